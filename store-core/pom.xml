@@ -1,0 +1,20 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+    xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+  <modelVersion>4.0.0</modelVersion>
+  <parent>
+    <groupId>dev.stagebatch</groupId>
+    <artifactId>stagebatch-parent</artifactId>
+    <version>0.1.0</version>
+  </parent>
+
+  <artifactId>store-core</artifactId>
+  <description>The commit rules, the scheduler, the route table and in-memory storage.</description>
+
+  <dependencies>
+    <dependency>
+      <groupId>dev.stagebatch</groupId>
+      <artifactId>sdk-core</artifactId>
+    </dependency>
+  </dependencies>
+</project>
