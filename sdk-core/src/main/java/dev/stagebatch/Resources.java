@@ -1,0 +1,89 @@
+package dev.stagebatch;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.Collection;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads and writes, the same inside and outside a transaction block. On a {@link MyClient} each
+ * write is a batch of one. On a {@link Transaction} it is buffered until the block ends, and a
+ * broken rule surfaces only then. Any call that reaches the store may throw {@link StoreException}.
+ */
+public interface Resources {
+  /** Returns a fresh copy of the resource, if it exists. */
+  default <T> Optional<T> find(ResourceType<T> type, String id) {
+    return findVersioned(type, id).map(Versioned::value);
+  }
+
+  /**
+   * Returns the resource with its version. After a block's own write, that is the version from
+   * before the block, or 0 if the resource was absent.
+   */
+  <T> Optional<Versioned<T>> findVersioned(ResourceType<T> type, String id);
+
+  /** Returns those of the resources that exist, from one snapshot, in the order of {@code ids}. */
+  <T> Map<String, T> findAll(ResourceType<T> type, Collection<String> ids);
+
+  /**
+   * Returns the matches in id order, fetching pages as the stream is read. There is nothing to
+   * close. Each page is one snapshot; in a block, all pages are.
+   */
+  <T> Stream<T> query(Query<T> query);
+
+  /** Creates the resource, or replaces its whole value. */
+  default <T> void write(ResourceType<T> type, T value) {
+    apply(BatchRequest.builder().write(type, value).build());
+  }
+
+  /** Writes a resource that must not exist. */
+  default <T> void create(ResourceType<T> type, T value) {
+    apply(BatchRequest.builder().create(type, value).build());
+  }
+
+  /** Writes a resource that must have the expected version. */
+  default <T> void update(ResourceType<T> type, T value, long expectedVersion) {
+    apply(BatchRequest.builder().update(type, value, expectedVersion).build());
+  }
+
+  /** Deletes the resource. An absent one is fine. */
+  default void delete(ResourceType<?> type, String id) {
+    apply(BatchRequest.builder().delete(type, id).build());
+  }
+
+  /** Deletes a resource that must have the expected version. */
+  default void delete(ResourceType<?> type, String id, long expectedVersion) {
+    apply(BatchRequest.builder().delete(type, id, expectedVersion).build());
+  }
+
+  /**
+   * Applies the request whole or not at all. A block takes in its operations.
+   *
+   * @throws IllegalArgumentException in a block, if the request has an id
+   */
+  void apply(BatchRequest request);
+
+  /**
+   * Runs the block as one strictly serializable transaction, and runs it again if what it read has
+   * changed. Inside a block this is a savepoint: if it throws, only its own writes are lost.
+   *
+   * @throws X the block's own exception, unwrapped; nothing of the block is written
+   * @throws BatchRejectedException from the outermost block, if its writes break a rule
+   * @throws TransactionConflictException if it still conflicts when the conflict timeout ends
+   */
+  <R extends @Nullable Object, X extends Exception> R executeInTransaction(
+      TransactionBlock<R, X> block) throws X;
+
+  /** Like {@link #executeInTransaction}, for a block that returns nothing. */
+  default <X extends Exception> void runInTransaction(TransactionAction<X> action) throws X {
+    requireNonNull(action, "action");
+    this.<Boolean, X>executeInTransaction(
+        tx -> {
+          action.run(tx);
+          return true;
+        });
+  }
+}

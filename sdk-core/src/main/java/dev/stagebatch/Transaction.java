@@ -1,0 +1,16 @@
+package dev.stagebatch;
+
+/**
+ * The store as one attempt of a block sees it: one consistent state, plus the block's own writes.
+ * Once its block has ended, every method throws {@link IllegalStateException}.
+ */
+public interface Transaction extends Resources {
+  /** Returns the operations that would be sent if the outermost block ended now. */
+  BatchRequest pending();
+
+  /**
+   * Runs the action once, after the outermost block has succeeded. Actions run in order, on the
+   * block's thread. Their exceptions are logged, never thrown.
+   */
+  void afterCommit(Runnable action);
+}

@@ -1,0 +1,104 @@
+package dev.stagebatch.internal.staging;
+
+import dev.stagebatch.BatchRejectedException;
+import dev.stagebatch.BatchStateException;
+import dev.stagebatch.OutcomeUnknownException;
+import dev.stagebatch.StoreException;
+import dev.stagebatch.StoreUnavailableException;
+import dev.stagebatch.TransactionConflictException;
+import dev.stagebatch.internal.wire.BatchIds;
+import dev.stagebatch.internal.wire.Deadline;
+import dev.stagebatch.internal.wire.Outcome;
+import dev.stagebatch.internal.wire.Store;
+import dev.stagebatch.internal.wire.Verdict;
+import java.time.Duration;
+import java.util.Optional;
+
+/** Follows a batch to its end, and turns a "no" into the exception for it. */
+public final class Outcomes {
+  private static final Duration POLL = Duration.ofSeconds(5);
+
+  private Outcomes() {}
+
+  /** Returns the verdict of a batch that was applied, and throws for any other finished one. */
+  public static Verdict.Applied applied(Outcome outcome) {
+    if (outcome.verdict() instanceof Verdict.Applied applied) {
+      return applied;
+    }
+    throw failure(outcome);
+  }
+
+  static StoreException failure(Outcome outcome) {
+    if (outcome.verdict() instanceof Verdict.Violated violated) {
+      return new BatchRejectedException(outcome.batchId(), violated.violations(), violated.count());
+    }
+    String reason = outcome.reason().orElse("");
+    return outcome.verdict() instanceof Verdict.Conflicted
+        ? new TransactionConflictException(
+            "Batch " + outcome.batchId() + " was not applied. " + reason)
+        : new BatchStateException(
+            "Batch " + outcome.batchId() + " was discarded and will never be applied. " + reason);
+  }
+
+  static Outcome await(Store store, Outcome latest) {
+    return latest.isFinished() ? latest : await(store, latest.batchId(), Deadline.FOREVER, true);
+  }
+
+  /**
+   * Polls until the batch is finished.
+   *
+   * @param submitted whether the store is known to have had the batch, so that losing sight of it
+   *     proves nothing
+   */
+  static Outcome await(Store store, String batchId, Duration limit, boolean submitted) {
+    Deadline deadline = Deadline.after(limit);
+    while (true) {
+      Optional<Outcome> latest = poll(store, batchId, deadline.remaining(POLL), submitted);
+      if (latest.isEmpty()) {
+        throw submitted
+            ? new OutcomeUnknownException(batchId, "The store has lost its record.", null)
+            : new BatchStateException(
+                "The store knows no batch " + batchId + ", so there is nothing to wait for.");
+      } else if (latest.get().isFinished()) {
+        return latest.get();
+      } else if (deadline.hasPassed()) {
+        throw new OutcomeUnknownException(
+            batchId,
+            "It is still " + latest.get().state() + " after " + limit.toMillis() + " ms.",
+            null);
+      }
+    }
+  }
+
+  static Outcome rehearse(Store store, String batchId) {
+    try {
+      return await(store, store.rehearse(batchId, BatchIds.generate()));
+    } catch (OutcomeUnknownException e) {
+      throw notSubmitted(batchId, e);
+    }
+  }
+
+  /** Whatever became of the lost request, a batch that is never submitted is never applied. */
+  static StoreUnavailableException notSubmitted(String batchId, OutcomeUnknownException e) {
+    String why = e.getCause() == null ? "" : " " + e.getCause().getMessage();
+    return new StoreUnavailableException(
+        "The store stopped answering before batch "
+            + batchId
+            + " was submitted, so it was not applied."
+            + why,
+        e.getCause());
+  }
+
+  private static Optional<Outcome> poll(
+      Store store, String batchId, Duration wait, boolean submitted) {
+    try {
+      return store.status(batchId, wait);
+    } catch (StoreException e) {
+      if (!submitted && e instanceof BatchStateException) {
+        throw e;
+      }
+      throw new OutcomeUnknownException(
+          batchId, "Asking for its status failed: " + e.getMessage(), e);
+    }
+  }
+}

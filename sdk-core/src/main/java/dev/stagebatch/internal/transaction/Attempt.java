@@ -1,0 +1,148 @@
+package dev.stagebatch.internal.transaction;
+
+import dev.stagebatch.BatchRequest;
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.staging.Outcomes;
+import dev.stagebatch.internal.staging.PartSize;
+import dev.stagebatch.internal.staging.Upload;
+import dev.stagebatch.internal.wire.Api;
+import dev.stagebatch.internal.wire.Batch;
+import dev.stagebatch.internal.wire.Contended;
+import dev.stagebatch.internal.wire.Found;
+import dev.stagebatch.internal.wire.Guard;
+import dev.stagebatch.internal.wire.Op;
+import dev.stagebatch.internal.wire.Outcome;
+import dev.stagebatch.internal.wire.Range;
+import dev.stagebatch.internal.wire.Reading;
+import dev.stagebatch.internal.wire.Store;
+import dev.stagebatch.internal.wire.Verdict;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.NavigableMap;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One run of a transaction: what it has read, written and left for after the commit. Its methods
+ * are synchronized so that a block may use parallel streams.
+ */
+public final class Attempt {
+  private static final Logger LOG = LoggerFactory.getLogger(Attempt.class);
+
+  private final Store store;
+  private final PartSize partSize;
+  private final ConsistentReads reads;
+  private final WriteBuffer writes = new WriteBuffer();
+  private final List<Runnable> afterCommit = new ArrayList<>();
+
+  /** A point to roll back to. Reads are never rolled back: the block may have acted on them. */
+  public record Savepoint(int operations, int actions) {}
+
+  public Attempt(Store store, PartSize partSize) {
+    this.store = store;
+    this.partSize = partSize;
+    this.reads = new ConsistentReads(store, partSize);
+  }
+
+  /** Returns a view of this attempt that works until it is closed. */
+  public Scope open() {
+    return new Scope(this);
+  }
+
+  public synchronized Savepoint savepoint() {
+    return new Savepoint(writes.operations().size(), afterCommit.size());
+  }
+
+  public synchronized void rollBackTo(Savepoint savepoint) {
+    writes.truncate(savepoint.operations);
+    afterCommit.subList(savepoint.actions, afterCommit.size()).clear();
+  }
+
+  /**
+   * Sends the writes with everything read as guards, under a fresh id. Reads alone need no request.
+   *
+   * @return what has changed since it was read; if that is nothing, the attempt is committed
+   * @throws StoreException as {@code executeBatchRequest} does
+   */
+  public synchronized List<Contended> commit() {
+    if (isDoomed() || writes.operations().isEmpty()) {
+      return reads.contended();
+    }
+    Outcome outcome =
+        Upload.commit(store, partSize, null).send(new Batch(writes.operations(), reads.guards()));
+    if (outcome.verdict() instanceof Verdict.Conflicted conflicted) {
+      return conflicted.contended();
+    }
+    Outcomes.applied(outcome);
+    return List.of();
+  }
+
+  /** Runs the actions that were left for after a commit. */
+  public void runAfterCommitActions() {
+    for (Runnable action : afterCommit) {
+      try {
+        action.run();
+      } catch (Exception e) {
+        LOG.error("An after-commit action failed. The transaction is committed all the same.", e);
+      }
+    }
+  }
+
+  /** Tells whether a read could not be made consistent, so that this attempt can never commit. */
+  public synchronized boolean isDoomed() {
+    return !reads.contended().isEmpty();
+  }
+
+  synchronized Stream<Contended> keysRead() {
+    return reads.guards().stream().filter(Guard.OnKey.class::isInstance).map(Guard::contended);
+  }
+
+  synchronized BatchRequest pending() {
+    return Api.access().request(null, writes.operations());
+  }
+
+  synchronized void afterCommit(Runnable action) {
+    afterCommit.add(action);
+  }
+
+  synchronized void apply(List<Op> operations) {
+    operations.forEach(writes::add);
+  }
+
+  /** Returns the resources as this attempt sees them. Its own writes cost no read and no guard. */
+  synchronized List<Found> findAll(List<ResourceKey> keys) {
+    reads.load(keys.stream().filter(key -> writes.latest(key).isEmpty()).toList());
+    List<Found> all = new ArrayList<>();
+    for (ResourceKey key : keys) {
+      writes
+          .latest(key)
+          .map(own -> written(own, 0))
+          .orElseGet(() -> reads.get(key))
+          .ifPresent(all::add);
+    }
+    return all;
+  }
+
+  synchronized Optional<Found> findVersioned(ResourceKey key) {
+    Optional<Found> stored = reads.get(key);
+    return writes
+        .latest(key)
+        .map(own -> written(own, stored.map(Found::version).orElse(0L)))
+        .orElse(stored);
+  }
+
+  synchronized NavigableMap<String, Op> changesWithin(Range range) {
+    reads.checkSound();
+    return writes.within(range);
+  }
+
+  synchronized Reading page(Range range, long limit) {
+    return reads.page(range, limit);
+  }
+
+  private static Optional<Found> written(Op own, long version) {
+    return own.json().map(json -> new Found(own.key(), version, json));
+  }
+}

@@ -1,0 +1,107 @@
+package dev.stagebatch.internal.transaction;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.stagebatch.BatchRequest;
+import dev.stagebatch.Query;
+import dev.stagebatch.ResourceType;
+import dev.stagebatch.Transaction;
+import dev.stagebatch.TransactionBlock;
+import dev.stagebatch.Versioned;
+import dev.stagebatch.internal.wire.Api;
+import dev.stagebatch.internal.wire.Found;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The {@link Transaction} that one block, outermost or nested, is given. It dies with that block.
+ */
+public final class Scope implements Transaction, AutoCloseable {
+  private final Attempt attempt;
+  private volatile boolean closed;
+
+  Scope(Attempt attempt) {
+    this.attempt = attempt;
+  }
+
+  @Override
+  public <T> Optional<T> find(ResourceType<T> type, String id) {
+    return live().findAll(List.of(type.key(id))).stream()
+        .findFirst()
+        .map(found -> found.decode(type));
+  }
+
+  @Override
+  public <T> Optional<Versioned<T>> findVersioned(ResourceType<T> type, String id) {
+    return live().findVersioned(type.key(id)).map(found -> found.decodeVersioned(type));
+  }
+
+  @Override
+  public <T> Map<String, T> findAll(ResourceType<T> type, Collection<String> ids) {
+    Map<String, T> values = new LinkedHashMap<>();
+    for (Found found : live().findAll(ids.stream().map(type::key).toList())) {
+      values.put(found.key().id(), found.decode(type));
+    }
+    return Collections.unmodifiableMap(values);
+  }
+
+  @Override
+  public <T> Stream<T> query(Query<T> query) {
+    Api.QueryParts<T> parts = Api.access().parts(query);
+    return QueryPages.stream(
+        parts, live().changesWithin(parts.range()), (range, limit) -> live().page(range, limit));
+  }
+
+  @Override
+  public void apply(BatchRequest request) {
+    if (request.id().isPresent()) {
+      throw new IllegalArgumentException(
+          "Batch "
+              + request.id().get()
+              + " has an id, which a transaction cannot honour: each attempt gets its own. To make a block safe to repeat, create a receipt resource under that id.");
+    }
+    live().apply(Api.access().operations(request));
+  }
+
+  @Override
+  public <R extends @Nullable Object, X extends Exception> R executeInTransaction(
+      TransactionBlock<R, X> block) throws X {
+    requireNonNull(block, "block");
+    Attempt.Savepoint savepoint = live().savepoint();
+    try (Scope nested = attempt.open()) {
+      return block.run(nested);
+    } catch (Throwable failure) {
+      attempt.rollBackTo(savepoint);
+      throw failure;
+    }
+  }
+
+  @Override
+  public BatchRequest pending() {
+    return live().pending();
+  }
+
+  @Override
+  public void afterCommit(Runnable action) {
+    live().afterCommit(requireNonNull(action, "action"));
+  }
+
+  @Override
+  public void close() {
+    closed = true;
+  }
+
+  private Attempt live() {
+    if (closed) {
+      throw new IllegalStateException(
+          "This transaction ended with its block. Use it, and read its streams, inside the block.");
+    }
+    return attempt;
+  }
+}

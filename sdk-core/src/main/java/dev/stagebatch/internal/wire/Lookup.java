@@ -1,0 +1,24 @@
+package dev.stagebatch.internal.wire;
+
+import dev.stagebatch.ResourceKey;
+import java.util.List;
+
+/** A request to read resources by key. */
+public record Lookup(List<ResourceKey> keys, Consistency consistency) {
+  public static Lookup read(JsonIn in) {
+    List<ResourceKey> keys = null;
+    Consistency consistency = Consistency.NONE;
+    for (String name : in.object("a read")) {
+      if (name.equals("keys")) {
+        keys = in.list(Keys::read, Limits.KEYS_PER_READ);
+      } else {
+        consistency = consistency.withMember(name, in, "keys");
+      }
+    }
+    return new Lookup(JsonIn.required(keys, "keys"), consistency);
+  }
+
+  public void write(JsonOut out) {
+    consistency.writeMembers(out.begin().name("keys").list(keys, Keys::write)).end();
+  }
+}

@@ -1,0 +1,128 @@
+package dev.stagebatch.internal.wire;
+
+import dev.stagebatch.BatchState;
+import dev.stagebatch.Effect;
+import dev.stagebatch.OperationResult;
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.Violation;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** The JSON form of an outcome: one flat object, whose members depend on its state. */
+final class OutcomeJson {
+  private @Nullable String batchId;
+  private @Nullable BatchState state;
+  private @Nullable Long operationCount;
+  private @Nullable Digest digest;
+  private @Nullable Long version;
+  private final Map<Effect, Long> counts = new EnumMap<>(Effect.class);
+  private @Nullable List<OperationResult> results;
+  private List<Violation> violations = List.of();
+  private long violationCount;
+  private @Nullable List<Contended> contended;
+  private @Nullable String reason;
+
+  private OutcomeJson() {}
+
+  static Outcome read(JsonIn in) {
+    OutcomeJson json = new OutcomeJson();
+    for (String name : in.object("a batch's status")) {
+      json.readMember(name, in);
+    }
+    Tally tally =
+        new Tally(
+            JsonIn.required(json.operationCount, "operationCount"),
+            JsonIn.required(json.digest, "digest"));
+    BatchState state = JsonIn.required(json.state, "state");
+    return new Outcome(JsonIn.required(json.batchId, "batchId"), state, tally, json.verdict(state));
+  }
+
+  static void write(JsonOut out, Outcome outcome) {
+    out.begin().string("batchId", outcome.batchId()).string("state", outcome.state().name());
+    outcome.tally().writeMembers(out);
+    out.string("reason", outcome.reason().orElse(null));
+    if (outcome.verdict() instanceof Verdict.Applied applied) {
+      out.number("version", applied.version()).name("counts").begin();
+      for (Effect effect : Effect.values()) {
+        out.number(effect.name(), applied.counts().getOrDefault(effect, 0L));
+      }
+      out.end();
+      if (applied.results() != null) {
+        out.name("results").list(applied.results(), Results::write);
+      }
+    } else if (outcome.verdict() instanceof Verdict.Violated violated) {
+      out.number("violationCount", violated.count())
+          .listIfAny("violations", violated.violations(), OutcomeJson::writeViolation);
+    } else if (outcome.verdict() instanceof Verdict.Conflicted conflicted) {
+      out.listIfAny("contended", conflicted.contended(), Contended::write);
+    }
+    out.end();
+  }
+
+  private void readMember(String name, JsonIn in) {
+    switch (name) {
+      case "batchId" -> batchId = in.string();
+      case "state" -> state = in.constant(BatchState.class);
+      case "operationCount" -> operationCount = in.number();
+      case "digest" -> digest = Digest.parse(in.string());
+      case "version" -> version = in.number();
+      case "counts" ->
+          in.object("counts").forEach(effect -> counts.put(Effect.valueOf(effect), in.number()));
+      case "results" -> results = in.list(Results::read);
+      case "violations" -> violations = in.list(OutcomeJson::readViolation);
+      case "violationCount" -> violationCount = in.number();
+      case "contended" -> contended = in.list(Contended::read);
+      case "reason" -> reason = in.string();
+      default -> in.skip();
+    }
+  }
+
+  private @Nullable Verdict verdict(BatchState state) {
+    counts.values().removeIf(count -> count == 0);
+    return switch (state) {
+      case NEW, READY_FOR_PROCESSING -> null;
+      case COMPLETED -> new Verdict.Applied(JsonIn.required(version, "version"), counts, results);
+      case DISCARDED -> new Verdict.Discarded(JsonIn.required(reason, "reason"));
+      case REJECTED ->
+          violations.isEmpty()
+              ? new Verdict.Conflicted(JsonIn.required(contended, "contended"))
+              : new Verdict.Violated(violations, violationCount);
+    };
+  }
+
+  private static Violation readViolation(JsonIn in) {
+    Long index = null;
+    Violation.Kind kind = null;
+    String type = null;
+    String id = null;
+    ResourceKey related = null;
+    String message = null;
+    for (String name : in.object("a violation")) {
+      switch (name) {
+        case "index" -> index = in.number();
+        case "kind" -> kind = in.constant(Violation.Kind.class);
+        case "type" -> type = in.string();
+        case "id" -> id = in.string();
+        case "related" -> related = Keys.read(in);
+        case "message" -> message = in.string();
+        default -> in.skip();
+      }
+    }
+    return new Violation(
+        JsonIn.required(index, "index"),
+        JsonIn.required(kind, "kind"),
+        Keys.required(type, id),
+        Optional.ofNullable(related),
+        JsonIn.required(message, "message"));
+  }
+
+  private static void writeViolation(JsonOut out, Violation violation) {
+    out.begin().number("index", violation.index()).string("kind", violation.kind().name());
+    Keys.writeMembers(out, violation.key());
+    violation.related().ifPresent(related -> Keys.write(out.name("related"), related));
+    out.string("message", violation.message()).end();
+  }
+}
