@@ -21,6 +21,10 @@
     <module>store-core</module>
     <module>sdk-testkit</module>
     <module>store-server</module>
+    <module>sdk-spring</module>
+    <module>sdk-spring-boot3</module>
+    <module>sdk-examples</module>
+    <module>stagebatch-bom</module>
   </modules>
 
   <properties>
@@ -29,8 +33,16 @@
     <project.build.outputTimestamp>2026-12-21T00:00:00Z</project.build.outputTimestamp>
     <lint.javac>-Xlint:all</lint.javac>
     <flyway.version>13.13.0</flyway.version>
+    <boot3.version>3.5.16</boot3.version>
+    <boot4.version>4.2.0</boot4.version>
+
+    <!-- A module that sets this is neither installed nor deployed. -->
+    <unpublished>false</unpublished>
+    <maven.install.skip>${unpublished}</maven.install.skip>
+    <maven.deploy.skip>${unpublished}</maven.deploy.skip>
   </properties>
 
+  <!-- What Spring Boot also manages is imported here, never listed, so that its BOM wins in the Spring modules. -->
   <dependencyManagement>
     <dependencies>
       <dependency>
@@ -51,6 +63,13 @@
         <groupId>org.junit</groupId>
         <artifactId>junit-bom</artifactId>
         <version>6.1.3</version>
+        <type>pom</type>
+        <scope>import</scope>
+      </dependency>
+      <dependency>
+        <groupId>org.slf4j</groupId>
+        <artifactId>slf4j-bom</artifactId>
+        <version>2.0.20</version>
         <type>pom</type>
         <scope>import</scope>
       </dependency>
@@ -80,24 +99,14 @@
         <version>${project.version}</version>
       </dependency>
       <dependency>
-        <groupId>org.slf4j</groupId>
-        <artifactId>slf4j-api</artifactId>
-        <version>2.0.20</version>
-      </dependency>
-      <dependency>
-        <groupId>org.jspecify</groupId>
-        <artifactId>jspecify</artifactId>
-        <version>1.0.1</version>
+        <groupId>dev.stagebatch</groupId>
+        <artifactId>sdk-spring</artifactId>
+        <version>${project.version}</version>
       </dependency>
       <dependency>
         <groupId>org.postgresql</groupId>
         <artifactId>postgresql</artifactId>
         <version>42.7.15</version>
-      </dependency>
-      <dependency>
-        <groupId>ch.qos.logback</groupId>
-        <artifactId>logback-classic</artifactId>
-        <version>1.6.8</version>
       </dependency>
       <dependency>
         <groupId>io.zonky.test</groupId>
@@ -200,14 +209,11 @@
   </build>
 
   <profiles>
-    <!-- On unless -Dquick is given. The linters hook into javac, so they need a JDK they know. -->
+    <!-- On unless one of the profiles below is. -->
     <profile>
       <id>lint</id>
       <activation>
-        <jdk>[17,26)</jdk>
-        <property>
-          <name>!quick</name>
-        </property>
+        <activeByDefault>true</activeByDefault>
       </activation>
       <build>
         <plugins>
@@ -266,6 +272,28 @@
             </executions>
           </plugin>
         </plugins>
+      </build>
+    </profile>
+    <!-- The linters hook into javac, so they need a JDK that they know. -->
+    <profile>
+      <id>newer-jdk</id>
+      <activation>
+        <jdk>[26,)</jdk>
+      </activation>
+    </profile>
+    <profile>
+      <id>quick</id>
+      <activation>
+        <property>
+          <name>quick</name>
+        </property>
+      </activation>
+    </profile>
+    <!-- Compiles, and sdk-examples then runs the demo. -->
+    <profile>
+      <id>demo</id>
+      <build>
+        <defaultGoal>compile</defaultGoal>
       </build>
     </profile>
   </profiles>

@@ -27,6 +27,7 @@
     <dependency>
       <groupId>org.jspecify</groupId>
       <artifactId>jspecify</artifactId>
+      <version>1.0.1</version>
     </dependency>
   </dependencies>
 </project>
