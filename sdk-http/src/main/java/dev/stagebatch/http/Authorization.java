@@ -1,0 +1,61 @@
+package dev.stagebatch.http;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import java.util.Base64;
+import okhttp3.Request;
+
+/** The credentials of one attempt, and the means to keep them out of what it reports. */
+final class Authorization {
+  private static final Authorization NONE = new Authorization("", "");
+
+  /** Anything shorter is no secret, and would match inside ordinary words. */
+  private static final int SHORTEST_SECRET = 4;
+
+  private final String scheme;
+  private final String secret;
+
+  private Authorization(String scheme, String secret) {
+    this.scheme = scheme;
+    this.secret = secret;
+  }
+
+  static Authorization bearer(String token) {
+    String secret = requireNonNull(token, "token").strip();
+    boolean valid = !secret.isEmpty();
+    for (int i = 0; valid && i < secret.length(); i++) {
+      valid = secret.charAt(i) > ' ' && secret.charAt(i) <= '~';
+    }
+    if (!valid) {
+      throw new IllegalArgumentException(
+          "A token must be one or more visible ASCII characters, with no space or line break"
+              + " inside. Give it without \"Bearer\".");
+    }
+    return new Authorization("Bearer ", secret);
+  }
+
+  static Authorization basic(String user, String password) {
+    byte[] pair = (user + ":" + password).getBytes(UTF_8);
+    return user.isEmpty() && password.isEmpty()
+        ? NONE
+        : new Authorization("Basic ", Base64.getEncoder().encodeToString(pair));
+  }
+
+  Request.Builder addTo(Request.Builder request) {
+    return secret.isEmpty() ? request : request.header("Authorization", scheme + secret);
+  }
+
+  /** A wrong server may echo the request, and its words end up in messages. */
+  Setback hideIn(Setback setback) {
+    if (secret.length() < SHORTEST_SECRET) {
+      return setback;
+    }
+    Throwable cause = setback.getCause();
+    return new Setback(
+        setback.kind(),
+        setback.why().replace(secret, "***"),
+        cause != null && cause.toString().contains(secret) ? null : cause,
+        setback.retryAfter());
+  }
+}

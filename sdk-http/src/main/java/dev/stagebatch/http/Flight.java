@@ -1,0 +1,124 @@
+package dev.stagebatch.http;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.stagebatch.http.Setback.Kind;
+import dev.stagebatch.internal.wire.Deadline;
+import java.io.IOException;
+import java.net.SocketTimeoutException;
+import java.security.cert.CertificateException;
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
+import javax.net.ssl.SSLPeerUnverifiedException;
+import okhttp3.Call;
+import okhttp3.Interceptor;
+import okhttp3.OkHttpClient;
+import okhttp3.Request;
+import okhttp3.Response;
+import org.jspecify.annotations.Nullable;
+
+/** One attempt on its way through OkHttp. It knows whether any byte of it can have left. */
+final class Flight {
+  private final Thread caller = Thread.currentThread();
+  private final int silenceMillis;
+  private volatile Deadline deadline;
+  private volatile @Nullable Call call;
+  private volatile boolean sent;
+  private volatile boolean repeated;
+
+  Flight(Deadline deadline, Duration silence) {
+    this.deadline = deadline;
+    this.silenceMillis = (int) Math.min(Integer.MAX_VALUE, silence.toMillis() + 1);
+  }
+
+  /**
+   * Adds the hooks, the one on the network last, so that nothing stands between it and the wire.
+   */
+  static OkHttpClient.Builder observe(OkHttpClient.Builder http) {
+    return http.addInterceptor(chain -> of(chain).limitSilence(chain))
+        .addNetworkInterceptor(chain -> of(chain).transmit(chain));
+  }
+
+  Call prepare(OkHttpClient http, Request.Builder request) {
+    Call prepared = http.newCall(request.tag(Flight.class, this).build());
+    call = prepared;
+    return prepared;
+  }
+
+  boolean wasSent() {
+    return sent;
+  }
+
+  /** Returns whether a user's interceptor sent it again, which hides how the first copy ended. */
+  boolean wasRepeated() {
+    return repeated;
+  }
+
+  boolean shouldStop() {
+    return caller.isInterrupted() || deadline.hasPassed();
+  }
+
+  void liftDeadline() {
+    deadline = Deadline.after(Deadline.FOREVER);
+  }
+
+  void cancel() {
+    requireNonNull(call).cancel();
+  }
+
+  /** Says what a failure of this attempt proves. */
+  Setback explain(Exception failure) {
+    if (failure instanceof InterruptedException) {
+      // Kotlin code throws this undeclared while it connects, and the flag is then clear.
+      caller.interrupt();
+    } else if (!(failure instanceof IOException)) {
+      return new Setback(
+          sent ? Kind.BROKEN : Kind.REFUSED, "The HTTP client threw " + failure + ".", failure);
+    }
+    if (!sent && isDistrust(failure)) {
+      return new Setback(
+          Kind.REFUSED,
+          "The server's certificate is not trusted. Check the host name, or pass an httpClient"
+              + " that trusts it.",
+          failure);
+    }
+    boolean silent = failure instanceof SocketTimeoutException || requireNonNull(call).isCanceled();
+    String detail = silent ? "." : " (" + failure + ").";
+    return sent
+        ? new Setback(Kind.LOST, "The request was sent, but no whole reply came" + detail, failure)
+        : new Setback(Kind.BUSY, "The request could not be sent" + detail, failure);
+  }
+
+  private static boolean isDistrust(Exception failure) {
+    return failure instanceof SSLPeerUnverifiedException
+        || failure.getCause() instanceof CertificateException;
+  }
+
+  /** An interceptor may build a new request without the tag, but the call keeps the first one. */
+  private static Flight of(Interceptor.Chain chain) {
+    return requireNonNull(chain.call().request().tag(Flight.class));
+  }
+
+  private Response limitSilence(Interceptor.Chain chain) throws IOException {
+    return chain
+        .withReadTimeout(silenceMillis, TimeUnit.MILLISECONDS)
+        .withWriteTimeout(silenceMillis, TimeUnit.MILLISECONDS)
+        .proceed(chain.request());
+  }
+
+  private Response transmit(Interceptor.Chain chain) throws IOException {
+    if (shouldStop()) {
+      throw new SocketTimeoutException("The call ended before its request was sent.");
+    }
+    if (sent) {
+      repeated = true;
+    }
+    sent = true;
+    Response response = chain.proceed(chain.request());
+    if (response.code() == 401 || response.code() == 407) {
+      // This copy is known to be unprocessed, so an authenticator may send another.
+      sent = false;
+    }
+    return RetryAfter.defuse(response);
+  }
+}
