@@ -1,0 +1,225 @@
+package dev.stagebatch.store.engine;
+
+import dev.stagebatch.BatchState;
+import dev.stagebatch.OperationResult;
+import dev.stagebatch.internal.wire.Batch;
+import dev.stagebatch.internal.wire.BatchIds;
+import dev.stagebatch.internal.wire.Deadline;
+import dev.stagebatch.internal.wire.Digest;
+import dev.stagebatch.internal.wire.Limits;
+import dev.stagebatch.internal.wire.Lookup;
+import dev.stagebatch.internal.wire.Outcome;
+import dev.stagebatch.internal.wire.Reading;
+import dev.stagebatch.internal.wire.Scan;
+import dev.stagebatch.internal.wire.Store;
+import dev.stagebatch.internal.wire.Tally;
+import dev.stagebatch.store.format.PartFormat;
+import dev.stagebatch.store.rules.Plan;
+import dev.stagebatch.store.rules.Reads;
+import dev.stagebatch.store.storage.Storage;
+import java.io.OutputStream;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
+import java.util.function.LongFunction;
+import org.jspecify.annotations.Nullable;
+
+/** All the stores of one storage. Any number of engines may share a database. */
+public final class Engine implements AutoCloseable {
+  /** How soon a long-poll notices what another node has finished. */
+  private static final Duration POLL = Duration.ofMillis(100);
+
+  private final Storage storage;
+  private final EngineSettings settings;
+  private final EngineListener listener;
+  private final Map<String, Lane> lanes = new ConcurrentHashMap<>();
+  private final Signal ended = new Signal();
+  private final Scheduler scheduler;
+  private volatile boolean draining;
+
+  /** Made by a store's first write, so that reads of made-up names cost no memory. */
+  private record Lane(StoreWrites writes, CommitQueue commits) {}
+
+  private Engine(Storage storage, EngineSettings settings, EngineListener listener) {
+    this.storage = storage;
+    this.settings = settings;
+    this.listener = listener;
+    this.scheduler = new Scheduler(storage, name -> lane(name).writes, settings);
+  }
+
+  /** Starts an engine and its scheduler. Closing it closes the storage. */
+  public static Engine start(Storage storage, EngineSettings settings, EngineListener listener) {
+    Engine engine = new Engine(storage, settings, listener);
+    engine.scheduler.start();
+    return engine;
+  }
+
+  /** Returns a store for one request. A write that cannot start within the patience is refused. */
+  public Store store(String name, Duration patience) {
+    return new View(Limits.checkName("store name", name), patience);
+  }
+
+  public boolean isHealthy() {
+    return storage.isHealthy();
+  }
+
+  /** Ends long-polls and takes up no more staged batches. Requests are still served. */
+  public void drain() {
+    draining = true;
+    ended.raise();
+    scheduler.stop();
+  }
+
+  @Override
+  public void close() {
+    drain();
+    scheduler.close();
+    storage.close();
+  }
+
+  private Lane lane(String name) {
+    return lanes.computeIfAbsent(
+        name,
+        unused -> {
+          StoreWrites writes = new StoreWrites(name, storage, settings, listener, ended);
+          return new Lane(writes, new CommitQueue(writes, settings, listener));
+        });
+  }
+
+  private final class View implements Store {
+    private final String name;
+    private final Duration patience;
+
+    View(String name, Duration patience) {
+      this.name = name;
+      this.patience = patience;
+    }
+
+    @Override
+    public Outcome commit(String batchId, Batch batch) {
+      Deadline deadline = Deadline.after(patience);
+      settings.checkSize(batch.operations().size());
+      return lane(name)
+          .commits
+          .commit(
+              new Group.Commit(Limits.checkId("batch id", batchId), batch, Tally.EMPTY.plus(batch)),
+              deadline);
+    }
+
+    @Override
+    public Outcome dryRun(Batch batch) {
+      settings.checkSize(batch.operations().size());
+      return Outcome.finished(
+          BatchIds.generate(),
+          Tally.EMPTY.plus(batch),
+          storage.read(
+              name,
+              snapshot -> {
+                try (Plan plan = new Plan(snapshot, settings.sortMemory())) {
+                  return plan.decide(batch);
+                }
+              }));
+    }
+
+    @Override
+    public Outcome append(String batchId, String partId, Batch part) {
+      Limits.checkId("part id", partId);
+      Digest digest = Tally.EMPTY.plus(part).digest();
+      byte[] content = PartFormat.encode(part);
+      return stage(batchId, staging -> staging.append(batchId, partId, part, digest, content));
+    }
+
+    @Override
+    public Outcome submit(String batchId, @Nullable Tally expected) {
+      // A repeated submit must not queue behind the promotion that the first one began.
+      Optional<BatchRecord> submitted =
+          find(batchId).filter(record -> record.state() != BatchState.NEW);
+      submitted.ifPresent(record -> Staging.checkSubmit(record, expected));
+      return submitted
+          .map(BatchRecord::outcome)
+          .orElseGet(() -> schedule(batchId, staging -> staging.submit(batchId, expected)));
+    }
+
+    @Override
+    public Outcome rehearse(String batchId, String runId) {
+      Limits.checkId("run id", runId);
+      return schedule(batchId, staging -> staging.rehearse(batchId, runId));
+    }
+
+    @Override
+    public Optional<Outcome> status(String batchId, Duration wait) {
+      Deadline deadline = Deadline.after(wait);
+      while (true) {
+        long mark = ended.mark();
+        Optional<Outcome> outcome = find(batchId).map(BatchRecord::outcome);
+        if (outcome.isEmpty()
+            || outcome.get().isFinished()
+            || deadline.hasPassed()
+            || draining
+            || Thread.currentThread().isInterrupted()) {
+          return outcome;
+        }
+        ended.await(mark, deadline.remaining(POLL));
+      }
+    }
+
+    @Override
+    public List<OperationResult> results(String batchId, long from) {
+      Limits.checkId("batch id", batchId);
+      return storage.read(
+          name,
+          snapshot ->
+              ResultPages.from(
+                  snapshot, Ledger.require(snapshot, batchId, settings).outcome(), from));
+    }
+
+    @Override
+    public Outcome discard(String batchId) {
+      return find(batchId)
+          .map(BatchRecord::outcome)
+          .filter(Outcome::isFinished)
+          .orElseGet(() -> stage(batchId, staging -> staging.discard(batchId)));
+    }
+
+    @Override
+    public Reading read(Lookup lookup) {
+      return storage.read(name, snapshot -> Reads.lookup(snapshot, lookup));
+    }
+
+    @Override
+    public Reading query(Scan scan) {
+      return storage.read(name, snapshot -> Reads.scan(snapshot, scan));
+    }
+
+    @Override
+    public void export(LongFunction<OutputStream> target) {
+      storage.read(
+          name,
+          snapshot -> {
+            Reads.export(snapshot, target);
+            return true;
+          });
+    }
+
+    private Optional<BatchRecord> find(String batchId) {
+      Limits.checkId("batch id", batchId);
+      return storage.read(name, snapshot -> Ledger.find(snapshot, batchId, settings));
+    }
+
+    private Outcome schedule(String batchId, Function<Staging, Outcome> step) {
+      Outcome outcome = stage(batchId, step);
+      scheduler.wake();
+      return outcome;
+    }
+
+    private Outcome stage(String batchId, Function<Staging, Outcome> step) {
+      Limits.checkId("batch id", batchId);
+      return lane(name)
+          .writes
+          .run(Deadline.after(patience), session -> step.apply(new Staging(session, settings)));
+    }
+  }
+}

@@ -1,0 +1,176 @@
+package dev.stagebatch.store.engine;
+
+import dev.stagebatch.BatchState;
+import dev.stagebatch.internal.wire.Batch;
+import dev.stagebatch.internal.wire.BytesOut;
+import dev.stagebatch.internal.wire.Code;
+import dev.stagebatch.internal.wire.Deadline;
+import dev.stagebatch.internal.wire.Refusal;
+import dev.stagebatch.internal.wire.Verdict;
+import dev.stagebatch.store.format.OutcomeFormat;
+import dev.stagebatch.store.format.PartFormat;
+import dev.stagebatch.store.rules.Plan;
+import dev.stagebatch.store.storage.Snapshot;
+import dev.stagebatch.store.storage.Storage;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.BiConsumer;
+import java.util.stream.IntStream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Takes one ready batch to its end. The state is read again under the lock, so only one node does.
+ */
+final class Promotion {
+  private static final Logger LOG = LoggerFactory.getLogger(Promotion.class);
+  private static final int TRIES = 5;
+  private static final Duration PAUSE = Duration.ofSeconds(1);
+
+  /** Another node may be at work on this store, and other stores are waiting. */
+  private static final Duration PATIENCE = Duration.ofSeconds(1);
+
+  /** A rehearsal's work is lost if its results cannot be written. */
+  private static final Duration REHEARSAL_PATIENCE = Duration.ofSeconds(30);
+
+  private final Storage storage;
+  private final StoreWrites writes;
+  private final EngineSettings settings;
+  private final Storage.BatchRef batch;
+
+  Promotion(Storage storage, StoreWrites writes, EngineSettings settings, Storage.BatchRef batch) {
+    this.storage = storage;
+    this.writes = writes;
+    this.settings = settings;
+    this.batch = batch;
+  }
+
+  /** Returns whether it got anywhere. While the database is busy or away, it does not. */
+  boolean run() {
+    try {
+      Optional<BatchRecord> record = storage.read(batch.store(), this::ready);
+      if (record.isPresent() && record.get().rehearses() != null) {
+        rehearse(record.get(), record.get().rehearses());
+      } else if (record.isPresent()) {
+        ifStillReady(PATIENCE, this::promote);
+      }
+      return true;
+    } catch (RuntimeException | OutOfMemoryError | StackOverflowError e) {
+      if (Thread.currentThread().isInterrupted()
+          || (e instanceof Refusal refusal && refusal.code() != Code.STORAGE_FULL)) {
+        LOG.debug("Batch {} of store {} has to wait.", batch.batchId(), batch.store(), e);
+        return false;
+      }
+      LOG.error("Batch {} of store {} could not be promoted.", batch.batchId(), batch.store(), e);
+      // That this can be written shows that the fault lies with the batch and not the database.
+      ifStillReady(PATIENCE, (session, record) -> noteFailure(session, record, e));
+      return true;
+    }
+  }
+
+  private void promote(Session session, BatchRecord record) {
+    try (Plan plan = new Plan(session.writer(), settings.sortMemory())) {
+      Verdict verdict = plan.decide(parts(session.writer(), record.id(), record.parts()));
+      if (verdict instanceof Verdict.Applied applied) {
+        plan.forEachChanges(
+            changes -> {
+              session.change(changes);
+              session.flush();
+            });
+        plan.forEachNewLinks(
+            links -> {
+              session.edits().addedLinks().addAll(links);
+              session.flush();
+            });
+        session.setVersion(applied.version());
+      }
+      finish(session, record, plan, verdict);
+    }
+  }
+
+  /** A dry run is decided on a snapshot, so writers wait only while its results are stored. */
+  private void rehearse(BatchRecord run, String subject) {
+    List<Plan> open = new ArrayList<>();
+    try {
+      Verdict verdict =
+          storage.read(
+              batch.store(),
+              snapshot -> {
+                open.add(new Plan(snapshot, settings.sortMemory()));
+                boolean intact =
+                    Ledger.load(snapshot, subject)
+                        .filter(record -> !record.outcome().isFinished())
+                        .isPresent();
+                return intact
+                    ? open.get(0).decide(parts(snapshot, subject, run.parts()))
+                    : new Verdict.Discarded(
+                        "Batch " + subject + " ended before its dry run began.");
+              });
+      ifStillReady(
+          REHEARSAL_PATIENCE, (session, record) -> finish(session, record, open.get(0), verdict));
+    } finally {
+      open.forEach(Plan::close);
+    }
+  }
+
+  private void finish(Session session, BatchRecord record, Plan plan, Verdict verdict) {
+    if (verdict instanceof Verdict.Applied) {
+      plan.forEachResults(
+          (first, results) ->
+              session
+                  .writer()
+                  .addResultPage(
+                      record.id(),
+                      new Snapshot.ResultPage(
+                          first, OutcomeFormat.writeResults(new BytesOut(), results).toArray())));
+    }
+    session.finish(record.finished(verdict, settings));
+  }
+
+  private void noteFailure(Session session, BatchRecord record, Throwable failure) {
+    if (record.failures() + 1 < TRIES) {
+      session.record(record.failedOnce(settings.now() + PAUSE.toMillis()));
+    } else {
+      String why =
+          failure instanceof Refusal ? failure.getMessage() : "The server's log has the cause.";
+      session.finish(
+          record.finished(
+              new Verdict.Discarded("Its promotion failed " + TRIES + " times. " + why), settings));
+    }
+  }
+
+  private void ifStillReady(Duration patience, BiConsumer<Session, BatchRecord> step) {
+    writes.run(
+        Deadline.after(patience),
+        session -> {
+          ready(session.writer()).ifPresent(record -> step.accept(session, record));
+          return true;
+        });
+  }
+
+  private Optional<BatchRecord> ready(Snapshot snapshot) {
+    return Ledger.load(snapshot, batch.batchId())
+        .filter(record -> record.state() == BatchState.READY_FOR_PROCESSING);
+  }
+
+  private static Iterable<Batch> parts(Snapshot snapshot, String batchId, int count) {
+    return () ->
+        IntStream.range(0, count)
+            .mapToObj(
+                position ->
+                    PartFormat.decode(
+                        snapshot
+                            .partContent(batchId, position)
+                            .orElseThrow(
+                                () ->
+                                    new IllegalStateException(
+                                        "Part "
+                                            + position
+                                            + " of batch "
+                                            + batchId
+                                            + " is missing."))))
+            .iterator();
+  }
+}

@@ -1,0 +1,64 @@
+package dev.stagebatch.store.engine;
+
+import dev.stagebatch.internal.wire.Deadline;
+import dev.stagebatch.store.storage.Storage;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Function;
+
+/**
+ * This node's way to write to one store. Its writers take turns here, in order of arrival, so that
+ * a busy store ties up one database connection and not all of them.
+ */
+final class StoreWrites {
+  private final String store;
+  private final Storage storage;
+  private final EngineSettings settings;
+  private final EngineListener listener;
+  private final Signal ended;
+  private final ReentrantLock turn = new ReentrantLock(true);
+
+  StoreWrites(
+      String store,
+      Storage storage,
+      EngineSettings settings,
+      EngineListener listener,
+      Signal ended) {
+    this.store = store;
+    this.storage = storage;
+    this.settings = settings;
+    this.listener = listener;
+    this.ended = ended;
+  }
+
+  /** Runs the work in one durable transaction, if its turn comes by the deadline. */
+  <R> R run(Deadline deadline, Function<Session, R> work) {
+    Storage.lock(turn, deadline);
+    try {
+      List<BatchRecord> finished = new ArrayList<>();
+      R result =
+          storage.write(
+              store,
+              deadline,
+              writer -> {
+                Session session = new Session(writer, settings.now());
+                R done = work.apply(session);
+                session.flush();
+                finished.addAll(session.finished());
+                return done;
+              });
+      for (BatchRecord record : finished) {
+        if (record.rehearses() == null) {
+          listener.finished(store, record.outcome());
+        }
+      }
+      if (!finished.isEmpty()) {
+        ended.raise();
+      }
+      return result;
+    } finally {
+      turn.unlock();
+    }
+  }
+}

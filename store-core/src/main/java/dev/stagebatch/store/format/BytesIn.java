@@ -1,0 +1,65 @@
+package dev.stagebatch.store.format;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.wire.Digest;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Function;
+
+/** Reads what {@code BytesOut} wrote. */
+public final class BytesIn {
+  private final ByteBuffer buffer;
+
+  public BytesIn(byte[] bytes) {
+    buffer = ByteBuffer.wrap(bytes);
+  }
+
+  public int int8() {
+    return buffer.get();
+  }
+
+  public boolean flag() {
+    return buffer.get() != 0;
+  }
+
+  public int int32() {
+    return buffer.getInt();
+  }
+
+  public long int64() {
+    return buffer.getLong();
+  }
+
+  /** Returns the length in bytes of the string that comes next. */
+  public int peekLength() {
+    return buffer.getInt(buffer.position());
+  }
+
+  public String string() {
+    int length = buffer.getInt();
+    int start = buffer.position();
+    buffer.position(start + length);
+    return new String(buffer.array(), start, length, UTF_8);
+  }
+
+  public ResourceKey key() {
+    return new ResourceKey(string(), string());
+  }
+
+  public Digest digest() {
+    return new Digest(int64(), int64());
+  }
+
+  /** Reads a count, and then that many elements. */
+  public <T> List<T> list(Function<BytesIn, T> element) {
+    int count = int32();
+    List<T> list = new ArrayList<>(count);
+    for (int i = 0; i < count; i++) {
+      list.add(element.apply(this));
+    }
+    return list;
+  }
+}

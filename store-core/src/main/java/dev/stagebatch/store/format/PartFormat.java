@@ -1,0 +1,72 @@
+package dev.stagebatch.store.format;
+
+import dev.stagebatch.Operation;
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.wire.Batch;
+import dev.stagebatch.internal.wire.BytesOut;
+import dev.stagebatch.internal.wire.Content;
+import dev.stagebatch.internal.wire.Guard;
+import dev.stagebatch.internal.wire.JsonIn;
+import dev.stagebatch.internal.wire.JsonOut;
+import dev.stagebatch.internal.wire.JsonText;
+import dev.stagebatch.internal.wire.Op;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Operations and parts as bytes. Digests are kept, so that promotion parses no value again. */
+public final class PartFormat {
+  private static final List<Operation.Kind> KINDS =
+      List.of(
+          Operation.Kind.WRITE,
+          Operation.Kind.CREATE,
+          Operation.Kind.UPDATE,
+          Operation.Kind.DELETE,
+          Operation.Kind.CHECK);
+
+  private PartFormat() {}
+
+  public static byte[] encode(Batch part) {
+    BytesOut out = new BytesOut().int32(part.operations().size());
+    part.operations().forEach(op -> writeOp(out.key(op.key()), op));
+    out.int32(part.guards().size());
+    part.guards().forEach(guard -> out.bytes(JsonOut.bytes(json -> Guard.write(json, guard))));
+    return out.toArray();
+  }
+
+  public static Batch decode(byte[] bytes) {
+    BytesIn in = new BytesIn(bytes);
+    return new Batch(
+        in.list(op -> readOp(op.key(), op)),
+        in.list(guard -> JsonIn.parse(guard.string(), Guard::read)));
+  }
+
+  /** Writes all of an operation but its key. */
+  public static void writeOp(BytesOut out, Op op) {
+    writeContent(out.int8(KINDS.indexOf(op.kind())), op.content());
+    out.int64(op.expectedVersion());
+  }
+
+  public static Op readOp(ResourceKey key, BytesIn in) {
+    return new Op(KINDS.get(in.int8()), key, readContent(in), in.int64());
+  }
+
+  public static void writeContent(BytesOut out, @Nullable Content content) {
+    out.int8(content == null ? 0 : 1);
+    if (content != null) {
+      out.string(content.value().text())
+          .digest(content.value().digest())
+          .int32(content.refs().size());
+      content.refs().forEach(out::key);
+      out.digest(content.refsDigest());
+    }
+  }
+
+  public static @Nullable Content readContent(BytesIn in) {
+    if (!in.flag()) {
+      return null;
+    }
+    int bytes = in.peekLength();
+    return new Content(
+        new JsonText(in.string(), bytes, in.digest()), in.list(BytesIn::key), in.digest());
+  }
+}

@@ -1,0 +1,166 @@
+package dev.stagebatch.store.rules;
+
+import dev.stagebatch.Effect;
+import dev.stagebatch.OperationResult;
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.wire.Batch;
+import dev.stagebatch.internal.wire.Contended;
+import dev.stagebatch.internal.wire.Op;
+import dev.stagebatch.internal.wire.Verdict;
+import dev.stagebatch.store.format.OutcomeFormat;
+import dev.stagebatch.store.format.PartFormat;
+import dev.stagebatch.store.spool.Entry;
+import dev.stagebatch.store.spool.Format;
+import dev.stagebatch.store.spool.Spool;
+import dev.stagebatch.store.storage.Head;
+import dev.stagebatch.store.storage.Link;
+import dev.stagebatch.store.storage.Rows;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The commit rules: what a batch would do to a store. Making a plan writes nothing, so a rejection
+ * needs no rollback and a dry run needs no lock. Its memory is bounded, whatever the batch's size.
+ */
+public final class Plan implements AutoCloseable {
+  private static final Format<Op> OPERATIONS =
+      new Format<>(PartFormat::writeOp, PartFormat::readOp, op -> Change.weigh(op.content()));
+  private static final Format<OperationResult> RESULTS =
+      new Format<>(OutcomeFormat::writeResult, OutcomeFormat::readResult, result -> 0);
+
+  private final Rows rows;
+  private final Spool<Op> operations;
+  private final Spool<Change> changes;
+  private final Spool<OperationResult> results;
+  private final References references;
+  private final Violations violations = new Violations();
+  private final Map<Effect, Long> counts = new EnumMap<>(Effect.class);
+  private @Nullable ResourceHistory current;
+
+  /** Starts a plan whose lists each hold about {@code memory} bytes before they go to disk. */
+  public Plan(Rows rows, long memory) {
+    this.rows = rows;
+    this.operations = new Spool<>(Entry.BY_KEY, OPERATIONS, memory);
+    this.changes = new Spool<>(Entry.BY_KEY, Change.FORMAT, memory);
+    this.results = new Spool<>(Entry.BY_INDEX, RESULTS, memory);
+    this.references = new References(memory);
+  }
+
+  /** Decides the batch made of these parts. Call it once. The verdict holds no results. */
+  public Verdict decide(Iterable<Batch> parts) {
+    return takeInUnlessAGuardFails(parts)
+        .or(this::applyAndCheckReferences)
+        .orElseGet(this::applied);
+  }
+
+  /** Decides a batch of one part. The verdict holds its results. */
+  public Verdict decide(Batch batch) {
+    Verdict verdict = decide(List.of(batch));
+    if (!(verdict instanceof Verdict.Applied applied)) {
+      return verdict;
+    }
+    List<OperationResult> all = new ArrayList<>(batch.operations().size());
+    for (Entry<OperationResult> each : results) {
+      // The operation's own key, and not a copy that came back from disk.
+      all.add(
+          new OperationResult(
+              batch.operations().get(all.size()).key(),
+              each.value().effect(),
+              each.value().version()));
+    }
+    return new Verdict.Applied(applied.version(), applied.counts(), all);
+  }
+
+  /** Hands out the changes, a few at a time, in key order. */
+  public void forEachChanges(Consumer<List<Change>> action) {
+    changes.forEachChunk(chunk -> action.accept(valuesOf(chunk)));
+  }
+
+  /** Hands out the links that the changes add, a few at a time. */
+  public void forEachNewLinks(Consumer<List<Link>> action) {
+    references.forEachNewLinks(action);
+  }
+
+  /** Hands out the results, a few at a time, each list with the index of its first. */
+  public void forEachResults(BiConsumer<Long, List<OperationResult>> action) {
+    results.forEachChunk(chunk -> action.accept(chunk.get(0).index(), valuesOf(chunk)));
+  }
+
+  @Override
+  public void close() {
+    operations.close();
+    changes.close();
+    results.close();
+    references.close();
+  }
+
+  /** Returns the distinct keys of entries that are sorted by key. */
+  static List<ResourceKey> keysOf(List<? extends Entry<?>> sorted) {
+    List<ResourceKey> keys = new ArrayList<>(sorted.size());
+    for (Entry<?> entry : sorted) {
+      if (keys.isEmpty() || !keys.get(keys.size() - 1).equals(entry.key())) {
+        keys.add(entry.key());
+      }
+    }
+    return keys;
+  }
+
+  private Optional<Verdict> takeInUnlessAGuardFails(Iterable<Batch> parts) {
+    long index = 0;
+    for (Batch part : parts) {
+      List<Contended> contended = Guards.failed(part.guards(), rows);
+      if (!contended.isEmpty()) {
+        return Optional.of(new Verdict.Conflicted(contended));
+      }
+      for (Op op : part.operations()) {
+        operations.add(op.key(), index++, op);
+      }
+    }
+    return Optional.empty();
+  }
+
+  private Optional<Verdict> applyAndCheckReferences() {
+    operations.forEachChunk(this::apply);
+    finishResource();
+    operations.close();
+    references.check(rows, violations);
+    return violations.verdict();
+  }
+
+  private void apply(List<Entry<Op>> sorted) {
+    Map<ResourceKey, Head> stored = rows.heads(keysOf(sorted));
+    for (Entry<Op> each : sorted) {
+      if (current == null || !current.key().equals(each.key())) {
+        finishResource();
+        current =
+            new ResourceHistory(each.key(), stored.get(each.key()), rows.state().version() + 1);
+      }
+      OperationResult result = current.apply(each.index(), each.value(), violations);
+      results.add(each.key(), each.index(), result);
+      counts.merge(result.effect(), 1L, Long::sum);
+    }
+  }
+
+  private void finishResource() {
+    if (current != null) {
+      current.finish(references, changes);
+    }
+  }
+
+  private Verdict applied() {
+    boolean changesAnything = counts.size() > (counts.containsKey(Effect.UNCHANGED) ? 1 : 0);
+    return new Verdict.Applied(rows.state().version() + (changesAnything ? 1 : 0), counts, null);
+  }
+
+  private static <V> List<V> valuesOf(List<Entry<V>> entries) {
+    List<V> values = new ArrayList<>(entries.size());
+    entries.forEach(entry -> values.add(entry.value()));
+    return values;
+  }
+}

@@ -1,0 +1,164 @@
+package dev.stagebatch.store.rules;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.wire.Keys;
+import dev.stagebatch.store.spool.Entry;
+import dev.stagebatch.store.spool.Format;
+import dev.stagebatch.store.spool.Spool;
+import dev.stagebatch.store.storage.Head;
+import dev.stagebatch.store.storage.Link;
+import dev.stagebatch.store.storage.Rows;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Checks references against the state after the whole batch, without writing that state. What the
+ * batch does to each resource is merged, in key order, with what refers to it.
+ */
+final class References implements AutoCloseable {
+  private enum Fate {
+    WRITTEN,
+    REMOVED,
+    STAYS_ABSENT
+  }
+
+  /** The other end of a reference, and whether the link for it has yet to be stored. */
+  private record End(ResourceKey key, boolean isNew) {}
+
+  private static final Format<Fate> FATES =
+      new Format<>(
+          (out, fate) -> out.string(fate.name()),
+          (key, in) -> Fate.valueOf(in.string()),
+          fate -> 0);
+  private static final Format<End> ENDS =
+      new Format<>(
+          (out, end) -> out.key(end.key).int8(end.isNew ? 1 : 0),
+          (key, in) -> new End(in.key(), in.flag()),
+          end -> 100 + end.key.id().length());
+
+  private final long memory;
+  private final Spool<Fate> fates;
+  private final Spool<End> sourcesByTarget;
+  private boolean removesAny;
+
+  References(long memory) {
+    this.memory = memory;
+    this.fates = new Spool<>(Entry.BY_KEY, FATES, memory);
+    this.sourcesByTarget = new Spool<>(Entry.BY_KEY, ENDS, memory);
+  }
+
+  void written(ResourceKey key, long index, List<ResourceKey> refs, boolean areNew) {
+    fates.add(key, index, Fate.WRITTEN);
+    refs.forEach(target -> sourcesByTarget.add(target, index, new End(key, areNew)));
+  }
+
+  void deleted(ResourceKey key, long index, boolean existed) {
+    fates.add(key, index, existed ? Fate.REMOVED : Fate.STAYS_ABSENT);
+    removesAny |= existed;
+  }
+
+  void check(Rows rows, Violations violations) {
+    checkWrittenReferences(rows, violations);
+    if (removesAny) {
+      checkStoredReferences(rows, violations);
+    }
+  }
+
+  /** Hands out the links to add in the order of their index, which is the cheap way to add many. */
+  void forEachNewLinks(Consumer<List<Link>> action) {
+    sourcesByTarget.forEachChunk(
+        chunk ->
+            action.accept(
+                chunk.stream()
+                    .filter(each -> each.value().isNew)
+                    .map(each -> new Link(each.key(), each.value().key))
+                    .toList()));
+  }
+
+  @Override
+  public void close() {
+    fates.close();
+    sourcesByTarget.close();
+  }
+
+  private void checkWrittenReferences(Rows rows, Violations violations) {
+    FateCursor cursor = new FateCursor(fates.iterator());
+    sourcesByTarget.forEachChunk(
+        chunk -> {
+          List<Entry<End>> toLookUp = new ArrayList<>();
+          for (Entry<End> reference : chunk) {
+            Fate fate = cursor.fateOf(reference.key());
+            if (fate == null) {
+              toLookUp.add(reference);
+            } else if (fate != Fate.WRITTEN) {
+              violations.referenceToDeleted(
+                  reference.index(), reference.value().key, reference.key());
+            }
+          }
+          Map<ResourceKey, Head> stored = rows.heads(Plan.keysOf(toLookUp));
+          for (Entry<End> reference : toLookUp) {
+            if (!stored.containsKey(reference.key())) {
+              violations.missingReference(
+                  reference.index(), reference.value().key, reference.key());
+            }
+          }
+        });
+  }
+
+  private void checkStoredReferences(Rows rows, Violations violations) {
+    try (Spool<End> targetsBySource = new Spool<>(Entry.BY_KEY, ENDS, memory)) {
+      fates.forEachChunk(
+          chunk -> {
+            Map<ResourceKey, Long> deletes = new LinkedHashMap<>();
+            chunk.stream()
+                .filter(each -> each.value() == Fate.REMOVED)
+                .forEach(each -> deletes.put(each.key(), each.index()));
+            rows.referrers(
+                deletes.keySet(),
+                link -> {
+                  targetsBySource.add(
+                      link.source(),
+                      requireNonNull(deletes.get(link.target())),
+                      new End(link.target(), false));
+                  return true;
+                });
+          });
+      FateCursor cursor = new FateCursor(fates.iterator());
+      targetsBySource.forEachChunk(
+          chunk -> {
+            rows.keepAlive();
+            for (Entry<End> reference : chunk) {
+              // A source that the batch writes or deletes has lost its stored references.
+              if (cursor.fateOf(reference.key()) == null) {
+                violations.stillReferenced(
+                    reference.index(), reference.value().key, reference.key());
+              }
+            }
+          });
+    }
+  }
+
+  /** Looks up fates for keys that come in order. */
+  private static final class FateCursor {
+    private final Iterator<Entry<Fate>> fates;
+    private @Nullable Entry<Fate> current;
+
+    FateCursor(Iterator<Entry<Fate>> fates) {
+      this.fates = fates;
+    }
+
+    @Nullable Fate fateOf(ResourceKey key) {
+      while ((current == null || Keys.ORDER.compare(current.key(), key) < 0) && fates.hasNext()) {
+        current = fates.next();
+      }
+      return current != null && current.key().equals(key) ? current.value() : null;
+    }
+  }
+}

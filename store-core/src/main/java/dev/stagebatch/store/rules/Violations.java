@@ -1,0 +1,102 @@
+package dev.stagebatch.store.rules;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.Violation;
+import dev.stagebatch.internal.wire.Keys;
+import dev.stagebatch.internal.wire.Limits;
+import dev.stagebatch.internal.wire.Verdict;
+import java.util.Comparator;
+import java.util.List;
+import java.util.NavigableSet;
+import java.util.Optional;
+import java.util.TreeSet;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Counts a batch's violations, words them, and keeps the first ones by index. */
+final class Violations {
+  private static final Comparator<Violation> ORDER =
+      Comparator.comparingLong(Violation::index)
+          .thenComparing(Violation::kind)
+          .thenComparing(each -> each.related().orElse(each.key()), Keys.ORDER);
+
+  private final NavigableSet<Violation> first = new TreeSet<>(ORDER);
+  private long count;
+
+  void alreadyExists(long index, ResourceKey key) {
+    add(
+        index,
+        Violation.Kind.ALREADY_EXISTS,
+        key,
+        null,
+        () -> "already exists. Use write to replace it.");
+  }
+
+  void versionMismatch(long index, ResourceKey key, long expected, long actual) {
+    add(
+        index,
+        Violation.Kind.VERSION_MISMATCH,
+        key,
+        null,
+        () ->
+            "was expected to be "
+                + describe(expected)
+                + ", but is "
+                + describe(actual)
+                + ". Read it again.");
+  }
+
+  void missingReference(long index, ResourceKey key, ResourceKey target) {
+    add(
+        index,
+        Violation.Kind.MISSING_REFERENCE,
+        key,
+        target,
+        () -> "refers to " + target + ", which does not exist. Write it in this batch or before.");
+  }
+
+  void referenceToDeleted(long index, ResourceKey key, ResourceKey target) {
+    add(
+        index,
+        Violation.Kind.MISSING_REFERENCE,
+        key,
+        target,
+        () ->
+            "refers to " + target + ", which this batch deletes. Keep it, or drop the reference.");
+  }
+
+  void stillReferenced(long index, ResourceKey key, ResourceKey source) {
+    add(
+        index,
+        Violation.Kind.STILL_REFERENCED,
+        key,
+        source,
+        () -> "is still referred to by " + source + ". Delete or change that in the same batch.");
+  }
+
+  Optional<Verdict> verdict() {
+    return count == 0
+        ? Optional.empty()
+        : Optional.of(new Verdict.Violated(List.copyOf(first), count));
+  }
+
+  private void add(
+      long index,
+      Violation.Kind kind,
+      ResourceKey key,
+      @Nullable ResourceKey related,
+      Supplier<String> message) {
+    count++;
+    if (first.size() < Limits.VIOLATIONS || index <= first.last().index()) {
+      first.add(
+          new Violation(index, kind, key, Optional.ofNullable(related), key + " " + message.get()));
+      if (first.size() > Limits.VIOLATIONS) {
+        first.pollLast();
+      }
+    }
+  }
+
+  private static String describe(long version) {
+    return version == 0 ? "absent" : "at version " + version;
+  }
+}

@@ -1,0 +1,22 @@
+package dev.stagebatch.store.spool;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.wire.BytesOut;
+import dev.stagebatch.store.format.BytesIn;
+import java.util.function.BiConsumer;
+import java.util.function.BiFunction;
+import java.util.function.ToIntFunction;
+
+/**
+ * How the values of a spool go to disk and back.
+ *
+ * @param weight roughly the heap that a value holds, beyond a small fixed amount
+ */
+public record Format<V>(
+    BiConsumer<BytesOut, V> writer,
+    BiFunction<ResourceKey, BytesIn, V> reader,
+    ToIntFunction<V> weight) {
+  int weigh(Entry<V> entry) {
+    return 200 + entry.key().id().length() + weight.applyAsInt(entry.value());
+  }
+}

@@ -1,0 +1,186 @@
+package dev.stagebatch.store.spool;
+
+import dev.stagebatch.internal.wire.BytesOut;
+import dev.stagebatch.internal.wire.Code;
+import dev.stagebatch.internal.wire.Refusal;
+import dev.stagebatch.store.format.BytesIn;
+import java.io.BufferedInputStream;
+import java.io.BufferedOutputStream;
+import java.io.DataInputStream;
+import java.io.DataOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.ByteBuffer;
+import java.nio.channels.Channels;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.StandardOpenOption;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.Iterator;
+import java.util.List;
+import java.util.PriorityQueue;
+import java.util.Queue;
+import org.jspecify.annotations.Nullable;
+
+/** Sorted runs of entries in one scratch file, which the system removes even after a crash. */
+final class RunFile<V> implements AutoCloseable {
+  private static final int BUFFER_BYTES = 16 * 1024;
+
+  private final Comparator<Entry<?>> order;
+  private final Format<V> format;
+  private final FileChannel file;
+  private final List<Run> runs = new ArrayList<>();
+  private @Nullable Entry<?> last;
+
+  private record Run(long start, long entries) {}
+
+  RunFile(Comparator<Entry<?>> order, Format<V> format) {
+    this.order = order;
+    this.format = format;
+    try {
+      file =
+          FileChannel.open(
+              Files.createTempFile("stagebatch-", ".sort"),
+              StandardOpenOption.READ,
+              StandardOpenOption.WRITE,
+              StandardOpenOption.DELETE_ON_CLOSE);
+    } catch (IOException e) {
+      throw failure(e);
+    }
+  }
+
+  void add(List<Entry<V>> sorted) {
+    try {
+      // What arrives in order stays one run, and so needs no merging.
+      Run run =
+          last != null && order.compare(last, sorted.get(0)) <= 0
+              ? runs.remove(runs.size() - 1)
+              : new Run(file.position(), 0);
+      runs.add(new Run(run.start, run.entries + sorted.size()));
+      DataOutputStream out =
+          new DataOutputStream(
+              new BufferedOutputStream(Channels.newOutputStream(file), 4 * BUFFER_BYTES));
+      for (Entry<V> entry : sorted) {
+        BytesOut value = new BytesOut();
+        format.writer().accept(value, entry.value());
+        BytesOut place = new BytesOut().key(entry.key()).int64(entry.index()).int32(value.size());
+        out.writeInt(place.size());
+        out.write(place.toArray());
+        out.write(value.toArray());
+      }
+      out.flush();
+      Entry<V> end = sorted.get(sorted.size() - 1);
+      last = new Entry<>(end.key(), end.index(), 0);
+    } catch (IOException e) {
+      throw failure(e);
+    }
+  }
+
+  Iterator<Entry<V>> merged() {
+    Queue<Cursor> cursors =
+        new PriorityQueue<>(
+            (a, b) -> {
+              int byPlace = order.compare(a.next, b.next);
+              return byPlace != 0 ? byPlace : Long.compare(a.run.start, b.run.start);
+            });
+    runs.forEach(run -> cursors.add(new Cursor(run)));
+    return new Iterator<>() {
+      @Override
+      public boolean hasNext() {
+        return !cursors.isEmpty();
+      }
+
+      @Override
+      public Entry<V> next() {
+        Cursor cursor = cursors.remove();
+        Entry<V> entry = cursor.take();
+        if (cursor.taken < cursor.run.entries) {
+          cursor.next = cursor.readPlace();
+          cursors.add(cursor);
+        }
+        return entry;
+      }
+    };
+  }
+
+  @Override
+  public void close() {
+    try {
+      file.close();
+    } catch (IOException e) {
+      throw failure(e);
+    }
+  }
+
+  private static Refusal failure(IOException e) {
+    return new Refusal(
+        Code.STORAGE_FULL,
+        "The server could not use its temporary directory to sort a large batch. Nothing was applied. Free some space there.",
+        e);
+  }
+
+  /** Holds only the place of a run's next entry, since a value from each run might not fit. */
+  private final class Cursor {
+    private final Run run;
+    private final DataInputStream in;
+    private long taken;
+
+    /** Its value is the length of the real one. */
+    private Entry<Integer> next;
+
+    Cursor(Run run) {
+      this.run = run;
+      this.in =
+          new DataInputStream(new BufferedInputStream(new Region(file, run.start), BUFFER_BYTES));
+      this.next = readPlace();
+    }
+
+    Entry<V> take() {
+      taken++;
+      return new Entry<>(
+          next.key(), next.index(), format.reader().apply(next.key(), read(next.value())));
+    }
+
+    private Entry<Integer> readPlace() {
+      BytesIn place = read(read(Integer.BYTES).int32());
+      return new Entry<>(place.key(), place.int64(), place.int32());
+    }
+
+    private BytesIn read(int length) {
+      try {
+        byte[] bytes = new byte[length];
+        in.readFully(bytes);
+        return new BytesIn(bytes);
+      } catch (IOException e) {
+        throw failure(e);
+      }
+    }
+  }
+
+  /** Reads a file from a position of its own. */
+  private static final class Region extends InputStream {
+    private final FileChannel file;
+    private long position;
+
+    Region(FileChannel file, long position) {
+      this.file = file;
+      this.position = position;
+    }
+
+    @Override
+    public int read(byte[] bytes, int offset, int length) throws IOException {
+      // The JDK keeps a direct buffer of the largest read for each thread.
+      int read =
+          file.read(ByteBuffer.wrap(bytes, offset, Math.min(length, BUFFER_BYTES)), position);
+      position += Math.max(0, read);
+      return read;
+    }
+
+    @Override
+    public int read() throws IOException {
+      byte[] one = new byte[1];
+      return read(one, 0, 1) < 0 ? -1 : Byte.toUnsignedInt(one[0]);
+    }
+  }
+}

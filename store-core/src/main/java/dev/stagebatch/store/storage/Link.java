@@ -1,0 +1,6 @@
+package dev.stagebatch.store.storage;
+
+import dev.stagebatch.ResourceKey;
+
+/** One reference, as the index by target holds it. */
+public record Link(ResourceKey target, ResourceKey source) {}

@@ -1,0 +1,61 @@
+package dev.stagebatch.store.storage;
+
+import dev.stagebatch.internal.wire.Code;
+import dev.stagebatch.internal.wire.Deadline;
+import dev.stagebatch.internal.wire.Refusal;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Function;
+
+/**
+ * Keeps the rows of many stores. A method fails with a {@code Refusal} when it knows why: {@code
+ * UNAVAILABLE} and {@code STORAGE_FULL} mean that nothing was written, and {@code OUTCOME_UNKNOWN}
+ * that the commit may have happened. Times are epoch milliseconds.
+ */
+public interface Storage extends AutoCloseable {
+  /** Runs the work on one snapshot. A store that was never written reads as empty. */
+  <R> R read(String store, Function<Snapshot, R> work);
+
+  /**
+   * Runs the work as the store's only writer, on any node, and makes all of it durable, or none if
+   * it throws. If the turn to write does not come by the deadline, the work is not run.
+   */
+  <R> R write(String store, Deadline deadline, Function<Writer, R> work);
+
+  /**
+   * Returns the batches that are due by then, earliest first: the ready ones, or all the others.
+   */
+  List<BatchRef> due(boolean ready, long time, int limit);
+
+  /** Returns some stores that remember a removal from before that time. */
+  List<String> storesWithRemovalsBefore(long time);
+
+  /** Tells whether the database answers and takes writes. */
+  boolean isHealthy();
+
+  @Override
+  void close();
+
+  /** Names a batch across stores. */
+  record BatchRef(String store, String batchId) {}
+
+  /** Returns what to throw when the turn to write did not come in time. */
+  static Refusal busy() {
+    return new Refusal(
+        Code.UNAVAILABLE,
+        "The store is busy with other writes, perhaps a large batch. Nothing was applied. Try again.");
+  }
+
+  /** Takes the lock by the deadline, or throws {@link #busy()}. */
+  static void lock(ReentrantLock lock, Deadline deadline) {
+    try {
+      if (!lock.tryLock(deadline.remaining().toNanos(), TimeUnit.NANOSECONDS)) {
+        throw busy();
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw busy();
+    }
+  }
+}
