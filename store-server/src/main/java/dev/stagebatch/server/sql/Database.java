@@ -1,0 +1,19 @@
+package dev.stagebatch.server.sql;
+
+import dev.stagebatch.internal.wire.Deadline;
+import java.util.function.Function;
+
+/** Gives out transactions, and turns the failures that it understands into refusals. */
+interface Database extends AutoCloseable {
+  /** Runs the work on one snapshot, without waiting for any writer. */
+  <R> R read(Function<Sql, R> work);
+
+  /** Runs the work as the store's only writer, and commits durably. */
+  <R> R write(String store, Deadline deadline, Function<Sql, R> work);
+
+  /** Tells whether the database answers and takes writes. */
+  boolean isHealthy();
+
+  @Override
+  void close();
+}

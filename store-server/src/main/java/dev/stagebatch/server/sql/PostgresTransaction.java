@@ -1,0 +1,129 @@
+package dev.stagebatch.server.sql;
+
+import dev.stagebatch.internal.wire.Deadline;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.List;
+import java.util.stream.Stream;
+
+/**
+ * One transaction. A set of items travels as arrays in one statement, and writes wait to share a
+ * round trip with each other and with the commit.
+ */
+final class PostgresTransaction implements Sql {
+  private static final int FETCH_ROWS = 2500;
+  private static final Duration LONGEST_SILENCE = Duration.ofSeconds(2);
+
+  private final Connection connection;
+  private final StringBuilder waiting = new StringBuilder();
+  private final List<Object> waitingParameters = new ArrayList<>();
+  private Deadline speakBy = Deadline.after(LONGEST_SILENCE);
+
+  PostgresTransaction(Connection connection) {
+    this.connection = connection;
+  }
+
+  @Override
+  public void query(String sql, List<Object> parameters, Visitor visitor) {
+    flush();
+    try (PreparedStatement statement = prepare(sql, parameters)) {
+      statement.setFetchSize(FETCH_ROWS);
+      Sql.visit(statement.executeQuery(), visitor);
+    } catch (SQLException e) {
+      throw new SqlFailure(e);
+    }
+  }
+
+  @Override
+  public int update(String sql, Object... parameters) {
+    flush();
+    try (PreparedStatement statement = prepare(sql, Arrays.asList(parameters))) {
+      return statement.executeUpdate();
+    } catch (SQLException e) {
+      throw new SqlFailure(e);
+    }
+  }
+
+  @Override
+  public <T> void queryEach(
+      SetStatement<T> select, String store, Collection<T> items, Visitor visitor) {
+    if (items.isEmpty()) {
+      keepAlive();
+    } else {
+      query(select.forArrays(), arrays(select, store, items), visitor);
+    }
+  }
+
+  @Override
+  public <T> void writeEach(SetStatement<T> write, String store, Collection<T> items) {
+    if (items.isEmpty()) {
+      keepAlive();
+    } else {
+      later(write.forArrays(), arrays(write, store, items));
+    }
+  }
+
+  /** Adds a statement to those that wait. */
+  void later(String sql, List<Object> parameters) {
+    waiting.append(waiting.isEmpty() ? "" : "; ").append(sql);
+    waitingParameters.addAll(parameters);
+  }
+
+  @Override
+  public void flush() {
+    if (waiting.isEmpty()) {
+      return;
+    }
+    try (PreparedStatement statement = prepare(waiting.toString(), waitingParameters)) {
+      statement.execute();
+    } catch (SQLException e) {
+      throw new SqlFailure(e);
+    } finally {
+      waiting.setLength(0);
+      waitingParameters.clear();
+    }
+  }
+
+  @Override
+  public void keepAlive() {
+    if (speakBy.hasPassed()) {
+      query("SELECT 1", List.of(), row -> true);
+    }
+  }
+
+  @Override
+  public String rowAddress() {
+    return "ctid";
+  }
+
+  /** As an array it is computed first, and then drives an index scan. */
+  @Override
+  public String anyOf(String select) {
+    return "= ANY (ARRAY(" + select + "))";
+  }
+
+  private PreparedStatement prepare(String sql, List<Object> parameters) throws SQLException {
+    speakBy = Deadline.after(LONGEST_SILENCE);
+    return Sql.bind(connection.prepareStatement(sql), parameters);
+  }
+
+  private <T> List<Object> arrays(SetStatement<T> statement, String store, Collection<T> items) {
+    List<Object> parameters = new ArrayList<>();
+    for (Column<T> column : statement.columns()) {
+      Stream<Object> values = items.stream().map(column.value());
+      parameters.add(
+          switch (column.type()) {
+            case TEXT -> values.toArray(String[]::new);
+            case BIGINT -> values.mapToLong(Long.class::cast).toArray();
+            case BYTEA -> values.toArray(byte[][]::new);
+          });
+    }
+    parameters.add(store);
+    return parameters;
+  }
+}

@@ -1,0 +1,74 @@
+package dev.stagebatch.server.sql;
+
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Optional;
+
+/** A connection inside a transaction. Every method fails with {@link SqlFailure}. */
+interface Sql {
+  /** Takes in one row, and returns whether it wants more. */
+  interface Visitor {
+    boolean visit(ResultSet row) throws SQLException;
+  }
+
+  interface Mapper<T> {
+    T map(ResultSet row) throws SQLException;
+  }
+
+  void query(String sql, List<Object> parameters, Visitor visitor);
+
+  /** Returns how many rows it changed. */
+  int update(String sql, Object... parameters);
+
+  <T> void queryEach(SetStatement<T> select, String store, Collection<T> items, Visitor visitor);
+
+  /** Writes the items, at the latest before the next query, update, flush or commit. */
+  <T> void writeEach(SetStatement<T> write, String store, Collection<T> items);
+
+  /** Sends the writes that wait. */
+  default void flush() {}
+
+  /** Shows the database that this transaction is still at work. */
+  default void keepAlive() {}
+
+  /** Returns the name of the hidden column that locates a row. */
+  String rowAddress();
+
+  /** Returns the test, to follow a column, that its value is among those selected. */
+  String anyOf(String select);
+
+  default <T> List<T> list(String sql, List<Object> parameters, Mapper<T> mapper) {
+    List<T> rows = new ArrayList<>();
+    query(sql, parameters, row -> rows.add(mapper.map(row)));
+    return rows;
+  }
+
+  default <T> Optional<T> first(String sql, List<Object> parameters, Mapper<T> mapper) {
+    List<T> rows = list(sql, parameters, mapper);
+    return rows.isEmpty() ? Optional.empty() : Optional.of(rows.get(0));
+  }
+
+  static PreparedStatement bind(PreparedStatement statement, List<Object> parameters)
+      throws SQLException {
+    for (int i = 0; i < parameters.size(); i++) {
+      statement.setObject(i + 1, parameters.get(i));
+    }
+    return statement;
+  }
+
+  /** Shows the visitor the rows and closes them. Returns whether it wants more. */
+  static boolean visit(ResultSet rows, Visitor visitor) throws SQLException {
+    try (rows) {
+      while (rows.next()) {
+        if (!visitor.visit(rows)) {
+          return false;
+        }
+      }
+      return true;
+    }
+  }
+}

@@ -1,0 +1,42 @@
+package dev.stagebatch.server.sql;
+
+import dev.stagebatch.internal.wire.Code;
+import dev.stagebatch.internal.wire.Refusal;
+import java.sql.SQLException;
+
+/** Carries a {@link SQLException} through the engine, to the database class that can judge it. */
+final class SqlFailure extends RuntimeException {
+  private static final long serialVersionUID = 1;
+
+  private final SQLException failure;
+
+  SqlFailure(SQLException failure) {
+    super(failure);
+    this.failure = failure;
+  }
+
+  SQLException failure() {
+    return failure;
+  }
+
+  Refusal unavailable() {
+    return new Refusal(
+        Code.UNAVAILABLE,
+        "The server cannot use its database at the moment. Nothing was applied. Try again.",
+        failure);
+  }
+
+  Refusal full() {
+    return new Refusal(
+        Code.STORAGE_FULL,
+        "The database could not write, most likely because its disk is full. Nothing was applied. Free some space.",
+        failure);
+  }
+
+  Refusal outcomeUnknown() {
+    return new Refusal(
+        Code.OUTCOME_UNKNOWN,
+        "The database failed during the commit. Send the request again to learn the outcome.",
+        failure);
+  }
+}

@@ -1,0 +1,229 @@
+package dev.stagebatch.server.sql;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.stagebatch.internal.wire.Code;
+import dev.stagebatch.internal.wire.Deadline;
+import dev.stagebatch.internal.wire.Limits;
+import dev.stagebatch.internal.wire.Refusal;
+import dev.stagebatch.store.storage.Storage;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.Deque;
+import java.util.List;
+import java.util.concurrent.ConcurrentLinkedDeque;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Function;
+import javax.sql.DataSource;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.sqlite.SQLiteConfig;
+import org.sqlite.SQLiteDataSource;
+import org.sqlite.SQLiteErrorCode;
+import org.sqlite.SQLiteException;
+import org.sqlite.SQLiteOpenMode;
+
+/** A SQLite file in WAL mode: one writer for all stores, and readers that never wait for it. */
+final class Sqlite implements Database {
+  private static final Logger LOG = LoggerFactory.getLogger(Sqlite.class);
+  private static final int READERS = 32;
+  private static final Duration READER_WAIT = Duration.ofSeconds(2);
+  private static final long LOG_BYTES = 64L * Limits.MIB;
+  private static final Duration LOG_CHECK = Duration.ofSeconds(1);
+
+  /** A reader's own cache is emptied by every commit, so readers map the file instead. */
+  private static final String[] READER_PRAGMAS = {
+    "query_only = ON", "cache_size = -1024", "mmap_size = " + (1L << 30)
+  };
+
+  /** Without a full sync, WAL mode may lose acknowledged commits in a power cut. */
+  private static final String[] WRITER_PRAGMAS = {
+    "synchronous = FULL",
+    "fullfsync = ON",
+    "cache_size = -65536",
+    "wal_autocheckpoint = 10000",
+    "journal_size_limit = " + LOG_BYTES,
+    "busy_timeout = 100"
+  };
+
+  private final DataSource source;
+  private final Path log;
+  private final SqliteConnection writer;
+  private final ReentrantLock writeTurn = new ReentrantLock(true);
+  private final Semaphore readerPermits = new Semaphore(READERS);
+  private final Deque<SqliteConnection> idleReaders = new ConcurrentLinkedDeque<>();
+  private Deadline nextLogCheck = Deadline.after(LOG_CHECK);
+  private volatile boolean closed;
+
+  private Sqlite(DataSource source, Path file) throws SQLException {
+    this.source = source;
+    this.log = Path.of(file + "-wal");
+    this.writer = new SqliteConnection(source, WRITER_PRAGMAS);
+  }
+
+  static Sqlite open(Path file) {
+    SQLiteConfig config = new SQLiteConfig();
+    config.setGetGeneratedKeys(false);
+    config.setOpenMode(SQLiteOpenMode.NOMUTEX);
+    SQLiteDataSource source = new SQLiteDataSource(config);
+    source.setUrl(
+        "jdbc:sqlite:" + file.toUri()); // as a URI, so that a '?' in the name is no option
+    try {
+      if (!Files.isDirectory(requireNonNull(file.getParent(), "It is a directory."))) {
+        throw new IllegalStateException("Its directory does not exist.");
+      }
+      new SqliteConnection(source, "journal_mode = WAL").close();
+      Migrations.run(source, "sqlite");
+      return new Sqlite(source, file);
+    } catch (SQLException | RuntimeException e) {
+      throw new IllegalStateException(
+          "Cannot use the SQLite database " + file + ". " + e.getMessage(), e);
+    }
+  }
+
+  @Override
+  public <R> R read(Function<Sql, R> work) {
+    takeReaderPermit();
+    try {
+      SqliteConnection reader = idleReaders.pollFirst();
+      return readOn(reader != null ? reader : new SqliteConnection(source, READER_PRAGMAS), work);
+    } catch (SQLException e) {
+      throw new SqlFailure(e).unavailable();
+    } catch (SqlFailure e) {
+      throw is(e, SQLiteErrorCode.SQLITE_BUSY) ? e.unavailable() : e;
+    } finally {
+      readerPermits.release();
+    }
+  }
+
+  @Override
+  public <R> R write(String store, Deadline deadline, Function<Sql, R> work) {
+    Storage.lock(writeTurn, deadline);
+    try {
+      refuseIfClosed();
+      R result = transaction(work);
+      keepLogSmall();
+      return result;
+    } catch (SqlFailure e) {
+      throw is(e, SQLiteErrorCode.SQLITE_BUSY) ? e.unavailable() : isFull(e) ? e.full() : e;
+    } finally {
+      writeTurn.unlock();
+    }
+  }
+
+  @Override
+  public boolean isHealthy() {
+    return read(
+        sql ->
+            sql.first(
+                        "SELECT count(*) FROM stagebatch_schema_history",
+                        List.of(),
+                        row -> row.getInt(1))
+                    .orElse(0)
+                > 0);
+  }
+
+  @Override
+  public void close() {
+    closed = true;
+    closeIdleReaders();
+    writeTurn.lock();
+    try {
+      writer.close();
+    } finally {
+      writeTurn.unlock();
+    }
+  }
+
+  private <R> R readOn(SqliteConnection reader, Function<Sql, R> work) {
+    try {
+      reader.update("BEGIN");
+      return work.apply(reader);
+    } finally {
+      reader.rollBack();
+      idleReaders.addFirst(reader);
+      if (closed) {
+        closeIdleReaders();
+      }
+    }
+  }
+
+  private <R> R transaction(Function<Sql, R> work) {
+    writer.update("BEGIN IMMEDIATE");
+    try {
+      R result = work.apply(writer);
+      commit();
+      return result;
+    } catch (RuntimeException | Error e) {
+      writer.rollBack();
+      throw e;
+    }
+  }
+
+  private void commit() {
+    try {
+      writer.update("COMMIT");
+    } catch (SqlFailure e) {
+      // After a failed write the log lacks its commit mark. After a failed flush it may hold it.
+      throw isFull(e) ? e : e.outcomeUnknown();
+    }
+  }
+
+  /**
+   * SQLite reuses its log only at a moment with no reader in it, which under load may never come.
+   */
+  private void keepLogSmall() {
+    if (nextLogCheck.hasPassed()) {
+      nextLogCheck = Deadline.after(LOG_CHECK);
+      try {
+        if (Files.size(log) > LOG_BYTES) {
+          writer.query("PRAGMA wal_checkpoint(RESTART)", List.of(), row -> true);
+        }
+      } catch (IOException | SqlFailure e) {
+        LOG.warn("The write-ahead log could not be checkpointed.", e);
+      }
+    }
+  }
+
+  private void takeReaderPermit() {
+    refuseIfClosed();
+    try {
+      if (readerPermits.tryAcquire(READER_WAIT.toNanos(), TimeUnit.NANOSECONDS)) {
+        return;
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+    throw new Refusal(Code.UNAVAILABLE, "The server is busy with other reads. Try again.");
+  }
+
+  private void refuseIfClosed() {
+    if (closed) {
+      throw new Refusal(Code.UNAVAILABLE, "The server is shutting down. Nothing was applied.");
+    }
+  }
+
+  private void closeIdleReaders() {
+    for (SqliteConnection reader = idleReaders.poll();
+        reader != null;
+        reader = idleReaders.poll()) {
+      reader.close();
+    }
+  }
+
+  /** A quota or a limit on file size shows as a failed write. */
+  private static boolean isFull(SqlFailure e) {
+    return is(e, SQLiteErrorCode.SQLITE_FULL) || is(e, SQLiteErrorCode.SQLITE_IOERR_WRITE);
+  }
+
+  /** An extended code also is its primary one, which is its low byte. */
+  private static boolean is(SqlFailure e, SQLiteErrorCode code) {
+    return e.failure() instanceof SQLiteException sqlite
+        && (sqlite.getResultCode() == code || (sqlite.getResultCode().code & 0xff) == code.code);
+  }
+}

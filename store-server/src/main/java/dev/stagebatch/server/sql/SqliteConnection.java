@@ -1,0 +1,145 @@
+package dev.stagebatch.server.sql;
+
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import javax.sql.DataSource;
+
+/** One connection with its prepared statements. A loop over items costs no round trips here. */
+final class SqliteConnection implements Sql, AutoCloseable {
+  private final Connection connection;
+  private final Map<String, PreparedStatement> statements = new HashMap<>();
+
+  SqliteConnection(DataSource database, String... pragmas) throws SQLException {
+    connection = database.getConnection();
+    try (Statement statement = connection.createStatement()) {
+      for (String pragma : pragmas) {
+        statement.execute("PRAGMA " + pragma);
+      }
+      // From here on the driver leaves BEGIN and COMMIT to us, and adds none to each statement.
+      connection.setAutoCommit(false);
+      statement.execute("COMMIT");
+    } catch (SQLException e) {
+      connection.close();
+      throw e;
+    }
+  }
+
+  @Override
+  public void query(String sql, List<Object> parameters, Visitor visitor) {
+    run(sql, statement -> Sql.visit(Sql.bind(statement, parameters).executeQuery(), visitor));
+  }
+
+  @Override
+  public int update(String sql, Object... parameters) {
+    return run(sql, statement -> Sql.bind(statement, Arrays.asList(parameters)).executeUpdate());
+  }
+
+  @Override
+  public <T> void queryEach(
+      SetStatement<T> select, String store, Collection<T> items, Visitor visitor) {
+    forEach(select, store, items, statement -> Sql.visit(statement.executeQuery(), visitor));
+  }
+
+  @Override
+  public <T> void writeEach(SetStatement<T> write, String store, Collection<T> items) {
+    forEach(
+        write,
+        store,
+        items,
+        statement -> {
+          statement.executeUpdate();
+          return true;
+        });
+  }
+
+  @Override
+  public String rowAddress() {
+    return "rowid";
+  }
+
+  @Override
+  public String anyOf(String select) {
+    return "IN (" + select + ")";
+  }
+
+  /** Ends the transaction, unless SQLite has done so itself, as it does on a full disk. */
+  void rollBack() {
+    try {
+      update("ROLLBACK");
+    } catch (SqlFailure e) {
+      if (!String.valueOf(e.getMessage()).contains("no transaction is active")) {
+        throw e;
+      }
+    }
+  }
+
+  @Override
+  public void close() {
+    try {
+      connection.close();
+    } catch (SQLException e) {
+      throw new SqlFailure(e);
+    }
+  }
+
+  private <T> void forEach(
+      SetStatement<T> each, String store, Collection<T> items, Step<Boolean> step) {
+    if (items.isEmpty()) {
+      return;
+    }
+    List<Column<T>> columns = each.columns();
+    run(
+        each.forOne(),
+        statement -> {
+          statement.setString(columns.size() + 1, store);
+          for (T item : items) {
+            for (int i = 0; i < columns.size(); i++) {
+              statement.setObject(i + 1, columns.get(i).value().apply(item));
+            }
+            if (!step.run(statement)) {
+              return false;
+            }
+          }
+          return true;
+        });
+  }
+
+  private <R> R run(String sql, Step<R> step) {
+    try {
+      PreparedStatement statement = statements.get(sql);
+      if (statement == null) {
+        statement = connection.prepareStatement(sql);
+        statements.put(sql, statement);
+      }
+      R result = step.run(statement);
+      statement.clearParameters(); // or it would keep a large value alive
+      return result;
+    } catch (SQLException e) {
+      forget(sql, e);
+      throw new SqlFailure(e);
+    }
+  }
+
+  /** The driver finalises a statement that fails. */
+  private void forget(String sql, SQLException failure) {
+    PreparedStatement failed = statements.remove(sql);
+    try {
+      if (failed != null) {
+        failed.close();
+      }
+    } catch (SQLException e) {
+      failure.addSuppressed(e);
+    }
+  }
+
+  private interface Step<R> {
+    R run(PreparedStatement statement) throws SQLException;
+  }
+}
