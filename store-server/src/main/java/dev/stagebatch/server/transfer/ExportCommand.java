@@ -1,0 +1,50 @@
+package dev.stagebatch.server.transfer;
+
+import dev.stagebatch.internal.client.StoreClient;
+import java.io.IOException;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+
+/** {@code stagebatch export}. */
+@Command(
+    name = "export",
+    description = "Writes one snapshot of a store to standard output, as JSON Lines.",
+    footer = "A token is read from STAGEBATCH_TOKEN.")
+public final class ExportCommand implements Callable<Integer> {
+  private final Shell shell;
+
+  @Mixin private StoreOptions options = new StoreOptions();
+
+  /** Creates the command for this process. */
+  public ExportCommand() {
+    this(Shell.ofProcess());
+  }
+
+  ExportCommand(Shell shell) {
+    this.shell = shell;
+  }
+
+  @Override
+  public Integer call() {
+    try {
+      return export(new ExportOutput(shell.out()));
+    } catch (IOException e) {
+      shell.err().println("The export is incomplete. Writing it failed: " + e.getMessage());
+      return Exit.BAD_USAGE_OR_FILE;
+    }
+  }
+
+  private int export(ExportOutput output) throws IOException {
+    try (StoreClient client = options.connect(shell)) {
+      client.store().export(count -> output);
+    } catch (RuntimeException e) {
+      // Also when nothing came at all: an empty file is the whole export of an empty store.
+      output.finishCutShort();
+      shell.err().println("The export is incomplete. " + e.getMessage());
+      return Exit.of(e);
+    }
+    output.finish();
+    return Exit.DONE;
+  }
+}
