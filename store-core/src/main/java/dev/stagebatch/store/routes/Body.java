@@ -1,0 +1,112 @@
+package dev.stagebatch.store.routes;
+
+import dev.stagebatch.internal.wire.Code;
+import dev.stagebatch.internal.wire.JsonIn;
+import dev.stagebatch.internal.wire.Limits;
+import dev.stagebatch.internal.wire.Refusal;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.PushbackInputStream;
+import java.util.function.Function;
+import java.util.zip.GZIPInputStream;
+
+/** A request's body: inflated, within the limit, and failing only with a {@link Refusal}. */
+public final class Body extends InputStream {
+  private final InputStream source;
+  private final Function<Throwable, Refusal> failure;
+  private long size;
+
+  private Body(InputStream source, Function<Throwable, Refusal> failure) {
+    this.source = source;
+    this.failure = failure;
+  }
+
+  /** Refuses a body that is, or has grown, past the limit. */
+  public static void checkSize(long bytes) {
+    if (bytes > Limits.REQUEST_BYTES) {
+      throw new Refusal(
+          Code.TOO_LARGE,
+          "A request may take at most 16 MiB, before and after decompression."
+              + " Stage a larger batch in parts.");
+    }
+  }
+
+  /** Returns the size of a gzip body once inflated, without keeping any of it. */
+  public static long inflatedSize(InputStream gzip) {
+    try (InputStream body = open(gzip, true)) {
+      return body.transferTo(OutputStream.nullOutputStream());
+    } catch (IOException e) {
+      throw notGzip(e);
+    }
+  }
+
+  /** Returns the refusal of a body whose connection failed, which is safe to send again. */
+  public static Refusal cutShort(Throwable cause) {
+    return new Refusal(
+        Code.UNAVAILABLE, "The request's body did not arrive whole. Send it again.", cause);
+  }
+
+  static <T> T decode(InputStream sent, boolean gzip, Function<JsonIn, T> reader) {
+    return JsonIn.request(open(sent, gzip), reader);
+  }
+
+  /** Decodes a body that may be empty, which means the same as an empty object. */
+  static <T> T decodeOrEmpty(InputStream sent, boolean gzip, Function<JsonIn, T> reader) {
+    try (PushbackInputStream body = new PushbackInputStream(open(sent, gzip))) {
+      int first = body.read();
+      if (first < 0) {
+        return JsonIn.parse("{}", reader);
+      }
+      body.unread(first);
+      return JsonIn.request(body, reader);
+    } catch (IOException e) {
+      throw cutShort(e);
+    }
+  }
+
+  @Override
+  public int read() {
+    byte[] one = new byte[1];
+    return read(one, 0, 1) < 0 ? -1 : one[0] & 0xff;
+  }
+
+  @Override
+  public int read(byte[] bytes, int offset, int length) {
+    try {
+      int count = source.read(bytes, offset, length);
+      size += Math.max(count, 0);
+      checkSize(size);
+      return count;
+    } catch (IOException | StackOverflowError e) { // GZIPInputStream recurses per empty member
+      throw failure.apply(e);
+    }
+  }
+
+  @Override
+  public void close() throws IOException {
+    if (source instanceof GZIPInputStream) {
+      source.close(); // frees native memory; the transport's own stream stays the transport's
+    }
+  }
+
+  private static InputStream open(InputStream sent, boolean gzip) {
+    Body body = new Body(sent, Body::cutShort);
+    try {
+      return gzip ? new Body(new GZIPInputStream(body, 8192), Body::notGzip) : body;
+    } catch (IOException e) {
+      throw notGzip(e);
+    }
+  }
+
+  /** GZIPInputStream looks for a further member only if something seems to be available. */
+  @Override
+  public int available() {
+    return source instanceof GZIPInputStream ? 0 : 1;
+  }
+
+  private static Refusal notGzip(Throwable cause) {
+    return new Refusal(
+        Code.INVALID_REQUEST, "Content-Encoding is gzip, but the body is not valid gzip.", cause);
+  }
+}

@@ -1,0 +1,135 @@
+package dev.stagebatch.store.routes;
+
+import dev.stagebatch.internal.wire.Code;
+import dev.stagebatch.internal.wire.JsonOut;
+import dev.stagebatch.internal.wire.Problem;
+import dev.stagebatch.internal.wire.Protocol;
+import dev.stagebatch.internal.wire.Refusal;
+import dev.stagebatch.internal.wire.Store;
+import dev.stagebatch.internal.wire.Texts;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** An HTTP reply. Its body is either at hand or, for an export, streamed. */
+public final class Reply {
+  private static final Logger LOG = LoggerFactory.getLogger(Reply.class);
+  private static final String TYPE = "Content-Type";
+  private static final Map<String, String> JSON = Map.of(TYPE, Protocol.JSON);
+
+  private final int status;
+  private final Map<String, String> headers;
+  private final byte[] bytes;
+  private final @Nullable Store exported;
+
+  /** Where a reply is written. */
+  public interface Sink {
+    /** Is called once, and returns where the body goes. That stream is left open. */
+    OutputStream open(int status, Map<String, String> headers);
+  }
+
+  private Reply(int status, Map<String, String> headers, byte[] bytes, @Nullable Store exported) {
+    this.status = status;
+    this.headers = headers;
+    this.bytes = bytes;
+    this.exported = exported;
+  }
+
+  public static Reply of(int status, String contentType, byte[] body) {
+    return new Reply(status, Map.of(TYPE, contentType), body, null);
+  }
+
+  public static Reply of(Problem problem) {
+    Reply reply = of(problem.code().status(), Protocol.PROBLEM_JSON, JsonOut.bytes(problem::write));
+    return switch (problem.code()) {
+      case UNAVAILABLE -> reply.withHeader("Retry-After", "1");
+      case UNAUTHENTICATED -> reply.withHeader("WWW-Authenticate", "Bearer");
+      default -> reply;
+    };
+  }
+
+  /** Reports a failure as a problem. What the caller cannot mend goes to the log. */
+  public static Reply of(Throwable failure) {
+    if (failure instanceof Refusal refusal) {
+      if (refusal.code().status() >= 500 && refusal.code() != Code.UNAVAILABLE) {
+        LOG.warn("A request failed: {}", refusal.getMessage(), refusal.getCause());
+      }
+      return of(refusal.problem());
+    } else if (failure instanceof IllegalArgumentException) {
+      return of(new Problem(Code.INVALID_REQUEST, String.valueOf(failure.getMessage()), null));
+    }
+    LOG.error("A request failed unexpectedly.", failure);
+    return of(
+        new Problem(Code.INTERNAL_ERROR, "The server failed unexpectedly. See its log.", null));
+  }
+
+  public static Reply methodNotAllowed(String method, List<String> allowed) {
+    String methods = String.join(", ", allowed);
+    String detail = "This path takes " + methods + ", not " + Texts.quoted(method) + ".";
+    return of(new Problem(Code.METHOD_NOT_ALLOWED, detail, null)).withHeader("Allow", methods);
+  }
+
+  static Reply json(int status, Consumer<JsonOut> message) {
+    return new Reply(status, JSON, JsonOut.bytes(message), null);
+  }
+
+  static Reply export(Store store) {
+    return new Reply(200, Map.of(TYPE, Protocol.JSON_LINES), new byte[0], store);
+  }
+
+  public int status() {
+    return status;
+  }
+
+  public Map<String, String> headers() {
+    return headers;
+  }
+
+  /** Tells whether the body, the final status and the headers come only from {@link #writeTo}. */
+  public boolean isStreamed() {
+    return exported != null;
+  }
+
+  /** Returns the body of a reply that is not streamed. The array is shared, not copied. */
+  public byte[] bytes() {
+    return bytes;
+  }
+
+  /**
+   * Writes any reply. An export that fails before it starts is written as a problem.
+   *
+   * @throws IOException if the body is not whole; the caller must then abort the connection
+   */
+  public void writeTo(Sink sink) throws IOException {
+    if (exported == null) {
+      sink.open(status, headers).write(bytes);
+      return;
+    }
+    AtomicBoolean started = new AtomicBoolean();
+    try {
+      exported.export(
+          count -> {
+            started.set(true);
+            return sink.open(status, withHeader(Protocol.COUNT_HEADER, "" + count).headers);
+          });
+    } catch (RuntimeException e) {
+      if (started.get()) {
+        throw new IOException("The export was cut short.", e);
+      }
+      of(e).writeTo(sink);
+    }
+  }
+
+  private Reply withHeader(String name, String value) {
+    Map<String, String> more = new HashMap<>(headers);
+    more.put(name, value);
+    return new Reply(status, Map.copyOf(more), bytes, exported);
+  }
+}

@@ -1,0 +1,105 @@
+package dev.stagebatch.store.routes;
+
+import dev.stagebatch.internal.wire.Protocol;
+import java.util.List;
+import java.util.Optional;
+
+/** The route table. */
+public enum Route {
+  COMMIT("PUT", "batches/{id}"),
+  DRY_RUN("POST", "dry-run"),
+  APPEND("PUT", "batches/{id}/parts/{partId}"),
+  SUBMIT("POST", "batches/{id}/submit"),
+  REHEARSE("POST", "batches/{id}/dry-run"),
+  STATUS("GET", "batches/{id}"),
+  RESULTS("GET", "batches/{id}/results"),
+  DISCARD("DELETE", "batches/{id}"),
+  READ("POST", "read"),
+  QUERY("POST", "query"),
+  EXPORT("GET", "export");
+
+  private static final String PREFIX = "/v1/stores/";
+  private static final List<Route> ALL = List.of(values());
+
+  private final String method;
+  private final String template;
+
+  @SuppressWarnings("ImmutableEnumChecker") // List.of is immutable
+  private final List<String> segments;
+
+  Route(String method, String path) {
+    this.method = method;
+    this.template = PREFIX + "{store}/" + path;
+    this.segments = List.of(segments(template));
+  }
+
+  /** A route with the decoded, still unchecked words of its path. One that it lacks is empty. */
+  public record Match(Route route, String store, String batchId, String partId) {}
+
+  /** Finds the route of a path that is not yet decoded. */
+  public static Optional<Match> match(String method, String path) {
+    String[] words = segments(path);
+    for (Route route : ALL) {
+      if (route.method.equals(method) && route.fits(words)) {
+        return Optional.of(new Match(route, word(words, 0), word(words, 2), word(words, 4)));
+      }
+    }
+    return Optional.empty();
+  }
+
+  public String method() {
+    return method;
+  }
+
+  /** Returns the whole path, with placeholders in braces. */
+  public String template() {
+    return template;
+  }
+
+  public boolean hasBody() {
+    return method.equals("PUT") || method.equals("POST");
+  }
+
+  /** Tells whether the caller needs write access. */
+  public boolean writes() {
+    return switch (this) {
+      case COMMIT, DRY_RUN, APPEND, SUBMIT, REHEARSE, DISCARD -> true;
+      case STATUS, RESULTS, READ, QUERY, EXPORT -> false;
+    };
+  }
+
+  boolean hasBatchId() {
+    return segments.contains("{id}");
+  }
+
+  /** Returns the name of the one query parameter that this route takes, or an empty string. */
+  String parameter() {
+    return switch (this) {
+      case STATUS -> Protocol.WAIT_PARAMETER;
+      case RESULTS -> Protocol.FROM_PARAMETER;
+      case REHEARSE -> Protocol.RUN_PARAMETER;
+      default -> "";
+    };
+  }
+
+  static List<String> methodsOf(String path) {
+    String[] words = segments(path);
+    return ALL.stream().filter(route -> route.fits(words)).map(Route::method).toList();
+  }
+
+  private boolean fits(String[] words) {
+    boolean fits = words.length == segments.size();
+    for (int i = 0; fits && i < words.length; i++) {
+      fits = segments.get(i).startsWith("{") || segments.get(i).equals(words[i]);
+    }
+    return fits;
+  }
+
+  private static String[] segments(String path) {
+    return path.startsWith(PREFIX) ? path.substring(PREFIX.length()).split("/", -1) : new String[0];
+  }
+
+  private static String word(String[] words, int index) {
+    return index < words.length ? Parameters.decode(words[index]) : "";
+  }
+}

@@ -1,0 +1,127 @@
+package dev.stagebatch.store.routes;
+
+import dev.stagebatch.OperationResult;
+import dev.stagebatch.internal.wire.Batch;
+import dev.stagebatch.internal.wire.BatchIds;
+import dev.stagebatch.internal.wire.Code;
+import dev.stagebatch.internal.wire.Deadline;
+import dev.stagebatch.internal.wire.JsonOut;
+import dev.stagebatch.internal.wire.Limits;
+import dev.stagebatch.internal.wire.Lookup;
+import dev.stagebatch.internal.wire.Outcome;
+import dev.stagebatch.internal.wire.Problem;
+import dev.stagebatch.internal.wire.Protocol;
+import dev.stagebatch.internal.wire.Refusal;
+import dev.stagebatch.internal.wire.Results;
+import dev.stagebatch.internal.wire.Scan;
+import dev.stagebatch.internal.wire.Store;
+import dev.stagebatch.internal.wire.Tally;
+import dev.stagebatch.internal.wire.Texts;
+import java.io.InputStream;
+import java.time.Duration;
+import java.util.List;
+import java.util.function.BiFunction;
+import java.util.function.Consumer;
+
+/** Turns requests into calls on a {@link Store}, and what it says into replies. */
+public final class Routes {
+  /** Below the idle timeout of common proxies. */
+  private static final Duration MAX_WAIT = Duration.ofSeconds(20);
+
+  private static final Duration REHEARSAL_WAIT = Duration.ofSeconds(1);
+
+  private final BiFunction<String, Duration, Store> stores;
+
+  /** Serves the stores that the function gives for a name and a request's patience. */
+  public Routes(BiFunction<String, Duration, Store> stores) {
+    this.stores = stores;
+  }
+
+  /** Answers a request. Never throws. */
+  public Reply handle(Request request) {
+    try {
+      return Route.match(request.method(), request.path())
+          .map(match -> handle(Call.of(match, request), request.body()))
+          .orElseGet(() -> unmatched(request));
+    } catch (RuntimeException e) {
+      return Reply.of(e);
+    }
+  }
+
+  /** Answers a call whose head has been checked. Never throws. */
+  public Reply handle(Call call, InputStream body) {
+    try {
+      return dispatch(call, body);
+    } catch (RuntimeException | OutOfMemoryError e) {
+      return Reply.of(e);
+    }
+  }
+
+  /** Returns the reply to a request that matches no route. */
+  public static Reply unmatched(Request request) {
+    List<String> methods = Route.methodsOf(request.path());
+    if (!methods.isEmpty()) {
+      return Reply.methodNotAllowed(request.method(), methods);
+    }
+    String detail =
+        "There is no route %s. Routes start with /v1/stores/{store}/; check the base URL."
+            .formatted(Texts.quoted(request.path()));
+    return Reply.of(new Problem(Code.UNKNOWN_ROUTE, detail, null));
+  }
+
+  private Reply dispatch(Call call, InputStream body) {
+    Store store = stores.apply(call.match().store(), call.patience());
+    String id = call.match().batchId();
+    boolean gzip = call.gzip();
+    return switch (call.route()) {
+      case COMMIT -> verdict(store.commit(id, Body.decode(body, gzip, Batch::read)));
+      case DRY_RUN -> verdict(store.dryRun(Body.decode(body, gzip, Batch::read)));
+      case APPEND ->
+          ok(store.append(id, call.match().partId(), Body.decode(body, gzip, Batch::read))::write);
+      case SUBMIT ->
+          progress(store.submit(id, Body.decodeOrEmpty(body, gzip, Tally::read).orElse(null)));
+      case REHEARSE -> progress(rehearse(store, call));
+      case STATUS -> ok(status(store, call)::write);
+      case RESULTS -> results(store, call);
+      case DISCARD -> ok(store.discard(id)::write);
+      case READ -> ok(store.read(Body.decode(body, gzip, Lookup::read))::write);
+      case QUERY -> ok(store.query(Body.decode(body, gzip, Scan::read))::write);
+      case EXPORT -> Reply.export(store);
+    };
+  }
+
+  private static Outcome rehearse(Store store, Call call) {
+    String given = call.parameter();
+    String runId = given == null ? BatchIds.generate() : Limits.checkId("run id", given);
+    Deadline deadline = Deadline.after(call.patience());
+    Outcome run = store.rehearse(call.match().batchId(), runId);
+    return run.isFinished()
+        ? run
+        : store.status(runId, deadline.remaining(REHEARSAL_WAIT)).orElse(run);
+  }
+
+  private static Outcome status(Store store, Call call) {
+    String id = call.match().batchId();
+    return store
+        .status(id, Parameters.millis(Protocol.WAIT_PARAMETER, call.parameter(), MAX_WAIT))
+        .orElseThrow(() -> new Refusal(Code.UNKNOWN_BATCH, "The store knows no batch " + id + "."));
+  }
+
+  private static Reply results(Store store, Call call) {
+    long from = Parameters.number(Protocol.FROM_PARAMETER, call.parameter());
+    List<OperationResult> page = store.results(call.match().batchId(), from);
+    return ok(out -> Results.writePage(out, page));
+  }
+
+  private static Reply verdict(Outcome outcome) {
+    return Problem.of(outcome).map(Reply::of).orElseGet(() -> progress(outcome));
+  }
+
+  private static Reply progress(Outcome outcome) {
+    return Reply.json(outcome.isFinished() ? 200 : 202, outcome::write);
+  }
+
+  private static Reply ok(Consumer<JsonOut> message) {
+    return Reply.json(200, message);
+  }
+}
