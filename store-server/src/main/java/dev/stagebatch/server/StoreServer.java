@@ -1,0 +1,213 @@
+package dev.stagebatch.server;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.stagebatch.internal.wire.Texts;
+import dev.stagebatch.server.access.Hosts;
+import dev.stagebatch.server.access.Tokens;
+import dev.stagebatch.server.admission.Admission;
+import dev.stagebatch.server.jetty.Listener;
+import dev.stagebatch.server.jetty.Services;
+import dev.stagebatch.server.jetty.Tls;
+import dev.stagebatch.server.metrics.Metrics;
+import dev.stagebatch.server.sql.SqlStorage;
+import dev.stagebatch.store.engine.Engine;
+import dev.stagebatch.store.engine.EngineSettings;
+import dev.stagebatch.store.routes.Routes;
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.List;
+import javax.net.ssl.SSLContext;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The server that {@code stagebatch serve} runs, inside your own process. It logs through SLF4J,
+ * configures no logging, and installs no shutdown hook.
+ */
+public final class StoreServer implements AutoCloseable {
+  private final Engine engine;
+  private final Listener listener;
+  private final String url;
+  private boolean closed;
+
+  private StoreServer(Engine engine, Listener listener, String url) {
+    this.engine = engine;
+    this.listener = listener;
+    this.url = url;
+  }
+
+  /** Returns a builder with the defaults of {@code stagebatch serve}. */
+  public static Builder builder() {
+    return new Builder();
+  }
+
+  /** Returns the base URL to give a client, such as {@code http://127.0.0.1:7070}. */
+  public String url() {
+    return url;
+  }
+
+  /**
+   * Refuses new requests, finishes the accepted ones for up to 25 seconds, and closes the database.
+   * Further calls do nothing.
+   */
+  @Override
+  public synchronized void close() {
+    if (!closed) {
+      closed = true;
+      try {
+        listener.stop(engine::drain);
+      } finally {
+        engine.close();
+      }
+    }
+  }
+
+  /** The settings of a server. Not thread-safe. */
+  public static final class Builder {
+    private String host = "127.0.0.1";
+    private int port = 7070;
+    private String database = "stagebatch.db";
+    private @Nullable String databasePassword;
+    private @Nullable Path tokenFile;
+    private boolean allowAnonymous;
+    private List<String> allowedHosts = List.of();
+    private @Nullable SSLContext tls;
+    private EngineSettings settings = EngineSettings.DEFAULT;
+
+    private Builder() {}
+
+    /** Sets the address to listen on. The default is 127.0.0.1. */
+    public Builder host(String host) {
+      if (host.isBlank()) {
+        throw new IllegalArgumentException("The host is empty. Give a name or an IP address.");
+      }
+      this.host = host;
+      return this;
+    }
+
+    /** Sets the port. The default is 7070, and 0 picks a free one. */
+    public Builder port(int port) {
+      if (port < 0 || port > 65_535) {
+        throw new IllegalArgumentException("A port must be 0 to 65535, not " + port + ".");
+      }
+      this.port = port;
+      return this;
+    }
+
+    /** Sets a SQLite file or a {@code jdbc:postgresql:} URL. The default is stagebatch.db. */
+    public Builder database(String fileOrJdbcUrl) {
+      this.database = requireNonNull(fileOrJdbcUrl, "fileOrJdbcUrl");
+      return this;
+    }
+
+    /** Sets a SQLite file, which is created if need be. */
+    public Builder database(Path file) {
+      return database(file.toAbsolutePath().toString());
+    }
+
+    /** Sets PostgreSQL's password, to keep it out of the URL. */
+    public Builder databasePassword(String password) {
+      this.databasePassword = requireNonNull(password, "password");
+      return this;
+    }
+
+    /** Asks for the tokens whose hashes are in this file. Changes to it apply at once. */
+    public Builder tokens(Path file) {
+      this.tokenFile = requireNonNull(file, "file");
+      return this;
+    }
+
+    /** Lets a server without tokens listen beyond loopback, open to all who can reach it. */
+    public Builder allowAnonymous(boolean allow) {
+      this.allowAnonymous = allow;
+      return this;
+    }
+
+    /**
+     * Sets the host names that requests may use, besides localhost and IP addresses; {@code *} is
+     * any. By default a server with tokens answers to any name, and one without to no other.
+     */
+    public Builder allowedHosts(Collection<String> names) {
+      this.allowedHosts = List.copyOf(names);
+      return this;
+    }
+
+    /**
+     * Serves HTTPS with the key in a PKCS #12 or JKS file.
+     *
+     * @throws IllegalArgumentException if the file and the password give no key
+     */
+    public Builder tls(Path keyStore, String password) {
+      this.tls = Tls.load(keyStore, requireNonNull(password, "password"));
+      return this;
+    }
+
+    /** Sets how long a batch's outcome is kept. The default is 7 days. */
+    public Builder retention(Duration retention) {
+      settings = settings.withRetention(retention);
+      return this;
+    }
+
+    /** Sets how long a staged batch may idle before it is discarded. The default is 24 hours. */
+    public Builder idleTimeout(Duration timeout) {
+      settings = settings.withIdleTimeout(timeout);
+      return this;
+    }
+
+    /** Sets the most operations that one batch may have. The default is 10,000,000. */
+    public Builder maxOperations(long count) {
+      settings = settings.withMaxOperations(count);
+      return this;
+    }
+
+    /**
+     * Opens the database and starts to listen. If this throws, nothing is left running.
+     *
+     * @throws IllegalArgumentException if a setting or a file is wrong
+     * @throws IllegalStateException if the database cannot be opened
+     * @throws UncheckedIOException if the address cannot be listened on
+     */
+    public StoreServer start() {
+      InetSocketAddress address = address();
+      Tokens tokens = tokenFile == null ? null : Tokens.open(tokenFile);
+      Hosts hosts =
+          new Hosts(
+              host, tokens != null && allowedHosts.isEmpty() ? List.of(Hosts.ANY) : allowedHosts);
+      Admission admission = new Admission(Runtime.getRuntime().maxMemory());
+      Metrics metrics = new Metrics(admission.lanes());
+      Engine engine = Engine.start(SqlStorage.open(database, databasePassword), settings, metrics);
+      try {
+        Routes routes = new Routes(engine::store);
+        Services services =
+            new Services(routes, engine::isHealthy, hosts, tokens, admission, metrics);
+        Listener listener = Listener.start(services, address, tls);
+        return new StoreServer(engine, listener, url(listener.port()));
+      } catch (RuntimeException e) {
+        engine.close();
+        throw e;
+      }
+    }
+
+    private InetSocketAddress address() {
+      InetSocketAddress address = new InetSocketAddress(host, port);
+      if (address.isUnresolved()) {
+        throw new IllegalArgumentException(
+            "The host %s is unknown. Give a name or an IP address of this machine, without a port."
+                .formatted(Texts.quoted(host)));
+      }
+      if (tokenFile == null && !allowAnonymous && !address.getAddress().isLoopbackAddress()) {
+        throw new IllegalArgumentException(
+            "Without tokens, all who can reach %s could read and write every store. Give --tokens, or accept that with --allow-anonymous."
+                .formatted(host));
+      }
+      return address;
+    }
+
+    private String url(int boundPort) {
+      String name = host.contains(":") && !host.startsWith("[") ? "[" + host + "]" : host;
+      return (tls == null ? "http://" : "https://") + name + ":" + boundPort;
+    }
+  }
+}

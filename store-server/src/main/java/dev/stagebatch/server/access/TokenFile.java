@@ -1,0 +1,141 @@
+package dev.stagebatch.server.access;
+
+import static java.nio.charset.StandardCharsets.UTF_16BE;
+import static java.nio.charset.StandardCharsets.UTF_16LE;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.stagebatch.internal.wire.Texts;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.charset.Charset;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.security.SecureRandom;
+import java.util.ArrayList;
+import java.util.Base64;
+import java.util.HashMap;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/**
+ * A file with one line per grant: {@code sha256:HASH STORE read|write}.
+ *
+ * @param grants by the hash of their token, in lower-case hex
+ * @param brokenLines the numbers of the lines that grant nothing because they cannot be read
+ */
+public record TokenFile(Map<String, List<Grant>> grants, List<Integer> brokenLines) {
+  private static final Pattern LINE =
+      Pattern.compile("sha256:(\\p{XDigit}{64})\\h+(\\S+)\\h+(\\S+)");
+  private static final SecureRandom RANDOM = new SecureRandom();
+
+  /** Makes a token, and appends its hash to the file, which is created if need be. */
+  public static String issue(Path file, Grant grant) {
+    byte[] secret = new byte[32];
+    RANDOM.nextBytes(secret);
+    String token = "sbt_" + Base64.getUrlEncoder().withoutPadding().encodeToString(secret);
+    try {
+      createPrivately(file);
+      byte[] bytes = Files.readAllBytes(file);
+      parse(bytes).requireWhole(file);
+      String text = new String(bytes, charset(bytes));
+      String newline = text.contains("\r\n") ? "\r\n" : "\n";
+      String line =
+          (text.isEmpty() || text.endsWith("\n") ? "" : newline)
+              + String.join(" ", "sha256:" + hash(token), grant.store(), grant.access())
+              + newline;
+      Files.writeString(
+          file, line, charset(bytes), StandardOpenOption.APPEND, StandardOpenOption.SYNC);
+      return token;
+    } catch (IOException e) {
+      throw new IllegalArgumentException(
+          "Cannot write the token file " + file + ": " + reason(e) + ".", e);
+    }
+  }
+
+  static TokenFile parse(byte[] bytes) {
+    Map<String, List<Grant>> grants = new HashMap<>();
+    List<Integer> broken = new ArrayList<>();
+    int number = 0;
+    for (String line : new String(bytes, charset(bytes)).lines().toList()) {
+      number++;
+      // Joining files leaves byte-order marks in the middle too.
+      String entry = line.replace("\uFEFF", "").split("#", -1)[0].strip();
+      if (!entry.isEmpty() && !add(entry, grants)) {
+        broken.add(number);
+      }
+    }
+    return new TokenFile(grants, broken);
+  }
+
+  /** A fast hash is enough, since a token is 256 random bits and not a password. */
+  static String hash(String token) {
+    try {
+      return HexFormat.of()
+          .formatHex(MessageDigest.getInstance("SHA-256").digest(token.getBytes(UTF_8)));
+    } catch (NoSuchAlgorithmException e) {
+      throw new IllegalStateException("Every Java platform has SHA-256.", e);
+    }
+  }
+
+  static String reason(IOException e) {
+    return e instanceof NoSuchFileException
+        ? "no such file or directory"
+        : e instanceof AccessDeniedException ? "permission denied" : String.valueOf(e.getMessage());
+  }
+
+  void requireWhole(Path file) {
+    if (!brokenLines.isEmpty()) {
+      throw new IllegalArgumentException(complaint(file));
+    }
+  }
+
+  /** Quotes no line, since the likeliest mistake is a token in place of its hash. */
+  String complaint(Path file) {
+    return "The token file %s is broken at line %s. A line is \"sha256:HASH STORE read|write\", as \"stagebatch token\" writes it, or a # comment."
+        .formatted(file, Texts.some(brokenLines));
+  }
+
+  private static boolean add(String entry, Map<String, List<Grant>> grants) {
+    Matcher fields = LINE.matcher(entry);
+    if (!fields.matches()) {
+      return false;
+    }
+    try {
+      Grant grant = Grant.of(fields.group(2), fields.group(3));
+      String hash = fields.group(1).toLowerCase(Locale.ROOT);
+      return grants.computeIfAbsent(hash, key -> new ArrayList<>()).add(grant);
+    } catch (IllegalArgumentException e) {
+      return false;
+    }
+  }
+
+  private static Charset charset(byte[] bytes) {
+    int mark = bytes.length < 2 ? 0 : Short.toUnsignedInt(ByteBuffer.wrap(bytes).getShort());
+    return mark == 0xFEFF ? UTF_16BE : mark == 0xFFFE ? UTF_16LE : UTF_8;
+  }
+
+  private static void createPrivately(Path file) throws IOException {
+    try {
+      if (file.getFileSystem().supportedFileAttributeViews().contains("posix")) {
+        Files.createFile(
+            file,
+            PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------")));
+      } else {
+        Files.createFile(file);
+      }
+    } catch (FileAlreadyExistsException expected) {
+      // Its owner has chosen its permissions.
+    }
+  }
+}

@@ -1,0 +1,105 @@
+package dev.stagebatch.server.access;
+
+import dev.stagebatch.internal.wire.Code;
+import dev.stagebatch.internal.wire.Deadline;
+import dev.stagebatch.internal.wire.Refusal;
+import dev.stagebatch.internal.wire.Texts;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Checks bearer tokens against a file that may change at any time. */
+public final class Tokens {
+  private static final Logger LOG = LoggerFactory.getLogger(Tokens.class);
+  private static final String SCHEME = "Bearer ";
+
+  /** Content is compared, since timestamps miss quick edits and swapped links. */
+  private static final Duration FRESH = Duration.ofMillis(200);
+
+  private final Path file;
+  private byte @Nullable [] content;
+  private volatile @Nullable TokenFile current;
+  private volatile Deadline fresh = Deadline.after(Duration.ZERO);
+
+  private Tokens(Path file) {
+    this.file = file;
+  }
+
+  /** Opens a file, which at this point must be there and whole. */
+  public static Tokens open(Path file) {
+    try {
+      TokenFile.parse(Files.readAllBytes(file)).requireWhole(file);
+      return new Tokens(file);
+    } catch (IOException e) {
+      throw new IllegalArgumentException(
+          "Cannot read the token file %s: %s. \"stagebatch token\" creates one."
+              .formatted(file, TokenFile.reason(e)),
+          e);
+    }
+  }
+
+  /** Throws a {@link Refusal} unless the Authorization header allows this use of the store. */
+  public void check(@Nullable String authorization, String store, boolean writing) {
+    if (authorization == null
+        || !authorization.regionMatches(true, 0, SCHEME, 0, SCHEME.length())) {
+      throw new Refusal(
+          Code.UNAUTHENTICATED,
+          "This server needs a token. Send it as \"Authorization: Bearer TOKEN\".");
+    }
+    for (Grant grant : grants(TokenFile.hash(authorization.substring(SCHEME.length()).strip()))) {
+      if (grant.allows(store, writing)) {
+        return;
+      }
+    }
+    throw new Refusal(
+        Code.FORBIDDEN,
+        "The token may not %s the store %s. Issue one that may with \"stagebatch token\"."
+            .formatted(writing ? "write" : "read", Texts.quoted(store)));
+  }
+
+  private List<Grant> grants(String hash) {
+    TokenFile known = fresh.hasPassed() ? null : current;
+    // Looking again on a miss lets a new token in at once, and rides out an editor's save.
+    if (known == null || !known.grants().containsKey(hash)) {
+      known = reload();
+    }
+    if (known == null) {
+      throw new Refusal(Code.UNAVAILABLE, "The server cannot read its token file. See its log.");
+    }
+    List<Grant> grants = known.grants().get(hash);
+    if (grants == null) {
+      throw new Refusal(Code.UNAUTHENTICATED, "The token is unknown, or has been revoked.");
+    }
+    return grants;
+  }
+
+  /** Never falls back on earlier content: the edit that broke the file may be a revocation. */
+  private synchronized @Nullable TokenFile reload() {
+    try {
+      byte[] bytes = Files.readAllBytes(file);
+      if (!Arrays.equals(bytes, content)) {
+        TokenFile parsed = TokenFile.parse(bytes);
+        LOG.info("Read {} from {}.", Texts.count(parsed.grants().size(), "token"), file);
+        if (!parsed.brokenLines().isEmpty()) {
+          LOG.error("{} The other lines are in force.", parsed.complaint(file));
+        }
+        content = bytes;
+        current = parsed;
+      }
+    } catch (IOException e) {
+      if (content != null) {
+        LOG.error("Cannot read {}: {}. No token works meanwhile.", file, TokenFile.reason(e));
+      }
+      content = null;
+      current = null;
+    }
+    fresh = Deadline.after(FRESH);
+    return current;
+  }
+}

@@ -1,0 +1,111 @@
+package dev.stagebatch.server.admission;
+
+import static dev.stagebatch.internal.wire.Limits.MIB;
+
+import dev.stagebatch.internal.wire.Deadline;
+import dev.stagebatch.store.routes.Call;
+import dev.stagebatch.store.routes.Route;
+import java.util.List;
+
+/**
+ * Decides what the server takes on. Bytes on their way in or out are charged as they exist, so a
+ * slow peer holds only what it has moved. Memory for decoding is reserved once a body is whole, so
+ * it is never held while waiting for a sender.
+ */
+public final class Admission {
+  /** What each connection may hold free of charge. Small requests thus never wait for others. */
+  public static final int FREE_BYTES = 16 * 1024;
+
+  private static final int SMALL_BODY = 64 * 1024;
+  private static final int HEAP_PER_BODY_BYTE = 6;
+
+  /** The largest page, as text and twice as bytes. */
+  private static final int HEAP_PER_READ = 36 * MIB;
+
+  private static final int HEAP_PER_CONNECTION = 128 * 1024;
+
+  private final Lane writes = new Lane("concurrent-writes", 256);
+  private final Lane reads = new Lane("concurrent-reads", 256);
+  private final Lane polls = new Lane("long-polls", 128);
+  private final Lane exports = new Lane("exports", 2);
+  private final Lane transit;
+  private final Lane smallBodies;
+  private final Lane largeBodies;
+  private final Lane pages;
+  private final int connections;
+
+  /** Shares out a heap of this many bytes. */
+  public Admission(long heap) {
+    transit = new Lane("bytes-in-transit", Math.max(heap / 8, 24 * MIB));
+    smallBodies = new Lane("memory-for-small-requests", heap / 16);
+    largeBodies = new Lane("memory-for-large-requests", heap / 8 * 3);
+    pages = new Lane("pages-being-read", Math.max(2, heap / 4 / HEAP_PER_READ));
+    connections = (int) Math.min(heap / HEAP_PER_CONNECTION, 50_000);
+  }
+
+  public List<Lane> lanes() {
+    return List.of(writes, reads, polls, exports, transit, smallBodies, largeBodies, pages);
+  }
+
+  /** Returns how many threads admitted requests can block. */
+  public int maxThreads() {
+    return writes.capacity() + reads.capacity() + polls.capacity() + exports.capacity();
+  }
+
+  public int maxConnections() {
+    return connections;
+  }
+
+  /** Turns away a body that would not fit now, so that those under way can finish. */
+  public void expectBody(long declaredBytes) {
+    if (declaredBytes > FREE_BYTES && declaredBytes > room(declaredBytes)) {
+      throw transit.full();
+    }
+  }
+
+  /** Charges more bytes of a body that then has {@code total}, or refuses the request. */
+  public void receive(Lease lease, int bytes, long total) {
+    if (total > FREE_BYTES && !(bytes <= room(total) && lease.tryTake(transit, bytes))) {
+      throw transit.full();
+    }
+  }
+
+  /** Takes a thread's place for a call, or refuses it at once. */
+  public void enter(Lease lease, Call call) {
+    Lane lane =
+        switch (call.route()) {
+          case EXPORT -> exports;
+          case STATUS -> call.parameter() == null ? reads : polls;
+          default -> call.route().writes() ? writes : reads;
+        };
+    lease.take(lane, 1);
+  }
+
+  /** Waits for the memory to decode a body of this inflated size and to answer it. */
+  public void reserve(Lease lease, Route route, long bodyBytes, Deadline deadline) {
+    if (bodyBytes > 0) {
+      Lane lane = bodyBytes > SMALL_BODY ? largeBodies : smallBodies;
+      lease.await(lane, bodyBytes * HEAP_PER_BODY_BYTE, deadline);
+    }
+    if (route == Route.READ || route == Route.QUERY || route == Route.RESULTS) {
+      lease.await(pages, 1, deadline);
+    }
+  }
+
+  /**
+   * Charges a reply, and tells whether it fitted. A read that does not fit is refused. A write has
+   * happened and must be answered, so it goes on holding what it reserved.
+   */
+  public boolean send(Lease lease, Route route, int bytes) {
+    boolean fits = bytes <= FREE_BYTES || (bytes <= room(bytes) && lease.tryTake(transit, bytes));
+    if (!fits && !route.writes()) {
+      throw transit.full();
+    }
+    return fits;
+  }
+
+  /** The last eighth is kept for messages of ordinary size. */
+  private long room(long messageBytes) {
+    return transit.available() - (messageBytes > MIB ? transit.capacity() / 8L : 0);
+  }
+}

@@ -1,0 +1,34 @@
+package dev.stagebatch.server.cli;
+
+import java.util.Locale;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.IDefaultValueProvider;
+import picocli.CommandLine.Model.ArgSpec;
+import picocli.CommandLine.Model.OptionSpec;
+
+/** Gives an option that is not on the command line the value of its variable, unless empty. */
+record Environment(Map<String, String> variables) implements IDefaultValueProvider {
+  @Override
+  public @Nullable String defaultValue(ArgSpec argument) {
+    return argument instanceof OptionSpec option && !option.usageHelp() && !option.versionHelp()
+        ? get(variable(option))
+        : null;
+  }
+
+  @Nullable String get(String name) {
+    String value = variables.get(name);
+    return value == null || value.isEmpty() ? null : value;
+  }
+
+  static String variable(ArgSpec option) {
+    String name = ((OptionSpec) option).longestName().replaceFirst("^-+", "");
+    return "STAGEBATCH_" + name.replace('-', '_').toUpperCase(Locale.ROOT);
+  }
+
+  /** Leaves the variables out, since some are secrets. */
+  @Override
+  public String toString() {
+    return "the environment";
+  }
+}

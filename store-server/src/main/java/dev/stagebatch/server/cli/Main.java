@@ -1,0 +1,98 @@
+package dev.stagebatch.server.cli;
+
+import dev.stagebatch.BatchRejectedException;
+import dev.stagebatch.StoreException;
+import dev.stagebatch.server.transfer.ExportCommand;
+import dev.stagebatch.server.transfer.ImportCommand;
+import java.io.UncheckedIOException;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Objects;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.ScopeType;
+import picocli.CommandLine.UnmatchedArgumentException;
+
+/** The {@code stagebatch} command. */
+@Command(
+    name = "stagebatch",
+    description = "Atomic, exactly-once batches of interdependent resources.",
+    subcommands = {
+      ServeCommand.class,
+      ImportCommand.class,
+      ExportCommand.class,
+      TokenCommand.class
+    },
+    mixinStandardHelpOptions = true,
+    versionProvider = Main.Version.class,
+    scope = ScopeType.INHERIT,
+    footer = {
+      "%nAn option such as --store can also be set as STAGEBATCH_STORE.",
+      "Exit codes: 0 done, 1 rejected by the store, 2 bad usage or file,",
+      "3 store unreachable or outcome unknown."
+    })
+public final class Main {
+  private static final int REJECTED = 1;
+  private static final int BAD_USAGE = 2;
+  private static final int UNREACHABLE = 3;
+  private static final String LOG_SETTINGS = "logback.configurationFile";
+
+  private Main() {}
+
+  /** Runs the command, and exits with its code. */
+  public static void main(String[] args) {
+    // Under its usual name, the file would also configure a program that embeds the server.
+    if (System.getProperty(LOG_SETTINGS) == null) {
+      System.setProperty(LOG_SETTINGS, "dev/stagebatch/server/cli/logback.xml");
+    }
+    System.exit(commandLine(System.getenv()).execute(args));
+  }
+
+  static CommandLine commandLine(Map<String, String> variables) {
+    Environment environment = new Environment(variables);
+    return new CommandLine(new Main())
+        .setExpandAtFiles(false)
+        .setDefaultValueProvider(environment)
+        .registerConverter(Duration.class, Durations::parse)
+        .setParameterExceptionHandler((e, args) -> misused(e, environment))
+        .setExecutionExceptionHandler((e, command, parsed) -> failed(e, command));
+  }
+
+  private static int misused(ParameterException e, Environment environment) {
+    CommandLine command = e.getCommandLine();
+    complain(e, command);
+    if (e.getArgSpec() != null && environment.defaultValue(e.getArgSpec()) != null) {
+      command.getErr().println(Environment.variable(e.getArgSpec()) + " is set; check it too.");
+    }
+    UnmatchedArgumentException.printSuggestions(e, command.getErr());
+    command.getErr().println("See \"" + command.getCommandSpec().qualifiedName() + " --help\".");
+    return BAD_USAGE;
+  }
+
+  private static int failed(Exception e, CommandLine command) {
+    if (e instanceof IllegalArgumentException || e instanceof UncheckedIOException) {
+      complain(e, command);
+      return BAD_USAGE;
+    } else if (e instanceof StoreException || e instanceof IllegalStateException) {
+      complain(e, command);
+      return e instanceof BatchRejectedException ? REJECTED : UNREACHABLE;
+    }
+    e.printStackTrace(command.getErr());
+    return UNREACHABLE;
+  }
+
+  /** A JDBC URL in the wrong place is echoed, and may hold a password. */
+  private static void complain(Exception e, CommandLine command) {
+    String message = String.valueOf(e.getMessage());
+    command.getErr().println(message.replaceAll("(?i)(password=)[^&\\s]*", "$1***"));
+  }
+
+  static final class Version implements CommandLine.IVersionProvider {
+    @Override
+    public String[] getVersion() {
+      String version = Main.class.getPackage().getImplementationVersion();
+      return new String[] {"stagebatch " + Objects.toString(version, "(not packaged)")};
+    }
+  }
+}

@@ -1,0 +1,171 @@
+package dev.stagebatch.server.jetty;
+
+import dev.stagebatch.internal.wire.Code;
+import dev.stagebatch.internal.wire.Deadline;
+import dev.stagebatch.server.access.Tokens;
+import dev.stagebatch.server.admission.Admission;
+import dev.stagebatch.server.admission.Lease;
+import dev.stagebatch.store.routes.Body;
+import dev.stagebatch.store.routes.Call;
+import dev.stagebatch.store.routes.Reply;
+import dev.stagebatch.store.routes.Request;
+import dev.stagebatch.store.routes.Route;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.ByteBuffer;
+import java.util.Objects;
+import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.server.Request.Handler.AbortException;
+import org.eclipse.jetty.server.Response;
+import org.eclipse.jetty.util.Callback;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One request, from its head to its reply: check, receive, admit, run, send. The thread that gets
+ * the last byte of the body does all that follows.
+ */
+final class Exchange {
+  private static final Logger LOG = LoggerFactory.getLogger(Exchange.class);
+
+  private final Services services;
+  private final Admission admission;
+  private final org.eclipse.jetty.server.Request request;
+  private final Response response;
+  private final Callback callback;
+  private final Blocks body = new Blocks();
+  private final Lease transit = new Lease();
+  private final Lease work = new Lease();
+  private @Nullable Route route;
+  private boolean bodyRead;
+
+  Exchange(Services services, Response response, Callback callback) {
+    this.services = services;
+    this.admission = services.admission();
+    this.request = response.getRequest();
+    this.response = response;
+    this.callback = callback;
+  }
+
+  void start() {
+    Request head =
+        new Request(
+            request.getMethod(),
+            Objects.toString(request.getHttpURI().getPathQuery(), ""),
+            request.getHeaders()::get,
+            InputStream.nullInputStream());
+    Call call;
+    try {
+      Route.Match match = Route.match(head.method(), head.path()).orElse(null);
+      if (match == null) {
+        send(Probes.answer(head, host(), services));
+        return;
+      }
+      call = check(match, head);
+    } catch (RuntimeException e) {
+      send(Reply.of(e));
+      return;
+    }
+    // A commit may take longer than a connection may idle.
+    request.addIdleTimeoutListener(timeout -> false);
+    Intake.read(request, this::append, failure -> received(call, failure));
+  }
+
+  private Call check(Route.Match match, Request head) {
+    route = match.route();
+    services.hosts().check(host());
+    Tokens tokens = services.tokens();
+    if (tokens != null) {
+      tokens.check(head.header().apply("Authorization"), match.store(), match.route().writes());
+    }
+    Call call = Call.of(match, head);
+    admission.expectBody(request.getLength());
+    return call;
+  }
+
+  private void append(ByteBuffer bytes) {
+    Body.checkSize(body.size() + bytes.remaining());
+    body.append(bytes, (more, total) -> admission.receive(transit, more, total));
+  }
+
+  private void received(Call call, @Nullable Throwable failure) {
+    bodyRead = failure == null;
+    Reply reply;
+    try {
+      reply = failure == null ? run(call) : Reply.of(failure);
+    } catch (RuntimeException | Error e) { // whatever it is, the leases must be given back
+      release();
+      reply = Reply.of(e);
+    }
+    body.clear();
+    if (failure != null) {
+      release();
+    }
+    if (reply.isStreamed()) {
+      stream(reply);
+    } else {
+      send(reply);
+    }
+  }
+
+  private Reply run(Call call) {
+    Deadline deadline = Deadline.after(call.patience());
+    admission.enter(work, call);
+    long size = call.gzip() ? Body.inflatedSize(body.peek()) : body.size();
+    admission.reserve(work, call.route(), size, deadline);
+    transit.close();
+    Reply reply = services.routes().handle(call.withPatience(deadline.remaining()), body.drain());
+    if (!reply.isStreamed() && admission.send(transit, call.route(), reply.bytes().length)) {
+      work.close();
+    }
+    return reply;
+  }
+
+  private void send(Reply reply) {
+    record(reply.status());
+    Replies.send(reply, response, Callback.from(this::sent, this::failed));
+  }
+
+  private void stream(Reply reply) {
+    try {
+      Replies.stream(reply, response);
+    } catch (IOException | RuntimeException | Error e) {
+      LOG.warn(
+          "An export was cut short: {}", String.valueOf(e.getCause() == null ? e : e.getCause()));
+      record(Code.INTERNAL_ERROR.status());
+      failed(new AbortException(e));
+      return;
+    }
+    record(response.getStatus());
+    sent();
+  }
+
+  private void sent() {
+    release();
+    boolean neverInvited = request.getHeaders().contains(HttpHeader.EXPECT) && body.size() == 0;
+    if (bodyRead || neverInvited) {
+      callback.succeeded();
+    } else {
+      Intake.discard(request, callback::succeeded);
+    }
+  }
+
+  private void failed(Throwable failure) {
+    release();
+    callback.failed(failure);
+  }
+
+  private void release() {
+    transit.close();
+    work.close();
+  }
+
+  private void record(int status) {
+    services.metrics().answered(route, status, System.nanoTime() - request.getBeginNanoTime());
+  }
+
+  private String host() {
+    return org.eclipse.jetty.server.Request.getServerName(request);
+  }
+}

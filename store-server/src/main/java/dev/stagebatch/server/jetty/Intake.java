@@ -1,0 +1,112 @@
+package dev.stagebatch.server.jetty;
+
+import dev.stagebatch.internal.wire.Code;
+import dev.stagebatch.internal.wire.Deadline;
+import dev.stagebatch.internal.wire.Refusal;
+import dev.stagebatch.server.admission.Admission;
+import dev.stagebatch.store.routes.Body;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.function.Consumer;
+import org.eclipse.jetty.io.Content;
+import org.eclipse.jetty.io.EndPoint;
+import org.eclipse.jetty.server.Request;
+import org.jspecify.annotations.Nullable;
+
+/** Reads a request's body as it arrives, and holds no thread in between. */
+final class Intake implements Runnable {
+  /** Long enough for a sender on a fast link to finish, and read why it was refused. */
+  private static final Duration LINGER = Duration.ofSeconds(5);
+
+  private final Request request;
+  private final Consumer<ByteBuffer> sink;
+  private final Consumer<@Nullable Throwable> done;
+  private final long began = System.nanoTime();
+  private long size;
+  private boolean hurried;
+
+  private Intake(Request request, Consumer<ByteBuffer> sink, Consumer<@Nullable Throwable> done) {
+    this.request = request;
+    this.sink = sink;
+    this.done = done;
+  }
+
+  /** Gives the body to the sink, which may throw, and then reports null or the failure. */
+  static void read(Request request, Consumer<ByteBuffer> sink, Consumer<@Nullable Throwable> done) {
+    new Intake(request, sink, done).run();
+  }
+
+  /**
+   * Drops the rest of a refused body. Closing on unread bytes would reset the connection, and the
+   * sender would never see the reply.
+   */
+  static void discard(Request request, Runnable done) {
+    Deadline deadline = Deadline.after(LINGER);
+    Consumer<ByteBuffer> drop =
+        bytes -> {
+          if (deadline.hasPassed()) {
+            throw tooSlow();
+          }
+        };
+    Intake intake = new Intake(request, drop, failure -> done.run());
+    intake.hurry(LINGER);
+    intake.run();
+  }
+
+  @Override
+  public void run() {
+    Throwable failure = null;
+    try {
+      if (!readAvailable()) {
+        request.demand(this);
+        return;
+      }
+    } catch (RuntimeException | OutOfMemoryError e) {
+      failure = e;
+    }
+    if (hurried) {
+      endPoint().setIdleTimeout(request.getConnectionMetaData().getConnector().getIdleTimeout());
+    }
+    done.accept(failure);
+  }
+
+  private boolean readAvailable() {
+    for (Content.Chunk chunk = request.read(); chunk != null; chunk = request.read()) {
+      if (Content.Chunk.isFailure(chunk)) {
+        throw Body.cutShort(chunk.getFailure());
+      }
+      try {
+        size += chunk.remaining();
+        sink.accept(chunk.getByteBuffer());
+      } finally {
+        chunk.release();
+      }
+      if (chunk.isLast()) {
+        return true;
+      }
+    }
+    if (System.nanoTime() - began > Pace.allowance(size).toNanos()) {
+      throw tooSlow();
+    }
+    // Moving the timer costs too much to do for every small request.
+    if (size > Admission.FREE_BYTES && !hurried) {
+      hurry(Pace.SILENCE);
+    }
+    return false;
+  }
+
+  private void hurry(Duration silence) {
+    hurried = true;
+    endPoint().setIdleTimeout(silence.toMillis());
+  }
+
+  private EndPoint endPoint() {
+    return request.getConnectionMetaData().getConnection().getEndPoint();
+  }
+
+  private static Refusal tooSlow() {
+    return new Refusal(
+        Code.UNAVAILABLE,
+        "A request's body must arrive at 64 KiB a second or more. Send it again, or in parts.");
+  }
+}

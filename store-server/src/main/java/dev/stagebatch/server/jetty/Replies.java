@@ -1,0 +1,82 @@
+package dev.stagebatch.server.jetty;
+
+import dev.stagebatch.server.admission.Admission;
+import dev.stagebatch.store.routes.Reply;
+import java.io.BufferedOutputStream;
+import java.io.FilterOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.Map;
+import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.io.Content;
+import org.eclipse.jetty.io.EndPoint;
+import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.server.Response;
+import org.eclipse.jetty.util.Callback;
+import org.eclipse.jetty.util.thread.Scheduler;
+
+/** Writes a {@link Reply} to Jetty. */
+final class Replies {
+  /** The JDK copies each write to a direct buffer of its size, which the thread then keeps. */
+  private static final int SLICE_BYTES = 64 * 1024;
+
+  private Replies() {}
+
+  /** Sends a reply that is at hand, and holds no thread while the peer reads it. */
+  static void send(Reply reply, Response response, Callback callback) {
+    byte[] bytes = reply.bytes();
+    head(response, reply.status(), reply.headers());
+    if (bytes.length <= Admission.FREE_BYTES) {
+      response.write(true, ByteBuffer.wrap(bytes), callback);
+      return;
+    }
+    response.getHeaders().put(HttpHeader.CONTENT_LENGTH, bytes.length);
+    ByteBuffer[] slices = new ByteBuffer[(bytes.length - 1) / SLICE_BYTES + 1];
+    for (int i = 0; i < slices.length; i++) {
+      int from = i * SLICE_BYTES;
+      slices[i] = ByteBuffer.wrap(bytes, from, Math.min(SLICE_BYTES, bytes.length - from));
+    }
+    Scheduler.Task cutOff = cutOffAfter(Pace.allowance(bytes.length), response.getRequest());
+    Content.copy(Content.Source.from(slices), response, Callback.from(cutOff::cancel, callback));
+  }
+
+  /** Writes a streamed reply on this thread. If that throws, the reply is left unfinished. */
+  static void stream(Reply reply, Response response) throws IOException {
+    OutputStream body =
+        new BufferedOutputStream(new Sliced(Content.Sink.asOutputStream(response)), SLICE_BYTES);
+    reply.writeTo(
+        (status, headers) -> {
+          head(response, status, headers);
+          return body;
+        });
+    body.close();
+  }
+
+  private static void head(Response response, int status, Map<String, String> headers) {
+    response.setStatus(status);
+    headers.forEach(response.getHeaders()::put);
+    if (response.getRequest().getMethod().equals("GET")) {
+      response.getHeaders().put(HttpHeader.CACHE_CONTROL, "no-store");
+    }
+  }
+
+  private static Scheduler.Task cutOffAfter(Duration allowance, Request request) {
+    EndPoint endPoint = request.getConnectionMetaData().getConnection().getEndPoint();
+    return request.getComponents().getScheduler().schedule(endPoint::close, allowance);
+  }
+
+  private static final class Sliced extends FilterOutputStream {
+    Sliced(OutputStream target) {
+      super(target);
+    }
+
+    @Override
+    public void write(byte[] bytes, int offset, int length) throws IOException {
+      for (int done = 0; done < length; done += SLICE_BYTES) {
+        out.write(bytes, offset + done, Math.min(SLICE_BYTES, length - done));
+      }
+    }
+  }
+}

@@ -1,0 +1,22 @@
+package dev.stagebatch.server.jetty;
+
+import dev.stagebatch.server.access.Hosts;
+import dev.stagebatch.server.access.Tokens;
+import dev.stagebatch.server.admission.Admission;
+import dev.stagebatch.server.metrics.Metrics;
+import dev.stagebatch.store.routes.Routes;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What answering a request takes.
+ *
+ * @param tokens null if the server asks for none
+ */
+public record Services(
+    Routes routes,
+    BooleanSupplier healthy,
+    Hosts hosts,
+    @Nullable Tokens tokens,
+    Admission admission,
+    Metrics metrics) {}

@@ -1,0 +1,141 @@
+package dev.stagebatch.server.metrics;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import dev.stagebatch.Effect;
+import dev.stagebatch.internal.wire.Outcome;
+import dev.stagebatch.internal.wire.Verdict;
+import dev.stagebatch.server.admission.Lane;
+import dev.stagebatch.store.engine.EngineListener;
+import dev.stagebatch.store.routes.Route;
+import io.micrometer.core.instrument.Counter;
+import io.micrometer.core.instrument.DistributionSummary;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.Timer;
+import io.micrometer.core.instrument.binder.jvm.JvmMemoryMetrics;
+import io.micrometer.core.instrument.binder.jvm.JvmThreadMetrics;
+import io.micrometer.prometheusmetrics.PrometheusConfig;
+import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
+import java.time.Duration;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicReferenceArray;
+import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
+
+/** The server's meters. No label comes from a request, so their number is bounded. */
+public final class Metrics implements EngineListener {
+  public static final String CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8";
+
+  private static final int STATUSES = 600;
+  private static final Duration[] BUCKETS =
+      LongStream.of(1, 5, 25, 100, 500, 2500, 10_000)
+          .mapToObj(Duration::ofMillis)
+          .toArray(Duration[]::new);
+
+  private final PrometheusMeterRegistry registry =
+      new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
+  private final Map<Route, Timers> routes = new EnumMap<>(Route.class);
+  private final Timers otherRoutes = new Timers("other");
+  private final Map<Effect, Counter> operations = new EnumMap<>(Effect.class);
+  private final Counter completed = batches("completed");
+  private final Counter rejected = batches("rejected");
+  private final Counter conflicted = batches("conflicted");
+  private final Counter discarded = batches("discarded");
+  private final DistributionSummary groups =
+      DistributionSummary.builder("stagebatch.group.size")
+          .description("Batches that shared one database transaction")
+          .register(registry);
+
+  public Metrics(List<Lane> lanes) {
+    for (Route route : Route.values()) {
+      routes.put(route, new Timers(label(route)));
+    }
+    for (Effect effect : Effect.values()) {
+      operations.put(
+          effect,
+          Counter.builder("stagebatch.operations")
+              .description("Operations of completed batches")
+              .tag("effect", label(effect))
+              .register(registry));
+    }
+    for (Lane lane : lanes) {
+      Gauge.builder("stagebatch.limit.usage", lane, Lane::usage)
+          .description("The share of a limit that is in use, from 0 to 1")
+          .tag("limit", lane.name())
+          .register(registry);
+    }
+    new JvmMemoryMetrics().bindTo(registry);
+    new JvmThreadMetrics().bindTo(registry);
+  }
+
+  public void answered(@Nullable Route route, int status, long nanos) {
+    Timers timers = route == null ? otherRoutes : requireNonNull(routes.get(route));
+    timers.of(status).record(nanos, TimeUnit.NANOSECONDS);
+  }
+
+  @Override
+  public void finished(String store, Outcome outcome) {
+    if (outcome.verdict() instanceof Verdict.Applied applied) {
+      completed.increment();
+      applied
+          .counts()
+          .forEach(
+              (effect, count) -> requireNonNull(operations.get(effect)).increment((double) count));
+    } else if (outcome.verdict() instanceof Verdict.Violated) {
+      rejected.increment();
+    } else if (outcome.verdict() instanceof Verdict.Conflicted) {
+      conflicted.increment();
+    } else {
+      discarded.increment();
+    }
+  }
+
+  @Override
+  public void groupCommitted(int batches) {
+    groups.record(batches);
+  }
+
+  public byte[] scrape() {
+    return registry.scrape().getBytes(UTF_8);
+  }
+
+  private Counter batches(String outcome) {
+    return Counter.builder("stagebatch.batches")
+        .description("Batches whose outcome this node recorded")
+        .tag("outcome", outcome)
+        .register(registry);
+  }
+
+  private static String label(Enum<?> constant) {
+    return constant.name().toLowerCase(Locale.ROOT).replace('_', '-');
+  }
+
+  /** One route's timers by status, so that a request costs no lookup in the registry. */
+  private final class Timers {
+    private final String route;
+    private final AtomicReferenceArray<Timer> byStatus = new AtomicReferenceArray<>(STATUSES);
+
+    Timers(String route) {
+      this.route = route;
+    }
+
+    Timer of(int status) {
+      Timer timer = byStatus.get(status);
+      if (timer == null) {
+        timer =
+            Timer.builder("stagebatch.requests")
+                .description("Requests, from their first byte until the reply is ready")
+                .tags("route", route, "status", Integer.toString(status))
+                .serviceLevelObjectives(BUCKETS)
+                .register(registry);
+        byStatus.set(status, timer);
+      }
+      return timer;
+    }
+  }
+}
