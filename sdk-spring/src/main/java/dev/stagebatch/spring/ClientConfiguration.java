@@ -1,0 +1,55 @@
+package dev.stagebatch.spring;
+
+import dev.stagebatch.MyClient;
+import dev.stagebatch.http.MyClientProvider;
+import org.springframework.beans.factory.ListableBeanFactory;
+import org.springframework.beans.factory.annotation.Qualifier;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
+import org.springframework.boot.context.properties.EnableConfigurationProperties;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.transaction.TransactionManager;
+
+/** The client and its transaction manager, unless the application has such a manager of its own. */
+@Configuration(proxyBeanMethods = false)
+@ConditionalOnMissingBean(StagebatchTransactionManager.class)
+@EnableConfigurationProperties(StagebatchProperties.class)
+final class ClientConfiguration {
+  private static final String MANAGER = "stagebatchTransactionManager";
+  private static final String CLIENT = "stagebatchClient";
+
+  @Bean
+  @ConditionalOnMissingBean
+  MyClientProvider stagebatchClientProvider(StagebatchProperties properties) {
+    return properties.provider();
+  }
+
+  @Bean(name = MANAGER, defaultCandidate = false)
+  @ConditionalOnBean(TransactionManager.class)
+  StagebatchTransactionManager managerChosenByName(MyClientProvider provider) {
+    return new StagebatchTransactionManager(provider.createClient());
+  }
+
+  @Bean(MANAGER)
+  @ConditionalOnMissingBean(TransactionManager.class)
+  StagebatchTransactionManager defaultManager(MyClientProvider provider) {
+    return new StagebatchTransactionManager(provider.createClient());
+  }
+
+  @Bean(CLIENT)
+  MyClient client(
+      @Qualifier(MANAGER) StagebatchTransactionManager manager, ListableBeanFactory beans) {
+    // Backing off instead would leave @Transactional methods writing one batch per call, silently.
+    for (String name : beans.getBeanNamesForType(MyClient.class)) {
+      if (!name.equals(CLIENT)) {
+        manager.client().close();
+        throw new IllegalStateException(
+            "The MyClient bean '"
+                + name
+                + "' would take no part in @Transactional methods. Declare a MyClientProvider bean instead, or declare a StagebatchTransactionManager bean and return its client().");
+      }
+    }
+    return manager.client();
+  }
+}
