@@ -1,0 +1,82 @@
+package dev.stagebatch.testkit;
+
+import dev.stagebatch.BatchRequest;
+import dev.stagebatch.internal.wire.Code;
+import dev.stagebatch.internal.wire.Outcome;
+import dev.stagebatch.internal.wire.Problem;
+import dev.stagebatch.store.engine.Engine;
+import dev.stagebatch.store.engine.EngineSettings;
+import dev.stagebatch.store.memory.MemoryStorage;
+import dev.stagebatch.store.routes.Reply;
+import dev.stagebatch.store.routes.Request;
+import dev.stagebatch.store.routes.Route;
+import dev.stagebatch.store.routes.Routes;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Predicate;
+import mockwebserver3.MockResponse;
+import mockwebserver3.RecordedRequest;
+
+/** All that a mock knows between two resets: an engine, its journal, and the faults to come. */
+final class Backend implements AutoCloseable {
+  private static final Problem BUSY =
+      new Problem(Code.UNAVAILABLE, "The test asked for this with Fault.UNAVAILABLE.", null);
+
+  private final Deque<Fault> faults = new ArrayDeque<>();
+  private final Journal journal = new Journal();
+  private final Conflicts conflicts = new Conflicts(() -> take(Fault.CONFLICT::equals).isPresent());
+  private final Engine engine =
+      Engine.start(new MemoryStorage(), EngineSettings.DEFAULT.withoutScratchFiles(), journal);
+  private final Routes routes =
+      new Routes(
+          (name, patience) ->
+              new WatchedStore(name, engine.store(name, patience), journal, conflicts));
+
+  synchronized void failNext(Fault fault) {
+    faults.add(fault);
+  }
+
+  List<BatchRequest> batches() {
+    return journal.applied(
+        batch ->
+            engine
+                .store(batch.store(), Duration.ZERO)
+                .status(batch.id(), Duration.ZERO)
+                .filter(Outcome::isFinished)
+                .isPresent());
+  }
+
+  MockResponse answer(RecordedRequest recorded) {
+    Request request = Wire.request(recorded);
+    Fault fault = isCommit(request) ? take(next -> next != Fault.CONFLICT).orElse(null) : null;
+    if (fault == Fault.DROP_REQUEST) {
+      return Wire.HANG_UP;
+    } else if (fault == Fault.UNAVAILABLE) {
+      // A real server asks for a second, which would only slow the test down.
+      return Wire.response(Reply.of(BUSY)).newBuilder().setHeader("Retry-After", 0).build();
+    }
+    Reply reply = routes.handle(request);
+    return fault == Fault.DROP_REPLY ? Wire.HANG_UP : Wire.response(reply);
+  }
+
+  @Override
+  public void close() {
+    engine.close();
+    journal.forgetStaged();
+  }
+
+  private synchronized Optional<Fault> take(Predicate<Fault> wanted) {
+    return faults.isEmpty() || !wanted.test(faults.getFirst())
+        ? Optional.empty()
+        : Optional.of(faults.removeFirst());
+  }
+
+  private static boolean isCommit(Request request) {
+    return Route.match(request.method(), request.path())
+        .filter(match -> match.route() == Route.COMMIT || match.route() == Route.SUBMIT)
+        .isPresent();
+  }
+}

@@ -1,0 +1,74 @@
+package dev.stagebatch.testkit;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.stagebatch.BatchRequest;
+import dev.stagebatch.BatchState;
+import dev.stagebatch.internal.wire.Api;
+import dev.stagebatch.internal.wire.Op;
+import dev.stagebatch.internal.wire.Outcome;
+import dev.stagebatch.store.engine.EngineListener;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Predicate;
+
+/** Joins what clients sent with the engine's word on what was applied, and in which order. */
+final class Journal implements EngineListener {
+  private final Map<BatchName, List<Op>> committing = new HashMap<>();
+  private final Map<BatchName, Map<String, List<Op>>> staged = new HashMap<>();
+  private final List<BatchRequest> applied = new ArrayList<>();
+
+  synchronized void beforeCommit(BatchName batch, List<Op> operations) {
+    committing.put(batch, operations);
+  }
+
+  synchronized void afterCommit(BatchName batch) {
+    committing.remove(batch);
+  }
+
+  synchronized void appended(BatchName batch, String partId, List<Op> operations) {
+    staged.computeIfAbsent(batch, name -> new LinkedHashMap<>()).putIfAbsent(partId, operations);
+  }
+
+  @Override
+  public synchronized void finished(String store, Outcome outcome) {
+    BatchName batch = new BatchName(store, outcome.batchId());
+    Map<String, List<Op>> parts = staged.remove(batch);
+    if (outcome.state() == BatchState.COMPLETED) {
+      List<Op> operations =
+          parts == null
+              ? requireNonNull(committing.get(batch))
+              : parts.values().stream().flatMap(List::stream).toList();
+      applied.add(Api.access().request(batch.id(), operations));
+    }
+    notifyAll();
+  }
+
+  synchronized void forgetStaged() {
+    staged.clear();
+    notifyAll();
+  }
+
+  /** A client can see a promotion a moment before this hears of it, so those are waited for. */
+  List<BatchRequest> applied(Predicate<BatchName> isFinished) {
+    return appliedOnceHeardOf(stagedNow().stream().filter(isFinished).toList());
+  }
+
+  private synchronized List<BatchName> stagedNow() {
+    return List.copyOf(staged.keySet());
+  }
+
+  private synchronized List<BatchRequest> appliedOnceHeardOf(List<BatchName> finished) {
+    try {
+      while (finished.stream().anyMatch(staged::containsKey)) {
+        wait();
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+    return List.copyOf(applied);
+  }
+}

@@ -1,0 +1,130 @@
+package dev.stagebatch.testkit;
+
+import dev.stagebatch.BatchState;
+import dev.stagebatch.OperationResult;
+import dev.stagebatch.internal.wire.Batch;
+import dev.stagebatch.internal.wire.Lookup;
+import dev.stagebatch.internal.wire.Outcome;
+import dev.stagebatch.internal.wire.Reading;
+import dev.stagebatch.internal.wire.Scan;
+import dev.stagebatch.internal.wire.Store;
+import dev.stagebatch.internal.wire.Tally;
+import java.io.OutputStream;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.LongFunction;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The engine's store, with its writes noted in the journal and open to conflicts on demand. Writes
+ * take turns, so that the journal sees them in the engine's order.
+ */
+final class WatchedStore implements Store {
+  private final String name;
+  private final Store store;
+  private final Journal journal;
+  private final Conflicts conflicts;
+
+  WatchedStore(String name, Store store, Journal journal, Conflicts conflicts) {
+    this.name = name;
+    this.store = store;
+    this.journal = journal;
+    this.conflicts = conflicts;
+  }
+
+  @Override
+  public Outcome commit(String batchId, Batch batch) {
+    BatchName named = named(batchId);
+    Supplier<Tally> content = () -> Tally.EMPTY.plus(batch);
+    synchronized (turn()) {
+      if (store.status(batchId, Duration.ZERO).isEmpty()) {
+        conflicts.strikeIfDue(named, content, store);
+      }
+      journal.beforeCommit(named, batch.operations());
+      try {
+        return conflicts.repeat(named, content).orElseGet(() -> store.commit(batchId, batch));
+      } finally {
+        journal.afterCommit(named);
+      }
+    }
+  }
+
+  @Override
+  public Outcome append(String batchId, String partId, Batch part) {
+    synchronized (turn()) {
+      Outcome outcome = store.append(batchId, partId, part);
+      if (outcome.state() == BatchState.NEW) {
+        journal.appended(named(batchId), partId, part.operations());
+      }
+      return outcome;
+    }
+  }
+
+  @Override
+  public Outcome submit(String batchId, @Nullable Tally expected) {
+    BatchName named = named(batchId);
+    synchronized (turn()) {
+      store
+          .status(batchId, Duration.ZERO)
+          .filter(known -> known.state() == BatchState.NEW)
+          .filter(known -> expected == null || expected.equals(known.tally()))
+          .ifPresent(known -> conflicts.strikeIfDue(named, known::tally, store));
+      return conflicts
+          .repeat(named, () -> expected)
+          .orElseGet(() -> store.submit(batchId, expected));
+    }
+  }
+
+  @Override
+  public Outcome discard(String batchId) {
+    synchronized (turn()) {
+      return conflicts.of(named(batchId)).orElseGet(() -> store.discard(batchId));
+    }
+  }
+
+  @Override
+  public Optional<Outcome> status(String batchId, Duration wait) {
+    return store.status(batchId, wait).map(known -> conflicts.of(named(batchId)).orElse(known));
+  }
+
+  @Override
+  public Outcome dryRun(Batch batch) {
+    return store.dryRun(batch);
+  }
+
+  @Override
+  public Outcome rehearse(String batchId, String runId) {
+    return store.rehearse(batchId, runId);
+  }
+
+  @Override
+  public List<OperationResult> results(String batchId, long from) {
+    return store.results(batchId, from);
+  }
+
+  @Override
+  public Reading read(Lookup lookup) {
+    return store.read(lookup);
+  }
+
+  @Override
+  public Reading query(Scan scan) {
+    return store.query(scan);
+  }
+
+  @Override
+  public void export(LongFunction<OutputStream> target) {
+    store.export(target);
+  }
+
+  /** Not the journal's monitor: the scheduler needs that while a write here waits for it. */
+  private Object turn() {
+    return conflicts;
+  }
+
+  private BatchName named(String batchId) {
+    return new BatchName(name, batchId);
+  }
+}
