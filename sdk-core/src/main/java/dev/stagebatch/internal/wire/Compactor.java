@@ -73,7 +73,7 @@ final class Compactor {
         put(',');
       }
       int start = size;
-      quoted(parser.currentName());
+      quoted(wellFormed(parser.currentName()));
       int nameEnd = size;
       put(':');
       parser.nextToken();
@@ -84,6 +84,17 @@ final class Compactor {
       sort(members);
     }
     put('}');
+  }
+
+  /** Some Jackson releases could not read such a key back once it is escaped. */
+  private static String wellFormed(String name) {
+    for (int i = 0; i < name.length(); i++) {
+      if (Texts.isLoneSurrogate(name, i)) {
+        throw new IllegalArgumentException(
+            "A key in a value may hold no lone surrogate, but " + Texts.quoted(name) + " does.");
+      }
+    }
+    return name;
   }
 
   private void sort(List<Member> members) {

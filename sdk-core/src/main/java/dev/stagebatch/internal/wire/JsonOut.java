@@ -45,15 +45,18 @@ public final class JsonOut {
     }
   }
 
-  /** Returns the bytes that the text takes inside a JSON string, or slightly more. */
+  /** Returns the bytes that the text takes inside a JSON string. */
   static int size(String text) {
     int bytes = 0;
     for (int i = 0; i < text.length(); i++) {
       char c = text.charAt(i);
-      bytes +=
-          c < ' ' || Character.isSurrogate(c)
-              ? 6
-              : c == '"' || c == '\\' ? 2 : c < 0x80 ? 1 : c < 0x800 ? 2 : 3;
+      if (c == '"' || c == '\\' || (c < ' ' && "\b\f\n\r\t".indexOf(c) >= 0)) {
+        bytes += 2;
+      } else if (c < ' ' || Texts.isLoneSurrogate(text, i)) {
+        bytes += 6;
+      } else {
+        bytes += Texts.utf8Bytes(c);
+      }
     }
     return bytes;
   }

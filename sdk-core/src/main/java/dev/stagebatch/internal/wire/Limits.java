@@ -49,7 +49,7 @@ public final class Limits {
                 + Texts.quoted(id)
                 + " does.");
       }
-      bytes += c < 0x80 ? 1 : c < 0x800 || Character.isSurrogate(c) ? 2 : 3;
+      bytes += Texts.utf8Bytes(c);
     }
     if (bytes == 0 || bytes > RESOURCE_ID_BYTES) {
       throw new IllegalArgumentException(

@@ -95,6 +95,13 @@ public record Range(
             .collect(Collectors.joining());
   }
 
+  /** Hashing the JSON form would tie a digest to how one Jackson release escapes text. */
+  BytesOut addTo(BytesOut hashed) {
+    hashed.string(type).string(prefix).string(after).string(through).int32(where.size());
+    where.forEach(condition -> hashed.string(condition.field()).string(condition.json()));
+    return referencing == null ? hashed.string("") : hashed.key(referencing);
+  }
+
   private Optional<String> pastPrefix() {
     for (int end = prefix.length(); end > 0; end = prefix.offsetByCodePoints(end, -1)) {
       int last = prefix.codePointBefore(end);

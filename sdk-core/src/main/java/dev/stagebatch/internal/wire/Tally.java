@@ -19,8 +19,8 @@ public record Tally(long count, Digest digest) {
       BytesOut link = new BytesOut().digest(tally.digest).string("guard");
       if (guard instanceof Guard.OnKey on) {
         link.key(on.key()).int64(on.version());
-      } else {
-        link.bytes(JsonOut.bytes(out -> Guard.write(out, guard)));
+      } else if (guard instanceof Guard.OnRange on) {
+        on.range().addTo(link.string("")).int64(on.count()).int64(on.version());
       }
       tally = new Tally(tally.count, link.hash());
     }

@@ -45,6 +45,11 @@ public final class Texts {
     return items.size() > LISTED ? first + " and " + (items.size() - LISTED) + " more" : first;
   }
 
+  /** Each half of a surrogate pair counts for half of the pair's four bytes. */
+  static int utf8Bytes(char c) {
+    return c < 0x80 ? 1 : c < 0x800 || Character.isSurrogate(c) ? 2 : 3;
+  }
+
   static boolean isLoneSurrogate(String text, int index) {
     char c = text.charAt(index);
     if (!Character.isSurrogate(c)) {
