@@ -9,7 +9,6 @@ import dev.stagebatch.internal.wire.Api;
 import dev.stagebatch.internal.wire.Batch;
 import dev.stagebatch.internal.wire.Contended;
 import dev.stagebatch.internal.wire.Found;
-import dev.stagebatch.internal.wire.Guard;
 import dev.stagebatch.internal.wire.Op;
 import dev.stagebatch.internal.wire.Outcome;
 import dev.stagebatch.internal.wire.Range;
@@ -17,10 +16,10 @@ import dev.stagebatch.internal.wire.Reading;
 import dev.stagebatch.internal.wire.Store;
 import dev.stagebatch.internal.wire.Verdict;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.NavigableMap;
 import java.util.Optional;
-import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -95,8 +94,12 @@ public final class Attempt {
     return !reads.contended().isEmpty();
   }
 
-  synchronized Stream<Contended> keysRead() {
-    return reads.guards().stream().filter(Guard.OnKey.class::isInstance).map(Guard::contended);
+  synchronized void expect(Collection<ResourceKey> keys) {
+    reads.expect(keys);
+  }
+
+  synchronized List<ResourceKey> keysAsked() {
+    return List.copyOf(reads.keysAsked());
   }
 
   synchronized BatchRequest pending() {

@@ -2,6 +2,7 @@ package dev.stagebatch.internal.transaction;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.stagebatch.ResourceKey;
 import dev.stagebatch.StoreUnavailableException;
 import dev.stagebatch.TransactionBlock;
 import dev.stagebatch.TransactionConflictException;
@@ -52,6 +53,7 @@ public final class Blocks {
     private final Deadline deadline = Deadline.after(conflictTimeout);
     private final Turns.Turn turn = turns.take();
     private final Set<Contended> contended = new LinkedHashSet<>();
+    private final Set<ResourceKey> keysAsked = new LinkedHashSet<>();
     private Attempt attempt = attempts.get();
     private int conflicts;
 
@@ -96,10 +98,12 @@ public final class Blocks {
                 + ". Read less in it, spread the writes, or raise conflictTimeout.");
       }
       LOG.debug("Running a block again after a conflict on {}.", changed);
-      turn.claim(Stream.concat(changed.stream(), attempt.keysRead()));
+      keysAsked.addAll(attempt.keysAsked());
+      turn.claim(Stream.concat(changed.stream(), keysAsked.stream().map(Contended::of)));
       yieldToOlder(contended::stream);
       pause();
       attempt = attempts.get();
+      attempt.expect(keysAsked);
     }
 
     private void yieldToOlder(Supplier<Stream<Contended>> resources) {

@@ -20,10 +20,13 @@ import dev.stagebatch.internal.wire.Texts;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -36,6 +39,14 @@ final class ConsistentReads {
   private final PartSize partSize;
   private final Map<ResourceKey, Optional<Found>> known = new HashMap<>();
   private final List<Guard> guards = new ArrayList<>();
+  private final Set<ResourceKey> keysAsked = new LinkedHashSet<>();
+
+  /** Keys that earlier attempts read, and that this one has not yet asked for. */
+  private List<ResourceKey> expected = List.of();
+
+  /** Resources as they are at {@code version}. Each becomes a guard only if the block reads it. */
+  private final Map<ResourceKey, Optional<Found>> fetched = new HashMap<>();
+
   private @Nullable Long version;
   private List<Contended> contended = List.of();
 
@@ -46,6 +57,19 @@ final class ConsistentReads {
 
   List<Guard> guards() {
     return guards;
+  }
+
+  /**
+   * Fetches these along with the first read by key. A block that reads them one by one is then
+   * exposed to other writers for one round trip, like a short block, and so does not starve.
+   */
+  void expect(Collection<ResourceKey> keys) {
+    expected = List.copyOf(keys);
+  }
+
+  /** Returns the keys that the block asked for, those of a read that failed included. */
+  Set<ResourceKey> keysAsked() {
+    return keysAsked;
   }
 
   /** Returns what doomed the attempt, or nothing if it is sound. */
@@ -67,20 +91,20 @@ final class ConsistentReads {
 
   void load(Collection<ResourceKey> keys) {
     checkSound();
+    keysAsked.addAll(keys);
+    keys.stream().filter(fetched::containsKey).forEach(this::markRead);
     List<ResourceKey> missing =
         keys.stream().filter(key -> !known.containsKey(key)).distinct().toList();
+    if (missing.isEmpty()) {
+      return;
+    }
+    List<ResourceKey> wanted =
+        Stream.concat(missing.stream(), expected.stream()).distinct().toList();
+    expected = List.of();
     for (int done = 0; done < missing.size(); ) {
-      List<ResourceKey> asked =
-          partSize.first(
-              missing.subList(done, Math.min(missing.size(), done + Limits.KEYS_PER_READ)),
-              Keys::size);
-      Reading reading = consistently(consistency -> store.read(new Lookup(asked, consistency)));
-      reading.resources().forEach(found -> known.put(found.key(), Optional.of(found)));
-      for (ResourceKey key : asked.subList(0, asked.size() - (int) reading.unread())) {
-        Optional<Found> found = known.computeIfAbsent(key, absent -> Optional.empty());
-        guards.add(new Guard.OnKey(key, found.map(Found::version).orElse(0L)));
-        done++;
-      }
+      int end = done + fetch(wanted.subList(done, wanted.size()));
+      missing.subList(done, Math.min(end, missing.size())).forEach(this::markRead);
+      done = end;
     }
   }
 
@@ -92,6 +116,23 @@ final class ConsistentReads {
     return page;
   }
 
+  /** Fetches as many of the first keys as one request and its reply hold, and counts them. */
+  private int fetch(List<ResourceKey> keys) {
+    List<ResourceKey> asked =
+        partSize.first(keys.subList(0, Math.min(keys.size(), Limits.KEYS_PER_READ)), Keys::size);
+    Reading reading = consistently(consistency -> store.read(new Lookup(asked, consistency)));
+    int answered = asked.size() - (int) reading.unread();
+    asked.subList(0, answered).forEach(key -> fetched.put(key, Optional.empty()));
+    reading.resources().forEach(found -> fetched.put(found.key(), Optional.of(found)));
+    return answered;
+  }
+
+  private void markRead(ResourceKey key) {
+    Optional<Found> found = requireNonNull(fetched.remove(key));
+    known.put(key, found);
+    guards.add(new Guard.OnKey(key, found.map(Found::version).orElse(0L)));
+  }
+
   private Reading consistently(Function<Consistency, Reading> read) {
     Reading reading = read.apply(new Consistency(version, List.of()));
     if (reading.newer()) {
@@ -100,6 +141,7 @@ final class ConsistentReads {
       return reading;
     }
     version = reading.version();
+    fetched.clear();
     return reading;
   }
 

@@ -19,13 +19,16 @@ import java.util.stream.Stream;
  * and the guards alone keep blocks correct.
  */
 final class Turns {
-  /** The older block may itself be waiting for this one, in the user's code. */
-  private static final Duration LONGEST_WAIT = Duration.ofSeconds(1);
+  /**
+   * The older block may itself be waiting for this one, in the user's code. So it gets this long,
+   * plus as long as it had run when it last lost: a slow block soon gets all the time it needs.
+   */
+  private static final Duration GRACE = Duration.ofSeconds(1);
 
   private final AtomicLong tickets = new AtomicLong();
   private final NavigableMap<Long, Claim> claims = new ConcurrentSkipListMap<>();
 
-  private record Claim(Set<Contended> resources, CountDownLatch released) {}
+  private record Claim(Set<Contended> resources, CountDownLatch released, Duration patience) {}
 
   Turn take() {
     return new Turn(tickets.incrementAndGet());
@@ -34,6 +37,9 @@ final class Turns {
   /** One block's place in the line, kept over all its attempts. */
   final class Turn implements AutoCloseable {
     private final long ticket;
+    private final long startNanos = System.nanoTime();
+    private final Set<Contended> claimed = ConcurrentHashMap.newKeySet();
+    private final CountDownLatch released = new CountDownLatch(1);
 
     private Turn(long ticket) {
       this.ticket = ticket;
@@ -41,10 +47,9 @@ final class Turns {
 
     /** Asks younger blocks to leave these alone until this one is done. */
     void claim(Stream<Contended> resources) {
-      Claim claim =
-          claims.computeIfAbsent(
-              ticket, unused -> new Claim(ConcurrentHashMap.newKeySet(), new CountDownLatch(1)));
-      resources.forEach(claim.resources::add);
+      resources.forEach(claimed::add);
+      claims.put(
+          ticket, new Claim(claimed, released, GRACE.plusNanos(System.nanoTime() - startNanos)));
     }
 
     /** Waits for the older blocks that have claimed any of these. */
@@ -53,7 +58,7 @@ final class Turns {
       for (Claim older : claims.headMap(ticket, false).values()) {
         if (resources.get().anyMatch(older.resources::contains)
             && !older.released.await(
-                giveUp.remaining(LONGEST_WAIT).toNanos(), TimeUnit.NANOSECONDS)) {
+                giveUp.remaining(older.patience).toNanos(), TimeUnit.NANOSECONDS)) {
           return;
         }
       }
@@ -61,10 +66,8 @@ final class Turns {
 
     @Override
     public void close() {
-      Claim claim = claims.remove(ticket);
-      if (claim != null) {
-        claim.released.countDown();
-      }
+      claims.remove(ticket);
+      released.countDown();
     }
   }
 }
