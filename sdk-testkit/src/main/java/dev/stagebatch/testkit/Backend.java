@@ -16,6 +16,7 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
 import mockwebserver3.MockResponse;
 import mockwebserver3.RecordedRequest;
@@ -27,13 +28,9 @@ final class Backend implements AutoCloseable {
 
   private final Deque<Fault> faults = new ArrayDeque<>();
   private final Journal journal = new Journal();
-  private final Conflicts conflicts = new Conflicts(() -> take(Fault.CONFLICT::equals).isPresent());
+  private final Conflicts conflicts = new Conflicts();
   private final Engine engine =
       Engine.start(new MemoryStorage(), EngineSettings.DEFAULT.withoutScratchFiles(), journal);
-  private final Routes routes =
-      new Routes(
-          (name, patience) ->
-              new WatchedStore(name, engine.store(name, patience), journal, conflicts));
 
   synchronized void failNext(Fault fault) {
     faults.add(fault);
@@ -58,6 +55,13 @@ final class Backend implements AutoCloseable {
       // A real server asks for a second, which would only slow the test down.
       return Wire.response(Reply.of(BUSY)).newBuilder().setHeader("Retry-After", 0).build();
     }
+    // Only the store can tell whether a conflict may strike. A request takes one fault at most.
+    BooleanSupplier takeConflict = () -> fault == null && take(Fault.CONFLICT::equals).isPresent();
+    Routes routes =
+        new Routes(
+            (name, patience) ->
+                new WatchedStore(
+                    name, engine.store(name, patience), journal, conflicts, takeConflict));
     Reply reply = routes.handle(request);
     return fault == Fault.DROP_REPLY ? Wire.HANG_UP : Wire.response(reply);
   }

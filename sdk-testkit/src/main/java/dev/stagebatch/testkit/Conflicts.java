@@ -11,7 +11,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -24,18 +23,10 @@ final class Conflicts {
       new Verdict.Conflicted(List.of(new Contended("MockStore", "Fault.CONFLICT")));
 
   private final Map<BatchName, Outcome> outcomes = new ConcurrentHashMap<>();
-  private final BooleanSupplier takeFault;
 
-  Conflicts(BooleanSupplier takeFault) {
-    this.takeFault = takeFault;
-  }
-
-  /** Ends an undecided batch in a conflict, if that is the next fault. */
-  void strikeIfDue(BatchName batch, Supplier<Tally> content, Store store) {
-    if (takeFault.getAsBoolean()) {
-      outcomes.put(batch, Outcome.finished(batch.id(), content.get(), VERDICT));
-      store.discard(batch.id());
-    }
+  void strike(BatchName batch, Tally content, Store store) {
+    outcomes.put(batch, Outcome.finished(batch.id(), content, VERDICT));
+    store.discard(batch.id());
   }
 
   Optional<Outcome> of(BatchName batch) {

@@ -13,6 +13,7 @@ import java.io.OutputStream;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 import java.util.function.LongFunction;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -26,12 +27,19 @@ final class WatchedStore implements Store {
   private final Store store;
   private final Journal journal;
   private final Conflicts conflicts;
+  private final BooleanSupplier takeConflict;
 
-  WatchedStore(String name, Store store, Journal journal, Conflicts conflicts) {
+  WatchedStore(
+      String name,
+      Store store,
+      Journal journal,
+      Conflicts conflicts,
+      BooleanSupplier takeConflict) {
     this.name = name;
     this.store = store;
     this.journal = journal;
     this.conflicts = conflicts;
+    this.takeConflict = takeConflict;
   }
 
   @Override
@@ -39,8 +47,8 @@ final class WatchedStore implements Store {
     BatchName named = named(batchId);
     Supplier<Tally> content = () -> Tally.EMPTY.plus(batch);
     synchronized (turn()) {
-      if (store.status(batchId, Duration.ZERO).isEmpty()) {
-        conflicts.strikeIfDue(named, content, store);
+      if (store.status(batchId, Duration.ZERO).isEmpty() && takeConflict.getAsBoolean()) {
+        conflicts.strike(named, content.get(), store);
       }
       journal.beforeCommit(named, batch.operations());
       try {
@@ -70,7 +78,8 @@ final class WatchedStore implements Store {
           .status(batchId, Duration.ZERO)
           .filter(known -> known.state() == BatchState.NEW)
           .filter(known -> expected == null || expected.equals(known.tally()))
-          .ifPresent(known -> conflicts.strikeIfDue(named, known::tally, store));
+          .filter(known -> takeConflict.getAsBoolean())
+          .ifPresent(known -> conflicts.strike(named, known.tally(), store));
       return conflicts
           .repeat(named, () -> expected)
           .orElseGet(() -> store.submit(batchId, expected));
