@@ -1,0 +1,4 @@
+<configuration>
+  <!-- No appender: the tests that look at the log attach their own. -->
+  <root level="DEBUG"/>
+</configuration>
