@@ -84,23 +84,25 @@ class SqlSnapshot implements Snapshot {
   @Override
   public List<Row> scan(Range range, int limit, Row.Detail detail) {
     List<Object> parameters = new ArrayList<>();
-    String select = "SELECT " + SqlRow.columns(detail) + " FROM stagebatch_resource";
-    String query;
     if (range.referencing() == null) {
-      query = select + " WHERE " + within(range, parameters) + " ORDER BY id LIMIT ?";
-    } else {
-      parameters.addAll(List.of(store, range.type()));
-      query =
-          select
-              + " WHERE store = ? AND type = ? AND id "
-              + sql.anyOf(
-                  "SELECT id FROM stagebatch_link WHERE "
-                      + withinTarget(range, parameters)
-                      + " ORDER BY id LIMIT ?")
-              + " ORDER BY id";
+      String query =
+          "SELECT "
+              + SqlRow.columns(detail)
+              + " FROM stagebatch_resource WHERE "
+              + within(range, parameters)
+              + " ORDER BY id LIMIT ?";
+      parameters.add(limit);
+      return sql.list(query, parameters, this::row);
     }
+    // Given a join, PostgreSQL may walk all resources of the type and filter them.
+    String query =
+        "SELECT type, id FROM stagebatch_link WHERE "
+            + withinTarget(range, parameters)
+            + " ORDER BY id LIMIT ?";
     parameters.add(limit);
-    return sql.list(query, parameters, this::row);
+    List<ResourceKey> sources = sql.list(query, parameters, row -> Tables.key(row, 1));
+    Map<ResourceKey, Row> rows = find(sources, detail);
+    return sources.stream().map(source -> requireNonNull(rows.get(source))).toList();
   }
 
   @Override

@@ -1,0 +1,257 @@
+package dev.stagebatch.store.engine;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
+
+import dev.stagebatch.BatchState;
+import dev.stagebatch.Operation;
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.staging.Outcomes;
+import dev.stagebatch.internal.wire.Batch;
+import dev.stagebatch.internal.wire.Code;
+import dev.stagebatch.internal.wire.Consistency;
+import dev.stagebatch.internal.wire.Content;
+import dev.stagebatch.internal.wire.JsonText;
+import dev.stagebatch.internal.wire.Op;
+import dev.stagebatch.internal.wire.Outcome;
+import dev.stagebatch.internal.wire.Range;
+import dev.stagebatch.internal.wire.Refusal;
+import dev.stagebatch.internal.wire.Scan;
+import dev.stagebatch.internal.wire.Store;
+import dev.stagebatch.store.storage.Edits;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.Condition;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BiConsumer;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+
+/** Group commit and promotion, on a storage that can be held up and made to fail. */
+class FailingStorageTest {
+  private final WatchedStorage watched = new WatchedStorage();
+  private final List<Integer> groups = new CopyOnWriteArrayList<>();
+  private final AtomicLong skipped = new AtomicLong();
+  private final Engine engine =
+      Engine.start(
+          watched.storage,
+          EngineSettings.DEFAULT,
+          new EngineListener() {
+            @Override
+            public void groupCommitted(int batches) {
+              groups.add(batches);
+            }
+          });
+  private final Store store = engine.store("s", Duration.ofMinutes(1));
+  private final CompletableFuture<Void> release = new CompletableFuture<>();
+
+  @AfterEach
+  void close() {
+    release.complete(null);
+    engine.close();
+  }
+
+  @Test
+  void waitingBatchesShareOneTransactionOfAFewCalls() throws Exception {
+    List<String> calls = new CopyOnWriteArrayList<>();
+    holdTheStore();
+    List<Future<Outcome>> waiting = new ArrayList<>();
+    for (int i = 0; i < 20; i++) {
+      waiting.add(queue("b" + i, write("r" + i, "first"), delete("r" + (i - 1))));
+    }
+
+    resume((method, arguments) -> calls.add(method));
+
+    for (int i = 0; i < 20; i++) {
+      assertThat(Outcomes.applied(waiting.get(i).get()).version()).isEqualTo(i + 2);
+    }
+    assertThat(groups).containsExactly(1, 20);
+    assertThat(calls)
+        .filteredOn(method -> !method.equals("state") && !method.equals("keepAlive"))
+        .containsExactly("batches", "heads", "referrers", "find", "save");
+    assertThat(ids()).containsExactly("first", "r19");
+  }
+
+  @Test
+  void aBatchSeesTheReferencesOfEarlierOnesInItsGroup() throws Exception {
+    holdTheStore();
+    Future<Outcome> child = queue("child", write("c", "first"));
+    Future<Outcome> tooEarly = queue("early", delete("first"));
+    Future<Outcome> orphan = queue("orphan", write("c", null));
+    Future<Outcome> inTime = queue("late", delete("first"));
+
+    resume((method, arguments) -> {});
+
+    assertThat(List.of(child.get(), tooEarly.get(), orphan.get(), inTime.get()))
+        .extracting(Outcome::state)
+        .containsExactly(
+            BatchState.COMPLETED, BatchState.REJECTED, BatchState.COMPLETED, BatchState.COMPLETED);
+    assertThat(groups).containsExactly(1, 4);
+  }
+
+  @Test
+  void aRepeatInTheSameGroupGetsTheFirstOutcome() throws Exception {
+    holdTheStore();
+    Future<Outcome> first = queue("b", write("a", null));
+    Future<Outcome> repeat = queue("b", write("a", null));
+    Future<Outcome> other = queue("b", write("z", null));
+
+    resume((method, arguments) -> {});
+
+    assertThat(repeat.get()).isEqualTo(first.get());
+    assertThatThrownBy(other::get).hasMessageContaining("other content");
+    assertThat(ids()).containsExactly("a", "first");
+  }
+
+  @Test
+  void aStatementThatFailsInAGroupFailsOnlyItsOwnBatch() throws Exception {
+    holdTheStore();
+    Future<Outcome> before = queue("before", write("a", null));
+    Future<Outcome> poisoned = queue("poisoned", write("poison", null));
+    Future<Outcome> after = queue("after", write("b", null));
+
+    resume(FailingStorageTest::refusePoison);
+
+    assertThat(Outcomes.applied(before.get()).version()).isEqualTo(2);
+    assertThat(Outcomes.applied(after.get()).version()).isEqualTo(3);
+    assertThatThrownBy(poisoned::get).hasRootCauseMessage("poison");
+    assertThat(ids()).containsExactly("a", "b", "first");
+    assertThat(store.status("poisoned", Duration.ZERO)).isEmpty();
+  }
+
+  @Test
+  void whenTheDatabaseIsLostNoBatchOfTheGroupIsAcknowledged() throws Exception {
+    holdTheStore();
+    List<Future<Outcome>> group =
+        List.of(queue("x", write("a", null)), queue("y", write("b", null)));
+
+    resume(
+        (method, arguments) -> {
+          if (method.equals("save")) {
+            throw new Refusal(Code.OUTCOME_UNKNOWN, "lost");
+          }
+        });
+
+    assertThat(group).allSatisfy(each -> assertThatThrownBy(each::get).hasRootCauseMessage("lost"));
+    assertThat(ids()).containsExactly("first");
+  }
+
+  @Test
+  void aBatchThatRunsOutOfPatienceIsNeverApplied() throws Exception {
+    holdTheStore();
+
+    assertThatThrownBy(
+            () -> engine.store("s", Duration.ofMillis(20)).commit("hasty", batch(write("a", null))))
+        .isInstanceOfSatisfying(
+            Refusal.class, e -> assertThat(e.code()).isEqualTo(Code.UNAVAILABLE));
+    Future<Outcome> patient = queue("patient", write("b", null));
+    resume((method, arguments) -> {});
+
+    assertThat(patient.get().state()).isEqualTo(BatchState.COMPLETED);
+    assertThat(ids()).containsExactly("b", "first");
+  }
+
+  @Test
+  void aPromotionThatKeepsFailingIsDiscardedAndBlocksNoOther() {
+    watched.beforeCall = FailingStorageTest::refusePoison;
+    stage("bad", write("innocent", null), write("poison", null));
+    stage("good", write("a", null));
+
+    assertThat(finished("good").state()).isEqualTo(BatchState.COMPLETED);
+    assertThat(finished("bad").reason())
+        .hasValueSatisfying(why -> assertThat(why).contains("promotion failed 5 times"));
+    assertThat(ids()).containsExactly("a");
+  }
+
+  @Test
+  void aPromotionOutlastsAnyNumberOfDatabaseOutages() {
+    watched.beforeCall =
+        (method, arguments) -> {
+          if (method.equals("partContent") && skipped.incrementAndGet() <= 6) {
+            throw new Refusal(Code.UNAVAILABLE, "away");
+          }
+        };
+    stage("b", write("a", null));
+
+    assertThat(finished("b").state()).isEqualTo(BatchState.COMPLETED);
+  }
+
+  private static void refusePoison(String method, Object[] arguments) {
+    if (method.equals("save")
+        && ((Edits) arguments[0])
+            .puts().stream().anyMatch(put -> put.key().id().equals("poison"))) {
+      throw new IllegalStateException("poison");
+    }
+  }
+
+  /**
+   * Starts a commit of the resource "first" that stays in its transaction until {@link #resume}.
+   */
+  private void holdTheStore() {
+    watched.beforeCall =
+        (method, arguments) -> {
+          if (method.equals("save")) {
+            release.join();
+          }
+        };
+    Future<Outcome> unused = queue("first", write("first", null));
+  }
+
+  private void resume(BiConsumer<String, Object[]> hook) {
+    watched.beforeCall = hook;
+    release.complete(null);
+  }
+
+  private Future<Outcome> queue(String batchId, Op... operations) {
+    FutureTask<Outcome> task = new FutureTask<>(() -> store.commit(batchId, batch(operations)));
+    Thread thread = new Thread(task);
+    thread.start();
+    await()
+        .pollInterval(Duration.ofMillis(1))
+        .until(
+            () -> {
+              Object blocker = LockSupport.getBlocker(thread);
+              return blocker instanceof Condition || blocker instanceof Future;
+            });
+    return task;
+  }
+
+  private void stage(String batchId, Op... operations) {
+    store.append(batchId, "p", batch(operations));
+    store.submit(batchId, null);
+  }
+
+  private Outcome finished(String batchId) {
+    return store.status(batchId, Duration.ofMinutes(1)).orElseThrow();
+  }
+
+  private List<String> ids() {
+    return store.query(new Scan(Range.of("t"), 100, Consistency.NONE)).resources().stream()
+        .map(found -> found.key().id())
+        .toList();
+  }
+
+  private static Batch batch(Op... operations) {
+    return new Batch(List.of(operations), List.of());
+  }
+
+  private static Op write(String id, String parent) {
+    List<ResourceKey> refs = parent == null ? List.of() : List.of(new ResourceKey("t", parent));
+    return new Op(
+        Operation.Kind.WRITE,
+        new ResourceKey("t", id),
+        Content.of(JsonText.of("1"), refs),
+        Op.ANY_VERSION);
+  }
+
+  private static Op delete(String id) {
+    return new Op(Operation.Kind.DELETE, new ResourceKey("t", id), null, Op.ANY_VERSION);
+  }
+}

@@ -1,0 +1,54 @@
+package dev.stagebatch.store.spool;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.wire.BytesOut;
+import dev.stagebatch.internal.wire.Limits;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Random;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class SpoolTest {
+  private static final Format<String> TEXT =
+      new Format<>(BytesOut::string, (key, in) -> in.string(), String::length);
+
+  @ParameterizedTest
+  @ValueSource(longs = {0, 1000, 50_000, Long.MAX_VALUE})
+  void sortsStablyAndRepeatedlyWhateverItsMemory(long memory) {
+    Random random = new Random(memory);
+    List<Entry<String>> expected = new ArrayList<>();
+    try (Spool<String> spool = new Spool<>(Entry.BY_KEY, TEXT, memory)) {
+      for (int i = 0; i < 2500; i++) {
+        ResourceKey key = new ResourceKey("t" + random.nextInt(2), "ü" + random.nextInt(200));
+        String value = "é".repeat(i % 500 == 0 ? 40_000 : random.nextInt(20));
+        spool.add(key, i, value);
+        expected.add(new Entry<>(key, i, value));
+      }
+      expected.sort(Entry.BY_KEY);
+
+      List<Entry<String>> chunked = new ArrayList<>();
+      spool.forEachChunk(chunked::addAll);
+
+      assertThat(chunked).isEqualTo(expected);
+      assertThat(spool).containsExactlyElementsOf(expected);
+    }
+  }
+
+  @Test
+  void largeValuesComeInSmallChunks() {
+    try (Spool<String> spool = new Spool<>(Entry.BY_INDEX, TEXT, Limits.MIB)) {
+      for (int i = 0; i < 4; i++) {
+        spool.add(new ResourceKey("t", "a"), i, "x".repeat(3 * Limits.MIB));
+      }
+      List<Integer> sizes = new ArrayList<>();
+
+      spool.forEachChunk(chunk -> sizes.add(chunk.size()));
+
+      assertThat(sizes).containsExactly(1, 1, 1, 1);
+    }
+  }
+}

@@ -1,0 +1,269 @@
+package dev.stagebatch.server.sql;
+
+import static dev.stagebatch.server.sql.Wire.assertRefused;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.wire.Code;
+import dev.stagebatch.internal.wire.Deadline;
+import dev.stagebatch.internal.wire.Digest;
+import dev.stagebatch.internal.wire.Range;
+import dev.stagebatch.server.fixture.TestPostgres;
+import dev.stagebatch.store.storage.Link;
+import dev.stagebatch.store.storage.Row;
+import dev.stagebatch.store.storage.Snapshot;
+import dev.stagebatch.store.storage.StoreState;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.lang.reflect.Proxy;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Opening a database, its settings, and its locks. */
+class DatabaseTest {
+  private static final Deadline PATIENT = Deadline.after(Deadline.FOREVER);
+
+  @TempDir Path directory;
+
+  @Test
+  void sqliteCommitsWithAFullSyncToAWriteAheadLog() {
+    try (Sqlite sqlite = Sqlite.open(directory.resolve("a.db"))) {
+      assertThat(setting(sqlite, "PRAGMA synchronous")).isEqualTo("2");
+      assertThat(setting(sqlite, "PRAGMA journal_mode")).isEqualTo("wal");
+    }
+  }
+
+  @Test
+  void postgresCommitsSynchronouslyEvenWhereThatIsOffByDefault() throws SQLException {
+    String url = TestPostgres.newDatabase() + "&options=-c%20synchronous_commit=off";
+    try (Postgres postgres = Postgres.open(url, null)) {
+      assertThat(setting(postgres, "SHOW synchronous_commit")).isEqualTo("on");
+      assertThat(postgres.<String>read(sql -> text(sql, "SHOW transaction_isolation")))
+          .isEqualTo("repeatable read");
+    }
+  }
+
+  @Test
+  void aFailedStatementFailsTheWriteAndTheNextOneWorks() {
+    try (Postgres postgres = Postgres.open(TestPostgres.newDatabase(), null)) {
+      Link link = new Link(new ResourceKey("t", "a"), new ResourceKey("t", "b"));
+
+      assertThatThrownBy(
+              () ->
+                  postgres.write(
+                      "s",
+                      PATIENT,
+                      sql -> {
+                        sql.writeEach(Tables.ADD_LINK, "s", List.of(link, link));
+                        return true;
+                      }))
+          .isInstanceOf(SqlFailure.class);
+
+      assertThat(setting(postgres, "SELECT count(*) FROM stagebatch_link")).isEqualTo("0");
+    }
+  }
+
+  @Test
+  void nodesMayStartAtOnceBesideOtherPeoplesTables() throws Exception {
+    String url = TestPostgres.newDatabase();
+    execute(url, "CREATE TABLE theirs (id int)");
+
+    List<CompletableFuture<SqlStorage>> nodes =
+        IntStream.range(0, 4)
+            .mapToObj(
+                i ->
+                    CompletableFuture.supplyAsync(
+                        () -> SqlStorage.open(url, null), task -> new Thread(task).start()))
+            .toList();
+
+    for (CompletableFuture<SqlStorage> node : nodes) {
+      try (SqlStorage storage = node.get()) {
+        assertThat(storage.read("s", Snapshot::state)).isEqualTo(StoreState.EMPTY);
+      }
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aDatabaseFromANewerReleaseIsRefused(boolean postgres) throws SQLException {
+    String url = url(postgres);
+    SqlStorage.open(url, null).close();
+    execute(
+        url,
+        "INSERT INTO stagebatch_schema_history (installed_rank, version, description, type, script, checksum, installed_by, execution_time, success)"
+            + " VALUES (99, '999', 'later', 'SQL', 'V999__later.sql', 1, 'x', 1, true)");
+
+    assertThatThrownBy(() -> SqlStorage.open(url, null))
+        .hasMessageContaining("format 999, from a newer release");
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aWriterHoldsUpWritersButNoReader(boolean postgres) {
+    String url = url(postgres);
+    try (SqlStorage first = SqlStorage.open(url, null);
+        SqlStorage second = SqlStorage.open(url, null)) {
+      first.write(
+          "s",
+          PATIENT,
+          writer -> {
+            writer.addPart("b", "p", 0, Digest.ZERO, new byte[1]);
+            assertThat(
+                    second.<Optional<Digest>>read("s", snapshot -> snapshot.partDigest("b", "p")))
+                .isEmpty();
+            assertRefused(
+                Code.UNAVAILABLE,
+                () -> second.write("s", Deadline.after(Duration.ofMillis(20)), other -> true));
+            return true;
+          });
+
+      assertThat(
+              second.<Optional<Digest>>write("s", PATIENT, writer -> writer.partDigest("b", "p")))
+          .isPresent();
+    }
+  }
+
+  @Test
+  void onPostgresAnotherStoreCommitsMeanwhile() {
+    try (SqlStorage storage = SqlStorage.open(TestPostgres.newDatabase(), null)) {
+      boolean ran =
+          storage.write(
+              "s",
+              PATIENT,
+              writer ->
+                  storage.write("other", Deadline.after(Duration.ofSeconds(20)), other -> true));
+
+      assertThat(ran).isTrue();
+    }
+  }
+
+  @Test
+  void anEncodingThatCannotHoldEveryIdIsRefused() {
+    String url = TestPostgres.newDatabase("ENCODING 'LATIN1' LOCALE 'C' TEMPLATE template0");
+
+    assertThatThrownBy(() -> SqlStorage.open(url, null)).hasMessageContaining("encoding is LATIN1");
+  }
+
+  @Test
+  void noFailureShowsThePassword() {
+    String missing = TestPostgres.newDatabase().replace("/test_", "/missing_");
+    for (String url :
+        List.of(
+            missing,
+            missing + "&password=hunter2",
+            missing + "&pasword=hunter2",
+            missing + "&password=hunter2%",
+            missing.replace("//", "//me:hunter2@"),
+            missing.replace("jdbc:", "").replace("//", "//me:hunter2@"),
+            missing.replace("?", ";password=hunter2?"))) {
+      assertThatThrownBy(() -> SqlStorage.open(url, "hunter2"))
+          .satisfies(
+              failure -> {
+                StringWriter trace = new StringWriter();
+                failure.printStackTrace(new PrintWriter(trace));
+                assertThat(trace.toString())
+                    .containsIgnoringCase("postgresql")
+                    .doesNotContain("hunter2");
+              });
+    }
+  }
+
+  @Test
+  void aFileThatIsNoDatabaseIsNamedAndLeftAlone() throws IOException {
+    Path notes = Files.writeString(directory.resolve("notes.txt"), "my notes\n".repeat(100));
+
+    assertThatThrownBy(() -> SqlStorage.open(notes.toString(), null))
+        .hasMessageContainingAll("notes.txt", "not a database");
+    assertThat(notes).hasContent("my notes\n".repeat(100));
+    assertThatThrownBy(() -> SqlStorage.open(directory.resolve("no/a.db").toString(), null))
+        .hasMessageContaining("directory does not exist");
+  }
+
+  @Test
+  void sqliteFindsRangesAndReferencesByIndex() {
+    try (Sqlite sqlite = Sqlite.open(directory.resolve("a.db"))) {
+      assertThat(plans(sqlite, "EXPLAIN QUERY PLAN ", 4))
+          .noneMatch(step -> step.startsWith("SCAN") || step.contains("TEMP B-TREE"))
+          .anyMatch(step -> step.contains("store=? AND type=? AND id>? AND id<?"))
+          .anyMatch(step -> step.contains("target_type=? AND target_id=? AND type=? AND id>?"))
+          .anyMatch(step -> step.contains("(type,id)>(?,?)"));
+    }
+  }
+
+  @Test
+  void postgresFindsRangesAndReferencesByIndexEvenWhileItsTablesAreEmpty() {
+    try (Postgres postgres = Postgres.open(TestPostgres.newDatabase(), null)) {
+      assertThat(plans(postgres, "EXPLAIN ", 1))
+          .noneMatch(step -> step.contains("Seq Scan") || step.contains("Filter:"))
+          .anyMatch(step -> step.contains("Index Cond") && step.contains("id >= 'p'"))
+          .anyMatch(step -> step.contains("Index Cond") && step.contains("target_id = 'a'"));
+    }
+  }
+
+  /**
+   * Returns the plans of the statements behind a query by prefix, one by reference, and an export.
+   */
+  private static List<String> plans(Database database, String explain, int column) {
+    List<String> steps = new ArrayList<>();
+    return database.read(
+        sql -> {
+          Sql explaining =
+              (Sql)
+                  Proxy.newProxyInstance(
+                      Sql.class.getClassLoader(),
+                      new Class<?>[] {Sql.class},
+                      (proxy, method, arguments) -> {
+                        if (!method.getName().equals("list")) {
+                          return method.invoke(sql, arguments);
+                        }
+                        steps.addAll(
+                            sql.list(
+                                explain + arguments[0],
+                                List.copyOf((List<?>) arguments[1]),
+                                row -> row.getString(column)));
+                        return List.of();
+                      });
+          SqlSnapshot snapshot = new SqlSnapshot(explaining, "s");
+          snapshot.scan(Range.of("t").withPrefix("p"), 10, Row.Detail.VALUE);
+          snapshot.scan(
+              Range.of("t").withReferencing(new ResourceKey("t", "a")), 10, Row.Detail.VALUE);
+          snapshot.list(new ResourceKey("t", "a"), 10);
+          return steps;
+        });
+  }
+
+  private String url(boolean postgres) {
+    return postgres ? TestPostgres.newDatabase() : "jdbc:sqlite:" + directory.resolve("a.db");
+  }
+
+  private static String setting(Database database, String query) {
+    return database.write("s", PATIENT, sql -> text(sql, query));
+  }
+
+  private static String text(Sql sql, String query) {
+    return sql.first(query, List.of(), row -> row.getString(1)).orElseThrow();
+  }
+
+  private static void execute(String url, String sql) throws SQLException {
+    try (Connection connection = DriverManager.getConnection(url);
+        Statement statement = connection.createStatement()) {
+      statement.execute(sql);
+    }
+  }
+}

@@ -1,0 +1,222 @@
+package dev.stagebatch.server.sql;
+
+import static dev.stagebatch.server.sql.Wire.assertRefused;
+import static dev.stagebatch.server.sql.Wire.batch;
+import static dev.stagebatch.server.sql.Wire.delete;
+import static dev.stagebatch.server.sql.Wire.export;
+import static dev.stagebatch.server.sql.Wire.write;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
+
+import dev.stagebatch.BatchState;
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.wire.Batch;
+import dev.stagebatch.internal.wire.BatchIds;
+import dev.stagebatch.internal.wire.Code;
+import dev.stagebatch.internal.wire.Consistency;
+import dev.stagebatch.internal.wire.Deadline;
+import dev.stagebatch.internal.wire.Digest;
+import dev.stagebatch.internal.wire.Lookup;
+import dev.stagebatch.internal.wire.Outcome;
+import dev.stagebatch.internal.wire.Store;
+import dev.stagebatch.internal.wire.Tally;
+import dev.stagebatch.server.fixture.TestPostgres;
+import dev.stagebatch.store.engine.Engine;
+import dev.stagebatch.store.engine.EngineListener;
+import dev.stagebatch.store.engine.EngineSettings;
+import dev.stagebatch.store.memory.MemoryStorage;
+import dev.stagebatch.store.storage.Edits;
+import dev.stagebatch.store.storage.Snapshot;
+import dev.stagebatch.store.storage.Storage;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** What the contract suite cannot reach through a client: the passing of days, and rollbacks. */
+@ParameterizedClass
+@ValueSource(strings = {"memory", "sqlite", "postgresql"})
+class EveryStorageTest {
+  private static final Duration PATIENCE = Duration.ofMinutes(1);
+
+  private final ManualClock clock = new ManualClock();
+  private final EngineSettings settings =
+      EngineSettings.DEFAULT.withClock(clock).withMaxOperations(20).withSortMemory(500);
+  private final Supplier<Storage> reopen;
+  private Storage storage;
+  private Engine engine;
+  private Store store;
+  @TempDir Path directory;
+
+  EveryStorageTest(String kind) {
+    Storage memory = new MemoryStorage();
+    String url = kind.equals("postgresql") ? TestPostgres.newDatabase() : null;
+    reopen =
+        () ->
+            kind.equals("memory")
+                ? memory
+                : SqlStorage.open(
+                    url != null ? url : directory.resolve("odd ?name#%41.db").toString(), null);
+  }
+
+  @BeforeEach
+  void start() {
+    start(settings);
+  }
+
+  @AfterEach
+  void stop() {
+    engine.close();
+  }
+
+  @Test
+  void anIdleBatchIsDiscardedWithAReasonAndEachPartRestartsItsClock() {
+    store.append("idle", "p1", batch(write("a")));
+    store.append("busy", "p1", batch(write("b")));
+    clock.skip(Duration.ofHours(23));
+    store.append("busy", "p2", batch(write("c")));
+    clock.skip(Duration.ofHours(2));
+
+    assertThat(store.status("idle", PATIENCE).flatMap(Outcome::reason).orElseThrow())
+        .contains("idle");
+    assertThat(store.status("busy", Duration.ZERO).orElseThrow().state()).isEqualTo(BatchState.NEW);
+    assertRefused(Code.BATCH_DISCARDED, () -> store.submit("idle", null));
+  }
+
+  @Test
+  void partsArePurgedAtOnceAndTheRestAfterTheRetention() {
+    for (int i = 0; i < 10; i++) {
+      store.append("b", "p" + i, batch(write("r" + i, "r" + (i + 1) % 10)));
+    }
+    store.submit("b", null);
+    Outcome outcome = store.status("b", PATIENCE).orElseThrow();
+    await().until(() -> storage.due(false, clock.millis(), 1).isEmpty());
+
+    assertThat(
+            this.<Long>read(
+                snapshot ->
+                    IntStream.range(0, 10)
+                        .filter(i -> snapshot.partContent("b", i).isPresent())
+                        .count()))
+        .isZero();
+    assertThat(store.append("b", "p3", batch(write("r3", "r4")))).isEqualTo(outcome);
+    assertThat(store.results("b", 7))
+        .extracting(result -> result.key().id())
+        .containsExactly("r7", "r8", "r9");
+
+    clock.skip(Duration.ofDays(8));
+    await().until(() -> store.status("b", Duration.ZERO).isEmpty());
+
+    assertThat(this.<Optional<?>>read(snapshot -> snapshot.partDigest("b", "p3"))).isEmpty();
+    assertThat(this.<Optional<?>>read(snapshot -> snapshot.resultPage("b", 0))).isEmpty();
+    assertThat(export(store).lines()).hasSize(10);
+  }
+
+  @Test
+  void aForgottenGeneratedIdStaysExpiredEvenIfTheRetentionIsRaised() {
+    String id = BatchIds.generate();
+    store.commit(id, batch(write("a")));
+    clock.skip(Duration.ofDays(8));
+    await().until(() -> read(snapshot -> snapshot.batches(List.of(id))).isEmpty());
+    stop();
+    start(settings.withRetention(Duration.ofDays(30)));
+
+    assertRefused(Code.ID_EXPIRED, () -> store.commit(id, batch(write("a"))));
+    assertRefused(Code.ID_EXPIRED, () -> store.discard(id));
+    assertRefused(Code.ID_EXPIRED, () -> store.status(id, Duration.ZERO));
+    assertRefused(Code.ID_EXPIRED, () -> store.append(id, "p", batch()));
+  }
+
+  @Test
+  void anIdFromAClockThatRunsAheadIsKeptUntilItExpires() {
+    String early = BatchIds.generate(clock.instant().plus(Duration.ofDays(5)));
+    Outcome first = store.commit(early, batch(write("a")));
+    store.commit("own", batch(write("b")));
+    clock.skip(Duration.ofDays(8));
+    await().until(() -> store.status("own", Duration.ZERO).isEmpty());
+
+    assertThat(store.commit(early, batch(write("a")))).isEqualTo(first);
+    assertThat(store.commit(BatchIds.generate(clock.instant()), batch()).state())
+        .isEqualTo(BatchState.COMPLETED);
+  }
+
+  @Test
+  void aForgottenRemovalStillMakesAnOlderReadSuspect() {
+    List<ResourceKey> gone = List.of(new ResourceKey("t", "gone"));
+    List<ResourceKey> never = List.of(new ResourceKey("t", "never"));
+    store.commit("one", batch(write("gone")));
+    store.commit("two", batch(delete("gone")));
+    store.commit("three", batch(write("other")));
+    assertThat(newer(gone, 1)).isTrue();
+    assertThat(newer(never, 1)).isFalse();
+
+    clock.skip(Duration.ofMinutes(10));
+    await().until(() -> read(snapshot -> snapshot.lastRemoval(gone)) == 0);
+
+    assertThat(newer(gone, 1)).isTrue();
+    assertThat(newer(gone, 2)).isFalse();
+  }
+
+  @Test
+  void aBatchPastTheOperationLimitIsRefusedWholeOrInParts() {
+    Batch fifteen =
+        batch(IntStream.range(0, 15).mapToObj(i -> write("r" + i)).toArray(String[]::new));
+    Batch thirty =
+        batch(IntStream.range(0, 30).mapToObj(i -> write("r" + i)).toArray(String[]::new));
+    store.append("b", "p1", fifteen);
+
+    assertRefused(Code.TOO_LARGE, () -> store.append("b", "p2", fifteen));
+    assertRefused(Code.TOO_LARGE, () -> store.commit("c", thirty));
+    assertRefused(Code.TOO_LARGE, () -> store.dryRun(thirty));
+    assertThat(store.submit("b", Tally.EMPTY.plus(fifteen)).tally().count()).isEqualTo(15);
+  }
+
+  @Test
+  void workThatThrowsLeavesNothingBehind() {
+    store.commit("one", batch(write("a"), write("b", "a")));
+    String before = export(store);
+
+    assertThatThrownBy(
+            () ->
+                storage.write(
+                    "s",
+                    Deadline.after(PATIENCE),
+                    writer -> {
+                      Edits edits = Edits.empty();
+                      edits.deletes().add(new ResourceKey("t", "b"));
+                      edits.states().add(writer.state().withVersion(99));
+                      writer.save(edits);
+                      writer.addPart("b", "p", 0, Digest.ZERO, new byte[1]);
+                      throw new IllegalStateException("late failure");
+                    }))
+        .hasMessage("late failure");
+
+    assertThat(export(store)).isEqualTo(before);
+    assertThat(read(Snapshot::state).version()).isEqualTo(1);
+    assertThat(this.<Optional<?>>read(snapshot -> snapshot.partContent("b", 0))).isEmpty();
+  }
+
+  private void start(EngineSettings with) {
+    storage = reopen.get();
+    engine = Engine.start(storage, with, EngineListener.NONE);
+    store = engine.store("s", PATIENCE);
+  }
+
+  private boolean newer(List<ResourceKey> keys, long since) {
+    return store.read(new Lookup(keys, new Consistency(since, List.of()))).newer();
+  }
+
+  private <R> R read(Function<Snapshot, R> work) {
+    return storage.read("s", work);
+  }
+}

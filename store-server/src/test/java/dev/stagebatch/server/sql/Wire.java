@@ -1,0 +1,48 @@
+package dev.stagebatch.server.sql;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.stagebatch.internal.wire.Batch;
+import dev.stagebatch.internal.wire.Code;
+import dev.stagebatch.internal.wire.JsonIn;
+import dev.stagebatch.internal.wire.Refusal;
+import dev.stagebatch.internal.wire.Store;
+import java.io.ByteArrayOutputStream;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
+
+/** Requests in their JSON form, with single quotes for double ones. */
+final class Wire {
+  private Wire() {}
+
+  static Batch batch(String... operations) {
+    return JsonIn.parse(
+        ("{'operations':[" + String.join(",", operations) + "]}").replace('\'', '"'), Batch::read);
+  }
+
+  static String write(String id, String... parents) {
+    String refs =
+        Stream.of(parents)
+            .map(parent -> "{'type':'t','id':'" + parent + "'}")
+            .collect(Collectors.joining(","));
+    return "{'type':'t','id':'" + id + "','value':{'n':10.10},'refs':[" + refs + "]}";
+  }
+
+  static String delete(String id) {
+    return "{'op':'delete','type':'t','id':'" + id + "'}";
+  }
+
+  static String export(Store store) {
+    ByteArrayOutputStream lines = new ByteArrayOutputStream();
+    store.export(count -> lines);
+    return lines.toString(UTF_8);
+  }
+
+  static void assertRefused(Code code, ThrowingCallable call) {
+    assertThatThrownBy(call)
+        .isInstanceOfSatisfying(Refusal.class, e -> assertThat(e.code()).isEqualTo(code));
+  }
+}
