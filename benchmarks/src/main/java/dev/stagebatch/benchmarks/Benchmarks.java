@@ -1,0 +1,100 @@
+package dev.stagebatch.benchmarks;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.Callable;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** The command behind {@code benchmarks/run}. */
+@Command(
+    name = "benchmarks/run",
+    description = "Starts every system on loopback, and prints one table.")
+public final class Benchmarks implements Callable<Integer> {
+  private enum Part {
+    ORDERS,
+    ACCOUNTS,
+    BULK,
+    SCALE
+  }
+
+  @Parameters(description = "The parts to run: ${COMPLETION-CANDIDATES}. Default: all.")
+  private List<Part> parts = List.of(Part.values());
+
+  @Option(names = "--quick", description = "Short rounds and small sizes.")
+  private boolean quick;
+
+  @Option(names = "--soak", description = "Run the soak instead: 10 minutes, or 1 with --quick.")
+  private boolean soak;
+
+  @Option(
+      names = "--directory",
+      description = "Where the systems keep their data. It must be on a real disk.")
+  private Path directory = Path.of(System.getProperty("java.io.tmpdir"));
+
+  @Option(names = "--server-jar", description = "Default: ${DEFAULT-VALUE}.")
+  private Path serverJar = Path.of("store-server/target/stagebatch.jar");
+
+  @Option(
+      names = "--server-jvm",
+      description =
+          "An option for our server's JVM, such as one that starts JFR. Default: ${DEFAULT-VALUE}.")
+  private List<String> serverJvm = List.of("-Xmx256m");
+
+  @Option(names = "--help", usageHelp = true, description = "Show this help.")
+  @SuppressWarnings("unused") // picocli reads it
+  private boolean help;
+
+  private Benchmarks() {}
+
+  /** Runs the command. */
+  public static void main(String[] args) {
+    System.exit(
+        new CommandLine(new Benchmarks()).setCaseInsensitiveEnumValuesAllowed(true).execute(args));
+  }
+
+  @Override
+  public Integer call() throws Exception {
+    if (soak) {
+      try (Systems systems = systems()) {
+        Soak.run(systems, Duration.ofMinutes(quick ? 1 : 10));
+      }
+      return 0;
+    }
+    Plan plan = quick ? Plan.QUICK : Plan.FULL;
+    Report report = new Report();
+    if (parts.stream().anyMatch(part -> part != Part.SCALE)) {
+      try (Systems systems = systems()) {
+        compare(new Sides(systems, report), plan, report);
+      }
+    }
+    if (parts.contains(Part.SCALE)) {
+      try (Systems systems = systems()) {
+        LargeStore.run(systems, plan, report);
+      }
+    }
+    System.out.println();
+    System.out.print(report);
+    return 0;
+  }
+
+  private void compare(Sides sides, Plan plan, Report report) throws Exception {
+    if (parts.contains(Part.ORDERS)) {
+      new SmallCalls(sides, plan, report).orders();
+    }
+    if (parts.contains(Part.ACCOUNTS)) {
+      new SmallCalls(sides, plan, report).accounts();
+    }
+    if (parts.contains(Part.BULK)) {
+      new LargeBatches(sides, plan, report).run();
+    }
+  }
+
+  private Systems systems() throws IOException {
+    return new Systems(directory, serverJar, serverJvm);
+  }
+}

@@ -1,0 +1,92 @@
+package dev.stagebatch.benchmarks;
+
+import static dev.stagebatch.benchmarks.Sides.ETCD;
+import static dev.stagebatch.benchmarks.Sides.JDBC;
+import static dev.stagebatch.benchmarks.Sides.POSTGRES;
+import static dev.stagebatch.benchmarks.Sides.SQLITE;
+
+import dev.stagebatch.benchmarks.Report.Target;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.concurrent.FutureTask;
+
+/** The rows about one very large batch. Each round writes to an empty store. */
+final class LargeBatches {
+  private static final String TENTH = ", a tenth as many";
+
+  /** Ten times the operations may take thirteen times as long. */
+  private static final double GROWTH = 0.77;
+
+  private final Sides sides;
+  private final Plan plan;
+  private final Report report;
+  private int stores;
+
+  private record Job(Sides.Opener<ItemStore> opener, List<Item> items) {}
+
+  LargeBatches(Sides sides, Plan plan, Report report) {
+    this.sides = sides;
+    this.plan = plan;
+    this.report = report;
+  }
+
+  void run() throws Exception {
+    List<Item> items = Item.shuffled(plan.bulk());
+    List<Item> tenth = Item.shuffled(plan.bulk() / 10);
+    Map<String, Job> jobs = new LinkedHashMap<>();
+    List<Target> targets = new ArrayList<>();
+    for (Map.Entry<String, Sides.Opener<ItemStore>> side : sides.itemStores.entrySet()) {
+      String name = side.getKey();
+      load(new Job(side.getValue(), tenth));
+      jobs.put(name, new Job(side.getValue(), items));
+      if (name.equals(SQLITE) || name.equals(POSTGRES)) {
+        jobs.put(name + TENTH, new Job(side.getValue(), tenth));
+        targets.addAll(
+            List.of(
+                new Target(name, ETCD, 1),
+                new Target(name, JDBC, 0.5),
+                new Target(name, name + TENTH, GROWTH)));
+      }
+    }
+    report.add(
+        String.format(Locale.ROOT, "%,d shuffled operations, one caller", plan.bulk()),
+        Series.interleave(plan.bulkRounds(), jobs, this::load),
+        targets);
+    measureWaitOfSmallBatches(items);
+  }
+
+  private Load.Sample load(Job job) throws Exception {
+    try (ItemStore store = job.opener.open("bulk-" + ++stores)) {
+      Load.Sample sample = Load.times(1, 1, job.items.size(), () -> store.load(job.items));
+      Sides.check("a large batch", job.items.size(), store.count());
+      return sample;
+    }
+  }
+
+  private void measureWaitOfSmallBatches(List<Item> items) throws Exception {
+    try (SdkSide side = new SdkSide(sides.sqliteUrl, "shared")) {
+      FutureTask<Load.Sample> large =
+          new FutureTask<>(() -> Load.times(1, 1, 1, () -> side.load(items)));
+      new Thread(large).start();
+      Load.Sample small =
+          Load.run(
+              1,
+              1,
+              () -> !large.isDone(),
+              () -> {
+                side.write(Item.order());
+                Thread.sleep(20);
+              });
+      large.get();
+      report.note(
+          String.format(
+              Locale.ROOT,
+              "While %,d operations were promoted on SQLite, a small batch to the same store waited %.1f s and then succeeded.",
+              items.size(),
+              small.micros().getMaxValue() / 1e6));
+    }
+  }
+}

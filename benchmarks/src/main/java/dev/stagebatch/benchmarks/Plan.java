@@ -1,0 +1,18 @@
+package dev.stagebatch.benchmarks;
+
+import java.time.Duration;
+
+/**
+ * How much to measure.
+ *
+ * @param bulk the operations in the large batch; the large store has twice as many resources
+ */
+record Plan(Duration warmUp, Duration round, int rounds, int bulk, int bulkRounds) {
+  static final int THREADS = 16;
+  static final Plan FULL = new Plan(Duration.ofSeconds(20), Duration.ofSeconds(3), 5, 1_000_000, 3);
+
+  /**
+   * This shows that everything runs. It ends before the JIT has finished, so its ratios are low.
+   */
+  static final Plan QUICK = new Plan(Duration.ofSeconds(2), Duration.ofMillis(500), 3, 50_000, 1);
+}

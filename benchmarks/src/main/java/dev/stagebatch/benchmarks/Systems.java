@@ -1,0 +1,150 @@
+package dev.stagebatch.benchmarks;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Starts the systems, each as its own process on loopback, and removes them and their data. */
+final class Systems implements AutoCloseable {
+  private final Path directory;
+  private final Path serverJar;
+  private final List<String> serverJvmOptions;
+  private final List<Process> processes = new CopyOnWriteArrayList<>();
+  private final Thread onExit = new Thread(() -> processes.forEach(Process::destroyForcibly));
+  private @Nullable EmbeddedPostgres postgres;
+  private int databases;
+
+  /** A Stagebatch server. */
+  record Server(String url, long pid, String database) {}
+
+  Systems(Path parent, Path serverJar, List<String> serverJvmOptions) throws IOException {
+    this.directory = Files.createTempDirectory(parent, "stagebatch-benchmarks");
+    this.serverJar = serverJar;
+    this.serverJvmOptions = serverJvmOptions;
+    // Run as root, PostgreSQL runs under another user, who must reach its own directory.
+    directory.toFile().setExecutable(true, false);
+    Runtime.getRuntime().addShutdownHook(onExit);
+  }
+
+  Server serveSqlite(String... options) throws IOException {
+    return serve(directory.resolve(++databases + ".db").toString(), options);
+  }
+
+  Server serve(String database, String... options) throws IOException {
+    List<String> command =
+        new ArrayList<>(
+            List.of(Path.of(System.getProperty("java.home"), "bin", "java").toString()));
+    command.addAll(serverJvmOptions);
+    command.addAll(List.of("-jar", serverJar.toString(), "serve", "--port", "0", "--db", database));
+    command.addAll(List.of(options));
+    Path log = Files.createTempFile(directory, "server", ".log");
+    Process process = start(new ProcessBuilder(command).redirectError(log.toFile()));
+    BufferedReader output = process.inputReader(UTF_8);
+    String line =
+        output.lines().filter(each -> each.startsWith("Listening on ")).findFirst().orElse(null);
+    if (line == null) {
+      throw new IOException("The server did not start: " + Files.readString(log));
+    }
+    return new Server(line.substring("Listening on ".length()), process.pid(), database);
+  }
+
+  /** Returns the JDBC URL of a new database. */
+  String postgresDatabase() throws IOException, SQLException {
+    if (postgres == null) {
+      postgres =
+          EmbeddedPostgres.builder()
+              .setDataDirectory(directory.resolve("postgres"))
+              .setServerConfig("fsync", "on")
+              .setServerConfig("synchronous_commit", "on")
+              .setServerConfig("shared_buffers", "1GB")
+              .setServerConfig("max_wal_size", "8GB")
+              .start();
+    }
+    String name = "benchmark_" + ++databases;
+    try (Connection connection = postgres.getPostgresDatabase().getConnection();
+        Statement statement = connection.createStatement()) {
+      statement.execute("CREATE DATABASE " + name);
+    }
+    return postgres.getJdbcUrl("postgres", name);
+  }
+
+  /** Returns the URL of a new etcd with one member, or throws if there is none on the path. */
+  String etcd() throws IOException, InterruptedException {
+    String clients = "http://127.0.0.1:" + freePort();
+    String peers = "http://127.0.0.1:" + freePort();
+    Path log = Files.createTempFile(directory, "etcd", ".log");
+    Process process =
+        start(
+            new ProcessBuilder(
+                    "etcd",
+                    "--data-dir",
+                    directory.resolve("etcd" + ++databases).toString(),
+                    "--listen-client-urls",
+                    clients,
+                    "--advertise-client-urls",
+                    clients,
+                    "--listen-peer-urls",
+                    peers,
+                    "--initial-advertise-peer-urls",
+                    peers,
+                    "--initial-cluster",
+                    "default=" + peers,
+                    "--quota-backend-bytes",
+                    Long.toString(8L << 30))
+                .redirectErrorStream(true)
+                .redirectOutput(log.toFile()));
+    while (!Files.readString(log).contains("ready to serve client requests")) {
+      if (process.waitFor(50, TimeUnit.MILLISECONDS)) {
+        throw new IOException("etcd did not start: " + Files.readString(log));
+      }
+    }
+    return clients;
+  }
+
+  @Override
+  public void close() throws IOException {
+    processes.forEach(Process::destroy);
+    processes.forEach(process -> process.onExit().join());
+    Runtime.getRuntime().removeShutdownHook(onExit);
+    if (postgres != null) {
+      postgres.close();
+    }
+    try (Stream<Path> files = Files.walk(directory)) {
+      for (Path file : files.sorted(Comparator.reverseOrder()).toList()) {
+        Files.delete(file);
+      }
+    }
+  }
+
+  private Process start(ProcessBuilder command) throws IOException {
+    command
+        .environment()
+        .keySet()
+        .removeIf(name -> name.startsWith("STAGEBATCH_") || name.startsWith("ETCD_"));
+    Process process = command.start();
+    processes.add(process);
+    return process;
+  }
+
+  private static int freePort() throws IOException {
+    try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+      return socket.getLocalPort();
+    }
+  }
+}
