@@ -86,7 +86,8 @@ public final class ImportCommand implements Callable<Integer> {
     } catch (BadFileException e) {
       upload.abandon();
       String name = file.equals(STANDARD_INPUT) ? "standard input" : Texts.printable(file);
-      return fail(Exit.BAD_USAGE_OR_FILE, name + ": " + e.getMessage() + "\nNothing was imported.");
+      return fail(
+          Exit.BAD_USAGE_OR_FILE, "Nothing was imported from " + name + ": " + e.getMessage());
     } catch (StoreException | IllegalArgumentException e) {
       upload.abandon();
       return fail(Exit.of(e), String.valueOf(e.getMessage()));
@@ -121,13 +122,16 @@ public final class ImportCommand implements Callable<Integer> {
     } catch (IOException e) {
       // The JDK words it as "name (reason)".
       String why = String.valueOf(e.getMessage()).replaceFirst("(?s).* \\((.*)\\)", "$1");
-      throw new BadFileException("It cannot be opened: " + why + ".", e);
+      throw new BadFileException("it cannot be opened: " + why + ".", e);
     }
   }
 
   private int conclude(Outcome outcome, LineIndex lines) throws IOException {
     if (outcome.verdict() instanceof Verdict.Violated violated) {
       return fail(Exit.REJECTED, Report.rejected(violated, lines));
+    }
+    if (outcome.tally().count() == 0) {
+      shell.err().println("The input holds no operations. If it should, check what produced it.");
     }
     // A PrintStream hides a failure to write, which must not make an applied batch look failed.
     new PrintStream(shell.out(), true, UTF_8)

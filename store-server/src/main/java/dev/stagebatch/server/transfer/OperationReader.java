@@ -82,6 +82,6 @@ public final class OperationReader {
 
   private static BadFileException unreadable(IOException e) {
     String why = e instanceof EOFException ? "The gzip data is cut short." : e.getMessage();
-    return new BadFileException("It cannot be read to its end: " + why, e);
+    return new BadFileException("it cannot be read to its end: " + why, e);
   }
 }

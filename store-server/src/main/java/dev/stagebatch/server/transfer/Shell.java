@@ -12,7 +12,6 @@ import java.io.PrintStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
-import java.util.Optional;
 
 /**
  * What a command gets from its process.
@@ -34,10 +33,6 @@ record Shell(
         new PrintStream(new FileOutputStream(FileDescriptor.err), true, UTF_8),
         errIsTerminal(),
         System.getenv());
-  }
-
-  Optional<String> variable(String name) {
-    return Optional.ofNullable(environment.get(name)).filter(value -> !value.isBlank());
   }
 
   /** Java can only ask about standard input and output together, so Linux is asked directly. */

@@ -107,7 +107,7 @@ class OperationReaderTest {
         assertThatThrownBy(() -> read(cut))
             .as("cut at %s", length)
             .isInstanceOf(BadFileException.class)
-            .hasMessageStartingWith("It cannot be read to its end");
+            .hasMessageStartingWith("it cannot be read to its end");
       }
     }
   }
