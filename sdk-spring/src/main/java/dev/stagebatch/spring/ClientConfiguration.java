@@ -41,7 +41,7 @@ final class ClientConfiguration {
   MyClient client(
       @Qualifier(MANAGER) StagebatchTransactionManager manager, ListableBeanFactory beans) {
     // Backing off instead would leave @Transactional methods writing one batch per call, silently.
-    for (String name : beans.getBeanNamesForType(MyClient.class)) {
+    for (String name : beans.getBeanNamesForType(MyClient.class, true, false)) {
       if (!name.equals(CLIENT)) {
         manager.client().close();
         throw new IllegalStateException(
