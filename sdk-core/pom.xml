@@ -11,6 +11,10 @@
   <artifactId>sdk-core</artifactId>
   <description>The Stagebatch API: batches, transaction blocks and staging.</description>
 
+  <properties>
+    <module.name>dev.stagebatch</module.name>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>com.fasterxml.jackson.core</groupId>

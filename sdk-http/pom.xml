@@ -11,6 +11,10 @@
   <artifactId>sdk-http</artifactId>
   <description>The Stagebatch client over HTTP.</description>
 
+  <properties>
+    <module.name>dev.stagebatch.http</module.name>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.stagebatch</groupId>

@@ -12,6 +12,7 @@
   <description>Spring transactions and Spring Boot auto-configuration for Stagebatch.</description>
 
   <properties>
+    <module.name>dev.stagebatch.spring</module.name>
     <boot.version>${boot4.version}</boot.version>
     <!-- The metadata processor claims no annotation, and Boot 3's actuator comes without its own dependencies. -->
     <lint.javac>-Xlint:all,-processing,-classfile</lint.javac>

@@ -11,6 +11,10 @@
   <artifactId>sdk-testkit</artifactId>
   <description>A mock store with the real rules, for tests of services that use Stagebatch.</description>
 
+  <properties>
+    <module.name>dev.stagebatch.testkit</module.name>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.stagebatch</groupId>

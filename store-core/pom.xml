@@ -11,6 +11,10 @@
   <artifactId>store-core</artifactId>
   <description>The commit rules, the scheduler, the route table and in-memory storage.</description>
 
+  <properties>
+    <module.name>dev.stagebatch.store</module.name>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.stagebatch</groupId>

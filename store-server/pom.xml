@@ -11,6 +11,10 @@
   <artifactId>store-server</artifactId>
   <description>The Stagebatch server and command.</description>
 
+  <properties>
+    <module.name>dev.stagebatch.server</module.name>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.stagebatch</groupId>
@@ -74,7 +78,7 @@
       <artifactId>logback-classic</artifactId>
       <!-- For the command only. A program that embeds the server keeps its own logging. -->
       <optional>true</optional>
-      <version>1.6.8</version>
+      <version>${logback.version}</version>
     </dependency>
     <dependency>
       <groupId>dev.stagebatch</groupId>

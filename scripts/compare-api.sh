@@ -1,0 +1,22 @@
+#!/usr/bin/env bash
+# Prints how the API at HEAD differs from that at a commit, and fails if a source or a binary would break.
+source "$(dirname "$0")/scratch.sh"
+
+if [[ $# != 1 ]]; then
+  echo "Usage: $0 COMMIT" >&2
+  exit 2
+fi
+
+jars() {
+  find "$1" -path '*/target/*' \( -name 'sdk-*.jar' -o -name 'store-*.jar' \) ! -name '*-sources.jar' | paste -s -d ';' -
+}
+
+package_commit "$1" "$scratch/old"
+package_commit HEAD "$scratch/new"
+(cd "$scratch/new" && mvn -B -q -N dependency:copy -DoutputDirectory="$scratch/tool" \
+  -Dartifact=com.github.siom79.japicmp:japicmp:0.27.0:jar:jar-with-dependencies)
+
+java -jar "$scratch"/tool/japicmp-*.jar --old "$(jars "$scratch/old")" --new "$(jars "$scratch/new")" \
+  --include 'dev.stagebatch;dev.stagebatch.http;dev.stagebatch.server;dev.stagebatch.spring;dev.stagebatch.testkit' \
+  --include-exclusively --only-modified --ignore-missing-classes \
+  --error-on-binary-incompatibility --error-on-source-incompatibility

@@ -1,0 +1,104 @@
+#!/usr/bin/env bash
+# Follows the README as a new user would: installs the jars, starts the server, and builds a project
+# from the README's own snippets, on each given JDK, on the class path and on the module path.
+#
+#   scripts/try-as-user.sh [--git URL] [JDK_HOME...]
+#
+# It installs from this checkout, or with --git from a clone. Without a JDK it uses the default one.
+source "$(dirname "$0")/scratch.sh"
+
+checkout=$root
+if [[ ${1:-} == --git ]]; then
+  checkout=$scratch/clone
+  git clone -q -- "${2:?--git needs a URL}" "$checkout"
+  shift 2
+fi
+readme=$checkout/README.md
+if [[ $# == 0 ]]; then
+  set -- "$(java -XshowSettings:properties -version 2>&1 | sed -n 's/^ *java.home = //p')"
+fi
+
+fail() {
+  echo "FAILED: $*" >&2
+  exit 1
+}
+
+from_readme() {
+  grep -m 1 -o "$1" "$readme" || fail "the README has no '$1'"
+}
+
+# Prints the content of each code fence that opens with this line, or follows it.
+fences() {
+  awk -v start="$1" '$0 == start { on = 1; next } on && /^```$/ { on = 0 } on && !/^```/' "$readme"
+}
+
+start_server() {
+  local command
+  read -ra command <<<"$(from_readme '^java -jar .* serve$')"
+  (cd "$checkout" && exec "${command[@]}" --port 0 --db "$project/store.db") >"$project/server.log" 2>&1 &
+  server=$!
+  trap 'kill "$server" 2>/dev/null || true; wait; rm -rf "$scratch"' EXIT
+  until url=$(sed -n 's/^Listening on //p' "$project/server.log") && [[ -n $url ]]; do
+    kill -0 "$server" || fail "the server did not start: $(cat "$project/server.log")"
+    sleep 0.2
+  done
+}
+
+write_project() {
+  mkdir -p "$project"/src/{main,test}/java/com/example
+  { echo 'package com.example;'; fences '<!-- snippet: first-example -->'; } \
+    >"$project/src/main/java/com/example/FirstExample.java"
+  { echo 'package com.example;'; fences '<!-- snippet: first-test -->'; } \
+    >"$project/src/test/java/com/example/FirstExampleTest.java"
+  {
+    echo '<project><modelVersion>4.0.0</modelVersion>'
+    echo '<groupId>com.example</groupId><artifactId>app</artifactId><version>1</version>'
+    fences '```xml'
+    echo '</project>'
+  } >"$project/pom.xml"
+  if [[ $path == module ]]; then
+    echo "module com.example { $(from_readme 'requires [a-z.]*;') $(from_readme 'opens [a-z. ]*;') }" \
+      >"$project/src/main/java/module-info.java"
+  fi
+}
+
+test_and_run() {
+  local libraries output
+  mvn -B -q -f "$project" test org.apache.maven.plugins:maven-dependency-plugin:3.11.0:build-classpath \
+    -DincludeScope=runtime -Dmdep.outputFile=libraries >"$project/maven.log" 2>&1 || fail "$(cat "$project/maven.log")"
+  grep -q 'Tests run: 1, Failures: 0, Errors: 0, Skipped: 0' "$project"/target/surefire-reports/*.txt ||
+    fail "the test did not run"
+  libraries=$project/target/classes:$(cat "$project/libraries")
+  if [[ $path == module ]]; then
+    output=$(java -p "$libraries" -m com.example/com.example.FirstExample "$url" 2>&1) || fail "$output"
+    check_internals_are_hidden "$libraries"
+  else
+    output=$(java -cp "$libraries" com.example.FirstExample "$url" 2>&1) || fail "$output"
+  fi
+  [[ $output == *"$(from_readme 'Order\[id=[^`]*')" ]] || fail "the example printed $output"
+}
+
+check_internals_are_hidden() {
+  local output
+  echo 'class Peek { dev.stagebatch.internal.wire.Store store; }' >"$project/Peek.java"
+  output=$(javac -XDrawDiagnostics -p "$1" --add-modules dev.stagebatch.http "$project/Peek.java" 2>&1) || true
+  [[ $output == *not.exported* ]] || fail "an internal package is not hidden: $output"
+}
+
+install=$(from_readme '^mvn .*install.*')
+(cd "$checkout" && $install)
+echo "Installed:" $(ls "$scratch/repository/dev/stagebatch")
+
+for jdk; do
+  [[ -x $jdk/bin/javac ]] || fail "$jdk is not a JDK"
+  export JAVA_HOME=$jdk PATH=$jdk/bin:$PATH
+  for path in class module; do
+    project=$(mktemp -d "$scratch/project.XXXXXX")
+    write_project
+    start_server
+    test_and_run
+    kill "$server"
+    wait "$server" || true
+    echo "ok: $(javac -version), $path path"
+  done
+done

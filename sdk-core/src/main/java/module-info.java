@@ -1,0 +1,27 @@
+/** The Stagebatch API. The internal packages are for the other Stagebatch modules alone. */
+@SuppressWarnings("module") // Those modules are built after this one.
+module dev.stagebatch {
+  requires transitive com.fasterxml.jackson.databind;
+  requires transitive org.jspecify;
+  requires com.fasterxml.jackson.datatype.jsr310;
+  requires org.slf4j;
+
+  exports dev.stagebatch;
+  exports dev.stagebatch.internal.client to
+      dev.stagebatch.http,
+      dev.stagebatch.server,
+      dev.stagebatch.spring,
+      dev.stagebatch.testkit;
+  exports dev.stagebatch.internal.staging to
+      dev.stagebatch.http,
+      dev.stagebatch.server,
+      dev.stagebatch.testkit;
+  exports dev.stagebatch.internal.transaction to
+      dev.stagebatch.spring;
+  exports dev.stagebatch.internal.wire to
+      dev.stagebatch.http,
+      dev.stagebatch.server,
+      dev.stagebatch.spring,
+      dev.stagebatch.store,
+      dev.stagebatch.testkit;
+}
