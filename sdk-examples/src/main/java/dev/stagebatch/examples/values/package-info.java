@@ -1,0 +1,5 @@
+/** Values that need more than a plain record. */
+@NullMarked
+package dev.stagebatch.examples.values;
+
+import org.jspecify.annotations.NullMarked;
