@@ -255,7 +255,6 @@
           <!-- PublicApiTest requires a comment on every public member, but no @param or @return. -->
           <doclint>all,-missing</doclint>
           <excludePackageNames>dev.stagebatch.internal.*:dev.stagebatch.server.*</excludePackageNames>
-          <legacyMode>true</legacyMode>
           <locale>en</locale>
           <notimestamp>true</notimestamp>
           <quiet>true</quiet>
