@@ -167,7 +167,7 @@ public final class StoreServer implements AutoCloseable {
      *
      * @throws IllegalArgumentException if a setting or a file is wrong
      * @throws IllegalStateException if the database cannot be opened
-     * @throws UncheckedIOException if the address cannot be listened on
+     * @throws java.io.UncheckedIOException if the address cannot be listened on
      */
     public StoreServer start() {
       InetSocketAddress address = address();

@@ -6,7 +6,6 @@ import dev.stagebatch.internal.wire.Limits;
 import dev.stagebatch.internal.wire.Refusal;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.OutputStream;
 import java.io.PushbackInputStream;
 import java.util.function.Function;
 import java.util.zip.GZIPInputStream;
@@ -32,10 +31,11 @@ public final class Body extends InputStream {
     }
   }
 
-  /** Returns the size of a gzip body once inflated, without keeping any of it. */
-  public static long inflatedSize(InputStream gzip) {
-    try (InputStream body = open(gzip, true)) {
-      return body.transferTo(OutputStream.nullOutputStream());
+  /** Opens a body as it was sent. Closing the result leaves that stream open. */
+  public static Body open(InputStream sent, boolean gzip) {
+    Body body = new Body(sent, Body::cutShort);
+    try {
+      return gzip ? new Body(new GZIPInputStream(body, 8192), Body::notGzip) : body;
     } catch (IOException e) {
       throw notGzip(e);
     }
@@ -87,15 +87,6 @@ public final class Body extends InputStream {
   public void close() throws IOException {
     if (source instanceof GZIPInputStream) {
       source.close(); // frees native memory; the transport's own stream stays the transport's
-    }
-  }
-
-  private static InputStream open(InputStream sent, boolean gzip) {
-    Body body = new Body(sent, Body::cutShort);
-    try {
-      return gzip ? new Body(new GZIPInputStream(body, 8192), Body::notGzip) : body;
-    } catch (IOException e) {
-      throw notGzip(e);
     }
   }
 

@@ -59,7 +59,8 @@ public final class Reply {
   public static Reply of(Throwable failure) {
     if (failure instanceof Refusal refusal) {
       if (refusal.code().status() >= 500 && refusal.code() != Code.UNAVAILABLE) {
-        LOG.warn("A request failed: {}", refusal.getMessage(), refusal.getCause());
+        // One line, since every write may fail alike, and the log may share the full disk.
+        LOG.warn("{} Cause: {}", refusal.getMessage(), String.valueOf(refusal.getCause()));
       }
       return of(refusal.problem());
     } else if (failure instanceof IllegalArgumentException) {

@@ -16,8 +16,8 @@ public final class Admission {
   /** What each connection may hold free of charge. Small requests thus never wait for others. */
   public static final int FREE_BYTES = 16 * 1024;
 
-  private static final int SMALL_BODY = 64 * 1024;
-  private static final int HEAP_PER_BODY_BYTE = 6;
+  private static final int SMALL_FOOTPRINT = MIB / 2;
+  private static final int READ_FOOTPRINT = 8 * MIB;
 
   /** The largest page, as text and twice as bytes. */
   private static final int HEAP_PER_READ = 36 * MIB;
@@ -81,13 +81,14 @@ public final class Admission {
     lease.take(lane, 1);
   }
 
-  /** Waits for the memory to decode a body of this inflated size and to answer it. */
-  public void reserve(Lease lease, Route route, long bodyBytes, Deadline deadline) {
-    if (bodyBytes > 0) {
-      Lane lane = bodyBytes > SMALL_BODY ? largeBodies : smallBodies;
-      lease.await(lane, bodyBytes * HEAP_PER_BODY_BYTE, deadline);
+  /** Waits for the memory to decode a body with this {@link Footprint}, and to answer it. */
+  public void reserve(Lease lease, Route route, long footprint, Deadline deadline) {
+    boolean paged = route == Route.READ || route == Route.QUERY || route == Route.RESULTS;
+    // A page's share covers an ordinary read's body, so readers do not queue behind writers.
+    if (footprint > (paged ? READ_FOOTPRINT : 0)) {
+      lease.await(footprint > SMALL_FOOTPRINT ? largeBodies : smallBodies, footprint, deadline);
     }
-    if (route == Route.READ || route == Route.QUERY || route == Route.RESULTS) {
+    if (paged) {
       lease.await(pages, 1, deadline);
     }
   }

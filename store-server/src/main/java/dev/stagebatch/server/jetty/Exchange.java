@@ -2,8 +2,10 @@ package dev.stagebatch.server.jetty;
 
 import dev.stagebatch.internal.wire.Code;
 import dev.stagebatch.internal.wire.Deadline;
+import dev.stagebatch.internal.wire.Refusal;
 import dev.stagebatch.server.access.Tokens;
 import dev.stagebatch.server.admission.Admission;
+import dev.stagebatch.server.admission.Footprint;
 import dev.stagebatch.server.admission.Lease;
 import dev.stagebatch.store.routes.Body;
 import dev.stagebatch.store.routes.Call;
@@ -72,6 +74,10 @@ final class Exchange {
     Intake.read(request, this::append, failure -> received(call, failure));
   }
 
+  void refuse(Refusal refusal) {
+    send(Reply.of(refusal));
+  }
+
   private Call check(Route.Match match, Request head) {
     route = match.route();
     services.hosts().check(host());
@@ -90,18 +96,21 @@ final class Exchange {
   }
 
   private void received(Call call, @Nullable Throwable failure) {
-    bodyRead = failure == null;
+    if (failure != null) {
+      body.clear();
+      release();
+      send(Reply.of(failure));
+      return;
+    }
+    bodyRead = true;
     Reply reply;
     try {
-      reply = failure == null ? run(call) : Reply.of(failure);
+      reply = run(call);
     } catch (RuntimeException | Error e) { // whatever it is, the leases must be given back
       release();
       reply = Reply.of(e);
     }
     body.clear();
-    if (failure != null) {
-      release();
-    }
     if (reply.isStreamed()) {
       stream(reply);
     } else {
@@ -112,8 +121,8 @@ final class Exchange {
   private Reply run(Call call) {
     Deadline deadline = Deadline.after(call.patience());
     admission.enter(work, call);
-    long size = call.gzip() ? Body.inflatedSize(body.peek()) : body.size();
-    admission.reserve(work, call.route(), size, deadline);
+    long heap = Footprint.of(body.size(), call.gzip(), body::peek);
+    admission.reserve(work, call.route(), heap, deadline);
     transit.close();
     Reply reply = services.routes().handle(call.withPatience(deadline.remaining()), body.drain());
     if (!reply.isStreamed() && admission.send(transit, call.route(), reply.bytes().length)) {

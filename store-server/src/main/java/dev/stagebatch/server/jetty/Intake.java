@@ -2,6 +2,7 @@ package dev.stagebatch.server.jetty;
 
 import dev.stagebatch.internal.wire.Code;
 import dev.stagebatch.internal.wire.Deadline;
+import dev.stagebatch.internal.wire.Limits;
 import dev.stagebatch.internal.wire.Refusal;
 import dev.stagebatch.server.admission.Admission;
 import dev.stagebatch.store.routes.Body;
@@ -15,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads a request's body as it arrives, and holds no thread in between. */
 final class Intake implements Runnable {
-  /** Long enough for a sender on a fast link to finish, and read why it was refused. */
+  /** For how long a refused body is still read once it is past the limit on requests. */
   private static final Duration LINGER = Duration.ofSeconds(5);
 
   private final Request request;
@@ -41,15 +42,8 @@ final class Intake implements Runnable {
    * sender would never see the reply.
    */
   static void discard(Request request, Runnable done) {
-    Deadline deadline = Deadline.after(LINGER);
-    Consumer<ByteBuffer> drop =
-        bytes -> {
-          if (deadline.hasPassed()) {
-            throw tooSlow();
-          }
-        };
-    Intake intake = new Intake(request, drop, failure -> done.run());
-    intake.hurry(LINGER);
+    Intake intake = new Intake(request, new Drain(), failure -> done.run());
+    intake.hurry();
     intake.run();
   }
 
@@ -90,14 +84,14 @@ final class Intake implements Runnable {
     }
     // Moving the timer costs too much to do for every small request.
     if (size > Admission.FREE_BYTES && !hurried) {
-      hurry(Pace.SILENCE);
+      hurry();
     }
     return false;
   }
 
-  private void hurry(Duration silence) {
+  private void hurry() {
     hurried = true;
-    endPoint().setIdleTimeout(silence.toMillis());
+    endPoint().setIdleTimeout(Pace.SILENCE.toMillis());
   }
 
   private EndPoint endPoint() {
@@ -108,5 +102,21 @@ final class Intake implements Runnable {
     return new Refusal(
         Code.UNAVAILABLE,
         "A request's body must arrive at 64 KiB a second or more. Send it again, or in parts.");
+  }
+
+  /** Takes a body of allowed size to its end, and gives up on a longer one after a while. */
+  private static final class Drain implements Consumer<ByteBuffer> {
+    private long dropped;
+    private Deadline deadline = Deadline.after(LINGER);
+
+    @Override
+    public void accept(ByteBuffer bytes) {
+      dropped += bytes.remaining();
+      if (dropped <= Limits.REQUEST_BYTES) {
+        deadline = Deadline.after(LINGER);
+      } else if (deadline.hasPassed()) {
+        Body.checkSize(dropped);
+      }
+    }
   }
 }

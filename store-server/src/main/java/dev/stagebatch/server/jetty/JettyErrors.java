@@ -24,7 +24,7 @@ final class JettyErrors implements Request.Handler {
   private static Refusal refusal(int status, String reason) {
     return switch (status) {
       case HttpStatus.SERVICE_UNAVAILABLE_503 ->
-          new Refusal(Code.UNAVAILABLE, "The server is shutting down. Send the request again.");
+          new Refusal(Code.UNAVAILABLE, "The server is not running. Send the request again.");
       case HttpStatus.URI_TOO_LONG_414, HttpStatus.REQUEST_HEADER_FIELDS_TOO_LARGE_431 ->
           new Refusal(Code.TOO_LARGE, "A request's URL and headers may take at most 16 KiB.");
       case HttpStatus.INTERNAL_SERVER_ERROR_500 ->

@@ -1,5 +1,7 @@
 package dev.stagebatch.server.jetty;
 
+import dev.stagebatch.internal.wire.Code;
+import dev.stagebatch.internal.wire.Refusal;
 import dev.stagebatch.internal.wire.Texts;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -61,7 +63,7 @@ public final class Listener {
         new NetworkConnectionLimit(services.admission().maxConnections(), server);
     limit.setEndPointIdleTimeout(IDLE_WHEN_CROWDED.toMillis());
     server.addBean(limit);
-    gate = new GracefulHandler(new Front(services));
+    gate = new Gate(services);
     server.setHandler(gate);
     server.setErrorHandler(new JettyErrors());
   }
@@ -137,6 +139,23 @@ public final class Listener {
     SslContextFactory.Server factory = new SslContextFactory.Server();
     factory.setSslContext(tls);
     return new ServerConnector(server, factory, new HttpConnectionFactory(http));
+  }
+
+  private static final class Gate extends GracefulHandler {
+    private final Services services;
+
+    Gate(Services services) {
+      super(new Front(services));
+      this.services = services;
+    }
+
+    @Override
+    protected void handleShutdownRejection(Request request, Response response, Callback callback) {
+      new Exchange(services, response, callback)
+          .refuse(
+              new Refusal(
+                  Code.UNAVAILABLE, "The server is shutting down. Send the request again."));
+    }
   }
 
   private static final class Front extends Handler.Abstract {
