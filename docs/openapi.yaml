@@ -1,0 +1,506 @@
+openapi: 3.1.0
+info:
+  title: Stagebatch
+  version: 0.1.0
+  description: |
+    Atomic, exactly-once batches of interdependent resources. protocol.md explains retries,
+    digests and limits. A request with an unknown key or query parameter is refused. A reply may
+    gain keys in later versions. A request body may be sent with `Content-Encoding: gzip`.
+  license: {name: MIT, identifier: MIT}
+servers:
+  - url: http://127.0.0.1:7070
+security:
+  - token: []
+  - {}
+
+paths:
+  /v1/stores/{store}/batches/{id}:
+    parameters:
+      - $ref: '#/components/parameters/Store'
+      - $ref: '#/components/parameters/BatchId'
+      - $ref: '#/components/parameters/Patience'
+    put:
+      operationId: commit
+      summary: Apply a batch, or get the outcome that is recorded under its id
+      requestBody: {$ref: '#/components/requestBodies/Batch'}
+      responses:
+        '200': {$ref: '#/components/responses/Completed'}
+        '202': {$ref: '#/components/responses/Unfinished'}
+        '409': {$ref: '#/components/responses/NotApplied'}
+        default: {$ref: '#/components/responses/Problem'}
+    get:
+      operationId: status
+      summary: Get what is known about a batch id
+      parameters:
+        - name: waitMillis
+          in: query
+          description: How long to wait for the batch to finish. The server waits at most 20,000.
+          schema: {type: integer, minimum: 0, default: 0}
+      responses:
+        '200': {$ref: '#/components/responses/Outcome'}
+        default: {$ref: '#/components/responses/Problem'}
+    delete:
+      operationId: discard
+      summary: Settle a batch id. Afterwards it is COMPLETED, or certain never to be
+      responses:
+        '200': {$ref: '#/components/responses/Finished'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /v1/stores/{store}/batches/{id}/parts/{partId}:
+    parameters:
+      - $ref: '#/components/parameters/Store'
+      - $ref: '#/components/parameters/BatchId'
+      - {name: partId, in: path, required: true, schema: {$ref: '#/components/schemas/Id'}}
+      - $ref: '#/components/parameters/Patience'
+    put:
+      operationId: append
+      summary: Stage a part, at most once per part id. Parts count in the order they are accepted
+      requestBody: {$ref: '#/components/requestBodies/Batch'}
+      responses:
+        '200': {$ref: '#/components/responses/Outcome'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /v1/stores/{store}/batches/{id}/submit:
+    parameters:
+      - $ref: '#/components/parameters/Store'
+      - $ref: '#/components/parameters/BatchId'
+      - $ref: '#/components/parameters/Patience'
+    post:
+      operationId: submit
+      summary: Hand a staged batch to the scheduler
+      requestBody:
+        description: What the staged parts must add up to. An empty object or body checks nothing.
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/Submission'}
+      responses:
+        '200': {$ref: '#/components/responses/Finished'}
+        '202': {$ref: '#/components/responses/Unfinished'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /v1/stores/{store}/batches/{id}/dry-run:
+    parameters:
+      - $ref: '#/components/parameters/Store'
+      - $ref: '#/components/parameters/BatchId'
+      - $ref: '#/components/parameters/Patience'
+    post:
+      operationId: rehearse
+      summary: Try what is staged so far, and change nothing
+      description: The reply is about the run. Follow it like a submitted batch, under its own id.
+      parameters:
+        - name: runId
+          in: query
+          description: A throwaway id for the run. By default the server makes one.
+          schema: {$ref: '#/components/schemas/Id'}
+      requestBody:
+        description: Ignored, but Content-Type is required as on every POST.
+        content:
+          application/json:
+            schema: {type: object}
+      responses:
+        '200': {$ref: '#/components/responses/Finished'}
+        '202': {$ref: '#/components/responses/Unfinished'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /v1/stores/{store}/batches/{id}/results:
+    parameters:
+      - $ref: '#/components/parameters/Store'
+      - $ref: '#/components/parameters/BatchId'
+      - $ref: '#/components/parameters/Patience'
+    get:
+      operationId: results
+      summary: Get a page of a completed batch's results
+      parameters:
+        - name: from
+          in: query
+          description: The index of the first operation.
+          schema: {type: integer, minimum: 0, default: 0}
+      responses:
+        '200':
+          description: Some results, in order. The page is empty only past the end.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [results]
+                properties:
+                  results: {type: array, items: {$ref: '#/components/schemas/Result'}}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /v1/stores/{store}/dry-run:
+    parameters:
+      - $ref: '#/components/parameters/Store'
+      - $ref: '#/components/parameters/Patience'
+    post:
+      operationId: dryRun
+      summary: Get the reply that a commit would get, and change nothing
+      requestBody: {$ref: '#/components/requestBodies/Batch'}
+      responses:
+        '200': {$ref: '#/components/responses/Completed'}
+        '409': {$ref: '#/components/responses/NotApplied'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /v1/stores/{store}/read:
+    parameters:
+      - $ref: '#/components/parameters/Store'
+      - $ref: '#/components/parameters/Patience'
+    post:
+      operationId: read
+      summary: Read resources by key, from one snapshot
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [keys]
+              additionalProperties: false
+              properties:
+                keys: {type: array, maxItems: 10000, items: {$ref: '#/components/schemas/Key'}}
+                since: {$ref: '#/components/schemas/Since'}
+                guards: {$ref: '#/components/schemas/Guards'}
+      responses:
+        '200': {$ref: '#/components/responses/Reading'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /v1/stores/{store}/query:
+    parameters:
+      - $ref: '#/components/parameters/Store'
+      - $ref: '#/components/parameters/Patience'
+    post:
+      operationId: query
+      summary: Read one page of a range, in id order, from one snapshot
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [range]
+              additionalProperties: false
+              properties:
+                range: {$ref: '#/components/schemas/Range'}
+                limit: {type: integer, minimum: 1}
+                since: {$ref: '#/components/schemas/Since'}
+                guards: {$ref: '#/components/schemas/Guards'}
+      responses:
+        '200': {$ref: '#/components/responses/Reading'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /v1/stores/{store}/export:
+    parameters:
+      - $ref: '#/components/parameters/Store'
+    get:
+      operationId: export
+      summary: Stream one snapshot of the store, by type and id
+      responses:
+        '200':
+          description: One write operation per line. On a failure the connection is aborted.
+          headers:
+            Stagebatch-Count:
+              description: How many lines a whole export has.
+              required: true
+              schema: {type: integer}
+          content:
+            application/jsonl:
+              schema: {$ref: '#/components/schemas/Operation'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /health:
+    get:
+      operationId: health
+      summary: Tell whether the server is ready. It is 503 without its database, and in shutdown
+      security: []
+      responses:
+        '200':
+          description: Ready.
+          content:
+            application/json:
+              schema: {type: object, required: [status], properties: {status: {const: UP}}}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /metrics:
+    get:
+      operationId: metrics
+      summary: Get the metrics in Prometheus's text format
+      security: []
+      responses:
+        '200':
+          description: The metrics.
+          content:
+            text/plain:
+              schema: {type: string}
+        default: {$ref: '#/components/responses/Problem'}
+
+components:
+  securitySchemes:
+    token:
+      type: http
+      scheme: bearer
+      description: Needed if the server runs with `--tokens`.
+
+  parameters:
+    Store: {name: store, in: path, required: true, schema: {$ref: '#/components/schemas/Name'}}
+    BatchId: {name: id, in: path, required: true, schema: {$ref: '#/components/schemas/Id'}}
+    Patience:
+      name: Stagebatch-Patience
+      in: header
+      description: For how many milliseconds the request may queue before it gets 503. At most 5,000 count.
+      schema: {type: integer, minimum: 0, default: 5000}
+
+  requestBodies:
+    Batch:
+      required: true
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [operations]
+            additionalProperties: false
+            properties:
+              operations: {type: array, items: {$ref: '#/components/schemas/Operation'}}
+              guards: {$ref: '#/components/schemas/Guards'}
+
+  responses:
+    Outcome:
+      description: The batch, in any state.
+      content:
+        application/json:
+          schema: {$ref: '#/components/schemas/Outcome'}
+    Completed:
+      description: The batch is COMPLETED.
+      content:
+        application/json:
+          schema: {$ref: '#/components/schemas/Outcome', required: [version, counts]}
+    Finished:
+      description: The batch is COMPLETED, REJECTED or DISCARDED. See `state`.
+      content:
+        application/json:
+          schema: {$ref: '#/components/schemas/Outcome'}
+    Unfinished:
+      description: The batch is staged and has not finished. Poll its status.
+      content:
+        application/json:
+          schema: {$ref: '#/components/schemas/Outcome'}
+    Reading:
+      description: The resources that exist.
+      content:
+        application/json:
+          schema: {$ref: '#/components/schemas/Reading'}
+    NotApplied:
+      description: This request changed nothing. If the batch has an outcome, it is in `batch`.
+      content:
+        application/problem+json:
+          schema: {$ref: '#/components/schemas/Problem'}
+    Problem:
+      description: A refusal or a failure.
+      headers:
+        Retry-After:
+          description: With 503, the seconds to wait.
+          schema: {type: integer}
+      content:
+        application/problem+json:
+          schema: {$ref: '#/components/schemas/Problem'}
+
+  schemas:
+    Name: {type: string, pattern: '^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$'}
+    Id: {type: string, pattern: '^[A-Za-z0-9][A-Za-z0-9_.:-]{0,127}$'}
+    ResourceId:
+      description: 1 to 1,024 UTF-8 bytes, without NUL. In a request, a whole number stands for its digits.
+      type: [string, integer]
+      minLength: 1
+      maxLength: 1024
+    Count: {type: integer, minimum: 0}
+    Version: {type: integer, minimum: 0, description: 0 stands for "absent".}
+    Digest: {type: string, pattern: '^[0-9a-fA-F]{32}$'}
+    Since:
+      description: Asks whether anything that the read or its guards cover may have changed after this version.
+      type: integer
+      minimum: 0
+
+    Key:
+      type: object
+      required: [type, id]
+      additionalProperties: false
+      properties:
+        type: {$ref: '#/components/schemas/Name'}
+        id: {$ref: '#/components/schemas/ResourceId'}
+
+    Operation:
+      description: |
+        `write`, `create` and `update` need `value`; `delete` and `check` take neither `value` nor
+        `refs`. `update` and `check` need `expectedVersion`, and `create` takes none.
+      type: object
+      required: [type, id]
+      additionalProperties: false
+      properties:
+        op: {enum: [write, create, update, delete, check], default: write}
+        type: {$ref: '#/components/schemas/Name'}
+        id: {$ref: '#/components/schemas/ResourceId'}
+        value: {description: Any JSON value.}
+        refs: {type: [array, 'null'], items: {$ref: '#/components/schemas/Key'}}
+        expectedVersion:
+          description: The version before the batch, or 0 for "absent".
+          type: [integer, 'null']
+          minimum: 0
+
+    Guards:
+      description: What was read, and must still be so.
+      type: array
+      items:
+        oneOf:
+          - description: The resource has this version.
+            type: object
+            required: [type, id, version]
+            additionalProperties: false
+            properties:
+              type: {$ref: '#/components/schemas/Name'}
+              id: {$ref: '#/components/schemas/ResourceId'}
+              version: {$ref: '#/components/schemas/Version'}
+          - description: The range holds this many resources, and none above this version.
+            type: object
+            required: [range, count, version]
+            additionalProperties: false
+            properties:
+              range: {$ref: '#/components/schemas/Range'}
+              count: {$ref: '#/components/schemas/Count'}
+              version: {$ref: '#/components/schemas/Version'}
+
+    Range:
+      type: object
+      required: [type]
+      additionalProperties: false
+      properties:
+        type: {$ref: '#/components/schemas/Name'}
+        referencing: {$ref: '#/components/schemas/Key'}
+        idPrefix: {type: string}
+        after: {type: string, description: 'Ids are above this one, by code point.'}
+        through: {type: string, description: Ids are at most this one.}
+        where:
+          description: Conditions on top-level fields. Numbers are compared by value.
+          type: array
+          maxItems: 32
+          items:
+            type: object
+            required: [field, equals]
+            additionalProperties: false
+            properties:
+              field: {type: string}
+              equals: {type: [string, number, boolean]}
+
+    Submission:
+      type: object
+      additionalProperties: false
+      dependentRequired: {operationCount: [digest], digest: [operationCount]}
+      properties:
+        operationCount: {$ref: '#/components/schemas/Count'}
+        digest: {$ref: '#/components/schemas/Digest'}
+
+    Outcome:
+      type: object
+      required: [batchId, state, operationCount, digest]
+      properties:
+        batchId: {$ref: '#/components/schemas/Id'}
+        state: {enum: [NEW, READY_FOR_PROCESSING, COMPLETED, REJECTED, DISCARDED]}
+        operationCount: {$ref: '#/components/schemas/Count'}
+        digest: {$ref: '#/components/schemas/Digest'}
+        reason: {type: string, description: Why a batch is REJECTED or DISCARDED.}
+        version: {type: integer, description: The store's version after a COMPLETED batch.}
+        counts:
+          type: object
+          required: [CREATED, UPDATED, DELETED, UNCHANGED]
+          properties:
+            CREATED: {$ref: '#/components/schemas/Count'}
+            UPDATED: {$ref: '#/components/schemas/Count'}
+            DELETED: {$ref: '#/components/schemas/Count'}
+            UNCHANGED: {$ref: '#/components/schemas/Count'}
+        results:
+          description: One per operation, in order. If absent, the results route has them.
+          type: array
+          items: {$ref: '#/components/schemas/Result'}
+        violationCount: {$ref: '#/components/schemas/Count'}
+        violations: {type: array, maxItems: 1000, items: {$ref: '#/components/schemas/Violation'}}
+        contended: {$ref: '#/components/schemas/Contended'}
+
+    Result:
+      type: object
+      required: [type, id, effect, version]
+      properties:
+        type: {$ref: '#/components/schemas/Name'}
+        id: {type: string}
+        effect: {enum: [CREATED, UPDATED, DELETED, UNCHANGED]}
+        version: {$ref: '#/components/schemas/Version'}
+
+    Violation:
+      type: object
+      required: [index, kind, type, id, message]
+      properties:
+        index: {$ref: '#/components/schemas/Count'}
+        kind: {enum: [MISSING_REFERENCE, STILL_REFERENCED, ALREADY_EXISTS, VERSION_MISMATCH]}
+        type: {$ref: '#/components/schemas/Name'}
+        id: {type: string}
+        related: {$ref: '#/components/schemas/Key'}
+        message: {type: string}
+
+    Contended:
+      description: Guards that failed. One on a range has no id.
+      type: array
+      items:
+        type: object
+        required: [type]
+        properties:
+          type: {$ref: '#/components/schemas/Name'}
+          id: {type: string}
+
+    Reading:
+      type: object
+      required: [version, resources]
+      properties:
+        version: {type: integer, description: The store's version in the snapshot.}
+        resources:
+          type: array
+          items:
+            type: object
+            required: [type, id, version, value]
+            properties:
+              type: {$ref: '#/components/schemas/Name'}
+              id: {type: string}
+              version: {$ref: '#/components/schemas/Version'}
+              value: {description: Any JSON value.}
+        unread: {type: integer, description: 'How many of the last keys were left out, to bound the reply.'}
+        next: {type: string, description: The `after` of the next page. Absent on the last one.}
+        newer: {type: boolean, description: The answer to `since`. Absent means false.}
+        contended:
+          $ref: '#/components/schemas/Contended'
+          description: If present, nothing was read.
+
+    Problem:
+      description: An RFC 9457 problem document.
+      type: object
+      required: [type, title, status, code, detail]
+      properties:
+        type: {type: string}
+        title: {type: string}
+        status: {type: integer}
+        code:
+          enum:
+            - invalid-request
+            - unauthenticated
+            - forbidden
+            - unknown-route
+            - unknown-batch
+            - method-not-allowed
+            - batch-rejected
+            - guard-failed
+            - batch-discarded
+            - id-reused
+            - wrong-state
+            - id-expired
+            - too-large
+            - unsupported-media-type
+            - internal-error
+            - outcome-unknown
+            - unavailable
+            - storage-full
+        detail: {type: string}
+        batch: {$ref: '#/components/schemas/Outcome'}

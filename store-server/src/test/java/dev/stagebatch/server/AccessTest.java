@@ -1,0 +1,122 @@
+package dev.stagebatch.server;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.stagebatch.server.access.Grant;
+import dev.stagebatch.server.access.TokenFile;
+import dev.stagebatch.server.fixture.Http;
+import dev.stagebatch.store.routes.Route;
+import java.nio.file.Path;
+import java.util.Locale;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class AccessTest {
+  private static final String TABLE =
+      """
+      COMMIT,   403 forbidden
+      DRY_RUN,  403 forbidden
+      APPEND,   403 forbidden
+      SUBMIT,   403 forbidden
+      REHEARSE, 403 forbidden
+      DISCARD,  403 forbidden
+      STATUS,   200
+      RESULTS,  200
+      READ,     200
+      QUERY,    200
+      EXPORT,   200
+      """;
+
+  @TempDir static Path directory;
+  private static StoreServer server;
+  private static Http http;
+  private static String reader;
+  private static String writer;
+  private static String stranger;
+  private static String admin;
+
+  @BeforeAll
+  static void start() {
+    Path file = directory.resolve("tokens");
+    reader = TokenFile.issue(file, Grant.of("shop", "read"));
+    writer = TokenFile.issue(file, Grant.of("shop", "write"));
+    stranger = TokenFile.issue(file, Grant.of("Shop", "write"));
+    admin = TokenFile.issue(file, Grant.of("*", "write"));
+    server = StoreServer.builder().database(directory.resolve("db")).port(0).tokens(file).start();
+    http = new Http(server.url());
+  }
+
+  @AfterAll
+  static void stop() {
+    server.close();
+  }
+
+  @ParameterizedTest
+  @CsvSource(textBlock = TABLE)
+  void eachRouteNeedsTheRightToken(Route route, String withReadToken) {
+    String id = route.name();
+    Route setUp = route == Route.RESULTS ? Route.COMMIT : Route.APPEND;
+    if (route != Route.COMMIT) {
+      assertThat(call(setUp, id, writer).status()).isEqualTo(200);
+    }
+    String before = call(Route.STATUS, id, admin).body();
+
+    Http.Answer anonymous = call(route, id, null);
+    assertThat(anonymous.summary()).isEqualTo("401 unauthenticated");
+    assertThat(anonymous.headers().get("WWW-Authenticate")).isEqualTo("Bearer");
+    Http.Answer wrong = call(route, id, writer + "x");
+    assertThat(wrong.summary()).isEqualTo("401 unauthenticated");
+    assertThat(wrong.body()).doesNotContain(writer);
+    assertThat(call(route, id, stranger).summary()).isEqualTo("403 forbidden");
+    assertThat(call(route, id, reader).summary()).isEqualTo(withReadToken);
+
+    assertThat(call(Route.STATUS, id, admin).body()).isEqualTo(before);
+    assertThat(call(route, id, writer).status()).isIn(200, 202);
+    assertThat(call(route, id, admin).status()).isIn(200, 202);
+  }
+
+  @Test
+  void theTableHasEveryRoute() {
+    assertThat(TABLE.lines().map(line -> Route.valueOf(line.split(",", -1)[0])))
+        .containsExactlyInAnyOrder(Route.values());
+  }
+
+  @Test
+  void aTokenInAnotherCaseIsWrongEvenOnAConnectionThatSentTheRightOne() {
+    assertThat(call(Route.READ, "", reader).status()).isEqualTo(200);
+    assertThat(call(Route.READ, "", reader.toUpperCase(Locale.ROOT)).status()).isEqualTo(401);
+  }
+
+  @Test
+  void theProbesNeedNoTokenAndNameNoStore() {
+    call(Route.COMMIT, "probed", writer);
+    assertThat(http.get("/health").status()).isEqualTo(200);
+    assertThat(http.get("/metrics").body()).contains("stagebatch_batches").doesNotContain("shop");
+  }
+
+  @Test
+  void withTokensAnyHostNameWillDo() {
+    String[] headers = {"Host", "store.example", "Authorization", "bearer " + reader};
+    assertThat(http.get("/v1/stores/shop/export", headers).status()).isEqualTo(200);
+  }
+
+  private static Http.Answer call(Route route, String id, String token) {
+    String path =
+        route.template().replace("{store}", "shop").replace("{id}", id).replace("{partId}", "p");
+    String body =
+        switch (route) {
+          case COMMIT, DRY_RUN, APPEND -> Http.write(id, 1);
+          case SUBMIT, REHEARSE -> "{}";
+          case READ -> "{\"keys\":[]}";
+          case QUERY -> "{\"range\":{\"type\":\"t\"}}";
+          case STATUS, RESULTS, DISCARD, EXPORT -> null;
+        };
+    return token == null
+        ? http.send(route.method(), path, body)
+        : http.send(route.method(), path, body, "Authorization", "Bearer " + token);
+  }
+}

@@ -1,0 +1,180 @@
+package dev.stagebatch.server;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
+import com.networknt.schema.SchemaRegistry;
+import com.networknt.schema.SpecificationVersion;
+import dev.stagebatch.internal.wire.BatchIds;
+import dev.stagebatch.internal.wire.Code;
+import dev.stagebatch.internal.wire.Protocol;
+import dev.stagebatch.server.fixture.Http;
+import dev.stagebatch.store.routes.Route;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Holds real requests and replies against docs/openapi.yaml. */
+class OpenApiTest {
+  private static final ObjectMapper JSON = new ObjectMapper();
+  private static final SchemaRegistry SCHEMAS =
+      SchemaRegistry.withDefaultDialect(SpecificationVersion.DRAFT_2020_12);
+  private static final String S = "/v1/stores/s/";
+  private static final String WRITES =
+      """
+      {"operations":[
+        {"type":"order","id":1,"value":{"n":1},"refs":[{"type":"customer","id":"c"}]},
+        {"op":"create","type":"order","id":"2","value":{"n":1},"refs":null},
+        {"op":"write","type":"customer","id":"c","value":null},
+        {"op":"check","type":"order","id":"3","expectedVersion":0}]}""";
+  private static final String DANGLING =
+      "{\"operations\":[{\"op\":\"delete\",\"type\":\"customer\",\"id\":\"c\"}]}";
+  private static final String STALE =
+      """
+      "guards":[{"type":"order","id":"1","version":0},
+        {"range":{"type":"order","referencing":{"type":"customer","id":"c"}},"count":9,"version":0}]""";
+  private static final String RANGE =
+      """
+      {"type":"order","idPrefix":"","after":"0","through":"9","where":[{"field":"n","equals":1}]}""";
+
+  private JsonNode spec;
+  private Http http;
+  private final Set<String> seen = new TreeSet<>();
+
+  @BeforeEach
+  void readSpec() throws IOException {
+    String yaml = Files.readString(Path.of("../docs/openapi.yaml"));
+    spec = new YAMLMapper().readTree(yaml.replace("#/components/schemas/", "#/$defs/"));
+    // Clients must allow for new keys, but today's server must send no undocumented one.
+    spec.findParents("properties")
+        .forEach(schema -> ((ObjectNode) schema).put("additionalProperties", false));
+  }
+
+  @Test
+  void everyRouteBehavesAsDescribed(@TempDir Path directory) throws IOException {
+    try (StoreServer server =
+        StoreServer.builder().database(directory.resolve("db")).port(0).start()) {
+      http = new Http(server.url());
+      commit();
+      stage();
+      read();
+    }
+    assertThat(seen).containsAll(described());
+  }
+
+  @Test
+  void theRoutesAndCodesAreExactlyTheServers() {
+    assertThat(described())
+        .containsExactlyInAnyOrderElementsOf(
+            Stream.concat(
+                    Stream.of("GET /health", "GET /metrics"),
+                    Stream.of(Route.values()).map(route -> route.method() + " " + route.template()))
+                .toList());
+    assertThat(spec.at("/components/schemas/Problem/properties/code/enum"))
+        .map(JsonNode::asText)
+        .containsExactlyInAnyOrderElementsOf(Stream.of(Code.values()).map(Code::text).toList());
+  }
+
+  private void commit() throws IOException {
+    exchange("POST", S + "dry-run", WRITES, "200");
+    exchange("PUT", S + "batches/a", WRITES, "200");
+    exchange("PUT", S + "batches/a", DANGLING, "409 id-reused");
+    exchange("POST", S + "dry-run", DANGLING, "409 batch-rejected");
+    exchange("PUT", S + "batches/b", DANGLING, "409 batch-rejected");
+    exchange("PUT", S + "batches/c", "{\"operations\":[]," + STALE + "}", "409 guard-failed");
+    exchange("DELETE", S + "batches/d", null, "200");
+    exchange("PUT", S + "batches/d", WRITES, "409 batch-discarded");
+    exchange("PUT", S + "batches/" + BatchIds.generate(Instant.EPOCH), WRITES, "410 id-expired");
+    exchange("GET", S + "batches/b", null, "200");
+    exchange("GET", S + "batches/e", null, "404 unknown-batch");
+    exchange("GET", S + "batches/a/results?from=1", null, "200");
+  }
+
+  private void stage() throws IOException {
+    JsonNode staged = exchange("PUT", S + "batches/f/parts/1", Http.write("1", 1), "200").json();
+    exchange("POST", S + "batches/f/dry-run?runId=r", "{}", "200", "202");
+    exchange("GET", S + "batches/r?waitMillis=20000", null, "200");
+    String tally = ((ObjectNode) staged).retain("operationCount", "digest").toString();
+    exchange("POST", S + "batches/f/submit", tally, "202");
+    exchange("GET", S + "batches/f?waitMillis=20000", null, "200");
+    exchange("POST", S + "batches/f/submit", "{}", "200");
+    exchange("PUT", S + "batches/f/parts/2", DANGLING, "409 wrong-state");
+  }
+
+  private void read() throws IOException {
+    String keys = "\"keys\":[{\"type\":\"order\",\"id\":1}]";
+    exchange("POST", S + "read", "{" + keys + ",\"since\":0}", "200");
+    exchange("POST", S + "read", "{" + keys + "," + STALE + "}", "200");
+    exchange("POST", S + "query", "{\"range\":" + RANGE + ",\"limit\":1}", "200");
+    exchange("GET", S + "export", null, "200");
+    exchange("GET", "/health", null, "200");
+    exchange("GET", "/metrics", null, "200");
+  }
+
+  private Http.Answer exchange(String method, String target, String body, String... expected)
+      throws IOException {
+    Http.Answer answer = http.send(method, target, body);
+    assertThat(answer.summary()).as(answer.body()).isIn((Object[]) expected);
+    String[] pathAndQuery = target.split("[?=]", -1);
+    String template =
+        Route.match(method, pathAndQuery[0]).map(match -> match.route().template()).orElse(target);
+    seen.add(method + " " + template);
+    JsonNode operation =
+        spec.required("paths").required(template).required(method.toLowerCase(Locale.ROOT));
+    if (pathAndQuery.length > 1) {
+      assertThat(operation.path("parameters").findValuesAsText("name")).contains(pathAndQuery[1]);
+    }
+    if (body != null) {
+      validate(resolve(operation.required("requestBody")), Protocol.JSON, body);
+    }
+    JsonNode responses = operation.required("responses");
+    String status = Integer.toString(answer.status());
+    JsonNode response = resolve(responses.required(responses.has(status) ? status : "default"));
+    for (Map.Entry<String, JsonNode> header : response.path("headers").properties()) {
+      if (header.getValue().path("required").asBoolean()) {
+        assertThat(answer.headers().names()).contains(header.getKey());
+      }
+    }
+    validate(response, answer.headers().get("Content-Type").split(";", -1)[0], answer.body());
+    return answer;
+  }
+
+  private void validate(JsonNode message, String type, String body) throws IOException {
+    ObjectNode schema = message.required("content").required(type).required("schema").deepCopy();
+    schema.set("$defs", spec.at("/components/schemas"));
+    for (String text : type.equals(Protocol.JSON_LINES) ? body.lines().toList() : List.of(body)) {
+      JsonNode value = type.equals("text/plain") ? JSON.valueToTree(text) : JSON.readTree(text);
+      assertThat(SCHEMAS.getSchema(schema).validate(value)).as(text).isEmpty();
+    }
+  }
+
+  private JsonNode resolve(JsonNode node) {
+    return node.has("$ref") ? spec.requiredAt(node.get("$ref").asText().substring(1)) : node;
+  }
+
+  private List<String> described() {
+    List<String> routes = new ArrayList<>();
+    for (Map.Entry<String, JsonNode> path : spec.get("paths").properties()) {
+      for (Map.Entry<String, JsonNode> method : path.getValue().properties()) {
+        if (!method.getKey().equals("parameters")) {
+          routes.add(method.getKey().toUpperCase(Locale.ROOT) + " " + path.getKey());
+        }
+      }
+    }
+    return routes;
+  }
+}
