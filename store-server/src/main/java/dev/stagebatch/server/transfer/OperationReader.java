@@ -31,6 +31,7 @@ public final class OperationReader {
     } catch (IOException e) {
       throw unreadable(e);
     }
+    parser.disable(JsonParser.Feature.AUTO_CLOSE_SOURCE);
     json = JsonIn.at(parser);
   }
 

@@ -1,12 +1,14 @@
 package dev.stagebatch.server.transfer;
 
 import dev.stagebatch.internal.wire.Limits;
+import java.io.IOException;
 import java.io.InputStream;
 import java.io.PrintStream;
 import me.tongfei.progressbar.DelegatingProgressBarConsumer;
 import me.tongfei.progressbar.ProgressBar;
 import me.tongfei.progressbar.ProgressBarBuilder;
 import me.tongfei.progressbar.ProgressBarStyle;
+import me.tongfei.progressbar.wrapped.ProgressBarWrappedInputStream;
 
 /** Draws how much of an import's input has been read. */
 final class Progress {
@@ -21,8 +23,7 @@ final class Progress {
    * @param bytes the size of the input, or 0 if it has none
    */
   static InputStream of(InputStream input, long bytes, PrintStream terminal) {
-    return ProgressBar.wrap(
-        input,
+    ProgressBar bar =
         new ProgressBarBuilder()
             .setTaskName("Uploading")
             .setInitialMax(bytes > 0 ? bytes : UNKNOWN)
@@ -30,11 +31,15 @@ final class Progress {
             .setStyle(ProgressBarStyle.ASCII)
             .setUpdateIntervalMillis(200)
             .setConsumer(
-                new DelegatingProgressBarConsumer(bar -> terminal.print("\r" + bar), COLUMNS) {
-                  @Override
-                  public void close() {
-                    terminal.println();
-                  }
-                }));
+                new DelegatingProgressBarConsumer(text -> terminal.print("\r" + text), COLUMNS))
+            .build();
+    // ProgressBar.wrap would take what a pipe has available for its size.
+    return new ProgressBarWrappedInputStream(input, bar) {
+      @Override
+      public void close() throws IOException {
+        super.close();
+        terminal.println();
+      }
+    };
   }
 }

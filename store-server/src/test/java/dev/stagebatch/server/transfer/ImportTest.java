@@ -150,7 +150,11 @@ class ImportTest {
     String file = Files.writeString(folder.resolve("notes.jsonl"), notes(5)).toString();
 
     assertThat(run().onTerminal().importing(file).err()).contains("\rUploading 100%");
-    assertThat(run().onTerminal().in(notes(5)).importing("-").err()).contains("\rUploading");
+    assertThat(run().onTerminal().in(notes(5)).importing("-").err())
+        .as("a pipe has no total")
+        .startsWith("\rUploading")
+        .contains("/? MiB", "\nWaiting for the store")
+        .doesNotContain("100%", "\n\r");
     assertThat(run().importing(file).err()).isEmpty();
   }
 
