@@ -31,6 +31,7 @@ final class Soak {
 
   private Soak() {}
 
+  @SuppressWarnings("BanJNDI") // the address is that of the child process started here
   static void run(Systems systems, Duration length) throws Exception {
     // A short retention makes the purging of outcomes part of the load.
     Systems.Server server = systems.serveSqlite("--retention", "2m");
