@@ -93,8 +93,8 @@ public final class Outcomes {
       Store store, String batchId, Duration wait, boolean submitted) {
     try {
       return store.status(batchId, wait);
-    } catch (StoreException e) {
-      if (!submitted && e instanceof BatchStateException) {
+    } catch (StoreException | IllegalStateException e) { // the latter if the client was closed
+      if (!submitted && (e instanceof BatchStateException || e instanceof IllegalStateException)) {
         throw e;
       }
       throw new OutcomeUnknownException(

@@ -51,7 +51,7 @@ public final class Receipt implements BatchExecutionResult {
                       new OperationResult(
                           operations.get(all.size()).key(), each.effect(), each.version())));
       return new Receipt(batchId, lazy.applied, all::stream);
-    } catch (StoreException e) {
+    } catch (StoreException | IllegalStateException e) {
       // The batch is applied, so the caller must not be told that it failed.
       LOG.warn(
           "The results of batch {} will be fetched when they are read: {}",

@@ -113,7 +113,7 @@ public final class Upload {
     if (staging && !resumable) {
       try {
         store.discard(batchId);
-      } catch (StoreException e) {
+      } catch (StoreException | IllegalStateException e) {
         LOG.debug("Batch {} is left for the store to discard when it has been idle.", batchId, e);
       }
     }
