@@ -111,6 +111,25 @@ class ContentionTest extends Contract {
   }
 
   @Test
+  void aLongBlockFinishesThoughAllThatItReadsChangesBeforeEveryThirdRequest() {
+    Item[] accounts = numbered(12);
+    put(accounts);
+    AtomicInteger requests = new AtomicInteger();
+    MyClient hounded =
+        tapped(
+            (method, arguments) -> {
+              assertThat(requests.incrementAndGet()).as("requests so far").isLessThan(200);
+              if (requests.get() % 3 == 0) {
+                put(stored().stream().map(each -> each.plus(1)).toArray(Item[]::new));
+              }
+            });
+
+    hounded.runInTransaction(tx -> tx.write(ITEM, item("audit", total(tx, accounts))));
+
+    assertThat(get(other, "audit").n()).isEqualTo(total(other, accounts));
+  }
+
+  @Test
   void batchesInOppositeOrderBothFinishAndNoReaderSeesAMixture() {
     List<String> ids = Stream.of(numbered(40)).map(Item::id).toList();
 
