@@ -28,7 +28,8 @@ import org.junit.jupiter.params.provider.EnumSource;
 @Timeout(value = 30, unit = TimeUnit.MINUTES)
 class LargeBatchTest {
   private static final boolean FULL = System.getProperty("stagebatch.long") != null;
-  private static final int SIZE = FULL ? 1_000_000 : 15_000;
+  // The small size is just enough to need staging.
+  private static final int SIZE = FULL ? 1_000_000 : 20_000;
   private static final List<String> SMALL_HEAP =
       Stream.concat(
               Stream.of("-Xmx256m", "-XX:+ExitOnOutOfMemoryError"),
