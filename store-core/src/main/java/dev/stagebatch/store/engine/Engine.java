@@ -16,6 +16,7 @@ import dev.stagebatch.internal.wire.Tally;
 import dev.stagebatch.store.format.PartFormat;
 import dev.stagebatch.store.rules.Plan;
 import dev.stagebatch.store.rules.Reads;
+import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Storage;
 import java.io.OutputStream;
 import java.time.Duration;
@@ -59,7 +60,12 @@ public final class Engine implements AutoCloseable {
 
   /** Returns a store for one request. A write that cannot start within the patience is refused. */
   public Store store(String name, Duration patience) {
-    return new View(Limits.checkName("store name", name), patience);
+    return store(name, patience, () -> {});
+  }
+
+  /** The same, and runs {@code makeRoom} before a read that may hold megabytes. */
+  public Store store(String name, Duration patience, Runnable makeRoom) {
+    return new View(Limits.checkName("store name", name), patience, makeRoom);
   }
 
   public boolean isHealthy() {
@@ -92,8 +98,10 @@ public final class Engine implements AutoCloseable {
   private final class View implements Store {
     private final String name;
     private final Duration patience;
+    private final Runnable makeRoom;
 
-    View(String name, Duration patience) {
+    View(String name, Duration patience, Runnable makeRoom) {
+      this.makeRoom = makeRoom;
       this.name = name;
       this.patience = patience;
     }
@@ -169,8 +177,7 @@ public final class Engine implements AutoCloseable {
     @Override
     public List<OperationResult> results(String batchId, long from) {
       Limits.checkId("batch id", batchId);
-      return storage.read(
-          name,
+      return readPage(
           snapshot ->
               ResultPages.from(
                   snapshot, Ledger.require(snapshot, batchId, settings).outcome(), from));
@@ -186,12 +193,16 @@ public final class Engine implements AutoCloseable {
 
     @Override
     public Reading read(Lookup lookup) {
-      return storage.read(name, snapshot -> Reads.lookup(snapshot, lookup));
+      Optional<Reading> small =
+          Reads.isSmall(lookup)
+              ? storage.read(name, snapshot -> Reads.smallLookup(snapshot, lookup))
+              : Optional.empty();
+      return small.orElseGet(() -> readPage(snapshot -> Reads.lookup(snapshot, lookup)));
     }
 
     @Override
     public Reading query(Scan scan) {
-      return storage.read(name, snapshot -> Reads.scan(snapshot, scan));
+      return readPage(snapshot -> Reads.scan(snapshot, scan));
     }
 
     @Override
@@ -202,6 +213,11 @@ public final class Engine implements AutoCloseable {
             Reads.export(snapshot, target);
             return true;
           });
+    }
+
+    private <R> R readPage(Function<Snapshot, R> work) {
+      makeRoom.run();
+      return storage.read(name, work);
     }
 
     private Optional<BatchRecord> find(String batchId) {

@@ -20,7 +20,6 @@ import dev.stagebatch.internal.wire.Texts;
 import java.io.InputStream;
 import java.time.Duration;
 import java.util.List;
-import java.util.function.BiFunction;
 import java.util.function.Consumer;
 
 /** Turns requests into calls on a {@link Store}, and what it says into replies. */
@@ -30,10 +29,15 @@ public final class Routes {
 
   private static final Duration REHEARSAL_WAIT = Duration.ofSeconds(1);
 
-  private final BiFunction<String, Duration, Store> stores;
+  private final Stores stores;
 
-  /** Serves the stores that the function gives for a name and a request's patience. */
-  public Routes(BiFunction<String, Duration, Store> stores) {
+  /** Gives the store for one request. */
+  public interface Stores {
+    /** The store runs {@code makeRoom}, which may wait or refuse, before it reads a large page. */
+    Store open(String name, Duration patience, Runnable makeRoom);
+  }
+
+  public Routes(Stores stores) {
     this.stores = stores;
   }
 
@@ -41,7 +45,7 @@ public final class Routes {
   public Reply handle(Request request) {
     try {
       return Route.match(request.method(), request.path())
-          .map(match -> handle(Call.of(match, request), request.body()))
+          .map(match -> handle(Call.of(match, request), request.body(), () -> {}))
           .orElseGet(() -> unmatched(request));
     } catch (RuntimeException e) {
       return Reply.of(e);
@@ -49,9 +53,9 @@ public final class Routes {
   }
 
   /** Answers a call whose head has been checked. Never throws. */
-  public Reply handle(Call call, InputStream body) {
+  public Reply handle(Call call, InputStream body, Runnable makeRoom) {
     try {
-      return dispatch(call, body);
+      return dispatch(call, body, stores.open(call.match().store(), call.patience(), makeRoom));
     } catch (RuntimeException | OutOfMemoryError e) {
       return Reply.of(e);
     }
@@ -69,8 +73,7 @@ public final class Routes {
     return Reply.of(new Problem(Code.UNKNOWN_ROUTE, detail, null));
   }
 
-  private Reply dispatch(Call call, InputStream body) {
-    Store store = stores.apply(call.match().store(), call.patience());
+  private Reply dispatch(Call call, InputStream body, Store store) {
     String id = call.match().batchId();
     boolean gzip = call.gzip();
     return switch (call.route()) {

@@ -17,12 +17,14 @@ import java.io.OutputStream;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
 
 /** Answers lookups, scans and exports from one snapshot, in replies of bounded size. */
 public final class Reads {
+  private static final int SMALL_LOOKUP_KEYS = 16;
   private static final int PAGE_RESOURCES = 1000;
 
   /** A page ends with the resource that takes it past this, counted in characters. */
@@ -44,7 +46,23 @@ public final class Reads {
   }
 
   public static Reading lookup(Snapshot snapshot, Lookup lookup) {
-    return guarded(snapshot, lookup.consistency(), reads -> reads.find(lookup.keys()));
+    return guarded(
+        snapshot,
+        lookup.consistency(),
+        reads -> reads.find(lookup.keys(), chunk -> snapshot.find(chunk, Row.Detail.VALUE)));
+  }
+
+  /** Tells whether a lookup is worth trying as a {@link #smallLookup}. */
+  public static boolean isSmall(Lookup lookup) {
+    return lookup.keys().size() <= SMALL_LOOKUP_KEYS && lookup.consistency().guards().isEmpty();
+  }
+
+  /** Answers in little memory, or not at all if one of the values is large. */
+  public static Optional<Reading> smallLookup(Snapshot snapshot, Lookup lookup) {
+    Map<ResourceKey, Row> rows = snapshot.find(lookup.keys(), Row.Detail.VALUE);
+    return rows.values().stream().anyMatch(Row::isLarge)
+        ? Optional.empty()
+        : Optional.of(new Reads(snapshot, lookup.consistency()).find(lookup.keys(), all -> rows));
   }
 
   public static Reading scan(Snapshot snapshot, Scan scan) {
@@ -76,11 +94,11 @@ public final class Reads {
     return read.apply(reads);
   }
 
-  private Reading find(List<ResourceKey> keys) {
+  private Reading find(
+      List<ResourceKey> keys, Function<List<ResourceKey>, Map<ResourceKey, Row>> fetch) {
     int answered = 0;
     for (List<ResourceKey> chunk : Chunks.of(keys)) {
-      Map<ResourceKey, Row> rows =
-          size > PAGE_SIZE ? Map.of() : snapshot.find(chunk, Row.Detail.VALUE);
+      Map<ResourceKey, Row> rows = size > PAGE_SIZE ? Map.of() : fetch.apply(chunk);
       List<ResourceKey> absent = new ArrayList<>();
       for (int i = 0; i < chunk.size() && size <= PAGE_SIZE; i++, answered++) {
         Row row = rows.get(chunk.get(i));

@@ -13,6 +13,11 @@ public interface Row {
 
   List<ResourceKey> refs();
 
+  /** Tells whether the value is too large to have come with the row. */
+  default boolean isLarge() {
+    return false;
+  }
+
   /** What the caller is going to read besides the key and the version. */
   enum Detail {
     NONE,

@@ -81,16 +81,20 @@ public final class Admission {
     lease.take(lane, 1);
   }
 
-  /** Waits for the memory to decode a body with this {@link Footprint}, and to answer it. */
+  /** Waits for the memory to decode a body with this {@link Footprint}. */
   public void reserve(Lease lease, Route route, long footprint, Deadline deadline) {
     boolean paged = route == Route.READ || route == Route.QUERY || route == Route.RESULTS;
-    // A page's share covers an ordinary read's body, so readers do not queue behind writers.
+    // An ordinary read's body is not charged here, so readers do not queue behind writers.
     if (footprint > (paged ? READ_FOOTPRINT : 0)) {
       lease.await(footprint > SMALL_FOOTPRINT ? largeBodies : smallBodies, footprint, deadline);
     }
-    if (paged) {
-      lease.await(pages, 1, deadline);
-    }
+  }
+
+  /**
+   * Waits for the memory to read a page. A find of a small value needs none, so no scan delays it.
+   */
+  public void reservePage(Lease lease, Deadline deadline) {
+    lease.await(pages, 1, deadline);
   }
 
   /**

@@ -124,7 +124,13 @@ final class Exchange {
     long heap = Footprint.of(body.size(), call.gzip(), body::peek);
     admission.reserve(work, call.route(), heap, deadline);
     transit.close();
-    Reply reply = services.routes().handle(call.withPatience(deadline.remaining()), body.drain());
+    Reply reply =
+        services
+            .routes()
+            .handle(
+                call.withPatience(deadline.remaining()),
+                body.drain(),
+                () -> admission.reservePage(work, deadline));
     if (!reply.isStreamed() && admission.send(transit, call.route(), reply.bytes().length)) {
       work.close();
     }

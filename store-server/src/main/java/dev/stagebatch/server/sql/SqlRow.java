@@ -46,6 +46,11 @@ record SqlRow(
     return Tables.refs(shortRefs != null ? shortRefs : fetch("refs"));
   }
 
+  @Override
+  public boolean isLarge() {
+    return shortValue == null;
+  }
+
   private String fetch(String column) {
     return sql.first(
             "SELECT "

@@ -235,8 +235,8 @@ class ListenerTest {
     stopper.join();
   }
 
-  private Store store(String name, Duration patience) {
-    Store store = engine.store(name, patience);
+  private Store store(String name, Duration patience, Runnable makeRoom) {
+    Store store = engine.store(name, patience, makeRoom);
     return (Store)
         Proxy.newProxyInstance(
             Store.class.getClassLoader(),

@@ -6,10 +6,17 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.wire.Code;
+import dev.stagebatch.internal.wire.Consistency;
 import dev.stagebatch.internal.wire.Deadline;
 import dev.stagebatch.internal.wire.Digest;
+import dev.stagebatch.internal.wire.Lookup;
 import dev.stagebatch.internal.wire.Range;
+import dev.stagebatch.internal.wire.Scan;
+import dev.stagebatch.internal.wire.Store;
 import dev.stagebatch.server.fixture.TestPostgres;
+import dev.stagebatch.store.engine.Engine;
+import dev.stagebatch.store.engine.EngineListener;
+import dev.stagebatch.store.engine.EngineSettings;
 import dev.stagebatch.store.storage.Link;
 import dev.stagebatch.store.storage.Row;
 import dev.stagebatch.store.storage.Snapshot;
@@ -29,6 +36,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -136,6 +144,34 @@ class DatabaseTest {
       assertThat(
               second.<Optional<Digest>>write("s", PATIENT, writer -> writer.partDigest("b", "p")))
           .isPresent();
+    }
+  }
+
+  @Test
+  void onlyReadsThatMayBeLargeWaitForMemory() {
+    try (Engine engine =
+        Engine.start(
+            SqlStorage.open(url(false), null), EngineSettings.DEFAULT, EngineListener.NONE)) {
+      AtomicInteger waits = new AtomicInteger();
+      Store store = engine.store("s", Duration.ofMinutes(1), waits::incrementAndGet);
+      store.commit(
+          "b",
+          Wire.batch(
+              Wire.write("small"), "{'type':'t','id':'large','value':'" + "x".repeat(5000) + "'}"));
+
+      assertThat(
+              store
+                  .read(new Lookup(List.of(new ResourceKey("t", "small")), Consistency.NONE))
+                  .resources())
+          .hasSize(1);
+      assertThat(waits).hasValue(0);
+      assertThat(
+              store
+                  .read(new Lookup(List.of(new ResourceKey("t", "large")), Consistency.NONE))
+                  .resources())
+          .hasSize(1);
+      assertThat(store.query(new Scan(Range.of("t"), 5, Consistency.NONE)).resources()).hasSize(2);
+      assertThat(waits).hasValue(2);
     }
   }
 
