@@ -13,6 +13,8 @@
 
   <properties>
     <unpublished>true</unpublished>
+    <!-- These tests are mostly start-up, where the optimising compiler only costs time. -->
+    <argLine>-XX:TieredStopAtLevel=1</argLine>
   </properties>
 
   <dependencies>

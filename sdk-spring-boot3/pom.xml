@@ -16,6 +16,8 @@
     <boot.version>${boot3.version}</boot.version>
     <!-- Spring 6 carries JSR 305 annotations that are not on the class path. -->
     <lint.javac>-Xlint:all,-classfile</lint.javac>
+    <!-- These tests are mostly start-up, where the optimising compiler only costs time. -->
+    <argLine>-XX:TieredStopAtLevel=1</argLine>
   </properties>
 
   <dependencyManagement>

@@ -16,6 +16,8 @@
     <boot.version>${boot4.version}</boot.version>
     <!-- The metadata processor claims no annotation, and Boot 3's actuator comes without its own dependencies. -->
     <lint.javac>-Xlint:all,-processing,-classfile</lint.javac>
+    <!-- These tests are mostly start-up, where the optimising compiler only costs time. -->
+    <argLine>-XX:TieredStopAtLevel=1</argLine>
   </properties>
 
   <dependencyManagement>

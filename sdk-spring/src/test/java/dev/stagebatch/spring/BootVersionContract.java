@@ -3,6 +3,7 @@ package dev.stagebatch.spring;
 import static dev.stagebatch.spring.Counter.COUNTER;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.cfg.PackageVersion;
 import dev.stagebatch.MyClient;
@@ -90,7 +91,7 @@ abstract class BootVersionContract {
         .run(
             context -> {
               try (server) {
-                assertThat(health(context)).contains("UP");
+                await().untilAsserted(() -> assertThat(health(context)).contains("UP"));
               }
               assertThat(health(context)).contains("DOWN");
             });

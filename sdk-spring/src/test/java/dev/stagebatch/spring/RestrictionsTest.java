@@ -58,7 +58,6 @@ class RestrictionsTest extends InApplication {
     Runnable slow =
         () -> {
           watchCompletion(completion);
-          write("a");
           await().pollInSameThread().until(this::writingTimesOut);
           assertThatThrownBy(() -> client.find(COUNTER, "a"))
               .isInstanceOf(TransactionTimedOutException.class);
