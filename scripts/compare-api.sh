@@ -13,10 +13,18 @@ jars() {
 
 package_commit "$1" "$scratch/old"
 package_commit HEAD "$scratch/new"
-(cd "$scratch/new" && mvn -B -q -N dependency:copy -DoutputDirectory="$scratch/tool" \
-  -Dartifact=com.github.siom79.japicmp:japicmp:0.27.0:jar:jar-with-dependencies)
+cat >"$scratch/pom.xml" <<'POM'
+<project>
+  <modelVersion>4.0.0</modelVersion>
+  <groupId>scratch</groupId><artifactId>tool</artifactId><version>1</version>
+  <dependencies>
+    <dependency><groupId>com.github.siom79.japicmp</groupId><artifactId>japicmp</artifactId><version>0.27.0</version></dependency>
+  </dependencies>
+</project>
+POM
+mvn -B -q -f "$scratch" org.apache.maven.plugins:maven-dependency-plugin:3.11.0:build-classpath -Dmdep.outputFile=tool
 
-java -jar "$scratch"/tool/japicmp-*.jar --old "$(jars "$scratch/old")" --new "$(jars "$scratch/new")" \
+java -cp "$(cat "$scratch/tool")" japicmp.JApiCmp --old "$(jars "$scratch/old")" --new "$(jars "$scratch/new")" \
   --include 'dev.stagebatch;dev.stagebatch.http;dev.stagebatch.server;dev.stagebatch.spring;dev.stagebatch.testkit' \
   --include-exclusively --only-modified --ignore-missing-classes \
   --error-on-binary-incompatibility --error-on-source-incompatibility
