@@ -11,6 +11,7 @@ import com.fasterxml.jackson.databind.ObjectWriter;
 import com.fasterxml.jackson.databind.SerializationFeature;
 import com.fasterxml.jackson.databind.cfg.JsonNodeFeature;
 import com.fasterxml.jackson.databind.json.JsonMapper;
+import com.fasterxml.jackson.databind.module.SimpleModule;
 import com.fasterxml.jackson.datatype.jsr310.JavaTimeModule;
 import dev.stagebatch.internal.wire.Limits;
 import java.io.UncheckedIOException;
@@ -20,9 +21,11 @@ final class JacksonCodec<T> implements JsonCodec<T> {
   static final ObjectMapper LOSSLESS =
       JsonMapper.builder(new JsonFactoryBuilder().streamReadConstraints(Limits.PARSER).build())
           .addModule(new JavaTimeModule())
+          .addModule(new SimpleModule().setDeserializerModifier(new AbsentPrimitives()))
           .enable(JsonParser.Feature.USE_FAST_BIG_NUMBER_PARSER)
           .enable(DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS)
           .enable(SerializationFeature.WRITE_DATES_WITH_ZONE_ID)
+          .enable(DeserializationFeature.FAIL_ON_NULL_FOR_PRIMITIVES)
           .disable(JsonNodeFeature.STRIP_TRAILING_BIGDECIMAL_ZEROES)
           .disable(DeserializationFeature.ACCEPT_FLOAT_AS_INT)
           .disable(DeserializationFeature.ADJUST_DATES_TO_CONTEXT_TIME_ZONE)

@@ -1,0 +1,27 @@
+package dev.stagebatch;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+class MissingNumbersTest {
+  record Price(long cents) {}
+
+  private final ResourceType<Price> type = ResourceType.of("price", Price.class, price -> "p");
+
+  @Test
+  void aStoredNullOrEmptyTextIsNotReadAsZero() {
+    for (String json : List.of("{\"cents\":null}", "{\"cents\":\"\"}")) {
+      assertThatThrownBy(() -> type.decode(type.key("p"), json))
+          .isInstanceOf(ValueMappingException.class)
+          .hasMessageContaining("field 'cents'");
+    }
+  }
+
+  @Test
+  void aFieldAddedToTheClassLaterReadsAsItsDefault() {
+    assertThat(type.decode(type.key("p"), "{}")).isEqualTo(new Price(0));
+  }
+}
