@@ -25,7 +25,12 @@ public interface Resources {
    */
   <T> Optional<Versioned<T>> findVersioned(ResourceType<T> type, String id);
 
-  /** Returns those of the resources that exist, from one snapshot, in the order of {@code ids}. */
+  /**
+   * Returns those of the resources that exist, from one snapshot, in the order of {@code ids}. Past
+   * 10,000 ids or about 1 MiB it takes several requests, and works like a block that only reads.
+   *
+   * @throws TransactionConflictException if it takes several and the resources never stop changing
+   */
   <T> Map<String, T> findAll(ResourceType<T> type, Collection<String> ids);
 
   /**

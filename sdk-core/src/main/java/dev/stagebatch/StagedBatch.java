@@ -59,6 +59,7 @@ public interface StagedBatch {
    * its request is refused.
    *
    * @throws BatchStateException if the id is a generated one that is past the retention
+   * @throws OutcomeUnknownException if the store did not settle it in time; call this again
    */
   BatchStatus discard();
 }

@@ -43,6 +43,11 @@ final class HttpStore implements Store {
   }
 
   @Override
+  public Store within(Duration limit) {
+    return limit.compareTo(timeout) < 0 ? new HttpStore(endpoint, transport, limit) : this;
+  }
+
+  @Override
   public Outcome commit(String batchId, Batch batch) {
     Answer<Outcome> answer = verdict().onlyIf(isAbout(batchId));
     return ask(

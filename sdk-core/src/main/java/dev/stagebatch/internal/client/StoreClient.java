@@ -18,6 +18,7 @@ import dev.stagebatch.internal.transaction.Blocks;
 import dev.stagebatch.internal.transaction.QueryPages;
 import dev.stagebatch.internal.wire.Api;
 import dev.stagebatch.internal.wire.Batch;
+import dev.stagebatch.internal.wire.BatchIds;
 import dev.stagebatch.internal.wire.Consistency;
 import dev.stagebatch.internal.wire.Found;
 import dev.stagebatch.internal.wire.Lookup;
@@ -88,7 +89,7 @@ public final class StoreClient implements MyClient {
     Batch batch = batch(request);
     Outcome outcome = Upload.dryRun(store, partSize).send(batch);
     return Receipt.eager(
-        store, request.id().orElse(outcome.batchId()), outcome, batch.operations());
+        store, request.id().orElseGet(BatchIds::generate), outcome, batch.operations());
   }
 
   @Override

@@ -3,7 +3,9 @@ package dev.stagebatch.internal.staging;
 import dev.stagebatch.BatchExecutionResult;
 import dev.stagebatch.BatchRequest;
 import dev.stagebatch.BatchStatus;
+import dev.stagebatch.OutcomeUnknownException;
 import dev.stagebatch.StagedBatch;
+import dev.stagebatch.StoreUnavailableException;
 import dev.stagebatch.internal.wire.Api;
 import dev.stagebatch.internal.wire.Batch;
 import dev.stagebatch.internal.wire.BatchIds;
@@ -74,7 +76,12 @@ public final class BatchHandle implements StagedBatch {
 
   @Override
   public BatchStatus discard() {
-    return store.discard(batchId).status();
+    try {
+      return store.discard(batchId).status();
+    } catch (StoreUnavailableException e) {
+      // The store may be busy applying this very batch.
+      throw new OutcomeUnknownException(batchId, String.valueOf(e.getMessage()), e.getCause());
+    }
   }
 
   @Override

@@ -18,6 +18,9 @@ import java.util.Optional;
 public final class Outcomes {
   private static final Duration POLL = Duration.ofSeconds(5);
 
+  /** How long past its limit a wait may take to hear the last answer. */
+  private static final Duration GRACE = Duration.ofSeconds(1);
+
   private Outcomes() {}
 
   /** Returns the verdict of a batch that was applied, and throws for any other finished one. */
@@ -53,7 +56,10 @@ public final class Outcomes {
   static Outcome await(Store store, String batchId, Duration limit, boolean submitted) {
     Deadline deadline = Deadline.after(limit);
     while (true) {
-      Optional<Outcome> latest = poll(store, batchId, deadline.remaining(POLL), submitted);
+      Duration wait = deadline.remaining(POLL);
+      Optional<Outcome> latest =
+          poll(
+              store.within(deadline.remaining().minus(wait).plus(GRACE)), batchId, wait, submitted);
       if (latest.isEmpty()) {
         throw submitted
             ? new OutcomeUnknownException(batchId, "The store has lost its record.", null)
@@ -71,22 +77,22 @@ public final class Outcomes {
   }
 
   static Outcome rehearse(Store store, String batchId) {
+    Outcome run;
     try {
-      return await(store, store.rehearse(batchId, BatchIds.generate()));
+      run = await(store, store.rehearse(batchId, BatchIds.generate()));
     } catch (OutcomeUnknownException e) {
-      throw notSubmitted(batchId, e);
+      throw new StoreUnavailableException(
+          "The store stopped answering during the dry run of batch " + batchId + ".", e.getCause());
     }
-  }
-
-  /** Whatever became of the lost request, a batch that is never submitted is never applied. */
-  static StoreUnavailableException notSubmitted(String batchId, OutcomeUnknownException e) {
-    String why = e.getCause() == null ? "" : " " + e.getCause().getMessage();
-    return new StoreUnavailableException(
-        "The store stopped answering before batch "
-            + batchId
-            + " was submitted, so it was not applied."
-            + why,
-        e.getCause());
+    if (run.verdict() instanceof Verdict.Discarded discarded) {
+      throw new BatchStateException(
+          "The dry run of batch "
+              + batchId
+              + " did not finish. "
+              + discarded.reason()
+              + " Ask for the status of the batch itself.");
+    }
+    return run;
   }
 
   private static Optional<Outcome> poll(

@@ -4,6 +4,7 @@ import dev.stagebatch.BatchState;
 import dev.stagebatch.BatchStateException;
 import dev.stagebatch.OutcomeUnknownException;
 import dev.stagebatch.StoreException;
+import dev.stagebatch.StoreUnavailableException;
 import dev.stagebatch.internal.wire.Batch;
 import dev.stagebatch.internal.wire.BatchIds;
 import dev.stagebatch.internal.wire.Guard;
@@ -173,7 +174,14 @@ public final class Upload {
       // Named by position, so that two processes with the same batch append each part once.
       store.append(batchId, "at-" + entriesSent, part);
     } catch (OutcomeUnknownException e) {
-      throw Outcomes.notSubmitted(batchId, e);
+      // Whatever became of the lost part, a batch that is never submitted is never applied.
+      String why = e.getCause() == null ? "" : " " + e.getCause().getMessage();
+      throw new StoreUnavailableException(
+          "The store stopped answering before batch "
+              + batchId
+              + " was submitted, so it was not applied."
+              + why,
+          e.getCause());
     } catch (BatchStateException e) {
       store
           .status(batchId, Duration.ZERO)
@@ -182,6 +190,11 @@ public final class Upload {
       if (!sealed) {
         throw e;
       }
+    } catch (StoreUnavailableException e) {
+      throw e;
+    } catch (StoreException refused) {
+      abandon();
+      throw refused;
     }
   }
 }

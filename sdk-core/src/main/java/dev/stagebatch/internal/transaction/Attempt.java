@@ -83,7 +83,8 @@ public final class Attempt {
     for (Runnable action : afterCommit) {
       try {
         action.run();
-      } catch (Exception e) {
+      } catch (Throwable e) { // whatever came out would be taken for a failed transaction
+
         LOG.error("An after-commit action failed. The transaction is committed all the same.", e);
       }
     }

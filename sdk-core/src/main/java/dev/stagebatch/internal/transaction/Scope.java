@@ -26,6 +26,9 @@ public final class Scope implements Transaction, AutoCloseable {
   private final Attempt attempt;
   private volatile boolean closed;
 
+  /** The thread that is inside a block nested in this one. Guarded by the attempt's monitor. */
+  private @Nullable Thread nesting;
+
   Scope(Attempt attempt) {
     this.attempt = attempt;
   }
@@ -66,19 +69,31 @@ public final class Scope implements Transaction, AutoCloseable {
               + request.id().get()
               + " has an id, which a transaction cannot honour: each attempt gets its own. To make a block safe to repeat, create a receipt resource under that id.");
     }
-    live().apply(Api.access().operations(request));
+    synchronized (attempt) {
+      writable().apply(Api.access().operations(request));
+    }
   }
 
   @Override
   public <R extends @Nullable Object, X extends Exception> R executeInTransaction(
       TransactionBlock<R, X> block) throws X {
     requireNonNull(block, "block");
-    Attempt.Savepoint savepoint = live().savepoint();
+    Attempt.Savepoint savepoint;
+    Thread before;
+    synchronized (attempt) {
+      savepoint = writable().savepoint();
+      before = nesting;
+      nesting = Thread.currentThread();
+    }
     try (Scope nested = attempt.open()) {
       return block.run(nested);
     } catch (Throwable failure) {
       attempt.rollBackTo(savepoint);
       throw failure;
+    } finally {
+      synchronized (attempt) {
+        nesting = before;
+      }
     }
   }
 
@@ -89,12 +104,23 @@ public final class Scope implements Transaction, AutoCloseable {
 
   @Override
   public void afterCommit(Runnable action) {
-    live().afterCommit(requireNonNull(action, "action"));
+    synchronized (attempt) {
+      writable().afterCommit(requireNonNull(action, "action"));
+    }
   }
 
   @Override
   public void close() {
     closed = true;
+  }
+
+  /** Rolling back to a savepoint would also drop what another thread had added meanwhile. */
+  private Attempt writable() {
+    if (nesting != null && !nesting.equals(Thread.currentThread())) {
+      throw new IllegalStateException(
+          "Another thread is inside a nested block of this transaction. Run nested blocks one after another.");
+    }
+    return live();
   }
 
   private Attempt live() {

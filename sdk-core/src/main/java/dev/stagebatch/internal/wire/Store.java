@@ -58,4 +58,9 @@ public interface Store {
    *     left open
    */
   void export(LongFunction<OutputStream> target);
+
+  /** Returns this store with a timeout of at most that long, if it has one at all. */
+  default Store within(Duration timeout) {
+    return this;
+  }
 }

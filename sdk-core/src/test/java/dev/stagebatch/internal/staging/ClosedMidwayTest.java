@@ -72,6 +72,7 @@ class ClosedMidwayTest {
                     switch (method.getName()) {
                       case "append" -> new Outcome("b", BatchState.NEW, TWO, null);
                       case "submit", "rehearse" -> answer;
+                      case "within" -> proxy;
                       default -> throw new IllegalStateException("The client is closed.");
                     });
     return new StoreClient(store, new PartSize(1, Limits.MIB), Duration.ZERO, () -> {});

@@ -1,0 +1,70 @@
+package dev.stagebatch.internal.staging;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.stagebatch.BatchStateException;
+import dev.stagebatch.OutcomeUnknownException;
+import dev.stagebatch.StagedBatch;
+import dev.stagebatch.StoreUnavailableException;
+import dev.stagebatch.internal.wire.Outcome;
+import dev.stagebatch.internal.wire.Store;
+import dev.stagebatch.internal.wire.Tally;
+import dev.stagebatch.internal.wire.Verdict;
+import java.lang.reflect.Proxy;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Supplier;
+import org.junit.jupiter.api.Test;
+
+class BatchHandleTest {
+  private final List<Object> timeouts = new ArrayList<>();
+
+  @Test
+  void aDryRunThatWasGivenUpSaysNothingAboutTheBatch() {
+    StagedBatch batch =
+        answering(() -> Outcome.finished("run", Tally.EMPTY, new Verdict.Discarded("It ended.")));
+
+    assertThatThrownBy(batch::dryRun)
+        .isInstanceOf(BatchStateException.class)
+        .hasMessageContaining("did not finish")
+        .hasMessageNotContaining("never");
+  }
+
+  @Test
+  void aDiscardThatTheStoreIsTooBusyForSettlesNothing() {
+    StagedBatch batch =
+        answering(
+            () -> {
+              throw new StoreUnavailableException("Busy.", null);
+            });
+
+    assertThatThrownBy(batch::discard).isInstanceOf(OutcomeUnknownException.class);
+  }
+
+  @Test
+  void aLimitedWaitDoesNotGiveASilentStoreTheWholeTimeout() {
+    StagedBatch batch =
+        answering(
+            () -> {
+              throw new StoreUnavailableException("Silent.", null);
+            });
+
+    assertThatThrownBy(() -> batch.await(Duration.ZERO))
+        .isInstanceOf(OutcomeUnknownException.class);
+    assertThat(timeouts).containsExactly(Duration.ofSeconds(1));
+  }
+
+  private StagedBatch answering(Supplier<Outcome> answer) {
+    Object store =
+        Proxy.newProxyInstance(
+            Store.class.getClassLoader(),
+            new Class<?>[] {Store.class},
+            (proxy, method, arguments) ->
+                method.getName().equals("within") && timeouts.add(arguments[0])
+                    ? proxy
+                    : answer.get());
+    return new BatchHandle((Store) store, "b");
+  }
+}
