@@ -3,6 +3,7 @@ package dev.stagebatch.store.engine;
 import dev.stagebatch.BatchState;
 import dev.stagebatch.internal.wire.BatchIds;
 import dev.stagebatch.internal.wire.BytesOut;
+import dev.stagebatch.internal.wire.Deadline;
 import dev.stagebatch.internal.wire.Outcome;
 import dev.stagebatch.internal.wire.Tally;
 import dev.stagebatch.internal.wire.Verdict;
@@ -54,13 +55,12 @@ record BatchRecord(
         null);
   }
 
-  /** Its due time is the start of time, so that no node's clock can hold it back. */
-  BatchRecord submitted() {
-    return new BatchRecord(ready(id()), 0, parts, holdsContent, 0, null);
+  BatchRecord submitted(EngineSettings settings) {
+    return new BatchRecord(ready(id()), atOnce(settings), parts, holdsContent, 0, null);
   }
 
-  BatchRecord rehearsal(String runId) {
-    return new BatchRecord(ready(runId), 0, parts, false, 0, id());
+  BatchRecord rehearsal(String runId, EngineSettings settings) {
+    return new BatchRecord(ready(runId), atOnce(settings), parts, false, 0, id());
   }
 
   BatchRecord failedOnce(long nextTry) {
@@ -105,6 +105,11 @@ record BatchRecord(
         holdsContent,
         failures,
         rehearses.isEmpty() ? null : rehearses);
+  }
+
+  /** So far in the past that no node's clock can hold it back, yet in the order of arrival. */
+  private static long atOnce(EngineSettings settings) {
+    return settings.now() - Deadline.FOREVER.toMillis();
   }
 
   private Outcome ready(String batchId) {

@@ -34,6 +34,7 @@ final class CommitQueue {
     final Condition wakeUp = lock.newCondition();
     boolean taken;
     boolean alone;
+    boolean inDoubt;
     @Nullable Supplier<Outcome> answer;
 
     Waiter(Group.Commit commit) {
@@ -50,6 +51,20 @@ final class CommitQueue {
   /** Returns once the outcome is durable. The deadline bounds only the wait for a transaction. */
   Outcome commit(Group.Commit commit, Deadline deadline) {
     Waiter me = new Waiter(commit);
+    try {
+      return answer(me, deadline).get();
+    } catch (Refusal e) {
+      // Its group's failure was unforeseen, so nothing proves that it came before the commit.
+      throw me.inDoubt
+          ? new Refusal(
+              Code.OUTCOME_UNKNOWN,
+              "The commit failed. Send the request again to learn its outcome.",
+              e)
+          : e;
+    }
+  }
+
+  private Supplier<Outcome> answer(Waiter me, Deadline deadline) {
     lock.lock();
     try {
       waiting.add(me);
@@ -71,7 +86,7 @@ final class CommitQueue {
       }
       lock.unlock();
     }
-    return me.answer.get();
+    return me.answer;
   }
 
   private void awaitTurn(Waiter me, Deadline deadline) {
@@ -146,6 +161,7 @@ final class CommitQueue {
             throw refusal;
           };
     } else if (inCompany) {
+      waiter.inDoubt = true;
       retryAlone(waiter);
     } else {
       waiter.answer =

@@ -39,6 +39,7 @@ final class Promotion {
   private final StoreWrites writes;
   private final EngineSettings settings;
   private final Storage.BatchRef batch;
+  private boolean began;
 
   Promotion(Storage storage, StoreWrites writes, EngineSettings settings, Storage.BatchRef batch) {
     this.storage = storage;
@@ -58,8 +59,7 @@ final class Promotion {
       }
       return true;
     } catch (RuntimeException | OutOfMemoryError | StackOverflowError e) {
-      if (Thread.currentThread().isInterrupted()
-          || (e instanceof Refusal refusal && refusal.code() != Code.STORAGE_FULL)) {
+      if (Thread.currentThread().isInterrupted() || (!began && e instanceof Refusal)) {
         LOG.debug("Batch {} of store {} has to wait.", batch.batchId(), batch.store(), e);
         return false;
       }
@@ -71,6 +71,7 @@ final class Promotion {
   }
 
   private void promote(Session session, BatchRecord record) {
+    began = true;
     try (Plan plan = new Plan(session.writer(), settings.sortMemory())) {
       Verdict verdict = plan.decide(parts(session.writer(), record.id(), record.parts()));
       if (verdict instanceof Verdict.Applied applied) {
@@ -98,6 +99,7 @@ final class Promotion {
           storage.read(
               batch.store(),
               snapshot -> {
+                began = true;
                 open.add(new Plan(snapshot, settings.sortMemory()));
                 boolean intact =
                     Ledger.load(snapshot, subject)
@@ -108,6 +110,7 @@ final class Promotion {
                     : new Verdict.Discarded(
                         "Batch " + subject + " ended before its dry run began.");
               });
+      began = false; // a busy store is not the fault of the batch
       ifStillReady(
           REHEARSAL_PATIENCE, (session, record) -> finish(session, record, open.get(0), verdict));
     } finally {
@@ -134,7 +137,9 @@ final class Promotion {
       session.record(record.failedOnce(settings.now() + PAUSE.toMillis()));
     } else {
       String why =
-          failure instanceof Refusal ? failure.getMessage() : "The server's log has the cause.";
+          failure instanceof Refusal refusal && refusal.code() == Code.STORAGE_FULL
+              ? failure.getMessage()
+              : "The server's log has the cause.";
       session.finish(
           record.finished(
               new Verdict.Discarded("Its promotion failed " + TRIES + " times. " + why), settings));

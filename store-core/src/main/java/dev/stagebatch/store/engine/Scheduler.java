@@ -70,19 +70,24 @@ final class Scheduler implements AutoCloseable {
     boolean progress = false;
     Set<String> skipped = new HashSet<>();
     for (Storage.BatchRef batch : storage.due(true, settings.now(), READY_AT_ONCE)) {
-      if (!stopping && !skipped.contains(batch.store()) && promoting.add(batch.store())) {
-        try {
-          if (new Promotion(storage, writes.apply(batch.store()), settings, batch).run()) {
-            progress = true;
-          } else {
-            skipped.add(batch.store());
-          }
-        } finally {
-          promoting.remove(batch.store());
-        }
+      if (!stopping && !skipped.contains(batch.store()) && promote(batch)) {
+        progress = true;
+      } else {
+        skipped.add(batch.store());
       }
     }
     return progress;
+  }
+
+  private boolean promote(Storage.BatchRef batch) {
+    if (!promoting.add(batch.store())) {
+      return false;
+    }
+    try {
+      return new Promotion(storage, writes.apply(batch.store()), settings, batch).run();
+    } finally {
+      promoting.remove(batch.store());
+    }
   }
 
   private void loop(String name, BooleanSupplier step) {

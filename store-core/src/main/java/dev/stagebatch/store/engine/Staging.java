@@ -49,7 +49,9 @@ final class Staging {
   Outcome submit(String batchId, @Nullable Tally expected) {
     BatchRecord record = Ledger.require(session.writer(), batchId, settings);
     checkSubmit(record, expected);
-    return record.state() == BatchState.NEW ? session.record(record.submitted()) : record.outcome();
+    return record.state() == BatchState.NEW
+        ? session.record(record.submitted(settings))
+        : record.outcome();
   }
 
   static void checkSubmit(BatchRecord record, @Nullable Tally expected) {
@@ -71,7 +73,7 @@ final class Staging {
     BatchRecord subject = Ledger.require(session.writer(), batchId, settings);
     refuseIfDiscarded(subject);
     requireNew(subject, "have a dry run");
-    return session.record(subject.rehearsal(runId));
+    return session.record(subject.rehearsal(runId, settings));
   }
 
   /** An id that was never seen is recorded too, so that a late copy of its request is refused. */

@@ -20,6 +20,7 @@ import dev.stagebatch.internal.wire.Refusal;
 import dev.stagebatch.internal.wire.Scan;
 import dev.stagebatch.internal.wire.Store;
 import dev.stagebatch.store.storage.Edits;
+import dev.stagebatch.store.storage.Storage;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -27,6 +28,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.LockSupport;
@@ -171,10 +173,65 @@ class FailingStorageTest {
   }
 
   @Test
-  void aPromotionOutlastsAnyNumberOfDatabaseOutages() {
+  void aPromotionThatTheDatabaseKeepsCancellingIsDiscardedToo() {
     watched.beforeCall =
         (method, arguments) -> {
-          if (method.equals("partContent") && skipped.incrementAndGet() <= 6) {
+          if (method.equals("partContent") && arguments[0].equals("slow")) {
+            throw new Refusal(Code.UNAVAILABLE, "statement timeout");
+          }
+        };
+    stage("slow", write("a", null));
+    stage("good", write("b", null));
+
+    assertThat(finished("good").state()).isEqualTo(BatchState.COMPLETED);
+    assertThat(finished("slow").state()).isEqualTo(BatchState.DISCARDED);
+  }
+
+  @Test
+  void batchesArePromotedInTheOrderOfTheirSubmits() {
+    store.append("a", "p", batch(write("a", null)));
+    store.append("z", "p", batch(write("z", null)));
+    engine.drain();
+    store.submit("z", null);
+    long then = System.currentTimeMillis();
+    await().until(() -> System.currentTimeMillis() > then);
+    store.submit("a", null);
+
+    assertThat(watched.storage.due(true, 0, 10))
+        .extracting(Storage.BatchRef::batchId)
+        .containsExactly("z", "a");
+  }
+
+  @Test
+  void aBatchWhoseGroupFailedIsNeverCalledUnprocessed() throws Exception {
+    holdTheStore();
+    List<Future<Outcome>> group =
+        List.of(queue("x", write("a", null)), queue("y", write("b", null)));
+    AtomicBoolean failed = new AtomicBoolean();
+
+    resume(
+        (method, arguments) -> {
+          throw failed.getAndSet(true)
+              ? new Refusal(Code.UNAVAILABLE, "away")
+              : new IllegalStateException("unforeseen");
+        });
+
+    for (Future<Outcome> each : group) {
+      assertThatThrownBy(each::get)
+          .cause()
+          .isInstanceOfSatisfying(
+              Refusal.class, e -> assertThat(e.code()).isEqualTo(Code.OUTCOME_UNKNOWN));
+    }
+  }
+
+  @Test
+  void aPromotionOutlastsAnyNumberOfDatabaseOutages() {
+    AtomicBoolean away = new AtomicBoolean();
+    watched.beforeCall =
+        (method, arguments) -> {
+          boolean begins = method.equals("partContent") && skipped.incrementAndGet() <= 6;
+          // Each outage also hits the next write.
+          if (away.getAndSet(begins) || begins) {
             throw new Refusal(Code.UNAVAILABLE, "away");
           }
         };

@@ -12,6 +12,8 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
+import org.postgresql.util.PSQLException;
+import org.postgresql.util.ServerErrorMessage;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -124,7 +126,10 @@ final class Postgres implements Database {
       transaction.later("COMMIT", List.of());
       transaction.flush();
     } catch (SqlFailure e) {
-      throw is(e, LOST) && !is(e, List.of(DISK_FULL)) ? e.outcomeUnknown() : e;
+      // Only a plain error proves a rollback. After a panic, recovery may replay the commit.
+      ServerErrorMessage said =
+          e.failure() instanceof PSQLException failure ? failure.getServerErrorMessage() : null;
+      throw said != null && Objects.equals(said.getSeverity(), "ERROR") ? e : e.outcomeUnknown();
     }
   }
 

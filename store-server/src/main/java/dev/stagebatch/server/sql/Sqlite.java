@@ -106,7 +106,8 @@ final class Sqlite implements Database {
     Storage.lock(writeTurn, deadline);
     try {
       refuseIfClosed();
-      R result = transaction(work);
+      begin(deadline);
+      R result = finish(work);
       keepLogSmall();
       return result;
     } catch (SqlFailure e) {
@@ -153,8 +154,21 @@ final class Sqlite implements Database {
     }
   }
 
-  private <R> R transaction(Function<Sql, R> work) {
-    writer.update("BEGIN IMMEDIATE");
+  /** Another process, such as a backup tool, may hold the file. Each try waits a little. */
+  private void begin(Deadline deadline) {
+    while (true) {
+      try {
+        writer.update("BEGIN IMMEDIATE");
+        return;
+      } catch (SqlFailure e) {
+        if (!is(e, SQLiteErrorCode.SQLITE_BUSY) || deadline.hasPassed()) {
+          throw e;
+        }
+      }
+    }
+  }
+
+  private <R> R finish(Function<Sql, R> work) {
     try {
       R result = work.apply(writer);
       commit();
