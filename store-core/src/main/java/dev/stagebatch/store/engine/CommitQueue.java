@@ -9,14 +9,15 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
-import java.util.concurrent.locks.Condition;
-import java.util.concurrent.locks.ReentrantLock;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Group commit for one store. A caller that finds nobody writing takes all that wait into one
  * transaction, on its own thread. So a lone caller pays no hand-off, and a crowd shares one flush.
+ * Callers are woken directly, since a shared lock would wake them one after another.
  */
 final class CommitQueue {
   private static final int GROUP_BATCHES = 256;
@@ -25,17 +26,15 @@ final class CommitQueue {
   private final StoreWrites writes;
   private final EngineSettings settings;
   private final EngineListener listener;
-  private final ReentrantLock lock = new ReentrantLock();
   private final Deque<Waiter> waiting = new ArrayDeque<>();
-  private boolean led;
+  private final AtomicBoolean led = new AtomicBoolean();
 
-  private final class Waiter {
+  private static final class Waiter {
     final Group.Commit commit;
-    final Condition wakeUp = lock.newCondition();
-    boolean taken;
-    boolean alone;
-    boolean inDoubt;
-    @Nullable Supplier<Outcome> answer;
+    final Thread thread = Thread.currentThread();
+    volatile boolean alone;
+    volatile boolean inDoubt;
+    volatile @Nullable Supplier<Outcome> answer;
 
     Waiter(Group.Commit commit) {
       this.commit = commit;
@@ -51,8 +50,11 @@ final class CommitQueue {
   /** Returns once the outcome is durable. The deadline bounds only the wait for a transaction. */
   Outcome commit(Group.Commit commit, Deadline deadline) {
     Waiter me = new Waiter(commit);
+    synchronized (waiting) {
+      waiting.add(me);
+    }
     try {
-      return answer(me, deadline).get();
+      return awaitAnswer(me, deadline).get();
     } catch (Refusal e) {
       // Its group's failure was unforeseen, so nothing proves that it came before the commit.
       throw me.inDoubt
@@ -64,105 +66,90 @@ final class CommitQueue {
     }
   }
 
-  private Supplier<Outcome> answer(Waiter me, Deadline deadline) {
-    lock.lock();
+  private Supplier<Outcome> awaitAnswer(Waiter me, Deadline deadline) {
+    boolean interrupted = false;
     try {
-      waiting.add(me);
-      while (me.answer == null) {
-        if (!led) {
-          lead(deadline);
-        } else if (me.taken) {
-          me.wakeUp.awaitUninterruptibly();
+      while (true) {
+        Supplier<Outcome> answer = me.answer;
+        if (answer != null) {
+          return answer;
+        } else if (led.compareAndSet(false, true)) {
+          lead(me, deadline);
+        } else if (!deadline.hasPassed() && !interrupted) {
+          LockSupport.parkNanos(this, deadline.remaining().toNanos());
+        } else if (leave(me)) {
+          wakeNextLeader(); // in case that was to be this one
+          throw Storage.busy();
         } else {
-          awaitTurn(me, deadline);
+          LockSupport.park(this); // it is in a transaction, and must see the end of it
+        }
+        interrupted |= Thread.interrupted();
+      }
+    } finally {
+      if (interrupted) {
+        me.thread.interrupt();
+      }
+    }
+  }
+
+  /** Commits one group. It throws only if it took none, and then the leader has left the queue. */
+  private void lead(Waiter me, Deadline deadline) {
+    List<Waiter> group = new ArrayList<>();
+    try {
+      if (me.answer == null) { // the last leader may just have answered it
+        // Taken only once the turn to write has come, so that until then each can still give up.
+        List<Supplier<Outcome>> answers =
+            writes.run(deadline, session -> Group.decide(session, settings, take(group)));
+        listener.groupCommitted(group.size());
+        for (int i = 0; i < group.size(); i++) {
+          group.get(i).answer = answers.get(i);
         }
       }
-    } finally {
-      if (me.answer == null) {
-        waiting.remove(me);
-      }
-      if (!led && !waiting.isEmpty()) {
-        waiting.getFirst().wakeUp.signal();
-      }
-      lock.unlock();
-    }
-    return me.answer;
-  }
-
-  private void awaitTurn(Waiter me, Deadline deadline) {
-    if (deadline.hasPassed() || Thread.currentThread().isInterrupted()) {
-      throw Storage.busy();
-    }
-    try {
-      @SuppressWarnings({"unused", "WaitNotInLoop"}) // the caller loops, and looks at the deadline
-      long left = me.wakeUp.awaitNanos(deadline.remaining().toNanos());
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-    }
-  }
-
-  /** Commits one group, with the lock released meanwhile. It throws only if it took none. */
-  private void lead(Deadline deadline) {
-    List<Waiter> group = new ArrayList<>();
-    List<Supplier<Outcome>> answers = List.of();
-    Throwable failure = null;
-    led = true;
-    lock.unlock();
-    try {
-      // Taken only once the turn to write has come, so that until then each can still give up.
-      answers = writes.run(deadline, session -> Group.decide(session, settings, take(group)));
-      listener.groupCommitted(group.size());
     } catch (RuntimeException | Error e) {
       if (group.isEmpty()) {
+        leave(me);
         throw e;
       }
-      failure = e;
-    } finally {
-      lock.lock();
-      led = false;
-    }
-    for (int i = group.size() - 1; i >= 0; i--) {
-      Waiter waiter = group.get(i);
-      if (failure == null) {
-        waiter.answer = answers.get(i);
-      } else {
-        fail(waiter, failure, group.size() > 1);
+      for (int i = group.size() - 1; i >= 0; i--) {
+        fail(group.get(i), e, group.size() > 1);
       }
-      waiter.wakeUp.signal();
+    } finally {
+      led.set(false);
+      wakeNextLeader();
+      group.stream()
+          .filter(waiter -> !waiter.equals(me))
+          .forEach(waiter -> LockSupport.unpark(waiter.thread));
     }
   }
 
   private List<Group.Commit> take(List<Waiter> group) {
-    lock.lock();
-    try {
+    synchronized (waiting) {
       int operations = 0;
       do {
         Waiter next = waiting.remove();
-        next.taken = true;
         group.add(next);
         operations += next.commit.batch().operations().size();
       } while (!waiting.isEmpty()
           && !group.get(0).alone
           && group.size() < GROUP_BATCHES
           && operations < GROUP_OPERATIONS);
-    } finally {
-      lock.unlock();
     }
     return group.stream().map(waiter -> waiter.commit).toList();
   }
 
   /** One batch may have caused the failure. Trying each alone spares the others. */
   private void fail(Waiter waiter, Throwable failure, boolean inCompany) {
-    if (inCompany && failure instanceof Refusal refusal && refusal.code() == Code.STORAGE_FULL) {
-      retryAlone(waiter);
-    } else if (failure instanceof Refusal refusal) {
+    if (failure instanceof Refusal refusal && !(inCompany && refusal.code() == Code.STORAGE_FULL)) {
       waiter.answer =
           () -> {
             throw refusal;
           };
     } else if (inCompany) {
-      waiter.inDoubt = true;
-      retryAlone(waiter);
+      waiter.alone = true;
+      waiter.inDoubt = !(failure instanceof Refusal);
+      synchronized (waiting) {
+        waiting.addFirst(waiter);
+      }
     } else {
       waiter.answer =
           () -> {
@@ -172,9 +159,19 @@ final class CommitQueue {
     }
   }
 
-  private void retryAlone(Waiter waiter) {
-    waiter.taken = false;
-    waiter.alone = true;
-    waiting.addFirst(waiter);
+  private boolean leave(Waiter waiter) {
+    synchronized (waiting) {
+      return waiting.remove(waiter);
+    }
+  }
+
+  private void wakeNextLeader() {
+    Waiter next;
+    synchronized (waiting) {
+      next = waiting.peek();
+    }
+    if (next != null) {
+      LockSupport.unpark(next.thread);
+    }
   }
 }

@@ -30,7 +30,6 @@ import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BiConsumer;
 import org.junit.jupiter.api.AfterEach;
@@ -275,7 +274,7 @@ class FailingStorageTest {
         .until(
             () -> {
               Object blocker = LockSupport.getBlocker(thread);
-              return blocker instanceof Condition || blocker instanceof Future;
+              return blocker instanceof CommitQueue || blocker instanceof Future;
             });
     return task;
   }
