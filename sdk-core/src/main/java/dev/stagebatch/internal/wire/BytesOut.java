@@ -3,12 +3,22 @@ package dev.stagebatch.internal.wire;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stagebatch.ResourceKey;
+import java.io.IOException;
+import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 
 /** A growing buffer of big-endian numbers and length-prefixed UTF-8, to hash or to store. */
 public final class BytesOut {
-  private ByteBuffer buffer = ByteBuffer.allocate(128);
+  private ByteBuffer buffer;
+
+  public BytesOut() {
+    this(160);
+  }
+
+  public BytesOut(int expectedBytes) {
+    buffer = ByteBuffer.allocate(expectedBytes);
+  }
 
   public BytesOut int8(int value) {
     room(Byte.BYTES).put((byte) value);
@@ -40,6 +50,15 @@ public final class BytesOut {
 
   public BytesOut digest(Digest digest) {
     return int64(digest.high()).int64(digest.low());
+  }
+
+  public BytesOut clear() {
+    buffer.clear();
+    return this;
+  }
+
+  public void writeTo(OutputStream out) throws IOException {
+    out.write(buffer.array(), 0, size());
   }
 
   public int size() {

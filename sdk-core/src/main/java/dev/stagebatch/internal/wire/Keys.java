@@ -12,7 +12,7 @@ public final class Keys {
   /** By type, then by id. */
   public static final Comparator<ResourceKey> ORDER =
       (a, b) -> {
-        int byType = a.type().compareTo(b.type());
+        int byType = a.type().equals(b.type()) ? 0 : a.type().compareTo(b.type());
         return byType != 0 ? byType : compareIds(a.id(), b.id());
       };
 

@@ -193,11 +193,8 @@ public final class Engine implements AutoCloseable {
 
     @Override
     public Reading read(Lookup lookup) {
-      Optional<Reading> small =
-          Reads.isSmall(lookup)
-              ? storage.read(name, snapshot -> Reads.smallLookup(snapshot, lookup))
-              : Optional.empty();
-      return small.orElseGet(() -> readPage(snapshot -> Reads.lookup(snapshot, lookup)));
+      return Reads.quickLookup(lookup, () -> storage.glance(name, lookup.keys()))
+          .orElseGet(() -> readPage(snapshot -> Reads.lookup(snapshot, lookup)));
     }
 
     @Override

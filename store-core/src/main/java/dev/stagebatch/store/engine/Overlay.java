@@ -19,6 +19,7 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -37,7 +38,7 @@ final class Overlay implements Rows {
   private final Session session;
   private final Map<ResourceKey, Optional<Head>> heads = new HashMap<>();
   private final Map<ResourceKey, List<Link>> storedLinks = new HashMap<>();
-  private final Map<ResourceKey, Change> unwritten = new HashMap<>();
+  private final Map<ResourceKey, Change> unwritten = new LinkedHashMap<>();
   private StoreState state;
 
   Overlay(Session session, List<Batch> group) {

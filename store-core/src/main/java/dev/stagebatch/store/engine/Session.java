@@ -59,7 +59,9 @@ final class Session {
     }
     for (Change change : changes) {
       if (change.content() != null) {
-        edits.puts().add(new Edits.Put(change.key(), change.version(), change.content()));
+        edits
+            .puts()
+            .add(new Edits.Put(change.key(), change.version(), change.content(), change.isNew()));
       } else {
         edits.deletes().add(change.key());
         edits.removals().add(new Edits.Removal(null, change.key(), change.version(), now));

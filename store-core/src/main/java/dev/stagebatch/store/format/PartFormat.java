@@ -26,7 +26,9 @@ public final class PartFormat {
   private PartFormat() {}
 
   public static byte[] encode(Batch part) {
-    BytesOut out = new BytesOut().int32(part.operations().size());
+    BytesOut out =
+        new BytesOut(part.operations().stream().mapToInt(Op::size).sum())
+            .int32(part.operations().size());
     part.operations().forEach(op -> writeOp(out.key(op.key()), op));
     out.int32(part.guards().size());
     part.guards().forEach(guard -> out.bytes(JsonOut.bytes(json -> Guard.write(json, guard))));

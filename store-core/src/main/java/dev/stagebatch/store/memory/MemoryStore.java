@@ -51,6 +51,11 @@ final class MemoryStore implements Writer {
     }
 
     @Override
+    public boolean isLarge() {
+      return content.value().bytes() > SMALL_BYTES;
+    }
+
+    @Override
     public List<ResourceKey> refs() {
       return content.refs();
     }

@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
  * What a batch leaves of one resource.
  *
  * @param content null if the resource is removed
+ * @param isNew whether the resource has no row yet
  * @param dropsLinks whether the links of its stored references must go
  * @param addsLinks whether those of its new references must be added
  */
@@ -18,16 +19,20 @@ public record Change(
     ResourceKey key,
     long version,
     @Nullable Content content,
+    boolean isNew,
     boolean dropsLinks,
     boolean addsLinks) {
   static final Format<Change> FORMAT =
       new Format<>(
           (out, change) -> {
             PartFormat.writeContent(out.int64(change.version), change.content);
-            out.int8(change.dropsLinks ? 1 : 0).int8(change.addsLinks ? 1 : 0);
+            out.int8(change.isNew ? 1 : 0)
+                .int8(change.dropsLinks ? 1 : 0)
+                .int8(change.addsLinks ? 1 : 0);
           },
           (key, in) ->
-              new Change(key, in.int64(), PartFormat.readContent(in), in.flag(), in.flag()),
+              new Change(
+                  key, in.int64(), PartFormat.readContent(in), in.flag(), in.flag(), in.flag()),
           change -> weigh(change.content));
 
   /** Returns the one change that has the effect of this one and then a later one. */
@@ -36,6 +41,7 @@ public record Change(
         key,
         later.version,
         later.content,
+        isNew,
         dropsLinks || later.dropsLinks,
         addsLinks || later.addsLinks);
   }

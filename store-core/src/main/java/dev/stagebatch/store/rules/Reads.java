@@ -13,18 +13,21 @@ import dev.stagebatch.internal.wire.Reading;
 import dev.stagebatch.internal.wire.Scan;
 import dev.stagebatch.store.storage.Row;
 import dev.stagebatch.store.storage.Snapshot;
+import dev.stagebatch.store.storage.Storage;
 import java.io.OutputStream;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.LongFunction;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Answers lookups, scans and exports from one snapshot, in replies of bounded size. */
 public final class Reads {
-  private static final int SMALL_LOOKUP_KEYS = 16;
+  private static final int QUICK_LOOKUP_KEYS = 16;
   private static final int PAGE_RESOURCES = 1000;
 
   /** A page ends with the resource that takes it past this, counted in characters. */
@@ -46,23 +49,31 @@ public final class Reads {
   }
 
   public static Reading lookup(Snapshot snapshot, Lookup lookup) {
-    return guarded(
-        snapshot,
-        lookup.consistency(),
-        reads -> reads.find(lookup.keys(), chunk -> snapshot.find(chunk, Row.Detail.VALUE)));
+    return guarded(snapshot, lookup.consistency(), reads -> reads.find(lookup.keys()));
   }
 
-  /** Tells whether a lookup is worth trying as a {@link #smallLookup}. */
-  public static boolean isSmall(Lookup lookup) {
-    return lookup.keys().size() <= SMALL_LOOKUP_KEYS && lookup.consistency().guards().isEmpty();
-  }
-
-  /** Answers in little memory, or not at all if one of the values is large. */
-  public static Optional<Reading> smallLookup(Snapshot snapshot, Lookup lookup) {
-    Map<ResourceKey, Row> rows = snapshot.find(lookup.keys(), Row.Detail.VALUE);
-    return rows.values().stream().anyMatch(Row::isLarge)
-        ? Optional.empty()
-        : Optional.of(new Reads(snapshot, lookup.consistency()).find(lookup.keys(), all -> rows));
+  /**
+   * Answers a small lookup from one glance. It returns nothing if a value is large, or if only the
+   * removals can tell whether an absence is recent.
+   */
+  public static Optional<Reading> quickLookup(Lookup lookup, Supplier<Storage.Glance> storage) {
+    if (lookup.keys().size() > QUICK_LOOKUP_KEYS || !lookup.consistency().guards().isEmpty()) {
+      return Optional.empty();
+    }
+    Storage.Glance glance = storage.get();
+    long since = Objects.requireNonNullElse(lookup.consistency().since(), glance.version());
+    boolean newer = false;
+    List<Found> found = new ArrayList<>();
+    for (ResourceKey key : lookup.keys()) {
+      Row row = glance.rows().get(key);
+      if (since > glance.version() || (row == null ? since < glance.version() : row.isLarge())) {
+        return Optional.empty();
+      } else if (row != null) {
+        newer |= row.version() > since;
+        found.add(new Found(key, row.version(), row.json()));
+      }
+    }
+    return Optional.of(new Reading(glance.version(), found, 0, null, newer, List.of()));
   }
 
   public static Reading scan(Snapshot snapshot, Scan scan) {
@@ -94,11 +105,11 @@ public final class Reads {
     return read.apply(reads);
   }
 
-  private Reading find(
-      List<ResourceKey> keys, Function<List<ResourceKey>, Map<ResourceKey, Row>> fetch) {
+  private Reading find(List<ResourceKey> keys) {
     int answered = 0;
     for (List<ResourceKey> chunk : Chunks.of(keys)) {
-      Map<ResourceKey, Row> rows = size > PAGE_SIZE ? Map.of() : fetch.apply(chunk);
+      Map<ResourceKey, Row> rows =
+          size > PAGE_SIZE ? Map.of() : snapshot.find(chunk, Row.Detail.VALUE);
       List<ResourceKey> absent = new ArrayList<>();
       for (int i = 0; i < chunk.size() && size <= PAGE_SIZE; i++, answered++) {
         Row row = rows.get(chunk.get(i));

@@ -67,7 +67,13 @@ final class ResourceHistory {
       changes.add(
           key,
           decidingIndex,
-          new Change(key, batchVersion, content, relinks && !oldRefs.equals(Digest.ZERO), relinks));
+          new Change(
+              key,
+              batchVersion,
+              content,
+              before == null,
+              relinks && !oldRefs.equals(Digest.ZERO),
+              relinks));
     }
   }
 

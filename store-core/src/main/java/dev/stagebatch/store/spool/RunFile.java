@@ -61,13 +61,14 @@ final class RunFile<V> implements AutoCloseable {
       DataOutputStream out =
           new DataOutputStream(
               new BufferedOutputStream(Channels.newOutputStream(file), 4 * BUFFER_BYTES));
+      BytesOut place = new BytesOut();
+      BytesOut value = new BytesOut();
       for (Entry<V> entry : sorted) {
-        BytesOut value = new BytesOut();
-        format.writer().accept(value, entry.value());
-        BytesOut place = new BytesOut().key(entry.key()).int64(entry.index()).int32(value.size());
+        format.writer().accept(value.clear(), entry.value());
+        place.clear().key(entry.key()).int64(entry.index()).int32(value.size());
         out.writeInt(place.size());
-        out.write(place.toArray());
-        out.write(value.toArray());
+        place.writeTo(out);
+        value.writeTo(out);
       }
       out.flush();
       Entry<V> end = sorted.get(sorted.size() - 1);

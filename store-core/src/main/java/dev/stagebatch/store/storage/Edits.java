@@ -30,8 +30,8 @@ public record Edits(
         new ArrayList<>());
   }
 
-  /** A resource to insert or replace. */
-  public record Put(ResourceKey key, long version, Content content) {}
+  /** A resource to insert if it is new, or else to replace. */
+  public record Put(ResourceKey key, long version, Content content, boolean isNew) {}
 
   /**
    * A note that a resource is gone or, if there is a target, that its link to the target is. It

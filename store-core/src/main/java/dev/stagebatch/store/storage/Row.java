@@ -5,6 +5,8 @@ import java.util.List;
 
 /** A stored resource. What is large, or was not asked for, may be fetched only when it is read. */
 public interface Row {
+  int SMALL_BYTES = 4096;
+
   ResourceKey key();
 
   long version();
@@ -13,10 +15,8 @@ public interface Row {
 
   List<ResourceKey> refs();
 
-  /** Tells whether the value is too large to have come with the row. */
-  default boolean isLarge() {
-    return false;
-  }
+  /** Tells whether the value is longer than {@link #SMALL_BYTES}, or was not asked for. */
+  boolean isLarge();
 
   /** What the caller is going to read besides the key and the version. */
   enum Detail {

@@ -1,9 +1,11 @@
 package dev.stagebatch.store.storage;
 
+import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.wire.Code;
 import dev.stagebatch.internal.wire.Deadline;
 import dev.stagebatch.internal.wire.Refusal;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Function;
@@ -16,6 +18,16 @@ import java.util.function.Function;
 public interface Storage extends AutoCloseable {
   /** Runs the work on one snapshot. A store that was never written reads as empty. */
   <R> R read(String store, Function<Snapshot, R> work);
+
+  /** Reads a few resources from one snapshot, in as few round trips as the database allows. */
+  default Glance glance(String store, List<ResourceKey> keys) {
+    return read(
+        store,
+        snapshot -> new Glance(snapshot.state().version(), snapshot.find(keys, Row.Detail.VALUE)));
+  }
+
+  /** The store's version, and those rows that exist. Only a value that is not large can be read. */
+  record Glance(long version, Map<ResourceKey, Row> rows) {}
 
   /**
    * Runs the work as the store's only writer, on any node, and makes all of it durable, or none if

@@ -8,7 +8,12 @@ interface Database extends AutoCloseable {
   /** Runs the work on one snapshot, without waiting for any writer. */
   <R> R read(Function<Sql, R> work);
 
-  /** Runs the work as the store's only writer, and commits durably. */
+  /** Runs work of a single statement, which needs no transaction to see one snapshot. */
+  default <R> R readOnce(Function<Sql, R> work) {
+    return read(work);
+  }
+
+  /** Runs the work as the store's only writer, from its first query on, and commits durably. */
   <R> R write(String store, Deadline deadline, Function<Sql, R> work);
 
   /** Tells whether the database answers and takes writes. */

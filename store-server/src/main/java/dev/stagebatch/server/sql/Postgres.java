@@ -86,6 +86,11 @@ final class Postgres implements Database {
   }
 
   @Override
+  public <R> R readOnce(Function<Sql, R> work) {
+    return inTransaction(readers, transaction -> work.apply(transaction.withoutBegin()));
+  }
+
+  @Override
   public boolean isHealthy() {
     return read(
         sql ->
@@ -114,7 +119,6 @@ final class Postgres implements Database {
         "INSERT INTO stagebatch_store VALUES (?, 0, 0, 0) ON CONFLICT (store) DO UPDATE SET version = 0 WHERE false",
         List.of(store));
     transaction.later("SET LOCAL lock_timeout = 0", List.of());
-    transaction.flush();
   }
 
   /**

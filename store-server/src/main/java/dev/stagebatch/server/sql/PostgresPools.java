@@ -44,7 +44,7 @@ final class PostgresPools {
           "connectTimeout", "3",
           "socketTimeout", "60",
           "tcpKeepAlive", "true",
-          "prepareThreshold", "-1",
+          "prepareThreshold", "1",
           "logServerErrorDetail", "false");
 
   private PostgresPools() {}

@@ -22,6 +22,7 @@ final class PostgresTransaction implements Sql {
   private final Connection connection;
   private final StringBuilder waiting = new StringBuilder();
   private final List<Object> waitingParameters = new ArrayList<>();
+  private int waitingCount;
   private Deadline speakBy = Deadline.after(LONGEST_SILENCE);
 
   PostgresTransaction(Connection connection) {
@@ -30,10 +31,24 @@ final class PostgresTransaction implements Sql {
 
   @Override
   public void query(String sql, List<Object> parameters, Visitor visitor) {
-    flush();
-    try (PreparedStatement statement = prepare(sql, parameters)) {
-      statement.setFetchSize(FETCH_ROWS);
-      Sql.visit(statement.executeQuery(), visitor);
+    int before = waitingCount;
+    later(sql, parameters);
+    try (PreparedStatement statement = prepareWaiting()) {
+      statement.execute();
+      for (int i = 0; i < before; i++) {
+        statement.getMoreResults();
+      }
+      Sql.visit(statement.getResultSet(), visitor);
+    } catch (SQLException e) {
+      throw new SqlFailure(e);
+    }
+  }
+
+  /** Lets each statement stand alone. The pool undoes this when the connection is returned. */
+  Sql withoutBegin() {
+    try {
+      connection.setAutoCommit(true);
+      return this;
     } catch (SQLException e) {
       throw new SqlFailure(e);
     }
@@ -54,8 +69,14 @@ final class PostgresTransaction implements Sql {
       SetStatement<T> select, String store, Collection<T> items, Visitor visitor) {
     if (items.isEmpty()) {
       keepAlive();
-    } else {
-      query(select.forArrays(), arrays(select, store, items), visitor);
+      return;
+    }
+    flush();
+    try (PreparedStatement statement = prepare(select.forArrays(), arrays(select, store, items))) {
+      statement.setFetchSize(FETCH_ROWS); // one item may have millions of rows
+      Sql.visit(statement.executeQuery(), visitor);
+    } catch (SQLException e) {
+      throw new SqlFailure(e);
     }
   }
 
@@ -72,6 +93,7 @@ final class PostgresTransaction implements Sql {
   void later(String sql, List<Object> parameters) {
     waiting.append(waiting.isEmpty() ? "" : "; ").append(sql);
     waitingParameters.addAll(parameters);
+    waitingCount++;
   }
 
   @Override
@@ -79,13 +101,10 @@ final class PostgresTransaction implements Sql {
     if (waiting.isEmpty()) {
       return;
     }
-    try (PreparedStatement statement = prepare(waiting.toString(), waitingParameters)) {
+    try (PreparedStatement statement = prepareWaiting()) {
       statement.execute();
     } catch (SQLException e) {
       throw new SqlFailure(e);
-    } finally {
-      waiting.setLength(0);
-      waitingParameters.clear();
     }
   }
 
@@ -105,6 +124,16 @@ final class PostgresTransaction implements Sql {
   @Override
   public String anyOf(String select) {
     return "= ANY (ARRAY(" + select + "))";
+  }
+
+  private PreparedStatement prepareWaiting() throws SQLException {
+    try {
+      return prepare(waiting.toString(), waitingParameters);
+    } finally {
+      waiting.setLength(0);
+      waitingParameters.clear();
+      waitingCount = 0;
+    }
   }
 
   private PreparedStatement prepare(String sql, List<Object> parameters) throws SQLException {

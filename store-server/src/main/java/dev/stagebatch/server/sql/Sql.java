@@ -55,7 +55,11 @@ interface Sql {
   static PreparedStatement bind(PreparedStatement statement, List<Object> parameters)
       throws SQLException {
     for (int i = 0; i < parameters.size(); i++) {
-      statement.setObject(i + 1, parameters.get(i));
+      if (parameters.get(i) instanceof String text) {
+        statement.setString(i + 1, text);
+      } else {
+        statement.setObject(i + 1, parameters.get(i));
+      }
     }
     return statement;
   }

@@ -19,7 +19,6 @@ record SqlRow(
     @Nullable String shortValue,
     @Nullable String shortRefs)
     implements Row {
-  private static final int SHORT_BYTES = 4096;
 
   static String columns(Row.Detail detail) {
     return "type, id, version, "
@@ -65,7 +64,7 @@ record SqlRow(
     return "CASE WHEN octet_length("
         + column
         + ") <= "
-        + SHORT_BYTES
+        + SMALL_BYTES
         + " THEN "
         + column
         + " END AS "

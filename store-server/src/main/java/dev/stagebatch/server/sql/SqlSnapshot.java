@@ -12,6 +12,7 @@ import dev.stagebatch.store.storage.Head;
 import dev.stagebatch.store.storage.Link;
 import dev.stagebatch.store.storage.Row;
 import dev.stagebatch.store.storage.Snapshot;
+import dev.stagebatch.store.storage.Storage;
 import dev.stagebatch.store.storage.StoreState;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -22,11 +23,19 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Reads one store's rows. */
 class SqlSnapshot implements Snapshot {
+  private static final String GLANCE =
+      "SELECT NULL, NULL, version, NULL, NULL FROM stagebatch_store WHERE store = ?";
+  private static final String GLANCE_AT_KEY =
+      " UNION ALL SELECT "
+          + SqlRow.columns(Row.Detail.VALUE)
+          + " FROM stagebatch_resource WHERE store = ? AND type = ? AND id = ?";
+
   final Sql sql;
   final String store;
   @Nullable StoreState state;
@@ -177,6 +186,27 @@ class SqlSnapshot implements Snapshot {
   @Override
   public void keepAlive() {
     sql.keepAlive();
+  }
+
+  /** Reads the version and the resources in one statement. */
+  Storage.Glance glance(List<ResourceKey> keys) {
+    List<Object> parameters = new ArrayList<>(List.of(store));
+    keys.forEach(key -> parameters.addAll(List.of(store, key.type(), key.id())));
+    AtomicLong version = new AtomicLong();
+    Map<ResourceKey, Row> rows = new HashMap<>();
+    sql.query(
+        GLANCE + GLANCE_AT_KEY.repeat(keys.size()),
+        parameters,
+        result -> {
+          if (result.getString(1) == null) {
+            version.set(result.getLong(3));
+          } else {
+            Row row = row(result);
+            rows.put(row.key(), row);
+          }
+          return true;
+        });
+    return new Storage.Glance(version.get(), rows);
   }
 
   private String withinTarget(Range range, List<Object> parameters) {

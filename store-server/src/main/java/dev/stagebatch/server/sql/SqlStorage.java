@@ -1,5 +1,6 @@
 package dev.stagebatch.server.sql;
 
+import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.wire.Deadline;
 import dev.stagebatch.internal.wire.Refusal;
 import dev.stagebatch.store.storage.Snapshot;
@@ -52,7 +53,19 @@ public final class SqlStorage implements Storage {
 
   @Override
   public <R> R write(String store, Deadline deadline, Function<Writer, R> work) {
-    return database.write(store, deadline, sql -> work.apply(new SqlWriter(sql, store)));
+    return database.write(
+        store,
+        deadline,
+        sql -> {
+          SqlWriter writer = new SqlWriter(sql, store);
+          writer.state(); // the first query, so the lock is held before the work begins
+          return work.apply(writer);
+        });
+  }
+
+  @Override
+  public Glance glance(String store, List<ResourceKey> keys) {
+    return database.readOnce(sql -> new SqlSnapshot(sql, store).glance(keys));
   }
 
   @Override

@@ -1,9 +1,13 @@
 package dev.stagebatch.server.sql;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.stagebatch.internal.wire.Digest;
 import dev.stagebatch.store.storage.Edits;
 import dev.stagebatch.store.storage.Writer;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
 
 /** Writes one store's rows. */
 final class SqlWriter extends SqlSnapshot implements Writer {
@@ -14,7 +18,10 @@ final class SqlWriter extends SqlSnapshot implements Writer {
   @Override
   public void save(Edits edits) {
     sql.flush(); // only the last edits wait, to travel with the commit
-    sql.writeEach(Tables.PUT_RESOURCE, store, edits.puts());
+    Map<Boolean, List<Edits.Put>> byNovelty =
+        edits.puts().stream().collect(Collectors.partitioningBy(Edits.Put::isNew));
+    sql.writeEach(Tables.ADD_RESOURCE, store, requireNonNull(byNovelty.get(true)));
+    sql.writeEach(Tables.PUT_RESOURCE, store, requireNonNull(byNovelty.get(false)));
     sql.writeEach(Tables.DELETE_RESOURCE, store, edits.deletes());
     sql.writeEach(Tables.DROP_LINK, store, edits.droppedLinks());
     sql.writeEach(Tables.ADD_LINK, store, edits.addedLinks());

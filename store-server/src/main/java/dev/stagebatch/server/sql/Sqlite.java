@@ -46,6 +46,7 @@ final class Sqlite implements Database {
     "synchronous = FULL",
     "fullfsync = ON",
     "cache_size = -65536",
+    "temp_store = MEMORY",
     "wal_autocheckpoint = 10000",
     "journal_size_limit = " + LOG_BYTES,
     "busy_timeout = 100"

@@ -4,14 +4,18 @@ import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import javax.sql.DataSource;
 
-/** One connection with its prepared statements. A loop over items costs no round trips here. */
+/**
+ * One connection with its prepared statements. A set of items goes in a few lists of fixed size.
+ */
 final class SqliteConnection implements Sql, AutoCloseable {
   private final Connection connection;
   private final Map<String, PreparedStatement> statements = new HashMap<>();
@@ -91,24 +95,22 @@ final class SqliteConnection implements Sql, AutoCloseable {
 
   private <T> void forEach(
       SetStatement<T> each, String store, Collection<T> items, Step<Boolean> step) {
-    if (items.isEmpty()) {
-      return;
+    Iterator<T> next = items.iterator();
+    int left = items.size();
+    for (int form = 0; form < SetStatement.SIZES.size(); form++) {
+      for (int size = SetStatement.SIZES.get(form); left >= size; left -= size) {
+        List<Object> parameters = new ArrayList<>(size * each.columns().size() + 1);
+        for (int i = 0; i < size; i++) {
+          T item = next.next();
+          each.columns().forEach(column -> parameters.add(column.value().apply(item)));
+        }
+        parameters.add(store);
+        if (!run(
+            each.forValues().get(form), statement -> step.run(Sql.bind(statement, parameters)))) {
+          return;
+        }
+      }
     }
-    List<Column<T>> columns = each.columns();
-    run(
-        each.forOne(),
-        statement -> {
-          statement.setString(columns.size() + 1, store);
-          for (T item : items) {
-            for (int i = 0; i < columns.size(); i++) {
-              statement.setObject(i + 1, columns.get(i).value().apply(item));
-            }
-            if (!step.run(statement)) {
-              return false;
-            }
-          }
-          return true;
-        });
   }
 
   private <R> R run(String sql, Step<R> step) {

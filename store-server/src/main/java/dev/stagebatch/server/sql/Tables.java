@@ -64,23 +64,25 @@ final class Tables {
   static final SetStatement<String> BATCHES =
       SetStatement.select("batch, state, due, body", BATCH, BATCH_ID);
 
-  static final SetStatement<Edits.Put> PUT_RESOURCE =
-      SetStatement.upsert(
-          RESOURCE,
-          2,
-          List.of(
-              text("type", put -> put.key().type()),
-              text("id", put -> put.key().id()),
-              number("version", Edits.Put::version),
-              bytes(
-                  "digests",
-                  put ->
-                      new BytesOut()
-                          .digest(put.content().value().digest())
-                          .digest(put.content().refsDigest())
-                          .toArray()),
-              text("refs", put -> refsText(put.content().refs())),
-              text("value", put -> put.content().value().text())));
+  private static final List<Column<Edits.Put>> PUT =
+      List.of(
+          text("type", put -> put.key().type()),
+          text("id", put -> put.key().id()),
+          number("version", Edits.Put::version),
+          bytes(
+              "digests",
+              put ->
+                  new BytesOut()
+                      .digest(put.content().value().digest())
+                      .digest(put.content().refsDigest())
+                      .toArray()),
+          text("refs", put -> refsText(put.content().refs())),
+          text("value", put -> put.content().value().text()));
+
+  /** An insert that need not expect a conflict is cheaper. */
+  static final SetStatement<Edits.Put> ADD_RESOURCE = SetStatement.insert(RESOURCE, PUT);
+
+  static final SetStatement<Edits.Put> PUT_RESOURCE = SetStatement.upsert(RESOURCE, 2, PUT);
   static final SetStatement<ResourceKey> DELETE_RESOURCE = SetStatement.delete(RESOURCE, KEY);
   static final SetStatement<Link> ADD_LINK = SetStatement.insert(LINK, LINK_KEY);
   static final SetStatement<Link> DROP_LINK = SetStatement.delete(LINK, LINK_KEY);
