@@ -41,9 +41,8 @@ public final class Benchmarks implements Callable<Integer> {
 
   @Option(
       names = "--server-jvm",
-      description =
-          "An option for our server's JVM, such as one that starts JFR. Default: ${DEFAULT-VALUE}.")
-  private List<String> serverJvm = List.of("-Xmx256m");
+      description = "An option for our server's JVM, such as one that starts JFR.")
+  private List<String> serverJvm = List.of();
 
   @Option(names = "--help", usageHelp = true, description = "Show this help.")
   @SuppressWarnings("unused") // picocli reads it
@@ -60,7 +59,7 @@ public final class Benchmarks implements Callable<Integer> {
   @Override
   public Integer call() throws Exception {
     if (soak) {
-      try (Systems systems = systems()) {
+      try (Systems systems = new Systems(directory, serverJar, List.of("-Xmx256m"))) {
         Soak.run(systems, Duration.ofMinutes(quick ? 1 : 10));
       }
       return 0;

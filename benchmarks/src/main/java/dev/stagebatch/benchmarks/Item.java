@@ -7,6 +7,7 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -14,9 +15,11 @@ import org.jspecify.annotations.Nullable;
 record Item(String id, @Nullable String orderId, BigDecimal amount, int quantity, String note) {
   static final int PER_ORDER = 10;
 
-  /** Returns an order under a random id, and nine lines whose ids extend it. */
+  private static final AtomicLong ORDER_NUMBERS = new AtomicLong();
+
+  /** Returns an order under the next number, and nine lines whose ids extend it. */
   static List<Item> order() {
-    String id = randomId();
+    String id = HexFormat.of().toHexDigits(ORDER_NUMBERS.incrementAndGet());
     return order(id, line -> id + "-" + line);
   }
 

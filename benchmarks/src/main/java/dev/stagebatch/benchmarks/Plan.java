@@ -9,7 +9,7 @@ import java.time.Duration;
  */
 record Plan(Duration warmUp, Duration round, int rounds, int bulk, int bulkRounds) {
   static final int THREADS = 16;
-  static final Plan FULL = new Plan(Duration.ofSeconds(20), Duration.ofSeconds(3), 5, 1_000_000, 3);
+  static final Plan FULL = new Plan(Duration.ofSeconds(35), Duration.ofSeconds(2), 5, 1_000_000, 2);
 
   /**
    * This shows that everything runs. It ends before the JIT has finished, so its ratios are low.

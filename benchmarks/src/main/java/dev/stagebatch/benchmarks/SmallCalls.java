@@ -45,7 +45,7 @@ record SmallCalls(Sides sides, Plan plan, Report report) {
             new Target(POSTGRES, JDBC, 1.2)));
     report.add(
         "order with 9 lines, 1 thread",
-        measure(stores, 1, plan.round(), Tallied::placeOrder),
+        measure(stores, 1, plan.warmUp().dividedBy(7), Tallied::placeOrder),
         eachAgainstEtcd(1));
 
     for (Map.Entry<String, Tallied> each : stores.entrySet()) {
@@ -66,7 +66,7 @@ record SmallCalls(Sides sides, Plan plan, Report report) {
         measure(
             banks,
             Plan.THREADS,
-            plan.warmUp(),
+            plan.warmUp().dividedBy(2),
             bank -> {
               String from = Account.randomId();
               bank.transfer(from, Account.randomIdOtherThan(from));
@@ -75,7 +75,7 @@ record SmallCalls(Sides sides, Plan plan, Report report) {
     report.add(
         "one find, 16 threads",
         measure(
-            banks, Plan.THREADS, plan.warmUp().dividedBy(3), bank -> bank.find(Account.randomId())),
+            banks, Plan.THREADS, plan.warmUp().dividedBy(5), bank -> bank.find(Account.randomId())),
         eachAgainstEtcd(1));
 
     for (Map.Entry<String, Bank> each : banks.entrySet()) {
