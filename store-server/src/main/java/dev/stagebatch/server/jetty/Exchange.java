@@ -71,7 +71,7 @@ final class Exchange {
     }
     // A commit may take longer than a connection may idle.
     request.addIdleTimeoutListener(timeout -> false);
-    Intake.read(request, this::append, failure -> received(call, failure));
+    Intake.read(request, bytes -> append(call, bytes), failure -> received(call, failure));
   }
 
   void refuse(Refusal refusal) {
@@ -86,11 +86,22 @@ final class Exchange {
       tokens.check(head.header().apply("Authorization"), match.store(), match.route().writes());
     }
     Call call = Call.of(match, head);
+    checkBodyIsWanted(call.route(), request.getLength());
     admission.expectBody(request.getLength());
     return call;
   }
 
-  private void append(ByteBuffer bytes) {
+  /** An export or a long-poll would hold the memory for a needless body for as long as it runs. */
+  private static void checkBodyIsWanted(Route route, long bytes) {
+    if (bytes > 0 && !route.hasBody()) {
+      throw new Refusal(
+          Code.INVALID_REQUEST,
+          "%s %s takes no body. Send it without one.".formatted(route.method(), route.template()));
+    }
+  }
+
+  private void append(Call call, ByteBuffer bytes) {
+    checkBodyIsWanted(call.route(), bytes.remaining()); // a chunked body declares no length
     Body.checkSize(body.size() + bytes.remaining());
     body.append(bytes, (more, total) -> admission.receive(transit, more, total));
   }

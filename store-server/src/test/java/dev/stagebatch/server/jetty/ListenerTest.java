@@ -110,6 +110,25 @@ class ListenerTest {
         .isEqualTo(200);
   }
 
+  @ParameterizedTest
+  @CsvSource({"GET, export", "GET, batches/a", "GET, batches/a/results", "DELETE, batches/a"})
+  void aRouteThatTakesNoBodyRefusesOne(String method, String path) throws IOException {
+    RawHttp sized = connect().request(method, S + path, padded(MIB));
+    RawHttp chunked =
+        connect().head(method, S + path, RawHttp.CHUNKED).send("2\r\n{}\r\n0\r\n\r\n");
+
+    for (RawHttp connection : List.of(sized, chunked)) {
+      assertThat(connection.reply()).contains(" 400 ", "takes no body");
+      assertThat(connection.request("GET", S + "batches/a", "").reply()).contains("unknown-batch");
+    }
+  }
+
+  @Test
+  void anEmptyChunkedBodyCountsAsNone() throws IOException {
+    assertThat(connect().head("DELETE", S + "batches/a", RawHttp.CHUNKED).send("0\r\n\r\n").reply())
+        .contains(" 200 ", "DISCARDED");
+  }
+
   @Test
   void aLargeRequestWaitsForMemoryOnlyAsLongAsItsPatience() throws IOException {
     RawHttp first = connect().request("PUT", HELD + "batches/a", padded(16 * MIB));
