@@ -22,6 +22,9 @@ public final class Admission {
   /** The largest page, as text and twice as bytes. */
   private static final int HEAP_PER_READ = 36 * MIB;
 
+  /** Of PostgreSQL's 8 read connections, this and two exports leave two for finds and health. */
+  private static final int MOST_PAGES = 4;
+
   private static final int HEAP_PER_CONNECTION = 128 * 1024;
 
   private final Lane writes = new Lane("concurrent-writes", 256);
@@ -39,7 +42,7 @@ public final class Admission {
     transit = new Lane("bytes-in-transit", Math.max(heap / 8, 24 * MIB));
     smallBodies = new Lane("memory-for-small-requests", heap / 16);
     largeBodies = new Lane("memory-for-large-requests", heap / 8 * 3);
-    pages = new Lane("pages-being-read", Math.max(2, heap / 4 / HEAP_PER_READ));
+    pages = new Lane("pages-being-read", Math.min(MOST_PAGES, Math.max(2, heap / 4 / HEAP_PER_READ)));
     connections = (int) Math.min(heap / HEAP_PER_CONNECTION, 50_000);
   }
 

@@ -1,0 +1,26 @@
+package dev.stagebatch.server.admission;
+
+import static dev.stagebatch.internal.wire.Limits.MIB;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.stagebatch.internal.wire.Deadline;
+import dev.stagebatch.internal.wire.Refusal;
+import java.time.Duration;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class AdmissionTest {
+  @ParameterizedTest
+  @CsvSource({"256, 2", "432, 3", "576, 4", "65536, 4"})
+  void twoToFourPagesAreReadAtOnce(long heapMib, int pages) {
+    Admission admission = new Admission(heapMib * MIB);
+    Deadline now = Deadline.after(Duration.ZERO);
+    for (int i = 0; i < pages; i++) {
+      admission.reservePage(new Lease(), now);
+    }
+
+    assertThatThrownBy(() -> admission.reservePage(new Lease(), now))
+        .isInstanceOf(Refusal.class)
+        .hasMessageContaining("pages being read");
+  }
+}
