@@ -3,6 +3,7 @@ package dev.stagebatch.server.transfer;
 import dev.stagebatch.internal.client.StoreClient;
 import java.io.IOException;
 import java.util.concurrent.Callable;
+import java.util.concurrent.atomic.AtomicLong;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
@@ -36,8 +37,15 @@ public final class ExportCommand implements Callable<Integer> {
   }
 
   private int export(ExportOutput output) throws IOException {
+    AtomicLong resources = new AtomicLong();
     try (StoreClient client = options.connect(shell)) {
-      client.store().export(count -> output);
+      client
+          .store()
+          .export(
+              count -> {
+                resources.set(count);
+                return output;
+              });
     } catch (RuntimeException e) {
       // Also when nothing came at all: an empty file is the whole export of an empty store.
       output.finishCutShort();
@@ -45,6 +53,11 @@ public final class ExportCommand implements Callable<Integer> {
       return Exit.of(e);
     }
     output.finish();
+    if (resources.get() == 0) {
+      // Every valid name is a store, so a mistyped one looks like an empty one.
+      String name = options.store();
+      shell.err().println("The store " + name + " is empty. If it should not be, check --store.");
+    }
     return Exit.DONE;
   }
 }

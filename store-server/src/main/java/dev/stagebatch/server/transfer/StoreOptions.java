@@ -19,6 +19,10 @@ final class StoreOptions {
       description = "How long to try without an answer. Default: 30s.")
   private Duration timeout = Duration.ofSeconds(30);
 
+  String store() {
+    return store;
+  }
+
   StoreClient connect(Shell shell) {
     MyClientProvider provider = MyClientProvider.at(url).store(store).timeout(timeout);
     // There is no option for the token, since other users can see a command line.

@@ -67,7 +67,9 @@ class ChinookTest {
       assertThat(expected).hasSize(2).allMatch(violation -> violation.contains(": album/"));
       assertThat(rejected.err()).contains("2 violations").contains(expected);
       assertThat(Run.at(server.url()).importing(file, "--dry-run")).isEqualTo(rejected);
-      assertThat(Run.at(server.url()).exporting()).isEqualTo(new Run(0, "", ""));
+      assertThat(Run.at(server.url()).exporting())
+          .isEqualTo(
+              new Run(0, "", "The store default is empty. If it should not be, check --store.\n"));
     }
   }
 

@@ -138,6 +138,16 @@ class ImportTest {
   }
 
   @Test
+  void theExportOfAnEmptyStoreSucceedsWithAWarning() {
+    run().in(notes(1)).importing("-");
+
+    assertThat(run().exporting()).isEqualTo(new Run(0, notes(1), ""));
+    assertThat(run().exporting("--store", "mistyped"))
+        .isEqualTo(
+            new Run(0, "", "The store mistyped is empty. If it should not be, check --store.\n"));
+  }
+
+  @Test
   void aDryRunLeavesItsIdUnused() {
     assertThat(run().in(notes(5)).partsOf(2).importing("-", "--id", "load", "--dry-run").exitCode())
         .isZero();
