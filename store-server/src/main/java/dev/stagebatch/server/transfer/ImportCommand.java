@@ -130,12 +130,14 @@ public final class ImportCommand implements Callable<Integer> {
     if (outcome.verdict() instanceof Verdict.Violated violated) {
       return fail(Exit.REJECTED, Report.rejected(violated, lines));
     }
+    // First, since a discarded id may have an empty tally whatever the input holds.
+    Verdict.Applied applied = Outcomes.applied(outcome);
     if (outcome.tally().count() == 0) {
       shell.err().println("The input holds no operations. If it should, check what produced it.");
     }
     // A PrintStream hides a failure to write, which must not make an applied batch look failed.
     new PrintStream(shell.out(), true, UTF_8)
-        .println(Report.applied(Outcomes.applied(outcome), outcome.tally().count(), dryRun));
+        .println(Report.applied(applied, outcome.tally().count(), dryRun));
     return Exit.DONE;
   }
 

@@ -138,6 +138,18 @@ class ImportTest {
   }
 
   @Test
+  void aDiscardedIdIsNotTakenForAnEmptyFile() {
+    try (MyClient client = MyClientProvider.at(server.url()).store(store).createClient()) {
+      assertThat(client.staged("load").discard().state()).isEqualTo(BatchState.DISCARDED);
+    }
+
+    Run run = run().in(notes(3)).importing("-", "--id", "load");
+
+    assertThat(run.exitCode()).isEqualTo(1);
+    assertThat(run.err()).contains("was discarded").doesNotContain("holds no operations");
+  }
+
+  @Test
   void theExportOfAnEmptyStoreSucceedsWithAWarning() {
     run().in(notes(1)).importing("-");
 
