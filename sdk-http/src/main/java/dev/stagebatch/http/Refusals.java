@@ -1,11 +1,14 @@
 package dev.stagebatch.http;
 
 import dev.stagebatch.http.Setback.Kind;
+import dev.stagebatch.internal.wire.Code;
 import dev.stagebatch.internal.wire.Problem;
+import dev.stagebatch.internal.wire.RefusedReply;
 import java.io.IOException;
 import okhttp3.HttpUrl;
 import okhttp3.MediaType;
 import okhttp3.Response;
+import org.jspecify.annotations.Nullable;
 
 /** Says what a reply that is not an answer proves, which depends on who wrote it. */
 final class Refusals {
@@ -50,7 +53,7 @@ final class Refusals {
                 response.code(),
                 problem.code().text(),
                 detail.substring(0, Math.min(detail.length(), LONGEST_DETAIL)));
-    return new Setback(kind, why, null, RetryAfter.of(response));
+    return setback(kind, why, response, problem.code());
   }
 
   /** Judges the reply of a proxy or a wrong server. */
@@ -71,7 +74,13 @@ final class Refusals {
                 status,
                 type == null ? "" : " with " + type.type() + "/" + type.subtype(),
                 advice(response, kind));
-    return new Setback(kind, why, null, RetryAfter.of(response));
+    return setback(kind, why, response, null);
+  }
+
+  private static Setback setback(Kind kind, String why, Response response, @Nullable Code code) {
+    // For the other kinds, the class of the exception says enough.
+    Throwable cause = kind == Kind.REFUSED ? new RefusedReply(response.code(), code) : null;
+    return new Setback(kind, why, cause, RetryAfter.of(response));
   }
 
   private static String advice(Response response, Kind kind) {

@@ -7,6 +7,7 @@ import dev.stagebatch.StoreException;
 import dev.stagebatch.StoreUnavailableException;
 import dev.stagebatch.http.Setback.Kind;
 import dev.stagebatch.internal.wire.Protocol;
+import dev.stagebatch.internal.wire.RefusedReply;
 import dev.stagebatch.internal.wire.Texts;
 import java.time.Duration;
 import okhttp3.Request;
@@ -116,7 +117,9 @@ final class Retries<T> {
     if (batchId != null && firstUnanswered != null && last.kind() != Kind.ID_REUSED) {
       String earlier =
           firstUnanswered.why().equals(last.why()) ? "" : " Before that: " + firstUnanswered.why();
-      Throwable cause = last.getCause() == null ? firstUnanswered.getCause() : last.getCause();
+      // A later refusal is not why the outcome is unknown.
+      boolean explains = last.getCause() != null && !(last.getCause() instanceof RefusedReply);
+      Throwable cause = explains ? last.getCause() : firstUnanswered.getCause();
       return new OutcomeUnknownException(batchId, story + earlier, cause);
     }
     return switch (last.kind()) {

@@ -1,7 +1,6 @@
 package dev.stagebatch.server.cli;
 
-import dev.stagebatch.BatchRejectedException;
-import dev.stagebatch.StoreException;
+import dev.stagebatch.server.transfer.Exit;
 import dev.stagebatch.server.transfer.ExportCommand;
 import dev.stagebatch.server.transfer.ImportCommand;
 import java.io.UncheckedIOException;
@@ -33,9 +32,6 @@ import picocli.CommandLine.UnmatchedArgumentException;
       "3 store unreachable or outcome unknown."
     })
 public final class Main {
-  private static final int REJECTED = 1;
-  private static final int BAD_USAGE = 2;
-  private static final int UNREACHABLE = 3;
   private static final String LOG_SETTINGS = "logback.configurationFile";
 
   private Main() {}
@@ -67,19 +63,19 @@ public final class Main {
     }
     UnmatchedArgumentException.printSuggestions(e, command.getErr());
     command.getErr().println("See \"" + command.getCommandSpec().qualifiedName() + " --help\".");
-    return BAD_USAGE;
+    return Exit.BAD_USAGE_OR_FILE;
   }
 
   private static int failed(Exception e, CommandLine command) {
     if (e instanceof IllegalArgumentException || e instanceof UncheckedIOException) {
       complain(e, command);
-      return BAD_USAGE;
-    } else if (e instanceof StoreException || e instanceof IllegalStateException) {
+      return Exit.BAD_USAGE_OR_FILE;
+    } else if (e instanceof IllegalStateException) {
       complain(e, command);
-      return e instanceof BatchRejectedException ? REJECTED : UNREACHABLE;
+    } else {
+      e.printStackTrace(command.getErr());
     }
-    e.printStackTrace(command.getErr());
-    return UNREACHABLE;
+    return Exit.NO_ANSWER;
   }
 
   /** A JDBC URL in the wrong place is echoed, and may hold a password. */

@@ -1,6 +1,7 @@
 package dev.stagebatch.server.cli;
 
 import dev.stagebatch.server.StoreServer;
+import dev.stagebatch.server.transfer.Exit;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -77,7 +78,7 @@ final class ServeCommand implements Callable<Integer> {
     Runtime.getRuntime().addShutdownHook(new Thread(server::close, "stagebatch-shutdown"));
     spec.commandLine().getOut().println("Listening on " + server.url());
     Thread.currentThread().join(); // until a signal ends the process
-    return 0;
+    return Exit.DONE;
   }
 
   /** Passwords are not options, since other users can see a command line. */

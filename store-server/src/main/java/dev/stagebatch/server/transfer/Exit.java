@@ -2,13 +2,15 @@ package dev.stagebatch.server.transfer;
 
 import dev.stagebatch.BatchStateException;
 import dev.stagebatch.PermissionDeniedException;
+import dev.stagebatch.internal.wire.Code;
+import dev.stagebatch.internal.wire.RefusedReply;
 
-/** The exit codes of import and export. */
-final class Exit {
-  static final int DONE = 0;
-  static final int REJECTED = 1;
-  static final int BAD_USAGE_OR_FILE = 2;
-  static final int NO_ANSWER = 3;
+/** The exit codes of every command. */
+public final class Exit {
+  public static final int DONE = 0;
+  public static final int REJECTED = 1;
+  public static final int BAD_USAGE_OR_FILE = 2;
+  public static final int NO_ANSWER = 3;
 
   private Exit() {}
 
@@ -16,11 +18,18 @@ final class Exit {
     if (failure instanceof IllegalArgumentException) {
       return BAD_USAGE_OR_FILE;
     }
-    // A passed limit and a wrong server are both a plain StoreException, and differ only in words.
-    boolean refused =
-        failure instanceof BatchStateException
-            || failure instanceof PermissionDeniedException
-            || String.valueOf(failure.getMessage()).contains("The store answered 4");
-    return refused ? REJECTED : NO_ANSWER;
+    if (failure instanceof BatchStateException || failure instanceof PermissionDeniedException) {
+      return REJECTED;
+    }
+    return failure.getCause() instanceof RefusedReply reply ? ofReply(reply) : NO_ANSWER;
+  }
+
+  private static int ofReply(RefusedReply reply) {
+    Code code = reply.code();
+    if (code == null) {
+      // A proxy's limit is a limit too. Any other stranger's reply means that no store was reached.
+      return reply.status() == Code.TOO_LARGE.status() ? REJECTED : NO_ANSWER;
+    }
+    return code == Code.UNKNOWN_ROUTE ? BAD_USAGE_OR_FILE : REJECTED;
   }
 }

@@ -100,11 +100,27 @@ class StoreFailureTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"UNAUTHENTICATED,1", "FORBIDDEN,1", "TOO_LARGE,1", "ID_REUSED,1", "STORAGE_FULL,3"})
+  @CsvSource({
+    "UNAUTHENTICATED,1",
+    "FORBIDDEN,1",
+    "INVALID_REQUEST,1",
+    "TOO_LARGE,1",
+    "ID_REUSED,1",
+    "UNKNOWN_ROUTE,2",
+    "STORAGE_FULL,3"
+  })
   void aRefusalHasItsExitCode(Code code, int exitCode) {
     answer(problem(code));
 
     assertThat(run().in(LINE).importing("-").exitCode()).isEqualTo(exitCode);
+    assertThat(run().token("secret-token").exporting().exitCode()).isEqualTo(exitCode);
+  }
+
+  @Test
+  void aProxysSizeLimitCountsAsARefusal() {
+    answer(new MockResponse.Builder().code(413).body("<html>"));
+
+    assertThat(run().in(LINE).importing("-").exitCode()).isEqualTo(1);
   }
 
   @Test
