@@ -44,7 +44,8 @@ public final class MyClientProvider {
    * user name and password in it are sent as basic authentication, unless there is a token.
    */
   public static MyClientProvider at(String url) {
-    return new MyClientProvider(Endpoint.at(url), DEFAULT_TIMEOUT, DEFAULT_TIMEOUT, null);
+    return new MyClientProvider(
+        Endpoint.at(url), DEFAULT_TIMEOUT, StoreClient.DEFAULT_CONFLICT_TIMEOUT, null);
   }
 
   /**

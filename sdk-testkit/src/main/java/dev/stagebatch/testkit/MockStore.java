@@ -11,7 +11,6 @@ import dev.stagebatch.internal.wire.Limits;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;
-import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import mockwebserver3.Dispatcher;
@@ -24,8 +23,6 @@ import mockwebserver3.RecordedRequest;
  * port. It needs no file and no native library, and ignores tokens. It is thread-safe.
  */
 public final class MockStore implements AutoCloseable {
-  private static final Duration CONFLICT_TIMEOUT = Duration.ofSeconds(30);
-
   private final MockWebServer server = new MockWebServer();
   private final String url;
   private final StoreClient connections;
@@ -67,7 +64,8 @@ public final class MockStore implements AutoCloseable {
    */
   public MyClient client() {
     checkOpen();
-    return new StoreClient(connections.store(), PartSize.DEFAULT, CONFLICT_TIMEOUT, () -> {});
+    return new StoreClient(
+        connections.store(), PartSize.DEFAULT, StoreClient.DEFAULT_CONFLICT_TIMEOUT, () -> {});
   }
 
   /**

@@ -34,6 +34,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Implements the public API in terms of a {@link Store}, whatever the transport. */
 public final class StoreClient implements MyClient {
+  public static final Duration DEFAULT_CONFLICT_TIMEOUT = Duration.ofSeconds(30);
+
   private final Store store;
   private final PartSize partSize;
   private final Blocks blocks;
