@@ -66,6 +66,11 @@
     </dependency>
     <dependency>
       <groupId>dev.stagebatch</groupId>
+      <artifactId>sdk-testkit</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.stagebatch</groupId>
       <artifactId>store-server</artifactId>
       <scope>test</scope>
     </dependency>

@@ -22,6 +22,7 @@ import mockwebserver3.MockWebServer;
 import mockwebserver3.RecordedRequest;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.springframework.beans.factory.annotation.Value;
 import org.springframework.boot.autoconfigure.AutoConfigurations;
 import org.springframework.boot.test.context.FilteredClassLoader;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
@@ -138,11 +139,12 @@ class AutoConfigurationTest {
   @Test
   void anApplicationsOwnManagerReplacesOurs() {
     Application.alone()
-        .withBean(MyClientProvider.class, () -> TestServer.store("own"))
+        .withPropertyValues("shop.url=" + TestServer.url())
         .withUserConfiguration(OwnManager.class)
         .run(
             context -> {
               assertThat(context).hasSingleBean(PlatformTransactionManager.class);
+              assertThat(context).doesNotHaveBean(StagebatchProperties.class);
               assertRollsBack(context, context.getBean(Methods.class)::required);
             });
   }
@@ -193,6 +195,11 @@ class AutoConfigurationTest {
   @Configuration(proxyBeanMethods = false)
   static class OwnManager {
     // snippet: spring-own-manager
+    @Bean
+    MyClientProvider provider(@Value("${shop.url}") String url) {
+      return MyClientProvider.at(url).store("shop");
+    }
+
     @Bean
     StagebatchTransactionManager transactionManager(MyClientProvider provider) {
       return new StagebatchTransactionManager(provider.createClient());
