@@ -42,7 +42,8 @@ public final class Admission {
     transit = new Lane("bytes-in-transit", Math.max(heap / 8, 24 * MIB));
     smallBodies = new Lane("memory-for-small-requests", heap / 16);
     largeBodies = new Lane("memory-for-large-requests", heap / 8 * 3);
-    pages = new Lane("pages-being-read", Math.min(MOST_PAGES, Math.max(2, heap / 4 / HEAP_PER_READ)));
+    pages =
+        new Lane("pages-being-read", Math.min(MOST_PAGES, Math.max(2, heap / 4 / HEAP_PER_READ)));
     connections = (int) Math.min(heap / HEAP_PER_CONNECTION, 50_000);
   }
 
