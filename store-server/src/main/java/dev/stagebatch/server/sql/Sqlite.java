@@ -36,9 +36,9 @@ final class Sqlite implements Database {
   private static final long LOG_BYTES = 64L * Limits.MIB;
   private static final Duration LOG_CHECK = Duration.ofSeconds(1);
 
-  /** A reader's own cache is emptied by every commit, so readers map the file instead. */
+  /** Every commit empties a reader's cache, so it is small. A memory map would be torn down too. */
   private static final String[] READER_PRAGMAS = {
-    "query_only = ON", "cache_size = -1024", "mmap_size = " + (1L << 30)
+    "query_only = ON", "cache_size = -2048"
   };
 
   /** Without a full sync, WAL mode may lose acknowledged commits in a power cut. */
