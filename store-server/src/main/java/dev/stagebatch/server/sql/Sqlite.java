@@ -37,9 +37,7 @@ final class Sqlite implements Database {
   private static final Duration LOG_CHECK = Duration.ofSeconds(1);
 
   /** Every commit empties a reader's cache, so it is small. A memory map would be torn down too. */
-  private static final String[] READER_PRAGMAS = {
-    "query_only = ON", "cache_size = -2048"
-  };
+  private static final String[] READER_PRAGMAS = {"query_only = ON", "cache_size = -2048"};
 
   /** Without a full sync, WAL mode may lose acknowledged commits in a power cut. */
   private static final String[] WRITER_PRAGMAS = {

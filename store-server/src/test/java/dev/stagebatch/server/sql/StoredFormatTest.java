@@ -1,0 +1,140 @@
+package dev.stagebatch.server.sql;
+
+import static dev.stagebatch.server.sql.Wire.assertRefused;
+import static dev.stagebatch.server.sql.Wire.batch;
+import static dev.stagebatch.server.sql.Wire.delete;
+import static dev.stagebatch.server.sql.Wire.export;
+import static dev.stagebatch.server.sql.Wire.write;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.stagebatch.BatchState;
+import dev.stagebatch.Effect;
+import dev.stagebatch.OperationResult;
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.staging.Outcomes;
+import dev.stagebatch.internal.wire.Batch;
+import dev.stagebatch.internal.wire.Code;
+import dev.stagebatch.internal.wire.Consistency;
+import dev.stagebatch.internal.wire.Contended;
+import dev.stagebatch.internal.wire.Guard;
+import dev.stagebatch.internal.wire.Lookup;
+import dev.stagebatch.internal.wire.Range;
+import dev.stagebatch.internal.wire.Store;
+import dev.stagebatch.internal.wire.Tally;
+import dev.stagebatch.internal.wire.Verdict;
+import dev.stagebatch.server.fixture.TestPostgres;
+import dev.stagebatch.store.engine.Engine;
+import dev.stagebatch.store.engine.EngineListener;
+import dev.stagebatch.store.engine.EngineSettings;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.ZoneOffset;
+import java.util.List;
+import org.flywaydb.core.Flyway;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** Rows that a release wrote open whole in this one. Never regenerate a fixture: add another. */
+class StoredFormatTest {
+  private static final Clock THEN =
+      Clock.fixed(Instant.parse("2026-12-21T00:00:00Z"), ZoneOffset.UTC);
+  private static final Duration PATIENCE = Duration.ofMinutes(1);
+
+  @TempDir Path directory;
+
+  @ParameterizedTest
+  @CsvSource({"sqlite, 979470274", "postgresql, -1950080030"})
+  void format1(String dialect, int checksum) throws Exception {
+    String url =
+        dialect.equals("sqlite")
+            ? "jdbc:sqlite:" + directory.resolve("1.db")
+            : TestPostgres.newDatabase();
+    Flyway flyway =
+        Flyway.configure()
+            .dataSource(url, null, null)
+            .table("stagebatch_schema_history")
+            .locations("classpath:dev/stagebatch/server/sql/" + dialect)
+            .target("1")
+            .load();
+    flyway.migrate();
+    assertThat(flyway.info().current().getChecksum())
+        .as("a released migration is never edited")
+        .isEqualTo(checksum);
+    load("format-1.sql", url);
+
+    try (Engine engine =
+        Engine.start(
+            SqlStorage.open(url, null),
+            EngineSettings.DEFAULT.withClock(THEN),
+            EngineListener.NONE)) {
+      Store store = engine.store("s", PATIENCE);
+
+      assertThat(Outcomes.applied(store.status("ready", PATIENCE).orElseThrow()).version())
+          .isEqualTo(4);
+      assertThat(
+              store.commit("direct", batch(write("a"), write("ü", "a"), write("gone"))).verdict())
+          .isInstanceOfSatisfying(
+              Verdict.Applied.class,
+              applied ->
+                  assertThat(applied.results())
+                      .extracting(OperationResult::version)
+                      .containsExactly(1L, 1L, 1L));
+      assertThat(store.commit("rejected", batch(delete("a"))).reason().orElseThrow())
+          .contains("t/ü");
+      assertThat(store.status("conflicted", PATIENCE).orElseThrow().verdict())
+          .isEqualTo(new Verdict.Conflicted(List.of(new Contended("t", "a"))));
+      assertRefused(Code.BATCH_DISCARDED, () -> store.submit("discarded", null));
+      assertThat(store.results("staged", 0))
+          .containsExactly(new OperationResult(new ResourceKey("t", "s"), Effect.CREATED, 3));
+      assertThat(
+              store
+                  .read(
+                      new Lookup(
+                          List.of(new ResourceKey("t", "gone")), new Consistency(1L, List.of())))
+                  .newer())
+          .isTrue();
+      assertThat(Outcomes.applied(store.commit("same", batch(write("ü", "a")))).counts())
+          .containsOnlyKeys(Effect.UNCHANGED);
+      assertThat(store.commit("linked", batch(delete("a"))).state()).isEqualTo(BatchState.REJECTED);
+
+      Batch part =
+          new Batch(
+              batch(write("n", "a"), delete("s")).operations(),
+              List.of(new Guard.OnRange(Range.of("t").withPrefix("a"), 1, 3)));
+      store.append("new", "p", part);
+      store.submit("new", Tally.EMPTY.plus(part));
+      assertThat(Outcomes.applied(store.status("new", PATIENCE).orElseThrow()).version())
+          .isEqualTo(5);
+      assertThat(export(store))
+          .isEqualTo(
+              """
+          {"type":"t","id":"a","value":{"n":10.10}}
+          {"type":"t","id":"n","value":{"n":10.10},"refs":[{"type":"t","id":"a"}]}
+          {"type":"t","id":"r","value":{"n":10.10}}
+          {"type":"t","id":"ü","value":{"n":10.10},"refs":[{"type":"t","id":"a"}]}
+          """);
+    }
+  }
+
+  private void load(String fixture, String url) throws IOException, SQLException {
+    try (InputStream in = getClass().getResourceAsStream(fixture);
+        Connection connection = DriverManager.getConnection(url);
+        Statement statement = connection.createStatement()) {
+      String rows = new String(in.readAllBytes(), UTF_8);
+      statement.executeUpdate(
+          url.contains("postgresql:")
+              ? rows.replaceAll("X('[0-9A-F]*')", "decode($1, 'hex')")
+              : rows);
+    }
+  }
+}
