@@ -12,6 +12,7 @@ import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.staging.PartSize;
 import dev.stagebatch.internal.wire.Api;
 import dev.stagebatch.internal.wire.Batch;
+import dev.stagebatch.internal.wire.Deadline;
 import dev.stagebatch.internal.wire.FieldEquals;
 import dev.stagebatch.internal.wire.Guard;
 import dev.stagebatch.internal.wire.Range;
@@ -31,7 +32,6 @@ import java.util.concurrent.Callable;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.LockSupport;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -161,8 +161,10 @@ class GroupCommitTest {
                 task -> {
                   Thread caller = new Thread(task);
                   caller.start();
+                  Deadline giveUp = Deadline.after(Duration.ofSeconds(30));
                   while (caller.isAlive()
-                      && !(LockSupport.getBlocker(caller) instanceof Condition)) {
+                      && !String.valueOf(LockSupport.getBlocker(caller)).contains("CommitQueue")) {
+                    assertThat(giveUp.hasPassed()).as("the caller never queued").isFalse();
                     LockSupport.parkNanos(100_000);
                   }
                 }));
