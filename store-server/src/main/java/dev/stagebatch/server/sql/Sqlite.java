@@ -106,7 +106,7 @@ final class Sqlite implements Database {
     try {
       refuseIfClosed();
       begin(deadline);
-      R result = finish(work);
+      R result = runAndCommit(work);
       keepLogSmall();
       return result;
     } catch (SqlFailure e) {
@@ -167,7 +167,7 @@ final class Sqlite implements Database {
     }
   }
 
-  private <R> R finish(Function<Sql, R> work) {
+  private <R> R runAndCommit(Function<Sql, R> work) {
     try {
       R result = work.apply(writer);
       commit();
