@@ -146,7 +146,9 @@ final class CommitQueue {
           };
     } else if (inCompany) {
       waiter.alone = true;
-      waiter.inDoubt = !(failure instanceof Refusal);
+      if (!(failure instanceof Refusal)) {
+        waiter.inDoubt = true;
+      }
       synchronized (waiting) {
         waiting.addFirst(waiter);
       }
