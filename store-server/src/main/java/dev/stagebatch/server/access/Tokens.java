@@ -50,7 +50,7 @@ public final class Tokens {
         || !authorization.regionMatches(true, 0, SCHEME, 0, SCHEME.length())) {
       throw new Refusal(
           Code.UNAUTHENTICATED,
-          "This server needs a token. Send it as \"Authorization: Bearer TOKEN\".");
+          "This server needs a token. Send it as \"Authorization: Bearer TOKEN\"; the stagebatch command reads it from STAGEBATCH_TOKEN.");
     }
     for (Grant grant : grants(TokenFile.hash(authorization.substring(SCHEME.length()).strip()))) {
       if (grant.allows(store, writing)) {
@@ -59,7 +59,7 @@ public final class Tokens {
     }
     throw new Refusal(
         Code.FORBIDDEN,
-        "The token may not %s the store %s. Issue one that may with \"stagebatch token\"."
+        "The token may not %s the store %s. Check the store's name, or issue one that may with \"stagebatch token\"."
             .formatted(writing ? "write" : "read", Texts.quoted(store)));
   }
 
