@@ -24,6 +24,7 @@
     <module>sdk-spring</module>
     <module>sdk-spring-boot3</module>
     <module>sdk-examples</module>
+    <module>tests</module>
     <module>benchmarks</module>
     <module>stagebatch-bom</module>
   </modules>
