@@ -13,6 +13,7 @@
 
   <properties>
     <module.name>dev.stagebatch</module.name>
+    <oldest-jackson.phase>integration-test</oldest-jackson.phase>
   </properties>
 
   <dependencies>
@@ -23,6 +24,10 @@
     <dependency>
       <groupId>com.fasterxml.jackson.datatype</groupId>
       <artifactId>jackson-datatype-jsr310</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>com.fasterxml.jackson.datatype</groupId>
+      <artifactId>jackson-datatype-jdk8</artifactId>
     </dependency>
     <dependency>
       <groupId>org.slf4j</groupId>

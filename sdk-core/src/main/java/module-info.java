@@ -3,6 +3,7 @@
 module dev.stagebatch {
   requires transitive com.fasterxml.jackson.databind;
   requires transitive org.jspecify;
+  requires com.fasterxml.jackson.datatype.jdk8;
   requires com.fasterxml.jackson.datatype.jsr310;
   requires org.slf4j;
 

@@ -1,52 +1,51 @@
 package dev.stagebatch;
 
-import com.fasterxml.jackson.core.JsonFactoryBuilder;
-import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
-import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JavaType;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import com.fasterxml.jackson.databind.ObjectReader;
-import com.fasterxml.jackson.databind.ObjectWriter;
-import com.fasterxml.jackson.databind.SerializationFeature;
-import com.fasterxml.jackson.databind.cfg.JsonNodeFeature;
-import com.fasterxml.jackson.databind.json.JsonMapper;
-import com.fasterxml.jackson.databind.module.SimpleModule;
-import com.fasterxml.jackson.datatype.jsr310.JavaTimeModule;
-import dev.stagebatch.internal.wire.Limits;
+import dev.stagebatch.internal.codec.DefaultMapper;
+import dev.stagebatch.internal.codec.Members;
+import dev.stagebatch.internal.codec.RoundTrip;
+import dev.stagebatch.internal.wire.JacksonVersion;
+import dev.stagebatch.internal.wire.JsonIn;
+import dev.stagebatch.internal.wire.JsonText;
+import dev.stagebatch.internal.wire.Texts;
+import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 final class JacksonCodec<T> implements JsonCodec<T> {
-  /** Jackson's defaults round numbers and move times to UTC. This mapper keeps both as they are. */
-  static final ObjectMapper LOSSLESS =
-      JsonMapper.builder(new JsonFactoryBuilder().streamReadConstraints(Limits.PARSER).build())
-          .addModule(new JavaTimeModule())
-          .addModule(new SimpleModule().setDeserializerModifier(new AbsentPrimitives()))
-          .enable(JsonParser.Feature.USE_FAST_BIG_NUMBER_PARSER)
-          .enable(DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS)
-          .enable(SerializationFeature.WRITE_DATES_WITH_ZONE_ID)
-          .enable(DeserializationFeature.FAIL_ON_NULL_FOR_PRIMITIVES)
-          .disable(JsonNodeFeature.STRIP_TRAILING_BIGDECIMAL_ZEROES)
-          .disable(DeserializationFeature.ACCEPT_FLOAT_AS_INT)
-          .disable(DeserializationFeature.ADJUST_DATES_TO_CONTEXT_TIME_ZONE)
-          .disable(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES)
-          .disable(SerializationFeature.WRITE_DATES_AS_TIMESTAMPS)
-          .disable(SerializationFeature.WRITE_DURATIONS_AS_TIMESTAMPS)
-          .build();
+  private static final Logger LOG = LoggerFactory.getLogger(JsonCodec.class);
 
-  private final ObjectReader reader;
-  private final ObjectWriter writer;
+  /** The names may come from a service's own callers. */
+  private static final int MOST_WARNINGS = 100;
+
+  private final ObjectMapper mapper;
+  private final JavaType type;
+  private final RoundTrip<T> trip;
+  private final Set<String> unknownNames = ConcurrentHashMap.newKeySet();
+  private volatile @Nullable Members members;
 
   JacksonCodec(ObjectMapper mapper, JavaType type) {
-    reader = mapper.readerFor(type);
-    // Writing a subclass as its declared class would drop its fields.
-    writer = type.hasGenericTypes() ? mapper.writerFor(type) : mapper.writer();
+    this.mapper = mapper;
+    this.type = type;
+    this.trip = new RoundTrip<>(mapper, type);
+  }
+
+  /** Returns the one mapper of all default codecs. */
+  static ObjectMapper sharedMapper() {
+    JacksonVersion.require();
+    return Shared.MAPPER;
   }
 
   @Override
   public String encode(T value) {
     try {
-      return writer.writeValueAsString(value);
+      return trip.write(value);
     } catch (JsonProcessingException e) {
       throw new UncheckedIOException(e);
     }
@@ -55,9 +54,64 @@ final class JacksonCodec<T> implements JsonCodec<T> {
   @Override
   public T decode(String json) {
     try {
-      return reader.readValue(json);
+      return trip.read(json);
     } catch (JsonProcessingException e) {
       throw new UncheckedIOException(e);
     }
+  }
+
+  /** Returns a query's constant as the default codec writes it. */
+  static String standardForm(Object constant) {
+    try {
+      return JsonText.of(sharedMapper().writeValueAsString(constant)).text();
+    } catch (JsonProcessingException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  /** Returns what a query compares the field with, given the constant's standard form. */
+  String encodeConstant(String field, Object constant, String standard) {
+    if (constant instanceof String) {
+      return standard;
+    }
+    try {
+      String own = members().encodeAs(field, constant).orElse(null);
+      if (constant instanceof Enum) {
+        return JsonText.of(own == null ? mapper.writeValueAsString(constant) : own).text();
+      }
+      // A number is given as it is stored. Only if the field holds another kind can it not be.
+      return own == null || kind(own) == kind(standard) ? standard : JsonText.of(own).text();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  void warnIfUnknown(String typeName, String field) {
+    if (members().lacks(field) && unknownNames.size() < MOST_WARNINGS && unknownNames.add(field)) {
+      LOG.warn(
+          "A query on {} names the field {}, which {} does not write, so it matches none of its"
+              + " values. where() takes a top-level name as it is in the JSON.{}",
+          typeName,
+          Texts.quoted(field),
+          type.getRawClass().getName(),
+          members().nearest(field).map(n -> " The nearest is " + Texts.quoted(n) + ".").orElse(""));
+    }
+  }
+
+  private Members members() {
+    Members known = members;
+    if (known == null) {
+      known = new Members(mapper, type);
+      members = known;
+    }
+    return known;
+  }
+
+  private static int kind(String json) {
+    return json.startsWith("\"") ? 0 : json.equals("true") || json.equals("false") ? 1 : 2;
+  }
+
+  private static final class Shared {
+    static final ObjectMapper MAPPER = DefaultMapper.create(JsonIn.CONSTRAINTS);
   }
 }

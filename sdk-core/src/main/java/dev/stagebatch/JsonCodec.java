@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.core.type.TypeReference;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.stagebatch.internal.wire.JacksonVersion;
 
 /**
  * Turns values into JSON text and back. Implementations must be thread-safe. What they throw
@@ -18,18 +19,28 @@ public interface JsonCodec<T> {
   /** Returns a fresh object, never null. */
   T decode(String json);
 
+  /**
+   * Returns a new mapper with the default codec's settings. Add your modules to it, and pass it to
+   * {@link #of(ObjectMapper, Class)}.
+   */
+  static ObjectMapper defaultMapper() {
+    return JacksonCodec.sharedMapper().copy();
+  }
+
   /** Returns the default codec, for a generic type. */
   static <T> JsonCodec<T> of(TypeReference<T> type) {
-    return of(JacksonCodec.LOSSLESS, type);
+    return of(JacksonCodec.sharedMapper(), type);
   }
 
   /** Returns a codec that uses your mapper as it is configured now. */
   static <T> JsonCodec<T> of(ObjectMapper mapper, Class<T> type) {
+    JacksonVersion.require();
     return new JacksonCodec<>(mapper, mapper.constructType(requireNonNull(type, "type")));
   }
 
   /** Returns a codec that uses your mapper as it is configured now, for a generic type. */
   static <T> JsonCodec<T> of(ObjectMapper mapper, TypeReference<T> type) {
+    JacksonVersion.require();
     return new JacksonCodec<>(mapper, mapper.constructType(requireNonNull(type, "type")));
   }
 }

@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.internal.wire.Api;
 import dev.stagebatch.internal.wire.FieldEquals;
-import dev.stagebatch.internal.wire.JsonText;
 import dev.stagebatch.internal.wire.Range;
+import dev.stagebatch.internal.wire.Texts;
 
 /**
  * Selects resources of one type, in id order by code point. It is immutable: each call returns a
@@ -53,7 +53,7 @@ public final class Query<T> {
 
   /**
    * Keeps the values whose top-level field equals the string. The store scans every resource that
-   * the other conditions leave.
+   * the other conditions leave. A name that the class does not write logs a warning.
    */
   public Query<T> where(String field, String value) {
     return whereEquals(field, value);
@@ -65,12 +65,7 @@ public final class Query<T> {
    * @throws IllegalArgumentException if the number is not finite
    */
   public Query<T> where(String field, Number value) {
-    String json = json(value);
-    if (json.startsWith("\"")) {
-      throw new IllegalArgumentException(
-          "A query compares finite numbers only, not " + value + ".");
-    }
-    return with(range.and(new FieldEquals(field, json)));
+    return whereEquals(field, value);
   }
 
   /** Like {@link #where(String, String)}, for a boolean. */
@@ -78,7 +73,7 @@ public final class Query<T> {
     return whereEquals(field, value);
   }
 
-  /** Like {@link #where(String, String)}, for a constant as the default codec writes it. */
+  /** Like {@link #where(String, String)}, for a constant as the type's Jackson codec writes it. */
   public Query<T> where(String field, Enum<?> value) {
     return whereEquals(field, value);
   }
@@ -110,14 +105,23 @@ public final class Query<T> {
   }
 
   private Query<T> whereEquals(String field, Object value) {
-    return with(range.and(new FieldEquals(field, json(value))));
-  }
-
-  private static String json(Object value) {
-    return JsonText.of(
-            JsonCodec.of(JacksonCodec.LOSSLESS, Object.class)
-                .encode(requireNonNull(value, "value")))
-        .text();
+    requireNonNull(field, "field");
+    requireNonNull(
+        value,
+        () ->
+            "A query cannot compare the field "
+                + Texts.quoted(field)
+                + " with null. Filter its stream for the values that lack the field.");
+    String json = JacksonCodec.standardForm(value);
+    if (value instanceof Number && json.startsWith("\"")) {
+      throw new IllegalArgumentException(
+          "A query compares finite numbers only, not " + value + ".");
+    }
+    if (type.codec() instanceof JacksonCodec<T> jackson) {
+      jackson.warnIfUnknown(type.name(), field);
+      json = jackson.encodeConstant(field, value, json);
+    }
+    return with(range.and(new FieldEquals(field, json)));
   }
 
   private Query<T> with(Range narrowed) {

@@ -3,6 +3,7 @@ package dev.stagebatch;
 import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.internal.wire.Content;
+import dev.stagebatch.internal.wire.JacksonVersion;
 import dev.stagebatch.internal.wire.JsonText;
 import dev.stagebatch.internal.wire.Limits;
 import dev.stagebatch.internal.wire.Op;
@@ -29,6 +30,7 @@ public final class ResourceType<T> {
       JsonCodec<T> codec,
       Function<? super T, String> id,
       List<Function<? super T, ? extends Collection<ResourceKey>>> references) {
+    JacksonVersion.require();
     this.name = Limits.checkName("type name", name);
     this.codec = requireNonNull(codec, "codec");
     this.id = requireNonNull(id, "id");
@@ -36,15 +38,16 @@ public final class ResourceType<T> {
   }
 
   /**
-   * Returns a type with the default codec. It keeps digits, scale, offsets and zones, and reading
-   * ignores fields that the class lacks.
+   * Returns a type with the default codec. It keeps a record's components and every field with a
+   * public accessor, with digits, scale, offsets and zones, and logs a warning if a class still
+   * cannot come back whole. Reading ignores fields that the class lacks.
    *
    * @throws IllegalArgumentException unless the name is 1 to 64 letters, digits, {@code _}, {@code
    *     -} or {@code .}
    */
   public static <T> ResourceType<T> of(
       String name, Class<T> valueClass, Function<? super T, String> id) {
-    return of(name, JsonCodec.of(JacksonCodec.LOSSLESS, valueClass), id);
+    return of(name, JsonCodec.of(JacksonCodec.sharedMapper(), valueClass), id);
   }
 
   /** Returns a type with your own codec. */
@@ -91,6 +94,10 @@ public final class ResourceType<T> {
   @Override
   public String toString() {
     return name;
+  }
+
+  JsonCodec<T> codec() {
+    return codec;
   }
 
   Op encode(Operation.Kind kind, T value, long expectedVersion) {

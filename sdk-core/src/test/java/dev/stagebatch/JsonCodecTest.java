@@ -108,7 +108,7 @@ class JsonCodecTest {
 
   @Test
   void aSubclassKeepsItsFields() {
-    assertThat(JsonCodec.of(JacksonCodec.LOSSLESS, Animal.class).encode(new Dog()))
+    assertThat(JsonCodec.of(JsonCodec.defaultMapper(), Animal.class).encode(new Dog()))
         .contains("\"tricks\":3");
   }
 

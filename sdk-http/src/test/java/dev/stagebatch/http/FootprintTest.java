@@ -12,7 +12,7 @@ import org.junit.jupiter.api.Test;
 
 class FootprintTest {
   @Test
-  void theRuntimeClassPathIsAtMostTwelveJarsAndSixAndAHalfMegabytes() throws IOException {
+  void theRuntimeClassPathIsAtMostThirteenJarsAndSixAndAHalfMegabytes() throws IOException {
     String dependencies = Files.readString(Path.of("target/runtime-class-path.txt"));
     List<Path> entries =
         Stream.concat(
@@ -28,7 +28,7 @@ class FootprintTest {
       }
     }
 
-    assertThat(entries).hasSizeLessThanOrEqualTo(12).anyMatch(e -> e.toString().contains("okhttp"));
+    assertThat(entries).hasSizeLessThanOrEqualTo(13).anyMatch(e -> e.toString().contains("okhttp"));
     assertThat(bytes).isLessThanOrEqualTo(6_500_000);
   }
 }

@@ -21,6 +21,7 @@ import dev.stagebatch.internal.wire.Batch;
 import dev.stagebatch.internal.wire.BatchIds;
 import dev.stagebatch.internal.wire.Consistency;
 import dev.stagebatch.internal.wire.Found;
+import dev.stagebatch.internal.wire.JacksonVersion;
 import dev.stagebatch.internal.wire.Lookup;
 import dev.stagebatch.internal.wire.Outcome;
 import dev.stagebatch.internal.wire.Store;
@@ -42,6 +43,7 @@ public final class StoreClient implements MyClient {
   private final Runnable onClose;
 
   public StoreClient(Store store, PartSize partSize, Duration conflictTimeout, Runnable onClose) {
+    JacksonVersion.require();
     this.store = store;
     this.partSize = partSize;
     this.blocks = new Blocks(() -> new Attempt(store, partSize), conflictTimeout);

@@ -7,6 +7,7 @@ import com.fasterxml.jackson.core.JsonFactoryBuilder;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
+import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.core.exc.StreamConstraintsException;
 import com.fasterxml.jackson.core.io.JsonEOFException;
 import java.io.IOException;
@@ -28,10 +29,18 @@ import org.jspecify.annotations.Nullable;
  * failure of the stream itself is an {@link UncheckedIOException}.
  */
 public final class JsonIn {
+  /** Jackson's own caps are tighter than the limits on a value, and would refuse allowed ones. */
+  public static final StreamReadConstraints CONSTRAINTS =
+      StreamReadConstraints.builder()
+          .maxStringLength(Limits.VALUE_BYTES)
+          .maxNameLength(Limits.VALUE_BYTES)
+          .maxNumberLength(Limits.VALUE_BYTES)
+          .build();
+
   /** Member names are users' data, so they must not collect in a shared symbol table. */
   public static final JsonFactory FACTORY =
       new JsonFactoryBuilder()
-          .streamReadConstraints(Limits.PARSER)
+          .streamReadConstraints(CONSTRAINTS)
           .disable(JsonFactory.Feature.CANONICALIZE_FIELD_NAMES)
           .build();
 

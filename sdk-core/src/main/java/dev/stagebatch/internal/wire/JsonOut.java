@@ -1,10 +1,11 @@
 package dev.stagebatch.internal.wire;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonFactoryBuilder;
 import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.StreamWriteFeature;
-import com.fasterxml.jackson.core.json.JsonWriteFeature;
 import com.fasterxml.jackson.core.util.ByteArrayBuilder;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -18,7 +19,6 @@ import org.jspecify.annotations.Nullable;
 public final class JsonOut {
   private static final JsonFactory FACTORY =
       new JsonFactoryBuilder()
-          .enable(JsonWriteFeature.COMBINE_UNICODE_SURROGATES_IN_UTF8)
           .disable(StreamWriteFeature.AUTO_CLOSE_TARGET)
           .disable(StreamWriteFeature.AUTO_CLOSE_CONTENT)
           .rootValueSeparator("")
@@ -80,7 +80,7 @@ public final class JsonOut {
 
   /** Writes a member, unless the value is null. */
   public JsonOut string(String name, @Nullable String value) {
-    return value == null ? this : io(() -> generator.writeStringField(name, value));
+    return value == null ? this : name(name).io(() -> text(value));
   }
 
   public JsonOut number(String name, long value) {
@@ -106,6 +106,27 @@ public final class JsonOut {
     io(generator::writeStartArray);
     items.forEach(item -> element.accept(this, item));
     return io(generator::writeEndArray);
+  }
+
+  /**
+   * Jackson escapes a surrogate pair, which triples its size. Its setting against that is of no
+   * use: in 2.18.0 and 2.18.1 it also joins other characters from U+E000 up.
+   */
+  private void text(String value) throws IOException {
+    boolean pairs = false;
+    boolean lone = false;
+    for (int i = 0; i < value.length(); i++) {
+      if (Character.isSurrogate(value.charAt(i))) {
+        pairs = true;
+        lone |= Texts.isLoneSurrogate(value, i);
+      }
+    }
+    if (pairs && !lone) {
+      byte[] utf8 = value.getBytes(UTF_8);
+      generator.writeUTF8String(utf8, 0, utf8.length);
+    } else {
+      generator.writeString(value);
+    }
   }
 
   private JsonOut io(Step step) {

@@ -2,8 +2,6 @@ package dev.stagebatch.internal.wire;
 
 import static java.util.Objects.requireNonNull;
 
-import com.fasterxml.jackson.core.StreamReadConstraints;
-
 /** The limits that both sides enforce. A check throws {@link IllegalArgumentException}. */
 public final class Limits {
   public static final int MIB = 1 << 20;
@@ -17,14 +15,6 @@ public final class Limits {
   public static final int KEYS_PER_READ = 10_000;
   public static final int CONDITIONS = 32;
   public static final int CONDITION_BYTES = 16 * 1024;
-
-  /** Jackson's own caps are tighter than the limits here, and would refuse allowed values. */
-  public static final StreamReadConstraints PARSER =
-      StreamReadConstraints.builder()
-          .maxStringLength(VALUE_BYTES)
-          .maxNameLength(VALUE_BYTES)
-          .maxNumberLength(VALUE_BYTES)
-          .build();
 
   private Limits() {}
 

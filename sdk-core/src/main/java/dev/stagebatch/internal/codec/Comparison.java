@@ -1,0 +1,223 @@
+package dev.stagebatch.internal.codec;
+
+import com.fasterxml.jackson.databind.JsonMappingException;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.ser.std.BeanSerializerBase;
+import java.lang.reflect.Array;
+import java.lang.reflect.Field;
+import java.math.BigDecimal;
+import java.util.ArrayList;
+import java.util.Calendar;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.Date;
+import java.util.HashMap;
+import java.util.IdentityHashMap;
+import java.util.Iterator;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.SortedMap;
+import java.util.SortedSet;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Compares a value with what was read back, field by field, since {@code equals} may be absent or
+ * look at the id alone. The losses that the manual names do not count: a number's class, and a
+ * date's nanoseconds.
+ */
+final class Comparison {
+  private static final int DEEPEST = 200;
+
+  /** Pairing elements that have no {@code equals} takes quadratic time. */
+  private static final int MOST_PAIRED = 100;
+
+  private final ObjectMapper mapper;
+  private final Map<Class<?>, List<Field>> fields;
+  private final Set<Object> enclosing;
+  private final Set<Loss> losses = new LinkedHashSet<>();
+
+  private Comparison(
+      ObjectMapper mapper, Map<Class<?>, List<Field>> fields, Set<Object> enclosing) {
+    this.mapper = mapper;
+    this.fields = fields;
+    this.enclosing = enclosing;
+  }
+
+  static Set<Loss> lossesBetween(Object written, @Nullable Object read, ObjectMapper mapper) {
+    Comparison comparison =
+        new Comparison(mapper, new HashMap<>(), Collections.newSetFromMap(new IdentityHashMap<>()));
+    comparison.compare(written, read, new Loss.Place(written.getClass(), null));
+    return comparison.losses;
+  }
+
+  @SuppressWarnings("ReferenceEquality")
+  private void compare(@Nullable Object a, @Nullable Object b, Loss.Place place) {
+    if (a == b) {
+      return;
+    } else if (a == null || b == null || kindOf(a) != kindOf(b)) {
+      losses.add(Loss.ofChange(place, a, b));
+    } else if (enclosing.size() < DEEPEST && enclosing.add(a)) {
+      if (!compareParts(a, b, place)) {
+        losses.add(Loss.ofChange(place, a, b));
+      }
+      enclosing.remove(a);
+    }
+  }
+
+  /** Returns false if the two differ in a way that none of their parts accounts for. */
+  private boolean compareParts(Object a, Object b, Loss.Place place) {
+    if (a instanceof Optional<?> optional) {
+      compare(optional.orElse(null), ((Optional<?>) b).orElse(null), place);
+      return true;
+    } else if (a instanceof Map.Entry<?, ?> entry) {
+      compare(entry.getKey(), ((Map.Entry<?, ?>) b).getKey(), place);
+      compare(entry.getValue(), ((Map.Entry<?, ?>) b).getValue(), place);
+      return true;
+    } else if (a instanceof Collection || a instanceof Map || a.getClass().isArray()) {
+      compareFields(a, b);
+      return compareElements(a, b, place);
+    } else if (Types.isOfJdk(a.getClass()) || a instanceof JsonNode || a instanceof Enum) {
+      return areSameLeaves(a, b);
+    } else if (!isBean(a.getClass()) && a.equals(b)) {
+      return true;
+    }
+    compareFields(a, b);
+    return true;
+  }
+
+  private void compareFields(Object a, Object b) {
+    if (a.getClass() == b.getClass()) {
+      for (Field field : fields.computeIfAbsent(a.getClass(), this::fieldsOf)) {
+        compare(Types.read(field, a), Types.read(field, b), new Loss.Place(a.getClass(), field));
+      }
+    }
+  }
+
+  private boolean compareElements(Object a, Object b, Loss.Place place) {
+    List<?> left = elementsOf(a);
+    List<?> right = elementsOf(b);
+    if (left.size() != right.size() || (hasOwnOrder(a) && !hasOwnOrder(b))) {
+      return false;
+    } else if (a instanceof Set || a instanceof Map) {
+      compareInAnyOrder(left, right, a instanceof Map, place);
+    } else {
+      IntStream.range(0, left.size()).forEach(i -> compare(left.get(i), right.get(i), place));
+    }
+    return true;
+  }
+
+  private void compareInAnyOrder(List<?> left, List<?> right, boolean entries, Loss.Place place) {
+    Map<@Nullable Object, @Nullable Object> byKey = new HashMap<>();
+    right.forEach(element -> byKey.put(keyOf(element, entries), element));
+    List<@Nullable Object> unpaired = new ArrayList<>();
+    for (Object element : left) {
+      if (byKey.containsKey(keyOf(element, entries))) {
+        compare(element, byKey.remove(keyOf(element, entries)), place);
+      } else {
+        unpaired.add(element);
+      }
+    }
+    for (Object element : unpaired.subList(0, Math.min(unpaired.size(), MOST_PAIRED))) {
+      losses.addAll(fewestLosses(element, byKey.values().iterator(), place));
+    }
+  }
+
+  private Set<Loss> fewestLosses(@Nullable Object a, Iterator<?> candidates, Loss.Place place) {
+    Set<Loss> fewest = null;
+    while (candidates.hasNext() && (fewest == null || !fewest.isEmpty())) {
+      Comparison trial = new Comparison(mapper, fields, enclosing);
+      trial.compare(a, candidates.next(), place);
+      fewest = fewest == null || trial.losses.size() < fewest.size() ? trial.losses : fewest;
+    }
+    return fewest == null ? Set.of() : fewest;
+  }
+
+  private static @Nullable Object keyOf(@Nullable Object element, boolean entries) {
+    return entries && element instanceof Map.Entry<?, ?> entry ? entry.getKey() : element;
+  }
+
+  private static List<?> elementsOf(Object container) {
+    if (container instanceof Collection<?> elements) {
+      return new ArrayList<>(elements);
+    } else if (container instanceof Map<?, ?> map) {
+      return new ArrayList<>(map.entrySet());
+    }
+    return IntStream.range(0, Array.getLength(container))
+        .mapToObj(i -> Array.get(container, i))
+        .toList();
+  }
+
+  private static boolean hasOwnOrder(Object container) {
+    return (container instanceof SortedSet<?> set && set.comparator() != null)
+        || (container instanceof SortedMap<?, ?> map && map.comparator() != null);
+  }
+
+  /** Two objects of different kinds are never the same value. The JDK's are told by content. */
+  private static Class<?> kindOf(Object value) {
+    for (Class<?> kind :
+        List.of(
+            Set.class,
+            Collection.class,
+            Map.class,
+            Map.Entry.class,
+            JsonNode.class,
+            Date.class,
+            Calendar.class)) {
+      if (kind.isInstance(value)) {
+        return kind;
+      }
+    }
+    return value instanceof Number && Types.isOfJdk(value.getClass())
+        ? Number.class
+        : value.getClass();
+  }
+
+  @SuppressWarnings("JavaUtilDate")
+  private static boolean areSameLeaves(Object a, Object b) {
+    if (a instanceof Number && a.getClass() != b.getClass()) {
+      return a.toString().equals(b.toString()) || sameNumber(a.toString(), b.toString());
+    } else if (a instanceof Date date) {
+      return date.getTime() == ((Date) b).getTime()
+          || (SqlDates.isOne(a.getClass()) && a.toString().equals(b.toString()));
+    } else if (a instanceof Calendar calendar) {
+      return calendar.compareTo((Calendar) b) == 0
+          && calendar.getTimeZone().hasSameRules(((Calendar) b).getTimeZone());
+    } else if (a instanceof Pattern pattern && pattern.flags() != ((Pattern) b).flags()) {
+      return false;
+    }
+    // The text comes first, since equals() looks up a URL's host. A lock has neither.
+    String text = a.toString();
+    return text.equals(b.toString())
+        || text.startsWith(a.getClass().getName() + "@")
+        || a.equals(b);
+  }
+
+  private static boolean sameNumber(String a, String b) {
+    try {
+      return new BigDecimal(a).compareTo(new BigDecimal(b)) == 0;
+    } catch (NumberFormatException notFinite) {
+      return false;
+    }
+  }
+
+  private boolean isBean(Class<?> type) {
+    try {
+      return mapper.getSerializerProviderInstance().findValueSerializer(type)
+          instanceof BeanSerializerBase;
+    } catch (JsonMappingException cannotBeWritten) {
+      return false;
+    }
+  }
+
+  private List<Field> fieldsOf(Class<?> type) {
+    return Shape.of(mapper.getSerializationConfig(), mapper.constructType(type))
+        .map(Shape::openFields)
+        .orElse(List.of());
+  }
+}

@@ -1,0 +1,58 @@
+package dev.stagebatch.internal.codec;
+
+import com.fasterxml.jackson.core.JsonFactoryBuilder;
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.StreamReadConstraints;
+import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.SerializationFeature;
+import com.fasterxml.jackson.databind.cfg.JsonNodeFeature;
+import com.fasterxml.jackson.databind.json.JsonMapper;
+import com.fasterxml.jackson.databind.module.SimpleAbstractTypeResolver;
+import com.fasterxml.jackson.databind.module.SimpleModule;
+import com.fasterxml.jackson.databind.util.StdDateFormat;
+import com.fasterxml.jackson.datatype.jdk8.Jdk8Module;
+import com.fasterxml.jackson.datatype.jsr310.JavaTimeModule;
+import java.util.LinkedHashSet;
+import java.util.Set;
+
+/** The default codec's settings. Jackson's own round numbers, and move times to UTC. */
+public final class DefaultMapper {
+  private DefaultMapper() {}
+
+  public static ObjectMapper create(StreamReadConstraints limits) {
+    return JsonMapper.builder(new JsonFactoryBuilder().streamReadConstraints(limits).build())
+        .addModules(new JavaTimeModule(), new Jdk8Module(), new Lossless())
+        .defaultDateFormat(new StdDateFormat().withLenient(false))
+        .enable(JsonParser.Feature.USE_FAST_BIG_NUMBER_PARSER)
+        .enable(DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS)
+        .enable(SerializationFeature.WRITE_DATES_WITH_ZONE_ID)
+        .enable(DeserializationFeature.FAIL_ON_NULL_FOR_PRIMITIVES)
+        .disable(JsonNodeFeature.STRIP_TRAILING_BIGDECIMAL_ZEROES)
+        .disable(DeserializationFeature.ACCEPT_FLOAT_AS_INT)
+        .disable(DeserializationFeature.ADJUST_DATES_TO_CONTEXT_TIME_ZONE)
+        .disable(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES)
+        .disable(SerializationFeature.WRITE_DATES_AS_TIMESTAMPS)
+        .disable(SerializationFeature.WRITE_DURATIONS_AS_TIMESTAMPS)
+        .build();
+  }
+
+  private static final class Lossless extends SimpleModule {
+    private static final long serialVersionUID = 1;
+
+    Lossless() {
+      super("stagebatch");
+    }
+
+    @Override
+    public void setupModule(SetupContext context) {
+      // A HashSet would forget the order in which its elements were stored.
+      context.addAbstractTypeResolver(
+          new SimpleAbstractTypeResolver().addMapping(Set.class, LinkedHashSet.class));
+      context.setClassIntrospector(new RepairingIntrospector());
+      context.addValueInstantiators(Creator::alsoForScalars);
+      context.addBeanSerializerModifier(new PropertyWriters());
+      context.addBeanDeserializerModifier(new ExactReads());
+    }
+  }
+}

@@ -1,0 +1,195 @@
+package dev.stagebatch.internal.codec;
+
+import com.fasterxml.jackson.annotation.JsonFormat;
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonToken;
+import com.fasterxml.jackson.core.util.JsonParserDelegate;
+import com.fasterxml.jackson.databind.BeanDescription;
+import com.fasterxml.jackson.databind.BeanProperty;
+import com.fasterxml.jackson.databind.DeserializationConfig;
+import com.fasterxml.jackson.databind.DeserializationContext;
+import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.JavaType;
+import com.fasterxml.jackson.databind.JsonDeserializer;
+import com.fasterxml.jackson.databind.JsonMappingException;
+import com.fasterxml.jackson.databind.KeyDeserializer;
+import com.fasterxml.jackson.databind.deser.BeanDeserializerModifier;
+import com.fasterxml.jackson.databind.deser.std.DelegatingDeserializer;
+import com.fasterxml.jackson.databind.deser.std.EnumDeserializer;
+import com.fasterxml.jackson.databind.type.ArrayType;
+import com.fasterxml.jackson.databind.type.ReferenceType;
+import com.fasterxml.jackson.databind.util.EnumResolver;
+import dev.stagebatch.internal.codec.Fits.Fit;
+import java.io.IOException;
+import java.time.temporal.Temporal;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Refuses a stored value that does not fit its class, as a field, an element or a key. */
+final class ExactReads extends BeanDeserializerModifier {
+  private static final long serialVersionUID = 1;
+  private static final int QUOTED_CHARS = 40;
+
+  @Override
+  public JsonDeserializer<?> modifyDeserializer(
+      DeserializationConfig config, BeanDescription type, JsonDeserializer<?> standard) {
+    Class<?> target = type.getBeanClass();
+    if (!isJacksons(standard)) {
+      return standard;
+    } else if (SqlDates.isOne(target)) {
+      return new SqlDates(standard);
+    }
+    boolean ownUnit =
+        Temporal.class.isAssignableFrom(target)
+            && !config.isEnabled(DeserializationFeature.READ_DATE_TIMESTAMPS_AS_NANOSECONDS);
+    Optional<Fit> fit = Fits.of(target).filter(any -> !ownUnit);
+    return fit.isPresent() || target.isPrimitive()
+        ? new Checked(standard, target, fit.orElse(null))
+        : standard;
+  }
+
+  @Override
+  public JsonDeserializer<?> modifyReferenceDeserializer(
+      DeserializationConfig config,
+      ReferenceType type,
+      BeanDescription description,
+      JsonDeserializer<?> standard) {
+    return modifyDeserializer(config, description, standard);
+  }
+
+  @Override
+  public JsonDeserializer<?> modifyArrayDeserializer(
+      DeserializationConfig config,
+      ArrayType type,
+      BeanDescription description,
+      JsonDeserializer<?> standard) {
+    Class<?> element = type.getContentType().getRawClass();
+    Optional<Fit> fit = Fits.of(element).filter(any -> element.isPrimitive());
+    return fit.isPresent() && isJacksons(standard)
+        ? new Checked(standard, type.getRawClass(), fit.get())
+        : standard;
+  }
+
+  /** Jackson takes a number, and a string of digits, for the position of a constant. */
+  @Override
+  public JsonDeserializer<?> modifyEnumDeserializer(
+      DeserializationConfig config,
+      JavaType type,
+      BeanDescription description,
+      JsonDeserializer<?> standard) {
+    if (!isJacksons(standard)
+        || !(standard instanceof EnumDeserializer)
+        || description.findJsonValueAccessor() != null
+        || asksForNumbers(description.findExpectedFormat())) {
+      return standard;
+    }
+    EnumResolver names = EnumResolver.constructFor(config, description.getClassInfo());
+    return new Checked(
+        standard,
+        type.getRawClass(),
+        (text, isNumber) -> !isNumber && (!Fits.isWhole(text) || names.findEnum(text) != null));
+  }
+
+  @Override
+  public KeyDeserializer modifyKeyDeserializer(
+      DeserializationConfig config, JavaType type, KeyDeserializer standard) {
+    Fit fit = Fits.of(type.getRawClass()).orElse(null);
+    if (fit == null || !isJacksons(standard)) {
+      return standard;
+    }
+    return new KeyDeserializer() {
+      @Override
+      public Object deserializeKey(String key, DeserializationContext context) throws IOException {
+        check(fit, key, false, type.getRawClass(), context);
+        return standard.deserializeKey(key, context);
+      }
+    };
+  }
+
+  /** A deserializer from the user's own module reads what it likes. */
+  private static boolean isJacksons(Object deserializer) {
+    String ofCore = JsonParser.class.getPackageName();
+    return deserializer.getClass().getName().startsWith(ofCore.replaceFirst("core$", ""));
+  }
+
+  private static boolean asksForNumbers(JsonFormat.Value format) {
+    return format.getShape().isNumeric() || format.getShape() == JsonFormat.Shape.ARRAY;
+  }
+
+  private static void check(
+      Fit fit, String text, boolean isNumber, Class<?> target, DeserializationContext context)
+      throws JsonMappingException {
+    if (!fit.accepts(text.strip(), isNumber)) {
+      String start = text.length() > QUOTED_CHARS ? text.substring(0, QUOTED_CHARS) + "..." : text;
+      context.reportInputMismatch(
+          target,
+          "The stored %s does not fit %s as it is. Read it with a class that holds it.",
+          isNumber ? start : '"' + start + '"',
+          target.getSimpleName());
+    }
+  }
+
+  @SuppressWarnings("serial") // A mapper leaves its deserializers behind when it is serialized.
+  private static final class Checked extends DelegatingDeserializer {
+    private final Class<?> target;
+    private final @Nullable Fit fit;
+
+    Checked(JsonDeserializer<?> standard, Class<?> target, @Nullable Fit fit) {
+      super(standard);
+      this.target = target;
+      this.fit = fit;
+    }
+
+    @Override
+    protected JsonDeserializer<?> newDelegatingInstance(JsonDeserializer<?> standard) {
+      return new Checked(standard, target, fit);
+    }
+
+    /** A time or a constant with a format of its own is read by that format. */
+    @Override
+    public JsonDeserializer<?> createContextual(
+        DeserializationContext context, BeanProperty property) throws JsonMappingException {
+      JsonFormat.Value format = findFormatOverrides(context, property, target);
+      boolean ownFormat =
+          (target.isEnum() || Temporal.class.isAssignableFrom(target))
+              && (format.hasPattern() || asksForNumbers(format));
+      return ownFormat
+          ? context.handleSecondaryContextualization(
+              _delegatee, property, context.constructType(target))
+          : super.createContextual(context, property);
+    }
+
+    /** Jackson has one setting for an absent primitive and a stored null, which must not be 0. */
+    @Override
+    public Object getAbsentValue(DeserializationContext context) throws JsonMappingException {
+      return target.isPrimitive() ? getEmptyValue(context) : super.getAbsentValue(context);
+    }
+
+    @Override
+    public Object deserialize(JsonParser parser, DeserializationContext context)
+        throws IOException {
+      if (!target.isArray()) {
+        checkToken(parser, context);
+        return super.deserialize(parser, context);
+      }
+      // An array of primitives reads its elements itself.
+      JsonParser elements =
+          new JsonParserDelegate(parser) {
+            @Override
+            public JsonToken nextToken() throws IOException {
+              JsonToken token = super.nextToken();
+              checkToken(parser, context);
+              return token;
+            }
+          };
+      return super.deserialize(elements, context);
+    }
+
+    private void checkToken(JsonParser parser, DeserializationContext context) throws IOException {
+      JsonToken token = parser.currentToken();
+      if (fit != null && token != null && (token.isNumeric() || token == JsonToken.VALUE_STRING)) {
+        check(fit, parser.getText(), token.isNumeric(), target, context);
+      }
+    }
+  }
+}

@@ -1,0 +1,196 @@
+package dev.stagebatch.internal.codec;
+
+import com.fasterxml.jackson.databind.JavaType;
+import com.fasterxml.jackson.databind.JsonMappingException;
+import com.fasterxml.jackson.databind.cfg.MapperConfig;
+import com.fasterxml.jackson.databind.exc.InvalidDefinitionException;
+import com.fasterxml.jackson.databind.exc.InvalidTypeIdException;
+import com.fasterxml.jackson.databind.exc.MismatchedInputException;
+import java.lang.reflect.Field;
+import java.util.Calendar;
+import java.util.Collection;
+import java.util.Date;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.SortedMap;
+import java.util.SortedSet;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Something that a class loses on its way through the store, and the remedy. It holds no value. */
+record Loss(Place place, String problem, String remedy) {
+  private static final Logger LOG = LoggerFactory.getLogger("dev.stagebatch.JsonCodec");
+
+  private static final String NAME_THE_SUBTYPES =
+      "Put @JsonTypeInfo(use = NAME) and @JsonSubTypes on the declared type.";
+
+  private static final ClassValue<Set<String>> WARNED =
+      new ClassValue<>() {
+        @Override
+        protected Set<String> computeValue(Class<?> type) {
+          return ConcurrentHashMap.newKeySet();
+        }
+      };
+
+  /** A field of a class, or with no field the whole value. */
+  record Place(Class<?> owner, @Nullable Field field) {
+    @Override
+    public String toString() {
+      return field == null
+          ? "A value of " + owner.getName()
+          : "The field '" + field.getName() + "' of " + owner.getName();
+    }
+  }
+
+  void warnOnce() {
+    String warning = place + " " + problem + ". " + remedy;
+    if (WARNED.get(place.owner).add(warning)) {
+      LOG.warn("{}", warning);
+    }
+  }
+
+  /** Explains why something else was read than was written. */
+  static Loss ofChange(Place place, @Nullable Object written, @Nullable Object read) {
+    if (written instanceof Calendar || (written instanceof Date && read instanceof Date)) {
+      return new Loss(
+          place,
+          "comes back as another time, or in another zone",
+          "Use a class of java.time, such as ZonedDateTime or LocalDate.");
+    } else if (written == null && read instanceof Optional) {
+      return new Loss(place, "comes back empty where it was null", "Write Optional.empty().");
+    } else if ((written instanceof SortedSet<?> set && set.comparator() != null)
+        || (written instanceof SortedMap<?, ?> map && map.comparator() != null)) {
+      return new Loss(
+          place, "comes back without its comparator", "Sort it in the constructor or the setter.");
+    } else if (written != null && read != null && isOtherClass(written, read)) {
+      return new Loss(
+          place,
+          "comes back as %s where it was %s"
+              .formatted(read.getClass().getTypeName(), written.getClass().getTypeName()),
+          read.getClass().isInstance(written) && !Types.isOfJdk(read.getClass())
+              ? NAME_THE_SUBTYPES
+              : "Declare it with its exact type, or add @JsonTypeInfo.");
+    }
+    return new Loss(
+        place,
+        "does not come back as it was written",
+        "To store it, give it a public accessor or @JsonProperty, and have the constructor and the"
+            + " setter take it as it is. To leave it out, make it transient or add @JsonIgnore.");
+  }
+
+  /** Explains why the value just written cannot be read. */
+  static Loss ofFailure(Exception failure, Class<?> root, MapperConfig<?> config) {
+    Class<?> culprit = culpritOf(failure);
+    Place place =
+        placeOnPath(failure)
+            .or(
+                () ->
+                    placeThatDeclares(culprit, config.constructType(root), config, new HashSet<>()))
+            .orElse(new Place(root, null));
+    String problem = "is written, but cannot be read";
+    if (isMapKey(culprit, place, config)) {
+      return new Loss(
+          place,
+          problem + ", since its keys are of " + culprit.getName(),
+          "Give that class a @JsonValue method that returns a String, and a @JsonCreator that takes"
+              + " it.");
+    } else if (failure instanceof InvalidTypeIdException
+        || (culprit != Void.class && config.constructType(culprit).isAbstract())) {
+      return new Loss(
+          place,
+          problem + ", since nothing tells which subtype of " + culprit.getName() + " it is",
+          NAME_THE_SUBTYPES);
+    } else if (!Types.isOfJdk(culprit)) {
+      return new Loss(
+          place,
+          problem + ", since no constructor of " + culprit.getName() + " fits" + fieldsOf(culprit),
+          "Give it one that takes them as they are and under their names, and compile with -g or"
+              + " -parameters. Or add @JsonCreator, or with Lombok @Builder and @Jacksonized. A"
+              + " nested class must be static.");
+    }
+    return new Loss(
+        place,
+        problem + " (" + failure.getClass().getSimpleName() + ")",
+        "Read the value for the cause. To leave a field out, make it transient or add"
+            + " @JsonIgnore.");
+  }
+
+  private static boolean isOtherClass(Object written, Object read) {
+    boolean sameSort =
+        written instanceof Collection
+            ? read instanceof Collection && (written instanceof Set) == (read instanceof Set)
+            : written instanceof Map && read instanceof Map;
+    return !sameSort && written.getClass() != read.getClass();
+  }
+
+  private static String fieldsOf(Class<?> type) {
+    return " its fields " + Types.stateOf(type).stream().map(Field::getName).toList();
+  }
+
+  private static Class<?> culpritOf(Exception failure) {
+    if (failure instanceof InvalidDefinitionException invalid && invalid.getType() != null) {
+      return invalid.getType().getRawClass();
+    } else if (failure instanceof InvalidTypeIdException unknown && unknown.getBaseType() != null) {
+      return unknown.getBaseType().getRawClass();
+    } else if (failure instanceof MismatchedInputException mismatch
+        && mismatch.getTargetType() != null) {
+      return mismatch.getTargetType();
+    }
+    return Void.class;
+  }
+
+  private static Optional<Place> placeOnPath(Exception failure) {
+    Optional<Place> innermost = Optional.empty();
+    if (failure instanceof JsonMappingException mapping) {
+      for (JsonMappingException.Reference step : mapping.getPath()) {
+        Object from = step.getFrom();
+        Class<?> owner =
+            from instanceof Class<?> type ? type : from == null ? Void.class : from.getClass();
+        for (Field field : Types.stateOf(owner)) {
+          if (field.getName().equals(step.getFieldName())) {
+            innermost = Optional.of(new Place(owner, field));
+          }
+        }
+      }
+    }
+    return innermost;
+  }
+
+  /** Jackson gives no path for a fault that it finds before it reads. */
+  private static Optional<Place> placeThatDeclares(
+      Class<?> culprit, JavaType type, MapperConfig<?> config, Set<JavaType> visited) {
+    if (type.getContentType() != null) {
+      return placeThatDeclares(culprit, type.getContentType(), config, visited);
+    } else if (visited.add(type)) {
+      for (Field field : Types.stateOf(type.getRawClass())) {
+        JavaType declared = typeOf(field, config);
+        Optional<Place> found =
+            mentions(declared, culprit, false)
+                ? Optional.of(new Place(type.getRawClass(), field))
+                : placeThatDeclares(culprit, declared, config, visited);
+        if (found.isPresent()) {
+          return found;
+        }
+      }
+    }
+    return Optional.empty();
+  }
+
+  private static boolean isMapKey(Class<?> culprit, Place place, MapperConfig<?> config) {
+    return place.field != null && mentions(typeOf(place.field, config), culprit, true);
+  }
+
+  private static boolean mentions(JavaType type, Class<?> wanted, boolean asKey) {
+    return (!asKey && type.hasRawClass(wanted))
+        || (type.getKeyType() != null && type.getKeyType().hasRawClass(wanted))
+        || (type.getContentType() != null && mentions(type.getContentType(), wanted, asKey));
+  }
+
+  private static JavaType typeOf(Field field, MapperConfig<?> config) {
+    return config.getTypeFactory().constructType(field.getGenericType());
+  }
+}

@@ -1,0 +1,82 @@
+package dev.stagebatch.internal.codec;
+
+import com.fasterxml.jackson.databind.BeanDescription;
+import com.fasterxml.jackson.databind.SerializationConfig;
+import com.fasterxml.jackson.databind.introspect.AnnotatedField;
+import com.fasterxml.jackson.databind.introspect.AnnotatedMethod;
+import com.fasterxml.jackson.databind.ser.BeanPropertyWriter;
+import com.fasterxml.jackson.databind.ser.BeanSerializerModifier;
+import dev.stagebatch.internal.codec.WatchingWriter.Watched;
+import java.util.List;
+import java.util.Optional;
+
+/** Gives a class its {@link FieldWriter}s and its {@link WatchingWriter}, if it needs any. */
+final class PropertyWriters extends BeanSerializerModifier {
+  private static final long serialVersionUID = 1;
+
+  @Override
+  public List<BeanPropertyWriter> orderProperties(
+      SerializationConfig config, BeanDescription type, List<BeanPropertyWriter> writers) {
+    Shape.of(config, type.getType())
+        .filter(Repairs::applyTo)
+        .ifPresent(
+            shape -> {
+              Repairs repairs = new Repairs(config, shape, true);
+              writers.replaceAll(writer -> pastItsGetter(writer, shape, repairs).orElse(writer));
+              watch(writers, watchedFields(shape, repairs));
+            });
+    return writers;
+  }
+
+  private static Optional<BeanPropertyWriter> pastItsGetter(
+      BeanPropertyWriter writer, Shape shape, Repairs repairs) {
+    if (!isOrdinary(writer) || !(writer.getMember() instanceof AnnotatedMethod getter)) {
+      return Optional.empty();
+    }
+    return shape.written().stream()
+        .filter(property -> property.getName().equals(writer.getName()))
+        .findAny()
+        .filter(property -> !shape.isCustom(getter))
+        .flatMap(repairs::targetOf)
+        .filter(field -> mayShowOtherThan(getter, field) && Types.open(field.getAnnotated()))
+        .map(field -> new FieldWriter(writer, writer.getFullName(), field));
+  }
+
+  /** A proxy's getters do not read the fields that it inherits, and those are empty. */
+  private static boolean mayShowOtherThan(AnnotatedMethod getter, AnnotatedField field) {
+    return (field.getDeclaringClass().isRecord()
+            || (getter.getDeclaringClass() == field.getDeclaringClass()
+                && Shape.mayRead(getter, field)))
+        && ClassFile.bodyOf(getter.getAnnotated())
+            .filter(body -> body.onlyReturns(field.getName()))
+            .isEmpty();
+  }
+
+  private static List<Watched> watchedFields(Shape shape, Repairs repairs) {
+    boolean record = shape.type().getRawType().isRecord();
+    return shape.fields().stream()
+        .filter(field -> !(record && Types.isScalar(field.getRawType())))
+        .filter(field -> Types.open(field.getAnnotated()))
+        .map(
+            field ->
+                new Watched(
+                    field.getAnnotated(),
+                    new Novelty(repairs.keeps(field) && Novelty.isOpen(field.getType()))))
+        .toList();
+  }
+
+  /** The last property watches, so that Jackson has by then refused a list that holds itself. */
+  private static void watch(List<BeanPropertyWriter> writers, List<Watched> fields) {
+    for (int i = writers.size() - 1; i >= 0 && !fields.isEmpty(); i--) {
+      BeanPropertyWriter writer = writers.get(i);
+      if (isOrdinary(writer)) {
+        writers.set(i, new WatchingWriter(writer, writer.getFullName(), fields));
+        return;
+      }
+    }
+  }
+
+  private static boolean isOrdinary(BeanPropertyWriter writer) {
+    return writer.getClass() == BeanPropertyWriter.class;
+  }
+}

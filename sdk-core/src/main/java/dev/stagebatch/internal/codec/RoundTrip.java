@@ -1,0 +1,95 @@
+package dev.stagebatch.internal.codec;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.JavaType;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.ObjectReader;
+import com.fasterxml.jackson.databind.ObjectWriter;
+import com.fasterxml.jackson.databind.introspect.BasicClassIntrospector;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Writes and reads the values of one type. A value that is the first of its kind is read back at
+ * once, and what it has lost is logged. That asks Jackson itself, so it holds for any annotation or
+ * module, and never warns of a class that works.
+ */
+public final class RoundTrip<T> {
+  private final ObjectMapper mapper;
+  private final JavaType type;
+  private final ObjectReader reader;
+  private final ObjectWriter writer;
+  private final Novelty values;
+
+  /** Rises when a write meets something new. Writes beside it are tried too, which is harmless. */
+  private final AtomicInteger novelties = new AtomicInteger();
+
+  private volatile @Nullable ObjectWriter unrepaired;
+
+  public RoundTrip(ObjectMapper mapper, JavaType type) {
+    this.mapper = mapper;
+    this.type = type;
+    reader = ValueClassLoader.lendTo(mapper.readerFor(type), type);
+    writer = writerOf(mapper).withAttribute(RoundTrip.class, this);
+    values = new Novelty(Novelty.isOpen(type));
+  }
+
+  public T read(String json) throws JsonProcessingException {
+    return reader.readValue(json);
+  }
+
+  public String write(@Nullable T value) throws JsonProcessingException {
+    int before = novelties.get();
+    String json;
+    try {
+      json = writer.writeValueAsString(value);
+    } catch (JsonProcessingException failure) {
+      json = writeUnrepaired(value, failure);
+    }
+    if (value != null && (values.isNew(value) || novelties.get() != before)) {
+      warnOfLosses(value, json);
+    }
+    return json;
+  }
+
+  void makeDue() {
+    novelties.incrementAndGet();
+  }
+
+  /** An added field may lead back to its parent, or hold what is no data. The write goes on. */
+  private String writeUnrepaired(@Nullable Object value, JsonProcessingException failure)
+      throws JsonProcessingException {
+    if (!(writer.getConfig().getClassIntrospector() instanceof RepairingIntrospector)) {
+      throw failure;
+    }
+    ObjectWriter plain = unrepaired;
+    if (plain == null) {
+      ObjectMapper copy = mapper.copy();
+      plain =
+          writerOf(
+              copy.setConfig(copy.getSerializationConfig().with(new BasicClassIntrospector())));
+    }
+    String json = plain.writeValueAsString(value);
+    if (unrepaired == null) {
+      unrepaired = plain;
+      makeDue();
+    }
+    return json;
+  }
+
+  private ObjectWriter writerOf(ObjectMapper source) {
+    // Writing a subclass as its declared class would drop its fields.
+    return type.hasGenericTypes() ? source.writerFor(type) : source.writer();
+  }
+
+  private void warnOfLosses(Object value, String json) {
+    Object copy;
+    try {
+      copy = read(json);
+    } catch (JsonProcessingException | RuntimeException failure) {
+      Loss.ofFailure(failure, value.getClass(), mapper.getSerializationConfig()).warnOnce();
+      return;
+    }
+    Comparison.lossesBetween(value, copy, mapper).forEach(Loss::warnOnce);
+  }
+}

@@ -1,0 +1,70 @@
+package dev.stagebatch.internal.codec;
+
+import com.fasterxml.jackson.databind.util.ClassUtil;
+import java.lang.reflect.Field;
+import java.lang.reflect.Modifier;
+import java.math.BigDecimal;
+import java.math.BigInteger;
+import java.time.ZoneId;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** Plain facts about Java classes and their fields. */
+final class Types {
+  private static final Set<Class<?>> SCALARS =
+      Set.of(String.class, BigDecimal.class, BigInteger.class, UUID.class, ZoneId.class);
+
+  private Types() {}
+
+  static boolean isOfJdk(Class<?> type) {
+    ClassLoader loader = type.getClassLoader();
+    return loader == null || loader.equals(ClassLoader.getPlatformClassLoader());
+  }
+
+  /** Tells whether this is one of the JDK's immutable values, which always come back equal. */
+  static boolean isScalar(Class<?> type) {
+    return ClassUtil.primitiveType(type) != null
+        || SCALARS.contains(type)
+        || (type.getPackageName().equals("java.time") && Modifier.isFinal(type.getModifiers()));
+  }
+
+  static boolean areRelated(Class<?> a, Class<?> b) {
+    return a.isAssignableFrom(b) || b.isAssignableFrom(a);
+  }
+
+  /** Returns the fields that are not transient, a compiler's own, or inherited from the JDK. */
+  static List<Field> stateOf(Class<?> type) {
+    List<Field> fields = new ArrayList<>();
+    for (Class<?> each = type; each != null && !isOfJdk(each); each = each.getSuperclass()) {
+      for (Field field : each.getDeclaredFields()) {
+        boolean skipped = (field.getModifiers() & (Modifier.STATIC | Modifier.TRANSIENT)) != 0;
+        if (!skipped && !field.isSynthetic() && !field.getName().contains("$")) {
+          fields.add(field);
+        }
+      }
+    }
+    return fields;
+  }
+
+  /** Makes a field readable. Jackson does it, since that is who users open their packages to. */
+  static boolean open(Field field) {
+    try {
+      ClassUtil.checkAndFixAccess(field, true);
+      return true;
+    } catch (IllegalArgumentException closed) {
+      return false;
+    }
+  }
+
+  /** Reads a field that {@link #open} has accepted. */
+  static @Nullable Object read(Field field, Object owner) {
+    try {
+      return field.get(owner);
+    } catch (IllegalAccessException e) {
+      throw new IllegalStateException(e);
+    }
+  }
+}
