@@ -39,6 +39,10 @@
     <boot3.version>3.5.16</boot3.version>
     <boot4.version>4.2.0</boot4.version>
 
+    <!-- A module that sets this phase runs its tests again, on the oldest Jackson that is supported. -->
+    <oldest-jackson.phase>none</oldest-jackson.phase>
+    <oldest-jackson.version>2.18.0</oldest-jackson.version>
+
     <!-- Each published module sets the name that its jar has on the module path. -->
     <module.name>dev.stagebatch.unpublished</module.name>
 
@@ -219,6 +223,36 @@
             <useModulePath>false</useModulePath>
             <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
           </configuration>
+          <executions>
+            <execution>
+              <id>oldest-jackson</id>
+              <phase>${oldest-jackson.phase}</phase>
+              <goals>
+                <goal>test</goal>
+              </goals>
+              <configuration>
+                <reportNameSuffix>oldest-jackson</reportNameSuffix>
+                <systemPropertyVariables>
+                  <jackson.version>${oldest-jackson.version}</jackson.version>
+                </systemPropertyVariables>
+                <classpathDependencyExcludes>
+                  <exclude>com.fasterxml.jackson.*:*</exclude>
+                </classpathDependencyExcludes>
+                <additionalClasspathDependencies>
+                  <dependency>
+                    <groupId>com.fasterxml.jackson.datatype</groupId>
+                    <artifactId>jackson-datatype-jdk8</artifactId>
+                    <version>${oldest-jackson.version}</version>
+                  </dependency>
+                  <dependency>
+                    <groupId>com.fasterxml.jackson.datatype</groupId>
+                    <artifactId>jackson-datatype-jsr310</artifactId>
+                    <version>${oldest-jackson.version}</version>
+                  </dependency>
+                </additionalClasspathDependencies>
+              </configuration>
+            </execution>
+          </executions>
         </plugin>
         <plugin>
           <groupId>org.codehaus.mojo</groupId>

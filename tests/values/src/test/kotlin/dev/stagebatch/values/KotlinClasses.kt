@@ -1,0 +1,48 @@
+package dev.stagebatch.values
+
+import java.math.BigDecimal
+
+data class KotlinUser(val id: String, val isActive: Boolean)
+
+data class KotlinDefaults(
+    val id: String = "",
+    val isActive: Boolean = false,
+    val eTag: String? = null,
+)
+
+data class KotlinMutable(var id: String = "", var isActive: Boolean = false)
+
+data class KotlinOrder(
+    val id: String,
+    val buyer: KotlinUser?,
+    val prices: List<BigDecimal>,
+    val quantity: Int = 1,
+) {
+  var note: String? = null
+  val skus: List<String>
+    get() = prices.map { "sku-$it" }
+
+  val total: BigDecimal by lazy { prices.fold(BigDecimal.ZERO, BigDecimal::add) }
+}
+
+@JvmInline value class KotlinId(val text: String)
+
+data class KotlinAccount(val id: KotlinId, val cents: Long) {
+  companion object {
+    @JvmStatic fun of(id: String, cents: Long) = KotlinAccount(KotlinId(id), cents)
+  }
+}
+
+class KotlinSecret(val id: String, private val pin: Int) {
+  fun opens(tried: Int) = tried == pin
+}
+
+class KotlinScaled(euros: Long) {
+  val cents = euros * 100
+}
+
+sealed interface KotlinPayment {
+  data class Card(val number: String) : KotlinPayment
+}
+
+data class KotlinInvoice(val payment: KotlinPayment)

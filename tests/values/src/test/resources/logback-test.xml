@@ -1,0 +1,4 @@
+<configuration>
+  <!-- The tests collect the warnings themselves. -->
+  <root level="WARN"/>
+</configuration>
