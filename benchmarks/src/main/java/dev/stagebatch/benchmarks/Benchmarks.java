@@ -3,8 +3,10 @@ package dev.stagebatch.benchmarks;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -19,7 +21,8 @@ public final class Benchmarks implements Callable<Integer> {
     ORDERS,
     ACCOUNTS,
     BULK,
-    SCALE
+    SCALE,
+    CODEC
   }
 
   @Parameters(description = "The parts to run: ${COMPLETION-CANDIDATES}. Default: all.")
@@ -44,6 +47,9 @@ public final class Benchmarks implements Callable<Integer> {
       description = "An option for our server's JVM, such as one that starts JFR.")
   private List<String> serverJvm = List.of();
 
+  @Option(names = "--release-jar", description = "An earlier sdk-core jar, to compare codecs.")
+  private @Nullable Path releaseJar;
+
   @Option(names = "--help", usageHelp = true, description = "Show this help.")
   @SuppressWarnings("unused") // picocli reads it
   private boolean help;
@@ -66,7 +72,7 @@ public final class Benchmarks implements Callable<Integer> {
     }
     Plan plan = quick ? Plan.QUICK : Plan.FULL;
     Report report = new Report();
-    if (parts.stream().anyMatch(part -> part != Part.SCALE)) {
+    if (!Collections.disjoint(parts, List.of(Part.ORDERS, Part.ACCOUNTS, Part.BULK))) {
       try (Systems systems = systems()) {
         compare(new Sides(systems, report), plan, report);
       }
@@ -74,6 +80,13 @@ public final class Benchmarks implements Callable<Integer> {
     if (parts.contains(Part.SCALE)) {
       try (Systems systems = systems()) {
         LargeStore.run(systems, plan, report);
+      }
+    }
+    if (parts.contains(Part.CODEC)) {
+      if (releaseJar == null) {
+        report.note("The codec was not measured. It needs --release-jar.");
+      } else {
+        Encoding.run(releaseJar, plan, report);
       }
     }
     System.out.println();
