@@ -3,8 +3,12 @@ package dev.stagebatch.examples.values;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.core.type.TypeReference;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.module.SimpleModule;
+import com.fasterxml.jackson.databind.ser.std.ToStringSerializer;
 import dev.stagebatch.JsonCodec;
 import dev.stagebatch.MyClient;
+import dev.stagebatch.Query;
 import dev.stagebatch.ResourceType;
 import dev.stagebatch.testkit.MockStoreExtension;
 import java.math.BigDecimal;
@@ -42,6 +46,23 @@ class ProfileTest {
 
     assertThat(client.find(FULL, "p"))
         .contains(new Full("p", "Grace", new BigDecimal("10.10"), List.of("vip")));
+  }
+
+  record Invoice(String id, BigDecimal total) {}
+
+  @Test
+  void aModuleIsAddedToTheDefaultMapper(MyClient client) {
+    SimpleModule module =
+        new SimpleModule().addSerializer(BigDecimal.class, ToStringSerializer.instance);
+    // snippet: own-module
+    ObjectMapper mapper = JsonCodec.defaultMapper().registerModule(module);
+    ResourceType<Invoice> type =
+        ResourceType.of("invoice", JsonCodec.of(mapper, Invoice.class), Invoice::id);
+    // end snippet
+    Invoice invoice = new Invoice("i", new BigDecimal("19.90"));
+    client.write(type, invoice);
+
+    assertThat(client.query(Query.of(type).where("total", "19.90"))).containsExactly(invoice);
   }
 
   record Box<T>(String id, T content) {}
