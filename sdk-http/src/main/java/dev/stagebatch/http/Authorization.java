@@ -4,10 +4,15 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import java.util.Base64;
+import java.util.List;
+import java.util.stream.Stream;
 import okhttp3.Request;
 
 /** The credentials of one attempt, and the means to keep them out of what it reports. */
 final class Authorization {
+  static final String HEADER = "Authorization";
+  static final String PROXY_HEADER = "Proxy-Authorization";
+
   private static final Authorization NONE = new Authorization("", "");
 
   /** Anything shorter is no secret, and would match inside ordinary words. */
@@ -42,8 +47,16 @@ final class Authorization {
         : new Authorization("Basic ", Base64.getEncoder().encodeToString(pair));
   }
 
+  /** Returns what a request carries, which an authenticator or an interceptor may have added. */
+  static List<Authorization> in(Request request) {
+    return Stream.of(HEADER, PROXY_HEADER)
+        .flatMap(name -> request.headers(name).stream())
+        .map(value -> new Authorization("", value.substring(value.indexOf(' ') + 1)))
+        .toList();
+  }
+
   Request.Builder addTo(Request.Builder request) {
-    return secret.isEmpty() ? request : request.header("Authorization", scheme + secret);
+    return secret.isEmpty() ? request : request.header(HEADER, scheme + secret);
   }
 
   /** A wrong server may echo the request, and its words end up in messages. */

@@ -5,12 +5,14 @@ import static java.util.Objects.requireNonNull;
 import dev.stagebatch.http.Setback.Kind;
 import dev.stagebatch.internal.wire.Deadline;
 import java.io.IOException;
+import java.net.Proxy;
 import java.net.SocketTimeoutException;
 import java.security.cert.CertificateException;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 import javax.net.ssl.SSLPeerUnverifiedException;
 import okhttp3.Call;
+import okhttp3.Connection;
 import okhttp3.Interceptor;
 import okhttp3.OkHttpClient;
 import okhttp3.Request;
@@ -25,6 +27,9 @@ final class Flight {
   private volatile @Nullable Call call;
   private volatile boolean sent;
   private volatile boolean repeated;
+  private volatile boolean multiplexed;
+  private volatile @Nullable Request transmitted;
+  private volatile @Nullable SharedSocket sharedSocket;
 
   Flight(Deadline deadline, Duration silence) {
     this.deadline = deadline;
@@ -54,6 +59,12 @@ final class Flight {
     return repeated;
   }
 
+  /** Returns whether its failure may mean that the connection is dead, and still in the pool. */
+  boolean castsDoubtOnConnections() {
+    // An interrupt proves nothing, but over HTTP/1 it at least closes the one connection.
+    return sent && (multiplexed || !caller.isInterrupted());
+  }
+
   boolean shouldStop() {
     return caller.isInterrupted() || deadline.hasPassed();
   }
@@ -62,18 +73,52 @@ final class Flight {
     deadline = Deadline.after(Deadline.FOREVER);
   }
 
-  void cancel() {
+  /** Cancels it after an interrupt or its deadline, and frees it from a write that is stuck. */
+  void stopIfDue() {
+    boolean due = shouldStop();
+    if (due) {
+      requireNonNull(call).cancel();
+    }
+    SharedSocket socket = sharedSocket;
+    if (socket != null) {
+      socket.closeIfStuck(due);
+    }
+  }
+
+  /** Ends it now, with no regard for other calls on its connection. */
+  void abort() {
     requireNonNull(call).cancel();
+    SharedSocket socket = sharedSocket;
+    if (socket != null) {
+      socket.close();
+    }
+  }
+
+  Setback hideCredentialsIn(Setback setback) {
+    Request request = transmitted;
+    Setback hidden = setback;
+    if (request != null) {
+      for (Authorization credentials : Authorization.in(request)) {
+        hidden = credentials.hideIn(hidden);
+      }
+    }
+    return hidden;
   }
 
   /** Says what a failure of this attempt proves. */
-  Setback explain(Exception failure) {
+  Setback explain(Throwable failure) {
     if (failure instanceof InterruptedException) {
       // Kotlin code throws this undeclared while it connects, and the flag is then clear.
       caller.interrupt();
     } else if (!(failure instanceof IOException)) {
-      return new Setback(
-          sent ? Kind.BROKEN : Kind.REFUSED, "The HTTP client threw " + failure + ".", failure);
+      String why =
+          failure instanceof LinkageError unlinked
+              ? Libraries.explain(unlinked)
+              : "The HTTP client threw " + failure + ".";
+      return new Setback(sent ? Kind.BROKEN : Kind.REFUSED, why, failure);
+    }
+    if (!sent && Challenges.Unmet.isIn(failure)) {
+      return Refusals.ofProxyCredentials();
     }
     if (!sent && isDistrust(failure)) {
       return new Setback(
@@ -89,7 +134,7 @@ final class Flight {
         : new Setback(Kind.BUSY, "The request could not be sent" + detail, failure);
   }
 
-  private static boolean isDistrust(Exception failure) {
+  private static boolean isDistrust(Throwable failure) {
     return failure instanceof SSLPeerUnverifiedException
         || failure.getCause() instanceof CertificateException;
   }
@@ -114,11 +159,29 @@ final class Flight {
       repeated = true;
     }
     sent = true;
-    Response response = chain.proceed(chain.request());
+    transmitted = chain.request();
+    Connection connection = requireNonNull(chain.connection());
+    multiplexed = SharedSocket.carries(connection);
+    Response response = multiplexed ? share(connection, chain) : chain.proceed(chain.request());
     if (response.code() == 401 || response.code() == 407) {
       // This copy is known to be unprocessed, so an authenticator may send another.
       sent = false;
     }
+    if (response.code() == 407 && connection.route().proxy().type() != Proxy.Type.HTTP) {
+      // OkHttp would report it as a broken connection, which is worth another attempt.
+      response.close();
+      throw new Challenges.Unmet();
+    }
     return RetryAfter.defuse(response);
+  }
+
+  private Response share(Connection connection, Interceptor.Chain chain) throws IOException {
+    SharedSocket socket = new SharedSocket(connection.socket(), Duration.ofMillis(silenceMillis));
+    sharedSocket = socket;
+    try {
+      return chain.proceed(socket.watch(chain.request()));
+    } finally {
+      sharedSocket = null;
+    }
   }
 }

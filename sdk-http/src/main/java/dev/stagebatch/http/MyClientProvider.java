@@ -42,8 +42,11 @@ public final class MyClientProvider {
   /**
    * Starts from a server's base URL, such as {@code http://localhost:7070}. It may have a path. A
    * user name and password in it are sent as basic authentication, unless there is a token.
+   *
+   * @throws IllegalStateException if the class path has an OkHttp, Okio or Kotlin that is too old
    */
   public static MyClientProvider at(String url) {
+    Libraries.check();
     return new MyClientProvider(
         Endpoint.at(url), DEFAULT_TIMEOUT, StoreClient.DEFAULT_CONFLICT_TIMEOUT, null);
   }
@@ -116,9 +119,9 @@ public final class MyClientProvider {
   }
 
   /**
-   * Takes TLS, proxy, DNS, interceptors and listeners from this client, which is never changed or
-   * shut down. Its retries, redirects, cache, connection pool and timeouts, except the one for
-   * connecting, are not used.
+   * Takes TLS, proxy, DNS, authenticators, interceptors and listeners from this client, which is
+   * never changed or shut down. Its retries, redirects, cache, connection pool and timeouts, except
+   * the one for connecting, are not used.
    */
   public MyClientProvider httpClient(OkHttpClient httpClient) {
     return new MyClientProvider(

@@ -59,6 +59,9 @@ final class Refusals {
   /** Judges the reply of a proxy or a wrong server. */
   static Setback foreign(Response response) {
     int status = response.code();
+    if (status == 407) {
+      return ofProxyCredentials();
+    }
     Kind kind =
         switch (status) {
           case 401, 403 -> Kind.DENIED;
@@ -75,6 +78,13 @@ final class Refusals {
                 type == null ? "" : " with " + type.type() + "/" + type.subtype(),
                 advice(response, kind));
     return setback(kind, why, response, null);
+  }
+
+  static Setback ofProxyCredentials() {
+    return new Setback(
+        Kind.DENIED,
+        "A proxy answered HTTP 407: it wants credentials, and got none that it accepts. Pass an"
+            + " httpClient with that proxy, and a proxyAuthenticator that gives the right ones.");
   }
 
   private static Setback setback(Kind kind, String why, Response response, @Nullable Code code) {

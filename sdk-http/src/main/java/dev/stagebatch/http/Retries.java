@@ -72,7 +72,7 @@ final class Retries<T> {
       if (flight.wasRepeated()) {
         noteUnanswered(new Setback(Kind.LOST, "An interceptor sent the request more than once."));
       }
-      throw authorization.hideIn(setback);
+      throw authorization.hideIn(flight.hideCredentialsIn(setback));
     }
   }
 

@@ -1,9 +1,12 @@
 package dev.stagebatch.http;
 
+import static java.util.Objects.requireNonNull;
+
 import java.io.IOException;
 import java.time.Duration;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicReference;
 import okhttp3.Call;
 import okhttp3.ConnectionPool;
 import okhttp3.OkHttpClient;
@@ -19,51 +22,42 @@ final class Transport implements AutoCloseable {
   /** Below the idle timeouts of common servers and proxies, so that this side closes first. */
   private static final int IDLE_SECONDS = 25;
 
-  private final ConnectionPool pool =
-      new ConnectionPool(IDLE_CONNECTIONS, IDLE_SECONDS, TimeUnit.SECONDS);
   private final Watchdog watchdog = new Watchdog();
   private final CountDownLatch closed = new CountDownLatch(1);
-  private final OkHttpClient http;
+  private final AtomicReference<OkHttpClient> current;
 
   Transport(@Nullable OkHttpClient lent) {
     OkHttpClient template = lent == null ? new OkHttpClient() : lent;
-    this.http =
-        Flight.observe(template.newBuilder())
-            // Its own pool can be emptied without touching the lender's connections. And with one
-            // host in it, HTTP/2 never coalesces, which is when OkHttp would resend after a 421.
-            .connectionPool(pool)
-            .socketFactory(new NoDelaySockets(template.socketFactory()))
-            .retryOnConnectionFailure(false)
-            .followRedirects(false)
-            .callTimeout(Duration.ZERO)
-            .cache(null)
-            .build();
+    this.current =
+        new AtomicReference<>(
+            withNewPool(
+                Flight.observe(Challenges.limit(template))
+                    .socketFactory(new NoDelaySockets(template.socketFactory()))
+                    .retryOnConnectionFailure(false)
+                    .followRedirects(false)
+                    .callTimeout(Duration.ZERO)
+                    .cache(null)));
   }
 
   /** Makes one attempt, on the caller's thread. */
   <T> T send(Flight flight, Request.Builder request, Question<T> question) throws Setback {
+    OkHttpClient http = requireNonNull(current.get());
     Call call = flight.prepare(http, request);
     watchdog.watch(flight);
     if (isClosed() || flight.shouldStop()) {
       call.cancel();
     }
-    try (Response response = execute(call, flight)) {
-      if (question.streamed() && response.isSuccessful()) {
-        flight.liftDeadline();
+    try {
+      return exchange(call, flight, question);
+    } catch (Setback setback) {
+      if (setback.getCause() instanceof IOException && flight.castsDoubtOnConnections()) {
+        retirePoolOf(http);
       }
-      return question.reader().read(response);
-    } catch (IOException e) {
-      throw failed(flight, e);
-    } catch (RuntimeException e) {
-      // An export's target is the caller's own code, and so are its exceptions.
-      if (question.streamed()) {
-        throw e;
-      }
-      throw failed(flight, e);
+      throw setback;
     } finally {
       watchdog.release(flight);
-      if (isClosed()) {
-        pool.evictAll();
+      if (isClosed() || current.get() != http) {
+        http.connectionPool().evictAll();
       }
     }
   }
@@ -85,22 +79,49 @@ final class Transport implements AutoCloseable {
   public void close() {
     closed.countDown();
     watchdog.close();
-    pool.evictAll();
+    requireNonNull(current.get()).connectionPool().evictAll();
   }
 
-  private Response execute(Call call, Flight flight) throws Setback {
+  private static <T> T exchange(Call call, Flight flight, Question<T> question) throws Setback {
+    try (Response response = execute(call, flight)) {
+      if (question.streamed() && response.isSuccessful()) {
+        flight.liftDeadline();
+      }
+      return question.reader().read(response);
+    } catch (IOException e) {
+      throw flight.explain(e);
+    } catch (RuntimeException | LinkageError e) {
+      // An export's target is the caller's own code, and so are its exceptions.
+      if (question.streamed()) {
+        throw e;
+      }
+      throw flight.explain(e);
+    }
+  }
+
+  private static Response execute(Call call, Flight flight) throws Setback {
     try {
       return call.execute();
-    } catch (Exception e) {
-      throw failed(flight, e);
+    } catch (Exception | LinkageError e) {
+      throw flight.explain(e);
     }
   }
 
-  private Setback failed(Flight flight, Exception failure) {
-    if (flight.wasSent() && !Thread.currentThread().isInterrupted()) {
-      // Whatever closed this connection has most likely closed the idle ones too.
-      pool.evictAll();
-    }
-    return flight.explain(failure);
+  /**
+   * Whatever broke one connection has most likely broken the others. Emptying the pool would leave
+   * an HTTP/2 connection that has other calls in it, and closing that would fail them, though it
+   * may be sound. So they go on in the old pool, and the last of them closes it.
+   */
+  private void retirePoolOf(OkHttpClient http) {
+    current.compareAndSet(http, withNewPool(http.newBuilder()));
+  }
+
+  /**
+   * A pool of its own can be emptied without touching the lender's connections. And with one host
+   * in it, HTTP/2 never coalesces, which is when OkHttp would resend after a 421.
+   */
+  private static OkHttpClient withNewPool(OkHttpClient.Builder http) {
+    return http.connectionPool(new ConnectionPool(IDLE_CONNECTIONS, IDLE_SECONDS, TimeUnit.SECONDS))
+        .build();
   }
 }

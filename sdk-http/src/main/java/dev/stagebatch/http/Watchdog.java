@@ -30,7 +30,7 @@ final class Watchdog implements AutoCloseable {
     flights.remove(flight);
   }
 
-  /** Cancels every attempt, and waits for the thread to end. */
+  /** Ends every attempt, and waits for the thread to end. */
   @Override
   public void close() {
     Thread running;
@@ -38,7 +38,7 @@ final class Watchdog implements AutoCloseable {
       closed = true;
       running = thread;
     }
-    flights.forEach(Flight::cancel);
+    flights.forEach(Flight::abort);
     if (running != null) {
       LockSupport.unpark(running);
       try {
@@ -64,7 +64,7 @@ final class Watchdog implements AutoCloseable {
     try {
       for (int idle = 0; idle < IDLE_TICKS && !closed; idle = flights.isEmpty() ? idle + 1 : 0) {
         LockSupport.parkNanos(TICK_NANOS);
-        flights.stream().filter(Flight::shouldStop).forEach(Flight::cancel);
+        flights.forEach(Flight::stopIfDue);
       }
     } finally {
       retire();

@@ -34,6 +34,9 @@ import mockwebserver3.MockResponse;
 import mockwebserver3.MockWebServer;
 import mockwebserver3.RecordedRequest;
 import mockwebserver3.SocketEffect;
+import okhttp3.OkHttpClient;
+import okhttp3.tls.HandshakeCertificates;
+import okhttp3.tls.HeldCertificate;
 
 /** A server that gives the replies it is told to, and repeats the last one for ever. */
 final class Script implements AutoCloseable {
@@ -77,6 +80,19 @@ final class Script implements AutoCloseable {
     replies.clear();
     replies.addAll(List.of(inOrder));
     return this;
+  }
+
+  /** Serves HTTPS from now on, and returns the start of a client that trusts it. */
+  OkHttpClient.Builder useTls() {
+    HeldCertificate held =
+        new HeldCertificate.Builder().addSubjectAlternativeName("127.0.0.1").build();
+    HandshakeCertificates tls =
+        new HandshakeCertificates.Builder()
+            .heldCertificate(held)
+            .addTrustedCertificate(held.certificate())
+            .build();
+    server.useHttps(tls.sslSocketFactory());
+    return new OkHttpClient.Builder().sslSocketFactory(tls.sslSocketFactory(), tls.trustManager());
   }
 
   String url() {

@@ -26,8 +26,6 @@ import dev.stagebatch.internal.wire.Tally;
 import java.io.IOException;
 import mockwebserver3.MockResponse;
 import okhttp3.OkHttpClient;
-import okhttp3.tls.HandshakeCertificates;
-import okhttp3.tls.HeldCertificate;
 import okio.Buffer;
 import okio.BufferedSink;
 import okio.GzipSink;
@@ -121,19 +119,8 @@ class WrongServerTest {
 
   @Test
   void aCertificateIsRefusedAtOnceUnlessALentClientTrustsIt() {
-    HeldCertificate held =
-        new HeldCertificate.Builder().addSubjectAlternativeName("127.0.0.1").build();
-    HandshakeCertificates tls =
-        new HandshakeCertificates.Builder()
-            .heldCertificate(held)
-            .addTrustedCertificate(held.certificate())
-            .build();
-    script.replies(APPLIED).server.useHttps(tls.sslSocketFactory());
+    OkHttpClient trusting = script.replies(APPLIED).useTls().build();
     MyClientProvider https = MyClientProvider.at(script.url().replace("http:", "https:"));
-    OkHttpClient trusting =
-        new OkHttpClient.Builder()
-            .sslSocketFactory(tls.sslSocketFactory(), tls.trustManager())
-            .build();
 
     assertThatThrownBy(() -> script.client(plain -> https).apply(BATCH))
         .isExactlyInstanceOf(StoreException.class)
