@@ -1,8 +1,9 @@
-# Sourced by the other scripts. Gives them $root, a $scratch directory that is removed at the end, and
-# a Maven repository that shares your downloads but has no dev.stagebatch, so nothing of ours goes in or out.
+# Sourced by the other scripts. Gives them $root, the file of $releases, a $scratch directory that is removed at
+# the end, and a Maven repository that shares your downloads but has no dev.stagebatch, so nothing of ours goes in or out.
 set -euo pipefail
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+releases=$root/tests/compatibility/releases/commits.txt
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 

@@ -1,0 +1,43 @@
+package dev.stagebatch.compatibility;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.stagebatch.BatchExecutionResult;
+import dev.stagebatch.BatchRejectedException;
+import dev.stagebatch.BatchStateException;
+import dev.stagebatch.Effect;
+import dev.stagebatch.MyClient;
+import dev.stagebatch.OperationResult;
+import dev.stagebatch.Violation;
+import dev.stagebatch.compatibility.recorder.Shop;
+import dev.stagebatch.compatibility.recorder.User;
+
+/**
+ * Sends batches that a release's SDK has sent, now with today's. With another digest, the store
+ * would refuse each as a reuse of its id.
+ */
+final class FirstAnswers {
+  private FirstAnswers() {}
+
+  static void assertAreGivenAgain(String url) {
+    try (MyClient shop = new User(url).client("shop")) {
+      assertThat(shop.executeBatchRequest(Shop.FOUNDING).version()).isEqualTo(1);
+      assertThat(shop.executeBatchRequest(Shop.ODDITIES).version()).isEqualTo(3);
+      BatchExecutionResult changes = shop.executeBatchRequest(Shop.CHANGES);
+      assertThat(changes.version()).isEqualTo(2);
+      assertThat(changes.results().map(OperationResult::effect).limit(4))
+          .containsExactly(Effect.UPDATED, Effect.UNCHANGED, Effect.CREATED, Effect.DELETED);
+      assertThatThrownBy(() -> shop.apply(Shop.REJECTED))
+          .isInstanceOfSatisfying(
+              BatchRejectedException.class,
+              rejected ->
+                  assertThat(rejected.violations())
+                      .extracting(Violation::kind)
+                      .containsExactly(Violation.Kind.values()));
+      assertThatThrownBy(() -> shop.apply(Shop.DISCARDED))
+          .isInstanceOf(BatchStateException.class)
+          .hasMessageContaining("A client discarded it.");
+    }
+  }
+}
