@@ -13,6 +13,7 @@
 
   <properties>
     <module.name>dev.stagebatch.http</module.name>
+    <oldest-jackson.phase>integration-test</oldest-jackson.phase>
   </properties>
 
   <dependencies>

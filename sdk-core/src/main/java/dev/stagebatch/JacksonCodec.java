@@ -89,8 +89,8 @@ final class JacksonCodec<T> implements JsonCodec<T> {
   void warnIfUnknown(String typeName, String field) {
     if (members().lacks(field) && unknownNames.size() < MOST_WARNINGS && unknownNames.add(field)) {
       LOG.warn(
-          "A query on {} names the field {}, which {} does not write, so it matches none of its"
-              + " values. where() takes a top-level name as it is in the JSON.{}",
+          "A query on {} names the field {}, which {} does not write. Only values of another class"
+              + " can match. where() takes a top-level name as it is in the JSON.{}",
           typeName,
           Texts.quoted(field),
           type.getRawClass().getName(),

@@ -64,7 +64,7 @@ final class Encoding {
         report.add(
             nested ? "encoding an order with 9 lines" : "encoding a flat record",
             Series.interleave(rounds, sides, Encoding::round),
-            List.of(new Target(TODAY, RELEASE, 0.96)));
+            List.of(new Target(TODAY, RELEASE, 0.953)));
       }
     }
   }

@@ -1,5 +1,6 @@
 package dev.stagebatch.internal.codec;
 
+import com.fasterxml.jackson.annotation.JsonIgnoreProperties;
 import com.fasterxml.jackson.databind.JsonMappingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
@@ -22,6 +23,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.SortedSet;
+import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -38,14 +40,13 @@ final class Comparison {
   private static final int MOST_PAIRED = 100;
 
   private final ObjectMapper mapper;
-  private final Map<Class<?>, List<Field>> fields;
+  private final Map<Class<?>, List<Part>> parts;
   private final Set<Object> enclosing;
   private final Set<Loss> losses = new LinkedHashSet<>();
 
-  private Comparison(
-      ObjectMapper mapper, Map<Class<?>, List<Field>> fields, Set<Object> enclosing) {
+  private Comparison(ObjectMapper mapper, Map<Class<?>, List<Part>> parts, Set<Object> enclosing) {
     this.mapper = mapper;
-    this.fields = fields;
+    this.parts = parts;
     this.enclosing = enclosing;
   }
 
@@ -63,7 +64,7 @@ final class Comparison {
     } else if (a == null || b == null || kindOf(a) != kindOf(b)) {
       losses.add(Loss.ofChange(place, a, b));
     } else if (enclosing.size() < DEEPEST && enclosing.add(a)) {
-      if (!compareParts(a, b, place)) {
+      if (!compareInside(a, b, place)) {
         losses.add(Loss.ofChange(place, a, b));
       }
       enclosing.remove(a);
@@ -71,7 +72,7 @@ final class Comparison {
   }
 
   /** Returns false if the two differ in a way that none of their parts accounts for. */
-  private boolean compareParts(Object a, Object b, Loss.Place place) {
+  private boolean compareInside(Object a, Object b, Loss.Place place) {
     if (a instanceof Optional<?> optional) {
       compare(optional.orElse(null), ((Optional<?>) b).orElse(null), place);
       return true;
@@ -80,23 +81,49 @@ final class Comparison {
       compare(entry.getValue(), ((Map.Entry<?, ?>) b).getValue(), place);
       return true;
     } else if (a instanceof Collection || a instanceof Map || a.getClass().isArray()) {
-      compareFields(a, b);
+      compareFields(a, b, place);
       return compareElements(a, b, place);
     } else if (Types.isOfJdk(a.getClass()) || a instanceof JsonNode || a instanceof Enum) {
       return areSameLeaves(a, b);
     } else if (!isBean(a.getClass()) && a.equals(b)) {
       return true;
     }
-    compareFields(a, b);
+    compareFields(a, b, place);
     return true;
   }
 
-  private void compareFields(Object a, Object b) {
+  private void compareFields(Object a, Object b, Loss.Place holder) {
     if (a.getClass() == b.getClass()) {
-      for (Field field : fields.computeIfAbsent(a.getClass(), this::fieldsOf)) {
-        compare(Types.read(field, a), Types.read(field, b), new Loss.Place(a.getClass(), field));
-      }
+      parts.computeIfAbsent(a.getClass(), this::partsOf).stream()
+          .filter(part -> !leavesOut(holder.field(), part.field.getName()))
+          .forEach(part -> comparePart(a, b, part));
     }
+  }
+
+  private void comparePart(Object a, Object b, Part part) {
+    Loss.Place place = new Loss.Place(a.getClass(), part.field);
+    Function<Object, @Nullable Object> read = part.reader;
+    if (read == null) {
+      if (!part.stored && isBean(a.getClass())) {
+        losses.add(Loss.ofClosedPackage(place));
+      }
+    } else if (part.stored) {
+      compare(read.apply(a), read.apply(b), place);
+    } else if (!trial(read.apply(a), read.apply(b), place).isEmpty()) {
+      losses.add(Loss.ofField(place));
+    }
+  }
+
+  private Set<Loss> trial(@Nullable Object a, @Nullable Object b, Loss.Place place) {
+    Comparison trial = new Comparison(mapper, parts, enclosing);
+    trial.compare(a, b, place);
+    return trial.losses;
+  }
+
+  private static boolean leavesOut(@Nullable Field holder, String name) {
+    JsonIgnoreProperties ignored =
+        holder == null ? null : holder.getAnnotation(JsonIgnoreProperties.class);
+    return ignored != null && List.of(ignored.value()).contains(name);
   }
 
   private boolean compareElements(Object a, Object b, Loss.Place place) {
@@ -131,9 +158,8 @@ final class Comparison {
   private Set<Loss> fewestLosses(@Nullable Object a, Iterator<?> candidates, Loss.Place place) {
     Set<Loss> fewest = null;
     while (candidates.hasNext() && (fewest == null || !fewest.isEmpty())) {
-      Comparison trial = new Comparison(mapper, fields, enclosing);
-      trial.compare(a, candidates.next(), place);
-      fewest = fewest == null || trial.losses.size() < fewest.size() ? trial.losses : fewest;
+      Set<Loss> found = trial(a, candidates.next(), place);
+      fewest = fewest == null || found.size() < fewest.size() ? found : fewest;
     }
     return fewest == null ? Set.of() : fewest;
   }
@@ -215,9 +241,19 @@ final class Comparison {
     }
   }
 
-  private List<Field> fieldsOf(Class<?> type) {
-    return Shape.of(mapper.getSerializationConfig(), mapper.constructType(type))
-        .map(Shape::openFields)
-        .orElse(List.of());
+  private List<Part> partsOf(Class<?> type) {
+    Shape shape =
+        Shape.of(mapper.getSerializationConfig(), mapper.constructType(type)).orElse(null);
+    if (shape == null) {
+      return List.of();
+    }
+    Repairs repairs = new Repairs(mapper.getSerializationConfig(), shape, true);
+    return shape.allFields().stream()
+        .map(field -> new Part(field, Types.readerOf(field).orElse(null), repairs.keeps(field)))
+        .toList();
   }
+
+  /** A field, with no reader if its package is closed. */
+  private record Part(
+      Field field, @Nullable Function<Object, @Nullable Object> reader, boolean stored) {}
 }

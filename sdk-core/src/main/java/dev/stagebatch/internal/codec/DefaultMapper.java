@@ -4,13 +4,13 @@ import com.fasterxml.jackson.core.JsonFactoryBuilder;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.MapperFeature;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.SerializationFeature;
 import com.fasterxml.jackson.databind.cfg.JsonNodeFeature;
 import com.fasterxml.jackson.databind.json.JsonMapper;
 import com.fasterxml.jackson.databind.module.SimpleAbstractTypeResolver;
 import com.fasterxml.jackson.databind.module.SimpleModule;
-import com.fasterxml.jackson.databind.util.StdDateFormat;
 import com.fasterxml.jackson.datatype.jdk8.Jdk8Module;
 import com.fasterxml.jackson.datatype.jsr310.JavaTimeModule;
 import java.util.LinkedHashSet;
@@ -23,7 +23,8 @@ public final class DefaultMapper {
   public static ObjectMapper create(StreamReadConstraints limits) {
     return JsonMapper.builder(new JsonFactoryBuilder().streamReadConstraints(limits).build())
         .addModules(new JavaTimeModule(), new Jdk8Module(), new Lossless())
-        .defaultDateFormat(new StdDateFormat().withLenient(false))
+        // A user's own JavaTimeModule would be dropped for the one above.
+        .disable(MapperFeature.IGNORE_DUPLICATE_MODULE_REGISTRATIONS)
         .enable(JsonParser.Feature.USE_FAST_BIG_NUMBER_PARSER)
         .enable(DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS)
         .enable(SerializationFeature.WRITE_DATES_WITH_ZONE_ID)

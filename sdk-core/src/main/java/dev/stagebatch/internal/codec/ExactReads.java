@@ -16,6 +16,7 @@ import com.fasterxml.jackson.databind.KeyDeserializer;
 import com.fasterxml.jackson.databind.deser.BeanDeserializerModifier;
 import com.fasterxml.jackson.databind.deser.std.DelegatingDeserializer;
 import com.fasterxml.jackson.databind.deser.std.EnumDeserializer;
+import com.fasterxml.jackson.databind.introspect.AnnotatedMember;
 import com.fasterxml.jackson.databind.type.ArrayType;
 import com.fasterxml.jackson.databind.type.ReferenceType;
 import com.fasterxml.jackson.databind.util.EnumResolver;
@@ -37,7 +38,7 @@ final class ExactReads extends BeanDeserializerModifier {
     if (!isJacksons(standard)) {
       return standard;
     } else if (SqlDates.isOne(target)) {
-      return new SqlDates(standard);
+      return new Checked(new SqlDates(standard), target, Fits.REAL_DAY);
     }
     boolean ownUnit =
         Temporal.class.isAssignableFrom(target)
@@ -77,13 +78,17 @@ final class ExactReads extends BeanDeserializerModifier {
       JavaType type,
       BeanDescription description,
       JsonDeserializer<?> standard) {
+    AnnotatedMember value = description.findJsonValueAccessor();
     if (!isJacksons(standard)
         || !(standard instanceof EnumDeserializer)
-        || description.findJsonValueAccessor() != null
+        || (value != null && value.getRawType() != String.class)
         || asksForNumbers(description.findExpectedFormat())) {
       return standard;
     }
-    EnumResolver names = EnumResolver.constructFor(config, description.getClassInfo());
+    EnumResolver names =
+        value == null
+            ? EnumResolver.constructFor(config, description.getClassInfo())
+            : EnumResolver.constructUsingMethod(config, description.getClassInfo(), value);
     return new Checked(
         standard,
         type.getRawClass(),
@@ -150,13 +155,16 @@ final class ExactReads extends BeanDeserializerModifier {
     public JsonDeserializer<?> createContextual(
         DeserializationContext context, BeanProperty property) throws JsonMappingException {
       JsonFormat.Value format = findFormatOverrides(context, property, target);
-      boolean ownFormat =
-          (target.isEnum() || Temporal.class.isAssignableFrom(target))
-              && (format.hasPattern() || asksForNumbers(format));
-      return ownFormat
-          ? context.handleSecondaryContextualization(
-              _delegatee, property, context.constructType(target))
-          : super.createContextual(context, property);
+      if ((target.isEnum() || Fits.isTime(target))
+          && (format.hasPattern() || asksForNumbers(format))) {
+        JsonDeserializer<?> own =
+            context.handleSecondaryContextualization(
+                _delegatee, property, context.constructType(target));
+        return format.getPattern().matches("(yyyy|uuuu)-MM-dd.*")
+            ? new Checked(own, target, Fits.REAL_DAY)
+            : own;
+      }
+      return super.createContextual(context, property);
     }
 
     /** Jackson has one setting for an absent primitive and a stored null, which must not be 0. */

@@ -7,12 +7,18 @@ import java.time.Instant;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
 import java.time.LocalTime;
+import java.time.Month;
 import java.time.OffsetDateTime;
 import java.time.ZonedDateTime;
+import java.time.temporal.Temporal;
+import java.util.Calendar;
+import java.util.Date;
+import java.util.GregorianCalendar;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** What fits each of the classes for which Jackson would bend a stored value. */
@@ -22,7 +28,8 @@ final class Fits {
   private static final Pattern WHOLE = Pattern.compile("[-+]?\\d+");
   private static final Pattern ZERO = Pattern.compile("[-+0.]*([eE].*)?");
   private static final Pattern DATE_AND_TIME = Pattern.compile("[-+\\d]+T.*");
-  private static final Pattern MIDNIGHT = Pattern.compile(".*T[0:.]+");
+  private static final Pattern MIDNIGHT = Pattern.compile(".*T[0:.]+Z?");
+  static final Pattern DAY = Pattern.compile("(\\d{4})-(\\d\\d)-(\\d\\d)");
   private static final Pattern NANOSECONDS = Pattern.compile("-?\\d+\\.\\d{9}");
 
   /** More than the exact decimal form of any double has. */
@@ -47,11 +54,14 @@ final class Fits {
   /** Jackson takes a number for seconds, and writes them with nine decimals. */
   private static final Fit INSTANT =
       (text, isNumber) ->
-          text.endsWith("Z")
-              ? !text.contains(":60")
+          text.indexOf(':') >= 0
+              ? !text.contains(":59:60")
               : !isNumeral(text)
                   || Math.abs(Double.parseDouble(text)) < LAST_SECOND
                   || NANOSECONDS.matcher(text).matches();
+
+  /** The older classes of time, and any pattern, would roll 30 February over. */
+  static final Fit REAL_DAY = (text, isNumber) -> isRealDay(text);
 
   private static final Map<Class<?>, Fit> BY_CLASS =
       Map.ofEntries(
@@ -88,7 +98,29 @@ final class Fits {
   }
 
   static Optional<Fit> of(Class<?> type) {
-    return Optional.ofNullable(BY_CLASS.get(type));
+    return isOldTime(type) ? Optional.of(REAL_DAY) : Optional.ofNullable(BY_CLASS.get(type));
+  }
+
+  static boolean isTime(Class<?> type) {
+    return Temporal.class.isAssignableFrom(type) || isOldTime(type);
+  }
+
+  private static boolean isOldTime(Class<?> type) {
+    return Date.class.isAssignableFrom(type) || Calendar.class.isAssignableFrom(type);
+  }
+
+  private static boolean isRealDay(String text) {
+    Matcher day = DAY.matcher(text);
+    if (!day.lookingAt()) {
+      return true;
+    }
+    int month = Integer.parseInt(day.group(2));
+    int dayOfMonth = Integer.parseInt(day.group(3));
+    boolean leap = new GregorianCalendar().isLeapYear(Integer.parseInt(day.group(1)));
+    return month >= 1
+        && month <= 12
+        && dayOfMonth >= 1
+        && dayOfMonth <= Month.of(month).length(leap);
   }
 
   static boolean isWhole(String text) {

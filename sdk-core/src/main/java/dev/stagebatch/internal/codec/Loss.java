@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.exc.InvalidDefinitionException;
 import com.fasterxml.jackson.databind.exc.InvalidTypeIdException;
 import com.fasterxml.jackson.databind.exc.MismatchedInputException;
 import java.lang.reflect.Field;
+import java.util.Arrays;
 import java.util.Calendar;
 import java.util.Collection;
 import java.util.Date;
@@ -75,11 +76,23 @@ record Loss(Place place, String problem, String remedy) {
               ? NAME_THE_SUBTYPES
               : "Declare it with its exact type, or add @JsonTypeInfo.");
     }
+    return ofField(place);
+  }
+
+  static Loss ofField(Place place) {
     return new Loss(
         place,
         "does not come back as it was written",
         "To store it, give it a public accessor or @JsonProperty, and have the constructor and the"
             + " setter take it as it is. To leave it out, make it transient or add @JsonIgnore.");
+  }
+
+  static Loss ofClosedPackage(Place place) {
+    return new Loss(
+        place,
+        "is not stored, and is out of the codec's reach",
+        "In module-info.java, add: opens %s to com.fasterxml.jackson.databind;"
+            .formatted(place.owner.getPackageName()));
   }
 
   /** Explains why the value just written cannot be read. */
@@ -92,19 +105,29 @@ record Loss(Place place, String problem, String remedy) {
                     placeThatDeclares(culprit, config.constructType(root), config, new HashSet<>()))
             .orElse(new Place(root, null));
     String problem = "is written, but cannot be read";
-    if (isMapKey(culprit, place, config)) {
+    if (isKotlinValueClass(culprit)) {
+      return new Loss(
+          place,
+          problem + ", since " + culprit.getName() + " is a Kotlin value class",
+          "Add jackson-module-kotlin to JsonCodec.defaultMapper().");
+    } else if (isMapKey(culprit, place, config)) {
       return new Loss(
           place,
           problem + ", since its keys are of " + culprit.getName(),
           "Give that class a @JsonValue method that returns a String, and a @JsonCreator that takes"
               + " it.");
+    } else if (failure instanceof InvalidTypeIdException unknown && unknown.getTypeId() != null) {
+      return new Loss(
+          place,
+          problem + ", since its subtype " + unknown.getTypeId() + " is unknown",
+          "Add that to the @JsonSubTypes of " + culprit.getName() + ".");
     } else if (failure instanceof InvalidTypeIdException
         || (culprit != Void.class && config.constructType(culprit).isAbstract())) {
       return new Loss(
           place,
           problem + ", since nothing tells which subtype of " + culprit.getName() + " it is",
           NAME_THE_SUBTYPES);
-    } else if (!Types.isOfJdk(culprit)) {
+    } else if (!Types.isOfJdk(culprit) && !culprit.isEnum()) {
       return new Loss(
           place,
           problem + ", since no constructor of " + culprit.getName() + " fits" + fieldsOf(culprit),
@@ -115,7 +138,7 @@ record Loss(Place place, String problem, String remedy) {
     return new Loss(
         place,
         problem + " (" + failure.getClass().getSimpleName() + ")",
-        "Read the value for the cause. To leave a field out, make it transient or add"
+        "Read the value for the cause, and see that the mapper reads what it writes. To leave a field out, make it transient or add"
             + " @JsonIgnore.");
   }
 
@@ -129,6 +152,10 @@ record Loss(Place place, String problem, String remedy) {
 
   private static String fieldsOf(Class<?> type) {
     return " its fields " + Types.stateOf(type).stream().map(Field::getName).toList();
+  }
+
+  private static boolean isKotlinValueClass(Class<?> type) {
+    return Arrays.stream(type.getDeclaredMethods()).anyMatch(m -> m.getName().equals("box-impl"));
   }
 
   private static Class<?> culpritOf(Exception failure) {

@@ -11,6 +11,7 @@ import java.util.TreeMap;
 import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** What a method does with the fields of its object. Each pattern is a run of instructions. */
@@ -25,8 +26,12 @@ final class MethodBody {
   private static final Pattern PLAIN_SETTER =
       code(THIS + LOAD + PUT_FIELD + "(?:\\xb1|" + THIS + "\\xb0)");
   private static final Pattern READ = code(THIS + GET_FIELD);
-  private static final Pattern OWN_CALL = code(THIS + "[\\xb6\\xb7](..)");
+  private static final Pattern CALL = code(THIS + LOAD + "*[\\xb6\\xb7](..)");
   private static final Pattern ASSIGNMENT = code(PUT_FIELD);
+
+  /** A static call, or a call on a static field, and more calls on the result. */
+  private static final Pattern OUTSIDE_ASSIGNMENT =
+      code(THIS + "(?:\\xb8..|\\xb2..\\xb6..)(?:[\\xb6\\xb8]..)*" + PUT_FIELD);
 
   /** The cast follows a generic check such as {@code requireNonNull}. */
   private static final Pattern PLAIN_ASSIGNMENT = code("(?:" + LOAD + "|" + CAST + ")" + PUT_FIELD);
@@ -56,11 +61,26 @@ final class MethodBody {
     return whole(PLAIN_SETTER);
   }
 
-  /** Returns the fields that the method reads, itself or through its class's other getters. */
+  /** Returns the fields that the method reads, itself or through the methods that it calls. */
   Set<String> fieldsRead() {
-    Set<String> fields = new HashSet<>();
-    collectReads(fields, new HashSet<>());
-    return fields;
+    return withOwnCalls(new HashSet<>())
+        .flatMap(body -> body.constants(READ))
+        .map(file::memberName)
+        .collect(Collectors.toSet());
+  }
+
+  boolean assigns(String field) {
+    return count(ASSIGNMENT, field) > 0;
+  }
+
+  /** Like {@link #assigns}, but also through the methods of its class that it calls. */
+  boolean mayAssign(String field) {
+    return withOwnCalls(new HashSet<>()).anyMatch(body -> body.assigns(field));
+  }
+
+  /** Tells whether the field gets the result of a call like {@code Instant.now()}. */
+  boolean drawsFromOutside(String field) {
+    return count(OUTSIDE_ASSIGNMENT, field) > 0;
   }
 
   /** Tells whether the method puts something that it has worked out into the field. */
@@ -68,13 +88,13 @@ final class MethodBody {
     return count(ASSIGNMENT, field) > count(PLAIN_ASSIGNMENT, field);
   }
 
-  private void collectReads(Set<String> fields, Set<MethodBody> visited) {
+  private Stream<MethodBody> withOwnCalls(Set<MethodBody> visited) {
     if (visited.add(this)) {
-      constants(READ).map(file::memberName).forEach(fields::add);
-      constants(OWN_CALL)
+      constants(CALL)
           .flatMap(constant -> file.method(constant).stream())
-          .forEach(called -> called.collectReads(fields, visited));
+          .forEach(called -> called.withOwnCalls(visited));
     }
+    return visited.stream();
   }
 
   private Optional<String> whole(Pattern pattern) {

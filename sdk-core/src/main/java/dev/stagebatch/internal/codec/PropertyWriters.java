@@ -1,5 +1,6 @@
 package dev.stagebatch.internal.codec;
 
+import com.fasterxml.jackson.annotation.JsonTypeInfo;
 import com.fasterxml.jackson.databind.BeanDescription;
 import com.fasterxml.jackson.databind.SerializationConfig;
 import com.fasterxml.jackson.databind.introspect.AnnotatedField;
@@ -10,7 +11,7 @@ import dev.stagebatch.internal.codec.WatchingWriter.Watched;
 import java.util.List;
 import java.util.Optional;
 
-/** Gives a class its {@link FieldWriter}s and its {@link WatchingWriter}, if it needs any. */
+/** Gives a class the special writers that it needs. */
 final class PropertyWriters extends BeanSerializerModifier {
   private static final long serialVersionUID = 1;
 
@@ -22,10 +23,21 @@ final class PropertyWriters extends BeanSerializerModifier {
         .ifPresent(
             shape -> {
               Repairs repairs = new Repairs(config, shape, true);
-              writers.replaceAll(writer -> pastItsGetter(writer, shape, repairs).orElse(writer));
+              writers.replaceAll(writer -> replace(writer, shape, repairs));
               watch(writers, watchedFields(shape, repairs));
             });
     return writers;
+  }
+
+  private static BeanPropertyWriter replace(
+      BeanPropertyWriter writer, Shape shape, Repairs repairs) {
+    boolean mayLeadBack =
+        isOrdinary(writer)
+            && repairs.adds(writer.getMember())
+            && !Types.isScalar(writer.getType().getRawClass());
+    return mayLeadBack
+        ? new AddedFieldWriter(writer, writer.getFullName())
+        : pastItsGetter(writer, shape, repairs).orElse(writer);
   }
 
   private static Optional<BeanPropertyWriter> pastItsGetter(
@@ -36,10 +48,15 @@ final class PropertyWriters extends BeanSerializerModifier {
     return shape.written().stream()
         .filter(property -> property.getName().equals(writer.getName()))
         .findAny()
-        .filter(property -> !shape.isCustom(getter))
+        .filter(property -> !shape.isCustom(getter) && !getter.hasAnnotation(JsonTypeInfo.class))
         .flatMap(repairs::targetOf)
-        .filter(field -> mayShowOtherThan(getter, field) && Types.open(field.getAnnotated()))
-        .map(field -> new FieldWriter(writer, writer.getFullName(), field));
+        .filter(field -> mayShowOtherThan(getter, field))
+        .flatMap(
+            field ->
+                Types.readerOf(field.getAnnotated())
+                    .map(
+                        read ->
+                            new FieldWriter(writer, writer.getFullName(), field.getType(), read)));
   }
 
   /** A proxy's getters do not read the fields that it inherits, and those are empty. */
@@ -56,21 +73,27 @@ final class PropertyWriters extends BeanSerializerModifier {
     boolean record = shape.type().getRawType().isRecord();
     return shape.fields().stream()
         .filter(field -> !(record && Types.isScalar(field.getRawType())))
-        .filter(field -> Types.open(field.getAnnotated()))
-        .map(
+        .flatMap(
             field ->
-                new Watched(
-                    field.getAnnotated(),
-                    new Novelty(repairs.keeps(field) && Novelty.isOpen(field.getType()))))
+                Types.readerOf(field.getAnnotated())
+                    .map(
+                        read ->
+                            new Watched(
+                                read,
+                                new Novelty(field.getType(), repairs.keeps(field.getAnnotated()))))
+                    .stream())
         .toList();
   }
 
   /** The last property watches, so that Jackson has by then refused a list that holds itself. */
   private static void watch(List<BeanPropertyWriter> writers, List<Watched> fields) {
     for (int i = writers.size() - 1; i >= 0 && !fields.isEmpty(); i--) {
-      BeanPropertyWriter writer = writers.get(i);
-      if (isOrdinary(writer)) {
-        writers.set(i, new WatchingWriter(writer, writer.getFullName(), fields));
+      if (isOrdinary(writers.get(i)) || writers.get(i) instanceof WatchingWriter) {
+        WatchingWriter last =
+            writers.get(i) instanceof WatchingWriter own
+                ? own
+                : new WatchingWriter(writers.get(i), writers.get(i).getFullName());
+        writers.set(i, last.watching(fields));
         return;
       }
     }

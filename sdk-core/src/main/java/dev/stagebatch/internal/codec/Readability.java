@@ -19,6 +19,9 @@ import java.util.OptionalInt;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.TimeZone;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
 
 /**
  * Tells which types are sure to be read. Keeping a field of another type, such as a clock or a
@@ -27,7 +30,9 @@ import java.util.TimeZone;
 final class Readability {
   private static final List<Class<?>> KNOWN =
       List.of(
-          Number.class,
+          AtomicInteger.class,
+          AtomicLong.class,
+          AtomicBoolean.class,
           Enum.class,
           Date.class,
           Calendar.class,
@@ -74,6 +79,7 @@ final class Readability {
 
   private static boolean isKnown(JavaType type) {
     return type.isJavaLangObject()
+        || type.hasRawClass(Number.class)
         || Types.isScalar(type.getRawClass())
         || KNOWN.stream().anyMatch(type::isTypeOrSubTypeOf);
   }

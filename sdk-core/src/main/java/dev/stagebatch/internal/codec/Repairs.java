@@ -10,6 +10,7 @@ import com.fasterxml.jackson.databind.introspect.AnnotatedMethod;
 import com.fasterxml.jackson.databind.introspect.AnnotatedParameter;
 import com.fasterxml.jackson.databind.introspect.BeanPropertyDefinition;
 import com.fasterxml.jackson.databind.introspect.NopAnnotationIntrospector;
+import java.lang.reflect.Field;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -44,9 +45,11 @@ final class Repairs extends NopAnnotationIntrospector {
     this.forWriting = forWriting;
     List<AnnotatedField> fields = shape.fields();
     for (AnnotatedField field : fields) {
-      if (shape.carrierOf(field).isPresent() || shape.holdsOtherMembers(field)) {
+      if (shape.carries(field.getAnnotated())) {
         kept.put(field, field.getName());
       } else if (!shape.type().getRawType().isRecord()
+          && (shape.readsByNameOf(field) || !Derivation.restores(field, shape))
+          && Types.open(field.getAnnotated())
           && new Readability(config).of(field.getType())) {
         keep(field);
       }
@@ -69,12 +72,12 @@ final class Repairs extends NopAnnotationIntrospector {
         && !shape.mapsItself();
   }
 
-  boolean keeps(AnnotatedField field) {
-    return kept.containsKey(field);
+  boolean keeps(Field field) {
+    return kept.keySet().stream().anyMatch(each -> each.getAnnotated().equals(field));
   }
 
-  boolean canCreate() {
-    return shape.hasCreator() || creator.isPresent();
+  boolean adds(Annotated member) {
+    return member instanceof AnnotatedField field && added.contains(field);
   }
 
   /** Returns the field that a read puts the property's value into as it is. */
@@ -104,7 +107,7 @@ final class Repairs extends NopAnnotationIntrospector {
             .findFirst();
     if (getter.isPresent() && !shape.readsByNameOf(field)) {
       kept.put(field, getter.get().getInternalName());
-    } else if (!accessors.isEmpty()) {
+    } else if (!accessors.isEmpty() && !shape.isArray()) {
       kept.put(field, field.getName());
       added.add(field);
     }
@@ -112,9 +115,7 @@ final class Repairs extends NopAnnotationIntrospector {
 
   @Override
   public @Nullable PropertyName findNameForSerialization(Annotated member) {
-    return member instanceof AnnotatedField field && added.contains(field)
-        ? PropertyName.USE_DEFAULT
-        : null;
+    return adds(member) ? PropertyName.USE_DEFAULT : null;
   }
 
   @Override

@@ -31,7 +31,7 @@ public final class RoundTrip<T> {
     this.type = type;
     reader = ValueClassLoader.lendTo(mapper.readerFor(type), type);
     writer = writerOf(mapper).withAttribute(RoundTrip.class, this);
-    values = new Novelty(Novelty.isOpen(type));
+    values = new Novelty(type, true);
   }
 
   public T read(String json) throws JsonProcessingException {
@@ -42,9 +42,12 @@ public final class RoundTrip<T> {
     int before = novelties.get();
     String json;
     try {
-      json = writer.writeValueAsString(value);
-    } catch (JsonProcessingException failure) {
-      json = writeUnrepaired(value, failure);
+      json = writeAllThatCanBe(value);
+    } catch (JsonProcessingException | RuntimeException failure) {
+      if (novelties.get() != before) {
+        Novelty.forgetAll();
+      }
+      throw failure;
     }
     if (value != null && (values.isNew(value) || novelties.get() != before)) {
       warnOfLosses(value, json);
@@ -56,11 +59,14 @@ public final class RoundTrip<T> {
     novelties.incrementAndGet();
   }
 
-  /** An added field may lead back to its parent, or hold what is no data. The write goes on. */
-  private String writeUnrepaired(@Nullable Object value, JsonProcessingException failure)
-      throws JsonProcessingException {
-    if (!(writer.getConfig().getClassIntrospector() instanceof RepairingIntrospector)) {
-      throw failure;
+  /** An added field may hold what is no data. The write then goes on without the added fields. */
+  private String writeAllThatCanBe(@Nullable Object value) throws JsonProcessingException {
+    try {
+      return writer.writeValueAsString(value);
+    } catch (JsonProcessingException failure) {
+      if (!(writer.getConfig().getClassIntrospector() instanceof RepairingIntrospector)) {
+        throw failure;
+      }
     }
     ObjectWriter plain = unrepaired;
     if (plain == null) {

@@ -1,6 +1,7 @@
 package dev.stagebatch.internal.codec;
 
 import com.fasterxml.jackson.annotation.JsonCreator;
+import com.fasterxml.jackson.annotation.JsonFormat;
 import com.fasterxml.jackson.annotation.JsonProperty.Access;
 import com.fasterxml.jackson.databind.AnnotationIntrospector;
 import com.fasterxml.jackson.databind.AnnotationIntrospector.ReferenceProperty;
@@ -37,6 +38,7 @@ final class Shape {
   private final POJOPropertiesCollector reading;
   private final List<BeanPropertyDefinition> written;
   private final Map<String, BeanPropertyDefinition> read = new LinkedHashMap<>();
+  private final List<AnnotatedField> fields;
 
   private Shape(MapperConfig<?> config, JavaType javaType) {
     this.config = config;
@@ -48,6 +50,9 @@ final class Shape {
     reading.getProperties().stream()
         .filter(property -> property.getMutator() != null)
         .forEach(property -> read.put(property.getName(), property));
+    List<Field> state = Types.stateOf(type.getRawType());
+    fields =
+        all(type.fields()).filter(f -> state.contains(f.getAnnotated()) && !isLeftOut(f)).toList();
   }
 
   /** Returns nothing unless this is a user's class, with properties that Jackson can tell apart. */
@@ -109,10 +114,7 @@ final class Shape {
 
   /** Returns the fields that should come back: all but those left out on purpose. */
   List<AnnotatedField> fields() {
-    List<Field> state = Types.stateOf(type.getRawType());
-    return all(type.fields())
-        .filter(field -> state.contains(field.getAnnotated()) && !isLeftOut(field))
-        .toList();
+    return fields;
   }
 
   /** Tells whether the class has a field of that name which need not come back. */
@@ -121,26 +123,31 @@ final class Shape {
         && fields().stream().noneMatch(field -> field.getName().equals(name));
   }
 
-  /** Like {@link #fields()}, with those that a subclass hides, and only if they can be read. */
-  List<Field> openFields() {
-    List<Field> fields = new ArrayList<>(Types.stateOf(type.getRawType()));
-    all(type.fields()).filter(this::isLeftOut).forEach(f -> fields.remove(f.getAnnotated()));
-    fields.removeIf(field -> !Types.open(field));
-    return fields;
+  /** Like {@link #fields()}, with those that a subclass hides. */
+  List<Field> allFields() {
+    List<Field> all = new ArrayList<>(Types.stateOf(type.getRawType()));
+    all(type.fields()).filter(f -> !fields.contains(f)).forEach(f -> all.remove(f.getAnnotated()));
+    return all;
   }
 
-  /** Returns the property that takes the field there and back as things stand. */
-  Optional<BeanPropertyDefinition> carrierOf(AnnotatedField field) {
-    return written.stream()
-        .filter(property -> read.containsKey(property.getName()))
-        .filter(p -> isOf(p, field) || (!hasOwnField(p) && mayRead(p.getAccessor(), field)))
-        .findFirst();
+  /** Tells whether members go by position, so that one more would move the others. */
+  boolean isArray() {
+    JsonFormat.Value format = annotations.findFormat(type);
+    return format != null && format.getShape() == JsonFormat.Shape.ARRAY;
   }
 
-  /** Tells whether the field is the map of the members that have no property. */
-  boolean holdsOtherMembers(AnnotatedField field) {
+  /** Tells whether a property, or the map of other members, takes the field there and back. */
+  boolean carries(Field member) {
+    return fields.stream().filter(f -> f.getAnnotated().equals(member)).anyMatch(this::carries);
+  }
+
+  private boolean carries(AnnotatedField field) {
+    AnnotatedMember others = writing.getAnyGetterMethod();
     return field.equals(writing.getAnyGetterField())
-        || (writing.getAnyGetterMethod() != null && mayRead(writing.getAnyGetterMethod(), field));
+        || (others != null && mayRead(others, field))
+        || written.stream()
+            .filter(property -> read.containsKey(property.getName()))
+            .anyMatch(p -> isOf(p, field) || (!hasOwnField(p) && mayRead(p.getAccessor(), field)));
   }
 
   /** Returns the public methods that give out the field's value, whatever they are called. */
@@ -163,7 +170,7 @@ final class Shape {
     return read.values().stream().anyMatch(BeanPropertyDefinition::hasConstructorParameter);
   }
 
-  private Stream<AnnotatedWithParams> markedCreators() {
+  Stream<AnnotatedWithParams> markedCreators() {
     return Stream.<AnnotatedWithParams>concat(
             type.getConstructors().stream(), type.getFactoryMethods().stream())
         .filter(

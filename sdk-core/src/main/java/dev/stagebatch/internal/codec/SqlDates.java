@@ -8,7 +8,6 @@ import java.io.IOException;
 import java.util.Date;
 import java.util.GregorianCalendar;
 import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 
 /**
  * Reads a {@code java.sql.Date} as the day that was written. Jackson writes the day in the JVM's
@@ -16,7 +15,6 @@ import java.util.regex.Pattern;
  */
 final class SqlDates extends DelegatingDeserializer {
   private static final long serialVersionUID = 1;
-  private static final Pattern DAY = Pattern.compile("(\\d{4})-(\\d\\d)-(\\d\\d)");
 
   SqlDates(JsonDeserializer<?> delegate) {
     super(delegate);
@@ -36,7 +34,7 @@ final class SqlDates extends DelegatingDeserializer {
   @Override
   @SuppressWarnings("JavaUtilDate")
   public Object deserialize(JsonParser parser, DeserializationContext context) throws IOException {
-    Matcher day = DAY.matcher(parser.getText());
+    Matcher day = Fits.DAY.matcher(parser.getText());
     Object read = super.deserialize(parser, context);
     if (day.matches() && read instanceof Date date) {
       int year = Integer.parseInt(day.group(1));

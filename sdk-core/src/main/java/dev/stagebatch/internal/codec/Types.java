@@ -2,14 +2,21 @@ package dev.stagebatch.internal.codec;
 
 import com.fasterxml.jackson.databind.util.ClassUtil;
 import java.lang.reflect.Field;
+import java.lang.reflect.Member;
+import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
+import java.lang.reflect.RecordComponent;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.time.ZoneId;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
+import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Plain facts about Java classes and their fields. */
@@ -49,21 +56,35 @@ final class Types {
     return fields;
   }
 
-  /** Makes a field readable. Jackson does it, since that is who users open their packages to. */
-  static boolean open(Field field) {
+  /** Makes a member usable. Jackson does it, since that is who users open their packages to. */
+  static boolean open(Member member) {
     try {
-      ClassUtil.checkAndFixAccess(field, true);
+      ClassUtil.checkAndFixAccess(member, true);
       return true;
     } catch (IllegalArgumentException closed) {
       return false;
     }
   }
 
-  /** Reads a field that {@link #open} has accepted. */
-  static @Nullable Object read(Field field, Object owner) {
+  /** Returns how to read the field: itself, or in a closed package a record's accessor. */
+  static Optional<Function<Object, @Nullable Object>> readerOf(Field field) {
+    if (open(field)) {
+      return Optional.of(owner -> read(field, owner));
+    }
+    Class<?> type = field.getDeclaringClass();
+    return Stream.ofNullable(type.getRecordComponents())
+        .flatMap(Arrays::stream)
+        .filter(component -> component.getName().equals(field.getName()))
+        .map(RecordComponent::getAccessor)
+        .filter(Types::open)
+        .findAny()
+        .map(accessor -> owner -> read(accessor, owner));
+  }
+
+  private static @Nullable Object read(Member member, Object owner) {
     try {
-      return field.get(owner);
-    } catch (IllegalAccessException e) {
+      return member instanceof Field field ? field.get(owner) : ((Method) member).invoke(owner);
+    } catch (ReflectiveOperationException e) {
       throw new IllegalStateException(e);
     }
   }

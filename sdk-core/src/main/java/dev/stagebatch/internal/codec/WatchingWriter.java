@@ -4,50 +4,64 @@ import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.databind.PropertyName;
 import com.fasterxml.jackson.databind.SerializerProvider;
 import com.fasterxml.jackson.databind.ser.BeanPropertyWriter;
-import java.lang.reflect.Field;
 import java.util.List;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Writes a property as ever, and tells the {@link RoundTrip} when a field of its object holds
- * something that has not been tried yet.
+ * Writes a property, and tells the {@link RoundTrip} when a field of its object holds something
+ * that has not been tried yet.
  */
 @SuppressWarnings("serial") // A mapper leaves its serializers behind when it is serialized.
-final class WatchingWriter extends BeanPropertyWriter {
-  record Watched(Field field, Novelty novelty) {}
+class WatchingWriter extends BeanPropertyWriter {
+  record Watched(Function<Object, @Nullable Object> field, Novelty novelty) {}
 
-  private volatile List<Watched> unsettled;
+  private List<Watched> fields;
 
-  WatchingWriter(BeanPropertyWriter property, PropertyName name, List<Watched> fields) {
+  WatchingWriter(BeanPropertyWriter property, PropertyName name) {
     super(property, name);
-    unsettled = fields;
+    fields = property instanceof WatchingWriter original ? original.fields : List.of();
+  }
+
+  WatchingWriter watching(List<Watched> watched) {
+    fields = watched;
+    return this;
   }
 
   @Override
   protected BeanPropertyWriter _new(PropertyName name) {
-    return new WatchingWriter(this, name, unsettled);
+    return new WatchingWriter(this, name);
   }
 
   @Override
-  public void serializeAsField(Object bean, JsonGenerator out, SerializerProvider provider)
+  public final void serializeAsField(Object bean, JsonGenerator out, SerializerProvider provider)
       throws Exception {
-    super.serializeAsField(bean, out, provider);
+    write(bean, true, out, provider);
     watch(bean, provider);
   }
 
   @Override
-  public void serializeAsElement(Object bean, JsonGenerator out, SerializerProvider provider)
+  public final void serializeAsElement(Object bean, JsonGenerator out, SerializerProvider provider)
       throws Exception {
-    super.serializeAsElement(bean, out, provider);
+    write(bean, false, out, provider);
     watch(bean, provider);
+  }
+
+  /** Writes the property as Jackson does, with its name unless the object is an array. */
+  void write(Object bean, boolean named, JsonGenerator out, SerializerProvider provider)
+      throws Exception {
+    if (named) {
+      super.serializeAsField(bean, out, provider);
+    } else {
+      super.serializeAsElement(bean, out, provider);
+    }
   }
 
   private void watch(Object bean, SerializerProvider provider) {
-    List<Watched> fields = unsettled;
-    if (!fields.isEmpty() && provider.getAttribute(RoundTrip.class) instanceof RoundTrip<?> trip) {
+    if (provider.getAttribute(RoundTrip.class) instanceof RoundTrip<?> trip) {
       for (Watched each : fields) {
-        if (each.novelty.isNew(Types.read(each.field, bean))) {
+        if (each.novelty.isNew(each.field.apply(bean))) {
           trip.makeDue();
-          unsettled = fields.stream().filter(other -> !other.novelty.isSettled()).toList();
         }
       }
     }

@@ -8,9 +8,14 @@ import com.fasterxml.jackson.annotation.JsonValue;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.SerializationFeature;
 import com.fasterxml.jackson.databind.module.SimpleModule;
+import com.fasterxml.jackson.datatype.jsr310.JavaTimeModule;
+import com.fasterxml.jackson.datatype.jsr310.ser.LocalDateSerializer;
 import com.fasterxml.jackson.module.kotlin.KotlinModule;
 import dev.stagebatch.JsonCodec;
+import java.io.UncheckedIOException;
 import java.math.BigDecimal;
+import java.time.LocalDate;
+import java.time.format.DateTimeFormatter;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -38,6 +43,13 @@ class DefaultMapperTest {
   }
 
   record Sheet(Map<Cell, String> cells) {}
+
+  static class Inner {
+    public String id;
+    long hidden;
+  }
+
+  record Outer(Inner inner, Object last) {}
 
   record Counted(String id, List<Object> parts, Survivors.Line line) {
     Counted {
@@ -69,6 +81,43 @@ class DefaultMapperTest {
 
     assertThat(codec.decode(codec.encode(order))).isEqualTo(order);
     assertThat(codec.decode("{\"id\":\"o\",\"prices\":[]}").getQuantity()).isEqualTo(1);
+  }
+
+  @Test
+  void withKotlinsModuleAListOfAValueClassWorks() {
+    ObjectMapper mapper =
+        JsonCodec.defaultMapper().registerModule(new KotlinModule.Builder().build());
+    JsonCodec<KotlinPrices> codec = JsonCodec.of(mapper, KotlinPrices.class);
+
+    assertThat(codec.decode(codec.encode(KotlinPrices.of(7)))).isEqualTo(KotlinPrices.of(7));
+  }
+
+  @Test
+  void aTimeModuleOfOnesOwnIsNotTakenForADuplicate() {
+    ObjectMapper mapper =
+        JsonCodec.defaultMapper()
+            .registerModule(
+                new JavaTimeModule()
+                    .addSerializer(
+                        LocalDate.class,
+                        new LocalDateSerializer(DateTimeFormatter.BASIC_ISO_DATE)));
+
+    assertThat(mapper.convertValue(LocalDate.of(2024, 3, 1), String.class)).isEqualTo("20240301");
+  }
+
+  @Test
+  void aWriteThatFailsDoesNotUseUpTheCheck() {
+    JsonCodec<Outer> codec = Codecs.of(Outer.class);
+    codec.encode(new Outer(new Inner(), null));
+    Inner changed = new Inner();
+    changed.hidden = 1;
+
+    assertThatThrownBy(() -> codec.encode(new Outer(changed, new Object())))
+        .isInstanceOf(UncheckedIOException.class);
+    assertThat(Warnings.during(() -> codec.encode(new Outer(changed, null))))
+        .singleElement()
+        .asString()
+        .contains("'hidden'");
   }
 
   @Test

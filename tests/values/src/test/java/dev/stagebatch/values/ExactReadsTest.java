@@ -3,8 +3,10 @@ package dev.stagebatch.values;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.fasterxml.jackson.annotation.JsonFormat;
 import com.fasterxml.jackson.annotation.JsonSubTypes;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
+import com.fasterxml.jackson.annotation.JsonValue;
 import com.fasterxml.jackson.core.type.TypeReference;
 import dev.stagebatch.JsonCodec;
 import dev.stagebatch.ResourceType;
@@ -46,6 +48,16 @@ class ExactReadsTest {
 
   record Small(byte size, float weight) implements Buffered {}
 
+  enum Spelt {
+    OPEN,
+    CLOSED;
+
+    @JsonValue
+    String text() {
+      return name().substring(0, 1);
+    }
+  }
+
   static class Fields {
     public byte aByte;
     public Byte boxedByte;
@@ -84,6 +96,10 @@ class ExactReadsTest {
     public Date date;
     public java.sql.Date sqlDate;
     public Buffered buffered;
+    public Spelt spelt;
+
+    @JsonFormat(pattern = "yyyy-MM-dd")
+    public LocalDate byPattern;
   }
 
   record Birthday(java.sql.Date day) {}
@@ -136,6 +152,10 @@ class ExactReadsTest {
           constant       | 1
           constant       | "1"
           month          | 3
+          spelt          | 1
+          spelt          | "1"
+          byPattern      | "2024-02-30"
+          offset         | "2016-12-31T23:59:60+00:00"
           constants      | [1]
           byConstant     | {"1":"a"}
           day            | "2024-03-01T23:30:00"
@@ -184,6 +204,9 @@ class ExactReadsTest {
           aDouble    | 9007199254740992            | 9.007199254740992E15
           month      | "MARCH"                     | MARCH
           day        | "2024-03-01T00:00:00"       | 2024-03-01
+          spelt      | "C"                         | CLOSED
+          byPattern  | "2024-02-29"                | 2024-02-29
+          day        | "2024-03-01T00:00:00Z"      | 2024-03-01
           day        | [2024,3,1]                  | 2024-03-01
           instant    | 1709335800                  | 2024-03-01T23:30:00Z
           instant    | 32503680000.000000000       | 3000-01-01T00:00:00Z

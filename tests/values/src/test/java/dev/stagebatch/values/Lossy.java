@@ -1,5 +1,7 @@
 package dev.stagebatch.values;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
+import com.fasterxml.jackson.annotation.JsonTypeInfo;
 import com.fasterxml.jackson.annotation.JsonValue;
 import java.time.Clock;
 import java.time.ZoneId;
@@ -172,6 +174,43 @@ final class Lossy {
 
   record Club(Set<Member> members) {}
 
+  /** Its first values have their initial balance, which comes back. */
+  static class Account {
+    public String id;
+    private Point balance = new Point(1, 1);
+
+    Account add(long cents) {
+      balance = new Point(balance.x() + cents, 1);
+      return this;
+    }
+  }
+
+  @JsonInclude(JsonInclude.Include.NON_EMPTY)
+  @NoArgsConstructor
+  @AllArgsConstructor
+  static class User {
+    public List<String> roles = List.of("user");
+  }
+
+  @JsonTypeInfo(use = JsonTypeInfo.Id.NAME)
+  interface Listed {}
+
+  record Unlisted(long cents) implements Listed {}
+
+  record Bill(Listed payment) {}
+
+  /** What it holds is no data. */
+  @NoArgsConstructor
+  @AllArgsConstructor
+  static class Holder {
+    public String id;
+    private Object lock;
+
+    public Object lock() {
+      return lock;
+    }
+  }
+
   static List<Case> all() {
     return List.of(
         of(Hidden.class, d -> new Hidden(d.text(), d.number()), "Hidden", "'balance'", "accessor"),
@@ -238,6 +277,17 @@ final class Lossy {
             "'clock'",
             "transient"),
         of(Parent.class, Lossy::parent, "Child", "'parent'", "transient"),
+        of(Account.class, d -> new Account().add(d.below(4) / 3), "Account", "'balance'"),
+        of(KotlinTicket.class, Lossy::ticket, "KotlinTicket", "'state'"),
+        of(User.class, d -> new User(d.list(d::text)), "User", "'roles'"),
+        of(Bill.class, d -> new Bill(new Unlisted(1)), "Bill", "Unlisted", "@JsonSubTypes"),
+        of(Holder.class, d -> new Holder("h", d.orNull(new Object())), "Holder", "'lock'"),
+        of(
+            KotlinPrices.class,
+            d -> KotlinPrices.of(d.number()),
+            "KotlinPrices",
+            "'prices'",
+            "jackson-module-kotlin"),
         of(Post.class, Lossy::post, "Tags", "'owner'"),
         of(
             Club.class,
@@ -278,6 +328,10 @@ final class Lossy {
     Parent parent = new Parent();
     parent.children.addAll(d.list(() -> new Child(d.text(), parent)));
     return parent;
+  }
+
+  private static KotlinTicket ticket(Dice d) {
+    return d.below(4) == 0 ? new KotlinTicket("t").pay() : new KotlinTicket("t");
   }
 
   private static Post post(Dice d) {

@@ -16,6 +16,7 @@ import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.OptionalInt;
 import java.util.OptionalLong;
+import java.util.UUID;
 import lombok.AllArgsConstructor;
 import lombok.Builder;
 import lombok.Data;
@@ -228,6 +229,31 @@ final class Repaired {
     }
   }
 
+  /** No read could work its fields out. */
+  static class Stamped {
+    private final UUID id = UUID.randomUUID();
+    private final List<String> notes = new ArrayList<>();
+    private long cents = 1;
+
+    Stamped add(Dice d) {
+      notes.add(d.text());
+      cents += d.number();
+      return this;
+    }
+
+    public UUID id() {
+      return id;
+    }
+
+    public List<String> notes() {
+      return notes;
+    }
+
+    public long cents() {
+      return cents;
+    }
+  }
+
   static List<Specimen<?>> all() {
     return List.of(
         new Specimen<>(Price.class, d -> new Price(d.text(), d.number())),
@@ -249,6 +275,7 @@ final class Repaired {
         new Specimen<>(LombokBuilder.class, d -> new LombokBuilder(d.text(), d.list(d::text))),
         new Specimen<>(LombokJacksonized.class, d -> new LombokJacksonized(d.flag(), d.text())),
         new Specimen<>(LombokFluent.class, d -> fluent(d).children(d.list(() -> fluent(d)))),
+        new Specimen<>(Stamped.class, d -> new Stamped().add(d)),
         new Specimen<>(Named.class, d -> new Named(d.flag())),
         new Specimen<>(KotlinUser.class, d -> new KotlinUser(d.text(), d.flag())),
         new Specimen<>(

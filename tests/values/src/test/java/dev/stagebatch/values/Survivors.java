@@ -8,6 +8,7 @@ import com.fasterxml.jackson.annotation.JsonIgnore;
 import com.fasterxml.jackson.annotation.JsonIgnoreProperties;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonProperty;
+import com.fasterxml.jackson.annotation.JsonPropertyOrder;
 import com.fasterxml.jackson.annotation.JsonSubTypes;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
@@ -30,6 +31,7 @@ import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.time.ZonedDateTime;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Collections;
 import java.util.Currency;
 import java.util.Date;
@@ -51,7 +53,10 @@ import lombok.RequiredArgsConstructor;
 import lombok.Value;
 import lombok.extern.jackson.Jacksonized;
 
-/** The classes that the first release already brought back whole. Their JSON is pinned. */
+/**
+ * The classes that the first release already brought back whole. Their JSON is pinned. Members that
+ * have no field of their name come in an order that varies from run to run, unless it is given.
+ */
 final class Survivors {
   private Survivors() {}
 
@@ -106,6 +111,7 @@ final class Survivors {
       @JsonFormat(shape = JsonFormat.Shape.NUMBER) boolean asDigit,
       @JsonFormat(shape = JsonFormat.Shape.STRING) long asText) {}
 
+  @JsonPropertyOrder({"cents", "free", "euros"})
   record Derived(long cents) {
     public boolean isFree() {
       return cents == 0;
@@ -153,6 +159,7 @@ final class Survivors {
   @Data
   @NoArgsConstructor
   @AllArgsConstructor
+  @JsonPropertyOrder({"name", "isKnown", "lines", "done", "etag"})
   static class Bean {
     private String name;
     private boolean isDone;
@@ -178,6 +185,7 @@ final class Survivors {
   }
 
   /** Its fields have other names and types than its properties. */
+  @JsonPropertyOrder({"name", "amount", "items"})
   static class Backed {
     private long cents;
     private String mName;
@@ -318,6 +326,96 @@ final class Survivors {
     }
   }
 
+  /** Its setter works out two of its fields. */
+  static class Cart {
+    private final String kind = "cart";
+    private final Map<Long, String> index = new LinkedHashMap<>();
+    private long amount;
+    @Getter private List<Long> lines;
+
+    public void setLines(List<Long> all) {
+      lines = all;
+      for (long line : all) {
+        amount += line;
+        index.put(line, kind);
+      }
+    }
+
+    public String kind() {
+      return kind;
+    }
+
+    public long amount() {
+      return amount;
+    }
+
+    public Map<Long, String> index() {
+      return index;
+    }
+  }
+
+  static class Taxed {
+    @Getter private final long net;
+    private final long gross;
+
+    @JsonCreator
+    Taxed(@JsonProperty("net") long net) {
+      this.net = net;
+      this.gross = net * 119 / 100;
+    }
+
+    public long gross() {
+      return gross;
+    }
+  }
+
+  /** Its getters give views and copies. */
+  @JsonInclude(JsonInclude.Include.NON_EMPTY)
+  static class Wallet {
+    @JsonTypeInfo(use = JsonTypeInfo.Id.CLASS)
+    private Collection<Object> cards = new ArrayList<>();
+
+    private Collection<String> ids = new ArrayList<>();
+    private Set<String> tags = new HashSet<>();
+
+    Wallet fill(Dice d) {
+      cards = d.list(() -> line(d));
+      ids = d.list(d::text);
+      tags = new HashSet<>(d.list(d::text));
+      return this;
+    }
+
+    public Collection<Object> getCards() {
+      return Collections.unmodifiableCollection(cards);
+    }
+
+    public Collection<String> getIds() {
+      return Collections.unmodifiableCollection(ids);
+    }
+
+    public List<String> getTags() {
+      return tags.stream().sorted().toList();
+    }
+  }
+
+  static class Basket {
+    @Getter private List<Article> articles;
+
+    public void setArticles(List<Article> all) {
+      articles = all;
+      all.forEach(article -> article.basket = this);
+    }
+  }
+
+  static class Article {
+    public String name = "tea";
+    private Basket basket;
+
+    public Basket basket() {
+      return basket;
+    }
+  }
+
   static List<Specimen<?>> all() {
     return List.of(
         new Specimen<>(
@@ -385,6 +483,22 @@ final class Survivors {
               Mailbox mailbox = new Mailbox();
               mailbox.email = new Email("a" + d.text());
               return mailbox;
+            }),
+        new Specimen<>(
+            Cart.class,
+            d -> {
+              Cart cart = new Cart();
+              cart.setLines(d.list(d::number));
+              return cart;
+            }),
+        new Specimen<>(Taxed.class, d -> new Taxed(d.number())),
+        new Specimen<>(Wallet.class, d -> new Wallet().fill(d)),
+        new Specimen<>(
+            Basket.class,
+            d -> {
+              Basket basket = new Basket();
+              basket.setArticles(d.list(Article::new));
+              return basket;
             }),
         new Specimen<>(OnPurpose.class, d -> new OnPurpose().fill(d)),
         new Specimen<>(KotlinMutable.class, d -> new KotlinMutable(d.text(), d.flag())));

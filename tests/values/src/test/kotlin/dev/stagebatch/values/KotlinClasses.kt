@@ -46,3 +46,17 @@ sealed interface KotlinPayment {
 }
 
 data class KotlinInvoice(val payment: KotlinPayment)
+
+@JvmInline value class KotlinCents(val amount: Long)
+
+data class KotlinPrices(val prices: List<KotlinCents>) {
+  companion object {
+    @JvmStatic fun of(cents: Long) = KotlinPrices(listOf(KotlinCents(cents)))
+  }
+}
+
+class KotlinTicket(val id: String) {
+  private var state = "NEW"
+
+  fun pay() = apply { state = "PAID" }
+}
