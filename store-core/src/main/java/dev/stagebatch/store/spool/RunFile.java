@@ -117,7 +117,8 @@ final class RunFile<V> implements AutoCloseable {
   private static Refusal failure(IOException e) {
     return new Refusal(
         Code.STORAGE_FULL,
-        "The server could not use its temporary directory to sort a large batch. Nothing was applied. Free some space there.",
+        "The server could not sort a large batch in its temporary directory, %s. Nothing was applied. Make it writable and free some space there, or choose another with -Djava.io.tmpdir."
+            .formatted(System.getProperty("java.io.tmpdir")),
         e);
   }
 

@@ -26,6 +26,7 @@ import org.sqlite.SQLiteConfig;
 import org.sqlite.SQLiteDataSource;
 import org.sqlite.SQLiteErrorCode;
 import org.sqlite.SQLiteException;
+import org.sqlite.SQLiteJDBCLoader;
 import org.sqlite.SQLiteOpenMode;
 
 /** A SQLite file in WAL mode: one writer for all stores, and readers that never wait for it. */
@@ -59,9 +60,9 @@ final class Sqlite implements Database {
   private Deadline nextLogCheck = Deadline.after(LOG_CHECK);
   private volatile boolean closed;
 
-  private Sqlite(DataSource source, Path file) throws SQLException {
+  private Sqlite(DataSource source, Path file) throws SQLException, IOException {
     this.source = source;
-    this.log = Path.of(file + "-wal");
+    this.log = Path.of(file.toRealPath() + "-wal"); // SQLite follows symbolic links
     this.writer = new SqliteConnection(source, WRITER_PRAGMAS);
   }
 
@@ -76,12 +77,27 @@ final class Sqlite implements Database {
       if (!Files.isDirectory(requireNonNull(file.getParent(), "It is a directory."))) {
         throw new IllegalStateException("Its directory does not exist.");
       }
+      loadLibrary();
       new SqliteConnection(source, "journal_mode = WAL").close();
       Migrations.run(source, "sqlite");
       return new Sqlite(source, file);
-    } catch (SQLException | RuntimeException e) {
+    } catch (SQLException | IOException | RuntimeException e) {
       throw new IllegalStateException(
           "Cannot use the SQLite database " + file + ". " + e.getMessage(), e);
+    }
+  }
+
+  /** Left to itself, the driver would only say that it cannot open a connection. */
+  private static void loadLibrary() {
+    try {
+      SQLiteJDBCLoader.initialize();
+    } catch (Exception e) {
+      String property =
+          System.getProperty("org.sqlite.tmpdir") == null ? "java.io.tmpdir" : "org.sqlite.tmpdir";
+      throw new IllegalStateException(
+          "SQLite's native library could not be unpacked into %s and loaded. That directory must exist, be writable, and not be mounted noexec. Mend it, or choose another with -D%s=DIRECTORY."
+              .formatted(System.getProperty(property), property),
+          e);
     }
   }
 

@@ -2,6 +2,7 @@ package dev.stagebatch.server.cli;
 
 import static dev.stagebatch.internal.wire.Limits.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.stagebatch.server.StoreServer;
@@ -80,6 +81,34 @@ class ServeProcessTest {
       assertThat(http.get(S + "batches/staged").status()).isEqualTo(404);
       assertThat(http.send("PUT", S + "batches/big", tooMuch).json().at("/counts/CREATED").asInt())
           .isEqualTo(50);
+    }
+  }
+
+  @Test
+  void aTemporaryDirectoryThatSqliteCannotUseIsNamed() {
+    Path missing = directory.resolve("missing"); // permissions would not stop root
+    List<String> jvm = List.of(QUICK_START.get(0), "-Djava.io.tmpdir=" + missing);
+
+    assertThatThrownBy(() -> ServerProcess.start(jvm, "--db=" + database()).close())
+        .hasMessageContainingAll("unpacked into " + missing, "-Djava.io.tmpdir=");
+  }
+
+  @Test
+  void aTemporaryDirectoryThatCannotHoldALargeBatchIsNamed() {
+    Path missing = directory.resolve("missing");
+    List<String> jvm =
+        List.of(
+            QUICK_START.get(0),
+            "-Xmx128m", // so that 4 MiB do not sort in memory
+            "-Djava.io.tmpdir=" + missing,
+            "-Dorg.sqlite.tmpdir=" + directory);
+
+    try (ServerProcess server = ServerProcess.start(jvm, "--db=" + database())) {
+      Http.Answer refused =
+          new Http(server.url()).send("PUT", S + "batches/a", Http.write("a", 5 * MIB));
+
+      assertThat(refused.summary()).isEqualTo("507 storage-full");
+      assertThat(refused.body()).contains(missing.toString(), "writable");
     }
   }
 
