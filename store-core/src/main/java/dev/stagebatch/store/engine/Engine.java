@@ -16,6 +16,7 @@ import dev.stagebatch.internal.wire.Tally;
 import dev.stagebatch.store.format.PartFormat;
 import dev.stagebatch.store.rules.Plan;
 import dev.stagebatch.store.rules.Reads;
+import dev.stagebatch.store.storage.Health;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Storage;
 import java.io.OutputStream;
@@ -26,6 +27,7 @@ import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import java.util.function.LongFunction;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** All the stores of one storage. Any number of engines may share a database. */
@@ -68,8 +70,8 @@ public final class Engine implements AutoCloseable {
     return new View(Limits.checkName("store name", name), patience, makeRoom);
   }
 
-  public boolean isHealthy() {
-    return storage.isHealthy();
+  public Health health() {
+    return storage.health();
   }
 
   /** Ends long-polls and takes up no more staged batches. Requests are still served. */
@@ -144,7 +146,7 @@ public final class Engine implements AutoCloseable {
     public Outcome submit(String batchId, @Nullable Tally expected) {
       // A repeated submit must not queue behind the promotion that the first one began.
       Optional<BatchRecord> submitted =
-          find(batchId).filter(record -> record.state() != BatchState.NEW);
+          findDurableIf(batchId, record -> record.state() != BatchState.NEW);
       submitted.ifPresent(record -> Staging.checkSubmit(record, expected));
       return submitted
           .map(BatchRecord::outcome)
@@ -162,13 +164,11 @@ public final class Engine implements AutoCloseable {
       Deadline deadline = Deadline.after(wait);
       while (true) {
         long mark = ended.mark();
-        Optional<Outcome> outcome = find(batchId).map(BatchRecord::outcome);
-        if (outcome.isEmpty()
-            || outcome.get().isFinished()
-            || deadline.hasPassed()
+        if (deadline.hasPassed()
             || draining
-            || Thread.currentThread().isInterrupted()) {
-          return outcome;
+            || Thread.currentThread().isInterrupted()
+            || find(batchId).map(record -> record.outcome().isFinished()).orElse(true)) {
+          return findDurable(batchId).map(BatchRecord::outcome);
         }
         ended.await(mark, deadline.remaining(POLL));
       }
@@ -177,7 +177,11 @@ public final class Engine implements AutoCloseable {
     @Override
     public List<OperationResult> results(String batchId, long from) {
       Limits.checkId("batch id", batchId);
-      return readPage(
+      Deadline deadline = Deadline.after(patience);
+      makeRoom.run();
+      return storage.readDurable(
+          name,
+          deadline,
           snapshot ->
               ResultPages.from(
                   snapshot, Ledger.require(snapshot, batchId, settings).outcome(), from));
@@ -185,9 +189,8 @@ public final class Engine implements AutoCloseable {
 
     @Override
     public Outcome discard(String batchId) {
-      return find(batchId)
+      return findDurableIf(batchId, record -> record.outcome().isFinished())
           .map(BatchRecord::outcome)
-          .filter(Outcome::isFinished)
           .orElseGet(() -> stage(batchId, staging -> staging.discard(batchId)));
     }
 
@@ -217,9 +220,20 @@ public final class Engine implements AutoCloseable {
       return storage.read(name, work);
     }
 
+    /** What this finds may yet be lost in a failover, so it is never the answer. */
     private Optional<BatchRecord> find(String batchId) {
       Limits.checkId("batch id", batchId);
       return storage.read(name, snapshot -> Ledger.find(snapshot, batchId, settings));
+    }
+
+    private Optional<BatchRecord> findDurable(String batchId) {
+      Limits.checkId("batch id", batchId);
+      return storage.readDurable(
+          name, Deadline.after(patience), snapshot -> Ledger.find(snapshot, batchId, settings));
+    }
+
+    private Optional<BatchRecord> findDurableIf(String batchId, Predicate<BatchRecord> wanted) {
+      return find(batchId).filter(wanted).flatMap(seen -> findDurable(batchId)).filter(wanted);
     }
 
     private Outcome schedule(String batchId, Function<Staging, Outcome> step) {

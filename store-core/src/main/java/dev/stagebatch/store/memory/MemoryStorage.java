@@ -2,6 +2,7 @@ package dev.stagebatch.store.memory;
 
 import dev.stagebatch.BatchState;
 import dev.stagebatch.internal.wire.Deadline;
+import dev.stagebatch.store.storage.Health;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Storage;
 import dev.stagebatch.store.storage.Writer;
@@ -85,8 +86,8 @@ public final class MemoryStorage implements Storage {
   }
 
   @Override
-  public boolean isHealthy() {
-    return true;
+  public Health health() {
+    return Health.UP;
   }
 
   @Override

@@ -19,6 +19,15 @@ public interface Storage extends AutoCloseable {
   /** Runs the work on one snapshot. A store that was never written reads as empty. */
   <R> R read(String store, Function<Snapshot, R> work);
 
+  /**
+   * Like {@link #read}, for an answer that vouches for what it has read: it returns, or throws the
+   * work's refusal, only once all that the work saw is durable. A database may show a commit before
+   * that. If it is not so by the deadline, the read is {@code UNAVAILABLE}.
+   */
+  default <R> R readDurable(String store, Deadline deadline, Function<Snapshot, R> work) {
+    return read(store, work);
+  }
+
   /** Reads a few resources from one snapshot, in as few round trips as the database allows. */
   default Glance glance(String store, List<ResourceKey> keys) {
     return read(
@@ -31,7 +40,8 @@ public interface Storage extends AutoCloseable {
 
   /**
    * Runs the work as the store's only writer, on any node, and makes all of it durable, or none if
-   * it throws. If the turn to write does not come by the deadline, the work is not run.
+   * it throws. If the turn to write does not come by the deadline, the work is not run. Its result
+   * or refusal vouches for what it saw, as in {@link #readDurable}, also if it changes nothing.
    */
   <R> R write(String store, Deadline deadline, Function<Writer, R> work);
 
@@ -43,8 +53,8 @@ public interface Storage extends AutoCloseable {
   /** Returns some stores that remember a removal from before that time. */
   List<String> storesWithRemovalsBefore(long time);
 
-  /** Tells whether the database answers and takes writes. */
-  boolean isHealthy();
+  /** Answers promptly, also when the database does not. */
+  Health health();
 
   @Override
   void close();

@@ -5,7 +5,8 @@ import dev.stagebatch.server.access.Tokens;
 import dev.stagebatch.server.admission.Admission;
 import dev.stagebatch.server.metrics.Metrics;
 import dev.stagebatch.store.routes.Routes;
-import java.util.function.BooleanSupplier;
+import dev.stagebatch.store.storage.Health;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record Services(
     Routes routes,
-    BooleanSupplier healthy,
+    Supplier<Health> health,
     Hosts hosts,
     @Nullable Tokens tokens,
     Admission admission,

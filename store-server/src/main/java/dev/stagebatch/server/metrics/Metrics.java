@@ -9,6 +9,7 @@ import dev.stagebatch.internal.wire.Verdict;
 import dev.stagebatch.server.admission.Lane;
 import dev.stagebatch.store.engine.EngineListener;
 import dev.stagebatch.store.routes.Route;
+import dev.stagebatch.store.storage.Health;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.DistributionSummary;
 import io.micrometer.core.instrument.Gauge;
@@ -50,6 +51,7 @@ public final class Metrics implements EngineListener {
       DistributionSummary.builder("stagebatch.group.size")
           .description("Batches that shared one database transaction")
           .register(registry);
+  private Health health = Health.UP;
 
   public Metrics(List<Lane> lanes) {
     for (Route route : Route.values()) {
@@ -67,6 +69,12 @@ public final class Metrics implements EngineListener {
       Gauge.builder("stagebatch.limit.usage", lane, Lane::usage)
           .description("The share of a limit that is in use, from 0 to 1")
           .tag("limit", lane.name())
+          .register(registry);
+    }
+    for (Health state : Health.values()) {
+      Gauge.builder("stagebatch.database.state", () -> health == state ? 1 : 0)
+          .description("1 for the state that the database is in, and 0 for the others")
+          .tag("state", label(state))
           .register(registry);
     }
     new JvmMemoryMetrics().bindTo(registry);
@@ -100,7 +108,8 @@ public final class Metrics implements EngineListener {
     groups.record(batches);
   }
 
-  public byte[] scrape() {
+  public synchronized byte[] scrape(Health now) {
+    health = now;
     return registry.scrape().getBytes(UTF_8);
   }
 
@@ -111,7 +120,8 @@ public final class Metrics implements EngineListener {
         .register(registry);
   }
 
-  private static String label(Enum<?> constant) {
+  /** Spells a constant as the metrics do. */
+  public static String label(Enum<?> constant) {
     return constant.name().toLowerCase(Locale.ROOT).replace('_', '-');
   }
 

@@ -1,6 +1,7 @@
 package dev.stagebatch.server.sql;
 
 import dev.stagebatch.internal.wire.Deadline;
+import dev.stagebatch.store.storage.Health;
 import java.util.function.Function;
 
 /** Gives out transactions, and turns the failures that it understands into refusals. */
@@ -13,11 +14,15 @@ interface Database extends AutoCloseable {
     return read(work);
   }
 
+  /** Reads, and answers only once all that the work saw is durable. */
+  default <R> R readDurable(Deadline deadline, Function<Sql, R> work) {
+    return read(work);
+  }
+
   /** Runs the work as the store's only writer, from its first query on, and commits durably. */
   <R> R write(String store, Deadline deadline, Function<Sql, R> work);
 
-  /** Tells whether the database answers and takes writes. */
-  boolean isHealthy();
+  Health health();
 
   @Override
   void close();

@@ -1,7 +1,11 @@
 package dev.stagebatch.server.sql;
 
 import com.zaxxer.hikari.HikariDataSource;
+import dev.stagebatch.internal.wire.Code;
 import dev.stagebatch.internal.wire.Deadline;
+import dev.stagebatch.internal.wire.Refusal;
+import dev.stagebatch.server.primary.Primary;
+import dev.stagebatch.store.storage.Health;
 import dev.stagebatch.store.storage.Storage;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -12,8 +16,6 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
-import org.postgresql.util.PSQLException;
-import org.postgresql.util.ServerErrorMessage;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -31,41 +33,62 @@ final class Postgres implements Database {
   private static final String DISK_FULL = "53100";
   private static final String READ_ONLY = "25006";
 
-  /** Connection lost, server shutting down or short of resources, and idle transaction ended. */
-  private static final List<String> LOST = List.of("08", "57", "53", "25P03");
+  /** Connection lost, server shutting down or short of resources, and transaction timed out. */
+  private static final String[] LOST = {"08", "57", "53", "25P03", "25P04"};
 
   /** Serialisation failure and deadlock. */
-  private static final List<String> TRY_AGAIN = List.of("40001", "40P01");
+  private static final String[] TRY_AGAIN = {"40001", "40P01"};
 
+  private final Primary primary;
+  private final PostgresDurability durability;
   private final HikariDataSource readers;
   private final HikariDataSource writers;
-  private final AtomicBoolean reachable = new AtomicBoolean(true);
+  private final AtomicBoolean connected = new AtomicBoolean(true);
 
-  private Postgres(DataSource source) {
-    readers = PostgresPools.pool("read", source, PostgresPools.READER);
-    writers = PostgresPools.pool("write", source, PostgresPools.WRITER);
+  private Postgres(Primary primary, PostgresDurability durability) {
+    this.primary = primary;
+    this.durability = durability;
+    readers = PostgresPools.pool("read", primary.source(), PostgresPools.READER);
+    writers = PostgresPools.pool("write", primary.source(), PostgresPools.WRITER);
+    primary.watch(() -> List.of(readers, writers).forEach(Postgres::renew));
   }
 
   static Postgres open(String url, @Nullable String password) {
-    DataSource source = PostgresPools.source(url, password);
+    Primary primary = new Primary(url, password);
+    try {
+      primary.find();
+      return new Postgres(primary, prepare(primary.source()));
+    } catch (SQLException | RuntimeException e) {
+      primary.close();
+      throw new IllegalStateException(
+          "Cannot use the PostgreSQL database " + url.split("\\?", 2)[0] + ". " + e.getMessage(),
+          e);
+    }
+  }
+
+  /** The lock ends with its transaction, so a pooler that keeps the session cannot keep it. */
+  private static PostgresDurability prepare(DataSource source) throws SQLException {
     try (Connection connection = source.getConnection()) {
-      Sql sql = new PostgresTransaction(connection);
-      String encoding =
-          sql.first("SHOW server_encoding", List.of(), row -> row.getString(1)).orElseThrow();
+      connection.setAutoCommit(false);
+      PostgresTransaction transaction = new PostgresTransaction(connection);
+      String encoding = setting(transaction, "server_encoding");
       if (!encoding.equals("UTF8") && !encoding.equals("SQL_ASCII")) {
         throw new IllegalStateException(
             "Its encoding is "
                 + encoding
                 + ", which cannot hold every id and value. Create a database with ENCODING 'UTF8'.");
       }
-      sql.query("SELECT pg_advisory_lock(?)", List.of(MIGRATION_LOCK), row -> true);
+      String level = setting(transaction, "synchronous_commit");
+      transaction.later("SET LOCAL idle_in_transaction_session_timeout = 0", List.of());
+      transaction.query("SELECT pg_advisory_xact_lock(?)", List.of(MIGRATION_LOCK), row -> true);
       Migrations.run(source, "postgresql");
-    } catch (SQLException | RuntimeException e) {
-      throw new IllegalStateException(
-          "Cannot use the PostgreSQL database " + url.split("\\?", 2)[0] + ". " + e.getMessage(),
-          e);
+      connection.rollback();
+      return new PostgresDurability(level);
     }
-    return new Postgres(source);
+  }
+
+  private static String setting(Sql sql, String name) {
+    return sql.first("SHOW " + name, List.of(), row -> row.getString(1)).orElseThrow();
   }
 
   @Override
@@ -74,35 +97,47 @@ final class Postgres implements Database {
   }
 
   @Override
-  public <R> R write(String store, Deadline deadline, Function<Sql, R> work) {
-    return inTransaction(
-        writers,
-        transaction -> {
-          lock(transaction, store, deadline);
-          R result = work.apply(transaction);
-          commit(transaction);
-          return result;
-        });
-  }
-
-  @Override
   public <R> R readOnce(Function<Sql, R> work) {
     return inTransaction(readers, transaction -> work.apply(transaction.withoutBegin()));
   }
 
   @Override
-  public boolean isHealthy() {
-    return read(
-        sql ->
-            sql.first(
-                    "SELECT current_setting('transaction_read_only') = 'off'",
-                    List.of(),
-                    row -> row.getBoolean(1))
-                .orElseThrow());
+  public <R> R readDurable(Deadline deadline, Function<Sql, R> work) {
+    return inTransaction(
+        primary.isSynchronous() ? writers : readers, // a wait for a standby must hold up no reader
+        transaction -> {
+          transaction.later("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ", List.of());
+          R result =
+              durability.confirmingRefusals(transaction, deadline, () -> work.apply(transaction));
+          durability.confirm(transaction, deadline);
+          return result;
+        });
+  }
+
+  @Override
+  public <R> R write(String store, Deadline deadline, Function<Sql, R> work) {
+    if (primary.health() == Health.READ_ONLY) {
+      throw readOnly();
+    }
+    return inTransaction(
+        writers,
+        transaction -> {
+          lock(transaction, store, deadline);
+          R result =
+              durability.confirmingRefusals(transaction, deadline, () -> work.apply(transaction));
+          durability.commit(transaction);
+          return result;
+        });
+  }
+
+  @Override
+  public Health health() {
+    return primary.health();
   }
 
   @Override
   public void close() {
+    primary.close();
     readers.close();
     writers.close();
   }
@@ -121,31 +156,14 @@ final class Postgres implements Database {
     transaction.later("SET LOCAL lock_timeout = 0", List.of());
   }
 
-  /**
-   * Any failed statement has thrown by now, so this is never the silent rollback of a dead
-   * transaction.
-   */
-  private static void commit(PostgresTransaction transaction) {
-    try {
-      transaction.later("COMMIT", List.of());
-      transaction.flush();
-    } catch (SqlFailure e) {
-      // Only a plain error proves a rollback. After a panic, recovery may replay the commit.
-      ServerErrorMessage said =
-          e.failure() instanceof PSQLException failure ? failure.getServerErrorMessage() : null;
-      throw said != null && Objects.equals(said.getSeverity(), "ERROR") ? e : e.outcomeUnknown();
-    }
-  }
-
   private <R> R inTransaction(HikariDataSource pool, Function<PostgresTransaction, R> work) {
     Connection connection = connect(pool);
     try {
       return work.apply(new PostgresTransaction(connection));
     } catch (SqlFailure e) {
-      if (is(e, List.of(READ_ONLY))) {
-        // The server has become a standby. New connections will look for the primary.
-        readers.getHikariPoolMXBean().softEvictConnections();
-        writers.getHikariPoolMXBean().softEvictConnections();
+      if (e.is(READ_ONLY)) {
+        renew(writers); // these sessions may stay read-only when new ones no longer are
+        primary.doubt();
       }
       throw judge(e);
     } finally {
@@ -154,20 +172,27 @@ final class Postgres implements Database {
   }
 
   private Connection connect(HikariDataSource pool) {
+    if (primary.isLost()) {
+      throw new SqlFailure(new SQLException("No primary answers.")).unavailable();
+    }
     try {
       Connection connection = pool.getConnection();
-      if (!reachable.getAndSet(true)) {
-        LOG.info("The database answers again.");
+      if (!connected.getAndSet(true)) {
+        LOG.info("Database connections are to be had again.");
       }
       return connection;
     } catch (SQLException e) {
-      if (reachable.getAndSet(false)) {
+      if (connected.getAndSet(false)) {
         LOG.warn(
             "No database connection is to be had: {}",
             Objects.requireNonNullElse(e.getCause(), e).getMessage());
       }
       throw new SqlFailure(e).unavailable();
     }
+  }
+
+  private static void renew(HikariDataSource pool) {
+    pool.getHikariPoolMXBean().softEvictConnections();
   }
 
   /** The pool rolls back what is not committed. A failure here must not hide a commit. */
@@ -179,17 +204,21 @@ final class Postgres implements Database {
     }
   }
 
+  /** By the code alone, since the server translates all else, the severity too. */
   private static RuntimeException judge(SqlFailure e) {
-    if (is(e, List.of(LOCK_TIMEOUT))) {
+    if (e.is(LOCK_TIMEOUT)) {
       return Storage.busy();
-    } else if (is(e, List.of(DISK_FULL))) {
+    } else if (e.is(DISK_FULL)) {
       return e.full();
+    } else if (e.is(READ_ONLY)) {
+      return readOnly();
     }
-    return is(e, LOST) || is(e, TRY_AGAIN) || is(e, List.of(READ_ONLY)) ? e.unavailable() : e;
+    return e.is(LOST) || e.is(TRY_AGAIN) ? e.unavailable() : e;
   }
 
-  private static boolean is(SqlFailure e, List<String> statePrefixes) {
-    String state = e.failure().getSQLState();
-    return state != null && statePrefixes.stream().anyMatch(state::startsWith);
+  private static Refusal readOnly() {
+    return new Refusal(
+        Code.UNAVAILABLE,
+        "The database is read-only. Nothing was applied. Try again once it takes writes.");
   }
 }

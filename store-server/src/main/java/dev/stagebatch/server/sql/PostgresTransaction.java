@@ -4,11 +4,13 @@ import dev.stagebatch.internal.wire.Deadline;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
+import java.sql.SQLWarning;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
@@ -17,6 +19,7 @@ import java.util.stream.Stream;
  */
 final class PostgresTransaction implements Sql {
   private static final int FETCH_ROWS = 2500;
+  private static final String NOTICE = "00000";
   private static final Duration LONGEST_SILENCE = Duration.ofSeconds(2);
 
   private final Connection connection;
@@ -108,6 +111,38 @@ final class PostgresTransaction implements Sql {
     }
   }
 
+  /**
+   * Sends what waits and commits. Returns the commit's warning, if any: PostgreSQL gives one, and
+   * succeeds, when its wait for the standby is cancelled.
+   *
+   * @param seconds after which to cancel that wait, or 0 for never
+   */
+  Optional<SQLWarning> commit(int seconds) {
+    later("COMMIT", List.of());
+    try (PreparedStatement statement = prepareWaiting()) {
+      statement.setQueryTimeout(seconds);
+      statement.execute();
+      SQLWarning warning = statement.getWarnings();
+      while (warning != null && NOTICE.equals(warning.getSQLState())) {
+        warning = warning.getNextWarning();
+      }
+      return Optional.ofNullable(warning);
+    } catch (SQLException e) {
+      throw new SqlFailure(e);
+    }
+  }
+
+  /** Drops what waits and rolls back. Returns whether the session is still alive. */
+  boolean rollBack() {
+    forgetWaiting();
+    try {
+      update("ROLLBACK");
+      return true;
+    } catch (SqlFailure e) {
+      return false;
+    }
+  }
+
   @Override
   public void keepAlive() {
     if (speakBy.hasPassed()) {
@@ -130,10 +165,14 @@ final class PostgresTransaction implements Sql {
     try {
       return prepare(waiting.toString(), waitingParameters);
     } finally {
-      waiting.setLength(0);
-      waitingParameters.clear();
-      waitingCount = 0;
+      forgetWaiting();
     }
+  }
+
+  private void forgetWaiting() {
+    waiting.setLength(0);
+    waitingParameters.clear();
+    waitingCount = 0;
   }
 
   private PreparedStatement prepare(String sql, List<Object> parameters) throws SQLException {

@@ -3,6 +3,7 @@ package dev.stagebatch.server.sql;
 import dev.stagebatch.internal.wire.Code;
 import dev.stagebatch.internal.wire.Refusal;
 import java.sql.SQLException;
+import java.util.stream.Stream;
 
 /** Carries a {@link SQLException} through the engine, to the database class that can judge it. */
 final class SqlFailure extends RuntimeException {
@@ -17,6 +18,12 @@ final class SqlFailure extends RuntimeException {
 
   SQLException failure() {
     return failure;
+  }
+
+  /** Tells whether its SQLSTATE is one of these, or in one of these classes. */
+  boolean is(String... states) {
+    String state = failure.getSQLState();
+    return state != null && Stream.of(states).anyMatch(state::startsWith);
   }
 
   Refusal unavailable() {

@@ -2,7 +2,7 @@ package dev.stagebatch.server.sql;
 
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.wire.Deadline;
-import dev.stagebatch.internal.wire.Refusal;
+import dev.stagebatch.store.storage.Health;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Storage;
 import dev.stagebatch.store.storage.Writer;
@@ -52,6 +52,11 @@ public final class SqlStorage implements Storage {
   }
 
   @Override
+  public <R> R readDurable(String store, Deadline deadline, Function<Snapshot, R> work) {
+    return database.readDurable(deadline, sql -> work.apply(new SqlSnapshot(sql, store)));
+  }
+
+  @Override
   public <R> R write(String store, Deadline deadline, Function<Writer, R> work) {
     return database.write(
         store,
@@ -90,12 +95,8 @@ public final class SqlStorage implements Storage {
   }
 
   @Override
-  public boolean isHealthy() {
-    try {
-      return database.isHealthy();
-    } catch (Refusal | SqlFailure e) {
-      return false;
-    }
+  public Health health() {
+    return database.health();
   }
 
   @Override

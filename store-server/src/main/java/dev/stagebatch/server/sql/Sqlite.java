@@ -6,6 +6,7 @@ import dev.stagebatch.internal.wire.Code;
 import dev.stagebatch.internal.wire.Deadline;
 import dev.stagebatch.internal.wire.Limits;
 import dev.stagebatch.internal.wire.Refusal;
+import dev.stagebatch.store.storage.Health;
 import dev.stagebatch.store.storage.Storage;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -133,15 +134,13 @@ final class Sqlite implements Database {
   }
 
   @Override
-  public boolean isHealthy() {
-    return read(
-        sql ->
-            sql.first(
-                        "SELECT count(*) FROM stagebatch_schema_history",
-                        List.of(),
-                        row -> row.getInt(1))
-                    .orElse(0)
-                > 0);
+  public Health health() {
+    String query = "SELECT 1 FROM stagebatch_schema_history LIMIT 1";
+    try {
+      return read(sql -> sql.first(query, List.of(), row -> Health.UP)).orElse(Health.DOWN);
+    } catch (Refusal | SqlFailure e) {
+      return Health.DOWN;
+    }
   }
 
   @Override

@@ -5,17 +5,17 @@ import static org.awaitility.Awaitility.await;
 
 import ch.qos.logback.classic.Level;
 import ch.qos.logback.classic.Logger;
+import dev.stagebatch.server.fixture.TestPostgres;
 import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
 import java.io.IOException;
+import java.lang.reflect.Field;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
-import java.sql.Connection;
-import java.sql.ResultSet;
 import java.sql.SQLException;
-import java.sql.Statement;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.slf4j.LoggerFactory;
@@ -85,8 +85,11 @@ final class DurablePostgres implements AutoCloseable {
     log.setLevel(null);
   }
 
+  /** Starts it again, unless it is running. */
   void restart() throws IOException, SQLException {
-    start(server.getPort());
+    if (!running) {
+      start(server.getPort());
+    }
   }
 
   @Override
@@ -99,13 +102,12 @@ final class DurablePostgres implements AutoCloseable {
 
   private void start(int port) throws IOException, SQLException {
     server =
-        EmbeddedPostgres.builder()
+        builderThatLeavesSynchronousCommit()
             .setDataDirectory(directory)
             .setCleanDataDirectory(false)
             .setPort(port)
             .setPGStartupWait(PATIENCE)
             .setServerConfig("fsync", "on")
-            .setServerConfig("synchronous_commit", "on")
             // So that a killed server leaves no file outside its directory.
             .setServerConfig("dynamic_shared_memory_type", "mmap")
             .setServerConfig("unix_socket_directories", "")
@@ -114,11 +116,28 @@ final class DurablePostgres implements AutoCloseable {
     assertThat(List.of(ask("SHOW fsync"), ask("SHOW synchronous_commit"))).containsOnly("on");
   }
 
-  private String ask(String sql) throws SQLException {
-    try (Connection connection = server.getPostgresDatabase().getConnection();
-        Statement statement = connection.createStatement();
-        ResultSet rows = statement.executeQuery(sql)) {
-      return rows.next() ? rows.getString(1) : null;
+  /** The builder puts it on the command line, where no reload could change it. */
+  private static EmbeddedPostgres.Builder builderThatLeavesSynchronousCommit() {
+    EmbeddedPostgres.Builder builder = EmbeddedPostgres.builder();
+    try {
+      Field config = EmbeddedPostgres.Builder.class.getDeclaredField("config");
+      config.setAccessible(true);
+      ((Map<?, ?>) config.get(builder)).remove("synchronous_commit");
+      return builder;
+    } catch (ReflectiveOperationException e) {
+      throw new LinkageError("The builder keeps its settings elsewhere.", e);
     }
+  }
+
+  /** Changes a setting of the whole server, and returns once its sessions have been told. */
+  void reload(String setting, String value) throws SQLException {
+    ask("ALTER SYSTEM SET " + setting + " = '" + value + "'");
+    ask("SELECT pg_reload_conf()");
+    await().atMost(PATIENCE).until(() -> ask("SHOW " + setting), value::equals);
+  }
+
+  /** Runs a statement as the superuser, and returns its first value, if it has one. */
+  String ask(String sql) throws SQLException {
+    return TestPostgres.ask(jdbcUrl(this), sql);
   }
 }

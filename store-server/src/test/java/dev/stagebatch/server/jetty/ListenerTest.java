@@ -21,6 +21,7 @@ import dev.stagebatch.store.engine.EngineListener;
 import dev.stagebatch.store.engine.EngineSettings;
 import dev.stagebatch.store.memory.MemoryStorage;
 import dev.stagebatch.store.routes.Routes;
+import dev.stagebatch.store.storage.Health;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
@@ -34,8 +35,8 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.LongFunction;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -53,13 +54,13 @@ class ListenerTest {
       Engine.start(new MemoryStorage(), EngineSettings.DEFAULT, EngineListener.NONE);
   private final CountDownLatch release = new CountDownLatch(1);
   private final AtomicInteger held = new AtomicInteger();
-  private final AtomicBoolean healthy = new AtomicBoolean(true);
+  private final AtomicReference<Health> health = new AtomicReference<>(Health.UP);
   private final Admission admission = new Admission(256 * MIB);
   private final Listener listener =
       Listener.start(
           new Services(
               new Routes(this::store),
-              healthy::get,
+              health::get,
               new Hosts("localhost", List.of()),
               null,
               admission,
@@ -233,7 +234,8 @@ class ListenerTest {
 
   @Test
   void healthFollowsTheDatabase() {
-    healthy.set(false);
+    assertThat(http.get("/health").body()).isEqualTo("{\"status\":\"UP\"}");
+    health.set(Health.DOWN);
     assertThat(http.get("/health").summary()).isEqualTo("503 unavailable");
   }
 

@@ -3,7 +3,11 @@ package dev.stagebatch.server.sql;
 import static dev.stagebatch.server.sql.Wire.assertRefused;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
+import ch.qos.logback.classic.Logger;
+import ch.qos.logback.classic.spi.ILoggingEvent;
+import ch.qos.logback.core.read.ListAppender;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.wire.Code;
 import dev.stagebatch.internal.wire.Consistency;
@@ -39,9 +43,12 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.DisabledOnOs;
+import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.slf4j.LoggerFactory;
 
 /** Opening a database, its settings, and its locks. */
 class DatabaseTest {
@@ -61,7 +68,17 @@ class DatabaseTest {
   void postgresCommitsSynchronouslyEvenWhereThatIsOffByDefault() throws SQLException {
     String url = TestPostgres.newDatabase() + "&options=-c%20synchronous_commit=off";
     try (Postgres postgres = Postgres.open(url, null)) {
-      assertThat(setting(postgres, "SHOW synchronous_commit")).isEqualTo("on");
+      execute(
+          url,
+          """
+          CREATE TABLE levels (level text);
+          CREATE FUNCTION note() RETURNS trigger LANGUAGE plpgsql AS
+            $$ BEGIN INSERT INTO levels VALUES (current_setting('synchronous_commit')); RETURN NULL; END $$;
+          CREATE CONSTRAINT TRIGGER at_commit AFTER INSERT ON stagebatch_store
+            INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION note()""");
+
+      assertThat(setting(postgres, "SELECT count(*) FROM levels")).isEqualTo("0");
+      assertThat(setting(postgres, "SELECT level FROM levels")).isEqualTo("on");
       assertThat(postgres.<String>read(sql -> text(sql, "SHOW transaction_isolation")))
           .isEqualTo("repeatable read");
     }
@@ -229,6 +246,24 @@ class DatabaseTest {
     assertThat(notes).hasContent("my notes\n".repeat(100));
     assertThatThrownBy(() -> SqlStorage.open(directory.resolve("no/a.db").toString(), null))
         .hasMessageContaining("directory does not exist");
+  }
+
+  @Test
+  @DisabledOnOs(OS.WINDOWS)
+  void sqliteFindsItsLogBehindASymbolicLink() throws IOException {
+    Path link = Files.createSymbolicLink(directory.resolve("link.db"), directory.resolve("a.db"));
+    Logger log = (Logger) LoggerFactory.getLogger(Sqlite.class);
+    ListAppender<ILoggingEvent> lines = new ListAppender<>();
+    lines.start();
+    log.addAppender(lines);
+    try (Sqlite sqlite = Sqlite.open(link)) {
+      // A write looks at the size of the log once a second.
+      await().during(Duration.ofMillis(1200)).until(() -> setting(sqlite, "SELECT 1"), "1"::equals);
+    } finally {
+      log.detachAppender(lines);
+    }
+
+    assertThat(lines.list).isEmpty();
   }
 
   @Test

@@ -1,0 +1,223 @@
+package dev.stagebatch.server.primary;
+
+import dev.stagebatch.server.primary.Host.Sight;
+import dev.stagebatch.store.storage.Health;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import javax.sql.DataSource;
+import org.jspecify.annotations.Nullable;
+import org.postgresql.ds.PGSimpleDataSource;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The server that all connections go to. A thread of its own looks at it twice a second. A waiting
+ * request cannot tell a slow statement from a host that drops packets, but that thread can, and
+ * then breaks every connection.
+ */
+public final class Primary implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Primary.class);
+  private static final int PAUSE_MILLIS = 500;
+  private static final String TOO_MANY_CONNECTIONS = "53300";
+
+  /** The last primary comes first. */
+  private final List<Host> hosts;
+
+  private final Set<Connection> connections = ConcurrentHashMap.newKeySet();
+  private final AtomicBoolean doubted = new AtomicBoolean();
+  private final ScheduledExecutorService watcher =
+      Executors.newSingleThreadScheduledExecutor(Primary::daemon);
+  private Runnable onBreak = () -> {};
+  private volatile @Nullable Sight current;
+  private volatile Health health = Health.UP;
+
+  /**
+   * Connects to nothing yet.
+   *
+   * @throws IllegalArgumentException if the URL is malformed
+   */
+  public Primary(String url, @Nullable String password) {
+    hosts = new ArrayList<>(JdbcUrl.hosts(url, password));
+  }
+
+  /** Finds the primary for the first time, or throws with what each host said. */
+  public void find() throws SQLException {
+    adopt(search(true));
+  }
+
+  /** Starts to watch. {@code onBreak} runs whenever all connections have been broken. */
+  @SuppressWarnings("FutureReturnValueIgnored") // each look handles its own failure
+  public void watch(Runnable onBreak) {
+    this.onBreak = onBreak;
+    hosts.forEach(Host::limitLogins);
+    watcher.scheduleWithFixedDelay(
+        this::lookAgain, PAUSE_MILLIS, PAUSE_MILLIS, TimeUnit.MILLISECONDS);
+  }
+
+  /** Returns unpooled connections. What a pool sets on it, such as a login timeout, is ignored. */
+  public DataSource source() {
+    return new PGSimpleDataSource() {
+      private static final long serialVersionUID = 1;
+
+      @Override
+      public Connection getConnection() throws SQLException {
+        return connect();
+      }
+    };
+  }
+
+  public Health health() {
+    return health;
+  }
+
+  /** Tells whether there is no primary, so that nobody need wait for a connection. */
+  public boolean isLost() {
+    return current == null;
+  }
+
+  /** Tells whether its commits wait for a standby. */
+  public boolean isSynchronous() {
+    Sight sight = current;
+    return sight != null && sight.synchronous();
+  }
+
+  /** Makes the next look connect anew, since a role's or database's settings apply at login. */
+  public void doubt() {
+    doubted.set(true);
+  }
+
+  @Override
+  public void close() {
+    watcher.shutdown();
+    synchronized (hosts) {
+      hosts.forEach(Host::hangUp);
+    }
+  }
+
+  private Connection connect() throws SQLException {
+    Sight target = current;
+    if (target == null) {
+      throw new SQLException("No PostgreSQL primary answers.");
+    }
+    Connection connection = target.host().connect();
+    connections.removeIf(Primary::isClosed);
+    connections.add(connection);
+    if (!target.isSameServer(current)) { // it came too late to be broken with the others
+      connection.close();
+      throw new SQLException("The PostgreSQL primary was lost during the login.");
+    }
+    return connection;
+  }
+
+  private void lookAgain() {
+    synchronized (hosts) {
+      if (watcher.isShutdown()) {
+        return;
+      }
+      if (doubted.getAndSet(false)) {
+        hosts.get(0).hangUp();
+      }
+      try {
+        adopt(search(false));
+      } catch (SQLException e) {
+        LOG.debug("There is no primary.", e);
+      } catch (RuntimeException | OutOfMemoryError e) { // or there would be no next look
+        LOG.error("A look at the database failed.", e);
+      }
+    }
+  }
+
+  /**
+   * Prefers a primary that takes writes. Once started it moves to no other that is read-only, as
+   * that may be a former primary, with old data.
+   */
+  private Sight search(boolean starting) throws SQLException {
+    Sight readOnly = null;
+    List<String> failures = new ArrayList<>();
+    for (Host host : hosts) {
+      boolean last = host.equals(hosts.get(0));
+      try {
+        Sight sight = host.look();
+        if (sight.health() != Health.READ_ONLY) {
+          return sight;
+        }
+        host.hangUp(); // a session may stay read-only when new ones no longer are
+        if (last || (starting && readOnly == null)) {
+          readOnly = sight;
+        }
+      } catch (SQLException e) {
+        failures.add(e.getMessage());
+        if (last && !starting) {
+          lose(e); // now, since the other hosts may take their time too
+        }
+      }
+    }
+    if (readOnly == null) {
+      throw new SQLException(String.join(" ", failures));
+    }
+    return readOnly;
+  }
+
+  private void adopt(Sight sight) {
+    if (!sight.isSameServer(current)) {
+      breakConnections();
+      hosts.remove(sight.host());
+      hosts.add(0, sight.host());
+    }
+    current = sight;
+    if (health != sight.health()) {
+      health = sight.health();
+      switch (sight.health()) {
+        case READ_ONLY -> LOG.warn("The primary {} is read-only.", sight.host());
+        case NO_STANDBY -> LOG.warn("The primary {} lacks a synchronous standby.", sight.host());
+        default -> LOG.info("The primary {} takes writes again.", sight.host());
+      }
+    }
+  }
+
+  private void lose(SQLException cause) {
+    if (health != Health.DOWN) {
+      health = Health.DOWN;
+      LOG.warn("The primary {} cannot be used. {}", hosts.get(0), cause.getMessage());
+    }
+    // A server that is merely full still serves the connections that it has.
+    if (current != null && !TOO_MANY_CONNECTIONS.equals(cause.getSQLState())) {
+      breakConnections();
+    }
+  }
+
+  private void breakConnections() {
+    current = null;
+    onBreak.run();
+    for (Connection connection : connections) {
+      try {
+        // Closing a TLS socket waits for a thread that is stuck writing to it.
+        connection.abort(task -> daemon(task).start());
+      } catch (SQLException e) {
+        LOG.debug("A connection could not be broken.", e);
+      }
+    }
+  }
+
+  private static boolean isClosed(Connection connection) {
+    try {
+      return connection.isClosed();
+    } catch (SQLException e) {
+      return true;
+    }
+  }
+
+  private static Thread daemon(Runnable task) {
+    Thread thread = new Thread(task, "stagebatch-primary");
+    thread.setDaemon(true);
+    return thread;
+  }
+}
