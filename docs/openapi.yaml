@@ -213,10 +213,18 @@ paths:
       security: []
       responses:
         '200':
-          description: Ready.
+          description: Ready, at least for reads.
           content:
             application/json:
-              schema: {type: object, required: [status], properties: {status: {const: UP}}}
+              schema:
+                type: object
+                required: [status]
+                properties:
+                  status: {const: UP}
+                  degraded:
+                    description: Why writes wait or are refused. Absent while they work.
+                    type: string
+                    examples: [no-standby, read-only]
         default: {$ref: '#/components/responses/Problem'}
 
   /metrics:
