@@ -3,6 +3,7 @@ package dev.stagebatch.server;
 import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.internal.wire.Texts;
+import dev.stagebatch.internal.wire.JacksonVersion;
 import dev.stagebatch.server.access.Hosts;
 import dev.stagebatch.server.access.Tokens;
 import dev.stagebatch.server.admission.Admission;
@@ -170,6 +171,7 @@ public final class StoreServer implements AutoCloseable {
      * @throws java.io.UncheckedIOException if the address cannot be listened on
      */
     public StoreServer start() {
+      JacksonVersion.require();
       InetSocketAddress address = address();
       Tokens tokens = tokenFile == null ? null : Tokens.open(tokenFile);
       Hosts hosts =
