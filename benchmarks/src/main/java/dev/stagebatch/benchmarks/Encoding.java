@@ -9,6 +9,7 @@ import java.net.URLClassLoader;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -17,8 +18,11 @@ import java.util.stream.Stream;
 
 /** The default codec alone, beside that of an earlier release. */
 final class Encoding {
-  private static final int VALUES = 1000;
-  private static final Duration ROUND = Duration.ofMillis(100);
+  /** Few enough to stay in the cache, or their place in memory would decide the result. */
+  private static final int VALUES = 20;
+
+  private static final Duration ROUND = Duration.ofMillis(50);
+  private static final int COPIES = 6;
   private static final String TODAY = "this version";
   private static final String RELEASE = "the release";
 
@@ -26,7 +30,7 @@ final class Encoding {
 
   record Order(Item head, List<Item> lines) {}
 
-  /** Encodes a thousand values. Each side loads it with its own SDK, Jackson and JIT profiles. */
+  /** Encodes its values. Each side loads it with its own SDK, Jackson and JIT profiles. */
   public static final class Work implements Callable<Long> {
     private final Callable<Long> work;
 
@@ -54,18 +58,15 @@ final class Encoding {
 
   static void run(Path releaseJar, Plan plan, Report report) throws Exception {
     for (boolean nested : List.of(false, true)) {
-      try (URLClassLoader today = loader(List.of());
-          URLClassLoader release = loader(List.of(releaseJar))) {
-        Map<String, Callable<?>> sides = new LinkedHashMap<>();
-        sides.put(TODAY, work(today, nested));
-        sides.put(RELEASE, work(release, nested));
-        int rounds = (int) plan.round().multipliedBy(plan.rounds()).dividedBy(ROUND);
-        Series.interleave(rounds, sides, Encoding::round); // warms up
-        report.add(
-            nested ? "encoding an order with 9 lines" : "encoding a flat record",
-            Series.interleave(rounds, sides, Encoding::round),
-            List.of(new Target(TODAY, RELEASE, 0.953)));
-      }
+      Map<String, Callable<?>> sides = new LinkedHashMap<>();
+      sides.put(TODAY, side(List.of(), nested));
+      sides.put(RELEASE, side(List.of(releaseJar), nested));
+      int rounds = (int) plan.round().multipliedBy(2L * plan.rounds()).dividedBy(ROUND);
+      Series.interleave(rounds, sides, Encoding::round); // warms up
+      report.add(
+          nested ? "encoding an order with 9 lines" : "encoding a flat record",
+          Series.interleave(rounds, sides, Encoding::round),
+          List.of(new Target(TODAY, RELEASE, 0.953)));
     }
   }
 
@@ -74,9 +75,17 @@ final class Encoding {
     return Load.run(1, VALUES, () -> System.nanoTime() - end < 0, side::call);
   }
 
-  private static Callable<?> work(ClassLoader loader, boolean nested) throws Exception {
-    return (Callable<?>)
-        loader.loadClass(Work.class.getName()).getConstructor(boolean.class).newInstance(nested);
+  /** The JIT compiles each copy a little differently, so several take turns. */
+  private static Callable<?> side(List<Path> first, boolean nested) throws Exception {
+    List<Callable<?>> copies = new ArrayList<>();
+    for (int i = 0; i < COPIES; i++) {
+      Class<?> work = loader(first).loadClass(Work.class.getName());
+      copies.add((Callable<?>) work.getConstructor(boolean.class).newInstance(nested));
+    }
+    return () -> {
+      Collections.rotate(copies, 1);
+      return copies.get(0).call();
+    };
   }
 
   private static URLClassLoader loader(List<Path> first) throws Exception {
