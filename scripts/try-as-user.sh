@@ -80,7 +80,7 @@ test_and_run() {
 
 check_internals_are_hidden() {
   local output
-  echo 'class Peek { dev.stagebatch.internal.wire.Store store; }' >"$project/Peek.java"
+  echo 'class Peek { dev.stagebatch.internal.protocol.Store store; }' >"$project/Peek.java"
   output=$(javac -XDrawDiagnostics -p "$1" --add-modules dev.stagebatch.http "$project/Peek.java" 2>&1) || true
   [[ $output == *not.exported* ]] || fail "an internal package is not hidden: $output"
 }

@@ -8,21 +8,54 @@ module dev.stagebatch {
   requires org.slf4j;
 
   exports dev.stagebatch;
+  exports dev.stagebatch.internal.access to
+      dev.stagebatch.testkit;
+  exports dev.stagebatch.internal.batch to
+      dev.stagebatch.http,
+      dev.stagebatch.server,
+      dev.stagebatch.store,
+      dev.stagebatch.testkit;
+  exports dev.stagebatch.internal.bytes to
+      dev.stagebatch.server,
+      dev.stagebatch.store;
   exports dev.stagebatch.internal.client to
       dev.stagebatch.http,
       dev.stagebatch.server,
       dev.stagebatch.spring,
       dev.stagebatch.testkit;
-  exports dev.stagebatch.internal.staging to
+  exports dev.stagebatch.internal.json to
       dev.stagebatch.http,
       dev.stagebatch.server,
-      dev.stagebatch.testkit;
-  exports dev.stagebatch.internal.transaction to
-      dev.stagebatch.spring;
-  exports dev.stagebatch.internal.wire to
+      dev.stagebatch.store;
+  exports dev.stagebatch.internal.limits to
       dev.stagebatch.http,
       dev.stagebatch.server,
       dev.stagebatch.spring,
       dev.stagebatch.store,
       dev.stagebatch.testkit;
+  exports dev.stagebatch.internal.protocol to
+      dev.stagebatch.http,
+      dev.stagebatch.server,
+      dev.stagebatch.store,
+      dev.stagebatch.testkit;
+  exports dev.stagebatch.internal.query to
+      dev.stagebatch.http,
+      dev.stagebatch.server,
+      dev.stagebatch.spring,
+      dev.stagebatch.store,
+      dev.stagebatch.testkit;
+  exports dev.stagebatch.internal.resource to
+      dev.stagebatch.server,
+      dev.stagebatch.store;
+  exports dev.stagebatch.internal.result to
+      dev.stagebatch.server;
+  exports dev.stagebatch.internal.staging to
+      dev.stagebatch.server;
+  exports dev.stagebatch.internal.text to
+      dev.stagebatch.http,
+      dev.stagebatch.server,
+      dev.stagebatch.spring,
+      dev.stagebatch.store;
+  exports dev.stagebatch.internal.transaction to
+      dev.stagebatch.spring;
 }

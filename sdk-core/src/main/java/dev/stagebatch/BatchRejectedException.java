@@ -1,6 +1,6 @@
 package dev.stagebatch;
 
-import dev.stagebatch.internal.wire.Texts;
+import dev.stagebatch.internal.text.Texts;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

@@ -2,9 +2,10 @@ package dev.stagebatch;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.stagebatch.internal.wire.Limits;
-import dev.stagebatch.internal.wire.Op;
-import dev.stagebatch.internal.wire.Texts;
+import dev.stagebatch.internal.access.ApiAccess;
+import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.text.Texts;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -17,6 +18,10 @@ import org.jspecify.annotations.Nullable;
  * only among operations on the same resource: references are checked after the whole batch.
  */
 public final class BatchRequest {
+  static {
+    ApiAccess.install(new PackageAccess());
+  }
+
   private final @Nullable String id;
   private final List<Op> operations;
 

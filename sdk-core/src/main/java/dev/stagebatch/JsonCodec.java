@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.core.type.TypeReference;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import dev.stagebatch.internal.wire.JacksonVersion;
+import dev.stagebatch.internal.json.JacksonVersion;
 
 /**
  * Turns values into JSON text and back. Implementations must be thread-safe. What they throw

@@ -2,10 +2,10 @@ package dev.stagebatch;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.stagebatch.internal.wire.Api;
-import dev.stagebatch.internal.wire.FieldEquals;
-import dev.stagebatch.internal.wire.Range;
-import dev.stagebatch.internal.wire.Texts;
+import dev.stagebatch.internal.query.FieldEquals;
+import dev.stagebatch.internal.query.QueryParts;
+import dev.stagebatch.internal.query.Range;
+import dev.stagebatch.internal.text.Texts;
 
 /**
  * Selects resources of one type, in id order by code point. It is immutable: each call returns a
@@ -100,8 +100,8 @@ public final class Query<T> {
     return "Query[" + range + (limit == Long.MAX_VALUE ? "" : " limit " + limit) + "]";
   }
 
-  Api.QueryParts<T> parts() {
-    return new Api.QueryParts<>(type, range, limit);
+  QueryParts<T> parts() {
+    return new QueryParts<>(type, range, limit);
   }
 
   private Query<T> whereEquals(String field, Object value) {

@@ -1,7 +1,7 @@
 package dev.stagebatch;
 
-import dev.stagebatch.internal.wire.Limits;
-import dev.stagebatch.internal.wire.Texts;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.text.Texts;
 
 /**
  * Names one resource in a store. Ids are opaque and case-sensitive.

@@ -2,11 +2,11 @@ package dev.stagebatch;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.stagebatch.internal.wire.Content;
-import dev.stagebatch.internal.wire.JacksonVersion;
-import dev.stagebatch.internal.wire.JsonText;
-import dev.stagebatch.internal.wire.Limits;
-import dev.stagebatch.internal.wire.Op;
+import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.json.JacksonVersion;
+import dev.stagebatch.internal.json.JsonText;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.resource.Content;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatNullPointerException;
 
-import dev.stagebatch.internal.wire.Op;
+import dev.stagebatch.internal.batch.Op;
 import java.util.Arrays;
 import java.util.List;
 import org.junit.jupiter.api.Test;

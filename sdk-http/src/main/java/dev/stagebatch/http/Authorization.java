@@ -60,15 +60,15 @@ final class Authorization {
   }
 
   /** A wrong server may echo the request, and its words end up in messages. */
-  Setback hideIn(Setback setback) {
+  RequestFailure hideIn(RequestFailure failure) {
     if (secret.length() < SHORTEST_SECRET) {
-      return setback;
+      return failure;
     }
-    Throwable cause = setback.getCause();
-    return new Setback(
-        setback.kind(),
-        setback.why().replace(secret, "***"),
+    Throwable cause = failure.getCause();
+    return new RequestFailure(
+        failure.category(),
+        failure.why().replace(secret, "***"),
         cause != null && cause.toString().contains(secret) ? null : cause,
-        setback.retryAfter());
+        failure.retryAfter());
   }
 }

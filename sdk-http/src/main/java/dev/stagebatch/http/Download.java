@@ -1,7 +1,7 @@
 package dev.stagebatch.http;
 
-import dev.stagebatch.internal.wire.Protocol;
-import dev.stagebatch.internal.wire.Texts;
+import dev.stagebatch.internal.protocol.Protocol;
+import dev.stagebatch.internal.text.Texts;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -11,7 +11,7 @@ import okhttp3.Response;
 import org.jspecify.annotations.Nullable;
 
 /** Copies an export to its target, and makes sure that it is whole. */
-final class Download implements Question.Reader<Long> {
+final class Download implements StoreCall.ReplyReader<Long> {
   private final LongFunction<OutputStream> target;
   private long expected;
   private long lines;
@@ -21,13 +21,13 @@ final class Download implements Question.Reader<Long> {
   }
 
   @Override
-  public Long read(Response response) throws IOException, Setback {
+  public Long read(Response response) throws IOException, RequestFailure {
     if (!response.isSuccessful()) {
-      throw Refusals.of(Refusals.problem(response), response);
+      throw ErrorReplies.of(ErrorReplies.problem(response), response);
     }
     String count = response.header(Protocol.COUNT_HEADER);
     if (count == null || !count.matches("\\d{1,18}")) {
-      throw Refusals.foreign(response);
+      throw ErrorReplies.foreign(response);
     }
     expected = Long.parseLong(count);
     try {
@@ -39,7 +39,7 @@ final class Download implements Question.Reader<Long> {
   }
 
   /** Only the target's failures leave as an {@link IOException}. */
-  private void copy(InputStream source, OutputStream out) throws IOException, Setback {
+  private void copy(InputStream source, OutputStream out) throws IOException, RequestFailure {
     byte[] buffer = new byte[8192];
     for (int length = fill(buffer, source); length > 0; length = fill(buffer, source)) {
       for (int i = 0; i < length; i++) {
@@ -47,8 +47,8 @@ final class Download implements Question.Reader<Long> {
       }
       boolean insideLine = buffer[length - 1] != '\n';
       if (lines + (insideLine ? 1 : 0) > expected) {
-        throw new Setback(
-            Setback.Kind.REFUSED,
+        throw new RequestFailure(
+            RequestFailure.Category.REFUSED,
             "The export goes on past the " + Texts.count(expected, "line") + " that it announced.");
       }
       out.write(buffer, 0, length);
@@ -58,7 +58,7 @@ final class Download implements Question.Reader<Long> {
     }
   }
 
-  private int fill(byte[] buffer, InputStream source) throws Setback {
+  private int fill(byte[] buffer, InputStream source) throws RequestFailure {
     try {
       return source.read(buffer);
     } catch (IOException e) {
@@ -67,9 +67,9 @@ final class Download implements Question.Reader<Long> {
   }
 
   /** Another attempt would see another snapshot, and the target cannot be rewound. */
-  private Setback cutShort(@Nullable IOException cause) {
-    return new Setback(
-        Setback.Kind.UNAVAILABLE,
+  private RequestFailure cutShort(@Nullable IOException cause) {
+    return new RequestFailure(
+        RequestFailure.Category.UNAVAILABLE,
         "The export was cut short after %s of %s. Throw it away and export again."
             .formatted(Texts.count(lines, "line"), expected),
         cause);

@@ -2,8 +2,8 @@ package dev.stagebatch.http;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.stagebatch.internal.wire.Limits;
-import dev.stagebatch.internal.wire.Texts;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.text.Texts;
 import java.util.function.Supplier;
 import okhttp3.HttpUrl;
 
@@ -56,13 +56,15 @@ final class Endpoint {
     return url.build();
   }
 
-  Authorization authorization() throws Setback {
+  Authorization authorization() throws RequestFailure {
     try {
       return authorization.get();
     } catch (RuntimeException e) {
       // The supplier's own message may quote a secret.
-      throw new Setback(
-          Setback.Kind.REFUSED, "The token supplier gave no usable token; see the cause.", e);
+      throw new RequestFailure(
+          RequestFailure.Category.REFUSED,
+          "The token supplier gave no usable token; see the cause.",
+          e);
     }
   }
 

@@ -1,16 +1,16 @@
 package dev.stagebatch.http;
 
 import dev.stagebatch.OperationResult;
-import dev.stagebatch.internal.wire.Batch;
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.Lookup;
-import dev.stagebatch.internal.wire.Outcome;
-import dev.stagebatch.internal.wire.Protocol;
-import dev.stagebatch.internal.wire.Reading;
-import dev.stagebatch.internal.wire.Results;
-import dev.stagebatch.internal.wire.Scan;
-import dev.stagebatch.internal.wire.Store;
-import dev.stagebatch.internal.wire.Tally;
+import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.batch.Fingerprint;
+import dev.stagebatch.internal.batch.Results;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.Protocol;
+import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.query.Lookup;
+import dev.stagebatch.internal.query.Reading;
+import dev.stagebatch.internal.query.Scan;
 import java.io.OutputStream;
 import java.time.Duration;
 import java.util.Collections;
@@ -48,78 +48,79 @@ final class HttpStore implements Store {
   }
 
   @Override
-  public Outcome commit(String batchId, Batch batch) {
-    Answer<Outcome> answer = verdict().onlyIf(isAbout(batchId));
+  public Status commit(String batchId, Batch batch) {
+    JsonReplyReader<Status> answer = outcome().onlyIf(isAbout(batchId));
     return ask(
-        Question.of("PUT", endpoint.url(BATCHES, batchId), batch::write, answer).changing(batchId));
-  }
-
-  @Override
-  public Outcome dryRun(Batch batch) {
-    Answer<Outcome> answer = verdict().onlyIf(Outcome::isFinished);
-    return ask(Question.of("POST", endpoint.url("dry-run"), batch::write, answer));
-  }
-
-  @Override
-  public Outcome append(String batchId, String partId, Batch part) {
-    HttpUrl url = endpoint.url(BATCHES, batchId, "parts", partId);
-    return ask(Question.of("PUT", url, part::write, outcomeOf(batchId)).changing(batchId));
-  }
-
-  @Override
-  public Outcome submit(String batchId, @Nullable Tally expected) {
-    HttpUrl url = endpoint.url(BATCHES, batchId, "submit");
-    return ask(
-        Question.of("POST", url, out -> Tally.write(out, expected), outcomeOf(batchId))
+        StoreCall.of("PUT", endpoint.url(BATCHES, batchId), batch::write, answer)
             .changing(batchId));
   }
 
   @Override
-  public Outcome rehearse(String batchId, String runId) {
-    HttpUrl url = with(endpoint.url(BATCHES, batchId, "dry-run"), Protocol.RUN_PARAMETER, runId);
-    return ask(Question.of("POST", url, out -> out.begin().end(), outcomeOf(runId)));
+  public Status dryRun(Batch batch) {
+    JsonReplyReader<Status> answer = outcome().onlyIf(Status::isFinished);
+    return ask(StoreCall.of("POST", endpoint.url("dry-run"), batch::write, answer));
   }
 
   @Override
-  public Optional<Outcome> status(String batchId, Duration wait) {
-    Answer<Optional<Outcome>> answer =
-        Answer.of(in -> Optional.of(Outcome.read(in)))
+  public Status append(String batchId, String partId, Batch part) {
+    HttpUrl url = endpoint.url(BATCHES, batchId, "parts", partId);
+    return ask(StoreCall.of("PUT", url, part::write, statusOf(batchId)).changing(batchId));
+  }
+
+  @Override
+  public Status submit(String batchId, @Nullable Fingerprint expected) {
+    HttpUrl url = endpoint.url(BATCHES, batchId, "submit");
+    return ask(
+        StoreCall.of("POST", url, out -> Fingerprint.write(out, expected), statusOf(batchId))
+            .changing(batchId));
+  }
+
+  @Override
+  public Status dryRunStaged(String batchId, String runId) {
+    HttpUrl url = with(endpoint.url(BATCHES, batchId, "dry-run"), Protocol.RUN_PARAMETER, runId);
+    return ask(StoreCall.of("POST", url, out -> out.begin().end(), statusOf(runId)));
+  }
+
+  @Override
+  public Optional<Status> status(String batchId, Duration wait) {
+    JsonReplyReader<Optional<Status>> answer =
+        JsonReplyReader.of(in -> Optional.of(Status.read(in)))
             .orProblem(
                 problem ->
-                    Optional.of(Optional.<Outcome>empty())
+                    Optional.of(Optional.<Status>empty())
                         .filter(nothing -> problem.code() == Code.UNKNOWN_BATCH))
             .onlyIf(known -> known.stream().allMatch(isAbout(batchId)));
     return ask(
-        Question.of("GET", endpoint.url(BATCHES, batchId), null, answer)
+        StoreCall.of("GET", endpoint.url(BATCHES, batchId), null, answer)
             .waiting(Collections.min(List.of(wait, LONGEST_POLL))));
   }
 
   @Override
   public List<OperationResult> results(String batchId, long from) {
     HttpUrl url = with(endpoint.url(BATCHES, batchId, "results"), Protocol.FROM_PARAMETER, from);
-    return ask(Question.of("GET", url, null, Answer.of(Results::readPage)));
+    return ask(StoreCall.of("GET", url, null, JsonReplyReader.of(Results::readPage)));
   }
 
   @Override
-  public Outcome discard(String batchId) {
-    Answer<Outcome> answer = outcomeOf(batchId).onlyIf(Outcome::isFinished);
+  public Status discard(String batchId) {
+    JsonReplyReader<Status> answer = statusOf(batchId).onlyIf(Status::isFinished);
     return ask(
-        Question.of("DELETE", endpoint.url(BATCHES, batchId), null, answer).changing(batchId));
+        StoreCall.of("DELETE", endpoint.url(BATCHES, batchId), null, answer).changing(batchId));
   }
 
   @Override
   public Reading read(Lookup lookup) {
-    return ask(Question.of("POST", readUrl, lookup::write, Answer.of(Reading::read)));
+    return ask(StoreCall.of("POST", readUrl, lookup::write, JsonReplyReader.of(Reading::read)));
   }
 
   @Override
   public Reading query(Scan scan) {
-    return ask(Question.of("POST", queryUrl, scan::write, Answer.of(Reading::read)));
+    return ask(StoreCall.of("POST", queryUrl, scan::write, JsonReplyReader.of(Reading::read)));
   }
 
   @Override
   public void export(LongFunction<OutputStream> target) {
-    ask(Question.of("GET", endpoint.url("export"), null, new Download(target)).streaming());
+    ask(StoreCall.of("GET", endpoint.url("export"), null, new Download(target)).streaming());
   }
 
   @Override
@@ -127,25 +128,26 @@ final class HttpStore implements Store {
     return endpoint.toString();
   }
 
-  private <T> T ask(Question<T> question) {
+  private <T> T ask(StoreCall<T> call) {
     if (transport.isClosed()) {
       throw new IllegalStateException(
           "The client of " + endpoint + " is closed. Create another one.");
     }
-    return new Retries<>(question, endpoint, transport, timeout).untilAnswered();
+    return new Retries<>(call, endpoint, transport, timeout).untilAnswered();
   }
 
   /** A batch that is not applied comes as a problem that carries its outcome. */
-  private static Answer<Outcome> verdict() {
-    return Answer.of(Outcome::read).orProblem(problem -> Optional.ofNullable(problem.batch()));
+  private static JsonReplyReader<Status> outcome() {
+    return JsonReplyReader.of(Status::read)
+        .orProblem(problem -> Optional.ofNullable(problem.batch()));
   }
 
-  private static Answer<Outcome> outcomeOf(String batchId) {
-    return Answer.of(Outcome::read).onlyIf(isAbout(batchId));
+  private static JsonReplyReader<Status> statusOf(String batchId) {
+    return JsonReplyReader.of(Status::read).onlyIf(isAbout(batchId));
   }
 
-  private static Predicate<Outcome> isAbout(String batchId) {
-    return outcome -> outcome.batchId().equals(batchId);
+  private static Predicate<Status> isAbout(String batchId) {
+    return status -> status.batchId().equals(batchId);
   }
 
   private static HttpUrl with(HttpUrl url, String parameter, Object value) {

@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.MyClient;
 import dev.stagebatch.internal.client.StoreClient;
-import dev.stagebatch.internal.staging.PartSize;
-import dev.stagebatch.internal.wire.Deadline;
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.protocol.RequestSize;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
@@ -136,7 +136,7 @@ public final class MyClientProvider {
     Transport transport = new Transport(httpClient);
     return new StoreClient(
         new HttpStore(endpoint, transport, timeout),
-        PartSize.DEFAULT,
+        RequestSize.DEFAULT,
         conflictTimeout,
         transport::close);
   }

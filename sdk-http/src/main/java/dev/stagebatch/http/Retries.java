@@ -5,10 +5,10 @@ import dev.stagebatch.OutcomeUnknownException;
 import dev.stagebatch.PermissionDeniedException;
 import dev.stagebatch.StoreException;
 import dev.stagebatch.StoreUnavailableException;
-import dev.stagebatch.http.Setback.Kind;
-import dev.stagebatch.internal.wire.Protocol;
-import dev.stagebatch.internal.wire.RefusedReply;
-import dev.stagebatch.internal.wire.Texts;
+import dev.stagebatch.http.RequestFailure.Category;
+import dev.stagebatch.internal.protocol.HttpStatusException;
+import dev.stagebatch.internal.protocol.Protocol;
+import dev.stagebatch.internal.text.Texts;
 import java.time.Duration;
 import okhttp3.Request;
 import org.jspecify.annotations.Nullable;
@@ -26,84 +26,85 @@ final class Retries<T> {
   /** One such reply may be an accident. Several come from a wrong server, which will not mend. */
   private static final int MOST_GARBLED = 3;
 
-  private final Question<T> question;
+  private final StoreCall<T> call;
   private final Endpoint endpoint;
   private final Transport transport;
   private final Budget budget;
   private int attempts;
   private int garbled;
-  private @Nullable Setback firstUnanswered;
+  private @Nullable RequestFailure firstUnanswered;
 
-  Retries(Question<T> question, Endpoint endpoint, Transport transport, Duration timeout) {
-    this.question = question;
+  Retries(StoreCall<T> call, Endpoint endpoint, Transport transport, Duration timeout) {
+    this.call = call;
     this.endpoint = endpoint;
     this.transport = transport;
-    this.budget = new Budget(timeout, question.longPoll(), question.streamed());
+    this.budget = new Budget(timeout, call.longPoll(), call.streamed());
   }
 
   T untilAnswered() {
     while (true) {
       try {
         return attempt();
-      } catch (Setback setback) {
-        pauseOrGiveUp(setback);
+      } catch (RequestFailure failure) {
+        pauseOrGiveUp(failure);
       }
     }
   }
 
-  private T attempt() throws Setback {
+  private T attempt() throws RequestFailure {
     attempts++;
     budget.startAttempt();
     Authorization authorization = endpoint.authorization();
     Request.Builder request =
         authorization
             .addTo(new Request.Builder())
-            .url(question.url())
-            .method(question.method(), question.body())
+            .url(call.url())
+            .method(call.method(), call.body())
             .header(Protocol.PATIENCE_HEADER, Long.toString(budget.patienceMillis()));
-    if (question.body() == null) {
+    if (call.body() == null) {
       // A cached status would be a stale one.
       request.header("Cache-Control", "no-store, no-cache");
     }
-    Flight flight = new Flight(budget.deadline(), budget.silence());
+    RequestTracker tracker = new RequestTracker(budget.deadline(), budget.silence());
     try {
-      return transport.send(flight, request, question);
-    } catch (Setback setback) {
-      if (flight.wasRepeated()) {
-        noteUnanswered(new Setback(Kind.LOST, "An interceptor sent the request more than once."));
+      return transport.send(tracker, request, call);
+    } catch (RequestFailure failure) {
+      if (tracker.wasRepeated()) {
+        noteUnanswered(
+            new RequestFailure(Category.LOST, "An interceptor sent the request more than once."));
       }
-      throw authorization.hideIn(flight.hideCredentialsIn(setback));
+      throw authorization.hideIn(tracker.hideCredentialsIn(failure));
     }
   }
 
-  private void pauseOrGiveUp(Setback setback) {
-    if (setback.kind().mayHaveBeenProcessed()) {
-      noteUnanswered(setback);
+  private void pauseOrGiveUp(RequestFailure failure) {
+    if (failure.category().mayHaveBeenProcessed()) {
+      noteUnanswered(failure);
     }
-    if (!setback.kind().mayPass()
-        || (setback.kind() == Kind.GARBLED && ++garbled == MOST_GARBLED)) {
-      throw end(setback, "failed");
+    if (!failure.category().mayPass()
+        || (failure.category() == Category.GARBLED && ++garbled == MOST_GARBLED)) {
+      throw end(failure, "failed");
     }
-    giveUpIfStopped(setback);
-    boolean certain = question.changes() != null && firstUnanswered == null;
+    giveUpIfStopped(failure);
+    boolean certain = call.changes() != null && firstUnanswered == null;
     Duration pause =
         budget
-            .pauseAfter(attempts, setback.retryAfter(), certain)
+            .pauseAfter(attempts, failure.retryAfter(), certain)
             .orElseThrow(
-                () -> end(setback, "ran out of time after " + Texts.count(attempts, "attempt")));
+                () -> end(failure, "ran out of time after " + Texts.count(attempts, "attempt")));
     LOG.atLevel(attempts == 1 ? Level.INFO : Level.DEBUG)
-        .log("Retrying {} in {} ms. {}", question, pause.toMillis(), setback.why());
+        .log("Retrying {} in {} ms. {}", call, pause.toMillis(), failure.why());
     transport.pause(pause);
-    giveUpIfStopped(setback);
+    giveUpIfStopped(failure);
   }
 
-  private void noteUnanswered(Setback setback) {
+  private void noteUnanswered(RequestFailure failure) {
     if (firstUnanswered == null) {
-      firstUnanswered = setback;
+      firstUnanswered = failure;
     }
   }
 
-  private void giveUpIfStopped(Setback last) {
+  private void giveUpIfStopped(RequestFailure last) {
     if (Thread.currentThread().isInterrupted()) {
       throw end(last, "was interrupted");
     } else if (transport.isClosed()) {
@@ -111,18 +112,19 @@ final class Retries<T> {
     }
   }
 
-  private StoreException end(Setback last, String how) {
-    String story = question + " " + how + ". " + last.why();
-    String batchId = question.changes();
-    if (batchId != null && firstUnanswered != null && last.kind() != Kind.ID_REUSED) {
+  private StoreException end(RequestFailure last, String how) {
+    String story = call + " " + how + ". " + last.why();
+    String batchId = call.changes();
+    if (batchId != null && firstUnanswered != null && last.category() != Category.ID_REUSED) {
       String earlier =
           firstUnanswered.why().equals(last.why()) ? "" : " Before that: " + firstUnanswered.why();
       // A later refusal is not why the outcome is unknown.
-      boolean explains = last.getCause() != null && !(last.getCause() instanceof RefusedReply);
+      boolean explains =
+          last.getCause() != null && !(last.getCause() instanceof HttpStatusException);
       Throwable cause = explains ? last.getCause() : firstUnanswered.getCause();
       return new OutcomeUnknownException(batchId, story + earlier, cause);
     }
-    return switch (last.kind()) {
+    return switch (last.category()) {
       case BUSY, LOST, UNAVAILABLE -> new StoreUnavailableException(story, last.getCause());
       case GARBLED, BROKEN, REFUSED -> new StoreException(story, last.getCause());
       case ID_REUSED, WRONG_STATE -> new BatchStateException(story);

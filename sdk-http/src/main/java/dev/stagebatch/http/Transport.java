@@ -31,7 +31,7 @@ final class Transport implements AutoCloseable {
     this.current =
         new AtomicReference<>(
             withNewPool(
-                Flight.observe(Challenges.limit(template))
+                RequestTracker.observe(Challenges.limit(template))
                     .socketFactory(new NoDelaySockets(template.socketFactory()))
                     .retryOnConnectionFailure(false)
                     .followRedirects(false)
@@ -40,22 +40,23 @@ final class Transport implements AutoCloseable {
   }
 
   /** Makes one attempt, on the caller's thread. */
-  <T> T send(Flight flight, Request.Builder request, Question<T> question) throws Setback {
+  <T> T send(RequestTracker tracker, Request.Builder request, StoreCall<T> call)
+      throws RequestFailure {
     OkHttpClient http = requireNonNull(current.get());
-    Call call = flight.prepare(http, request);
-    watchdog.watch(flight);
-    if (isClosed() || flight.shouldStop()) {
-      call.cancel();
+    Call httpCall = tracker.prepare(http, request);
+    watchdog.watch(tracker);
+    if (isClosed() || tracker.shouldStop()) {
+      httpCall.cancel();
     }
     try {
-      return exchange(call, flight, question);
-    } catch (Setback setback) {
-      if (setback.getCause() instanceof IOException && flight.castsDoubtOnConnections()) {
+      return exchange(httpCall, tracker, call);
+    } catch (RequestFailure failure) {
+      if (failure.getCause() instanceof IOException && tracker.castsDoubtOnConnections()) {
         retirePoolOf(http);
       }
-      throw setback;
+      throw failure;
     } finally {
-      watchdog.release(flight);
+      watchdog.release(tracker);
       if (isClosed() || current.get() != http) {
         http.connectionPool().evictAll();
       }
@@ -82,28 +83,29 @@ final class Transport implements AutoCloseable {
     requireNonNull(current.get()).connectionPool().evictAll();
   }
 
-  private static <T> T exchange(Call call, Flight flight, Question<T> question) throws Setback {
-    try (Response response = execute(call, flight)) {
-      if (question.streamed() && response.isSuccessful()) {
-        flight.liftDeadline();
+  private static <T> T exchange(Call httpCall, RequestTracker tracker, StoreCall<T> call)
+      throws RequestFailure {
+    try (Response response = execute(httpCall, tracker)) {
+      if (call.streamed() && response.isSuccessful()) {
+        tracker.liftDeadline();
       }
-      return question.reader().read(response);
+      return call.reader().read(response);
     } catch (IOException e) {
-      throw flight.explain(e);
+      throw tracker.explain(e);
     } catch (RuntimeException | LinkageError e) {
       // An export's target is the caller's own code, and so are its exceptions.
-      if (question.streamed()) {
+      if (call.streamed()) {
         throw e;
       }
-      throw flight.explain(e);
+      throw tracker.explain(e);
     }
   }
 
-  private static Response execute(Call call, Flight flight) throws Setback {
+  private static Response execute(Call httpCall, RequestTracker tracker) throws RequestFailure {
     try {
-      return call.execute();
+      return httpCall.execute();
     } catch (Exception | LinkageError e) {
-      throw flight.explain(e);
+      throw tracker.explain(e);
     }
   }
 

@@ -15,19 +15,19 @@ final class Watchdog implements AutoCloseable {
   private static final long TICK_NANOS = TimeUnit.MILLISECONDS.toNanos(20);
   private static final int IDLE_TICKS = 50;
 
-  private final Set<Flight> flights = ConcurrentHashMap.newKeySet();
+  private final Set<RequestTracker> trackers = ConcurrentHashMap.newKeySet();
   private volatile @Nullable Thread thread;
   private volatile boolean closed;
 
-  void watch(Flight flight) {
-    flights.add(flight);
+  void watch(RequestTracker tracker) {
+    trackers.add(tracker);
     if (thread == null) {
       startIfNeeded();
     }
   }
 
-  void release(Flight flight) {
-    flights.remove(flight);
+  void release(RequestTracker tracker) {
+    trackers.remove(tracker);
   }
 
   /** Ends every attempt, and waits for the thread to end. */
@@ -38,7 +38,7 @@ final class Watchdog implements AutoCloseable {
       closed = true;
       running = thread;
     }
-    flights.forEach(Flight::abort);
+    trackers.forEach(RequestTracker::abort);
     if (running != null) {
       LockSupport.unpark(running);
       try {
@@ -50,7 +50,7 @@ final class Watchdog implements AutoCloseable {
   }
 
   private synchronized void startIfNeeded() {
-    if (thread == null && !closed && !flights.isEmpty()) {
+    if (thread == null && !closed && !trackers.isEmpty()) {
       // It must not pin the thread-locals or the class loader of whoever happened to call first.
       Thread started = new Thread(null, this::patrol, "stagebatch-watchdog", 0, false);
       started.setContextClassLoader(null);
@@ -62,9 +62,9 @@ final class Watchdog implements AutoCloseable {
 
   private void patrol() {
     try {
-      for (int idle = 0; idle < IDLE_TICKS && !closed; idle = flights.isEmpty() ? idle + 1 : 0) {
+      for (int idle = 0; idle < IDLE_TICKS && !closed; idle = trackers.isEmpty() ? idle + 1 : 0) {
         LockSupport.parkNanos(TICK_NANOS);
-        flights.forEach(Flight::stopIfDue);
+        trackers.forEach(RequestTracker::stopIfDue);
       }
     } finally {
       retire();

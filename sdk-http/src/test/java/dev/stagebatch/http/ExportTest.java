@@ -8,9 +8,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.stagebatch.StoreUnavailableException;
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.Protocol;
-import dev.stagebatch.internal.wire.Store;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.Protocol;
+import dev.stagebatch.internal.protocol.Store;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;

@@ -16,7 +16,7 @@ import dev.stagebatch.MyClient;
 import dev.stagebatch.OutcomeUnknownException;
 import dev.stagebatch.StoreException;
 import dev.stagebatch.StoreUnavailableException;
-import dev.stagebatch.internal.wire.Code;
+import dev.stagebatch.internal.protocol.Code;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.Socket;

@@ -9,9 +9,9 @@ import static dev.stagebatch.http.Script.SHORT;
 import static dev.stagebatch.http.Script.SILENCE;
 import static dev.stagebatch.http.Script.applied;
 import static dev.stagebatch.http.Script.json;
-import static dev.stagebatch.http.Script.outcome;
 import static dev.stagebatch.http.Script.page;
 import static dev.stagebatch.http.Script.problem;
+import static dev.stagebatch.http.Script.status;
 import static dev.stagebatch.http.Script.with;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -24,13 +24,13 @@ import dev.stagebatch.OutcomeUnknownException;
 import dev.stagebatch.PermissionDeniedException;
 import dev.stagebatch.StoreUnavailableException;
 import dev.stagebatch.Violation;
-import dev.stagebatch.internal.wire.Batch;
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.Consistency;
-import dev.stagebatch.internal.wire.Lookup;
-import dev.stagebatch.internal.wire.Protocol;
-import dev.stagebatch.internal.wire.Store;
-import dev.stagebatch.internal.wire.Verdict;
+import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.Protocol;
+import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.query.Consistency;
+import dev.stagebatch.internal.query.Lookup;
 import java.io.OutputStream;
 import java.time.Duration;
 import java.util.List;
@@ -79,7 +79,7 @@ class RetriesTest {
         page(200),
         json(200, "{}"),
         applied("another-batch"),
-        outcome("another-batch", new Verdict.Discarded("No.")));
+        status("another-batch", new Outcome.Discarded("No.")));
   }
 
   @ParameterizedTest
@@ -118,7 +118,7 @@ class RetriesTest {
   void afterALostReplyOnlyWhatIsRecordedUnderTheIdProvesNotApplied() {
     MyClient client = script.client();
 
-    script.replies(HANG_UP, outcome(ID, new Verdict.Discarded("Given up.")));
+    script.replies(HANG_UP, status(ID, new Outcome.Discarded("Given up.")));
     assertThatThrownBy(() -> client.apply(BATCH)).isInstanceOf(BatchStateException.class);
     script.replies(HANG_UP, problem(Code.ID_REUSED));
     assertThatThrownBy(() -> client.apply(BATCH)).isInstanceOf(BatchStateException.class);
@@ -145,7 +145,7 @@ class RetriesTest {
     assertThat(
             Stream.<Runnable>of(
                     () -> store.dryRun(empty),
-                    () -> store.rehearse(ID, "run"),
+                    () -> store.dryRunStaged(ID, "run"),
                     () -> store.status(ID, Duration.ZERO),
                     () -> store.results(ID, 0),
                     () -> store.read(new Lookup(List.of(), Consistency.NONE)),
@@ -182,7 +182,7 @@ class RetriesTest {
   void aRejectionIsNotRetried() {
     Violation violation =
         new Violation(0, Violation.Kind.ALREADY_EXISTS, NOTE.key("n"), Optional.empty(), "Taken.");
-    script.replies(outcome(ID, new Verdict.Violated(List.of(violation), 1)), APPLIED);
+    script.replies(status(ID, new Outcome.Violated(List.of(violation), 1)), APPLIED);
 
     assertThatThrownBy(() -> script.client().apply(BATCH))
         .isInstanceOfSatisfying(

@@ -8,15 +8,15 @@ import dev.stagebatch.Effect;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.OperationResult;
 import dev.stagebatch.ResourceType;
+import dev.stagebatch.internal.batch.Fingerprint;
+import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.client.StoreClient;
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.JsonOut;
-import dev.stagebatch.internal.wire.Outcome;
-import dev.stagebatch.internal.wire.Problem;
-import dev.stagebatch.internal.wire.Protocol;
-import dev.stagebatch.internal.wire.Store;
-import dev.stagebatch.internal.wire.Tally;
-import dev.stagebatch.internal.wire.Verdict;
+import dev.stagebatch.internal.json.JsonOut;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.Problem;
+import dev.stagebatch.internal.protocol.Protocol;
+import dev.stagebatch.internal.protocol.Store;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;
@@ -133,12 +133,12 @@ final class Script implements AutoCloseable {
 
   static MockResponse applied(String batchId) {
     OperationResult result = new OperationResult(NOTE.key("n"), Effect.CREATED, 7);
-    return outcome(batchId, new Verdict.Applied(7, Map.of(Effect.CREATED, 1L), List.of(result)));
+    return status(batchId, new Outcome.Applied(7, Map.of(Effect.CREATED, 1L), List.of(result)));
   }
 
-  static MockResponse outcome(String batchId, Verdict verdict) {
-    Outcome outcome = Outcome.finished(batchId, Tally.EMPTY, verdict);
-    return Problem.of(outcome).map(Script::problem).orElseGet(() -> json(200, outcome::write));
+  static MockResponse status(String batchId, Outcome outcome) {
+    Status status = Status.finished(batchId, Fingerprint.EMPTY, outcome);
+    return Problem.of(status).map(Script::problem).orElseGet(() -> json(200, status::write));
   }
 
   static MockResponse problem(Code code) {

@@ -18,11 +18,11 @@ import dev.stagebatch.MyClient;
 import dev.stagebatch.OutcomeUnknownException;
 import dev.stagebatch.StagedBatch;
 import dev.stagebatch.StoreException;
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.Limits;
-import dev.stagebatch.internal.wire.Outcome;
-import dev.stagebatch.internal.wire.Problem;
-import dev.stagebatch.internal.wire.Tally;
+import dev.stagebatch.internal.batch.Fingerprint;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.Problem;
 import java.io.IOException;
 import mockwebserver3.MockResponse;
 import okhttp3.OkHttpClient;
@@ -85,7 +85,7 @@ class WrongServerTest {
 
   @Test
   void aDiscardThatLeavesTheBatchOpenSettlesNothing() {
-    script.replies(json(200, new Outcome(ID, BatchState.NEW, Tally.EMPTY, null)::write));
+    script.replies(json(200, new Status(ID, BatchState.NEW, Fingerprint.EMPTY, null)::write));
 
     assertThatThrownBy(script.client().staged(ID)::discard)
         .isInstanceOf(OutcomeUnknownException.class);

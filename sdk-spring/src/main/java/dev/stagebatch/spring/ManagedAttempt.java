@@ -5,11 +5,11 @@ import dev.stagebatch.OutcomeUnknownException;
 import dev.stagebatch.Transaction;
 import dev.stagebatch.TransactionConflictException;
 import dev.stagebatch.internal.client.StoreClient;
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.query.Contended;
+import dev.stagebatch.internal.text.Texts;
 import dev.stagebatch.internal.transaction.Attempt;
 import dev.stagebatch.internal.transaction.Scope;
-import dev.stagebatch.internal.wire.Contended;
-import dev.stagebatch.internal.wire.Deadline;
-import dev.stagebatch.internal.wire.Texts;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -34,7 +34,7 @@ final class ManagedAttempt {
   private boolean rollbackOnly;
   private @Nullable TransactionSystemException unknownOutcome;
 
-  record Savepoint(Attempt.Savepoint position, boolean rollbackOnly) {}
+  record ManagedSavepoint(Attempt.Savepoint position, boolean rollbackOnly) {}
 
   ManagedAttempt(StoreClient client, boolean readOnly, int timeoutSeconds) {
     this.client = client;
@@ -99,11 +99,11 @@ final class ManagedAttempt {
     rollbackOnly = true;
   }
 
-  Savepoint savepoint() {
-    return new Savepoint(attempt.savepoint(), rollbackOnly);
+  ManagedSavepoint savepoint() {
+    return new ManagedSavepoint(attempt.savepoint(), rollbackOnly);
   }
 
-  void rollBackTo(Savepoint savepoint) {
+  void rollBackTo(ManagedSavepoint savepoint) {
     attempt.rollBackTo(savepoint.position());
     rollbackOnly = savepoint.rollbackOnly();
   }

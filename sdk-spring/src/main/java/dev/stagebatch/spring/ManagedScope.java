@@ -8,7 +8,7 @@ import dev.stagebatch.ResourceType;
 import dev.stagebatch.Transaction;
 import dev.stagebatch.TransactionBlock;
 import dev.stagebatch.Versioned;
-import dev.stagebatch.internal.wire.Pages;
+import dev.stagebatch.internal.query.Pages;
 import java.util.Collection;
 import java.util.Iterator;
 import java.util.List;

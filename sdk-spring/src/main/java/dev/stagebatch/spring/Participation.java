@@ -47,7 +47,7 @@ final class Participation implements SmartTransactionObject, SavepointManager {
 
   @Override
   public void rollbackToSavepoint(Object savepoint) {
-    attempt().rollBackTo((ManagedAttempt.Savepoint) savepoint);
+    attempt().rollBackTo((ManagedAttempt.ManagedSavepoint) savepoint);
   }
 
   @Override

@@ -1,9 +1,9 @@
 package dev.stagebatch.testkit;
 
 import dev.stagebatch.BatchRequest;
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.Outcome;
-import dev.stagebatch.internal.wire.Problem;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.Problem;
 import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.engine.EngineSettings;
 import dev.stagebatch.store.memory.MemoryStorage;
@@ -42,7 +42,7 @@ final class Backend implements AutoCloseable {
             engine
                 .store(batch.store(), Duration.ZERO)
                 .status(batch.id(), Duration.ZERO)
-                .filter(Outcome::isFinished)
+                .filter(Status::isFinished)
                 .isPresent());
   }
 

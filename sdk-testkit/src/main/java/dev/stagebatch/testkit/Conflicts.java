@@ -1,12 +1,12 @@
 package dev.stagebatch.testkit;
 
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.Contended;
-import dev.stagebatch.internal.wire.Outcome;
-import dev.stagebatch.internal.wire.Refusal;
-import dev.stagebatch.internal.wire.Store;
-import dev.stagebatch.internal.wire.Tally;
-import dev.stagebatch.internal.wire.Verdict;
+import dev.stagebatch.internal.batch.Fingerprint;
+import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.query.Contended;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -19,29 +19,29 @@ import org.jspecify.annotations.Nullable;
  * applied, and from then on its id reads as having failed on a guard.
  */
 final class Conflicts {
-  private static final Verdict VERDICT =
-      new Verdict.Conflicted(List.of(new Contended("MockStore", "Fault.CONFLICT")));
+  private static final Outcome VERDICT =
+      new Outcome.Conflicted(List.of(new Contended("MockStore", "Fault.CONFLICT")));
 
-  private final Map<BatchName, Outcome> outcomes = new ConcurrentHashMap<>();
+  private final Map<BatchName, Status> statuses = new ConcurrentHashMap<>();
 
-  void strike(BatchName batch, Tally content, Store store) {
-    outcomes.put(batch, Outcome.finished(batch.id(), content, VERDICT));
+  void strike(BatchName batch, Fingerprint content, Store store) {
+    statuses.put(batch, Status.finished(batch.id(), content, VERDICT));
     store.discard(batch.id());
   }
 
-  Optional<Outcome> of(BatchName batch) {
-    return Optional.ofNullable(outcomes.get(batch));
+  Optional<Status> of(BatchName batch) {
+    return Optional.ofNullable(statuses.get(batch));
   }
 
   /** Returns the outcome to a request with the same content, and refuses any other. */
-  Optional<Outcome> repeat(BatchName batch, Supplier<? extends @Nullable Tally> content) {
-    Optional<Outcome> outcome = of(batch);
-    Tally sent = outcome.isEmpty() ? null : content.get();
-    if (sent != null && !sent.equals(outcome.get().tally())) {
-      throw new Refusal(
+  Optional<Status> repeat(BatchName batch, Supplier<? extends @Nullable Fingerprint> content) {
+    Optional<Status> status = of(batch);
+    Fingerprint sent = status.isEmpty() ? null : content.get();
+    if (sent != null && !sent.equals(status.get().fingerprint())) {
+      throw new ProblemException(
           Code.ID_REUSED,
           "Batch id " + batch.id() + " was already used for other content. Use a new id.");
     }
-    return outcome;
+    return status;
   }
 }

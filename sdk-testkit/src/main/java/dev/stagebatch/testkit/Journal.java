@@ -4,9 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.BatchRequest;
 import dev.stagebatch.BatchState;
-import dev.stagebatch.internal.wire.Api;
-import dev.stagebatch.internal.wire.Op;
-import dev.stagebatch.internal.wire.Outcome;
+import dev.stagebatch.internal.access.ApiAccess;
+import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.store.engine.EngineListener;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -34,15 +34,15 @@ final class Journal implements EngineListener {
   }
 
   @Override
-  public synchronized void finished(String store, Outcome outcome) {
-    BatchName batch = new BatchName(store, outcome.batchId());
+  public synchronized void finished(String store, Status status) {
+    BatchName batch = new BatchName(store, status.batchId());
     Map<String, List<Op>> parts = staged.remove(batch);
-    if (outcome.state() == BatchState.COMPLETED) {
+    if (status.state() == BatchState.COMPLETED) {
       List<Op> operations =
           parts == null
               ? requireNonNull(committing.get(batch))
               : parts.values().stream().flatMap(List::stream).toList();
-      applied.add(Api.access().request(batch.id(), operations));
+      applied.add(ApiAccess.get().request(batch.id(), operations));
     }
     notifyAll();
   }

@@ -6,8 +6,8 @@ import dev.stagebatch.BatchRequest;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.http.MyClientProvider;
 import dev.stagebatch.internal.client.StoreClient;
-import dev.stagebatch.internal.staging.PartSize;
-import dev.stagebatch.internal.wire.Limits;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.protocol.RequestSize;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;
@@ -65,7 +65,7 @@ public final class MockStore implements AutoCloseable {
   public MyClient client() {
     checkOpen();
     return new StoreClient(
-        connections.store(), PartSize.DEFAULT, StoreClient.DEFAULT_CONFLICT_TIMEOUT, () -> {});
+        connections.store(), RequestSize.DEFAULT, StoreClient.DEFAULT_CONFLICT_TIMEOUT, () -> {});
   }
 
   /**

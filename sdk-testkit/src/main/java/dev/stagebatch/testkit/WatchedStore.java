@@ -2,13 +2,13 @@ package dev.stagebatch.testkit;
 
 import dev.stagebatch.BatchState;
 import dev.stagebatch.OperationResult;
-import dev.stagebatch.internal.wire.Batch;
-import dev.stagebatch.internal.wire.Lookup;
-import dev.stagebatch.internal.wire.Outcome;
-import dev.stagebatch.internal.wire.Reading;
-import dev.stagebatch.internal.wire.Scan;
-import dev.stagebatch.internal.wire.Store;
-import dev.stagebatch.internal.wire.Tally;
+import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.batch.Fingerprint;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.query.Lookup;
+import dev.stagebatch.internal.query.Reading;
+import dev.stagebatch.internal.query.Scan;
 import java.io.OutputStream;
 import java.time.Duration;
 import java.util.List;
@@ -43,9 +43,9 @@ final class WatchedStore implements Store {
   }
 
   @Override
-  public Outcome commit(String batchId, Batch batch) {
+  public Status commit(String batchId, Batch batch) {
     BatchName named = named(batchId);
-    Supplier<Tally> content = () -> Tally.EMPTY.plus(batch);
+    Supplier<Fingerprint> content = () -> Fingerprint.EMPTY.plus(batch);
     synchronized (turn()) {
       if (store.status(batchId, Duration.ZERO).isEmpty() && takeConflict.getAsBoolean()) {
         conflicts.strike(named, content.get(), store);
@@ -60,26 +60,26 @@ final class WatchedStore implements Store {
   }
 
   @Override
-  public Outcome append(String batchId, String partId, Batch part) {
+  public Status append(String batchId, String partId, Batch part) {
     synchronized (turn()) {
-      Outcome outcome = store.append(batchId, partId, part);
-      if (outcome.state() == BatchState.NEW) {
+      Status status = store.append(batchId, partId, part);
+      if (status.state() == BatchState.NEW) {
         journal.appended(named(batchId), partId, part.operations());
       }
-      return outcome;
+      return status;
     }
   }
 
   @Override
-  public Outcome submit(String batchId, @Nullable Tally expected) {
+  public Status submit(String batchId, @Nullable Fingerprint expected) {
     BatchName named = named(batchId);
     synchronized (turn()) {
       store
           .status(batchId, Duration.ZERO)
           .filter(known -> known.state() == BatchState.NEW)
-          .filter(known -> expected == null || expected.equals(known.tally()))
+          .filter(known -> expected == null || expected.equals(known.fingerprint()))
           .filter(known -> takeConflict.getAsBoolean())
-          .ifPresent(known -> conflicts.strike(named, known.tally(), store));
+          .ifPresent(known -> conflicts.strike(named, known.fingerprint(), store));
       return conflicts
           .repeat(named, () -> expected)
           .orElseGet(() -> store.submit(batchId, expected));
@@ -87,25 +87,25 @@ final class WatchedStore implements Store {
   }
 
   @Override
-  public Outcome discard(String batchId) {
+  public Status discard(String batchId) {
     synchronized (turn()) {
       return conflicts.of(named(batchId)).orElseGet(() -> store.discard(batchId));
     }
   }
 
   @Override
-  public Optional<Outcome> status(String batchId, Duration wait) {
+  public Optional<Status> status(String batchId, Duration wait) {
     return store.status(batchId, wait).map(known -> conflicts.of(named(batchId)).orElse(known));
   }
 
   @Override
-  public Outcome dryRun(Batch batch) {
+  public Status dryRun(Batch batch) {
     return store.dryRun(batch);
   }
 
   @Override
-  public Outcome rehearse(String batchId, String runId) {
-    return store.rehearse(batchId, runId);
+  public Status dryRunStaged(String batchId, String runId) {
+    return store.dryRunStaged(batchId, runId);
   }
 
   @Override

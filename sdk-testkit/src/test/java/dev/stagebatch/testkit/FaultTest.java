@@ -11,8 +11,8 @@ import dev.stagebatch.MyClient;
 import dev.stagebatch.TransactionConflictException;
 import dev.stagebatch.http.MyClientProvider;
 import dev.stagebatch.internal.client.StoreClient;
-import dev.stagebatch.internal.staging.PartSize;
-import dev.stagebatch.internal.wire.Store;
+import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.protocol.Store;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -45,7 +45,8 @@ class FaultTest {
   @EnumSource
   void soIsABlockThatIsStaged(Fault fault) {
     Store http = ((StoreClient) client).store();
-    MyClient staging = new StoreClient(http, new PartSize(1, 1), Duration.ofSeconds(30), () -> {});
+    MyClient staging =
+        new StoreClient(http, new RequestSize(1, 1), Duration.ofSeconds(30), () -> {});
     store.failNext(fault);
 
     increment(staging);

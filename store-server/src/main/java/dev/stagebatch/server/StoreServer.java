@@ -2,8 +2,8 @@ package dev.stagebatch.server;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.stagebatch.internal.wire.JacksonVersion;
-import dev.stagebatch.internal.wire.Texts;
+import dev.stagebatch.internal.json.JacksonVersion;
+import dev.stagebatch.internal.text.Texts;
 import dev.stagebatch.server.access.Hosts;
 import dev.stagebatch.server.access.Tokens;
 import dev.stagebatch.server.admission.Admission;

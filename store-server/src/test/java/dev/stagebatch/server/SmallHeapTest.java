@@ -1,10 +1,10 @@
 package dev.stagebatch.server;
 
-import static dev.stagebatch.internal.wire.Limits.MIB;
+import static dev.stagebatch.internal.limits.Limits.MIB;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stagebatch.internal.wire.BatchIds;
+import dev.stagebatch.internal.batch.BatchIds;
 import dev.stagebatch.server.fixture.Http;
 import dev.stagebatch.server.fixture.RawHttp;
 import dev.stagebatch.server.fixture.ServerProcess;

@@ -8,23 +8,23 @@ import dev.stagebatch.ResourceType;
 import dev.stagebatch.StagedBatch;
 import dev.stagebatch.TransactionBlock;
 import dev.stagebatch.Versioned;
+import dev.stagebatch.internal.access.ApiAccess;
+import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.batch.BatchIds;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.json.JacksonVersion;
+import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.query.Consistency;
+import dev.stagebatch.internal.query.Lookup;
+import dev.stagebatch.internal.resource.Found;
+import dev.stagebatch.internal.result.ExecutionResult;
+import dev.stagebatch.internal.result.Polling;
 import dev.stagebatch.internal.staging.BatchHandle;
-import dev.stagebatch.internal.staging.Outcomes;
-import dev.stagebatch.internal.staging.PartSize;
-import dev.stagebatch.internal.staging.Receipt;
 import dev.stagebatch.internal.staging.Upload;
 import dev.stagebatch.internal.transaction.Attempt;
-import dev.stagebatch.internal.transaction.Blocks;
+import dev.stagebatch.internal.transaction.BlockRunner;
 import dev.stagebatch.internal.transaction.QueryPages;
-import dev.stagebatch.internal.wire.Api;
-import dev.stagebatch.internal.wire.Batch;
-import dev.stagebatch.internal.wire.BatchIds;
-import dev.stagebatch.internal.wire.Consistency;
-import dev.stagebatch.internal.wire.Found;
-import dev.stagebatch.internal.wire.JacksonVersion;
-import dev.stagebatch.internal.wire.Lookup;
-import dev.stagebatch.internal.wire.Outcome;
-import dev.stagebatch.internal.wire.Store;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.List;
@@ -38,15 +38,16 @@ public final class StoreClient implements MyClient {
   public static final Duration DEFAULT_CONFLICT_TIMEOUT = Duration.ofSeconds(30);
 
   private final Store store;
-  private final PartSize partSize;
-  private final Blocks blocks;
+  private final RequestSize requestSize;
+  private final BlockRunner blocks;
   private final Runnable onClose;
 
-  public StoreClient(Store store, PartSize partSize, Duration conflictTimeout, Runnable onClose) {
+  public StoreClient(
+      Store store, RequestSize requestSize, Duration conflictTimeout, Runnable onClose) {
     JacksonVersion.require();
     this.store = store;
-    this.partSize = partSize;
-    this.blocks = new Blocks(() -> new Attempt(store, partSize), conflictTimeout);
+    this.requestSize = requestSize;
+    this.blocks = new BlockRunner(this::begin, conflictTimeout);
     this.onClose = onClose;
   }
 
@@ -57,13 +58,15 @@ public final class StoreClient implements MyClient {
 
   /** Starts an attempt whose end the caller decides, for a transaction manager. */
   public Attempt begin() {
-    return new Attempt(store, partSize);
+    return new Attempt(store, requestSize, batch -> commit(null, batch));
   }
 
   @Override
   public <T> Optional<Versioned<T>> findVersioned(ResourceType<T> type, String id) {
     List<Found> found = store.read(new Lookup(List.of(type.key(id)), Consistency.NONE)).resources();
-    return found.isEmpty() ? Optional.empty() : Optional.of(found.get(0).decodeVersioned(type));
+    return found.isEmpty()
+        ? Optional.empty()
+        : Optional.of(ApiAccess.get().versioned(type, found.get(0)));
   }
 
   @Override
@@ -79,21 +82,25 @@ public final class StoreClient implements MyClient {
 
   @Override
   public void apply(BatchRequest request) {
-    Outcomes.applied(commit(request));
+    commit(request).applied();
   }
 
   @Override
   public BatchExecutionResult executeBatchRequest(BatchRequest request) {
-    Outcome outcome = commit(request);
-    return Receipt.eager(store, outcome.batchId(), outcome, Api.access().operations(request));
+    Status status = commit(request);
+    return ExecutionResult.eager(
+        store, status.batchId(), status, ApiAccess.get().operations(request));
   }
 
   @Override
   public BatchExecutionResult dryRun(BatchRequest request) {
     Batch batch = batch(request);
-    Outcome outcome = Upload.dryRun(store, partSize).send(batch);
-    return Receipt.eager(
-        store, request.id().orElseGet(BatchIds::generate), outcome, batch.operations());
+    Status status =
+        requestSize.fits(batch)
+            ? store.dryRun(batch)
+            : Upload.dryRun(store, requestSize).send(batch);
+    return ExecutionResult.eager(
+        store, request.id().orElseGet(BatchIds::generate), status, batch.operations());
   }
 
   @Override
@@ -117,11 +124,17 @@ public final class StoreClient implements MyClient {
     return "MyClient[" + store + "]";
   }
 
-  private Outcome commit(BatchRequest request) {
-    return Upload.commit(store, partSize, request.id().orElse(null)).send(batch(request));
+  private Status commit(BatchRequest request) {
+    return commit(request.id().orElse(null), batch(request));
+  }
+
+  private Status commit(@Nullable String batchId, Batch batch) {
+    return requestSize.fits(batch)
+        ? Polling.await(store, store.commit(batchId == null ? BatchIds.generate() : batchId, batch))
+        : Upload.commit(store, requestSize, batchId).send(batch);
   }
 
   private static Batch batch(BatchRequest request) {
-    return new Batch(Api.access().operations(request), List.of());
+    return new Batch(ApiAccess.get().operations(request), List.of());
   }
 }

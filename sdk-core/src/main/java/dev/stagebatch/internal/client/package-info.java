@@ -1,4 +1,4 @@
-/** The client over any {@code Store}. Not public API. */
+/** The public API over any {@code Store}. */
 @NullMarked
 package dev.stagebatch.internal.client;
 

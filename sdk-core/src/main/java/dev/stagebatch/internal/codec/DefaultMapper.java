@@ -13,6 +13,8 @@ import com.fasterxml.jackson.databind.module.SimpleAbstractTypeResolver;
 import com.fasterxml.jackson.databind.module.SimpleModule;
 import com.fasterxml.jackson.datatype.jdk8.Jdk8Module;
 import com.fasterxml.jackson.datatype.jsr310.JavaTimeModule;
+import dev.stagebatch.internal.shape.Creator;
+import dev.stagebatch.internal.shape.RepairingIntrospector;
 import java.util.LinkedHashSet;
 import java.util.Set;
 

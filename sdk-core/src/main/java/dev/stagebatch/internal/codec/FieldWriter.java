@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.PropertyName;
 import com.fasterxml.jackson.databind.SerializerProvider;
 import com.fasterxml.jackson.databind.ser.BeanPropertyWriter;
 import com.fasterxml.jackson.databind.util.TokenBuffer;
+import dev.stagebatch.internal.shape.Types;
 import java.io.IOException;
 import java.util.Collection;
 import java.util.HashSet;

@@ -8,6 +8,10 @@ import com.fasterxml.jackson.databind.introspect.AnnotatedMethod;
 import com.fasterxml.jackson.databind.ser.BeanPropertyWriter;
 import com.fasterxml.jackson.databind.ser.BeanSerializerModifier;
 import dev.stagebatch.internal.codec.WatchingWriter.Watched;
+import dev.stagebatch.internal.shape.ClassFile;
+import dev.stagebatch.internal.shape.Repairs;
+import dev.stagebatch.internal.shape.Shape;
+import dev.stagebatch.internal.shape.Types;
 import java.util.List;
 import java.util.Optional;
 

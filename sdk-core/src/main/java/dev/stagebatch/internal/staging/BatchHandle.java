@@ -2,19 +2,23 @@ package dev.stagebatch.internal.staging;
 
 import dev.stagebatch.BatchExecutionResult;
 import dev.stagebatch.BatchRequest;
+import dev.stagebatch.BatchStateException;
 import dev.stagebatch.BatchStatus;
 import dev.stagebatch.OutcomeUnknownException;
 import dev.stagebatch.StagedBatch;
 import dev.stagebatch.StoreUnavailableException;
-import dev.stagebatch.internal.wire.Api;
-import dev.stagebatch.internal.wire.Batch;
-import dev.stagebatch.internal.wire.BatchIds;
-import dev.stagebatch.internal.wire.Deadline;
-import dev.stagebatch.internal.wire.Limits;
-import dev.stagebatch.internal.wire.Op;
-import dev.stagebatch.internal.wire.Outcome;
-import dev.stagebatch.internal.wire.Store;
-import dev.stagebatch.internal.wire.Texts;
+import dev.stagebatch.internal.access.ApiAccess;
+import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.batch.BatchIds;
+import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.result.ExecutionResult;
+import dev.stagebatch.internal.result.Polling;
+import dev.stagebatch.internal.text.Texts;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -31,7 +35,7 @@ public final class BatchHandle implements StagedBatch {
 
   @Override
   public BatchStatus append(BatchRequest part) {
-    List<Op> operations = Api.access().operations(part);
+    List<Op> operations = ApiAccess.get().operations(part);
     // Splitting it could interleave with another process's parts, or stop half way.
     long bytes = operations.stream().mapToLong(Op::size).sum();
     if (bytes > Limits.REQUEST_BYTES - 100) {
@@ -42,17 +46,17 @@ public final class BatchHandle implements StagedBatch {
     }
     return store
         .append(batchId, part.id().orElseGet(BatchIds::generate), new Batch(operations, List.of()))
-        .status();
+        .toBatchStatus();
   }
 
   @Override
   public BatchExecutionResult dryRun() {
-    return Receipt.lazy(store, batchId, Outcomes.rehearse(store, batchId));
+    return ExecutionResult.lazy(store, batchId, dryRunToItsEnd());
   }
 
   @Override
   public BatchStatus submit() {
-    return store.submit(batchId, null).status();
+    return store.submit(batchId, null).toBatchStatus();
   }
 
   @Override
@@ -66,22 +70,42 @@ public final class BatchHandle implements StagedBatch {
       throw new IllegalArgumentException(
           "The limit must not be negative, but it is " + limit + ".");
     }
-    return Receipt.lazy(store, batchId, Outcomes.await(store, batchId, limit, false));
+    return ExecutionResult.lazy(store, batchId, Polling.await(store, batchId, limit, false));
   }
 
   @Override
   public Optional<BatchStatus> status() {
-    return store.status(batchId, Duration.ZERO).map(Outcome::status);
+    return store.status(batchId, Duration.ZERO).map(Status::toBatchStatus);
   }
 
   @Override
   public BatchStatus discard() {
     try {
-      return store.discard(batchId).status();
+      return store.discard(batchId).toBatchStatus();
     } catch (StoreUnavailableException e) {
       // The store may be busy applying this very batch.
       throw new OutcomeUnknownException(batchId, String.valueOf(e.getMessage()), e.getCause());
     }
+  }
+
+  /** Starts a dry run of what is staged, and follows it. */
+  Status dryRunToItsEnd() {
+    Status run;
+    try {
+      run = Polling.await(store, store.dryRunStaged(batchId, BatchIds.generate()));
+    } catch (OutcomeUnknownException e) {
+      throw new StoreUnavailableException(
+          "The store stopped answering during the dry run of batch " + batchId + ".", e.getCause());
+    }
+    if (run.outcome() instanceof Outcome.Discarded discarded) {
+      throw new BatchStateException(
+          "The dry run of batch "
+              + batchId
+              + " did not finish. "
+              + discarded.reason()
+              + " Ask for the status of the batch itself.");
+    }
+    return run;
   }
 
   @Override

@@ -5,15 +5,17 @@ import dev.stagebatch.BatchStateException;
 import dev.stagebatch.OutcomeUnknownException;
 import dev.stagebatch.StoreException;
 import dev.stagebatch.StoreUnavailableException;
-import dev.stagebatch.internal.wire.Batch;
-import dev.stagebatch.internal.wire.BatchIds;
-import dev.stagebatch.internal.wire.Guard;
-import dev.stagebatch.internal.wire.Limits;
-import dev.stagebatch.internal.wire.Op;
-import dev.stagebatch.internal.wire.Outcome;
-import dev.stagebatch.internal.wire.Store;
-import dev.stagebatch.internal.wire.Tally;
-import dev.stagebatch.internal.wire.Texts;
+import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.batch.BatchIds;
+import dev.stagebatch.internal.batch.Fingerprint;
+import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.query.Guard;
+import dev.stagebatch.internal.result.Polling;
+import dev.stagebatch.internal.text.Texts;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -22,14 +24,15 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Sends one batch of any size in bounded memory. If it fits in one request, that is all it costs.
- * Otherwise its parts are staged as they fill. Add all operations, then all guards, then finish.
+ * Sends one batch in bounded memory, staging its parts as they fill. An import cannot know its size
+ * beforehand, so a batch that fills none goes in one request. Add all operations, then all guards,
+ * then finish.
  */
 public final class Upload {
   private static final Logger LOG = LoggerFactory.getLogger(Upload.class);
 
   private final Store store;
-  private final PartSize partSize;
+  private final RequestSize requestSize;
   private final String batchId;
   private final boolean resumable;
   private final boolean dryRun;
@@ -39,31 +42,31 @@ public final class Upload {
   private long bytes;
 
   private boolean staging;
-  private Tally sent = Tally.EMPTY;
+  private Fingerprint sent = Fingerprint.EMPTY;
   private long entriesSent;
 
   /** What an earlier upload left under this id. Those operations are compared, not sent. */
-  private Tally earlier = Tally.EMPTY;
+  private Fingerprint earlier = Fingerprint.EMPTY;
 
   /** The id is past NEW, so only the final tally is left to compare. */
   private boolean sealed;
 
-  private Upload(Store store, PartSize partSize, @Nullable String batchId, boolean dryRun) {
+  private Upload(Store store, RequestSize requestSize, @Nullable String batchId, boolean dryRun) {
     this.store = store;
-    this.partSize = partSize;
+    this.requestSize = requestSize;
     this.batchId = batchId == null ? BatchIds.generate() : Limits.checkId("batch id", batchId);
     this.resumable = batchId != null;
     this.dryRun = dryRun;
   }
 
   /** Starts a batch. Under the caller's own id it resumes where an earlier upload stopped. */
-  public static Upload commit(Store store, PartSize partSize, @Nullable String batchId) {
-    return new Upload(store, partSize, batchId, false);
+  public static Upload commit(Store store, RequestSize requestSize, @Nullable String batchId) {
+    return new Upload(store, requestSize, batchId, false);
   }
 
   /** Starts a dry run. */
-  public static Upload dryRun(Store store, PartSize partSize) {
-    return new Upload(store, partSize, null, true);
+  public static Upload dryRun(Store store, RequestSize requestSize) {
+    return new Upload(store, requestSize, null, true);
   }
 
   public String batchId() {
@@ -81,7 +84,7 @@ public final class Upload {
   }
 
   /** Sends a batch that is all in memory. */
-  public Outcome send(Batch batch) {
+  public Status send(Batch batch) {
     batch.operations().forEach(this::add);
     for (Guard guard : batch.guards()) {
       makeRoom(guard.size());
@@ -91,17 +94,17 @@ public final class Upload {
   }
 
   /** Sends the rest, and returns the finished outcome, however long a live store takes. */
-  public Outcome finish() {
+  public Status finish() {
     if (!staging) {
       Batch whole = new Batch(operations, guards);
-      return dryRun ? store.dryRun(whole) : Outcomes.await(store, store.commit(batchId, whole));
+      return dryRun ? store.dryRun(whole) : Polling.await(store, store.commit(batchId, whole));
     }
     stagePart();
     if (!dryRun) {
-      return Outcomes.await(store, store.submit(batchId, sent));
+      return Polling.await(store, store.submit(batchId, sent));
     }
     try {
-      return Outcomes.rehearse(store, batchId);
+      return new BatchHandle(store, batchId).dryRunToItsEnd();
     } finally {
       abandon();
     }
@@ -121,7 +124,7 @@ public final class Upload {
   }
 
   private void makeRoom(int size) {
-    if (!partSize.fits(operations.size() + guards.size() + 1, bytes + size)) {
+    if (!requestSize.fits(operations.size() + guards.size() + 1, bytes + size)) {
       stagePart();
     }
     bytes += size;
@@ -144,12 +147,12 @@ public final class Upload {
     bytes = 0;
   }
 
-  private void resumeFrom(Outcome known) {
+  private void resumeFrom(Status known) {
     if (known.state() == BatchState.DISCARDED) {
-      throw Outcomes.failure(known);
+      throw known.failure();
     }
     sealed = known.state() != BatchState.NEW;
-    earlier = sealed ? Tally.EMPTY : known.tally();
+    earlier = sealed ? Fingerprint.EMPTY : known.fingerprint();
   }
 
   private int skipStaged() {

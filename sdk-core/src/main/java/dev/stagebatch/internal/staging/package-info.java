@@ -1,4 +1,4 @@
-/** Sends batches of any size, and follows them to their outcome. Not public API. */
+/** Sends a batch in parts. */
 @NullMarked
 package dev.stagebatch.internal.staging;
 

@@ -2,24 +2,23 @@ package dev.stagebatch.internal.transaction;
 
 import dev.stagebatch.BatchRequest;
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.staging.Outcomes;
-import dev.stagebatch.internal.staging.PartSize;
-import dev.stagebatch.internal.staging.Upload;
-import dev.stagebatch.internal.wire.Api;
-import dev.stagebatch.internal.wire.Batch;
-import dev.stagebatch.internal.wire.Contended;
-import dev.stagebatch.internal.wire.Found;
-import dev.stagebatch.internal.wire.Op;
-import dev.stagebatch.internal.wire.Outcome;
-import dev.stagebatch.internal.wire.Range;
-import dev.stagebatch.internal.wire.Reading;
-import dev.stagebatch.internal.wire.Store;
-import dev.stagebatch.internal.wire.Verdict;
+import dev.stagebatch.internal.access.ApiAccess;
+import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.query.Contended;
+import dev.stagebatch.internal.query.Range;
+import dev.stagebatch.internal.query.Reading;
+import dev.stagebatch.internal.resource.Found;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.NavigableMap;
 import java.util.Optional;
+import java.util.function.Function;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -30,8 +29,7 @@ import org.slf4j.LoggerFactory;
 public final class Attempt {
   private static final Logger LOG = LoggerFactory.getLogger(Attempt.class);
 
-  private final Store store;
-  private final PartSize partSize;
+  private final Function<Batch, Status> sender;
   private final ConsistentReads reads;
   private final WriteBuffer writes = new WriteBuffer();
   private final List<Runnable> afterCommit = new ArrayList<>();
@@ -39,10 +37,10 @@ public final class Attempt {
   /** A point to roll back to. Reads are never rolled back: the block may have acted on them. */
   public record Savepoint(int operations, int actions) {}
 
-  public Attempt(Store store, PartSize partSize) {
-    this.store = store;
-    this.partSize = partSize;
-    this.reads = new ConsistentReads(store, partSize);
+  /** The sender commits a batch under a fresh id, and returns its finished status. */
+  public Attempt(Store store, RequestSize requestSize, Function<Batch, Status> sender) {
+    this.sender = sender;
+    this.reads = new ConsistentReads(store, requestSize);
   }
 
   /** Returns a view of this attempt that works until it is closed. */
@@ -69,12 +67,11 @@ public final class Attempt {
     if (isDoomed() || writes.operations().isEmpty()) {
       return reads.contended();
     }
-    Outcome outcome =
-        Upload.commit(store, partSize, null).send(new Batch(writes.operations(), reads.guards()));
-    if (outcome.verdict() instanceof Verdict.Conflicted conflicted) {
+    Status status = sender.apply(new Batch(writes.operations(), reads.guards()));
+    if (status.outcome() instanceof Outcome.Conflicted conflicted) {
       return conflicted.contended();
     }
-    Outcomes.applied(outcome);
+    status.applied();
     return List.of();
   }
 
@@ -104,7 +101,7 @@ public final class Attempt {
   }
 
   synchronized BatchRequest pending() {
-    return Api.access().request(null, writes.operations());
+    return ApiAccess.get().request(null, writes.operations());
   }
 
   synchronized void afterCommit(Runnable action) {

@@ -4,19 +4,19 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.TransactionConflictException;
-import dev.stagebatch.internal.staging.PartSize;
-import dev.stagebatch.internal.wire.Consistency;
-import dev.stagebatch.internal.wire.Contended;
-import dev.stagebatch.internal.wire.Found;
-import dev.stagebatch.internal.wire.Guard;
-import dev.stagebatch.internal.wire.Keys;
-import dev.stagebatch.internal.wire.Limits;
-import dev.stagebatch.internal.wire.Lookup;
-import dev.stagebatch.internal.wire.Range;
-import dev.stagebatch.internal.wire.Reading;
-import dev.stagebatch.internal.wire.Scan;
-import dev.stagebatch.internal.wire.Store;
-import dev.stagebatch.internal.wire.Texts;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.query.Consistency;
+import dev.stagebatch.internal.query.Contended;
+import dev.stagebatch.internal.query.Guard;
+import dev.stagebatch.internal.query.Lookup;
+import dev.stagebatch.internal.query.Range;
+import dev.stagebatch.internal.query.Reading;
+import dev.stagebatch.internal.query.Scan;
+import dev.stagebatch.internal.resource.Found;
+import dev.stagebatch.internal.resource.Keys;
+import dev.stagebatch.internal.text.Texts;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -36,7 +36,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class ConsistentReads {
   private final Store store;
-  private final PartSize partSize;
+  private final RequestSize requestSize;
   private final Map<ResourceKey, Optional<Found>> known = new HashMap<>();
   private final List<Guard> guards = new ArrayList<>();
   private final Set<ResourceKey> keysAsked = new LinkedHashSet<>();
@@ -50,9 +50,9 @@ final class ConsistentReads {
   private @Nullable Long version;
   private List<Contended> contended = List.of();
 
-  ConsistentReads(Store store, PartSize partSize) {
+  ConsistentReads(Store store, RequestSize requestSize) {
     this.store = store;
-    this.partSize = partSize;
+    this.requestSize = requestSize;
   }
 
   List<Guard> guards() {
@@ -119,7 +119,7 @@ final class ConsistentReads {
   /** Fetches as many of the first keys as one request and its reply hold, and counts them. */
   private int fetch(List<ResourceKey> keys) {
     List<ResourceKey> asked =
-        partSize.first(keys.subList(0, Math.min(keys.size(), Limits.KEYS_PER_READ)), Keys::size);
+        requestSize.first(keys.subList(0, Math.min(keys.size(), Limits.KEYS_PER_READ)), Keys::size);
     Reading reading = consistently(consistency -> store.read(new Lookup(asked, consistency)));
     int answered = asked.size() - (int) reading.unread();
     asked.subList(0, answered).forEach(key -> fetched.put(key, Optional.empty()));
@@ -146,12 +146,12 @@ final class ConsistentReads {
   }
 
   private Reading withAllGuards(Function<Consistency, Reading> read) {
-    List<Guard> some = partSize.first(guards, Guard::size);
+    List<Guard> some = requestSize.first(guards, Guard::size);
     Reading reading = read.apply(new Consistency(null, List.copyOf(some)));
     doomIfAny(reading.contended());
     // The rest are checked in later snapshots, so they must also not have changed since the read.
     for (int done = some.size(); done < guards.size(); done += some.size()) {
-      some = partSize.first(guards.subList(done, guards.size()), Guard::size);
+      some = requestSize.first(guards.subList(done, guards.size()), Guard::size);
       Reading check =
           store.read(new Lookup(List.of(), new Consistency(reading.version(), List.copyOf(some))));
       doomIfAny(check.contended());

@@ -1,17 +1,18 @@
 package dev.stagebatch.internal.transaction;
 
 import dev.stagebatch.Query;
-import dev.stagebatch.internal.wire.Api;
-import dev.stagebatch.internal.wire.Consistency;
-import dev.stagebatch.internal.wire.Content;
-import dev.stagebatch.internal.wire.Found;
-import dev.stagebatch.internal.wire.Keys;
-import dev.stagebatch.internal.wire.Op;
-import dev.stagebatch.internal.wire.Pages;
-import dev.stagebatch.internal.wire.Range;
-import dev.stagebatch.internal.wire.Reading;
-import dev.stagebatch.internal.wire.Scan;
-import dev.stagebatch.internal.wire.Store;
+import dev.stagebatch.internal.access.ApiAccess;
+import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.query.Consistency;
+import dev.stagebatch.internal.query.Pages;
+import dev.stagebatch.internal.query.QueryParts;
+import dev.stagebatch.internal.query.Range;
+import dev.stagebatch.internal.query.Reading;
+import dev.stagebatch.internal.query.Scan;
+import dev.stagebatch.internal.resource.Content;
+import dev.stagebatch.internal.resource.Found;
+import dev.stagebatch.internal.resource.Keys;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
@@ -32,9 +33,7 @@ public final class QueryPages {
   private long wanted;
 
   private QueryPages(
-      Api.QueryParts<?> query,
-      NavigableMap<String, Op> own,
-      BiFunction<Range, Long, Reading> fetch) {
+      QueryParts<?> query, NavigableMap<String, Op> own, BiFunction<Range, Long, Reading> fetch) {
     this.fetch = fetch;
     this.own = own;
     this.rest = query.range();
@@ -44,17 +43,15 @@ public final class QueryPages {
   /** Streams the store's matches, each page from its own snapshot. */
   public static <T> Stream<T> stream(Store store, Query<T> query) {
     return stream(
-        Api.access().parts(query),
+        ApiAccess.get().parts(query),
         new TreeMap<>(Keys.ID_ORDER),
         (range, limit) -> store.query(new Scan(range, limit, Consistency.NONE)));
   }
 
   static <T> Stream<T> stream(
-      Api.QueryParts<T> query,
-      NavigableMap<String, Op> own,
-      BiFunction<Range, Long, Reading> fetch) {
+      QueryParts<T> query, NavigableMap<String, Op> own, BiFunction<Range, Long, Reading> fetch) {
     return Pages.stream(new QueryPages(query, own, fetch)::next)
-        .map(found -> found.decode(query.type()));
+        .map(found -> ApiAccess.get().decode(query.type(), found));
   }
 
   private Optional<List<Found>> next() {

@@ -8,8 +8,9 @@ import dev.stagebatch.ResourceType;
 import dev.stagebatch.Transaction;
 import dev.stagebatch.TransactionBlock;
 import dev.stagebatch.Versioned;
-import dev.stagebatch.internal.wire.Api;
-import dev.stagebatch.internal.wire.Found;
+import dev.stagebatch.internal.access.ApiAccess;
+import dev.stagebatch.internal.query.QueryParts;
+import dev.stagebatch.internal.resource.Found;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.LinkedHashMap;
@@ -37,26 +38,26 @@ public final class Scope implements Transaction, AutoCloseable {
   public <T> Optional<T> find(ResourceType<T> type, String id) {
     return live().findAll(List.of(type.key(id))).stream()
         .findFirst()
-        .map(found -> found.decode(type));
+        .map(found -> ApiAccess.get().decode(type, found));
   }
 
   @Override
   public <T> Optional<Versioned<T>> findVersioned(ResourceType<T> type, String id) {
-    return live().findVersioned(type.key(id)).map(found -> found.decodeVersioned(type));
+    return live().findVersioned(type.key(id)).map(found -> ApiAccess.get().versioned(type, found));
   }
 
   @Override
   public <T> Map<String, T> findAll(ResourceType<T> type, Collection<String> ids) {
     Map<String, T> values = new LinkedHashMap<>();
     for (Found found : live().findAll(ids.stream().map(type::key).toList())) {
-      values.put(found.key().id(), found.decode(type));
+      values.put(found.key().id(), ApiAccess.get().decode(type, found));
     }
     return Collections.unmodifiableMap(values);
   }
 
   @Override
   public <T> Stream<T> query(Query<T> query) {
-    Api.QueryParts<T> parts = Api.access().parts(query);
+    QueryParts<T> parts = ApiAccess.get().parts(query);
     return QueryPages.stream(
         parts, live().changesWithin(parts.range()), (range, limit) -> live().page(range, limit));
   }
@@ -70,7 +71,7 @@ public final class Scope implements Transaction, AutoCloseable {
               + " has an id, which a transaction cannot honour: each attempt gets its own. To make a block safe to repeat, create a receipt resource under that id.");
     }
     synchronized (attempt) {
-      writable().apply(Api.access().operations(request));
+      writable().apply(ApiAccess.get().operations(request));
     }
   }
 

@@ -1,7 +1,7 @@
 package dev.stagebatch.internal.transaction;
 
-import dev.stagebatch.internal.wire.Contended;
-import dev.stagebatch.internal.wire.Deadline;
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.query.Contended;
 import java.time.Duration;
 import java.util.NavigableMap;
 import java.util.Set;

@@ -2,9 +2,9 @@ package dev.stagebatch.internal.transaction;
 
 import dev.stagebatch.Operation;
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.wire.Keys;
-import dev.stagebatch.internal.wire.Op;
-import dev.stagebatch.internal.wire.Range;
+import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.query.Range;
+import dev.stagebatch.internal.resource.Keys;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;

@@ -1,4 +1,4 @@
-/** Transaction blocks: buffered writes, consistent reads and fair retries. Not public API. */
+/** Blocks: buffered writes, consistent reads and fair retries. */
 @NullMarked
 package dev.stagebatch.internal.transaction;
 

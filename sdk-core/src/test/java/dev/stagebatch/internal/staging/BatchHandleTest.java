@@ -7,10 +7,10 @@ import dev.stagebatch.BatchStateException;
 import dev.stagebatch.OutcomeUnknownException;
 import dev.stagebatch.StagedBatch;
 import dev.stagebatch.StoreUnavailableException;
-import dev.stagebatch.internal.wire.Outcome;
-import dev.stagebatch.internal.wire.Store;
-import dev.stagebatch.internal.wire.Tally;
-import dev.stagebatch.internal.wire.Verdict;
+import dev.stagebatch.internal.batch.Fingerprint;
+import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.protocol.Store;
 import java.lang.reflect.Proxy;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -24,7 +24,8 @@ class BatchHandleTest {
   @Test
   void aDryRunThatWasGivenUpSaysNothingAboutTheBatch() {
     StagedBatch batch =
-        answering(() -> Outcome.finished("run", Tally.EMPTY, new Verdict.Discarded("It ended.")));
+        answering(
+            () -> Status.finished("run", Fingerprint.EMPTY, new Outcome.Discarded("It ended.")));
 
     assertThatThrownBy(batch::dryRun)
         .isInstanceOf(BatchStateException.class)
@@ -56,7 +57,7 @@ class BatchHandleTest {
     assertThat(timeouts).containsExactly(Duration.ofSeconds(1));
   }
 
-  private StagedBatch answering(Supplier<Outcome> answer) {
+  private StagedBatch answering(Supplier<Status> answer) {
     Object store =
         Proxy.newProxyInstance(
             Store.class.getClassLoader(),

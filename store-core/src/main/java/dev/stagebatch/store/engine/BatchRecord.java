@@ -1,14 +1,14 @@
 package dev.stagebatch.store.engine;
 
 import dev.stagebatch.BatchState;
-import dev.stagebatch.internal.wire.BatchIds;
-import dev.stagebatch.internal.wire.BytesOut;
-import dev.stagebatch.internal.wire.Deadline;
-import dev.stagebatch.internal.wire.Outcome;
-import dev.stagebatch.internal.wire.Tally;
-import dev.stagebatch.internal.wire.Verdict;
+import dev.stagebatch.internal.batch.BatchIds;
+import dev.stagebatch.internal.batch.Fingerprint;
+import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.store.format.BytesIn;
-import dev.stagebatch.store.format.OutcomeFormat;
+import dev.stagebatch.store.format.StatusFormat;
 import dev.stagebatch.store.storage.BatchRow;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
@@ -20,34 +20,34 @@ import org.jspecify.annotations.Nullable;
  * @param parts how many parts were staged; for a rehearsal, how many of its subject's it covers
  * @param holdsContent whether its parts have yet to be cleared
  * @param failures how often its promotion has failed
- * @param rehearses the batch that this one is a dry run of
+ * @param dryRunOf the batch that this one is a dry run of
  */
 record BatchRecord(
-    Outcome outcome,
+    Status status,
     long due,
     int parts,
     boolean holdsContent,
     int failures,
-    @Nullable String rehearses) {
+    @Nullable String dryRunOf) {
   /** A rehearsal's record exists only so that its results can be fetched. */
-  private static final Duration REHEARSAL_RETENTION = Duration.ofHours(1);
+  private static final Duration DRY_RUN_RETENTION = Duration.ofHours(1);
 
   static BatchRecord unseen(String batchId) {
     return new BatchRecord(
-        new Outcome(batchId, BatchState.NEW, Tally.EMPTY, null), 0, 0, false, 0, null);
+        new Status(batchId, BatchState.NEW, Fingerprint.EMPTY, null), 0, 0, false, 0, null);
   }
 
   String id() {
-    return outcome.batchId();
+    return status.batchId();
   }
 
   BatchState state() {
-    return outcome.state();
+    return status.state();
   }
 
-  BatchRecord withPart(Tally tally, EngineSettings settings) {
+  BatchRecord withPart(Fingerprint fingerprint, EngineSettings settings) {
     return new BatchRecord(
-        new Outcome(id(), BatchState.NEW, tally, null),
+        new Status(id(), BatchState.NEW, fingerprint, null),
         settings.now() + settings.idleTimeout().toMillis(),
         parts + 1,
         true,
@@ -59,26 +59,26 @@ record BatchRecord(
     return new BatchRecord(ready(id()), atOnce(settings), parts, holdsContent, 0, null);
   }
 
-  BatchRecord rehearsal(String runId, EngineSettings settings) {
+  BatchRecord dryRun(String runId, EngineSettings settings) {
     return new BatchRecord(ready(runId), atOnce(settings), parts, false, 0, id());
   }
 
   BatchRecord failedOnce(long nextTry) {
-    return new BatchRecord(outcome, nextTry, parts, holdsContent, failures + 1, rehearses);
+    return new BatchRecord(status, nextTry, parts, holdsContent, failures + 1, dryRunOf);
   }
 
-  BatchRecord finished(Tally tally, Verdict verdict, EngineSettings settings) {
+  BatchRecord finished(Fingerprint fingerprint, Outcome outcome, EngineSettings settings) {
     long next = holdsContent ? settings.now() : expiry(settings);
     return new BatchRecord(
-        Outcome.finished(id(), tally, verdict), next, parts, holdsContent, failures, rehearses);
+        Status.finished(id(), fingerprint, outcome), next, parts, holdsContent, failures, dryRunOf);
   }
 
-  BatchRecord finished(Verdict verdict, EngineSettings settings) {
-    return finished(outcome.tally(), verdict, settings);
+  BatchRecord finished(Outcome outcome, EngineSettings settings) {
+    return finished(status.fingerprint(), outcome, settings);
   }
 
   BatchRecord cleared(EngineSettings settings) {
-    return new BatchRecord(outcome, expiry(settings), parts, false, failures, rehearses);
+    return new BatchRecord(status, expiry(settings), parts, false, failures, dryRunOf);
   }
 
   BatchRow toRow() {
@@ -87,8 +87,8 @@ record BatchRecord(
             .int32(parts)
             .int8(holdsContent ? 1 : 0)
             .int32(failures)
-            .string(rehearses == null ? "" : rehearses);
-    OutcomeFormat.write(out, outcome);
+            .string(dryRunOf == null ? "" : dryRunOf);
+    StatusFormat.write(out, status);
     return new BatchRow(id(), state(), due, out.toArray());
   }
 
@@ -97,14 +97,14 @@ record BatchRecord(
     int parts = in.int32();
     boolean holdsContent = in.flag();
     int failures = in.int32();
-    String rehearses = in.string();
+    String dryRunOf = in.string();
     return new BatchRecord(
-        OutcomeFormat.read(row.id(), in),
+        StatusFormat.read(row.id(), in),
         row.due(),
         parts,
         holdsContent,
         failures,
-        rehearses.isEmpty() ? null : rehearses);
+        dryRunOf.isEmpty() ? null : dryRunOf);
   }
 
   /** So far in the past that no node's clock can hold it back, yet in the order of arrival. */
@@ -112,13 +112,13 @@ record BatchRecord(
     return settings.now() - Deadline.FOREVER.toMillis();
   }
 
-  private Outcome ready(String batchId) {
-    return new Outcome(batchId, BatchState.READY_FOR_PROCESSING, outcome.tally(), null);
+  private Status ready(String batchId) {
+    return new Status(batchId, BatchState.READY_FOR_PROCESSING, status.fingerprint(), null);
   }
 
   private long expiry(EngineSettings settings) {
-    if (rehearses != null) {
-      return settings.now() + REHEARSAL_RETENTION.toMillis();
+    if (dryRunOf != null) {
+      return settings.now() + DRY_RUN_RETENTION.toMillis();
     }
     // An id from a clock that runs ahead is kept until its own time marks it as expired.
     return Math.max(settings.now(), BatchIds.timeOf(id()).orElse(0L))

@@ -1,9 +1,9 @@
 package dev.stagebatch.store.engine;
 
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.Deadline;
-import dev.stagebatch.internal.wire.Outcome;
-import dev.stagebatch.internal.wire.Refusal;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.storage.Storage;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -34,7 +34,7 @@ final class CommitQueue {
     final Thread thread = Thread.currentThread();
     volatile boolean alone;
     volatile boolean inDoubt;
-    volatile @Nullable Supplier<Outcome> answer;
+    volatile @Nullable Supplier<Status> answer;
 
     Waiter(Group.Commit commit) {
       this.commit = commit;
@@ -48,17 +48,17 @@ final class CommitQueue {
   }
 
   /** Returns once the outcome is durable. The deadline bounds only the wait for a transaction. */
-  Outcome commit(Group.Commit commit, Deadline deadline) {
+  Status commit(Group.Commit commit, Deadline deadline) {
     Waiter me = new Waiter(commit);
     synchronized (waiting) {
       waiting.add(me);
     }
     try {
       return awaitAnswer(me, deadline).get();
-    } catch (Refusal e) {
+    } catch (ProblemException e) {
       // Its group's failure was unforeseen, so nothing proves that it came before the commit.
       throw me.inDoubt
-          ? new Refusal(
+          ? new ProblemException(
               Code.OUTCOME_UNKNOWN,
               "The commit failed. Send the request again to learn its outcome.",
               e)
@@ -66,11 +66,11 @@ final class CommitQueue {
     }
   }
 
-  private Supplier<Outcome> awaitAnswer(Waiter me, Deadline deadline) {
+  private Supplier<Status> awaitAnswer(Waiter me, Deadline deadline) {
     boolean interrupted = false;
     try {
       while (true) {
-        Supplier<Outcome> answer = me.answer;
+        Supplier<Status> answer = me.answer;
         if (answer != null) {
           return answer;
         } else if (led.compareAndSet(false, true)) {
@@ -98,7 +98,7 @@ final class CommitQueue {
     try {
       if (me.answer == null) { // the last leader may just have answered it
         // Taken only once the turn to write has come, so that until then each can still give up.
-        List<Supplier<Outcome>> answers =
+        List<Supplier<Status>> answers =
             writes.run(deadline, session -> Group.decide(session, settings, take(group)));
         listener.groupCommitted(group.size());
         for (int i = 0; i < group.size(); i++) {
@@ -139,14 +139,15 @@ final class CommitQueue {
 
   /** One batch may have caused the failure. Trying each alone spares the others. */
   private void fail(Waiter waiter, Throwable failure, boolean inCompany) {
-    if (failure instanceof Refusal refusal && !(inCompany && refusal.code() == Code.STORAGE_FULL)) {
+    if (failure instanceof ProblemException problem
+        && !(inCompany && problem.code() == Code.STORAGE_FULL)) {
       waiter.answer =
           () -> {
-            throw refusal;
+            throw problem;
           };
     } else if (inCompany) {
       waiter.alone = true;
-      if (!(failure instanceof Refusal)) {
+      if (!(failure instanceof ProblemException)) {
         waiter.inDoubt = true;
       }
       synchronized (waiting) {

@@ -2,17 +2,17 @@ package dev.stagebatch.store.engine;
 
 import dev.stagebatch.BatchState;
 import dev.stagebatch.OperationResult;
-import dev.stagebatch.internal.wire.Batch;
-import dev.stagebatch.internal.wire.BatchIds;
-import dev.stagebatch.internal.wire.Deadline;
-import dev.stagebatch.internal.wire.Digest;
-import dev.stagebatch.internal.wire.Limits;
-import dev.stagebatch.internal.wire.Lookup;
-import dev.stagebatch.internal.wire.Outcome;
-import dev.stagebatch.internal.wire.Reading;
-import dev.stagebatch.internal.wire.Scan;
-import dev.stagebatch.internal.wire.Store;
-import dev.stagebatch.internal.wire.Tally;
+import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.batch.BatchIds;
+import dev.stagebatch.internal.batch.Fingerprint;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.query.Lookup;
+import dev.stagebatch.internal.query.Reading;
+import dev.stagebatch.internal.query.Scan;
 import dev.stagebatch.store.format.PartFormat;
 import dev.stagebatch.store.rules.Plan;
 import dev.stagebatch.store.rules.Reads;
@@ -109,22 +109,23 @@ public final class Engine implements AutoCloseable {
     }
 
     @Override
-    public Outcome commit(String batchId, Batch batch) {
+    public Status commit(String batchId, Batch batch) {
       Deadline deadline = Deadline.after(patience);
       settings.checkSize(batch.operations().size());
       return lane(name)
           .commits
           .commit(
-              new Group.Commit(Limits.checkId("batch id", batchId), batch, Tally.EMPTY.plus(batch)),
+              new Group.Commit(
+                  Limits.checkId("batch id", batchId), batch, Fingerprint.EMPTY.plus(batch)),
               deadline);
     }
 
     @Override
-    public Outcome dryRun(Batch batch) {
+    public Status dryRun(Batch batch) {
       settings.checkSize(batch.operations().size());
-      return Outcome.finished(
+      return Status.finished(
           BatchIds.generate(),
-          Tally.EMPTY.plus(batch),
+          Fingerprint.EMPTY.plus(batch),
           storage.read(
               name,
               snapshot -> {
@@ -135,40 +136,40 @@ public final class Engine implements AutoCloseable {
     }
 
     @Override
-    public Outcome append(String batchId, String partId, Batch part) {
+    public Status append(String batchId, String partId, Batch part) {
       Limits.checkId("part id", partId);
-      Digest digest = Tally.EMPTY.plus(part).digest();
+      Digest digest = Fingerprint.EMPTY.plus(part).digest();
       byte[] content = PartFormat.encode(part);
       return stage(batchId, staging -> staging.append(batchId, partId, part, digest, content));
     }
 
     @Override
-    public Outcome submit(String batchId, @Nullable Tally expected) {
+    public Status submit(String batchId, @Nullable Fingerprint expected) {
       // A repeated submit must not queue behind the promotion that the first one began.
       Optional<BatchRecord> submitted =
           findDurableIf(batchId, record -> record.state() != BatchState.NEW);
       submitted.ifPresent(record -> Staging.checkSubmit(record, expected));
       return submitted
-          .map(BatchRecord::outcome)
+          .map(BatchRecord::status)
           .orElseGet(() -> schedule(batchId, staging -> staging.submit(batchId, expected)));
     }
 
     @Override
-    public Outcome rehearse(String batchId, String runId) {
+    public Status dryRunStaged(String batchId, String runId) {
       Limits.checkId("run id", runId);
-      return schedule(batchId, staging -> staging.rehearse(batchId, runId));
+      return schedule(batchId, staging -> staging.dryRunStaged(batchId, runId));
     }
 
     @Override
-    public Optional<Outcome> status(String batchId, Duration wait) {
+    public Optional<Status> status(String batchId, Duration wait) {
       Deadline deadline = Deadline.after(wait);
       while (true) {
         long mark = ended.mark();
         if (deadline.hasPassed()
             || draining
             || Thread.currentThread().isInterrupted()
-            || find(batchId).map(record -> record.outcome().isFinished()).orElse(true)) {
-          return findDurable(batchId).map(BatchRecord::outcome);
+            || find(batchId).map(record -> record.status().isFinished()).orElse(true)) {
+          return findDurable(batchId).map(BatchRecord::status);
         }
         ended.await(mark, deadline.remaining(POLL));
       }
@@ -184,13 +185,13 @@ public final class Engine implements AutoCloseable {
           deadline,
           snapshot ->
               ResultPages.from(
-                  snapshot, Ledger.require(snapshot, batchId, settings).outcome(), from));
+                  snapshot, Ledger.require(snapshot, batchId, settings).status(), from));
     }
 
     @Override
-    public Outcome discard(String batchId) {
-      return findDurableIf(batchId, record -> record.outcome().isFinished())
-          .map(BatchRecord::outcome)
+    public Status discard(String batchId) {
+      return findDurableIf(batchId, record -> record.status().isFinished())
+          .map(BatchRecord::status)
           .orElseGet(() -> stage(batchId, staging -> staging.discard(batchId)));
     }
 
@@ -236,13 +237,13 @@ public final class Engine implements AutoCloseable {
       return find(batchId).filter(wanted).flatMap(seen -> findDurable(batchId)).filter(wanted);
     }
 
-    private Outcome schedule(String batchId, Function<Staging, Outcome> step) {
-      Outcome outcome = stage(batchId, step);
+    private Status schedule(String batchId, Function<Staging, Status> step) {
+      Status status = stage(batchId, step);
       scheduler.wake();
-      return outcome;
+      return status;
     }
 
-    private Outcome stage(String batchId, Function<Staging, Outcome> step) {
+    private Status stage(String batchId, Function<Staging, Status> step) {
       Limits.checkId("batch id", batchId);
       return lane(name)
           .writes

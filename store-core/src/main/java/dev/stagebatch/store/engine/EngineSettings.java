@@ -1,10 +1,10 @@
 package dev.stagebatch.store.engine;
 
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.Deadline;
-import dev.stagebatch.internal.wire.Limits;
-import dev.stagebatch.internal.wire.Refusal;
-import dev.stagebatch.internal.wire.Texts;
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.internal.text.Texts;
 import java.time.Clock;
 import java.time.Duration;
 
@@ -64,7 +64,7 @@ public record EngineSettings(
 
   void checkSize(long operations) {
     if (operations > maxOperations) {
-      throw new Refusal(
+      throw new ProblemException(
           Code.TOO_LARGE,
           "A batch may have at most "
               + Texts.count(maxOperations, "operation")

@@ -1,10 +1,10 @@
 package dev.stagebatch.store.engine;
 
-import dev.stagebatch.internal.wire.Batch;
-import dev.stagebatch.internal.wire.Outcome;
-import dev.stagebatch.internal.wire.Refusal;
-import dev.stagebatch.internal.wire.Tally;
-import dev.stagebatch.internal.wire.Verdict;
+import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.batch.Fingerprint;
+import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.rules.Plan;
 import java.util.List;
 import java.util.Map;
@@ -18,7 +18,7 @@ final class Group {
   private final Overlay overlay;
 
   /** A request to commit. Its tally is computed before it queues, outside the store's lock. */
-  record Commit(String batchId, Batch batch, Tally tally) {}
+  record Commit(String batchId, Batch batch, Fingerprint fingerprint) {}
 
   private Group(Session session, EngineSettings settings, List<Commit> commits) {
     this.session = session;
@@ -28,40 +28,41 @@ final class Group {
   }
 
   /** Returns, for each commit, what gives or throws its answer once the transaction is durable. */
-  static List<Supplier<Outcome>> decide(
+  static List<Supplier<Status>> decide(
       Session session, EngineSettings settings, List<Commit> commits) {
     Group group = new Group(session, settings, commits);
-    List<Supplier<Outcome>> answers = commits.stream().map(group::answer).toList();
+    List<Supplier<Status>> answers = commits.stream().map(group::answer).toList();
     group.overlay.finish();
     return answers;
   }
 
-  private Supplier<Outcome> answer(Commit commit) {
+  private Supplier<Status> answer(Commit commit) {
     BatchRecord recorded = records.get(commit.batchId);
     if (recorded != null) {
-      return () -> Ledger.repeat(recorded, commit.tally);
+      return () -> Ledger.repeat(recorded, commit.fingerprint);
     }
     try {
       Ledger.refuseIfExpired(commit.batchId, overlay.state(), settings);
-    } catch (Refusal expired) {
+    } catch (ProblemException expired) {
       return () -> {
         throw expired;
       };
     }
     BatchRecord record =
-        BatchRecord.unseen(commit.batchId).finished(commit.tally, apply(commit.batch), settings);
+        BatchRecord.unseen(commit.batchId)
+            .finished(commit.fingerprint, apply(commit.batch), settings);
     records.put(commit.batchId, record);
     session.finish(record);
-    return record::outcome;
+    return record::status;
   }
 
-  private Verdict apply(Batch batch) {
+  private Outcome apply(Batch batch) {
     try (Plan plan = new Plan(overlay, settings.sortMemory())) {
-      Verdict verdict = plan.decide(batch);
-      if (verdict instanceof Verdict.Applied applied) {
+      Outcome outcome = plan.decide(batch);
+      if (outcome instanceof Outcome.Applied applied) {
         overlay.apply(plan, applied.version());
       }
-      return verdict;
+      return outcome;
     }
   }
 }

@@ -1,10 +1,10 @@
 package dev.stagebatch.store.engine;
 
 import dev.stagebatch.BatchState;
-import dev.stagebatch.internal.wire.BatchIds;
-import dev.stagebatch.internal.wire.Deadline;
-import dev.stagebatch.internal.wire.Refusal;
-import dev.stagebatch.internal.wire.Verdict;
+import dev.stagebatch.internal.batch.BatchIds;
+import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.storage.Storage;
 import java.time.Duration;
 import java.util.List;
@@ -71,7 +71,7 @@ final class Housekeeping {
                 work.accept(session);
                 return true;
               });
-    } catch (Refusal e) {
+    } catch (ProblemException e) {
       LOG.debug("Housekeeping in store {} has to wait.", store, e);
       return false;
     }
@@ -86,7 +86,7 @@ final class Housekeeping {
       if (record != null
           && record.due() <= settings.now()
           && tend(session, record)
-          && record.rehearses() == null) {
+          && record.dryRunOf() == null) {
         forgottenUntil = Math.max(forgottenUntil, BatchIds.timeOf(batchId).orElse(0L));
       }
       if (enough.hasPassed()) {
@@ -101,7 +101,7 @@ final class Housekeeping {
     if (record.state() == BatchState.NEW) {
       session.finish(
           record.finished(
-              new Verdict.Discarded("It was idle for too long, with no new part and no submit."),
+              new Outcome.Discarded("It was idle for too long, with no new part and no submit."),
               settings));
     } else if (record.state() == BatchState.READY_FOR_PROCESSING) {
       return false;

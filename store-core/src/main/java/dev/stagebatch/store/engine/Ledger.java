@@ -1,12 +1,12 @@
 package dev.stagebatch.store.engine;
 
 import dev.stagebatch.BatchState;
-import dev.stagebatch.internal.wire.BatchIds;
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.Outcome;
-import dev.stagebatch.internal.wire.Refusal;
-import dev.stagebatch.internal.wire.Tally;
-import dev.stagebatch.internal.wire.Texts;
+import dev.stagebatch.internal.batch.BatchIds;
+import dev.stagebatch.internal.batch.Fingerprint;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.internal.text.Texts;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.StoreState;
 import java.time.Instant;
@@ -43,7 +43,7 @@ final class Ledger {
     return find(snapshot, batchId, settings)
         .orElseThrow(
             () ->
-                new Refusal(
+                new ProblemException(
                     Code.UNKNOWN_BATCH,
                     "The store knows no batch "
                         + batchId
@@ -54,7 +54,7 @@ final class Ledger {
   static void refuseIfExpired(String batchId, StoreState state, EngineSettings settings) {
     long made = BatchIds.timeOf(batchId).orElse(Long.MAX_VALUE);
     if (made <= state.forgottenUntil() || made < settings.now() - settings.retention().toMillis()) {
-      throw new Refusal(
+      throw new ProblemException(
           Code.ID_EXPIRED,
           "Batch id "
               + batchId
@@ -65,21 +65,21 @@ final class Ledger {
   }
 
   /** Returns the recorded outcome to a request that repeats the content, and refuses any other. */
-  static Outcome repeat(BatchRecord record, Tally content) {
+  static Status repeat(BatchRecord record, Fingerprint content) {
     if (record.state() != BatchState.DISCARDED) {
       requireSame(record, content);
     }
     if (record.state() == BatchState.NEW) {
-      throw new Refusal(
+      throw new ProblemException(
           Code.WRONG_STATE, "Batch " + record.id() + " is being staged. Submit or discard it.");
     }
-    return record.outcome();
+    return record.status();
   }
 
-  static void requireSame(BatchRecord record, Tally content) {
-    Tally recorded = record.outcome().tally();
-    if (!recorded.equals(content) || record.rehearses() != null) {
-      throw new Refusal(
+  static void requireSame(BatchRecord record, Fingerprint content) {
+    Fingerprint recorded = record.status().fingerprint();
+    if (!recorded.equals(content) || record.dryRunOf() != null) {
+      throw new ProblemException(
           Code.ID_REUSED,
           "Batch id "
               + record.id()

@@ -4,10 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.Operation;
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.wire.Batch;
-import dev.stagebatch.internal.wire.Guard;
-import dev.stagebatch.internal.wire.Op;
-import dev.stagebatch.internal.wire.Range;
+import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.query.Guard;
+import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.store.rules.Change;
 import dev.stagebatch.store.rules.Plan;
 import dev.stagebatch.store.storage.Head;

@@ -1,14 +1,14 @@
 package dev.stagebatch.store.engine;
 
 import dev.stagebatch.BatchState;
-import dev.stagebatch.internal.wire.Batch;
-import dev.stagebatch.internal.wire.BytesOut;
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.Deadline;
-import dev.stagebatch.internal.wire.Refusal;
-import dev.stagebatch.internal.wire.Verdict;
-import dev.stagebatch.store.format.OutcomeFormat;
+import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.format.PartFormat;
+import dev.stagebatch.store.format.StatusFormat;
 import dev.stagebatch.store.rules.Plan;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Storage;
@@ -33,7 +33,7 @@ final class Promotion {
   private static final Duration PATIENCE = Duration.ofSeconds(1);
 
   /** A rehearsal's work is lost if its results cannot be written. */
-  private static final Duration REHEARSAL_PATIENCE = Duration.ofSeconds(30);
+  private static final Duration DRY_RUN_PATIENCE = Duration.ofSeconds(30);
 
   private final Storage storage;
   private final StoreWrites writes;
@@ -52,14 +52,14 @@ final class Promotion {
   boolean run() {
     try {
       Optional<BatchRecord> record = storage.read(batch.store(), this::ready);
-      if (record.isPresent() && record.get().rehearses() != null) {
-        rehearse(record.get(), record.get().rehearses());
+      if (record.isPresent() && record.get().dryRunOf() != null) {
+        dryRunStaged(record.get(), record.get().dryRunOf());
       } else if (record.isPresent()) {
         ifStillReady(PATIENCE, this::promote);
       }
       return true;
     } catch (RuntimeException | OutOfMemoryError | StackOverflowError e) {
-      if (Thread.currentThread().isInterrupted() || (!began && e instanceof Refusal)) {
+      if (Thread.currentThread().isInterrupted() || (!began && e instanceof ProblemException)) {
         LOG.debug("Batch {} of store {} has to wait.", batch.batchId(), batch.store(), e);
         return false;
       }
@@ -73,8 +73,8 @@ final class Promotion {
   private void promote(Session session, BatchRecord record) {
     began = true;
     try (Plan plan = new Plan(session.writer(), settings.sortMemory())) {
-      Verdict verdict = plan.decide(parts(session.writer(), record.id(), record.parts()));
-      if (verdict instanceof Verdict.Applied applied) {
+      Outcome outcome = plan.decide(parts(session.writer(), record.id(), record.parts()));
+      if (outcome instanceof Outcome.Applied applied) {
         plan.forEachChanges(
             changes -> {
               session.change(changes);
@@ -87,15 +87,15 @@ final class Promotion {
             });
         session.setVersion(applied.version());
       }
-      finish(session, record, plan, verdict);
+      finish(session, record, plan, outcome);
     }
   }
 
   /** A dry run is decided on a snapshot, so writers wait only while its results are stored. */
-  private void rehearse(BatchRecord run, String subject) {
+  private void dryRunStaged(BatchRecord run, String subject) {
     List<Plan> open = new ArrayList<>();
     try {
-      Verdict verdict =
+      Outcome outcome =
           storage.read(
               batch.store(),
               snapshot -> {
@@ -103,23 +103,23 @@ final class Promotion {
                 open.add(new Plan(snapshot, settings.sortMemory()));
                 boolean intact =
                     Ledger.load(snapshot, subject)
-                        .filter(record -> !record.outcome().isFinished())
+                        .filter(record -> !record.status().isFinished())
                         .isPresent();
                 return intact
                     ? open.get(0).decide(parts(snapshot, subject, run.parts()))
-                    : new Verdict.Discarded(
+                    : new Outcome.Discarded(
                         "Batch " + subject + " ended before its dry run began.");
               });
       began = false; // a busy store is not the fault of the batch
       ifStillReady(
-          REHEARSAL_PATIENCE, (session, record) -> finish(session, record, open.get(0), verdict));
+          DRY_RUN_PATIENCE, (session, record) -> finish(session, record, open.get(0), outcome));
     } finally {
       open.forEach(Plan::close);
     }
   }
 
-  private void finish(Session session, BatchRecord record, Plan plan, Verdict verdict) {
-    if (verdict instanceof Verdict.Applied) {
+  private void finish(Session session, BatchRecord record, Plan plan, Outcome outcome) {
+    if (outcome instanceof Outcome.Applied) {
       plan.forEachResults(
           (first, results) ->
               session
@@ -127,9 +127,9 @@ final class Promotion {
                   .addResultPage(
                       record.id(),
                       new Snapshot.ResultPage(
-                          first, OutcomeFormat.writeResults(new BytesOut(), results).toArray())));
+                          first, StatusFormat.writeResults(new BytesOut(), results).toArray())));
     }
-    session.finish(record.finished(verdict, settings));
+    session.finish(record.finished(outcome, settings));
   }
 
   private void noteFailure(Session session, BatchRecord record, Throwable failure) {
@@ -137,12 +137,12 @@ final class Promotion {
       session.record(record.failedOnce(settings.now() + PAUSE.toMillis()));
     } else {
       String why =
-          failure instanceof Refusal refusal && refusal.code() == Code.STORAGE_FULL
+          failure instanceof ProblemException problem && problem.code() == Code.STORAGE_FULL
               ? failure.getMessage()
               : "The server's log has the cause.";
       session.finish(
           record.finished(
-              new Verdict.Discarded("Its promotion failed " + TRIES + " times. " + why), settings));
+              new Outcome.Discarded("Its promotion failed " + TRIES + " times. " + why), settings));
     }
   }
 

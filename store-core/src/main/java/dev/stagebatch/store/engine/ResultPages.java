@@ -1,12 +1,12 @@
 package dev.stagebatch.store.engine;
 
 import dev.stagebatch.OperationResult;
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.Outcome;
-import dev.stagebatch.internal.wire.Refusal;
-import dev.stagebatch.internal.wire.Verdict;
+import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.format.BytesIn;
-import dev.stagebatch.store.format.OutcomeFormat;
+import dev.stagebatch.store.format.StatusFormat;
 import dev.stagebatch.store.storage.Snapshot;
 import java.util.List;
 import java.util.Optional;
@@ -17,14 +17,14 @@ final class ResultPages {
 
   private ResultPages() {}
 
-  static List<OperationResult> from(Snapshot snapshot, Outcome outcome, long index) {
-    if (!(outcome.verdict() instanceof Verdict.Applied applied)) {
-      throw new Refusal(
+  static List<OperationResult> from(Snapshot snapshot, Status status, long index) {
+    if (!(status.outcome() instanceof Outcome.Applied applied)) {
+      throw new ProblemException(
           Code.WRONG_STATE,
-          "Batch " + outcome.batchId() + " is " + outcome.state() + ", so it has no results.");
+          "Batch " + status.batchId() + " is " + status.state() + ", so it has no results.");
     } else if (index < 0) {
       throw new IllegalArgumentException("Results are counted from 0, not from " + index + ".");
-    } else if (index >= outcome.tally().count()) {
+    } else if (index >= status.fingerprint().count()) {
       return List.of();
     }
     return Optional.ofNullable(applied.results())
@@ -32,18 +32,18 @@ final class ResultPages {
         .or(
             () ->
                 snapshot
-                    .resultPage(outcome.batchId(), index)
+                    .resultPage(status.batchId(), index)
                     .map(
                         page ->
                             slice(
-                                OutcomeFormat.readResults(new BytesIn(page.content())),
+                                StatusFormat.readResults(new BytesIn(page.content())),
                                 index - page.firstIndex())))
         .filter(results -> !results.isEmpty())
         .orElseThrow(
             () ->
-                new Refusal(
+                new ProblemException(
                     Code.ID_EXPIRED,
-                    "The results of batch " + outcome.batchId() + " have expired."));
+                    "The results of batch " + status.batchId() + " have expired."));
   }
 
   private static List<OperationResult> slice(List<OperationResult> results, long from) {

@@ -1,7 +1,7 @@
 package dev.stagebatch.store.engine;
 
-import dev.stagebatch.internal.wire.Deadline;
-import dev.stagebatch.internal.wire.Refusal;
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.storage.Storage;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -110,7 +110,7 @@ final class Scheduler implements AutoCloseable {
   private static boolean tryStep(BooleanSupplier step) {
     try {
       return step.getAsBoolean();
-    } catch (Refusal e) {
+    } catch (ProblemException e) {
       LOG.debug("The scheduler is waiting for the database.", e);
     } catch (RuntimeException | OutOfMemoryError e) {
       LOG.error("A step of the scheduler failed, and will be tried again.", e);

@@ -1,7 +1,7 @@
 package dev.stagebatch.store.engine;
 
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.wire.Outcome;
+import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.store.rules.Change;
 import dev.stagebatch.store.storage.Edits;
 import dev.stagebatch.store.storage.Link;
@@ -40,13 +40,13 @@ final class Session {
     return finished;
   }
 
-  Outcome record(BatchRecord record) {
+  Status record(BatchRecord record) {
     edits.batches().add(record.toRow());
-    return record.outcome();
+    return record.status();
   }
 
   /** Records a batch that has just ended. */
-  Outcome finish(BatchRecord record) {
+  Status finish(BatchRecord record) {
     finished.add(record);
     return record(record);
   }

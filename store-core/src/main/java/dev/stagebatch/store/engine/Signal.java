@@ -1,6 +1,6 @@
 package dev.stagebatch.store.engine;
 
-import dev.stagebatch.internal.wire.Deadline;
+import dev.stagebatch.internal.limits.Deadline;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;

@@ -1,13 +1,13 @@
 package dev.stagebatch.store.engine;
 
 import dev.stagebatch.BatchState;
-import dev.stagebatch.internal.wire.Batch;
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.Digest;
-import dev.stagebatch.internal.wire.Outcome;
-import dev.stagebatch.internal.wire.Refusal;
-import dev.stagebatch.internal.wire.Tally;
-import dev.stagebatch.internal.wire.Verdict;
+import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.batch.Fingerprint;
+import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemException;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -23,13 +23,13 @@ final class Staging {
     this.settings = settings;
   }
 
-  Outcome append(String batchId, String partId, Batch part, Digest digest, byte[] content) {
+  Status append(String batchId, String partId, Batch part, Digest digest, byte[] content) {
     BatchRecord record = findOrStart(batchId);
     refuseIfDiscarded(record);
     Optional<Digest> earlier = session.writer().partDigest(batchId, partId);
     if (earlier.isPresent()) {
       if (!earlier.get().equals(digest)) {
-        throw new Refusal(
+        throw new ProblemException(
             Code.ID_REUSED,
             "Part "
                 + partId
@@ -37,52 +37,52 @@ final class Staging {
                 + batchId
                 + " was already appended with other content. Use a new id.");
       }
-      return record.outcome();
+      return record.status();
     }
     requireNew(record, "take another part");
-    Tally tally = record.outcome().tally().plus(part);
-    settings.checkSize(tally.count());
+    Fingerprint fingerprint = record.status().fingerprint().plus(part);
+    settings.checkSize(fingerprint.count());
     session.writer().addPart(batchId, partId, record.parts(), digest, content);
-    return session.record(record.withPart(tally, settings));
+    return session.record(record.withPart(fingerprint, settings));
   }
 
-  Outcome submit(String batchId, @Nullable Tally expected) {
+  Status submit(String batchId, @Nullable Fingerprint expected) {
     BatchRecord record = Ledger.require(session.writer(), batchId, settings);
     checkSubmit(record, expected);
     return record.state() == BatchState.NEW
         ? session.record(record.submitted(settings))
-        : record.outcome();
+        : record.status();
   }
 
-  static void checkSubmit(BatchRecord record, @Nullable Tally expected) {
+  static void checkSubmit(BatchRecord record, @Nullable Fingerprint expected) {
     refuseIfDiscarded(record);
     if (expected != null) {
       Ledger.requireSame(record, expected);
     }
   }
 
-  Outcome rehearse(String batchId, String runId) {
+  Status dryRunStaged(String batchId, String runId) {
     Optional<BatchRecord> run = Ledger.find(session.writer(), runId, settings);
     if (run.isPresent()) {
-      if (!batchId.equals(run.get().rehearses())) {
-        throw new Refusal(
+      if (!batchId.equals(run.get().dryRunOf())) {
+        throw new ProblemException(
             Code.ID_REUSED, "The id " + runId + " is already in use. Give the dry run a new one.");
       }
-      return run.get().outcome();
+      return run.get().status();
     }
     BatchRecord subject = Ledger.require(session.writer(), batchId, settings);
     refuseIfDiscarded(subject);
     requireNew(subject, "have a dry run");
-    return session.record(subject.rehearsal(runId, settings));
+    return session.record(subject.dryRun(runId, settings));
   }
 
   /** An id that was never seen is recorded too, so that a late copy of its request is refused. */
-  Outcome discard(String batchId) {
+  Status discard(String batchId) {
     BatchRecord record = findOrStart(batchId);
-    return record.outcome().isFinished()
-        ? record.outcome()
+    return record.status().isFinished()
+        ? record.status()
         : session.finish(
-            record.finished(new Verdict.Discarded("A client discarded it."), settings));
+            record.finished(new Outcome.Discarded("A client discarded it."), settings));
   }
 
   private BatchRecord findOrStart(String batchId) {
@@ -91,8 +91,8 @@ final class Staging {
   }
 
   private static void refuseIfDiscarded(BatchRecord record) {
-    if (record.outcome().verdict() instanceof Verdict.Discarded discarded) {
-      throw new Refusal(
+    if (record.status().outcome() instanceof Outcome.Discarded discarded) {
+      throw new ProblemException(
           Code.BATCH_DISCARDED,
           "Batch "
               + record.id()
@@ -104,7 +104,7 @@ final class Staging {
 
   private static void requireNew(BatchRecord record, String wish) {
     if (record.state() != BatchState.NEW) {
-      throw new Refusal(
+      throw new ProblemException(
           Code.WRONG_STATE,
           "Batch "
               + record.id()

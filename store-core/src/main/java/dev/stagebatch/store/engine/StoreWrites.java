@@ -1,6 +1,6 @@
 package dev.stagebatch.store.engine;
 
-import dev.stagebatch.internal.wire.Deadline;
+import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.store.storage.Storage;
 import java.util.ArrayList;
 import java.util.List;
@@ -49,8 +49,8 @@ final class StoreWrites {
                 return done;
               });
       for (BatchRecord record : finished) {
-        if (record.rehearses() == null) {
-          listener.finished(store, record.outcome());
+        if (record.dryRunOf() == null) {
+          listener.finished(store, record.status());
         }
       }
       if (!finished.isEmpty()) {

@@ -3,7 +3,7 @@ package dev.stagebatch.store.format;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.wire.Digest;
+import dev.stagebatch.internal.bytes.Digest;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;

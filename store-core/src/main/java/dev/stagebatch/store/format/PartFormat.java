@@ -2,14 +2,14 @@ package dev.stagebatch.store.format;
 
 import dev.stagebatch.Operation;
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.wire.Batch;
-import dev.stagebatch.internal.wire.BytesOut;
-import dev.stagebatch.internal.wire.Content;
-import dev.stagebatch.internal.wire.Guard;
-import dev.stagebatch.internal.wire.JsonIn;
-import dev.stagebatch.internal.wire.JsonOut;
-import dev.stagebatch.internal.wire.JsonText;
-import dev.stagebatch.internal.wire.Op;
+import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.json.JsonIn;
+import dev.stagebatch.internal.json.JsonOut;
+import dev.stagebatch.internal.json.JsonText;
+import dev.stagebatch.internal.query.Guard;
+import dev.stagebatch.internal.resource.Content;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

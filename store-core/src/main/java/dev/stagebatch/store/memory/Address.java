@@ -1,8 +1,8 @@
 package dev.stagebatch.store.memory;
 
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.wire.Keys;
-import dev.stagebatch.internal.wire.Range;
+import dev.stagebatch.internal.query.Range;
+import dev.stagebatch.internal.resource.Keys;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;

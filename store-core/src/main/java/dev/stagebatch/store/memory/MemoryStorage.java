@@ -1,7 +1,7 @@
 package dev.stagebatch.store.memory;
 
 import dev.stagebatch.BatchState;
-import dev.stagebatch.internal.wire.Deadline;
+import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.store.storage.Health;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Storage;

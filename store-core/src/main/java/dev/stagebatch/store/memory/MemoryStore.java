@@ -1,9 +1,9 @@
 package dev.stagebatch.store.memory;
 
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.wire.Content;
-import dev.stagebatch.internal.wire.Digest;
-import dev.stagebatch.internal.wire.Range;
+import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.query.Range;
+import dev.stagebatch.internal.resource.Content;
 import dev.stagebatch.store.storage.BatchRow;
 import dev.stagebatch.store.storage.Edits;
 import dev.stagebatch.store.storage.Head;

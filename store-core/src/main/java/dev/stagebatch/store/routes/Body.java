@@ -1,22 +1,24 @@
 package dev.stagebatch.store.routes;
 
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.JsonIn;
-import dev.stagebatch.internal.wire.Limits;
-import dev.stagebatch.internal.wire.Refusal;
+import dev.stagebatch.internal.json.JsonIn;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.PushbackInputStream;
 import java.util.function.Function;
 import java.util.zip.GZIPInputStream;
 
-/** A request's body: inflated, within the limit, and failing only with a {@link Refusal}. */
+/**
+ * A request's body: inflated, within the limit, and failing only with a {@link ProblemException}.
+ */
 public final class Body extends InputStream {
   private final InputStream source;
-  private final Function<Throwable, Refusal> failure;
+  private final Function<Throwable, ProblemException> failure;
   private long size;
 
-  private Body(InputStream source, Function<Throwable, Refusal> failure) {
+  private Body(InputStream source, Function<Throwable, ProblemException> failure) {
     this.source = source;
     this.failure = failure;
   }
@@ -24,7 +26,7 @@ public final class Body extends InputStream {
   /** Refuses a body that is, or has grown, past the limit. */
   public static void checkSize(long bytes) {
     if (bytes > Limits.REQUEST_BYTES) {
-      throw new Refusal(
+      throw new ProblemException(
           Code.TOO_LARGE,
           "A request may take at most 16 MiB, before and after decompression."
               + " Stage a larger batch in parts.");
@@ -42,8 +44,8 @@ public final class Body extends InputStream {
   }
 
   /** Returns the refusal of a body whose connection failed, which is safe to send again. */
-  public static Refusal cutShort(Throwable cause) {
-    return new Refusal(
+  public static ProblemException cutShort(Throwable cause) {
+    return new ProblemException(
         Code.UNAVAILABLE, "The request's body did not arrive whole. Send it again.", cause);
   }
 
@@ -96,8 +98,8 @@ public final class Body extends InputStream {
     return source instanceof GZIPInputStream ? 0 : 1;
   }
 
-  private static Refusal notGzip(Throwable cause) {
-    return new Refusal(
+  private static ProblemException notGzip(Throwable cause) {
+    return new ProblemException(
         Code.INVALID_REQUEST, "Content-Encoding is gzip, but the body is not valid gzip.", cause);
   }
 }

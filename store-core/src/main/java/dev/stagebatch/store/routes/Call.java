@@ -1,10 +1,10 @@
 package dev.stagebatch.store.routes;
 
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.Limits;
-import dev.stagebatch.internal.wire.Protocol;
-import dev.stagebatch.internal.wire.Refusal;
-import dev.stagebatch.internal.wire.Texts;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.internal.protocol.Protocol;
+import dev.stagebatch.internal.text.Texts;
 import java.time.Duration;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -57,7 +57,7 @@ public record Call(Route.Match match, @Nullable String parameter, Duration patie
       return;
     }
     if (type == null || !type.split(";", -1)[0].strip().equalsIgnoreCase(Protocol.JSON)) {
-      throw new Refusal(
+      throw new ProblemException(
           Code.UNSUPPORTED_MEDIA_TYPE,
           "Content-Type must be application/json, but it is %s."
               .formatted(type == null ? "missing" : Texts.quoted(type)));
@@ -69,7 +69,7 @@ public record Call(Route.Match match, @Nullable String parameter, Duration patie
       return false;
     }
     if (!encoding.equalsIgnoreCase("gzip")) {
-      throw new Refusal(
+      throw new ProblemException(
           Code.UNSUPPORTED_MEDIA_TYPE,
           "Content-Encoding must be gzip or absent, but it is " + Texts.quoted(encoding) + ".");
     }

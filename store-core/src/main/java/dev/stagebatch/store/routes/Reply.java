@@ -1,12 +1,12 @@
 package dev.stagebatch.store.routes;
 
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.JsonOut;
-import dev.stagebatch.internal.wire.Problem;
-import dev.stagebatch.internal.wire.Protocol;
-import dev.stagebatch.internal.wire.Refusal;
-import dev.stagebatch.internal.wire.Store;
-import dev.stagebatch.internal.wire.Texts;
+import dev.stagebatch.internal.json.JsonOut;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.Problem;
+import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.internal.protocol.Protocol;
+import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.text.Texts;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.HashMap;
@@ -57,12 +57,12 @@ public final class Reply {
 
   /** Reports a failure as a problem. What the caller cannot mend goes to the log. */
   public static Reply of(Throwable failure) {
-    if (failure instanceof Refusal refusal) {
-      if (refusal.code().status() >= 500 && refusal.code() != Code.UNAVAILABLE) {
+    if (failure instanceof ProblemException problem) {
+      if (problem.code().status() >= 500 && problem.code() != Code.UNAVAILABLE) {
         // One line, since every write may fail alike, and the log may share the full disk.
-        LOG.warn("{} Cause: {}", refusal.getMessage(), String.valueOf(refusal.getCause()));
+        LOG.warn("{} Cause: {}", problem.getMessage(), String.valueOf(problem.getCause()));
       }
-      return of(refusal.problem());
+      return of(problem.problem());
     } else if (failure instanceof IllegalArgumentException) {
       return of(new Problem(Code.INVALID_REQUEST, String.valueOf(failure.getMessage()), null));
     }

@@ -1,6 +1,6 @@
 package dev.stagebatch.store.routes;
 
-import dev.stagebatch.internal.wire.Protocol;
+import dev.stagebatch.internal.protocol.Protocol;
 import java.util.List;
 import java.util.Optional;
 

@@ -1,22 +1,22 @@
 package dev.stagebatch.store.routes;
 
 import dev.stagebatch.OperationResult;
-import dev.stagebatch.internal.wire.Batch;
-import dev.stagebatch.internal.wire.BatchIds;
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.Deadline;
-import dev.stagebatch.internal.wire.JsonOut;
-import dev.stagebatch.internal.wire.Limits;
-import dev.stagebatch.internal.wire.Lookup;
-import dev.stagebatch.internal.wire.Outcome;
-import dev.stagebatch.internal.wire.Problem;
-import dev.stagebatch.internal.wire.Protocol;
-import dev.stagebatch.internal.wire.Refusal;
-import dev.stagebatch.internal.wire.Results;
-import dev.stagebatch.internal.wire.Scan;
-import dev.stagebatch.internal.wire.Store;
-import dev.stagebatch.internal.wire.Tally;
-import dev.stagebatch.internal.wire.Texts;
+import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.batch.BatchIds;
+import dev.stagebatch.internal.batch.Fingerprint;
+import dev.stagebatch.internal.batch.Results;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.json.JsonOut;
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.Problem;
+import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.internal.protocol.Protocol;
+import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.query.Lookup;
+import dev.stagebatch.internal.query.Scan;
+import dev.stagebatch.internal.text.Texts;
 import java.io.InputStream;
 import java.time.Duration;
 import java.util.List;
@@ -27,7 +27,7 @@ public final class Routes {
   /** Below the idle timeout of common proxies. */
   private static final Duration MAX_WAIT = Duration.ofSeconds(20);
 
-  private static final Duration REHEARSAL_WAIT = Duration.ofSeconds(1);
+  private static final Duration DRY_RUN_WAIT = Duration.ofSeconds(1);
 
   private final Stores stores;
 
@@ -77,13 +77,14 @@ public final class Routes {
     String id = call.match().batchId();
     boolean gzip = call.gzip();
     return switch (call.route()) {
-      case COMMIT -> verdict(store.commit(id, Body.decode(body, gzip, Batch::read)));
-      case DRY_RUN -> verdict(store.dryRun(Body.decode(body, gzip, Batch::read)));
+      case COMMIT -> outcome(store.commit(id, Body.decode(body, gzip, Batch::read)));
+      case DRY_RUN -> outcome(store.dryRun(Body.decode(body, gzip, Batch::read)));
       case APPEND ->
           ok(store.append(id, call.match().partId(), Body.decode(body, gzip, Batch::read))::write);
       case SUBMIT ->
-          progress(store.submit(id, Body.decodeOrEmpty(body, gzip, Tally::read).orElse(null)));
-      case REHEARSE -> progress(rehearse(store, call));
+          progress(
+              store.submit(id, Body.decodeOrEmpty(body, gzip, Fingerprint::read).orElse(null)));
+      case REHEARSE -> progress(dryRunStaged(store, call));
       case STATUS -> ok(status(store, call)::write);
       case RESULTS -> results(store, call);
       case DISCARD -> ok(store.discard(id)::write);
@@ -93,21 +94,22 @@ public final class Routes {
     };
   }
 
-  private static Outcome rehearse(Store store, Call call) {
+  private static Status dryRunStaged(Store store, Call call) {
     String given = call.parameter();
     String runId = given == null ? BatchIds.generate() : Limits.checkId("run id", given);
     Deadline deadline = Deadline.after(call.patience());
-    Outcome run = store.rehearse(call.match().batchId(), runId);
+    Status run = store.dryRunStaged(call.match().batchId(), runId);
     return run.isFinished()
         ? run
-        : store.status(runId, deadline.remaining(REHEARSAL_WAIT)).orElse(run);
+        : store.status(runId, deadline.remaining(DRY_RUN_WAIT)).orElse(run);
   }
 
-  private static Outcome status(Store store, Call call) {
+  private static Status status(Store store, Call call) {
     String id = call.match().batchId();
     return store
         .status(id, Parameters.millis(Protocol.WAIT_PARAMETER, call.parameter(), MAX_WAIT))
-        .orElseThrow(() -> new Refusal(Code.UNKNOWN_BATCH, "The store knows no batch " + id + "."));
+        .orElseThrow(
+            () -> new ProblemException(Code.UNKNOWN_BATCH, "The store knows no batch " + id + "."));
   }
 
   private static Reply results(Store store, Call call) {
@@ -116,12 +118,12 @@ public final class Routes {
     return ok(out -> Results.writePage(out, page));
   }
 
-  private static Reply verdict(Outcome outcome) {
-    return Problem.of(outcome).map(Reply::of).orElseGet(() -> progress(outcome));
+  private static Reply outcome(Status status) {
+    return Problem.of(status).map(Reply::of).orElseGet(() -> progress(status));
   }
 
-  private static Reply progress(Outcome outcome) {
-    return Reply.json(outcome.isFinished() ? 200 : 202, outcome::write);
+  private static Reply progress(Status status) {
+    return Reply.json(status.isFinished() ? 200 : 202, status::write);
   }
 
   private static Reply ok(Consumer<JsonOut> message) {

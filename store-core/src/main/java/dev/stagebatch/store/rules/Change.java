@@ -1,7 +1,7 @@
 package dev.stagebatch.store.rules;
 
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.wire.Content;
+import dev.stagebatch.internal.resource.Content;
 import dev.stagebatch.store.format.PartFormat;
 import dev.stagebatch.store.spool.Format;
 import java.util.List;

@@ -1,7 +1,7 @@
 package dev.stagebatch.store.rules;
 
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.wire.Range;
+import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.store.storage.Row;
 import dev.stagebatch.store.storage.Rows;
 import java.util.ArrayList;

@@ -1,8 +1,8 @@
 package dev.stagebatch.store.rules;
 
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.wire.Guard;
-import dev.stagebatch.internal.wire.Range;
+import dev.stagebatch.internal.query.Guard;
+import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.store.storage.Row;
 import dev.stagebatch.store.storage.Snapshot;
 import java.util.ArrayList;

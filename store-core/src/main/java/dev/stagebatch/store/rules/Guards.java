@@ -1,8 +1,8 @@
 package dev.stagebatch.store.rules;
 
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.wire.Contended;
-import dev.stagebatch.internal.wire.Guard;
+import dev.stagebatch.internal.query.Contended;
+import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.store.storage.Head;
 import dev.stagebatch.store.storage.Row;
 import dev.stagebatch.store.storage.Rows;

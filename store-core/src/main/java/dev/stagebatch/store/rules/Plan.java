@@ -3,12 +3,12 @@ package dev.stagebatch.store.rules;
 import dev.stagebatch.Effect;
 import dev.stagebatch.OperationResult;
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.wire.Batch;
-import dev.stagebatch.internal.wire.Contended;
-import dev.stagebatch.internal.wire.Op;
-import dev.stagebatch.internal.wire.Verdict;
-import dev.stagebatch.store.format.OutcomeFormat;
+import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.query.Contended;
 import dev.stagebatch.store.format.PartFormat;
+import dev.stagebatch.store.format.StatusFormat;
 import dev.stagebatch.store.spool.Entry;
 import dev.stagebatch.store.spool.Format;
 import dev.stagebatch.store.spool.Spool;
@@ -32,7 +32,7 @@ public final class Plan implements AutoCloseable {
   private static final Format<Op> OPERATIONS =
       new Format<>(PartFormat::writeOp, PartFormat::readOp, op -> Change.weigh(op.content()));
   private static final Format<OperationResult> RESULTS =
-      new Format<>(OutcomeFormat::writeResult, OutcomeFormat::readResult, result -> 0);
+      new Format<>(StatusFormat::writeResult, StatusFormat::readResult, result -> 0);
 
   private final Rows rows;
   private final Spool<Op> operations;
@@ -53,17 +53,17 @@ public final class Plan implements AutoCloseable {
   }
 
   /** Decides the batch made of these parts. Call it once. The verdict holds no results. */
-  public Verdict decide(Iterable<Batch> parts) {
+  public Outcome decide(Iterable<Batch> parts) {
     return takeInUnlessAGuardFails(parts)
         .or(this::applyAndCheckReferences)
         .orElseGet(this::applied);
   }
 
   /** Decides a batch of one part. The verdict holds its results. */
-  public Verdict decide(Batch batch) {
-    Verdict verdict = decide(List.of(batch));
-    if (!(verdict instanceof Verdict.Applied applied)) {
-      return verdict;
+  public Outcome decide(Batch batch) {
+    Outcome outcome = decide(List.of(batch));
+    if (!(outcome instanceof Outcome.Applied applied)) {
+      return outcome;
     }
     List<OperationResult> all = new ArrayList<>(batch.operations().size());
     for (Entry<OperationResult> each : results) {
@@ -74,7 +74,7 @@ public final class Plan implements AutoCloseable {
               each.value().effect(),
               each.value().version()));
     }
-    return new Verdict.Applied(applied.version(), applied.counts(), all);
+    return new Outcome.Applied(applied.version(), applied.counts(), all);
   }
 
   /** Hands out the changes, a few at a time, in key order. */
@@ -111,12 +111,12 @@ public final class Plan implements AutoCloseable {
     return keys;
   }
 
-  private Optional<Verdict> takeInUnlessAGuardFails(Iterable<Batch> parts) {
+  private Optional<Outcome> takeInUnlessAGuardFails(Iterable<Batch> parts) {
     long index = 0;
     for (Batch part : parts) {
       List<Contended> contended = Guards.failed(part.guards(), rows);
       if (!contended.isEmpty()) {
-        return Optional.of(new Verdict.Conflicted(contended));
+        return Optional.of(new Outcome.Conflicted(contended));
       }
       for (Op op : part.operations()) {
         operations.add(op.key(), index++, op);
@@ -125,12 +125,12 @@ public final class Plan implements AutoCloseable {
     return Optional.empty();
   }
 
-  private Optional<Verdict> applyAndCheckReferences() {
+  private Optional<Outcome> applyAndCheckReferences() {
     operations.forEachChunk(this::apply);
     finishResource();
     operations.close();
     references.check(rows, violations);
-    return violations.verdict();
+    return violations.outcome();
   }
 
   private void apply(List<Entry<Op>> sorted) {
@@ -153,9 +153,9 @@ public final class Plan implements AutoCloseable {
     }
   }
 
-  private Verdict applied() {
+  private Outcome applied() {
     boolean changesAnything = counts.size() > (counts.containsKey(Effect.UNCHANGED) ? 1 : 0);
-    return new Verdict.Applied(rows.state().version() + (changesAnything ? 1 : 0), counts, null);
+    return new Outcome.Applied(rows.state().version() + (changesAnything ? 1 : 0), counts, null);
   }
 
   private static <V> List<V> valuesOf(List<Entry<V>> entries) {

@@ -1,16 +1,16 @@
 package dev.stagebatch.store.rules;
 
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.wire.Consistency;
-import dev.stagebatch.internal.wire.Contended;
-import dev.stagebatch.internal.wire.Found;
-import dev.stagebatch.internal.wire.JsonOut;
-import dev.stagebatch.internal.wire.Limits;
-import dev.stagebatch.internal.wire.Lookup;
-import dev.stagebatch.internal.wire.Op;
-import dev.stagebatch.internal.wire.Range;
-import dev.stagebatch.internal.wire.Reading;
-import dev.stagebatch.internal.wire.Scan;
+import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.json.JsonOut;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.query.Consistency;
+import dev.stagebatch.internal.query.Contended;
+import dev.stagebatch.internal.query.Lookup;
+import dev.stagebatch.internal.query.Range;
+import dev.stagebatch.internal.query.Reading;
+import dev.stagebatch.internal.query.Scan;
+import dev.stagebatch.internal.resource.Found;
 import dev.stagebatch.store.storage.Row;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Storage;

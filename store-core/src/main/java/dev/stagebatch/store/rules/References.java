@@ -3,7 +3,7 @@ package dev.stagebatch.store.rules;
 import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.wire.Keys;
+import dev.stagebatch.internal.resource.Keys;
 import dev.stagebatch.store.spool.Entry;
 import dev.stagebatch.store.spool.Format;
 import dev.stagebatch.store.spool.Spool;

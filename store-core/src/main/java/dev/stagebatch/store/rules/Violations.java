@@ -2,9 +2,9 @@ package dev.stagebatch.store.rules;
 
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.Violation;
-import dev.stagebatch.internal.wire.Keys;
-import dev.stagebatch.internal.wire.Limits;
-import dev.stagebatch.internal.wire.Verdict;
+import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.resource.Keys;
 import java.util.Comparator;
 import java.util.List;
 import java.util.NavigableSet;
@@ -74,10 +74,10 @@ final class Violations {
         () -> "is still referred to by " + source + ". Delete or change that in the same batch.");
   }
 
-  Optional<Verdict> verdict() {
+  Optional<Outcome> outcome() {
     return count == 0
         ? Optional.empty()
-        : Optional.of(new Verdict.Violated(List.copyOf(first), count));
+        : Optional.of(new Outcome.Violated(List.copyOf(first), count));
   }
 
   private void add(

@@ -1,7 +1,7 @@
 package dev.stagebatch.store.spool;
 
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.wire.Keys;
+import dev.stagebatch.internal.resource.Keys;
 import java.util.Comparator;
 
 /**

@@ -1,7 +1,7 @@
 package dev.stagebatch.store.spool;
 
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.wire.BytesOut;
+import dev.stagebatch.internal.bytes.BytesOut;
 import dev.stagebatch.store.format.BytesIn;
 import java.util.function.BiConsumer;
 import java.util.function.BiFunction;

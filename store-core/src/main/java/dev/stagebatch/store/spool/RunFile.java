@@ -1,8 +1,8 @@
 package dev.stagebatch.store.spool;
 
-import dev.stagebatch.internal.wire.BytesOut;
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.Refusal;
+import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.format.BytesIn;
 import java.io.BufferedInputStream;
 import java.io.BufferedOutputStream;
@@ -114,8 +114,8 @@ final class RunFile<V> implements AutoCloseable {
     }
   }
 
-  private static Refusal failure(IOException e) {
-    return new Refusal(
+  private static ProblemException failure(IOException e) {
+    return new ProblemException(
         Code.STORAGE_FULL,
         "The server could not sort a large batch in its temporary directory, %s. Nothing was applied. Make it writable and free some space there, or choose another with -Djava.io.tmpdir."
             .formatted(System.getProperty("java.io.tmpdir")),

@@ -1,7 +1,7 @@
 package dev.stagebatch.store.spool;
 
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.wire.Limits;
+import dev.stagebatch.internal.limits.Limits;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.Iterator;

@@ -1,7 +1,7 @@
 package dev.stagebatch.store.storage;
 
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.wire.Content;
+import dev.stagebatch.internal.resource.Content;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

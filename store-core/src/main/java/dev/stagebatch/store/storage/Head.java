@@ -1,7 +1,7 @@
 package dev.stagebatch.store.storage;
 
-import dev.stagebatch.internal.wire.Content;
-import dev.stagebatch.internal.wire.Digest;
+import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.resource.Content;
 
 /** All that a write needs to know about a stored resource, however large it is. */
 public record Head(long version, Digest valueDigest, Digest refsDigest) {

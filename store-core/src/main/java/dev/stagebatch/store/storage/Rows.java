@@ -1,7 +1,7 @@
 package dev.stagebatch.store.storage;
 
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.wire.Range;
+import dev.stagebatch.internal.query.Range;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;

@@ -1,8 +1,8 @@
 package dev.stagebatch.store.storage;
 
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.wire.Digest;
-import dev.stagebatch.internal.wire.Range;
+import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.query.Range;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;

@@ -1,9 +1,9 @@
 package dev.stagebatch.store.storage;
 
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.Deadline;
-import dev.stagebatch.internal.wire.Refusal;
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemException;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
@@ -11,9 +11,9 @@ import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Function;
 
 /**
- * Keeps the rows of many stores. A method fails with a {@code Refusal} when it knows why: {@code
- * UNAVAILABLE} and {@code STORAGE_FULL} mean that nothing was written, and {@code OUTCOME_UNKNOWN}
- * that the commit may have happened. Times are epoch milliseconds.
+ * Keeps the rows of many stores. A method fails with a {@code ProblemException} when it knows why:
+ * {@code UNAVAILABLE} and {@code STORAGE_FULL} mean that nothing was written, and {@code
+ * OUTCOME_UNKNOWN} that the commit may have happened. Times are epoch milliseconds.
  */
 public interface Storage extends AutoCloseable {
   /** Runs the work on one snapshot. A store that was never written reads as empty. */
@@ -63,8 +63,8 @@ public interface Storage extends AutoCloseable {
   record BatchRef(String store, String batchId) {}
 
   /** Returns what to throw when the turn to write did not come in time. */
-  static Refusal busy() {
-    return new Refusal(
+  static ProblemException busy() {
+    return new ProblemException(
         Code.UNAVAILABLE,
         "The store is busy with other writes, perhaps a large batch. Nothing was applied. Try again.");
   }

@@ -1,6 +1,6 @@
 package dev.stagebatch.store.storage;
 
-import dev.stagebatch.internal.wire.Digest;
+import dev.stagebatch.internal.bytes.Digest;
 
 /** A store's current state, with the right to change it. Reads see earlier writes. */
 public interface Writer extends Snapshot {

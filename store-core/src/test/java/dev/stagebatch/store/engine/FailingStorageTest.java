@@ -7,18 +7,17 @@ import static org.awaitility.Awaitility.await;
 import dev.stagebatch.BatchState;
 import dev.stagebatch.Operation;
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.staging.Outcomes;
-import dev.stagebatch.internal.wire.Batch;
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.Consistency;
-import dev.stagebatch.internal.wire.Content;
-import dev.stagebatch.internal.wire.JsonText;
-import dev.stagebatch.internal.wire.Op;
-import dev.stagebatch.internal.wire.Outcome;
-import dev.stagebatch.internal.wire.Range;
-import dev.stagebatch.internal.wire.Refusal;
-import dev.stagebatch.internal.wire.Scan;
-import dev.stagebatch.internal.wire.Store;
+import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.json.JsonText;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.query.Consistency;
+import dev.stagebatch.internal.query.Range;
+import dev.stagebatch.internal.query.Scan;
+import dev.stagebatch.internal.resource.Content;
 import dev.stagebatch.store.storage.Edits;
 import dev.stagebatch.store.storage.Storage;
 import java.time.Duration;
@@ -63,7 +62,7 @@ class FailingStorageTest {
   void waitingBatchesShareOneTransactionOfAFewCalls() throws Exception {
     List<String> calls = new CopyOnWriteArrayList<>();
     holdTheStore();
-    List<Future<Outcome>> waiting = new ArrayList<>();
+    List<Future<Status>> waiting = new ArrayList<>();
     for (int i = 0; i < 20; i++) {
       waiting.add(queue("b" + i, write("r" + i, "first"), delete("r" + (i - 1))));
     }
@@ -71,7 +70,7 @@ class FailingStorageTest {
     resume((method, arguments) -> calls.add(method));
 
     for (int i = 0; i < 20; i++) {
-      assertThat(Outcomes.applied(waiting.get(i).get()).version()).isEqualTo(i + 2);
+      assertThat(waiting.get(i).get().applied().version()).isEqualTo(i + 2);
     }
     assertThat(groups).containsExactly(1, 20);
     assertThat(calls)
@@ -83,15 +82,15 @@ class FailingStorageTest {
   @Test
   void aBatchSeesTheReferencesOfEarlierOnesInItsGroup() throws Exception {
     holdTheStore();
-    Future<Outcome> child = queue("child", write("c", "first"));
-    Future<Outcome> tooEarly = queue("early", delete("first"));
-    Future<Outcome> orphan = queue("orphan", write("c", null));
-    Future<Outcome> inTime = queue("late", delete("first"));
+    Future<Status> child = queue("child", write("c", "first"));
+    Future<Status> tooEarly = queue("early", delete("first"));
+    Future<Status> orphan = queue("orphan", write("c", null));
+    Future<Status> inTime = queue("late", delete("first"));
 
     resume((method, arguments) -> {});
 
     assertThat(List.of(child.get(), tooEarly.get(), orphan.get(), inTime.get()))
-        .extracting(Outcome::state)
+        .extracting(Status::state)
         .containsExactly(
             BatchState.COMPLETED, BatchState.REJECTED, BatchState.COMPLETED, BatchState.COMPLETED);
     assertThat(groups).containsExactly(1, 4);
@@ -100,9 +99,9 @@ class FailingStorageTest {
   @Test
   void aRepeatInTheSameGroupGetsTheFirstOutcome() throws Exception {
     holdTheStore();
-    Future<Outcome> first = queue("b", write("a", null));
-    Future<Outcome> repeat = queue("b", write("a", null));
-    Future<Outcome> other = queue("b", write("z", null));
+    Future<Status> first = queue("b", write("a", null));
+    Future<Status> repeat = queue("b", write("a", null));
+    Future<Status> other = queue("b", write("z", null));
 
     resume((method, arguments) -> {});
 
@@ -114,14 +113,14 @@ class FailingStorageTest {
   @Test
   void aStatementThatFailsInAGroupFailsOnlyItsOwnBatch() throws Exception {
     holdTheStore();
-    Future<Outcome> before = queue("before", write("a", null));
-    Future<Outcome> poisoned = queue("poisoned", write("poison", null));
-    Future<Outcome> after = queue("after", write("b", null));
+    Future<Status> before = queue("before", write("a", null));
+    Future<Status> poisoned = queue("poisoned", write("poison", null));
+    Future<Status> after = queue("after", write("b", null));
 
     resume(FailingStorageTest::refusePoison);
 
-    assertThat(Outcomes.applied(before.get()).version()).isEqualTo(2);
-    assertThat(Outcomes.applied(after.get()).version()).isEqualTo(3);
+    assertThat(before.get().applied().version()).isEqualTo(2);
+    assertThat(after.get().applied().version()).isEqualTo(3);
     assertThatThrownBy(poisoned::get).hasRootCauseMessage("poison");
     assertThat(ids()).containsExactly("a", "b", "first");
     assertThat(store.status("poisoned", Duration.ZERO)).isEmpty();
@@ -130,13 +129,13 @@ class FailingStorageTest {
   @Test
   void whenTheDatabaseIsLostNoBatchOfTheGroupIsAcknowledged() throws Exception {
     holdTheStore();
-    List<Future<Outcome>> group =
+    List<Future<Status>> group =
         List.of(queue("x", write("a", null)), queue("y", write("b", null)));
 
     resume(
         (method, arguments) -> {
           if (method.equals("save")) {
-            throw new Refusal(Code.OUTCOME_UNKNOWN, "lost");
+            throw new ProblemException(Code.OUTCOME_UNKNOWN, "lost");
           }
         });
 
@@ -151,8 +150,8 @@ class FailingStorageTest {
     assertThatThrownBy(
             () -> engine.store("s", Duration.ofMillis(20)).commit("hasty", batch(write("a", null))))
         .isInstanceOfSatisfying(
-            Refusal.class, e -> assertThat(e.code()).isEqualTo(Code.UNAVAILABLE));
-    Future<Outcome> patient = queue("patient", write("b", null));
+            ProblemException.class, e -> assertThat(e.code()).isEqualTo(Code.UNAVAILABLE));
+    Future<Status> patient = queue("patient", write("b", null));
     resume((method, arguments) -> {});
 
     assertThat(patient.get().state()).isEqualTo(BatchState.COMPLETED);
@@ -176,7 +175,7 @@ class FailingStorageTest {
     watched.beforeCall =
         (method, arguments) -> {
           if (method.equals("partContent") && arguments[0].equals("slow")) {
-            throw new Refusal(Code.UNAVAILABLE, "statement timeout");
+            throw new ProblemException(Code.UNAVAILABLE, "statement timeout");
           }
         };
     stage("slow", write("a", null));
@@ -204,22 +203,22 @@ class FailingStorageTest {
   @Test
   void aBatchWhoseGroupFailedIsNeverCalledUnprocessed() throws Exception {
     holdTheStore();
-    List<Future<Outcome>> group =
+    List<Future<Status>> group =
         List.of(queue("x", write("a", null)), queue("y", write("b", null)));
     AtomicBoolean failed = new AtomicBoolean();
 
     resume(
         (method, arguments) -> {
           throw failed.getAndSet(true)
-              ? new Refusal(Code.UNAVAILABLE, "away")
+              ? new ProblemException(Code.UNAVAILABLE, "away")
               : new IllegalStateException("unforeseen");
         });
 
-    for (Future<Outcome> each : group) {
+    for (Future<Status> each : group) {
       assertThatThrownBy(each::get)
           .cause()
           .isInstanceOfSatisfying(
-              Refusal.class, e -> assertThat(e.code()).isEqualTo(Code.OUTCOME_UNKNOWN));
+              ProblemException.class, e -> assertThat(e.code()).isEqualTo(Code.OUTCOME_UNKNOWN));
     }
   }
 
@@ -231,7 +230,7 @@ class FailingStorageTest {
           boolean begins = method.equals("partContent") && skipped.incrementAndGet() <= 6;
           // Each outage also hits the next write.
           if (away.getAndSet(begins) || begins) {
-            throw new Refusal(Code.UNAVAILABLE, "away");
+            throw new ProblemException(Code.UNAVAILABLE, "away");
           }
         };
     stage("b", write("a", null));
@@ -257,7 +256,7 @@ class FailingStorageTest {
             release.join();
           }
         };
-    Future<Outcome> unused = queue("first", write("first", null));
+    Future<Status> unused = queue("first", write("first", null));
   }
 
   private void resume(BiConsumer<String, Object[]> hook) {
@@ -265,8 +264,8 @@ class FailingStorageTest {
     release.complete(null);
   }
 
-  private Future<Outcome> queue(String batchId, Op... operations) {
-    FutureTask<Outcome> task = new FutureTask<>(() -> store.commit(batchId, batch(operations)));
+  private Future<Status> queue(String batchId, Op... operations) {
+    FutureTask<Status> task = new FutureTask<>(() -> store.commit(batchId, batch(operations)));
     Thread thread = new Thread(task);
     thread.start();
     await()
@@ -284,7 +283,7 @@ class FailingStorageTest {
     store.submit(batchId, null);
   }
 
-  private Outcome finished(String batchId) {
+  private Status finished(String batchId) {
     return store.status(batchId, Duration.ofMinutes(1)).orElseThrow();
   }
 

@@ -3,13 +3,13 @@ package dev.stagebatch.store.routes;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.JsonIn;
-import dev.stagebatch.internal.wire.Limits;
-import dev.stagebatch.internal.wire.Problem;
-import dev.stagebatch.internal.wire.Protocol;
-import dev.stagebatch.internal.wire.Refusal;
-import dev.stagebatch.internal.wire.Store;
+import dev.stagebatch.internal.json.JsonIn;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.Problem;
+import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.internal.protocol.Protocol;
+import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.engine.EngineListener;
 import dev.stagebatch.store.engine.EngineSettings;
@@ -192,7 +192,7 @@ class RoutesTest {
 
   @Test
   void anExportThatCannotStartIsAProblem() throws IOException {
-    failWith(new Refusal(Code.UNAVAILABLE, "No database."));
+    failWith(new ProblemException(Code.UNAVAILABLE, "No database."));
     AtomicInteger status = new AtomicInteger();
     ByteArrayOutputStream body = new ByteArrayOutputStream();
     handle("GET", "s/export", text(""))

@@ -3,8 +3,8 @@ package dev.stagebatch.store.spool;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.wire.BytesOut;
-import dev.stagebatch.internal.wire.Limits;
+import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.limits.Limits;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;

@@ -1,7 +1,7 @@
 package dev.stagebatch.server.access;
 
-import dev.stagebatch.internal.wire.Limits;
-import dev.stagebatch.internal.wire.Texts;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.text.Texts;
 
 /**
  * What a token may do.

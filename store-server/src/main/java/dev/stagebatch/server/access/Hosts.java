@@ -1,8 +1,8 @@
 package dev.stagebatch.server.access;
 
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.Refusal;
-import dev.stagebatch.internal.wire.Texts;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.internal.text.Texts;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.Locale;
@@ -35,10 +35,10 @@ public final class Hosts {
     }
   }
 
-  /** Throws a {@link Refusal} unless the host, given without its port, is allowed. */
+  /** Throws a {@link ProblemException} unless the host, given without its port, is allowed. */
   public void check(String host) {
     if (!names.contains(ANY) && !names.contains(normal(host)) && !ADDRESS.matcher(host).matches()) {
-      throw new Refusal(
+      throw new ProblemException(
           Code.FORBIDDEN,
           "This server does not answer to the host name %s. If it should, name it with --allowed-host."
               .formatted(Texts.quoted(host)));

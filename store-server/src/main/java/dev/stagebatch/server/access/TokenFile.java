@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_16BE;
 import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.stagebatch.internal.wire.Texts;
+import dev.stagebatch.internal.text.Texts;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.charset.Charset;

@@ -1,9 +1,9 @@
 package dev.stagebatch.server.access;
 
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.Deadline;
-import dev.stagebatch.internal.wire.Refusal;
-import dev.stagebatch.internal.wire.Texts;
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.internal.text.Texts;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -44,11 +44,13 @@ public final class Tokens {
     }
   }
 
-  /** Throws a {@link Refusal} unless the Authorization header allows this use of the store. */
+  /**
+   * Throws a {@link ProblemException} unless the Authorization header allows this use of the store.
+   */
   public void check(@Nullable String authorization, String store, boolean writing) {
     if (authorization == null
         || !authorization.regionMatches(true, 0, SCHEME, 0, SCHEME.length())) {
-      throw new Refusal(
+      throw new ProblemException(
           Code.UNAUTHENTICATED,
           "This server needs a token. Send it as \"Authorization: Bearer TOKEN\"; the stagebatch command reads it from STAGEBATCH_TOKEN.");
     }
@@ -57,7 +59,7 @@ public final class Tokens {
         return;
       }
     }
-    throw new Refusal(
+    throw new ProblemException(
         Code.FORBIDDEN,
         "The token may not %s the store %s. Check the store's name, or issue one that may with \"stagebatch token\"."
             .formatted(writing ? "write" : "read", Texts.quoted(store)));
@@ -70,11 +72,13 @@ public final class Tokens {
       known = reload();
     }
     if (known == null) {
-      throw new Refusal(Code.UNAVAILABLE, "The server cannot read its token file. See its log.");
+      throw new ProblemException(
+          Code.UNAVAILABLE, "The server cannot read its token file. See its log.");
     }
     List<Grant> grants = known.grants().get(hash);
     if (grants == null) {
-      throw new Refusal(Code.UNAUTHENTICATED, "The token is unknown, or has been revoked.");
+      throw new ProblemException(
+          Code.UNAUTHENTICATED, "The token is unknown, or has been revoked.");
     }
     return grants;
   }

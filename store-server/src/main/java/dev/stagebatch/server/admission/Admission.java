@@ -1,8 +1,8 @@
 package dev.stagebatch.server.admission;
 
-import static dev.stagebatch.internal.wire.Limits.MIB;
+import static dev.stagebatch.internal.limits.Limits.MIB;
 
-import dev.stagebatch.internal.wire.Deadline;
+import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.store.routes.Call;
 import dev.stagebatch.store.routes.Route;
 import java.util.List;

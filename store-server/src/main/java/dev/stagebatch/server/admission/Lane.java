@@ -1,8 +1,8 @@
 package dev.stagebatch.server.admission;
 
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.Deadline;
-import dev.stagebatch.internal.wire.Refusal;
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemException;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 
@@ -52,8 +52,8 @@ public final class Lane {
     free.release(amount);
   }
 
-  Refusal full() {
-    return new Refusal(
+  ProblemException full() {
+    return new ProblemException(
         Code.UNAVAILABLE,
         "The server is at its limit of %s, and did not process this request. Send it again shortly."
             .formatted(name.replace('-', ' ')));

@@ -1,6 +1,6 @@
 package dev.stagebatch.server.admission;
 
-import dev.stagebatch.internal.wire.Deadline;
+import dev.stagebatch.internal.limits.Deadline;
 import java.util.ArrayList;
 import java.util.List;
 

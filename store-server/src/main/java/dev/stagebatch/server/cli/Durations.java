@@ -1,6 +1,6 @@
 package dev.stagebatch.server.cli;
 
-import dev.stagebatch.internal.wire.Texts;
+import dev.stagebatch.internal.text.Texts;
 import java.time.Duration;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;

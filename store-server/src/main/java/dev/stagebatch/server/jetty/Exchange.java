@@ -1,8 +1,8 @@
 package dev.stagebatch.server.jetty;
 
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.Deadline;
-import dev.stagebatch.internal.wire.Refusal;
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.server.access.Tokens;
 import dev.stagebatch.server.admission.Admission;
 import dev.stagebatch.server.admission.Footprint;
@@ -74,8 +74,8 @@ final class Exchange {
     Intake.read(request, bytes -> append(call, bytes), failure -> received(call, failure));
   }
 
-  void refuse(Refusal refusal) {
-    send(Reply.of(refusal));
+  void refuse(ProblemException problem) {
+    send(Reply.of(problem));
   }
 
   private Call check(Route.Match match, Request head) {
@@ -94,7 +94,7 @@ final class Exchange {
   /** An export or a long-poll would hold the memory for a needless body for as long as it runs. */
   private static void checkBodyIsWanted(Route route, long bytes) {
     if (bytes > 0 && !route.hasBody()) {
-      throw new Refusal(
+      throw new ProblemException(
           Code.INVALID_REQUEST,
           "%s %s takes no body. Send it without one.".formatted(route.method(), route.template()));
     }

@@ -1,9 +1,9 @@
 package dev.stagebatch.server.jetty;
 
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.Deadline;
-import dev.stagebatch.internal.wire.Limits;
-import dev.stagebatch.internal.wire.Refusal;
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.server.admission.Admission;
 import dev.stagebatch.store.routes.Body;
 import java.nio.ByteBuffer;
@@ -98,8 +98,8 @@ final class Intake implements Runnable {
     return request.getConnectionMetaData().getConnection().getEndPoint();
   }
 
-  private static Refusal tooSlow() {
-    return new Refusal(
+  private static ProblemException tooSlow() {
+    return new ProblemException(
         Code.UNAVAILABLE,
         "A request's body must arrive at 64 KiB a second or more. Send it again, or in parts.");
   }

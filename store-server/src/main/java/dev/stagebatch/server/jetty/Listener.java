@@ -1,8 +1,8 @@
 package dev.stagebatch.server.jetty;
 
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.Refusal;
-import dev.stagebatch.internal.wire.Texts;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.internal.text.Texts;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
@@ -153,7 +153,7 @@ public final class Listener {
     protected void handleShutdownRejection(Request request, Response response, Callback callback) {
       new Exchange(services, response, callback)
           .refuse(
-              new Refusal(
+              new ProblemException(
                   Code.UNAVAILABLE, "The server is shutting down. Send the request again."));
     }
   }

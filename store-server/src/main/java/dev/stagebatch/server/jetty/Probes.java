@@ -1,9 +1,9 @@
 package dev.stagebatch.server.jetty;
 
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.JsonOut;
-import dev.stagebatch.internal.wire.Problem;
-import dev.stagebatch.internal.wire.Protocol;
+import dev.stagebatch.internal.json.JsonOut;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.Problem;
+import dev.stagebatch.internal.protocol.Protocol;
 import dev.stagebatch.server.metrics.Metrics;
 import dev.stagebatch.store.routes.Reply;
 import dev.stagebatch.store.routes.Request;

@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.Effect;
-import dev.stagebatch.internal.wire.Outcome;
-import dev.stagebatch.internal.wire.Verdict;
+import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.server.admission.Lane;
 import dev.stagebatch.store.engine.EngineListener;
 import dev.stagebatch.store.routes.Route;
@@ -87,16 +87,16 @@ public final class Metrics implements EngineListener {
   }
 
   @Override
-  public void finished(String store, Outcome outcome) {
-    if (outcome.verdict() instanceof Verdict.Applied applied) {
+  public void finished(String store, Status status) {
+    if (status.outcome() instanceof Outcome.Applied applied) {
       completed.increment();
       applied
           .counts()
           .forEach(
               (effect, count) -> requireNonNull(operations.get(effect)).increment((double) count));
-    } else if (outcome.verdict() instanceof Verdict.Violated) {
+    } else if (status.outcome() instanceof Outcome.Violated) {
       rejected.increment();
-    } else if (outcome.verdict() instanceof Verdict.Conflicted) {
+    } else if (status.outcome() instanceof Outcome.Conflicted) {
       conflicted.increment();
     } else {
       discarded.increment();
@@ -113,10 +113,10 @@ public final class Metrics implements EngineListener {
     return registry.scrape().getBytes(UTF_8);
   }
 
-  private Counter batches(String outcome) {
+  private Counter batches(String status) {
     return Counter.builder("stagebatch.batches")
         .description("Batches whose outcome this node recorded")
-        .tag("outcome", outcome)
+        .tag("outcome", status)
         .register(registry);
   }
 

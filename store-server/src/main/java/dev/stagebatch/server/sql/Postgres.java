@@ -1,9 +1,9 @@
 package dev.stagebatch.server.sql;
 
 import com.zaxxer.hikari.HikariDataSource;
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.Deadline;
-import dev.stagebatch.internal.wire.Refusal;
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.server.primary.Primary;
 import dev.stagebatch.store.storage.Health;
 import dev.stagebatch.store.storage.Storage;
@@ -108,7 +108,7 @@ final class Postgres implements Database {
         transaction -> {
           transaction.later("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ", List.of());
           R result =
-              durability.confirmingRefusals(transaction, deadline, () -> work.apply(transaction));
+              durability.confirmingProblems(transaction, deadline, () -> work.apply(transaction));
           durability.confirm(transaction, deadline);
           return result;
         });
@@ -124,7 +124,7 @@ final class Postgres implements Database {
         transaction -> {
           lock(transaction, store, deadline);
           R result =
-              durability.confirmingRefusals(transaction, deadline, () -> work.apply(transaction));
+              durability.confirmingProblems(transaction, deadline, () -> work.apply(transaction));
           durability.commit(transaction);
           return result;
         });
@@ -216,8 +216,8 @@ final class Postgres implements Database {
     return e.is(LOST) || e.is(TRY_AGAIN) ? e.unavailable() : e;
   }
 
-  private static Refusal readOnly() {
-    return new Refusal(
+  private static ProblemException readOnly() {
+    return new ProblemException(
         Code.UNAVAILABLE,
         "The database is read-only. Nothing was applied. Try again once it takes writes.");
   }

@@ -1,8 +1,8 @@
 package dev.stagebatch.server.sql;
 
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.Deadline;
-import dev.stagebatch.internal.wire.Refusal;
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemException;
 import java.sql.SQLWarning;
 import java.util.List;
 import java.util.Optional;
@@ -45,7 +45,7 @@ final class PostgresDurability {
       throw provesRollback(e, transaction) ? e : e.outcomeUnknown();
     }
     if (warning.isPresent()) {
-      throw new Refusal(
+      throw new ProblemException(
           Code.OUTCOME_UNKNOWN,
           "The database's synchronous standby may lack the commit. Send the request again to learn the outcome.",
           warning.get());
@@ -53,10 +53,10 @@ final class PostgresDurability {
   }
 
   /** Runs the work. If it refuses on account of a batch's record, that vouches for the record. */
-  <R> R confirmingRefusals(PostgresTransaction transaction, Deadline deadline, Supplier<R> work) {
+  <R> R confirmingProblems(PostgresTransaction transaction, Deadline deadline, Supplier<R> work) {
     try {
       return work.get();
-    } catch (Refusal e) {
+    } catch (ProblemException e) {
       if (e.code().status() == Code.WRONG_STATE.status()) {
         confirm(transaction, deadline);
       }
@@ -75,7 +75,7 @@ final class PostgresDurability {
     Optional<SQLWarning> warning =
         commit(transaction, (int) Math.max(1, Math.min(60, deadline.remaining().toSeconds())));
     if (warning.isPresent()) {
-      throw new Refusal(
+      throw new ProblemException(
           Code.UNAVAILABLE,
           "The database's synchronous standby does not answer, so a batch's state cannot be confirmed. This request changed nothing. Try again.",
           warning.get());

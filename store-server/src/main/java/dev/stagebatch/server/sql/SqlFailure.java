@@ -1,7 +1,7 @@
 package dev.stagebatch.server.sql;
 
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.Refusal;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemException;
 import java.sql.SQLException;
 import java.util.stream.Stream;
 
@@ -26,22 +26,22 @@ final class SqlFailure extends RuntimeException {
     return state != null && Stream.of(states).anyMatch(state::startsWith);
   }
 
-  Refusal unavailable() {
-    return new Refusal(
+  ProblemException unavailable() {
+    return new ProblemException(
         Code.UNAVAILABLE,
         "The server cannot use its database at the moment. Nothing was applied. Try again.",
         failure);
   }
 
-  Refusal full() {
-    return new Refusal(
+  ProblemException full() {
+    return new ProblemException(
         Code.STORAGE_FULL,
         "The database could not write, most likely because its disk is full. Nothing was applied. Free some space.",
         failure);
   }
 
-  Refusal outcomeUnknown() {
-    return new Refusal(
+  ProblemException outcomeUnknown() {
+    return new ProblemException(
         Code.OUTCOME_UNKNOWN,
         "The database failed during the commit. Send the request again to learn the outcome.",
         failure);

@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.BatchState;
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.wire.Digest;
-import dev.stagebatch.internal.wire.Range;
+import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.store.format.BytesIn;
 import dev.stagebatch.store.storage.BatchRow;
 import dev.stagebatch.store.storage.Head;

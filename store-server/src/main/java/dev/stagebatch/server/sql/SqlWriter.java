@@ -2,7 +2,7 @@ package dev.stagebatch.server.sql;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.stagebatch.internal.wire.Digest;
+import dev.stagebatch.internal.bytes.Digest;
 import dev.stagebatch.store.storage.Edits;
 import dev.stagebatch.store.storage.Writer;
 import java.util.List;

@@ -2,10 +2,10 @@ package dev.stagebatch.server.sql;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.Deadline;
-import dev.stagebatch.internal.wire.Limits;
-import dev.stagebatch.internal.wire.Refusal;
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.storage.Health;
 import dev.stagebatch.store.storage.Storage;
 import java.io.IOException;
@@ -138,7 +138,7 @@ final class Sqlite implements Database {
     String query = "SELECT 1 FROM stagebatch_schema_history LIMIT 1";
     try {
       return read(sql -> sql.first(query, List.of(), row -> Health.UP)).orElse(Health.DOWN);
-    } catch (Refusal | SqlFailure e) {
+    } catch (ProblemException | SqlFailure e) {
       return Health.DOWN;
     }
   }
@@ -227,12 +227,13 @@ final class Sqlite implements Database {
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }
-    throw new Refusal(Code.UNAVAILABLE, "The server is busy with other reads. Try again.");
+    throw new ProblemException(Code.UNAVAILABLE, "The server is busy with other reads. Try again.");
   }
 
   private void refuseIfClosed() {
     if (closed) {
-      throw new Refusal(Code.UNAVAILABLE, "The server is shutting down. Nothing was applied.");
+      throw new ProblemException(
+          Code.UNAVAILABLE, "The server is shutting down. Nothing was applied.");
     }
   }
 

@@ -6,10 +6,10 @@ import static dev.stagebatch.server.sql.Column.text;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.wire.BytesOut;
-import dev.stagebatch.internal.wire.JsonIn;
-import dev.stagebatch.internal.wire.JsonOut;
-import dev.stagebatch.internal.wire.Keys;
+import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.json.JsonIn;
+import dev.stagebatch.internal.json.JsonOut;
+import dev.stagebatch.internal.resource.Keys;
 import dev.stagebatch.store.storage.BatchRow;
 import dev.stagebatch.store.storage.Edits;
 import dev.stagebatch.store.storage.Link;

@@ -2,8 +2,8 @@ package dev.stagebatch.server.transfer;
 
 import dev.stagebatch.BatchStateException;
 import dev.stagebatch.PermissionDeniedException;
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.RefusedReply;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.HttpStatusException;
 
 /** The exit codes of every command. */
 public final class Exit {
@@ -21,10 +21,10 @@ public final class Exit {
     if (failure instanceof BatchStateException || failure instanceof PermissionDeniedException) {
       return REJECTED;
     }
-    return failure.getCause() instanceof RefusedReply reply ? ofReply(reply) : NO_ANSWER;
+    return failure.getCause() instanceof HttpStatusException reply ? ofReply(reply) : NO_ANSWER;
   }
 
-  private static int ofReply(RefusedReply reply) {
+  private static int ofReply(HttpStatusException reply) {
     Code code = reply.code();
     if (code == null) {
       // A proxy's limit is a limit too. Any other stranger's reply means that no store was reached.

@@ -5,13 +5,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.stagebatch.OutcomeUnknownException;
 import dev.stagebatch.StoreException;
 import dev.stagebatch.StoreUnavailableException;
+import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.client.StoreClient;
-import dev.stagebatch.internal.staging.Outcomes;
-import dev.stagebatch.internal.staging.PartSize;
+import dev.stagebatch.internal.protocol.RequestSize;
 import dev.stagebatch.internal.staging.Upload;
-import dev.stagebatch.internal.wire.Outcome;
-import dev.stagebatch.internal.wire.Texts;
-import dev.stagebatch.internal.wire.Verdict;
+import dev.stagebatch.internal.text.Texts;
 import java.io.File;
 import java.io.FileInputStream;
 import java.io.IOException;
@@ -33,7 +32,7 @@ public final class ImportCommand implements Callable<Integer> {
   private static final String STANDARD_INPUT = "-";
 
   private final Shell shell;
-  private final PartSize partSize;
+  private final RequestSize requestSize;
 
   @Parameters(
       paramLabel = "FILE",
@@ -53,12 +52,12 @@ public final class ImportCommand implements Callable<Integer> {
 
   /** Creates the command for this process. */
   public ImportCommand() {
-    this(Shell.ofProcess(), PartSize.DEFAULT);
+    this(Shell.ofProcess(), RequestSize.DEFAULT);
   }
 
-  ImportCommand(Shell shell, PartSize partSize) {
+  ImportCommand(Shell shell, RequestSize requestSize) {
     this.shell = shell;
-    this.partSize = partSize;
+    this.requestSize = requestSize;
   }
 
   @Override
@@ -67,8 +66,8 @@ public final class ImportCommand implements Callable<Integer> {
         LineIndex lines = new LineIndex()) {
       return run(
           dryRun
-              ? Upload.dryRun(client.store(), partSize)
-              : Upload.commit(client.store(), partSize, batchId),
+              ? Upload.dryRun(client.store(), requestSize)
+              : Upload.commit(client.store(), requestSize, batchId),
           lines);
     } catch (IllegalArgumentException | IOException e) {
       return fail(Exit.BAD_USAGE_OR_FILE, String.valueOf(e.getMessage()));
@@ -96,7 +95,7 @@ public final class ImportCommand implements Callable<Integer> {
 
   private void add(Upload upload, LineIndex lines) throws IOException {
     try (InputStream input = open()) {
-      ReadAhead chunks = new ReadAhead(new OperationReader(input), partSize);
+      ReadAhead chunks = new ReadAhead(new OperationReader(input), requestSize);
       for (var chunk = chunks.next(); !chunk.isEmpty(); chunk = chunks.next()) {
         for (ReadAhead.Numbered each : chunk) {
           lines.add(each.line());
@@ -126,18 +125,18 @@ public final class ImportCommand implements Callable<Integer> {
     }
   }
 
-  private int conclude(Outcome outcome, LineIndex lines) throws IOException {
-    if (outcome.verdict() instanceof Verdict.Violated violated) {
+  private int conclude(Status status, LineIndex lines) throws IOException {
+    if (status.outcome() instanceof Outcome.Violated violated) {
       return fail(Exit.REJECTED, Report.rejected(violated, lines));
     }
     // First, since a discarded id may have an empty tally whatever the input holds.
-    Verdict.Applied applied = Outcomes.applied(outcome);
-    if (outcome.tally().count() == 0) {
+    Outcome.Applied applied = status.applied();
+    if (status.fingerprint().count() == 0) {
       shell.err().println("The input holds no operations. If it should, check what produced it.");
     }
     // A PrintStream hides a failure to write, which must not make an applied batch look failed.
     new PrintStream(shell.out(), true, UTF_8)
-        .println(Report.applied(applied, outcome.tally().count(), dryRun));
+        .println(Report.applied(applied, status.fingerprint().count(), dryRun));
     return Exit.DONE;
   }
 

@@ -1,6 +1,6 @@
 package dev.stagebatch.server.transfer;
 
-import dev.stagebatch.internal.wire.Limits;
+import dev.stagebatch.internal.limits.Limits;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.PrintStream;

@@ -1,7 +1,7 @@
 package dev.stagebatch.server.transfer;
 
-import dev.stagebatch.internal.staging.PartSize;
-import dev.stagebatch.internal.wire.Op;
+import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.protocol.RequestSize;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -12,10 +12,10 @@ final class ReadAhead {
   record Numbered(Op operation, int line) {}
 
   private final OperationReader reader;
-  private final PartSize size;
+  private final RequestSize size;
   private CompletableFuture<List<Numbered>> pending;
 
-  ReadAhead(OperationReader reader, PartSize size) {
+  ReadAhead(OperationReader reader, RequestSize size) {
     this.reader = reader;
     this.size = size;
     this.pending = start();

@@ -4,8 +4,8 @@ import dev.stagebatch.Effect;
 import dev.stagebatch.OutcomeUnknownException;
 import dev.stagebatch.StoreUnavailableException;
 import dev.stagebatch.Violation;
-import dev.stagebatch.internal.wire.Texts;
-import dev.stagebatch.internal.wire.Verdict;
+import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.text.Texts;
 import java.io.IOException;
 import java.util.List;
 import java.util.Locale;
@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 final class Report {
   private Report() {}
 
-  static String applied(Verdict.Applied applied, long operations, boolean dryRun) {
+  static String applied(Outcome.Applied applied, long operations, boolean dryRun) {
     String effects =
         Stream.of(Effect.values())
             .map(
@@ -36,7 +36,7 @@ final class Report {
   }
 
   /** Leaves the batch id out, so that a dry run gives the very same text. */
-  static String rejected(Verdict.Violated rejection, LineIndex index) throws IOException {
+  static String rejected(Outcome.Violated rejection, LineIndex index) throws IOException {
     List<Violation> violations = rejection.violations();
     Map<Long, Integer> lines =
         index.linesOf(violations.stream().map(Violation::index).collect(Collectors.toSet()));

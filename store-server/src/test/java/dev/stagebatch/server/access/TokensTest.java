@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
-import dev.stagebatch.internal.wire.Refusal;
+import dev.stagebatch.internal.protocol.ProblemException;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
@@ -114,7 +114,7 @@ class TokensTest {
     try {
       tokens.check("Bearer " + token, "shop", writing);
       return "ok";
-    } catch (Refusal refusal) {
+    } catch (ProblemException refusal) {
       return refusal.code().text();
     }
   }

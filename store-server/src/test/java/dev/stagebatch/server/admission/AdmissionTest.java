@@ -1,10 +1,10 @@
 package dev.stagebatch.server.admission;
 
-import static dev.stagebatch.internal.wire.Limits.MIB;
+import static dev.stagebatch.internal.limits.Limits.MIB;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.stagebatch.internal.wire.Deadline;
-import dev.stagebatch.internal.wire.Refusal;
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.protocol.ProblemException;
 import java.time.Duration;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -20,7 +20,7 @@ class AdmissionTest {
     }
 
     assertThatThrownBy(() -> admission.reservePage(new Lease(), now))
-        .isInstanceOf(Refusal.class)
+        .isInstanceOf(ProblemException.class)
         .hasMessageContaining("pages being read");
   }
 }

@@ -15,10 +15,10 @@ import dev.stagebatch.BatchStateException;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.OperationResult;
 import dev.stagebatch.Violation;
-import dev.stagebatch.internal.staging.PartSize;
+import dev.stagebatch.internal.access.ApiAccess;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.protocol.RequestSize;
 import dev.stagebatch.internal.staging.Upload;
-import dev.stagebatch.internal.wire.Api;
-import dev.stagebatch.internal.wire.Limits;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.LongStream;
@@ -40,7 +40,7 @@ class AutomaticStagingTest extends Contract {
 
   @Test
   void aBatchOfMoreOperationsThanOneRequestTakesIsOneVersionWithAllItsResults() {
-    int count = PartSize.DEFAULT.entries() + 1;
+    int count = RequestSize.DEFAULT.entries() + 1;
     MyClient counted = tapped((method, arguments) -> requests.add(method));
 
     BatchExecutionResult result =
@@ -63,7 +63,7 @@ class AutomaticStagingTest extends Contract {
     other.staged("b").append(batch(numbered(4)).build());
 
     BatchExecutionResult result =
-        connect(new PartSize(3, Limits.MIB))
+        connect(new RequestSize(3, Limits.MIB))
             .executeBatchRequest(batch(numbered(11)).id("b").build());
 
     assertThat(result.results())
@@ -81,8 +81,8 @@ class AutomaticStagingTest extends Contract {
           }
         };
     Upload upload =
-        Upload.commit(stranger.around(storeOf(client)), new PartSize(2, Limits.MIB), null);
-    Api.access().operations(batch(numbered(5)).build()).forEach(upload::add);
+        Upload.commit(stranger.around(storeOf(client)), new RequestSize(2, Limits.MIB), null);
+    ApiAccess.get().operations(batch(numbered(5)).build()).forEach(upload::add);
 
     assertThatThrownBy(upload::finish).isInstanceOf(BatchStateException.class);
     assertThat(other.staged(upload.batchId()).discard().state()).isEqualTo(BatchState.DISCARDED);
@@ -96,7 +96,7 @@ class AutomaticStagingTest extends Contract {
       bad.write(ITEM, item("orphan" + i, 0, "ghost")).check(ITEM, "absent" + i, 9);
     }
 
-    for (MyClient sender : List.of(client, connect(new PartSize(500, Limits.MIB)))) {
+    for (MyClient sender : List.of(client, connect(new RequestSize(500, Limits.MIB)))) {
       BatchRejectedException rejection =
           catchThrowableOfType(
               BatchRejectedException.class, () -> sender.executeBatchRequest(bad.build()));

@@ -6,9 +6,9 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.stagebatch.Query;
 import dev.stagebatch.ResourceType;
-import dev.stagebatch.internal.wire.Api;
-import dev.stagebatch.internal.wire.JsonIn;
-import dev.stagebatch.internal.wire.Op;
+import dev.stagebatch.internal.access.ApiAccess;
+import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.json.JsonIn;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.nio.file.Files;
@@ -32,7 +32,7 @@ class ChinookTest extends Contract {
     assumeTrue(Files.exists(CHINOOK));
     List<Op> lines =
         Files.readAllLines(CHINOOK).stream().map(line -> JsonIn.parse(line, Op::read)).toList();
-    assertThat(client.executeBatchRequest(Api.access().request(null, lines)).count(CREATED))
+    assertThat(client.executeBatchRequest(ApiAccess.get().request(null, lines)).count(CREATED))
         .isEqualTo(15_607);
     Query<Row> invoices = Query.of(INVOICE).referencing(CUSTOMER, "2");
     assertThat(client.query(Query.of(TRACK).referencing(ALBUM, "1"))).hasSize(10);

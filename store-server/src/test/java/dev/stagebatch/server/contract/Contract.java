@@ -14,8 +14,8 @@ import dev.stagebatch.Resources;
 import dev.stagebatch.Versioned;
 import dev.stagebatch.http.MyClientProvider;
 import dev.stagebatch.internal.client.StoreClient;
-import dev.stagebatch.internal.staging.PartSize;
-import dev.stagebatch.internal.wire.Store;
+import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.protocol.Store;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -69,17 +69,17 @@ abstract class Contract {
 
   MyClient connect(MyClientProvider provider) {
     MyClient plain = open(provider);
-    return deployment.partSize.equals(PartSize.DEFAULT)
+    return deployment.requestSize.equals(RequestSize.DEFAULT)
         ? plain
-        : over(storeOf(plain), deployment.partSize);
+        : over(storeOf(plain), deployment.requestSize);
   }
 
-  MyClient connect(PartSize partSize) {
-    return over(storeOf(open(provider())), partSize);
+  MyClient connect(RequestSize requestSize) {
+    return over(storeOf(open(provider())), requestSize);
   }
 
   MyClient tapped(Tap tap) {
-    return over(tap.around(storeOf(open(provider()))), deployment.partSize);
+    return over(tap.around(storeOf(open(provider()))), deployment.requestSize);
   }
 
   MyClient open(MyClientProvider provider) {
@@ -92,8 +92,8 @@ abstract class Contract {
     return ((StoreClient) client).store();
   }
 
-  private static MyClient over(Store store, PartSize partSize) {
-    return new StoreClient(store, partSize, CONFLICT_TIMEOUT, () -> {});
+  private static MyClient over(Store store, RequestSize requestSize) {
+    return new StoreClient(store, requestSize, CONFLICT_TIMEOUT, () -> {});
   }
 
   static BatchRequest.Builder batch(Item... writes) {

@@ -1,18 +1,18 @@
 package dev.stagebatch.server.contract;
 
-import dev.stagebatch.internal.staging.PartSize;
-import dev.stagebatch.internal.wire.Limits;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.protocol.RequestSize;
 
 /** The ways in which the suite reaches a store. */
 enum Deployment {
-  MEMORY(Backend.MEMORY, PartSize.DEFAULT),
-  SQLITE(Backend.SQLITE, PartSize.DEFAULT),
-  POSTGRESQL(Backend.POSTGRESQL, PartSize.DEFAULT),
-  MEMORY_TINY_PARTS(Backend.MEMORY, new PartSize(2, Limits.MIB)),
-  SQLITE_TINY_PARTS(Backend.SQLITE, new PartSize(3, Limits.MIB)),
-  POSTGRESQL_TINY_PARTS(Backend.POSTGRESQL, new PartSize(3, Limits.MIB)),
+  MEMORY(Backend.MEMORY, RequestSize.DEFAULT),
+  SQLITE(Backend.SQLITE, RequestSize.DEFAULT),
+  POSTGRESQL(Backend.POSTGRESQL, RequestSize.DEFAULT),
+  MEMORY_TINY_PARTS(Backend.MEMORY, new RequestSize(2, Limits.MIB)),
+  SQLITE_TINY_PARTS(Backend.SQLITE, new RequestSize(3, Limits.MIB)),
+  POSTGRESQL_TINY_PARTS(Backend.POSTGRESQL, new RequestSize(3, Limits.MIB)),
   /** A test's clients take turns between two servers on one database. */
-  TWO_NODES(Backend.POSTGRESQL, PartSize.DEFAULT);
+  TWO_NODES(Backend.POSTGRESQL, RequestSize.DEFAULT);
 
   enum Backend {
     MEMORY,
@@ -23,10 +23,10 @@ enum Deployment {
   final Backend backend;
 
   @SuppressWarnings("ImmutableEnumChecker") // a record of two ints
-  final PartSize partSize;
+  final RequestSize requestSize;
 
-  Deployment(Backend backend, PartSize partSize) {
+  Deployment(Backend backend, RequestSize requestSize) {
     this.backend = backend;
-    this.partSize = partSize;
+    this.requestSize = requestSize;
   }
 }

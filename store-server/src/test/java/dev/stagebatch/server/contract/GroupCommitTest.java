@@ -8,14 +8,14 @@ import dev.stagebatch.BatchRequest;
 import dev.stagebatch.BatchState;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.ResourceType;
+import dev.stagebatch.internal.access.ApiAccess;
+import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.client.StoreClient;
-import dev.stagebatch.internal.staging.PartSize;
-import dev.stagebatch.internal.wire.Api;
-import dev.stagebatch.internal.wire.Batch;
-import dev.stagebatch.internal.wire.Deadline;
-import dev.stagebatch.internal.wire.FieldEquals;
-import dev.stagebatch.internal.wire.Guard;
-import dev.stagebatch.internal.wire.Range;
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.query.FieldEquals;
+import dev.stagebatch.internal.query.Guard;
+import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.server.contract.Deployment.Backend;
 import dev.stagebatch.server.contract.Model.Answer;
 import dev.stagebatch.server.sql.SqlStorage;
@@ -79,7 +79,7 @@ class GroupCommitTest {
     client =
         new StoreClient(
             engine.store("s", Duration.ofMinutes(1)),
-            PartSize.DEFAULT,
+            RequestSize.DEFAULT,
             Duration.ofMinutes(1),
             () -> {});
   }
@@ -147,7 +147,7 @@ class GroupCommitTest {
   private Callable<BatchState> commit(String id, BatchRequest.Builder batch, List<Guard> guards) {
     return () ->
         Contract.storeOf(client)
-            .commit(id, new Batch(Api.access().operations(batch.build()), guards))
+            .commit(id, new Batch(ApiAccess.get().operations(batch.build()), guards))
             .state();
   }
 

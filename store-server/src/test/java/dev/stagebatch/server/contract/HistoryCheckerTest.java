@@ -5,9 +5,9 @@ import static dev.stagebatch.server.contract.Item.item;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stagebatch.MyClient;
-import dev.stagebatch.internal.wire.Batch;
-import dev.stagebatch.internal.wire.Consistency;
-import dev.stagebatch.internal.wire.Scan;
+import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.query.Consistency;
+import dev.stagebatch.internal.query.Scan;
 import java.util.List;
 import java.util.Random;
 import org.junit.jupiter.api.BeforeEach;

@@ -1,6 +1,6 @@
 package dev.stagebatch.server.contract;
 
-import dev.stagebatch.internal.wire.Store;
+import dev.stagebatch.internal.protocol.Store;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Proxy;
 

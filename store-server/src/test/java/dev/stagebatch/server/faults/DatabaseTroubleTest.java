@@ -11,7 +11,7 @@ import dev.stagebatch.OperationResult;
 import dev.stagebatch.Query;
 import dev.stagebatch.ResourceType;
 import dev.stagebatch.http.MyClientProvider;
-import dev.stagebatch.internal.wire.Protocol;
+import dev.stagebatch.internal.protocol.Protocol;
 import dev.stagebatch.server.StoreServer;
 import dev.stagebatch.store.engine.Engine;
 import java.io.IOException;

@@ -1,9 +1,9 @@
 package dev.stagebatch.server.faults;
 
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.JsonOut;
-import dev.stagebatch.internal.wire.Problem;
-import dev.stagebatch.internal.wire.Protocol;
+import dev.stagebatch.internal.json.JsonOut;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.Problem;
+import dev.stagebatch.internal.protocol.Protocol;
 import java.io.BufferedInputStream;
 import java.io.IOException;
 import java.io.InputStream;

@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.http.MyClientProvider;
 import dev.stagebatch.internal.client.StoreClient;
-import dev.stagebatch.internal.staging.PartSize;
-import dev.stagebatch.internal.wire.Limits;
-import dev.stagebatch.internal.wire.Store;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.protocol.Store;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -78,7 +78,7 @@ final class FaultRun {
 
   private List<Future<?>> start(int count, MyClient client) {
     Store store = ((StoreClient) client).store();
-    MyClient staging = new StoreClient(store, new PartSize(3, Limits.MIB), TIMEOUT, () -> {});
+    MyClient staging = new StoreClient(store, new RequestSize(3, Limits.MIB), TIMEOUT, () -> {});
     List<Future<?>> started = new ArrayList<>();
     for (int i = 0; i < count; i++) {
       int number = transfers++;

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.core.JsonParser;
-import dev.stagebatch.internal.wire.JsonIn;
+import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.engine.EngineListener;
 import dev.stagebatch.store.engine.EngineSettings;

@@ -1,15 +1,15 @@
 package dev.stagebatch.server.jetty;
 
-import static dev.stagebatch.internal.wire.Limits.MIB;
+import static dev.stagebatch.internal.limits.Limits.MIB;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.Protocol;
-import dev.stagebatch.internal.wire.Refusal;
-import dev.stagebatch.internal.wire.Store;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.internal.protocol.Protocol;
+import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.server.access.Hosts;
 import dev.stagebatch.server.admission.Admission;
 import dev.stagebatch.server.admission.Lane;
@@ -271,7 +271,7 @@ class ListenerTest {
       release.await();
     } else if (name.equals("failing")) {
       ((OutputStream) ((LongFunction<?>) args[0]).apply(2)).write("{}\n".getBytes(UTF_8));
-      throw new Refusal(Code.UNAVAILABLE, "The database is gone.");
+      throw new ProblemException(Code.UNAVAILABLE, "The database is gone.");
     }
     try {
       return method.invoke(store, args);

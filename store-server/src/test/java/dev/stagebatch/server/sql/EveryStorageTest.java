@@ -11,16 +11,16 @@ import static org.awaitility.Awaitility.await;
 
 import dev.stagebatch.BatchState;
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.wire.Batch;
-import dev.stagebatch.internal.wire.BatchIds;
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.Consistency;
-import dev.stagebatch.internal.wire.Deadline;
-import dev.stagebatch.internal.wire.Digest;
-import dev.stagebatch.internal.wire.Lookup;
-import dev.stagebatch.internal.wire.Outcome;
-import dev.stagebatch.internal.wire.Store;
-import dev.stagebatch.internal.wire.Tally;
+import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.batch.BatchIds;
+import dev.stagebatch.internal.batch.Fingerprint;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.query.Consistency;
+import dev.stagebatch.internal.query.Lookup;
 import dev.stagebatch.server.fixture.TestPostgres;
 import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.engine.EngineListener;
@@ -87,7 +87,7 @@ class EveryStorageTest {
     store.append("busy", "p2", batch(write("c")));
     clock.skip(Duration.ofHours(2));
 
-    assertThat(store.status("idle", PATIENCE).flatMap(Outcome::reason).orElseThrow())
+    assertThat(store.status("idle", PATIENCE).flatMap(Status::reason).orElseThrow())
         .contains("idle");
     assertThat(store.status("busy", Duration.ZERO).orElseThrow().state()).isEqualTo(BatchState.NEW);
     assertRefused(Code.BATCH_DISCARDED, () -> store.submit("idle", null));
@@ -99,7 +99,7 @@ class EveryStorageTest {
       store.append("b", "p" + i, batch(write("r" + i, "r" + (i + 1) % 10)));
     }
     store.submit("b", null);
-    Outcome outcome = store.status("b", PATIENCE).orElseThrow();
+    Status status = store.status("b", PATIENCE).orElseThrow();
     await().until(() -> storage.due(false, clock.millis(), 1).isEmpty());
 
     assertThat(
@@ -109,7 +109,7 @@ class EveryStorageTest {
                         .filter(i -> snapshot.partContent("b", i).isPresent())
                         .count()))
         .isZero();
-    assertThat(store.append("b", "p3", batch(write("r3", "r4")))).isEqualTo(outcome);
+    assertThat(store.append("b", "p3", batch(write("r3", "r4")))).isEqualTo(status);
     assertThat(store.results("b", 7))
         .extracting(result -> result.key().id())
         .containsExactly("r7", "r8", "r9");
@@ -140,7 +140,7 @@ class EveryStorageTest {
   @Test
   void anIdFromAClockThatRunsAheadIsKeptUntilItExpires() {
     String early = BatchIds.generate(clock.instant().plus(Duration.ofDays(5)));
-    Outcome first = store.commit(early, batch(write("a")));
+    Status first = store.commit(early, batch(write("a")));
     store.commit("own", batch(write("b")));
     clock.skip(Duration.ofDays(8));
     await().until(() -> store.status("own", Duration.ZERO).isEmpty());
@@ -178,7 +178,8 @@ class EveryStorageTest {
     assertRefused(Code.TOO_LARGE, () -> store.append("b", "p2", fifteen));
     assertRefused(Code.TOO_LARGE, () -> store.commit("c", thirty));
     assertRefused(Code.TOO_LARGE, () -> store.dryRun(thirty));
-    assertThat(store.submit("b", Tally.EMPTY.plus(fifteen)).tally().count()).isEqualTo(15);
+    assertThat(store.submit("b", Fingerprint.EMPTY.plus(fifteen)).fingerprint().count())
+        .isEqualTo(15);
   }
 
   @Test

@@ -12,17 +12,16 @@ import dev.stagebatch.BatchState;
 import dev.stagebatch.Effect;
 import dev.stagebatch.OperationResult;
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.staging.Outcomes;
-import dev.stagebatch.internal.wire.Batch;
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.Consistency;
-import dev.stagebatch.internal.wire.Contended;
-import dev.stagebatch.internal.wire.Guard;
-import dev.stagebatch.internal.wire.Lookup;
-import dev.stagebatch.internal.wire.Range;
-import dev.stagebatch.internal.wire.Store;
-import dev.stagebatch.internal.wire.Tally;
-import dev.stagebatch.internal.wire.Verdict;
+import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.batch.Fingerprint;
+import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.query.Consistency;
+import dev.stagebatch.internal.query.Contended;
+import dev.stagebatch.internal.query.Guard;
+import dev.stagebatch.internal.query.Lookup;
+import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.server.fixture.TestPostgres;
 import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.engine.EngineListener;
@@ -79,20 +78,19 @@ class StoredFormatTest {
             EngineListener.NONE)) {
       Store store = engine.store("s", PATIENCE);
 
-      assertThat(Outcomes.applied(store.status("ready", PATIENCE).orElseThrow()).version())
-          .isEqualTo(4);
+      assertThat(store.status("ready", PATIENCE).orElseThrow().applied().version()).isEqualTo(4);
       assertThat(
-              store.commit("direct", batch(write("a"), write("ü", "a"), write("gone"))).verdict())
+              store.commit("direct", batch(write("a"), write("ü", "a"), write("gone"))).outcome())
           .isInstanceOfSatisfying(
-              Verdict.Applied.class,
+              Outcome.Applied.class,
               applied ->
                   assertThat(applied.results())
                       .extracting(OperationResult::version)
                       .containsExactly(1L, 1L, 1L));
       assertThat(store.commit("rejected", batch(delete("a"))).reason().orElseThrow())
           .contains("t/ü");
-      assertThat(store.status("conflicted", PATIENCE).orElseThrow().verdict())
-          .isEqualTo(new Verdict.Conflicted(List.of(new Contended("t", "a"))));
+      assertThat(store.status("conflicted", PATIENCE).orElseThrow().outcome())
+          .isEqualTo(new Outcome.Conflicted(List.of(new Contended("t", "a"))));
       assertRefused(Code.BATCH_DISCARDED, () -> store.submit("discarded", null));
       assertThat(store.results("staged", 0))
           .containsExactly(new OperationResult(new ResourceKey("t", "s"), Effect.CREATED, 3));
@@ -103,7 +101,7 @@ class StoredFormatTest {
                           List.of(new ResourceKey("t", "gone")), new Consistency(1L, List.of())))
                   .newer())
           .isTrue();
-      assertThat(Outcomes.applied(store.commit("same", batch(write("ü", "a")))).counts())
+      assertThat(store.commit("same", batch(write("ü", "a"))).applied().counts())
           .containsOnlyKeys(Effect.UNCHANGED);
       assertThat(store.commit("linked", batch(delete("a"))).state()).isEqualTo(BatchState.REJECTED);
 
@@ -112,9 +110,8 @@ class StoredFormatTest {
               batch(write("n", "a"), delete("s")).operations(),
               List.of(new Guard.OnRange(Range.of("t").withPrefix("a"), 1, 3)));
       store.append("new", "p", part);
-      store.submit("new", Tally.EMPTY.plus(part));
-      assertThat(Outcomes.applied(store.status("new", PATIENCE).orElseThrow()).version())
-          .isEqualTo(5);
+      store.submit("new", Fingerprint.EMPTY.plus(part));
+      assertThat(store.status("new", PATIENCE).orElseThrow().applied().version()).isEqualTo(5);
       assertThat(export(store))
           .isEqualTo(
               """

@@ -4,11 +4,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.stagebatch.internal.wire.Batch;
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.JsonIn;
-import dev.stagebatch.internal.wire.Refusal;
-import dev.stagebatch.internal.wire.Store;
+import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.json.JsonIn;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.internal.protocol.Store;
 import java.io.ByteArrayOutputStream;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -43,6 +43,6 @@ final class Wire {
 
   static void assertRefused(Code code, ThrowingCallable call) {
     assertThatThrownBy(call)
-        .isInstanceOfSatisfying(Refusal.class, e -> assertThat(e.code()).isEqualTo(code));
+        .isInstanceOfSatisfying(ProblemException.class, e -> assertThat(e.code()).isEqualTo(code));
   }
 }

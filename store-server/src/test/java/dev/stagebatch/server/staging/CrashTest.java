@@ -8,9 +8,9 @@ import dev.stagebatch.BatchStatus;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.StagedBatch;
 import dev.stagebatch.internal.client.StoreClient;
-import dev.stagebatch.internal.staging.PartSize;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.protocol.RequestSize;
 import dev.stagebatch.internal.staging.Upload;
-import dev.stagebatch.internal.wire.Limits;
 import dev.stagebatch.server.StoreServer;
 import dev.stagebatch.server.fixture.ServerProcess;
 import java.nio.file.Path;
@@ -25,7 +25,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 /** A server process gets kill -9 at each stage of a batch, and another starts on its database. */
 @Timeout(value = 5, unit = TimeUnit.MINUTES)
 class CrashTest {
-  private static final PartSize PARTS = new PartSize(10, Limits.MIB);
+  private static final RequestSize PARTS = new RequestSize(10, Limits.MIB);
 
   private final Orders orders = new Orders(3000);
 
@@ -56,7 +56,7 @@ class CrashTest {
       assertThat(client.staged("load").status().orElseThrow().state()).isEqualTo(BatchState.NEW);
       assertThat(Clients.export(client)).isEmpty();
 
-      Upload upload = Upload.commit(client.store(), new PartSize(700, Limits.MIB), "load");
+      Upload upload = Upload.commit(client.store(), new RequestSize(700, Limits.MIB), "load");
       orders.addTo(upload);
       upload.finish();
 

@@ -2,9 +2,9 @@ package dev.stagebatch.server.staging;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.stagebatch.ResourceType;
+import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.staging.Upload;
-import dev.stagebatch.internal.wire.JsonIn;
-import dev.stagebatch.internal.wire.Op;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;

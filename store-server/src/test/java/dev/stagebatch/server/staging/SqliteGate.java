@@ -2,7 +2,7 @@ package dev.stagebatch.server.staging;
 
 import static org.awaitility.Awaitility.await;
 
-import dev.stagebatch.internal.wire.Limits;
+import dev.stagebatch.internal.limits.Limits;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.SQLException;

@@ -38,7 +38,7 @@ class ImportTest {
 
   @ParameterizedTest
   @ValueSource(ints = {2, 100})
-  void theReportCountsEachEffect(int partSize) {
+  void theReportCountsEachEffect(int requestSize) {
     run().in(notes(3)).importing("-");
     String changes =
         notes(1)
@@ -49,10 +49,10 @@ class ImportTest {
             """;
     String counts = "4 operations as one batch: 1 created, 1 updated, 1 deleted, 1 unchanged.";
 
-    assertThat(run().in(changes).partsOf(partSize).importing("-", "--dry-run"))
+    assertThat(run().in(changes).partsOf(requestSize).importing("-", "--dry-run"))
         .isEqualTo(new Run(0, "Would import " + counts + " Nothing was changed.\n", ""));
     assertThat(exported()).isEqualTo(notes(3));
-    assertThat(run().in(changes).partsOf(partSize).importing("-"))
+    assertThat(run().in(changes).partsOf(requestSize).importing("-"))
         .isEqualTo(new Run(0, "Imported " + counts + " That is version 2 of the store.\n", ""));
     assertThat(exported())
         .isEqualTo(
@@ -65,10 +65,10 @@ class ImportTest {
 
   @ParameterizedTest
   @ValueSource(ints = {2, 100})
-  void violationsAreListedByLineAndADryRunSaysTheSame(int partSize) {
+  void violationsAreListedByLineAndADryRunSaysTheSame(int requestSize) {
     String file = "\n" + notes(3) + dangling("a") + "\n\n" + notes(2) + dangling("b");
 
-    Run rejected = run().in(file).partsOf(partSize).importing("-");
+    Run rejected = run().in(file).partsOf(requestSize).importing("-");
 
     assertThat(rejected.exitCode()).isEqualTo(1);
     assertThat(rejected.err().lines())
@@ -76,7 +76,7 @@ class ImportTest {
             line -> assertThat(line).endsWith("nothing was changed. 2 violations:"),
             line -> assertThat(line).startsWith("  line 5: note/a refers to note/absent"),
             line -> assertThat(line).startsWith("  line 10: note/b refers to note/absent"));
-    assertThat(run().in(file).partsOf(partSize).importing("-", "--dry-run")).isEqualTo(rejected);
+    assertThat(run().in(file).partsOf(requestSize).importing("-", "--dry-run")).isEqualTo(rejected);
     assertThat(exported()).isEmpty();
   }
 

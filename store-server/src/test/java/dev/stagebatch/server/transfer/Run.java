@@ -2,7 +2,7 @@ package dev.stagebatch.server.transfer;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.stagebatch.internal.staging.PartSize;
+import dev.stagebatch.internal.protocol.RequestSize;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.InputStream;
@@ -23,7 +23,7 @@ record Run(int exitCode, String out, String err) {
     private InputStream in = InputStream.nullInputStream();
     private final ByteArrayOutputStream captured = new ByteArrayOutputStream();
     private OutputStream out = captured;
-    private PartSize partSize = PartSize.DEFAULT;
+    private RequestSize requestSize = RequestSize.DEFAULT;
     private boolean terminal;
     private final Map<String, String> environment = new HashMap<>();
 
@@ -42,7 +42,7 @@ record Run(int exitCode, String out, String err) {
     }
 
     Builder partsOf(int operations) {
-      partSize = new PartSize(operations, PartSize.DEFAULT.bytes());
+      requestSize = new RequestSize(operations, RequestSize.DEFAULT.bytes());
       return this;
     }
 
@@ -62,7 +62,7 @@ record Run(int exitCode, String out, String err) {
     }
 
     Run importing(String... args) {
-      return run(shell -> new ImportCommand(shell, partSize), args);
+      return run(shell -> new ImportCommand(shell, requestSize), args);
     }
 
     Run exporting(String... args) {

@@ -3,10 +3,10 @@ package dev.stagebatch.server.transfer;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stagebatch.internal.wire.Code;
-import dev.stagebatch.internal.wire.JsonOut;
-import dev.stagebatch.internal.wire.Problem;
-import dev.stagebatch.internal.wire.Protocol;
+import dev.stagebatch.internal.json.JsonOut;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.Problem;
+import dev.stagebatch.internal.protocol.Protocol;
 import java.io.IOException;
 import java.io.OutputStream;
 import mockwebserver3.Dispatcher;

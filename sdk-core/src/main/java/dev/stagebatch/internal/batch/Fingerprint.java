@@ -1,0 +1,74 @@
+package dev.stagebatch.internal.batch;
+
+import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.json.JsonIn;
+import dev.stagebatch.internal.json.JsonOut;
+import dev.stagebatch.internal.query.Guard;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Identifies a batch's content. The digest is a chain with one link per operation or guard, so it
+ * does not depend on where parts begin and end, and can be continued from its last value.
+ */
+public record Fingerprint(long count, Digest digest) {
+  public static final Fingerprint EMPTY = new Fingerprint(0, Digest.ZERO);
+
+  public Fingerprint plus(Batch part) {
+    Fingerprint fingerprint = this;
+    for (Op op : part.operations()) {
+      fingerprint = fingerprint.plus(op);
+    }
+    for (Guard guard : part.guards()) {
+      BytesOut link = new BytesOut().digest(fingerprint.digest).string("guard");
+      if (guard instanceof Guard.OnKey on) {
+        link.key(on.key()).int64(on.version());
+      } else if (guard instanceof Guard.OnRange on) {
+        on.range().addTo(link.string("")).int64(on.count()).int64(on.version());
+      }
+      fingerprint = new Fingerprint(fingerprint.count, link.hash());
+    }
+    return fingerprint;
+  }
+
+  public Fingerprint plus(Op op) {
+    BytesOut link =
+        new BytesOut().digest(digest).string(op.verb()).key(op.key()).int64(op.expectedVersion());
+    if (op.content() != null) {
+      link.digest(op.content().value().digest()).digest(op.content().refsDigest());
+    }
+    return new Fingerprint(count + 1, link.hash());
+  }
+
+  /** Reads the body of a submit, which is an empty object if there is nothing to compare. */
+  public static Optional<Fingerprint> read(JsonIn in) {
+    Long count = null;
+    Digest digest = null;
+    for (String name : in.object("a submission")) {
+      switch (name) {
+        case "operationCount" -> count = in.number();
+        case "digest" -> digest = Digest.parse(in.string());
+        default -> in.unknown("operationCount, digest");
+      }
+    }
+    return count == null && digest == null
+        ? Optional.empty()
+        : Optional.of(
+            new Fingerprint(
+                JsonIn.required(count, "operationCount"), JsonIn.required(digest, "digest")));
+  }
+
+  /** Writes the body of a submit. */
+  public static void write(JsonOut out, @Nullable Fingerprint fingerprint) {
+    out.begin();
+    if (fingerprint != null) {
+      fingerprint.writeMembers(out);
+    }
+    out.end();
+  }
+
+  void writeMembers(JsonOut out) {
+    out.number("operationCount", count).string("digest", digest.toString());
+  }
+}

@@ -1,0 +1,30 @@
+package dev.stagebatch.internal.batch;
+
+import dev.stagebatch.Effect;
+import dev.stagebatch.OperationResult;
+import dev.stagebatch.Violation;
+import dev.stagebatch.internal.query.Contended;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** How a batch ended. */
+public sealed interface Outcome {
+  /**
+   * It was applied.
+   *
+   * @param counts the number of operations for each effect that occurred
+   * @param results one per operation, or null if they must be fetched in pages
+   */
+  record Applied(long version, Map<Effect, Long> counts, @Nullable List<OperationResult> results)
+      implements Outcome {}
+
+  /** It broke rules. These are the first violations out of {@code count}. */
+  record Violated(List<Violation> violations, long count) implements Outcome {}
+
+  /** Some of its guards failed. These are the first few. */
+  record Conflicted(List<Contended> contended) implements Outcome {}
+
+  /** It was given up. */
+  record Discarded(String reason) implements Outcome {}
+}

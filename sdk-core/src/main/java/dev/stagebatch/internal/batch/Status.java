@@ -1,0 +1,85 @@
+package dev.stagebatch.internal.batch;
+
+import dev.stagebatch.BatchRejectedException;
+import dev.stagebatch.BatchState;
+import dev.stagebatch.BatchStateException;
+import dev.stagebatch.BatchStatus;
+import dev.stagebatch.StoreException;
+import dev.stagebatch.TransactionConflictException;
+import dev.stagebatch.Violation;
+import dev.stagebatch.internal.json.JsonIn;
+import dev.stagebatch.internal.json.JsonOut;
+import dev.stagebatch.internal.text.Texts;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What the store knows about a batch id.
+ *
+ * @param fingerprint the content received so far
+ * @param outcome null until the batch is finished
+ */
+public record Status(
+    String batchId, BatchState state, Fingerprint fingerprint, @Nullable Outcome outcome) {
+  public static Status finished(String batchId, Fingerprint fingerprint, Outcome outcome) {
+    BatchState state =
+        outcome instanceof Outcome.Applied
+            ? BatchState.COMPLETED
+            : outcome instanceof Outcome.Discarded ? BatchState.DISCARDED : BatchState.REJECTED;
+    return new Status(batchId, state, fingerprint, outcome);
+  }
+
+  public boolean isFinished() {
+    return outcome != null;
+  }
+
+  /** Returns why the batch was not applied, as a sentence. */
+  public Optional<String> reason() {
+    if (outcome instanceof Outcome.Violated violated) {
+      Violation first = violated.violations().get(0);
+      return Optional.of(
+          Texts.count(violated.count(), "violation")
+              + ", starting at operation "
+              + first.index()
+              + ": "
+              + first.message());
+    } else if (outcome instanceof Outcome.Conflicted conflicted) {
+      return Optional.of("What it read has changed: " + Texts.some(conflicted.contended()) + ".");
+    }
+    return outcome instanceof Outcome.Discarded discarded
+        ? Optional.of(discarded.reason())
+        : Optional.empty();
+  }
+
+  /** Returns the outcome of a batch that was applied, and throws for any other finished one. */
+  public Outcome.Applied applied() {
+    if (outcome instanceof Outcome.Applied applied) {
+      return applied;
+    }
+    throw failure();
+  }
+
+  /** Returns what tells the caller that this finished batch was not applied. */
+  public StoreException failure() {
+    if (outcome instanceof Outcome.Violated violated) {
+      return new BatchRejectedException(batchId, violated.violations(), violated.count());
+    }
+    String reason = reason().orElse("");
+    return outcome instanceof Outcome.Conflicted
+        ? new TransactionConflictException("Batch " + batchId + " was not applied. " + reason)
+        : new BatchStateException(
+            "Batch " + batchId + " was discarded and will never be applied. " + reason);
+  }
+
+  public BatchStatus toBatchStatus() {
+    return new BatchStatus(batchId, state, fingerprint.count(), reason());
+  }
+
+  public static Status read(JsonIn in) {
+    return StatusJson.read(in);
+  }
+
+  public void write(JsonOut out) {
+    StatusJson.write(out, this);
+  }
+}

@@ -1,0 +1,274 @@
+package dev.stagebatch.internal.json;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonFactoryBuilder;
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.core.JsonToken;
+import com.fasterxml.jackson.core.StreamReadConstraints;
+import com.fasterxml.jackson.core.exc.StreamConstraintsException;
+import com.fasterxml.jackson.core.io.JsonEOFException;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.text.Texts;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InputStreamReader;
+import java.io.UncheckedIOException;
+import java.nio.charset.CharacterCodingException;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads messages from a JSON stream. Each reading method starts on the first token of a value and
+ * ends on its last. Bad input is an {@link IllegalArgumentException} that names the cause; a
+ * failure of the stream itself is an {@link UncheckedIOException}.
+ */
+public final class JsonIn {
+  /** Jackson's own caps are tighter than the limits on a value, and would refuse allowed ones. */
+  public static final StreamReadConstraints CONSTRAINTS =
+      StreamReadConstraints.builder()
+          .maxStringLength(Limits.VALUE_BYTES)
+          .maxNameLength(Limits.VALUE_BYTES)
+          .maxNumberLength(Limits.VALUE_BYTES)
+          .build();
+
+  /** Member names are users' data, so they must not collect in a shared symbol table. */
+  public static final JsonFactory FACTORY =
+      new JsonFactoryBuilder()
+          .streamReadConstraints(CONSTRAINTS)
+          .disable(JsonFactory.Feature.CANONICALIZE_FIELD_NAMES)
+          .build();
+
+  private final JsonParser parser;
+  private final boolean strict;
+  private String member = "";
+
+  private JsonIn(JsonParser parser, boolean strict) {
+    this.parser = parser;
+    this.strict = strict;
+  }
+
+  /**
+   * Reads from the current token of a parser that {@link #FACTORY} made. Unknown keys are refused.
+   */
+  public static JsonIn at(JsonParser parser) {
+    return new JsonIn(parser, true);
+  }
+
+  /** Reads a whole request. An unknown key is refused, since it may be a misspelt condition. */
+  public static <T> T request(InputStream utf8, Function<JsonIn, T> reader) {
+    return whole(() -> parser(utf8), true, reader);
+  }
+
+  /** Reads a whole reply. An unknown key is skipped, since the server may be newer. */
+  public static <T> T reply(InputStream utf8, Function<JsonIn, T> reader) {
+    return whole(() -> parser(utf8), false, reader);
+  }
+
+  /** Reads a whole text, refusing unknown keys. */
+  public static <T> T parse(String json, Function<JsonIn, T> reader) {
+    return whole(() -> FACTORY.createParser(json), true, reader);
+  }
+
+  /** Iterates over an object's keys. The loop's body must read each one's value. */
+  public Iterable<String> object(String what) {
+    if (parser.currentToken() != JsonToken.START_OBJECT) {
+      throw new IllegalArgumentException(
+          "Expected " + what + " as a JSON object, but found " + found() + ".");
+    }
+    return MemberNames::new;
+  }
+
+  public <T> List<T> list(Function<JsonIn, T> element) {
+    return list(element, Integer.MAX_VALUE);
+  }
+
+  public <T> List<T> list(Function<JsonIn, T> element, int limit) {
+    expect(parser.currentToken() == JsonToken.START_ARRAY, "an array");
+    String name = member;
+    List<T> list = new ArrayList<>();
+    while (next() != JsonToken.END_ARRAY) {
+      if (list.size() == limit) {
+        throw new IllegalArgumentException(
+            "\"" + name + "\" may hold at most " + Texts.count(limit, "element") + ".");
+      }
+      try {
+        list.add(element.apply(this));
+      } catch (IllegalArgumentException e) {
+        throw new IllegalArgumentException(name + "[" + list.size() + "]: " + e.getMessage(), e);
+      }
+    }
+    return list;
+  }
+
+  public String string() {
+    expect(parser.currentToken() == JsonToken.VALUE_STRING, "a string");
+    return io(parser::getText);
+  }
+
+  /** Reads a resource id. Tools that write files often spell one as a whole number. */
+  public String id() {
+    JsonToken token = parser.currentToken();
+    expect(
+        token == JsonToken.VALUE_STRING || token == JsonToken.VALUE_NUMBER_INT,
+        "a string or a whole number");
+    return io(parser::getText);
+  }
+
+  /** Reads a count, an index or a version. */
+  public long number() {
+    boolean fits =
+        parser.currentToken() == JsonToken.VALUE_NUMBER_INT && io(parser::getTextLength) <= 19;
+    long number = fits ? io(parser::getLongValue) : -1;
+    expect(number >= 0, "a whole number from 0 up");
+    return number;
+  }
+
+  public boolean flag() {
+    expect(parser.currentToken().isBoolean(), "true or false");
+    return parser.currentToken() == JsonToken.VALUE_TRUE;
+  }
+
+  public <E extends Enum<E>> E constant(Class<E> type) {
+    return Enum.valueOf(type, string());
+  }
+
+  /** Reads any value, within the limits on one. */
+  public JsonText value() {
+    return io(() -> Compactor.read(parser));
+  }
+
+  /** Reads a value that may be spelt {@code null} to mean "not given". */
+  public <T> @Nullable T optional(Function<JsonIn, T> reader) {
+    return parser.currentToken() == JsonToken.VALUE_NULL ? null : reader.apply(this);
+  }
+
+  /** Deals with a key that is not among the known ones. */
+  public void unknown(String known) {
+    if (strict) {
+      throw new IllegalArgumentException(
+          "The key " + Texts.quoted(member) + " is unknown. The keys here are: " + known + ".");
+    }
+    skip();
+  }
+
+  public void skip() {
+    io(parser::skipChildren);
+  }
+
+  public static <T> T required(@Nullable T value, String key) {
+    if (value == null) {
+      throw new IllegalArgumentException("The key \"" + key + "\" is missing.");
+    }
+    return value;
+  }
+
+  /** Moves to the next token, and returns it, or null at the end of the input. */
+  public @Nullable JsonToken next() {
+    try {
+      return parser.nextToken();
+    } catch (IOException e) {
+      throw failure(e);
+    }
+  }
+
+  static IllegalArgumentException repeated(String key) {
+    return new IllegalArgumentException(
+        "The key " + Texts.quoted(key) + " is repeated in one object. Keep one of them.");
+  }
+
+  private static JsonParser parser(InputStream utf8) throws IOException {
+    // Jackson's own decoder lets some malformed UTF-8 through.
+    return FACTORY.createParser(new InputStreamReader(utf8, UTF_8.newDecoder()));
+  }
+
+  private static <T> T whole(Read<JsonParser> source, boolean strict, Function<JsonIn, T> reader) {
+    try (JsonParser parser = source.run()) {
+      JsonIn in = new JsonIn(parser, strict);
+      if (in.next() == null) {
+        throw new IllegalArgumentException("Expected JSON, but the text is empty.");
+      }
+      T message = reader.apply(in);
+      if (in.next() != null) {
+        throw new IllegalArgumentException("Expected one JSON value, but more follows it.");
+      }
+      return message;
+    } catch (IOException e) {
+      throw failure(e);
+    }
+  }
+
+  private void expect(boolean met, String what) {
+    if (!met) {
+      throw new IllegalArgumentException(
+          Texts.quoted(member) + " must be " + what + ", but it is " + found() + ".");
+    }
+  }
+
+  private String found() {
+    return switch (parser.currentToken()) {
+      case START_OBJECT -> "an object";
+      case START_ARRAY -> "an array";
+      case VALUE_STRING -> "a string";
+      default -> Texts.quoted(io(parser::getText)).replace("\"", "");
+    };
+  }
+
+  private static <T> T io(Read<T> step) {
+    try {
+      return step.run();
+    } catch (IOException e) {
+      throw failure(e);
+    }
+  }
+
+  private static RuntimeException failure(IOException e) {
+    if (e instanceof StreamConstraintsException) {
+      return Compactor.tooLarge();
+    } else if (e instanceof JsonEOFException) {
+      return new IllegalArgumentException("Malformed JSON: it ends in the middle of a value.", e);
+    } else if (e instanceof JsonProcessingException json) {
+      // Jackson adds where the enclosing value began, and which of its features to enable.
+      String why =
+          json.getOriginalMessage()
+              .replaceFirst(
+                  "(?s)( \\((for|start marker)[^(]*\\[Source|: enable `| \\(not recognized as one).*",
+                  "");
+      return new IllegalArgumentException("Malformed JSON: " + Texts.printable(why) + ".", e);
+    } else if (e instanceof CharacterCodingException) {
+      return new IllegalArgumentException("The text is not valid UTF-8.", e);
+    }
+    return new UncheckedIOException(e);
+  }
+
+  private interface Read<T> {
+    T run() throws IOException;
+  }
+
+  private final class MemberNames implements Iterator<String> {
+    private final Set<String> seen = new HashSet<>();
+
+    @Override
+    public boolean hasNext() {
+      return parser.currentToken() == JsonToken.FIELD_NAME
+          || JsonIn.this.next() == JsonToken.FIELD_NAME;
+    }
+
+    @Override
+    public String next() {
+      member = io(parser::currentName);
+      if (!seen.add(member)) {
+        throw repeated(member);
+      }
+      JsonIn.this.next();
+      return member;
+    }
+  }
+}

@@ -1,0 +1,145 @@
+package dev.stagebatch.internal.json;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonFactoryBuilder;
+import com.fasterxml.jackson.core.JsonGenerator;
+import com.fasterxml.jackson.core.StreamWriteFeature;
+import com.fasterxml.jackson.core.util.ByteArrayBuilder;
+import dev.stagebatch.internal.text.Texts;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.util.Collection;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** Writes messages as compact UTF-8 JSON. A failure is an {@link UncheckedIOException}. */
+public final class JsonOut {
+  private static final JsonFactory FACTORY =
+      new JsonFactoryBuilder()
+          .disable(StreamWriteFeature.AUTO_CLOSE_TARGET)
+          .disable(StreamWriteFeature.AUTO_CLOSE_CONTENT)
+          .rootValueSeparator("")
+          .build();
+
+  private final JsonGenerator generator;
+
+  private JsonOut(JsonGenerator generator) {
+    this.generator = generator;
+  }
+
+  public static byte[] bytes(Consumer<JsonOut> message) {
+    ByteArrayBuilder bytes = new ByteArrayBuilder();
+    write(bytes, message);
+    return bytes.toByteArray();
+  }
+
+  /** Writes to a stream, and leaves it open. */
+  public static void write(OutputStream target, Consumer<JsonOut> message) {
+    try (JsonGenerator generator = FACTORY.createGenerator(target)) {
+      message.accept(new JsonOut(generator));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  /** Returns the bytes that the text takes inside a JSON string. */
+  public static int size(String text) {
+    int bytes = 0;
+    for (int i = 0; i < text.length(); i++) {
+      char c = text.charAt(i);
+      if (c == '"' || c == '\\' || (c < ' ' && "\b\f\n\r\t".indexOf(c) >= 0)) {
+        bytes += 2;
+      } else if (c < ' ' || Texts.isLoneSurrogate(text, i)) {
+        bytes += 6;
+      } else {
+        bytes += Texts.utf8Bytes(c);
+      }
+    }
+    return bytes;
+  }
+
+  public JsonOut begin() {
+    return io(generator::writeStartObject);
+  }
+
+  public JsonOut end() {
+    return io(generator::writeEndObject);
+  }
+
+  public JsonOut newline() {
+    return io(() -> generator.writeRaw('\n'));
+  }
+
+  /** Writes the key of a member whose value follows. */
+  public JsonOut name(String name) {
+    return io(() -> generator.writeFieldName(name));
+  }
+
+  /** Writes a member, unless the value is null. */
+  public JsonOut string(String name, @Nullable String value) {
+    return value == null ? this : name(name).io(() -> text(value));
+  }
+
+  public JsonOut number(String name, long value) {
+    return io(() -> generator.writeNumberField(name, value));
+  }
+
+  /** Writes a member, unless the value is false. */
+  public JsonOut flag(String name, boolean value) {
+    return value ? io(() -> generator.writeBooleanField(name, true)) : this;
+  }
+
+  /** Writes a member whose value is JSON that has been checked. */
+  public JsonOut raw(String name, String json) {
+    return name(name).io(() -> generator.writeRawValue(json));
+  }
+
+  /** Writes a member, unless the list is empty. */
+  public <T> JsonOut listIfAny(String name, Collection<T> items, BiConsumer<JsonOut, T> element) {
+    return items.isEmpty() ? this : name(name).list(items, element);
+  }
+
+  public <T> JsonOut list(Collection<T> items, BiConsumer<JsonOut, T> element) {
+    io(generator::writeStartArray);
+    items.forEach(item -> element.accept(this, item));
+    return io(generator::writeEndArray);
+  }
+
+  /**
+   * Jackson escapes a surrogate pair, which triples its size. Its setting against that is of no
+   * use: in 2.18.0 and 2.18.1 it also joins other characters from U+E000 up.
+   */
+  private void text(String value) throws IOException {
+    boolean pairs = false;
+    boolean lone = false;
+    for (int i = 0; i < value.length(); i++) {
+      if (Character.isSurrogate(value.charAt(i))) {
+        pairs = true;
+        lone |= Texts.isLoneSurrogate(value, i);
+      }
+    }
+    if (pairs && !lone) {
+      byte[] utf8 = value.getBytes(UTF_8);
+      generator.writeUTF8String(utf8, 0, utf8.length);
+    } else {
+      generator.writeString(value);
+    }
+  }
+
+  private JsonOut io(Write step) {
+    try {
+      step.run();
+      return this;
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  private interface Write {
+    void run() throws IOException;
+  }
+}

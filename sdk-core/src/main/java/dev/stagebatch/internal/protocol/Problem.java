@@ -1,0 +1,72 @@
+package dev.stagebatch.internal.protocol;
+
+import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.json.JsonIn;
+import dev.stagebatch.internal.json.JsonOut;
+import dev.stagebatch.internal.text.Texts;
+import java.util.Arrays;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An RFC 9457 problem document.
+ *
+ * @param batch the outcome, if the problem is that a commit or a dry run was not applied
+ */
+public record Problem(Code code, String detail, @Nullable Status batch) {
+  /** Returns the problem that reports this outcome, if it is a final "no". */
+  public static Optional<Problem> of(Status status) {
+    Code code =
+        status.outcome() instanceof Outcome.Violated
+            ? Code.BATCH_REJECTED
+            : status.outcome() instanceof Outcome.Conflicted
+                ? Code.GUARD_FAILED
+                : Code.BATCH_DISCARDED;
+    return status
+        .reason()
+        .map(
+            reason ->
+                new Problem(
+                    code, "Batch " + status.batchId() + " was not applied. " + reason, status));
+  }
+
+  /** Reads a problem. One without a known code is not the store's, and is refused. */
+  public static Problem read(JsonIn in) {
+    Code code = null;
+    String detail = null;
+    Status batch = null;
+    for (String name : in.object("a problem")) {
+      switch (name) {
+        case "code" -> code = code(in.string());
+        case "detail" -> detail = in.string();
+        case "batch" -> batch = Status.read(in);
+        default -> in.skip();
+      }
+    }
+    return new Problem(JsonIn.required(code, "code"), JsonIn.required(detail, "detail"), batch);
+  }
+
+  public void write(JsonOut out) {
+    out.begin()
+        .string("type", "urn:stagebatch:problem:" + code.text())
+        .string("title", code.text().replace('-', ' '))
+        .number("status", code.status())
+        .string("code", code.text())
+        .string("detail", detail);
+    if (batch != null) {
+      batch.write(out.name("batch"));
+    }
+    out.end();
+  }
+
+  private static Code code(String text) {
+    return Arrays.stream(Code.values())
+        .filter(code -> code.text().equals(text))
+        .findFirst()
+        .orElseThrow(
+            () ->
+                new IllegalArgumentException(
+                    "The problem code " + Texts.quoted(text) + " is unknown."));
+  }
+}

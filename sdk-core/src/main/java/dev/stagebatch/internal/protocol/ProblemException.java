@@ -1,0 +1,28 @@
+package dev.stagebatch.internal.protocol;
+
+import org.jspecify.annotations.Nullable;
+
+/** The server's way to say no. It reaches the client as a {@link Problem}. */
+public class ProblemException extends RuntimeException {
+  private static final long serialVersionUID = 1;
+
+  private final Code code;
+
+  public ProblemException(Code code, String detail) {
+    this(code, detail, null);
+  }
+
+  /** The detail goes to the client. The cause is for the server's log only. */
+  public ProblemException(Code code, String detail, @Nullable Throwable cause) {
+    super(detail, cause);
+    this.code = code;
+  }
+
+  public Code code() {
+    return code;
+  }
+
+  public Problem problem() {
+    return new Problem(code, String.valueOf(getMessage()), null);
+  }
+}

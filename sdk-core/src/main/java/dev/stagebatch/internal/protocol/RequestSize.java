@@ -1,0 +1,41 @@
+package dev.stagebatch.internal.protocol;
+
+import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.query.Guard;
+import java.util.List;
+import java.util.function.ToIntFunction;
+
+/** The most that one request carries. A single operation that is larger travels alone. */
+public record RequestSize(int entries, int bytes) {
+  /** Well below the request limit, so that many uploads fit in a small server at once. */
+  public static final RequestSize DEFAULT = new RequestSize(20_000, 4 * Limits.MIB);
+
+  /** Returns the longest start of the list that fits, and at least one element of it. */
+  public <T> List<T> first(List<T> items, ToIntFunction<T> size) {
+    int end = 0;
+    for (long used = 0; end < items.size(); end++) {
+      used += size.applyAsInt(items.get(end));
+      if (!fits(end + 1, used)) {
+        break;
+      }
+    }
+    return items.subList(0, end);
+  }
+
+  public boolean fits(Batch batch) {
+    long used = 0;
+    for (Op operation : batch.operations()) {
+      used += operation.size();
+    }
+    for (Guard guard : batch.guards()) {
+      used += guard.size();
+    }
+    return fits(batch.operations().size() + batch.guards().size(), used);
+  }
+
+  public boolean fits(int entryCount, long byteCount) {
+    return entryCount == 1 || (entryCount <= entries && byteCount <= bytes);
+  }
+}

@@ -1,0 +1,72 @@
+package dev.stagebatch.internal.protocol;
+
+import dev.stagebatch.OperationResult;
+import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.batch.Fingerprint;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.query.Lookup;
+import dev.stagebatch.internal.query.Reading;
+import dev.stagebatch.internal.query.Scan;
+import java.io.OutputStream;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.LongFunction;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One named store: the waist between client and server. The engine implements it with the rules,
+ * and refuses by throwing {@link ProblemException}. The HTTP client implements it with retries, and
+ * throws the public exceptions. A batch that is rejected or discarded is an {@link Status}, not an
+ * exception. Every method is safe to repeat with the same arguments.
+ */
+public interface Store {
+  /**
+   * Applies the batch now, or gives the outcome recorded under its id. Results come with it, unless
+   * the id was first used for staging. In that case it may also be unfinished.
+   */
+  Status commit(String batchId, Batch batch);
+
+  /** Gives the outcome that a commit under a fresh id would have, and records nothing. */
+  Status dryRun(Batch batch);
+
+  /** Stages a part, at most once per part id. */
+  Status append(String batchId, String partId, Batch part);
+
+  /** Marks a staged batch ready. If a tally is given, the batch must match it. */
+  Status submit(String batchId, @Nullable Fingerprint expected);
+
+  /**
+   * Starts a dry run of what is staged so far. The run is followed like a submitted batch, under
+   * the throwaway {@code runId}.
+   */
+  Status dryRunStaged(String batchId, String runId);
+
+  /** Gives what is known about the id, after waiting at most {@code wait} for it to finish. */
+  Optional<Status> status(String batchId, Duration wait);
+
+  /** Gives some results of a completed batch from that index on; none only past the end. */
+  List<OperationResult> results(String batchId, long from);
+
+  /** Makes sure that the batch is finished, discarding it if it was not. */
+  Status discard(String batchId);
+
+  /** Reads resources by key, from one snapshot. */
+  Reading read(Lookup lookup);
+
+  /** Reads one page of a range, from one snapshot. */
+  Reading query(Scan scan);
+
+  /**
+   * Writes one snapshot as JSON Lines, by type and id, or throws.
+   *
+   * @param target is told the number of lines, once, and returns where to write; that stream is
+   *     left open
+   */
+  void export(LongFunction<OutputStream> target);
+
+  /** Returns this store with a timeout of at most that long, if it has one at all. */
+  default Store within(Duration timeout) {
+    return this;
+  }
+}

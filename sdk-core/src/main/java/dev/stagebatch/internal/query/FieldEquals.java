@@ -1,0 +1,87 @@
+package dev.stagebatch.internal.query;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonToken;
+import dev.stagebatch.internal.json.Compactor;
+import dev.stagebatch.internal.json.JsonIn;
+import dev.stagebatch.internal.json.JsonOut;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.text.Texts;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.math.BigDecimal;
+
+/**
+ * A condition on a top-level field of a value.
+ *
+ * @param json a string, number or boolean, as compact JSON
+ */
+public record FieldEquals(String field, String json) {
+  /** Parsing a number takes quadratic time, so longer ones are compared as they are spelt. */
+  private static final int NUMBER_CHARS = 1000;
+
+  public FieldEquals {
+    requireNonNull(field, "field");
+    if ("{[n".indexOf(json.charAt(0)) >= 0) {
+      throw new IllegalArgumentException(
+          "A field is compared with a string, a number or a boolean, not with "
+              + Texts.quoted(json)
+              + ".");
+    }
+    if (JsonOut.size(field) + JsonOut.size(json) > Limits.CONDITION_BYTES) {
+      throw new IllegalArgumentException("A condition's field and value may take at most 16 KiB.");
+    }
+  }
+
+  boolean matches(String value) {
+    if (!value.startsWith("{")) {
+      return false;
+    }
+    try (JsonParser parser = JsonIn.FACTORY.createParser(value)) {
+      parser.nextToken();
+      while (parser.nextToken() == JsonToken.FIELD_NAME) {
+        boolean wanted = parser.currentName().equals(field);
+        JsonToken token = parser.nextToken();
+        if (wanted) {
+          return token.isNumeric()
+              ? sameNumber(parser.getText())
+              : token.isScalarValue() && Compactor.read(parser).text().equals(json);
+        }
+        parser.skipChildren();
+      }
+      return false;
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  private boolean sameNumber(String number) {
+    if (number.equals(json) || Math.max(number.length(), json.length()) > NUMBER_CHARS) {
+      return number.equals(json);
+    }
+    try {
+      return new BigDecimal(number).compareTo(new BigDecimal(json)) == 0;
+    } catch (NumberFormatException notANumberOrExponentTooLarge) {
+      return false;
+    }
+  }
+
+  public static FieldEquals read(JsonIn in) {
+    String field = null;
+    String json = null;
+    for (String name : in.object("a condition")) {
+      switch (name) {
+        case "field" -> field = in.string();
+        case "equals" -> json = in.value().text();
+        default -> in.unknown("field, equals");
+      }
+    }
+    return new FieldEquals(JsonIn.required(field, "field"), JsonIn.required(json, "equals"));
+  }
+
+  public static void write(JsonOut out, FieldEquals condition) {
+    out.begin().string("field", condition.field).raw("equals", condition.json).end();
+  }
+}

@@ -1,0 +1,62 @@
+package dev.stagebatch.internal.query;
+
+import dev.stagebatch.internal.json.JsonIn;
+import dev.stagebatch.internal.json.JsonOut;
+import dev.stagebatch.internal.resource.Found;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The reply to a lookup or a scan.
+ *
+ * @param version the store's version in the snapshot that was read
+ * @param unread how many keys at the end of a lookup were left out, to bound the reply
+ * @param next the id after which a scan goes on, or null if its range is exhausted
+ * @param newer whether something may have changed after {@link Consistency#since()}
+ * @param contended the guards that failed; if there are any, nothing was read
+ */
+public record Reading(
+    long version,
+    List<Found> resources,
+    long unread,
+    @Nullable String next,
+    boolean newer,
+    List<Contended> contended) {
+  public static Reading read(JsonIn in) {
+    Long version = null;
+    List<Found> resources = null;
+    long unread = 0;
+    String next = null;
+    boolean newer = false;
+    List<Contended> contended = List.of();
+    for (String name : in.object("a reading")) {
+      switch (name) {
+        case "version" -> version = in.number();
+        case "resources" -> resources = in.list(Found::read);
+        case "unread" -> unread = in.number();
+        case "next" -> next = in.string();
+        case "newer" -> newer = in.flag();
+        case "contended" -> contended = in.list(Contended::read);
+        default -> in.skip();
+      }
+    }
+    return new Reading(
+        JsonIn.required(version, "version"),
+        JsonIn.required(resources, "resources"),
+        unread,
+        next,
+        newer,
+        contended);
+  }
+
+  public void write(JsonOut out) {
+    out.begin().number("version", version).name("resources").list(resources, Found::write);
+    if (unread > 0) {
+      out.number("unread", unread);
+    }
+    out.string("next", next)
+        .flag("newer", newer)
+        .listIfAny("contended", contended, Contended::write)
+        .end();
+  }
+}

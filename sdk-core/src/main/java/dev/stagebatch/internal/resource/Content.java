@@ -1,0 +1,41 @@
+package dev.stagebatch.internal.resource;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.json.JsonText;
+import dev.stagebatch.internal.limits.Limits;
+import java.util.List;
+
+/**
+ * What a write stores.
+ *
+ * @param refs the references, sorted and without repeats
+ * @param refsDigest their hash, or zero if there are none
+ */
+public record Content(JsonText value, List<ResourceKey> refs, Digest refsDigest) {
+  public static Content of(JsonText value, List<ResourceKey> references) {
+    List<ResourceKey> refs =
+        references.size() < 2
+            ? List.copyOf(references)
+            : references.stream().distinct().sorted(Keys.ORDER).toList();
+    if (refs.size() > Limits.REFERENCES) {
+      throw new IllegalArgumentException(
+          "A resource may have at most 10,000 references, not " + refs.size() + ".");
+    }
+    if (refs.isEmpty()) {
+      return new Content(value, refs, Digest.ZERO);
+    }
+    BytesOut bytes = new BytesOut();
+    refs.forEach(bytes::key);
+    return new Content(value, refs, bytes.hash());
+  }
+
+  public int size() {
+    int size = value.bytes();
+    for (ResourceKey ref : refs) {
+      size += Keys.size(ref);
+    }
+    return size;
+  }
+}

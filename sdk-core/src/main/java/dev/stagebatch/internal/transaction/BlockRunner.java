@@ -1,0 +1,139 @@
+package dev.stagebatch.internal.transaction;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.StoreUnavailableException;
+import dev.stagebatch.TransactionBlock;
+import dev.stagebatch.TransactionConflictException;
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.query.Contended;
+import dev.stagebatch.internal.text.Texts;
+import java.time.Duration;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Runs one client's outermost blocks, again and again until one attempt commits. */
+public final class BlockRunner {
+  private static final Logger LOG = LoggerFactory.getLogger(BlockRunner.class);
+
+  /** Kept low: a block that sleeps longer the more it loses would lose for ever. */
+  private static final long LONGEST_PAUSE_MICROS = 32_000;
+
+  private final Supplier<Attempt> attempts;
+  private final Duration conflictTimeout;
+  private final Turns turns = new Turns();
+
+  public BlockRunner(Supplier<Attempt> attempts, Duration conflictTimeout) {
+    this.attempts = attempts;
+    this.conflictTimeout = conflictTimeout;
+  }
+
+  public <R extends @Nullable Object, X extends Exception> R run(TransactionBlock<R, X> block)
+      throws X {
+    requireNonNull(block, "block");
+    Attempts run = new Attempts();
+    R result;
+    try (run) {
+      result = run.untilCommitted(block);
+    }
+    run.attempt.runAfterCommitActions();
+    return result;
+  }
+
+  private final class Attempts implements AutoCloseable {
+    private final Deadline deadline = Deadline.after(conflictTimeout);
+    private final Turns.Turn turn = turns.take();
+    private final Set<Contended> contended = new LinkedHashSet<>();
+    private final Set<ResourceKey> keysAsked = new LinkedHashSet<>();
+    private Attempt attempt = attempts.get();
+    private int conflicts;
+
+    <R extends @Nullable Object, X extends Exception> R untilCommitted(TransactionBlock<R, X> block)
+        throws X {
+      while (true) {
+        R result;
+        try (Scope tx = attempt.open()) {
+          result = block.run(tx);
+        } catch (Exception failure) {
+          if (!attempt.isDoomed()) {
+            throw failure;
+          }
+          prepareAnother(attempt.commit());
+          continue;
+        }
+        yieldToOlder(this::changes);
+        List<Contended> changed = attempt.commit();
+        if (changed.isEmpty()) {
+          return result;
+        }
+        prepareAnother(changed);
+      }
+    }
+
+    private Stream<Contended> changes() {
+      return attempt.pending().operations().stream()
+          .flatMap(op -> Stream.of(Contended.of(op.key()), new Contended(op.key().type(), null)));
+    }
+
+    private void prepareAnother(List<Contended> changed) {
+      conflicts++;
+      contended.addAll(changed);
+      if (deadline.hasPassed()) {
+        throw new TransactionConflictException(
+            "The transaction was not applied: after "
+                + Texts.count(conflicts, "attempt")
+                + " in "
+                + conflictTimeout.toMillis()
+                + " ms, others were still changing "
+                + Texts.some(contended)
+                + ". Read less in it, spread the writes, or raise conflictTimeout.");
+      }
+      LOG.debug("Running a block again after a conflict on {}.", changed);
+      keysAsked.addAll(attempt.keysAsked());
+      turn.claim(Stream.concat(changed.stream(), keysAsked.stream().map(Contended::of)));
+      yieldToOlder(contended::stream);
+      pause();
+      attempt = attempts.get();
+      attempt.expect(keysAsked);
+    }
+
+    private void yieldToOlder(Supplier<Stream<Contended>> resources) {
+      try {
+        turn.yieldToOlder(resources, deadline);
+      } catch (InterruptedException e) {
+        throw interrupted(e);
+      }
+    }
+
+    /** Breaks step with other processes, which the turns cannot see. */
+    private void pause() {
+      long bound = Math.min(LONGEST_PAUSE_MICROS, 1000L << Math.min(conflicts, 10));
+      try {
+        TimeUnit.MICROSECONDS.sleep(
+            conflicts == 1 ? 0 : ThreadLocalRandom.current().nextLong(bound));
+      } catch (InterruptedException e) {
+        throw interrupted(e);
+      }
+    }
+
+    private StoreUnavailableException interrupted(InterruptedException e) {
+      Thread.currentThread().interrupt();
+      return new StoreUnavailableException(
+          "The transaction was interrupted, and was not applied.", e);
+    }
+
+    @Override
+    public void close() {
+      turn.close();
+    }
+  }
+}

@@ -1,0 +1,80 @@
+package dev.stagebatch.internal.batch;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.stagebatch.Operation;
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.json.JsonIn;
+import dev.stagebatch.internal.query.FieldEquals;
+import dev.stagebatch.internal.query.Guard;
+import dev.stagebatch.internal.query.Range;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+/** Stores keep digests, so these values hold for every release. */
+class DigestTest {
+  private static final Op WRITE =
+      op(
+          """
+      {"type":"o","id":"1","value":{"b":[1.0,{"d":true,"c":null}],"a":"é"},
+       "refs":[{"type":"c","id":"2"},{"type":"c","id":"1"}]}""");
+  private static final Op DELETE =
+      op(
+          """
+      {"op":"delete","type":"o","id":"0","expectedVersion":41}""");
+  private static final Range RANGE =
+      Range.of("o")
+          .withPrefix("p")
+          .withReferencing(new ResourceKey("c", "1"))
+          .and(new FieldEquals("x", "1"));
+  private static final List<Guard> GUARDS =
+      List.of(new Guard.OnKey(DELETE.key(), 41), new Guard.OnRange(RANGE, 2, 7));
+
+  @Test
+  void theDigestsOfContentArePinned() {
+    assertThat(WRITE.content().value().digest()).hasToString("d5d84f3aef5be25a03f7774794d737a9");
+    assertThat(WRITE.content().refsDigest()).hasToString("42a2707158837e703db5210eee6bc18b");
+  }
+
+  @Test
+  void theDigestsOfABatchArePinned() {
+    assertThat(Fingerprint.EMPTY.plus(WRITE).plus(DELETE))
+        .isEqualTo(new Fingerprint(2, Digest.parse("60f907831838cac78205fc57b45aec0a")));
+    assertThat(Fingerprint.EMPTY.plus(new Batch(List.of(WRITE, DELETE), GUARDS)))
+        .isEqualTo(new Fingerprint(2, Digest.parse("e1bbba15bf5a54a7d4cd164a6d1fa36b")));
+  }
+
+  @Test
+  void aFingerprintIgnoresWherePartsEnd() {
+    Fingerprint inParts =
+        Fingerprint.EMPTY
+            .plus(new Batch(List.of(WRITE), List.of()))
+            .plus(new Batch(List.of(DELETE), GUARDS.subList(0, 1)))
+            .plus(new Batch(List.of(), GUARDS.subList(1, 2)));
+
+    assertThat(inParts)
+        .isEqualTo(Fingerprint.EMPTY.plus(new Batch(List.of(WRITE, DELETE), GUARDS)));
+  }
+
+  @Test
+  void aTallyTellsApartOrderVerbsKeysAndVersions() {
+    assertThat(
+            List.of(
+                Fingerprint.EMPTY.plus(WRITE).plus(DELETE),
+                Fingerprint.EMPTY.plus(DELETE).plus(WRITE),
+                Fingerprint.EMPTY.plus(DELETE),
+                Fingerprint.EMPTY.plus(new Op(Operation.Kind.CHECK, DELETE.key(), null, 41)),
+                Fingerprint.EMPTY.plus(new Op(Operation.Kind.DELETE, DELETE.key(), null, 42)),
+                Fingerprint.EMPTY.plus(
+                    new Op(Operation.Kind.DELETE, new ResourceKey("ab", "c"), null, 41)),
+                Fingerprint.EMPTY.plus(
+                    new Op(Operation.Kind.DELETE, new ResourceKey("a", "bc"), null, 41))))
+        .extracting(Fingerprint::digest)
+        .doesNotHaveDuplicates();
+  }
+
+  private static Op op(String json) {
+    return JsonIn.parse(json, Op::read);
+  }
+}

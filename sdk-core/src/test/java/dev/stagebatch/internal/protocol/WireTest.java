@@ -1,0 +1,199 @@
+package dev.stagebatch.internal.protocol;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+
+import dev.stagebatch.BatchState;
+import dev.stagebatch.Effect;
+import dev.stagebatch.Operation;
+import dev.stagebatch.OperationResult;
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.Violation;
+import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.batch.BatchIds;
+import dev.stagebatch.internal.batch.Fingerprint;
+import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.batch.Results;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.json.JsonIn;
+import dev.stagebatch.internal.json.JsonOut;
+import dev.stagebatch.internal.json.JsonText;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.query.Consistency;
+import dev.stagebatch.internal.query.Contended;
+import dev.stagebatch.internal.query.FieldEquals;
+import dev.stagebatch.internal.query.Guard;
+import dev.stagebatch.internal.query.Lookup;
+import dev.stagebatch.internal.query.Range;
+import dev.stagebatch.internal.query.Reading;
+import dev.stagebatch.internal.query.Scan;
+import dev.stagebatch.internal.resource.Content;
+import dev.stagebatch.internal.resource.Found;
+import dev.stagebatch.internal.resource.Keys;
+import java.io.ByteArrayInputStream;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class WireTest {
+  private static final ResourceKey KEY = new ResourceKey("order", "o/\"1\"\n😀");
+  private static final Range RANGE =
+      new Range(
+          "order",
+          KEY,
+          "2026-",
+          List.of(new FieldEquals("total", "1.50"), new FieldEquals("é", "\"x\"")),
+          "a",
+          "z");
+  private static final List<Guard> GUARDS =
+      List.of(new Guard.OnKey(KEY, 0), new Guard.OnRange(RANGE, 2, Long.MAX_VALUE));
+  private static final List<Contended> CONTENDED =
+      List.of(Contended.of(KEY), new Contended("order", null));
+  private static final Fingerprint FINGERPRINT = new Fingerprint(2, new Digest(-1, 7));
+  private static final List<OperationResult> RESULTS =
+      List.of(new OperationResult(KEY, Effect.DELETED, 0));
+
+  @Test
+  void requestsSurviveTheWire() {
+    Content content = Content.of(JsonText.of("{\"b\":1.0,\"a\":[null]}"), List.of(KEY));
+    List<Op> operations =
+        List.of(
+            new Op(Operation.Kind.WRITE, KEY, content, Op.ANY_VERSION),
+            new Op(
+                Operation.Kind.CREATE,
+                KEY,
+                Content.of(JsonText.of("null"), List.of()),
+                Op.ANY_VERSION),
+            new Op(Operation.Kind.UPDATE, KEY, content, 0),
+            new Op(Operation.Kind.DELETE, KEY, null, 41),
+            new Op(Operation.Kind.CHECK, KEY, null, Long.MAX_VALUE));
+
+    survives(new Batch(operations, GUARDS), Batch::write, Batch::read);
+    survives(new Lookup(List.of(KEY), new Consistency(0L, GUARDS)), Lookup::write, Lookup::read);
+    survives(new Scan(RANGE, 5, new Consistency(9L, GUARDS)), Scan::write, Scan::read);
+    survives(new Scan(Range.of("t"), Long.MAX_VALUE, Consistency.NONE), Scan::write, Scan::read);
+    survives(
+        Optional.of(FINGERPRINT),
+        (fingerprint, out) -> Fingerprint.write(out, fingerprint.get()),
+        Fingerprint::read);
+    survives(
+        Optional.<Fingerprint>empty(),
+        (none, out) -> Fingerprint.write(out, null),
+        Fingerprint::read);
+    operations.forEach(
+        op -> assertThat(op.size()).isGreaterThan(JsonOut.bytes(out -> Op.write(out, op)).length));
+    GUARDS.forEach(
+        guard ->
+            assertThat(guard.size())
+                .isGreaterThan(JsonOut.bytes(out -> Guard.write(out, guard)).length));
+  }
+
+  @Test
+  void repliesSurviveTheWire() {
+    Violation violation =
+        new Violation(3, Violation.Kind.MISSING_REFERENCE, KEY, Optional.of(KEY), "Why.");
+    for (Outcome outcome :
+        List.of(
+            new Outcome.Applied(4, Map.of(Effect.DELETED, 1L), RESULTS),
+            new Outcome.Applied(0, Map.of(), null),
+            new Outcome.Violated(List.of(violation), 2000),
+            new Outcome.Conflicted(CONTENDED),
+            new Outcome.Discarded("Idle."))) {
+      Status status = Status.finished("b", FINGERPRINT, outcome);
+      survives(status, Status::write, Status::read);
+      assertThat(Problem.of(status).isEmpty()).isEqualTo(outcome instanceof Outcome.Applied);
+      Problem.of(status).ifPresent(problem -> survives(problem, Problem::write, Problem::read));
+    }
+    survives(new Status("b", BatchState.NEW, FINGERPRINT, null), Status::write, Status::read);
+    survives(
+        new Reading(5, List.of(new Found(KEY, 2, "[1E+3]")), 1, "n", true, CONTENDED),
+        Reading::write,
+        Reading::read);
+    survives(RESULTS, (results, out) -> Results.writePage(out, results), Results::readPage);
+    Stream.of(Code.values())
+        .forEach(code -> survives(new Problem(code, "Why.", null), Problem::write, Problem::read));
+  }
+
+  @Test
+  void surrogatesSurviveWhereverJacksonsBuffersEnd() {
+    for (String shift : List.of("", "x", "xx", "xxx")) {
+      String text = shift + "😀".repeat(20_000);
+      survives(
+          new Found(KEY, 1, "\"" + text + "\""),
+          (found, out) -> Found.write(out, found),
+          Found::read);
+      survives(new Problem(Code.TOO_LARGE, text, null), Problem::write, Problem::read);
+      survives(
+          new FieldEquals((char) 0xd83d + shift, "1"),
+          (where, out) -> FieldEquals.write(out, where),
+          FieldEquals::read);
+    }
+  }
+
+  @Test
+  void anUnknownKeyIsRefusedInARequestAndSkippedInAReply() {
+    byte[] json = "{\"type\":\"t\",\"later\":{\"id\":[1]},\"id\":7}".getBytes(UTF_8);
+
+    assertThat(JsonIn.reply(new ByteArrayInputStream(json), Keys::read))
+        .isEqualTo(new ResourceKey("t", "7"));
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> JsonIn.request(new ByteArrayInputStream(json), Keys::read))
+        .withMessageContaining("\"later\"");
+  }
+
+  @Test
+  void anOverlongUtf8SequenceIsRefused() {
+    byte[] json = {'"', (byte) 0xc0, (byte) 0xaf, '"'};
+
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> JsonIn.request(new ByteArrayInputStream(json), JsonIn::value))
+        .withMessageContaining("UTF-8");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+      "refs":[]                                    | "value" is missing
+      "op":"upsert","value":1                      | not "upsert"
+      "op":"update","value":1                      | "expectedVersion" is missing
+      "op":"create","value":1,"expectedVersion":0  | takes no "expectedVersion"
+      "op":"delete","value":1                      | takes no "value"
+      "op":"check","expectedVersion":-1            | from 0 up
+      "op":"check","expectedVersion":1.0           | from 0 up
+      "value":1,"value":2                          | "value" is repeated
+      "value":1,"refs":[{"type":"t"}]              | refs[0]: The key "id" is missing
+      """)
+  void aBadOperationIsRefusedWithItsCause(String members, String cause) {
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> JsonIn.parse("{\"type\":\"t\",\"id\":\"a\"," + members + "}", Op::read))
+        .withMessageContaining(cause);
+  }
+
+  @Test
+  void onlyAGeneratedIdCarriesATime() {
+    String id = BatchIds.generate(Instant.ofEpochMilli(1234));
+
+    assertThat(BatchIds.timeOf(Limits.checkId("batch id", id))).contains(1234L);
+    assertThat(BatchIds.generate(Instant.ofEpochMilli(1234))).isNotEqualTo(id);
+    assertThat(BatchIds.timeOf(id + "0")).isEmpty();
+    assertThat(BatchIds.timeOf(id.replace("4d2-", "4g2-"))).isEmpty();
+  }
+
+  private static <T> void survives(
+      T message, BiConsumer<T, JsonOut> write, Function<JsonIn, T> read) {
+    byte[] bytes = JsonOut.bytes(out -> write.accept(message, out));
+    assertThat(JsonIn.request(new ByteArrayInputStream(bytes), read)).isEqualTo(message);
+  }
+}
