@@ -70,7 +70,7 @@ public final class Benchmarks implements Callable<Integer> {
       }
       return 0;
     }
-    Plan plan = quick ? Plan.QUICK : Plan.FULL;
+    Sizes plan = quick ? Sizes.QUICK : Sizes.FULL;
     Report report = new Report();
     if (!Collections.disjoint(parts, List.of(Part.ORDERS, Part.ACCOUNTS, Part.BULK))) {
       try (Systems systems = systems()) {
@@ -94,7 +94,7 @@ public final class Benchmarks implements Callable<Integer> {
     return 0;
   }
 
-  private void compare(Sides sides, Plan plan, Report report) throws Exception {
+  private void compare(Sides sides, Sizes plan, Report report) throws Exception {
     if (parts.contains(Part.ORDERS)) {
       new SmallCalls(sides, plan, report).orders();
     }

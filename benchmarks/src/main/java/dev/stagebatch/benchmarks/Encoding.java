@@ -56,7 +56,7 @@ final class Encoding {
     }
   }
 
-  static void run(Path releaseJar, Plan plan, Report report) throws Exception {
+  static void run(Path releaseJar, Sizes plan, Report report) throws Exception {
     for (boolean nested : List.of(false, true)) {
       Map<String, Callable<?>> sides = new LinkedHashMap<>();
       sides.put(TODAY, side(List.of(), nested));

@@ -19,7 +19,7 @@ final class JdbcSide implements ItemStore {
 
   JdbcSide(String url) throws SQLException {
     pool.setJdbcUrl(url + "&reWriteBatchedInserts=true");
-    pool.setMaximumPoolSize(Plan.THREADS);
+    pool.setMaximumPoolSize(Sizes.THREADS);
     pool.setAutoCommit(false);
     try (Connection connection = pool.getConnection();
         Statement statement = connection.createStatement()) {

@@ -21,13 +21,13 @@ final class LargeBatches {
   private static final double GROWTH = 0.77;
 
   private final Sides sides;
-  private final Plan plan;
+  private final Sizes plan;
   private final Report report;
   private int stores;
 
   private record Job(Sides.Opener<ItemStore> opener, List<Item> items) {}
 
-  LargeBatches(Sides sides, Plan plan, Report report) {
+  LargeBatches(Sides sides, Sizes plan, Report report) {
     this.sides = sides;
     this.plan = plan;
     this.report = report;

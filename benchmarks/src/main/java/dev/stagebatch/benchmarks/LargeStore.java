@@ -10,14 +10,14 @@ import java.util.concurrent.Callable;
 final class LargeStore {
   private static final int LOADED_AT_ONCE = 500_000;
 
-  private final Plan plan;
+  private final Sizes plan;
   private int stores;
 
-  private LargeStore(Plan plan) {
+  private LargeStore(Sizes plan) {
     this.plan = plan;
   }
 
-  static void run(Systems systems, Plan plan, Report report) throws Exception {
+  static void run(Systems systems, Sizes plan, Report report) throws Exception {
     new LargeStore(plan).compare(systems.serveSqlite().url(), systems.serveSqlite().url(), report);
   }
 
@@ -49,7 +49,7 @@ final class LargeStore {
 
   private void warmUp(String url) throws Exception {
     try (SdkSide side = new SdkSide(url, "warm-up")) {
-      Load.during(plan.warmUp(), Plan.THREADS, () -> side.write(Item.scatteredOrder()));
+      Load.during(plan.warmUp(), Sizes.THREADS, () -> side.write(Item.scatteredOrder()));
     }
   }
 
@@ -65,7 +65,7 @@ final class LargeStore {
   private Load.Sample round(SdkSide side) throws Exception {
     return Load.times(
         (int) (addedPerRound() / Item.PER_ORDER),
-        Plan.THREADS,
+        Sizes.THREADS,
         1,
         () -> side.write(Item.scatteredOrder()));
   }

@@ -13,7 +13,7 @@ import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
 
 /** The rows about small batches, transfers and finds. */
-record SmallCalls(Sides sides, Plan plan, Report report) {
+record SmallCalls(Sides sides, Sizes plan, Report report) {
   private static final String BY_HAND = "OkHttp by hand on SQLite";
 
   private record Tallied(ItemStore store, AtomicLong written) {
@@ -36,7 +36,7 @@ record SmallCalls(Sides sides, Plan plan, Report report) {
 
     report.add(
         "order with 9 lines, 16 threads",
-        measure(stores, Plan.THREADS, plan.warmUp(), Tallied::placeOrder),
+        measure(stores, Sizes.THREADS, plan.warmUp(), Tallied::placeOrder),
         List.of(
             new Target(SQLITE, ETCD, 2),
             new Target(SQLITE, JDBC, 1.5),
@@ -65,7 +65,7 @@ record SmallCalls(Sides sides, Plan plan, Report report) {
         "transfer among 10,000 accounts, 16 threads",
         measure(
             banks,
-            Plan.THREADS,
+            Sizes.THREADS,
             plan.warmUp().dividedBy(2),
             bank -> {
               String from = Account.randomId();
@@ -75,7 +75,10 @@ record SmallCalls(Sides sides, Plan plan, Report report) {
     report.add(
         "one find, 16 threads",
         measure(
-            banks, Plan.THREADS, plan.warmUp().dividedBy(5), bank -> bank.find(Account.randomId())),
+            banks,
+            Sizes.THREADS,
+            plan.warmUp().dividedBy(5),
+            bank -> bank.find(Account.randomId())),
         eachAgainstEtcd(1));
 
     for (Map.Entry<String, Bank> each : banks.entrySet()) {

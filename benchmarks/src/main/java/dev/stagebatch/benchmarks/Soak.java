@@ -46,7 +46,7 @@ final class Soak {
               () ->
                   Load.during(
                       length.plusSeconds(5),
-                      Plan.THREADS,
+                      Sizes.THREADS,
                       () -> {
                         mixedCall(side);
                         calls.incrementAndGet();

@@ -9,11 +9,11 @@ import java.util.function.Predicate;
 import okhttp3.Response;
 
 /**
- * Which JSON replies answer a question.
+ * Which JSON replies answer a call.
  *
  * @param success reads the body of a 2xx
  * @param problem picks the problems that are an answer too
- * @param fits tells an answer to this question from one to another, which a cache may serve
+ * @param fits tells an answer to this call from one to another, which a cache may serve
  */
 record JsonReplyReader<T>(
     Function<JsonIn, T> success, Function<Problem, Optional<T>> problem, Predicate<T> fits)

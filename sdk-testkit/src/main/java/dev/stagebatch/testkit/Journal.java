@@ -7,7 +7,7 @@ import dev.stagebatch.BatchState;
 import dev.stagebatch.internal.access.ApiAccess;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.batch.Status;
-import dev.stagebatch.store.engine.EngineListener;
+import dev.stagebatch.store.commit.CommitListener;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -16,7 +16,7 @@ import java.util.Map;
 import java.util.function.Predicate;
 
 /** Joins what clients sent with the engine's word on what was applied, and in which order. */
-final class Journal implements EngineListener {
+final class Journal implements CommitListener {
   private final Map<BatchName, List<Op>> committing = new HashMap<>();
   private final Map<BatchName, Map<String, List<Op>>> staged = new HashMap<>();
   private final List<BatchRequest> applied = new ArrayList<>();

@@ -13,8 +13,8 @@ import dev.stagebatch.server.jetty.Tls;
 import dev.stagebatch.server.metrics.Metrics;
 import dev.stagebatch.server.sql.SqlStorage;
 import dev.stagebatch.store.engine.Engine;
-import dev.stagebatch.store.engine.EngineSettings;
 import dev.stagebatch.store.routes.Routes;
+import dev.stagebatch.store.settings.EngineSettings;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -178,7 +178,7 @@ public final class StoreServer implements AutoCloseable {
           new Hosts(
               host, tokens != null && allowedHosts.isEmpty() ? List.of(Hosts.ANY) : allowedHosts);
       Admission admission = new Admission(Runtime.getRuntime().maxMemory());
-      Metrics metrics = new Metrics(admission.lanes());
+      Metrics metrics = new Metrics(admission.quotas());
       Engine engine = Engine.start(SqlStorage.open(database, databasePassword), settings, metrics);
       try {
         Routes routes = new Routes(engine::store);

@@ -16,7 +16,7 @@ import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** The JSON form of an outcome: one flat object, whose members depend on its state. */
+/** The JSON form of a status: one flat object, whose members depend on its state. */
 final class StatusJson {
   private @Nullable String batchId;
   private @Nullable BatchState state;

@@ -33,7 +33,7 @@ public interface Store {
   /** Stages a part, at most once per part id. */
   Status append(String batchId, String partId, Batch part);
 
-  /** Marks a staged batch ready. If a tally is given, the batch must match it. */
+  /** Marks a staged batch ready. If a fingerprint is given, the batch must match it. */
   Status submit(String batchId, @Nullable Fingerprint expected);
 
   /**

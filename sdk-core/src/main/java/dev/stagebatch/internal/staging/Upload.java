@@ -48,7 +48,7 @@ public final class Upload {
   /** What an earlier upload left under this id. Those operations are compared, not sent. */
   private Fingerprint earlier = Fingerprint.EMPTY;
 
-  /** The id is past NEW, so only the final tally is left to compare. */
+  /** The id is past NEW, so only the final fingerprint is left to compare. */
   private boolean sealed;
 
   private Upload(Store store, RequestSize requestSize, @Nullable String batchId, boolean dryRun) {

@@ -1,4 +1,4 @@
-/** Runs the rules on a storage: exactly once, in groups, staged and scheduled. Not public API. */
+/** Puts the parts together as a {@code Store}. Not public API. */
 @NullMarked
 package dev.stagebatch.store.engine;
 

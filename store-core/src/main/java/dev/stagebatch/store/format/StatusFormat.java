@@ -13,7 +13,7 @@ import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 
-/** Outcomes and results as bytes. An applied one is written for every batch, so it is compact. */
+/** Statuses and results as bytes. An applied one is written for every batch, so it is compact. */
 public final class StatusFormat {
   private static final List<Effect> EFFECTS =
       List.of(Effect.CREATED, Effect.UPDATED, Effect.DELETED, Effect.UNCHANGED);

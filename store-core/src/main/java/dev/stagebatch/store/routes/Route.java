@@ -10,6 +10,7 @@ public enum Route {
   DRY_RUN("POST", "dry-run"),
   APPEND("PUT", "batches/{id}/parts/{partId}"),
   SUBMIT("POST", "batches/{id}/submit"),
+  /** The dry run of a staged batch. Metrics and the OpenAPI document know it by this name. */
   REHEARSE("POST", "batches/{id}/dry-run"),
   STATUS("GET", "batches/{id}"),
   RESULTS("GET", "batches/{id}/results"),

@@ -45,7 +45,7 @@ public final class Routes {
   public Reply handle(Request request) {
     try {
       return Route.match(request.method(), request.path())
-          .map(match -> handle(Call.of(match, request), request.body(), () -> {}))
+          .map(match -> handle(ParsedRequest.of(match, request), request.body(), () -> {}))
           .orElseGet(() -> unmatched(request));
     } catch (RuntimeException e) {
       return Reply.of(e);
@@ -53,7 +53,7 @@ public final class Routes {
   }
 
   /** Answers a call whose head has been checked. Never throws. */
-  public Reply handle(Call call, InputStream body, Runnable makeRoom) {
+  public Reply handle(ParsedRequest call, InputStream body, Runnable makeRoom) {
     try {
       return dispatch(call, body, stores.open(call.match().store(), call.patience(), makeRoom));
     } catch (RuntimeException | OutOfMemoryError e) {
@@ -73,7 +73,7 @@ public final class Routes {
     return Reply.of(new Problem(Code.UNKNOWN_ROUTE, detail, null));
   }
 
-  private Reply dispatch(Call call, InputStream body, Store store) {
+  private Reply dispatch(ParsedRequest call, InputStream body, Store store) {
     String id = call.match().batchId();
     boolean gzip = call.gzip();
     return switch (call.route()) {
@@ -94,7 +94,7 @@ public final class Routes {
     };
   }
 
-  private static Status dryRunStaged(Store store, Call call) {
+  private static Status dryRunStaged(Store store, ParsedRequest call) {
     String given = call.parameter();
     String runId = given == null ? BatchIds.generate() : Limits.checkId("run id", given);
     Deadline deadline = Deadline.after(call.patience());
@@ -104,7 +104,7 @@ public final class Routes {
         : store.status(runId, deadline.remaining(DRY_RUN_WAIT)).orElse(run);
   }
 
-  private static Status status(Store store, Call call) {
+  private static Status status(Store store, ParsedRequest call) {
     String id = call.match().batchId();
     return store
         .status(id, Parameters.millis(Protocol.WAIT_PARAMETER, call.parameter(), MAX_WAIT))
@@ -112,7 +112,7 @@ public final class Routes {
             () -> new ProblemException(Code.UNKNOWN_BATCH, "The store knows no batch " + id + "."));
   }
 
-  private static Reply results(Store store, Call call) {
+  private static Reply results(Store store, ParsedRequest call) {
     long from = Parameters.number(Protocol.FROM_PARAMETER, call.parameter());
     List<OperationResult> page = store.results(call.match().batchId(), from);
     return ok(out -> Results.writePage(out, page));

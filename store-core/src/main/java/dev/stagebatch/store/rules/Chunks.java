@@ -12,12 +12,12 @@ import java.util.Optional;
 import java.util.function.Function;
 
 /** Asks a storage for a few rows at a time, so that no answer is large. */
-final class Chunks {
+public final class Chunks {
   static final int ROWS = 500;
 
   private Chunks() {}
 
-  static <T> List<List<T>> of(List<T> items) {
+  public static <T> List<List<T>> of(List<T> items) {
     List<List<T>> chunks = new ArrayList<>();
     for (int from = 0; from < items.size(); from += ROWS) {
       chunks.add(items.subList(from, Math.min(items.size(), from + ROWS)));

@@ -30,36 +30,36 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Plan implements AutoCloseable {
   private static final Format<Op> OPERATIONS =
-      new Format<>(PartFormat::writeOp, PartFormat::readOp, op -> Change.weigh(op.content()));
+      new Format<>(PartFormat::writeOp, PartFormat::readOp, op -> Mutation.weigh(op.content()));
   private static final Format<OperationResult> RESULTS =
       new Format<>(StatusFormat::writeResult, StatusFormat::readResult, result -> 0);
 
   private final Rows rows;
   private final Spool<Op> operations;
-  private final Spool<Change> changes;
+  private final Spool<Mutation> changes;
   private final Spool<OperationResult> results;
   private final References references;
   private final Violations violations = new Violations();
   private final Map<Effect, Long> counts = new EnumMap<>(Effect.class);
-  private @Nullable ResourceHistory current;
+  private @Nullable PlannedResource current;
 
   /** Starts a plan whose lists each hold about {@code memory} bytes before they go to disk. */
   public Plan(Rows rows, long memory) {
     this.rows = rows;
     this.operations = new Spool<>(Entry.BY_KEY, OPERATIONS, memory);
-    this.changes = new Spool<>(Entry.BY_KEY, Change.FORMAT, memory);
+    this.changes = new Spool<>(Entry.BY_KEY, Mutation.FORMAT, memory);
     this.results = new Spool<>(Entry.BY_INDEX, RESULTS, memory);
     this.references = new References(memory);
   }
 
-  /** Decides the batch made of these parts. Call it once. The verdict holds no results. */
+  /** Decides the batch made of these parts. Call it once. The outcome holds no results. */
   public Outcome decide(Iterable<Batch> parts) {
     return takeInUnlessAGuardFails(parts)
         .or(this::applyAndCheckReferences)
         .orElseGet(this::applied);
   }
 
-  /** Decides a batch of one part. The verdict holds its results. */
+  /** Decides a batch of one part. The outcome holds its results. */
   public Outcome decide(Batch batch) {
     Outcome outcome = decide(List.of(batch));
     if (!(outcome instanceof Outcome.Applied applied)) {
@@ -78,7 +78,7 @@ public final class Plan implements AutoCloseable {
   }
 
   /** Hands out the changes, a few at a time, in key order. */
-  public void forEachChanges(Consumer<List<Change>> action) {
+  public void forEachChanges(Consumer<List<Mutation>> action) {
     changes.forEachChunk(chunk -> action.accept(valuesOf(chunk)));
   }
 
@@ -139,7 +139,7 @@ public final class Plan implements AutoCloseable {
       if (current == null || !current.key().equals(each.key())) {
         finishResource();
         current =
-            new ResourceHistory(each.key(), stored.get(each.key()), rows.state().version() + 1);
+            new PlannedResource(each.key(), stored.get(each.key()), rows.state().version() + 1);
       }
       OperationResult result = current.apply(each.index(), each.value(), violations);
       results.add(each.key(), each.index(), result);

@@ -29,14 +29,15 @@ public interface Storage extends AutoCloseable {
   }
 
   /** Reads a few resources from one snapshot, in as few round trips as the database allows. */
-  default Glance glance(String store, List<ResourceKey> keys) {
+  default MultiGet multiGet(String store, List<ResourceKey> keys) {
     return read(
         store,
-        snapshot -> new Glance(snapshot.state().version(), snapshot.find(keys, Row.Detail.VALUE)));
+        snapshot ->
+            new MultiGet(snapshot.state().version(), snapshot.find(keys, Row.Detail.VALUE)));
   }
 
   /** The store's version, and those rows that exist. Only a value that is not large can be read. */
-  record Glance(long version, Map<ResourceKey, Row> rows) {}
+  record MultiGet(long version, Map<ResourceKey, Row> rows) {}
 
   /**
    * Runs the work as the store's only writer, on any node, and makes all of it durable, or none if

@@ -18,6 +18,9 @@ import dev.stagebatch.internal.query.Consistency;
 import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.internal.query.Scan;
 import dev.stagebatch.internal.resource.Content;
+import dev.stagebatch.store.commit.CommitListener;
+import dev.stagebatch.store.commit.CommitQueue;
+import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.Edits;
 import dev.stagebatch.store.storage.Storage;
 import java.time.Duration;
@@ -43,7 +46,7 @@ class FailingStorageTest {
       Engine.start(
           watched.storage,
           EngineSettings.DEFAULT,
-          new EngineListener() {
+          new CommitListener() {
             @Override
             public void groupCommitted(int batches) {
               groups.add(batches);

@@ -10,10 +10,10 @@ import dev.stagebatch.internal.protocol.Problem;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.internal.protocol.Protocol;
 import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.store.commit.CommitListener;
 import dev.stagebatch.store.engine.Engine;
-import dev.stagebatch.store.engine.EngineListener;
-import dev.stagebatch.store.engine.EngineSettings;
 import dev.stagebatch.store.memory.MemoryStorage;
+import dev.stagebatch.store.settings.EngineSettings;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -40,7 +40,7 @@ class RoutesTest {
   private static final String BATCH = "{\"operations\":[{\"type\":\"t\",\"id\":1,\"value\":1}]}";
 
   private final Engine engine =
-      Engine.start(new MemoryStorage(), EngineSettings.DEFAULT, EngineListener.NONE);
+      Engine.start(new MemoryStorage(), EngineSettings.DEFAULT, CommitListener.NONE);
   private final Map<String, String> headers =
       new HashMap<>(Map.of("Content-Type", "application/json"));
   private Routes routes = new Routes(engine::store);

@@ -3,7 +3,7 @@ package dev.stagebatch.server.admission;
 import static dev.stagebatch.internal.limits.Limits.MIB;
 
 import dev.stagebatch.internal.limits.Deadline;
-import dev.stagebatch.store.routes.Call;
+import dev.stagebatch.store.routes.ParsedRequest;
 import dev.stagebatch.store.routes.Route;
 import java.util.List;
 
@@ -27,27 +27,27 @@ public final class Admission {
 
   private static final int HEAP_PER_CONNECTION = 128 * 1024;
 
-  private final Lane writes = new Lane("concurrent-writes", 256);
-  private final Lane reads = new Lane("concurrent-reads", 256);
-  private final Lane polls = new Lane("long-polls", 128);
-  private final Lane exports = new Lane("exports", 2);
-  private final Lane transit;
-  private final Lane smallBodies;
-  private final Lane largeBodies;
-  private final Lane pages;
+  private final Quota writes = new Quota("concurrent-writes", 256);
+  private final Quota reads = new Quota("concurrent-reads", 256);
+  private final Quota polls = new Quota("long-polls", 128);
+  private final Quota exports = new Quota("exports", 2);
+  private final Quota transit;
+  private final Quota smallBodies;
+  private final Quota largeBodies;
+  private final Quota pages;
   private final int connections;
 
   /** Shares out a heap of this many bytes. */
   public Admission(long heap) {
-    transit = new Lane("bytes-in-transit", Math.max(heap / 8, 24 * MIB));
-    smallBodies = new Lane("memory-for-small-requests", heap / 16);
-    largeBodies = new Lane("memory-for-large-requests", heap / 8 * 3);
+    transit = new Quota("bytes-in-transit", Math.max(heap / 8, 24 * MIB));
+    smallBodies = new Quota("memory-for-small-requests", heap / 16);
+    largeBodies = new Quota("memory-for-large-requests", heap / 8 * 3);
     pages =
-        new Lane("pages-being-read", Math.min(MOST_PAGES, Math.max(2, heap / 4 / HEAP_PER_READ)));
+        new Quota("pages-being-read", Math.min(MOST_PAGES, Math.max(2, heap / 4 / HEAP_PER_READ)));
     connections = (int) Math.min(heap / HEAP_PER_CONNECTION, 50_000);
   }
 
-  public List<Lane> lanes() {
+  public List<Quota> quotas() {
     return List.of(writes, reads, polls, exports, transit, smallBodies, largeBodies, pages);
   }
 
@@ -75,14 +75,14 @@ public final class Admission {
   }
 
   /** Takes a thread's place for a call, or refuses it at once. */
-  public void enter(Lease lease, Call call) {
-    Lane lane =
+  public void enter(Lease lease, ParsedRequest call) {
+    Quota quota =
         switch (call.route()) {
           case EXPORT -> exports;
           case STATUS -> call.parameter() == null ? reads : polls;
           default -> call.route().writes() ? writes : reads;
         };
-    lease.take(lane, 1);
+    lease.take(quota, 1);
   }
 
   /** Waits for the memory to decode a body with this {@link Footprint}. */

@@ -8,32 +8,32 @@ import java.util.List;
 public final class Lease implements AutoCloseable {
   private final List<Loan> loans = new ArrayList<>(3);
 
-  private record Loan(Lane lane, int amount) {}
+  private record Loan(Quota quota, int amount) {}
 
-  boolean tryTake(Lane lane, int amount) {
-    return lane.tryTake(amount) && loans.add(new Loan(lane, amount));
+  boolean tryTake(Quota quota, int amount) {
+    return quota.tryTake(amount) && loans.add(new Loan(quota, amount));
   }
 
   /** Takes the amount at once, or refuses the request. */
-  void take(Lane lane, int amount) {
-    if (!tryTake(lane, amount)) {
-      throw lane.full();
+  void take(Quota quota, int amount) {
+    if (!tryTake(quota, amount)) {
+      throw quota.full();
     }
   }
 
-  /** Waits for the amount, or for the whole lane if that is less, or refuses the request. */
-  void await(Lane lane, long amount, Deadline deadline) {
-    int capped = (int) Math.min(amount, lane.capacity());
-    if (!lane.tryTake(capped, deadline)) {
-      throw lane.full();
+  /** Waits for the amount, or for the whole quota if that is less, or refuses the request. */
+  void await(Quota quota, long amount, Deadline deadline) {
+    int capped = (int) Math.min(amount, quota.capacity());
+    if (!quota.tryTake(capped, deadline)) {
+      throw quota.full();
     }
-    loans.add(new Loan(lane, capped));
+    loans.add(new Loan(quota, capped));
   }
 
   @Override
   public void close() {
     for (Loan loan : loans) {
-      loan.lane.give(loan.amount);
+      loan.quota.give(loan.amount);
     }
     loans.clear();
   }

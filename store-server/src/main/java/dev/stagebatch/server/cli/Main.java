@@ -1,8 +1,5 @@
 package dev.stagebatch.server.cli;
 
-import dev.stagebatch.server.transfer.Exit;
-import dev.stagebatch.server.transfer.ExportCommand;
-import dev.stagebatch.server.transfer.ImportCommand;
 import java.io.UncheckedIOException;
 import java.time.Duration;
 import java.util.Map;

@@ -1,7 +1,6 @@
 package dev.stagebatch.server.cli;
 
 import dev.stagebatch.server.StoreServer;
-import dev.stagebatch.server.transfer.Exit;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;

@@ -8,7 +8,7 @@ import dev.stagebatch.server.admission.Admission;
 import dev.stagebatch.server.admission.Footprint;
 import dev.stagebatch.server.admission.Lease;
 import dev.stagebatch.store.routes.Body;
-import dev.stagebatch.store.routes.Call;
+import dev.stagebatch.store.routes.ParsedRequest;
 import dev.stagebatch.store.routes.Reply;
 import dev.stagebatch.store.routes.Request;
 import dev.stagebatch.store.routes.Route;
@@ -36,7 +36,7 @@ final class Exchange {
   private final org.eclipse.jetty.server.Request request;
   private final Response response;
   private final Callback callback;
-  private final Blocks body = new Blocks();
+  private final BodyBuffer body = new BodyBuffer();
   private final Lease transit = new Lease();
   private final Lease work = new Lease();
   private @Nullable Route route;
@@ -57,7 +57,7 @@ final class Exchange {
             Objects.toString(request.getHttpURI().getPathQuery(), ""),
             request.getHeaders()::get,
             InputStream.nullInputStream());
-    Call call;
+    ParsedRequest call;
     try {
       Route.Match match = Route.match(head.method(), head.path()).orElse(null);
       if (match == null) {
@@ -78,14 +78,14 @@ final class Exchange {
     send(Reply.of(problem));
   }
 
-  private Call check(Route.Match match, Request head) {
+  private ParsedRequest check(Route.Match match, Request head) {
     route = match.route();
     services.hosts().check(host());
     Tokens tokens = services.tokens();
     if (tokens != null) {
       tokens.check(head.header().apply("Authorization"), match.store(), match.route().writes());
     }
-    Call call = Call.of(match, head);
+    ParsedRequest call = ParsedRequest.of(match, head);
     checkBodyIsWanted(call.route(), request.getLength());
     admission.expectBody(request.getLength());
     return call;
@@ -100,13 +100,13 @@ final class Exchange {
     }
   }
 
-  private void append(Call call, ByteBuffer bytes) {
+  private void append(ParsedRequest call, ByteBuffer bytes) {
     checkBodyIsWanted(call.route(), bytes.remaining()); // a chunked body declares no length
     Body.checkSize(body.size() + bytes.remaining());
     body.append(bytes, (more, total) -> admission.receive(transit, more, total));
   }
 
-  private void received(Call call, @Nullable Throwable failure) {
+  private void received(ParsedRequest call, @Nullable Throwable failure) {
     if (failure != null) {
       body.clear();
       release();
@@ -129,7 +129,7 @@ final class Exchange {
     }
   }
 
-  private Reply run(Call call) {
+  private Reply run(ParsedRequest call) {
     Deadline deadline = Deadline.after(call.patience());
     admission.enter(work, call);
     long heap = Footprint.of(body.size(), call.gzip(), body::peek);

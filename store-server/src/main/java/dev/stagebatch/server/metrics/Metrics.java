@@ -6,8 +6,8 @@ import static java.util.Objects.requireNonNull;
 import dev.stagebatch.Effect;
 import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.batch.Status;
-import dev.stagebatch.server.admission.Lane;
-import dev.stagebatch.store.engine.EngineListener;
+import dev.stagebatch.server.admission.Quota;
+import dev.stagebatch.store.commit.CommitListener;
 import dev.stagebatch.store.routes.Route;
 import dev.stagebatch.store.storage.Health;
 import io.micrometer.core.instrument.Counter;
@@ -29,7 +29,7 @@ import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /** The server's meters. No label comes from a request, so their number is bounded. */
-public final class Metrics implements EngineListener {
+public final class Metrics implements CommitListener {
   public static final String CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8";
 
   private static final int STATUSES = 600;
@@ -53,7 +53,7 @@ public final class Metrics implements EngineListener {
           .register(registry);
   private Health health = Health.UP;
 
-  public Metrics(List<Lane> lanes) {
+  public Metrics(List<Quota> quotas) {
     for (Route route : Route.values()) {
       routes.put(route, new Timers(label(route)));
     }
@@ -65,10 +65,10 @@ public final class Metrics implements EngineListener {
               .tag("effect", label(effect))
               .register(registry));
     }
-    for (Lane lane : lanes) {
-      Gauge.builder("stagebatch.limit.usage", lane, Lane::usage)
+    for (Quota quota : quotas) {
+      Gauge.builder("stagebatch.limit.usage", quota, Quota::usage)
           .description("The share of a limit that is in use, from 0 to 1")
-          .tag("limit", lane.name())
+          .tag("limit", quota.name())
           .register(registry);
     }
     for (Health state : Health.values()) {

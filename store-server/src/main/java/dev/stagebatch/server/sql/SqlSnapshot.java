@@ -189,7 +189,7 @@ class SqlSnapshot implements Snapshot {
   }
 
   /** Reads the version and the resources in one statement. */
-  Storage.Glance glance(List<ResourceKey> keys) {
+  Storage.MultiGet multiGet(List<ResourceKey> keys) {
     List<Object> parameters = new ArrayList<>(List.of(store));
     keys.forEach(key -> parameters.addAll(List.of(store, key.type(), key.id())));
     AtomicLong version = new AtomicLong();
@@ -206,7 +206,7 @@ class SqlSnapshot implements Snapshot {
           }
           return true;
         });
-    return new Storage.Glance(version.get(), rows);
+    return new Storage.MultiGet(version.get(), rows);
   }
 
   private String withinTarget(Range range, List<Object> parameters) {

@@ -69,8 +69,8 @@ public final class SqlStorage implements Storage {
   }
 
   @Override
-  public Glance glance(String store, List<ResourceKey> keys) {
-    return database.readOnce(sql -> new SqlSnapshot(sql, store).glance(keys));
+  public MultiGet multiGet(String store, List<ResourceKey> keys) {
+    return database.readOnce(sql -> new SqlSnapshot(sql, store).multiGet(keys));
   }
 
   @Override

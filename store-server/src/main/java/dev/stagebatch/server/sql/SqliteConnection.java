@@ -94,7 +94,7 @@ final class SqliteConnection implements Sql, AutoCloseable {
   }
 
   private <T> void forEach(
-      SetStatement<T> each, String store, Collection<T> items, Step<Boolean> step) {
+      SetStatement<T> each, String store, Collection<T> items, Use<Boolean> step) {
     Iterator<T> next = items.iterator();
     int left = items.size();
     for (int form = 0; form < SetStatement.SIZES.size(); form++) {
@@ -113,7 +113,7 @@ final class SqliteConnection implements Sql, AutoCloseable {
     }
   }
 
-  private <R> R run(String sql, Step<R> step) {
+  private <R> R run(String sql, Use<R> step) {
     try {
       PreparedStatement statement = statements.get(sql);
       if (statement == null) {
@@ -141,7 +141,7 @@ final class SqliteConnection implements Sql, AutoCloseable {
     }
   }
 
-  private interface Step<R> {
+  private interface Use<R> {
     R run(PreparedStatement statement) throws SQLException;
   }
 }

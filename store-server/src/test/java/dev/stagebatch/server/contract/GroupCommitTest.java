@@ -19,10 +19,10 @@ import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.server.contract.Deployment.Backend;
 import dev.stagebatch.server.contract.Model.Answer;
 import dev.stagebatch.server.sql.SqlStorage;
+import dev.stagebatch.store.commit.CommitListener;
 import dev.stagebatch.store.engine.Engine;
-import dev.stagebatch.store.engine.EngineListener;
-import dev.stagebatch.store.engine.EngineSettings;
 import dev.stagebatch.store.memory.MemoryStorage;
+import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.Storage;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -69,7 +69,7 @@ class GroupCommitTest {
         Engine.start(
             storage,
             EngineSettings.DEFAULT,
-            new EngineListener() {
+            new CommitListener() {
               @Override
               public void groupCommitted(int batches) {
                 groupSizes.add(batches);

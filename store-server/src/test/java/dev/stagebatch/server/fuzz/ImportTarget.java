@@ -1,6 +1,6 @@
 package dev.stagebatch.server.fuzz;
 
-import dev.stagebatch.server.transfer.OperationReader;
+import dev.stagebatch.server.files.OperationReader;
 import java.io.ByteArrayInputStream;
 
 /** Feeds Jazzer's input to the reader of import files. */

@@ -5,13 +5,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.core.JsonParser;
 import dev.stagebatch.internal.json.JsonIn;
+import dev.stagebatch.store.commit.CommitListener;
 import dev.stagebatch.store.engine.Engine;
-import dev.stagebatch.store.engine.EngineListener;
-import dev.stagebatch.store.engine.EngineSettings;
 import dev.stagebatch.store.memory.MemoryStorage;
 import dev.stagebatch.store.routes.Reply;
 import dev.stagebatch.store.routes.Request;
 import dev.stagebatch.store.routes.Routes;
+import dev.stagebatch.store.settings.EngineSettings;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -87,7 +87,7 @@ public final class RequestTarget {
           Engine.start(
               new MemoryStorage(),
               EngineSettings.DEFAULT.withoutScratchFiles(),
-              EngineListener.NONE);
+              CommitListener.NONE);
       engine.drain(); // so that no long-poll waits
     }
     return engine;

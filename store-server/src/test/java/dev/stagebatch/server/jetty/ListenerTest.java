@@ -12,15 +12,15 @@ import dev.stagebatch.internal.protocol.Protocol;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.server.access.Hosts;
 import dev.stagebatch.server.admission.Admission;
-import dev.stagebatch.server.admission.Lane;
+import dev.stagebatch.server.admission.Quota;
 import dev.stagebatch.server.fixture.Http;
 import dev.stagebatch.server.fixture.RawHttp;
 import dev.stagebatch.server.metrics.Metrics;
+import dev.stagebatch.store.commit.CommitListener;
 import dev.stagebatch.store.engine.Engine;
-import dev.stagebatch.store.engine.EngineListener;
-import dev.stagebatch.store.engine.EngineSettings;
 import dev.stagebatch.store.memory.MemoryStorage;
 import dev.stagebatch.store.routes.Routes;
+import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.Health;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -51,7 +51,7 @@ class ListenerTest {
   private static final String HELD = "/v1/stores/held/";
 
   private final Engine engine =
-      Engine.start(new MemoryStorage(), EngineSettings.DEFAULT, EngineListener.NONE);
+      Engine.start(new MemoryStorage(), EngineSettings.DEFAULT, CommitListener.NONE);
   private final CountDownLatch release = new CountDownLatch(1);
   private final AtomicInteger held = new AtomicInteger();
   private final AtomicReference<Health> health = new AtomicReference<>(Health.UP);
@@ -64,7 +64,7 @@ class ListenerTest {
               new Hosts("localhost", List.of()),
               null,
               admission,
-              new Metrics(admission.lanes())),
+              new Metrics(admission.quotas())),
           new InetSocketAddress(InetAddress.getLoopbackAddress(), 0),
           null);
   private final Http http = new Http("http://127.0.0.1:" + listener.port());
@@ -81,9 +81,9 @@ class ListenerTest {
           .pollDelay(Duration.ZERO)
           .untilAsserted(
               () ->
-                  assertThat(admission.lanes())
-                      .filteredOn(lane -> lane.usage() != 0)
-                      .map(Lane::name)
+                  assertThat(admission.quotas())
+                      .filteredOn(quota -> quota.usage() != 0)
+                      .map(Quota::name)
                       .isEmpty());
     } finally {
       listener.stop(engine::close);
@@ -295,9 +295,9 @@ class ListenerTest {
   }
 
   private double usage(String name) {
-    return admission.lanes().stream()
-        .filter(lane -> lane.name().equals(name))
-        .mapToDouble(Lane::usage)
+    return admission.quotas().stream()
+        .filter(quota -> quota.name().equals(name))
+        .mapToDouble(Quota::usage)
         .sum();
   }
 

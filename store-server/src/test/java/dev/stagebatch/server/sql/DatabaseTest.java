@@ -18,9 +18,9 @@ import dev.stagebatch.internal.query.Lookup;
 import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.internal.query.Scan;
 import dev.stagebatch.server.fixture.TestPostgres;
+import dev.stagebatch.store.commit.CommitListener;
 import dev.stagebatch.store.engine.Engine;
-import dev.stagebatch.store.engine.EngineListener;
-import dev.stagebatch.store.engine.EngineSettings;
+import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.Link;
 import dev.stagebatch.store.storage.Row;
 import dev.stagebatch.store.storage.Snapshot;
@@ -168,7 +168,7 @@ class DatabaseTest {
   void onlyReadsThatMayBeLargeWaitForMemory() {
     try (Engine engine =
         Engine.start(
-            SqlStorage.open(url(false), null), EngineSettings.DEFAULT, EngineListener.NONE)) {
+            SqlStorage.open(url(false), null), EngineSettings.DEFAULT, CommitListener.NONE)) {
       AtomicInteger waits = new AtomicInteger();
       Store store = engine.store("s", Duration.ofMinutes(1), waits::incrementAndGet);
       store.commit(

@@ -22,10 +22,10 @@ import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.query.Consistency;
 import dev.stagebatch.internal.query.Lookup;
 import dev.stagebatch.server.fixture.TestPostgres;
+import dev.stagebatch.store.commit.CommitListener;
 import dev.stagebatch.store.engine.Engine;
-import dev.stagebatch.store.engine.EngineListener;
-import dev.stagebatch.store.engine.EngineSettings;
 import dev.stagebatch.store.memory.MemoryStorage;
+import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.Edits;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Storage;
@@ -209,7 +209,7 @@ class EveryStorageTest {
 
   private void start(EngineSettings with) {
     storage = reopen.get();
-    engine = Engine.start(storage, with, EngineListener.NONE);
+    engine = Engine.start(storage, with, CommitListener.NONE);
     store = engine.store("s", PATIENCE);
   }
 

@@ -23,9 +23,9 @@ import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.internal.query.Lookup;
 import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.server.fixture.TestPostgres;
+import dev.stagebatch.store.commit.CommitListener;
 import dev.stagebatch.store.engine.Engine;
-import dev.stagebatch.store.engine.EngineListener;
-import dev.stagebatch.store.engine.EngineSettings;
+import dev.stagebatch.store.settings.EngineSettings;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Path;
@@ -75,7 +75,7 @@ class StoredFormatTest {
         Engine.start(
             SqlStorage.open(url, null),
             EngineSettings.DEFAULT.withClock(THEN),
-            EngineListener.NONE)) {
+            CommitListener.NONE)) {
       Store store = engine.store("s", PATIENCE);
 
       assertThat(store.status("ready", PATIENCE).orElseThrow().applied().version()).isEqualTo(4);

@@ -1,0 +1,186 @@
+package dev.stagebatch.store.commit;
+
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.store.settings.EngineSettings;
+import dev.stagebatch.store.storage.Storage;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Group commit for one store. A caller that finds nobody writing takes all that wait into one
+ * transaction, on its own thread. So a lone caller pays no hand-off, and a crowd shares one flush.
+ * Callers are woken directly, since a shared lock would wake them one after another.
+ */
+public final class CommitQueue {
+  private static final int GROUP_BATCHES = 256;
+  private static final int GROUP_OPERATIONS = 10_000;
+
+  private final StoreWrites writes;
+  private final EngineSettings settings;
+  private final CommitListener listener;
+  private final Deque<Waiter> waiting = new ArrayDeque<>();
+  private final AtomicBoolean led = new AtomicBoolean();
+
+  private static final class Waiter {
+    final Group.Entrant commit;
+    final Thread thread = Thread.currentThread();
+    volatile boolean alone;
+    volatile boolean inDoubt;
+    volatile @Nullable Supplier<Status> answer;
+
+    Waiter(Group.Entrant commit) {
+      this.commit = commit;
+    }
+  }
+
+  public CommitQueue(StoreWrites writes, EngineSettings settings, CommitListener listener) {
+    this.writes = writes;
+    this.settings = settings;
+    this.listener = listener;
+  }
+
+  /** Returns the way to write to the store without a group. */
+  public StoreWrites writes() {
+    return writes;
+  }
+
+  /** Returns once the outcome is durable. The deadline bounds only the wait for a transaction. */
+  public Status commit(Group.Entrant commit, Deadline deadline) {
+    Waiter me = new Waiter(commit);
+    synchronized (waiting) {
+      waiting.add(me);
+    }
+    try {
+      return awaitAnswer(me, deadline).get();
+    } catch (ProblemException e) {
+      // Its group's failure was unforeseen, so nothing proves that it came before the commit.
+      throw me.inDoubt
+          ? new ProblemException(
+              Code.OUTCOME_UNKNOWN,
+              "The commit failed. Send the request again to learn its outcome.",
+              e)
+          : e;
+    }
+  }
+
+  private Supplier<Status> awaitAnswer(Waiter me, Deadline deadline) {
+    boolean interrupted = false;
+    try {
+      while (true) {
+        Supplier<Status> answer = me.answer;
+        if (answer != null) {
+          return answer;
+        } else if (led.compareAndSet(false, true)) {
+          lead(me, deadline);
+        } else if (!deadline.hasPassed() && !interrupted) {
+          LockSupport.parkNanos(this, deadline.remaining().toNanos());
+        } else if (leave(me)) {
+          wakeNextLeader(); // in case that was to be this one
+          throw Storage.busy();
+        } else {
+          LockSupport.park(this); // it is in a transaction, and must see the end of it
+        }
+        interrupted |= Thread.interrupted();
+      }
+    } finally {
+      if (interrupted) {
+        me.thread.interrupt();
+      }
+    }
+  }
+
+  /** Commits one group. It throws only if it took none, and then the leader has left the queue. */
+  private void lead(Waiter me, Deadline deadline) {
+    List<Waiter> group = new ArrayList<>();
+    try {
+      if (me.answer == null) { // the last leader may just have answered it
+        // Taken only once the turn to write has come, so that until then each can still give up.
+        List<Supplier<Status>> answers =
+            writes.run(deadline, transaction -> Group.decide(transaction, settings, take(group)));
+        listener.groupCommitted(group.size());
+        for (int i = 0; i < group.size(); i++) {
+          group.get(i).answer = answers.get(i);
+        }
+      }
+    } catch (RuntimeException | Error e) {
+      if (group.isEmpty()) {
+        leave(me);
+        throw e;
+      }
+      for (int i = group.size() - 1; i >= 0; i--) {
+        fail(group.get(i), e, group.size() > 1);
+      }
+    } finally {
+      led.set(false);
+      wakeNextLeader();
+      group.stream()
+          .filter(waiter -> !waiter.equals(me))
+          .forEach(waiter -> LockSupport.unpark(waiter.thread));
+    }
+  }
+
+  private List<Group.Entrant> take(List<Waiter> group) {
+    synchronized (waiting) {
+      int operations = 0;
+      do {
+        Waiter next = waiting.remove();
+        group.add(next);
+        operations += next.commit.batch().operations().size();
+      } while (!waiting.isEmpty()
+          && !group.get(0).alone
+          && group.size() < GROUP_BATCHES
+          && operations < GROUP_OPERATIONS);
+    }
+    return group.stream().map(waiter -> waiter.commit).toList();
+  }
+
+  /** One batch may have caused the failure. Trying each alone spares the others. */
+  private void fail(Waiter waiter, Throwable failure, boolean inCompany) {
+    if (failure instanceof ProblemException problem
+        && !(inCompany && problem.code() == Code.STORAGE_FULL)) {
+      waiter.answer =
+          () -> {
+            throw problem;
+          };
+    } else if (inCompany) {
+      waiter.alone = true;
+      if (!(failure instanceof ProblemException)) {
+        waiter.inDoubt = true;
+      }
+      synchronized (waiting) {
+        waiting.addFirst(waiter);
+      }
+    } else {
+      waiter.answer =
+          () -> {
+            throw new IllegalStateException(
+                "Batch " + waiter.commit.batchId() + " could not be committed.", failure);
+          };
+    }
+  }
+
+  private boolean leave(Waiter waiter) {
+    synchronized (waiting) {
+      return waiting.remove(waiter);
+    }
+  }
+
+  private void wakeNextLeader() {
+    Waiter next;
+    synchronized (waiting) {
+      next = waiting.peek();
+    }
+    if (next != null) {
+      LockSupport.unpark(next.thread);
+    }
+  }
+}

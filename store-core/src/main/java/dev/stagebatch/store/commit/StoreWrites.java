@@ -1,0 +1,66 @@
+package dev.stagebatch.store.commit;
+
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.store.ledger.BatchRecord;
+import dev.stagebatch.store.settings.EngineSettings;
+import dev.stagebatch.store.storage.Storage;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Function;
+
+/**
+ * This node's way to write to one store. Its writers take turns here, in order of arrival, so that
+ * a busy store ties up one database connection and not all of them.
+ */
+public final class StoreWrites {
+  private final String store;
+  private final Storage storage;
+  private final EngineSettings settings;
+  private final CommitListener listener;
+  private final Signal ended;
+  private final ReentrantLock turn = new ReentrantLock(true);
+
+  public StoreWrites(
+      String store,
+      Storage storage,
+      EngineSettings settings,
+      CommitListener listener,
+      Signal ended) {
+    this.store = store;
+    this.storage = storage;
+    this.settings = settings;
+    this.listener = listener;
+    this.ended = ended;
+  }
+
+  /** Runs the work in one durable transaction, if its turn comes by the deadline. */
+  public <R> R run(Deadline deadline, Function<WriteTransaction, R> work) {
+    Storage.lock(turn, deadline);
+    try {
+      List<BatchRecord> finished = new ArrayList<>();
+      R result =
+          storage.write(
+              store,
+              deadline,
+              writer -> {
+                WriteTransaction transaction = new WriteTransaction(writer, settings.now());
+                R done = work.apply(transaction);
+                transaction.flush();
+                finished.addAll(transaction.finished());
+                return done;
+              });
+      for (BatchRecord record : finished) {
+        if (record.dryRunOf() == null) {
+          listener.finished(store, record.status());
+        }
+      }
+      if (!finished.isEmpty()) {
+        ended.raise();
+      }
+      return result;
+    } finally {
+      turn.unlock();
+    }
+  }
+}

@@ -1,0 +1,200 @@
+package dev.stagebatch.store.engine;
+
+import dev.stagebatch.BatchState;
+import dev.stagebatch.OperationResult;
+import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.batch.BatchIds;
+import dev.stagebatch.internal.batch.Fingerprint;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.query.Lookup;
+import dev.stagebatch.internal.query.Reading;
+import dev.stagebatch.internal.query.Scan;
+import dev.stagebatch.store.commit.Group;
+import dev.stagebatch.store.format.PartFormat;
+import dev.stagebatch.store.ledger.BatchRecord;
+import dev.stagebatch.store.ledger.Ledger;
+import dev.stagebatch.store.ledger.ResultPages;
+import dev.stagebatch.store.rules.Plan;
+import dev.stagebatch.store.rules.SnapshotReader;
+import dev.stagebatch.store.settings.EngineSettings;
+import dev.stagebatch.store.staging.Staging;
+import dev.stagebatch.store.storage.Snapshot;
+import dev.stagebatch.store.storage.Storage;
+import java.io.OutputStream;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.LongFunction;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** One store of an engine, for the length of one request. */
+final class EngineStore implements Store {
+  /** How soon a long-poll notices what another node has finished. */
+  private static final Duration POLL = Duration.ofMillis(100);
+
+  private final Engine engine;
+  private final Storage storage;
+  private final EngineSettings settings;
+  private final String name;
+  private final Duration patience;
+  private final Runnable makeRoom;
+
+  EngineStore(Engine engine, String name, Duration patience, Runnable makeRoom) {
+    this.engine = engine;
+    this.storage = engine.storage;
+    this.settings = engine.settings;
+    this.makeRoom = makeRoom;
+    this.name = name;
+    this.patience = patience;
+  }
+
+  @Override
+  public Status commit(String batchId, Batch batch) {
+    Deadline deadline = Deadline.after(patience);
+    settings.checkSize(batch.operations().size());
+    return engine
+        .queue(name)
+        .commit(
+            new Group.Entrant(
+                Limits.checkId("batch id", batchId), batch, Fingerprint.EMPTY.plus(batch)),
+            deadline);
+  }
+
+  @Override
+  public Status dryRun(Batch batch) {
+    settings.checkSize(batch.operations().size());
+    return Status.finished(
+        BatchIds.generate(),
+        Fingerprint.EMPTY.plus(batch),
+        storage.read(
+            name,
+            snapshot -> {
+              try (Plan plan = new Plan(snapshot, settings.sortMemory())) {
+                return plan.decide(batch);
+              }
+            }));
+  }
+
+  @Override
+  public Status append(String batchId, String partId, Batch part) {
+    Limits.checkId("part id", partId);
+    Digest digest = Fingerprint.EMPTY.plus(part).digest();
+    byte[] content = PartFormat.encode(part);
+    return stage(batchId, staging -> staging.append(batchId, partId, part, digest, content));
+  }
+
+  @Override
+  public Status submit(String batchId, @Nullable Fingerprint expected) {
+    // A repeated submit must not queue behind the promotion that the first one began.
+    Optional<BatchRecord> submitted =
+        findDurableIf(batchId, record -> record.state() != BatchState.NEW);
+    submitted.ifPresent(record -> Staging.checkSubmit(record, expected));
+    return submitted
+        .map(BatchRecord::status)
+        .orElseGet(() -> schedule(batchId, staging -> staging.submit(batchId, expected)));
+  }
+
+  @Override
+  public Status dryRunStaged(String batchId, String runId) {
+    Limits.checkId("run id", runId);
+    return schedule(batchId, staging -> staging.dryRunStaged(batchId, runId));
+  }
+
+  @Override
+  public Optional<Status> status(String batchId, Duration wait) {
+    Deadline deadline = Deadline.after(wait);
+    while (true) {
+      long mark = engine.ended.mark();
+      if (deadline.hasPassed()
+          || engine.isDraining()
+          || Thread.currentThread().isInterrupted()
+          || find(batchId).map(record -> record.status().isFinished()).orElse(true)) {
+        return findDurable(batchId).map(BatchRecord::status);
+      }
+      engine.ended.await(mark, deadline.remaining(POLL));
+    }
+  }
+
+  @Override
+  public List<OperationResult> results(String batchId, long from) {
+    Limits.checkId("batch id", batchId);
+    Deadline deadline = Deadline.after(patience);
+    makeRoom.run();
+    return storage.readDurable(
+        name,
+        deadline,
+        snapshot ->
+            ResultPages.from(snapshot, Ledger.require(snapshot, batchId, settings).status(), from));
+  }
+
+  @Override
+  public Status discard(String batchId) {
+    return findDurableIf(batchId, record -> record.status().isFinished())
+        .map(BatchRecord::status)
+        .orElseGet(() -> stage(batchId, staging -> staging.discard(batchId)));
+  }
+
+  @Override
+  public Reading read(Lookup lookup) {
+    return SnapshotReader.quickLookup(lookup, () -> storage.multiGet(name, lookup.keys()))
+        .orElseGet(() -> readPage(snapshot -> SnapshotReader.lookup(snapshot, lookup)));
+  }
+
+  @Override
+  public Reading query(Scan scan) {
+    return readPage(snapshot -> SnapshotReader.scan(snapshot, scan));
+  }
+
+  @Override
+  public void export(LongFunction<OutputStream> target) {
+    storage.read(
+        name,
+        snapshot -> {
+          SnapshotReader.export(snapshot, target);
+          return true;
+        });
+  }
+
+  private <R> R readPage(Function<Snapshot, R> work) {
+    makeRoom.run();
+    return storage.read(name, work);
+  }
+
+  /** What this finds may yet be lost in a failover, so it is never the answer. */
+  private Optional<BatchRecord> find(String batchId) {
+    Limits.checkId("batch id", batchId);
+    return storage.read(name, snapshot -> Ledger.find(snapshot, batchId, settings));
+  }
+
+  private Optional<BatchRecord> findDurable(String batchId) {
+    Limits.checkId("batch id", batchId);
+    return storage.readDurable(
+        name, Deadline.after(patience), snapshot -> Ledger.find(snapshot, batchId, settings));
+  }
+
+  private Optional<BatchRecord> findDurableIf(String batchId, Predicate<BatchRecord> wanted) {
+    return find(batchId).filter(wanted).flatMap(seen -> findDurable(batchId)).filter(wanted);
+  }
+
+  private Status schedule(String batchId, Function<Staging, Status> step) {
+    Status status = stage(batchId, step);
+    engine.scheduler.wake();
+    return status;
+  }
+
+  private Status stage(String batchId, Function<Staging, Status> step) {
+    Limits.checkId("batch id", batchId);
+    return engine
+        .queue(name)
+        .writes()
+        .run(
+            Deadline.after(patience),
+            transaction -> step.apply(new Staging(transaction, settings)));
+  }
+}

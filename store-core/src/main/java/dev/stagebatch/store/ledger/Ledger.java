@@ -1,0 +1,95 @@
+package dev.stagebatch.store.ledger;
+
+import dev.stagebatch.BatchState;
+import dev.stagebatch.internal.batch.BatchIds;
+import dev.stagebatch.internal.batch.Fingerprint;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.store.settings.EngineSettings;
+import dev.stagebatch.store.storage.Snapshot;
+import dev.stagebatch.store.storage.StoreState;
+import java.time.Instant;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** Looks batch ids up, and holds each to the one content and the one outcome that it names. */
+public final class Ledger {
+  private Ledger() {}
+
+  public static Map<String, BatchRecord> load(Snapshot snapshot, Collection<String> batchIds) {
+    Map<String, BatchRecord> records = new HashMap<>();
+    snapshot.batches(batchIds).forEach((id, row) -> records.put(id, BatchRecord.of(row)));
+    return records;
+  }
+
+  public static Optional<BatchRecord> load(Snapshot snapshot, String batchId) {
+    return Optional.ofNullable(load(snapshot, List.of(batchId)).get(batchId));
+  }
+
+  /** Returns the record, or nothing if it is certain that the id was never seen. */
+  public static Optional<BatchRecord> find(
+      Snapshot snapshot, String batchId, EngineSettings settings) {
+    Optional<BatchRecord> record = load(snapshot, batchId);
+    if (record.isEmpty()) {
+      refuseIfExpired(batchId, snapshot.state(), settings);
+    }
+    return record;
+  }
+
+  public static BatchRecord require(Snapshot snapshot, String batchId, EngineSettings settings) {
+    return find(snapshot, batchId, settings)
+        .orElseThrow(
+            () ->
+                new ProblemException(
+                    Code.UNKNOWN_BATCH,
+                    "The store knows no batch "
+                        + batchId
+                        + ". Append a part first; an empty one will do."));
+  }
+
+  /** The store's own mark also holds after the retention is raised, or between nodes' clocks. */
+  public static void refuseIfExpired(String batchId, StoreState state, EngineSettings settings) {
+    long made = BatchIds.timeOf(batchId).orElse(Long.MAX_VALUE);
+    if (made <= state.forgottenUntil() || made < settings.now() - settings.retention().toMillis()) {
+      throw new ProblemException(
+          Code.ID_EXPIRED,
+          "Batch id "
+              + batchId
+              + " has expired: it was made at "
+              + Instant.ofEpochMilli(made)
+              + ", and outcomes that old are not kept. If it is new, correct the client's clock.");
+    }
+  }
+
+  /** Returns the recorded outcome to a request that repeats the content, and refuses any other. */
+  public static Status repeat(BatchRecord record, Fingerprint content) {
+    if (record.state() != BatchState.DISCARDED) {
+      requireSame(record, content);
+    }
+    if (record.state() == BatchState.NEW) {
+      throw new ProblemException(
+          Code.WRONG_STATE, "Batch " + record.id() + " is being staged. Submit or discard it.");
+    }
+    return record.status();
+  }
+
+  public static void requireSame(BatchRecord record, Fingerprint content) {
+    Fingerprint recorded = record.status().fingerprint();
+    if (!recorded.equals(content) || record.dryRunOf() != null) {
+      throw new ProblemException(
+          Code.ID_REUSED,
+          "Batch id "
+              + record.id()
+              + " was already used for other content, of "
+              + Texts.count(recorded.count(), "operation")
+              + "; this has "
+              + content.count()
+              + ". Use a new id.");
+    }
+  }
+}

@@ -1,0 +1,52 @@
+package dev.stagebatch.store.ledger;
+
+import dev.stagebatch.OperationResult;
+import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.store.format.BytesIn;
+import dev.stagebatch.store.format.StatusFormat;
+import dev.stagebatch.store.storage.Snapshot;
+import java.util.List;
+import java.util.Optional;
+
+/** Finds a completed batch's results: in its record if it came whole, or in pages if staged. */
+public final class ResultPages {
+  private static final int PAGE = 2000;
+
+  private ResultPages() {}
+
+  public static List<OperationResult> from(Snapshot snapshot, Status status, long index) {
+    if (!(status.outcome() instanceof Outcome.Applied applied)) {
+      throw new ProblemException(
+          Code.WRONG_STATE,
+          "Batch " + status.batchId() + " is " + status.state() + ", so it has no results.");
+    } else if (index < 0) {
+      throw new IllegalArgumentException("Results are counted from 0, not from " + index + ".");
+    } else if (index >= status.fingerprint().count()) {
+      return List.of();
+    }
+    return Optional.ofNullable(applied.results())
+        .map(all -> slice(all, index))
+        .or(
+            () ->
+                snapshot
+                    .resultPage(status.batchId(), index)
+                    .map(
+                        page ->
+                            slice(
+                                StatusFormat.readResults(new BytesIn(page.content())),
+                                index - page.firstIndex())))
+        .filter(results -> !results.isEmpty())
+        .orElseThrow(
+            () ->
+                new ProblemException(
+                    Code.ID_EXPIRED,
+                    "The results of batch " + status.batchId() + " have expired."));
+  }
+
+  private static List<OperationResult> slice(List<OperationResult> results, long from) {
+    return results.stream().skip(from).limit(PAGE).toList();
+  }
+}

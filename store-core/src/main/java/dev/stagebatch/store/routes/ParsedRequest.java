@@ -1,0 +1,79 @@
+package dev.stagebatch.store.routes;
+
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.internal.protocol.Protocol;
+import dev.stagebatch.internal.text.Texts;
+import java.time.Duration;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a request asks for: all that can be checked before its body is read.
+ *
+ * @param parameter the value of the route's query parameter
+ * @param patience how long the request may queue
+ */
+public record ParsedRequest(
+    Route.Match match, @Nullable String parameter, Duration patience, boolean gzip) {
+  private static final Duration MAX_PATIENCE = Duration.ofSeconds(5);
+
+  /** Checks the target and the headers, and throws what {@link Reply#of(Throwable)} can report. */
+  public static ParsedRequest of(Route.Match match, Request request) {
+    Route route = match.route();
+    Limits.checkName("store name", match.store());
+    if (route.hasBatchId()) {
+      Limits.checkId("batch id", match.batchId());
+    }
+    if (route == Route.APPEND) {
+      Limits.checkId("part id", match.partId());
+    }
+    Function<String, @Nullable String> header = request.header();
+    if (route.hasBody()) {
+      checkType(header.apply("Content-Type"));
+      Body.checkSize(Parameters.number("Content-Length", header.apply("Content-Length")));
+    }
+    String patience = header.apply(Protocol.PATIENCE_HEADER);
+    return new ParsedRequest(
+        match,
+        Parameters.of(route, request.query()),
+        patience == null
+            ? MAX_PATIENCE
+            : Parameters.millis(Protocol.PATIENCE_HEADER, patience, MAX_PATIENCE),
+        route.hasBody() && isGzip(header.apply("Content-Encoding")));
+  }
+
+  public Route route() {
+    return match.route();
+  }
+
+  public ParsedRequest withPatience(Duration remaining) {
+    return new ParsedRequest(match, parameter, remaining, gzip);
+  }
+
+  // A web page can send other types to any address without asking first, but not this one.
+  private static void checkType(@Nullable String type) {
+    if (Protocol.JSON.equals(type)) {
+      return;
+    }
+    if (type == null || !type.split(";", -1)[0].strip().equalsIgnoreCase(Protocol.JSON)) {
+      throw new ProblemException(
+          Code.UNSUPPORTED_MEDIA_TYPE,
+          "Content-Type must be application/json, but it is %s."
+              .formatted(type == null ? "missing" : Texts.quoted(type)));
+    }
+  }
+
+  private static boolean isGzip(@Nullable String encoding) {
+    if (encoding == null || encoding.equalsIgnoreCase("identity")) {
+      return false;
+    }
+    if (!encoding.equalsIgnoreCase("gzip")) {
+      throw new ProblemException(
+          Code.UNSUPPORTED_MEDIA_TYPE,
+          "Content-Encoding must be gzip or absent, but it is " + Texts.quoted(encoding) + ".");
+    }
+    return true;
+  }
+}

@@ -1,0 +1,60 @@
+package dev.stagebatch.store.rules;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.resource.Content;
+import dev.stagebatch.store.format.PartFormat;
+import dev.stagebatch.store.spool.Format;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a batch leaves of one resource.
+ *
+ * @param content null if the resource is removed
+ * @param isNew whether the resource has no row yet
+ * @param dropsLinks whether the links of its stored references must go
+ * @param addsLinks whether those of its new references must be added
+ */
+public record Mutation(
+    ResourceKey key,
+    long version,
+    @Nullable Content content,
+    boolean isNew,
+    boolean dropsLinks,
+    boolean addsLinks) {
+  static final Format<Mutation> FORMAT =
+      new Format<>(
+          (out, change) -> {
+            PartFormat.writeContent(out.int64(change.version), change.content);
+            out.int8(change.isNew ? 1 : 0)
+                .int8(change.dropsLinks ? 1 : 0)
+                .int8(change.addsLinks ? 1 : 0);
+          },
+          (key, in) ->
+              new Mutation(
+                  key, in.int64(), PartFormat.readContent(in), in.flag(), in.flag(), in.flag()),
+          change -> weigh(change.content));
+
+  /** Returns the one change that has the effect of this one and then a later one. */
+  public Mutation then(Mutation later) {
+    return new Mutation(
+        key,
+        later.version,
+        later.content,
+        isNew,
+        dropsLinks || later.dropsLinks,
+        addsLinks || later.addsLinks);
+  }
+
+  public List<ResourceKey> refs() {
+    return content == null ? List.of() : content.refs();
+  }
+
+  static int weigh(@Nullable Content content) {
+    int weight = content == null ? 0 : 150 + content.value().bytes();
+    for (ResourceKey ref : content == null ? List.<ResourceKey>of() : content.refs()) {
+      weight += 130 + ref.id().length();
+    }
+    return weight;
+  }
+}

@@ -1,0 +1,162 @@
+package dev.stagebatch.store.rules;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.json.JsonOut;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.query.Consistency;
+import dev.stagebatch.internal.query.Contended;
+import dev.stagebatch.internal.query.Lookup;
+import dev.stagebatch.internal.query.Range;
+import dev.stagebatch.internal.query.Reading;
+import dev.stagebatch.internal.query.Scan;
+import dev.stagebatch.internal.resource.Found;
+import dev.stagebatch.store.storage.Row;
+import dev.stagebatch.store.storage.Snapshot;
+import dev.stagebatch.store.storage.Storage;
+import java.io.OutputStream;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.LongFunction;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Answers lookups, scans and exports from one snapshot, in replies of bounded size. */
+public final class SnapshotReader {
+  private static final int QUICK_LOOKUP_KEYS = 16;
+  private static final int PAGE_RESOURCES = 1000;
+
+  /** A page ends with the resource that takes it past this, counted in characters. */
+  private static final int PAGE_SIZE = Limits.MIB;
+
+  /** A scan that finds few matches still answers soon, and its guard stays cheap to check. */
+  private static final int SCANNED_RESOURCES = 10_000;
+
+  private static final int SCANNED_SIZE = 32 * Limits.MIB;
+
+  private final Snapshot snapshot;
+  private final Freshness freshness;
+  private final List<Found> found = new ArrayList<>();
+  private long size;
+
+  private SnapshotReader(Snapshot snapshot, Consistency consistency) {
+    this.snapshot = snapshot;
+    this.freshness = new Freshness(snapshot, consistency.since());
+  }
+
+  public static Reading lookup(Snapshot snapshot, Lookup lookup) {
+    return guarded(snapshot, lookup.consistency(), reads -> reads.find(lookup.keys()));
+  }
+
+  /**
+   * Answers a small lookup from one multi-get. It returns nothing if a value is large, or if only
+   * the removals can tell whether an absence is recent.
+   */
+  public static Optional<Reading> quickLookup(Lookup lookup, Supplier<Storage.MultiGet> storage) {
+    if (lookup.keys().size() > QUICK_LOOKUP_KEYS || !lookup.consistency().guards().isEmpty()) {
+      return Optional.empty();
+    }
+    Storage.MultiGet multiGet = storage.get();
+    long since = Objects.requireNonNullElse(lookup.consistency().since(), multiGet.version());
+    boolean newer = false;
+    List<Found> found = new ArrayList<>();
+    for (ResourceKey key : lookup.keys()) {
+      Row row = multiGet.rows().get(key);
+      if (since > multiGet.version()
+          || (row == null ? since < multiGet.version() : row.isLarge())) {
+        return Optional.empty();
+      } else if (row != null) {
+        newer |= row.version() > since;
+        found.add(new Found(key, row.version(), row.json()));
+      }
+    }
+    return Optional.of(new Reading(multiGet.version(), found, 0, null, newer, List.of()));
+  }
+
+  public static Reading scan(Snapshot snapshot, Scan scan) {
+    return guarded(
+        snapshot,
+        scan.consistency(),
+        reads -> reads.page(scan.range(), Math.min(scan.limit(), PAGE_RESOURCES)));
+  }
+
+  public static void export(Snapshot snapshot, LongFunction<OutputStream> target) {
+    JsonOut.write(
+        target.apply(snapshot.resourceCount()),
+        out -> {
+          for (Row row :
+              Chunks.walk(Chunks.ROWS, last -> snapshot.list(last.orElse(null), Chunks.ROWS))) {
+            Op.writeLine(out, row.key(), row.json(), row.refs());
+          }
+        });
+  }
+
+  private static Reading guarded(
+      Snapshot snapshot, Consistency consistency, Function<SnapshotReader, Reading> read) {
+    List<Contended> contended = Guards.failed(consistency.guards(), snapshot);
+    if (!contended.isEmpty()) {
+      return new Reading(snapshot.state().version(), List.of(), 0, null, true, contended);
+    }
+    SnapshotReader reads = new SnapshotReader(snapshot, consistency);
+    reads.freshness.sawHolding(consistency.guards());
+    return read.apply(reads);
+  }
+
+  private Reading find(List<ResourceKey> keys) {
+    int answered = 0;
+    for (List<ResourceKey> chunk : Chunks.of(keys)) {
+      Map<ResourceKey, Row> rows =
+          size > PAGE_SIZE ? Map.of() : snapshot.find(chunk, Row.Detail.VALUE);
+      List<ResourceKey> absent = new ArrayList<>();
+      for (int i = 0; i < chunk.size() && size <= PAGE_SIZE; i++, answered++) {
+        Row row = rows.get(chunk.get(i));
+        if (row == null) {
+          absent.add(chunk.get(i));
+        } else {
+          freshness.saw(row);
+          add(row, row.json());
+        }
+      }
+      freshness.sawAbsent(absent);
+    }
+    return reply(keys.size() - answered, null);
+  }
+
+  private Reading page(Range range, long limit) {
+    long scanned = 0;
+    long scannedSize = 0;
+    for (Row row :
+        Chunks.scan(
+            snapshot, range, range.where().isEmpty() ? limit : Long.MAX_VALUE, Row.Detail.VALUE)) {
+      freshness.saw(row);
+      String json = row.json();
+      if (range.matches(json)) {
+        add(row, json);
+      }
+      scannedSize += json.length();
+      if (found.size() == limit
+          || size > PAGE_SIZE
+          || ++scanned == SCANNED_RESOURCES
+          || scannedSize > SCANNED_SIZE) {
+        freshness.sawGapsOf(range.withThrough(row.key().id()));
+        return reply(0, row.key().id());
+      }
+    }
+    freshness.sawGapsOf(range);
+    return reply(0, null);
+  }
+
+  private void add(Row row, String json) {
+    found.add(new Found(row.key(), row.version(), json));
+    size += json.length() + row.key().id().length();
+  }
+
+  private Reading reply(long unread, @Nullable String next) {
+    return new Reading(
+        snapshot.state().version(), found, unread, next, freshness.newer(), List.of());
+  }
+}

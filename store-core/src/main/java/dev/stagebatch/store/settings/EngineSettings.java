@@ -1,0 +1,83 @@
+package dev.stagebatch.store.settings;
+
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.internal.text.Texts;
+import java.time.Clock;
+import java.time.Duration;
+
+/**
+ * What an operator may choose.
+ *
+ * @param retention how long a batch's outcome is kept
+ * @param idleTimeout how long a staged batch may stay {@code NEW} without a new part
+ * @param sortMemory the bytes that each list of a plan may hold before it goes to a scratch file
+ */
+public record EngineSettings(
+    Duration retention, Duration idleTimeout, long maxOperations, Clock clock, long sortMemory) {
+  public static final EngineSettings DEFAULT =
+      new EngineSettings(
+          Duration.ofDays(7),
+          Duration.ofHours(24),
+          10_000_000,
+          Clock.systemUTC(),
+          Math.min(32L * Limits.MIB, Runtime.getRuntime().maxMemory() / 32));
+
+  public EngineSettings {
+    checkRange("retention", retention);
+    checkRange("idle timeout", idleTimeout);
+    if (maxOperations < 1) {
+      throw new IllegalArgumentException(
+          "The most operations in a batch must be 1 or more, not " + maxOperations + ".");
+    }
+  }
+
+  public EngineSettings withRetention(Duration value) {
+    return new EngineSettings(value, idleTimeout, maxOperations, clock, sortMemory);
+  }
+
+  public EngineSettings withIdleTimeout(Duration value) {
+    return new EngineSettings(retention, value, maxOperations, clock, sortMemory);
+  }
+
+  public EngineSettings withMaxOperations(long value) {
+    return new EngineSettings(retention, idleTimeout, value, clock, sortMemory);
+  }
+
+  public EngineSettings withClock(Clock value) {
+    return new EngineSettings(retention, idleTimeout, maxOperations, value, sortMemory);
+  }
+
+  public EngineSettings withSortMemory(long value) {
+    return new EngineSettings(retention, idleTimeout, maxOperations, clock, value);
+  }
+
+  public EngineSettings withoutScratchFiles() {
+    return withSortMemory(Long.MAX_VALUE);
+  }
+
+  public long now() {
+    return clock.millis();
+  }
+
+  public void checkSize(long operations) {
+    if (operations > maxOperations) {
+      throw new ProblemException(
+          Code.TOO_LARGE,
+          "A batch may have at most "
+              + Texts.count(maxOperations, "operation")
+              + " on this server, but this one has "
+              + operations
+              + " or more.");
+    }
+  }
+
+  private static void checkRange(String what, Duration duration) {
+    if (duration.isNegative() || duration.isZero() || duration.compareTo(Deadline.FOREVER) > 0) {
+      throw new IllegalArgumentException(
+          "The " + what + " must be above 0 and at most 100 years, not " + duration + ".");
+    }
+  }
+}

@@ -1,0 +1,122 @@
+package dev.stagebatch.store.staging;
+
+import dev.stagebatch.BatchState;
+import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.batch.Fingerprint;
+import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.store.commit.WriteTransaction;
+import dev.stagebatch.store.ledger.BatchRecord;
+import dev.stagebatch.store.ledger.Ledger;
+import dev.stagebatch.store.settings.EngineSettings;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The steps of a staged batch that a client asks for. Each is one transaction, and safe to repeat.
+ */
+public final class Staging {
+  private final WriteTransaction transaction;
+  private final EngineSettings settings;
+
+  public Staging(WriteTransaction transaction, EngineSettings settings) {
+    this.transaction = transaction;
+    this.settings = settings;
+  }
+
+  public Status append(String batchId, String partId, Batch part, Digest digest, byte[] content) {
+    BatchRecord record = findOrStart(batchId);
+    refuseIfDiscarded(record);
+    Optional<Digest> earlier = transaction.writer().partDigest(batchId, partId);
+    if (earlier.isPresent()) {
+      if (!earlier.get().equals(digest)) {
+        throw new ProblemException(
+            Code.ID_REUSED,
+            "Part "
+                + partId
+                + " of batch "
+                + batchId
+                + " was already appended with other content. Use a new id.");
+      }
+      return record.status();
+    }
+    requireNew(record, "take another part");
+    Fingerprint fingerprint = record.status().fingerprint().plus(part);
+    settings.checkSize(fingerprint.count());
+    transaction.writer().addPart(batchId, partId, record.parts(), digest, content);
+    return transaction.record(record.withPart(fingerprint, settings));
+  }
+
+  public Status submit(String batchId, @Nullable Fingerprint expected) {
+    BatchRecord record = Ledger.require(transaction.writer(), batchId, settings);
+    checkSubmit(record, expected);
+    return record.state() == BatchState.NEW
+        ? transaction.record(record.submitted(settings))
+        : record.status();
+  }
+
+  public static void checkSubmit(BatchRecord record, @Nullable Fingerprint expected) {
+    refuseIfDiscarded(record);
+    if (expected != null) {
+      Ledger.requireSame(record, expected);
+    }
+  }
+
+  public Status dryRunStaged(String batchId, String runId) {
+    Optional<BatchRecord> run = Ledger.find(transaction.writer(), runId, settings);
+    if (run.isPresent()) {
+      if (!batchId.equals(run.get().dryRunOf())) {
+        throw new ProblemException(
+            Code.ID_REUSED, "The id " + runId + " is already in use. Give the dry run a new one.");
+      }
+      return run.get().status();
+    }
+    BatchRecord subject = Ledger.require(transaction.writer(), batchId, settings);
+    refuseIfDiscarded(subject);
+    requireNew(subject, "have a dry run");
+    return transaction.record(subject.dryRun(runId, settings));
+  }
+
+  /** An id that was never seen is recorded too, so that a late copy of its request is refused. */
+  public Status discard(String batchId) {
+    BatchRecord record = findOrStart(batchId);
+    return record.status().isFinished()
+        ? record.status()
+        : transaction.finish(
+            record.finished(new Outcome.Discarded("A client discarded it."), settings));
+  }
+
+  private BatchRecord findOrStart(String batchId) {
+    return Ledger.find(transaction.writer(), batchId, settings)
+        .orElseGet(() -> BatchRecord.unseen(batchId));
+  }
+
+  private static void refuseIfDiscarded(BatchRecord record) {
+    if (record.status().outcome() instanceof Outcome.Discarded discarded) {
+      throw new ProblemException(
+          Code.BATCH_DISCARDED,
+          "Batch "
+              + record.id()
+              + " was discarded and will never be applied. "
+              + discarded.reason()
+              + " Use a new id.");
+    }
+  }
+
+  private static void requireNew(BatchRecord record, String wish) {
+    if (record.state() != BatchState.NEW) {
+      throw new ProblemException(
+          Code.WRONG_STATE,
+          "Batch "
+              + record.id()
+              + " was already submitted and is "
+              + record.state()
+              + ", so it cannot "
+              + wish
+              + ".");
+    }
+  }
+}

@@ -1,0 +1,61 @@
+package dev.stagebatch.server.admission;
+
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemException;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+
+/** A quantity that requests borrow, first come, first served. */
+public final class Quota {
+  private final String name;
+  private final int capacity;
+  private final Semaphore free;
+
+  Quota(String name, long capacity) {
+    this.name = name;
+    this.capacity = (int) Math.min(capacity, Integer.MAX_VALUE);
+    this.free = new Semaphore(this.capacity, true);
+  }
+
+  public String name() {
+    return name;
+  }
+
+  /** Returns the share that is lent out, from 0 to 1. */
+  public double usage() {
+    return 1 - (double) free.availablePermits() / capacity;
+  }
+
+  int capacity() {
+    return capacity;
+  }
+
+  int available() {
+    return free.availablePermits();
+  }
+
+  boolean tryTake(int amount) {
+    return free.tryAcquire(amount);
+  }
+
+  boolean tryTake(int amount, Deadline deadline) {
+    try {
+      return free.tryAcquire(amount, deadline.remaining().toNanos(), TimeUnit.NANOSECONDS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      return false;
+    }
+  }
+
+  void give(int amount) {
+    free.release(amount);
+  }
+
+  ProblemException full() {
+    return new ProblemException(
+        Code.UNAVAILABLE,
+        "The server is at its limit of %s, and did not process this request. Send it again shortly."
+            .formatted(name.replace('-', ' ')));
+  }
+}

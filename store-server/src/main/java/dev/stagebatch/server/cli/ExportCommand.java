@@ -1,0 +1,64 @@
+package dev.stagebatch.server.cli;
+
+import dev.stagebatch.internal.client.StoreClient;
+import dev.stagebatch.server.files.ExportOutput;
+import java.io.IOException;
+import java.util.concurrent.Callable;
+import java.util.concurrent.atomic.AtomicLong;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+
+/** {@code stagebatch export}. */
+@Command(
+    name = "export",
+    description = "Writes one snapshot of a store to standard output, as JSON Lines.",
+    footer = "A token is read from STAGEBATCH_TOKEN.")
+public final class ExportCommand implements Callable<Integer> {
+  private final Shell shell;
+
+  @Mixin private StoreOptions options = new StoreOptions();
+
+  /** Creates the command for this process. */
+  public ExportCommand() {
+    this(Shell.ofProcess());
+  }
+
+  ExportCommand(Shell shell) {
+    this.shell = shell;
+  }
+
+  @Override
+  public Integer call() {
+    try {
+      return export(new ExportOutput(shell.out()));
+    } catch (IOException e) {
+      shell.err().println("The export is incomplete. Writing it failed: " + e.getMessage());
+      return Exit.BAD_USAGE_OR_FILE;
+    }
+  }
+
+  private int export(ExportOutput output) throws IOException {
+    AtomicLong resources = new AtomicLong();
+    try (StoreClient client = options.connect(shell)) {
+      client
+          .store()
+          .export(
+              count -> {
+                resources.set(count);
+                return output;
+              });
+    } catch (RuntimeException e) {
+      // Also when nothing came at all: an empty file is the whole export of an empty store.
+      output.finishCutShort();
+      shell.err().println("The export is incomplete. " + e.getMessage());
+      return Exit.of(e);
+    }
+    output.finish();
+    if (resources.get() == 0) {
+      // Every valid name is a store, so a mistyped one looks like an empty one.
+      String name = options.store();
+      shell.err().println("The store " + name + " is empty. If it should not be, check --store.");
+    }
+    return Exit.DONE;
+  }
+}

@@ -1,0 +1,32 @@
+package dev.stagebatch.server.cli;
+
+import dev.stagebatch.http.MyClientProvider;
+import dev.stagebatch.internal.client.StoreClient;
+import java.time.Duration;
+import picocli.CommandLine.Option;
+
+/** The options that say which store to talk to. */
+final class StoreOptions {
+  @Option(names = "--url", paramLabel = "URL", description = "Default: http://127.0.0.1:7070.")
+  private String url = "http://127.0.0.1:7070";
+
+  @Option(names = "--store", paramLabel = "NAME", description = "Default: default.")
+  private String store = "default";
+
+  @Option(
+      names = "--timeout",
+      paramLabel = "TIME",
+      description = "How long to try without an answer. Default: 30s.")
+  private Duration timeout = Duration.ofSeconds(30);
+
+  String store() {
+    return store;
+  }
+
+  StoreClient connect(Shell shell) {
+    MyClientProvider provider = MyClientProvider.at(url).store(store).timeout(timeout);
+    // There is no option for the token, since other users can see a command line.
+    String token = shell.environment().getOrDefault("STAGEBATCH_TOKEN", "");
+    return (StoreClient) (token.isBlank() ? provider : provider.token(token)).createClient();
+  }
+}

@@ -1,0 +1,106 @@
+package dev.stagebatch.server.files;
+
+import static java.nio.charset.StandardCharsets.UTF_16BE;
+import static java.nio.charset.StandardCharsets.UTF_16LE;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.BufferedInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.Reader;
+import java.nio.ByteBuffer;
+import java.nio.CharBuffer;
+import java.nio.charset.Charset;
+import java.nio.charset.CharsetDecoder;
+import java.nio.charset.CoderResult;
+import org.apache.commons.compress.compressors.gzip.GzipCompressorInputStream;
+
+/**
+ * The characters of a JSON file, gzipped or not, in any Unicode encoding. Unlike the JDK's reader,
+ * it hands out all that comes before a bad byte, so the parser fails on the right line.
+ */
+final class DecodedText extends Reader {
+  private static final int BUFFER = 1 << 16;
+
+  private final InputStream source;
+  private final CharsetDecoder decoder;
+  private final ByteBuffer bytes = ByteBuffer.allocate(BUFFER).flip();
+  private final CharBuffer chars = CharBuffer.allocate(BUFFER).flip();
+  private boolean ended;
+
+  private DecodedText(InputStream source, Charset charset) {
+    this.source = source;
+    this.decoder = charset.newDecoder();
+  }
+
+  static DecodedText of(InputStream file) throws IOException {
+    InputStream source = new BufferedInputStream(file, BUFFER);
+    if (GzipCompressorInputStream.matches(start(source), 2)) {
+      // The JDK's reader takes a late or damaged member for the end of the file.
+      source =
+          new BufferedInputStream(
+              GzipCompressorInputStream.builder()
+                  .setInputStream(source)
+                  .setDecompressConcatenated(true)
+                  .get());
+    }
+    return new DecodedText(source, charset(start(source)));
+  }
+
+  @Override
+  public int read(char[] target, int offset, int length) throws IOException {
+    if (!chars.hasRemaining() && !decode()) {
+      return -1;
+    }
+    int count = Math.min(length, chars.remaining());
+    chars.get(target, offset, count);
+    return count;
+  }
+
+  @Override
+  public void close() throws IOException {
+    source.close();
+  }
+
+  private boolean decode() throws IOException {
+    while (true) {
+      CoderResult result = decoder.decode(bytes, chars.clear(), ended);
+      if (chars.flip().hasRemaining()) {
+        return true;
+      } else if (result.isError()) {
+        throw new IllegalArgumentException(
+            "The text is not valid %s at the byte 0x%02X. Save the whole file as UTF-8."
+                .formatted(decoder.charset(), bytes.get(bytes.position())));
+      } else if (ended) {
+        return false;
+      }
+      bytes.compact();
+      int count = source.read(bytes.array(), bytes.position(), bytes.remaining());
+      ended = count < 0;
+      bytes.position(bytes.position() + Math.max(count, 0)).flip();
+    }
+  }
+
+  /** Peeks at four bytes. Spaces stand in for those that are missing. */
+  private static byte[] start(InputStream source) throws IOException {
+    byte[] start = {' ', ' ', ' ', ' '};
+    source.mark(start.length);
+    source.readNBytes(start, 0, start.length);
+    source.reset();
+    return start;
+  }
+
+  /** JSON starts with a byte-order mark or with ASCII, whose zero bytes give the encoding away. */
+  private static Charset charset(byte[] start) {
+    int first = ByteBuffer.wrap(start).getChar(0);
+    int second = ByteBuffer.wrap(start).getChar(2);
+    if (first == 0) {
+      return Charset.forName("UTF-32BE");
+    } else if (first == 0xFEFF || start[0] == 0) {
+      return UTF_16BE;
+    } else if (first == 0xFFFE || start[1] == 0) {
+      return second == 0 ? Charset.forName("UTF-32LE") : UTF_16LE;
+    }
+    return UTF_8;
+  }
+}

@@ -1,0 +1,85 @@
+package dev.stagebatch.server.jetty;
+
+import java.io.InputStream;
+import java.nio.ByteBuffer;
+import java.util.ArrayDeque;
+import java.util.Deque;
+
+/** A body in memory, in pieces: it grows without copying, and shrinks as it is read. */
+final class BodyBuffer {
+  private static final int BLOCK_BYTES = 64 * 1024;
+
+  private final Deque<ByteBuffer> blocks = new ArrayDeque<>(2);
+  private long size;
+
+  /** Is asked before a block is allocated, and may refuse. */
+  interface Charge {
+    void accept(int bytes, long total);
+  }
+
+  long size() {
+    return size;
+  }
+
+  void append(ByteBuffer bytes, Charge charge) {
+    while (bytes.hasRemaining()) {
+      ByteBuffer last = blocks.peekLast();
+      if (last == null || !last.hasRemaining()) {
+        // Doubling keeps what is held within twice what has arrived.
+        int capacity = (int) Math.min(BLOCK_BYTES, Math.max(bytes.remaining(), size));
+        charge.accept(capacity, size + capacity);
+        last = ByteBuffer.allocate(capacity);
+        blocks.add(last);
+      }
+      int count = Math.min(bytes.remaining(), last.remaining());
+      last.put(last.position(), bytes, bytes.position(), count).position(last.position() + count);
+      bytes.position(bytes.position() + count);
+      size += count;
+    }
+  }
+
+  /** Reads the body, and keeps it. */
+  InputStream peek() {
+    return new Drain(new ArrayDeque<>(blocks));
+  }
+
+  /** Reads the body for the last time. */
+  InputStream drain() {
+    return new Drain(blocks);
+  }
+
+  void clear() {
+    blocks.clear();
+  }
+
+  private static final class Drain extends InputStream {
+    private final Deque<ByteBuffer> rest;
+    private int position;
+
+    Drain(Deque<ByteBuffer> rest) {
+      this.rest = rest;
+    }
+
+    @Override
+    public int read() {
+      byte[] one = new byte[1];
+      return read(one, 0, 1) < 0 ? -1 : one[0] & 0xff;
+    }
+
+    @Override
+    public int read(byte[] bytes, int offset, int length) {
+      ByteBuffer block = rest.peek();
+      if (block == null) {
+        return -1;
+      }
+      int count = Math.min(length, block.position() - position);
+      block.get(position, bytes, offset, count);
+      position += count;
+      if (position == block.position()) {
+        rest.remove();
+        position = 0;
+      }
+      return count;
+    }
+  }
+}

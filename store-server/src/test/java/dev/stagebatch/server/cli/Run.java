@@ -1,0 +1,86 @@
+package dev.stagebatch.server.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.stagebatch.internal.protocol.RequestSize;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.PrintStream;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import picocli.CommandLine;
+
+/** What a command did, run in this process. */
+record Run(int exitCode, String out, String err) {
+  static final class Builder {
+    private final List<String> options = new ArrayList<>();
+    private InputStream in = InputStream.nullInputStream();
+    private final ByteArrayOutputStream captured = new ByteArrayOutputStream();
+    private OutputStream out = captured;
+    private RequestSize requestSize = RequestSize.DEFAULT;
+    private boolean terminal;
+    private final Map<String, String> environment = new HashMap<>();
+
+    private Builder(String url) {
+      options.add("--url=" + url);
+    }
+
+    Builder in(String text) {
+      in = new ByteArrayInputStream(text.getBytes(UTF_8));
+      return this;
+    }
+
+    Builder out(OutputStream target) {
+      out = target;
+      return this;
+    }
+
+    Builder partsOf(int operations) {
+      requestSize = new RequestSize(operations, RequestSize.DEFAULT.bytes());
+      return this;
+    }
+
+    Builder onTerminal() {
+      terminal = true;
+      return this;
+    }
+
+    Builder store(String name) {
+      options.add("--store=" + name);
+      return this;
+    }
+
+    Builder token(String token) {
+      environment.put("STAGEBATCH_TOKEN", token);
+      return this;
+    }
+
+    Run importing(String... args) {
+      return run(shell -> new ImportCommand(shell, requestSize), args);
+    }
+
+    Run exporting(String... args) {
+      return run(ExportCommand::new, args);
+    }
+
+    private Run run(Function<Shell, Object> command, String... args) {
+      ByteArrayOutputStream err = new ByteArrayOutputStream();
+      Shell shell = new Shell(in, out, new PrintStream(err, true, UTF_8), terminal, environment);
+      int exitCode =
+          new CommandLine(command.apply(shell))
+              .setOverwrittenOptionsAllowed(true)
+              .execute(Stream.concat(options.stream(), Stream.of(args)).toArray(String[]::new));
+      return new Run(exitCode, captured.toString(UTF_8), err.toString(UTF_8));
+    }
+  }
+
+  static Builder at(Object url) {
+    return new Builder(url.toString());
+  }
+}
