@@ -22,7 +22,6 @@
     <module>sdk-testkit</module>
     <module>store-server</module>
     <module>sdk-spring</module>
-    <module>sdk-spring-boot3</module>
     <module>sdk-examples</module>
     <module>tests</module>
     <module>benchmarks</module>
@@ -113,6 +112,11 @@
       <dependency>
         <groupId>dev.stagebatch</groupId>
         <artifactId>sdk-spring</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.stagebatch</groupId>
+        <artifactId>tests-fixtures</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -309,11 +313,14 @@
   </build>
 
   <profiles>
-    <!-- On unless one of the profiles below is. -->
+    <!-- The linters hook into javac, so they need a JDK that they know. -->
     <profile>
       <id>lint</id>
       <activation>
-        <activeByDefault>true</activeByDefault>
+        <jdk>[17,26)</jdk>
+        <property>
+          <name>!quick</name>
+        </property>
       </activation>
       <build>
         <plugins>
@@ -374,13 +381,6 @@
         </plugins>
       </build>
     </profile>
-    <!-- The linters hook into javac, so they need a JDK that they know. -->
-    <profile>
-      <id>newer-jdk</id>
-      <activation>
-        <jdk>[26,)</jdk>
-      </activation>
-    </profile>
     <profile>
       <id>quick</id>
       <activation>
@@ -392,11 +392,25 @@
         <maven.javadoc.skip>true</maven.javadoc.skip>
       </properties>
     </profile>
-    <!-- Compiles, and sdk-examples then runs the demo. -->
+    <!-- Compiles without the linters, and sdk-examples then runs the demo. -->
     <profile>
       <id>demo</id>
       <build>
         <defaultGoal>compile</defaultGoal>
+        <plugins>
+          <plugin>
+            <artifactId>maven-compiler-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>default-compile</id>
+                <configuration>
+                  <annotationProcessorPaths combine.self="override"/>
+                  <compilerArgs combine.self="override"/>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
       </build>
     </profile>
   </profiles>

@@ -9,7 +9,7 @@
   </parent>
 
   <artifactId>sdk-examples</artifactId>
-  <description>Runnable examples, and the tests that hold the manual, the API and the architecture in place.</description>
+  <description>Runnable examples.</description>
 
   <properties>
     <unpublished>true</unpublished>
@@ -40,17 +40,6 @@
     <dependency>
       <groupId>dev.stagebatch</groupId>
       <artifactId>sdk-testkit</artifactId>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>dev.stagebatch</groupId>
-      <artifactId>sdk-spring</artifactId>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>com.tngtech.archunit</groupId>
-      <artifactId>archunit</artifactId>
-      <version>1.5.1</version>
       <scope>test</scope>
     </dependency>
   </dependencies>

@@ -13,8 +13,13 @@
   <description>The modules that only test.</description>
 
   <modules>
+    <module>fixtures</module>
     <module>values</module>
+    <module>contract</module>
+    <module>faults</module>
     <module>compatibility</module>
+    <module>boot3</module>
+    <module>manual</module>
   </modules>
 
   <properties>

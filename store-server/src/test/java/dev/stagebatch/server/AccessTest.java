@@ -2,9 +2,9 @@ package dev.stagebatch.server;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.stagebatch.fixtures.Http;
 import dev.stagebatch.server.access.Grant;
 import dev.stagebatch.server.access.TokenFile;
-import dev.stagebatch.server.fixture.Http;
 import dev.stagebatch.store.routes.Route;
 import java.nio.file.Path;
 import java.util.Locale;

@@ -4,10 +4,10 @@ import static dev.stagebatch.internal.limits.Limits.MIB;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.stagebatch.fixtures.Http;
+import dev.stagebatch.fixtures.RawHttp;
+import dev.stagebatch.fixtures.ServerProcess;
 import dev.stagebatch.internal.batch.BatchIds;
-import dev.stagebatch.server.fixture.Http;
-import dev.stagebatch.server.fixture.RawHttp;
-import dev.stagebatch.server.fixture.ServerProcess;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.ArrayList;

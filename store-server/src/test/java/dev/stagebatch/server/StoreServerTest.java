@@ -6,8 +6,8 @@ import static org.awaitility.Awaitility.await;
 
 import dev.stagebatch.MyClient;
 import dev.stagebatch.ResourceType;
+import dev.stagebatch.fixtures.Http;
 import dev.stagebatch.http.MyClientProvider;
-import dev.stagebatch.server.fixture.Http;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;

@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import dev.stagebatch.fixtures.ServerProcess;
 import dev.stagebatch.server.StoreServer;
-import dev.stagebatch.server.fixture.ServerProcess;
 import java.io.File;
 import java.io.OutputStream;
 import java.nio.file.Path;

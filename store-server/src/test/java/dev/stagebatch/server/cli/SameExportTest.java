@@ -2,8 +2,8 @@ package dev.stagebatch.server.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.stagebatch.fixtures.TestPostgres;
 import dev.stagebatch.server.StoreServer;
-import dev.stagebatch.server.fixture.TestPostgres;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.DriverManager;

@@ -5,10 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import dev.stagebatch.fixtures.Http;
+import dev.stagebatch.fixtures.RawHttp;
+import dev.stagebatch.fixtures.ServerProcess;
 import dev.stagebatch.server.StoreServer;
-import dev.stagebatch.server.fixture.Http;
-import dev.stagebatch.server.fixture.RawHttp;
-import dev.stagebatch.server.fixture.ServerProcess;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;

@@ -1,6 +1,6 @@
 package dev.stagebatch.server.fuzz;
 
-import static dev.stagebatch.server.fixture.Http.gzip;
+import static dev.stagebatch.fixtures.Http.gzip;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_16;
 import static java.nio.charset.StandardCharsets.UTF_8;

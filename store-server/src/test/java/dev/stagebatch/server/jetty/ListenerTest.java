@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import dev.stagebatch.fixtures.Http;
+import dev.stagebatch.fixtures.RawHttp;
 import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.internal.protocol.Protocol;
@@ -13,8 +15,6 @@ import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.server.access.Hosts;
 import dev.stagebatch.server.admission.Admission;
 import dev.stagebatch.server.admission.Quota;
-import dev.stagebatch.server.fixture.Http;
-import dev.stagebatch.server.fixture.RawHttp;
 import dev.stagebatch.server.metrics.Metrics;
 import dev.stagebatch.store.commit.CommitListener;
 import dev.stagebatch.store.engine.Engine;

@@ -11,6 +11,7 @@ import static org.awaitility.Awaitility.await;
 
 import dev.stagebatch.BatchState;
 import dev.stagebatch.ResourceKey;
+import dev.stagebatch.fixtures.TestPostgres;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.BatchIds;
 import dev.stagebatch.internal.batch.Fingerprint;
@@ -21,7 +22,6 @@ import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.query.Consistency;
 import dev.stagebatch.internal.query.Lookup;
-import dev.stagebatch.server.fixture.TestPostgres;
 import dev.stagebatch.store.commit.CommitListener;
 import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.memory.MemoryStorage;

@@ -1,0 +1,59 @@
+package dev.stagebatch.contract;
+
+import static dev.stagebatch.Effect.CREATED;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import dev.stagebatch.Query;
+import dev.stagebatch.ResourceType;
+import dev.stagebatch.internal.access.ApiAccess;
+import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.json.JsonIn;
+import java.io.IOException;
+import java.math.BigDecimal;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+@OnEveryStorage
+class ChinookTest extends Contract {
+  private static final Path CHINOOK = Path.of("../../../shared/data/chinook/chinook.jsonl");
+  private static final ResourceType<String> ALBUM = Verbatim.as("album", "any");
+  private static final ResourceType<String> TRACK = Verbatim.as("track", "any");
+  private static final ResourceType<String> CUSTOMER = Verbatim.as("customer", "any");
+  private static final ResourceType<Row> INVOICE = ResourceType.of("invoice", Row.class, Row::id);
+  private static final ResourceType<Row> LINE = ResourceType.of("invoice-line", Row.class, Row::id);
+
+  record Row(String id, BigDecimal total) {}
+
+  @Test
+  void oneBlockDeletesACustomerWithItsInvoicesAndTheirLines() throws IOException {
+    assumeTrue(Files.exists(CHINOOK));
+    List<Op> lines =
+        Files.readAllLines(CHINOOK).stream().map(line -> JsonIn.parse(line, Op::read)).toList();
+    assertThat(client.executeBatchRequest(ApiAccess.get().request(null, lines)).count(CREATED))
+        .isEqualTo(15_607);
+    Query<Row> invoices = Query.of(INVOICE).referencing(CUSTOMER, "2");
+    assertThat(client.query(Query.of(TRACK).referencing(ALBUM, "1"))).hasSize(10);
+    assertThat(client.query(invoices)).hasSize(7);
+    assertThat(client.query(Query.of(INVOICE)).map(Row::total).reduce(BigDecimal::add))
+        .contains(new BigDecimal("2328.60"));
+
+    client.runInTransaction(
+        tx -> {
+          tx.delete(CUSTOMER, "2");
+          tx.query(invoices)
+              .forEach(
+                  invoice -> {
+                    tx.delete(INVOICE, invoice.id());
+                    tx.query(Query.of(LINE).referencing(INVOICE, invoice.id()))
+                        .forEach(line -> tx.delete(LINE, line.id()));
+                  });
+        });
+
+    assertThat(other.find(CUSTOMER, "2")).isEmpty();
+    assertThat(other.query(Query.of(INVOICE)).count()).isEqualTo(412 - 7);
+    assertThat(other.query(Query.of(LINE)).count()).isEqualTo(2240 - 38);
+  }
+}

@@ -1,0 +1,154 @@
+package dev.stagebatch.contract;
+
+import static dev.stagebatch.contract.Item.ITEM;
+import static dev.stagebatch.contract.Item.item;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowableOfType;
+
+import dev.stagebatch.BatchExecutionResult;
+import dev.stagebatch.BatchRejectedException;
+import dev.stagebatch.BatchRequest;
+import dev.stagebatch.MyClient;
+import dev.stagebatch.Query;
+import dev.stagebatch.Resources;
+import dev.stagebatch.Versioned;
+import dev.stagebatch.http.MyClientProvider;
+import dev.stagebatch.internal.client.StoreClient;
+import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.protocol.Store;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.params.Parameter;
+
+/** Gives each test an empty store of its own, and two clients that share nothing but that store. */
+@ExtendWith(Servers.Resolver.class)
+@Timeout(value = 5, unit = TimeUnit.MINUTES)
+abstract class Contract {
+  static final boolean LONG = Boolean.getBoolean("stagebatch.long");
+  static final Query<Item> ALL = Query.of(ITEM);
+  private static final AtomicInteger STORES = new AtomicInteger();
+  private static final Duration CONFLICT_TIMEOUT = Duration.ofSeconds(30);
+
+  @Parameter Deployment deployment;
+  final String storeName = "store-" + STORES.incrementAndGet();
+  MyClient client;
+  MyClient other;
+
+  private final List<MyClient> opened = new CopyOnWriteArrayList<>();
+  private Servers servers;
+
+  @BeforeEach
+  void connectClients(Servers shared) {
+    servers = shared;
+    client = connect(provider());
+    other = connect(provider());
+  }
+
+  @AfterEach
+  void closeClients() {
+    opened.forEach(MyClient::close);
+  }
+
+  String url() {
+    return servers.url(
+        deployment.backend, deployment == Deployment.TWO_NODES ? opened.size() % 2 : 0);
+  }
+
+  MyClientProvider provider() {
+    return MyClientProvider.at(url()).store(storeName);
+  }
+
+  MyClient connect(MyClientProvider provider) {
+    MyClient plain = open(provider);
+    return deployment.requestSize.equals(RequestSize.DEFAULT)
+        ? plain
+        : over(storeOf(plain), deployment.requestSize);
+  }
+
+  MyClient connect(RequestSize requestSize) {
+    return over(storeOf(open(provider())), requestSize);
+  }
+
+  MyClient tapped(Tap tap) {
+    return over(tap.around(storeOf(open(provider()))), deployment.requestSize);
+  }
+
+  MyClient open(MyClientProvider provider) {
+    MyClient created = provider.createClient();
+    opened.add(created);
+    return created;
+  }
+
+  static Store storeOf(MyClient client) {
+    return ((StoreClient) client).store();
+  }
+
+  private static MyClient over(Store store, RequestSize requestSize) {
+    return new StoreClient(store, requestSize, CONFLICT_TIMEOUT, () -> {});
+  }
+
+  static BatchRequest.Builder batch(Item... writes) {
+    return BatchRequest.builder().writeAll(ITEM, List.of(writes));
+  }
+
+  BatchExecutionResult execute(BatchRequest.Builder batch) {
+    return client.executeBatchRequest(batch.build());
+  }
+
+  /** Writes the items as one batch through the other client, and returns the new version. */
+  long put(Item... items) {
+    return other.executeBatchRequest(batch(items).build()).version();
+  }
+
+  BatchRejectedException rejection(BatchRequest.Builder batch) {
+    assertThatThrownBy(() -> client.dryRun(batch.build()))
+        .isInstanceOf(BatchRejectedException.class);
+    return catchThrowableOfType(BatchRejectedException.class, () -> execute(batch));
+  }
+
+  List<Item> stored() {
+    return other.query(ALL).toList();
+  }
+
+  long storeVersion() {
+    return other.dryRun(batch().build()).version();
+  }
+
+  long versionOf(String id) {
+    return other.findVersioned(ITEM, id).map(Versioned::version).orElse(0L);
+  }
+
+  static Item get(Resources from, String id) {
+    return from.find(ITEM, id).orElseThrow();
+  }
+
+  static List<String> ids(Resources from, Query<Item> query) {
+    return from.query(query).map(Item::id).toList();
+  }
+
+  /** Returns items whose ids sort as their numbers do. */
+  static Item[] numbered(int count, String... refs) {
+    return IntStream.range(0, count)
+        .mapToObj(i -> item("n%05d".formatted(i), i, refs))
+        .toArray(Item[]::new);
+  }
+
+  /** Returns an action that does nothing after its first run, to disturb only a first attempt. */
+  static Runnable once(Runnable action) {
+    AtomicBoolean done = new AtomicBoolean();
+    return () -> {
+      if (!done.getAndSet(true)) {
+        action.run();
+      }
+    };
+  }
+}

@@ -1,0 +1,82 @@
+package dev.stagebatch.contract;
+
+import static dev.stagebatch.contract.Item.ITEM;
+import static dev.stagebatch.contract.Item.item;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.stagebatch.MyClient;
+import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.query.Consistency;
+import dev.stagebatch.internal.query.Scan;
+import java.util.List;
+import java.util.Random;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.provider.EnumSource;
+
+/** The checker can fail: each test breaks one safeguard with a test double, and it says so. */
+@ParameterizedClass(name = "{0}")
+@EnumSource(value = Deployment.class, names = "MEMORY")
+class HistoryCheckerTest extends Contract {
+  private final Random random = new Random(1);
+  private History history;
+
+  @BeforeEach
+  void begin() {
+    put(Program.PARENTS.stream().map(id -> item(id, 0)).toArray(Item[]::new));
+    history = new History(stored());
+  }
+
+  @Test
+  void withGuardsDroppedItReportsThatCommitsAreNotSerializable() {
+    run(
+        tapped(
+            (method, arguments) -> {
+              if (method.equals("commit")) {
+                history.run(other, Program.random(random));
+                arguments[1] = new Batch(((Batch) arguments[1]).operations(), List.of());
+              }
+            }));
+
+    assertThat(history.anomalies(stored()))
+        .anyMatch(anomaly -> anomaly.startsWith("Not serializable"));
+  }
+
+  @Test
+  void withReadsUncheckedItReportsTornReads() {
+    run(
+        tapped(
+            (method, arguments) -> {
+              if (arguments[0] instanceof Scan scan
+                  && scan.consistency().since() != null
+                  && random.nextBoolean()) {
+                history.run(other, Program.random(random));
+                arguments[0] = new Scan(scan.range(), scan.limit(), Consistency.NONE);
+              }
+            }));
+
+    assertThat(history.anomalies(stored())).anyMatch(anomaly -> anomaly.startsWith("Torn read"));
+  }
+
+  @Test
+  void withAStaleReplicaItReportsTheRealTimeOrder() {
+    MyClient replica = connect(provider().store(storeName + "-replica"));
+    replica.apply(batch().writeAll(ITEM, stored()).build());
+
+    for (int i = 0; i < 40; i++) {
+      Program program = Program.random(random);
+      history.run(program.writes() ? client : replica, program);
+    }
+
+    assertThat(history.anomalies(stored()))
+        .isNotEmpty()
+        .allMatch(anomaly -> anomaly.startsWith("Out of real-time order"));
+  }
+
+  private void run(MyClient broken) {
+    for (int i = 0; i < 40; i++) {
+      history.run(broken, Program.random(random));
+    }
+  }
+}

@@ -1,0 +1,21 @@
+package dev.stagebatch.contract;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.ResourceType;
+import java.util.List;
+
+/** The suite's resource: a number, and references to other items. */
+record Item(String id, long n, List<String> refs) {
+  static final ResourceType<Item> ITEM =
+      ResourceType.of("item", Item.class, Item::id)
+          .referencesAll(
+              item -> item.refs.stream().map(id -> new ResourceKey("item", id)).toList());
+
+  static Item item(String id, long n, String... refs) {
+    return new Item(id, n, List.of(refs));
+  }
+
+  Item plus(long amount) {
+    return new Item(id, n + amount, refs);
+  }
+}

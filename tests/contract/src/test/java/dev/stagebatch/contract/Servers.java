@@ -1,0 +1,78 @@
+package dev.stagebatch.contract;
+
+import dev.stagebatch.contract.Deployment.Backend;
+import dev.stagebatch.fixtures.TestPostgres;
+import dev.stagebatch.server.StoreServer;
+import dev.stagebatch.testkit.MockStore;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.EnumMap;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.extension.ExtensionContext;
+import org.junit.jupiter.api.extension.ParameterContext;
+import org.junit.jupiter.api.extension.support.TypeBasedParameterResolver;
+
+/** The servers that the whole suite shares. Each starts when first needed; JUnit closes them. */
+final class Servers implements AutoCloseable {
+  private final Path directory;
+  private final Map<Backend, String> databases = new EnumMap<>(Backend.class);
+  private final Map<String, String> urls = new HashMap<>();
+  private final List<Runnable> closers = new ArrayList<>();
+
+  static final class Resolver extends TypeBasedParameterResolver<Servers> {
+    @Override
+    public Servers resolveParameter(ParameterContext parameter, ExtensionContext context) {
+      return context
+          .getRoot()
+          .getStore(ExtensionContext.Namespace.GLOBAL)
+          .computeIfAbsent(Servers.class, unused -> new Servers(), Servers.class);
+    }
+  }
+
+  private Servers() {
+    try {
+      directory = Files.createTempDirectory("stagebatch-contract");
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  synchronized String url(Backend backend, int node) {
+    return urls.computeIfAbsent(backend + " " + node, unused -> start(backend));
+  }
+
+  private String start(Backend backend) {
+    if (backend == Backend.MEMORY) {
+      MockStore mock = MockStore.start();
+      closers.add(mock::close);
+      return mock.url();
+    }
+    String database = databases.computeIfAbsent(backend, unused -> newDatabase(backend, directory));
+    StoreServer server = StoreServer.builder().database(database).port(0).start();
+    closers.add(server::close);
+    return server.url();
+  }
+
+  static String newDatabase(Backend backend, Path directory) {
+    return backend == Backend.SQLITE
+        ? directory.resolve("contract.db").toString()
+        : TestPostgres.newDatabase();
+  }
+
+  @Override
+  public void close() throws IOException {
+    closers.forEach(Runnable::run);
+    try (Stream<Path> files = Files.walk(directory)) {
+      for (Path file : files.sorted(Comparator.reverseOrder()).toList()) {
+        Files.delete(file);
+      }
+    }
+  }
+}

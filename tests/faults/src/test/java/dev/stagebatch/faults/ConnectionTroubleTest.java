@@ -1,0 +1,110 @@
+package dev.stagebatch.faults;
+
+import static dev.stagebatch.faults.Node.eventually;
+import static dev.stagebatch.fixtures.TestPostgres.ask;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.stagebatch.faults.Node.Attempt;
+import dev.stagebatch.fixtures.TestPostgres;
+import java.sql.SQLException;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+
+/** What a node makes of PostgreSQL's errors, and of its silence. */
+@Timeout(180)
+class ConnectionTroubleTest {
+  private final String database = TestPostgres.newDatabase();
+
+  @Test
+  void aHostThatDropsPacketsGives503WithoutAnySocketTimingOut() throws Exception {
+    try (DatabaseProxy proxy = new DatabaseProxy(database);
+        Node node = new Node(proxy.jdbcUrl() + "&socketTimeout=0")) {
+      node.write("before");
+      proxy.fallSilentAt("dropped");
+
+      assertThat(node.commit("dropped").summary()).isEqualTo("503 unavailable");
+
+      node.awaitState("down");
+      assertThat(node.find("before").summary()).isEqualTo("503 unavailable");
+      proxy.speakAgain();
+      node.awaitState("up");
+      node.write("dropped");
+    }
+  }
+
+  @Test
+  void aStatementThatIsMerelySlowIsLeftToFinish() throws Exception {
+    try (Node node = new Node(database)) {
+      onWrite("PERFORM pg_sleep(3.5)");
+      Attempt slow = node.commit("slow");
+
+      // Nor is it broken off when only the connection that watches the server is lost.
+      eventually()
+          .until(
+              () ->
+                  ask(
+                      database,
+                      "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = current_database() AND query LIKE 'SELECT pg_is_in_recovery%'"),
+              "t"::equals);
+
+      assertThat(slow.summary()).isEqualTo("200 COMPLETED");
+    }
+  }
+
+  @Test
+  void aDatabaseThatIsReadOnlyForNewSessionsIsShownAndLeftBehind() throws Exception {
+    String alter = "ALTER DATABASE " + ask(database, "SELECT current_database()");
+    try (Node node = new Node(database)) {
+      ask(database, alter + " SET default_transaction_read_only = on");
+
+      assertThat(node.commit("a").summary()).isEqualTo("503 unavailable");
+      node.awaitState("read-only");
+      assertThat(node.find("a").summary()).isEqualTo("200");
+
+      ask(database, "BEGIN READ WRITE; " + alter + " RESET ALL; COMMIT");
+      node.write("a");
+    }
+  }
+
+  @Test
+  void aTransactionTimeoutMeansThatNothingWasApplied() throws Exception {
+    try (Node node = new Node(database)) {
+      trigger("stagebatch_store", "RAISE SQLSTATE '25P04'"); // as PostgreSQL 17 does by itself
+
+      assertThat(node.commit("a").summary()).isEqualTo("503 unavailable");
+    }
+  }
+
+  @Test
+  void aFailedCommitIsJudgedByItsCodeAndItsSessionInAnyLanguage() throws Exception {
+    try (DatabaseProxy german = new DatabaseProxy(database);
+        Node node = new Node(german.jdbcUrl())) {
+      onWrite("RAISE SQLSTATE '53100' USING MESSAGE = 'Kein Platz mehr'");
+      assertThat(node.commit("a").summary()).isEqualTo("507 storage-full");
+
+      onWrite("RAISE SQLSTATE '40P01' USING MESSAGE = 'Verklemmung'");
+      assertThat(node.commit("a").summary()).isEqualTo("503 unavailable");
+
+      onWrite("PERFORM pg_terminate_backend(pg_backend_pid())");
+      assertThat(node.commit("a").summary()).isEqualTo("500 outcome-unknown");
+
+      onWrite("RAISE NOTICE 'Nur ein Hinweis'");
+      assertThat(node.commit("a").summary()).isEqualTo("200 COMPLETED");
+    }
+  }
+
+  /** A batch's resources are written in the round trip that commits. */
+  private void onWrite(String statement) throws SQLException {
+    trigger("stagebatch_resource", statement);
+  }
+
+  private void trigger(String table, String statement) throws SQLException {
+    ask(
+        database,
+        """
+        CREATE OR REPLACE FUNCTION trouble() RETURNS trigger LANGUAGE plpgsql AS
+          $$ BEGIN %s; RETURN NULL; END $$;
+        CREATE OR REPLACE TRIGGER trouble BEFORE INSERT ON %s EXECUTE FUNCTION trouble()"""
+            .formatted(statement, table));
+  }
+}

@@ -1,0 +1,96 @@
+package dev.stagebatch.faults;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.stagebatch.MyClient;
+import dev.stagebatch.http.MyClientProvider;
+import dev.stagebatch.internal.client.StoreClient;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.protocol.Store;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+
+/** Eight threads make transfers through the proxy while disasters strike, and then an audit. */
+final class FaultRun {
+  static final boolean FULL = Boolean.getBoolean("stagebatch.long");
+
+  private static final long SEED = Long.getLong("stagebatch.seed", 1);
+  private static final int TRANSFERS = FULL ? 2000 : 100;
+  private static final int THREADS = 8;
+  private static final int STAGED_EVERY = 5;
+
+  /** Short, so that calls do give up. */
+  private static final Duration TIMEOUT = Duration.ofSeconds(1);
+
+  interface Disaster {
+    void strike() throws Exception;
+  }
+
+  private final MishapPlan plan = new MishapPlan(SEED);
+  private final ExecutorService threads = Executors.newFixedThreadPool(THREADS);
+  private final Bank bank;
+  private int transfers;
+
+  private FaultRun(Bank bank) {
+    this.bank = bank;
+  }
+
+  static void run(String name, Nodes nodes, List<Disaster> disasters) throws Exception {
+    FaultRun run;
+    try (MyClient direct = MyClientProvider.at(nodes.anyUrl()).createClient()) {
+      run = new FaultRun(new Bank(SEED, direct));
+    }
+    try (FaultProxy proxy = new FaultProxy(nodes, run.plan);
+        MyClient client = MyClientProvider.at(proxy.url()).timeout(TIMEOUT).createClient()) {
+      run.transferThrough(client, disasters);
+      assertThat(proxy.deliverKeptCopies()).isNotEmpty().noneMatch(line -> line.contains(" 5"));
+    } finally {
+      run.threads.shutdownNow();
+    }
+    try (MyClient direct = MyClientProvider.at(nodes.anyUrl()).createClient()) {
+      run.bank.audit(direct);
+    }
+    System.out.printf(
+        "Fault run on %s, seed %d: %d transfers, %d kills, %s, %s%n",
+        name, SEED, run.transfers, disasters.size(), run.bank.counts(), run.plan.counts());
+  }
+
+  private void transferThrough(MyClient client, List<Disaster> disasters) throws Exception {
+    int slice = TRANSFERS / (disasters.size() + 1);
+    for (Disaster disaster : disasters) {
+      List<Future<?>> started = start(slice, client);
+      finish(List.of(started.get(slice / 3)));
+      disaster.strike();
+      finish(started);
+    }
+    finish(start(TRANSFERS - transfers, client));
+    // A run that never met one of the cases would prove nothing about it.
+    while (bank.counts().size() < Bank.End.values().length
+        || plan.counts().size() < Mishap.values().length) {
+      finish(start(4 * THREADS, client));
+    }
+  }
+
+  private List<Future<?>> start(int count, MyClient client) {
+    Store store = ((StoreClient) client).store();
+    MyClient staging = new StoreClient(store, new RequestSize(3, Limits.MIB), TIMEOUT, () -> {});
+    List<Future<?>> started = new ArrayList<>();
+    for (int i = 0; i < count; i++) {
+      int number = transfers++;
+      MyClient chosen = number % STAGED_EVERY == 0 ? staging : client;
+      started.add(threads.submit(() -> bank.transfer(number, chosen)));
+    }
+    return started;
+  }
+
+  private static void finish(List<Future<?>> started) throws Exception {
+    for (Future<?> transfer : started) {
+      transfer.get();
+    }
+  }
+}
