@@ -2,11 +2,17 @@ package dev.stagebatch.server.primary;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.stagebatch.internal.wire.Deadline;
 import dev.stagebatch.store.storage.Health;
 import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.time.Duration;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.PGProperty;
 import org.postgresql.ds.PGSimpleDataSource;
@@ -18,8 +24,10 @@ final class Host {
   private static final Logger LOG = LoggerFactory.getLogger(Host.class);
   private static final int LOGIN_SECONDS = 2;
 
-  /** Missing this costs only a new connection, which gives the second opinion. */
-  private static final int KEPT_MILLIS = 500;
+  /** After this silence a new connection gives a second opinion. */
+  private static final Duration SLOW = Duration.ofMillis(500);
+
+  private static final Duration RENEWAL = Duration.ofSeconds(2);
 
   private static final String LOOK =
       """
@@ -29,6 +37,11 @@ final class Host {
   private final PGSimpleDataSource source;
   private int loginMillis;
   private @Nullable Connection kept;
+  private @Nullable Question open;
+  private volatile @Nullable Deadline renewBy;
+
+  /** A look on the kept connection. It has a thread of its own, as a timeout would close that. */
+  private record Question(FutureTask<Sight> answer, Deadline due) {}
 
   /**
    * A primary, as it was at one look.
@@ -68,42 +81,103 @@ final class Host {
     }
   }
 
-  /** Throws unless the host answers, is a primary, and gives each connection its own session. */
+  /**
+   * Throws unless the host answers, is a primary, and gives each connection its own session. The
+   * kept connection is given up only once there is a new one, since there may be no room for that.
+   */
   Sight look() throws SQLException {
-    if (kept != null) {
+    Sight sight = ask();
+    Deadline renewal = renewBy;
+    if (sight == null || (renewal != null && renewal.hasPassed())) {
       try {
-        return see(kept, KEPT_MILLIS);
+        sight = logIn();
+        renewBy = null;
       } catch (SQLException e) {
-        LOG.debug("The connection that watches {} failed.", this, e);
-        hangUp();
+        if (renewal != null) {
+          renewBy = Deadline.after(RENEWAL);
+        }
+        if (open != null) {
+          sight = await(open, open.due().remaining());
+        }
+        if (sight == null) {
+          throw e;
+        }
       }
     }
-    try {
-      kept = Pooler.connect(source);
-      Sight sight = see(kept, loginMillis);
-      Pooler.requireSessionMode(kept, source);
-      return sight;
-    } catch (SQLException e) {
-      hangUp();
-      throw e;
+    if (sight.health() == Health.READ_ONLY && renewBy == null) {
+      renewBy = Deadline.after(RENEWAL); // a session may stay read-only when new ones no longer are
     }
+    return sight;
+  }
+
+  /** Makes the next look try a new connection. Any thread may call this. */
+  void doubt() {
+    renewBy = Deadline.after(Duration.ZERO);
   }
 
   /** Makes the next look connect anew. */
   void hangUp() {
     try {
-      if (kept != null) {
+      if (kept != null && open != null) {
+        kept.abort(task -> Primary.daemon(task).start());
+      } else if (kept != null) {
         kept.close();
       }
     } catch (SQLException e) {
       LOG.debug("The connection that watches {} failed as it was closed.", this, e);
     }
     kept = null;
+    open = null;
   }
 
   @Override
   public String toString() {
     return source.getServerNames()[0] + ":" + source.getPortNumbers()[0];
+  }
+
+  /** Returns what the kept connection says, or null if it is gone or slow. */
+  private @Nullable Sight ask() {
+    Connection connection = kept;
+    if (connection == null) {
+      return null;
+    }
+    if (open == null) {
+      FutureTask<Sight> answer = new FutureTask<>(() -> see(connection));
+      Primary.daemon(answer).start();
+      open = new Question(answer, Deadline.after(SLOW.plusMillis(loginMillis)));
+    }
+    return await(open, SLOW);
+  }
+
+  private @Nullable Sight await(Question question, Duration patience) {
+    try {
+      Sight sight = question.answer().get(patience.toNanos(), TimeUnit.NANOSECONDS);
+      open = null;
+      return sight;
+    } catch (ExecutionException e) {
+      LOG.debug("The connection that watches {} failed.", this, e);
+      hangUp();
+    } catch (TimeoutException e) {
+      LOG.debug("The connection that watches {} is silent.", this);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+    return null;
+  }
+
+  /** Replaces the kept connection, unless this throws. */
+  private Sight logIn() throws SQLException {
+    Connection connection = Pooler.connect(source);
+    try {
+      Sight sight = see(connection, loginMillis);
+      Pooler.requireSessionMode(connection, source);
+      hangUp();
+      kept = connection;
+      return sight;
+    } catch (SQLException | RuntimeException e) {
+      connection.close();
+      throw e;
+    }
   }
 
   private Sight see(Connection connection, int millis) throws SQLException {

@@ -11,7 +11,6 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicBoolean;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.ds.PGSimpleDataSource;
@@ -26,13 +25,14 @@ import org.slf4j.LoggerFactory;
 public final class Primary implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Primary.class);
   private static final int PAUSE_MILLIS = 500;
-  private static final String TOO_MANY_CONNECTIONS = "53300";
+
+  /** Not authorised, no right to connect, database closed, and too many connections. */
+  private static final List<String> REFUSED = List.of("28", "42501", "55000", "53300");
 
   /** The last primary comes first. */
   private final List<Host> hosts;
 
   private final Set<Connection> connections = ConcurrentHashMap.newKeySet();
-  private final AtomicBoolean doubted = new AtomicBoolean();
   private final ScheduledExecutorService watcher =
       Executors.newSingleThreadScheduledExecutor(Primary::daemon);
   private Runnable onBreak = () -> {};
@@ -91,7 +91,10 @@ public final class Primary implements AutoCloseable {
 
   /** Makes the next look connect anew, since a role's or database's settings apply at login. */
   public void doubt() {
-    doubted.set(true);
+    Sight sight = current;
+    if (sight != null) {
+      sight.host().doubt();
+    }
   }
 
   @Override
@@ -122,9 +125,6 @@ public final class Primary implements AutoCloseable {
       if (watcher.isShutdown()) {
         return;
       }
-      if (doubted.getAndSet(false)) {
-        hosts.get(0).hangUp();
-      }
       try {
         adopt(search(false));
       } catch (SQLException e) {
@@ -149,7 +149,6 @@ public final class Primary implements AutoCloseable {
         if (sight.health() != Health.READ_ONLY) {
           return sight;
         }
-        host.hangUp(); // a session may stay read-only when new ones no longer are
         if (last || (starting && readOnly == null)) {
           readOnly = sight;
         }
@@ -172,6 +171,9 @@ public final class Primary implements AutoCloseable {
       hosts.remove(sight.host());
       hosts.add(0, sight.host());
     }
+    if (sight.health() != Health.READ_ONLY) { // the search is over
+      hosts.subList(1, hosts.size()).forEach(Host::hangUp);
+    }
     current = sight;
     if (health != sight.health()) {
       health = sight.health();
@@ -188,8 +190,9 @@ public final class Primary implements AutoCloseable {
       health = Health.DOWN;
       LOG.warn("The primary {} cannot be used. {}", hosts.get(0), cause.getMessage());
     }
-    // A server that is merely full still serves the connections that it has.
-    if (current != null && !TOO_MANY_CONNECTIONS.equals(cause.getSQLState())) {
+    // A server that refuses a login is alive, and still serves the connections that it has.
+    String code = String.valueOf(cause.getSQLState());
+    if (current != null && REFUSED.stream().noneMatch(code::startsWith)) {
       breakConnections();
     }
   }
@@ -215,7 +218,7 @@ public final class Primary implements AutoCloseable {
     }
   }
 
-  private static Thread daemon(Runnable task) {
+  static Thread daemon(Runnable task) {
     Thread thread = new Thread(task, "stagebatch-primary");
     thread.setDaemon(true);
     return thread;

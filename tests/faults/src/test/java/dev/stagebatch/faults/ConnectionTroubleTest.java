@@ -13,7 +13,12 @@ import org.junit.jupiter.api.Timeout;
 /** What a node makes of PostgreSQL's errors, and of its silence. */
 @Timeout(180)
 class ConnectionTroubleTest {
+  private static final String LOOK = "SELECT pg_is_in_recovery";
+
   private final String database = TestPostgres.newDatabase();
+
+  /** Roles belong to the whole server, so each test names its own. */
+  private final String role = "app_" + Long.toHexString(System.nanoTime());
 
   @Test
   void aHostThatDropsPacketsGives503WithoutAnySocketTimingOut() throws Exception {
@@ -48,6 +53,56 @@ class ConnectionTroubleTest {
               "t"::equals);
 
       assertThat(slow.summary()).isEqualTo("200 COMPLETED");
+    }
+  }
+
+  @Test
+  void aSlowWatcherWhoseLoginFailsCostsNoConnection() throws Exception {
+    try (DatabaseProxy proxy = new DatabaseProxy(asNewRole());
+        Node node = new Node(proxy.jdbcUrl())) {
+      node.write("a");
+      node.awaitFound("a");
+      ask(database, "ALTER ROLE " + role + " NOLOGIN");
+      eventually().until(proxy.stallUntilALogin(LOOK)::isDone);
+
+      proxy.queueLogins();
+      eventually().until(proxy.stallUntilALogin(LOOK)::isDone);
+
+      // No login succeeds, so these are the connections from before.
+      node.awaitState("up");
+      node.write("b");
+      node.awaitFound("b");
+    }
+  }
+
+  @Test
+  void aRefusedLoginCostsNoConnectionAlsoWhenTheWatcherHasNone() throws Exception {
+    try (Node node = new Node(asNewRole())) {
+      node.write("a");
+      node.awaitFound("a");
+      ask(database, "ALTER ROLE " + role + " NOLOGIN");
+
+      endSessions("query LIKE '" + LOOK + "%'");
+
+      node.awaitState("down");
+      node.write("b");
+      node.awaitFound("b");
+    }
+  }
+
+  @Test
+  void theWatcherOfAReadOnlyDatabaseKeepsItsConnectionUntilItHasAnother() throws Exception {
+    String url = asNewRole();
+    new Node(url).close();
+    ask(database, "ALTER ROLE " + role + " SET default_transaction_read_only = on");
+    try (DatabaseProxy proxy = new DatabaseProxy(url);
+        Node node = new Node(proxy.jdbcUrl())) {
+      eventually().until(() -> node.find("a").summary(), "200"::equals);
+      ask(database, "ALTER ROLE " + role + " CONNECTION LIMIT 0");
+
+      eventually().until(proxy.stallUntilALogin(LOOK)::isDone);
+
+      node.awaitState("read-only");
     }
   }
 
@@ -91,6 +146,19 @@ class ConnectionTroubleTest {
       onWrite("RAISE NOTICE 'Nur ein Hinweis'");
       assertThat(node.commit("a").summary()).isEqualTo("200 COMPLETED");
     }
+  }
+
+  /** Returns the URL for a user who, unlike a superuser, can be kept out. */
+  private String asNewRole() throws SQLException {
+    ask(database, "CREATE ROLE %s LOGIN; GRANT ALL ON SCHEMA public TO %<s".formatted(role));
+    return database.replace("user=postgres", "user=" + role);
+  }
+
+  private void endSessions(String condition) {
+    String end =
+        "SELECT count(pg_terminate_backend(pid)) FROM pg_stat_activity WHERE usename = '%s' AND %s"
+            .formatted(role, condition);
+    eventually().until(() -> ask(database, end), "0"::equals);
   }
 
   /** A batch's resources are written in the round trip that commits. */

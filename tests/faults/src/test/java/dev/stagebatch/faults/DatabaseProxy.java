@@ -11,6 +11,7 @@ import java.net.Socket;
 import java.net.URI;
 import java.nio.ByteBuffer;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 
 /**
@@ -25,6 +26,11 @@ final class DatabaseProxy implements AutoCloseable {
   private final URI target;
   private volatile String lastWord;
   private volatile boolean silent;
+  private volatile boolean queueing;
+  private volatile CompletableFuture<Void> nextLogin = new CompletableFuture<>();
+  private volatile Stall stall;
+
+  private record Stall(String text, CompletableFuture<Void> repeated) {}
 
   private interface Work {
     void run() throws IOException;
@@ -45,6 +51,21 @@ final class DatabaseProxy implements AutoCloseable {
     lastWord = text;
   }
 
+  /**
+   * Holds up the next request with this text until somebody tries to log in. The result completes
+   * when the same connection sends that text again.
+   */
+  CompletableFuture<Void> stallUntilALogin(String text) {
+    CompletableFuture<Void> repeated = new CompletableFuture<>();
+    stall = new Stall(text, repeated);
+    return repeated;
+  }
+
+  /** Leaves new connections unanswered, as a pooler with no session to spare does. */
+  void queueLogins() {
+    queueing = true;
+  }
+
   void speakAgain() {
     lastWord = null;
     silent = false;
@@ -53,6 +74,7 @@ final class DatabaseProxy implements AutoCloseable {
   @Override
   public void close() throws IOException {
     listener.close();
+    nextLogin.complete(null);
     for (Socket socket : sockets) {
       socket.close();
     }
@@ -61,6 +83,13 @@ final class DatabaseProxy implements AutoCloseable {
   private void accept() throws IOException {
     while (true) {
       Socket client = listener.accept();
+      CompletableFuture<Void> login = nextLogin;
+      nextLogin = new CompletableFuture<>();
+      login.complete(null);
+      if (queueing) {
+        sockets.add(client);
+        continue;
+      }
       Socket server = new Socket(LOOPBACK, target.getPort());
       sockets.addAll(List.of(client, server));
       client.setTcpNoDelay(true);
@@ -73,7 +102,17 @@ final class DatabaseProxy implements AutoCloseable {
   private void passRequests(Socket client, Socket server) throws IOException {
     try (server) {
       byte[] bytes = new byte[1 << 16];
+      Stall served = null;
       for (int count; (count = client.getInputStream().read(bytes)) >= 0; ) {
+        Stall wanted = stall;
+        if (wanted != null && new String(bytes, 0, count, ISO_8859_1).contains(wanted.text())) {
+          if (wanted.equals(served)) {
+            wanted.repeated().complete(null);
+          } else {
+            served = wanted;
+            nextLogin.join();
+          }
+        }
         String word = lastWord;
         if (word != null && new String(bytes, 0, count, ISO_8859_1).contains(word)) {
           silent = true;
