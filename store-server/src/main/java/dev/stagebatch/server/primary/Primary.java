@@ -11,6 +11,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.ds.PGSimpleDataSource;
@@ -36,6 +37,8 @@ public final class Primary implements AutoCloseable {
   private final ScheduledExecutorService watcher =
       Executors.newSingleThreadScheduledExecutor(Primary::daemon);
   private Runnable onBreak = () -> {};
+  private BooleanSupplier hasReader = () -> true;
+  private volatile boolean loginFailed;
   private volatile @Nullable Sight current;
   private volatile Health health = Health.UP;
 
@@ -53,10 +56,16 @@ public final class Primary implements AutoCloseable {
     adopt(search(true));
   }
 
-  /** Starts to watch. {@code onBreak} runs whenever all connections have been broken. */
+  /**
+   * Starts to watch.
+   *
+   * @param onBreak runs whenever all connections have been broken
+   * @param hasReader tells whether any connection for reads is open
+   */
   @SuppressWarnings("FutureReturnValueIgnored") // each look handles its own failure
-  public void watch(Runnable onBreak) {
+  public void watch(Runnable onBreak, BooleanSupplier hasReader) {
     this.onBreak = onBreak;
+    this.hasReader = hasReader;
     hosts.forEach(Host::limitLogins);
     watcher.scheduleWithFixedDelay(
         this::lookAgain, PAUSE_MILLIS, PAUSE_MILLIS, TimeUnit.MILLISECONDS);
@@ -75,7 +84,7 @@ public final class Primary implements AutoCloseable {
   }
 
   public Health health() {
-    return health;
+    return isLockedOut() ? Health.DOWN : health;
   }
 
   /** Tells whether there is no primary, so that nobody need wait for a connection. */
@@ -110,7 +119,14 @@ public final class Primary implements AutoCloseable {
     if (target == null) {
       throw new SQLException("No PostgreSQL primary answers.");
     }
-    Connection connection = target.host().connect();
+    Connection connection;
+    try {
+      connection = target.host().connect();
+      loginFailed = false;
+    } catch (SQLException e) {
+      loginFailed = true;
+      throw e;
+    }
     connections.removeIf(Primary::isClosed);
     connections.add(connection);
     if (!target.isSameServer(current)) { // it came too late to be broken with the others
@@ -120,6 +136,11 @@ public final class Primary implements AutoCloseable {
     return connection;
   }
 
+  /** The watcher's own session may outlive all others, and proves nothing about logins. */
+  private boolean isLockedOut() {
+    return loginFailed && !hasReader.getAsBoolean();
+  }
+
   private void lookAgain() {
     synchronized (hosts) {
       if (watcher.isShutdown()) {
@@ -127,8 +148,11 @@ public final class Primary implements AutoCloseable {
       }
       try {
         adopt(search(false));
+        if (isLockedOut()) {
+          connect().close(); // a node that is down may get no request that would try
+        }
       } catch (SQLException e) {
-        LOG.debug("There is no primary.", e);
+        LOG.debug("No primary can be used.", e);
       } catch (RuntimeException | OutOfMemoryError e) { // or there would be no next look
         LOG.error("A look at the database failed.", e);
       }

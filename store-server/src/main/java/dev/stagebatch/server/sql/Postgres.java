@@ -50,7 +50,9 @@ final class Postgres implements Database {
     this.durability = durability;
     readers = PostgresPools.pool("read", primary.source(), PostgresPools.READER);
     writers = PostgresPools.pool("write", primary.source(), PostgresPools.WRITER);
-    primary.watch(() -> List.of(readers, writers).forEach(Postgres::renew));
+    primary.watch(
+        () -> List.of(readers, writers).forEach(Postgres::renew),
+        () -> readers.getHikariPoolMXBean().getTotalConnections() > 0);
   }
 
   static Postgres open(String url, @Nullable String password) {

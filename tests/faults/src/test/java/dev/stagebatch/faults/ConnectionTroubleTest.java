@@ -91,6 +91,22 @@ class ConnectionTroubleTest {
   }
 
   @Test
+  void aNodeThatCannotReadIsDownAlthoughItsWatcherIsConnected() throws Exception {
+    try (Node node = new Node(asNewRole())) {
+      node.write("a");
+      node.awaitFound("a");
+      ask(database, "ALTER ROLE " + role + " NOLOGIN");
+      endSessions("query NOT LIKE '" + LOOK + "%'");
+
+      eventually().until(() -> node.find("a").answer().status() == 503 && !node.isReady());
+
+      node.awaitState("down");
+      ask(database, "ALTER ROLE " + role + " LOGIN");
+      node.awaitState("up");
+    }
+  }
+
+  @Test
   void theWatcherOfAReadOnlyDatabaseKeepsItsConnectionUntilItHasAnother() throws Exception {
     String url = asNewRole();
     new Node(url).close();

@@ -75,6 +75,10 @@ final class Node implements AutoCloseable {
     eventually().until(() -> find(id).answer().json().path("resources").size() == 1);
   }
 
+  boolean isReady() {
+    return http.get("/health").status() == 200;
+  }
+
   /** Waits until both {@code /health} and the metrics show this state of the database. */
   void awaitState(String state) {
     String health =
