@@ -23,9 +23,12 @@ final class PostgresDurability {
         set_config('synchronous_commit', CASE WHEN 'remote_apply'
           IN (?, current_setting('synchronous_commit')) THEN 'remote_apply' ELSE 'on' END, true)""";
 
-  /** It changes no data, and waits for no writer and for no other such lock. */
+  /**
+   * It changes no data, and waits for no other such lock and for no writer, as none changes a
+   * store's key or deletes its row. With no row at all, there is no commit to confirm.
+   */
   private static final String ROW_LOCK =
-      "SELECT FROM stagebatch_schema_history WHERE current_setting('synchronous_standby_names') <> '' LIMIT 1 FOR KEY SHARE";
+      "SELECT FROM stagebatch_store WHERE current_setting('synchronous_standby_names') <> '' LIMIT 1 FOR KEY SHARE";
 
   private static final String CANCELLED = "57014";
 

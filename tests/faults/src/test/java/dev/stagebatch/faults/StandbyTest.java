@@ -6,7 +6,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.stagebatch.faults.Node.Attempt;
 import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.DriverManager;
 import java.sql.SQLException;
+import java.sql.Statement;
 import java.util.List;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.AfterAll;
@@ -158,6 +161,27 @@ class StandbyTest {
       blind.awaitState("up");
     } finally {
       primary.ask("GRANT SELECT ON pg_stat_replication TO PUBLIC");
+    }
+  }
+
+  @Test
+  void aStatusNeedsNoRightToChangeTheMigrationsAndWaitsForNoWriter() throws Exception {
+    node.write("before");
+    primary.ask("REVOKE UPDATE ON stagebatch_schema_history FROM app");
+    try (Connection holder = DriverManager.getConnection(DurablePostgres.jdbcUrl(primary));
+        Statement statement = holder.createStatement()) {
+      statement.execute("BEGIN; LOCK stagebatch_resource IN SHARE MODE");
+      Attempt writer = node.commit("held"); // it stops with the store's lock in hand
+      eventually()
+          .until(() -> primary.ask("SELECT bool_and(granted) FROM pg_locks"), "f"::equals);
+
+      eventually().until(() -> node.status("before").summary(), COMPLETED::equals);
+
+      assertThat(writer.future()).isNotDone();
+      statement.execute("ROLLBACK");
+      assertThat(writer.summary()).isEqualTo(COMPLETED);
+    } finally {
+      primary.ask("GRANT UPDATE ON stagebatch_schema_history TO app");
     }
   }
 
