@@ -110,6 +110,12 @@ final class Host {
     return sight;
   }
 
+  /** Waits a little longer for a look that has failed by silence. Returns null if in vain. */
+  @Nullable Sight awaitLateAnswer() {
+    // By default it ends within 4.5 seconds of silence, and so within a request's patience.
+    return open == null ? null : await(open, Duration.ofMillis(loginMillis * 3L / 4));
+  }
+
   /** Makes the next look try a new connection. Any thread may call this. */
   void doubt() {
     renewBy = Deadline.after(Duration.ZERO);

@@ -179,7 +179,10 @@ public final class Primary implements AutoCloseable {
       } catch (SQLException e) {
         failures.add(e.getMessage());
         if (last && !starting) {
-          lose(e); // now, since the other hosts may take their time too
+          Sight late = lose(e); // now, since the other hosts may take their time too
+          if (late != null) {
+            return late;
+          }
         }
       }
     }
@@ -209,16 +212,24 @@ public final class Primary implements AutoCloseable {
     }
   }
 
-  private void lose(SQLException cause) {
+  /** Returns what the primary says after all, if it has only paused. */
+  private @Nullable Sight lose(SQLException cause) {
     if (health != Health.DOWN) {
       health = Health.DOWN;
       LOG.warn("The primary {} cannot be used. {}", hosts.get(0), cause.getMessage());
     }
     // A server that refuses a login is alive, and still serves the connections that it has.
     String code = String.valueOf(cause.getSQLState());
-    if (current != null && REFUSED.stream().noneMatch(code::startsWith)) {
+    if (current == null || REFUSED.stream().anyMatch(code::startsWith)) {
+      return null;
+    }
+    current = null; // new requests are refused, while those that run get a grace
+    Sight late = hosts.get(0).awaitLateAnswer();
+    if (late == null) {
       breakConnections();
     }
+    current = late;
+    return late;
   }
 
   private void breakConnections() {

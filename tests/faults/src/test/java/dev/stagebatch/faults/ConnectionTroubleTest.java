@@ -57,16 +57,32 @@ class ConnectionTroubleTest {
   }
 
   @Test
-  void aSlowWatcherWhoseLoginFailsCostsNoConnection() throws Exception {
+  void aSlowWatcherWhoseLoginIsRefusedCostsNoConnection() throws Exception {
     try (DatabaseProxy proxy = new DatabaseProxy(asNewRole());
         Node node = new Node(proxy.jdbcUrl())) {
       node.write("a");
       node.awaitFound("a");
       ask(database, "ALTER ROLE " + role + " NOLOGIN");
+
       eventually().until(proxy.stallUntilALogin(LOOK)::isDone);
 
+      // No login succeeds, so these are the connections from before.
+      node.awaitState("up");
+      node.write("b");
+      node.awaitFound("b");
+    }
+  }
+
+  @Test
+  void aPauseThatTakesTheNodeDownForAMomentCostsNoConnection() throws Exception {
+    try (DatabaseProxy proxy = new DatabaseProxy(database);
+        Node node = new Node(proxy.jdbcUrl() + "&loginTimeout=3")) {
+      node.write("a");
+      node.awaitFound("a");
       proxy.queueLogins();
-      eventually().until(proxy.stallUntilALogin(LOOK)::isDone);
+
+      eventually()
+          .until(proxy.stall(LOOK, () -> eventually().until(() -> !node.isReady()))::isDone);
 
       // No login succeeds, so these are the connections from before.
       node.awaitState("up");

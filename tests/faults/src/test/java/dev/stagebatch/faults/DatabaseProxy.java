@@ -30,7 +30,7 @@ final class DatabaseProxy implements AutoCloseable {
   private volatile CompletableFuture<Void> nextLogin = new CompletableFuture<>();
   private volatile Stall stall;
 
-  private record Stall(String text, CompletableFuture<Void> repeated) {}
+  private record Stall(String text, Runnable delay, CompletableFuture<Void> repeated) {}
 
   private interface Work {
     void run() throws IOException;
@@ -56,8 +56,13 @@ final class DatabaseProxy implements AutoCloseable {
    * when the same connection sends that text again.
    */
   CompletableFuture<Void> stallUntilALogin(String text) {
+    return stall(text, () -> nextLogin.join());
+  }
+
+  /** Like {@link #stallUntilALogin}, but for as long as the delay runs. */
+  CompletableFuture<Void> stall(String text, Runnable delay) {
     CompletableFuture<Void> repeated = new CompletableFuture<>();
-    stall = new Stall(text, repeated);
+    stall = new Stall(text, delay, repeated);
     return repeated;
   }
 
@@ -110,7 +115,7 @@ final class DatabaseProxy implements AutoCloseable {
             wanted.repeated().complete(null);
           } else {
             served = wanted;
-            nextLogin.join();
+            wanted.delay().run();
           }
         }
         String word = lastWord;
