@@ -115,12 +115,12 @@ final class PostgresTransaction implements Sql {
    * Sends what waits and commits. Returns the commit's warning, if any: PostgreSQL gives one, and
    * succeeds, when its wait for the standby is cancelled.
    *
-   * @param seconds after which to cancel that wait, or 0 for never
+   * @param seconds after which to cancel that wait, or 0 for as late as possible
    */
   Optional<SQLWarning> commit(int seconds) {
     later("COMMIT", List.of());
     try (PreparedStatement statement = prepareWaiting()) {
-      statement.setQueryTimeout(seconds);
+      statement.setQueryTimeout(beforeSocketTimeout(seconds));
       statement.execute();
       SQLWarning warning = statement.getWarnings();
       while (warning != null && NOTICE.equals(warning.getSQLState())) {
@@ -159,6 +159,16 @@ final class PostgresTransaction implements Sql {
   @Override
   public String anyOf(String select) {
     return "= ANY (ARRAY(" + select + "))";
+  }
+
+  /** A backend that waits for the standby would not notice that its socket has been given up. */
+  private int beforeSocketTimeout(int seconds) throws SQLException {
+    int socketMillis = connection.getNetworkTimeout();
+    if (socketMillis == 0) {
+      return seconds;
+    }
+    int latest = Math.max(1, socketMillis / 1000 - 1);
+    return seconds == 0 ? latest : Math.min(seconds, latest);
   }
 
   private PreparedStatement prepareWaiting() throws SQLException {

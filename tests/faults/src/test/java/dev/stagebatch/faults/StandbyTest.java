@@ -89,6 +89,17 @@ class StandbyTest {
   }
 
   @Test
+  void aCommitThatIsGivenUpLeavesNoSessionWaiting() throws Exception {
+    try (Node hasty = new Node(url(primary) + "&socketTimeout=3")) {
+      loseStandby();
+
+      assertThat(waiting(() -> hasty.commit("given-up")).summary()).isEqualTo(UNKNOWN);
+
+      eventually().until(() -> waiters() == 0);
+    }
+  }
+
+  @Test
   void aPartOrADiscardThatTheStandbyLacksIsNotVouchedFor() throws Exception {
     loseStandby();
 
