@@ -69,11 +69,14 @@ final class Host {
     }
   }
 
-  /** Opens a connection for work. The host may have become a standby since the last look. */
-  Connection connect() throws SQLException {
+  /** Opens a connection for work. The address may lead elsewhere since the last look. */
+  Connection connect(Sight watched) throws SQLException {
     Connection connection = source.getConnection();
     try {
-      see(connection, loginMillis);
+      if (!see(connection, loginMillis).isSameServer(watched)) {
+        doubt(); // or the watcher would stay with a server that no login reaches
+        throw new SQLException(this + " now leads to another server, or has restarted.");
+      }
       return connection;
     } catch (SQLException e) {
       connection.close();

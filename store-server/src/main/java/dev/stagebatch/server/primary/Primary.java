@@ -37,7 +37,9 @@ public final class Primary implements AutoCloseable {
   private final ScheduledExecutorService watcher =
       Executors.newSingleThreadScheduledExecutor(Primary::daemon);
   private Runnable onBreak = () -> {};
+  private Runnable onWritable = () -> {};
   private BooleanSupplier hasReader = () -> true;
+  private boolean wasReadOnly;
   private volatile boolean loginFailed;
   private volatile @Nullable Sight current;
   private volatile Health health = Health.UP;
@@ -60,11 +62,13 @@ public final class Primary implements AutoCloseable {
    * Starts to watch.
    *
    * @param onBreak runs whenever all connections have been broken
+   * @param onWritable runs when the primary is no longer read-only
    * @param hasReader tells whether any connection for reads is open
    */
   @SuppressWarnings("FutureReturnValueIgnored") // each look handles its own failure
-  public void watch(Runnable onBreak, BooleanSupplier hasReader) {
+  public void watch(Runnable onBreak, Runnable onWritable, BooleanSupplier hasReader) {
     this.onBreak = onBreak;
+    this.onWritable = onWritable;
     this.hasReader = hasReader;
     hosts.forEach(Host::limitLogins);
     watcher.scheduleWithFixedDelay(
@@ -121,7 +125,7 @@ public final class Primary implements AutoCloseable {
     }
     Connection connection;
     try {
-      connection = target.host().connect();
+      connection = target.host().connect(target);
       loginFailed = false;
     } catch (SQLException e) {
       loginFailed = true;
@@ -198,9 +202,13 @@ public final class Primary implements AutoCloseable {
       hosts.remove(sight.host());
       hosts.add(0, sight.host());
     }
-    if (sight.health() != Health.READ_ONLY) { // the search is over
-      hosts.subList(1, hosts.size()).forEach(Host::hangUp);
+    if (sight.health() != Health.READ_ONLY) {
+      hosts.subList(1, hosts.size()).forEach(Host::hangUp); // the search is over
+      if (wasReadOnly) {
+        onWritable.run();
+      }
     }
+    wasReadOnly = sight.health() == Health.READ_ONLY;
     current = sight;
     if (health != sight.health()) {
       health = sight.health();

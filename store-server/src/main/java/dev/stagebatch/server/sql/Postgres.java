@@ -52,6 +52,7 @@ final class Postgres implements Database {
     writers = PostgresPools.pool("write", primary.source(), PostgresPools.WRITER);
     primary.watch(
         () -> List.of(readers, writers).forEach(Postgres::renew),
+        () -> renew(writers),
         () -> readers.getHikariPoolMXBean().getTotalConnections() > 0);
   }
 

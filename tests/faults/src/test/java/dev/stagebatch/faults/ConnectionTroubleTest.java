@@ -154,6 +154,23 @@ class ConnectionTroubleTest {
   }
 
   @Test
+  void noWorkGoesToAnotherServerThanTheWatchedOne() throws Exception {
+    String started =
+        "CREATE OR REPLACE FUNCTION public.pg_postmaster_start_time() RETURNS timestamptz RETURN ";
+    try (Node node = new Node(asNewRole())) {
+      // From now on, each login seems to reach another server.
+      ask(database, started + "to_timestamp(pg_backend_pid())");
+      ask(database, "ALTER ROLE " + role + " SET search_path = public, pg_catalog");
+      endSessions("query NOT LIKE '" + LOOK + "%'");
+
+      eventually().until(() -> node.commit("a").answer().status() == 503 && !node.isReady());
+
+      ask(database, started + "to_timestamp(0)");
+      node.write("a");
+    }
+  }
+
+  @Test
   void aTransactionTimeoutMeansThatNothingWasApplied() throws Exception {
     try (Node node = new Node(database)) {
       trigger("stagebatch_store", "RAISE SQLSTATE '25P04'"); // as PostgreSQL 17 does by itself

@@ -239,6 +239,22 @@ class StandbyTest {
   }
 
   @Test
+  void theFirstWriteSucceedsOnceThePrimaryIsNoLongerReadOnly() throws Exception {
+    node.write("before");
+    primary.ask("CREATE ROLE clerk LOGIN IN ROLE app");
+    primary.ask("ALTER ROLE clerk SET default_transaction_read_only = on");
+    try (Node clerk = new Node(url(primary).replace("user=app", "user=clerk"))) {
+      // This opens a write connection.
+      eventually().until(() -> clerk.status("before").summary(), COMPLETED::equals);
+
+      primary.ask("ALTER ROLE clerk RESET ALL");
+      clerk.awaitState("up");
+
+      assertThat(clerk.commit("first").summary()).isEqualTo(COMPLETED);
+    }
+  }
+
+  @Test
   @Order(Integer.MAX_VALUE) // it leaves two primaries
   void aNodeLeavesAReadOnlyPrimaryForAPromotedStandbyAndDoesNotGoBack() throws Exception {
     node.write("before");
