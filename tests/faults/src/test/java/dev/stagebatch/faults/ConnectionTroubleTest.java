@@ -70,6 +70,12 @@ class ConnectionTroubleTest {
       node.awaitState("up");
       node.write("b");
       node.awaitFound("b");
+
+      // Nor does a refusal cut them when the watcher has no connection.
+      endSessions("query LIKE '" + LOOK + "%'");
+      node.awaitState("down");
+      node.write("c");
+      node.awaitFound("c");
     }
   }
 
@@ -86,21 +92,6 @@ class ConnectionTroubleTest {
 
       // No login succeeds, so these are the connections from before.
       node.awaitState("up");
-      node.write("b");
-      node.awaitFound("b");
-    }
-  }
-
-  @Test
-  void aRefusedLoginCostsNoConnectionAlsoWhenTheWatcherHasNone() throws Exception {
-    try (Node node = new Node(asNewRole())) {
-      node.write("a");
-      node.awaitFound("a");
-      ask(database, "ALTER ROLE " + role + " NOLOGIN");
-
-      endSessions("query LIKE '" + LOOK + "%'");
-
-      node.awaitState("down");
       node.write("b");
       node.awaitFound("b");
     }

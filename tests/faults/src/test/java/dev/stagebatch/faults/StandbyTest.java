@@ -183,8 +183,7 @@ class StandbyTest {
         Statement statement = holder.createStatement()) {
       statement.execute("BEGIN; LOCK stagebatch_resource IN SHARE MODE");
       Attempt writer = node.commit("held"); // it stops with the store's lock in hand
-      eventually()
-          .until(() -> primary.ask("SELECT bool_and(granted) FROM pg_locks"), "f"::equals);
+      eventually().until(() -> primary.ask("SELECT bool_and(granted) FROM pg_locks"), "f"::equals);
 
       eventually().until(() -> node.status("before").summary(), COMPLETED::equals);
 
