@@ -70,23 +70,23 @@ public final class Benchmarks implements Callable<Integer> {
       }
       return 0;
     }
-    Sizes plan = quick ? Sizes.QUICK : Sizes.FULL;
+    Sizes sizes = quick ? Sizes.QUICK : Sizes.FULL;
     Report report = new Report();
     if (!Collections.disjoint(parts, List.of(Part.ORDERS, Part.ACCOUNTS, Part.BULK))) {
       try (Systems systems = systems()) {
-        compare(new Sides(systems, report), plan, report);
+        compare(new Sides(systems, report), sizes, report);
       }
     }
     if (parts.contains(Part.SCALE)) {
       try (Systems systems = systems()) {
-        LargeStore.run(systems, plan, report);
+        LargeStore.run(systems, sizes, report);
       }
     }
     if (parts.contains(Part.CODEC)) {
       if (releaseJar == null) {
         report.note("The codec was not measured. It needs --release-jar.");
       } else {
-        Encoding.run(releaseJar, plan, report);
+        Encoding.run(releaseJar, sizes, report);
       }
     }
     System.out.println();
@@ -94,15 +94,15 @@ public final class Benchmarks implements Callable<Integer> {
     return 0;
   }
 
-  private void compare(Sides sides, Sizes plan, Report report) throws Exception {
+  private void compare(Sides sides, Sizes sizes, Report report) throws Exception {
     if (parts.contains(Part.ORDERS)) {
-      new SmallCalls(sides, plan, report).orders();
+      new SmallCalls(sides, sizes, report).orders();
     }
     if (parts.contains(Part.ACCOUNTS)) {
-      new SmallCalls(sides, plan, report).accounts();
+      new SmallCalls(sides, sizes, report).accounts();
     }
     if (parts.contains(Part.BULK)) {
-      new LargeBatches(sides, plan, report).run();
+      new LargeBatches(sides, sizes, report).run();
     }
   }
 

@@ -56,12 +56,12 @@ final class Encoding {
     }
   }
 
-  static void run(Path releaseJar, Sizes plan, Report report) throws Exception {
+  static void run(Path releaseJar, Sizes sizes, Report report) throws Exception {
     for (boolean nested : List.of(false, true)) {
       Map<String, Callable<?>> sides = new LinkedHashMap<>();
       sides.put(TODAY, side(List.of(), nested));
       sides.put(RELEASE, side(List.of(releaseJar), nested));
-      int rounds = (int) plan.round().multipliedBy(2L * plan.rounds()).dividedBy(ROUND);
+      int rounds = (int) sizes.round().multipliedBy(2L * sizes.rounds()).dividedBy(ROUND);
       Series.interleave(rounds, sides, Encoding::round); // warms up
       report.add(
           nested ? "encoding an order with 9 lines" : "encoding a flat record",

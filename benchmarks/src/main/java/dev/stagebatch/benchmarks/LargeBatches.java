@@ -21,21 +21,21 @@ final class LargeBatches {
   private static final double GROWTH = 0.77;
 
   private final Sides sides;
-  private final Sizes plan;
+  private final Sizes sizes;
   private final Report report;
   private int stores;
 
   private record Job(Sides.Opener<ItemStore> opener, List<Item> items) {}
 
-  LargeBatches(Sides sides, Sizes plan, Report report) {
+  LargeBatches(Sides sides, Sizes sizes, Report report) {
     this.sides = sides;
-    this.plan = plan;
+    this.sizes = sizes;
     this.report = report;
   }
 
   void run() throws Exception {
-    List<Item> items = Item.shuffled(plan.bulk());
-    List<Item> tenth = Item.shuffled(plan.bulk() / 10);
+    List<Item> items = Item.shuffled(sizes.bulk());
+    List<Item> tenth = Item.shuffled(sizes.bulk() / 10);
     Map<String, Job> jobs = new LinkedHashMap<>();
     List<Target> targets = new ArrayList<>();
     for (Map.Entry<String, Sides.Opener<ItemStore>> side : sides.itemStores.entrySet()) {
@@ -52,8 +52,8 @@ final class LargeBatches {
       }
     }
     report.add(
-        String.format(Locale.ROOT, "%,d shuffled operations, one caller", plan.bulk()),
-        Series.interleave(plan.bulkRounds(), jobs, this::load),
+        String.format(Locale.ROOT, "%,d shuffled operations, one caller", sizes.bulk()),
+        Series.interleave(sizes.bulkRounds(), jobs, this::load),
         targets);
     measureWaitOfSmallBatches(items);
   }

@@ -10,27 +10,27 @@ import java.util.concurrent.Callable;
 final class LargeStore {
   private static final int LOADED_AT_ONCE = 500_000;
 
-  private final Sizes plan;
+  private final Sizes sizes;
   private int stores;
 
-  private LargeStore(Sizes plan) {
-    this.plan = plan;
+  private LargeStore(Sizes sizes) {
+    this.sizes = sizes;
   }
 
-  static void run(Systems systems, Sizes plan, Report report) throws Exception {
-    new LargeStore(plan).compare(systems.serveSqlite().url(), systems.serveSqlite().url(), report);
+  static void run(Systems systems, Sizes sizes, Report report) throws Exception {
+    new LargeStore(sizes).compare(systems.serveSqlite().url(), systems.serveSqlite().url(), report);
   }
 
   private void compare(String smallUrl, String largeUrl, Report report) throws Exception {
-    int largeSize = 2 * plan.bulk();
+    int largeSize = 2 * sizes.bulk();
     int smallSize = largeSize / 10;
     warmUp(smallUrl);
     warmUp(largeUrl);
     try (SdkSide large = filled(largeUrl, largeSize)) {
-      Map<String, Callable<Load.Sample>> sizes = new LinkedHashMap<>();
-      sizes.put(name(largeSize), () -> round(large));
+      Map<String, Callable<Load.Sample>> stores = new LinkedHashMap<>();
+      stores.put(name(largeSize), () -> round(large));
       // A round adds a quarter to the small store, so each gets a new one.
-      sizes.put(
+      stores.put(
           name(smallSize),
           () -> {
             try (SdkSide small = filled(smallUrl, smallSize)) {
@@ -41,15 +41,15 @@ final class LargeStore {
           });
       report.add(
           "order with 9 lines, all ids random, 16 threads, SQLite",
-          Series.interleave(plan.rounds(), sizes, Callable::call),
+          Series.interleave(sizes.rounds(), stores, Callable::call),
           List.of(new Report.Target(name(largeSize), name(smallSize), 0.7)));
-      Sides.check("the large store", largeSize + plan.rounds() * addedPerRound(), large.count());
+      Sides.check("the large store", largeSize + sizes.rounds() * addedPerRound(), large.count());
     }
   }
 
   private void warmUp(String url) throws Exception {
     try (SdkSide side = new SdkSide(url, "warm-up")) {
-      Load.during(plan.warmUp(), Sizes.THREADS, () -> side.write(Item.scatteredOrder()));
+      Load.during(sizes.warmUp(), Sizes.THREADS, () -> side.write(Item.scatteredOrder()));
     }
   }
 
@@ -58,7 +58,7 @@ final class LargeStore {
     for (int left = size; left > 0; left -= LOADED_AT_ONCE) {
       side.load(Item.shuffled(Math.min(left, LOADED_AT_ONCE)));
     }
-    Thread.sleep(plan.round().toMillis() / 2); // lets the server purge the staged parts
+    Thread.sleep(sizes.round().toMillis() / 2); // lets the server purge the staged parts
     return side;
   }
 
@@ -71,7 +71,7 @@ final class LargeStore {
   }
 
   private long addedPerRound() {
-    return plan.bulk() / 20;
+    return sizes.bulk() / 20;
   }
 
   private static String name(int size) {

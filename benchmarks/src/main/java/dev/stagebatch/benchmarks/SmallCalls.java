@@ -13,7 +13,7 @@ import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
 
 /** The rows about small batches, transfers and finds. */
-record SmallCalls(Sides sides, Sizes plan, Report report) {
+record SmallCalls(Sides sides, Sizes sizes, Report report) {
   private static final String BY_HAND = "OkHttp by hand on SQLite";
 
   private record Tallied(ItemStore store, AtomicLong written) {
@@ -36,7 +36,7 @@ record SmallCalls(Sides sides, Sizes plan, Report report) {
 
     report.add(
         "order with 9 lines, 16 threads",
-        measure(stores, Sizes.THREADS, plan.warmUp(), Tallied::placeOrder),
+        measure(stores, Sizes.THREADS, sizes.warmUp(), Tallied::placeOrder),
         List.of(
             new Target(SQLITE, ETCD, 2),
             new Target(SQLITE, JDBC, 1.5),
@@ -45,7 +45,7 @@ record SmallCalls(Sides sides, Sizes plan, Report report) {
             new Target(POSTGRES, JDBC, 1.2)));
     report.add(
         "order with 9 lines, 1 thread",
-        measure(stores, 1, plan.warmUp().dividedBy(7), Tallied::placeOrder),
+        measure(stores, 1, sizes.warmUp().dividedBy(7), Tallied::placeOrder),
         eachAgainstEtcd(1));
 
     for (Map.Entry<String, Tallied> each : stores.entrySet()) {
@@ -66,7 +66,7 @@ record SmallCalls(Sides sides, Sizes plan, Report report) {
         measure(
             banks,
             Sizes.THREADS,
-            plan.warmUp().dividedBy(2),
+            sizes.warmUp().dividedBy(2),
             bank -> {
               String from = Account.randomId();
               bank.transfer(from, Account.randomIdOtherThan(from));
@@ -77,7 +77,7 @@ record SmallCalls(Sides sides, Sizes plan, Report report) {
         measure(
             banks,
             Sizes.THREADS,
-            plan.warmUp().dividedBy(5),
+            sizes.warmUp().dividedBy(5),
             bank -> bank.find(Account.randomId())),
         eachAgainstEtcd(1));
 
@@ -105,7 +105,7 @@ record SmallCalls(Sides sides, Sizes plan, Report report) {
       Load.during(warmUp, threads, () -> work.run(side));
     }
     return Series.interleave(
-        plan.rounds(), all, side -> Load.during(plan.round(), threads, () -> work.run(side)));
+        sizes.rounds(), all, side -> Load.during(sizes.round(), threads, () -> work.run(side)));
   }
 
   private static List<Target> eachAgainstEtcd(double ratio) {

@@ -49,7 +49,7 @@ final class HttpStore implements Store {
 
   @Override
   public Status commit(String batchId, Batch batch) {
-    JsonReplyReader<Status> answer = outcome().onlyIf(isAbout(batchId));
+    JsonReplyReader<Status> answer = statusEvenIfRejected().onlyIf(isAbout(batchId));
     return ask(
         StoreCall.of("PUT", endpoint.url(BATCHES, batchId), batch::write, answer)
             .changing(batchId));
@@ -57,7 +57,7 @@ final class HttpStore implements Store {
 
   @Override
   public Status dryRun(Batch batch) {
-    JsonReplyReader<Status> answer = outcome().onlyIf(Status::isFinished);
+    JsonReplyReader<Status> answer = statusEvenIfRejected().onlyIf(Status::isFinished);
     return ask(StoreCall.of("POST", endpoint.url("dry-run"), batch::write, answer));
   }
 
@@ -136,8 +136,8 @@ final class HttpStore implements Store {
     return new Retries<>(call, endpoint, transport, timeout).untilAnswered();
   }
 
-  /** A batch that is not applied comes as a problem that carries its outcome. */
-  private static JsonReplyReader<Status> outcome() {
+  /** A batch that is not applied comes as a problem that carries its status. */
+  private static JsonReplyReader<Status> statusEvenIfRejected() {
     return JsonReplyReader.of(Status::read)
         .orProblem(problem -> Optional.ofNullable(problem.batch()));
   }

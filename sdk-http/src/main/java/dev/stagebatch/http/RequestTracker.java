@@ -50,10 +50,6 @@ final class RequestTracker {
     return prepared;
   }
 
-  boolean wasSent() {
-    return sent;
-  }
-
   /** Returns whether a user's interceptor sent it again, which hides how the first copy ended. */
   boolean wasRepeated() {
     return repeated;

@@ -19,13 +19,13 @@ import org.jspecify.annotations.Nullable;
  * applied, and from then on its id reads as having failed on a guard.
  */
 final class Conflicts {
-  private static final Outcome VERDICT =
+  private static final Outcome CONFLICTED =
       new Outcome.Conflicted(List.of(new Contended("MockStore", "Fault.CONFLICT")));
 
   private final Map<BatchName, Status> statuses = new ConcurrentHashMap<>();
 
   void strike(BatchName batch, Fingerprint content, Store store) {
-    statuses.put(batch, Status.finished(batch.id(), content, VERDICT));
+    statuses.put(batch, Status.finished(batch.id(), content, CONFLICTED));
     store.discard(batch.id());
   }
 

@@ -25,7 +25,7 @@ public abstract class ApiAccess {
 
   public static ApiAccess get() {
     if (instance == null) {
-      var unused = BatchRequest.builder();
+      var unused = BatchRequest.builder(); // initialises that class, which installs it
     }
     return requireNonNull(instance);
   }

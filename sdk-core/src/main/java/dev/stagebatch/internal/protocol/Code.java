@@ -10,11 +10,11 @@ public enum Code {
   UNKNOWN_ROUTE(404),
   UNKNOWN_BATCH(404),
   METHOD_NOT_ALLOWED(405),
-  /** The batch broke rules. The problem carries its outcome. */
+  /** The batch broke rules. The problem carries its status. */
   BATCH_REJECTED(409),
-  /** What the batch read has changed. The problem carries its outcome. */
+  /** What the batch read has changed. The problem carries its status. */
   GUARD_FAILED(409),
-  /** The id was discarded. For a commit, the problem carries its outcome. */
+  /** The id was discarded. For a commit, the problem carries its status. */
   BATCH_DISCARDED(409),
   /** The batch or part id is recorded with other content. */
   ID_REUSED(409),

@@ -12,10 +12,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * An RFC 9457 problem document.
  *
- * @param batch the outcome, if the problem is that a commit or a dry run was not applied
+ * @param batch the status, if the problem is that a commit or a dry run was not applied
  */
 public record Problem(Code code, String detail, @Nullable Status batch) {
-  /** Returns the problem that reports this outcome, if it is a final "no". */
+  /** Returns the problem that reports this status, if it is a final "no". */
   public static Optional<Problem> of(Status status) {
     Code code =
         status.outcome() instanceof Outcome.Violated

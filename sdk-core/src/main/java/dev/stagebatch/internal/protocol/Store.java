@@ -22,12 +22,12 @@ import org.jspecify.annotations.Nullable;
  */
 public interface Store {
   /**
-   * Applies the batch now, or gives the outcome recorded under its id. Results come with it, unless
+   * Applies the batch now, or gives the status recorded under its id. Results come with it, unless
    * the id was first used for staging. In that case it may also be unfinished.
    */
   Status commit(String batchId, Batch batch);
 
-  /** Gives the outcome that a commit under a fresh id would have, and records nothing. */
+  /** Gives the status that a commit under a fresh id would have, and records nothing. */
   Status dryRun(Batch batch);
 
   /** Stages a part, at most once per part id. */

@@ -93,7 +93,7 @@ public final class Upload {
     return finish();
   }
 
-  /** Sends the rest, and returns the finished outcome, however long a live store takes. */
+  /** Sends the rest, and returns the finished status, however long a live store takes. */
   public Status finish() {
     if (!staging) {
       Batch whole = new Batch(operations, guards);

@@ -31,14 +31,14 @@ public final class CommitQueue {
   private final AtomicBoolean led = new AtomicBoolean();
 
   private static final class Waiter {
-    final Group.Entrant commit;
+    final Group.Entrant entrant;
     final Thread thread = Thread.currentThread();
     volatile boolean alone;
     volatile boolean inDoubt;
     volatile @Nullable Supplier<Status> answer;
 
-    Waiter(Group.Entrant commit) {
-      this.commit = commit;
+    Waiter(Group.Entrant entrant) {
+      this.entrant = entrant;
     }
   }
 
@@ -54,8 +54,8 @@ public final class CommitQueue {
   }
 
   /** Returns once the outcome is durable. The deadline bounds only the wait for a transaction. */
-  public Status commit(Group.Entrant commit, Deadline deadline) {
-    Waiter me = new Waiter(commit);
+  public Status commit(Group.Entrant entrant, Deadline deadline) {
+    Waiter me = new Waiter(entrant);
     synchronized (waiting) {
       waiting.add(me);
     }
@@ -134,13 +134,13 @@ public final class CommitQueue {
       do {
         Waiter next = waiting.remove();
         group.add(next);
-        operations += next.commit.batch().operations().size();
+        operations += next.entrant.batch().operations().size();
       } while (!waiting.isEmpty()
           && !group.get(0).alone
           && group.size() < GROUP_BATCHES
           && operations < GROUP_OPERATIONS);
     }
-    return group.stream().map(waiter -> waiter.commit).toList();
+    return group.stream().map(waiter -> waiter.entrant).toList();
   }
 
   /** One batch may have caused the failure. Trying each alone spares the others. */
@@ -163,7 +163,7 @@ public final class CommitQueue {
       waiter.answer =
           () -> {
             throw new IllegalStateException(
-                "Batch " + waiter.commit.batchId() + " could not be committed.", failure);
+                "Batch " + waiter.entrant.batchId() + " could not be committed.", failure);
           };
     }
   }

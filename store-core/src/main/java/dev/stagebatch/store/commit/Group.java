@@ -25,39 +25,39 @@ public final class Group {
    */
   public record Entrant(String batchId, Batch batch, Fingerprint fingerprint) {}
 
-  private Group(WriteTransaction transaction, EngineSettings settings, List<Entrant> commits) {
+  private Group(WriteTransaction transaction, EngineSettings settings, List<Entrant> entrants) {
     this.transaction = transaction;
     this.settings = settings;
     this.records =
-        Ledger.load(transaction.writer(), commits.stream().map(Entrant::batchId).toList());
-    this.overlay = new Overlay(transaction, commits.stream().map(Entrant::batch).toList());
+        Ledger.load(transaction.writer(), entrants.stream().map(Entrant::batchId).toList());
+    this.overlay = new Overlay(transaction, entrants.stream().map(Entrant::batch).toList());
   }
 
-  /** Returns, for each commit, what gives or throws its answer once the transaction is durable. */
+  /** Returns, for each entrant, what gives or throws its answer once the transaction is durable. */
   static List<Supplier<Status>> decide(
-      WriteTransaction transaction, EngineSettings settings, List<Entrant> commits) {
-    Group group = new Group(transaction, settings, commits);
-    List<Supplier<Status>> answers = commits.stream().map(group::answer).toList();
+      WriteTransaction transaction, EngineSettings settings, List<Entrant> entrants) {
+    Group group = new Group(transaction, settings, entrants);
+    List<Supplier<Status>> answers = entrants.stream().map(group::answer).toList();
     group.overlay.finish();
     return answers;
   }
 
-  private Supplier<Status> answer(Entrant commit) {
-    BatchRecord recorded = records.get(commit.batchId);
+  private Supplier<Status> answer(Entrant entrant) {
+    BatchRecord recorded = records.get(entrant.batchId);
     if (recorded != null) {
-      return () -> Ledger.repeat(recorded, commit.fingerprint);
+      return () -> Ledger.repeat(recorded, entrant.fingerprint);
     }
     try {
-      Ledger.refuseIfExpired(commit.batchId, overlay.state(), settings);
+      Ledger.refuseIfExpired(entrant.batchId, overlay.state(), settings);
     } catch (ProblemException expired) {
       return () -> {
         throw expired;
       };
     }
     BatchRecord record =
-        BatchRecord.unseen(commit.batchId)
-            .finished(commit.fingerprint, apply(commit.batch), settings);
-    records.put(commit.batchId, record);
+        BatchRecord.unseen(entrant.batchId)
+            .finished(entrant.fingerprint, apply(entrant.batch), settings);
+    records.put(entrant.batchId, record);
     transaction.finish(record);
     return record::status;
   }

@@ -29,7 +29,7 @@ import java.util.stream.Stream;
 
 /**
  * A store as a group's earlier batches leave it. What the group needs is read up front and its
- * changes are written at the end, so the round trips do not grow with the number of batches.
+ * mutations are written at the end, so the round trips do not grow with the number of batches.
  */
 final class Overlay implements Rows {
   /** Beyond this many, rows are read as they are needed, to bound memory. */
@@ -49,15 +49,15 @@ final class Overlay implements Rows {
 
   void apply(Plan plan, long version) {
     state = state.withVersion(version);
-    plan.forEachChanges(
-        changes -> {
-          for (Mutation change : changes) {
-            unwritten.merge(change.key(), change, Mutation::then);
+    plan.forEachMutations(
+        mutations -> {
+          for (Mutation mutation : mutations) {
+            unwritten.merge(mutation.key(), mutation, Mutation::then);
             heads.put(
-                change.key(),
-                change.content() == null
+                mutation.key(),
+                mutation.content() == null
                     ? Optional.empty()
-                    : Optional.of(Head.of(version, change.content())));
+                    : Optional.of(Head.of(version, mutation.content())));
           }
           if (unwritten.size() > READ_AHEAD) {
             writeNow();
@@ -66,7 +66,7 @@ final class Overlay implements Rows {
         });
   }
 
-  /** Hands the changes to the session. */
+  /** Hands the mutations to the transaction. */
   void finish() {
     handOver();
     transaction.setVersion(state.version());
@@ -109,10 +109,10 @@ final class Overlay implements Rows {
     Stream<Link> written =
         unwritten.values().stream()
             .flatMap(
-                change ->
-                    change.refs().stream()
+                mutation ->
+                    mutation.refs().stream()
                         .filter(wanted::contains)
-                        .map(target -> new Link(target, change.key())));
+                        .map(target -> new Link(target, mutation.key())));
     for (Link link : Stream.concat(stored, written).toList()) {
       if (!visitor.test(link)) {
         return;
@@ -179,13 +179,13 @@ final class Overlay implements Rows {
   }
 
   private void handOver() {
-    transaction.change(unwritten.values());
-    for (Mutation change : unwritten.values()) {
-      if (change.addsLinks()) {
-        change
+    transaction.mutate(unwritten.values());
+    for (Mutation mutation : unwritten.values()) {
+      if (mutation.addsLinks()) {
+        mutation
             .refs()
             .forEach(
-                target -> transaction.edits().addedLinks().add(new Link(target, change.key())));
+                target -> transaction.edits().addedLinks().add(new Link(target, mutation.key())));
       }
     }
     unwritten.clear();

@@ -14,7 +14,9 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 
-/** One write transaction on a store: turns changes and records into rows, and notes what ended. */
+/**
+ * One write transaction on a store: turns mutations and records into rows, and notes what ended.
+ */
 public final class WriteTransaction {
   private static final int LINKS_AT_ONCE = 5000;
 
@@ -52,17 +54,19 @@ public final class WriteTransaction {
     return record(record);
   }
 
-  /** Takes in changes to distinct resources, all but the links that they add. */
-  public void change(Collection<Mutation> changes) {
-    Chunks.of(changes.stream().filter(Mutation::dropsLinks).toList()).forEach(this::dropLinks);
-    for (Mutation change : changes) {
-      if (change.content() != null) {
+  /** Takes in mutations to distinct resources, all but the links that they add. */
+  public void mutate(Collection<Mutation> mutations) {
+    Chunks.of(mutations.stream().filter(Mutation::dropsLinks).toList()).forEach(this::dropLinks);
+    for (Mutation mutation : mutations) {
+      if (mutation.content() != null) {
         edits
             .puts()
-            .add(new Edits.Put(change.key(), change.version(), change.content(), change.isNew()));
+            .add(
+                new Edits.Put(
+                    mutation.key(), mutation.version(), mutation.content(), mutation.isNew()));
       } else {
-        edits.deletes().add(change.key());
-        edits.removals().add(new Edits.Removal(null, change.key(), change.version(), now));
+        edits.deletes().add(mutation.key());
+        edits.removals().add(new Edits.Removal(null, mutation.key(), mutation.version(), now));
       }
     }
   }
@@ -78,14 +82,14 @@ public final class WriteTransaction {
     edits = Edits.empty();
   }
 
-  private void dropLinks(List<Mutation> changes) {
+  private void dropLinks(List<Mutation> mutations) {
     Map<ResourceKey, Row> stored =
-        writer.find(changes.stream().map(Mutation::key).toList(), Row.Detail.REFS);
-    for (Mutation change : changes) {
-      Row row = stored.get(change.key());
+        writer.find(mutations.stream().map(Mutation::key).toList(), Row.Detail.REFS);
+    for (Mutation mutation : mutations) {
+      Row row = stored.get(mutation.key());
       for (ResourceKey target : row == null ? List.<ResourceKey>of() : row.refs()) {
-        edits.droppedLinks().add(new Link(target, change.key()));
-        edits.removals().add(new Edits.Removal(target, change.key(), change.version(), now));
+        edits.droppedLinks().add(new Link(target, mutation.key()));
+        edits.removals().add(new Edits.Removal(target, mutation.key(), mutation.version(), now));
       }
       if (edits.droppedLinks().size() > LINKS_AT_ONCE) {
         flush();

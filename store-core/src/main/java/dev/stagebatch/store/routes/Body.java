@@ -43,7 +43,7 @@ public final class Body extends InputStream {
     }
   }
 
-  /** Returns the refusal of a body whose connection failed, which is safe to send again. */
+  /** Returns the problem with a body whose connection failed, which is safe to send again. */
   public static ProblemException cutShort(Throwable cause) {
     return new ProblemException(
         Code.UNAVAILABLE, "The request's body did not arrive whole. Send it again.", cause);

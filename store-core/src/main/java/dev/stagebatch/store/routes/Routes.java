@@ -52,10 +52,11 @@ public final class Routes {
     }
   }
 
-  /** Answers a call whose head has been checked. Never throws. */
-  public Reply handle(ParsedRequest call, InputStream body, Runnable makeRoom) {
+  /** Answers a request whose head has been checked. Never throws. */
+  public Reply handle(ParsedRequest parsed, InputStream body, Runnable makeRoom) {
     try {
-      return dispatch(call, body, stores.open(call.match().store(), call.patience(), makeRoom));
+      return dispatch(
+          parsed, body, stores.open(parsed.match().store(), parsed.patience(), makeRoom));
     } catch (RuntimeException | OutOfMemoryError e) {
       return Reply.of(e);
     }
@@ -73,20 +74,22 @@ public final class Routes {
     return Reply.of(new Problem(Code.UNKNOWN_ROUTE, detail, null));
   }
 
-  private Reply dispatch(ParsedRequest call, InputStream body, Store store) {
-    String id = call.match().batchId();
-    boolean gzip = call.gzip();
-    return switch (call.route()) {
-      case COMMIT -> outcome(store.commit(id, Body.decode(body, gzip, Batch::read)));
-      case DRY_RUN -> outcome(store.dryRun(Body.decode(body, gzip, Batch::read)));
+  private Reply dispatch(ParsedRequest parsed, InputStream body, Store store) {
+    String id = parsed.match().batchId();
+    boolean gzip = parsed.gzip();
+    return switch (parsed.route()) {
+      case COMMIT -> problemOrProgress(store.commit(id, Body.decode(body, gzip, Batch::read)));
+      case DRY_RUN -> problemOrProgress(store.dryRun(Body.decode(body, gzip, Batch::read)));
       case APPEND ->
-          ok(store.append(id, call.match().partId(), Body.decode(body, gzip, Batch::read))::write);
+          ok(
+              store.append(id, parsed.match().partId(), Body.decode(body, gzip, Batch::read))
+                  ::write);
       case SUBMIT ->
           progress(
               store.submit(id, Body.decodeOrEmpty(body, gzip, Fingerprint::read).orElse(null)));
-      case REHEARSE -> progress(dryRunStaged(store, call));
-      case STATUS -> ok(status(store, call)::write);
-      case RESULTS -> results(store, call);
+      case REHEARSE -> progress(dryRunStaged(store, parsed));
+      case STATUS -> ok(status(store, parsed)::write);
+      case RESULTS -> results(store, parsed);
       case DISCARD -> ok(store.discard(id)::write);
       case READ -> ok(store.read(Body.decode(body, gzip, Lookup::read))::write);
       case QUERY -> ok(store.query(Body.decode(body, gzip, Scan::read))::write);
@@ -94,31 +97,31 @@ public final class Routes {
     };
   }
 
-  private static Status dryRunStaged(Store store, ParsedRequest call) {
-    String given = call.parameter();
+  private static Status dryRunStaged(Store store, ParsedRequest parsed) {
+    String given = parsed.parameter();
     String runId = given == null ? BatchIds.generate() : Limits.checkId("run id", given);
-    Deadline deadline = Deadline.after(call.patience());
-    Status run = store.dryRunStaged(call.match().batchId(), runId);
+    Deadline deadline = Deadline.after(parsed.patience());
+    Status run = store.dryRunStaged(parsed.match().batchId(), runId);
     return run.isFinished()
         ? run
         : store.status(runId, deadline.remaining(DRY_RUN_WAIT)).orElse(run);
   }
 
-  private static Status status(Store store, ParsedRequest call) {
-    String id = call.match().batchId();
+  private static Status status(Store store, ParsedRequest parsed) {
+    String id = parsed.match().batchId();
     return store
-        .status(id, Parameters.millis(Protocol.WAIT_PARAMETER, call.parameter(), MAX_WAIT))
+        .status(id, Parameters.millis(Protocol.WAIT_PARAMETER, parsed.parameter(), MAX_WAIT))
         .orElseThrow(
             () -> new ProblemException(Code.UNKNOWN_BATCH, "The store knows no batch " + id + "."));
   }
 
-  private static Reply results(Store store, ParsedRequest call) {
-    long from = Parameters.number(Protocol.FROM_PARAMETER, call.parameter());
-    List<OperationResult> page = store.results(call.match().batchId(), from);
+  private static Reply results(Store store, ParsedRequest parsed) {
+    long from = Parameters.number(Protocol.FROM_PARAMETER, parsed.parameter());
+    List<OperationResult> page = store.results(parsed.match().batchId(), from);
     return ok(out -> Results.writePage(out, page));
   }
 
-  private static Reply outcome(Status status) {
+  private static Reply problemOrProgress(Status status) {
     return Problem.of(status).map(Reply::of).orElseGet(() -> progress(status));
   }
 

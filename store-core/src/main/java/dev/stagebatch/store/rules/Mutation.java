@@ -24,18 +24,18 @@ public record Mutation(
     boolean addsLinks) {
   static final Format<Mutation> FORMAT =
       new Format<>(
-          (out, change) -> {
-            PartFormat.writeContent(out.int64(change.version), change.content);
-            out.int8(change.isNew ? 1 : 0)
-                .int8(change.dropsLinks ? 1 : 0)
-                .int8(change.addsLinks ? 1 : 0);
+          (out, mutation) -> {
+            PartFormat.writeContent(out.int64(mutation.version), mutation.content);
+            out.int8(mutation.isNew ? 1 : 0)
+                .int8(mutation.dropsLinks ? 1 : 0)
+                .int8(mutation.addsLinks ? 1 : 0);
           },
           (key, in) ->
               new Mutation(
                   key, in.int64(), PartFormat.readContent(in), in.flag(), in.flag(), in.flag()),
-          change -> weigh(change.content));
+          mutation -> weigh(mutation.content));
 
-  /** Returns the one change that has the effect of this one and then a later one. */
+  /** Returns the one mutation that has the effect of this one and then a later one. */
   public Mutation then(Mutation later) {
     return new Mutation(
         key,

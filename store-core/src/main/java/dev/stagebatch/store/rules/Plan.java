@@ -36,7 +36,7 @@ public final class Plan implements AutoCloseable {
 
   private final Rows rows;
   private final Spool<Op> operations;
-  private final Spool<Mutation> changes;
+  private final Spool<Mutation> mutations;
   private final Spool<OperationResult> results;
   private final References references;
   private final Violations violations = new Violations();
@@ -47,7 +47,7 @@ public final class Plan implements AutoCloseable {
   public Plan(Rows rows, long memory) {
     this.rows = rows;
     this.operations = new Spool<>(Entry.BY_KEY, OPERATIONS, memory);
-    this.changes = new Spool<>(Entry.BY_KEY, Mutation.FORMAT, memory);
+    this.mutations = new Spool<>(Entry.BY_KEY, Mutation.FORMAT, memory);
     this.results = new Spool<>(Entry.BY_INDEX, RESULTS, memory);
     this.references = new References(memory);
   }
@@ -77,12 +77,12 @@ public final class Plan implements AutoCloseable {
     return new Outcome.Applied(applied.version(), applied.counts(), all);
   }
 
-  /** Hands out the changes, a few at a time, in key order. */
-  public void forEachChanges(Consumer<List<Mutation>> action) {
-    changes.forEachChunk(chunk -> action.accept(valuesOf(chunk)));
+  /** Hands out the mutations, a few at a time, in key order. */
+  public void forEachMutations(Consumer<List<Mutation>> action) {
+    mutations.forEachChunk(chunk -> action.accept(valuesOf(chunk)));
   }
 
-  /** Hands out the links that the changes add, a few at a time. */
+  /** Hands out the links that the mutations add, a few at a time. */
   public void forEachNewLinks(Consumer<List<Link>> action) {
     references.forEachNewLinks(action);
   }
@@ -95,7 +95,7 @@ public final class Plan implements AutoCloseable {
   @Override
   public void close() {
     operations.close();
-    changes.close();
+    mutations.close();
     results.close();
     references.close();
   }
@@ -149,7 +149,7 @@ public final class Plan implements AutoCloseable {
 
   private void finishResource() {
     if (current != null) {
-      current.finish(references, changes);
+      current.finish(references, mutations);
     }
   }
 

@@ -51,7 +51,7 @@ final class PlannedResource {
   }
 
   /** Tells what remains to be checked and written, once all operations have applied. */
-  void finish(References references, Spool<Mutation> changes) {
+  void finish(References references, Spool<Mutation> mutations) {
     if (decidingIndex < 0) {
       return;
     }
@@ -64,7 +64,7 @@ final class PlannedResource {
       references.deleted(key, decidingIndex, before != null);
     }
     if (changed && (before != null || now != null)) {
-      changes.add(
+      mutations.add(
           key,
           decidingIndex,
           new Mutation(

@@ -81,9 +81,9 @@ public final class Promotion {
     try (Plan plan = new Plan(transaction.writer(), settings.sortMemory())) {
       Outcome outcome = plan.decide(parts(transaction.writer(), record.id(), record.parts()));
       if (outcome instanceof Outcome.Applied applied) {
-        plan.forEachChanges(
-            changes -> {
-              transaction.change(changes);
+        plan.forEachMutations(
+            mutations -> {
+              transaction.mutate(mutations);
               transaction.flush();
             });
         plan.forEachNewLinks(

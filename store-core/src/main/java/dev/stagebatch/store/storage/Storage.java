@@ -21,7 +21,7 @@ public interface Storage extends AutoCloseable {
 
   /**
    * Like {@link #read}, for an answer that vouches for what it has read: it returns, or throws the
-   * work's refusal, only once all that the work saw is durable. A database may show a commit before
+   * work's problem, only once all that the work saw is durable. A database may show a commit before
    * that. If it is not so by the deadline, the read is {@code UNAVAILABLE}.
    */
   default <R> R readDurable(String store, Deadline deadline, Function<Snapshot, R> work) {
@@ -42,7 +42,7 @@ public interface Storage extends AutoCloseable {
   /**
    * Runs the work as the store's only writer, on any node, and makes all of it durable, or none if
    * it throws. If the turn to write does not come by the deadline, the work is not run. Its result
-   * or refusal vouches for what it saw, as in {@link #readDurable}, also if it changes nothing.
+   * or problem vouches for what it saw, as in {@link #readDurable}, also if it changes nothing.
    */
   <R> R write(String store, Deadline deadline, Function<Writer, R> work);
 

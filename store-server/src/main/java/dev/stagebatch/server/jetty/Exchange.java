@@ -57,21 +57,21 @@ final class Exchange {
             Objects.toString(request.getHttpURI().getPathQuery(), ""),
             request.getHeaders()::get,
             InputStream.nullInputStream());
-    ParsedRequest call;
+    ParsedRequest parsed;
     try {
       Route.Match match = Route.match(head.method(), head.path()).orElse(null);
       if (match == null) {
         send(Probes.answer(head, host(), services));
         return;
       }
-      call = check(match, head);
+      parsed = check(match, head);
     } catch (RuntimeException e) {
       send(Reply.of(e));
       return;
     }
     // A commit may take longer than a connection may idle.
     request.addIdleTimeoutListener(timeout -> false);
-    Intake.read(request, bytes -> append(call, bytes), failure -> received(call, failure));
+    Intake.read(request, bytes -> append(parsed, bytes), failure -> received(parsed, failure));
   }
 
   void refuse(ProblemException problem) {
@@ -85,10 +85,10 @@ final class Exchange {
     if (tokens != null) {
       tokens.check(head.header().apply("Authorization"), match.store(), match.route().writes());
     }
-    ParsedRequest call = ParsedRequest.of(match, head);
-    checkBodyIsWanted(call.route(), request.getLength());
+    ParsedRequest parsed = ParsedRequest.of(match, head);
+    checkBodyIsWanted(parsed.route(), request.getLength());
     admission.expectBody(request.getLength());
-    return call;
+    return parsed;
   }
 
   /** An export or a long-poll would hold the memory for a needless body for as long as it runs. */
@@ -100,13 +100,13 @@ final class Exchange {
     }
   }
 
-  private void append(ParsedRequest call, ByteBuffer bytes) {
-    checkBodyIsWanted(call.route(), bytes.remaining()); // a chunked body declares no length
+  private void append(ParsedRequest parsed, ByteBuffer bytes) {
+    checkBodyIsWanted(parsed.route(), bytes.remaining()); // a chunked body declares no length
     Body.checkSize(body.size() + bytes.remaining());
     body.append(bytes, (more, total) -> admission.receive(transit, more, total));
   }
 
-  private void received(ParsedRequest call, @Nullable Throwable failure) {
+  private void received(ParsedRequest parsed, @Nullable Throwable failure) {
     if (failure != null) {
       body.clear();
       release();
@@ -116,7 +116,7 @@ final class Exchange {
     bodyRead = true;
     Reply reply;
     try {
-      reply = run(call);
+      reply = run(parsed);
     } catch (RuntimeException | Error e) { // whatever it is, the leases must be given back
       release();
       reply = Reply.of(e);
@@ -129,20 +129,20 @@ final class Exchange {
     }
   }
 
-  private Reply run(ParsedRequest call) {
-    Deadline deadline = Deadline.after(call.patience());
-    admission.enter(work, call);
-    long heap = Footprint.of(body.size(), call.gzip(), body::peek);
-    admission.reserve(work, call.route(), heap, deadline);
+  private Reply run(ParsedRequest parsed) {
+    Deadline deadline = Deadline.after(parsed.patience());
+    admission.enter(work, parsed);
+    long heap = Footprint.of(body.size(), parsed.gzip(), body::peek);
+    admission.reserve(work, parsed.route(), heap, deadline);
     transit.close();
     Reply reply =
         services
             .routes()
             .handle(
-                call.withPatience(deadline.remaining()),
+                parsed.withPatience(deadline.remaining()),
                 body.drain(),
                 () -> admission.reservePage(work, deadline));
-    if (!reply.isStreamed() && admission.send(transit, call.route(), reply.bytes().length)) {
+    if (!reply.isStreamed() && admission.send(transit, parsed.route(), reply.bytes().length)) {
       work.close();
     }
     return reply;

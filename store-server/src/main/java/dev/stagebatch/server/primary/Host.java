@@ -2,7 +2,7 @@ package dev.stagebatch.server.primary;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.stagebatch.internal.wire.Deadline;
+import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.store.storage.Health;
 import java.sql.Connection;
 import java.sql.ResultSet;

@@ -4,7 +4,7 @@ import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.store.storage.Health;
 import java.util.function.Function;
 
-/** Gives out transactions, and turns the failures that it understands into refusals. */
+/** Gives out transactions, and turns the failures that it understands into problems. */
 interface Database extends AutoCloseable {
   /** Runs the work on one snapshot, without waiting for any writer. */
   <R> R read(Function<Sql, R> work);

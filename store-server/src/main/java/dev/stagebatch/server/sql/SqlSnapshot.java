@@ -29,9 +29,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads one store's rows. */
 class SqlSnapshot implements Snapshot {
-  private static final String GLANCE =
+  private static final String MULTI_GET =
       "SELECT NULL, NULL, version, NULL, NULL FROM stagebatch_store WHERE store = ?";
-  private static final String GLANCE_AT_KEY =
+  private static final String MULTI_GET_AT_KEY =
       " UNION ALL SELECT "
           + SqlRow.columns(Row.Detail.VALUE)
           + " FROM stagebatch_resource WHERE store = ? AND type = ? AND id = ?";
@@ -195,7 +195,7 @@ class SqlSnapshot implements Snapshot {
     AtomicLong version = new AtomicLong();
     Map<ResourceKey, Row> rows = new HashMap<>();
     sql.query(
-        GLANCE + GLANCE_AT_KEY.repeat(keys.size()),
+        MULTI_GET + MULTI_GET_AT_KEY.repeat(keys.size()),
         parameters,
         result -> {
           if (result.getString(1) == null) {

@@ -71,6 +71,13 @@ class ArchitectureTest {
   }
 
   @Test
+  void theCodecKnowsNoResourceOrBatch() {
+    for (String layer : List.of("codec", "shape")) {
+      forbid("dev.stagebatch.internal." + layer, "dev.stagebatch");
+    }
+  }
+
+  @Test
   void noInternalPackageHasMoreThanEighteenFiles() {
     Map<String, Long> files = new TreeMap<>(filesByPackage());
     files.keySet().removeIf(name -> !name.matches("dev.stagebatch.(internal|store|server)\\..*"));
