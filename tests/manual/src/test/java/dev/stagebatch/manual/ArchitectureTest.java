@@ -33,7 +33,7 @@ class ArchitectureTest {
           .importPackages("dev.stagebatch");
 
   /** Each module's packages from the bottom up. A package knows only those before it. */
-  private static final List<String> LAYERS =
+  static final List<String> LAYERS =
       List.of(
           "internal: text limits bytes json shape codec resource query batch protocol access"
               + " result staging transaction client",
