@@ -31,8 +31,7 @@ module dev.stagebatch {
       dev.stagebatch.http,
       dev.stagebatch.server,
       dev.stagebatch.spring,
-      dev.stagebatch.store,
-      dev.stagebatch.testkit;
+      dev.stagebatch.store;
   exports dev.stagebatch.internal.protocol to
       dev.stagebatch.http,
       dev.stagebatch.server,
@@ -47,8 +46,6 @@ module dev.stagebatch {
   exports dev.stagebatch.internal.resource to
       dev.stagebatch.server,
       dev.stagebatch.store;
-  exports dev.stagebatch.internal.result to
-      dev.stagebatch.server;
   exports dev.stagebatch.internal.staging to
       dev.stagebatch.server;
   exports dev.stagebatch.internal.text to

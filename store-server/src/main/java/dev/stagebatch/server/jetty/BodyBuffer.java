@@ -40,23 +40,23 @@ final class BodyBuffer {
 
   /** Reads the body, and keeps it. */
   InputStream peek() {
-    return new Drain(new ArrayDeque<>(blocks));
+    return new BlockStream(new ArrayDeque<>(blocks));
   }
 
   /** Reads the body for the last time. */
   InputStream drain() {
-    return new Drain(blocks);
+    return new BlockStream(blocks);
   }
 
   void clear() {
     blocks.clear();
   }
 
-  private static final class Drain extends InputStream {
+  private static final class BlockStream extends InputStream {
     private final Deque<ByteBuffer> rest;
     private int position;
 
-    Drain(Deque<ByteBuffer> rest) {
+    BlockStream(Deque<ByteBuffer> rest) {
       this.rest = rest;
     }
 
