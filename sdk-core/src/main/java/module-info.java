@@ -39,7 +39,6 @@ module dev.stagebatch {
       dev.stagebatch.testkit;
   exports dev.stagebatch.internal.query to
       dev.stagebatch.http,
-      dev.stagebatch.server,
       dev.stagebatch.spring,
       dev.stagebatch.store,
       dev.stagebatch.testkit;

@@ -10,8 +10,8 @@ import dev.stagebatch.server.admission.Admission;
 import dev.stagebatch.server.jetty.Listener;
 import dev.stagebatch.server.jetty.Services;
 import dev.stagebatch.server.jetty.Tls;
+import dev.stagebatch.server.location.Location;
 import dev.stagebatch.server.metrics.Metrics;
-import dev.stagebatch.server.sql.SqlStorage;
 import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.routes.Routes;
 import dev.stagebatch.store.settings.EngineSettings;
@@ -97,7 +97,10 @@ public final class StoreServer implements AutoCloseable {
       return this;
     }
 
-    /** Sets a SQLite file or a {@code jdbc:postgresql:} URL. The default is stagebatch.db. */
+    /**
+     * Sets a SQLite file, {@code rocksdb:DIRECTORY} or a {@code jdbc:postgresql:} URL. The default
+     * is stagebatch.db. RocksDB needs {@code org.rocksdb:rocksdbjni} on the class path.
+     */
     public Builder database(String fileOrJdbcUrl) {
       this.database = requireNonNull(fileOrJdbcUrl, "fileOrJdbcUrl");
       return this;
@@ -179,7 +182,7 @@ public final class StoreServer implements AutoCloseable {
               host, tokens != null && allowedHosts.isEmpty() ? List.of(Hosts.ANY) : allowedHosts);
       Admission admission = new Admission(Runtime.getRuntime().maxMemory());
       Metrics metrics = new Metrics(admission.quotas());
-      Engine engine = Engine.start(SqlStorage.open(database, databasePassword), settings, metrics);
+      Engine engine = Engine.start(Location.open(database, databasePassword), settings, metrics);
       try {
         Routes routes = new Routes(engine::store);
         Services services = new Services(routes, engine::health, hosts, tokens, admission, metrics);

@@ -41,6 +41,12 @@ public final class BytesOut {
     return this;
   }
 
+  /** Adds the bytes without their length. */
+  public BytesOut raw(byte[] bytes) {
+    room(bytes.length).put(bytes);
+    return this;
+  }
+
   public BytesOut string(String text) {
     return bytes(text.getBytes(UTF_8));
   }

@@ -30,6 +30,9 @@ public final class CommitQueue {
   private final Deque<Waiter> waiting = new ArrayDeque<>();
   private final AtomicBoolean led = new AtomicBoolean();
 
+  /** For how many the leader has read along with taking the lock. */
+  private int expected;
+
   private static final class Waiter {
     final Group.Entrant entrant;
     final Thread thread = Thread.currentThread();
@@ -105,10 +108,17 @@ public final class CommitQueue {
       if (me.answer == null) { // the last leader may just have answered it
         // Taken only once the turn to write has come, so that until then each can still give up.
         List<Supplier<Status>> answers =
-            writes.run(deadline, transaction -> Group.decide(transaction, settings, take(group)));
-        listener.groupCommitted(group.size());
-        for (int i = 0; i < group.size(); i++) {
-          group.get(i).answer = answers.get(i);
+            writes.run(
+                deadline,
+                this::expectedReads,
+                transaction -> Group.decide(transaction, settings, take(group)));
+        listener.groupCommitted(answers.size());
+        for (int i = group.size() - 1; i >= 0; i--) {
+          if (i < answers.size()) {
+            group.get(i).answer = answers.get(i);
+          } else {
+            putBack(group.get(i));
+          }
         }
       }
     } catch (RuntimeException | Error e) {
@@ -128,18 +138,37 @@ public final class CommitQueue {
     }
   }
 
+  private List<byte[]> expectedReads() {
+    synchronized (waiting) {
+      List<Waiter> next = next(GROUP_BATCHES);
+      expected = next.size();
+      return Group.reads(entrants(next));
+    }
+  }
+
+  /** Those that have come since cost another round trip, which pays only if they are many. */
   private List<Group.Entrant> take(List<Waiter> group) {
     synchronized (waiting) {
-      int operations = 0;
-      do {
-        Waiter next = waiting.remove();
-        group.add(next);
-        operations += next.entrant.batch().operations().size();
-      } while (!waiting.isEmpty()
-          && !group.get(0).alone
-          && group.size() < GROUP_BATCHES
-          && operations < GROUP_OPERATIONS);
+      group.addAll(next(waiting.size() < 2 * expected ? expected : GROUP_BATCHES));
+      group.forEach(unused -> waiting.remove());
     }
+    return entrants(group);
+  }
+
+  private List<Waiter> next(int most) {
+    List<Waiter> next = new ArrayList<>();
+    int operations = 0;
+    for (Waiter waiter : waiting) {
+      next.add(waiter);
+      operations += waiter.entrant.batch().operations().size();
+      if (next.get(0).alone || next.size() >= most || operations >= GROUP_OPERATIONS) {
+        break;
+      }
+    }
+    return next;
+  }
+
+  private static List<Group.Entrant> entrants(List<Waiter> group) {
     return group.stream().map(waiter -> waiter.entrant).toList();
   }
 
@@ -156,15 +185,19 @@ public final class CommitQueue {
       if (!(failure instanceof ProblemException)) {
         waiter.inDoubt = true;
       }
-      synchronized (waiting) {
-        waiting.addFirst(waiter);
-      }
+      putBack(waiter);
     } else {
       waiter.answer =
           () -> {
             throw new IllegalStateException(
                 "Batch " + waiter.entrant.batchId() + " could not be committed.", failure);
           };
+    }
+  }
+
+  private void putBack(Waiter waiter) {
+    synchronized (waiting) {
+      waiting.addFirst(waiter);
     }
   }
 

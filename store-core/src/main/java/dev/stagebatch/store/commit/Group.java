@@ -1,74 +1,116 @@
 package dev.stagebatch.store.commit;
 
+import dev.stagebatch.Operation;
+import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Fingerprint;
+import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.internal.query.Guard;
+import dev.stagebatch.store.layout.BatchRows;
+import dev.stagebatch.store.layout.Rows;
 import dev.stagebatch.store.ledger.BatchRecord;
 import dev.stagebatch.store.ledger.Ledger;
 import dev.stagebatch.store.rules.Plan;
 import dev.stagebatch.store.settings.EngineSettings;
+import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 import java.util.function.Supplier;
 
 /** Decides the batches that share one transaction, each after the one before. */
 public final class Group {
   private final WriteTransaction transaction;
   private final EngineSettings settings;
-  private final Map<String, BatchRecord> records;
-  private final Overlay overlay;
 
   /**
-   * A request to commit. Its fingerprint is computed before it queues, outside the store's lock.
+   * A request to commit, with what can be computed before it queues, outside the store's lock.
+   *
+   * @param reads the keys that deciding it is going to read, or the first of them
    */
-  public record Entrant(String batchId, Batch batch, Fingerprint fingerprint) {}
+  public record Entrant(String batchId, Batch batch, Fingerprint fingerprint, List<byte[]> reads) {
+    private static final int MOST_READS = 20_000;
 
-  private Group(WriteTransaction transaction, EngineSettings settings, List<Entrant> entrants) {
-    this.transaction = transaction;
-    this.settings = settings;
-    this.records =
-        Ledger.load(transaction.writer(), entrants.stream().map(Entrant::batchId).toList());
-    this.overlay = new Overlay(transaction, entrants.stream().map(Entrant::batch).toList());
+    public static Entrant of(String store, String batchId, Batch batch) {
+      Set<ResourceKey> keys = new HashSet<>();
+      for (Op op : batch.operations()) {
+        if (keys.size() < MOST_READS) {
+          keys.add(op.key());
+          keys.addAll(op.content() == null ? List.of() : op.content().refs());
+        }
+      }
+      for (Guard guard : batch.guards()) {
+        if (guard instanceof Guard.OnKey on && keys.size() < MOST_READS) {
+          keys.add(on.key());
+        }
+      }
+      List<byte[]> reads = new ArrayList<>(List.of(BatchRows.key(store, batchId)));
+      keys.forEach(key -> reads.add(Rows.key(store, key)));
+      return new Entrant(batchId, batch, Fingerprint.EMPTY.plus(batch), reads);
+    }
   }
 
-  /** Returns, for each entrant, what gives or throws its answer once the transaction is durable. */
+  private Group(WriteTransaction transaction, EngineSettings settings) {
+    this.transaction = transaction;
+    this.settings = settings;
+  }
+
+  /**
+   * Returns, for the first entrant and as many more as the transaction has room for, what gives or
+   * throws its answer once the transaction is durable.
+   */
   static List<Supplier<Status>> decide(
       WriteTransaction transaction, EngineSettings settings, List<Entrant> entrants) {
-    Group group = new Group(transaction, settings, entrants);
-    List<Supplier<Status>> answers = entrants.stream().map(group::answer).toList();
-    group.overlay.finish();
+    transaction.rows().readAhead(reads(entrants), deletes(entrants));
+    Group group = new Group(transaction, settings);
+    List<Supplier<Status>> answers = new ArrayList<>();
+    while (answers.size() < entrants.size() && !transaction.isFull()) {
+      answers.add(group.answer(entrants.get(answers.size())));
+    }
     return answers;
   }
 
+  static List<byte[]> reads(List<Entrant> entrants) {
+    List<byte[]> reads = new ArrayList<>();
+    entrants.forEach(entrant -> reads.addAll(entrant.reads));
+    return reads;
+  }
+
+  private static Set<ResourceKey> deletes(List<Entrant> entrants) {
+    Set<ResourceKey> deletes = new HashSet<>();
+    for (Entrant entrant : entrants) {
+      for (Op op : entrant.batch.operations()) {
+        if (op.kind() == Operation.Kind.DELETE && deletes.size() < Entrant.MOST_READS) {
+          deletes.add(op.key());
+        }
+      }
+    }
+    return deletes;
+  }
+
   private Supplier<Status> answer(Entrant entrant) {
-    BatchRecord recorded = records.get(entrant.batchId);
-    if (recorded != null) {
-      return () -> Ledger.repeat(recorded, entrant.fingerprint);
+    Optional<BatchRecord> recorded = Ledger.load(transaction.rows(), entrant.batchId);
+    if (recorded.isPresent()) {
+      return () -> Ledger.repeat(recorded.get(), entrant.fingerprint);
     }
     try {
-      Ledger.refuseIfExpired(entrant.batchId, overlay.state(), settings);
+      Ledger.refuseIfExpired(entrant.batchId, transaction.rows().state(), settings);
     } catch (ProblemException expired) {
       return () -> {
         throw expired;
       };
     }
-    BatchRecord record =
-        BatchRecord.unseen(entrant.batchId)
-            .finished(entrant.fingerprint, apply(entrant.batch), settings);
-    records.put(entrant.batchId, record);
-    transaction.finish(record);
-    return record::status;
-  }
-
-  private Outcome apply(Batch batch) {
-    try (Plan plan = new Plan(overlay, settings.sortMemory())) {
-      Outcome outcome = plan.decide(batch);
-      if (outcome instanceof Outcome.Applied applied) {
-        overlay.apply(plan, applied.version());
-      }
-      return outcome;
+    try (Plan plan = new Plan(transaction.rows(), settings.sortMemory())) {
+      Outcome outcome = plan.decide(entrant.batch);
+      transaction.apply(plan, outcome);
+      Status status =
+          transaction.finish(
+              BatchRecord.unseen(entrant.batchId).finished(entrant.fingerprint, outcome, settings));
+      return () -> status;
     }
   }
 }

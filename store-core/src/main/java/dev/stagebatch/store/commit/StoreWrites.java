@@ -1,13 +1,17 @@
 package dev.stagebatch.store.commit;
 
 import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.store.layout.Chunks;
+import dev.stagebatch.store.layout.StoreState;
 import dev.stagebatch.store.ledger.BatchRecord;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.Storage;
+import dev.stagebatch.store.storage.WriteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Function;
+import java.util.function.Supplier;
 
 /**
  * This node's way to write to one store. Its writers take turns here, in order of arrival, so that
@@ -36,17 +40,26 @@ public final class StoreWrites {
 
   /** Runs the work in one durable transaction, if its turn comes by the deadline. */
   public <R> R run(Deadline deadline, Function<WriteTransaction, R> work) {
+    return run(deadline, List::of, work);
+  }
+
+  /** The same, and asks when the turn has come which keys the work is going to read first. */
+  <R> R run(Deadline deadline, Supplier<List<byte[]>> reads, Function<WriteTransaction, R> work) {
     Storage.lock(turn, deadline);
     try {
       List<BatchRecord> finished = new ArrayList<>();
+      List<byte[]> keys = new ArrayList<>(List.of(StoreState.key(store)));
+      Chunks.of(reads.get()).stream().limit(1).forEach(keys::addAll);
       R result =
           storage.write(
               store,
               deadline,
-              writer -> {
-                WriteTransaction transaction = new WriteTransaction(writer, settings.now());
+              keys,
+              (writer, values) -> {
+                WriteBuffer buffer = new WriteBuffer(writer, keys, values);
+                WriteTransaction transaction = new WriteTransaction(buffer, store, settings.now());
                 R done = work.apply(transaction);
-                transaction.flush();
+                buffer.flush();
                 finished.addAll(transaction.finished());
                 return done;
               });

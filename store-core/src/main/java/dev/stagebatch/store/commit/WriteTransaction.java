@@ -1,50 +1,45 @@
 package dev.stagebatch.store.commit;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.store.layout.Chunks;
+import dev.stagebatch.store.layout.Row;
+import dev.stagebatch.store.layout.RowWriter;
 import dev.stagebatch.store.ledger.BatchRecord;
-import dev.stagebatch.store.rules.Chunks;
 import dev.stagebatch.store.rules.Mutation;
-import dev.stagebatch.store.storage.Edits;
-import dev.stagebatch.store.storage.Link;
-import dev.stagebatch.store.storage.Row;
-import dev.stagebatch.store.storage.Writer;
+import dev.stagebatch.store.rules.Plan;
+import dev.stagebatch.store.storage.WriteBuffer;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 
-/**
- * One write transaction on a store: turns mutations and records into rows, and notes what ended.
- */
+/** One write transaction on a store: turns plans and records into rows, and notes what ended. */
 public final class WriteTransaction {
-  private static final int LINKS_AT_ONCE = 5000;
-
-  private final Writer writer;
+  private final WriteBuffer buffer;
+  private final RowWriter rows;
   private final long now;
   private final List<BatchRecord> finished = new ArrayList<>();
-  private Edits edits = Edits.empty();
 
-  WriteTransaction(Writer writer, long now) {
-    this.writer = writer;
+  WriteTransaction(WriteBuffer buffer, String store, long now) {
+    this.buffer = buffer;
+    this.rows = new RowWriter(buffer, store);
     this.now = now;
   }
 
-  /** Returns the writer. It does not see what waits here for {@link #flush()}. */
-  public Writer writer() {
-    return writer;
+  public RowWriter rows() {
+    return rows;
   }
 
-  public Edits edits() {
-    return edits;
-  }
-
-  List<BatchRecord> finished() {
-    return finished;
+  /** Tells whether it has written so much that no further batch may be decided in it. */
+  public boolean isFull() {
+    return buffer.hasOverflowed();
   }
 
   public Status record(BatchRecord record) {
-    edits.batches().add(record.toRow());
+    rows.batches().put(record.toRow());
     return record.status();
   }
 
@@ -54,45 +49,36 @@ public final class WriteTransaction {
     return record(record);
   }
 
-  /** Takes in mutations to distinct resources, all but the links that they add. */
-  public void mutate(Collection<Mutation> mutations) {
-    Chunks.of(mutations.stream().filter(Mutation::dropsLinks).toList()).forEach(this::dropLinks);
-    for (Mutation mutation : mutations) {
-      if (mutation.content() != null) {
-        edits
-            .puts()
-            .add(
-                new Edits.Put(
-                    mutation.key(), mutation.version(), mutation.content(), mutation.isNew()));
-      } else {
-        edits.deletes().add(mutation.key());
-        edits.removals().add(new Edits.Removal(null, mutation.key(), mutation.version(), now));
-      }
+  /** Writes what the plan has decided, if that is to apply its batch. */
+  public void apply(Plan plan, Outcome outcome) {
+    if (outcome instanceof Outcome.Applied applied) {
+      plan.forEachMutations(
+          some -> Chunks.of(some).forEach(chunk -> mutate(chunk, applied.version())));
+      plan.forEachNewLinks(
+          links -> {
+            rows.keepAlive();
+            links.forEach(rows::link);
+          });
+      rows.set(rows.state().withVersion(applied.version()));
     }
   }
 
-  public void setVersion(long version) {
-    if (version != writer.state().version()) {
-      edits.states().add(writer.state().withVersion(version));
-    }
+  List<BatchRecord> finished() {
+    return finished;
   }
 
-  public void flush() {
-    writer.save(edits);
-    edits = Edits.empty();
-  }
-
-  private void dropLinks(List<Mutation> mutations) {
+  private void mutate(List<Mutation> mutations, long version) {
     Map<ResourceKey, Row> stored =
-        writer.find(mutations.stream().map(Mutation::key).toList(), Row.Detail.REFS);
+        rows.find(mutations.stream().filter(each -> !each.isNew()).map(Mutation::key).toList());
     for (Mutation mutation : mutations) {
-      Row row = stored.get(mutation.key());
-      for (ResourceKey target : row == null ? List.<ResourceKey>of() : row.refs()) {
-        edits.droppedLinks().add(new Link(target, mutation.key()));
-        edits.removals().add(new Edits.Removal(target, mutation.key(), mutation.version(), now));
+      Row old = stored.get(mutation.key());
+      if (mutation.dropsLinks()) {
+        rows.unlink(requireNonNull(old), version, now);
       }
-      if (edits.droppedLinks().size() > LINKS_AT_ONCE) {
-        flush();
+      if (mutation.content() == null) {
+        rows.remove(requireNonNull(old), version, now);
+      } else {
+        rows.put(mutation.key(), version, mutation.content(), old);
       }
     }
   }

@@ -15,6 +15,7 @@ import dev.stagebatch.internal.query.Reading;
 import dev.stagebatch.internal.query.Scan;
 import dev.stagebatch.store.commit.Group;
 import dev.stagebatch.store.format.PartFormat;
+import dev.stagebatch.store.layout.Rows;
 import dev.stagebatch.store.ledger.BatchRecord;
 import dev.stagebatch.store.ledger.Ledger;
 import dev.stagebatch.store.ledger.ResultPages;
@@ -22,7 +23,6 @@ import dev.stagebatch.store.rules.Plan;
 import dev.stagebatch.store.rules.SnapshotReader;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.staging.Staging;
-import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Storage;
 import java.io.OutputStream;
 import java.time.Duration;
@@ -60,10 +60,7 @@ final class EngineStore implements Store {
     settings.checkSize(batch.operations().size());
     return engine
         .queue(name)
-        .commit(
-            new Group.Entrant(
-                Limits.checkId("batch id", batchId), batch, Fingerprint.EMPTY.plus(batch)),
-            deadline);
+        .commit(Group.Entrant.of(name, Limits.checkId("batch id", batchId), batch), deadline);
   }
 
   @Override
@@ -72,10 +69,9 @@ final class EngineStore implements Store {
     return Status.finished(
         BatchIds.generate(),
         Fingerprint.EMPTY.plus(batch),
-        storage.read(
-            name,
-            snapshot -> {
-              try (Plan plan = new Plan(snapshot, settings.sortMemory())) {
+        readRows(
+            rows -> {
+              try (Plan plan = new Plan(rows, settings.sortMemory())) {
                 return plan.decide(batch);
               }
             }));
@@ -126,11 +122,9 @@ final class EngineStore implements Store {
     Limits.checkId("batch id", batchId);
     Deadline deadline = Deadline.after(patience);
     makeRoom.run();
-    return storage.readDurable(
-        name,
+    return readDurable(
         deadline,
-        snapshot ->
-            ResultPages.from(snapshot, Ledger.require(snapshot, batchId, settings).status(), from));
+        rows -> ResultPages.from(rows, Ledger.require(rows, batchId, settings).status(), from));
   }
 
   @Override
@@ -142,40 +136,46 @@ final class EngineStore implements Store {
 
   @Override
   public Reading read(Lookup lookup) {
-    return SnapshotReader.quickLookup(lookup, () -> storage.multiGet(name, lookup.keys()))
-        .orElseGet(() -> readPage(snapshot -> SnapshotReader.lookup(snapshot, lookup)));
+    return SnapshotReader.quickLookup(lookup, () -> Rows.multiGet(storage, name, lookup.keys()))
+        .orElseGet(() -> readPage(rows -> SnapshotReader.lookup(rows, lookup)));
   }
 
   @Override
   public Reading query(Scan scan) {
-    return readPage(snapshot -> SnapshotReader.scan(snapshot, scan));
+    return readPage(rows -> SnapshotReader.scan(rows, scan));
   }
 
   @Override
   public void export(LongFunction<OutputStream> target) {
-    storage.read(
-        name,
-        snapshot -> {
-          SnapshotReader.export(snapshot, target);
+    readRows(
+        rows -> {
+          SnapshotReader.export(rows, target);
           return true;
         });
   }
 
-  private <R> R readPage(Function<Snapshot, R> work) {
+  private <R> R readRows(Function<Rows, R> work) {
+    return storage.read(snapshot -> work.apply(new Rows(snapshot, name)));
+  }
+
+  private <R> R readDurable(Deadline deadline, Function<Rows, R> work) {
+    return storage.readDurable(deadline, snapshot -> work.apply(new Rows(snapshot, name)));
+  }
+
+  private <R> R readPage(Function<Rows, R> work) {
     makeRoom.run();
-    return storage.read(name, work);
+    return readRows(work);
   }
 
   /** What this finds may yet be lost in a failover, so it is never the answer. */
   private Optional<BatchRecord> find(String batchId) {
     Limits.checkId("batch id", batchId);
-    return storage.read(name, snapshot -> Ledger.find(snapshot, batchId, settings));
+    return readRows(rows -> Ledger.find(rows, batchId, settings));
   }
 
   private Optional<BatchRecord> findDurable(String batchId) {
     Limits.checkId("batch id", batchId);
-    return storage.readDurable(
-        name, Deadline.after(patience), snapshot -> Ledger.find(snapshot, batchId, settings));
+    return readDurable(Deadline.after(patience), rows -> Ledger.find(rows, batchId, settings));
   }
 
   private Optional<BatchRecord> findDurableIf(String batchId, Predicate<BatchRecord> wanted) {

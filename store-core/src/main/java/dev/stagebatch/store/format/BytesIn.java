@@ -33,6 +33,11 @@ public final class BytesIn {
     return buffer.getLong();
   }
 
+  /** Returns how many bytes have been read. */
+  public int position() {
+    return buffer.position();
+  }
+
   /** Returns the length in bytes of the string that comes next. */
   public int peekLength() {
     return buffer.getInt(buffer.position());

@@ -9,8 +9,8 @@ import dev.stagebatch.internal.bytes.BytesOut;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.store.format.BytesIn;
 import dev.stagebatch.store.format.StatusFormat;
+import dev.stagebatch.store.layout.BatchRow;
 import dev.stagebatch.store.settings.EngineSettings;
-import dev.stagebatch.store.storage.BatchRow;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
@@ -90,7 +90,7 @@ public record BatchRecord(
             .int32(failures)
             .string(dryRunOf == null ? "" : dryRunOf);
     StatusFormat.write(out, status);
-    return new BatchRow(id(), state(), due, out.toArray());
+    return new BatchRow(id(), state() == BatchState.READY_FOR_PROCESSING, due, out.toArray());
   }
 
   static BatchRecord of(BatchRow row) {

@@ -7,42 +7,31 @@ import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.store.layout.Rows;
+import dev.stagebatch.store.layout.StoreState;
 import dev.stagebatch.store.settings.EngineSettings;
-import dev.stagebatch.store.storage.Snapshot;
-import dev.stagebatch.store.storage.StoreState;
 import java.time.Instant;
-import java.util.Collection;
-import java.util.HashMap;
-import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 
 /** Looks batch ids up, and holds each to the one content and the one outcome that it names. */
 public final class Ledger {
   private Ledger() {}
 
-  public static Map<String, BatchRecord> load(Snapshot snapshot, Collection<String> batchIds) {
-    Map<String, BatchRecord> records = new HashMap<>();
-    snapshot.batches(batchIds).forEach((id, row) -> records.put(id, BatchRecord.of(row)));
-    return records;
-  }
-
-  public static Optional<BatchRecord> load(Snapshot snapshot, String batchId) {
-    return Optional.ofNullable(load(snapshot, List.of(batchId)).get(batchId));
+  public static Optional<BatchRecord> load(Rows rows, String batchId) {
+    return rows.batches().find(batchId).map(BatchRecord::of);
   }
 
   /** Returns the record, or nothing if it is certain that the id was never seen. */
-  public static Optional<BatchRecord> find(
-      Snapshot snapshot, String batchId, EngineSettings settings) {
-    Optional<BatchRecord> record = load(snapshot, batchId);
+  public static Optional<BatchRecord> find(Rows rows, String batchId, EngineSettings settings) {
+    Optional<BatchRecord> record = load(rows, batchId);
     if (record.isEmpty()) {
-      refuseIfExpired(batchId, snapshot.state(), settings);
+      refuseIfExpired(batchId, rows.state(), settings);
     }
     return record;
   }
 
-  public static BatchRecord require(Snapshot snapshot, String batchId, EngineSettings settings) {
-    return find(snapshot, batchId, settings)
+  public static BatchRecord require(Rows rows, String batchId, EngineSettings settings) {
+    return find(rows, batchId, settings)
         .orElseThrow(
             () ->
                 new ProblemException(

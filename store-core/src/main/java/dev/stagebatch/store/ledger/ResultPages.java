@@ -7,7 +7,7 @@ import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.format.BytesIn;
 import dev.stagebatch.store.format.StatusFormat;
-import dev.stagebatch.store.storage.Snapshot;
+import dev.stagebatch.store.layout.Rows;
 import java.util.List;
 import java.util.Optional;
 
@@ -17,7 +17,7 @@ public final class ResultPages {
 
   private ResultPages() {}
 
-  public static List<OperationResult> from(Snapshot snapshot, Status status, long index) {
+  public static List<OperationResult> from(Rows rows, Status status, long index) {
     if (!(status.outcome() instanceof Outcome.Applied applied)) {
       throw new ProblemException(
           Code.WRONG_STATE,
@@ -31,7 +31,7 @@ public final class ResultPages {
         .map(all -> slice(all, index))
         .or(
             () ->
-                snapshot
+                rows.batches()
                     .resultPage(status.batchId(), index)
                     .map(
                         page ->

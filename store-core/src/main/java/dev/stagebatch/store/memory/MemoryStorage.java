@@ -1,88 +1,58 @@
 package dev.stagebatch.store.memory;
 
-import dev.stagebatch.BatchState;
 import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.store.storage.Edit;
 import dev.stagebatch.store.storage.Health;
+import dev.stagebatch.store.storage.KeyValue;
 import dev.stagebatch.store.storage.Snapshot;
+import dev.stagebatch.store.storage.Span;
 import dev.stagebatch.store.storage.Storage;
+import dev.stagebatch.store.storage.StoreLocks;
 import dev.stagebatch.store.storage.Writer;
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.locks.ReentrantLock;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReadWriteLock;
+import java.util.concurrent.locks.ReentrantReadWriteLock;
 import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
-/** Keeps stores in the heap. Unlike in a database, a store's readers and its writer take turns. */
+/** Keeps everything in the heap. Unlike in a database, a commit waits for the reads that run. */
 public final class MemoryStorage implements Storage {
-  private final Map<String, Locked> stores = new ConcurrentHashMap<>();
+  private final NavigableMap<byte[], byte[]> entries = new TreeMap<>(Span.ORDER);
+  private final ReadWriteLock access = new ReentrantReadWriteLock();
+  private final StoreLocks locks = new StoreLocks();
 
-  private record Locked(MemoryStore tables, ReentrantLock lock) {
-    Locked() {
-      this(new MemoryStore(), new ReentrantLock(true));
-    }
-
-    <R> R use(Deadline deadline, Function<MemoryStore, R> work) {
-      Storage.lock(lock, deadline);
-      try {
-        return work.apply(tables);
-      } finally {
-        lock.unlock();
-      }
-    }
-
-    <R> R read(Function<MemoryStore, R> work) {
-      return use(Deadline.after(Deadline.FOREVER), work);
-    }
-  }
-
-  /** Creates a storage with no stores. */
+  /** Creates an empty storage. */
   public MemoryStorage() {}
 
   @Override
-  public <R> R read(String store, Function<Snapshot, R> work) {
-    return Objects.requireNonNullElseGet(stores.get(store), Locked::new).read(work::apply);
+  public <R> R read(Function<Snapshot, R> work) {
+    return holding(access.readLock(), () -> work.apply(new MemoryTransaction()));
   }
 
   @Override
-  public <R> R write(String store, Deadline deadline, Function<Writer, R> work) {
-    return stores
-        .computeIfAbsent(store, unused -> new Locked())
-        .use(deadline, tables -> tables.atomically(work));
-  }
-
-  @Override
-  public List<BatchRef> due(boolean ready, long time, int limit) {
-    List<Map.Entry<Long, BatchRef>> due = new ArrayList<>();
-    stores.forEach(
-        (name, store) ->
-            due.addAll(
-                store.read(
-                    tables ->
-                        tables.allBatches().stream()
-                            .filter(
-                                row ->
-                                    row.due() <= time
-                                        && ready
-                                            == (row.state() == BatchState.READY_FOR_PROCESSING))
-                            .map(row -> Map.entry(row.due(), new BatchRef(name, row.id())))
-                            .toList())));
-    return due.stream()
-        .sorted(Map.Entry.comparingByKey())
-        .limit(limit)
-        .map(Map.Entry::getValue)
-        .toList();
-  }
-
-  @Override
-  public List<String> storesWithRemovalsBefore(long time) {
-    return stores.entrySet().stream()
-        .filter(
-            store ->
-                store.getValue().read(tables -> tables.removalsBefore(time).findAny().isPresent()))
-        .map(Map.Entry::getKey)
-        .toList();
+  public <R> R write(String store, Deadline deadline, List<byte[]> keys, Work<R> work) {
+    return locks.holding(
+        store,
+        deadline,
+        () -> {
+          MemoryTransaction transaction = new MemoryTransaction();
+          R result = work.run(transaction, transaction.get(keys));
+          return holding(
+              access.writeLock(),
+              () -> {
+                transaction.edits.forEach(
+                    edit -> entries.compute(edit.key(), (key, old) -> edit.value()));
+                return result;
+              });
+        });
   }
 
   @Override
@@ -92,6 +62,51 @@ public final class MemoryStorage implements Storage {
 
   @Override
   public void close() {
-    // The heap needs no closing, and a test may start another engine on the same rows.
+    // The heap needs no closing, and a test may start another engine on the same entries.
+  }
+
+  private static <R> R holding(Lock lock, Supplier<R> work) {
+    lock.lock();
+    try {
+      return work.get();
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  private final class MemoryTransaction implements Writer {
+    private final List<Edit> edits = new ArrayList<>();
+
+    @Override
+    public List<byte @Nullable []> get(List<byte[]> keys) {
+      return holding(
+          access.readLock(), () -> keys.stream().<byte @Nullable []>map(entries::get).toList());
+    }
+
+    @Override
+    public boolean scan(
+        List<Span> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
+      return holding(
+          access.readLock(),
+          () -> spans.stream().allMatch(span -> show(span.of(entries, direction), limit, visitor)));
+    }
+
+    @Override
+    public void write(List<Edit> more) {
+      edits.addAll(more);
+    }
+
+    private static boolean show(
+        Map<byte[], byte[]> within, int limit, Predicate<KeyValue> visitor) {
+      // A stream over part of a tree map would first count all of it.
+      Iterator<Map.Entry<byte[], byte[]>> each = within.entrySet().iterator();
+      for (int i = 0; i < limit && each.hasNext(); i++) {
+        Map.Entry<byte[], byte[]> entry = each.next();
+        if (!visitor.test(KeyValue.of(entry.getKey(), entry::getValue))) {
+          return false;
+        }
+      }
+      return true;
+    }
   }
 }

@@ -3,8 +3,9 @@ package dev.stagebatch.store.rules;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.internal.query.Range;
-import dev.stagebatch.store.storage.Row;
-import dev.stagebatch.store.storage.Snapshot;
+import dev.stagebatch.store.layout.Chunks;
+import dev.stagebatch.store.layout.Row;
+import dev.stagebatch.store.layout.Rows;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.LongSupplier;
@@ -16,16 +17,16 @@ import org.jspecify.annotations.Nullable;
  * which only makes the client check its guards.
  */
 final class Freshness {
-  private final Snapshot snapshot;
+  private final Rows rows;
   private final long since;
   private boolean settled;
   private boolean newer;
 
-  Freshness(Snapshot snapshot, @Nullable Long since) {
-    this.snapshot = snapshot;
+  Freshness(Rows rows, @Nullable Long since) {
+    this.rows = rows;
     this.since = since == null ? 0 : since;
-    this.settled = since == null || since >= snapshot.state().version();
-    this.newer = this.since > snapshot.state().version(); // the database was restored from a backup
+    this.settled = since == null || since >= rows.state().version();
+    this.newer = this.since > rows.state().version(); // the database was restored from a backup
   }
 
   boolean newer() {
@@ -38,15 +39,15 @@ final class Freshness {
 
   void sawAbsent(List<ResourceKey> keys) {
     if (!keys.isEmpty()) {
-      consider(snapshot.state()::removalHorizon);
-      consider(() -> snapshot.lastRemoval(keys));
+      consider(rows.state()::removalHorizon);
+      consider(() -> rows.removals().last(keys));
     }
   }
 
   /** Covers what is missing from the range. Each row in it, matching or not, must be seen too. */
   void sawGapsOf(Range range) {
-    consider(snapshot.state()::removalHorizon);
-    consider(() -> snapshot.lastRemoval(range));
+    consider(rows.state()::removalHorizon);
+    consider(() -> rows.removals().last(range));
   }
 
   /** Covers guards that hold now, but might have failed for a while. */
@@ -57,7 +58,7 @@ final class Freshness {
         absent.add(on.key());
       } else if (guard instanceof Guard.OnRange on && !settled) {
         sawGapsOf(on.range());
-        Chunks.scan(snapshot, on.range(), Long.MAX_VALUE, Row.Detail.NONE).forEach(this::saw);
+        rows.scan(on.range(), Long.MAX_VALUE).forEach(this::saw);
       }
     }
     Chunks.of(absent).forEach(this::sawAbsent);

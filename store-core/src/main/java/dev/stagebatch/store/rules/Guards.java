@@ -3,9 +3,10 @@ package dev.stagebatch.store.rules;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.query.Contended;
 import dev.stagebatch.internal.query.Guard;
-import dev.stagebatch.store.storage.Head;
-import dev.stagebatch.store.storage.Row;
-import dev.stagebatch.store.storage.Rows;
+import dev.stagebatch.store.layout.Chunks;
+import dev.stagebatch.store.layout.Head;
+import dev.stagebatch.store.layout.Row;
+import dev.stagebatch.store.layout.Rows;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -46,9 +47,7 @@ final class Guards {
     Guard.OnRange on = (Guard.OnRange) guard;
     boolean filters = !on.range().where().isEmpty();
     long count = 0;
-    for (Row row :
-        Chunks.scan(
-            rows, on.range(), Long.MAX_VALUE, filters ? Row.Detail.VALUE : Row.Detail.NONE)) {
+    for (Row row : rows.scan(on.range(), Long.MAX_VALUE)) {
       if ((!filters || on.range().matches(row.json()))
           && (++count > on.count() || row.version() > on.version())) {
         return false;

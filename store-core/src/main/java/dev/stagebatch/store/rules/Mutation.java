@@ -13,42 +13,17 @@ import org.jspecify.annotations.Nullable;
  * @param content null if the resource is removed
  * @param isNew whether the resource has no row yet
  * @param dropsLinks whether the links of its stored references must go
- * @param addsLinks whether those of its new references must be added
  */
 public record Mutation(
-    ResourceKey key,
-    long version,
-    @Nullable Content content,
-    boolean isNew,
-    boolean dropsLinks,
-    boolean addsLinks) {
+    ResourceKey key, @Nullable Content content, boolean isNew, boolean dropsLinks) {
   static final Format<Mutation> FORMAT =
       new Format<>(
           (out, mutation) -> {
-            PartFormat.writeContent(out.int64(mutation.version), mutation.content);
-            out.int8(mutation.isNew ? 1 : 0)
-                .int8(mutation.dropsLinks ? 1 : 0)
-                .int8(mutation.addsLinks ? 1 : 0);
+            PartFormat.writeContent(out, mutation.content);
+            out.int8(mutation.isNew ? 1 : 0).int8(mutation.dropsLinks ? 1 : 0);
           },
-          (key, in) ->
-              new Mutation(
-                  key, in.int64(), PartFormat.readContent(in), in.flag(), in.flag(), in.flag()),
+          (key, in) -> new Mutation(key, PartFormat.readContent(in), in.flag(), in.flag()),
           mutation -> weigh(mutation.content));
-
-  /** Returns the one mutation that has the effect of this one and then a later one. */
-  public Mutation then(Mutation later) {
-    return new Mutation(
-        key,
-        later.version,
-        later.content,
-        isNew,
-        dropsLinks || later.dropsLinks,
-        addsLinks || later.addsLinks);
-  }
-
-  public List<ResourceKey> refs() {
-    return content == null ? List.of() : content.refs();
-  }
 
   static int weigh(@Nullable Content content) {
     int weight = content == null ? 0 : 150 + content.value().bytes();

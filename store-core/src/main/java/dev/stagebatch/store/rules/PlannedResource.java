@@ -7,8 +7,8 @@ import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.bytes.Digest;
 import dev.stagebatch.internal.resource.Content;
+import dev.stagebatch.store.layout.Head;
 import dev.stagebatch.store.spool.Spool;
-import dev.stagebatch.store.storage.Head;
 import org.jspecify.annotations.Nullable;
 
 /** One resource, as a batch's operations on it apply in order. */
@@ -67,13 +67,7 @@ final class PlannedResource {
       mutations.add(
           key,
           decidingIndex,
-          new Mutation(
-              key,
-              batchVersion,
-              content,
-              before == null,
-              relinks && !oldRefs.equals(Digest.ZERO),
-              relinks));
+          new Mutation(key, content, before == null, relinks && !oldRefs.equals(Digest.ZERO)));
     }
   }
 

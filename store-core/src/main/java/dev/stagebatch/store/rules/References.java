@@ -4,12 +4,12 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.resource.Keys;
+import dev.stagebatch.store.layout.Head;
+import dev.stagebatch.store.layout.Link;
+import dev.stagebatch.store.layout.Rows;
 import dev.stagebatch.store.spool.Entry;
 import dev.stagebatch.store.spool.Format;
 import dev.stagebatch.store.spool.Spool;
-import dev.stagebatch.store.storage.Head;
-import dev.stagebatch.store.storage.Link;
-import dev.stagebatch.store.storage.Rows;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
@@ -122,13 +122,11 @@ final class References implements AutoCloseable {
                 .forEach(each -> deletes.put(each.key(), each.index()));
             rows.referrers(
                 deletes.keySet(),
-                link -> {
-                  targetsBySource.add(
-                      link.source(),
-                      requireNonNull(deletes.get(link.target())),
-                      new End(link.target(), false));
-                  return true;
-                });
+                link ->
+                    targetsBySource.add(
+                        link.source(),
+                        requireNonNull(deletes.get(link.target())),
+                        new End(link.target(), false)));
           });
       FateCursor cursor = new FateCursor(fates.iterator());
       targetsBySource.forEachChunk(

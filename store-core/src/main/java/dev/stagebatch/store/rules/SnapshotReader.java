@@ -11,9 +11,9 @@ import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.internal.query.Reading;
 import dev.stagebatch.internal.query.Scan;
 import dev.stagebatch.internal.resource.Found;
-import dev.stagebatch.store.storage.Row;
-import dev.stagebatch.store.storage.Snapshot;
-import dev.stagebatch.store.storage.Storage;
+import dev.stagebatch.store.layout.Chunks;
+import dev.stagebatch.store.layout.Row;
+import dev.stagebatch.store.layout.Rows;
 import java.io.OutputStream;
 import java.util.ArrayList;
 import java.util.List;
@@ -38,29 +38,29 @@ public final class SnapshotReader {
 
   private static final int SCANNED_SIZE = 32 * Limits.MIB;
 
-  private final Snapshot snapshot;
+  private final Rows rows;
   private final Freshness freshness;
   private final List<Found> found = new ArrayList<>();
   private long size;
 
-  private SnapshotReader(Snapshot snapshot, Consistency consistency) {
-    this.snapshot = snapshot;
-    this.freshness = new Freshness(snapshot, consistency.since());
+  private SnapshotReader(Rows rows, Consistency consistency) {
+    this.rows = rows;
+    this.freshness = new Freshness(rows, consistency.since());
   }
 
-  public static Reading lookup(Snapshot snapshot, Lookup lookup) {
-    return guarded(snapshot, lookup.consistency(), reads -> reads.find(lookup.keys()));
+  public static Reading lookup(Rows rows, Lookup lookup) {
+    return guarded(rows, lookup.consistency(), reads -> reads.find(lookup.keys()));
   }
 
   /**
    * Answers a small lookup from one multi-get. It returns nothing if a value is large, or if only
    * the removals can tell whether an absence is recent.
    */
-  public static Optional<Reading> quickLookup(Lookup lookup, Supplier<Storage.MultiGet> storage) {
+  public static Optional<Reading> quickLookup(Lookup lookup, Supplier<Rows.MultiGet> storage) {
     if (lookup.keys().size() > QUICK_LOOKUP_KEYS || !lookup.consistency().guards().isEmpty()) {
       return Optional.empty();
     }
-    Storage.MultiGet multiGet = storage.get();
+    Rows.MultiGet multiGet = storage.get();
     long since = Objects.requireNonNullElse(lookup.consistency().since(), multiGet.version());
     boolean newer = false;
     List<Found> found = new ArrayList<>();
@@ -77,31 +77,30 @@ public final class SnapshotReader {
     return Optional.of(new Reading(multiGet.version(), found, 0, null, newer, List.of()));
   }
 
-  public static Reading scan(Snapshot snapshot, Scan scan) {
+  public static Reading scan(Rows rows, Scan scan) {
     return guarded(
-        snapshot,
+        rows,
         scan.consistency(),
         reads -> reads.page(scan.range(), Math.min(scan.limit(), PAGE_RESOURCES)));
   }
 
-  public static void export(Snapshot snapshot, LongFunction<OutputStream> target) {
+  public static void export(Rows rows, LongFunction<OutputStream> target) {
     JsonOut.write(
-        target.apply(snapshot.resourceCount()),
+        target.apply(rows.count()),
         out -> {
-          for (Row row :
-              Chunks.walk(Chunks.ROWS, last -> snapshot.list(last.orElse(null), Chunks.ROWS))) {
+          for (Row row : rows.all()) {
             Op.writeLine(out, row.key(), row.json(), row.refs());
           }
         });
   }
 
   private static Reading guarded(
-      Snapshot snapshot, Consistency consistency, Function<SnapshotReader, Reading> read) {
-    List<Contended> contended = Guards.failed(consistency.guards(), snapshot);
+      Rows rows, Consistency consistency, Function<SnapshotReader, Reading> read) {
+    List<Contended> contended = Guards.failed(consistency.guards(), rows);
     if (!contended.isEmpty()) {
-      return new Reading(snapshot.state().version(), List.of(), 0, null, true, contended);
+      return new Reading(rows.state().version(), List.of(), 0, null, true, contended);
     }
-    SnapshotReader reads = new SnapshotReader(snapshot, consistency);
+    SnapshotReader reads = new SnapshotReader(rows, consistency);
     reads.freshness.sawHolding(consistency.guards());
     return read.apply(reads);
   }
@@ -109,11 +108,10 @@ public final class SnapshotReader {
   private Reading find(List<ResourceKey> keys) {
     int answered = 0;
     for (List<ResourceKey> chunk : Chunks.of(keys)) {
-      Map<ResourceKey, Row> rows =
-          size > PAGE_SIZE ? Map.of() : snapshot.find(chunk, Row.Detail.VALUE);
+      Map<ResourceKey, Row> stored = size > PAGE_SIZE ? Map.of() : rows.find(chunk);
       List<ResourceKey> absent = new ArrayList<>();
       for (int i = 0; i < chunk.size() && size <= PAGE_SIZE; i++, answered++) {
-        Row row = rows.get(chunk.get(i));
+        Row row = stored.get(chunk.get(i));
         if (row == null) {
           absent.add(chunk.get(i));
         } else {
@@ -129,9 +127,7 @@ public final class SnapshotReader {
   private Reading page(Range range, long limit) {
     long scanned = 0;
     long scannedSize = 0;
-    for (Row row :
-        Chunks.scan(
-            snapshot, range, range.where().isEmpty() ? limit : Long.MAX_VALUE, Row.Detail.VALUE)) {
+    for (Row row : rows.scan(range, range.where().isEmpty() ? limit : Long.MAX_VALUE)) {
       freshness.saw(row);
       String json = row.json();
       if (range.matches(json)) {
@@ -156,7 +152,6 @@ public final class SnapshotReader {
   }
 
   private Reading reply(long unread, @Nullable String next) {
-    return new Reading(
-        snapshot.state().version(), found, unread, next, freshness.newer(), List.of());
+    return new Reading(rows.state().version(), found, unread, next, freshness.newer(), List.of());
   }
 }

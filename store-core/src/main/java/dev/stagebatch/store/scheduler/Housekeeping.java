@@ -7,13 +7,14 @@ import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.commit.StoreWrites;
 import dev.stagebatch.store.commit.WriteTransaction;
+import dev.stagebatch.store.layout.Agenda;
 import dev.stagebatch.store.ledger.BatchRecord;
 import dev.stagebatch.store.ledger.Ledger;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.Storage;
 import java.time.Duration;
 import java.util.List;
-import java.util.Map;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Collectors;
@@ -33,40 +34,35 @@ final class Housekeeping {
 
   private static final Logger LOG = LoggerFactory.getLogger(Housekeeping.class);
 
-  private final Storage storage;
+  private final DueTasks batches;
+  private final DueTasks removals;
   private final Function<String, StoreWrites> writes;
   private final EngineSettings settings;
 
   Housekeeping(Storage storage, Function<String, StoreWrites> writes, EngineSettings settings) {
-    this.storage = storage;
+    this.batches = new DueTasks(storage, Agenda.Queue.BATCHES, BATCHES_PER_STEP);
+    this.removals = new DueTasks(storage, Agenda.Queue.REMOVALS, REMOVALS_PER_STEP);
     this.writes = writes;
     this.settings = settings;
   }
 
   /** Returns whether there may be more to do at once. */
   boolean step() {
-    boolean more = false;
-    Map<String, List<String>> due =
-        storage.due(false, settings.now(), BATCHES_PER_STEP).stream()
-            .collect(
-                Collectors.groupingBy(
-                    Storage.BatchRef::store,
-                    Collectors.mapping(Storage.BatchRef::batchId, Collectors.toList())));
-    for (Map.Entry<String, List<String>> store : due.entrySet()) {
-      more |= inStore(store.getKey(), transaction -> tend(transaction, store.getValue()));
-    }
+    boolean more = forEachStore(batches.dueBy(settings.now()), this::tend);
     long before = settings.now() - REMOVAL_MEMORY.toMillis();
-    for (String store : storage.storesWithRemovalsBefore(before)) {
-      more |=
-          inStore(
-              store,
-              transaction ->
-                  forget(
-                      transaction,
-                      transaction.writer().forgetRemovals(before, REMOVALS_PER_STEP),
-                      0));
+    return forEachStore(
+            removals.dueBy(before), (transaction, due) -> transaction.rows().forgetRemovals(due))
+        || more;
+  }
+
+  private boolean forEachStore(
+      List<Agenda.Task> due, BiConsumer<WriteTransaction, List<Agenda.Task>> work) {
+    boolean any = false;
+    for (List<Agenda.Task> own :
+        due.stream().collect(Collectors.groupingBy(Agenda.Task::store)).values()) {
+      any |= inStore(own.get(0).store(), transaction -> work.accept(transaction, own));
     }
-    return more;
+    return any;
   }
 
   private boolean inStore(String store, Consumer<WriteTransaction> work) {
@@ -85,23 +81,24 @@ final class Housekeeping {
     }
   }
 
-  private void tend(WriteTransaction transaction, List<String> batchIds) {
+  private void tend(WriteTransaction transaction, List<Agenda.Task> due) {
     long forgottenUntil = 0;
     Deadline enough = Deadline.after(Duration.ofMillis(20));
-    for (String batchId : batchIds) {
+    for (Agenda.Task task : due) {
+      String batchId = task.batchId();
       // One at a time, since a record can be as large as a request.
-      BatchRecord record = Ledger.load(transaction.writer(), batchId).orElse(null);
+      BatchRecord record = Ledger.load(transaction.rows(), batchId).orElse(null);
       if (record != null
           && record.due() <= settings.now()
           && tend(transaction, record)
           && record.dryRunOf() == null) {
         forgottenUntil = Math.max(forgottenUntil, BatchIds.timeOf(batchId).orElse(0L));
       }
-      if (enough.hasPassed()) {
+      if (enough.hasPassed() || transaction.isFull()) {
         break;
       }
     }
-    forget(transaction, 0, forgottenUntil);
+    transaction.rows().set(transaction.rows().state().forgetting(0, forgottenUntil));
   }
 
   /** Takes the record one step further, and returns whether it is now forgotten. */
@@ -114,22 +111,15 @@ final class Housekeeping {
     } else if (record.state() == BatchState.READY_FOR_PROCESSING) {
       return false;
     } else if (record.holdsContent()) {
-      if (transaction.writer().clearParts(record.id(), PARTS_PER_STEP) < PARTS_PER_STEP) {
+      if (transaction.rows().batches().clearParts(record.id(), PARTS_PER_STEP) < PARTS_PER_STEP) {
         transaction.record(record.cleared(settings));
       }
     } else if (record.parts() == 0
-        || transaction.writer().deletePartsAndResults(record.id(), PAGES_PER_STEP)
+        || transaction.rows().batches().deletePartsAndResults(record.id(), PAGES_PER_STEP)
             < PAGES_PER_STEP) {
-      transaction.edits().forgottenBatches().add(record.id());
+      transaction.rows().batches().forget(record.id());
       return true;
     }
     return false;
-  }
-
-  private static void forget(WriteTransaction transaction, long removalVersion, long idTime) {
-    transaction
-        .edits()
-        .states()
-        .add(transaction.writer().state().forgetting(removalVersion, idTime));
   }
 }

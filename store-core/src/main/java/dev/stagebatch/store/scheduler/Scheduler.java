@@ -4,6 +4,7 @@ import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.commit.Signal;
 import dev.stagebatch.store.commit.StoreWrites;
+import dev.stagebatch.store.layout.Agenda;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.staging.Promotion;
 import dev.stagebatch.store.storage.Storage;
@@ -73,7 +74,11 @@ public final class Scheduler implements AutoCloseable {
   private boolean promoteReady() {
     boolean progress = false;
     Set<String> skipped = new HashSet<>();
-    for (Storage.BatchRef batch : storage.due(true, settings.now(), READY_AT_ONCE)) {
+    for (Agenda.Task batch :
+        storage.read(
+            snapshot ->
+                Agenda.between(
+                    snapshot, Agenda.Queue.READY, Long.MIN_VALUE, settings.now(), READY_AT_ONCE))) {
       if (!stopping && !skipped.contains(batch.store()) && promote(batch)) {
         progress = true;
       } else {
@@ -83,7 +88,7 @@ public final class Scheduler implements AutoCloseable {
     return progress;
   }
 
-  private boolean promote(Storage.BatchRef batch) {
+  private boolean promote(Agenda.Task batch) {
     if (!promoting.add(batch.store())) {
       return false;
     }

@@ -11,17 +11,20 @@ import dev.stagebatch.store.commit.StoreWrites;
 import dev.stagebatch.store.commit.WriteTransaction;
 import dev.stagebatch.store.format.PartFormat;
 import dev.stagebatch.store.format.StatusFormat;
+import dev.stagebatch.store.layout.Agenda;
+import dev.stagebatch.store.layout.BatchRows;
+import dev.stagebatch.store.layout.Rows;
 import dev.stagebatch.store.ledger.BatchRecord;
 import dev.stagebatch.store.ledger.Ledger;
 import dev.stagebatch.store.rules.Plan;
 import dev.stagebatch.store.settings.EngineSettings;
-import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Storage;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.BiConsumer;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -43,11 +46,11 @@ public final class Promotion {
   private final Storage storage;
   private final StoreWrites writes;
   private final EngineSettings settings;
-  private final Storage.BatchRef batch;
+  private final Agenda.Task batch;
   private boolean began;
 
   public Promotion(
-      Storage storage, StoreWrites writes, EngineSettings settings, Storage.BatchRef batch) {
+      Storage storage, StoreWrites writes, EngineSettings settings, Agenda.Task batch) {
     this.storage = storage;
     this.writes = writes;
     this.settings = settings;
@@ -57,7 +60,7 @@ public final class Promotion {
   /** Returns whether it got anywhere. While the database is busy or away, it does not. */
   public boolean run() {
     try {
-      Optional<BatchRecord> record = storage.read(batch.store(), this::ready);
+      Optional<BatchRecord> record = read(this::ready);
       if (record.isPresent() && record.get().dryRunOf() != null) {
         dryRun(record.get(), record.get().dryRunOf());
       } else if (record.isPresent()) {
@@ -78,21 +81,9 @@ public final class Promotion {
 
   private void promote(WriteTransaction transaction, BatchRecord record) {
     began = true;
-    try (Plan plan = new Plan(transaction.writer(), settings.sortMemory())) {
-      Outcome outcome = plan.decide(parts(transaction.writer(), record.id(), record.parts()));
-      if (outcome instanceof Outcome.Applied applied) {
-        plan.forEachMutations(
-            mutations -> {
-              transaction.mutate(mutations);
-              transaction.flush();
-            });
-        plan.forEachNewLinks(
-            links -> {
-              transaction.edits().addedLinks().addAll(links);
-              transaction.flush();
-            });
-        transaction.setVersion(applied.version());
-      }
+    try (Plan plan = new Plan(transaction.rows(), settings.sortMemory())) {
+      Outcome outcome = plan.decide(parts(transaction.rows(), record.id(), record.parts()));
+      transaction.apply(plan, outcome);
       finish(transaction, record, plan, outcome);
     }
   }
@@ -102,17 +93,16 @@ public final class Promotion {
     List<Plan> open = new ArrayList<>();
     try {
       Outcome outcome =
-          storage.read(
-              batch.store(),
-              snapshot -> {
+          read(
+              rows -> {
                 began = true;
-                open.add(new Plan(snapshot, settings.sortMemory()));
+                open.add(new Plan(rows, settings.sortMemory()));
                 boolean intact =
-                    Ledger.load(snapshot, subject)
+                    Ledger.load(rows, subject)
                         .filter(record -> !record.status().isFinished())
                         .isPresent();
                 return intact
-                    ? open.get(0).decide(parts(snapshot, subject, run.parts()))
+                    ? open.get(0).decide(parts(rows, subject, run.parts()))
                     : new Outcome.Discarded(
                         "Batch " + subject + " ended before its dry run began.");
               });
@@ -131,10 +121,11 @@ public final class Promotion {
       plan.forEachResults(
           (first, results) ->
               transaction
-                  .writer()
+                  .rows()
+                  .batches()
                   .addResultPage(
                       record.id(),
-                      new Snapshot.ResultPage(
+                      new BatchRows.ResultPage(
                           first, StatusFormat.writeResults(new BytesOut(), results).toArray())));
     }
     transaction.finish(record.finished(outcome, settings));
@@ -158,23 +149,27 @@ public final class Promotion {
     writes.run(
         Deadline.after(patience),
         transaction -> {
-          ready(transaction.writer()).ifPresent(record -> step.accept(transaction, record));
+          ready(transaction.rows()).ifPresent(record -> step.accept(transaction, record));
           return true;
         });
   }
 
-  private Optional<BatchRecord> ready(Snapshot snapshot) {
-    return Ledger.load(snapshot, batch.batchId())
+  private <R> R read(Function<Rows, R> work) {
+    return storage.read(snapshot -> work.apply(new Rows(snapshot, batch.store())));
+  }
+
+  private Optional<BatchRecord> ready(Rows rows) {
+    return Ledger.load(rows, batch.batchId())
         .filter(record -> record.state() == BatchState.READY_FOR_PROCESSING);
   }
 
-  private static Iterable<Batch> parts(Snapshot snapshot, String batchId, int count) {
+  private static Iterable<Batch> parts(Rows rows, String batchId, int count) {
     return () ->
         IntStream.range(0, count)
             .mapToObj(
                 position ->
                     PartFormat.decode(
-                        snapshot
+                        rows.batches()
                             .partContent(batchId, position)
                             .orElseThrow(
                                 () ->

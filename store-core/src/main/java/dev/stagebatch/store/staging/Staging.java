@@ -30,7 +30,7 @@ public final class Staging {
   public Status append(String batchId, String partId, Batch part, Digest digest, byte[] content) {
     BatchRecord record = findOrStart(batchId);
     refuseIfDiscarded(record);
-    Optional<Digest> earlier = transaction.writer().partDigest(batchId, partId);
+    Optional<Digest> earlier = transaction.rows().batches().partDigest(batchId, partId);
     if (earlier.isPresent()) {
       if (!earlier.get().equals(digest)) {
         throw new ProblemException(
@@ -46,12 +46,13 @@ public final class Staging {
     requireNew(record, "take another part");
     Fingerprint fingerprint = record.status().fingerprint().plus(part);
     settings.checkSize(fingerprint.count());
-    transaction.writer().addPart(batchId, partId, record.parts(), digest, content);
+    transaction.rows().batches().addPart(batchId, partId, digest);
+    transaction.rows().batches().addPartContent(batchId, record.parts(), content);
     return transaction.record(record.withPart(fingerprint, settings));
   }
 
   public Status submit(String batchId, @Nullable Fingerprint expected) {
-    BatchRecord record = Ledger.require(transaction.writer(), batchId, settings);
+    BatchRecord record = Ledger.require(transaction.rows(), batchId, settings);
     checkSubmit(record, expected);
     return record.state() == BatchState.NEW
         ? transaction.record(record.submitted(settings))
@@ -66,7 +67,7 @@ public final class Staging {
   }
 
   public Status dryRunStaged(String batchId, String runId) {
-    Optional<BatchRecord> run = Ledger.find(transaction.writer(), runId, settings);
+    Optional<BatchRecord> run = Ledger.find(transaction.rows(), runId, settings);
     if (run.isPresent()) {
       if (!batchId.equals(run.get().dryRunOf())) {
         throw new ProblemException(
@@ -74,7 +75,7 @@ public final class Staging {
       }
       return run.get().status();
     }
-    BatchRecord subject = Ledger.require(transaction.writer(), batchId, settings);
+    BatchRecord subject = Ledger.require(transaction.rows(), batchId, settings);
     refuseIfDiscarded(subject);
     requireNew(subject, "have a dry run");
     return transaction.record(subject.dryRun(runId, settings));
@@ -90,7 +91,7 @@ public final class Staging {
   }
 
   private BatchRecord findOrStart(String batchId) {
-    return Ledger.find(transaction.writer(), batchId, settings)
+    return Ledger.find(transaction.rows(), batchId, settings)
         .orElseGet(() -> BatchRecord.unseen(batchId));
   }
 

@@ -1,45 +1,51 @@
 package dev.stagebatch.store.storage;
 
-import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.bytes.Digest;
-import dev.stagebatch.internal.query.Range;
-import java.util.Collection;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
-import java.util.Map;
-import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** One consistent state of one store. It and its rows work only while the work that got it runs. */
-public interface Snapshot extends Rows {
-  /** Returns those of the resources that exist. */
-  Map<ResourceKey, Row> find(Collection<ResourceKey> keys, Row.Detail detail);
-
-  /** Returns the first resources of any type after that key, by type and id. */
-  List<Row> list(@Nullable ResourceKey after, int limit);
-
-  long resourceCount();
-
-  /** Returns the last remembered version that removed any of the resources, or 0. */
-  long lastRemoval(Collection<ResourceKey> keys);
+/** One consistent state of a storage. It works only while the work that got it runs. */
+public interface Snapshot {
+  /** Returns the value of each key, or null where it has none. Keys may repeat. */
+  List<byte @Nullable []> get(List<byte[]> keys);
 
   /**
-   * Returns the last remembered version that removed a resource within the range's ids or, if the
-   * range selects by reference, such a link; or 0.
+   * Shows the visitor the entries of one span after another, until it returns false. Memory is
+   * bounded, and round trips do not grow with the number of spans. The visitor must not use this
+   * snapshot.
+   *
+   * @param limit the most entries to show of each span, at least 1
+   * @return false if the visitor has ended it
    */
-  long lastRemoval(Range range);
+  boolean scan(List<Span> spans, Direction direction, int limit, Predicate<KeyValue> visitor);
 
-  /** Returns those of the batches that are recorded, by id. */
-  Map<String, BatchRow> batches(Collection<String> batchIds);
+  /** Returns how many entries the span has. */
+  default long count(Span span) {
+    long[] count = {0};
+    scan(List.of(span), Direction.FORWARD, Integer.MAX_VALUE, entry -> ++count[0] > 0);
+    return count[0];
+  }
 
-  Optional<Digest> partDigest(String batchId, String partId);
+  /** Tells a database that would take long silence for a frozen node that the work goes on. */
+  default void keepAlive() {}
 
-  /** Returns a part's content, unless it has been cleared. */
-  Optional<byte[]> partContent(String batchId, int position);
+  default byte @Nullable [] get(byte[] key) {
+    return get(Collections.singletonList(key)).get(0);
+  }
 
-  /** Returns the last page of results that starts at or before the index. */
-  Optional<ResultPage> resultPage(String batchId, long index);
+  /** Returns what the reader makes of the first entries of the span. */
+  default <T> List<T> first(Span span, int limit, Function<KeyValue, T> reader) {
+    List<T> found = new ArrayList<>();
+    scan(List.of(span), Direction.FORWARD, limit, entry -> found.add(reader.apply(entry)));
+    return found;
+  }
 
-  /** Encoded results, the first of which has that index in its batch. */
-  @SuppressWarnings("ArrayRecordComponent") // carried, never compared
-  record ResultPage(long firstIndex, byte[] content) {}
+  /** The order within each span. */
+  enum Direction {
+    FORWARD,
+    BACKWARD
+  }
 }

@@ -1,58 +1,50 @@
 package dev.stagebatch.store.storage;
 
-import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.ProblemException;
 import java.util.List;
-import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps the rows of many stores. A method fails with a {@code ProblemException} when it knows why:
- * {@code UNAVAILABLE} and {@code STORAGE_FULL} mean that nothing was written, and {@code
- * OUTCOME_UNKNOWN} that the commit may have happened. Times are epoch milliseconds.
+ * One map from bytes to bytes, ordered by unsigned keys, which all stores share. A key has 1 to
+ * 2,600 bytes, to fit PostgreSQL's index. A value may be empty, or many megabytes long. No array is
+ * changed once it has been passed, in either direction.
+ *
+ * <p>A method fails with a {@code ProblemException} when it knows why: {@code UNAVAILABLE} and
+ * {@code STORAGE_FULL} mean that nothing was written, and {@code OUTCOME_UNKNOWN} that the commit
+ * may have happened.
  */
 public interface Storage extends AutoCloseable {
-  /** Runs the work on one snapshot. A store that was never written reads as empty. */
-  <R> R read(String store, Function<Snapshot, R> work);
+  /** Runs the work on one snapshot. */
+  <R> R read(Function<Snapshot, R> work);
 
   /**
    * Like {@link #read}, for an answer that vouches for what it has read: it returns, or throws the
    * work's problem, only once all that the work saw is durable. A database may show a commit before
    * that. If it is not so by the deadline, the read is {@code UNAVAILABLE}.
    */
-  default <R> R readDurable(String store, Deadline deadline, Function<Snapshot, R> work) {
-    return read(store, work);
+  default <R> R readDurable(Deadline deadline, Function<Snapshot, R> work) {
+    return read(work);
   }
 
-  /** Reads a few resources from one snapshot, in as few round trips as the database allows. */
-  default MultiGet multiGet(String store, List<ResourceKey> keys) {
-    return read(
-        store,
-        snapshot ->
-            new MultiGet(snapshot.state().version(), snapshot.find(keys, Row.Detail.VALUE)));
+  /** Does {@link Snapshot#get} on a snapshot of its own, in one round trip. */
+  default List<byte @Nullable []> get(List<byte[]> keys) {
+    return read(snapshot -> snapshot.get(keys));
   }
 
-  /** The store's version, and those rows that exist. Only a value that is not large can be read. */
-  record MultiGet(long version, Map<ResourceKey, Row> rows) {}
-
   /**
-   * Runs the work as the store's only writer, on any node, and makes all of it durable, or none if
-   * it throws. If the turn to write does not come by the deadline, the work is not run. Its result
-   * or problem vouches for what it saw, as in {@link #readDurable}, also if it changes nothing.
+   * Runs the work under a store's lock, which holds across nodes, and makes all of its writes
+   * durable, or none if it throws. If the lock does not come by the deadline, the work is not run.
+   * Its result or problem vouches for what it saw, as in {@link #readDurable}, also if it writes
+   * nothing. A key is only ever written under the lock of one store.
+   *
+   * @param keys to read under the lock, in the round trip that takes it
    */
-  <R> R write(String store, Deadline deadline, Function<Writer, R> work);
-
-  /**
-   * Returns the batches that are due by then, earliest first: the ready ones, or all the others.
-   */
-  List<BatchRef> due(boolean ready, long time, int limit);
-
-  /** Returns some stores that remember a removal from before that time. */
-  List<String> storesWithRemovalsBefore(long time);
+  <R> R write(String store, Deadline deadline, List<byte[]> keys, Work<R> work);
 
   /** Answers promptly, also when the database does not. */
   Health health();
@@ -60,14 +52,47 @@ public interface Storage extends AutoCloseable {
   @Override
   void close();
 
-  /** Names a batch across stores. */
-  record BatchRef(String store, String batchId) {}
+  /** What runs under a store's lock. */
+  interface Work<R> {
+    /** Takes the values of the keys that were named, as {@link Snapshot#get} gives them. */
+    R run(Writer writer, List<byte @Nullable []> values);
+  }
 
   /** Returns what to throw when the turn to write did not come in time. */
   static ProblemException busy() {
     return new ProblemException(
         Code.UNAVAILABLE,
         "The store is busy with other writes, perhaps a large batch. Nothing was applied. Try again.");
+  }
+
+  /** Returns what to throw when a write has found no room. */
+  static ProblemException full(@Nullable Throwable cause) {
+    return new ProblemException(
+        Code.STORAGE_FULL,
+        "The database could not write, most likely because its disk is full. Nothing was applied. Free some space.",
+        cause);
+  }
+
+  /** Returns what to throw when a commit has failed in a way that may have kept it. */
+  static ProblemException outcomeUnknown(Throwable cause) {
+    return new ProblemException(
+        Code.OUTCOME_UNKNOWN,
+        "The database failed during the commit. Send the request again to learn the outcome.",
+        cause);
+  }
+
+  /** Returns what to throw when the database has failed before anything was written. */
+  static ProblemException unavailable(Throwable cause) {
+    return new ProblemException(
+        Code.UNAVAILABLE,
+        "The server cannot use its database at the moment. Nothing was applied. Try again.",
+        cause);
+  }
+
+  /** Returns what to throw once the storage is closed. */
+  static ProblemException closed() {
+    return new ProblemException(
+        Code.UNAVAILABLE, "The server is shutting down. Nothing was applied.");
   }
 
   /** Takes the lock by the deadline, or throws {@link #busy()}. */

@@ -1,4 +1,4 @@
-/** What the engine needs from a database: rows, and no rules. Not public API. */
+/** What the engine needs from a database: ordered keys and values, and no rules. Not public API. */
 @NullMarked
 package dev.stagebatch.store.storage;
 

@@ -1,5 +1,6 @@
 package dev.stagebatch.store.engine;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
@@ -11,6 +12,7 @@ import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.json.JsonText;
+import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.internal.protocol.Store;
@@ -20,11 +22,14 @@ import dev.stagebatch.internal.query.Scan;
 import dev.stagebatch.internal.resource.Content;
 import dev.stagebatch.store.commit.CommitListener;
 import dev.stagebatch.store.commit.CommitQueue;
+import dev.stagebatch.store.layout.Agenda;
+import dev.stagebatch.store.layout.Rows;
+import dev.stagebatch.store.layout.Table;
 import dev.stagebatch.store.settings.EngineSettings;
-import dev.stagebatch.store.storage.Edits;
-import dev.stagebatch.store.storage.Storage;
+import dev.stagebatch.store.storage.Edit;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -39,6 +44,8 @@ import org.junit.jupiter.api.Test;
 
 /** Group commit and promotion, on a storage that can be held up and made to fail. */
 class FailingStorageTest {
+  private static final byte[] POISON = Rows.key("s", new ResourceKey("t", "poison"));
+
   private final WatchedStorage watched = new WatchedStorage();
   private final List<Integer> groups = new CopyOnWriteArrayList<>();
   private final AtomicLong skipped = new AtomicLong();
@@ -77,8 +84,8 @@ class FailingStorageTest {
     }
     assertThat(groups).containsExactly(1, 20);
     assertThat(calls)
-        .filteredOn(method -> !method.equals("state") && !method.equals("keepAlive"))
-        .containsExactly("batches", "heads", "referrers", "find", "save");
+        .filteredOn(method -> !method.equals("keepAlive"))
+        .containsExactly("scan", "write");
     assertThat(ids()).containsExactly("first", "r19");
   }
 
@@ -97,6 +104,29 @@ class FailingStorageTest {
         .containsExactly(
             BatchState.COMPLETED, BatchState.REJECTED, BatchState.COMPLETED, BatchState.COMPLETED);
     assertThat(groups).containsExactly(1, 4);
+  }
+
+  @Test
+  void aGroupThatOutgrowsItsBufferLeavesTheRestToTheNext() throws Exception {
+    holdTheStore();
+    Op large =
+        new Op(
+            Operation.Kind.WRITE,
+            new ResourceKey("t", "large"),
+            Content.of(JsonText.of("\"" + "x".repeat(5 * Limits.MIB) + "\""), List.of()),
+            Op.ANY_VERSION);
+    List<Future<Status>> waiting =
+        List.of(
+            queue("before", write("a", null)),
+            queue("large", large),
+            queue("child", write("b", "large")),
+            queue("grandchild", write("c", "b")));
+    resume((method, arguments) -> {});
+
+    for (int i = 0; i < waiting.size(); i++) {
+      assertThat(waiting.get(i).get().applied().version()).isEqualTo(i + 2);
+    }
+    assertThat(groups).containsExactly(1, 2, 2);
   }
 
   @Test
@@ -137,7 +167,7 @@ class FailingStorageTest {
 
     resume(
         (method, arguments) -> {
-          if (method.equals("save")) {
+          if (method.equals("write")) {
             throw new ProblemException(Code.OUTCOME_UNKNOWN, "lost");
           }
         });
@@ -177,7 +207,7 @@ class FailingStorageTest {
   void aPromotionThatTheDatabaseKeepsCancellingIsDiscardedToo() {
     watched.beforeCall =
         (method, arguments) -> {
-          if (method.equals("partContent") && arguments[0].equals("slow")) {
+          if (readsAPart(method, arguments, "slow")) {
             throw new ProblemException(Code.UNAVAILABLE, "statement timeout");
           }
         };
@@ -198,8 +228,10 @@ class FailingStorageTest {
     await().until(() -> System.currentTimeMillis() > then);
     store.submit("a", null);
 
-    assertThat(watched.storage.due(true, 0, 10))
-        .extracting(Storage.BatchRef::batchId)
+    assertThat(
+            watched.storage.<List<Agenda.Task>>read(
+                snapshot -> Agenda.between(snapshot, Agenda.Queue.READY, Long.MIN_VALUE, 0, 10)))
+        .extracting(Agenda.Task::batchId)
         .containsExactly("z", "a");
   }
 
@@ -230,7 +262,7 @@ class FailingStorageTest {
     AtomicBoolean away = new AtomicBoolean();
     watched.beforeCall =
         (method, arguments) -> {
-          boolean begins = method.equals("partContent") && skipped.incrementAndGet() <= 6;
+          boolean begins = readsAPart(method, arguments, "b") && skipped.incrementAndGet() <= 6;
           // Each outage also hits the next write.
           if (away.getAndSet(begins) || begins) {
             throw new ProblemException(Code.UNAVAILABLE, "away");
@@ -241,10 +273,18 @@ class FailingStorageTest {
     assertThat(finished("b").state()).isEqualTo(BatchState.COMPLETED);
   }
 
+  private static boolean readsAPart(String method, Object[] arguments, String batchId) {
+    return method.equals("get")
+        && arguments[0] instanceof List<?> keys
+        && keys.get(0) instanceof byte[] key
+        && key[0] == Table.PART_CONTENT.span().from()[0]
+        && new String(key, UTF_8).contains("\0" + batchId + "\0");
+  }
+
   private static void refusePoison(String method, Object[] arguments) {
-    if (method.equals("save")
-        && ((Edits) arguments[0])
-            .puts().stream().anyMatch(put -> put.key().id().equals("poison"))) {
+    if (method.equals("write")
+        && ((List<?>) arguments[0])
+            .stream().anyMatch(edit -> Arrays.equals(((Edit) edit).key(), POISON))) {
       throw new IllegalStateException("poison");
     }
   }
@@ -255,7 +295,7 @@ class FailingStorageTest {
   private void holdTheStore() {
     watched.beforeCall =
         (method, arguments) -> {
-          if (method.equals("save")) {
+          if (method.equals("write")) {
             release.join();
           }
         };

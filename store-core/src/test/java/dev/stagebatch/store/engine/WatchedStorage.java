@@ -6,7 +6,6 @@ import dev.stagebatch.store.storage.Writer;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Proxy;
 import java.util.function.BiConsumer;
-import java.util.function.Function;
 
 /** Memory storage that shows each call to a writer to a hook, which may throw or wait. */
 final class WatchedStorage {
@@ -23,10 +22,10 @@ final class WatchedStorage {
               if (type == Writer.class) {
                 beforeCall.accept(method.getName(), arguments);
               } else if (method.getName().equals("write")) {
-                @SuppressWarnings("unchecked")
-                Function<Writer, Object> work = (Function<Writer, Object>) arguments[2];
-                arguments[2] =
-                    (Function<Writer, Object>) writer -> work.apply(watched(Writer.class, writer));
+                Storage.Work<?> work = (Storage.Work<?>) arguments[3];
+                arguments[3] =
+                    (Storage.Work<Object>)
+                        (writer, values) -> work.run(watched(Writer.class, writer), values);
               }
               try {
                 return method.invoke(target, arguments);

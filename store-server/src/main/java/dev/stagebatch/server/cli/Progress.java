@@ -10,12 +10,22 @@ import me.tongfei.progressbar.ProgressBarBuilder;
 import me.tongfei.progressbar.ProgressBarStyle;
 import me.tongfei.progressbar.wrapped.ProgressBarWrappedInputStream;
 
-/** Draws how much of an import's input has been read. */
+/** Draws how far a command has come. */
 final class Progress {
   private static final int COLUMNS = 79;
   private static final long UNKNOWN = -1;
 
   private Progress() {}
+
+  static ProgressBarBuilder bar(String task, long total, PrintStream terminal) {
+    return new ProgressBarBuilder()
+        .setTaskName(task)
+        .setInitialMax(total)
+        .setStyle(ProgressBarStyle.ASCII)
+        .setUpdateIntervalMillis(200)
+        .setConsumer(
+            new DelegatingProgressBarConsumer(text -> terminal.print("\r" + text), COLUMNS));
+  }
 
   /**
    * Returns a stream that shows a bar until it is closed.
@@ -24,15 +34,7 @@ final class Progress {
    */
   static InputStream of(InputStream input, long bytes, PrintStream terminal) {
     ProgressBar bar =
-        new ProgressBarBuilder()
-            .setTaskName("Uploading")
-            .setInitialMax(bytes > 0 ? bytes : UNKNOWN)
-            .setUnit(" MiB", Limits.MIB)
-            .setStyle(ProgressBarStyle.ASCII)
-            .setUpdateIntervalMillis(200)
-            .setConsumer(
-                new DelegatingProgressBarConsumer(text -> terminal.print("\r" + text), COLUMNS))
-            .build();
+        bar("Uploading", bytes > 0 ? bytes : UNKNOWN, terminal).setUnit(" MiB", Limits.MIB).build();
     // ProgressBar.wrap would take what a pipe has available for its size.
     return new ProgressBarWrappedInputStream(input, bar) {
       @Override

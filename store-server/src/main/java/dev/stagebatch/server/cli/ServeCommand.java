@@ -16,6 +16,8 @@ import picocli.CommandLine.Spec;
 @Command(name = "serve", description = "Runs the store server.", sortOptions = false)
 @SuppressWarnings("NullAway.Init") // picocli fills the fields
 final class ServeCommand implements Callable<Integer> {
+  static final String DB_PASSWORD = "STAGEBATCH_DB_PASSWORD";
+
   @Spec CommandSpec spec;
 
   @Option(names = "--host", paramLabel = "HOST", description = "Default: 127.0.0.1.")
@@ -26,9 +28,10 @@ final class ServeCommand implements Callable<Integer> {
 
   @Option(
       names = "--db",
-      paramLabel = "FILE|URL",
+      paramLabel = "DATABASE",
       description = {
-        "A SQLite file or a jdbc:postgresql: URL. Default: stagebatch.db.",
+        "A SQLite file, rocksdb:DIRECTORY or a jdbc:postgresql: URL.",
+        "Default: stagebatch.db.",
         "A password can come from STAGEBATCH_DB_PASSWORD."
       })
   @Nullable String database;
@@ -86,7 +89,7 @@ final class ServeCommand implements Callable<Integer> {
     given(host, builder::host);
     given(port, builder::port);
     given(database, builder::database);
-    given(environment.get("STAGEBATCH_DB_PASSWORD"), builder::databasePassword);
+    given(environment.get(DB_PASSWORD), builder::databasePassword);
     given(tokens, builder::tokens);
     given(allowedHosts, builder::allowedHosts);
     given(retention, builder::retention);

@@ -1,15 +1,17 @@
 package dev.stagebatch.server.sql;
 
+import java.util.stream.Stream;
 import javax.sql.DataSource;
 import org.flywaydb.core.Flyway;
 import org.flywaydb.core.api.MigrationInfo;
+import org.flywaydb.core.api.MigrationInfoService;
 import org.flywaydb.core.api.MigrationState;
 
 /** Brings a database's tables up to this release. */
 final class Migrations {
   private Migrations() {}
 
-  static void run(DataSource database, String dialect) {
+  static void run(DataSource database, String dialect, Purpose purpose) {
     Flyway flyway =
         Flyway.configure(Migrations.class.getClassLoader())
             .dataSource(database)
@@ -20,7 +22,8 @@ final class Migrations {
             .baselineOnMigrate(true)
             .baselineVersion("0")
             .load();
-    for (MigrationInfo migration : flyway.info().all()) {
+    MigrationInfoService info = flyway.info();
+    for (MigrationInfo migration : info.all()) {
       if (migration.getState() == MigrationState.FUTURE_SUCCESS
           || migration.getState() == MigrationState.FUTURE_FAILED) {
         throw new IllegalStateException(
@@ -28,6 +31,15 @@ final class Migrations {
                 + migration.getVersion()
                 + ", from a newer release of Stagebatch. Run that release or a later one.");
       }
+    }
+    boolean isNew = Stream.of(info.applied()).allMatch(each -> each.getType().isBaseline());
+    if (purpose == Purpose.COPY_FROM && isNew) {
+      throw new IllegalStateException("It holds nothing of Stagebatch.");
+    } else if (purpose != Purpose.SERVE && !isNew && info.pending().length > 0) {
+      throw new IllegalStateException(
+          purpose == Purpose.COPY_INTO
+              ? "An earlier release has used it. Name a new file or database."
+              : "It has an earlier format. Start the server on it once, which upgrades it.");
     }
     flyway.migrate();
   }

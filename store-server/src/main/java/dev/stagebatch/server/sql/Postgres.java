@@ -56,11 +56,11 @@ final class Postgres implements Database {
         () -> readers.getHikariPoolMXBean().getTotalConnections() > 0);
   }
 
-  static Postgres open(String url, @Nullable String password) {
+  static Postgres open(String url, @Nullable String password, Purpose purpose) {
     Primary primary = new Primary(url, password);
     try {
       primary.find();
-      return new Postgres(primary, prepare(primary.source()));
+      return new Postgres(primary, prepare(primary.source(), purpose));
     } catch (SQLException | RuntimeException e) {
       primary.close();
       throw new IllegalStateException(
@@ -70,7 +70,8 @@ final class Postgres implements Database {
   }
 
   /** The lock ends with its transaction, so a pooler that keeps the session cannot keep it. */
-  private static PostgresDurability prepare(DataSource source) throws SQLException {
+  private static PostgresDurability prepare(DataSource source, Purpose purpose)
+      throws SQLException {
     try (Connection connection = source.getConnection()) {
       connection.setAutoCommit(false);
       PostgresTransaction transaction = new PostgresTransaction(connection);
@@ -84,7 +85,7 @@ final class Postgres implements Database {
       String level = setting(transaction, "synchronous_commit");
       transaction.later("SET LOCAL idle_in_transaction_session_timeout = 0", List.of());
       transaction.query("SELECT pg_advisory_xact_lock(?)", List.of(MIGRATION_LOCK), row -> true);
-      Migrations.run(source, "postgresql");
+      Migrations.run(source, "postgresql", purpose);
       connection.rollback();
       return new PostgresDurability(level);
     }
@@ -154,7 +155,7 @@ final class Postgres implements Database {
         List.of(Long.toString(Math.max(1, deadline.remaining(Duration.ofSeconds(30)).toMillis()))));
     // On a conflict this locks the row, and the WHERE keeps it from writing a new version.
     transaction.later(
-        "INSERT INTO stagebatch_store VALUES (?, 0, 0, 0) ON CONFLICT (store) DO UPDATE SET version = 0 WHERE false",
+        "INSERT INTO stagebatch_lock VALUES (?) ON CONFLICT (store) DO UPDATE SET unused = NULL WHERE false",
         List.of(store));
     transaction.later("SET LOCAL lock_timeout = 0", List.of());
   }

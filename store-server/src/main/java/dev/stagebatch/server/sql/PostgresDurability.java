@@ -28,7 +28,7 @@ final class PostgresDurability {
    * store's key or deletes its row. With no row at all, there is no commit to confirm.
    */
   private static final String ROW_LOCK =
-      "SELECT FROM stagebatch_store WHERE current_setting('synchronous_standby_names') <> '' LIMIT 1 FOR KEY SHARE";
+      "SELECT FROM stagebatch_lock WHERE current_setting('synchronous_standby_names') <> '' LIMIT 1 FOR KEY SHARE";
 
   private static final String CANCELLED = "57014";
 

@@ -1,6 +1,7 @@
 package dev.stagebatch.server.sql;
 
 import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.store.storage.Writer;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
@@ -8,17 +9,12 @@ import java.sql.SQLWarning;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.Stream;
 
-/**
- * One transaction. A set of items travels as arrays in one statement, and writes wait to share a
- * round trip with each other and with the commit.
- */
+/** One transaction. Statements can wait, to share a round trip with a query or the commit. */
 final class PostgresTransaction implements Sql {
-  private static final int FETCH_ROWS = 2500;
+  private static final int FETCH_ROWS = 1000;
   private static final String NOTICE = "00000";
   private static final Duration LONGEST_SILENCE = Duration.ofSeconds(2);
 
@@ -33,7 +29,7 @@ final class PostgresTransaction implements Sql {
   }
 
   @Override
-  public void query(String sql, List<Object> parameters, Visitor visitor) {
+  public boolean query(String sql, List<Object> parameters, Visitor visitor) {
     int before = waitingCount;
     later(sql, parameters);
     try (PreparedStatement statement = prepareWaiting()) {
@@ -41,7 +37,7 @@ final class PostgresTransaction implements Sql {
       for (int i = 0; i < before; i++) {
         statement.getMoreResults();
       }
-      Sql.visit(statement.getResultSet(), visitor);
+      return Sql.visit(statement.getResultSet(), visitor);
     } catch (SQLException e) {
       throw new SqlFailure(e);
     }
@@ -68,27 +64,18 @@ final class PostgresTransaction implements Sql {
   }
 
   @Override
-  public <T> void queryEach(
-      SetStatement<T> select, String store, Collection<T> items, Visitor visitor) {
-    if (items.isEmpty()) {
-      keepAlive();
-      return;
-    }
-    flush();
-    try (PreparedStatement statement = prepare(select.forArrays(), arrays(select, store, items))) {
-      statement.setFetchSize(FETCH_ROWS); // one item may have millions of rows
-      Sql.visit(statement.executeQuery(), visitor);
-    } catch (SQLException e) {
-      throw new SqlFailure(e);
-    }
+  public Writer entries() {
+    return new PostgresEntries(this);
   }
 
-  @Override
-  public <T> void writeEach(SetStatement<T> write, String store, Collection<T> items) {
-    if (items.isEmpty()) {
-      keepAlive();
-    } else {
-      later(write.forArrays(), arrays(write, store, items));
+  /** Like {@link #query}, for any number of rows. */
+  boolean stream(String sql, List<Object> parameters, Visitor visitor) {
+    flush();
+    try (PreparedStatement statement = prepare(sql, parameters)) {
+      statement.setFetchSize(FETCH_ROWS);
+      return Sql.visit(statement.executeQuery(), visitor);
+    } catch (SQLException e) {
+      throw new SqlFailure(e);
     }
   }
 
@@ -99,8 +86,8 @@ final class PostgresTransaction implements Sql {
     waitingCount++;
   }
 
-  @Override
-  public void flush() {
+  /** Sends the statements that wait. */
+  void flush() {
     if (waiting.isEmpty()) {
       return;
     }
@@ -143,22 +130,11 @@ final class PostgresTransaction implements Sql {
     }
   }
 
-  @Override
-  public void keepAlive() {
+  /** Shows the database that this transaction is still at work. */
+  void keepAlive() {
     if (speakBy.hasPassed()) {
       query("SELECT 1", List.of(), row -> true);
     }
-  }
-
-  @Override
-  public String rowAddress() {
-    return "ctid";
-  }
-
-  /** As an array it is computed first, and then drives an index scan. */
-  @Override
-  public String anyOf(String select) {
-    return "= ANY (ARRAY(" + select + "))";
   }
 
   /** A backend that waits for the standby would not notice that its socket has been given up. */
@@ -188,20 +164,5 @@ final class PostgresTransaction implements Sql {
   private PreparedStatement prepare(String sql, List<Object> parameters) throws SQLException {
     speakBy = Deadline.after(LONGEST_SILENCE);
     return Sql.bind(connection.prepareStatement(sql), parameters);
-  }
-
-  private <T> List<Object> arrays(SetStatement<T> statement, String store, Collection<T> items) {
-    List<Object> parameters = new ArrayList<>();
-    for (Column<T> column : statement.columns()) {
-      Stream<Object> values = items.stream().map(column.value());
-      parameters.add(
-          switch (column.type()) {
-            case TEXT -> values.toArray(String[]::new);
-            case BIGINT -> values.mapToLong(Long.class::cast).toArray();
-            case BYTEA -> values.toArray(byte[][]::new);
-          });
-    }
-    parameters.add(store);
-    return parameters;
   }
 }

@@ -1,10 +1,10 @@
 package dev.stagebatch.server.sql;
 
+import dev.stagebatch.store.storage.Writer;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
 
@@ -19,27 +19,13 @@ interface Sql {
     T map(ResultSet row) throws SQLException;
   }
 
-  void query(String sql, List<Object> parameters, Visitor visitor);
+  /** Shows the visitor the rows, and returns whether it wanted them all. */
+  boolean query(String sql, List<Object> parameters, Visitor visitor);
 
   /** Returns how many rows it changed. */
   int update(String sql, Object... parameters);
 
-  <T> void queryEach(SetStatement<T> select, String store, Collection<T> items, Visitor visitor);
-
-  /** Writes the items, at the latest before the next query, update, flush or commit. */
-  <T> void writeEach(SetStatement<T> write, String store, Collection<T> items);
-
-  /** Sends the writes that wait. */
-  default void flush() {}
-
-  /** Shows the database that this transaction is still at work. */
-  default void keepAlive() {}
-
-  /** Returns the name of the hidden column that locates a row. */
-  String rowAddress();
-
-  /** Returns the test, to follow a column, that its value is among those selected. */
-  String anyOf(String select);
+  Writer entries();
 
   default <T> List<T> list(String sql, List<Object> parameters, Mapper<T> mapper) {
     List<T> rows = new ArrayList<>();

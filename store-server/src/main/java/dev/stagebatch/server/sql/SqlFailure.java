@@ -1,7 +1,7 @@
 package dev.stagebatch.server.sql;
 
-import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.store.storage.Storage;
 import java.sql.SQLException;
 import java.util.stream.Stream;
 
@@ -27,23 +27,14 @@ final class SqlFailure extends RuntimeException {
   }
 
   ProblemException unavailable() {
-    return new ProblemException(
-        Code.UNAVAILABLE,
-        "The server cannot use its database at the moment. Nothing was applied. Try again.",
-        failure);
+    return Storage.unavailable(failure);
   }
 
   ProblemException full() {
-    return new ProblemException(
-        Code.STORAGE_FULL,
-        "The database could not write, most likely because its disk is full. Nothing was applied. Free some space.",
-        failure);
+    return Storage.full(failure);
   }
 
   ProblemException outcomeUnknown() {
-    return new ProblemException(
-        Code.OUTCOME_UNKNOWN,
-        "The database failed during the commit. Send the request again to learn the outcome.",
-        failure);
+    return Storage.outcomeUnknown(failure);
   }
 }

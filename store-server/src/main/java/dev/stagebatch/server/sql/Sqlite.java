@@ -67,7 +67,7 @@ final class Sqlite implements Database {
     this.writer = new SqliteConnection(source, WRITER_PRAGMAS);
   }
 
-  static Sqlite open(Path file) {
+  static Sqlite open(Path file, Purpose purpose) {
     SQLiteConfig config = new SQLiteConfig();
     config.setGetGeneratedKeys(false);
     config.setOpenMode(SQLiteOpenMode.NOMUTEX);
@@ -78,9 +78,14 @@ final class Sqlite implements Database {
       if (!Files.isDirectory(requireNonNull(file.getParent(), "It is a directory."))) {
         throw new IllegalStateException("Its directory does not exist.");
       }
+      if (purpose == Purpose.COPY_FROM && !Files.exists(file)) {
+        throw new IllegalStateException("It does not exist.");
+      }
       loadLibrary();
-      new SqliteConnection(source, "journal_mode = WAL").close();
-      Migrations.run(source, "sqlite");
+      if (purpose != Purpose.COPY_FROM) {
+        new SqliteConnection(source, "journal_mode = WAL").close();
+      }
+      Migrations.run(source, "sqlite", purpose);
       return new Sqlite(source, file);
     } catch (SQLException | IOException | RuntimeException e) {
       throw new IllegalStateException(
@@ -232,8 +237,7 @@ final class Sqlite implements Database {
 
   private void refuseIfClosed() {
     if (closed) {
-      throw new ProblemException(
-          Code.UNAVAILABLE, "The server is shutting down. Nothing was applied.");
+      throw Storage.closed();
     }
   }
 

@@ -1,21 +1,17 @@
 package dev.stagebatch.server.sql;
 
+import dev.stagebatch.store.storage.Writer;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.sql.Statement;
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Collection;
 import java.util.HashMap;
-import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import javax.sql.DataSource;
 
-/**
- * One connection with its prepared statements. A set of items goes in a few lists of fixed size.
- */
+/** One connection with its prepared statements. */
 final class SqliteConnection implements Sql, AutoCloseable {
   private final Connection connection;
   private final Map<String, PreparedStatement> statements = new HashMap<>();
@@ -36,8 +32,9 @@ final class SqliteConnection implements Sql, AutoCloseable {
   }
 
   @Override
-  public void query(String sql, List<Object> parameters, Visitor visitor) {
-    run(sql, statement -> Sql.visit(Sql.bind(statement, parameters).executeQuery(), visitor));
+  public boolean query(String sql, List<Object> parameters, Visitor visitor) {
+    return run(
+        sql, statement -> Sql.visit(Sql.bind(statement, parameters).executeQuery(), visitor));
   }
 
   @Override
@@ -46,31 +43,8 @@ final class SqliteConnection implements Sql, AutoCloseable {
   }
 
   @Override
-  public <T> void queryEach(
-      SetStatement<T> select, String store, Collection<T> items, Visitor visitor) {
-    forEach(select, store, items, statement -> Sql.visit(statement.executeQuery(), visitor));
-  }
-
-  @Override
-  public <T> void writeEach(SetStatement<T> write, String store, Collection<T> items) {
-    forEach(
-        write,
-        store,
-        items,
-        statement -> {
-          statement.executeUpdate();
-          return true;
-        });
-  }
-
-  @Override
-  public String rowAddress() {
-    return "rowid";
-  }
-
-  @Override
-  public String anyOf(String select) {
-    return "IN (" + select + ")";
+  public Writer entries() {
+    return new SqliteEntries(this);
   }
 
   /** Ends the transaction, unless SQLite has done so itself, as it does on a full disk. */
@@ -90,26 +64,6 @@ final class SqliteConnection implements Sql, AutoCloseable {
       connection.close();
     } catch (SQLException e) {
       throw new SqlFailure(e);
-    }
-  }
-
-  private <T> void forEach(
-      SetStatement<T> each, String store, Collection<T> items, Use<Boolean> step) {
-    Iterator<T> next = items.iterator();
-    int left = items.size();
-    for (int form = 0; form < SetStatement.SIZES.size(); form++) {
-      for (int size = SetStatement.SIZES.get(form); left >= size; left -= size) {
-        List<Object> parameters = new ArrayList<>(size * each.columns().size() + 1);
-        for (int i = 0; i < size; i++) {
-          T item = next.next();
-          each.columns().forEach(column -> parameters.add(column.value().apply(item)));
-        }
-        parameters.add(store);
-        if (!run(
-            each.forValues().get(form), statement -> step.run(Sql.bind(statement, parameters)))) {
-          return;
-        }
-      }
     }
   }
 

@@ -1,7 +1,4 @@
-/**
- * Storage on SQLite and PostgreSQL. They share their statements, and differ in how a set of rows is
- * sent. Not public API.
- */
+/** Storage in one table of SQLite or PostgreSQL, and the upgrade from format 1. Not public API. */
 @NullMarked
 package dev.stagebatch.server.sql;
 

@@ -10,7 +10,6 @@ import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.core.read.ListAppender;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.fixtures.TestPostgres;
-import dev.stagebatch.internal.bytes.Digest;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.Store;
@@ -18,13 +17,14 @@ import dev.stagebatch.internal.query.Consistency;
 import dev.stagebatch.internal.query.Lookup;
 import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.internal.query.Scan;
+import dev.stagebatch.server.location.Location;
 import dev.stagebatch.store.commit.CommitListener;
 import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.settings.EngineSettings;
-import dev.stagebatch.store.storage.Link;
-import dev.stagebatch.store.storage.Row;
+import dev.stagebatch.store.storage.Edit;
 import dev.stagebatch.store.storage.Snapshot;
-import dev.stagebatch.store.storage.StoreState;
+import dev.stagebatch.store.storage.Span;
+import dev.stagebatch.store.storage.Storage;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
@@ -37,8 +37,8 @@ import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
-import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
@@ -52,13 +52,14 @@ import org.slf4j.LoggerFactory;
 
 /** Opening a database, its settings, and its locks. */
 class DatabaseTest {
+  private static final byte[] KEY = {'*'};
   private static final Deadline PATIENT = Deadline.after(Deadline.FOREVER);
 
   @TempDir Path directory;
 
   @Test
   void sqliteCommitsWithAFullSyncToAWriteAheadLog() {
-    try (Sqlite sqlite = Sqlite.open(directory.resolve("a.db"))) {
+    try (Sqlite sqlite = Sqlite.open(directory.resolve("a.db"), Purpose.SERVE)) {
       assertThat(setting(sqlite, "PRAGMA synchronous")).isEqualTo("2");
       assertThat(setting(sqlite, "PRAGMA journal_mode")).isEqualTo("wal");
     }
@@ -67,14 +68,14 @@ class DatabaseTest {
   @Test
   void postgresCommitsSynchronouslyEvenWhereThatIsOffByDefault() throws SQLException {
     String url = TestPostgres.newDatabase() + "&options=-c%20synchronous_commit=off";
-    try (Postgres postgres = Postgres.open(url, null)) {
+    try (Postgres postgres = Postgres.open(url, null, Purpose.SERVE)) {
       execute(
           url,
           """
           CREATE TABLE levels (level text);
           CREATE FUNCTION note() RETURNS trigger LANGUAGE plpgsql AS
             $$ BEGIN INSERT INTO levels VALUES (current_setting('synchronous_commit')); RETURN NULL; END $$;
-          CREATE CONSTRAINT TRIGGER at_commit AFTER INSERT ON stagebatch_store
+          CREATE CONSTRAINT TRIGGER at_commit AFTER INSERT ON stagebatch_lock
             INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION note()""");
 
       assertThat(setting(postgres, "SELECT count(*) FROM levels")).isEqualTo("0");
@@ -86,8 +87,8 @@ class DatabaseTest {
 
   @Test
   void aFailedStatementFailsTheWriteAndTheNextOneWorks() {
-    try (Postgres postgres = Postgres.open(TestPostgres.newDatabase(), null)) {
-      Link link = new Link(new ResourceKey("t", "a"), new ResourceKey("t", "b"));
+    try (Postgres postgres = Postgres.open(TestPostgres.newDatabase(), null, Purpose.SERVE)) {
+      Edit edit = new Edit(KEY, KEY, true);
 
       assertThatThrownBy(
               () ->
@@ -95,12 +96,14 @@ class DatabaseTest {
                       "s",
                       PATIENT,
                       sql -> {
-                        sql.writeEach(Tables.ADD_LINK, "s", List.of(link, link));
+                        sql.entries().write(List.of(edit));
+                        sql.entries().write(List.of(edit));
                         return true;
                       }))
           .isInstanceOf(SqlFailure.class);
 
-      assertThat(setting(postgres, "SELECT count(*) FROM stagebatch_link")).isEqualTo("0");
+      assertThat(setting(postgres, "SELECT count(*) FROM stagebatch_entry WHERE key = '*'"))
+          .isEqualTo("0");
     }
   }
 
@@ -109,17 +112,17 @@ class DatabaseTest {
     String url = TestPostgres.newDatabase();
     execute(url, "CREATE TABLE theirs (id int)");
 
-    List<CompletableFuture<SqlStorage>> nodes =
+    List<CompletableFuture<Storage>> nodes =
         IntStream.range(0, 4)
             .mapToObj(
                 i ->
                     CompletableFuture.supplyAsync(
-                        () -> SqlStorage.open(url, null), task -> new Thread(task).start()))
+                        () -> Location.open(url, null), task -> new Thread(task).start()))
             .toList();
 
-    for (CompletableFuture<SqlStorage> node : nodes) {
-      try (SqlStorage storage = node.get()) {
-        assertThat(storage.read("s", Snapshot::state)).isEqualTo(StoreState.EMPTY);
+    for (CompletableFuture<Storage> node : nodes) {
+      try (Storage storage = node.get()) {
+        assertThat(storage.<Long>read(snapshot -> snapshot.count(Span.ALL))).isZero();
       }
     }
   }
@@ -128,13 +131,13 @@ class DatabaseTest {
   @ValueSource(booleans = {false, true})
   void aDatabaseFromANewerReleaseIsRefused(boolean postgres) throws SQLException {
     String url = url(postgres);
-    SqlStorage.open(url, null).close();
+    Location.open(url, null).close();
     execute(
         url,
         "INSERT INTO stagebatch_schema_history (installed_rank, version, description, type, script, checksum, installed_by, execution_time, success)"
             + " VALUES (99, '999', 'later', 'SQL', 'V999__later.sql', 1, 'x', 1, true)");
 
-    assertThatThrownBy(() -> SqlStorage.open(url, null))
+    assertThatThrownBy(() -> Location.open(url, null))
         .hasMessageContaining("format 999, from a newer release");
   }
 
@@ -142,25 +145,29 @@ class DatabaseTest {
   @ValueSource(booleans = {false, true})
   void aWriterHoldsUpWritersButNoReader(boolean postgres) {
     String url = url(postgres);
-    try (SqlStorage first = SqlStorage.open(url, null);
-        SqlStorage second = SqlStorage.open(url, null)) {
+    try (Storage first = Location.open(url, null);
+        Storage second = Location.open(url, null)) {
       first.write(
           "s",
           PATIENT,
-          writer -> {
-            writer.addPart("b", "p", 0, Digest.ZERO, new byte[1]);
-            assertThat(
-                    second.<Optional<Digest>>read("s", snapshot -> snapshot.partDigest("b", "p")))
-                .isEmpty();
+          List.of(),
+          (writer, values) -> {
+            writer.write(List.of(new Edit(KEY, KEY, true)));
+            assertThat(second.get(List.of(KEY))).containsOnlyNulls();
             assertRefused(
                 Code.UNAVAILABLE,
-                () -> second.write("s", Deadline.after(Duration.ofMillis(20)), other -> true));
+                () ->
+                    second.write(
+                        "s",
+                        Deadline.after(Duration.ofMillis(20)),
+                        List.of(),
+                        (other, none) -> true));
             return true;
           });
 
       assertThat(
-              second.<Optional<Digest>>write("s", PATIENT, writer -> writer.partDigest("b", "p")))
-          .isPresent();
+              second.<byte[]>write("s", PATIENT, List.of(KEY), (writer, values) -> values.get(0)))
+          .isEqualTo(KEY);
     }
   }
 
@@ -168,7 +175,7 @@ class DatabaseTest {
   void onlyReadsThatMayBeLargeWaitForMemory() {
     try (Engine engine =
         Engine.start(
-            SqlStorage.open(url(false), null), EngineSettings.DEFAULT, CommitListener.NONE)) {
+            Location.open(url(false), null), EngineSettings.DEFAULT, CommitListener.NONE)) {
       AtomicInteger waits = new AtomicInteger();
       Store store = engine.store("s", Duration.ofMinutes(1), waits::incrementAndGet);
       store.commit(
@@ -194,13 +201,18 @@ class DatabaseTest {
 
   @Test
   void onPostgresAnotherStoreCommitsMeanwhile() {
-    try (SqlStorage storage = SqlStorage.open(TestPostgres.newDatabase(), null)) {
+    try (Storage storage = Location.open(TestPostgres.newDatabase(), null)) {
       boolean ran =
           storage.write(
               "s",
               PATIENT,
-              writer ->
-                  storage.write("other", Deadline.after(Duration.ofSeconds(20)), other -> true));
+              List.of(),
+              (writer, values) ->
+                  storage.write(
+                      "other",
+                      Deadline.after(Duration.ofSeconds(20)),
+                      List.of(),
+                      (other, none) -> true));
 
       assertThat(ran).isTrue();
     }
@@ -210,7 +222,7 @@ class DatabaseTest {
   void anEncodingThatCannotHoldEveryIdIsRefused() {
     String url = TestPostgres.newDatabase("ENCODING 'LATIN1' LOCALE 'C' TEMPLATE template0");
 
-    assertThatThrownBy(() -> SqlStorage.open(url, null)).hasMessageContaining("encoding is LATIN1");
+    assertThatThrownBy(() -> Location.open(url, null)).hasMessageContaining("encoding is LATIN1");
   }
 
   @Test
@@ -225,7 +237,7 @@ class DatabaseTest {
             missing.replace("//", "//me:hunter2@"),
             missing.replace("jdbc:", "").replace("//", "//me:hunter2@"),
             missing.replace("?", ";password=hunter2?"))) {
-      assertThatThrownBy(() -> SqlStorage.open(url, "hunter2"))
+      assertThatThrownBy(() -> Location.open(url, "hunter2"))
           .satisfies(
               failure -> {
                 StringWriter trace = new StringWriter();
@@ -241,10 +253,10 @@ class DatabaseTest {
   void aFileThatIsNoDatabaseIsNamedAndLeftAlone() throws IOException {
     Path notes = Files.writeString(directory.resolve("notes.txt"), "my notes\n".repeat(100));
 
-    assertThatThrownBy(() -> SqlStorage.open(notes.toString(), null))
+    assertThatThrownBy(() -> Location.open(notes.toString(), null))
         .hasMessageContainingAll("notes.txt", "not a database");
     assertThat(notes).hasContent("my notes\n".repeat(100));
-    assertThatThrownBy(() -> SqlStorage.open(directory.resolve("no/a.db").toString(), null))
+    assertThatThrownBy(() -> Location.open(directory.resolve("no/a.db").toString(), null))
         .hasMessageContaining("directory does not exist");
   }
 
@@ -256,7 +268,7 @@ class DatabaseTest {
     ListAppender<ILoggingEvent> lines = new ListAppender<>();
     lines.start();
     log.addAppender(lines);
-    try (Sqlite sqlite = Sqlite.open(link)) {
+    try (Sqlite sqlite = Sqlite.open(link, Purpose.SERVE)) {
       // A write looks at the size of the log once a second.
       await().during(Duration.ofMillis(1200)).until(() -> setting(sqlite, "SELECT 1"), "1"::equals);
     } finally {
@@ -266,57 +278,38 @@ class DatabaseTest {
     assertThat(lines.list).isEmpty();
   }
 
+  /** For PostgreSQL, the contract suite counts the rows that are read. */
   @Test
-  void sqliteFindsRangesAndReferencesByIndex() {
-    try (Sqlite sqlite = Sqlite.open(directory.resolve("a.db"))) {
-      assertThat(plans(sqlite, "EXPLAIN QUERY PLAN ", 4))
-          .noneMatch(step -> step.startsWith("SCAN") || step.contains("TEMP B-TREE"))
-          .anyMatch(step -> step.contains("store=? AND type=? AND id>? AND id<?"))
-          .anyMatch(step -> step.contains("target_type=? AND target_id=? AND type=? AND id>?"))
-          .anyMatch(step -> step.contains("(type,id)>(?,?)"));
+  void sqliteFindsKeysAndSpansByIndex() {
+    try (Sqlite sqlite = Sqlite.open(directory.resolve("a.db"), Purpose.SERVE)) {
+      List<String> steps = sqlite.read(DatabaseTest::plans);
+
+      assertThat(steps)
+          .noneMatch(step -> step.startsWith("SCAN stagebatch") || step.contains("TEMP B-TREE"))
+          .anyMatch(step -> step.contains("(key=?)"))
+          .filteredOn(step -> step.contains("(key>? AND key<?)"))
+          .hasSize(2);
     }
   }
 
-  @Test
-  void postgresFindsRangesAndReferencesByIndexEvenWhileItsTablesAreEmpty() {
-    try (Postgres postgres = Postgres.open(TestPostgres.newDatabase(), null)) {
-      assertThat(plans(postgres, "EXPLAIN ", 1))
-          .noneMatch(step -> step.contains("Seq Scan") || step.contains("Filter:"))
-          .anyMatch(step -> step.contains("Index Cond") && step.contains("id >= 'p'"))
-          .anyMatch(step -> step.contains("Index Cond") && step.contains("target_id = 'a'"));
-    }
-  }
-
-  /**
-   * Returns the plans of the statements behind a query by prefix, one by reference, and an export.
-   */
-  private static List<String> plans(Database database, String explain, int column) {
+  private static List<String> plans(Sql sql) {
     List<String> steps = new ArrayList<>();
-    return database.read(
-        sql -> {
-          Sql explaining =
-              (Sql)
-                  Proxy.newProxyInstance(
-                      Sql.class.getClassLoader(),
-                      new Class<?>[] {Sql.class},
-                      (proxy, method, arguments) -> {
-                        if (!method.getName().equals("list")) {
-                          return method.invoke(sql, arguments);
-                        }
-                        steps.addAll(
-                            sql.list(
-                                explain + arguments[0],
-                                List.copyOf((List<?>) arguments[1]),
-                                row -> row.getString(column)));
-                        return List.of();
-                      });
-          SqlSnapshot snapshot = new SqlSnapshot(explaining, "s");
-          snapshot.scan(Range.of("t").withPrefix("p"), 10, Row.Detail.VALUE);
-          snapshot.scan(
-              Range.of("t").withReferencing(new ResourceKey("t", "a")), 10, Row.Detail.VALUE);
-          snapshot.list(new ResourceKey("t", "a"), 10);
-          return steps;
-        });
+    Sql explaining =
+        (Sql)
+            Proxy.newProxyInstance(
+                Sql.class.getClassLoader(),
+                new Class<?>[] {Sql.class},
+                (proxy, method, arguments) ->
+                    sql.query(
+                        "EXPLAIN QUERY PLAN " + arguments[0],
+                        List.copyOf((List<?>) arguments[1]),
+                        row -> steps.add(row.getString(4))));
+    Snapshot snapshot = new SqliteEntries(explaining);
+    assertThat(snapshot.get(Collections.nCopies(43, KEY))).hasSize(43);
+    for (Snapshot.Direction direction : Snapshot.Direction.values()) {
+      snapshot.scan(List.of(Span.ALL), direction, 10, entry -> true);
+    }
+    return steps;
   }
 
   private String url(boolean postgres) {

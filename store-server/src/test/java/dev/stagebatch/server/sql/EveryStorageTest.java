@@ -16,19 +16,21 @@ import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.BatchIds;
 import dev.stagebatch.internal.batch.Fingerprint;
 import dev.stagebatch.internal.batch.Status;
-import dev.stagebatch.internal.bytes.Digest;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.query.Consistency;
 import dev.stagebatch.internal.query.Lookup;
+import dev.stagebatch.server.location.Location;
 import dev.stagebatch.store.commit.CommitListener;
 import dev.stagebatch.store.engine.Engine;
+import dev.stagebatch.store.layout.Agenda;
+import dev.stagebatch.store.layout.RowWriter;
+import dev.stagebatch.store.layout.Rows;
 import dev.stagebatch.store.memory.MemoryStorage;
 import dev.stagebatch.store.settings.EngineSettings;
-import dev.stagebatch.store.storage.Edits;
-import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Storage;
+import dev.stagebatch.store.storage.WriteBuffer;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -65,7 +67,7 @@ class EveryStorageTest {
         () ->
             kind.equals("memory")
                 ? memory
-                : SqlStorage.open(
+                : Location.open(
                     url != null ? url : directory.resolve("odd ?name#%41.db").toString(), null);
   }
 
@@ -100,13 +102,20 @@ class EveryStorageTest {
     }
     store.submit("b", null);
     Status status = store.status("b", PATIENCE).orElseThrow();
-    await().until(() -> storage.due(false, clock.millis(), 1).isEmpty());
+    await()
+        .until(
+            () ->
+                storage
+                    .read(
+                        snapshot ->
+                            Agenda.between(snapshot, Agenda.Queue.BATCHES, 0, clock.millis(), 1))
+                    .isEmpty());
 
     assertThat(
             this.<Long>read(
-                snapshot ->
+                rows ->
                     IntStream.range(0, 10)
-                        .filter(i -> snapshot.partContent("b", i).isPresent())
+                        .filter(i -> rows.batches().partContent("b", i).isPresent())
                         .count()))
         .isZero();
     assertThat(store.append("b", "p3", batch(write("r3", "r4")))).isEqualTo(status);
@@ -117,8 +126,8 @@ class EveryStorageTest {
     clock.skip(Duration.ofDays(8));
     await().until(() -> store.status("b", Duration.ZERO).isEmpty());
 
-    assertThat(this.<Optional<?>>read(snapshot -> snapshot.partDigest("b", "p3"))).isEmpty();
-    assertThat(this.<Optional<?>>read(snapshot -> snapshot.resultPage("b", 0))).isEmpty();
+    assertThat(this.<Optional<?>>read(rows -> rows.batches().partDigest("b", "p3"))).isEmpty();
+    assertThat(this.<Optional<?>>read(rows -> rows.batches().resultPage("b", 0))).isEmpty();
     assertThat(export(store).lines()).hasSize(10);
   }
 
@@ -127,7 +136,7 @@ class EveryStorageTest {
     String id = BatchIds.generate();
     store.commit(id, batch(write("a")));
     clock.skip(Duration.ofDays(8));
-    await().until(() -> read(snapshot -> snapshot.batches(List.of(id))).isEmpty());
+    await().until(() -> read(rows -> rows.batches().find(id)).isEmpty());
     stop();
     start(settings.withRetention(Duration.ofDays(30)));
 
@@ -161,7 +170,7 @@ class EveryStorageTest {
     assertThat(newer(never, 1)).isFalse();
 
     clock.skip(Duration.ofMinutes(10));
-    await().until(() -> read(snapshot -> snapshot.lastRemoval(gone)) == 0);
+    await().until(() -> read(rows -> rows.removals().last(gone)) == 0);
 
     assertThat(newer(gone, 1)).isTrue();
     assertThat(newer(gone, 2)).isFalse();
@@ -192,19 +201,22 @@ class EveryStorageTest {
                 storage.write(
                     "s",
                     Deadline.after(PATIENCE),
-                    writer -> {
-                      Edits edits = Edits.empty();
-                      edits.deletes().add(new ResourceKey("t", "b"));
-                      edits.states().add(writer.state().withVersion(99));
-                      writer.save(edits);
-                      writer.addPart("b", "p", 0, Digest.ZERO, new byte[1]);
+                    List.of(),
+                    (writer, values) -> {
+                      WriteBuffer buffer = new WriteBuffer(writer, List.of(), values);
+                      RowWriter rows = new RowWriter(buffer, "s");
+                      rows.all().forEach(row -> rows.remove(row, 99, 0));
+                      rows.set(rows.state().withVersion(99));
+                      buffer.flush();
+                      rows.batches().addPartContent("b", 0, new byte[1]);
+                      buffer.flush();
                       throw new IllegalStateException("late failure");
                     }))
         .hasMessage("late failure");
 
     assertThat(export(store)).isEqualTo(before);
-    assertThat(read(Snapshot::state).version()).isEqualTo(1);
-    assertThat(this.<Optional<?>>read(snapshot -> snapshot.partContent("b", 0))).isEmpty();
+    assertThat(read(Rows::state).version()).isEqualTo(1);
+    assertThat(this.<Optional<?>>read(rows -> rows.batches().partContent("b", 0))).isEmpty();
   }
 
   private void start(EngineSettings with) {
@@ -217,7 +229,7 @@ class EveryStorageTest {
     return store.read(new Lookup(keys, new Consistency(since, List.of()))).newer();
   }
 
-  private <R> R read(Function<Snapshot, R> work) {
-    return storage.read("s", work);
+  private <R> R read(Function<Rows, R> work) {
+    return storage.read(snapshot -> work.apply(new Rows(snapshot, "s")));
   }
 }

@@ -23,6 +23,7 @@ import dev.stagebatch.internal.query.Contended;
 import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.internal.query.Lookup;
 import dev.stagebatch.internal.query.Range;
+import dev.stagebatch.server.location.Location;
 import dev.stagebatch.store.commit.CommitListener;
 import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.settings.EngineSettings;
@@ -73,7 +74,7 @@ class StoredFormatTest {
 
     try (Engine engine =
         Engine.start(
-            SqlStorage.open(url, null),
+            Location.open(url, null),
             EngineSettings.DEFAULT.withClock(THEN),
             CommitListener.NONE)) {
       Store store = engine.store("s", PATIENCE);

@@ -18,7 +18,7 @@ import dev.stagebatch.internal.protocol.RequestSize;
 import dev.stagebatch.internal.query.FieldEquals;
 import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.internal.query.Range;
-import dev.stagebatch.server.sql.SqlStorage;
+import dev.stagebatch.server.location.Location;
 import dev.stagebatch.store.commit.CommitListener;
 import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.memory.MemoryStorage;
@@ -64,7 +64,7 @@ class GroupCommitTest {
     Storage storage =
         backend == Backend.MEMORY
             ? new MemoryStorage()
-            : SqlStorage.open(Servers.newDatabase(backend, directory), null);
+            : Location.open(Servers.newDatabase(backend, directory), null);
     engine =
         Engine.start(
             storage,

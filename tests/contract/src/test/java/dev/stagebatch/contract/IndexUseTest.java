@@ -43,7 +43,7 @@ class IndexUseTest {
                           connection,
                           "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database()")
                       == 1);
-      for (String table : List.of("stagebatch_resource", "stagebatch_link")) {
+      for (String table : List.of("stagebatch_entry")) {
         assertThat(
                 number(
                     connection,

@@ -135,8 +135,10 @@ class OwnServerTest {
                 backend == Backend.SQLITE ? "jdbc:sqlite:" + database : database);
         Statement statement = writer.createStatement()) {
       writer.setAutoCommit(false);
-      assertThat(statement.executeUpdate("UPDATE stagebatch_store SET version = 99")).isEqualTo(1);
-      assertThat(statement.executeUpdate("DELETE FROM stagebatch_resource")).isEqualTo(1);
+      if (backend == Backend.POSTGRESQL) {
+        statement.execute("SELECT FROM stagebatch_lock FOR UPDATE");
+      }
+      assertThat(statement.executeUpdate("DELETE FROM stagebatch_entry")).isPositive();
       waitingWrite = CompletableFuture.runAsync(() -> client.write(ITEM, item("a", 2)));
 
       for (int i = 0; i < 10; i++) {

@@ -132,6 +132,7 @@ class ConnectionTroubleTest {
   @Test
   void aDatabaseThatIsReadOnlyForNewSessionsIsShownAndLeftBehind() throws Exception {
     String alter = "ALTER DATABASE " + ask(database, "SELECT current_database()");
+    new Node(database).close(); // the node that makes the tables has a session for writes already
     try (Node node = new Node(database)) {
       ask(database, alter + " SET default_transaction_read_only = on");
 
@@ -164,7 +165,7 @@ class ConnectionTroubleTest {
   @Test
   void aTransactionTimeoutMeansThatNothingWasApplied() throws Exception {
     try (Node node = new Node(database)) {
-      trigger("stagebatch_store", "RAISE SQLSTATE '25P04'"); // as PostgreSQL 17 does by itself
+      trigger("stagebatch_lock", "RAISE SQLSTATE '25P04'"); // as PostgreSQL 17 does by itself
 
       assertThat(node.commit("a").summary()).isEqualTo("503 unavailable");
     }
@@ -203,7 +204,7 @@ class ConnectionTroubleTest {
 
   /** A batch's resources are written in the round trip that commits. */
   private void onWrite(String statement) throws SQLException {
-    trigger("stagebatch_resource", statement);
+    trigger("stagebatch_entry", statement);
   }
 
   private void trigger(String table, String statement) throws SQLException {

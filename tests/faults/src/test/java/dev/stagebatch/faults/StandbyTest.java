@@ -181,7 +181,7 @@ class StandbyTest {
     primary.ask("REVOKE UPDATE ON stagebatch_schema_history FROM app");
     try (Connection holder = DriverManager.getConnection(DurablePostgres.jdbcUrl(primary));
         Statement statement = holder.createStatement()) {
-      statement.execute("BEGIN; LOCK stagebatch_resource IN SHARE MODE");
+      statement.execute("BEGIN; LOCK stagebatch_entry IN SHARE MODE");
       Attempt writer = node.commit("held"); // it stops with the store's lock in hand
       eventually().until(() -> primary.ask("SELECT bool_and(granted) FROM pg_locks"), "f"::equals);
 

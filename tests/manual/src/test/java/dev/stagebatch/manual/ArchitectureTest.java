@@ -37,9 +37,9 @@ class ArchitectureTest {
       List.of(
           "internal: text limits bytes json shape codec resource query batch protocol access"
               + " result staging transaction client",
-          "store: storage format spool rules memory settings ledger commit staging scheduler engine"
+          "store: storage format layout spool rules memory settings ledger commit staging scheduler engine"
               + " routes",
-          "server: primary sql access admission metrics jetty files cli");
+          "server: primary sql rocks location access admission metrics jetty files cli");
 
   @Test
   void dependenciesBetweenPackagesPointOneWay() {

@@ -2,6 +2,7 @@ package dev.stagebatch.faults.staging;
 
 import static org.awaitility.Awaitility.await;
 
+import dev.stagebatch.store.layout.Table;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.SQLException;
@@ -23,15 +24,22 @@ final class PostgresGate extends PromotionGate {
           """
           SELECT pg_advisory_lock(1);
           CREATE FUNCTION gate() RETURNS trigger LANGUAGE plpgsql AS
-            'BEGIN PERFORM pg_advisory_xact_lock_shared(1); RETURN NULL; END';
-          CREATE TRIGGER gate BEFORE INSERT ON stagebatch_link EXECUTE FUNCTION gate()
-          """);
+            'BEGIN PERFORM pg_advisory_xact_lock_shared(1); RETURN NEW; END';
+          CREATE TRIGGER gate BEFORE INSERT ON stagebatch_entry FOR EACH ROW
+            WHEN (%s) EXECUTE FUNCTION gate()
+          """
+              .formatted(isIn(Table.LINK, "NEW.key")));
     }
   }
 
   @Override
   void awaitPromotion() {
     await().atMost(Clients.PATIENCE).until(() -> waitingFor("advisory") > 0);
+  }
+
+  @Override
+  String literal(String hex) {
+    return "decode('" + hex + "', 'hex')";
   }
 
   /** Waits until another node queues for the store that the promotion has locked. */

@@ -1,10 +1,12 @@
 package dev.stagebatch.faults.staging;
 
+import dev.stagebatch.store.layout.Table;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.util.HexFormat;
 
 /**
  * A trigger that stops a promotion at its first reference, when all its resources are written and
@@ -26,7 +28,19 @@ abstract class PromotionGate {
 
   /** Asks the database, so that no request reaches the server. */
   long storedResources() throws SQLException {
-    return count("SELECT count(*) FROM stagebatch_resource");
+    return count("SELECT count(*) FROM stagebatch_entry WHERE " + isIn(Table.RESOURCE, "key"));
+  }
+
+  /** Returns the SQL for these bytes. */
+  abstract String literal(String hex);
+
+  String isIn(Table table, String key) {
+    return "%s >= %s AND %s < %s"
+        .formatted(
+            key,
+            literal(HexFormat.of().formatHex(table.span().from())),
+            key,
+            literal(HexFormat.of().formatHex(table.span().to())));
   }
 
   long count(String query) throws SQLException {

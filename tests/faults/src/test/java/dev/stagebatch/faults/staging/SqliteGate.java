@@ -3,6 +3,7 @@ package dev.stagebatch.faults.staging;
 import static org.awaitility.Awaitility.await;
 
 import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.store.layout.Table;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.SQLException;
@@ -24,18 +25,24 @@ final class SqliteGate extends PromotionGate {
     execute(
         "CREATE TABLE ballast (content BLOB)",
         """
-        CREATE TRIGGER gate BEFORE INSERT ON stagebatch_link BEGIN
+        CREATE TRIGGER gate BEFORE INSERT ON stagebatch_entry WHEN %s BEGIN
           INSERT INTO ballast VALUES (zeroblob(90000000));
           SELECT count(*) FROM (
             WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 5000000000)
             SELECT i FROM n);
         END
-        """);
+        """
+            .formatted(isIn(Table.LINK, "NEW.key")));
   }
 
   @Override
   void awaitPromotion() {
     await().atMost(Clients.PATIENCE).until(() -> Files.size(log) > 16L * Limits.MIB);
+  }
+
+  @Override
+  String literal(String hex) {
+    return "X'" + hex + "'";
   }
 
   @Override

@@ -1,4 +1,4 @@
-package dev.stagebatch.store.storage;
+package dev.stagebatch.store.layout;
 
 import dev.stagebatch.ResourceKey;
 

@@ -1,14 +1,11 @@
-package dev.stagebatch.store.rules;
+package dev.stagebatch.store.layout;
 
-import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.query.Range;
-import dev.stagebatch.store.storage.Row;
-import dev.stagebatch.store.storage.Rows;
+import dev.stagebatch.store.storage.Span;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.NoSuchElementException;
-import java.util.Optional;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 
 /** Asks a storage for a few rows at a time, so that no answer is large. */
@@ -25,32 +22,27 @@ public final class Chunks {
     return chunks;
   }
 
-  /** Iterates over all rows within the range's bounds. {@code expected} sizes the fetches. */
-  static Iterable<Row> scan(Rows rows, Range range, long expected, Row.Detail detail) {
-    int size = (int) Math.min(ROWS, expected);
-    return walk(
-        size,
-        last -> rows.scan(last.map(key -> range.withAfter(key.id())).orElse(range), size, detail));
-  }
-
-  /** Iterates over pages of that size, each fetched with the last key of the one before. */
-  static Iterable<Row> walk(int size, Function<Optional<ResourceKey>, List<Row>> fetch) {
+  /**
+   * Iterates over a span in pages of that size, each fetched from the last key of the one before.
+   */
+  static <T> Iterable<T> walk(
+      Span span, int size, BiFunction<Span, Integer, List<T>> fetch, Function<T, byte[]> keyOf) {
     return () ->
         new Iterator<>() {
-          private List<Row> page = fetch.apply(Optional.empty());
+          private List<T> page = fetch.apply(span, size);
           private int at;
 
           @Override
           public boolean hasNext() {
             if (at == size) {
-              page = fetch.apply(Optional.of(page.get(size - 1).key()));
+              page = fetch.apply(span.after(keyOf.apply(page.get(size - 1))), size);
               at = 0;
             }
             return at < page.size();
           }
 
           @Override
-          public Row next() {
+          public T next() {
             if (!hasNext()) {
               throw new NoSuchElementException();
             }

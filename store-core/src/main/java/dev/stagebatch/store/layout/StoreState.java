@@ -1,7 +1,11 @@
-package dev.stagebatch.store.storage;
+package dev.stagebatch.store.layout;
+
+import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.store.format.BytesIn;
+import org.jspecify.annotations.Nullable;
 
 /**
- * The one row that each store has.
+ * The one entry that each store has.
  *
  * @param version raised by each batch that changes something
  * @param removalHorizon removals up to this version may have been forgotten
@@ -17,5 +21,21 @@ public record StoreState(long version, long removalHorizon, long forgottenUntil)
   public StoreState forgetting(long removalVersion, long idTime) {
     return new StoreState(
         version, Math.max(removalHorizon, removalVersion), Math.max(forgottenUntil, idTime));
+  }
+
+  public static byte[] key(String store) {
+    return Table.STATE.key(store).toArray();
+  }
+
+  static StoreState of(byte @Nullable [] stored) {
+    if (stored == null) {
+      return EMPTY;
+    }
+    BytesIn in = new BytesIn(stored);
+    return new StoreState(in.int64(), in.int64(), in.int64());
+  }
+
+  byte[] toBytes() {
+    return new BytesOut(24).int64(version).int64(removalHorizon).int64(forgottenUntil).toArray();
   }
 }

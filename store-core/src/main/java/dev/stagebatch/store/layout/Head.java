@@ -1,4 +1,4 @@
-package dev.stagebatch.store.storage;
+package dev.stagebatch.store.layout;
 
 import dev.stagebatch.internal.bytes.Digest;
 import dev.stagebatch.internal.resource.Content;

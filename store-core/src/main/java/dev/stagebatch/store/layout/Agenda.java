@@ -1,0 +1,72 @@
+package dev.stagebatch.store.layout;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.stagebatch.store.storage.Snapshot;
+import dev.stagebatch.store.storage.Span;
+import dev.stagebatch.store.storage.WriteBuffer;
+import java.util.List;
+
+/** What the scheduler is to look at and when, across all stores. */
+public final class Agenda {
+  private static final byte[] NOTHING = {};
+
+  private Agenda() {}
+
+  /** A list of tasks, earliest first. */
+  public enum Queue {
+    /** The batches to promote. */
+    READY(1),
+    /** All other batches. */
+    BATCHES(2),
+    /** Notes of removals, by the time when they were made. */
+    REMOVALS(3);
+
+    private final int code;
+
+    Queue(int code) {
+      this.code = code;
+    }
+
+    private KeyOut at(long time) {
+      return Table.AGENDA.key().tag(code).number(time);
+    }
+  }
+
+  /** One entry of a queue. */
+  @SuppressWarnings("ArrayRecordComponent") // carried, never compared
+  public record Task(Queue queue, long time, String store, byte[] subject) {
+    /** Returns the subject of a task about a batch. */
+    public String batchId() {
+      return new String(subject, UTF_8);
+    }
+
+    private byte[] key() {
+      return queue.at(time).text(store).raw(subject).toArray();
+    }
+  }
+
+  /** Returns the first tasks from one time through another. */
+  public static List<Task> between(
+      Snapshot snapshot, Queue queue, long from, long through, int limit) {
+    return snapshot.first(
+        new Span(queue.at(from).toArray(), queue.at(through).span().to()),
+        limit,
+        entry -> {
+          KeyIn in = new KeyIn(entry.key(), 2);
+          return new Task(queue, in.number(), in.text(), in.rest());
+        });
+  }
+
+  static void add(WriteBuffer buffer, Task task, boolean isNew) {
+    if (isNew) {
+      buffer.insert(task.key(), NOTHING);
+    } else {
+      buffer.put(task.key(), NOTHING);
+    }
+  }
+
+  static void remove(WriteBuffer buffer, Task task) {
+    buffer.delete(task.key());
+  }
+}

@@ -1,0 +1,32 @@
+package dev.stagebatch.store.layout;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.store.format.BytesIn;
+import java.util.Arrays;
+
+/**
+ * The record of a batch id.
+ *
+ * @param ready whether it waits to be promoted
+ * @param due when the scheduler should next look at it
+ * @param body the rest, which only the ledger reads
+ */
+@SuppressWarnings("ArrayRecordComponent") // carried, never compared
+public record BatchRow(String id, boolean ready, long due, byte[] body) {
+  static BatchRow of(String id, byte[] stored) {
+    BytesIn in = new BytesIn(stored);
+    return new BatchRow(
+        id, in.flag(), in.int64(), Arrays.copyOfRange(stored, in.position(), stored.length));
+  }
+
+  byte[] toBytes() {
+    return new BytesOut(9 + body.length).int8(ready ? 1 : 0).int64(due).raw(body).toArray();
+  }
+
+  Agenda.Task task(String store) {
+    return new Agenda.Task(
+        ready ? Agenda.Queue.READY : Agenda.Queue.BATCHES, due, store, id.getBytes(UTF_8));
+  }
+}

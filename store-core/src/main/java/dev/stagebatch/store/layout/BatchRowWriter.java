@@ -1,0 +1,69 @@
+package dev.stagebatch.store.layout;
+
+import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.store.storage.KeyValue;
+import dev.stagebatch.store.storage.WriteBuffer;
+import java.util.List;
+
+/** Changes one store's batch records, and keeps each on the {@link Agenda} exactly once. */
+public final class BatchRowWriter extends BatchRows {
+  private final WriteBuffer buffer;
+
+  BatchRowWriter(WriteBuffer buffer, String store) {
+    super(buffer, store);
+    this.buffer = buffer;
+  }
+
+  /** Records an id that has no record. */
+  public void add(BatchRow row) {
+    buffer.insert(key(store, row.id()), row.toBytes());
+    Agenda.add(buffer, row.task(store), true);
+  }
+
+  /** Records an id, in place of its record if it has one. */
+  public void put(BatchRow row) {
+    forget(row.id());
+    add(row);
+  }
+
+  public void forget(String batchId) {
+    find(batchId)
+        .ifPresent(
+            old -> {
+              Agenda.remove(buffer, old.task(store));
+              buffer.delete(key(store, batchId));
+            });
+  }
+
+  public void addPart(String batchId, String partId, Digest digest) {
+    buffer.insert(
+        within(Table.PART, batchId).text(partId).toArray(),
+        new BytesOut().digest(digest).toArray());
+  }
+
+  public void addPartContent(String batchId, long position, byte[] content) {
+    buffer.insert(within(Table.PART_CONTENT, batchId).number(position).toArray(), content);
+  }
+
+  public void addResultPage(String batchId, ResultPage page) {
+    buffer.insert(
+        within(Table.RESULTS, batchId).number(page.firstIndex()).toArray(), page.content());
+  }
+
+  /** Clears the content of some of a batch's parts, and returns of how many. Their ids stay. */
+  public int clearParts(String batchId, int limit) {
+    return deleteSome(Table.PART_CONTENT, batchId, limit);
+  }
+
+  /** Deletes some of a batch's parts and result pages, and returns how many. */
+  public int deletePartsAndResults(String batchId, int limit) {
+    return deleteSome(Table.PART, batchId, limit) + deleteSome(Table.RESULTS, batchId, limit);
+  }
+
+  private int deleteSome(Table table, String batchId, int limit) {
+    List<byte[]> keys = buffer.first(within(table, batchId).span(), limit, KeyValue::key);
+    keys.forEach(buffer::delete);
+    return keys.size();
+  }
+}

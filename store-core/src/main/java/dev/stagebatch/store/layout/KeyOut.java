@@ -1,0 +1,69 @@
+package dev.stagebatch.store.layout;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.query.Range;
+import dev.stagebatch.store.storage.Span;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+
+/** Builds a key whose bytes sort as its fields do, one after another. */
+final class KeyOut {
+  private byte[] bytes = new byte[96];
+  private int size;
+
+  KeyOut tag(int value) {
+    room(1)[size++] = (byte) value;
+    return this;
+  }
+
+  /** Adds UTF-8, which sorts by code point, and a NUL, which no name or id holds. */
+  KeyOut text(String text) {
+    return bound(text).tag(0);
+  }
+
+  KeyOut resource(ResourceKey key) {
+    return text(key.type()).text(key.id());
+  }
+
+  KeyOut number(long value) {
+    ByteBuffer.wrap(room(Long.BYTES)).putLong(size, value ^ Long.MIN_VALUE);
+    size += Long.BYTES;
+    return this;
+  }
+
+  KeyOut raw(byte[] more) {
+    System.arraycopy(more, 0, room(more.length), size, more.length);
+    size += more.length;
+    return this;
+  }
+
+  byte[] toArray() {
+    return Arrays.copyOf(bytes, size);
+  }
+
+  /** Returns the keys that start with these fields. */
+  Span span() {
+    return Span.startingWith(toArray());
+  }
+
+  /** Returns the keys that go on with the range's type, and an id within its bounds. */
+  Span span(Range range) {
+    Span type = text(range.type()).span();
+    return new Span(
+        new KeyOut().raw(type.from()).bound(range.firstId()).toArray(),
+        range.endId().map(id -> bound(id).toArray()).orElse(type.to()));
+  }
+
+  private KeyOut bound(String text) {
+    return raw(text.getBytes(UTF_8));
+  }
+
+  private byte[] room(int more) {
+    if (size + more > bytes.length) {
+      bytes = Arrays.copyOf(bytes, 2 * (size + more));
+    }
+    return bytes;
+  }
+}

@@ -1,0 +1,128 @@
+package dev.stagebatch.store.layout;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.resource.Content;
+import dev.stagebatch.store.format.BytesIn;
+import dev.stagebatch.store.storage.WriteBuffer;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A stored resource: flags, its {@link Head}, its references and its value. Where one of the last
+ * two is large it has an entry of its own, so that a page of rows is small whatever they hold.
+ */
+public final class Row {
+  private static final int SMALL_BYTES = 4096;
+  private static final int HAS_REFS = 1;
+  private static final int LARGE_REFS = 2;
+  private static final int LARGE_VALUE = 4;
+
+  private final @Nullable Rows rows;
+  private final ResourceKey key;
+  private final byte[] stored;
+  private final Head head;
+  private final int refsStart;
+  private final int valueStart;
+
+  Row(@Nullable Rows rows, ResourceKey key, byte[] stored) {
+    this.rows = rows;
+    this.key = key;
+    this.stored = stored;
+    BytesIn in = new BytesIn(stored);
+    boolean hasRefs = (in.int8() & HAS_REFS) != 0;
+    this.head = new Head(in.int64(), in.digest(), hasRefs ? in.digest() : Digest.ZERO);
+    int refsBytes = hasRefs ? in.int32() : 0;
+    this.refsStart = in.position();
+    this.valueStart = refsStart + refsBytes;
+  }
+
+  public ResourceKey key() {
+    return key;
+  }
+
+  public Head head() {
+    return head;
+  }
+
+  public long version() {
+    return head.version();
+  }
+
+  /** Tells whether {@link #json} has to fetch the value. */
+  public boolean isLarge() {
+    return has(LARGE_VALUE);
+  }
+
+  public String json() {
+    return isLarge()
+        ? new String(fetch(LARGE_VALUE), UTF_8)
+        : new String(stored, valueStart, stored.length - valueStart, UTF_8);
+  }
+
+  public List<ResourceKey> refs() {
+    KeyIn in =
+        new KeyIn(
+            has(LARGE_REFS) ? fetch(LARGE_REFS) : Arrays.copyOfRange(stored, refsStart, valueStart),
+            0);
+    List<ResourceKey> refs = new ArrayList<>();
+    while (in.hasMore()) {
+      refs.add(in.resource());
+    }
+    return refs;
+  }
+
+  /** Writes what is large, and returns the rest. */
+  static byte[] encode(
+      WriteBuffer buffer, String store, ResourceKey key, long version, Content content) {
+    KeyOut list = new KeyOut();
+    content.refs().forEach(list::resource);
+    byte[] refs = list.toArray();
+    byte[] value = content.value().text().getBytes(UTF_8);
+    int flags = refs.length > 0 ? HAS_REFS : 0;
+    if (refs.length > SMALL_BYTES) {
+      buffer.insert(largeKey(store, key, version, LARGE_REFS), refs);
+      flags |= LARGE_REFS;
+      refs = new byte[0];
+    }
+    if (value.length > SMALL_BYTES) {
+      buffer.insert(largeKey(store, key, version, LARGE_VALUE), value);
+      flags |= LARGE_VALUE;
+      value = new byte[0];
+    }
+    BytesOut out = new BytesOut(45 + refs.length + value.length);
+    out.int8(flags).int64(version).digest(content.value().digest());
+    if (!content.refs().isEmpty()) {
+      out.digest(content.refsDigest()).bytes(refs);
+    }
+    return out.raw(value).toArray();
+  }
+
+  void deleteWhatIsLarge(WriteBuffer buffer, String store) {
+    for (int piece : new int[] {LARGE_REFS, LARGE_VALUE}) {
+      if (has(piece)) {
+        buffer.delete(largeKey(store, key, version(), piece));
+      }
+    }
+  }
+
+  private boolean has(int flag) {
+    return (stored[0] & flag) != 0;
+  }
+
+  private byte[] fetch(int piece) {
+    Rows from = requireNonNull(rows, "A multi-get reads nothing that is large.");
+    return requireNonNull(from.snapshot.get(largeKey(from.store, key, version(), piece)));
+  }
+
+  /** With the version in it, an older row can stay valid beside a newer one. */
+  private static byte[] largeKey(String store, ResourceKey key, long version, int piece) {
+    return Table.LARGE.key(store).resource(key).number(version).tag(piece).toArray();
+  }
+}

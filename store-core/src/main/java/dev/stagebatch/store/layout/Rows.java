@@ -1,0 +1,169 @@
+package dev.stagebatch.store.layout;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.query.Range;
+import dev.stagebatch.store.storage.Snapshot;
+import dev.stagebatch.store.storage.Span;
+import dev.stagebatch.store.storage.Storage;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** Reads one store's resources and links. It and its rows work only as long as the snapshot. */
+public sealed class Rows permits RowWriter {
+  final Snapshot snapshot;
+  final String store;
+  @Nullable StoreState state;
+
+  public Rows(Snapshot snapshot, String store) {
+    this.snapshot = snapshot;
+    this.store = store;
+  }
+
+  /** A store's version, and those of some rows that exist. What is large cannot be read. */
+  public record MultiGet(long version, Map<ResourceKey, Row> rows) {}
+
+  /** Reads a few resources in one round trip. */
+  public static MultiGet multiGet(Storage storage, String store, List<ResourceKey> keys) {
+    List<byte[]> wanted = keysOf(store, keys);
+    wanted.add(StoreState.key(store));
+    List<byte @Nullable []> values = storage.get(wanted);
+    return new MultiGet(
+        StoreState.of(values.get(keys.size())).version(), rowsOf(null, keys, values));
+  }
+
+  private static List<byte[]> keysOf(String store, List<ResourceKey> keys) {
+    List<byte[]> stored = new ArrayList<>(keys.size() + 1);
+    keys.forEach(key -> stored.add(key(store, key)));
+    return stored;
+  }
+
+  public StoreState state() {
+    if (state == null) {
+      state = StoreState.of(snapshot.get(StoreState.key(store)));
+    }
+    return state;
+  }
+
+  public Removals removals() {
+    return new Removals(snapshot, store);
+  }
+
+  public BatchRows batches() {
+    return new BatchRows(snapshot, store);
+  }
+
+  /** Returns those of the resources that exist. */
+  public Map<ResourceKey, Row> find(List<ResourceKey> keys) {
+    return keys.isEmpty() ? Map.of() : rowsOf(this, keys, snapshot.get(keysOf(store, keys)));
+  }
+
+  /** Returns the heads of those of the resources that exist, however many they are. */
+  public Map<ResourceKey, Head> heads(List<ResourceKey> keys) {
+    keepAlive();
+    Map<ResourceKey, Head> heads = new HashMap<>();
+    for (List<ResourceKey> chunk : Chunks.of(keys)) {
+      find(chunk).forEach((key, row) -> heads.put(key, row.head()));
+    }
+    return heads;
+  }
+
+  /** Hands out each link to any of the targets. */
+  public void referrers(Collection<ResourceKey> targets, Consumer<Link> action) {
+    keepAlive();
+    snapshot.scan(
+        linksTo(targets),
+        Snapshot.Direction.FORWARD,
+        Integer.MAX_VALUE,
+        entry -> {
+          action.accept(linkOf(entry.key()));
+          return true;
+        });
+  }
+
+  /**
+   * Iterates over the rows within the range's bounds, by id, without regard to its conditions on
+   * fields.
+   *
+   * @param expected sizes the fetches
+   */
+  public Iterable<Row> scan(Range range, long expected) {
+    int size = (int) Math.min(Chunks.ROWS, expected);
+    ResourceKey target = range.referencing();
+    if (target == null) {
+      return Chunks.walk(
+          Table.RESOURCE.key(store).span(range), size, this::resourcesIn, this::keyOf);
+    }
+    return Chunks.walk(
+        Table.LINK.key(store).resource(target).span(range),
+        size,
+        this::sourcesIn,
+        row -> key(store, new Link(target, row.key())));
+  }
+
+  /** Iterates over all rows, by type and id. */
+  public Iterable<Row> all() {
+    return Chunks.walk(
+        Table.RESOURCE.key(store).span(), Chunks.ROWS, this::resourcesIn, this::keyOf);
+  }
+
+  public long count() {
+    return snapshot.count(Table.RESOURCE.key(store).span());
+  }
+
+  public void keepAlive() {
+    snapshot.keepAlive();
+  }
+
+  public static byte[] key(String store, ResourceKey key) {
+    return Table.RESOURCE.key(store).resource(key).toArray();
+  }
+
+  static byte[] key(String store, Link link) {
+    return Table.LINK.key(store).resource(link.target()).resource(link.source()).toArray();
+  }
+
+  List<Span> linksTo(Collection<ResourceKey> targets) {
+    return targets.stream().map(target -> Table.LINK.key(store).resource(target).span()).toList();
+  }
+
+  private byte[] keyOf(Row row) {
+    return key(store, row.key());
+  }
+
+  private List<Row> resourcesIn(Span span, int limit) {
+    return snapshot.first(
+        span,
+        limit,
+        entry -> new Row(this, KeyIn.within(store, entry.key()).resource(), entry.value()));
+  }
+
+  private List<Row> sourcesIn(Span span, int limit) {
+    List<ResourceKey> sources = snapshot.first(span, limit, entry -> linkOf(entry.key()).source());
+    Map<ResourceKey, Row> rows = find(sources);
+    return sources.stream().map(source -> requireNonNull(rows.get(source))).toList();
+  }
+
+  private Link linkOf(byte[] key) {
+    KeyIn in = KeyIn.within(store, key);
+    return new Link(in.resource(), in.resource());
+  }
+
+  private static Map<ResourceKey, Row> rowsOf(
+      @Nullable Rows rows, List<ResourceKey> keys, List<byte @Nullable []> values) {
+    Map<ResourceKey, Row> found = new HashMap<>();
+    for (int i = 0; i < keys.size(); i++) {
+      byte[] value = values.get(i);
+      if (value != null) {
+        found.put(keys.get(i), new Row(rows, keys.get(i), value));
+      }
+    }
+    return found;
+  }
+}

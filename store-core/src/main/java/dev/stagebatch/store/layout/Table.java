@@ -1,0 +1,47 @@
+package dev.stagebatch.store.layout;
+
+import dev.stagebatch.store.storage.Span;
+
+/** The kinds of entry. A key is its table's byte, and then the fields that are named here. */
+public enum Table {
+  /** The name of an {@link Unfinished} job. */
+  UNFINISHED(0),
+  /** Store. */
+  STATE(1),
+  /** Store, type, id. */
+  RESOURCE(2),
+  /** Store, type, id, version, and whether it is the value or the references. */
+  LARGE(3),
+  /** Store, the target's type and id, the source's type and id. */
+  LINK(4),
+  /** Store, the target's type and id if a link was removed or else nothing, type, id. */
+  REMOVAL(5),
+  /** Store, batch id. */
+  BATCH(6),
+  /** Store, batch id, part id. It outlives the content, so that a late repeat is recognised. */
+  PART(7),
+  /** Store, batch id, position. */
+  PART_CONTENT(8),
+  /** Store, batch id, the index of the page's first result. */
+  RESULTS(9),
+  /** Queue, time, store, subject. */
+  AGENDA(10);
+
+  private final int code;
+
+  Table(int code) {
+    this.code = code;
+  }
+
+  public Span span() {
+    return key().span();
+  }
+
+  KeyOut key() {
+    return new KeyOut().tag(code);
+  }
+
+  KeyOut key(String store) {
+    return key().text(store);
+  }
+}

@@ -1,0 +1,25 @@
+package dev.stagebatch.store.storage;
+
+import java.util.function.Supplier;
+
+/** An entry that a scan shows. It works only during the visit, but its arrays may be kept. */
+public interface KeyValue {
+  byte[] key();
+
+  /** Returns the value. A large one is fetched only now. */
+  byte[] value();
+
+  static KeyValue of(byte[] key, Supplier<byte[]> value) {
+    return new KeyValue() {
+      @Override
+      public byte[] key() {
+        return key;
+      }
+
+      @Override
+      public byte[] value() {
+        return value.get();
+      }
+    };
+  }
+}

@@ -1,0 +1,77 @@
+package dev.stagebatch.server.cli;
+
+import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.server.location.Copy;
+import dev.stagebatch.store.layout.Table;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import me.tongfei.progressbar.ProgressBar;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Parameters;
+
+/** {@code stagebatch copy}. */
+@Command(
+    name = "copy",
+    description = {
+      "Copies a whole database into an empty one: every store, with its versions,",
+      "outcomes and staged batches. A server may be running on FROM."
+    },
+    footer = {
+      "%nExample: stagebatch copy stagebatch.db rocksdb:data",
+      "A password for PostgreSQL can come from STAGEBATCH_DB_PASSWORD."
+    })
+@SuppressWarnings("NullAway.Init") // picocli fills the fields
+final class CopyCommand implements Callable<Integer> {
+  private final Shell shell;
+
+  @Parameters(
+      index = "0",
+      paramLabel = "FROM",
+      description = "A SQLite file, rocksdb:DIRECTORY or a jdbc:postgresql: URL.")
+  String from;
+
+  @Parameters(index = "1", paramLabel = "TO", description = "The same. It must be new or empty.")
+  String to;
+
+  private @Nullable ProgressBar bar;
+
+  CopyCommand() {
+    this(Shell.ofProcess());
+  }
+
+  CopyCommand(Shell shell) {
+    this.shell = shell;
+  }
+
+  @Override
+  public Integer call() {
+    String password = new Environment(shell.environment()).get(ServeCommand.DB_PASSWORD);
+    Map<Table, Long> counts;
+    try {
+      counts = Copy.run(from, to, password, this::show);
+    } finally {
+      if (bar != null) {
+        bar.close();
+        shell.err().println();
+      }
+    }
+    shell
+        .err()
+        .printf(
+            "Copied %s, %s and %s. The target has the same counts.%n",
+            Texts.count(counts.getOrDefault(Table.RESOURCE, 0L), "resource"),
+            Texts.count(counts.getOrDefault(Table.LINK, 0L), "reference"),
+            Texts.count(counts.getOrDefault(Table.BATCH, 0L), "batch id"));
+    return Exit.DONE;
+  }
+
+  private void show(long entries, long total) {
+    if (shell.terminal()) {
+      if (bar == null) {
+        bar = Progress.bar("Copying", total, shell.err()).build();
+      }
+      bar.stepTo(entries);
+    }
+  }
+}

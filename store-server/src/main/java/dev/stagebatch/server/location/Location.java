@@ -1,0 +1,60 @@
+package dev.stagebatch.server.location;
+
+import dev.stagebatch.server.sql.Purpose;
+import dev.stagebatch.server.sql.SqlStorage;
+import dev.stagebatch.store.storage.Storage;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+
+/** Opens a SQLite file, a {@code rocksdb:} directory or a {@code jdbc:postgresql:} URL. */
+public final class Location {
+  private static final String SQLITE = "jdbc:sqlite:";
+  private static final String ROCKSDB = "rocksdb:";
+
+  private Location() {}
+
+  /**
+   * Opens a database to serve it, and creates or upgrades it first if need be.
+   *
+   * @param password for PostgreSQL, if the URL holds none
+   * @throws IllegalArgumentException if the location is none of the three
+   * @throws IllegalStateException if the database cannot be used; the message holds no password
+   */
+  public static Storage open(String location, @Nullable String password) {
+    Storage storage = open(location, password, Purpose.SERVE);
+    try {
+      storage.read(Copy::requireWhole);
+      return storage;
+    } catch (RuntimeException e) {
+      storage.close();
+      throw e;
+    }
+  }
+
+  static Storage open(String location, @Nullable String password, Purpose purpose) {
+    if (location.startsWith("jdbc:postgresql:")) {
+      return SqlStorage.postgres(location, password, purpose);
+    } else if (location.startsWith(ROCKSDB)) {
+      return rocks(path(location, ROCKSDB), purpose);
+    }
+    return SqlStorage.sqlite(path(location, location.startsWith(SQLITE) ? SQLITE : ""), purpose);
+  }
+
+  private static Storage rocks(Path directory, Purpose purpose) {
+    throw new UnsupportedOperationException(directory + " " + purpose);
+  }
+
+  private static Path path(String location, String prefix) {
+    String path = location.substring(prefix.length());
+    if (path.isBlank()
+        || path.startsWith("jdbc:")
+        || path.startsWith(":")
+        || path.contains("://")
+        || (prefix.equals(ROCKSDB) && path.startsWith("//"))) {
+      // It is not quoted, since a mistyped URL may hold a password.
+      throw new IllegalArgumentException(
+          "The database must be the path of a SQLite file, rocksdb:DIRECTORY, or a URL like jdbc:postgresql://HOST/DATABASE?user=NAME.");
+    }
+    return Path.of(path).toAbsolutePath();
+  }
+}

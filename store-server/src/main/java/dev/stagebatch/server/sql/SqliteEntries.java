@@ -1,0 +1,119 @@
+package dev.stagebatch.server.sql;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.stagebatch.store.storage.Edit;
+import dev.stagebatch.store.storage.KeyValue;
+import dev.stagebatch.store.storage.Span;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BiConsumer;
+import java.util.function.IntFunction;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** Keys and values in SQLite. A set of them goes in a few lists of fixed size. */
+final class SqliteEntries extends Entries {
+  /** Each call into SQLite costs more than the row that it carries. */
+  private static final List<Integer> SIZES = List.of(32, 8, 2, 1);
+
+  /** CROSS JOIN pins the plan to one probe of the index for each key. */
+  private static final Map<Integer, String> GET =
+      eachSize(
+          "WITH k (n, key) AS (VALUES %s) SELECT n, value FROM k CROSS JOIN stagebatch_entry USING (key)",
+          i -> "(" + i + ", ?)");
+
+  /** OR ROLLBACK spares SQLite a journal for undoing the one statement. */
+  private static final String INSERT = "INSERT OR ROLLBACK INTO stagebatch_entry VALUES %s";
+
+  private static final Map<Verb, Map<Integer, String>> WRITE =
+      Map.of(
+          Verb.DELETE, eachSize("DELETE FROM stagebatch_entry WHERE key IN (%s)", i -> "?"),
+          Verb.INSERT, eachSize(INSERT, i -> "(?, ?)"),
+          Verb.UPSERT, eachSize(INSERT + UPSERT, i -> "(?, ?)"));
+
+  private final Sql sql;
+
+  SqliteEntries(Sql sql) {
+    super(sql);
+    this.sql = sql;
+  }
+
+  @Override
+  public List<byte @Nullable []> get(List<byte[]> keys) {
+    List<byte @Nullable []> values = new ArrayList<>(Collections.nCopies(keys.size(), null));
+    forEachList(
+        keys.size(),
+        (from, size) ->
+            sql.query(
+                requireNonNull(GET.get(size)),
+                List.copyOf(keys.subList(from, from + size)),
+                row -> {
+                  values.set(from + row.getInt(1), row.getBytes(2));
+                  return true;
+                }));
+    return values;
+  }
+
+  @Override
+  public boolean scan(
+      List<Span> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
+    // The plus hides a parameter from the planner, which would otherwise plan again at every run.
+    String query = SCAN + " WHERE key >= +? AND key < +?" + order(direction) + " LIMIT +?";
+    return spans.stream()
+        .allMatch(
+            span ->
+                sql.query(
+                    query,
+                    List.of(span.from(), span.to(), limit),
+                    row -> visitor.test(entry(row))));
+  }
+
+  @Override
+  public void write(List<Edit> edits) {
+    byVerb(edits).forEach(this::write);
+  }
+
+  private void write(Verb verb, List<Edit> edits) {
+    forEachList(
+        edits.size(),
+        (from, size) -> {
+          List<Object> parameters = new ArrayList<>(2 * size);
+          for (Edit edit : edits.subList(from, from + size)) {
+            parameters.add(edit.key());
+            if (edit.value() != null) {
+              parameters.add(edit.value());
+            }
+          }
+          sql.update(
+              requireNonNull(requireNonNull(WRITE.get(verb)).get(size)), parameters.toArray());
+        });
+  }
+
+  /** Hands out the start and the size of each list. */
+  private static void forEachList(int count, BiConsumer<Integer, Integer> action) {
+    int from = 0;
+    for (int size : SIZES) {
+      for (; count - from >= size; from += size) {
+        action.accept(from, size);
+      }
+    }
+  }
+
+  private static Map<Integer, String> eachSize(String template, IntFunction<String> item) {
+    return SIZES.stream()
+        .collect(
+            Collectors.toUnmodifiableMap(
+                size -> size,
+                size ->
+                    template.replace(
+                        "%s",
+                        IntStream.range(0, size)
+                            .mapToObj(item)
+                            .collect(Collectors.joining(", ")))));
+  }
+}

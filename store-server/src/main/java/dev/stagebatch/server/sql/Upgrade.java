@@ -1,0 +1,146 @@
+package dev.stagebatch.server.sql;
+
+import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.store.format.BytesIn;
+import dev.stagebatch.store.layout.RowWriter;
+import dev.stagebatch.store.layout.Unfinished;
+import dev.stagebatch.store.storage.WriteBuffer;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Copies the tables of format 1 into entries, and then drops them. Each step is one transaction
+ * that also notes how far it came. So it may be killed at any point, and several nodes may share
+ * it.
+ */
+final class Upgrade {
+  private static final Logger LOG = LoggerFactory.getLogger(Upgrade.class);
+  private static final int STEP_ROWS = 10_000;
+  private static final int STEP_BYTES = 4 * Limits.MIB;
+  private static final Duration REPORTS = Duration.ofSeconds(5);
+
+  private final Database database;
+  private Deadline nextReport = Deadline.after(Duration.ZERO);
+  private long moved;
+
+  /**
+   * Where the next step begins.
+   *
+   * @param stage counts the tables that are copied, and then those that are dropped
+   * @param after the key of the last row that is copied, if any of this table is
+   * @param rows how many are copied in all
+   */
+  private record Position(int stage, List<String> after, long rows) {
+    static Position of(byte[] stored) {
+      BytesIn in = new BytesIn(stored);
+      return stored.length == 0
+          ? new Position(0, List.of(), 0)
+          : new Position(in.int32(), in.list(BytesIn::string), in.int64());
+    }
+
+    Position nextStage() {
+      return new Position(stage + 1, List.of(), rows);
+    }
+
+    byte[] toBytes() {
+      BytesOut out = new BytesOut().int32(stage).int32(after.size());
+      after.forEach(out::string);
+      return out.int64(rows).toArray();
+    }
+  }
+
+  Upgrade(Database database) {
+    this.database = database;
+  }
+
+  void run() {
+    while (database.write(Unfinished.LOCK, Deadline.after(Duration.ofMinutes(1)), this::step)) {
+      // Each step has done its own work.
+    }
+    if (moved > 0) {
+      LOG.info("The database has format 2 now. {} were moved.", Texts.count(moved, "row"));
+    }
+  }
+
+  /** Returns whether there is more to do. */
+  private boolean step(Sql sql) {
+    byte[] key = Unfinished.UPGRADE.key();
+    WriteBuffer buffer = new WriteBuffer(sql.entries(), List.of(), List.of());
+    byte[] stored = buffer.get(key);
+    if (stored == null) {
+      return false;
+    }
+    Position position = Position.of(stored);
+    int dropped = position.stage - OldTable.MOVED.size();
+    moved = position.rows;
+    if (dropped < 0) {
+      buffer.put(key, copySome(sql, buffer, position).toBytes());
+    } else if (dropped < OldTable.DROPPED.size()) {
+      // One at a time, so that a reader of two of them cannot cause a deadlock.
+      sql.update("DROP TABLE " + OldTable.DROPPED.get(dropped));
+      buffer.put(key, position.nextStage().toBytes());
+    } else {
+      buffer.delete(key);
+    }
+    buffer.flush();
+    return true;
+  }
+
+  private Position copySome(Sql sql, WriteBuffer buffer, Position position) {
+    OldTable table = OldTable.MOVED.get(position.stage);
+    int count = rowsThatFit(sql, table, position.after);
+    if (count == 0) {
+      return position.nextStage();
+    }
+    report(table, position);
+    List<String> last = new ArrayList<>();
+    table.select(
+        sql,
+        table.columns(),
+        position.after,
+        count,
+        row -> {
+          table.mover().move(row, new RowWriter(buffer, row.getString(1)));
+          last.clear();
+          for (int i = 1; i <= table.key().size(); i++) {
+            last.add(row.getString(i));
+          }
+          return true;
+        });
+    return new Position(position.stage, last, position.rows + count);
+  }
+
+  private static int rowsThatFit(Sql sql, OldTable table, List<String> after) {
+    int[] rows = {0};
+    long[] bytes = {0};
+    table.select(
+        sql,
+        table.size(),
+        after,
+        STEP_ROWS,
+        row -> {
+          rows[0]++;
+          bytes[0] += row.getLong(1);
+          return bytes[0] < STEP_BYTES;
+        });
+    return rows[0];
+  }
+
+  private void report(OldTable table, Position position) {
+    if (nextReport.hasPassed()) {
+      nextReport = Deadline.after(REPORTS);
+      LOG.info(
+          "Upgrading the database to format 2: at table {} of {}, {}, with {} moved so far.",
+          position.stage + 1,
+          OldTable.MOVED.size(),
+          table.name(),
+          Texts.count(position.rows, "row"));
+    }
+  }
+}
