@@ -124,6 +124,11 @@
         <artifactId>postgresql</artifactId>
         <version>42.7.15</version>
       </dependency>
+      <dependency>
+        <groupId>org.rocksdb</groupId>
+        <artifactId>rocksdbjni</artifactId>
+        <version>11.8.1</version>
+      </dependency>
       <!-- A database with an ICU collation needs PostgreSQL 15; the default binaries are 14. -->
       <dependency>
         <groupId>io.zonky.test.postgres</groupId>

@@ -35,6 +35,12 @@
       <version>3.54.1.0</version>
     </dependency>
     <dependency>
+      <groupId>org.rocksdb</groupId>
+      <artifactId>rocksdbjni</artifactId>
+      <!-- It is 92 MB. A program that embeds the server adds it only if it uses RocksDB. -->
+      <optional>true</optional>
+    </dependency>
+    <dependency>
       <groupId>org.postgresql</groupId>
       <artifactId>postgresql</artifactId>
     </dependency>
@@ -133,6 +139,17 @@
                     <exclude>META-INF/*.RSA</exclude>
                   </excludes>
                 </filter>
+                <filter>
+                  <artifact>org.rocksdb:rocksdbjni</artifact>
+                  <includes>
+                    <include>org/**</include>
+                    <include>librocksdbjni-linux64*</include>
+                    <include>librocksdbjni-linux-aarch64*</include>
+                    <include>librocksdbjni-osx-x86_64*</include>
+                    <include>librocksdbjni-osx-arm64*</include>
+                    <include>librocksdbjni-win64*</include>
+                  </includes>
+                </filter>
               </filters>
               <transformers>
                 <transformer implementation="org.apache.maven.plugins.shade.resource.ServicesResourceTransformer"/>
@@ -153,7 +170,7 @@
                   <manifestEntries>
                     <Implementation-Version>${project.version}</Implementation-Version>
                     <Multi-Release>true</Multi-Release>
-                    <!-- SQLite is a native library, which newer JDKs would warn about. -->
+                    <!-- SQLite and RocksDB are native libraries, which newer JDKs would warn about. -->
                     <Enable-Native-Access>ALL-UNNAMED</Enable-Native-Access>
                   </manifestEntries>
                 </transformer>

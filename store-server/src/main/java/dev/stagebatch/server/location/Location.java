@@ -1,5 +1,6 @@
 package dev.stagebatch.server.location;
 
+import dev.stagebatch.server.rocks.RocksStorage;
 import dev.stagebatch.server.sql.Purpose;
 import dev.stagebatch.server.sql.SqlStorage;
 import dev.stagebatch.store.storage.Storage;
@@ -41,7 +42,16 @@ public final class Location {
   }
 
   private static Storage rocks(Path directory, Purpose purpose) {
-    throw new UnsupportedOperationException(directory + " " + purpose);
+    try {
+      return purpose == Purpose.COPY_FROM
+          ? RocksStorage.openToRead(directory)
+          : RocksStorage.open(directory);
+    } catch (NoClassDefFoundError e) {
+      throw new IllegalStateException(
+          "Cannot use the RocksDB directory %s, because RocksDB is not on the class path. Add the Maven dependency org.rocksdb:rocksdbjni:11.8.1."
+              .formatted(directory),
+          e);
+    }
   }
 
   private static Path path(String location, String prefix) {

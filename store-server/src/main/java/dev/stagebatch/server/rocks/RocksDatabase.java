@@ -1,0 +1,161 @@
+package dev.stagebatch.server.rocks;
+
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.store.storage.Snapshot;
+import dev.stagebatch.store.storage.Storage;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.rocksdb.Options;
+import org.rocksdb.RocksDB;
+import org.rocksdb.RocksDBException;
+import org.rocksdb.WriteOptions;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** An open database. To use it once it is freed would crash the JVM, so its last user frees it. */
+final class RocksDatabase {
+  private static final Logger LOG = LoggerFactory.getLogger(RocksDatabase.class);
+  private static final Duration CLOSE_WAIT = Duration.ofSeconds(3);
+
+  private final RocksDB rocks;
+  private final RocksOptions options;
+  private final Runnable release;
+  private final WriteOptions synced = new WriteOptions().setSync(true);
+
+  /** The owner counts as one until it closes. */
+  private int users = 1;
+
+  private volatile boolean closed;
+
+  private RocksDatabase(RocksDB rocks, RocksOptions options, Runnable release) {
+    this.rocks = rocks;
+    this.options = options;
+    this.release = release;
+  }
+
+  static void create(Path data) throws RocksDBException {
+    try (RocksOptions options = new RocksOptions()) {
+      RocksDB.open(options.get().setCreateIfMissing(true), data.toString()).closeE();
+    }
+  }
+
+  /** Runs the release once the files are no longer used, also if they do not open. */
+  static RocksDatabase open(Path data, Runnable release) throws RocksDBException {
+    return open(RocksDB::open, data, release);
+  }
+
+  /** Like {@link #open(Path, Runnable)}, for files that nobody changes meanwhile. */
+  static RocksDatabase openToRead(Path data, Runnable release) throws RocksDBException {
+    return open(RocksDB::openReadOnly, data, release);
+  }
+
+  private static RocksDatabase open(RocksOpener opener, Path data, Runnable release)
+      throws RocksDBException {
+    RocksOptions options = new RocksOptions();
+    try {
+      return new RocksDatabase(opener.open(options.get(), data.toString()), options, release);
+    } catch (RocksDBException | RuntimeException e) {
+      options.close();
+      release.run();
+      throw e;
+    }
+  }
+
+  /** Runs work that may touch {@link #rocks()} and the options. */
+  <R> R use(Supplier<R> work) {
+    enter();
+    try {
+      return work.get();
+    } finally {
+      leave();
+    }
+  }
+
+  <R> R read(Function<Snapshot, R> work) {
+    return use(
+        () -> {
+          org.rocksdb.Snapshot state = rocks.getSnapshot();
+          try (RocksSnapshot snapshot = new RocksSnapshot(this, state)) {
+            return work.apply(snapshot);
+          } finally {
+            rocks.releaseSnapshot(state);
+          }
+        });
+  }
+
+  RocksDB rocks() {
+    return rocks;
+  }
+
+  Options options() {
+    return options.get();
+  }
+
+  WriteOptions synced() {
+    return synced;
+  }
+
+  boolean isClosed() {
+    return closed;
+  }
+
+  /** Ends long work early, so that closing need not wait for it. */
+  void requireOpen() {
+    if (closed) {
+      throw Storage.closed();
+    }
+  }
+
+  void close() {
+    synchronized (this) {
+      if (closed) {
+        return;
+      }
+      closed = true;
+    }
+    if (!awaitOtherUsers()) {
+      LOG.warn("RocksDB is still in use. It will close when that work has ended.");
+      rocks.cancelAllBackgroundWork(false); // which also wakes writes that are stalled
+    }
+    leave();
+  }
+
+  private synchronized boolean awaitOtherUsers() {
+    Deadline deadline = Deadline.after(CLOSE_WAIT);
+    try {
+      while (users > 1 && !deadline.hasPassed()) {
+        TimeUnit.NANOSECONDS.timedWait(this, deadline.remaining().toNanos());
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+    return users == 1;
+  }
+
+  private synchronized void enter() {
+    requireOpen();
+    users++;
+  }
+
+  private void leave() {
+    synchronized (this) {
+      if (closed) {
+        notifyAll();
+      }
+      if (--users > 0) {
+        return;
+      }
+    }
+    rocks.close();
+    synced.close();
+    options.close();
+    release.run();
+  }
+
+  private interface RocksOpener {
+    RocksDB open(Options options, String path) throws RocksDBException;
+  }
+}

@@ -1,0 +1,131 @@
+package dev.stagebatch.server.rocks;
+
+import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.store.storage.KeyValue;
+import dev.stagebatch.store.storage.Snapshot;
+import dev.stagebatch.store.storage.Span;
+import dev.stagebatch.store.storage.Storage;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+import org.rocksdb.ReadOptions;
+import org.rocksdb.RocksDBException;
+import org.rocksdb.RocksIterator;
+import org.rocksdb.Slice;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Reads of one state, or of the latest. It is closed with its work, before what it reads is freed.
+ */
+class RocksSnapshot implements Snapshot, AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(RocksSnapshot.class);
+
+  private final RocksDatabase database;
+  private final org.rocksdb.@Nullable Snapshot state;
+  private boolean ended;
+
+  RocksSnapshot(RocksDatabase database, org.rocksdb.@Nullable Snapshot state) {
+    this.database = database;
+    this.state = state;
+  }
+
+  /** One by one, because rocksdbjni's multi-get reports a key that it cannot read as absent. */
+  @Override
+  public final List<byte @Nullable []> get(List<byte[]> keys) {
+    requireUsable();
+    List<byte @Nullable []> values = new ArrayList<>(keys.size());
+    try (ReadOptions options = new ReadOptions().setSnapshot(state)) {
+      for (byte[] key : keys) {
+        values.add(database.rocks().get(options, key));
+      }
+      return values;
+    } catch (RocksDBException e) {
+      throw unreadable(e);
+    }
+  }
+
+  @Override
+  public final boolean scan(
+      List<Span> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
+    try {
+      for (Span span : spans) {
+        requireUsable();
+        if (!Arrays.equals(span.from(), span.to()) && !scan(span, direction, limit, visitor)) {
+          return false;
+        }
+      }
+      return true;
+    } catch (RocksDBException e) {
+      throw unreadable(e);
+    }
+  }
+
+  /** Without the bounds, an iterator would wade through deleted keys beyond the span. */
+  private boolean scan(Span span, Direction direction, int limit, Predicate<KeyValue> visitor)
+      throws RocksDBException {
+    try (Slice from = new Slice(span.from());
+        Slice to = new Slice(span.to());
+        ReadOptions options =
+            new ReadOptions()
+                .setSnapshot(state)
+                .setIterateLowerBound(from)
+                .setIterateUpperBound(to);
+        RocksIterator iterator = database.rocks().newIterator(options)) {
+      boolean forward = direction == Direction.FORWARD;
+      Runnable start = forward ? iterator::seekToFirst : iterator::seekToLast;
+      Runnable step = forward ? iterator::next : iterator::prev;
+      KeyValue entry = new RocksEntry(iterator);
+      for (int shown = 0; shown < limit; shown++) {
+        database.requireOpen();
+        (shown == 0 ? start : step).run();
+        if (!iterator.isValid()) {
+          iterator.status(); // an error looks like the end
+          break;
+        }
+        if (!visitor.test(entry)) {
+          return false;
+        }
+      }
+      return true;
+    }
+  }
+
+  @Override
+  public void close() {
+    ended = true;
+  }
+
+  final void requireUsable() {
+    if (ended) {
+      throw new IllegalStateException("A snapshot works only while the work that got it runs.");
+    }
+    database.requireOpen();
+  }
+
+  private static ProblemException unreadable(RocksDBException e) {
+    LOG.error("RocksDB could not read: {}", e.getMessage());
+    return Storage.unavailable(e);
+  }
+
+  private record RocksEntry(RocksIterator iterator) implements KeyValue {
+    @Override
+    public byte[] key() {
+      return current().key();
+    }
+
+    @Override
+    public byte[] value() {
+      return current().value();
+    }
+
+    private RocksIterator current() {
+      if (!iterator.isOwningHandle()) {
+        throw new IllegalStateException("An entry works only during its visit.");
+      }
+      return iterator;
+    }
+  }
+}

@@ -1,0 +1,146 @@
+package dev.stagebatch.server.rocks;
+
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.store.storage.Health;
+import dev.stagebatch.store.storage.Snapshot;
+import dev.stagebatch.store.storage.Storage;
+import dev.stagebatch.store.storage.StoreLocks;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.rocksdb.RocksDB;
+import org.rocksdb.RocksDBException;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A RocksDB directory: one server, stores that commit in parallel, and readers that never wait. */
+public final class RocksStorage implements Storage {
+  private static final Logger LOG = LoggerFactory.getLogger(RocksStorage.class);
+  private static final Duration CHORE_PAUSE = Duration.ofMillis(250);
+
+  private final RocksDatabase database;
+  private final RocksDirectory directory;
+  private final RocksBudget budget;
+  private final WriteGate gate;
+  private final StoreLocks locks = new StoreLocks();
+
+  /** Two threads, because a checkpoint may wait long for a flush. */
+  private final ScheduledExecutorService chores =
+      Executors.newScheduledThreadPool(2, RocksStorage::daemon);
+
+  private RocksStorage(RocksDatabase database, RocksDirectory directory, RocksBudget budget) {
+    this.database = database;
+    this.directory = directory;
+    this.budget = budget;
+    this.gate = new WriteGate(directory.root(), budget);
+    repeat(gate::check);
+    repeat(new Checkpoints(directory.checkpoints())::serve);
+  }
+
+  /**
+   * Opens the directory for this process alone, and creates it if it is missing.
+   *
+   * @throws IllegalStateException if it is in use, holds something else, or cannot be used
+   */
+  public static RocksStorage open(Path directory) {
+    return open(directory, RocksBudget.DEFAULT);
+  }
+
+  static RocksStorage open(Path path, RocksBudget budget) {
+    try {
+      RocksLibrary.load();
+      RocksDirectory directory = new RocksDirectory(path);
+      HeldFile lock = directory.claim();
+      return new RocksStorage(RocksDatabase.open(directory.data(), lock::close), directory, budget);
+    } catch (IOException | RocksDBException | IllegalStateException e) {
+      throw cannotUse(path, e);
+    }
+  }
+
+  /**
+   * Opens one state of the directory, which holds all that was acknowledged before this call. A
+   * server may be running on it. If none is, none can start until the result is closed.
+   *
+   * @throws IllegalStateException if it holds no database of Stagebatch, or its server gives no
+   *     checkpoint
+   */
+  public static Storage openToRead(Path directory) {
+    try {
+      RocksLibrary.load();
+      return RocksReader.open(new RocksDirectory(directory), RocksReader.PATIENCE);
+    } catch (IOException | RocksDBException | IllegalStateException e) {
+      throw cannotUse(directory, e);
+    }
+  }
+
+  @Override
+  public <R> R read(Function<Snapshot, R> work) {
+    return database.read(work);
+  }
+
+  @Override
+  public <R> R write(String store, Deadline deadline, List<byte[]> keys, Work<R> work) {
+    return locks.holding(store, deadline, () -> database.use(() -> runAndCommit(keys, work)));
+  }
+
+  @Override
+  public Health health() {
+    return database.isClosed() ? Health.DOWN : gate.isOpen() ? Health.UP : Health.READ_ONLY;
+  }
+
+  @Override
+  public void close() {
+    chores.shutdown();
+    database.close();
+  }
+
+  private <R> R runAndCommit(List<byte[]> keys, Work<R> work) {
+    gate.requireNoFailure();
+    try (RocksWriter writer = new RocksWriter(database, gate, directory.scratch(), budget)) {
+      R result = work.run(writer, writer.get(keys));
+      writer.commit();
+      return result;
+    }
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // it ends only with the executor
+  private void repeat(Consumer<RocksDB> chore) {
+    Runnable once =
+        () -> {
+          try {
+            database.use(
+                () -> {
+                  chore.accept(database.rocks());
+                  return true;
+                });
+          } catch (RuntimeException | OutOfMemoryError e) { // either would end the repetition
+            if (!database.isClosed()) {
+              LOG.warn("The upkeep of {} has failed.", directory.root(), e);
+            }
+          }
+        };
+    chores.scheduleWithFixedDelay(once, 0, CHORE_PAUSE.toMillis(), TimeUnit.MILLISECONDS);
+  }
+
+  private static Thread daemon(Runnable work) {
+    Thread thread = new Thread(work, "stagebatch-rocksdb");
+    thread.setDaemon(true);
+    return thread;
+  }
+
+  private static IllegalStateException cannotUse(Path directory, Exception e) {
+    String reason =
+        e instanceof IllegalStateException
+            ? e.getMessage()
+            : "Check its permissions and its free space, or restore a backup if it is damaged. "
+                + e;
+    return new IllegalStateException(
+        "Cannot use the RocksDB directory " + directory + ". " + reason, e);
+  }
+}

@@ -1,0 +1,77 @@
+package dev.stagebatch.server.rocks;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.store.storage.Edit;
+import dev.stagebatch.store.storage.Snapshot;
+import dev.stagebatch.store.storage.Span;
+import dev.stagebatch.store.storage.Storage;
+import dev.stagebatch.store.storage.Writer;
+import java.io.File;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+
+/** Keys and values as text. */
+final class Entries {
+  /** Spills before every second call, and makes many tables. */
+  static final RocksBudget TINY = new RocksBudget(0, 20_000, File::getUsableSpace);
+
+  private Entries() {}
+
+  static byte[] bytes(String text) {
+    return text.getBytes(UTF_8);
+  }
+
+  static Edit put(String key, String value) {
+    return new Edit(bytes(key), bytes(value), false);
+  }
+
+  static Edit delete(String key) {
+    return new Edit(bytes(key), null, false);
+  }
+
+  /** Commits one transaction, with a call for each edit. */
+  static void commit(Storage storage, Edit... edits) {
+    write(storage, "s", writer -> Stream.of(edits).map(List::of).forEach(writer::write));
+  }
+
+  static void write(Storage storage, String store, Consumer<Writer> work) {
+    storage.write(
+        store,
+        Deadline.after(Duration.ofSeconds(10)),
+        List.of(),
+        (writer, values) -> {
+          work.accept(writer);
+          return true;
+        });
+  }
+
+  static Map<String, String> all(Storage storage) {
+    return storage.read(Entries::seenBy);
+  }
+
+  static Map<String, String> seenBy(Snapshot snapshot) {
+    Map<String, String> all = new TreeMap<>();
+    snapshot.scan(
+        List.of(Span.ALL),
+        Snapshot.Direction.FORWARD,
+        Integer.MAX_VALUE,
+        entry -> all.put(new String(entry.key(), UTF_8), new String(entry.value(), UTF_8)) == null);
+    return all;
+  }
+
+  static void assertFails(Code code, Runnable work) {
+    assertThatThrownBy(work::run)
+        .isInstanceOfSatisfying(
+            ProblemException.class, e -> assertThat(e.problem().code()).isEqualTo(code));
+  }
+}
