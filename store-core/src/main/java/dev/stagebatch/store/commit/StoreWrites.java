@@ -5,8 +5,8 @@ import dev.stagebatch.store.layout.Chunks;
 import dev.stagebatch.store.layout.StoreState;
 import dev.stagebatch.store.ledger.BatchRecord;
 import dev.stagebatch.store.settings.EngineSettings;
+import dev.stagebatch.store.storage.EditBuffer;
 import dev.stagebatch.store.storage.Storage;
-import dev.stagebatch.store.storage.WriteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.locks.ReentrantLock;
@@ -56,7 +56,7 @@ public final class StoreWrites {
               deadline,
               keys,
               (writer, values) -> {
-                WriteBuffer buffer = new WriteBuffer(writer, keys, values);
+                EditBuffer buffer = new EditBuffer(writer, keys, values);
                 WriteTransaction transaction = new WriteTransaction(buffer, store, settings.now());
                 R done = work.apply(transaction);
                 buffer.flush();

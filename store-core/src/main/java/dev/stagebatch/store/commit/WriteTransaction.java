@@ -11,19 +11,19 @@ import dev.stagebatch.store.layout.RowWriter;
 import dev.stagebatch.store.ledger.BatchRecord;
 import dev.stagebatch.store.rules.Mutation;
 import dev.stagebatch.store.rules.Plan;
-import dev.stagebatch.store.storage.WriteBuffer;
+import dev.stagebatch.store.storage.EditBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 
 /** One write transaction on a store: turns plans and records into rows, and notes what ended. */
 public final class WriteTransaction {
-  private final WriteBuffer buffer;
+  private final EditBuffer buffer;
   private final RowWriter rows;
   private final long now;
   private final List<BatchRecord> finished = new ArrayList<>();
 
-  WriteTransaction(WriteBuffer buffer, String store, long now) {
+  WriteTransaction(EditBuffer buffer, String store, long now) {
     this.buffer = buffer;
     this.rows = new RowWriter(buffer, store);
     this.now = now;
@@ -35,7 +35,7 @@ public final class WriteTransaction {
 
   /** Tells whether it has written so much that no further batch may be decided in it. */
   public boolean isFull() {
-    return buffer.hasOverflowed();
+    return buffer.hasFlushed();
   }
 
   public Status record(BatchRecord record) {
@@ -61,6 +61,11 @@ public final class WriteTransaction {
           });
       rows.set(rows.state().withVersion(applied.version()));
     }
+  }
+
+  /** Writes what waits ahead of the commit, where a failure leaves no doubt about the outcome. */
+  public void flush() {
+    buffer.flush();
   }
 
   List<BatchRecord> finished() {

@@ -2,9 +2,9 @@ package dev.stagebatch.store.layout;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.stagebatch.store.storage.EditBuffer;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Span;
-import dev.stagebatch.store.storage.WriteBuffer;
 import java.util.List;
 
 /** What the scheduler is to look at and when, across all stores. */
@@ -58,7 +58,7 @@ public final class Agenda {
         });
   }
 
-  static void add(WriteBuffer buffer, Task task, boolean isNew) {
+  static void add(EditBuffer buffer, Task task, boolean isNew) {
     if (isNew) {
       buffer.insert(task.key(), NOTHING);
     } else {
@@ -66,7 +66,7 @@ public final class Agenda {
     }
   }
 
-  static void remove(WriteBuffer buffer, Task task) {
+  static void remove(EditBuffer buffer, Task task) {
     buffer.delete(task.key());
   }
 }

@@ -2,15 +2,15 @@ package dev.stagebatch.store.layout;
 
 import dev.stagebatch.internal.bytes.BytesOut;
 import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.store.storage.EditBuffer;
 import dev.stagebatch.store.storage.KeyValue;
-import dev.stagebatch.store.storage.WriteBuffer;
 import java.util.List;
 
 /** Changes one store's batch records, and keeps each on the {@link Agenda} exactly once. */
 public final class BatchRowWriter extends BatchRows {
-  private final WriteBuffer buffer;
+  private final EditBuffer buffer;
 
-  BatchRowWriter(WriteBuffer buffer, String store) {
+  BatchRowWriter(EditBuffer buffer, String store) {
     super(buffer, store);
     this.buffer = buffer;
   }

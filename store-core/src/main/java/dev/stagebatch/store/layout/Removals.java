@@ -4,8 +4,8 @@ import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.bytes.BytesOut;
 import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.store.format.BytesIn;
+import dev.stagebatch.store.storage.EditBuffer;
 import dev.stagebatch.store.storage.Snapshot;
-import dev.stagebatch.store.storage.WriteBuffer;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -45,7 +45,7 @@ public final class Removals {
 
   /** Notes that a resource is gone or, if there is a target, that its link to the target is. */
   static void note(
-      WriteBuffer buffer,
+      EditBuffer buffer,
       String store,
       @Nullable ResourceKey target,
       ResourceKey key,
@@ -57,7 +57,7 @@ public final class Removals {
   }
 
   /** Returns the last version that was among them, or 0. */
-  static long forget(WriteBuffer buffer, List<Agenda.Task> due) {
+  static long forget(EditBuffer buffer, List<Agenda.Task> due) {
     long last = lastOf(buffer, due.stream().map(Agenda.Task::subject).toList());
     for (Agenda.Task task : due) {
       buffer.delete(task.subject());

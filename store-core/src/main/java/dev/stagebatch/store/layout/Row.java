@@ -8,7 +8,7 @@ import dev.stagebatch.internal.bytes.BytesOut;
 import dev.stagebatch.internal.bytes.Digest;
 import dev.stagebatch.internal.resource.Content;
 import dev.stagebatch.store.format.BytesIn;
-import dev.stagebatch.store.storage.WriteBuffer;
+import dev.stagebatch.store.storage.EditBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -80,7 +80,7 @@ public final class Row {
 
   /** Writes what is large, and returns the rest. */
   static byte[] encode(
-      WriteBuffer buffer, String store, ResourceKey key, long version, Content content) {
+      EditBuffer buffer, String store, ResourceKey key, long version, Content content) {
     KeyOut list = new KeyOut();
     content.refs().forEach(list::resource);
     byte[] refs = list.toArray();
@@ -104,7 +104,7 @@ public final class Row {
     return out.raw(value).toArray();
   }
 
-  void deleteWhatIsLarge(WriteBuffer buffer, String store) {
+  void deleteWhatIsLarge(EditBuffer buffer, String store) {
     for (int piece : new int[] {LARGE_REFS, LARGE_VALUE}) {
       if (has(piece)) {
         buffer.delete(largeKey(store, key, version(), piece));

@@ -2,7 +2,7 @@ package dev.stagebatch.store.layout;
 
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.resource.Content;
-import dev.stagebatch.store.storage.WriteBuffer;
+import dev.stagebatch.store.storage.EditBuffer;
 import java.util.Collection;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -11,9 +11,9 @@ import org.jspecify.annotations.Nullable;
 public final class RowWriter extends Rows {
   private static final byte[] NOTHING = {};
 
-  private final WriteBuffer buffer;
+  private final EditBuffer buffer;
 
-  public RowWriter(WriteBuffer buffer, String store) {
+  public RowWriter(EditBuffer buffer, String store) {
     super(buffer, store);
     this.buffer = buffer;
   }

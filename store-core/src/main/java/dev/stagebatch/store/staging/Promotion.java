@@ -84,6 +84,7 @@ public final class Promotion {
     try (Plan plan = new Plan(transaction.rows(), settings.sortMemory())) {
       Outcome outcome = plan.decide(parts(transaction.rows(), record.id(), record.parts()));
       transaction.apply(plan, outcome);
+      transaction.flush();
       finish(transaction, record, plan, outcome);
     }
   }

@@ -7,7 +7,7 @@ import dev.stagebatch.internal.text.Texts;
 import dev.stagebatch.store.format.BytesIn;
 import dev.stagebatch.store.layout.RowWriter;
 import dev.stagebatch.store.layout.Unfinished;
-import dev.stagebatch.store.storage.WriteBuffer;
+import dev.stagebatch.store.storage.EditBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -71,7 +71,7 @@ final class Upgrade {
   /** Returns whether there is more to do. */
   private boolean step(Sql sql) {
     byte[] key = Unfinished.UPGRADE.key();
-    WriteBuffer buffer = new WriteBuffer(sql.entries(), List.of(), List.of());
+    EditBuffer buffer = new EditBuffer(sql.entries(), List.of(), List.of());
     byte[] stored = buffer.get(key);
     if (stored == null) {
       return false;
@@ -92,7 +92,7 @@ final class Upgrade {
     return true;
   }
 
-  private Position copySome(Sql sql, WriteBuffer buffer, Position position) {
+  private Position copySome(Sql sql, EditBuffer buffer, Position position) {
     OldTable table = OldTable.MOVED.get(position.stage);
     int count = rowsThatFit(sql, table, position.after);
     if (count == 0) {

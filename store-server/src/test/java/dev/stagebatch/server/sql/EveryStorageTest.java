@@ -29,8 +29,8 @@ import dev.stagebatch.store.layout.RowWriter;
 import dev.stagebatch.store.layout.Rows;
 import dev.stagebatch.store.memory.MemoryStorage;
 import dev.stagebatch.store.settings.EngineSettings;
+import dev.stagebatch.store.storage.EditBuffer;
 import dev.stagebatch.store.storage.Storage;
-import dev.stagebatch.store.storage.WriteBuffer;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -47,7 +47,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** What the contract suite cannot reach through a client: the passing of days, and rollbacks. */
 @ParameterizedClass
-@ValueSource(strings = {"memory", "sqlite", "postgresql"})
+@ValueSource(strings = {"memory", "sqlite", "rocksdb", "postgresql"})
 class EveryStorageTest {
   private static final Duration PATIENCE = Duration.ofMinutes(1);
 
@@ -68,7 +68,11 @@ class EveryStorageTest {
             kind.equals("memory")
                 ? memory
                 : Location.open(
-                    url != null ? url : directory.resolve("odd ?name#%41.db").toString(), null);
+                    url != null
+                        ? url
+                        : (kind.equals("rocksdb") ? "rocksdb:" : "")
+                            + directory.resolve("odd ?name#%41.db"),
+                    null);
   }
 
   @BeforeEach
@@ -203,7 +207,7 @@ class EveryStorageTest {
                     Deadline.after(PATIENCE),
                     List.of(),
                     (writer, values) -> {
-                      WriteBuffer buffer = new WriteBuffer(writer, List.of(), values);
+                      EditBuffer buffer = new EditBuffer(writer, List.of(), values);
                       RowWriter rows = new RowWriter(buffer, "s");
                       rows.all().forEach(row -> rows.remove(row, 99, 0));
                       rows.set(rows.state().withVersion(99));

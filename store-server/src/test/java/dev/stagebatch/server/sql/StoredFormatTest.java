@@ -7,6 +7,7 @@ import static dev.stagebatch.server.sql.Wire.export;
 import static dev.stagebatch.server.sql.Wire.write;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.stagebatch.BatchState;
 import dev.stagebatch.Effect;
@@ -16,6 +17,7 @@ import dev.stagebatch.fixtures.TestPostgres;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Fingerprint;
 import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.query.Consistency;
@@ -23,12 +25,16 @@ import dev.stagebatch.internal.query.Contended;
 import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.internal.query.Lookup;
 import dev.stagebatch.internal.query.Range;
+import dev.stagebatch.server.location.Copy;
 import dev.stagebatch.server.location.Location;
 import dev.stagebatch.store.commit.CommitListener;
 import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.settings.EngineSettings;
+import dev.stagebatch.store.storage.Span;
+import dev.stagebatch.store.storage.Storage;
 import java.io.IOException;
 import java.io.InputStream;
+import java.lang.reflect.Proxy;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.DriverManager;
@@ -38,11 +44,17 @@ import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.ZoneOffset;
+import java.util.Arrays;
 import java.util.List;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Function;
 import org.flywaydb.core.Flyway;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Rows that a release wrote open whole in this one. Never regenerate a fixture: add another. */
 class StoredFormatTest {
@@ -55,17 +67,8 @@ class StoredFormatTest {
   @ParameterizedTest
   @CsvSource({"sqlite, 979470274", "postgresql, -1950080030"})
   void format1(String dialect, int checksum) throws Exception {
-    String url =
-        dialect.equals("sqlite")
-            ? "jdbc:sqlite:" + directory.resolve("1.db")
-            : TestPostgres.newDatabase();
-    Flyway flyway =
-        Flyway.configure()
-            .dataSource(url, null, null)
-            .table("stagebatch_schema_history")
-            .locations("classpath:dev/stagebatch/server/sql/" + dialect)
-            .target("1")
-            .load();
+    String url = newDatabase(dialect, "1.db");
+    Flyway flyway = flyway(url, dialect);
     flyway.migrate();
     assertThat(flyway.info().current().getChecksum())
         .as("a released migration is never edited")
@@ -122,6 +125,99 @@ class StoredFormatTest {
           {"type":"t","id":"ü","value":{"n":10.10},"refs":[{"type":"t","id":"a"}]}
           """);
     }
+  }
+
+  /** The release's own jar does the same in the long run of the compatibility tests. */
+  @Test
+  void aReleasedNodeFailsToTakeItsLockFromTheFirstStepOfTheUpgradeOn() throws Exception {
+    String url = TestPostgres.newDatabase();
+    String lock =
+        "INSERT INTO stagebatch_store VALUES ('s', 0, 0, 0) ON CONFLICT (store) DO UPDATE SET version = 0 WHERE false";
+    flyway(url, "postgresql").migrate();
+    TestPostgres.ask(url, lock);
+
+    Postgres.open(url, null, Purpose.SERVE).close();
+
+    assertThatThrownBy(() -> TestPostgres.ask(url, lock)).hasMessageContaining("does not exist");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"sqlite", "postgresql"})
+  void anUpgradeThatStopsAfterAnyStepGoesOnToTheSameEntries(String dialect) throws Exception {
+    List<String> urls = List.of(newDatabase(dialect, "whole"), newDatabase(dialect, "stopped"));
+    for (String url : urls) {
+      flyway(url, dialect).migrate();
+      load("format-1.sql", url);
+    }
+
+    int stops = 0;
+    try (Database database =
+        dialect.equals("sqlite")
+            ? Sqlite.open(directory.resolve("stopped"), Purpose.SERVE)
+            : Postgres.open(urls.get(1), null, Purpose.SERVE)) {
+      assertThatThrownBy(() -> Copy.run(urls.get(1), "unused", null, (done, total) -> {}))
+          .hasMessageContaining("upgrade has not ended");
+      while (!upgradesWithinOneStep(database)) {
+        stops++;
+      }
+    }
+
+    assertThat(stops).isGreaterThan(2 * OldTable.MOVED.size());
+    assertThat(entries(urls.get(1))).hasSizeGreaterThan(25).isEqualTo(entries(urls.get(0)));
+  }
+
+  /** Lets one step commit, and fails the next when it has done all but that. */
+  private static boolean upgradesWithinOneStep(Database database) {
+    AtomicInteger steps = new AtomicInteger();
+    Database failing =
+        (Database)
+            Proxy.newProxyInstance(
+                Database.class.getClassLoader(),
+                new Class<?>[] {Database.class},
+                (proxy, method, arguments) ->
+                    database.write(
+                        (String) arguments[0],
+                        (Deadline) arguments[1],
+                        sql -> {
+                          @SuppressWarnings("unchecked")
+                          boolean more = ((Function<Sql, Boolean>) arguments[2]).apply(sql);
+                          if (more && steps.incrementAndGet() > 1) {
+                            throw new CancellationException();
+                          }
+                          return more;
+                        }));
+    try {
+      new Upgrade(failing).run();
+      return true;
+    } catch (CancellationException stopped) {
+      return false;
+    }
+  }
+
+  private static List<String> entries(String url) {
+    try (Storage storage = Location.open(url, null)) {
+      return storage.read(
+          all ->
+              all.first(
+                  Span.ALL,
+                  99,
+                  each -> Arrays.toString(each.key()) + Arrays.toString(each.value())));
+    }
+  }
+
+  private String newDatabase(String dialect, String name) {
+    return dialect.equals("sqlite")
+        ? "jdbc:sqlite:" + directory.resolve(name)
+        : TestPostgres.newDatabase();
+  }
+
+  private static Flyway flyway(String url, String dialect) {
+    return Flyway.configure()
+        .dataSource(url, null, null)
+        .table("stagebatch_schema_history")
+        .locations("classpath:dev/stagebatch/server/sql/" + dialect)
+        .target("1")
+        .load();
   }
 
   private void load(String fixture, String url) throws IOException, SQLException {

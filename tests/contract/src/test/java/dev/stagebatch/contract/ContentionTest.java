@@ -24,7 +24,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 @ParameterizedClass(name = "{0}")
 @EnumSource(
     value = Deployment.class,
-    names = {"MEMORY", "SQLITE", "POSTGRESQL", "TWO_NODES"})
+    names = {"MEMORY", "SQLITE", "ROCKSDB", "POSTGRESQL", "TWO_NODES"})
 class ContentionTest extends Contract {
   private static final int THREADS = 16;
 

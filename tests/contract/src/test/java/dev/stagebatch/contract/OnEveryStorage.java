@@ -13,5 +13,5 @@ import org.junit.jupiter.params.provider.EnumSource;
 @ParameterizedClass(name = "{0}")
 @EnumSource(
     value = Deployment.class,
-    names = {"MEMORY", "SQLITE", "POSTGRESQL"})
+    names = {"MEMORY", "SQLITE", "ROCKSDB", "POSTGRESQL"})
 @interface OnEveryStorage {}

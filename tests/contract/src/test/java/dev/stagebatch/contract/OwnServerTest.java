@@ -8,6 +8,7 @@ import static dev.stagebatch.contract.Item.item;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.stagebatch.BatchRejectedException;
 import dev.stagebatch.BatchRequest;
@@ -41,7 +42,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 @ParameterizedClass(name = "{0}")
 @EnumSource(
     value = Backend.class,
-    names = {"SQLITE", "POSTGRESQL"})
+    names = {"SQLITE", "ROCKSDB", "POSTGRESQL"})
 class OwnServerTest {
   @Parameter Backend backend;
   @TempDir Path directory;
@@ -127,6 +128,8 @@ class OwnServerTest {
   @Test
   void readersDoNotWaitForAWriter() throws Exception {
     start(StoreServer.builder());
+    // No other connection can hold RocksDB. The storage contract shows the same from within.
+    assumeTrue(backend != Backend.ROCKSDB);
     client.apply(Contract.batch(item("a", 1)).id("b").build());
     CompletableFuture<Void> waitingWrite;
 

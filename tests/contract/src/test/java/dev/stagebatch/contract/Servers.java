@@ -61,9 +61,11 @@ final class Servers implements AutoCloseable {
   }
 
   static String newDatabase(Backend backend, Path directory) {
-    return backend == Backend.SQLITE
-        ? directory.resolve("contract.db").toString()
-        : TestPostgres.newDatabase();
+    return switch (backend) {
+      case SQLITE -> directory.resolve("contract.db").toString();
+      case ROCKSDB -> "rocksdb:" + directory.resolve("contract");
+      default -> TestPostgres.newDatabase();
+    };
   }
 
   @Override

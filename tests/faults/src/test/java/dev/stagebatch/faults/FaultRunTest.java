@@ -26,6 +26,13 @@ class FaultRunTest {
   }
 
   @Test
+  void onRocksDbWhileTheServerIsKilled() throws Exception {
+    try (Nodes nodes = new Nodes(1, "rocksdb:" + directory.resolve("bank"))) {
+      FaultRun.run("RocksDB", nodes, kills(nodes, KILLS));
+    }
+  }
+
+  @Test
   void onThreePostgresNodesWhileTheyAreKilled() throws Exception {
     try (Nodes nodes = new Nodes(3, TestPostgres.newDatabase())) {
       FaultRun.run("three nodes", nodes, kills(nodes, KILLS));

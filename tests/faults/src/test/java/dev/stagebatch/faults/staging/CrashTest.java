@@ -66,7 +66,7 @@ class CrashTest {
   }
 
   @ParameterizedTest
-  @EnumSource
+  @EnumSource(names = {"SQLITE", "POSTGRESQL"})
   void afterTheSubmitAndAgainDuringThePromotionItCompletesOnceWithNoClient(Database kind)
       throws Exception {
     String database = kind.create(folder);

@@ -95,8 +95,8 @@ class LargeBatchTest {
   }
 
   /**
-   * Reads until the import ends, and on PostgreSQL commits to another store too. Returns how many
-   * such rounds began and ended while the batch was being promoted.
+   * Reads until the import ends, and commits to another store too, except on SQLite. Returns how
+   * many such rounds began and ended while the batch was being promoted.
    */
   private int watch(Database database, ServerProcess server, String batchId, Process importer)
       throws InterruptedException {
@@ -107,7 +107,7 @@ class LargeBatchTest {
       for (int round = 0; !importer.waitFor(40, MILLISECONDS); round++) {
         BatchState before = state(reader, batchId);
         int seen = reader.findAll(Orders.ITEM, orders.sampleIds()).size();
-        if (database == Database.POSTGRESQL) {
+        if (database != Database.SQLITE) {
           neighbour.write(Note.TYPE, new Note(batchId + round));
         }
         BatchState after = state(reader, batchId);

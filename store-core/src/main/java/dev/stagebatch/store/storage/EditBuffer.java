@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * Holds back a transaction's writes, and shows them to its reads. So what many batches need can be
  * read in one round trip, and what they change written in another.
  */
-public final class WriteBuffer implements Snapshot {
+public final class EditBuffer implements Snapshot {
   /** For the edits, and again for what has been read. */
   private static final int MEMORY = 4 * Limits.MIB;
 
@@ -31,7 +31,7 @@ public final class WriteBuffer implements Snapshot {
 
   private long unwrittenWeight;
   private long readWeight;
-  private boolean overflowed;
+  private boolean flushed;
 
   @SuppressWarnings("ArrayRecordComponent") // carried, never compared
   private record Stored(byte[] key, byte @Nullable [] valueOrNull) implements KeyValue {
@@ -42,14 +42,14 @@ public final class WriteBuffer implements Snapshot {
   }
 
   /** Starts with the values of some keys that have been read under the writer's lock. */
-  public WriteBuffer(Writer writer, List<byte[]> keys, List<byte @Nullable []> values) {
+  public EditBuffer(Writer writer, List<byte[]> keys, List<byte @Nullable []> values) {
     this.writer = writer;
     remember(keys, values);
   }
 
-  /** Tells whether writes had to be passed on, so that their keys must not be read any more. */
-  public boolean hasOverflowed() {
-    return overflowed;
+  /** Tells whether writes have been passed on, so that their keys must not be read any more. */
+  public boolean hasFlushed() {
+    return flushed;
   }
 
   public void put(byte[] key, byte[] value) {
@@ -65,8 +65,9 @@ public final class WriteBuffer implements Snapshot {
     add(new Edit(key, null, false));
   }
 
-  /** Passes on the writes that wait. */
+  /** Passes on the writes that wait, as happens anyway when they are many. */
   public void flush() {
+    flushed = true;
     if (!unwritten.isEmpty()) {
       writer.write(new ArrayList<>(unwritten.values()));
     }
@@ -152,7 +153,6 @@ public final class WriteBuffer implements Snapshot {
         edit.key(), edit, (first, last) -> new Edit(last.key(), last.value(), first.isNew()));
     unwrittenWeight += edit.weight();
     if (unwrittenWeight > MEMORY) {
-      overflowed = true;
       flush();
     }
   }

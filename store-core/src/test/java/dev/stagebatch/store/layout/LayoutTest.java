@@ -1,0 +1,158 @@
+package dev.stagebatch.store.layout;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.json.JsonText;
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.resource.Content;
+import dev.stagebatch.store.memory.MemoryStorage;
+import dev.stagebatch.store.storage.EditBuffer;
+import dev.stagebatch.store.storage.KeyValue;
+import dev.stagebatch.store.storage.Span;
+import dev.stagebatch.store.storage.Storage;
+import dev.stagebatch.store.storage.Writer;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.function.Consumer;
+import org.junit.jupiter.api.Test;
+
+/** The bytes of format 2. */
+class LayoutTest {
+  private static final ResourceKey PARENT = new ResourceKey("t", "a");
+  private static final ResourceKey CHILD = new ResourceKey("u", "ü");
+  private static final Digest DIGEST = new Digest(0x11, 0x22);
+
+  private final Storage storage = new MemoryStorage();
+
+  @Test
+  void everyKindOfEntryKeepsItsBytes() {
+    write(
+        rows -> {
+          rows.set(new StoreState(3, 2, 1));
+          rows.put(PARENT, 1, content("1", List.of()), null);
+          rows.put(CHILD, 2, content("{}", List.of(PARENT)), null);
+          rows.link(new Link(PARENT, CHILD));
+          rows.put(new ResourceKey("t", "gone"), 1, content("1", List.of(PARENT)), null);
+          Row gone = rows.find(List.of(new ResourceKey("t", "gone"))).values().iterator().next();
+          rows.unlink(gone, 3, 7);
+          rows.remove(gone, 3, 7);
+          rows.batches().add(new BatchRow("b", true, -1, new byte[] {'x'}));
+          rows.batches().add(new BatchRow("c", false, 9, new byte[] {'y'}));
+          rows.batches().addPart("b", "p", DIGEST);
+          rows.batches().addPartContent("b", 4, new byte[] {'z'});
+          rows.batches().addResultPage("c", new BatchRows.ResultPage(5, new byte[] {'r'}));
+        });
+
+    assertThat(String.join("\n", entries()) + "\n")
+        .isEqualTo(
+            """
+            01 s 00 = 00*7 03 00*7 02 00*7 01
+            02 s 00 t 00 a 00 = 00*8 01 00*7 11 00*7 " 1
+            02 s 00 u 00 c3 bc 00 = 01 00*7 02 00*7 11 00*7 " 00*7 11 00*7 " 00*3 04 t 00 a 00 { }
+            04 s 00 t 00 a 00 u 00 c3 bc 00 =
+            05 s 00*2 t 00 g o n e 00 = 00*7 03
+            05 s 00 t 00 a 00 t 00 g o n e 00 = 00*7 03
+            06 s 00 b 00 = 01 ff*8 x
+            06 s 00 c 00 = 00*8 09 y
+            07 s 00 b 00 p 00 = 00*7 11 00*7 "
+            08 s 00 b 00 80 00*6 04 = z
+            09 s 00 c 00 80 00*6 05 = r
+            0a 01 7f ff*7 s 00 b =
+            0a 02 80 00*6 09 s 00 c =
+            0a 03 80 00*6 07 s 00 05 s 00*2 t 00 g o n e 00 =
+            0a 03 80 00*6 07 s 00 05 s 00 t 00 a 00 t 00 g o n e 00 =
+            """);
+    assertThat(spell(Unfinished.COPY.key())).isEqualTo("00 c o p y 00");
+  }
+
+  @Test
+  void whatIsLargeStandsApartAndGoesWithItsRow() {
+    List<ResourceKey> refs = List.of(new ResourceKey("t", "r".repeat(1000)));
+    Content large = content("9".repeat(4097), Collections.nCopies(5, refs.get(0)));
+
+    write(rows -> rows.put(PARENT, 1, large, null));
+
+    assertThat(entries())
+        .containsExactly(
+            "02 s 00 t 00 a 00 = 07 00*7 01 00*7 11 00*7 \" 00*7 11 00*7 \" 00*4",
+            "03 s 00 t 00 a 00 80 00*6 01 02 =" + " t 00 r*1000 00".repeat(5),
+            "03 s 00 t 00 a 00 80 00*6 01 04 = 9*4097");
+
+    write(
+        rows -> {
+          Row row = rows.find(List.of(PARENT)).get(PARENT);
+          assertThat(row.json()).isEqualTo(large.value().text());
+          assertThat(row.refs()).isEqualTo(large.refs());
+          rows.put(PARENT, 2, content("1", List.of()), row);
+        });
+
+    assertThat(entries()).hasSize(1);
+  }
+
+  @Test
+  void theLongestKeyFitsEveryStorage() {
+    ResourceKey longest = new ResourceKey("t".repeat(64), "i".repeat(Limits.RESOURCE_ID_BYTES));
+
+    write(
+        "s".repeat(64),
+        rows -> {
+          rows.put(longest, 1, content("1", List.of(longest)), null);
+          rows.unlink(rows.find(List.of(longest)).get(longest), 2, 0);
+        });
+
+    assertThat(storage.<List<byte[]>>read(all -> all.first(Span.ALL, 9, KeyValue::key)))
+        .hasSize(3)
+        .allMatch(key -> key.length <= 2600);
+  }
+
+  private void write(Consumer<RowWriter> work) {
+    write("s", work);
+  }
+
+  private void write(String store, Consumer<RowWriter> work) {
+    storage.write(
+        store,
+        Deadline.after(Deadline.FOREVER),
+        List.of(),
+        (Writer writer, List<byte[]> values) -> {
+          EditBuffer buffer = new EditBuffer(writer, List.of(), values);
+          work.accept(new RowWriter(buffer, store));
+          buffer.flush();
+          return true;
+        });
+  }
+
+  private List<String> entries() {
+    return storage.read(
+        all ->
+            all.first(
+                Span.ALL,
+                99,
+                entry -> (spell(entry.key()) + " = " + spell(entry.value())).strip()));
+  }
+
+  /** Gives ASCII as it is, other bytes in hex, and a run with its length. */
+  private static String spell(byte[] bytes) {
+    List<String> runs = new ArrayList<>();
+    for (int from = 0, to = 0; from < bytes.length; from = to) {
+      while (to < bytes.length && bytes[to] == bytes[from]) {
+        to++;
+      }
+      byte each = bytes[from];
+      runs.add(
+          (each > ' ' && each < 127 ? Character.toString(each) : HexFormat.of().toHexDigits(each))
+              + (to - from > 1 ? "*" + (to - from) : ""));
+    }
+    return String.join(" ", runs);
+  }
+
+  private static Content content(String json, List<ResourceKey> refs) {
+    return new Content(
+        new JsonText(json, json.length(), DIGEST), refs, refs.isEmpty() ? Digest.ZERO : DIGEST);
+  }
+}
