@@ -47,8 +47,10 @@ public final class Benchmarks implements Callable<Integer> {
       description = "An option for our server's JVM, such as one that starts JFR.")
   private List<String> serverJvm = List.of();
 
-  @Option(names = "--release-jar", description = "An earlier sdk-core jar, to compare codecs.")
-  private @Nullable Path releaseJar;
+  @Option(
+      names = "--release",
+      description = "What scripts/build-release.sh prints, to compare with its codec and SQLite.")
+  private @Nullable Path release;
 
   @Option(names = "--help", usageHelp = true, description = "Show this help.")
   @SuppressWarnings("unused") // picocli reads it
@@ -74,7 +76,7 @@ public final class Benchmarks implements Callable<Integer> {
     Report report = new Report();
     if (!Collections.disjoint(parts, List.of(Part.ORDERS, Part.ACCOUNTS, Part.BULK))) {
       try (Systems systems = systems()) {
-        compare(new Sides(systems, report), sizes, report);
+        compare(systems, sizes, report);
       }
     }
     if (parts.contains(Part.SCALE)) {
@@ -83,10 +85,10 @@ public final class Benchmarks implements Callable<Integer> {
       }
     }
     if (parts.contains(Part.CODEC)) {
-      if (releaseJar == null) {
-        report.note("The codec was not measured. It needs --release-jar.");
+      if (release == null) {
+        report.note("The codec was not measured. It needs --release.");
       } else {
-        Encoding.run(releaseJar, sizes, report);
+        Encoding.run(release.resolve("sdk-core-0.1.0.jar"), sizes, report);
       }
     }
     System.out.println();
@@ -94,9 +96,12 @@ public final class Benchmarks implements Callable<Integer> {
     return 0;
   }
 
-  private void compare(Sides sides, Sizes sizes, Report report) throws Exception {
+  private void compare(Systems systems, Sizes sizes, Report report) throws Exception {
+    Sides sides = new Sides(systems, report);
     if (parts.contains(Part.ORDERS)) {
-      new SmallCalls(sides, sizes, report).orders();
+      String released =
+          release == null ? null : systems.serveSqliteFrom(release.resolve("stagebatch.jar")).url();
+      new SmallCalls(sides, sizes, report).orders(released);
     }
     if (parts.contains(Part.ACCOUNTS)) {
       new SmallCalls(sides, sizes, report).accounts();

@@ -2,8 +2,8 @@ package dev.stagebatch.benchmarks;
 
 import static dev.stagebatch.benchmarks.Sides.ETCD;
 import static dev.stagebatch.benchmarks.Sides.JDBC;
-import static dev.stagebatch.benchmarks.Sides.POSTGRES;
-import static dev.stagebatch.benchmarks.Sides.SQLITE;
+import static dev.stagebatch.benchmarks.Sides.ROCKSDB;
+import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.benchmarks.Report.Target;
 import java.util.ArrayList;
@@ -42,7 +42,7 @@ final class LargeBatches {
       String name = side.getKey();
       load(new Job(side.getValue(), tenth));
       jobs.put(name, new Job(side.getValue(), items));
-      if (name.equals(SQLITE) || name.equals(POSTGRES)) {
+      if (sides.urls.containsKey(name)) {
         jobs.put(name + TENTH, new Job(side.getValue(), tenth));
         targets.addAll(
             List.of(
@@ -55,7 +55,7 @@ final class LargeBatches {
         String.format(Locale.ROOT, "%,d shuffled operations, one caller", sizes.bulk()),
         Series.interleave(sizes.bulkRounds(), jobs, this::load),
         targets);
-    measureWaitOfSmallBatches(items);
+    measureWaitOfSmallBatches(items, ROCKSDB);
   }
 
   private Load.Sample load(Job job) throws Exception {
@@ -66,8 +66,8 @@ final class LargeBatches {
     }
   }
 
-  private void measureWaitOfSmallBatches(List<Item> items) throws Exception {
-    try (SdkSide side = new SdkSide(sides.sqliteUrl, "shared")) {
+  private void measureWaitOfSmallBatches(List<Item> items, String name) throws Exception {
+    try (SdkSide side = new SdkSide(requireNonNull(sides.urls.get(name)), "shared")) {
       FutureTask<Load.Sample> large =
           new FutureTask<>(() -> Load.times(1, 1, 1, () -> side.load(items)));
       new Thread(large).start();
@@ -77,15 +77,16 @@ final class LargeBatches {
               1,
               () -> !large.isDone(),
               () -> {
-                side.write(Item.order());
+                side.write(Item.scatteredOrder());
                 Thread.sleep(20);
               });
       large.get();
       report.note(
           String.format(
               Locale.ROOT,
-              "While %,d operations were promoted on SQLite, a small batch to the same store waited %.1f s and then succeeded.",
+              "While %,d operations were promoted by %s, a small batch to the same store waited %.1f s and then succeeded.",
               items.size(),
+              name,
               small.micros().getMaxValue() / 1e6));
     }
   }

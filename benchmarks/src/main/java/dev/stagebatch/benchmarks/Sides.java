@@ -10,6 +10,7 @@ import org.jspecify.annotations.Nullable;
  * The systems of one comparison, each able to give fresh, empty sides. A missing peer is skipped.
  */
 final class Sides {
+  static final String ROCKSDB = "Stagebatch on RocksDB";
   static final String SQLITE = "Stagebatch on SQLite";
   static final String POSTGRES = "Stagebatch on PostgreSQL";
   static final String ETCD = "jetcd";
@@ -19,13 +20,15 @@ final class Sides {
     S open(String namespace) throws Exception;
   }
 
-  final String sqliteUrl;
+  /** The URLs of our servers, by side. */
+  final Map<String, String> urls = new LinkedHashMap<>();
+
   final Map<String, Opener<ItemStore>> itemStores = new LinkedHashMap<>();
   final Map<String, Opener<Bank>> banks = new LinkedHashMap<>();
 
   Sides(Systems systems, Report report) throws Exception {
-    sqliteUrl = systems.serveSqlite().url();
-    addServer(SQLITE, sqliteUrl);
+    addServer(ROCKSDB, systems.serveRocksDb().url());
+    addServer(SQLITE, systems.serveSqlite().url());
     String database = startOrSkip("PostgreSQL", systems::postgresDatabase, report);
     if (database != null) {
       addServer(POSTGRES, systems.serve(database).url());
@@ -56,6 +59,7 @@ final class Sides {
   }
 
   private void addServer(String name, String url) {
+    urls.put(name, url);
     itemStores.put(name, namespace -> new SdkSide(url, namespace));
     banks.put(name, namespace -> new SdkSide(url, namespace));
   }

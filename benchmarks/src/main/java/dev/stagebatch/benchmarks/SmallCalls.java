@@ -3,7 +3,9 @@ package dev.stagebatch.benchmarks;
 import static dev.stagebatch.benchmarks.Sides.ETCD;
 import static dev.stagebatch.benchmarks.Sides.JDBC;
 import static dev.stagebatch.benchmarks.Sides.POSTGRES;
+import static dev.stagebatch.benchmarks.Sides.ROCKSDB;
 import static dev.stagebatch.benchmarks.Sides.SQLITE;
+import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.benchmarks.Report.Target;
 import java.time.Duration;
@@ -11,14 +13,16 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
 
 /** The rows about small batches, transfers and finds. */
 record SmallCalls(Sides sides, Sizes sizes, Report report) {
-  private static final String BY_HAND = "OkHttp by hand on SQLite";
+  private static final String BY_HAND = "OkHttp by hand on RocksDB";
+  private static final String RELEASE = "release 0.1.0 on SQLite";
 
   private record Tallied(ItemStore store, AtomicLong written) {
-    void placeOrder() throws Exception {
-      store.write(Item.order());
+    void place(List<Item> order) throws Exception {
+      store.write(order);
       written.addAndGet(Item.PER_ORDER);
     }
   }
@@ -27,27 +31,53 @@ record SmallCalls(Sides sides, Sizes sizes, Report report) {
     void run(S side) throws Exception;
   }
 
-  void orders() throws Exception {
-    Map<String, Tallied> stores = new LinkedHashMap<>();
-    Sides.open(sides.itemStores, "orders")
-        .forEach((name, store) -> stores.put(name, new Tallied(store, new AtomicLong())));
-    stores.put(
-        BY_HAND, new Tallied(new HandWrittenSide(sides.sqliteUrl, "by-hand"), new AtomicLong()));
-
-    report.add(
-        "order with 9 lines, 16 threads",
-        measure(stores, Sizes.THREADS, sizes.warmUp(), Tallied::placeOrder),
+  void orders(@Nullable String releaseUrl) throws Exception {
+    Map<String, Sides.Opener<ItemStore>> openers = new LinkedHashMap<>(sides.itemStores);
+    if (releaseUrl != null) {
+      openers.put(RELEASE, namespace -> new SdkSide(releaseUrl, namespace));
+    }
+    List<Target> targets =
         List.of(
-            new Target(SQLITE, ETCD, 2),
-            new Target(SQLITE, JDBC, 1.5),
-            new Target(SQLITE, BY_HAND, 0.9),
-            new Target(POSTGRES, ETCD, 1.5),
-            new Target(POSTGRES, JDBC, 1.2)));
-    report.add(
-        "order with 9 lines, 1 thread",
-        measure(stores, 1, sizes.warmUp().dividedBy(7), Tallied::placeOrder),
-        eachAgainstEtcd(1));
+            new Target(ROCKSDB, ETCD, 1.5),
+            new Target(ROCKSDB, JDBC, 1),
+            new Target(ROCKSDB, BY_HAND, 0.9),
+            new Target(SQLITE, ETCD, 1),
+            new Target(SQLITE, RELEASE, 1),
+            new Target(POSTGRES, ETCD, 1),
+            new Target(POSTGRES, JDBC, 0.75));
+    Work<Tallied> random = side -> side.place(Item.scatteredOrder());
 
+    Map<String, Tallied> stores = open(openers, "random");
+    String rocksDb = requireNonNull(sides.urls.get(ROCKSDB));
+    stores.put(BY_HAND, new Tallied(new HandWrittenSide(rocksDb, "by-hand"), new AtomicLong()));
+    report.add(
+        "order with 9 lines, random ids, 16 threads",
+        measure(stores, Sizes.THREADS, sizes.warmUp(), random),
+        targets);
+    report.add(
+        "order with 9 lines, random ids, 1 thread",
+        measure(stores, 1, sizes.warmUp().dividedBy(14), random),
+        eachAgainstEtcd(1));
+    checkAndClose(stores);
+
+    stores = open(openers, "ascending");
+    report.add(
+        "order with 9 lines, ascending ids, 16 threads",
+        measure(
+            stores, Sizes.THREADS, sizes.warmUp().dividedBy(7), side -> side.place(Item.order())),
+        targets);
+    checkAndClose(stores);
+  }
+
+  private static Map<String, Tallied> open(
+      Map<String, Sides.Opener<ItemStore>> openers, String namespace) throws Exception {
+    Map<String, Tallied> stores = new LinkedHashMap<>();
+    Sides.open(openers, namespace)
+        .forEach((name, store) -> stores.put(name, new Tallied(store, new AtomicLong())));
+    return stores;
+  }
+
+  private static void checkAndClose(Map<String, Tallied> stores) throws Exception {
     for (Map.Entry<String, Tallied> each : stores.entrySet()) {
       try (ItemStore store = each.getValue().store) {
         Sides.check(each.getKey(), each.getValue().written.get(), store.count());
@@ -108,7 +138,7 @@ record SmallCalls(Sides sides, Sizes sizes, Report report) {
         sizes.rounds(), all, side -> Load.during(sizes.round(), threads, () -> work.run(side)));
   }
 
-  private static List<Target> eachAgainstEtcd(double ratio) {
-    return List.of(new Target(SQLITE, ETCD, ratio), new Target(POSTGRES, ETCD, ratio));
+  private List<Target> eachAgainstEtcd(double ratio) {
+    return sides.urls.keySet().stream().map(side -> new Target(side, ETCD, ratio)).toList();
   }
 }

@@ -46,12 +46,24 @@ final class Systems implements AutoCloseable {
     return serve(directory.resolve(++databases + ".db").toString(), options);
   }
 
+  Server serveSqliteFrom(Path jar) throws IOException {
+    return serve(jar, directory.resolve(++databases + ".db").toString());
+  }
+
+  Server serveRocksDb() throws IOException {
+    return serve("rocksdb:" + directory.resolve("rocksdb" + ++databases));
+  }
+
   Server serve(String database, String... options) throws IOException {
+    return serve(serverJar, database, options);
+  }
+
+  private Server serve(Path jar, String database, String... options) throws IOException {
     List<String> command =
         new ArrayList<>(
             List.of(Path.of(System.getProperty("java.home"), "bin", "java").toString()));
     command.addAll(serverJvmOptions);
-    command.addAll(List.of("-jar", serverJar.toString(), "serve", "--port", "0", "--db", database));
+    command.addAll(List.of("-jar", jar.toString(), "serve", "--port", "0", "--db", database));
     command.addAll(List.of(options));
     Path log = Files.createTempFile(directory, "server", ".log");
     Process process = start(new ProcessBuilder(command).redirectError(log.toFile()));
