@@ -31,7 +31,8 @@ module dev.stagebatch {
       dev.stagebatch.http,
       dev.stagebatch.server,
       dev.stagebatch.spring,
-      dev.stagebatch.store;
+      dev.stagebatch.store,
+      dev.stagebatch.testkit;
   exports dev.stagebatch.internal.protocol to
       dev.stagebatch.http,
       dev.stagebatch.server,
