@@ -52,6 +52,7 @@ final class Bank {
 
   private final long seed;
   private final Map<Integer, End> ends = new ConcurrentHashMap<>();
+  private final Map<Integer, String> stories = new ConcurrentHashMap<>();
 
   Bank(long seed, MyClient client) {
     this.seed = seed;
@@ -71,8 +72,10 @@ final class Bank {
       ends.put(number, End.ACKNOWLEDGED);
     } catch (StoreUnavailableException | TransactionConflictException e) {
       ends.put(number, End.NOT_APPLIED);
+      stories.put(number, e.getMessage());
     } catch (OutcomeUnknownException e) {
       ends.put(number, settle(client.staged(e.batchId())));
+      stories.put(number, e.getMessage());
     }
   }
 
@@ -88,6 +91,11 @@ final class Bank {
         ends.keySet().stream()
             .filter(n -> ends.get(n) == End.ACKNOWLEDGED || ends.get(n) == End.SETTLED_AS_APPLIED)
             .toList();
+    assertThat(receipts)
+        .filteredOn(receipt -> !applied.contains(receipt.transfer))
+        .map(receipt -> ends.get(receipt.transfer) + ": " + stories.get(receipt.transfer))
+        .as("what was said of transfers that were applied all the same")
+        .isEmpty();
     assertThat(receipts)
         .as("one receipt for each transfer reported as applied, and no other")
         .map(Receipt::transfer)

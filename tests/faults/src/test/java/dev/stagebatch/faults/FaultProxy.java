@@ -92,7 +92,11 @@ final class FaultProxy implements AutoCloseable {
       case REPEAT -> {
         kept.add(request);
         spawn(() -> forward(request));
-        forward(request).writeTo(client);
+        HttpMessage reply = forward(request);
+        if (reply.firstLine().contains(" 503")) {
+          return false; // "not applied" is true of this copy alone, so no proxy may pass it on
+        }
+        reply.writeTo(client);
       }
       case DELIVER_LATE -> {
         kept.add(request);
