@@ -17,19 +17,28 @@ import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntFunction;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import okhttp3.RequestBody;
-import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.AfterParameterizedClassInvocation;
+import org.junit.jupiter.params.BeforeParameterizedClassInvocation;
+import org.junit.jupiter.params.Parameter;
+import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The worst requests, against a process that dies if it ever runs out of its 256 MiB. */
+@ParameterizedClass
+@MethodSource("prefixes")
 class SmallHeapTest {
   private static final String S = "/v1/stores/s/";
   private static final String NO_ROOM = "503 unavailable";
@@ -38,15 +47,23 @@ class SmallHeapTest {
   private static ServerProcess server;
   private static Http http;
 
-  @BeforeAll
-  static void start() {
+  @Parameter String prefix;
+
+  static Stream<String> prefixes() {
+    return Stream.of("jdbc:sqlite:", "rocksdb:")
+        .limit(Boolean.getBoolean("stagebatch.long") ? 2 : 1);
+  }
+
+  @BeforeParameterizedClassInvocation
+  static void start(String prefix) {
     server =
         ServerProcess.start(
-            List.of("-Xmx256m", "-XX:+ExitOnOutOfMemoryError"), "--db=" + directory.resolve("db"));
+            List.of("-Xmx256m", "-XX:+ExitOnOutOfMemoryError"),
+            "--db=" + prefix + directory.resolve(prefix.replace(":", "")));
     http = new Http(server.url());
   }
 
-  @AfterAll
+  @AfterParameterizedClassInvocation
   static void stop() {
     server.close();
   }
@@ -54,7 +71,9 @@ class SmallHeapTest {
   @AfterEach
   void itStillServes() {
     assertThat(commit(Http.write("after", 100_000)).summary()).isEqualTo("200");
-    assertThat(server.log()).isEmpty();
+    // RocksDB says so when it slows writes down to let its compactions catch up.
+    assertThat(server.log().lines())
+        .allMatch(line -> line.matches(".*RocksDB: .*(Stalling|Stopping) writes.*"));
   }
 
   @ParameterizedTest
@@ -123,6 +142,55 @@ class SmallHeapTest {
     RequestBody body =
         utf8(fill("{\"operations\":[", i -> type + i + ",\"value\":1}", "]}", mebibytes * MIB));
     assertThat(together(6, () -> commit(body))).contains("200").isSubsetOf("200", NO_ROOM);
+  }
+
+  @Test
+  @EnabledIfSystemProperty(named = "stagebatch.long", matches = ".*")
+  void manySmallDryRunsThatReadManyRowsEachGetAnAnswer() throws Exception {
+    String row = "{\"type\":\"row\",\"id\":%s,\"value\":\"" + "x".repeat(4000) + "\"}";
+    assertThat(commit(fill("{\"operations\":[", row::formatted, "]}", 8 * MIB)).status())
+        .isEqualTo(200);
+    String guarded =
+        "{\"operations\":[],\"guards\":[{\"range\":{\"type\":\"row\"},\"count\":9999,\"version\":9999}]}";
+
+    assertThat(together(200, () -> http.send("POST", S + "dry-run", guarded)))
+        .contains("409 guard-failed")
+        .isSubsetOf("409 guard-failed", NO_ROOM);
+  }
+
+  @Test
+  @EnabledIfSystemProperty(named = "stagebatch.long", matches = ".*")
+  void smallBatchesThatDropManyLinksInManyStoresEachGetAnAnswer() throws Exception {
+    IntFunction<String> target = i -> "{\"type\":\"t\",\"id\":\"%036d\"".formatted(i);
+    String refs = joined(10_000, i -> target.apply(i) + "}");
+    String load =
+        "{\"operations\":[%s,%s]}"
+            .formatted(
+                joined(10_000, i -> target.apply(i) + ",\"value\":1}"),
+                joined(
+                    5,
+                    i -> "{\"type\":\"l\",\"id\":" + i + ",\"value\":1,\"refs\":[" + refs + "]}"));
+    String drop =
+        "{\"operations\":[%s]}"
+            .formatted(joined(5, i -> "{\"op\":\"delete\",\"type\":\"l\",\"id\":" + i + "}"));
+    for (int i = 0; i < 48; i++) {
+      assertThat(http.send("PUT", "/v1/stores/s" + i + "/batches/load", load).status())
+          .isEqualTo(200);
+    }
+    AtomicInteger store = new AtomicInteger();
+
+    assertThat(
+            together(
+                48,
+                () ->
+                    http.send(
+                        "PUT", "/v1/stores/s" + store.getAndIncrement() + "/batches/drop", drop)))
+        .contains("200")
+        .isSubsetOf("200", NO_ROOM);
+  }
+
+  private static String joined(int count, IntFunction<String> element) {
+    return IntStream.range(0, count).mapToObj(element).collect(Collectors.joining(","));
   }
 
   private static List<String> together(int count, Supplier<Http.Answer> request) throws Exception {

@@ -10,7 +10,8 @@ import java.util.function.Function;
 
 /** Asks a storage for a few rows at a time, so that no answer is large. */
 public final class Chunks {
-  static final int ROWS = 500;
+  /** At most 2 MiB, since a row keeps what is large apart. */
+  static final int ROWS = 250;
 
   private Chunks() {}
 

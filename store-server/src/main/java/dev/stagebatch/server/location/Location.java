@@ -4,13 +4,16 @@ import dev.stagebatch.server.rocks.RocksStorage;
 import dev.stagebatch.server.sql.Purpose;
 import dev.stagebatch.server.sql.SqlStorage;
 import dev.stagebatch.store.storage.Storage;
+import java.io.File;
 import java.nio.file.Path;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Opens a SQLite file, a {@code rocksdb:} directory or a {@code jdbc:postgresql:} URL. */
 public final class Location {
   private static final String SQLITE = "jdbc:sqlite:";
   private static final String ROCKSDB = "rocksdb:";
+  private static final Pattern MISSPELT_ROCKSDB = Pattern.compile("(?i)ro[ck]+s?[-_]?(db|bd)?:");
 
   private Location() {}
 
@@ -37,6 +40,9 @@ public final class Location {
       return SqlStorage.postgres(location, password, purpose);
     } else if (location.startsWith(ROCKSDB)) {
       return rocks(path(location, ROCKSDB), purpose);
+    } else if (MISSPELT_ROCKSDB.matcher(location).lookingAt() && !new File(location).exists()) {
+      throw new IllegalArgumentException(
+          "For RocksDB, write rocksdb:DIRECTORY. For a SQLite file with this name, put ./ in front.");
     }
     return SqlStorage.sqlite(path(location, location.startsWith(SQLITE) ? SQLITE : ""), purpose);
   }

@@ -18,11 +18,15 @@ final class RocksOptions implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(RocksOptions.class);
   private static final long CACHE_BYTES = 128L * MIB;
   private static final long MEMTABLE_BYTES = 64L * MIB;
+  private static final long BLOB_BYTES = 64 * 1024;
   private static final int MEMTABLES = 2;
   private static final int OPEN_FILES = 400;
 
-  /** Sixteen shards, and up to half for indexes and filters, which a scan then cannot evict. */
-  private final LRUCache cache = new LRUCache(CACHE_BYTES, 4, false, 0.5);
+  /**
+   * Eight shards, so that any resource fits one, and up to half for indexes and filters, which a
+   * scan then cannot evict.
+   */
+  private final LRUCache cache = new LRUCache(CACHE_BYTES, 3, false, 0.5);
 
   private final BloomFilter filter = new BloomFilter(10);
   private final RocksLog log = new RocksLog();
@@ -40,6 +44,12 @@ final class RocksOptions implements AutoCloseable {
           .setMemtableWholeKeyFiltering(true)
           .setMemtablePrefixBloomSizeRatio(0.02)
           .setCompressionType(CompressionType.LZ4_COMPRESSION)
+          // In a table, a large value would be read by every seek that ends beside it.
+          .setEnableBlobFiles(true)
+          .setMinBlobSize(BLOB_BYTES)
+          .setBlobCompressionType(CompressionType.LZ4_COMPRESSION)
+          .setEnableBlobGarbageCollection(true)
+          .setBlobGarbageCollectionForceThreshold(0.5)
           // A commit's sync would otherwise queue behind a whole table.
           .setBytesPerSync(MIB)
           .setTableFormatConfig(

@@ -2,6 +2,7 @@ package dev.stagebatch.server.rocks;
 
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.store.storage.Health;
+import dev.stagebatch.store.storage.Seats;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Storage;
 import dev.stagebatch.store.storage.StoreLocks;
@@ -12,6 +13,7 @@ import java.util.List;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.rocksdb.RocksDB;
@@ -29,6 +31,8 @@ public final class RocksStorage implements Storage {
   private final RocksBudget budget;
   private final WriteGate gate;
   private final StoreLocks locks = new StoreLocks();
+  private final Seats seats = new Seats();
+  private final AtomicLong heldByAll = new AtomicLong();
 
   /** Two threads, because a checkpoint may wait long for a flush. */
   private final ScheduledExecutorService chores =
@@ -81,12 +85,15 @@ public final class RocksStorage implements Storage {
 
   @Override
   public <R> R read(Function<Snapshot, R> work) {
-    return database.read(work);
+    return seats.reading(() -> database.read(work));
   }
 
   @Override
   public <R> R write(String store, Deadline deadline, List<byte[]> keys, Work<R> work) {
-    return locks.holding(store, deadline, () -> database.use(() -> runAndCommit(keys, work)));
+    return locks.holding(
+        store,
+        deadline,
+        () -> seats.writing(deadline, () -> database.use(() -> runAndCommit(keys, work))));
   }
 
   @Override
@@ -102,7 +109,8 @@ public final class RocksStorage implements Storage {
 
   private <R> R runAndCommit(List<byte[]> keys, Work<R> work) {
     gate.requireNoFailure();
-    try (RocksWriter writer = new RocksWriter(database, gate, directory.scratch(), budget)) {
+    try (RocksWriter writer =
+        new RocksWriter(database, gate, directory.scratch(), budget, heldByAll)) {
       R result = work.run(writer, writer.get(keys));
       writer.commit();
       return result;

@@ -6,6 +6,7 @@ import dev.stagebatch.store.storage.Writer;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 import org.rocksdb.RocksDBException;
 import org.rocksdb.WriteBatch;
@@ -19,29 +20,35 @@ final class RocksWriter extends RocksSnapshot implements Writer {
   private final WriteGate gate;
   private final Path scratch;
   private final RocksBudget budget;
+  private final AtomicLong heldByAll;
   private final List<Edit> held = new ArrayList<>();
   private long heldBytes;
   private @Nullable Ingestion ingestion;
 
-  RocksWriter(RocksDatabase database, WriteGate gate, Path scratch, RocksBudget budget) {
+  RocksWriter(
+      RocksDatabase database,
+      WriteGate gate,
+      Path scratch,
+      RocksBudget budget,
+      AtomicLong heldByAll) {
     super(database, null);
     this.database = database;
     this.gate = gate;
     this.scratch = scratch;
     this.budget = budget;
+    this.heldByAll = heldByAll;
   }
 
   /** The latest edits are in the heap anyway, so one call alone never spills. */
   @Override
   public void write(List<Edit> edits) {
     requireUsable();
-    if (heldBytes > budget.heldBytes()) {
+    if (heldBytes > budget.heldBytes()
+        || (heldBytes > 0 && heldByAll.get() > 2 * budget.heldBytes())) {
       spill();
     }
-    for (Edit edit : edits) {
-      held.add(edit);
-      heldBytes += edit.weight();
-    }
+    held.addAll(edits);
+    hold(edits.stream().mapToLong(Edit::weight).sum());
   }
 
   void commit() {
@@ -55,6 +62,7 @@ final class RocksWriter extends RocksSnapshot implements Writer {
   @Override
   public void close() {
     super.close();
+    hold(-heldBytes);
     if (ingestion != null) {
       ingestion.close();
     }
@@ -77,6 +85,11 @@ final class RocksWriter extends RocksSnapshot implements Writer {
     }
   }
 
+  private void hold(long bytes) {
+    heldBytes += bytes;
+    heldByAll.addAndGet(bytes);
+  }
+
   private Ingestion spill() {
     gate.requireRoom(heldBytes);
     if (ingestion == null) {
@@ -84,7 +97,7 @@ final class RocksWriter extends RocksSnapshot implements Writer {
     }
     ingestion.add(held);
     held.clear();
-    heldBytes = 0;
+    hold(-heldBytes);
     return ingestion;
   }
 }

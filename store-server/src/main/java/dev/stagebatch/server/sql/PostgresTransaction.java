@@ -68,6 +68,16 @@ final class PostgresTransaction implements Sql {
     return new PostgresEntries(this);
   }
 
+  @Override
+  public boolean tryToDrop(String table) {
+    later(
+        "DO $$ BEGIN SET LOCAL lock_timeout = '3s'; DROP TABLE %s; EXCEPTION WHEN lock_not_available THEN END $$"
+            .formatted(table),
+        List.of());
+    return first("SELECT to_regclass(?) IS NULL", List.of(table), row -> row.getBoolean(1))
+        .orElseThrow();
+  }
+
   /** Like {@link #query}, for any number of rows. */
   boolean stream(String sql, List<Object> parameters, Visitor visitor) {
     flush();

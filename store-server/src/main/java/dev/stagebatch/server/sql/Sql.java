@@ -27,6 +27,12 @@ interface Sql {
 
   Writer entries();
 
+  /** Drops a table, unless others go on reading it for some seconds. Returns whether it did. */
+  default boolean tryToDrop(String table) {
+    update("DROP TABLE " + table);
+    return true;
+  }
+
   default <T> List<T> list(String sql, List<Object> parameters, Mapper<T> mapper) {
     List<T> rows = new ArrayList<>();
     query(sql, parameters, row -> rows.add(mapper.map(row)));

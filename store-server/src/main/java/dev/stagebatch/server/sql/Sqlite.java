@@ -4,9 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.storage.Health;
+import dev.stagebatch.store.storage.Seats;
 import dev.stagebatch.store.storage.Storage;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -16,8 +16,6 @@ import java.time.Duration;
 import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.ConcurrentLinkedDeque;
-import java.util.concurrent.Semaphore;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Function;
 import javax.sql.DataSource;
@@ -33,8 +31,6 @@ import org.sqlite.SQLiteOpenMode;
 /** A SQLite file in WAL mode: one writer for all stores, and readers that never wait for it. */
 final class Sqlite implements Database {
   private static final Logger LOG = LoggerFactory.getLogger(Sqlite.class);
-  private static final int READERS = 32;
-  private static final Duration READER_WAIT = Duration.ofSeconds(2);
   private static final long LOG_BYTES = 64L * Limits.MIB;
   private static final Duration LOG_CHECK = Duration.ofSeconds(1);
 
@@ -56,7 +52,7 @@ final class Sqlite implements Database {
   private final Path log;
   private final SqliteConnection writer;
   private final ReentrantLock writeTurn = new ReentrantLock(true);
-  private final Semaphore readerPermits = new Semaphore(READERS);
+  private final Seats seats = new Seats();
   private final Deque<SqliteConnection> idleReaders = new ConcurrentLinkedDeque<>();
   private Deadline nextLogCheck = Deadline.after(LOG_CHECK);
   private volatile boolean closed;
@@ -75,21 +71,43 @@ final class Sqlite implements Database {
     source.setUrl(
         "jdbc:sqlite:" + file.toUri()); // as a URI, so that a '?' in the name is no option
     try {
-      if (!Files.isDirectory(requireNonNull(file.getParent(), "It is a directory."))) {
+      if (Files.isDirectory(file)) {
+        throw new IllegalStateException(
+            "It is a directory. If it is RocksDB's, put rocksdb: in front.");
+      } else if (!Files.isDirectory(requireNonNull(file.getParent()))) {
         throw new IllegalStateException("Its directory does not exist.");
       }
       if (purpose == Purpose.COPY_FROM && !Files.exists(file)) {
         throw new IllegalStateException("It does not exist.");
       }
       loadLibrary();
+      if (purpose == Purpose.COPY_INTO) {
+        requireNoOtherTables(source);
+      }
       if (purpose != Purpose.COPY_FROM) {
         new SqliteConnection(source, "journal_mode = WAL").close();
       }
       Migrations.run(source, "sqlite", purpose);
       return new Sqlite(source, file);
     } catch (SQLException | IOException | RuntimeException e) {
+      String why = String.valueOf(e.getMessage());
       throw new IllegalStateException(
-          "Cannot use the SQLite database " + file + ". " + e.getMessage(), e);
+          "Cannot use the SQLite database %s. %s"
+              .formatted(
+                  file,
+                  why.contains("SQLITE_BUSY")
+                      ? "Another process is writing to it. Stop that one, and try again."
+                      : why),
+          e);
+    }
+  }
+
+  private static void requireNoOtherTables(DataSource source) throws SQLException {
+    String query = "SELECT 1 FROM sqlite_master WHERE tbl_name NOT LIKE 'stagebatch%'";
+    try (SqliteConnection connection = new SqliteConnection(source)) {
+      if (connection.first(query, List.of(), row -> true).isPresent()) {
+        throw new IllegalStateException("It holds other tables. Name a new file.");
+      }
     }
   }
 
@@ -109,7 +127,11 @@ final class Sqlite implements Database {
 
   @Override
   public <R> R read(Function<Sql, R> work) {
-    takeReaderPermit();
+    refuseIfClosed();
+    return seats.reading(() -> readNow(work));
+  }
+
+  private <R> R readNow(Function<Sql, R> work) {
     try {
       SqliteConnection reader = idleReaders.pollFirst();
       return readOn(reader != null ? reader : new SqliteConnection(source, READER_PRAGMAS), work);
@@ -117,8 +139,6 @@ final class Sqlite implements Database {
       throw new SqlFailure(e).unavailable();
     } catch (SqlFailure e) {
       throw is(e, SQLiteErrorCode.SQLITE_BUSY) ? e.unavailable() : e;
-    } finally {
-      readerPermits.release();
     }
   }
 
@@ -221,18 +241,6 @@ final class Sqlite implements Database {
         LOG.warn("The write-ahead log could not be checkpointed.", e);
       }
     }
-  }
-
-  private void takeReaderPermit() {
-    refuseIfClosed();
-    try {
-      if (readerPermits.tryAcquire(READER_WAIT.toNanos(), TimeUnit.NANOSECONDS)) {
-        return;
-      }
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-    }
-    throw new ProblemException(Code.UNAVAILABLE, "The server is busy with other reads. Try again.");
   }
 
   private void refuseIfClosed() {

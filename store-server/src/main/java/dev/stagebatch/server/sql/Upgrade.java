@@ -83,8 +83,13 @@ final class Upgrade {
       buffer.put(key, copySome(sql, buffer, position).toBytes());
     } else if (dropped < OldTable.DROPPED.size()) {
       // One at a time, so that a reader of two of them cannot cause a deadlock.
-      sql.update("DROP TABLE " + OldTable.DROPPED.get(dropped));
-      buffer.put(key, position.nextStage().toBytes());
+      String table = OldTable.DROPPED.get(dropped);
+      if (sql.tryToDrop(table)) {
+        buffer.put(key, position.nextStage().toBytes());
+      } else {
+        LOG.warn(
+            "The upgrade waits to drop {}. Stop whatever reads it, such as an older node.", table);
+      }
     } else {
       buffer.delete(key);
     }

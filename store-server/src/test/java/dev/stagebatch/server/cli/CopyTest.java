@@ -20,8 +20,10 @@ import dev.stagebatch.server.location.Location;
 import dev.stagebatch.store.storage.Span;
 import dev.stagebatch.store.storage.Storage;
 import java.io.ByteArrayOutputStream;
+import java.io.IOException;
 import java.io.InputStream;
 import java.io.PrintStream;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.SQLException;
 import java.util.Arrays;
@@ -141,6 +143,24 @@ class CopyTest {
         .hasMessageContaining("holds nothing of Stagebatch");
 
     assertThat(directory).isEmptyDirectory();
+  }
+
+  @Test
+  void aSlipOfThePenCreatesNothingAndFillsNobodyElsesFile() throws IOException {
+    fill(file("from.db"));
+    execute("theirs.db", "CREATE TABLE theirs (id)");
+    byte[] theirs = Files.readAllBytes(directory.resolve("theirs.db"));
+
+    for (String misspelt : List.of("rockdb:data", "RocksDB:data", "rocks:data")) {
+      assertThatThrownBy(() -> copy(file("from.db"), misspelt))
+          .hasMessageContaining("write rocksdb:");
+    }
+    assertThatThrownBy(() -> copy(directory.toString(), file("to.db")))
+        .hasMessageContaining("put rocksdb: in front");
+    assertThatThrownBy(() -> copy(file("from.db"), file("theirs.db")))
+        .hasMessageContaining("other tables");
+
+    assertThat(directory.resolve("theirs.db")).hasBinaryContent(theirs);
   }
 
   @Test

@@ -8,6 +8,7 @@ import static dev.stagebatch.server.sql.Wire.write;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
 import dev.stagebatch.BatchState;
 import dev.stagebatch.Effect;
@@ -46,7 +47,9 @@ import java.time.Instant;
 import java.time.ZoneOffset;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
 import org.flywaydb.core.Flyway;
@@ -139,6 +142,31 @@ class StoredFormatTest {
     Postgres.open(url, null, Purpose.SERVE).close();
 
     assertThatThrownBy(() -> TestPostgres.ask(url, lock)).hasMessageContaining("does not exist");
+  }
+
+  @Test
+  void anUpgradeOutwaitsAReleasedNodesExport() throws Exception {
+    String url = TestPostgres.newDatabase();
+    flyway(url, "postgresql").migrate();
+    load("format-1.sql", url);
+    String waiting =
+        "SELECT xact_start FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'relation'";
+    CompletableFuture<List<String>> upgraded;
+
+    try (Connection export = DriverManager.getConnection(url);
+        Statement statement = export.createStatement()) {
+      export.setAutoCommit(false);
+      statement.execute("SELECT FROM stagebatch_resource");
+      upgraded =
+          CompletableFuture.supplyAsync(() -> entries(url), task -> new Thread(task).start());
+      String first = await().until(() -> TestPostgres.ask(url, waiting), Objects::nonNull);
+
+      // It begins anew, so that no statement outlasts the socket's timeout.
+      await()
+          .until(() -> TestPostgres.ask(url, waiting), next -> next != null && !next.equals(first));
+    }
+
+    assertThat(upgraded.get()).hasSizeGreaterThan(25);
   }
 
   @ParameterizedTest
