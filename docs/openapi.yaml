@@ -157,6 +157,7 @@ paths:
               additionalProperties: false
               properties:
                 keys: {type: array, maxItems: 10000, items: {$ref: '#/components/schemas/Key'}}
+                at: {$ref: '#/components/schemas/At'}
                 since: {$ref: '#/components/schemas/Since'}
                 guards: {$ref: '#/components/schemas/Guards'}
       responses:
@@ -181,6 +182,7 @@ paths:
               properties:
                 range: {$ref: '#/components/schemas/Range'}
                 limit: {type: integer, minimum: 1}
+                at: {$ref: '#/components/schemas/At'}
                 since: {$ref: '#/components/schemas/Since'}
                 guards: {$ref: '#/components/schemas/Guards'}
       responses:
@@ -204,6 +206,99 @@ paths:
           content:
             application/jsonl:
               schema: {$ref: '#/components/schemas/Operation'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /v1/stores/{store}/commits:
+    parameters:
+      - $ref: '#/components/parameters/Store'
+      - $ref: '#/components/parameters/Patience'
+    get:
+      operationId: commits
+      summary: List one page of commits, oldest first
+      parameters:
+        - name: after
+          in: query
+          description: The version after which to start.
+          schema: {type: integer, minimum: 0, default: 0}
+      responses:
+        '200': {$ref: '#/components/responses/Commits'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /v1/stores/{store}/changes:
+    parameters:
+      - $ref: '#/components/parameters/Store'
+      - $ref: '#/components/parameters/Patience'
+    post:
+      operationId: changes
+      summary: Read one page of the changes of some commits, by version and then by key
+      description: To go on, send the last change's version as `from`, and its key as `after`.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [from]
+              additionalProperties: false
+              properties:
+                from: {type: integer, minimum: 1, description: The first commit's version.}
+                through: {type: integer, description: 'The last one''s, at most 999 higher. The default is `from`.'}
+                type: {$ref: '#/components/schemas/Name'}
+                after:
+                  $ref: '#/components/schemas/Key'
+                  description: In the first commit, only keys above this one count.
+                detail:
+                  description: '`values` gives `before` and `after`; `undo` gives `before` and `refsBefore`.'
+                  enum: [keys, values, undo]
+                  default: values
+      responses:
+        '200': {$ref: '#/components/responses/Changes'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /v1/stores/{store}/trail:
+    parameters:
+      - $ref: '#/components/parameters/Store'
+      - $ref: '#/components/parameters/Patience'
+    post:
+      operationId: trail
+      summary: Read one page of one resource's changes, newest first
+      description: To go on, send the last change's version as `before`.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [type, id]
+              additionalProperties: false
+              properties:
+                type: {$ref: '#/components/schemas/Name'}
+                id: {$ref: '#/components/schemas/ResourceId'}
+                before: {type: integer, minimum: 0, description: Only commits below this version count.}
+      responses:
+        '200': {$ref: '#/components/responses/Changes'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /v1/stores/{store}/followers/{name}/poll:
+    parameters:
+      - $ref: '#/components/parameters/Store'
+      - $ref: '#/components/parameters/Patience'
+      - {name: name, in: path, required: true, schema: {$ref: '#/components/schemas/Id'}}
+    post:
+      operationId: poll
+      summary: List one page of the commits after a follower's position, without its own
+      description: A new follower is placed at the store's version. Only a batch's guard moves it.
+      parameters:
+        - name: waitMillis
+          in: query
+          description: How long to wait for a commit. The server waits at most 20,000.
+          schema: {type: integer, minimum: 0, default: 0}
+      requestBody:
+        content:
+          application/json:
+            schema: {type: object, maxProperties: 0}
+      responses:
+        '200': {$ref: '#/components/responses/Commits'}
         default: {$ref: '#/components/responses/Problem'}
 
   /health:
@@ -295,6 +390,28 @@ components:
       content:
         application/json:
           schema: {$ref: '#/components/schemas/Reading'}
+    Commits:
+      description: The commits after `after` and through `through`.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [after, through, version, commits]
+            properties:
+              after: {type: integer, description: 'For a follower, its position.'}
+              through: {type: integer, description: The `after` of the next page.}
+              version: {type: integer, description: 'The store''s. If it is above `through`, more follow.'}
+              commits: {type: array, items: {$ref: '#/components/schemas/Commit'}}
+    Changes:
+      description: Some changes.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [changes]
+            properties:
+              changes: {type: array, items: {$ref: '#/components/schemas/Change'}}
+              more: {type: boolean, description: Whether others may follow. Absent means false.}
     NotApplied:
       description: This request changed nothing. If the batch has an outcome, it is in `batch`.
       content:
@@ -321,6 +438,10 @@ components:
     Count: {type: integer, minimum: 0}
     Version: {type: integer, minimum: 0, description: 0 stands for "absent".}
     Digest: {type: string, pattern: '^[0-9a-fA-F]{32}$'}
+    At:
+      description: The version to read, in place of the newest. It excludes `since` and `guards`.
+      type: integer
+      minimum: 0
     Since:
       description: Asks whether anything that the read or its guards cover may have changed after this version.
       type: integer
@@ -373,6 +494,16 @@ components:
               range: {$ref: '#/components/schemas/Range'}
               count: {$ref: '#/components/schemas/Count'}
               version: {$ref: '#/components/schemas/Version'}
+          - description: |
+              The follower is at `version`, or anywhere if that is left out, and the store has reached
+              `moveTo`. Applying the batch moves the follower there. A second such guard in a batch fails.
+            type: object
+            required: [follower, moveTo]
+            additionalProperties: false
+            properties:
+              follower: {$ref: '#/components/schemas/Id'}
+              version: {$ref: '#/components/schemas/Count'}
+              moveTo: {$ref: '#/components/schemas/Count'}
 
     Range:
       type: object
@@ -464,7 +595,7 @@ components:
       type: object
       required: [version, resources]
       properties:
-        version: {type: integer, description: The store's version in the snapshot.}
+        version: {type: integer, description: The version that was read.}
         resources:
           type: array
           items:
@@ -482,6 +613,27 @@ components:
           $ref: '#/components/schemas/Contended'
           description: If present, nothing was read.
 
+    Commit:
+      type: object
+      required: [version, batchId, time]
+      properties:
+        version: {type: integer}
+        batchId: {$ref: '#/components/schemas/Id'}
+        time: {type: string, format: date-time}
+        author: {type: string, description: The name of the token that sent or submitted the batch.}
+
+    Change:
+      type: object
+      required: [type, id, version, effect]
+      properties:
+        type: {$ref: '#/components/schemas/Name'}
+        id: {type: string}
+        version: {type: integer, description: The commit's.}
+        effect: {enum: [CREATED, UPDATED, DELETED]}
+        before: {description: Any JSON value. Absent for a creation.}
+        after: {description: Any JSON value. Absent for a deletion.}
+        refsBefore: {type: array, items: {$ref: '#/components/schemas/Key'}}
+
     Problem:
       description: An RFC 9457 problem document.
       type: object
@@ -493,6 +645,7 @@ components:
         code:
           enum:
             - invalid-request
+            - future-version
             - unauthenticated
             - forbidden
             - unknown-route
@@ -504,6 +657,7 @@ components:
             - id-reused
             - wrong-state
             - id-expired
+            - history-expired
             - too-large
             - unsupported-media-type
             - internal-error
@@ -512,3 +666,4 @@ components:
             - storage-full
         detail: {type: string}
         batch: {$ref: '#/components/schemas/Outcome'}
+        oldestVersion: {type: integer, description: 'With `history-expired`, the oldest version that can be read.'}

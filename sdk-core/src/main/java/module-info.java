@@ -23,6 +23,10 @@ module dev.stagebatch {
       dev.stagebatch.server,
       dev.stagebatch.spring,
       dev.stagebatch.testkit;
+  exports dev.stagebatch.internal.feed to
+      dev.stagebatch.http,
+      dev.stagebatch.store,
+      dev.stagebatch.testkit;
   exports dev.stagebatch.internal.json to
       dev.stagebatch.http,
       dev.stagebatch.server,

@@ -27,6 +27,13 @@ public interface MyClient extends Resources, AutoCloseable {
   /** Returns a handle on a batch id, without calling the store. */
   StagedBatch staged(String batchId);
 
+  /** Returns the store's past, without calling the store. */
+  default History history() {
+    throw new UnsupportedOperationException(
+        getClass().getName()
+            + " has no history(). Override it, and forward it to the client that this one wraps.");
+  }
+
   /** Releases the client's connections. Later calls throw {@link IllegalStateException}. */
   @Override
   void close();

@@ -2,10 +2,6 @@ package dev.stagebatch;
 
 import static java.util.Objects.requireNonNull;
 
-import java.util.Collection;
-import java.util.Map;
-import java.util.Optional;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -13,32 +9,7 @@ import org.jspecify.annotations.Nullable;
  * write is a batch of one. On a {@link Transaction} it is buffered until the block ends, and a
  * broken rule surfaces only then. Any call that reaches the store may throw {@link StoreException}.
  */
-public interface Resources {
-  /** Returns a fresh copy of the resource, if it exists. */
-  default <T> Optional<T> find(ResourceType<T> type, String id) {
-    return findVersioned(type, id).map(Versioned::value);
-  }
-
-  /**
-   * Returns the resource with its version. After a block's own write, that is the version from
-   * before the block, or 0 if the resource was absent.
-   */
-  <T> Optional<Versioned<T>> findVersioned(ResourceType<T> type, String id);
-
-  /**
-   * Returns those of the resources that exist, from one snapshot, in the order of {@code ids}. Past
-   * 10,000 ids or about 1 MiB it takes several requests, and works like a block that only reads.
-   *
-   * @throws TransactionConflictException if it takes several and the resources never stop changing
-   */
-  <T> Map<String, T> findAll(ResourceType<T> type, Collection<String> ids);
-
-  /**
-   * Returns the matches in id order, fetching pages as the stream is read. There is nothing to
-   * close. Each page is one snapshot; in a block, all pages are.
-   */
-  <T> Stream<T> query(Query<T> query);
-
+public interface Resources extends Reads {
   /** Creates the resource, or replaces its whole value. */
   default <T> void write(ResourceType<T> type, T value) {
     apply(BatchRequest.builder().write(type, value).build());
@@ -73,7 +44,8 @@ public interface Resources {
 
   /**
    * Runs the block as one strictly serializable transaction, and runs it again if what it read has
-   * changed. Inside a block this is a savepoint: if it throws, only its own writes are lost.
+   * changed. A block that writes nothing runs once. Inside a block this is a savepoint: if it
+   * throws, only its own writes are lost.
    *
    * @throws X the block's own exception, unwrapped; nothing of the block is written
    * @throws BatchRejectedException from the outermost block, if its writes break a rule

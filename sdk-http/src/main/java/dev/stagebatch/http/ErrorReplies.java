@@ -1,9 +1,11 @@
 package dev.stagebatch.http;
 
+import dev.stagebatch.HistoryExpiredException;
 import dev.stagebatch.http.RequestFailure.Category;
 import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.HttpStatusException;
 import dev.stagebatch.internal.protocol.Problem;
+import dev.stagebatch.internal.text.Texts;
 import java.io.IOException;
 import okhttp3.HttpUrl;
 import okhttp3.MediaType;
@@ -13,6 +15,9 @@ import org.jspecify.annotations.Nullable;
 /** Says what a reply that is not an answer proves, which depends on who wrote it. */
 final class ErrorReplies {
   private static final int LONGEST_DETAIL = 2000;
+
+  private static final String UPGRADE =
+      " If the server is older than this client, upgrade the server first.";
 
   private ErrorReplies() {}
 
@@ -35,6 +40,8 @@ final class ErrorReplies {
           case INTERNAL_ERROR, OUTCOME_UNKNOWN -> Category.LOST;
           case STORAGE_FULL -> Category.UNAVAILABLE;
           case UNAUTHENTICATED, FORBIDDEN -> Category.DENIED;
+          case FUTURE_VERSION -> Category.FUTURE_VERSION;
+          case HISTORY_EXPIRED -> Category.HISTORY_EXPIRED;
           case ID_REUSED -> Category.ID_REUSED;
           case WRONG_STATE, BATCH_DISCARDED, ID_EXPIRED, UNKNOWN_BATCH -> Category.WRONG_STATE;
           case INVALID_REQUEST,
@@ -53,7 +60,13 @@ final class ErrorReplies {
                 response.code(),
                 problem.code().text(),
                 detail.substring(0, Math.min(detail.length(), LONGEST_DETAIL)));
-    return failure(category, why, response, problem.code());
+    if (category == Category.HISTORY_EXPIRED) {
+      return new RequestFailure(
+          category,
+          why,
+          new HistoryExpiredException(Texts.printable(why), problem.oldestVersion()));
+    }
+    return failure(category, why + (mayBeTooOld(problem) ? UPGRADE : ""), response, problem.code());
   }
 
   /** Judges the reply of a proxy or a wrong server. */
@@ -86,6 +99,13 @@ final class ErrorReplies {
         Category.DENIED,
         "A proxy answered HTTP 407: it wants credentials, and got none that it accepts. Pass an"
             + " httpClient with that proxy, and a proxyAuthenticator that gives the right ones.");
+  }
+
+  /** This client sends no route and no key that a server of its own release lacks. */
+  private static boolean mayBeTooOld(Problem problem) {
+    return problem.code() == Code.UNKNOWN_ROUTE
+        || (problem.code() == Code.INVALID_REQUEST
+            && problem.detail().contains(" is unknown. The keys here are: "));
   }
 
   private static RequestFailure failure(

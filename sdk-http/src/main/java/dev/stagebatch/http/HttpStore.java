@@ -5,6 +5,10 @@ import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Fingerprint;
 import dev.stagebatch.internal.batch.Results;
 import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.feed.ChangePage;
+import dev.stagebatch.internal.feed.ChangeScan;
+import dev.stagebatch.internal.feed.CommitPage;
+import dev.stagebatch.internal.feed.ResourceTrail;
 import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.Protocol;
 import dev.stagebatch.internal.protocol.Store;
@@ -116,6 +120,39 @@ final class HttpStore implements Store {
   @Override
   public Reading query(Scan scan) {
     return ask(StoreCall.of("POST", queryUrl, scan::write, JsonReplyReader.of(Reading::read)));
+  }
+
+  @Override
+  public CommitPage commits(long after) {
+    HttpUrl url = with(endpoint.url("commits"), Protocol.AFTER_PARAMETER, after);
+    return ask(
+        StoreCall.of(
+            "GET",
+            url,
+            null,
+            JsonReplyReader.of(CommitPage::read).onlyIf(page -> page.after() == after)));
+  }
+
+  @Override
+  public CommitPage poll(String follower, Duration wait) {
+    HttpUrl url = endpoint.url("followers", follower, "poll");
+    return ask(
+        StoreCall.of("POST", url, out -> out.begin().end(), JsonReplyReader.of(CommitPage::read))
+            .waiting(wait));
+  }
+
+  @Override
+  public ChangePage changes(ChangeScan scan) {
+    return ask(
+        StoreCall.of(
+            "POST", endpoint.url("changes"), scan::write, JsonReplyReader.of(ChangePage::read)));
+  }
+
+  @Override
+  public ChangePage trail(ResourceTrail trail) {
+    return ask(
+        StoreCall.of(
+            "POST", endpoint.url("trail"), trail::write, JsonReplyReader.of(ChangePage::read)));
   }
 
   @Override

@@ -23,6 +23,9 @@ final class RequestFailure extends Exception {
     /** The id is recorded with other content, so no copy of this request can ever be applied. */
     ID_REUSED,
     WRONG_STATE,
+    FUTURE_VERSION,
+    /** Its cause is the exception to throw. */
+    HISTORY_EXPIRED,
     REFUSED;
 
     boolean mayHaveBeenProcessed() {

@@ -1,6 +1,9 @@
 package dev.stagebatch.http;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.stagebatch.BatchStateException;
+import dev.stagebatch.HistoryExpiredException;
 import dev.stagebatch.OutcomeUnknownException;
 import dev.stagebatch.PermissionDeniedException;
 import dev.stagebatch.StoreException;
@@ -112,7 +115,7 @@ final class Retries<T> {
     }
   }
 
-  private StoreException end(RequestFailure last, String how) {
+  private RuntimeException end(RequestFailure last, String how) {
     String story = call + " " + how + ". " + last.why();
     String batchId = call.changes();
     if (batchId != null && firstUnanswered != null && last.category() != Category.ID_REUSED) {
@@ -128,6 +131,8 @@ final class Retries<T> {
       case BUSY, LOST, UNAVAILABLE -> new StoreUnavailableException(story, last.getCause());
       case GARBLED, BROKEN, REFUSED -> new StoreException(story, last.getCause());
       case ID_REUSED, WRONG_STATE -> new BatchStateException(story);
+      case FUTURE_VERSION -> new IllegalArgumentException(story);
+      case HISTORY_EXPIRED -> (HistoryExpiredException) requireNonNull(last.getCause());
       case DENIED -> new PermissionDeniedException(story);
     };
   }

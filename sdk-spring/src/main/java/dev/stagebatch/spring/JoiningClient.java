@@ -2,6 +2,7 @@ package dev.stagebatch.spring;
 
 import dev.stagebatch.BatchExecutionResult;
 import dev.stagebatch.BatchRequest;
+import dev.stagebatch.History;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.Query;
 import dev.stagebatch.ResourceType;
@@ -73,6 +74,11 @@ final class JoiningClient implements MyClient {
   @Override
   public StagedBatch staged(String batchId) {
     return client.staged(batchId);
+  }
+
+  @Override
+  public History history() {
+    return client.history();
   }
 
   @Override

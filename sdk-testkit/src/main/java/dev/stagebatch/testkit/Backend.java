@@ -59,7 +59,7 @@ final class Backend implements AutoCloseable {
     BooleanSupplier takeConflict = () -> fault == null && take(Fault.CONFLICT::equals).isPresent();
     Routes routes =
         new Routes(
-            (name, patience, makeRoom) ->
+            (name, patience, author, makeRoom) ->
                 new WatchedStore(
                     name, engine.store(name, patience), journal, conflicts, takeConflict));
     Reply reply = routes.handle(request);

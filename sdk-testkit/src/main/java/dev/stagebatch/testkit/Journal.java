@@ -5,8 +5,10 @@ import static java.util.Objects.requireNonNull;
 import dev.stagebatch.BatchRequest;
 import dev.stagebatch.BatchState;
 import dev.stagebatch.internal.access.ApiAccess;
+import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.store.commit.CommitListener;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -17,12 +19,12 @@ import java.util.function.Predicate;
 
 /** Joins what clients sent with the engine's word on what was applied, and in which order. */
 final class Journal implements CommitListener {
-  private final Map<BatchName, List<Op>> committing = new HashMap<>();
+  private final Map<BatchName, Batch> committing = new HashMap<>();
   private final Map<BatchName, Map<String, List<Op>>> staged = new HashMap<>();
   private final List<BatchRequest> applied = new ArrayList<>();
 
-  synchronized void beforeCommit(BatchName batch, List<Op> operations) {
-    committing.put(batch, operations);
+  synchronized void beforeCommit(BatchName batch, Batch content) {
+    committing.put(batch, content);
   }
 
   synchronized void afterCommit(BatchName batch) {
@@ -37,10 +39,10 @@ final class Journal implements CommitListener {
   public synchronized void finished(String store, Status status) {
     BatchName batch = new BatchName(store, status.batchId());
     Map<String, List<Op>> parts = staged.remove(batch);
-    if (status.state() == BatchState.COMPLETED) {
+    if (status.state() == BatchState.COMPLETED && !(parts == null && onlyMovesAFollower(batch))) {
       List<Op> operations =
           parts == null
-              ? requireNonNull(committing.get(batch))
+              ? requireNonNull(committing.get(batch)).operations()
               : parts.values().stream().flatMap(List::stream).toList();
       applied.add(ApiAccess.get().request(batch.id(), operations));
     }
@@ -55,6 +57,12 @@ final class Journal implements CommitListener {
   /** A client can see a promotion a moment before this hears of it, so those are waited for. */
   List<BatchRequest> applied(Predicate<BatchName> isFinished) {
     return appliedOnceHeardOf(stagedNow().stream().filter(isFinished).toList());
+  }
+
+  private boolean onlyMovesAFollower(BatchName batch) {
+    Batch content = requireNonNull(committing.get(batch));
+    return content.operations().isEmpty()
+        && content.guards().stream().anyMatch(Guard.OnFollower.class::isInstance);
   }
 
   private synchronized List<BatchName> stagedNow() {

@@ -5,6 +5,10 @@ import dev.stagebatch.OperationResult;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Fingerprint;
 import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.feed.ChangePage;
+import dev.stagebatch.internal.feed.ChangeScan;
+import dev.stagebatch.internal.feed.CommitPage;
+import dev.stagebatch.internal.feed.ResourceTrail;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.query.Lookup;
 import dev.stagebatch.internal.query.Reading;
@@ -50,7 +54,7 @@ final class WatchedStore implements Store {
       if (store.status(batchId, Duration.ZERO).isEmpty() && takeConflict.getAsBoolean()) {
         conflicts.strike(named, content.get(), store);
       }
-      journal.beforeCommit(named, batch.operations());
+      journal.beforeCommit(named, batch);
       try {
         return conflicts.repeat(named, content).orElseGet(() -> store.commit(batchId, batch));
       } finally {
@@ -121,6 +125,26 @@ final class WatchedStore implements Store {
   @Override
   public Reading query(Scan scan) {
     return store.query(scan);
+  }
+
+  @Override
+  public CommitPage commits(long after) {
+    return store.commits(after);
+  }
+
+  @Override
+  public CommitPage poll(String follower, Duration wait) {
+    return store.poll(follower, wait);
+  }
+
+  @Override
+  public ChangePage changes(ChangeScan scan) {
+    return store.changes(scan);
+  }
+
+  @Override
+  public ChangePage trail(ResourceTrail trail) {
+    return store.trail(trail);
   }
 
   @Override

@@ -154,6 +154,22 @@ public final class StoreServer implements AutoCloseable {
       return this;
     }
 
+    /**
+     * Sets how long what a commit changed is kept. The default is 24 hours.
+     *
+     * @throws IllegalArgumentException if it is less than 5 minutes, which long reads rely on
+     */
+    public Builder history(Duration history) {
+      if (history.compareTo(Duration.ofMinutes(5)) < 0) {
+        throw new IllegalArgumentException(
+            "The history must be at least 5 minutes, since long reads rely on it, not "
+                + history
+                + ".");
+      }
+      settings = settings.withHistory(history);
+      return this;
+    }
+
     /** Sets how long a staged batch may idle before it is discarded. The default is 24 hours. */
     public Builder idleTimeout(Duration timeout) {
       settings = settings.withIdleTimeout(timeout);

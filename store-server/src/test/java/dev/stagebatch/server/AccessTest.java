@@ -2,7 +2,9 @@ package dev.stagebatch.server;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.stagebatch.MyClient;
 import dev.stagebatch.fixtures.Http;
+import dev.stagebatch.http.MyClientProvider;
 import dev.stagebatch.server.access.Grant;
 import dev.stagebatch.server.access.TokenFile;
 import dev.stagebatch.store.routes.Route;
@@ -24,11 +26,15 @@ class AccessTest {
       SUBMIT,   403 forbidden
       REHEARSE, 403 forbidden
       DISCARD,  403 forbidden
+      POLL,     403 forbidden
       STATUS,   200
       RESULTS,  200
       READ,     200
       QUERY,    200
       EXPORT,   200
+      COMMITS,  200
+      CHANGES,  200
+      TRAIL,    200
       """;
 
   @TempDir static Path directory;
@@ -42,10 +48,10 @@ class AccessTest {
   @BeforeAll
   static void start() {
     Path file = directory.resolve("tokens");
-    reader = TokenFile.issue(file, Grant.of("shop", "read"));
-    writer = TokenFile.issue(file, Grant.of("shop", "write"));
-    stranger = TokenFile.issue(file, Grant.of("Shop", "write"));
-    admin = TokenFile.issue(file, Grant.of("*", "write"));
+    reader = TokenFile.issue(file, Grant.of("shop", "read", null));
+    writer = TokenFile.issue(file, Grant.of("shop", "write", null));
+    stranger = TokenFile.issue(file, Grant.of("Shop", "write", null));
+    admin = TokenFile.issue(file, Grant.of("*", "write", "ada@example.com"));
     server = StoreServer.builder().database(directory.resolve("db")).port(0).tokens(file).start();
     http = new Http(server.url());
   }
@@ -59,7 +65,7 @@ class AccessTest {
   @CsvSource(textBlock = TABLE)
   void eachRouteNeedsTheRightToken(Route route, String withReadToken) {
     String id = route.name();
-    Route setUp = route == Route.RESULTS ? Route.COMMIT : Route.APPEND;
+    Route setUp = route == Route.RESULTS || route == Route.CHANGES ? Route.COMMIT : Route.APPEND;
     if (route != Route.COMMIT) {
       assertThat(call(setUp, id, writer).status()).isEqualTo(200);
     }
@@ -92,6 +98,27 @@ class AccessTest {
   }
 
   @Test
+  void aCommitsAuthorIsTheTokenThatSentOrSubmittedIt() {
+    long start =
+        Long.parseLong(call(Route.COMMIT, "unnamed", writer).json().path("version").asText()) - 1;
+    call(Route.COMMIT, "named", admin);
+    call(Route.APPEND, "staged", writer);
+    call(Route.SUBMIT, "staged", admin);
+
+    try (MyClient client =
+        MyClientProvider.at(server.url()).store("shop").token(reader).createClient()) {
+      client.staged("staged").await();
+      assertThat(
+              client
+                  .history()
+                  .after(start)
+                  .filter(commit -> commit.batchId().matches("[a-z]+"))
+                  .map(commit -> commit.author().orElse("")))
+          .containsExactly("", "ada@example.com", "ada@example.com");
+    }
+  }
+
+  @Test
   void theProbesNeedNoTokenAndNameNoStore() {
     call(Route.COMMIT, "probed", writer);
     assertThat(http.get("/health").status()).isEqualTo(200);
@@ -106,14 +133,21 @@ class AccessTest {
 
   private static Http.Answer call(Route route, String id, String token) {
     String path =
-        route.template().replace("{store}", "shop").replace("{id}", id).replace("{partId}", "p");
+        route
+            .template()
+            .replace("{store}", "shop")
+            .replace("{id}", id)
+            .replace("{partId}", "p")
+            .replace("{name}", "f");
     String body =
         switch (route) {
           case COMMIT, DRY_RUN, APPEND -> Http.write(id, 1);
-          case SUBMIT, REHEARSE -> "{}";
+          case SUBMIT, REHEARSE, POLL -> "{}";
           case READ -> "{\"keys\":[]}";
           case QUERY -> "{\"range\":{\"type\":\"t\"}}";
-          case STATUS, RESULTS, DISCARD, EXPORT -> null;
+          case CHANGES -> "{\"from\":1}";
+          case TRAIL -> "{\"type\":\"t\",\"id\":\"a\"}";
+          case STATUS, RESULTS, DISCARD, EXPORT, COMMITS -> null;
         };
     return token == null
         ? http.send(route.method(), path, body)

@@ -72,6 +72,7 @@ class OpenApiTest {
       commit();
       stage();
       read();
+      history();
     }
     assertThat(seen).containsAll(described());
   }
@@ -123,6 +124,27 @@ class OpenApiTest {
     exchange("GET", S + "export", null, "200");
     exchange("GET", "/health", null, "200");
     exchange("GET", "/metrics", null, "200");
+  }
+
+  private void history() throws IOException {
+    exchange("POST", S + "followers/f/poll?waitMillis=1", "{}", "200");
+    String move = "\"guards\":[{\"follower\":\"f\",\"version\":2,\"moveTo\":0}]";
+    String delete = "{\"op\":\"delete\",\"type\":\"order\",\"id\":1}";
+    exchange("PUT", S + "batches/g", "{\"operations\":[" + delete + "]," + move + "}", "200");
+    exchange("PUT", S + "batches/h", "{\"operations\":[]," + move + "}", "409 guard-failed");
+    assertThat(exchange("POST", S + "followers/f/poll", "{}", "200").json().path("commits"))
+        .hasSize(2);
+    exchange("GET", S + "commits?after=1", null, "200");
+    exchange("GET", S + "commits?after=9", null, "400 future-version");
+    exchange(
+        "POST",
+        S + "changes",
+        "{\"from\":1,\"through\":3,\"type\":\"order\",\"after\":{\"type\":\"order\",\"id\":1}}",
+        "200");
+    exchange("POST", S + "changes", "{\"from\":3,\"detail\":\"undo\"}", "200");
+    exchange("POST", S + "trail", "{\"type\":\"order\",\"id\":1,\"before\":4}", "200");
+    exchange("POST", S + "read", "{\"keys\":[{\"type\":\"order\",\"id\":1}],\"at\":1}", "200");
+    exchange("POST", S + "query", "{\"range\":" + RANGE + ",\"at\":1}", "200");
   }
 
   private Http.Answer exchange(String method, String target, String body, String... expected)

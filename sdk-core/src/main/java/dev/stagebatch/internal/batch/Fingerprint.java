@@ -26,6 +26,12 @@ public record Fingerprint(long count, Digest digest) {
         link.key(on.key()).int64(on.version());
       } else if (guard instanceof Guard.OnRange on) {
         on.range().addTo(link.string("")).int64(on.count()).int64(on.version());
+      } else if (guard instanceof Guard.OnFollower on) {
+        link.string("")
+            .string("")
+            .string(on.name())
+            .int64(on.position() == null ? Op.ANY_VERSION : on.position())
+            .int64(on.moveTo());
       }
       fingerprint = new Fingerprint(fingerprint.count, link.hash());
     }

@@ -17,7 +17,12 @@ public sealed interface Outcome {
    * @param results one per operation, or null if they must be fetched in pages
    */
   record Applied(long version, Map<Effect, Long> counts, @Nullable List<OperationResult> results)
-      implements Outcome {}
+      implements Outcome {
+    /** Tells whether a batch with these counts raises the store's version. */
+    public static boolean changesAnything(Map<Effect, Long> counts) {
+      return counts.size() > (counts.containsKey(Effect.UNCHANGED) ? 1 : 0);
+    }
+  }
 
   /** It broke rules. These are the first violations out of {@code count}. */
   record Violated(List<Violation> violations, long count) implements Outcome {}

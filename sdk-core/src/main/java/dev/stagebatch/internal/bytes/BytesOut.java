@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /** A growing buffer of big-endian numbers and length-prefixed UTF-8, to hash or to store. */
 public final class BytesOut {
@@ -49,6 +50,11 @@ public final class BytesOut {
 
   public BytesOut string(String text) {
     return bytes(text.getBytes(UTF_8));
+  }
+
+  /** Adds a name that may be missing, but is never empty. */
+  public BytesOut stringOrNull(@Nullable String name) {
+    return string(name == null ? "" : name);
   }
 
   public BytesOut key(ResourceKey key) {

@@ -1,9 +1,13 @@
 package dev.stagebatch.internal.client;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.stagebatch.BatchExecutionResult;
 import dev.stagebatch.BatchRequest;
+import dev.stagebatch.History;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.Query;
+import dev.stagebatch.Reads;
 import dev.stagebatch.ResourceType;
 import dev.stagebatch.StagedBatch;
 import dev.stagebatch.TransactionBlock;
@@ -12,19 +16,18 @@ import dev.stagebatch.internal.access.ApiAccess;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.BatchIds;
 import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.history.StoreHistory;
+import dev.stagebatch.internal.history.StoreReads;
 import dev.stagebatch.internal.json.JacksonVersion;
 import dev.stagebatch.internal.protocol.RequestSize;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.query.Consistency;
-import dev.stagebatch.internal.query.Lookup;
-import dev.stagebatch.internal.resource.Found;
 import dev.stagebatch.internal.result.ExecutionResult;
 import dev.stagebatch.internal.result.Polling;
 import dev.stagebatch.internal.staging.BatchHandle;
 import dev.stagebatch.internal.staging.Upload;
 import dev.stagebatch.internal.transaction.Attempt;
 import dev.stagebatch.internal.transaction.BlockRunner;
-import dev.stagebatch.internal.transaction.QueryPages;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.List;
@@ -40,6 +43,7 @@ public final class StoreClient implements MyClient {
   private final Store store;
   private final RequestSize requestSize;
   private final BlockRunner blocks;
+  private final Reads reads;
   private final Runnable onClose;
 
   public StoreClient(
@@ -48,6 +52,7 @@ public final class StoreClient implements MyClient {
     this.store = store;
     this.requestSize = requestSize;
     this.blocks = new BlockRunner(this::begin, conflictTimeout);
+    this.reads = new StoreReads(store, requestSize, Consistency.NONE);
     this.onClose = onClose;
   }
 
@@ -63,21 +68,17 @@ public final class StoreClient implements MyClient {
 
   @Override
   public <T> Optional<Versioned<T>> findVersioned(ResourceType<T> type, String id) {
-    List<Found> found = store.read(new Lookup(List.of(type.key(id)), Consistency.NONE)).resources();
-    return found.isEmpty()
-        ? Optional.empty()
-        : Optional.of(ApiAccess.get().versioned(type, found.get(0)));
+    return reads.findVersioned(type, id);
   }
 
   @Override
   public <T> Map<String, T> findAll(ResourceType<T> type, Collection<String> ids) {
-    // A block keeps it one snapshot, also when it takes several requests.
-    return executeInTransaction(tx -> tx.findAll(type, ids));
+    return reads.findAll(type, ids);
   }
 
   @Override
   public <T> Stream<T> query(Query<T> query) {
-    return QueryPages.stream(store, query);
+    return reads.query(query);
   }
 
   @Override
@@ -106,12 +107,17 @@ public final class StoreClient implements MyClient {
   @Override
   public <R extends @Nullable Object, X extends Exception> R executeInTransaction(
       TransactionBlock<R, X> block) throws X {
-    return blocks.run(block);
+    return blocks.run(requireNonNull(block, "block")::run);
   }
 
   @Override
   public StagedBatch staged(String batchId) {
     return new BatchHandle(store, batchId);
+  }
+
+  @Override
+  public History history() {
+    return new StoreHistory(store, requestSize, blocks);
   }
 
   @Override

@@ -15,6 +15,11 @@ public final class Limits {
   public static final int RESOURCE_ID_BYTES = 1024;
   public static final int VIOLATIONS = 1000;
   public static final int KEYS_PER_READ = 10_000;
+  public static final int PAGE_RESOURCES = 1000;
+
+  /** A page ends with the resource that takes it past this, counted in characters. */
+  public static final int PAGE_SIZE = MIB;
+
   public static final int CONDITIONS = 32;
   public static final int CONDITION_BYTES = 16 * 1024;
 
@@ -28,6 +33,11 @@ public final class Limits {
   /** Checks the id of a batch or a part. */
   public static String checkId(String what, String id) {
     return checkWord(what, id, 128, "_-.:");
+  }
+
+  /** Checks the name of a token, which becomes the author of its commits. */
+  public static String checkTokenName(String name) {
+    return checkWord("token name", name, 128, "_-.:@+");
   }
 
   public static String checkResourceId(String id) {

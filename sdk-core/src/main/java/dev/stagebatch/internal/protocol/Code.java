@@ -5,6 +5,8 @@ import java.util.Locale;
 /** The stable codes of problem documents, each with its HTTP status. */
 public enum Code {
   INVALID_REQUEST(400),
+  /** The store has not reached the version. */
+  FUTURE_VERSION(400),
   UNAUTHENTICATED(401),
   FORBIDDEN(403),
   UNKNOWN_ROUTE(404),
@@ -21,6 +23,8 @@ public enum Code {
   /** The batch is not in the state that the call needs. */
   WRONG_STATE(409),
   ID_EXPIRED(410),
+  /** A commit is no longer kept. The problem carries the oldest version. */
+  HISTORY_EXPIRED(410),
   TOO_LARGE(413),
   UNSUPPORTED_MEDIA_TYPE(415),
   /** Anything unforeseen. The request may have been applied. */

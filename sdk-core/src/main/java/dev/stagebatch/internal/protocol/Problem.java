@@ -13,8 +13,13 @@ import org.jspecify.annotations.Nullable;
  * An RFC 9457 problem document.
  *
  * @param batch the status, if the problem is that a commit or a dry run was not applied
+ * @param oldestVersion the oldest that can be read, if the problem is that history has expired
  */
-public record Problem(Code code, String detail, @Nullable Status batch) {
+public record Problem(Code code, String detail, @Nullable Status batch, long oldestVersion) {
+  public Problem(Code code, String detail, @Nullable Status batch) {
+    this(code, detail, batch, 0);
+  }
+
   /** Returns the problem that reports this status, if it is a final "no". */
   public static Optional<Problem> of(Status status) {
     Code code =
@@ -36,15 +41,18 @@ public record Problem(Code code, String detail, @Nullable Status batch) {
     Code code = null;
     String detail = null;
     Status batch = null;
+    long oldestVersion = 0;
     for (String name : in.object("a problem")) {
       switch (name) {
         case "code" -> code = code(in.string());
         case "detail" -> detail = in.string();
         case "batch" -> batch = Status.read(in);
+        case "oldestVersion" -> oldestVersion = in.number();
         default -> in.skip();
       }
     }
-    return new Problem(JsonIn.required(code, "code"), JsonIn.required(detail, "detail"), batch);
+    return new Problem(
+        JsonIn.required(code, "code"), JsonIn.required(detail, "detail"), batch, oldestVersion);
   }
 
   public void write(JsonOut out) {
@@ -56,6 +64,9 @@ public record Problem(Code code, String detail, @Nullable Status batch) {
         .string("detail", detail);
     if (batch != null) {
       batch.write(out.name("batch"));
+    }
+    if (code == Code.HISTORY_EXPIRED) {
+      out.number("oldestVersion", oldestVersion);
     }
     out.end();
   }

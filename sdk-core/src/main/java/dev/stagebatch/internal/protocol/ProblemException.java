@@ -7,6 +7,7 @@ public class ProblemException extends RuntimeException {
   private static final long serialVersionUID = 1;
 
   private final Code code;
+  private long oldestVersion;
 
   public ProblemException(Code code, String detail) {
     this(code, detail, null);
@@ -18,11 +19,17 @@ public class ProblemException extends RuntimeException {
     this.code = code;
   }
 
+  public static ProblemException historyExpired(String detail, long oldestVersion) {
+    ProblemException expired = new ProblemException(Code.HISTORY_EXPIRED, detail);
+    expired.oldestVersion = oldestVersion;
+    return expired;
+  }
+
   public Code code() {
     return code;
   }
 
   public Problem problem() {
-    return new Problem(code, String.valueOf(getMessage()), null);
+    return new Problem(code, String.valueOf(getMessage()), null, oldestVersion);
   }
 }

@@ -15,7 +15,7 @@ public final class Protocol {
   /** A reply header of an export: how many lines a whole one has. */
   public static final String COUNT_HEADER = "Stagebatch-Count";
 
-  /** A query parameter of the status route: for how many milliseconds to long-poll. */
+  /** A query parameter of the status and poll routes: for how many milliseconds to wait. */
   public static final String WAIT_PARAMETER = "waitMillis";
 
   /** A query parameter of the results route: the index of the first result. */
@@ -23,6 +23,9 @@ public final class Protocol {
 
   /** A query parameter of the staged dry-run route: the id under which to follow the run. */
   public static final String RUN_PARAMETER = "runId";
+
+  /** A query parameter of the commits route: the version after which to start. */
+  public static final String AFTER_PARAMETER = "after";
 
   private Protocol() {}
 }

@@ -1,9 +1,11 @@
 package dev.stagebatch.internal.protocol;
 
+import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.query.Guard;
+import dev.stagebatch.internal.resource.Keys;
 import java.util.List;
 import java.util.function.ToIntFunction;
 
@@ -22,6 +24,11 @@ public record RequestSize(int entries, int bytes) {
       }
     }
     return items.subList(0, end);
+  }
+
+  /** Returns the first keys, as many as one read may ask for. */
+  public List<ResourceKey> firstToRead(List<ResourceKey> keys) {
+    return first(keys.subList(0, Math.min(keys.size(), Limits.KEYS_PER_READ)), Keys::size);
   }
 
   public boolean fits(Batch batch) {

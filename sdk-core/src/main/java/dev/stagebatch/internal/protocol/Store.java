@@ -4,6 +4,10 @@ import dev.stagebatch.OperationResult;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Fingerprint;
 import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.feed.ChangePage;
+import dev.stagebatch.internal.feed.ChangeScan;
+import dev.stagebatch.internal.feed.CommitPage;
+import dev.stagebatch.internal.feed.ResourceTrail;
 import dev.stagebatch.internal.query.Lookup;
 import dev.stagebatch.internal.query.Reading;
 import dev.stagebatch.internal.query.Scan;
@@ -56,6 +60,21 @@ public interface Store {
 
   /** Reads one page of a range, from one snapshot. */
   Reading query(Scan scan);
+
+  /** Lists the first commits after a version. */
+  CommitPage commits(long after);
+
+  /**
+   * Lists the first commits that a follower has to handle, after waiting at most {@code wait} for
+   * one. A new follower is placed at the store's version.
+   */
+  CommitPage poll(String follower, Duration wait);
+
+  /** Reads one page of the changes of some commits. */
+  ChangePage changes(ChangeScan scan);
+
+  /** Reads one page of the changes of one resource. */
+  ChangePage trail(ResourceTrail trail);
 
   /**
    * Writes one snapshot as JSON Lines, by type and id, or throws.

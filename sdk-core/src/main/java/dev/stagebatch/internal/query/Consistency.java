@@ -6,27 +6,48 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a read inside a block asks besides its data.
+ * Which version a read is to come from, or what it is to tell besides its data.
  *
+ * @param at if not null, the version to read, in place of the newest
  * @param since if not null, the reply tells whether anything that the read or the guards cover may
  *     have changed after this version
  * @param guards are checked in the read's own snapshot
  */
-public record Consistency(@Nullable Long since, List<Guard> guards) {
+public record Consistency(@Nullable Long at, @Nullable Long since, List<Guard> guards) {
   public static final Consistency NONE = new Consistency(null, List.of());
+
+  public Consistency {
+    if (at != null && (since != null || !guards.isEmpty())) {
+      throw new IllegalArgumentException(
+          "A read with \"at\" takes no \"since\" and no \"guards\".");
+    }
+  }
+
+  /** Asks for the newest version. */
+  public Consistency(@Nullable Long since, List<Guard> guards) {
+    this(null, since, guards);
+  }
+
+  public static Consistency at(long version) {
+    return new Consistency(version, null, List.of());
+  }
 
   Consistency withMember(String name, JsonIn in, String otherKeys) {
     return switch (name) {
-      case "since" -> new Consistency(in.number(), guards);
-      case "guards" -> new Consistency(since, in.list(Guard::read));
+      case "at" -> new Consistency(in.number(), since, guards);
+      case "since" -> new Consistency(at, in.number(), guards);
+      case "guards" -> new Consistency(at, since, in.list(Guard::read));
       default -> {
-        in.unknown(otherKeys + ", since, guards");
+        in.unknown(otherKeys + ", at, since, guards");
         yield this;
       }
     };
   }
 
   JsonOut writeMembers(JsonOut out) {
+    if (at != null) {
+      out.number("at", at);
+    }
     if (since != null) {
       out.number("since", since);
     }

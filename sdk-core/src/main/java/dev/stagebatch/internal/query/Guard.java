@@ -3,7 +3,9 @@ package dev.stagebatch.internal.query;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
+import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.resource.Keys;
+import org.jspecify.annotations.Nullable;
 
 /** Something that a block has read, and that must still be so. */
 public sealed interface Guard {
@@ -39,12 +41,38 @@ public sealed interface Guard {
     }
   }
 
+  /**
+   * A follower has this position, or any if it is null. When the batch is applied, the follower
+   * moves on to {@code moveTo}.
+   */
+  record OnFollower(String name, @Nullable Long position, long moveTo) implements Guard {
+    public OnFollower {
+      checkName(name);
+    }
+
+    public static String checkName(String name) {
+      return Limits.checkId("follower name", name);
+    }
+
+    @Override
+    public Contended contended() {
+      return new Contended("follower", name);
+    }
+
+    @Override
+    public int size() {
+      return name.length() + 80;
+    }
+  }
+
   static Guard read(JsonIn in) {
     String type = null;
     String id = null;
     Range range = null;
     Long count = null;
     Long version = null;
+    String follower = null;
+    Long moveTo = null;
     for (String name : in.object("a guard")) {
       switch (name) {
         case "type" -> type = in.string();
@@ -52,17 +80,25 @@ public sealed interface Guard {
         case "range" -> range = Range.read(in);
         case "count" -> count = in.number();
         case "version" -> version = in.number();
-        default -> in.unknown("type, id, range, count, version");
+        case "follower" -> follower = in.string();
+        case "moveTo" -> moveTo = in.number();
+        default -> in.unknown("type, id, range, count, version, follower, moveTo");
       }
     }
-    if (range == null ? count != null : type != null || id != null) {
+    boolean onKey = type != null || id != null;
+    boolean onRange = range != null || count != null;
+    boolean onFollower = follower != null || moveTo != null;
+    if (onKey ? onRange || onFollower : onRange && onFollower) {
       throw new IllegalArgumentException(
-          "A guard has either \"type\" and \"id\", or \"range\" and \"count\".");
+          "A guard has either \"type\" and \"id\", or \"range\" and \"count\", or \"follower\" and \"moveTo\".");
+    } else if (onFollower) {
+      return new OnFollower(
+          JsonIn.required(follower, "follower"), version, JsonIn.required(moveTo, "moveTo"));
     }
     long readAt = JsonIn.required(version, "version");
-    return range == null
-        ? new OnKey(Keys.required(type, id), readAt)
-        : new OnRange(range, JsonIn.required(count, "count"), readAt);
+    return onRange
+        ? new OnRange(JsonIn.required(range, "range"), JsonIn.required(count, "count"), readAt)
+        : new OnKey(Keys.required(type, id), readAt);
   }
 
   static void write(JsonOut out, Guard guard) {
@@ -72,6 +108,11 @@ public sealed interface Guard {
     } else if (guard instanceof OnRange on) {
       Range.write(out.name("range"), on.range);
       out.number("count", on.count).number("version", on.version);
+    } else if (guard instanceof OnFollower on) {
+      out.string("follower", on.name).number("moveTo", on.moveTo);
+      if (on.position != null) {
+        out.number("version", on.position);
+      }
     }
     out.end();
   }

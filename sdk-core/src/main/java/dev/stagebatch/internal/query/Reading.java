@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * The reply to a lookup or a scan.
  *
- * @param version the store's version in the snapshot that was read
+ * @param version the version that was read
  * @param unread how many keys at the end of a lookup were left out, to bound the reply
  * @param next the id after which a scan goes on, or null if its range is exhausted
  * @param newer whether something may have changed after {@link Consistency#since()}

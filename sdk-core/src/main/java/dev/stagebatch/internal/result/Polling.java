@@ -11,7 +11,8 @@ import java.util.Optional;
 
 /** Follows a batch to its end. */
 public final class Polling {
-  private static final Duration POLL = Duration.ofSeconds(5);
+  /** What one request asks the store to wait. A dead connection goes unnoticed for this long. */
+  public static final Duration LONGEST_WAIT = Duration.ofSeconds(5);
 
   /** How long past its limit a wait may take to hear the last answer. */
   private static final Duration GRACE = Duration.ofSeconds(1);
@@ -31,7 +32,7 @@ public final class Polling {
   public static Status await(Store store, String batchId, Duration limit, boolean submitted) {
     Deadline deadline = Deadline.after(limit);
     while (true) {
-      Duration wait = deadline.remaining(POLL);
+      Duration wait = deadline.remaining(LONGEST_WAIT);
       Optional<Status> latest =
           poll(
               store.within(deadline.remaining().minus(wait).plus(GRACE)), batchId, wait, submitted);

@@ -2,6 +2,7 @@ package dev.stagebatch.internal.transaction;
 
 import dev.stagebatch.BatchRequest;
 import dev.stagebatch.ResourceKey;
+import dev.stagebatch.StoreException;
 import dev.stagebatch.internal.access.ApiAccess;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Op;
@@ -10,6 +11,7 @@ import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.protocol.RequestSize;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.query.Contended;
+import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.internal.query.Reading;
 import dev.stagebatch.internal.resource.Found;
@@ -19,6 +21,7 @@ import java.util.List;
 import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -33,6 +36,7 @@ public final class Attempt {
   private final ConsistentReads reads;
   private final WriteBuffer writes = new WriteBuffer();
   private final List<Runnable> afterCommit = new ArrayList<>();
+  private Guard.@Nullable OnFollower move;
 
   /** A point to roll back to. Reads are never rolled back: the block may have acted on them. */
   public record Savepoint(int operations, int actions) {}
@@ -58,16 +62,24 @@ public final class Attempt {
   }
 
   /**
-   * Sends the writes with everything read as guards, under a fresh id. Reads alone need no request.
+   * Sends the writes with everything read as guards, under a fresh id. Reads alone need no request,
+   * and no guard: they hold at their version.
    *
    * @return what has changed since it was read; if that is nothing, the attempt is committed
    * @throws StoreException as {@code executeBatchRequest} does
    */
   public synchronized List<Contended> commit() {
-    if (isDoomed() || writes.operations().isEmpty()) {
+    boolean writing = !writes.operations().isEmpty();
+    if (isDoomed() || (writing && !reads.contended().isEmpty())) {
       return reads.contended();
     }
-    Status status = sender.apply(new Batch(writes.operations(), reads.guards()));
+    List<Guard> guards = new ArrayList<>(writing ? reads.guards() : List.of());
+    if (move != null) {
+      guards.add(move);
+    } else if (!writing) {
+      return List.of();
+    }
+    Status status = sender.apply(new Batch(writes.operations(), guards));
     if (status.outcome() instanceof Outcome.Conflicted conflicted) {
       return conflicted.contended();
     }
@@ -89,7 +101,16 @@ public final class Attempt {
 
   /** Tells whether a read could not be made consistent, so that this attempt can never commit. */
   public synchronized boolean isDoomed() {
-    return !reads.contended().isEmpty();
+    return reads.isDoomed();
+  }
+
+  synchronized List<Op> operationsSince(Savepoint savepoint) {
+    return List.copyOf(
+        writes.operations().subList(savepoint.operations, writes.operations().size()));
+  }
+
+  synchronized void move(Guard.OnFollower follower) {
+    move = follower;
   }
 
   synchronized void expect(Collection<ResourceKey> keys) {

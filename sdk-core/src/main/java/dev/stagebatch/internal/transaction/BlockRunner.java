@@ -1,10 +1,7 @@
 package dev.stagebatch.internal.transaction;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.StoreUnavailableException;
-import dev.stagebatch.TransactionBlock;
 import dev.stagebatch.TransactionConflictException;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.query.Contended;
@@ -32,14 +29,18 @@ public final class BlockRunner {
   private final Duration conflictTimeout;
   private final Turns turns = new Turns();
 
+  /** A block that may use more of its scope than a user's can. */
+  public interface ScopedBlock<R extends @Nullable Object, X extends Exception> {
+    R run(Scope tx) throws X;
+  }
+
   public BlockRunner(Supplier<Attempt> attempts, Duration conflictTimeout) {
     this.attempts = attempts;
     this.conflictTimeout = conflictTimeout;
   }
 
-  public <R extends @Nullable Object, X extends Exception> R run(TransactionBlock<R, X> block)
-      throws X {
-    requireNonNull(block, "block");
+  public <R extends @Nullable Object, X extends Exception> R run(ScopedBlock<R, X> block) throws X {
+
     Attempts run = new Attempts();
     R result;
     try (run) {
@@ -57,7 +58,7 @@ public final class BlockRunner {
     private Attempt attempt = attempts.get();
     private int conflicts;
 
-    <R extends @Nullable Object, X extends Exception> R untilCommitted(TransactionBlock<R, X> block)
+    <R extends @Nullable Object, X extends Exception> R untilCommitted(ScopedBlock<R, X> block)
         throws X {
       while (true) {
         R result;

@@ -2,9 +2,9 @@ package dev.stagebatch.internal.transaction;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.stagebatch.HistoryExpiredException;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.TransactionConflictException;
-import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.protocol.RequestSize;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.query.Consistency;
@@ -15,7 +15,6 @@ import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.internal.query.Reading;
 import dev.stagebatch.internal.query.Scan;
 import dev.stagebatch.internal.resource.Found;
-import dev.stagebatch.internal.resource.Keys;
 import dev.stagebatch.internal.text.Texts;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -32,7 +31,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * An attempt's reads from the store, which together always show one state that existed: the one at
  * {@code version}. A read that the store vouches is no newer costs nothing extra. Any other is
- * repeated with all guards, and if they hold, the attempt moves on to that read's version.
+ * repeated with all guards, and if they hold, the attempt moves on to that read's version. If not,
+ * it is outdated: it stays at its version, and reads the history from then on.
  */
 final class ConsistentReads {
   private final Store store;
@@ -49,6 +49,7 @@ final class ConsistentReads {
 
   private @Nullable Long version;
   private List<Contended> contended = List.of();
+  private boolean doomed;
 
   ConsistentReads(Store store, RequestSize requestSize) {
     this.store = store;
@@ -72,15 +73,19 @@ final class ConsistentReads {
     return keysAsked;
   }
 
-  /** Returns what doomed the attempt, or nothing if it is sound. */
+  /** Returns what is known to have changed since it was read. */
   List<Contended> contended() {
     return contended;
   }
 
+  /** Tells whether a read has failed because the attempt's version is no longer kept. */
+  boolean isDoomed() {
+    return doomed;
+  }
+
   void checkSound() {
-    if (!contended.isEmpty()) {
-      throw new TransactionConflictException(
-          "What this transaction read has changed: " + Texts.some(contended) + ".");
+    if (doomed) {
+      throw conflict();
     }
   }
 
@@ -118,8 +123,7 @@ final class ConsistentReads {
 
   /** Fetches as many of the first keys as one request and its reply hold, and counts them. */
   private int fetch(List<ResourceKey> keys) {
-    List<ResourceKey> asked =
-        requestSize.first(keys.subList(0, Math.min(keys.size(), Limits.KEYS_PER_READ)), Keys::size);
+    List<ResourceKey> asked = requestSize.firstToRead(keys);
     Reading reading = consistently(consistency -> store.read(new Lookup(asked, consistency)));
     int answered = asked.size() - (int) reading.unread();
     asked.subList(0, answered).forEach(key -> fetched.put(key, Optional.empty()));
@@ -134,9 +138,15 @@ final class ConsistentReads {
   }
 
   private Reading consistently(Function<Consistency, Reading> read) {
+    if (!contended.isEmpty()) {
+      return atOwnVersion(read);
+    }
     Reading reading = read.apply(new Consistency(version, List.of()));
     if (reading.newer()) {
       reading = withAllGuards(read);
+      if (!contended.isEmpty()) {
+        return atOwnVersion(read);
+      }
     } else if (version != null) {
       return reading;
     }
@@ -145,24 +155,37 @@ final class ConsistentReads {
     return reading;
   }
 
+  /** Notes which guards have failed. If any has, the reading is of no use. */
   private Reading withAllGuards(Function<Consistency, Reading> read) {
     List<Guard> some = requestSize.first(guards, Guard::size);
     Reading reading = read.apply(new Consistency(null, List.copyOf(some)));
-    doomIfAny(reading.contended());
+    contended = reading.contended();
     // The rest are checked in later snapshots, so they must also not have changed since the read.
-    for (int done = some.size(); done < guards.size(); done += some.size()) {
+    for (int done = some.size(); done < guards.size() && contended.isEmpty(); done += some.size()) {
       some = requestSize.first(guards.subList(done, guards.size()), Guard::size);
       Reading check =
           store.read(new Lookup(List.of(), new Consistency(reading.version(), List.copyOf(some))));
-      doomIfAny(check.contended());
-      doomIfAny(
-          check.newer() ? some.stream().map(Guard::contended).distinct().toList() : List.of());
+      contended =
+          check.contended().isEmpty() && check.newer()
+              ? some.stream().map(Guard::contended).distinct().toList()
+              : check.contended();
     }
     return reading;
   }
 
-  private void doomIfAny(List<Contended> failed) {
-    contended = failed;
-    checkSound();
+  private Reading atOwnVersion(Function<Consistency, Reading> read) {
+    try {
+      return read.apply(Consistency.at(requireNonNull(version)));
+    } catch (HistoryExpiredException | IllegalArgumentException e) { // the latter after a restore
+      doomed = true;
+      throw conflict();
+    }
+  }
+
+  private TransactionConflictException conflict() {
+    return new TransactionConflictException(
+        "The version that this transaction reads is no longer kept, and what it read has changed: "
+            + Texts.some(contended)
+            + ".");
   }
 }

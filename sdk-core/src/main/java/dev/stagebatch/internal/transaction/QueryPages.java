@@ -40,12 +40,12 @@ public final class QueryPages {
     this.wanted = query.limit();
   }
 
-  /** Streams the store's matches, each page from its own snapshot. */
-  public static <T> Stream<T> stream(Store store, Query<T> query) {
+  /** Streams the store's matches, each page from its own snapshot unless a version is asked for. */
+  public static <T> Stream<T> stream(Store store, Query<T> query, Consistency consistency) {
     return stream(
         ApiAccess.get().parts(query),
         new TreeMap<>(Keys.ID_ORDER),
-        (range, limit) -> store.query(new Scan(range, limit, Consistency.NONE)));
+        (range, limit) -> store.query(new Scan(range, limit, consistency)));
   }
 
   static <T> Stream<T> stream(

@@ -6,9 +6,12 @@ import dev.stagebatch.BatchRequest;
 import dev.stagebatch.Query;
 import dev.stagebatch.ResourceType;
 import dev.stagebatch.Transaction;
+import dev.stagebatch.TransactionAction;
 import dev.stagebatch.TransactionBlock;
 import dev.stagebatch.Versioned;
 import dev.stagebatch.internal.access.ApiAccess;
+import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.internal.query.QueryParts;
 import dev.stagebatch.internal.resource.Found;
 import java.util.Collection;
@@ -17,6 +20,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -108,6 +112,23 @@ public final class Scope implements Transaction, AutoCloseable {
     synchronized (attempt) {
       writable().afterCommit(requireNonNull(action, "action"));
     }
+  }
+
+  /** Runs a nested block, and rolls it back unless its operations pass the test. */
+  public <X extends Exception> boolean keepIf(TransactionAction<X> action, Predicate<List<Op>> test)
+      throws X {
+    Attempt.Savepoint before = live().savepoint();
+    runInTransaction(action);
+    boolean kept = test.test(attempt.operationsSince(before));
+    if (!kept) {
+      attempt.rollBackTo(before);
+    }
+    return kept;
+  }
+
+  /** Moves a follower with the attempt's commit, whatever savepoints are rolled back. */
+  public void move(Guard.OnFollower follower) {
+    live().move(follower);
   }
 
   @Override

@@ -9,6 +9,7 @@ import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.internal.query.Guard;
+import dev.stagebatch.store.history.Followers;
 import dev.stagebatch.store.layout.BatchRows;
 import dev.stagebatch.store.layout.Rows;
 import dev.stagebatch.store.ledger.BatchRecord;
@@ -21,6 +22,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** Decides the batches that share one transaction, each after the one before. */
 public final class Group {
@@ -30,12 +32,19 @@ public final class Group {
   /**
    * A request to commit, with what can be computed before it queues, outside the store's lock.
    *
+   * @param author the name of the token that sent it
    * @param reads the keys that deciding it is going to read, or the first of them
    */
-  public record Entrant(String batchId, Batch batch, Fingerprint fingerprint, List<byte[]> reads) {
+  public record Entrant(
+      String batchId,
+      Batch batch,
+      @Nullable String author,
+      Fingerprint fingerprint,
+      List<byte[]> reads) {
     private static final int MOST_READS = 20_000;
 
-    public static Entrant of(String store, String batchId, Batch batch) {
+    public static Entrant of(String store, String batchId, Batch batch, @Nullable String author) {
+      List<byte[]> reads = new ArrayList<>(List.of(BatchRows.key(store, batchId)));
       Set<ResourceKey> keys = new HashSet<>();
       for (Op op : batch.operations()) {
         if (keys.size() < MOST_READS) {
@@ -46,11 +55,12 @@ public final class Group {
       for (Guard guard : batch.guards()) {
         if (guard instanceof Guard.OnKey on && keys.size() < MOST_READS) {
           keys.add(on.key());
+        } else if (guard instanceof Guard.OnFollower on) {
+          reads.add(Followers.key(store, on.name()));
         }
       }
-      List<byte[]> reads = new ArrayList<>(List.of(BatchRows.key(store, batchId)));
       keys.forEach(key -> reads.add(Rows.key(store, key)));
-      return new Entrant(batchId, batch, Fingerprint.EMPTY.plus(batch), reads);
+      return new Entrant(batchId, batch, author, Fingerprint.EMPTY.plus(batch), reads);
     }
   }
 
@@ -106,7 +116,7 @@ public final class Group {
     }
     try (Plan plan = new Plan(transaction.rows(), settings.sortMemory())) {
       Outcome outcome = plan.decide(entrant.batch);
-      transaction.apply(plan, outcome);
+      transaction.apply(plan, outcome, entrant.batchId, entrant.author);
       Status status =
           transaction.finish(
               BatchRecord.unseen(entrant.batchId).finished(entrant.fingerprint, outcome, settings));

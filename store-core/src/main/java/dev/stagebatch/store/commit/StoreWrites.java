@@ -1,7 +1,7 @@
 package dev.stagebatch.store.commit;
 
 import dev.stagebatch.internal.limits.Deadline;
-import dev.stagebatch.store.layout.Chunks;
+import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.layout.StoreState;
 import dev.stagebatch.store.ledger.BatchRecord;
 import dev.stagebatch.store.settings.EngineSettings;
@@ -57,7 +57,8 @@ public final class StoreWrites {
               keys,
               (writer, values) -> {
                 EditBuffer buffer = new EditBuffer(writer, keys, values);
-                WriteTransaction transaction = new WriteTransaction(buffer, store, settings.now());
+                WriteTransaction transaction =
+                    new WriteTransaction(buffer, store, settings.clock());
                 R done = work.apply(transaction);
                 buffer.flush();
                 finished.addAll(transaction.finished());

@@ -1,32 +1,35 @@
 package dev.stagebatch.store.commit;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.batch.Status;
-import dev.stagebatch.store.layout.Chunks;
+import dev.stagebatch.internal.query.Guard;
+import dev.stagebatch.store.history.CommitWriter;
+import dev.stagebatch.store.history.Followers;
+import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.layout.Row;
 import dev.stagebatch.store.layout.RowWriter;
 import dev.stagebatch.store.ledger.BatchRecord;
 import dev.stagebatch.store.rules.Mutation;
 import dev.stagebatch.store.rules.Plan;
 import dev.stagebatch.store.storage.EditBuffer;
+import java.time.Clock;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** One write transaction on a store: turns plans and records into rows, and notes what ended. */
 public final class WriteTransaction {
   private final EditBuffer buffer;
   private final RowWriter rows;
-  private final long now;
+  private final Clock clock;
   private final List<BatchRecord> finished = new ArrayList<>();
 
-  WriteTransaction(EditBuffer buffer, String store, long now) {
+  WriteTransaction(EditBuffer buffer, String store, Clock clock) {
     this.buffer = buffer;
     this.rows = new RowWriter(buffer, store);
-    this.now = now;
+    this.clock = clock;
   }
 
   public RowWriter rows() {
@@ -50,16 +53,24 @@ public final class WriteTransaction {
   }
 
   /** Writes what the plan has decided, if that is to apply its batch. */
-  public void apply(Plan plan, Outcome outcome) {
-    if (outcome instanceof Outcome.Applied applied) {
-      plan.forEachMutations(
-          some -> Chunks.of(some).forEach(chunk -> mutate(chunk, applied.version())));
+  public void apply(Plan plan, Outcome outcome, String batchId, @Nullable String author) {
+    if (!(outcome instanceof Outcome.Applied applied)) {
+      return;
+    }
+    plan.follower().ifPresent(follower -> Followers.move(rows, follower.name(), follower.moveTo()));
+    if (applied.version() > rows.version()) {
+      CommitWriter commit = new CommitWriter(rows, applied.version());
+      plan.forEachMutations(some -> Chunks.of(some).forEach(chunk -> mutate(chunk, commit)));
       plan.forEachNewLinks(
           links -> {
             rows.keepAlive();
             links.forEach(rows::link);
           });
-      rows.set(rows.state().withVersion(applied.version()));
+      commit.finish(
+          batchId,
+          clock.millis(),
+          author,
+          plan.follower().map(Guard.OnFollower::name).orElse(null));
     }
   }
 
@@ -72,19 +83,12 @@ public final class WriteTransaction {
     return finished;
   }
 
-  private void mutate(List<Mutation> mutations, long version) {
+  private void mutate(List<Mutation> mutations, CommitWriter commit) {
     Map<ResourceKey, Row> stored =
         rows.find(mutations.stream().filter(each -> !each.isNew()).map(Mutation::key).toList());
     for (Mutation mutation : mutations) {
-      Row old = stored.get(mutation.key());
-      if (mutation.dropsLinks()) {
-        rows.unlink(requireNonNull(old), version, now);
-      }
-      if (mutation.content() == null) {
-        rows.remove(requireNonNull(old), version, now);
-      } else {
-        rows.put(mutation.key(), version, mutation.content(), old);
-      }
+      commit.change(
+          mutation.key(), stored.get(mutation.key()), mutation.content(), mutation.dropsLinks());
     }
   }
 }

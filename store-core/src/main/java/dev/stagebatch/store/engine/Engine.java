@@ -1,5 +1,6 @@
 package dev.stagebatch.store.engine;
 
+import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.store.commit.CommitListener;
@@ -11,19 +12,29 @@ import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.Health;
 import dev.stagebatch.store.storage.Storage;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.BooleanSupplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** All the stores of one storage. Any number of engines may share a database. */
 public final class Engine implements AutoCloseable {
+  private static final long FIRST_PAUSE_MILLIS = 5;
+  private static final long LONGEST_PAUSE_MILLIS = 100;
+
   final Storage storage;
   final EngineSettings settings;
-  final Signal ended = new Signal();
+
   final Scheduler scheduler;
   private final CommitListener listener;
 
   /** Made by a store's first write, so that reads of made-up names cost no memory. */
   private final Map<String, CommitQueue> queues = new ConcurrentHashMap<>();
+
+  /** Stores share these by the hash of their names, for the same reason. */
+  private final List<Signal> ended = Stream.generate(Signal::new).limit(256).toList();
 
   private volatile boolean draining;
 
@@ -43,12 +54,14 @@ public final class Engine implements AutoCloseable {
 
   /** Returns a store for one request. A write that cannot start within the patience is refused. */
   public Store store(String name, Duration patience) {
-    return store(name, patience, () -> {});
+    return store(name, patience, null, () -> {});
   }
 
-  /** The same, and runs {@code makeRoom} before a read that may hold megabytes. */
-  public Store store(String name, Duration patience, Runnable makeRoom) {
-    return new EngineStore(this, Limits.checkName("store name", name), patience, makeRoom);
+  /**
+   * The same for a named token, and runs {@code makeRoom} before a read that may hold megabytes.
+   */
+  public Store store(String name, Duration patience, @Nullable String author, Runnable makeRoom) {
+    return new EngineStore(this, Limits.checkName("store name", name), patience, author, makeRoom);
   }
 
   public Health health() {
@@ -58,7 +71,7 @@ public final class Engine implements AutoCloseable {
   /** Ends long-polls and takes up no more staged batches. Requests are still served. */
   public void drain() {
     draining = true;
-    ended.raise();
+    ended.forEach(Signal::raise);
     scheduler.stop();
   }
 
@@ -69,8 +82,21 @@ public final class Engine implements AutoCloseable {
     storage.close();
   }
 
-  boolean isDraining() {
-    return draining;
+  /**
+   * Waits until the condition holds, and returns false if the time is up first. A batch that ends
+   * on this node wakes it at once. What other nodes do is noticed by looking, ever more rarely.
+   */
+  boolean await(String store, Deadline deadline, BooleanSupplier condition) {
+    Signal signal = ended(store);
+    for (long pause = FIRST_PAUSE_MILLIS; ; pause = Math.min(2 * pause, LONGEST_PAUSE_MILLIS)) {
+      long mark = signal.mark();
+      if (deadline.hasPassed() || draining || Thread.currentThread().isInterrupted()) {
+        return false;
+      } else if (condition.getAsBoolean()) {
+        return true;
+      }
+      signal.await(mark, deadline.remaining(Duration.ofMillis(pause)));
+    }
   }
 
   CommitQueue queue(String name) {
@@ -78,6 +104,12 @@ public final class Engine implements AutoCloseable {
         name,
         unused ->
             new CommitQueue(
-                new StoreWrites(name, storage, settings, listener, ended), settings, listener));
+                new StoreWrites(name, storage, settings, listener, ended(name)),
+                settings,
+                listener));
+  }
+
+  private Signal ended(String store) {
+    return ended.get(Math.floorMod(store.hashCode(), ended.size()));
   }
 }

@@ -7,14 +7,21 @@ import dev.stagebatch.internal.batch.BatchIds;
 import dev.stagebatch.internal.batch.Fingerprint;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.feed.ChangePage;
+import dev.stagebatch.internal.feed.ChangeScan;
+import dev.stagebatch.internal.feed.CommitPage;
+import dev.stagebatch.internal.feed.ResourceTrail;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.internal.query.Lookup;
 import dev.stagebatch.internal.query.Reading;
 import dev.stagebatch.internal.query.Scan;
 import dev.stagebatch.store.commit.Group;
 import dev.stagebatch.store.format.PartFormat;
+import dev.stagebatch.store.history.Followers;
+import dev.stagebatch.store.history.HistoryReader;
 import dev.stagebatch.store.layout.Rows;
 import dev.stagebatch.store.ledger.BatchRecord;
 import dev.stagebatch.store.ledger.Ledger;
@@ -35,23 +42,24 @@ import org.jspecify.annotations.Nullable;
 
 /** One store of an engine, for the length of one request. */
 final class EngineStore implements Store {
-  /** How soon a long-poll notices what another node has finished. */
-  private static final Duration POLL = Duration.ofMillis(100);
 
   private final Engine engine;
   private final Storage storage;
   private final EngineSettings settings;
   private final String name;
   private final Duration patience;
+  private final @Nullable String author;
   private final Runnable makeRoom;
 
-  EngineStore(Engine engine, String name, Duration patience, Runnable makeRoom) {
+  EngineStore(
+      Engine engine, String name, Duration patience, @Nullable String author, Runnable makeRoom) {
     this.engine = engine;
     this.storage = engine.storage;
     this.settings = engine.settings;
     this.makeRoom = makeRoom;
     this.name = name;
     this.patience = patience;
+    this.author = author;
   }
 
   @Override
@@ -60,7 +68,8 @@ final class EngineStore implements Store {
     settings.checkSize(batch.operations().size());
     return engine
         .queue(name)
-        .commit(Group.Entrant.of(name, Limits.checkId("batch id", batchId), batch), deadline);
+        .commit(
+            Group.Entrant.of(name, Limits.checkId("batch id", batchId), batch, author), deadline);
   }
 
   @Override
@@ -93,7 +102,7 @@ final class EngineStore implements Store {
     submitted.ifPresent(record -> Staging.checkSubmit(record, expected));
     return submitted
         .map(BatchRecord::status)
-        .orElseGet(() -> schedule(batchId, staging -> staging.submit(batchId, expected)));
+        .orElseGet(() -> schedule(batchId, staging -> staging.submit(batchId, expected, author)));
   }
 
   @Override
@@ -104,17 +113,11 @@ final class EngineStore implements Store {
 
   @Override
   public Optional<Status> status(String batchId, Duration wait) {
-    Deadline deadline = Deadline.after(wait);
-    while (true) {
-      long mark = engine.ended.mark();
-      if (deadline.hasPassed()
-          || engine.isDraining()
-          || Thread.currentThread().isInterrupted()
-          || find(batchId).map(record -> record.status().isFinished()).orElse(true)) {
-        return findDurable(batchId).map(BatchRecord::status);
-      }
-      engine.ended.await(mark, deadline.remaining(POLL));
-    }
+    engine.await(
+        name,
+        Deadline.after(wait),
+        () -> find(batchId).map(record -> record.status().isFinished()).orElse(true));
+    return findDurable(batchId).map(BatchRecord::status);
   }
 
   @Override
@@ -136,13 +139,45 @@ final class EngineStore implements Store {
 
   @Override
   public Reading read(Lookup lookup) {
-    return SnapshotReader.quickLookup(lookup, () -> Rows.multiGet(storage, name, lookup.keys()))
+    return SnapshotReader.quickLookup(storage, name, lookup)
         .orElseGet(() -> readPage(rows -> SnapshotReader.lookup(rows, lookup)));
   }
 
   @Override
   public Reading query(Scan scan) {
     return readPage(rows -> SnapshotReader.scan(rows, scan));
+  }
+
+  /** Only durable commits are listed: after a failover, another could have the same version. */
+  @Override
+  public CommitPage commits(long after) {
+    return readDurable(
+        Deadline.after(patience), rows -> new HistoryReader(rows).commits(after, null));
+  }
+
+  @Override
+  public CommitPage poll(String follower, Duration wait) {
+    Guard.OnFollower.checkName(follower);
+    Deadline deadline = Deadline.after(wait);
+    while (true) {
+      CommitPage page = commitsFor(follower).orElseGet(() -> start(follower));
+      if (!page.commits().isEmpty()
+          || !page.isLast()
+          || !engine.await(
+              name, deadline, () -> Followers.hasNews(storage, name, follower, page))) {
+        return page;
+      }
+    }
+  }
+
+  @Override
+  public ChangePage changes(ChangeScan scan) {
+    return readPage(rows -> new HistoryReader(rows).changes(scan));
+  }
+
+  @Override
+  public ChangePage trail(ResourceTrail trail) {
+    return readPage(rows -> new HistoryReader(rows).trail(trail));
   }
 
   @Override
@@ -152,6 +187,26 @@ final class EngineStore implements Store {
           SnapshotReader.export(rows, target);
           return true;
         });
+  }
+
+  private Optional<CommitPage> commitsFor(String follower) {
+    return readDurable(
+        Deadline.after(patience),
+        rows ->
+            Followers.position(rows, follower)
+                .map(after -> new HistoryReader(rows).commits(after, follower)));
+  }
+
+  private CommitPage start(String follower) {
+    return engine
+        .queue(name)
+        .writes()
+        .run(
+            Deadline.after(patience),
+            transaction -> {
+              long position = Followers.start(transaction.rows(), follower);
+              return new HistoryReader(transaction.rows()).commits(position, follower);
+            });
   }
 
   private <R> R readRows(Function<Rows, R> work) {

@@ -8,6 +8,7 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /** Reads what {@code BytesOut} wrote. */
 public final class BytesIn {
@@ -33,6 +34,10 @@ public final class BytesIn {
     return buffer.getLong();
   }
 
+  public boolean hasMore() {
+    return buffer.hasRemaining();
+  }
+
   /** Returns how many bytes have been read. */
   public int position() {
     return buffer.position();
@@ -48,6 +53,11 @@ public final class BytesIn {
     int start = buffer.position();
     buffer.position(start + length);
     return new String(buffer.array(), start, length, UTF_8);
+  }
+
+  public @Nullable String stringOrNull() {
+    String name = string();
+    return name.isEmpty() ? null : name;
   }
 
   public ResourceKey key() {

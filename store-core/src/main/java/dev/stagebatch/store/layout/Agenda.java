@@ -2,6 +2,9 @@ package dev.stagebatch.store.layout;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.stagebatch.store.keys.KeyIn;
+import dev.stagebatch.store.keys.KeyOut;
+import dev.stagebatch.store.keys.Table;
 import dev.stagebatch.store.storage.EditBuffer;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Span;
@@ -19,8 +22,8 @@ public final class Agenda {
     READY(1),
     /** All other batches. */
     BATCHES(2),
-    /** Notes of removals, by the time when they were made. */
-    REMOVALS(3);
+    /** The stores that have a history, by the time of its oldest commit. */
+    HISTORY(3);
 
     private final int code;
 
@@ -58,7 +61,7 @@ public final class Agenda {
         });
   }
 
-  static void add(EditBuffer buffer, Task task, boolean isNew) {
+  public static void add(EditBuffer buffer, Task task, boolean isNew) {
     if (isNew) {
       buffer.insert(task.key(), NOTHING);
     } else {
@@ -66,7 +69,7 @@ public final class Agenda {
     }
   }
 
-  static void remove(EditBuffer buffer, Task task) {
+  public static void remove(EditBuffer buffer, Task task) {
     buffer.delete(task.key());
   }
 }

@@ -2,6 +2,9 @@ package dev.stagebatch.store.layout;
 
 import dev.stagebatch.internal.bytes.Digest;
 import dev.stagebatch.store.format.BytesIn;
+import dev.stagebatch.store.keys.KeyIn;
+import dev.stagebatch.store.keys.KeyOut;
+import dev.stagebatch.store.keys.Table;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Span;
 import java.util.ArrayList;

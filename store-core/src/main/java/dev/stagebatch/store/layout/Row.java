@@ -8,6 +8,9 @@ import dev.stagebatch.internal.bytes.BytesOut;
 import dev.stagebatch.internal.bytes.Digest;
 import dev.stagebatch.internal.resource.Content;
 import dev.stagebatch.store.format.BytesIn;
+import dev.stagebatch.store.keys.KeyIn;
+import dev.stagebatch.store.keys.KeyOut;
+import dev.stagebatch.store.keys.Table;
 import dev.stagebatch.store.storage.EditBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -31,7 +34,8 @@ public final class Row {
   private final int refsStart;
   private final int valueStart;
 
-  Row(@Nullable Rows rows, ResourceKey key, byte[] stored) {
+  /** Without {@code rows}, what is large cannot be read. */
+  public Row(@Nullable Rows rows, ResourceKey key, byte[] stored) {
     this.rows = rows;
     this.key = key;
     this.stored = stored;
@@ -53,6 +57,11 @@ public final class Row {
 
   public long version() {
     return head.version();
+  }
+
+  /** Returns the entry's value, which is shared and not copied. */
+  public byte[] stored() {
+    return stored;
   }
 
   /** Tells whether {@link #json} has to fetch the value. */
@@ -104,7 +113,7 @@ public final class Row {
     return out.raw(value).toArray();
   }
 
-  void deleteWhatIsLarge(EditBuffer buffer, String store) {
+  public void deleteWhatIsLarge(EditBuffer buffer, String store) {
     for (int piece : new int[] {LARGE_REFS, LARGE_VALUE}) {
       if (has(piece)) {
         buffer.delete(largeKey(store, key, version(), piece));

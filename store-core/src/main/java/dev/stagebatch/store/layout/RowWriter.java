@@ -2,10 +2,10 @@ package dev.stagebatch.store.layout;
 
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.resource.Content;
+import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.storage.EditBuffer;
 import java.util.Collection;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /** Changes one store, under its lock. Its reads see its writes, as the buffer's do. */
 public final class RowWriter extends Rows {
@@ -16,6 +16,10 @@ public final class RowWriter extends Rows {
   public RowWriter(EditBuffer buffer, String store) {
     super(buffer, store);
     this.buffer = buffer;
+  }
+
+  public EditBuffer buffer() {
+    return buffer;
   }
 
   @Override
@@ -42,22 +46,19 @@ public final class RowWriter extends Rows {
     }
   }
 
-  /** Writes a resource without its links, in place of the old row if there is one. */
-  public void put(ResourceKey key, long version, Content content, @Nullable Row old) {
+  /** Writes a resource without its links. What is large in its old row stays, for the history. */
+  public void put(ResourceKey key, long version, Content content, boolean isNew) {
     byte[] row = Row.encode(buffer, store, key, version, content);
-    if (old == null) {
+    if (isNew) {
       buffer.insert(key(store, key), row);
     } else {
-      old.deleteWhatIsLarge(buffer, store);
       buffer.put(key(store, key), row);
     }
   }
 
-  /** Removes a resource but not its links, and notes that for a while. */
-  public void remove(Row row, long version, long now) {
-    row.deleteWhatIsLarge(buffer, store);
-    buffer.delete(key(store, row.key()));
-    Removals.note(buffer, store, null, row.key(), version, now);
+  /** Removes a resource, but neither its links nor what is large in it. */
+  public void remove(ResourceKey key) {
+    buffer.delete(key(store, key));
   }
 
   /** Adds a link that is not there. */
@@ -65,16 +66,7 @@ public final class RowWriter extends Rows {
     buffer.insert(key(store, link), NOTHING);
   }
 
-  /** Removes the links of a row's references, and notes that for a while. */
-  public void unlink(Row row, long version, long now) {
-    for (ResourceKey target : row.refs()) {
-      buffer.delete(key(store, new Link(target, row.key())));
-      Removals.note(buffer, store, target, row.key(), version, now);
-    }
-  }
-
-  /** Forgets the removals that are due, and admits that in the store's state. */
-  public void forgetRemovals(List<Agenda.Task> due) {
-    set(state().forgetting(Removals.forget(buffer, due), 0));
+  public void unlink(Link link) {
+    buffer.delete(key(store, link));
   }
 }

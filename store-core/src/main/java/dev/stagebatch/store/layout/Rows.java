@@ -4,6 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.query.Range;
+import dev.stagebatch.store.keys.Chunks;
+import dev.stagebatch.store.keys.KeyIn;
+import dev.stagebatch.store.keys.Table;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Span;
 import dev.stagebatch.store.storage.Storage;
@@ -16,7 +19,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Reads one store's resources and links. It and its rows work only as long as the snapshot. */
-public sealed class Rows permits RowWriter {
+public sealed class Rows implements View permits RowWriter {
   final Snapshot snapshot;
   final String store;
   @Nullable StoreState state;
@@ -26,16 +29,15 @@ public sealed class Rows permits RowWriter {
     this.store = store;
   }
 
-  /** A store's version, and those of some rows that exist. What is large cannot be read. */
-  public record MultiGet(long version, Map<ResourceKey, Row> rows) {}
+  /** A store's state, and those of some rows that exist. What is large cannot be read. */
+  public record MultiGet(StoreState state, Map<ResourceKey, Row> rows) {}
 
   /** Reads a few resources in one round trip. */
   public static MultiGet multiGet(Storage storage, String store, List<ResourceKey> keys) {
     List<byte[]> wanted = keysOf(store, keys);
     wanted.add(StoreState.key(store));
     List<byte @Nullable []> values = storage.get(wanted);
-    return new MultiGet(
-        StoreState.of(values.get(keys.size())).version(), rowsOf(null, keys, values));
+    return new MultiGet(StoreState.of(values.get(keys.size())), rowsOf(null, keys, values));
   }
 
   private static List<byte[]> keysOf(String store, List<ResourceKey> keys) {
@@ -51,15 +53,24 @@ public sealed class Rows permits RowWriter {
     return state;
   }
 
-  public Removals removals() {
-    return new Removals(snapshot, store);
+  @Override
+  public long version() {
+    return state().version();
+  }
+
+  public Snapshot snapshot() {
+    return snapshot;
+  }
+
+  public String store() {
+    return store;
   }
 
   public BatchRows batches() {
     return new BatchRows(snapshot, store);
   }
 
-  /** Returns those of the resources that exist. */
+  @Override
   public Map<ResourceKey, Row> find(List<ResourceKey> keys) {
     return keys.isEmpty() ? Map.of() : rowsOf(this, keys, snapshot.get(keysOf(store, keys)));
   }
@@ -87,24 +98,20 @@ public sealed class Rows permits RowWriter {
         });
   }
 
-  /**
-   * Iterates over the rows within the range's bounds, by id, without regard to its conditions on
-   * fields.
-   *
-   * @param expected sizes the fetches
-   */
-  public Iterable<Row> scan(Range range, long expected) {
-    int size = (int) Math.min(Chunks.ROWS, expected);
+  @Override
+  public Stretch first(Range range, int size) {
+    List<Row> rows = rowsIn(range, spanOf(range), size);
+    return new Stretch(rows, rows.size() < size ? null : rows.get(size - 1).key().id());
+  }
+
+  /** Iterates over the rows that {@link #first} would give, to the end of the range. */
+  public Iterable<Row> scan(Range range) {
     ResourceKey target = range.referencing();
-    if (target == null) {
-      return Chunks.walk(
-          Table.RESOURCE.key(store).span(range), size, this::resourcesIn, this::keyOf);
-    }
     return Chunks.walk(
-        Table.LINK.key(store).resource(target).span(range),
-        size,
-        this::sourcesIn,
-        row -> key(store, new Link(target, row.key())));
+        spanOf(range),
+        Chunks.ROWS,
+        (span, size) -> rowsIn(range, span, size),
+        row -> target == null ? keyOf(row) : key(store, new Link(target, row.key())));
   }
 
   /** Iterates over all rows, by type and id. */
@@ -135,6 +142,16 @@ public sealed class Rows permits RowWriter {
 
   private byte[] keyOf(Row row) {
     return key(store, row.key());
+  }
+
+  private Span spanOf(Range range) {
+    ResourceKey target = range.referencing();
+    return (target == null ? Table.RESOURCE.key(store) : Table.LINK.key(store).resource(target))
+        .span(range);
+  }
+
+  private List<Row> rowsIn(Range range, Span span, int limit) {
+    return range.referencing() == null ? resourcesIn(span, limit) : sourcesIn(span, limit);
   }
 
   private List<Row> resourcesIn(Span span, int limit) {

@@ -2,32 +2,36 @@ package dev.stagebatch.store.layout;
 
 import dev.stagebatch.internal.bytes.BytesOut;
 import dev.stagebatch.store.format.BytesIn;
+import dev.stagebatch.store.keys.Table;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The one entry that each store has.
  *
  * @param version raised by each batch that changes something
- * @param removalHorizon removals up to this version may have been forgotten
+ * @param oldestVersion the commits after this one are kept
  * @param forgottenUntil outcomes of ids generated up to this time may have been forgotten
  */
-public record StoreState(long version, long removalHorizon, long forgottenUntil) {
+public record StoreState(long version, long oldestVersion, long forgottenUntil) {
   public static final StoreState EMPTY = new StoreState(0, 0, 0);
 
   public StoreState withVersion(long newVersion) {
-    return new StoreState(newVersion, removalHorizon, forgottenUntil);
+    return new StoreState(newVersion, oldestVersion, forgottenUntil);
   }
 
-  public StoreState forgetting(long removalVersion, long idTime) {
-    return new StoreState(
-        version, Math.max(removalHorizon, removalVersion), Math.max(forgottenUntil, idTime));
+  public StoreState withOldestVersion(long oldest) {
+    return new StoreState(version, oldest, forgottenUntil);
+  }
+
+  public StoreState forgetting(long idTime) {
+    return new StoreState(version, oldestVersion, Math.max(forgottenUntil, idTime));
   }
 
   public static byte[] key(String store) {
     return Table.STATE.key(store).toArray();
   }
 
-  static StoreState of(byte @Nullable [] stored) {
+  public static StoreState of(byte @Nullable [] stored) {
     if (stored == null) {
       return EMPTY;
     }
@@ -36,6 +40,6 @@ public record StoreState(long version, long removalHorizon, long forgottenUntil)
   }
 
   byte[] toBytes() {
-    return new BytesOut(24).int64(version).int64(removalHorizon).int64(forgottenUntil).toArray();
+    return new BytesOut(24).int64(version).int64(oldestVersion).int64(forgottenUntil).toArray();
   }
 }

@@ -1,5 +1,6 @@
 package dev.stagebatch.store.layout;
 
+import dev.stagebatch.store.keys.Table;
 import dev.stagebatch.store.storage.Storage;
 import java.util.List;
 

@@ -22,6 +22,7 @@ import org.jspecify.annotations.Nullable;
  * @param holdsContent whether its parts have yet to be cleared
  * @param failures how often its promotion has failed
  * @param dryRunOf the batch that this one is a dry run of
+ * @param author the name of the token that submitted it, while it waits to be promoted
  */
 public record BatchRecord(
     Status status,
@@ -29,13 +30,14 @@ public record BatchRecord(
     int parts,
     boolean holdsContent,
     int failures,
-    @Nullable String dryRunOf) {
+    @Nullable String dryRunOf,
+    @Nullable String author) {
   /** A dry run's record exists only so that its results can be fetched. */
   private static final Duration DRY_RUN_RETENTION = Duration.ofHours(1);
 
   public static BatchRecord unseen(String batchId) {
     return new BatchRecord(
-        new Status(batchId, BatchState.NEW, Fingerprint.EMPTY, null), 0, 0, false, 0, null);
+        new Status(batchId, BatchState.NEW, Fingerprint.EMPTY, null), 0, 0, false, 0, null, null);
   }
 
   public String id() {
@@ -53,25 +55,32 @@ public record BatchRecord(
         parts + 1,
         true,
         0,
+        null,
         null);
   }
 
-  public BatchRecord submitted(EngineSettings settings) {
-    return new BatchRecord(ready(id()), atOnce(settings), parts, holdsContent, 0, null);
+  public BatchRecord submitted(@Nullable String by, EngineSettings settings) {
+    return new BatchRecord(ready(id()), atOnce(settings), parts, holdsContent, 0, null, by);
   }
 
   public BatchRecord dryRun(String runId, EngineSettings settings) {
-    return new BatchRecord(ready(runId), atOnce(settings), parts, false, 0, id());
+    return new BatchRecord(ready(runId), atOnce(settings), parts, false, 0, id(), null);
   }
 
   public BatchRecord failedOnce(long nextTry) {
-    return new BatchRecord(status, nextTry, parts, holdsContent, failures + 1, dryRunOf);
+    return new BatchRecord(status, nextTry, parts, holdsContent, failures + 1, dryRunOf, author);
   }
 
   public BatchRecord finished(Fingerprint fingerprint, Outcome outcome, EngineSettings settings) {
     long next = holdsContent ? settings.now() : expiry(settings);
     return new BatchRecord(
-        Status.finished(id(), fingerprint, outcome), next, parts, holdsContent, failures, dryRunOf);
+        Status.finished(id(), fingerprint, outcome),
+        next,
+        parts,
+        holdsContent,
+        failures,
+        dryRunOf,
+        null);
   }
 
   public BatchRecord finished(Outcome outcome, EngineSettings settings) {
@@ -79,7 +88,7 @@ public record BatchRecord(
   }
 
   public BatchRecord cleared(EngineSettings settings) {
-    return new BatchRecord(status, expiry(settings), parts, false, failures, dryRunOf);
+    return new BatchRecord(status, expiry(settings), parts, false, failures, dryRunOf, null);
   }
 
   public BatchRow toRow() {
@@ -88,8 +97,11 @@ public record BatchRecord(
             .int32(parts)
             .int8(holdsContent ? 1 : 0)
             .int32(failures)
-            .string(dryRunOf == null ? "" : dryRunOf);
+            .stringOrNull(dryRunOf);
     StatusFormat.write(out, status);
+    if (author != null) { // last and optional, since the upgrade takes over records that have none
+      out.string(author);
+    }
     return new BatchRow(id(), state() == BatchState.READY_FOR_PROCESSING, due, out.toArray());
   }
 
@@ -98,14 +110,15 @@ public record BatchRecord(
     int parts = in.int32();
     boolean holdsContent = in.flag();
     int failures = in.int32();
-    String dryRunOf = in.string();
+    String dryRunOf = in.stringOrNull();
     return new BatchRecord(
         StatusFormat.read(row.id(), in),
         row.due(),
         parts,
         holdsContent,
         failures,
-        dryRunOf.isEmpty() ? null : dryRunOf);
+        dryRunOf,
+        in.hasMore() ? in.string() : null);
   }
 
   /** So far in the past that no node's clock can hold it back, yet in the order of arrival. */

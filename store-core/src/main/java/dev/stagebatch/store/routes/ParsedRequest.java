@@ -14,9 +14,14 @@ import org.jspecify.annotations.Nullable;
  *
  * @param parameter the value of the route's query parameter
  * @param patience how long the request may queue
+ * @param author the name of its token, if that has one
  */
 public record ParsedRequest(
-    Route.Match match, @Nullable String parameter, Duration patience, boolean gzip) {
+    Route.Match match,
+    @Nullable String parameter,
+    Duration patience,
+    boolean gzip,
+    @Nullable String author) {
   private static final Duration MAX_PATIENCE = Duration.ofSeconds(5);
 
   /** Checks the target and the headers, and throws what {@link Reply#of(Throwable)} can report. */
@@ -24,7 +29,7 @@ public record ParsedRequest(
     Route route = match.route();
     Limits.checkName("store name", match.store());
     if (route.hasBatchId()) {
-      Limits.checkId("batch id", match.batchId());
+      Limits.checkId("batch id", match.id());
     }
     if (route == Route.APPEND) {
       Limits.checkId("part id", match.partId());
@@ -41,7 +46,8 @@ public record ParsedRequest(
         patience == null
             ? MAX_PATIENCE
             : Parameters.millis(Protocol.PATIENCE_HEADER, patience, MAX_PATIENCE),
-        route.hasBody() && isGzip(header.apply("Content-Encoding")));
+        route.hasBody() && isGzip(header.apply("Content-Encoding")),
+        null);
   }
 
   public Route route() {
@@ -49,7 +55,11 @@ public record ParsedRequest(
   }
 
   public ParsedRequest withPatience(Duration remaining) {
-    return new ParsedRequest(match, parameter, remaining, gzip);
+    return new ParsedRequest(match, parameter, remaining, gzip, author);
+  }
+
+  public ParsedRequest withAuthor(@Nullable String name) {
+    return new ParsedRequest(match, parameter, patience, gzip, name);
   }
 
   // A web page can send other types to any address without asking first, but not this one.

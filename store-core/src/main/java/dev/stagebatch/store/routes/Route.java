@@ -17,7 +17,11 @@ public enum Route {
   DISCARD("DELETE", "batches/{id}"),
   READ("POST", "read"),
   QUERY("POST", "query"),
-  EXPORT("GET", "export");
+  EXPORT("GET", "export"),
+  COMMITS("GET", "commits"),
+  CHANGES("POST", "changes"),
+  TRAIL("POST", "trail"),
+  POLL("POST", "followers/{name}/poll");
 
   private static final String PREFIX = "/v1/stores/";
   private static final List<Route> ALL = List.of(values());
@@ -34,8 +38,12 @@ public enum Route {
     this.segments = List.of(segments(template));
   }
 
-  /** A route with the decoded, still unchecked words of its path. One that it lacks is empty. */
-  public record Match(Route route, String store, String batchId, String partId) {}
+  /**
+   * A route with the decoded, still unchecked words of its path. One that it lacks is empty.
+   *
+   * @param id that of a batch, or the name of a follower
+   */
+  public record Match(Route route, String store, String id, String partId) {}
 
   /** Finds the route of a path that is not yet decoded. */
   public static Optional<Match> match(String method, String path) {
@@ -64,8 +72,8 @@ public enum Route {
   /** Tells whether the caller needs write access. */
   public boolean writes() {
     return switch (this) {
-      case COMMIT, DRY_RUN, APPEND, SUBMIT, REHEARSE, DISCARD -> true;
-      case STATUS, RESULTS, READ, QUERY, EXPORT -> false;
+      case COMMIT, DRY_RUN, APPEND, SUBMIT, REHEARSE, DISCARD, POLL -> true;
+      case STATUS, RESULTS, READ, QUERY, EXPORT, COMMITS, CHANGES, TRAIL -> false;
     };
   }
 
@@ -76,7 +84,8 @@ public enum Route {
   /** Returns the name of the one query parameter that this route takes, or an empty string. */
   String parameter() {
     return switch (this) {
-      case STATUS -> Protocol.WAIT_PARAMETER;
+      case STATUS, POLL -> Protocol.WAIT_PARAMETER;
+      case COMMITS -> Protocol.AFTER_PARAMETER;
       case RESULTS -> Protocol.FROM_PARAMETER;
       case REHEARSE -> Protocol.RUN_PARAMETER;
       default -> "";

@@ -6,6 +6,9 @@ import dev.stagebatch.internal.batch.BatchIds;
 import dev.stagebatch.internal.batch.Fingerprint;
 import dev.stagebatch.internal.batch.Results;
 import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.feed.ChangeScan;
+import dev.stagebatch.internal.feed.ResourceTrail;
+import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.limits.Limits;
@@ -21,6 +24,7 @@ import java.io.InputStream;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** Turns requests into calls on a {@link Store}, and what it says into replies. */
 public final class Routes {
@@ -34,7 +38,7 @@ public final class Routes {
   /** Gives the store for one request. */
   public interface Stores {
     /** The store runs {@code makeRoom}, which may wait or refuse, before it reads a large page. */
-    Store open(String name, Duration patience, Runnable makeRoom);
+    Store open(String name, Duration patience, @Nullable String author, Runnable makeRoom);
   }
 
   public Routes(Stores stores) {
@@ -56,7 +60,9 @@ public final class Routes {
   public Reply handle(ParsedRequest parsed, InputStream body, Runnable makeRoom) {
     try {
       return dispatch(
-          parsed, body, stores.open(parsed.match().store(), parsed.patience(), makeRoom));
+          parsed,
+          body,
+          stores.open(parsed.match().store(), parsed.patience(), parsed.author(), makeRoom));
     } catch (RuntimeException | OutOfMemoryError e) {
       return Reply.of(e);
     }
@@ -75,7 +81,7 @@ public final class Routes {
   }
 
   private Reply dispatch(ParsedRequest parsed, InputStream body, Store store) {
-    String id = parsed.match().batchId();
+    String id = parsed.match().id();
     boolean gzip = parsed.gzip();
     return switch (parsed.route()) {
       case COMMIT -> problemOrProgress(store.commit(id, Body.decode(body, gzip, Batch::read)));
@@ -94,6 +100,12 @@ public final class Routes {
       case READ -> ok(store.read(Body.decode(body, gzip, Lookup::read))::write);
       case QUERY -> ok(store.query(Body.decode(body, gzip, Scan::read))::write);
       case EXPORT -> Reply.export(store);
+      case COMMITS ->
+          ok(store.commits(Parameters.number(Protocol.AFTER_PARAMETER, parsed.parameter()))::write);
+      case CHANGES -> ok(store.changes(Body.decode(body, gzip, ChangeScan::read))::write);
+      case TRAIL -> ok(store.trail(Body.decode(body, gzip, ResourceTrail::read))::write);
+      case POLL ->
+          ok(store.poll(id, Body.decodeOrEmpty(body, gzip, in -> poll(in, parsed)))::write);
     };
   }
 
@@ -101,23 +113,33 @@ public final class Routes {
     String given = parsed.parameter();
     String runId = given == null ? BatchIds.generate() : Limits.checkId("run id", given);
     Deadline deadline = Deadline.after(parsed.patience());
-    Status run = store.dryRunStaged(parsed.match().batchId(), runId);
+    Status run = store.dryRunStaged(parsed.match().id(), runId);
     return run.isFinished()
         ? run
         : store.status(runId, deadline.remaining(DRY_RUN_WAIT)).orElse(run);
   }
 
   private static Status status(Store store, ParsedRequest parsed) {
-    String id = parsed.match().batchId();
+    String id = parsed.match().id();
     return store
-        .status(id, Parameters.millis(Protocol.WAIT_PARAMETER, parsed.parameter(), MAX_WAIT))
+        .status(id, waitOf(parsed))
         .orElseThrow(
             () -> new ProblemException(Code.UNKNOWN_BATCH, "The store knows no batch " + id + "."));
   }
 
+  /** Reads the body of a poll, which has no keys, and returns its wait. */
+  private static Duration poll(JsonIn in, ParsedRequest parsed) {
+    in.object("a poll").forEach(name -> in.unknown("none"));
+    return waitOf(parsed);
+  }
+
+  private static Duration waitOf(ParsedRequest parsed) {
+    return Parameters.millis(Protocol.WAIT_PARAMETER, parsed.parameter(), MAX_WAIT);
+  }
+
   private static Reply results(Store store, ParsedRequest parsed) {
     long from = Parameters.number(Protocol.FROM_PARAMETER, parsed.parameter());
-    List<OperationResult> page = store.results(parsed.match().batchId(), from);
+    List<OperationResult> page = store.results(parsed.match().id(), from);
     return ok(out -> Results.writePage(out, page));
   }
 

@@ -3,18 +3,19 @@ package dev.stagebatch.store.rules;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.internal.query.Range;
-import dev.stagebatch.store.layout.Chunks;
+import dev.stagebatch.store.history.Removals;
+import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.layout.Row;
 import dev.stagebatch.store.layout.Rows;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.LongSupplier;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Tells whether what a read covers may have changed after some version. A resource that exists
- * carries its version. For an absence, the storage's recent removals vouch. In doubt it says yes,
- * which only makes the client check its guards.
+ * carries its version. For an absence, the history's removals vouch. In doubt it says yes, which
+ * only makes the client check its guards.
  */
 final class Freshness {
   private final Rows rows;
@@ -34,20 +35,18 @@ final class Freshness {
   }
 
   void saw(Row row) {
-    consider(row::version);
+    consider(() -> row.version() > since);
   }
 
   void sawAbsent(List<ResourceKey> keys) {
     if (!keys.isEmpty()) {
-      consider(rows.state()::removalHorizon);
-      consider(() -> rows.removals().last(keys));
+      consider(() -> hasExpired() || new Removals(rows).anySince(since, keys));
     }
   }
 
   /** Covers what is missing from the range. Each row in it, matching or not, must be seen too. */
   void sawGapsOf(Range range) {
-    consider(rows.state()::removalHorizon);
-    consider(() -> rows.removals().last(range));
+    consider(() -> hasExpired() || !new Removals(rows).since(since, range, 1).isEmpty());
   }
 
   /** Covers guards that hold now, but might have failed for a while. */
@@ -58,14 +57,18 @@ final class Freshness {
         absent.add(on.key());
       } else if (guard instanceof Guard.OnRange on && !settled) {
         sawGapsOf(on.range());
-        rows.scan(on.range(), Long.MAX_VALUE).forEach(this::saw);
+        rows.scan(on.range()).forEach(this::saw);
       }
     }
     Chunks.of(absent).forEach(this::sawAbsent);
   }
 
-  private void consider(LongSupplier version) {
-    if (!settled && version.getAsLong() > since) {
+  private boolean hasExpired() {
+    return since < rows.state().oldestVersion();
+  }
+
+  private void consider(BooleanSupplier isNewer) {
+    if (!settled && isNewer.getAsBoolean()) {
       newer = true;
       settled = true;
     }

@@ -3,7 +3,8 @@ package dev.stagebatch.store.rules;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.query.Contended;
 import dev.stagebatch.internal.query.Guard;
-import dev.stagebatch.store.layout.Chunks;
+import dev.stagebatch.store.history.Followers;
+import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.layout.Head;
 import dev.stagebatch.store.layout.Row;
 import dev.stagebatch.store.layout.Rows;
@@ -11,6 +12,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 
 /** Checks that what a block has read is still so. */
@@ -43,11 +45,15 @@ final class Guards {
     if (guard instanceof Guard.OnKey on) {
       Head head = heads.get(on.key());
       return on.version() == (head == null ? 0 : head.version());
+    } else if (guard instanceof Guard.OnFollower on) {
+      return on.moveTo() <= rows.version()
+          && (on.position() == null
+              || Followers.position(rows, on.name()).equals(Optional.of(on.position())));
     }
     Guard.OnRange on = (Guard.OnRange) guard;
     boolean filters = !on.range().where().isEmpty();
     long count = 0;
-    for (Row row : rows.scan(on.range(), Long.MAX_VALUE)) {
+    for (Row row : rows.scan(on.range())) {
       if ((!filters || on.range().matches(row.json()))
           && (++count > on.count() || row.version() > on.version())) {
         return false;

@@ -7,6 +7,7 @@ import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.query.Contended;
+import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.store.format.PartFormat;
 import dev.stagebatch.store.format.StatusFormat;
 import dev.stagebatch.store.layout.Head;
@@ -42,6 +43,7 @@ public final class Plan implements AutoCloseable {
   private final Violations violations = new Violations();
   private final Map<Effect, Long> counts = new EnumMap<>(Effect.class);
   private @Nullable PlannedResource current;
+  private Guard.@Nullable OnFollower follower;
 
   /** Starts a plan whose lists each hold about {@code memory} bytes before they go to disk. */
   public Plan(Rows rows, long memory) {
@@ -75,6 +77,11 @@ public final class Plan implements AutoCloseable {
               each.value().version()));
     }
     return new Outcome.Applied(applied.version(), applied.counts(), all);
+  }
+
+  /** Returns the follower that the batch moves. */
+  public Optional<Guard.OnFollower> follower() {
+    return Optional.ofNullable(follower);
   }
 
   /** Hands out the mutations, a few at a time, in key order. */
@@ -118,6 +125,14 @@ public final class Plan implements AutoCloseable {
       if (!contended.isEmpty()) {
         return Optional.of(new Outcome.Conflicted(contended));
       }
+      for (Guard guard : part.guards()) {
+        if (guard instanceof Guard.OnFollower on) {
+          if (follower != null) { // a commit has one maker
+            return Optional.of(new Outcome.Conflicted(List.of(on.contended())));
+          }
+          follower = on;
+        }
+      }
       for (Op op : part.operations()) {
         operations.add(op.key(), index++, op);
       }
@@ -154,7 +169,7 @@ public final class Plan implements AutoCloseable {
   }
 
   private Outcome applied() {
-    boolean changesAnything = counts.size() > (counts.containsKey(Effect.UNCHANGED) ? 1 : 0);
+    boolean changesAnything = Outcome.Applied.changesAnything(counts);
     return new Outcome.Applied(rows.state().version() + (changesAnything ? 1 : 0), counts, null);
   }
 

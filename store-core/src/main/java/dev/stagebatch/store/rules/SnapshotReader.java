@@ -11,9 +11,12 @@ import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.internal.query.Reading;
 import dev.stagebatch.internal.query.Scan;
 import dev.stagebatch.internal.resource.Found;
-import dev.stagebatch.store.layout.Chunks;
+import dev.stagebatch.store.history.PastView;
+import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.layout.Row;
 import dev.stagebatch.store.layout.Rows;
+import dev.stagebatch.store.layout.View;
+import dev.stagebatch.store.storage.Storage;
 import java.io.OutputStream;
 import java.util.ArrayList;
 import java.util.List;
@@ -22,29 +25,24 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.LongFunction;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Answers lookups, scans and exports from one snapshot, in replies of bounded size. */
 public final class SnapshotReader {
   private static final int QUICK_LOOKUP_KEYS = 16;
-  private static final int PAGE_RESOURCES = 1000;
-
-  /** A page ends with the resource that takes it past this, counted in characters. */
-  private static final int PAGE_SIZE = Limits.MIB;
 
   /** A scan that finds few matches still answers soon, and its guard stays cheap to check. */
   private static final int SCANNED_RESOURCES = 10_000;
 
   private static final int SCANNED_SIZE = 32 * Limits.MIB;
 
-  private final Rows rows;
+  private final View view;
   private final Freshness freshness;
   private final List<Found> found = new ArrayList<>();
   private long size;
 
   private SnapshotReader(Rows rows, Consistency consistency) {
-    this.rows = rows;
+    this.view = consistency.at() == null ? rows : PastView.of(rows, consistency.at());
     this.freshness = new Freshness(rows, consistency.since());
   }
 
@@ -56,32 +54,35 @@ public final class SnapshotReader {
    * Answers a small lookup from one multi-get. It returns nothing if a value is large, or if only
    * the removals can tell whether an absence is recent.
    */
-  public static Optional<Reading> quickLookup(Lookup lookup, Supplier<Rows.MultiGet> storage) {
+  public static Optional<Reading> quickLookup(Storage storage, String store, Lookup lookup) {
     if (lookup.keys().size() > QUICK_LOOKUP_KEYS || !lookup.consistency().guards().isEmpty()) {
       return Optional.empty();
     }
-    Rows.MultiGet multiGet = storage.get();
-    long since = Objects.requireNonNullElse(lookup.consistency().since(), multiGet.version());
+    Rows.MultiGet present = Rows.multiGet(storage, store, lookup.keys());
+    Long at = lookup.consistency().at();
+    long version = at == null ? present.state().version() : at;
+    Map<ResourceKey, Row> rows =
+        at == null ? present.rows() : PastView.find(storage, store, lookup.keys(), present, at);
+    long since = Objects.requireNonNullElse(lookup.consistency().since(), version);
     boolean newer = false;
     List<Found> found = new ArrayList<>();
     for (ResourceKey key : lookup.keys()) {
-      Row row = multiGet.rows().get(key);
-      if (since > multiGet.version()
-          || (row == null ? since < multiGet.version() : row.isLarge())) {
+      Row row = rows.get(key);
+      if (since > version || (row == null ? since < version : row.isLarge())) {
         return Optional.empty();
       } else if (row != null) {
         newer |= row.version() > since;
         found.add(new Found(key, row.version(), row.json()));
       }
     }
-    return Optional.of(new Reading(multiGet.version(), found, 0, null, newer, List.of()));
+    return Optional.of(new Reading(version, found, 0, null, newer, List.of()));
   }
 
   public static Reading scan(Rows rows, Scan scan) {
     return guarded(
         rows,
         scan.consistency(),
-        reads -> reads.page(scan.range(), Math.min(scan.limit(), PAGE_RESOURCES)));
+        reads -> reads.page(scan.range(), Math.min(scan.limit(), Limits.PAGE_RESOURCES)));
   }
 
   public static void export(Rows rows, LongFunction<OutputStream> target) {
@@ -108,9 +109,9 @@ public final class SnapshotReader {
   private Reading find(List<ResourceKey> keys) {
     int answered = 0;
     for (List<ResourceKey> chunk : Chunks.of(keys)) {
-      Map<ResourceKey, Row> stored = size > PAGE_SIZE ? Map.of() : rows.find(chunk);
+      Map<ResourceKey, Row> stored = size > Limits.PAGE_SIZE ? Map.of() : view.find(chunk);
       List<ResourceKey> absent = new ArrayList<>();
-      for (int i = 0; i < chunk.size() && size <= PAGE_SIZE; i++, answered++) {
+      for (int i = 0; i < chunk.size() && size <= Limits.PAGE_SIZE; i++, answered++) {
         Row row = stored.get(chunk.get(i));
         if (row == null) {
           absent.add(chunk.get(i));
@@ -125,25 +126,35 @@ public final class SnapshotReader {
   }
 
   private Reading page(Range range, long limit) {
-    long scanned = 0;
+    int stride = (int) Math.min(Chunks.ROWS, range.where().isEmpty() ? limit : Long.MAX_VALUE);
     long scannedSize = 0;
-    for (Row row : rows.scan(range, range.where().isEmpty() ? limit : Long.MAX_VALUE)) {
-      freshness.saw(row);
-      String json = row.json();
-      if (range.matches(json)) {
-        add(row, json);
+    Range rest = range;
+    for (int scanned = 0; scanned < SCANNED_RESOURCES; ) {
+      View.Stretch stretch = view.first(rest, stride);
+      for (Row row : stretch.rows()) {
+        freshness.saw(row);
+        String json = row.json();
+        if (range.matches(json)) {
+          add(row, json);
+        }
+        scannedSize += json.length();
+        if (found.size() == limit || size > Limits.PAGE_SIZE || scannedSize > SCANNED_SIZE) {
+          return endOfPage(range, row.key().id());
+        }
       }
-      scannedSize += json.length();
-      if (found.size() == limit
-          || size > PAGE_SIZE
-          || ++scanned == SCANNED_RESOURCES
-          || scannedSize > SCANNED_SIZE) {
-        freshness.sawGapsOf(range.withThrough(row.key().id()));
-        return reply(0, row.key().id());
+      if (stretch.through() == null) {
+        return endOfPage(range, null);
       }
+      rest = range.withAfter(stretch.through());
+      scanned += stride;
+      stride = Chunks.ROWS; // at an earlier version, a stretch may have fewer rows than ids
     }
-    freshness.sawGapsOf(range);
-    return reply(0, null);
+    return endOfPage(range, rest.after());
+  }
+
+  private Reading endOfPage(Range range, @Nullable String through) {
+    freshness.sawGapsOf(through == null ? range : range.withThrough(through));
+    return reply(0, through);
   }
 
   private void add(Row row, String json) {
@@ -152,6 +163,6 @@ public final class SnapshotReader {
   }
 
   private Reading reply(long unread, @Nullable String next) {
-    return new Reading(rows.state().version(), found, unread, next, freshness.newer(), List.of());
+    return new Reading(view.version(), found, unread, next, freshness.newer(), List.of());
   }
 }

@@ -29,6 +29,10 @@ final class DueTasks {
     this.limit = limit;
   }
 
+  int limit() {
+    return limit;
+  }
+
   List<Agenda.Task> dueBy(long time) {
     if (restart.hasPassed()) {
       restart = Deadline.after(FROM_THE_START);

@@ -7,16 +7,18 @@ import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.commit.StoreWrites;
 import dev.stagebatch.store.commit.WriteTransaction;
+import dev.stagebatch.store.history.Expiry;
 import dev.stagebatch.store.layout.Agenda;
+import dev.stagebatch.store.layout.RowWriter;
 import dev.stagebatch.store.ledger.BatchRecord;
 import dev.stagebatch.store.ledger.Ledger;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.Storage;
 import java.time.Duration;
 import java.util.List;
-import java.util.function.BiConsumer;
-import java.util.function.Consumer;
+import java.util.function.BiPredicate;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -26,79 +28,77 @@ final class Housekeeping {
   private static final int BATCHES_PER_STEP = 500;
   private static final int PARTS_PER_STEP = 4;
   private static final int PAGES_PER_STEP = 50;
-  private static final int REMOVALS_PER_STEP = 2000;
+  private static final int HISTORIES_PER_STEP = 100;
   private static final Duration PATIENCE = Duration.ofMillis(500);
-
-  /** A block that runs for longer stays correct, and only checks its guards once more. */
-  private static final Duration REMOVAL_MEMORY = Duration.ofMinutes(2);
 
   private static final Logger LOG = LoggerFactory.getLogger(Housekeeping.class);
 
   private final DueTasks batches;
-  private final DueTasks removals;
+  private final DueTasks histories;
   private final Function<String, StoreWrites> writes;
   private final EngineSettings settings;
 
   Housekeeping(Storage storage, Function<String, StoreWrites> writes, EngineSettings settings) {
     this.batches = new DueTasks(storage, Agenda.Queue.BATCHES, BATCHES_PER_STEP);
-    this.removals = new DueTasks(storage, Agenda.Queue.REMOVALS, REMOVALS_PER_STEP);
+    this.histories = new DueTasks(storage, Agenda.Queue.HISTORY, HISTORIES_PER_STEP);
     this.writes = writes;
     this.settings = settings;
   }
 
-  /** Returns whether there may be more to do at once. */
+  /**
+   * Returns whether there may be more to do at once. In a busy store something falls due all the
+   * time, and a write for each would take half of the store's turns.
+   */
   boolean step() {
-    boolean more = forEachStore(batches.dueBy(settings.now()), this::tend);
-    long before = settings.now() - REMOVAL_MEMORY.toMillis();
+    long expired = settings.now() - settings.history().toMillis();
+    boolean more = forEachStore(batches, settings.now(), this::tend);
     return forEachStore(
-            removals.dueBy(before), (transaction, due) -> transaction.rows().forgetRemovals(due))
+            histories, expired, (transaction, due) -> Expiry.step(transaction.rows(), due, expired))
         || more;
   }
 
+  /** The work returns whether it has left some of its tasks unfinished. */
   private boolean forEachStore(
-      List<Agenda.Task> due, BiConsumer<WriteTransaction, List<Agenda.Task>> work) {
-    boolean any = false;
+      DueTasks tasks, long time, BiPredicate<WriteTransaction, List<Agenda.Task>> work) {
+    List<Agenda.Task> due = tasks.dueBy(time);
+    boolean more = false;
     for (List<Agenda.Task> own :
         due.stream().collect(Collectors.groupingBy(Agenda.Task::store)).values()) {
-      any |= inStore(own.get(0).store(), transaction -> work.accept(transaction, own));
+      more |=
+          inStore(
+              own.get(0).store(),
+              transaction -> work.test(transaction, own) || due.size() == tasks.limit());
     }
-    return any;
+    return more;
   }
 
-  private boolean inStore(String store, Consumer<WriteTransaction> work) {
+  private boolean inStore(String store, Predicate<WriteTransaction> work) {
     try {
-      return writes
-          .apply(store)
-          .run(
-              Deadline.after(PATIENCE),
-              transaction -> {
-                work.accept(transaction);
-                return true;
-              });
+      return writes.apply(store).run(Deadline.after(PATIENCE), work::test);
     } catch (ProblemException e) {
       LOG.debug("Housekeeping in store {} has to wait.", store, e);
       return false;
     }
   }
 
-  private void tend(WriteTransaction transaction, List<Agenda.Task> due) {
-    long forgottenUntil = 0;
+  private boolean tend(WriteTransaction transaction, List<Agenda.Task> due) {
+    RowWriter rows = transaction.rows();
+    int forgotten = 0;
     Deadline enough = Deadline.after(Duration.ofMillis(20));
     for (Agenda.Task task : due) {
-      String batchId = task.batchId();
       // One at a time, since a record can be as large as a request.
-      BatchRecord record = Ledger.load(transaction.rows(), batchId).orElse(null);
-      if (record != null
-          && record.due() <= settings.now()
-          && tend(transaction, record)
-          && record.dryRunOf() == null) {
-        forgottenUntil = Math.max(forgottenUntil, BatchIds.timeOf(batchId).orElse(0L));
+      BatchRecord record = Ledger.load(rows, task.batchId()).orElse(null);
+      if (record != null && record.due() <= settings.now() && tend(transaction, record)) {
+        forgotten++;
+        if (record.dryRunOf() == null) {
+          rows.set(rows.state().forgetting(BatchIds.timeOf(record.id()).orElse(0L)));
+        }
       }
       if (enough.hasPassed() || transaction.isFull()) {
         break;
       }
     }
-    transaction.rows().set(transaction.rows().state().forgetting(0, forgottenUntil));
+    return forgotten < due.size();
   }
 
   /** Takes the record one step further, and returns whether it is now forgotten. */

@@ -12,14 +12,21 @@ import java.time.Duration;
  * What an operator may choose.
  *
  * @param retention how long a batch's outcome is kept
+ * @param history how long a commit is kept
  * @param idleTimeout how long a staged batch may stay {@code NEW} without a new part
  * @param sortMemory the bytes that each list of a plan may hold before it goes to a scratch file
  */
 public record EngineSettings(
-    Duration retention, Duration idleTimeout, long maxOperations, Clock clock, long sortMemory) {
+    Duration retention,
+    Duration history,
+    Duration idleTimeout,
+    long maxOperations,
+    Clock clock,
+    long sortMemory) {
   public static final EngineSettings DEFAULT =
       new EngineSettings(
           Duration.ofDays(7),
+          Duration.ofHours(24),
           Duration.ofHours(24),
           10_000_000,
           Clock.systemUTC(),
@@ -27,6 +34,7 @@ public record EngineSettings(
 
   public EngineSettings {
     checkRange("retention", retention);
+    checkRange("history", history);
     checkRange("idle timeout", idleTimeout);
     if (maxOperations < 1) {
       throw new IllegalArgumentException(
@@ -35,23 +43,27 @@ public record EngineSettings(
   }
 
   public EngineSettings withRetention(Duration value) {
-    return new EngineSettings(value, idleTimeout, maxOperations, clock, sortMemory);
+    return new EngineSettings(value, history, idleTimeout, maxOperations, clock, sortMemory);
+  }
+
+  public EngineSettings withHistory(Duration value) {
+    return new EngineSettings(retention, value, idleTimeout, maxOperations, clock, sortMemory);
   }
 
   public EngineSettings withIdleTimeout(Duration value) {
-    return new EngineSettings(retention, value, maxOperations, clock, sortMemory);
+    return new EngineSettings(retention, history, value, maxOperations, clock, sortMemory);
   }
 
   public EngineSettings withMaxOperations(long value) {
-    return new EngineSettings(retention, idleTimeout, value, clock, sortMemory);
+    return new EngineSettings(retention, history, idleTimeout, value, clock, sortMemory);
   }
 
   public EngineSettings withClock(Clock value) {
-    return new EngineSettings(retention, idleTimeout, maxOperations, value, sortMemory);
+    return new EngineSettings(retention, history, idleTimeout, maxOperations, value, sortMemory);
   }
 
   public EngineSettings withSortMemory(long value) {
-    return new EngineSettings(retention, idleTimeout, maxOperations, clock, value);
+    return new EngineSettings(retention, history, idleTimeout, maxOperations, clock, value);
   }
 
   public EngineSettings withoutScratchFiles() {

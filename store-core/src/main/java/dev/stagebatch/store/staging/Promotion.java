@@ -83,7 +83,7 @@ public final class Promotion {
     began = true;
     try (Plan plan = new Plan(transaction.rows(), settings.sortMemory())) {
       Outcome outcome = plan.decide(parts(transaction.rows(), record.id(), record.parts()));
-      transaction.apply(plan, outcome);
+      transaction.apply(plan, outcome, record.id(), record.author());
       transaction.flush();
       finish(transaction, record, plan, outcome);
     }

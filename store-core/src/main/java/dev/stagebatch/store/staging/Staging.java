@@ -51,11 +51,11 @@ public final class Staging {
     return transaction.record(record.withPart(fingerprint, settings));
   }
 
-  public Status submit(String batchId, @Nullable Fingerprint expected) {
+  public Status submit(String batchId, @Nullable Fingerprint expected, @Nullable String author) {
     BatchRecord record = Ledger.require(transaction.rows(), batchId, settings);
     checkSubmit(record, expected);
     return record.state() == BatchState.NEW
-        ? transaction.record(record.submitted(settings))
+        ? transaction.record(record.submitted(author, settings))
         : record.status();
   }
 

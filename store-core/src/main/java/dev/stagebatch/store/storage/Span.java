@@ -29,7 +29,7 @@ public record Span(byte[] from, byte[] to) {
 
   /** Returns what lies above the key. */
   public Span after(byte[] key) {
-    return new Span(Arrays.copyOf(key, key.length + 1), to);
+    return ORDER.compare(key, from) < 0 ? this : new Span(Arrays.copyOf(key, key.length + 1), to);
   }
 
   /** Returns a view of those of a map's entries that lie within. */

@@ -8,6 +8,9 @@ import dev.stagebatch.internal.json.JsonText;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.resource.Content;
+import dev.stagebatch.store.history.CommitWriter;
+import dev.stagebatch.store.history.Expiry;
+import dev.stagebatch.store.history.Followers;
 import dev.stagebatch.store.memory.MemoryStorage;
 import dev.stagebatch.store.storage.EditBuffer;
 import dev.stagebatch.store.storage.KeyValue;
@@ -33,14 +36,16 @@ class LayoutTest {
   void everyKindOfEntryKeepsItsBytes() {
     write(
         rows -> {
-          rows.set(new StoreState(3, 2, 1));
-          rows.put(PARENT, 1, content("1", List.of()), null);
-          rows.put(CHILD, 2, content("{}", List.of(PARENT)), null);
+          rows.set(new StoreState(2, 2, 1));
+          rows.put(PARENT, 1, content("1", List.of()), true);
+          rows.put(CHILD, 2, content("{}", List.of(PARENT)), true);
           rows.link(new Link(PARENT, CHILD));
-          rows.put(new ResourceKey("t", "gone"), 1, content("1", List.of(PARENT)), null);
-          Row gone = rows.find(List.of(new ResourceKey("t", "gone"))).values().iterator().next();
-          rows.unlink(gone, 3, 7);
-          rows.remove(gone, 3, 7);
+          ResourceKey gone = new ResourceKey("t", "gone");
+          rows.put(gone, 1, content("1", List.of(PARENT)), true);
+          CommitWriter commit = new CommitWriter(rows, 3);
+          commit.change(gone, rows.find(List.of(gone)).get(gone), null, true);
+          commit.finish("i", 7, "w", "f");
+          Followers.move(rows, "f", 2);
           rows.batches().add(new BatchRow("b", true, -1, new byte[] {'x'}));
           rows.batches().add(new BatchRow("c", false, 9, new byte[] {'y'}));
           rows.batches().addPart("b", "p", DIGEST);
@@ -64,8 +69,10 @@ class LayoutTest {
             09 s 00 c 00 80 00*6 05 = r
             0a 01 7f ff*7 s 00 b =
             0a 02 80 00*6 09 s 00 c =
-            0a 03 80 00*6 07 s 00 05 s 00*2 t 00 g o n e 00 =
-            0a 03 80 00*6 07 s 00 05 s 00 t 00 a 00 t 00 g o n e 00 =
+            0a 03 80 00*6 07 s 00 =
+            0b s 00 t 00 g o n e 00 80 00*6 03 = 01 00*7 01 00*7 11 00*7 " 00*7 11 00*7 " 00*3 04 t 00 a 00 1
+            0c s 00 80 00*6 03 = 00*7 07 00*3 01 i 00*3 01 w 00*3 01 f 00 06 t 00 g o n e 00
+            0e s 00 f 00 = 00*7 02
             """);
     assertThat(spell(Unfinished.COPY.key())).isEqualTo("00 c o p y 00");
   }
@@ -75,7 +82,7 @@ class LayoutTest {
     List<ResourceKey> refs = List.of(new ResourceKey("t", "r".repeat(1000)));
     Content large = content("9".repeat(4097), Collections.nCopies(5, refs.get(0)));
 
-    write(rows -> rows.put(PARENT, 1, large, null));
+    write(rows -> rows.put(PARENT, 1, large, true));
 
     assertThat(entries())
         .containsExactly(
@@ -88,10 +95,31 @@ class LayoutTest {
           Row row = rows.find(List.of(PARENT)).get(PARENT);
           assertThat(row.json()).isEqualTo(large.value().text());
           assertThat(row.refs()).isEqualTo(large.refs());
-          rows.put(PARENT, 2, content("1", List.of()), row);
+          CommitWriter commit = new CommitWriter(rows, 2);
+          commit.change(PARENT, row, content("1", List.of()), true);
+          commit.finish("i", 7, null, null);
+        });
+    write(rows -> Expiry.step(rows, List.of(), 7));
+    assertThat(entries()).noneMatch(entry -> entry.startsWith("03 "));
+  }
+
+  @Test
+  void theListOfALargeCommitStandsInPieces() {
+    write(
+        rows -> {
+          CommitWriter commit = new CommitWriter(rows, 1);
+          for (String letter : List.of("a", "b", "c", "d", "e", "f")) {
+            commit.change(
+                new ResourceKey("t", letter.repeat(1000)), null, content("1", List.of()), false);
+          }
+          commit.finish("i", 7, null, null);
         });
 
-    assertThat(entries()).hasSize(1);
+    assertThat(entries())
+        .endsWith(
+            "0c s 00 80 00*6 01 = 00*7 07 00*3 01 i 00*8 01",
+            "0d s 00 80 00*6 01 t 00 e*1000 00 = 00 t 00 a*1000 00*2 t 00 b*1000 00*2 t 00 c*1000 00*2 t 00 d*1000 00*2 t 00 e*1000 00",
+            "0d s 00 80 00*6 01 t 00 f*1000 00 = 00 t 00 f*1000 00");
   }
 
   @Test
@@ -101,8 +129,9 @@ class LayoutTest {
     write(
         "s".repeat(64),
         rows -> {
-          rows.put(longest, 1, content("1", List.of(longest)), null);
-          rows.unlink(rows.find(List.of(longest)).get(longest), 2, 0);
+          rows.put(longest, 1, content("1", List.of(longest)), true);
+          new CommitWriter(rows, 2)
+              .change(longest, rows.find(List.of(longest)).get(longest), null, true);
         });
 
     assertThat(storage.<List<byte[]>>read(all -> all.first(Span.ALL, 9, KeyValue::key)))

@@ -173,7 +173,7 @@ class RoutesTest {
     List<Duration> seen = new ArrayList<>();
     routes =
         new Routes(
-            (name, patience, makeRoom) -> {
+            (name, patience, author, makeRoom) -> {
               seen.add(patience);
               return engine.store(name, patience);
             });
@@ -213,7 +213,7 @@ class RoutesTest {
             (proxy, method, args) -> {
               throw failure;
             });
-    routes = new Routes((name, patience, makeRoom) -> (Store) store);
+    routes = new Routes((name, patience, author, makeRoom) -> (Store) store);
   }
 
   private Reply commit(InputStream body) {

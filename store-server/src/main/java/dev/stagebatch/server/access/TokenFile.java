@@ -29,21 +29,23 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * A file with one line per grant: {@code sha256:HASH STORE read|write}.
+ * A file with one line per grant: {@code sha256:HASH STORE read|write [name=NAME]}.
  *
  * @param grants by the hash of their token, in lower-case hex
  * @param brokenLines the numbers of the lines that grant nothing because they cannot be read
  */
 public record TokenFile(Map<String, List<Grant>> grants, List<Integer> brokenLines) {
+  static final String PREFIX = "sbt_";
+
   private static final Pattern LINE =
-      Pattern.compile("sha256:(\\p{XDigit}{64})\\h+(\\S+)\\h+(\\S+)");
+      Pattern.compile("sha256:(\\p{XDigit}{64})\\h+(\\S+)\\h+(\\S+)(?:\\h+name=(\\S+))?");
   private static final SecureRandom RANDOM = new SecureRandom();
 
   /** Makes a token, and appends its hash to the file, which is created if need be. */
   public static String issue(Path file, Grant grant) {
     byte[] secret = new byte[32];
     RANDOM.nextBytes(secret);
-    String token = "sbt_" + Base64.getUrlEncoder().withoutPadding().encodeToString(secret);
+    String token = PREFIX + Base64.getUrlEncoder().withoutPadding().encodeToString(secret);
     try {
       createPrivately(file);
       byte[] bytes = Files.readAllBytes(file);
@@ -53,6 +55,7 @@ public record TokenFile(Map<String, List<Grant>> grants, List<Integer> brokenLin
       String line =
           (text.isEmpty() || text.endsWith("\n") ? "" : newline)
               + String.join(" ", "sha256:" + hash(token), grant.store(), grant.access())
+              + (grant.name() == null ? "" : " name=" + grant.name())
               + newline;
       Files.writeString(
           file, line, charset(bytes), StandardOpenOption.APPEND, StandardOpenOption.SYNC);
@@ -102,7 +105,7 @@ public record TokenFile(Map<String, List<Grant>> grants, List<Integer> brokenLin
 
   /** Quotes no line, since the likeliest mistake is a token in place of its hash. */
   String complaint(Path file) {
-    return "The token file %s is broken at line %s. A line is \"sha256:HASH STORE read|write\", as \"stagebatch token\" writes it, or a # comment."
+    return "The token file %s is broken at line %s. A line is \"sha256:HASH STORE read|write [name=NAME]\", as \"stagebatch token\" writes it, or a # comment."
         .formatted(file, Texts.some(brokenLines));
   }
 
@@ -112,7 +115,7 @@ public record TokenFile(Map<String, List<Grant>> grants, List<Integer> brokenLin
       return false;
     }
     try {
-      Grant grant = Grant.of(fields.group(2), fields.group(3));
+      Grant grant = Grant.of(fields.group(2), fields.group(3), fields.group(4));
       String hash = fields.group(1).toLowerCase(Locale.ROOT);
       return grants.computeIfAbsent(hash, key -> new ArrayList<>()).add(grant);
     } catch (IllegalArgumentException e) {

@@ -44,10 +44,8 @@ public final class Tokens {
     }
   }
 
-  /**
-   * Throws a {@link ProblemException} unless the Authorization header allows this use of the store.
-   */
-  public void check(@Nullable String authorization, String store, boolean writing) {
+  /** Returns what allows the Authorization header this use of the store, or throws a problem. */
+  public Grant check(@Nullable String authorization, String store, boolean writing) {
     if (authorization == null
         || !authorization.regionMatches(true, 0, SCHEME, 0, SCHEME.length())) {
       throw new ProblemException(
@@ -56,7 +54,7 @@ public final class Tokens {
     }
     for (Grant grant : grants(TokenFile.hash(authorization.substring(SCHEME.length()).strip()))) {
       if (grant.allows(store, writing)) {
-        return;
+        return grant;
       }
     }
     throw new ProblemException(

@@ -79,7 +79,7 @@ public final class Admission {
     Quota quota =
         switch (call.route()) {
           case EXPORT -> exports;
-          case STATUS -> call.parameter() == null ? reads : polls;
+          case STATUS, POLL -> call.parameter() == null ? reads : polls;
           default -> call.route().writes() ? writes : reads;
         };
     lease.take(quota, 1);
@@ -87,9 +87,9 @@ public final class Admission {
 
   /** Waits for the memory to decode a body with this {@link Footprint}. */
   public void reserve(Lease lease, Route route, long footprint, Deadline deadline) {
-    boolean paged = route == Route.READ || route == Route.QUERY || route == Route.RESULTS;
+
     // An ordinary read's body is not charged here, so readers do not queue behind writers.
-    if (footprint > (paged ? READ_FOOTPRINT : 0)) {
+    if (footprint > (route.writes() ? 0 : READ_FOOTPRINT)) {
       lease.await(footprint > SMALL_FOOTPRINT ? largeBodies : smallBodies, footprint, deadline);
     }
   }

@@ -2,7 +2,7 @@ package dev.stagebatch.server.cli;
 
 import dev.stagebatch.internal.text.Texts;
 import dev.stagebatch.server.location.Copy;
-import dev.stagebatch.store.layout.Table;
+import dev.stagebatch.store.keys.Table;
 import java.util.Map;
 import java.util.concurrent.Callable;
 import me.tongfei.progressbar.ProgressBar;

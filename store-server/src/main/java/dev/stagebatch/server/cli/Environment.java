@@ -2,6 +2,7 @@ package dev.stagebatch.server.cli;
 
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.IDefaultValueProvider;
 import picocli.CommandLine.Model.ArgSpec;
@@ -9,9 +10,15 @@ import picocli.CommandLine.Model.OptionSpec;
 
 /** Gives an option that is not on the command line the value of its variable, unless empty. */
 record Environment(Map<String, String> variables) implements IDefaultValueProvider {
+  /** These say what one run is about, and must not be picked up by accident. */
+  private static final Set<String> WITHOUT_VARIABLE = Set.of("--name");
+
   @Override
   public @Nullable String defaultValue(ArgSpec argument) {
-    return argument instanceof OptionSpec option && !option.usageHelp() && !option.versionHelp()
+    return argument instanceof OptionSpec option
+            && !option.usageHelp()
+            && !option.versionHelp()
+            && !WITHOUT_VARIABLE.contains(option.longestName())
         ? get(variable(option))
         : null;
   }

@@ -63,6 +63,12 @@ final class ServeCommand implements Callable<Integer> {
   @Nullable Duration retention;
 
   @Option(
+      names = "--history",
+      paramLabel = "TIME",
+      description = "How long what a commit changed is kept. Default: 24h, at least 5m.")
+  @Nullable Duration history;
+
+  @Option(
       names = "--idle-timeout",
       paramLabel = "TIME",
       description = "When an idle staged batch is discarded. Default: 24h.")
@@ -93,6 +99,7 @@ final class ServeCommand implements Callable<Integer> {
     given(tokens, builder::tokens);
     given(allowedHosts, builder::allowedHosts);
     given(retention, builder::retention);
+    given(history, builder::history);
     given(idleTimeout, builder::idleTimeout);
     given(maxOperations, builder::maxOperations);
     String password = Objects.toString(environment.get("STAGEBATCH_TLS_PASSWORD"), "");

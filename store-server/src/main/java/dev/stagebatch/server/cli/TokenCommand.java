@@ -3,6 +3,7 @@ package dev.stagebatch.server.cli;
 import dev.stagebatch.server.access.Grant;
 import dev.stagebatch.server.access.TokenFile;
 import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
@@ -37,8 +38,14 @@ final class TokenCommand implements Runnable {
       description = "Write access includes reading.")
   String access;
 
+  @Option(
+      names = "--name",
+      paramLabel = "NAME",
+      description = "Its commits show this as their author.")
+  @Nullable String name;
+
   @Override
   public void run() {
-    spec.commandLine().getOut().println(TokenFile.issue(file, Grant.of(store, access)));
+    spec.commandLine().getOut().println(TokenFile.issue(file, Grant.of(store, access, name)));
   }
 }

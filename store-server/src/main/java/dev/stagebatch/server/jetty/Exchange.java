@@ -82,10 +82,13 @@ final class Exchange {
     route = match.route();
     services.hosts().check(host());
     Tokens tokens = services.tokens();
-    if (tokens != null) {
-      tokens.check(head.header().apply("Authorization"), match.store(), match.route().writes());
-    }
-    ParsedRequest parsed = ParsedRequest.of(match, head);
+    String author =
+        tokens == null
+            ? null
+            : tokens
+                .check(head.header().apply("Authorization"), match.store(), match.route().writes())
+                .name();
+    ParsedRequest parsed = ParsedRequest.of(match, head).withAuthor(author);
     checkBodyIsWanted(parsed.route(), request.getLength());
     admission.expectBody(request.getLength());
     return parsed;

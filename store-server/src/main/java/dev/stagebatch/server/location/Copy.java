@@ -4,7 +4,7 @@ import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.server.sql.Purpose;
-import dev.stagebatch.store.layout.Table;
+import dev.stagebatch.store.keys.Table;
 import dev.stagebatch.store.layout.Unfinished;
 import dev.stagebatch.store.storage.Edit;
 import dev.stagebatch.store.storage.KeyValue;

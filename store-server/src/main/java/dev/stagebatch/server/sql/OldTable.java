@@ -28,27 +28,22 @@ import java.util.stream.Stream;
  * @param size an expression for the bytes of a row that can be large
  */
 record OldTable(String name, List<String> key, String rest, String size, Mover mover) {
-  /** Removals are forgotten, as they would have been within minutes. */
-  private static final String HORIZON =
-      "(SELECT max(version) FROM stagebatch_removal r WHERE r.store = stagebatch_old_store.store)";
 
   static final List<OldTable> MOVED =
       List.of(
           new OldTable(
               "stagebatch_old_store",
               List.of("store"),
-              ", version, removal_horizon, forgotten_until, " + HORIZON,
+              ", version, forgotten_until",
               "0",
-              (row, to) ->
-                  to.set(
-                      new StoreState(row.getLong(2), row.getLong(3), row.getLong(4))
-                          .forgetting(row.getLong(5), 0))),
+              // The history begins here, and stands in for the table of removals.
+              (row, to) -> to.set(new StoreState(row.getLong(2), row.getLong(2), row.getLong(3)))),
           new OldTable(
               "stagebatch_resource",
               List.of("store", "type", "id"),
               ", version, digests, refs, value",
               "octet_length(refs) + octet_length(value)",
-              (row, to) -> to.put(key(row, 2), row.getLong(4), content(row), null)),
+              (row, to) -> to.put(key(row, 2), row.getLong(4), content(row), true)),
           new OldTable(
               "stagebatch_link",
               List.of("store", "target_type", "target_id", "type", "id"),

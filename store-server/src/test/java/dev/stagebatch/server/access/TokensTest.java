@@ -36,7 +36,7 @@ class TokensTest {
     String text = "\uFEFF# Jürgen\r\n\r\n  " + ABC + "\tshop  READ # billing";
     Files.writeString(file, text, Charset.forName(charset));
     Tokens tokens = Tokens.open(file);
-    String added = TokenFile.issue(file, Grant.of("shop", "write"));
+    String added = TokenFile.issue(file, Grant.of("shop", "write", null));
 
     assertThat(answer(tokens, added, true)).isEqualTo("ok");
     assertThat(answer(tokens, "abc", false)).isEqualTo("ok");
@@ -46,7 +46,7 @@ class TokensTest {
   @Test
   @DisabledOnOs(OS.WINDOWS)
   void aNewFileIsPrivateAndItsContentOpensNothing() throws IOException {
-    String token = TokenFile.issue(file, Grant.of("*", "write"));
+    String token = TokenFile.issue(file, Grant.of("*", "write", null));
     String line = Files.readString(file);
     assertThat(line).doesNotContain(token);
     assertThat(answer(Tokens.open(file), line.substring(7, 71), false))
@@ -77,14 +77,14 @@ class TokensTest {
         .isInstanceOf(IllegalArgumentException.class)
         .hasMessageContaining("line 2")
         .hasMessageNotContaining("secret");
-    assertThatThrownBy(() -> TokenFile.issue(file, Grant.of("*", "read")))
+    assertThatThrownBy(() -> TokenFile.issue(file, Grant.of("*", "read", null)))
         .hasMessageContaining("line 2");
     assertThat(file).hasContent("# first\n" + line);
   }
 
   @Test
   void anEditThatBreaksTheFileStillRevokesAndKeepsTheOthers() throws IOException {
-    String revoked = TokenFile.issue(file, Grant.of("shop", "write"));
+    String revoked = TokenFile.issue(file, Grant.of("shop", "write", null));
     Tokens tokens = Tokens.open(file);
     assertThat(answer(tokens, revoked, true)).isEqualTo("ok");
 
@@ -96,7 +96,7 @@ class TokensTest {
 
   @Test
   void anEmptyOrMissingFileLetsNobodyIn() throws IOException {
-    String token = TokenFile.issue(file, Grant.of("shop", "write"));
+    String token = TokenFile.issue(file, Grant.of("shop", "write", null));
     Tokens tokens = Tokens.open(file);
     assertThat(answer(tokens, token, false)).isEqualTo("ok");
     byte[] content = Files.readAllBytes(file);

@@ -45,6 +45,7 @@ class MainTest {
           serve --port x                       | --port
           serve --retention 7                  | such as 7d
           serve --retention 0s                 | above 0
+          serve --history 299s                 | at least 5 minutes
           serve --max-operations 0             | 1 or more
           serve --host 0.0.0.0                 | --allow-anonymous
           serve --allowed-host http://a        | without scheme or port
@@ -54,6 +55,8 @@ class MainTest {
           serve --db postgres://u:secret@h/d   | jdbc:postgresql://
           serve jdbc:postgresql:d?password=secret | Unmatched
           token --tokens DIR/t --access read   | --store
+          token --tokens DIR/t --store a --access read --name a#b | token name
+          token --tokens DIR/t --store a --access read --name sbt_x | as a token does
           token --tokens DIR/t --store a/b --access read | store name
           token --tokens DIR/t --store a --access all    | read or write
           token --tokens DIR/none/t --store a --access read | no such file

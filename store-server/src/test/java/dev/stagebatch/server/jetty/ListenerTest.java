@@ -256,8 +256,8 @@ class ListenerTest {
     stopper.join();
   }
 
-  private Store store(String name, Duration patience, Runnable makeRoom) {
-    Store store = engine.store(name, patience, makeRoom);
+  private Store store(String name, Duration patience, String author, Runnable makeRoom) {
+    Store store = engine.store(name, patience, author, makeRoom);
     return (Store)
         Proxy.newProxyInstance(
             Store.class.getClassLoader(),

@@ -177,7 +177,7 @@ class DatabaseTest {
         Engine.start(
             Location.open(url(false), null), EngineSettings.DEFAULT, CommitListener.NONE)) {
       AtomicInteger waits = new AtomicInteger();
-      Store store = engine.store("s", Duration.ofMinutes(1), waits::incrementAndGet);
+      Store store = engine.store("s", Duration.ofMinutes(1), null, waits::incrementAndGet);
       store.commit(
           "b",
           Wire.batch(

@@ -11,6 +11,7 @@ import static org.awaitility.Awaitility.await;
 
 import dev.stagebatch.BatchState;
 import dev.stagebatch.ResourceKey;
+import dev.stagebatch.fixtures.ManualClock;
 import dev.stagebatch.fixtures.TestPostgres;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.BatchIds;
@@ -24,6 +25,7 @@ import dev.stagebatch.internal.query.Lookup;
 import dev.stagebatch.server.location.Location;
 import dev.stagebatch.store.commit.CommitListener;
 import dev.stagebatch.store.engine.Engine;
+import dev.stagebatch.store.history.Removals;
 import dev.stagebatch.store.layout.Agenda;
 import dev.stagebatch.store.layout.RowWriter;
 import dev.stagebatch.store.layout.Rows;
@@ -169,12 +171,13 @@ class EveryStorageTest {
     List<ResourceKey> never = List.of(new ResourceKey("t", "never"));
     store.commit("one", batch(write("gone")));
     store.commit("two", batch(delete("gone")));
+    clock.skip(Duration.ofHours(23));
     store.commit("three", batch(write("other")));
     assertThat(newer(gone, 1)).isTrue();
     assertThat(newer(never, 1)).isFalse();
 
-    clock.skip(Duration.ofMinutes(10));
-    await().until(() -> read(rows -> rows.removals().last(gone)) == 0);
+    clock.skip(Duration.ofHours(2));
+    await().until(() -> !read(rows -> new Removals(rows).anySince(0, gone)));
 
     assertThat(newer(gone, 1)).isTrue();
     assertThat(newer(gone, 2)).isFalse();
@@ -209,7 +212,7 @@ class EveryStorageTest {
                     (writer, values) -> {
                       EditBuffer buffer = new EditBuffer(writer, List.of(), values);
                       RowWriter rows = new RowWriter(buffer, "s");
-                      rows.all().forEach(row -> rows.remove(row, 99, 0));
+                      rows.all().forEach(row -> rows.remove(row.key()));
                       rows.set(rows.state().withVersion(99));
                       buffer.flush();
                       rows.batches().addPartContent("b", 0, new byte[1]);

@@ -6,10 +6,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.stagebatch.BatchRequest;
+import dev.stagebatch.HistoryExpiredException;
+import dev.stagebatch.MyClient;
 import dev.stagebatch.ResourceType;
 import dev.stagebatch.Resources;
 import dev.stagebatch.StoreException;
 import dev.stagebatch.Transaction;
+import dev.stagebatch.internal.query.Lookup;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -130,24 +133,61 @@ class ConsistentReadsTest extends Contract {
   }
 
   @Test
+  void aBlockThatOnlyReadsRunsOnceAtItsOwnVersion() {
+    put(item("a", 1), item("b", 1), item("c", 1, "a"));
+
+    List<Object> seen =
+        client.executeInTransaction(
+            tx -> {
+              attempts.incrementAndGet();
+              get(tx, "a");
+              other.apply(
+                  batch(item("a", 2), item("b", 2), item("d", 2, "a")).delete(ITEM, "c").build());
+              return List.of(get(tx, "b"), ids(tx, ALL), ids(tx, ALL.referencing(ITEM, "a")));
+            });
+
+    assertThat(seen).containsExactly(item("b", 1), List.of("a", "b", "c"), List.of("c"));
+    assertThat(attempts).hasValue(1);
+  }
+
+  @Test
+  void anOutdatedBlockReadsOnAndRunsAgainOnlyIfItWrites() {
+    put(item("a", 1), item("b", 1));
+    Runnable rival = once(() -> put(item("a", 2), item("b", 2)));
+    List<Long> sums = new ArrayList<>();
+
+    client.runInTransaction(
+        tx -> {
+          long a = get(tx, "a").n();
+          rival.run();
+          sums.add(a + get(tx, "b").n());
+          tx.write(ITEM, item("sum", sums.get(sums.size() - 1)));
+        });
+
+    assertThat(sums).containsExactly(2L, 4L);
+    assertThat(get(other, "sum").n()).isEqualTo(4);
+  }
+
+  @Test
   void aDoomedAttemptIsRunAgainWhateverItReturnsOrThrows() throws IOException {
     put(item("a", 0), item("b", 0));
 
     String result =
-        client.executeInTransaction(
-            tx -> {
-              if (attempts.incrementAndGet() == 3) {
-                return "sound";
-              }
-              doom(tx);
-              assertThatThrownBy(() -> tx.find(ITEM, "a")).isInstanceOf(StoreException.class);
-              assertThatThrownBy(() -> ids(tx, ALL)).isInstanceOf(StoreException.class);
-              tx.write(ITEM, item("doomed", 1));
-              if (attempts.get() == 1) {
-                return "doomed";
-              }
-              throw new IOException();
-            });
+        withNoHistory()
+            .executeInTransaction(
+                tx -> {
+                  if (attempts.incrementAndGet() == 3) {
+                    return "sound";
+                  }
+                  doom(tx);
+                  assertThatThrownBy(() -> tx.find(ITEM, "a")).isInstanceOf(StoreException.class);
+                  assertThatThrownBy(() -> ids(tx, ALL)).isInstanceOf(StoreException.class);
+                  tx.write(ITEM, item("doomed", 1));
+                  if (attempts.get() == 1) {
+                    return "doomed";
+                  }
+                  throw new IOException();
+                });
 
     assertThat(result).isEqualTo("sound");
     assertThat(other.find(ITEM, "doomed")).isEmpty();
@@ -160,14 +200,24 @@ class ConsistentReadsTest extends Contract {
 
     assertThatThrownBy(
             () ->
-                client.runInTransaction(
-                    tx -> {
-                      attempts.incrementAndGet();
-                      doom(tx);
-                      throw error;
-                    }))
+                withNoHistory()
+                    .runInTransaction(
+                        tx -> {
+                          attempts.incrementAndGet();
+                          doom(tx);
+                          throw error;
+                        }))
         .isSameAs(error);
     assertThat(attempts).hasValue(1);
+  }
+
+  private MyClient withNoHistory() {
+    return tapped(
+        (method, arguments) -> {
+          if (arguments[0] instanceof Lookup lookup && lookup.consistency().at() != null) {
+            throw new HistoryExpiredException("Gone.", Long.MAX_VALUE);
+          }
+        });
   }
 
   private void doom(Transaction tx) {

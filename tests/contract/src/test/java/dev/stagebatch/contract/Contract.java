@@ -10,7 +10,7 @@ import dev.stagebatch.BatchRejectedException;
 import dev.stagebatch.BatchRequest;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.Query;
-import dev.stagebatch.Resources;
+import dev.stagebatch.Reads;
 import dev.stagebatch.Versioned;
 import dev.stagebatch.http.MyClientProvider;
 import dev.stagebatch.internal.client.StoreClient;
@@ -127,11 +127,11 @@ abstract class Contract {
     return other.findVersioned(ITEM, id).map(Versioned::version).orElse(0L);
   }
 
-  static Item get(Resources from, String id) {
+  static Item get(Reads from, String id) {
     return from.find(ITEM, id).orElseThrow();
   }
 
-  static List<String> ids(Resources from, Query<Item> query) {
+  static List<String> ids(Reads from, Query<Item> query) {
     return from.query(query).map(Item::id).toList();
   }
 

@@ -63,7 +63,7 @@ class PagingTest extends Contract {
                   .sum());
         });
 
-    assertThat(totals).containsExactly((long) MANY * (MANY - 1) / 2);
+    assertThat(totals).hasSize(2).containsOnly((long) MANY * (MANY - 1) / 2);
     assertThat(stored()).hasSize(MANY);
   }
 
@@ -106,7 +106,7 @@ class PagingTest extends Contract {
                   }
                 })
             .findAll(doc, ids);
-    assertThat(found.keySet()).containsExactly("b", "c", "d", "e");
+    assertThat(found.keySet()).containsExactlyElementsOf(ids);
   }
 
   @Test
@@ -125,6 +125,6 @@ class PagingTest extends Contract {
                 })
             .findAll(ITEM, ids);
 
-    assertThat(found).containsOnlyKeys(last);
+    assertThat(found).containsOnlyKeys(first);
   }
 }

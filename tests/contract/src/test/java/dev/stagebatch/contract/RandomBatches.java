@@ -9,7 +9,7 @@ import dev.stagebatch.BatchRejectedException;
 import dev.stagebatch.BatchRequest;
 import dev.stagebatch.Operation;
 import dev.stagebatch.Query;
-import dev.stagebatch.Resources;
+import dev.stagebatch.Reads;
 import dev.stagebatch.Versioned;
 import dev.stagebatch.Violation;
 import dev.stagebatch.contract.Model.Answer;
@@ -32,7 +32,7 @@ import java.util.stream.Stream;
 
 /** Makes batches over so few ids that references, cycles and repeats are common, and runs them. */
 final class RandomBatches {
-  private static final List<String> IDS = List.of("a", "b", "c", "d", "é", "😀");
+  static final List<String> IDS = List.of("a", "b", "c", "d", "é", "😀");
 
   private final Random random;
 
@@ -106,7 +106,7 @@ final class RandomBatches {
     return states.get(states.size() - 1);
   }
 
-  static void assertHolds(Resources store, Model model) {
+  static void assertHolds(Reads store, Model model) {
     assertThat(store.query(Query.of(ITEM)))
         .containsExactlyInAnyOrderElementsOf(
             model.items().values().stream().map(Versioned::value).toList());

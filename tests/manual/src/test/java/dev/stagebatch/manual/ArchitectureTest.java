@@ -35,9 +35,9 @@ class ArchitectureTest {
   /** Each module's packages from the bottom up. A package knows only those before it. */
   static final List<String> LAYERS =
       List.of(
-          "internal: text limits bytes json shape codec resource query batch protocol access"
-              + " result staging transaction client",
-          "store: storage format layout spool rules memory settings ledger commit staging scheduler engine"
+          "internal: text limits bytes json shape codec resource query batch feed protocol access"
+              + " result staging transaction history client",
+          "store: storage format keys layout history spool rules memory settings ledger commit staging scheduler engine"
               + " routes",
           "server: primary sql rocks location access admission metrics jetty files cli");
 
@@ -65,7 +65,7 @@ class ArchitectureTest {
   void theApiKnowsNothingOfTheClientThatImplementsIt() {
     forbid(
         "dev.stagebatch",
-        Stream.of("protocol", "result", "staging", "transaction", "client")
+        Stream.of("protocol", "result", "staging", "transaction", "history", "client")
             .map(name -> "dev.stagebatch.internal." + name)
             .toArray(String[]::new));
   }

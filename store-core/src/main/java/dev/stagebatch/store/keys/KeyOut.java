@@ -1,4 +1,4 @@
-package dev.stagebatch.store.layout;
+package dev.stagebatch.store.keys;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -9,47 +9,51 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 
 /** Builds a key whose bytes sort as its fields do, one after another. */
-final class KeyOut {
+public final class KeyOut {
   private byte[] bytes = new byte[96];
   private int size;
 
-  KeyOut tag(int value) {
+  public KeyOut tag(int value) {
     room(1)[size++] = (byte) value;
     return this;
   }
 
   /** Adds UTF-8, which sorts by code point, and a NUL, which no name or id holds. */
-  KeyOut text(String text) {
+  public KeyOut text(String text) {
     return bound(text).tag(0);
   }
 
-  KeyOut resource(ResourceKey key) {
+  public KeyOut resource(ResourceKey key) {
     return text(key.type()).text(key.id());
   }
 
-  KeyOut number(long value) {
+  public KeyOut number(long value) {
     ByteBuffer.wrap(room(Long.BYTES)).putLong(size, value ^ Long.MIN_VALUE);
     size += Long.BYTES;
     return this;
   }
 
-  KeyOut raw(byte[] more) {
+  public KeyOut raw(byte[] more) {
     System.arraycopy(more, 0, room(more.length), size, more.length);
     size += more.length;
     return this;
   }
 
-  byte[] toArray() {
+  public int size() {
+    return size;
+  }
+
+  public byte[] toArray() {
     return Arrays.copyOf(bytes, size);
   }
 
   /** Returns the keys that start with these fields. */
-  Span span() {
+  public Span span() {
     return Span.startingWith(toArray());
   }
 
   /** Returns the keys that go on with the range's type, and an id within its bounds. */
-  Span span(Range range) {
+  public Span span(Range range) {
     Span type = text(range.type()).span();
     return new Span(
         new KeyOut().raw(type.from()).bound(range.firstId()).toArray(),

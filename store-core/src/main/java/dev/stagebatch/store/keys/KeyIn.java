@@ -1,4 +1,4 @@
-package dev.stagebatch.store.layout;
+package dev.stagebatch.store.keys;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -7,25 +7,29 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 
 /** Reads what {@link KeyOut} wrote. */
-final class KeyIn {
+public final class KeyIn {
   private final byte[] bytes;
   private int at;
 
-  KeyIn(byte[] bytes, int from) {
+  public KeyIn(byte[] bytes, int from) {
     this.bytes = bytes;
     this.at = from;
   }
 
   /** Starts after a key's table and store. */
-  static KeyIn within(String store, byte[] key) {
+  public static KeyIn within(String store, byte[] key) {
     return new KeyIn(key, store.length() + 2);
   }
 
-  boolean hasMore() {
+  public boolean hasMore() {
     return at < bytes.length;
   }
 
-  String text() {
+  public int tag() {
+    return bytes[at++];
+  }
+
+  public String text() {
     int from = at;
     while (bytes[at] != 0) {
       at++;
@@ -33,16 +37,16 @@ final class KeyIn {
     return new String(bytes, from, at++ - from, UTF_8);
   }
 
-  ResourceKey resource() {
+  public ResourceKey resource() {
     return new ResourceKey(text(), text());
   }
 
-  long number() {
+  public long number() {
     at += Long.BYTES;
     return ByteBuffer.wrap(bytes).getLong(at - Long.BYTES) ^ Long.MIN_VALUE;
   }
 
-  byte[] rest() {
+  public byte[] rest() {
     return Arrays.copyOfRange(bytes, at, bytes.length);
   }
 }

@@ -15,7 +15,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Collectors;
 
 /** Records concurrent blocks, and checks that they are strictly serializable. */
-final class History {
+final class Schedule {
   private static final ResourceType<String> RECEIPT =
       ResourceType.of("receipt", String.class, id -> id);
 
@@ -45,10 +45,10 @@ final class History {
   private final AtomicLong clock = new AtomicLong();
   private final List<Block> blocks = Collections.synchronizedList(new ArrayList<>());
 
-  /** The state at each version. The store is at version 1 when the history begins. */
+  /** The state at each version. The store is at version 1 when the schedule begins. */
   private final NavigableMap<Long, NavigableMap<String, Item>> states = new TreeMap<>();
 
-  History(Collection<Item> initial) {
+  Schedule(Collection<Item> initial) {
     states.put(
         1L, new TreeMap<>(initial.stream().collect(Collectors.toMap(Item::id, each -> each))));
   }

@@ -18,14 +18,14 @@ import org.junit.jupiter.params.provider.EnumSource;
 /** The checker can fail: each test breaks one safeguard with a test double, and it says so. */
 @ParameterizedClass(name = "{0}")
 @EnumSource(value = Deployment.class, names = "MEMORY")
-class HistoryCheckerTest extends Contract {
+class ScheduleCheckerTest extends Contract {
   private final Random random = new Random(1);
-  private History history;
+  private Schedule schedule;
 
   @BeforeEach
   void begin() {
     put(Program.PARENTS.stream().map(id -> item(id, 0)).toArray(Item[]::new));
-    history = new History(stored());
+    schedule = new Schedule(stored());
   }
 
   @Test
@@ -34,12 +34,12 @@ class HistoryCheckerTest extends Contract {
         tapped(
             (method, arguments) -> {
               if (method.equals("commit")) {
-                history.run(other, Program.random(random));
+                schedule.run(other, Program.random(random));
                 arguments[1] = new Batch(((Batch) arguments[1]).operations(), List.of());
               }
             }));
 
-    assertThat(history.anomalies(stored()))
+    assertThat(schedule.anomalies(stored()))
         .anyMatch(anomaly -> anomaly.startsWith("Not serializable"));
   }
 
@@ -51,12 +51,12 @@ class HistoryCheckerTest extends Contract {
               if (arguments[0] instanceof Scan scan
                   && scan.consistency().since() != null
                   && random.nextBoolean()) {
-                history.run(other, Program.random(random));
+                schedule.run(other, Program.random(random));
                 arguments[0] = new Scan(scan.range(), scan.limit(), Consistency.NONE);
               }
             }));
 
-    assertThat(history.anomalies(stored())).anyMatch(anomaly -> anomaly.startsWith("Torn read"));
+    assertThat(schedule.anomalies(stored())).anyMatch(anomaly -> anomaly.startsWith("Torn read"));
   }
 
   @Test
@@ -66,17 +66,17 @@ class HistoryCheckerTest extends Contract {
 
     for (int i = 0; i < 40; i++) {
       Program program = Program.random(random);
-      history.run(program.writes() ? client : replica, program);
+      schedule.run(program.writes() ? client : replica, program);
     }
 
-    assertThat(history.anomalies(stored()))
+    assertThat(schedule.anomalies(stored()))
         .isNotEmpty()
         .allMatch(anomaly -> anomaly.startsWith("Out of real-time order"));
   }
 
   private void run(MyClient broken) {
     for (int i = 0; i < 40; i++) {
-      history.run(broken, Program.random(random));
+      schedule.run(broken, Program.random(random));
     }
   }
 }

@@ -1,5 +1,6 @@
-package dev.stagebatch.store.layout;
+package dev.stagebatch.store.keys;
 
+import dev.stagebatch.store.layout.Unfinished;
 import dev.stagebatch.store.storage.Span;
 
 /** The kinds of entry. A key is its table's byte, and then the fields that are named here. */
@@ -14,7 +15,7 @@ public enum Table {
   LARGE(3),
   /** Store, the target's type and id, the source's type and id. */
   LINK(4),
-  /** Store, the target's type and id if a link was removed or else nothing, type, id. */
+  /** Store, the target's type and id if a link was removed or else empty text, type, id. */
   REMOVAL(5),
   /** Store, batch id. */
   BATCH(6),
@@ -25,7 +26,15 @@ public enum Table {
   /** Store, batch id, the index of the page's first result. */
   RESULTS(9),
   /** Queue, time, store, subject. */
-  AGENDA(10);
+  AGENDA(10),
+  /** Store, type, id, and the version that replaced or deleted the row. */
+  PAST(11),
+  /** Store, version. */
+  COMMIT(12),
+  /** Store, version, and the last of some keys that a large commit changed. */
+  CHANGED(13),
+  /** Store, name. */
+  FOLLOWER(14);
 
   private final int code;
 
@@ -37,11 +46,11 @@ public enum Table {
     return key().span();
   }
 
-  KeyOut key() {
+  public KeyOut key() {
     return new KeyOut().tag(code);
   }
 
-  KeyOut key(String store) {
+  public KeyOut key(String store) {
     return key().text(store);
   }
 }

@@ -1,4 +1,4 @@
-package dev.stagebatch.store.layout;
+package dev.stagebatch.store.keys;
 
 import dev.stagebatch.store.storage.Span;
 import java.util.ArrayList;
@@ -11,7 +11,7 @@ import java.util.function.Function;
 /** Asks a storage for a few rows at a time, so that no answer is large. */
 public final class Chunks {
   /** At most 2 MiB, since a row keeps what is large apart. */
-  static final int ROWS = 250;
+  public static final int ROWS = 250;
 
   private Chunks() {}
 
@@ -26,7 +26,7 @@ public final class Chunks {
   /**
    * Iterates over a span in pages of that size, each fetched from the last key of the one before.
    */
-  static <T> Iterable<T> walk(
+  public static <T> Iterable<T> walk(
       Span span, int size, BiFunction<Span, Integer, List<T>> fetch, Function<T, byte[]> keyOf) {
     return () ->
         new Iterator<>() {

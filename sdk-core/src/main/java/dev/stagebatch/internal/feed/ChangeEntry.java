@@ -1,0 +1,72 @@
+package dev.stagebatch.internal.feed;
+
+import dev.stagebatch.Effect;
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.json.JsonIn;
+import dev.stagebatch.internal.json.JsonOut;
+import dev.stagebatch.internal.resource.Keys;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A change as it travels. It holds only the details that were asked for.
+ *
+ * @param refsBefore the references that went with {@code before}
+ */
+public record ChangeEntry(
+    ResourceKey key,
+    long version,
+    Effect effect,
+    @Nullable String before,
+    @Nullable String after,
+    List<ResourceKey> refsBefore) {
+  /** Returns roughly the characters that it takes in a reply. */
+  public int size() {
+    return Keys.size(key)
+        + (before == null ? 0 : before.length())
+        + (after == null ? 0 : after.length())
+        + refsBefore.stream().mapToInt(Keys::size).sum();
+  }
+
+  static ChangeEntry read(JsonIn in) {
+    String type = null;
+    String id = null;
+    Long version = null;
+    Effect effect = null;
+    String before = null;
+    String after = null;
+    List<ResourceKey> refs = List.of();
+    for (String name : in.object("a change")) {
+      switch (name) {
+        case "type" -> type = in.string();
+        case "id" -> id = in.string();
+        case "version" -> version = in.number();
+        case "effect" -> effect = in.constant(Effect.class);
+        case "before" -> before = in.value().text();
+        case "after" -> after = in.value().text();
+        case "refsBefore" -> refs = in.list(Keys::read);
+        default -> in.skip();
+      }
+    }
+    return new ChangeEntry(
+        Keys.required(type, id),
+        JsonIn.required(version, "version"),
+        JsonIn.required(effect, "effect"),
+        before,
+        after,
+        refs);
+  }
+
+  static void write(JsonOut out, ChangeEntry change) {
+    Keys.writeMembers(out.begin(), change.key)
+        .number("version", change.version)
+        .string("effect", change.effect.name());
+    if (change.before != null) {
+      out.raw("before", change.before);
+    }
+    if (change.after != null) {
+      out.raw("after", change.after);
+    }
+    out.listIfAny("refsBefore", change.refsBefore, Keys::write).end();
+  }
+}

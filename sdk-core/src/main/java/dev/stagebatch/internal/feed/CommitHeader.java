@@ -1,0 +1,48 @@
+package dev.stagebatch.internal.feed;
+
+import dev.stagebatch.internal.json.JsonIn;
+import dev.stagebatch.internal.json.JsonOut;
+import java.time.DateTimeException;
+import java.time.Instant;
+import org.jspecify.annotations.Nullable;
+
+/** What is known of a commit besides its changes. */
+public record CommitHeader(long version, String batchId, Instant time, @Nullable String author) {
+  static CommitHeader read(JsonIn in) {
+    Long version = null;
+    String batchId = null;
+    Instant time = null;
+    String author = null;
+    for (String name : in.object("a commit")) {
+      switch (name) {
+        case "version" -> version = in.number();
+        case "batchId" -> batchId = in.string();
+        case "time" -> time = time(in.string());
+        case "author" -> author = in.string();
+        default -> in.skip();
+      }
+    }
+    return new CommitHeader(
+        JsonIn.required(version, "version"),
+        JsonIn.required(batchId, "batchId"),
+        JsonIn.required(time, "time"),
+        author);
+  }
+
+  static void write(JsonOut out, CommitHeader commit) {
+    out.begin()
+        .number("version", commit.version)
+        .string("batchId", commit.batchId)
+        .string("time", commit.time.toString())
+        .string("author", commit.author)
+        .end();
+  }
+
+  private static Instant time(String text) {
+    try {
+      return Instant.parse(text);
+    } catch (DateTimeException e) {
+      throw new IllegalArgumentException("\"time\" must be an ISO 8601 instant.", e);
+    }
+  }
+}

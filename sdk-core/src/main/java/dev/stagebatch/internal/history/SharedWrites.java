@@ -1,0 +1,61 @@
+package dev.stagebatch.internal.history;
+
+import dev.stagebatch.Operation;
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.batch.Op;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/**
+ * Tells which commits' writes may share a batch. The store checks a batch as a whole, so a later
+ * write could hide a rule that an earlier one breaks. Those must go in separate batches.
+ */
+final class SharedWrites {
+  private static final int MOST_OPERATIONS = 1000;
+
+  /** The references of each resource that is written. */
+  private final Map<ResourceKey, List<ResourceKey>> written = new HashMap<>();
+
+  private final Set<ResourceKey> referredTo = new HashSet<>();
+  private int count;
+  private boolean open = true;
+
+  /** Tells whether the writes of a further commit have a chance. */
+  boolean isOpen() {
+    return open;
+  }
+
+  /** Takes in one commit's operations, unless they must wait for the next batch. */
+  boolean admit(List<Op> operations) {
+    if (operations.stream().anyMatch(this::mayHideAViolation)) {
+      return false;
+    }
+    count += operations.size();
+    // Any later write might remove what still refers to a deleted resource.
+    open =
+        count < MOST_OPERATIONS
+            && operations.stream().noneMatch(op -> op.kind() == Operation.Kind.DELETE);
+    for (int i = 0; open && i < operations.size(); i++) {
+      Op op = operations.get(i);
+      if (op.content() != null) {
+        written.put(op.key(), op.content().refs());
+        referredTo.addAll(op.content().refs());
+      }
+    }
+    return true;
+  }
+
+  private boolean mayHideAViolation(Op later) {
+    List<ResourceKey> earlierRefs = written.get(later.key());
+    if (earlierRefs == null) {
+      return referredTo.contains(later.key());
+    }
+    // An expected version would be compared with the one from before the earlier write.
+    return later.expectedVersion() != Op.ANY_VERSION
+        || !(earlierRefs.isEmpty()
+            || (later.content() != null && earlierRefs.equals(later.content().refs())));
+  }
+}

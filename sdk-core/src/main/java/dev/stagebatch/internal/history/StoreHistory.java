@@ -1,0 +1,85 @@
+package dev.stagebatch.internal.history;
+
+import dev.stagebatch.BatchRequest;
+import dev.stagebatch.Change;
+import dev.stagebatch.Commit;
+import dev.stagebatch.Follower;
+import dev.stagebatch.History;
+import dev.stagebatch.Reads;
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.ResourceType;
+import dev.stagebatch.internal.access.ApiAccess;
+import dev.stagebatch.internal.feed.ChangePage;
+import dev.stagebatch.internal.feed.CommitPage;
+import dev.stagebatch.internal.feed.ResourceTrail;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.query.Consistency;
+import dev.stagebatch.internal.query.Guard;
+import dev.stagebatch.internal.query.Lookup;
+import dev.stagebatch.internal.query.Pages;
+import dev.stagebatch.internal.transaction.BlockRunner;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** The history of a {@link Store}. It keeps no state of its own. */
+public final class StoreHistory implements History {
+  private final Store store;
+  private final RequestSize requestSize;
+  private final BlockRunner blocks;
+
+  public StoreHistory(Store store, RequestSize requestSize, BlockRunner blocks) {
+    this.store = store;
+    this.requestSize = requestSize;
+    this.blocks = blocks;
+  }
+
+  @Override
+  public long version() {
+    return store.read(new Lookup(List.of(), Consistency.NONE)).version();
+  }
+
+  @Override
+  public Reads at(long version) {
+    return new StoreReads(store, requestSize, Consistency.at(Limits.checkVersion(version)));
+  }
+
+  @Override
+  public Stream<Commit> after(long version) {
+    CommitPage first = store.commits(Limits.checkVersion(version));
+    long end = first.version();
+    ChangeFeed feed = new ChangeFeed(store, end);
+    return Pages.stream(
+            () -> first,
+            page -> page.through() < end ? store.commits(page.through()) : null,
+            CommitPage::commits)
+        .takeWhile(commit -> commit.version() <= end)
+        .map(feed::commit);
+  }
+
+  @Override
+  public <T> Stream<Change<T>> of(ResourceType<T> type, String id) {
+    ResourceKey key = type.key(id);
+    return Pages.stream(
+            () -> store.trail(ResourceTrail.of(key)),
+            page -> page.more() ? store.trail(new ResourceTrail(key, page.last().version())) : null,
+            ChangePage::changes)
+        .map(entry -> new TypedChange<>(type, entry));
+  }
+
+  @Override
+  public BatchRequest undo(String batchId) {
+    return ApiAccess.get().request(null, Undo.of(store, batchId).toList());
+  }
+
+  @Override
+  public Follower follower(String name) {
+    return new NamedFollower(store, blocks, Guard.OnFollower.checkName(name));
+  }
+
+  @Override
+  public String toString() {
+    return "History[" + store + "]";
+  }
+}

@@ -1,0 +1,48 @@
+package dev.stagebatch.store.history;
+
+import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.feed.CommitHeader;
+import dev.stagebatch.store.format.BytesIn;
+import java.time.Instant;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A stored commit.
+ *
+ * @param follower the one that made it, if any
+ * @param isLarge whether its list of changes has entries of its own
+ * @param changes that list, if it is not large
+ */
+@SuppressWarnings("ArrayRecordComponent") // carried, never compared
+record CommitRow(CommitHeader header, @Nullable String follower, boolean isLarge, byte[] changes) {
+  long version() {
+    return header.version();
+  }
+
+  long time() {
+    return header.time().toEpochMilli();
+  }
+
+  static CommitRow of(long version, byte[] stored) {
+    BytesIn in = new BytesIn(stored);
+    Instant time = Instant.ofEpochMilli(in.int64());
+    CommitHeader header = new CommitHeader(version, in.string(), time, in.stringOrNull());
+    return new CommitRow(
+        header,
+        in.stringOrNull(),
+        in.flag(),
+        Arrays.copyOfRange(stored, in.position(), stored.length));
+  }
+
+  byte[] toBytes() {
+    return new BytesOut(100 + changes.length)
+        .int64(time())
+        .string(header.batchId())
+        .stringOrNull(header.author())
+        .stringOrNull(follower)
+        .int8(isLarge ? 1 : 0)
+        .raw(changes)
+        .toArray();
+  }
+}

@@ -1,0 +1,93 @@
+package dev.stagebatch.store.history;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.stagebatch.Effect;
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.feed.CommitHeader;
+import dev.stagebatch.internal.resource.Content;
+import dev.stagebatch.store.keys.KeyOut;
+import dev.stagebatch.store.layout.Agenda;
+import dev.stagebatch.store.layout.Link;
+import dev.stagebatch.store.layout.Row;
+import dev.stagebatch.store.layout.RowWriter;
+import dev.stagebatch.store.storage.EditBuffer;
+import java.time.Instant;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Writes one commit: its rows, and in the same write all that it takes to see past them. */
+public final class CommitWriter {
+  private static final int PIECE_BYTES = 4096;
+
+  private final RowWriter rows;
+  private final EditBuffer buffer;
+  private final Feed feed;
+  private final Past past;
+  private final Removals removals;
+  private final long version;
+  private KeyOut list = new KeyOut();
+  private @Nullable ResourceKey last;
+  private boolean isLarge;
+
+  public CommitWriter(RowWriter rows, long version) {
+    this.rows = rows;
+    this.buffer = rows.buffer();
+    this.feed = new Feed(rows);
+    this.past = new Past(rows);
+    this.removals = new Removals(rows);
+    this.version = version;
+  }
+
+  /**
+   * Writes or removes a resource, without adding its links. Call it in key order.
+   *
+   * @param old its row so far, if it has one
+   * @param content null to remove it
+   * @param dropsLinks whether the links of the old row's references must go
+   */
+  public void change(
+      ResourceKey key, @Nullable Row old, @Nullable Content content, boolean dropsLinks) {
+    if (old != null) {
+      buffer.insert(past.key(new Past.At(key, version)), old.stored());
+      for (ResourceKey target : dropsLinks ? old.refs() : List.<ResourceKey>of()) {
+        rows.unlink(new Link(target, key));
+        buffer.put(removals.key(target, key), Removals.note(version));
+      }
+    }
+    if (content == null) {
+      rows.remove(key);
+      buffer.put(removals.key(null, key), Removals.note(version));
+    } else {
+      rows.put(key, version, content, old == null);
+    }
+    if (list.size() > PIECE_BYTES) {
+      writePiece();
+    }
+    Effect effect =
+        old == null ? Effect.CREATED : content == null ? Effect.DELETED : Effect.UPDATED;
+    new Changed(key, effect, dropsLinks).addTo(list);
+    last = key;
+  }
+
+  /** Adds the commit to the feed, and raises the store's version. */
+  public void finish(
+      String batchId, long time, @Nullable String author, @Nullable String follower) {
+    if (isLarge) {
+      writePiece();
+    }
+    CommitHeader header = new CommitHeader(version, batchId, Instant.ofEpochMilli(time), author);
+    buffer.insert(
+        feed.key(version), new CommitRow(header, follower, isLarge, list.toArray()).toBytes());
+    if (rows.state().oldestVersion() == rows.version()) {
+      Agenda.add(buffer, feed.expiry(time), false);
+    }
+    rows.set(rows.state().withVersion(version));
+  }
+
+  private void writePiece() {
+    buffer.insert(feed.pieceKey(version, requireNonNull(last)), list.toArray());
+    list = new KeyOut();
+    isLarge = true;
+  }
+}

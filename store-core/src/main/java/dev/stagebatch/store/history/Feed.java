@@ -1,0 +1,102 @@
+package dev.stagebatch.store.history;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.store.keys.Chunks;
+import dev.stagebatch.store.keys.KeyIn;
+import dev.stagebatch.store.keys.KeyOut;
+import dev.stagebatch.store.keys.Table;
+import dev.stagebatch.store.layout.Agenda;
+import dev.stagebatch.store.layout.Rows;
+import dev.stagebatch.store.storage.Snapshot;
+import dev.stagebatch.store.storage.Span;
+import java.util.List;
+import java.util.function.Predicate;
+
+/** One store's commits by version, each with the list of what it changed, by key. */
+final class Feed {
+  private static final int PIECES_AT_ONCE = 16;
+
+  private final Snapshot snapshot;
+  private final String store;
+
+  /** A part of a large commit's list. */
+  @SuppressWarnings("ArrayRecordComponent") // carried, never compared
+  record Piece(byte[] key, List<Changed> changes) {}
+
+  Feed(Rows rows) {
+    this.snapshot = rows.snapshot();
+    this.store = rows.store();
+  }
+
+  /** Iterates over the commits from one version through another. */
+  Iterable<CommitRow> commits(long from, long through) {
+    return from > through
+        ? List.of()
+        : Chunks.walk(
+            new Span(key(from), key(through + 1)),
+            Chunks.ROWS,
+            (span, limit) ->
+                snapshot.first(
+                    span,
+                    limit,
+                    entry ->
+                        CommitRow.of(KeyIn.within(store, entry.key()).number(), entry.value())),
+            commit -> key(commit.version()));
+  }
+
+  /**
+   * Shows the visitor a commit's changes, until it returns false. Then this returns false too.
+   *
+   * @param keys bounds their types and ids, spelt as the last fields of a key
+   */
+  boolean visit(CommitRow commit, Span keys, Predicate<Changed> visitor) {
+    for (Piece piece : pieces(commit, keys.from())) {
+      for (Changed change : piece.changes) {
+        byte[] key = new KeyOut().resource(change.key()).toArray();
+        if (Span.ORDER.compare(key, keys.to()) >= 0) {
+          return true;
+        } else if (Span.ORDER.compare(key, keys.from()) >= 0 && !visitor.test(change)) {
+          return false;
+        }
+      }
+    }
+    return true;
+  }
+
+  /** Iterates over a commit's list. One that is not large is one piece, with the commit's key. */
+  Iterable<Piece> pieces(CommitRow commit) {
+    return pieces(commit, new byte[0]);
+  }
+
+  byte[] key(long version) {
+    return Table.COMMIT.key(store).number(version).toArray();
+  }
+
+  /** A piece is named for its last key, so that a scan from any key begins with the right one. */
+  byte[] pieceKey(long version, ResourceKey last) {
+    return piecesOf(version).resource(last).toArray();
+  }
+
+  /** Returns the task that has the store's commits expired, from one of that time on. */
+  Agenda.Task expiry(long time) {
+    return new Agenda.Task(Agenda.Queue.HISTORY, time, store, new byte[0]);
+  }
+
+  private Iterable<Piece> pieces(CommitRow commit, byte[] from) {
+    if (!commit.isLarge()) {
+      return List.of(new Piece(key(commit.version()), Changed.listOf(commit.changes())));
+    }
+    return Chunks.walk(
+        new Span(
+            piecesOf(commit.version()).raw(from).toArray(), piecesOf(commit.version()).span().to()),
+        PIECES_AT_ONCE,
+        (span, limit) ->
+            snapshot.first(
+                span, limit, entry -> new Piece(entry.key(), Changed.listOf(entry.value()))),
+        Piece::key);
+  }
+
+  private KeyOut piecesOf(long version) {
+    return Table.CHANGED.key(store).number(version);
+  }
+}

@@ -1,0 +1,161 @@
+package dev.stagebatch.store.history;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.stagebatch.Effect;
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.feed.ChangeEntry;
+import dev.stagebatch.internal.feed.ChangePage;
+import dev.stagebatch.internal.feed.ChangeScan;
+import dev.stagebatch.internal.feed.CommitHeader;
+import dev.stagebatch.internal.feed.CommitPage;
+import dev.stagebatch.internal.feed.ResourceTrail;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.store.keys.Chunks;
+import dev.stagebatch.store.keys.KeyOut;
+import dev.stagebatch.store.layout.Row;
+import dev.stagebatch.store.layout.Rows;
+import dev.stagebatch.store.storage.Span;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** Answers the requests about commits and changes from one snapshot, in replies of bounded size. */
+public final class HistoryReader {
+  private static final int PAGE_COMMITS = 250;
+
+  /** How many of a follower's own commits one page may pass. */
+  private static final int SCANNED_COMMITS = 2500;
+
+  private final Rows rows;
+  private final Feed feed;
+  private final Past past;
+  private final List<ChangeEntry> changes = new ArrayList<>();
+  private long size;
+
+  public HistoryReader(Rows rows) {
+    this.rows = rows;
+    this.feed = new Feed(rows);
+    this.past = new Past(rows);
+  }
+
+  /** Lists the first commits after a version, without those of the follower if one is named. */
+  public CommitPage commits(long after, @Nullable String follower) {
+    Past.requireKept(rows.state(), after);
+    List<CommitHeader> commits = new ArrayList<>();
+    int scanned = 0;
+    for (CommitRow commit : feed.commits(after + 1, rows.version())) {
+      if (follower == null || !follower.equals(commit.follower())) {
+        commits.add(commit.header());
+      }
+      if (commits.size() == PAGE_COMMITS || ++scanned == SCANNED_COMMITS) {
+        return new CommitPage(after, commit.version(), rows.version(), commits);
+      }
+    }
+    return new CommitPage(after, rows.version(), rows.version(), commits);
+  }
+
+  public ChangePage changes(ChangeScan scan) {
+    Past.requireKept(rows.state(), scan.through());
+    Past.requireKept(rows.state(), scan.from() - 1);
+    Map<Past.At, Effect> listed = list(scan);
+    for (List<Past.At> chunk : Chunks.of(List.copyOf(listed.keySet()))) {
+      Map<Past.At, Row> before =
+          scan.detail() == ChangeScan.Detail.KEYS
+              ? Map.of()
+              : past.endedBy(
+                  chunk.stream().filter(at -> listed.get(at) != Effect.CREATED).toList());
+      Map<Past.At, Row> after =
+          scan.detail() == ChangeScan.Detail.VALUES
+              ? heldAt(chunk.stream().filter(at -> listed.get(at) != Effect.DELETED).toList())
+              : Map.of();
+      for (Past.At at : chunk) {
+        if (!add(
+            at, requireNonNull(listed.get(at)), before.get(at), after.get(at), scan.detail())) {
+          return new ChangePage(changes, true);
+        }
+      }
+    }
+    return new ChangePage(changes, listed.size() == Limits.PAGE_RESOURCES);
+  }
+
+  public ChangePage trail(ResourceTrail trail) {
+    Past.At from = new Past.At(trail.key(), Math.min(trail.before() - 1, rows.version()));
+    Row later = heldAt(List.of(from)).get(from);
+    List<Past.Ended> ended = past.last(from, Chunks.ROWS);
+    for (Past.Ended each : ended) {
+      boolean wasDeleted = later == null || later.version() != each.by();
+      if ((wasDeleted && !addCreation(later))
+          || !add(
+              new Past.At(trail.key(), each.by()),
+              wasDeleted ? Effect.DELETED : Effect.UPDATED,
+              each.row(),
+              wasDeleted ? null : later,
+              ChangeScan.Detail.VALUES)) {
+        return new ChangePage(changes, true);
+      }
+      later = each.row();
+    }
+    return new ChangePage(changes, ended.size() == Chunks.ROWS || !addCreation(later));
+  }
+
+  private Map<Past.At, Effect> list(ChangeScan scan) {
+    Map<Past.At, Effect> listed = new LinkedHashMap<>();
+    Span keys = scan.type() == null ? Span.ALL : new KeyOut().text(scan.type()).span();
+    for (CommitRow commit : feed.commits(scan.from(), scan.through())) {
+      ResourceKey after = commit.version() == scan.from() ? scan.after() : null;
+      Predicate<Changed> list =
+          change -> {
+            listed.put(new Past.At(change.key(), commit.version()), change.effect());
+            return listed.size() < Limits.PAGE_RESOURCES;
+          };
+      if (!feed.visit(
+          commit,
+          after == null ? keys : keys.after(new KeyOut().resource(after).toArray()),
+          list)) {
+        break;
+      }
+    }
+    return listed;
+  }
+
+  private Map<Past.At, Row> heldAt(List<Past.At> wanted) {
+    return past.heldAt(wanted, rows.find(wanted.stream().map(Past.At::key).distinct().toList()));
+  }
+
+  private boolean addCreation(@Nullable Row row) {
+    return row == null
+        || row.version() <= rows.state().oldestVersion()
+        || add(
+            new Past.At(row.key(), row.version()),
+            Effect.CREATED,
+            null,
+            row,
+            ChangeScan.Detail.VALUES);
+  }
+
+  /** Returns false, and adds nothing, if the page is full. */
+  private boolean add(
+      Past.At at,
+      Effect effect,
+      @Nullable Row before,
+      @Nullable Row after,
+      ChangeScan.Detail detail) {
+    if (size > Limits.PAGE_SIZE) {
+      return false;
+    }
+    ChangeEntry change =
+        new ChangeEntry(
+            at.key(),
+            at.version(),
+            effect,
+            before == null ? null : before.json(),
+            after == null ? null : after.json(),
+            before != null && detail == ChangeScan.Detail.UNDO ? before.refs() : List.of());
+    size += change.size();
+    return changes.add(change);
+  }
+}
