@@ -38,7 +38,7 @@ final class Bank {
 
   private static final ResourceType<Account> ACCOUNT =
       ResourceType.of("account", Account.class, Account::id);
-  private static final ResourceType<Receipt> RECEIPT =
+  static final ResourceType<Receipt> RECEIPT =
       ResourceType.of("receipt", Receipt.class, Receipt::id)
           .references(ACCOUNT, Receipt::from)
           .references(ACCOUNT, Receipt::to);

@@ -40,6 +40,23 @@ final class FaultRun {
     this.bank = bank;
   }
 
+  /** The same, while three followers keep a total, one of which dies with each disaster. */
+  static void runFollowed(String name, Nodes nodes, List<Disaster> disasters) throws Exception {
+    try (FaultProxy proxy = new FaultProxy(nodes, new MishapPlan(SEED + 1));
+        Accountants accountants = new Accountants(proxy.url(), nodes)) {
+      List<Disaster> both = new ArrayList<>();
+      for (Disaster disaster : disasters) {
+        both.add(
+            () -> {
+              accountants.killAndRestartOne();
+              disaster.strike();
+            });
+      }
+      run(name, nodes, both);
+      accountants.audit(proxy);
+    }
+  }
+
   static void run(String name, Nodes nodes, List<Disaster> disasters) throws Exception {
     FaultRun run;
     try (MyClient direct = MyClientProvider.at(nodes.anyUrl()).createClient()) {

@@ -21,21 +21,21 @@ class FaultRunTest {
   @Test
   void onSqliteWhileTheServerIsKilled() throws Exception {
     try (Nodes nodes = new Nodes(1, directory.resolve("bank.db").toString())) {
-      FaultRun.run("SQLite", nodes, kills(nodes, KILLS));
+      run("SQLite", nodes, kills(nodes, KILLS));
     }
   }
 
   @Test
   void onRocksDbWhileTheServerIsKilled() throws Exception {
     try (Nodes nodes = new Nodes(1, "rocksdb:" + directory.resolve("bank"))) {
-      FaultRun.run("RocksDB", nodes, kills(nodes, KILLS));
+      run("RocksDB", nodes, kills(nodes, KILLS));
     }
   }
 
   @Test
   void onThreePostgresNodesWhileTheyAreKilled() throws Exception {
     try (Nodes nodes = new Nodes(3, TestPostgres.newDatabase())) {
-      FaultRun.run("three nodes", nodes, kills(nodes, KILLS));
+      FaultRun.runFollowed("three nodes", nodes, kills(nodes, KILLS));
     }
   }
 
@@ -51,7 +51,16 @@ class FaultRunTest {
             primary.kill();
             standby.promote();
           });
-      FaultRun.run("a failover", nodes, disasters);
+      run("a failover", nodes, disasters);
+    }
+  }
+
+  /** The followers' processes take seconds to start, so the short run has them only once. */
+  private static void run(String name, Nodes nodes, List<Disaster> disasters) throws Exception {
+    if (FaultRun.FULL) {
+      FaultRun.runFollowed(name, nodes, disasters);
+    } else {
+      FaultRun.run(name, nodes, disasters);
     }
   }
 

@@ -14,7 +14,7 @@ import java.util.stream.Stream;
 /** Server processes on one database. */
 final class Nodes implements AutoCloseable {
   /** These servers live for seconds, so a quick start matters most. */
-  private static final List<String> JVM =
+  static final List<String> JVM =
       List.of("-Xmx256m", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC");
 
   private final String database;

@@ -69,6 +69,12 @@ class LargeBatchTest {
       assertThat(result.version()).isOne();
       assertThat(result.count(Effect.CREATED)).isEqualTo(SIZE);
       assertThat(client.query(Query.of(Orders.ITEM)).count()).isEqualTo(SIZE);
+
+      Process reader =
+          ServerProcess.java(SMALL_HEAP, FeedReader.class.getName(), server.url())
+              .redirectErrorStream(true)
+              .start();
+      assertThat(reader.inputReader(UTF_8).lines()).contains(SIZE + " keys, " + SIZE + " values");
     }
   }
 

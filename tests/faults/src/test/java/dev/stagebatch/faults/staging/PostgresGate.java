@@ -2,7 +2,7 @@ package dev.stagebatch.faults.staging;
 
 import static org.awaitility.Awaitility.await;
 
-import dev.stagebatch.store.layout.Table;
+import dev.stagebatch.store.keys.Table;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.SQLException;

@@ -1,6 +1,6 @@
 package dev.stagebatch.faults.staging;
 
-import dev.stagebatch.store.layout.Table;
+import dev.stagebatch.store.keys.Table;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.ResultSet;

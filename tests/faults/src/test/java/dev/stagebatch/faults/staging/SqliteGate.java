@@ -3,7 +3,7 @@ package dev.stagebatch.faults.staging;
 import static org.awaitility.Awaitility.await;
 
 import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.store.layout.Table;
+import dev.stagebatch.store.keys.Table;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.SQLException;
