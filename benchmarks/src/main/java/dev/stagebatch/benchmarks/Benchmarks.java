@@ -22,6 +22,7 @@ public final class Benchmarks implements Callable<Integer> {
     ACCOUNTS,
     BULK,
     SCALE,
+    HISTORY,
     CODEC
   }
 
@@ -31,8 +32,13 @@ public final class Benchmarks implements Callable<Integer> {
   @Option(names = "--quick", description = "Short rounds and small sizes.")
   private boolean quick;
 
-  @Option(names = "--soak", description = "Run the soak instead: 10 minutes, or 1 with --quick.")
-  private boolean soak;
+  @Option(
+      names = "--soak",
+      arity = "0..1",
+      fallbackValue = "SQLITE",
+      description =
+          "Run the soak on one of ${COMPLETION-CANDIDATES} instead: 15 minutes, or 1 with --quick.")
+  private Systems.@Nullable Database soak;
 
   @Option(
       names = "--directory",
@@ -52,6 +58,11 @@ public final class Benchmarks implements Callable<Integer> {
       description = "What scripts/build-release.sh prints, to compare with its codec and SQLite.")
   private @Nullable Path release;
 
+  @Option(
+      names = "--baseline-jar",
+      description = "A server without history, to compare writes with.")
+  private @Nullable Path baselineJar;
+
   @Option(names = "--help", usageHelp = true, description = "Show this help.")
   @SuppressWarnings("unused") // picocli reads it
   private boolean help;
@@ -66,9 +77,9 @@ public final class Benchmarks implements Callable<Integer> {
 
   @Override
   public Integer call() throws Exception {
-    if (soak) {
+    if (soak != null) {
       try (Systems systems = new Systems(directory, serverJar, List.of("-Xmx256m"))) {
-        Soak.run(systems, Duration.ofMinutes(quick ? 1 : 10));
+        Soak.run(systems, soak, Duration.ofMinutes(quick ? 1 : 15));
       }
       return 0;
     }
@@ -82,6 +93,13 @@ public final class Benchmarks implements Callable<Integer> {
     if (parts.contains(Part.SCALE)) {
       try (Systems systems = systems()) {
         LargeStore.run(systems, sizes, report);
+      }
+    }
+    if (parts.contains(Part.HISTORY)) {
+      for (Systems.Database database : Systems.Database.values()) {
+        try (Systems systems = systems()) {
+          new HistoryCosts(systems, database, sizes, report).run(baselineJar);
+        }
       }
     }
     if (parts.contains(Part.CODEC)) {
@@ -100,7 +118,11 @@ public final class Benchmarks implements Callable<Integer> {
     Sides sides = new Sides(systems, report);
     if (parts.contains(Part.ORDERS)) {
       String released =
-          release == null ? null : systems.serveSqliteFrom(release.resolve("stagebatch.jar")).url();
+          release == null
+              ? null
+              : systems
+                  .serve(release.resolve("stagebatch.jar"), systems.create(Systems.Database.SQLITE))
+                  .url();
       new SmallCalls(sides, sizes, report).orders(released);
     }
     if (parts.contains(Part.ACCOUNTS)) {

@@ -18,7 +18,11 @@ final class LargeStore {
   }
 
   static void run(Systems systems, Sizes sizes, Report report) throws Exception {
-    new LargeStore(sizes).compare(systems.serveSqlite().url(), systems.serveSqlite().url(), report);
+    new LargeStore(sizes)
+        .compare(
+            systems.serve(Systems.Database.SQLITE).url(),
+            systems.serve(Systems.Database.SQLITE).url(),
+            report);
   }
 
   private void compare(String smallUrl, String largeUrl, Report report) throws Exception {

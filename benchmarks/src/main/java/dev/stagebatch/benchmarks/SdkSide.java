@@ -16,13 +16,17 @@ final class SdkSide implements ItemStore, Bank {
   private static final ResourceType<Item> ORDER = ResourceType.of("order", Item.class, Item::id);
   private static final ResourceType<Item> LINE =
       ResourceType.of("line", Item.class, Item::id).references(ORDER, Item::orderId);
-  private static final ResourceType<Account> ACCOUNT =
+  static final ResourceType<Account> ACCOUNT =
       ResourceType.of("account", Account.class, Account::id);
 
   private final MyClient client;
 
   SdkSide(String url, String store) {
     client = MyClientProvider.at(url).store(store).timeout(Duration.ofMinutes(2)).createClient();
+  }
+
+  MyClient client() {
+    return client;
   }
 
   @Override

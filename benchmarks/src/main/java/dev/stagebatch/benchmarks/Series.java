@@ -1,5 +1,6 @@
 package dev.stagebatch.benchmarks;
 
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashMap;
@@ -12,6 +13,10 @@ import org.HdrHistogram.Histogram;
 final class Series {
   private final List<Double> rates = new ArrayList<>();
   private final Histogram micros = new Histogram(3);
+
+  interface Work<S> {
+    void run(S side) throws Exception;
+  }
 
   interface Round<S> {
     Load.Sample run(S side) throws Exception;
@@ -32,6 +37,17 @@ final class Series {
       Collections.rotate(order, 1);
     }
     return series;
+  }
+
+  /** Lets the sides warm up, and then gives each its rounds. */
+  static <S> Map<String, Series> measure(
+      Sizes sizes, Map<String, S> sides, int threads, Duration warmUp, Work<S> work)
+      throws Exception {
+    for (S side : sides.values()) {
+      Load.during(warmUp, threads, () -> work.run(side));
+    }
+    return interleave(
+        sizes.rounds(), sides, side -> Load.during(sizes.round(), threads, () -> work.run(side)));
   }
 
   double median() {

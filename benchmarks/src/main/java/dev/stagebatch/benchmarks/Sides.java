@@ -27,8 +27,8 @@ final class Sides {
   final Map<String, Opener<Bank>> banks = new LinkedHashMap<>();
 
   Sides(Systems systems, Report report) throws Exception {
-    addServer(ROCKSDB, systems.serveRocksDb().url());
-    addServer(SQLITE, systems.serveSqlite().url());
+    addServer(ROCKSDB, systems.serve(Systems.Database.ROCKSDB).url());
+    addServer(SQLITE, systems.serve(Systems.Database.SQLITE).url());
     String database = startOrSkip("PostgreSQL", systems::postgresDatabase, report);
     if (database != null) {
       addServer(POSTGRES, systems.serve(database).url());

@@ -8,7 +8,6 @@ import static dev.stagebatch.benchmarks.Sides.SQLITE;
 import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.benchmarks.Report.Target;
-import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -27,10 +26,6 @@ record SmallCalls(Sides sides, Sizes sizes, Report report) {
     }
   }
 
-  private interface Work<S> {
-    void run(S side) throws Exception;
-  }
-
   void orders(@Nullable String releaseUrl) throws Exception {
     Map<String, Sides.Opener<ItemStore>> openers = new LinkedHashMap<>(sides.itemStores);
     if (releaseUrl != null) {
@@ -45,26 +40,30 @@ record SmallCalls(Sides sides, Sizes sizes, Report report) {
             new Target(SQLITE, RELEASE, 1),
             new Target(POSTGRES, ETCD, 1),
             new Target(POSTGRES, JDBC, 0.75));
-    Work<Tallied> random = side -> side.place(Item.scatteredOrder());
+    Series.Work<Tallied> random = side -> side.place(Item.scatteredOrder());
 
     Map<String, Tallied> stores = open(openers, "random");
     String rocksDb = requireNonNull(sides.urls.get(ROCKSDB));
     stores.put(BY_HAND, new Tallied(new HandWrittenSide(rocksDb, "by-hand"), new AtomicLong()));
     report.add(
         "order with 9 lines, random ids, 16 threads",
-        measure(stores, Sizes.THREADS, sizes.warmUp(), random),
+        Series.measure(sizes, stores, Sizes.THREADS, sizes.warmUp(), random),
         targets);
     report.add(
         "order with 9 lines, random ids, 1 thread",
-        measure(stores, 1, sizes.warmUp().dividedBy(14), random),
+        Series.measure(sizes, stores, 1, sizes.warmUp().dividedBy(14), random),
         eachAgainstEtcd(1));
     checkAndClose(stores);
 
     stores = open(openers, "ascending");
     report.add(
         "order with 9 lines, ascending ids, 16 threads",
-        measure(
-            stores, Sizes.THREADS, sizes.warmUp().dividedBy(7), side -> side.place(Item.order())),
+        Series.measure(
+            sizes,
+            stores,
+            Sizes.THREADS,
+            sizes.warmUp().dividedBy(7),
+            side -> side.place(Item.order())),
         targets);
     checkAndClose(stores);
   }
@@ -93,7 +92,8 @@ record SmallCalls(Sides sides, Sizes sizes, Report report) {
 
     report.add(
         "transfer among 10,000 accounts, 16 threads",
-        measure(
+        Series.measure(
+            sizes,
             banks,
             Sizes.THREADS,
             sizes.warmUp().dividedBy(2),
@@ -104,7 +104,8 @@ record SmallCalls(Sides sides, Sizes sizes, Report report) {
         eachAgainstEtcd(1.2));
     report.add(
         "one find, 16 threads",
-        measure(
+        Series.measure(
+            sizes,
             banks,
             Sizes.THREADS,
             sizes.warmUp().dividedBy(5),
@@ -127,15 +128,6 @@ record SmallCalls(Sides sides, Sizes sizes, Report report) {
                 .count());
       }
     }
-  }
-
-  private <S> Map<String, Series> measure(
-      Map<String, S> all, int threads, Duration warmUp, Work<S> work) throws Exception {
-    for (S side : all.values()) {
-      Load.during(warmUp, threads, () -> work.run(side));
-    }
-    return Series.interleave(
-        sizes.rounds(), all, side -> Load.during(sizes.round(), threads, () -> work.run(side)));
   }
 
   private List<Target> eachAgainstEtcd(double ratio) {

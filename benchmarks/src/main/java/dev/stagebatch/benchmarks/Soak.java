@@ -22,9 +22,7 @@ import javax.management.remote.JMXConnector;
 import javax.management.remote.JMXConnectorFactory;
 import javax.management.remote.JMXServiceURL;
 
-/**
- * Keeps a server on SQLite at full load, and samples what must not grow. It needs Linux's /proc.
- */
+/** Keeps a server at full load, and samples what must not grow. It needs Linux's /proc. */
 final class Soak {
   private static final int SAMPLES = 10;
   private static final int ORDERS = 50_000;
@@ -32,9 +30,9 @@ final class Soak {
   private Soak() {}
 
   @SuppressWarnings("BanJNDI") // the address is that of the child process started here
-  static void run(Systems systems, Duration length) throws Exception {
-    // A short retention makes the purging of outcomes part of the load.
-    Systems.Server server = systems.serveSqlite("--retention", "2m");
+  static void run(Systems systems, Systems.Database database, Duration length) throws Exception {
+    // So that purging outcomes and expiring commits are part of the load.
+    Systems.Server server = systems.serve(database, "--retention", "2m", "--history", "5m");
     VirtualMachine jvm = VirtualMachine.attach(Long.toString(server.pid()));
     try (SdkSide side = new SdkSide(server.url(), "soak");
         JMXConnector jmx =
@@ -53,7 +51,7 @@ final class Soak {
                       }));
       new Thread(load).start();
       System.out.println(
-          "| seconds | calls per second | heap after GC, MiB | threads | sockets | write-ahead log, MiB |\n|--:|--:|--:|--:|--:|--:|");
+          "| seconds | calls per second | heap after GC, MiB | threads | sockets | disk, MiB |\n|--:|--:|--:|--:|--:|--:|");
       long seconds = length.toSeconds() / SAMPLES;
       for (int i = 1; i <= SAMPLES && !load.isDone(); i++) {
         TimeUnit.SECONDS.sleep(seconds);
@@ -62,7 +60,7 @@ final class Soak {
             "| %d | %,d | %s |%n",
             i * seconds,
             calls.getAndSet(0) / seconds,
-            sample(server, jmx.getMBeanServerConnection()));
+            sample(systems, server, jmx.getMBeanServerConnection()));
       }
       load.get();
       Sides.check(
@@ -86,7 +84,7 @@ final class Soak {
     }
   }
 
-  private static String sample(Systems.Server server, MBeanServerConnection beans)
+  private static String sample(Systems systems, Systems.Server server, MBeanServerConnection beans)
       throws IOException {
     MemoryMXBean memory = ManagementFactory.getPlatformMXBean(beans, MemoryMXBean.class);
     memory.gc();
@@ -101,7 +99,7 @@ final class Soak {
         heap / (double) (1 << 20),
         ManagementFactory.getPlatformMXBean(beans, ThreadMXBean.class).getThreadCount(),
         sockets(server.pid()),
-        Files.size(Path.of(server.database() + "-wal")) >> 20);
+        systems.diskBytes() >> 20);
   }
 
   private static long sockets(long pid) throws IOException {

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
 import java.io.BufferedReader;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.nio.file.Files;
@@ -30,6 +31,18 @@ final class Systems implements AutoCloseable {
   private @Nullable EmbeddedPostgres postgres;
   private int databases;
 
+  enum Database {
+    ROCKSDB("RocksDB"),
+    SQLITE("SQLite"),
+    POSTGRESQL("PostgreSQL");
+
+    final String title;
+
+    Database(String title) {
+      this.title = title;
+    }
+  }
+
   /** A Stagebatch server. */
   record Server(String url, long pid, String database) {}
 
@@ -42,23 +55,36 @@ final class Systems implements AutoCloseable {
     Runtime.getRuntime().addShutdownHook(onExit);
   }
 
-  Server serveSqlite(String... options) throws IOException {
-    return serve(directory.resolve(++databases + ".db").toString(), options);
+  /** Returns what {@code --db} takes for a new, empty database. */
+  String create(Database database) throws IOException, SQLException {
+    return switch (database) {
+      case ROCKSDB -> "rocksdb:" + directory.resolve("rocksdb" + ++databases);
+      case SQLITE -> directory.resolve(++databases + ".db").toString();
+      case POSTGRESQL -> postgresDatabase();
+    };
   }
 
-  Server serveSqliteFrom(Path jar) throws IOException {
-    return serve(jar, directory.resolve(++databases + ".db").toString());
+  Server serve(Database database, String... options) throws IOException, SQLException {
+    return serve(create(database), options);
   }
 
-  Server serveRocksDb() throws IOException {
-    return serve("rocksdb:" + directory.resolve("rocksdb" + ++databases));
+  /** Returns the bytes of all that the systems keep on disk, but for PostgreSQL's log. */
+  long diskBytes() throws IOException {
+    try (Stream<Path> files = Files.walk(directory)) {
+      return files
+          .filter(file -> !file.toString().contains("pg_wal"))
+          .mapToLong(file -> file.toFile().length())
+          .sum();
+    } catch (UncheckedIOException removedMeanwhile) {
+      return diskBytes();
+    }
   }
 
   Server serve(String database, String... options) throws IOException {
     return serve(serverJar, database, options);
   }
 
-  private Server serve(Path jar, String database, String... options) throws IOException {
+  Server serve(Path jar, String database, String... options) throws IOException {
     List<String> command =
         new ArrayList<>(
             List.of(Path.of(System.getProperty("java.home"), "bin", "java").toString()));
