@@ -98,7 +98,7 @@ public final class Benchmarks implements Callable<Integer> {
     if (parts.contains(Part.HISTORY)) {
       for (Systems.Database database : Systems.Database.values()) {
         try (Systems systems = systems()) {
-          new HistoryCosts(systems, database, sizes, report).run(baselineJar);
+          new HistoryCosts(systems, database, sizes.inShorterRounds(), report).run(baselineJar);
         }
       }
     }

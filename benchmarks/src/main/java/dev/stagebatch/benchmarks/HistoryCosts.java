@@ -60,7 +60,7 @@ record HistoryCosts(Systems systems, Systems.Database database, Sizes sizes, Rep
               sizes,
               sides,
               Sizes.THREADS,
-              sizes.warmUp().dividedBy(2),
+              sizes.warmUp(),
               side -> side.write(Item.scatteredOrder())),
           targets);
       report.add(
@@ -69,7 +69,7 @@ record HistoryCosts(Systems systems, Systems.Database database, Sizes sizes, Rep
               sizes,
               sides,
               Sizes.THREADS,
-              sizes.warmUp().dividedBy(4),
+              sizes.warmUp().dividedBy(3),
               side -> {
                 String from = Account.randomId();
                 side.transfer(from, Account.randomIdOtherThan(from));

@@ -16,4 +16,9 @@ record Sizes(Duration warmUp, Duration round, int rounds, int bulk, int bulkRoun
    * This shows that everything runs. It ends before the JIT has finished, so its ratios are low.
    */
   static final Sizes QUICK = new Sizes(Duration.ofSeconds(2), Duration.ofMillis(500), 3, 50_000, 1);
+
+  /** For sides that differ by less than the machine drifts within a round. */
+  Sizes inShorterRounds() {
+    return new Sizes(warmUp, round.dividedBy(4), rounds * 4, bulk, bulkRounds);
+  }
 }

@@ -44,8 +44,12 @@ public final class PastView implements View {
     return storage.read(
         snapshot -> {
           Rows rows = new Rows(snapshot, store);
-          Past.requireKept(rows.state(), version);
-          return new PastView(rows, version).putBack(keys, present.rows());
+          Map<ResourceKey, Row> then = new PastView(rows, version).putBack(keys, present.rows());
+          if (!then.keySet()
+              .containsAll(keys)) { // a row that has just expired looks like an absence
+            Past.requireKept(rows.state(), version);
+          }
+          return then;
         });
   }
 
