@@ -42,7 +42,8 @@ public interface History {
   /**
    * Returns a handle on a follower, without calling the store.
    *
-   * @param name 1 to 128 letters, digits, {@code _}, {@code -}, {@code .} or {@code :}
+   * @param name 1 to 128 letters, digits, {@code _}, {@code -}, {@code .} or {@code :}, starting
+   *     with a letter or digit
    */
   Follower follower(String name);
 }

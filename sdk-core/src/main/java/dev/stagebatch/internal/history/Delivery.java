@@ -1,8 +1,12 @@
 package dev.stagebatch.internal.history;
 
-import dev.stagebatch.BatchRejectedException;
 import dev.stagebatch.Commit;
 import dev.stagebatch.CommitHandler;
+import dev.stagebatch.OutcomeUnknownException;
+import dev.stagebatch.PermissionDeniedException;
+import dev.stagebatch.StoreException;
+import dev.stagebatch.StoreUnavailableException;
+import dev.stagebatch.TransactionConflictException;
 import dev.stagebatch.internal.feed.CommitPage;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.protocol.Store;
@@ -61,12 +65,14 @@ final class Delivery<X extends Exception> {
       if (!blocks.run(block::handleSome)) {
         return false;
       }
-    } catch (BatchRejectedException e) {
-      if (block.commits == 1) {
-        throw e;
+    } catch (StoreException e) {
+      if (block.commits > 1 && mayPassAlone(e)) {
+        mostInABlock = 1;
+        return true;
+      } else if (block.failure != null) {
+        e.addSuppressed(block.failure);
       }
-      mostInABlock = 1; // to find the one that is to blame
-      return true;
+      throw e;
     }
     handled += block.commits;
     if (block.failure == null) {
@@ -79,6 +85,17 @@ final class Delivery<X extends Exception> {
     @SuppressWarnings("unchecked") // the handler throws nothing else that is checked
     X failure = (X) block.failure;
     throw failure;
+  }
+
+  /**
+   * Tells whether the store has refused the batch for what it holds, such as a violation or its
+   * size.
+   */
+  private static boolean mayPassAlone(StoreException e) {
+    return !(e instanceof StoreUnavailableException
+        || e instanceof OutcomeUnknownException
+        || e instanceof TransactionConflictException
+        || e instanceof PermissionDeniedException);
   }
 
   private boolean isOvertakenDespite(Throwable failure) {

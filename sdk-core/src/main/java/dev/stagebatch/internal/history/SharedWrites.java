@@ -3,6 +3,8 @@ package dev.stagebatch.internal.history;
 import dev.stagebatch.Operation;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.protocol.RequestSize;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -14,13 +16,14 @@ import java.util.Set;
  * write could hide a rule that an earlier one breaks. Those must go in separate batches.
  */
 final class SharedWrites {
-  private static final int MOST_OPERATIONS = 1000;
+  private static final RequestSize ENOUGH = new RequestSize(1000, Limits.MIB);
 
   /** The references of each resource that is written. */
   private final Map<ResourceKey, List<ResourceKey>> written = new HashMap<>();
 
   private final Set<ResourceKey> referredTo = new HashSet<>();
   private int count;
+  private long bytes;
   private boolean open = true;
 
   /** Tells whether the writes of a further commit have a chance. */
@@ -34,9 +37,11 @@ final class SharedWrites {
       return false;
     }
     count += operations.size();
+    bytes += operations.stream().mapToLong(Op::size).sum();
     // Any later write might remove what still refers to a deleted resource.
     open =
-        count < MOST_OPERATIONS
+        count < ENOUGH.entries()
+            && bytes < ENOUGH.bytes()
             && operations.stream().noneMatch(op -> op.kind() == Operation.Kind.DELETE);
     for (int i = 0; open && i < operations.size(); i++) {
       Op op = operations.get(i);

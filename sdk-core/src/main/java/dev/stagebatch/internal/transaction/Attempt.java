@@ -17,9 +17,11 @@ import dev.stagebatch.internal.query.Reading;
 import dev.stagebatch.internal.resource.Found;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.HashSet;
 import java.util.List;
 import java.util.NavigableMap;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -36,6 +38,7 @@ public final class Attempt {
   private final ConsistentReads reads;
   private final WriteBuffer writes = new WriteBuffer();
   private final List<Runnable> afterCommit = new ArrayList<>();
+  private final Set<ResourceKey> versionsAsked = new HashSet<>();
   private Guard.@Nullable OnFollower move;
 
   /** A point to roll back to. Reads are never rolled back: the block may have acted on them. */
@@ -109,6 +112,17 @@ public final class Attempt {
         writes.operations().subList(savepoint.operations, writes.operations().size()));
   }
 
+  synchronized void watchVersions() {
+    versionsAsked.clear();
+  }
+
+  /** Tells whether, since the watch began, the version of an earlier write was asked for. */
+  synchronized boolean gaveVersionOfWriteBefore(Savepoint savepoint) {
+    return !versionsAsked.isEmpty()
+        && writes.operations().subList(0, savepoint.operations).stream()
+            .anyMatch(op -> versionsAsked.contains(op.key()));
+  }
+
   synchronized void move(Guard.OnFollower follower) {
     move = follower;
   }
@@ -149,6 +163,7 @@ public final class Attempt {
 
   synchronized Optional<Found> findVersioned(ResourceKey key) {
     Optional<Found> stored = reads.get(key);
+    versionsAsked.add(key);
     return writes
         .latest(key)
         .map(own -> written(own, stored.map(Found::version).orElse(0L)))

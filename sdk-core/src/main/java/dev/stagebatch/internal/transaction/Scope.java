@@ -114,12 +114,23 @@ public final class Scope implements Transaction, AutoCloseable {
     }
   }
 
-  /** Runs a nested block, and rolls it back unless its operations pass the test. */
+  /**
+   * Runs a nested block, and rolls it back unless its operations pass the test. It is also dropped,
+   * with its exception, if it asks for the version of an earlier write, which has none yet.
+   */
   public <X extends Exception> boolean keepIf(TransactionAction<X> action, Predicate<List<Op>> test)
       throws X {
     Attempt.Savepoint before = live().savepoint();
-    runInTransaction(action);
-    boolean kept = test.test(attempt.operationsSince(before));
+    attempt.watchVersions();
+    try {
+      runInTransaction(action);
+    } catch (Throwable e) {
+      if (!attempt.gaveVersionOfWriteBefore(before)) {
+        throw e;
+      }
+    }
+    boolean kept =
+        !attempt.gaveVersionOfWriteBefore(before) && test.test(attempt.operationsSince(before));
     if (!kept) {
       attempt.rollBackTo(before);
     }

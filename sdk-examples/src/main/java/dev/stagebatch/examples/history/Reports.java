@@ -19,9 +19,9 @@ public final class Reports {
   private Reports() {}
 
   // snippet: history-at
-  /** The total of all orders just before a batch, whatever has happened since. */
-  public static BigDecimal totalBefore(MyClient client, BatchExecutionResult batch) {
-    Reads then = client.history().at(batch.version() - 1);
+  /** The total of all orders just after a batch, whatever has happened since. */
+  public static BigDecimal totalAfter(MyClient client, BatchExecutionResult batch) {
+    Reads then = client.history().at(batch.version());
     return then.query(Query.of(ORDER)).map(Order::total).reduce(BigDecimal.ZERO, BigDecimal::add);
   }
 

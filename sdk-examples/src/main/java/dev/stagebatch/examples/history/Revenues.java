@@ -23,7 +23,7 @@ public final class Revenues {
   private Revenues() {}
 
   // snippet: read-model
-  /** Call it in a loop, from as many processes as you like. */
+  /** Call it in a loop, from one process or several. */
   public static int update(MyClient client, Duration wait) {
     Follower follower = client.history().follower("revenue");
     return follower.poll(

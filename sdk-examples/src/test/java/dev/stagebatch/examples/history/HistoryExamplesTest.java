@@ -44,7 +44,7 @@ class HistoryExamplesTest {
             BatchRequest.builder().write(ORDER, order("o-1", Status.SHIPPED, 7)).build());
     client.delete(ORDER, "o-1");
 
-    assertThat(Reports.totalBefore(client, shipped)).isEqualTo("5");
+    assertThat(Reports.totalAfter(client, shipped)).isEqualTo("7");
     assertThat(Reports.auditTrail(client.history(), "o-1"))
         .map(line -> line.split(" ", 2)[1])
         .containsExactly("someone: deleted", "someone: SHIPPED", "someone: OPEN");

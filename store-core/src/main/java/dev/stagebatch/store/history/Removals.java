@@ -16,6 +16,7 @@ import dev.stagebatch.store.storage.Span;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.NavigableSet;
+import java.util.Optional;
 import java.util.TreeSet;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -25,6 +26,9 @@ import org.jspecify.annotations.Nullable;
  * removed it.
  */
 public final class Removals {
+  /** About so many keys of a commit's list cost as much to pass as one entry. */
+  private static final int KEYS_PER_ENTRY = 8;
+
   private final Rows rows;
 
   public Removals(Rows rows) {
@@ -40,28 +44,19 @@ public final class Removals {
    * Returns the first resources within the range's ids that a commit after the version has removed
    * or, if the range selects by reference, whose link it has removed.
    *
-   * <p>A range that is used as a queue has a whole history of removals. Where passing them costs
-   * more than reading the commits since the version, this reads those instead.
+   * <p>A range that is used as a queue has a whole history of removals. The commits since the
+   * version tell the same, but may be many or large. So both are tried in turn, with ever more
+   * patience.
    */
   public List<ResourceKey> since(long version, Range range, int limit) {
-    byte[] scope = scope(range.referencing()).toArray();
-    int budget =
-        (int) Math.min(Integer.MAX_VALUE, Chunks.ROWS + limit + 2 * (rows.version() - version));
-    List<ResourceKey> found = new ArrayList<>();
-    int[] passed = {0};
-    rows.snapshot()
-        .scan(
-            List.of(new KeyOut().raw(scope).span(range)),
-            Snapshot.Direction.FORWARD,
-            budget,
-            entry -> {
-              passed[0]++;
-              if (versionOf(entry.value()) > version) {
-                found.add(new KeyIn(entry.key(), scope.length).resource());
-              }
-              return found.size() < limit;
-            });
-    return passed[0] < budget || found.size() == limit ? found : fromTheFeed(version, range, limit);
+    Optional<List<ResourceKey>> found = Optional.empty();
+    for (long budget = (long) Chunks.ROWS + limit; found.isEmpty(); budget *= 4) {
+      int entries = (int) Math.min(Integer.MAX_VALUE, budget);
+      found =
+          fromTheNotes(version, range, limit, entries)
+              .or(() -> fromTheFeed(version, range, limit, entries));
+    }
+    return found.get();
   }
 
   /** Returns the key of a resource's removal or, if there is a target, that of its link's. */
@@ -77,7 +72,34 @@ public final class Removals {
     return note == null ? 0 : new BytesIn(note).int64();
   }
 
-  private List<ResourceKey> fromTheFeed(long version, Range range, int limit) {
+  /** Gives up after passing that many entries. */
+  private Optional<List<ResourceKey>> fromTheNotes(
+      long version, Range range, int limit, int budget) {
+    byte[] scope = scope(range.referencing()).toArray();
+    List<ResourceKey> found = new ArrayList<>();
+    int[] passed = {0};
+    rows.snapshot()
+        .scan(
+            List.of(new KeyOut().raw(scope).span(range)),
+            Snapshot.Direction.FORWARD,
+            budget,
+            entry -> {
+              passed[0]++;
+              if (versionOf(entry.value()) > version) {
+                found.add(new KeyIn(entry.key(), scope.length).resource());
+              }
+              return found.size() < limit;
+            });
+    return passed[0] < budget || found.size() == limit ? Optional.of(found) : Optional.empty();
+  }
+
+  /** Gives up after as much work as passing that many entries. */
+  private Optional<List<ResourceKey>> fromTheFeed(
+      long version, Range range, int limit, int budget) {
+    long[] keysLeft = {KEYS_PER_ENTRY * (budget - (rows.version() - version))};
+    if (keysLeft[0] < 0) {
+      return Optional.empty();
+    }
     NavigableSet<ResourceKey> found = new TreeSet<>(Keys.ORDER);
     List<ResourceKey> suspects = new ArrayList<>();
     Runnable confirm =
@@ -103,11 +125,15 @@ public final class Removals {
             if (suspects.size() == Chunks.ROWS) {
               confirm.run();
             }
-            return found.size() < limit || Keys.ORDER.compare(change.key(), found.last()) < 0;
+            return --keysLeft[0] >= 0
+                && (found.size() < limit || Keys.ORDER.compare(change.key(), found.last()) < 0);
           });
+      if (keysLeft[0] < 0) {
+        return Optional.empty();
+      }
     }
     confirm.run();
-    return List.copyOf(found);
+    return Optional.of(List.copyOf(found));
   }
 
   private List<ResourceKey> removedSince(

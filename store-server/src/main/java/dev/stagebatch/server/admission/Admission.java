@@ -30,6 +30,10 @@ public final class Admission {
   private final Quota writes = new Quota("concurrent-writes", 256);
   private final Quota reads = new Quota("concurrent-reads", 256);
   private final Quota polls = new Quota("long-polls", 128);
+
+  /** Apart, since they wait all the time, and must not crowd out those who wait for a batch. */
+  private final Quota followers = new Quota("waiting-followers", 256);
+
   private final Quota exports = new Quota("exports", 2);
   private final Quota transit;
   private final Quota smallBodies;
@@ -48,12 +52,17 @@ public final class Admission {
   }
 
   public List<Quota> quotas() {
-    return List.of(writes, reads, polls, exports, transit, smallBodies, largeBodies, pages);
+    return List.of(
+        writes, reads, polls, followers, exports, transit, smallBodies, largeBodies, pages);
   }
 
   /** Returns how many threads admitted requests can block. */
   public int maxThreads() {
-    return writes.capacity() + reads.capacity() + polls.capacity() + exports.capacity();
+    return writes.capacity()
+        + reads.capacity()
+        + polls.capacity()
+        + followers.capacity()
+        + exports.capacity();
   }
 
   public int maxConnections() {
@@ -76,10 +85,12 @@ public final class Admission {
 
   /** Takes a thread's place for a call, or refuses it at once. */
   public void enter(Lease lease, ParsedRequest call) {
+    boolean waits = call.parameter() != null && !call.parameter().equals("0");
     Quota quota =
         switch (call.route()) {
           case EXPORT -> exports;
-          case STATUS, POLL -> call.parameter() == null ? reads : polls;
+          case STATUS -> waits ? polls : reads;
+          case POLL -> waits ? followers : reads;
           default -> call.route().writes() ? writes : reads;
         };
     lease.take(quota, 1);

@@ -5,7 +5,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.store.routes.ParsedRequest;
+import dev.stagebatch.store.routes.Route;
 import java.time.Duration;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -22,5 +25,23 @@ class AdmissionTest {
     assertThatThrownBy(() -> admission.reservePage(new Lease(), now))
         .isInstanceOf(ProblemException.class)
         .hasMessageContaining("pages being read");
+  }
+
+  @Test
+  void waitingFollowersCrowdOutNoOneElse() {
+    Admission admission = new Admission(256 * MIB);
+    for (int i = 0; i < 256; i++) {
+      admission.enter(new Lease(), waiting(Route.POLL, "5000"));
+    }
+
+    admission.enter(new Lease(), waiting(Route.STATUS, "5000"));
+    admission.enter(new Lease(), waiting(Route.POLL, "0"));
+    assertThatThrownBy(() -> admission.enter(new Lease(), waiting(Route.POLL, "5000")))
+        .hasMessageContaining("waiting followers");
+  }
+
+  private static ParsedRequest waiting(Route route, String millis) {
+    return new ParsedRequest(
+        new Route.Match(route, "s", "a", ""), millis, Duration.ZERO, false, null);
   }
 }

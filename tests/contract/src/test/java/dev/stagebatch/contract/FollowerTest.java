@@ -11,7 +11,9 @@ import dev.stagebatch.BatchRequest;
 import dev.stagebatch.Commit;
 import dev.stagebatch.CommitHandler;
 import dev.stagebatch.Follower;
+import dev.stagebatch.StoreUnavailableException;
 import dev.stagebatch.Transaction;
+import dev.stagebatch.Versioned;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -125,6 +127,51 @@ class FollowerTest extends Contract {
   @Test
   void anExpectedVersionSeesTheWriteForTheCommitBefore() {
     assertOnlyTheFirstLands(batch().update(ITEM, item("first", 2), 0), batch());
+  }
+
+  @Test
+  void aHandlerSeesTheRealVersionOfWhatItWroteForTheCommitBefore() {
+    put(item("a", 1));
+    long last = put(item("a", 2));
+
+    int handled =
+        poll(
+            (commit, tx) -> {
+              long version = tx.findVersioned(ITEM, "seen").map(Versioned::version).orElse(-1L);
+              assertThat(version).isNotZero();
+              tx.write(ITEM, item("seen", version));
+            });
+
+    assertThat(handled).isEqualTo(2);
+    assertThat(get(other, "seen").n()).isEqualTo(last + 1);
+  }
+
+  @Test
+  void aHandlersExceptionIsKeptIfTheCommitsBeforeItCannotLand() {
+    put(item("a", 1));
+    long second = put(item("a", 2));
+    IOException failure = new IOException();
+    Follower cutOff =
+        tapped(
+                (method, arguments) -> {
+                  if (method.equals("commit")) {
+                    throw new StoreUnavailableException("Gone.", null);
+                  }
+                })
+            .history()
+            .follower("totals");
+
+    assertThatThrownBy(
+            () ->
+                cutOff.poll(
+                    Duration.ZERO,
+                    (commit, tx) -> {
+                      if (commit.version() == second) {
+                        throw failure;
+                      }
+                    }))
+        .isInstanceOf(StoreUnavailableException.class)
+        .hasSuppressedException(failure);
   }
 
   @Test

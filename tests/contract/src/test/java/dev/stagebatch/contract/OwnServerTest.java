@@ -15,6 +15,7 @@ import dev.stagebatch.BatchRequest;
 import dev.stagebatch.BatchState;
 import dev.stagebatch.BatchStateException;
 import dev.stagebatch.BatchStatus;
+import dev.stagebatch.Follower;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.OperationResult;
 import dev.stagebatch.StagedBatch;
@@ -30,6 +31,7 @@ import java.sql.Statement;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -123,6 +125,17 @@ class OwnServerTest {
     staged.submit();
     assertThat(staged.await().count(CREATED)).isEqualTo(5);
     assertThat(client.executeBatchRequest(five).count(UNCHANGED)).isEqualTo(5);
+  }
+
+  @Test
+  void aFollowersCommitsGoOneByOneIfTogetherTheyAreTooLarge() {
+    start(StoreServer.builder().maxOperations(2));
+    Follower follower = client.history().follower("f");
+    follower.startAfter(0);
+    Stream.of(Contract.numbered(4)).forEach(each -> client.write(ITEM, each));
+
+    assertThat(follower.poll(Duration.ZERO, FollowerTest::addUp)).isEqualTo(4);
+    assertThat(Contract.get(client, "total").n()).isEqualTo(6);
   }
 
   @Test
