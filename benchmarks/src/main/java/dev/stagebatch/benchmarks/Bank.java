@@ -9,6 +9,11 @@ interface Bank extends AutoCloseable {
   /** Moves one unit, trying again after a conflict. */
   void transfer(String from, String to) throws Exception;
 
+  default void transferAtRandom() throws Exception {
+    String from = Account.randomId();
+    transfer(from, Account.randomIdOtherThan(from));
+  }
+
   Account find(String id) throws Exception;
 
   List<Account> accounts() throws Exception;

@@ -66,14 +66,7 @@ record HistoryCosts(Systems systems, Systems.Database database, Sizes sizes, Rep
       report.add(
           "transfer, 16 threads, " + database.title,
           Series.measure(
-              sizes,
-              sides,
-              Sizes.THREADS,
-              sizes.warmUp().dividedBy(3),
-              side -> {
-                String from = Account.randomId();
-                side.transfer(from, Account.randomIdOtherThan(from));
-              }),
+              sizes, sides, Sizes.THREADS, sizes.warmUp().dividedBy(3), Bank::transferAtRandom),
           targets);
     }
   }

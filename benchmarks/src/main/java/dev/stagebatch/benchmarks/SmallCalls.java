@@ -93,14 +93,7 @@ record SmallCalls(Sides sides, Sizes sizes, Report report) {
     report.add(
         "transfer among 10,000 accounts, 16 threads",
         Series.measure(
-            sizes,
-            banks,
-            Sizes.THREADS,
-            sizes.warmUp().dividedBy(2),
-            bank -> {
-              String from = Account.randomId();
-              bank.transfer(from, Account.randomIdOtherThan(from));
-            }),
+            sizes, banks, Sizes.THREADS, sizes.warmUp().dividedBy(2), Bank::transferAtRandom),
         eachAgainstEtcd(1.2));
     report.add(
         "one find, 16 threads",

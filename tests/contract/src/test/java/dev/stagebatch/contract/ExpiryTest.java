@@ -128,8 +128,7 @@ class ExpiryTest {
 
   @Test
   void blocksStaySerializableWhileTheirVersionsExpire() {
-    client.apply(
-        batch(Program.PARENTS.stream().map(id -> item(id, 0)).toArray(Item[]::new)).build());
+    client.apply(batch(Program.parents()).build());
     Schedule schedule = new Schedule(client.query(ALL).toList());
     AtomicInteger expiries = new AtomicInteger();
     AtomicInteger expiredReads = new AtomicInteger();

@@ -16,7 +16,7 @@ import java.util.stream.Stream;
 /** A random block. It runs against a transaction or against a plain map, and lists what it read. */
 record Program(List<Step> steps, boolean writes) {
   /** The items that others refer to. They always exist, so that no block is rejected. */
-  static final List<String> PARENTS = List.of("p0", "p1");
+  private static final List<String> PARENTS = List.of("p0", "p1");
 
   private static final List<String> IDS = List.of("a0", "a1", "a2", "b0", "b1", "b2");
 
@@ -24,6 +24,11 @@ record Program(List<Step> steps, boolean writes) {
     void run(Transaction tx, List<Object> reads);
 
     void replay(NavigableMap<String, Item> state, List<Object> reads);
+  }
+
+  /** Returns what a store must hold before the first program runs. */
+  static Item[] parents() {
+    return PARENTS.stream().map(id -> item(id, 0)).toArray(Item[]::new);
   }
 
   static Program random(Random random) {

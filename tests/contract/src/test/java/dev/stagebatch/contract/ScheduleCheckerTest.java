@@ -1,7 +1,6 @@
 package dev.stagebatch.contract;
 
 import static dev.stagebatch.contract.Item.ITEM;
-import static dev.stagebatch.contract.Item.item;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stagebatch.MyClient;
@@ -24,7 +23,7 @@ class ScheduleCheckerTest extends Contract {
 
   @BeforeEach
   void begin() {
-    put(Program.PARENTS.stream().map(id -> item(id, 0)).toArray(Item[]::new));
+    put(Program.parents());
     schedule = new Schedule(stored());
   }
 

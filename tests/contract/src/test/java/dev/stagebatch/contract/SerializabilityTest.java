@@ -1,6 +1,5 @@
 package dev.stagebatch.contract;
 
-import static dev.stagebatch.contract.Item.item;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stagebatch.MyClient;
@@ -17,7 +16,7 @@ class SerializabilityTest extends Contract {
 
   @BeforeEach
   void begin() {
-    put(Program.PARENTS.stream().map(id -> item(id, 0)).toArray(Item[]::new));
+    put(Program.parents());
     schedule = new Schedule(stored());
   }
 
