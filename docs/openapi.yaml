@@ -170,7 +170,7 @@ paths:
       - $ref: '#/components/parameters/Patience'
     post:
       operationId: query
-      summary: Read one page of a range, in id order, from one snapshot
+      summary: Read one page of a range, or count it, from one snapshot
       requestBody:
         required: true
         content:
@@ -181,12 +181,51 @@ paths:
               additionalProperties: false
               properties:
                 range: {$ref: '#/components/schemas/Range'}
+                skip: {$ref: '#/components/schemas/Count'}
                 limit: {type: integer, minimum: 1}
+                count: {type: boolean, description: 'Counts the range, up to `limit`. It excludes `skip`.'}
+                indexes:
+                  description: Plain indexes of the range's type, which the store takes up if the token may write.
+                  type: array
+                  maxItems: 16
+                  items: {$ref: '#/components/schemas/Index'}
                 at: {$ref: '#/components/schemas/At'}
                 since: {$ref: '#/components/schemas/Since'}
                 guards: {$ref: '#/components/schemas/Guards'}
       responses:
         '200': {$ref: '#/components/responses/Reading'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /v1/stores/{store}/indexes:
+    parameters:
+      - $ref: '#/components/parameters/Store'
+      - $ref: '#/components/parameters/Patience'
+    get:
+      operationId: indexes
+      summary: List the indexes and unique keys, by type
+      responses:
+        '200': {$ref: '#/components/responses/Indexes'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /v1/stores/{store}/indexes/drop:
+    parameters:
+      - $ref: '#/components/parameters/Store'
+      - $ref: '#/components/parameters/Patience'
+    post:
+      operationId: dropIndexes
+      summary: Drop the indexes and unique keys of one name, and list those that there were. It needs admin access
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [name]
+              additionalProperties: false
+              properties:
+                name: {type: string}
+      responses:
+        '200': {$ref: '#/components/responses/Indexes'}
         default: {$ref: '#/components/responses/Problem'}
 
   /v1/stores/{store}/export:
@@ -363,8 +402,21 @@ components:
             properties:
               operations: {type: array, items: {$ref: '#/components/schemas/Operation'}}
               guards: {$ref: '#/components/schemas/Guards'}
+              indexes:
+                description: The store takes up those that it lacks when it decides the batch, unless that is a dry run.
+                type: array
+                items: {$ref: '#/components/schemas/Index'}
 
   responses:
+    Indexes:
+      description: Some indexes and unique keys.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [indexes]
+            properties:
+              indexes: {type: array, items: {$ref: '#/components/schemas/IndexStatus'}}
     Outcome:
       description: The batch, in any state.
       content:
@@ -511,10 +563,27 @@ components:
       additionalProperties: false
       properties:
         type: {$ref: '#/components/schemas/Name'}
-        referencing: {$ref: '#/components/schemas/Key'}
+        referencing:
+          description: A resource must refer to this one, or to one of these.
+          oneOf:
+            - {$ref: '#/components/schemas/Key'}
+            - {type: array, maxItems: 1000, items: {$ref: '#/components/schemas/Key'}}
+        filter: {$ref: '#/components/schemas/Filter'}
+        order:
+          description: Without one, the order is by id.
+          type: array
+          maxItems: 4
+          items:
+            type: object
+            required: [field, kind]
+            additionalProperties: false
+            properties:
+              field: {$ref: '#/components/schemas/Path'}
+              kind: {$ref: '#/components/schemas/Kind'}
+              descending: {type: boolean}
         idPrefix: {type: string}
-        after: {type: string, description: 'Ids are above this one, by code point.'}
-        through: {type: string, description: Ids are at most this one.}
+        after: {type: string, description: 'Ids are above this one, by code point. With an order, it is a page''s `next`.'}
+        through: {type: string, description: 'Ids are at most this one. With an order, it is a page''s `next`.'}
         where:
           description: Conditions on top-level fields. Numbers are compared by value.
           type: array
@@ -526,6 +595,65 @@ components:
             properties:
               field: {type: string}
               equals: {type: [string, number, boolean]}
+
+    Path: {type: string, maxLength: 1024, description: 'Member names joined by dots, or empty for the resource''s id.'}
+    Kind: {enum: [text, text-ignoring-case, number, time, boolean]}
+    Constant: {type: [string, number, boolean], description: A value of the field's kind.}
+
+    Filter:
+      description: |
+        Either `field`, `kind` and one comparison, or one of `and`, `or` and `not`. queries.md says
+        what they mean.
+      type: object
+      additionalProperties: false
+      properties:
+        field: {$ref: '#/components/schemas/Path'}
+        kind: {$ref: '#/components/schemas/Kind'}
+        is: {$ref: '#/components/schemas/Constant'}
+        in: {type: array, maxItems: 1000, items: {$ref: '#/components/schemas/Constant'}}
+        lessThan: {$ref: '#/components/schemas/Constant'}
+        atMost: {$ref: '#/components/schemas/Constant'}
+        greaterThan: {$ref: '#/components/schemas/Constant'}
+        atLeast: {$ref: '#/components/schemas/Constant'}
+        startsWith: {type: string}
+        isMissing: {const: true}
+        and: {type: array, minItems: 1, items: {$ref: '#/components/schemas/Filter'}}
+        or: {type: array, minItems: 1, items: {$ref: '#/components/schemas/Filter'}}
+        not: {$ref: '#/components/schemas/Filter'}
+
+    Index:
+      type: object
+      required: [type, fields]
+      additionalProperties: false
+      properties:
+        type: {$ref: '#/components/schemas/Name'}
+        unique: {type: boolean}
+        fields:
+          type: array
+          minItems: 1
+          maxItems: 4
+          items:
+            type: object
+            required: [field, kind]
+            additionalProperties: false
+            properties:
+              field: {$ref: '#/components/schemas/Path'}
+              kind: {$ref: '#/components/schemas/Kind'}
+
+    IndexStatus:
+      type: object
+      required: [name, state, definition]
+      properties:
+        name: {type: string, examples: ['order(status,placedAt)']}
+        state: {enum: [building, ready]}
+        definition: {$ref: '#/components/schemas/Index'}
+        indexed: {type: integer, description: 'While it is being built, how many resources that has passed.'}
+        total: {type: integer, description: 'While it is being built, how many resources its type has.'}
+        duplicates:
+          description: The ids of resources that still share a value from before the key, in up to 1,000 groups of up to 100.
+          type: array
+          items: {type: array, items: {type: string}}
+        moreDuplicates: {type: boolean, description: Whether that list leaves some out. Absent means false.}
 
     Submission:
       type: object
@@ -607,6 +735,7 @@ components:
               version: {$ref: '#/components/schemas/Version'}
               value: {description: Any JSON value.}
         unread: {type: integer, description: 'How many of the last keys were left out, to bound the reply.'}
+        count: {type: integer, description: 'How many resources a query has counted, or skipped.'}
         next: {type: string, description: The `after` of the next page. Absent on the last one.}
         newer: {type: boolean, description: The answer to `since`. Absent means false.}
         contended:

@@ -27,6 +27,9 @@ module dev.stagebatch {
       dev.stagebatch.http,
       dev.stagebatch.store,
       dev.stagebatch.testkit;
+  exports dev.stagebatch.internal.field to
+      dev.stagebatch.server,
+      dev.stagebatch.store;
   exports dev.stagebatch.internal.json to
       dev.stagebatch.http,
       dev.stagebatch.server,
@@ -44,6 +47,7 @@ module dev.stagebatch {
       dev.stagebatch.testkit;
   exports dev.stagebatch.internal.query to
       dev.stagebatch.http,
+      dev.stagebatch.server,
       dev.stagebatch.spring,
       dev.stagebatch.store,
       dev.stagebatch.testkit;

@@ -123,19 +123,17 @@ public final class BatchRequest {
 
     /** Deletes the resource. An absent one is fine. */
     public Builder delete(ResourceType<?> type, String id) {
-      return add(new Op(Operation.Kind.DELETE, type.key(id), null, Op.ANY_VERSION));
+      return add(type.operation(Operation.Kind.DELETE, id, Op.ANY_VERSION));
     }
 
     /** Deletes a resource that must have the expected version before the batch. */
     public Builder delete(ResourceType<?> type, String id, long expectedVersion) {
-      return add(
-          new Op(Operation.Kind.DELETE, type.key(id), null, Limits.checkVersion(expectedVersion)));
+      return add(type.operation(Operation.Kind.DELETE, id, Limits.checkVersion(expectedVersion)));
     }
 
     /** Requires that the resource has the expected version before the batch. 0 means absent. */
     public Builder check(ResourceType<?> type, String id, long expectedVersion) {
-      return add(
-          new Op(Operation.Kind.CHECK, type.key(id), null, Limits.checkVersion(expectedVersion)));
+      return add(type.operation(Operation.Kind.CHECK, id, Limits.checkVersion(expectedVersion)));
     }
 
     /** Adds the other request's operations, but not its id. */

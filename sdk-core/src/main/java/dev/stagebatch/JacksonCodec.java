@@ -6,12 +6,17 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.stagebatch.internal.codec.DefaultMapper;
 import dev.stagebatch.internal.codec.Members;
 import dev.stagebatch.internal.codec.RoundTrip;
+import dev.stagebatch.internal.codec.WrittenField;
+import dev.stagebatch.internal.field.FieldPath;
 import dev.stagebatch.internal.json.JacksonVersion;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonText;
 import dev.stagebatch.internal.text.Texts;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
@@ -22,12 +27,13 @@ final class JacksonCodec<T> implements JsonCodec<T> {
   private static final Logger LOG = LoggerFactory.getLogger(JsonCodec.class);
 
   /** The names may come from a service's own callers. */
-  private static final int MOST_WARNINGS = 100;
+  private static final int MOST_NAMES = 100;
 
   private final ObjectMapper mapper;
   private final JavaType type;
   private final RoundTrip<T> trip;
   private final Set<String> unknownNames = ConcurrentHashMap.newKeySet();
+  private final Map<FieldPath, WrittenField> fields = new ConcurrentHashMap<>();
   private volatile @Nullable Members members;
 
   JacksonCodec(ObjectMapper mapper, JavaType type) {
@@ -86,11 +92,32 @@ final class JacksonCodec<T> implements JsonCodec<T> {
     }
   }
 
+  /** Refuses a field that this cannot write, and returns the constants as it writes them there. */
+  List<String> bind(String typeName, FieldPath field, List<Object> constants) {
+    WrittenField written = fields.get(field);
+    if (written == null) {
+      written = WrittenField.of(members(), typeName, field);
+      if (fields.size() < MOST_NAMES) {
+        fields.put(field, written);
+      }
+    }
+    List<String> json = new ArrayList<>();
+    for (Object constant : constants) {
+      // A serializer that rounds or masks would move a bound, so these are given as they are
+      // stored.
+      json.add(
+          constant instanceof String || constant instanceof Number
+              ? standardForm(constant)
+              : written.encode(constant));
+    }
+    return json;
+  }
+
   void warnIfUnknown(String typeName, String field) {
-    if (members().lacks(field) && unknownNames.size() < MOST_WARNINGS && unknownNames.add(field)) {
+    if (members().lacks(field) && unknownNames.size() < MOST_NAMES && unknownNames.add(field)) {
       LOG.warn(
           "A query on {} names the field {}, which {} does not write. Only values of another class"
-              + " can match. where() takes a top-level name as it is in the JSON.{}",
+              + " can match. where() takes a top-level name as it is in the JSON; for a nested one, use a Field.{}",
           typeName,
           Texts.quoted(field),
           type.getRawClass().getName(),

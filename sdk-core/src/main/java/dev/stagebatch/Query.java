@@ -2,31 +2,45 @@ package dev.stagebatch;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.stagebatch.internal.field.IndexDefinition;
+import dev.stagebatch.internal.field.SortKey;
+import dev.stagebatch.internal.query.Cursor;
 import dev.stagebatch.internal.query.FieldEquals;
+import dev.stagebatch.internal.query.Positions;
 import dev.stagebatch.internal.query.QueryParts;
 import dev.stagebatch.internal.query.Range;
+import dev.stagebatch.internal.resource.Keys;
 import dev.stagebatch.internal.text.Texts;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Selects resources of one type, in id order by code point. It is immutable: each call returns a
- * new query. A resource must meet all of its conditions.
+ * Selects resources of one type, in id order by code point unless it is given another. It is
+ * immutable: each call returns a new query. A resource must meet all of its conditions.
  *
  * @param <T> the class of the values
  */
 public final class Query<T> {
   private final ResourceType<T> type;
   private final Range range;
+  private final @Nullable String cursor;
+  private final long skip;
   private final long limit;
 
-  private Query(ResourceType<T> type, Range range, long limit) {
+  private Query(ResourceType<T> type, Range range, @Nullable String cursor, long skip, long limit) {
     this.type = type;
     this.range = range;
+    this.cursor = cursor;
+    this.skip = skip;
     this.limit = limit;
   }
 
   /** Returns a query for every resource of the type. */
   public static <T> Query<T> of(ResourceType<T> type) {
-    return new Query<>(type, Range.of(type.name()), Long.MAX_VALUE);
+    return new Query<>(type, Range.of(type.name()), null, 0, Long.MAX_VALUE);
   }
 
   /**
@@ -35,13 +49,23 @@ public final class Query<T> {
    * @throws IllegalArgumentException if the query already has such a condition
    */
   public Query<T> referencing(ResourceType<?> target, String id) {
-    if (range.referencing() != null) {
+    return referencingAny(target, Collections.singleton(id));
+  }
+
+  /**
+   * Keeps the resources that refer to at least one of the given ones. This uses an index.
+   *
+   * @throws IllegalArgumentException if the query already has such a condition, or if there are
+   *     more than 1,000 ids
+   */
+  public Query<T> referencingAny(ResourceType<?> target, Collection<String> ids) {
+    if (range.targets() != null) {
       throw new IllegalArgumentException(
           "This query already selects by "
-              + range.referencing()
-              + ". Filter its stream for a second reference.");
+              + Texts.some(range.targets())
+              + ". For a second reference, compare its field.");
     }
-    return with(range.withReferencing(target.key(id)));
+    return with(range.withTargets(ids.stream().distinct().map(target::key).toList()));
   }
 
   /**
@@ -52,8 +76,19 @@ public final class Query<T> {
   }
 
   /**
-   * Keeps the values whose top-level field equals the string. The store scans every resource that
-   * the other conditions leave. A name that the class does not write logs a warning.
+   * Keeps the resources that meet the condition. Without an {@linkplain ResourceType#index index}
+   * for it, the store scans every resource that the other conditions leave.
+   *
+   * @throws IllegalArgumentException if the type's class cannot have one of its fields, or writes
+   *     it as another kind; or if the query then has more than 100 comparisons
+   */
+  public Query<T> where(Condition condition) {
+    return with(range.and(requireNonNull(condition, "condition").boundTo(type)));
+  }
+
+  /**
+   * Keeps the values whose top-level field equals the string. A name that the class does not write
+   * logs a warning.
    */
   public Query<T> where(String field, String value) {
     return whereEquals(field, value);
@@ -78,9 +113,53 @@ public final class Query<T> {
     return whereEquals(field, value);
   }
 
-  /** Starts after this id, which need not exist. It replaces any earlier one. */
+  /**
+   * Orders by these, after any earlier orderings. Ties go by id, in the direction of the last one.
+   *
+   * @throws IllegalArgumentException for a field that {@link #where(Condition)} would refuse, for
+   *     more than 4 orderings, or beside {@link #after}
+   */
+  public Query<T> orderBy(Ordering... orderings) {
+    List<SortKey> order = new ArrayList<>(range.order());
+    for (Ordering ordering : orderings) {
+      order.add(requireNonNull(ordering, "ordering").boundTo(type));
+    }
+    refuseAfterBesideOrder(range.after(), order);
+    return with(range.withOrder(List.copyOf(order)));
+  }
+
+  /**
+   * Starts after this id, which need not exist. It replaces any earlier one.
+   *
+   * @throws IllegalArgumentException if the query has an order
+   */
   public Query<T> after(String id) {
-    return with(range.withAfter(requireNonNull(id, "id")));
+    refuseAfterBesideOrder(requireNonNull(id, "id"), range.order());
+    return with(range.withAfter(id));
+  }
+
+  /**
+   * Goes on after the page that gave this {@linkplain Page#next cursor}, also if that page's last
+   * resource is gone. {@link #skip} then does not apply.
+   *
+   * @throws IllegalArgumentException if the cursor is damaged; one from a query with another type
+   *     or order is refused when this query is run
+   */
+  public Query<T> from(String cursor) {
+    Cursor.checked(requireNonNull(cursor, "cursor"));
+    return new Query<>(type, range, cursor, skip, limit);
+  }
+
+  /**
+   * Passes over this many results, before the limit applies. The store reads what it skips.
+   *
+   * @throws IllegalArgumentException if the count is negative
+   */
+  public Query<T> skip(long count) {
+    if (count < 0) {
+      throw new IllegalArgumentException("A query can skip 0 or more results, not " + count + ".");
+    }
+    return new Query<>(type, range, cursor, count, limit);
   }
 
   /**
@@ -92,31 +171,41 @@ public final class Query<T> {
     if (limit < 0) {
       throw new IllegalArgumentException("A limit must be 0 or more, not " + limit + ".");
     }
-    return new Query<>(type, range, limit);
+    return new Query<>(type, range, cursor, skip, limit);
   }
 
   @Override
   public String toString() {
-    return "Query[" + range + (limit == Long.MAX_VALUE ? "" : " limit " + limit) + "]";
+    return "Query["
+        + range
+        + (skip == 0 ? "" : " skip " + skip)
+        + (limit == Long.MAX_VALUE ? "" : " limit " + limit)
+        + "]";
   }
 
   QueryParts<T> parts() {
-    return new QueryParts<>(type, range, limit);
+    List<IndexDefinition> indexes =
+        range.namesFields()
+            ? type.indexes().stream().filter(index -> !index.unique()).toList()
+            : List.of();
+    if (cursor == null) {
+      return new QueryParts<>(type, range, skip, limit, indexes);
+    }
+    String bound = new Positions(range).bound(Cursor.position(range, cursor));
+    boolean isPassed = Keys.ID_ORDER.compare(bound, range.after()) < 0;
+    return new QueryParts<>(type, isPassed ? range : range.withAfter(bound), 0, limit, indexes);
+  }
+
+  private static void refuseAfterBesideOrder(String id, List<SortKey> order) {
+    if (!id.isEmpty() && !order.isEmpty()) {
+      throw new IllegalArgumentException(
+          "after(id) cannot be combined with an order, in which an id has no place. Use page(query), and from(cursor).");
+    }
   }
 
   private Query<T> whereEquals(String field, Object value) {
-    requireNonNull(field, "field");
-    requireNonNull(
-        value,
-        () ->
-            "A query cannot compare the field "
-                + Texts.quoted(field)
-                + " with null. Filter its stream for the values that lack the field.");
-    String json = JacksonCodec.standardForm(value);
-    if (value instanceof Number && json.startsWith("\"")) {
-      throw new IllegalArgumentException(
-          "A query compares finite numbers only, not " + value + ".");
-    }
+    String json =
+        JacksonCodec.standardForm(Field.checkConstant(requireNonNull(field, "field"), value));
     if (type.codec() instanceof JacksonCodec<T> jackson) {
       jackson.warnIfUnknown(type.name(), field);
       json = jackson.encodeConstant(field, value, json);
@@ -125,6 +214,6 @@ public final class Query<T> {
   }
 
   private Query<T> with(Range narrowed) {
-    return new Query<>(type, narrowed, limit);
+    return new Query<>(type, narrowed, cursor, skip, limit);
   }
 }

@@ -25,8 +25,34 @@ public interface Reads {
   <T> Map<String, T> findAll(ResourceType<T> type, Collection<String> ids);
 
   /**
-   * Returns the matches in id order, fetching pages as the stream is read. There is nothing to
-   * close. Each page is one snapshot; in a block or at a version, all pages are.
+   * Returns the matches, fetching them as the stream is read. There is nothing to close. The stream
+   * comes from one version, except that outside a block a query with no {@link Condition}, order,
+   * skip or second target reads each of its pages from the newest.
    */
   <T> Stream<T> query(Query<T> query);
+
+  /** Like {@link #query}, with the versions that {@link #findVersioned} would give. */
+  default <T> Stream<Versioned<T>> queryVersioned(Query<T> query) {
+    throw notForwarded("queryVersioned");
+  }
+
+  /** Returns how many results {@link #query} would give, without fetching them. */
+  default long count(Query<?> query) {
+    return query(query).count();
+  }
+
+  /**
+   * Returns the query's results, from one version, and a cursor if more follow them.
+   *
+   * @throws IllegalArgumentException unless the query has a limit of 1 or more
+   */
+  default <T> Page<T> page(Query<T> query) {
+    throw notForwarded("page");
+  }
+
+  private UnsupportedOperationException notForwarded(String method) {
+    return new UnsupportedOperationException(
+        "%s has no %s(). Override it, and forward it to what this one wraps."
+            .formatted(getClass().getName(), method));
+  }
 }

@@ -3,14 +3,19 @@ package dev.stagebatch;
 import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.field.FieldPath;
+import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.json.JacksonVersion;
 import dev.stagebatch.internal.json.JsonText;
 import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.resource.Content;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,17 +29,20 @@ public final class ResourceType<T> {
   private final JsonCodec<T> codec;
   private final Function<? super T, String> id;
   private final List<Function<? super T, ? extends Collection<ResourceKey>>> references;
+  private final List<IndexDefinition> indexes;
 
   private ResourceType(
       String name,
       JsonCodec<T> codec,
       Function<? super T, String> id,
-      List<Function<? super T, ? extends Collection<ResourceKey>>> references) {
+      List<Function<? super T, ? extends Collection<ResourceKey>>> references,
+      List<IndexDefinition> indexes) {
     JacksonVersion.require();
     this.name = Limits.checkName("type name", name);
     this.codec = requireNonNull(codec, "codec");
     this.id = requireNonNull(id, "id");
     this.references = references;
+    this.indexes = indexes;
   }
 
   /**
@@ -53,7 +61,7 @@ public final class ResourceType<T> {
   /** Returns a type with your own codec. */
   public static <T> ResourceType<T> of(
       String name, JsonCodec<T> codec, Function<? super T, String> id) {
-    return new ResourceType<>(name, codec, id, List.of());
+    return new ResourceType<>(name, codec, id, List.of(), List.of());
   }
 
   /** Adds a reference to the target type. A null id means that the value has none. */
@@ -78,7 +86,31 @@ public final class ResourceType<T> {
       Function<? super T, ? extends Collection<ResourceKey>> keys) {
     List<Function<? super T, ? extends Collection<ResourceKey>>> more = new ArrayList<>(references);
     more.add(requireNonNull(keys, "keys"));
-    return new ResourceType<>(name, codec, id, List.copyOf(more));
+    return new ResourceType<>(name, codec, id, List.copyOf(more), indexes);
+  }
+
+  /**
+   * Adds an index, which makes some queries cheap and changes no result. It serves equality or
+   * {@code in} on its first fields, and then a range, a prefix or an order on the next. The store
+   * takes it up with this type's next write or query, and keeps it up for every writer.
+   *
+   * @throws IllegalArgumentException unless there are 1 to 4 different fields that the class can
+   *     have, or if the type then has more than 16 indexes and unique keys
+   */
+  public ResourceType<T> index(Field<?>... fields) {
+    return withIndex(fields, false);
+  }
+
+  /**
+   * Adds a unique key, which is also an index: after each batch, no two resources may agree in all
+   * of these fields. A resource is exempt if one of them is missing or an array. A clash is an
+   * {@link Violation.Kind#ALREADY_EXISTS} whose {@code related()} is the other holder. The store
+   * takes the key up with this type's next write, and holds every writer to it.
+   *
+   * @throws IllegalArgumentException as {@link #index} does
+   */
+  public ResourceType<T> unique(Field<?>... fields) {
+    return withIndex(fields, true);
   }
 
   /** Returns the name of the type in the store. */
@@ -100,6 +132,27 @@ public final class ResourceType<T> {
     return codec;
   }
 
+  List<IndexDefinition> indexes() {
+    return indexes;
+  }
+
+  /** Refuses a field that the class cannot have, as far as the codec tells. */
+  void check(FieldPath field) {
+    bind(field, List.of());
+  }
+
+  /** Checks the field, and returns the constants as the codec writes them there. */
+  List<String> bind(FieldPath field, List<Object> constants) {
+    return codec instanceof JacksonCodec<T> jackson && !field.isId()
+        ? jackson.bind(name, field, constants)
+        : constants.stream().map(JacksonCodec::standardForm).toList();
+  }
+
+  /** Returns an operation that stores nothing. */
+  Op operation(Operation.Kind kind, String resourceId, long expectedVersion) {
+    return new Op(kind, key(resourceId), null, expectedVersion, indexes);
+  }
+
   Op encode(Operation.Kind kind, T value, long expectedVersion) {
     requireNonNull(value, "value");
     ResourceKey key =
@@ -114,7 +167,11 @@ public final class ResourceType<T> {
     }
     try {
       return new Op(
-          kind, key, Content.of(JsonText.of(json), referencesOf(key, value)), expectedVersion);
+          kind,
+          key,
+          Content.of(JsonText.of(json), referencesOf(key, value)),
+          expectedVersion,
+          indexes);
     } catch (IllegalArgumentException e) {
       throw new IllegalArgumentException("Cannot write " + key + ". " + e.getMessage(), e);
     }
@@ -126,6 +183,23 @@ public final class ResourceType<T> {
     } catch (RuntimeException e) {
       throw MappingFailures.of("read", key, e);
     }
+  }
+
+  private ResourceType<T> withIndex(Field<?>[] fields, boolean unique) {
+    List<FieldPath> paths =
+        Stream.of(fields).map(field -> requireNonNull(field, "field").path()).toList();
+    paths.forEach(this::check);
+    // Every index ends with the id anyway.
+    boolean endsWithId =
+        !unique && paths.size() > 1 && paths.indexOf(FieldPath.ID) == paths.size() - 1;
+    Set<IndexDefinition> more = new LinkedHashSet<>(indexes);
+    more.add(
+        new IndexDefinition(name, endsWithId ? paths.subList(0, paths.size() - 1) : paths, unique));
+    if (more.size() > Limits.INDEXES) {
+      throw new IllegalArgumentException(
+          "A type may have at most 16 indexes and unique keys, and " + name + " has them already.");
+    }
+    return new ResourceType<>(name, codec, id, references, List.copyOf(more));
   }
 
   private List<ResourceKey> referencesOf(ResourceKey key, T value) {

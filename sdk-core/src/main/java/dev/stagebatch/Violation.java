@@ -8,7 +8,8 @@ import java.util.Optional;
  * @param index the position of the operation in its batch, from 0
  * @param kind the rule that it broke
  * @param key the operation's resource
- * @param related the resource that is missing, or the one that still refers to this one
+ * @param related the resource that is missing, that still refers to this one, or that holds its
+ *     unique key
  * @param message the cause and the way out, for people
  */
 public record Violation(
@@ -19,7 +20,9 @@ public record Violation(
     MISSING_REFERENCE,
     /** A delete would leave a stored reference dangling. */
     STILL_REFERENCED,
-    /** A create met an existing resource. */
+    /**
+     * A create met an existing resource or, if there is a related one, a write met its unique key.
+     */
     ALREADY_EXISTS,
     /** The version before the batch was not the expected one. */
     VERSION_MISMATCH

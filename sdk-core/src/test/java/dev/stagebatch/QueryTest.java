@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
 import com.fasterxml.jackson.annotation.JsonProperty;
+import dev.stagebatch.internal.query.Positions;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class QueryTest {
@@ -27,8 +29,10 @@ class QueryTest {
 
   @Test
   void anEnumIsComparedAsTheCodecWritesIt() {
-    assertThat(ALL.where("status", Status.OPEN).parts().range().matches("{\"status\":\"open\"}"))
-        .isTrue();
+    assertThat(
+            new Positions(ALL.where("status", Status.OPEN).parts().range())
+                .within("a", "{\"status\":\"open\"}", List::of))
+        .isNotNull();
   }
 
   @Test

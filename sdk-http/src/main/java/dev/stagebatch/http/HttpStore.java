@@ -12,6 +12,7 @@ import dev.stagebatch.internal.feed.ResourceTrail;
 import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.Protocol;
 import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.query.IndexStatus;
 import dev.stagebatch.internal.query.Lookup;
 import dev.stagebatch.internal.query.Reading;
 import dev.stagebatch.internal.query.Scan;
@@ -120,6 +121,23 @@ final class HttpStore implements Store {
   @Override
   public Reading query(Scan scan) {
     return ask(StoreCall.of("POST", queryUrl, scan::write, JsonReplyReader.of(Reading::read)));
+  }
+
+  @Override
+  public List<IndexStatus> indexes() {
+    return ask(
+        StoreCall.of(
+            "GET", endpoint.url("indexes"), null, JsonReplyReader.of(IndexStatus::readAll)));
+  }
+
+  @Override
+  public List<IndexStatus> dropIndexes(String name) {
+    return ask(
+        StoreCall.of(
+            "POST",
+            endpoint.url("indexes", "drop"),
+            out -> out.begin().string("name", name).end(),
+            JsonReplyReader.of(IndexStatus::readAll)));
   }
 
   @Override

@@ -4,6 +4,7 @@ import dev.stagebatch.BatchExecutionResult;
 import dev.stagebatch.BatchRequest;
 import dev.stagebatch.History;
 import dev.stagebatch.MyClient;
+import dev.stagebatch.Page;
 import dev.stagebatch.Query;
 import dev.stagebatch.ResourceType;
 import dev.stagebatch.Resources;
@@ -44,6 +45,21 @@ final class JoiningClient implements MyClient {
   @Override
   public <T> Stream<T> query(Query<T> query) {
     return current().query(query);
+  }
+
+  @Override
+  public <T> Stream<Versioned<T>> queryVersioned(Query<T> query) {
+    return current().queryVersioned(query);
+  }
+
+  @Override
+  public long count(Query<?> query) {
+    return current().count(query);
+  }
+
+  @Override
+  public <T> Page<T> page(Query<T> query) {
+    return current().page(query);
   }
 
   @Override

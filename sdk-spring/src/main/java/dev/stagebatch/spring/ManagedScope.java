@@ -3,6 +3,7 @@ package dev.stagebatch.spring;
 import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.BatchRequest;
+import dev.stagebatch.Page;
 import dev.stagebatch.Query;
 import dev.stagebatch.ResourceType;
 import dev.stagebatch.Transaction;
@@ -14,6 +15,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -46,12 +48,22 @@ final class ManagedScope implements Transaction {
 
   @Override
   public <T> Stream<T> query(Query<T> query) {
-    // Pages are fetched as the stream is read, so each step may conflict or time out.
-    Iterator<T> matches = attempt.call(() -> scope.query(query)).iterator();
-    return Pages.stream(
-        () ->
-            attempt.call(
-                () -> matches.hasNext() ? Optional.of(List.of(matches.next())) : Optional.empty()));
+    return watched(() -> scope.query(query));
+  }
+
+  @Override
+  public <T> Stream<Versioned<T>> queryVersioned(Query<T> query) {
+    return watched(() -> scope.queryVersioned(query));
+  }
+
+  @Override
+  public long count(Query<?> query) {
+    return attempt.call(() -> scope.count(query));
+  }
+
+  @Override
+  public <T> Page<T> page(Query<T> query) {
+    return attempt.call(() -> scope.page(query));
   }
 
   @Override
@@ -76,5 +88,14 @@ final class ManagedScope implements Transaction {
   @Override
   public void afterCommit(Runnable action) {
     scope.afterCommit(action);
+  }
+
+  /** Pages are fetched as the stream is read, so each step may conflict or time out. */
+  private <T> Stream<T> watched(Supplier<Stream<T>> query) {
+    Iterator<T> matches = attempt.call(query).iterator();
+    return Pages.stream(
+        () ->
+            attempt.call(
+                () -> matches.hasNext() ? Optional.of(List.of(matches.next())) : Optional.empty()));
   }
 }

@@ -46,6 +46,10 @@ final class Backend implements AutoCloseable {
                 .isPresent());
   }
 
+  List<String> scans() {
+    return journal.scans();
+  }
+
   MockResponse answer(RecordedRequest recorded) {
     Request request = Wire.request(recorded);
     Fault fault = isCommit(request) ? take(next -> next != Fault.CONFLICT).orElse(null) : null;
@@ -59,7 +63,7 @@ final class Backend implements AutoCloseable {
     BooleanSupplier takeConflict = () -> fault == null && take(Fault.CONFLICT::equals).isPresent();
     Routes routes =
         new Routes(
-            (name, patience, author, makeRoom) ->
+            (name, patience, caller) ->
                 new WatchedStore(
                     name, engine.store(name, patience), journal, conflicts, takeConflict));
     Reply reply = routes.handle(request);

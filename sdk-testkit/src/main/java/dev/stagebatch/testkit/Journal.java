@@ -9,19 +9,44 @@ import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.query.Guard;
-import dev.stagebatch.store.commit.CommitListener;
+import dev.stagebatch.internal.query.Range;
+import dev.stagebatch.store.commit.StoreListener;
+import dev.stagebatch.store.query.QueryCost;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Predicate;
 
-/** Joins what clients sent with the engine's word on what was applied, and in which order. */
-final class Journal implements CommitListener {
+/**
+ * Joins what clients sent with the engine's word on what was applied, and in which order. It also
+ * notes scans.
+ */
+final class Journal implements StoreListener {
   private final Map<BatchName, Batch> committing = new HashMap<>();
   private final Map<BatchName, Map<String, List<Op>>> staged = new HashMap<>();
   private final List<BatchRequest> applied = new ArrayList<>();
+  private final List<String> scans = new ArrayList<>();
+
+  /** What the scans so far would ask for next. That is no new query. */
+  private final Set<Range> laterPages = new HashSet<>();
+
+  @Override
+  public synchronized void queried(QueryCost cost) {
+    if (cost.lacksIndex() && !laterPages.remove(cost.range())) {
+      scans.add(cost.describe());
+    }
+    if (cost.lacksIndex() && cost.next() != null) {
+      laterPages.add(cost.range().withAfter(cost.next()));
+    }
+  }
+
+  synchronized List<String> scans() {
+    return List.copyOf(scans);
+  }
 
   synchronized void beforeCommit(BatchName batch, Batch content) {
     committing.put(batch, content);

@@ -86,7 +86,19 @@ public final class MockStore implements AutoCloseable {
     return backend.batches();
   }
 
-  /** Forgets all resources, batches and pending faults. The URL and clients stay valid. */
+  /**
+   * Returns the queries so far, in all stores, that had a condition or an order and no index. Each
+   * is named without its constants, and with the index that would serve it. Assert that this is
+   * empty to find what would be slow on a large store.
+   */
+  public List<String> scans() {
+    return backend.scans();
+  }
+
+  /**
+   * Forgets all resources, indexes, batches, scans and pending faults. The URL and clients stay
+   * valid.
+   */
   public synchronized void reset() {
     checkOpen();
     Backend old = backend;

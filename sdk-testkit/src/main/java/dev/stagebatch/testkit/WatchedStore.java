@@ -10,6 +10,7 @@ import dev.stagebatch.internal.feed.ChangeScan;
 import dev.stagebatch.internal.feed.CommitPage;
 import dev.stagebatch.internal.feed.ResourceTrail;
 import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.query.IndexStatus;
 import dev.stagebatch.internal.query.Lookup;
 import dev.stagebatch.internal.query.Reading;
 import dev.stagebatch.internal.query.Scan;
@@ -125,6 +126,16 @@ final class WatchedStore implements Store {
   @Override
   public Reading query(Scan scan) {
     return store.query(scan);
+  }
+
+  @Override
+  public List<IndexStatus> indexes() {
+    return store.indexes();
+  }
+
+  @Override
+  public List<IndexStatus> dropIndexes(String index) {
+    return store.dropIndexes(index);
   }
 
   @Override

@@ -2,13 +2,18 @@ package dev.stagebatch.server;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.stagebatch.Field;
 import dev.stagebatch.MyClient;
+import dev.stagebatch.Query;
+import dev.stagebatch.ResourceType;
 import dev.stagebatch.fixtures.Http;
 import dev.stagebatch.http.MyClientProvider;
 import dev.stagebatch.server.access.Grant;
 import dev.stagebatch.server.access.TokenFile;
 import dev.stagebatch.store.routes.Route;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Locale;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -35,6 +40,8 @@ class AccessTest {
       COMMITS,  200
       CHANGES,  200
       TRAIL,    200
+      INDEXES,  200
+      DROP_INDEXES, 403 forbidden
       """;
 
   @TempDir static Path directory;
@@ -51,7 +58,7 @@ class AccessTest {
     reader = TokenFile.issue(file, Grant.of("shop", "read", null));
     writer = TokenFile.issue(file, Grant.of("shop", "write", null));
     stranger = TokenFile.issue(file, Grant.of("Shop", "write", null));
-    admin = TokenFile.issue(file, Grant.of("*", "write", "ada@example.com"));
+    admin = TokenFile.issue(file, Grant.of("*", "admin", "ada@example.com"));
     server = StoreServer.builder().database(directory.resolve("db")).port(0).tokens(file).start();
     http = new Http(server.url());
   }
@@ -81,7 +88,8 @@ class AccessTest {
     assertThat(call(route, id, reader).summary()).isEqualTo(withReadToken);
 
     assertThat(call(Route.STATUS, id, admin).body()).isEqualTo(before);
-    assertThat(call(route, id, writer).status()).isIn(200, 202);
+    assertThat(call(route, id, writer).status())
+        .isIn(route == Route.DROP_INDEXES ? List.of(403) : List.of(200, 202));
     assertThat(call(route, id, admin).status()).isIn(200, 202);
   }
 
@@ -119,6 +127,23 @@ class AccessTest {
   }
 
   @Test
+  void aQueryDeclaresItsIndexesOnlyIfItsTokenMayWrite() {
+    Field<Integer> number = Field.of("n", Integer.class);
+    Query<JsonNode> query =
+        Query.of(ResourceType.of("declared", JsonNode.class, node -> "a").index(number))
+            .where(number.is(1));
+
+    for (String token : List.of(reader, writer)) {
+      try (MyClient client =
+          MyClientProvider.at(server.url()).store("shop").token(token).createClient()) {
+        assertThat(client.count(query)).isZero();
+      }
+      assertThat(call(Route.INDEXES, "", reader).body().contains("declared(n)"))
+          .isEqualTo(token.equals(writer));
+    }
+  }
+
+  @Test
   void theProbesNeedNoTokenAndNameNoStore() {
     call(Route.COMMIT, "probed", writer);
     assertThat(http.get("/health").status()).isEqualTo(200);
@@ -147,7 +172,8 @@ class AccessTest {
           case QUERY -> "{\"range\":{\"type\":\"t\"}}";
           case CHANGES -> "{\"from\":1}";
           case TRAIL -> "{\"type\":\"t\",\"id\":\"a\"}";
-          case STATUS, RESULTS, DISCARD, EXPORT, COMMITS -> null;
+          case DROP_INDEXES -> "{\"name\":\"t(n)\"}";
+          case STATUS, RESULTS, DISCARD, EXPORT, COMMITS, INDEXES -> null;
         };
     return token == null
         ? http.send(route.method(), path, body)

@@ -1,6 +1,7 @@
 package dev.stagebatch.server;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
@@ -73,6 +74,7 @@ class OpenApiTest {
       stage();
       read();
       history();
+      indexes();
     }
     assertThat(seen).containsAll(described());
   }
@@ -145,6 +147,46 @@ class OpenApiTest {
     exchange("POST", S + "trail", "{\"type\":\"order\",\"id\":1,\"before\":4}", "200");
     exchange("POST", S + "read", "{\"keys\":[{\"type\":\"order\",\"id\":1}],\"at\":1}", "200");
     exchange("POST", S + "query", "{\"range\":" + RANGE + ",\"at\":1}", "200");
+  }
+
+  private void indexes() throws IOException {
+    String field = "\"field\":\"n\",\"kind\":\"number\"";
+    String index = "{\"type\":\"twin\",\"fields\":[{" + field + "}]";
+    String twin = "{\"type\":\"twin\",\"value\":{\"n\":1},\"id\":";
+    exchange("PUT", S + "batches/i", "{\"operations\":[" + twin + "1}," + twin + "2}]}", "200");
+    exchange(
+        "PUT",
+        S + "batches/j",
+        "{\"operations\":[],\"indexes\":[" + index + ",\"unique\":true}]}",
+        "200");
+    await().until(() -> exchange("GET", S + "indexes", null, "200").body().contains("duplicates"));
+    String range =
+        """
+        {"range":{"type":"twin","order":[{N,"descending":true}],"filter":{"or":[{N,"in":[1]},
+          {"and":[{N,"atLeast":2},{"not":{N,"isMissing":true}}]}]}"""
+            .replace("N", field);
+    String next =
+        exchange("POST", S + "query", range + "},\"limit\":1,\"indexes\":[" + index + "}]}", "200")
+            .json()
+            .path("next")
+            .asText();
+    assertThat(
+            exchange(
+                    "POST",
+                    S + "query",
+                    range + ",\"after\":\"" + next + "\"},\"count\":true}",
+                    "200")
+                .json()
+                .path("count")
+                .asInt())
+        .isEqualTo(1);
+    exchange("POST", S + "query", range + ",\"referencing\":[]},\"skip\":1}", "200");
+    exchange("POST", S + "query", range + ",\"after\":\"1\"}}", "400 invalid-request");
+    assertThat(
+            exchange("POST", S + "indexes/drop", "{\"name\":\"twin(n)\"}", "200")
+                .json()
+                .path("indexes"))
+        .hasSize(2);
   }
 
   private Http.Answer exchange(String method, String target, String body, String... expected)

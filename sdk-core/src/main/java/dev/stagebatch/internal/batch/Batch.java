@@ -1,23 +1,37 @@
 package dev.stagebatch.internal.batch;
 
+import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.query.Guard;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Set;
 
-/** What one request carries: a whole batch, or one part of a staged one. */
-public record Batch(List<Op> operations, List<Guard> guards) {
+/**
+ * What one request carries: a whole batch, or one part of a staged one.
+ *
+ * @param indexes for the store to take up; they are no part of any digest
+ */
+public record Batch(List<Op> operations, List<Guard> guards, List<IndexDefinition> indexes) {
+  /** Declares the indexes that the operations bring. */
+  public Batch(List<Op> operations, List<Guard> guards) {
+    this(operations, guards, indexesOf(operations));
+  }
+
   public static Batch read(JsonIn in) {
     List<Op> operations = null;
     List<Guard> guards = List.of();
+    List<IndexDefinition> indexes = List.of();
     for (String name : in.object("a batch")) {
       switch (name) {
         case "operations" -> operations = in.list(Op::read);
         case "guards" -> guards = in.list(Guard::read);
-        default -> in.unknown("operations, guards");
+        case "indexes" -> indexes = in.list(IndexDefinition::read);
+        default -> in.unknown("operations, guards, indexes");
       }
     }
-    return new Batch(JsonIn.required(operations, "operations"), guards);
+    return new Batch(JsonIn.required(operations, "operations"), guards, indexes);
   }
 
   public void write(JsonOut out) {
@@ -25,6 +39,19 @@ public record Batch(List<Op> operations, List<Guard> guards) {
         .name("operations")
         .list(operations, Op::write)
         .listIfAny("guards", guards, Guard::write)
+        .listIfAny("indexes", indexes, IndexDefinition::write)
         .end();
+  }
+
+  private static List<IndexDefinition> indexesOf(List<Op> operations) {
+    Set<IndexDefinition> all = new LinkedHashSet<>();
+    List<IndexDefinition> last = List.of();
+    for (Op op : operations) {
+      if (!op.indexes().equals(last)) {
+        last = op.indexes();
+        all.addAll(last);
+      }
+    }
+    return List.copyOf(all);
   }
 }

@@ -2,6 +2,7 @@ package dev.stagebatch.internal.batch;
 
 import dev.stagebatch.Operation;
 import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.json.JsonText;
@@ -10,6 +11,7 @@ import dev.stagebatch.internal.resource.Content;
 import dev.stagebatch.internal.resource.Keys;
 import dev.stagebatch.internal.text.Texts;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -18,9 +20,14 @@ import org.jspecify.annotations.Nullable;
  *
  * @param content what to store; null for a delete or a check
  * @param expectedVersion the version required before the batch, or {@link #ANY_VERSION}
+ * @param indexes those of its type, which travel beside it and are no part of what it is
  */
 public record Op(
-    Operation.Kind kind, ResourceKey key, @Nullable Content content, long expectedVersion)
+    Operation.Kind kind,
+    ResourceKey key,
+    @Nullable Content content,
+    long expectedVersion,
+    List<IndexDefinition> indexes)
     implements Operation {
   public static final long ANY_VERSION = -1;
   private static final int FRAME_BYTES = 70;
@@ -30,6 +37,10 @@ public record Op(
       throw new IllegalArgumentException(
           "One operation may take at most 15 MiB, references included.");
     }
+  }
+
+  public Op(Operation.Kind kind, ResourceKey key, @Nullable Content content, long expectedVersion) {
+    this(kind, key, content, expectedVersion, List.of());
   }
 
   @Override
@@ -67,6 +78,20 @@ public record Op(
                   + Texts.quoted(verb)
                   + ".");
     };
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof Op that
+        && kind == that.kind
+        && key.equals(that.key)
+        && Objects.equals(content, that.content)
+        && expectedVersion == that.expectedVersion;
+  }
+
+  @Override
+  public int hashCode() {
+    return Objects.hash(kind, key, content, expectedVersion);
   }
 
   /** Leaves the value out, so that it is safe to log. */

@@ -6,6 +6,7 @@ import dev.stagebatch.BatchExecutionResult;
 import dev.stagebatch.BatchRequest;
 import dev.stagebatch.History;
 import dev.stagebatch.MyClient;
+import dev.stagebatch.Page;
 import dev.stagebatch.Query;
 import dev.stagebatch.Reads;
 import dev.stagebatch.ResourceType;
@@ -79,6 +80,21 @@ public final class StoreClient implements MyClient {
   @Override
   public <T> Stream<T> query(Query<T> query) {
     return reads.query(query);
+  }
+
+  @Override
+  public <T> Stream<Versioned<T>> queryVersioned(Query<T> query) {
+    return reads.queryVersioned(query);
+  }
+
+  @Override
+  public long count(Query<?> query) {
+    return reads.count(query);
+  }
+
+  @Override
+  public <T> Page<T> page(Query<T> query) {
+    return reads.page(query);
   }
 
   @Override

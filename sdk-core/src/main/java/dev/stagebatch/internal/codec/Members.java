@@ -20,21 +20,28 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
-/** The top-level members that a mapper writes for a type, which is what a query can name. */
+/** The members that a mapper writes for a type, which is what a query can name. */
 public final class Members {
-  private final ObjectMapper mapper;
+  final ObjectMapper mapper;
+  final JavaType type;
   private final Map<String, BeanProperty> byName = new LinkedHashMap<>();
   private final boolean complete;
 
   public Members(ObjectMapper mapper, JavaType type) {
     this.mapper = mapper;
-    this.complete = collect(type);
+    this.type = type;
+    this.complete = collect();
   }
 
   /** Tells whether no value has this member. Maps, trees and subtypes can have any. */
   public boolean lacks(String name) {
     return complete && !byName.containsKey(name);
+  }
+
+  @Nullable BeanProperty get(String name) {
+    return byName.get(name);
   }
 
   /** Returns the member that the name most likely stands for. */
@@ -60,20 +67,26 @@ public final class Members {
     if (!boxed.isInstance(held)) {
       return Optional.empty();
     }
-    SerializerProvider provider = mapper.getSerializerProviderInstance();
-    JsonSerializer<Object> serializer =
-        member.hasSerializer()
-            ? member.getSerializer()
-            : provider.findValueSerializer(held.getClass(), member);
+    return Optional.of(
+        write(
+            member.hasSerializer()
+                ? member.getSerializer()
+                : mapper
+                    .getSerializerProviderInstance()
+                    .findValueSerializer(held.getClass(), member),
+            held));
+  }
+
+  String write(JsonSerializer<Object> serializer, Object value) throws IOException {
     StringWriter json = new StringWriter();
     try (JsonGenerator out = mapper.createGenerator(json)) {
-      serializer.serialize(held, out, provider);
+      serializer.serialize(value, out, mapper.getSerializerProviderInstance());
     }
-    return Optional.of(json.toString());
+    return json.toString();
   }
 
   /** Returns whether the members found are all that there can be. */
-  private boolean collect(JavaType type) {
+  private boolean collect() {
     SerializerProvider provider = mapper.getSerializerProviderInstance();
     try {
       if (!(provider.findValueSerializer(type, null) instanceof BeanSerializerBase bean)) {

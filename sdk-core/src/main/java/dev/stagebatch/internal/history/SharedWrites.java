@@ -3,6 +3,7 @@ package dev.stagebatch.internal.history;
 import dev.stagebatch.Operation;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.protocol.RequestSize;
 import java.util.HashMap;
@@ -22,6 +23,7 @@ final class SharedWrites {
   private final Map<ResourceKey, List<ResourceKey>> written = new HashMap<>();
 
   private final Set<ResourceKey> referredTo = new HashSet<>();
+  private final Set<String> typesWithKeys = new HashSet<>();
   private int count;
   private long bytes;
   private boolean open = true;
@@ -48,12 +50,18 @@ final class SharedWrites {
       if (op.content() != null) {
         written.put(op.key(), op.content().refs());
         referredTo.addAll(op.content().refs());
+        if (op.indexes().stream().anyMatch(IndexDefinition::unique)) {
+          typesWithKeys.add(op.key().type());
+        }
       }
     }
     return true;
   }
 
   private boolean mayHideAViolation(Op later) {
+    if (later.kind() != Operation.Kind.CREATE && typesWithKeys.contains(later.key().type())) {
+      return true; // it might give up a unique key that an earlier write has clashed with
+    }
     List<ResourceKey> earlierRefs = written.get(later.key());
     if (earlierRefs == null) {
       return referredTo.contains(later.key());

@@ -1,5 +1,6 @@
 package dev.stagebatch.internal.history;
 
+import dev.stagebatch.Page;
 import dev.stagebatch.Query;
 import dev.stagebatch.Reads;
 import dev.stagebatch.ResourceKey;
@@ -10,9 +11,10 @@ import dev.stagebatch.internal.protocol.RequestSize;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.query.Consistency;
 import dev.stagebatch.internal.query.Lookup;
+import dev.stagebatch.internal.query.QueryParts;
 import dev.stagebatch.internal.query.Reading;
 import dev.stagebatch.internal.resource.Found;
-import dev.stagebatch.internal.transaction.QueryPages;
+import dev.stagebatch.internal.transaction.QueryRun;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.LinkedHashMap;
@@ -61,11 +63,41 @@ public final class StoreReads implements Reads {
 
   @Override
   public <T> Stream<T> query(Query<T> query) {
-    return QueryPages.stream(store, query, consistency);
+    return run(query, false).values();
+  }
+
+  @Override
+  public <T> Stream<Versioned<T>> queryVersioned(Query<T> query) {
+    return run(query, false).versioned(found -> found);
+  }
+
+  @Override
+  public long count(Query<?> query) {
+    return run(query, false).count(false);
+  }
+
+  @Override
+  public <T> Page<T> page(Query<T> query) {
+    return run(query, true).page();
   }
 
   @Override
   public String toString() {
     return "Reads[" + store + (consistency.at() == null ? "" : " at " + consistency.at()) + "]";
+  }
+
+  /** A plain stream may be read for longer than the history is kept, so it follows the present. */
+  private <T> QueryRun<T> run(Query<T> query, boolean isPage) {
+    QueryParts<T> parts = ApiAccess.get().parts(query);
+    boolean oneVersion = isPage || parts.skip() > 0 || !parts.range().isPlain();
+    return new QueryRun<>(
+        parts,
+        Map.of(),
+        (scan, before) ->
+            store.query(
+                scan.with(
+                    before != null && oneVersion
+                        ? Consistency.at(before.version())
+                        : consistency)));
   }
 }

@@ -46,6 +46,11 @@ public final class JsonOut {
     }
   }
 
+  /** Returns the text as a JSON string. */
+  public static String quoted(String text) {
+    return new String(bytes(out -> out.string(text)), UTF_8);
+  }
+
   /** Returns the bytes that the text takes inside a JSON string. */
   public static int size(String text) {
     int bytes = 0;
@@ -84,6 +89,11 @@ public final class JsonOut {
     return value == null ? this : name(name).io(() -> text(value));
   }
 
+  /** Writes an element. */
+  public JsonOut string(String value) {
+    return io(() -> text(value));
+  }
+
   public JsonOut number(String name, long value) {
     return io(() -> generator.writeNumberField(name, value));
   }
@@ -95,7 +105,12 @@ public final class JsonOut {
 
   /** Writes a member whose value is JSON that has been checked. */
   public JsonOut raw(String name, String json) {
-    return name(name).io(() -> generator.writeRawValue(json));
+    return name(name).raw(json);
+  }
+
+  /** Writes an element that is JSON that has been checked. */
+  public JsonOut raw(String json) {
+    return io(() -> generator.writeRawValue(json));
   }
 
   /** Writes a member, unless the list is empty. */

@@ -20,7 +20,16 @@ public final class Limits {
   /** A page ends with the resource that takes it past this, counted in characters. */
   public static final int PAGE_SIZE = MIB;
 
+  public static final int COMPARISONS = 100;
+  public static final int IN_VALUES = 1000;
+  public static final int ORDERINGS = 4;
+  public static final int INDEXES = 16;
+  public static final int INDEX_FIELDS = 4;
+  public static final int PATH_CHARS = 1024;
+
+  /** This and the next are of a query's untyped conditions, on top-level fields. */
   public static final int CONDITIONS = 32;
+
   public static final int CONDITION_BYTES = 16 * 1024;
 
   private Limits() {}

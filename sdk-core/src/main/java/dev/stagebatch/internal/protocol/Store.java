@@ -8,6 +8,7 @@ import dev.stagebatch.internal.feed.ChangePage;
 import dev.stagebatch.internal.feed.ChangeScan;
 import dev.stagebatch.internal.feed.CommitPage;
 import dev.stagebatch.internal.feed.ResourceTrail;
+import dev.stagebatch.internal.query.IndexStatus;
 import dev.stagebatch.internal.query.Lookup;
 import dev.stagebatch.internal.query.Reading;
 import dev.stagebatch.internal.query.Scan;
@@ -58,8 +59,14 @@ public interface Store {
   /** Reads resources by key, from one snapshot. */
   Reading read(Lookup lookup);
 
-  /** Reads one page of a range, from one snapshot. */
+  /** Reads one page of a range, or counts it, from one snapshot. */
   Reading query(Scan scan);
+
+  /** Lists the indexes and unique keys, by type. */
+  List<IndexStatus> indexes();
+
+  /** Removes the indexes and unique keys of that name, and lists those that there were. */
+  List<IndexStatus> dropIndexes(String name);
 
   /** Lists the first commits after a version. */
   CommitPage commits(long after);

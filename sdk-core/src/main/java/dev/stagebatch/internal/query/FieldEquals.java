@@ -4,6 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
+import dev.stagebatch.internal.field.FieldComparison;
+import dev.stagebatch.internal.field.FieldKind;
+import dev.stagebatch.internal.field.FieldPath;
+import dev.stagebatch.internal.field.Operator;
 import dev.stagebatch.internal.json.Compactor;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
@@ -12,6 +16,9 @@ import dev.stagebatch.internal.text.Texts;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.math.BigDecimal;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
 
 /**
  * A condition on a top-level field of a value.
@@ -33,6 +40,17 @@ public record FieldEquals(String field, String json) {
     if (JsonOut.size(field) + JsonOut.size(json) > Limits.CONDITION_BYTES) {
       throw new IllegalArgumentException("A condition's field and value may take at most 16 KiB.");
     }
+  }
+
+  /** Returns a typed comparison that holds wherever this does, so that an index can serve it. */
+  public Optional<FieldComparison> implied() {
+    if (field.isEmpty() || field.contains(".") || field.length() > Limits.PATH_CHARS) {
+      return Optional.empty();
+    }
+    return Stream.of(FieldKind.TEXT, FieldKind.NUMBER, FieldKind.BOOLEAN)
+        .filter(kind -> kind.encode(json) != null)
+        .findAny()
+        .map(kind -> new FieldComparison(new FieldPath(field, kind), Operator.IS, List.of(json)));
   }
 
   boolean matches(String value) {

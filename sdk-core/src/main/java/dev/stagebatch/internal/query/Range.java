@@ -2,6 +2,8 @@ package dev.stagebatch.internal.query;
 
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.field.Filter;
+import dev.stagebatch.internal.field.SortKey;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.limits.Limits;
@@ -14,21 +16,26 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The resources of one type that meet some conditions. An empty string sets no bound.
+ * The resources of one type that meet some conditions, in some order. An empty string sets no
+ * bound.
  *
- * @param after the ids are above this one
- * @param through the ids are at most this one
+ * @param targets if not null, a resource must refer to one of these
+ * @param order by id if it is empty
+ * @param after the range starts after this id or, if there is an order, this {@link Cursor}
+ * @param through it ends with this one
  */
 public record Range(
     String type,
-    @Nullable ResourceKey referencing,
+    @Nullable List<ResourceKey> targets,
     String prefix,
     List<FieldEquals> where,
+    @Nullable Filter filter,
+    List<SortKey> order,
     String after,
     String through) {
   public Range {
     Limits.checkName("type name", type);
-    for (String bound : List.of(prefix, after, through)) {
+    for (String bound : order.isEmpty() ? List.of(prefix, after, through) : List.of(prefix)) {
       if (!bound.isEmpty()) {
         Limits.checkResourceId(bound);
       }
@@ -36,56 +43,79 @@ public record Range(
     if (where.size() > Limits.CONDITIONS) {
       throw new IllegalArgumentException(
           "A query may have at most " + Limits.CONDITIONS + " conditions on fields.");
+    } else if (order.size() > Limits.ORDERINGS) {
+      throw new IllegalArgumentException(
+          "A query may have at most 4 orderings, not " + order.size() + ".");
+    } else if (targets != null && targets.size() > Limits.IN_VALUES) {
+      throw new IllegalArgumentException(
+          "referencingAny takes at most 1,000 ids, not " + targets.size() + ". Split the query.");
     }
+    Filter.checkComparisons(where.size() + (filter == null ? 0 : filter.comparisons()));
   }
 
   public static Range of(String type) {
-    return new Range(type, null, "", List.of(), "", "");
+    return new Range(type, null, "", List.of(), null, List.of(), "", "");
   }
 
-  public Range withReferencing(ResourceKey target) {
-    return new Range(type, target, prefix, where, after, through);
+  public Range withTargets(List<ResourceKey> keys) {
+    return new Range(type, keys, prefix, where, filter, order, after, through);
   }
 
   public Range withPrefix(String start) {
-    return new Range(type, referencing, start, where, after, through);
+    return new Range(type, targets, start, where, filter, order, after, through);
   }
 
-  public Range withAfter(String id) {
-    return new Range(type, referencing, prefix, where, id, through);
+  public Range withOrder(List<SortKey> keys) {
+    return new Range(type, targets, prefix, where, filter, keys, after, through);
   }
 
-  public Range withThrough(String id) {
-    return new Range(type, referencing, prefix, where, after, id);
+  public Range withAfter(String bound) {
+    return new Range(type, targets, prefix, where, filter, order, bound, through);
+  }
+
+  public Range withThrough(String bound) {
+    return new Range(type, targets, prefix, where, filter, order, after, bound);
   }
 
   public Range and(FieldEquals condition) {
-    return new Range(
-        type,
-        referencing,
-        prefix,
-        Stream.concat(where.stream(), Stream.of(condition)).toList(),
-        after,
-        through);
+    List<FieldEquals> more = Stream.concat(where.stream(), Stream.of(condition)).toList();
+    return new Range(type, targets, prefix, more, filter, order, after, through);
+  }
+
+  public Range and(Filter condition) {
+    Filter both = filter == null ? condition : Filter.join(true, filter, condition);
+    return new Range(type, targets, prefix, where, both, order, after, through);
+  }
+
+  /**
+   * Tells whether it has no more than one target and untyped conditions. The store never sorts for
+   * such a range, so its pages need not share a version. Its digest is the shorter, first form.
+   */
+  public boolean isPlain() {
+    return filter == null && order.isEmpty() && (targets == null || targets.size() == 1);
+  }
+
+  public int comparisons() {
+    return where.size() + (filter == null ? 0 : filter.comparisons());
+  }
+
+  /** Tells whether a condition or the order names a field. */
+  public boolean namesFields() {
+    return filter != null || !where.isEmpty() || !order.isEmpty();
   }
 
   /** Returns the least id that the bounds allow. No id holds NUL, so none lies before it. */
   public String firstId() {
-    String next = after + (char) 1;
+    String next = (order.isEmpty() ? after : "") + (char) 1;
     return Keys.ID_ORDER.compare(prefix, next) > 0 ? prefix : next;
   }
 
   /** Returns the least id that lies beyond the bounds, if any does. */
   public Optional<String> endId() {
     return Stream.concat(
-            through.isEmpty() ? Stream.empty() : Stream.of(through + (char) 1),
+            through.isEmpty() || !order.isEmpty() ? Stream.empty() : Stream.of(through + (char) 1),
             pastPrefix().stream())
         .min(Keys.ID_ORDER);
-  }
-
-  /** Tells whether the value meets the conditions on fields. */
-  public boolean matches(String json) {
-    return where.stream().allMatch(condition -> condition.matches(json));
   }
 
   /** Leaves out the values that fields are compared with, so that it is safe to log. */
@@ -95,17 +125,32 @@ public record Range(
         + "/"
         + Texts.printable(prefix)
         + "*"
-        + (referencing == null ? "" : " referring to " + referencing)
+        + (targets == null ? "" : " referring to " + Texts.some(targets))
         + where.stream()
             .map(each -> " where " + Texts.quoted(each.field()))
-            .collect(Collectors.joining());
+            .collect(Collectors.joining())
+        + (filter == null ? "" : " where " + filter)
+        + (order.isEmpty() ? "" : " by " + Texts.some(order));
   }
 
   /** Hashing the JSON form would tie a digest to how one Jackson release escapes text. */
   public BytesOut addTo(BytesOut hashed) {
     hashed.string(type).string(prefix).string(after).string(through).int32(where.size());
     where.forEach(condition -> hashed.string(condition.field()).string(condition.json()));
-    return referencing == null ? hashed.string("") : hashed.key(referencing);
+    if (isPlain()) {
+      return targets == null ? hashed.string("") : hashed.key(targets.get(0));
+    }
+    hashed.string("*").int32(targets == null ? -1 : targets.size());
+    if (targets != null) {
+      targets.forEach(hashed::key);
+    }
+    hashed.int32(order.size());
+    order.forEach(key -> key.addTo(hashed));
+    if (filter == null) {
+      return hashed.string("");
+    }
+    filter.addTo(hashed);
+    return hashed;
   }
 
   private Optional<String> pastPrefix() {
@@ -122,7 +167,9 @@ public record Range(
 
   public static Range read(JsonIn in) {
     String type = null;
-    ResourceKey referencing = null;
+    List<ResourceKey> targets = null;
+    Filter filter = null;
+    List<SortKey> order = List.of();
     String prefix = "";
     List<FieldEquals> where = List.of();
     String after = "";
@@ -130,24 +177,34 @@ public record Range(
     for (String name : in.object("a range")) {
       switch (name) {
         case "type" -> type = in.string();
-        case "referencing" -> referencing = Keys.read(in);
+        case "referencing" ->
+            targets = in.isArray() ? in.list(Keys::read, Limits.IN_VALUES) : List.of(Keys.read(in));
         case "idPrefix" -> prefix = in.string();
         case "where" -> where = in.list(FieldEquals::read, Limits.CONDITIONS);
+        case "filter" -> filter = Filter.read(in);
+        case "order" -> order = in.list(SortKey::read, Limits.ORDERINGS);
         case "after" -> after = in.string();
         case "through" -> through = in.string();
-        default -> in.unknown("type, referencing, idPrefix, where, after, through");
+        default -> in.unknown("type, referencing, idPrefix, where, filter, order, after, through");
       }
     }
-    return new Range(JsonIn.required(type, "type"), referencing, prefix, where, after, through);
+    return new Range(
+        JsonIn.required(type, "type"), targets, prefix, where, filter, order, after, through);
   }
 
   public static void write(JsonOut out, Range range) {
     out.begin().string("type", range.type);
-    if (range.referencing != null) {
-      Keys.write(out.name("referencing"), range.referencing);
+    if (range.targets != null && range.targets.size() == 1) {
+      Keys.write(out.name("referencing"), range.targets.get(0));
+    } else if (range.targets != null) {
+      out.name("referencing").list(range.targets, Keys::write);
+    }
+    if (range.filter != null) {
+      range.filter.write(out.name("filter"));
     }
     out.string("idPrefix", orNull(range.prefix))
         .listIfAny("where", range.where, FieldEquals::write)
+        .listIfAny("order", range.order, SortKey::write)
         .string("after", orNull(range.after))
         .string("through", orNull(range.through))
         .end();

@@ -11,7 +11,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param version the version that was read
  * @param unread how many keys at the end of a lookup were left out, to bound the reply
- * @param next the id after which a scan goes on, or null if its range is exhausted
+ * @param count how many resources a scan has counted, or skipped; null if it was to do neither
+ * @param next the bound after which a scan goes on, or null if its range is exhausted
  * @param newer whether something may have changed after {@link Consistency#since()}
  * @param contended the guards that failed; if there are any, nothing was read
  */
@@ -19,13 +20,20 @@ public record Reading(
     long version,
     List<Found> resources,
     long unread,
+    @Nullable Long count,
     @Nullable String next,
     boolean newer,
     List<Contended> contended) {
+  /** Returns the count, which is 0 if none was asked for. */
+  public long passed() {
+    return count == null ? 0 : count;
+  }
+
   public static Reading read(JsonIn in) {
     Long version = null;
     List<Found> resources = null;
     long unread = 0;
+    Long count = null;
     String next = null;
     boolean newer = false;
     List<Contended> contended = List.of();
@@ -34,6 +42,7 @@ public record Reading(
         case "version" -> version = in.number();
         case "resources" -> resources = in.list(Found::read);
         case "unread" -> unread = in.number();
+        case "count" -> count = in.number();
         case "next" -> next = in.string();
         case "newer" -> newer = in.flag();
         case "contended" -> contended = in.list(Contended::read);
@@ -44,6 +53,7 @@ public record Reading(
         JsonIn.required(version, "version"),
         JsonIn.required(resources, "resources"),
         unread,
+        count,
         next,
         newer,
         contended);
@@ -53,6 +63,9 @@ public record Reading(
     out.begin().number("version", version).name("resources").list(resources, Found::write);
     if (unread > 0) {
       out.number("unread", unread);
+    }
+    if (count != null) {
+      out.number("count", count);
     }
     out.string("next", next)
         .flag("newer", newer)

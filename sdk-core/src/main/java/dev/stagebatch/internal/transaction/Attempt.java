@@ -14,6 +14,7 @@ import dev.stagebatch.internal.query.Contended;
 import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.internal.query.Reading;
+import dev.stagebatch.internal.query.Scan;
 import dev.stagebatch.internal.resource.Found;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -162,12 +163,11 @@ public final class Attempt {
   }
 
   synchronized Optional<Found> findVersioned(ResourceKey key) {
-    Optional<Found> stored = reads.get(key);
     versionsAsked.add(key);
     return writes
         .latest(key)
-        .map(own -> written(own, stored.map(Found::version).orElse(0L)))
-        .orElse(stored);
+        .map(own -> written(own, storedVersion(key)))
+        .orElseGet(() -> reads.get(key));
   }
 
   synchronized NavigableMap<String, Op> changesWithin(Range range) {
@@ -175,8 +175,27 @@ public final class Attempt {
     return writes.within(range);
   }
 
-  synchronized Reading page(Range range, long limit) {
-    return reads.page(range, limit);
+  synchronized Reading page(Scan scan, boolean goesOn) {
+    return reads.page(scan, goesOn);
+  }
+
+  /** Gives this attempt's own writes, which have version 0, the versions that they replace. */
+  synchronized List<Found> withStoredVersions(List<Found> results) {
+    List<ResourceKey> own =
+        results.stream().filter(each -> each.version() == 0).map(Found::key).toList();
+    reads.load(own);
+    versionsAsked.addAll(own);
+    return results.stream()
+        .map(
+            each ->
+                each.version() > 0
+                    ? each
+                    : new Found(each.key(), storedVersion(each.key()), each.json()))
+        .toList();
+  }
+
+  private long storedVersion(ResourceKey key) {
+    return reads.get(key).map(Found::version).orElse(0L);
   }
 
   private static Optional<Found> written(Op own, long version) {

@@ -39,6 +39,10 @@ final class ConsistentReads {
   private final RequestSize requestSize;
   private final Map<ResourceKey, Optional<Found>> known = new HashMap<>();
   private final List<Guard> guards = new ArrayList<>();
+
+  /** The places of the guards that a further page would extend, by the range that is left. */
+  private final Map<Range, Integer> openGuards = new HashMap<>();
+
   private final Set<ResourceKey> keysAsked = new LinkedHashSet<>();
 
   /** Keys that earlier attempts read, and that this one has not yet asked for. */
@@ -113,12 +117,41 @@ final class ConsistentReads {
     }
   }
 
-  Reading page(Range range, long limit) {
+  /**
+   * Reads a page. Where the store may have to sort, a later page comes from this attempt's version,
+   * and extends the guard of the one before. So a stream is sorted once and checked once.
+   */
+  Reading page(Scan scan, boolean goesOn) {
     checkSound();
-    Reading page = consistently(consistency -> store.query(new Scan(range, limit, consistency)));
-    Range covered = page.next() == null ? range : range.withThrough(page.next());
-    guards.add(new Guard.OnRange(covered, page.resources().size(), page.version()));
+    Integer extended = goesOn ? openGuards.remove(scan.range()) : null;
+    Reading page = extended == null ? newest(scan) : unlessExpired(scan);
+    Range range = scan.range();
+    long count = page.passed() + page.resources().size();
+    int place = extended == null ? guards.size() : extended;
+    if (extended != null && guards.remove(place) instanceof Guard.OnRange earlier) {
+      range = earlier.range();
+      count += earlier.count();
+    }
+    String next = page.next();
+    guards.add(
+        place,
+        new Guard.OnRange(range.withThrough(next == null ? "" : next), count, page.version()));
+    if (next != null && !range.isPlain()) {
+      openGuards.put(scan.range().withAfter(next), place);
+    }
     return page;
+  }
+
+  private Reading newest(Scan scan) {
+    return consistently(consistency -> store.query(scan.with(consistency)));
+  }
+
+  private Reading unlessExpired(Scan scan) {
+    try {
+      return store.query(scan.with(Consistency.at(requireNonNull(version))));
+    } catch (HistoryExpiredException | IllegalArgumentException e) { // the latter after a restore
+      return newest(scan);
+    }
   }
 
   /** Fetches as many of the first keys as one request and its reply hold, and counts them. */

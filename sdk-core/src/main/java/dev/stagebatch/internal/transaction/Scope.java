@@ -3,6 +3,7 @@ package dev.stagebatch.internal.transaction;
 import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.BatchRequest;
+import dev.stagebatch.Page;
 import dev.stagebatch.Query;
 import dev.stagebatch.ResourceType;
 import dev.stagebatch.Transaction;
@@ -61,9 +62,22 @@ public final class Scope implements Transaction, AutoCloseable {
 
   @Override
   public <T> Stream<T> query(Query<T> query) {
-    QueryParts<T> parts = ApiAccess.get().parts(query);
-    return QueryPages.stream(
-        parts, live().changesWithin(parts.range()), (range, limit) -> live().page(range, limit));
+    return run(query).values();
+  }
+
+  @Override
+  public <T> Stream<Versioned<T>> queryVersioned(Query<T> query) {
+    return run(query).versioned(found -> live().withStoredVersions(found));
+  }
+
+  @Override
+  public long count(Query<?> query) {
+    return run(query).count(true);
+  }
+
+  @Override
+  public <T> Page<T> page(Query<T> query) {
+    return run(query).page();
   }
 
   @Override
@@ -145,6 +159,14 @@ public final class Scope implements Transaction, AutoCloseable {
   @Override
   public void close() {
     closed = true;
+  }
+
+  private <T> QueryRun<T> run(Query<T> query) {
+    QueryParts<T> parts = ApiAccess.get().parts(query);
+    return new QueryRun<>(
+        parts,
+        live().changesWithin(parts.range()),
+        (scan, before) -> live().page(scan, before != null));
   }
 
   /** Rolling back to a savepoint would also drop what another thread had added meanwhile. */

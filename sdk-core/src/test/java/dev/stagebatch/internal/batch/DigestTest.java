@@ -26,7 +26,7 @@ class DigestTest {
   private static final Range RANGE =
       Range.of("o")
           .withPrefix("p")
-          .withReferencing(new ResourceKey("c", "1"))
+          .withTargets(List.of(new ResourceKey("c", "1")))
           .and(new FieldEquals("x", "1"));
   private static final List<Guard> GUARDS =
       List.of(new Guard.OnKey(DELETE.key(), 41), new Guard.OnRange(RANGE, 2, 7));

@@ -50,9 +50,11 @@ class WireTest {
   private static final Range RANGE =
       new Range(
           "order",
-          KEY,
+          List.of(KEY),
           "2026-",
           List.of(new FieldEquals("total", "1.50"), new FieldEquals("é", "\"x\"")),
+          null,
+          List.of(),
           "a",
           "z");
   private static final List<Guard> GUARDS =
@@ -116,7 +118,7 @@ class WireTest {
     }
     survives(new Status("b", BatchState.NEW, FINGERPRINT, null), Status::write, Status::read);
     survives(
-        new Reading(5, List.of(new Found(KEY, 2, "[1E+3]")), 1, "n", true, CONTENDED),
+        new Reading(5, List.of(new Found(KEY, 2, "[1E+3]")), 1, 7L, "n", true, CONTENDED),
         Reading::write,
         Reading::read);
     survives(RESULTS, (results, out) -> Results.writePage(out, results), Results::readPage);

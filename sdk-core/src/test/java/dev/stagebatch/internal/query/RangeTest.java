@@ -63,7 +63,7 @@ class RangeTest {
       1      | ["x",1]                   | false
       """)
   void aConditionComparesOneTopLevelScalar(String wanted, String value, boolean matches) {
-    assertThat(Range.of("t").and(new FieldEquals("x", wanted)).matches(value)).isEqualTo(matches);
+    assertThat(new FieldEquals("x", wanted).matches(value)).isEqualTo(matches);
   }
 
   private String text(int shortest) {

@@ -26,7 +26,7 @@ public final class CommitQueue {
 
   private final StoreWrites writes;
   private final EngineSettings settings;
-  private final CommitListener listener;
+  private final StoreListener listener;
   private final Deque<Waiter> waiting = new ArrayDeque<>();
   private final AtomicBoolean led = new AtomicBoolean();
 
@@ -45,7 +45,7 @@ public final class CommitQueue {
     }
   }
 
-  public CommitQueue(StoreWrites writes, EngineSettings settings, CommitListener listener) {
+  public CommitQueue(StoreWrites writes, EngineSettings settings, StoreListener listener) {
     this.writes = writes;
     this.settings = settings;
     this.listener = listener;

@@ -10,12 +10,16 @@ import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.store.history.Followers;
+import dev.stagebatch.store.index.Catalog;
 import dev.stagebatch.store.layout.BatchRows;
 import dev.stagebatch.store.layout.Rows;
 import dev.stagebatch.store.ledger.BatchRecord;
 import dev.stagebatch.store.ledger.Ledger;
+import dev.stagebatch.store.rules.KeyNotReadyException;
 import dev.stagebatch.store.rules.Plan;
+import dev.stagebatch.store.rules.UniqueKeys;
 import dev.stagebatch.store.settings.EngineSettings;
+import dev.stagebatch.store.storage.Span;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -46,9 +50,11 @@ public final class Group {
     public static Entrant of(String store, String batchId, Batch batch, @Nullable String author) {
       List<byte[]> reads = new ArrayList<>(List.of(BatchRows.key(store, batchId)));
       Set<ResourceKey> keys = new HashSet<>();
+      Set<String> types = new HashSet<>();
       for (Op op : batch.operations()) {
         if (keys.size() < MOST_READS) {
           keys.add(op.key());
+          types.add(op.key().type());
           keys.addAll(op.content() == null ? List.of() : op.content().refs());
         }
       }
@@ -60,6 +66,7 @@ public final class Group {
         }
       }
       keys.forEach(key -> reads.add(Rows.key(store, key)));
+      types.forEach(type -> reads.add(Catalog.key(store, type)));
       return new Entrant(batchId, batch, author, Fingerprint.EMPTY.plus(batch), reads);
     }
   }
@@ -75,7 +82,8 @@ public final class Group {
    */
   static List<Supplier<Status>> decide(
       WriteTransaction transaction, EngineSettings settings, List<Entrant> entrants) {
-    transaction.rows().readAhead(reads(entrants), deletes(entrants));
+    transaction.rows().readAhead(reads(entrants));
+    transaction.rows().buffer().readAhead(scans(transaction.catalog(), entrants));
     Group group = new Group(transaction, settings);
     List<Supplier<Status>> answers = new ArrayList<>();
     while (answers.size() < entrants.size() && !transaction.isFull()) {
@@ -90,16 +98,24 @@ public final class Group {
     return reads;
   }
 
-  private static Set<ResourceKey> deletes(List<Entrant> entrants) {
+  /**
+   * Returns the links to what they delete, and the holders of the unique values that they write.
+   */
+  private static List<Span> scans(Catalog catalog, List<Entrant> entrants) {
     Set<ResourceKey> deletes = new HashSet<>();
+    List<Span> spans = new ArrayList<>();
     for (Entrant entrant : entrants) {
       for (Op op : entrant.batch.operations()) {
-        if (op.kind() == Operation.Kind.DELETE && deletes.size() < Entrant.MOST_READS) {
+        if (deletes.size() + spans.size() >= Entrant.MOST_READS) {
+          break;
+        } else if (op.kind() == Operation.Kind.DELETE) {
           deletes.add(op.key());
         }
+        spans.addAll(UniqueKeys.reads(catalog, op));
       }
     }
-    return deletes;
+    spans.addAll(catalog.rows().linksTo(deletes));
+    return spans;
   }
 
   private Supplier<Status> answer(Entrant entrant) {
@@ -114,13 +130,17 @@ public final class Group {
         throw expired;
       };
     }
-    try (Plan plan = new Plan(transaction.rows(), settings.sortMemory())) {
+    try (Plan plan = new Plan(transaction.catalog(), settings.sortMemory())) {
       Outcome outcome = plan.decide(entrant.batch);
       transaction.apply(plan, outcome, entrant.batchId, entrant.author);
       Status status =
           transaction.finish(
               BatchRecord.unseen(entrant.batchId).finished(entrant.fingerprint, outcome, settings));
       return () -> status;
+    } catch (KeyNotReadyException notYet) { // the key that it has declared must stay
+      return () -> {
+        throw notYet;
+      };
     }
   }
 }

@@ -21,7 +21,7 @@ public final class StoreWrites {
   private final String store;
   private final Storage storage;
   private final EngineSettings settings;
-  private final CommitListener listener;
+  private final StoreListener listener;
   private final Signal ended;
   private final ReentrantLock turn = new ReentrantLock(true);
 
@@ -29,7 +29,7 @@ public final class StoreWrites {
       String store,
       Storage storage,
       EngineSettings settings,
-      CommitListener listener,
+      StoreListener listener,
       Signal ended) {
     this.store = store;
     this.storage = storage;

@@ -6,6 +6,7 @@ import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.store.history.CommitWriter;
 import dev.stagebatch.store.history.Followers;
+import dev.stagebatch.store.index.CatalogWriter;
 import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.layout.Row;
 import dev.stagebatch.store.layout.RowWriter;
@@ -23,17 +24,23 @@ import org.jspecify.annotations.Nullable;
 public final class WriteTransaction {
   private final EditBuffer buffer;
   private final RowWriter rows;
+  private final CatalogWriter catalog;
   private final Clock clock;
   private final List<BatchRecord> finished = new ArrayList<>();
 
   WriteTransaction(EditBuffer buffer, String store, Clock clock) {
     this.buffer = buffer;
     this.rows = new RowWriter(buffer, store);
+    this.catalog = new CatalogWriter(rows);
     this.clock = clock;
   }
 
   public RowWriter rows() {
     return rows;
+  }
+
+  public CatalogWriter catalog() {
+    return catalog;
   }
 
   /** Tells whether it has written so much that no further batch may be decided in it. */
@@ -59,7 +66,7 @@ public final class WriteTransaction {
     }
     plan.follower().ifPresent(follower -> Followers.move(rows, follower.name(), follower.moveTo()));
     if (applied.version() > rows.version()) {
-      CommitWriter commit = new CommitWriter(rows, applied.version());
+      CommitWriter commit = new CommitWriter(catalog, applied.version());
       plan.forEachMutations(some -> Chunks.of(some).forEach(chunk -> mutate(chunk, commit)));
       plan.forEachNewLinks(
           links -> {

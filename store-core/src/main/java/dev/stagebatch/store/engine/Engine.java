@@ -3,10 +3,16 @@ package dev.stagebatch.store.engine;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.protocol.Store;
-import dev.stagebatch.store.commit.CommitListener;
+import dev.stagebatch.internal.text.Texts;
 import dev.stagebatch.store.commit.CommitQueue;
 import dev.stagebatch.store.commit.Signal;
+import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.commit.StoreWrites;
+import dev.stagebatch.store.index.RareLog;
+import dev.stagebatch.store.query.PageReader;
+import dev.stagebatch.store.query.Planner;
+import dev.stagebatch.store.query.QueryCost;
+import dev.stagebatch.store.query.Sorts;
 import dev.stagebatch.store.scheduler.Scheduler;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.Health;
@@ -17,10 +23,12 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.BooleanSupplier;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** All the stores of one storage. Any number of engines may share a database. */
 public final class Engine implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Engine.class);
   private static final long FIRST_PAUSE_MILLIS = 5;
   private static final long LONGEST_PAUSE_MILLIS = 100;
 
@@ -28,7 +36,9 @@ public final class Engine implements AutoCloseable {
   final EngineSettings settings;
 
   final Scheduler scheduler;
-  private final CommitListener listener;
+  final Sorts sorts;
+  private final RareLog slowScans = new RareLog();
+  private final StoreListener listener;
 
   /** Made by a store's first write, so that reads of made-up names cost no memory. */
   private final Map<String, CommitQueue> queues = new ConcurrentHashMap<>();
@@ -38,30 +48,29 @@ public final class Engine implements AutoCloseable {
 
   private volatile boolean draining;
 
-  private Engine(Storage storage, EngineSettings settings, CommitListener listener) {
+  private Engine(Storage storage, EngineSettings settings, StoreListener listener) {
     this.storage = storage;
     this.settings = settings;
     this.listener = listener;
+    this.sorts = new Sorts(settings.sortMemory());
     this.scheduler = new Scheduler(storage, name -> queue(name).writes(), settings);
   }
 
   /** Starts an engine and its scheduler. Closing it closes the storage. */
-  public static Engine start(Storage storage, EngineSettings settings, CommitListener listener) {
+  public static Engine start(Storage storage, EngineSettings settings, StoreListener listener) {
     Engine engine = new Engine(storage, settings, listener);
-    engine.scheduler.start();
+    engine.scheduler.start(engine.sorts::forgetIdle);
     return engine;
   }
 
   /** Returns a store for one request. A write that cannot start within the patience is refused. */
   public Store store(String name, Duration patience) {
-    return store(name, patience, null, () -> {});
+    return store(name, patience, Caller.UNBOUNDED);
   }
 
-  /**
-   * The same for a named token, and runs {@code makeRoom} before a read that may hold megabytes.
-   */
-  public Store store(String name, Duration patience, @Nullable String author, Runnable makeRoom) {
-    return new EngineStore(this, Limits.checkName("store name", name), patience, author, makeRoom);
+  /** The same, for a caller with limits. */
+  public Store store(String name, Duration patience, Caller caller) {
+    return new EngineStore(this, Limits.checkName("store name", name), patience, caller);
   }
 
   public Health health() {
@@ -79,6 +88,7 @@ public final class Engine implements AutoCloseable {
   public void close() {
     drain();
     scheduler.close();
+    sorts.close();
     storage.close();
   }
 
@@ -96,6 +106,19 @@ public final class Engine implements AutoCloseable {
         return true;
       }
       signal.await(mark, deadline.remaining(Duration.ofMillis(pause)));
+    }
+  }
+
+  void queried(QueryCost cost) {
+    listener.queried(cost);
+    if (cost.lacksIndex()
+        && cost.examined() >= PageReader.EXAMINED
+        && slowScans.isDue(cost.store(), cost.range().type(), Planner.suggestion(cost.range()))) {
+      LOG.warn(
+          "A slow scan in store {} examined {} for {}.",
+          cost.store(),
+          Texts.count(cost.examined(), "resource"),
+          cost.describe());
     }
   }
 

@@ -11,21 +11,28 @@ import dev.stagebatch.internal.feed.ChangePage;
 import dev.stagebatch.internal.feed.ChangeScan;
 import dev.stagebatch.internal.feed.CommitPage;
 import dev.stagebatch.internal.feed.ResourceTrail;
+import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.query.Guard;
+import dev.stagebatch.internal.query.IndexStatus;
 import dev.stagebatch.internal.query.Lookup;
 import dev.stagebatch.internal.query.Reading;
 import dev.stagebatch.internal.query.Scan;
 import dev.stagebatch.store.commit.Group;
+import dev.stagebatch.store.commit.WriteTransaction;
 import dev.stagebatch.store.format.PartFormat;
 import dev.stagebatch.store.history.Followers;
 import dev.stagebatch.store.history.HistoryReader;
+import dev.stagebatch.store.index.Catalog;
+import dev.stagebatch.store.index.IndexReport;
 import dev.stagebatch.store.layout.Rows;
 import dev.stagebatch.store.ledger.BatchRecord;
 import dev.stagebatch.store.ledger.Ledger;
 import dev.stagebatch.store.ledger.ResultPages;
+import dev.stagebatch.store.rules.KeyNotReadyException;
 import dev.stagebatch.store.rules.Plan;
 import dev.stagebatch.store.rules.SnapshotReader;
 import dev.stagebatch.store.settings.EngineSettings;
@@ -33,43 +40,56 @@ import dev.stagebatch.store.staging.Staging;
 import dev.stagebatch.store.storage.Storage;
 import java.io.OutputStream;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.LongFunction;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** One store of an engine, for the length of one request. */
 final class EngineStore implements Store {
+
+  private static final Logger LOG = LoggerFactory.getLogger(EngineStore.class);
+  private static final Duration QUERY_PATIENCE = Duration.ofMillis(100);
 
   private final Engine engine;
   private final Storage storage;
   private final EngineSettings settings;
   private final String name;
   private final Duration patience;
-  private final @Nullable String author;
-  private final Runnable makeRoom;
+  private final Caller caller;
 
-  EngineStore(
-      Engine engine, String name, Duration patience, @Nullable String author, Runnable makeRoom) {
+  EngineStore(Engine engine, String name, Duration patience, Caller caller) {
     this.engine = engine;
     this.storage = engine.storage;
     this.settings = engine.settings;
-    this.makeRoom = makeRoom;
+
     this.name = name;
     this.patience = patience;
-    this.author = author;
+    this.caller = caller;
   }
 
   @Override
   public Status commit(String batchId, Batch batch) {
     Deadline deadline = Deadline.after(patience);
     settings.checkSize(batch.operations().size());
-    return engine
-        .queue(name)
-        .commit(
-            Group.Entrant.of(name, Limits.checkId("batch id", batchId), batch, author), deadline);
+    Group.Entrant entrant =
+        Group.Entrant.of(name, Limits.checkId("batch id", batchId), batch, caller.author());
+    while (true) {
+      try {
+        return engine.queue(name).commit(entrant, deadline);
+      } catch (KeyNotReadyException e) {
+        engine.scheduler.wake();
+        if (!engine.await(
+            name, deadline, () -> !readRows(rows -> e.stillHolds(new Catalog(rows))))) {
+          throw e;
+        }
+      }
+    }
   }
 
   @Override
@@ -78,9 +98,9 @@ final class EngineStore implements Store {
     return Status.finished(
         BatchIds.generate(),
         Fingerprint.EMPTY.plus(batch),
-        readRows(
+        readMetered(
             rows -> {
-              try (Plan plan = new Plan(rows, settings.sortMemory())) {
+              try (Plan plan = new Plan(new Catalog(rows), settings.sortMemory())) {
                 return plan.decide(batch);
               }
             }));
@@ -102,7 +122,8 @@ final class EngineStore implements Store {
     submitted.ifPresent(record -> Staging.checkSubmit(record, expected));
     return submitted
         .map(BatchRecord::status)
-        .orElseGet(() -> schedule(batchId, staging -> staging.submit(batchId, expected, author)));
+        .orElseGet(
+            () -> schedule(batchId, staging -> staging.submit(batchId, expected, caller.author())));
   }
 
   @Override
@@ -124,7 +145,7 @@ final class EngineStore implements Store {
   public List<OperationResult> results(String batchId, long from) {
     Limits.checkId("batch id", batchId);
     Deadline deadline = Deadline.after(patience);
-    makeRoom.run();
+    caller.await(Room.PAGE);
     return readDurable(
         deadline,
         rows -> ResultPages.from(rows, Ledger.require(rows, batchId, settings).status(), from));
@@ -145,7 +166,33 @@ final class EngineStore implements Store {
 
   @Override
   public Reading query(Scan scan) {
-    return readPage(rows -> SnapshotReader.scan(rows, scan));
+    List<IndexDefinition> lacking = new ArrayList<>();
+    Reading reading =
+        readMetered(
+            rows -> {
+              Catalog catalog = new Catalog(rows);
+              lacking.addAll(caller.mayWrite() ? catalog.lacking(scan.indexes()) : List.of());
+              return SnapshotReader.scan(catalog, scan, engine.sorts, engine::queried);
+            });
+    if (!lacking.isEmpty()) {
+      tryToTakeUp(lacking.stream().distinct().toList());
+    }
+    return reading;
+  }
+
+  @Override
+  public List<IndexStatus> indexes() {
+    return readPage(
+        rows ->
+            new Catalog(rows).all().stream().map(index -> IndexReport.of(rows, index)).toList());
+  }
+
+  @Override
+  public List<IndexStatus> dropIndexes(String indexName) {
+    List<IndexStatus> dropped =
+        write(patience, transaction -> transaction.catalog().drop(indexName));
+    engine.scheduler.wake();
+    return dropped;
   }
 
   /** Only durable commits are listed: after a failover, another could have the same version. */
@@ -189,6 +236,25 @@ final class EngineStore implements Store {
         });
   }
 
+  /** A query does not wait for writers. If they are in the way, the next one tries again. */
+  private void tryToTakeUp(List<IndexDefinition> indexes) {
+    try {
+      write(
+          QUERY_PATIENCE,
+          transaction -> {
+            transaction.catalog().takeUp(transaction.catalog().lacking(indexes));
+            return true;
+          });
+      engine.scheduler.wake();
+    } catch (ProblemException e) {
+      LOG.debug("A query could not declare its indexes in store {}.", name, e);
+    }
+  }
+
+  private <R> R write(Duration wait, Function<WriteTransaction, R> work) {
+    return engine.queue(name).writes().run(Deadline.after(wait), work);
+  }
+
   private Optional<CommitPage> commitsFor(String follower) {
     return readDurable(
         Deadline.after(patience),
@@ -198,15 +264,12 @@ final class EngineStore implements Store {
   }
 
   private CommitPage start(String follower) {
-    return engine
-        .queue(name)
-        .writes()
-        .run(
-            Deadline.after(patience),
-            transaction -> {
-              long position = Followers.start(transaction.rows(), follower);
-              return new HistoryReader(transaction.rows()).commits(position, follower);
-            });
+    return write(
+        patience,
+        transaction -> {
+          long position = Followers.start(transaction.rows(), follower);
+          return new HistoryReader(transaction.rows()).commits(position, follower);
+        });
   }
 
   private <R> R readRows(Function<Rows, R> work) {
@@ -218,8 +281,12 @@ final class EngineStore implements Store {
   }
 
   private <R> R readPage(Function<Rows, R> work) {
-    makeRoom.run();
-    return readRows(work);
+    caller.await(Room.PAGE);
+    return readMetered(work);
+  }
+
+  private <R> R readMetered(Function<Rows, R> work) {
+    return MeteredSnapshot.read(storage, caller, snapshot -> work.apply(new Rows(snapshot, name)));
   }
 
   /** What this finds may yet be lost in a failover, so it is never the answer. */
@@ -245,11 +312,6 @@ final class EngineStore implements Store {
 
   private Status stage(String batchId, Function<Staging, Status> step) {
     Limits.checkId("batch id", batchId);
-    return engine
-        .queue(name)
-        .writes()
-        .run(
-            Deadline.after(patience),
-            transaction -> step.apply(new Staging(transaction, settings)));
+    return write(patience, transaction -> step.apply(new Staging(transaction, settings)));
   }
 }

@@ -48,6 +48,12 @@ public final class BytesIn {
     return buffer.getInt(buffer.position());
   }
 
+  public byte[] bytes() {
+    byte[] bytes = new byte[buffer.getInt()];
+    buffer.get(bytes);
+    return bytes;
+  }
+
   public String string() {
     int length = buffer.getInt();
     int start = buffer.position();

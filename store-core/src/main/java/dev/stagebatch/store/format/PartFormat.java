@@ -5,6 +5,7 @@ import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.json.JsonText;
@@ -32,6 +33,12 @@ public final class PartFormat {
     part.operations().forEach(op -> writeOp(out.key(op.key()), op));
     out.int32(part.guards().size());
     part.guards().forEach(guard -> out.bytes(JsonOut.bytes(json -> Guard.write(json, guard))));
+    if (!part.indexes()
+        .isEmpty()) { // last and optional, since the upgrade takes over parts without
+      out.int32(part.indexes().size());
+      part.indexes()
+          .forEach(index -> out.bytes(JsonOut.bytes(json -> IndexDefinition.write(json, index))));
+    }
     return out.toArray();
   }
 
@@ -39,7 +46,10 @@ public final class PartFormat {
     BytesIn in = new BytesIn(bytes);
     return new Batch(
         in.list(op -> readOp(op.key(), op)),
-        in.list(guard -> JsonIn.parse(guard.string(), Guard::read)));
+        in.list(guard -> JsonIn.parse(guard.string(), Guard::read)),
+        in.hasMore()
+            ? in.list(index -> JsonIn.parse(index.string(), IndexDefinition::read))
+            : List.of());
   }
 
   /** Writes all of an operation but its key. */

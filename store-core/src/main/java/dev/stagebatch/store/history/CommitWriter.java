@@ -6,8 +6,10 @@ import dev.stagebatch.Effect;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.feed.CommitHeader;
 import dev.stagebatch.internal.resource.Content;
+import dev.stagebatch.store.index.CatalogWriter;
 import dev.stagebatch.store.keys.KeyOut;
 import dev.stagebatch.store.layout.Agenda;
+import dev.stagebatch.store.layout.IdListing;
 import dev.stagebatch.store.layout.Link;
 import dev.stagebatch.store.layout.Row;
 import dev.stagebatch.store.layout.RowWriter;
@@ -24,23 +26,25 @@ public final class CommitWriter {
   private final EditBuffer buffer;
   private final Feed feed;
   private final Past past;
-  private final Removals removals;
+  private final CatalogWriter catalog;
   private final long version;
   private KeyOut list = new KeyOut();
   private @Nullable ResourceKey last;
   private boolean isLarge;
 
-  public CommitWriter(RowWriter rows, long version) {
-    this.rows = rows;
+  public CommitWriter(CatalogWriter catalog, long version) {
+    this.catalog = catalog;
+    this.rows = catalog.rows();
     this.buffer = rows.buffer();
     this.feed = new Feed(rows);
     this.past = new Past(rows);
-    this.removals = new Removals(rows);
+
     this.version = version;
   }
 
   /**
-   * Writes or removes a resource, without adding its links. Call it in key order.
+   * Writes or removes a resource and its items in indexes, without adding its links. Call it in key
+   * order.
    *
    * @param old its row so far, if it has one
    * @param content null to remove it
@@ -48,16 +52,17 @@ public final class CommitWriter {
    */
   public void change(
       ResourceKey key, @Nullable Row old, @Nullable Content content, boolean dropsLinks) {
+    catalog.change(key, old, content, this::noteRemoval);
     if (old != null) {
       buffer.insert(past.key(new Past.At(key, version)), old.stored());
       for (ResourceKey target : dropsLinks ? old.refs() : List.<ResourceKey>of()) {
         rows.unlink(new Link(target, key));
-        buffer.put(removals.key(target, key), Removals.note(version));
+        noteRemoval(IdListing.removalKey(rows.store(), target, key));
       }
     }
     if (content == null) {
       rows.remove(key);
-      buffer.put(removals.key(null, key), Removals.note(version));
+      noteRemoval(IdListing.removalKey(rows.store(), null, key));
     } else {
       rows.put(key, version, content, old == null);
     }
@@ -83,6 +88,10 @@ public final class CommitWriter {
       Agenda.add(buffer, feed.expiry(time), false);
     }
     rows.set(rows.state().withVersion(version));
+  }
+
+  private void noteRemoval(byte[] key) {
+    buffer.put(key, Removals.note(version));
   }
 
   private void writePiece() {

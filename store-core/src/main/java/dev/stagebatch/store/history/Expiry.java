@@ -4,17 +4,18 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.Effect;
 import dev.stagebatch.ResourceKey;
+import dev.stagebatch.store.index.CatalogWriter;
 import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.layout.Agenda;
+import dev.stagebatch.store.layout.IdListing;
 import dev.stagebatch.store.layout.Row;
 import dev.stagebatch.store.layout.RowWriter;
 import dev.stagebatch.store.storage.EditBuffer;
-import dev.stagebatch.store.storage.Span;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,23 +30,24 @@ public final class Expiry {
   private final EditBuffer buffer;
   private final Feed feed;
   private final Past past;
-  private final Removals removals;
+  private final CatalogWriter catalog;
   private final Map<Past.At, Changed> ended = new LinkedHashMap<>();
-  private final Map<byte[], Long> notes = new TreeMap<>(Span.ORDER);
+  private final List<byte[]> notes = new ArrayList<>();
   private int pieces;
 
-  private Expiry(RowWriter rows) {
-    this.rows = rows;
+  private Expiry(CatalogWriter catalog) {
+    this.catalog = catalog;
+    this.rows = catalog.rows();
     this.buffer = rows.buffer();
     this.feed = new Feed(rows);
     this.past = new Past(rows);
-    this.removals = new Removals(rows);
   }
 
   /** Drops some of the commits up to that time, and returns whether more of them are left. */
-  public static boolean step(RowWriter rows, List<Agenda.Task> due, long time) {
+  public static boolean step(CatalogWriter catalog, List<Agenda.Task> due, long time) {
+    RowWriter rows = catalog.rows();
     due.forEach(task -> Agenda.remove(rows.buffer(), task));
-    Expiry expiry = new Expiry(rows);
+    Expiry expiry = new Expiry(catalog);
     Optional<Long> next = expiry.dropCommits(time);
     next.ifPresent(oldest -> Agenda.add(rows.buffer(), expiry.feed.expiry(oldest), false));
     expiry.dropEndedRows();
@@ -102,17 +104,18 @@ public final class Expiry {
 
   private void drop(Past.At at, Row row, Changed change) {
     for (ResourceKey target : change.dropsLinks() ? row.refs() : List.<ResourceKey>of()) {
-      dropNote(removals.key(target, at.key()), at.version());
+      dropNote(IdListing.removalKey(rows.store(), target, at.key()));
     }
     if (change.effect() == Effect.DELETED) {
-      dropNote(removals.key(null, at.key()), at.version());
+      dropNote(IdListing.removalKey(rows.store(), null, at.key()));
     }
+    catalog.forEachRemovalKey(row, this::dropNote);
     row.deleteWhatIsLarge(buffer, rows.store());
     buffer.delete(past.key(at));
   }
 
-  private void dropNote(byte[] key, long version) {
-    notes.put(key, version);
+  private void dropNote(byte[] key) {
+    notes.add(key);
     if (notes.size() == Chunks.ROWS) {
       dropNotes();
     }
@@ -120,11 +123,11 @@ public final class Expiry {
 
   /** A note stays if a later commit has removed the same thing again. */
   private void dropNotes() {
-    List<byte[]> keys = List.copyOf(notes.keySet());
-    List<byte @Nullable []> stored = buffer.get(keys);
-    for (int i = 0; i < keys.size(); i++) {
-      if (Removals.versionOf(stored.get(i)) == requireNonNull(notes.get(keys.get(i)))) {
-        buffer.delete(keys.get(i));
+    List<byte @Nullable []> stored = buffer.get(notes);
+    for (int i = 0; i < notes.size(); i++) {
+      if (stored.get(i) != null
+          && Removals.versionOf(stored.get(i)) <= rows.state().oldestVersion()) {
+        buffer.delete(notes.get(i));
       }
     }
     notes.clear();

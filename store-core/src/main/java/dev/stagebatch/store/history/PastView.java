@@ -1,16 +1,19 @@
 package dev.stagebatch.store.history;
 
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.query.Range;
-import dev.stagebatch.internal.resource.Keys;
+import dev.stagebatch.store.keys.Chunks;
+import dev.stagebatch.store.keys.KeyOut;
 import dev.stagebatch.store.layout.Row;
 import dev.stagebatch.store.layout.Rows;
 import dev.stagebatch.store.layout.View;
 import dev.stagebatch.store.storage.Storage;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Predicate;
 
 /** A store at an earlier version: the present, with what has changed since put back. */
 public final class PastView implements View {
@@ -53,6 +56,40 @@ public final class PastView implements View {
         });
   }
 
+  /**
+   * Tells whether any resource of the type that has changed since a version passes the test, as it
+   * was then or is now. It gives up where that takes more work than passing so many entries.
+   */
+  public static Optional<Boolean> anyChanged(
+      Rows rows, long version, String type, long budget, Predicate<Row> test) {
+    long commits = rows.version() - version;
+    if (commits < 0 || commits > budget || version < rows.state().oldestVersion()) {
+      return Optional.empty();
+    }
+    Set<ResourceKey> changed = new HashSet<>();
+    long[] left = {budget};
+    Feed feed = new Feed(rows);
+    for (CommitRow commit : feed.commits(version + 1, rows.version())) {
+      if (!feed.visit(
+          commit,
+          new KeyOut().text(type).span(),
+          change -> {
+            changed.add(change.key());
+            return --left[0] >= 0;
+          })) {
+        return Optional.empty();
+      }
+    }
+    for (List<ResourceKey> chunk : Chunks.of(List.copyOf(changed))) {
+      Map<ResourceKey, Row> now = rows.find(chunk);
+      if (now.values().stream().anyMatch(test)
+          || new PastView(rows, version).putBack(chunk, now).values().stream().anyMatch(test)) {
+        return Optional.of(true);
+      }
+    }
+    return Optional.of(false);
+  }
+
   @Override
   public long version() {
     return version;
@@ -63,37 +100,8 @@ public final class PastView implements View {
     return putBack(keys, rows.find(keys));
   }
 
-  /** Whatever was in the range then is either still in it, or has been removed from it since. */
   @Override
-  public Stretch first(Range range, int size) {
-    Stretch now = rows.first(range, size);
-    List<ResourceKey> removed =
-        new Removals(rows)
-            .since(version, now.through() == null ? range : range.withThrough(now.through()), size);
-    Map<ResourceKey, Row> present = new HashMap<>();
-    now.rows().forEach(row -> present.put(row.key(), row));
-    List<ResourceKey> keys =
-        Stream.concat(present.keySet().stream(), removed.stream())
-            .distinct()
-            .sorted(Keys.ORDER)
-            .limit(size)
-            .toList();
-    Map<ResourceKey, Row> then = putBack(keys, present);
-    return new Stretch(
-        keys.stream()
-            .map(then::get)
-            .filter(row -> row != null && wasIn(range, row, present))
-            .toList(),
-        keys.size() < size ? null : keys.get(size - 1).id());
-  }
-
-  private static boolean wasIn(Range range, Row row, Map<ResourceKey, Row> present) {
-    return range.referencing() == null
-        || row.equals(present.get(row.key()))
-        || row.refs().contains(range.referencing());
-  }
-
-  private Map<ResourceKey, Row> putBack(List<ResourceKey> keys, Map<ResourceKey, Row> present) {
+  public Map<ResourceKey, Row> putBack(List<ResourceKey> keys, Map<ResourceKey, Row> present) {
     Map<ResourceKey, Row> then = new HashMap<>();
     new Past(rows)
         .heldAt(keys.stream().map(key -> new Past.At(key, version)).toList(), present)

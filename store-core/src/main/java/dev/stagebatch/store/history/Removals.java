@@ -1,29 +1,28 @@
 package dev.stagebatch.store.history;
 
-import dev.stagebatch.Effect;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.bytes.BytesOut;
-import dev.stagebatch.internal.query.Range;
-import dev.stagebatch.internal.resource.Keys;
+import dev.stagebatch.internal.field.Sortable;
+import dev.stagebatch.internal.query.Positions;
 import dev.stagebatch.store.format.BytesIn;
 import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.keys.KeyIn;
 import dev.stagebatch.store.keys.KeyOut;
-import dev.stagebatch.store.keys.Table;
+import dev.stagebatch.store.layout.IdListing;
+import dev.stagebatch.store.layout.Listing;
 import dev.stagebatch.store.layout.Rows;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Span;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.NavigableSet;
-import java.util.Optional;
 import java.util.TreeSet;
-import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The history's index of what is gone: for each resource and each link, the last kept commit that
- * removed it.
+ * The history's index of what is gone: for each resource, each link and each item of an index, the
+ * last kept commit that removed it.
  */
 public final class Removals {
   /** About so many keys of a commit's list cost as much to pass as one entry. */
@@ -37,31 +36,30 @@ public final class Removals {
 
   /** Tells whether a commit after the version has removed any of the resources. */
   public boolean anySince(long version, List<ResourceKey> keys) {
-    return !removedSince(version, null, keys).isEmpty();
+    return rows
+        .snapshot()
+        .get(keys.stream().map(key -> IdListing.removalKey(rows.store(), null, key)).toList())
+        .stream()
+        .anyMatch(note -> versionOf(note) > version);
   }
 
   /**
-   * Returns the first resources within the range's ids that a commit after the version has removed
-   * or, if the range selects by reference, whose link it has removed.
+   * Returns the first of a listing's items within the span that a commit after the version has
+   * removed.
    *
-   * <p>A range that is used as a queue has a whole history of removals. The commits since the
+   * <p>A listing that is used as a queue has a whole history of removals. The commits since the
    * version tell the same, but may be many or large. So both are tried in turn, with ever more
    * patience.
    */
-  public List<ResourceKey> since(long version, Range range, int limit) {
-    Optional<List<ResourceKey>> found = Optional.empty();
-    for (long budget = (long) Chunks.ROWS + limit; found.isEmpty(); budget *= 4) {
+  public List<byte[]> since(
+      long version, Listing listing, Span items, Snapshot.Direction direction, int limit) {
+    Search search = new Search(version, listing, items, direction, limit);
+    for (long budget = (long) Chunks.ROWS + limit; ; budget *= 4) {
       int entries = (int) Math.min(Integer.MAX_VALUE, budget);
-      found =
-          fromTheNotes(version, range, limit, entries)
-              .or(() -> fromTheFeed(version, range, limit, entries));
+      if (items.isEmpty() || search.inTheNotes(entries) || search.inTheFeed(entries)) {
+        return List.copyOf(search.found);
+      }
     }
-    return found.get();
-  }
-
-  /** Returns the key of a resource's removal or, if there is a target, that of its link's. */
-  byte[] key(@Nullable ResourceKey target, ResourceKey key) {
-    return scope(target).resource(key).toArray();
   }
 
   static byte[] note(long version) {
@@ -72,82 +70,102 @@ public final class Removals {
     return note == null ? 0 : new BytesIn(note).int64();
   }
 
-  /** Gives up after passing that many entries. */
-  private Optional<List<ResourceKey>> fromTheNotes(
-      long version, Range range, int limit, int budget) {
-    byte[] scope = scope(range.referencing()).toArray();
-    List<ResourceKey> found = new ArrayList<>();
-    int[] passed = {0};
-    rows.snapshot()
-        .scan(
-            List.of(new KeyOut().raw(scope).span(range)),
-            Snapshot.Direction.FORWARD,
-            budget,
-            entry -> {
-              passed[0]++;
-              if (versionOf(entry.value()) > version) {
-                found.add(new KeyIn(entry.key(), scope.length).resource());
-              }
-              return found.size() < limit;
-            });
-    return passed[0] < budget || found.size() == limit ? Optional.of(found) : Optional.empty();
-  }
+  /** Either way returns false if it has given up after the work of passing so many entries. */
+  private final class Search {
+    private final long version;
+    private final Listing listing;
+    private final Span items;
+    private final Snapshot.Direction direction;
+    private final int limit;
+    private final byte[] notes;
+    private final NavigableSet<byte[]> found;
+    private final List<Past.At> suspects = new ArrayList<>();
+    private long left;
 
-  /** Gives up after as much work as passing that many entries. */
-  private Optional<List<ResourceKey>> fromTheFeed(
-      long version, Range range, int limit, int budget) {
-    long[] keysLeft = {KEYS_PER_ENTRY * (budget - (rows.version() - version))};
-    if (keysLeft[0] < 0) {
-      return Optional.empty();
+    Search(long version, Listing listing, Span items, Snapshot.Direction direction, int limit) {
+      this.version = version;
+      this.listing = listing;
+      this.items = items;
+      this.direction = direction;
+      this.limit = limit;
+      this.notes = listing.removalPrefix();
+      this.found = new TreeSet<>(direction.order());
     }
-    NavigableSet<ResourceKey> found = new TreeSet<>(Keys.ORDER);
-    List<ResourceKey> suspects = new ArrayList<>();
-    Runnable confirm =
-        () -> {
-          found.addAll(removedSince(version, range.referencing(), suspects));
-          suspects.clear();
-          while (found.size() > limit) {
+
+    boolean inTheNotes(int budget) {
+      found.clear();
+      left = budget;
+      rows.snapshot()
+          .scan(
+              List.of(items.behind(notes)),
+              direction,
+              budget,
+              entry -> {
+                left--;
+                if (versionOf(entry.value()) > version) {
+                  found.add(new KeyIn(entry.key(), notes.length).rest());
+                }
+                return found.size() < limit;
+              });
+      return left > 0 || found.size() == limit;
+    }
+
+    boolean inTheFeed(int budget) {
+      found.clear();
+      suspects.clear();
+      left = KEYS_PER_ENTRY * (budget - (rows.version() - version));
+      if (left < 0) {
+        return false;
+      }
+      Feed feed = new Feed(rows);
+      KeyOut type = new KeyOut().text(listing.type());
+      Span keys = listing.isById() ? items.behind(type.toArray()) : type.span();
+      for (CommitRow commit : feed.commits(version + 1, rows.version())) {
+        feed.visit(commit, keys, change -> consider(change, commit.version()));
+        if (left < 0) {
+          return false;
+        }
+      }
+      confirmSuspects();
+      return true;
+    }
+
+    /** Returns whether the commit's further changes may matter. */
+    private boolean consider(Changed change, long commit) {
+      if (listing.mayLose(change.effect(), change.dropsLinks())) {
+        suspects.add(new Past.At(change.key(), commit));
+        left -= listing.isById() ? 0 : KEYS_PER_ENTRY;
+      }
+      if (suspects.size() == Chunks.ROWS) {
+        confirmSuspects();
+      }
+      boolean isPastTheLast =
+          found.size() == limit
+              && listing.isById()
+              && direction == Snapshot.Direction.FORWARD
+              && Span.ORDER.compare(Positions.ofId(change.key().id()), found.last()) >= 0;
+      return --left >= 0 && !isPastTheLast;
+    }
+
+    private void confirmSuspects() {
+      Stream<byte[]> possible =
+          listing.isById()
+              ? suspects.stream().map(at -> Positions.ofId(at.key().id()))
+              : new Past(rows)
+                  .endedBy(suspects).values().stream()
+                      .flatMap(row -> listing.itemsOf(row).stream());
+      for (List<byte[]> chunk : Chunks.of(possible.filter(items::contains).toList())) {
+        List<byte @Nullable []> stored =
+            rows.snapshot().get(chunk.stream().map(item -> Sortable.joined(notes, item)).toList());
+        for (int i = 0; i < chunk.size(); i++) {
+          if (versionOf(stored.get(i)) > version
+              && found.add(chunk.get(i))
+              && found.size() > limit) {
             found.pollLast();
           }
-        };
-    Feed feed = new Feed(rows);
-    Span keys = new KeyOut().span(range);
-    for (CommitRow commit : feed.commits(version + 1, rows.version())) {
-      feed.visit(
-          commit,
-          keys,
-          change -> {
-            if (range.referencing() == null
-                ? change.effect() == Effect.DELETED
-                : change.dropsLinks()) {
-              suspects.add(change.key());
-            }
-            if (suspects.size() == Chunks.ROWS) {
-              confirm.run();
-            }
-            return --keysLeft[0] >= 0
-                && (found.size() < limit || Keys.ORDER.compare(change.key(), found.last()) < 0);
-          });
-      if (keysLeft[0] < 0) {
-        return Optional.empty();
+        }
       }
+      suspects.clear();
     }
-    confirm.run();
-    return Optional.of(List.copyOf(found));
-  }
-
-  private List<ResourceKey> removedSince(
-      long version, @Nullable ResourceKey target, List<ResourceKey> keys) {
-    List<byte @Nullable []> notes =
-        rows.snapshot().get(keys.stream().map(key -> key(target, key)).toList());
-    return IntStream.range(0, keys.size())
-        .filter(i -> versionOf(notes.get(i)) > version)
-        .mapToObj(keys::get)
-        .toList();
-  }
-
-  private KeyOut scope(@Nullable ResourceKey target) {
-    KeyOut key = Table.REMOVAL.key(rows.store());
-    return target == null ? key.text("") : key.resource(target);
   }
 }

@@ -21,6 +21,19 @@ public final class KeyIn {
     return new KeyIn(key, store.length() + 2);
   }
 
+  /** Returns the id that some bytes end with. It is all of them, or follows a NUL. */
+  public static String lastText(byte[] bytes) {
+    return new KeyIn(bytes, startOfLastText(bytes)).text();
+  }
+
+  public static int startOfLastText(byte[] bytes) {
+    int from = bytes.length - 1;
+    while (from > 0 && bytes[from - 1] != 0) {
+      from--;
+    }
+    return from;
+  }
+
   public boolean hasMore() {
     return at < bytes.length;
   }

@@ -34,7 +34,11 @@ public enum Table {
   /** Store, version, and the last of some keys that a large commit changed. */
   CHANGED(13),
   /** Store, name. */
-  FOLLOWER(14);
+  FOLLOWER(14),
+  /** Store, type. */
+  CATALOG(15),
+  /** Store, type, the index's number, a section of it, and what that section lists. */
+  INDEX(16);
 
   private final int code;
 

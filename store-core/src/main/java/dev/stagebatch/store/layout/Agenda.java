@@ -12,7 +12,6 @@ import java.util.List;
 
 /** What the scheduler is to look at and when, across all stores. */
 public final class Agenda {
-  private static final byte[] NOTHING = {};
 
   private Agenda() {}
 
@@ -23,7 +22,9 @@ public final class Agenda {
     /** All other batches. */
     BATCHES(2),
     /** The stores that have a history, by the time of its oldest commit. */
-    HISTORY(3);
+    HISTORY(3),
+    /** The types that have an index to build or to clear. */
+    INDEXES(4);
 
     private final int code;
 
@@ -39,8 +40,8 @@ public final class Agenda {
   /** One entry of a queue. */
   @SuppressWarnings("ArrayRecordComponent") // carried, never compared
   public record Task(Queue queue, long time, String store, byte[] subject) {
-    /** Returns the subject of a task about a batch. */
-    public String batchId() {
+    /** Returns the subject of a task about a batch or a type. */
+    public String name() {
       return new String(subject, UTF_8);
     }
 
@@ -63,9 +64,9 @@ public final class Agenda {
 
   public static void add(EditBuffer buffer, Task task, boolean isNew) {
     if (isNew) {
-      buffer.insert(task.key(), NOTHING);
+      buffer.insert(task.key(), RowWriter.NOTHING);
     } else {
-      buffer.put(task.key(), NOTHING);
+      buffer.put(task.key(), RowWriter.NOTHING);
     }
   }
 

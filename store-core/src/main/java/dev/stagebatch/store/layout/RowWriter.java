@@ -4,12 +4,11 @@ import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.resource.Content;
 import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.storage.EditBuffer;
-import java.util.Collection;
 import java.util.List;
 
 /** Changes one store, under its lock. Its reads see its writes, as the buffer's do. */
 public final class RowWriter extends Rows {
-  private static final byte[] NOTHING = {};
+  public static final byte[] NOTHING = {};
 
   private final EditBuffer buffer;
 
@@ -28,14 +27,11 @@ public final class RowWriter extends Rows {
   }
 
   /** Reads what is going to be needed, in few round trips, as far as there is room for it. */
-  public void readAhead(List<byte[]> keys, Collection<ResourceKey> referredTo) {
+  public void readAhead(List<byte[]> keys) {
     for (List<byte[]> chunk : Chunks.of(keys)) {
       if (buffer.hasRoom()) {
         buffer.get(chunk);
       }
-    }
-    if (!referredTo.isEmpty()) {
-      buffer.readAhead(linksTo(referredTo));
     }
   }
 

@@ -1,7 +1,5 @@
 package dev.stagebatch.store.layout;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.store.keys.Chunks;
@@ -53,6 +51,16 @@ public sealed class Rows implements View permits RowWriter {
     return state;
   }
 
+  /** Reads a key, and in the same round trip the state, if that has not been read. */
+  public byte @Nullable [] getWithState(byte[] key) {
+    if (state != null) {
+      return snapshot.get(key);
+    }
+    List<byte @Nullable []> values = snapshot.get(List.of(key, StoreState.key(store)));
+    state = StoreState.of(values.get(1));
+    return values.get(0);
+  }
+
   @Override
   public long version() {
     return state().version();
@@ -99,19 +107,18 @@ public sealed class Rows implements View permits RowWriter {
   }
 
   @Override
-  public Stretch first(Range range, int size) {
-    List<Row> rows = rowsIn(range, spanOf(range), size);
-    return new Stretch(rows, rows.size() < size ? null : rows.get(size - 1).key().id());
+  public Map<ResourceKey, Row> putBack(List<ResourceKey> keys, Map<ResourceKey, Row> present) {
+    return present;
   }
 
-  /** Iterates over the rows that {@link #first} would give, to the end of the range. */
-  public Iterable<Row> scan(Range range) {
-    ResourceKey target = range.referencing();
-    return Chunks.walk(
-        spanOf(range),
-        Chunks.ROWS,
-        (span, size) -> rowsIn(range, span, size),
-        row -> target == null ? keyOf(row) : key(store, new Link(target, row.key())));
+  /** Returns the first rows of the range's type and ids, without regard to its conditions. */
+  public List<Row> first(Range range, int limit) {
+    return resourcesIn(Table.RESOURCE.key(store).span(range), limit);
+  }
+
+  /** Iterates over a type's rows, by id. */
+  public Iterable<Row> all(String type) {
+    return Chunks.walk(spanOf(type), Chunks.ROWS, this::resourcesIn, this::keyOf);
   }
 
   /** Iterates over all rows, by type and id. */
@@ -122,6 +129,10 @@ public sealed class Rows implements View permits RowWriter {
 
   public long count() {
     return snapshot.count(Table.RESOURCE.key(store).span());
+  }
+
+  public long count(String type) {
+    return snapshot.count(spanOf(type));
   }
 
   public void keepAlive() {
@@ -136,7 +147,7 @@ public sealed class Rows implements View permits RowWriter {
     return Table.LINK.key(store).resource(link.target()).resource(link.source()).toArray();
   }
 
-  List<Span> linksTo(Collection<ResourceKey> targets) {
+  public List<Span> linksTo(Collection<ResourceKey> targets) {
     return targets.stream().map(target -> Table.LINK.key(store).resource(target).span()).toList();
   }
 
@@ -144,14 +155,8 @@ public sealed class Rows implements View permits RowWriter {
     return key(store, row.key());
   }
 
-  private Span spanOf(Range range) {
-    ResourceKey target = range.referencing();
-    return (target == null ? Table.RESOURCE.key(store) : Table.LINK.key(store).resource(target))
-        .span(range);
-  }
-
-  private List<Row> rowsIn(Range range, Span span, int limit) {
-    return range.referencing() == null ? resourcesIn(span, limit) : sourcesIn(span, limit);
+  private Span spanOf(String type) {
+    return Table.RESOURCE.key(store).text(type).span();
   }
 
   private List<Row> resourcesIn(Span span, int limit) {
@@ -159,12 +164,6 @@ public sealed class Rows implements View permits RowWriter {
         span,
         limit,
         entry -> new Row(this, KeyIn.within(store, entry.key()).resource(), entry.value()));
-  }
-
-  private List<Row> sourcesIn(Span span, int limit) {
-    List<ResourceKey> sources = snapshot.first(span, limit, entry -> linkOf(entry.key()).source());
-    Map<ResourceKey, Row> rows = find(sources);
-    return sources.stream().map(source -> requireNonNull(rows.get(source))).toList();
   }
 
   private Link linkOf(byte[] key) {

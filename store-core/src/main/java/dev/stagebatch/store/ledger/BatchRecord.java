@@ -67,6 +67,10 @@ public record BatchRecord(
     return new BatchRecord(ready(runId), atOnce(settings), parts, false, 0, id(), null);
   }
 
+  public BatchRecord postponed(long nextTry) {
+    return new BatchRecord(status, nextTry, parts, holdsContent, failures, dryRunOf, author);
+  }
+
   public BatchRecord failedOnce(long nextTry) {
     return new BatchRecord(status, nextTry, parts, holdsContent, failures + 1, dryRunOf, author);
   }

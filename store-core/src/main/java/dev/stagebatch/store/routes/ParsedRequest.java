@@ -14,14 +14,9 @@ import org.jspecify.annotations.Nullable;
  *
  * @param parameter the value of the route's query parameter
  * @param patience how long the request may queue
- * @param author the name of its token, if that has one
  */
 public record ParsedRequest(
-    Route.Match match,
-    @Nullable String parameter,
-    Duration patience,
-    boolean gzip,
-    @Nullable String author) {
+    Route.Match match, @Nullable String parameter, Duration patience, boolean gzip) {
   private static final Duration MAX_PATIENCE = Duration.ofSeconds(5);
 
   /** Checks the target and the headers, and throws what {@link Reply#of(Throwable)} can report. */
@@ -46,8 +41,7 @@ public record ParsedRequest(
         patience == null
             ? MAX_PATIENCE
             : Parameters.millis(Protocol.PATIENCE_HEADER, patience, MAX_PATIENCE),
-        route.hasBody() && isGzip(header.apply("Content-Encoding")),
-        null);
+        route.hasBody() && isGzip(header.apply("Content-Encoding")));
   }
 
   public Route route() {
@@ -55,11 +49,7 @@ public record ParsedRequest(
   }
 
   public ParsedRequest withPatience(Duration remaining) {
-    return new ParsedRequest(match, parameter, remaining, gzip, author);
-  }
-
-  public ParsedRequest withAuthor(@Nullable String name) {
-    return new ParsedRequest(match, parameter, patience, gzip, name);
+    return new ParsedRequest(match, parameter, remaining, gzip);
   }
 
   // A web page can send other types to any address without asking first, but not this one.

@@ -21,7 +21,9 @@ public enum Route {
   COMMITS("GET", "commits"),
   CHANGES("POST", "changes"),
   TRAIL("POST", "trail"),
-  POLL("POST", "followers/{name}/poll");
+  POLL("POST", "followers/{name}/poll"),
+  INDEXES("GET", "indexes"),
+  DROP_INDEXES("POST", "indexes/drop");
 
   private static final String PREFIX = "/v1/stores/";
   private static final List<Route> ALL = List.of(values());
@@ -69,12 +71,16 @@ public enum Route {
     return method.equals("PUT") || method.equals("POST");
   }
 
-  /** Tells whether the caller needs write access. */
-  public boolean writes() {
+  public Access access() {
     return switch (this) {
-      case COMMIT, DRY_RUN, APPEND, SUBMIT, REHEARSE, DISCARD, POLL -> true;
-      case STATUS, RESULTS, READ, QUERY, EXPORT, COMMITS, CHANGES, TRAIL -> false;
+      case STATUS, RESULTS, READ, QUERY, EXPORT, COMMITS, CHANGES, TRAIL, INDEXES -> Access.READ;
+      case COMMIT, DRY_RUN, APPEND, SUBMIT, REHEARSE, DISCARD, POLL -> Access.WRITE;
+      case DROP_INDEXES -> Access.ADMIN;
     };
+  }
+
+  public boolean writes() {
+    return access().includes(Access.WRITE);
   }
 
   boolean hasBatchId() {

@@ -17,14 +17,15 @@ import dev.stagebatch.internal.protocol.Problem;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.internal.protocol.Protocol;
 import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.query.IndexStatus;
 import dev.stagebatch.internal.query.Lookup;
 import dev.stagebatch.internal.query.Scan;
 import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.store.engine.Caller;
 import java.io.InputStream;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.Consumer;
-import org.jspecify.annotations.Nullable;
 
 /** Turns requests into calls on a {@link Store}, and what it says into replies. */
 public final class Routes {
@@ -37,8 +38,7 @@ public final class Routes {
 
   /** Gives the store for one request. */
   public interface Stores {
-    /** The store runs {@code makeRoom}, which may wait or refuse, before it reads a large page. */
-    Store open(String name, Duration patience, @Nullable String author, Runnable makeRoom);
+    Store open(String name, Duration patience, Caller caller);
   }
 
   public Routes(Stores stores) {
@@ -49,7 +49,7 @@ public final class Routes {
   public Reply handle(Request request) {
     try {
       return Route.match(request.method(), request.path())
-          .map(match -> handle(ParsedRequest.of(match, request), request.body(), () -> {}))
+          .map(match -> handle(ParsedRequest.of(match, request), request.body(), Caller.UNBOUNDED))
           .orElseGet(() -> unmatched(request));
     } catch (RuntimeException e) {
       return Reply.of(e);
@@ -57,12 +57,9 @@ public final class Routes {
   }
 
   /** Answers a request whose head has been checked. Never throws. */
-  public Reply handle(ParsedRequest parsed, InputStream body, Runnable makeRoom) {
+  public Reply handle(ParsedRequest parsed, InputStream body, Caller caller) {
     try {
-      return dispatch(
-          parsed,
-          body,
-          stores.open(parsed.match().store(), parsed.patience(), parsed.author(), makeRoom));
+      return dispatch(parsed, body, stores.open(parsed.match().store(), parsed.patience(), caller));
     } catch (RuntimeException | OutOfMemoryError e) {
       return Reply.of(e);
     }
@@ -99,6 +96,9 @@ public final class Routes {
       case DISCARD -> ok(store.discard(id)::write);
       case READ -> ok(store.read(Body.decode(body, gzip, Lookup::read))::write);
       case QUERY -> ok(store.query(Body.decode(body, gzip, Scan::read))::write);
+      case INDEXES -> indexes(store.indexes());
+      case DROP_INDEXES ->
+          indexes(store.dropIndexes(Body.decode(body, gzip, IndexStatus::readName)));
       case EXPORT -> Reply.export(store);
       case COMMITS ->
           ok(store.commits(Parameters.number(Protocol.AFTER_PARAMETER, parsed.parameter()))::write);
@@ -141,6 +141,10 @@ public final class Routes {
     long from = Parameters.number(Protocol.FROM_PARAMETER, parsed.parameter());
     List<OperationResult> page = store.results(parsed.match().id(), from);
     return ok(out -> Results.writePage(out, page));
+  }
+
+  private static Reply indexes(List<IndexStatus> indexes) {
+    return ok(out -> IndexStatus.writeAll(out, indexes));
   }
 
   private static Reply problemOrProgress(Status status) {

@@ -2,11 +2,12 @@ package dev.stagebatch.store.rules;
 
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.query.Guard;
-import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.store.history.Removals;
+import dev.stagebatch.store.index.Catalog;
 import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.layout.Row;
 import dev.stagebatch.store.layout.Rows;
+import dev.stagebatch.store.query.RangeReader;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BooleanSupplier;
@@ -18,13 +19,15 @@ import org.jspecify.annotations.Nullable;
  * only makes the client check its guards.
  */
 final class Freshness {
+  private final Catalog catalog;
   private final Rows rows;
   private final long since;
   private boolean settled;
   private boolean newer;
 
-  Freshness(Rows rows, @Nullable Long since) {
-    this.rows = rows;
+  Freshness(Catalog catalog, @Nullable Long since) {
+    this.catalog = catalog;
+    this.rows = catalog.rows();
     this.since = since == null ? 0 : since;
     this.settled = since == null || since >= rows.state().version();
     this.newer = this.since > rows.state().version(); // the database was restored from a backup
@@ -32,6 +35,11 @@ final class Freshness {
 
   boolean newer() {
     return newer;
+  }
+
+  /** Tells whether the answer still depends on what is seen. */
+  boolean isOpen() {
+    return !settled;
   }
 
   void saw(Row row) {
@@ -44,9 +52,11 @@ final class Freshness {
     }
   }
 
-  /** Covers what is missing from the range. Each row in it, matching or not, must be seen too. */
-  void sawGapsOf(Range range) {
-    consider(() -> hasExpired() || !new Removals(rows).since(since, range, 1).isEmpty());
+  /**
+   * Covers what is missing from what was read. Each row in it, matching or not, must be seen too.
+   */
+  void sawGapsOf(RangeReader range, @Nullable String through) {
+    consider(() -> hasExpired() || range.mayHaveLostAny(since, through));
   }
 
   /** Covers guards that hold now, but might have failed for a while. */
@@ -56,8 +66,9 @@ final class Freshness {
       if (guard instanceof Guard.OnKey on && on.version() == 0) {
         absent.add(on.key());
       } else if (guard instanceof Guard.OnRange on && !settled) {
-        sawGapsOf(on.range());
-        rows.scan(on.range()).forEach(this::saw);
+        RangeReader range = new RangeReader(catalog, rows, on.range(), this::saw);
+        range.count(Long.MAX_VALUE, true);
+        sawGapsOf(range, null);
       }
     }
     Chunks.of(absent).forEach(this::sawAbsent);

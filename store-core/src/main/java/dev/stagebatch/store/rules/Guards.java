@@ -4,10 +4,11 @@ import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.query.Contended;
 import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.store.history.Followers;
+import dev.stagebatch.store.index.Catalog;
 import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.layout.Head;
-import dev.stagebatch.store.layout.Row;
 import dev.stagebatch.store.layout.Rows;
+import dev.stagebatch.store.query.RangeReader;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -22,7 +23,7 @@ final class Guards {
 
   private Guards() {}
 
-  static List<Contended> failed(List<Guard> guards, Rows rows) {
+  static List<Contended> failed(List<Guard> guards, Catalog catalog) {
     Set<Contended> failed = new LinkedHashSet<>();
     for (List<Guard> chunk : Chunks.of(guards)) {
       List<ResourceKey> keys = new ArrayList<>();
@@ -31,9 +32,9 @@ final class Guards {
           keys.add(on.key());
         }
       }
-      Map<ResourceKey, Head> heads = rows.heads(keys);
+      Map<ResourceKey, Head> heads = catalog.rows().heads(keys);
       for (Guard guard : chunk) {
-        if (failed.size() < REPORTED && !holds(guard, heads, rows)) {
+        if (failed.size() < REPORTED && !holds(guard, heads, catalog)) {
           failed.add(guard.contended());
         }
       }
@@ -41,7 +42,8 @@ final class Guards {
     return List.copyOf(failed);
   }
 
-  private static boolean holds(Guard guard, Map<ResourceKey, Head> heads, Rows rows) {
+  private static boolean holds(Guard guard, Map<ResourceKey, Head> heads, Catalog catalog) {
+    Rows rows = catalog.rows();
     if (guard instanceof Guard.OnKey on) {
       Head head = heads.get(on.key());
       return on.version() == (head == null ? 0 : head.version());
@@ -51,14 +53,7 @@ final class Guards {
               || Followers.position(rows, on.name()).equals(Optional.of(on.position())));
     }
     Guard.OnRange on = (Guard.OnRange) guard;
-    boolean filters = !on.range().where().isEmpty();
-    long count = 0;
-    for (Row row : rows.scan(on.range())) {
-      if ((!filters || on.range().matches(row.json()))
-          && (++count > on.count() || row.version() > on.version())) {
-        return false;
-      }
-    }
-    return count == on.count();
+    return new RangeReader(catalog, rows, on.range(), row -> {})
+        .isUnchanged(on.count(), on.version());
   }
 }

@@ -6,10 +6,13 @@ import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.query.Contended;
 import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.store.format.PartFormat;
 import dev.stagebatch.store.format.StatusFormat;
+import dev.stagebatch.store.index.Catalog;
+import dev.stagebatch.store.index.CatalogWriter;
 import dev.stagebatch.store.layout.Head;
 import dev.stagebatch.store.layout.Link;
 import dev.stagebatch.store.layout.Rows;
@@ -18,16 +21,20 @@ import dev.stagebatch.store.spool.Format;
 import dev.stagebatch.store.spool.Spool;
 import java.util.ArrayList;
 import java.util.EnumMap;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The commit rules: what a batch would do to a store. Making a plan writes nothing, so a rejection
- * needs no rollback and a dry run needs no lock. Its memory is bounded, whatever the batch's size.
+ * The commit rules: what a batch would do to a store. Making a plan writes no resource, so a
+ * rejection needs no rollback and a dry run needs no lock. Its memory is bounded, whatever the
+ * batch's size.
  */
 public final class Plan implements AutoCloseable {
   private static final Format<Op> OPERATIONS =
@@ -35,7 +42,14 @@ public final class Plan implements AutoCloseable {
   private static final Format<OperationResult> RESULTS =
       new Format<>(StatusFormat::writeResult, StatusFormat::readResult, result -> 0);
 
+  /** A batch with more is taken to have unique keys, without a list of its types. */
+  private static final int MOST_TYPES = 1000;
+
+  private final Catalog catalog;
   private final Rows rows;
+  private final long memory;
+  private final Set<String> types = new HashSet<>();
+  private final Set<IndexDefinition> declared = new LinkedHashSet<>();
   private final Spool<Op> operations;
   private final Spool<Mutation> mutations;
   private final Spool<OperationResult> results;
@@ -45,20 +59,27 @@ public final class Plan implements AutoCloseable {
   private @Nullable PlannedResource current;
   private Guard.@Nullable OnFollower follower;
 
-  /** Starts a plan whose lists each hold about {@code memory} bytes before they go to disk. */
-  public Plan(Rows rows, long memory) {
-    this.rows = rows;
+  /**
+   * Starts a plan whose lists each hold about {@code memory} bytes before they go to disk. With a
+   * {@link CatalogWriter} it takes up the batch's indexes. With any other catalog it is a dry run.
+   */
+  public Plan(Catalog catalog, long memory) {
+    this.catalog = catalog;
+    this.rows = catalog.rows();
+    this.memory = memory;
     this.operations = new Spool<>(Entry.BY_KEY, OPERATIONS, memory);
     this.mutations = new Spool<>(Entry.BY_KEY, Mutation.FORMAT, memory);
     this.results = new Spool<>(Entry.BY_INDEX, RESULTS, memory);
     this.references = new References(memory);
   }
 
-  /** Decides the batch made of these parts. Call it once. The outcome holds no results. */
+  /**
+   * Decides the batch made of these parts. Call it once. The outcome holds no results.
+   *
+   * @throws KeyNotReadyException if it cannot be decided yet
+   */
   public Outcome decide(Iterable<Batch> parts) {
-    return takeInUnlessAGuardFails(parts)
-        .or(this::applyAndCheckReferences)
-        .orElseGet(this::applied);
+    return takeInUnlessAGuardFails(parts).or(this::applyAndCheck).orElseGet(this::applied);
   }
 
   /** Decides a batch of one part. The outcome holds its results. */
@@ -121,7 +142,7 @@ public final class Plan implements AutoCloseable {
   private Optional<Outcome> takeInUnlessAGuardFails(Iterable<Batch> parts) {
     long index = 0;
     for (Batch part : parts) {
-      List<Contended> contended = Guards.failed(part.guards(), rows);
+      List<Contended> contended = Guards.failed(part.guards(), catalog);
       if (!contended.isEmpty()) {
         return Optional.of(new Outcome.Conflicted(contended));
       }
@@ -133,6 +154,7 @@ public final class Plan implements AutoCloseable {
           follower = on;
         }
       }
+      declared.addAll(part.indexes());
       for (Op op : part.operations()) {
         operations.add(op.key(), index++, op);
       }
@@ -140,10 +162,28 @@ public final class Plan implements AutoCloseable {
     return Optional.empty();
   }
 
-  private Optional<Outcome> applyAndCheckReferences() {
+  private Optional<Outcome> applyAndCheck() {
+    List<IndexDefinition> lacking = catalog.lacking(declared);
+    for (IndexDefinition key : declared) {
+      if (key.unique() && !lacking.contains(key) && catalog.find(key).isEmpty()) {
+        return Optional.of(
+            new Outcome.Discarded(
+                "The store cannot take up the unique key " + key + ". " + Catalog.NO_ROOM));
+      }
+    }
+    if (catalog instanceof CatalogWriter writer) {
+      writer.takeUp(lacking);
+    }
     operations.forEachChunk(this::apply);
     finishResource();
     operations.close();
+    boolean isDryRun = !(catalog instanceof CatalogWriter);
+    try (UniqueKeys keys = new UniqueKeys(catalog, isDryRun ? lacking : List.of(), memory)) {
+      if (types.stream().anyMatch(keys::cover) || types.size() > MOST_TYPES) {
+        mutations.forEachChunk(keys::note);
+      }
+      keys.check(violations, isDryRun);
+    }
     references.check(rows, violations);
     return violations.outcome();
   }
@@ -152,6 +192,9 @@ public final class Plan implements AutoCloseable {
     Map<ResourceKey, Head> stored = rows.heads(keysOf(sorted));
     for (Entry<Op> each : sorted) {
       if (current == null || !current.key().equals(each.key())) {
+        if (types.size() <= MOST_TYPES) {
+          types.add(each.key().type());
+        }
         finishResource();
         current =
             new PlannedResource(each.key(), stored.get(each.key()), rows.state().version() + 1);

@@ -7,15 +7,20 @@ import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.query.Consistency;
 import dev.stagebatch.internal.query.Contended;
 import dev.stagebatch.internal.query.Lookup;
-import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.internal.query.Reading;
 import dev.stagebatch.internal.query.Scan;
 import dev.stagebatch.internal.resource.Found;
 import dev.stagebatch.store.history.PastView;
+import dev.stagebatch.store.index.Catalog;
 import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.layout.Row;
 import dev.stagebatch.store.layout.Rows;
 import dev.stagebatch.store.layout.View;
+import dev.stagebatch.store.query.PageReader;
+import dev.stagebatch.store.query.QueryCost;
+import dev.stagebatch.store.query.RangeReader;
+import dev.stagebatch.store.query.Selection;
+import dev.stagebatch.store.query.Sorts;
 import dev.stagebatch.store.storage.Storage;
 import java.io.OutputStream;
 import java.util.ArrayList;
@@ -23,31 +28,27 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.LongFunction;
-import org.jspecify.annotations.Nullable;
 
 /** Answers lookups, scans and exports from one snapshot, in replies of bounded size. */
 public final class SnapshotReader {
   private static final int QUICK_LOOKUP_KEYS = 16;
 
-  /** A scan that finds few matches still answers soon, and its guard stays cheap to check. */
-  private static final int SCANNED_RESOURCES = 10_000;
-
-  private static final int SCANNED_SIZE = 32 * Limits.MIB;
-
+  private final Catalog catalog;
   private final View view;
   private final Freshness freshness;
-  private final List<Found> found = new ArrayList<>();
-  private long size;
 
-  private SnapshotReader(Rows rows, Consistency consistency) {
+  private SnapshotReader(Catalog catalog, Consistency consistency) {
+    Rows rows = catalog.rows();
+    this.catalog = catalog;
     this.view = consistency.at() == null ? rows : PastView.of(rows, consistency.at());
-    this.freshness = new Freshness(rows, consistency.since());
+    this.freshness = new Freshness(catalog, consistency.since());
   }
 
   public static Reading lookup(Rows rows, Lookup lookup) {
-    return guarded(rows, lookup.consistency(), reads -> reads.find(lookup.keys()));
+    return guarded(new Catalog(rows), lookup.consistency(), reads -> reads.find(lookup.keys()));
   }
 
   /**
@@ -75,14 +76,14 @@ public final class SnapshotReader {
         found.add(new Found(key, row.version(), row.json()));
       }
     }
-    return Optional.of(new Reading(version, found, 0, null, newer, List.of()));
+    return Optional.of(new Reading(version, found, 0, null, null, newer, List.of()));
   }
 
-  public static Reading scan(Rows rows, Scan scan) {
-    return guarded(
-        rows,
-        scan.consistency(),
-        reads -> reads.page(scan.range(), Math.min(scan.limit(), Limits.PAGE_RESOURCES)));
+  public static Reading scan(Catalog catalog, Scan scan, Sorts sorts, Consumer<QueryCost> costs) {
+    if (scan.range().namesFields()) {
+      catalog.of(scan.range().type()); // brings the store's state along
+    }
+    return guarded(catalog, scan.consistency(), reads -> reads.query(scan, sorts, costs));
   }
 
   public static void export(Rows rows, LongFunction<OutputStream> target) {
@@ -96,17 +97,19 @@ public final class SnapshotReader {
   }
 
   private static Reading guarded(
-      Rows rows, Consistency consistency, Function<SnapshotReader, Reading> read) {
-    List<Contended> contended = Guards.failed(consistency.guards(), rows);
+      Catalog catalog, Consistency consistency, Function<SnapshotReader, Reading> read) {
+    List<Contended> contended = Guards.failed(consistency.guards(), catalog);
     if (!contended.isEmpty()) {
-      return new Reading(rows.state().version(), List.of(), 0, null, true, contended);
+      return new Reading(catalog.rows().version(), List.of(), 0, null, null, true, contended);
     }
-    SnapshotReader reads = new SnapshotReader(rows, consistency);
+    SnapshotReader reads = new SnapshotReader(catalog, consistency);
     reads.freshness.sawHolding(consistency.guards());
     return read.apply(reads);
   }
 
   private Reading find(List<ResourceKey> keys) {
+    List<Found> found = new ArrayList<>();
+    long size = 0;
     int answered = 0;
     for (List<ResourceKey> chunk : Chunks.of(keys)) {
       Map<ResourceKey, Row> stored = size > Limits.PAGE_SIZE ? Map.of() : view.find(chunk);
@@ -117,52 +120,32 @@ public final class SnapshotReader {
           absent.add(chunk.get(i));
         } else {
           freshness.saw(row);
-          add(row, row.json());
+          String json = row.json();
+          found.add(new Found(row.key(), row.version(), json));
+          size += json.length() + row.key().id().length();
         }
       }
       freshness.sawAbsent(absent);
     }
-    return reply(keys.size() - answered, null);
+    return new Reading(
+        view.version(), found, keys.size() - answered, null, null, freshness.newer(), List.of());
   }
 
-  private Reading page(Range range, long limit) {
-    int stride = (int) Math.min(Chunks.ROWS, range.where().isEmpty() ? limit : Long.MAX_VALUE);
-    long scannedSize = 0;
-    Range rest = range;
-    for (int scanned = 0; scanned < SCANNED_RESOURCES; ) {
-      View.Stretch stretch = view.first(rest, stride);
-      for (Row row : stretch.rows()) {
-        freshness.saw(row);
-        String json = row.json();
-        if (range.matches(json)) {
-          add(row, json);
-        }
-        scannedSize += json.length();
-        if (found.size() == limit || size > Limits.PAGE_SIZE || scannedSize > SCANNED_SIZE) {
-          return endOfPage(range, row.key().id());
-        }
-      }
-      if (stretch.through() == null) {
-        return endOfPage(range, null);
-      }
-      rest = range.withAfter(stretch.through());
-      scanned += stride;
-      stride = Chunks.ROWS; // at an earlier version, a stretch may have fewer rows than ids
+  private Reading query(Scan scan, Sorts sorts, Consumer<QueryCost> costs) {
+    RangeReader range = new RangeReader(catalog, view, scan.range(), freshness::saw);
+    List<Found> found = List.of();
+    Long count;
+    String next = null;
+    if (scan.counts()) {
+      count = range.count(scan.limit(), freshness.isOpen());
+    } else {
+      Selection page = new PageReader(range, scan, sorts).read(freshness.isOpen());
+      found = page.found();
+      count = scan.skip() == 0 ? null : page.skipped();
+      next = range.next(page);
     }
-    return endOfPage(range, rest.after());
-  }
-
-  private Reading endOfPage(Range range, @Nullable String through) {
-    freshness.sawGapsOf(through == null ? range : range.withThrough(through));
-    return reply(0, through);
-  }
-
-  private void add(Row row, String json) {
-    found.add(new Found(row.key(), row.version(), json));
-    size += json.length() + row.key().id().length();
-  }
-
-  private Reading reply(long unread, @Nullable String next) {
-    return new Reading(view.version(), found, unread, next, freshness.newer(), List.of());
+    freshness.sawGapsOf(range, next);
+    costs.accept(QueryCost.of(catalog, scan, range, next));
+    return new Reading(view.version(), found, 0, count, next, freshness.newer(), List.of());
   }
 }

@@ -3,8 +3,10 @@ package dev.stagebatch.store.rules;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.Violation;
 import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.resource.Keys;
+import dev.stagebatch.internal.text.Texts;
 import java.util.Comparator;
 import java.util.List;
 import java.util.NavigableSet;
@@ -18,7 +20,8 @@ final class Violations {
   private static final Comparator<Violation> ORDER =
       Comparator.comparingLong(Violation::index)
           .thenComparing(Violation::kind)
-          .thenComparing(each -> each.related().orElse(each.key()), Keys.ORDER);
+          .thenComparing(each -> each.related().orElse(each.key()), Keys.ORDER)
+          .thenComparing(Violation::message);
 
   private final NavigableSet<Violation> first = new TreeSet<>(ORDER);
   private long count;
@@ -30,6 +33,18 @@ final class Violations {
         key,
         null,
         () -> "already exists. Use write to replace it.");
+  }
+
+  /** The message leaves out the values, which may be personal. */
+  void clash(long index, ResourceKey key, IndexDefinition unique, ResourceKey holder) {
+    add(
+        index,
+        Violation.Kind.ALREADY_EXISTS,
+        key,
+        holder,
+        () ->
+            "has the same %s as %s, which the unique key %s forbids. Change one of them."
+                .formatted(Texts.some(unique.fields()), holder, unique));
   }
 
   void versionMismatch(long index, ResourceKey key, long expected, long actual) {

@@ -8,6 +8,7 @@ import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.commit.StoreWrites;
 import dev.stagebatch.store.commit.WriteTransaction;
 import dev.stagebatch.store.history.Expiry;
+import dev.stagebatch.store.index.IndexWork;
 import dev.stagebatch.store.layout.Agenda;
 import dev.stagebatch.store.layout.RowWriter;
 import dev.stagebatch.store.ledger.BatchRecord;
@@ -23,16 +24,21 @@ import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Discards idle batches and purges what has served its purpose, in steps that hold no one up. */
+/**
+ * Discards idle batches, builds indexes and purges what has served its purpose, in steps that hold
+ * no one up.
+ */
 final class Housekeeping {
   private static final int BATCHES_PER_STEP = 500;
   private static final int PARTS_PER_STEP = 4;
   private static final int PAGES_PER_STEP = 50;
   private static final int HISTORIES_PER_STEP = 100;
+  private static final int TYPES_PER_STEP = 100;
   private static final Duration PATIENCE = Duration.ofMillis(500);
 
   private static final Logger LOG = LoggerFactory.getLogger(Housekeeping.class);
 
+  private final Storage storage;
   private final DueTasks batches;
   private final DueTasks histories;
   private final Function<String, StoreWrites> writes;
@@ -41,6 +47,7 @@ final class Housekeeping {
   Housekeeping(Storage storage, Function<String, StoreWrites> writes, EngineSettings settings) {
     this.batches = new DueTasks(storage, Agenda.Queue.BATCHES, BATCHES_PER_STEP);
     this.histories = new DueTasks(storage, Agenda.Queue.HISTORY, HISTORIES_PER_STEP);
+    this.storage = storage;
     this.writes = writes;
     this.settings = settings;
   }
@@ -53,8 +60,27 @@ final class Housekeeping {
     long expired = settings.now() - settings.history().toMillis();
     boolean more = forEachStore(batches, settings.now(), this::tend);
     return forEachStore(
-            histories, expired, (transaction, due) -> Expiry.step(transaction.rows(), due, expired))
+            histories,
+            expired,
+            (transaction, due) -> Expiry.step(transaction.catalog(), due, expired))
         || more;
+  }
+
+  /** Takes one step for each type with an index to build or clear, and returns whether any did. */
+  boolean tendIndexes() {
+    boolean more = false;
+    for (Agenda.Task task :
+        storage.read(
+            snapshot -> Agenda.between(snapshot, Agenda.Queue.INDEXES, 0, 0, TYPES_PER_STEP))) {
+      more |=
+          inStore(
+              task.store(),
+              transaction -> {
+                IndexWork.step(transaction.catalog(), task.name());
+                return true;
+              });
+    }
+    return more;
   }
 
   /** The work returns whether it has left some of its tasks unfinished. */
@@ -87,7 +113,7 @@ final class Housekeeping {
     Deadline enough = Deadline.after(Duration.ofMillis(20));
     for (Agenda.Task task : due) {
       // One at a time, since a record can be as large as a request.
-      BatchRecord record = Ledger.load(rows, task.batchId()).orElse(null);
+      BatchRecord record = Ledger.load(rows, task.name()).orElse(null);
       if (record != null && record.due() <= settings.now() && tend(transaction, record)) {
         forgotten++;
         if (record.dryRunOf() == null) {

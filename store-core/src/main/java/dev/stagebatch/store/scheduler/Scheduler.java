@@ -45,11 +45,19 @@ public final class Scheduler implements AutoCloseable {
     this.settings = settings;
   }
 
-  public void start() {
+  /** Starts the threads. One of them also runs the chore, about twice a second. */
+  public void start(Runnable chore) {
     for (int i = 1; i <= PROMOTERS; i++) {
       loop("stagebatch-promoter-" + i, this::promoteReady);
     }
-    loop("stagebatch-housekeeping", new Housekeeping(storage, writes, settings)::step);
+    Housekeeping housekeeping = new Housekeeping(storage, writes, settings);
+    loop("stagebatch-indexes", housekeeping::tendIndexes);
+    loop(
+        "stagebatch-housekeeping",
+        () -> {
+          chore.run();
+          return housekeeping.step();
+        });
   }
 
   public void wake() {

@@ -16,7 +16,11 @@ public record Format<V>(
     BiConsumer<BytesOut, V> writer,
     BiFunction<ResourceKey, BytesIn, V> reader,
     ToIntFunction<V> weight) {
+  /** For entries that need no value, or only a mark. */
+  public static final Format<Boolean> FLAG =
+      new Format<>((out, flag) -> out.int8(flag ? 1 : 0), (key, in) -> in.flag(), flag -> 0);
+
   int weigh(Entry<V> entry) {
-    return 200 + entry.key().id().length() + weight.applyAsInt(entry.value());
+    return 200 + entry.rank().length + entry.key().id().length() + weight.applyAsInt(entry.value());
   }
 }

@@ -19,8 +19,12 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
 import java.util.PriorityQueue;
 import java.util.Queue;
+import java.util.TreeMap;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Sorted runs of entries in one scratch file, which the system removes even after a crash. */
@@ -33,7 +37,12 @@ final class RunFile<V> implements AutoCloseable {
   private final List<Run> runs = new ArrayList<>();
   private @Nullable Entry<?> last;
 
+  /** Where each call's entries begin, with the place of the first of them. */
+  private final NavigableMap<Long, Mark> marks = new TreeMap<>();
+
   private record Run(long start, long entries) {}
+
+  private record Mark(Entry<?> first, Run runSoFar) {}
 
   RunFile(Comparator<Entry<?>> order, Format<V> format) {
     this.order = order;
@@ -58,6 +67,7 @@ final class RunFile<V> implements AutoCloseable {
               ? runs.remove(runs.size() - 1)
               : new Run(file.position(), 0);
       runs.add(new Run(run.start, run.entries + sorted.size()));
+      marks.put(file.position(), new Mark(sorted.get(0).with(0), run));
       DataOutputStream out =
           new DataOutputStream(
               new BufferedOutputStream(Channels.newOutputStream(file), 4 * BUFFER_BYTES));
@@ -65,40 +75,40 @@ final class RunFile<V> implements AutoCloseable {
       BytesOut value = new BytesOut();
       for (Entry<V> entry : sorted) {
         format.writer().accept(value.clear(), entry.value());
-        place.clear().key(entry.key()).int64(entry.index()).int32(value.size());
+        place.clear().key(entry.key()).int64(entry.index()).bytes(entry.rank()).int32(value.size());
         out.writeInt(place.size());
         place.writeTo(out);
         value.writeTo(out);
       }
       out.flush();
-      Entry<V> end = sorted.get(sorted.size() - 1);
-      last = new Entry<>(end.key(), end.index(), 0);
+      last = sorted.get(sorted.size() - 1).with(0);
     } catch (IOException e) {
       throw failure(e);
     }
   }
 
-  Iterator<Entry<V>> merged() {
-    Queue<Cursor> cursors =
+  /** Merges the runs, each from its last mark that is before some point. */
+  Iterator<Entry<V>> merged(Predicate<Entry<?>> isBefore) {
+    Queue<RunReader> readers =
         new PriorityQueue<>(
             (a, b) -> {
               int byPlace = order.compare(a.next, b.next);
               return byPlace != 0 ? byPlace : Long.compare(a.run.start, b.run.start);
             });
-    runs.forEach(run -> cursors.add(new Cursor(run)));
+    runs.forEach(run -> readers.add(new RunReader(rest(run, isBefore))));
     return new Iterator<>() {
       @Override
       public boolean hasNext() {
-        return !cursors.isEmpty();
+        return !readers.isEmpty();
       }
 
       @Override
       public Entry<V> next() {
-        Cursor cursor = cursors.remove();
-        Entry<V> entry = cursor.take();
-        if (cursor.taken < cursor.run.entries) {
-          cursor.next = cursor.readPlace();
-          cursors.add(cursor);
+        RunReader reader = readers.remove();
+        Entry<V> entry = reader.take();
+        if (reader.taken < reader.run.entries) {
+          reader.next = reader.readPlace();
+          readers.add(reader);
         }
         return entry;
       }
@@ -114,16 +124,27 @@ final class RunFile<V> implements AutoCloseable {
     }
   }
 
+  private Run rest(Run run, Predicate<Entry<?>> isBefore) {
+    Run rest = run;
+    for (Map.Entry<Long, Mark> mark : marks.tailMap(run.start, false).entrySet()) {
+      if (mark.getValue().runSoFar.start != run.start || !isBefore.test(mark.getValue().first)) {
+        break;
+      }
+      rest = new Run(mark.getKey(), run.entries - mark.getValue().runSoFar.entries);
+    }
+    return rest;
+  }
+
   private static ProblemException failure(IOException e) {
     return new ProblemException(
         Code.STORAGE_FULL,
-        "The server could not sort a large batch in its temporary directory, %s. Nothing was applied. Make it writable and free some space there, or choose another with -Djava.io.tmpdir."
+        "The server could not sort a large batch or query in its temporary directory, %s. Nothing was applied. Make it writable and free some space there, or choose another with -Djava.io.tmpdir."
             .formatted(System.getProperty("java.io.tmpdir")),
         e);
   }
 
   /** Holds only the place of a run's next entry, since a value from each run might not fit. */
-  private final class Cursor {
+  private final class RunReader {
     private final Run run;
     private final DataInputStream in;
     private long taken;
@@ -131,7 +152,7 @@ final class RunFile<V> implements AutoCloseable {
     /** Its value is the length of the real one. */
     private Entry<Integer> next;
 
-    Cursor(Run run) {
+    RunReader(Run run) {
       this.run = run;
       this.in =
           new DataInputStream(new BufferedInputStream(new Region(file, run.start), BUFFER_BYTES));
@@ -140,13 +161,12 @@ final class RunFile<V> implements AutoCloseable {
 
     Entry<V> take() {
       taken++;
-      return new Entry<>(
-          next.key(), next.index(), format.reader().apply(next.key(), read(next.value())));
+      return next.with(format.reader().apply(next.key(), read(next.value())));
     }
 
     private Entry<Integer> readPlace() {
       BytesIn place = read(read(Integer.BYTES).int32());
-      return new Entry<>(place.key(), place.int64(), place.int32());
+      return new Entry<>(place.key(), place.int64(), place.bytes(), place.int32());
     }
 
     private BytesIn read(int length) {

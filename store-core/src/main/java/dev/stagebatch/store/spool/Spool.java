@@ -7,6 +7,8 @@ import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.stream.StreamSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  * its memory, it sorts what it holds into a scratch file, and merges those runs when it is read.
  */
 public final class Spool<V> implements Iterable<Entry<V>>, AutoCloseable {
+  private static final byte[] NO_RANK = {};
   private static final int CHUNK_ENTRIES = 2000;
   private static final int CHUNK_WEIGHT = 2 * Limits.MIB;
 
@@ -31,7 +34,10 @@ public final class Spool<V> implements Iterable<Entry<V>>, AutoCloseable {
   }
 
   public void add(ResourceKey key, long index, V value) {
-    Entry<V> entry = new Entry<>(key, index, value);
+    add(new Entry<>(key, index, NO_RANK, value));
+  }
+
+  public void add(Entry<V> entry) {
     held.add(entry);
     weight += format.weigh(entry);
     if (weight > memory) {
@@ -45,7 +51,13 @@ public final class Spool<V> implements Iterable<Entry<V>>, AutoCloseable {
       held.sort(order);
       return held.iterator();
     }
-    return spill().merged();
+    return spill().merged(entry -> false);
+  }
+
+  /** Iterates from the first entry that is not before some point, without reading all that are. */
+  public Iterator<Entry<V>> from(Predicate<Entry<?>> isBefore) {
+    Iterable<Entry<V>> near = runs == null ? this : () -> spill().merged(isBefore);
+    return StreamSupport.stream(near.spliterator(), false).dropWhile(isBefore).iterator();
   }
 
   /** Hands out the sorted entries in lists that are small in number and in bytes. */

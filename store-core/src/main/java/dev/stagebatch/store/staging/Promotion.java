@@ -11,11 +11,13 @@ import dev.stagebatch.store.commit.StoreWrites;
 import dev.stagebatch.store.commit.WriteTransaction;
 import dev.stagebatch.store.format.PartFormat;
 import dev.stagebatch.store.format.StatusFormat;
+import dev.stagebatch.store.index.Catalog;
 import dev.stagebatch.store.layout.Agenda;
 import dev.stagebatch.store.layout.BatchRows;
 import dev.stagebatch.store.layout.Rows;
 import dev.stagebatch.store.ledger.BatchRecord;
 import dev.stagebatch.store.ledger.Ledger;
+import dev.stagebatch.store.rules.KeyNotReadyException;
 import dev.stagebatch.store.rules.Plan;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.Storage;
@@ -69,10 +71,10 @@ public final class Promotion {
       return true;
     } catch (RuntimeException | OutOfMemoryError | StackOverflowError e) {
       if (Thread.currentThread().isInterrupted() || (!began && e instanceof ProblemException)) {
-        LOG.debug("Batch {} of store {} has to wait.", batch.batchId(), batch.store(), e);
+        LOG.debug("Batch {} of store {} has to wait.", batch.name(), batch.store(), e);
         return false;
       }
-      LOG.error("Batch {} of store {} could not be promoted.", batch.batchId(), batch.store(), e);
+      LOG.error("Batch {} of store {} could not be promoted.", batch.name(), batch.store(), e);
       // That this can be written shows that the fault lies with the batch and not the database.
       ifStillReady(PATIENCE, (transaction, record) -> noteFailure(transaction, record, e));
       return true;
@@ -81,11 +83,16 @@ public final class Promotion {
 
   private void promote(WriteTransaction transaction, BatchRecord record) {
     began = true;
-    try (Plan plan = new Plan(transaction.rows(), settings.sortMemory())) {
+    long start = System.nanoTime();
+    try (Plan plan = new Plan(transaction.catalog(), settings.sortMemory())) {
       Outcome outcome = plan.decide(parts(transaction.rows(), record.id(), record.parts()));
       transaction.apply(plan, outcome, record.id(), record.author());
       transaction.flush();
       finish(transaction, record, plan, outcome);
+    } catch (KeyNotReadyException notYet) {
+      // Later batches may pass it. Trying again takes a small share of the store's time.
+      long took = Duration.ofNanos(System.nanoTime() - start).toMillis();
+      transaction.record(record.postponed(settings.now() + 10 * took));
     }
   }
 
@@ -97,7 +104,7 @@ public final class Promotion {
           read(
               rows -> {
                 began = true;
-                open.add(new Plan(rows, settings.sortMemory()));
+                open.add(new Plan(new Catalog(rows), settings.sortMemory()));
                 boolean intact =
                     Ledger.load(rows, subject)
                         .filter(record -> !record.status().isFinished())
@@ -160,7 +167,7 @@ public final class Promotion {
   }
 
   private Optional<BatchRecord> ready(Rows rows) {
-    return Ledger.load(rows, batch.batchId())
+    return Ledger.load(rows, batch.name())
         .filter(record -> record.state() == BatchState.READY_FOR_PROCESSING);
   }
 

@@ -85,8 +85,12 @@ public final class EditBuffer implements Snapshot {
 
   /** Reads the spans for later scans, unless they hold too much. */
   public void readAhead(List<Span> spans) {
-    if (writer.scan(
-        spans, Direction.FORWARD, Integer.MAX_VALUE, each -> remember(each.key(), each.value()))) {
+    if (!spans.isEmpty()
+        && writer.scan(
+            spans,
+            Direction.FORWARD,
+            Integer.MAX_VALUE,
+            each -> remember(each.key(), each.value()))) {
       spans.forEach(span -> readSpans.put(span.from(), span.to()));
     }
   }
@@ -207,8 +211,7 @@ public final class EditBuffer implements Snapshot {
     }
 
     private boolean meet(KeyValue stored) {
-      Comparator<byte[]> order =
-          direction == Direction.FORWARD ? Span.ORDER : Span.ORDER.reversed();
+      Comparator<byte[]> order = direction.order();
       while (isOpen()
           && !edits.isEmpty()
           && order.compare(edits.element().key(), stored.key()) <= 0) {

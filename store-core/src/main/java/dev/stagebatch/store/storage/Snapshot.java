@@ -2,6 +2,7 @@ package dev.stagebatch.store.storage;
 
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.Comparator;
 import java.util.List;
 import java.util.function.Function;
 import java.util.function.Predicate;
@@ -46,6 +47,10 @@ public interface Snapshot {
   /** The order within each span. */
   enum Direction {
     FORWARD,
-    BACKWARD
+    BACKWARD;
+
+    public Comparator<byte[]> order() {
+      return this == FORWARD ? Span.ORDER : Span.ORDER.reversed();
+    }
   }
 }

@@ -1,5 +1,6 @@
 package dev.stagebatch.store.storage;
 
+import dev.stagebatch.internal.field.Sortable;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.NavigableMap;
@@ -7,7 +8,7 @@ import java.util.NavigableMap;
 /** The keys from one up to, but without, another. If that is not the greater, there are none. */
 @SuppressWarnings("ArrayRecordComponent") // carried, never compared
 public record Span(byte[] from, byte[] to) {
-  public static final Comparator<byte[]> ORDER = Arrays::compareUnsigned;
+  public static final Comparator<byte[]> ORDER = Sortable.ORDER;
 
   /** No key starts with the byte 255. */
   public static final Span ALL = new Span(new byte[1], new byte[] {-1});
@@ -18,18 +19,45 @@ public record Span(byte[] from, byte[] to) {
 
   /** Returns the keys that start with the prefix. */
   public static Span startingWith(byte[] prefix) {
-    int length = prefix.length;
-    while (prefix[length - 1] == -1) {
-      length--;
-    }
-    byte[] to = Arrays.copyOf(prefix, length);
-    to[length - 1]++;
-    return new Span(prefix, to);
+    return new Span(prefix, Sortable.pastPrefix(prefix));
   }
 
   /** Returns what lies above the key. */
   public Span after(byte[] key) {
     return ORDER.compare(key, from) < 0 ? this : new Span(Arrays.copyOf(key, key.length + 1), to);
+  }
+
+  public boolean isEmpty() {
+    return Arrays.equals(from, to);
+  }
+
+  public boolean contains(byte[] key) {
+    return ORDER.compare(from, key) <= 0 && ORDER.compare(key, to) < 0;
+  }
+
+  /** Returns the keys that are in both. */
+  public Span and(Span other) {
+    return new Span(
+        ORDER.compare(from, other.from) < 0 ? other.from : from,
+        ORDER.compare(to, other.to) < 0 ? to : other.to);
+  }
+
+  /** Returns these keys, each behind the prefix. */
+  public Span behind(byte[] prefix) {
+    return new Span(Sortable.joined(prefix, from), Sortable.joined(prefix, to));
+  }
+
+  /** Returns what a scan in that direction meets after the key. */
+  public Span beyond(byte[] key, Snapshot.Direction direction) {
+    return direction == Snapshot.Direction.FORWARD ? after(key) : and(new Span(from, key));
+  }
+
+  /** Returns what a scan in that direction meets up to the key, and the key. */
+  public Span through(byte[] key, Snapshot.Direction direction) {
+    return and(
+        direction == Snapshot.Direction.FORWARD
+            ? new Span(from, Sortable.terminated(key))
+            : new Span(key, to));
   }
 
   /** Returns a view of those of a map's entries that lie within. */

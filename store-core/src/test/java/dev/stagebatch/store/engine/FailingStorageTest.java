@@ -20,8 +20,8 @@ import dev.stagebatch.internal.query.Consistency;
 import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.internal.query.Scan;
 import dev.stagebatch.internal.resource.Content;
-import dev.stagebatch.store.commit.CommitListener;
 import dev.stagebatch.store.commit.CommitQueue;
+import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.keys.Table;
 import dev.stagebatch.store.layout.Agenda;
 import dev.stagebatch.store.layout.Rows;
@@ -53,7 +53,7 @@ class FailingStorageTest {
       Engine.start(
           watched.storage,
           EngineSettings.DEFAULT,
-          new CommitListener() {
+          new StoreListener() {
             @Override
             public void groupCommitted(int batches) {
               groups.add(batches);
@@ -231,7 +231,7 @@ class FailingStorageTest {
     assertThat(
             watched.storage.<List<Agenda.Task>>read(
                 snapshot -> Agenda.between(snapshot, Agenda.Queue.READY, Long.MIN_VALUE, 0, 10)))
-        .extracting(Agenda.Task::batchId)
+        .extracting(Agenda.Task::name)
         .containsExactly("z", "a");
   }
 

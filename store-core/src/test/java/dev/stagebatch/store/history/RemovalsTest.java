@@ -8,10 +8,11 @@ import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.BatchIds;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.json.JsonText;
-import dev.stagebatch.internal.query.Range;
+import dev.stagebatch.internal.query.Positions;
 import dev.stagebatch.internal.resource.Content;
-import dev.stagebatch.store.commit.CommitListener;
+import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Engine;
+import dev.stagebatch.store.layout.IdListing;
 import dev.stagebatch.store.layout.Rows;
 import dev.stagebatch.store.memory.MemoryStorage;
 import dev.stagebatch.store.settings.EngineSettings;
@@ -28,11 +29,11 @@ import org.junit.jupiter.api.Test;
 
 /** What it costs to find the removals since a version, in bytes of values that scans read. */
 class RemovalsTest {
-  private static final Range ALL = Range.of("t");
+
   private static final Content CONTENT = Content.of(JsonText.of("1"), List.of());
 
   private final Storage storage = new MemoryStorage();
-  private final Engine engine = Engine.start(storage, EngineSettings.DEFAULT, CommitListener.NONE);
+  private final Engine engine = Engine.start(storage, EngineSettings.DEFAULT, StoreListener.NONE);
 
   @AfterEach
   void stop() {
@@ -57,8 +58,15 @@ class RemovalsTest {
     return storage.read(
         snapshot -> {
           Counting counting = new Counting(snapshot);
-          assertThat(new Removals(new Rows(counting, store)).since(version, ALL, 5))
-              .containsExactly(key("a", removedBefore));
+          assertThat(
+                  new Removals(new Rows(counting, store))
+                      .since(
+                          version,
+                          new IdListing(store, "t", null),
+                          Span.ALL,
+                          Snapshot.Direction.FORWARD,
+                          5))
+              .containsExactly(Positions.ofId(key("a", removedBefore).id()));
           return counting.bytes;
         });
   }

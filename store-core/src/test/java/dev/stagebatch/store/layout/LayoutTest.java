@@ -4,6 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.field.FieldKind;
+import dev.stagebatch.internal.field.FieldPath;
+import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.json.JsonText;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.limits.Limits;
@@ -11,6 +14,7 @@ import dev.stagebatch.internal.resource.Content;
 import dev.stagebatch.store.history.CommitWriter;
 import dev.stagebatch.store.history.Expiry;
 import dev.stagebatch.store.history.Followers;
+import dev.stagebatch.store.index.CatalogWriter;
 import dev.stagebatch.store.memory.MemoryStorage;
 import dev.stagebatch.store.storage.EditBuffer;
 import dev.stagebatch.store.storage.KeyValue;
@@ -21,6 +25,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
 
@@ -42,7 +47,7 @@ class LayoutTest {
           rows.link(new Link(PARENT, CHILD));
           ResourceKey gone = new ResourceKey("t", "gone");
           rows.put(gone, 1, content("1", List.of(PARENT)), true);
-          CommitWriter commit = new CommitWriter(rows, 3);
+          CommitWriter commit = new CommitWriter(new CatalogWriter(rows), 3);
           commit.change(gone, rows.find(List.of(gone)).get(gone), null, true);
           commit.finish("i", 7, "w", "f");
           Followers.move(rows, "f", 2);
@@ -78,6 +83,43 @@ class LayoutTest {
   }
 
   @Test
+  void anIndexKeepsItsBytes() {
+    IndexDefinition index =
+        new IndexDefinition("t", List.of(new FieldPath("x", FieldKind.TEXT)), true);
+    write(
+        rows -> {
+          CatalogWriter catalog = new CatalogWriter(rows);
+          catalog.takeUp(List.of(index));
+          CommitWriter commit = new CommitWriter(catalog, 1);
+          Map.of(
+                  "a",
+                  "{\"x\":\"k\"}",
+                  "b",
+                  "{}",
+                  "c",
+                  "{\"x\":[\"k\"]}",
+                  "d",
+                  "{\"x\":\"%s\"}".formatted("k".repeat(300)))
+              .forEach(
+                  (id, json) ->
+                      commit.change(
+                          new ResourceKey("t", id), null, content(json, List.of()), false));
+          commit.change(PARENT, rows.find(List.of(PARENT)).get(PARENT), null, false);
+        });
+
+    assertThat(entries())
+        .filteredOn(entry -> entry.startsWith("0f") || entry.startsWith("10"))
+        .map(entry -> entry.replaceFirst("\\{.*}", "DEFINITION"))
+        .containsExactly(
+            "0f s 00 t 00 = 00*3 01 00*3 A DEFINITION 00*3 01 00*11 05 R E A D Y 07 00*12",
+            "10 s 00 t 00*4 01 00 l*256 a b 5 2*2 9 c f 2 a b 0 2 3 7 4 9 7 9 7*2 1 e d 1 5 0 9 1*2 c e 00 d 00 =",
+            "10 s 00 t 00*4 01 00 ff 00 b 00 =",
+            "10 s 00 t 00*4 01*2 l 00 c 00 =",
+            "10 s 00 t 00*4 01 02 c 00 =",
+            "10 s 00 t 00*4 01 08 l 00 a 00 = 00*7 01");
+  }
+
+  @Test
   void whatIsLargeStandsApartAndGoesWithItsRow() {
     List<ResourceKey> refs = List.of(new ResourceKey("t", "r".repeat(1000)));
     Content large = content("9".repeat(4097), Collections.nCopies(5, refs.get(0)));
@@ -95,11 +137,11 @@ class LayoutTest {
           Row row = rows.find(List.of(PARENT)).get(PARENT);
           assertThat(row.json()).isEqualTo(large.value().text());
           assertThat(row.refs()).isEqualTo(large.refs());
-          CommitWriter commit = new CommitWriter(rows, 2);
+          CommitWriter commit = new CommitWriter(new CatalogWriter(rows), 2);
           commit.change(PARENT, row, content("1", List.of()), true);
           commit.finish("i", 7, null, null);
         });
-    write(rows -> Expiry.step(rows, List.of(), 7));
+    write(rows -> Expiry.step(new CatalogWriter(rows), List.of(), 7));
     assertThat(entries()).noneMatch(entry -> entry.startsWith("03 "));
   }
 
@@ -107,7 +149,7 @@ class LayoutTest {
   void theListOfALargeCommitStandsInPieces() {
     write(
         rows -> {
-          CommitWriter commit = new CommitWriter(rows, 1);
+          CommitWriter commit = new CommitWriter(new CatalogWriter(rows), 1);
           for (String letter : List.of("a", "b", "c", "d", "e", "f")) {
             commit.change(
                 new ResourceKey("t", letter.repeat(1000)), null, content("1", List.of()), false);
@@ -130,7 +172,7 @@ class LayoutTest {
         "s".repeat(64),
         rows -> {
           rows.put(longest, 1, content("1", List.of(longest)), true);
-          new CommitWriter(rows, 2)
+          new CommitWriter(new CatalogWriter(rows), 2)
               .change(longest, rows.find(List.of(longest)).get(longest), null, true);
         });
 

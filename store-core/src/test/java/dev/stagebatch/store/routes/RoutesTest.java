@@ -10,7 +10,7 @@ import dev.stagebatch.internal.protocol.Problem;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.internal.protocol.Protocol;
 import dev.stagebatch.internal.protocol.Store;
-import dev.stagebatch.store.commit.CommitListener;
+import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.memory.MemoryStorage;
 import dev.stagebatch.store.settings.EngineSettings;
@@ -40,7 +40,7 @@ class RoutesTest {
   private static final String BATCH = "{\"operations\":[{\"type\":\"t\",\"id\":1,\"value\":1}]}";
 
   private final Engine engine =
-      Engine.start(new MemoryStorage(), EngineSettings.DEFAULT, CommitListener.NONE);
+      Engine.start(new MemoryStorage(), EngineSettings.DEFAULT, StoreListener.NONE);
   private final Map<String, String> headers =
       new HashMap<>(Map.of("Content-Type", "application/json"));
   private Routes routes = new Routes(engine::store);
@@ -173,7 +173,7 @@ class RoutesTest {
     List<Duration> seen = new ArrayList<>();
     routes =
         new Routes(
-            (name, patience, author, makeRoom) -> {
+            (name, patience, caller) -> {
               seen.add(patience);
               return engine.store(name, patience);
             });
@@ -213,7 +213,7 @@ class RoutesTest {
             (proxy, method, args) -> {
               throw failure;
             });
-    routes = new Routes((name, patience, author, makeRoom) -> (Store) store);
+    routes = new Routes((name, patience, caller) -> (Store) store);
   }
 
   private Reply commit(InputStream body) {

@@ -8,6 +8,7 @@ import dev.stagebatch.internal.limits.Limits;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
+import java.util.function.Predicate;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -26,15 +27,20 @@ class SpoolTest {
         ResourceKey key = new ResourceKey("t" + random.nextInt(2), "ü" + random.nextInt(200));
         String value = "é".repeat(i % 500 == 0 ? 40_000 : random.nextInt(20));
         spool.add(key, i, value);
-        expected.add(new Entry<>(key, i, value));
+        expected.add(new Entry<>(key, i, new byte[0], value));
       }
       expected.sort(Entry.BY_KEY);
 
       List<Entry<String>> chunked = new ArrayList<>();
       spool.forEachChunk(chunked::addAll);
 
-      assertThat(chunked).isEqualTo(expected);
-      assertThat(spool).containsExactlyElementsOf(expected);
+      assertThat(spelt(chunked)).isEqualTo(spelt(expected));
+      assertThat(spelt(spool)).isEqualTo(spelt(expected));
+      for (int start : new int[] {0, 1200, 2499}) {
+        Predicate<Entry<?>> isBefore = each -> Entry.BY_KEY.compare(each, expected.get(start)) < 0;
+        assertThat(spelt(() -> spool.from(isBefore)))
+            .isEqualTo(spelt(expected.stream().dropWhile(isBefore).toList()));
+      }
     }
   }
 
@@ -50,5 +56,11 @@ class SpoolTest {
 
       assertThat(sizes).containsExactly(1, 1, 1, 1);
     }
+  }
+
+  private static List<List<?>> spelt(Iterable<Entry<String>> entries) {
+    List<List<?>> spelt = new ArrayList<>();
+    entries.forEach(each -> spelt.add(List.of(each.key(), each.index(), each.value())));
+    return spelt;
   }
 }

@@ -2,16 +2,16 @@ package dev.stagebatch.server.access;
 
 import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.store.routes.Access;
 import org.jspecify.annotations.Nullable;
 
 /**
  * What a token may do.
  *
  * @param store a store's name, or {@code *} for all
- * @param write whether it may write as well as read
  * @param name the token's, which its commits carry as their author
  */
-public record Grant(String store, boolean write, @Nullable String name) {
+public record Grant(String store, Access access, @Nullable String name) {
   private static final String ALL = "*";
 
   public Grant {
@@ -28,20 +28,18 @@ public record Grant(String store, boolean write, @Nullable String name) {
     }
   }
 
-  /** Makes a grant whose access is spelt {@code read} or {@code write}. */
+  /** Makes a grant whose access is spelt {@code read}, {@code write} or {@code admin}. */
   public static Grant of(String store, String access, @Nullable String name) {
-    if (!access.equalsIgnoreCase("read") && !access.equalsIgnoreCase("write")) {
-      throw new IllegalArgumentException(
-          "Access must be read or write, not " + Texts.quoted(access) + ".");
+    for (Access level : Access.values()) {
+      if (level.name().equalsIgnoreCase(access)) {
+        return new Grant(store, level, name);
+      }
     }
-    return new Grant(store, access.equalsIgnoreCase("write"), name);
+    throw new IllegalArgumentException(
+        "Access must be read, write or admin, not " + Texts.quoted(access) + ".");
   }
 
-  boolean allows(String wanted, boolean writing) {
-    return (store.equals(ALL) || store.equals(wanted)) && (write || !writing);
-  }
-
-  String access() {
-    return write ? "write" : "read";
+  boolean allows(String wanted, Access needed) {
+    return (store.equals(ALL) || store.equals(wanted)) && access.includes(needed);
   }
 }

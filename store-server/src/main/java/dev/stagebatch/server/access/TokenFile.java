@@ -29,7 +29,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * A file with one line per grant: {@code sha256:HASH STORE read|write [name=NAME]}.
+ * A file with one line per grant: {@code sha256:HASH STORE read|write|admin [name=NAME]}.
  *
  * @param grants by the hash of their token, in lower-case hex
  * @param brokenLines the numbers of the lines that grant nothing because they cannot be read
@@ -54,7 +54,7 @@ public record TokenFile(Map<String, List<Grant>> grants, List<Integer> brokenLin
       String newline = text.contains("\r\n") ? "\r\n" : "\n";
       String line =
           (text.isEmpty() || text.endsWith("\n") ? "" : newline)
-              + String.join(" ", "sha256:" + hash(token), grant.store(), grant.access())
+              + String.join(" ", "sha256:" + hash(token), grant.store(), grant.access().toString())
               + (grant.name() == null ? "" : " name=" + grant.name())
               + newline;
       Files.writeString(
@@ -105,7 +105,7 @@ public record TokenFile(Map<String, List<Grant>> grants, List<Integer> brokenLin
 
   /** Quotes no line, since the likeliest mistake is a token in place of its hash. */
   String complaint(Path file) {
-    return "The token file %s is broken at line %s. A line is \"sha256:HASH STORE read|write [name=NAME]\", as \"stagebatch token\" writes it, or a # comment."
+    return "The token file %s is broken at line %s. A line is \"sha256:HASH STORE read|write|admin [name=NAME]\", as \"stagebatch token\" writes it, or a # comment."
         .formatted(file, Texts.some(brokenLines));
   }
 

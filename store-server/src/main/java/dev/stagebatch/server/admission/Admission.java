@@ -3,6 +3,7 @@ package dev.stagebatch.server.admission;
 import static dev.stagebatch.internal.limits.Limits.MIB;
 
 import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.store.engine.Room;
 import dev.stagebatch.store.routes.ParsedRequest;
 import dev.stagebatch.store.routes.Route;
 import java.util.List;
@@ -39,6 +40,10 @@ public final class Admission {
   private final Quota smallBodies;
   private final Quota largeBodies;
   private final Quota pages;
+
+  /** Half of the pages at most, so that long reads cannot crowd out short ones. */
+  private final Quota scans;
+
   private final int connections;
 
   /** Shares out a heap of this many bytes. */
@@ -48,12 +53,13 @@ public final class Admission {
     largeBodies = new Quota("memory-for-large-requests", heap / 8 * 3);
     pages =
         new Quota("pages-being-read", Math.min(MOST_PAGES, Math.max(2, heap / 4 / HEAP_PER_READ)));
+    scans = new Quota("long-scans", pages.capacity() / 2);
     connections = (int) Math.min(heap / HEAP_PER_CONNECTION, 50_000);
   }
 
   public List<Quota> quotas() {
     return List.of(
-        writes, reads, polls, followers, exports, transit, smallBodies, largeBodies, pages);
+        writes, reads, polls, followers, exports, transit, smallBodies, largeBodies, pages, scans);
   }
 
   /** Returns how many threads admitted requests can block. */
@@ -105,11 +111,13 @@ public final class Admission {
     }
   }
 
-  /**
-   * Waits for the memory to read a page. A find of a small value needs none, so no scan delays it.
-   */
-  public void reservePage(Lease lease, Deadline deadline) {
-    lease.await(pages, 1, deadline);
+  /** Waits for room to read. A small find or query needs none, so no scan delays it. */
+  public void await(Lease lease, Room room, Deadline deadline) {
+    lease.await(room == Room.PAGE ? pages : scans, 1, deadline);
+  }
+
+  public boolean tryToTake(Lease lease, Room room) {
+    return lease.tryTakeInTurn(room == Room.PAGE ? pages : scans);
   }
 
   /**

@@ -1,6 +1,7 @@
 package dev.stagebatch.server.admission;
 
 import dev.stagebatch.internal.limits.Deadline;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -12,6 +13,11 @@ public final class Lease implements AutoCloseable {
 
   boolean tryTake(Quota quota, int amount) {
     return quota.tryTake(amount) && loans.add(new Loan(quota, amount));
+  }
+
+  /** Takes one at once, unless others are waiting for it. */
+  boolean tryTakeInTurn(Quota quota) {
+    return quota.tryTake(1, Deadline.after(Duration.ZERO)) && loans.add(new Loan(quota, 1));
   }
 
   /** Takes the amount at once, or refuses the request. */

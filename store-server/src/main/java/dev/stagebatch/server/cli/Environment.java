@@ -11,7 +11,7 @@ import picocli.CommandLine.Model.OptionSpec;
 /** Gives an option that is not on the command line the value of its variable, unless empty. */
 record Environment(Map<String, String> variables) implements IDefaultValueProvider {
   /** These say what one run is about, and must not be picked up by accident. */
-  private static final Set<String> WITHOUT_VARIABLE = Set.of("--name");
+  private static final Set<String> WITHOUT_VARIABLE = Set.of("--name", "--drop", "--json");
 
   @Override
   public @Nullable String defaultValue(ArgSpec argument) {

@@ -18,6 +18,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
       ServeCommand.class,
       ImportCommand.class,
       ExportCommand.class,
+      IndexesCommand.class,
       CopyCommand.class,
       TokenCommand.class
     },

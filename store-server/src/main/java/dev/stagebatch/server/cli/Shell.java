@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.PrintStream;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
@@ -33,6 +34,14 @@ record Shell(
         new PrintStream(new FileOutputStream(FileDescriptor.err), true, UTF_8),
         errIsTerminal(),
         System.getenv());
+  }
+
+  void print(String text) {
+    try {
+      out.write(text.getBytes(UTF_8));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   /** Java can only ask about standard input and output together, so Linux is asked directly. */

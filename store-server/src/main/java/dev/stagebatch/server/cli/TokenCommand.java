@@ -33,9 +33,9 @@ final class TokenCommand implements Runnable {
 
   @Option(
       names = "--access",
-      paramLabel = "read|write",
+      paramLabel = "read|write|admin",
       required = true,
-      description = "Write access includes reading.")
+      description = "Each includes those before it. Dropping needs admin.")
   String access;
 
   @Option(

@@ -3,6 +3,7 @@ package dev.stagebatch.server.jetty;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.server.access.Grant;
 import dev.stagebatch.server.access.Tokens;
 import dev.stagebatch.server.admission.Admission;
 import dev.stagebatch.server.admission.Footprint;
@@ -39,6 +40,8 @@ final class Exchange {
   private final BodyBuffer body = new BodyBuffer();
   private final Lease transit = new Lease();
   private final Lease work = new Lease();
+  private final Lease room = new Lease();
+  private @Nullable Grant grant;
   private @Nullable Route route;
   private boolean bodyRead;
 
@@ -82,13 +85,11 @@ final class Exchange {
     route = match.route();
     services.hosts().check(host());
     Tokens tokens = services.tokens();
-    String author =
-        tokens == null
-            ? null
-            : tokens
-                .check(head.header().apply("Authorization"), match.store(), match.route().writes())
-                .name();
-    ParsedRequest parsed = ParsedRequest.of(match, head).withAuthor(author);
+    if (tokens != null) {
+      grant =
+          tokens.check(head.header().apply("Authorization"), match.store(), match.route().access());
+    }
+    ParsedRequest parsed = ParsedRequest.of(match, head);
     checkBodyIsWanted(parsed.route(), request.getLength());
     admission.expectBody(request.getLength());
     return parsed;
@@ -144,9 +145,10 @@ final class Exchange {
             .handle(
                 parsed.withPatience(deadline.remaining()),
                 body.drain(),
-                () -> admission.reservePage(work, deadline));
+                new HttpCaller(admission, grant, response, room, deadline));
     if (!reply.isStreamed() && admission.send(transit, parsed.route(), reply.bytes().length)) {
       work.close();
+      room.close();
     }
     return reply;
   }
@@ -188,6 +190,7 @@ final class Exchange {
   private void release() {
     transit.close();
     work.close();
+    room.close();
   }
 
   private void record(int status) {

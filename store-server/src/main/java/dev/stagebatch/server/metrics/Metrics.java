@@ -7,7 +7,8 @@ import dev.stagebatch.Effect;
 import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.server.admission.Quota;
-import dev.stagebatch.store.commit.CommitListener;
+import dev.stagebatch.store.commit.StoreListener;
+import dev.stagebatch.store.query.QueryCost;
 import dev.stagebatch.store.routes.Route;
 import dev.stagebatch.store.storage.Health;
 import io.micrometer.core.instrument.Counter;
@@ -29,7 +30,7 @@ import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /** The server's meters. No label comes from a request, so their number is bounded. */
-public final class Metrics implements CommitListener {
+public final class Metrics implements StoreListener {
   public static final String CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8";
 
   private static final int STATUSES = 600;
@@ -51,6 +52,8 @@ public final class Metrics implements CommitListener {
       DistributionSummary.builder("stagebatch.group.size")
           .description("Batches that shared one database transaction")
           .register(registry);
+  private final Counter scanned = examined("none");
+  private final Counter indexed = examined("used");
   private Health health = Health.UP;
 
   public Metrics(List<Quota> quotas) {
@@ -108,6 +111,11 @@ public final class Metrics implements CommitListener {
     groups.record(batches);
   }
 
+  @Override
+  public void queried(QueryCost cost) {
+    (cost.isScan() ? scanned : indexed).increment((double) cost.examined());
+  }
+
   public synchronized byte[] scrape(Health now) {
     health = now;
     return registry.scrape().getBytes(UTF_8);
@@ -117,6 +125,13 @@ public final class Metrics implements CommitListener {
     return Counter.builder("stagebatch.batches")
         .description("Batches whose outcome this node recorded")
         .tag("outcome", status)
+        .register(registry);
+  }
+
+  private Counter examined(String index) {
+    return Counter.builder("stagebatch.query.examined")
+        .description("Resources that queries examined; with no index, that is a scan")
+        .tag("index", index)
         .register(registry);
   }
 

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.store.routes.Access;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
@@ -112,7 +113,7 @@ class TokensTest {
 
   private static String answer(Tokens tokens, String token, boolean writing) {
     try {
-      tokens.check("Bearer " + token, "shop", writing);
+      tokens.check("Bearer " + token, "shop", writing ? Access.WRITE : Access.READ);
       return "ok";
     } catch (ProblemException refusal) {
       return refusal.code().text();

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.store.engine.Room;
 import dev.stagebatch.store.routes.ParsedRequest;
 import dev.stagebatch.store.routes.Route;
 import java.time.Duration;
@@ -19,10 +20,10 @@ class AdmissionTest {
     Admission admission = new Admission(heapMib * MIB);
     Deadline now = Deadline.after(Duration.ZERO);
     for (int i = 0; i < pages; i++) {
-      admission.reservePage(new Lease(), now);
+      admission.await(new Lease(), Room.PAGE, now);
     }
 
-    assertThatThrownBy(() -> admission.reservePage(new Lease(), now))
+    assertThatThrownBy(() -> admission.await(new Lease(), Room.PAGE, now))
         .isInstanceOf(ProblemException.class)
         .hasMessageContaining("pages being read");
   }
@@ -41,7 +42,6 @@ class AdmissionTest {
   }
 
   private static ParsedRequest waiting(Route route, String millis) {
-    return new ParsedRequest(
-        new Route.Match(route, "s", "a", ""), millis, Duration.ZERO, false, null);
+    return new ParsedRequest(new Route.Match(route, "s", "a", ""), millis, Duration.ZERO, false);
   }
 }

@@ -3,6 +3,7 @@ package dev.stagebatch.server.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stagebatch.server.access.Tokens;
+import dev.stagebatch.store.routes.Access;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
@@ -86,7 +87,8 @@ class MainTest {
 
     assertThat(Files.readString(directory.resolve("t"))).endsWith(" * write\n");
     assertThat(out.toString()).hasLineCount(1).startsWith("sbt_");
-    Tokens.open(directory.resolve("t")).check("Bearer " + out.toString().strip(), "any", true);
+    Tokens.open(directory.resolve("t"))
+        .check("Bearer " + out.toString().strip(), "any", Access.WRITE);
   }
 
   @Test

@@ -69,6 +69,10 @@ record Run(int exitCode, String out, String err) {
       return run(ExportCommand::new, args);
     }
 
+    Run indexes(String... args) {
+      return run(IndexesCommand::new, args);
+    }
+
     private Run run(Function<Shell, Object> command, String... args) {
       ByteArrayOutputStream err = new ByteArrayOutputStream();
       Shell shell = new Shell(in, out, new PrintStream(err, true, UTF_8), terminal, environment);

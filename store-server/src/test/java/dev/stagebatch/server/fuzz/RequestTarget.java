@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.core.JsonParser;
 import dev.stagebatch.internal.json.JsonIn;
-import dev.stagebatch.store.commit.CommitListener;
+import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.memory.MemoryStorage;
 import dev.stagebatch.store.routes.Reply;
@@ -87,7 +87,7 @@ public final class RequestTarget {
           Engine.start(
               new MemoryStorage(),
               EngineSettings.DEFAULT.withoutScratchFiles(),
-              CommitListener.NONE);
+              StoreListener.NONE);
       engine.drain(); // so that no long-poll waits
     }
     return engine;

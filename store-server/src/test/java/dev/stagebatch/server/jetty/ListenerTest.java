@@ -16,7 +16,8 @@ import dev.stagebatch.server.access.Hosts;
 import dev.stagebatch.server.admission.Admission;
 import dev.stagebatch.server.admission.Quota;
 import dev.stagebatch.server.metrics.Metrics;
-import dev.stagebatch.store.commit.CommitListener;
+import dev.stagebatch.store.commit.StoreListener;
+import dev.stagebatch.store.engine.Caller;
 import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.memory.MemoryStorage;
 import dev.stagebatch.store.routes.Routes;
@@ -51,7 +52,7 @@ class ListenerTest {
   private static final String HELD = "/v1/stores/held/";
 
   private final Engine engine =
-      Engine.start(new MemoryStorage(), EngineSettings.DEFAULT, CommitListener.NONE);
+      Engine.start(new MemoryStorage(), EngineSettings.DEFAULT, StoreListener.NONE);
   private final CountDownLatch release = new CountDownLatch(1);
   private final AtomicInteger held = new AtomicInteger();
   private final AtomicReference<Health> health = new AtomicReference<>(Health.UP);
@@ -256,8 +257,8 @@ class ListenerTest {
     stopper.join();
   }
 
-  private Store store(String name, Duration patience, String author, Runnable makeRoom) {
-    Store store = engine.store(name, patience, author, makeRoom);
+  private Store store(String name, Duration patience, Caller caller) {
+    Store store = engine.store(name, patience, caller);
     return (Store)
         Proxy.newProxyInstance(
             Store.class.getClassLoader(),

@@ -18,8 +18,10 @@ import dev.stagebatch.internal.query.Lookup;
 import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.internal.query.Scan;
 import dev.stagebatch.server.location.Location;
-import dev.stagebatch.store.commit.CommitListener;
+import dev.stagebatch.store.commit.StoreListener;
+import dev.stagebatch.store.engine.Caller;
 import dev.stagebatch.store.engine.Engine;
+import dev.stagebatch.store.engine.Room;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.Edit;
 import dev.stagebatch.store.storage.Snapshot;
@@ -174,10 +176,18 @@ class DatabaseTest {
   @Test
   void onlyReadsThatMayBeLargeWaitForMemory() {
     try (Engine engine =
-        Engine.start(
-            Location.open(url(false), null), EngineSettings.DEFAULT, CommitListener.NONE)) {
+        Engine.start(Location.open(url(false), null), EngineSettings.DEFAULT, StoreListener.NONE)) {
       AtomicInteger waits = new AtomicInteger();
-      Store store = engine.store("s", Duration.ofMinutes(1), null, waits::incrementAndGet);
+      Store store =
+          engine.store(
+              "s",
+              Duration.ofMinutes(1),
+              new Caller() {
+                @Override
+                public void await(Room room) {
+                  waits.incrementAndGet();
+                }
+              });
       store.commit(
           "b",
           Wire.batch(

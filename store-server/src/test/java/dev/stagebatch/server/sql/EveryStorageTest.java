@@ -23,7 +23,7 @@ import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.query.Consistency;
 import dev.stagebatch.internal.query.Lookup;
 import dev.stagebatch.server.location.Location;
-import dev.stagebatch.store.commit.CommitListener;
+import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.history.Removals;
 import dev.stagebatch.store.layout.Agenda;
@@ -228,7 +228,7 @@ class EveryStorageTest {
 
   private void start(EngineSettings with) {
     storage = reopen.get();
-    engine = Engine.start(storage, with, CommitListener.NONE);
+    engine = Engine.start(storage, with, StoreListener.NONE);
     store = engine.store("s", PATIENCE);
   }
 

@@ -28,7 +28,7 @@ import dev.stagebatch.internal.query.Lookup;
 import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.server.location.Copy;
 import dev.stagebatch.server.location.Location;
-import dev.stagebatch.store.commit.CommitListener;
+import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.Span;
@@ -80,9 +80,7 @@ class StoredFormatTest {
 
     try (Engine engine =
         Engine.start(
-            Location.open(url, null),
-            EngineSettings.DEFAULT.withClock(THEN),
-            CommitListener.NONE)) {
+            Location.open(url, null), EngineSettings.DEFAULT.withClock(THEN), StoreListener.NONE)) {
       Store store = engine.store("s", PATIENCE);
 
       assertThat(store.status("ready", PATIENCE).orElseThrow().applied().version()).isEqualTo(4);

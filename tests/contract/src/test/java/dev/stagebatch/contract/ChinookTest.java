@@ -18,7 +18,7 @@ import org.junit.jupiter.api.Test;
 
 @OnEveryStorage
 class ChinookTest extends Contract {
-  private static final Path CHINOOK = Path.of("../../../shared/data/chinook/chinook.jsonl");
+  static final Path CHINOOK = Path.of("../../../shared/data/chinook/chinook.jsonl");
   private static final ResourceType<String> ALBUM = Verbatim.as("album", "any");
   private static final ResourceType<String> TRACK = Verbatim.as("track", "any");
   private static final ResourceType<String> CUSTOMER = Verbatim.as("customer", "any");
@@ -27,11 +27,14 @@ class ChinookTest extends Contract {
 
   record Row(String id, BigDecimal total) {}
 
+  static List<Op> read() throws IOException {
+    return Files.readAllLines(CHINOOK).stream().map(line -> JsonIn.parse(line, Op::read)).toList();
+  }
+
   @Test
   void oneBlockDeletesACustomerWithItsInvoicesAndTheirLines() throws IOException {
     assumeTrue(Files.exists(CHINOOK));
-    List<Op> lines =
-        Files.readAllLines(CHINOOK).stream().map(line -> JsonIn.parse(line, Op::read)).toList();
+    List<Op> lines = read();
     assertThat(client.executeBatchRequest(ApiAccess.get().request(null, lines)).count(CREATED))
         .isEqualTo(15_607);
     Query<Row> invoices = Query.of(INVOICE).referencing(CUSTOMER, "2");

@@ -4,6 +4,7 @@ import static dev.stagebatch.contract.Item.ITEM;
 import static dev.stagebatch.contract.Item.item;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
+import static org.awaitility.Awaitility.await;
 
 import dev.stagebatch.BatchExecutionResult;
 import dev.stagebatch.BatchRejectedException;
@@ -16,6 +17,7 @@ import dev.stagebatch.http.MyClientProvider;
 import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.protocol.RequestSize;
 import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.query.IndexStatus;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -125,6 +127,13 @@ abstract class Contract {
 
   long versionOf(String id) {
     return other.findVersioned(ITEM, id).map(Versioned::version).orElse(0L);
+  }
+
+  static void awaitIndexes(MyClient of) {
+    await()
+        .pollInterval(Duration.ofMillis(10))
+        .atMost(Duration.ofMinutes(2))
+        .until(() -> storeOf(of).indexes().stream().allMatch(IndexStatus::ready));
   }
 
   static Item get(Reads from, String id) {

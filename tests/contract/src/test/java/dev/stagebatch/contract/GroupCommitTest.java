@@ -19,7 +19,7 @@ import dev.stagebatch.internal.query.FieldEquals;
 import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.server.location.Location;
-import dev.stagebatch.store.commit.CommitListener;
+import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.memory.MemoryStorage;
 import dev.stagebatch.store.settings.EngineSettings;
@@ -69,7 +69,7 @@ class GroupCommitTest {
         Engine.start(
             storage,
             EngineSettings.DEFAULT,
-            new CommitListener() {
+            new StoreListener() {
               @Override
               public void groupCommitted(int batches) {
                 groupSizes.add(batches);
@@ -116,7 +116,7 @@ class GroupCommitTest {
         List.of(
             new Guard.OnKey(ITEM.key("a"), 0),
             new Guard.OnRange(Range.of("item").withPrefix("a"), 0, 1),
-            new Guard.OnRange(Range.of("item").withReferencing(ITEM.key("p")), 0, 1),
+            new Guard.OnRange(Range.of("item").withTargets(List.of(ITEM.key("p"))), 0, 1),
             new Guard.OnRange(Range.of("item").and(new FieldEquals("n", "7")), 0, 1));
     List<Callable<BatchState>> commits = new ArrayList<>();
     commits.add(commit("write", Contract.batch(item("a", 7, "p")), List.of()));

@@ -35,9 +35,9 @@ class ArchitectureTest {
   /** Each module's packages from the bottom up. A package knows only those before it. */
   static final List<String> LAYERS =
       List.of(
-          "internal: text limits bytes json shape codec resource query batch feed protocol access"
+          "internal: text limits bytes json field shape codec resource query batch feed protocol access"
               + " result staging transaction history client",
-          "store: storage format keys layout history spool rules memory settings ledger commit staging scheduler engine"
+          "store: storage format keys layout index history spool query rules memory settings ledger commit staging scheduler engine"
               + " routes",
           "server: primary sql rocks location access admission metrics jetty files cli");
 

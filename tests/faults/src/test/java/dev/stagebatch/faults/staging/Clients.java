@@ -17,12 +17,20 @@ import dev.stagebatch.internal.json.JsonIn;
 import java.io.ByteArrayOutputStream;
 import java.time.Duration;
 import java.util.List;
+import java.util.stream.Stream;
 
 final class Clients {
   static final Duration PATIENCE = Duration.ofMinutes(2);
 
   /** For a process that lives too briefly to gain from the optimising compiler. */
   static final List<String> QUICK_START = List.of("-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC");
+
+  static final boolean FULL = System.getProperty("stagebatch.long") != null;
+  static final List<String> SMALL_HEAP =
+      Stream.concat(
+              Stream.of("-Xmx256m", "-XX:+ExitOnOutOfMemoryError"),
+              FULL ? Stream.empty() : QUICK_START.stream())
+          .toList();
 
   private Clients() {}
 

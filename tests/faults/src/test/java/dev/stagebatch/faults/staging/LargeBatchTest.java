@@ -16,7 +16,6 @@ import dev.stagebatch.internal.client.StoreClient;
 import java.io.PrintWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Timeout;
@@ -27,14 +26,9 @@ import org.junit.jupiter.params.provider.EnumSource;
 /** The server and the importing client are processes with small heaps. */
 @Timeout(value = 30, unit = TimeUnit.MINUTES)
 class LargeBatchTest {
-  private static final boolean FULL = System.getProperty("stagebatch.long") != null;
+
   // The small size is just enough to need staging.
-  private static final int SIZE = FULL ? 1_000_000 : 20_000;
-  private static final List<String> SMALL_HEAP =
-      Stream.concat(
-              Stream.of("-Xmx256m", "-XX:+ExitOnOutOfMemoryError"),
-              FULL ? Stream.empty() : Clients.QUICK_START.stream())
-          .toList();
+  private static final int SIZE = Clients.FULL ? 1_000_000 : 20_000;
 
   private final Orders orders = new Orders(SIZE);
 
@@ -46,7 +40,8 @@ class LargeBatchTest {
   @EnumSource
   void oneDanglingReferenceRejectsItAndOtherwiseItAppearsAllAtOnce(Database database)
       throws Exception {
-    try (ServerProcess server = ServerProcess.start(SMALL_HEAP, "--db", database.create(folder));
+    try (ServerProcess server =
+            ServerProcess.start(Clients.SMALL_HEAP, "--db", database.create(folder));
         StoreClient client = Clients.of(server.url())) {
       String dangling = Orders.line(SIZE + 1, SIZE);
       Imported rejected =
@@ -71,7 +66,7 @@ class LargeBatchTest {
       assertThat(client.query(Query.of(Orders.ITEM)).count()).isEqualTo(SIZE);
 
       Process reader =
-          ServerProcess.java(SMALL_HEAP, FeedReader.class.getName(), server.url())
+          ServerProcess.java(Clients.SMALL_HEAP, FeedReader.class.getName(), server.url())
               .redirectErrorStream(true)
               .start();
       assertThat(reader.inputReader(UTF_8).lines()).contains(SIZE + " keys, " + SIZE + " values");
@@ -87,7 +82,8 @@ class LargeBatchTest {
       lines.forEach(writer::println);
     }
     Process importer =
-        ServerProcess.command(SMALL_HEAP, "import", "-", "--url", server.url(), "--id", batchId)
+        ServerProcess.command(
+                Clients.SMALL_HEAP, "import", "-", "--url", server.url(), "--id", batchId)
             .redirectInput(file.toFile())
             .redirectErrorStream(true)
             .redirectOutput(output.toFile())

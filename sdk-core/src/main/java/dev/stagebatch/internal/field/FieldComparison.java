@@ -1,0 +1,121 @@
+package dev.stagebatch.internal.field;
+
+import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.json.JsonOut;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.text.Texts;
+import java.util.List;
+import java.util.NavigableSet;
+import java.util.Objects;
+import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
+
+/** One comparison of a field with constants. */
+public final class FieldComparison implements Filter {
+  private final FieldPath field;
+  private final Operator operator;
+  private final List<String> constants;
+  private final NavigableSet<byte[]> values = new TreeSet<>(Sortable.ORDER);
+
+  /**
+   * Takes the constants as JSON: any number for {@code in}, none for {@code isMissing}, else one.
+   */
+  public FieldComparison(FieldPath field, Operator operator, List<String> constants) {
+    check(field, operator, constants.size());
+    this.field = field;
+    this.operator = operator;
+    this.constants = constants;
+    for (String constant : constants) {
+      byte[] value = field.kind().encode(constant);
+      if (value == null) {
+        throw new IllegalArgumentException(
+            "The field %s is of the kind %s, so it cannot be compared with %s."
+                .formatted(field, field.kind(), Texts.quoted(constant)));
+      }
+      values.add(value);
+    }
+  }
+
+  /** Refuses what is wrong whatever the constants are. */
+  public static void check(FieldPath field, Operator operator, int constants) {
+    if (constants > Limits.IN_VALUES) {
+      throw new IllegalArgumentException(
+          "in() takes at most 1,000 values, not " + constants + ". Split the query.");
+    } else if (operator == Operator.STARTS_WITH && !field.kind().isText()) {
+      throw new IllegalArgumentException(
+          "startsWith is for text, but %s is of the kind %s.".formatted(field, field.kind()));
+    }
+  }
+
+  public FieldPath field() {
+    return field;
+  }
+
+  public Operator operator() {
+    return operator;
+  }
+
+  /** Returns the constants, encoded, in order and each once. */
+  public List<byte[]> values() {
+    return List.copyOf(values);
+  }
+
+  @Override
+  public boolean matches(String id, String json) {
+    return operator == Operator.IS_MISSING
+        ? !field.anyValue(id, json, (value, isInArray) -> true)
+        : field.anyValue(id, json, (value, isInArray) -> holdsFor(value));
+  }
+
+  private boolean holdsFor(byte[] value) {
+    return switch (operator) {
+      case IS, IN -> values.contains(value);
+      case LESS_THAN -> Sortable.ORDER.compare(value, values.first()) < 0;
+      case AT_MOST -> Sortable.ORDER.compare(value, values.first()) <= 0;
+      case GREATER_THAN -> Sortable.ORDER.compare(value, values.first()) > 0;
+      case AT_LEAST -> Sortable.ORDER.compare(value, values.first()) >= 0;
+      case STARTS_WITH -> Sortable.startsWith(value, values.first());
+      case IS_MISSING -> false;
+    };
+  }
+
+  @Override
+  public int comparisons() {
+    return 1;
+  }
+
+  @Override
+  public void write(JsonOut out) {
+    field.writeMembers(out.begin());
+    switch (operator) {
+      case IN -> out.name(operator.toString()).list(constants, JsonOut::raw);
+      case IS_MISSING -> out.flag(operator.toString(), true);
+      default -> out.raw(operator.toString(), constants.get(0));
+    }
+    out.end();
+  }
+
+  @Override
+  public void addTo(BytesOut hashed) {
+    field.addTo(hashed.string(operator.toString())).int32(constants.size());
+    constants.forEach(hashed::string);
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof FieldComparison that
+        && field.equals(that.field)
+        && operator == that.operator
+        && constants.equals(that.constants);
+  }
+
+  @Override
+  public int hashCode() {
+    return Objects.hash(field, operator, constants);
+  }
+
+  @Override
+  public String toString() {
+    return field + " " + operator + (operator == Operator.IS_MISSING ? "" : " ?");
+  }
+}

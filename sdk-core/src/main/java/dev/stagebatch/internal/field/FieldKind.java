@@ -1,0 +1,74 @@
+package dev.stagebatch.internal.field;
+
+import com.fasterxml.jackson.core.JsonParser;
+import dev.stagebatch.internal.json.JsonIn;
+import dev.stagebatch.internal.text.Texts;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** How a field's values compare. The encodings are stored, so they never change. */
+public enum FieldKind {
+  TEXT("text"),
+  CASELESS("text-ignoring-case"),
+  NUMBER("number"),
+  TIME("time"),
+  BOOLEAN("boolean");
+
+  private final String word;
+
+  FieldKind(String word) {
+    this.word = word;
+  }
+
+  public static FieldKind named(String word) {
+    for (FieldKind kind : values()) {
+      if (kind.word.equals(word)) {
+        return kind;
+      }
+    }
+    throw new IllegalArgumentException(
+        "\"kind\" must be one of " + List.of(values()) + ", not " + Texts.quoted(word) + ".");
+  }
+
+  public boolean isText() {
+    return this == TEXT || this == CASELESS;
+  }
+
+  /** Returns a JSON value as a {@link Sortable} value, or null if it is of another kind. */
+  public byte @Nullable [] encode(String json) {
+    try (JsonParser parser = JsonIn.FACTORY.createParser(json)) {
+      parser.nextToken();
+      return encode(parser);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  byte @Nullable [] encode(JsonParser at) throws IOException {
+    return switch (at.currentToken()) {
+      case VALUE_STRING -> encodeString(at.getText());
+      case VALUE_NUMBER_INT, VALUE_NUMBER_FLOAT ->
+          this == NUMBER ? NumberOrder.encode(at.getText()) : null;
+      case VALUE_FALSE -> this == BOOLEAN ? new byte[] {1} : null;
+      case VALUE_TRUE -> this == BOOLEAN ? new byte[] {2} : null;
+      default -> null;
+    };
+  }
+
+  byte @Nullable [] encodeString(String text) {
+    return switch (this) {
+      case TEXT -> TextOrder.encode(text);
+      case CASELESS -> TextOrder.encode(TextOrder.fold(text));
+      case TIME -> TimeOrder.encode(text);
+      case NUMBER, BOOLEAN -> null;
+    };
+  }
+
+  /** Returns the kind as it travels. */
+  @Override
+  public String toString() {
+    return word;
+  }
+}

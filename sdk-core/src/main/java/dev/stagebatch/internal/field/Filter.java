@@ -1,0 +1,137 @@
+package dev.stagebatch.internal.field;
+
+import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.json.JsonIn;
+import dev.stagebatch.internal.json.JsonOut;
+import dev.stagebatch.internal.limits.Limits;
+import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/**
+ * A condition whose constants are JSON. Its {@code toString} leaves them out, to be safe to log.
+ */
+public sealed interface Filter permits FieldComparison, Filter.Junction, Filter.Negation {
+  boolean matches(String id, String json);
+
+  int comparisons();
+
+  void write(JsonOut out);
+
+  void addTo(BytesOut hashed);
+
+  static Filter read(JsonIn in) {
+    return FilterJson.read(in, 1);
+  }
+
+  /** Returns filters that together hold exactly when this one does. */
+  default List<Filter> conjuncts() {
+    return List.of(this);
+  }
+
+  /** Joins two filters, without nesting where they are joined in the same way. */
+  static Filter join(boolean all, Filter left, Filter right) {
+    return new Junction(
+        all,
+        Stream.of(left, right)
+            .flatMap(
+                side ->
+                    side instanceof Junction same && same.all == all
+                        ? same.parts.stream()
+                        : Stream.of(side))
+            .toList());
+  }
+
+  static int checkComparisons(int count) {
+    if (count > Limits.COMPARISONS) {
+      throw new IllegalArgumentException(
+          "A condition may have at most 100 comparisons, but this has "
+              + count
+              + ". in() counts as one.");
+    }
+    return count;
+  }
+
+  /** Holds if all of its parts do, or else if any does. */
+  record Junction(boolean all, List<Filter> parts) implements Filter {
+    public Junction {
+      if (parts.isEmpty()) {
+        throw new IllegalArgumentException("\"and\" and \"or\" take at least one condition.");
+      }
+      checkComparisons(parts.stream().mapToInt(Filter::comparisons).sum());
+    }
+
+    @Override
+    public boolean matches(String id, String json) {
+      for (Filter part : parts) {
+        if (part.matches(id, json) != all) {
+          return !all;
+        }
+      }
+      return all;
+    }
+
+    @Override
+    public int comparisons() {
+      return parts.stream().mapToInt(Filter::comparisons).sum();
+    }
+
+    @Override
+    public List<Filter> conjuncts() {
+      return all
+          ? parts.stream().flatMap(part -> part.conjuncts().stream()).toList()
+          : List.of(this);
+    }
+
+    @Override
+    public void write(JsonOut out) {
+      out.begin().name(word()).list(parts, (each, part) -> part.write(each)).end();
+    }
+
+    @Override
+    public void addTo(BytesOut hashed) {
+      hashed.string(word()).int32(parts.size());
+      parts.forEach(part -> part.addTo(hashed));
+    }
+
+    @Override
+    public String toString() {
+      return parts.stream()
+          .map(String::valueOf)
+          .collect(Collectors.joining(" " + word() + " ", "(", ")"));
+    }
+
+    private String word() {
+      return all ? "and" : "or";
+    }
+  }
+
+  /** The exact complement. */
+  record Negation(Filter negated) implements Filter {
+    @Override
+    public boolean matches(String id, String json) {
+      return !negated.matches(id, json);
+    }
+
+    @Override
+    public int comparisons() {
+      return negated.comparisons();
+    }
+
+    @Override
+    public void write(JsonOut out) {
+      negated.write(out.begin().name("not"));
+      out.end();
+    }
+
+    @Override
+    public void addTo(BytesOut hashed) {
+      negated.addTo(hashed.string("not"));
+    }
+
+    @Override
+    public String toString() {
+      return "not " + negated;
+    }
+  }
+}

@@ -1,0 +1,67 @@
+package dev.stagebatch.internal.field;
+
+import dev.stagebatch.internal.json.JsonIn;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.text.Texts;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+
+/** Reads a filter, and refuses one past a limit as soon as it gets there. */
+final class FilterJson {
+  /** Enough for the most comparisons, each joined to the negation of all before it. */
+  private static final int DEPTH = 2 * Limits.COMPARISONS;
+
+  private static final String KEYS =
+      "and, or, not, field, kind, " + Texts.some(List.of(Operator.values()));
+
+  private FilterJson() {}
+
+  static Filter read(JsonIn in, int depth) {
+    if (depth > DEPTH) {
+      throw new IllegalArgumentException("A condition may be nested at most " + DEPTH + " deep.");
+    }
+    String path = null;
+    String kind = null;
+    List<Filter> nested = new ArrayList<>();
+    Map<Operator, List<String>> tests = new EnumMap<>(Operator.class);
+    for (String name : in.object("a condition")) {
+      switch (name) {
+        case "field" -> path = in.string();
+        case "kind" -> kind = in.string();
+        case "not" -> nested.add(new Filter.Negation(read(in, depth + 1)));
+        case "and", "or" ->
+            nested.add(
+                new Filter.Junction(
+                    name.equals("and"),
+                    in.list(part -> read(part, depth + 1), Limits.COMPARISONS)));
+        default ->
+            Operator.named(name)
+                .ifPresentOrElse(
+                    operator -> tests.put(operator, constants(in, operator)),
+                    () -> in.unknown(KEYS));
+      }
+    }
+    if (nested.size() + tests.size() != 1 || (tests.isEmpty() && (path != null || kind != null))) {
+      throw new IllegalArgumentException(
+          "A condition has either \"field\", \"kind\" and one comparison, or one of \"and\", \"or\" and \"not\".");
+    } else if (tests.isEmpty()) {
+      return nested.get(0);
+    }
+    Map.Entry<Operator, List<String>> test = tests.entrySet().iterator().next();
+    return new FieldComparison(FieldPath.required(path, kind), test.getKey(), test.getValue());
+  }
+
+  private static List<String> constants(JsonIn in, Operator operator) {
+    if (operator == Operator.IN) {
+      return in.list(each -> each.value().text(), Limits.IN_VALUES);
+    } else if (operator != Operator.IS_MISSING) {
+      return List.of(in.value().text());
+    } else if (!in.flag()) {
+      throw new IllegalArgumentException(
+          "\"isMissing\" must be true. Use \"not\" for the opposite.");
+    }
+    return List.of();
+  }
+}

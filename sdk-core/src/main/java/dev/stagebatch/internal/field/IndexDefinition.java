@@ -1,0 +1,58 @@
+package dev.stagebatch.internal.field;
+
+import dev.stagebatch.internal.json.JsonIn;
+import dev.stagebatch.internal.json.JsonOut;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.text.Texts;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+/** An index or a unique key, as a client declares it. */
+public record IndexDefinition(String type, List<FieldPath> fields, boolean unique) {
+  public IndexDefinition {
+    Limits.checkName("type name", type);
+    if (fields.isEmpty()
+        || fields.size() > Limits.INDEX_FIELDS
+        || Set.copyOf(fields).size() < fields.size()) {
+      throw new IllegalArgumentException(
+          "An index or a unique key has 1 to 4 different fields, but one of %s has [%s]."
+              .formatted(type, Texts.some(fields)));
+    }
+  }
+
+  /** Returns a name such as {@code order(status,placedAt)}, which leaves out the kinds. */
+  public String name() {
+    return fields.stream().map(FieldPath::name).collect(Collectors.joining(",", type + "(", ")"));
+  }
+
+  @Override
+  public String toString() {
+    return Texts.printable(name());
+  }
+
+  public static IndexDefinition read(JsonIn in) {
+    String type = null;
+    List<FieldPath> fields = null;
+    boolean unique = false;
+    for (String name : in.object("an index")) {
+      switch (name) {
+        case "type" -> type = in.string();
+        case "fields" -> fields = in.list(FieldPath::read, Limits.INDEX_FIELDS);
+        case "unique" -> unique = in.flag();
+        default -> in.unknown("type, fields, unique");
+      }
+    }
+    return new IndexDefinition(
+        JsonIn.required(type, "type"), JsonIn.required(fields, "fields"), unique);
+  }
+
+  public static void write(JsonOut out, IndexDefinition index) {
+    out.begin()
+        .string("type", index.type)
+        .name("fields")
+        .list(index.fields, (each, field) -> field.writeMembers(each.begin()).end())
+        .flag("unique", index.unique)
+        .end();
+  }
+}

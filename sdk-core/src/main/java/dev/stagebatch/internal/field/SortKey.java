@@ -1,0 +1,44 @@
+package dev.stagebatch.internal.field;
+
+import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.json.JsonIn;
+import dev.stagebatch.internal.json.JsonOut;
+
+/** One step of a query's order. */
+public record SortKey(FieldPath field, boolean descending) {
+  /**
+   * Returns the resource's part of an ascending position. An array sorts as a missing value does.
+   */
+  public byte[] ascending(String id, String json) {
+    byte[] value = field.single(id, json);
+    return Sortable.terminated(value == null ? Sortable.missing() : value);
+  }
+
+  public BytesOut addTo(BytesOut hashed) {
+    return field.addTo(hashed).int8(descending ? 1 : 0);
+  }
+
+  @Override
+  public String toString() {
+    return field + (descending ? " descending" : "");
+  }
+
+  public static SortKey read(JsonIn in) {
+    String path = null;
+    String kind = null;
+    boolean descending = false;
+    for (String name : in.object("an ordering")) {
+      switch (name) {
+        case "field" -> path = in.string();
+        case "kind" -> kind = in.string();
+        case "descending" -> descending = in.flag();
+        default -> in.unknown("field, kind, descending");
+      }
+    }
+    return new SortKey(FieldPath.required(path, kind), descending);
+  }
+
+  public static void write(JsonOut out, SortKey key) {
+    key.field.writeMembers(out.begin()).flag("descending", key.descending).end();
+  }
+}

@@ -1,0 +1,73 @@
+package dev.stagebatch.testkit;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.stagebatch.BatchRejectedException;
+import dev.stagebatch.BatchRequest;
+import dev.stagebatch.Field;
+import dev.stagebatch.MyClient;
+import dev.stagebatch.Query;
+import dev.stagebatch.ResourceType;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
+
+@ExtendWith(MockStoreExtension.class)
+class ScansTest {
+  private static final Field<Long> SIZE = Field.of("size", Long.class);
+  private static final ResourceType<Box> BOX = ResourceType.of("box", Box.class, Box::id);
+  private static final Query<Box> ALL = Query.of(BOX);
+
+  record Box(String id, long size) {}
+
+  @Test
+  void eachQueryWithNoIndexIsListedOnceWithTheIndexThatItLacks(MockStore store, MyClient client) {
+    client.apply(
+        BatchRequest.builder()
+            .writeAll(BOX, IntStream.range(0, 1100).mapToObj(i -> new Box("b" + i, i)).toList())
+            .build());
+
+    assertThat(client.query(ALL.where(SIZE.atLeast(7L)))).hasSize(1093);
+    assertThat(client.page(ALL.orderBy(SIZE.descending()).limit(1)).values()).hasSize(1);
+    assertThat(client.count(ALL.where("size", 7))).isOne();
+
+    assertThat(store.scans())
+        .containsExactly(
+            "box/* where size atLeast ?: the index box(size) would serve it",
+            "box/* by size descending: the index box(size) would serve it",
+            "box/* where \"size\": the index box(size) would serve it");
+  }
+
+  @Test
+  void aQueryThatAnIndexServesIsNotListedEvenBeforeThatIsBuilt(MockStore store, MyClient client) {
+    client.write(BOX, new Box("a", 1));
+
+    for (Query<Box> query :
+        List.of(
+            ALL,
+            ALL.orderBy(Field.id().descending()),
+            ALL.idStartsWith("a").where(SIZE.is(1L)),
+            ALL.where(Field.id().is("a")),
+            Query.of(BOX.index(SIZE)).where(SIZE.is(1L)),
+            ALL.where("size", 1))) {
+      assertThat(client.query(query)).hasSize(1);
+    }
+
+    assertThat(store.scans()).isEmpty();
+  }
+
+  @Test
+  void aResetForgetsScansAndTheNextWriteBringsItsKeysBack(MockStore store, MyClient client) {
+    client.count(ALL.where(SIZE.is(1L)));
+    client.write(BOX.unique(SIZE), new Box("a", 1));
+
+    store.reset();
+    client.write(BOX.unique(SIZE), new Box("b", 1));
+
+    assertThat(store.scans()).isEmpty();
+    assertThatThrownBy(() -> client.write(BOX, new Box("c", 1)))
+        .isInstanceOf(BatchRejectedException.class);
+  }
+}

@@ -1,0 +1,113 @@
+package dev.stagebatch.store.engine;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.store.keys.Table;
+import dev.stagebatch.store.storage.KeyValue;
+import dev.stagebatch.store.storage.Snapshot;
+import dev.stagebatch.store.storage.Span;
+import dev.stagebatch.store.storage.Storage;
+import java.util.List;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Notices as a read grows, and has it take {@link Room} only then. So a small one waits for no
+ * other. A long one goes on only while its caller is there.
+ */
+final class MeteredSnapshot implements Snapshot {
+  private static final int BYTES_PER_ENTRY = 1000;
+  private static final long SMALL_BYTES = 64L * BYTES_PER_ENTRY;
+
+  /** No page that comes straight from an index or in id order takes this much. */
+  private static final long SHORT_BYTES = 64L * Limits.MIB;
+
+  private static final long BYTES_PER_LOOK = 4L * Limits.MIB;
+  private static final Span LARGE = Table.LARGE.span();
+
+  private final Snapshot snapshot;
+  private final Caller caller;
+  private long spent;
+  private long nextLook = SMALL_BYTES;
+
+  private MeteredSnapshot(Snapshot snapshot, Caller caller) {
+    this.snapshot = snapshot;
+    this.caller = caller;
+  }
+
+  /** Runs the work. If it has to queue, it does so without a snapshot, and then starts again. */
+  static <R> R read(Storage storage, Caller caller, Function<Snapshot, R> work) {
+    while (true) {
+      try {
+        return storage.read(snapshot -> work.apply(new MeteredSnapshot(snapshot, caller)));
+      } catch (MustQueueException e) {
+        caller.await(e.room);
+      }
+    }
+  }
+
+  @Override
+  public List<byte @Nullable []> get(List<byte[]> keys) {
+    boolean isLarge = keys.size() == 1 && LARGE.contains(keys.get(0));
+    spend(isLarge ? Math.max(0, SMALL_BYTES - spent) : (long) keys.size() * BYTES_PER_ENTRY);
+    List<byte @Nullable []> values = snapshot.get(keys);
+    spent += isLarge ? requireNonNull(values.get(0)).length : 0;
+    return values;
+  }
+
+  @Override
+  public boolean scan(
+      List<Span> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
+    spend((long) spans.size() * BYTES_PER_ENTRY);
+    return snapshot.scan(
+        spans,
+        direction,
+        limit,
+        entry -> {
+          spend(BYTES_PER_ENTRY);
+          return visitor.test(entry);
+        });
+  }
+
+  /** Only a span that is known to be large is counted in this way. */
+  @Override
+  public long count(Span span) {
+    spend(SHORT_BYTES);
+    return snapshot.count(span);
+  }
+
+  @Override
+  public void keepAlive() {
+    snapshot.keepAlive();
+  }
+
+  private void spend(long bytes) {
+    spent += bytes;
+    if (spent < nextLook) {
+      return;
+    }
+    Room room = spent < SHORT_BYTES ? Room.PAGE : Room.SCAN;
+    nextLook = Math.max(SHORT_BYTES, spent + BYTES_PER_LOOK);
+    if (room == Room.SCAN && caller.isGone()) {
+      throw new ProblemException(
+          Code.UNAVAILABLE, "The scan was stopped, since its caller has closed the connection.");
+    } else if (!caller.tryToTake(room)) {
+      throw new MustQueueException(room);
+    }
+  }
+
+  private static final class MustQueueException extends RuntimeException {
+    private static final long serialVersionUID = 1;
+
+    final Room room;
+
+    MustQueueException(Room room) {
+      super(null, null, false, false);
+      this.room = room;
+    }
+  }
+}

@@ -1,0 +1,155 @@
+package dev.stagebatch.store.index;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.field.IndexDefinition;
+import dev.stagebatch.internal.query.IndexStatus;
+import dev.stagebatch.internal.query.Range;
+import dev.stagebatch.internal.resource.Content;
+import dev.stagebatch.store.layout.Agenda;
+import dev.stagebatch.store.layout.Row;
+import dev.stagebatch.store.layout.RowWriter;
+import dev.stagebatch.store.storage.EditBuffer;
+import dev.stagebatch.store.storage.Span;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** Changes a store's indexes and their items, under its lock. A transaction has just one. */
+public final class CatalogWriter extends Catalog {
+  private final RowWriter rows;
+  private final EditBuffer buffer;
+
+  public CatalogWriter(RowWriter rows) {
+    super(rows);
+    this.rows = rows;
+    this.buffer = rows.buffer();
+  }
+
+  @Override
+  public RowWriter rows() {
+    return rows;
+  }
+
+  /** Adds indexes that the store lacks. One on a type with no resources is ready at once. */
+  public void takeUp(List<IndexDefinition> definitions) {
+    for (IndexDefinition definition : definitions) {
+      String type = definition.type();
+      int number = 1 + withDropped(type).stream().mapToInt(Index::number).max().orElse(0);
+      Index.Phase phase =
+          rows.first(Range.of(type), 1).isEmpty() ? Index.Phase.READY : Index.Phase.BUILDING;
+      put(new Index(definition, number, rows.version(), phase, 0, "", 0));
+    }
+  }
+
+  /** Drops the indexes of that name, and returns what they were. */
+  public List<IndexStatus> drop(String name) {
+    List<IndexStatus> dropped = new ArrayList<>();
+    for (Index index : all()) {
+      if (index.definition().name().equals(name)) {
+        put(index.in(Index.Phase.DROPPED));
+        dropped.add(new IndexStatus(index.definition(), index.isReady(), 0, 0, List.of(), false));
+      }
+    }
+    return dropped;
+  }
+
+  /**
+   * Brings the items of a resource up to date.
+   *
+   * @param content null if it is removed
+   * @param removed is told the key for the history's note on each item that goes
+   */
+  public void change(
+      ResourceKey key, @Nullable Row old, @Nullable Content content, Consumer<byte[]> removed) {
+    List<Index> indexes = of(key.type());
+    String before = old == null || indexes.isEmpty() ? null : old.json();
+    for (Index index : indexes) {
+      Set<byte[]> gone = items(index, key, before);
+      for (byte[] item : items(index, key, content == null ? null : content.value().text())) {
+        if (!gone.remove(item)) {
+          buffer.insert(keyOf(index, item), RowWriter.NOTHING);
+        }
+      }
+      for (byte[] item : gone) {
+        buffer.delete(keyOf(index, item));
+        removed.accept(removalKey(index, item));
+      }
+    }
+  }
+
+  /** Hands out the key of each note that the end of this row may have left. */
+  public void forEachRemovalKey(Row ended, Consumer<byte[]> action) {
+    List<Index> indexes = of(ended.key().type());
+    String json = indexes.isEmpty() ? null : ended.json();
+    for (Index index : indexes) {
+      items(index, ended.key(), json).forEach(item -> action.accept(removalKey(index, item)));
+    }
+  }
+
+  /** Returns the key of an item that comes or goes, and notes that its section is in use. */
+  byte[] keyOf(Index index, byte[] item) {
+    for (Section section : Section.values()) {
+      if (section.tag == item[0] && !index.uses(section)) {
+        put(current(index).using(section));
+      }
+    }
+    return index.key(rows.store()).raw(item).toArray();
+  }
+
+  Index current(Index index) {
+    return find(index.definition()).orElseThrow();
+  }
+
+  void put(Index index) {
+    List<Index> all = new ArrayList<>(withDropped(index.definition().type()));
+    all.removeIf(each -> each.number() == index.number());
+    all.add(index);
+    all.sort(Comparator.comparingInt(Index::number));
+    store(index.definition().type(), all);
+  }
+
+  void forget(Index index) {
+    String type = index.definition().type();
+    store(
+        type, withDropped(type).stream().filter(each -> each.number() != index.number()).toList());
+  }
+
+  /** A type is on the agenda for as long as it has an index that is not ready. */
+  private void store(String type, List<Index> indexes) {
+    List<Index> before = withDropped(type);
+    if (indexes.equals(before)) {
+      return;
+    }
+    byType.put(type, indexes);
+    if (indexes.isEmpty()) {
+      buffer.delete(key(rows.store(), type));
+    } else {
+      buffer.put(key(rows.store(), type), encode(indexes));
+    }
+    Agenda.Task task = new Agenda.Task(Agenda.Queue.INDEXES, 0, rows.store(), type.getBytes(UTF_8));
+    if (indexes.stream().allMatch(Index::isReady)) {
+      Agenda.remove(buffer, task);
+    } else if (before.stream().allMatch(Index::isReady)) {
+      Agenda.add(buffer, task, false);
+    }
+  }
+
+  private byte[] removalKey(Index index, byte[] item) {
+    return index
+        .key(rows.store())
+        .tag(item[0] + Section.NOTES)
+        .raw(Arrays.copyOfRange(item, 1, item.length))
+        .toArray();
+  }
+
+  private static Set<byte[]> items(Index index, ResourceKey key, @Nullable String json) {
+    return json == null ? new TreeSet<>(Span.ORDER) : Items.of(index.definition(), key.id(), json);
+  }
+}

@@ -1,0 +1,129 @@
+package dev.stagebatch.store.index;
+
+import dev.stagebatch.internal.field.IndexDefinition;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.query.Range;
+import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.store.keys.KeyIn;
+import dev.stagebatch.store.keys.KeyOut;
+import dev.stagebatch.store.layout.Row;
+import dev.stagebatch.store.layout.RowWriter;
+import dev.stagebatch.store.storage.EditBuffer;
+import dev.stagebatch.store.storage.KeyValue;
+import dev.stagebatch.store.storage.Snapshot;
+import dev.stagebatch.store.storage.Span;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One small step of building or clearing an index of a type. Unique keys go first. */
+public final class IndexWork {
+  private static final Logger LOG = LoggerFactory.getLogger(IndexWork.class);
+  private static final int ROWS = 1000;
+  private static final int BYTES = 2 * Limits.MIB;
+  private static final int ITEMS = 5000;
+
+  private final CatalogWriter catalog;
+  private final RowWriter rows;
+  private final EditBuffer buffer;
+  private final Index index;
+
+  private IndexWork(CatalogWriter catalog, Index index) {
+    this.catalog = catalog;
+    this.rows = catalog.rows();
+    this.buffer = rows.buffer();
+    this.index = index;
+  }
+
+  public static void step(CatalogWriter catalog, String type) {
+    catalog.withDropped(type).stream()
+        .filter(index -> !index.isReady())
+        .min(
+            Comparator.comparing((Index index) -> index.phase() == Index.Phase.DROPPED)
+                .thenComparing(index -> !index.definition().unique()))
+        .ifPresent(
+            index -> {
+              IndexWork work = new IndexWork(catalog, index);
+              if (index.phase() == Index.Phase.DROPPED) {
+                work.clear();
+              } else {
+                work.build();
+              }
+            });
+  }
+
+  private void clear() {
+    List<byte[]> keys = buffer.first(index.key(rows.store()).span(), ROWS, KeyValue::key);
+    keys.forEach(buffer::delete);
+    if (keys.size() < ROWS) {
+      catalog.forget(index);
+    }
+  }
+
+  /** Writes keep up the items of what they change, so one pass by id leaves none out. */
+  private void build() {
+    IndexDefinition definition = index.definition();
+    List<Row> next = rows.first(Range.of(definition.type()).withAfter(index.builtThrough()), ROWS);
+    List<byte[]> items = new ArrayList<>();
+    Map<byte[], Integer> holders = new TreeMap<>(Span.ORDER);
+    int taken = 0;
+    for (long bytes = 0; taken < next.size() && bytes < BYTES && items.size() < ITEMS; taken++) {
+      String id = next.get(taken).key().id();
+      String json = next.get(taken).json();
+      bytes += json.length();
+      items.addAll(Items.of(definition, id, json));
+      byte[] value = definition.unique() ? Items.uniqueValue(definition, id, json) : null;
+      if (value != null) {
+        holders.merge(value, 1, Integer::sum);
+      }
+    }
+    items.addAll(duplicatesAmong(holders));
+    items.forEach(item -> buffer.put(catalog.keyOf(index, item), RowWriter.NOTHING));
+    if (taken == next.size() && taken < ROWS) {
+      finish(catalog.current(index), index.built() + taken);
+    } else {
+      catalog.put(catalog.current(index).passed(next.get(taken - 1).key().id(), taken));
+    }
+  }
+
+  /**
+   * No write gives out a value of the key meanwhile, so the index has only those of earlier steps.
+   */
+  private List<byte[]> duplicatesAmong(Map<byte[], Integer> holders) {
+    IndexListing values = new IndexListing(rows.store(), index, Section.VALUES);
+    int start = values.prefix().length;
+    buffer.scan(
+        holders.keySet().stream().map(values::span).toList(),
+        Snapshot.Direction.FORWARD,
+        1,
+        entry -> {
+          byte[] key = entry.key();
+          byte[] value = Arrays.copyOfRange(key, start, KeyIn.startOfLastText(key));
+          return holders.merge(value, 1, Integer::sum) > 0;
+        });
+    return holders.entrySet().stream()
+        .filter(each -> each.getValue() > 1)
+        .map(each -> new KeyOut().tag(Section.DUPLICATES.tag).raw(each.getKey()).toArray())
+        .toList();
+  }
+
+  private void finish(Index built, long resources) {
+    catalog.put(built.in(Index.Phase.READY));
+    LOG.info(
+        "Built the index {} of store {} on {}.",
+        built.definition(),
+        rows.store(),
+        Texts.count(resources, "resource"));
+    if (built.uses(Section.DUPLICATES)) {
+      LOG.warn(
+          "The unique key {} of store {} has duplicates from before it was declared. \"stagebatch indexes\" lists them.",
+          built.definition(),
+          rows.store());
+    }
+  }
+}

@@ -1,0 +1,82 @@
+package dev.stagebatch.store.index;
+
+import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.field.FieldPath;
+import dev.stagebatch.internal.field.IndexDefinition;
+import dev.stagebatch.internal.field.Sortable;
+import dev.stagebatch.store.keys.KeyOut;
+import dev.stagebatch.store.storage.Span;
+import java.util.Arrays;
+import java.util.NavigableSet;
+import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
+
+/** What a resource has in an index. Items are stored, so this never changes. */
+public final class Items {
+  /** From this length on a value is cut, and its hash added. It then sorts only by what is left. */
+  public static final int VALUE_BYTES = 256;
+
+  /** Bounds what one write costs. */
+  private static final int MOST_ELEMENTS = 10_000;
+
+  private Items() {}
+
+  /** Returns a {@link Sortable} value as it stands in an item. */
+  public static byte[] column(byte[] value) {
+    if (value.length < VALUE_BYTES) {
+      return Sortable.terminated(value);
+    }
+    return new KeyOut()
+        .raw(Arrays.copyOf(value, VALUE_BYTES))
+        .text(Digest.of(value, value.length).toString())
+        .toArray();
+  }
+
+  /** Returns the resource's items, each behind the tag of its section. */
+  static NavigableSet<byte[]> of(IndexDefinition index, String id, String json) {
+    NavigableSet<byte[]> items = new TreeSet<>(Span.ORDER);
+    byte[] values = columns(index, id, json, true);
+    if (values != null) {
+      items.add(item(Section.VALUES, values, id));
+      return items;
+    }
+    boolean isListed =
+        index.fields().size() == 1
+            && !index
+                .fields()
+                .get(0)
+                .anyValue(
+                    id,
+                    json,
+                    (value, isInArray) ->
+                        items.add(item(Section.ELEMENTS, column(value), id))
+                            && items.size() > MOST_ELEMENTS);
+    if (!isListed) {
+      items.clear();
+    }
+    items.add(item(isListed ? Section.ARRAYS : Section.OTHER_ARRAYS, new byte[0], id));
+    return items;
+  }
+
+  /** Returns the resource's value of a unique key, or null if it is exempt. */
+  public static byte @Nullable [] uniqueValue(IndexDefinition key, String id, String json) {
+    return columns(key, id, json, false);
+  }
+
+  private static byte @Nullable [] columns(
+      IndexDefinition index, String id, String json, boolean mayBeMissing) {
+    KeyOut columns = new KeyOut();
+    for (FieldPath field : index.fields()) {
+      byte[] value = field.single(id, json);
+      if (value == null || (!mayBeMissing && Arrays.equals(value, Sortable.missing()))) {
+        return null;
+      }
+      columns.raw(column(value));
+    }
+    return columns.toArray();
+  }
+
+  private static byte[] item(Section section, byte[] columns, String id) {
+    return new KeyOut().tag(section.tag).raw(columns).text(id).toArray();
+  }
+}

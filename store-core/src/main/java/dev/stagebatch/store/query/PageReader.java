@@ -1,0 +1,158 @@
+package dev.stagebatch.store.query;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.field.Sortable;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.query.Pages;
+import dev.stagebatch.internal.query.QueryParts;
+import dev.stagebatch.internal.query.Scan;
+import dev.stagebatch.store.keys.Chunks;
+import dev.stagebatch.store.layout.Row;
+import dev.stagebatch.store.spool.Entry;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+
+/** Fills one page of a range: straight from a plan if that gets anywhere, and else from a sort. */
+public final class PageReader {
+  /** A page that finds few matches still comes soon, and its guard stays cheap to check. */
+  public static final int EXAMINED = 10_000;
+
+  private static final int EXAMINED_SIZE = 32 * Limits.MIB;
+
+  /**
+   * A sort holds so much of each position. It is more than any id takes, and less than a bound
+   * keeps.
+   */
+  private static final int RANK_BYTES = 2000;
+
+  private final RangeReader range;
+  private final Scan scan;
+  private final Sorts sorts;
+  private final byte[] after;
+
+  public PageReader(RangeReader range, Scan scan, Sorts sorts) {
+    this.range = range;
+    this.scan = scan;
+    this.sorts = sorts;
+    this.after = Objects.requireNonNullElse(range.positions().after(), new byte[0]);
+  }
+
+  /** With {@code mustSeeRows}, every candidate is examined now, whatever was sorted before. */
+  public Selection read(boolean mustSeeRows) {
+    return (mustSeeRows || sorts.isEmpty()
+            ? Optional.<Sorts.Sorted>empty()
+            : sorts.take(range.subject(), after))
+        .map(this::fromSort)
+        .orElseGet(this::fromPlans);
+  }
+
+  private Selection fromPlans() {
+    List<QueryPlan> plans = range.plansToTry();
+    QueryPlan best = plans.get(plans.size() - 1);
+    // Keeping only the top takes a pass for each page, so it is for queries that want just one.
+    boolean wantsMany = QueryParts.sum(scan.skip(), scan.limit()) > Limits.PAGE_RESOURCES;
+    return plans.stream()
+        .limit(plans.size() - 1L)
+        .flatMap(trial -> fromPlan(trial, true).filter(page -> !page.isCutShort()).stream())
+        .findFirst()
+        .or(() -> fromPlan(best, wantsMany))
+        .orElseGet(() -> fromSort(sort(best)));
+  }
+
+  private Optional<Selection> fromPlan(QueryPlan plan, boolean mayGiveUp) {
+    return select(range.walk(plan, QueryParts.sum(scan.skip(), scan.limit())), mayGiveUp);
+  }
+
+  /** Ends the page once enough has been examined. Until it can, it goes on, or gives up. */
+  private Optional<Selection> select(Iterator<Candidate> candidates, boolean mayGiveUp) {
+    Selection page = new Selection(scan.skip(), scan.limit());
+    long enough = range.examined() + EXAMINED;
+    long enoughSize = range.examinedSize() + EXAMINED_SIZE;
+    Floor last = Floor.UNKNOWN;
+    while (candidates.hasNext()) {
+      Candidate candidate = candidates.next();
+      Floor floor = candidate.floor();
+      if (range.examined() >= enough || range.examinedSize() > enoughSize) {
+        byte[] bound = last.boundBefore(floor);
+        if (bound != null && Sortable.ORDER.compare(bound, after) > 0) {
+          page.cutShortAt(bound);
+          return Optional.of(page);
+        } else if (mayGiveUp) {
+          return Optional.empty();
+        }
+      }
+      if (!floor.isExact() && !page.takeThrough(floor.position())) {
+        return Optional.of(page);
+      }
+      RangeReader.Hit hit = range.examine(candidate);
+      if (hit != null) {
+        page.offer(hit.position(), hit.found());
+      }
+      if (floor.isExact() && !page.takeThrough(floor.position())) {
+        return Optional.of(page);
+      }
+      last = floor;
+    }
+    page.takeThrough(null);
+    return Optional.of(page);
+  }
+
+  private Sorts.Sorted sort(QueryPlan plan) {
+    return sorts.sort(
+        after,
+        matches ->
+            range
+                .walk(plan, Long.MAX_VALUE)
+                .forEachRemaining(
+                    candidate -> {
+                      RangeReader.Hit hit = range.examine(candidate);
+                      if (hit != null) {
+                        matches.accept(
+                            new Entry<>(hit.row().key(), 0, rankOf(hit.position()), true));
+                      }
+                    }));
+  }
+
+  private Selection fromSort(Sorts.Sorted sorted) {
+    byte[] start = rankOf(after);
+    Selection page = null;
+    try {
+      Iterator<Entry<Boolean>> matches =
+          sorted.matches().from(entry -> Sortable.ORDER.compare(entry.rank(), start) < 0);
+      page = select(Pages.stream(() -> nextChunk(matches)).iterator(), false).orElseThrow();
+      return page;
+    } finally {
+      if (page == null || page.end() == null) {
+        sorted.matches().close();
+      } else {
+        sorts.keep(range.subject(), sorted);
+      }
+    }
+  }
+
+  private Optional<List<Candidate>> nextChunk(Iterator<Entry<Boolean>> matches) {
+    List<Entry<Boolean>> chunk = new ArrayList<>();
+    while (chunk.size() < Chunks.ROWS && matches.hasNext()) {
+      chunk.add(matches.next());
+    }
+    Map<ResourceKey, Row> rows = range.view().find(chunk.stream().map(Entry::key).toList());
+    return Optional.of(
+            chunk.stream()
+                .map(
+                    each ->
+                        new Candidate(
+                            new Floor(each.rank(), each.rank().length < RANK_BYTES),
+                            rows.get(each.key())))
+                .toList())
+        .filter(candidates -> !candidates.isEmpty());
+  }
+
+  private static byte[] rankOf(byte[] position) {
+    return Arrays.copyOf(position, Math.min(position.length, RANK_BYTES));
+  }
+}

@@ -1,0 +1,55 @@
+package dev.stagebatch.store.query;
+
+import dev.stagebatch.internal.field.FieldKind;
+import dev.stagebatch.internal.query.Range;
+import dev.stagebatch.internal.query.Scan;
+import dev.stagebatch.store.index.Catalog;
+import dev.stagebatch.store.index.Index;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What one request of a query took.
+ *
+ * @param next the bound at which the query goes on, if it does
+ * @param isScan whether it had a condition or an order, and no index to use
+ * @param lacksIndex whether that stays so once all declared indexes are built
+ */
+public record QueryCost(
+    String store,
+    Range range,
+    @Nullable String next,
+    long examined,
+    boolean isScan,
+    boolean lacksIndex) {
+  public static QueryCost of(
+      Catalog catalog, Scan scan, RangeReader reader, @Nullable String next) {
+    String store = catalog.rows().store();
+    boolean lacksIndex =
+        reader.scans()
+            && Planner.lacksIndex(
+                store,
+                scan.range(),
+                Stream.concat(
+                        catalog.of(scan.range().type()).stream(),
+                        catalog.lacking(scan.indexes()).stream().map(Index::planned))
+                    .toList());
+    return new QueryCost(store, scan.range(), next, reader.examined(), reader.scans(), lacksIndex);
+  }
+
+  /** Names the query without its constants, and the index that would serve it. */
+  public String describe() {
+    return range
+        + Planner.suggestion(range)
+            .map(
+                index ->
+                    ": the index "
+                        + index
+                        + " would serve it"
+                        + (index.fields().stream()
+                                .anyMatch(field -> field.kind() == FieldKind.CASELESS)
+                            ? ", ignoring case as the query does"
+                            : ""))
+            .orElse(": no index can serve \"or\" and \"not\"");
+  }
+}

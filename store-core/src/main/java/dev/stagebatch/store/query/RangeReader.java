@@ -1,0 +1,239 @@
+package dev.stagebatch.store.query;
+
+import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.query.Positions;
+import dev.stagebatch.internal.query.QueryParts;
+import dev.stagebatch.internal.query.Range;
+import dev.stagebatch.internal.resource.Found;
+import dev.stagebatch.store.history.PastView;
+import dev.stagebatch.store.history.Removals;
+import dev.stagebatch.store.index.Catalog;
+import dev.stagebatch.store.index.Index;
+import dev.stagebatch.store.index.IndexListing;
+import dev.stagebatch.store.keys.Chunks;
+import dev.stagebatch.store.layout.Row;
+import dev.stagebatch.store.layout.Rows;
+import dev.stagebatch.store.layout.View;
+import dev.stagebatch.store.storage.Snapshot;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Reads one range at one version, by whichever of its plans turns out cheap. */
+public final class RangeReader {
+  /** So few resources are quicker to examine than to look for a better plan. */
+  private static final int FEW = 2000;
+
+  private final Rows rows;
+  private final View view;
+  private final Range range;
+  private final Positions positions;
+  private final List<QueryPlan> plans;
+  private final Consumer<Row> seen;
+  private QueryPlan used;
+  private long examined;
+  private long examinedSize;
+
+  /** A resource in the range. */
+  @SuppressWarnings("ArrayRecordComponent") // carried, never compared
+  record Hit(byte[] position, Row row, @Nullable String json) {
+    Found found() {
+      return new Found(row.key(), row.version(), json == null ? row.json() : json);
+    }
+  }
+
+  /** Shows {@code seen} each row that it examines, in the range or not. */
+  public RangeReader(Catalog catalog, View view, Range range, Consumer<Row> seen) {
+    this.rows = catalog.rows();
+    this.view = view;
+    this.range = range;
+    this.positions = new Positions(range);
+    this.seen = seen;
+    List<Index> usable =
+        (range.namesFields() ? catalog.of(range.type()) : List.<Index>of())
+            .stream().filter(index -> index.isReady() && index.since() <= view.version()).toList();
+    this.plans =
+        Planner.plans(rows.store(), range, usable).stream()
+            .map(plan -> plan.within(positions))
+            .toList();
+    this.used = plans.get(0);
+  }
+
+  public long examined() {
+    return examined;
+  }
+
+  /** Tells whether it has no index to use, for conditions or an order that call for one. */
+  public boolean scans() {
+    return Planner.isScan(plans.get(0));
+  }
+
+  /** Returns the bound after which the page's successor starts, if it has one. */
+  public @Nullable String next(Selection page) {
+    byte[] end = page.end();
+    return end == null ? null : positions.bound(end);
+  }
+
+  /**
+   * Counts the matches, up to a limit.
+   *
+   * @param mustSeeRows whether it will not do to count an index's items
+   */
+  public long count(long limit, boolean mustSeeRows) {
+    QueryPlan plan = choose();
+    if (!mustSeeRows
+        && view.version() == rows.version()
+        && plan.isExact()
+        && plan.arrays().isEmpty()
+        && plan.listsEachOnce()
+        && (range.after() + range.through()).isEmpty()) {
+      return countItems(plan, limit);
+    }
+    long count = 0;
+    for (Iterator<Candidate> all = walk(plan, limit); count < limit && all.hasNext(); ) {
+      count += examine(all.next()) == null ? 0 : 1;
+    }
+    return count;
+  }
+
+  /**
+   * Tells whether the range holds that many resources, and none that is newer than the version. For
+   * a large one it is mostly quicker to look at what has changed since, so that is tried in
+   * between.
+   */
+  public boolean isUnchanged(long count, long version) {
+    long left = count;
+    long nextLook = Chunks.ROWS;
+    for (Iterator<Candidate> all = walk(choose(), Chunks.ROWS); all.hasNext(); ) {
+      Hit hit = examine(all.next());
+      if (hit != null && (--left < 0 || hit.row.version() > version)) {
+        return false;
+      } else if (examined > nextLook) {
+        nextLook *= 4;
+        Optional<Boolean> changed =
+            PastView.anyChanged(rows, version, range.type(), nextLook, row -> hit(row) != null);
+        if (changed.isPresent()) {
+          return !changed.get();
+        }
+      }
+    }
+    return left == 0;
+  }
+
+  /**
+   * Tells whether a resource may have left what was read, after the version.
+   *
+   * @param through where the reading ended, or null if with the range
+   */
+  public boolean mayHaveLostAny(long version, @Nullable String through) {
+    QueryPlan read =
+        through == null ? used : used.within(new Positions(range.withThrough(through)));
+    return read.all().stream()
+        .anyMatch(
+            stretch ->
+                (stretch.listing() instanceof IndexListing listing
+                        && listing.index().since() > version)
+                    || !new Removals(rows)
+                        .since(version, stretch.listing(), stretch.items(), read.direction(), 1)
+                        .isEmpty());
+  }
+
+  View view() {
+    return view;
+  }
+
+  Positions positions() {
+    return positions;
+  }
+
+  long examinedSize() {
+    return examinedSize;
+  }
+
+  Sorts.Subject subject() {
+    return new Sorts.Subject(
+        rows.store(), view.version(), range.withAfter("").addTo(new BytesOut()).hash());
+  }
+
+  /** Returns the plans to try for a page: one that may fill it with no sort, then the best. */
+  List<QueryPlan> plansToTry() {
+    return withFewItems()
+        .map(List::of)
+        .orElseGet(
+            () ->
+                Stream.of(
+                        Collections.max(plans, Comparator.comparingInt(QueryPlan::orderliness)),
+                        plans.get(0))
+                    .distinct()
+                    .toList());
+  }
+
+  Iterator<Candidate> walk(QueryPlan plan, long wanted) {
+    used = plan;
+    // One more shows that a short stretch has ended, and spares a round trip.
+    return Walk.of(rows, view, plan, plan.isInOrder() ? QueryParts.sum(wanted, 1) : Long.MAX_VALUE);
+  }
+
+  /** Returns the candidate's place in the range, or null if it has none. */
+  @Nullable Hit examine(Candidate candidate) {
+    examined++;
+    Row row = candidate.row();
+    if (row == null) {
+      return null;
+    }
+    seen.accept(row);
+    return hit(row);
+  }
+
+  private @Nullable Hit hit(Row row) {
+    String json = range.namesFields() ? row.json() : null;
+    examinedSize += json == null ? 0 : json.length();
+    byte[] position = positions.within(row.key().id(), json == null ? "" : json, row::refs);
+    return position == null ? null : new Hit(position, row, json);
+  }
+
+  private QueryPlan choose() {
+    used = withFewItems().orElse(plans.get(0));
+    return used;
+  }
+
+  /**
+   * The planner cannot know how many resources share a value, so where it has rivals this looks.
+   */
+  private Optional<QueryPlan> withFewItems() {
+    QueryPlan smallest = null;
+    long least = FEW;
+    for (QueryPlan plan : plans.size() == 1 ? List.<QueryPlan>of() : plans) {
+      long items = plan.strength() == 0 || least == 0 ? least : itemsUpTo(plan, (int) least);
+      if (items < least) {
+        smallest = plan;
+        least = items;
+      }
+    }
+    return Optional.ofNullable(smallest);
+  }
+
+  private long countItems(QueryPlan plan, long limit) {
+    long count = itemsUpTo(plan, (int) Math.min(limit, PageReader.EXAMINED));
+    if (count == PageReader.EXAMINED && count < limit) {
+      count = plan.stretches().stream().mapToLong(each -> rows.snapshot().count(each.keys())).sum();
+    }
+    return Math.min(count, limit);
+  }
+
+  private long itemsUpTo(QueryPlan plan, int most) {
+    long[] count = {0};
+    rows.snapshot()
+        .scan(
+            plan.all().stream().map(Stretch::keys).toList(),
+            Snapshot.Direction.FORWARD,
+            most,
+            entry -> ++count[0] < most);
+    return count[0];
+  }
+}

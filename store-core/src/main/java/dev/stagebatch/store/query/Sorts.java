@@ -1,0 +1,93 @@
+package dev.stagebatch.store.query;
+
+import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.field.Sortable;
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.store.spool.Entry;
+import dev.stagebatch.store.spool.Format;
+import dev.stagebatch.store.spool.Spool;
+import java.time.Duration;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+
+/**
+ * The large sorts that this node has done lately, in scratch files. A stream's later pages find
+ * theirs here. One that does not only has to sort the rest again.
+ */
+public final class Sorts implements AutoCloseable {
+  private static final int MOST = 32;
+  private static final Duration IDLE = Duration.ofMinutes(2);
+
+  /** A finished sort keeps this share of the memory, and can be entered at as many points. */
+  private static final int SHARE = 64;
+
+  private final long memory;
+  private final Map<Subject, Sorted> kept = new LinkedHashMap<>();
+
+  /** A range without its start, at one version. */
+  record Subject(String store, long version, Digest range) {}
+
+  /** The matches after a position, each ranked by the start of its own. */
+  @SuppressWarnings("ArrayRecordComponent") // carried, never compared
+  record Sorted(Spool<Boolean> matches, byte[] after, Deadline idle) {}
+
+  /** Gives each sort that many bytes before it goes to disk. */
+  public Sorts(long memory) {
+    this.memory = memory;
+  }
+
+  /** Sorts the entries that the source hands out. */
+  Sorted sort(byte[] after, Consumer<Consumer<Entry<Boolean>>> source) {
+    Spool<Boolean> oneRun = new Spool<>(Entry.BY_RANK, Format.FLAG, memory / SHARE);
+    try (Spool<Boolean> all = new Spool<>(Entry.BY_RANK, Format.FLAG, memory)) {
+      source.accept(all::add);
+      all.forEach(oneRun::add);
+      return new Sorted(oneRun, after, Deadline.after(IDLE));
+    } catch (RuntimeException | Error e) {
+      oneRun.close();
+      throw e;
+    }
+  }
+
+  /** Takes out a sort that has all matches after the position. The caller keeps or closes it. */
+  synchronized Optional<Sorted> take(Subject subject, byte[] after) {
+    Sorted sorted = kept.get(subject);
+    return sorted == null || Sortable.ORDER.compare(sorted.after, after) > 0
+        ? Optional.empty()
+        : Optional.ofNullable(kept.remove(subject));
+  }
+
+  synchronized boolean isEmpty() {
+    return kept.isEmpty();
+  }
+
+  synchronized void keep(Subject subject, Sorted sorted) {
+    Optional.ofNullable(kept.remove(subject)).ifPresent(other -> other.matches.close());
+    kept.put(subject, new Sorted(sorted.matches, sorted.after, Deadline.after(IDLE)));
+    forgetIdle();
+  }
+
+  public synchronized void forgetIdle() {
+    forgetOldestWhile(sorted -> kept.size() > MOST || sorted.idle.hasPassed());
+  }
+
+  @Override
+  public synchronized void close() {
+    forgetOldestWhile(sorted -> true);
+  }
+
+  private void forgetOldestWhile(Predicate<Sorted> test) {
+    for (Iterator<Sorted> oldest = kept.values().iterator(); oldest.hasNext(); ) {
+      Sorted sorted = oldest.next();
+      if (!test.test(sorted)) {
+        return;
+      }
+      sorted.matches.close();
+      oldest.remove();
+    }
+  }
+}

@@ -1,0 +1,254 @@
+package dev.stagebatch.store.rules;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.field.IndexDefinition;
+import dev.stagebatch.internal.resource.Content;
+import dev.stagebatch.store.format.BytesIn;
+import dev.stagebatch.store.index.Catalog;
+import dev.stagebatch.store.index.Index;
+import dev.stagebatch.store.index.IndexListing;
+import dev.stagebatch.store.index.Items;
+import dev.stagebatch.store.index.Section;
+import dev.stagebatch.store.keys.Chunks;
+import dev.stagebatch.store.keys.KeyIn;
+import dev.stagebatch.store.layout.Row;
+import dev.stagebatch.store.layout.Rows;
+import dev.stagebatch.store.spool.Entry;
+import dev.stagebatch.store.spool.Format;
+import dev.stagebatch.store.spool.Spool;
+import dev.stagebatch.store.storage.Snapshot;
+import dev.stagebatch.store.storage.Span;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Checks unique keys against the state after the whole batch, without writing that state. The
+ * values that it gives out are merged, in their order, with the resources that go on holding them.
+ */
+public final class UniqueKeys implements AutoCloseable {
+  private final Catalog catalog;
+  private final Rows rows;
+
+  /** The keys that only a dry run knows of. */
+  private final List<IndexDefinition> unstored;
+
+  /** The keys that have a claim or a release. A rank is a place in this list, and then a value. */
+  private final List<IndexDefinition> keys = new ArrayList<>();
+
+  private final Map<IndexDefinition, Integer> places = new HashMap<>();
+  private final Set<IndexDefinition> claimed = new LinkedHashSet<>();
+  private final Spool<Boolean> claims;
+
+  /** True for a stored holder, and false where the batch takes the value from it. */
+  private final Spool<Boolean> holders;
+
+  UniqueKeys(Catalog catalog, List<IndexDefinition> unstored, long memory) {
+    this.catalog = catalog;
+    this.rows = catalog.rows();
+    this.unstored = unstored;
+    this.claims = new Spool<>(Entry.BY_RANK.thenComparing(Entry.BY_INDEX), Format.FLAG, memory);
+    this.holders = new Spool<>(Entry.BY_RANK.thenComparing(Entry.BY_KEY), Format.FLAG, memory);
+  }
+
+  /** Returns where checking the operation is going to look. */
+  public static List<Span> reads(Catalog catalog, Op op) {
+    List<Span> spans = new ArrayList<>();
+    for (Index index : op.content() == null ? List.<Index>of() : catalog.of(op.key().type())) {
+      byte[] value =
+          index.definition().unique()
+              ? valueOf(index.definition(), op.key(), op.json().orElseThrow())
+              : null;
+      if (value != null) {
+        spans.add(new IndexListing(catalog.rows().store(), index, Section.VALUES).span(value));
+      }
+    }
+    return spans;
+  }
+
+  boolean cover(String type) {
+    return !keysOf(type).isEmpty();
+  }
+
+  /**
+   * Takes in some of the batch's mutations. A resource whose value stays the same is left alone.
+   */
+  void note(List<Entry<Mutation>> mutations) {
+    for (List<Entry<Mutation>> chunk :
+        Chunks.of(mutations.stream().filter(each -> cover(each.key().type())).toList())) {
+      Map<ResourceKey, Row> stored =
+          rows.find(chunk.stream().filter(each -> !each.value().isNew()).map(Entry::key).toList());
+      chunk.forEach(each -> note(each, stored.get(each.key())));
+    }
+  }
+
+  /** Throws {@link KeyNotReadyException} where only a scan could tell, unless this is a dry run. */
+  void check(Violations violations, boolean isDryRun) {
+    if (claimed.isEmpty()) {
+      return;
+    }
+    for (IndexDefinition key : claimed) {
+      if (ready(key).isEmpty()) {
+        if (!isDryRun) {
+          throw new KeyNotReadyException(key);
+        }
+        scanForHolders(key);
+      }
+    }
+    lookUpHolders();
+    Holders kept = new Holders(holders.iterator());
+    Entry<Boolean> holder = null;
+    for (Entry<Boolean> claim : claims) {
+      if (holder == null || Entry.BY_RANK.compare(holder, claim) != 0) {
+        holder = Objects.requireNonNullElse(kept.firstOf(claim), claim);
+      }
+      if (!holder.key().equals(claim.key())) {
+        violations.clash(claim.index(), claim.key(), keyOf(claim), holder.key());
+      }
+    }
+  }
+
+  @Override
+  public void close() {
+    claims.close();
+    holders.close();
+  }
+
+  private void note(Entry<Mutation> mutation, @Nullable Row old) {
+    ResourceKey resource = mutation.key();
+    Content content = mutation.value().content();
+    String oldJson = old == null ? null : old.json();
+    for (IndexDefinition key : keysOf(resource.type())) {
+      byte[] before = valueOf(key, resource, oldJson);
+      byte[] after = valueOf(key, resource, content == null ? null : content.value().text());
+      if (before != null && !Arrays.equals(before, after)) {
+        holders.add(new Entry<>(resource, 0, rank(key, before), false));
+      }
+      if (after != null && !Arrays.equals(before, after)) {
+        claims.add(new Entry<>(resource, mutation.index(), rank(key, after), true));
+        claimed.add(key);
+      }
+    }
+  }
+
+  private void scanForHolders(IndexDefinition key) {
+    for (Row row : rows.all(key.type())) {
+      byte[] value = valueOf(key, row.key(), row.json());
+      if (value != null) {
+        holders.add(new Entry<>(row.key(), 0, rank(key, value), true));
+      }
+    }
+  }
+
+  private void lookUpHolders() {
+    byte[][] last = {{}};
+    claims.forEachChunk(
+        chunk -> {
+          NavigableMap<byte[], Entry<Boolean>> byStart = new TreeMap<>(Span.ORDER);
+          List<Span> spans = new ArrayList<>();
+          for (Entry<Boolean> claim : chunk) {
+            Optional<Index> index = ready(keyOf(claim));
+            if (index.isPresent() && !Arrays.equals(claim.rank(), last[0])) {
+              Span span =
+                  new IndexListing(rows.store(), index.get(), Section.VALUES)
+                      .span(new KeyIn(claim.rank(), Integer.BYTES).rest());
+              spans.add(span);
+              byStart.put(span.from(), claim);
+            }
+            last[0] = claim.rank();
+          }
+          rows.keepAlive();
+          rows.snapshot()
+              .scan(
+                  spans,
+                  Snapshot.Direction.FORWARD,
+                  Integer.MAX_VALUE,
+                  entry -> {
+                    Entry<Boolean> claim = byStart.floorEntry(entry.key()).getValue();
+                    ResourceKey holder =
+                        new ResourceKey(claim.key().type(), KeyIn.lastText(entry.key()));
+                    holders.add(new Entry<>(holder, 0, claim.rank(), true));
+                    return true;
+                  });
+        });
+  }
+
+  private List<IndexDefinition> keysOf(String type) {
+    List<Index> stored = catalog.of(type);
+    return stored.isEmpty() && unstored.isEmpty()
+        ? List.of()
+        : Stream.concat(stored.stream().map(Index::definition), unstored.stream())
+            .filter(each -> each.unique() && each.type().equals(type))
+            .toList();
+  }
+
+  private Optional<Index> ready(IndexDefinition key) {
+    return catalog.find(key).filter(Index::isReady);
+  }
+
+  private byte[] rank(IndexDefinition key, byte[] value) {
+    if (places.putIfAbsent(key, keys.size()) == null) {
+      keys.add(key);
+    }
+    return new BytesOut(Integer.BYTES + value.length)
+        .int32(requireNonNull(places.get(key)))
+        .raw(value)
+        .toArray();
+  }
+
+  private IndexDefinition keyOf(Entry<?> entry) {
+    return keys.get(new BytesIn(entry.rank()).int32());
+  }
+
+  private static byte @Nullable [] valueOf(
+      IndexDefinition key, ResourceKey resource, @Nullable String json) {
+    return json == null ? null : Items.uniqueValue(key, resource.id(), json);
+  }
+
+  /** Looks up who keeps a value, for values that come in order. */
+  private static final class Holders {
+    private final Iterator<Entry<Boolean>> entries;
+    private @Nullable Entry<Boolean> next;
+
+    Holders(Iterator<Entry<Boolean>> entries) {
+      this.entries = entries;
+      advance();
+    }
+
+    /** A release was added before its holder, and so comes just before it. */
+    @Nullable Entry<Boolean> firstOf(Entry<?> claim) {
+      ResourceKey released = null;
+      for (Entry<Boolean> each = next;
+          each != null && Entry.BY_RANK.compare(each, claim) <= 0;
+          each = advance()) {
+        if (Entry.BY_RANK.compare(each, claim) == 0
+            && each.value()
+            && !each.key().equals(released)) {
+          return each;
+        }
+        released = each.value() ? null : each.key();
+      }
+      return null;
+    }
+
+    private @Nullable Entry<Boolean> advance() {
+      next = entries.hasNext() ? entries.next() : null;
+      return next;
+    }
+  }
+}

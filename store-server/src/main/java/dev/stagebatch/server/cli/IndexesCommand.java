@@ -1,0 +1,137 @@
+package dev.stagebatch.server.cli;
+
+import dev.stagebatch.StoreException;
+import dev.stagebatch.internal.client.StoreClient;
+import dev.stagebatch.internal.field.FieldPath;
+import dev.stagebatch.internal.json.JsonOut;
+import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.query.IndexStatus;
+import dev.stagebatch.internal.text.Texts;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** {@code stagebatch indexes}. */
+@Command(
+    name = "indexes",
+    description = "Lists a store's indexes and unique keys, or drops one.",
+    sortOptions = false,
+    footer = {
+      "%nExample: stagebatch indexes --drop 'order(status,placedAt)'",
+      "A token is read from STAGEBATCH_TOKEN. Dropping needs admin access."
+    })
+final class IndexesCommand implements Callable<Integer> {
+  private final Shell shell;
+
+  @Option(
+      names = "--drop",
+      paramLabel = "NAME",
+      description =
+          "Drops every index and key of this name. One that a client still declares comes back.")
+  private @Nullable String drop;
+
+  @Option(names = "--json", description = "Prints JSON Lines in place of a table.")
+  private boolean json;
+
+  @Mixin private StoreOptions options = new StoreOptions();
+
+  IndexesCommand() {
+    this(Shell.ofProcess());
+  }
+
+  IndexesCommand(Shell shell) {
+    this.shell = shell;
+  }
+
+  @Override
+  public Integer call() {
+    try (StoreClient client = options.connect(shell)) {
+      return drop == null ? list(client.store().indexes()) : drop(client.store(), drop);
+    } catch (StoreException e) {
+      shell.err().println(e.getMessage());
+      return Exit.of(e);
+    }
+  }
+
+  private int drop(Store store, String name) {
+    List<IndexStatus> dropped = store.dropIndexes(name);
+    if (dropped.isEmpty()) {
+      shell
+          .err()
+          .printf(
+              "The store %s has no index %s. It has: %s.%n",
+              options.store(),
+              Texts.quoted(name),
+              Optional.of(
+                      Texts.some(store.indexes().stream().map(IndexStatus::definition).toList()))
+                  .filter(names -> !names.isEmpty())
+                  .orElse("none"));
+      return Exit.REJECTED;
+    }
+    for (IndexStatus each : dropped) {
+      shell
+          .err()
+          .printf(
+              "Dropped the %s %s. It comes back if a client still declares it.%n",
+              kindOf(each), each.definition());
+    }
+    return Exit.DONE;
+  }
+
+  private int list(List<IndexStatus> indexes) {
+    if (json) {
+      JsonOut.write(
+          shell.out(),
+          out ->
+              indexes.forEach(
+                  each -> {
+                    IndexStatus.write(out, each);
+                    out.newline();
+                  }));
+    } else if (indexes.isEmpty()) {
+      shell.err().println("The store " + options.store() + " has no indexes.");
+    } else {
+      TextTable table = new TextTable("NAME", "KIND", "FIELDS", "STATE");
+      indexes.forEach(
+          each -> table.add(each.definition().name(), kindOf(each), fieldsOf(each), stateOf(each)));
+      shell.print(
+          table + indexes.stream().map(IndexesCommand::duplicatesOf).collect(Collectors.joining()));
+    }
+    return Exit.DONE;
+  }
+
+  private static String kindOf(IndexStatus index) {
+    return index.definition().unique() ? "unique key" : "index";
+  }
+
+  private static String fieldsOf(IndexStatus index) {
+    return Texts.some(index.definition().fields().stream().map(FieldPath::kind).toList());
+  }
+
+  private static String stateOf(IndexStatus index) {
+    return index.ready()
+        ? index.state() + (index.duplicates().isEmpty() ? "" : ", with old duplicates")
+        : String.format(
+            Locale.ROOT, "%s: %,d of %,d", index.state(), index.indexed(), index.total());
+  }
+
+  private static String duplicatesOf(IndexStatus index) {
+    return index.duplicates().isEmpty()
+        ? ""
+        : index.duplicates().stream()
+            .map(ids -> "  " + Texts.printable(String.join(", ", ids)) + "\n")
+            .collect(
+                Collectors.joining(
+                    "",
+                    "\nThe ids on each line share one value of " + index.definition() + ":\n",
+                    index.moreDuplicates()
+                        ? "  There are more. They show once these are mended.\n"
+                        : ""));
+  }
+}

@@ -1,0 +1,41 @@
+package dev.stagebatch.server.cli;
+
+import dev.stagebatch.internal.text.Texts;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** Aligned columns. Control characters are escaped, so that stored text cannot drive a terminal. */
+final class TextTable {
+  private final List<List<String>> rows = new ArrayList<>();
+  private final int[] widths;
+
+  TextTable(String... headings) {
+    widths = new int[headings.length];
+    add(headings);
+  }
+
+  void add(String... cells) {
+    List<String> row = Stream.of(cells).map(Texts::printable).toList();
+    rows.add(row);
+    for (int i = 0; i < widths.length; i++) {
+      widths[i] = Math.max(widths[i], width(row.get(i)));
+    }
+  }
+
+  @Override
+  public String toString() {
+    StringBuilder text = new StringBuilder();
+    for (List<String> row : rows) {
+      for (int i = 0; i < widths.length - 1; i++) {
+        text.append(row.get(i)).append(" ".repeat(widths[i] - width(row.get(i)) + 2));
+      }
+      text.append(row.get(widths.length - 1)).append('\n');
+    }
+    return text.toString();
+  }
+
+  private static int width(String cell) {
+    return cell.codePointCount(0, cell.length());
+  }
+}

@@ -1,0 +1,95 @@
+package dev.stagebatch.contract;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.stagebatch.MyClient;
+import dev.stagebatch.contract.QueryModel.Doc;
+import dev.stagebatch.internal.client.StoreClient;
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.query.IndexStatus;
+import dev.stagebatch.store.commit.Signal;
+import dev.stagebatch.store.commit.StoreListener;
+import dev.stagebatch.store.commit.StoreWrites;
+import dev.stagebatch.store.engine.Engine;
+import dev.stagebatch.store.index.IndexWork;
+import dev.stagebatch.store.memory.MemoryStorage;
+import dev.stagebatch.store.query.PageReader;
+import dev.stagebatch.store.settings.EngineSettings;
+import dev.stagebatch.store.storage.Storage;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+
+/** The model test where size matters: pages cut short, sorts on disk, and an index half built. */
+class LargeQueryModelTest {
+  private static final int QUESTIONS = Contract.LONG ? 400 : 12;
+
+  private final Storage storage = new MemoryStorage();
+  private final Engine engine =
+      Engine.start(storage, EngineSettings.DEFAULT.withSortMemory(Limits.MIB), StoreListener.NONE);
+  private final Store store = engine.store("default", Duration.ofMinutes(1));
+  private final MyClient client =
+      new StoreClient(
+          store,
+          new RequestSize(Integer.MAX_VALUE, Integer.MAX_VALUE),
+          Duration.ofMinutes(1),
+          () -> {});
+
+  @AfterEach
+  void stop() {
+    engine.close();
+  }
+
+  @Test
+  void moreResourcesThanOnePageExamines() {
+    QueryModel model =
+        new QueryModel(1, Contract.LONG ? 25_000 : PageReader.EXAMINED + 2000, 0.001);
+    client.apply(model.fill(model.plain));
+    model.check(client, model.plain, model.docs, QUESTIONS);
+
+    long version = client.executeBatchRequest(model.change(model.indexed, 1, model.docs)).version();
+    Contract.awaitIndexes(client);
+    Map<String, Doc> then = Map.copyOf(model.docs);
+    model.check(client, model.indexed, then, 2 * QUESTIONS);
+
+    client.apply(model.change(model.plain, 3000, model.docs));
+    model.check(client.history().at(version), model.indexed, then, QUESTIONS);
+  }
+
+  @Test
+  void whileIndexesAreBeingBuilt() {
+    engine.drain(); // no background work, so that each step is taken here
+    QueryModel model = new QueryModel(2, 2200, 0.01);
+    client.apply(model.fill(model.plain));
+    Map<Long, Map<String, Doc>> past = new HashMap<>();
+
+    do {
+      past.put(
+          client.executeBatchRequest(model.change(model.indexed, 100, model.docs)).version(),
+          Map.copyOf(model.docs));
+      model.check(client, model.indexed, model.docs, QUESTIONS / 4);
+      takeOneStep();
+    } while (!store.indexes().stream().allMatch(IndexStatus::ready));
+
+    assertThat(past).hasSizeGreaterThan(2 * store.indexes().size());
+    model.check(client, model.indexed, model.docs, 2 * QUESTIONS);
+    past.forEach(
+        (version, docs) ->
+            model.check(client.history().at(version), model.indexed, docs, QUESTIONS / 4));
+  }
+
+  private void takeOneStep() {
+    new StoreWrites("default", storage, EngineSettings.DEFAULT, StoreListener.NONE, new Signal())
+        .run(
+            Deadline.after(Duration.ofMinutes(1)),
+            transaction -> {
+              IndexWork.step(transaction.catalog(), "doc");
+              return true;
+            });
+  }
+}
