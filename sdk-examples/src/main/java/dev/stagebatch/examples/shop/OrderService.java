@@ -51,7 +51,7 @@ public final class OrderService {
 
   /** Returns the first 50 of a customer's open orders of one year. */
   public List<Order> openOrders(String customerId, int year) {
-    // snippet: query
+
     Query<Order> open =
         Query.of(ORDER)
             .referencing(CUSTOMER, customerId)
@@ -59,6 +59,5 @@ public final class OrderService {
             .where("status", Status.OPEN)
             .limit(50);
     return client.query(open).toList();
-    // end snippet
   }
 }
