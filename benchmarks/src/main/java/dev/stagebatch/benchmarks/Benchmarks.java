@@ -23,11 +23,17 @@ public final class Benchmarks implements Callable<Integer> {
     BULK,
     SCALE,
     HISTORY,
+    QUERIES,
     CODEC
   }
 
   @Parameters(description = "The parts to run: ${COMPLETION-CANDIDATES}. Default: all.")
   private List<Part> parts = List.of(Part.values());
+
+  @Option(
+      names = "--on",
+      description = "Run HISTORY and QUERIES only on these: ${COMPLETION-CANDIDATES}.")
+  private List<Systems.Database> databases = List.of(Systems.Database.values());
 
   @Option(names = "--quick", description = "Short rounds and small sizes.")
   private boolean quick;
@@ -96,11 +102,14 @@ public final class Benchmarks implements Callable<Integer> {
       }
     }
     if (parts.contains(Part.HISTORY)) {
-      for (Systems.Database database : Systems.Database.values()) {
+      for (Systems.Database database : databases) {
         try (Systems systems = systems()) {
           new HistoryCosts(systems, database, sizes.inShorterRounds(), report).run(baselineJar);
         }
       }
+    }
+    if (parts.contains(Part.QUERIES)) {
+      queries(sizes.inShorterRounds(), report);
     }
     if (parts.contains(Part.CODEC)) {
       if (release == null) {
@@ -130,6 +139,22 @@ public final class Benchmarks implements Callable<Integer> {
     }
     if (parts.contains(Part.BULK)) {
       new LargeBatches(sides, sizes, report).run();
+    }
+  }
+
+  private void queries(Sizes sizes, Report report) throws Exception {
+    for (Systems.Database database : databases) {
+      try (Systems systems = systems()) {
+        String url = systems.serve(database).url();
+        new QueryCosts(database.title, sizes, report)
+            .run((name, indexed) -> new SdkMembers(url, name, indexed));
+      }
+    }
+    if (databases.contains(Systems.Database.POSTGRESQL)) {
+      try (Systems systems = systems()) {
+        new QueryCosts("JDBC", sizes, report)
+            .run((name, indexed) -> new JdbcMembers(systems.postgresDatabase(), indexed));
+      }
     }
   }
 
