@@ -563,11 +563,12 @@ components:
       additionalProperties: false
       properties:
         type: {$ref: '#/components/schemas/Name'}
-        referencing:
-          description: A resource must refer to this one, or to one of these.
-          oneOf:
-            - {$ref: '#/components/schemas/Key'}
-            - {type: array, maxItems: 1000, items: {$ref: '#/components/schemas/Key'}}
+        referencing: {$ref: '#/components/schemas/Key'}
+        referencingAny:
+          description: A resource must refer to one of these. It excludes `referencing`.
+          type: array
+          maxItems: 1000
+          items: {$ref: '#/components/schemas/Key'}
         filter: {$ref: '#/components/schemas/Filter'}
         order:
           description: Without one, the order is by id.

@@ -207,7 +207,7 @@ public final class Field<V> {
         .orElseThrow(
             () ->
                 new IllegalArgumentException(
-                    "The field %s cannot be a %s. A field is a String, an enum, a UUID, a number, a Boolean, an Instant, or a date with or without a time. For a list, name the class of its elements; for an object, descend with a dot."
+                    "The field %s cannot be a %s. A field is a String, an enum, a UUID, a number, a Boolean, an Instant, or a date with or without a time. For a list, name the class of its elements; for an object, descend with a dot. For anything else, name the class of what is in the JSON, and spell constants as they are there."
                         .formatted(Texts.quoted(path), valueClass.getName())));
   }
 }

@@ -57,6 +57,7 @@ class FieldTest {
   record Person(
       String id,
       int age,
+      char initial,
       Mood mood,
       UUID token,
       Email email,
@@ -107,6 +108,10 @@ class FieldTest {
         Arguments.of("hom.city", String.class, "The nearest is \"home.city\""),
         Arguments.of("work.town", String.class, "writes no such path"),
         Arguments.of("former.City", String.class, "The nearest is \"former.city\""),
+        Arguments.of("hom.zipCode", Long.class, "The nearest is \"home.zip_code\""),
+        Arguments.of("email.text", String.class, "The nearest is \"email\""),
+        Arguments.of("email", Long.class, "declared as number"),
+        Arguments.of("initial", Integer.class, "declared as number"),
         Arguments.of("age.years", Long.class, "The nearest is \"age\""),
         Arguments.of("home", String.class, "such as \"home.city\""),
         Arguments.of("age", String.class, "writes it like 1"),

@@ -59,6 +59,20 @@ class ScansTest {
   }
 
   @Test
+  void anIndexThatCannotPlaceItsArraysStillCountsAsAScan(MockStore store, MyClient client) {
+    record Tagged(String id, List<String> tags, long size) {}
+    Field<String> tags = Field.of("tags", String.class);
+    ResourceType<Tagged> type =
+        ResourceType.of("tagged", Tagged.class, Tagged::id).index(tags, SIZE);
+    client.write(type, new Tagged("a", List.of("x"), 1));
+
+    assertThat(client.query(Query.of(type).where(tags.is("x")).orderBy(SIZE.ascending())))
+        .hasSize(1);
+
+    assertThat(store.scans()).singleElement().asString().contains("an index on that field alone");
+  }
+
+  @Test
   void aResetForgetsScansAndTheNextWriteBringsItsKeysBack(MockStore store, MyClient client) {
     client.count(ALL.where(SIZE.is(1L)));
     client.write(BOX.unique(SIZE), new Box("a", 1));

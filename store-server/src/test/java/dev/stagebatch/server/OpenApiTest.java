@@ -180,8 +180,15 @@ class OpenApiTest {
                 .path("count")
                 .asInt())
         .isEqualTo(1);
-    exchange("POST", S + "query", range + ",\"referencing\":[]},\"skip\":1}", "200");
+    exchange("POST", S + "query", range + ",\"referencingAny\":[]},\"skip\":1}", "200");
     exchange("POST", S + "query", range + ",\"after\":\"1\"}}", "400 invalid-request");
+    exchange(
+        "PUT",
+        S + "batches/k",
+        "{\"operations\":[],\"guards\":["
+            + range
+            + ",\"after\":\"1\"},\"count\":0,\"version\":1}]}",
+        "400 invalid-request");
     assertThat(
             exchange("POST", S + "indexes/drop", "{\"name\":\"twin(n)\"}", "200")
                 .json()

@@ -2,13 +2,17 @@ package dev.stagebatch.internal.codec;
 
 import static java.util.Objects.requireNonNull;
 
+import com.fasterxml.jackson.annotation.JsonFormat;
 import com.fasterxml.jackson.databind.BeanProperty;
 import com.fasterxml.jackson.databind.JavaType;
 import com.fasterxml.jackson.databind.JsonSerializer;
 import com.fasterxml.jackson.databind.SerializerProvider;
+import com.fasterxml.jackson.databind.annotation.JsonSerialize;
+import com.fasterxml.jackson.databind.introspect.AnnotatedMember;
 import com.fasterxml.jackson.databind.ser.BeanPropertyWriter;
 import com.fasterxml.jackson.databind.ser.ContainerSerializer;
 import com.fasterxml.jackson.databind.ser.std.BeanSerializerBase;
+import com.fasterxml.jackson.databind.ser.std.JsonValueSerializer;
 import com.fasterxml.jackson.databind.ser.std.ReferenceTypeSerializer;
 import com.fasterxml.jackson.databind.ser.std.StaticListSerializerBase;
 import com.fasterxml.jackson.databind.util.ClassUtil;
@@ -20,12 +24,18 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.math.BigDecimal;
 import java.math.BigInteger;
+import java.net.URI;
 import java.time.Duration;
+import java.time.Year;
+import java.time.YearMonth;
 import java.time.ZoneOffset;
 import java.time.ZonedDateTime;
+import java.util.ArrayList;
 import java.util.Date;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.OptionalLong;
 import java.util.UUID;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -59,6 +69,12 @@ public final class WrittenField {
           TIME.toLocalDate(),
           TIME.toLocalTime(),
           Duration.ofSeconds(1),
+          Year.from(TIME),
+          YearMonth.from(TIME),
+          'a',
+          URI.create("a"),
+          OptionalInt.of(1),
+          OptionalLong.of(1),
           Date.from(TIME.toInstant()));
 
   private final Members root;
@@ -83,10 +99,12 @@ public final class WrittenField {
     WrittenField written = new WrittenField(root, typeName, field);
     try {
       written.enter(root.type, null, null);
-      String passed = "";
+      List<String> real = new ArrayList<>();
       for (String name : field.path().split("\\.", -1)) {
-        written.descend(passed, name);
-        passed += name + ".";
+        written.descend(name).ifPresent(real::add);
+      }
+      if (!String.join(".", real).equals(field.path())) {
+        throw written.lacking(String.join(".", real));
       }
       written.checkKind();
       return written;
@@ -109,22 +127,23 @@ public final class WrittenField {
     }
   }
 
-  private void descend(String passed, String name) throws IOException {
+  /** Goes into the member that is nearest to the name, and returns that, unless there is none. */
+  private Optional<String> descend(String name) throws IOException {
     if (type == null) {
-      return;
+      return Optional.of(name);
     } else if (writtenSample(type).filter(json -> !json.startsWith("{")).isPresent()) {
-      throw lacking(passed.replaceFirst("\\.$", ""));
+      return Optional.empty();
     }
     Members members =
         serializer instanceof BeanSerializerBase ? new Members(root.mapper, type) : null;
-    if (members != null && members.lacks(name)) {
-      String rest = field.path().substring(passed.length() + name.length());
-      throw lacking(members.nearest(name).map(nearest -> passed + nearest + rest).orElse(""));
-    } else if (members != null && members.get(name) instanceof BeanPropertyWriter member) {
+    Optional<String> real =
+        members != null && members.lacks(name) ? members.nearest(name) : Optional.of(name);
+    if (members != null && members.get(real.orElse(name)) instanceof BeanPropertyWriter member) {
       enter(member.getType(), member, member.getSerializer());
     } else {
       type = null;
     }
+    return real;
   }
 
   private void enter(
@@ -144,6 +163,14 @@ public final class WrittenField {
         && (found instanceof ReferenceTypeSerializer
             || found instanceof StaticListSerializerBase)) {
       enter(requireNonNull(content), member, null);
+    } else if (found instanceof JsonValueSerializer && !declared.isEnumType()) {
+      AnnotatedMember value = provider.getConfig().introspect(declared).findJsonValueAccessor();
+      type = null;
+      if (value != null
+          && !value.hasAnnotation(JsonSerialize.class)
+          && !value.hasAnnotation(JsonFormat.class)) {
+        enter(value.getType(), member, null);
+      }
     } else {
       type =
           provider.findTypeSerializer(declared) == null || found instanceof BeanSerializerBase

@@ -86,16 +86,12 @@ public final class JsonIn {
     return MemberNames::new;
   }
 
-  public boolean isArray() {
-    return parser.currentToken() == JsonToken.START_ARRAY;
-  }
-
   public <T> List<T> list(Function<JsonIn, T> element) {
     return list(element, Integer.MAX_VALUE);
   }
 
   public <T> List<T> list(Function<JsonIn, T> element, int limit) {
-    expect(isArray(), "an array");
+    expect(parser.currentToken() == JsonToken.START_ARRAY, "an array");
     String name = member;
     List<T> list = new ArrayList<>();
     while (next() != JsonToken.END_ARRAY) {

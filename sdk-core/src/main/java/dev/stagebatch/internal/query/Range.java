@@ -177,19 +177,36 @@ public record Range(
     for (String name : in.object("a range")) {
       switch (name) {
         case "type" -> type = in.string();
-        case "referencing" ->
-            targets = in.isArray() ? in.list(Keys::read, Limits.IN_VALUES) : List.of(Keys.read(in));
+        case "referencing", "referencingAny" -> {
+          if (targets != null) {
+            throw new IllegalArgumentException(
+                "A range has either \"referencing\" or \"referencingAny\".");
+          }
+          targets =
+              name.equals("referencing")
+                  ? List.of(Keys.read(in))
+                  : in.list(Keys::read, Limits.IN_VALUES);
+        }
         case "idPrefix" -> prefix = in.string();
         case "where" -> where = in.list(FieldEquals::read, Limits.CONDITIONS);
         case "filter" -> filter = Filter.read(in);
         case "order" -> order = in.list(SortKey::read, Limits.ORDERINGS);
         case "after" -> after = in.string();
         case "through" -> through = in.string();
-        default -> in.unknown("type, referencing, idPrefix, where, filter, order, after, through");
+        default ->
+            in.unknown(
+                "type, referencing, referencingAny, idPrefix, where, filter, order, after, through");
       }
     }
-    return new Range(
-        JsonIn.required(type, "type"), targets, prefix, where, filter, order, after, through);
+    Range range =
+        new Range(
+            JsonIn.required(type, "type"), targets, prefix, where, filter, order, after, through);
+    if (!order.isEmpty()) { // now, and not when a guard is checked under the store's lock
+      Stream.of(after, through)
+          .filter(bound -> !bound.isEmpty())
+          .forEach(bound -> Cursor.position(range, bound));
+    }
+    return range;
   }
 
   public static void write(JsonOut out, Range range) {
@@ -197,7 +214,7 @@ public record Range(
     if (range.targets != null && range.targets.size() == 1) {
       Keys.write(out.name("referencing"), range.targets.get(0));
     } else if (range.targets != null) {
-      out.name("referencing").list(range.targets, Keys::write);
+      out.name("referencingAny").list(range.targets, Keys::write);
     }
     if (range.filter != null) {
       range.filter.write(out.name("filter"));

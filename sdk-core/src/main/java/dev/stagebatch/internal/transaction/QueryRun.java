@@ -50,6 +50,7 @@ public final class QueryRun<T> {
   private @Nullable Reading last;
   private long toSkip;
   private long wanted;
+  private long hidden;
 
   /** Where pages come from. */
   public interface Source {
@@ -138,7 +139,8 @@ public final class QueryRun<T> {
     }
     // The store cannot tell which of those that it would skip the block has changed.
     long skip = own.isEmpty() ? toSkip : 0;
-    long limit = QueryParts.sum(wanted, toSkip - skip);
+    // Where its changes have hidden some results, they are likely to hide as many again.
+    long limit = QueryParts.sum(QueryParts.sum(wanted, toSkip - skip), hidden);
     Reading page =
         source.read(new Scan(range, skip, limit, false, query.indexes(), Consistency.NONE), last);
     List<Found> merged = own.isEmpty() ? page.resources() : merge(page);
@@ -160,6 +162,7 @@ public final class QueryRun<T> {
     page.resources().stream()
         .filter(found -> !own.containsKey(found.key().id()))
         .forEach(found -> merged.put(positionOf(found), found));
+    hidden += page.resources().stream().filter(found -> own.containsKey(found.key().id())).count();
     return List.copyOf(merged.values());
   }
 

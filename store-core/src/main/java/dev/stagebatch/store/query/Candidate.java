@@ -8,4 +8,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param row null if it was not listed here at the version that is read
  */
-record Candidate(Floor floor, @Nullable Row row) {}
+record Candidate(Floor floor, @Nullable Row row) {
+  boolean isOfArrays() {
+    return floor.equals(Floor.UNKNOWN);
+  }
+}

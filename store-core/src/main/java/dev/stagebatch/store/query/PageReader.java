@@ -3,6 +3,7 @@ package dev.stagebatch.store.query;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.field.Sortable;
 import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.internal.query.Pages;
 import dev.stagebatch.internal.query.QueryParts;
 import dev.stagebatch.internal.query.Scan;
@@ -54,13 +55,16 @@ public final class PageReader {
   private Selection fromPlans() {
     List<QueryPlan> plans = range.plansToTry();
     QueryPlan best = plans.get(plans.size() - 1);
-    // Keeping only the top takes a pass for each page, so it is for queries that want just one.
+    // Keeping only the top takes a pass for each page, so it is for results that fit one.
     boolean wantsMany = QueryParts.sum(scan.skip(), scan.limit()) > Limits.PAGE_RESOURCES;
     return plans.stream()
         .limit(plans.size() - 1L)
         .flatMap(trial -> fromPlan(trial, true).filter(page -> !page.isCutShort()).stream())
         .findFirst()
-        .or(() -> fromPlan(best, wantsMany))
+        .or(
+            () ->
+                fromPlan(best, wantsMany)
+                    .filter(page -> best.ordered() > 0 || page.end() == null || page.wanted() == 0))
         .orElseGet(() -> fromSort(sort(best)));
   }
 
@@ -120,14 +124,19 @@ public final class PageReader {
 
   private Selection fromSort(Sorts.Sorted sorted) {
     byte[] start = rankOf(after);
-    Selection page = null;
+    boolean isDone = false; // a read that has to queue comes back for it
     try {
       Iterator<Entry<Boolean>> matches =
           sorted.matches().from(entry -> Sortable.ORDER.compare(entry.rank(), start) < 0);
-      page = select(Pages.stream(() -> nextChunk(matches)).iterator(), false).orElseThrow();
+      Selection page =
+          select(Pages.stream(() -> nextChunk(matches)).iterator(), false).orElseThrow();
+      isDone = page.end() == null;
       return page;
+    } catch (ProblemException e) {
+      isDone = true;
+      throw e;
     } finally {
-      if (page == null || page.end() == null) {
+      if (isDone) {
         sorted.matches().close();
       } else {
         sorts.keep(range.subject(), sorted);

@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param next the bound at which the query goes on, if it does
  * @param isScan whether it had a condition or an order, and no index to use
  * @param lacksIndex whether that stays so once all declared indexes are built
+ * @param sweepsArrays whether it is a scan because its index holds arrays
  */
 public record QueryCost(
     String store,
@@ -21,7 +22,8 @@ public record QueryCost(
     @Nullable String next,
     long examined,
     boolean isScan,
-    boolean lacksIndex) {
+    boolean lacksIndex,
+    boolean sweepsArrays) {
   public static QueryCost of(
       Catalog catalog, Scan scan, RangeReader reader, @Nullable String next) {
     String store = catalog.rows().store();
@@ -34,11 +36,22 @@ public record QueryCost(
                         catalog.of(scan.range().type()).stream(),
                         catalog.lacking(scan.indexes()).stream().map(Index::planned))
                     .toList());
-    return new QueryCost(store, scan.range(), next, reader.examined(), reader.scans(), lacksIndex);
+    boolean sweeps = reader.sweepsArrays();
+    return new QueryCost(
+        store,
+        scan.range(),
+        next,
+        reader.examined(),
+        reader.scans() || sweeps,
+        lacksIndex || sweeps,
+        sweeps);
   }
 
   /** Names the query without its constants, and the index that would serve it. */
   public String describe() {
+    if (sweepsArrays) {
+      return range + ": an array is served only for is and in, by an index on that field alone";
+    }
     return range
         + Planner.suggestion(range)
             .map(

@@ -38,6 +38,7 @@ public final class RangeReader {
   private QueryPlan used;
   private long examined;
   private long examinedSize;
+  private long examinedArrays;
 
   /** A resource in the range. */
   @SuppressWarnings("ArrayRecordComponent") // carried, never compared
@@ -71,6 +72,13 @@ public final class RangeReader {
   /** Tells whether it has no index to use, for conditions or an order that call for one. */
   public boolean scans() {
     return Planner.isScan(plans.get(0));
+  }
+
+  /**
+   * Tells whether its index has mostly failed to place what it examined, for the arrays in that.
+   */
+  public boolean sweepsArrays() {
+    return 2 * examinedArrays > examined;
   }
 
   /** Returns the bound after which the page's successor starts, if it has one. */
@@ -182,6 +190,7 @@ public final class RangeReader {
   /** Returns the candidate's place in the range, or null if it has none. */
   @Nullable Hit examine(Candidate candidate) {
     examined++;
+    examinedArrays += candidate.isOfArrays() ? 1 : 0;
     Row row = candidate.row();
     if (row == null) {
       return null;

@@ -1,6 +1,7 @@
 package dev.stagebatch.store.query;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.stagebatch.BatchRequest;
 import dev.stagebatch.Field;
@@ -8,17 +9,25 @@ import dev.stagebatch.MyClient;
 import dev.stagebatch.Query;
 import dev.stagebatch.Reads;
 import dev.stagebatch.ResourceType;
+import dev.stagebatch.internal.access.ApiAccess;
 import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.query.Consistency;
+import dev.stagebatch.internal.query.Range;
+import dev.stagebatch.internal.query.Scan;
 import dev.stagebatch.store.commit.StoreListener;
+import dev.stagebatch.store.engine.Caller;
 import dev.stagebatch.store.engine.Engine;
+import dev.stagebatch.store.engine.Room;
 import dev.stagebatch.store.memory.MemoryStorage;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.KeyValue;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Storage;
 import dev.stagebatch.store.storage.Writer;
+import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Proxy;
 import java.time.Duration;
 import java.util.List;
@@ -54,6 +63,7 @@ class ReadCostsTest {
   private static final Query<Thing> EVEN = ALL.where(PARITY.is(0L));
 
   private static final AtomicLong ENTRIES = new AtomicLong();
+  private static final AtomicLong REQUESTS = new AtomicLong();
   private static Engine engine;
   private static MyClient client;
 
@@ -75,7 +85,12 @@ class ReadCostsTest {
         Engine.start(
             counting(Storage.class, new MemoryStorage()),
             EngineSettings.DEFAULT.withSortMemory(Limits.MIB),
-            StoreListener.NONE);
+            new StoreListener() {
+              @Override
+              public void queried(QueryCost cost) {
+                REQUESTS.incrementAndGet();
+              }
+            });
     engine.drain(); // its own threads would be counted too
     client =
         new StoreClient(
@@ -173,6 +188,68 @@ class ReadCostsTest {
   }
 
   @Test
+  void aSortIsKeptForAReadThatHasToQueue() {
+    Caller queuing =
+        new Caller() {
+          private boolean admitted;
+
+          @Override
+          public boolean tryToTake(Room room) {
+            return admitted;
+          }
+
+          @Override
+          public void await(Room room) {
+            admitted = true;
+          }
+        };
+    Range range = ApiAccess.get().parts(ALL.orderBy(LOOSE.descending())).range();
+    Store store = engine.store("s", Duration.ZERO);
+    String next = store.query(new Scan(range, Long.MAX_VALUE, Consistency.NONE)).next();
+    Scan second = new Scan(range.withAfter(next), Long.MAX_VALUE, Consistency.NONE);
+
+    assertThat(cost(() -> engine.store("s", Duration.ZERO, queuing).query(second)))
+        .isLessThan(2000);
+  }
+
+  @Test
+  void aTopOfLargeValuesIsNotScannedForOncePerReply() {
+    ResourceType<Thing> large = ResourceType.of("large", Thing.class, Thing::id);
+    client.apply(
+        BatchRequest.builder()
+            .writeAll(
+                large,
+                LongStream.range(0, 200)
+                    .mapToObj(n -> new Thing("l" + n, n, 0, 0, List.of(), "x".repeat(50_000)))
+                    .toList())
+            .build());
+
+    assertThat(
+            cost(
+                () ->
+                    assertThat(client.query(Query.of(large).orderBy(N.ascending()).limit(200)))
+                        .hasSize(200)))
+        .isLessThan(2400);
+  }
+
+  @Test
+  void aLimitedQueryPassesABlocksOwnDeletesInFewRequests() {
+    Query<Thing> first = ALL.orderBy(N.ascending());
+
+    assertThatThrownBy(
+            () ->
+                client.runInTransaction(
+                    tx -> {
+                      LongStream.range(0, 500).forEach(n -> tx.delete(THING, Thing.of(n).id()));
+                      REQUESTS.set(0);
+                      assertThat(tx.query(first.limit(1))).containsExactly(Thing.of(500));
+                      assertThat(REQUESTS).hasValueLessThan(12);
+                      throw new IllegalStateException("rolled back");
+                    }))
+        .hasMessage("rolled back");
+  }
+
+  @Test
   void theGuardOfALargeRangeIsCheckedAgainstWhatHasChanged() {
     client.runInTransaction(
         tx -> {
@@ -221,7 +298,11 @@ class ReadCostsTest {
                 case "get" -> ENTRIES.addAndGet(last instanceof List<?> keys ? keys.size() : 1);
                 default -> {}
               }
-              return method.invoke(target, args);
+              try {
+                return method.invoke(target, args);
+              } catch (InvocationTargetException e) {
+                throw e.getCause();
+              }
             }));
   }
 }

@@ -36,7 +36,7 @@ public record Grant(String store, Access access, @Nullable String name) {
       }
     }
     throw new IllegalArgumentException(
-        "Access must be read, write or admin, not " + Texts.quoted(access) + ".");
+        "Access must be admin, read or write, not " + Texts.quoted(access) + ".");
   }
 
   boolean allows(String wanted, Access needed) {

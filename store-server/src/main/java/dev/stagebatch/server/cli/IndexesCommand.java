@@ -81,7 +81,7 @@ final class IndexesCommand implements Callable<Integer> {
               "Dropped the %s %s. It comes back if a client still declares it.%n",
               kindOf(each), each.definition());
     }
-    return Exit.DONE;
+    return json ? list(dropped) : Exit.DONE;
   }
 
   private int list(List<IndexStatus> indexes) {

@@ -129,8 +129,8 @@ public final class Metrics implements StoreListener {
   }
 
   private Counter examined(String index) {
-    return Counter.builder("stagebatch.query.examined")
-        .description("Resources that queries examined; with no index, that is a scan")
+    return Counter.builder("stagebatch.query.resources")
+        .description("Resources that queries looked at; with no index, that is a scan")
         .tag("index", index)
         .register(registry);
   }

@@ -218,7 +218,7 @@ class LongScansTest {
   }
 
   private static long scanned() {
-    String name = "stagebatch_query_examined_total{index=\"none\"} ";
+    String name = "stagebatch_query_resources_total{index=\"none\"} ";
     return http.get("/metrics")
         .body()
         .lines()

@@ -43,6 +43,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.DisabledOnOs;
@@ -178,16 +179,26 @@ class DatabaseTest {
     try (Engine engine =
         Engine.start(Location.open(url(false), null), EngineSettings.DEFAULT, StoreListener.NONE)) {
       AtomicInteger waits = new AtomicInteger();
-      Store store =
-          engine.store(
-              "s",
-              Duration.ofMinutes(1),
-              new Caller() {
-                @Override
-                public void await(Room room) {
-                  waits.incrementAndGet();
-                }
-              });
+      Supplier<Store> request =
+          () ->
+              engine.store(
+                  "s",
+                  Duration.ofMinutes(1),
+                  new Caller() {
+                    private boolean admitted;
+
+                    @Override
+                    public boolean tryToTake(Room room) {
+                      return admitted;
+                    }
+
+                    @Override
+                    public void await(Room room) {
+                      admitted = true;
+                      waits.incrementAndGet();
+                    }
+                  });
+      Store store = request.get();
       store.commit(
           "b",
           Wire.batch(
@@ -204,7 +215,8 @@ class DatabaseTest {
                   .read(new Lookup(List.of(new ResourceKey("t", "large")), Consistency.NONE))
                   .resources())
           .hasSize(1);
-      assertThat(store.query(new Scan(Range.of("t"), 5, Consistency.NONE)).resources()).hasSize(2);
+      assertThat(request.get().query(new Scan(Range.of("t"), 5, Consistency.NONE)).resources())
+          .hasSize(2);
       assertThat(waits).hasValue(2);
     }
   }

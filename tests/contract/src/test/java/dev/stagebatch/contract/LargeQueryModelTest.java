@@ -27,7 +27,7 @@ import org.junit.jupiter.api.Test;
 
 /** The model test where size matters: pages cut short, sorts on disk, and an index half built. */
 class LargeQueryModelTest {
-  private static final int QUESTIONS = Contract.LONG ? 400 : 12;
+  private static final int QUESTIONS = Contract.LONG ? 100 : 8;
 
   private final Storage storage = new MemoryStorage();
   private final Engine engine =

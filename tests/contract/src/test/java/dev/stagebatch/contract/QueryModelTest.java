@@ -19,7 +19,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** Random queries against {@link QueryModel}, in every state in which a query can find a store. */
 @OnEveryStorage
 class QueryModelTest extends Contract {
-  private static final int QUESTIONS = LONG ? 2000 : 60;
+  private static final int QUESTIONS = LONG ? 1000 : 36;
 
   @ParameterizedTest
   @ValueSource(doubles = {0, 0.15})

@@ -109,7 +109,7 @@ class ConditionsTest {
   void aNullIsRefusedWithTheFieldAndTheWayOut() {
     assertThatNullPointerException()
         .isThrownBy(() -> all.where("full_name", (String) null))
-        .withMessageContainingAll("\"full_name\"", "Filter its stream");
+        .withMessageContainingAll("\"full_name\"", "isMissing()");
   }
 
   private static <T> void where(Class<T> type, String name) {
