@@ -92,7 +92,7 @@ public final class Promotion {
     } catch (KeyNotReadyException notYet) {
       // Later batches may pass it. Trying again takes a small share of the store's time.
       long took = Duration.ofNanos(System.nanoTime() - start).toMillis();
-      transaction.record(record.postponed(settings.now() + 10 * took));
+      transaction.record(record.postponed(settings.now() + Math.max(100, 10 * took)));
     }
   }
 
