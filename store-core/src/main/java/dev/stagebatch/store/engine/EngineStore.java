@@ -67,7 +67,6 @@ final class EngineStore implements Store {
     this.engine = engine;
     this.storage = engine.storage;
     this.settings = engine.settings;
-
     this.name = name;
     this.patience = patience;
     this.caller = caller;

@@ -32,6 +32,7 @@ import java.lang.reflect.Proxy;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -185,6 +186,38 @@ class ReadCostsTest {
 
     assertThat(cost(() -> stream.accept(client))).isLessThan(3L * SIZE);
     assertThat(cost(() -> client.runInTransaction(stream::accept))).isLessThan(3L * SIZE);
+  }
+
+  @Test
+  void aPageThatIsCutShortLosesNothingAtTheCut() {
+    for (Query<Thing> query :
+        List.of(
+            ALL, ALL.orderBy(N.descending()), ALL.orderBy(PARITY.ascending(), N.descending()))) {
+      List<Thing> all = client.query(query).toList();
+
+      assertThat(client.query(query.skip(25_000).limit(3))).isEqualTo(all.subList(25_000, 25_003));
+    }
+  }
+
+  @Test
+  void theOneGuardOfAStreamCoversItsFirstPageAndEndsWithItsLast() {
+    for (long touched : new long[] {2500, 5}) {
+      AtomicInteger attempts = new AtomicInteger();
+      client.runInTransaction(
+          tx -> {
+            assertThat(tx.query(ALL.orderBy(N.ascending()).limit(2500))).hasSize(2500);
+            if (attempts.incrementAndGet() == 1) {
+              client.apply(
+                  BatchRequest.builder()
+                      .delete(THING, Thing.of(touched).id())
+                      .write(THING, Thing.of(touched))
+                      .build());
+            }
+            tx.write(OWNER, "streamed " + touched);
+          });
+
+      assertThat(attempts).hasValue(touched < 2500 ? 2 : 1);
+    }
   }
 
   @Test
