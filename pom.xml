@@ -21,6 +21,7 @@
     <module>store-core</module>
     <module>sdk-testkit</module>
     <module>store-server</module>
+    <module>sdk-jdbc</module>
     <module>sdk-spring</module>
     <module>sdk-examples</module>
     <module>tests</module>
@@ -35,6 +36,7 @@
     <lint.javac>-Xlint:all</lint.javac>
     <flyway.version>13.13.0</flyway.version>
     <logback.version>1.6.8</logback.version>
+    <h2.version>2.5.252</h2.version>
     <boot3.version>3.5.16</boot3.version>
     <boot4.version>4.2.0</boot4.version>
 
@@ -107,6 +109,11 @@
       <dependency>
         <groupId>dev.stagebatch</groupId>
         <artifactId>store-server</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.stagebatch</groupId>
+        <artifactId>sdk-jdbc</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

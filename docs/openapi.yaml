@@ -228,6 +228,26 @@ paths:
         '200': {$ref: '#/components/responses/Indexes'}
         default: {$ref: '#/components/responses/Problem'}
 
+  /v1/stores/{store}/identity:
+    parameters:
+      - $ref: '#/components/parameters/Store'
+      - $ref: '#/components/parameters/Patience'
+    post:
+      operationId: identity
+      summary: Get the store's random identity. The first call makes it, and it never changes
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {type: object, additionalProperties: false}
+      responses:
+        '200':
+          description: The identity.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Identity'}
+        default: {$ref: '#/components/responses/Problem'}
+
   /v1/stores/{store}/export:
     parameters:
       - $ref: '#/components/parameters/Store'
@@ -511,11 +531,13 @@ components:
       description: |
         `write`, `create` and `update` need `value`; `delete` and `check` take neither `value` nor
         `refs`. `update` and `check` need `expectedVersion`, and `create` takes none.
+        `increment` needs `field` and `by`, and `require` needs `condition`. Those two take no
+        `expectedVersion`; increments.md says what they do.
       type: object
       required: [type, id]
       additionalProperties: false
       properties:
-        op: {enum: [write, create, update, delete, check], default: write}
+        op: {enum: [write, create, update, delete, check, increment, require], default: write}
         type: {$ref: '#/components/schemas/Name'}
         id: {$ref: '#/components/schemas/ResourceId'}
         value: {description: Any JSON value.}
@@ -524,12 +546,28 @@ components:
           description: The version before the batch, or 0 for "absent".
           type: [integer, 'null']
           minimum: 0
+        field: {$ref: '#/components/schemas/Path'}
+        by: {type: number}
+        fits:
+          description: What the sum's value must fit. `integer` is a whole number of any size.
+          enum: [int8, int16, int32, int64, integer, decimal]
+          default: decimal
+        withoutDecimals: {description: 'Whether a sum spelt with decimal places fails, even 6.0.', type: boolean}
+        condition: {$ref: '#/components/schemas/Filter'}
+
+    Identity:
+      description: What tells a store from all others. As a guard, the batch has reached that store.
+      type: object
+      required: [identity]
+      properties:
+        identity: {type: string}
 
     Guards:
       description: What was read, and must still be so.
       type: array
       items:
         oneOf:
+          - $ref: '#/components/schemas/Identity'
           - description: The resource has this version.
             type: object
             required: [type, id, version]
@@ -686,6 +724,9 @@ components:
           description: One per operation, in order. If absent, the results route has them.
           type: array
           items: {$ref: '#/components/schemas/Result'}
+        conditionFailed:
+          description: The one violation stands for a `require` or an `increment` that did not hold.
+          type: boolean
         violationCount: {$ref: '#/components/schemas/Count'}
         violations: {type: array, maxItems: 1000, items: {$ref: '#/components/schemas/Violation'}}
         contended: {$ref: '#/components/schemas/Contended'}

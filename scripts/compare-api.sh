@@ -8,8 +8,8 @@ if [[ $# != 0 ]]; then
 fi
 
 version=$(sed -n 's|^  <version>\(.*\)</version>|\1|p' "$root/pom.xml")
-modules=(sdk-core sdk-http sdk-spring sdk-testkit store-server)
-packages='dev.stagebatch;dev.stagebatch.http;dev.stagebatch.server;dev.stagebatch.spring;dev.stagebatch.testkit'
+modules=(sdk-core sdk-http sdk-jdbc sdk-spring sdk-testkit store-server)
+packages='dev.stagebatch;dev.stagebatch.http;dev.stagebatch.jdbc;dev.stagebatch.server;dev.stagebatch.spring;dev.stagebatch.testkit'
 
 built=()
 for module in "${modules[@]}"; do
@@ -55,7 +55,8 @@ compare_closed_types() {
 compare_jars() {
   local module released=()
   for module in "${modules[@]}"; do
-    released+=("$1/$module"-[0-9]*.jar)
+    # A module may be newer than the release.
+    mapfile -t -O "${#released[@]}" released < <(compgen -G "$1/$module-[0-9]*.jar")
   done
   (IFS=';' && java -XX:TieredStopAtLevel=1 -cp "$(cat "$scratch/tool")" japicmp.JApiCmp \
     --old "${released[*]}" --new "${built[*]}" \

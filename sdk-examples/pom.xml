@@ -20,6 +20,10 @@
   <dependencies>
     <dependency>
       <groupId>dev.stagebatch</groupId>
+      <artifactId>sdk-jdbc</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.stagebatch</groupId>
       <artifactId>sdk-http</artifactId>
     </dependency>
     <dependency>
@@ -40,6 +44,12 @@
     <dependency>
       <groupId>dev.stagebatch</groupId>
       <artifactId>sdk-testkit</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>com.h2database</groupId>
+      <artifactId>h2</artifactId>
+      <version>${h2.version}</version>
       <scope>test</scope>
     </dependency>
   </dependencies>

@@ -30,6 +30,11 @@
       </dependency>
       <dependency>
         <groupId>dev.stagebatch</groupId>
+        <artifactId>sdk-jdbc</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.stagebatch</groupId>
         <artifactId>sdk-spring</artifactId>
         <version>${project.version}</version>
       </dependency>

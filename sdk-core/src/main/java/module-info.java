@@ -12,6 +12,7 @@ module dev.stagebatch {
       dev.stagebatch.testkit;
   exports dev.stagebatch.internal.batch to
       dev.stagebatch.http,
+      dev.stagebatch.jdbc,
       dev.stagebatch.server,
       dev.stagebatch.store,
       dev.stagebatch.testkit;
@@ -20,6 +21,7 @@ module dev.stagebatch {
       dev.stagebatch.store;
   exports dev.stagebatch.internal.client to
       dev.stagebatch.http,
+      dev.stagebatch.jdbc,
       dev.stagebatch.server,
       dev.stagebatch.spring,
       dev.stagebatch.testkit;
@@ -36,17 +38,20 @@ module dev.stagebatch {
       dev.stagebatch.store;
   exports dev.stagebatch.internal.limits to
       dev.stagebatch.http,
+      dev.stagebatch.jdbc,
       dev.stagebatch.server,
       dev.stagebatch.spring,
       dev.stagebatch.store,
       dev.stagebatch.testkit;
   exports dev.stagebatch.internal.protocol to
       dev.stagebatch.http,
+      dev.stagebatch.jdbc,
       dev.stagebatch.server,
       dev.stagebatch.store,
       dev.stagebatch.testkit;
   exports dev.stagebatch.internal.query to
       dev.stagebatch.http,
+      dev.stagebatch.jdbc,
       dev.stagebatch.server,
       dev.stagebatch.spring,
       dev.stagebatch.store,
@@ -62,5 +67,6 @@ module dev.stagebatch {
       dev.stagebatch.spring,
       dev.stagebatch.store;
   exports dev.stagebatch.internal.transaction to
+      dev.stagebatch.jdbc,
       dev.stagebatch.spring;
 }

@@ -136,6 +136,32 @@ public final class BatchRequest {
       return add(type.operation(Operation.Kind.CHECK, id, Limits.checkVersion(expectedVersion)));
     }
 
+    /**
+     * Adds exactly to a number in the resource, as the operations before this one leave it, and
+     * keeps the rest of the value and its references. An absent or null field counts as 0. The
+     * batch fails with {@link ConditionFailedException} if the resource or the field's parent is
+     * absent, if the field holds anything but one number, or if the sum does not fit the field's
+     * class, the property's class or 1,000 digits.
+     *
+     * @throws IllegalArgumentException for a field that the class cannot have, and if the field,
+     *     the amount or the property is a {@code Double} or a {@code Float}
+     */
+    public <N extends Number> Builder increment(
+        ResourceType<?> type, String id, Field<N> field, N amount) {
+      return add(
+          type.increment(id, requireNonNull(field, "field"), requireNonNull(amount, "amount")));
+    }
+
+    /**
+     * Requires that the resource exists and meets the condition <em>after the whole batch</em>. If
+     * not, the batch fails with {@link ConditionFailedException}.
+     *
+     * @throws IllegalArgumentException for a field that the class cannot have
+     */
+    public Builder require(ResourceType<?> type, String id, Condition condition) {
+      return add(type.require(id, requireNonNull(condition, "condition")));
+    }
+
     /** Adds the other request's operations, but not its id. */
     public Builder addAll(BatchRequest other) {
       operations.addAll(other.operations);

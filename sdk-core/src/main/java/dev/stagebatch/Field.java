@@ -61,9 +61,11 @@ public final class Field<V> {
           Set.of(Boolean.class));
 
   private final FieldPath path;
+  private final Class<?> boxed;
 
-  private Field(FieldPath path) {
+  private Field(FieldPath path, Class<?> boxed) {
     this.path = path;
+    this.boxed = boxed;
   }
 
   /**
@@ -81,12 +83,14 @@ public final class Field<V> {
       throw new IllegalArgumentException(
           "A field's path must not be empty. For the id, use Field.id().");
     }
-    return new Field<>(new FieldPath(path, kindOf(path, requireNonNull(valueClass, "valueClass"))));
+    Class<?> boxed =
+        MethodType.methodType(requireNonNull(valueClass, "valueClass")).wrap().returnType();
+    return new Field<>(new FieldPath(path, kindOf(path, boxed)), boxed);
   }
 
   /** Returns the resource's id, whether or not its value holds it. */
   public static Field<String> id() {
-    return new Field<>(FieldPath.ID);
+    return new Field<>(FieldPath.ID, String.class);
   }
 
   /**
@@ -100,7 +104,7 @@ public final class Field<V> {
       throw new IllegalArgumentException(
           "ignoringCase is for text, but %s is of the kind %s.".formatted(path, path.kind()));
     }
-    return new Field<>(new FieldPath(path.path(), FieldKind.CASELESS));
+    return new Field<>(new FieldPath(path.path(), FieldKind.CASELESS), boxed);
   }
 
   /** Holds if the field equals the value. */
@@ -172,6 +176,10 @@ public final class Field<V> {
     return path;
   }
 
+  Class<?> valueClass() {
+    return boxed;
+  }
+
   /** Refuses a constant that no field can equal. */
   static Object checkConstant(String field, @Nullable Object constant) {
     requireNonNull(
@@ -199,9 +207,8 @@ public final class Field<V> {
   }
 
   private static FieldKind kindOf(String path, Class<?> valueClass) {
-    Class<?> boxed = MethodType.methodType(valueClass).wrap().returnType();
     return CLASSES.entrySet().stream()
-        .filter(kind -> kind.getValue().contains(valueClass.isEnum() ? String.class : boxed))
+        .filter(kind -> kind.getValue().contains(valueClass.isEnum() ? String.class : valueClass))
         .map(Map.Entry::getKey)
         .findAny()
         .orElseThrow(

@@ -94,13 +94,7 @@ final class JacksonCodec<T> implements JsonCodec<T> {
 
   /** Refuses a field that this cannot write, and returns the constants as it writes them there. */
   List<String> bind(String typeName, FieldPath field, List<Object> constants) {
-    WrittenField written = fields.get(field);
-    if (written == null) {
-      written = WrittenField.of(members(), typeName, field);
-      if (fields.size() < MOST_NAMES) {
-        fields.put(field, written);
-      }
-    }
+    WrittenField written = written(typeName, field);
     List<String> json = new ArrayList<>();
     for (Object constant : constants) {
       // A serializer that rounds or masks would move a bound, so these are given as they are
@@ -113,6 +107,11 @@ final class JacksonCodec<T> implements JsonCodec<T> {
     return json;
   }
 
+  /** Checks the field likewise, and returns the boxed class that reads it, as far as is known. */
+  Class<?> classAt(String typeName, FieldPath field) {
+    return written(typeName, field).propertyClass();
+  }
+
   void warnIfUnknown(String typeName, String field) {
     if (members().lacks(field) && unknownNames.size() < MOST_NAMES && unknownNames.add(field)) {
       LOG.warn(
@@ -123,6 +122,17 @@ final class JacksonCodec<T> implements JsonCodec<T> {
           type.getRawClass().getName(),
           members().nearest(field).map(n -> " The nearest is " + Texts.quoted(n) + ".").orElse(""));
     }
+  }
+
+  private WrittenField written(String typeName, FieldPath field) {
+    WrittenField written = fields.get(field);
+    if (written == null) {
+      written = WrittenField.of(members(), typeName, field);
+      if (fields.size() < MOST_NAMES) {
+        fields.put(field, written);
+      }
+    }
+    return written;
   }
 
   private Members members() {

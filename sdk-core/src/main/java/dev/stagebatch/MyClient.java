@@ -12,6 +12,8 @@ public interface MyClient extends Resources, AutoCloseable {
    * is on disk.
    *
    * @throws BatchRejectedException if it breaks a rule
+   * @throws ConditionFailedException if one of its {@code require}s or {@code increment}s does not
+   *     hold
    * @throws BatchStateException if its id was used for other content, or was discarded
    * @throws StoreUnavailableException if the store did not answer and has not applied it
    * @throws OutcomeUnknownException if the store did not answer and may have applied it

@@ -59,13 +59,17 @@ public final class Query<T> {
    *     more than 1,000 ids
    */
   public Query<T> referencingAny(ResourceType<?> target, Collection<String> ids) {
+    return referencingAny(ids.stream().distinct().map(target::key).toList());
+  }
+
+  Query<T> referencingAny(List<ResourceKey> targets) {
     if (range.targets() != null) {
       throw new IllegalArgumentException(
           "This query already selects by "
               + Texts.some(range.targets())
               + ". For a second reference, compare its field.");
     }
-    return with(range.withTargets(ids.stream().distinct().map(target::key).toList()));
+    return with(range.withTargets(targets));
   }
 
   /**

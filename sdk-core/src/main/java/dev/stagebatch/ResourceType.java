@@ -4,8 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.field.FieldPath;
+import dev.stagebatch.internal.field.Increment;
 import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.json.JacksonVersion;
+import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.json.JsonText;
 import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.resource.Content;
@@ -150,7 +152,25 @@ public final class ResourceType<T> {
 
   /** Returns an operation that stores nothing. */
   Op operation(Operation.Kind kind, String resourceId, long expectedVersion) {
-    return new Op(kind, key(resourceId), null, expectedVersion, indexes);
+    return new Op(kind, key(resourceId), null, expectedVersion, null, null, indexes);
+  }
+
+  Op increment(String resourceId, Field<?> field, Number amount) {
+    Class<?> property =
+        codec instanceof JacksonCodec<T> jackson
+            ? jackson.classAt(name, field.path())
+            : Object.class;
+    return Op.incrementing(
+        key(resourceId), Increment.of(field.path(), amount, field.valueClass(), property), indexes);
+  }
+
+  Op require(String resourceId, Condition condition) {
+    return Op.requiring(key(resourceId), condition.boundTo(this), indexes);
+  }
+
+  /** Returns a type that reads each of these resources as its id, whatever its value holds. */
+  ResourceType<String> asIds() {
+    return of(name, IdCodec.INSTANCE, Function.identity());
   }
 
   Op encode(Operation.Kind kind, T value, long expectedVersion) {
@@ -171,6 +191,8 @@ public final class ResourceType<T> {
           key,
           Content.of(JsonText.of(json), referencesOf(key, value)),
           expectedVersion,
+          null,
+          null,
           indexes);
     } catch (IllegalArgumentException e) {
       throw new IllegalArgumentException("Cannot write " + key + ". " + e.getMessage(), e);
@@ -179,7 +201,8 @@ public final class ResourceType<T> {
 
   T decode(ResourceKey key, String json) {
     try {
-      return requireNonNull(codec.decode(json), "the value is null");
+      return requireNonNull(
+          codec.decode(codec instanceof IdCodec ? key.id() : json), "the value is null");
     } catch (RuntimeException e) {
       throw MappingFailures.of("read", key, e);
     }
@@ -211,5 +234,20 @@ public final class ResourceType<T> {
       }
     }
     return all;
+  }
+
+  /** Is handed a resource's id in place of its value. */
+  private enum IdCodec implements JsonCodec<String> {
+    INSTANCE;
+
+    @Override
+    public String encode(String value) {
+      return JsonOut.quoted(value);
+    }
+
+    @Override
+    public String decode(String json) {
+      return json;
+    }
   }
 }

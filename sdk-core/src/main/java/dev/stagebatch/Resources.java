@@ -2,6 +2,7 @@ package dev.stagebatch;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -36,6 +37,37 @@ public interface Resources extends Reads {
   }
 
   /**
+   * Adds to a number without reading it, as {@link BatchRequest.Builder#increment} does. In a block
+   * it adds no guard, until the block reads the resource.
+   */
+  default <N extends Number> void increment(
+      ResourceType<?> type, String id, Field<N> field, N amount) {
+    apply(BatchRequest.builder().increment(type, id, field, amount).build());
+  }
+
+  /**
+   * Requires that the resource exists and meets the condition, as {@link
+   * BatchRequest.Builder#require} does. In a block that is after all of the outermost block's
+   * writes, and it adds no guard.
+   */
+  default void require(ResourceType<?> type, String id, Condition condition) {
+    apply(BatchRequest.builder().require(type, id, condition).build());
+  }
+
+  /**
+   * Deletes, in one block, the resource and everything of the dependent types that refers to it,
+   * directly or through others of those types. To follow references within a type, name that type
+   * too.
+   *
+   * @return how many resources it deleted
+   * @throws BatchRejectedException if a resource of another type refers to one of them
+   */
+  default long deleteCascading(ResourceType<?> type, String id, ResourceType<?>... dependents) {
+    Cascade cascade = new Cascade(type, id, List.of(dependents));
+    return executeInTransaction(cascade::delete);
+  }
+
+  /**
    * Applies the request whole or not at all. A block takes in its operations.
    *
    * @throws IllegalArgumentException in a block, if the request has an id
@@ -49,6 +81,8 @@ public interface Resources extends Reads {
    *
    * @throws X the block's own exception, unwrapped; nothing of the block is written
    * @throws BatchRejectedException from the outermost block, if its writes break a rule
+   * @throws ConditionFailedException likewise, if a {@code require} or an {@code increment} does
+   *     not hold
    * @throws TransactionConflictException if it still conflicts when the conflict timeout ends
    */
   <R extends @Nullable Object, X extends Exception> R executeInTransaction(

@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException
 
 import com.fasterxml.jackson.annotation.JsonProperty;
 import dev.stagebatch.internal.query.Positions;
-import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class QueryTest {
@@ -31,7 +30,7 @@ class QueryTest {
   void anEnumIsComparedAsTheCodecWritesIt() {
     assertThat(
             new Positions(ALL.where("status", Status.OPEN).parts().range())
-                .within("a", "{\"status\":\"open\"}", List::of))
+                .within("a", "{\"status\":\"open\"}"))
         .isNotNull();
   }
 

@@ -24,6 +24,7 @@ public final class Benchmarks implements Callable<Integer> {
     SCALE,
     HISTORY,
     QUERIES,
+    COUNTER,
     CODEC
   }
 
@@ -32,7 +33,7 @@ public final class Benchmarks implements Callable<Integer> {
 
   @Option(
       names = "--on",
-      description = "Run HISTORY and QUERIES only on these: ${COMPLETION-CANDIDATES}.")
+      description = "Run HISTORY, QUERIES and COUNTER only on these: ${COMPLETION-CANDIDATES}.")
   private List<Systems.Database> databases = List.of(Systems.Database.values());
 
   @Option(names = "--quick", description = "Short rounds and small sizes.")
@@ -110,6 +111,12 @@ public final class Benchmarks implements Callable<Integer> {
     }
     if (parts.contains(Part.QUERIES)) {
       queries(sizes.inShorterRounds(), report);
+    }
+    for (Systems.Database database :
+        parts.contains(Part.COUNTER) ? databases : List.<Systems.Database>of()) {
+      try (Systems systems = systems()) {
+        HotCounter.run(systems, database, sizes.inShorterRounds(), report);
+      }
     }
     if (parts.contains(Part.CODEC)) {
       if (release == null) {

@@ -101,11 +101,12 @@ final class ErrorReplies {
             + " httpClient with that proxy, and a proxyAuthenticator that gives the right ones.");
   }
 
-  /** This client sends no route and no key that a server of its own release lacks. */
+  /** This client sends no route, key or verb that a server of its own release lacks. */
   private static boolean mayBeTooOld(Problem problem) {
     return problem.code() == Code.UNKNOWN_ROUTE
         || (problem.code() == Code.INVALID_REQUEST
-            && problem.detail().contains(" is unknown. The keys here are: "));
+            && (problem.detail().contains(" is unknown. The keys here are: ")
+                || problem.detail().contains("\"op\" must be ")));
   }
 
   private static RequestFailure failure(

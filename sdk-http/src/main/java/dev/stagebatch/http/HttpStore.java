@@ -12,6 +12,7 @@ import dev.stagebatch.internal.feed.ResourceTrail;
 import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.Protocol;
 import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.internal.query.IndexStatus;
 import dev.stagebatch.internal.query.Lookup;
 import dev.stagebatch.internal.query.Reading;
@@ -111,6 +112,16 @@ final class HttpStore implements Store {
     JsonReplyReader<Status> answer = statusOf(batchId).onlyIf(Status::isFinished);
     return ask(
         StoreCall.of("DELETE", endpoint.url(BATCHES, batchId), null, answer).changing(batchId));
+  }
+
+  @Override
+  public Guard.OnStore identity() {
+    return ask(
+        StoreCall.of(
+            "POST",
+            endpoint.url("identity"),
+            out -> out.begin().end(),
+            JsonReplyReader.of(Guard.OnStore::readReply)));
   }
 
   @Override

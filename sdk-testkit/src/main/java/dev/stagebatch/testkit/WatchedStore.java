@@ -10,6 +10,7 @@ import dev.stagebatch.internal.feed.ChangeScan;
 import dev.stagebatch.internal.feed.CommitPage;
 import dev.stagebatch.internal.feed.ResourceTrail;
 import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.internal.query.IndexStatus;
 import dev.stagebatch.internal.query.Lookup;
 import dev.stagebatch.internal.query.Reading;
@@ -116,6 +117,11 @@ final class WatchedStore implements Store {
   @Override
   public List<OperationResult> results(String batchId, long from) {
     return store.results(batchId, from);
+  }
+
+  @Override
+  public Guard.OnStore identity() {
+    return store.identity();
   }
 
   @Override

@@ -32,6 +32,7 @@ class AccessTest {
       REHEARSE, 403 forbidden
       DISCARD,  403 forbidden
       POLL,     403 forbidden
+      IDENTITY, 403 forbidden
       STATUS,   200
       RESULTS,  200
       READ,     200
@@ -167,7 +168,7 @@ class AccessTest {
     String body =
         switch (route) {
           case COMMIT, DRY_RUN, APPEND -> Http.write(id, 1);
-          case SUBMIT, REHEARSE, POLL -> "{}";
+          case SUBMIT, REHEARSE, POLL, IDENTITY -> "{}";
           case READ -> "{\"keys\":[]}";
           case QUERY -> "{\"range\":{\"type\":\"t\"}}";
           case CHANGES -> "{\"from\":1}";

@@ -75,6 +75,7 @@ class OpenApiTest {
       read();
       history();
       indexes();
+      increments();
     }
     assertThat(seen).containsAll(described());
   }
@@ -194,6 +195,22 @@ class OpenApiTest {
                 .json()
                 .path("indexes"))
         .hasSize(2);
+  }
+
+  private void increments() throws IOException {
+    String batch =
+        """
+    {"operations":[
+      {"op":"increment","type":"twin","id":1,"field":"n","by":-1,"fits":"int32","withoutDecimals":true},
+      {"op":"require","type":"twin","id":1,"condition":{"field":"n","kind":"number","atLeast":0}}],
+     "guards":[STORE]}"""
+            .replace("STORE", exchange("POST", S + "identity", "{}", "200").body());
+    exchange("PUT", S + "batches/l", batch, "200");
+    JsonNode failed = exchange("PUT", S + "batches/m", batch, "409 batch-rejected").json();
+    assertThat(failed.at("/batch/conditionFailed").asBoolean()).isTrue();
+    assertThat(failed.at("/batch/violations").findValuesAsText("kind"))
+        .containsExactly("VERSION_MISMATCH");
+    exchange("PUT", "/v1/stores/other/batches/n", batch, "409 guard-failed");
   }
 
   private Http.Answer exchange(String method, String target, String body, String... expected)

@@ -32,6 +32,8 @@ public record Fingerprint(long count, Digest digest) {
             .string(on.name())
             .int64(on.position() == null ? Op.ANY_VERSION : on.position())
             .int64(on.moveTo());
+      } else if (guard instanceof Guard.OnStore on) {
+        link.string("").string("").string("").string(on.identity());
       }
       fingerprint = new Fingerprint(fingerprint.count, link.hash());
     }
@@ -43,6 +45,10 @@ public record Fingerprint(long count, Digest digest) {
         new BytesOut().digest(digest).string(op.verb()).key(op.key()).int64(op.expectedVersion());
     if (op.content() != null) {
       link.digest(op.content().value().digest()).digest(op.content().refsDigest());
+    } else if (op.increment() != null) {
+      op.increment().addTo(link);
+    } else if (op.condition() != null) {
+      op.condition().addTo(link);
     }
     return new Fingerprint(count + 1, link.hash());
   }

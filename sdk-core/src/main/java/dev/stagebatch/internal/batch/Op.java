@@ -1,7 +1,11 @@
 package dev.stagebatch.internal.batch;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.stagebatch.Operation;
 import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.field.Filter;
+import dev.stagebatch.internal.field.Increment;
 import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
@@ -18,8 +22,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * An operation, as it travels and as one line of an import or export file.
  *
- * @param content what to store; null for a delete or a check
+ * @param content what to store; null unless it writes a whole value
  * @param expectedVersion the version required before the batch, or {@link #ANY_VERSION}
+ * @param increment if it is one; its kind is then {@code UPDATE}
+ * @param condition if it is a {@code require}; its kind is then {@code CHECK}
  * @param indexes those of its type, which travel beside it and are no part of what it is
  */
 public record Op(
@@ -27,20 +33,43 @@ public record Op(
     ResourceKey key,
     @Nullable Content content,
     long expectedVersion,
+    @Nullable Increment increment,
+    @Nullable Filter condition,
     List<IndexDefinition> indexes)
     implements Operation {
   public static final long ANY_VERSION = -1;
   private static final int FRAME_BYTES = 70;
 
   public Op {
-    if (content != null && size(key, content) > Limits.OPERATION_BYTES) {
-      throw new IllegalArgumentException(
-          "One operation may take at most 15 MiB, references included.");
-    }
+    checkSize(size(key, content, increment, condition));
   }
 
   public Op(Operation.Kind kind, ResourceKey key, @Nullable Content content, long expectedVersion) {
-    this(kind, key, content, expectedVersion, List.of());
+    this(kind, key, content, expectedVersion, null, null, List.of());
+  }
+
+  public static Op incrementing(
+      ResourceKey key, Increment increment, List<IndexDefinition> indexes) {
+    return new Op(Kind.UPDATE, key, null, ANY_VERSION, increment, null, indexes);
+  }
+
+  public static Op requiring(ResourceKey key, Filter condition, List<IndexDefinition> indexes) {
+    return new Op(Kind.CHECK, key, null, ANY_VERSION, null, condition, indexes);
+  }
+
+  /** Returns what this increment makes of a resource's content, which is null if it is absent. */
+  public Content addTo(@Nullable Content before) throws Increment.NoSumException {
+    if (before == null) {
+      throw new Increment.NoSumException("the resource does not exist");
+    }
+    String json = requireNonNull(increment).applyTo(before.value().text());
+    try {
+      Content sum = new Content(JsonText.of(json), before.refs(), before.refsDigest());
+      checkSize(size(key, sum, null, null));
+      return sum;
+    } catch (IllegalArgumentException pastALimit) {
+      throw new Increment.NoSumException("the value would then be past a limit");
+    }
   }
 
   @Override
@@ -50,7 +79,7 @@ public record Op(
 
   /** Returns the bytes that this takes in a request, or slightly more. */
   public int size() {
-    return size(key, content);
+    return size(key, content, increment, condition);
   }
 
   /** Returns the value of the {@code op} key. */
@@ -58,23 +87,23 @@ public record Op(
     return switch (kind) {
       case WRITE -> "write";
       case CREATE -> "create";
-      case UPDATE -> "update";
+      case UPDATE -> increment == null ? "update" : "increment";
       case DELETE -> "delete";
-      case CHECK -> "check";
+      case CHECK -> condition == null ? "check" : "require";
     };
   }
 
-  /** The inverse of {@link #verb()}. */
+  /** The inverse of {@link #verb()}, as far as the kind goes. */
   public static Operation.Kind kindOf(String verb) {
     return switch (verb) {
       case "write" -> Kind.WRITE;
       case "create" -> Kind.CREATE;
-      case "update" -> Kind.UPDATE;
+      case "update", "increment" -> Kind.UPDATE;
       case "delete" -> Kind.DELETE;
-      case "check" -> Kind.CHECK;
+      case "check", "require" -> Kind.CHECK;
       default ->
           throw new IllegalArgumentException(
-              "\"op\" must be write, create, update, delete or check, not "
+              "\"op\" must be write, create, update, delete, check, increment or require, not "
                   + Texts.quoted(verb)
                   + ".");
     };
@@ -86,12 +115,14 @@ public record Op(
         && kind == that.kind
         && key.equals(that.key)
         && Objects.equals(content, that.content)
-        && expectedVersion == that.expectedVersion;
+        && expectedVersion == that.expectedVersion
+        && Objects.equals(increment, that.increment)
+        && Objects.equals(condition, that.condition);
   }
 
   @Override
   public int hashCode() {
-    return Objects.hash(kind, key, content, expectedVersion);
+    return Objects.hash(kind, key, content, expectedVersion, increment, condition);
   }
 
   /** Leaves the value out, so that it is safe to log. */
@@ -101,72 +132,34 @@ public record Op(
   }
 
   public static Op read(JsonIn in) {
-    Kind kind = Kind.WRITE;
-    String type = null;
-    String id = null;
-    JsonText value = null;
-    List<ResourceKey> refs = null;
-    Long version = null;
-    for (String name : in.object("an operation")) {
-      switch (name) {
-        case "op" -> kind = kindOf(in.string());
-        case "type" -> type = in.string();
-        case "id" -> id = in.id();
-        case "value" -> value = in.value();
-        // Repeats do not count as references, but memory must stay bounded.
-        case "refs" -> refs = in.optional(list -> list.list(Keys::read, 10 * Limits.REFERENCES));
-        case "expectedVersion" -> version = in.optional(JsonIn::number);
-        default -> in.unknown("op, type, id, value, refs, expectedVersion");
-      }
-    }
-    return of(kind, Keys.required(type, id), value, refs == null ? List.of() : refs, version);
+    return OpJson.read(in);
   }
 
   public static void write(JsonOut out, Op op) {
-    Keys.writeMembers(out.begin().string("op", op.verb()), op.key);
-    if (op.content != null) {
-      writeContent(out, op.content.value().text(), op.content.refs());
-    }
-    if (op.expectedVersion != ANY_VERSION) {
-      out.number("expectedVersion", op.expectedVersion);
-    }
-    out.end();
+    OpJson.write(out, op);
   }
 
   /** Writes a stored resource as one line of an export. */
   public static void writeLine(JsonOut out, ResourceKey key, String json, List<ResourceKey> refs) {
-    writeContent(Keys.writeMembers(out.begin(), key), json, refs).end().newline();
+    OpJson.writeContent(Keys.writeMembers(out.begin(), key), json, refs).end().newline();
   }
 
-  private static JsonOut writeContent(JsonOut out, String json, List<ResourceKey> refs) {
-    return out.raw("value", json).listIfAny("refs", refs, Keys::write);
+  private static void checkSize(int size) {
+    if (size > Limits.OPERATION_BYTES) {
+      throw new IllegalArgumentException(
+          "One operation may take at most 15 MiB, references included.");
+    }
   }
 
-  private static Op of(
-      Kind kind,
+  private static int size(
       ResourceKey key,
-      @Nullable JsonText value,
-      List<ResourceKey> refs,
-      @Nullable Long version) {
-    if (kind == Kind.UPDATE || kind == Kind.CHECK) {
-      JsonIn.required(version, "expectedVersion");
-    } else if (kind == Kind.CREATE && version != null) {
-      throw new IllegalArgumentException("A create takes no \"expectedVersion\".");
-    }
-    long expected = version == null ? ANY_VERSION : version;
-    if (kind == Kind.DELETE || kind == Kind.CHECK) {
-      if (value != null || !refs.isEmpty()) {
-        throw new IllegalArgumentException(
-            "A delete or a check takes no \"value\" and no \"refs\".");
-      }
-      return new Op(kind, key, null, expected);
-    }
-    Content content = Content.of(JsonIn.required(value, "value"), refs);
-    return new Op(
-        kind == Kind.WRITE && version != null ? Kind.UPDATE : kind, key, content, expected);
-  }
-
-  private static int size(ResourceKey key, @Nullable Content content) {
-    return FRAME_BYTES + Keys.size(key) + (content == null ? 0 : content.size());
+      @Nullable Content content,
+      @Nullable Increment increment,
+      @Nullable Filter condition) {
+    return FRAME_BYTES
+        + Keys.size(key)
+        + (content == null ? 0 : content.size())
+        + (increment == null ? 0 : increment.size())
+        + (condition == null ? 0 : JsonOut.bytes(condition::write).length);
   }
 }

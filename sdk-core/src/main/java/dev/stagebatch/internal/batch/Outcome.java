@@ -24,12 +24,23 @@ public sealed interface Outcome {
     }
   }
 
-  /** It broke rules. These are the first violations out of {@code count}. */
-  record Violated(List<Violation> violations, long count) implements Outcome {}
+  /**
+   * It broke rules. These are the first violations out of {@code count}.
+   *
+   * @param isCondition whether the one violation stands for a failed {@code require} or {@code
+   *     increment}. That is the form which clients without those can read.
+   */
+  record Violated(List<Violation> violations, long count, boolean isCondition) implements Outcome {
+    public Violated(List<Violation> violations, long count) {
+      this(violations, count, false);
+    }
+  }
 
   /** Some of its guards failed. These are the first few. */
   record Conflicted(List<Contended> contended) implements Outcome {}
 
   /** It was given up. */
-  record Discarded(String reason) implements Outcome {}
+  record Discarded(String reason) implements Outcome {
+    public static final Discarded BY_CLIENT = new Discarded("A client discarded it.");
+  }
 }

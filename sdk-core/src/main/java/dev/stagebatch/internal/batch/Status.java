@@ -4,6 +4,7 @@ import dev.stagebatch.BatchRejectedException;
 import dev.stagebatch.BatchState;
 import dev.stagebatch.BatchStateException;
 import dev.stagebatch.BatchStatus;
+import dev.stagebatch.ConditionFailedException;
 import dev.stagebatch.StoreException;
 import dev.stagebatch.TransactionConflictException;
 import dev.stagebatch.Violation;
@@ -62,7 +63,14 @@ public record Status(
   /** Returns what tells the caller that this finished batch was not applied. */
   public StoreException failure() {
     if (outcome instanceof Outcome.Violated violated) {
-      return new BatchRejectedException(batchId, violated.violations(), violated.count());
+      Violation first = violated.violations().get(0);
+      return violated.isCondition()
+          ? new ConditionFailedException(
+              "Batch %s was rejected and nothing was changed. Operation %s: %s"
+                  .formatted(batchId, first.index(), first.message()),
+              first.index(),
+              first.key())
+          : new BatchRejectedException(batchId, violated.violations(), violated.count());
     }
     String reason = reason().orElse("");
     return outcome instanceof Outcome.Conflicted

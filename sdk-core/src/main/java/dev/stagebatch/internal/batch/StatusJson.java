@@ -27,6 +27,7 @@ final class StatusJson {
   private @Nullable List<OperationResult> results;
   private List<Violation> violations = List.of();
   private long violationCount;
+  private boolean conditionFailed;
   private @Nullable List<Contended> contended;
   private @Nullable String reason;
 
@@ -61,6 +62,7 @@ final class StatusJson {
       }
     } else if (status.outcome() instanceof Outcome.Violated violated) {
       out.number("violationCount", violated.count())
+          .flag("conditionFailed", violated.isCondition())
           .listIfAny("violations", violated.violations(), StatusJson::writeViolation);
     } else if (status.outcome() instanceof Outcome.Conflicted conflicted) {
       out.listIfAny("contended", conflicted.contended(), Contended::write);
@@ -80,6 +82,7 @@ final class StatusJson {
       case "results" -> results = in.list(Results::read);
       case "violations" -> violations = in.list(StatusJson::readViolation);
       case "violationCount" -> violationCount = in.number();
+      case "conditionFailed" -> conditionFailed = in.flag();
       case "contended" -> contended = in.list(Contended::read);
       case "reason" -> reason = in.string();
       default -> in.skip();
@@ -95,7 +98,7 @@ final class StatusJson {
       case REJECTED ->
           violations.isEmpty()
               ? new Outcome.Conflicted(JsonIn.required(contended, "contended"))
-              : new Outcome.Violated(violations, violationCount);
+              : new Outcome.Violated(violations, violationCount, conditionFailed);
     };
   }
 

@@ -62,6 +62,11 @@ public final class StoreClient implements MyClient {
     return store;
   }
 
+  /** Returns what runs this client's blocks, for those that have a partner. */
+  public BlockRunner blocks() {
+    return blocks;
+  }
+
   /** Starts an attempt whose end the caller decides, for a transaction manager. */
   public Attempt begin() {
     return new Attempt(store, requestSize, batch -> commit(null, batch));
@@ -146,14 +151,17 @@ public final class StoreClient implements MyClient {
     return "MyClient[" + store + "]";
   }
 
-  private Status commit(BatchRequest request) {
-    return commit(request.id().orElse(null), batch(request));
-  }
-
-  private Status commit(@Nullable String batchId, Batch batch) {
+  /**
+   * Sends a batch of any size, under a fresh id if it has none, and returns its finished status.
+   */
+  public Status commit(@Nullable String batchId, Batch batch) {
     return requestSize.fits(batch)
         ? Polling.await(store, store.commit(batchId == null ? BatchIds.generate() : batchId, batch))
         : Upload.commit(store, requestSize, batchId).send(batch);
+  }
+
+  private Status commit(BatchRequest request) {
+    return commit(request.id().orElse(null), batch(request));
   }
 
   private static Batch batch(BatchRequest request) {

@@ -13,6 +13,7 @@ import com.fasterxml.jackson.databind.ser.BeanPropertyWriter;
 import com.fasterxml.jackson.databind.ser.ContainerSerializer;
 import com.fasterxml.jackson.databind.ser.std.BeanSerializerBase;
 import com.fasterxml.jackson.databind.ser.std.JsonValueSerializer;
+import com.fasterxml.jackson.databind.ser.std.MapSerializer;
 import com.fasterxml.jackson.databind.ser.std.ReferenceTypeSerializer;
 import com.fasterxml.jackson.databind.ser.std.StaticListSerializerBase;
 import com.fasterxml.jackson.databind.util.ClassUtil;
@@ -88,6 +89,9 @@ public final class WrittenField {
 
   private @Nullable JsonSerializer<Object> serializer;
 
+  /** Whether the path has gone through a map, below which nothing is refused. */
+  private boolean isInMap;
+
   private WrittenField(Members root, String typeName, FieldPath field) {
     this.root = root;
     this.typeName = typeName;
@@ -117,7 +121,7 @@ public final class WrittenField {
   public String encode(Object constant) {
     try {
       String json =
-          type != null && boxed(type).isInstance(constant)
+          type != null && !isInMap && boxed(type).isInstance(constant)
               ? root.write(requireNonNull(serializer), constant)
               : root.mapper.writeValueAsString(constant);
       checkKindOf(json);
@@ -127,17 +131,28 @@ public final class WrittenField {
     }
   }
 
+  /** Returns the boxed class that is declared at the path, or {@code Object}. */
+  public Class<?> propertyClass() {
+    return type == null ? Object.class : boxed(type);
+  }
+
   /** Goes into the member that is nearest to the name, and returns that, unless there is none. */
   private Optional<String> descend(String name) throws IOException {
     if (type == null) {
       return Optional.of(name);
-    } else if (writtenSample(type).filter(json -> !json.startsWith("{")).isPresent()) {
+    } else if (type.isMapLikeType() && (Object) serializer instanceof MapSerializer) {
+      isInMap = true;
+      enter(type.getContentType(), null, null);
+      return Optional.of(name);
+    } else if (!isInMap && writtenSample(type).filter(json -> !json.startsWith("{")).isPresent()) {
       return Optional.empty();
     }
     Members members =
         serializer instanceof BeanSerializerBase ? new Members(root.mapper, type) : null;
     Optional<String> real =
-        members != null && members.lacks(name) ? members.nearest(name) : Optional.of(name);
+        members != null && !isInMap && members.lacks(name)
+            ? members.nearest(name)
+            : Optional.of(name);
     if (members != null && members.get(real.orElse(name)) instanceof BeanPropertyWriter member) {
       enter(member.getType(), member, member.getSerializer());
     } else {
@@ -181,7 +196,7 @@ public final class WrittenField {
   }
 
   private void checkKind() {
-    if (type == null) {
+    if (type == null || isInMap) {
       return;
     }
     Optional<String> sample = writtenSample(type);

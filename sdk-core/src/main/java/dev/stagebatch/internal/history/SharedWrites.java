@@ -23,6 +23,7 @@ final class SharedWrites {
   private final Map<ResourceKey, List<ResourceKey>> written = new HashMap<>();
 
   private final Set<ResourceKey> referredTo = new HashSet<>();
+  private final Set<ResourceKey> required = new HashSet<>();
   private final Set<String> typesWithKeys = new HashSet<>();
   private int count;
   private long bytes;
@@ -50,9 +51,13 @@ final class SharedWrites {
       if (op.content() != null) {
         written.put(op.key(), op.content().refs());
         referredTo.addAll(op.content().refs());
-        if (op.indexes().stream().anyMatch(IndexDefinition::unique)) {
-          typesWithKeys.add(op.key().type());
-        }
+      } else if (op.increment() != null) {
+        written.putIfAbsent(op.key(), List.of());
+      } else if (op.condition() != null) {
+        required.add(op.key());
+      }
+      if (op.indexes().stream().anyMatch(index -> mayChange(op, index))) {
+        typesWithKeys.add(op.key().type());
       }
     }
     return true;
@@ -61,6 +66,10 @@ final class SharedWrites {
   private boolean mayHideAViolation(Op later) {
     if (later.kind() != Operation.Kind.CREATE && typesWithKeys.contains(later.key().type())) {
       return true; // it might give up a unique key that an earlier write has clashed with
+    } else if (later.kind() != Operation.Kind.CHECK && required.contains(later.key())) {
+      return true; // it might make an earlier condition hold
+    } else if (later.increment() != null || later.condition() != null) {
+      return false; // it keeps the references, and compares no version
     }
     List<ResourceKey> earlierRefs = written.get(later.key());
     if (earlierRefs == null) {
@@ -70,5 +79,11 @@ final class SharedWrites {
     return later.expectedVersion() != Op.ANY_VERSION
         || !(earlierRefs.isEmpty()
             || (later.content() != null && earlierRefs.equals(later.content().refs())));
+  }
+
+  private static boolean mayChange(Op op, IndexDefinition key) {
+    return key.unique()
+        && (op.content() != null
+            || (op.increment() != null && key.fields().contains(op.increment().field())));
   }
 }

@@ -49,6 +49,11 @@ public final class Limits {
     return checkWord("token name", name, 128, "_-.:@+");
   }
 
+  /** Checks the name under which joint transactions mark their branches. */
+  public static String checkBranchName(String name) {
+    return checkWord("name of joint transactions", name, 32, "_-.:");
+  }
+
   public static String checkResourceId(String id) {
     requireNonNull(id, "id");
     int bytes = 0;

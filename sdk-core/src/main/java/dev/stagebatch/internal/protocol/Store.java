@@ -8,6 +8,7 @@ import dev.stagebatch.internal.feed.ChangePage;
 import dev.stagebatch.internal.feed.ChangeScan;
 import dev.stagebatch.internal.feed.CommitPage;
 import dev.stagebatch.internal.feed.ResourceTrail;
+import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.internal.query.IndexStatus;
 import dev.stagebatch.internal.query.Lookup;
 import dev.stagebatch.internal.query.Reading;
@@ -55,6 +56,9 @@ public interface Store {
 
   /** Makes sure that the batch is finished, discarding it if it was not. */
   Status discard(String batchId);
+
+  /** Returns what tells this store from all others, also of its name. The first call makes it. */
+  Guard.OnStore identity();
 
   /** Reads resources by key, from one snapshot. */
   Reading read(Lookup lookup);

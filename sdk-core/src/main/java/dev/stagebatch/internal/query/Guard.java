@@ -65,6 +65,31 @@ public sealed interface Guard {
     }
   }
 
+  /** The batch has reached the store that has this identity, and no other of the same name. */
+  record OnStore(String identity) implements Guard {
+    public OnStore {
+      Limits.checkName("store identity", identity);
+    }
+
+    @Override
+    public Contended contended() {
+      return new Contended("store", identity);
+    }
+
+    @Override
+    public int size() {
+      return identity.length() + 20;
+    }
+
+    /** Reads the reply that gives a store's identity. It has the form of this guard. */
+    public static OnStore readReply(JsonIn in) {
+      if (read(in) instanceof OnStore store) {
+        return store;
+      }
+      throw new IllegalArgumentException("The key \"identity\" is missing.");
+    }
+  }
+
   static Guard read(JsonIn in) {
     String type = null;
     String id = null;
@@ -73,6 +98,7 @@ public sealed interface Guard {
     Long version = null;
     String follower = null;
     Long moveTo = null;
+    String identity = null;
     for (String name : in.object("a guard")) {
       switch (name) {
         case "type" -> type = in.string();
@@ -82,15 +108,20 @@ public sealed interface Guard {
         case "version" -> version = in.number();
         case "follower" -> follower = in.string();
         case "moveTo" -> moveTo = in.number();
-        default -> in.unknown("type, id, range, count, version, follower, moveTo");
+        case "identity" -> identity = in.string();
+        default -> in.unknown("type, id, range, count, version, follower, moveTo, identity");
       }
     }
     boolean onKey = type != null || id != null;
     boolean onRange = range != null || count != null;
     boolean onFollower = follower != null || moveTo != null;
-    if (onKey ? onRange || onFollower : onRange && onFollower) {
+    if (identity != null
+        ? onKey || onRange || onFollower || version != null
+        : onKey ? onRange || onFollower : onRange && onFollower) {
       throw new IllegalArgumentException(
-          "A guard has either \"type\" and \"id\", or \"range\" and \"count\", or \"follower\" and \"moveTo\".");
+          "A guard has either \"type\" and \"id\", or \"range\" and \"count\", or \"follower\" and \"moveTo\", or \"identity\" alone.");
+    } else if (identity != null) {
+      return new OnStore(identity);
     } else if (onFollower) {
       return new OnFollower(
           JsonIn.required(follower, "follower"), version, JsonIn.required(moveTo, "moveTo"));
@@ -113,6 +144,8 @@ public sealed interface Guard {
       if (on.position != null) {
         out.number("version", on.position);
       }
+    } else if (guard instanceof OnStore on) {
+      out.string("identity", on.identity);
     }
     out.end();
   }

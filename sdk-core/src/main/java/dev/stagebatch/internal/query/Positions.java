@@ -48,16 +48,19 @@ public final class Positions {
     return through;
   }
 
+  /** Tells whether a resource with these references has one that the range asks for, if any. */
+  public boolean refersToATarget(Supplier<List<ResourceKey>> refs) {
+    return targets == null || refs.get().stream().anyMatch(targets::contains);
+  }
+
   /**
-   * Returns the position of a resource of the range's type, or null if it is not in the range. The
-   * value is looked at only if the range names fields.
+   * Returns the position of a resource of the range's type that {@link #refersToATarget}, or null
+   * if it is not in the range. The value is looked at only if the range names fields.
    */
-  public byte @Nullable [] within(String id, String json, Supplier<List<ResourceKey>> refs) {
-    if (!id.startsWith(range.prefix())
-        || (targets != null && refs.get().stream().noneMatch(targets::contains))) {
+  public byte @Nullable [] within(String id, String json) {
+    if (!id.startsWith(range.prefix())) {
       return null;
     }
-
     Filter filter = range.filter();
     if ((filter != null && !filter.matches(id, json))
         || !range.where().stream().allMatch(condition -> condition.matches(json))) {

@@ -2,13 +2,18 @@ package dev.stagebatch.internal.query;
 
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.field.FieldComparison;
+import dev.stagebatch.internal.field.FieldPath;
 import dev.stagebatch.internal.field.Filter;
+import dev.stagebatch.internal.field.Operator;
 import dev.stagebatch.internal.field.SortKey;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.resource.Keys;
 import dev.stagebatch.internal.text.Texts;
+import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Collectors;
@@ -85,6 +90,17 @@ public record Range(
   public Range and(Filter condition) {
     Filter both = filter == null ? condition : Filter.join(true, filter, condition);
     return new Range(type, targets, prefix, where, both, order, after, through);
+  }
+
+  /** Returns ranges that together hold those of this one's resources that have one of the ids. */
+  public List<Range> amongIds(Collection<String> ids) {
+    List<String> all = ids.stream().map(JsonOut::quoted).toList();
+    List<Range> ranges = new ArrayList<>();
+    for (int from = 0; from < all.size(); from += Limits.IN_VALUES) {
+      List<String> some = all.subList(from, Math.min(all.size(), from + Limits.IN_VALUES));
+      ranges.add(and(new FieldComparison(FieldPath.ID, Operator.IN, some)));
+    }
+    return ranges;
   }
 
   /**

@@ -10,19 +10,24 @@ import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.protocol.RequestSize;
 import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.query.Consistency;
 import dev.stagebatch.internal.query.Contended;
 import dev.stagebatch.internal.query.Guard;
+import dev.stagebatch.internal.query.Positions;
 import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.internal.query.Reading;
 import dev.stagebatch.internal.query.Scan;
 import dev.stagebatch.internal.resource.Found;
+import dev.stagebatch.internal.resource.Keys;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
+import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.NavigableMap;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -73,7 +78,11 @@ public final class Attempt {
    * @throws StoreException as {@code executeBatchRequest} does
    */
   public synchronized List<Contended> commit() {
-    boolean writing = !writes.operations().isEmpty();
+    return commit(sender, !writes.operations().isEmpty());
+  }
+
+  /** The same through another sender. If it is {@code writing}, it sends even an empty batch. */
+  synchronized List<Contended> commit(Function<Batch, Status> through, boolean writing) {
     if (isDoomed() || (writing && !reads.contended().isEmpty())) {
       return reads.contended();
     }
@@ -83,7 +92,7 @@ public final class Attempt {
     } else if (!writing) {
       return List.of();
     }
-    Status status = sender.apply(new Batch(writes.operations(), guards));
+    Status status = through.apply(new Batch(writes.operations(), guards));
     if (status.outcome() instanceof Outcome.Conflicted conflicted) {
       return conflicted.contended();
     }
@@ -106,6 +115,15 @@ public final class Attempt {
   /** Tells whether a read could not be made consistent, so that this attempt can never commit. */
   public synchronized boolean isDoomed() {
     return reads.isDoomed();
+  }
+
+  /** Asks the store whether anything that this attempt has read has changed. */
+  synchronized boolean isOutdated() {
+    return reads.isOutdated();
+  }
+
+  synchronized List<Contended> contended() {
+    return reads.contended();
   }
 
   synchronized List<Op> operationsSince(Savepoint savepoint) {
@@ -148,9 +166,15 @@ public final class Attempt {
     operations.forEach(writes::add);
   }
 
-  /** Returns the resources as this attempt sees them. Its own writes cost no read and no guard. */
+  /**
+   * Returns the resources as this attempt sees them. Its own whole values cost no read and no
+   * guard.
+   */
   synchronized List<Found> findAll(List<ResourceKey> keys) {
-    reads.load(keys.stream().filter(key -> writes.latest(key).isEmpty()).toList());
+    reads.load(
+        keys.stream()
+            .filter(key -> writes.latest(key).map(OwnChange::needsStored).orElse(true))
+            .toList());
     List<Found> all = new ArrayList<>();
     for (ResourceKey key : keys) {
       writes
@@ -170,9 +194,26 @@ public final class Attempt {
         .orElseGet(() -> reads.get(key));
   }
 
-  synchronized NavigableMap<String, Op> changesWithin(Range range) {
+  /**
+   * Returns, by id, the value that each of its changes leaves among the range's ids and referrers.
+   */
+  synchronized Map<String, Optional<String>> changesWithin(Range range) {
     reads.checkSound();
-    return writes.within(range);
+    Collection<OwnChange> changes = writes.within(range);
+    Set<ResourceKey> incremented =
+        storedReferrers(
+            range, changes.stream().filter(OwnChange::needsStored).map(OwnChange::key).toList());
+    reads.load(incremented);
+    Positions positions = new Positions(range);
+    Map<String, Optional<String>> values = new TreeMap<>(Keys.ID_ORDER);
+    for (OwnChange own : changes) {
+      boolean refers =
+          own.needsStored()
+              ? incremented.contains(own.key())
+              : positions.refersToATarget(own::refs);
+      values.put(own.key().id(), refers ? written(own, 0).map(Found::json) : Optional.empty());
+    }
+    return values;
   }
 
   synchronized Reading page(Scan scan, boolean goesOn) {
@@ -198,7 +239,31 @@ public final class Attempt {
     return reads.get(key).map(Found::version).orElse(0L);
   }
 
-  private static Optional<Found> written(Op own, long version) {
-    return own.json().map(json -> new Found(own.key(), version, json));
+  /** A read brings no references, so the store is asked which of the resources have the range's. */
+  private Set<ResourceKey> storedReferrers(Range range, List<ResourceKey> keys) {
+    if (range.targets() == null) {
+      return new LinkedHashSet<>(keys);
+    }
+    Set<ResourceKey> referrers = new LinkedHashSet<>();
+    for (Range some :
+        Range.of(range.type())
+            .withTargets(range.targets())
+            .amongIds(keys.stream().map(ResourceKey::id).toList())) {
+      String next = "";
+      while (next != null) {
+        Reading page =
+            reads.page(
+                new Scan(
+                    some.withAfter(next), 0, Long.MAX_VALUE, false, List.of(), Consistency.NONE),
+                !next.isEmpty());
+        page.resources().forEach(found -> referrers.add(found.key()));
+        next = page.next();
+      }
+    }
+    return referrers;
+  }
+
+  private Optional<Found> written(OwnChange own, long version) {
+    return own.json(() -> reads.get(own.key())).map(json -> new Found(own.key(), version, json));
   }
 }

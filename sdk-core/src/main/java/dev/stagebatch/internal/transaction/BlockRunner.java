@@ -1,6 +1,7 @@
 package dev.stagebatch.internal.transaction;
 
 import dev.stagebatch.ResourceKey;
+import dev.stagebatch.StoreException;
 import dev.stagebatch.StoreUnavailableException;
 import dev.stagebatch.TransactionConflictException;
 import dev.stagebatch.internal.limits.Deadline;
@@ -40,8 +41,13 @@ public final class BlockRunner {
   }
 
   public <R extends @Nullable Object, X extends Exception> R run(ScopedBlock<R, X> block) throws X {
+    return run(block, null);
+  }
 
-    Attempts run = new Attempts();
+  /** With a partner, each attempt that gets to its end sends a batch, if only an empty one. */
+  public <R extends @Nullable Object, X extends Exception> R run(
+      ScopedBlock<R, X> block, @Nullable Partner partner) throws X {
+    Attempts run = new Attempts(partner);
     R result;
     try (run) {
       result = run.untilCommitted(block);
@@ -56,7 +62,12 @@ public final class BlockRunner {
     private final Set<Contended> contended = new LinkedHashSet<>();
     private final Set<ResourceKey> keysAsked = new LinkedHashSet<>();
     private Attempt attempt = attempts.get();
+    private final @Nullable Partner partner;
     private int conflicts;
+
+    Attempts(@Nullable Partner partner) {
+      this.partner = partner;
+    }
 
     <R extends @Nullable Object, X extends Exception> R untilCommitted(ScopedBlock<R, X> block)
         throws X {
@@ -65,19 +76,36 @@ public final class BlockRunner {
         try (Scope tx = attempt.open()) {
           result = block.run(tx);
         } catch (Exception failure) {
-          if (!attempt.isDoomed()) {
+          if (!attempt.isDoomed() && !stemsFromOldReads(failure)) {
             throw failure;
           }
-          prepareAnother(attempt.commit());
+          prepareAnother(attempt.contended());
           continue;
         }
-        yieldToOlder(this::changes);
-        List<Contended> changed = attempt.commit();
+        List<Contended> changed = commit();
         if (changed.isEmpty()) {
           return result;
         }
         prepareAnother(changed);
       }
+    }
+
+    private boolean stemsFromOldReads(Exception failure) {
+      try {
+        return partner != null && partner.hasCaused(failure) && attempt.isOutdated();
+      } catch (StoreException | IllegalStateException e) {
+        failure.addSuppressed(e);
+        return false;
+      }
+    }
+
+    private List<Contended> commit() {
+      if (partner != null) {
+        // It yields to nobody: an older block may be waiting for the partner's locks.
+        return attempt.commit(partner::commit, true);
+      }
+      yieldToOlder(this::changes);
+      return attempt.commit();
     }
 
     private Stream<Contended> changes() {
@@ -86,6 +114,7 @@ public final class BlockRunner {
     }
 
     private void prepareAnother(List<Contended> changed) {
+      rollBackPartner();
       conflicts++;
       contended.addAll(changed);
       if (deadline.hasPassed()) {
@@ -135,6 +164,13 @@ public final class BlockRunner {
     @Override
     public void close() {
       turn.close();
+      rollBackPartner();
+    }
+
+    private void rollBackPartner() {
+      if (partner != null) {
+        partner.rollBack();
+      }
     }
   }
 }

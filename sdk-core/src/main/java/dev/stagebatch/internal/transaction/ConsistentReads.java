@@ -87,6 +87,13 @@ final class ConsistentReads {
     return doomed;
   }
 
+  boolean isOutdated() {
+    if (contended.isEmpty() && !guards.isEmpty()) {
+      withAllGuards(consistency -> store.read(new Lookup(List.of(), consistency)));
+    }
+    return !contended.isEmpty();
+  }
+
   void checkSound() {
     if (doomed) {
       throw conflict();

@@ -3,12 +3,7 @@ package dev.stagebatch.internal.transaction;
 import dev.stagebatch.Page;
 import dev.stagebatch.Versioned;
 import dev.stagebatch.internal.access.ApiAccess;
-import dev.stagebatch.internal.batch.Op;
-import dev.stagebatch.internal.field.FieldComparison;
-import dev.stagebatch.internal.field.FieldPath;
-import dev.stagebatch.internal.field.Operator;
 import dev.stagebatch.internal.field.Sortable;
-import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.query.Consistency;
 import dev.stagebatch.internal.query.Cursor;
@@ -18,7 +13,6 @@ import dev.stagebatch.internal.query.QueryParts;
 import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.internal.query.Reading;
 import dev.stagebatch.internal.query.Scan;
-import dev.stagebatch.internal.resource.Content;
 import dev.stagebatch.internal.resource.Found;
 import dev.stagebatch.internal.text.Texts;
 import java.util.List;
@@ -38,8 +32,8 @@ public final class QueryRun<T> {
   private final QueryParts<T> query;
   private final Source source;
 
-  /** The block's last change of each resource that the range's ids allow, as at the call. */
-  private final Map<String, Op> own;
+  /** By id, the block's own values as at the call. Empty are those that cannot be in the range. */
+  private final Map<String, Optional<String>> own;
 
   private final Positions positions;
 
@@ -58,7 +52,7 @@ public final class QueryRun<T> {
     Reading read(Scan scan, @Nullable Reading before);
   }
 
-  public QueryRun(QueryParts<T> query, Map<String, Op> own, Source source) {
+  public QueryRun(QueryParts<T> query, Map<String, Optional<String>> own, Source source) {
     this.query = query;
     this.source = source;
     this.own = own;
@@ -67,12 +61,10 @@ public final class QueryRun<T> {
     this.toSkip = query.skip();
     this.wanted = query.limit();
     own.forEach(
-        (id, op) -> {
-          Content content = op.content();
-          byte[] position =
-              content == null ? null : positions.within(id, content.value().text(), content::refs);
+        (id, json) -> {
+          byte[] position = json.isEmpty() ? null : positions.within(id, json.get());
           if (position != null) {
-            ownMatches.put(position, new Found(op.key(), 0, op.json().orElseThrow()));
+            ownMatches.put(position, new Found(query.type().key(id), 0, json.get()));
           }
         });
   }
@@ -117,11 +109,8 @@ public final class QueryRun<T> {
     }
     long all =
         stored(range, isGuarded ? Long.MAX_VALUE : QueryParts.sum(query.skip(), query.limit()));
-    List<String> ids = own.keySet().stream().map(JsonOut::quoted).toList();
-    for (int from = 0; from < ids.size(); from += Limits.IN_VALUES) {
-      List<String> some = ids.subList(from, Math.min(ids.size(), from + Limits.IN_VALUES));
-      all -=
-          stored(range.and(new FieldComparison(FieldPath.ID, Operator.IN, some)), Long.MAX_VALUE);
+    for (Range changed : range.amongIds(own.keySet())) {
+      all -= stored(changed, Long.MAX_VALUE);
     }
     return Math.min(query.limit(), Math.max(0, all + ownMatches.size() - query.skip()));
   }

@@ -12,6 +12,7 @@ import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.store.history.Followers;
 import dev.stagebatch.store.index.Catalog;
 import dev.stagebatch.store.layout.BatchRows;
+import dev.stagebatch.store.layout.Identity;
 import dev.stagebatch.store.layout.Rows;
 import dev.stagebatch.store.ledger.BatchRecord;
 import dev.stagebatch.store.ledger.Ledger;
@@ -63,6 +64,8 @@ public final class Group {
           keys.add(on.key());
         } else if (guard instanceof Guard.OnFollower on) {
           reads.add(Followers.key(store, on.name()));
+        } else if (guard instanceof Guard.OnStore) {
+          reads.add(Identity.key(store));
         }
       }
       keys.forEach(key -> reads.add(Rows.key(store, key)));

@@ -28,6 +28,7 @@ import dev.stagebatch.store.history.Followers;
 import dev.stagebatch.store.history.HistoryReader;
 import dev.stagebatch.store.index.Catalog;
 import dev.stagebatch.store.index.IndexReport;
+import dev.stagebatch.store.layout.Identity;
 import dev.stagebatch.store.layout.Rows;
 import dev.stagebatch.store.ledger.BatchRecord;
 import dev.stagebatch.store.ledger.Ledger;
@@ -155,6 +156,12 @@ final class EngineStore implements Store {
     return findDurableIf(batchId, record -> record.status().isFinished())
         .map(BatchRecord::status)
         .orElseGet(() -> stage(batchId, staging -> staging.discard(batchId)));
+  }
+
+  @Override
+  public Guard.OnStore identity() {
+    return readDurable(Deadline.after(patience), Identity::of)
+        .orElseGet(() -> write(patience, transaction -> Identity.makeIfAbsent(transaction.rows())));
   }
 
   @Override

@@ -24,6 +24,9 @@ public final class PartFormat {
           Operation.Kind.DELETE,
           Operation.Kind.CHECK);
 
+  /** In place of a kind: the operation follows as JSON. */
+  private static final int AS_JSON = 100;
+
   private PartFormat() {}
 
   public static byte[] encode(Batch part) {
@@ -54,12 +57,19 @@ public final class PartFormat {
 
   /** Writes all of an operation but its key. */
   public static void writeOp(BytesOut out, Op op) {
+    if (op.increment() != null || op.condition() != null) {
+      out.int8(AS_JSON).bytes(JsonOut.bytes(json -> Op.write(json, op)));
+      return;
+    }
     writeContent(out.int8(KINDS.indexOf(op.kind())), op.content());
     out.int64(op.expectedVersion());
   }
 
   public static Op readOp(ResourceKey key, BytesIn in) {
-    return new Op(KINDS.get(in.int8()), key, readContent(in), in.int64());
+    int kind = in.int8();
+    return kind == AS_JSON
+        ? JsonIn.parse(in.string(), Op::read)
+        : new Op(KINDS.get(kind), key, readContent(in), in.int64());
   }
 
   public static void writeContent(BytesOut out, @Nullable Content content) {

@@ -38,7 +38,9 @@ public enum Table {
   /** Store, type. */
   CATALOG(15),
   /** Store, type, the index's number, a section of it, and what that section lists. */
-  INDEX(16);
+  INDEX(16),
+  /** Store. */
+  IDENTITY(17);
 
   private final int code;
 

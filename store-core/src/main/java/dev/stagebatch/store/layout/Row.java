@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNull;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.bytes.BytesOut;
 import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.json.JsonText;
 import dev.stagebatch.internal.resource.Content;
 import dev.stagebatch.store.format.BytesIn;
 import dev.stagebatch.store.keys.KeyIn;
@@ -85,6 +86,14 @@ public final class Row {
       refs.add(in.resource());
     }
     return refs;
+  }
+
+  public Content content() {
+    String json = json();
+    return new Content(
+        new JsonText(json, json.getBytes(UTF_8).length, head.valueDigest()),
+        refs(),
+        head.refsDigest());
   }
 
   /** Writes what is large, and returns the rest. */

@@ -202,7 +202,10 @@ public final class RangeReader {
   private @Nullable Hit hit(Row row) {
     String json = range.namesFields() ? row.json() : null;
     examinedSize += json == null ? 0 : json.length();
-    byte[] position = positions.within(row.key().id(), json == null ? "" : json, row::refs);
+    byte[] position =
+        positions.refersToATarget(row::refs)
+            ? positions.within(row.key().id(), json == null ? "" : json)
+            : null;
     return position == null ? null : new Hit(position, row, json);
   }
 

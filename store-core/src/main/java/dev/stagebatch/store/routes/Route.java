@@ -15,6 +15,7 @@ public enum Route {
   STATUS("GET", "batches/{id}"),
   RESULTS("GET", "batches/{id}/results"),
   DISCARD("DELETE", "batches/{id}"),
+  IDENTITY("POST", "identity"),
   READ("POST", "read"),
   QUERY("POST", "query"),
   EXPORT("GET", "export"),
@@ -74,7 +75,7 @@ public enum Route {
   public Access access() {
     return switch (this) {
       case STATUS, RESULTS, READ, QUERY, EXPORT, COMMITS, CHANGES, TRAIL, INDEXES -> Access.READ;
-      case COMMIT, DRY_RUN, APPEND, SUBMIT, REHEARSE, DISCARD, POLL -> Access.WRITE;
+      case COMMIT, DRY_RUN, APPEND, SUBMIT, REHEARSE, DISCARD, IDENTITY, POLL -> Access.WRITE;
       case DROP_INDEXES -> Access.ADMIN;
     };
   }

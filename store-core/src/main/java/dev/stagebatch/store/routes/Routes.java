@@ -17,6 +17,7 @@ import dev.stagebatch.internal.protocol.Problem;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.internal.protocol.Protocol;
 import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.internal.query.IndexStatus;
 import dev.stagebatch.internal.query.Lookup;
 import dev.stagebatch.internal.query.Scan;
@@ -94,6 +95,8 @@ public final class Routes {
       case STATUS -> ok(status(store, parsed)::write);
       case RESULTS -> results(store, parsed);
       case DISCARD -> ok(store.discard(id)::write);
+      case IDENTITY ->
+          identity(Body.decodeOrEmpty(body, gzip, in -> withoutKeys(in, store)).identity());
       case READ -> ok(store.read(Body.decode(body, gzip, Lookup::read))::write);
       case QUERY -> ok(store.query(Body.decode(body, gzip, Scan::read))::write);
       case INDEXES -> indexes(store.indexes());
@@ -105,7 +108,9 @@ public final class Routes {
       case CHANGES -> ok(store.changes(Body.decode(body, gzip, ChangeScan::read))::write);
       case TRAIL -> ok(store.trail(Body.decode(body, gzip, ResourceTrail::read))::write);
       case POLL ->
-          ok(store.poll(id, Body.decodeOrEmpty(body, gzip, in -> poll(in, parsed)))::write);
+          ok(
+              store.poll(id, Body.decodeOrEmpty(body, gzip, in -> withoutKeys(in, waitOf(parsed))))
+                  ::write);
     };
   }
 
@@ -127,10 +132,14 @@ public final class Routes {
             () -> new ProblemException(Code.UNKNOWN_BATCH, "The store knows no batch " + id + "."));
   }
 
-  /** Reads the body of a poll, which has no keys, and returns its wait. */
-  private static Duration poll(JsonIn in, ParsedRequest parsed) {
-    in.object("a poll").forEach(name -> in.unknown("none"));
-    return waitOf(parsed);
+  /** Reads a body that has no keys. */
+  private static <T> T withoutKeys(JsonIn in, T result) {
+    in.object("the body").forEach(name -> in.unknown("none"));
+    return result;
+  }
+
+  private static Reply identity(Guard.OnStore store) {
+    return ok(out -> Guard.write(out, store));
   }
 
   private static Duration waitOf(ParsedRequest parsed) {

@@ -7,6 +7,7 @@ import dev.stagebatch.store.history.Followers;
 import dev.stagebatch.store.index.Catalog;
 import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.layout.Head;
+import dev.stagebatch.store.layout.Identity;
 import dev.stagebatch.store.layout.Rows;
 import dev.stagebatch.store.query.RangeReader;
 import java.util.ArrayList;
@@ -51,6 +52,8 @@ final class Guards {
       return on.moveTo() <= rows.version()
           && (on.position() == null
               || Followers.position(rows, on.name()).equals(Optional.of(on.position())));
+    } else if (guard instanceof Guard.OnStore on) {
+      return Identity.of(rows).equals(Optional.of(on));
     }
     Guard.OnRange on = (Guard.OnRange) guard;
     return new RangeReader(catalog, rows, on.range(), row -> {})

@@ -1,5 +1,7 @@
 package dev.stagebatch.store.rules;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.stagebatch.Effect;
 import dev.stagebatch.OperationResult;
 import dev.stagebatch.ResourceKey;
@@ -13,15 +15,15 @@ import dev.stagebatch.store.format.PartFormat;
 import dev.stagebatch.store.format.StatusFormat;
 import dev.stagebatch.store.index.Catalog;
 import dev.stagebatch.store.index.CatalogWriter;
-import dev.stagebatch.store.layout.Head;
+import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.layout.Link;
+import dev.stagebatch.store.layout.Row;
 import dev.stagebatch.store.layout.Rows;
 import dev.stagebatch.store.spool.Entry;
 import dev.stagebatch.store.spool.Format;
 import dev.stagebatch.store.spool.Spool;
 import java.util.ArrayList;
 import java.util.EnumMap;
-import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -38,17 +40,17 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Plan implements AutoCloseable {
   private static final Format<Op> OPERATIONS =
-      new Format<>(PartFormat::writeOp, PartFormat::readOp, op -> Mutation.weigh(op.content()));
+      new Format<>(PartFormat::writeOp, PartFormat::readOp, Plan::weigh);
   private static final Format<OperationResult> RESULTS =
       new Format<>(StatusFormat::writeResult, StatusFormat::readResult, result -> 0);
 
-  /** A batch with more is taken to have unique keys, without a list of its types. */
-  private static final int MOST_TYPES = 1000;
+  /** The rank of a {@code require}'s second turn, after all else on its resource. */
+  private static final byte[] AFTERWARDS = {1};
 
   private final Catalog catalog;
   private final Rows rows;
   private final long memory;
-  private final Set<String> types = new HashSet<>();
+
   private final Set<IndexDefinition> declared = new LinkedHashSet<>();
   private final Spool<Op> operations;
   private final Spool<Mutation> mutations;
@@ -57,6 +59,7 @@ public final class Plan implements AutoCloseable {
   private final Violations violations = new Violations();
   private final Map<Effect, Long> counts = new EnumMap<>(Effect.class);
   private @Nullable PlannedResource current;
+  private boolean mayHaveKeys;
   private Guard.@Nullable OnFollower follower;
 
   /**
@@ -67,7 +70,7 @@ public final class Plan implements AutoCloseable {
     this.catalog = catalog;
     this.rows = catalog.rows();
     this.memory = memory;
-    this.operations = new Spool<>(Entry.BY_KEY, OPERATIONS, memory);
+    this.operations = new Spool<>(Entry.BY_KEY.thenComparing(Entry.BY_RANK), OPERATIONS, memory);
     this.mutations = new Spool<>(Entry.BY_KEY, Mutation.FORMAT, memory);
     this.results = new Spool<>(Entry.BY_INDEX, RESULTS, memory);
     this.references = new References(memory);
@@ -156,7 +159,11 @@ public final class Plan implements AutoCloseable {
       }
       declared.addAll(part.indexes());
       for (Op op : part.operations()) {
-        operations.add(op.key(), index++, op);
+        operations.add(op.key(), index, op);
+        if (op.condition() != null) {
+          operations.add(new Entry<>(op.key(), index, AFTERWARDS, op));
+        }
+        index++;
       }
     }
     return Optional.empty();
@@ -174,12 +181,13 @@ public final class Plan implements AutoCloseable {
     if (catalog instanceof CatalogWriter writer) {
       writer.takeUp(lacking);
     }
-    operations.forEachChunk(this::apply);
+    mayHaveKeys = !lacking.isEmpty();
+    operations.forEachChunk(some -> Chunks.of(some).forEach(this::apply));
     finishResource();
     operations.close();
     boolean isDryRun = !(catalog instanceof CatalogWriter);
     try (UniqueKeys keys = new UniqueKeys(catalog, isDryRun ? lacking : List.of(), memory)) {
-      if (types.stream().anyMatch(keys::cover) || types.size() > MOST_TYPES) {
+      if (mayHaveKeys) {
         mutations.forEachChunk(keys::note);
       }
       keys.check(violations, isDryRun);
@@ -189,15 +197,24 @@ public final class Plan implements AutoCloseable {
   }
 
   private void apply(List<Entry<Op>> sorted) {
-    Map<ResourceKey, Head> stored = rows.heads(keysOf(sorted));
+    rows.keepAlive();
+    Map<ResourceKey, Row> stored = rows.find(keysOf(sorted));
     for (Entry<Op> each : sorted) {
       if (current == null || !current.key().equals(each.key())) {
-        if (types.size() <= MOST_TYPES) {
-          types.add(each.key().type());
-        }
+        mayHaveKeys =
+            mayHaveKeys
+                || catalog.of(each.key().type()).stream()
+                    .anyMatch(index -> index.definition().unique());
         finishResource();
         current =
             new PlannedResource(each.key(), stored.get(each.key()), rows.state().version() + 1);
+      }
+      if (each.value().content() == null) {
+        rows.keepAlive(); // a sum or a condition takes as long as its value is large
+      }
+      if (each.rank().length > 0) {
+        current.require(each.index(), requireNonNull(each.value().condition()), violations);
+        continue;
       }
       OperationResult result = current.apply(each.index(), each.value(), violations);
       results.add(each.key(), each.index(), result);
@@ -214,6 +231,13 @@ public final class Plan implements AutoCloseable {
   private Outcome applied() {
     boolean changesAnything = Outcome.Applied.changesAnything(counts);
     return new Outcome.Applied(rows.state().version() + (changesAnything ? 1 : 0), counts, null);
+  }
+
+  /** The constants of a condition take far more heap than text. */
+  private static int weigh(Op op) {
+    return op.content() != null
+        ? Mutation.weigh(op.content())
+        : op.condition() != null ? 20 * op.size() : op.size();
   }
 
   private static <V> List<V> valuesOf(List<Entry<V>> entries) {

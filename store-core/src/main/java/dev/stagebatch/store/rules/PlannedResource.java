@@ -1,31 +1,44 @@
 package dev.stagebatch.store.rules;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.stagebatch.Effect;
 import dev.stagebatch.Operation;
 import dev.stagebatch.OperationResult;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.field.FieldPath;
+import dev.stagebatch.internal.field.Filter;
+import dev.stagebatch.internal.field.Increment;
 import dev.stagebatch.internal.resource.Content;
 import dev.stagebatch.store.layout.Head;
+import dev.stagebatch.store.layout.Row;
 import dev.stagebatch.store.spool.Spool;
 import org.jspecify.annotations.Nullable;
 
 /** One resource, as a batch's operations on it apply in order. */
 final class PlannedResource {
   private final ResourceKey key;
+  private final @Nullable Row stored;
   private final @Nullable Head before;
   private final long batchVersion;
   private @Nullable Head now;
+
+  /** What the batch has written, or else the stored content once that was needed. */
   private @Nullable Content content;
+
   private boolean changed;
 
-  /** The last write, or the delete that removed the resource; -1 if there were only checks. */
+  /** The last write, or the delete that removed the resource; -1 if there is neither. */
   private long decidingIndex = -1;
 
-  PlannedResource(ResourceKey key, @Nullable Head before, long batchVersion) {
+  private long lastIncrement = -1;
+
+  PlannedResource(ResourceKey key, @Nullable Row stored, long batchVersion) {
     this.key = key;
-    this.before = before;
+    this.stored = stored;
+    this.before = stored == null ? null : stored.head();
     this.now = before;
     this.batchVersion = batchVersion;
   }
@@ -42,17 +55,29 @@ final class PlannedResource {
     if (op.kind() == Operation.Kind.CREATE && now != null) {
       violations.alreadyExists(index, key);
     }
-    Effect effect =
-        op.content() != null
-            ? write(index, op.content())
-            : op.kind() == Operation.Kind.DELETE ? delete(index) : Effect.UNCHANGED;
+    Effect effect = effectOf(index, op, violations);
     changed |= effect != Effect.UNCHANGED;
     return new OperationResult(key, effect, version(now));
+  }
+
+  /** Call it once all operations have applied. */
+  void require(long index, Filter condition, Violations violations) {
+    Content last = content();
+    if (last == null) {
+      violations.conditionFailed(
+          index, key, () -> "is required to meet a condition, but does not exist after the batch.");
+    } else if (!condition.matches(key.id(), last.value().text())) {
+      violations.conditionFailed(
+          index, key, () -> "does not meet the condition " + condition + " after the batch.");
+    }
   }
 
   /** Tells what remains to be checked and written, once all operations have applied. */
   void finish(References references, Spool<Mutation> mutations) {
     if (decidingIndex < 0) {
+      if (changed) { // by increments alone, so its links stay as they are
+        mutations.add(key, lastIncrement, new Mutation(key, content, false, false));
+      }
       return;
     }
     Digest oldRefs = before == null ? Digest.ZERO : before.refsDigest();
@@ -71,8 +96,32 @@ final class PlannedResource {
     }
   }
 
-  private Effect write(long index, Content written) {
-    decidingIndex = index;
+  private Effect effectOf(long index, Op op, Violations violations) {
+    if (op.content() != null) {
+      decidingIndex = index;
+      return write(op.content());
+    } else if (op.increment() == null) {
+      return op.kind() == Operation.Kind.DELETE ? delete(index) : Effect.UNCHANGED;
+    }
+    try {
+      lastIncrement = index;
+      return write(op.addTo(content()));
+    } catch (Increment.NoSumException e) {
+      FieldPath field = op.increment().field();
+      violations.conditionFailed(
+          index, key, () -> "cannot have " + field + " incremented: " + e.getMessage() + ".");
+      return Effect.UNCHANGED;
+    }
+  }
+
+  private @Nullable Content content() {
+    if (content == null && now != null) {
+      content = requireNonNull(stored).content();
+    }
+    return content;
+  }
+
+  private Effect write(Content written) {
     if (now != null && now.holds(written)) {
       content = content == null ? written : content;
       return Effect.UNCHANGED;

@@ -81,16 +81,13 @@ public final class UniqueKeys implements AutoCloseable {
     return spans;
   }
 
-  boolean cover(String type) {
-    return !keysOf(type).isEmpty();
-  }
-
   /**
    * Takes in some of the batch's mutations. A resource whose value stays the same is left alone.
    */
   void note(List<Entry<Mutation>> mutations) {
     for (List<Entry<Mutation>> chunk :
-        Chunks.of(mutations.stream().filter(each -> cover(each.key().type())).toList())) {
+        Chunks.of(
+            mutations.stream().filter(each -> !keysOf(each.key().type()).isEmpty()).toList())) {
       Map<ResourceKey, Row> stored =
           rows.find(chunk.stream().filter(each -> !each.value().isNew()).map(Entry::key).toList());
       chunk.forEach(each -> note(each, stored.get(each.key())));

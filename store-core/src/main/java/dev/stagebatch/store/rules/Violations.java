@@ -25,6 +25,7 @@ final class Violations {
 
   private final NavigableSet<Violation> first = new TreeSet<>(ORDER);
   private long count;
+  private @Nullable Violation firstFailedCondition;
 
   void alreadyExists(long index, ResourceKey key) {
     add(
@@ -32,7 +33,8 @@ final class Violations {
         Violation.Kind.ALREADY_EXISTS,
         key,
         null,
-        () -> "already exists. Use write to replace it.");
+        () ->
+            "already exists, and may be someone else's. Give the new resource another id, or read the stored one before you replace it.");
   }
 
   /** The message leaves out the values, which may be personal. */
@@ -89,10 +91,25 @@ final class Violations {
         () -> "is still referred to by " + source + ". Delete or change that in the same batch.");
   }
 
+  /** Notes a {@code require} or an {@code increment} that did not hold. */
+  void conditionFailed(long index, ResourceKey key, Supplier<String> message) {
+    if (firstFailedCondition == null || index < firstFailedCondition.index()) {
+      firstFailedCondition =
+          new Violation(
+              index,
+              Violation.Kind.VERSION_MISMATCH,
+              key,
+              Optional.empty(),
+              key + " " + message.get());
+    }
+  }
+
+  /** A failed condition counts only where no rule is broken. */
   Optional<Outcome> outcome() {
-    return count == 0
-        ? Optional.empty()
-        : Optional.of(new Outcome.Violated(List.copyOf(first), count));
+    return count > 0
+        ? Optional.of(new Outcome.Violated(List.copyOf(first), count))
+        : Optional.ofNullable(firstFailedCondition)
+            .map(failed -> new Outcome.Violated(List.of(failed), 1, true));
   }
 
   private void add(

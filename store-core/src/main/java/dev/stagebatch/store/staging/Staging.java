@@ -86,8 +86,7 @@ public final class Staging {
     BatchRecord record = findOrStart(batchId);
     return record.status().isFinished()
         ? record.status()
-        : transaction.finish(
-            record.finished(new Outcome.Discarded("A client discarded it."), settings));
+        : transaction.finish(record.finished(Outcome.Discarded.BY_CLIENT, settings));
   }
 
   private BatchRecord findOrStart(String batchId) {

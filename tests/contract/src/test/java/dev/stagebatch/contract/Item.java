@@ -1,5 +1,6 @@
 package dev.stagebatch.contract;
 
+import dev.stagebatch.Field;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.ResourceType;
 import java.util.List;
@@ -10,6 +11,8 @@ record Item(String id, long n, List<String> refs) {
       ResourceType.of("item", Item.class, Item::id)
           .referencesAll(
               item -> item.refs.stream().map(id -> new ResourceKey("item", id)).toList());
+
+  static final Field<Long> N = Field.of("n", Long.class);
 
   static Item item(String id, long n, String... refs) {
     return new Item(id, n, List.of(refs));

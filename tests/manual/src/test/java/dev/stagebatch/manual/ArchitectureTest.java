@@ -122,14 +122,15 @@ class ArchitectureTest {
     "dev.stagebatch.internal.., ''",
     "dev.stagebatch.http..,     http",
     "dev.stagebatch.store..,    store",
+    "dev.stagebatch.jdbc..,     jdbc",
     "dev.stagebatch.spring..,   spring http",
     "dev.stagebatch.testkit..,  testkit http store",
     "dev.stagebatch.server..,   server http store",
-    "dev.stagebatch.examples.., examples http server"
+    "dev.stagebatch.examples.., examples http jdbc server"
   })
   void aModuleKnowsOnlyTheCoreAndThoseBelowIt(String packages, String allowed) {
     String[] others =
-        Stream.of("http", "store", "spring", "testkit", "server", "examples")
+        Stream.of("http", "jdbc", "store", "spring", "testkit", "server", "examples")
             .filter(module -> !allowed.contains(module))
             .map(module -> "dev.stagebatch." + module + "..")
             .toArray(String[]::new);

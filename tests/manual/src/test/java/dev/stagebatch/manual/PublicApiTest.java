@@ -16,6 +16,7 @@ class PublicApiTest {
       List.of(
           "sdk-core/src/main/java/dev/stagebatch",
           "sdk-http/src/main/java/dev/stagebatch/http",
+          "sdk-jdbc/src/main/java/dev/stagebatch/jdbc",
           "sdk-spring/src/main/java/dev/stagebatch/spring",
           "sdk-testkit/src/main/java/dev/stagebatch/testkit",
           "store-server/src/main/java/dev/stagebatch/server");
@@ -51,6 +52,7 @@ class PublicApiTest {
   void theModulesExportNothingElse() throws IOException {
     assertThat(exportsToEveryone("sdk-core")).containsExactly("dev.stagebatch");
     assertThat(exportsToEveryone("sdk-http")).containsExactly("dev.stagebatch.http");
+    assertThat(exportsToEveryone("sdk-jdbc")).containsExactly("dev.stagebatch.jdbc");
   }
 
   private static List<Declaration> api() throws IOException {

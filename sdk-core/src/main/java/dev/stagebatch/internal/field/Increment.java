@@ -1,0 +1,160 @@
+package dev.stagebatch.internal.field;
+
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonToken;
+import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.json.JsonIn;
+import dev.stagebatch.internal.json.JsonOut;
+import dev.stagebatch.internal.json.JsonText;
+import dev.stagebatch.internal.text.Texts;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.math.BigDecimal;
+import java.util.Collections;
+import java.util.List;
+import java.util.OptionalDouble;
+import java.util.Set;
+
+/**
+ * An exact addition to one number in a value. The server and a block's own reads both use it.
+ *
+ * @param amount a JSON number
+ * @param fits what the sum's value must fit
+ * @param withoutDecimals whether the sum is read by a class that refuses even {@code 6.0}
+ */
+public record Increment(FieldPath field, String amount, Width fits, boolean withoutDecimals) {
+  private static final int DIGITS = 1000;
+  private static final Set<Class<?>> INEXACT =
+      Set.of(Float.class, Double.class, OptionalDouble.class);
+
+  /** Why the sum cannot be made. The message goes on a sentence, and holds no value. */
+  public static final class NoSumException extends Exception {
+    private static final long serialVersionUID = 1;
+
+    public NoSumException(String why) {
+      super(why, null, false, false);
+    }
+  }
+
+  /** Where the number stands in the text, or where it would. */
+  private record Slot(int start, int end, String before, String number) {}
+
+  public Increment {
+    if (FieldKind.NUMBER.encode(amount) == null) {
+      throw new IllegalArgumentException(
+          "An increment's amount must be a number, not " + Texts.quoted(amount) + ".");
+    }
+  }
+
+  /** Takes the boxed classes of the {@code Field}, and of the property that holds the sum. */
+  public static Increment of(
+      FieldPath field, Number amount, Class<?> fieldClass, Class<?> propertyClass) {
+    for (Class<?> each : List.of(amount.getClass(), fieldClass, propertyClass)) {
+      if (INEXACT.contains(each)) {
+        throw new IllegalArgumentException(
+            "An increment of %s adds exactly, which a %s cannot. Use Long or BigDecimal, for the field and in the class."
+                .formatted(field, each.getSimpleName()));
+      }
+    }
+    Width property = Width.of(propertyClass);
+    return new Increment(
+        field,
+        JsonText.of(amount.toString()).text(),
+        Collections.min(List.of(Width.of(fieldClass), property)),
+        property != Width.DECIMAL);
+  }
+
+  /** Returns the compact JSON with the sum in it, and all else as it was. */
+  public String applyTo(String json) throws NoSumException {
+    Slot slot = slotIn(json);
+    BigDecimal added = parse(amount);
+    BigDecimal old = parse(slot.number);
+    BigDecimal sum = added.signum() == 0 ? old : old.add(added);
+    if (digitsOf(sum) > DIGITS) {
+      throw tooLong();
+    } else if (!fits.holds(sum)) {
+      throw new NoSumException("the sum does not fit its class (" + fits + ")");
+    } else if (withoutDecimals && sum.scale() > 0) {
+      throw new NoSumException("the sum has decimal places, which its class cannot read");
+    }
+    return added.signum() == 0
+        ? json
+        : json.substring(0, slot.start)
+            + slot.before
+            + sum.toPlainString()
+            + json.substring(slot.end);
+  }
+
+  public int size() {
+    return JsonOut.size(field.path()) + amount.length() + 70;
+  }
+
+  public void writeMembers(JsonOut out) {
+    out.string("field", field.path())
+        .raw("by", amount)
+        .string("fits", fits == Width.DECIMAL ? null : fits.toString())
+        .flag("withoutDecimals", withoutDecimals);
+  }
+
+  public void addTo(BytesOut hashed) {
+    field.addTo(hashed).string(amount).string(fits.toString()).int8(withoutDecimals ? 1 : 0);
+  }
+
+  private Slot slotIn(String json) throws NoSumException {
+    try (JsonParser parser = JsonIn.FACTORY.createParser(json)) {
+      parser.nextToken();
+      String[] names = field.path().split("\\.", -1);
+      for (int i = 0; i < names.length; i++) {
+        if (!parser.hasToken(JsonToken.START_OBJECT)
+            || (!enter(parser, names[i]) && i < names.length - 1)) {
+          throw new NoSumException("its parent is absent, or is no object");
+        }
+      }
+      int at = (int) parser.currentTokenLocation().getCharOffset();
+      if (parser.hasToken(JsonToken.END_OBJECT)) {
+        String name = JsonOut.quoted(names[names.length - 1]);
+        return new Slot(at, at, (json.charAt(at - 1) == '{' ? "" : ",") + name + ":", "0");
+      } else if (!parser.hasToken(JsonToken.VALUE_NULL) && !parser.currentToken().isNumeric()) {
+        throw new NoSumException("it holds something other than one number");
+      }
+      String text = parser.getText();
+      return new Slot(at, at + text.length(), "", text.equals("null") ? "0" : text);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  /** Goes to the member's value, or else to the object's end. */
+  private static boolean enter(JsonParser parser, String name) throws IOException {
+    while (parser.nextToken() == JsonToken.FIELD_NAME) {
+      boolean found = parser.currentName().equals(name);
+      parser.nextToken();
+      if (found) {
+        return true;
+      }
+      parser.skipChildren();
+    }
+    return false;
+  }
+
+  /** Adding 1 to 1e999999999 would fill the heap. Two numbers past the limit may still cancel. */
+  private static BigDecimal parse(String number) throws NoSumException {
+    try {
+      BigDecimal parsed = number.length() > 2 * DIGITS ? null : new BigDecimal(number);
+      if (parsed == null || digitsOf(parsed) > 2 * DIGITS) {
+        throw tooLong();
+      }
+      return parsed;
+    } catch (NumberFormatException exponentOverflows) {
+      throw tooLong();
+    }
+  }
+
+  private static long digitsOf(BigDecimal number) {
+    return Math.max(1, (long) number.precision() - number.scale()) + Math.max(0, number.scale());
+  }
+
+  private static NoSumException tooLong() {
+    return new NoSumException("the sum has more than 1,000 digits");
+  }
+}

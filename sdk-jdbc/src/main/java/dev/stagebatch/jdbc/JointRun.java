@@ -1,0 +1,187 @@
+package dev.stagebatch.jdbc;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.stagebatch.BatchState;
+import dev.stagebatch.BatchStateException;
+import dev.stagebatch.OutcomeUnknownException;
+import dev.stagebatch.StoreException;
+import dev.stagebatch.Transaction;
+import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.client.StoreClient;
+import dev.stagebatch.internal.query.Contended;
+import dev.stagebatch.internal.query.Guard;
+import dev.stagebatch.internal.transaction.Partner;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The database's side of one block: a branch for each attempt, which ends as that one's batch. */
+final class JointRun implements Partner {
+  private static final String RECOVER =
+      " Its branch in the database stays prepared, with its locks, until JointTransactions.recover() settles both sides.";
+
+  private final StoreClient client;
+  private final SessionPool pool;
+  private final Branches branches;
+
+  /** The attempt's branch, until it is prepared or rolled back. */
+  private @Nullable OpenBranch open;
+
+  private record OpenBranch(BranchId id, XaSession session) {}
+
+  /** Carries the database's refusal out through the store's loop of attempts. */
+  static final class NotPreparedException extends RuntimeException {
+    private static final long serialVersionUID = 1;
+
+    NotPreparedException(SQLException cause) {
+      super(cause);
+    }
+
+    SQLException reason() {
+      return (SQLException) requireNonNull(getCause());
+    }
+  }
+
+  JointRun(StoreClient client, SessionPool pool, Branches branches) {
+    this.client = client;
+    this.pool = pool;
+    this.branches = branches;
+  }
+
+  <R extends @Nullable Object, X extends Exception> R attempt(
+      JointBlock<R, X> block, Transaction tx) throws X, SQLException {
+    pool.checkOpen();
+    BranchId id = branches.fresh();
+    XaSession session = pool.take();
+    open = new OpenBranch(id, session);
+    session.start(id);
+    try (LentConnection lent = new LentConnection(session)) {
+      return block.run(tx, lent.connection());
+    }
+  }
+
+  @Override
+  public Status commit(Batch batch) {
+    OpenBranch branch = requireNonNull(open);
+    branches.claim(branch.id);
+    try {
+      boolean isPrepared = prepare(branch);
+      if (!isPrepared) {
+        pool.give(branch.session);
+        return send(branch.id, batch);
+      }
+      return sendAndSettle(branch, batch);
+    } finally {
+      branches.release(branch.id);
+    }
+  }
+
+  @Override
+  public boolean hasCaused(Exception failure) {
+    return Stream.<Throwable>iterate(failure, Objects::nonNull, Throwable::getCause)
+        .limit(10)
+        .anyMatch(SQLException.class::isInstance);
+  }
+
+  @Override
+  public void rollBack() {
+    OpenBranch branch = open;
+    open = null;
+    if (branch != null) {
+      branch.session.abandon(branch.id);
+      pool.give(branch.session);
+    }
+  }
+
+  private boolean prepare(OpenBranch branch) {
+    try {
+      branch.session.checkNotAborted();
+      open = null;
+      return prepareOrRollBack(branch);
+    } catch (SQLException e) {
+      throw new NotPreparedException(e);
+    }
+  }
+
+  /** A prepare whose answer was lost may have succeeded. */
+  private boolean prepareOrRollBack(OpenBranch branch) throws SQLException {
+    try {
+      return branch.session.prepare(branch.id);
+    } catch (SQLException | RuntimeException e) {
+      branch.session.close();
+      try {
+        branches.settleIfListed(branch.id, false);
+      } catch (SQLException leftToRecovery) {
+        e.addSuppressed(leftToRecovery);
+      }
+      throw e;
+    }
+  }
+
+  private Status sendAndSettle(OpenBranch branch, Batch batch) {
+    Status status;
+    try {
+      status = send(branch.id, batch);
+    } catch (OutcomeUnknownException e) {
+      branches.leave(branch.id, branch.session);
+      throw unknown(branch, "The store did not answer.", e);
+    } catch (StoreException | IllegalStateException notApplied) { // the latter from a closed client
+      settle(branch, false);
+      throw notApplied;
+    } catch (RuntimeException | Error e) {
+      branches.leave(branch.id, branch.session);
+      throw unknown(branch, "Sending it failed.", e);
+    }
+    settle(branch, status.state() == BatchState.COMPLETED);
+    return status;
+  }
+
+  /** A batch that a recovery has discarded counts as a conflict, so that its block runs again. */
+  private Status send(BranchId id, Batch batch) {
+    Guard store = new Guard.OnStore(id.identity());
+    List<Guard> guards = Stream.concat(Stream.of(store), batch.guards().stream()).toList();
+    Status status;
+    try {
+      status = client.commit(id.batchId(), new Batch(batch.operations(), guards));
+    } catch (BatchStateException refused) { // a staged batch is told of a discard in this way
+      status =
+          client
+              .store()
+              .status(id.batchId(), Duration.ZERO)
+              .filter(known -> known.state() == BatchState.DISCARDED)
+              .orElseThrow(() -> refused);
+    }
+    if (status.outcome() instanceof Outcome.Conflicted conflicted
+        && conflicted.contended().contains(store.contended())) {
+      branches.forgetIdentity();
+    }
+    return Outcome.Discarded.BY_CLIENT.equals(status.outcome())
+        ? Status.finished(
+            id.batchId(),
+            status.fingerprint(),
+            new Outcome.Conflicted(List.of(new Contended("recovery", id.name()))))
+        : status;
+  }
+
+  private void settle(OpenBranch branch, boolean commit) {
+    try {
+      branches.settle(branch.id, commit, branch.session);
+    } catch (SQLException | RuntimeException e) {
+      throw unknown(
+          branch,
+          "The store has %s it, but the database has not followed."
+              .formatted(commit ? "applied" : "not applied"),
+          e);
+    }
+  }
+
+  private static OutcomeUnknownException unknown(OpenBranch branch, String why, Throwable cause) {
+    return new OutcomeUnknownException(branch.id.batchId(), why + RECOVER, cause);
+  }
+}

@@ -1,0 +1,7 @@
+/** Transactions that span a Stagebatch store and a JDBC database. */
+module dev.stagebatch.jdbc {
+  requires transitive dev.stagebatch;
+  requires transitive java.sql;
+
+  exports dev.stagebatch.jdbc;
+}
