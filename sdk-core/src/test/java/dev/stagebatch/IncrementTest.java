@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.fasterxml.jackson.annotation.JsonSubTypes;
+import com.fasterxml.jackson.annotation.JsonTypeInfo;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.stagebatch.internal.batch.Fingerprint;
 import dev.stagebatch.internal.batch.Op;
@@ -56,7 +58,7 @@ class IncrementTest {
       {"n":1e3}                       | n   | 0.00  | {"n":1e3}
       {"n":null}                      | n   | 2     | {"n":2}
       {}                              | n   | 2     | {"n":2}
-      {}                              | n   | 0     | {}
+      {}                              | n   | 0e5000 | {}
       {"a":{"n":1}}                   | n   | 2     | {"a":{"n":1},"n":2}
       {"n":5,"a":{"b":[{}]},"z":1}    | a.n | 2     | {"n":5,"a":{"b":[{}],"n":2},"z":1}
       {"a":{}}                        | a.n | 2     | {"a":{"n":2}}
@@ -131,6 +133,26 @@ class IncrementTest {
     }
     assertThatThrownBy(() -> add(CLASSES, field, new BigDecimal("1.0"), empty))
         .hasMessageContaining("decimal places");
+  }
+
+  @JsonTypeInfo(use = JsonTypeInfo.Id.NAME)
+  @JsonSubTypes({@JsonSubTypes.Type(Square.class), @JsonSubTypes.Type(Circle.class)})
+  sealed interface Figure {}
+
+  record Square(int side, long size) implements Figure {}
+
+  record Circle(double radius, int size) implements Figure {}
+
+  @Test
+  void aSubtypesPropertyCountsUnlessAnotherHasItInAnotherClass() throws Exception {
+    ResourceType<Figure> figures = ResourceType.of("figure", Figure.class, figure -> "a");
+
+    assertThatThrownBy(() -> add(figures, Field.of("side", Long.class), 1L << 40, "{}"))
+        .hasMessageContaining("int32");
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> add(figures, Field.of("radius", Long.class), 1L, "{}"));
+    assertThat(add(figures, Field.of("size", Long.class), 1L << 40, "{}"))
+        .contains(":" + (1L << 40));
   }
 
   @Test

@@ -75,6 +75,19 @@ class WrongServerTest {
     assertThatThrownBy(() -> client.apply(BATCH)).isInstanceOf(OutcomeUnknownException.class);
   }
 
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "operations[0]: \"op\" must be write, create, update, delete or check, not \"increment\".",
+        "The key \"indexes\" is unknown. The keys here are: operations, guards."
+      })
+  void anOlderServersRefusalSaysToUpgradeIt(String detail) {
+    MyClient client =
+        script.replies(json(400, new Problem(Code.INVALID_REQUEST, detail, null)::write)).client();
+
+    assertThatThrownBy(() -> client.apply(BATCH)).hasMessageContaining("upgrade the server first");
+  }
+
   @Test
   void onlyTheStoresOwn404MeansThatABatchIsUnknown() {
     StagedBatch batch = script.replies(problem(Code.UNKNOWN_BATCH), page(404)).client().staged(ID);

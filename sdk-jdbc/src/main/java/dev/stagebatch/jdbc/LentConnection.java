@@ -34,9 +34,14 @@ final class LentConnection implements AutoCloseable {
           ResultSet.class,
           DatabaseMetaData.class);
 
+  /** Comments, and text in any kind of quotes. */
+  private static final Pattern NO_CODE =
+      Pattern.compile("(?s)--[^\\n]*+|/\\*.*?\\*/|'[^']*+'|\"[^\"]*+\"|(\\$\\w*+\\$).*?\\1");
+
+  /** END may also close a procedure's block, so it counts only at the start. */
   private static final Pattern ENDING_SQL =
       Pattern.compile(
-          "(?is)\\s*(commit|end|abort|prepare\\s+transaction|rollback(?!.*\\bto\\b))\\b");
+          "(?i)^\\s*+end\\b|(^|;)\\s*+(commit|abort|prepare\\s+transaction|rollback(?![^;]*\\bto\\b))\\b");
 
   private final XaSession session;
   private final Connection connection;
@@ -83,7 +88,8 @@ final class LentConnection implements AutoCloseable {
           "addBatch",
           "prepareStatement",
           "prepareCall" ->
-          first instanceof String sql && ENDING_SQL.matcher(sql).lookingAt();
+          first instanceof String sql
+              && ENDING_SQL.matcher(NO_CODE.matcher(sql).replaceAll(" ")).find();
       default -> false;
     };
   }
@@ -114,6 +120,10 @@ final class LentConnection implements AutoCloseable {
         throw new SQLException(
             "A block cannot end its joint transaction's side in the database. Return to commit both sides, or throw to roll both back.",
             "2D000");
+      } else if (name.equals("setTransactionIsolation")) { // H2 would commit
+        throw new SQLException(
+            "The transaction has begun, so its isolation cannot be set here. Set it on the data source or, on PostgreSQL, with SET TRANSACTION as the first statement.",
+            "25001");
       } else if (name.equals("setAutoCommit")) {
         return null; // it is off already, but a driver may refuse even that
       } else if (name.equals("unwrap") && ((Class<?>) arguments[0]).isInstance(proxy)) {
@@ -143,6 +153,9 @@ final class LentConnection implements AutoCloseable {
       try {
         return method.invoke(target, arguments);
       } catch (InvocationTargetException e) {
+        if (e.getCause() instanceof SQLException failure) {
+          session.noteFailure(failure);
+        }
         throw requireNonNull(e.getCause());
       }
     }

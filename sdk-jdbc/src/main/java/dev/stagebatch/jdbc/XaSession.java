@@ -11,6 +11,7 @@ import javax.sql.XADataSource;
 import javax.transaction.xa.XAException;
 import javax.transaction.xa.XAResource;
 import javax.transaction.xa.Xid;
+import org.jspecify.annotations.Nullable;
 
 /** One physical connection, with XA's steps in JDBC's terms and each driver's traps. */
 final class XaSession {
@@ -27,6 +28,9 @@ final class XaSession {
 
   private final boolean isPostgres;
   private volatile boolean isReusable = true;
+
+  /** The failure with which the database has rolled back the open branch. */
+  private volatile @Nullable SQLException rolledBack;
 
   private XaSession(XAConnection physical) throws SQLException {
     this.physical = physical;
@@ -72,7 +76,9 @@ final class XaSession {
   }
 
   void start(BranchId id) throws SQLException {
+    rolledBack = null;
     try {
+      setAutoCommitOnPostgres(false);
       resource.start(id, XAResource.TMNOFLAGS);
     } catch (XAException e) {
       throw failure("start a branch", e);
@@ -84,25 +90,37 @@ final class XaSession {
     try {
       resource.end(id, XAResource.TMFAIL);
       resource.rollback(id);
-    } catch (XAException | RuntimeException e) {
+      setAutoCommitOnPostgres(true);
+    } catch (XAException | SQLException | RuntimeException e) {
       retire();
     }
   }
 
   /**
-   * After a failed statement, PostgreSQL answers a prepare by rolling back, and reports success.
+   * Class 40, such as a deadlock, rolls all back. Only on PostgreSQL can a savepoint outlive it.
    */
+  void noteFailure(SQLException failure) {
+    if (!isPostgres && String.valueOf(failure.getSQLState()).startsWith("40")) {
+      rolledBack = failure;
+    }
+  }
+
+  /** A database would report success for preparing what is left of a failed transaction. */
   void checkNotAborted() throws SQLException {
+    SQLException failure = rolledBack;
     if (isPostgres) {
       try (Statement probe = connection.createStatement()) {
         probe.execute("SELECT 1");
       } catch (SQLException e) {
-        throw new SQLException(
-            "The database's transaction had failed before the block returned, so neither side was applied. If the block caught an SQLException, let it out. "
-                + e.getMessage(),
-            e.getSQLState(),
-            e);
+        failure = e;
       }
+    }
+    if (failure != null) {
+      throw new SQLException(
+          "The database's transaction had failed before the block returned, so neither side was applied. If the block caught an SQLException, let it out. "
+              + failure.getMessage(),
+          failure.getSQLState(),
+          failure);
     }
   }
 
@@ -110,7 +128,9 @@ final class XaSession {
   boolean prepare(BranchId id) throws SQLException {
     try {
       resource.end(id, XAResource.TMSUCCESS);
-      return resource.prepare(id) != XAResource.XA_RDONLY;
+      boolean isPrepared = resource.prepare(id) != XAResource.XA_RDONLY;
+      setAutoCommitOnPostgres(true);
+      return isPrepared;
     } catch (XAException e) {
       SQLException failure = failure("prepare its side, so neither side was applied", e);
       throw isPostgres && NO_ROOM_TO_PREPARE.contains(String.valueOf(failure.getSQLState()))
@@ -159,6 +179,13 @@ final class XaSession {
       physical.close();
     } catch (SQLException e) {
       // It is broken, which is as good as closed.
+    }
+  }
+
+  /** Its driver leaves that as it is in a branch, where large objects and cursors need it off. */
+  private void setAutoCommitOnPostgres(boolean on) throws SQLException {
+    if (isPostgres) {
+      connection.setAutoCommit(on);
     }
   }
 

@@ -23,6 +23,8 @@ import java.sql.Statement;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CyclicBarrier;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
@@ -160,6 +162,8 @@ class JointTransactionsTest extends BothSides {
                               () -> connection.setAutoCommit(true),
                               () -> connection.abort(Runnable::run),
                               () -> statement.execute(" Commit"),
+                              () -> statement.execute("SELECT ';'; commit"),
+                              () -> statement.execute("/* app */ -- x\n ROLLBACK"),
                               () -> connection.prepareStatement("ROLLBACK;"),
                               () ->
                                   statement
@@ -174,6 +178,14 @@ class JointTransactionsTest extends BothSides {
                               assertThatThrownBy(mistake)
                                   .isInstanceOf(SQLException.class)
                                   .hasMessageContaining("throw to roll both back"));
+                      assertThatThrownBy(
+                              () ->
+                                  connection.setTransactionIsolation(
+                                      Connection.TRANSACTION_SERIALIZABLE))
+                          .hasMessageContaining("on the data source");
+                      assertThat(connection.getAutoCommit()).isFalse();
+                      assertThat(statement.execute("SELECT '; commit', $$; commit$$ -- ; commit"))
+                          .isTrue();
                       throw new IOException();
                     }))
         .isInstanceOf(IOException.class);
@@ -212,6 +224,47 @@ class JointTransactionsTest extends BothSides {
       assertThat(thrown).isInstanceOf(SQLException.class).hasMessageContaining("neither side");
     }
     assertBothHave(thrown == null ? 1 : 0);
+  }
+
+  @Test
+  void aSwallowedDeadlockNeverAppliesTheStoreAlone() throws Exception {
+    assumeTrue(driver == Driver.H2, "On PostgreSQL it is a failure like any other.");
+    ask("INSERT INTO ledger VALUES (1), (2)");
+    client.write(ACCOUNT, new Account("a", 2));
+    CyclicBarrier bothHoldOne = new CyclicBarrier(2);
+    ExecutorService threads = Executors.newFixedThreadPool(2);
+
+    List<Future<Throwable>> ends =
+        Stream.of(1, 2)
+            .map(
+                first ->
+                    threads.submit(
+                        () ->
+                            catchThrowable(
+                                () ->
+                                    joint.execute(
+                                        (tx, connection) -> {
+                                          tx.increment(ACCOUNT, "a", BALANCE, 1L);
+                                          enter(connection, 10 + first);
+                                          Statement sql = connection.createStatement();
+                                          sql.execute(
+                                              "UPDATE ledger SET id = id WHERE id = " + first);
+                                          bothHoldOne.await();
+                                          return catchThrowable(
+                                              () ->
+                                                  sql.execute(
+                                                      "UPDATE ledger SET id = id WHERE id = "
+                                                          + (3 - first)));
+                                        }))))
+            .toList();
+    threads.shutdown();
+
+    assertThat(ends)
+        .map(Future::get)
+        .filteredOn(Objects::nonNull)
+        .isNotEmpty()
+        .allMatch(SQLException.class::isInstance);
+    assertBothHave(balance());
   }
 
   @Test

@@ -100,7 +100,7 @@ final class OpJson {
     boolean requires = verb.equals("require");
     refuseIf(
         namesAnIncrement && !increments,
-        "Only an increment takes " + "\"field\", \"by\", \"fits\" or \"withoutDecimals\".");
+        "Only an increment takes \"field\", \"by\", \"fits\" or \"withoutDecimals\".");
     refuseIf(condition != null && !requires, "Only a require takes a \"condition\".");
     if (!increments && !requires) {
       return versioned(kind, key);
@@ -114,6 +114,7 @@ final class OpJson {
   }
 
   private Increment increment() {
+    refuseIf("".equals(field), "An increment's \"field\" must not be empty.");
     FieldPath path = new FieldPath(JsonIn.required(field, "field"), FieldKind.NUMBER);
     return new Increment(path, JsonIn.required(amount, "by"), fits, withoutDecimals);
   }

@@ -6,9 +6,11 @@ import com.fasterxml.jackson.annotation.JsonFormat;
 import com.fasterxml.jackson.databind.BeanProperty;
 import com.fasterxml.jackson.databind.JavaType;
 import com.fasterxml.jackson.databind.JsonSerializer;
+import com.fasterxml.jackson.databind.SerializationConfig;
 import com.fasterxml.jackson.databind.SerializerProvider;
 import com.fasterxml.jackson.databind.annotation.JsonSerialize;
 import com.fasterxml.jackson.databind.introspect.AnnotatedMember;
+import com.fasterxml.jackson.databind.jsontype.NamedType;
 import com.fasterxml.jackson.databind.ser.BeanPropertyWriter;
 import com.fasterxml.jackson.databind.ser.ContainerSerializer;
 import com.fasterxml.jackson.databind.ser.std.BeanSerializerBase;
@@ -89,8 +91,11 @@ public final class WrittenField {
 
   private @Nullable JsonSerializer<Object> serializer;
 
-  /** Whether the path has gone through a map, below which nothing is refused. */
-  private boolean isInMap;
+  /** The same as it is declared, also where its subtypes make it unknown. */
+  private @Nullable JavaType declaredType;
+
+  /** Whether the path has gone into a map or a subtype, below which nothing is refused. */
+  private boolean isOpen;
 
   private WrittenField(Members root, String typeName, FieldPath field) {
     this.root = root;
@@ -121,7 +126,7 @@ public final class WrittenField {
   public String encode(Object constant) {
     try {
       String json =
-          type != null && !isInMap && boxed(type).isInstance(constant)
+          type != null && !isOpen && boxed(type).isInstance(constant)
               ? root.write(requireNonNull(serializer), constant)
               : root.mapper.writeValueAsString(constant);
       checkKindOf(json);
@@ -139,26 +144,51 @@ public final class WrittenField {
   /** Goes into the member that is nearest to the name, and returns that, unless there is none. */
   private Optional<String> descend(String name) throws IOException {
     if (type == null) {
+      enterSubtypes(name);
       return Optional.of(name);
     } else if (type.isMapLikeType() && (Object) serializer instanceof MapSerializer) {
-      isInMap = true;
+      isOpen = true;
       enter(type.getContentType(), null, null);
       return Optional.of(name);
-    } else if (!isInMap && writtenSample(type).filter(json -> !json.startsWith("{")).isPresent()) {
+    } else if (!isOpen && writtenSample(type).filter(json -> !json.startsWith("{")).isPresent()) {
       return Optional.empty();
     }
     Members members =
         serializer instanceof BeanSerializerBase ? new Members(root.mapper, type) : null;
     Optional<String> real =
-        members != null && !isInMap && members.lacks(name)
+        members != null && !isOpen && members.lacks(name)
             ? members.nearest(name)
             : Optional.of(name);
     if (members != null && members.get(real.orElse(name)) instanceof BeanPropertyWriter member) {
       enter(member.getType(), member, member.getSerializer());
     } else {
-      type = null;
+      enterSubtypes(name);
     }
     return real;
+  }
+
+  /** Goes into a member that only subtypes have, if the known ones agree on its class. */
+  private void enterSubtypes(String name) throws IOException {
+    List<BeanPropertyWriter> found = new ArrayList<>();
+    if (declaredType != null) {
+      SerializationConfig config = root.mapper.getSerializationConfig();
+      for (NamedType subtype :
+          root.mapper
+              .getSubtypeResolver()
+              .collectAndResolveSubtypesByClass(
+                  config, config.introspectClassAnnotations(declaredType).getClassInfo())) {
+        if (new Members(root.mapper, root.mapper.constructType(subtype.getType())).get(name)
+            instanceof BeanPropertyWriter member) {
+          found.add(member);
+        }
+      }
+    }
+    type = null;
+    declaredType = null;
+    if (found.stream().map(member -> boxed(member.getType())).distinct().count() == 1) {
+      isOpen = true;
+      enter(found.get(0).getType(), found.get(0), found.get(0).getSerializer());
+    }
   }
 
   private void enter(
@@ -181,6 +211,7 @@ public final class WrittenField {
     } else if (found instanceof JsonValueSerializer && !declared.isEnumType()) {
       AnnotatedMember value = provider.getConfig().introspect(declared).findJsonValueAccessor();
       type = null;
+      declaredType = null;
       if (value != null
           && !value.hasAnnotation(JsonSerialize.class)
           && !value.hasAnnotation(JsonFormat.class)) {
@@ -191,12 +222,13 @@ public final class WrittenField {
           provider.findTypeSerializer(declared) == null || found instanceof BeanSerializerBase
               ? declared
               : null;
+      declaredType = declared;
       serializer = found;
     }
   }
 
   private void checkKind() {
-    if (type == null || isInMap) {
+    if (type == null || isOpen) {
       return;
     }
     Optional<String> sample = writtenSample(type);

@@ -6,7 +6,6 @@ import dev.stagebatch.internal.bytes.BytesOut;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.json.JsonText;
-import dev.stagebatch.internal.text.Texts;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.math.BigDecimal;
@@ -41,8 +40,7 @@ public record Increment(FieldPath field, String amount, Width fits, boolean with
 
   public Increment {
     if (FieldKind.NUMBER.encode(amount) == null) {
-      throw new IllegalArgumentException(
-          "An increment's amount must be a number, not " + Texts.quoted(amount) + ".");
+      throw new IllegalArgumentException("An increment's amount must be a number, with no quotes.");
     }
   }
 
@@ -141,7 +139,9 @@ public record Increment(FieldPath field, String amount, Width fits, boolean with
   private static BigDecimal parse(String number) throws NoSumException {
     try {
       BigDecimal parsed = number.length() > 2 * DIGITS ? null : new BigDecimal(number);
-      if (parsed == null || digitsOf(parsed) > 2 * DIGITS) {
+      if (parsed != null && parsed.signum() == 0 && parsed.scale() < 0) {
+        return BigDecimal.ZERO;
+      } else if (parsed == null || digitsOf(parsed) > 2 * DIGITS) {
         throw tooLong();
       }
       return parsed;

@@ -20,7 +20,6 @@ final class WriteBuffer {
   private final Map<String, NavigableMap<String, OwnChange>> latestByType = new HashMap<>();
 
   void add(Op op) {
-
     operations.add(op);
     if (op.kind() != Operation.Kind.CHECK) {
       ofType(op.key().type()).compute(op.key().id(), (id, before) -> new OwnChange(op, before));

@@ -50,7 +50,6 @@ public final class Plan implements AutoCloseable {
   private final Catalog catalog;
   private final Rows rows;
   private final long memory;
-
   private final Set<IndexDefinition> declared = new LinkedHashSet<>();
   private final Spool<Op> operations;
   private final Spool<Mutation> mutations;
