@@ -228,6 +228,112 @@ paths:
         '200': {$ref: '#/components/responses/Indexes'}
         default: {$ref: '#/components/responses/Problem'}
 
+  /v1/stores:
+    get:
+      operationId: stores
+      summary: List the stores that hold anything and that the token may read
+      parameters:
+        - {name: after, in: query, description: The last name of the page before., schema: {type: string}}
+      responses:
+        '200':
+          description: Up to 100, by name. An empty page is the last.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [stores]
+                properties:
+                  stores: {type: array, items: {$ref: '#/components/schemas/Name'}}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /v1/stores/{store}/types:
+    parameters:
+      - $ref: '#/components/parameters/Store'
+    get:
+      operationId: types
+      summary: Count the resources of each type
+      parameters:
+        - {name: after, in: query, description: The last name of the page before., schema: {type: string}}
+      responses:
+        '200':
+          description: Up to 100, by name. An empty page is the last.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [version, types]
+                properties:
+                  version: {$ref: '#/components/schemas/Version'}
+                  types: {type: object, additionalProperties: {type: integer}}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /v1/stores/{store}/describe:
+    parameters:
+      - $ref: '#/components/parameters/Store'
+    post:
+      operationId: describe
+      summary: Read a resource with its references and its first 100 referrers
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/Key'}
+      responses:
+        '200':
+          description: Version 0 and no value mean that it is absent.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [type, id, version, refs, referrers, referrerCount]
+                properties:
+                  type: {$ref: '#/components/schemas/Name'}
+                  id: {type: string}
+                  version: {$ref: '#/components/schemas/Version'}
+                  value: {}
+                  refs: {type: array, items: {$ref: '#/components/schemas/Key'}}
+                  referrers: {type: array, items: {$ref: '#/components/schemas/Key'}}
+                  referrerCount: {type: integer}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /v1/stores/{store}/batches:
+    parameters:
+      - $ref: '#/components/parameters/Store'
+    get:
+      operationId: unfinished
+      summary: List the batches that are staged or submitted
+      parameters:
+        - {name: after, in: query, description: The last name of the page before., schema: {type: string}}
+      responses:
+        '200':
+          description: Up to 100, by name. An empty page is the last.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [batches]
+                properties:
+                  batches: {type: array, items: {$ref: '#/components/schemas/Outcome'}}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /v1/stores/{store}/drops/{id}:
+    parameters:
+      - $ref: '#/components/parameters/Store'
+      - $ref: '#/components/parameters/BatchId'
+      - $ref: '#/components/parameters/Patience'
+    put:
+      operationId: drop
+      summary: Erase the store, once per id, and follow that id like a submitted batch. It needs admin access
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {type: object, additionalProperties: false}
+      responses:
+        '200': {$ref: '#/components/responses/Finished'}
+        '202': {$ref: '#/components/responses/Unfinished'}
+        default: {$ref: '#/components/responses/Problem'}
+
   /v1/stores/{store}/identity:
     parameters:
       - $ref: '#/components/parameters/Store'

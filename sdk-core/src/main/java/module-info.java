@@ -27,11 +27,19 @@ module dev.stagebatch {
       dev.stagebatch.testkit;
   exports dev.stagebatch.internal.feed to
       dev.stagebatch.http,
+      dev.stagebatch.server,
       dev.stagebatch.store,
       dev.stagebatch.testkit;
   exports dev.stagebatch.internal.field to
       dev.stagebatch.server,
       dev.stagebatch.store;
+  exports dev.stagebatch.internal.history to
+      dev.stagebatch.server;
+  exports dev.stagebatch.internal.inventory to
+      dev.stagebatch.http,
+      dev.stagebatch.server,
+      dev.stagebatch.store,
+      dev.stagebatch.testkit;
   exports dev.stagebatch.internal.json to
       dev.stagebatch.http,
       dev.stagebatch.server,
@@ -57,8 +65,11 @@ module dev.stagebatch {
       dev.stagebatch.store,
       dev.stagebatch.testkit;
   exports dev.stagebatch.internal.resource to
+      dev.stagebatch.http,
       dev.stagebatch.server,
       dev.stagebatch.store;
+  exports dev.stagebatch.internal.result to
+      dev.stagebatch.server;
   exports dev.stagebatch.internal.staging to
       dev.stagebatch.server;
   exports dev.stagebatch.internal.text to

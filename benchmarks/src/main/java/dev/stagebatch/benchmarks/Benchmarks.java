@@ -25,6 +25,7 @@ public final class Benchmarks implements Callable<Integer> {
     HISTORY,
     QUERIES,
     COUNTER,
+    IMPORT,
     CODEC
   }
 
@@ -116,6 +117,11 @@ public final class Benchmarks implements Callable<Integer> {
         parts.contains(Part.COUNTER) ? databases : List.<Systems.Database>of()) {
       try (Systems systems = systems()) {
         HotCounter.run(systems, database, sizes.inShorterRounds(), report);
+      }
+    }
+    if (parts.contains(Part.IMPORT)) {
+      try (Systems systems = new Systems(directory, serverJar, List.of("-Xmx256m"))) {
+        Imports.run(systems, serverJar, sizes, report);
       }
     }
     if (parts.contains(Part.CODEC)) {

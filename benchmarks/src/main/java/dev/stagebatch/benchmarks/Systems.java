@@ -23,6 +23,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Starts the systems, each as its own process on loopback, and removes them and their data. */
 final class Systems implements AutoCloseable {
+  static final String JAVA = Path.of(System.getProperty("java.home"), "bin", "java").toString();
+
   private final Path directory;
   private final Path serverJar;
   private final List<String> serverJvmOptions;
@@ -85,9 +87,7 @@ final class Systems implements AutoCloseable {
   }
 
   Server serve(Path jar, String database, String... options) throws IOException {
-    List<String> command =
-        new ArrayList<>(
-            List.of(Path.of(System.getProperty("java.home"), "bin", "java").toString()));
+    List<String> command = new ArrayList<>(List.of(JAVA));
     command.addAll(serverJvmOptions);
     command.addAll(List.of("-jar", jar.toString(), "serve", "--port", "0", "--db", database));
     command.addAll(List.of(options));
@@ -100,6 +100,17 @@ final class Systems implements AutoCloseable {
       throw new IOException("The server did not start: " + Files.readString(log));
     }
     return new Server(line.substring("Listening on ".length()), process.pid(), database);
+  }
+
+  void stop(Server server) {
+    ProcessHandle.of(server.pid())
+        .filter(ProcessHandle::destroy)
+        .ifPresent(process -> process.onExit().join());
+  }
+
+  /** Returns the path of a file that is removed with the systems. */
+  Path file(String name) {
+    return directory.resolve(name);
   }
 
   /** Returns the JDBC URL of a new database. */

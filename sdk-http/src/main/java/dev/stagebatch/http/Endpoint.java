@@ -48,6 +48,10 @@ final class Endpoint {
     return new Endpoint(base, store, () -> Authorization.bearer(token.get()));
   }
 
+  HttpUrl allStores() {
+    return base.newBuilder().addPathSegments("v1/stores").build();
+  }
+
   HttpUrl url(String... segments) {
     HttpUrl.Builder url = store.newBuilder();
     for (String segment : segments) {

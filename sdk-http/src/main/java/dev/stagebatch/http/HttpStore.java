@@ -1,6 +1,7 @@
 package dev.stagebatch.http;
 
 import dev.stagebatch.OperationResult;
+import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Fingerprint;
 import dev.stagebatch.internal.batch.Results;
@@ -9,6 +10,9 @@ import dev.stagebatch.internal.feed.ChangePage;
 import dev.stagebatch.internal.feed.ChangeScan;
 import dev.stagebatch.internal.feed.CommitPage;
 import dev.stagebatch.internal.feed.ResourceTrail;
+import dev.stagebatch.internal.inventory.ResourceDetails;
+import dev.stagebatch.internal.inventory.TypeCounts;
+import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.Protocol;
 import dev.stagebatch.internal.protocol.Store;
@@ -17,11 +21,13 @@ import dev.stagebatch.internal.query.IndexStatus;
 import dev.stagebatch.internal.query.Lookup;
 import dev.stagebatch.internal.query.Reading;
 import dev.stagebatch.internal.query.Scan;
+import dev.stagebatch.internal.resource.Keys;
 import java.io.OutputStream;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.LongFunction;
 import java.util.function.Predicate;
 import okhttp3.HttpUrl;
@@ -152,6 +158,39 @@ final class HttpStore implements Store {
   }
 
   @Override
+  public List<String> stores(String after) {
+    return list(endpoint.allStores(), after, in -> in.listIn("stores", JsonIn::string));
+  }
+
+  @Override
+  public TypeCounts types(String after) {
+    return list(endpoint.url("types"), after, TypeCounts::read);
+  }
+
+  @Override
+  public ResourceDetails describe(ResourceKey key) {
+    return ask(
+        StoreCall.of(
+            "POST",
+            endpoint.url("describe"),
+            out -> Keys.write(out, key),
+            JsonReplyReader.of(ResourceDetails::read)));
+  }
+
+  @Override
+  public List<Status> unfinished(String after) {
+    return list(endpoint.url(BATCHES), after, in -> in.listIn(BATCHES, Status::read));
+  }
+
+  @Override
+  public Status drop(String dropId) {
+    return ask(
+        StoreCall.of(
+                "PUT", endpoint.url("drops", dropId), out -> out.begin().end(), statusOf(dropId))
+            .changing(dropId));
+  }
+
+  @Override
   public CommitPage commits(long after) {
     HttpUrl url = with(endpoint.url("commits"), Protocol.AFTER_PARAMETER, after);
     return ask(
@@ -192,6 +231,11 @@ final class HttpStore implements Store {
   @Override
   public String toString() {
     return endpoint.toString();
+  }
+
+  private <T> T list(HttpUrl url, String after, Function<JsonIn, T> page) {
+    HttpUrl from = after.isEmpty() ? url : with(url, Protocol.AFTER_PARAMETER, after);
+    return ask(StoreCall.of("GET", from, null, JsonReplyReader.of(page)));
   }
 
   private <T> T ask(StoreCall<T> call) {

@@ -120,7 +120,13 @@ final class RequestTracker {
       return new RequestFailure(
           Category.REFUSED,
           "The server's certificate is not trusted. Check the host name, or pass an httpClient"
-              + " that trusts it.",
+              + " that trusts it. The command takes -Djavax.net.ssl.trustStore.",
+          failure);
+    }
+    if (!sent && String.valueOf(failure.getMessage()).contains("unrecognized SSL message")) {
+      return new RequestFailure(
+          Category.REFUSED,
+          "The server does not speak TLS on this port. Start the URL with http://.",
           failure);
     }
     boolean silent = failure instanceof SocketTimeoutException || requireNonNull(call).isCanceled();

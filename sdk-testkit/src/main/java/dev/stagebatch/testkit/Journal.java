@@ -6,6 +6,7 @@ import dev.stagebatch.BatchRequest;
 import dev.stagebatch.BatchState;
 import dev.stagebatch.internal.access.ApiAccess;
 import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.batch.Fingerprint;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.query.Guard;
@@ -64,7 +65,9 @@ final class Journal implements StoreListener {
   public synchronized void finished(String store, Status status) {
     BatchName batch = new BatchName(store, status.batchId());
     Map<String, List<Op>> parts = staged.remove(batch);
-    if (status.state() == BatchState.COMPLETED && !(parts == null && onlyMovesAFollower(batch))) {
+    if (status.state() == BatchState.COMPLETED
+        && !status.fingerprint().equals(Fingerprint.DROP)
+        && !(parts == null && onlyMovesAFollower(batch))) {
       List<Op> operations =
           parts == null
               ? requireNonNull(committing.get(batch)).operations()

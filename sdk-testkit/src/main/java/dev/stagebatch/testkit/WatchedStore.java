@@ -2,6 +2,7 @@ package dev.stagebatch.testkit;
 
 import dev.stagebatch.BatchState;
 import dev.stagebatch.OperationResult;
+import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Fingerprint;
 import dev.stagebatch.internal.batch.Status;
@@ -9,6 +10,8 @@ import dev.stagebatch.internal.feed.ChangePage;
 import dev.stagebatch.internal.feed.ChangeScan;
 import dev.stagebatch.internal.feed.CommitPage;
 import dev.stagebatch.internal.feed.ResourceTrail;
+import dev.stagebatch.internal.inventory.ResourceDetails;
+import dev.stagebatch.internal.inventory.TypeCounts;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.internal.query.IndexStatus;
@@ -142,6 +145,31 @@ final class WatchedStore implements Store {
   @Override
   public List<IndexStatus> dropIndexes(String index) {
     return store.dropIndexes(index);
+  }
+
+  @Override
+  public List<String> stores(String after) {
+    return store.stores(after);
+  }
+
+  @Override
+  public TypeCounts types(String after) {
+    return store.types(after);
+  }
+
+  @Override
+  public ResourceDetails describe(ResourceKey key) {
+    return store.describe(key);
+  }
+
+  @Override
+  public List<Status> unfinished(String after) {
+    return store.unfinished(after);
+  }
+
+  @Override
+  public Status drop(String dropId) {
+    return store.drop(dropId);
   }
 
   @Override

@@ -1,6 +1,7 @@
 package dev.stagebatch.server;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.stagebatch.Field;
@@ -43,6 +44,11 @@ class AccessTest {
       TRAIL,    200
       INDEXES,  200
       DROP_INDEXES, 403 forbidden
+      TYPES,    200
+      DESCRIBE, 200
+      UNFINISHED, 200
+      STORES,   200
+      DROP,     403 forbidden
       """;
 
   @TempDir static Path directory;
@@ -74,7 +80,7 @@ class AccessTest {
   void eachRouteNeedsTheRightToken(Route route, String withReadToken) {
     String id = route.name();
     Route setUp = route == Route.RESULTS || route == Route.CHANGES ? Route.COMMIT : Route.APPEND;
-    if (route != Route.COMMIT) {
+    if (route != Route.COMMIT && route != Route.DROP) {
       assertThat(call(setUp, id, writer).status()).isEqualTo(200);
     }
     String before = call(Route.STATUS, id, admin).body();
@@ -85,19 +91,40 @@ class AccessTest {
     Http.Answer wrong = call(route, id, writer + "x");
     assertThat(wrong.summary()).isEqualTo("401 unauthenticated");
     assertThat(wrong.body()).doesNotContain(writer);
-    assertThat(call(route, id, stranger).summary()).isEqualTo("403 forbidden");
+    Http.Answer foreign = call(route, id, stranger);
+    assertThat(route == Route.STORES ? foreign.body() : foreign.summary())
+        .isEqualTo(route == Route.STORES ? "{\"stores\":[]}" : "403 forbidden");
     assertThat(call(route, id, reader).summary()).isEqualTo(withReadToken);
 
     assertThat(call(Route.STATUS, id, admin).body()).isEqualTo(before);
     assertThat(call(route, id, writer).status())
-        .isIn(route == Route.DROP_INDEXES ? List.of(403) : List.of(200, 202));
+        .isIn(
+            route == Route.DROP_INDEXES || route == Route.DROP ? List.of(403) : List.of(200, 202));
     assertThat(call(route, id, admin).status()).isIn(200, 202);
+    if (route == Route.DROP) {
+      await().until(() -> call(route, id, admin).status() == 200);
+    }
   }
 
   @Test
   void theTableHasEveryRoute() {
     assertThat(TABLE.lines().map(line -> Route.valueOf(line.split(",", -1)[0])))
         .containsExactlyInAnyOrder(Route.values());
+  }
+
+  @Test
+  void aTokenSeesOnlyItsOwnStores() {
+    call(Route.COMMIT, "listed", writer);
+    http.send(
+        "PUT",
+        "/v1/stores/secret/batches/a",
+        Http.write("a", 1),
+        "Authorization",
+        "Bearer " + admin);
+
+    assertThat(call(Route.STORES, "", reader).body()).isEqualTo("{\"stores\":[\"shop\"]}");
+    assertThat(call(Route.STORES, "", admin).body())
+        .isEqualTo("{\"stores\":[\"secret\",\"shop\"]}");
   }
 
   @Test
@@ -168,13 +195,14 @@ class AccessTest {
     String body =
         switch (route) {
           case COMMIT, DRY_RUN, APPEND -> Http.write(id, 1);
-          case SUBMIT, REHEARSE, POLL, IDENTITY -> "{}";
+          case SUBMIT, REHEARSE, POLL, IDENTITY, DROP -> "{}";
           case READ -> "{\"keys\":[]}";
           case QUERY -> "{\"range\":{\"type\":\"t\"}}";
           case CHANGES -> "{\"from\":1}";
-          case TRAIL -> "{\"type\":\"t\",\"id\":\"a\"}";
+          case TRAIL, DESCRIBE -> "{\"type\":\"t\",\"id\":\"a\"}";
           case DROP_INDEXES -> "{\"name\":\"t(n)\"}";
-          case STATUS, RESULTS, DISCARD, EXPORT, COMMITS, INDEXES -> null;
+          case STATUS, RESULTS, DISCARD, EXPORT, COMMITS, INDEXES, TYPES, UNFINISHED, STORES ->
+              null;
         };
     return token == null
         ? http.send(route.method(), path, body)

@@ -76,6 +76,7 @@ class OpenApiTest {
       history();
       indexes();
       increments();
+      operate();
     }
     assertThat(seen).containsAll(described());
   }
@@ -211,6 +212,19 @@ class OpenApiTest {
     assertThat(failed.at("/batch/violations").findValuesAsText("kind"))
         .containsExactly("VERSION_MISMATCH");
     exchange("PUT", "/v1/stores/other/batches/n", batch, "409 guard-failed");
+  }
+
+  private void operate() throws IOException {
+    exchange("PUT", S + "batches/o/parts/1", WRITES, "200");
+    assertThat(exchange("GET", S + "batches?after=a", null, "200").json().path("batches"))
+        .hasSize(1);
+    exchange("GET", "/v1/stores?after=a", null, "200");
+    exchange("GET", S + "types?after=a", null, "200");
+    exchange("POST", S + "describe", "{\"type\":\"customer\",\"id\":\"c\"}", "200");
+    exchange("PUT", S + "drops/a", "{}", "409 id-reused");
+    exchange("PUT", S + "drops/p", "{}", "202");
+    exchange("GET", S + "batches/p?waitMillis=20000", null, "200");
+    exchange("PUT", S + "drops/p", "{}", "200");
   }
 
   private Http.Answer exchange(String method, String target, String body, String... expected)

@@ -6,6 +6,7 @@ import static org.awaitility.Awaitility.await;
 
 import dev.stagebatch.MyClient;
 import dev.stagebatch.ResourceType;
+import dev.stagebatch.StoreException;
 import dev.stagebatch.fixtures.Http;
 import dev.stagebatch.http.MyClientProvider;
 import java.io.IOException;
@@ -77,6 +78,20 @@ class StoreServerTest {
       assertThat(server.url()).startsWith("https://");
       client.write(WORD, "hello");
       assertThat(client.find(WORD, "hello")).contains("hello");
+      String plain = server.url().replace("https:", "http:");
+      assertThat(new Http(plain).get("/health").status()).isEqualTo(400);
+      try (MyClient mistaken = MyClientProvider.at(plain).createClient()) {
+        assertThatThrownBy(() -> mistaken.delete(WORD, "hello"))
+            .isExactlyInstanceOf(StoreException.class)
+            .hasMessageContaining("https://.");
+      }
+      assertThat(client.find(WORD, "hello")).isPresent();
+    }
+    try (StoreServer server = builder().start();
+        MyClient mistaken =
+            MyClientProvider.at(server.url().replace("http:", "https:")).createClient()) {
+      assertThatThrownBy(() -> mistaken.find(WORD, "hello"))
+          .hasMessageContaining("does not speak TLS");
     }
     assertThatThrownBy(() -> builder().tls(file, "hunter3"))
         .hasMessageContaining("password is wrong")

@@ -15,6 +15,9 @@ import org.jspecify.annotations.Nullable;
 public record Fingerprint(long count, Digest digest) {
   public static final Fingerprint EMPTY = new Fingerprint(0, Digest.ZERO);
 
+  /** What the id of a store's drop is recorded with. No batch has it. */
+  public static final Fingerprint DROP = new Fingerprint(0, new BytesOut().string("drop").hash());
+
   public Fingerprint plus(Batch part) {
     Fingerprint fingerprint = this;
     for (Op op : part.operations()) {

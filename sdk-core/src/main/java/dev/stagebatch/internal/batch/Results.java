@@ -12,15 +12,7 @@ public final class Results {
   private Results() {}
 
   public static List<OperationResult> readPage(JsonIn in) {
-    List<OperationResult> results = null;
-    for (String name : in.object("a page of results")) {
-      if (name.equals("results")) {
-        results = in.list(Results::read);
-      } else {
-        in.skip();
-      }
-    }
-    return JsonIn.required(results, "results");
+    return in.listIn("results", Results::read);
   }
 
   public static void writePage(JsonOut out, List<OperationResult> results) {

@@ -57,7 +57,7 @@ public record ChangeEntry(
         refs);
   }
 
-  static void write(JsonOut out, ChangeEntry change) {
+  public static void write(JsonOut out, ChangeEntry change) {
     Keys.writeMembers(out.begin(), change.key)
         .number("version", change.version)
         .string("effect", change.effect.name());

@@ -9,6 +9,7 @@ import dev.stagebatch.Reads;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.ResourceType;
 import dev.stagebatch.internal.access.ApiAccess;
+import dev.stagebatch.internal.feed.ChangeEntry;
 import dev.stagebatch.internal.feed.ChangePage;
 import dev.stagebatch.internal.feed.CommitPage;
 import dev.stagebatch.internal.feed.ResourceTrail;
@@ -60,12 +61,15 @@ public final class StoreHistory implements History {
 
   @Override
   public <T> Stream<Change<T>> of(ResourceType<T> type, String id) {
-    ResourceKey key = type.key(id);
+    return trail(store, type.key(id)).map(entry -> new TypedChange<>(type, entry));
+  }
+
+  /** Streams a resource's changes, newest first. */
+  public static Stream<ChangeEntry> trail(Store store, ResourceKey key) {
     return Pages.stream(
-            () -> store.trail(ResourceTrail.of(key)),
-            page -> page.more() ? store.trail(new ResourceTrail(key, page.last().version())) : null,
-            ChangePage::changes)
-        .map(entry -> new TypedChange<>(type, entry));
+        () -> store.trail(ResourceTrail.of(key)),
+        page -> page.more() ? store.trail(new ResourceTrail(key, page.last().version())) : null,
+        ChangePage::changes);
   }
 
   @Override

@@ -18,10 +18,10 @@ import java.time.Duration;
 import java.util.stream.Stream;
 
 /** The operations that take a batch back. */
-final class Undo {
+public final class Undo {
   private Undo() {}
 
-  static Stream<Op> of(Store store, String batchId) {
+  public static Stream<Op> of(Store store, String batchId) {
     Outcome.Applied applied = completed(store, Limits.checkId("batch id", batchId));
     if (!Outcome.Applied.changesAnything(applied.counts())) {
       return Stream.empty();

@@ -108,6 +108,19 @@ public final class JsonIn {
     return list;
   }
 
+  /** Reads an object for the sake of one list in it. */
+  public <T> List<T> listIn(String key, Function<JsonIn, T> element) {
+    List<T> list = null;
+    for (String name : object("a list of " + key)) {
+      if (name.equals(key)) {
+        list = list(element);
+      } else {
+        unknown(key);
+      }
+    }
+    return required(list, key);
+  }
+
   public String string() {
     expect(parser.currentToken() == JsonToken.VALUE_STRING, "a string");
     return io(parser::getText);

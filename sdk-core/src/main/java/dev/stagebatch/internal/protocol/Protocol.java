@@ -24,7 +24,7 @@ public final class Protocol {
   /** A query parameter of the staged dry-run route: the id under which to follow the run. */
   public static final String RUN_PARAMETER = "runId";
 
-  /** A query parameter of the commits route: the version after which to start. */
+  /** A query parameter of the routes that list: the version or the name after which to start. */
   public static final String AFTER_PARAMETER = "after";
 
   private Protocol() {}

@@ -1,6 +1,7 @@
 package dev.stagebatch.internal.protocol;
 
 import dev.stagebatch.OperationResult;
+import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Fingerprint;
 import dev.stagebatch.internal.batch.Status;
@@ -8,6 +9,8 @@ import dev.stagebatch.internal.feed.ChangePage;
 import dev.stagebatch.internal.feed.ChangeScan;
 import dev.stagebatch.internal.feed.CommitPage;
 import dev.stagebatch.internal.feed.ResourceTrail;
+import dev.stagebatch.internal.inventory.ResourceDetails;
+import dev.stagebatch.internal.inventory.TypeCounts;
 import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.internal.query.IndexStatus;
 import dev.stagebatch.internal.query.Lookup;
@@ -71,6 +74,23 @@ public interface Store {
 
   /** Removes the indexes and unique keys of that name, and lists those that there were. */
   List<IndexStatus> dropIndexes(String name);
+
+  /**
+   * Lists the first stores after a name, on this one's server, that hold something which the caller
+   * may read.
+   */
+  List<String> stores(String after);
+
+  /** Counts the resources of the first types after a name. */
+  TypeCounts types(String after);
+
+  ResourceDetails describe(ResourceKey key);
+
+  /** Lists the first batches after an id that are staged or submitted. */
+  List<Status> unfinished(String after);
+
+  /** Has the store erased, once per id. The drop is followed like a submitted batch. */
+  Status drop(String dropId);
 
   /** Lists the first commits after a version. */
   CommitPage commits(long after);

@@ -12,12 +12,15 @@ public final class Texts {
 
   private Texts() {}
 
-  /** Escapes control characters, line separators and lone surrogates. */
+  /** Escapes control characters, line separators, overrides of direction and lone surrogates. */
   public static String printable(String text) {
     StringBuilder out = new StringBuilder(text.length());
     for (int i = 0; i < text.length(); i++) {
       char c = text.charAt(i);
-      if (Character.isISOControl(c) || c == 0x2028 || c == 0x2029 || isLoneSurrogate(text, i)) {
+      if (Character.isISOControl(c)
+          || (c >= 0x2028 && c <= 0x202E)
+          || (c >= 0x2066 && c <= 0x2069)
+          || isLoneSurrogate(text, i)) {
         out.append("\\u").append(HexFormat.of().toHexDigits(c));
       } else {
         out.append(c);

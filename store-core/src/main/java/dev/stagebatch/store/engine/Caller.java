@@ -14,6 +14,10 @@ public interface Caller {
     return null;
   }
 
+  default boolean mayRead(String store) {
+    return true;
+  }
+
   default boolean mayWrite() {
     return true;
   }

@@ -2,6 +2,7 @@ package dev.stagebatch.store.engine;
 
 import dev.stagebatch.BatchState;
 import dev.stagebatch.OperationResult;
+import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.BatchIds;
 import dev.stagebatch.internal.batch.Fingerprint;
@@ -12,6 +13,8 @@ import dev.stagebatch.internal.feed.ChangeScan;
 import dev.stagebatch.internal.feed.CommitPage;
 import dev.stagebatch.internal.feed.ResourceTrail;
 import dev.stagebatch.internal.field.IndexDefinition;
+import dev.stagebatch.internal.inventory.ResourceDetails;
+import dev.stagebatch.internal.inventory.TypeCounts;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.protocol.ProblemException;
@@ -29,6 +32,7 @@ import dev.stagebatch.store.history.HistoryReader;
 import dev.stagebatch.store.index.Catalog;
 import dev.stagebatch.store.index.IndexReport;
 import dev.stagebatch.store.layout.Identity;
+import dev.stagebatch.store.layout.Inventory;
 import dev.stagebatch.store.layout.Rows;
 import dev.stagebatch.store.ledger.BatchRecord;
 import dev.stagebatch.store.ledger.Ledger;
@@ -199,6 +203,39 @@ final class EngineStore implements Store {
         write(patience, transaction -> transaction.catalog().drop(indexName));
     engine.scheduler.wake();
     return dropped;
+  }
+
+  @Override
+  public List<String> stores(String after) {
+    return readMetered(rows -> Inventory.stores(rows.snapshot(), after, caller::mayRead));
+  }
+
+  @Override
+  public TypeCounts types(String after) {
+    return readMetered(rows -> Inventory.types(rows, after));
+  }
+
+  @Override
+  public ResourceDetails describe(ResourceKey key) {
+    return readMetered(rows -> Inventory.describe(rows, key));
+  }
+
+  @Override
+  public List<Status> unfinished(String after) {
+    return readPage(
+        rows ->
+            Ledger.unfinished(rows, after)
+                .limit(Inventory.NAMES)
+                .map(BatchRecord::status)
+                .toList());
+  }
+
+  @Override
+  public Status drop(String dropId) {
+    // A repeat must not queue behind the drop that the first request began.
+    return findDurableIf(dropId, BatchRecord::isDrop)
+        .map(BatchRecord::status)
+        .orElseGet(() -> schedule(dropId, staging -> staging.drop(dropId)));
   }
 
   /** Only durable commits are listed: after a failover, another could have the same version. */

@@ -7,6 +7,8 @@ import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.query.IndexStatus;
 import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.internal.resource.Content;
+import dev.stagebatch.store.keys.Chunks;
+import dev.stagebatch.store.keys.Table;
 import dev.stagebatch.store.layout.Agenda;
 import dev.stagebatch.store.layout.Row;
 import dev.stagebatch.store.layout.RowWriter;
@@ -58,6 +60,13 @@ public final class CatalogWriter extends Catalog {
       }
     }
     return dropped;
+  }
+
+  /** Forgets every index at once, and leaves their items to the caller. */
+  public void forgetAll() {
+    Chunks.names(buffer, () -> Table.CATALOG.key(rows.store()), "")
+        .toList()
+        .forEach(type -> store(type, List.of()));
   }
 
   /**

@@ -1,12 +1,16 @@
 package dev.stagebatch.store.keys;
 
+import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Span;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.NoSuchElementException;
+import java.util.Optional;
 import java.util.function.BiFunction;
 import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /** Asks a storage for a few rows at a time, so that no answer is large. */
 public final class Chunks {
@@ -50,5 +54,21 @@ public final class Chunks {
             return page.get(at++);
           }
         };
+  }
+
+  /** Streams the distinct texts, above one, that follow a prefix in keys. Each costs one seek. */
+  public static Stream<String> names(Snapshot snapshot, Supplier<KeyOut> prefix, String after) {
+    int start = prefix.get().toArray().length;
+    Function<String, Optional<String>> next =
+        last ->
+            snapshot
+                .first(
+                    new Span(prefix.get().text(last).span().to(), prefix.get().span().to()),
+                    1,
+                    entry -> new KeyIn(entry.key(), start).text())
+                .stream()
+                .findFirst();
+    return Stream.iterate(next.apply(after), Optional::isPresent, last -> last.flatMap(next))
+        .map(Optional::orElseThrow);
   }
 }

@@ -7,11 +7,14 @@ import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.store.keys.Chunks;
+import dev.stagebatch.store.keys.Table;
 import dev.stagebatch.store.layout.Rows;
 import dev.stagebatch.store.layout.StoreState;
 import dev.stagebatch.store.settings.EngineSettings;
 import java.time.Instant;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /** Looks batch ids up, and holds each to the one content and the one outcome that it names. */
 public final class Ledger {
@@ -19,6 +22,16 @@ public final class Ledger {
 
   public static Optional<BatchRecord> load(Rows rows, String batchId) {
     return rows.batches().find(batchId).map(BatchRecord::of);
+  }
+
+  /**
+   * Streams, by id, the batches that are staged or submitted. Only those keep their content for
+   * long.
+   */
+  public static Stream<BatchRecord> unfinished(Rows rows, String after) {
+    return Chunks.names(rows.snapshot(), () -> Table.PART_CONTENT.key(rows.store()), after)
+        .map(id -> load(rows, id).orElseThrow())
+        .filter(record -> !record.status().isFinished());
   }
 
   /** Returns the record, or nothing if it is certain that the id was never seen. */

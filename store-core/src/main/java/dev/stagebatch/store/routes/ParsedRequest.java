@@ -22,7 +22,9 @@ public record ParsedRequest(
   /** Checks the target and the headers, and throws what {@link Reply#of(Throwable)} can report. */
   public static ParsedRequest of(Route.Match match, Request request) {
     Route route = match.route();
-    Limits.checkName("store name", match.store());
+    if (route != Route.STORES) {
+      Limits.checkName("store name", match.store());
+    }
     if (route.hasBatchId()) {
       Limits.checkId("batch id", match.id());
     }

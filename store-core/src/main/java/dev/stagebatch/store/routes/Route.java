@@ -24,9 +24,15 @@ public enum Route {
   TRAIL("POST", "trail"),
   POLL("POST", "followers/{name}/poll"),
   INDEXES("GET", "indexes"),
-  DROP_INDEXES("POST", "indexes/drop");
+  DROP_INDEXES("POST", "indexes/drop"),
+  TYPES("GET", "types"),
+  DESCRIBE("POST", "describe"),
+  UNFINISHED("GET", "batches"),
+  DROP("PUT", "drops/{id}"),
+  /** The one route that names no store. */
+  STORES("GET", "");
 
-  private static final String PREFIX = "/v1/stores/";
+  private static final String PREFIX = "/v1/stores";
   private static final List<Route> ALL = List.of(values());
 
   private final String method;
@@ -37,7 +43,7 @@ public enum Route {
 
   Route(String method, String path) {
     this.method = method;
-    this.template = PREFIX + "{store}/" + path;
+    this.template = path.isEmpty() ? PREFIX : PREFIX + "/{store}/" + path;
     this.segments = List.of(segments(template));
   }
 
@@ -53,7 +59,7 @@ public enum Route {
     String[] words = segments(path);
     for (Route route : ALL) {
       if (route.method.equals(method) && route.fits(words)) {
-        return Optional.of(new Match(route, word(words, 0), word(words, 2), word(words, 4)));
+        return Optional.of(new Match(route, word(words, 1), word(words, 3), word(words, 5)));
       }
     }
     return Optional.empty();
@@ -74,9 +80,22 @@ public enum Route {
 
   public Access access() {
     return switch (this) {
-      case STATUS, RESULTS, READ, QUERY, EXPORT, COMMITS, CHANGES, TRAIL, INDEXES -> Access.READ;
+      case STATUS,
+          RESULTS,
+          READ,
+          QUERY,
+          EXPORT,
+          COMMITS,
+          CHANGES,
+          TRAIL,
+          INDEXES,
+          TYPES,
+          DESCRIBE,
+          UNFINISHED,
+          STORES ->
+          Access.READ;
       case COMMIT, DRY_RUN, APPEND, SUBMIT, REHEARSE, DISCARD, IDENTITY, POLL -> Access.WRITE;
-      case DROP_INDEXES -> Access.ADMIN;
+      case DROP_INDEXES, DROP -> Access.ADMIN;
     };
   }
 
@@ -92,7 +111,7 @@ public enum Route {
   String parameter() {
     return switch (this) {
       case STATUS, POLL -> Protocol.WAIT_PARAMETER;
-      case COMMITS -> Protocol.AFTER_PARAMETER;
+      case COMMITS, TYPES, UNFINISHED, STORES -> Protocol.AFTER_PARAMETER;
       case RESULTS -> Protocol.FROM_PARAMETER;
       case REHEARSE -> Protocol.RUN_PARAMETER;
       default -> "";

@@ -8,6 +8,7 @@ import dev.stagebatch.internal.batch.Results;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.feed.ChangeScan;
 import dev.stagebatch.internal.feed.ResourceTrail;
+import dev.stagebatch.internal.inventory.TypeCounts;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.limits.Deadline;
@@ -21,11 +22,13 @@ import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.internal.query.IndexStatus;
 import dev.stagebatch.internal.query.Lookup;
 import dev.stagebatch.internal.query.Scan;
+import dev.stagebatch.internal.resource.Keys;
 import dev.stagebatch.internal.text.Texts;
 import dev.stagebatch.store.engine.Caller;
 import java.io.InputStream;
 import java.time.Duration;
 import java.util.List;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 
 /** Turns requests into calls on a {@link Store}, and what it says into replies. */
@@ -60,7 +63,9 @@ public final class Routes {
   /** Answers a request whose head has been checked. Never throws. */
   public Reply handle(ParsedRequest parsed, InputStream body, Caller caller) {
     try {
-      return dispatch(parsed, body, stores.open(parsed.match().store(), parsed.patience(), caller));
+      // Any store can list them all.
+      String name = parsed.route() == Route.STORES ? "default" : parsed.match().store();
+      return dispatch(parsed, body, stores.open(name, parsed.patience(), caller));
     } catch (RuntimeException | OutOfMemoryError e) {
       return Reply.of(e);
     }
@@ -102,6 +107,12 @@ public final class Routes {
       case INDEXES -> indexes(store.indexes());
       case DROP_INDEXES ->
           indexes(store.dropIndexes(Body.decode(body, gzip, IndexStatus::readName)));
+      case STORES -> list("stores", store.stores(afterOf(parsed)), JsonOut::string);
+      case TYPES -> types(store.types(afterOf(parsed)));
+      case DESCRIBE -> ok(store.describe(Body.decode(body, gzip, Keys::read))::write);
+      case UNFINISHED ->
+          list("batches", store.unfinished(afterOf(parsed)), (out, each) -> each.write(out));
+      case DROP -> progress(store.drop(Body.decodeOrEmpty(body, gzip, in -> withoutKeys(in, id))));
       case EXPORT -> Reply.export(store);
       case COMMITS ->
           ok(store.commits(Parameters.number(Protocol.AFTER_PARAMETER, parsed.parameter()))::write);
@@ -140,6 +151,19 @@ public final class Routes {
 
   private static Reply identity(Guard.OnStore store) {
     return ok(out -> Guard.write(out, store));
+  }
+
+  private static String afterOf(ParsedRequest parsed) {
+    String after = parsed.parameter();
+    return after == null || after.isEmpty() ? "" : Limits.checkId("name in \"after\"", after);
+  }
+
+  private static Reply types(TypeCounts types) {
+    return ok(out -> types.writeMembers(out.begin()).end());
+  }
+
+  private static <T> Reply list(String key, List<T> items, BiConsumer<JsonOut, T> element) {
+    return ok(out -> out.begin().name(key).list(items, element).end());
   }
 
   private static Duration waitOf(ParsedRequest parsed) {

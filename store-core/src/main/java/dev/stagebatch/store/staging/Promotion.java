@@ -83,6 +83,10 @@ public final class Promotion {
 
   private void promote(WriteTransaction transaction, BatchRecord record) {
     began = true;
+    if (record.isDrop()) {
+      Drop.run(transaction, record, settings);
+      return;
+    }
     long start = System.nanoTime();
     try (Plan plan = new Plan(transaction.catalog(), settings.sortMemory())) {
       Outcome outcome = plan.decide(parts(transaction.rows(), record.id(), record.parts()));

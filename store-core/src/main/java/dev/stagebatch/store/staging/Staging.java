@@ -81,6 +81,12 @@ public final class Staging {
     return transaction.record(subject.dryRun(runId, settings));
   }
 
+  public Status drop(String dropId) {
+    return Ledger.find(transaction.rows(), dropId, settings)
+        .map(record -> Ledger.repeat(record, Fingerprint.DROP))
+        .orElseGet(() -> transaction.record(BatchRecord.drop(dropId, settings)));
+  }
+
   /** An id that was never seen is recorded too, so that a late copy of its request is refused. */
   public Status discard(String batchId) {
     BatchRecord record = findOrStart(batchId);

@@ -1,5 +1,6 @@
 package dev.stagebatch.server.access;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_16BE;
 import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static java.nio.charset.StandardCharsets.UTF_8;
@@ -7,6 +8,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.stagebatch.internal.text.Texts;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.channels.Channels;
+import java.nio.channels.FileChannel;
 import java.nio.charset.Charset;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileAlreadyExistsException;
@@ -20,11 +23,13 @@ import java.security.NoSuchAlgorithmException;
 import java.security.SecureRandom;
 import java.util.ArrayList;
 import java.util.Base64;
-import java.util.HashMap;
+import java.util.Collection;
 import java.util.HexFormat;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.function.UnaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -48,26 +53,53 @@ public record TokenFile(Map<String, List<Grant>> grants, List<Integer> brokenLin
     String token = PREFIX + Base64.getUrlEncoder().withoutPadding().encodeToString(secret);
     try {
       createPrivately(file);
-      byte[] bytes = Files.readAllBytes(file);
-      parse(bytes).requireWhole(file);
-      String text = new String(bytes, charset(bytes));
-      String newline = text.contains("\r\n") ? "\r\n" : "\n";
-      String line =
-          (text.isEmpty() || text.endsWith("\n") ? "" : newline)
-              + String.join(" ", "sha256:" + hash(token), grant.store(), grant.access().toString())
-              + (grant.name() == null ? "" : " name=" + grant.name())
-              + newline;
-      Files.writeString(
-          file, line, charset(bytes), StandardOpenOption.APPEND, StandardOpenOption.SYNC);
-      return token;
     } catch (IOException e) {
-      throw new IllegalArgumentException(
-          "Cannot write the token file " + file + ": " + reason(e) + ".", e);
+      throw failure("write", file, e);
+    }
+    edit(
+        file,
+        bytes -> {
+          parse(bytes).requireWhole(file);
+          Charset charset = lossless(bytes);
+          String text = new String(bytes, charset);
+          String newline = text.contains("\r\n") ? "\r\n" : "\n";
+          return (text
+                  + (text.isEmpty() || text.endsWith("\n") ? "" : newline)
+                  + String.join(
+                      " ", "sha256:" + hash(token), grant.store(), grant.access().toString())
+                  + (grant.name() == null ? "" : " name=" + grant.name())
+                  + newline)
+              .getBytes(charset);
+        });
+    return token;
+  }
+
+  public static TokenFile read(Path file) {
+    try {
+      return parse(Files.readAllBytes(file));
+    } catch (IOException e) {
+      throw failure("read", file, e);
     }
   }
 
+  /** Removes each line of the tokens with these hashes, and leaves all else as it is. */
+  public static void revoke(Path file, Collection<String> hashes) {
+    // The first group is a byte-order mark.
+    Pattern line =
+        Pattern.compile(
+            "(?<![^\\r\\n])([^#\\s]*)\\h*sha256:(?i:"
+                + String.join("|", hashes)
+                + ")[^\\r\\n]*(\\r\\n?|\\n|$)");
+    edit(
+        file,
+        bytes ->
+            line.matcher(new String(bytes, lossless(bytes)))
+                .replaceAll("$1")
+                .getBytes(lossless(bytes)));
+  }
+
   static TokenFile parse(byte[] bytes) {
-    Map<String, List<Grant>> grants = new HashMap<>();
+    Map<String, List<Grant>> grants = new LinkedHashMap<>();
     List<Integer> broken = new ArrayList<>();
     int number = 0;
     for (String line : new String(bytes, charset(bytes)).lines().toList()) {
@@ -104,7 +136,7 @@ public record TokenFile(Map<String, List<Grant>> grants, List<Integer> brokenLin
   }
 
   /** Quotes no line, since the likeliest mistake is a token in place of its hash. */
-  String complaint(Path file) {
+  public String complaint(Path file) {
     return "The token file %s is broken at line %s. A line is \"sha256:HASH STORE read|write|admin [name=NAME]\", as \"stagebatch token\" writes it, or a # comment."
         .formatted(file, Texts.some(brokenLines));
   }
@@ -140,5 +172,37 @@ public record TokenFile(Map<String, List<Grant>> grants, List<Integer> brokenLin
     } catch (FileAlreadyExistsException expected) {
       // Its owner has chosen its permissions.
     }
+  }
+
+  /**
+   * Writes in place, since a new file would lose the old one's owner, links and mounts. No line is
+   * torn meanwhile.
+   */
+  private static void edit(Path file, UnaryOperator<byte[]> change) {
+    try (FileChannel channel =
+        FileChannel.open(file, StandardOpenOption.READ, StandardOpenOption.WRITE)) {
+      channel.lock(); // until the channel closes
+      byte[] before = Channels.newInputStream(channel).readAllBytes();
+      byte[] after = change.apply(before);
+      byte[] blank = "\n".getBytes(lossless(before));
+      ByteBuffer padded = ByteBuffer.allocate(Math.max(before.length, after.length)).put(after);
+      while (padded.remaining() >= blank.length) {
+        padded.put(blank);
+      }
+      Channels.newOutputStream(channel.position(0)).write(padded.array());
+      channel.truncate(after.length).force(true);
+    } catch (IOException e) {
+      throw failure("write", file, e);
+    }
+  }
+
+  private static IllegalArgumentException failure(String verb, Path file, IOException e) {
+    return new IllegalArgumentException(
+        "Cannot %s the token file %s: %s.".formatted(verb, file, reason(e)), e);
+  }
+
+  /** A comment may be in any encoding. */
+  private static Charset lossless(byte[] bytes) {
+    return charset(bytes).equals(UTF_8) ? ISO_8859_1 : charset(bytes);
   }
 }

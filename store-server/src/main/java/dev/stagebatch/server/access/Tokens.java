@@ -4,13 +4,11 @@ import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.internal.text.Texts;
-import dev.stagebatch.store.routes.Access;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -46,25 +44,15 @@ public final class Tokens {
     }
   }
 
-  /** Returns what allows the Authorization header this use of the store, or throws a problem. */
-  public Grant check(@Nullable String authorization, String store, Access needed) {
+  /** Returns what the Authorization header allows, or throws a problem. */
+  public Permit authenticate(@Nullable String authorization) {
     if (authorization == null
         || !authorization.regionMatches(true, 0, SCHEME, 0, SCHEME.length())) {
       throw new ProblemException(
           Code.UNAUTHENTICATED,
           "This server needs a token. Send it as \"Authorization: Bearer TOKEN\"; the stagebatch command reads it from STAGEBATCH_TOKEN.");
     }
-    return grants(TokenFile.hash(authorization.substring(SCHEME.length()).strip())).stream()
-        .filter(grant -> grant.allows(store, needed))
-        .max(Comparator.comparing(grant -> grant.access().includes(Access.WRITE)))
-        .orElseThrow(() -> forbidden(store, needed));
-  }
-
-  private static ProblemException forbidden(String store, Access needed) {
-    return new ProblemException(
-        Code.FORBIDDEN,
-        "The token may not %s the store %s. Check the store's name, or issue one that may with \"stagebatch token\"."
-            .formatted(needed == Access.ADMIN ? "administer" : needed, Texts.quoted(store)));
+    return new Permit(grants(TokenFile.hash(authorization.substring(SCHEME.length()).strip())));
   }
 
   private List<Grant> grants(String hash) {

@@ -2,6 +2,10 @@ package dev.stagebatch.server.cli;
 
 import dev.stagebatch.internal.text.Texts;
 import dev.stagebatch.server.location.Copy;
+import dev.stagebatch.server.shell.Environment;
+import dev.stagebatch.server.shell.Exit;
+import dev.stagebatch.server.shell.Progress;
+import dev.stagebatch.server.shell.Shell;
 import dev.stagebatch.store.keys.Table;
 import java.util.Map;
 import java.util.concurrent.Callable;
@@ -35,10 +39,6 @@ final class CopyCommand implements Callable<Integer> {
   String to;
 
   private @Nullable ProgressBar bar;
-
-  CopyCommand() {
-    this(Shell.ofProcess());
-  }
 
   CopyCommand(Shell shell) {
     this.shell = shell;

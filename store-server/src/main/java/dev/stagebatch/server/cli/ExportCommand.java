@@ -2,6 +2,8 @@ package dev.stagebatch.server.cli;
 
 import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.server.files.ExportOutput;
+import dev.stagebatch.server.shell.Exit;
+import dev.stagebatch.server.shell.Shell;
 import java.io.IOException;
 import java.util.concurrent.Callable;
 import java.util.concurrent.atomic.AtomicLong;
@@ -12,16 +14,14 @@ import picocli.CommandLine.Mixin;
 @Command(
     name = "export",
     description = "Writes one snapshot of a store to standard output, as JSON Lines.",
-    footer = "A token is read from STAGEBATCH_TOKEN.")
-public final class ExportCommand implements Callable<Integer> {
+    footer = {
+      "%nExample: stagebatch export --store shop | gzip > shop.jsonl.gz",
+      StoreCommand.TOKEN
+    })
+final class ExportCommand implements Callable<Integer> {
   private final Shell shell;
 
   @Mixin private StoreOptions options = new StoreOptions();
-
-  /** Creates the command for this process. */
-  public ExportCommand() {
-    this(Shell.ofProcess());
-  }
 
   ExportCommand(Shell shell) {
     this.shell = shell;

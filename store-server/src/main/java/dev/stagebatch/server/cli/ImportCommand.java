@@ -1,25 +1,36 @@
 package dev.stagebatch.server.cli;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
+import dev.stagebatch.BatchState;
 import dev.stagebatch.OutcomeUnknownException;
 import dev.stagebatch.StoreException;
 import dev.stagebatch.StoreUnavailableException;
+import dev.stagebatch.Violation;
+import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.staging.Upload;
 import dev.stagebatch.internal.text.Texts;
 import dev.stagebatch.server.files.BadFileException;
-import dev.stagebatch.server.files.LineIndex;
-import dev.stagebatch.server.files.OperationReader;
+import dev.stagebatch.server.files.ReadAhead;
+import dev.stagebatch.server.records.ImportFile;
+import dev.stagebatch.server.records.ImportReader;
+import dev.stagebatch.server.records.RecordOptions;
+import dev.stagebatch.server.shell.Exit;
+import dev.stagebatch.server.shell.Progress;
+import dev.stagebatch.server.shell.Shell;
 import java.io.File;
 import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.PrintStream;
-import java.util.concurrent.Callable;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -29,18 +40,25 @@ import picocli.CommandLine.Parameters;
 /** {@code stagebatch import}. */
 @Command(
     name = "import",
-    description = "Applies a file of operations as one batch: all of it, or nothing.",
-    footer = "A token is read from STAGEBATCH_TOKEN.")
-public final class ImportCommand implements Callable<Integer> {
-  private static final String STANDARD_INPUT = "-";
-
-  private final Shell shell;
+    description =
+        "Applies files of operations, or of plain records, as one batch: all of it, or nothing.",
+    sortOptions = false,
+    footer = {
+      "%nExample: stagebatch import customer.csv order.csv --key id \\",
+      "           --ref order:customer_id=customer --number order:total",
+      StoreCommand.TOKEN
+    })
+final class ImportCommand extends StoreCommand {
   private final RequestSize requestSize;
 
   @Parameters(
       paramLabel = "FILE",
-      description = "JSON Lines or a JSON array, plain or gzipped; - for standard input.")
-  private String file = STANDARD_INPUT;
+      arity = "1..*",
+      description =
+          "JSON Lines or a JSON array; with --key also CSV or TSV. Plain or gzipped; - for standard input.")
+  private List<File> files = new ArrayList<>();
+
+  @Mixin private RecordOptions records = new RecordOptions();
 
   @Option(
       names = "--id",
@@ -48,63 +66,55 @@ public final class ImportCommand implements Callable<Integer> {
       description = "With the same id, an interrupted import resumes, and applies at most once.")
   private @Nullable String batchId;
 
-  @Option(names = "--dry-run", description = "Print the same report, but change nothing.")
+  @Option(names = "--dry-run", description = "Prints the same report, but changes nothing.")
   private boolean dryRun;
 
-  @Mixin private StoreOptions options = new StoreOptions();
-
-  /** Creates the command for this process. */
-  public ImportCommand() {
-    this(Shell.ofProcess(), RequestSize.DEFAULT);
-  }
-
   ImportCommand(Shell shell, RequestSize requestSize) {
-    this.shell = shell;
+    super(shell);
     this.requestSize = requestSize;
   }
 
   @Override
-  public Integer call() {
-    try (StoreClient client = options.connect(shell);
-        LineIndex lines = new LineIndex()) {
-      return run(
-          dryRun
-              ? Upload.dryRun(client.store(), requestSize)
-              : Upload.commit(client.store(), requestSize, batchId),
-          lines);
-    } catch (IllegalArgumentException | IOException e) {
-      return fail(Exit.BAD_USAGE_OR_FILE, String.valueOf(e.getMessage()));
-    }
-  }
-
-  private int run(Upload upload, LineIndex lines) throws IOException {
-    try {
-      add(upload, lines);
-      return conclude(upload.finish(), lines);
+  int run(StoreClient client) {
+    Store store = client.store();
+    Upload upload =
+        dryRun ? Upload.dryRun(store, requestSize) : Upload.commit(store, requestSize, batchId);
+    try (ImportReader reader =
+        new ImportReader(
+            files.stream().map(file -> new ImportFile(file.getPath())).toList(),
+            records,
+            this::open)) {
+      add(upload, reader);
+      boolean isRepeat =
+          !dryRun
+              && batchId != null
+              && store.status(batchId, Duration.ZERO).filter(Status::isFinished).isPresent();
+      return conclude(upload.finish(), reader, isRepeat);
     } catch (OutcomeUnknownException e) {
-      return fail(Exit.NO_ANSWER, ImportReport.unknown(e));
+      return say(
+          Exit.NO_ANSWER,
+          Reports.unknown(
+              e,
+              "Run the import again with --id "
+                  + e.batchId()
+                  + " to find out. It applies at most once."));
     } catch (StoreUnavailableException e) {
-      return fail(Exit.NO_ANSWER, ImportReport.unavailable(e, dryRun ? null : upload.batchId()));
-    } catch (BadFileException e) {
-      upload.abandon();
-      String name = file.equals(STANDARD_INPUT) ? "standard input" : Texts.printable(file);
-      return fail(
-          Exit.BAD_USAGE_OR_FILE, "Nothing was imported from " + name + ": " + e.getMessage());
+      return say(
+          Exit.NO_ANSWER,
+          e.getMessage()
+              + (dryRun
+                  ? ""
+                  : "\nRun the import again with --id " + upload.batchId() + " to resume it."));
     } catch (StoreException | IllegalArgumentException e) {
       upload.abandon();
-      return fail(Exit.of(e), String.valueOf(e.getMessage()));
+      throw e;
     }
   }
 
-  private void add(Upload upload, LineIndex lines) throws IOException {
-    try (InputStream input = open()) {
-      ReadAhead chunks = new ReadAhead(new OperationReader(input), requestSize);
-      for (var chunk = chunks.next(); !chunk.isEmpty(); chunk = chunks.next()) {
-        for (ReadAhead.Numbered each : chunk) {
-          lines.add(each.line());
-          upload.add(each.operation());
-        }
-      }
+  private void add(Upload upload, ImportReader reader) {
+    ReadAhead chunks = new ReadAhead(reader::next, requestSize);
+    for (List<Op> chunk = chunks.next(); !chunk.isEmpty(); chunk = chunks.next()) {
+      chunk.forEach(upload::add);
     }
     if (upload.resumedAt() > 0) {
       shell.err().println("Resumed after " + Texts.count(upload.resumedAt(), "operation") + ".");
@@ -114,12 +124,11 @@ public final class ImportCommand implements Callable<Integer> {
     }
   }
 
-  private InputStream open() {
-    boolean piped = file.equals(STANDARD_INPUT);
+  private InputStream open(ImportFile file) {
     try {
       // Files.newInputStream would seek, which a named pipe does not allow.
-      InputStream input = piped ? shell.in() : new FileInputStream(file);
-      long size = piped ? 0 : new File(file).length();
+      InputStream input = file.isStandardInput() ? shell.in() : new FileInputStream(file.path());
+      long size = file.isStandardInput() ? 0 : new File(file.path()).length();
       return shell.terminal() ? Progress.of(input, size, shell.err()) : input;
     } catch (IOException e) {
       // The JDK words it as "name (reason)".
@@ -128,23 +137,34 @@ public final class ImportCommand implements Callable<Integer> {
     }
   }
 
-  private int conclude(Status status, LineIndex lines) throws IOException {
+  private int conclude(Status status, ImportReader reader, boolean isRepeat) {
+    if (isRepeat && status.state() != BatchState.DISCARDED) {
+      shell
+          .err()
+          .printf(
+              "Batch %s had ended before, so this only repeated its outcome, and wrote nothing. To import anew, give another --id.%n",
+              status.batchId());
+    }
     if (status.outcome() instanceof Outcome.Violated violated) {
-      return fail(Exit.REJECTED, ImportReport.rejected(violated, lines));
+      Map<Long, String> places =
+          reader.placesOf(
+              violated.violations().stream().map(Violation::index).collect(Collectors.toSet()));
+      return say(
+          Exit.REJECTED, Reports.rejected("import", violated, index -> places.get(index) + ": "));
     }
     // First, since a discarded id may have an empty fingerprint whatever the input holds.
-    Outcome.Applied applied = status.applied();
+    String effects = Reports.effects(status.applied());
     if (status.fingerprint().count() == 0) {
       shell.err().println("The input holds no operations. If it should, check what produced it.");
     }
-    // A PrintStream hides a failure to write, which must not make an applied batch look failed.
-    new PrintStream(shell.out(), true, UTF_8)
-        .println(ImportReport.applied(applied, status.fingerprint().count(), dryRun));
-    return Exit.DONE;
-  }
-
-  private int fail(int exitCode, String message) {
-    shell.err().println(message);
-    return exitCode;
+    String counts =
+        Texts.count(status.fingerprint().count(), "operation") + " as one batch: " + effects + ".";
+    String summary =
+        dryRun
+            ? "Would import " + counts + " Nothing was changed."
+            : "Imported " + counts + Reports.receipt(status);
+    return report(
+        Stream.concat(Stream.of(summary), reader.remarks().stream())
+            .collect(Collectors.joining(System.lineSeparator())));
   }
 }

@@ -1,20 +1,19 @@
 package dev.stagebatch.server.cli;
 
-import dev.stagebatch.StoreException;
 import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.field.FieldPath;
-import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.query.IndexStatus;
 import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.server.shell.Exit;
+import dev.stagebatch.server.shell.Shell;
+import dev.stagebatch.server.shell.TextTable;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
-import java.util.concurrent.Callable;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** {@code stagebatch indexes}. */
@@ -24,10 +23,9 @@ import picocli.CommandLine.Option;
     sortOptions = false,
     footer = {
       "%nExample: stagebatch indexes --drop 'order(status,placedAt)'",
-      "A token is read from STAGEBATCH_TOKEN. Dropping needs admin access."
+      StoreCommand.TOKEN + " Dropping needs admin access."
     })
-final class IndexesCommand implements Callable<Integer> {
-  private final Shell shell;
+final class IndexesCommand extends StoreCommand {
 
   @Option(
       names = "--drop",
@@ -36,27 +34,16 @@ final class IndexesCommand implements Callable<Integer> {
           "Drops every index and key of this name. One that a client still declares comes back.")
   private @Nullable String drop;
 
-  @Option(names = "--json", description = "Prints JSON Lines in place of a table.")
+  @Option(names = "--json", description = JSON)
   private boolean json;
 
-  @Mixin private StoreOptions options = new StoreOptions();
-
-  IndexesCommand() {
-    this(Shell.ofProcess());
-  }
-
   IndexesCommand(Shell shell) {
-    this.shell = shell;
+    super(shell);
   }
 
   @Override
-  public Integer call() {
-    try (StoreClient client = options.connect(shell)) {
-      return drop == null ? list(client.store().indexes()) : drop(client.store(), drop);
-    } catch (StoreException e) {
-      shell.err().println(e.getMessage());
-      return Exit.of(e);
-    }
+  int run(StoreClient client) {
+    return drop == null ? list(client.store().indexes()) : drop(client.store(), drop);
   }
 
   private int drop(Store store, String name) {
@@ -86,14 +73,7 @@ final class IndexesCommand implements Callable<Integer> {
 
   private int list(List<IndexStatus> indexes) {
     if (json) {
-      JsonOut.write(
-          shell.out(),
-          out ->
-              indexes.forEach(
-                  each -> {
-                    IndexStatus.write(out, each);
-                    out.newline();
-                  }));
+      indexes.forEach(each -> shell.printJson(out -> IndexStatus.write(out, each)));
     } else if (indexes.isEmpty()) {
       shell.err().println("The store " + options.store() + " has no indexes.");
     } else {
@@ -101,7 +81,8 @@ final class IndexesCommand implements Callable<Integer> {
       indexes.forEach(
           each -> table.add(each.definition().name(), kindOf(each), fieldsOf(each), stateOf(each)));
       shell.print(
-          table + indexes.stream().map(IndexesCommand::duplicatesOf).collect(Collectors.joining()));
+          table.drain()
+              + indexes.stream().map(IndexesCommand::duplicatesOf).collect(Collectors.joining()));
     }
     return Exit.DONE;
   }

@@ -1,9 +1,17 @@
 package dev.stagebatch.server.cli;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.server.shell.Durations;
+import dev.stagebatch.server.shell.Environment;
+import dev.stagebatch.server.shell.Exit;
+import dev.stagebatch.server.shell.Shell;
+import java.io.PrintWriter;
 import java.io.UncheckedIOException;
 import java.time.Duration;
-import java.util.Map;
 import java.util.Objects;
+import picocli.AutoComplete;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ParameterException;
@@ -14,19 +22,12 @@ import picocli.CommandLine.UnmatchedArgumentException;
 @Command(
     name = "stagebatch",
     description = "Atomic, exactly-once batches of interdependent resources.",
-    subcommands = {
-      ServeCommand.class,
-      ImportCommand.class,
-      ExportCommand.class,
-      IndexesCommand.class,
-      CopyCommand.class,
-      TokenCommand.class
-    },
     mixinStandardHelpOptions = true,
     versionProvider = Main.Version.class,
     scope = ScopeType.INHERIT,
     footer = {
-      "%nAn option such as --store can also be set as STAGEBATCH_STORE.",
+      "%nExample: stagebatch import customers.csv --key id",
+      "--url, --store and --timeout can also be set as STAGEBATCH_URL and so on.",
       "Exit codes: 0 done, 1 rejected by the store, 2 bad usage or file,",
       "3 store unreachable or outcome unknown."
     })
@@ -41,12 +42,33 @@ public final class Main {
     if (System.getProperty(LOG_SETTINGS) == null) {
       System.setProperty(LOG_SETTINGS, "dev/stagebatch/server/cli/logback.xml");
     }
-    System.exit(commandLine(System.getenv()).execute(args));
+    System.exit(commandLine(Shell.ofProcess(), RequestSize.DEFAULT).execute(args));
   }
 
-  static CommandLine commandLine(Map<String, String> variables) {
-    Environment environment = new Environment(variables);
+  static CommandLine commandLine(Shell shell, RequestSize requestSize) {
+    Environment environment = new Environment(shell.environment());
+    CommandLine completion = new CommandLine(new AutoComplete.GenerateCompletion());
+    completion
+        .getCommandSpec()
+        .usageMessage()
+        .description("Prints a script that completes this command in bash and zsh.")
+        .footer("%nExample: source <(stagebatch generate-completion)");
     return new CommandLine(new Main())
+        .addSubcommand(new ServeCommand())
+        .addSubcommand(new ImportCommand(shell, requestSize))
+        .addSubcommand(new ExportCommand(shell))
+        .addSubcommand(new StoresCommand(shell))
+        .addSubcommand(new GetCommand(shell))
+        .addSubcommand(new LogCommand(shell))
+        .addSubcommand(new UndoCommand(shell, requestSize))
+        .addSubcommand(new BatchesCommand(shell))
+        .addSubcommand(new IndexesCommand(shell))
+        .addSubcommand(new DropCommand(shell))
+        .addSubcommand(new CopyCommand(shell))
+        .addSubcommand(new TokenCommand(shell))
+        .addSubcommand(completion)
+        .setOut(new PrintWriter(shell.out(), true, UTF_8))
+        .setErr(new PrintWriter(shell.err(), true, UTF_8))
         .setExpandAtFiles(false)
         .setDefaultValueProvider(environment)
         .registerConverter(Duration.class, Durations::parse)

@@ -1,6 +1,8 @@
 package dev.stagebatch.server.cli;
 
 import dev.stagebatch.server.StoreServer;
+import dev.stagebatch.server.shell.Environment;
+import dev.stagebatch.server.shell.Exit;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -13,7 +15,14 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
-@Command(name = "serve", description = "Runs the store server.", sortOptions = false)
+@Command(
+    name = "serve",
+    description = "Runs the store server.",
+    sortOptions = false,
+    footer = {
+      "%nExample: stagebatch serve --db rocksdb:data --port 7070",
+      "Each option can also be set as a variable: --db is STAGEBATCH_DB."
+    })
 @SuppressWarnings("NullAway.Init") // picocli fills the fields
 final class ServeCommand implements Callable<Integer> {
   static final String DB_PASSWORD = "STAGEBATCH_DB_PASSWORD";

@@ -2,6 +2,7 @@ package dev.stagebatch.server.cli;
 
 import dev.stagebatch.http.MyClientProvider;
 import dev.stagebatch.internal.client.StoreClient;
+import dev.stagebatch.server.shell.Shell;
 import java.time.Duration;
 import picocli.CommandLine.Option;
 
@@ -24,7 +25,11 @@ final class StoreOptions {
   }
 
   StoreClient connect(Shell shell) {
-    MyClientProvider provider = MyClientProvider.at(url).store(store).timeout(timeout);
+    return connect(shell, store);
+  }
+
+  StoreClient connect(Shell shell, String name) {
+    MyClientProvider provider = MyClientProvider.at(url).store(name).timeout(timeout);
     // There is no option for the token, since other users can see a command line.
     String token = shell.environment().getOrDefault("STAGEBATCH_TOKEN", "");
     return (StoreClient) (token.isBlank() ? provider : provider.token(token)).createClient();

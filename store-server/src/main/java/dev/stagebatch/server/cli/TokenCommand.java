@@ -1,20 +1,38 @@
 package dev.stagebatch.server.cli;
 
+import dev.stagebatch.internal.text.Texts;
 import dev.stagebatch.server.access.Grant;
 import dev.stagebatch.server.access.TokenFile;
+import dev.stagebatch.server.shell.Exit;
+import dev.stagebatch.server.shell.Shell;
+import dev.stagebatch.server.shell.TextTable;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.Callable;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Spec;
 
 @Command(
     name = "token",
-    description = "Prints a new token, and appends its hash to the token file.",
-    sortOptions = false)
+    description =
+        "Prints a new token, and appends its hash to the token file. It also lists and revokes them.",
+    sortOptions = false,
+    footer = {
+      "%nExample: stagebatch token --tokens tokens.txt --store shop --access write --name ci"
+    })
 @SuppressWarnings("NullAway.Init") // picocli fills the fields
-final class TokenCommand implements Runnable {
+final class TokenCommand implements Callable<Integer> {
+  private static final int HASH_SHOWN = 12;
+
+  private final Shell shell;
+
   @Spec CommandSpec spec;
 
   @Option(
@@ -27,16 +45,14 @@ final class TokenCommand implements Runnable {
   @Option(
       names = "--store",
       paramLabel = "NAME",
-      required = true,
-      description = "The store that the token opens, or '*' for all.")
-  String store;
+      description = "The store that a new token opens, or '*' for all.")
+  @Nullable String store;
 
   @Option(
       names = "--access",
       paramLabel = "read|write|admin",
-      required = true,
       description = "Each includes those before it. Dropping needs admin.")
-  String access;
+  @Nullable String access;
 
   @Option(
       names = "--name",
@@ -44,8 +60,104 @@ final class TokenCommand implements Runnable {
       description = "Its commits show this as their author.")
   @Nullable String name;
 
+  @Option(names = "--list", description = "Lists the tokens in the file, without their secrets.")
+  boolean list;
+
+  @Option(names = "--json", description = StoreCommand.JSON)
+  boolean json;
+
+  @Option(
+      names = "--revoke",
+      paramLabel = "NAME",
+      description =
+          "Removes every token of this name, or the one with this hash, as --list shows it.")
+  @Nullable String revoke;
+
+  TokenCommand(Shell shell) {
+    this.shell = shell;
+  }
+
   @Override
-  public void run() {
-    spec.commandLine().getOut().println(TokenFile.issue(file, Grant.of(store, access, name)));
+  public Integer call() {
+    boolean issues =
+        Stream.of("--store", "--access", "--name")
+            .anyMatch(spec.commandLine().getParseResult()::hasMatchedOption);
+    if (list ? issues || revoke != null : issues && revoke != null) {
+      throw new ParameterException(
+          spec.commandLine(),
+          "Give either --store and --access for a new token, or --list, or --revoke.");
+    } else if (list) {
+      return list(TokenFile.read(file));
+    } else if (revoke != null) {
+      return revoke(TokenFile.read(file), revoke);
+    } else if (store == null || access == null) {
+      throw new ParameterException(
+          spec.commandLine(),
+          "A new token needs --store and --access. Or give --list, or --revoke.");
+    }
+    shell.print(TokenFile.issue(file, Grant.of(store, access, name)) + System.lineSeparator());
+    return Exit.DONE;
+  }
+
+  private int list(TokenFile tokens) {
+    TextTable table = new TextTable("NAME", "STORE", "ACCESS", "HASH");
+    tokens
+        .grants()
+        .forEach(
+            (hash, grants) -> {
+              for (Grant grant : grants) {
+                String start = hash.substring(0, HASH_SHOWN);
+                if (json) {
+                  shell.printJson(
+                      out ->
+                          out.begin()
+                              .string("name", grant.name())
+                              .string("store", grant.store())
+                              .string("access", grant.access().toString())
+                              .string("hash", start)
+                              .end());
+                } else {
+                  table.add(
+                      Objects.toString(grant.name(), "-"),
+                      grant.store(),
+                      grant.access().toString(),
+                      start);
+                }
+              }
+            });
+    shell.print(json ? "" : table.drain());
+    return complainOfBrokenLines(tokens);
+  }
+
+  /** The message does not repeat a name that is not found, since that may be a token. */
+  private int revoke(TokenFile tokens, String wanted) {
+    List<String> hashes =
+        tokens.grants().entrySet().stream()
+            .filter(
+                token ->
+                    token.getKey().substring(0, HASH_SHOWN).equals(wanted)
+                        || token.getValue().stream().anyMatch(grant -> wanted.equals(grant.name())))
+            .map(Map.Entry::getKey)
+            .toList();
+    if (hashes.isEmpty()) {
+      shell
+          .err()
+          .println("No token has that name or hash, so none was revoked. --list shows them.");
+      return Exit.BAD_USAGE_OR_FILE;
+    }
+    TokenFile.revoke(file, hashes);
+    shell
+        .err()
+        .printf(
+            "Revoked %s. A server that reads this file follows within a second.%n",
+            Texts.count(hashes.size(), "token"));
+    return complainOfBrokenLines(TokenFile.read(file));
+  }
+
+  private int complainOfBrokenLines(TokenFile tokens) {
+    if (!tokens.brokenLines().isEmpty()) {
+      shell.err().println(tokens.complaint(file));
+    }
+    return Exit.DONE;
   }
 }

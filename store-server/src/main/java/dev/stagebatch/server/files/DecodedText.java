@@ -13,27 +13,42 @@ import java.nio.CharBuffer;
 import java.nio.charset.Charset;
 import java.nio.charset.CharsetDecoder;
 import java.nio.charset.CoderResult;
+import java.util.HexFormat;
+import java.util.Map;
 import org.apache.commons.compress.compressors.gzip.GzipCompressorInputStream;
+import org.jspecify.annotations.Nullable;
 
 /**
- * The characters of a JSON file, gzipped or not, in any Unicode encoding. Unlike the JDK's reader,
- * it hands out all that comes before a bad byte, so the parser fails on the right line.
+ * The characters of a file, gzipped or not, in any Unicode encoding or a given one. Unlike the
+ * JDK's reader, it hands out all that comes before a bad byte, so the parser fails on the right
+ * line.
  */
-final class DecodedText extends Reader {
+public final class DecodedText extends Reader {
   private static final int BUFFER = 1 << 16;
+
+  /** What people take for a text file, by how it starts. */
+  private static final Map<String, String> NO_TEXT =
+      Map.of(
+          "504b0304", "a zip file, as .xlsx and .ods are too. Unpack it, or save the sheet as CSV",
+          "d0cf11e0", "an Excel 97 workbook. Save the sheet as CSV",
+          "fd377a58", "compressed with xz. Unpack it, or use gzip",
+          "28b52ffd", "compressed with zstd. Unpack it, or use gzip",
+          "425a6839", "compressed with bzip2. Unpack it, or use gzip");
 
   private final InputStream source;
   private final CharsetDecoder decoder;
   private final ByteBuffer bytes = ByteBuffer.allocate(BUFFER).flip();
-  private final CharBuffer chars = CharBuffer.allocate(BUFFER).flip();
+  private CharBuffer chars = CharBuffer.allocate(BUFFER).flip();
   private boolean ended;
+  private @Nullable IOException deferred;
 
   private DecodedText(InputStream source, Charset charset) {
     this.source = source;
     this.decoder = charset.newDecoder();
   }
 
-  static DecodedText of(InputStream file) throws IOException {
+  /** A byte-order mark counts for more than the given encoding. */
+  public static DecodedText of(InputStream file, @Nullable Charset given) throws IOException {
     InputStream source = new BufferedInputStream(file, BUFFER);
     if (GzipCompressorInputStream.matches(start(source), 2)) {
       // The JDK's reader takes a late or damaged member for the end of the file.
@@ -44,7 +59,31 @@ final class DecodedText extends Reader {
                   .setDecompressConcatenated(true)
                   .get());
     }
-    return new DecodedText(source, charset(start(source)));
+    byte[] start = start(source);
+    String hex = HexFormat.of().formatHex(start);
+    if (NO_TEXT.containsKey(hex)) {
+      throw new BadFileException("it is " + NO_TEXT.get(hex) + ".");
+    }
+    boolean isMarked = hex.matches("(efbbbf|feff|fffe|0000feff).*");
+    return new DecodedText(source, given == null || isMarked ? charset(start) : given);
+  }
+
+  /**
+   * Returns at least so many of the first characters, or those before a fault, which a read then
+   * meets. Call it first.
+   */
+  public String peek(int wanted) {
+    StringBuilder head = new StringBuilder();
+    try {
+      while (head.length() < wanted && decode()) {
+        head.append(chars);
+      }
+    } catch (IOException e) {
+      deferred = e;
+    } catch (IllegalArgumentException badByte) { // It is still the next one.
+    }
+    chars = CharBuffer.allocate(Math.max(BUFFER, head.length())).append(head).flip();
+    return head.toString();
   }
 
   @Override
@@ -63,13 +102,16 @@ final class DecodedText extends Reader {
   }
 
   private boolean decode() throws IOException {
+    if (deferred != null) {
+      throw deferred;
+    }
     while (true) {
       CoderResult result = decoder.decode(bytes, chars.clear(), ended);
       if (chars.flip().hasRemaining()) {
         return true;
       } else if (result.isError()) {
         throw new IllegalArgumentException(
-            "The text is not valid %s at the byte 0x%02X. Save the whole file as UTF-8."
+            "The text is not valid %s at the byte 0x%02X. Save the whole file as UTF-8, or name its encoding, as in --encoding windows-1252."
                 .formatted(decoder.charset(), bytes.get(bytes.position())));
       } else if (ended) {
         return false;
@@ -90,7 +132,9 @@ final class DecodedText extends Reader {
     return start;
   }
 
-  /** JSON starts with a byte-order mark or with ASCII, whose zero bytes give the encoding away. */
+  /**
+   * A file starts with a byte-order mark or with ASCII, whose zero bytes give the encoding away.
+   */
   private static Charset charset(byte[] start) {
     int first = ByteBuffer.wrap(start).getChar(0);
     int second = ByteBuffer.wrap(start).getChar(2);

@@ -7,32 +7,47 @@ import java.io.ByteArrayOutputStream;
 import java.io.DataInputStream;
 import java.io.DataOutputStream;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.NavigableMap;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.zip.DeflaterOutputStream;
 import java.util.zip.InflaterInputStream;
 
 /**
- * Remembers the line of each operation, since a pipe cannot be read twice. The distances between
- * lines repeat, so ten million of them deflate to some kilobytes.
+ * Remembers the file and the line of each operation, since a pipe cannot be read twice. The
+ * distances between lines repeat, so ten million of them deflate to some kilobytes.
  */
 public final class LineIndex implements AutoCloseable {
   private final ByteArrayOutputStream deflated = new ByteArrayOutputStream();
   private final DataOutputStream distances =
       new DataOutputStream(new BufferedOutputStream(new DeflaterOutputStream(deflated)));
+  private final NavigableMap<Long, String> files = new TreeMap<>();
+  private long count;
   private int latest;
 
-  public void add(int line) throws IOException {
-    distances.writeInt(line - latest);
-    latest = line;
+  public void startFile(String name) {
+    files.put(count, name);
   }
 
-  /** Returns the lines of the operations with these indexes. Nothing can be added afterwards. */
-  public Map<Long, Integer> linesOf(Set<Long> indexes) throws IOException {
+  /** Notes the next operation's line, and returns its index. */
+  public long add(int line) {
+    try {
+      distances.writeInt(line - latest);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    latest = line;
+    return count++;
+  }
+
+  /** Returns the places of the operations with these indexes. Nothing can be added afterwards. */
+  public Map<Long, String> placesOf(Set<Long> indexes) {
     close();
-    Map<Long, Integer> lines = new HashMap<>();
+    Map<Long, String> lines = new HashMap<>();
     try (DataInputStream in =
         new DataInputStream(
             new BufferedInputStream(
@@ -43,14 +58,20 @@ public final class LineIndex implements AutoCloseable {
         for (; read <= index; read++) {
           line += in.readInt();
         }
-        lines.put(index, line);
+        lines.put(index, files.floorEntry(index).getValue() + ", line " + line);
       }
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
     }
     return lines;
   }
 
   @Override
-  public void close() throws IOException {
-    distances.close();
+  public void close() {
+    try {
+      distances.close();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 }

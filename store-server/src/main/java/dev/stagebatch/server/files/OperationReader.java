@@ -8,34 +8,33 @@ import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.core.io.JsonEOFException;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.json.JsonIn;
-import java.io.EOFException;
 import java.io.IOException;
-import java.io.InputStream;
+import java.io.Reader;
 import java.io.UncheckedIOException;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Reads the operations of an import file, one at a time. Whatever is wrong with the input is an
- * {@link IllegalArgumentException} that says where.
- */
-public final class OperationReader {
+/** Reads JSON Lines or a JSON array, and makes an operation of each element. */
+public final class OperationReader implements OperationSource {
   private final JsonParser parser;
   private final JsonIn json;
+  private final Function<JsonIn, Op> element;
   private boolean inArray;
   private int line;
 
-  /** Starts reading. The stream stays the caller's to close. */
-  public OperationReader(InputStream file) {
+  /** Starts reading. The text stays the caller's to close. */
+  public OperationReader(Reader text, Function<JsonIn, Op> element) {
+    this.element = element;
     try {
-      parser = JsonIn.FACTORY.createParser(new TidiedText(DecodedText.of(file)));
+      parser = JsonIn.FACTORY.createParser(new TidiedText(text));
     } catch (IOException e) {
-      throw unreadable(e);
+      throw BadFileException.unreadable(e);
     }
     parser.disable(JsonParser.Feature.AUTO_CLOSE_SOURCE);
     json = JsonIn.at(parser);
   }
 
-  /** Returns the next operation, or null at the end of the input. */
+  @Override
   public @Nullable Op next() {
     boolean started = false;
     try {
@@ -44,15 +43,15 @@ public final class OperationReader {
       }
       line = parser.currentTokenLocation().getLineNr();
       started = true;
-      return Op.read(json);
+      return element.apply(json);
     } catch (IllegalArgumentException e) {
       throw new BadFileException(place(started, e) + ": " + e.getMessage(), e);
     } catch (UncheckedIOException e) {
-      throw unreadable(requireNonNull(e.getCause()));
+      throw BadFileException.unreadable(requireNonNull(e.getCause()));
     }
   }
 
-  /** Returns the line, from 1, on which the latest operation starts. */
+  @Override
   public int line() {
     return line;
   }
@@ -79,10 +78,5 @@ public final class OperationReader {
     JsonLocation at = parser.currentLocation();
     String end = "line " + at.getLineNr() + ", column " + at.getColumnNr();
     return started && line < at.getLineNr() ? "line " + line + " to " + end : end;
-  }
-
-  private static BadFileException unreadable(IOException e) {
-    String why = e instanceof EOFException ? "The gzip data is cut short." : e.getMessage();
-    return new BadFileException("it cannot be read to its end: " + why, e);
   }
 }

@@ -3,7 +3,7 @@ package dev.stagebatch.server.jetty;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.ProblemException;
-import dev.stagebatch.server.access.Grant;
+import dev.stagebatch.server.access.Permit;
 import dev.stagebatch.server.access.Tokens;
 import dev.stagebatch.server.admission.Admission;
 import dev.stagebatch.server.admission.Footprint;
@@ -16,6 +16,7 @@ import dev.stagebatch.store.routes.Route;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
+import java.util.List;
 import java.util.Objects;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.server.Request.Handler.AbortException;
@@ -41,7 +42,7 @@ final class Exchange {
   private final Lease transit = new Lease();
   private final Lease work = new Lease();
   private final Lease room = new Lease();
-  private @Nullable Grant grant;
+  private Permit permit = new Permit(List.of());
   private @Nullable Route route;
   private boolean bodyRead;
 
@@ -85,9 +86,12 @@ final class Exchange {
     route = match.route();
     services.hosts().check(host());
     Tokens tokens = services.tokens();
-    if (tokens != null) {
-      grant =
-          tokens.check(head.header().apply("Authorization"), match.store(), match.route().access());
+    permit =
+        tokens == null
+            ? Permit.ANYTHING
+            : tokens.authenticate(head.header().apply("Authorization"));
+    if (match.route() != Route.STORES) { // which shows only those that the token may read
+      permit.check(match.store(), match.route().access());
     }
     ParsedRequest parsed = ParsedRequest.of(match, head);
     checkBodyIsWanted(parsed.route(), request.getLength());
@@ -145,7 +149,8 @@ final class Exchange {
             .handle(
                 parsed.withPatience(deadline.remaining()),
                 body.drain(),
-                new HttpCaller(admission, grant, response, room, deadline));
+                new HttpCaller(
+                    admission, permit, parsed.match().store(), response, room, deadline));
     if (!reply.isStreamed() && admission.send(transit, parsed.route(), reply.bytes().length)) {
       work.close();
       room.close();

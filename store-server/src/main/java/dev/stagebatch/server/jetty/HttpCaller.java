@@ -1,7 +1,7 @@
 package dev.stagebatch.server.jetty;
 
 import dev.stagebatch.internal.limits.Deadline;
-import dev.stagebatch.server.access.Grant;
+import dev.stagebatch.server.access.Permit;
 import dev.stagebatch.server.admission.Admission;
 import dev.stagebatch.server.admission.Lease;
 import dev.stagebatch.store.engine.Caller;
@@ -20,21 +20,23 @@ import org.jspecify.annotations.Nullable;
 /** The sender of one request, held to its token and the server's limits. */
 final class HttpCaller implements Caller {
   private final Admission admission;
-  private final @Nullable Grant grant;
+  private final Permit permit;
+  private final String store;
   private final Response response;
   private final Lease lease;
   private final Deadline deadline;
   private final Set<Room> held = EnumSet.noneOf(Room.class);
 
-  /** The grant is null if the server asks for no token. */
   HttpCaller(
       Admission admission,
-      @Nullable Grant grant,
+      Permit permit,
+      String store,
       Response response,
       Lease lease,
       Deadline deadline) {
     this.admission = admission;
-    this.grant = grant;
+    this.permit = permit;
+    this.store = store;
     this.response = response;
     this.lease = lease;
     this.deadline = deadline;
@@ -42,12 +44,17 @@ final class HttpCaller implements Caller {
 
   @Override
   public @Nullable String author() {
-    return grant == null ? null : grant.name();
+    return permit.author(store);
+  }
+
+  @Override
+  public boolean mayRead(String name) {
+    return permit.allows(name, Access.READ);
   }
 
   @Override
   public boolean mayWrite() {
-    return grant == null || grant.access().includes(Access.WRITE);
+    return permit.allows(store, Access.WRITE);
   }
 
   @Override

@@ -12,6 +12,8 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import javax.net.ssl.SSLContext;
+import org.eclipse.jetty.server.ConnectionMetaData;
+import org.eclipse.jetty.server.DetectorConnectionFactory;
 import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.HttpConfiguration;
 import org.eclipse.jetty.server.HttpConnectionFactory;
@@ -21,6 +23,7 @@ import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.server.SecureRequestCustomizer;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
+import org.eclipse.jetty.server.SslConnectionFactory;
 import org.eclipse.jetty.server.handler.GracefulHandler;
 import org.eclipse.jetty.util.Callback;
 import org.eclipse.jetty.util.ssl.SslContextFactory;
@@ -138,7 +141,10 @@ public final class Listener {
     http.addCustomizer(new SecureRequestCustomizer(false));
     SslContextFactory.Server factory = new SslContextFactory.Server();
     factory.setSslContext(tls);
-    return new ServerConnector(server, factory, new HttpConnectionFactory(http));
+    // Plain HTTP is let in only to be told of its mistake.
+    HttpConnectionFactory inner = new HttpConnectionFactory(http);
+    SslConnectionFactory secure = new SslConnectionFactory(factory, inner.getProtocol());
+    return new ServerConnector(server, new DetectorConnectionFactory(secure), inner);
   }
 
   private static final class Gate extends GracefulHandler {
@@ -167,7 +173,16 @@ public final class Listener {
 
     @Override
     public boolean handle(Request request, Response response, Callback callback) {
-      new Exchange(services, response, callback).start();
+      Exchange exchange = new Exchange(services, response, callback);
+      ConnectionMetaData connection = request.getConnectionMetaData();
+      if (connection.getConnector().getConnectionFactory(DetectorConnectionFactory.class) != null
+          && !connection.getConnection().getEndPoint().isSecure()) {
+        exchange.refuse(
+            new ProblemException(
+                Code.INVALID_REQUEST, "This port speaks HTTPS only. Start the URL with https://."));
+      } else {
+        exchange.start();
+      }
       return true;
     }
   }

@@ -113,7 +113,7 @@ class TokensTest {
 
   private static String answer(Tokens tokens, String token, boolean writing) {
     try {
-      tokens.check("Bearer " + token, "shop", writing ? Access.WRITE : Access.READ);
+      tokens.authenticate("Bearer " + token).check("shop", writing ? Access.WRITE : Access.READ);
       return "ok";
     } catch (ProblemException refusal) {
       return refusal.code().text();

@@ -17,6 +17,7 @@ import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.server.StoreServer;
 import dev.stagebatch.server.location.Copy;
 import dev.stagebatch.server.location.Location;
+import dev.stagebatch.server.shell.Shell;
 import dev.stagebatch.store.storage.Span;
 import dev.stagebatch.store.storage.Storage;
 import java.io.ByteArrayOutputStream;

@@ -5,36 +5,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.stagebatch.BatchState;
 import dev.stagebatch.BatchStatus;
 import dev.stagebatch.MyClient;
-import dev.stagebatch.http.MyClientProvider;
-import dev.stagebatch.server.StoreServer;
 import java.io.IOException;
 import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.List;
-import java.util.UUID;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class ImportTest {
-  private static StoreServer server;
-
-  private final String store = UUID.randomUUID().toString();
-
-  @BeforeAll
-  static void start(@TempDir Path folder) {
-    server = StoreServer.builder().database(folder.resolve("store.db")).port(0).start();
-  }
-
-  @AfterAll
-  static void stop() {
-    server.close();
-  }
+class ImportTest extends OnAServer {
 
   @ParameterizedTest
   @ValueSource(ints = {2, 100})
@@ -52,8 +32,12 @@ class ImportTest {
     assertThat(run().in(changes).partsOf(requestSize).importing("-", "--dry-run"))
         .isEqualTo(new Run(0, "Would import " + counts + " Nothing was changed.\n", ""));
     assertThat(exported()).isEqualTo(notes(3));
-    assertThat(run().in(changes).partsOf(requestSize).importing("-"))
-        .isEqualTo(new Run(0, "Imported " + counts + " That is version 2 of the store.\n", ""));
+    assertThat(run().in(changes).partsOf(requestSize).importing("-", "--id", "b"))
+        .isEqualTo(
+            new Run(
+                0,
+                "Imported " + counts + " That is version 2 of the store. The batch's id is b\n",
+                ""));
     assertThat(exported())
         .isEqualTo(
             notes(1)
@@ -74,8 +58,12 @@ class ImportTest {
     assertThat(rejected.err().lines())
         .satisfiesExactly(
             line -> assertThat(line).endsWith("nothing was changed. 2 violations:"),
-            line -> assertThat(line).startsWith("  line 5: note/a refers to note/absent"),
-            line -> assertThat(line).startsWith("  line 10: note/b refers to note/absent"));
+            line ->
+                assertThat(line)
+                    .startsWith("  standard input, line 5: note/a refers to note/absent"),
+            line ->
+                assertThat(line)
+                    .startsWith("  standard input, line 10: note/b refers to note/absent"));
     assertThat(run().in(file).partsOf(requestSize).importing("-", "--dry-run")).isEqualTo(rejected);
     assertThat(exported()).isEmpty();
   }
@@ -86,7 +74,7 @@ class ImportTest {
         IntStream.range(0, 1002).mapToObj(i -> dangling("n" + i)).collect(Collectors.joining());
 
     assertThat(run().in(file).importing("-").err())
-        .contains("1,002 violations", "\n  line 1000: note/n999 ")
+        .contains("1,002 violations", "\n  standard input, line 1000: note/n999 ")
         .endsWith("\n  and 2 more\n");
   }
 
@@ -113,7 +101,11 @@ class ImportTest {
     assertThat(resumed.out()).contains("9 created");
     assertThat(exported()).isEqualTo(notes(9));
     assertThat(run().in(notes(9)).partsOf(2).importing("-", "--id", "load"))
-        .isEqualTo(new Run(0, resumed.out(), ""));
+        .isEqualTo(
+            new Run(
+                0,
+                resumed.out(),
+                "Batch load had ended before, so this only repeated its outcome, and wrote nothing. To import anew, give another --id.\n"));
   }
 
   @Test
@@ -139,7 +131,7 @@ class ImportTest {
 
   @Test
   void aDiscardedIdIsNotTakenForAnEmptyFile() {
-    try (MyClient client = MyClientProvider.at(server.url()).store(store).createClient()) {
+    try (MyClient client = connect()) {
       assertThat(client.staged("load").discard().state()).isEqualTo(BatchState.DISCARDED);
     }
 
@@ -168,7 +160,7 @@ class ImportTest {
   }
 
   @Test
-  void onlyATerminalGetsAProgressBar(@TempDir Path folder) throws IOException {
+  void onlyATerminalGetsAProgressBar() throws IOException {
     String file = Files.writeString(folder.resolve("notes.jsonl"), notes(5)).toString();
 
     assertThat(run().onTerminal().importing(file).err()).contains("\rUploading 100%");
@@ -181,7 +173,7 @@ class ImportTest {
   }
 
   @Test
-  void badUsageOrAMissingFileExitsWithTwo(@TempDir Path folder) {
+  void badUsageOrAMissingFileExitsWithTwo() {
     String absent = folder.resolve("absent.jsonl").toString();
 
     assertThat(run().importing(absent).err()).contains(absent + ": it cannot be opened: ");
@@ -195,18 +187,8 @@ class ImportTest {
         .allSatisfy(run -> assertThat(run.exitCode()).as(run.err()).isEqualTo(2));
   }
 
-  private Run.Builder run() {
-    return Run.at(server.url()).store(store);
-  }
-
-  private String exported() {
-    Run export = run().exporting();
-    assertThat(export.exitCode()).as(export.err()).isZero();
-    return export.out();
-  }
-
   private BatchStatus status(String batchId) {
-    try (MyClient client = MyClientProvider.at(server.url()).store(store).createClient()) {
+    try (MyClient client = connect()) {
       return client.staged(batchId).status().orElseThrow();
     }
   }

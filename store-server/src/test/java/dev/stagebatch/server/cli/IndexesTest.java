@@ -9,6 +9,7 @@ import dev.stagebatch.MyClient;
 import dev.stagebatch.ResourceType;
 import dev.stagebatch.http.MyClientProvider;
 import dev.stagebatch.server.StoreServer;
+import dev.stagebatch.server.shell.Exit;
 import java.nio.file.Path;
 import java.time.Instant;
 import org.junit.jupiter.api.Test;

@@ -1,38 +1,58 @@
 package dev.stagebatch.server.cli;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.server.access.TokenFile;
 import dev.stagebatch.server.access.Tokens;
+import dev.stagebatch.server.shell.Environment;
+import dev.stagebatch.server.shell.Shell;
 import dev.stagebatch.store.routes.Access;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.io.PrintWriter;
-import java.io.StringWriter;
+import java.io.InputStream;
+import java.io.PrintStream;
 import java.net.InetAddress;
 import java.net.ServerSocket;
+import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import picocli.CommandLine;
 
 @Timeout(60) // a serve that wrongly starts would never return
 class MainTest {
   @TempDir Path directory;
+  private ServerSocket unused;
 
   private final Map<String, String> variables = new HashMap<>();
-  private final StringWriter out = new StringWriter();
-  private final StringWriter err = new StringWriter();
+  private final ByteArrayOutputStream out = new ByteArrayOutputStream();
+  private final ByteArrayOutputStream err = new ByteArrayOutputStream();
 
   @BeforeEach
-  void keepAnyServerToThisTest() {
+  void keepAnyServerToThisTest() throws IOException {
     variables.put("STAGEBATCH_DB", directory.resolve("db").toString());
     variables.put("STAGEBATCH_PORT", "0");
+    unused = new ServerSocket(0, 1, InetAddress.getLoopbackAddress());
+    variables.put("STAGEBATCH_URL", "http://127.0.0.1:" + unused.getLocalPort());
+  }
+
+  @AfterEach
+  void close() throws IOException {
+    unused.close();
   }
 
   @ParameterizedTest
@@ -56,6 +76,19 @@ class MainTest {
           serve --db postgres://u:secret@h/d   | jdbc:postgresql://
           serve jdbc:postgresql:d?password=secret | Unmatched
           token --tokens DIR/t --access read   | --store
+          token --tokens DIR/t --list --revoke a | either
+          token --tokens DIR/t --revoke a --store b | either
+          token --tokens DIR/t --list          | no such file
+          import                               | FILE
+          import a.csv --number n              | Add --key
+          import a.csv --key id --ref x        | lacks its target
+          import a.csv --key id --key name     | several keys
+          import a.csv b.csv --key a:id        | --key b:FIELD
+          import a.csv --encoding ansi         | windows-1252
+          import - --key id                    | --type
+          import Büro.csv --key id             | --type
+          drop --store a                       | --yes
+          drop --yes                           | --store
           token --tokens DIR/t --store a --access read --name a#b | token name
           token --tokens DIR/t --store a --access read --name sbt_x | as a token does
           token --tokens DIR/t --store a/b --access read | store name
@@ -64,8 +97,10 @@ class MainTest {
           """)
   void aMistakeIsExplainedWithoutAStackTrace(String line, String explanation) {
     assertThat(run(line)).isEqualTo(2);
-    assertThat(err.toString()).contains(explanation).doesNotContain("\tat ", "Exception", "secret");
-    assertThat(out.toString()).isEmpty();
+    assertThat(err.toString(UTF_8))
+        .contains(explanation)
+        .doesNotContain("\tat ", "Exception", "secret");
+    assertThat(out.toString(UTF_8)).isEmpty();
     assertThat(directory).isEmptyDirectory();
   }
 
@@ -73,7 +108,7 @@ class MainTest {
   void aPortInUseIsNamed() throws IOException {
     try (ServerSocket taken = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
       assertThat(run("serve --port " + taken.getLocalPort())).isEqualTo(2);
-      assertThat(err.toString()).contains("port " + taken.getLocalPort()).hasLineCount(1);
+      assertThat(err.toString(UTF_8)).contains("port " + taken.getLocalPort()).hasLineCount(1);
     }
   }
 
@@ -86,16 +121,17 @@ class MainTest {
     assertThat(run("token --store * --access write")).isZero();
 
     assertThat(Files.readString(directory.resolve("t"))).endsWith(" * write\n");
-    assertThat(out.toString()).hasLineCount(1).startsWith("sbt_");
+    assertThat(out.toString(UTF_8)).hasLineCount(1).startsWith("sbt_");
     Tokens.open(directory.resolve("t"))
-        .check("Bearer " + out.toString().strip(), "any", Access.WRITE);
+        .authenticate("Bearer " + out.toString(UTF_8).strip())
+        .check("any", Access.WRITE);
   }
 
   @Test
   void aBadVariableIsNamed() {
     variables.put("STAGEBATCH_IDLE_TIMEOUT", "soon");
     assertThat(run("serve")).isEqualTo(2);
-    assertThat(err.toString()).contains("STAGEBATCH_IDLE_TIMEOUT");
+    assertThat(err.toString(UTF_8)).contains("STAGEBATCH_IDLE_TIMEOUT");
   }
 
   @Test
@@ -103,14 +139,99 @@ class MainTest {
     variables.put("STAGEBATCH_ALLOW_ANONYMOUS", "false");
     variables.put("STAGEBATCH_HOST", "0.0.0.0");
     assertThat(run("serve")).isEqualTo(2);
-    assertThat(err.toString()).contains("Without tokens");
+    assertThat(err.toString(UTF_8)).contains("Without tokens");
   }
 
   @ParameterizedTest
   @CsvSource({"serve, --retention", "import, --dry-run", "export, --url", "token, --access"})
   void everyCommandHasHelp(String command, String option) {
     assertThat(run(command + " --help")).isZero();
-    assertThat(out.toString()).contains(option);
+    assertThat(out.toString(UTF_8)).contains(option);
+  }
+
+  @Test
+  void everyCommandHasAnExampleAndIsCompleted() {
+    assertThat(run("generate-completion")).isZero();
+    String script = out.toString(UTF_8);
+    for (String command : commandLine().getSubcommands().keySet()) {
+      assertThat(run(command + " --help")).isZero();
+      assertThat(out.toString(UTF_8)).containsPattern("Example: .*stagebatch " + command);
+      assertThat(script).contains("_picocli_stagebatch_" + command.replace("-", ""));
+    }
+  }
+
+  @Test
+  void onlyTheOptionsThatHaveHadAVariableHaveOneAndHistory() {
+    Map<String, String> all = new HashMap<>();
+    commandLine()
+        .getSubcommands()
+        .values()
+        .forEach(
+            command ->
+                command
+                    .getCommandSpec()
+                    .options()
+                    .forEach(option -> all.put(Environment.variable(option), "x")));
+    List<String> withVariable = new ArrayList<>();
+    commandLine()
+        .getSubcommands()
+        .forEach(
+            (name, command) ->
+                command.getCommandSpec().options().stream()
+                    .filter(option -> new Environment(all).defaultValue(option) != null)
+                    .forEach(option -> withVariable.add(name + " " + option.longestName())));
+
+    assertThat(withVariable)
+        .contains("serve --history", "log --store", "drop --url")
+        .doesNotContain("drop --store")
+        .filteredOn(option -> !option.matches("serve .*|.* --(url|store|timeout)"))
+        .containsExactlyInAnyOrder(
+            "import --id", "import --dry-run", "token --tokens", "token --access");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"UTF-8", "UTF-16LE"})
+  void revokingRemovesEachLineOfItsTokensAndNothingElse(String encoding) throws IOException {
+    Path file = directory.resolve("t");
+    Charset charset = Charset.forName(encoding);
+    String kept =
+        "# Zoë\r\nsha256:"
+            + "b".repeat(64)
+            + " * read name=ci-2 # sha256:"
+            + "a".repeat(64)
+            + "\r\n";
+    Files.writeString(
+        file,
+        "\uFEFFsha256:"
+            + "a".repeat(64)
+            + " shop write name=ci\r\n"
+            + kept
+            + " sha256:"
+            + "A".repeat(64)
+            + " logs read",
+        charset);
+    variables.putAll(Map.of("STAGEBATCH_TOKENS", file.toString(), "STAGEBATCH_STORE", "ignored"));
+    assertThat(run("token --list")).isZero();
+    assertThat(out.toString(UTF_8))
+        .isEqualTo(
+            """
+    NAME  STORE  ACCESS  HASH
+    ci    shop   write   aaaaaaaaaaaa
+    -     logs   read    aaaaaaaaaaaa
+    ci-2  *      read    bbbbbbbbbbbb
+    """);
+
+    assertThat(List.of(run("token --revoke ci"), run("token --revoke sbt_secret")))
+        .containsExactly(0, 2);
+
+    assertThat(Files.readString(file, charset)).isEqualTo("\uFEFF" + kept);
+    assertThat(err.toString(UTF_8)).doesNotContain("secret");
+    run("token --list --json");
+    assertThat(out.toString(UTF_8))
+        .isEqualTo(
+            "{\"name\":\"ci-2\",\"store\":\"*\",\"access\":\"read\",\"hash\":\"bbbbbbbbbbbb\"}\n");
+    run("token --revoke bbbbbbbbbbbb");
+    assertThat(TokenFile.read(file).grants()).isEmpty();
   }
 
   private int run(String line) {
@@ -119,9 +240,18 @@ class MainTest {
             .filter(arg -> !arg.isEmpty())
             .map(arg -> arg.replace("DIR", directory.toString()))
             .toArray(String[]::new);
-    return Main.commandLine(variables)
-        .setOut(new PrintWriter(out, true))
-        .setErr(new PrintWriter(err, true))
-        .execute(args);
+    out.reset();
+    return commandLine().execute(args);
+  }
+
+  private CommandLine commandLine() {
+    return Main.commandLine(
+        new Shell(
+            InputStream.nullInputStream(),
+            out,
+            new PrintStream(err, true, UTF_8),
+            false,
+            variables),
+        RequestSize.DEFAULT);
   }
 }

@@ -3,6 +3,7 @@ package dev.stagebatch.server.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.server.shell.Shell;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.InputStream;
@@ -12,9 +13,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Function;
 import java.util.stream.Stream;
-import picocli.CommandLine;
 
 /** What a command did, run in this process. */
 record Run(int exitCode, String out, String err) {
@@ -23,6 +22,7 @@ record Run(int exitCode, String out, String err) {
     private InputStream in = InputStream.nullInputStream();
     private final ByteArrayOutputStream captured = new ByteArrayOutputStream();
     private OutputStream out = captured;
+    private ByteArrayOutputStream err = new ByteArrayOutputStream();
     private RequestSize requestSize = RequestSize.DEFAULT;
     private boolean terminal;
     private final Map<String, String> environment = new HashMap<>();
@@ -38,6 +38,11 @@ record Run(int exitCode, String out, String err) {
 
     Builder out(OutputStream target) {
       out = target;
+      return this;
+    }
+
+    Builder err(ByteArrayOutputStream target) {
+      err = target;
       return this;
     }
 
@@ -62,24 +67,27 @@ record Run(int exitCode, String out, String err) {
     }
 
     Run importing(String... args) {
-      return run(shell -> new ImportCommand(shell, requestSize), args);
+      return run("import", args);
     }
 
     Run exporting(String... args) {
-      return run(ExportCommand::new, args);
+      return run("export", args);
     }
 
     Run indexes(String... args) {
-      return run(IndexesCommand::new, args);
+      return run("indexes", args);
     }
 
-    private Run run(Function<Shell, Object> command, String... args) {
-      ByteArrayOutputStream err = new ByteArrayOutputStream();
+    Run run(String command, String... args) {
+
       Shell shell = new Shell(in, out, new PrintStream(err, true, UTF_8), terminal, environment);
       int exitCode =
-          new CommandLine(command.apply(shell))
+          Main.commandLine(shell, requestSize)
               .setOverwrittenOptionsAllowed(true)
-              .execute(Stream.concat(options.stream(), Stream.of(args)).toArray(String[]::new));
+              .execute(
+                  Stream.of(List.of(command), options, List.of(args))
+                      .flatMap(List::stream)
+                      .toArray(String[]::new));
       return new Run(exitCode, captured.toString(UTF_8), err.toString(UTF_8));
     }
   }

@@ -17,11 +17,13 @@ import mockwebserver3.SocketEffect;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** How the commands end when the store, or the way to it, fails. */
+@Timeout(60)
 class StoreFailureTest {
   private static final String LINE = "{\"type\":\"t\",\"id\":\"a\",\"value\":1}\n";
 
@@ -92,7 +94,7 @@ class StoreFailureTest {
   void anUnknownOutcomeNamesTheIdUnderWhichToFindOut() throws InterruptedException {
     answer(new MockResponse.Builder().onResponseStart(new SocketEffect.CloseSocket()));
 
-    Run run = run().in(LINE).importing("-", "--timeout", "PT1S");
+    Run run = run().in(LINE).importing("-", "--timeout", "1s");
 
     String batchId = server.takeRequest().getUrl().pathSegments().get(4);
     assertThat(run.exitCode()).isEqualTo(3);

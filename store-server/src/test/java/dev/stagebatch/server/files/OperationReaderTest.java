@@ -11,6 +11,7 @@ import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.FilterInputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.charset.Charset;
 import java.util.ArrayList;
@@ -185,7 +186,7 @@ class OperationReaderTest {
   /** Reads as from a slow pipe: a few bytes at a time, and never any "available". */
   private static List<String> read(byte[] file) {
     OperationReader reader =
-        new OperationReader(
+        readerOf(
             new FilterInputStream(new ByteArrayInputStream(file)) {
               @Override
               public int read(byte[] bytes, int offset, int length) throws IOException {
@@ -216,5 +217,15 @@ class OperationReaderTest {
     ByteArrayOutputStream joined = new ByteArrayOutputStream();
     Stream.of(files).forEach(joined::writeBytes);
     return joined.toByteArray();
+  }
+
+  private static OperationReader readerOf(InputStream file) {
+    try {
+      DecodedText text = DecodedText.of(file, null);
+      text.peek(1);
+      return new OperationReader(text, Op::read);
+    } catch (IOException e) {
+      throw BadFileException.unreadable(e);
+    }
   }
 }

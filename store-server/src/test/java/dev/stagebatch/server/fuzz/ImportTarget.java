@@ -1,7 +1,10 @@
 package dev.stagebatch.server.fuzz;
 
-import dev.stagebatch.server.files.OperationReader;
+import dev.stagebatch.server.records.ImportFile;
+import dev.stagebatch.server.records.ImportReader;
+import dev.stagebatch.server.records.RecordOptions;
 import java.io.ByteArrayInputStream;
+import java.util.List;
 
 /** Feeds Jazzer's input to the reader of import files. */
 public final class ImportTarget {
@@ -18,11 +21,18 @@ public final class ImportTarget {
   }
 
   static int count(byte[] input) {
-    OperationReader reader = new OperationReader(new ByteArrayInputStream(input));
-    int count = 0;
-    while (reader.next() != null) {
-      count++;
+    return count(input, new RecordOptions());
+  }
+
+  private static int count(byte[] input, RecordOptions options) {
+    try (ImportReader reader =
+        new ImportReader(
+            List.of(new ImportFile("t")), options, file -> new ByteArrayInputStream(input))) {
+      int count = 0;
+      while (reader.next() != null) {
+        count++;
+      }
+      return count;
     }
-    return count;
   }
 }

@@ -35,11 +35,11 @@ class ArchitectureTest {
   /** Each module's packages from the bottom up. A package knows only those before it. */
   static final List<String> LAYERS =
       List.of(
-          "internal: text limits bytes json field shape codec resource query batch feed protocol access"
+          "internal: text limits bytes json field shape codec resource query batch feed inventory protocol access"
               + " result staging transaction history client",
           "store: storage format keys layout index history spool query rules memory settings ledger commit staging scheduler engine"
               + " routes",
-          "server: primary sql rocks location access admission metrics jetty files cli");
+          "server: primary sql rocks location access admission metrics jetty shell files records cli");
 
   @Test
   void dependenciesBetweenPackagesPointOneWay() {

@@ -1,31 +1,30 @@
-package dev.stagebatch.server.cli;
+package dev.stagebatch.server.files;
 
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.protocol.RequestSize;
-import dev.stagebatch.server.files.OperationReader;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** Parses the next operations on another thread while the store takes in the last ones. */
-final class ReadAhead {
-  record Numbered(Op operation, int line) {}
-
-  private final OperationReader reader;
+public final class ReadAhead {
+  private final Supplier<@Nullable Op> reader;
   private final RequestSize size;
-  private CompletableFuture<List<Numbered>> pending;
+  private CompletableFuture<List<Op>> pending;
 
-  ReadAhead(OperationReader reader, RequestSize size) {
+  public ReadAhead(Supplier<@Nullable Op> reader, RequestSize size) {
     this.reader = reader;
     this.size = size;
     this.pending = start();
   }
 
   /** Returns about one part's worth of operations, and none only at the end. */
-  List<Numbered> next() {
+  public List<Op> next() {
     try {
-      List<Numbered> chunk = pending.join();
+      List<Op> chunk = pending.join();
       if (!chunk.isEmpty()) {
         pending = start();
       }
@@ -35,7 +34,7 @@ final class ReadAhead {
     }
   }
 
-  private CompletableFuture<List<Numbered>> start() {
+  private CompletableFuture<List<Op>> start() {
     return CompletableFuture.supplyAsync(
         this::read,
         task -> {
@@ -46,15 +45,15 @@ final class ReadAhead {
         });
   }
 
-  private List<Numbered> read() {
-    List<Numbered> chunk = new ArrayList<>();
+  private List<Op> read() {
+    List<Op> chunk = new ArrayList<>();
     long bytes = 0;
     while (chunk.size() < size.entries() && bytes < size.bytes()) {
-      Op operation = reader.next();
+      Op operation = reader.get();
       if (operation == null) {
         break;
       }
-      chunk.add(new Numbered(operation, reader.line()));
+      chunk.add(operation);
       bytes += operation.size();
     }
     return chunk;

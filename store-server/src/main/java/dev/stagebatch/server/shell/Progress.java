@@ -1,4 +1,4 @@
-package dev.stagebatch.server.cli;
+package dev.stagebatch.server.shell;
 
 import dev.stagebatch.internal.limits.Limits;
 import java.io.IOException;
@@ -11,13 +11,13 @@ import me.tongfei.progressbar.ProgressBarStyle;
 import me.tongfei.progressbar.wrapped.ProgressBarWrappedInputStream;
 
 /** Draws how far a command has come. */
-final class Progress {
+public final class Progress {
   private static final int COLUMNS = 79;
   private static final long UNKNOWN = -1;
 
   private Progress() {}
 
-  static ProgressBarBuilder bar(String task, long total, PrintStream terminal) {
+  public static ProgressBarBuilder bar(String task, long total, PrintStream terminal) {
     return new ProgressBarBuilder()
         .setTaskName(task)
         .setInitialMax(total)
@@ -32,7 +32,7 @@ final class Progress {
    *
    * @param bytes the size of the input, or 0 if it has none
    */
-  static InputStream of(InputStream input, long bytes, PrintStream terminal) {
+  public static InputStream of(InputStream input, long bytes, PrintStream terminal) {
     ProgressBar bar =
         bar("Uploading", bytes > 0 ? bytes : UNKNOWN, terminal).setUnit(" MiB", Limits.MIB).build();
     // ProgressBar.wrap would take what a pipe has available for its size.

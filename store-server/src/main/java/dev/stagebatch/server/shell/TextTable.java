@@ -1,21 +1,22 @@
-package dev.stagebatch.server.cli;
+package dev.stagebatch.server.shell;
 
 import dev.stagebatch.internal.text.Texts;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
+import org.jline.utils.WCWidth;
 
 /** Aligned columns. Control characters are escaped, so that stored text cannot drive a terminal. */
-final class TextTable {
+public final class TextTable {
   private final List<List<String>> rows = new ArrayList<>();
   private final int[] widths;
 
-  TextTable(String... headings) {
+  public TextTable(String... headings) {
     widths = new int[headings.length];
     add(headings);
   }
 
-  void add(String... cells) {
+  public void add(String... cells) {
     List<String> row = Stream.of(cells).map(Texts::printable).toList();
     rows.add(row);
     for (int i = 0; i < widths.length; i++) {
@@ -23,8 +24,11 @@ final class TextTable {
     }
   }
 
-  @Override
-  public String toString() {
+  /**
+   * Returns the rows added since the last call. Later ones line up with them, unless they are
+   * wider.
+   */
+  public String drain() {
     StringBuilder text = new StringBuilder();
     for (List<String> row : rows) {
       for (int i = 0; i < widths.length - 1; i++) {
@@ -32,10 +36,11 @@ final class TextTable {
       }
       text.append(row.get(widths.length - 1)).append('\n');
     }
+    rows.clear();
     return text.toString();
   }
 
   private static int width(String cell) {
-    return cell.codePointCount(0, cell.length());
+    return cell.codePoints().map(c -> Math.max(0, WCWidth.wcwidth(c))).sum();
   }
 }

@@ -1,4 +1,4 @@
-package dev.stagebatch.server.cli;
+package dev.stagebatch.server.shell;
 
 import java.util.Locale;
 import java.util.Map;
@@ -9,28 +9,39 @@ import picocli.CommandLine.Model.ArgSpec;
 import picocli.CommandLine.Model.OptionSpec;
 
 /** Gives an option that is not on the command line the value of its variable, unless empty. */
-record Environment(Map<String, String> variables) implements IDefaultValueProvider {
-  /** These say what one run is about, and must not be picked up by accident. */
-  private static final Set<String> WITHOUT_VARIABLE = Set.of("--name", "--drop", "--json");
+public record Environment(Map<String, String> variables) implements IDefaultValueProvider {
+  /**
+   * The options of commands other than serve that have one. The others say what one run is about.
+   */
+  private static final Set<String> WITH_VARIABLE =
+      Set.of("--url", "--store", "--timeout", "--tokens", "--access", "--id");
 
   @Override
   public @Nullable String defaultValue(ArgSpec argument) {
     return argument instanceof OptionSpec option
             && !option.usageHelp()
             && !option.versionHelp()
-            && !WITHOUT_VARIABLE.contains(option.longestName())
+            && hasVariable(option.command().name(), option.longestName())
         ? get(variable(option))
         : null;
   }
 
-  @Nullable String get(String name) {
+  public @Nullable String get(String name) {
     String value = variables.get(name);
     return value == null || value.isEmpty() ? null : value;
   }
 
-  static String variable(ArgSpec option) {
+  public static String variable(ArgSpec option) {
     String name = ((OptionSpec) option).longestName().replaceFirst("^-+", "");
     return "STAGEBATCH_" + name.replace('-', '_').toUpperCase(Locale.ROOT);
+  }
+
+  private static boolean hasVariable(String command, String option) {
+    return switch (command + " " + option) {
+      case "import --dry-run" -> true;
+      case "drop --store" -> false;
+      default -> command.equals("serve") || WITH_VARIABLE.contains(option);
+    };
   }
 
   /** Leaves the variables out, since some are secrets. */

@@ -1,6 +1,7 @@
-package dev.stagebatch.server.cli;
+package dev.stagebatch.server.shell;
 
 import dev.stagebatch.BatchStateException;
+import dev.stagebatch.HistoryExpiredException;
 import dev.stagebatch.PermissionDeniedException;
 import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.HttpStatusException;
@@ -14,11 +15,13 @@ public final class Exit {
 
   private Exit() {}
 
-  static int of(RuntimeException failure) {
+  public static int of(RuntimeException failure) {
     if (failure instanceof IllegalArgumentException) {
       return BAD_USAGE_OR_FILE;
     }
-    if (failure instanceof BatchStateException || failure instanceof PermissionDeniedException) {
+    if (failure instanceof BatchStateException
+        || failure instanceof HistoryExpiredException
+        || failure instanceof PermissionDeniedException) {
       return REJECTED;
     }
     return failure.getCause() instanceof HttpStatusException reply ? ofReply(reply) : NO_ANSWER;

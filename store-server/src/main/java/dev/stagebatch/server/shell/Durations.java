@@ -1,4 +1,4 @@
-package dev.stagebatch.server.cli;
+package dev.stagebatch.server.shell;
 
 import dev.stagebatch.internal.text.Texts;
 import java.time.Duration;
@@ -7,12 +7,12 @@ import java.util.regex.Pattern;
 import picocli.CommandLine.TypeConversionException;
 
 /** Reads a duration as people write one. */
-final class Durations {
+public final class Durations {
   private static final Pattern FORM = Pattern.compile("(\\d{1,9})(ms|s|m|h|d)");
 
   private Durations() {}
 
-  static Duration parse(String text) {
+  public static Duration parse(String text) {
     Matcher parts = FORM.matcher(text);
     if (!parts.matches()) {
       throw new TypeConversionException(

@@ -1,7 +1,9 @@
-package dev.stagebatch.server.cli;
+package dev.stagebatch.server.shell;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.stagebatch.internal.json.JsonOut;
+import dev.stagebatch.internal.text.Texts;
 import java.io.Console;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
@@ -13,6 +15,7 @@ import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
+import java.util.function.Consumer;
 
 /**
  * What a command gets from its process.
@@ -20,14 +23,14 @@ import java.util.Map;
  * @param out a stream that, unlike {@link System#out}, reports a failure to write
  * @param terminal whether {@code err} is one
  */
-record Shell(
+public record Shell(
     InputStream in,
     OutputStream out,
     PrintStream err,
     boolean terminal,
     Map<String, String> environment) {
 
-  static Shell ofProcess() {
+  public static Shell ofProcess() {
     return new Shell(
         System.in,
         new FileOutputStream(FileDescriptor.out),
@@ -36,12 +39,20 @@ record Shell(
         System.getenv());
   }
 
-  void print(String text) {
+  public void print(String text) {
     try {
       out.write(text.getBytes(UTF_8));
     } catch (IOException e) {
-      throw new UncheckedIOException(e);
+      throw new UncheckedIOException("Cannot write the output: " + e.getMessage(), e);
     }
+  }
+
+  /**
+   * Prints one line of JSON Lines. Escaping more than JSON must keeps stored text from the
+   * terminal.
+   */
+  public void printJson(Consumer<JsonOut> value) {
+    print(Texts.printable(new String(JsonOut.bytes(value), UTF_8)) + "\n");
   }
 
   /** Java can only ask about standard input and output together, so Linux is asked directly. */

@@ -1,0 +1,63 @@
+package dev.stagebatch.store.layout;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.inventory.ResourceDetails;
+import dev.stagebatch.internal.inventory.TypeCounts;
+import dev.stagebatch.store.keys.Chunks;
+import dev.stagebatch.store.keys.Table;
+import dev.stagebatch.store.storage.Snapshot;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+
+/** Answers an operator's questions about what there is, in replies of bounded size. */
+public final class Inventory {
+  /** How many stores, types, batches or referrers one reply names. */
+  public static final int NAMES = 100;
+
+  private Inventory() {}
+
+  /** A store that was dropped keeps its version, but has neither resources nor commits. */
+  public static List<String> stores(Snapshot snapshot, String after, Predicate<String> mayRead) {
+    return Chunks.names(snapshot, Table.STATE::key, after)
+        .filter(mayRead)
+        .filter(store -> holdsAnything(new Rows(snapshot, store)))
+        .limit(NAMES)
+        .toList();
+  }
+
+  public static TypeCounts types(Rows rows, String after) {
+    Map<String, Long> counts = new LinkedHashMap<>();
+    typesAfter(rows, after).limit(NAMES).forEach(type -> counts.put(type, rows.count(type)));
+    return new TypeCounts(rows.version(), counts);
+  }
+
+  public static ResourceDetails describe(Rows rows, ResourceKey key) {
+    Row row = rows.find(List.of(key)).get(key);
+    if (row == null) {
+      return new ResourceDetails(key, 0, null, List.of(), List.of(), 0);
+    }
+    List<ResourceKey> referrers = new ArrayList<>();
+    long[] count = {0};
+    rows.referrers(
+        List.of(key),
+        link -> {
+          if (count[0]++ < NAMES) {
+            referrers.add(link.source());
+          }
+        });
+    return new ResourceDetails(key, row.version(), row.json(), row.refs(), referrers, count[0]);
+  }
+
+  private static boolean holdsAnything(Rows rows) {
+    return rows.version() > rows.state().oldestVersion()
+        || typesAfter(rows, "").findAny().isPresent();
+  }
+
+  private static Stream<String> typesAfter(Rows rows, String after) {
+    return Chunks.names(rows.snapshot(), () -> Table.RESOURCE.key(rows.store()), after);
+  }
+}

@@ -1,0 +1,70 @@
+package dev.stagebatch.store.staging;
+
+import dev.stagebatch.Effect;
+import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.store.commit.WriteTransaction;
+import dev.stagebatch.store.keys.Chunks;
+import dev.stagebatch.store.keys.Table;
+import dev.stagebatch.store.layout.RowWriter;
+import dev.stagebatch.store.ledger.BatchRecord;
+import dev.stagebatch.store.ledger.Ledger;
+import dev.stagebatch.store.settings.EngineSettings;
+import dev.stagebatch.store.storage.EditBuffer;
+import dev.stagebatch.store.storage.KeyValue;
+import java.util.List;
+import java.util.Map;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Erases a store in one transaction. Its outcomes stay, so that no batch is applied twice. So do
+ * its followers, which are told that they have missed something, and its identity, for branches
+ * that are yet to be recovered.
+ */
+final class Drop {
+  private static final Logger LOG = LoggerFactory.getLogger(Drop.class);
+  private static final List<Table> BESIDE_RESOURCES =
+      List.of(
+          Table.LARGE,
+          Table.LINK,
+          Table.REMOVAL,
+          Table.PAST,
+          Table.COMMIT,
+          Table.CHANGED,
+          Table.INDEX);
+  private static final int KEYS_AT_ONCE = 5000;
+
+  private Drop() {}
+
+  static void run(WriteTransaction transaction, BatchRecord drop, EngineSettings settings) {
+    RowWriter rows = transaction.rows();
+    Outcome dropped = new Outcome.Discarded("Its store was dropped.");
+    Ledger.unfinished(rows, "")
+        .forEach(record -> transaction.finish(record.finished(dropped, settings)));
+    transaction.catalog().forgetAll();
+    long resources = erase(rows, Table.RESOURCE);
+    BESIDE_RESOURCES.forEach(table -> erase(rows, table));
+    long version = rows.version() + 1;
+    rows.set(rows.state().withVersion(version).withOldestVersion(version));
+    transaction.flush();
+    Map<Effect, Long> counts = resources == 0 ? Map.of() : Map.of(Effect.DELETED, resources);
+    transaction.finish(drop.finished(new Outcome.Applied(version, counts, null), settings));
+    LOG.info("Dropping store {}, with {}.", rows.store(), Texts.count(resources, "resource"));
+  }
+
+  private static long erase(RowWriter rows, Table table) {
+    EditBuffer buffer = rows.buffer();
+    long count = 0;
+    for (byte[] key :
+        Chunks.<byte[]>walk(
+            table.key(rows.store()).span(),
+            KEYS_AT_ONCE,
+            (span, limit) -> buffer.first(span, limit, KeyValue::key),
+            each -> each)) {
+      buffer.delete(key);
+      count++;
+    }
+    return count;
+  }
+}

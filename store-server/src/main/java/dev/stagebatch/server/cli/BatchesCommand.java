@@ -1,0 +1,83 @@
+package dev.stagebatch.server.cli;
+
+import dev.stagebatch.BatchState;
+import dev.stagebatch.OutcomeUnknownException;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.client.StoreClient;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.server.shell.Exit;
+import dev.stagebatch.server.shell.Shell;
+import dev.stagebatch.server.shell.TextTable;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+/** {@code stagebatch batches}. */
+@Command(
+    name = "batches",
+    description = "Lists the batches that are staged or submitted, or discards one.",
+    sortOptions = false,
+    footer = {"%nExample: stagebatch batches --discard import-2026-03", StoreCommand.TOKEN})
+final class BatchesCommand extends StoreCommand {
+  @Option(
+      names = "--discard",
+      paramLabel = "BATCH_ID",
+      description = "Makes sure that this batch is never applied, unless it has been.")
+  private @Nullable String discard;
+
+  @Option(names = "--json", description = JSON)
+  private boolean json;
+
+  BatchesCommand(Shell shell) {
+    super(shell);
+  }
+
+  @Override
+  int run(StoreClient client) {
+    return discard == null
+        ? list(byName(client.store()::unfinished, Status::batchId).toList())
+        : discard(client.store(), Limits.checkId("batch id", discard));
+  }
+
+  private int list(List<Status> batches) {
+    if (batches.isEmpty()) {
+      return say(Exit.DONE, "The store " + options.store() + " has no unfinished batch.");
+    }
+    TextTable table = new TextTable("BATCH", "STATE", "OPERATIONS");
+    for (Status each : batches) {
+      if (json) {
+        shell.printJson(each::write);
+      } else {
+        table.add(each.batchId(), each.state().name(), Long.toString(each.fingerprint().count()));
+      }
+    }
+    shell.print(json ? "" : table.drain());
+    return Exit.DONE;
+  }
+
+  private int discard(Store store, String batchId) {
+    Status status;
+    try {
+      status = store.discard(batchId);
+    } catch (OutcomeUnknownException e) {
+      return say(Exit.NO_ANSWER, Reports.unknown(e, "Run this again."));
+    }
+    if (json) {
+      shell.printJson(status::write);
+    }
+    if (status.state() == BatchState.COMPLETED) {
+      return say(
+          Exit.REJECTED,
+          "Batch %s is COMPLETED, so it cannot be discarded. To take it back: stagebatch undo %s"
+              .formatted(batchId, batchId));
+    }
+    return say(
+        Exit.DONE,
+        "Batch %s is %s, and will never be applied. The store had received %s of it."
+            .formatted(
+                batchId, status.state(), Texts.count(status.fingerprint().count(), "operation")));
+  }
+}

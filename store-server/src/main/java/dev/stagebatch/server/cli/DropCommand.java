@@ -1,0 +1,71 @@
+package dev.stagebatch.server.cli;
+
+import dev.stagebatch.Effect;
+import dev.stagebatch.OutcomeUnknownException;
+import dev.stagebatch.internal.batch.BatchIds;
+import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.client.StoreClient;
+import dev.stagebatch.internal.result.Polling;
+import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.server.shell.Exit;
+import dev.stagebatch.server.shell.Shell;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+/** {@code stagebatch drop}. */
+@Command(
+    name = "drop",
+    description =
+        "Erases a store's resources, history and indexes, and discards its unfinished batches. Nothing brings them back.",
+    sortOptions = false,
+    footer = {
+      "%nExample: stagebatch drop --store trial --yes",
+      "--store must be on the command line.",
+      StoreCommand.TOKEN + " It needs admin access."
+    })
+@SuppressWarnings("NullAway.Init") // picocli fills the field
+final class DropCommand extends StoreCommand {
+  @Spec CommandSpec spec;
+
+  @Option(names = "--yes", description = "Confirms it.")
+  private boolean yes;
+
+  DropCommand(Shell shell) {
+    super(shell);
+  }
+
+  @Override
+  int run(StoreClient client) {
+    if (!spec.commandLine().getParseResult().hasMatchedOption("--store")) {
+      return say(
+          Exit.BAD_USAGE_OR_FILE,
+          "Name the store to erase with --store. Here it has no default, and STAGEBATCH_STORE does not count.");
+    } else if (!yes) {
+      return say(
+          Exit.BAD_USAGE_OR_FILE,
+          "This would erase the store %s for good. To do that, add --yes."
+              .formatted(options.store()));
+    }
+    try {
+      Outcome.Applied dropped =
+          Polling.await(client.store(), client.store().drop(BatchIds.generate())).applied();
+      long resources = dropped.counts().getOrDefault(Effect.DELETED, 0L);
+      return report(
+          "Dropped the store %s, with %s. That is its version %s.%s"
+              .formatted(
+                  options.store(),
+                  Texts.count(resources, "resource"),
+                  dropped.version(),
+                  resources == 0 ? " If it should have had some, check --store." : ""));
+    } catch (OutcomeUnknownException e) {
+      return say(
+          Exit.NO_ANSWER,
+          Reports.unknown(
+              e,
+              "The drop may yet happen. To settle it: stagebatch batches --store %s --discard %s"
+                  .formatted(options.store(), e.batchId())));
+    }
+  }
+}

@@ -1,0 +1,103 @@
+package dev.stagebatch.server.cli;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.client.StoreClient;
+import dev.stagebatch.internal.feed.ChangeEntry;
+import dev.stagebatch.internal.history.StoreHistory;
+import dev.stagebatch.internal.inventory.ResourceDetails;
+import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.server.shell.Exit;
+import dev.stagebatch.server.shell.Shell;
+import dev.stagebatch.server.shell.TextTable;
+import java.util.Iterator;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** {@code stagebatch get}. */
+@Command(
+    name = "get",
+    description = "Shows a resource: its value, version, references and referrers.",
+    sortOptions = false,
+    footer = {"%nExample: stagebatch get order o-1 --history", StoreCommand.TOKEN})
+final class GetCommand extends StoreCommand {
+  @Parameters(index = "0", paramLabel = "TYPE", description = "The name of its type.")
+  private String type = "";
+
+  @Parameters(
+      index = "1",
+      paramLabel = "ID",
+      description = "Put -- before an id that starts with a dash.")
+  private String id = "";
+
+  @Option(names = "--history", description = "Lists its changes that are kept, newest first.")
+  private boolean history;
+
+  @Option(names = "--json", description = JSON)
+  private boolean json;
+
+  GetCommand(Shell shell) {
+    super(shell);
+  }
+
+  @Override
+  int run(StoreClient client) {
+    ResourceKey key = new ResourceKey(type, id);
+    ResourceDetails details = client.store().describe(key);
+    if (history) {
+      return showChanges(client.store(), details);
+    } else if (details.json() == null) {
+      return absent(key);
+    } else if (json) {
+      shell.printJson(details::write);
+    } else {
+      shell.print(tableOf(details, details.json()));
+    }
+    return Exit.DONE;
+  }
+
+  private int showChanges(Store store, ResourceDetails details) {
+    TextTable table = new TextTable("VERSION", "EFFECT ", "VALUE");
+    long shown = 0;
+    for (Iterator<ChangeEntry> all = StoreHistory.trail(store, details.key()).iterator();
+        all.hasNext();
+        shown++) {
+      ChangeEntry change = all.next();
+      if (json) {
+        shell.printJson(out -> ChangeEntry.write(out, change));
+      } else {
+        table.add(
+            Long.toString(change.version()),
+            change.effect().name(),
+            change.after() == null ? "-" : change.after());
+        shell.print(table.drain()); // the first version is the widest
+      }
+    }
+    if (shown > 0) {
+      return Exit.DONE;
+    }
+    return details.json() == null
+        ? absent(details.key())
+        : say(
+            Exit.DONE,
+            "No change of %s is kept. Its last was version %s."
+                .formatted(details.key(), details.version()));
+  }
+
+  private int absent(ResourceKey key) {
+    return say(Exit.REJECTED, "The store %s has no %s.".formatted(options.store(), key));
+  }
+
+  private static String tableOf(ResourceDetails details, String value) {
+    TextTable table = new TextTable("resource", details.key().toString());
+    table.add("version", Long.toString(details.version()));
+    table.add("value", value);
+    details.refs().forEach(target -> table.add("refers to", target.toString()));
+    details.referrers().forEach(source -> table.add("referred to by", source.toString()));
+    if (details.referrerCount() > details.referrers().size()) {
+      table.add("referred to by", Texts.count(details.referrerCount(), "resource") + " in all");
+    }
+    return table.drain();
+  }
+}

@@ -1,0 +1,123 @@
+package dev.stagebatch.server.cli;
+
+import dev.stagebatch.Commit;
+import dev.stagebatch.History;
+import dev.stagebatch.HistoryExpiredException;
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.StoreUnavailableException;
+import dev.stagebatch.internal.client.StoreClient;
+import dev.stagebatch.internal.resource.Keys;
+import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.server.shell.Exit;
+import dev.stagebatch.server.shell.Shell;
+import dev.stagebatch.server.shell.TextTable;
+import java.time.Duration;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+/** {@code stagebatch log}. */
+@Command(
+    name = "log",
+    description = "Lists the commits that are kept, oldest first.",
+    sortOptions = false,
+    footer = {"%nExample: stagebatch log --after 41 --follow", StoreCommand.TOKEN})
+final class LogCommand extends StoreCommand {
+  private static final int KEYS_IN_A_TABLE = 3;
+  private static final int KEYS_IN_JSON = 100;
+  private static final int ROWS_AT_ONCE = 1000;
+  private static final Duration PAUSE = Duration.ofMillis(200);
+
+  @Option(names = "--after", paramLabel = "VERSION", description = "Starts after this version.")
+  private @Nullable Long after;
+
+  @Option(
+      names = "--follow",
+      description = "Goes on with each new commit, also across a restart of the server.")
+  private boolean follow;
+
+  @Option(names = "--json", description = JSON)
+  private boolean json;
+
+  private final TextTable table = new TextTable("VERSION", "TIME", "BATCH", "AUTHOR", "CHANGED");
+  private long position;
+  private long shown;
+  private boolean isAway;
+
+  LogCommand(Shell shell) {
+    super(shell);
+  }
+
+  @Override
+  int run(StoreClient client) {
+    position = after == null ? 0 : after;
+    showNew(client.history());
+    while (follow && !Thread.currentThread().isInterrupted()) {
+      LockSupport.parkNanos(PAUSE.toNanos());
+      try {
+        showNew(client.history());
+        isAway = false;
+      } catch (StoreUnavailableException e) {
+        if (!isAway) {
+          shell.err().println("Waiting for the store to come back. " + e.getMessage());
+        }
+        isAway = true;
+      }
+    }
+    return shown > 0
+        ? Exit.DONE
+        : say(
+            Exit.DONE,
+            "The store %s has no commit after version %s.".formatted(options.store(), position));
+  }
+
+  private void showNew(History history) {
+    while (true) {
+      try {
+        history.after(position).forEach(this::show);
+        return;
+      } catch (HistoryExpiredException e) {
+        if (after != null || shown > 0) {
+          throw e;
+        }
+        position = e.oldestVersion();
+      } finally {
+        shell.print(json || shown == 0 ? "" : table.drain());
+      }
+    }
+  }
+
+  private void show(Commit commit) {
+    int most = json ? KEYS_IN_JSON : KEYS_IN_A_TABLE;
+    List<ResourceKey> first = commit.keys().limit(most + 1L).toList();
+    List<ResourceKey> keys = first.subList(0, Math.min(most, first.size()));
+    boolean more = first.size() > most;
+    if (json) {
+      shell.printJson(
+          out ->
+              out.begin()
+                  .number("version", commit.version())
+                  .string("batchId", commit.batchId())
+                  .string("time", commit.time().toString())
+                  .string("author", commit.author().orElse(null))
+                  .name("keys")
+                  .list(keys, Keys::write)
+                  .flag("moreKeys", more)
+                  .end());
+    } else {
+      table.add(
+          Long.toString(commit.version()),
+          commit.time().truncatedTo(ChronoUnit.SECONDS).toString(),
+          commit.batchId(),
+          commit.author().orElse("-"),
+          Texts.some(keys) + (more ? " and more" : ""));
+    }
+    position = commit.version();
+    if (++shown % ROWS_AT_ONCE == 0 && !json) {
+      shell.print(table.drain());
+    }
+  }
+}

@@ -1,0 +1,64 @@
+package dev.stagebatch.server.cli;
+
+import dev.stagebatch.internal.client.StoreClient;
+import dev.stagebatch.internal.inventory.TypeCounts;
+import dev.stagebatch.server.shell.Exit;
+import dev.stagebatch.server.shell.Shell;
+import dev.stagebatch.server.shell.TextTable;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+/** {@code stagebatch stores}. */
+@Command(
+    name = "stores",
+    description = "Lists each store that the token may read, with its version and its types.",
+    footer = {"%nExample: stagebatch stores --url http://127.0.0.1:7070", StoreCommand.TOKEN})
+final class StoresCommand extends StoreCommand {
+  @Option(names = "--json", description = JSON)
+  private boolean json;
+
+  StoresCommand(Shell shell) {
+    super(shell);
+  }
+
+  @Override
+  int run(StoreClient client) {
+    List<String> names = byName(client.store()::stores, name -> name).toList();
+    if (names.isEmpty()) {
+      return say(Exit.DONE, "No store that you may read holds anything.");
+    }
+    TextTable table = new TextTable("STORE", "VERSION", "TYPE", "RESOURCES");
+    for (String name : names) {
+      TypeCounts types = count(name);
+      String version = Long.toString(types.version());
+      if (json) {
+        shell.printJson(out -> types.writeMembers(out.begin().string("store", name)).end());
+      } else if (types.counts().isEmpty()) {
+        table.add(name, version, "-", "0");
+      } else {
+        types
+            .counts()
+            .forEach((type, count) -> table.add(name, version, type, Long.toString(count)));
+      }
+    }
+    shell.print(json ? "" : table.drain());
+    return Exit.DONE;
+  }
+
+  private TypeCounts count(String name) {
+    try (StoreClient client = options.connect(shell, name)) {
+      TypeCounts first = client.store().types("");
+      Map<String, Long> counts = new LinkedHashMap<>();
+      byName(
+              after ->
+                  List.copyOf(
+                      (after.isEmpty() ? first : client.store().types(after)).counts().entrySet()),
+              Map.Entry::getKey)
+          .forEach(type -> counts.put(type.getKey(), type.getValue()));
+      return new TypeCounts(first.version(), counts);
+    }
+  }
+}

@@ -1,0 +1,186 @@
+package dev.stagebatch.server.records;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.server.files.BadFileException;
+import dev.stagebatch.server.files.DecodedText;
+import dev.stagebatch.server.files.LineIndex;
+import dev.stagebatch.server.files.OperationReader;
+import dev.stagebatch.server.files.OperationSource;
+import dev.stagebatch.store.spool.Entry;
+import dev.stagebatch.store.spool.Format;
+import dev.stagebatch.store.spool.Spool;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.charset.Charset;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Reads the files of one import, one after another, in bounded memory. */
+public final class ImportReader implements AutoCloseable {
+  private static final long SORT_MEMORY = 16L * Limits.MIB;
+
+  private final Deque<ImportFile> files;
+  private final Function<ImportFile, InputStream> opener;
+  private final @Nullable Charset charset;
+
+  /** Empty if the files hold operations. */
+  private final Map<ImportFile, Mapping> mappings = new LinkedHashMap<>();
+
+  private final Spool<Boolean> ids = new Spool<>(Entry.BY_KEY, Format.FLAG, SORT_MEMORY);
+  private final LineIndex lines = new LineIndex();
+  private final Remarks remarks = new Remarks();
+  private @Nullable InputStream input;
+  private @Nullable OperationSource source;
+  private boolean isClosed;
+
+  /** What to add if the file's very first operation cannot be read. */
+  private Supplier<Optional<String>> advice = Optional::empty;
+
+  /** Checks the options. The opener is called for each file when its turn has come. */
+  public ImportReader(
+      List<ImportFile> files, RecordOptions options, Function<ImportFile, InputStream> opener) {
+    this.files = new ArrayDeque<>(files);
+    this.opener = opener;
+    this.charset = options.charset();
+    if (options.areForRecords()) {
+      Function<ImportFile, String> type =
+          file -> options.type == null ? file.type() : Limits.checkName("type name", options.type);
+      Map<String, Mapping> byType =
+          Mapping.of(options, files.stream().map(type).distinct().toList());
+      files.forEach(file -> mappings.put(file, requireNonNull(byType.get(type.apply(file)))));
+    }
+  }
+
+  /** Returns the next operation, or null once all files are read and found to fit together. */
+  public @Nullable Op next() {
+    while (!files.isEmpty()) {
+      Op operation = nextOf(files.element());
+      if (operation != null) {
+        return operation;
+      }
+      files.remove();
+      if (files.isEmpty()) {
+        checkOptionsWereMet();
+        checkIdsDiffer();
+      }
+    }
+    return null;
+  }
+
+  /** Returns the file and the line of each of these operations. Call it at the end. */
+  public Map<Long, String> placesOf(Set<Long> indexes) {
+    return lines.placesOf(indexes);
+  }
+
+  public List<String> remarks() {
+    return remarks.toLines();
+  }
+
+  /** It may be called while another thread is still reading. */
+  @Override
+  public synchronized void close() {
+    isClosed = true;
+    ids.close();
+    lines.close();
+  }
+
+  private @Nullable Op nextOf(ImportFile file) {
+    try {
+      OperationSource reading = source == null ? open(file) : source;
+      Op operation = reading.next();
+      advice = Optional::empty;
+      source = operation == null ? null : reading;
+      if (operation == null) {
+        requireNonNull(input).close();
+      } else {
+        note(operation, reading.line());
+      }
+      return operation;
+    } catch (IOException e) {
+      throw failure(file, BadFileException.unreadable(e));
+    } catch (IllegalArgumentException e) {
+      throw failure(file, e);
+    }
+  }
+
+  private OperationSource open(ImportFile file) throws IOException {
+    lines.startFile(file.toString());
+    remarks.startFile(file.toString());
+    input = opener.apply(file);
+    DecodedText text = DecodedText.of(input, charset);
+    Mapping mapping = mappings.get(file);
+    String head = text.peek(mapping == null ? 1 : CsvHeader.SEARCHED_CHARS);
+    if (mapping == null) {
+      advice = () -> file.advice(head);
+      return new OperationReader(text, Op::read);
+    }
+    return file.isJson(head)
+        ? new OperationReader(text, in -> JsonRecord.toWrite(in.value(), mapping))
+        : new CsvRecords(text, CsvHeader.find(head, mapping.key()), mapping, remarks);
+  }
+
+  private synchronized void note(Op operation, int line) {
+    if (isClosed) {
+      throw new IllegalStateException("The import has ended.");
+    }
+    long index = lines.add(line);
+    if (!mappings.isEmpty()) {
+      ids.add(operation.key(), index, true);
+      remarks.count(operation.key().type());
+    }
+  }
+
+  /**
+   * An option for every file need not fit each, and a record in JSON may lack any field. But one
+   * that fits nothing is a mistake.
+   */
+  private void checkOptionsWereMet() {
+    for (Mapping mapping : mappings.values()) {
+      for (Wish wish : mapping.wishes()) {
+        if (!wish.isMet() && remarks.hasAny(mapping.type())) {
+          throw new BadFileException(
+              "Nothing was imported: no record has a field that %s names. Give one field to an option. A TYPE: before it is one of %s."
+                  .formatted(
+                      wish,
+                      Wish.list(
+                          mappings.values().stream().map(Mapping::type).distinct().toList())));
+        }
+      }
+    }
+  }
+
+  private synchronized void checkIdsDiffer() {
+    Entry<Boolean> last = null;
+    for (Entry<Boolean> each : ids) {
+      if (last != null && last.key().equals(each.key())) {
+        Map<Long, String> places = lines.placesOf(Set.of(last.index(), each.index()));
+        throw new BadFileException(
+            "Nothing was imported: %s and %s are both %s. Remove one, or name more fields in --key."
+                .formatted(places.get(last.index()), places.get(each.index()), each.key()));
+      }
+      last = each;
+    }
+    ids.close();
+  }
+
+  private BadFileException failure(ImportFile file, IllegalArgumentException cause) {
+    return new BadFileException(
+        "Nothing was imported from "
+            + file
+            + ": "
+            + cause.getMessage()
+            + advice.get().map(text -> "\n" + text).orElse(""),
+        cause);
+  }
+}

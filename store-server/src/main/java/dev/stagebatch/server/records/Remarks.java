@@ -1,0 +1,65 @@
+package dev.stagebatch.server.records;
+
+import dev.stagebatch.internal.text.Texts;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+/** What the summary of an import says besides its counts, so that nothing is decided in silence. */
+final class Remarks {
+  private final Set<String> lines = new LinkedHashSet<>();
+  private final Map<String, Long> types = new LinkedHashMap<>();
+  private final Set<String> numberLike = new LinkedHashSet<>();
+  private String file = "";
+  private boolean hasShortRow;
+
+  void startFile(String name) {
+    file = name;
+    hasShortRow = false;
+  }
+
+  void once(String remark) {
+    lines.add(file + ": " + remark);
+  }
+
+  void shortRow(int line) {
+    if (!hasShortRow) {
+      once("Some rows have too few cells, first on line " + line + ". Their last fields are null.");
+    }
+    hasShortRow = true;
+  }
+
+  void count(String type) {
+    types.merge(type, 1L, Long::sum);
+  }
+
+  boolean hasAny(String type) {
+    return types.containsKey(type);
+  }
+
+  void looksLikeNumbers(String type, String column) {
+    numberLike.add(Texts.printable(type + ":" + column));
+  }
+
+  List<String> toLines() {
+    List<String> all = new ArrayList<>();
+    if (!types.isEmpty()) {
+      all.add(
+          types.entrySet().stream()
+              .map(type -> String.format(Locale.ROOT, "%s %,d", type.getKey(), type.getValue()))
+              .collect(Collectors.joining("; ", "Records by type: ", ".")));
+    }
+    if (!numberLike.isEmpty()) {
+      all.add(
+          "These columns look like numbers, but are text unless --number names them: "
+              + String.join(", ", numberLike));
+    }
+    all.addAll(lines);
+    return all;
+  }
+}

@@ -1,0 +1,342 @@
+package dev.stagebatch.server.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_16LE;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.stagebatch.MyClient;
+import dev.stagebatch.Query;
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.ResourceType;
+import dev.stagebatch.fixtures.TestPostgres;
+import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.json.JsonIn;
+import dev.stagebatch.server.shell.Exit;
+import java.io.ByteArrayOutputStream;
+import java.io.File;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.math.BigDecimal;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.PreparedStatement;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.Set;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import java.util.zip.GZIPOutputStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.postgresql.PGConnection;
+
+class RecordsTest extends OnAServer {
+  private static final String OPTIONS = "--key id --number total --boolean paid --ref parent=order";
+  private static final String CLEAN =
+      "id,name,total,paid,parent\n01,\"Zoë, \"\"Z\"\"\nLtd\",1234.50,true,\n2,,-0.5,false,01\n";
+  private static final String STORED =
+      """
+      {"type":"order","id":"01","value":{"id":"01","name":"Zoë, \\"Z\\"\\nLtd","total":1234.50,"paid":true,"parent":null}}
+      {"type":"order","id":"2","value":{"id":"2","name":null,"total":-0.5,"paid":false,"parent":"01"},"refs":[{"type":"order","id":"01"}]}
+      """;
+
+  static Stream<Arguments> savedFiles() throws IOException {
+    String semicolons = CLEAN.replaceAll(",(?! )", ";");
+    String tabs = semicolons.replace(';', '\t');
+    String windows = CLEAN.replaceAll("\n(?!L)", "\r\n");
+    ByteArrayOutputStream gzipped = new ByteArrayOutputStream();
+    try (OutputStream out = new GZIPOutputStream(gzipped)) {
+      out.write(CLEAN.getBytes(UTF_8));
+    }
+    List<String> json =
+        STORED.lines().map(line -> JsonIn.parse(line, Op::read).json().orElseThrow()).toList();
+    return Stream.of(
+        saved("clean", CLEAN, ""),
+        saved("Excel's CSV UTF-8", "\uFEFF" + windows, ""),
+        Arguments.of("Excel's CSV", windows.getBytes("windows-1252"), "--encoding cp1252"),
+        Arguments.of(
+            "Excel's Unicode text", ("\uFEFF" + tabs).getBytes(UTF_16LE), "--encoding cp1252"),
+        Arguments.of("gzip", gzipped.toByteArray(), ""),
+        saved(
+            "a German Excel",
+            semicolons.replace("1234.50", "1.234,50").replace("-0.5", "-,5"),
+            "--decimal-comma"),
+        saved(
+            "grouped and padded",
+            CLEAN
+                .replace("1234.50", "\" +1,234.50\"")
+                .replace("-0.5", "\u221200.5")
+                .replace("true", "YES")
+                .replace("false", " f"),
+            ""),
+        saved("an accountant's minus", CLEAN.replace("-0.5", "(0.5)"), ""),
+        saved("a sep line", "\uFEFFsep=|\r\n" + semicolons.replace(';', '|'), ""),
+        saved("a title", "ID;;\n\"Orders, \"\"all\"\"\"\n\nAs of;today\n" + semicolons, ""),
+        saved(
+            "empty rows and columns",
+            "\n" + CLEAN.replaceAll("\n(?!L)", ",,\n,,,,,,\n \n") + "\u001a",
+            ""),
+        saved("trimmed rows", CLEAN.replace("true,", "true"), ""),
+        saved("spaces after commas", CLEAN.replaceAll(",(?! )", ", "), ""),
+        saved(
+            "joined files", CLEAN.replace("\n2,", "\n\uFEFF\"id\",name,total,paid,parent\n2,"), ""),
+        saved("old Mac line ends, and no last one", CLEAN.strip().replaceAll("\n(?!L)", "\r"), ""),
+        saved("JSON Lines", String.join("\n", json), ""),
+        saved(
+            "a JSON array with text for numbers",
+            json.toString().replace("1234.50", "\"1,234.50\"").replace("false", "0"),
+            ""));
+  }
+
+  @ParameterizedTest(name = "{0}")
+  @MethodSource("savedFiles")
+  void aFileAsPeopleSaveItGivesTheSameResources(String how, byte[] content, String options)
+      throws IOException {
+    Files.write(folder.resolve("order.csv.gz"), content);
+
+    Run run = importing("order.csv.gz", OPTIONS.replace("total", "TOTAL") + " " + options);
+
+    assertThat(run.exitCode()).as(how + ": " + run.err()).isZero();
+    assertThat(exported()).isEqualTo(STORED);
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '`',
+      textBlock =
+          """
+      id,a~1,"x~y"~2,b,c       | --key id             | line 4, column 3: The row has too many cells
+      id,,b~1,x,y              | --key id             | line 2, column 2: The row has too many cells
+      id,a, a~                 | --key id             | line 1, column 3 ("a"): Column 2 has that name too
+      id,n~1,"1,234"           | --key id --number n  | line 2, column 2 ("n"): "1,234" may be 1.234 or 1234. If the comma is the decimal mark, add --decimal-comma
+      id;n~1;0,5               | --key id --number n  | is not a number. If the comma is the decimal mark, add --decimal-comma
+      id;n~1;0.990             | --key id --number n --decimal-comma | leave out --decimal-comma
+      id,n~1,$5                | --key id --number n  | no unit or symbol
+      id,n~1,1 23              | --key id --number n  | is not a number
+      id,b~1,maybe             | --key id --boolean b | is none of true/false
+      id,a~1,"x~2,y~           | --key id             | line 2: A cell starts with a quote that is never closed
+      id,a~~1,"x" y            | --key id             | line 3: Text follows a cell's closing quote
+      id,a,b~1,2,3~(1 row)     | --key id             | line 3, column 1 ("id"): "(1 row)" stands alone
+      id\\ta~1\\t\\N           | --key id             | FORMAT csv
+      id,a,n~1,x,2~Total,,2~~  | --key id             | line 3, column 1: The last row, "Total", looks like
+          id,a~,x                  | --key id             | line 2: The key "id" is empty
+      id,a~1,x~2,y~1,z         | --key id             | t.csv, line 4 are both t/1
+      no,a~1,x                 | --key id             | Line 1 has "no", "a"
+      a,b,c~id,x,y~1,2,3       | --key id             | line 1 looks like a header too
+      Id,iD~1,2                | --key id             | may mean any of "Id", "iD"
+      id,a~1,x                 | --key id --ref t:b=t | There are "id", "a"
+      id,a~1,x                 | --key id --ref u:a=t | no record has a field that --ref "u:a=t" names
+      id,a~1,1                 | --key id --number a --boolean a | Keep one
+      id,a~1,caf§              | --key id             | line 2, character 6: The text is not valid UTF-8 at the byte 0xA7
+      Code;ID~1;2              | ``                   | t.csv --key ID
+      [{"sku":"a"}]            | ``                   | t.csv --key sku
+      {"id":1}~{"no":2}        | --key id             | line 2, column 9: The record has no field that --key "id" names
+      {"id":1.5}               | --key id             | must hold an id
+      [{"id":1},7]             | --key id             | must be a JSON object
+      PK\\3\\4                 | --key id             | it is a zip file
+      """)
+  void whatIsAmbiguousIsNamedAndNothingIsApplied(String content, String options, String message)
+      throws IOException {
+    Files.writeString(
+        folder.resolve("t.csv"),
+        content.replace('~', '\n').replace("\\t", "\t").replace("\\3\\4", "\3\4"),
+        StandardCharsets.ISO_8859_1);
+
+    Run run = importing("t.csv", options);
+
+    assertThat(run.exitCode()).isEqualTo(Exit.BAD_USAGE_OR_FILE);
+    assertThat(run.err()).startsWith("Nothing was imported").contains(message);
+    assertThat(exported()).isEmpty();
+  }
+
+  @Test
+  void severalFilesAreOneBatchAndAViolationNamesItsFileAndLine() throws IOException {
+    Files.writeString(
+        folder.resolve("line.tsv"), "Order\tNo\tZip\tPrice\n\no-1\t1\t01234\t9.90\no-2\t1\t5\t1\n");
+    Files.writeString(
+        folder.resolve("order.json"),
+        "[{\"id\":\"o-1\",\n\"by\":{\"id\":\"o-1\"},\"see\":[\"o-1\",null,\"o-3\"]}]");
+    String options =
+        "--key id --key line:order,no --ref order=order --ref order:by.id=order --ref see=order";
+
+    assertThat(importing("line.tsv order.json", options).err().replace(folder + File.separator, ""))
+        .contains(
+            "\n  line.tsv, line 4: line/o-2/1 refers to order/o-2",
+            "\n  order.json, line 1: order/o-1 refers to order/o-3");
+    Files.writeString(
+        folder.resolve("order.more.jsonl"), "{\"ID\":\"o-2\"}\n{\"id\":\"o-3\",\"see\":\"\"}");
+
+    assertThat(importing("line.tsv order.json order.more.jsonl", options + " --id all").out())
+        .isEqualTo(
+            """
+            Imported 5 operations as one batch: 5 created, 0 updated, 0 deleted, 0 unchanged. That is version 1 of the store. The batch's id is all
+            Records by type: line 2; order 3.
+            These columns look like numbers, but are text unless --number names them: line:Price
+            """);
+  }
+
+  @Test
+  void randomTablesComeBackAsTheyWereWritten() throws IOException {
+    Random random = new Random(17);
+    List<String> pieces =
+        List.of(
+            "a", "Zoë", "😀", "01", "1.50", ",", ";", "\t", "\"", "\n", "\r\n", "\r", " ", "\\",
+            "'", "#", "sep=", "{", "null");
+    Supplier<String> text =
+        () ->
+            random
+                .ints(random.nextInt(4), 0, pieces.size())
+                .mapToObj(pieces::get)
+                .collect(Collectors.joining());
+    List<JsonNode> expected = new ArrayList<>();
+    List<String> files = new ArrayList<>();
+    for (int table = 100; table < 400; table++) {
+      List<String> names =
+          new ArrayList<>(
+              IntStream.range(0, random.nextInt(5)).mapToObj(i -> "c" + text.get() + i).toList());
+      names.add(random.nextInt(names.size() + 1), "id");
+      List<List<String>> rows = new ArrayList<>(List.of(names));
+      for (int row = 0, count = random.nextInt(9); row < count; row++) {
+        String id = table + "-" + row;
+        List<String> cells =
+            names.stream().map(name -> name.equals("id") ? id : text.get()).toList();
+        ObjectNode value = JsonNodeFactory.instance.objectNode();
+        IntStream.range(0, cells.size())
+            .forEach(i -> value.put(names.get(i), cells.get(i).isEmpty() ? null : cells.get(i)));
+        rows.add(cells);
+        expected.add(value);
+      }
+      files.add(table + ".csv");
+      Files.write(folder.resolve(table + ".csv"), asCsv(rows, random));
+    }
+
+    assertThat(importing(String.join(" ", files), "--key id --type row").err()).isEmpty();
+
+    try (MyClient client = connect()) {
+      assertThat(
+              client.query(Query.of(ResourceType.of("row", JsonNode.class, node -> ""))).toList())
+          .isEqualTo(expected)
+          .hasSizeGreaterThan(1000);
+    }
+  }
+
+  @Test
+  void chinookAsPostgresWritesItLoadsWithOneCommandAndUndoEmptiesTheStore() throws Exception {
+    Map<String, List<Op>> tables =
+        Files.readAllLines(Path.of(Chinook.file())).stream()
+            .map(line -> JsonIn.parse(line, Op::read))
+            .collect(Collectors.groupingBy(op -> op.key().type()));
+    try (Connection sql = DriverManager.getConnection(TestPostgres.newDatabase())) {
+      for (Map.Entry<String, List<Op>> table : tables.entrySet()) {
+        copyOut(sql, table.getKey(), table.getValue());
+      }
+    }
+    String options =
+        "--id load --key id --number total --number unitPrice --number quantity --number milliseconds --number bytes --ref artistId=artist --ref albumId=album"
+            + " --ref genreId=genre --ref mediaTypeId=media-type --ref trackId=track --ref playlistId=playlist --ref invoiceId=invoice --ref customerId=customer"
+            + " --ref supportRepId=employee --ref reportsTo=employee";
+
+    Run run = importing(String.join(".csv ", tables.keySet()) + ".csv", options);
+
+    assertThat(run.out()).as(run.err()).contains("15,607 created");
+    List<Op> stored = exported().lines().map(line -> JsonIn.parse(line, Op::read)).toList();
+    assertThat(
+            refsOf(stored.stream()).equals(refsOf(tables.values().stream().flatMap(List::stream))))
+        .isTrue();
+    try (MyClient client = connect()) {
+      assertThat(
+              client
+                  .query(Query.of(ResourceType.of("invoice", Invoice.class, Invoice::id)))
+                  .map(Invoice::total)
+                  .reduce(BigDecimal::add))
+          .contains(new BigDecimal("2328.60"));
+    }
+    assertThat(run().run("undo", "load").out()).contains("15,607 deleted");
+    assertThat(exported()).isEmpty();
+  }
+
+  record Invoice(String id, BigDecimal total) {}
+
+  private static Map<ResourceKey, List<ResourceKey>> refsOf(Stream<Op> writes) {
+    return writes.collect(Collectors.toMap(Op::key, op -> op.content().refs()));
+  }
+
+  private void copyOut(Connection sql, String table, List<Op> rows)
+      throws SQLException, IOException {
+    Set<String> columns = new LinkedHashSet<>();
+    rows.forEach(
+        row ->
+            JsonIn.parse(
+                row.json().orElseThrow(),
+                in -> {
+                  for (String name : in.object("a row")) {
+                    columns.add("\"" + name + "\" text");
+                    in.skip();
+                  }
+                  return true;
+                }));
+    try (PreparedStatement create =
+            sql.prepareStatement(
+                "CREATE TABLE \"%s\" AS SELECT * FROM json_to_recordset(?::json) AS r(%s)"
+                    .formatted(table, String.join(", ", columns)));
+        OutputStream file = Files.newOutputStream(folder.resolve(table + ".csv"))) {
+      create.setString(1, rows.stream().map(row -> row.json().orElseThrow()).toList().toString());
+      create.execute();
+      sql.unwrap(PGConnection.class)
+          .getCopyAPI()
+          .copyOut("COPY \"" + table + "\" TO STDOUT WITH (FORMAT csv, HEADER)", file);
+    }
+  }
+
+  private static byte[] asCsv(List<List<String>> rows, Random random) {
+    String delimiter = List.of(",", ";", "\t").get(random.nextInt(3));
+    String newline = List.of("\n", "\r\n", "\r").get(random.nextInt(3));
+    boolean quotesAll = random.nextBoolean();
+    String text =
+        rows.stream()
+            .map(
+                row ->
+                    row.stream()
+                        .map(
+                            cell ->
+                                quotesAll || cell.matches("(?s).*[\"\r\n" + delimiter + "].*")
+                                    ? '"' + cell.replace("\"", "\"\"") + '"'
+                                    : cell)
+                        .collect(Collectors.joining(delimiter)))
+            .collect(
+                Collectors.joining(
+                    newline,
+                    random.nextBoolean() ? "\uFEFF" : "",
+                    random.nextBoolean() ? newline : ""));
+    return text.getBytes(random.nextBoolean() ? UTF_8 : UTF_16LE);
+  }
+
+  private static Arguments saved(String how, String text, String options) {
+    return Arguments.of(how, text.getBytes(UTF_8), options);
+  }
+
+  private Run importing(String files, String options) {
+    return run()
+        .importing(
+            Stream.concat(
+                    Stream.of(files.split(" ", -1)).map(file -> folder.resolve(file).toString()),
+                    Stream.of(options.split(" ", -1)).filter(word -> !word.isEmpty()))
+                .toArray(String[]::new));
+  }
+}
