@@ -170,7 +170,7 @@ public final class WrittenField {
   /** Goes into a member that only subtypes have, if the known ones agree on its class. */
   private void enterSubtypes(String name) throws IOException {
     List<BeanPropertyWriter> found = new ArrayList<>();
-    if (declaredType != null) {
+    if (declaredType != null && !declaredType.isJavaLangObject()) {
       SerializationConfig config = root.mapper.getSerializationConfig();
       for (NamedType subtype :
           root.mapper

@@ -83,10 +83,15 @@ public sealed interface Guard {
 
     /** Reads the reply that gives a store's identity. It has the form of this guard. */
     public static OnStore readReply(JsonIn in) {
-      if (read(in) instanceof OnStore store) {
-        return store;
+      String identity = null;
+      for (String name : in.object("a store's identity")) {
+        if (name.equals("identity")) {
+          identity = in.string();
+        } else {
+          in.skip();
+        }
       }
-      throw new IllegalArgumentException("The key \"identity\" is missing.");
+      return new OnStore(JsonIn.required(identity, "identity"));
     }
   }
 

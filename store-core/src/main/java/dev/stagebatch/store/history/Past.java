@@ -47,7 +47,7 @@ final class Past {
           "The store has not reached version %s: it is at %s.".formatted(version, state.version()));
     } else if (version < state.oldestVersion()) {
       throw ProblemException.historyExpired(
-          "What followed version %s is no longer kept: the history begins after version %s. \"serve --history\" sets for how long it is kept."
+          "What followed version %s is no longer kept: the history begins after version %s. \"serve --history\" sets for how long it is kept, and a drop of the store ends it."
               .formatted(version, state.oldestVersion()),
           state.oldestVersion());
     }

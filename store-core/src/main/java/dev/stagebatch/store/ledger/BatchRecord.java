@@ -40,13 +40,15 @@ public record BatchRecord(
         new Status(batchId, BatchState.NEW, Fingerprint.EMPTY, null), 0, 0, false, 0, null, null);
   }
 
-  /** Returns the record of a drop that waits for its turn, as a submitted batch does. */
+  /**
+   * Returns the record of a drop that waits for its turn, as a submitted batch of one part does.
+   */
   public static BatchRecord drop(String dropId, EngineSettings settings) {
     return new BatchRecord(
         new Status(dropId, BatchState.READY_FOR_PROCESSING, Fingerprint.DROP, null),
         atOnce(settings),
-        0,
-        false,
+        1,
+        true,
         0,
         null,
         null);

@@ -41,6 +41,7 @@ final class Drop {
     RowWriter rows = transaction.rows();
     Outcome dropped = new Outcome.Discarded("Its store was dropped.");
     Ledger.unfinished(rows, "")
+        .filter(record -> !record.id().equals(drop.id()))
         .forEach(record -> transaction.finish(record.finished(dropped, settings)));
     transaction.catalog().forgetAll();
     long resources = erase(rows, Table.RESOURCE);

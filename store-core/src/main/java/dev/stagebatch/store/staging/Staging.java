@@ -9,6 +9,7 @@ import dev.stagebatch.internal.bytes.Digest;
 import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.commit.WriteTransaction;
+import dev.stagebatch.store.layout.RowWriter;
 import dev.stagebatch.store.ledger.BatchRecord;
 import dev.stagebatch.store.ledger.Ledger;
 import dev.stagebatch.store.settings.EngineSettings;
@@ -82,9 +83,13 @@ public final class Staging {
   }
 
   public Status drop(String dropId) {
-    return Ledger.find(transaction.rows(), dropId, settings)
-        .map(record -> Ledger.repeat(record, Fingerprint.DROP))
-        .orElseGet(() -> transaction.record(BatchRecord.drop(dropId, settings)));
+    Optional<BatchRecord> known = Ledger.find(transaction.rows(), dropId, settings);
+    if (known.isPresent()) {
+      return Ledger.repeat(known.get(), Fingerprint.DROP);
+    }
+    // Its part lists it among the unfinished.
+    transaction.rows().batches().addPartContent(dropId, 0, RowWriter.NOTHING);
+    return transaction.record(BatchRecord.drop(dropId, settings));
   }
 
   /** An id that was never seen is recorded too, so that a late copy of its request is refused. */

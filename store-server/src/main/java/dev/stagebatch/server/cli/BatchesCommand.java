@@ -2,6 +2,7 @@ package dev.stagebatch.server.cli;
 
 import dev.stagebatch.BatchState;
 import dev.stagebatch.OutcomeUnknownException;
+import dev.stagebatch.internal.batch.Fingerprint;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.limits.Limits;
@@ -51,7 +52,10 @@ final class BatchesCommand extends StoreCommand {
       if (json) {
         shell.printJson(each::write);
       } else {
-        table.add(each.batchId(), each.state().name(), Long.toString(each.fingerprint().count()));
+        table.add(
+            each.batchId(),
+            each.state().name(),
+            isDrop(each) ? "a drop of the store" : Long.toString(each.fingerprint().count()));
       }
     }
     shell.print(json ? "" : table.drain());
@@ -71,13 +75,21 @@ final class BatchesCommand extends StoreCommand {
     if (status.state() == BatchState.COMPLETED) {
       return say(
           Exit.REJECTED,
-          "Batch %s is COMPLETED, so it cannot be discarded. To take it back: stagebatch undo %s"
-              .formatted(batchId, batchId));
+          "Batch %s is COMPLETED, so it cannot be discarded. %s"
+              .formatted(
+                  batchId,
+                  isDrop(status)
+                      ? "The store was dropped."
+                      : "To take it back: stagebatch undo " + batchId));
     }
     return say(
         Exit.DONE,
         "Batch %s is %s, and will never be applied. The store had received %s of it."
             .formatted(
                 batchId, status.state(), Texts.count(status.fingerprint().count(), "operation")));
+  }
+
+  private static boolean isDrop(Status status) {
+    return status.fingerprint().equals(Fingerprint.DROP);
   }
 }

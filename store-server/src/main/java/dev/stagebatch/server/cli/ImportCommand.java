@@ -1,6 +1,5 @@
 package dev.stagebatch.server.cli;
 
-import dev.stagebatch.BatchState;
 import dev.stagebatch.OutcomeUnknownException;
 import dev.stagebatch.StoreException;
 import dev.stagebatch.StoreUnavailableException;
@@ -138,19 +137,18 @@ final class ImportCommand extends StoreCommand {
   }
 
   private int conclude(Status status, ImportReader reader, boolean isRepeat) {
-    if (isRepeat && status.state() != BatchState.DISCARDED) {
-      shell
-          .err()
-          .printf(
-              "Batch %s had ended before, so this only repeated its outcome, and wrote nothing. To import anew, give another --id.%n",
-              status.batchId());
-    }
+    String repeat =
+        isRepeat
+            ? "Batch %s had ended before, so this only repeated its outcome, and wrote nothing. To import anew, give another --id.%n"
+                .formatted(status.batchId())
+            : "";
     if (status.outcome() instanceof Outcome.Violated violated) {
       Map<Long, String> places =
           reader.placesOf(
               violated.violations().stream().map(Violation::index).collect(Collectors.toSet()));
       return say(
-          Exit.REJECTED, Reports.rejected("import", violated, index -> places.get(index) + ": "));
+          Exit.REJECTED,
+          repeat + Reports.rejected("import", violated, index -> places.get(index) + ": "));
     }
     // First, since a discarded id may have an empty fingerprint whatever the input holds.
     String effects = Reports.effects(status.applied());
@@ -164,7 +162,8 @@ final class ImportCommand extends StoreCommand {
             ? "Would import " + counts + " Nothing was changed."
             : "Imported " + counts + Reports.receipt(status);
     return report(
-        Stream.concat(Stream.of(summary), reader.remarks().stream())
-            .collect(Collectors.joining(System.lineSeparator())));
+        repeat
+            + Stream.concat(Stream.of(summary), reader.remarks().stream())
+                .collect(Collectors.joining(System.lineSeparator())));
   }
 }

@@ -24,9 +24,7 @@ import picocli.CommandLine.Spec;
     description =
         "Prints a new token, and appends its hash to the token file. It also lists and revokes them.",
     sortOptions = false,
-    footer = {
-      "%nExample: stagebatch token --tokens tokens.txt --store shop --access write --name ci"
-    })
+    footer = {"%nExample: stagebatch token --tokens tokens.txt --store shop --access write"})
 @SuppressWarnings("NullAway.Init") // picocli fills the fields
 final class TokenCommand implements Callable<Integer> {
   private static final int HASH_SHOWN = 12;
@@ -131,11 +129,12 @@ final class TokenCommand implements Callable<Integer> {
 
   /** The message does not repeat a name that is not found, since that may be a token. */
   private int revoke(TokenFile tokens, String wanted) {
+    String hash = wanted.replaceFirst("^sha256:", "");
     List<String> hashes =
         tokens.grants().entrySet().stream()
             .filter(
                 token ->
-                    token.getKey().substring(0, HASH_SHOWN).equals(wanted)
+                    (hash.length() >= HASH_SHOWN && token.getKey().startsWith(hash))
                         || token.getValue().stream().anyMatch(grant -> wanted.equals(grant.name())))
             .map(Map.Entry::getKey)
             .toList();

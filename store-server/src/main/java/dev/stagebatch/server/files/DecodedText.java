@@ -69,21 +69,23 @@ public final class DecodedText extends Reader {
   }
 
   /**
-   * Returns at least so many of the first characters, or those before a fault, which a read then
-   * meets. Call it first.
+   * Returns at least so many of the first characters. A fault ends them, and a read then meets it;
+   * bad bytes show here as U+FFFD. Call it first.
    */
   public String peek(int wanted) {
     StringBuilder head = new StringBuilder();
+    CharSequence beyond = "";
     try {
       while (head.length() < wanted && decode()) {
         head.append(chars);
       }
     } catch (IOException e) {
       deferred = e;
-    } catch (IllegalArgumentException badByte) { // It is still the next one.
+    } catch (IllegalArgumentException badByte) {
+      beyond = decoder.charset().decode(bytes.duplicate()); // a read still meets it
     }
     chars = CharBuffer.allocate(Math.max(BUFFER, head.length())).append(head).flip();
-    return head.toString();
+    return head.append(beyond).toString();
   }
 
   @Override

@@ -10,6 +10,7 @@ import java.util.regex.Pattern;
 final class Cells {
   private static final Pattern JSON_NUMBER = Pattern.compile("-?(0|[1-9]\\d*+)(\\.\\d++)?");
   private static final Pattern ACCOUNTANTS_MINUS = Pattern.compile("^\\((\\d.*)\\)$|^(\\d.*)-$");
+  private static final Pattern ZERO_DECIMALS = Pattern.compile("\\.0+$");
   private static final Pattern WITH_POINT = numeral(".", ",");
   private static final Pattern WITH_COMMA = numeral(",", ".");
   private static final Pattern ONE_COMMA = Pattern.compile("[^,.]*,\\d{3}");
@@ -40,6 +41,11 @@ final class Cells {
         + (whole.isEmpty() ? "0" : whole)
         + (fraction.isEmpty() ? "" : "." + fraction)
         + Objects.toString(parts.group("exponent"), "");
+  }
+
+  /** Takes a JSON number. pandas writes whole ones as 2.0 where their column has a gap. */
+  static String asId(String number) {
+    return ZERO_DECIMALS.matcher(number).replaceFirst("");
   }
 
   static String flag(String cell) {

@@ -62,14 +62,28 @@ record CsvHeader(int offset, int line, CSVFormat format, List<String> cells, boo
                   key.size() == 1 ? "column" : "columns",
                   key.get(0),
                   widest(all)
-                      .map(each -> "Line %s has %s.".formatted(each.line, Wish.list(each.cells)))
-                      .orElse("No line can be read as one.")));
+                          .map(
+                              each -> "Line %s has %s.".formatted(each.line, Wish.list(each.cells)))
+                          .orElse("No line can be read as one.")
+                      + (head.contains("\uFFFD")
+                          ? " Its text is not valid UTF-8: name its encoding, as in --encoding windows-1252."
+                          : "")));
     }
-    // A title may be the key's name too.
-    int line =
+    // A title may hold the key's name too, alone or above an empty line.
+    int first =
         fitting.stream().filter(each -> each.width() > 1).findFirst().orElse(fitting.get(0)).line;
     CsvHeader header =
-        widest(fitting.stream().filter(each -> each.line == line).toList()).orElseThrow();
+        widest(
+                fitting.stream()
+                    .filter(
+                        each ->
+                            each.line == first
+                                || (each.line > first
+                                    && all.stream()
+                                        .noneMatch(above -> above.line == each.line - 1)))
+                    .toList())
+            .orElseThrow();
+    int line = header.line;
     for (CsvHeader above : all) {
       if (above.line < line
           && above.width() >= Math.max(3, header.width())

@@ -24,11 +24,12 @@ final class CsvRows {
   private final int firstLine;
   private int line;
   private long start;
+  private boolean hasQuotedCells;
 
   CsvRows(Reader source, CsvHeader header) throws IOException {
     text = new Counted(source);
     for (long left = header.offset(); left > 0; ) {
-      left -= source.skip(left);
+      left -= text.skip(left);
     }
     parser = CSVParser.parse(text, header.format());
     rows = parser.iterator();
@@ -47,7 +48,7 @@ final class CsvRows {
       }
       boolean isUnclosed = String.valueOf(e.getCause().getMessage()).contains("EOF");
       throw new BadFileException(
-          "line %s: %s Put such a cell in quotes, and double each quote inside it."
+          "line %s: %s Put such a cell in quotes, and double each quote inside it. Any program that saves CSV does that."
               .formatted(
                   line,
                   isUnclosed
@@ -60,6 +61,11 @@ final class CsvRows {
   /** Returns the line on which the latest row starts. */
   int line() {
     return line;
+  }
+
+  /** Tells whether a line, or a cell after a tab, has started with a quote. */
+  boolean hasQuotedCells() {
+    return hasQuotedCells;
   }
 
   /** Knows where a bad byte is, and keeps a quote that is never closed from filling the heap. */
@@ -87,13 +93,13 @@ final class CsvRows {
         count = source.read(target, offset, length);
       } catch (IllegalArgumentException badByte) {
         throw new BadFileException(
-            "line %s, character %s: %s"
-                .formatted(firstLine + lineBreaks, column, badByte.getMessage()),
+            "line %s, character %s: %s".formatted(1 + lineBreaks, column, badByte.getMessage()),
             badByte);
       }
       for (int i = offset; i < offset + count; i++) {
         char c = target[i];
         lineBreaks += c == '\r' || (c == '\n' && previous != '\r') ? 1 : 0;
+        hasQuotedCells |= c == '"' && (column == 1 || previous == '\t');
         column = c == '\r' || c == '\n' ? 1 : column + 1;
         previous = c;
       }

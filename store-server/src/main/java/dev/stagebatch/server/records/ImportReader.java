@@ -137,27 +137,16 @@ public final class ImportReader implements AutoCloseable {
     long index = lines.add(line);
     if (!mappings.isEmpty()) {
       ids.add(operation.key(), index, true);
-      remarks.count(operation.key().type());
+      remarks.count(operation);
     }
   }
 
-  /**
-   * An option for every file need not fit each, and a record in JSON may lack any field. But one
-   * that fits nothing is a mistake.
-   */
   private void checkOptionsWereMet() {
-    for (Mapping mapping : mappings.values()) {
-      for (Wish wish : mapping.wishes()) {
-        if (!wish.isMet() && remarks.hasAny(mapping.type())) {
-          throw new BadFileException(
-              "Nothing was imported: no record has a field that %s names. Give one field to an option. A TYPE: before it is one of %s."
-                  .formatted(
-                      wish,
-                      Wish.list(
-                          mappings.values().stream().map(Mapping::type).distinct().toList())));
-        }
-      }
-    }
+    List<String> types = mappings.values().stream().map(Mapping::type).distinct().toList();
+    mappings.values().stream()
+        .filter(mapping -> remarks.hasAny(mapping.type()))
+        .forEach(
+            mapping -> mapping.wishes().forEach(wish -> wish.checkWasMet(mapping.type(), types)));
   }
 
   private synchronized void checkIdsDiffer() {

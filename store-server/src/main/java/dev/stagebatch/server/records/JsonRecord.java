@@ -1,5 +1,7 @@
 package dev.stagebatch.server.records;
 
+import static java.util.Objects.requireNonNull;
+
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
 import dev.stagebatch.internal.batch.Op;
@@ -10,21 +12,22 @@ import dev.stagebatch.internal.text.Texts;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Objects;
-import java.util.function.Function;
+import java.util.Map;
 
 /**
  * One plain record in JSON. It is stored as it is, but for text that an option makes a number or a
  * boolean.
  */
 final class JsonRecord {
-  private final List<String> paths = new ArrayList<>();
-  private final List<FieldText> fields = new ArrayList<>();
+  /** A dot in an option's field descends, also into each element of an array. */
+  private final Map<String, List<FieldText>> byPath = new LinkedHashMap<>();
+
   private final String json;
 
-  /** Where a field's value is in the JSON. */
-  private record FieldText(JsonToken token, int start, int end) {}
+  /** Where a value that is no array stands in the JSON. */
+  private record FieldText(JsonToken token, int start, int end, boolean isInArray) {}
 
   private JsonRecord(String json) {
     this.json = json;
@@ -33,7 +36,7 @@ final class JsonRecord {
         throw new IllegalArgumentException(
             "A record must be a JSON object, but this is " + Texts.quoted(json) + ".");
       }
-      collect(parser, "");
+      collectMembers(parser, "", false);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
@@ -50,69 +53,83 @@ final class JsonRecord {
         record.json.equals(value.text()) ? value : JsonText.of(record.json), record::idsIn);
   }
 
-  /** A dot in an option's field descends, so nested members are listed with their paths. */
-  private void collect(JsonParser parser, String prefix) throws IOException {
+  private void collectMembers(JsonParser parser, String prefix, boolean isInArray)
+      throws IOException {
     while (parser.nextToken() == JsonToken.FIELD_NAME) {
       String path = prefix + parser.currentName();
-      JsonToken token = parser.nextToken();
-      int start = (int) parser.currentTokenLocation().getCharOffset();
-      if (token == JsonToken.START_OBJECT && path.length() < Limits.PATH_CHARS) {
-        collect(parser, path + ".");
-      } else {
-        parser.skipChildren().finishToken();
-      }
-      paths.add(path);
-      fields.add(new FieldText(token, start, (int) parser.currentLocation().getCharOffset()));
+      parser.nextToken();
+      collect(parser, path, isInArray);
     }
+  }
+
+  private void collect(JsonParser parser, String path, boolean isInArray) throws IOException {
+    List<FieldText> values = byPath.computeIfAbsent(path, unused -> new ArrayList<>());
+    JsonToken token = parser.currentToken();
+    int start = (int) parser.currentTokenLocation().getCharOffset();
+    if (token == JsonToken.START_ARRAY) {
+      while (parser.nextToken() != JsonToken.END_ARRAY) {
+        collect(parser, path, true);
+      }
+      return;
+    } else if (token == JsonToken.START_OBJECT && path.length() < Limits.PATH_CHARS) {
+      collectMembers(parser, path + ".", isInArray);
+    } else {
+      parser.skipChildren().finishToken();
+    }
+    values.add(
+        new FieldText(token, start, (int) parser.currentLocation().getCharOffset(), isInArray));
   }
 
   private JsonRecord converted(Wish wish, Mapping mapping) {
-    int place = wish.placeIn(paths);
-    FieldText field = place < 0 ? null : fields.get(place);
-    if (field == null
-        || field.token == JsonToken.VALUE_NULL
-        || (wish.role == Wish.Role.NUMBER ? field.token.isNumeric() : field.token.isBoolean())) {
-      return this;
+    StringBuilder text = new StringBuilder();
+    int copied = 0;
+    for (FieldText field : valuesOf(wish)) {
+      boolean fits =
+          wish.role == Wish.Role.NUMBER ? field.token.isNumeric() : field.token.isBoolean();
+      try {
+        if (!fits) {
+          text.append(json, copied, field.start).append(mapping.convert(wish, cellOf(field)));
+          copied = field.end;
+        }
+      } catch (IllegalArgumentException e) {
+        throw new IllegalArgumentException(
+            "In the field " + Texts.quoted(wish.field) + ", " + e.getMessage(), e);
+      }
     }
-    try {
-      String cell =
-          field.token == JsonToken.VALUE_STRING
-              ? JsonIn.parse(textOf(field), JsonIn::string)
-              : textOf(field);
-      return new JsonRecord(
-          json.substring(0, field.start) + mapping.convert(wish, cell) + json.substring(field.end));
-    } catch (IllegalArgumentException e) {
-      throw new IllegalArgumentException(
-          "In the field " + Texts.quoted(paths.get(place)) + ", " + e.getMessage(), e);
-    }
+    return copied == 0 ? this : new JsonRecord(text.append(json, copied, json.length()).toString());
   }
 
   private List<String> idsIn(Wish wish) {
+    List<String> ids = new ArrayList<>();
+    for (FieldText field : valuesOf(wish)) {
+      String id = field.token.isNumeric() ? Cells.asId(cellOf(field)) : cellOf(field);
+      boolean fits = field.token == JsonToken.VALUE_STRING || id.matches("-?\\d*");
+      if (!fits || (field.isInArray && wish.role == Wish.Role.KEY)) {
+        throw new IllegalArgumentException(
+            "The field %s must hold an id, which is a string or a whole number, but it holds %s."
+                .formatted(Texts.quoted(wish.field), fits ? "an array" : Texts.quoted(id)));
+      } else if (!id.isBlank()) {
+        ids.add(id);
+      }
+    }
+    return ids;
+  }
+
+  private List<FieldText> valuesOf(Wish wish) {
+    List<String> paths = List.copyOf(byPath.keySet());
     int place = wish.placeIn(paths);
     if (place < 0 && wish.role == Wish.Role.KEY) {
       throw new IllegalArgumentException(
           "The record has no field that %s names. It has %s.".formatted(wish, Wish.list(paths)));
-    } else if (place < 0) {
-      return List.of();
     }
-    FieldText field = fields.get(place);
-    boolean isList = field.token == JsonToken.START_ARRAY && wish.role == Wish.Role.REF;
-    Function<JsonIn, String> id = in -> Objects.toString(in.optional(JsonIn::id), "");
-    try {
-      return JsonIn.<List<String>>parse(
-              textOf(field), in -> isList ? in.list(id) : List.of(id.apply(in)))
-          .stream()
-          .filter(each -> !each.isBlank())
-          .toList();
-    } catch (IllegalArgumentException e) {
-      throw new IllegalArgumentException(
-          "The field %s must hold an id, which is a string or a whole number, but it holds %s."
-              .formatted(Texts.quoted(paths.get(place)), Texts.quoted(textOf(field))),
-          e);
-    }
+    return place < 0 ? List.of() : requireNonNull(byPath.get(paths.get(place)));
   }
 
-  private String textOf(FieldText field) {
-    return json.substring(field.start, field.end);
+  /** Returns the value as a table would hold it. */
+  private String cellOf(FieldText field) {
+    String text = json.substring(field.start, field.end);
+    return field.token == JsonToken.VALUE_STRING
+        ? JsonIn.parse(text, JsonIn::string)
+        : field.token == JsonToken.VALUE_NULL ? "" : text;
   }
 }

@@ -1,7 +1,11 @@
 package dev.stagebatch.server.records;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.text.Texts;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -14,6 +18,7 @@ import java.util.stream.Collectors;
 final class Remarks {
   private final Set<String> lines = new LinkedHashSet<>();
   private final Map<String, Long> types = new LinkedHashMap<>();
+  private final Map<String, Long> references = new HashMap<>();
   private final Set<String> numberLike = new LinkedHashSet<>();
   private String file = "";
   private boolean hasShortRow;
@@ -34,8 +39,14 @@ final class Remarks {
     hasShortRow = true;
   }
 
-  void count(String type) {
-    types.merge(type, 1L, Long::sum);
+  String file() {
+    return file;
+  }
+
+  void count(Op write) {
+    types.merge(write.key().type(), 1L, Long::sum);
+    references.merge(
+        write.key().type(), (long) requireNonNull(write.content()).refs().size(), Long::sum);
   }
 
   boolean hasAny(String type) {
@@ -51,7 +62,14 @@ final class Remarks {
     if (!types.isEmpty()) {
       all.add(
           types.entrySet().stream()
-              .map(type -> String.format(Locale.ROOT, "%s %,d", type.getKey(), type.getValue()))
+              .map(
+                  type ->
+                      String.format(
+                          Locale.ROOT,
+                          "%s %,d, with %s",
+                          type.getKey(),
+                          type.getValue(),
+                          Texts.count(references.getOrDefault(type.getKey(), 0L), "reference")))
               .collect(Collectors.joining("; ", "Records by type: ", ".")));
     }
     if (!numberLike.isEmpty()) {

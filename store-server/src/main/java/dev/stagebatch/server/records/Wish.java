@@ -2,9 +2,15 @@ package dev.stagebatch.server.records;
 
 import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.server.files.BadFileException;
 import java.util.Collection;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -30,6 +36,10 @@ final class Wish {
 
   private final String option;
   private boolean isMet;
+  private final Set<String> typesWithIt = new HashSet<>();
+
+  /** For each type, a table that lacks the field, with its columns. */
+  private final Map<String, String> lacks = new LinkedHashMap<>();
 
   private Wish(Role role, @Nullable String type, String field, String target, String option) {
     this.role = role;
@@ -100,8 +110,29 @@ final class Wish {
     return place;
   }
 
-  boolean isMet() {
-    return isMet;
+  void noteUse(String recordType) {
+    typesWithIt.add(recordType);
+  }
+
+  void noteLack(String recordType, String file, List<String> columns) {
+    lacks.putIfAbsent(recordType, " " + file + " has " + list(columns) + ".");
+  }
+
+  /**
+   * An option for every file need not fit each type, and a record in JSON may lack any field.
+   * Anything else is a mistake.
+   */
+  void checkWasMet(String recordType, Collection<String> types) {
+    String lack = lacks.get(recordType);
+    if (!isMet) {
+      throw new BadFileException(
+          "Nothing was imported: no record has a field that %s names.%s Give one field to an option. A TYPE: before it is one of %s."
+              .formatted(option, Objects.toString(lack, ""), list(types)));
+    } else if (lack != null && typesWithIt.contains(recordType)) {
+      throw new BadFileException(
+          "Nothing was imported: only some tables of the type %s have the column that %s names.%s Give them the same columns."
+              .formatted(recordType, option, lack));
+    }
   }
 
   static String list(Collection<String> names) {

@@ -104,8 +104,9 @@ class ImportTest extends OnAServer {
         .isEqualTo(
             new Run(
                 0,
-                resumed.out(),
-                "Batch load had ended before, so this only repeated its outcome, and wrote nothing. To import anew, give another --id.\n"));
+                "Batch load had ended before, so this only repeated its outcome, and wrote nothing. To import anew, give another --id.\n"
+                    + resumed.out(),
+                ""));
   }
 
   @Test

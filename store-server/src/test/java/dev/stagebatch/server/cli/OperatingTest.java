@@ -195,7 +195,7 @@ class OperatingTest extends OnAServer {
         .isEqualTo("Dropped the store " + store + ", with 2 resources. That is its version 2.\n");
 
     assertThat(run().run("stores").out()).doesNotContain(store);
-    assertThat(run().in(SHOP).importing("-", "--id", "shop").err())
+    assertThat(run().in(SHOP).importing("-", "--id", "shop").out())
         .contains("only repeated its outcome");
     assertThat(exported()).isEmpty();
   }

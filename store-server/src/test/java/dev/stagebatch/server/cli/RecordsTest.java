@@ -85,6 +85,12 @@ class RecordsTest extends OnAServer {
                 .replace("false", " f"),
             ""),
         saved("an accountant's minus", CLEAN.replace("-0.5", "(0.5)"), ""),
+        saved("row numbers", "," + CLEAN.replace("\n01", "\n0,01").replace("\n2", "\n1,2"), ""),
+        saved("a title that names the key", "ID,7\n\n" + CLEAN, ""),
+        saved(
+            "joined files with their sep lines",
+            CLEAN.replace("\n2,", "\n\uFEFFsep=,\nID,Name,Total,Paid,Parent\n\uFEFF2,"),
+            ""),
         saved("a sep line", "\uFEFFsep=|\r\n" + semicolons.replace(';', '|'), ""),
         saved("a title", "ID;;\n\"Orders, \"\"all\"\"\"\n\nAs of;today\n" + semicolons, ""),
         saved(
@@ -122,7 +128,7 @@ class RecordsTest extends OnAServer {
       textBlock =
           """
       id,a~1,"x~y"~2,b,c       | --key id             | line 4, column 3: The row has too many cells
-      id,,b~1,x,y              | --key id             | line 2, column 2: The row has too many cells
+      id,,b~1,x,y              | --key id             | line 2, column 2: The header has no name for "x"
       id,a, a~                 | --key id             | line 1, column 3 ("a"): Column 2 has that name too
       id,n~1,"1,234"           | --key id --number n  | line 2, column 2 ("n"): "1,234" may be 1.234 or 1234. If the comma is the decimal mark, add --decimal-comma
       id;n~1;0,5               | --key id --number n  | is not a number. If the comma is the decimal mark, add --decimal-comma
@@ -134,7 +140,13 @@ class RecordsTest extends OnAServer {
       id,a~~1,"x" y            | --key id             | line 3: Text follows a cell's closing quote
       id,a,b~1,2,3~(1 row)     | --key id             | line 3, column 1 ("id"): "(1 row)" stands alone
       id\\ta~1\\t\\N           | --key id             | FORMAT csv
-      id,a,n~1,x,2~Total,,2~~  | --key id             | line 3, column 1: The last row, "Total", looks like
+      id,a,n~1,x,2~Total,,2~~  | --key id             | line 3, column 1 ("id"): "Total" looks like a total
+          id,n~1,2~Sum,2~Source: ERP, | --key id          | line 3, column 1 ("id"): "Sum" looks like
+          id,a~1,x~(1 row)         | --key id             | "(1 row)" looks like a total or a note
+          id,a,b~1,x,y~id,b,a      | --key id             | line 3, column 2 ("a"): The row looks like another header
+          Aé~~bé,id~x,1            | --key id             | line 1, character 2: The text is not valid UTF-8
+          Né,a~1,x                 | --key Né             | as in --encoding windows-1252
+          {"id":[1]}               | --key id             | but it holds an array
           id,a~,x                  | --key id             | line 2: The key "id" is empty
       id,a~1,x~2,y~1,z         | --key id             | t.csv, line 4 are both t/1
       no,a~1,x                 | --key id             | Line 1 has "no", "a"
@@ -186,9 +198,40 @@ class RecordsTest extends OnAServer {
         .isEqualTo(
             """
             Imported 5 operations as one batch: 5 created, 0 updated, 0 deleted, 0 unchanged. That is version 1 of the store. The batch's id is all
-            Records by type: line 2; order 3.
+            Records by type: line 2, with 2 references; order 3, with 2 references.
             These columns look like numbers, but are text unless --number names them: line:Price
             """);
+  }
+
+  @Test
+  void referencesMayLieInArraysAndBeSpeltAsFloats() throws IOException {
+    Files.writeString(
+        folder.resolve("o.json"),
+        "{\"id\":1.0,\"items\":[{\"p\":2.0,\"n\":\"1\"},{\"p\":\"id\",\"n\":\" 2\"},{\"p\":null}]}");
+    Files.writeString(folder.resolve("p.csv"), "id,next\n2,\nid,2.0\nTotal,\nlast,\n");
+
+    assertThat(
+            importing(
+                    "o.json p.csv",
+                    "--key id --ref items.p=p --number items.n --ref next=p --number next")
+                .err())
+        .isEmpty();
+
+    assertThat(exported())
+        .contains(
+            "\"id\":\"1\",\"value\":{\"id\":1.0,\"items\":[{\"p\":2.0,\"n\":1},{\"p\":\"id\",\"n\":2},{\"p\":null}]},\"refs\":[{\"type\":\"p\",\"id\":\"2\"},{\"type\":\"p\",\"id\":\"id\"}]}")
+        .hasLineCount(5);
+  }
+
+  @Test
+  void tablesOfOneTypeMustAllHaveAnOptionsColumnAndDoubtsAboutTabsAreNamed() throws IOException {
+    Files.writeString(folder.resolve("t.1.tsv"), "id\tboss\tname\n1\t1\t\"Heroes\"\n2\t1\ta\\nb\n");
+    Files.writeString(folder.resolve("t.2.tsv"), "id\tchief\n3\t1\n");
+
+    assertThat(importing("t.2.tsv t.1.tsv", "--key id --ref boss=t").err())
+        .contains("only some tables", "t.2.tsv has \"id\", \"chief\"");
+    assertThat(importing("t.1.tsv", "--key id").out())
+        .contains("Quotes around a cell", "Backslashes were kept");
   }
 
   @Test
