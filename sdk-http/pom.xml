@@ -13,7 +13,6 @@
 
   <properties>
     <module.name>dev.stagebatch.http</module.name>
-    <oldest-jackson.phase>integration-test</oldest-jackson.phase>
   </properties>
 
   <dependencies>
@@ -111,4 +110,19 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <!-- In the short run, sdk-testkit's tests take this module through the oldest Jackson. -->
+    <profile>
+      <id>long</id>
+      <activation>
+        <property>
+          <name>stagebatch.long</name>
+        </property>
+      </activation>
+      <properties>
+        <oldest-jackson.phase>integration-test</oldest-jackson.phase>
+      </properties>
+    </profile>
+  </profiles>
 </project>

@@ -104,7 +104,8 @@ class CascadeTest extends Contract {
 
   @Test
   void onChinookItLeavesWhatPostgresLeavesAndUndoBringsItBack() throws Exception {
-    assumeTrue(Files.exists(ChinookTest.CHINOOK) && (LONG || deployment == Deployment.SQLITE));
+    inTheShortRunOnlyOn(Deployment.SQLITE);
+    assumeTrue(Files.exists(ChinookTest.CHINOOK));
     List<Op> lines = ChinookTest.read();
     client.apply(ApiAccess.get().request(null, lines));
     List<Op> before = exported();

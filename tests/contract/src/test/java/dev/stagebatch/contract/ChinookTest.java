@@ -33,6 +33,7 @@ class ChinookTest extends Contract {
 
   @Test
   void oneBlockDeletesACustomerWithItsInvoicesAndTheirLines() throws IOException {
+    inTheShortRunOnlyOn(Deployment.SQLITE);
     assumeTrue(Files.exists(CHINOOK));
     List<Op> lines = read();
     assertThat(client.executeBatchRequest(ApiAccess.get().request(null, lines)).count(CREATED))

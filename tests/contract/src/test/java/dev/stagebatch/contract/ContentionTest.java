@@ -30,6 +30,7 @@ class ContentionTest extends Contract {
 
   @Test
   void sixteenThreadsCountTo1600WithDefaultSettings() {
+    inTheShortRunOnlyOn(Deployment.SQLITE, Deployment.TWO_NODES);
     put(item("counter", 0));
 
     Threads.run(

@@ -5,6 +5,7 @@ import static dev.stagebatch.contract.Item.item;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 import static org.awaitility.Awaitility.await;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.stagebatch.BatchExecutionResult;
 import dev.stagebatch.BatchRejectedException;
@@ -88,6 +89,11 @@ abstract class Contract {
     MyClient created = provider.createClient();
     opened.add(created);
     return created;
+  }
+
+  /** Leaves a slow test to the long run on all other deployments. */
+  void inTheShortRunOnlyOn(Deployment... some) {
+    assumeTrue(LONG || List.of(some).contains(deployment), "It needs -Dstagebatch.long.");
   }
 
   static Store storeOf(MyClient client) {

@@ -73,6 +73,7 @@ class LimitsTest extends Contract {
 
   @Test
   void anOperationOf15MibWith10000ReferencesIsStored() {
+    inTheShortRunOnlyOn(Deployment.POSTGRESQL);
     ResourceType<String> word = ResourceType.of("w", String.class, id -> id);
     List<String> targets =
         IntStream.range(10_000, 20_000).mapToObj(i -> i + "x".repeat(715)).toList();
@@ -103,6 +104,7 @@ class LimitsTest extends Contract {
 
   @Test
   void theServerRefusesValuesAndOperationsPastALimit() throws Exception {
+    inTheShortRunOnlyOn(Deployment.SQLITE);
     refused(send(operation("t", "a", text(8 * MIB + 1), "")), "8 MiB");
     refused(send(operation("t", "a", "[".repeat(201) + "]".repeat(201), "")), "200");
     refused(send(operation("t", "a", "1", refs(10_001, 0))), "10,000");

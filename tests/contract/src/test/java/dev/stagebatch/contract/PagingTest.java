@@ -85,6 +85,7 @@ class PagingTest extends Contract {
 
   @Test
   void largeValuesComeInSeveralRepliesAndFindAllIsStillOneSnapshot() {
+    inTheShortRunOnlyOn(Deployment.SQLITE, Deployment.POSTGRESQL);
     List<String> ids = List.of("a", "b", "c", "d", "e", "f");
     ResourceType<String> doc = Verbatim.as("doc", "any");
     BatchRequest.Builder large = batch();

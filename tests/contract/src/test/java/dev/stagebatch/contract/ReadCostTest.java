@@ -18,6 +18,7 @@ class ReadCostTest extends Contract {
 
   @Test
   void tenTimesTheFindsSendTenTimesTheBytesWhileOtherResourcesKeepChanging() {
+    inTheShortRunOnlyOn(Deployment.SQLITE);
     put(Stream.of(numbered(2000)).filter(each -> each.n() % 2 == 0).toArray(Item[]::new));
     MyClient counted =
         connect(

@@ -3,6 +3,7 @@ package dev.stagebatch.faults.staging;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.stagebatch.BatchExecutionResult;
 import dev.stagebatch.BatchState;
@@ -40,6 +41,9 @@ class LargeBatchTest {
   @EnumSource
   void oneDanglingReferenceRejectsItAndOtherwiseItAppearsAllAtOnce(Database database)
       throws Exception {
+    assumeTrue(
+        Clients.FULL || database != Database.ROCKSDB,
+        "Only the long run's batch is large enough for RocksDB to ingest.");
     try (ServerProcess server =
             ServerProcess.start(Clients.SMALL_HEAP, "--db", database.create(folder));
         StoreClient client = Clients.of(server.url())) {
