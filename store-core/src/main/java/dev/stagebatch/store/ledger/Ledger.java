@@ -30,7 +30,7 @@ public final class Ledger {
    */
   public static Stream<BatchRecord> unfinished(Rows rows, String after) {
     return Chunks.names(rows.snapshot(), () -> Table.PART_CONTENT.key(rows.store()), after)
-        .map(id -> load(rows, id).orElseThrow())
+        .flatMap(id -> load(rows, id).stream())
         .filter(record -> !record.status().isFinished());
   }
 
