@@ -6,7 +6,6 @@ import dev.stagebatch.BatchRequest;
 import dev.stagebatch.BatchState;
 import dev.stagebatch.internal.access.ApiAccess;
 import dev.stagebatch.internal.batch.Batch;
-import dev.stagebatch.internal.batch.Fingerprint;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.query.Guard;
@@ -66,7 +65,7 @@ final class Journal implements StoreListener {
     BatchName batch = new BatchName(store, status.batchId());
     Map<String, List<Op>> parts = staged.remove(batch);
     if (status.state() == BatchState.COMPLETED
-        && !status.fingerprint().equals(Fingerprint.DROP)
+        && !status.isDrop()
         && !(parts == null && onlyMovesAFollower(batch))) {
       List<Op> operations =
           parts == null

@@ -34,6 +34,10 @@ public record Status(
     return outcome != null;
   }
 
+  public boolean isDrop() {
+    return fingerprint.equals(Fingerprint.DROP);
+  }
+
   /** Returns why the batch was not applied, as a sentence. */
   public Optional<String> reason() {
     if (outcome instanceof Outcome.Violated violated) {

@@ -108,17 +108,21 @@ public final class JsonIn {
     return list;
   }
 
-  /** Reads an object for the sake of one list in it. */
-  public <T> List<T> listIn(String key, Function<JsonIn, T> element) {
-    List<T> list = null;
-    for (String name : object("a list of " + key)) {
+  /** Reads an object for the sake of its one member. */
+  public <T> T only(String key, Function<JsonIn, T> reader) {
+    T value = null;
+    for (String name : object("a message with " + Texts.quoted(key))) {
       if (name.equals(key)) {
-        list = list(element);
+        value = reader.apply(this);
       } else {
         unknown(key);
       }
     }
-    return required(list, key);
+    return required(value, key);
+  }
+
+  public <T> List<T> listIn(String key, Function<JsonIn, T> element) {
+    return only(key, in -> in.list(element));
   }
 
   public String string() {

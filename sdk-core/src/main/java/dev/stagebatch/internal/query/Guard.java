@@ -83,15 +83,7 @@ public sealed interface Guard {
 
     /** Reads the reply that gives a store's identity. It has the form of this guard. */
     public static OnStore readReply(JsonIn in) {
-      String identity = null;
-      for (String name : in.object("a store's identity")) {
-        if (name.equals("identity")) {
-          identity = in.string();
-        } else {
-          in.skip();
-        }
-      }
-      return new OnStore(JsonIn.required(identity, "identity"));
+      return new OnStore(in.only("identity", JsonIn::string));
     }
   }
 

@@ -4,7 +4,6 @@ import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
 import java.util.List;
-import java.util.function.Function;
 
 /**
  * An index or a unique key, as its store has it.
@@ -22,16 +21,12 @@ public record IndexStatus(
     List<List<String>> duplicates,
     boolean moreDuplicates) {
   public static List<IndexStatus> readAll(JsonIn in) {
-    return member(in, "indexes", list -> list.list(IndexStatus::read));
-  }
-
-  public static void writeAll(JsonOut out, List<IndexStatus> all) {
-    out.begin().name("indexes").list(all, IndexStatus::write).end();
+    return in.listIn("indexes", IndexStatus::read);
   }
 
   /** Reads the body of a request to drop. */
   public static String readName(JsonIn in) {
-    return member(in, "name", JsonIn::string);
+    return in.only("name", JsonIn::string);
   }
 
   public String state() {
@@ -69,17 +64,5 @@ public record IndexStatus(
     }
     return new IndexStatus(
         JsonIn.required(definition, "definition"), ready, indexed, total, duplicates, more);
-  }
-
-  private static <T> T member(JsonIn in, String key, Function<JsonIn, T> reader) {
-    T value = null;
-    for (String name : in.object("a message about indexes")) {
-      if (name.equals(key)) {
-        value = reader.apply(in);
-      } else {
-        in.unknown(key);
-      }
-    }
-    return JsonIn.required(value, key);
   }
 }

@@ -233,7 +233,7 @@ final class EngineStore implements Store {
   @Override
   public Status drop(String dropId) {
     // A repeat must not queue behind the drop that the first request began.
-    return findDurableIf(dropId, BatchRecord::isDrop)
+    return findDurableIf(dropId, record -> record.status().isDrop())
         .map(BatchRecord::status)
         .orElseGet(() -> schedule(dropId, staging -> staging.drop(dropId)));
   }

@@ -54,10 +54,6 @@ public record BatchRecord(
         null);
   }
 
-  public boolean isDrop() {
-    return status.fingerprint().equals(Fingerprint.DROP);
-  }
-
   public String id() {
     return status.batchId();
   }

@@ -177,7 +177,7 @@ public final class Routes {
   }
 
   private static Reply indexes(List<IndexStatus> indexes) {
-    return ok(out -> IndexStatus.writeAll(out, indexes));
+    return list("indexes", indexes, IndexStatus::write);
   }
 
   private static Reply problemOrProgress(Status status) {

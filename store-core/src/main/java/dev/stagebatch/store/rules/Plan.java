@@ -199,11 +199,11 @@ public final class Plan implements AutoCloseable {
     rows.keepAlive();
     Map<ResourceKey, Row> stored = rows.find(keysOf(sorted));
     for (Entry<Op> each : sorted) {
+      if (current == null || !current.key().type().equals(each.key().type())) {
+        mayHaveKeys |=
+            catalog.of(each.key().type()).stream().anyMatch(index -> index.definition().unique());
+      }
       if (current == null || !current.key().equals(each.key())) {
-        mayHaveKeys =
-            mayHaveKeys
-                || catalog.of(each.key().type()).stream()
-                    .anyMatch(index -> index.definition().unique());
         finishResource();
         current =
             new PlannedResource(each.key(), stored.get(each.key()), rows.state().version() + 1);

@@ -83,7 +83,7 @@ public final class Promotion {
 
   private void promote(WriteTransaction transaction, BatchRecord record) {
     began = true;
-    if (record.isDrop()) {
+    if (record.status().isDrop()) {
       Drop.run(transaction, record, settings);
       return;
     }

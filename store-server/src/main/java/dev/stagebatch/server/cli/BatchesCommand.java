@@ -2,7 +2,6 @@ package dev.stagebatch.server.cli;
 
 import dev.stagebatch.BatchState;
 import dev.stagebatch.OutcomeUnknownException;
-import dev.stagebatch.internal.batch.Fingerprint;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.limits.Limits;
@@ -55,7 +54,7 @@ final class BatchesCommand extends StoreCommand {
         table.add(
             each.batchId(),
             each.state().name(),
-            isDrop(each) ? "a drop of the store" : Long.toString(each.fingerprint().count()));
+            each.isDrop() ? "a drop of the store" : Long.toString(each.fingerprint().count()));
       }
     }
     shell.print(json ? "" : table.drain());
@@ -78,7 +77,7 @@ final class BatchesCommand extends StoreCommand {
           "Batch %s is COMPLETED, so it cannot be discarded. %s"
               .formatted(
                   batchId,
-                  isDrop(status)
+                  status.isDrop()
                       ? "The store was dropped."
                       : "To take it back: stagebatch undo " + batchId));
     }
@@ -87,9 +86,5 @@ final class BatchesCommand extends StoreCommand {
         "Batch %s is %s, and will never be applied. The store had received %s of it."
             .formatted(
                 batchId, status.state(), Texts.count(status.fingerprint().count(), "operation")));
-  }
-
-  private static boolean isDrop(Status status) {
-    return status.fingerprint().equals(Fingerprint.DROP);
   }
 }

@@ -44,10 +44,11 @@ final class GetCommand extends StoreCommand {
   @Override
   int run(StoreClient client) {
     ResourceKey key = new ResourceKey(type, id);
-    ResourceDetails details = client.store().describe(key);
     if (history) {
-      return showChanges(client.store(), details);
-    } else if (details.json() == null) {
+      return showChanges(client.store(), key);
+    }
+    ResourceDetails details = client.store().describe(key);
+    if (details.json() == null) {
       return absent(key);
     } else if (json) {
       shell.printJson(details::write);
@@ -57,10 +58,10 @@ final class GetCommand extends StoreCommand {
     return Exit.DONE;
   }
 
-  private int showChanges(Store store, ResourceDetails details) {
+  private int showChanges(Store store, ResourceKey key) {
     TextTable table = new TextTable("VERSION", "EFFECT ", "VALUE");
     long shown = 0;
-    for (Iterator<ChangeEntry> all = StoreHistory.trail(store, details.key()).iterator();
+    for (Iterator<ChangeEntry> all = StoreHistory.trail(store, key).iterator();
         all.hasNext();
         shown++) {
       ChangeEntry change = all.next();
@@ -77,12 +78,12 @@ final class GetCommand extends StoreCommand {
     if (shown > 0) {
       return Exit.DONE;
     }
+    ResourceDetails details = store.describe(key);
     return details.json() == null
-        ? absent(details.key())
+        ? absent(key)
         : say(
             Exit.DONE,
-            "No change of %s is kept. Its last was version %s."
-                .formatted(details.key(), details.version()));
+            "No change of %s is kept. Its last was version %s.".formatted(key, details.version()));
   }
 
   private int absent(ResourceKey key) {

@@ -47,8 +47,7 @@ import picocli.CommandLine.Parameters;
       "           --ref order:customer_id=customer --number order:total",
       StoreCommand.TOKEN
     })
-final class ImportCommand extends StoreCommand {
-  private final RequestSize requestSize;
+final class ImportCommand extends BatchCommand {
 
   @Parameters(
       paramLabel = "FILE",
@@ -65,19 +64,14 @@ final class ImportCommand extends StoreCommand {
       description = "With the same id, an interrupted import resumes, and applies at most once.")
   private @Nullable String batchId;
 
-  @Option(names = "--dry-run", description = "Prints the same report, but changes nothing.")
-  private boolean dryRun;
-
   ImportCommand(Shell shell, RequestSize requestSize) {
-    super(shell);
-    this.requestSize = requestSize;
+    super(shell, requestSize);
   }
 
   @Override
   int run(StoreClient client) {
     Store store = client.store();
-    Upload upload =
-        dryRun ? Upload.dryRun(store, requestSize) : Upload.commit(store, requestSize, batchId);
+    Upload upload = upload(store, batchId);
     try (ImportReader reader =
         new ImportReader(
             files.stream().map(file -> new ImportFile(file.getPath())).toList(),

@@ -13,7 +13,6 @@ import dev.stagebatch.internal.text.Texts;
 import dev.stagebatch.server.shell.Exit;
 import dev.stagebatch.server.shell.Shell;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 /** {@code stagebatch undo}. */
@@ -22,25 +21,19 @@ import picocli.CommandLine.Parameters;
     description = "Takes a batch back, as one new batch, unless what it changed has changed again.",
     sortOptions = false,
     footer = {"%nExample: stagebatch undo import-2026-03 --dry-run", StoreCommand.TOKEN})
-final class UndoCommand extends StoreCommand {
-  private final RequestSize requestSize;
+final class UndoCommand extends BatchCommand {
 
   @Parameters(paramLabel = "BATCH_ID", description = "As import and log show it.")
   private String batchId = "";
 
-  @Option(names = "--dry-run", description = "Prints the same report, but changes nothing.")
-  private boolean dryRun;
-
   UndoCommand(Shell shell, RequestSize requestSize) {
-    super(shell);
-    this.requestSize = requestSize;
+    super(shell, requestSize);
   }
 
   @Override
   int run(StoreClient client) {
     Store store = client.store();
-    Upload upload =
-        dryRun ? Upload.dryRun(store, requestSize) : Upload.commit(store, requestSize, null);
+    Upload upload = upload(store, null);
     Status status;
     try {
       Undo.of(store, batchId).forEach(upload::add);
