@@ -590,6 +590,10 @@ components:
             properties:
               changes: {type: array, items: {$ref: '#/components/schemas/Change'}}
               more: {type: boolean, description: Whether others may follow. Absent means false.}
+              commits:
+                description: In a trail, the commit of each change, in the same order.
+                type: array
+                items: {$ref: '#/components/schemas/Commit'}
     NotApplied:
       description: This request changed nothing. If the batch has an outcome, it is in `batch`.
       content:

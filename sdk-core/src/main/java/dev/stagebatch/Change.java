@@ -15,6 +15,9 @@ public interface Change<T> {
   /** Returns the version of the commit. */
   long version();
 
+  /** Returns the commit, with its time and author. That takes no request. */
+  Commit commit();
+
   /** Returns what became of the resource. It is never {@link Effect#UNCHANGED}. */
   Effect effect();
 

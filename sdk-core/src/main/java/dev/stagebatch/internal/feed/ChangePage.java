@@ -8,8 +8,13 @@ import java.util.List;
  * Some changes.
  *
  * @param more whether others may follow the last of them
+ * @param commits in a resource's trail, the commit of each change, in the same order
  */
-public record ChangePage(List<ChangeEntry> changes, boolean more) {
+public record ChangePage(List<ChangeEntry> changes, boolean more, List<CommitHeader> commits) {
+  public ChangePage(List<ChangeEntry> changes, boolean more) {
+    this(changes, more, List.of());
+  }
+
   public ChangeEntry last() {
     return changes.get(changes.size() - 1);
   }
@@ -17,17 +22,24 @@ public record ChangePage(List<ChangeEntry> changes, boolean more) {
   public static ChangePage read(JsonIn in) {
     List<ChangeEntry> changes = null;
     boolean more = false;
+    List<CommitHeader> commits = List.of();
     for (String name : in.object("a page of changes")) {
       switch (name) {
         case "changes" -> changes = in.list(ChangeEntry::read);
         case "more" -> more = in.flag();
+        case "commits" -> commits = in.list(CommitHeader::read);
         default -> in.skip();
       }
     }
-    return new ChangePage(JsonIn.required(changes, "changes"), more);
+    return new ChangePage(JsonIn.required(changes, "changes"), more, commits);
   }
 
   public void write(JsonOut out) {
-    out.begin().name("changes").list(changes, ChangeEntry::write).flag("more", more).end();
+    out.begin()
+        .name("changes")
+        .list(changes, ChangeEntry::write)
+        .flag("more", more)
+        .listIfAny("commits", commits, CommitHeader::write)
+        .end();
   }
 }

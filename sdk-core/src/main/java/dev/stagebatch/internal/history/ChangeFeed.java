@@ -110,7 +110,7 @@ final class ChangeFeed {
     public <T> Stream<Change<T>> changes(ResourceType<T> type) {
       return ChangeFeed.this
           .changes(version(), type.name(), ChangeScan.Detail.VALUES)
-          .map(entry -> new TypedChange<>(type, entry));
+          .map(entry -> new TypedChange<>(type, entry, this));
     }
 
     @Override

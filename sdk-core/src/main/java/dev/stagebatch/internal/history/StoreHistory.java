@@ -9,8 +9,8 @@ import dev.stagebatch.Reads;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.ResourceType;
 import dev.stagebatch.internal.access.ApiAccess;
-import dev.stagebatch.internal.feed.ChangeEntry;
 import dev.stagebatch.internal.feed.ChangePage;
+import dev.stagebatch.internal.feed.CommitHeader;
 import dev.stagebatch.internal.feed.CommitPage;
 import dev.stagebatch.internal.feed.ResourceTrail;
 import dev.stagebatch.internal.limits.Limits;
@@ -22,6 +22,8 @@ import dev.stagebatch.internal.query.Lookup;
 import dev.stagebatch.internal.query.Pages;
 import dev.stagebatch.internal.transaction.BlockRunner;
 import java.util.List;
+import java.util.function.Function;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** The history of a {@link Store}. It keeps no state of its own. */
@@ -61,15 +63,25 @@ public final class StoreHistory implements History {
 
   @Override
   public <T> Stream<Change<T>> of(ResourceType<T> type, String id) {
-    return trail(store, type.key(id)).map(entry -> new TypedChange<>(type, entry));
+    return trail(
+        store,
+        type.key(id),
+        page ->
+            IntStream.range(0, page.changes().size())
+                .<Change<T>>mapToObj(
+                    i ->
+                        new TypedChange<>(
+                            type, page.changes().get(i), alone(page.commits().get(i))))
+                .toList());
   }
 
-  /** Streams a resource's changes, newest first. */
-  public static Stream<ChangeEntry> trail(Store store, ResourceKey key) {
+  /** Streams a resource's changes, newest first, as they are made of each page. */
+  public static <C> Stream<C> trail(
+      Store store, ResourceKey key, Function<ChangePage, List<C>> changes) {
     return Pages.stream(
         () -> store.trail(ResourceTrail.of(key)),
         page -> page.more() ? store.trail(new ResourceTrail(key, page.last().version())) : null,
-        ChangePage::changes);
+        changes);
   }
 
   @Override
@@ -85,5 +97,9 @@ public final class StoreHistory implements History {
   @Override
   public String toString() {
     return "History[" + store + "]";
+  }
+
+  private Commit alone(CommitHeader header) {
+    return new ChangeFeed(store, header.version()).commit(header);
   }
 }

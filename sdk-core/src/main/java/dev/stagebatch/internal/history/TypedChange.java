@@ -1,6 +1,7 @@
 package dev.stagebatch.internal.history;
 
 import dev.stagebatch.Change;
+import dev.stagebatch.Commit;
 import dev.stagebatch.Effect;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.ResourceType;
@@ -11,7 +12,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** A change whose values are decoded when they are asked for. */
-record TypedChange<T>(ResourceType<T> type, ChangeEntry entry) implements Change<T> {
+record TypedChange<T>(ResourceType<T> type, ChangeEntry entry, Commit commit) implements Change<T> {
   @Override
   public ResourceKey key() {
     return entry.key();

@@ -1,6 +1,9 @@
 package dev.stagebatch.store.history;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.feed.CommitHeader;
 import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.keys.KeyIn;
 import dev.stagebatch.store.keys.KeyOut;
@@ -11,6 +14,8 @@ import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Span;
 import java.util.List;
 import java.util.function.Predicate;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** One store's commits by version, each with the list of what it changed, by key. */
 final class Feed {
@@ -42,6 +47,14 @@ final class Feed {
                     entry ->
                         CommitRow.of(KeyIn.within(store, entry.key()).number(), entry.value())),
             commit -> key(commit.version()));
+  }
+
+  /** Returns the headers of commits that are kept. */
+  List<CommitHeader> headers(List<Long> versions) {
+    List<byte @Nullable []> stored = snapshot.get(versions.stream().map(this::key).toList());
+    return IntStream.range(0, versions.size())
+        .mapToObj(i -> CommitRow.of(versions.get(i), requireNonNull(stored.get(i))).header())
+        .toList();
   }
 
   /**

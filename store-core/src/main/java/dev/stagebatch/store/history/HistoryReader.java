@@ -83,6 +83,13 @@ public final class HistoryReader {
   }
 
   public ChangePage trail(ResourceTrail trail) {
+    boolean more = addChangesOf(trail);
+    return new ChangePage(
+        changes, more, feed.headers(changes.stream().map(ChangeEntry::version).toList()));
+  }
+
+  /** Returns whether more may follow. */
+  private boolean addChangesOf(ResourceTrail trail) {
     Past.At from = new Past.At(trail.key(), Math.min(trail.before() - 1, rows.version()));
     Row later = heldAt(List.of(from)).get(from);
     List<Past.Ended> ended = past.last(from, Chunks.ROWS);
@@ -95,11 +102,11 @@ public final class HistoryReader {
               each.row(),
               wasDeleted ? null : later,
               ChangeScan.Detail.VALUES)) {
-        return new ChangePage(changes, true);
+        return true;
       }
       later = each.row();
     }
-    return new ChangePage(changes, ended.size() == Chunks.ROWS || !addCreation(later));
+    return ended.size() == Chunks.ROWS || !addCreation(later);
   }
 
   private Map<Past.At, Effect> list(ChangeScan scan) {

@@ -3,6 +3,7 @@ package dev.stagebatch.server.cli;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.feed.ChangeEntry;
+import dev.stagebatch.internal.feed.ChangePage;
 import dev.stagebatch.internal.history.StoreHistory;
 import dev.stagebatch.internal.inventory.ResourceDetails;
 import dev.stagebatch.internal.protocol.Store;
@@ -61,7 +62,7 @@ final class GetCommand extends StoreCommand {
   private int showChanges(Store store, ResourceKey key) {
     TextTable table = new TextTable("VERSION", "EFFECT ", "VALUE");
     long shown = 0;
-    for (Iterator<ChangeEntry> all = StoreHistory.trail(store, key).iterator();
+    for (Iterator<ChangeEntry> all = StoreHistory.trail(store, key, ChangePage::changes).iterator();
         all.hasNext();
         shown++) {
       ChangeEntry change = all.next();

@@ -154,7 +154,7 @@ class HistoryTest extends Contract {
                 .flatMap(commit -> commit.changes(TEXT))
                 .flatMap(change -> change.before().stream()))
         .isEqualTo(values);
-    assertThat(client.history().of(ITEM, "hot").map(Change::version))
+    assertThat(client.history().of(ITEM, "hot").map(change -> change.commit().version()))
         .isEqualTo(LongStream.range(0, 260).mapToObj(i -> 266 - i).toList());
     assertThat(client.history().after(0).map(Commit::version))
         .isEqualTo(LongStream.rangeClosed(1, 266).boxed().toList());
@@ -170,6 +170,31 @@ class HistoryTest extends Contract {
 
     assertThat(commits.flatMap(commit -> commit.changes(ITEM))).hasSize(20);
     assertThat(calls).containsExactly("commits", "changes");
+  }
+
+  @Test
+  void aResourcesChangesComeWithTheirCommitsInOneRequest() {
+    put(item("a", 1));
+    put(item("other", 1));
+    execute(batch(item("a", 2), item("b", 2)));
+    client.delete(ITEM, "a");
+    List<Commit> all = client.history().after(0).toList();
+    List<String> calls = new ArrayList<>();
+
+    List<Commit> commits =
+        tapped((method, arguments) -> calls.add(method))
+            .history()
+            .of(ITEM, "a")
+            .map(Change::commit)
+            .toList();
+
+    assertThat(commits)
+        .map(Commit::toString)
+        .isEqualTo(Stream.of(3, 2, 0).map(i -> all.get(i).toString()).toList());
+    assertThat(calls).containsExactly("trail");
+    assertThat(commits.get(1).keys()).containsExactly(ITEM.key("a"), ITEM.key("b"));
+    assertThat(all.get(2).changes(ITEM).map(Change::commit))
+        .containsExactly(all.get(2), all.get(2));
   }
 
   @Test
