@@ -14,6 +14,7 @@ module dev.stagebatch {
       dev.stagebatch.http,
       dev.stagebatch.jdbc,
       dev.stagebatch.server,
+      dev.stagebatch.spring,
       dev.stagebatch.store,
       dev.stagebatch.testkit;
   exports dev.stagebatch.internal.bytes to
@@ -55,6 +56,7 @@ module dev.stagebatch {
       dev.stagebatch.http,
       dev.stagebatch.jdbc,
       dev.stagebatch.server,
+      dev.stagebatch.spring,
       dev.stagebatch.store,
       dev.stagebatch.testkit;
   exports dev.stagebatch.internal.query to

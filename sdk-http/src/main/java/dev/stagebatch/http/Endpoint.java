@@ -48,6 +48,10 @@ final class Endpoint {
     return new Endpoint(base, store, () -> Authorization.bearer(token.get()));
   }
 
+  String storeName() {
+    return store.pathSegments().get(store.pathSize() - 1);
+  }
+
   HttpUrl allStores() {
     return base.newBuilder().addPathSegments("v1/stores").build();
   }

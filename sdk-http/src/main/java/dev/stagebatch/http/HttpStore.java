@@ -13,6 +13,7 @@ import dev.stagebatch.internal.feed.ResourceTrail;
 import dev.stagebatch.internal.inventory.ResourceDetails;
 import dev.stagebatch.internal.inventory.TypeCounts;
 import dev.stagebatch.internal.json.JsonIn;
+import dev.stagebatch.internal.protocol.CallObserver;
 import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.Protocol;
 import dev.stagebatch.internal.protocol.Store;
@@ -45,6 +46,7 @@ final class HttpStore implements Store {
   private final Duration timeout;
   private final HttpUrl readUrl;
   private final HttpUrl queryUrl;
+  private volatile CallObserver observer = CallObserver.NONE;
 
   HttpStore(Endpoint endpoint, Transport transport, Duration timeout) {
     this.endpoint = endpoint;
@@ -56,13 +58,24 @@ final class HttpStore implements Store {
 
   @Override
   public Store within(Duration limit) {
-    return limit.compareTo(timeout) < 0 ? new HttpStore(endpoint, transport, limit) : this;
+    if (limit.compareTo(timeout) >= 0) {
+      return this;
+    }
+    Store impatient = new HttpStore(endpoint, transport, limit);
+    impatient.observeWith(observer);
+    return impatient;
+  }
+
+  @Override
+  public void observeWith(CallObserver observer) {
+    this.observer = observer;
   }
 
   @Override
   public Status commit(String batchId, Batch batch) {
     JsonReplyReader<Status> answer = statusEvenIfRejected().onlyIf(isAbout(batchId));
     return ask(
+        "commit",
         StoreCall.of("PUT", endpoint.url(BATCHES, batchId), batch::write, answer)
             .changing(batchId));
   }
@@ -70,19 +83,21 @@ final class HttpStore implements Store {
   @Override
   public Status dryRun(Batch batch) {
     JsonReplyReader<Status> answer = statusEvenIfRejected().onlyIf(Status::isFinished);
-    return ask(StoreCall.of("POST", endpoint.url("dry-run"), batch::write, answer));
+    return ask("dry-run", StoreCall.of("POST", endpoint.url("dry-run"), batch::write, answer));
   }
 
   @Override
   public Status append(String batchId, String partId, Batch part) {
     HttpUrl url = endpoint.url(BATCHES, batchId, "parts", partId);
-    return ask(StoreCall.of("PUT", url, part::write, statusOf(batchId)).changing(batchId));
+    return ask(
+        "append", StoreCall.of("PUT", url, part::write, statusOf(batchId)).changing(batchId));
   }
 
   @Override
   public Status submit(String batchId, @Nullable Fingerprint expected) {
     HttpUrl url = endpoint.url(BATCHES, batchId, "submit");
     return ask(
+        "submit",
         StoreCall.of("POST", url, out -> Fingerprint.write(out, expected), statusOf(batchId))
             .changing(batchId));
   }
@@ -90,7 +105,7 @@ final class HttpStore implements Store {
   @Override
   public Status dryRunStaged(String batchId, String runId) {
     HttpUrl url = with(endpoint.url(BATCHES, batchId, "dry-run"), Protocol.RUN_PARAMETER, runId);
-    return ask(StoreCall.of("POST", url, out -> out.begin().end(), statusOf(runId)));
+    return ask("dry-run", StoreCall.of("POST", url, out -> out.begin().end(), statusOf(runId)));
   }
 
   @Override
@@ -103,6 +118,7 @@ final class HttpStore implements Store {
                         .filter(nothing -> problem.code() == Code.UNKNOWN_BATCH))
             .onlyIf(known -> known.stream().allMatch(isAbout(batchId)));
     return ask(
+        "status",
         StoreCall.of("GET", endpoint.url(BATCHES, batchId), null, answer)
             .waiting(Collections.min(List.of(wait, LONGEST_POLL))));
   }
@@ -110,19 +126,21 @@ final class HttpStore implements Store {
   @Override
   public List<OperationResult> results(String batchId, long from) {
     HttpUrl url = with(endpoint.url(BATCHES, batchId, "results"), Protocol.FROM_PARAMETER, from);
-    return ask(StoreCall.of("GET", url, null, JsonReplyReader.of(Results::readPage)));
+    return ask("results", StoreCall.of("GET", url, null, JsonReplyReader.of(Results::readPage)));
   }
 
   @Override
   public Status discard(String batchId) {
     JsonReplyReader<Status> answer = statusOf(batchId).onlyIf(Status::isFinished);
     return ask(
+        "discard",
         StoreCall.of("DELETE", endpoint.url(BATCHES, batchId), null, answer).changing(batchId));
   }
 
   @Override
   public Guard.OnStore identity() {
     return ask(
+        "identity",
         StoreCall.of(
             "POST",
             endpoint.url("identity"),
@@ -132,17 +150,20 @@ final class HttpStore implements Store {
 
   @Override
   public Reading read(Lookup lookup) {
-    return ask(StoreCall.of("POST", readUrl, lookup::write, JsonReplyReader.of(Reading::read)));
+    return ask(
+        "read", StoreCall.of("POST", readUrl, lookup::write, JsonReplyReader.of(Reading::read)));
   }
 
   @Override
   public Reading query(Scan scan) {
-    return ask(StoreCall.of("POST", queryUrl, scan::write, JsonReplyReader.of(Reading::read)));
+    return ask(
+        "query", StoreCall.of("POST", queryUrl, scan::write, JsonReplyReader.of(Reading::read)));
   }
 
   @Override
   public List<IndexStatus> indexes() {
     return ask(
+        "indexes",
         StoreCall.of(
             "GET", endpoint.url("indexes"), null, JsonReplyReader.of(IndexStatus::readAll)));
   }
@@ -150,6 +171,7 @@ final class HttpStore implements Store {
   @Override
   public List<IndexStatus> dropIndexes(String name) {
     return ask(
+        "drop-indexes",
         StoreCall.of(
             "POST",
             endpoint.url("indexes", "drop"),
@@ -170,6 +192,7 @@ final class HttpStore implements Store {
   @Override
   public ResourceDetails describe(ResourceKey key) {
     return ask(
+        "describe",
         StoreCall.of(
             "POST",
             endpoint.url("describe"),
@@ -185,6 +208,7 @@ final class HttpStore implements Store {
   @Override
   public Status drop(String dropId) {
     return ask(
+        "drop",
         StoreCall.of(
                 "PUT", endpoint.url("drops", dropId), out -> out.begin().end(), statusOf(dropId))
             .changing(dropId));
@@ -194,6 +218,7 @@ final class HttpStore implements Store {
   public CommitPage commits(long after) {
     HttpUrl url = with(endpoint.url("commits"), Protocol.AFTER_PARAMETER, after);
     return ask(
+        "commits",
         StoreCall.of(
             "GET",
             url,
@@ -205,6 +230,7 @@ final class HttpStore implements Store {
   public CommitPage poll(String follower, Duration wait) {
     HttpUrl url = endpoint.url("followers", follower, "poll");
     return ask(
+        "poll",
         StoreCall.of("POST", url, out -> out.begin().end(), JsonReplyReader.of(CommitPage::read))
             .waiting(wait));
   }
@@ -212,6 +238,7 @@ final class HttpStore implements Store {
   @Override
   public ChangePage changes(ChangeScan scan) {
     return ask(
+        "changes",
         StoreCall.of(
             "POST", endpoint.url("changes"), scan::write, JsonReplyReader.of(ChangePage::read)));
   }
@@ -219,13 +246,16 @@ final class HttpStore implements Store {
   @Override
   public ChangePage trail(ResourceTrail trail) {
     return ask(
+        "trail",
         StoreCall.of(
             "POST", endpoint.url("trail"), trail::write, JsonReplyReader.of(ChangePage::read)));
   }
 
   @Override
   public void export(LongFunction<OutputStream> target) {
-    ask(StoreCall.of("GET", endpoint.url("export"), null, new Download(target)).streaming());
+    ask(
+        "export",
+        StoreCall.of("GET", endpoint.url("export"), null, new Download(target)).streaming());
   }
 
   @Override
@@ -235,15 +265,18 @@ final class HttpStore implements Store {
 
   private <T> T list(HttpUrl url, String after, Function<JsonIn, T> page) {
     HttpUrl from = after.isEmpty() ? url : with(url, Protocol.AFTER_PARAMETER, after);
-    return ask(StoreCall.of("GET", from, null, JsonReplyReader.of(page)));
+    return ask("list", StoreCall.of("GET", from, null, JsonReplyReader.of(page)));
   }
 
-  private <T> T ask(StoreCall<T> call) {
+  private <T> T ask(String operation, StoreCall<T> call) {
     if (transport.isClosed()) {
       throw new IllegalStateException(
           "The client of " + endpoint + " is closed. Create another one.");
     }
-    return new Retries<>(call, endpoint, transport, timeout).untilAnswered();
+    return observer.observe(
+        endpoint.storeName(),
+        operation,
+        headers -> new Retries<>(call, headers, endpoint, transport, timeout).untilAnswered());
   }
 
   /** A batch that is not applied comes as a problem that carries its status. */

@@ -13,6 +13,7 @@ import dev.stagebatch.internal.protocol.HttpStatusException;
 import dev.stagebatch.internal.protocol.Protocol;
 import dev.stagebatch.internal.text.Texts;
 import java.time.Duration;
+import java.util.Map;
 import okhttp3.Request;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -30,6 +31,7 @@ final class Retries<T> {
   private static final int MOST_GARBLED = 3;
 
   private final StoreCall<T> call;
+  private final Map<String, String> headers;
   private final Endpoint endpoint;
   private final Transport transport;
   private final Budget budget;
@@ -37,8 +39,14 @@ final class Retries<T> {
   private int garbled;
   private @Nullable RequestFailure firstUnanswered;
 
-  Retries(StoreCall<T> call, Endpoint endpoint, Transport transport, Duration timeout) {
+  Retries(
+      StoreCall<T> call,
+      Map<String, String> headers,
+      Endpoint endpoint,
+      Transport transport,
+      Duration timeout) {
     this.call = call;
+    this.headers = headers;
     this.endpoint = endpoint;
     this.transport = transport;
     this.budget = new Budget(timeout, call.longPoll(), call.streamed());
@@ -58,9 +66,11 @@ final class Retries<T> {
     attempts++;
     budget.startAttempt();
     Authorization authorization = endpoint.authorization();
+    Request.Builder traced = new Request.Builder();
+    headers.forEach(traced::header);
     Request.Builder request =
         authorization
-            .addTo(new Request.Builder())
+            .addTo(traced)
             .url(call.url())
             .method(call.method(), call.body())
             .header(Protocol.PATIENCE_HEADER, Long.toString(budget.patienceMillis()));

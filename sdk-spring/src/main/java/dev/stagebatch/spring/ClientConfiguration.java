@@ -3,12 +3,14 @@ package dev.stagebatch.spring;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.http.MyClientProvider;
 import org.springframework.beans.factory.ListableBeanFactory;
+import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.annotation.Qualifier;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.boot.context.properties.EnableConfigurationProperties;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.core.env.Environment;
 import org.springframework.transaction.TransactionManager;
 
 /** The client and its transaction manager, unless the application has such a manager of its own. */
@@ -21,20 +23,26 @@ final class ClientConfiguration {
 
   @Bean
   @ConditionalOnMissingBean
-  MyClientProvider stagebatchClientProvider(StagebatchProperties properties) {
-    return properties.provider();
+  MyClientProvider stagebatchClientProvider(
+      StagebatchProperties properties, ObjectProvider<MyClientProviderCustomizer> customizers) {
+    MyClientProvider provider = properties.provider();
+    for (MyClientProviderCustomizer customizer : customizers.orderedStream().toList()) {
+      provider = customizer.customize(provider);
+    }
+    return provider;
   }
 
   @Bean(name = MANAGER, defaultCandidate = false)
   @ConditionalOnBean(TransactionManager.class)
-  StagebatchTransactionManager managerChosenByName(MyClientProvider provider) {
-    return new StagebatchTransactionManager(provider.createClient());
+  StagebatchTransactionManager managerChosenByName(
+      MyClientProvider provider, Environment environment) {
+    return manager(provider, environment);
   }
 
   @Bean(MANAGER)
   @ConditionalOnMissingBean(TransactionManager.class)
-  StagebatchTransactionManager defaultManager(MyClientProvider provider) {
-    return new StagebatchTransactionManager(provider.createClient());
+  StagebatchTransactionManager defaultManager(MyClientProvider provider, Environment environment) {
+    return manager(provider, environment);
   }
 
   @Bean(CLIENT)
@@ -51,5 +59,14 @@ final class ClientConfiguration {
       }
     }
     return manager.client();
+  }
+
+  private static StagebatchTransactionManager manager(
+      MyClientProvider provider, Environment environment) {
+    TransactionDefaults defaults = TransactionDefaults.of(environment);
+    StagebatchTransactionManager manager =
+        new StagebatchTransactionManager(provider.createClient());
+    defaults.applyTo(manager);
+    return manager;
   }
 }

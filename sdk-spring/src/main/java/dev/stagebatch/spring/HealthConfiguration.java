@@ -1,56 +1,95 @@
 package dev.stagebatch.spring;
 
-import dev.stagebatch.MyClient;
-import dev.stagebatch.ResourceType;
-import dev.stagebatch.http.MyClientProvider;
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.query.Consistency;
+import dev.stagebatch.internal.query.Lookup;
 import java.time.Duration;
+import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
+import java.util.function.Function;
+import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnExpression;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
-import org.springframework.boot.autoconfigure.condition.ConditionalOnSingleCandidate;
+import org.springframework.boot.health.contributor.CompositeHealthContributor;
 import org.springframework.boot.health.contributor.Health;
+import org.springframework.boot.health.contributor.HealthContributor;
 import org.springframework.boot.health.contributor.HealthIndicator;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 
-/** One health indicator, written twice because Boot 4 moved the interface. */
+/**
+ * An indicator for each manager's store, and a composite of them if there are several. It is
+ * written twice because Boot 4 moved the interfaces.
+ */
 @Configuration(proxyBeanMethods = false)
 @ConditionalOnExpression(
     "${management.health.stagebatch.enabled:${management.health.defaults.enabled:true}}")
 final class HealthConfiguration {
   private static final String INDICATOR = "stagebatchHealthIndicator";
 
+  /** A probe cannot wait for the usual 30 s. */
+  private static final Duration PATIENCE = Duration.ofSeconds(2);
+
   @Configuration(proxyBeanMethods = false)
   @ConditionalOnClass(name = "org.springframework.boot.health.contributor.HealthIndicator")
-  @ConditionalOnSingleCandidate(MyClientProvider.class)
   @ConditionalOnMissingBean(name = INDICATOR)
   static final class Boot4 {
     @Bean(INDICATOR)
-    HealthIndicator indicator(MyClientProvider provider) {
-      return () -> failure(provider).map(Health::down).orElseGet(Health::up).build();
+    HealthContributor indicator(ListableBeanFactory beans) {
+      return forEachStore(beans, Boot4::of, CompositeHealthContributor::fromMap);
+    }
+
+    private static HealthContributor of(Store store) {
+      return (HealthIndicator) () -> failure(store).map(Health::down).orElseGet(Health::up).build();
     }
   }
 
   @Configuration(proxyBeanMethods = false)
   @ConditionalOnClass(name = "org.springframework.boot.actuate.health.HealthIndicator")
-  @ConditionalOnSingleCandidate(MyClientProvider.class)
   @ConditionalOnMissingBean(name = INDICATOR)
   static final class Boot3 {
     @Bean(INDICATOR)
-    org.springframework.boot.actuate.health.HealthIndicator indicator(MyClientProvider provider) {
-      return () ->
-          failure(provider)
-              .map(org.springframework.boot.actuate.health.Health::down)
-              .orElseGet(org.springframework.boot.actuate.health.Health::up)
-              .build();
+    org.springframework.boot.actuate.health.HealthContributor indicator(ListableBeanFactory beans) {
+      return forEachStore(
+          beans,
+          Boot3::of,
+          org.springframework.boot.actuate.health.CompositeHealthContributor::fromMap);
+    }
+
+    private static org.springframework.boot.actuate.health.HealthContributor of(Store store) {
+      return (org.springframework.boot.actuate.health.HealthIndicator)
+          () ->
+              failure(store)
+                  .map(org.springframework.boot.actuate.health.Health::down)
+                  .orElseGet(org.springframework.boot.actuate.health.Health::up)
+                  .build();
     }
   }
 
-  /** A read proves the URL, the token and the database. A probe cannot wait for the usual 30 s. */
-  private static Optional<Exception> failure(MyClientProvider provider) {
-    try (MyClient client = provider.timeout(Duration.ofSeconds(2)).createClient()) {
-      client.find(ResourceType.of("stagebatch-health", Object.class, Object::toString), "probe");
+  private static <C> C forEachStore(
+      ListableBeanFactory beans,
+      Function<Store, C> indicator,
+      Function<Map<String, C>, C> composite) {
+    Map<String, C> byManager = new TreeMap<>();
+    beans
+        .getBeansOfType(StagebatchTransactionManager.class)
+        .forEach((name, manager) -> byManager.put(name, indicator.apply(manager.store())));
+    return byManager.size() == 1
+        ? byManager.values().iterator().next()
+        : composite.apply(byManager);
+  }
+
+  /** A read proves the URL, the token and the database. */
+  private static Optional<Exception> failure(Store store) {
+    try {
+      store
+          .within(PATIENCE)
+          .read(
+              new Lookup(List.of(new ResourceKey("stagebatch-health", "probe")), Consistency.NONE));
       return Optional.empty();
     } catch (RuntimeException e) {
       return Optional.of(e);

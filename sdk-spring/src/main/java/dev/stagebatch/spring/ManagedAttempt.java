@@ -9,9 +9,11 @@ import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.query.Contended;
 import dev.stagebatch.internal.text.Texts;
 import dev.stagebatch.internal.transaction.Attempt;
+import dev.stagebatch.internal.transaction.Ending;
 import dev.stagebatch.internal.transaction.Scope;
 import java.time.Duration;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -28,6 +30,7 @@ final class ManagedAttempt {
   private final StoreClient client;
   private final Attempt attempt;
   private final Scope scope;
+  private final @Nullable Scope block;
   private final boolean readOnly;
   private final int timeoutSeconds;
   private final Deadline deadline;
@@ -36,10 +39,11 @@ final class ManagedAttempt {
 
   record ManagedSavepoint(Attempt.Savepoint position, boolean rollbackOnly) {}
 
-  ManagedAttempt(StoreClient client, boolean readOnly, int timeoutSeconds) {
+  ManagedAttempt(StoreClient client, Scope scope, boolean readOnly, int timeoutSeconds) {
     this.client = client;
-    this.attempt = client.begin();
-    this.scope = attempt.open();
+    this.attempt = scope.attempt();
+    this.scope = scope;
+    this.block = client.blocks().open().current();
     this.readOnly = readOnly;
     this.timeoutSeconds = timeoutSeconds;
     this.deadline =
@@ -54,12 +58,23 @@ final class ManagedAttempt {
         (ManagedAttempt) TransactionSynchronizationManager.getResource(client));
   }
 
+  /** Tells whether it began in that block, or with null outside any. */
+  boolean beganIn(@Nullable Scope block) {
+    return Objects.equals(this.block, block);
+  }
+
+  boolean isReadOnly() {
+    return readOnly;
+  }
+
   void bind() {
     TransactionSynchronizationManager.bindResource(client, this);
   }
 
   void unbind() {
-    TransactionSynchronizationManager.unbindResourceIfPossible(client);
+    if (TransactionSynchronizationManager.getResource(client) == this) {
+      TransactionSynchronizationManager.unbindResource(client);
+    }
   }
 
   Transaction transaction() {
@@ -114,15 +129,7 @@ final class ManagedAttempt {
    */
   void commit() {
     end();
-    if (rollbackOnly) {
-      // Spring looks only before the before-commit callbacks, which may set it.
-      throw new UnexpectedRollbackException(
-          "The transaction was not applied: it is marked as rollback-only.");
-    }
-    if (deadline.hasPassed()) {
-      TransactionTimedOutException cause = timedOut();
-      throw new UnexpectedRollbackException(String.valueOf(cause.getMessage()), cause);
-    }
+    checkMayCommit();
     List<Contended> changed;
     try {
       changed = attempt.commit();
@@ -138,6 +145,18 @@ final class ManagedAttempt {
     }
   }
 
+  void checkMayCommit() {
+    if (rollbackOnly) {
+      // Spring looks only before the before-commit callbacks, which may set it.
+      throw new UnexpectedRollbackException(
+          "The transaction was not applied: it is marked as rollback-only.");
+    }
+    if (deadline.hasPassed()) {
+      TransactionTimedOutException cause = timedOut();
+      throw new UnexpectedRollbackException(String.valueOf(cause.getMessage()), cause);
+    }
+  }
+
   void rollBack() {
     end();
     if (unknownOutcome != null) {
@@ -147,11 +166,11 @@ final class ManagedAttempt {
   }
 
   void runAfterCommitActions() {
-    attempt.runAfterCommitActions();
+    attempt.end(Ending.COMMITTED);
   }
 
   /** Unbinds before Spring's callbacks run, so that their writes are stored and not buffered. */
-  private void end() {
+  void end() {
     scope.close();
     unbind();
   }

@@ -2,9 +2,11 @@ package dev.stagebatch.spring;
 
 import static java.util.Objects.requireNonNull;
 
-import java.util.Optional;
+import dev.stagebatch.internal.client.StoreClient;
+import dev.stagebatch.internal.transaction.Scope;
 import org.jspecify.annotations.Nullable;
 import org.springframework.transaction.SavepointManager;
+import org.springframework.transaction.support.DefaultTransactionStatus;
 import org.springframework.transaction.support.SmartTransactionObject;
 
 /**
@@ -13,12 +15,23 @@ import org.springframework.transaction.support.SmartTransactionObject;
 final class Participation implements SmartTransactionObject, SavepointManager {
   private @Nullable ManagedAttempt attempt;
 
-  Participation(Optional<ManagedAttempt> current) {
-    attempt = current.orElse(null);
+  /** A block that the method is about to enter, if no other has entered it yet. */
+  private @Nullable Scope block;
+
+  private @Nullable BlockVisit visit;
+
+  Participation(StoreClient client) {
+    Scope open = client.blocks().open().current();
+    attempt = ManagedAttempt.current(client).filter(bound -> bound.beganIn(open)).orElse(null);
+    block = attempt == null ? open : null;
   }
 
-  boolean hasAttempt() {
-    return attempt != null;
+  boolean exists() {
+    return attempt != null || block != null;
+  }
+
+  @Nullable Scope blockToEnter() {
+    return block;
   }
 
   ManagedAttempt attempt() {
@@ -27,12 +40,28 @@ final class Participation implements SmartTransactionObject, SavepointManager {
 
   void join(ManagedAttempt started) {
     attempt = started;
+    block = null;
   }
 
-  ManagedAttempt leave() {
-    ManagedAttempt left = attempt();
+  /**
+   * A method that holds a savepoint is the only kind of participant whose every end Spring reports.
+   */
+  void enter(BlockVisit begun, ManagedAttempt inBlock, DefaultTransactionStatus status) {
+    visit = begun;
+    status.createAndHoldSavepoint();
+    join(inBlock);
+  }
+
+  /** Ends the visit that this method began, if any. */
+  void keepVisit() {
+    if (visit != null) {
+      visit.keep();
+    }
+  }
+
+  void leave() {
     attempt = null;
-    return left;
+    block = null;
   }
 
   @Override
@@ -42,12 +71,16 @@ final class Participation implements SmartTransactionObject, SavepointManager {
 
   @Override
   public Object createSavepoint() {
-    return attempt().savepoint();
+    return block != null && visit != null ? visit : attempt().savepoint();
   }
 
   @Override
   public void rollbackToSavepoint(Object savepoint) {
-    attempt().rollBackTo((ManagedAttempt.ManagedSavepoint) savepoint);
+    if (savepoint instanceof BlockVisit failed) {
+      failed.rollBack();
+    } else {
+      attempt().rollBackTo((ManagedAttempt.ManagedSavepoint) savepoint);
+    }
   }
 
   @Override

@@ -3,8 +3,14 @@ package dev.stagebatch.spring;
 import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.MyClient;
+import dev.stagebatch.StoreException;
 import dev.stagebatch.internal.client.StoreClient;
+import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.transaction.Scope;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
+import org.springframework.dao.support.DataAccessUtils;
+import org.springframework.dao.support.PersistenceExceptionTranslator;
 import org.springframework.transaction.TransactionDefinition;
 import org.springframework.transaction.support.AbstractPlatformTransactionManager;
 import org.springframework.transaction.support.DefaultTransactionStatus;
@@ -14,7 +20,8 @@ import org.springframework.transaction.support.TransactionSynchronizationManager
 /**
  * Runs Spring transactions against one store. Writes through {@link #client()} are buffered, and
  * land as one batch when the transaction commits. Every transaction is strictly serializable,
- * whatever isolation it asks for.
+ * whatever isolation it asks for. A transactional method that a block of that client calls joins
+ * the block, as a savepoint.
  *
  * <p>A conflict throws {@link org.springframework.dao.OptimisticLockingFailureException}, and the
  * transaction may be run again. An unanswered commit throws {@link
@@ -25,6 +32,10 @@ import org.springframework.transaction.support.TransactionSynchronizationManager
 public final class StagebatchTransactionManager extends AbstractPlatformTransactionManager {
   private final StoreClient target;
   private final MyClient client;
+  private volatile PersistenceExceptionTranslator translator = e -> null;
+
+  /** What a thread leaves while it runs outside its transaction. */
+  private record Suspended(Optional<ManagedAttempt> attempt, @Nullable Scope block) {}
 
   /**
    * Creates a manager for the client's store. Spring Boot does this by itself.
@@ -52,40 +63,90 @@ public final class StagebatchTransactionManager extends AbstractPlatformTransact
     return client;
   }
 
+  Store store() {
+    return target.store();
+  }
+
+  /** A transaction's writes are rejected at its commit, where no repository can translate that. */
+  void translateCommitsWith(PersistenceExceptionTranslator translator) {
+    this.translator = translator;
+  }
+
   @Override
   protected Object doGetTransaction() {
-    return new Participation(ManagedAttempt.current(target));
+    return new Participation(target);
   }
 
   @Override
   protected boolean isExistingTransaction(Object transaction) {
-    return ((Participation) transaction).hasAttempt();
+    return ((Participation) transaction).exists();
+  }
+
+  /** A nested method that enters a block has to pass {@link #prepareSynchronization}. */
+  @Override
+  protected boolean useSavepointForNestedTransaction() {
+    return new Participation(target).blockToEnter() == null;
   }
 
   @Override
   protected void doBegin(Object transaction, TransactionDefinition definition) {
-    ManagedAttempt attempt =
-        new ManagedAttempt(target, definition.isReadOnly(), determineTimeout(definition));
-    ((Participation) transaction).join(attempt);
-    attempt.bind();
+    Participation participation = (Participation) transaction;
+    if (participation.blockToEnter() == null) {
+      ManagedAttempt attempt = manage(target.begin().open(), definition);
+      participation.join(attempt);
+      attempt.bind();
+    }
+  }
+
+  /** This is the only step that Spring takes for a method that joins a transaction. */
+  @Override
+  protected void prepareSynchronization(
+      DefaultTransactionStatus status, TransactionDefinition definition) {
+    super.prepareSynchronization(status, definition);
+    Scope block = status.hasTransaction() ? participationOf(status).blockToEnter() : null;
+    if (block != null) {
+      Scope scope = block.nestInnermost();
+      ManagedAttempt attempt = manage(scope, definition);
+      Optional<ManagedAttempt> around = unbind();
+      SuspendedResourcesHolder callbacks = suspend(null);
+      Runnable resume =
+          () -> {
+            around.ifPresent(ManagedAttempt::bind);
+            resume(null, callbacks);
+          };
+      participationOf(status)
+          .enter(new BlockVisit(attempt, scope, status, resume), attempt, status);
+    }
+  }
+
+  @Override
+  protected void prepareForCommit(DefaultTransactionStatus status) {
+    if (status.hasTransaction()) {
+      participationOf(status).keepVisit();
+    }
   }
 
   @Override
   protected Object doSuspend(Object transaction) {
-    ManagedAttempt attempt = ((Participation) transaction).leave();
-    attempt.unbind();
-    return attempt;
+    ((Participation) transaction).leave();
+    return new Suspended(unbind(), target.blocks().open().swap(null));
   }
 
   @Override
-  protected void doResume(@Nullable Object transaction, Object suspended) {
-    ((ManagedAttempt) suspended).bind();
+  protected void doResume(@Nullable Object transaction, Object resources) {
+    Suspended suspended = (Suspended) resources;
+    suspended.attempt.ifPresent(ManagedAttempt::bind);
+    target.blocks().open().swap(suspended.block);
   }
 
   @Override
   protected void doCommit(DefaultTransactionStatus status) {
     ManagedAttempt attempt = attemptOf(status);
-    attempt.commit();
+    try {
+      attempt.commit();
+    } catch (StoreException e) {
+      throw DataAccessUtils.translateIfNecessary(e, translator);
+    }
     if (!status.isNewSynchronization()) {
       attempt.runAfterCommitActions();
       return;
@@ -110,7 +171,21 @@ public final class StagebatchTransactionManager extends AbstractPlatformTransact
     attemptOf(status).setRollbackOnly();
   }
 
+  private ManagedAttempt manage(Scope scope, TransactionDefinition definition) {
+    return new ManagedAttempt(target, scope, definition.isReadOnly(), determineTimeout(definition));
+  }
+
+  private Optional<ManagedAttempt> unbind() {
+    Optional<ManagedAttempt> bound = ManagedAttempt.current(target);
+    bound.ifPresent(ManagedAttempt::unbind);
+    return bound;
+  }
+
+  private static Participation participationOf(DefaultTransactionStatus status) {
+    return (Participation) status.getTransaction();
+  }
+
   private static ManagedAttempt attemptOf(DefaultTransactionStatus status) {
-    return ((Participation) status.getTransaction()).attempt();
+    return participationOf(status).attempt();
   }
 }

@@ -22,6 +22,8 @@ import mockwebserver3.MockWebServer;
 import mockwebserver3.RecordedRequest;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.springframework.beans.factory.annotation.Value;
 import org.springframework.boot.autoconfigure.AutoConfigurations;
 import org.springframework.boot.test.context.FilteredClassLoader;
@@ -32,6 +34,7 @@ import org.springframework.context.annotation.Configuration;
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.jdbc.support.JdbcTransactionManager;
 import org.springframework.transaction.PlatformTransactionManager;
+import org.springframework.transaction.TransactionTimedOutException;
 import org.springframework.transaction.support.TransactionTemplate;
 
 class AutoConfigurationTest {
@@ -109,6 +112,36 @@ class AutoConfigurationTest {
     }
   }
 
+  @ParameterizedTest
+  @CsvSource({"7, 7", "2m, 120", "200ms, 1"})
+  void bootsTransactionPropertiesApply(String timeout, int seconds) {
+    Application.alone()
+        .withPropertyValues(
+            "spring.transaction.default-timeout=" + timeout,
+            "spring.transaction.rollback-on-commit-failure=true")
+        .run(
+            context -> {
+              StagebatchTransactionManager manager =
+                  context.getBean(StagebatchTransactionManager.class);
+              assertThat(manager.getDefaultTimeout()).isEqualTo(seconds);
+              assertThat(manager.isRollbackOnCommitFailure()).isTrue();
+            });
+  }
+
+  @Test
+  void theDefaultTimeoutEndsAMethodThatHasNoneOfItsOwn(@TempDir Path directory) {
+    Application.besideJdbc(directory.resolve("app.db"))
+        .withPropertyValues("spring.transaction.default-timeout=0")
+        .run(
+            context ->
+                assertThatThrownBy(
+                        () ->
+                            context
+                                .getBean(Methods.class)
+                                .byName(() -> context.getBean(MyClient.class).write(COUNTER, A)))
+                    .isInstanceOf(TransactionTimedOutException.class));
+  }
+
   @Test
   void aBadPropertyStopsTheStart() {
     Application.alone()
@@ -183,6 +216,7 @@ class AutoConfigurationTest {
             "stagebatch.token",
             "stagebatch.timeout",
             "stagebatch.conflict-timeout",
+            "stagebatch.translate-exceptions",
             "management.health.stagebatch.enabled");
   }
 

@@ -3,8 +3,11 @@ package dev.stagebatch.spring;
 import static dev.stagebatch.spring.Counter.COUNTER;
 
 import dev.stagebatch.MyClient;
+import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Collectors;
 import org.springframework.beans.factory.annotation.Autowired;
+import org.springframework.boot.health.contributor.CompositeHealthContributor;
 import org.springframework.boot.health.contributor.HealthIndicator;
 import org.springframework.context.ApplicationContext;
 import org.springframework.dao.OptimisticLockingFailureException;
@@ -46,5 +49,14 @@ class Boot4Test extends BootVersionContract {
     return Optional.ofNullable(
             context.getBeansOfType(HealthIndicator.class).get("stagebatchHealthIndicator"))
         .map(indicator -> indicator.health().getStatus().getCode());
+  }
+
+  @Override
+  Map<String, String> healthByStore(ApplicationContext context) {
+    return context.getBean("stagebatchHealthIndicator", CompositeHealthContributor.class).stream()
+        .collect(
+            Collectors.toMap(
+                each -> each.name(),
+                each -> ((HealthIndicator) each.contributor()).health().getStatus().getCode()));
   }
 }

@@ -10,9 +10,11 @@ import dev.stagebatch.MyClient;
 import dev.stagebatch.OutcomeUnknownException;
 import dev.stagebatch.http.MyClientProvider;
 import dev.stagebatch.server.StoreServer;
+import dev.stagebatch.testkit.MockStore;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -36,6 +38,8 @@ abstract class BootVersionContract {
   abstract void increment(ApplicationContext context, String id);
 
   abstract Optional<String> health(ApplicationContext context);
+
+  abstract Map<String, String> healthByStore(ApplicationContext context);
 
   @Test
   void theLibrariesAreThoseOfTheBom() throws IOException {
@@ -94,6 +98,27 @@ abstract class BootVersionContract {
                 await().untilAsserted(() -> assertThat(health(context)).contains("UP"));
               }
               assertThat(health(context)).contains("DOWN");
+            });
+  }
+
+  @Test
+  void eachOfTwoManagersHasItsOwnIndicator() {
+    MockStore gone = MockStore.start();
+    Application.alone()
+        .withBean(
+            "shop",
+            StagebatchTransactionManager.class,
+            () -> new StagebatchTransactionManager(TestServer.store("shop").createClient()))
+        .withBean(
+            "ledger",
+            StagebatchTransactionManager.class,
+            () -> new StagebatchTransactionManager(gone.client()))
+        .run(
+            context -> {
+              try (gone) {
+                assertThat(healthByStore(context)).isEqualTo(Map.of("shop", "UP", "ledger", "UP"));
+              }
+              assertThat(healthByStore(context)).isEqualTo(Map.of("shop", "UP", "ledger", "DOWN"));
             });
   }
 

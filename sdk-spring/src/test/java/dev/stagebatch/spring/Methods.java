@@ -36,6 +36,16 @@ class Methods {
     body.run();
   }
 
+  @Transactional(propagation = Propagation.MANDATORY)
+  public void mandatory(Runnable body) {
+    body.run();
+  }
+
+  @Transactional(propagation = Propagation.SUPPORTS)
+  public void supports(Runnable body) {
+    body.run();
+  }
+
   @Transactional(readOnly = true)
   public void readOnly(Runnable body) {
     body.run();

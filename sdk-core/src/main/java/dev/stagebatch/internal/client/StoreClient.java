@@ -155,6 +155,7 @@ public final class StoreClient implements MyClient {
    * Sends a batch of any size, under a fresh id if it has none, and returns its finished status.
    */
   public Status commit(@Nullable String batchId, Batch batch) {
+    blocks.open().warnIfInside();
     return requestSize.fits(batch)
         ? Polling.await(store, store.commit(batchId == null ? BatchIds.generate() : batchId, batch))
         : Upload.commit(store, requestSize, batchId).send(batch);

@@ -119,4 +119,7 @@ public interface Store {
   default Store within(Duration timeout) {
     return this;
   }
+
+  /** Reports the calls from now on to the observer, if they go over a network. */
+  default void observeWith(CallObserver observer) {}
 }

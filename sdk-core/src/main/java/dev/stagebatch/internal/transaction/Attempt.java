@@ -28,14 +28,19 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One run of a transaction: what it has read, written and left for after the commit. Its methods
- * are synchronized so that a block may use parallel streams.
+ * One run of a transaction: what it has read, written and left for after the commit. It is not
+ * thread-safe: its scopes call it under its {@link #locked lock}, so that a block may use parallel
+ * streams.
  */
 public final class Attempt {
   private static final Logger LOG = LoggerFactory.getLogger(Attempt.class);
@@ -43,7 +48,12 @@ public final class Attempt {
   private final Function<Batch, Status> sender;
   private final ConsistentReads reads;
   private final WriteBuffer writes = new WriteBuffer();
-  private final List<Runnable> afterCommit = new ArrayList<>();
+  private final List<Consumer<Ending>> actions = new ArrayList<>();
+  private final List<Consumer<Ending>> rolledBackActions = new ArrayList<>();
+
+  /** It is held during reads, where a monitor would pin a virtual thread before JDK 24. */
+  private final Lock lock = new ReentrantLock();
+
   private final Set<ResourceKey> versionsAsked = new HashSet<>();
   private Guard.@Nullable OnFollower move;
 
@@ -58,16 +68,21 @@ public final class Attempt {
 
   /** Returns a view of this attempt that works until it is closed. */
   public Scope open() {
-    return new Scope(this);
+    return new Scope(this, null);
   }
 
-  public synchronized Savepoint savepoint() {
-    return new Savepoint(writes.operations().size(), afterCommit.size());
+  public Savepoint savepoint() {
+    return locked(() -> new Savepoint(writes.operations().size(), actions.size()));
   }
 
-  public synchronized void rollBackTo(Savepoint savepoint) {
-    writes.truncate(savepoint.operations);
-    afterCommit.subList(savepoint.actions, afterCommit.size()).clear();
+  public void rollBackTo(Savepoint savepoint) {
+    runLocked(
+        () -> {
+          writes.truncate(savepoint.operations);
+          List<Consumer<Ending>> later = actions.subList(savepoint.actions, actions.size());
+          rolledBackActions.addAll(later);
+          later.clear();
+        });
   }
 
   /**
@@ -77,12 +92,12 @@ public final class Attempt {
    * @return what has changed since it was read; if that is nothing, the attempt is committed
    * @throws StoreException as {@code executeBatchRequest} does
    */
-  public synchronized List<Contended> commit() {
-    return commit(sender, !writes.operations().isEmpty());
+  public List<Contended> commit() {
+    return locked(() -> commit(sender, !writes.operations().isEmpty()));
   }
 
   /** The same through another sender. If it is {@code writing}, it sends even an empty batch. */
-  synchronized List<Contended> commit(Function<Batch, Status> through, boolean writing) {
+  List<Contended> commit(Function<Batch, Status> through, boolean writing) {
     if (isDoomed() || (writing && !reads.contended().isEmpty())) {
       return reads.contended();
     }
@@ -100,69 +115,80 @@ public final class Attempt {
     return List.of();
   }
 
-  /** Runs the actions that were left for after a commit. */
-  public void runAfterCommitActions() {
-    for (Runnable action : afterCommit) {
-      try {
-        action.run();
-      } catch (Throwable e) { // whatever came out would be taken for a failed transaction
+  /** Tells the actions that were left for the end how it came. Each is told once. */
+  public void end(Ending ending) {
+    tell(rolledBackActions, Ending.ROLLED_BACK);
+    tell(actions, ending);
+  }
 
-        LOG.error("An after-commit action failed. The transaction is committed all the same.", e);
-      }
+  <R extends @Nullable Object> R locked(Supplier<R> step) {
+    lock.lock();
+    try {
+      return step.get();
+    } finally {
+      lock.unlock();
     }
   }
 
+  void runLocked(Runnable step) {
+    locked(
+        () -> {
+          step.run();
+          return true;
+        });
+  }
+
   /** Tells whether a read could not be made consistent, so that this attempt can never commit. */
-  public synchronized boolean isDoomed() {
+  boolean isDoomed() {
     return reads.isDoomed();
   }
 
   /** Asks the store whether anything that this attempt has read has changed. */
-  synchronized boolean isOutdated() {
+  boolean isOutdated() {
     return reads.isOutdated();
   }
 
-  synchronized List<Contended> contended() {
+  List<Contended> contended() {
     return reads.contended();
   }
 
-  synchronized List<Op> operationsSince(Savepoint savepoint) {
+  List<Op> operationsSince(Savepoint savepoint) {
     return List.copyOf(
         writes.operations().subList(savepoint.operations, writes.operations().size()));
   }
 
-  synchronized void watchVersions() {
+  void watchVersions() {
     versionsAsked.clear();
   }
 
   /** Tells whether, since the watch began, the version of an earlier write was asked for. */
-  synchronized boolean gaveVersionOfWriteBefore(Savepoint savepoint) {
+  boolean gaveVersionOfWriteBefore(Savepoint savepoint) {
     return !versionsAsked.isEmpty()
         && writes.operations().subList(0, savepoint.operations).stream()
             .anyMatch(op -> versionsAsked.contains(op.key()));
   }
 
-  synchronized void move(Guard.OnFollower follower) {
+  void move(Guard.OnFollower follower) {
     move = follower;
   }
 
-  synchronized void expect(Collection<ResourceKey> keys) {
+  void expect(Collection<ResourceKey> keys) {
     reads.expect(keys);
   }
 
-  synchronized List<ResourceKey> keysAsked() {
+  List<ResourceKey> keysAsked() {
     return List.copyOf(reads.keysAsked());
   }
 
-  synchronized BatchRequest pending() {
+  BatchRequest pending() {
     return ApiAccess.get().request(null, writes.operations());
   }
 
-  synchronized void afterCommit(Runnable action) {
-    afterCommit.add(action);
+  void afterEnd(Consumer<Ending> action) {
+    actions.add(action);
   }
 
-  synchronized void apply(List<Op> operations) {
+  void apply(List<Op> operations) {
     operations.forEach(writes::add);
   }
 
@@ -170,7 +196,7 @@ public final class Attempt {
    * Returns the resources as this attempt sees them. Its own whole values cost no read and no
    * guard.
    */
-  synchronized List<Found> findAll(List<ResourceKey> keys) {
+  List<Found> findAll(List<ResourceKey> keys) {
     reads.load(
         keys.stream()
             .filter(key -> writes.latest(key).map(OwnChange::needsStored).orElse(true))
@@ -186,7 +212,7 @@ public final class Attempt {
     return all;
   }
 
-  synchronized Optional<Found> findVersioned(ResourceKey key) {
+  Optional<Found> findVersioned(ResourceKey key) {
     versionsAsked.add(key);
     return writes
         .latest(key)
@@ -197,7 +223,7 @@ public final class Attempt {
   /**
    * Returns, by id, the value that each of its changes leaves among the range's ids and referrers.
    */
-  synchronized Map<String, Optional<String>> changesWithin(Range range) {
+  Map<String, Optional<String>> changesWithin(Range range) {
     reads.checkSound();
     Collection<OwnChange> changes = writes.within(range);
     Set<ResourceKey> incremented =
@@ -216,12 +242,12 @@ public final class Attempt {
     return values;
   }
 
-  synchronized Reading page(Scan scan, boolean goesOn) {
+  Reading page(Scan scan, boolean goesOn) {
     return reads.page(scan, goesOn);
   }
 
   /** Gives this attempt's own writes, which have version 0, the versions that they replace. */
-  synchronized List<Found> withStoredVersions(List<Found> results) {
+  List<Found> withStoredVersions(List<Found> results) {
     List<ResourceKey> own =
         results.stream().filter(each -> each.version() == 0).map(Found::key).toList();
     reads.load(own);
@@ -233,6 +259,17 @@ public final class Attempt {
                     ? each
                     : new Found(each.key(), storedVersion(each.key()), each.json()))
         .toList();
+  }
+
+  private static void tell(List<Consumer<Ending>> waiting, Ending ending) {
+    for (Consumer<Ending> action : waiting) {
+      try {
+        action.accept(ending);
+      } catch (Throwable e) { // whatever came out would be taken for a failed transaction
+        LOG.error("An after-commit action failed. The transaction is committed all the same.", e);
+      }
+    }
+    waiting.clear();
   }
 
   private long storedVersion(ResourceKey key) {

@@ -1,5 +1,6 @@
 package dev.stagebatch.internal.transaction;
 
+import dev.stagebatch.OutcomeUnknownException;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.StoreException;
 import dev.stagebatch.StoreUnavailableException;
@@ -29,6 +30,7 @@ public final class BlockRunner {
   private final Supplier<Attempt> attempts;
   private final Duration conflictTimeout;
   private final Turns turns = new Turns();
+  private final OpenBlocks open = new OpenBlocks();
 
   /** A block that may use more of its scope than a user's can. */
   public interface ScopedBlock<R extends @Nullable Object, X extends Exception> {
@@ -38,6 +40,10 @@ public final class BlockRunner {
   public BlockRunner(Supplier<Attempt> attempts, Duration conflictTimeout) {
     this.attempts = attempts;
     this.conflictTimeout = conflictTimeout;
+  }
+
+  public OpenBlocks open() {
+    return open;
   }
 
   public <R extends @Nullable Object, X extends Exception> R run(ScopedBlock<R, X> block) throws X {
@@ -51,8 +57,14 @@ public final class BlockRunner {
     R result;
     try (run) {
       result = run.untilCommitted(block);
+    } catch (Throwable failure) {
+      run.attempt.end(
+          run.isSent && failure instanceof OutcomeUnknownException
+              ? Ending.UNKNOWN
+              : Ending.ROLLED_BACK);
+      throw failure;
     }
-    run.attempt.runAfterCommitActions();
+    run.attempt.end(Ending.COMMITTED);
     return result;
   }
 
@@ -64,6 +76,7 @@ public final class BlockRunner {
     private Attempt attempt = attempts.get();
     private final @Nullable Partner partner;
     private int conflicts;
+    private boolean isSent;
 
     Attempts(@Nullable Partner partner) {
       this.partner = partner;
@@ -73,8 +86,8 @@ public final class BlockRunner {
         throws X {
       while (true) {
         R result;
-        try (Scope tx = attempt.open()) {
-          result = block.run(tx);
+        try {
+          result = runOnce(block);
         } catch (Exception failure) {
           if (!attempt.isDoomed() && !stemsFromOldReads(failure)) {
             throw failure;
@@ -82,11 +95,23 @@ public final class BlockRunner {
           prepareAnother(attempt.contended());
           continue;
         }
+        isSent = true;
         List<Contended> changed = commit();
         if (changed.isEmpty()) {
           return result;
         }
         prepareAnother(changed);
+      }
+    }
+
+    private <R extends @Nullable Object, X extends Exception> R runOnce(ScopedBlock<R, X> block)
+        throws X {
+      Scope tx = attempt.open();
+      Scope outer = open.swap(tx);
+      try (tx) {
+        return block.run(tx);
+      } finally {
+        open.swap(outer);
       }
     }
 
@@ -102,7 +127,7 @@ public final class BlockRunner {
     private List<Contended> commit() {
       if (partner != null) {
         // It yields to nobody: an older block may be waiting for the partner's locks.
-        return attempt.commit(partner::commit, true);
+        return attempt.locked(() -> attempt.commit(partner::commit, true));
       }
       yieldToOlder(this::changes);
       return attempt.commit();
@@ -115,6 +140,8 @@ public final class BlockRunner {
 
     private void prepareAnother(List<Contended> changed) {
       rollBackPartner();
+      attempt.end(Ending.ROLLED_BACK);
+      isSent = false;
       conflicts++;
       contended.addAll(changed);
       if (deadline.hasPassed()) {

@@ -15,13 +15,17 @@ import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.internal.query.QueryParts;
 import dev.stagebatch.internal.resource.Found;
+import java.util.ArrayDeque;
 import java.util.Collection;
 import java.util.Collections;
+import java.util.Deque;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -30,31 +34,38 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Scope implements Transaction, AutoCloseable {
   private final Attempt attempt;
-  private volatile boolean closed;
+  private final Attempt.Savepoint start;
+  private final Thread owner = Thread.currentThread();
 
-  /** The thread that is inside a block nested in this one. Guarded by the attempt's monitor. */
-  private @Nullable Thread nesting;
+  /** The scopes nested in this one that are open, the newest first. Under the attempt's lock. */
+  private final Deque<Scope> nested = new ArrayDeque<>(1);
 
-  Scope(Attempt attempt) {
+  private final @Nullable Scope outer;
+  private boolean closed;
+
+  Scope(Attempt attempt, @Nullable Scope outer) {
     this.attempt = attempt;
+    this.outer = outer;
+    this.start = attempt.savepoint();
   }
 
   @Override
   public <T> Optional<T> find(ResourceType<T> type, String id) {
-    return live().findAll(List.of(type.key(id))).stream()
+    return live(() -> attempt.findAll(List.of(type.key(id)))).stream()
         .findFirst()
         .map(found -> ApiAccess.get().decode(type, found));
   }
 
   @Override
   public <T> Optional<Versioned<T>> findVersioned(ResourceType<T> type, String id) {
-    return live().findVersioned(type.key(id)).map(found -> ApiAccess.get().versioned(type, found));
+    return live(() -> attempt.findVersioned(type.key(id)))
+        .map(found -> ApiAccess.get().versioned(type, found));
   }
 
   @Override
   public <T> Map<String, T> findAll(ResourceType<T> type, Collection<String> ids) {
     Map<String, T> values = new LinkedHashMap<>();
-    for (Found found : live().findAll(ids.stream().map(type::key).toList())) {
+    for (Found found : live(() -> attempt.findAll(ids.stream().map(type::key).toList()))) {
       values.put(found.key().id(), ApiAccess.get().decode(type, found));
     }
     return Collections.unmodifiableMap(values);
@@ -67,7 +78,7 @@ public final class Scope implements Transaction, AutoCloseable {
 
   @Override
   public <T> Stream<Versioned<T>> queryVersioned(Query<T> query) {
-    return run(query).versioned(found -> live().withStoredVersions(found));
+    return run(query).versioned(found -> live(() -> attempt.withStoredVersions(found)));
   }
 
   @Override
@@ -88,44 +99,60 @@ public final class Scope implements Transaction, AutoCloseable {
               + request.id().get()
               + " has an id, which a transaction cannot honour: each attempt gets its own. To make a block safe to repeat, create a receipt resource under that id.");
     }
-    synchronized (attempt) {
-      writable().apply(ApiAccess.get().operations(request));
-    }
+    change(() -> attempt.apply(ApiAccess.get().operations(request)));
   }
 
   @Override
   public <R extends @Nullable Object, X extends Exception> R executeInTransaction(
       TransactionBlock<R, X> block) throws X {
     requireNonNull(block, "block");
-    Attempt.Savepoint savepoint;
-    Thread before;
-    synchronized (attempt) {
-      savepoint = writable().savepoint();
-      before = nesting;
-      nesting = Thread.currentThread();
-    }
-    try (Scope nested = attempt.open()) {
-      return block.run(nested);
-    } catch (Throwable failure) {
-      attempt.rollBackTo(savepoint);
-      throw failure;
-    } finally {
-      synchronized (attempt) {
-        nesting = before;
+    try (Scope inner = nest()) {
+      try {
+        return block.run(inner);
+      } catch (Throwable failure) {
+        inner.rollBack();
+        throw failure;
       }
     }
   }
 
   @Override
   public BatchRequest pending() {
-    return live().pending();
+    return live(attempt::pending);
   }
 
   @Override
   public void afterCommit(Runnable action) {
-    synchronized (attempt) {
-      writable().afterCommit(requireNonNull(action, "action"));
-    }
+    requireNonNull(action, "action");
+    afterEnd(
+        ending -> {
+          if (ending == Ending.COMMITTED) {
+            action.run();
+          }
+        });
+  }
+
+  /** Leaves an action for the end of the attempt, to be told what became of this scope's writes. */
+  public void afterEnd(Consumer<Ending> action) {
+    change(() -> attempt.afterEnd(action));
+  }
+
+  /** Opens a savepoint in the innermost block that this thread is running. */
+  public Scope nestInnermost() {
+    return live(
+        () ->
+            nested.isEmpty() || !nested.element().isThisThreads()
+                ? nest()
+                : nested.element().nestInnermost());
+  }
+
+  /** Drops the writes made since this scope was opened. */
+  public void rollBack() {
+    attempt.rollBackTo(start);
+  }
+
+  public Attempt attempt() {
+    return attempt;
   }
 
   /**
@@ -134,17 +161,20 @@ public final class Scope implements Transaction, AutoCloseable {
    */
   public <X extends Exception> boolean keepIf(TransactionAction<X> action, Predicate<List<Op>> test)
       throws X {
-    Attempt.Savepoint before = live().savepoint();
-    attempt.watchVersions();
+    Attempt.Savepoint before = attempt.savepoint();
+    change(attempt::watchVersions);
     try {
       runInTransaction(action);
     } catch (Throwable e) {
-      if (!attempt.gaveVersionOfWriteBefore(before)) {
+      if (!live(() -> attempt.gaveVersionOfWriteBefore(before))) {
         throw e;
       }
     }
     boolean kept =
-        !attempt.gaveVersionOfWriteBefore(before) && test.test(attempt.operationsSince(before));
+        live(
+            () ->
+                !attempt.gaveVersionOfWriteBefore(before)
+                    && test.test(attempt.operationsSince(before)));
     if (!kept) {
       attempt.rollBackTo(before);
     }
@@ -153,36 +183,63 @@ public final class Scope implements Transaction, AutoCloseable {
 
   /** Moves a follower with the attempt's commit, whatever savepoints are rolled back. */
   public void move(Guard.OnFollower follower) {
-    live().move(follower);
+    change(() -> attempt.move(follower));
   }
 
+  /** Waits for a call in progress on another thread, so that the attempt is at rest afterwards. */
   @Override
   public void close() {
-    closed = true;
+    attempt.runLocked(
+        () -> {
+          closed = true;
+          if (outer != null) {
+            outer.nested.remove(this);
+          }
+        });
+  }
+
+  private Scope nest() {
+    return live(
+        () -> {
+          Scope inner = new Scope(attempt, this);
+          change(() -> nested.push(inner));
+          return inner;
+        });
   }
 
   private <T> QueryRun<T> run(Query<T> query) {
     QueryParts<T> parts = ApiAccess.get().parts(query);
     return new QueryRun<>(
         parts,
-        live().changesWithin(parts.range()),
-        (scan, before) -> live().page(scan, before != null));
+        live(() -> attempt.changesWithin(parts.range())),
+        (scan, before) -> live(() -> attempt.page(scan, before != null)));
   }
 
   /** Rolling back to a savepoint would also drop what another thread had added meanwhile. */
-  private Attempt writable() {
-    if (nesting != null && !nesting.equals(Thread.currentThread())) {
-      throw new IllegalStateException(
-          "Another thread is inside a nested block of this transaction. Run nested blocks one after another.");
-    }
-    return live();
+  private void change(Runnable step) {
+    live(
+        () -> {
+          if (!nested.isEmpty() && !nested.element().isThisThreads()) {
+            throw new IllegalStateException(
+                "Another thread is inside a nested block of this transaction. Run nested blocks one after another.");
+          }
+          step.run();
+          return true;
+        });
   }
 
-  private Attempt live() {
-    if (closed) {
-      throw new IllegalStateException(
-          "This transaction ended with its block. Use it, and read its streams, inside the block.");
-    }
-    return attempt;
+  private boolean isThisThreads() {
+    return owner.equals(Thread.currentThread());
+  }
+
+  private <R> R live(Supplier<R> step) {
+    return attempt.locked(
+        () -> {
+          if (closed) {
+            throw new IllegalStateException(
+                "This transaction ended with its block. Use it, and read its streams, inside the block.");
+          }
+          return step.get();
+        });
   }
 }

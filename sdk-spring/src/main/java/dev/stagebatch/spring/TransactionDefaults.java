@@ -1,0 +1,26 @@
+package dev.stagebatch.spring;
+
+import java.time.Duration;
+import java.time.temporal.ChronoUnit;
+import org.jspecify.annotations.Nullable;
+import org.springframework.boot.context.properties.bind.Binder;
+import org.springframework.boot.convert.DurationUnit;
+import org.springframework.core.env.Environment;
+
+/** Boot's {@code spring.transaction.*}, which it applies only to managers of its own making. */
+record TransactionDefaults(
+    @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration defaultTimeout,
+    boolean rollbackOnCommitFailure) {
+
+  static TransactionDefaults of(Environment environment) {
+    return Binder.get(environment).bindOrCreate("spring.transaction", TransactionDefaults.class);
+  }
+
+  void applyTo(StagebatchTransactionManager manager) {
+    manager.setRollbackOnCommitFailure(rollbackOnCommitFailure);
+    if (defaultTimeout != null) {
+      // Spring counts whole seconds, and with none every transaction would fail.
+      manager.setDefaultTimeout(Math.toIntExact(defaultTimeout.plusMillis(999).toSeconds()));
+    }
+  }
+}
