@@ -24,6 +24,7 @@
     <module>sdk-jdbc</module>
     <module>sdk-spring</module>
     <module>sdk-examples</module>
+    <module>sdk-examples/webshop</module>
     <module>tests</module>
     <module>benchmarks</module>
     <module>stagebatch-bom</module>
@@ -407,6 +408,27 @@
     <!-- Compiles without the linters, and sdk-examples then runs the demo. -->
     <profile>
       <id>demo</id>
+      <build>
+        <defaultGoal>compile</defaultGoal>
+        <plugins>
+          <plugin>
+            <artifactId>maven-compiler-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>default-compile</id>
+                <configuration>
+                  <annotationProcessorPaths combine.self="override"/>
+                  <compilerArgs combine.self="override"/>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <!-- Compiles without the linters, and sdk-examples/webshop then starts the shop. -->
+    <profile>
+      <id>webshop</id>
       <build>
         <defaultGoal>compile</defaultGoal>
         <plugins>

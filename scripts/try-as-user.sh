@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Follows the README as a new user would: installs the jars, starts the server, and builds a project
-# from the README's own snippets, on each given JDK, on the class path and on the module path.
+# Follows the README and its start page as a new user would: installs the jars, starts the server, and builds a project
+# from their snippets and a joint transaction, on each given JDK, on the class path and on the module path.
 #
 #   scripts/try-as-user.sh [--git URL] [JDK_HOME...]
 #
@@ -13,7 +13,7 @@ if [[ ${1:-} == --git ]]; then
   git clone -q -- "${2:?--git needs a URL}" "$checkout"
   shift 2
 fi
-readme=$checkout/README.md
+pages=("$checkout/docs/start.md" "$checkout/README.md")
 if [[ $# == 0 ]]; then
   set -- "$(java -XshowSettings:properties -version 2>&1 | sed -n 's/^ *java.home = //p')"
 fi
@@ -23,18 +23,18 @@ fail() {
   exit 1
 }
 
-from_readme() {
-  grep -m 1 -o "$1" "$readme" || fail "the README has no '$1'"
+from_manual() {
+  cat "${pages[@]}" | grep -o "$1" | sed -n 1p || fail "the manual has no '$1'"
 }
 
 # Prints the content of each code fence that opens with this line, or follows it.
 fences() {
-  awk -v start="$1" '$0 == start { on = 1; next } on && /^```$/ { on = 0 } on && !/^```/' "$readme"
+  awk -v start="$1" '$0 == start { on = 1; next } on && /^```$/ { on = 0 } on && !/^```/' "${pages[@]}"
 }
 
 start_server() {
   local command
-  read -ra command <<<"$(from_readme '^java -jar .* serve$')"
+  read -ra command <<<"$(from_manual '^java -jar .* serve$')"
   (cd "$checkout" && exec "${command[@]}" --port 0 --db "$project/store.db") >"$project/server.log" 2>&1 &
   server=$!
   trap 'kill "$server" 2>/dev/null || true; wait; rm -rf "$scratch"' EXIT
@@ -44,38 +44,55 @@ start_server() {
   done
 }
 
+jdbc_dependencies() {
+  local h2
+  h2=$(sed -n 's|.*<h2.version>\(.*\)</h2.version>|\1|p' "$checkout/pom.xml")
+  printf '<dependency><groupId>%s</groupId><artifactId>%s</artifactId>%s</dependency>' \
+    dev.stagebatch sdk-jdbc '' com.h2database h2 "<version>$h2</version>"
+}
+
 write_project() {
   mkdir -p "$project"/src/{main,test}/java/com/example
   { echo 'package com.example;'; fences '<!-- snippet: first-example -->'; } \
     >"$project/src/main/java/com/example/FirstExample.java"
   { echo 'package com.example;'; fences '<!-- snippet: first-test -->'; } \
     >"$project/src/test/java/com/example/FirstExampleTest.java"
+  cp "$checkout/scripts/JointExample.java" "$project/src/main/java/com/example"
   {
     echo '<project><modelVersion>4.0.0</modelVersion>'
     echo '<groupId>com.example</groupId><artifactId>app</artifactId><version>1</version>'
-    fences '```xml'
+    fences '```xml' | sed "s|^</dependencies>|$(jdbc_dependencies)&|"
     echo '</project>'
   } >"$project/pom.xml"
   if [[ $path == module ]]; then
-    echo "module com.example { $(from_readme 'requires [a-z.]*;') $(from_readme 'opens [a-z. ]*;') }" \
+    echo "module com.example { $(from_manual 'requires [a-z.]*;') $(from_manual 'opens [a-z. ]*;')" \
+      "requires dev.stagebatch.jdbc; requires com.h2database; requires java.naming; }" \
       >"$project/src/main/java/module-info.java"
   fi
 }
 
 test_and_run() {
-  local libraries output
+  local libraries launch
   mvn -B -q -f "$project" test org.apache.maven.plugins:maven-dependency-plugin:3.11.0:build-classpath \
     -DincludeScope=runtime -Dmdep.outputFile=libraries >"$project/maven.log" 2>&1 || fail "$(cat "$project/maven.log")"
   grep -q 'Tests run: 1, Failures: 0, Errors: 0, Skipped: 0' "$project"/target/surefire-reports/*.txt ||
     fail "the test did not run"
   libraries=$project/target/classes:$(cat "$project/libraries")
   if [[ $path == module ]]; then
-    output=$(java -p "$libraries" -m com.example/com.example.FirstExample "$url" 2>&1) || fail "$output"
+    launch=(java -p "$libraries" -m com.example/com.example)
     check_internals_are_hidden "$libraries"
   else
-    output=$(java -cp "$libraries" com.example.FirstExample "$url" 2>&1) || fail "$output"
+    launch=(java -cp "$libraries" com.example)
   fi
-  [[ $output == *"$(from_readme 'Order\[id=[^`]*')" ]] || fail "the example printed $output"
+  check_prints FirstExample "$(from_manual 'Order\[id=[^`]*')"
+  check_prints JointExample 'store 1, database 1, recovered 0'
+}
+
+# check_prints CLASS TEXT
+check_prints() {
+  local output
+  output=$("${launch[@]}.$1" "$url" 2>&1) || fail "$output"
+  [[ $output == *"$2" ]] || fail "$1 printed $output"
 }
 
 check_internals_are_hidden() {
@@ -85,7 +102,7 @@ check_internals_are_hidden() {
   [[ $output == *not.exported* ]] || fail "an internal package is not hidden: $output"
 }
 
-install=$(from_readme '^mvn .*install.*')
+install=$(from_manual '^mvn .*install.*')
 (cd "$checkout" && $install)
 echo "Installed:" $(ls "$scratch/repository/dev/stagebatch")
 

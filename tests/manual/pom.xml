@@ -34,6 +34,18 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <groupId>dev.stagebatch</groupId>
+      <artifactId>webshop</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
       <groupId>com.tngtech.archunit</groupId>
       <artifactId>archunit</artifactId>
       <version>1.5.1</version>

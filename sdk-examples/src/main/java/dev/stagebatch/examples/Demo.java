@@ -7,8 +7,10 @@ import static dev.stagebatch.examples.shop.Shop.ORDER_LINE;
 import dev.stagebatch.BatchExecutionResult;
 import dev.stagebatch.BatchRejectedException;
 import dev.stagebatch.BatchRequest;
+import dev.stagebatch.Field;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.Query;
+import dev.stagebatch.ResourceType;
 import dev.stagebatch.examples.shop.Shop.Customer;
 import dev.stagebatch.examples.shop.Shop.Order;
 import dev.stagebatch.examples.shop.Shop.OrderLine;
@@ -26,11 +28,20 @@ import java.util.stream.Stream;
 
 /** A tour against an embedded server on SQLite. {@code mvn -q -Pdemo} runs it. */
 public final class Demo {
+  private static final Field<BigDecimal> TOTAL = Field.of("total", BigDecimal.class);
+  private static final ResourceType<Login> LOGIN =
+      ResourceType.of("login", Login.class, Login::id)
+          .unique(Field.of("email", String.class).ignoringCase());
+
   private final MyClient client;
+  private final MyClient someoneElse;
   private final PrintStream out;
 
-  private Demo(MyClient client, PrintStream out) {
+  private record Login(String id, String email) {}
+
+  private Demo(MyClient client, MyClient someoneElse, PrintStream out) {
     this.client = client;
+    this.someoneElse = someoneElse;
     this.out = out;
   }
 
@@ -49,13 +60,16 @@ public final class Demo {
 
   static void run(Path database, PrintStream out) {
     try (StoreServer server = StoreServer.builder().database(database).port(0).start();
-        MyClient client = MyClientProvider.at(server.url()).createClient()) {
+        MyClient client = MyClientProvider.at(server.url()).createClient();
+        MyClient someoneElse = MyClientProvider.at(server.url()).createClient()) {
       out.println(
           "A Stagebatch server is running at " + server.url() + ", on a temporary SQLite file.");
-      Demo demo = new Demo(client, out);
+      Demo demo = new Demo(client, someoneElse, out);
       demo.outOfOrderBatch();
       demo.brokenBatch();
       demo.transactionBlock();
+      demo.uniqueKey();
+      demo.undo(demo.query());
     }
   }
 
@@ -96,13 +110,55 @@ public final class Demo {
           say("Attempt " + attempts.incrementAndGet() + " reads a total of " + order.total() + ".");
           if (attempts.get() == 1) {
             Order theirs = order.plus(new BigDecimal("5.00"));
-            client.write(ORDER, theirs);
+            someoneElse.write(ORDER, theirs);
             say("Someone else makes it " + theirs.total() + ", so this attempt cannot commit.");
           }
           tx.write(ORDER, order.plus(new BigDecimal("10.00")));
         });
     BigDecimal total = client.find(ORDER, "o-1").orElseThrow().total();
     say("The total is " + total + ". Neither change was lost.");
+  }
+
+  private void uniqueKey() {
+    heading("4. A unique key: two logins ask for one email, spelt in two ways.");
+    client.write(LOGIN, new Login("first", "ada@example.com"));
+    try {
+      client.write(LOGIN, new Login("second", "ADA@example.com"));
+    } catch (BatchRejectedException e) {
+      say(e.violations().get(0).message());
+    }
+  }
+
+  /** Returns the id of the batch that it writes. */
+  private String query() {
+    heading("5. A query: one batch adds 1,000 orders. Which of them are the largest?");
+    BatchRequest.Builder orders = BatchRequest.builder();
+    for (int i = 1; i <= 1000; i++) {
+      orders.create(
+          ORDER, new Order("bulk-" + i, "c-1", Status.OPEN, BigDecimal.valueOf(i * 37L % 1000)));
+    }
+    String batchId = client.executeBatchRequest(orders.build()).batchId();
+    Query<Order> large =
+        Query.of(ORDER.index(TOTAL))
+            .where(TOTAL.atLeast(new BigDecimal("900")))
+            .orderBy(TOTAL.descending());
+    say(client.count(large) + " orders have a total of 900 or more. The top three:");
+    client.query(large.limit(3)).forEach(order -> say(order.id() + ": " + order.total()));
+    return batchId;
+  }
+
+  private void undo(String batchId) {
+    heading("6. An undo: that batch was a mistake.");
+    long before = client.history().version();
+    client.apply(client.history().undo(batchId));
+    Query<Order> orders = Query.of(ORDER);
+    say("Orders now: " + client.count(orders) + ".");
+    say(
+        "Orders at version "
+            + before
+            + ", from the history: "
+            + client.history().at(before).count(orders)
+            + ".");
   }
 
   private void heading(String text) {

@@ -11,7 +11,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 class DemoTest {
   @Test
-  void showsABatchLandingABatchRefusedAndABlockRunAgain(@TempDir Path directory) {
+  void showsBatchesABlockAUniqueKeyAQueryAndAnUndo(@TempDir Path directory) {
     ByteArrayOutputStream output = new ByteArrayOutputStream();
 
     Demo.run(directory.resolve("demo.db"), new PrintStream(output, true, UTF_8));
@@ -27,6 +27,12 @@ class DemoTest {
             "Customers in the store: [Ada]",
             "Attempt 1 reads a total of 19.90",
             "Attempt 2 reads a total of 24.90",
-            "The total is 34.90");
+            "The total is 34.90",
+            "login/second",
+            "login/first",
+            "100 orders have",
+            "bulk-27: 999",
+            "Orders now: 1.",
+            "from the history: 1001.");
   }
 }

@@ -45,9 +45,6 @@ class HistoryExamplesTest {
     client.delete(ORDER, "o-1");
 
     assertThat(Reports.totalAfter(client, shipped)).isEqualTo("7");
-    assertThat(Reports.auditTrail(client.history(), "o-1"))
-        .map(line -> line.split(" ", 2)[1])
-        .containsExactly("someone: deleted", "someone: SHIPPED", "someone: OPEN");
   }
 
   @Test

@@ -24,12 +24,13 @@ class BomTest {
   }
 
   @Test
-  void hasTheProjectsVersionAsTheReadmeDoes() {
+  void hasTheProjectsVersionAsTheManualDoes() {
     String version = "<artifactId>stagebatch-\\w+</artifactId>\\s*<version>(.*)</version>";
     List<String> project = all(version, Project.read(Project.ROOT.resolve("pom.xml")));
 
     assertThat(all(version, BOM)).hasSize(1).isEqualTo(project);
-    assertThat(all(version, Project.read(Project.ROOT.resolve("README.md")))).isEqualTo(project);
+    assertThat(all(version, Project.read(Project.ROOT.resolve("docs/start.md"))))
+        .isEqualTo(project);
   }
 
   private static List<String> all(String regex, String text) {

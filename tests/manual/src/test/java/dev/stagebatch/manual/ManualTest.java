@@ -18,7 +18,7 @@ class ManualTest {
 
   @BeforeAll
   static void readSources() {
-    Project.javaFiles().stream().map(Project::read).forEach(SNIPPETS::addSource);
+    Project.sourceFiles().stream().map(Project::read).forEach(SNIPPETS::addSource);
   }
 
   static List<Path> pages() {
@@ -50,7 +50,7 @@ class ManualTest {
   @Test
   void theArchitectureNamesOnlyClassesThatExist() {
     List<String> classes =
-        Project.javaFiles().stream()
+        Project.sourceFiles().stream()
             .map(file -> file.getFileName().toString().replace(".java", ""))
             .toList();
 

@@ -25,10 +25,12 @@ final class Project {
     return list(ROOT).filter(directory -> Files.exists(directory.resolve("pom.xml"))).toList();
   }
 
-  static List<Path> javaFiles() {
-    return Stream.concat(modules().stream(), list(ROOT.resolve("tests")))
+  static List<Path> sourceFiles() {
+    return Stream.of(
+            modules().stream(), list(ROOT.resolve("tests")), list(ROOT.resolve("sdk-examples")))
+        .flatMap(directories -> directories)
         .flatMap(module -> walk(module.resolve("src")))
-        .filter(file -> file.toString().endsWith(".java"))
+        .filter(file -> file.toString().matches(".*\\.(java|kt)"))
         .toList();
   }
 

@@ -13,7 +13,7 @@ final class Snippets {
   private static final Pattern END = Pattern.compile("\\s*// end snippet\\s*");
   private static final Pattern FENCE =
       Pattern.compile(
-          "(?ms)^(?: *<!-- snippet: (\\S+) -->\\n)? *(```+|~~~+) *(?i:java)\\b[^\\n]*\\n(.*?)^ *\\2");
+          "(?ms)^(?: *<!-- snippet: (\\S+) -->\\n)? *(```+|~~~+) *(?i:java|kotlin)\\b[^\\n]*\\n(.*?)^ *\\2");
 
   private final Map<String, String> byName = new TreeMap<>();
 
@@ -33,7 +33,8 @@ final class Snippets {
       String name = fence.group(1);
       String shown = tidy(fence.group(3));
       if (name == null) {
-        faults.add("A Java fence needs <!-- snippet: NAME --> on the line before:\n" + shown);
+        faults.add(
+            "A Java or Kotlin fence needs <!-- snippet: NAME --> on the line before:\n" + shown);
       } else if (!byName.containsKey(name)) {
         faults.add("No source marks the snippet " + name + ".");
       } else if (!byName.get(name).equals(shown)) {

@@ -1,0 +1,74 @@
+package dev.stagebatch.examples.webshop;
+
+import static org.springframework.http.HttpStatus.BAD_REQUEST;
+import static org.springframework.http.HttpStatus.CONFLICT;
+import static org.springframework.http.HttpStatus.NOT_FOUND;
+import static org.springframework.http.HttpStatus.PRECONDITION_FAILED;
+import static org.springframework.http.HttpStatus.SERVICE_UNAVAILABLE;
+
+import dev.stagebatch.BatchRejectedException;
+import dev.stagebatch.ConditionFailedException;
+import dev.stagebatch.OutcomeUnknownException;
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.StoreUnavailableException;
+import dev.stagebatch.TransactionConflictException;
+import dev.stagebatch.Violation;
+import org.springframework.dao.OptimisticLockingFailureException;
+import org.springframework.http.HttpStatus;
+import org.springframework.http.ProblemDetail;
+import org.springframework.transaction.TransactionSystemException;
+import org.springframework.web.bind.annotation.ExceptionHandler;
+import org.springframework.web.bind.annotation.RestControllerAdvice;
+import org.springframework.web.server.ResponseStatusException;
+
+/** Says in HTTP what the store has said. */
+@RestControllerAdvice
+class Problems {
+  static ResponseStatusException notFound(ResourceKey key) {
+    return new ResponseStatusException(NOT_FOUND, "There is no " + key + ".");
+  }
+
+  // snippet: webshop-problems
+  @ExceptionHandler
+  ProblemDetail rejected(BatchRejectedException e) {
+    Violation first = e.violations().get(0);
+    return switch (first.kind()) {
+      case ALREADY_EXISTS -> problem(CONFLICT, "That email is taken."); // the only unique key
+      case VERSION_MISMATCH -> problem(PRECONDITION_FAILED, "It has changed. Get it again.");
+      case MISSING_REFERENCE -> notFound(first.related().orElseThrow()).getBody();
+      case STILL_REFERENCED -> problem(CONFLICT, first.message());
+    };
+  }
+
+  @ExceptionHandler
+  ProblemDetail soldOut(ConditionFailedException e) {
+    return problem(CONFLICT, "There is not enough of " + e.key().id() + " in stock.");
+  }
+
+  @ExceptionHandler({
+    TransactionConflictException.class,
+    OptimisticLockingFailureException.class,
+    StoreUnavailableException.class
+  })
+  ProblemDetail notApplied() {
+    return problem(SERVICE_UNAVAILABLE, "Nothing was changed. Send the request again.");
+  }
+
+  /** No request of this shop does harm if it is repeated. */
+  @ExceptionHandler({OutcomeUnknownException.class, TransactionSystemException.class})
+  ProblemDetail maybeApplied() {
+    return problem(SERVICE_UNAVAILABLE, "It may have been done. Send the same request again.");
+  }
+
+  // end snippet
+
+  /** The client refuses a damaged cursor, and an id that no resource can have. */
+  @ExceptionHandler
+  ProblemDetail refused(IllegalArgumentException e) {
+    return problem(BAD_REQUEST, String.valueOf(e.getMessage()));
+  }
+
+  private static ProblemDetail problem(HttpStatus status, String detail) {
+    return ProblemDetail.forStatusAndDetail(status, detail);
+  }
+}
