@@ -2,7 +2,10 @@ package dev.stagebatch.spring;
 
 import dev.stagebatch.internal.transaction.Ending;
 import dev.stagebatch.internal.transaction.Scope;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import org.springframework.transaction.support.DefaultTransactionStatus;
 import org.springframework.transaction.support.TransactionSynchronization;
 import org.springframework.transaction.support.TransactionSynchronizationManager;
@@ -17,6 +20,8 @@ final class BlockVisit {
   private final Scope scope;
   private final boolean springCallsBack;
   private final Runnable resume;
+  private final Set<Object> resourcesBefore =
+      Set.copyOf(TransactionSynchronizationManager.getResourceMap().keySet());
 
   /**
    * The thread must have no synchronization, and no attempt bound.
@@ -38,41 +43,72 @@ final class BlockVisit {
 
   /** Comes before Spring's own callbacks, which would announce a commit that is still to come. */
   void keep() {
+    boolean isKept = false;
     try {
-      TransactionSynchronizationUtils.triggerBeforeCommit(attempt.isReadOnly());
+      try {
+        TransactionSynchronizationUtils.triggerBeforeCommit(attempt.isReadOnly());
+      } finally {
+        TransactionSynchronizationUtils.triggerBeforeCompletion();
+      }
       attempt.checkMayCommit();
-    } catch (RuntimeException | Error e) {
-      TransactionSynchronizationUtils.triggerBeforeCompletion();
-      leaveRolledBack();
-      throw e;
+      isKept = true;
+    } finally {
+      leave(isKept);
     }
-    TransactionSynchronizationUtils.triggerBeforeCompletion();
-    List<TransactionSynchronization> callbacks =
-        TransactionSynchronizationManager.getSynchronizations();
-    scope.afterEnd(ending -> announce(callbacks, ending));
-    leave();
   }
 
   void rollBack() {
     if (!springCallsBack) {
       TransactionSynchronizationUtils.triggerBeforeCompletion();
     }
-    leaveRolledBack();
+    leave(false);
   }
 
-  private void leaveRolledBack() {
+  /** Even a rollback is announced only later, so that what listeners write is outside the block. */
+  private void leave(boolean isKept) {
+    attempt.unbind();
     List<TransactionSynchronization> callbacks =
         TransactionSynchronizationManager.getSynchronizations();
-    scope.rollBack();
-    // These wait too, so that what they write is outside the block, as after any rollback.
-    scope.afterEnd(ending -> announce(callbacks, Ending.ROLLED_BACK));
-    leave();
+    Map<Object, Object> resources = takeOwnResources();
+    try {
+      if (!isKept) {
+        scope.rollBack();
+      }
+      if (!callbacks.isEmpty()) {
+        scope.afterEnd(
+            ending -> announce(callbacks, resources, isKept ? ending : Ending.ROLLED_BACK));
+      }
+    } finally {
+      scope.close();
+      TransactionSynchronizationManager.clear();
+      resume.run();
+    }
   }
 
-  private void leave() {
-    attempt.end();
-    TransactionSynchronizationManager.clear();
-    resume.run();
+  /** Code that registers a callback once for each transaction knows by its resource that it has. */
+  private Map<Object, Object> takeOwnResources() {
+    Map<Object, Object> own = new HashMap<>(TransactionSynchronizationManager.getResourceMap());
+    own.keySet().removeAll(resourcesBefore);
+    own.keySet().forEach(TransactionSynchronizationManager::unbindResourceIfPossible);
+    return own;
+  }
+
+  private static void announce(
+      List<TransactionSynchronization> callbacks, Map<Object, Object> resources, Ending ending) {
+    Map<Object, Object> displaced =
+        new HashMap<>(TransactionSynchronizationManager.getResourceMap());
+    displaced.keySet().retainAll(resources.keySet());
+    rebind(resources.keySet(), resources);
+    try {
+      announce(callbacks, ending);
+    } finally {
+      rebind(resources.keySet(), displaced);
+    }
+  }
+
+  private static void rebind(Set<Object> keys, Map<Object, Object> resources) {
+    keys.forEach(TransactionSynchronizationManager::unbindResourceIfPossible);
+    resources.forEach(TransactionSynchronizationManager::bindResource);
   }
 
   private static void announce(List<TransactionSynchronization> callbacks, Ending ending) {

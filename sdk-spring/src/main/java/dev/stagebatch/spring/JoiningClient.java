@@ -94,7 +94,7 @@ final class JoiningClient implements MyClient {
 
   @Override
   public History history() {
-    return client.history();
+    return new IndependentHistory(client);
   }
 
   @Override

@@ -170,7 +170,7 @@ final class ManagedAttempt {
   }
 
   /** Unbinds before Spring's callbacks run, so that their writes are stored and not buffered. */
-  void end() {
+  private void end() {
     scope.close();
     unbind();
   }

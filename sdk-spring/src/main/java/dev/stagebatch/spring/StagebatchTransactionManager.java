@@ -105,7 +105,7 @@ public final class StagebatchTransactionManager extends AbstractPlatformTransact
     super.prepareSynchronization(status, definition);
     Scope block = status.hasTransaction() ? participationOf(status).blockToEnter() : null;
     if (block != null) {
-      Scope scope = block.nestInnermost();
+      Scope scope = block.visit();
       ManagedAttempt attempt = manage(scope, definition);
       Optional<ManagedAttempt> around = unbind();
       SuspendedResourcesHolder callbacks = suspend(null);

@@ -14,12 +14,15 @@ import dev.stagebatch.Field;
 import dev.stagebatch.Follower;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.OutcomeUnknownException;
+import dev.stagebatch.ResourceKey;
 import dev.stagebatch.Transaction;
 import dev.stagebatch.http.MyClientProvider;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.StringJoiner;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
@@ -238,7 +241,12 @@ class InABlockTest extends InApplication {
     follower.startAfter(client.history().version());
     other.write(COUNTER, new Counter("cause", 1));
     CommitHandler<RuntimeException> handler =
-        (commit, tx) -> methods.required(() -> write("effect"));
+        (commit, tx) ->
+            methods.required(
+                () -> {
+                  write("effect");
+                  events.publishEvent(new Methods.OnCommit(() -> write("heard")));
+                });
 
     failing(
         methods::required,
@@ -247,8 +255,10 @@ class InABlockTest extends InApplication {
           write("lost");
         });
 
-    assertThat(stored()).containsExactly("cause", "effect");
-    assertThat(follower.poll(Duration.ZERO, handler)).as("commits of others").isZero();
+    assertThat(stored()).containsExactly("cause", "effect", "heard");
+    List<ResourceKey> ofOthers = new ArrayList<>();
+    follower.poll(Duration.ZERO, (commit, tx) -> commit.keys().forEach(ofOthers::add));
+    assertThat(ofOthers).containsExactly(COUNTER.key("heard"));
   }
 
   @Test
@@ -295,6 +305,162 @@ class InABlockTest extends InApplication {
             });
 
     assertThat(ofJdbc).containsExactly(STATUS_ROLLED_BACK);
+  }
+
+  @Test
+  void eachMethodHasItsOwnResourcesForCallbacksThatRegisterOnce() {
+    List<String> sent = new ArrayList<>();
+
+    client.runInTransaction(
+        tx -> {
+          failing(methods::required, () -> sendAfterCommit("lost", sent));
+          methods.required(
+              () -> {
+                sendAfterCommit("a", sent);
+                sendAfterCommit("b", sent);
+              });
+          methods.required(() -> sendAfterCommit("c", sent));
+          failing(methods::required, () -> sendAfterCommit("lost too", sent));
+        });
+
+    assertThat(sent).containsExactly("a", "b", "c");
+    assertThat(TransactionSynchronizationManager.getResourceMap()).isEmpty();
+  }
+
+  @Test
+  void theBlocksOtherThreadsMayWriteDuringAMethodAndLoseNothingToItsFailure() {
+    client.runInTransaction(
+        tx -> {
+          methods.required(
+              () -> {
+                writeOnAnotherThread(tx, "a");
+                write("b");
+              });
+          failing(methods::readOnly, () -> writeOnAnotherThread(tx, "c"));
+        });
+
+    assertThat(stored()).containsExactly("a", "b", "c");
+  }
+
+  @Test
+  void aFailedMethodWhoseWritesAreAmongThoseOfOtherThreadsFailsTheBlock() {
+    assertThatThrownBy(
+            () ->
+                client.runInTransaction(
+                    tx ->
+                        failing(
+                            methods::required,
+                            () -> {
+                              write("a");
+                              writeOnAnotherThread(tx, "b");
+                            })))
+        .isInstanceOf(IllegalStateException.class)
+        .hasMessageContaining("other threads");
+
+    assertThat(stored()).isEmpty();
+  }
+
+  @Test
+  void aMethodsOwnThreadsAreRolledBackWithIt() {
+    client.runInTransaction(
+        tx ->
+            failing(
+                methods::required,
+                () -> client.runInTransaction(inner -> writeOnAnotherThread(inner, "lost"))));
+
+    assertThat(stored()).isEmpty();
+  }
+
+  @Test
+  void aMethodMayReadButNotWriteWhileAnotherThreadIsInANestedBlock() {
+    client.runInTransaction(
+        tx -> {
+          CompletableFuture<Boolean> inside = new CompletableFuture<>();
+          CompletableFuture<Boolean> done = new CompletableFuture<>();
+          CompletableFuture<Void> nested =
+              CompletableFuture.runAsync(
+                  () ->
+                      tx.runInTransaction(
+                          inner -> {
+                            inside.complete(true);
+                            done.join();
+                          }));
+          inside.join();
+          try {
+            methods.readOnly(() -> client.find(COUNTER, "a"));
+            assertThatThrownBy(
+                    () ->
+                        methods.required(
+                            () -> {
+                              watchCompletion(statuses);
+                              write("lost");
+                            }))
+                .hasMessageContaining("Another thread");
+          } finally {
+            done.complete(true);
+            nested.join();
+          }
+        });
+
+    assertThat(TransactionSynchronizationManager.isSynchronizationActive()).isFalse();
+    assertThat(TransactionSynchronizationManager.getResourceMap()).isEmpty();
+  }
+
+  @Test
+  void aFailureInTheLastCallbackRollsTheMethodBack() {
+    TransactionSynchronization late =
+        new TransactionSynchronization() {
+          @Override
+          public void beforeCompletion() {
+            failing(methods::required, () -> write("inner"));
+          }
+        };
+
+    client.runInTransaction(
+        tx ->
+            assertThatThrownBy(
+                    () ->
+                        methods.required(
+                            () -> {
+                              write("outer");
+                              TransactionSynchronizationManager.registerSynchronization(late);
+                            }))
+                .isInstanceOf(UnexpectedRollbackException.class));
+
+    assertThat(stored()).isEmpty();
+  }
+
+  @Test
+  void anAttemptThatIsThrownAwayIsAnnouncedOnlyOnceTheBlockHasEnded() {
+    twice(
+        tx -> {
+          assertThat(statuses).isEmpty();
+          methods.required(() -> watchCompletion(statuses));
+        });
+
+    assertThat(statuses).hasSize(2);
+  }
+
+  private static void writeOnAnotherThread(Transaction tx, String id) {
+    CompletableFuture.runAsync(() -> tx.write(COUNTER, new Counter(id, 1))).join();
+  }
+
+  /** Spring's idiom for work that is collected over a transaction. */
+  private static void sendAfterCommit(String message, List<String> sent) {
+    if (!TransactionSynchronizationManager.hasResource("outbox")) {
+      TransactionSynchronizationManager.bindResource("outbox", new StringJoiner(" "));
+      TransactionSynchronizationManager.registerSynchronization(
+          new TransactionSynchronization() {
+            @Override
+            public void afterCompletion(int status) {
+              Object outbox = TransactionSynchronizationManager.unbindResource("outbox");
+              if (status == STATUS_COMMITTED) {
+                sent.addAll(List.of(outbox.toString().split(" ")));
+              }
+            }
+          });
+    }
+    ((StringJoiner) TransactionSynchronizationManager.getResource("outbox")).add(message);
   }
 
   /** Runs a block whose first attempt conflicts. */

@@ -56,9 +56,15 @@ public final class Attempt {
 
   private final Set<ResourceKey> versionsAsked = new HashSet<>();
   private Guard.@Nullable OnFollower move;
+  private @Nullable Visit visit;
+  private boolean isTangled;
 
   /** A point to roll back to. Reads are never rolled back: the block may have acted on them. */
-  public record Savepoint(int operations, int actions) {}
+  public record Savepoint(int operations, int actions) {
+    int size() {
+      return operations + actions;
+    }
+  }
 
   /** The sender commits a batch under a fresh id, and returns its finished status. */
   public Attempt(Store store, RequestSize requestSize, Function<Batch, Status> sender) {
@@ -68,7 +74,7 @@ public final class Attempt {
 
   /** Returns a view of this attempt that works until it is closed. */
   public Scope open() {
-    return new Scope(this, null);
+    return new Scope(this, null, false);
   }
 
   public Savepoint savepoint() {
@@ -78,6 +84,13 @@ public final class Attempt {
   public void rollBackTo(Savepoint savepoint) {
     runLocked(
         () -> {
+          if (visit != null) {
+            if (visit.isThisThreads() && visit.othersHaveWrittenSince(savepoint)) {
+              isTangled |= visit.hasWrittenSince(savepoint);
+              return;
+            }
+            visit.noteRollback(savepoint);
+          }
           writes.truncate(savepoint.operations);
           List<Consumer<Ending>> later = actions.subList(savepoint.actions, actions.size());
           rolledBackActions.addAll(later);
@@ -98,7 +111,10 @@ public final class Attempt {
 
   /** The same through another sender. If it is {@code writing}, it sends even an empty batch. */
   List<Contended> commit(Function<Batch, Status> through, boolean writing) {
-    if (isDoomed() || (writing && !reads.contended().isEmpty())) {
+    if (isTangled) {
+      throw new IllegalStateException(
+          "The transaction was not applied: a transactional method failed, and its writes could not be taken back, since other threads wrote among them. Call such methods while no other thread uses the block.");
+    } else if (isDoomed() || (writing && !reads.contended().isEmpty())) {
       return reads.contended();
     }
     List<Guard> guards = new ArrayList<>(writing ? reads.guards() : List.of());
@@ -155,6 +171,22 @@ public final class Attempt {
   List<Op> operationsSince(Savepoint savepoint) {
     return List.copyOf(
         writes.operations().subList(savepoint.operations, writes.operations().size()));
+  }
+
+  void setVisit(@Nullable Visit visit) {
+    this.visit = visit;
+  }
+
+  void noteChange(boolean isThroughAVisit) {
+    if (visit != null) {
+      visit.noteChange(isThroughAVisit, savepoint());
+    }
+  }
+
+  /** Takes over the actions of an attempt that was thrown away, to tell them at its own end. */
+  void succeed(Attempt earlier) {
+    rolledBackActions.addAll(earlier.rolledBackActions);
+    rolledBackActions.addAll(earlier.actions);
   }
 
   void watchVersions() {

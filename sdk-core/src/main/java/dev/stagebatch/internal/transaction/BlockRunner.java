@@ -140,7 +140,6 @@ public final class BlockRunner {
 
     private void prepareAnother(List<Contended> changed) {
       rollBackPartner();
-      attempt.end(Ending.ROLLED_BACK);
       isSent = false;
       conflicts++;
       contended.addAll(changed);
@@ -159,7 +158,9 @@ public final class BlockRunner {
       turn.claim(Stream.concat(changed.stream(), keysAsked.stream().map(Contended::of)));
       yieldToOlder(contended::stream);
       pause();
+      Attempt earlier = attempt;
       attempt = attempts.get();
+      attempt.succeed(earlier);
       attempt.expect(keysAsked);
     }
 

@@ -41,9 +41,11 @@ public final class Scope implements Transaction, AutoCloseable {
   private final Deque<Scope> nested = new ArrayDeque<>(1);
 
   private final @Nullable Scope outer;
+  private final boolean isInAVisit;
   private boolean closed;
 
-  Scope(Attempt attempt, @Nullable Scope outer) {
+  Scope(Attempt attempt, @Nullable Scope outer, boolean isInAVisit) {
+    this.isInAVisit = isInAVisit;
     this.attempt = attempt;
     this.outer = outer;
     this.start = attempt.savepoint();
@@ -137,13 +139,16 @@ public final class Scope implements Transaction, AutoCloseable {
     change(() -> attempt.afterEnd(action));
   }
 
-  /** Opens a savepoint in the innermost block that this thread is running. */
-  public Scope nestInnermost() {
-    return live(
-        () ->
-            nested.isEmpty() || !nested.element().isThisThreads()
-                ? nest()
-                : nested.element().nestInnermost());
+  /** Opens a {@link Visit} in the innermost block that this thread is running. */
+  public Scope visit() {
+    return attempt.locked(
+        () -> {
+          if (!nested.isEmpty() && nested.element().isThisThreads()) {
+            return nested.element().visit();
+          }
+          attempt.setVisit(new Visit());
+          return new Scope(attempt, this, true);
+        });
   }
 
   /** Drops the writes made since this scope was opened. */
@@ -195,13 +200,16 @@ public final class Scope implements Transaction, AutoCloseable {
           if (outer != null) {
             outer.nested.remove(this);
           }
+          if (isVisit()) {
+            attempt.setVisit(null);
+          }
         });
   }
 
   private Scope nest() {
     return live(
         () -> {
-          Scope inner = new Scope(attempt, this);
+          Scope inner = new Scope(attempt, this, isInAVisit);
           change(() -> nested.push(inner));
           return inner;
         });
@@ -219,13 +227,22 @@ public final class Scope implements Transaction, AutoCloseable {
   private void change(Runnable step) {
     live(
         () -> {
-          if (!nested.isEmpty() && !nested.element().isThisThreads()) {
+          if (isTakenByAnother() || (isVisit() && requireNonNull(outer).isTakenByAnother())) {
             throw new IllegalStateException(
                 "Another thread is inside a nested block of this transaction. Run nested blocks one after another.");
           }
           step.run();
+          attempt.noteChange(isInAVisit);
           return true;
         });
+  }
+
+  private boolean isVisit() {
+    return isInAVisit && outer != null && !outer.isInAVisit;
+  }
+
+  private boolean isTakenByAnother() {
+    return !nested.isEmpty() && !nested.element().isThisThreads();
   }
 
   private boolean isThisThreads() {

@@ -6,12 +6,13 @@ import dev.stagebatch.Change;
 import dev.stagebatch.Follower;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.Query;
-import dev.stagebatch.Reads;
 import dev.stagebatch.ResourceType;
 import dev.stagebatch.Transaction;
 import dev.stagebatch.examples.shop.Shop.Order;
 import java.math.BigDecimal;
 import java.time.Duration;
+import java.util.Map;
+import java.util.stream.Collectors;
 
 /** A read model: what each customer has ordered in all. */
 public final class Revenues {
@@ -46,11 +47,16 @@ public final class Revenues {
   /** Builds the model anew. Stop the loops first, and run it again if it fails. */
   public static void rebuild(MyClient client) {
     long version = client.history().version();
-    Reads then = client.history().at(version);
+    Map<String, BigDecimal> totals =
+        client
+            .history()
+            .at(version)
+            .query(Query.of(ORDER))
+            .collect(Collectors.toMap(Order::customerId, Order::total, BigDecimal::add));
     client.runInTransaction(
         tx -> {
           tx.query(Query.of(REVENUE)).forEach(old -> tx.delete(REVENUE, old.customerId()));
-          then.query(Query.of(ORDER)).forEach(order -> add(tx, order.customerId(), order.total()));
+          totals.forEach((id, total) -> tx.write(REVENUE, new Revenue(id, total)));
         });
     client.history().follower("revenue").startAfter(version);
   }

@@ -13,12 +13,12 @@ import dev.stagebatch.Effect;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.Page;
 import dev.stagebatch.Query;
+import dev.stagebatch.Transaction;
 import jakarta.validation.constraints.Max;
 import jakarta.validation.constraints.Positive;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
-import org.springframework.transaction.annotation.Transactional;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.bind.annotation.PostMapping;
@@ -57,15 +57,13 @@ class Orders {
   // end snippet
 
   @PostMapping("/orders/{id}/ship")
-  @Transactional
   Order ship(@PathVariable String id) {
-    return close(id, SHIPPED);
+    return client.executeInTransaction(tx -> close(tx, id, SHIPPED));
   }
 
   @PostMapping("/orders/{id}/cancel")
-  @Transactional
   Order cancel(@PathVariable String id) {
-    return close(id, CANCELLED);
+    return client.executeInTransaction(tx -> close(tx, id, CANCELLED));
   }
 
   // snippet: audit-trail
@@ -83,12 +81,12 @@ class Orders {
   // end snippet
 
   /** A repeat changes nothing. */
-  private Order close(String id, Order.State end) {
-    Order order = show(id);
+  private static Order close(Transaction tx, String id, Order.State end) {
+    Order order = tx.find(ORDER, id).orElseThrow(() -> notFound(ORDER.key(id)));
     if (order.state() == OPEN) {
-      client.write(ORDER, order.with(end));
+      tx.write(ORDER, order.with(end));
       if (end == CANCELLED) {
-        order.returnToStock(client);
+        order.returnToStock(tx);
       }
     } else if (order.state() != end) {
       throw new ResponseStatusException(CONFLICT, "The order is " + order.state() + ".");

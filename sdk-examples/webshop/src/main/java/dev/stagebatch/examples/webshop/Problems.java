@@ -13,16 +13,19 @@ import dev.stagebatch.ResourceKey;
 import dev.stagebatch.StoreUnavailableException;
 import dev.stagebatch.TransactionConflictException;
 import dev.stagebatch.Violation;
-import org.springframework.dao.OptimisticLockingFailureException;
+import java.util.stream.Collectors;
 import org.springframework.http.HttpStatus;
 import org.springframework.http.ProblemDetail;
-import org.springframework.transaction.TransactionSystemException;
+import org.springframework.web.bind.MethodArgumentNotValidException;
 import org.springframework.web.bind.annotation.ExceptionHandler;
 import org.springframework.web.bind.annotation.RestControllerAdvice;
+import org.springframework.web.method.annotation.HandlerMethodValidationException;
 import org.springframework.web.server.ResponseStatusException;
+import org.springframework.web.util.BindErrorUtils;
 
 /** Says in HTTP what the store has said. */
 @RestControllerAdvice
+@org.springframework.core.annotation.Order(-1) // ahead of Spring's own, which names no field
 class Problems {
   static ResponseStatusException notFound(ResourceKey key) {
     return new ResponseStatusException(NOT_FOUND, "There is no " + key + ".");
@@ -34,7 +37,8 @@ class Problems {
     Violation first = e.violations().get(0);
     return switch (first.kind()) {
       case ALREADY_EXISTS -> problem(CONFLICT, "That email is taken."); // the only unique key
-      case VERSION_MISMATCH -> problem(PRECONDITION_FAILED, "It has changed. Get it again.");
+      case VERSION_MISMATCH ->
+          problem(PRECONDITION_FAILED, "That ETag is not current. Get it again.");
       case MISSING_REFERENCE -> notFound(first.related().orElseThrow()).getBody();
       case STILL_REFERENCED -> problem(CONFLICT, first.message());
     };
@@ -45,17 +49,13 @@ class Problems {
     return problem(CONFLICT, "There is not enough of " + e.key().id() + " in stock.");
   }
 
-  @ExceptionHandler({
-    TransactionConflictException.class,
-    OptimisticLockingFailureException.class,
-    StoreUnavailableException.class
-  })
+  @ExceptionHandler({TransactionConflictException.class, StoreUnavailableException.class})
   ProblemDetail notApplied() {
     return problem(SERVICE_UNAVAILABLE, "Nothing was changed. Send the request again.");
   }
 
   /** No request of this shop does harm if it is repeated. */
-  @ExceptionHandler({OutcomeUnknownException.class, TransactionSystemException.class})
+  @ExceptionHandler(OutcomeUnknownException.class)
   ProblemDetail maybeApplied() {
     return problem(SERVICE_UNAVAILABLE, "It may have been done. Send the same request again.");
   }
@@ -66,6 +66,24 @@ class Problems {
   @ExceptionHandler
   ProblemDetail refused(IllegalArgumentException e) {
     return problem(BAD_REQUEST, String.valueOf(e.getMessage()));
+  }
+
+  @ExceptionHandler
+  ProblemDetail invalid(MethodArgumentNotValidException e) {
+    return problem(BAD_REQUEST, BindErrorUtils.resolveAndJoin(e.getAllErrors()));
+  }
+
+  @ExceptionHandler
+  ProblemDetail invalid(HandlerMethodValidationException e) {
+    return problem(
+        BAD_REQUEST,
+        e.getParameterValidationResults().stream()
+            .map(
+                result ->
+                    result.getMethodParameter().getParameterName()
+                        + ": "
+                        + BindErrorUtils.resolveAndJoin(result.getResolvableErrors()))
+            .collect(Collectors.joining("; ")));
   }
 
   private static ProblemDetail problem(HttpStatus status, String detail) {

@@ -3,6 +3,7 @@ package dev.stagebatch.examples.webshop;
 import static dev.stagebatch.examples.webshop.Order.ORDER;
 import static dev.stagebatch.examples.webshop.Order.State.CANCELLED;
 import static dev.stagebatch.examples.webshop.Product.CENTS;
+import static dev.stagebatch.examples.webshop.Stock.UNITS;
 
 import dev.stagebatch.Change;
 import dev.stagebatch.Commit;
@@ -20,7 +21,8 @@ import org.springframework.web.bind.annotation.RestController;
 /** Sums, for each product, the orders that exist and are not cancelled. */
 @RestController
 class Sales {
-  private static final ResourceType<Total> TOTAL =
+  /** Each product has one from the start. */
+  static final ResourceType<Total> TOTAL =
       ResourceType.of("sales", Total.class, Total::productId).index(CENTS);
 
   private final MyClient client;
@@ -29,11 +31,7 @@ class Sales {
     this.client = client;
   }
 
-  record Total(String productId, long units, long cents) {
-    Total plus(long moreUnits, long moreCents) {
-      return new Total(productId, units + moreUnits, cents + moreCents);
-    }
-  }
+  record Total(String productId, long units, long cents) {}
 
   @GetMapping("/sales")
   List<Total> bestSellers() {
@@ -55,8 +53,6 @@ class Sales {
     client.history().follower("sales").poll(Duration.ofSeconds(2), Sales::book);
   }
 
-  // end snippet
-
   private static void book(Commit commit, Transaction tx) {
     for (Change<Order> change : commit.changes(ORDER).toList()) {
       change.before().ifPresent(order -> add(tx, order, -1));
@@ -67,9 +63,11 @@ class Sales {
   private static void add(Transaction tx, Order order, int sign) {
     if (order.state() != CANCELLED) {
       for (Order.Line line : order.lines()) {
-        Total total = tx.find(TOTAL, line.productId()).orElse(new Total(line.productId(), 0, 0));
-        tx.write(TOTAL, total.plus(sign * line.units(), sign * line.cents()));
+        tx.increment(TOTAL, line.productId(), UNITS, sign * line.units());
+        tx.increment(TOTAL, line.productId(), CENTS, sign * line.cents());
       }
     }
   }
+
+  // end snippet
 }

@@ -15,7 +15,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import okhttp3.Interceptor;
 import okhttp3.OkHttpClient;
 import org.junit.jupiter.api.AfterAll;
@@ -143,10 +142,8 @@ class WebshopTest {
     SHOP.checkOut(customer, "k2", 2, "sencha");
     await().until(() -> SHOP.sold("sencha").equals(List.of(5L, 5 * 890L)));
 
-    assertThat(
-            Stream.of("cancel", "cancel", "ship")
-                .map(step -> post("/orders/" + order + "/" + step)))
-        .containsExactly(200, 200, 409);
+    assertThat(atOnce(8, i -> post("/orders/" + order + "/cancel"))).containsOnly(200);
+    assertThat(post("/orders/" + order + "/ship")).isEqualTo(409);
 
     assertThat(SHOP.inStock("sencha")).isEqualTo(98);
     await().until(() -> SHOP.sold("sencha").equals(List.of(2L, 2 * 890L)));
@@ -201,6 +198,15 @@ class WebshopTest {
       })
   void aBadParameterIsTheCallersFault(String path) {
     assertThat(SHOP.http().get(path).status()).isEqualTo(400);
+  }
+
+  @Test
+  void anInvalidValueIsNamed() {
+    assertThat(SHOP.signUp("nobody").json().path("detail").asText()).startsWith("email: ");
+    assertThat(SHOP.http().get("/products?size=0").json().path("detail").asText())
+        .startsWith("size: ");
+    assertThat(SHOP.checkOut(customer, "k", 0, "mug").json().path("detail").asText())
+        .contains("items[0].units");
   }
 
   private static JsonNode listing(String path) {
