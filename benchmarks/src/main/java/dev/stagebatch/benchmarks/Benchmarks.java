@@ -26,6 +26,7 @@ public final class Benchmarks implements Callable<Integer> {
     QUERIES,
     COUNTER,
     IMPORT,
+    GROWTH,
     CODEC
   }
 
@@ -34,7 +35,8 @@ public final class Benchmarks implements Callable<Integer> {
 
   @Option(
       names = "--on",
-      description = "Run HISTORY, QUERIES and COUNTER only on these: ${COMPLETION-CANDIDATES}.")
+      description =
+          "Run HISTORY, QUERIES, COUNTER and GROWTH only on these: ${COMPLETION-CANDIDATES}.")
   private List<Systems.Database> databases = List.of(Systems.Database.values());
 
   @Option(names = "--quick", description = "Short rounds and small sizes.")
@@ -122,6 +124,11 @@ public final class Benchmarks implements Callable<Integer> {
     if (parts.contains(Part.IMPORT)) {
       try (Systems systems = new Systems(directory, serverJar, List.of("-Xmx256m"))) {
         Imports.run(systems, serverJar, sizes, report);
+      }
+    }
+    if (parts.contains(Part.GROWTH)) {
+      try (Systems systems = new Systems(directory, serverJar, List.of("-Xmx256m"))) {
+        Imports.growth(systems, serverJar, databases, sizes, report);
       }
     }
     if (parts.contains(Part.CODEC)) {

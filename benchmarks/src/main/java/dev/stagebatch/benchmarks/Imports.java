@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.stagebatch.benchmarks.Report.Target;
 import java.io.BufferedWriter;
 import java.io.IOException;
+import java.io.Writer;
 import java.math.BigDecimal;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -18,7 +19,7 @@ import java.util.TreeMap;
 import java.util.UUID;
 
 /**
- * The row about the import command: the same records as CSV and as operations, with 256 MB of heap
+ * The rows about the import command: the same records as CSV and as operations, with 256 MB of heap
  * on both sides.
  */
 final class Imports {
@@ -31,7 +32,7 @@ final class Imports {
   static void run(Systems systems, Path jar, Sizes sizes, Report report) throws Exception {
     Path csv = systems.file("order.csv");
     Path operations = systems.file("order.jsonl");
-    write(csv, operations, sizes.bulk());
+    write(Files.newBufferedWriter(csv), operations, sizes.bulk());
     Map<String, List<String>> sides = new TreeMap<>();
     sides.put(
         CSV,
@@ -55,6 +56,36 @@ final class Imports {
               return sample;
             }),
         List.of(new Target(CSV, NATIVE, 0.8)));
+  }
+
+  /** The command streams its file, so it can send a batch that no builder could hold. */
+  static void growth(
+      Systems systems, Path jar, List<Systems.Database> databases, Sizes sizes, Report report)
+      throws Exception {
+    Map<Integer, Path> files = new TreeMap<>();
+    for (int records : List.of(sizes.bulk() / 10, sizes.bulk(), sizes.bulk() * 10)) {
+      files.put(records, systems.file(records + ".jsonl"));
+      write(Writer.nullWriter(), systems.file(records + ".jsonl"), records);
+    }
+    for (Systems.Database database : databases) {
+      List<String> times = new ArrayList<>();
+      for (Map.Entry<Integer, Path> file : files.entrySet()) {
+        Systems.Server server = systems.serve(database);
+        Load.Sample sample =
+            Load.times(
+                1,
+                1,
+                1,
+                () ->
+                    importInto(
+                        server.url(), jar, List.of(file.getValue().toString()), file.getKey()));
+        systems.stop(server);
+        times.add(
+            String.format(
+                Locale.ROOT, "%,d operations in %.1f s", file.getKey(), 1 / sample.rate()));
+      }
+      report.note(database.title + " imported " + String.join("; ", times) + ".");
+    }
   }
 
   private static void importInto(String url, Path jar, List<String> arguments, int records)
@@ -85,9 +116,9 @@ final class Imports {
   }
 
   /** The ids are random, and each record refers to the one before. */
-  private static void write(Path csvFile, Path operationsFile, int count) throws IOException {
+  private static void write(Writer csv, Path operationsFile, int count) throws IOException {
     Random random = new Random(17);
-    try (BufferedWriter csv = Files.newBufferedWriter(csvFile);
+    try (csv;
         BufferedWriter operations = Files.newBufferedWriter(operationsFile)) {
       csv.write("id,follows,name,placed,total,paid\n");
       String id = new UUID(random.nextLong(), random.nextLong()).toString();

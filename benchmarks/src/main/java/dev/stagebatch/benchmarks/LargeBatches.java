@@ -15,10 +15,8 @@ import java.util.concurrent.FutureTask;
 
 /** The rows about one very large batch. Each round writes to an empty store. */
 final class LargeBatches {
-  private static final String TENTH = ", a tenth as many";
-
-  /** Ten times the operations may take thirteen times as long. */
-  private static final double GROWTH = 0.77;
+  private static final Map<String, Double> TO_JDBC =
+      Map.of(ROCKSDB, 1.5, Sides.SQLITE, 0.5, Sides.POSTGRES, 0.7);
 
   private final Sides sides;
   private final Sizes sizes;
@@ -43,19 +41,17 @@ final class LargeBatches {
       load(new Job(side.getValue(), tenth));
       jobs.put(name, new Job(side.getValue(), items));
       if (sides.urls.containsKey(name)) {
-        jobs.put(name + TENTH, new Job(side.getValue(), tenth));
-        targets.addAll(
-            List.of(
-                new Target(name, ETCD, 1),
-                new Target(name, JDBC, 0.5),
-                new Target(name, name + TENTH, GROWTH)));
+        targets.add(new Target(name, ETCD, 1));
+        targets.add(new Target(name, JDBC, requireNonNull(TO_JDBC.get(name))));
       }
     }
     report.add(
         String.format(Locale.ROOT, "%,d shuffled operations, one caller", sizes.bulk()),
         Series.interleave(sizes.bulkRounds(), jobs, this::load),
         targets);
-    measureWaitOfSmallBatches(items, ROCKSDB);
+    for (String name : sides.urls.keySet()) {
+      measureWaitOfSmallBatches(items, name);
+    }
   }
 
   private Load.Sample load(Job job) throws Exception {
@@ -80,14 +76,17 @@ final class LargeBatches {
                 side.write(Item.scatteredOrder());
                 Thread.sleep(20);
               });
-      large.get();
+      double seconds = 1 / large.get().rate();
+      double wait = small.micros().getMaxValue() / 1e6;
       report.note(
           String.format(
               Locale.ROOT,
-              "While %,d operations were promoted by %s, a small batch to the same store waited %.1f s and then succeeded.",
-              items.size(),
+              "%s took %.1f s for %,d operations among small batches to the same store. Their longest wait was %.2f s: %.1f%% of that time.",
               name,
-              small.micros().getMaxValue() / 1e6));
+              seconds,
+              items.size(),
+              wait,
+              100 * wait / seconds));
     }
   }
 }

@@ -33,13 +33,13 @@ record SmallCalls(Sides sides, Sizes sizes, Report report) {
     }
     List<Target> targets =
         List.of(
-            new Target(ROCKSDB, ETCD, 1.5),
-            new Target(ROCKSDB, JDBC, 1),
+            new Target(ROCKSDB, ETCD, 2),
+            new Target(ROCKSDB, JDBC, 1.4),
             new Target(ROCKSDB, BY_HAND, 0.9),
             new Target(SQLITE, ETCD, 1),
             new Target(SQLITE, RELEASE, 1),
-            new Target(POSTGRES, ETCD, 1),
-            new Target(POSTGRES, JDBC, 0.75));
+            new Target(POSTGRES, ETCD, 1.3),
+            new Target(POSTGRES, JDBC, 1));
     Series.Work<Tallied> random = side -> side.place(Item.scatteredOrder());
 
     Map<String, Tallied> stores = open(openers, "random");
@@ -52,7 +52,7 @@ record SmallCalls(Sides sides, Sizes sizes, Report report) {
     report.add(
         "order with 9 lines, random ids, 1 thread",
         Series.measure(sizes, stores, 1, sizes.warmUp().dividedBy(14), random),
-        eachAgainstEtcd(1));
+        againstEtcd(1.5, 1, 1));
     checkAndClose(stores);
 
     stores = open(openers, "ascending");
@@ -94,7 +94,7 @@ record SmallCalls(Sides sides, Sizes sizes, Report report) {
         "transfer among 10,000 accounts, 16 threads",
         Series.measure(
             sizes, banks, Sizes.THREADS, sizes.warmUp().dividedBy(2), Bank::transferAtRandom),
-        eachAgainstEtcd(1.2));
+        againstEtcd(2.5, 1.2, 1.5));
     report.add(
         "one find, 16 threads",
         Series.measure(
@@ -103,7 +103,7 @@ record SmallCalls(Sides sides, Sizes sizes, Report report) {
             Sizes.THREADS,
             sizes.warmUp().dividedBy(5),
             bank -> bank.find(Account.randomId())),
-        eachAgainstEtcd(1));
+        againstEtcd(3, 1, 1.7));
 
     for (Map.Entry<String, Bank> each : banks.entrySet()) {
       try (Bank bank = each.getValue()) {
@@ -123,7 +123,10 @@ record SmallCalls(Sides sides, Sizes sizes, Report report) {
     }
   }
 
-  private List<Target> eachAgainstEtcd(double ratio) {
-    return sides.urls.keySet().stream().map(side -> new Target(side, ETCD, ratio)).toList();
+  private static List<Target> againstEtcd(double rocksDb, double sqlite, double postgres) {
+    return List.of(
+        new Target(ROCKSDB, ETCD, rocksDb),
+        new Target(SQLITE, ETCD, sqlite),
+        new Target(POSTGRES, ETCD, postgres));
   }
 }

@@ -40,8 +40,16 @@ public record Op(
   public static final long ANY_VERSION = -1;
   private static final int FRAME_BYTES = 70;
 
+  /** With the largest value, and ids that are all escapes, so many still fit. */
+  private static final int FEW_REFERENCES = 1000;
+
   public Op {
-    checkSize(size(key, content, increment, condition));
+    // Operations are made far more often than one is anywhere near the limit.
+    if (content == null
+        ? condition != null || increment != null
+        : content.refs().size() > FEW_REFERENCES) {
+      checkSize(size(key, content, increment, condition));
+    }
   }
 
   public Op(Operation.Kind kind, ResourceKey key, @Nullable Content content, long expectedVersion) {

@@ -15,6 +15,9 @@ import java.util.List;
 
 /** Copies one value from a parser to a {@link JsonText}, without building a tree. */
 public final class Compactor {
+  /** A longer one may lie in several buffers, which the parser would first join. */
+  private static final int SHORT_TOKEN = 4000;
+
   private final JsonParser parser;
   private byte[] text = new byte[256];
   private int size;
@@ -53,8 +56,16 @@ public final class Compactor {
     switch (token) {
       case START_OBJECT -> object(depth + 1);
       case START_ARRAY -> array(depth + 1);
-      case VALUE_STRING -> quoted(parser.getText());
-      default -> plain(parser.getText());
+      case VALUE_STRING -> {
+        if (!putAscii(true)) {
+          quoted(parser.getText());
+        }
+      }
+      default -> {
+        if (!putAscii(false)) {
+          plain(parser.getText());
+        }
+      }
     }
   }
 
@@ -76,7 +87,9 @@ public final class Compactor {
         put(',');
       }
       int start = size;
-      quoted(wellFormed(parser.currentName()));
+      if (!putAscii(true)) {
+        quoted(wellFormed(parser.currentName()));
+      }
       int nameEnd = size;
       put(':');
       parser.nextToken();
@@ -133,6 +146,34 @@ public final class Compactor {
     }
     System.arraycopy(text, copied, sorted, copied, size - copied);
     copied = size;
+  }
+
+  /**
+   * Copies the token straight from the parser's buffer, unless it needs escapes or is not ASCII.
+   */
+  private boolean putAscii(boolean inQuotes) throws IOException {
+    int length = parser.getTextLength();
+    if (length > SHORT_TOKEN) {
+      return false;
+    }
+    char[] chars = parser.getTextCharacters();
+    int offset = parser.getTextOffset();
+    int quotes = inQuotes ? 1 : 0;
+    room(length + 2 * quotes);
+    byte[] into = text;
+    for (int i = 0, at = size + quotes; i < length; i++) {
+      char c = chars[offset + i];
+      if (c < ' ' || c > '~' || c == '"' || c == '\\') {
+        return false;
+      }
+      into[at + i] = (byte) c;
+    }
+    if (inQuotes) {
+      into[size] = '"';
+      into[size + length + 1] = '"';
+    }
+    size += length + 2 * quotes;
+    return true;
   }
 
   private void quoted(String string) {

@@ -18,10 +18,10 @@ import java.io.InputStreamReader;
 import java.io.UncheckedIOException;
 import java.nio.charset.CharacterCodingException;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
-import java.util.Set;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -45,6 +45,8 @@ public final class JsonIn {
           .streamReadConstraints(CONSTRAINTS)
           .disable(JsonFactory.Feature.CANONICALIZE_FIELD_NAMES)
           .build();
+
+  private static final int FEW_MEMBERS = 8;
 
   private final JsonParser parser;
   private final boolean strict;
@@ -270,7 +272,8 @@ public final class JsonIn {
   }
 
   private final class MemberNames implements Iterator<String> {
-    private final Set<String> seen = new HashSet<>();
+    /** Few, unless the object is of a newer server or is wrong. */
+    private Collection<String> seen = new ArrayList<>(FEW_MEMBERS);
 
     @Override
     public boolean hasNext() {
@@ -281,9 +284,11 @@ public final class JsonIn {
     @Override
     public String next() {
       member = io(parser::currentName);
-      if (!seen.add(member)) {
+      if (seen.contains(member)) {
         throw repeated(member);
       }
+      seen = seen.size() == FEW_MEMBERS ? new HashSet<>(seen) : seen;
+      seen.add(member);
       JsonIn.this.next();
       return member;
     }

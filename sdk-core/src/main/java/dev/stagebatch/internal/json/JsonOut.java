@@ -56,7 +56,9 @@ public final class JsonOut {
     int bytes = 0;
     for (int i = 0; i < text.length(); i++) {
       char c = text.charAt(i);
-      if (c == '"' || c == '\\' || (c < ' ' && "\b\f\n\r\t".indexOf(c) >= 0)) {
+      if (c >= '0' && c <= 'z' && c != '\\') {
+        bytes++;
+      } else if (c == '"' || c == '\\' || (c < ' ' && "\b\f\n\r\t".indexOf(c) >= 0)) {
         bytes += 2;
       } else if (c < ' ' || Texts.isLoneSurrogate(text, i)) {
         bytes += 6;

@@ -32,6 +32,9 @@ public record RequestSize(int entries, int bytes) {
   }
 
   public boolean fits(Batch batch) {
+    if (!fits(batch.operations().size() + batch.guards().size(), 0)) {
+      return false;
+    }
     long used = 0;
     for (Op operation : batch.operations()) {
       used += operation.size();

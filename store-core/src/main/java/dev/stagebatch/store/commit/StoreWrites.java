@@ -5,11 +5,13 @@ import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.layout.StoreState;
 import dev.stagebatch.store.ledger.BatchRecord;
 import dev.stagebatch.store.settings.EngineSettings;
+import dev.stagebatch.store.storage.Draft;
 import dev.stagebatch.store.storage.EditBuffer;
 import dev.stagebatch.store.storage.Storage;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.Supplier;
 
@@ -43,17 +45,29 @@ public final class StoreWrites {
     return run(deadline, List::of, work);
   }
 
+  /** The same, and commits the draft with it. */
+  public <R> R run(Draft draft, Deadline deadline, Function<WriteTransaction, R> work) {
+    return run(deadline, List::of, work, (keys, locked) -> draft.commit(deadline, keys, locked));
+  }
+
   /** The same, and asks when the turn has come which keys the work is going to read first. */
   <R> R run(Deadline deadline, Supplier<List<byte[]>> reads, Function<WriteTransaction, R> work) {
+    return run(
+        deadline, reads, work, (keys, locked) -> storage.write(store, deadline, keys, locked));
+  }
+
+  private <R> R run(
+      Deadline deadline,
+      Supplier<List<byte[]>> reads,
+      Function<WriteTransaction, R> work,
+      BiFunction<List<byte[]>, Storage.Work<R>, R> write) {
     Storage.lock(turn, deadline);
     try {
       List<BatchRecord> finished = new ArrayList<>();
       List<byte[]> keys = new ArrayList<>(List.of(StoreState.key(store)));
       Chunks.of(reads.get()).stream().limit(1).forEach(keys::addAll);
       R result =
-          storage.write(
-              store,
-              deadline,
+          write.apply(
               keys,
               (writer, values) -> {
                 EditBuffer buffer = new EditBuffer(writer, keys, values);

@@ -1,23 +1,18 @@
 package dev.stagebatch.store.commit;
 
-import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.store.history.CommitWriter;
 import dev.stagebatch.store.history.Followers;
 import dev.stagebatch.store.index.CatalogWriter;
-import dev.stagebatch.store.keys.Chunks;
-import dev.stagebatch.store.layout.Row;
 import dev.stagebatch.store.layout.RowWriter;
 import dev.stagebatch.store.ledger.BatchRecord;
-import dev.stagebatch.store.rules.Mutation;
 import dev.stagebatch.store.rules.Plan;
 import dev.stagebatch.store.storage.EditBuffer;
 import java.time.Clock;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** One write transaction on a store: turns plans and records into rows, and notes what ended. */
@@ -61,19 +56,24 @@ public final class WriteTransaction {
 
   /** Writes what the plan has decided, if that is to apply its batch. */
   public void apply(Plan plan, Outcome outcome, String batchId, @Nullable String author) {
-    if (!(outcome instanceof Outcome.Applied applied)) {
-      return;
+    if (outcome instanceof Outcome.Applied applied) {
+      conclude(
+          plan,
+          applied.version() > rows.version()
+              ? PlanWriter.changes(plan, catalog, applied.version())
+              : null,
+          batchId,
+          author);
     }
+  }
+
+  /** Moves the plan's follower, and finishes its commit if it has changed anything. */
+  public void conclude(
+      Plan plan, @Nullable CommitWriter commit, String batchId, @Nullable String author) {
     plan.follower().ifPresent(follower -> Followers.move(rows, follower.name(), follower.moveTo()));
-    if (applied.version() > rows.version()) {
-      CommitWriter commit = new CommitWriter(catalog, applied.version());
-      plan.forEachMutations(some -> Chunks.of(some).forEach(chunk -> mutate(chunk, commit)));
-      plan.forEachNewLinks(
-          links -> {
-            rows.keepAlive();
-            links.forEach(rows::link);
-          });
+    if (commit != null) {
       commit.finish(
+          rows,
           batchId,
           clock.millis(),
           author,
@@ -88,14 +88,5 @@ public final class WriteTransaction {
 
   List<BatchRecord> finished() {
     return finished;
-  }
-
-  private void mutate(List<Mutation> mutations, CommitWriter commit) {
-    Map<ResourceKey, Row> stored =
-        rows.find(mutations.stream().filter(each -> !each.isNew()).map(Mutation::key).toList());
-    for (Mutation mutation : mutations) {
-      commit.change(
-          mutation.key(), stored.get(mutation.key()), mutation.content(), mutation.dropsLinks());
-    }
   }
 }

@@ -15,6 +15,7 @@ import dev.stagebatch.store.query.QueryCost;
 import dev.stagebatch.store.query.Sorts;
 import dev.stagebatch.store.scheduler.Scheduler;
 import dev.stagebatch.store.settings.EngineSettings;
+import dev.stagebatch.store.staging.Presort;
 import dev.stagebatch.store.storage.Health;
 import dev.stagebatch.store.storage.Storage;
 import java.time.Duration;
@@ -37,6 +38,7 @@ public final class Engine implements AutoCloseable {
 
   final Scheduler scheduler;
   final Sorts sorts;
+  final Presort presort;
   private final RareLog slowScans = new RareLog();
   private final StoreListener listener;
 
@@ -53,13 +55,18 @@ public final class Engine implements AutoCloseable {
     this.settings = settings;
     this.listener = listener;
     this.sorts = new Sorts(settings.sortMemory());
-    this.scheduler = new Scheduler(storage, name -> queue(name).writes(), settings);
+    this.presort = new Presort(settings.sortMemory());
+    this.scheduler = new Scheduler(storage, name -> queue(name).writes(), settings, presort);
   }
 
   /** Starts an engine and its scheduler. Closing it closes the storage. */
   public static Engine start(Storage storage, EngineSettings settings, StoreListener listener) {
     Engine engine = new Engine(storage, settings, listener);
-    engine.scheduler.start(engine.sorts::forgetIdle);
+    engine.scheduler.start(
+        () -> {
+          engine.sorts.forgetIdle();
+          engine.presort.forgetIfIdle();
+        });
     return engine;
   }
 
@@ -89,6 +96,7 @@ public final class Engine implements AutoCloseable {
     drain();
     scheduler.close();
     sorts.close();
+    presort.close();
     storage.close();
   }
 

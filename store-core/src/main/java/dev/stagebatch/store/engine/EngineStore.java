@@ -115,7 +115,12 @@ final class EngineStore implements Store {
     Limits.checkId("part id", partId);
     Digest digest = Fingerprint.EMPTY.plus(part).digest();
     byte[] content = PartFormat.encode(part);
-    return stage(batchId, staging -> staging.append(batchId, partId, part, digest, content));
+    Staging.Appended appended =
+        stage(batchId, staging -> staging.append(batchId, partId, part, digest, content));
+    if (appended.isNew()) {
+      engine.presort.add(name, appended.record(), part);
+    }
+    return appended.record().status();
   }
 
   @Override
@@ -353,7 +358,7 @@ final class EngineStore implements Store {
     return status;
   }
 
-  private Status stage(String batchId, Function<Staging, Status> step) {
+  private <R> R stage(String batchId, Function<Staging, R> step) {
     Limits.checkId("batch id", batchId);
     return write(patience, transaction -> step.apply(new Staging(transaction, settings)));
   }

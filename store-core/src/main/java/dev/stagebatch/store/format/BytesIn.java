@@ -18,6 +18,10 @@ public final class BytesIn {
     buffer = ByteBuffer.wrap(bytes);
   }
 
+  public BytesIn(byte[] bytes, int from) {
+    buffer = ByteBuffer.wrap(bytes).position(from);
+  }
+
   public int int8() {
     return buffer.get();
   }

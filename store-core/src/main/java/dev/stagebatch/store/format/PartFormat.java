@@ -31,11 +31,11 @@ public final class PartFormat {
 
   public static byte[] encode(Batch part) {
     BytesOut out =
-        new BytesOut(part.operations().stream().mapToInt(Op::size).sum())
+        new BytesOut(part.operations().stream().mapToInt(PartFormat::roughSize).sum())
             .int32(part.operations().size());
     part.operations().forEach(op -> writeOp(out.key(op.key()), op));
     out.int32(part.guards().size());
-    part.guards().forEach(guard -> out.bytes(JsonOut.bytes(json -> Guard.write(json, guard))));
+    part.guards().forEach(guard -> writeGuard(out, guard));
     if (!part.indexes()
         .isEmpty()) { // last and optional, since the upgrade takes over parts without
       out.int32(part.indexes().size());
@@ -49,10 +49,18 @@ public final class PartFormat {
     BytesIn in = new BytesIn(bytes);
     return new Batch(
         in.list(op -> readOp(op.key(), op)),
-        in.list(guard -> JsonIn.parse(guard.string(), Guard::read)),
+        in.list(PartFormat::readGuard),
         in.hasMore()
             ? in.list(index -> JsonIn.parse(index.string(), IndexDefinition::read))
             : List.of());
+  }
+
+  public static void writeGuard(BytesOut out, Guard guard) {
+    out.bytes(JsonOut.bytes(json -> Guard.write(json, guard)));
+  }
+
+  public static Guard readGuard(BytesIn in) {
+    return JsonIn.parse(in.string(), Guard::read);
   }
 
   /** Writes all of an operation but its key. */
@@ -90,5 +98,13 @@ public final class PartFormat {
     int bytes = in.peekLength();
     return new Content(
         new JsonText(in.string(), bytes, in.digest()), in.list(BytesIn::key), in.digest());
+  }
+
+  private static int roughSize(Op op) {
+    return 100
+        + op.key().id().length()
+        + (op.content() == null
+            ? 0
+            : op.content().value().bytes() + 50 * op.content().refs().size());
   }
 }

@@ -67,7 +67,7 @@ public final class CommitWriter {
       rows.put(key, version, content, old == null);
     }
     if (list.size() > PIECE_BYTES) {
-      writePiece();
+      writePiece(buffer);
     }
     Effect effect =
         old == null ? Effect.CREATED : content == null ? Effect.DELETED : Effect.UPDATED;
@@ -75,27 +75,33 @@ public final class CommitWriter {
     last = key;
   }
 
-  /** Adds the commit to the feed, and raises the store's version. */
+  /** Adds the commit to the feed, and raises the store's version. This needs the store's lock. */
   public void finish(
-      String batchId, long time, @Nullable String author, @Nullable String follower) {
+      RowWriter locked,
+      String batchId,
+      long time,
+      @Nullable String author,
+      @Nullable String follower) {
     if (isLarge) {
-      writePiece();
+      writePiece(locked.buffer());
     }
     CommitHeader header = new CommitHeader(version, batchId, Instant.ofEpochMilli(time), author);
-    buffer.insert(
-        feed.key(version), new CommitRow(header, follower, isLarge, list.toArray()).toBytes());
-    if (rows.state().oldestVersion() == rows.version()) {
-      Agenda.add(buffer, feed.expiry(time), false);
+    locked
+        .buffer()
+        .insert(
+            feed.key(version), new CommitRow(header, follower, isLarge, list.toArray()).toBytes());
+    if (locked.state().oldestVersion() == locked.version()) {
+      Agenda.add(locked.buffer(), feed.expiry(time), false);
     }
-    rows.set(rows.state().withVersion(version));
+    locked.set(locked.state().withVersion(version));
   }
 
   private void noteRemoval(byte[] key) {
     buffer.put(key, Removals.note(version));
   }
 
-  private void writePiece() {
-    buffer.insert(feed.pieceKey(version, requireNonNull(last)), list.toArray());
+  private void writePiece(EditBuffer into) {
+    into.insert(feed.pieceKey(version, requireNonNull(last)), list.toArray());
     list = new KeyOut();
     isLarge = true;
   }

@@ -1,5 +1,6 @@
 package dev.stagebatch.store.history;
 
+import dev.stagebatch.Effect;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.keys.KeyOut;
@@ -13,6 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.BiConsumer;
 import java.util.function.Predicate;
 
 /** A store at an earlier version: the present, with what has changed since put back. */
@@ -88,6 +90,18 @@ public final class PastView implements View {
       }
     }
     return Optional.of(false);
+  }
+
+  /** Hands out what each commit after the version has done to each resource. */
+  public static void forEachChange(
+      Rows rows, long version, BiConsumer<ResourceKey, Effect> action) {
+    Feed feed = new Feed(rows);
+    for (CommitRow commit : feed.commits(version + 1, rows.version())) {
+      for (Feed.Piece piece : feed.pieces(commit)) {
+        rows.keepAlive();
+        piece.changes().forEach(change -> action.accept(change.key(), change.effect()));
+      }
+    }
   }
 
   @Override

@@ -21,15 +21,27 @@ import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Changes a store's indexes and their items, under its lock. A transaction has just one. */
 public final class CatalogWriter extends Catalog {
   private final RowWriter rows;
   private final EditBuffer buffer;
+  private final boolean isDraft;
 
   public CatalogWriter(RowWriter rows) {
+    this(rows, false);
+  }
+
+  /** Returns one that writes items, and leaves the catalog's own entries to {@link #adopt}. */
+  public static CatalogWriter ofDraft(RowWriter rows) {
+    return new CatalogWriter(rows, true);
+  }
+
+  private CatalogWriter(RowWriter rows, boolean isDraft) {
     super(rows);
+    this.isDraft = isDraft;
     this.rows = rows;
     this.buffer = rows.buffer();
   }
@@ -47,6 +59,20 @@ public final class CatalogWriter extends Catalog {
       Index.Phase phase =
           rows.first(Range.of(type), 1).isEmpty() ? Index.Phase.READY : Index.Phase.BUILDING;
       put(new Index(definition, number, rows.version(), phase, 0, "", 0));
+    }
+  }
+
+  /** Notes the sections that a draft has put to use. */
+  public void adopt(CatalogWriter draft) {
+    for (String type : draft.byType.keySet()) {
+      for (Index index : draft.of(type)) {
+        find(index.definition())
+            .ifPresent(
+                own ->
+                    Stream.of(Section.values())
+                        .filter(index::uses)
+                        .forEach(section -> put(current(own).using(section))));
+      }
     }
   }
 
@@ -137,6 +163,9 @@ public final class CatalogWriter extends Catalog {
       return;
     }
     byType.put(type, indexes);
+    if (isDraft) {
+      return;
+    }
     if (indexes.isEmpty()) {
       buffer.delete(key(rows.store(), type));
     } else {

@@ -46,6 +46,10 @@ public record Index(
     return (sections & (1 << section.tag)) != 0;
   }
 
+  public Index withoutSections() {
+    return new Index(definition, number, since, phase, 0, builtThrough, built);
+  }
+
   Index using(Section section) {
     return new Index(
         definition, number, since, phase, sections | (1 << section.tag), builtThrough, built);

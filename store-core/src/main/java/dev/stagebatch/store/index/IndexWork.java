@@ -17,6 +17,7 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -40,21 +41,28 @@ public final class IndexWork {
     this.index = index;
   }
 
-  public static void step(CatalogWriter catalog, String type) {
-    catalog.withDropped(type).stream()
-        .filter(index -> !index.isReady())
-        .min(
-            Comparator.comparing((Index index) -> index.phase() == Index.Phase.DROPPED)
-                .thenComparing(index -> !index.definition().unique()))
-        .ifPresent(
-            index -> {
-              IndexWork work = new IndexWork(catalog, index);
-              if (index.phase() == Index.Phase.DROPPED) {
-                work.clear();
-              } else {
-                work.build();
-              }
-            });
+  /** Returns whether there was a step to take. */
+  public static boolean step(CatalogWriter catalog, String type, boolean onlyUniqueKeys) {
+    Optional<Index> next =
+        catalog.withDropped(type).stream()
+            .filter(index -> !index.isReady())
+            .filter(
+                index ->
+                    !onlyUniqueKeys
+                        || (index.definition().unique() && index.phase() == Index.Phase.BUILDING))
+            .min(
+                Comparator.comparing((Index index) -> index.phase() == Index.Phase.DROPPED)
+                    .thenComparing(index -> !index.definition().unique()));
+    next.ifPresent(
+        index -> {
+          IndexWork work = new IndexWork(catalog, index);
+          if (index.phase() == Index.Phase.DROPPED) {
+            work.clear();
+          } else {
+            work.build();
+          }
+        });
+    return next.isPresent();
   }
 
   private void clear() {

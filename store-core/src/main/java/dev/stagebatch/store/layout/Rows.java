@@ -1,10 +1,12 @@
 package dev.stagebatch.store.layout;
 
 import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.field.Sortable;
 import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.keys.KeyIn;
 import dev.stagebatch.store.keys.Table;
+import dev.stagebatch.store.storage.KeyValue;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Span;
 import dev.stagebatch.store.storage.Storage;
@@ -81,6 +83,13 @@ public sealed class Rows implements View permits RowWriter {
   @Override
   public Map<ResourceKey, Row> find(List<ResourceKey> keys) {
     return keys.isEmpty() ? Map.of() : rowsOf(this, keys, snapshot.get(keysOf(store, keys)));
+  }
+
+  /** Tells whether no resource lies from one key through another. */
+  public boolean hasNoneFrom(ResourceKey first, ResourceKey last) {
+    return snapshot
+        .first(new Span(key(store, first), Sortable.terminated(key(store, last))), 1, KeyValue::key)
+        .isEmpty();
   }
 
   /** Returns the heads of those of the resources that exist, however many they are. */

@@ -4,6 +4,7 @@ import dev.stagebatch.internal.bytes.Digest;
 import dev.stagebatch.internal.field.Sortable;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.store.spool.Entry;
+import dev.stagebatch.store.spool.EntryOrder;
 import dev.stagebatch.store.spool.Format;
 import dev.stagebatch.store.spool.Spool;
 import java.time.Duration;
@@ -42,8 +43,8 @@ public final class Sorts implements AutoCloseable {
 
   /** Sorts the entries that the source hands out. */
   Sorted sort(byte[] after, Consumer<Consumer<Entry<Boolean>>> source) {
-    Spool<Boolean> oneRun = new Spool<>(Entry.BY_RANK, Format.FLAG, memory / SHARE);
-    try (Spool<Boolean> all = new Spool<>(Entry.BY_RANK, Format.FLAG, memory)) {
+    Spool<Boolean> oneRun = new Spool<>(EntryOrder.BY_RANK, Format.FLAG, memory / SHARE);
+    try (Spool<Boolean> all = new Spool<>(EntryOrder.BY_RANK, Format.FLAG, memory)) {
       source.accept(all::add);
       all.forEach(oneRun::add);
       return new Sorted(oneRun, after, Deadline.after(IDLE));

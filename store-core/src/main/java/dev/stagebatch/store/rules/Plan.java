@@ -11,7 +11,6 @@ import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.query.Contended;
 import dev.stagebatch.internal.query.Guard;
-import dev.stagebatch.store.format.PartFormat;
 import dev.stagebatch.store.format.StatusFormat;
 import dev.stagebatch.store.index.Catalog;
 import dev.stagebatch.store.index.CatalogWriter;
@@ -20,11 +19,11 @@ import dev.stagebatch.store.layout.Link;
 import dev.stagebatch.store.layout.Row;
 import dev.stagebatch.store.layout.Rows;
 import dev.stagebatch.store.spool.Entry;
+import dev.stagebatch.store.spool.EntryOrder;
 import dev.stagebatch.store.spool.Format;
 import dev.stagebatch.store.spool.Spool;
 import java.util.ArrayList;
 import java.util.EnumMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -39,54 +38,73 @@ import org.jspecify.annotations.Nullable;
  * batch's size.
  */
 public final class Plan implements AutoCloseable {
-  private static final Format<Op> OPERATIONS =
-      new Format<>(PartFormat::writeOp, PartFormat::readOp, Plan::weigh);
+
   private static final Format<OperationResult> RESULTS =
       new Format<>(StatusFormat::writeResult, StatusFormat::readResult, result -> 0);
-
-  /** The rank of a {@code require}'s second turn, after all else on its resource. */
-  private static final byte[] AFTERWARDS = {1};
 
   private final Catalog catalog;
   private final Rows rows;
   private final long memory;
-  private final Set<IndexDefinition> declared = new LinkedHashSet<>();
-  private final Spool<Op> operations;
+  private final long version;
+  private final Footprint footprint;
   private final Spool<Mutation> mutations;
   private final Spool<OperationResult> results;
   private final References references;
   private final Violations violations = new Violations();
   private final Map<Effect, Long> counts = new EnumMap<>(Effect.class);
   private @Nullable PlannedResource current;
-  private boolean mayHaveKeys;
+  private final @Nullable Ahead ahead;
+  private int chunksUntilProbe;
   private Guard.@Nullable OnFollower follower;
+
+  /**
+   * What differs for a batch that is committed later than it is planned.
+   *
+   * @param version what it is to become
+   * @param writer takes each mutation at once with the row so far, in key order, whatever the
+   *     outcome
+   */
+  public record Ahead(
+      long version, Footprint footprint, BiConsumer<Mutation, @Nullable Row> writer) {}
 
   /**
    * Starts a plan whose lists each hold about {@code memory} bytes before they go to disk. With a
    * {@link CatalogWriter} it takes up the batch's indexes. With any other catalog it is a dry run.
    */
   public Plan(Catalog catalog, long memory) {
+    this(catalog, memory, null);
+  }
+
+  /** The same on a snapshot, of a store that has the batch's indexes. */
+  public Plan(Catalog catalog, long memory, @Nullable Ahead ahead) {
+    this.ahead = ahead;
+    this.version = ahead == null ? catalog.rows().version() + 1 : ahead.version;
+    this.footprint = ahead == null ? Footprint.NONE : ahead.footprint;
     this.catalog = catalog;
     this.rows = catalog.rows();
     this.memory = memory;
-    this.operations = new Spool<>(Entry.BY_KEY.thenComparing(Entry.BY_RANK), OPERATIONS, memory);
-    this.mutations = new Spool<>(Entry.BY_KEY, Mutation.FORMAT, memory);
-    this.results = new Spool<>(Entry.BY_INDEX, RESULTS, memory);
-    this.references = new References(memory);
+
+    this.mutations = new Spool<>(EntryOrder.BY_KEY, Mutation.FORMAT, memory);
+    this.results = new Spool<>(EntryOrder.BY_INDEX, RESULTS, memory);
+    this.references = new References(memory, footprint);
   }
 
   /**
-   * Decides the batch made of these parts. Call it once. The outcome holds no results.
+   * Decides the batch. Call it once. The outcome holds no results.
    *
    * @throws KeyNotReadyException if it cannot be decided yet
    */
-  public Outcome decide(Iterable<Batch> parts) {
-    return takeInUnlessAGuardFails(parts).or(this::applyAndCheck).orElseGet(this::applied);
+  public Outcome decide(SortedBatch batch) {
+    return checkGuards(batch).or(() -> applyAndCheck(batch)).orElseGet(this::applied);
   }
 
   /** Decides a batch of one part. The outcome holds its results. */
   public Outcome decide(Batch batch) {
-    Outcome outcome = decide(List.of(batch));
+    Outcome outcome;
+    try (SortedBatch sorted = new SortedBatch(memory)) {
+      sorted.add(batch);
+      outcome = decide(sorted);
+    }
     if (!(outcome instanceof Outcome.Applied applied)) {
       return outcome;
     }
@@ -124,7 +142,6 @@ public final class Plan implements AutoCloseable {
 
   @Override
   public void close() {
-    operations.close();
     mutations.close();
     results.close();
     references.close();
@@ -141,14 +158,14 @@ public final class Plan implements AutoCloseable {
     return keys;
   }
 
-  private Optional<Outcome> takeInUnlessAGuardFails(Iterable<Batch> parts) {
-    long index = 0;
-    for (Batch part : parts) {
-      List<Contended> contended = Guards.failed(part.guards(), catalog);
+  private Optional<Outcome> checkGuards(SortedBatch batch) {
+    for (List<Entry<Guard>> chunk : batch.guards().chunks()) {
+      List<Guard> guards = valuesOf(chunk);
+      List<Contended> contended = Guards.failed(guards, catalog);
       if (!contended.isEmpty()) {
         return Optional.of(new Outcome.Conflicted(contended));
       }
-      for (Guard guard : part.guards()) {
+      for (Guard guard : guards) {
         if (guard instanceof Guard.OnFollower on) {
           if (follower != null) { // a commit has one maker
             return Optional.of(new Outcome.Conflicted(List.of(on.contended())));
@@ -156,19 +173,12 @@ public final class Plan implements AutoCloseable {
           follower = on;
         }
       }
-      declared.addAll(part.indexes());
-      for (Op op : part.operations()) {
-        operations.add(op.key(), index, op);
-        if (op.condition() != null) {
-          operations.add(new Entry<>(op.key(), index, AFTERWARDS, op));
-        }
-        index++;
-      }
     }
     return Optional.empty();
   }
 
-  private Optional<Outcome> applyAndCheck() {
+  private Optional<Outcome> applyAndCheck(SortedBatch batch) {
+    Set<IndexDefinition> declared = batch.declared();
     List<IndexDefinition> lacking = catalog.lacking(declared);
     for (IndexDefinition key : declared) {
       if (key.unique() && !lacking.contains(key) && catalog.find(key).isEmpty()) {
@@ -180,33 +190,26 @@ public final class Plan implements AutoCloseable {
     if (catalog instanceof CatalogWriter writer) {
       writer.takeUp(lacking);
     }
-    mayHaveKeys = !lacking.isEmpty();
-    operations.forEachChunk(some -> Chunks.of(some).forEach(this::apply));
-    finishResource();
-    operations.close();
-    boolean isDryRun = !(catalog instanceof CatalogWriter);
-    try (UniqueKeys keys = new UniqueKeys(catalog, isDryRun ? lacking : List.of(), memory)) {
-      if (mayHaveKeys) {
-        mutations.forEachChunk(keys::note);
-      }
+    boolean isDryRun = ahead == null && !(catalog instanceof CatalogWriter);
+    try (UniqueKeys keys =
+        new UniqueKeys(catalog, isDryRun ? lacking : List.of(), memory, footprint)) {
+      batch.operations().forEachChunk(some -> Chunks.of(some).forEach(chunk -> apply(chunk, keys)));
+      finishResource(keys);
       keys.check(violations, isDryRun);
     }
     references.check(rows, violations);
     return violations.outcome();
   }
 
-  private void apply(List<Entry<Op>> sorted) {
+  private void apply(List<Entry<Op>> sorted, UniqueKeys keys) {
     rows.keepAlive();
-    Map<ResourceKey, Row> stored = rows.find(keysOf(sorted));
+    Map<ResourceKey, Row> stored = find(keysOf(sorted));
     for (Entry<Op> each : sorted) {
-      if (current == null || !current.key().type().equals(each.key().type())) {
-        mayHaveKeys |=
-            catalog.of(each.key().type()).stream().anyMatch(index -> index.definition().unique());
-      }
+
       if (current == null || !current.key().equals(each.key())) {
-        finishResource();
-        current =
-            new PlannedResource(each.key(), stored.get(each.key()), rows.state().version() + 1);
+        finishResource(keys);
+        current = new PlannedResource(each.key(), stored.get(each.key()), version);
+        footprint.uses(each.key());
       }
       if (each.value().content() == null) {
         rows.keepAlive(); // a sum or a condition takes as long as its value is large
@@ -221,22 +224,33 @@ public final class Plan implements AutoCloseable {
     }
   }
 
-  private void finishResource() {
-    if (current != null) {
-      current.finish(references, mutations);
+  /** Where a large batch fills a gap, one look at the gap spares a look for each of its keys. */
+  private Map<ResourceKey, Row> find(List<ResourceKey> sorted) {
+    if (ahead != null && --chunksUntilProbe < 0) {
+      if (rows.hasNoneFrom(sorted.get(0), sorted.get(sorted.size() - 1))) {
+        return Map.of();
+      }
+      chunksUntilProbe = 10;
+    }
+    return rows.find(sorted);
+  }
+
+  private void finishResource(UniqueKeys keys) {
+    Entry<Mutation> mutation = current == null ? null : current.finish(references);
+    if (mutation != null) {
+      Row stored = requireNonNull(current).stored();
+      keys.note(mutation, stored);
+      if (ahead == null) {
+        mutations.add(mutation);
+      } else {
+        ahead.writer.accept(mutation.value(), stored);
+      }
     }
   }
 
   private Outcome applied() {
     boolean changesAnything = Outcome.Applied.changesAnything(counts);
-    return new Outcome.Applied(rows.state().version() + (changesAnything ? 1 : 0), counts, null);
-  }
-
-  /** The constants of a condition take far more heap than text. */
-  private static int weigh(Op op) {
-    return op.content() != null
-        ? Mutation.weigh(op.content())
-        : op.condition() != null ? 20 * op.size() : op.size();
+    return new Outcome.Applied(changesAnything ? version : rows.version(), counts, null);
   }
 
   private static <V> List<V> valuesOf(List<Entry<V>> entries) {

@@ -14,7 +14,7 @@ import dev.stagebatch.internal.field.Increment;
 import dev.stagebatch.internal.resource.Content;
 import dev.stagebatch.store.layout.Head;
 import dev.stagebatch.store.layout.Row;
-import dev.stagebatch.store.spool.Spool;
+import dev.stagebatch.store.spool.Entry;
 import org.jspecify.annotations.Nullable;
 
 /** One resource, as a batch's operations on it apply in order. */
@@ -72,13 +72,19 @@ final class PlannedResource {
     }
   }
 
-  /** Tells what remains to be checked and written, once all operations have applied. */
-  void finish(References references, Spool<Mutation> mutations) {
+  @Nullable Row stored() {
+    return stored;
+  }
+
+  /**
+   * Once all operations have applied, notes what remains to be checked, and returns what to write.
+   */
+  @Nullable Entry<Mutation> finish(References references) {
     if (decidingIndex < 0) {
-      if (changed) { // by increments alone, so its links stay as they are
-        mutations.add(key, lastIncrement, new Mutation(key, content, false, false));
-      }
-      return;
+      // If it has changed, then by increments alone, so its links stay as they are.
+      return changed
+          ? new Entry<>(key, lastIncrement, new Mutation(key, content, false, false))
+          : null;
     }
     Digest oldRefs = before == null ? Digest.ZERO : before.refsDigest();
     Digest newRefs = now == null ? Digest.ZERO : now.refsDigest();
@@ -88,12 +94,12 @@ final class PlannedResource {
     } else {
       references.deleted(key, decidingIndex, before != null);
     }
-    if (changed && (before != null || now != null)) {
-      mutations.add(
-          key,
-          decidingIndex,
-          new Mutation(key, content, before == null, relinks && !oldRefs.equals(Digest.ZERO)));
-    }
+    return changed && (before != null || now != null)
+        ? new Entry<>(
+            key,
+            decidingIndex,
+            new Mutation(key, content, before == null, relinks && !oldRefs.equals(Digest.ZERO)))
+        : null;
   }
 
   private Effect effectOf(long index, Op op, Violations violations) {

@@ -8,6 +8,7 @@ import dev.stagebatch.store.layout.Head;
 import dev.stagebatch.store.layout.Link;
 import dev.stagebatch.store.layout.Rows;
 import dev.stagebatch.store.spool.Entry;
+import dev.stagebatch.store.spool.EntryOrder;
 import dev.stagebatch.store.spool.Format;
 import dev.stagebatch.store.spool.Spool;
 import java.util.ArrayList;
@@ -32,11 +33,13 @@ final class References implements AutoCloseable {
   /** The other end of a reference, and whether the link for it has yet to be stored. */
   private record End(ResourceKey key, boolean isNew) {}
 
+  @SuppressWarnings("EnumOrdinal") // only for a scratch file
   private static final Format<Fate> FATES =
       new Format<>(
-          (out, fate) -> out.string(fate.name()),
-          (key, in) -> Fate.valueOf(in.string()),
+          (out, fate) -> out.int8(fate.ordinal()),
+          (key, in) -> Fate.values()[in.int8()],
           fate -> 0);
+
   private static final Format<End> ENDS =
       new Format<>(
           (out, end) -> out.key(end.key).int8(end.isNew ? 1 : 0),
@@ -44,14 +47,16 @@ final class References implements AutoCloseable {
           end -> 100 + end.key.id().length());
 
   private final long memory;
+  private final Footprint footprint;
   private final Spool<Fate> fates;
   private final Spool<End> sourcesByTarget;
   private boolean removesAny;
 
-  References(long memory) {
+  References(long memory, Footprint footprint) {
+    this.footprint = footprint;
     this.memory = memory;
-    this.fates = new Spool<>(Entry.BY_KEY, FATES, memory);
-    this.sourcesByTarget = new Spool<>(Entry.BY_KEY, ENDS, memory);
+    this.fates = new Spool<>(EntryOrder.BY_KEY, FATES, memory);
+    this.sourcesByTarget = new Spool<>(EntryOrder.BY_KEY, ENDS, memory);
   }
 
   void written(ResourceKey key, long index, List<ResourceKey> refs, boolean areNew) {
@@ -62,6 +67,9 @@ final class References implements AutoCloseable {
   void deleted(ResourceKey key, long index, boolean existed) {
     fates.add(key, index, existed ? Fate.REMOVED : Fate.STAYS_ABSENT);
     removesAny |= existed;
+    if (existed) {
+      footprint.removes(key);
+    }
   }
 
   void check(Rows rows, Violations violations) {
@@ -97,6 +105,7 @@ final class References implements AutoCloseable {
             Fate fate = cursor.fateOf(reference.key());
             if (fate == null) {
               toLookUp.add(reference);
+              footprint.refersTo(reference.key());
             } else if (fate != Fate.WRITTEN) {
               violations.referenceToDeleted(
                   reference.index(), reference.value().key, reference.key());
@@ -113,7 +122,7 @@ final class References implements AutoCloseable {
   }
 
   private void checkStoredReferences(Rows rows, Violations violations) {
-    try (Spool<End> targetsBySource = new Spool<>(Entry.BY_KEY, ENDS, memory)) {
+    try (Spool<End> targetsBySource = new Spool<>(EntryOrder.BY_KEY, ENDS, memory)) {
       fates.forEachChunk(
           chunk -> {
             Map<ResourceKey, Long> deletes = new LinkedHashMap<>();

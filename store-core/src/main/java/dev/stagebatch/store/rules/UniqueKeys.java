@@ -13,11 +13,11 @@ import dev.stagebatch.store.index.Index;
 import dev.stagebatch.store.index.IndexListing;
 import dev.stagebatch.store.index.Items;
 import dev.stagebatch.store.index.Section;
-import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.keys.KeyIn;
 import dev.stagebatch.store.layout.Row;
 import dev.stagebatch.store.layout.Rows;
 import dev.stagebatch.store.spool.Entry;
+import dev.stagebatch.store.spool.EntryOrder;
 import dev.stagebatch.store.spool.Format;
 import dev.stagebatch.store.spool.Spool;
 import dev.stagebatch.store.storage.Snapshot;
@@ -44,6 +44,7 @@ import org.jspecify.annotations.Nullable;
 public final class UniqueKeys implements AutoCloseable {
   private final Catalog catalog;
   private final Rows rows;
+  private final Footprint footprint;
 
   /** The keys that only a dry run knows of. */
   private final List<IndexDefinition> unstored;
@@ -58,12 +59,16 @@ public final class UniqueKeys implements AutoCloseable {
   /** True for a stored holder, and false where the batch takes the value from it. */
   private final Spool<Boolean> holders;
 
-  UniqueKeys(Catalog catalog, List<IndexDefinition> unstored, long memory) {
+  private String lastType = "";
+  private List<IndexDefinition> lastKeys = List.of();
+
+  UniqueKeys(Catalog catalog, List<IndexDefinition> unstored, long memory, Footprint footprint) {
+    this.footprint = footprint;
     this.catalog = catalog;
     this.rows = catalog.rows();
     this.unstored = unstored;
-    this.claims = new Spool<>(Entry.BY_RANK.thenComparing(Entry.BY_INDEX), Format.FLAG, memory);
-    this.holders = new Spool<>(Entry.BY_RANK.thenComparing(Entry.BY_KEY), Format.FLAG, memory);
+    this.claims = new Spool<>(EntryOrder.BY_RANK.then(EntryOrder.BY_INDEX), Format.FLAG, memory);
+    this.holders = new Spool<>(EntryOrder.BY_RANK.then(EntryOrder.BY_KEY), Format.FLAG, memory);
   }
 
   /** Returns where checking the operation is going to look. */
@@ -79,19 +84,6 @@ public final class UniqueKeys implements AutoCloseable {
       }
     }
     return spans;
-  }
-
-  /**
-   * Takes in some of the batch's mutations. A resource whose value stays the same is left alone.
-   */
-  void note(List<Entry<Mutation>> mutations) {
-    for (List<Entry<Mutation>> chunk :
-        Chunks.of(
-            mutations.stream().filter(each -> !keysOf(each.key().type()).isEmpty()).toList())) {
-      Map<ResourceKey, Row> stored =
-          rows.find(chunk.stream().filter(each -> !each.value().isNew()).map(Entry::key).toList());
-      chunk.forEach(each -> note(each, stored.get(each.key())));
-    }
   }
 
   /** Throws {@link KeyNotReadyException} where only a scan could tell, unless this is a dry run. */
@@ -111,7 +103,7 @@ public final class UniqueKeys implements AutoCloseable {
     Holders kept = new Holders(holders.iterator());
     Entry<Boolean> holder = null;
     for (Entry<Boolean> claim : claims) {
-      if (holder == null || Entry.BY_RANK.compare(holder, claim) != 0) {
+      if (holder == null || EntryOrder.BY_RANK.compare(holder, claim) != 0) {
         holder = Objects.requireNonNullElse(kept.firstOf(claim), claim);
       }
       if (!holder.key().equals(claim.key())) {
@@ -126,8 +118,12 @@ public final class UniqueKeys implements AutoCloseable {
     holders.close();
   }
 
-  private void note(Entry<Mutation> mutation, @Nullable Row old) {
+  /** A resource whose value stays the same is left alone. */
+  void note(Entry<Mutation> mutation, @Nullable Row old) {
     ResourceKey resource = mutation.key();
+    if (keysOf(resource.type()).isEmpty()) {
+      return;
+    }
     Content content = mutation.value().content();
     String oldJson = old == null ? null : old.json();
     for (IndexDefinition key : keysOf(resource.type())) {
@@ -139,6 +135,7 @@ public final class UniqueKeys implements AutoCloseable {
       if (after != null && !Arrays.equals(before, after)) {
         claims.add(new Entry<>(resource, mutation.index(), rank(key, after), true));
         claimed.add(key);
+        footprint.claims(key, after);
       }
     }
   }
@@ -186,12 +183,14 @@ public final class UniqueKeys implements AutoCloseable {
   }
 
   private List<IndexDefinition> keysOf(String type) {
-    List<Index> stored = catalog.of(type);
-    return stored.isEmpty() && unstored.isEmpty()
-        ? List.of()
-        : Stream.concat(stored.stream().map(Index::definition), unstored.stream())
-            .filter(each -> each.unique() && each.type().equals(type))
-            .toList();
+    if (!type.equals(lastType)) {
+      lastType = type;
+      lastKeys =
+          Stream.concat(catalog.of(type).stream().map(Index::definition), unstored.stream())
+              .filter(each -> each.unique() && each.type().equals(type))
+              .toList();
+    }
+    return lastKeys;
   }
 
   private Optional<Index> ready(IndexDefinition key) {
@@ -231,9 +230,9 @@ public final class UniqueKeys implements AutoCloseable {
     @Nullable Entry<Boolean> firstOf(Entry<?> claim) {
       ResourceKey released = null;
       for (Entry<Boolean> each = next;
-          each != null && Entry.BY_RANK.compare(each, claim) <= 0;
+          each != null && EntryOrder.BY_RANK.compare(each, claim) <= 0;
           each = advance()) {
-        if (Entry.BY_RANK.compare(each, claim) == 0
+        if (EntryOrder.BY_RANK.compare(each, claim) == 0
             && each.value()
             && !each.key().equals(released)) {
           return each;

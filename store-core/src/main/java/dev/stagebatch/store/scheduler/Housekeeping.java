@@ -62,7 +62,8 @@ final class Housekeeping {
     return forEachStore(
             histories,
             expired,
-            (transaction, due) -> Expiry.step(transaction.catalog(), due, expired))
+            (transaction, due) ->
+                !hasDraft(transaction) && Expiry.step(transaction.catalog(), due, expired))
         || more;
   }
 
@@ -75,12 +76,18 @@ final class Housekeeping {
       more |=
           inStore(
               task.store(),
-              transaction -> {
-                IndexWork.step(transaction.catalog(), task.name());
-                return true;
-              });
+              transaction ->
+                  IndexWork.step(transaction.catalog(), task.name(), hasDraft(transaction)));
     }
     return more;
+  }
+
+  /**
+   * A draft needs the commits since it began, and would collide with these over the entries of
+   * indexes and removals. Only a unique key goes on being built, since batches wait for it.
+   */
+  private boolean hasDraft(WriteTransaction transaction) {
+    return storage.drafts().filter(drafts -> drafts.isOpen(transaction.rows().store())).isPresent();
   }
 
   /** The work returns whether it has left some of its tasks unfinished. */

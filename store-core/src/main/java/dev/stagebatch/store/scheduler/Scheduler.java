@@ -6,6 +6,7 @@ import dev.stagebatch.store.commit.Signal;
 import dev.stagebatch.store.commit.StoreWrites;
 import dev.stagebatch.store.layout.Agenda;
 import dev.stagebatch.store.settings.EngineSettings;
+import dev.stagebatch.store.staging.Presort;
 import dev.stagebatch.store.staging.Promotion;
 import dev.stagebatch.store.storage.Storage;
 import java.time.Duration;
@@ -14,6 +15,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
@@ -26,7 +28,11 @@ import org.slf4j.LoggerFactory;
  */
 public final class Scheduler implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Scheduler.class);
-  private static final int PROMOTERS = 2;
+  private static final int PROMOTERS = 3;
+
+  /** So that one promoter is always left for the others. */
+  private static final int LARGE_AT_ONCE = PROMOTERS - 1;
+
   private static final int READY_AT_ONCE = 1000;
   private static final Duration TICK = Duration.ofMillis(500);
   private static final Duration GRACE = Duration.ofSeconds(10);
@@ -34,12 +40,22 @@ public final class Scheduler implements AutoCloseable {
   private final Storage storage;
   private final Function<String, StoreWrites> writes;
   private final EngineSettings settings;
+  private final Presort presort;
   private final Signal work = new Signal();
-  private final Set<String> promoting = ConcurrentHashMap.newKeySet();
+  private final Set<Line> promoting = ConcurrentHashMap.newKeySet();
+  private final Semaphore large = new Semaphore(LARGE_AT_ONCE);
   private final List<Thread> threads = new ArrayList<>();
   private volatile boolean stopping;
 
-  public Scheduler(Storage storage, Function<String, StoreWrites> writes, EngineSettings settings) {
+  /** Batches that are promoted one after another. A store's large ones let its others pass. */
+  private record Line(String store, boolean isLarge) {}
+
+  public Scheduler(
+      Storage storage,
+      Function<String, StoreWrites> writes,
+      EngineSettings settings,
+      Presort presort) {
+    this.presort = presort;
     this.storage = storage;
     this.writes = writes;
     this.settings = settings;
@@ -81,29 +97,44 @@ public final class Scheduler implements AutoCloseable {
 
   private boolean promoteReady() {
     boolean progress = false;
-    Set<String> skipped = new HashSet<>();
+    Set<Line> skipped = new HashSet<>();
     for (Agenda.Task batch :
         storage.read(
             snapshot ->
                 Agenda.between(
                     snapshot, Agenda.Queue.READY, Long.MIN_VALUE, settings.now(), READY_AT_ONCE))) {
-      if (!stopping && !skipped.contains(batch.store()) && promote(batch)) {
+      if (stopping) {
+        break;
+      }
+      if (skipped.contains(new Line(batch.store(), false))) {
+        continue;
+      }
+      Promotion promotion =
+          new Promotion(storage, writes.apply(batch.store()), settings, presort, batch);
+      Line line = new Line(batch.store(), promotion.isLarge());
+      if (!skipped.contains(line) && promote(promotion, line)) {
         progress = true;
       } else {
-        skipped.add(batch.store());
+        skipped.add(line);
       }
     }
     return progress;
   }
 
-  private boolean promote(Agenda.Task batch) {
-    if (!promoting.add(batch.store())) {
+  private boolean promote(Promotion promotion, Line line) {
+    if (line.isLarge && !large.tryAcquire()) {
       return false;
     }
+    boolean isFirst = promoting.add(line);
     try {
-      return new Promotion(storage, writes.apply(batch.store()), settings, batch).run();
+      return isFirst && promotion.run();
     } finally {
-      promoting.remove(batch.store());
+      if (isFirst) {
+        promoting.remove(line);
+      }
+      if (line.isLarge) {
+        large.release();
+      }
     }
   }
 

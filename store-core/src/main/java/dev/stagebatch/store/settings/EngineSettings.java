@@ -15,6 +15,7 @@ import java.time.Duration;
  * @param history how long a commit is kept
  * @param idleTimeout how long a staged batch may stay {@code NEW} without a new part
  * @param sortMemory the bytes that each list of a plan may hold before it goes to a scratch file
+ * @param largeBatch past so many operations, a staged batch is built without the lock
  */
 public record EngineSettings(
     Duration retention,
@@ -22,7 +23,8 @@ public record EngineSettings(
     Duration idleTimeout,
     long maxOperations,
     Clock clock,
-    long sortMemory) {
+    long sortMemory,
+    long largeBatch) {
   public static final EngineSettings DEFAULT =
       new EngineSettings(
           Duration.ofDays(7),
@@ -30,7 +32,8 @@ public record EngineSettings(
           Duration.ofHours(24),
           10_000_000,
           Clock.systemUTC(),
-          Math.min(32L * Limits.MIB, Runtime.getRuntime().maxMemory() / 32));
+          Math.min(32L * Limits.MIB, Runtime.getRuntime().maxMemory() / 32),
+          100_000);
 
   public EngineSettings {
     checkRange("retention", retention);
@@ -43,27 +46,38 @@ public record EngineSettings(
   }
 
   public EngineSettings withRetention(Duration value) {
-    return new EngineSettings(value, history, idleTimeout, maxOperations, clock, sortMemory);
+    return new EngineSettings(
+        value, history, idleTimeout, maxOperations, clock, sortMemory, largeBatch);
   }
 
   public EngineSettings withHistory(Duration value) {
-    return new EngineSettings(retention, value, idleTimeout, maxOperations, clock, sortMemory);
+    return new EngineSettings(
+        retention, value, idleTimeout, maxOperations, clock, sortMemory, largeBatch);
   }
 
   public EngineSettings withIdleTimeout(Duration value) {
-    return new EngineSettings(retention, history, value, maxOperations, clock, sortMemory);
+    return new EngineSettings(
+        retention, history, value, maxOperations, clock, sortMemory, largeBatch);
   }
 
   public EngineSettings withMaxOperations(long value) {
-    return new EngineSettings(retention, history, idleTimeout, value, clock, sortMemory);
+    return new EngineSettings(
+        retention, history, idleTimeout, value, clock, sortMemory, largeBatch);
   }
 
   public EngineSettings withClock(Clock value) {
-    return new EngineSettings(retention, history, idleTimeout, maxOperations, value, sortMemory);
+    return new EngineSettings(
+        retention, history, idleTimeout, maxOperations, value, sortMemory, largeBatch);
   }
 
   public EngineSettings withSortMemory(long value) {
-    return new EngineSettings(retention, history, idleTimeout, maxOperations, clock, value);
+    return new EngineSettings(
+        retention, history, idleTimeout, maxOperations, clock, value, largeBatch);
+  }
+
+  public EngineSettings withLargeBatch(long value) {
+    return new EngineSettings(
+        retention, history, idleTimeout, maxOperations, clock, sortMemory, value);
   }
 
   public EngineSettings withoutScratchFiles() {

@@ -1,21 +1,11 @@
 package dev.stagebatch.store.spool;
 
-import dev.stagebatch.internal.bytes.BytesOut;
-import dev.stagebatch.internal.protocol.Code;
-import dev.stagebatch.internal.protocol.ProblemException;
-import dev.stagebatch.store.format.BytesIn;
-import java.io.BufferedInputStream;
-import java.io.BufferedOutputStream;
-import java.io.DataInputStream;
-import java.io.DataOutputStream;
+import java.io.EOFException;
 import java.io.IOException;
-import java.io.InputStream;
 import java.nio.ByteBuffer;
-import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
-import java.nio.file.Files;
-import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
@@ -27,15 +17,14 @@ import java.util.TreeMap;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** Sorted runs of entries in one scratch file, which the system removes even after a crash. */
-final class RunFile<V> implements AutoCloseable {
+/** Sorted runs of {@link Packed} entries in one scratch file. */
+final class RunFile implements AutoCloseable {
   private static final int BUFFER_BYTES = 16 * 1024;
 
-  private final Comparator<Entry<?>> order;
-  private final Format<V> format;
-  private final FileChannel file;
+  private final Comparator<byte[]> order;
+  private final FileChannel file = Scratch.open();
   private final List<Run> runs = new ArrayList<>();
-  private @Nullable Entry<?> last;
+  private byte @Nullable [] last;
 
   /** Where each call's entries begin, with the place of the first of them. */
   private final NavigableMap<Long, Mark> marks = new TreeMap<>();
@@ -44,22 +33,11 @@ final class RunFile<V> implements AutoCloseable {
 
   private record Mark(Entry<?> first, Run runSoFar) {}
 
-  RunFile(Comparator<Entry<?>> order, Format<V> format) {
+  RunFile(Comparator<byte[]> order) {
     this.order = order;
-    this.format = format;
-    try {
-      file =
-          FileChannel.open(
-              Files.createTempFile("stagebatch-", ".sort"),
-              StandardOpenOption.READ,
-              StandardOpenOption.WRITE,
-              StandardOpenOption.DELETE_ON_CLOSE);
-    } catch (IOException e) {
-      throw failure(e);
-    }
   }
 
-  void add(List<Entry<V>> sorted) {
+  void add(List<byte[]> sorted) {
     try {
       // What arrives in order stays one run, and so needs no merging.
       Run run =
@@ -67,28 +45,25 @@ final class RunFile<V> implements AutoCloseable {
               ? runs.remove(runs.size() - 1)
               : new Run(file.position(), 0);
       runs.add(new Run(run.start, run.entries + sorted.size()));
-      marks.put(file.position(), new Mark(sorted.get(0).with(0), run));
-      DataOutputStream out =
-          new DataOutputStream(
-              new BufferedOutputStream(Channels.newOutputStream(file), 4 * BUFFER_BYTES));
-      BytesOut place = new BytesOut();
-      BytesOut value = new BytesOut();
-      for (Entry<V> entry : sorted) {
-        format.writer().accept(value.clear(), entry.value());
-        place.clear().key(entry.key()).int64(entry.index()).bytes(entry.rank()).int32(value.size());
-        out.writeInt(place.size());
-        place.writeTo(out);
-        value.writeTo(out);
+      marks.put(file.position(), new Mark(Packed.place(sorted.get(0)), run));
+      ByteBuffer out = ByteBuffer.allocate(4 * BUFFER_BYTES);
+      for (byte[] entry : sorted) {
+        makeRoom(out, 2 * Integer.BYTES).putInt(entry.length).putInt(Packed.placeLength(entry));
+        for (int at = 0; at < entry.length; at += BUFFER_BYTES) {
+          int length = Math.min(BUFFER_BYTES, entry.length - at);
+          makeRoom(out, length).put(entry, at, length);
+        }
       }
-      out.flush();
-      last = sorted.get(sorted.size() - 1).with(0);
+      makeRoom(out, out.capacity());
+      byte[] greatest = sorted.get(sorted.size() - 1);
+      last = Arrays.copyOf(greatest, Packed.placeLength(greatest));
     } catch (IOException e) {
-      throw failure(e);
+      throw Scratch.failure(e);
     }
   }
 
   /** Merges the runs, each from its last mark that is before some point. */
-  Iterator<Entry<V>> merged(Predicate<Entry<?>> isBefore) {
+  Iterator<byte[]> merged(Predicate<Entry<?>> isBefore) {
     Queue<RunReader> readers =
         new PriorityQueue<>(
             (a, b) -> {
@@ -103,11 +78,11 @@ final class RunFile<V> implements AutoCloseable {
       }
 
       @Override
-      public Entry<V> next() {
+      public byte[] next() {
         RunReader reader = readers.remove();
-        Entry<V> entry = reader.take();
+        byte[] entry = reader.take();
         if (reader.taken < reader.run.entries) {
-          reader.next = reader.readPlace();
+          reader.advance();
           readers.add(reader);
         }
         return entry;
@@ -120,8 +95,18 @@ final class RunFile<V> implements AutoCloseable {
     try {
       file.close();
     } catch (IOException e) {
-      throw failure(e);
+      throw Scratch.failure(e);
     }
+  }
+
+  private ByteBuffer makeRoom(ByteBuffer out, int bytes) throws IOException {
+    if (out.remaining() < bytes) {
+      for (out.flip(); out.hasRemaining(); ) {
+        file.write(out);
+      }
+      out.clear();
+    }
+    return out;
   }
 
   private Run rest(Run run, Predicate<Entry<?>> isBefore) {
@@ -135,74 +120,56 @@ final class RunFile<V> implements AutoCloseable {
     return rest;
   }
 
-  private static ProblemException failure(IOException e) {
-    return new ProblemException(
-        Code.STORAGE_FULL,
-        "The server could not sort a large batch or query in its temporary directory, %s. Nothing was applied. Make it writable and free some space there, or choose another with -Djava.io.tmpdir."
-            .formatted(System.getProperty("java.io.tmpdir")),
-        e);
-  }
-
-  /** Holds only the place of a run's next entry, since a value from each run might not fit. */
+  /** Holds only the place of a large entry, since a value from each run might not fit. */
   private final class RunReader {
-    private final Run run;
-    private final DataInputStream in;
-    private long taken;
+    private static final int SMALL = 1024;
 
-    /** Its value is the length of the real one. */
-    private Entry<Integer> next;
+    private final Run run;
+    private final ByteBuffer buffer = ByteBuffer.allocate(BUFFER_BYTES).limit(0);
+    private final byte[] lengths = new byte[2 * Integer.BYTES];
+    private long position;
+    private long taken;
+    private byte[] next = {};
+    private int length;
 
     RunReader(Run run) {
       this.run = run;
-      this.in =
-          new DataInputStream(new BufferedInputStream(new Region(file, run.start), BUFFER_BYTES));
-      this.next = readPlace();
+      this.position = run.start;
+      advance();
     }
 
-    Entry<V> take() {
+    void advance() {
+      ByteBuffer both = ByteBuffer.wrap(fill(lengths, 0));
+      length = both.getInt();
+      next = fill(new byte[length <= SMALL ? length : both.getInt()], 0);
+    }
+
+    byte[] take() {
       taken++;
-      return next.with(format.reader().apply(next.key(), read(next.value())));
+      return next.length == length ? next : fill(Arrays.copyOf(next, length), next.length);
     }
 
-    private Entry<Integer> readPlace() {
-      BytesIn place = read(read(Integer.BYTES).int32());
-      return new Entry<>(place.key(), place.int64(), place.bytes(), place.int32());
-    }
-
-    private BytesIn read(int length) {
-      try {
-        byte[] bytes = new byte[length];
-        in.readFully(bytes);
-        return new BytesIn(bytes);
-      } catch (IOException e) {
-        throw failure(e);
+    private byte[] fill(byte[] bytes, int from) {
+      for (int at = from; at < bytes.length; ) {
+        if (!buffer.hasRemaining()) {
+          refill();
+        }
+        int count = Math.min(bytes.length - at, buffer.remaining());
+        buffer.get(bytes, at, count);
+        at += count;
       }
-    }
-  }
-
-  /** Reads a file from a position of its own. */
-  private static final class Region extends InputStream {
-    private final FileChannel file;
-    private long position;
-
-    Region(FileChannel file, long position) {
-      this.file = file;
-      this.position = position;
+      return bytes;
     }
 
-    @Override
-    public int read(byte[] bytes, int offset, int length) throws IOException {
-      // The JDK keeps a direct buffer of the largest read for each thread.
-      int read =
-          file.read(ByteBuffer.wrap(bytes, offset, Math.min(length, BUFFER_BYTES)), position);
-      position += Math.max(0, read);
-      return read;
-    }
-
-    @Override
-    public int read() throws IOException {
-      byte[] one = new byte[1];
-      return read(one, 0, 1) < 0 ? -1 : Byte.toUnsignedInt(one[0]);
+    private void refill() {
+      try {
+        if (file.read(buffer.clear(), position) < 0) {
+          throw new EOFException("A scratch file is damaged.");
+        }
+        position += buffer.flip().limit();
+      } catch (IOException e) {
+        throw Scratch.failure(e);
+      }
     }
   }
 }

@@ -1,9 +1,9 @@
 package dev.stagebatch.store.spool;
 
 import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.bytes.BytesOut;
 import dev.stagebatch.internal.limits.Limits;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
 import java.util.function.Consumer;
@@ -16,85 +16,140 @@ import org.jspecify.annotations.Nullable;
  * its memory, it sorts what it holds into a scratch file, and merges those runs when it is read.
  */
 public final class Spool<V> implements Iterable<Entry<V>>, AutoCloseable {
-  private static final byte[] NO_RANK = {};
+  /** Up to this, entries stay as they are. Packed ones are smaller, and faster to sort. */
+  private static final int UNPACKED_WEIGHT = 2 * Limits.MIB;
+
   private static final int CHUNK_ENTRIES = 2000;
   private static final int CHUNK_WEIGHT = 2 * Limits.MIB;
 
-  private final Comparator<Entry<?>> order;
+  private final EntryOrder order;
   private final Format<V> format;
   private final long memory;
   private final List<Entry<V>> held = new ArrayList<>();
   private long weight;
-  private @Nullable RunFile<V> runs;
+  private final List<byte[]> packed = new ArrayList<>();
+  private @Nullable BytesOut packing;
+  private @Nullable RunFile runs;
 
-  public Spool(Comparator<Entry<?>> order, Format<V> format, long memory) {
+  public Spool(EntryOrder order, Format<V> format, long memory) {
     this.order = order;
     this.format = format;
     this.memory = memory;
   }
 
   public void add(ResourceKey key, long index, V value) {
-    add(new Entry<>(key, index, NO_RANK, value));
+    add(new Entry<>(key, index, value));
   }
 
   public void add(Entry<V> entry) {
+    if (packing != null) {
+      pack(entry, packing);
+      return;
+    }
     held.add(entry);
     weight += format.weigh(entry);
-    if (weight > memory) {
-      spill();
+    if (weight > Math.min(memory, UNPACKED_WEIGHT)) {
+      packing = new BytesOut();
+      weight = 0;
+      for (Entry<V> each : held) {
+        pack(each, packing);
+      }
+      held.clear();
     }
   }
 
   @Override
   public Iterator<Entry<V>> iterator() {
-    if (runs == null) {
-      held.sort(order);
-      return held.iterator();
-    }
-    return spill().merged(entry -> false);
+    return near(entry -> false);
   }
 
   /** Iterates from the first entry that is not before some point, without reading all that are. */
   public Iterator<Entry<V>> from(Predicate<Entry<?>> isBefore) {
-    Iterable<Entry<V>> near = runs == null ? this : () -> spill().merged(isBefore);
+    Iterable<Entry<V>> near = () -> near(isBefore);
     return StreamSupport.stream(near.spliterator(), false).dropWhile(isBefore).iterator();
   }
 
-  /** Hands out the sorted entries in lists that are small in number and in bytes. */
+  /** Gives the sorted entries in lists that are small in number and in bytes. */
+  public Iterable<List<Entry<V>>> chunks() {
+    return () ->
+        new Iterator<>() {
+          private final Iterator<Entry<V>> entries = Spool.this.iterator();
+
+          @Override
+          public boolean hasNext() {
+            return entries.hasNext();
+          }
+
+          @Override
+          public List<Entry<V>> next() {
+            List<Entry<V>> chunk = new ArrayList<>();
+            long chunkWeight = 0;
+            do {
+              Entry<V> entry = entries.next();
+              chunk.add(entry);
+              chunkWeight += format.weigh(entry);
+            } while (entries.hasNext()
+                && chunk.size() < CHUNK_ENTRIES
+                && chunkWeight <= CHUNK_WEIGHT);
+            return chunk;
+          }
+        };
+  }
+
   public void forEachChunk(Consumer<List<Entry<V>>> action) {
-    List<Entry<V>> chunk = new ArrayList<>();
-    long chunkWeight = 0;
-    for (Entry<V> entry : this) {
-      chunk.add(entry);
-      chunkWeight += format.weigh(entry);
-      if (chunk.size() == CHUNK_ENTRIES || chunkWeight > CHUNK_WEIGHT) {
-        action.accept(chunk);
-        chunk = new ArrayList<>();
-        chunkWeight = 0;
-      }
-    }
-    if (!chunk.isEmpty()) {
-      action.accept(chunk);
-    }
+    chunks().forEach(action);
   }
 
   @Override
   public void close() {
     held.clear();
+    packed.clear();
     if (runs != null) {
       runs.close();
       runs = null;
     }
   }
 
-  private RunFile<V> spill() {
-    if (runs == null) {
-      runs = new RunFile<>(order, format);
+  private void pack(Entry<V> entry, BytesOut scratch) {
+    byte[] bytes = Packed.of(entry, format, scratch);
+    packed.add(bytes);
+    weight += 32 + bytes.length;
+    if (bytes.length > 64 * 1024) {
+      packing = new BytesOut(); // or it would keep the room of the largest value
     }
-    if (!held.isEmpty()) {
+    if (weight > memory) {
+      spill();
+    }
+  }
+
+  private Iterator<Entry<V>> near(Predicate<Entry<?>> isBefore) {
+    if (packing == null) {
       held.sort(order);
-      runs.add(held);
-      held.clear();
+      return held.iterator();
+    }
+    packed.sort(order.packed);
+    Iterator<byte[]> sorted = runs == null ? packed.iterator() : spill().merged(isBefore);
+    return new Iterator<>() {
+      @Override
+      public boolean hasNext() {
+        return sorted.hasNext();
+      }
+
+      @Override
+      public Entry<V> next() {
+        return Packed.unpack(sorted.next(), format);
+      }
+    };
+  }
+
+  private RunFile spill() {
+    if (runs == null) {
+      runs = new RunFile(order.packed);
+    }
+    if (!packed.isEmpty()) {
+      packed.sort(order.packed);
+      runs.add(packed);
+      packed.clear();
       weight = 0;
     }
     return runs;

@@ -1,33 +1,36 @@
 package dev.stagebatch.store.staging;
 
 import dev.stagebatch.BatchState;
-import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Outcome;
-import dev.stagebatch.internal.bytes.BytesOut;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.store.commit.PlanWriter;
 import dev.stagebatch.store.commit.StoreWrites;
 import dev.stagebatch.store.commit.WriteTransaction;
 import dev.stagebatch.store.format.PartFormat;
-import dev.stagebatch.store.format.StatusFormat;
 import dev.stagebatch.store.index.Catalog;
 import dev.stagebatch.store.layout.Agenda;
-import dev.stagebatch.store.layout.BatchRows;
 import dev.stagebatch.store.layout.Rows;
 import dev.stagebatch.store.ledger.BatchRecord;
 import dev.stagebatch.store.ledger.Ledger;
+import dev.stagebatch.store.rules.Collisions;
 import dev.stagebatch.store.rules.KeyNotReadyException;
 import dev.stagebatch.store.rules.Plan;
+import dev.stagebatch.store.rules.SortedBatch;
 import dev.stagebatch.store.settings.EngineSettings;
+import dev.stagebatch.store.storage.Draft;
 import dev.stagebatch.store.storage.Storage;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
-import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -45,18 +48,39 @@ public final class Promotion {
   /** A dry run's work is lost if its results cannot be written. */
   private static final Duration DRY_RUN_PATIENCE = Duration.ofSeconds(30);
 
+  /** For the lock, at each try of a large batch. A silent draft is dropped after 15 seconds. */
+  private static final List<Duration> LARGE_PATIENCE =
+      Stream.of(200, 200, 400, 800, 3000, 8000, 8000, 8000).map(Duration::ofMillis).toList();
+
   private final Storage storage;
   private final StoreWrites writes;
   private final EngineSettings settings;
+  private final Presort presort;
   private final Agenda.Task batch;
+  private final long startNanos = System.nanoTime();
   private boolean began;
 
+  /** The batch was discarded while it was being built, so its draft must not be committed. */
+  private static final class EndedException extends RuntimeException {
+    private static final long serialVersionUID = 1;
+  }
+
   public Promotion(
-      Storage storage, StoreWrites writes, EngineSettings settings, Agenda.Task batch) {
+      Storage storage,
+      StoreWrites writes,
+      EngineSettings settings,
+      Presort presort,
+      Agenda.Task batch) {
+    this.presort = presort;
     this.storage = storage;
     this.writes = writes;
     this.settings = settings;
     this.batch = batch;
+  }
+
+  /** Tells whether the batch is going to be built without the store's lock. */
+  public boolean isLarge() {
+    return read(this::ready).filter(this::isLarge).isPresent();
   }
 
   /** Returns whether it got anywhere. While the database is busy or away, it does not. */
@@ -65,9 +89,13 @@ public final class Promotion {
       Optional<BatchRecord> record = read(this::ready);
       if (record.isPresent() && record.get().dryRunOf() != null) {
         dryRun(record.get(), record.get().dryRunOf());
+      } else if (record.filter(this::isLarge).isPresent()) {
+        return storage.drafts().orElseThrow().tryToOpen(batch.store(), this::promoteLarge);
       } else if (record.isPresent()) {
         ifStillReady(PATIENCE, this::promote);
       }
+      return true;
+    } catch (EndedException e) {
       return true;
     } catch (RuntimeException | OutOfMemoryError | StackOverflowError e) {
       if (Thread.currentThread().isInterrupted() || (!began && e instanceof ProblemException)) {
@@ -87,16 +115,106 @@ public final class Promotion {
       Drop.run(transaction, record, settings);
       return;
     }
-    long start = System.nanoTime();
+    try (SortedBatch sorted = sort(transaction.rows(), record, transaction.rows()::keepAlive)) {
+      promote(transaction, record, sorted);
+    }
+  }
+
+  private void promote(WriteTransaction transaction, BatchRecord record, SortedBatch sorted) {
     try (Plan plan = new Plan(transaction.catalog(), settings.sortMemory())) {
-      Outcome outcome = plan.decide(parts(transaction.rows(), record.id(), record.parts()));
+      Outcome outcome = plan.decide(sorted);
       transaction.apply(plan, outcome, record.id(), record.author());
       transaction.flush();
       finish(transaction, record, plan, outcome);
     } catch (KeyNotReadyException notYet) {
-      // Later batches may pass it. Trying again takes a small share of the store's time.
-      long took = Duration.ofNanos(System.nanoTime() - start).toMillis();
-      transaction.record(record.postponed(settings.now() + Math.max(100, 10 * took)));
+      postpone(transaction, record);
+    }
+  }
+
+  /** Later batches may pass it. Trying again takes a small share of the store's time. */
+  private void postpone(WriteTransaction transaction, BatchRecord record) {
+    long took = Duration.ofNanos(System.nanoTime() - startNanos).toMillis();
+    transaction.record(record.postponed(settings.now() + Math.max(100, 10 * took)));
+  }
+
+  private boolean isLarge(BatchRecord record) {
+    return record.dryRunOf() == null
+        && record.status().fingerprint().count() > settings.largeBatch()
+        && storage.drafts().isPresent();
+  }
+
+  private void promoteLarge(Draft draft) {
+    began = true;
+    read(rows ->
+            ready(rows).map(record -> Map.entry(record, sort(rows, record, draft::holdsUpAWriter))))
+        .ifPresent(
+            found -> {
+              try (SortedBatch sorted = found.getValue()) {
+                promoteLarge(draft, found.getKey(), sorted);
+              }
+            });
+  }
+
+  private void promoteLarge(Draft draft, BatchRecord record, SortedBatch sorted) {
+    // It takes the lock even with no index to add. Housekeeping that comes later knows of the
+    // draft.
+    whenItsTurnComes(
+        null,
+        draft::holdsUpAWriter,
+        (transaction, ready) ->
+            transaction.catalog().takeUp(transaction.catalog().lacking(sorted.declared())));
+    try (LargePromotion built =
+        LargePromotion.build(
+            storage, batch.store(), draft, record, sorted, settings.sortMemory())) {
+      whenItsTurnComes(
+          draft,
+          built::catchUp,
+          (transaction, ready) ->
+              transaction.finish(ready.finished(built.conclude(transaction), settings)));
+    } catch (KeyNotReadyException notYet) {
+      draft.clear();
+      whenItsTurnComes(null, () -> {}, this::postpone);
+    } catch (Collisions.CollisionException e) {
+      LOG.info(
+          "Batch {} of store {} starts over under the store's lock, since {}.",
+          batch.name(),
+          batch.store(),
+          e.getMessage());
+      draft.clear();
+      whenItsTurnComes(
+          draft,
+          draft::holdsUpAWriter,
+          (transaction, ready) -> promote(transaction, ready, sorted));
+    }
+  }
+
+  /** Runs the step under the lock, and commits the draft with it, if one is given. */
+  private void whenItsTurnComes(
+      @Nullable Draft draft,
+      Runnable beforeEachTry,
+      BiConsumer<WriteTransaction, BatchRecord> step) {
+    Function<WriteTransaction, Boolean> work =
+        transaction -> {
+          began = true;
+          step.accept(transaction, ready(transaction.rows()).orElseThrow(EndedException::new));
+          return true;
+        };
+    for (Iterator<Duration> tries = LARGE_PATIENCE.iterator(); ; ) {
+      beforeEachTry.run();
+      began = false; // a busy store is not the fault of the batch
+      Deadline deadline = Deadline.after(tries.next());
+      try {
+        if (draft == null) {
+          writes.run(deadline, work);
+        } else {
+          writes.run(draft, deadline, work);
+        }
+        return;
+      } catch (ProblemException e) {
+        if (began || !tries.hasNext()) {
+          throw e;
+        }
+      }
     }
   }
 
@@ -113,10 +231,13 @@ public final class Promotion {
                     Ledger.load(rows, subject)
                         .filter(record -> !record.status().isFinished())
                         .isPresent();
-                return intact
-                    ? open.get(0).decide(parts(rows, subject, run.parts()))
-                    : new Outcome.Discarded(
-                        "Batch " + subject + " ended before its dry run began.");
+                if (!intact) {
+                  return new Outcome.Discarded(
+                      "Batch " + subject + " ended before its dry run began.");
+                }
+                try (SortedBatch sorted = sort(rows, subject, run.parts(), rows::keepAlive)) {
+                  return open.get(0).decide(sorted);
+                }
               });
       began = false; // a busy store is not the fault of the batch
       ifStillReady(
@@ -130,15 +251,7 @@ public final class Promotion {
   private void finish(
       WriteTransaction transaction, BatchRecord record, Plan plan, Outcome outcome) {
     if (outcome instanceof Outcome.Applied) {
-      plan.forEachResults(
-          (first, results) ->
-              transaction
-                  .rows()
-                  .batches()
-                  .addResultPage(
-                      record.id(),
-                      new BatchRows.ResultPage(
-                          first, StatusFormat.writeResults(new BytesOut(), results).toArray())));
+      PlanWriter.results(plan, transaction.rows(), record.id());
     }
     transaction.finish(record.finished(outcome, settings));
   }
@@ -175,22 +288,28 @@ public final class Promotion {
         .filter(record -> record.state() == BatchState.READY_FOR_PROCESSING);
   }
 
-  private static Iterable<Batch> parts(Rows rows, String batchId, int count) {
-    return () ->
-        IntStream.range(0, count)
-            .mapToObj(
-                position ->
-                    PartFormat.decode(
-                        rows.batches()
-                            .partContent(batchId, position)
-                            .orElseThrow(
-                                () ->
-                                    new IllegalStateException(
-                                        "Part "
-                                            + position
-                                            + " of batch "
-                                            + batchId
-                                            + " is missing."))))
-            .iterator();
+  private SortedBatch sort(Rows rows, BatchRecord record, Runnable afterEachPart) {
+    return presort
+        .take(batch.store(), record)
+        .orElseGet(() -> sort(rows, record.id(), record.parts(), afterEachPart));
+  }
+
+  private SortedBatch sort(Rows rows, String batchId, int parts, Runnable afterEachPart) {
+    SortedBatch sorted = new SortedBatch(settings.sortMemory());
+    try {
+      for (int position = 0; position < parts; position++) {
+        String missing = "Part " + position + " of batch " + batchId + " is missing.";
+        sorted.add(
+            PartFormat.decode(
+                rows.batches()
+                    .partContent(batchId, position)
+                    .orElseThrow(() -> new IllegalStateException(missing))));
+        afterEachPart.run();
+      }
+      return sorted;
+    } catch (RuntimeException | Error e) {
+      sorted.close();
+      throw e;
+    }
   }
 }

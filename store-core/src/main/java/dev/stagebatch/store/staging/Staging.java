@@ -23,12 +23,15 @@ public final class Staging {
   private final WriteTransaction transaction;
   private final EngineSettings settings;
 
+  public record Appended(BatchRecord record, boolean isNew) {}
+
   public Staging(WriteTransaction transaction, EngineSettings settings) {
     this.transaction = transaction;
     this.settings = settings;
   }
 
-  public Status append(String batchId, String partId, Batch part, Digest digest, byte[] content) {
+  /** Returns the record afterwards, and whether the part is new. */
+  public Appended append(String batchId, String partId, Batch part, Digest digest, byte[] content) {
     BatchRecord record = findOrStart(batchId);
     refuseIfDiscarded(record);
     Optional<Digest> earlier = transaction.rows().batches().partDigest(batchId, partId);
@@ -42,14 +45,16 @@ public final class Staging {
                 + batchId
                 + " was already appended with other content. Use a new id.");
       }
-      return record.status();
+      return new Appended(record, false);
     }
     requireNew(record, "take another part");
     Fingerprint fingerprint = record.status().fingerprint().plus(part);
     settings.checkSize(fingerprint.count());
     transaction.rows().batches().addPart(batchId, partId, digest);
     transaction.rows().batches().addPartContent(batchId, record.parts(), content);
-    return transaction.record(record.withPart(fingerprint, settings));
+    BatchRecord grown = record.withPart(fingerprint, settings);
+    transaction.record(grown);
+    return new Appended(grown, true);
   }
 
   public Status submit(String batchId, @Nullable Fingerprint expected, @Nullable String author) {

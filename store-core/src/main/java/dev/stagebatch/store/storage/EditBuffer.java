@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.stagebatch.internal.limits.Limits;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.Deque;
 import java.util.List;
@@ -24,6 +25,10 @@ public final class EditBuffer implements Snapshot {
 
   private final Writer writer;
   private final NavigableMap<byte[], Edit> unwritten = new TreeMap<>(Span.ORDER);
+
+  /** Later edits, in the order in which they were made. They are sorted only for a read. */
+  private final List<Edit> latest = new ArrayList<>();
+
   private final NavigableMap<byte[], Stored> read = new TreeMap<>(Span.ORDER);
 
   /** The ends of the spans that have been read in full, by their starts. */
@@ -68,8 +73,19 @@ public final class EditBuffer implements Snapshot {
   /** Passes on the writes that wait, as happens anyway when they are many. */
   public void flush() {
     flushed = true;
-    if (!unwritten.isEmpty()) {
-      writer.write(new ArrayList<>(unwritten.values()));
+    List<Edit> all = new ArrayList<>(unwritten.values());
+    all.addAll(latest);
+    latest.clear();
+    all.sort(
+        (a, b) -> Span.ORDER.compare(a.key(), b.key())); // stable, and quick on sorted stretches
+    List<Edit> distinct = new ArrayList<>(all.size());
+    for (Edit edit : all) {
+      boolean repeats =
+          !distinct.isEmpty() && Arrays.equals(distinct.get(distinct.size() - 1).key(), edit.key());
+      distinct.add(repeats ? both(distinct.remove(distinct.size() - 1), edit) : edit);
+    }
+    if (!distinct.isEmpty()) {
+      writer.write(distinct);
     }
     unwritten.clear();
     read.clear();
@@ -97,6 +113,7 @@ public final class EditBuffer implements Snapshot {
 
   @Override
   public List<byte @Nullable []> get(List<byte[]> keys) {
+    sortLatest();
     List<byte @Nullable []> values = new ArrayList<>(keys.size());
     List<byte[]> unread = new ArrayList<>();
     List<Integer> places = new ArrayList<>();
@@ -122,6 +139,7 @@ public final class EditBuffer implements Snapshot {
   @Override
   public boolean scan(
       List<Span> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
+    sortLatest();
     int from = 0;
     for (int i = 0; i < spans.size(); i++) {
       Span span = spans.get(i);
@@ -151,10 +169,18 @@ public final class EditBuffer implements Snapshot {
     return around != null && Span.ORDER.compare(span.to(), around.getValue()) <= 0;
   }
 
+  private void sortLatest() {
+    latest.forEach(edit -> unwritten.merge(edit.key(), edit, EditBuffer::both));
+    latest.clear();
+  }
+
+  /** Whether the database has the key is for the first edit to say. */
+  private static Edit both(Edit first, Edit last) {
+    return new Edit(last.key(), last.value(), first.isNew());
+  }
+
   private void add(Edit edit) {
-    // Whether the database has the key is for the first edit to say.
-    unwritten.merge(
-        edit.key(), edit, (first, last) -> new Edit(last.key(), last.value(), first.isNew()));
+    latest.add(edit);
     unwrittenWeight += edit.weight();
     if (unwrittenWeight > MEMORY) {
       flush();

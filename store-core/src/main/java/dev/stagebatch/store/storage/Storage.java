@@ -4,6 +4,7 @@ import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.ProblemException;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Function;
@@ -40,11 +41,16 @@ public interface Storage extends AutoCloseable {
    * Runs the work under a store's lock, which holds across nodes, and makes all of its writes
    * durable, or none if it throws. If the lock does not come by the deadline, the work is not run.
    * Its result or problem vouches for what it saw, as in {@link #readDurable}, also if it writes
-   * nothing. A key is only ever written under the lock of one store.
+   * nothing. A key is only ever committed under the lock of one store.
    *
    * @param keys to read under the lock, in the round trip that takes it
    */
   <R> R write(String store, Deadline deadline, List<byte[]> keys, Work<R> work);
+
+  /** Returns nothing if all writing needs the lock. */
+  default Optional<Drafts> drafts() {
+    return Optional.empty();
+  }
 
   /** Answers promptly, also when the database does not. */
   Health health();

@@ -49,7 +49,7 @@ class LayoutTest {
           rows.put(gone, 1, content("1", List.of(PARENT)), true);
           CommitWriter commit = new CommitWriter(new CatalogWriter(rows), 3);
           commit.change(gone, rows.find(List.of(gone)).get(gone), null, true);
-          commit.finish("i", 7, "w", "f");
+          commit.finish(rows, "i", 7, "w", "f");
           Followers.move(rows, "f", 2);
           rows.batches().add(new BatchRow("b", true, -1, new byte[] {'x'}));
           rows.batches().add(new BatchRow("c", false, 9, new byte[] {'y'}));
@@ -139,7 +139,7 @@ class LayoutTest {
           assertThat(row.refs()).isEqualTo(large.refs());
           CommitWriter commit = new CommitWriter(new CatalogWriter(rows), 2);
           commit.change(PARENT, row, content("1", List.of()), true);
-          commit.finish("i", 7, null, null);
+          commit.finish(rows, "i", 7, null, null);
         });
     write(rows -> Expiry.step(new CatalogWriter(rows), List.of(), 7));
     assertThat(entries()).noneMatch(entry -> entry.startsWith("03 "));
@@ -154,7 +154,7 @@ class LayoutTest {
             commit.change(
                 new ResourceKey("t", letter.repeat(1000)), null, content("1", List.of()), false);
           }
-          commit.finish("i", 7, null, null);
+          commit.finish(rows, "i", 7, null, null);
         });
 
     assertThat(entries())

@@ -22,14 +22,14 @@ class SpoolTest {
   void sortsStablyAndRepeatedlyWhateverItsMemory(long memory) {
     Random random = new Random(memory);
     List<Entry<String>> expected = new ArrayList<>();
-    try (Spool<String> spool = new Spool<>(Entry.BY_KEY, TEXT, memory)) {
+    try (Spool<String> spool = new Spool<>(EntryOrder.BY_KEY, TEXT, memory)) {
       for (int i = 0; i < 2500; i++) {
         ResourceKey key = new ResourceKey("t" + random.nextInt(2), "ü" + random.nextInt(200));
         String value = "é".repeat(i % 500 == 0 ? 40_000 : random.nextInt(20));
         spool.add(key, i, value);
         expected.add(new Entry<>(key, i, new byte[0], value));
       }
-      expected.sort(Entry.BY_KEY);
+      expected.sort(EntryOrder.BY_KEY);
 
       List<Entry<String>> chunked = new ArrayList<>();
       spool.forEachChunk(chunked::addAll);
@@ -37,7 +37,8 @@ class SpoolTest {
       assertThat(spelt(chunked)).isEqualTo(spelt(expected));
       assertThat(spelt(spool)).isEqualTo(spelt(expected));
       for (int start : new int[] {0, 1200, 2499}) {
-        Predicate<Entry<?>> isBefore = each -> Entry.BY_KEY.compare(each, expected.get(start)) < 0;
+        Predicate<Entry<?>> isBefore =
+            each -> EntryOrder.BY_KEY.compare(each, expected.get(start)) < 0;
         assertThat(spelt(() -> spool.from(isBefore)))
             .isEqualTo(spelt(expected.stream().dropWhile(isBefore).toList()));
       }
@@ -46,7 +47,7 @@ class SpoolTest {
 
   @Test
   void largeValuesComeInSmallChunks() {
-    try (Spool<String> spool = new Spool<>(Entry.BY_INDEX, TEXT, Limits.MIB)) {
+    try (Spool<String> spool = new Spool<>(EntryOrder.BY_INDEX, TEXT, Limits.MIB)) {
       for (int i = 0; i < 4; i++) {
         spool.add(new ResourceKey("t", "a"), i, "x".repeat(3 * Limits.MIB));
       }

@@ -10,6 +10,7 @@ import dev.stagebatch.server.files.LineIndex;
 import dev.stagebatch.server.files.OperationReader;
 import dev.stagebatch.server.files.OperationSource;
 import dev.stagebatch.store.spool.Entry;
+import dev.stagebatch.store.spool.EntryOrder;
 import dev.stagebatch.store.spool.Format;
 import dev.stagebatch.store.spool.Spool;
 import java.io.IOException;
@@ -37,7 +38,7 @@ public final class ImportReader implements AutoCloseable {
   /** Empty if the files hold operations. */
   private final Map<ImportFile, Mapping> mappings = new LinkedHashMap<>();
 
-  private final Spool<Boolean> ids = new Spool<>(Entry.BY_KEY, Format.FLAG, SORT_MEMORY);
+  private final Spool<Boolean> ids = new Spool<>(EntryOrder.BY_KEY, Format.FLAG, SORT_MEMORY);
   private final LineIndex lines = new LineIndex();
   private final Remarks remarks = new Remarks();
   private @Nullable InputStream input;

@@ -3,53 +3,96 @@ package dev.stagebatch.server.rocks;
 import static dev.stagebatch.internal.limits.Limits.MIB;
 
 import dev.stagebatch.store.storage.Edit;
+import dev.stagebatch.store.storage.Span;
 import dev.stagebatch.store.storage.Storage;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.UUID;
-import org.rocksdb.EnvOptions;
+import org.jspecify.annotations.Nullable;
+import org.rocksdb.FlushOptions;
 import org.rocksdb.IngestExternalFileOptions;
 import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
-import org.rocksdb.SstFileWriter;
 
 /** A transaction too large for memory. It becomes table files, which RocksDB adopts all at once. */
 final class Ingestion implements AutoCloseable {
-  private static final long BYTES_BETWEEN_CHECKS = 4L * MIB;
+
+  private static final long SMALL_MEMTABLE = 6L * MIB;
 
   private final RocksDatabase database;
   private final WriteGate gate;
-  private final long tableBytes;
+  private final TableWriter writer;
   private final Path directory;
-  private final SpilledEdits edits;
+  private final List<String> tables = new ArrayList<>();
+  private @Nullable SpilledEdits edits;
+
+  /** The last key that has gone straight to a table. */
+  private byte[] written = {};
+
+  /** The greatest key that has been spilled, for each first byte. */
+  private final byte[][] spilled = new byte[256][0];
 
   Ingestion(RocksDatabase database, WriteGate gate, Path scratch, long tableBytes) {
     this.database = database;
     this.gate = gate;
-    this.tableBytes = tableBytes;
+    this.writer = new TableWriter(database, gate, tableBytes, this::nextTable);
     this.directory = scratch.resolve(UUID.randomUUID().toString());
+  }
+
+  /**
+   * Takes edits in the order in which they were made, and reorders the list. Most of a large batch
+   * comes in key order, one first byte after another, and goes straight to a table. The rest is
+   * spilled, and its tables come later. So nothing goes straight that may have been spilled before.
+   */
+  void add(List<Edit> more) {
+    more.sort((a, b) -> Span.ORDER.compare(a.key(), b.key())); // stable, so the last stays last
+    List<Edit> rest = new ArrayList<>();
     try {
-      this.edits = new SpilledEdits(Files.createDirectories(directory).resolve("edits"));
-    } catch (IOException e) {
-      FileTrees.tryToDelete(directory);
+      Files.createDirectories(directory);
+      for (int i = 0; i < more.size(); i++) {
+        byte[] key = more.get(i).key();
+        int first = Byte.toUnsignedInt(key[0]);
+        if (i + 1 < more.size() && Arrays.equals(key, more.get(i + 1).key())) {
+          continue;
+        }
+        boolean isNext = Span.ORDER.compare(key, spilled[first]) > 0;
+        if (isNext && key[0] == more.get(0).key()[0] && Span.ORDER.compare(key, written) > 0) {
+          writer.add(more.get(i));
+          written = key;
+        } else {
+          rest.add(more.get(i));
+          spilled[first] = isNext ? key : spilled[first];
+        }
+      }
+      if (!rest.isEmpty()) {
+        edits = edits == null ? new SpilledEdits(directory.resolve("edits")) : edits;
+        edits.add(rest);
+      }
+    } catch (IOException | RocksDBException e) {
       throw Storage.full(e);
     }
   }
 
-  /** Takes edits in the order in which they were made, and reorders the list. */
-  void add(List<Edit> more) {
-    try {
-      edits.add(more);
-    } catch (IOException e) {
-      throw Storage.full(e);
+  /**
+   * An ingestion stops all writes while it flushes the memtable, so that should be nearly empty.
+   */
+  void prepare() {
+    writeTables();
+    try (FlushOptions flush = new FlushOptions().setWaitForFlush(true).setAllowWriteStall(true)) {
+      if (database.rocks().getLongProperty("rocksdb.cur-size-all-mem-tables") > SMALL_MEMTABLE) {
+        database.rocks().flush(flush);
+      }
+    } catch (RocksDBException e) {
+      throw Storage.unavailable(e);
     }
   }
 
   void commit() {
-    List<String> tables = writeTables();
+    writeTables();
     if (tables.isEmpty()) {
       return;
     }
@@ -68,49 +111,31 @@ final class Ingestion implements AutoCloseable {
 
   @Override
   public void close() {
-    edits.close();
+    writer.close();
+    if (edits != null) {
+      edits.close();
+    }
     FileTrees.tryToDelete(directory);
   }
 
-  private List<String> writeTables() {
-    List<String> tables = new ArrayList<>();
-    try {
-      while (edits.hasNext()) {
-        String table = directory.resolve(tables.size() + ".sst").toString();
-        writeTable(table);
-        tables.add(table);
+  /** A later table overrides an earlier one. */
+  private void writeTables() {
+    try (SpilledEdits sorted = edits) {
+      edits = null;
+      writer.finish();
+      while (sorted != null && sorted.hasNext()) {
+        writer.add(sorted.next());
       }
-      return tables;
+      writer.finish();
     } catch (IOException e) {
       throw Storage.unavailable(e);
     } catch (RocksDBException e) {
       throw Storage.full(e);
-    } finally {
-      edits.close();
     }
   }
 
-  private void writeTable(String path) throws IOException, RocksDBException {
-    try (EnvOptions environment = new EnvOptions();
-        SstFileWriter table = new SstFileWriter(environment, database.options())) {
-      table.open(path);
-      long nextCheck = 0;
-      for (long bytes = 0; bytes < tableBytes && edits.hasNext(); ) {
-        if (bytes >= nextCheck) {
-          database.requireOpen();
-          gate.requireRoom(BYTES_BETWEEN_CHECKS);
-          nextCheck = bytes + BYTES_BETWEEN_CHECKS;
-        }
-        Edit edit = edits.next();
-        byte[] value = edit.value();
-        if (value == null) {
-          table.delete(edit.key());
-        } else {
-          table.put(edit.key(), value);
-        }
-        bytes += edit.key().length + (value == null ? 0 : value.length);
-      }
-      table.finish();
-    }
+  private String nextTable() {
+    tables.add(directory.resolve(tables.size() + ".sst").toString());
+    return tables.get(tables.size() - 1);
   }
 }

@@ -1,6 +1,9 @@
 package dev.stagebatch.server.rocks;
 
 import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.store.storage.Draft;
+import dev.stagebatch.store.storage.Drafts;
+import dev.stagebatch.store.storage.Edit;
 import dev.stagebatch.store.storage.Health;
 import dev.stagebatch.store.storage.Seats;
 import dev.stagebatch.store.storage.Snapshot;
@@ -10,19 +13,23 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** A RocksDB directory: one server, stores that commit in parallel, and readers that never wait. */
-public final class RocksStorage implements Storage {
+public final class RocksStorage implements Storage, Drafts {
   private static final Logger LOG = LoggerFactory.getLogger(RocksStorage.class);
   private static final Duration CHORE_PAUSE = Duration.ofMillis(250);
 
@@ -31,6 +38,7 @@ public final class RocksStorage implements Storage {
   private final RocksBudget budget;
   private final WriteGate gate;
   private final StoreLocks locks = new StoreLocks();
+  private final Set<String> drafting = ConcurrentHashMap.newKeySet();
   private final Seats seats = new Seats();
   private final AtomicLong heldByAll = new AtomicLong();
 
@@ -90,10 +98,32 @@ public final class RocksStorage implements Storage {
 
   @Override
   public <R> R write(String store, Deadline deadline, List<byte[]> keys, Work<R> work) {
-    return locks.holding(
-        store,
-        deadline,
-        () -> seats.writing(deadline, () -> database.use(() -> runAndCommit(keys, work))));
+    try (RocksWriter writer = newWriter()) {
+      return commit(store, deadline, writer, keys, work);
+    }
+  }
+
+  @Override
+  public Optional<Drafts> drafts() {
+    return Optional.of(this);
+  }
+
+  @Override
+  public boolean tryToOpen(String store, Consumer<Draft> work) {
+    if (!drafting.add(store)) {
+      return false;
+    }
+    try (RocksDraft draft = new RocksDraft(store)) {
+      work.accept(draft);
+      return true;
+    } finally {
+      drafting.remove(store);
+    }
+  }
+
+  @Override
+  public boolean isOpen(String store) {
+    return drafting.contains(store);
   }
 
   @Override
@@ -107,14 +137,21 @@ public final class RocksStorage implements Storage {
     database.close();
   }
 
-  private <R> R runAndCommit(List<byte[]> keys, Work<R> work) {
-    gate.requireNoFailure();
-    try (RocksWriter writer =
-        new RocksWriter(database, gate, directory.scratch(), budget, heldByAll)) {
-      R result = work.run(writer, writer.get(keys));
-      writer.commit();
-      return result;
-    }
+  private RocksWriter newWriter() {
+    return new RocksWriter(database, gate, directory.scratch(), budget, heldByAll);
+  }
+
+  private <R> R commit(
+      String store, Deadline deadline, RocksWriter writer, List<byte[]> keys, Work<R> work) {
+    Supplier<R> runAndCommit =
+        () -> {
+          gate.requireNoFailure();
+          R result = work.run(writer, writer.get(keys));
+          writer.commit();
+          return result;
+        };
+    return locks.holding(
+        store, deadline, () -> seats.writing(deadline, () -> database.use(runAndCommit)));
   }
 
   @SuppressWarnings("FutureReturnValueIgnored") // it ends only with the executor
@@ -150,5 +187,55 @@ public final class RocksStorage implements Storage {
                 + e;
     return new IllegalStateException(
         "Cannot use the RocksDB directory " + directory + ". " + reason, e);
+  }
+
+  /** A writer that takes the lock late. Nobody waits for its keys, since they are only in files. */
+  private final class RocksDraft implements Draft, AutoCloseable {
+    private final String store;
+    private RocksWriter writer = newWriter();
+
+    RocksDraft(String store) {
+      this.store = store;
+    }
+
+    @Override
+    public void write(List<Edit> edits) {
+      use(() -> writer.write(edits));
+    }
+
+    @Override
+    public boolean holdsUpAWriter() {
+      database.requireOpen();
+      return false;
+    }
+
+    @Override
+    public void prepare() {
+      use(writer::prepare);
+    }
+
+    @Override
+    public void clear() {
+      writer.close();
+      writer = newWriter();
+    }
+
+    @Override
+    public <R> R commit(Deadline deadline, List<byte[]> keys, Work<R> work) {
+      return RocksStorage.this.commit(store, deadline, writer, keys, work);
+    }
+
+    @Override
+    public void close() {
+      writer.close();
+    }
+
+    private void use(Runnable step) {
+      database.use(
+          () -> {
+            step.run();
+            return true;
+          });
+    }
   }
 }

@@ -51,6 +51,11 @@ final class RocksWriter extends RocksSnapshot implements Writer {
     hold(edits.stream().mapToLong(Edit::weight).sum());
   }
 
+  /** Writes the tables of what it has so far. */
+  void prepare() {
+    spill().prepare();
+  }
+
   void commit() {
     if (ingestion != null) {
       spill().commit();

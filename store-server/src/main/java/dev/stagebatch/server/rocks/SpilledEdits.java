@@ -1,7 +1,6 @@
 package dev.stagebatch.server.rocks;
 
 import dev.stagebatch.store.storage.Edit;
-import dev.stagebatch.store.storage.Span;
 import java.io.BufferedOutputStream;
 import java.io.DataOutputStream;
 import java.io.EOFException;
@@ -11,7 +10,6 @@ import java.io.RandomAccessFile;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.List;
 import java.util.PriorityQueue;
 import org.jspecify.annotations.Nullable;
@@ -38,15 +36,12 @@ final class SpilledEdits implements AutoCloseable {
             new BufferedOutputStream(new FileOutputStream(file.getFD()), 4 * BUFFER_BYTES));
   }
 
-  /** Takes edits in the order in which they were made, and reorders the list. */
+  /** Takes edits of distinct keys, in key order. */
   void add(List<Edit> edits) throws IOException {
-    edits.sort(Comparator.comparing(Edit::key, Span.ORDER)); // stable, so the last stays last
     long start = file.length();
     file.seek(start);
-    for (int i = 0; i < edits.size(); i++) {
-      if (i + 1 == edits.size() || !Arrays.equals(edits.get(i).key(), edits.get(i + 1).key())) {
-        write(edits.get(i));
-      }
+    for (Edit edit : edits) {
+      write(edit);
     }
     out.flush();
     advance(new SpilledRun(start, file.length()));

@@ -1,7 +1,9 @@
 package dev.stagebatch.server.sql;
 
 import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.store.storage.Drafts;
 import dev.stagebatch.store.storage.Health;
+import java.util.Optional;
 import java.util.function.Function;
 
 /** Gives out transactions, and turns the failures that it understands into problems. */
@@ -21,6 +23,10 @@ interface Database extends AutoCloseable {
 
   /** Runs the work as the store's only writer, from its first query on, and commits durably. */
   <R> R write(String store, Deadline deadline, Function<Sql, R> work);
+
+  default Optional<Drafts> drafts() {
+    return Optional.empty();
+  }
 
   Health health();
 

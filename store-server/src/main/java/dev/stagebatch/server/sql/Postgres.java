@@ -5,6 +5,7 @@ import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.server.primary.Primary;
+import dev.stagebatch.store.storage.Drafts;
 import dev.stagebatch.store.storage.Health;
 import dev.stagebatch.store.storage.Storage;
 import java.sql.Connection;
@@ -12,6 +13,7 @@ import java.sql.SQLException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 import javax.sql.DataSource;
@@ -120,18 +122,28 @@ final class Postgres implements Database {
 
   @Override
   public <R> R write(String store, Deadline deadline, Function<Sql, R> work) {
+    return asWriter(transaction -> commit(transaction, store, deadline, work));
+  }
+
+  /** Gives the work a transaction that may write, and has no lock yet. */
+  <R> R asWriter(Function<PostgresTransaction, R> work) {
     if (primary.health() == Health.READ_ONLY) {
       throw readOnly();
     }
-    return inTransaction(
-        writers,
-        transaction -> {
-          lock(transaction, store, deadline);
-          R result =
-              durability.confirmingProblems(transaction, deadline, () -> work.apply(transaction));
-          durability.commit(transaction);
-          return result;
-        });
+    return inTransaction(writers, work);
+  }
+
+  <R> R commit(
+      PostgresTransaction transaction, String store, Deadline deadline, Function<Sql, R> work) {
+    lock(transaction, store, deadline);
+    R result = durability.confirmingProblems(transaction, deadline, () -> work.apply(transaction));
+    durability.commit(transaction);
+    return result;
+  }
+
+  @Override
+  public Optional<Drafts> drafts() {
+    return Optional.of(new PostgresDrafts(this));
   }
 
   @Override
@@ -209,7 +221,7 @@ final class Postgres implements Database {
   }
 
   /** By the code alone, since the server translates all else, the severity too. */
-  private static RuntimeException judge(SqlFailure e) {
+  static RuntimeException judge(SqlFailure e) {
     if (e.is(LOCK_TIMEOUT)) {
       return Storage.busy();
     } else if (e.is(DISK_FULL)) {

@@ -140,6 +140,11 @@ final class PostgresTransaction implements Sql {
     }
   }
 
+  void rollBackTo(String savepoint) {
+    forgetWaiting();
+    update("ROLLBACK TO SAVEPOINT " + savepoint);
+  }
+
   /** Shows the database that this transaction is still at work. */
   void keepAlive() {
     if (speakBy.hasPassed()) {

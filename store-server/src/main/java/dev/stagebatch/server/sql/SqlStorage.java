@@ -3,12 +3,14 @@ package dev.stagebatch.server.sql;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.layout.Unfinished;
+import dev.stagebatch.store.storage.Drafts;
 import dev.stagebatch.store.storage.Health;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Storage;
 import dev.stagebatch.store.storage.Writer;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -82,6 +84,11 @@ public final class SqlStorage implements Storage {
           Writer writer = sql.entries();
           return work.run(writer, writer.get(keys));
         });
+  }
+
+  @Override
+  public Optional<Drafts> drafts() {
+    return database.drafts();
   }
 
   @Override

@@ -88,7 +88,7 @@ class LargeQueryModelTest {
         .run(
             Deadline.after(Duration.ofMinutes(1)),
             transaction -> {
-              IndexWork.step(transaction.catalog(), "doc");
+              IndexWork.step(transaction.catalog(), "doc", false);
               return true;
             });
   }

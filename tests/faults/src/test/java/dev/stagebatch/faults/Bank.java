@@ -20,7 +20,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Random;
+import java.util.Set;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Collectors;
@@ -87,19 +89,18 @@ final class Bank {
   /** Holds the store to all that the clients were told. */
   void audit(MyClient client) {
     List<Receipt> receipts = client.query(Query.of(RECEIPT)).toList();
-    List<Integer> applied =
+    Set<Integer> applied =
         ends.keySet().stream()
             .filter(n -> ends.get(n) == End.ACKNOWLEDGED || ends.get(n) == End.SETTLED_AS_APPLIED)
-            .toList();
+            .collect(Collectors.toCollection(TreeSet::new));
     assertThat(receipts)
         .filteredOn(receipt -> !applied.contains(receipt.transfer))
         .map(receipt -> ends.get(receipt.transfer) + ": " + stories.get(receipt.transfer))
         .as("what was said of transfers that were applied all the same")
         .isEmpty();
-    assertThat(receipts)
+    assertThat(receipts.stream().map(Receipt::transfer).sorted().toList())
         .as("one receipt for each transfer reported as applied, and no other")
-        .map(Receipt::transfer)
-        .containsExactlyInAnyOrderElementsOf(applied);
+        .isEqualTo(List.copyOf(applied));
 
     Map<String, Long> moved = new HashMap<>();
     for (Receipt receipt : receipts) {

@@ -69,6 +69,15 @@ final class DurablePostgres implements AutoCloseable {
 
   /** Sends SIGKILL to all of this server's processes, as if its machine had died. */
   void kill() throws IOException {
+    killServerIn(directory);
+    // Closing frees the directory, and would log an error about a server that is gone on purpose.
+    Logger log = (Logger) LoggerFactory.getLogger(EmbeddedPostgres.class);
+    log.setLevel(Level.OFF);
+    close();
+    log.setLevel(null);
+  }
+
+  static void killServerIn(Path directory) throws IOException {
     Path pidFile = directory.resolve("postmaster.pid");
     ProcessHandle postmaster =
         ProcessHandle.of(Long.parseLong(Files.readAllLines(pidFile).get(0))).orElseThrow();
@@ -78,11 +87,6 @@ final class DurablePostgres implements AutoCloseable {
     // A process that has died has no command, also while nobody has reaped it yet.
     await().until(() -> processes.stream().allMatch(each -> each.info().command().isEmpty()));
     Files.delete(pidFile);
-    // Closing frees the directory, and would log an error about a server that is gone on purpose.
-    Logger log = (Logger) LoggerFactory.getLogger(EmbeddedPostgres.class);
-    log.setLevel(Level.OFF);
-    close();
-    log.setLevel(null);
   }
 
   /** Starts it again, unless it is running. */

@@ -20,7 +20,10 @@ final class FaultRun {
   static final boolean FULL = Boolean.getBoolean("stagebatch.long");
 
   private static final long SEED = Long.getLong("stagebatch.seed", 1);
-  private static final int TRANSFERS = FULL ? 2000 : 100;
+
+  /** A longer run has as many mishaps as one of this length, since each takes up to a timeout. */
+  private static final int MOST_TROUBLED = 4000;
+
   private static final int THREADS = 8;
   private static final int STAGED_EVERY = 5;
 
@@ -31,18 +34,20 @@ final class FaultRun {
     void strike() throws Exception;
   }
 
-  private final MishapPlan plan = new MishapPlan(SEED);
+  private final MishapPlan plan;
   private final ExecutorService threads = Executors.newFixedThreadPool(THREADS);
   private final Bank bank;
   private int transfers;
 
-  private FaultRun(Bank bank) {
+  private FaultRun(Bank bank, MishapPlan plan) {
+    this.plan = plan;
     this.bank = bank;
   }
 
   /** The same, while three followers keep a total, one of which dies with each disaster. */
-  static void runFollowed(String name, Nodes nodes, List<Disaster> disasters) throws Exception {
-    try (FaultProxy proxy = new FaultProxy(nodes, new MishapPlan(SEED + 1));
+  static void runFollowed(String name, Nodes nodes, List<Disaster> disasters, int transfers)
+      throws Exception {
+    try (FaultProxy proxy = new FaultProxy(nodes, plan(SEED + 1, transfers));
         Accountants accountants = new Accountants(proxy.url(), nodes)) {
       List<Disaster> both = new ArrayList<>();
       for (Disaster disaster : disasters) {
@@ -52,19 +57,20 @@ final class FaultRun {
               disaster.strike();
             });
       }
-      run(name, nodes, both);
+      run(name, nodes, both, transfers);
       accountants.audit(proxy);
     }
   }
 
-  static void run(String name, Nodes nodes, List<Disaster> disasters) throws Exception {
+  static void run(String name, Nodes nodes, List<Disaster> disasters, int transfers)
+      throws Exception {
     FaultRun run;
     try (MyClient direct = MyClientProvider.at(nodes.anyUrl()).createClient()) {
-      run = new FaultRun(new Bank(SEED, direct));
+      run = new FaultRun(new Bank(SEED, direct), plan(SEED, transfers));
     }
     try (FaultProxy proxy = new FaultProxy(nodes, run.plan);
         MyClient client = MyClientProvider.at(proxy.url()).timeout(TIMEOUT).createClient()) {
-      run.transferThrough(client, disasters);
+      run.transferThrough(client, disasters, transfers);
       assertThat(proxy.deliverKeptCopies()).isNotEmpty().noneMatch(line -> line.contains(" 5"));
     } finally {
       run.threads.shutdownNow();
@@ -73,19 +79,24 @@ final class FaultRun {
       run.bank.audit(direct);
     }
     System.out.printf(
-        "Fault run on %s, seed %d: %d transfers, %d kills, %s, %s%n",
+        "Fault run on %s, seed %d: %d transfers, %d disasters, %s, %s%n",
         name, SEED, run.transfers, disasters.size(), run.bank.counts(), run.plan.counts());
   }
 
-  private void transferThrough(MyClient client, List<Disaster> disasters) throws Exception {
-    int slice = TRANSFERS / (disasters.size() + 1);
+  private static MishapPlan plan(long seed, int transfers) {
+    return new MishapPlan(seed, Math.max(1, transfers / MOST_TROUBLED));
+  }
+
+  private void transferThrough(MyClient client, List<Disaster> disasters, int all)
+      throws Exception {
+    int slice = all / (disasters.size() + 1);
     for (Disaster disaster : disasters) {
       List<Future<?>> started = start(slice, client);
       finish(List.of(started.get(slice / 3)));
       disaster.strike();
       finish(started);
     }
-    finish(start(TRANSFERS - transfers, client));
+    finish(start(all - transfers, client));
     // A run that never met one of the cases would prove nothing about it.
     while (bank.counts().size() < Bank.End.values().length
         || plan.counts().size() < Mishap.values().length) {

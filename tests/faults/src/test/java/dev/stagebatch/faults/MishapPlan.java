@@ -28,11 +28,14 @@ final class MishapPlan {
           new Spell(Mishap.DELIVER_LATE, Mishap.DROP_REQUEST));
 
   private final Random random;
+  private final int rarity;
   private final Set<String> commits = new HashSet<>();
   private final Map<String, Spell> spells = new HashMap<>();
   private final Map<Mishap, Integer> counts = new EnumMap<>(Mishap.class);
 
-  MishapPlan(long seed) {
+  /** Mishaps come that many times more rarely than usual. */
+  MishapPlan(long seed, int rarity) {
+    this.rarity = rarity;
     random = new Random(seed);
   }
 
@@ -55,12 +58,14 @@ final class MishapPlan {
       return spells.get(requestLine).then;
     }
     boolean isCommit = requestLine.matches("(PUT \\S+/batches/[^/]+|POST \\S+/submit) HTTP/1.1");
-    if (isCommit && commits.add(requestLine) && commits.size() % COMMITS_PER_SPELL == 0) {
+    if (isCommit
+        && commits.add(requestLine)
+        && commits.size() % (COMMITS_PER_SPELL * rarity) == 0) {
       Spell spell = SPELLS.get(spells.size() % SPELLS.size());
       spells.put(requestLine, spell);
       return spell.first;
     }
-    return random.nextDouble() < SHARE_OF_REQUESTS
+    return random.nextDouble() < SHARE_OF_REQUESTS / rarity
         ? List.of(Mishap.values()).get(random.nextInt(Mishap.values().length))
         : Mishap.NONE;
   }

@@ -65,7 +65,8 @@ class LargeBatchTest {
       assertThat(applied.exitCode()).as(applied.output()).isZero();
       assertThat(applied.roundsDuringPromotion()).isPositive();
       BatchExecutionResult result = client.staged("good").await();
-      assertThat(result.version()).isOne();
+      assertThat(result.version()).isEqualTo(client.history().version());
+      assertThat(client.history().after(0)).hasSize(1);
       assertThat(result.count(Effect.CREATED)).isEqualTo(SIZE);
       assertThat(client.query(Query.of(Orders.ITEM)).count()).isEqualTo(SIZE);
 

@@ -1,0 +1,57 @@
+package dev.stagebatch.store.commit;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.store.format.StatusFormat;
+import dev.stagebatch.store.history.CommitWriter;
+import dev.stagebatch.store.index.CatalogWriter;
+import dev.stagebatch.store.keys.Chunks;
+import dev.stagebatch.store.layout.BatchRows;
+import dev.stagebatch.store.layout.Row;
+import dev.stagebatch.store.layout.RowWriter;
+import dev.stagebatch.store.rules.Mutation;
+import dev.stagebatch.store.rules.Plan;
+import java.util.List;
+import java.util.Map;
+
+/** Turns a plan into entries, in a transaction or in a draft. */
+public final class PlanWriter {
+  private PlanWriter() {}
+
+  /** Writes the resources and links, and returns the commit that remains to be finished. */
+  public static CommitWriter changes(Plan plan, CatalogWriter catalog, long version) {
+    RowWriter rows = catalog.rows();
+    CommitWriter commit = new CommitWriter(catalog, version);
+    plan.forEachMutations(some -> Chunks.of(some).forEach(chunk -> mutate(chunk, rows, commit)));
+    links(plan, rows);
+    return commit;
+  }
+
+  public static void links(Plan plan, RowWriter rows) {
+    plan.forEachNewLinks(
+        links -> {
+          rows.keepAlive();
+          links.forEach(rows::link);
+        });
+  }
+
+  /** Writes the results of a staged batch. */
+  public static void results(Plan plan, RowWriter rows, String batchId) {
+    plan.forEachResults(
+        (first, results) ->
+            rows.batches()
+                .addResultPage(
+                    batchId,
+                    new BatchRows.ResultPage(
+                        first, StatusFormat.writeResults(new BytesOut(), results).toArray())));
+  }
+
+  private static void mutate(List<Mutation> mutations, RowWriter rows, CommitWriter commit) {
+    Map<ResourceKey, Row> stored =
+        rows.find(mutations.stream().filter(each -> !each.isNew()).map(Mutation::key).toList());
+    for (Mutation mutation : mutations) {
+      commit.change(
+          mutation.key(), stored.get(mutation.key()), mutation.content(), mutation.dropsLinks());
+    }
+  }
+}

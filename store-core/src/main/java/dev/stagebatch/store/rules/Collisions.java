@@ -1,0 +1,196 @@
+package dev.stagebatch.store.rules;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import dev.stagebatch.Effect;
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.field.IndexDefinition;
+import dev.stagebatch.internal.query.Guard;
+import dev.stagebatch.store.history.PastView;
+import dev.stagebatch.store.index.Catalog;
+import dev.stagebatch.store.index.Index;
+import dev.stagebatch.store.index.Items;
+import dev.stagebatch.store.keys.Chunks;
+import dev.stagebatch.store.layout.Row;
+import dev.stagebatch.store.layout.Rows;
+import dev.stagebatch.store.spool.Entry;
+import dev.stagebatch.store.spool.HashedSet;
+import dev.stagebatch.store.spool.Spool;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+
+/**
+ * Tells whether a plan that was made on a snapshot is still right, from the commits made since. It
+ * knows resources by a hash, so very rarely it sees a collision that is none.
+ */
+public final class Collisions implements Footprint, AutoCloseable {
+  private static final long FNV_PRIME = 0x100000001b3L;
+
+  private enum Need {
+    TYPE,
+    UNCHANGED,
+    NOT_DELETED,
+    NO_REFERRER,
+    FREE_VALUE
+  }
+
+  private final HashedSet needs;
+  private final List<Index> indexes;
+  private final Spool<Guard> otherGuards;
+  private long checkedThrough;
+  private boolean needsRows;
+
+  /** A plan is no longer right. */
+  public static final class CollisionException extends RuntimeException {
+    private static final long serialVersionUID = 1;
+
+    public CollisionException(String what) {
+      super(what, null, false, false);
+    }
+  }
+
+  /** Starts from the snapshot on which the batch is about to be planned. */
+  public Collisions(Catalog snapshot, long memory) {
+    this.needs = new HashedSet(memory);
+    this.indexes = snapshot.all();
+    this.checkedThrough = snapshot.rows().version();
+    this.otherGuards = SortedBatch.guardSpool(memory);
+  }
+
+  /** Takes in the guards of the batch, once they have held on the snapshot. */
+  public void keep(SortedBatch batch) {
+    for (Entry<Guard> guard : batch.guards()) {
+      if (guard.value() instanceof Guard.OnKey on) {
+        needs.add(hash(Need.UNCHANGED, on.key()));
+      } else {
+        otherGuards.add(guard);
+      }
+    }
+  }
+
+  @Override
+  public void uses(ResourceKey key) {
+    needs.add(hash(Need.TYPE, key.type(), ""));
+    needs.add(hash(Need.UNCHANGED, key));
+  }
+
+  @Override
+  public void refersTo(ResourceKey target) {
+    needs.add(hash(Need.NOT_DELETED, target));
+  }
+
+  @Override
+  public void removes(ResourceKey key) {
+    needsRows = true;
+    needs.add(hash(Need.NO_REFERRER, key));
+  }
+
+  @Override
+  public void claims(IndexDefinition key, byte[] value) {
+    needsRows = true;
+    needs.add(hash(key, value));
+  }
+
+  /** Returns the version up to which nothing has collided. */
+  public long checkedThrough() {
+    return checkedThrough;
+  }
+
+  /** Checks what has happened between the last snapshot that it was given and this one. */
+  public void check(Catalog now) {
+    Rows rows = now.rows();
+    if (checkedThrough < rows.state().oldestVersion() || checkedThrough > rows.version()) {
+      throw new CollisionException("the history no longer reaches back to its start");
+    }
+    checkIndexes(now.all());
+    List<ResourceKey> written = new ArrayList<>();
+    PastView.forEachChange(
+        rows,
+        checkedThrough,
+        (key, effect) -> {
+          if (needs.contains(hash(Need.UNCHANGED, key))
+              || (effect == Effect.DELETED && needs.contains(hash(Need.NOT_DELETED, key)))) {
+            throw new CollisionException("another batch has changed " + key);
+          } else if (needsRows && written.add(key) && written.size() == Chunks.ROWS) {
+            checkRows(written, now);
+          }
+        });
+    checkRows(written, now);
+    otherGuards.forEachChunk(guards -> checkGuards(guards, now));
+    checkedThrough = rows.version();
+  }
+
+  @Override
+  public void close() {
+    needs.close();
+    otherGuards.close();
+  }
+
+  private void checkIndexes(List<Index> now) {
+    List<Index> before = indexes.stream().map(Index::withoutSections).toList();
+    List<Index> after = now.stream().map(Index::withoutSections).toList();
+    for (Index index : Stream.concat(before.stream(), after.stream()).toList()) {
+      if (needs.contains(hash(Need.TYPE, index.definition().type(), ""))
+          && before.contains(index) != after.contains(index)) {
+        throw new CollisionException("the index " + index.definition() + " has changed");
+      }
+    }
+  }
+
+  /** Empties the list. */
+  private void checkRows(List<ResourceKey> written, Catalog now) {
+    for (Row row : now.rows().find(written).values()) {
+      if (row.refs().stream().anyMatch(target -> needs.contains(hash(Need.NO_REFERRER, target)))) {
+        throw new CollisionException(row.key() + " has come to refer to what it deletes");
+      }
+      for (Index index : now.of(row.key().type())) {
+        IndexDefinition key = index.definition();
+        byte[] value = key.unique() ? Items.uniqueValue(key, row.key().id(), row.json()) : null;
+        if (value != null && needs.contains(hash(key, value))) {
+          throw new CollisionException(row.key() + " has taken one of its values of " + key);
+        }
+      }
+    }
+    written.clear();
+  }
+
+  /** A range has held so far, so only the commits since need be looked at. */
+  private void checkGuards(List<Entry<Guard>> guards, Catalog now) {
+    List<Guard> renewed =
+        guards.stream()
+            .map(Entry::value)
+            .map(
+                guard ->
+                    guard instanceof Guard.OnRange on
+                        ? new Guard.OnRange(on.range(), on.count(), checkedThrough)
+                        : guard)
+            .toList();
+    if (!Guards.failed(renewed, now).isEmpty()) {
+      throw new CollisionException("what its block read has changed");
+    }
+  }
+
+  private static long hash(IndexDefinition key, byte[] value) {
+    return hash(Need.FREE_VALUE, key.name(), new String(value, ISO_8859_1));
+  }
+
+  private static long hash(Need need, ResourceKey key) {
+    return hash(need, key.type(), key.id());
+  }
+
+  /** FNV-1a, whose bits are then spread as SplitMix64 does. */
+  private static long hash(Need need, String scope, String name) {
+    long hash = plus(plus(need.name().hashCode(), scope), name);
+    hash = (hash ^ (hash >>> 30)) * 0xbf58476d1ce4e5b9L;
+    return (hash ^ (hash >>> 27)) * 0x94d049bb133111ebL;
+  }
+
+  private static long plus(long start, String text) {
+    long hash = start;
+    for (int i = 0; i < text.length(); i++) {
+      hash = (hash ^ text.charAt(i)) * FNV_PRIME;
+    }
+    return hash * FNV_PRIME;
+  }
+}

@@ -1,0 +1,93 @@
+package dev.stagebatch.store.staging;
+
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.store.rules.Collisions;
+import dev.stagebatch.store.storage.Draft;
+import dev.stagebatch.store.storage.Edit;
+import dev.stagebatch.store.storage.KeyValue;
+import dev.stagebatch.store.storage.Snapshot;
+import dev.stagebatch.store.storage.Span;
+import dev.stagebatch.store.storage.Writer;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads a snapshot and writes a draft. The writing goes on in the background, one list of edits at
+ * a time, while the next is being made.
+ */
+final class DraftWriter implements Writer, AutoCloseable {
+  private static final Duration BETWEEN_LOOKS = Duration.ofMillis(100);
+
+  private final Snapshot snapshot;
+  private final Draft draft;
+  private CompletableFuture<?> writing = CompletableFuture.completedFuture(true);
+  private Deadline nextLook = Deadline.after(BETWEEN_LOOKS);
+
+  DraftWriter(Snapshot snapshot, Draft draft) {
+    this.snapshot = snapshot;
+    this.draft = draft;
+  }
+
+  /** A writer that waits for the draft holds the store's lock, and so holds up all the others. */
+  static void giveWay(Draft draft) {
+    if (draft.holdsUpAWriter()) {
+      throw new Collisions.CollisionException("another batch writes what it does");
+    }
+  }
+
+  @Override
+  public List<byte @Nullable []> get(List<byte[]> keys) {
+    return snapshot.get(keys);
+  }
+
+  @Override
+  public boolean scan(
+      List<Span> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
+    return snapshot.scan(
+        spans,
+        direction,
+        limit,
+        entry -> {
+          keepAlive();
+          return visitor.test(entry);
+        });
+  }
+
+  @Override
+  public void write(List<Edit> edits) {
+    await();
+    giveWay(draft);
+    writing = Background.run("stagebatch-draft", () -> draft.write(edits));
+  }
+
+  @Override
+  public void keepAlive() {
+    if (nextLook.hasPassed() && writing.isDone()) {
+      await();
+      giveWay(draft);
+      nextLook = Deadline.after(BETWEEN_LOOKS);
+    }
+  }
+
+  /** Returns once the draft has all the edits. */
+  @Override
+  public void close() {
+    await();
+  }
+
+  private void await() {
+    try {
+      writing.join();
+    } catch (CompletionException e) {
+      writing = CompletableFuture.completedFuture(true);
+      if (e.getCause() instanceof Error error) {
+        throw error;
+      }
+      throw e.getCause() instanceof RuntimeException cause ? cause : e;
+    }
+  }
+}

@@ -1,0 +1,170 @@
+package dev.stagebatch.store.staging;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.store.commit.PlanWriter;
+import dev.stagebatch.store.commit.WriteTransaction;
+import dev.stagebatch.store.history.CommitWriter;
+import dev.stagebatch.store.index.Catalog;
+import dev.stagebatch.store.index.CatalogWriter;
+import dev.stagebatch.store.layout.RowWriter;
+import dev.stagebatch.store.layout.Rows;
+import dev.stagebatch.store.ledger.BatchRecord;
+import dev.stagebatch.store.rules.Collisions;
+import dev.stagebatch.store.rules.Plan;
+import dev.stagebatch.store.rules.SortedBatch;
+import dev.stagebatch.store.storage.Draft;
+import dev.stagebatch.store.storage.EditBuffer;
+import dev.stagebatch.store.storage.Storage;
+import java.time.Duration;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Plans a large batch on a snapshot, and writes it to a draft, under a version that the store is
+ * far from. The lock is needed only to check the last commits for collisions, and to commit.
+ */
+final class LargePromotion implements AutoCloseable {
+  /** The versions that are left to others, for each operation. No store commits that fast. */
+  private static final int VERSIONS_PER_OPERATION = 10;
+
+  private static final int LEAST_VERSIONS = 1_000_000;
+  private static final Duration SHORT_CHECK = Duration.ofMillis(20);
+  private static final int MOST_CHECKS = 10;
+
+  private final Storage storage;
+  private final Draft draft;
+  private final BatchRecord record;
+  private final CatalogWriter catalog;
+  private final Collisions collisions;
+  private final Plan plan;
+  private @Nullable Outcome outcome;
+  private final CommitWriter commit;
+  private final Catalog snapshot;
+  private boolean changesAnything;
+
+  private LargePromotion(
+      Storage storage,
+      Draft draft,
+      BatchRecord record,
+      DraftWriter writer,
+      String store,
+      long memory) {
+    this.snapshot = new Catalog(new Rows(writer, store));
+    long version =
+        snapshot.rows().version()
+            + Math.max(
+                LEAST_VERSIONS, VERSIONS_PER_OPERATION * record.status().fingerprint().count());
+    this.storage = storage;
+    this.draft = draft;
+    this.record = record;
+    this.catalog =
+        CatalogWriter.ofDraft(new RowWriter(new EditBuffer(writer, List.of(), List.of()), store));
+    this.commit = new CommitWriter(catalog, version);
+    this.collisions = new Collisions(snapshot, memory);
+    this.plan =
+        new Plan(
+            snapshot,
+            memory,
+            new Plan.Ahead(
+                version,
+                collisions,
+                (mutation, stored) ->
+                    commit.change(
+                        mutation.key(), stored, mutation.content(), mutation.dropsLinks())));
+  }
+
+  /**
+   * Decides the batch, and writes all that it can ahead. The store must have its indexes already.
+   */
+  static LargePromotion build(
+      Storage storage,
+      String store,
+      Draft draft,
+      BatchRecord record,
+      SortedBatch batch,
+      long memory) {
+    return storage.read(
+        snapshot -> {
+          LargePromotion promotion = null;
+          try (DraftWriter writer = new DraftWriter(snapshot, draft)) {
+            promotion = new LargePromotion(storage, draft, record, writer, store, memory);
+            promotion.write(batch);
+          } catch (RuntimeException | Error e) {
+            if (promotion != null) {
+              promotion.close();
+            }
+            throw e;
+          }
+          if (!(promotion.outcome instanceof Outcome.Applied)) {
+            draft.clear();
+          }
+          return promotion;
+        });
+  }
+
+  /** Leaves as little as it can to do under the lock. */
+  void catchUp() {
+    if (outcome instanceof Outcome.Applied) {
+      for (int i = 0; i < MOST_CHECKS; i++) {
+        Deadline quick = Deadline.after(SHORT_CHECK);
+        DraftWriter.giveWay(draft);
+        draft.prepare();
+        check();
+        if (!quick.hasPassed()) {
+          return;
+        }
+      }
+    }
+  }
+
+  /**
+   * A rejection needs no check: the snapshot was taken after the submit, and is its place in time.
+   */
+  Outcome conclude(WriteTransaction transaction) {
+    if (outcome instanceof Outcome.Applied applied) {
+      check();
+      long now = transaction.rows().version();
+      if (now != collisions.checkedThrough() || (changesAnything && now >= applied.version())) {
+        throw new Collisions.CollisionException("the store has passed its version");
+      }
+      transaction.catalog().adopt(catalog);
+      transaction.conclude(plan, changesAnything ? commit : null, record.id(), record.author());
+    }
+    return requireNonNull(outcome);
+  }
+
+  @Override
+  public void close() {
+    plan.close();
+    collisions.close();
+  }
+
+  private void write(SortedBatch batch) {
+    if (!snapshot.lacking(batch.declared()).isEmpty()) {
+      throw new Collisions.CollisionException("one of its indexes has been dropped");
+    }
+    outcome = plan.decide(batch);
+    if (outcome instanceof Outcome.Applied applied) {
+      RowWriter rows = catalog.rows();
+      collisions.keep(batch);
+      changesAnything = Outcome.Applied.changesAnything(applied.counts());
+      PlanWriter.links(plan, rows);
+      PlanWriter.results(plan, rows, record.id());
+      rows.buffer().flush();
+    }
+  }
+
+  /** It reads a snapshot of its own, since a transaction may show the draft's edits. */
+  private void check() {
+    storage.read(
+        snapshot -> {
+          try (DraftWriter alive = new DraftWriter(snapshot, draft)) {
+            collisions.check(new Catalog(new Rows(alive, catalog.rows().store())));
+            return true;
+          }
+        });
+  }
+}

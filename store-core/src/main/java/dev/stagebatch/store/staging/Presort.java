@@ -1,0 +1,105 @@
+package dev.stagebatch.store.staging;
+
+import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.store.ledger.BatchRecord;
+import dev.stagebatch.store.rules.SortedBatch;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Sorts one staged batch while its parts are still arriving, so that its promotion can start from
+ * there. It is only a head start: a batch of which it has missed a part is sorted again.
+ */
+public final class Presort implements AutoCloseable {
+  private static final Duration IDLE = Duration.ofSeconds(10);
+
+  private final long memory;
+  private @Nullable Arriving arriving;
+
+  private static final class Arriving {
+    final String store;
+    final SortedBatch sorted;
+    Status status;
+    int parts;
+    Deadline idle = Deadline.after(IDLE);
+    CompletableFuture<?> sorting = CompletableFuture.completedFuture(true);
+
+    Arriving(String store, Status status, SortedBatch sorted) {
+      this.store = store;
+      this.status = status;
+      this.sorted = sorted;
+    }
+
+    boolean isOf(String store, String batchId) {
+      return this.store.equals(store) && status.batchId().equals(batchId);
+    }
+
+    /** Waits for the last part, and tells whether all were taken in. */
+    boolean isSound() {
+      return sorting.handle((done, failure) -> failure == null).join();
+    }
+  }
+
+  public Presort(long memory) {
+    this.memory = memory;
+  }
+
+  /**
+   * Takes a part that has been stored, with the record after it. At most one waits to be sorted.
+   */
+  public synchronized void add(String store, BatchRecord record, Batch part) {
+    if (arriving == null && record.parts() == 1) {
+      arriving = new Arriving(store, record.status(), new SortedBatch(memory));
+    }
+    Arriving own = arriving;
+    if (own == null || !own.isOf(store, record.id())) {
+      return;
+    } else if (record.parts() != own.parts + 1 || !own.isSound()) {
+      forget();
+      return;
+    }
+    own.parts++;
+    own.status = record.status();
+    own.idle = Deadline.after(IDLE);
+    own.sorting = Background.run("stagebatch-presort", () -> own.sorted.add(part));
+  }
+
+  /** Hands over the batch, if it has all of its parts. */
+  synchronized Optional<SortedBatch> take(String store, BatchRecord record) {
+    Arriving own = arriving;
+    if (own == null || !own.isOf(store, record.id())) {
+      return Optional.empty();
+    } else if (own.parts != record.parts()
+        || !own.status.fingerprint().equals(record.status().fingerprint())
+        || !own.isSound()) {
+      forget();
+      return Optional.empty();
+    }
+    arriving = null;
+    return Optional.of(own.sorted);
+  }
+
+  public synchronized void forgetIfIdle() {
+    if (arriving != null && arriving.idle.hasPassed()) {
+      forget();
+    }
+  }
+
+  @Override
+  public synchronized void close() {
+    forget();
+  }
+
+  private void forget() {
+    Arriving own = arriving;
+    arriving = null;
+    if (own != null) {
+      own.isSound();
+      own.sorted.close();
+    }
+  }
+}

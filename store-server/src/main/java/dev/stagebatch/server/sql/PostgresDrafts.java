@@ -1,0 +1,118 @@
+package dev.stagebatch.server.sql;
+
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.store.rules.Collisions;
+import dev.stagebatch.store.storage.Draft;
+import dev.stagebatch.store.storage.Drafts;
+import dev.stagebatch.store.storage.Edit;
+import dev.stagebatch.store.storage.Storage;
+import dev.stagebatch.store.storage.Writer;
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A draft is an open transaction that has not taken the store's lock yet. Its advisory lock keeps
+ * out a second one. Savepoints let it drop its edits, or outlive a wait for the lock, and keep
+ * that.
+ */
+record PostgresDrafts(Postgres database) implements Drafts {
+  /** The first half of the advisory lock's key, so that each schema has its own. */
+  private static final String SCHEMA = "'stagebatch_lock'::regclass::oid";
+
+  @Override
+  public boolean tryToOpen(String store, Consumer<Draft> work) {
+    return database.asWriter(
+        transaction -> {
+          boolean isFirst =
+              isTrue(
+                  transaction,
+                  "SELECT pg_try_advisory_xact_lock(" + SCHEMA + "::int, ?)",
+                  List.of(store.hashCode()));
+          if (isFirst) {
+            transaction.update("SAVEPOINT empty");
+            work.accept(new PostgresDraft(database, transaction, store));
+          }
+          return isFirst;
+        });
+  }
+
+  @Override
+  public boolean isOpen(String store) {
+    return database.readOnce(
+        sql ->
+            isTrue(
+                sql,
+                """
+          SELECT EXISTS (SELECT FROM pg_locks WHERE locktype = 'advisory' AND classid = %s AND objid::int = ?
+            AND database = (SELECT oid FROM pg_database WHERE datname = current_database()))"""
+                    .formatted(SCHEMA),
+                List.of(store.hashCode())));
+  }
+
+  private static boolean isTrue(Sql sql, String query, List<Object> parameters) {
+    return sql.first(query, parameters, row -> row.getBoolean(1)).orElseThrow();
+  }
+
+  private record PostgresDraft(Postgres database, PostgresTransaction transaction, String store)
+      implements Draft {
+    private static final String DEADLOCK = "40P01";
+
+    @Override
+    public void write(List<Edit> edits) {
+      try {
+        transaction.entries().write(edits);
+        transaction.flush();
+      } catch (SqlFailure e) {
+        // Whoever has written one of its keys first has changed what it rests on.
+        throw e.is(DEADLOCK, "23505")
+            ? new Collisions.CollisionException("another batch has written what it does")
+            : Postgres.judge(e);
+      }
+    }
+
+    @Override
+    public boolean holdsUpAWriter() {
+      try {
+        return isTrue(
+            transaction,
+            "SELECT EXISTS (SELECT FROM pg_locks WHERE NOT granted AND locktype = 'transactionid' AND pg_backend_pid() = ANY (pg_blocking_pids(pid)))",
+            List.of());
+      } catch (SqlFailure e) {
+        throw Postgres.judge(e);
+      }
+    }
+
+    @Override
+    public void clear() {
+      try {
+        transaction.rollBackTo("empty");
+      } catch (SqlFailure e) {
+        throw Postgres.judge(e);
+      }
+    }
+
+    @Override
+    public <R> R commit(Deadline deadline, List<byte[]> keys, Storage.Work<R> work) {
+      transaction.later("SAVEPOINT unlocked", List.of());
+      boolean[] locked = {false};
+      try {
+        return database.commit(
+            transaction,
+            store,
+            deadline,
+            sql -> {
+              Writer writer = sql.entries();
+              List<byte @Nullable []> values = writer.get(keys);
+              locked[0] = true;
+              return work.run(writer, values);
+            });
+      } catch (SqlFailure e) {
+        if (!locked[0]) {
+          transaction.rollBackTo("unlocked");
+        }
+        throw Postgres.judge(e);
+      }
+    }
+  }
+}
