@@ -43,6 +43,14 @@ public final class WriteTransaction {
     return buffer.hasFlushed();
   }
 
+  /**
+   * Tells whether a large batch is being built. It needs the commits since it began, and would
+   * collide with upkeep of the history and of indexes.
+   */
+  public boolean hasDraft() {
+    return buffer.hasDraft(rows.store());
+  }
+
   public Status record(BatchRecord record) {
     rows.batches().put(record.toRow());
     return record.status();

@@ -290,7 +290,9 @@ final class EngineStore implements Store {
       write(
           QUERY_PATIENCE,
           transaction -> {
-            transaction.catalog().takeUp(transaction.catalog().lacking(indexes));
+            if (!transaction.hasDraft()) {
+              transaction.catalog().takeUp(transaction.catalog().lacking(indexes));
+            }
             return true;
           });
       engine.scheduler.wake();

@@ -64,21 +64,23 @@ public final class PastView implements View {
    */
   public static Optional<Boolean> anyChanged(
       Rows rows, long version, String type, long budget, Predicate<Row> test) {
-    long commits = rows.version() - version;
+    long commits = Feed.leastCommits(version, rows.version());
     if (commits < 0 || commits > budget || version < rows.state().oldestVersion()) {
       return Optional.empty();
     }
     Set<ResourceKey> changed = new HashSet<>();
     long[] left = {budget};
+    long commitsLeft = budget;
     Feed feed = new Feed(rows);
     for (CommitRow commit : feed.commits(version + 1, rows.version())) {
-      if (!feed.visit(
-          commit,
-          new KeyOut().text(type).span(),
-          change -> {
-            changed.add(change.key());
-            return --left[0] >= 0;
-          })) {
+      if (--commitsLeft < 0
+          || !feed.visit(
+              commit,
+              new KeyOut().text(type).span(),
+              change -> {
+                changed.add(change.key());
+                return --left[0] >= 0;
+              })) {
         return Optional.empty();
       }
     }

@@ -113,14 +113,15 @@ public final class Removals {
     boolean inTheFeed(int budget) {
       found.clear();
       suspects.clear();
-      left = KEYS_PER_ENTRY * (budget - (rows.version() - version));
-      if (left < 0) {
+      left = (long) KEYS_PER_ENTRY * budget;
+      if (Feed.leastCommits(version, rows.version()) > budget) {
         return false;
       }
       Feed feed = new Feed(rows);
       KeyOut type = new KeyOut().text(listing.type());
       Span keys = listing.isById() ? items.behind(type.toArray()) : type.span();
       for (CommitRow commit : feed.commits(version + 1, rows.version())) {
+        left -= KEYS_PER_ENTRY;
         feed.visit(commit, keys, change -> consider(change, commit.version()));
         if (left < 0) {
           return false;

@@ -41,7 +41,9 @@ public final class IndexWork {
     this.index = index;
   }
 
-  /** Returns whether there was a step to take. */
+  /**
+   * Returns whether there was a step to take. Unique keys cannot be put off: batches wait for them.
+   */
   public static boolean step(CatalogWriter catalog, String type, boolean onlyUniqueKeys) {
     Optional<Index> next =
         catalog.withDropped(type).stream()

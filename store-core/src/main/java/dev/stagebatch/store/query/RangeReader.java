@@ -124,13 +124,18 @@ public final class RangeReader {
       } else if (examined > nextLook) {
         nextLook *= 4;
         Optional<Boolean> changed =
-            PastView.anyChanged(rows, version, range.type(), nextLook, row -> hit(row) != null);
+            PastView.anyChanged(rows, version, range.type(), nextLook, this::contains);
         if (changed.isPresent()) {
           return !changed.get();
         }
       }
     }
     return left == 0;
+  }
+
+  /** Tells whether a row of the range's type is in it. */
+  public boolean contains(Row row) {
+    return hit(row) != null;
   }
 
   /**

@@ -6,6 +6,7 @@ import dev.stagebatch.Effect;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.query.Guard;
+import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.store.history.PastView;
 import dev.stagebatch.store.index.Catalog;
 import dev.stagebatch.store.index.Index;
@@ -13,11 +14,13 @@ import dev.stagebatch.store.index.Items;
 import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.layout.Row;
 import dev.stagebatch.store.layout.Rows;
+import dev.stagebatch.store.query.RangeReader;
 import dev.stagebatch.store.spool.Entry;
 import dev.stagebatch.store.spool.HashedSet;
 import dev.stagebatch.store.spool.Spool;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 
 /**
@@ -32,12 +35,14 @@ public final class Collisions implements Footprint, AutoCloseable {
     UNCHANGED,
     NOT_DELETED,
     NO_REFERRER,
-    FREE_VALUE
+    FREE_VALUE,
+    RANGES
   }
 
   private final HashedSet needs;
   private final List<Index> indexes;
-  private final Spool<Guard> otherGuards;
+  private final Spool<Guard> ranges;
+  private final List<Guard> otherGuards = new ArrayList<>();
   private long checkedThrough;
   private boolean needsRows;
 
@@ -55,7 +60,7 @@ public final class Collisions implements Footprint, AutoCloseable {
     this.needs = new HashedSet(memory);
     this.indexes = snapshot.all();
     this.checkedThrough = snapshot.rows().version();
-    this.otherGuards = SortedBatch.guardSpool(memory);
+    this.ranges = SortedBatch.guardSpool(memory);
   }
 
   /** Takes in the guards of the batch, once they have held on the snapshot. */
@@ -63,8 +68,11 @@ public final class Collisions implements Footprint, AutoCloseable {
     for (Entry<Guard> guard : batch.guards()) {
       if (guard.value() instanceof Guard.OnKey on) {
         needs.add(hash(Need.UNCHANGED, on.key()));
-      } else {
-        otherGuards.add(guard);
+      } else if (guard.value() instanceof Guard.OnRange on) {
+        needs.add(hash(Need.RANGES, on.range().type(), ""));
+        ranges.add(guard);
+      } else if (!otherGuards.contains(guard.value())) {
+        otherGuards.add(guard.value());
       }
     }
   }
@@ -92,12 +100,10 @@ public final class Collisions implements Footprint, AutoCloseable {
     needs.add(hash(key, value));
   }
 
-  /** Returns the version up to which nothing has collided. */
-  public long checkedThrough() {
-    return checkedThrough;
-  }
-
-  /** Checks what has happened between the last snapshot that it was given and this one. */
+  /**
+   * Checks what has happened between the last state that it was given and this one. It reads
+   * nothing that the batch writes, so that state may show the batch's own edits.
+   */
   public void check(Catalog now) {
     Rows rows = now.rows();
     if (checkedThrough < rows.state().oldestVersion() || checkedThrough > rows.version()) {
@@ -112,19 +118,24 @@ public final class Collisions implements Footprint, AutoCloseable {
           if (needs.contains(hash(Need.UNCHANGED, key))
               || (effect == Effect.DELETED && needs.contains(hash(Need.NOT_DELETED, key)))) {
             throw new CollisionException("another batch has changed " + key);
-          } else if (needsRows && written.add(key) && written.size() == Chunks.ROWS) {
+          } else if (needsRows || hasRanges(key)) {
+            written.add(key);
+          }
+          if (written.size() == Chunks.ROWS) {
             checkRows(written, now);
           }
         });
     checkRows(written, now);
-    otherGuards.forEachChunk(guards -> checkGuards(guards, now));
+    if (!Guards.failed(otherGuards, now).isEmpty()) {
+      throw new CollisionException("its follower has moved");
+    }
     checkedThrough = rows.version();
   }
 
   @Override
   public void close() {
     needs.close();
-    otherGuards.close();
+    ranges.close();
   }
 
   private void checkIndexes(List<Index> now) {
@@ -140,7 +151,9 @@ public final class Collisions implements Footprint, AutoCloseable {
 
   /** Empties the list. */
   private void checkRows(List<ResourceKey> written, Catalog now) {
-    for (Row row : now.rows().find(written).values()) {
+    Map<ResourceKey, Row> rows = now.rows().find(written);
+    checkRanges(written.stream().filter(this::hasRanges).toList(), rows, now);
+    for (Row row : rows.values()) {
       if (row.refs().stream().anyMatch(target -> needs.contains(hash(Need.NO_REFERRER, target)))) {
         throw new CollisionException(row.key() + " has come to refer to what it deletes");
       }
@@ -155,20 +168,29 @@ public final class Collisions implements Footprint, AutoCloseable {
     written.clear();
   }
 
-  /** A range has held so far, so only the commits since need be looked at. */
-  private void checkGuards(List<Entry<Guard>> guards, Catalog now) {
-    List<Guard> renewed =
-        guards.stream()
-            .map(Entry::value)
-            .map(
-                guard ->
-                    guard instanceof Guard.OnRange on
-                        ? new Guard.OnRange(on.range(), on.count(), checkedThrough)
-                        : guard)
-            .toList();
-    if (!Guards.failed(renewed, now).isEmpty()) {
-      throw new CollisionException("what its block read has changed");
+  /** A range has held so far. It still does unless one of these was in it, or is now. */
+  private void checkRanges(List<ResourceKey> changed, Map<ResourceKey, Row> present, Catalog now) {
+    if (changed.isEmpty()) {
+      return;
     }
+    List<Row> rows =
+        new ArrayList<>(PastView.of(now.rows(), checkedThrough).putBack(changed, present).values());
+    rows.addAll(present.values());
+    for (Entry<Guard> guard : ranges) {
+      Range range = ((Guard.OnRange) guard.value()).range();
+      List<Row> ofType =
+          rows.stream().filter(row -> row.key().type().equals(range.type())).toList();
+      now.rows().keepAlive();
+      if (!ofType.isEmpty()
+          && ofType.stream()
+              .anyMatch(new RangeReader(now, now.rows(), range, row -> {})::contains)) {
+        throw new CollisionException("what its block read has changed");
+      }
+    }
+  }
+
+  private boolean hasRanges(ResourceKey key) {
+    return needs.contains(hash(Need.RANGES, key.type(), ""));
   }
 
   private static long hash(IndexDefinition key, byte[] value) {

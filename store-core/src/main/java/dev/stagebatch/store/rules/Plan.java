@@ -14,6 +14,7 @@ import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.store.format.StatusFormat;
 import dev.stagebatch.store.index.Catalog;
 import dev.stagebatch.store.index.CatalogWriter;
+import dev.stagebatch.store.index.Index;
 import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.layout.Link;
 import dev.stagebatch.store.layout.Row;
@@ -185,6 +186,10 @@ public final class Plan implements AutoCloseable {
         return Optional.of(
             new Outcome.Discarded(
                 "The store cannot take up the unique key " + key + ". " + Catalog.NO_ROOM));
+      } else if (ahead != null
+          && key.unique()
+          && !catalog.find(key).map(Index::isReady).orElse(false)) {
+        throw new KeyNotReadyException(key); // or it would collide with the building of its own key
       }
     }
     if (catalog instanceof CatalogWriter writer) {

@@ -63,7 +63,7 @@ final class Housekeeping {
             histories,
             expired,
             (transaction, due) ->
-                !hasDraft(transaction) && Expiry.step(transaction.catalog(), due, expired))
+                !transaction.hasDraft() && Expiry.step(transaction.catalog(), due, expired))
         || more;
   }
 
@@ -77,17 +77,9 @@ final class Housekeeping {
           inStore(
               task.store(),
               transaction ->
-                  IndexWork.step(transaction.catalog(), task.name(), hasDraft(transaction)));
+                  IndexWork.step(transaction.catalog(), task.name(), transaction.hasDraft()));
     }
     return more;
-  }
-
-  /**
-   * A draft needs the commits since it began, and would collide with these over the entries of
-   * indexes and removals. Only a unique key goes on being built, since batches wait for it.
-   */
-  private boolean hasDraft(WriteTransaction transaction) {
-    return storage.drafts().filter(drafts -> drafts.isOpen(transaction.rows().store())).isPresent();
   }
 
   /** The work returns whether it has left some of its tasks unfinished. */

@@ -73,6 +73,11 @@ final class DraftWriter implements Writer, AutoCloseable {
     }
   }
 
+  void clear() {
+    await();
+    draft.clear();
+  }
+
   /** Returns once the draft has all the edits. */
   @Override
   public void close() {

@@ -81,28 +81,25 @@ final class LargePromotion implements AutoCloseable {
    */
   static LargePromotion build(
       Storage storage,
-      String store,
+      Rows snapshot,
       Draft draft,
       BatchRecord record,
       SortedBatch batch,
       long memory) {
-    return storage.read(
-        snapshot -> {
-          LargePromotion promotion = null;
-          try (DraftWriter writer = new DraftWriter(snapshot, draft)) {
-            promotion = new LargePromotion(storage, draft, record, writer, store, memory);
-            promotion.write(batch);
-          } catch (RuntimeException | Error e) {
-            if (promotion != null) {
-              promotion.close();
-            }
-            throw e;
-          }
-          if (!(promotion.outcome instanceof Outcome.Applied)) {
-            draft.clear();
-          }
-          return promotion;
-        });
+    LargePromotion promotion = null;
+    try (DraftWriter writer = new DraftWriter(snapshot.snapshot(), draft)) {
+      promotion = new LargePromotion(storage, draft, record, writer, snapshot.store(), memory);
+      promotion.write(batch);
+      if (!(promotion.outcome instanceof Outcome.Applied)) {
+        writer.clear();
+      }
+    } catch (RuntimeException | Error e) {
+      if (promotion != null) {
+        promotion.close();
+      }
+      throw e;
+    }
+    return promotion;
   }
 
   /** Leaves as little as it can to do under the lock. */
@@ -125,9 +122,8 @@ final class LargePromotion implements AutoCloseable {
    */
   Outcome conclude(WriteTransaction transaction) {
     if (outcome instanceof Outcome.Applied applied) {
-      check();
-      long now = transaction.rows().version();
-      if (now != collisions.checkedThrough() || (changesAnything && now >= applied.version())) {
+      collisions.check(transaction.catalog());
+      if (changesAnything && transaction.rows().version() >= applied.version()) {
         throw new Collisions.CollisionException("the store has passed its version");
       }
       transaction.catalog().adopt(catalog);
@@ -157,7 +153,6 @@ final class LargePromotion implements AutoCloseable {
     }
   }
 
-  /** It reads a snapshot of its own, since a transaction may show the draft's edits. */
   private void check() {
     storage.read(
         snapshot -> {

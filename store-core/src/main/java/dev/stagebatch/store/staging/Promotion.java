@@ -144,9 +144,10 @@ public final class Promotion {
   }
 
   private void promoteLarge(Draft draft) {
-    began = true;
-    read(rows ->
-            ready(rows).map(record -> Map.entry(record, sort(rows, record, draft::holdsUpAWriter))))
+    begin(
+            rows ->
+                ready(rows)
+                    .map(record -> Map.entry(record, sort(rows, record, draft::holdsUpAWriter))))
         .ifPresent(
             found -> {
               try (SortedBatch sorted = found.getValue()) {
@@ -164,8 +165,10 @@ public final class Promotion {
         (transaction, ready) ->
             transaction.catalog().takeUp(transaction.catalog().lacking(sorted.declared())));
     try (LargePromotion built =
-        LargePromotion.build(
-            storage, batch.store(), draft, record, sorted, settings.sortMemory())) {
+        begin(
+            rows ->
+                LargePromotion.build(
+                    storage, rows, draft, record, sorted, settings.sortMemory()))) {
       whenItsTurnComes(
           draft,
           built::catchUp,
@@ -200,10 +203,11 @@ public final class Promotion {
           return true;
         };
     for (Iterator<Duration> tries = LARGE_PATIENCE.iterator(); ; ) {
-      beforeEachTry.run();
       began = false; // a busy store is not the fault of the batch
-      Deadline deadline = Deadline.after(tries.next());
+      Duration patience = tries.next();
       try {
+        beforeEachTry.run();
+        Deadline deadline = Deadline.after(patience);
         if (draft == null) {
           writes.run(deadline, work);
         } else {
@@ -223,9 +227,8 @@ public final class Promotion {
     List<Plan> open = new ArrayList<>();
     try {
       Outcome outcome =
-          read(
+          begin(
               rows -> {
-                began = true;
                 open.add(new Plan(new Catalog(rows), settings.sortMemory()));
                 boolean intact =
                     Ledger.load(rows, subject)
@@ -276,6 +279,19 @@ public final class Promotion {
         transaction -> {
           ready(transaction.rows()).ifPresent(record -> step.accept(transaction, record));
           return true;
+        });
+  }
+
+  /**
+   * Reads for the batch's own work. Getting no reader is not its fault, but a failure after that
+   * is.
+   */
+  private <R> R begin(Function<Rows, R> work) {
+    began = false;
+    return read(
+        rows -> {
+          began = true;
+          return work.apply(rows);
         });
   }
 

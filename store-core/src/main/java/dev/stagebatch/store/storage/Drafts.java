@@ -11,6 +11,4 @@ public interface Drafts {
    * Runs the work on a new draft, unless the store has one. What it has not committed is dropped.
    */
   boolean tryToOpen(String store, Consumer<Draft> work);
-
-  boolean isOpen(String store);
 }

@@ -57,6 +57,10 @@ public final class EditBuffer implements Snapshot {
     return flushed;
   }
 
+  public boolean hasDraft(String store) {
+    return writer.hasDraft(store);
+  }
+
   public void put(byte[] key, byte[] value) {
     add(new Edit(key, value, false));
   }

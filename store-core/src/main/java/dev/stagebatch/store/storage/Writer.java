@@ -12,4 +12,9 @@ public interface Writer extends Snapshot {
    * transaction may take more than fits in memory.
    */
   void write(List<Edit> edits);
+
+  /** Tells whether the store has a {@link Draft}, on any node. */
+  default boolean hasDraft(String store) {
+    return false;
+  }
 }

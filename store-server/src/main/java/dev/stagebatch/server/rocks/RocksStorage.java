@@ -122,11 +122,6 @@ public final class RocksStorage implements Storage, Drafts {
   }
 
   @Override
-  public boolean isOpen(String store) {
-    return drafting.contains(store);
-  }
-
-  @Override
   public Health health() {
     return database.isClosed() ? Health.DOWN : gate.isOpen() ? Health.UP : Health.READ_ONLY;
   }
@@ -138,7 +133,7 @@ public final class RocksStorage implements Storage, Drafts {
   }
 
   private RocksWriter newWriter() {
-    return new RocksWriter(database, gate, directory.scratch(), budget, heldByAll);
+    return new RocksWriter(database, gate, directory.scratch(), budget, heldByAll, drafting);
   }
 
   private <R> R commit(

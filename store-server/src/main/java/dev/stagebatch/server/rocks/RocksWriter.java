@@ -6,6 +6,7 @@ import dev.stagebatch.store.storage.Writer;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 import org.rocksdb.RocksDBException;
@@ -21,6 +22,7 @@ final class RocksWriter extends RocksSnapshot implements Writer {
   private final Path scratch;
   private final RocksBudget budget;
   private final AtomicLong heldByAll;
+  private final Set<String> drafting;
   private final List<Edit> held = new ArrayList<>();
   private long heldBytes;
   private @Nullable Ingestion ingestion;
@@ -30,13 +32,15 @@ final class RocksWriter extends RocksSnapshot implements Writer {
       WriteGate gate,
       Path scratch,
       RocksBudget budget,
-      AtomicLong heldByAll) {
+      AtomicLong heldByAll,
+      Set<String> drafting) {
     super(database, null);
     this.database = database;
     this.gate = gate;
     this.scratch = scratch;
     this.budget = budget;
     this.heldByAll = heldByAll;
+    this.drafting = drafting;
   }
 
   /** The latest edits are in the heap anyway, so one call alone never spills. */
@@ -49,6 +53,11 @@ final class RocksWriter extends RocksSnapshot implements Writer {
     }
     held.addAll(edits);
     hold(edits.stream().mapToLong(Edit::weight).sum());
+  }
+
+  @Override
+  public boolean hasDraft(String store) {
+    return drafting.contains(store);
   }
 
   /** Writes the tables of what it has so far. */

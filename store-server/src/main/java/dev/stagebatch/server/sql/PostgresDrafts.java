@@ -37,17 +37,14 @@ record PostgresDrafts(Postgres database) implements Drafts {
         });
   }
 
-  @Override
-  public boolean isOpen(String store) {
-    return database.readOnce(
-        sql ->
-            isTrue(
-                sql,
-                """
+  static boolean isOpen(Sql sql, String store) {
+    return isTrue(
+        sql,
+        """
           SELECT EXISTS (SELECT FROM pg_locks WHERE locktype = 'advisory' AND classid = %s AND objid::int = ?
             AND database = (SELECT oid FROM pg_database WHERE datname = current_database()))"""
-                    .formatted(SCHEMA),
-                List.of(store.hashCode())));
+            .formatted(SCHEMA),
+        List.of(store.hashCode()));
   }
 
   private static boolean isTrue(Sql sql, String query, List<Object> parameters) {

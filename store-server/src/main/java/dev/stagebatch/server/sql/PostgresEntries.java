@@ -53,6 +53,11 @@ final class PostgresEntries extends Entries {
   }
 
   @Override
+  public boolean hasDraft(String store) {
+    return PostgresDrafts.isOpen(transaction, store);
+  }
+
+  @Override
   public void keepAlive() {
     transaction.keepAlive();
   }

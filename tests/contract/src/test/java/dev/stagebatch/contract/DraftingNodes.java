@@ -15,6 +15,7 @@ import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.Draft;
 import dev.stagebatch.store.storage.Drafts;
 import dev.stagebatch.store.storage.Storage;
+import java.io.IOException;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Proxy;
 import java.nio.file.Path;
@@ -24,6 +25,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 
@@ -43,6 +45,7 @@ final class DraftingNodes implements AutoCloseable {
 
   final ManualClock clock = new ManualClock();
   final Storage storage;
+  private final Map<Thread, AtomicInteger> refusals = new ConcurrentHashMap<>();
   private final Engine promoter;
   private final Engine bystander;
   private final Map<Step, Consumer<Draft>> actions = new ConcurrentHashMap<>();
@@ -92,6 +95,10 @@ final class DraftingNodes implements AutoCloseable {
     return result;
   }
 
+  void refuseThisThreadsReads(int times) {
+    refusals.put(Thread.currentThread(), new AtomicInteger(times));
+  }
+
   /** Tells whether the step's action was still to come. */
   boolean cancel(Step step) {
     return actions.remove(step) != null;
@@ -113,6 +120,15 @@ final class DraftingNodes implements AutoCloseable {
                 return switch (type.getSimpleName() + "." + method.getName()) {
                   case "Storage.drafts" ->
                       storage.drafts().map(drafts -> watched(Drafts.class, drafts));
+                  case "Storage.read" -> {
+                    if (refusals
+                            .getOrDefault(Thread.currentThread(), new AtomicInteger())
+                            .getAndDecrement()
+                        > 0) {
+                      throw Storage.unavailable(new IOException("No reader is free."));
+                    }
+                    yield method.invoke(target, arguments);
+                  }
                   case "Drafts.tryToOpen" ->
                       method.invoke(target, arguments[0], watching(arguments[1]));
                   case "Draft.write", "Draft.prepare", "Draft.commit" -> {

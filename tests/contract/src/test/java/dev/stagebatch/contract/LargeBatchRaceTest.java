@@ -37,6 +37,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Random;
 import java.util.Set;
+import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -45,6 +46,7 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -101,6 +103,12 @@ class LargeBatchRaceTest {
     CHANGES_THE_PARENT(store -> store.write(MEMBER, member("parent", null, "p@")), "built"),
     INDEXES_ANOTHER_TYPE(
         store -> store.write(GUEST.index(EMAIL), member("x", null, "a@")), "built"),
+    QUERIES_WITH_A_NEW_INDEX(
+        store -> {
+          store.count(Query.of(MEMBER.index(Item.N, EMAIL)).where(Item.N.is(1L)));
+          store.write(GUEST, member("x", null, null));
+        },
+        "built"),
     WRITES_THE_SAME(store -> store.write(MEMBER, member("a", null, "x@")), "locked"),
     CHANGES_WHAT_IT_LEAVES(store -> store.delete(MEMBER, "same"), "locked"),
     INDEXES_ITS_TYPE(
@@ -159,9 +167,10 @@ class LargeBatchRaceTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"read, 0, 2", "x, 7, 2", "x, 8, 1"})
+  @CsvSource({"read, 0, 2", "x, 7, 2", "seven, 8, 2", "x, 8, 1"})
   void whatItsBlockHasReadGuardsItToTheEnd(String id, long n, int runs) {
     BatchRequest batch = usual();
+    small.write(GUEST, new Member("seven", null, null, 7, null));
     CompletableFuture<Boolean> rival =
         nodes.onceAt(
             Step.COMMIT,
@@ -246,6 +255,81 @@ class LargeBatchRaceTest {
   }
 
   @Test
+  void aWriterThatOnlyWaitsForTheLockIsNoCollisionHoweverLongTheLastCheckTakes() {
+    BatchRequest batch = usual();
+    AtomicBoolean isOver = new AtomicBoolean();
+    CompletableFuture<CompletableFuture<Void>> writer =
+        nodes.onceAt(
+            Step.COMMIT,
+            () -> {
+              small.apply(
+                  BatchRequest.builder()
+                      .writeAll(
+                          GUEST,
+                          IntStream.range(0, 19_000)
+                              .mapToObj(i -> member("g" + i, null, null))
+                              .toList())
+                      .build());
+              return CompletableFuture.runAsync(
+                  () -> {
+                    while (!isOver.get()) {
+                      small.write(GUEST, member("x", null, UUID.randomUUID().toString()));
+                    }
+                  });
+            });
+
+    long version = large.executeBatchRequest(batch).version();
+
+    isOver.set(true);
+    writer.join().join();
+    assertThat(version).isGreaterThan(1_000_000);
+  }
+
+  @Test
+  void itWaitsForAUniqueKeyThatItDeclaresAndThenNeedsNoLock() {
+    small.apply(
+        BatchRequest.builder()
+            .writeAll(
+                GUEST,
+                IntStream.range(0, 3000).mapToObj(i -> member("g" + i, null, i + "@")).toList())
+            .build());
+    CompletableFuture<Boolean> wasReady =
+        nodes.onceAt(Step.WRITE, () -> Contract.storeOf(small).indexes().get(0).ready());
+
+    long version =
+        large
+            .executeBatchRequest(
+                BatchRequest.builder()
+                    .writeAll(
+                        GUEST.unique(EMAIL),
+                        IntStream.range(0, DraftingNodes.LARGE)
+                            .mapToObj(i -> new Member("g" + i, null, i + "@", 1, null))
+                            .toList())
+                    .build())
+            .version();
+
+    assertThat(wasReady).isCompletedWithValue(true);
+    assertThat(version).isGreaterThan(1_000_000);
+  }
+
+  @Test
+  void readersThatAreBusyCostItNeitherItsWorkNorATry() {
+    BatchRequest batch = usual();
+    AtomicBoolean builtAgain = new AtomicBoolean();
+    nodes.onceAt(
+        Step.PREPARE,
+        draft -> {
+          nodes.refuseThisThreadsReads(6);
+          nodes.onceAt(Step.WRITE, again -> builtAgain.set(true));
+        });
+
+    assertThat(large.executeBatchRequest(batch).version()).isGreaterThan(1_000_000);
+
+    assertThat(nodes.cancel(Step.WRITE)).isTrue();
+    assertThat(builtAgain).isFalse();
+  }
+
+  @Test
   void aDiscardWhileItIsBeingBuiltLeavesNothingOfIt() {
     BatchRequest batch = usual().toBuilder().id("large").build();
     CompletableFuture<BatchStatus> discard =
@@ -254,7 +338,7 @@ class LargeBatchRaceTest {
     assertThatThrownBy(() -> large.apply(batch)).isInstanceOf(BatchStateException.class);
 
     assertThat(discard.join().state()).isEqualTo(BatchState.DISCARDED);
-    await().until(() -> !nodes.storage.drafts().orElseThrow().isOpen(store));
+    await().until(() -> nodes.storage.drafts().orElseThrow().tryToOpen(store, draft -> {}));
     assertThat(small.query(Query.of(MEMBER)).map(Member::id))
         .containsExactly("old", "parent", "same");
   }
