@@ -3,6 +3,8 @@ package dev.stagebatch.store.staging;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.store.format.PartFormat;
+import dev.stagebatch.store.layout.Rows;
 import dev.stagebatch.store.ledger.BatchRecord;
 import dev.stagebatch.store.rules.SortedBatch;
 import java.time.Duration;
@@ -68,8 +70,33 @@ public final class Presort implements AutoCloseable {
     own.sorting = Background.run("stagebatch-presort", () -> own.sorted.add(part));
   }
 
+  /** Returns the whole batch, sorted. The caller closes it. */
+  SortedBatch finish(Rows rows, BatchRecord record, Runnable afterEachPart) {
+    return take(rows.store(), record)
+        .orElseGet(() -> fromStored(rows, record.id(), record.parts(), afterEachPart));
+  }
+
+  SortedBatch fromStored(Rows rows, String batchId, int parts, Runnable afterEachPart) {
+    SortedBatch sorted = new SortedBatch(memory);
+    try {
+      for (int position = 0; position < parts; position++) {
+        String missing = "Part " + position + " of batch " + batchId + " is missing.";
+        sorted.add(
+            PartFormat.decode(
+                rows.batches()
+                    .partContent(batchId, position)
+                    .orElseThrow(() -> new IllegalStateException(missing))));
+        afterEachPart.run();
+      }
+      return sorted;
+    } catch (RuntimeException | Error e) {
+      sorted.close();
+      throw e;
+    }
+  }
+
   /** Hands over the batch, if it has all of its parts. */
-  synchronized Optional<SortedBatch> take(String store, BatchRecord record) {
+  private synchronized Optional<SortedBatch> take(String store, BatchRecord record) {
     Arriving own = arriving;
     if (own == null || !own.isOf(store, record.id())) {
       return Optional.empty();

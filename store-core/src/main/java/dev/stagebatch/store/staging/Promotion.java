@@ -8,7 +8,6 @@ import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.commit.PlanWriter;
 import dev.stagebatch.store.commit.StoreWrites;
 import dev.stagebatch.store.commit.WriteTransaction;
-import dev.stagebatch.store.format.PartFormat;
 import dev.stagebatch.store.index.Catalog;
 import dev.stagebatch.store.layout.Agenda;
 import dev.stagebatch.store.layout.Rows;
@@ -115,7 +114,8 @@ public final class Promotion {
       Drop.run(transaction, record, settings);
       return;
     }
-    try (SortedBatch sorted = sort(transaction.rows(), record, transaction.rows()::keepAlive)) {
+    try (SortedBatch sorted =
+        presort.finish(transaction.rows(), record, transaction.rows()::keepAlive)) {
       promote(transaction, record, sorted);
     }
   }
@@ -147,7 +147,9 @@ public final class Promotion {
     begin(
             rows ->
                 ready(rows)
-                    .map(record -> Map.entry(record, sort(rows, record, draft::holdsUpAWriter))))
+                    .map(
+                        record ->
+                            Map.entry(record, presort.finish(rows, record, draft::holdsUpAWriter))))
         .ifPresent(
             found -> {
               try (SortedBatch sorted = found.getValue()) {
@@ -157,21 +159,17 @@ public final class Promotion {
   }
 
   private void promoteLarge(Draft draft, BatchRecord record, SortedBatch sorted) {
-    // It takes the lock even with no index to add. Housekeeping that comes later knows of the
-    // draft.
+    // Even with no index to add: housekeeping that gets the lock after this knows of the draft.
     whenItsTurnComes(
         null,
         draft::holdsUpAWriter,
         (transaction, ready) ->
             transaction.catalog().takeUp(transaction.catalog().lacking(sorted.declared())));
-    try (LargePromotion built =
-        begin(
-            rows ->
-                LargePromotion.build(
-                    storage, rows, draft, record, sorted, settings.sortMemory()))) {
+    try (DraftedPlan built =
+        begin(rows -> DraftedPlan.build(rows, draft, record, sorted, settings.sortMemory()))) {
       whenItsTurnComes(
           draft,
-          built::catchUp,
+          () -> built.catchUp(this::begin),
           (transaction, ready) ->
               transaction.finish(ready.finished(built.conclude(transaction), settings)));
     } catch (KeyNotReadyException notYet) {
@@ -203,10 +201,11 @@ public final class Promotion {
           return true;
         };
     for (Iterator<Duration> tries = LARGE_PATIENCE.iterator(); ; ) {
-      began = false; // a busy store is not the fault of the batch
       Duration patience = tries.next();
       try {
+        began = true; // a draft that has failed may have lost edits, and must not be tried again
         beforeEachTry.run();
+        began = false; // a busy store is not the fault of the batch
         Deadline deadline = Deadline.after(patience);
         if (draft == null) {
           writes.run(deadline, work);
@@ -238,7 +237,8 @@ public final class Promotion {
                   return new Outcome.Discarded(
                       "Batch " + subject + " ended before its dry run began.");
                 }
-                try (SortedBatch sorted = sort(rows, subject, run.parts(), rows::keepAlive)) {
+                try (SortedBatch sorted =
+                    presort.fromStored(rows, subject, run.parts(), rows::keepAlive)) {
                   return open.get(0).decide(sorted);
                 }
               });
@@ -302,30 +302,5 @@ public final class Promotion {
   private Optional<BatchRecord> ready(Rows rows) {
     return Ledger.load(rows, batch.name())
         .filter(record -> record.state() == BatchState.READY_FOR_PROCESSING);
-  }
-
-  private SortedBatch sort(Rows rows, BatchRecord record, Runnable afterEachPart) {
-    return presort
-        .take(batch.store(), record)
-        .orElseGet(() -> sort(rows, record.id(), record.parts(), afterEachPart));
-  }
-
-  private SortedBatch sort(Rows rows, String batchId, int parts, Runnable afterEachPart) {
-    SortedBatch sorted = new SortedBatch(settings.sortMemory());
-    try {
-      for (int position = 0; position < parts; position++) {
-        String missing = "Part " + position + " of batch " + batchId + " is missing.";
-        sorted.add(
-            PartFormat.decode(
-                rows.batches()
-                    .partContent(batchId, position)
-                    .orElseThrow(() -> new IllegalStateException(missing))));
-        afterEachPart.run();
-      }
-      return sorted;
-    } catch (RuntimeException | Error e) {
-      sorted.close();
-      throw e;
-    }
   }
 }

@@ -12,7 +12,6 @@ import dev.stagebatch.BatchStateException;
 import dev.stagebatch.BatchStatus;
 import dev.stagebatch.Commit;
 import dev.stagebatch.ConditionFailedException;
-import dev.stagebatch.Effect;
 import dev.stagebatch.Field;
 import dev.stagebatch.Follower;
 import dev.stagebatch.MyClient;
@@ -255,10 +254,11 @@ class LargeBatchRaceTest {
   }
 
   @Test
-  void aWriterThatOnlyWaitsForTheLockIsNoCollisionHoweverLongTheLastCheckTakes() {
+  void aWriterThatOnlyWaitsForTheLockIsNoCollisionHoweverLongTheLastCheckTakes()
+      throws InterruptedException {
     BatchRequest batch = usual();
     AtomicBoolean isOver = new AtomicBoolean();
-    CompletableFuture<CompletableFuture<Void>> writer =
+    CompletableFuture<Thread> writer =
         nodes.onceAt(
             Step.COMMIT,
             () -> {
@@ -270,12 +270,15 @@ class LargeBatchRaceTest {
                               .mapToObj(i -> member("g" + i, null, null))
                               .toList())
                       .build());
-              return CompletableFuture.runAsync(
-                  () -> {
-                    while (!isOver.get()) {
-                      small.write(GUEST, member("x", null, UUID.randomUUID().toString()));
-                    }
-                  });
+              Thread thread =
+                  new Thread(
+                      () -> {
+                        while (!isOver.get()) {
+                          small.write(GUEST, member("x", null, UUID.randomUUID().toString()));
+                        }
+                      });
+              thread.start();
+              return thread;
             });
 
     long version = large.executeBatchRequest(batch).version();
@@ -352,13 +355,18 @@ class LargeBatchRaceTest {
         step,
         draft -> {
           failed.set(true);
+          if (step == Step.WRITE || step == Step.PREPARE) {
+            draft.clear(); // as when it has got half way
+          }
           throw Storage.unavailable(new IOException("On purpose."));
         });
 
     BatchExecutionResult result = large.executeBatchRequest(batch);
 
     assertThat(failed).isTrue();
-    assertThat(result.count(Effect.CREATED)).isEqualTo(2);
+    assertThat(result.results()).hasSize(DraftingNodes.LARGE);
+    assertThat(small.query(Query.of(MEMBER)).map(Member::id))
+        .containsExactly("a", "b", "parent", "same");
     assertThat(small.history().after(1).map(Commit::version)).containsExactly(result.version());
   }
 

@@ -17,16 +17,17 @@ import dev.stagebatch.store.rules.Plan;
 import dev.stagebatch.store.rules.SortedBatch;
 import dev.stagebatch.store.storage.Draft;
 import dev.stagebatch.store.storage.EditBuffer;
-import dev.stagebatch.store.storage.Storage;
 import java.time.Duration;
 import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Plans a large batch on a snapshot, and writes it to a draft, under a version that the store is
  * far from. The lock is needed only to check the last commits for collisions, and to commit.
  */
-final class LargePromotion implements AutoCloseable {
+final class DraftedPlan implements AutoCloseable {
   /** The versions that are left to others, for each operation. No store commits that fast. */
   private static final int VERSIONS_PER_OPERATION = 10;
 
@@ -34,7 +35,6 @@ final class LargePromotion implements AutoCloseable {
   private static final Duration SHORT_CHECK = Duration.ofMillis(20);
   private static final int MOST_CHECKS = 10;
 
-  private final Storage storage;
   private final Draft draft;
   private final BatchRecord record;
   private final CatalogWriter catalog;
@@ -45,19 +45,14 @@ final class LargePromotion implements AutoCloseable {
   private final Catalog snapshot;
   private boolean changesAnything;
 
-  private LargePromotion(
-      Storage storage,
-      Draft draft,
-      BatchRecord record,
-      DraftWriter writer,
-      String store,
-      long memory) {
+  private DraftedPlan(
+      Draft draft, BatchRecord record, DraftWriter writer, String store, long memory) {
     this.snapshot = new Catalog(new Rows(writer, store));
     long version =
         snapshot.rows().version()
             + Math.max(
                 LEAST_VERSIONS, VERSIONS_PER_OPERATION * record.status().fingerprint().count());
-    this.storage = storage;
+
     this.draft = draft;
     this.record = record;
     this.catalog =
@@ -79,37 +74,32 @@ final class LargePromotion implements AutoCloseable {
   /**
    * Decides the batch, and writes all that it can ahead. The store must have its indexes already.
    */
-  static LargePromotion build(
-      Storage storage,
-      Rows snapshot,
-      Draft draft,
-      BatchRecord record,
-      SortedBatch batch,
-      long memory) {
-    LargePromotion promotion = null;
+  static DraftedPlan build(
+      Rows snapshot, Draft draft, BatchRecord record, SortedBatch batch, long memory) {
+    DraftedPlan drafted = null;
     try (DraftWriter writer = new DraftWriter(snapshot.snapshot(), draft)) {
-      promotion = new LargePromotion(storage, draft, record, writer, snapshot.store(), memory);
-      promotion.write(batch);
-      if (!(promotion.outcome instanceof Outcome.Applied)) {
+      drafted = new DraftedPlan(draft, record, writer, snapshot.store(), memory);
+      drafted.write(batch);
+      if (!(drafted.outcome instanceof Outcome.Applied)) {
         writer.clear();
       }
     } catch (RuntimeException | Error e) {
-      if (promotion != null) {
-        promotion.close();
+      if (drafted != null) {
+        drafted.close();
       }
       throw e;
     }
-    return promotion;
+    return drafted;
   }
 
-  /** Leaves as little as it can to do under the lock. */
-  void catchUp() {
+  /** Leaves as little as it can to do under the lock. The reader runs work on a new snapshot. */
+  void catchUp(Consumer<Function<Rows, Boolean>> reader) {
     if (outcome instanceof Outcome.Applied) {
       for (int i = 0; i < MOST_CHECKS; i++) {
         Deadline quick = Deadline.after(SHORT_CHECK);
         DraftWriter.giveWay(draft);
         draft.prepare();
-        check();
+        reader.accept(this::check);
         if (!quick.hasPassed()) {
           return;
         }
@@ -153,13 +143,10 @@ final class LargePromotion implements AutoCloseable {
     }
   }
 
-  private void check() {
-    storage.read(
-        snapshot -> {
-          try (DraftWriter alive = new DraftWriter(snapshot, draft)) {
-            collisions.check(new Catalog(new Rows(alive, catalog.rows().store())));
-            return true;
-          }
-        });
+  private boolean check(Rows now) {
+    try (DraftWriter alive = new DraftWriter(now.snapshot(), draft)) {
+      collisions.check(new Catalog(new Rows(alive, now.store())));
+      return true;
+    }
   }
 }
