@@ -19,6 +19,9 @@ import org.jspecify.annotations.Nullable;
 public final class Presort implements AutoCloseable {
   private static final Duration IDLE = Duration.ofSeconds(10);
 
+  /** A batch that starts with fewer operations would gain little, and keep a large one out. */
+  private static final int WORTH_IT = 1000;
+
   private final long memory;
   private @Nullable Arriving arriving;
 
@@ -54,7 +57,7 @@ public final class Presort implements AutoCloseable {
    * Takes a part that has been stored, with the record after it. At most one waits to be sorted.
    */
   public synchronized void add(String store, BatchRecord record, Batch part) {
-    if (arriving == null && record.parts() == 1) {
+    if (arriving == null && record.parts() == 1 && part.operations().size() >= WORTH_IT) {
       arriving = new Arriving(store, record.status(), new SortedBatch(memory));
     }
     Arriving own = arriving;
