@@ -27,7 +27,7 @@ import java.util.stream.Stream;
  * Tells whether a plan that was made on a snapshot is still right, from the commits made since. It
  * knows resources by a hash, so very rarely it sees a collision that is none.
  */
-public final class Collisions implements Footprint, AutoCloseable {
+public final class Collisions implements Premises, AutoCloseable {
   private static final long FNV_PRIME = 0x100000001b3L;
 
   private enum Need {

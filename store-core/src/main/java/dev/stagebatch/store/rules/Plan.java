@@ -47,7 +47,7 @@ public final class Plan implements AutoCloseable {
   private final Rows rows;
   private final long memory;
   private final long version;
-  private final Footprint footprint;
+  private final Premises premises;
   private final Spool<Mutation> mutations;
   private final Spool<OperationResult> results;
   private final References references;
@@ -66,7 +66,7 @@ public final class Plan implements AutoCloseable {
    *     outcome
    */
   public record Ahead(
-      long version, Footprint footprint, BiConsumer<Mutation, @Nullable Row> writer) {}
+      long version, Premises premises, BiConsumer<Mutation, @Nullable Row> writer) {}
 
   /**
    * Starts a plan whose lists each hold about {@code memory} bytes before they go to disk. With a
@@ -80,14 +80,14 @@ public final class Plan implements AutoCloseable {
   public Plan(Catalog catalog, long memory, @Nullable Ahead ahead) {
     this.ahead = ahead;
     this.version = ahead == null ? catalog.rows().version() + 1 : ahead.version;
-    this.footprint = ahead == null ? Footprint.NONE : ahead.footprint;
+    this.premises = ahead == null ? Premises.NONE : ahead.premises;
     this.catalog = catalog;
     this.rows = catalog.rows();
     this.memory = memory;
 
     this.mutations = new Spool<>(EntryOrder.BY_KEY, Mutation.FORMAT, memory);
     this.results = new Spool<>(EntryOrder.BY_INDEX, RESULTS, memory);
-    this.references = new References(memory, footprint);
+    this.references = new References(memory, premises);
   }
 
   /**
@@ -197,7 +197,7 @@ public final class Plan implements AutoCloseable {
     }
     boolean isDryRun = ahead == null && !(catalog instanceof CatalogWriter);
     try (UniqueKeys keys =
-        new UniqueKeys(catalog, isDryRun ? lacking : List.of(), memory, footprint)) {
+        new UniqueKeys(catalog, isDryRun ? lacking : List.of(), memory, premises)) {
       batch.operations().forEachChunk(some -> Chunks.of(some).forEach(chunk -> apply(chunk, keys)));
       finishResource(keys);
       keys.check(violations, isDryRun);
@@ -214,7 +214,7 @@ public final class Plan implements AutoCloseable {
       if (current == null || !current.key().equals(each.key())) {
         finishResource(keys);
         current = new PlannedResource(each.key(), stored.get(each.key()), version);
-        footprint.uses(each.key());
+        premises.uses(each.key());
       }
       if (each.value().content() == null) {
         rows.keepAlive(); // a sum or a condition takes as long as its value is large

@@ -47,13 +47,13 @@ final class References implements AutoCloseable {
           end -> 100 + end.key.id().length());
 
   private final long memory;
-  private final Footprint footprint;
+  private final Premises premises;
   private final Spool<Fate> fates;
   private final Spool<End> sourcesByTarget;
   private boolean removesAny;
 
-  References(long memory, Footprint footprint) {
-    this.footprint = footprint;
+  References(long memory, Premises premises) {
+    this.premises = premises;
     this.memory = memory;
     this.fates = new Spool<>(EntryOrder.BY_KEY, FATES, memory);
     this.sourcesByTarget = new Spool<>(EntryOrder.BY_KEY, ENDS, memory);
@@ -68,7 +68,7 @@ final class References implements AutoCloseable {
     fates.add(key, index, existed ? Fate.REMOVED : Fate.STAYS_ABSENT);
     removesAny |= existed;
     if (existed) {
-      footprint.removes(key);
+      premises.removes(key);
     }
   }
 
@@ -105,7 +105,7 @@ final class References implements AutoCloseable {
             Fate fate = cursor.fateOf(reference.key());
             if (fate == null) {
               toLookUp.add(reference);
-              footprint.refersTo(reference.key());
+              premises.refersTo(reference.key());
             } else if (fate != Fate.WRITTEN) {
               violations.referenceToDeleted(
                   reference.index(), reference.value().key, reference.key());

@@ -44,7 +44,7 @@ import org.jspecify.annotations.Nullable;
 public final class UniqueKeys implements AutoCloseable {
   private final Catalog catalog;
   private final Rows rows;
-  private final Footprint footprint;
+  private final Premises premises;
 
   /** The keys that only a dry run knows of. */
   private final List<IndexDefinition> unstored;
@@ -62,8 +62,8 @@ public final class UniqueKeys implements AutoCloseable {
   private String lastType = "";
   private List<IndexDefinition> lastKeys = List.of();
 
-  UniqueKeys(Catalog catalog, List<IndexDefinition> unstored, long memory, Footprint footprint) {
-    this.footprint = footprint;
+  UniqueKeys(Catalog catalog, List<IndexDefinition> unstored, long memory, Premises premises) {
+    this.premises = premises;
     this.catalog = catalog;
     this.rows = catalog.rows();
     this.unstored = unstored;
@@ -135,7 +135,7 @@ public final class UniqueKeys implements AutoCloseable {
       if (after != null && !Arrays.equals(before, after)) {
         claims.add(new Entry<>(resource, mutation.index(), rank(key, after), true));
         claimed.add(key);
-        footprint.claims(key, after);
+        premises.claims(key, after);
       }
     }
   }

@@ -6,9 +6,9 @@ import dev.stagebatch.internal.field.IndexDefinition;
 /**
  * Hears what a plan rests on, beside its batch's guards. It stays right while none of that changes.
  */
-public interface Footprint {
+public interface Premises {
   /** For a plan that is applied under the lock that it was made under. */
-  Footprint NONE = new Footprint() {};
+  Premises NONE = new Premises() {};
 
   /** The resource must stay as it is, or absent. */
   default void uses(ResourceKey key) {}

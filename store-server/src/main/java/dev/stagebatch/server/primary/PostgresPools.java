@@ -1,11 +1,11 @@
-package dev.stagebatch.server.sql;
+package dev.stagebatch.server.primary;
 
 import com.zaxxer.hikari.HikariConfig;
 import com.zaxxer.hikari.HikariDataSource;
 import javax.sql.DataSource;
 
 /** Pools connections, with the session settings that the storage relies on. */
-final class PostgresPools {
+public final class PostgresPools {
   /**
    * Every statement is an index probe or range. A plan that was cached while a table was empty
    * would scan it for ever, so scans are ruled out.
@@ -14,13 +14,13 @@ final class PostgresPools {
       "SET plan_cache_mode = force_generic_plan; SET enable_seqscan = off; SET enable_bitmapscan = off; SET jit = off; SET max_parallel_workers_per_gather = 0; ";
 
   /** A frozen node loses its store's lock after this silence, and another takes over. */
-  static final String WRITER =
+  public static final String WRITER =
       PLANNER
           + "SET idle_in_transaction_session_timeout = '15s'; SET tcp_user_timeout = '15s'; "
           + "SET default_transaction_isolation = 'read committed'";
 
   /** An export may pause for as long as its reader does. */
-  static final String READER =
+  public static final String READER =
       PLANNER
           + "SET idle_in_transaction_session_timeout = '10min'; SET default_transaction_isolation = 'repeatable read'";
 
@@ -28,7 +28,7 @@ final class PostgresPools {
 
   private PostgresPools() {}
 
-  static HikariDataSource pool(String name, DataSource source, String sessionSettings) {
+  public static HikariDataSource pool(String name, DataSource source, String sessionSettings) {
     HikariConfig config = new HikariConfig();
     config.setPoolName("stagebatch-" + name);
     config.setDataSource(source);
