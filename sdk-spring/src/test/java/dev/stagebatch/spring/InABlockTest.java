@@ -220,6 +220,22 @@ class InABlockTest extends InApplication {
   }
 
   @Test
+  void theWarningOfAPollInABlockNamesItsCaller() {
+    Follower follower = client.history().follower("warned");
+    follower.startAfter(client.history().version());
+    other.write(COUNTER, new Counter("cause", 1));
+
+    assertThat(
+            warningsOf(
+                () ->
+                    client.runInTransaction(
+                        tx -> follower.poll(Duration.ZERO, (commit, its) -> {}))))
+        .singleElement()
+        .asString()
+        .contains("(InABlockTest.java:");
+  }
+
+  @Test
   void aListenersWritesAfterTheBlockAreStoredWithoutAWarning() {
     Runnable block =
         () ->

@@ -1,5 +1,6 @@
 package dev.stagebatch.internal.transaction;
 
+import dev.stagebatch.Follower;
 import dev.stagebatch.Resources;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -47,9 +48,10 @@ public final class OpenBlocks {
     }
   }
 
-  /** Passes over the client, and any wrapper around it. */
+  /** Passes over the client, and any wrapper around it or a follower. */
   private static boolean isCaller(Class<?> type) {
     return !type.getName().startsWith("dev.stagebatch.internal.")
-        && !Resources.class.isAssignableFrom(type);
+        && !Resources.class.isAssignableFrom(type)
+        && !Follower.class.isAssignableFrom(type);
   }
 }
