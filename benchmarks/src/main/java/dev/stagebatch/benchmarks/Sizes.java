@@ -21,4 +21,8 @@ record Sizes(Duration warmUp, Duration round, int rounds, int bulk, int bulkRoun
   Sizes inShorterRounds() {
     return new Sizes(warmUp, round.dividedBy(4), rounds * 4, bulk, bulkRounds);
   }
+
+  Sizes withTwiceTheRounds() {
+    return new Sizes(warmUp, round, rounds * 2, bulk, bulkRounds);
+  }
 }

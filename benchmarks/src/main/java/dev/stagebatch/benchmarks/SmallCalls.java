@@ -47,11 +47,17 @@ record SmallCalls(Sides sides, Sizes sizes, Report report) {
     stores.put(BY_HAND, new Tallied(new HandWrittenSide(rocksDb, "by-hand"), new AtomicLong()));
     report.add(
         "order with 9 lines, random ids, 16 threads",
-        Series.measure(sizes, stores, Sizes.THREADS, sizes.warmUp(), random),
+        // The JIT needs some 70,000 batches, and shares two cores with the load.
+        Series.measure(
+            sizes.withTwiceTheRounds(),
+            stores,
+            Sizes.THREADS,
+            sizes.warmUp().multipliedBy(2),
+            random),
         targets);
     report.add(
         "order with 9 lines, random ids, 1 thread",
-        Series.measure(sizes, stores, 1, sizes.warmUp().dividedBy(14), random),
+        Series.measure(sizes.withTwiceTheRounds(), stores, 1, sizes.warmUp().dividedBy(14), random),
         againstEtcd(1.5, 1, 1));
     checkAndClose(stores);
 
