@@ -21,8 +21,10 @@ import dev.stagebatch.store.rules.Plan;
 import dev.stagebatch.store.rules.UniqueKeys;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.Span;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.HashSet;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -95,10 +97,11 @@ public final class Group {
     return answers;
   }
 
+  /** Each once: most batches share their types, and many a parent. */
   static List<byte[]> reads(List<Entrant> entrants) {
-    List<byte[]> reads = new ArrayList<>();
-    entrants.forEach(entrant -> reads.addAll(entrant.reads));
-    return reads;
+    Set<ByteBuffer> reads = new LinkedHashSet<>();
+    entrants.forEach(entrant -> entrant.reads.forEach(key -> reads.add(ByteBuffer.wrap(key))));
+    return reads.stream().map(ByteBuffer::array).toList();
   }
 
   /**

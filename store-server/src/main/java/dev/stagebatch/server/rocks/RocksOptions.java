@@ -19,6 +19,7 @@ final class RocksOptions implements AutoCloseable {
   private static final long CACHE_BYTES = 128L * MIB;
   private static final long MEMTABLE_BYTES = 64L * MIB;
   private static final long BLOB_BYTES = 64 * 1024;
+  private static final long BLOCK_BYTES = 16 * 1024;
   private static final int MEMTABLES = 2;
   private static final int OPEN_FILES = 400;
 
@@ -55,6 +56,9 @@ final class RocksOptions implements AutoCloseable {
           .setTableFormatConfig(
               new BlockBasedTableConfig()
                   .setBlockCache(cache)
+                  // Compactions and large batches pay by the block, and a lookup by the partition.
+                  .setBlockSize(BLOCK_BYTES)
+                  .setMetadataBlockSize(BLOCK_BYTES)
                   .setFilterPolicy(filter)
                   // Outside the cache, these would grow with the data.
                   .setCacheIndexAndFilterBlocks(true)
