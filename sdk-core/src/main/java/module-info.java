@@ -10,6 +10,8 @@ module dev.stagebatch {
   exports dev.stagebatch;
   exports dev.stagebatch.internal.access to
       dev.stagebatch.testkit;
+  exports dev.stagebatch.internal.background to
+      dev.stagebatch.store;
   exports dev.stagebatch.internal.batch to
       dev.stagebatch.http,
       dev.stagebatch.jdbc,

@@ -88,9 +88,13 @@ final class HttpStore implements Store {
 
   @Override
   public Status append(String batchId, String partId, Batch part) {
-    HttpUrl url = endpoint.url(BATCHES, batchId, "parts", partId);
-    return ask(
-        "append", StoreCall.of("PUT", url, part::write, statusOf(batchId)).changing(batchId));
+    return ask("append", appendCall(batchId, partId, part));
+  }
+
+  @Override
+  public Runnable prepareAppend(String batchId, String partId, Batch part) {
+    StoreCall<Status> call = appendCall(batchId, partId, part);
+    return () -> ask("append", call);
   }
 
   @Override
@@ -261,6 +265,11 @@ final class HttpStore implements Store {
   @Override
   public String toString() {
     return endpoint.toString();
+  }
+
+  private StoreCall<Status> appendCall(String batchId, String partId, Batch part) {
+    HttpUrl url = endpoint.url(BATCHES, batchId, "parts", partId);
+    return StoreCall.of("PUT", url, part::write, statusOf(batchId)).changing(batchId);
   }
 
   private <T> T list(HttpUrl url, String after, Function<JsonIn, T> page) {

@@ -20,11 +20,12 @@ public record Fingerprint(long count, Digest digest) {
 
   public Fingerprint plus(Batch part) {
     Fingerprint fingerprint = this;
+    BytesOut link = new BytesOut();
     for (Op op : part.operations()) {
-      fingerprint = fingerprint.plus(op);
+      fingerprint = fingerprint.plus(op, link.clear());
     }
     for (Guard guard : part.guards()) {
-      BytesOut link = new BytesOut().digest(fingerprint.digest).string("guard");
+      link.clear().digest(fingerprint.digest).string("guard");
       if (guard instanceof Guard.OnKey on) {
         link.key(on.key()).int64(on.version());
       } else if (guard instanceof Guard.OnRange on) {
@@ -44,8 +45,11 @@ public record Fingerprint(long count, Digest digest) {
   }
 
   public Fingerprint plus(Op op) {
-    BytesOut link =
-        new BytesOut().digest(digest).string(op.verb()).key(op.key()).int64(op.expectedVersion());
+    return plus(op, new BytesOut());
+  }
+
+  private Fingerprint plus(Op op, BytesOut link) {
+    link.digest(digest).string(op.verb()).key(op.key()).int64(op.expectedVersion());
     if (op.content() != null) {
       link.digest(op.content().value().digest()).digest(op.content().refsDigest());
     } else if (op.increment() != null) {

@@ -59,7 +59,7 @@ public final class Limits {
     int bytes = 0;
     for (int i = 0; i < id.length(); i++) {
       char c = id.charAt(i);
-      if (c == 0 || (Character.isSurrogate(c) && Texts.isLoneSurrogate(id, i))) {
+      if (c == 0 || Texts.isLoneSurrogate(id, i)) {
         throw new IllegalArgumentException(
             "A resource id may hold no NUL and no lone surrogate, but "
                 + Texts.quoted(id)

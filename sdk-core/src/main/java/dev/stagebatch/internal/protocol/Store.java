@@ -42,6 +42,11 @@ public interface Store {
   /** Stages a part, at most once per part id. */
   Status append(String batchId, String partId, Batch part);
 
+  /** Does, on any thread, what an {@link #append} needs no store for, and returns the rest. */
+  default Runnable prepareAppend(String batchId, String partId, Batch part) {
+    return () -> append(batchId, partId, part);
+  }
+
   /** Marks a staged batch ready. If a fingerprint is given, the batch must match it. */
   Status submit(String batchId, @Nullable Fingerprint expected);
 

@@ -5,6 +5,7 @@ import dev.stagebatch.BatchStateException;
 import dev.stagebatch.OutcomeUnknownException;
 import dev.stagebatch.StoreException;
 import dev.stagebatch.StoreUnavailableException;
+import dev.stagebatch.internal.background.Background;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.BatchIds;
 import dev.stagebatch.internal.batch.Fingerprint;
@@ -27,6 +28,8 @@ import org.slf4j.LoggerFactory;
  * Sends one batch in bounded memory, staging its parts as they fill. An import cannot know its size
  * beforehand, so a batch that fills none goes in one request. Add all operations, then all guards,
  * then finish.
+ *
+ * <p>A part is sent once the next is full, so that encoding that one can go on meanwhile.
  */
 public final class Upload {
   private static final Logger LOG = LoggerFactory.getLogger(Upload.class);
@@ -50,6 +53,11 @@ public final class Upload {
 
   /** The id is past NEW, so only the final fingerprint is left to compare. */
   private boolean sealed;
+
+  private @Nullable Runnable unsent;
+
+  /** A part that is ready to be sent, if it needs to be, and the fingerprint of all through it. */
+  private record Prepared(@Nullable Runnable append, Fingerprint through) {}
 
   private Upload(Store store, RequestSize requestSize, @Nullable String batchId, boolean dryRun) {
     this.store = store;
@@ -100,6 +108,7 @@ public final class Upload {
       return dryRun ? store.dryRun(whole) : Polling.await(store, store.commit(batchId, whole));
     }
     stagePart();
+    sendUnsent();
     if (!dryRun) {
       return Polling.await(store, store.submit(batchId, sent));
     }
@@ -111,15 +120,18 @@ public final class Upload {
   }
 
   /**
-   * Frees what was staged, unless a later upload could resume it. Call it in place of finishing.
+   * Frees what was staged, or leaves every full part if a later upload could resume it. Call it in
+   * place of finishing.
    */
   public void abandon() {
-    if (staging && !resumable) {
-      try {
+    try {
+      if (resumable) {
+        sendUnsent();
+      } else if (staging) {
         store.discard(batchId);
-      } catch (StoreException | IllegalStateException e) {
-        LOG.debug("Batch {} is left for the store to discard when it has been idle.", batchId, e);
       }
+    } catch (StoreException | IllegalStateException e) {
+      LOG.debug("Batch {} is left for the store to discard when it has been idle.", batchId, e);
     }
   }
 
@@ -137,10 +149,20 @@ public final class Upload {
     staging = true;
     Batch part = new Batch(operations.subList(skipStaged(), operations.size()), guards);
     int entries = part.operations().size() + guards.size();
-    if (!sealed && entries > 0) {
-      append(part);
-    }
-    sent = sent.plus(part);
+    Fingerprint before = sent;
+    boolean isWanted = !sealed && entries > 0;
+    // Named by position, so that two processes with the same batch append each part once.
+    String partId = "at-" + entriesSent;
+    Background<Prepared> next =
+        Background.supply(
+            "stagebatch-encode",
+            () ->
+                new Prepared(
+                    isWanted ? store.prepareAppend(batchId, partId, part) : null,
+                    before.plus(part)));
+    sendUnsent();
+    unsent = next.join().append;
+    sent = next.join().through;
     entriesSent += entries;
     operations = new ArrayList<>();
     guards = new ArrayList<>();
@@ -172,10 +194,17 @@ public final class Upload {
     return skipped;
   }
 
-  private void append(Batch part) {
+  private void sendUnsent() {
+    Runnable append = unsent;
+    unsent = null;
+    if (append != null && !sealed) {
+      send(append);
+    }
+  }
+
+  private void send(Runnable append) {
     try {
-      // Named by position, so that two processes with the same batch append each part once.
-      store.append(batchId, "at-" + entriesSent, part);
+      append.run();
     } catch (OutcomeUnknownException e) {
       // Whatever became of the lost part, a batch that is never submitted is never applied.
       String why = e.getCause() == null ? "" : " " + e.getCause().getMessage();

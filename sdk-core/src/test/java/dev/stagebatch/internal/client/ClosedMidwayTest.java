@@ -18,6 +18,7 @@ import dev.stagebatch.internal.bytes.Digest;
 import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.protocol.RequestSize;
 import dev.stagebatch.internal.protocol.Store;
+import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.Proxy;
 import java.time.Duration;
 import java.util.List;
@@ -70,6 +71,8 @@ class ClosedMidwayTest {
                 new Class<?>[] {Store.class},
                 (proxy, method, arguments) ->
                     switch (method.getName()) {
+                      case "prepareAppend" ->
+                          InvocationHandler.invokeDefault(proxy, method, arguments);
                       case "append" -> new Status("b", BatchState.NEW, TWO, null);
                       case "submit", "dryRunStaged" -> answer;
                       case "within" -> proxy;

@@ -291,7 +291,7 @@ final class EngineStore implements Store {
           QUERY_PATIENCE,
           transaction -> {
             if (!transaction.hasDraft()) {
-              transaction.catalog().takeUp(transaction.catalog().lacking(indexes));
+              transaction.catalog().takeUpLacking(indexes);
             }
             return true;
           });

@@ -20,6 +20,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Writes one commit: its rows, and in the same write all that it takes to see past them. */
 public final class CommitWriter {
+  /** Where versions skip numbers, they are taken to skip at least this many. */
+  public static final int LEAST_JUMP = 100_000;
+
   private static final int PIECE_BYTES = 4096;
 
   private final RowWriter rows;

@@ -20,7 +20,6 @@ import org.jspecify.annotations.Nullable;
 /** One store's commits by version, each with the list of what it changed, by key. */
 final class Feed {
   private static final int PIECES_AT_ONCE = 16;
-  private static final int SURELY_NO_JUMP = 100_000;
 
   private final Snapshot snapshot;
   private final String store;
@@ -54,7 +53,7 @@ final class Feed {
    * Returns a bound that spares counting. Across a large batch's jump in versions there is none.
    */
   static long leastCommits(long after, long through) {
-    return through - after < SURELY_NO_JUMP ? through - after : 1;
+    return through - after < CommitWriter.LEAST_JUMP ? through - after : 1;
   }
 
   /** Returns the headers of commits that are kept. */

@@ -16,6 +16,7 @@ import dev.stagebatch.store.storage.EditBuffer;
 import dev.stagebatch.store.storage.Span;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Set;
@@ -49,6 +50,10 @@ public final class CatalogWriter extends Catalog {
   @Override
   public RowWriter rows() {
     return rows;
+  }
+
+  public void takeUpLacking(Collection<IndexDefinition> declared) {
+    takeUp(lacking(declared));
   }
 
   /** Adds indexes that the store lacks. One on a type with no resources is ready at once. */

@@ -45,6 +45,7 @@ public final class Collisions implements Premises, AutoCloseable {
   private final List<Guard> otherGuards = new ArrayList<>();
   private long checkedThrough;
   private boolean needsRows;
+  private String lastType = "";
 
   /** A plan is no longer right. */
   public static final class CollisionException extends RuntimeException {
@@ -79,7 +80,10 @@ public final class Collisions implements Premises, AutoCloseable {
 
   @Override
   public void uses(ResourceKey key) {
-    needs.add(hash(Need.TYPE, key.type(), ""));
+    if (!key.type().equals(lastType)) {
+      lastType = key.type();
+      needs.add(hash(Need.TYPE, lastType, ""));
+    }
     needs.add(hash(Need.UNCHANGED, key));
   }
 

@@ -1,6 +1,7 @@
 package dev.stagebatch.store.spool;
 
 import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.background.Background;
 import dev.stagebatch.internal.bytes.BytesOut;
 import dev.stagebatch.internal.limits.Limits;
 import java.util.ArrayList;
@@ -27,9 +28,10 @@ public final class Spool<V> implements Iterable<Entry<V>>, AutoCloseable {
   private final long memory;
   private final List<Entry<V>> held = new ArrayList<>();
   private long weight;
-  private final List<byte[]> packed = new ArrayList<>();
+  private List<byte[]> packed = new ArrayList<>();
   private @Nullable BytesOut packing;
   private @Nullable RunFile runs;
+  private Background<?> spilling = Background.NONE;
 
   public Spool(EntryOrder order, Format<V> format, long memory) {
     this.order = order;
@@ -104,6 +106,7 @@ public final class Spool<V> implements Iterable<Entry<V>>, AutoCloseable {
   public void close() {
     held.clear();
     packed.clear();
+    spilling.succeeds();
     if (runs != null) {
       runs.close();
       runs = null;
@@ -117,7 +120,7 @@ public final class Spool<V> implements Iterable<Entry<V>>, AutoCloseable {
     if (bytes.length > 64 * 1024) {
       packing = new BytesOut(); // or it would keep the room of the largest value
     }
-    if (weight > memory) {
+    if (weight > memory / 2) { // the other half may still be on its way to the file
       spill();
     }
   }
@@ -127,8 +130,7 @@ public final class Spool<V> implements Iterable<Entry<V>>, AutoCloseable {
       held.sort(order);
       return held.iterator();
     }
-    packed.sort(order.packed);
-    Iterator<byte[]> sorted = runs == null ? packed.iterator() : spill().merged(isBefore);
+    Iterator<byte[]> sorted = sortPacked(isBefore);
     return new Iterator<>() {
       @Override
       public boolean hasNext() {
@@ -142,16 +144,31 @@ public final class Spool<V> implements Iterable<Entry<V>>, AutoCloseable {
     };
   }
 
-  private RunFile spill() {
+  private Iterator<byte[]> sortPacked(Predicate<Entry<?>> isBefore) {
     if (runs == null) {
-      runs = new RunFile(order.packed);
+      packed.sort(order.packed);
+      return packed.iterator();
     }
     if (!packed.isEmpty()) {
-      packed.sort(order.packed);
-      runs.add(packed);
-      packed.clear();
-      weight = 0;
+      spill();
     }
-    return runs;
+    spilling.join();
+    return runs.merged(isBefore);
+  }
+
+  private void spill() {
+    spilling.join();
+    RunFile file = runs == null ? new RunFile(order.packed) : runs;
+    runs = file;
+    List<byte[]> run = packed;
+    packed = new ArrayList<>();
+    weight = 0;
+    spilling =
+        Background.run(
+            "stagebatch-sort",
+            () -> {
+              run.sort(order.packed);
+              file.add(run);
+            });
   }
 }

@@ -1,5 +1,6 @@
 package dev.stagebatch.store.staging;
 
+import dev.stagebatch.internal.background.Background;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.store.rules.Collisions;
 import dev.stagebatch.store.storage.Draft;
@@ -10,8 +11,6 @@ import dev.stagebatch.store.storage.Span;
 import dev.stagebatch.store.storage.Writer;
 import java.time.Duration;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -24,7 +23,7 @@ final class DraftWriter implements Writer, AutoCloseable {
 
   private final Snapshot snapshot;
   private final Draft draft;
-  private CompletableFuture<?> writing = CompletableFuture.completedFuture(true);
+  private Background<?> writing = Background.NONE;
   private Deadline nextLook = Deadline.after(BETWEEN_LOOKS);
 
   DraftWriter(Snapshot snapshot, Draft draft) {
@@ -85,14 +84,8 @@ final class DraftWriter implements Writer, AutoCloseable {
   }
 
   private void await() {
-    try {
-      writing.join();
-    } catch (CompletionException e) {
-      writing = CompletableFuture.completedFuture(true);
-      if (e.getCause() instanceof Error error) {
-        throw error;
-      }
-      throw e.getCause() instanceof RuntimeException cause ? cause : e;
-    }
+    Background<?> last = writing;
+    writing = Background.NONE;
+    last.join();
   }
 }

@@ -31,7 +31,7 @@ final class DraftedPlan implements AutoCloseable {
   /** The versions that are left to others, for each operation. No store commits that fast. */
   private static final int VERSIONS_PER_OPERATION = 10;
 
-  private static final int LEAST_VERSIONS = 1_000_000;
+  private static final int LEAST_VERSIONS = 10 * CommitWriter.LEAST_JUMP;
   private static final Duration SHORT_CHECK = Duration.ofMillis(20);
   private static final int MOST_CHECKS = 10;
 
@@ -43,7 +43,6 @@ final class DraftedPlan implements AutoCloseable {
   private @Nullable Outcome outcome;
   private final CommitWriter commit;
   private final Catalog snapshot;
-  private boolean changesAnything;
 
   private DraftedPlan(
       Draft draft, BatchRecord record, DraftWriter writer, String store, long memory) {
@@ -113,6 +112,7 @@ final class DraftedPlan implements AutoCloseable {
   Outcome conclude(WriteTransaction transaction) {
     if (outcome instanceof Outcome.Applied applied) {
       collisions.check(transaction.catalog());
+      boolean changesAnything = Outcome.Applied.changesAnything(applied.counts());
       if (changesAnything && transaction.rows().version() >= applied.version()) {
         throw new Collisions.CollisionException("the store has passed its version");
       }
@@ -133,10 +133,10 @@ final class DraftedPlan implements AutoCloseable {
       throw new Collisions.CollisionException("one of its indexes has been dropped");
     }
     outcome = plan.decide(batch);
-    if (outcome instanceof Outcome.Applied applied) {
+    if (outcome instanceof Outcome.Applied) {
       RowWriter rows = catalog.rows();
       collisions.keep(batch);
-      changesAnything = Outcome.Applied.changesAnything(applied.counts());
+
       PlanWriter.links(plan, rows);
       PlanWriter.results(plan, rows, record.id());
       rows.buffer().flush();

@@ -1,5 +1,6 @@
 package dev.stagebatch.store.staging;
 
+import dev.stagebatch.internal.background.Background;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.limits.Deadline;
@@ -9,7 +10,6 @@ import dev.stagebatch.store.ledger.BatchRecord;
 import dev.stagebatch.store.rules.SortedBatch;
 import java.time.Duration;
 import java.util.Optional;
-import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,7 +31,7 @@ public final class Presort implements AutoCloseable {
     Status status;
     int parts;
     Deadline idle = Deadline.after(IDLE);
-    CompletableFuture<?> sorting = CompletableFuture.completedFuture(true);
+    Background<?> sorting = Background.NONE;
 
     Arriving(String store, Status status, SortedBatch sorted) {
       this.store = store;
@@ -45,7 +45,7 @@ public final class Presort implements AutoCloseable {
 
     /** Waits for the last part, and tells whether all were taken in. */
     boolean isSound() {
-      return sorting.handle((done, failure) -> failure == null).join();
+      return sorting.succeeds();
     }
   }
 

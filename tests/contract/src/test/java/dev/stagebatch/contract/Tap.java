@@ -14,6 +14,14 @@ interface Tap {
             Store.class.getClassLoader(),
             new Class<?>[] {Store.class},
             (proxy, method, arguments) -> {
+              if (method.getName().equals("prepareAppend")) {
+                Runnable append = (Runnable) method.invoke(store, arguments);
+                return (Runnable)
+                    () -> {
+                      before("append", arguments);
+                      append.run();
+                    };
+              }
               before(method.getName(), arguments);
               try {
                 return method.invoke(store, arguments);

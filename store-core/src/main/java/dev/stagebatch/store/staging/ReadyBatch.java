@@ -1,0 +1,128 @@
+package dev.stagebatch.store.staging;
+
+import dev.stagebatch.BatchState;
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.store.commit.StoreWrites;
+import dev.stagebatch.store.commit.WriteTransaction;
+import dev.stagebatch.store.layout.Agenda;
+import dev.stagebatch.store.layout.Rows;
+import dev.stagebatch.store.ledger.BatchRecord;
+import dev.stagebatch.store.ledger.Ledger;
+import dev.stagebatch.store.storage.Draft;
+import dev.stagebatch.store.storage.Storage;
+import java.time.Duration;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A promotion's way to read and write its store. The batch's state is read again under the lock, so
+ * only one node ends it. It also knows whether a failure is the batch's own, or a busy store's.
+ */
+final class ReadyBatch {
+  /** For the lock, at each try of a large batch. A silent draft is dropped after 15 seconds. */
+  private static final List<Duration> LARGE_PATIENCE =
+      Stream.of(200, 200, 400, 800, 3000, 8000, 8000, 8000).map(Duration::ofMillis).toList();
+
+  private final Storage storage;
+  private final StoreWrites writes;
+  private final Agenda.Task task;
+  private boolean began;
+
+  /** The batch was discarded while it was being built, so its draft must not be committed. */
+  static final class EndedException extends RuntimeException {
+    private static final long serialVersionUID = 1;
+  }
+
+  ReadyBatch(Storage storage, StoreWrites writes, Agenda.Task task) {
+    this.storage = storage;
+    this.writes = writes;
+    this.task = task;
+  }
+
+  String id() {
+    return task.name();
+  }
+
+  String store() {
+    return task.store();
+  }
+
+  /** Returns its record, unless it is no longer ready. */
+  Optional<BatchRecord> record() {
+    return storage.read(snapshot -> record(new Rows(snapshot, store())));
+  }
+
+  Optional<BatchRecord> record(Rows rows) {
+    return Ledger.load(rows, id())
+        .filter(record -> record.state() == BatchState.READY_FOR_PROCESSING);
+  }
+
+  /** Tells whether the last step got its reader or its lock, so that a failure is the batch's. */
+  boolean hasBegun() {
+    return began;
+  }
+
+  /** Runs the batch's own work on a new snapshot. */
+  <R> R read(Function<Rows, R> work) {
+    began = false;
+    return storage.read(
+        snapshot -> {
+          began = true;
+          return work.apply(new Rows(snapshot, store()));
+        });
+  }
+
+  /** Runs the step under the lock, unless the batch has ended. */
+  void ifStillReady(Duration patience, BiConsumer<WriteTransaction, BatchRecord> step) {
+    began = false;
+    writes.run(
+        Deadline.after(patience),
+        transaction -> {
+          record(transaction.rows())
+              .ifPresent(
+                  record -> {
+                    began = true;
+                    step.accept(transaction, record);
+                  });
+          return true;
+        });
+  }
+
+  /** Runs the step under the lock, and commits the draft with it, if one is given. */
+  void whenItsTurnComes(
+      @Nullable Draft draft,
+      Runnable beforeEachTry,
+      BiConsumer<WriteTransaction, BatchRecord> step) {
+    Function<WriteTransaction, Boolean> work =
+        transaction -> {
+          began = true;
+          step.accept(transaction, record(transaction.rows()).orElseThrow(EndedException::new));
+          return true;
+        };
+    for (Iterator<Duration> tries = LARGE_PATIENCE.iterator(); ; ) {
+      Duration patience = tries.next();
+      try {
+        began = true; // a draft that has failed may have lost edits, and must not be tried again
+        beforeEachTry.run();
+        began = false;
+        Deadline deadline = Deadline.after(patience);
+        if (draft == null) {
+          writes.run(deadline, work);
+        } else {
+          writes.run(draft, deadline, work);
+        }
+        return;
+      } catch (ProblemException e) {
+        if (began || !tries.hasNext()) {
+          throw e;
+        }
+      }
+    }
+  }
+}
