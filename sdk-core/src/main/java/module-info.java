@@ -11,6 +11,7 @@ module dev.stagebatch {
   exports dev.stagebatch.internal.access to
       dev.stagebatch.testkit;
   exports dev.stagebatch.internal.background to
+      dev.stagebatch.server,
       dev.stagebatch.store;
   exports dev.stagebatch.internal.batch to
       dev.stagebatch.http,

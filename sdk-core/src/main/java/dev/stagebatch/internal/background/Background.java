@@ -21,7 +21,8 @@ public final class Background<T> {
         CompletableFuture.supplyAsync(
             step,
             work -> {
-              Thread thread = new Thread(work, name);
+              // It needs none of the caller's thread-locals, and must keep no process alive.
+              Thread thread = new Thread(null, work, name, 0, false);
               thread.setDaemon(true);
               thread.start();
             }));

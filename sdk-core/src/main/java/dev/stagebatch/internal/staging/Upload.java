@@ -28,8 +28,6 @@ import org.slf4j.LoggerFactory;
  * Sends one batch in bounded memory, staging its parts as they fill. An import cannot know its size
  * beforehand, so a batch that fills none goes in one request. Add all operations, then all guards,
  * then finish.
- *
- * <p>A part is sent once the next is full, so that encoding that one can go on meanwhile.
  */
 public final class Upload {
   private static final Logger LOG = LoggerFactory.getLogger(Upload.class);
@@ -86,14 +84,15 @@ public final class Upload {
     return earlier.count();
   }
 
+  /** Sends a part as soon as it is full, since the source may stall or fail. */
   public void add(Op operation) {
-    makeRoom(operation.size());
-    operations.add(operation);
+    hold(operation);
+    sendUnsent();
   }
 
-  /** Sends a batch that is all in memory. */
+  /** Sends a batch that is all in memory. Each part travels while the next is being encoded. */
   public Status send(Batch batch) {
-    batch.operations().forEach(this::add);
+    batch.operations().forEach(this::hold);
     for (Guard guard : batch.guards()) {
       makeRoom(guard.size());
       guards.add(guard);
@@ -120,19 +119,21 @@ public final class Upload {
   }
 
   /**
-   * Frees what was staged, or leaves every full part if a later upload could resume it. Call it in
-   * place of finishing.
+   * Frees what was staged, unless a later upload could resume it. Call it in place of finishing.
    */
   public void abandon() {
-    try {
-      if (resumable) {
-        sendUnsent();
-      } else if (staging) {
+    if (staging && !resumable) {
+      try {
         store.discard(batchId);
+      } catch (StoreException | IllegalStateException e) {
+        LOG.debug("Batch {} is left for the store to discard when it has been idle.", batchId, e);
       }
-    } catch (StoreException | IllegalStateException e) {
-      LOG.debug("Batch {} is left for the store to discard when it has been idle.", batchId, e);
     }
+  }
+
+  private void hold(Op operation) {
+    makeRoom(operation.size());
+    operations.add(operation);
   }
 
   private void makeRoom(int size) {

@@ -5,13 +5,17 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.stagebatch.Operation;
 import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.batch.Fingerprint;
 import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.protocol.RequestSize;
 import dev.stagebatch.internal.protocol.Store;
 import java.lang.reflect.Proxy;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import org.junit.jupiter.api.Test;
@@ -20,30 +24,41 @@ class UploadTest {
   @Test
   void aPartIsSentOnTheCallersThreadWhileTheNextIsEncoded() {
     Thread caller = Thread.currentThread();
+    // Each side waits for the other, so neither ends unless both run at once.
     CompletableFuture<String> sending =
         new CompletableFuture<String>().orTimeout(30, TimeUnit.SECONDS);
     CompletableFuture<String> encoding =
         new CompletableFuture<String>().orTimeout(30, TimeUnit.SECONDS);
-    List<String> events = new CopyOnWriteArrayList<>();
+    List<String> sent = new ArrayList<>();
     Upload upload =
         uploadInPartsOfOne(
             part -> {
               if (part.equals("at-1")) {
                 encoding.complete(part);
-                events.add("encodes " + part + " while it sends " + sending.join());
+                sending.join();
               }
               return () -> {
                 assertThat(Thread.currentThread()).isSameAs(caller);
                 sending.complete(part);
-                events.add("sends " + part + " while it encodes " + encoding.join());
+                encoding.join();
+                sent.add(part);
               };
             });
 
-    List.of("a", "b", "c").forEach(id -> upload.add(delete(id)));
+    upload.send(new Batch(List.of(delete("a"), delete("b")), List.of()));
 
-    assertThat(events)
-        .containsExactlyInAnyOrder(
-            "encodes at-1 while it sends at-0", "sends at-0 while it encodes at-1");
+    assertThat(sent).containsExactly("at-0", "at-1");
+  }
+
+  @Test
+  void aPartOfAStreamIsSentAsSoonAsItIsFull() {
+    List<String> sent = new ArrayList<>();
+    Upload upload = uploadInPartsOfOne(part -> () -> sent.add(part));
+
+    upload.add(delete("a"));
+    upload.add(delete("b"));
+
+    assertThat(sent).containsExactly("at-0");
   }
 
   @Test
@@ -66,8 +81,12 @@ class UploadTest {
                 Store.class.getClassLoader(),
                 new Class<?>[] {Store.class},
                 (proxy, method, arguments) -> {
-                  assertThat(method.getName()).isEqualTo("prepareAppend");
-                  return prepare.apply((String) arguments[1]);
+                  return method.getName().equals("submit")
+                      ? Status.finished(
+                          (String) arguments[0],
+                          (Fingerprint) arguments[1],
+                          Outcome.Discarded.BY_CLIENT)
+                      : prepare.apply((String) arguments[1]);
                 });
     return Upload.commit(store, new RequestSize(1, 1000), null);
   }

@@ -102,6 +102,10 @@ public final class Spool<V> implements Iterable<Entry<V>>, AutoCloseable {
     chunks().forEach(action);
   }
 
+  boolean hasFile() {
+    return runs != null;
+  }
+
   @Override
   public void close() {
     held.clear();
@@ -120,7 +124,8 @@ public final class Spool<V> implements Iterable<Entry<V>>, AutoCloseable {
     if (bytes.length > 64 * 1024) {
       packing = new BytesOut(); // or it would keep the room of the largest value
     }
-    if (weight > memory / 2) { // the other half may still be on its way to the file
+    // Once there is a file, the other half may still be on its way there.
+    if (weight > (runs == null ? memory : memory / 2)) {
       spill();
     }
   }

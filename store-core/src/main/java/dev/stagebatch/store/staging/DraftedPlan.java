@@ -136,7 +136,6 @@ final class DraftedPlan implements AutoCloseable {
     if (outcome instanceof Outcome.Applied) {
       RowWriter rows = catalog.rows();
       collisions.keep(batch);
-
       PlanWriter.links(plan, rows);
       PlanWriter.results(plan, rows, record.id());
       rows.buffer().flush();

@@ -38,7 +38,6 @@ public final class Promotion {
   private static final Duration DRY_RUN_PATIENCE = Duration.ofSeconds(30);
 
   private final Storage storage;
-
   private final EngineSettings settings;
   private final Presort presort;
   private final ReadyBatch batch;
@@ -52,7 +51,6 @@ public final class Promotion {
       Agenda.Task task) {
     this.presort = presort;
     this.storage = storage;
-
     this.settings = settings;
     this.batch = new ReadyBatch(storage, writes, task);
   }
@@ -191,7 +189,6 @@ public final class Promotion {
                   return open.get(0).decide(sorted);
                 }
               });
-
       batch.ifStillReady(
           DRY_RUN_PATIENCE,
           (transaction, record) -> finish(transaction, record, open.get(0), outcome));

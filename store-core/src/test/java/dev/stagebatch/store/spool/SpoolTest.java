@@ -46,6 +46,17 @@ class SpoolTest {
   }
 
   @Test
+  void onlyWhatOutgrowsItsMemoryNeedsAFile() {
+    try (Spool<String> spool = new Spool<>(EntryOrder.BY_INDEX, TEXT, 100_000)) {
+      spool.add(new ResourceKey("t", "a"), 0, "x".repeat(99_000));
+      assertThat(spool.hasFile()).isFalse();
+
+      spool.add(new ResourceKey("t", "a"), 1, "x".repeat(2000));
+      assertThat(spool.hasFile()).isTrue();
+    }
+  }
+
+  @Test
   void largeValuesComeInSmallChunks() {
     try (Spool<String> spool = new Spool<>(EntryOrder.BY_INDEX, TEXT, Limits.MIB)) {
       for (int i = 0; i < 4; i++) {

@@ -1,11 +1,10 @@
 package dev.stagebatch.server.files;
 
+import dev.stagebatch.internal.background.Background;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.protocol.RequestSize;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -13,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 public final class ReadAhead {
   private final Supplier<@Nullable Op> reader;
   private final RequestSize size;
-  private CompletableFuture<List<Op>> pending;
+  private Background<List<Op>> pending;
 
   public ReadAhead(Supplier<@Nullable Op> reader, RequestSize size) {
     this.reader = reader;
@@ -23,26 +22,15 @@ public final class ReadAhead {
 
   /** Returns about one part's worth of operations, and none only at the end. */
   public List<Op> next() {
-    try {
-      List<Op> chunk = pending.join();
-      if (!chunk.isEmpty()) {
-        pending = start();
-      }
-      return chunk;
-    } catch (CompletionException e) {
-      throw e.getCause() instanceof RuntimeException cause ? cause : e;
+    List<Op> chunk = pending.join();
+    if (!chunk.isEmpty()) {
+      pending = start();
     }
+    return chunk;
   }
 
-  private CompletableFuture<List<Op>> start() {
-    return CompletableFuture.supplyAsync(
-        this::read,
-        task -> {
-          Thread thread = new Thread(task, "stagebatch-import-reader");
-          // A read from a pipe cannot be interrupted, and must not keep a failed import alive.
-          thread.setDaemon(true);
-          thread.start();
-        });
+  private Background<List<Op>> start() {
+    return Background.supply("stagebatch-import-reader", this::read);
   }
 
   private List<Op> read() {
