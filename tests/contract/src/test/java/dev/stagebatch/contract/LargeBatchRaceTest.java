@@ -372,6 +372,7 @@ class LargeBatchRaceTest {
 
   /** The oracle is a store in memory, which takes one batch after another under its lock. */
   @Test
+  @Timeout(value = 20, unit = TimeUnit.MINUTES) // for the long run
   void randomRacesEndAsSomeSerialOrderWould() {
     Random random = new Random(Long.getLong("stagebatch.seed", 1));
     Set<Boolean> builtWithoutTheLock = new HashSet<>();
