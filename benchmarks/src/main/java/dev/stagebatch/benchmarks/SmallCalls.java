@@ -45,19 +45,19 @@ record SmallCalls(Sides sides, Sizes sizes, Report report) {
     Map<String, Tallied> stores = open(openers, "random");
     String rocksDb = requireNonNull(sides.urls.get(ROCKSDB));
     stores.put(BY_HAND, new Tallied(new HandWrittenSide(rocksDb, "by-hand"), new AtomicLong()));
+    // The JIT needs some 70,000 batches. More warm-up for the peers would only fill them, which
+    // slows etcd.
+    for (String name : List.of(ROCKSDB, POSTGRES)) {
+      Tallied side = requireNonNull(stores.get(name));
+      Load.during(sizes.warmUp(), Sizes.THREADS, () -> random.run(side));
+    }
     report.add(
         "order with 9 lines, random ids, 16 threads",
-        // The JIT needs some 70,000 batches, and shares two cores with the load.
-        Series.measure(
-            sizes.withTwiceTheRounds(),
-            stores,
-            Sizes.THREADS,
-            sizes.warmUp().multipliedBy(2),
-            random),
+        Series.measure(sizes.withTwiceTheRounds(), stores, Sizes.THREADS, sizes.warmUp(), random),
         targets);
     report.add(
         "order with 9 lines, random ids, 1 thread",
-        Series.measure(sizes.withTwiceTheRounds(), stores, 1, sizes.warmUp().dividedBy(14), random),
+        Series.measure(sizes, stores, 1, sizes.warmUp().dividedBy(14), random),
         againstEtcd(1.5, 1, 1));
     checkAndClose(stores);
 
