@@ -5,7 +5,7 @@
 
   <groupId>dev.stagebatch</groupId>
   <artifactId>stagebatch-parent</artifactId>
-  <version>0.1.0</version>
+  <version>0.3.0</version>
   <packaging>pom</packaging>
   <description>Atomic, exactly-once batches of interdependent resources.</description>
 

@@ -1,7 +1,7 @@
 openapi: 3.1.0
 info:
   title: Stagebatch
-  version: 0.1.0
+  version: 0.3.0
   description: |
     Atomic, exactly-once batches of interdependent resources. protocol.md explains retries,
     digests and limits. A request with an unknown key or query parameter is refused. A reply may

@@ -6,7 +6,7 @@
   <!-- No parent: importing this would also impose the parent's versions of Jackson, OkHttp and JUnit. -->
   <groupId>dev.stagebatch</groupId>
   <artifactId>stagebatch-bom</artifactId>
-  <version>0.1.0</version>
+  <version>0.3.0</version>
   <packaging>pom</packaging>
   <description>Keeps the Stagebatch modules at one version.</description>
 

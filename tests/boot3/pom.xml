@@ -5,7 +5,7 @@
   <parent>
     <groupId>dev.stagebatch</groupId>
     <artifactId>stagebatch-tests</artifactId>
-    <version>0.1.0</version>
+    <version>0.3.0</version>
   </parent>
 
   <artifactId>tests-boot3</artifactId>
