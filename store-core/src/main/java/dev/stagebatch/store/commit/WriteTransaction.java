@@ -38,7 +38,7 @@ public final class WriteTransaction {
     return catalog;
   }
 
-  /** Tells whether it has written so much that no further batch may be decided in it. */
+  /** Tells whether it has written so much that further batches should wait for the next one. */
   public boolean isFull() {
     return buffer.hasFlushed();
   }

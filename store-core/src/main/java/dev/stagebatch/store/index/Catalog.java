@@ -28,7 +28,7 @@ public sealed class Catalog permits CatalogWriter {
 
   private final Rows rows;
 
-  /** A writer's changes stay here, since the storage need not show them to it. */
+  /** What has been read, and a writer's changes. A draft's changes are kept nowhere else. */
   final Map<String, List<Index>> byType = new HashMap<>();
 
   public Catalog(Rows rows) {

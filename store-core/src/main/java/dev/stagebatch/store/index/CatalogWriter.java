@@ -12,6 +12,7 @@ import dev.stagebatch.store.keys.Table;
 import dev.stagebatch.store.layout.Agenda;
 import dev.stagebatch.store.layout.Row;
 import dev.stagebatch.store.layout.RowWriter;
+import dev.stagebatch.store.layout.Rows;
 import dev.stagebatch.store.storage.EditBuffer;
 import dev.stagebatch.store.storage.Span;
 import java.util.ArrayList;
@@ -32,16 +33,19 @@ public final class CatalogWriter extends Catalog {
   private final boolean isDraft;
 
   public CatalogWriter(RowWriter rows) {
-    this(rows, false);
+    this(rows, rows, false);
   }
 
-  /** Returns one that writes items, and leaves the catalog's own entries to {@link #adopt}. */
-  public static CatalogWriter ofDraft(RowWriter rows) {
-    return new CatalogWriter(rows, true);
+  /**
+   * Returns one that reads a snapshot, writes items to a draft, and leaves the catalog's own
+   * entries to {@link #adopt}.
+   */
+  public static CatalogWriter ofDraft(Rows snapshot, RowWriter draft) {
+    return new CatalogWriter(snapshot, draft, true);
   }
 
-  private CatalogWriter(RowWriter rows, boolean isDraft) {
-    super(rows);
+  private CatalogWriter(Rows source, RowWriter rows, boolean isDraft) {
+    super(source);
     this.isDraft = isDraft;
     this.rows = rows;
     this.buffer = rows.buffer();

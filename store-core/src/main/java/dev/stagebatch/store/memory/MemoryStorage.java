@@ -4,12 +4,13 @@ import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.store.storage.Edit;
 import dev.stagebatch.store.storage.Health;
 import dev.stagebatch.store.storage.KeyValue;
+import dev.stagebatch.store.storage.Overlay;
+import dev.stagebatch.store.storage.PendingEdits;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Span;
 import dev.stagebatch.store.storage.Storage;
 import dev.stagebatch.store.storage.StoreLocks;
 import dev.stagebatch.store.storage.Writer;
-import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
@@ -34,7 +35,7 @@ public final class MemoryStorage implements Storage {
 
   @Override
   public <R> R read(Function<Snapshot, R> work) {
-    return holding(access.readLock(), () -> work.apply(new MemoryTransaction()));
+    return holding(access.readLock(), () -> work.apply(new CommittedEntries()));
   }
 
   @Override
@@ -49,7 +50,7 @@ public final class MemoryStorage implements Storage {
               access.writeLock(),
               () -> {
                 transaction.edits.forEach(
-                    edit -> entries.compute(edit.key(), (key, old) -> edit.value()));
+                    (key, edit) -> entries.compute(key, (same, old) -> edit.value()));
                 return result;
               });
         });
@@ -75,7 +76,27 @@ public final class MemoryStorage implements Storage {
   }
 
   private final class MemoryTransaction implements Writer {
-    private final List<Edit> edits = new ArrayList<>();
+    private final NavigableMap<byte[], Edit> edits = new TreeMap<>(Span.ORDER);
+    private final Snapshot view = new Overlay(new CommittedEntries(), PendingEdits.in(edits));
+
+    @Override
+    public List<byte @Nullable []> get(List<byte[]> keys) {
+      return view.get(keys);
+    }
+
+    @Override
+    public boolean scan(
+        List<Span> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
+      return view.scan(spans, direction, limit, visitor);
+    }
+
+    @Override
+    public void write(List<Edit> more) {
+      more.forEach(edit -> edits.put(edit.key(), edit));
+    }
+  }
+
+  private final class CommittedEntries implements Snapshot {
 
     @Override
     public List<byte @Nullable []> get(List<byte[]> keys) {
@@ -89,11 +110,6 @@ public final class MemoryStorage implements Storage {
       return holding(
           access.readLock(),
           () -> spans.stream().allMatch(span -> show(span.of(entries, direction), limit, visitor)));
-    }
-
-    @Override
-    public void write(List<Edit> more) {
-      edits.addAll(more);
     }
 
     private static boolean show(

@@ -105,8 +105,9 @@ public final class Collisions implements Premises, AutoCloseable {
   }
 
   /**
-   * Checks what has happened between the last state that it was given and this one. It reads
-   * nothing that the batch writes, so that state may show the batch's own edits.
+   * Checks what has happened between the last state that it was given and this one. Under the lock,
+   * that state shows the batch's own edits too. They do no harm: a row is read only once it is
+   * known that the batch does not write it.
    */
   public void check(Catalog now) {
     Rows rows = now.rows();

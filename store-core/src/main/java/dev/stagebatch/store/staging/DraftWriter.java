@@ -15,19 +15,17 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads a snapshot and writes a draft. The writing goes on in the background, one list of edits at
- * a time, while the next is being made.
+ * Writes a draft in the background, one list of edits at a time, while the next is being made. A
+ * draft cannot be read before its commit, so this writer refuses every read.
  */
 final class DraftWriter implements Writer, AutoCloseable {
   private static final Duration BETWEEN_LOOKS = Duration.ofMillis(100);
 
-  private final Snapshot snapshot;
   private final Draft draft;
   private Background<?> writing = Background.NONE;
   private Deadline nextLook = Deadline.after(BETWEEN_LOOKS);
 
-  DraftWriter(Snapshot snapshot, Draft draft) {
-    this.snapshot = snapshot;
+  DraftWriter(Draft draft) {
     this.draft = draft;
   }
 
@@ -38,22 +36,43 @@ final class DraftWriter implements Writer, AutoCloseable {
     }
   }
 
+  /** Returns the snapshot, such that a long read of it keeps the draft alive. */
+  Snapshot keptAliveBy(Snapshot snapshot) {
+    return new Snapshot() {
+      @Override
+      public List<byte @Nullable []> get(List<byte[]> keys) {
+        return snapshot.get(keys);
+      }
+
+      @Override
+      public boolean scan(
+          List<Span> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
+        return snapshot.scan(
+            spans,
+            direction,
+            limit,
+            entry -> {
+              keepAlive();
+              return visitor.test(entry);
+            });
+      }
+
+      @Override
+      public void keepAlive() {
+        DraftWriter.this.keepAlive();
+      }
+    };
+  }
+
   @Override
   public List<byte @Nullable []> get(List<byte[]> keys) {
-    return snapshot.get(keys);
+    throw unreadable();
   }
 
   @Override
   public boolean scan(
       List<Span> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
-    return snapshot.scan(
-        spans,
-        direction,
-        limit,
-        entry -> {
-          keepAlive();
-          return visitor.test(entry);
-        });
+    throw unreadable();
   }
 
   @Override
@@ -81,6 +100,10 @@ final class DraftWriter implements Writer, AutoCloseable {
   @Override
   public void close() {
     await();
+  }
+
+  private static IllegalStateException unreadable() {
+    return new IllegalStateException("A draft cannot be read. Read the snapshot that it rests on.");
   }
 
   private void await() {

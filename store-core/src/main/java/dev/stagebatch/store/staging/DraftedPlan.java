@@ -44,9 +44,8 @@ final class DraftedPlan implements AutoCloseable {
   private final CommitWriter commit;
   private final Catalog snapshot;
 
-  private DraftedPlan(
-      Draft draft, BatchRecord record, DraftWriter writer, String store, long memory) {
-    this.snapshot = new Catalog(new Rows(writer, store));
+  private DraftedPlan(Draft draft, BatchRecord record, DraftWriter writer, Rows rows, long memory) {
+    this.snapshot = new Catalog(rows);
     long version =
         snapshot.rows().version()
             + Math.max(
@@ -55,7 +54,8 @@ final class DraftedPlan implements AutoCloseable {
     this.draft = draft;
     this.record = record;
     this.catalog =
-        CatalogWriter.ofDraft(new RowWriter(new EditBuffer(writer, List.of(), List.of()), store));
+        CatalogWriter.ofDraft(
+            rows, new RowWriter(new EditBuffer(writer, List.of(), List.of()), rows.store()));
     this.commit = new CommitWriter(catalog, version);
     this.collisions = new Collisions(snapshot, memory);
     this.plan =
@@ -76,8 +76,8 @@ final class DraftedPlan implements AutoCloseable {
   static DraftedPlan build(
       Rows snapshot, Draft draft, BatchRecord record, SortedBatch batch, long memory) {
     DraftedPlan drafted = null;
-    try (DraftWriter writer = new DraftWriter(snapshot.snapshot(), draft)) {
-      drafted = new DraftedPlan(draft, record, writer, snapshot.store(), memory);
+    try (DraftWriter writer = new DraftWriter(draft)) {
+      drafted = new DraftedPlan(draft, record, writer, keepingAlive(writer, snapshot), memory);
       drafted.write(batch);
       if (!(drafted.outcome instanceof Outcome.Applied)) {
         writer.clear();
@@ -143,9 +143,13 @@ final class DraftedPlan implements AutoCloseable {
   }
 
   private boolean check(Rows now) {
-    try (DraftWriter alive = new DraftWriter(now.snapshot(), draft)) {
-      collisions.check(new Catalog(new Rows(alive, now.store())));
+    try (DraftWriter alive = new DraftWriter(draft)) {
+      collisions.check(new Catalog(keepingAlive(alive, now)));
       return true;
     }
+  }
+
+  private static Rows keepingAlive(DraftWriter writer, Rows rows) {
+    return new Rows(writer.keptAliveBy(rows.snapshot()), rows.store());
   }
 }

@@ -21,8 +21,9 @@ public interface Draft {
   void clear();
 
   /**
-   * Does {@link Storage#write}, with these edits before the work's. If the lock does not come it
-   * may be called again, and after any other failure once the draft is cleared.
+   * Does {@link Storage#write}, with these edits before the work's, and seen by its reads. If the
+   * lock does not come it may be called again, and after any other failure once the draft is
+   * cleared.
    */
   <R> R commit(Deadline deadline, List<byte[]> keys, Storage.Work<R> work);
 }

@@ -1,5 +1,6 @@
 package dev.stagebatch.store.storage;
 
+import java.util.Comparator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -10,12 +11,10 @@ import org.jspecify.annotations.Nullable;
  */
 @SuppressWarnings("ArrayRecordComponent") // carried, never compared
 public record Edit(byte[] key, byte @Nullable [] value, boolean isNew) {
+  public static final Comparator<Edit> BY_KEY = (a, b) -> Span.ORDER.compare(a.key, b.key);
+
   /** Returns roughly the heap that it holds. */
   public int weight() {
-    return weigh(key, value);
-  }
-
-  static int weigh(byte[] key, byte @Nullable [] value) {
     return 100 + key.length + (value == null ? 0 : value.length);
   }
 }

@@ -22,6 +22,11 @@ public record Span(byte[] from, byte[] to) {
     return new Span(prefix, Sortable.pastPrefix(prefix));
   }
 
+  /** Returns the span that holds this key and no other. */
+  public static Span only(byte[] key) {
+    return new Span(key, Sortable.terminated(key));
+  }
+
   /** Returns what lies above the key. */
   public Span after(byte[] key) {
     return ORDER.compare(key, from) < 0 ? this : new Span(Arrays.copyOf(key, key.length + 1), to);

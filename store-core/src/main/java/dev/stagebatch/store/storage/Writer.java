@@ -3,8 +3,8 @@ package dev.stagebatch.store.storage;
 import java.util.List;
 
 /**
- * The keys of one store as they are now, with the right to change them. A read may or may not see
- * what this writer has written.
+ * The keys of one store as they are now, with the right to change them. Every read sees all that
+ * this writer has written, however much that is.
  */
 public interface Writer extends Snapshot {
   /**

@@ -21,7 +21,7 @@ class EditBufferTest {
   private final NavigableMap<byte[], byte[]> model = new TreeMap<>(Span.ORDER);
 
   @Test
-  void readsSeeTheWritesThatWaitInTheirPlaces() {
+  void readsSeeEveryWriteInItsPlaceBeforeAFlushAndAfter() {
     for (int round = 0; round < 300; round++) {
       List<byte[]> first = keys();
       storage.write(
@@ -45,7 +45,7 @@ class EditBufferTest {
   private void takeAStep(EditBuffer buffer) {
     byte[] key = key();
     byte[] value = {key[0], (byte) random.nextInt()};
-    switch (random.nextInt(6)) {
+    switch (random.nextInt(8)) {
       case 0, 1 -> {
         if (model.put(key, value) == null && random.nextBoolean()) {
           buffer.insert(key, value);
@@ -63,6 +63,7 @@ class EditBufferTest {
             .containsExactlyElementsOf(keys.stream().map(model::get).toList());
       }
       case 4 -> buffer.readAhead(spans());
+      case 5 -> buffer.flush();
       default -> compareScan(buffer, random.nextBoolean() ? Direction.FORWARD : Direction.BACKWARD);
     }
   }

@@ -8,8 +8,6 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.Optional;
 import java.util.stream.Stream;
-import org.rocksdb.Checkpoint;
-import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -39,13 +37,13 @@ record Checkpoints(Path directory) {
   }
 
   /** Answers the readers that wait, and clears up after those that have died. */
-  void serve(RocksDB rocks) {
+  void serve(RocksDatabase database) {
     String[] names = directory.toFile().list();
     Stream.of(names == null ? new String[0] : names)
         .filter(name -> name.indexOf('.') != 0)
         .map(name -> name.replaceFirst("\\..*", ""))
         .distinct()
-        .forEach(id -> serve(rocks, id));
+        .forEach(id -> serve(database, id));
   }
 
   void remove(String id) {
@@ -53,7 +51,7 @@ record Checkpoints(Path directory) {
         .forEach(FileTrees::tryToDelete);
   }
 
-  private void serve(RocksDB rocks, String id) {
+  private void serve(RocksDatabase database, String id) {
     try {
       // A reader that leaves removes its request first, so this order never answers it twice.
       boolean answered = Files.exists(checkpoint(id));
@@ -61,9 +59,7 @@ record Checkpoints(Path directory) {
       if (isAbandoned(id, requested)) {
         remove(id);
       } else if (requested && !answered) {
-        try (Checkpoint checkpoint = Checkpoint.create(rocks)) {
-          checkpoint.createCheckpoint(checkpoint(id).toString()); // renamed from ID.tmp once whole
-        }
+        database.checkpoint(checkpoint(id)); // renamed from ID.tmp once whole
       }
     } catch (IOException | RocksDBException e) {
       if (request(id).toFile().delete()) {

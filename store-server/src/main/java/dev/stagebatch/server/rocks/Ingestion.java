@@ -3,6 +3,8 @@ package dev.stagebatch.server.rocks;
 import static dev.stagebatch.internal.limits.Limits.MIB;
 
 import dev.stagebatch.store.storage.Edit;
+import dev.stagebatch.store.storage.PendingEdits;
+import dev.stagebatch.store.storage.Snapshot.Direction;
 import dev.stagebatch.store.storage.Span;
 import dev.stagebatch.store.storage.Storage;
 import java.io.IOException;
@@ -18,8 +20,13 @@ import org.rocksdb.IngestExternalFileOptions;
 import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
 
-/** A transaction too large for memory. It becomes table files, which RocksDB adopts all at once. */
-final class Ingestion implements AutoCloseable {
+/**
+ * A transaction too large for memory. It becomes table files, which RocksDB adopts all at once.
+ *
+ * <p>Its edits can be read back. A batch is written in key order and reads only ahead of that,
+ * which one comparison tells. Any other read searches the files.
+ */
+final class Ingestion implements PendingEdits, AutoCloseable {
 
   private static final long SMALL_MEMTABLE = 6L * MIB;
 
@@ -28,6 +35,7 @@ final class Ingestion implements AutoCloseable {
   private final TableWriter writer;
   private final Path directory;
   private final List<String> tables = new ArrayList<>();
+  private final List<TableReader> readers = new ArrayList<>();
   private @Nullable SpilledEdits edits;
 
   /** The last key that has gone straight to a table. */
@@ -35,6 +43,9 @@ final class Ingestion implements AutoCloseable {
 
   /** The greatest key that has been spilled, for each first byte. */
   private final byte[][] spilled = new byte[256][0];
+
+  /** The greatest key that has been edited in either way, for each first byte. */
+  private final byte[][] greatest = new byte[256][0];
 
   Ingestion(RocksDatabase database, WriteGate gate, Path scratch, long tableBytes) {
     this.database = database;
@@ -47,20 +58,25 @@ final class Ingestion implements AutoCloseable {
    * Takes edits in the order in which they were made, and reorders the list. Most of a large batch
    * comes in key order, one first byte after another, and goes straight to a table. The rest is
    * spilled, and its tables come later. So nothing goes straight that may have been spilled before.
+   * Nor does a delete, which could not be read back from a table.
    */
   void add(List<Edit> more) {
-    more.sort((a, b) -> Span.ORDER.compare(a.key(), b.key())); // stable, so the last stays last
+    more.sort(Edit.BY_KEY); // stable, so the last stays last
     List<Edit> rest = new ArrayList<>();
     try {
       Files.createDirectories(directory);
       for (int i = 0; i < more.size(); i++) {
         byte[] key = more.get(i).key();
-        int first = Byte.toUnsignedInt(key[0]);
+        int first = firstByte(key);
         if (i + 1 < more.size() && Arrays.equals(key, more.get(i + 1).key())) {
           continue;
         }
+        greatest[first] = Span.ORDER.compare(key, greatest[first]) > 0 ? key : greatest[first];
         boolean isNext = Span.ORDER.compare(key, spilled[first]) > 0;
-        if (isNext && key[0] == more.get(0).key()[0] && Span.ORDER.compare(key, written) > 0) {
+        if (isNext
+            && more.get(i).value() != null
+            && key[0] == more.get(0).key()[0]
+            && Span.ORDER.compare(key, written) > 0) {
           writer.add(more.get(i));
           written = key;
         } else {
@@ -75,6 +91,26 @@ final class Ingestion implements AutoCloseable {
     } catch (IOException | RocksDBException e) {
       throw Storage.full(e);
     }
+  }
+
+  @Override
+  public @Nullable Edit first(Span span, Direction direction) {
+    if (!mayHaveEditsIn(span)) {
+      return null;
+    }
+    try {
+      writer.finish();
+    } catch (RocksDBException e) {
+      throw Storage.full(e);
+    }
+    while (readers.size() < tables.size()) {
+      readers.add(new TableReader(database, tables.get(readers.size())));
+    }
+    List<PendingEdits> layers = new ArrayList<>(readers);
+    if (edits != null) {
+      layers.add(edits);
+    }
+    return PendingEdits.layered(layers).first(span, direction);
   }
 
   /**
@@ -103,7 +139,7 @@ final class Ingestion implements AutoCloseable {
     try (IngestExternalFileOptions options = new IngestExternalFileOptions()) {
       options.setMoveFiles(true).setSnapshotConsistency(true).setWriteGlobalSeqno(false);
       // It flushes the memtables that overlap, and syncs the tables and then the manifest.
-      gate.commit(() -> rocks.ingestExternalFile(tables, options));
+      database.ingest(() -> gate.commit(() -> rocks.ingestExternalFile(tables, options)));
     } finally {
       rocks.releaseSnapshot(older);
     }
@@ -112,19 +148,32 @@ final class Ingestion implements AutoCloseable {
   @Override
   public void close() {
     writer.close();
+    readers.forEach(TableReader::close);
     if (edits != null) {
       edits.close();
     }
     FileTrees.tryToDelete(directory);
   }
 
+  private boolean mayHaveEditsIn(Span span) {
+    for (int first = firstByte(span.from()); first <= firstByte(span.to()); first++) {
+      if (Span.ORDER.compare(span.from(), greatest[first]) <= 0) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private static int firstByte(byte[] key) {
+    return key.length == 0 ? 0 : Byte.toUnsignedInt(key[0]);
+  }
+
   /** A later table overrides an earlier one. */
   private void writeTables() {
-    try (SpilledEdits sorted = edits) {
-      edits = null;
+    try {
       writer.finish();
-      while (sorted != null && sorted.hasNext()) {
-        writer.add(sorted.next());
+      while (edits != null && edits.hasNext()) {
+        writer.add(edits.next());
       }
       writer.finish();
     } catch (IOException e) {

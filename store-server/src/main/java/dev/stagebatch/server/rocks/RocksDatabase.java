@@ -6,8 +6,11 @@ import dev.stagebatch.store.storage.Storage;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.ReadWriteLock;
+import java.util.concurrent.locks.ReentrantReadWriteLock;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import org.rocksdb.Checkpoint;
 import org.rocksdb.Options;
 import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
@@ -24,6 +27,13 @@ final class RocksDatabase {
   private final RocksOptions options;
   private final Runnable release;
   private final WriteOptions synced = new WriteOptions().setSync(true);
+
+  /**
+   * Keeps checkpoints and ingestions apart. A checkpoint takes the list of tables before it takes
+   * the log, so it would lack tables that were adopted in between, and yet have the commits after
+   * them.
+   */
+  private final ReadWriteLock tableSet = new ReentrantReadWriteLock(true);
 
   /** The owner counts as one until it closes. */
   private int users = 1;
@@ -84,6 +94,26 @@ final class RocksDatabase {
             rocks.releaseSnapshot(state);
           }
         });
+  }
+
+  /** Runs a step that adopts table files, once no checkpoint is being made. */
+  void ingest(Runnable step) {
+    tableSet.readLock().lock();
+    try {
+      step.run();
+    } finally {
+      tableSet.readLock().unlock();
+    }
+  }
+
+  /** Links the files of one state into a new directory, once no tables are being adopted. */
+  void checkpoint(Path target) throws RocksDBException {
+    tableSet.writeLock().lock();
+    try (Checkpoint checkpoint = Checkpoint.create(rocks)) {
+      checkpoint.createCheckpoint(target.toString());
+    } finally {
+      tableSet.writeLock().unlock();
+    }
   }
 
   RocksDB rocks() {

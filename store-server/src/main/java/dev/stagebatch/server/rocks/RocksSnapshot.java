@@ -20,7 +20,7 @@ import org.slf4j.LoggerFactory;
 /**
  * Reads of one state, or of the latest. It is closed with its work, before what it reads is freed.
  */
-class RocksSnapshot implements Snapshot, AutoCloseable {
+final class RocksSnapshot implements Snapshot, AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(RocksSnapshot.class);
 
   private final RocksDatabase database;
@@ -34,7 +34,7 @@ class RocksSnapshot implements Snapshot, AutoCloseable {
 
   /** One by one, because rocksdbjni's multi-get reports a key that it cannot read as absent. */
   @Override
-  public final List<byte @Nullable []> get(List<byte[]> keys) {
+  public List<byte @Nullable []> get(List<byte[]> keys) {
     requireUsable();
     List<byte @Nullable []> values = new ArrayList<>(keys.size());
     try (ReadOptions options = new ReadOptions().setSnapshot(state)) {
@@ -48,7 +48,7 @@ class RocksSnapshot implements Snapshot, AutoCloseable {
   }
 
   @Override
-  public final boolean scan(
+  public boolean scan(
       List<Span> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
     try {
       for (Span span : spans) {
@@ -98,7 +98,7 @@ class RocksSnapshot implements Snapshot, AutoCloseable {
     ended = true;
   }
 
-  final void requireUsable() {
+  void requireUsable() {
     if (ended) {
       throw new IllegalStateException("A snapshot works only while the work that got it runs.");
     }

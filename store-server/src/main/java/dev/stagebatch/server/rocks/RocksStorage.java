@@ -23,7 +23,6 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
-import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -51,8 +50,8 @@ public final class RocksStorage implements Storage, Drafts {
     this.directory = directory;
     this.budget = budget;
     this.gate = new WriteGate(directory.root(), budget);
-    repeat(gate::check);
-    repeat(new Checkpoints(directory.checkpoints())::serve);
+    repeat(() -> gate.check(database.rocks()));
+    repeat(() -> new Checkpoints(directory.checkpoints()).serve(database));
   }
 
   /**
@@ -150,13 +149,13 @@ public final class RocksStorage implements Storage, Drafts {
   }
 
   @SuppressWarnings("FutureReturnValueIgnored") // it ends only with the executor
-  private void repeat(Consumer<RocksDB> chore) {
+  private void repeat(Runnable chore) {
     Runnable once =
         () -> {
           try {
             database.use(
                 () -> {
-                  chore.accept(database.rocks());
+                  chore.run();
                   return true;
                 });
           } catch (RuntimeException | OutOfMemoryError e) { // either would end the repetition

@@ -1,6 +1,11 @@
 package dev.stagebatch.server.rocks;
 
 import dev.stagebatch.store.storage.Edit;
+import dev.stagebatch.store.storage.KeyValue;
+import dev.stagebatch.store.storage.Overlay;
+import dev.stagebatch.store.storage.PendingEdits;
+import dev.stagebatch.store.storage.Snapshot;
+import dev.stagebatch.store.storage.Span;
 import dev.stagebatch.store.storage.Storage;
 import dev.stagebatch.store.storage.Writer;
 import java.nio.file.Path;
@@ -8,22 +13,30 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.rocksdb.RocksDBException;
 import org.rocksdb.WriteBatch;
 
 /**
- * A transaction, which shows nothing until it commits. Nobody else changes its store's keys, so it
- * reads without a snapshot.
+ * A transaction, which shows others nothing until it commits. Its own reads lay its edits over the
+ * database, whether they are held in the heap or have spilled. Nobody else changes its store's
+ * keys, so it reads without a snapshot.
  */
-final class RocksWriter extends RocksSnapshot implements Writer {
+final class RocksWriter implements Writer, AutoCloseable {
   private final RocksDatabase database;
   private final WriteGate gate;
   private final Path scratch;
   private final RocksBudget budget;
   private final AtomicLong heldByAll;
   private final Set<String> drafting;
+  private final RocksSnapshot committed;
+  private final Snapshot view;
   private final List<Edit> held = new ArrayList<>();
+
+  /** What has spilled, and then each list of edits that is held. */
+  private final List<PendingEdits> layers = new ArrayList<>();
+
   private long heldBytes;
   private @Nullable Ingestion ingestion;
 
@@ -34,7 +47,8 @@ final class RocksWriter extends RocksSnapshot implements Writer {
       RocksBudget budget,
       AtomicLong heldByAll,
       Set<String> drafting) {
-    super(database, null);
+    this.committed = new RocksSnapshot(database, null);
+    this.view = new Overlay(committed, PendingEdits.layered(layers));
     this.database = database;
     this.gate = gate;
     this.scratch = scratch;
@@ -43,15 +57,29 @@ final class RocksWriter extends RocksSnapshot implements Writer {
     this.drafting = drafting;
   }
 
+  @Override
+  public List<byte @Nullable []> get(List<byte[]> keys) {
+    committed.requireUsable();
+    return layers.isEmpty() ? committed.get(keys) : view.get(keys);
+  }
+
+  @Override
+  public boolean scan(
+      List<Span> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
+    committed.requireUsable();
+    return view.scan(spans, direction, limit, visitor);
+  }
+
   /** The latest edits are in the heap anyway, so one call alone never spills. */
   @Override
   public void write(List<Edit> edits) {
-    requireUsable();
+    committed.requireUsable();
     if (heldBytes > budget.heldBytes()
         || (heldBytes > 0 && heldByAll.get() > 2 * budget.heldBytes())) {
       spill();
     }
     held.addAll(edits);
+    layers.add(PendingEdits.inSorted(List.copyOf(edits)));
     hold(edits.stream().mapToLong(Edit::weight).sum());
   }
 
@@ -75,7 +103,7 @@ final class RocksWriter extends RocksSnapshot implements Writer {
 
   @Override
   public void close() {
-    super.close();
+    committed.close();
     hold(-heldBytes);
     if (ingestion != null) {
       ingestion.close();
@@ -111,6 +139,8 @@ final class RocksWriter extends RocksSnapshot implements Writer {
     }
     ingestion.add(held);
     held.clear();
+    layers.clear();
+    layers.add(ingestion);
     hold(-heldBytes);
     return ingestion;
   }

@@ -1,6 +1,10 @@
 package dev.stagebatch.server.rocks;
 
 import dev.stagebatch.store.storage.Edit;
+import dev.stagebatch.store.storage.PendingEdits;
+import dev.stagebatch.store.storage.Snapshot.Direction;
+import dev.stagebatch.store.storage.Span;
+import dev.stagebatch.store.storage.Storage;
 import java.io.BufferedOutputStream;
 import java.io.DataOutputStream;
 import java.io.EOFException;
@@ -9,16 +13,19 @@ import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.PriorityQueue;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Edits in one scratch file, as sorted runs. They come back in key order, the last of each key
- * alone. A run costs a small buffer and a key, however large its values are.
+ * Edits in one scratch file, as sorted runs. They come back once in key order, the last of each key
+ * alone, and can be searched before that and after. A run costs a small buffer and two keys for
+ * each of its blocks, however large its values are.
  */
-final class SpilledEdits implements AutoCloseable {
+final class SpilledEdits implements PendingEdits, AutoCloseable {
+  private static final int BLOCK_BYTES = 128 * 1024;
   private static final int BUFFER_BYTES = 16 * 1024;
   private static final int DELETED = -1;
 
@@ -27,6 +34,9 @@ final class SpilledEdits implements AutoCloseable {
   private final DataOutputStream out;
   private final PriorityQueue<SpilledRun> runs =
       new PriorityQueue<>(SpilledEdits::newestOfLeastKey);
+
+  /** The runs in pieces that are quick to read, oldest first. */
+  private final List<SpilledBlock> blocks = new ArrayList<>();
 
   SpilledEdits(Path path) throws IOException {
     this.path = path;
@@ -40,11 +50,26 @@ final class SpilledEdits implements AutoCloseable {
   void add(List<Edit> edits) throws IOException {
     long start = file.length();
     file.seek(start);
-    for (Edit edit : edits) {
-      write(edit);
+    long position = start;
+    for (int i = 0; i < edits.size(); ) {
+      long blockStart = position;
+      byte[] first = edits.get(i).key();
+      // A block keeps to one first byte, so that its keys bound it closely.
+      while (i < edits.size()
+          && position - blockStart < BLOCK_BYTES
+          && edits.get(i).key()[0] == first[0]) {
+        position += write(edits.get(i++));
+      }
+      Span keys = new Span(first, Span.only(edits.get(i - 1).key()).to());
+      blocks.add(new SpilledBlock(keys, blockStart, position));
     }
     out.flush();
     advance(new SpilledRun(start, file.length()));
+  }
+
+  @Override
+  public @Nullable Edit first(Span span, Direction direction) {
+    return PendingEdits.layered(blocks).first(span, direction);
   }
 
   boolean hasNext() {
@@ -69,7 +94,8 @@ final class SpilledEdits implements AutoCloseable {
     FileTrees.tryToDelete(path);
   }
 
-  private void write(Edit edit) throws IOException {
+  /** Returns how many bytes it has written. */
+  private int write(Edit edit) throws IOException {
     byte[] value = edit.value();
     out.writeLong(
         (long) edit.key().length << 32
@@ -79,6 +105,7 @@ final class SpilledEdits implements AutoCloseable {
     for (int at = 0; value != null && at < value.length; at += BUFFER_BYTES) {
       out.write(value, at, Math.min(BUFFER_BYTES, value.length - at));
     }
+    return 2 * Integer.BYTES + edit.key().length + (value == null ? 0 : value.length);
   }
 
   private void advance(SpilledRun run) throws IOException {
@@ -90,6 +117,39 @@ final class SpilledEdits implements AutoCloseable {
   private static int newestOfLeastKey(SpilledRun a, SpilledRun b) {
     int order = Arrays.compareUnsigned(a.key, b.key);
     return order != 0 ? order : Long.compare(b.end, a.end);
+  }
+
+  private final class SpilledBlock implements PendingEdits {
+    private final Span keys;
+    private final long start;
+    private final long end;
+
+    SpilledBlock(Span keys, long start, long end) {
+      this.keys = keys;
+      this.start = start;
+      this.end = end;
+    }
+
+    @Override
+    public @Nullable Edit first(Span span, Direction direction) {
+      if (keys.and(span).isEmpty()) {
+        return null;
+      }
+      Edit found = null;
+      try {
+        SpilledRun run = new SpilledRun(start, end);
+        while ((found == null || direction == Direction.BACKWARD) && run.readKey()) {
+          if (span.contains(run.key)) {
+            found = new Edit(run.key, run.readValue(), false);
+          } else {
+            run.skipValue();
+          }
+        }
+      } catch (IOException e) {
+        throw Storage.unavailable(e);
+      }
+      return found;
+    }
   }
 
   private final class SpilledRun {

@@ -2,6 +2,7 @@ package dev.stagebatch.server.location;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assumptions.assumeThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.stagebatch.fixtures.TestPostgres;
@@ -79,12 +80,41 @@ class StorageContractTest {
             assertThat(values).containsExactlyElementsOf(keys.stream().map(model::get).toList());
             for (int calls = random.nextInt(3); calls >= 0; calls--) {
               writer.write(edits());
+              assertThat(writer.get(keys))
+                  .containsExactlyElementsOf(keys.stream().map(model::get).toList());
+              compareScans(writer);
             }
             return true;
           });
 
       assertThat(storage.get(keys))
           .containsExactlyElementsOf(keys.stream().map(model::get).toList());
+      storage.read(this::compareScans);
+    }
+  }
+
+  @Test
+  void theWorkThatCommitsADraftSeesItsEdits() {
+    assumeThat(storage.drafts()).isPresent();
+    for (int round = 0; round < 10; round++) {
+      storage
+          .drafts()
+          .orElseThrow()
+          .tryToOpen(
+              "s",
+              draft -> {
+                draft.write(edits());
+                draft.write(edits());
+                draft.prepare();
+                draft.commit(
+                    PATIENT,
+                    List.of(),
+                    (writer, values) -> {
+                      compareScans(writer);
+                      writer.write(edits());
+                      return compareScans(writer);
+                    });
+              });
       storage.read(this::compareScans);
     }
   }

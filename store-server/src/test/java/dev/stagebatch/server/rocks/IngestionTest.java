@@ -36,7 +36,7 @@ class IngestionTest {
 
   @ParameterizedTest
   @ValueSource(longs = {0, 50_000, Long.MAX_VALUE})
-  void theLastEditOfEachKeyWinsHoweverMuchSpills(long heldBytes) {
+  void theLastEditOfEachKeyIsReadAndCommittedHoweverMuchSpills(long heldBytes) {
     Random random = new Random(heldBytes);
     Map<String, String> expected = new TreeMap<>();
     try (Storage storage =
@@ -45,9 +45,15 @@ class IngestionTest {
         write(
             storage,
             "s",
-            writer ->
-                IntStream.range(0, calls)
-                    .forEach(i -> writer.write(randomEdits(random, expected))));
+            writer -> {
+              for (int i = 0; i < calls; i++) {
+                writer.write(randomEdits(random, expected));
+                String key = "k" + (100 + random.nextInt(500));
+                assertThat(writer.get(Entries.bytes(key)))
+                    .isEqualTo(expected.containsKey(key) ? Entries.bytes(expected.get(key)) : null);
+              }
+              assertThat(Entries.seenBy(writer)).isEqualTo(expected);
+            });
 
         assertThat(all(storage)).isEqualTo(expected);
       }

@@ -1,0 +1,109 @@
+package dev.stagebatch.store.storage;
+
+import dev.stagebatch.internal.limits.Limits;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** Remembers what a transaction has read, as far as there is room. Clear it before each write. */
+final class ReadCache implements Snapshot {
+  private static final int MEMORY = 4 * Limits.MIB;
+
+  private final Snapshot source;
+
+  /** What each key holds. An edit without a value stands for a key that is known to be absent. */
+  private final NavigableMap<byte[], Edit> known = new TreeMap<>(Span.ORDER);
+
+  /** The ends of the spans that have been read in full, by their starts. */
+  private final NavigableMap<byte[], byte[]> knownSpans = new TreeMap<>(Span.ORDER);
+
+  private final Snapshot cached;
+  private long weight;
+
+  ReadCache(Snapshot source) {
+    this.source = source;
+    this.cached = new Overlay(new Misses(), PendingEdits.in(known));
+  }
+
+  boolean hasRoom() {
+    return weight < MEMORY;
+  }
+
+  void remember(List<byte[]> keys, List<byte @Nullable []> values) {
+    for (int i = 0; i < keys.size(); i++) {
+      remember(keys.get(i), values.get(i));
+    }
+  }
+
+  /** Reads the spans for later scans, unless they hold too much. */
+  void readAhead(List<Span> spans) {
+    if (!spans.isEmpty()
+        && source.scan(
+            spans,
+            Direction.FORWARD,
+            Integer.MAX_VALUE,
+            each -> remember(each.key(), each.value()))) {
+      spans.forEach(span -> knownSpans.put(span.from(), span.to()));
+    }
+  }
+
+  void clear() {
+    known.clear();
+    knownSpans.clear();
+    weight = 0;
+  }
+
+  @Override
+  public List<byte @Nullable []> get(List<byte[]> keys) {
+    return cached.get(keys);
+  }
+
+  @Override
+  public boolean scan(
+      List<Span> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
+    return Overlay.scanInTurn(
+        spans,
+        this::isKnown,
+        unknown -> source.scan(unknown, direction, limit, visitor),
+        span -> cached.scan(List.of(span), direction, limit, visitor));
+  }
+
+  @Override
+  public void keepAlive() {
+    source.keepAlive();
+  }
+
+  private boolean isKnown(Span span) {
+    Map.Entry<byte[], byte[]> around = knownSpans.floorEntry(span.from());
+    return around != null && Span.ORDER.compare(span.to(), around.getValue()) <= 0;
+  }
+
+  private boolean remember(byte[] key, byte @Nullable [] value) {
+    if (!hasRoom()) {
+      return false;
+    }
+    Edit entry = new Edit(key, value, false);
+    known.put(key, entry);
+    weight += entry.weight();
+    return true;
+  }
+
+  /** What the cache lacks: some keys, which are fetched, but nothing of a span that it knows. */
+  private final class Misses implements Snapshot {
+    @Override
+    public List<byte @Nullable []> get(List<byte[]> keys) {
+      List<byte @Nullable []> values = source.get(keys);
+      remember(keys, values);
+      return values;
+    }
+
+    @Override
+    public boolean scan(
+        List<Span> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
+      return true;
+    }
+  }
+}
