@@ -201,7 +201,9 @@ public final class StoreServer implements AutoCloseable {
       Engine engine = Engine.start(Location.open(database, databasePassword), settings, metrics);
       try {
         Routes routes = new Routes(engine::store);
-        Services services = new Services(routes, engine::health, hosts, tokens, admission, metrics);
+        Services services =
+            new Services(
+                routes, engine::health, engine::failingStores, hosts, tokens, admission, metrics);
         Listener listener = Listener.start(services, address, tls);
         return new StoreServer(engine, listener, url(listener.port()));
       } catch (RuntimeException e) {

@@ -8,7 +8,8 @@ import dev.stagebatch.StoreException;
 import dev.stagebatch.StoreUnavailableException;
 import dev.stagebatch.TransactionConflictException;
 import dev.stagebatch.internal.feed.CommitPage;
-import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.internal.transaction.BlockRunner;
@@ -18,11 +19,10 @@ import org.jspecify.annotations.Nullable;
 
 /** Hands one page of commits to a follower's handler, in as few blocks as have the same effect. */
 final class Delivery<X extends Exception> {
-  /** Keeps a slow handler's progress, and its reads short-lived. */
-  private static final Duration LONGEST_BLOCK = Duration.ofMillis(250);
 
   private final Store store;
   private final BlockRunner blocks;
+  private final Thresholds thresholds;
   private final String follower;
   private final CommitPage page;
   private final CommitHandler<X> handler;
@@ -31,9 +31,15 @@ final class Delivery<X extends Exception> {
   private int mostInABlock;
 
   Delivery(
-      Store store, BlockRunner blocks, String follower, CommitPage page, CommitHandler<X> handler) {
+      Store store,
+      BlockRunner blocks,
+      Thresholds thresholds,
+      String follower,
+      CommitPage page,
+      CommitHandler<X> handler) {
     this.store = store;
     this.blocks = blocks;
+    this.thresholds = thresholds;
     this.follower = follower;
     this.page = page;
     this.handler = handler;
@@ -141,11 +147,11 @@ final class Delivery<X extends Exception> {
         return false;
       }
       int most = Math.min(mostInABlock, page.commits().size() - handled);
-      Deadline enough = Deadline.after(LONGEST_BLOCK);
-      SharedWrites writes = new SharedWrites();
+      long startNanos = System.nanoTime();
+      SharedWrites writes = new SharedWrites(thresholds);
       while (commits < most
           && writes.isOpen()
-          && (commits == 0 || !enough.hasPassed())
+          && (commits == 0 || !thresholds.hasElapsed(Threshold.FOLLOWER_BLOCK_MILLIS, startNanos))
           && handleNext(tx, writes)) {
         commits++;
       }

@@ -7,6 +7,7 @@ import dev.stagebatch.Follower;
 import dev.stagebatch.internal.feed.CommitPage;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.internal.result.Polling;
@@ -17,11 +18,13 @@ import java.time.Duration;
 final class NamedFollower implements Follower {
   private final Store store;
   private final BlockRunner blocks;
+  private final Thresholds thresholds;
   private final String name;
 
-  NamedFollower(Store store, BlockRunner blocks, String name) {
+  NamedFollower(Store store, BlockRunner blocks, Thresholds thresholds, String name) {
     this.store = store;
     this.blocks = blocks;
+    this.thresholds = thresholds;
     this.name = name;
   }
 
@@ -49,7 +52,7 @@ final class NamedFollower implements Follower {
       CommitPage page =
           store.poll(name, handled > 0 ? Duration.ZERO : deadline.remaining(Polling.LONGEST_WAIT));
       end = handled > 0 ? end : page.version();
-      Delivery<X> delivery = new Delivery<>(store, blocks, name, page, handler);
+      Delivery<X> delivery = new Delivery<>(store, blocks, thresholds, name, page, handler);
       boolean more = delivery.run() && page.through() < end;
       handled += delivery.handled();
       if (!more && (handled > 0 || deadline.hasPassed())) {

@@ -4,8 +4,8 @@ import dev.stagebatch.Operation;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.field.IndexDefinition;
-import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -17,7 +17,8 @@ import java.util.Set;
  * write could hide a rule that an earlier one breaks. Those must go in separate batches.
  */
 final class SharedWrites {
-  private static final RequestSize ENOUGH = new RequestSize(1000, Limits.MIB);
+
+  private final Thresholds thresholds;
 
   /** The references of each resource that is written. */
   private final Map<ResourceKey, List<ResourceKey>> written = new HashMap<>();
@@ -28,6 +29,10 @@ final class SharedWrites {
   private int count;
   private long bytes;
   private boolean open = true;
+
+  SharedWrites(Thresholds thresholds) {
+    this.thresholds = thresholds;
+  }
 
   /** Tells whether the writes of a further commit have a chance. */
   boolean isOpen() {
@@ -43,8 +48,8 @@ final class SharedWrites {
     bytes += operations.stream().mapToLong(Op::size).sum();
     // Any later write might remove what still refers to a deleted resource.
     open =
-        count < ENOUGH.entries()
-            && bytes < ENOUGH.bytes()
+        !thresholds.isReached(Threshold.FOLLOWER_BLOCK_OPERATIONS, count)
+            && !thresholds.isReached(Threshold.FOLLOWER_BLOCK_BYTES, bytes)
             && operations.stream().noneMatch(op -> op.kind() == Operation.Kind.DELETE);
     for (int i = 0; open && i < operations.size(); i++) {
       Op op = operations.get(i);

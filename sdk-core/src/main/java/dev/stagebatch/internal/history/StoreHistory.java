@@ -91,7 +91,8 @@ public final class StoreHistory implements History {
 
   @Override
   public Follower follower(String name) {
-    return new NamedFollower(store, blocks, Guard.OnFollower.checkName(name));
+    return new NamedFollower(
+        store, blocks, requestSize.thresholds(), Guard.OnFollower.checkName(name));
   }
 
   @Override

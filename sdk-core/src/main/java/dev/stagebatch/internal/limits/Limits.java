@@ -15,10 +15,6 @@ public final class Limits {
   public static final int RESOURCE_ID_BYTES = 1024;
   public static final int VIOLATIONS = 1000;
   public static final int KEYS_PER_READ = 10_000;
-  public static final int PAGE_RESOURCES = 1000;
-
-  /** A page ends with the resource that takes it past this, counted in characters. */
-  public static final int PAGE_SIZE = MIB;
 
   public static final int COMPARISONS = 100;
   public static final int IN_VALUES = 1000;

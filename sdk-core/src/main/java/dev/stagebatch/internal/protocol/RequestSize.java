@@ -4,15 +4,31 @@ import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.internal.resource.Keys;
 import java.util.List;
 import java.util.function.ToIntFunction;
 
 /** The most that one request carries. A single operation that is larger travels alone. */
-public record RequestSize(int entries, int bytes) {
-  /** Well below the request limit, so that many uploads fit in a small server at once. */
-  public static final RequestSize DEFAULT = new RequestSize(20_000, 4 * Limits.MIB);
+public record RequestSize(Thresholds thresholds) {
+  public static final RequestSize DEFAULT = new RequestSize(Thresholds.DEFAULT);
+
+  public RequestSize(int entries, int bytes) {
+    this(
+        Thresholds.DEFAULT
+            .with(Threshold.REQUEST_ENTRIES, entries)
+            .with(Threshold.REQUEST_BYTES, bytes));
+  }
+
+  public int entries() {
+    return thresholds.get(Threshold.REQUEST_ENTRIES);
+  }
+
+  public int bytes() {
+    return thresholds.get(Threshold.REQUEST_BYTES);
+  }
 
   /** Returns the longest start of the list that fits, and at least one element of it. */
   public <T> List<T> first(List<T> items, ToIntFunction<T> size) {
@@ -46,6 +62,8 @@ public record RequestSize(int entries, int bytes) {
   }
 
   public boolean fits(int entryCount, long byteCount) {
-    return entryCount == 1 || (entryCount <= entries && byteCount <= bytes);
+    return entryCount == 1
+        || !(thresholds.isExceeded(Threshold.REQUEST_ENTRIES, entryCount)
+            || thresholds.isExceeded(Threshold.REQUEST_BYTES, byteCount));
   }
 }

@@ -2,6 +2,7 @@ package dev.stagebatch.store.commit;
 
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.settings.EngineSettings;
@@ -21,8 +22,6 @@ import org.jspecify.annotations.Nullable;
  * Callers are woken directly, since a shared lock would wake them one after another.
  */
 public final class CommitQueue {
-  private static final int GROUP_BATCHES = 256;
-  private static final int GROUP_OPERATIONS = 10_000;
 
   private final StoreWrites writes;
   private final EngineSettings settings;
@@ -140,7 +139,7 @@ public final class CommitQueue {
 
   private List<byte[]> expectedReads() {
     synchronized (waiting) {
-      List<Waiter> next = next(GROUP_BATCHES);
+      List<Waiter> next = next(Integer.MAX_VALUE);
       expected = next.size();
       return Group.reads(entrants(next));
     }
@@ -149,7 +148,7 @@ public final class CommitQueue {
   /** Those that have come since cost another round trip, which pays only if they are many. */
   private List<Group.Entrant> take(List<Waiter> group) {
     synchronized (waiting) {
-      group.addAll(next(waiting.size() < 2 * expected ? expected : GROUP_BATCHES));
+      group.addAll(next(waiting.size() < 2 * expected ? expected : Integer.MAX_VALUE));
       group.forEach(unused -> waiting.remove());
     }
     return entrants(group);
@@ -161,7 +160,10 @@ public final class CommitQueue {
     for (Waiter waiter : waiting) {
       next.add(waiter);
       operations += waiter.entrant.batch().operations().size();
-      if (next.get(0).alone || next.size() >= most || operations >= GROUP_OPERATIONS) {
+      if (next.get(0).alone
+          || next.size() >= most
+          || settings.thresholds().isReached(Threshold.GROUP_BATCHES, next.size())
+          || settings.thresholds().isReached(Threshold.GROUP_OPERATIONS, operations)) {
         break;
       }
     }

@@ -7,6 +7,8 @@ import dev.stagebatch.internal.batch.Fingerprint;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.store.history.Followers;
@@ -48,21 +50,21 @@ public final class Group {
       @Nullable String author,
       Fingerprint fingerprint,
       List<byte[]> reads) {
-    private static final int MOST_READS = 20_000;
 
-    public static Entrant of(String store, String batchId, Batch batch, @Nullable String author) {
+    public static Entrant of(
+        String store, String batchId, Batch batch, @Nullable String author, Thresholds thresholds) {
       List<byte[]> reads = new ArrayList<>(List.of(BatchRows.key(store, batchId)));
       Set<ResourceKey> keys = new HashSet<>();
       Set<String> types = new HashSet<>();
       for (Op op : batch.operations()) {
-        if (keys.size() < MOST_READS) {
+        if (mayReadAhead(thresholds, keys.size())) {
           keys.add(op.key());
           types.add(op.key().type());
           keys.addAll(op.content() == null ? List.of() : op.content().refs());
         }
       }
       for (Guard guard : batch.guards()) {
-        if (guard instanceof Guard.OnKey on && keys.size() < MOST_READS) {
+        if (guard instanceof Guard.OnKey on && mayReadAhead(thresholds, keys.size())) {
           keys.add(on.key());
         } else if (guard instanceof Guard.OnFollower on) {
           reads.add(Followers.key(store, on.name()));
@@ -112,7 +114,7 @@ public final class Group {
     List<Span> spans = new ArrayList<>();
     for (Entrant entrant : entrants) {
       for (Op op : entrant.batch.operations()) {
-        if (deletes.size() + spans.size() >= Entrant.MOST_READS) {
+        if (!mayReadAhead(catalog.rows().thresholds(), deletes.size() + spans.size())) {
           break;
         } else if (op.kind() == Operation.Kind.DELETE) {
           deletes.add(op.key());
@@ -122,6 +124,10 @@ public final class Group {
     }
     spans.addAll(catalog.rows().linksTo(deletes));
     return spans;
+  }
+
+  private static boolean mayReadAhead(Thresholds thresholds, int soFar) {
+    return !thresholds.isReached(Threshold.GROUP_READ_AHEAD_KEYS, soFar);
   }
 
   private Supplier<Status> answer(Entrant entrant) {
@@ -136,7 +142,7 @@ public final class Group {
         throw expired;
       };
     }
-    try (Plan plan = new Plan(transaction.catalog(), settings.sortMemory())) {
+    try (Plan plan = new Plan(transaction.catalog())) {
       Outcome outcome = plan.decide(entrant.batch);
       transaction.apply(plan, outcome, entrant.batchId, entrant.author);
       Status status =

@@ -5,7 +5,6 @@ import dev.stagebatch.internal.bytes.BytesOut;
 import dev.stagebatch.store.format.StatusFormat;
 import dev.stagebatch.store.history.CommitWriter;
 import dev.stagebatch.store.index.CatalogWriter;
-import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.layout.BatchRows;
 import dev.stagebatch.store.layout.Row;
 import dev.stagebatch.store.layout.RowWriter;
@@ -22,7 +21,7 @@ public final class PlanWriter {
   public static CommitWriter changes(Plan plan, CatalogWriter catalog, long version) {
     RowWriter rows = catalog.rows();
     CommitWriter commit = new CommitWriter(catalog, version);
-    plan.forEachMutations(some -> Chunks.of(some).forEach(chunk -> mutate(chunk, rows, commit)));
+    plan.forEachMutations(some -> rows.chunks(some).forEach(chunk -> mutate(chunk, rows, commit)));
     links(plan, rows);
     return commit;
   }

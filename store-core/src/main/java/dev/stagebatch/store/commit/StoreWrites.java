@@ -65,12 +65,13 @@ public final class StoreWrites {
     try {
       List<BatchRecord> finished = new ArrayList<>();
       List<byte[]> keys = new ArrayList<>(List.of(StoreState.key(store)));
-      Chunks.of(reads.get()).stream().limit(1).forEach(keys::addAll);
+      Chunks.of(reads.get(), settings.thresholds()).stream().limit(1).forEach(keys::addAll);
       R result =
           write.apply(
               keys,
               (writer, values) -> {
-                EditBuffer buffer = new EditBuffer(writer, keys, values);
+                EditBuffer buffer = new EditBuffer(writer, settings.thresholds());
+                buffer.remember(keys, values);
                 WriteTransaction transaction =
                     new WriteTransaction(buffer, store, settings.clock());
                 R done = work.apply(transaction);

@@ -9,7 +9,6 @@ import dev.stagebatch.store.commit.Signal;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.commit.StoreWrites;
 import dev.stagebatch.store.index.RareLog;
-import dev.stagebatch.store.query.PageReader;
 import dev.stagebatch.store.query.Planner;
 import dev.stagebatch.store.query.QueryCost;
 import dev.stagebatch.store.query.Sorts;
@@ -30,6 +29,7 @@ import org.slf4j.LoggerFactory;
 /** All the stores of one storage. Any number of engines may share a database. */
 public final class Engine implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Engine.class);
+  private static final long SLOW_SCAN_ROWS = 10_000;
   private static final long FIRST_PAUSE_MILLIS = 5;
   private static final long LONGEST_PAUSE_MILLIS = 100;
 
@@ -48,26 +48,41 @@ public final class Engine implements AutoCloseable {
   /** Stores share these by the hash of their names, for the same reason. */
   private final List<Signal> ended = Stream.generate(Signal::new).limit(256).toList();
 
-  private volatile boolean draining;
+  /** Whether a request may wait for background work, which is false if none is going to run. */
+  private volatile boolean mayWait;
 
   private Engine(Storage storage, EngineSettings settings, StoreListener listener) {
     this.storage = storage;
     this.settings = settings;
     this.listener = listener;
-    this.sorts = new Sorts(settings.sortMemory());
-    this.presort = new Presort(settings.sortMemory());
+    this.sorts = new Sorts(settings.thresholds());
+    this.presort = new Presort(settings.thresholds());
     this.scheduler = new Scheduler(storage, name -> queue(name).writes(), settings, presort);
   }
 
   /** Starts an engine and its scheduler. Closing it closes the storage. */
   public static Engine start(Storage storage, EngineSettings settings, StoreListener listener) {
     Engine engine = new Engine(storage, settings, listener);
+    engine.mayWait = true;
     engine.scheduler.start(
         () -> {
           engine.sorts.forgetIdle();
           engine.presort.forgetIfIdle();
         });
     return engine;
+  }
+
+  /**
+   * Returns an engine whose background work runs only in {@link #step}. No request waits for it.
+   */
+  public static Engine withoutThreads(
+      Storage storage, EngineSettings settings, StoreListener listener) {
+    return new Engine(storage, settings, listener);
+  }
+
+  /** Takes one step of background work, and returns whether there may be more to do at once. */
+  public boolean step(Scheduler.Job job) {
+    return scheduler.step(job);
   }
 
   /** Returns a store for one request. A write that cannot start within the patience is refused. */
@@ -84,9 +99,14 @@ public final class Engine implements AutoCloseable {
     return storage.health();
   }
 
+  /** Counts the stores whose background work is failing on this node. */
+  public int failingStores() {
+    return scheduler.failingStores();
+  }
+
   /** Ends long-polls and takes up no more staged batches. Requests are still served. */
   public void drain() {
-    draining = true;
+    mayWait = false;
     ended.forEach(Signal::raise);
     scheduler.stop();
   }
@@ -108,7 +128,7 @@ public final class Engine implements AutoCloseable {
     Signal signal = ended(store);
     for (long pause = FIRST_PAUSE_MILLIS; ; pause = Math.min(2 * pause, LONGEST_PAUSE_MILLIS)) {
       long mark = signal.mark();
-      if (deadline.hasPassed() || draining || Thread.currentThread().isInterrupted()) {
+      if (deadline.hasPassed() || !mayWait || Thread.currentThread().isInterrupted()) {
         return false;
       } else if (condition.getAsBoolean()) {
         return true;
@@ -120,7 +140,7 @@ public final class Engine implements AutoCloseable {
   void queried(QueryCost cost) {
     listener.queried(cost);
     if (cost.lacksIndex()
-        && cost.examined() >= PageReader.EXAMINED
+        && cost.examined() >= SLOW_SCAN_ROWS
         && slowScans.isDue(cost.store(), cost.range().type(), Planner.suggestion(cost.range()))) {
       LOG.warn(
           "A slow scan in store {} examined {} for {}.",

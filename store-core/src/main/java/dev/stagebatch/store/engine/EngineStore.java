@@ -42,6 +42,7 @@ import dev.stagebatch.store.rules.Plan;
 import dev.stagebatch.store.rules.SnapshotReader;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.staging.Staging;
+import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Storage;
 import java.io.OutputStream;
 import java.time.Duration;
@@ -82,7 +83,12 @@ final class EngineStore implements Store {
     Deadline deadline = Deadline.after(patience);
     settings.checkSize(batch.operations().size());
     Group.Entrant entrant =
-        Group.Entrant.of(name, Limits.checkId("batch id", batchId), batch, caller.author());
+        Group.Entrant.of(
+            name,
+            Limits.checkId("batch id", batchId),
+            batch,
+            caller.author(),
+            settings.thresholds());
     while (true) {
       try {
         return engine.queue(name).commit(entrant, deadline);
@@ -104,7 +110,7 @@ final class EngineStore implements Store {
         Fingerprint.EMPTY.plus(batch),
         readMetered(
             rows -> {
-              try (Plan plan = new Plan(new Catalog(rows), settings.sortMemory())) {
+              try (Plan plan = new Plan(new Catalog(rows))) {
                 return plan.decide(batch);
               }
             }));
@@ -175,7 +181,7 @@ final class EngineStore implements Store {
 
   @Override
   public Reading read(Lookup lookup) {
-    return SnapshotReader.quickLookup(storage, name, lookup)
+    return SnapshotReader.quickLookup(storage, name, settings.thresholds(), lookup)
         .orElseGet(() -> readPage(rows -> SnapshotReader.lookup(rows, lookup)));
   }
 
@@ -212,7 +218,7 @@ final class EngineStore implements Store {
 
   @Override
   public List<String> stores(String after) {
-    return readMetered(rows -> Inventory.stores(rows.snapshot(), after, caller::mayRead));
+    return readMetered(rows -> Inventory.stores(rows, after, caller::mayRead));
   }
 
   @Override
@@ -228,11 +234,7 @@ final class EngineStore implements Store {
   @Override
   public List<Status> unfinished(String after) {
     return readPage(
-        rows ->
-            Ledger.unfinished(rows, after)
-                .limit(Inventory.NAMES)
-                .map(BatchRecord::status)
-                .toList());
+        rows -> Inventory.firstPage(rows, Ledger.unfinished(rows, after).map(BatchRecord::status)));
   }
 
   @Override
@@ -322,12 +324,16 @@ final class EngineStore implements Store {
         });
   }
 
+  private Rows rowsIn(Snapshot snapshot) {
+    return new Rows(snapshot, name, settings.thresholds());
+  }
+
   private <R> R readRows(Function<Rows, R> work) {
-    return storage.read(snapshot -> work.apply(new Rows(snapshot, name)));
+    return storage.read(snapshot -> work.apply(rowsIn(snapshot)));
   }
 
   private <R> R readDurable(Deadline deadline, Function<Rows, R> work) {
-    return storage.readDurable(deadline, snapshot -> work.apply(new Rows(snapshot, name)));
+    return storage.readDurable(deadline, snapshot -> work.apply(rowsIn(snapshot)));
   }
 
   private <R> R readPage(Function<Rows, R> work) {
@@ -336,7 +342,8 @@ final class EngineStore implements Store {
   }
 
   private <R> R readMetered(Function<Rows, R> work) {
-    return MeteredSnapshot.read(storage, caller, snapshot -> work.apply(new Rows(snapshot, name)));
+    return MeteredSnapshot.read(
+        storage, caller, settings.thresholds(), snapshot -> work.apply(rowsIn(snapshot)));
   }
 
   /** What this finds may yet be lost in a failover, so it is never the answer. */

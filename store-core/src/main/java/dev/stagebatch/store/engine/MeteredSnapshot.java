@@ -3,11 +3,14 @@ package dev.stagebatch.store.engine;
 import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.keys.Table;
 import dev.stagebatch.store.storage.KeyValue;
 import dev.stagebatch.store.storage.Snapshot;
+import dev.stagebatch.store.storage.Snapshot.Direction;
 import dev.stagebatch.store.storage.Span;
 import dev.stagebatch.store.storage.Storage;
 import java.util.List;
@@ -21,29 +24,29 @@ import org.jspecify.annotations.Nullable;
  */
 final class MeteredSnapshot implements Snapshot {
   private static final int BYTES_PER_ENTRY = 1000;
-  private static final long SMALL_BYTES = 64L * BYTES_PER_ENTRY;
-
-  /** No page that comes straight from an index or in id order takes this much. */
-  private static final long SHORT_BYTES = 64L * Limits.MIB;
 
   private static final long BYTES_PER_LOOK = 4L * Limits.MIB;
   private static final Span LARGE = Table.LARGE.span();
 
   private final Snapshot snapshot;
   private final Caller caller;
+  private final Thresholds thresholds;
   private long spent;
-  private long nextLook = SMALL_BYTES;
+  private long nextLook;
 
-  private MeteredSnapshot(Snapshot snapshot, Caller caller) {
+  private MeteredSnapshot(Snapshot snapshot, Caller caller, Thresholds thresholds) {
+    this.thresholds = thresholds;
     this.snapshot = snapshot;
     this.caller = caller;
   }
 
   /** Runs the work. If it has to queue, it does so without a snapshot, and then starts again. */
-  static <R> R read(Storage storage, Caller caller, Function<Snapshot, R> work) {
+  static <R> R read(
+      Storage storage, Caller caller, Thresholds thresholds, Function<Snapshot, R> work) {
     while (true) {
       try {
-        return storage.read(snapshot -> work.apply(new MeteredSnapshot(snapshot, caller)));
+        return storage.read(
+            snapshot -> work.apply(new MeteredSnapshot(snapshot, caller, thresholds)));
       } catch (MustQueueException e) {
         caller.await(e.room);
       }
@@ -53,7 +56,10 @@ final class MeteredSnapshot implements Snapshot {
   @Override
   public List<byte @Nullable []> get(List<byte[]> keys) {
     boolean isLarge = keys.size() == 1 && LARGE.contains(keys.get(0));
-    spend(isLarge ? Math.max(0, SMALL_BYTES - spent) : (long) keys.size() * BYTES_PER_ENTRY);
+    spend(
+        isLarge
+            ? Math.max(0, thresholds.get(Threshold.SMALL_READ_BYTES) - spent)
+            : (long) keys.size() * BYTES_PER_ENTRY);
     List<byte @Nullable []> values = snapshot.get(keys);
     spent += isLarge ? requireNonNull(values.get(0)).length : 0;
     return values;
@@ -76,7 +82,7 @@ final class MeteredSnapshot implements Snapshot {
   /** Only a span that is known to be large is counted in this way. */
   @Override
   public long count(Span span) {
-    spend(SHORT_BYTES);
+    spend(thresholds.get(Threshold.SHORT_READ_BYTES));
     return snapshot.count(span);
   }
 
@@ -87,11 +93,12 @@ final class MeteredSnapshot implements Snapshot {
 
   private void spend(long bytes) {
     spent += bytes;
-    if (spent < nextLook) {
+    if (spent < nextLook || !thresholds.isReached(Threshold.SMALL_READ_BYTES, spent)) {
       return;
     }
-    Room room = spent < SHORT_BYTES ? Room.PAGE : Room.SCAN;
-    nextLook = Math.max(SHORT_BYTES, spent + BYTES_PER_LOOK);
+    Room room = thresholds.isReached(Threshold.SHORT_READ_BYTES, spent) ? Room.SCAN : Room.PAGE;
+    nextLook =
+        room == Room.PAGE ? thresholds.get(Threshold.SHORT_READ_BYTES) : spent + BYTES_PER_LOOK;
     if (room == Room.SCAN && caller.isGone()) {
       throw new ProblemException(
           Code.UNAVAILABLE, "The scan was stopped, since its caller has closed the connection.");

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.stagebatch.Effect;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.feed.CommitHeader;
+import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.resource.Content;
 import dev.stagebatch.store.index.CatalogWriter;
 import dev.stagebatch.store.keys.KeyOut;
@@ -22,8 +23,6 @@ import org.jspecify.annotations.Nullable;
 public final class CommitWriter {
   /** Where versions skip numbers, they are taken to skip at least this many. */
   public static final int LEAST_JUMP = 100_000;
-
-  private static final int PIECE_BYTES = 4096;
 
   private final RowWriter rows;
   private final EditBuffer buffer;
@@ -69,7 +68,7 @@ public final class CommitWriter {
     } else {
       rows.put(key, version, content, old == null);
     }
-    if (list.size() > PIECE_BYTES) {
+    if (rows.thresholds().isExceeded(Threshold.COMMIT_PIECE_BYTES, list.size())) {
       writePiece(buffer);
     }
     Effect effect =

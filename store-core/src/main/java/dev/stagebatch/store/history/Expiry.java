@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.Effect;
 import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.store.index.CatalogWriter;
-import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.layout.Agenda;
 import dev.stagebatch.store.layout.IdListing;
 import dev.stagebatch.store.layout.Row;
@@ -23,8 +23,6 @@ import org.jspecify.annotations.Nullable;
  * that touches it, and a large one is then cleared over many.
  */
 public final class Expiry {
-  private static final int MOST_PIECES = 1000;
-  private static final int MOST_ROWS = 1000;
 
   private final RowWriter rows;
   private final EditBuffer buffer;
@@ -66,7 +64,8 @@ public final class Expiry {
 
   private boolean drop(CommitRow commit) {
     for (Feed.Piece piece : feed.pieces(commit)) {
-      if (pieces++ == MOST_PIECES || ended.size() >= MOST_ROWS) {
+      if (rows.thresholds().isReached(Threshold.EXPIRY_STEP_PIECES, pieces++)
+          || rows.thresholds().isReached(Threshold.EXPIRY_STEP_ROWS, ended.size())) {
         return false;
       }
       expire(commit);
@@ -95,7 +94,7 @@ public final class Expiry {
   }
 
   private void dropEndedRows() {
-    for (List<Past.At> chunk : Chunks.of(List.copyOf(ended.keySet()))) {
+    for (List<Past.At> chunk : rows.chunks(List.copyOf(ended.keySet()))) {
       Map<Past.At, Row> stored = past.endedBy(chunk);
       chunk.forEach(at -> drop(at, requireNonNull(stored.get(at)), requireNonNull(ended.get(at))));
     }
@@ -116,7 +115,7 @@ public final class Expiry {
 
   private void dropNote(byte[] key) {
     notes.add(key);
-    if (notes.size() == Chunks.ROWS) {
+    if (rows.thresholds().isReached(Threshold.CHUNK_ROWS, notes.size())) {
       dropNotes();
     }
   }

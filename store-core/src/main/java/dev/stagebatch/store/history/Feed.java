@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.feed.CommitHeader;
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.keys.KeyIn;
 import dev.stagebatch.store.keys.KeyOut;
@@ -19,10 +21,10 @@ import org.jspecify.annotations.Nullable;
 
 /** One store's commits by version, each with the list of what it changed, by key. */
 final class Feed {
-  private static final int PIECES_AT_ONCE = 16;
 
   private final Snapshot snapshot;
   private final String store;
+  private final Thresholds thresholds;
 
   /** A part of a large commit's list. */
   @SuppressWarnings("ArrayRecordComponent") // carried, never compared
@@ -31,6 +33,7 @@ final class Feed {
   Feed(Rows rows) {
     this.snapshot = rows.snapshot();
     this.store = rows.store();
+    this.thresholds = rows.thresholds();
   }
 
   /** Iterates over the commits from one version through another. */
@@ -39,7 +42,8 @@ final class Feed {
         ? List.of()
         : Chunks.walk(
             new Span(key(from), key(through + 1)),
-            Chunks.ROWS,
+            thresholds,
+            Threshold.CHUNK_ROWS,
             (span, limit) ->
                 snapshot.first(
                     span,
@@ -109,7 +113,8 @@ final class Feed {
     return Chunks.walk(
         new Span(
             piecesOf(commit.version()).raw(from).toArray(), piecesOf(commit.version()).span().to()),
-        PIECES_AT_ONCE,
+        thresholds,
+        Threshold.COMMIT_PIECES_PER_READ,
         (span, limit) ->
             snapshot.first(
                 span, limit, entry -> new Piece(entry.key(), Changed.listOf(entry.value()))),

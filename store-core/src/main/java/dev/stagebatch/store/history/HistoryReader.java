@@ -10,8 +10,8 @@ import dev.stagebatch.internal.feed.ChangeScan;
 import dev.stagebatch.internal.feed.CommitHeader;
 import dev.stagebatch.internal.feed.CommitPage;
 import dev.stagebatch.internal.feed.ResourceTrail;
-import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.store.keys.Chunks;
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.store.keys.KeyOut;
 import dev.stagebatch.store.layout.Row;
 import dev.stagebatch.store.layout.Rows;
@@ -25,12 +25,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Answers the requests about commits and changes from one snapshot, in replies of bounded size. */
 public final class HistoryReader {
-  private static final int PAGE_COMMITS = 250;
-
-  /** How many of a follower's own commits one page may pass. */
-  private static final int SCANNED_COMMITS = 2500;
 
   private final Rows rows;
+  private final Thresholds thresholds;
   private final Feed feed;
   private final Past past;
   private final List<ChangeEntry> changes = new ArrayList<>();
@@ -38,6 +35,7 @@ public final class HistoryReader {
 
   public HistoryReader(Rows rows) {
     this.rows = rows;
+    this.thresholds = rows.thresholds();
     this.feed = new Feed(rows);
     this.past = new Past(rows);
   }
@@ -51,7 +49,8 @@ public final class HistoryReader {
       if (follower == null || !follower.equals(commit.follower())) {
         commits.add(commit.header());
       }
-      if (commits.size() == PAGE_COMMITS || ++scanned == SCANNED_COMMITS) {
+      if (thresholds.isReached(Threshold.PAGE_COMMITS, commits.size())
+          || thresholds.isReached(Threshold.PAGE_SCANNED_COMMITS, ++scanned)) {
         return new CommitPage(after, commit.version(), rows.version(), commits);
       }
     }
@@ -62,7 +61,7 @@ public final class HistoryReader {
     Past.requireKept(rows.state(), scan.through());
     Past.requireKept(rows.state(), scan.from() - 1);
     Map<Past.At, Effect> listed = list(scan);
-    for (List<Past.At> chunk : Chunks.of(List.copyOf(listed.keySet()))) {
+    for (List<Past.At> chunk : rows.chunks(List.copyOf(listed.keySet()))) {
       Map<Past.At, Row> before =
           scan.detail() == ChangeScan.Detail.KEYS
               ? Map.of()
@@ -79,7 +78,7 @@ public final class HistoryReader {
         }
       }
     }
-    return new ChangePage(changes, listed.size() == Limits.PAGE_RESOURCES);
+    return new ChangePage(changes, thresholds.isReached(Threshold.PAGE_RESOURCES, listed.size()));
   }
 
   public ChangePage trail(ResourceTrail trail) {
@@ -92,7 +91,7 @@ public final class HistoryReader {
   private boolean addChangesOf(ResourceTrail trail) {
     Past.At from = new Past.At(trail.key(), Math.min(trail.before() - 1, rows.version()));
     Row later = heldAt(List.of(from)).get(from);
-    List<Past.Ended> ended = past.last(from, Chunks.ROWS);
+    List<Past.Ended> ended = past.last(from, thresholds.get(Threshold.CHUNK_ROWS));
     for (Past.Ended each : ended) {
       boolean wasDeleted = later == null || later.version() != each.by();
       if ((wasDeleted && !addCreation(later))
@@ -106,7 +105,7 @@ public final class HistoryReader {
       }
       later = each.row();
     }
-    return ended.size() == Chunks.ROWS || !addCreation(later);
+    return thresholds.isReached(Threshold.CHUNK_ROWS, ended.size()) || !addCreation(later);
   }
 
   private Map<Past.At, Effect> list(ChangeScan scan) {
@@ -117,7 +116,7 @@ public final class HistoryReader {
       Predicate<Changed> list =
           change -> {
             listed.put(new Past.At(change.key(), commit.version()), change.effect());
-            return listed.size() < Limits.PAGE_RESOURCES;
+            return !thresholds.isReached(Threshold.PAGE_RESOURCES, listed.size());
           };
       if (!feed.visit(
           commit,
@@ -151,7 +150,7 @@ public final class HistoryReader {
       @Nullable Row before,
       @Nullable Row after,
       ChangeScan.Detail detail) {
-    if (size > Limits.PAGE_SIZE) {
+    if (thresholds.isExceeded(Threshold.PAGE_CHARS, size)) {
       return false;
     }
     ChangeEntry change =

@@ -2,7 +2,7 @@ package dev.stagebatch.store.history;
 
 import dev.stagebatch.Effect;
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.store.keys.Chunks;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.store.keys.KeyOut;
 import dev.stagebatch.store.layout.Row;
 import dev.stagebatch.store.layout.Rows;
@@ -38,7 +38,12 @@ public final class PastView implements View {
    * further read. What is large cannot be read.
    */
   public static Map<ResourceKey, Row> find(
-      Storage storage, String store, List<ResourceKey> keys, Rows.MultiGet present, long version) {
+      Storage storage,
+      String store,
+      Thresholds thresholds,
+      List<ResourceKey> keys,
+      Rows.MultiGet present,
+      long version) {
     Past.requireKept(present.state(), version);
     if (version == present.state().version()
         || keys.stream()
@@ -48,7 +53,7 @@ public final class PastView implements View {
     }
     return storage.read(
         snapshot -> {
-          Rows rows = new Rows(snapshot, store);
+          Rows rows = new Rows(snapshot, store, thresholds);
           Map<ResourceKey, Row> then = new PastView(rows, version).putBack(keys, present.rows());
           if (!then.keySet()
               .containsAll(keys)) { // a row that has just expired looks like an absence
@@ -84,7 +89,7 @@ public final class PastView implements View {
         return Optional.empty();
       }
     }
-    for (List<ResourceKey> chunk : Chunks.of(List.copyOf(changed))) {
+    for (List<ResourceKey> chunk : rows.chunks(List.copyOf(changed))) {
       Map<ResourceKey, Row> now = rows.find(chunk);
       if (now.values().stream().anyMatch(test)
           || new PastView(rows, version).putBack(chunk, now).values().stream().anyMatch(test)) {

@@ -3,9 +3,9 @@ package dev.stagebatch.store.history;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.bytes.BytesOut;
 import dev.stagebatch.internal.field.Sortable;
+import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.query.Positions;
 import dev.stagebatch.store.format.BytesIn;
-import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.keys.KeyIn;
 import dev.stagebatch.store.keys.KeyOut;
 import dev.stagebatch.store.layout.IdListing;
@@ -54,7 +54,7 @@ public final class Removals {
   public List<byte[]> since(
       long version, Listing listing, Span items, Snapshot.Direction direction, int limit) {
     Search search = new Search(version, listing, items, direction, limit);
-    for (long budget = (long) Chunks.ROWS + limit; ; budget *= 4) {
+    for (long budget = (long) rows.thresholds().get(Threshold.CHUNK_ROWS) + limit; ; budget *= 4) {
       int entries = (int) Math.min(Integer.MAX_VALUE, budget);
       if (items.isEmpty() || search.inTheNotes(entries) || search.inTheFeed(entries)) {
         return List.copyOf(search.found);
@@ -137,7 +137,7 @@ public final class Removals {
         suspects.add(new Past.At(change.key(), commit));
         left -= listing.isById() ? 0 : KEYS_PER_ENTRY;
       }
-      if (suspects.size() == Chunks.ROWS) {
+      if (rows.thresholds().isReached(Threshold.CHUNK_ROWS, suspects.size())) {
         confirmSuspects();
       }
       boolean isPastTheLast =
@@ -155,7 +155,7 @@ public final class Removals {
               : new Past(rows)
                   .endedBy(suspects).values().stream()
                       .flatMap(row -> listing.itemsOf(row).stream());
-      for (List<byte[]> chunk : Chunks.of(possible.filter(items::contains).toList())) {
+      for (List<byte[]> chunk : rows.chunks(possible.filter(items::contains).toList())) {
         List<byte @Nullable []> stored =
             rows.snapshot().get(chunk.stream().map(item -> Sortable.joined(notes, item)).toList());
         for (int i = 0; i < chunk.size(); i++) {

@@ -3,6 +3,7 @@ package dev.stagebatch.store.index;
 import dev.stagebatch.internal.bytes.BytesOut;
 import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.store.format.BytesIn;
 import dev.stagebatch.store.keys.Table;
 import dev.stagebatch.store.layout.Rows;
@@ -24,7 +25,6 @@ public sealed class Catalog permits CatalogWriter {
 
   private static final Logger LOG = LoggerFactory.getLogger(Catalog.class);
   private static final RareLog IGNORED = new RareLog();
-  private static final int MOST_EMPTY = 1000;
 
   private final Rows rows;
 
@@ -96,7 +96,8 @@ public sealed class Catalog permits CatalogWriter {
     List<Index> known = byType.get(type);
     if (known == null) {
       known = decode(rows.getWithState(key(rows.store(), type)));
-      if (!known.isEmpty() || byType.size() < MOST_EMPTY) {
+      if (!known.isEmpty()
+          || !rows.thresholds().isReached(Threshold.CACHED_EMPTY_CATALOGS, byType.size())) {
         byType.put(type, known);
       }
     }

@@ -1,11 +1,11 @@
 package dev.stagebatch.store.index;
 
 import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.query.IndexStatus;
 import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.keys.KeyIn;
 import dev.stagebatch.store.layout.Rows;
-import dev.stagebatch.store.storage.KeyValue;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Span;
 import java.util.ArrayList;
@@ -34,11 +34,7 @@ public final class IndexReport {
     boolean whole = true;
     int size = 0;
     for (byte[] key :
-        Chunks.walk(
-            Span.startingWith(prefix),
-            Chunks.ROWS,
-            (span, limit) -> snapshot.first(span, limit, KeyValue::key),
-            key -> key)) {
+        Chunks.keys(snapshot, Span.startingWith(prefix), rows.thresholds(), Threshold.CHUNK_ROWS)) {
       List<String> ids =
           snapshot.first(
               values.span(new KeyIn(key, prefix.length).rest()),

@@ -1,7 +1,8 @@
 package dev.stagebatch.store.index;
 
 import dev.stagebatch.internal.field.IndexDefinition;
-import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.internal.text.Texts;
 import dev.stagebatch.store.keys.KeyIn;
@@ -25,19 +26,18 @@ import org.slf4j.LoggerFactory;
 /** One small step of building or clearing an index of a type. Unique keys go first. */
 public final class IndexWork {
   private static final Logger LOG = LoggerFactory.getLogger(IndexWork.class);
-  private static final int ROWS = 1000;
-  private static final int BYTES = 2 * Limits.MIB;
-  private static final int ITEMS = 5000;
 
   private final CatalogWriter catalog;
   private final RowWriter rows;
   private final EditBuffer buffer;
+  private final Thresholds thresholds;
   private final Index index;
 
   private IndexWork(CatalogWriter catalog, Index index) {
     this.catalog = catalog;
     this.rows = catalog.rows();
     this.buffer = rows.buffer();
+    this.thresholds = rows.thresholds();
     this.index = index;
   }
 
@@ -68,9 +68,13 @@ public final class IndexWork {
   }
 
   private void clear() {
-    List<byte[]> keys = buffer.first(index.key(rows.store()).span(), ROWS, KeyValue::key);
+    List<byte[]> keys =
+        buffer.first(
+            index.key(rows.store()).span(),
+            thresholds.get(Threshold.INDEX_STEP_ROWS),
+            KeyValue::key);
     keys.forEach(buffer::delete);
-    if (keys.size() < ROWS) {
+    if (!thresholds.isReached(Threshold.INDEX_STEP_ROWS, keys.size())) {
       catalog.forget(index);
     }
   }
@@ -78,11 +82,14 @@ public final class IndexWork {
   /** Writes keep up the items of what they change, so one pass by id leaves none out. */
   private void build() {
     IndexDefinition definition = index.definition();
-    List<Row> next = rows.first(Range.of(definition.type()).withAfter(index.builtThrough()), ROWS);
+    List<Row> next =
+        rows.first(
+            Range.of(definition.type()).withAfter(index.builtThrough()),
+            thresholds.get(Threshold.INDEX_STEP_ROWS));
     List<byte[]> items = new ArrayList<>();
     Map<byte[], Integer> holders = new TreeMap<>(Span.ORDER);
     int taken = 0;
-    for (long bytes = 0; taken < next.size() && bytes < BYTES && items.size() < ITEMS; taken++) {
+    for (long bytes = 0; taken < next.size() && !isEnough(bytes, items.size()); taken++) {
       String id = next.get(taken).key().id();
       String json = next.get(taken).json();
       bytes += json.length();
@@ -94,11 +101,16 @@ public final class IndexWork {
     }
     items.addAll(duplicatesAmong(holders));
     items.forEach(item -> buffer.put(catalog.keyOf(index, item), RowWriter.NOTHING));
-    if (taken == next.size() && taken < ROWS) {
+    if (taken == next.size() && !thresholds.isReached(Threshold.INDEX_STEP_ROWS, taken)) {
       finish(catalog.current(index), index.built() + taken);
     } else {
       catalog.put(catalog.current(index).passed(next.get(taken - 1).key().id(), taken));
     }
+  }
+
+  private boolean isEnough(long chars, int entries) {
+    return thresholds.isReached(Threshold.INDEX_STEP_CHARS, chars)
+        || thresholds.isReached(Threshold.INDEX_STEP_ENTRIES, entries);
   }
 
   /**

@@ -1,5 +1,8 @@
 package dev.stagebatch.store.keys;
 
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
+import dev.stagebatch.store.storage.KeyValue;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Span;
 import java.util.ArrayList;
@@ -14,15 +17,15 @@ import java.util.stream.Stream;
 
 /** Asks a storage for a few rows at a time, so that no answer is large. */
 public final class Chunks {
-  /** At most 2 MiB, since a row keeps what is large apart. */
-  public static final int ROWS = 250;
 
   private Chunks() {}
 
-  public static <T> List<List<T>> of(List<T> items) {
+  public static <T> List<List<T>> of(List<T> items, Thresholds thresholds) {
     List<List<T>> chunks = new ArrayList<>();
-    for (int from = 0; from < items.size(); from += ROWS) {
-      chunks.add(items.subList(from, Math.min(items.size(), from + ROWS)));
+    for (int from = 0; from < items.size(); ) {
+      int to = from + thresholds.cap(Threshold.CHUNK_ROWS, items.size() - from);
+      chunks.add(items.subList(from, to));
+      from = to;
     }
     return chunks;
   }
@@ -31,7 +34,12 @@ public final class Chunks {
    * Iterates over a span in pages of that size, each fetched from the last key of the one before.
    */
   public static <T> Iterable<T> walk(
-      Span span, int size, BiFunction<Span, Integer, List<T>> fetch, Function<T, byte[]> keyOf) {
+      Span span,
+      Thresholds thresholds,
+      Threshold pageSize,
+      BiFunction<Span, Integer, List<T>> fetch,
+      Function<T, byte[]> keyOf) {
+    int size = thresholds.get(pageSize);
     return () ->
         new Iterator<>() {
           private List<T> page = fetch.apply(span, size);
@@ -39,7 +47,7 @@ public final class Chunks {
 
           @Override
           public boolean hasNext() {
-            if (at == size) {
+            if (thresholds.isReached(pageSize, at)) {
               page = fetch.apply(span.after(keyOf.apply(page.get(size - 1))), size);
               at = 0;
             }
@@ -54,6 +62,17 @@ public final class Chunks {
             return page.get(at++);
           }
         };
+  }
+
+  /** Iterates over the keys of a span. Unlike a scan's visitor, the loop may use the snapshot. */
+  public static Iterable<byte[]> keys(
+      Snapshot snapshot, Span span, Thresholds thresholds, Threshold pageSize) {
+    return walk(
+        span,
+        thresholds,
+        pageSize,
+        (rest, limit) -> snapshot.first(rest, limit, KeyValue::key),
+        key -> key);
   }
 
   /** Streams the distinct texts, above one, that follow a prefix in keys. Each costs one seek. */

@@ -9,6 +9,7 @@ import dev.stagebatch.store.storage.EditBuffer;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Span;
 import java.util.List;
+import java.util.function.Predicate;
 
 /** What the scheduler is to look at and when, across all stores. */
 public final class Agenda {
@@ -18,18 +19,25 @@ public final class Agenda {
   /** A list of tasks, earliest first. */
   public enum Queue {
     /** The batches to promote. */
-    READY(1),
+    READY(1, "applying staged batches"),
     /** All other batches. */
-    BATCHES(2),
+    BATCHES(2, "clearing old batches"),
     /** The stores that have a history, by the time of its oldest commit. */
-    HISTORY(3),
+    HISTORY(3, "expiring the history"),
     /** The types that have an index to build or to clear. */
-    INDEXES(4);
+    INDEXES(4, "building or clearing an index");
 
     private final int code;
+    private final String work;
 
-    Queue(int code) {
+    Queue(int code, String work) {
       this.code = code;
+      this.work = work;
+    }
+
+    /** Says what is done for its tasks, in words for a log. */
+    public String work() {
+      return work;
     }
 
     private KeyOut at(long time) {
@@ -50,15 +58,19 @@ public final class Agenda {
     }
   }
 
-  /** Returns the first tasks from one time through another. */
-  public static List<Task> between(
-      Snapshot snapshot, Queue queue, long from, long through, int limit) {
-    return snapshot.first(
-        new Span(queue.at(from).toArray(), queue.at(through).span().to()),
-        limit,
+  /**
+   * Shows the visitor the tasks from one time through another, until it returns false. Then this
+   * returns false too.
+   */
+  public static boolean visit(
+      Snapshot snapshot, Queue queue, long from, long through, Predicate<Task> visitor) {
+    return snapshot.scan(
+        List.of(new Span(queue.at(from).toArray(), queue.at(through).span().to())),
+        Snapshot.Direction.FORWARD,
+        Integer.MAX_VALUE,
         entry -> {
           KeyIn in = new KeyIn(entry.key(), 2);
-          return new Task(queue, in.number(), in.text(), in.rest());
+          return visitor.test(new Task(queue, in.number(), in.text(), in.rest()));
         });
   }
 

@@ -3,10 +3,11 @@ package dev.stagebatch.store.layout;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.inventory.ResourceDetails;
 import dev.stagebatch.internal.inventory.TypeCounts;
+import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.keys.Table;
-import dev.stagebatch.store.storage.Snapshot;
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -15,23 +16,33 @@ import java.util.stream.Stream;
 
 /** Answers an operator's questions about what there is, in replies of bounded size. */
 public final class Inventory {
-  /** How many stores, types, batches or referrers one reply names. */
-  public static final int NAMES = 100;
+  /** How many referrers one reply names. */
+  private static final int REFERRERS = 100;
 
   private Inventory() {}
 
   /** A store that was dropped keeps its version, but has neither resources nor commits. */
-  public static List<String> stores(Snapshot snapshot, String after, Predicate<String> mayRead) {
-    return Chunks.names(snapshot, Table.STATE::key, after)
-        .filter(mayRead)
-        .filter(store -> holdsAnything(new Rows(snapshot, store)))
-        .limit(NAMES)
-        .toList();
+  public static List<String> stores(Rows any, String after, Predicate<String> mayRead) {
+    return firstPage(
+        any,
+        Chunks.names(any.snapshot(), Table.STATE::key, after)
+            .filter(mayRead)
+            .filter(store -> holdsAnything(new Rows(any.snapshot(), store, any.thresholds()))));
+  }
+
+  /** Returns as many of the items as one reply names. */
+  public static <T> List<T> firstPage(Rows rows, Stream<T> items) {
+    List<T> page = new ArrayList<>();
+    for (Iterator<T> rest = items.iterator();
+        !rows.thresholds().isReached(Threshold.PAGE_NAMES, page.size()) && rest.hasNext(); ) {
+      page.add(rest.next());
+    }
+    return page;
   }
 
   public static TypeCounts types(Rows rows, String after) {
     Map<String, Long> counts = new LinkedHashMap<>();
-    typesAfter(rows, after).limit(NAMES).forEach(type -> counts.put(type, rows.count(type)));
+    firstPage(rows, typesAfter(rows, after)).forEach(type -> counts.put(type, rows.count(type)));
     return new TypeCounts(rows.version(), counts);
   }
 
@@ -45,7 +56,7 @@ public final class Inventory {
     rows.referrers(
         List.of(key),
         link -> {
-          if (count[0]++ < NAMES) {
+          if (count[0]++ < REFERRERS) {
             referrers.add(link.source());
           }
         });

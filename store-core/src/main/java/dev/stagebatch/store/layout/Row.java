@@ -7,6 +7,7 @@ import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.bytes.BytesOut;
 import dev.stagebatch.internal.bytes.Digest;
 import dev.stagebatch.internal.json.JsonText;
+import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.resource.Content;
 import dev.stagebatch.store.format.BytesIn;
 import dev.stagebatch.store.keys.KeyIn;
@@ -23,7 +24,6 @@ import org.jspecify.annotations.Nullable;
  * two is large it has an entry of its own, so that a page of rows is small whatever they hold.
  */
 public final class Row {
-  private static final int SMALL_BYTES = 4096;
   private static final int HAS_REFS = 1;
   private static final int LARGE_REFS = 2;
   private static final int LARGE_VALUE = 4;
@@ -104,12 +104,12 @@ public final class Row {
     byte[] refs = list.toArray();
     byte[] value = content.value().text().getBytes(UTF_8);
     int flags = refs.length > 0 ? HAS_REFS : 0;
-    if (refs.length > SMALL_BYTES) {
+    if (buffer.thresholds().isExceeded(Threshold.INLINE_BYTES, refs.length)) {
       buffer.insert(largeKey(store, key, version, LARGE_REFS), refs);
       flags |= LARGE_REFS;
       refs = new byte[0];
     }
-    if (value.length > SMALL_BYTES) {
+    if (buffer.thresholds().isExceeded(Threshold.INLINE_BYTES, value.length)) {
       buffer.insert(largeKey(store, key, version, LARGE_VALUE), value);
       flags |= LARGE_VALUE;
       value = new byte[0];

@@ -2,7 +2,6 @@ package dev.stagebatch.store.layout;
 
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.resource.Content;
-import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.storage.EditBuffer;
 import java.util.List;
 
@@ -13,7 +12,7 @@ public final class RowWriter extends Rows {
   private final EditBuffer buffer;
 
   public RowWriter(EditBuffer buffer, String store) {
-    super(buffer, store);
+    super(buffer, store, buffer.thresholds());
     this.buffer = buffer;
   }
 
@@ -28,7 +27,7 @@ public final class RowWriter extends Rows {
 
   /** Reads what is going to be needed, in few round trips, as far as there is room for it. */
   public void readAhead(List<byte[]> keys) {
-    for (List<byte[]> chunk : Chunks.of(keys)) {
+    for (List<byte[]> chunk : chunks(keys)) {
       if (buffer.hasRoom()) {
         buffer.get(chunk);
       }

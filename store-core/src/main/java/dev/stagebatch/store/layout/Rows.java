@@ -2,6 +2,8 @@ package dev.stagebatch.store.layout;
 
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.field.Sortable;
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.keys.KeyIn;
@@ -22,9 +24,11 @@ import org.jspecify.annotations.Nullable;
 public sealed class Rows implements View permits RowWriter {
   final Snapshot snapshot;
   final String store;
+  private final Thresholds thresholds;
   @Nullable StoreState state;
 
-  public Rows(Snapshot snapshot, String store) {
+  public Rows(Snapshot snapshot, String store, Thresholds thresholds) {
+    this.thresholds = thresholds;
     this.snapshot = snapshot;
     this.store = store;
   }
@@ -76,6 +80,15 @@ public sealed class Rows implements View permits RowWriter {
     return store;
   }
 
+  public Thresholds thresholds() {
+    return thresholds;
+  }
+
+  /** Splits a list into pieces whose rows are few enough for one read. */
+  public <T> List<List<T>> chunks(List<T> items) {
+    return Chunks.of(items, thresholds);
+  }
+
   public BatchRows batches() {
     return new BatchRows(snapshot, store);
   }
@@ -96,7 +109,7 @@ public sealed class Rows implements View permits RowWriter {
   public Map<ResourceKey, Head> heads(List<ResourceKey> keys) {
     keepAlive();
     Map<ResourceKey, Head> heads = new HashMap<>();
-    for (List<ResourceKey> chunk : Chunks.of(keys)) {
+    for (List<ResourceKey> chunk : chunks(keys)) {
       find(chunk).forEach((key, row) -> heads.put(key, row.head()));
     }
     return heads;
@@ -127,13 +140,12 @@ public sealed class Rows implements View permits RowWriter {
 
   /** Iterates over a type's rows, by id. */
   public Iterable<Row> all(String type) {
-    return Chunks.walk(spanOf(type), Chunks.ROWS, this::resourcesIn, this::keyOf);
+    return allIn(spanOf(type));
   }
 
   /** Iterates over all rows, by type and id. */
   public Iterable<Row> all() {
-    return Chunks.walk(
-        Table.RESOURCE.key(store).span(), Chunks.ROWS, this::resourcesIn, this::keyOf);
+    return allIn(Table.RESOURCE.key(store).span());
   }
 
   public long count() {
@@ -158,6 +170,10 @@ public sealed class Rows implements View permits RowWriter {
 
   public List<Span> linksTo(Collection<ResourceKey> targets) {
     return targets.stream().map(target -> Table.LINK.key(store).resource(target).span()).toList();
+  }
+
+  private Iterable<Row> allIn(Span span) {
+    return Chunks.walk(span, thresholds, Threshold.CHUNK_ROWS, this::resourcesIn, this::keyOf);
   }
 
   private byte[] keyOf(Row row) {

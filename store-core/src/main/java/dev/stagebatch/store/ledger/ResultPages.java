@@ -3,6 +3,7 @@ package dev.stagebatch.store.ledger;
 import dev.stagebatch.OperationResult;
 import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.format.BytesIn;
@@ -13,7 +14,6 @@ import java.util.Optional;
 
 /** Finds a completed batch's results: in its record if it came whole, or in pages if staged. */
 public final class ResultPages {
-  private static final int PAGE = 2000;
 
   private ResultPages() {}
 
@@ -28,7 +28,7 @@ public final class ResultPages {
       return List.of();
     }
     return Optional.ofNullable(applied.results())
-        .map(all -> slice(all, index))
+        .map(all -> slice(rows, all, index))
         .or(
             () ->
                 rows.batches()
@@ -36,6 +36,7 @@ public final class ResultPages {
                     .map(
                         page ->
                             slice(
+                                rows,
                                 StatusFormat.readResults(new BytesIn(page.content())),
                                 index - page.firstIndex())))
         .filter(results -> !results.isEmpty())
@@ -46,7 +47,8 @@ public final class ResultPages {
                     "The results of batch " + status.batchId() + " have expired."));
   }
 
-  private static List<OperationResult> slice(List<OperationResult> results, long from) {
-    return results.stream().skip(from).limit(PAGE).toList();
+  private static List<OperationResult> slice(Rows rows, List<OperationResult> results, long from) {
+    int size = rows.thresholds().cap(Threshold.PAGE_RESULTS, Math.max(0, results.size() - from));
+    return results.stream().skip(from).limit(size).toList();
   }
 }

@@ -2,12 +2,12 @@ package dev.stagebatch.store.query;
 
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.field.Sortable;
-import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.internal.query.Pages;
 import dev.stagebatch.internal.query.QueryParts;
 import dev.stagebatch.internal.query.Scan;
-import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.layout.Row;
 import dev.stagebatch.store.spool.Entry;
 import java.util.ArrayList;
@@ -20,10 +20,6 @@ import java.util.Optional;
 
 /** Fills one page of a range: straight from a plan if that gets anywhere, and else from a sort. */
 public final class PageReader {
-  /** A page that finds few matches still comes soon, and its guard stays cheap to check. */
-  public static final int EXAMINED = 10_000;
-
-  private static final int EXAMINED_SIZE = 32 * Limits.MIB;
 
   /**
    * A sort holds so much of each position. It is more than any id takes, and less than a bound
@@ -32,12 +28,14 @@ public final class PageReader {
   private static final int RANK_BYTES = 2000;
 
   private final RangeReader range;
+  private final Thresholds thresholds;
   private final Scan scan;
   private final Sorts sorts;
   private final byte[] after;
 
   public PageReader(RangeReader range, Scan scan, Sorts sorts) {
     this.range = range;
+    this.thresholds = range.thresholds();
     this.scan = scan;
     this.sorts = sorts;
     this.after = Objects.requireNonNullElse(range.positions().after(), new byte[0]);
@@ -56,7 +54,8 @@ public final class PageReader {
     List<QueryPlan> plans = range.plansToTry();
     QueryPlan best = plans.get(plans.size() - 1);
     // Keeping only the top takes a pass for each page, so it is for results that fit one.
-    boolean wantsMany = QueryParts.sum(scan.skip(), scan.limit()) > Limits.PAGE_RESOURCES;
+    boolean wantsMany =
+        thresholds.isExceeded(Threshold.PAGE_RESOURCES, QueryParts.sum(scan.skip(), scan.limit()));
     return plans.stream()
         .limit(plans.size() - 1L)
         .flatMap(trial -> fromPlan(trial, true).filter(page -> !page.isCutShort()).stream())
@@ -74,14 +73,16 @@ public final class PageReader {
 
   /** Ends the page once enough has been examined. Until it can, it goes on, or gives up. */
   private Optional<Selection> select(Iterator<Candidate> candidates, boolean mayGiveUp) {
-    Selection page = new Selection(scan.skip(), scan.limit());
-    long enough = range.examined() + EXAMINED;
-    long enoughSize = range.examinedSize() + EXAMINED_SIZE;
+    Selection page = new Selection(scan.skip(), scan.limit(), thresholds);
+    long rowsBefore = range.examined();
+    long charsBefore = range.examinedSize();
     Floor last = Floor.UNKNOWN;
     while (candidates.hasNext()) {
       Candidate candidate = candidates.next();
       Floor floor = candidate.floor();
-      if (range.examined() >= enough || range.examinedSize() > enoughSize) {
+      if (thresholds.isReached(Threshold.PAGE_EXAMINED_ROWS, range.examined() - rowsBefore)
+          || thresholds.isExceeded(
+              Threshold.PAGE_EXAMINED_CHARS, range.examinedSize() - charsBefore)) {
         byte[] bound = last.boundBefore(floor);
         if (bound != null && Sortable.ORDER.compare(bound, after) > 0) {
           page.cutShortAt(bound);
@@ -146,7 +147,7 @@ public final class PageReader {
 
   private Optional<List<Candidate>> nextChunk(Iterator<Entry<Boolean>> matches) {
     List<Entry<Boolean>> chunk = new ArrayList<>();
-    while (chunk.size() < Chunks.ROWS && matches.hasNext()) {
+    while (!thresholds.isReached(Threshold.CHUNK_ROWS, chunk.size()) && matches.hasNext()) {
       chunk.add(matches.next());
     }
     Map<ResourceKey, Row> rows = range.view().find(chunk.stream().map(Entry::key).toList());

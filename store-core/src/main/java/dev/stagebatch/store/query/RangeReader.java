@@ -1,6 +1,8 @@
 package dev.stagebatch.store.query;
 
 import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.query.Positions;
 import dev.stagebatch.internal.query.QueryParts;
 import dev.stagebatch.internal.query.Range;
@@ -10,7 +12,6 @@ import dev.stagebatch.store.history.Removals;
 import dev.stagebatch.store.index.Catalog;
 import dev.stagebatch.store.index.Index;
 import dev.stagebatch.store.index.IndexListing;
-import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.layout.Row;
 import dev.stagebatch.store.layout.Rows;
 import dev.stagebatch.store.layout.View;
@@ -26,8 +27,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads one range at one version, by whichever of its plans turns out cheap. */
 public final class RangeReader {
-  /** So few resources are quicker to examine than to look for a better plan. */
-  private static final int FEW = 2000;
 
   private final Rows rows;
   private final View view;
@@ -116,8 +115,8 @@ public final class RangeReader {
    */
   public boolean isUnchanged(long count, long version) {
     long left = count;
-    long nextLook = Chunks.ROWS;
-    for (Iterator<Candidate> all = walk(choose(), Chunks.ROWS); all.hasNext(); ) {
+    long nextLook = thresholds().get(Threshold.CHUNK_ROWS);
+    for (Iterator<Candidate> all = walk(choose(), nextLook); all.hasNext(); ) {
       Hit hit = examine(all.next());
       if (hit != null && (--left < 0 || hit.row.version() > version)) {
         return false;
@@ -154,6 +153,10 @@ public final class RangeReader {
                     || !new Removals(rows)
                         .since(version, stretch.listing(), stretch.items(), read.direction(), 1)
                         .isEmpty());
+  }
+
+  Thresholds thresholds() {
+    return rows.thresholds();
   }
 
   View view() {
@@ -224,10 +227,10 @@ public final class RangeReader {
    */
   private Optional<QueryPlan> withFewItems() {
     QueryPlan smallest = null;
-    long least = FEW;
+    long least = thresholds().get(Threshold.FEW_CANDIDATES);
     for (QueryPlan plan : plans.size() == 1 ? List.<QueryPlan>of() : plans) {
       long items = plan.strength() == 0 || least == 0 ? least : itemsUpTo(plan, (int) least);
-      if (items < least) {
+      if (!thresholds().isReached(Threshold.FEW_CANDIDATES, items) && items < least) {
         smallest = plan;
         least = items;
       }
@@ -236,8 +239,9 @@ public final class RangeReader {
   }
 
   private long countItems(QueryPlan plan, long limit) {
-    long count = itemsUpTo(plan, (int) Math.min(limit, PageReader.EXAMINED));
-    if (count == PageReader.EXAMINED && count < limit) {
+    long count =
+        itemsUpTo(plan, (int) Math.min(limit, thresholds().get(Threshold.PAGE_EXAMINED_ROWS)));
+    if (count < limit && thresholds().isReached(Threshold.PAGE_EXAMINED_ROWS, count)) {
       count = plan.stretches().stream().mapToLong(each -> rows.snapshot().count(each.keys())).sum();
     }
     return Math.min(count, limit);

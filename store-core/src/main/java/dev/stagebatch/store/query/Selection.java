@@ -3,7 +3,8 @@ package dev.stagebatch.store.query;
 import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.internal.field.Sortable;
-import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.query.Positions;
 import dev.stagebatch.internal.query.QueryParts;
 import dev.stagebatch.internal.resource.Found;
@@ -18,10 +19,10 @@ import org.jspecify.annotations.Nullable;
  * one follows, and only the lowest are kept.
  */
 public final class Selection {
-  private static final int WAITING_SIZE = 4 * Limits.MIB;
 
   private final long skip;
   private final long limit;
+  private final Thresholds thresholds;
   private final NavigableMap<byte[], Found> waiting = new TreeMap<>(Sortable.ORDER);
   private final List<Found> found = new ArrayList<>();
   private long waitingSize;
@@ -34,9 +35,10 @@ public final class Selection {
   private byte @Nullable [] end;
   private boolean isCutShort;
 
-  Selection(long skip, long limit) {
+  Selection(long skip, long limit, Thresholds thresholds) {
+    this.thresholds = thresholds;
     this.skip = skip;
-    this.limit = Math.min(limit, Limits.PAGE_RESOURCES);
+    this.limit = Math.min(limit, thresholds.get(Threshold.PAGE_RESOURCES));
   }
 
   public List<Found> found() {
@@ -68,7 +70,9 @@ public final class Selection {
     }
     waiting.put(position, match);
     waitingSize += weigh(position, match);
-    while (waiting.size() > wanted() || (waitingSize > WAITING_SIZE && waiting.size() > 1)) {
+    while (waiting.size() > wanted()
+        || (waiting.size() > 1
+            && thresholds.isExceeded(Threshold.PAGE_WAITING_BYTES, waitingSize))) {
       dropped = waiting.lastKey();
       remove(dropped);
     }
@@ -85,7 +89,9 @@ public final class Selection {
       byte[] position = waiting.firstKey();
       take(remove(position));
       byte[] next = waiting.isEmpty() ? dropped : waiting.firstKey();
-      if (wanted() == 0 || size > Limits.PAGE_SIZE || (waiting.isEmpty() && dropped != null)) {
+      if (wanted() == 0
+          || thresholds.isExceeded(Threshold.PAGE_CHARS, size)
+          || (waiting.isEmpty() && dropped != null)) {
         boolean isFloorNext =
             next == null || (floor != null && Sortable.ORDER.compare(floor, next) < 0);
         end = Positions.between(position, isFloorNext ? floor : next);

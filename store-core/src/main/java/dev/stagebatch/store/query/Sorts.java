@@ -3,6 +3,8 @@ package dev.stagebatch.store.query;
 import dev.stagebatch.internal.bytes.Digest;
 import dev.stagebatch.internal.field.Sortable;
 import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.store.spool.Entry;
 import dev.stagebatch.store.spool.EntryOrder;
 import dev.stagebatch.store.spool.Format;
@@ -20,13 +22,12 @@ import java.util.function.Predicate;
  * theirs here. One that does not only has to sort the rest again.
  */
 public final class Sorts implements AutoCloseable {
-  private static final int MOST = 32;
   private static final Duration IDLE = Duration.ofMinutes(2);
 
   /** A finished sort keeps this share of the memory, and can be entered at as many points. */
   private static final int SHARE = 64;
 
-  private final long memory;
+  private final Thresholds thresholds;
   private final Map<Subject, Sorted> kept = new LinkedHashMap<>();
 
   /** A range without its start, at one version. */
@@ -36,15 +37,14 @@ public final class Sorts implements AutoCloseable {
   @SuppressWarnings("ArrayRecordComponent") // carried, never compared
   record Sorted(Spool<Boolean> matches, byte[] after, Deadline idle) {}
 
-  /** Gives each sort that many bytes before it goes to disk. */
-  public Sorts(long memory) {
-    this.memory = memory;
+  public Sorts(Thresholds thresholds) {
+    this.thresholds = thresholds;
   }
 
   /** Sorts the entries that the source hands out. */
   Sorted sort(byte[] after, Consumer<Consumer<Entry<Boolean>>> source) {
-    Spool<Boolean> oneRun = new Spool<>(EntryOrder.BY_RANK, Format.FLAG, memory / SHARE);
-    try (Spool<Boolean> all = new Spool<>(EntryOrder.BY_RANK, Format.FLAG, memory)) {
+    Spool<Boolean> oneRun = new Spool<>(EntryOrder.BY_RANK, Format.FLAG, thresholds, SHARE);
+    try (Spool<Boolean> all = new Spool<>(EntryOrder.BY_RANK, Format.FLAG, thresholds)) {
       source.accept(all::add);
       all.forEach(oneRun::add);
       return new Sorted(oneRun, after, Deadline.after(IDLE));
@@ -73,7 +73,9 @@ public final class Sorts implements AutoCloseable {
   }
 
   public synchronized void forgetIdle() {
-    forgetOldestWhile(sorted -> kept.size() > MOST || sorted.idle.hasPassed());
+    forgetOldestWhile(
+        sorted ->
+            thresholds.isExceeded(Threshold.CACHED_SORTS, kept.size()) || sorted.idle.hasPassed());
   }
 
   @Override

@@ -2,9 +2,9 @@ package dev.stagebatch.store.query;
 
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.field.Sortable;
-import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.query.Pages;
-import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.keys.KeyIn;
 import dev.stagebatch.store.layout.IdListing;
 import dev.stagebatch.store.layout.Listing;
@@ -27,8 +27,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Goes through some stretches in the order of their tails, and gives each resource once. */
 final class Walk {
-  /** What all lanes may hold between them. */
-  private static final int ITEMS = 16_000;
 
   private final Rows rows;
   private final View view;
@@ -52,11 +50,15 @@ final class Walk {
     this.view = view;
     this.floors = floors;
     this.lanes = new PriorityQueue<>(Comparator.comparing(Lane::nextTail, direction.order()));
-    this.chunk = (int) Math.min(expected, Chunks.ROWS);
+    Thresholds thresholds = rows.thresholds();
+    int mostRows = thresholds.get(Threshold.CHUNK_ROWS);
+    this.chunk = (int) Math.min(expected, mostRows);
     int count = Math.max(1, stretches.size());
-    int longest = Math.min(Chunks.ROWS, ITEMS / count);
+    int longest =
+        Math.max(1, thresholds.cap(Threshold.CURSOR_ENTRIES, (long) mostRows * count) / count);
     // All lanes start in one round trip, and each takes its own to read on. So they start ample.
-    long ample = Math.max(2, 4 * Math.min(expected, Limits.PAGE_RESOURCES) / count);
+    long ample =
+        Math.max(2, 4 * Math.min(expected, thresholds.get(Threshold.PAGE_RESOURCES)) / count);
     int stride = (int) Math.min(Math.min(chunk, longest), ample);
     stretches.forEach(each -> drained.add(new Lane(each, direction, stride, longest)));
   }
@@ -84,7 +86,7 @@ final class Walk {
       return Optional.empty();
     }
     rows.keepAlive();
-    chunk = Math.min(Chunks.ROWS, 4 * chunk);
+    chunk = Math.min(rows.thresholds().get(Threshold.CHUNK_ROWS), 4 * chunk);
     List<ResourceKey> keys = listed.stream().map(Listed::key).distinct().toList();
     if (!holdsRows(listed.get(0).stretch.listing())) {
       present.putAll(rows.find(keys));

@@ -5,13 +5,13 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import dev.stagebatch.Effect;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.field.IndexDefinition;
+import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.store.history.PastView;
 import dev.stagebatch.store.index.Catalog;
 import dev.stagebatch.store.index.Index;
 import dev.stagebatch.store.index.Items;
-import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.layout.Row;
 import dev.stagebatch.store.layout.Rows;
 import dev.stagebatch.store.query.RangeReader;
@@ -57,11 +57,11 @@ public final class Collisions implements Premises, AutoCloseable {
   }
 
   /** Starts from the snapshot on which the batch is about to be planned. */
-  public Collisions(Catalog snapshot, long memory) {
-    this.needs = new HashedSet(memory);
+  public Collisions(Catalog snapshot) {
+    this.needs = new HashedSet(snapshot.rows().thresholds());
     this.indexes = snapshot.all();
     this.checkedThrough = snapshot.rows().version();
-    this.ranges = SortedBatch.guardSpool(memory);
+    this.ranges = SortedBatch.guardSpool(snapshot.rows().thresholds());
   }
 
   /** Takes in the guards of the batch, once they have held on the snapshot. */
@@ -126,7 +126,7 @@ public final class Collisions implements Premises, AutoCloseable {
           } else if (needsRows || hasRanges(key)) {
             written.add(key);
           }
-          if (written.size() == Chunks.ROWS) {
+          if (rows.thresholds().isReached(Threshold.CHUNK_ROWS, written.size())) {
             checkRows(written, now);
           }
         });

@@ -4,7 +4,6 @@ import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.store.history.Removals;
 import dev.stagebatch.store.index.Catalog;
-import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.layout.Row;
 import dev.stagebatch.store.layout.Rows;
 import dev.stagebatch.store.query.RangeReader;
@@ -71,7 +70,7 @@ final class Freshness {
         sawGapsOf(range, null);
       }
     }
-    Chunks.of(absent).forEach(this::sawAbsent);
+    rows.chunks(absent).forEach(this::sawAbsent);
   }
 
   private boolean hasExpired() {

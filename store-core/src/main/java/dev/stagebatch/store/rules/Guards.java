@@ -5,7 +5,6 @@ import dev.stagebatch.internal.query.Contended;
 import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.store.history.Followers;
 import dev.stagebatch.store.index.Catalog;
-import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.layout.Head;
 import dev.stagebatch.store.layout.Identity;
 import dev.stagebatch.store.layout.Rows;
@@ -26,7 +25,7 @@ final class Guards {
 
   static List<Contended> failed(List<Guard> guards, Catalog catalog) {
     Set<Contended> failed = new LinkedHashSet<>();
-    for (List<Guard> chunk : Chunks.of(guards)) {
+    for (List<Guard> chunk : catalog.rows().chunks(guards)) {
       List<ResourceKey> keys = new ArrayList<>();
       for (Guard guard : chunk) {
         if (guard instanceof Guard.OnKey on) {

@@ -15,7 +15,6 @@ import dev.stagebatch.store.format.StatusFormat;
 import dev.stagebatch.store.index.Catalog;
 import dev.stagebatch.store.index.CatalogWriter;
 import dev.stagebatch.store.index.Index;
-import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.layout.Link;
 import dev.stagebatch.store.layout.Row;
 import dev.stagebatch.store.layout.Rows;
@@ -45,7 +44,7 @@ public final class Plan implements AutoCloseable {
 
   private final Catalog catalog;
   private final Rows rows;
-  private final long memory;
+
   private final long version;
   private final Premises premises;
   private final Spool<Mutation> mutations;
@@ -69,25 +68,24 @@ public final class Plan implements AutoCloseable {
       long version, Premises premises, BiConsumer<Mutation, @Nullable Row> writer) {}
 
   /**
-   * Starts a plan whose lists each hold about {@code memory} bytes before they go to disk. With a
-   * {@link CatalogWriter} it takes up the batch's indexes. With any other catalog it is a dry run.
+   * Starts a plan. With a {@link CatalogWriter} it takes up the batch's indexes. With any other
+   * catalog it is a dry run.
    */
-  public Plan(Catalog catalog, long memory) {
-    this(catalog, memory, null);
+  public Plan(Catalog catalog) {
+    this(catalog, null);
   }
 
   /** The same on a snapshot, of a store that has the batch's indexes. */
-  public Plan(Catalog catalog, long memory, @Nullable Ahead ahead) {
+  public Plan(Catalog catalog, @Nullable Ahead ahead) {
     this.ahead = ahead;
     this.version = ahead == null ? catalog.rows().version() + 1 : ahead.version;
     this.premises = ahead == null ? Premises.NONE : ahead.premises;
     this.catalog = catalog;
     this.rows = catalog.rows();
-    this.memory = memory;
 
-    this.mutations = new Spool<>(EntryOrder.BY_KEY, Mutation.FORMAT, memory);
-    this.results = new Spool<>(EntryOrder.BY_INDEX, RESULTS, memory);
-    this.references = new References(memory, premises);
+    this.mutations = new Spool<>(EntryOrder.BY_KEY, Mutation.FORMAT, rows.thresholds());
+    this.results = new Spool<>(EntryOrder.BY_INDEX, RESULTS, rows.thresholds());
+    this.references = new References(rows.thresholds(), premises);
   }
 
   /**
@@ -102,7 +100,7 @@ public final class Plan implements AutoCloseable {
   /** Decides a batch of one part. The outcome holds its results. */
   public Outcome decide(Batch batch) {
     Outcome outcome;
-    try (SortedBatch sorted = new SortedBatch(memory)) {
+    try (SortedBatch sorted = new SortedBatch(rows.thresholds())) {
       sorted.add(batch);
       outcome = decide(sorted);
     }
@@ -196,9 +194,10 @@ public final class Plan implements AutoCloseable {
       writer.takeUp(lacking);
     }
     boolean isDryRun = ahead == null && !(catalog instanceof CatalogWriter);
-    try (UniqueKeys keys =
-        new UniqueKeys(catalog, isDryRun ? lacking : List.of(), memory, premises)) {
-      batch.operations().forEachChunk(some -> Chunks.of(some).forEach(chunk -> apply(chunk, keys)));
+    try (UniqueKeys keys = new UniqueKeys(catalog, isDryRun ? lacking : List.of(), premises)) {
+      batch
+          .operations()
+          .forEachChunk(some -> rows.chunks(some).forEach(chunk -> apply(chunk, keys)));
       finishResource(keys);
       keys.check(violations, isDryRun);
     }

@@ -3,6 +3,7 @@ package dev.stagebatch.store.rules;
 import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.resource.Keys;
 import dev.stagebatch.store.layout.Head;
 import dev.stagebatch.store.layout.Link;
@@ -46,17 +47,17 @@ final class References implements AutoCloseable {
           (key, in) -> new End(in.key(), in.flag()),
           end -> 100 + end.key.id().length());
 
-  private final long memory;
+  private final Thresholds thresholds;
   private final Premises premises;
   private final Spool<Fate> fates;
   private final Spool<End> sourcesByTarget;
   private boolean removesAny;
 
-  References(long memory, Premises premises) {
+  References(Thresholds thresholds, Premises premises) {
     this.premises = premises;
-    this.memory = memory;
-    this.fates = new Spool<>(EntryOrder.BY_KEY, FATES, memory);
-    this.sourcesByTarget = new Spool<>(EntryOrder.BY_KEY, ENDS, memory);
+    this.thresholds = thresholds;
+    this.fates = new Spool<>(EntryOrder.BY_KEY, FATES, thresholds);
+    this.sourcesByTarget = new Spool<>(EntryOrder.BY_KEY, ENDS, thresholds);
   }
 
   void written(ResourceKey key, long index, List<ResourceKey> refs, boolean areNew) {
@@ -122,7 +123,7 @@ final class References implements AutoCloseable {
   }
 
   private void checkStoredReferences(Rows rows, Violations violations) {
-    try (Spool<End> targetsBySource = new Spool<>(EntryOrder.BY_KEY, ENDS, memory)) {
+    try (Spool<End> targetsBySource = new Spool<>(EntryOrder.BY_KEY, ENDS, thresholds)) {
       fates.forEachChunk(
           chunk -> {
             Map<ResourceKey, Long> deletes = new LinkedHashMap<>();

@@ -3,7 +3,8 @@ package dev.stagebatch.store.rules;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.json.JsonOut;
-import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.query.Consistency;
 import dev.stagebatch.internal.query.Contended;
 import dev.stagebatch.internal.query.Lookup;
@@ -12,7 +13,6 @@ import dev.stagebatch.internal.query.Scan;
 import dev.stagebatch.internal.resource.Found;
 import dev.stagebatch.store.history.PastView;
 import dev.stagebatch.store.index.Catalog;
-import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.layout.Row;
 import dev.stagebatch.store.layout.Rows;
 import dev.stagebatch.store.layout.View;
@@ -34,7 +34,6 @@ import java.util.function.LongFunction;
 
 /** Answers lookups, scans and exports from one snapshot, in replies of bounded size. */
 public final class SnapshotReader {
-  private static final int QUICK_LOOKUP_KEYS = 16;
 
   private final Catalog catalog;
   private final View view;
@@ -55,15 +54,19 @@ public final class SnapshotReader {
    * Answers a small lookup from one multi-get. It returns nothing if a value is large, or if only
    * the removals can tell whether an absence is recent.
    */
-  public static Optional<Reading> quickLookup(Storage storage, String store, Lookup lookup) {
-    if (lookup.keys().size() > QUICK_LOOKUP_KEYS || !lookup.consistency().guards().isEmpty()) {
+  public static Optional<Reading> quickLookup(
+      Storage storage, String store, Thresholds thresholds, Lookup lookup) {
+    if (thresholds.isExceeded(Threshold.QUICK_LOOKUP_KEYS, lookup.keys().size())
+        || !lookup.consistency().guards().isEmpty()) {
       return Optional.empty();
     }
     Rows.MultiGet present = Rows.multiGet(storage, store, lookup.keys());
     Long at = lookup.consistency().at();
     long version = at == null ? present.state().version() : at;
     Map<ResourceKey, Row> rows =
-        at == null ? present.rows() : PastView.find(storage, store, lookup.keys(), present, at);
+        at == null
+            ? present.rows()
+            : PastView.find(storage, store, thresholds, lookup.keys(), present, at);
     long since = Objects.requireNonNullElse(lookup.consistency().since(), version);
     boolean newer = false;
     List<Found> found = new ArrayList<>();
@@ -111,10 +114,10 @@ public final class SnapshotReader {
     List<Found> found = new ArrayList<>();
     long size = 0;
     int answered = 0;
-    for (List<ResourceKey> chunk : Chunks.of(keys)) {
-      Map<ResourceKey, Row> stored = size > Limits.PAGE_SIZE ? Map.of() : view.find(chunk);
+    for (List<ResourceKey> chunk : catalog.rows().chunks(keys)) {
+      Map<ResourceKey, Row> stored = isPageFull(size) ? Map.of() : view.find(chunk);
       List<ResourceKey> absent = new ArrayList<>();
-      for (int i = 0; i < chunk.size() && size <= Limits.PAGE_SIZE; i++, answered++) {
+      for (int i = 0; i < chunk.size() && !isPageFull(size); i++, answered++) {
         Row row = stored.get(chunk.get(i));
         if (row == null) {
           absent.add(chunk.get(i));
@@ -129,6 +132,10 @@ public final class SnapshotReader {
     }
     return new Reading(
         view.version(), found, keys.size() - answered, null, null, freshness.newer(), List.of());
+  }
+
+  private boolean isPageFull(long chars) {
+    return catalog.rows().thresholds().isExceeded(Threshold.PAGE_CHARS, chars);
   }
 
   private Reading query(Scan scan, Sorts sorts, Consumer<QueryCost> costs) {

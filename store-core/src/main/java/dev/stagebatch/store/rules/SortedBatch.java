@@ -4,6 +4,7 @@ import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.field.IndexDefinition;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.store.format.PartFormat;
 import dev.stagebatch.store.spool.Entry;
@@ -32,13 +33,14 @@ public final class SortedBatch implements AutoCloseable {
   private final Set<IndexDefinition> declared = new LinkedHashSet<>();
   private long count;
 
-  public SortedBatch(long memory) {
-    this.operations = new Spool<>(EntryOrder.BY_KEY.then(EntryOrder.BY_RANK), OPERATIONS, memory);
-    this.guards = guardSpool(memory);
+  public SortedBatch(Thresholds thresholds) {
+    this.operations =
+        new Spool<>(EntryOrder.BY_KEY.then(EntryOrder.BY_RANK), OPERATIONS, thresholds);
+    this.guards = guardSpool(thresholds);
   }
 
-  static Spool<Guard> guardSpool(long memory) {
-    return new Spool<>(EntryOrder.BY_INDEX, GUARDS, memory / 4);
+  static Spool<Guard> guardSpool(Thresholds thresholds) {
+    return new Spool<>(EntryOrder.BY_INDEX, GUARDS, thresholds, 4);
   }
 
   public void add(Batch part) {

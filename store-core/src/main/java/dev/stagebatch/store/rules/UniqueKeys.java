@@ -62,13 +62,15 @@ public final class UniqueKeys implements AutoCloseable {
   private String lastType = "";
   private List<IndexDefinition> lastKeys = List.of();
 
-  UniqueKeys(Catalog catalog, List<IndexDefinition> unstored, long memory, Premises premises) {
+  UniqueKeys(Catalog catalog, List<IndexDefinition> unstored, Premises premises) {
     this.premises = premises;
     this.catalog = catalog;
     this.rows = catalog.rows();
     this.unstored = unstored;
-    this.claims = new Spool<>(EntryOrder.BY_RANK.then(EntryOrder.BY_INDEX), Format.FLAG, memory);
-    this.holders = new Spool<>(EntryOrder.BY_RANK.then(EntryOrder.BY_KEY), Format.FLAG, memory);
+    this.claims =
+        new Spool<>(EntryOrder.BY_RANK.then(EntryOrder.BY_INDEX), Format.FLAG, rows.thresholds());
+    this.holders =
+        new Spool<>(EntryOrder.BY_RANK.then(EntryOrder.BY_KEY), Format.FLAG, rows.thresholds());
   }
 
   /** Returns where checking the operation is going to look. */

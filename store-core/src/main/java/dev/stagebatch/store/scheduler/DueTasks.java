@@ -1,46 +1,76 @@
 package dev.stagebatch.store.scheduler;
 
-import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.store.layout.Agenda;
 import dev.stagebatch.store.storage.Storage;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 
-/**
- * Reads the front of a busy queue. A database keeps deleted entries for a while, and a scan has to
- * pass them all, so this mostly starts near where it last found something.
- */
+/** Reads the front of a queue, without the tasks of stores that are paused after a failure. */
 final class DueTasks {
   /** A task may be committed this long after its time, and still be found at once. */
   private static final Duration LATE = Duration.ofSeconds(10);
 
-  /** Any other is found after this. */
-  private static final Duration FROM_THE_START = Duration.ofMinutes(1);
-
   private final Storage storage;
+  private final StoreFailures failures;
+  private final Thresholds thresholds;
   private final Agenda.Queue queue;
-  private final int limit;
-  private Deadline restart = Deadline.after(Duration.ZERO);
-  private long from;
+  private final Threshold limit;
+  private long rescannedNanos = System.nanoTime();
+  private long from = Long.MIN_VALUE;
 
-  DueTasks(Storage storage, Agenda.Queue queue, int limit) {
+  DueTasks(
+      Storage storage,
+      StoreFailures failures,
+      Thresholds thresholds,
+      Agenda.Queue queue,
+      Threshold limit) {
     this.storage = storage;
+    this.failures = failures;
+    this.thresholds = thresholds;
     this.queue = queue;
     this.limit = limit;
   }
 
-  int limit() {
-    return limit;
+  /** Tells whether so many tasks are all that one step reads, so that more may be due. */
+  boolean isFull(List<Agenda.Task> due) {
+    return thresholds.isReached(limit, due.size());
   }
 
-  List<Agenda.Task> dueBy(long time) {
-    if (restart.hasPassed()) {
-      restart = Deadline.after(FROM_THE_START);
+  /** Returns the first tasks up to that time. Any thread may call it. */
+  List<Agenda.Task> allDueBy(long time) {
+    return between(Long.MIN_VALUE, time);
+  }
+
+  /**
+   * The same for a busy queue, on one thread. A database keeps deleted entries for a while, and a
+   * scan has to pass them all, so this mostly starts near where it last found something.
+   */
+  List<Agenda.Task> recentlyDueBy(long time) {
+    if (thresholds.hasElapsed(Threshold.QUEUE_RESCAN_MILLIS, rescannedNanos)) {
+      rescannedNanos = System.nanoTime();
       from = Long.MIN_VALUE;
     }
-    List<Agenda.Task> due =
-        storage.read(snapshot -> Agenda.between(snapshot, queue, from, time, limit));
-    from = (due.isEmpty() ? time : due.get(0).time()) - LATE.toMillis();
+    List<Agenda.Task> due = between(from, time);
+    if (!failures.hasAnyIn(queue)) { // or it would move past the tasks that are to be tried again
+      from = (due.isEmpty() ? time : due.get(0).time()) - LATE.toMillis();
+    }
     return due;
+  }
+
+  private List<Agenda.Task> between(long start, long end) {
+    return storage.read(
+        snapshot -> {
+          List<Agenda.Task> due = new ArrayList<>();
+          Agenda.visit(
+              snapshot,
+              queue,
+              start,
+              end,
+              task -> failures.isPaused(task.store(), queue) || (due.add(task) && !isFull(due)));
+          return due;
+        });
   }
 }

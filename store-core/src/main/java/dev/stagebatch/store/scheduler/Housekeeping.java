@@ -4,7 +4,8 @@ import dev.stagebatch.BatchState;
 import dev.stagebatch.internal.batch.BatchIds;
 import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.limits.Deadline;
-import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.store.commit.StoreWrites;
 import dev.stagebatch.store.commit.WriteTransaction;
 import dev.stagebatch.store.history.Expiry;
@@ -19,35 +20,38 @@ import java.time.Duration;
 import java.util.List;
 import java.util.function.BiPredicate;
 import java.util.function.Function;
+import java.util.function.IntUnaryOperator;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * Discards idle batches, builds indexes and purges what has served its purpose, in steps that hold
  * no one up.
  */
 final class Housekeeping {
-  private static final int BATCHES_PER_STEP = 500;
-  private static final int PARTS_PER_STEP = 4;
-  private static final int PAGES_PER_STEP = 50;
-  private static final int HISTORIES_PER_STEP = 100;
-  private static final int TYPES_PER_STEP = 100;
   private static final Duration PATIENCE = Duration.ofMillis(500);
 
-  private static final Logger LOG = LoggerFactory.getLogger(Housekeeping.class);
-
-  private final Storage storage;
+  private final StoreFailures failures;
+  private final Thresholds thresholds;
+  private final DueTasks indexes;
   private final DueTasks batches;
   private final DueTasks histories;
   private final Function<String, StoreWrites> writes;
   private final EngineSettings settings;
 
-  Housekeeping(Storage storage, Function<String, StoreWrites> writes, EngineSettings settings) {
-    this.batches = new DueTasks(storage, Agenda.Queue.BATCHES, BATCHES_PER_STEP);
-    this.histories = new DueTasks(storage, Agenda.Queue.HISTORY, HISTORIES_PER_STEP);
-    this.storage = storage;
+  Housekeeping(
+      Storage storage,
+      Function<String, StoreWrites> writes,
+      EngineSettings settings,
+      StoreFailures failures) {
+    this.failures = failures;
+    this.thresholds = settings.thresholds();
+    this.indexes =
+        new DueTasks(storage, failures, thresholds, Agenda.Queue.INDEXES, Threshold.INDEX_TASKS);
+    this.batches =
+        new DueTasks(storage, failures, thresholds, Agenda.Queue.BATCHES, Threshold.BATCH_TASKS);
+    this.histories =
+        new DueTasks(storage, failures, thresholds, Agenda.Queue.HISTORY, Threshold.HISTORY_TASKS);
     this.writes = writes;
     this.settings = settings;
   }
@@ -70,12 +74,10 @@ final class Housekeeping {
   /** Takes one step for each type with an index to build or clear, and returns whether any did. */
   boolean tendIndexes() {
     boolean more = false;
-    for (Agenda.Task task :
-        storage.read(
-            snapshot -> Agenda.between(snapshot, Agenda.Queue.INDEXES, 0, 0, TYPES_PER_STEP))) {
+    for (Agenda.Task task : indexes.allDueBy(0)) {
       more |=
-          inStore(
-              task.store(),
+          inStoreOf(
+              task,
               transaction ->
                   IndexWork.step(transaction.catalog(), task.name(), transaction.hasDraft()));
     }
@@ -85,31 +87,27 @@ final class Housekeeping {
   /** The work returns whether it has left some of its tasks unfinished. */
   private boolean forEachStore(
       DueTasks tasks, long time, BiPredicate<WriteTransaction, List<Agenda.Task>> work) {
-    List<Agenda.Task> due = tasks.dueBy(time);
+    List<Agenda.Task> due = tasks.recentlyDueBy(time);
     boolean more = false;
     for (List<Agenda.Task> own :
         due.stream().collect(Collectors.groupingBy(Agenda.Task::store)).values()) {
       more |=
-          inStore(
-              own.get(0).store(),
-              transaction -> work.test(transaction, own) || due.size() == tasks.limit());
+          inStoreOf(own.get(0), transaction -> work.test(transaction, own) || tasks.isFull(due));
     }
     return more;
   }
 
-  private boolean inStore(String store, Predicate<WriteTransaction> work) {
-    try {
-      return writes.apply(store).run(Deadline.after(PATIENCE), work::test);
-    } catch (ProblemException e) {
-      LOG.debug("Housekeeping in store {} has to wait.", store, e);
-      return false;
-    }
+  private boolean inStoreOf(Agenda.Task task, Predicate<WriteTransaction> work) {
+    return failures.isolate(
+        task.store(),
+        task.queue(),
+        () -> writes.apply(task.store()).run(Deadline.after(PATIENCE), work::test));
   }
 
   private boolean tend(WriteTransaction transaction, List<Agenda.Task> due) {
     RowWriter rows = transaction.rows();
     int forgotten = 0;
-    Deadline enough = Deadline.after(Duration.ofMillis(20));
+    long startNanos = System.nanoTime();
     for (Agenda.Task task : due) {
       // One at a time, since a record can be as large as a request.
       BatchRecord record = Ledger.load(rows, task.name()).orElse(null);
@@ -119,7 +117,7 @@ final class Housekeeping {
           rows.set(rows.state().forgetting(BatchIds.timeOf(record.id()).orElse(0L)));
         }
       }
-      if (enough.hasPassed() || transaction.isFull()) {
+      if (thresholds.hasElapsed(Threshold.PURGE_STEP_MILLIS, startNanos) || transaction.isFull()) {
         break;
       }
     }
@@ -136,15 +134,23 @@ final class Housekeeping {
     } else if (record.state() == BatchState.READY_FOR_PROCESSING) {
       return false;
     } else if (record.holdsContent()) {
-      if (transaction.rows().batches().clearParts(record.id(), PARTS_PER_STEP) < PARTS_PER_STEP) {
+      if (deletesTheLast(
+          Threshold.PURGE_STEP_PARTS,
+          limit -> transaction.rows().batches().clearParts(record.id(), limit))) {
         transaction.record(record.cleared(settings));
       }
     } else if (record.parts() == 0
-        || transaction.rows().batches().deletePartsAndResults(record.id(), PAGES_PER_STEP)
-            < PAGES_PER_STEP) {
+        || deletesTheLast(
+            Threshold.PURGE_STEP_PAGES,
+            limit -> transaction.rows().batches().deletePartsAndResults(record.id(), limit))) {
       transaction.rows().batches().forget(record.id());
       return true;
     }
     return false;
+  }
+
+  /** Deletes up to a threshold, and tells whether there was less than that left. */
+  private boolean deletesTheLast(Threshold most, IntUnaryOperator deleteUpTo) {
+    return !thresholds.isReached(most, deleteUpTo.applyAsInt(thresholds.get(most)));
   }
 }

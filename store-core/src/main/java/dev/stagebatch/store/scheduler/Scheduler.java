@@ -1,6 +1,7 @@
 package dev.stagebatch.store.scheduler;
 
 import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.commit.Signal;
 import dev.stagebatch.store.commit.StoreWrites;
@@ -33,7 +34,6 @@ public final class Scheduler implements AutoCloseable {
   /** So that one promoter is always left for the others. */
   private static final int LARGE_AT_ONCE = PROMOTERS - 1;
 
-  private static final int READY_AT_ONCE = 1000;
   private static final Duration TICK = Duration.ofMillis(500);
   private static final Duration GRACE = Duration.ofSeconds(10);
 
@@ -41,11 +41,21 @@ public final class Scheduler implements AutoCloseable {
   private final Function<String, StoreWrites> writes;
   private final EngineSettings settings;
   private final Presort presort;
+  private final StoreFailures failures;
+  private final DueTasks ready;
+  private final Housekeeping housekeeping;
   private final Signal work = new Signal();
   private final Set<Line> promoting = ConcurrentHashMap.newKeySet();
   private final Semaphore large = new Semaphore(LARGE_AT_ONCE);
   private final List<Thread> threads = new ArrayList<>();
   private volatile boolean stopping;
+
+  /** The kinds of background work. Only that of promoting may run on several threads at once. */
+  public enum Job {
+    PROMOTE,
+    TEND_INDEXES,
+    KEEP_HOUSE
+  }
 
   /** Batches that are promoted one after another. A store's large ones let its others pass. */
   private record Line(String store, boolean isLarge) {}
@@ -59,21 +69,39 @@ public final class Scheduler implements AutoCloseable {
     this.storage = storage;
     this.writes = writes;
     this.settings = settings;
+    this.failures = new StoreFailures(settings.clock());
+    this.ready =
+        new DueTasks(
+            storage, failures, settings.thresholds(), Agenda.Queue.READY, Threshold.READY_TASKS);
+    this.housekeeping = new Housekeeping(storage, writes, settings, failures);
   }
 
   /** Starts the threads. One of them also runs the chore, about twice a second. */
   public void start(Runnable chore) {
     for (int i = 1; i <= PROMOTERS; i++) {
-      loop("stagebatch-promoter-" + i, this::promoteReady);
+      loop("stagebatch-promoter-" + i, () -> step(Job.PROMOTE));
     }
-    Housekeeping housekeeping = new Housekeeping(storage, writes, settings);
-    loop("stagebatch-indexes", housekeeping::tendIndexes);
+    loop("stagebatch-indexes", () -> step(Job.TEND_INDEXES));
     loop(
         "stagebatch-housekeeping",
         () -> {
           chore.run();
-          return housekeeping.step();
+          return step(Job.KEEP_HOUSE);
         });
+  }
+
+  /** Takes one step on the calling thread, and returns whether there may be more to do at once. */
+  public boolean step(Job job) {
+    return switch (job) {
+      case PROMOTE -> promoteReady();
+      case TEND_INDEXES -> housekeeping.tendIndexes();
+      case KEEP_HOUSE -> housekeeping.step();
+    };
+  }
+
+  /** Counts the stores whose background work is failing on this node. */
+  public int failingStores() {
+    return failures.failingStores();
   }
 
   public void wake() {
@@ -98,27 +126,32 @@ public final class Scheduler implements AutoCloseable {
   private boolean promoteReady() {
     boolean progress = false;
     Set<Line> skipped = new HashSet<>();
-    for (Agenda.Task batch :
-        storage.read(
-            snapshot ->
-                Agenda.between(
-                    snapshot, Agenda.Queue.READY, Long.MIN_VALUE, settings.now(), READY_AT_ONCE))) {
-      if (stopping) {
-        break;
-      }
-      if (skipped.contains(new Line(batch.store(), false))) {
-        continue;
-      }
-      Promotion promotion =
-          new Promotion(storage, writes.apply(batch.store()), settings, presort, batch);
-      Line line = new Line(batch.store(), promotion.isLarge());
-      if (!skipped.contains(line) && promote(promotion, line)) {
-        progress = true;
-      } else {
-        skipped.add(line);
+    for (Agenda.Task batch : ready.allDueBy(settings.now())) {
+      if (!stopping
+          && !skipped.contains(new Line(batch.store(), false))
+          && !failures.isPaused(batch.store(), batch.queue())) {
+        progress |=
+            failures.isolate(batch.store(), batch.queue(), () -> promoteOrSkip(batch, skipped));
       }
     }
     return progress;
+  }
+
+  /** Once a batch has to wait, so do the later ones of its line. */
+  private boolean promoteOrSkip(Agenda.Task batch, Set<Line> skipped) {
+    Line line = new Line(batch.store(), false); // if the batch's record cannot be read
+    boolean isPromoted = false;
+    try {
+      Promotion promotion =
+          new Promotion(storage, writes.apply(batch.store()), settings, presort, batch);
+      line = new Line(batch.store(), promotion.isLarge());
+      isPromoted = !skipped.contains(line) && promote(promotion, line);
+      return isPromoted;
+    } finally {
+      if (!isPromoted) {
+        skipped.add(line);
+      }
+    }
   }
 
   private boolean promote(Promotion promotion, Line line) {

@@ -1,7 +1,8 @@
 package dev.stagebatch.store.settings;
 
 import dev.stagebatch.internal.limits.Deadline;
-import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.internal.text.Texts;
@@ -9,13 +10,11 @@ import java.time.Clock;
 import java.time.Duration;
 
 /**
- * What an operator may choose.
+ * What an operator may choose, and the clock and the thresholds that only tests change.
  *
  * @param retention how long a batch's outcome is kept
  * @param history how long a commit is kept
  * @param idleTimeout how long a staged batch may stay {@code NEW} without a new part
- * @param sortMemory the bytes that each list of a plan may hold before it goes to a scratch file
- * @param largeBatch past so many operations, a staged batch is built without the lock
  */
 public record EngineSettings(
     Duration retention,
@@ -23,8 +22,7 @@ public record EngineSettings(
     Duration idleTimeout,
     long maxOperations,
     Clock clock,
-    long sortMemory,
-    long largeBatch) {
+    Thresholds thresholds) {
   public static final EngineSettings DEFAULT =
       new EngineSettings(
           Duration.ofDays(7),
@@ -32,8 +30,7 @@ public record EngineSettings(
           Duration.ofHours(24),
           10_000_000,
           Clock.systemUTC(),
-          Math.min(32L * Limits.MIB, Runtime.getRuntime().maxMemory() / 32),
-          100_000);
+          Thresholds.DEFAULT);
 
   public EngineSettings {
     checkRange("retention", retention);
@@ -46,42 +43,35 @@ public record EngineSettings(
   }
 
   public EngineSettings withRetention(Duration value) {
-    return new EngineSettings(
-        value, history, idleTimeout, maxOperations, clock, sortMemory, largeBatch);
+    return new EngineSettings(value, history, idleTimeout, maxOperations, clock, thresholds);
   }
 
   public EngineSettings withHistory(Duration value) {
-    return new EngineSettings(
-        retention, value, idleTimeout, maxOperations, clock, sortMemory, largeBatch);
+    return new EngineSettings(retention, value, idleTimeout, maxOperations, clock, thresholds);
   }
 
   public EngineSettings withIdleTimeout(Duration value) {
-    return new EngineSettings(
-        retention, history, value, maxOperations, clock, sortMemory, largeBatch);
+    return new EngineSettings(retention, history, value, maxOperations, clock, thresholds);
   }
 
   public EngineSettings withMaxOperations(long value) {
-    return new EngineSettings(
-        retention, history, idleTimeout, value, clock, sortMemory, largeBatch);
+    return new EngineSettings(retention, history, idleTimeout, value, clock, thresholds);
   }
 
   public EngineSettings withClock(Clock value) {
-    return new EngineSettings(
-        retention, history, idleTimeout, maxOperations, value, sortMemory, largeBatch);
+    return new EngineSettings(retention, history, idleTimeout, maxOperations, value, thresholds);
   }
 
-  public EngineSettings withSortMemory(long value) {
-    return new EngineSettings(
-        retention, history, idleTimeout, maxOperations, clock, value, largeBatch);
+  public EngineSettings withThresholds(Thresholds value) {
+    return new EngineSettings(retention, history, idleTimeout, maxOperations, clock, value);
   }
 
-  public EngineSettings withLargeBatch(long value) {
-    return new EngineSettings(
-        retention, history, idleTimeout, maxOperations, clock, sortMemory, value);
+  public EngineSettings with(Threshold threshold, long value) {
+    return withThresholds(thresholds.with(threshold, value));
   }
 
   public EngineSettings withoutScratchFiles() {
-    return withSortMemory(Long.MAX_VALUE);
+    return with(Threshold.SORT_MEMORY_BYTES, Long.MAX_VALUE);
   }
 
   public long now() {

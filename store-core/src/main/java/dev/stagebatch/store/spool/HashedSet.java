@@ -1,5 +1,7 @@
 package dev.stagebatch.store.spool;
 
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -14,13 +16,15 @@ import org.jspecify.annotations.Nullable;
 public final class HashedSet implements AutoCloseable {
   private static final int MOST_SLOTS = 1 << 27;
 
-  private final long memory;
-  private LongBuffer slots = LongBuffer.allocate(1024);
+  private final Thresholds thresholds;
+  private LongBuffer slots;
   private @Nullable FileChannel file;
   private int size;
 
-  public HashedSet(long memory) {
-    this.memory = memory;
+  public HashedSet(Thresholds thresholds) {
+    this.thresholds = thresholds;
+    this.slots =
+        LongBuffer.allocate(4 * Integer.highestOneBit(thresholds.get(Threshold.HASH_SET_ENTRIES)));
   }
 
   public void add(long hash) {
@@ -43,16 +47,17 @@ public final class HashedSet implements AutoCloseable {
   }
 
   private boolean isFull() {
-    return size >= slots.capacity() / 4 * 3;
+    return thresholds.isReached(Threshold.HASH_SET_ENTRIES, size)
+        && size >= slots.capacity() / 4 * 3;
   }
 
   private void grow() {
     FileChannel old = file;
     int capacity = 2 * slots.capacity();
     LongBuffer larger =
-        (long) capacity * Long.BYTES <= memory
-            ? LongBuffer.allocate(capacity)
-            : map(capacity * Long.BYTES);
+        thresholds.isExceeded(Threshold.SORT_MEMORY_BYTES, (long) capacity * Long.BYTES)
+            ? map(capacity * Long.BYTES)
+            : LongBuffer.allocate(capacity);
     for (int i = 0; i < slots.capacity(); i++) {
       if (slots.get(i) != 0) {
         put(larger, slots.get(i));

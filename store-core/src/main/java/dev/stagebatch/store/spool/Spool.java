@@ -3,7 +3,8 @@ package dev.stagebatch.store.spool;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.background.Background;
 import dev.stagebatch.internal.bytes.BytesOut;
-import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
@@ -17,15 +18,11 @@ import org.jspecify.annotations.Nullable;
  * its memory, it sorts what it holds into a scratch file, and merges those runs when it is read.
  */
 public final class Spool<V> implements Iterable<Entry<V>>, AutoCloseable {
-  /** Up to this, entries stay as they are. Packed ones are smaller, and faster to sort. */
-  private static final int UNPACKED_WEIGHT = 2 * Limits.MIB;
-
-  private static final int CHUNK_ENTRIES = 2000;
-  private static final int CHUNK_WEIGHT = 2 * Limits.MIB;
 
   private final EntryOrder order;
   private final Format<V> format;
-  private final long memory;
+  private final Thresholds thresholds;
+  private final int divisor;
   private final List<Entry<V>> held = new ArrayList<>();
   private long weight;
   private List<byte[]> packed = new ArrayList<>();
@@ -33,10 +30,16 @@ public final class Spool<V> implements Iterable<Entry<V>>, AutoCloseable {
   private @Nullable RunFile runs;
   private Background<?> spilling = Background.NONE;
 
-  public Spool(EntryOrder order, Format<V> format, long memory) {
+  public Spool(EntryOrder order, Format<V> format, Thresholds thresholds) {
+    this(order, format, thresholds, 1);
+  }
+
+  /** Creates one that has the usual memory divided by {@code divisor}. */
+  public Spool(EntryOrder order, Format<V> format, Thresholds thresholds, int divisor) {
     this.order = order;
     this.format = format;
-    this.memory = memory;
+    this.thresholds = thresholds;
+    this.divisor = divisor;
   }
 
   public void add(ResourceKey key, long index, V value) {
@@ -50,7 +53,7 @@ public final class Spool<V> implements Iterable<Entry<V>>, AutoCloseable {
     }
     held.add(entry);
     weight += format.weigh(entry);
-    if (weight > Math.min(memory, UNPACKED_WEIGHT)) {
+    if (thresholds.isExceeded(Threshold.SORT_UNPACKED_BYTES, weight) || exceedsMemory(weight)) {
       packing = new BytesOut();
       weight = 0;
       for (Entry<V> each : held) {
@@ -91,8 +94,8 @@ public final class Spool<V> implements Iterable<Entry<V>>, AutoCloseable {
               chunk.add(entry);
               chunkWeight += format.weigh(entry);
             } while (entries.hasNext()
-                && chunk.size() < CHUNK_ENTRIES
-                && chunkWeight <= CHUNK_WEIGHT);
+                && !thresholds.isReached(Threshold.SORT_CHUNK_ENTRIES, chunk.size())
+                && !thresholds.isExceeded(Threshold.SORT_CHUNK_BYTES, chunkWeight));
             return chunk;
           }
         };
@@ -125,9 +128,13 @@ public final class Spool<V> implements Iterable<Entry<V>>, AutoCloseable {
       packing = new BytesOut(); // or it would keep the room of the largest value
     }
     // Once there is a file, the other half may still be on its way there.
-    if (weight > (runs == null ? memory : memory / 2)) {
+    if (exceedsMemory(runs == null ? weight : 2 * weight)) {
       spill();
     }
+  }
+
+  private boolean exceedsMemory(long bytes) {
+    return thresholds.isExceeded(Threshold.SORT_MEMORY_BYTES, bytes * divisor);
   }
 
   private Iterator<Entry<V>> near(Predicate<Entry<?>> isBefore) {

@@ -1,15 +1,16 @@
 package dev.stagebatch.store.staging;
 
 import dev.stagebatch.internal.background.Background;
-import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.store.rules.Collisions;
 import dev.stagebatch.store.storage.Draft;
 import dev.stagebatch.store.storage.Edit;
 import dev.stagebatch.store.storage.KeyValue;
 import dev.stagebatch.store.storage.Snapshot;
+import dev.stagebatch.store.storage.Snapshot.Direction;
 import dev.stagebatch.store.storage.Span;
 import dev.stagebatch.store.storage.Writer;
-import java.time.Duration;
 import java.util.List;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -19,13 +20,14 @@ import org.jspecify.annotations.Nullable;
  * draft cannot be read before its commit, so this writer refuses every read.
  */
 final class DraftWriter implements Writer, AutoCloseable {
-  private static final Duration BETWEEN_LOOKS = Duration.ofMillis(100);
 
   private final Draft draft;
+  private final Thresholds thresholds;
   private Background<?> writing = Background.NONE;
-  private Deadline nextLook = Deadline.after(BETWEEN_LOOKS);
+  private long lastLookNanos = System.nanoTime();
 
-  DraftWriter(Draft draft) {
+  DraftWriter(Draft draft, Thresholds thresholds) {
+    this.thresholds = thresholds;
     this.draft = draft;
   }
 
@@ -84,10 +86,10 @@ final class DraftWriter implements Writer, AutoCloseable {
 
   @Override
   public void keepAlive() {
-    if (nextLook.hasPassed() && writing.isDone()) {
+    if (thresholds.hasElapsed(Threshold.DRAFT_LOOK_MILLIS, lastLookNanos) && writing.isDone()) {
       await();
       giveWay(draft);
-      nextLook = Deadline.after(BETWEEN_LOOKS);
+      lastLookNanos = System.nanoTime();
     }
   }
 

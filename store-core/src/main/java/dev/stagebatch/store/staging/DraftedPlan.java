@@ -3,7 +3,8 @@ package dev.stagebatch.store.staging;
 import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.internal.batch.Outcome;
-import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.store.commit.PlanWriter;
 import dev.stagebatch.store.commit.WriteTransaction;
 import dev.stagebatch.store.history.CommitWriter;
@@ -17,8 +18,6 @@ import dev.stagebatch.store.rules.Plan;
 import dev.stagebatch.store.rules.SortedBatch;
 import dev.stagebatch.store.storage.Draft;
 import dev.stagebatch.store.storage.EditBuffer;
-import java.time.Duration;
-import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -28,11 +27,8 @@ import org.jspecify.annotations.Nullable;
  * far from. The lock is needed only to check the last commits for collisions, and to commit.
  */
 final class DraftedPlan implements AutoCloseable {
-  /** The versions that are left to others, for each operation. No store commits that fast. */
-  private static final int VERSIONS_PER_OPERATION = 10;
 
-  private static final int LEAST_VERSIONS = 10 * CommitWriter.LEAST_JUMP;
-  private static final Duration SHORT_CHECK = Duration.ofMillis(20);
+  private static final int OPERATIONS_PER_GAP = 100_000;
   private static final int MOST_CHECKS = 10;
 
   private final Draft draft;
@@ -43,25 +39,26 @@ final class DraftedPlan implements AutoCloseable {
   private @Nullable Outcome outcome;
   private final CommitWriter commit;
   private final Catalog snapshot;
+  private final Thresholds thresholds;
 
-  private DraftedPlan(Draft draft, BatchRecord record, DraftWriter writer, Rows rows, long memory) {
+  private DraftedPlan(Draft draft, BatchRecord record, DraftWriter writer, Rows rows) {
     this.snapshot = new Catalog(rows);
+    long gap = rows.thresholds().get(Threshold.DRAFT_VERSION_GAP);
     long version =
-        snapshot.rows().version()
-            + Math.max(
-                LEAST_VERSIONS, VERSIONS_PER_OPERATION * record.status().fingerprint().count());
+        rows.version()
+            + Math.max(gap, gap * record.status().fingerprint().count() / OPERATIONS_PER_GAP);
 
+    this.thresholds = rows.thresholds();
     this.draft = draft;
     this.record = record;
     this.catalog =
         CatalogWriter.ofDraft(
-            rows, new RowWriter(new EditBuffer(writer, List.of(), List.of()), rows.store()));
+            rows, new RowWriter(new EditBuffer(writer, thresholds), rows.store()));
     this.commit = new CommitWriter(catalog, version);
-    this.collisions = new Collisions(snapshot, memory);
+    this.collisions = new Collisions(snapshot);
     this.plan =
         new Plan(
             snapshot,
-            memory,
             new Plan.Ahead(
                 version,
                 collisions,
@@ -73,11 +70,10 @@ final class DraftedPlan implements AutoCloseable {
   /**
    * Decides the batch, and writes all that it can ahead. The store must have its indexes already.
    */
-  static DraftedPlan build(
-      Rows snapshot, Draft draft, BatchRecord record, SortedBatch batch, long memory) {
+  static DraftedPlan build(Rows snapshot, Draft draft, BatchRecord record, SortedBatch batch) {
     DraftedPlan drafted = null;
-    try (DraftWriter writer = new DraftWriter(draft)) {
-      drafted = new DraftedPlan(draft, record, writer, keepingAlive(writer, snapshot), memory);
+    try (DraftWriter writer = new DraftWriter(draft, snapshot.thresholds())) {
+      drafted = new DraftedPlan(draft, record, writer, keepingAlive(writer, snapshot));
       drafted.write(batch);
       if (!(drafted.outcome instanceof Outcome.Applied)) {
         writer.clear();
@@ -95,11 +91,11 @@ final class DraftedPlan implements AutoCloseable {
   void catchUp(Consumer<Function<Rows, Boolean>> reader) {
     if (outcome instanceof Outcome.Applied) {
       for (int i = 0; i < MOST_CHECKS; i++) {
-        Deadline quick = Deadline.after(SHORT_CHECK);
+        long startNanos = System.nanoTime();
         DraftWriter.giveWay(draft);
         draft.prepare();
         reader.accept(this::check);
-        if (!quick.hasPassed()) {
+        if (!thresholds.hasElapsed(Threshold.DRAFT_CHECK_MILLIS, startNanos)) {
           return;
         }
       }
@@ -113,7 +109,10 @@ final class DraftedPlan implements AutoCloseable {
     if (outcome instanceof Outcome.Applied applied) {
       collisions.check(transaction.catalog());
       boolean changesAnything = Outcome.Applied.changesAnything(applied.counts());
-      if (changesAnything && transaction.rows().version() >= applied.version()) {
+      long versionsTaken = transaction.rows().version() - snapshot.rows().version();
+      if (changesAnything
+          && thresholds.isReached(Threshold.DRAFT_VERSION_GAP, versionsTaken)
+          && transaction.rows().version() >= applied.version()) {
         throw new Collisions.CollisionException("the store has passed its version");
       }
       transaction.catalog().adopt(catalog);
@@ -143,13 +142,13 @@ final class DraftedPlan implements AutoCloseable {
   }
 
   private boolean check(Rows now) {
-    try (DraftWriter alive = new DraftWriter(draft)) {
+    try (DraftWriter alive = new DraftWriter(draft, thresholds)) {
       collisions.check(new Catalog(keepingAlive(alive, now)));
       return true;
     }
   }
 
   private static Rows keepingAlive(DraftWriter writer, Rows rows) {
-    return new Rows(writer.keptAliveBy(rows.snapshot()), rows.store());
+    return new Rows(writer.keptAliveBy(rows.snapshot()), rows.store(), rows.thresholds());
   }
 }

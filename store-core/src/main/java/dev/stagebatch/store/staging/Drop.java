@@ -2,6 +2,7 @@ package dev.stagebatch.store.staging;
 
 import dev.stagebatch.Effect;
 import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.text.Texts;
 import dev.stagebatch.store.commit.WriteTransaction;
 import dev.stagebatch.store.keys.Chunks;
@@ -11,7 +12,6 @@ import dev.stagebatch.store.ledger.BatchRecord;
 import dev.stagebatch.store.ledger.Ledger;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.EditBuffer;
-import dev.stagebatch.store.storage.KeyValue;
 import java.util.List;
 import java.util.Map;
 import org.slf4j.Logger;
@@ -33,7 +33,6 @@ final class Drop {
           Table.COMMIT,
           Table.CHANGED,
           Table.INDEX);
-  private static final int KEYS_AT_ONCE = 5000;
 
   private Drop() {}
 
@@ -58,11 +57,8 @@ final class Drop {
     EditBuffer buffer = rows.buffer();
     long count = 0;
     for (byte[] key :
-        Chunks.<byte[]>walk(
-            table.key(rows.store()).span(),
-            KEYS_AT_ONCE,
-            (span, limit) -> buffer.first(span, limit, KeyValue::key),
-            each -> each)) {
+        Chunks.keys(
+            buffer, table.key(rows.store()).span(), rows.thresholds(), Threshold.DROP_KEYS)) {
       buffer.delete(key);
       count++;
     }

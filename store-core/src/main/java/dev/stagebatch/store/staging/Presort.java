@@ -4,6 +4,8 @@ import dev.stagebatch.internal.background.Background;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.store.format.PartFormat;
 import dev.stagebatch.store.layout.Rows;
 import dev.stagebatch.store.ledger.BatchRecord;
@@ -19,10 +21,7 @@ import org.jspecify.annotations.Nullable;
 public final class Presort implements AutoCloseable {
   private static final Duration IDLE = Duration.ofSeconds(10);
 
-  /** A batch that starts with fewer operations would gain little, and keep a large one out. */
-  private static final int WORTH_IT = 1000;
-
-  private final long memory;
+  private final Thresholds thresholds;
   private @Nullable Arriving arriving;
 
   private static final class Arriving {
@@ -49,16 +48,19 @@ public final class Presort implements AutoCloseable {
     }
   }
 
-  public Presort(long memory) {
-    this.memory = memory;
+  public Presort(Thresholds thresholds) {
+    this.thresholds = thresholds;
   }
 
   /**
    * Takes a part that has been stored, with the record after it. At most one waits to be sorted.
    */
   public synchronized void add(String store, BatchRecord record, Batch part) {
-    if (arriving == null && record.parts() == 1 && part.operations().size() >= WORTH_IT) {
-      arriving = new Arriving(store, record.status(), new SortedBatch(memory));
+    // A batch that starts with few operations would gain little, and keep a large one out.
+    if (arriving == null
+        && record.parts() == 1
+        && thresholds.isReached(Threshold.PRESORT_OPERATIONS, part.operations().size())) {
+      arriving = new Arriving(store, record.status(), new SortedBatch(thresholds));
     }
     Arriving own = arriving;
     if (own == null || !own.isOf(store, record.id())) {
@@ -80,7 +82,7 @@ public final class Presort implements AutoCloseable {
   }
 
   SortedBatch fromStored(Rows rows, String batchId, int parts, Runnable afterEachPart) {
-    SortedBatch sorted = new SortedBatch(memory);
+    SortedBatch sorted = new SortedBatch(thresholds);
     try {
       for (int position = 0; position < parts; position++) {
         String missing = "Part " + position + " of batch " + batchId + " is missing.";

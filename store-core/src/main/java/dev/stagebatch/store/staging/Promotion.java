@@ -1,6 +1,7 @@
 package dev.stagebatch.store.staging;
 
 import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.commit.PlanWriter;
@@ -37,11 +38,13 @@ public final class Promotion {
   /** A dry run's work is lost if its results cannot be written. */
   private static final Duration DRY_RUN_PATIENCE = Duration.ofSeconds(30);
 
+  private static final Duration LONGEST_POSTPONEMENT = Duration.ofMinutes(5);
+
   private final Storage storage;
   private final EngineSettings settings;
   private final Presort presort;
   private final ReadyBatch batch;
-  private final long startNanos = System.nanoTime();
+  private final long startMillis;
 
   public Promotion(
       Storage storage,
@@ -52,7 +55,8 @@ public final class Promotion {
     this.presort = presort;
     this.storage = storage;
     this.settings = settings;
-    this.batch = new ReadyBatch(storage, writes, task);
+    this.batch = new ReadyBatch(storage, writes, settings.thresholds(), task);
+    this.startMillis = settings.now();
   }
 
   /** Tells whether the batch is going to be built without the store's lock. */
@@ -99,7 +103,7 @@ public final class Promotion {
   }
 
   private void promote(WriteTransaction transaction, BatchRecord record, SortedBatch sorted) {
-    try (Plan plan = new Plan(transaction.catalog(), settings.sortMemory())) {
+    try (Plan plan = new Plan(transaction.catalog())) {
       Outcome outcome = plan.decide(sorted);
       transaction.apply(plan, outcome, record.id(), record.author());
       transaction.flush();
@@ -111,14 +115,17 @@ public final class Promotion {
 
   /** Later batches may pass it. Trying again takes a small share of the store's time. */
   private void postpone(WriteTransaction transaction, BatchRecord record) {
-    long took = Duration.ofNanos(System.nanoTime() - startNanos).toMillis();
-    transaction.record(record.postponed(settings.now() + Math.max(100, 10 * took)));
+    long pause = Math.max(100, 10 * (settings.now() - startMillis));
+    transaction.record(
+        record.postponed(settings.now() + Math.min(pause, LONGEST_POSTPONEMENT.toMillis())));
   }
 
   private boolean isLarge(BatchRecord record) {
     return record.dryRunOf() == null
-        && record.status().fingerprint().count() > settings.largeBatch()
-        && storage.drafts().isPresent();
+        && storage.drafts().isPresent()
+        && settings
+            .thresholds()
+            .isExceeded(Threshold.LARGE_BATCH_OPERATIONS, record.status().fingerprint().count());
   }
 
   private void promoteLarge(Draft draft) {
@@ -144,8 +151,7 @@ public final class Promotion {
         null,
         draft::holdsUpAWriter,
         (transaction, ready) -> transaction.catalog().takeUpLacking(sorted.declared()));
-    try (DraftedPlan built =
-        batch.read(rows -> DraftedPlan.build(rows, draft, record, sorted, settings.sortMemory()))) {
+    try (DraftedPlan built = batch.read(rows -> DraftedPlan.build(rows, draft, record, sorted))) {
       batch.whenItsTurnComes(
           draft,
           () -> built.catchUp(batch::read),
@@ -175,7 +181,7 @@ public final class Promotion {
       Outcome outcome =
           batch.read(
               rows -> {
-                open.add(new Plan(new Catalog(rows), settings.sortMemory()));
+                open.add(new Plan(new Catalog(rows)));
                 boolean intact =
                     Ledger.load(rows, subject)
                         .filter(record -> !record.status().isFinished())

@@ -2,6 +2,7 @@ package dev.stagebatch.store.staging;
 
 import dev.stagebatch.BatchState;
 import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.commit.StoreWrites;
 import dev.stagebatch.store.commit.WriteTransaction;
@@ -31,6 +32,7 @@ final class ReadyBatch {
 
   private final Storage storage;
   private final StoreWrites writes;
+  private final Thresholds thresholds;
   private final Agenda.Task task;
   private boolean began;
 
@@ -39,7 +41,8 @@ final class ReadyBatch {
     private static final long serialVersionUID = 1;
   }
 
-  ReadyBatch(Storage storage, StoreWrites writes, Agenda.Task task) {
+  ReadyBatch(Storage storage, StoreWrites writes, Thresholds thresholds, Agenda.Task task) {
+    this.thresholds = thresholds;
     this.storage = storage;
     this.writes = writes;
     this.task = task;
@@ -55,7 +58,7 @@ final class ReadyBatch {
 
   /** Returns its record, unless it is no longer ready. */
   Optional<BatchRecord> record() {
-    return storage.read(snapshot -> record(new Rows(snapshot, store())));
+    return storage.read(snapshot -> record(new Rows(snapshot, store(), thresholds)));
   }
 
   Optional<BatchRecord> record(Rows rows) {
@@ -74,7 +77,7 @@ final class ReadyBatch {
     return storage.read(
         snapshot -> {
           began = true;
-          return work.apply(new Rows(snapshot, store()));
+          return work.apply(new Rows(snapshot, store(), thresholds));
         });
   }
 

@@ -1,6 +1,8 @@
 package dev.stagebatch.store.storage;
 
-import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
+import dev.stagebatch.store.storage.Snapshot.Direction;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -15,9 +17,9 @@ import org.jspecify.annotations.Nullable;
  * shows every read all that has been written, before a flush and after.
  */
 public final class EditBuffer implements Snapshot {
-  private static final int MEMORY = 4 * Limits.MIB;
 
   private final Writer writer;
+  private final Thresholds thresholds;
   private final ReadCache cache;
   private final NavigableMap<byte[], Edit> unwritten = new TreeMap<>(Span.ORDER);
 
@@ -28,12 +30,20 @@ public final class EditBuffer implements Snapshot {
   private long unwrittenWeight;
   private boolean flushed;
 
-  /** Starts with the values of some keys that have been read under the writer's lock. */
-  public EditBuffer(Writer writer, List<byte[]> keys, List<byte @Nullable []> values) {
+  public EditBuffer(Writer writer, Thresholds thresholds) {
+    this.thresholds = thresholds;
     this.writer = writer;
-    this.cache = new ReadCache(writer);
+    this.cache = new ReadCache(writer, thresholds);
     this.view = new Overlay(cache, PendingEdits.in(unwritten));
+  }
+
+  /** Takes in the values of some keys that have been read under the writer's lock. */
+  public void remember(List<byte[]> keys, List<byte @Nullable []> values) {
     cache.remember(keys, values);
+  }
+
+  public Thresholds thresholds() {
+    return thresholds;
   }
 
   /** Tells whether writes have been passed on, and with them all that was read ahead is gone. */
@@ -120,7 +130,7 @@ public final class EditBuffer implements Snapshot {
   private void add(Edit edit) {
     latest.add(edit);
     unwrittenWeight += edit.weight();
-    if (unwrittenWeight > MEMORY) {
+    if (thresholds.isExceeded(Threshold.BUFFERED_EDIT_BYTES, unwrittenWeight)) {
       flush();
     }
   }

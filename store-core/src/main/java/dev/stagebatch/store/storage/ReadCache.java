@@ -1,6 +1,8 @@
 package dev.stagebatch.store.storage;
 
-import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
+import dev.stagebatch.store.storage.Snapshot.Direction;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
@@ -10,9 +12,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Remembers what a transaction has read, as far as there is room. Clear it before each write. */
 final class ReadCache implements Snapshot {
-  private static final int MEMORY = 4 * Limits.MIB;
 
   private final Snapshot source;
+  private final Thresholds thresholds;
 
   /** What each key holds. An edit without a value stands for a key that is known to be absent. */
   private final NavigableMap<byte[], Edit> known = new TreeMap<>(Span.ORDER);
@@ -23,13 +25,14 @@ final class ReadCache implements Snapshot {
   private final Snapshot cached;
   private long weight;
 
-  ReadCache(Snapshot source) {
+  ReadCache(Snapshot source, Thresholds thresholds) {
+    this.thresholds = thresholds;
     this.source = source;
     this.cached = new Overlay(new Misses(), PendingEdits.in(known));
   }
 
   boolean hasRoom() {
-    return weight < MEMORY;
+    return !thresholds.isReached(Threshold.BUFFERED_READ_BYTES, weight);
   }
 
   void remember(List<byte[]> keys, List<byte @Nullable []> values) {

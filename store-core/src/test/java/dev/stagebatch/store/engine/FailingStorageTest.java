@@ -228,11 +228,12 @@ class FailingStorageTest {
     await().until(() -> System.currentTimeMillis() > then);
     store.submit("a", null);
 
-    assertThat(
-            watched.storage.<List<Agenda.Task>>read(
-                snapshot -> Agenda.between(snapshot, Agenda.Queue.READY, Long.MIN_VALUE, 0, 10)))
-        .extracting(Agenda.Task::name)
-        .containsExactly("z", "a");
+    List<String> queued = new ArrayList<>();
+    watched.storage.read(
+        snapshot ->
+            Agenda.visit(
+                snapshot, Agenda.Queue.READY, Long.MIN_VALUE, 0, task -> queued.add(task.name())));
+    assertThat(queued).containsExactly("z", "a");
   }
 
   @Test

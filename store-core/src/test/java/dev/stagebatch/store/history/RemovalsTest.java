@@ -8,6 +8,7 @@ import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.BatchIds;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.json.JsonText;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.query.Positions;
 import dev.stagebatch.internal.resource.Content;
 import dev.stagebatch.store.commit.StoreListener;
@@ -18,6 +19,7 @@ import dev.stagebatch.store.memory.MemoryStorage;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.KeyValue;
 import dev.stagebatch.store.storage.Snapshot;
+import dev.stagebatch.store.storage.Snapshot.Direction;
 import dev.stagebatch.store.storage.Span;
 import dev.stagebatch.store.storage.Storage;
 import java.time.Duration;
@@ -59,7 +61,7 @@ class RemovalsTest {
         snapshot -> {
           Counting counting = new Counting(snapshot);
           assertThat(
-                  new Removals(new Rows(counting, store))
+                  new Removals(new Rows(counting, store, Thresholds.DEFAULT))
                       .since(
                           version,
                           new IdListing(store, "t", null),

@@ -10,6 +10,7 @@ import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.json.JsonText;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.resource.Content;
 import dev.stagebatch.store.history.CommitWriter;
 import dev.stagebatch.store.history.Expiry;
@@ -191,7 +192,7 @@ class LayoutTest {
         Deadline.after(Deadline.FOREVER),
         List.of(),
         (Writer writer, List<byte[]> values) -> {
-          EditBuffer buffer = new EditBuffer(writer, List.of(), values);
+          EditBuffer buffer = new EditBuffer(writer, Thresholds.DEFAULT);
           work.accept(new RowWriter(buffer, store));
           buffer.flush();
           return true;

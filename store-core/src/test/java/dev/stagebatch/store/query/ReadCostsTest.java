@@ -12,6 +12,7 @@ import dev.stagebatch.ResourceType;
 import dev.stagebatch.internal.access.ApiAccess;
 import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.protocol.RequestSize;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.query.Consistency;
@@ -85,7 +86,7 @@ class ReadCostsTest {
     engine =
         Engine.start(
             counting(Storage.class, new MemoryStorage()),
-            EngineSettings.DEFAULT.withSortMemory(Limits.MIB),
+            EngineSettings.DEFAULT.with(Threshold.SORT_MEMORY_BYTES, Limits.MIB),
             new StoreListener() {
               @Override
               public void queried(QueryCost cost) {

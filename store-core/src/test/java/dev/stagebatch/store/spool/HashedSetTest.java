@@ -2,6 +2,8 @@ package dev.stagebatch.store.spool;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
 import java.util.Random;
 import java.util.stream.LongStream;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -12,7 +14,8 @@ class HashedSetTest {
   @ValueSource(longs = {0, 100_000, Long.MAX_VALUE})
   void holdsExactlyWhatWasAddedWhateverItsMemory(long memory) {
     long[] added = new Random(1).longs(50_000).toArray();
-    try (HashedSet set = new HashedSet(memory)) {
+    try (HashedSet set =
+        new HashedSet(Thresholds.DEFAULT.with(Threshold.SORT_MEMORY_BYTES, memory))) {
       LongStream.concat(LongStream.of(0), LongStream.of(added)).forEach(set::add);
 
       assertThat(LongStream.of(added).filter(set::contains).count()).isEqualTo(added.length);

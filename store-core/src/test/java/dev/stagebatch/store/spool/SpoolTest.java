@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.bytes.BytesOut;
 import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
@@ -22,7 +24,7 @@ class SpoolTest {
   void sortsStablyAndRepeatedlyWhateverItsMemory(long memory) {
     Random random = new Random(memory);
     List<Entry<String>> expected = new ArrayList<>();
-    try (Spool<String> spool = new Spool<>(EntryOrder.BY_KEY, TEXT, memory)) {
+    try (Spool<String> spool = new Spool<>(EntryOrder.BY_KEY, TEXT, withMemory(memory))) {
       for (int i = 0; i < 2500; i++) {
         ResourceKey key = new ResourceKey("t" + random.nextInt(2), "ü" + random.nextInt(200));
         String value = "é".repeat(i % 500 == 0 ? 40_000 : random.nextInt(20));
@@ -47,7 +49,7 @@ class SpoolTest {
 
   @Test
   void onlyWhatOutgrowsItsMemoryNeedsAFile() {
-    try (Spool<String> spool = new Spool<>(EntryOrder.BY_INDEX, TEXT, 100_000)) {
+    try (Spool<String> spool = new Spool<>(EntryOrder.BY_INDEX, TEXT, withMemory(100_000))) {
       spool.add(new ResourceKey("t", "a"), 0, "x".repeat(99_000));
       assertThat(spool.hasFile()).isFalse();
 
@@ -58,7 +60,7 @@ class SpoolTest {
 
   @Test
   void largeValuesComeInSmallChunks() {
-    try (Spool<String> spool = new Spool<>(EntryOrder.BY_INDEX, TEXT, Limits.MIB)) {
+    try (Spool<String> spool = new Spool<>(EntryOrder.BY_INDEX, TEXT, withMemory(Limits.MIB))) {
       for (int i = 0; i < 4; i++) {
         spool.add(new ResourceKey("t", "a"), i, "x".repeat(3 * Limits.MIB));
       }
@@ -74,5 +76,9 @@ class SpoolTest {
     List<List<?>> spelt = new ArrayList<>();
     entries.forEach(each -> spelt.add(List.of(each.key(), each.index(), each.value())));
     return spelt;
+  }
+
+  private static Thresholds withMemory(long bytes) {
+    return Thresholds.DEFAULT.with(Threshold.SORT_MEMORY_BYTES, bytes);
   }
 }

@@ -3,6 +3,7 @@ package dev.stagebatch.store.storage;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.store.memory.MemoryStorage;
 import dev.stagebatch.store.storage.Snapshot.Direction;
 import java.util.ArrayList;
@@ -29,7 +30,8 @@ class EditBufferTest {
           Deadline.after(Deadline.FOREVER),
           first,
           (writer, values) -> {
-            EditBuffer buffer = new EditBuffer(checkingPromises(writer), first, values);
+            EditBuffer buffer = new EditBuffer(checkingPromises(writer), Thresholds.DEFAULT);
+            buffer.remember(first, values);
             for (int step = 0; step < 30; step++) {
               takeAStep(buffer);
             }

@@ -26,18 +26,22 @@ final class Probes {
     } else if (!METHODS.contains(request.method())) {
       return Reply.methodNotAllowed(request.method(), METHODS);
     } else if (health) { // under any name, since load balancers send their own
-      return health(services.health().get());
+      return health(services.health().get(), services.failingStores().getAsInt());
     }
     services.hosts().check(host);
-    return Reply.of(200, Metrics.CONTENT_TYPE, services.metrics().scrape(services.health().get()));
+    return Reply.of(
+        200,
+        Metrics.CONTENT_TYPE,
+        services.metrics().scrape(services.health().get(), services.failingStores().getAsInt()));
   }
 
   /** A node that can still read stays ready, or a load balancer would end the reads too. */
-  private static Reply health(Health health) {
+  private static Reply health(Health health, int failingStores) {
     if (health == Health.DOWN) {
       return DOWN;
     }
-    String degraded = health == Health.UP ? null : Metrics.label(health);
+    String degraded =
+        health != Health.UP ? Metrics.label(health) : failingStores > 0 ? "background-work" : null;
     byte[] body =
         JsonOut.bytes(out -> out.begin().string("status", "UP").string("degraded", degraded).end());
     return Reply.of(200, Protocol.JSON, body);

@@ -1,5 +1,6 @@
 package dev.stagebatch.server.location;
 
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.server.rocks.RocksStorage;
 import dev.stagebatch.server.sql.Purpose;
 import dev.stagebatch.server.sql.SqlStorage;
@@ -25,7 +26,11 @@ public final class Location {
    * @throws IllegalStateException if the database cannot be used; the message holds no password
    */
   public static Storage open(String location, @Nullable String password) {
-    Storage storage = open(location, password, Purpose.SERVE);
+    return open(location, password, Thresholds.DEFAULT);
+  }
+
+  public static Storage open(String location, @Nullable String password, Thresholds thresholds) {
+    Storage storage = open(location, password, Purpose.SERVE, thresholds);
     try {
       storage.read(Copy::requireWhole);
       return storage;
@@ -36,10 +41,15 @@ public final class Location {
   }
 
   static Storage open(String location, @Nullable String password, Purpose purpose) {
+    return open(location, password, purpose, Thresholds.DEFAULT);
+  }
+
+  private static Storage open(
+      String location, @Nullable String password, Purpose purpose, Thresholds thresholds) {
     if (location.startsWith("jdbc:postgresql:")) {
       return SqlStorage.postgres(location, password, purpose);
     } else if (location.startsWith(ROCKSDB)) {
-      return rocks(path(location, ROCKSDB), purpose);
+      return rocks(path(location, ROCKSDB), purpose, thresholds);
     } else if (MISSPELT_ROCKSDB.matcher(location).lookingAt() && !new File(location).exists()) {
       throw new IllegalArgumentException(
           "For RocksDB, write rocksdb:DIRECTORY. For a SQLite file with this name, put ./ in front.");
@@ -47,11 +57,11 @@ public final class Location {
     return SqlStorage.sqlite(path(location, location.startsWith(SQLITE) ? SQLITE : ""), purpose);
   }
 
-  private static Storage rocks(Path directory, Purpose purpose) {
+  private static Storage rocks(Path directory, Purpose purpose, Thresholds thresholds) {
     try {
       return purpose == Purpose.COPY_FROM
           ? RocksStorage.openToRead(directory)
-          : RocksStorage.open(directory);
+          : RocksStorage.open(directory, thresholds);
     } catch (NoClassDefFoundError e) {
       throw new IllegalStateException(
           "Cannot use the RocksDB directory %s, because RocksDB is not on the class path. Add the Maven dependency org.rocksdb:rocksdbjni:11.8.1."

@@ -55,6 +55,7 @@ public final class Metrics implements StoreListener {
   private final Counter scanned = examined("none");
   private final Counter indexed = examined("used");
   private Health health = Health.UP;
+  private int failingStores;
 
   public Metrics(List<Quota> quotas) {
     for (Route route : Route.values()) {
@@ -80,6 +81,9 @@ public final class Metrics implements StoreListener {
           .tag("state", label(state))
           .register(registry);
     }
+    Gauge.builder("stagebatch.background.failing.stores", () -> failingStores)
+        .description("Stores whose background work is failing on this node")
+        .register(registry);
     new JvmMemoryMetrics().bindTo(registry);
     new JvmThreadMetrics().bindTo(registry);
   }
@@ -116,7 +120,8 @@ public final class Metrics implements StoreListener {
     (cost.isScan() ? scanned : indexed).increment((double) cost.examined());
   }
 
-  public synchronized byte[] scrape(Health now) {
+  public synchronized byte[] scrape(Health now, int failingNow) {
+    failingStores = failingNow;
     health = now;
     return registry.scrape().getBytes(UTF_8);
   }

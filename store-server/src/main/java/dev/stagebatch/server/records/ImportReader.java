@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.server.files.BadFileException;
 import dev.stagebatch.server.files.DecodedText;
 import dev.stagebatch.server.files.LineIndex;
@@ -29,7 +31,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads the files of one import, one after another, in bounded memory. */
 public final class ImportReader implements AutoCloseable {
-  private static final long SORT_MEMORY = 16L * Limits.MIB;
+  private static final Thresholds SORT_MEMORY =
+      Thresholds.DEFAULT.with(Threshold.SORT_MEMORY_BYTES, 16L * Limits.MIB);
 
   private final Deque<ImportFile> files;
   private final Function<ImportFile, InputStream> opener;

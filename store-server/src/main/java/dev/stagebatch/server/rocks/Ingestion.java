@@ -2,6 +2,7 @@ package dev.stagebatch.server.rocks;
 
 import static dev.stagebatch.internal.limits.Limits.MIB;
 
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.store.storage.Edit;
 import dev.stagebatch.store.storage.PendingEdits;
 import dev.stagebatch.store.storage.Snapshot.Direction;
@@ -32,6 +33,7 @@ final class Ingestion implements PendingEdits, AutoCloseable {
 
   private final RocksDatabase database;
   private final WriteGate gate;
+  private final Thresholds thresholds;
   private final TableWriter writer;
   private final Path directory;
   private final List<String> tables = new ArrayList<>();
@@ -47,10 +49,11 @@ final class Ingestion implements PendingEdits, AutoCloseable {
   /** The greatest key that has been edited in either way, for each first byte. */
   private final byte[][] greatest = new byte[256][0];
 
-  Ingestion(RocksDatabase database, WriteGate gate, Path scratch, long tableBytes) {
+  Ingestion(RocksDatabase database, WriteGate gate, Path scratch, Thresholds thresholds) {
+    this.thresholds = thresholds;
     this.database = database;
     this.gate = gate;
-    this.writer = new TableWriter(database, gate, tableBytes, this::nextTable);
+    this.writer = new TableWriter(database, gate, thresholds, this::nextTable);
     this.directory = scratch.resolve(UUID.randomUUID().toString());
   }
 
@@ -85,7 +88,7 @@ final class Ingestion implements PendingEdits, AutoCloseable {
         }
       }
       if (!rest.isEmpty()) {
-        edits = edits == null ? new SpilledEdits(directory.resolve("edits")) : edits;
+        edits = edits == null ? new SpilledEdits(directory.resolve("edits"), thresholds) : edits;
         edits.add(rest);
       }
     } catch (IOException | RocksDBException e) {

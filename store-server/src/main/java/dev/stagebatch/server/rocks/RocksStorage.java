@@ -1,6 +1,7 @@
 package dev.stagebatch.server.rocks;
 
 import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.store.storage.Draft;
 import dev.stagebatch.store.storage.Drafts;
 import dev.stagebatch.store.storage.Edit;
@@ -9,6 +10,7 @@ import dev.stagebatch.store.storage.Seats;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Storage;
 import dev.stagebatch.store.storage.StoreLocks;
+import java.io.File;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -60,7 +62,11 @@ public final class RocksStorage implements Storage, Drafts {
    * @throws IllegalStateException if it is in use, holds something else, or cannot be used
    */
   public static RocksStorage open(Path directory) {
-    return open(directory, RocksBudget.DEFAULT);
+    return open(directory, Thresholds.DEFAULT);
+  }
+
+  public static RocksStorage open(Path directory, Thresholds thresholds) {
+    return open(directory, new RocksBudget(thresholds, File::getUsableSpace));
   }
 
   static RocksStorage open(Path path, RocksBudget budget) {

@@ -1,10 +1,12 @@
 package dev.stagebatch.server.rocks;
 
+import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.store.storage.Edit;
 import dev.stagebatch.store.storage.KeyValue;
 import dev.stagebatch.store.storage.Overlay;
 import dev.stagebatch.store.storage.PendingEdits;
 import dev.stagebatch.store.storage.Snapshot;
+import dev.stagebatch.store.storage.Snapshot.Direction;
 import dev.stagebatch.store.storage.Span;
 import dev.stagebatch.store.storage.Storage;
 import dev.stagebatch.store.storage.Writer;
@@ -74,8 +76,10 @@ final class RocksWriter implements Writer, AutoCloseable {
   @Override
   public void write(List<Edit> edits) {
     committed.requireUsable();
-    if (heldBytes > budget.heldBytes()
-        || (heldBytes > 0 && heldByAll.get() > 2 * budget.heldBytes())) {
+    if (heldBytes > 0
+        && budget
+            .thresholds()
+            .isExceeded(Threshold.ROCKSDB_HELD_BYTES, Math.max(heldBytes, heldByAll.get() / 2))) {
       spill();
     }
     held.addAll(edits);
@@ -135,7 +139,7 @@ final class RocksWriter implements Writer, AutoCloseable {
   private Ingestion spill() {
     gate.requireRoom(heldBytes);
     if (ingestion == null) {
-      ingestion = new Ingestion(database, gate, scratch, budget.tableBytes());
+      ingestion = new Ingestion(database, gate, scratch, budget.thresholds());
     }
     ingestion.add(held);
     held.clear();

@@ -1,5 +1,7 @@
 package dev.stagebatch.server.rocks;
 
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.store.storage.Edit;
 import dev.stagebatch.store.storage.PendingEdits;
 import dev.stagebatch.store.storage.Snapshot.Direction;
@@ -25,11 +27,11 @@ import org.jspecify.annotations.Nullable;
  * each of its blocks, however large its values are.
  */
 final class SpilledEdits implements PendingEdits, AutoCloseable {
-  private static final int BLOCK_BYTES = 128 * 1024;
   private static final int BUFFER_BYTES = 16 * 1024;
   private static final int DELETED = -1;
 
   private final Path path;
+  private final Thresholds thresholds;
   private final RandomAccessFile file;
   private final DataOutputStream out;
   private final PriorityQueue<SpilledRun> runs =
@@ -38,7 +40,8 @@ final class SpilledEdits implements PendingEdits, AutoCloseable {
   /** The runs in pieces that are quick to read, oldest first. */
   private final List<SpilledBlock> blocks = new ArrayList<>();
 
-  SpilledEdits(Path path) throws IOException {
+  SpilledEdits(Path path, Thresholds thresholds) throws IOException {
+    this.thresholds = thresholds;
     this.path = path;
     this.file = new RandomAccessFile(path.toFile(), "rw");
     this.out =
@@ -56,7 +59,7 @@ final class SpilledEdits implements PendingEdits, AutoCloseable {
       byte[] first = edits.get(i).key();
       // A block keeps to one first byte, so that its keys bound it closely.
       while (i < edits.size()
-          && position - blockStart < BLOCK_BYTES
+          && !thresholds.isReached(Threshold.ROCKSDB_SPILL_BLOCK_BYTES, position - blockStart)
           && edits.get(i).key()[0] == first[0]) {
         position += write(edits.get(i++));
       }

@@ -1,6 +1,8 @@
 package dev.stagebatch.server.rocks;
 
 import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.store.storage.Edit;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -14,17 +16,18 @@ final class TableWriter implements AutoCloseable {
 
   private final RocksDatabase database;
   private final WriteGate gate;
-  private final long tableBytes;
+  private final Thresholds thresholds;
   private final Supplier<String> paths;
   private final EnvOptions environment = new EnvOptions();
   private @Nullable SstFileWriter table;
   private long bytes;
   private long nextCheck;
 
-  TableWriter(RocksDatabase database, WriteGate gate, long tableBytes, Supplier<String> paths) {
+  TableWriter(
+      RocksDatabase database, WriteGate gate, Thresholds thresholds, Supplier<String> paths) {
     this.database = database;
     this.gate = gate;
-    this.tableBytes = tableBytes;
+    this.thresholds = thresholds;
     this.paths = paths;
   }
 
@@ -45,7 +48,7 @@ final class TableWriter implements AutoCloseable {
       table.put(edit.key(), value);
     }
     bytes += edit.key().length + (value == null ? 0 : value.length);
-    if (bytes >= tableBytes) {
+    if (thresholds.isReached(Threshold.ROCKSDB_TABLE_BYTES, bytes)) {
       finish();
     }
   }

@@ -3,6 +3,7 @@ package dev.stagebatch.server.sql;
 import dev.stagebatch.internal.bytes.BytesOut;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.text.Texts;
 import dev.stagebatch.store.format.BytesIn;
 import dev.stagebatch.store.layout.RowWriter;
@@ -71,7 +72,7 @@ final class Upgrade {
   /** Returns whether there is more to do. */
   private boolean step(Sql sql) {
     byte[] key = Unfinished.UPGRADE.key();
-    EditBuffer buffer = new EditBuffer(sql.entries(), List.of(), List.of());
+    EditBuffer buffer = new EditBuffer(sql.entries(), Thresholds.DEFAULT);
     byte[] stored = buffer.get(key);
     if (stored == null) {
       return false;

@@ -56,12 +56,14 @@ class ListenerTest {
   private final CountDownLatch release = new CountDownLatch(1);
   private final AtomicInteger held = new AtomicInteger();
   private final AtomicReference<Health> health = new AtomicReference<>(Health.UP);
+  private final AtomicInteger failingStores = new AtomicInteger();
   private final Admission admission = new Admission(256 * MIB);
   private final Listener listener =
       Listener.start(
           new Services(
               new Routes(this::store),
               health::get,
+              failingStores::get,
               new Hosts("localhost", List.of()),
               null,
               admission,
@@ -231,6 +233,17 @@ class ListenerTest {
   void anExportThatFailsMidwayNeverLooksWhole() {
     assertThatThrownBy(() -> http.get("/v1/stores/failing/export"))
         .isInstanceOf(UncheckedIOException.class);
+  }
+
+  @Test
+  void failingBackgroundWorkShowsInHealthAndInAMetric() {
+    assertThat(http.get("/metrics").body()).contains("stagebatch_background_failing_stores 0.0");
+
+    failingStores.set(2);
+
+    assertThat(http.get("/health").body())
+        .isEqualTo("{\"status\":\"UP\",\"degraded\":\"background-work\"}");
+    assertThat(http.get("/metrics").body()).contains("stagebatch_background_failing_stores 2.0");
   }
 
   @Test

@@ -94,6 +94,7 @@ class LongScansTest {
             new Services(
                 routes,
                 engine::health,
+                engine::failingStores,
                 new Hosts("localhost", List.of()),
                 null,
                 ADMISSION,

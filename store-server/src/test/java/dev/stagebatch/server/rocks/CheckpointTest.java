@@ -5,6 +5,7 @@ import static dev.stagebatch.server.rocks.Entries.put;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.stagebatch.internal.limits.Thresholds;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -62,7 +63,8 @@ class CheckpointTest {
 
   private void commitALargeBatch() {
     WriteGate gate = new WriteGate(directory, Entries.TINY);
-    try (Ingestion ingestion = new Ingestion(database, gate, directory.resolve("scratch"), 1000)) {
+    try (Ingestion ingestion =
+        new Ingestion(database, gate, directory.resolve("scratch"), Thresholds.DEFAULT)) {
       ingestion.add(new ArrayList<>(List.of(put("large", "batch"))));
       ingestion.commit();
     }

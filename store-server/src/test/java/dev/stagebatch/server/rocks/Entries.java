@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.storage.Edit;
@@ -18,14 +20,23 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.Consumer;
+import java.util.function.ToLongFunction;
 import java.util.stream.Stream;
 
 /** Keys and values as text. */
 final class Entries {
   /** Spills before every second call, and makes many tables. */
-  static final RocksBudget TINY = new RocksBudget(0, 20_000, File::getUsableSpace);
+  static final RocksBudget TINY = budget(0, 20_000, File::getUsableSpace);
 
   private Entries() {}
+
+  static RocksBudget budget(long heldBytes, long tableBytes, ToLongFunction<File> usableSpace) {
+    return new RocksBudget(
+        Thresholds.DEFAULT
+            .with(Threshold.ROCKSDB_HELD_BYTES, heldBytes)
+            .with(Threshold.ROCKSDB_TABLE_BYTES, tableBytes),
+        usableSpace);
+  }
 
   static byte[] bytes(String text) {
     return text.getBytes(UTF_8);

@@ -40,7 +40,7 @@ class IngestionTest {
     Random random = new Random(heldBytes);
     Map<String, String> expected = new TreeMap<>();
     try (Storage storage =
-        RocksStorage.open(directory, new RocksBudget(heldBytes, 200_000, File::getUsableSpace))) {
+        RocksStorage.open(directory, Entries.budget(heldBytes, 200_000, File::getUsableSpace))) {
       for (int calls : new int[] {1, 30, 1, 30}) {
         write(
             storage,

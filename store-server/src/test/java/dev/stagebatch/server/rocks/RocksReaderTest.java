@@ -55,7 +55,7 @@ class RocksReaderTest {
     AtomicInteger acknowledged = new AtomicInteger();
     AtomicBoolean done = new AtomicBoolean();
     try (Storage server =
-        RocksStorage.open(directory, new RocksBudget(1000, 1000, File::getUsableSpace))) {
+        RocksStorage.open(directory, Entries.budget(1000, 1000, File::getUsableSpace))) {
       Runnable commitNext =
           () -> {
             String next = String.valueOf(acknowledged.get() + 1);

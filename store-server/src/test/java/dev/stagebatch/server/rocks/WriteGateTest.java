@@ -41,7 +41,7 @@ class WriteGateTest {
   void belowTheReserveWritesAreRefusedUntilThereIsRoom() {
     AtomicLong free = new AtomicLong(Long.MAX_VALUE);
     try (Storage storage =
-        RocksStorage.open(directory, new RocksBudget(0, MIB, unused -> free.get()))) {
+        RocksStorage.open(directory, Entries.budget(0, MIB, unused -> free.get()))) {
       commit(storage, put("a", "1"));
 
       free.set(WriteGate.RESERVE_BYTES - 1);
@@ -149,7 +149,7 @@ class WriteGateTest {
   private Storage openOnSmallDisk(Path db) {
     mounted = succeeds("mount", "-t", "tmpfs", "-o", "size=200m", "tmpfs", directory.toString());
     assumeTrue(mounted, "This user cannot mount a file system.");
-    return RocksStorage.open(db, new RocksBudget(0, MIB, unused -> Long.MAX_VALUE));
+    return RocksStorage.open(db, Entries.budget(0, MIB, unused -> Long.MAX_VALUE));
   }
 
   private Path fillDisk() throws IOException {

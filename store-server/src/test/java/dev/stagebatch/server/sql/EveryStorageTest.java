@@ -18,6 +18,8 @@ import dev.stagebatch.internal.batch.BatchIds;
 import dev.stagebatch.internal.batch.Fingerprint;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.query.Consistency;
@@ -55,7 +57,10 @@ class EveryStorageTest {
 
   private final ManualClock clock = new ManualClock();
   private final EngineSettings settings =
-      EngineSettings.DEFAULT.withClock(clock).withMaxOperations(20).withSortMemory(500);
+      EngineSettings.DEFAULT
+          .withClock(clock)
+          .withMaxOperations(20)
+          .with(Threshold.SORT_MEMORY_BYTES, 500);
   private final Supplier<Storage> reopen;
   private Storage storage;
   private Engine engine;
@@ -111,11 +116,10 @@ class EveryStorageTest {
     await()
         .until(
             () ->
-                storage
-                    .read(
-                        snapshot ->
-                            Agenda.between(snapshot, Agenda.Queue.BATCHES, 0, clock.millis(), 1))
-                    .isEmpty());
+                storage.read(
+                    snapshot ->
+                        Agenda.visit(
+                            snapshot, Agenda.Queue.BATCHES, 0, clock.millis(), task -> false)));
 
     assertThat(
             this.<Long>read(
@@ -210,7 +214,7 @@ class EveryStorageTest {
                     Deadline.after(PATIENCE),
                     List.of(),
                     (writer, values) -> {
-                      EditBuffer buffer = new EditBuffer(writer, List.of(), values);
+                      EditBuffer buffer = new EditBuffer(writer, Thresholds.DEFAULT);
                       RowWriter rows = new RowWriter(buffer, "s");
                       rows.all().forEach(row -> rows.remove(row.key()));
                       rows.set(rows.state().withVersion(99));
@@ -237,6 +241,6 @@ class EveryStorageTest {
   }
 
   private <R> R read(Function<Rows, R> work) {
-    return storage.read(snapshot -> work.apply(new Rows(snapshot, "s")));
+    return storage.read(snapshot -> work.apply(new Rows(snapshot, "s", Thresholds.DEFAULT)));
   }
 }

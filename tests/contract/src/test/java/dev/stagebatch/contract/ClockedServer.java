@@ -6,6 +6,7 @@ import dev.stagebatch.MyClient;
 import dev.stagebatch.contract.Deployment.Backend;
 import dev.stagebatch.fixtures.ManualClock;
 import dev.stagebatch.http.MyClientProvider;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.server.access.Hosts;
 import dev.stagebatch.server.admission.Admission;
 import dev.stagebatch.server.jetty.Listener;
@@ -52,6 +53,7 @@ final class ClockedServer implements AutoCloseable {
             new Services(
                 new Routes(engine::store),
                 engine::health,
+                engine::failingStores,
                 new Hosts("127.0.0.1", List.of()),
                 null,
                 admission,
@@ -74,7 +76,11 @@ final class ClockedServer implements AutoCloseable {
         .atMost(Duration.ofMinutes(1))
         .until(
             () ->
-                storage.read(snapshot -> new Rows(snapshot, "default").state().oldestVersion())
+                storage.read(
+                        snapshot ->
+                            new Rows(snapshot, "default", Thresholds.DEFAULT)
+                                .state()
+                                .oldestVersion())
                     >= version);
   }
 

@@ -7,6 +7,7 @@ import dev.stagebatch.contract.Deployment.Backend;
 import dev.stagebatch.fixtures.ManualClock;
 import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.protocol.RequestSize;
 import dev.stagebatch.server.location.Location;
 import dev.stagebatch.store.commit.StoreListener;
@@ -53,7 +54,10 @@ final class DraftingNodes implements AutoCloseable {
   DraftingNodes(Backend backend, Path directory) {
     storage = Location.open(Servers.newDatabase(backend, directory), null);
     EngineSettings settings =
-        EngineSettings.DEFAULT.withLargeBatch(LARGE - 1).withClock(clock).withSortMemory(4096);
+        EngineSettings.DEFAULT
+            .with(Threshold.LARGE_BATCH_OPERATIONS, LARGE - 1)
+            .withClock(clock)
+            .with(Threshold.SORT_MEMORY_BYTES, 4096);
     promoter = Engine.start(watched(Storage.class, storage), settings, StoreListener.NONE);
     bystander = Engine.start(storage, settings, StoreListener.NONE);
     bystander.drain();

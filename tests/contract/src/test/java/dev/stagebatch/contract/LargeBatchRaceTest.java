@@ -20,6 +20,7 @@ import dev.stagebatch.Query;
 import dev.stagebatch.ResourceType;
 import dev.stagebatch.contract.Deployment.Backend;
 import dev.stagebatch.contract.DraftingNodes.Step;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.protocol.RequestSize;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Engine;
@@ -499,7 +500,8 @@ class LargeBatchRaceTest {
   }
 
   private long oldestVersion() {
-    return nodes.storage.read(snapshot -> new Rows(snapshot, store).state().oldestVersion());
+    return nodes.storage.read(
+        snapshot -> new Rows(snapshot, store, Thresholds.DEFAULT).state().oldestVersion());
   }
 
   /** Writes version 1, and returns the large batch that {@link Rival} describes. */

@@ -7,6 +7,8 @@ import dev.stagebatch.contract.QueryModel.Doc;
 import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.protocol.RequestSize;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.query.IndexStatus;
@@ -16,7 +18,6 @@ import dev.stagebatch.store.commit.StoreWrites;
 import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.index.IndexWork;
 import dev.stagebatch.store.memory.MemoryStorage;
-import dev.stagebatch.store.query.PageReader;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.Storage;
 import java.time.Duration;
@@ -31,7 +32,10 @@ class LargeQueryModelTest {
 
   private final Storage storage = new MemoryStorage();
   private final Engine engine =
-      Engine.start(storage, EngineSettings.DEFAULT.withSortMemory(Limits.MIB), StoreListener.NONE);
+      Engine.start(
+          storage,
+          EngineSettings.DEFAULT.with(Threshold.SORT_MEMORY_BYTES, Limits.MIB),
+          StoreListener.NONE);
   private final Store store = engine.store("default", Duration.ofMinutes(1));
   private final MyClient client =
       new StoreClient(
@@ -48,7 +52,10 @@ class LargeQueryModelTest {
   @Test
   void moreResourcesThanOnePageExamines() {
     QueryModel model =
-        new QueryModel(1, Contract.LONG ? 25_000 : PageReader.EXAMINED + 2000, 0.001);
+        new QueryModel(
+            1,
+            Contract.LONG ? 25_000 : Thresholds.DEFAULT.get(Threshold.PAGE_EXAMINED_ROWS) + 2000,
+            0.001);
     client.apply(model.fill(model.plain));
     model.check(client, model.plain, model.docs, QUESTIONS);
 
