@@ -7,6 +7,7 @@ import dev.stagebatch.internal.bytes.Digest;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -53,7 +54,7 @@ public final class BytesIn {
   }
 
   public byte[] bytes() {
-    byte[] bytes = new byte[buffer.getInt()];
+    byte[] bytes = new byte[length()];
     buffer.get(bytes);
     return bytes;
   }
@@ -80,11 +81,16 @@ public final class BytesIn {
 
   /** Reads a count, and then that many elements. */
   public <T> List<T> list(Function<BytesIn, T> element) {
-    int count = int32();
+    int count = length();
     List<T> list = new ArrayList<>(count);
     for (int i = 0; i < count; i++) {
       list.add(element.apply(this));
     }
     return list;
+  }
+
+  /** Reads the length of what follows. A damaged one must not make anyone allocate that much. */
+  private int length() {
+    return Objects.checkIndex(buffer.getInt(), buffer.remaining() + 1);
   }
 }

@@ -12,7 +12,7 @@ import java.util.List;
  *
  * @param dropsLinks whether the links of its earlier references were removed
  */
-record Changed(ResourceKey key, Effect effect, boolean dropsLinks) {
+public record Changed(ResourceKey key, Effect effect, boolean dropsLinks) {
   private static final List<Effect> EFFECTS =
       List.of(Effect.CREATED, Effect.UPDATED, Effect.DELETED);
   private static final int DROPS_LINKS = 4;
@@ -21,7 +21,7 @@ record Changed(ResourceKey key, Effect effect, boolean dropsLinks) {
     list.tag(EFFECTS.indexOf(effect) | (dropsLinks ? DROPS_LINKS : 0)).resource(key);
   }
 
-  static List<Changed> listOf(byte[] stored) {
+  public static List<Changed> listOf(byte[] stored) {
     List<Changed> list = new ArrayList<>();
     for (KeyIn in = new KeyIn(stored, 0); in.hasMore(); ) {
       int flags = in.tag();

@@ -15,7 +15,8 @@ import org.jspecify.annotations.Nullable;
  * @param changes that list, if it is not large
  */
 @SuppressWarnings("ArrayRecordComponent") // carried, never compared
-record CommitRow(CommitHeader header, @Nullable String follower, boolean isLarge, byte[] changes) {
+public record CommitRow(
+    CommitHeader header, @Nullable String follower, boolean isLarge, byte[] changes) {
   long version() {
     return header.version();
   }
@@ -24,7 +25,7 @@ record CommitRow(CommitHeader header, @Nullable String follower, boolean isLarge
     return header.time().toEpochMilli();
   }
 
-  static CommitRow of(long version, byte[] stored) {
+  public static CommitRow of(long version, byte[] stored) {
     BytesIn in = new BytesIn(stored);
     Instant time = Instant.ofEpochMilli(in.int64());
     CommitHeader header = new CommitHeader(version, in.string(), time, in.stringOrNull());

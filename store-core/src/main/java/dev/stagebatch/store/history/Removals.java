@@ -62,11 +62,11 @@ public final class Removals {
     }
   }
 
-  static byte[] note(long version) {
+  public static byte[] note(long version) {
     return new BytesOut(Long.BYTES).int64(version).toArray();
   }
 
-  static long versionOf(byte @Nullable [] note) {
+  public static long versionOf(byte @Nullable [] note) {
     return note == null ? 0 : new BytesIn(note).int64();
   }
 

@@ -92,7 +92,8 @@ public sealed class Catalog permits CatalogWriter {
     return lacking;
   }
 
-  List<Index> withDropped(String type) {
+  /** Returns a type's indexes, with the dropped ones whose entries have yet to be cleared. */
+  public List<Index> withDropped(String type) {
     List<Index> known = byType.get(type);
     if (known == null) {
       known = decode(rows.getWithState(key(rows.store(), type)));

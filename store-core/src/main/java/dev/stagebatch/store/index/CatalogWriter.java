@@ -16,7 +16,6 @@ import dev.stagebatch.store.layout.Rows;
 import dev.stagebatch.store.storage.EditBuffer;
 import dev.stagebatch.store.storage.Span;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
@@ -80,7 +79,7 @@ public final class CatalogWriter extends Catalog {
                 own ->
                     Stream.of(Section.values())
                         .filter(index::uses)
-                        .forEach(section -> put(current(own).using(section))));
+                        .forEach(section -> markUsed(own, section)));
       }
     }
   }
@@ -123,7 +122,7 @@ public final class CatalogWriter extends Catalog {
       }
       for (byte[] item : gone) {
         buffer.delete(keyOf(index, item));
-        removed.accept(removalKey(index, item));
+        removed.accept(index.removalKey(rows.store(), item));
       }
     }
   }
@@ -133,18 +132,22 @@ public final class CatalogWriter extends Catalog {
     List<Index> indexes = of(ended.key().type());
     String json = indexes.isEmpty() ? null : ended.json();
     for (Index index : indexes) {
-      items(index, ended.key(), json).forEach(item -> action.accept(removalKey(index, item)));
+      items(index, ended.key(), json)
+          .forEach(item -> action.accept(index.removalKey(rows.store(), item)));
     }
   }
 
   /** Returns the key of an item that comes or goes, and notes that its section is in use. */
   byte[] keyOf(Index index, byte[] item) {
-    for (Section section : Section.values()) {
-      if (section.tag == item[0] && !index.uses(section)) {
-        put(current(index).using(section));
-      }
+    markUsed(index, Section.of(item));
+    return index.entryKey(rows.store(), item);
+  }
+
+  /** Notes that a section of the index has, or has had, an item. */
+  public void markUsed(Index index, Section section) {
+    if (!index.uses(section)) {
+      put(current(index).using(section));
     }
-    return index.key(rows.store()).raw(item).toArray();
   }
 
   Index current(Index index) {
@@ -186,14 +189,6 @@ public final class CatalogWriter extends Catalog {
     } else if (before.stream().allMatch(Index::isReady)) {
       Agenda.add(buffer, task, false);
     }
-  }
-
-  private byte[] removalKey(Index index, byte[] item) {
-    return index
-        .key(rows.store())
-        .tag(item[0] + Section.NOTES)
-        .raw(Arrays.copyOfRange(item, 1, item.length))
-        .toArray();
   }
 
   private static Set<byte[]> items(Index index, ResourceKey key, @Nullable String json) {

@@ -1,5 +1,7 @@
 package dev.stagebatch.store.index;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.stagebatch.internal.bytes.BytesOut;
 import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.json.JsonIn;
@@ -7,6 +9,8 @@ import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.store.format.BytesIn;
 import dev.stagebatch.store.keys.KeyOut;
 import dev.stagebatch.store.keys.Table;
+import dev.stagebatch.store.storage.Span;
+import java.util.Arrays;
 
 /**
  * An index or a unique key that a store has taken up.
@@ -42,6 +46,11 @@ public record Index(
     return phase == Phase.READY;
   }
 
+  /** Tells whether the resource with this id must have its entries by now. */
+  public boolean hasPassed(String id) {
+    return isReady() || Span.ORDER.compare(id.getBytes(UTF_8), builtThrough.getBytes(UTF_8)) <= 0;
+  }
+
   public boolean uses(Section section) {
     return (sections & (1 << section.tag)) != 0;
   }
@@ -61,6 +70,18 @@ public record Index(
 
   Index passed(String id, int more) {
     return new Index(definition, number, since, phase, sections, id, built + more);
+  }
+
+  public byte[] entryKey(String store, byte[] item) {
+    return key(store).raw(item).toArray();
+  }
+
+  /** Returns the key of the history's note on the removal of an item. */
+  public byte[] removalKey(String store, byte[] item) {
+    return key(store)
+        .tag(item[0] + Section.NOTES)
+        .raw(Arrays.copyOfRange(item, 1, item.length))
+        .toArray();
   }
 
   /** Starts a key of this index. */

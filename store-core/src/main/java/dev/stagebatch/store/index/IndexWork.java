@@ -6,7 +6,6 @@ import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.internal.text.Texts;
 import dev.stagebatch.store.keys.KeyIn;
-import dev.stagebatch.store.keys.KeyOut;
 import dev.stagebatch.store.layout.Row;
 import dev.stagebatch.store.layout.RowWriter;
 import dev.stagebatch.store.storage.EditBuffer;
@@ -130,7 +129,7 @@ public final class IndexWork {
         });
     return holders.entrySet().stream()
         .filter(each -> each.getValue() > 1)
-        .map(each -> new KeyOut().tag(Section.DUPLICATES.tag).raw(each.getKey()).toArray())
+        .map(each -> Items.duplicateMark(each.getKey()))
         .toList();
   }
 

@@ -33,7 +33,7 @@ public final class Items {
   }
 
   /** Returns the resource's items, each behind the tag of its section. */
-  static NavigableSet<byte[]> of(IndexDefinition index, String id, String json) {
+  public static NavigableSet<byte[]> of(IndexDefinition index, String id, String json) {
     NavigableSet<byte[]> items = new TreeSet<>(Span.ORDER);
     byte[] values = columns(index, id, json, true);
     if (values != null) {
@@ -61,6 +61,11 @@ public final class Items {
   /** Returns the resource's value of a unique key, or null if it is exempt. */
   public static byte @Nullable [] uniqueValue(IndexDefinition key, String id, String json) {
     return columns(key, id, json, false);
+  }
+
+  /** Returns the item that lists a value of a unique key as one that several resources have. */
+  public static byte[] duplicateMark(byte[] uniqueValue) {
+    return new KeyOut().tag(Section.DUPLICATES.tag).raw(uniqueValue).toArray();
   }
 
   private static byte @Nullable [] columns(

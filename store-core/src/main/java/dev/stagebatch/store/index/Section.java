@@ -1,5 +1,7 @@
 package dev.stagebatch.store.index;
 
+import java.util.List;
+
 /** The parts of an index. The tag of a section's removal notes is its own plus {@link #NOTES}. */
 public enum Section {
   /** The values and the id of each resource that has no array in the index's fields. */
@@ -13,11 +15,18 @@ public enum Section {
   /** The values of a unique key that several resources had when it was built. */
   DUPLICATES(4);
 
-  static final int NOTES = 8;
+  public static final int NOTES = 8;
 
-  final int tag;
+  private static final List<Section> BY_TAG = List.of(values());
+
+  public final int tag;
 
   Section(int tag) {
     this.tag = tag;
+  }
+
+  /** Returns the section whose tag the item starts with. */
+  public static Section of(byte[] item) {
+    return BY_TAG.get(item[0]);
   }
 }

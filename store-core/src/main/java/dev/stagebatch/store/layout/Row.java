@@ -17,6 +17,7 @@ import dev.stagebatch.store.storage.EditBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -45,7 +46,7 @@ public final class Row {
     this.head = new Head(in.int64(), in.digest(), hasRefs ? in.digest() : Digest.ZERO);
     int refsBytes = hasRefs ? in.int32() : 0;
     this.refsStart = in.position();
-    this.valueStart = refsStart + refsBytes;
+    this.valueStart = refsStart + Objects.checkIndex(refsBytes, stored.length - refsStart + 1);
   }
 
   public ResourceKey key() {
@@ -123,11 +124,18 @@ public final class Row {
   }
 
   public void deleteWhatIsLarge(EditBuffer buffer, String store) {
+    largeKeys(store).forEach(buffer::delete);
+  }
+
+  /** Returns the keys of the entries that hold what is large in this row. */
+  public List<byte[]> largeKeys(String store) {
+    List<byte[]> keys = new ArrayList<>(2);
     for (int piece : new int[] {LARGE_REFS, LARGE_VALUE}) {
       if (has(piece)) {
-        buffer.delete(largeKey(store, key, version(), piece));
+        keys.add(largeKey(store, key, version(), piece));
       }
     }
+    return keys;
   }
 
   private boolean has(int flag) {
@@ -136,7 +144,12 @@ public final class Row {
 
   private byte[] fetch(int piece) {
     Rows from = requireNonNull(rows, "A multi-get reads nothing that is large.");
-    return requireNonNull(from.snapshot.get(largeKey(from.store, key, version(), piece)));
+    byte[] large = from.snapshot.get(largeKey(from.store, key, version(), piece));
+    if (large == null) {
+      throw new DamagedEntryException(
+          from.store, key, "a part of version " + version() + " is missing");
+    }
+    return large;
   }
 
   /** With the version in it, an older row can stay valid beside a newer one. */

@@ -164,7 +164,7 @@ public sealed class Rows implements View permits RowWriter {
     return Table.RESOURCE.key(store).resource(key).toArray();
   }
 
-  static byte[] key(String store, Link link) {
+  public static byte[] key(String store, Link link) {
     return Table.LINK.key(store).resource(link.target()).resource(link.source()).toArray();
   }
 

@@ -65,6 +65,7 @@ public final class Main {
         .addSubcommand(new IndexesCommand(shell))
         .addSubcommand(new DropCommand(shell))
         .addSubcommand(new CopyCommand(shell))
+        .addSubcommand(new VerifyCommand(shell))
         .addSubcommand(new TokenCommand(shell))
         .addSubcommand(completion)
         .setOut(new PrintWriter(shell.out(), true, UTF_8))

@@ -49,7 +49,7 @@ public final class Copy {
    */
   public static Map<Table, Long> run(
       String from, String to, @Nullable String password, Watcher watcher) {
-    try (Storage source = Location.open(from, password, Purpose.COPY_FROM)) {
+    try (Storage source = Location.open(from, password, Purpose.READ_ONLY)) {
       return source.read(
           snapshot -> {
             requireWhole(snapshot);

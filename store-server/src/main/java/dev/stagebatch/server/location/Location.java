@@ -30,7 +30,20 @@ public final class Location {
   }
 
   public static Storage open(String location, @Nullable String password, Thresholds thresholds) {
-    Storage storage = open(location, password, Purpose.SERVE, thresholds);
+    return whole(open(location, password, Purpose.SERVE, thresholds));
+  }
+
+  /** Opens a database that exists, without changing it. A server may be running on it. */
+  public static Storage openToRead(String location, @Nullable String password) {
+    return whole(open(location, password, Purpose.READ_ONLY));
+  }
+
+  /** Opens a database that exists, unless a server is running on it. */
+  public static Storage openToRepair(String location, @Nullable String password) {
+    return whole(open(location, password, Purpose.REPAIR));
+  }
+
+  private static Storage whole(Storage storage) {
     try {
       storage.read(Copy::requireWhole);
       return storage;
@@ -59,9 +72,11 @@ public final class Location {
 
   private static Storage rocks(Path directory, Purpose purpose, Thresholds thresholds) {
     try {
-      return purpose == Purpose.COPY_FROM
-          ? RocksStorage.openToRead(directory)
-          : RocksStorage.open(directory, thresholds);
+      return switch (purpose) {
+        case SERVE, COPY_INTO -> RocksStorage.open(directory, thresholds);
+        case READ_ONLY -> RocksStorage.openToRead(directory);
+        case REPAIR -> RocksStorage.openExisting(directory);
+      };
     } catch (NoClassDefFoundError e) {
       throw new IllegalStateException(
           "Cannot use the RocksDB directory %s, because RocksDB is not on the class path. Add the Maven dependency org.rocksdb:rocksdbjni:11.8.1."

@@ -69,6 +69,16 @@ public final class RocksStorage implements Storage, Drafts {
     return open(directory, new RocksBudget(thresholds, File::getUsableSpace));
   }
 
+  /** Like {@link #open(Path)}, but refuses a directory that holds no database yet. */
+  public static RocksStorage openExisting(Path directory) {
+    try {
+      new RocksDirectory(directory).requireDatabase();
+    } catch (IOException | IllegalStateException e) {
+      throw cannotUse(directory, e);
+    }
+    return open(directory);
+  }
+
   static RocksStorage open(Path path, RocksBudget budget) {
     try {
       RocksLibrary.load();

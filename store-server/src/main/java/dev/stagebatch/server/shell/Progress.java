@@ -12,8 +12,10 @@ import me.tongfei.progressbar.wrapped.ProgressBarWrappedInputStream;
 
 /** Draws how far a command has come. */
 public final class Progress {
-  private static final int COLUMNS = 79;
-  private static final long UNKNOWN = -1;
+  static final int COLUMNS = 79;
+
+  /** The total of a task whose size is not known. */
+  public static final long UNKNOWN = -1;
 
   private Progress() {}
 

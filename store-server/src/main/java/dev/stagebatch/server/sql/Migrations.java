@@ -33,7 +33,7 @@ final class Migrations {
       }
     }
     boolean isNew = Stream.of(info.applied()).allMatch(each -> each.getType().isBaseline());
-    if (purpose == Purpose.COPY_FROM && isNew) {
+    if (purpose.needsExistingTables() && isNew) {
       throw new IllegalStateException("It holds nothing of Stagebatch.");
     } else if (purpose != Purpose.SERVE && !isNew && info.pending().length > 0) {
       throw new IllegalStateException(

@@ -32,6 +32,12 @@ final class Postgres implements Database {
   /** "stagebat" in ASCII. Flyway's own lock does not cover creating its history table. */
   private static final long MIGRATION_LOCK = 0x7374616765626174L;
 
+  /** Tells a repair's own sessions from those of the servers. */
+  private static final String REPAIR_SESSIONS = "ApplicationName=stagebatch-repair";
+
+  private static final String SERVER_SESSIONS =
+      "SELECT 1 FROM pg_stat_activity WHERE datname = current_database() AND application_name = 'stagebatch'";
+
   private static final String LOCK_TIMEOUT = "55P03";
   private static final String DISK_FULL = "53100";
   private static final String READ_ONLY = "25006";
@@ -60,7 +66,9 @@ final class Postgres implements Database {
   }
 
   static Postgres open(String url, @Nullable String password, Purpose purpose) {
-    Primary primary = new Primary(url, password);
+    String separator = url.contains("?") ? "&" : "?";
+    Primary primary =
+        new Primary(purpose == Purpose.REPAIR ? url + separator + REPAIR_SESSIONS : url, password);
     try {
       primary.find();
       return new Postgres(primary, prepare(primary.source(), purpose));
@@ -85,12 +93,27 @@ final class Postgres implements Database {
                 + encoding
                 + ", which cannot hold every id and value. Create a database with ENCODING 'UTF8'.");
       }
+      if (purpose == Purpose.REPAIR) {
+        requireNoServer(transaction);
+      }
       String level = setting(transaction, "synchronous_commit");
       transaction.later("SET LOCAL idle_in_transaction_session_timeout = 0", List.of());
       transaction.query("SELECT pg_advisory_xact_lock(?)", List.of(MIGRATION_LOCK), row -> true);
       Migrations.run(source, "postgresql", purpose);
       connection.rollback();
       return new PostgresDurability(level);
+    }
+  }
+
+  /** The sessions of a process that has just ended may still be listed for a moment. */
+  private static void requireNoServer(Sql sql) {
+    Deadline deadline = Deadline.after(Duration.ofSeconds(1));
+    while (sql.first(SERVER_SESSIONS, List.of(), row -> true).isPresent()) {
+      if (deadline.hasPassed()) {
+        throw new IllegalStateException(
+            "A server or another command is connected to it. Stop all of them first.");
+      }
+      sql.query("SELECT pg_sleep(0.05), pg_stat_clear_snapshot()", List.of(), row -> true);
     }
   }
 

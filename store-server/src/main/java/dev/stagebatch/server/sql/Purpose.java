@@ -7,5 +7,12 @@ public enum Purpose {
   /** They are created. Nobody expects a copy to upgrade what a released server may be using. */
   COPY_INTO,
   /** They are left as they are. */
-  COPY_FROM
+  READ_ONLY,
+  /** They must be of this release's format, and nobody else may have the database open. */
+  REPAIR;
+
+  /** Tells whether the database must exist already, and is not upgraded. */
+  boolean needsExistingTables() {
+    return this == READ_ONLY || this == REPAIR;
+  }
 }

@@ -6,7 +6,7 @@ import java.sql.SQLException;
 import java.util.stream.Stream;
 
 /** Carries a {@link SQLException} through the engine, to the database class that can judge it. */
-final class SqlFailure extends RuntimeException {
+public final class SqlFailure extends RuntimeException {
   private static final long serialVersionUID = 1;
 
   private final SQLException failure;

@@ -44,7 +44,7 @@ public final class SqlStorage implements Storage {
   private static Storage upgraded(Database database, Purpose purpose) {
     Storage storage = new SqlStorage(database);
     try {
-      if (purpose != Purpose.COPY_FROM && Unfinished.UPGRADE.isIn(storage)) {
+      if (!purpose.needsExistingTables() && Unfinished.UPGRADE.isIn(storage)) {
         new Upgrade(database).run();
       }
       return storage;

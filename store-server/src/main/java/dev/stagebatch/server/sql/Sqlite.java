@@ -77,14 +77,17 @@ final class Sqlite implements Database {
       } else if (!Files.isDirectory(requireNonNull(file.getParent()))) {
         throw new IllegalStateException("Its directory does not exist.");
       }
-      if (purpose == Purpose.COPY_FROM && !Files.exists(file)) {
+      if (purpose.needsExistingTables() && !Files.exists(file)) {
         throw new IllegalStateException("It does not exist.");
       }
       loadLibrary();
       if (purpose == Purpose.COPY_INTO) {
         requireNoOtherTables(source);
       }
-      if (purpose != Purpose.COPY_FROM) {
+      if (purpose == Purpose.REPAIR) {
+        requireNoOtherConnection(source);
+      }
+      if (!purpose.needsExistingTables()) {
         new SqliteConnection(source, "journal_mode = WAL").close();
       }
       Migrations.run(source, "sqlite", purpose);
@@ -108,6 +111,19 @@ final class Sqlite implements Database {
       if (connection.first(query, List.of(), row -> true).isPresent()) {
         throw new IllegalStateException("It holds other tables. Name a new file.");
       }
+    }
+  }
+
+  /** In WAL mode each open connection holds a shared lock, which keeps an exclusive one out. */
+  private static void requireNoOtherConnection(DataSource source) throws SQLException {
+    try (SqliteConnection probe =
+        new SqliteConnection(source, "locking_mode = EXCLUSIVE", "busy_timeout = 500")) {
+      probe.update("BEGIN EXCLUSIVE");
+    } catch (SQLException | SqlFailure e) {
+      if (String.valueOf(e.getMessage()).contains("SQLITE_BUSY")) {
+        throw new IllegalStateException("Another process has it open. Stop the server first.", e);
+      }
+      throw e;
     }
   }
 

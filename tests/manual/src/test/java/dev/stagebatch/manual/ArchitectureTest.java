@@ -37,7 +37,7 @@ class ArchitectureTest {
       List.of(
           "internal: text limits background bytes json field shape codec resource query batch feed inventory protocol access"
               + " result staging transaction history client",
-          "store: storage format keys layout index history spool query rules memory settings ledger commit staging scheduler engine"
+          "store: storage format keys layout index history spool verify query rules memory settings ledger commit staging scheduler engine"
               + " routes",
           "server: primary sql rocks location access admission metrics jetty shell files records cli");
 

@@ -1,0 +1,14 @@
+package dev.stagebatch.store.layout;
+
+import dev.stagebatch.ResourceKey;
+
+/** Stored entries contradict each other. */
+public final class DamagedEntryException extends IllegalStateException {
+  private static final long serialVersionUID = 1;
+
+  DamagedEntryException(String store, ResourceKey key, String problem) {
+    super(
+        "%s in store %s is damaged: %s. Run \"stagebatch verify\" on the database."
+            .formatted(key, store, problem));
+  }
+}

@@ -1,0 +1,270 @@
+package dev.stagebatch.store.verify;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.field.IndexDefinition;
+import dev.stagebatch.store.history.Removals;
+import dev.stagebatch.store.index.Catalog;
+import dev.stagebatch.store.index.Index;
+import dev.stagebatch.store.index.Items;
+import dev.stagebatch.store.index.Section;
+import dev.stagebatch.store.keys.KeyIn;
+import dev.stagebatch.store.keys.Table;
+import dev.stagebatch.store.layout.IdListing;
+import dev.stagebatch.store.layout.Link;
+import dev.stagebatch.store.layout.RowWriter;
+import dev.stagebatch.store.layout.Rows;
+import dev.stagebatch.store.spool.Entry;
+import dev.stagebatch.store.spool.EntryOrder;
+import dev.stagebatch.store.spool.Format;
+import dev.stagebatch.store.spool.Spool;
+import dev.stagebatch.store.storage.KeyValue;
+import dev.stagebatch.store.storage.Span;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The entries that follow from a store's rows: links, index entries, the history's notes on
+ * removals, and the large parts of rows. They are collected in the order of the rows, sorted by
+ * their stored keys, and then merged with what is stored.
+ */
+final class DerivedEntries implements AutoCloseable {
+  private static final List<Table> TABLES_IN_KEY_ORDER =
+      List.of(Table.LARGE, Table.LINK, Table.REMOVAL, Table.INDEX);
+  private static final Format<Expectation> FORMAT =
+      new Format<>(
+          (out, expectation) -> out.string(expectation.name()),
+          (key, in) -> Expectation.valueOf(in.string()),
+          expectation -> 0);
+  private static final long NOT_A_NOTE = 0;
+
+  private final Catalog catalog;
+  private final Rows rows;
+  private final String store;
+  private final Findings findings;
+  private final DerivedKeys keys;
+
+  /**
+   * An entry's rank is the stored key, and its index is the least version that a note must have.
+   */
+  private final Spool<Expectation> expected;
+
+  private final Set<Map.Entry<Index, Section>> unmarkedSections = new HashSet<>();
+
+  private enum Expectation {
+    REQUIRED,
+    ALLOWED,
+    /** The mark of a duplicate value, which is required once a second resource names it. */
+    IF_SHARED
+  }
+
+  DerivedEntries(Catalog catalog, Findings findings) {
+    this.catalog = catalog;
+    this.rows = catalog.rows();
+    this.store = rows.store();
+    this.findings = findings;
+    this.keys = new DerivedKeys(catalog);
+    this.expected =
+        new Spool<>(EntryOrder.BY_RANK.then(EntryOrder.BY_INDEX), FORMAT, rows.thresholds());
+  }
+
+  void allowForPast(CheckedRow row) {
+    row.row().largeKeys(store).forEach(key -> add(row, key, NOT_A_NOTE, Expectation.ALLOWED));
+  }
+
+  void expectForPresent(CheckedRow row) {
+    allowForPast(row);
+    for (ResourceKey target : row.refs()) {
+      add(row, Rows.key(store, new Link(target, row.key())), NOT_A_NOTE, Expectation.REQUIRED);
+    }
+    for (Index index : catalog.of(row.key().type())) {
+      boolean isBuilt = index.hasPassed(row.key().id());
+      for (byte[] item : itemsOf(index, row)) {
+        add(
+            row,
+            index.entryKey(store, item),
+            NOT_A_NOTE,
+            isBuilt ? Expectation.REQUIRED : Expectation.ALLOWED);
+        if (isBuilt) {
+          requireMarked(index, Section.of(item));
+        }
+      }
+      IndexDefinition definition = index.definition();
+      byte[] value =
+          isBuilt && definition.unique()
+              ? Items.uniqueValue(definition, row.key().id(), row.json())
+              : null;
+      if (value != null) {
+        add(
+            row,
+            index.entryKey(store, Items.duplicateMark(value)),
+            NOT_A_NOTE,
+            Expectation.IF_SHARED);
+      }
+    }
+  }
+
+  /**
+   * Expects a note on all that a commit has taken from a listing.
+   *
+   * @param next the row that took the place of the ended one, or null if it was deleted
+   */
+  void expectRemovals(
+      CheckedRow ended, @Nullable CheckedRow next, boolean dropsLinks, long version) {
+    if (next == null) {
+      add(ended, IdListing.removalKey(store, null, ended.key()), version, Expectation.REQUIRED);
+    }
+    for (ResourceKey target : dropsLinks ? ended.refs() : List.<ResourceKey>of()) {
+      add(ended, IdListing.removalKey(store, target, ended.key()), version, Expectation.REQUIRED);
+    }
+    for (Index index : catalog.of(ended.key().type())) {
+      if (version > index.since()) {
+        Set<byte[]> gone = itemsOf(index, ended);
+        if (next != null) {
+          itemsOf(index, next).forEach(gone::remove);
+        }
+        for (byte[] item : gone) {
+          add(ended, index.removalKey(store, item), version, Expectation.REQUIRED);
+          requireMarked(index, Section.of(item));
+        }
+      }
+    }
+  }
+
+  void compareWithStored() {
+    expected.forEachChunk(this::requireTargets);
+    Iterator<Entry<Expectation>> sorted = expected.iterator();
+    Entry<Expectation> next = sorted.hasNext() ? sorted.next() : null;
+    for (Table table : TABLES_IN_KEY_ORDER) {
+      EntryCursor stored = EntryCursor.over(rows, table, findings);
+      while (next != null && table.span().contains(next.rank())) {
+        Entry<Expectation> first = next;
+        Entry<Expectation> last = next;
+        int count = 0;
+        for (; next != null && Arrays.equals(next.rank(), first.rank()); count++) {
+          last = next;
+          next = sorted.hasNext() ? sorted.next() : null;
+        }
+        while (stored.hasMore() && Span.ORDER.compare(stored.key(), first.rank()) < 0) {
+          checkUnexpected(stored.take());
+        }
+        boolean isStored = stored.hasMore() && Arrays.equals(stored.key(), first.rank());
+        check(first, last, count, isStored ? stored.take().value() : null);
+      }
+      while (stored.hasMore()) {
+        checkUnexpected(stored.take());
+      }
+    }
+  }
+
+  @Override
+  public void close() {
+    expected.close();
+  }
+
+  /** Checks one key, which {@code count} rows expect. Of notes, the last is the latest. */
+  private void check(
+      Entry<Expectation> first, Entry<Expectation> last, int count, byte @Nullable [] stored) {
+    byte[] key = last.rank();
+    if (last.value() == Expectation.IF_SHARED) {
+      if (count > 1) {
+        Index index = keys.indexOf(key).orElseThrow();
+        if (stored != null) {
+          requireMarked(index, Section.DUPLICATES);
+        } else {
+          findings.report(
+              FindingKind.DUPLICATE,
+              "%s and %s%s have the same value of the unique key %s."
+                  .formatted(
+                      first.key(),
+                      last.key(),
+                      count > 2 ? ", and %,d more,".formatted(count - 2) : "",
+                      index.definition()),
+              writer -> {
+                writer.rows().buffer().put(key, RowWriter.NOTHING);
+                writer.markUsed(index, Section.DUPLICATES);
+              });
+        }
+      }
+    } else if (last.value() == Expectation.REQUIRED) {
+      boolean isNote = last.index() != NOT_A_NOTE;
+      if (stored == null || (isNote && !isNoteFrom(last.index(), stored))) {
+        byte[] value = isNote ? Removals.note(last.index()) : RowWriter.NOTHING;
+        findings.report(
+            keys.kindOf(key),
+            keys.describe(key) + (stored == null ? " is missing." : " has a wrong version."),
+            writer -> writer.rows().buffer().put(key, value));
+      }
+    }
+  }
+
+  private void checkUnexpected(KeyValue entry) {
+    byte[] key = entry.key();
+    boolean isHarmless =
+        keys.isNote(key)
+            ? isNoteFrom(rows.state().oldestVersion(), entry.value()) || keys.isOfDroppedIndex(key)
+            : keys.isDuplicateMark(key) || keys.isOfDroppedIndex(key);
+    if (!isHarmless) {
+      findings.report(
+          keys.kindOf(key),
+          keys.describe(key) + " should not be there.",
+          writer -> writer.rows().buffer().delete(key));
+    }
+  }
+
+  /** Tells whether a note names that version or a later one that the store has reached. */
+  private boolean isNoteFrom(long least, byte[] note) {
+    return Decoding.attempt(() -> Removals.versionOf(note))
+        .filter(version -> version >= least && version <= rows.version())
+        .isPresent();
+  }
+
+  private void requireTargets(List<Entry<Expectation>> entries) {
+    rows.keepAlive();
+    List<Link> links =
+        entries.stream()
+            .filter(entry -> Table.LINK.span().contains(entry.rank()))
+            .map(entry -> new Link(KeyIn.within(store, entry.rank()).resource(), entry.key()))
+            .toList();
+    Set<ResourceKey> missing = new HashSet<>();
+    for (List<ResourceKey> targets :
+        rows.chunks(links.stream().map(Link::target).distinct().toList())) {
+      List<byte @Nullable []> found =
+          rows.snapshot().get(targets.stream().map(target -> Rows.key(store, target)).toList());
+      for (int i = 0; i < targets.size(); i++) {
+        if (found.get(i) == null) {
+          missing.add(targets.get(i));
+        }
+      }
+    }
+    for (Link link : links) {
+      if (missing.contains(link.target())) {
+        findings.report(
+            FindingKind.DANGLING_REFERENCE,
+            "%s refers to %s, which does not exist.".formatted(link.source(), link.target()));
+      }
+    }
+  }
+
+  /** Queries skip the sections that an index is not marked as using. */
+  private void requireMarked(Index index, Section section) {
+    if (!index.uses(section) && unmarkedSections.add(Map.entry(index, section))) {
+      findings.report(
+          FindingKind.INDEX,
+          "Queries overlook some entries of the index %s.".formatted(index.definition()),
+          writer -> writer.markUsed(index, section));
+    }
+  }
+
+  private void add(CheckedRow row, byte[] key, long noteVersion, Expectation expectation) {
+    expected.add(new Entry<>(row.key(), noteVersion, key, expectation));
+  }
+
+  private static Set<byte[]> itemsOf(Index index, CheckedRow row) {
+    return Items.of(index.definition(), row.key().id(), row.json());
+  }
+}

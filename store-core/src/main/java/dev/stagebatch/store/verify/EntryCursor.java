@@ -1,0 +1,62 @@
+package dev.stagebatch.store.verify;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.store.keys.Chunks;
+import dev.stagebatch.store.keys.Table;
+import dev.stagebatch.store.layout.RowWriter;
+import dev.stagebatch.store.layout.Rows;
+import dev.stagebatch.store.storage.KeyValue;
+import java.util.Iterator;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** Walks a span's entries without decoding them. The snapshot may be used between two of them. */
+final class EntryCursor {
+  private final Iterator<KeyValue> entries;
+  private final Findings findings;
+  private @Nullable KeyValue current;
+
+  private EntryCursor(
+      Rows rows, Table table, Findings findings, Function<KeyValue, KeyValue> copy) {
+    this.findings = findings;
+    this.entries =
+        Chunks.walk(
+                table.key(rows.store()).span(),
+                rows.thresholds(),
+                Threshold.CHUNK_ROWS,
+                (span, limit) -> rows.snapshot().first(span, limit, copy),
+                KeyValue::key)
+            .iterator();
+    this.current = entries.hasNext() ? entries.next() : null;
+  }
+
+  /** Walks one store's entries in a table. The values of {@link Table#LARGE} are not loaded. */
+  static EntryCursor over(Rows rows, Table table, Findings findings) {
+    return new EntryCursor(
+        rows,
+        table,
+        findings,
+        entry -> {
+          byte[] value = table == Table.LARGE ? RowWriter.NOTHING : entry.value();
+          return KeyValue.of(entry.key(), () -> value);
+        });
+  }
+
+  boolean hasMore() {
+    return current != null;
+  }
+
+  /** Returns the key of the entry that {@link #take} would return. */
+  byte[] key() {
+    return requireNonNull(current).key();
+  }
+
+  KeyValue take() {
+    KeyValue taken = requireNonNull(current);
+    current = entries.hasNext() ? entries.next() : null;
+    findings.passEntry();
+    return taken;
+  }
+}

@@ -1,0 +1,15 @@
+package dev.stagebatch.store.verify;
+
+import dev.stagebatch.internal.text.Texts;
+
+/**
+ * One thing that is wrong with a store.
+ *
+ * @param detail a sentence that names the resources concerned, and holds none of their values
+ */
+public record Finding(String store, FindingKind kind, String detail) {
+  @Override
+  public String toString() {
+    return "%s: %s: %s".formatted(Texts.printable(store), kind.label(), detail);
+  }
+}

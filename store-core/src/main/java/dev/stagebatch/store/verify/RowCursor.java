@@ -1,0 +1,85 @@
+package dev.stagebatch.store.verify;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.store.keys.KeyIn;
+import dev.stagebatch.store.keys.KeyOut;
+import dev.stagebatch.store.keys.Table;
+import dev.stagebatch.store.layout.Rows;
+import java.util.Arrays;
+import java.util.HexFormat;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** Walks a store's present or past rows, by resource. It skips a row whose key is damaged. */
+final class RowCursor {
+  private final String store;
+  private final Table table;
+  private final EntryCursor entries;
+  private final Consumer<String> damage;
+  private @Nullable RowKey current;
+
+  /**
+   * Starts at the first row.
+   *
+   * @param table {@link Table#RESOURCE} or {@link Table#PAST}
+   * @param damage is told of each damaged key
+   */
+  RowCursor(Rows rows, Table table, Findings findings, Consumer<String> damage) {
+    this.store = rows.store();
+    this.table = table;
+    this.entries = EntryCursor.over(rows, table, findings);
+    this.damage = damage;
+    advance();
+  }
+
+  /** Returns the resource of the next row. */
+  Optional<ResourceKey> resource() {
+    return Optional.ofNullable(current).map(RowKey::resource);
+  }
+
+  boolean isAt(ResourceKey resource) {
+    return current != null && current.resource().equals(resource);
+  }
+
+  /** Returns the version that ended the next past row, if that is a row of this resource. */
+  OptionalLong versionFor(ResourceKey resource) {
+    return isAt(resource)
+        ? OptionalLong.of(requireNonNull(current).endedBy())
+        : OptionalLong.empty();
+  }
+
+  /** Returns the next row as it is stored. */
+  byte[] take() {
+    byte[] stored = entries.take().value();
+    advance();
+    return stored;
+  }
+
+  private void advance() {
+    current = null;
+    while (current == null && entries.hasMore()) {
+      current = Decoding.attempt(() -> decode(entries.key())).orElse(null);
+      if (current == null) {
+        String key = HexFormat.of().formatHex(entries.take().key());
+        damage.accept("The key %s is unreadable.".formatted(key));
+      }
+    }
+  }
+
+  private RowKey decode(byte[] key) {
+    KeyIn in = KeyIn.within(store, key);
+    RowKey decoded = new RowKey(in.resource(), table == Table.PAST ? in.number() : 0);
+    KeyOut again = table.key(store).resource(decoded.resource());
+    if (!Arrays.equals(
+        key, (table == Table.PAST ? again.number(decoded.endedBy()) : again).toArray())) {
+      throw new IllegalArgumentException("The key is not as it would be written.");
+    }
+    return decoded;
+  }
+
+  private record RowKey(ResourceKey resource, long endedBy) {}
+}

@@ -1,0 +1,86 @@
+package dev.stagebatch.store.verify;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.stagebatch.internal.limits.Thresholds;
+import dev.stagebatch.store.index.Catalog;
+import dev.stagebatch.store.index.CatalogWriter;
+import dev.stagebatch.store.keys.Chunks;
+import dev.stagebatch.store.keys.Table;
+import dev.stagebatch.store.layout.Rows;
+import dev.stagebatch.store.storage.Snapshot;
+import dev.stagebatch.store.storage.Span;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+
+/**
+ * Verifies the stores of one snapshot. It reads each entry once, and sorts what it must compare in
+ * scratch files, so its memory does not grow with a store.
+ */
+public final class Verifier {
+  private static final List<Table> CHECKED_TABLES =
+      List.of(
+          Table.RESOURCE,
+          Table.LARGE,
+          Table.LINK,
+          Table.REMOVAL,
+          Table.PAST,
+          Table.COMMIT,
+          Table.CHANGED,
+          Table.INDEX);
+
+  private final Snapshot snapshot;
+  private final Thresholds thresholds;
+
+  public Verifier(Snapshot snapshot, Thresholds thresholds) {
+    this.snapshot = snapshot;
+    this.thresholds = thresholds;
+  }
+
+  /** Returns how many entries the verification of all stores will pass. */
+  public long countEntries() {
+    return CHECKED_TABLES.stream().mapToLong(table -> snapshot.count(table.span())).sum();
+  }
+
+  /** Streams the names of all stores, including any whose own record has been lost. */
+  public Stream<String> stores() {
+    return Stream.iterate(
+            storeAfter(""), Optional::isPresent, last -> last.flatMap(this::storeAfter))
+        .map(Optional::orElseThrow);
+  }
+
+  /**
+   * Verifies one store, and returns how many resources it has.
+   *
+   * @param progress is run for each entry that has been passed
+   */
+  public long verify(String store, Consumer<Finding> listener, Runnable progress) {
+    Findings findings =
+        new Findings() {
+          @Override
+          public void report(FindingKind kind, String detail) {
+            listener.accept(new Finding(store, kind, detail));
+          }
+
+          @Override
+          public void report(FindingKind kind, String detail, Consumer<CatalogWriter> remedy) {
+            report(kind, detail);
+          }
+
+          @Override
+          public void passEntry() {
+            progress.run();
+          }
+        };
+    return StoreCheck.run(new Catalog(new Rows(snapshot, store, thresholds)), findings).resources();
+  }
+
+  private Optional<String> storeAfter(String last) {
+    return Stream.concat(Stream.of(Table.STATE, Table.CATALOG), CHECKED_TABLES.stream())
+        .flatMap(table -> Chunks.names(snapshot, table::key, last).findFirst().stream())
+        .min(Comparator.comparing(name -> name.getBytes(UTF_8), Span.ORDER));
+  }
+}

@@ -1,0 +1,191 @@
+package dev.stagebatch.server.cli;
+
+import dev.stagebatch.internal.limits.Thresholds;
+import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.server.location.Location;
+import dev.stagebatch.server.shell.Environment;
+import dev.stagebatch.server.shell.Exit;
+import dev.stagebatch.server.shell.Progress;
+import dev.stagebatch.server.shell.Shell;
+import dev.stagebatch.server.shell.StepProgress;
+import dev.stagebatch.server.sql.SqlFailure;
+import dev.stagebatch.store.storage.Snapshot;
+import dev.stagebatch.store.storage.Storage;
+import dev.stagebatch.store.verify.Finding;
+import dev.stagebatch.store.verify.FindingKind;
+import dev.stagebatch.store.verify.Repair;
+import dev.stagebatch.store.verify.Verifier;
+import java.util.EnumMap;
+import java.util.EnumSet;
+import java.util.LinkedHashSet;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.Callable;
+import java.util.function.Consumer;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** {@code stagebatch verify}. */
+@Command(
+    name = "verify",
+    description = {
+      "Checks that the links, indexes, unique keys and history of every store agree",
+      "with its resources, and each value with its digest. It prints what is wrong,",
+      "and then exits with 1. A server may be running on the database."
+    },
+    footer = {
+      "%nExample: stagebatch verify rocksdb:data",
+      "A password for PostgreSQL can come from STAGEBATCH_DB_PASSWORD."
+    })
+@SuppressWarnings("NullAway.Init") // picocli fills the fields
+final class VerifyCommand implements Callable<Integer> {
+  /** How many findings of one kind are printed for a store. The rest are counted. */
+  private static final int PRINTED = 10;
+
+  private final Shell shell;
+
+  @Parameters(
+      paramLabel = "DATABASE",
+      description = "A SQLite file, rocksdb:DIRECTORY or a jdbc:postgresql: URL.")
+  String database;
+
+  @Option(
+      names = "--repair",
+      description =
+          "Rebuilds links and indexes, lists duplicates, and lets a broken history begin after its last break. It changes no resource. Stop the server first.")
+  boolean repair;
+
+  /** The findings of one pass over all stores. */
+  private static final class Tally {
+    final Set<String> repairableStores = new LinkedHashSet<>();
+    final Set<FindingKind> kinds = EnumSet.noneOf(FindingKind.class);
+    long stores;
+    long resources;
+    long findings;
+  }
+
+  VerifyCommand(Shell shell) {
+    this.shell = shell;
+  }
+
+  @Override
+  public Integer call() {
+    String password = new Environment(shell.environment()).get(ServeCommand.DB_PASSWORD);
+    try (Storage storage =
+        repair
+            ? Location.openToRepair(database, password)
+            : Location.openToRead(database, password)) {
+      Tally tally = storage.read(this::verify);
+      if (repair && !tally.repairableStores.isEmpty()) {
+        tally.repairableStores.forEach(store -> repair(storage, store));
+        if (tally.kinds.contains(FindingKind.DUPLICATE)) {
+          shell
+              .err()
+              .println("Duplicates stay until you change them. \"stagebatch indexes\" lists them.");
+        }
+        shell.err().println("Verifying again.");
+        tally = storage.read(this::verify);
+      }
+      advise(tally);
+      return tally.findings == 0 ? Exit.DONE : Exit.REJECTED;
+    } catch (ProblemException | SqlFailure e) {
+      throw new IllegalStateException(
+          "The database has failed, so it is not verified. "
+              + Objects.requireNonNullElse(e.getCause(), e).getMessage(),
+          e);
+    }
+  }
+
+  private Tally verify(Snapshot snapshot) {
+    Verifier verifier = new Verifier(snapshot, Thresholds.DEFAULT);
+    Tally tally = new Tally();
+    try (StepProgress progress = new StepProgress(shell, "Verifying", verifier::countEntries)) {
+      verifier.stores().forEach(store -> verify(verifier, store, tally, progress));
+    }
+    shell
+        .err()
+        .printf(
+            "Verified %s with %s: %s.%n",
+            Texts.count(tally.stores, "store"),
+            Texts.count(tally.resources, "resource"),
+            tally.findings == 0 ? "all is sound" : Texts.count(tally.findings, "fault"));
+    return tally;
+  }
+
+  private void verify(Verifier verifier, String store, Tally tally, StepProgress progress) {
+    Map<FindingKind, Long> counts = new EnumMap<>(FindingKind.class);
+    Consumer<Finding> listener =
+        finding -> {
+          if (counts.merge(finding.kind(), 1L, Long::sum) <= PRINTED) {
+            progress.makeWayFor(() -> print(finding));
+          }
+        };
+    tally.resources += verifier.verify(store, listener, progress::step);
+    tally.stores++;
+    counts.forEach(
+        (kind, count) -> {
+          if (count > PRINTED) {
+            String more = String.format(Locale.ROOT, "And %,d more of this kind.", count - PRINTED);
+            progress.makeWayFor(() -> print(new Finding(store, kind, more)));
+          }
+          tally.findings += count;
+          tally.kinds.add(kind);
+          if (kind.isRepairable()) {
+            tally.repairableStores.add(store);
+          }
+        });
+  }
+
+  private void repair(Storage storage, String store) {
+    Optional<Repair.Summary> done;
+    try (StepProgress progress = new StepProgress(shell, "Repairing", () -> Progress.UNKNOWN)) {
+      done = Repair.run(storage, store, Thresholds.DEFAULT, progress::step);
+    }
+    String name = Texts.printable(store);
+    if (done.isEmpty()) {
+      shell.err().printf("Store %s is left as it is, because it is damaged.%n", name);
+      return;
+    }
+    shell
+        .err()
+        .printf(
+            "Repaired store %s, with %s.%n",
+            name, Texts.count(done.get().corrections(), "correction"));
+    done.get()
+        .historyBeginsAfter()
+        .ifPresent(
+            version ->
+                shell
+                    .err()
+                    .printf(
+                        "Its history now begins after version %s. A follower that is behind that must start afresh.%n",
+                        version));
+  }
+
+  private void advise(Tally tally) {
+    if (!repair && !tally.repairableStores.isEmpty()) {
+      shell.err().println("Stop the server, take a copy, and run this again with --repair.");
+    }
+    if (tally.kinds.contains(FindingKind.DAMAGED)) {
+      shell
+          .err()
+          .println(
+              "A repair cannot bring back what is damaged. Restore a backup, or write those resources again and then repair.");
+    }
+    if (tally.kinds.contains(FindingKind.DANGLING_REFERENCE)) {
+      shell
+          .err()
+          .println(
+              "A repair leaves dangling references. Write the missing resources, or change those that refer to them.");
+    }
+  }
+
+  private void print(Finding finding) {
+    shell.print(Texts.printable(finding.toString()) + "\n");
+  }
+}
