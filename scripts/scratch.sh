@@ -18,10 +18,14 @@ export MAVEN_OPTS="${MAVEN_OPTS:-} -Dmaven.repo.local=$scratch/repository"
 
 # package_commit COMMIT DIRECTORY [MAVEN_ARGUMENT...]
 package_commit() {
-  local commit directory=$2
+  local commit directory=$2 modules=sdk-spring,sdk-testkit,store-server
   commit=$(git -C "$root" rev-parse --verify "$1^{commit}")
   shift 2
   mkdir -p "$directory"
   git -C "$root" archive "$commit" | tar -x -C "$directory"
-  (cd "$directory" && mvn -B -q package -Dquick -Dmaven.test.skip -pl sdk-spring,sdk-testkit,store-server -am "$@")
+  # 0.1.0 has no sdk-jdbc. The published modules that are not named here are built as dependencies.
+  if [[ -d $directory/sdk-jdbc ]]; then
+    modules+=,sdk-jdbc
+  fi
+  (cd "$directory" && mvn -B -q package -Dquick -Dmaven.test.skip -pl "$modules" -am "$@")
 }
