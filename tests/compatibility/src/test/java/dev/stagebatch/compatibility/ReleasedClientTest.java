@@ -40,7 +40,7 @@ class ReleasedClientTest {
   void itsRecordedRequestsGetAllThatTheyGotThen(Release release) throws IOException {
     Replay.against(server.url(), release.file(Recorder.REQUESTS));
 
-    assertTodaysSdkGetsTheFirstAnswers();
+    assertTodaysSdkGetsTheFirstAnswers(release);
   }
 
   @ParameterizedTest
@@ -53,11 +53,11 @@ class ReleasedClientTest {
 
     User.run(new ProcessBuilder(User.java(), "-cp", classPath, Tour.class.getName(), server.url()));
 
-    assertTodaysSdkGetsTheFirstAnswers();
+    assertTodaysSdkGetsTheFirstAnswers(release);
   }
 
-  private void assertTodaysSdkGetsTheFirstAnswers() {
-    FirstAnswers.assertAreGivenAgain(server.url());
+  private void assertTodaysSdkGetsTheFirstAnswers(Release release) {
+    FirstAnswers.assertAreGivenAgain(release, server.url());
     try (MyClient bulk = new User(server.url()).client("bulk")) {
       assertThat(bulk.executeBatchRequest(Shop.large()).results().map(OperationResult::effect))
           .hasSize(4)

@@ -8,6 +8,7 @@ import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
 import dev.stagebatch.compatibility.recorder.Exchange;
 import dev.stagebatch.compatibility.recorder.Exchange.Reply;
+import dev.stagebatch.compatibility.recorder.Placeholders;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -20,6 +21,9 @@ import java.util.Set;
 final class Replay {
   /** Words for people, which may be improved. */
   private static final Set<String> PROSE = Set.of("title", "detail", "reason", "message");
+
+  /** The members that hold a resource's value, which must come back as it was spelt. */
+  private static final Set<String> VALUES = Set.of("value", "before", "after");
 
   private static final JsonFactory JSON = new JsonFactory();
 
@@ -50,9 +54,18 @@ final class Replay {
     } else {
       Map<String, String> facts = facts(today.body());
       facts(recorded.body())
-          .forEach(
-              (path, fact) ->
-                  assertThat(facts.get(path)).as(path + " in " + where).isEqualTo(fact));
+          .forEach((path, fact) -> assertFact(facts.get(path), fact, path + " in " + where));
+    }
+  }
+
+  private static void assertFact(String today, String recorded, String where) {
+    String string = JsonToken.VALUE_STRING + " ";
+    if (recorded.equals(string + Placeholders.TIME)) {
+      assertThat(today).as(where).matches(string + Placeholders.TIME_FORM);
+    } else if (recorded.equals(string + Placeholders.IDENTITY)) {
+      assertThat(today).as(where).matches(string + Placeholders.IDENTITY_FORM);
+    } else {
+      assertThat(today).as(where).isEqualTo(recorded);
     }
   }
 
@@ -90,7 +103,7 @@ final class Replay {
       JsonParser parser, String json, String path, Map<String, String> facts) throws IOException {
     String name = path.substring(path.lastIndexOf('/') + 1);
     JsonToken token = parser.currentToken();
-    if (name.equals("value")) {
+    if (VALUES.contains(name)) {
       facts.put(path, spelling(parser, json));
     } else if (token == JsonToken.START_OBJECT) {
       for (String member; (member = parser.nextFieldName()) != null; ) {

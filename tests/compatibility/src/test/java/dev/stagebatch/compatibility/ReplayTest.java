@@ -42,6 +42,38 @@ class ReplayTest {
     assertThatThrownBy(() -> compare(before, after)).isInstanceOf(AssertionError.class);
   }
 
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '`',
+      value = {
+        "{'time':'<new time>'}|{'time':'2031-05-06T07:08:09.123Z'}",
+        "{'time':'<new time>'}|{'time':'2031-05-06T07:08:09Z'}",
+        "{'identity':'<new identity>'}|{'identity':'0123456789abcdef0123456789abcdef'}"
+      })
+  void aPlaceholderStandsForAnyValueOfItsForm(String recorded, String today) {
+    assertThatCode(() -> Replay.assertHolds(reply(today), reply(recorded), "a reply"))
+        .doesNotThrowAnyException();
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '`',
+      value = {
+        "{'time':'<new time>'}|{}",
+        "{'time':'<new time>'}|{'time':1935817689123}",
+        "{'time':'<new time>'}|{'time':'2031-05-06 07:08:09'}",
+        "{'time':'2031-05-06T07:08:09.123Z'}|{'time':'2031-05-06T07:08:09.124Z'}",
+        "{'identity':'<new identity>'}|{'identity':''}",
+        "{'before':{'a':1,'b':2}}|{'before':{'b':2,'a':1}}",
+        "{'after':{'detail':'x'}}|{'after':{'detail':'y'}}"
+      })
+  void aChangeToTheHistoryOrAnIdentityFails(String recorded, String today) {
+    assertThatThrownBy(() -> Replay.assertHolds(reply(today), reply(recorded), "a reply"))
+        .isInstanceOf(AssertionError.class);
+  }
+
   private static void compare(String before, String after) throws IOException {
     Replay.assertHolds(reply(RECORDED.replace(before, after)), reply(RECORDED), "a reply");
   }

@@ -24,8 +24,9 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * Asks a reopened database about all that the {@link Tour} and the {@link Submissions} left in it,
- * and then works on. The release's answers are what every later server must give.
+ * Asks a reopened database about all that the {@link Tour}, the {@link LibraryTour} and the {@link
+ * Submissions} left in it, and then works on. The release's answers are what every later server
+ * must give.
  */
 final class Audit {
   private static final List<String> STORES = List.of("shop", "Shop.2", "emptied", "imported");
@@ -51,6 +52,7 @@ final class Audit {
       audit.unfinishedBatch();
       audit.contents();
     }
+    LibraryAudit.run(user);
   }
 
   private void submittedBatches() {
@@ -73,7 +75,7 @@ final class Audit {
     expect(shop.findAll(PERSON, Shop.ODD_IDS).size(), Shop.ODD_IDS.size());
   }
 
-  /** Sends every commit and every part again, and asks for the state and results of each id. */
+  /** Sends every commit, part and drop again, and asks for the state and results of each batch. */
   private void outcomes(List<Exchange> tour) throws IOException {
     for (Exchange earlier : tour) {
       Matcher batch = BATCH.matcher(earlier.request().target());
@@ -81,6 +83,8 @@ final class Audit {
         earlier.request().sendTo(user.url());
         user.http("GET", batch.group(1), "");
         user.http("GET", batch.group(1) + "/results", "");
+      } else if (earlier.request().target().contains("/drops/")) {
+        expect(earlier.request().sendTo(user.url()).status(), 200);
       }
     }
   }

@@ -54,7 +54,9 @@ public record Exchange(Request request, Reply reply) {
   public record Reply(int status, Map<String, String> headers, String body) {
     /** Returns whether it says no more than "not yet". */
     public boolean pending() {
-      return status == 503 || body.contains("\"READY_FOR_PROCESSING\"");
+      return status == 503
+          || body.contains("\"READY_FOR_PROCESSING\"")
+          || body.contains("\"state\":\"building\"");
     }
   }
 

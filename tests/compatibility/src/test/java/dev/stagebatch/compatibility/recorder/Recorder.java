@@ -3,6 +3,8 @@ package dev.stagebatch.compatibility.recorder;
 import dev.stagebatch.server.StoreServer;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 
 /** Writes the files of one release, with the client and the server on its class path. */
@@ -10,6 +12,7 @@ public final class Recorder {
   public static final String REQUESTS = "requests.jsonl.gz";
   public static final String SQLITE = "sqlite.db";
   public static final String POSTGRESQL = "postgresql.sql";
+  public static final String ROCKSDB = "rocksdb.zip";
 
   private final Path target;
   private final Path scratch;
@@ -26,6 +29,8 @@ public final class Recorder {
     Path file = recorder.scratch.resolve(SQLITE);
     recorder.database(file.toString(), SQLITE, copy -> Files.copy(file, copy));
     recorder.database(arguments[2], POSTGRESQL, Recorder::dump);
+    Path directory = recorder.scratch.resolve("rocksdb");
+    recorder.database("rocksdb:" + directory, ROCKSDB, zip -> Archives.pack(directory, zip));
   }
 
   /** Returns the name of the recording that goes with a database's file. */
@@ -34,21 +39,31 @@ public final class Recorder {
   }
 
   private void requests() throws Exception {
+    Instant start = Instant.now();
     try (StoreServer server = Servers.start(scratch.resolve("tour.db").toString(), scratch)) {
+      List<Exchange> tour = record(server, user -> Tour.main(new String[] {user.url()}));
       Exchange.write(
-          record(server, user -> Tour.main(new String[] {user.url()})), target.resolve(REQUESTS));
+          Placeholders.forIdentities(Placeholders.forTimesSince(start, tour)),
+          target.resolve(REQUESTS));
     }
   }
 
   private void database(String database, String name, Step<Path> save) throws Exception {
-    List<Exchange> tour;
+    List<Exchange> tour = new ArrayList<>();
     try (StoreServer server = Servers.start(database, scratch)) {
-      tour = record(server, Tour::small);
+      tour.addAll(record(server, LibraryTour::run));
+    }
+    // At this restart, RocksDB moves the library's data to table and blob files. The shop's data
+    // stays in the write-ahead log, so the recorded directory has all three kinds of file.
+    try (StoreServer server = Servers.start(database, scratch)) {
+      tour.addAll(record(server, Tour::small));
       Submissions.leaveAtShutdownOf(server);
     }
     save.take(target.resolve(name));
+    Instant reopened = Instant.now();
     try (StoreServer server = Servers.start(database, scratch)) {
-      Exchange.write(record(server, user -> Audit.run(user, tour)), target.resolve(auditOf(name)));
+      List<Exchange> audit = record(server, user -> Audit.run(user, tour));
+      Exchange.write(Placeholders.forTimesSince(reopened, audit), target.resolve(auditOf(name)));
     }
   }
 
@@ -59,12 +74,20 @@ public final class Recorder {
     }
   }
 
-  /** JDBC knows neither COPY blocks nor psql's own commands. */
+  /**
+   * The tests restore the dump through JDBC, which knows neither COPY blocks nor psql's own
+   * commands, into an embedded PostgreSQL that is built without LZ4.
+   */
   private static void dump(Path file) throws Exception {
     String sql =
         User.run(
             new ProcessBuilder(
-                "pg_dump", "--inserts", "--no-owner", "--no-privileges", "--encoding=UTF8"));
+                "pg_dump",
+                "--inserts",
+                "--no-owner",
+                "--no-privileges",
+                "--no-toast-compression",
+                "--encoding=UTF8"));
     Files.writeString(file, sql.replaceAll("(?m)^\\\\(un)?restrict .*\n", ""));
   }
 

@@ -18,6 +18,9 @@ final class RecordingProxy implements AutoCloseable {
   private static final List<String> TRANSPORT_HEADERS =
       List.of("Host", "Connection", "Content-Length", "Accept-Encoding");
 
+  /** These routes hand work to the scheduler, so "not yet" is their normal answer. */
+  private static final String STARTS_WORK = ".*/(submit|drops/[^/]+)";
+
   private final List<Exchange> exchanges = new CopyOnWriteArrayList<>();
   private final HttpServer listener;
 
@@ -33,7 +36,7 @@ final class RecordingProxy implements AutoCloseable {
 
   List<Exchange> exchanges() {
     for (Exchange exchange : exchanges) {
-      if (exchange.reply().pending() && !exchange.request().target().endsWith("/submit")) {
+      if (exchange.reply().pending() && !exchange.request().target().matches(STARTS_WORK)) {
         throw new IllegalStateException(
             "A recording must not depend on timing, but the server was too slow to finish "
                 + exchange.request()
@@ -59,7 +62,10 @@ final class RecordingProxy implements AutoCloseable {
             headers,
             new String(incoming.getRequestBody().readAllBytes(), UTF_8));
     Exchange.Reply reply = request.sendTo(target);
-    exchanges.add(new Exchange(request, reply));
+    // Only the last poll of an index build is kept. A replay repeats that one until it is ready.
+    if (!(reply.pending() && request.target().endsWith("/indexes"))) {
+      exchanges.add(new Exchange(request, reply));
+    }
     try (incoming) {
       reply.headers().forEach(incoming.getResponseHeaders()::set);
       incoming.sendResponseHeaders(reply.status(), 0);

@@ -11,20 +11,26 @@ import okio.ByteString;
 public final class Servers {
   static final String WRITER = "may-write-every-store";
   static final String READER = "may-read-the-shop";
+  static final String ADMIN = "may-drop-every-store";
+  static final String ADMIN_NAME = "librarian@example.org";
   static final int MAX_OPERATIONS = 100;
 
-  /** Expiry dates are stored, and generated ids hold their time. This outlasts the tests. */
+  /** Expiry dates and commit times are stored, and generated ids hold their time. */
   private static final Duration CENTURY = Duration.ofDays(36_500);
 
   private Servers() {}
 
   public static StoreServer start(String database, Path scratch) throws IOException {
-    String grants = grant(WRITER, "* write") + grant(READER, "shop read");
+    String grants =
+        grant(WRITER, "* write")
+            + grant(READER, "shop read")
+            + grant(ADMIN, "* admin name=" + ADMIN_NAME);
     return StoreServer.builder()
         .port(0)
         .database(database)
         .tokens(Files.writeString(scratch.resolve("tokens.txt"), grants))
         .retention(CENTURY)
+        .history(CENTURY)
         .idleTimeout(CENTURY)
         .maxOperations(MAX_OPERATIONS)
         .start();

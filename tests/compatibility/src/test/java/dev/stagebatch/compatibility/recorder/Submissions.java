@@ -4,6 +4,7 @@ import static dev.stagebatch.compatibility.recorder.User.expect;
 
 import dev.stagebatch.server.StoreServer;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import okhttp3.MediaType;
@@ -13,8 +14,9 @@ import okhttp3.Response;
 import okio.BufferedSink;
 
 /**
- * Leaves batches submitted and not applied. A server that shuts down finishes the requests that it
- * has accepted and starts no more work, so each submit holds back its body until then.
+ * Leaves batches submitted and not applied, and an index declared and not built. A server that
+ * shuts down finishes the requests that it has accepted and starts no more work, so each request
+ * holds back its body until then.
  */
 final class Submissions {
   static final String ID = "submitted";
@@ -33,6 +35,14 @@ final class Submissions {
         {"range":{"type":"order","idPrefix":"o-"},"count":3,"version":2}]}
       """;
 
+  private static final String LATE_INDEX =
+      """
+      {"operations":[],"indexes":[{"type":"loan","fields":[{"field":"memberId","kind":"text"}]}]}
+      """;
+
+  /** The path begins with the store's name. */
+  private record LateRequest(String method, String path, String body, int expectedStatus) {}
+
   private final StoreServer server;
   private final User user;
 
@@ -43,17 +53,21 @@ final class Submissions {
 
   static void leaveAtShutdownOf(StoreServer server) throws IOException {
     Submissions submissions = new Submissions(server);
+    List<LateRequest> requests = new ArrayList<>();
     for (String store : STORES) {
       expect(submissions.user.http("PUT", path(store) + "/parts/p", PART).status(), 200);
+      requests.add(new LateRequest("POST", path(store) + "/submit", "{}", 202));
     }
-    submissions.submitIn(STORES);
+    requests.add(new LateRequest("PUT", Library.STORE + "/batches/late-index", LATE_INDEX, 200));
+    submissions.send(requests);
   }
 
-  private void submitIn(List<String> stores) throws IOException {
-    if (stores.isEmpty()) {
+  private void send(List<LateRequest> requests) throws IOException {
+    if (requests.isEmpty()) {
       beginShutdown();
       return;
     }
+    LateRequest first = requests.get(0);
     RequestBody late =
         new RequestBody() {
           @Override
@@ -63,20 +77,20 @@ final class Submissions {
 
           @Override
           public void writeTo(BufferedSink sink) throws IOException {
-            submitIn(stores.subList(1, stores.size()));
-            sink.writeUtf8("{}");
+            send(requests.subList(1, requests.size()));
+            sink.writeUtf8(first.body());
           }
         };
-    Request submit =
+    Request request =
         new Request.Builder()
-            .url(server.url() + "/v1/stores/" + path(stores.get(0)) + "/submit")
+            .url(server.url() + "/v1/stores/" + first.path())
             .header("Authorization", "Bearer " + Servers.WRITER)
             // OkHttp then asks for the body only when the server has accepted the request.
             .header("Expect", "100-continue")
-            .post(late)
+            .method(first.method(), late)
             .build();
-    try (Response response = Exchange.HTTP.newCall(submit).execute()) {
-      expect(response.code(), 202);
+    try (Response response = Exchange.HTTP.newCall(request).execute()) {
+      expect(response.code(), first.expectedStatus());
     }
   }
 

@@ -49,9 +49,22 @@ public final class Tour {
     User user = new User(arguments[0]);
     small(user);
     large(user);
+    if (clientHas("dev.stagebatch.History")) {
+      LibraryTour.run(user);
+    }
   }
 
-  /** The part whose data is small enough to check in. */
+  /** The tour also runs on the jars of earlier releases, which lack the later API. */
+  private static boolean clientHas(String className) {
+    try {
+      Class.forName(className);
+      return true;
+    } catch (ClassNotFoundException e) {
+      return false;
+    }
+  }
+
+  /** The steps in the API of 0.1.0 whose data is small enough to check in. */
   static void small(User user) throws Exception {
     try (MyClient shop = user.client("shop")) {
       Tour tour = new Tour(user, shop);

@@ -13,13 +13,22 @@ import java.util.Map;
 import java.util.Objects;
 
 /** Reaches one server in the three ways that there are: the SDK, the command, and plain HTTP. */
-public record User(String url) {
+public record User(String url, String token) {
+  public User(String url) {
+    this(url, Servers.WRITER);
+  }
+
+  /** The administrator's token has a name, which commits show as their author. */
+  User asAdmin() {
+    return new User(url, Servers.ADMIN);
+  }
+
   public MyClient client(String store) {
     return provider(store).createClient();
   }
 
   MyClientProvider provider(String store) {
-    return MyClientProvider.at(url).store(store).token(Servers.WRITER);
+    return MyClientProvider.at(url).store(store).token(token);
   }
 
   /** Runs the command from the jar that is first on the class path, and returns its output. */
@@ -29,15 +38,27 @@ public record User(String url) {
     line.addAll(List.of(arguments));
     line.addAll(List.of("--url", url));
     ProcessBuilder builder = new ProcessBuilder(line);
-    builder.environment().put("STAGEBATCH_TOKEN", Servers.WRITER);
+    builder.environment().put("STAGEBATCH_TOKEN", token);
     return run(builder);
   }
 
   /** Sends what the SDK would not. The path begins with the store's name. */
   Exchange.Reply http(String method, String path, String body) throws IOException {
     Map<String, String> headers =
-        Map.of("Authorization", "Bearer " + Servers.WRITER, "Content-Type", "application/json");
+        Map.of("Authorization", "Bearer " + token, "Content-Type", "application/json");
     return new Exchange.Request(method, "/v1/stores/" + path, headers, body).sendTo(url);
+  }
+
+  /** Returns the listing of a store's indexes, once none of them is still being built. */
+  String awaitIndexes(String store) throws IOException, InterruptedException {
+    for (int attempt = 0; attempt < 600; attempt++) {
+      Exchange.Reply listing = http("GET", store + "/indexes", "");
+      if (!listing.pending()) {
+        return listing.body();
+      }
+      Thread.sleep(100);
+    }
+    throw new AssertionError("The indexes of " + store + " were not built within a minute");
   }
 
   public static String java() {
@@ -57,6 +78,12 @@ public record User(String url) {
   static void expect(Object actual, Object expected) {
     if (!Objects.equals(actual, expected)) {
       throw new AssertionError("Expected " + expected + ", but got " + actual);
+    }
+  }
+
+  static void expectToContain(String actual, String part) {
+    if (!actual.contains(part)) {
+      throw new AssertionError("Expected " + part + " in " + actual);
     }
   }
 
