@@ -482,9 +482,11 @@ paths:
                 properties:
                   status: {const: UP}
                   degraded:
-                    description: Why writes wait or are refused. Absent while they work.
+                    description: >-
+                      What is in trouble, if anything is. With `no-standby` writes wait, and with `read-only` they are
+                      refused. With `background-work` the database takes writes, but a store's background work is failing.
                     type: string
-                    examples: [no-standby, read-only]
+                    examples: [no-standby, read-only, background-work]
         default: {$ref: '#/components/responses/Problem'}
 
   /metrics:
