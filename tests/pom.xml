@@ -16,6 +16,7 @@
     <module>fixtures</module>
     <module>values</module>
     <module>contract</module>
+    <module>simulation</module>
     <module>faults</module>
     <module>compatibility</module>
     <module>boot3</module>

@@ -1,0 +1,125 @@
+package dev.stagebatch.simulation;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.query.IndexStatus;
+import dev.stagebatch.simulation.model.Declaration;
+import dev.stagebatch.simulation.model.State;
+import dev.stagebatch.simulation.model.Timeline;
+import dev.stagebatch.store.scheduler.Scheduler;
+import dev.stagebatch.store.verify.Finding;
+import dev.stagebatch.store.verify.Verifier;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** The end of a run: once the trouble is over, all work must get done, and leave sound stores. */
+final class Audit {
+  private static final int MOST_ROUNDS = 5000;
+
+  private final World world;
+
+  private Audit(World world) {
+    this.world = world;
+  }
+
+  static void run(World world) {
+    Audit audit = new Audit(world);
+    world.trace("audit");
+    world.referees.forEach(audit::checkAnswers);
+    verify(world);
+    world.referees.forEach(audit::checkFollowers);
+    // New nodes read their queues from the start, and have paused no store.
+    world.cluster.restartAll();
+    audit.finishAllWork();
+    world.referees.forEach(audit::checkAtRest);
+    verify(world);
+  }
+
+  /** Does what {@code stagebatch verify} does, with the seed's thresholds. */
+  static void verify(World world) {
+    List<Finding> findings = new ArrayList<>();
+    world
+        .cluster
+        .database()
+        .read(
+            snapshot -> {
+              Verifier verifier =
+                  new Verifier(snapshot, world.settings.thresholds().observedBy(crossed -> {}));
+              verifier.stores().forEach(store -> verifier.verify(store, findings::add, () -> {}));
+              return true;
+            });
+    assertThat(findings).as("the findings of verify").isEmpty();
+  }
+
+  private void checkAnswers(Referee store) {
+    ReadActions reads = new ReadActions(world);
+    HistoryActions history = new HistoryActions(world);
+    new OperatorActions(world).checkExport(store);
+    for (int i = 0; i < 5; i++) {
+      reads.query(store);
+      reads.readThePast(store);
+      history.readTrail(store);
+    }
+    history.checkFeed(
+        store,
+        store.timeline.eventsAfter(0).stream()
+            .filter(store::mayHaveExpired)
+            .mapToLong(Timeline.Event::version)
+            .max()
+            .orElse(0));
+  }
+
+  /** A follower whose backlog is all kept must be able to handle it. */
+  private void checkFollowers(Referee store) {
+    for (String follower : BlockActions.FOLLOWERS) {
+      if (store.unfinished().isEmpty()
+          && store.timeline.hasFollower(follower)
+          && store.timeline.backlogOf(follower).stream().noneMatch(store::mayHaveExpired)) {
+        new BlockActions(world)
+            .poll(
+                store, new Actor(world, store, Api.PLAIN, RequestSize.DEFAULT), follower, tx -> {});
+        assertThat(store.timeline.backlogOf(follower)).as("the backlog of %s", follower).isEmpty();
+      }
+    }
+  }
+
+  /** Work may leave more work that is due later, such as a record to forget. */
+  private void finishAllWork() {
+    for (int week = 0; week < 3; week++) {
+      world.clock.move(world.settings.retention().plusDays(1));
+      for (int round = 0; isAnyWorkDone(); round++) {
+        assertThat(round).as("the rounds of background work").isLessThan(MOST_ROUNDS);
+        world.clock.move(Duration.ofSeconds(1));
+      }
+    }
+    assertThat(world.cluster.failingStores()).as("the stores whose background work fails").isZero();
+  }
+
+  private boolean isAnyWorkDone() {
+    return Stream.of(Scheduler.Job.values()).map(world.cluster::step).toList().contains(true);
+  }
+
+  private void checkAtRest(Referee store) {
+    Store observed = world.cluster.observe(store.store);
+    State state = store.timeline.state();
+    assertThat(store.unfinished()).as("the unfinished batches").isEmpty();
+    assertThat(observed.indexes()).as("the indexes").allMatch(IndexStatus::ready);
+    for (Declaration key : store.timeline.now().uniqueKeys()) {
+      assertThat(observed.indexes())
+          .filteredOn(index -> index.definition().name().equals(key.indexName()))
+          .flatMap(IndexStatus::duplicates)
+          .as("the duplicates of %s", key)
+          .containsExactlyInAnyOrderElementsOf(key.duplicatesIn(state));
+    }
+    if (state.version() > 0) {
+      assertThatThrownBy(() -> observed.commits(state.version() - 1))
+          .hasMessageContaining("no longer kept");
+    }
+    new OperatorActions(world).checkExport(store);
+  }
+}

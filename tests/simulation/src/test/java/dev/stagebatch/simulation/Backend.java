@@ -1,0 +1,38 @@
+package dev.stagebatch.simulation;
+
+import dev.stagebatch.fixtures.TestPostgres;
+import dev.stagebatch.internal.limits.Thresholds;
+import dev.stagebatch.server.location.Location;
+import dev.stagebatch.store.memory.MemoryStorage;
+import dev.stagebatch.store.storage.Storage;
+import java.nio.file.Path;
+import java.util.function.Supplier;
+
+/** What a run stores its data in. */
+enum Backend {
+  STRICT,
+  /** The storage behind the test kit's mock. */
+  MEMORY,
+  ROCKSDB,
+  SQLITE,
+  POSTGRESQL;
+
+  /** Makes an empty database, and returns the way to open it, again after each close. */
+  Supplier<Storage> create(Path directory, Thresholds thresholds) {
+    return switch (this) {
+      case STRICT -> staying(new StrictStorage());
+      case MEMORY -> staying(new MemoryStorage());
+      case ROCKSDB -> at("rocksdb:" + directory.resolve("rocksdb"), thresholds);
+      case SQLITE -> at(directory.resolve("sqlite.db").toString(), thresholds);
+      case POSTGRESQL -> at(TestPostgres.newDatabase(), thresholds);
+    };
+  }
+
+  private static Supplier<Storage> staying(Storage storage) {
+    return () -> storage;
+  }
+
+  private static Supplier<Storage> at(String location, Thresholds thresholds) {
+    return () -> Location.open(location, null, thresholds);
+  }
+}

@@ -1,0 +1,159 @@
+package dev.stagebatch.simulation;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.stagebatch.BatchRequest;
+import dev.stagebatch.BatchState;
+import dev.stagebatch.BatchStateException;
+import dev.stagebatch.StagedBatch;
+import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.simulation.model.Intent;
+import dev.stagebatch.simulation.model.Revision;
+import dev.stagebatch.simulation.model.Verdict;
+import dev.stagebatch.simulation.model.Write;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+
+/** Batches that are sent whole, staged by hand, tried, repeated and undone. */
+final class BatchActions {
+  private static final int MOST_WRITES = 30;
+
+  private final World world;
+  private final Dice dice;
+  private final List<NamedBatch> named = new ArrayList<>();
+  private int ids;
+
+  private record NamedBatch(
+      Referee store, String id, long time, Actor sender, List<Write> writes) {}
+
+  BatchActions(World world) {
+    this.world = world;
+    this.dice = world.dice;
+  }
+
+  void execute(Referee store) {
+    Actor actor = new Actor(world, store);
+    List<Write> writes = writes(store);
+    BatchRequest.Builder request = actor.api.request(writes);
+    if (dice.percent(60)) {
+      String id = "batch-" + ids++;
+      named.add(new NamedBatch(store, id, world.clock.millis(), actor, writes));
+      request.id(id);
+    }
+    execute(store, actor, writes, request.build());
+  }
+
+  /** Sends a batch again, which may have finished, been given up, or still be on its way. */
+  void repeat(Referee store) {
+    recent(store)
+        .ifPresent(
+            batch -> {
+              Actor actor = new Actor(world, store, batch.sender.api, batch.sender.requestSize);
+              actor.intend(batch.writes);
+              Verdict told =
+                  Api.verdictOf(
+                      () ->
+                          actor.client.executeBatchRequest(
+                              actor.api.request(batch.writes).id(batch.id).build()));
+              assertThat(told)
+                  .as("the repeat of %s", batch.id)
+                  .isEqualTo(store.verdictOf(batch.id));
+            });
+  }
+
+  void undo(Referee store) {
+    recent(store)
+        .ifPresent(
+            batch -> {
+              if (store.verdictOf(batch.id) instanceof Verdict.Applied applied) {
+                store.unlessExpiredAfter(applied.version() - 1, () -> undo(store, batch.id));
+              }
+            });
+  }
+
+  void dryRun(Referee store) {
+    Actor actor = new Actor(world, store);
+    Intent intent = actor.intend(writes(store));
+    Verdict told =
+        Api.verdictOf(() -> actor.client.dryRun(actor.api.request(intent.writes()).build()));
+    if (told instanceof Verdict.Discarded) {
+      assertThat(actor.connection.sent).anyMatch(each -> told.equals(each.verdict));
+    } else {
+      store.checkDryRun(intent, told, intent.startMark());
+    }
+  }
+
+  /** Appends parts, and then awaits the batch, or leaves it submitted, discarded or unfinished. */
+  void stage(Referee store) {
+    Actor actor = new Actor(world, store);
+    String id = "staged-" + ids++;
+    StagedBatch staged = actor.client.staged(id);
+    List<Write> all = writes(store);
+    Intent intent = actor.intend(List.of());
+    try {
+      do {
+        int done = intent.writes().size();
+        List<Write> part = all.subList(done, Math.min(all.size(), done + dice.mostlySmall(10)));
+        intent.writes().addAll(part);
+        assertThat(staged.append(actor.api.request(part).build()).operationCount())
+            .isEqualTo(intent.writes().size());
+        if (dice.percent(10)) {
+          Verdict told = Api.verdictOf(staged::dryRun);
+          assertThat(actor.connection.sent).anyMatch(each -> told.equals(each.verdict));
+        }
+      } while (intent.writes().size() < all.size());
+      if (dice.percent(85)) {
+        staged.submit();
+        if (dice.percent(50)) {
+          actor.connection.checkTold(Api.verdictOf(staged::await));
+        }
+      }
+    } catch (BatchStateException e) {
+      assertThat(store.verdictOf(id)).isEqualTo(Api.verdictOf(e));
+    }
+    if (dice.percent(15)) {
+      assertThat(staged.discard().state() == BatchState.COMPLETED)
+          .isEqualTo(store.verdictOf(id) instanceof Verdict.Applied);
+    }
+  }
+
+  private void undo(Referee store, String batchId) {
+    Actor actor = new Actor(world, store, Api.PLAIN, new RequestSize(world.settings.thresholds()));
+    List<Write> opposites =
+        store.timeline.eventsAfter(0).stream()
+            .filter(event -> event.batchId().equals(batchId))
+            .flatMap(event -> event.revisions().stream().map(Revision::opposite))
+            .toList();
+    BatchRequest request = actor.client.history().undo(batchId);
+    if (execute(store, actor, opposites, request) instanceof Verdict.Applied
+        && !opposites.isEmpty()) {
+      world.note(Coverage.Case.UNDONE);
+    }
+  }
+
+  private Verdict execute(Referee store, Actor actor, List<Write> writes, BatchRequest request) {
+    world.trace(actor.intend(writes).toString());
+    Verdict told = Api.verdictOf(() -> actor.client.executeBatchRequest(request));
+    if (request.id().isPresent()) {
+      assertThat(told).isEqualTo(store.verdictOf(request.id().get()));
+    } else {
+      actor.connection.checkTold(told);
+    }
+    return told;
+  }
+
+  private List<Write> writes(Referee store) {
+    return world.generator.writes(store.timeline.now(), MOST_WRITES);
+  }
+
+  /** Picks one of the store's last named batches, whose outcome the store must still know. */
+  private Optional<NamedBatch> recent(Referee store) {
+    named.removeIf(
+        batch -> world.clock.hasShown(world.settings.retention().minusDays(1), batch.time));
+    List<NamedBatch> own = named.stream().filter(batch -> batch.store.equals(store)).toList();
+    return own.isEmpty()
+        ? Optional.empty()
+        : Optional.of(own.get(own.size() - dice.mostlySmall(own.size())));
+  }
+}

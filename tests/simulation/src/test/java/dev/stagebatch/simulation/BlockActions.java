@@ -1,0 +1,192 @@
+package dev.stagebatch.simulation;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.stagebatch.HistoryExpiredException;
+import dev.stagebatch.StoreException;
+import dev.stagebatch.Transaction;
+import dev.stagebatch.simulation.model.Intent;
+import dev.stagebatch.simulation.model.Item;
+import dev.stagebatch.simulation.model.Verdict;
+import dev.stagebatch.simulation.model.Write;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+
+/** Transaction blocks, by themselves and as the handlers of followers. */
+final class BlockActions {
+  static final List<String> FOLLOWERS = List.of("ledger", "mailer");
+
+  private final World world;
+  private final Dice dice;
+
+  /** What a block throws when the seed has it change its mind. */
+  private static final class SecondThoughts extends RuntimeException {
+    private static final long serialVersionUID = 1;
+  }
+
+  BlockActions(World world) {
+    this.world = world;
+    this.dice = world.dice;
+  }
+
+  void runBlock(Referee store) {
+    Actor actor = new Actor(world, store);
+    List<Submission> sent = actor.connection.sent;
+    try {
+      actor.client.runInTransaction(
+          tx -> {
+            actor.intend(List.of());
+            takeSteps(dice.mostlySmall(8), store, actor, tx);
+          });
+      int applied = actor.connection.intent.writes().isEmpty() ? 0 : 1;
+      assertThat(sent).filteredOn(each -> each.verdict instanceof Verdict.Applied).hasSize(applied);
+    } catch (SecondThoughts e) {
+      assertThat(sent).noneMatch(each -> each.verdict instanceof Verdict.Applied);
+    } catch (StoreException e) {
+      actor.connection.checkTold(Api.verdictOf(e));
+    }
+  }
+
+  void moveFollower(Referee store) {
+    List<Long> versions = store.timeline.versions();
+    move(
+        store,
+        dice.among(FOLLOWERS),
+        versions.get(versions.size() - dice.mostlySmall(versions.size())));
+  }
+
+  void poll(Referee store) {
+    String follower = dice.among(FOLLOWERS);
+    if (!store.timeline.hasFollower(follower)) {
+      move(store, follower, store.timeline.state().version());
+      return;
+    }
+    Actor actor = new Actor(world, store);
+    try {
+      poll(store, actor, follower, tx -> takeSteps(dice.among(0, 0, 0, 1, 2), store, actor, tx));
+    } catch (SecondThoughts e) {
+      world.trace("the handler has thrown");
+    } catch (HistoryExpiredException e) {
+      // Another client may have moved the follower since, so any position may be the expired one.
+      assertThat(store.timeline.eventsAfter(0)).anyMatch(store::mayHaveExpired);
+      move(store, follower, store.timeline.state().version());
+    } catch (StoreException e) {
+      actor.connection.checkTold(Api.verdictOf(e));
+    }
+  }
+
+  /** Polls once. The handler counts each commit in the store, and then does something more. */
+  void poll(Referee store, Actor actor, String follower, Consumer<Transaction> more) {
+    actor.intend(List.of()).ofFollower(follower);
+    int handled =
+        actor
+            .client
+            .history()
+            .follower(follower)
+            .poll(
+                Duration.ZERO,
+                (commit, tx) -> {
+                  if (tx.pending().operations().isEmpty()) { // a new block, or a new attempt
+                    actor.intend(List.of()).ofFollower(follower);
+                  }
+                  world.trace(follower + " handles version " + commit.version());
+                  HistoryActions.checkCommit(world, store, commit);
+                  count(store, actor, follower, tx);
+                  more.accept(tx);
+                  actor.connection.intent.finishHandling(commit.version());
+                });
+    assertThat(actor.connection.sent)
+        .filteredOn(each -> each.verdict instanceof Verdict.Applied)
+        .flatMap(each -> each.intent.handledVersions())
+        .as("the commits that %s has handled", follower)
+        .hasSize(handled);
+  }
+
+  private void move(Referee store, String follower, long position) {
+    Actor actor = new Actor(world, store);
+    actor.intend(List.of()).ofFollower(follower).movingTo(position);
+    store.unlessExpiredAfter(
+        position, () -> actor.client.history().follower(follower).startAfter(position));
+  }
+
+  private void count(Referee store, Actor actor, String follower, Transaction tx) {
+    String key = "tally/" + follower;
+    Item first = new Item(follower, null, null, 1L, List.of(), List.of(), "");
+    write(
+        actor,
+        tx,
+        List.of(
+            find(store, actor, tx, key).isEmpty()
+                ? new Write.Create(key, first)
+                : new Write.Add(key, 1)));
+  }
+
+  private void takeSteps(int steps, Referee store, Actor actor, Transaction tx) {
+    for (int i = 0; i < steps; i++) {
+      switch (dice.below(20)) {
+        case 0 -> throw new SecondThoughts();
+        case 1, 2 -> runNested(store, actor, tx);
+        case 3, 4, 5, 6 -> find(store, actor, tx, world.generator.key());
+        case 7 ->
+            observe(
+                store,
+                actor,
+                tx,
+                Read.findAll(
+                    world.generator.type(),
+                    dice.several(dice.mostlySmall(12), world.generator::id)));
+        case 8, 9, 10, 11 -> observe(store, actor, tx, Read.query(world.generator.search()));
+        case 12 -> observe(store, actor, tx, Read.count(world.generator.search()));
+        default -> write(actor, tx, world.generator.writes(store.timeline.now(), 6));
+      }
+    }
+  }
+
+  private void runNested(Referee store, Actor actor, Transaction tx) {
+    List<Write> writes = actor.connection.intent.writes();
+    int savepoint = writes.size();
+    try {
+      tx.runInTransaction(
+          nested -> {
+            takeSteps(2, store, actor, nested);
+            if (dice.percent(50)) {
+              throw new SecondThoughts();
+            }
+          });
+    } catch (SecondThoughts e) {
+      world.trace("rollback to " + savepoint);
+      writes.subList(savepoint, writes.size()).clear();
+    }
+  }
+
+  private Optional<?> find(Referee store, Actor actor, Transaction tx, String key) {
+    return (Optional<?>) observe(store, actor, tx, Read.find(key));
+  }
+
+  /** At any time, all that a block has read must be true of one state that the store has had. */
+  private Object observe(Referee store, Actor actor, Transaction tx, Read read) {
+    world.trace(read.toString());
+    Intent intent = actor.connection.intent;
+    Object answer = read.ask().apply(tx, actor.api);
+    intent.observe(read.toString(), answer, read.expected());
+    world.check(
+        () -> {
+          List<Optional<String>> stale =
+              store.timeline.statesSince(intent.startMark()).stream()
+                  .map(intent::staleReadIn)
+                  .toList();
+          assertThat(stale)
+              .as("what is wrong with the block's reads, in each state")
+              .contains(Optional.empty());
+        });
+    return answer;
+  }
+
+  private void write(Actor actor, Transaction tx, List<Write> writes) {
+    world.trace(writes.toString());
+    tx.apply(actor.api.request(writes).build());
+    actor.connection.intent.writes().addAll(writes);
+  }
+}

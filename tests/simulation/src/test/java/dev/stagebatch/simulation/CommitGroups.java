@@ -1,0 +1,100 @@
+package dev.stagebatch.simulation;
+
+import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.store.commit.CommitQueue;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.locks.LockSupport;
+
+/**
+ * Makes commits meet in the engine's real queue, in an order that the seed chooses.
+ *
+ * <p>A commit is first held back while other clients act. When one of those commits to the same
+ * store, all that are held go together. The first takes the lead, and is stopped at the database's
+ * door until each of the others, on a thread of its own, is parked in the queue behind it.
+ */
+@SuppressWarnings("ThreadPriorityCheck") // it yields to a thread that is microseconds from its goal
+final class CommitGroups {
+  private final World world;
+  private final List<Request> held = new ArrayList<>();
+  private List<FutureTask<Status>> joining;
+  private boolean isSending;
+
+  private static final class Request {
+    final String store;
+    final Submission submission;
+    final Batch batch;
+    FutureTask<Status> answer;
+
+    Request(String store, Submission submission, Batch batch) {
+      this.store = store;
+      this.submission = submission;
+      this.batch = batch;
+    }
+  }
+
+  CommitGroups(World world) {
+    this.world = world;
+  }
+
+  Status commit(String store, Submission submission, Batch batch)
+      throws ExecutionException, InterruptedException {
+    Request own = new Request(store, submission, batch);
+    held.add(own);
+    if (world.meetsTrouble()) {
+      held.add(new Request(store, submission, batch)); // a copy, as from a retry that came early
+    }
+    world.seekCompany(store);
+    if (own.answer == null) {
+      send(store);
+    }
+    return own.answer.get();
+  }
+
+  /**
+   * Is called as a write begins. Returns whether the seed has chosen its thread: which waiter leads
+   * a later group is a race, so nothing may happen to that leader alone.
+   */
+  boolean gather() {
+    if (joining == null) {
+      return !isSending;
+    }
+    List<FutureTask<Status>> others = joining;
+    joining = null;
+    for (FutureTask<Status> other : others) {
+      Thread thread = new Thread(other, "simulated-request");
+      thread.start();
+      while (!(LockSupport.getBlocker(thread) instanceof CommitQueue) && !other.isDone()) {
+        Thread.yield();
+      }
+    }
+    return true;
+  }
+
+  private void send(String store) {
+    List<Request> group =
+        world.dice.shuffled(held.stream().filter(each -> each.store.equals(store)).toList());
+    held.removeAll(group);
+    Store target = world.cluster.anyNode().store(store);
+    List<Submission> submissions = group.stream().map(each -> each.submission).distinct().toList();
+    world.referee(store).expectInOrder(submissions);
+    world.trace("commit " + submissions);
+    if (submissions.size() > 1) {
+      world.note(Coverage.Case.SHARED_GROUP);
+    }
+    group.forEach(
+        each ->
+            each.answer = new FutureTask<>(() -> target.commit(each.submission.id, each.batch)));
+    joining = group.stream().skip(1).map(each -> each.answer).toList();
+    isSending = true;
+    group.get(0).answer.run();
+    while (!group.stream().allMatch(each -> each.answer.isDone())) {
+      Thread.yield();
+    }
+    isSending = false;
+  }
+}

@@ -1,0 +1,61 @@
+package dev.stagebatch.simulation;
+
+import dev.stagebatch.internal.limits.Threshold;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Counts, over many seeds, the thresholds that were crossed and the events that came about. */
+final class Coverage {
+  /** What a run must have met for its success to mean anything. */
+  enum Case {
+    APPLIED,
+    REJECTED,
+    CONDITION_FAILED,
+    CONFLICTED,
+    DISCARDED,
+    SHARED_GROUP,
+    DRAFT_COMMITTED,
+    DRAFT_COMMITTED_PAST_OTHERS,
+    DRAFT_CLEARED,
+    FAILED_COMMIT,
+    LOST_COMMIT,
+    RESTART,
+    CLIENT_GAVE_UP,
+    KEY_NOT_READY,
+    FOLLOWED,
+    UNDONE,
+    HISTORY_EXPIRED,
+    INDEX_DROPPED,
+    STORE_DROPPED
+  }
+
+  private final Map<Enum<?>, LongAdder> counts = new LinkedHashMap<>();
+
+  Coverage() {
+    Stream.<Enum<?>>concat(Stream.of(Threshold.values()), Stream.of(Case.values()))
+        .forEach(each -> counts.put(each, new LongAdder()));
+  }
+
+  /** Counts a {@link Threshold} or a {@link Case}, on any thread. */
+  void count(Enum<?> met) {
+    counts.get(met).increment();
+  }
+
+  List<Enum<?>> neverMet() {
+    return counts.keySet().stream().filter(each -> counts.get(each).sum() == 0).toList();
+  }
+
+  /** Returns a table of the counts whose names are wanted. */
+  String report(Predicate<String> wanted) {
+    return counts.entrySet().stream()
+        .filter(each -> wanted.test(each.getKey().name()))
+        .map(each -> String.format(Locale.ROOT, "%,14d  %s", each.getValue().sum(), each.getKey()))
+        .collect(Collectors.joining("\n"));
+  }
+}

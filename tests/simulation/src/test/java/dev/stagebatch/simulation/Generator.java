@@ -1,0 +1,174 @@
+package dev.stagebatch.simulation;
+
+import dev.stagebatch.simulation.model.Criterion;
+import dev.stagebatch.simulation.model.Decision;
+import dev.stagebatch.simulation.model.Declaration;
+import dev.stagebatch.simulation.model.Item;
+import dev.stagebatch.simulation.model.Search;
+import dev.stagebatch.simulation.model.State;
+import dev.stagebatch.simulation.model.Stored;
+import dev.stagebatch.simulation.model.Timeline;
+import dev.stagebatch.simulation.model.Verdict;
+import dev.stagebatch.simulation.model.Write;
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+/** Makes up values, batches and queries, from so few choices that they often meet. */
+final class Generator {
+  private static final List<String> IDS =
+      List.of(
+          "a", "b", "ab", "é", "c", "ba", "abc", "d", "b b", "z", "e", "f", "g", "h", "i", "j", "k",
+          "l", "m", "n", "o", "p", "q", "r");
+  private static final List<String> GROUPS = List.of("", "red", "redder", "blue");
+  private static final List<String> FIELDS = List.of("email", "group", "amount", "tags");
+
+  private final Dice dice;
+  private final Climate climate;
+
+  Generator(Dice dice, Climate climate) {
+    this.dice = dice;
+    this.climate = climate;
+  }
+
+  String type() {
+    return dice.percent(70) ? "user" : "team";
+  }
+
+  String id() {
+    return IDS.get(dice.below(climate.ids()));
+  }
+
+  String key() {
+    return type() + "/" + id();
+  }
+
+  Set<Declaration> declarations() {
+    Set<Declaration> declared = EnumSet.noneOf(Declaration.class);
+    Stream.of(Declaration.values())
+        .filter(each -> dice.percent(climate.declaring()))
+        .forEach(declared::add);
+    return declared;
+  }
+
+  /** Returns a batch. Most are mended until the present state would accept them. */
+  List<Write> writes(Timeline.Moment now, int most) {
+    List<Write> writes = new ArrayList<>();
+    for (int count = dice.mostlySmall(most); count > 0; count--) {
+      writes.add(write(now.state()));
+    }
+    for (boolean mends = dice.percent(75); mends; ) {
+      Verdict verdict = new Decision(now.state(), writes, now.uniqueKeys(), 1).verdict();
+      if (verdict instanceof Verdict.Rejected rejected) {
+        writes.remove((int) rejected.breaches().iterator().next().index());
+      } else if (verdict instanceof Verdict.ConditionFailed failed) {
+        writes.remove((int) failed.index());
+      } else {
+        mends = false;
+      }
+    }
+    return writes;
+  }
+
+  Search search() {
+    List<Search.Order> orders =
+        dice.shuffled(FIELDS.subList(0, 3)).stream()
+            .limit(dice.among(0, 0, 1, 1, 2))
+            .map(field -> new Search.Order(field, dice.percent(40)))
+            .toList();
+    return new Search(
+        type(),
+        dice.percent(15) ? id() : "",
+        dice.several(dice.among(0, 0, 0, 0, 1, 3), this::id).stream().distinct().toList(),
+        dice.percent(60) ? criterion() : null,
+        orders,
+        dice.percent(15) ? dice.mostlySmall(5) : 0,
+        dice.percent(30) ? dice.mostlySmall(8) : Search.NO_LIMIT);
+  }
+
+  private Write write(State state) {
+    String key = key();
+    long version = dice.percent(90) ? state.versionOf(key) : dice.below(5);
+    return switch (dice.below(16)) {
+      case 0 -> new Write.Create(key, item(key, state));
+      case 1, 2 -> new Write.Put(key, item(key, state), version);
+      case 3, 4 -> new Write.Delete(key, null);
+      case 5 -> new Write.Delete(key, version);
+      case 6 -> new Write.Check(key, version);
+      case 7, 8 -> new Write.Add(key, dice.percent(5) ? Long.MAX_VALUE : dice.below(5) - 1);
+      case 9 -> new Write.Require(key, criterion());
+      default -> new Write.Put(key, item(key, state), null);
+    };
+  }
+
+  /** Half of the new values keep each part of the old one, so that index entries and links stay. */
+  private Item item(String key, State state) {
+    Item fresh =
+        new Item(
+            State.idOf(key),
+            dice.percent(15) ? null : email(),
+            dice.percent(15) ? null : dice.among(GROUPS),
+            dice.percent(15) ? null : (Long) amount(),
+            dice.several(dice.below(3), () -> dice.among(GROUPS)),
+            dice.several(dice.among(0, 0, 1, 1, 3), () -> target(state)).stream()
+                .distinct()
+                .toList(),
+            "x".repeat(dice.percent(85) ? 0 : dice.among(100, 5000, 20_000)));
+    Item old = state.find(key).filter(stored -> dice.percent(50)).map(Stored::item).orElse(fresh);
+    Supplier<Item> either = () -> dice.percent(70) ? old : fresh;
+    return new Item(
+        fresh.id(),
+        either.get().email(),
+        either.get().group(),
+        either.get().amount(),
+        either.get().tags(),
+        either.get().refs(),
+        either.get().padding());
+  }
+
+  private String target(State state) {
+    List<String> teams = List.copyOf(state.ofType("team").keySet());
+    return teams.isEmpty() || dice.percent(30) ? key() : dice.among(teams);
+  }
+
+  /** Some are too long for an index entry, and differ only at their ends. */
+  private String email() {
+    int number = dice.below(3 * climate.ids());
+    return "m".repeat(number % 7 == 5 ? 300 : number % 11 == 4 ? 2500 : 1) + number;
+  }
+
+  private long amount() {
+    return dice.below(climate.ids() + 3) - 2;
+  }
+
+  private Criterion criterion() {
+    return switch (dice.below(10)) {
+      case 0, 1 -> new Criterion.Both(comparison(), criterion());
+      case 2 -> new Criterion.Either(comparison(), criterion());
+      case 3 -> new Criterion.Not(criterion());
+      default -> comparison();
+    };
+  }
+
+  private Criterion comparison() {
+    String field = dice.among(FIELDS);
+    Criterion.Relation relation = dice.among(List.of(Criterion.Relation.values()));
+    if (field.equals("amount") && relation == Criterion.Relation.STARTS_WITH) {
+      relation = Criterion.Relation.IS;
+    }
+    Supplier<Object> constant =
+        () ->
+            switch (field) {
+              case "email" -> email();
+              case "amount" -> amount();
+              default -> dice.among(GROUPS);
+            };
+    return new Criterion.Compare(
+        field,
+        relation,
+        dice.several(relation == Criterion.Relation.IN ? dice.below(5) : 1, constant));
+  }
+}

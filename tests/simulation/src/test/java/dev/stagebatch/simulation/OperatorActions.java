@@ -1,0 +1,125 @@
+package dev.stagebatch.simulation;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.inventory.ResourceDetails;
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.simulation.model.Declaration;
+import dev.stagebatch.simulation.model.Item;
+import dev.stagebatch.simulation.model.Stored;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Consumer;
+
+/** What the command line does to a store. */
+final class OperatorActions {
+  private static final ObjectMapper JSON = new ObjectMapper();
+
+  private final World world;
+  private int drops;
+
+  private record Line(String type, String id, Item value, List<ResourceKey> refs) {}
+
+  OperatorActions(World world) {
+    this.world = world;
+  }
+
+  void dropIndex(Referee store) {
+    Declaration index = world.dice.among(List.of(Declaration.values()));
+    world.trace(index.name());
+    store.beingDropped.add(index);
+    try {
+      if (!connect(store).dropIndexes(index.indexName()).isEmpty()) {
+        world.note(Coverage.Case.INDEX_DROPPED);
+      }
+    } finally {
+      store.beingDropped.remove(index);
+    }
+  }
+
+  void dropStore(Referee store) {
+    connect(store).drop("drop-" + drops++);
+  }
+
+  void inspect(Referee store) {
+    world
+        .dice
+        .among(List.<Consumer<Referee>>of(this::checkExport, this::checkTypes, this::checkDetails))
+        .accept(store);
+  }
+
+  void checkExport(Referee store) {
+    int mark = store.timeline.mark();
+    ByteArrayOutputStream export = new ByteArrayOutputStream();
+    connect(store)
+        .export(
+            lines -> {
+              export.reset(); // the request may be repeated
+              return export;
+            });
+    List<Item> items = new ArrayList<>();
+    List<String> keys = new ArrayList<>();
+    for (Line line : export.toString(UTF_8).lines().map(OperatorActions::parse).toList()) {
+      keys.add(line.type + "/" + line.id);
+      items.add(line.value);
+      assertThat(Objects.requireNonNullElse(line.refs, List.<ResourceKey>of()))
+          .map(ResourceKey::toString)
+          .containsExactlyInAnyOrderElementsOf(line.value.refs());
+    }
+    store.checkAnswer(
+        "the export",
+        List.of(keys, items),
+        mark,
+        state ->
+            List.of(
+                List.copyOf(state.resources().keySet()),
+                state.resources().values().stream().map(Stored::item).toList()));
+  }
+
+  private void checkTypes(Referee store) {
+    int mark = store.timeline.mark();
+    store.checkAnswer(
+        "the types",
+        List.copyOf(connect(store).types("").counts().entrySet()),
+        mark,
+        state ->
+            Api.TYPES.stream()
+                .map(type -> Map.entry(type, (long) state.ofType(type).size()))
+                .filter(count -> count.getValue() > 0)
+                .limit(world.settings.thresholds().get(Threshold.PAGE_NAMES))
+                .toList());
+  }
+
+  private void checkDetails(Referee store) {
+    String key = world.generator.key();
+    int mark = store.timeline.mark();
+    ResourceDetails details = connect(store).describe(Api.key(key));
+    store.checkAnswer(
+        "the details of " + key,
+        List.of(
+            details.version(), details.referrers().stream().map(ResourceKey::toString).toList()),
+        mark,
+        state -> List.of(state.versionOf(key), state.referrersOf(key)));
+  }
+
+  private Store connect(Referee store) {
+    return new Actor(world, store).connection.store;
+  }
+
+  private static Line parse(String line) {
+    try {
+      return JSON.readValue(line, Line.class);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+}
