@@ -234,12 +234,13 @@ public final class UniqueKeys implements AutoCloseable {
       for (Entry<Boolean> each = next;
           each != null && EntryOrder.BY_RANK.compare(each, claim) <= 0;
           each = advance()) {
-        if (EntryOrder.BY_RANK.compare(each, claim) == 0
-            && each.value()
-            && !each.key().equals(released)) {
+        if (EntryOrder.BY_RANK.compare(each, claim) < 0) {
+          continue; // another value, whose release says nothing about this one
+        } else if (!each.value()) {
+          released = each.key();
+        } else if (!each.key().equals(released)) {
           return each;
         }
-        released = each.value() ? null : each.key();
       }
       return null;
     }

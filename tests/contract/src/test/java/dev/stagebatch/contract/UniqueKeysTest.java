@@ -61,6 +61,21 @@ class UniqueKeysTest extends Contract {
   }
 
   @Test
+  void givingUpTheValueOfOneKeyFreesNoValueOfAnother() {
+    ResourceType<User> twoKeys = PLAIN.unique(EMAIL).unique(TEAM);
+    client.write(twoKeys, new User("a", "1", "red"));
+
+    for (BatchRequest.Builder batch :
+        List.of(
+            users(twoKeys, new User("a", "2", "red"), new User("b", "3", "red")),
+            users(twoKeys, new User("a", "1", "blue"), new User("b", "1", "green")))) {
+      assertThat(rejection(batch).violations())
+          .extracting(Violation::key, each -> each.related().orElseThrow())
+          .containsExactly(tuple(USER.key("b"), USER.key("a")));
+    }
+  }
+
+  @Test
   void aKeyHoldsForWritersThatDoNotDeclareItAndForUndo() {
     client.write(USER, user("a", "1"));
     String moved = execute(users(PLAIN, user("a", "2"))).batchId();
