@@ -63,6 +63,9 @@ record Climate(
     String name = threshold.name();
     if (name.endsWith("_MILLIS")) {
       return isTiny && dice.percent(50) ? 0 : Long.MAX_VALUE;
+    } else if (threshold == Threshold.SORT_MEMORY_BYTES) {
+      // Each spill takes a file and a thread, which would be most of the time of all seeds.
+      return isTiny && dice.percent(25) ? 200L * dice.mostlySmall(30) : 32L << 20;
     } else if (!isTiny) {
       return threshold.defaultValue();
     }

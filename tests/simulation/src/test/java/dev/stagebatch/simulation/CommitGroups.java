@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 
 /**
  * Makes commits meet in the engine's real queue, in an order that the seed chooses.
@@ -17,7 +18,6 @@ import java.util.concurrent.locks.LockSupport;
  * store, all that are held go together. The first takes the lead, and is stopped at the database's
  * door until each of the others, on a thread of its own, is parked in the queue behind it.
  */
-@SuppressWarnings("ThreadPriorityCheck") // it yields to a thread that is microseconds from its goal
 final class CommitGroups {
   private final World world;
   private final List<Request> held = new ArrayList<>();
@@ -68,9 +68,7 @@ final class CommitGroups {
     for (FutureTask<Status> other : others) {
       Thread thread = new Thread(other, "simulated-request");
       thread.start();
-      while (!(LockSupport.getBlocker(thread) instanceof CommitQueue) && !other.isDone()) {
-        Thread.yield();
-      }
+      await(() -> LockSupport.getBlocker(thread) instanceof CommitQueue || other.isDone());
     }
     return true;
   }
@@ -92,9 +90,13 @@ final class CommitGroups {
     joining = group.stream().skip(1).map(each -> each.answer).toList();
     isSending = true;
     group.get(0).answer.run();
-    while (!group.stream().allMatch(each -> each.answer.isDone())) {
-      Thread.yield();
-    }
+    await(() -> group.stream().allMatch(each -> each.answer.isDone()));
     isSending = false;
+  }
+
+  private static void await(BooleanSupplier condition) {
+    while (!condition.getAsBoolean()) {
+      LockSupport.parkNanos(20_000);
+    }
   }
 }

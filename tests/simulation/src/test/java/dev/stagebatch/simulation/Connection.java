@@ -156,7 +156,8 @@ final class Connection implements InvocationHandler {
   }
 
   private void throwUnlessWorthRepeating(Throwable failure) throws Throwable {
-    if (failure instanceof KeyNotReadyException) {
+    if (failure instanceof KeyNotReadyException
+        || failure.getCause() instanceof KeyNotReadyException) {
       world.note(Coverage.Case.KEY_NOT_READY);
     } else if (!InjectedFault.hasCaused(failure)) {
       throw failure instanceof ProblemException problem ? asClientsKnowIt(problem) : failure;

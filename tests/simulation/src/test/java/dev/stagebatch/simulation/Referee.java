@@ -150,9 +150,10 @@ final class Referee {
         timeline.eventsAfter(versionBefore).stream().anyMatch(Timeline.Event::isDrop);
     discarded.forEach((each, reason) -> judgeDiscard(each, reason, isDropped));
     if (isDropped) {
+      // A dry run ends later, when it finds its batch gone.
       assertThat(unfinished)
           .as("the batches after a drop")
-          .allMatch(each -> each.lastState == null);
+          .allMatch(each -> each.lastState == null || each.subject != null);
       assertThat(keysNow).as("the unique keys after a drop").isEmpty();
     }
     assertThat(timeline.now().uniqueKeys())
@@ -249,12 +250,13 @@ final class Referee {
       }
     }
     throw new AssertionError(
-        "%s of %s%nended%n  %s%nbut the model says%n  %s%n%s"
+        "%s of %s%nended%n  %s%nbut the model says%n  %s%nin %s%n%s"
             .formatted(
                 submission,
                 intent,
                 submission.verdict,
                 decide(intent, timeline.now(), version).verdict(),
+                timeline.now(),
                 intent.staleReadIn(timeline.state()).orElse("")));
   }
 

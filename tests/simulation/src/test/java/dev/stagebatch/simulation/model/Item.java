@@ -32,6 +32,9 @@ public record Item(
 
   /** Returns this with a greater amount, or nothing if the sum does not fit. */
   Optional<Item> plus(long more) {
+    if (more == 0) {
+      return Optional.of(this); // a missing amount stays missing
+    }
     BigInteger sum = BigInteger.valueOf(amount == null ? 0 : amount).add(BigInteger.valueOf(more));
     return sum.bitLength() < Long.SIZE
         ? Optional.of(new Item(id, email, group, sum.longValue(), tags, refs, padding))
