@@ -39,6 +39,9 @@ final class Node implements Storage, Drafts {
   private final Dice dice;
   private volatile boolean isDead;
 
+  /** The store whose draft is about to look for collisions for the last time without the lock. */
+  private String preparedStore;
+
   Node(World world, Cluster cluster) {
     this.world = world;
     this.cluster = cluster;
@@ -126,6 +129,8 @@ final class Node implements Storage, Drafts {
   }
 
   private <R> R read(Function<Snapshot, R> work, Function<Function<Snapshot, R>, R> realRead) {
+    Optional<String> prepared = Optional.ofNullable(preparedStore);
+    preparedStore = null;
     requireAlive();
     if (world.meetsTrouble() && dice.percent(20)) {
       throw Storage.unavailable(new InjectedFault());
@@ -140,6 +145,7 @@ final class Node implements Storage, Drafts {
               return work.apply(snapshot);
             });
     world.interleave();
+    prepared.ifPresent(world::seekCompany);
     return result;
   }
 
@@ -227,6 +233,8 @@ final class Node implements Storage, Drafts {
     @Override
     public void prepare() {
       real.prepare();
+      world.seekCompany(store);
+      preparedStore = store;
     }
 
     @Override

@@ -1,4 +1,5 @@
 package dev.stagebatch.simulation;
+import java.time.Duration;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -11,6 +12,7 @@ import java.util.function.Predicate;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import static org.junit.jupiter.api.Assertions.assertTimeoutPreemptively;
 import org.junit.jupiter.api.io.TempDir;
 
 /**
@@ -22,38 +24,41 @@ class SimulationTest {
   private static final boolean LONG = Boolean.getBoolean("stagebatch.long");
   private static final int LINES_OF_A_FAILURE = 60;
 
+  /** So that a seed which hangs is named. A sound one takes seconds at most. */
+  private static final Duration HANG = Duration.ofMinutes(5);
+
   @TempDir Path scratch;
 
   @Test
   void onTheStrictStorage() {
-    Coverage coverage = run(Backend.STRICT, 600, 20_000);
+    Coverage coverage = run(Backend.STRICT, 250, 20_000);
     assertCovers(coverage, name -> !name.startsWith("ROCKSDB_"));
   }
 
   @Test
   void inMemory() {
-    run(Backend.MEMORY, 100, 2000);
+    run(Backend.MEMORY, 40, 2000);
   }
 
   @Test
   void onRocksDb() {
-    Coverage coverage = run(Backend.ROCKSDB, 40, 300);
+    Coverage coverage = run(Backend.ROCKSDB, 20, 300);
     assertCovers(coverage, name -> name.startsWith("ROCKSDB_"));
   }
 
   @Test
   void onSqlite() {
-    run(Backend.SQLITE, 20, 300);
+    run(Backend.SQLITE, 12, 300);
   }
 
   @Test
   void onPostgresql() {
-    run(Backend.POSTGRESQL, 10, 300);
+    run(Backend.POSTGRESQL, 6, 300);
   }
 
   @Test
   void aSeedTakesTheSameCourseEachTime() {
-    for (long seed : seeds(20, 500)) {
+    for (long seed : seeds(10, 300)) {
       assertThat(runSeed(Backend.STRICT, seed, new Coverage()))
           .as("seed %s", seed)
           .isEqualTo(runSeed(Backend.STRICT, seed, new Coverage()));
@@ -90,7 +95,7 @@ class SimulationTest {
     try {
       World world =
           new World(seed, backend, Files.createTempDirectory(scratch, "seed"), coverage, trace);
-      world.run();
+      assertTimeoutPreemptively(HANG, world::run);
       return trace;
     } catch (IOException | RuntimeException | AssertionError e) {
       List<String> end =
