@@ -20,9 +20,7 @@ final class Actor {
         world,
         referee,
         new Api(world.generator.declarations()),
-        world.dice.percent(50)
-            ? RequestSize.DEFAULT
-            : new RequestSize(world.settings.thresholds()));
+        world.dice.percent(50) ? RequestSize.DEFAULT : new RequestSize(world.drawThresholds()));
   }
 
   Actor(World world, Referee referee, Api api, RequestSize requestSize) {

@@ -40,7 +40,7 @@ final class Audit {
     verify(world);
   }
 
-  /** Does what {@code stagebatch verify} does, with the seed's thresholds. */
+  /** Does what {@code stagebatch verify} does, with tiny thresholds. */
   static void verify(World world) {
     List<Finding> findings = new ArrayList<>();
     world
@@ -48,8 +48,7 @@ final class Audit {
         .database()
         .read(
             snapshot -> {
-              Verifier verifier =
-                  new Verifier(snapshot, world.settings.thresholds().observedBy(crossed -> {}));
+              Verifier verifier = new Verifier(snapshot, TinyThresholds.draw(world.dice));
               verifier.stores().forEach(store -> verifier.verify(store, findings::add, () -> {}));
               return true;
             });

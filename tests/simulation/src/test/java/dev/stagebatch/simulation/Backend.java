@@ -18,7 +18,7 @@ enum Backend {
   POSTGRESQL;
 
   /** Makes an empty database, and returns the way to open it, again after each close. */
-  Supplier<Storage> create(Path directory, Thresholds thresholds) {
+  Supplier<Storage> create(Path directory, Supplier<Thresholds> thresholds) {
     return switch (this) {
       case STRICT -> staying(new StrictStorage());
       case MEMORY -> staying(new MemoryStorage());
@@ -32,7 +32,7 @@ enum Backend {
     return () -> storage;
   }
 
-  private static Supplier<Storage> at(String location, Thresholds thresholds) {
-    return () -> Location.open(location, null, thresholds);
+  private static Supplier<Storage> at(String location, Supplier<Thresholds> thresholds) {
+    return () -> Location.open(location, null, thresholds.get());
   }
 }

@@ -8,6 +8,7 @@ import dev.stagebatch.BatchStateException;
 import dev.stagebatch.StagedBatch;
 import dev.stagebatch.internal.protocol.RequestSize;
 import dev.stagebatch.simulation.model.Intent;
+import dev.stagebatch.simulation.model.Item;
 import dev.stagebatch.simulation.model.Revision;
 import dev.stagebatch.simulation.model.Verdict;
 import dev.stagebatch.simulation.model.Write;
@@ -42,6 +43,27 @@ final class BatchActions {
       request.id(id);
     }
     execute(store, actor, writes, request.build());
+  }
+
+  /** Has several batches arrive together. */
+  void crowd(Referee store) {
+    crowd(store, 2 + dice.below(4));
+  }
+
+  /** Sends one write that gets in the way of a batch which is not decided yet. */
+  void obstruct(Referee store) {
+    List<Write> undecided =
+        store.unfinished().stream()
+            .filter(each -> each.intent != null)
+            .flatMap(each -> each.intent.writes().stream())
+            .toList();
+    executeWhole(store, world.generator.obstacle(undecided, store.timeline.state()));
+  }
+
+  /** Changes a resource that other actions seldom touch. */
+  void standBy(Referee store) {
+    Item item = new Item("y", null, null, (long) dice.below(1000), List.of(), List.of(), "");
+    executeWhole(store, List.of(new Write.Put("user/y", item, null)));
   }
 
   /** Sends a batch again, which may have finished, been given up, or still be on its way. */
@@ -118,8 +140,21 @@ final class BatchActions {
     }
   }
 
+  private void executeWhole(Referee store, List<Write> writes) {
+    Actor actor = new Actor(world, store, Api.PLAIN, RequestSize.DEFAULT);
+    execute(store, actor, writes, actor.api.request(writes).build());
+  }
+
+  private void crowd(Referee store, int batches) {
+    Actor actor =
+        new Actor(world, store, new Api(world.generator.declarations()), RequestSize.DEFAULT);
+    actor.connection.company = batches > 1 ? () -> crowd(store, batches - 1) : null;
+    List<Write> writes = writes(store);
+    execute(store, actor, writes, actor.api.request(writes).build());
+  }
+
   private void undo(Referee store, String batchId) {
-    Actor actor = new Actor(world, store, Api.PLAIN, new RequestSize(world.settings.thresholds()));
+    Actor actor = new Actor(world, store, Api.PLAIN, new RequestSize(world.drawThresholds()));
     List<Write> opposites =
         store.timeline.eventsAfter(0).stream()
             .filter(event -> event.batchId().equals(batchId))

@@ -1,6 +1,5 @@
 package dev.stagebatch.simulation;
 
-import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.store.commit.StoreListener;
@@ -33,7 +32,7 @@ final class Cluster implements AutoCloseable {
     this.world = world;
     this.backend = backend;
     this.groups = new CommitGroups(world);
-    this.opener = backend.create(directory, world.settings.thresholds());
+    this.opener = backend.create(directory, world::drawThresholds);
     open();
   }
 
@@ -111,9 +110,7 @@ final class Cluster implements AutoCloseable {
 
   private void open() {
     database = opener.get();
-    observer =
-        Engine.withoutThreads(
-            database, world.settings.withThresholds(Thresholds.DEFAULT), StoreListener.NONE);
+    observer = Engine.withoutThreads(database, world.settings, StoreListener.NONE);
     nodes.addAll(List.of(new Node(world, this), new Node(world, this)));
   }
 }

@@ -41,14 +41,15 @@ final class CommitGroups {
     this.world = world;
   }
 
-  Status commit(String store, Submission submission, Batch batch)
+  /** Holds the commit back while the others act, and sends it unless one of them has done so. */
+  Status commit(String store, Submission submission, Batch batch, Runnable others)
       throws ExecutionException, InterruptedException {
     Request own = new Request(store, submission, batch);
     held.add(own);
     if (world.meetsTrouble()) {
       held.add(new Request(store, submission, batch)); // a copy, as from a retry that came early
     }
-    world.seekCompany(store);
+    others.run();
     if (own.answer == null) {
       send(store);
     }

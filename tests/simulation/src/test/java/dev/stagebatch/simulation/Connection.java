@@ -43,6 +43,9 @@ final class Connection implements InvocationHandler {
   /** The batches that this connection has sent, oldest first. */
   final List<Submission> sent = new ArrayList<>();
 
+  /** What happens while this connection's first commit is held back. Null leaves it to chance. */
+  Runnable company;
+
   private final World world;
   private final Referee referee;
 
@@ -101,8 +104,15 @@ final class Connection implements InvocationHandler {
     world.interleave();
     Submission submission = announce(method.getName(), arguments);
     return method.getName().equals("commit")
-        ? world.cluster.groups.commit(referee.store, submission, (Batch) arguments[1])
+        ? world.cluster.groups.commit(
+            referee.store, submission, (Batch) arguments[1], takeCompany())
         : method.invoke(world.cluster.anyNode().store(referee.store), arguments);
+  }
+
+  private Runnable takeCompany() {
+    Runnable chosen = company;
+    company = null;
+    return chosen != null ? chosen : () -> world.seekCompany(referee.store);
   }
 
   /** Returns the batch that the request sends, or null if it sends none. */

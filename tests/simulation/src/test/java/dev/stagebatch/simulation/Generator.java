@@ -11,6 +11,7 @@ import dev.stagebatch.simulation.model.Timeline;
 import dev.stagebatch.simulation.model.Verdict;
 import dev.stagebatch.simulation.model.Write;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Set;
@@ -56,9 +57,15 @@ final class Generator {
 
   /** Returns a batch. Most are mended until the present state would accept them. */
   List<Write> writes(Timeline.Moment now, int most) {
+    if (dice.percent(8) && !now.state().ofType("user").isEmpty()) {
+      return handOver(now.state());
+    }
+    // Writes that expect nothing still apply after others, so groups have batches that overlap.
+    boolean isBlind = dice.percent(40);
     List<Write> writes = new ArrayList<>();
     for (int count = dice.mostlySmall(most); count > 0; count--) {
-      writes.add(write(now.state()));
+      String key = key();
+      writes.add(isBlind ? new Write.Put(key, item(key, now.state()), null) : write(now.state()));
     }
     for (boolean mends = dice.percent(75); mends; ) {
       Verdict verdict = new Decision(now.state(), writes, now.uniqueKeys(), 1).verdict();
@@ -71,6 +78,32 @@ final class Generator {
       }
     }
     return writes;
+  }
+
+  /**
+   * Returns a write that the state accepts, but that clashes with one of the others without sharing
+   * its key: it deletes a target, refers to what is deleted, or takes a unique value.
+   */
+  List<Write> obstacle(List<Write> others, State state) {
+    List<Write> obstacles = new ArrayList<>();
+    for (Write other : others) {
+      Item written = other.appliedTo(null);
+      String id = id();
+      if (written != null) {
+        written.refs().stream()
+            .filter(target -> state.find(target).isPresent() && state.referrersOf(target).isEmpty())
+            .forEach(
+                target -> obstacles.addAll(Collections.nCopies(4, new Write.Delete(target, null))));
+        Item twin =
+            new Item(
+                id, written.email(), written.group(), written.amount(), List.of(), List.of(), "");
+        obstacles.add(new Write.Put(State.typeOf(other.key()) + "/" + id, twin, null));
+      } else if (other instanceof Write.Delete && state.find(other.key()).isPresent()) {
+        Item referrer = new Item(id, null, null, null, List.of(), List.of(other.key()), "");
+        obstacles.addAll(Collections.nCopies(4, new Write.Put("user/" + id, referrer, null)));
+      }
+    }
+    return List.of(obstacles.isEmpty() ? write(state) : dice.among(obstacles));
   }
 
   Search search() {
@@ -89,6 +122,26 @@ final class Generator {
         dice.percent(30) ? dice.mostlySmall(8) : Search.NO_LIMIT);
   }
 
+  /** Has one user give up some of its unique values, and another take some of them. */
+  private List<Write> handOver(State state) {
+    Item old = dice.among(List.copyOf(state.ofType("user").values())).item();
+    return Stream.of(old.id(), id())
+        .<Write>map(
+            id ->
+                new Write.Put(
+                    "user/" + id,
+                    new Item(
+                        id,
+                        dice.percent(50) ? old.email() : email(),
+                        old.group(),
+                        dice.percent(50) ? old.amount() : (Long) amount(),
+                        old.tags(),
+                        List.of(),
+                        ""),
+                    null))
+        .toList();
+  }
+
   private Write write(State state) {
     String key = key();
     long version = dice.percent(90) ? state.versionOf(key) : dice.below(5);
@@ -104,7 +157,9 @@ final class Generator {
     };
   }
 
-  /** Half of the new values keep each part of the old one, so that index entries and links stay. */
+  /**
+   * Many values keep parts of the old one or take them from a neighbour, to try indexes and keys.
+   */
   private Item item(String key, State state) {
     Item fresh =
         new Item(
@@ -118,7 +173,8 @@ final class Generator {
                 .toList(),
             "x".repeat(dice.percent(85) ? 0 : dice.among(100, 5000, 20_000)));
     Item old = state.find(key).filter(stored -> dice.percent(50)).map(Stored::item).orElse(fresh);
-    Supplier<Item> either = () -> dice.percent(70) ? old : fresh;
+    Item neighbour = state.find(State.typeOf(key) + "/" + id()).map(Stored::item).orElse(fresh);
+    Supplier<Item> either = () -> dice.percent(15) ? neighbour : dice.percent(65) ? old : fresh;
     return new Item(
         fresh.id(),
         either.get().email(),

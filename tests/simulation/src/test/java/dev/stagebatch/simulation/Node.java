@@ -46,7 +46,9 @@ final class Node implements Storage, Drafts {
     this.world = world;
     this.cluster = cluster;
     this.dice = world.dice;
-    this.engine = Engine.withoutThreads(this, world.settings, StoreListener.NONE);
+    this.engine =
+        Engine.withoutThreads(
+            this, world.settings.withThresholds(world.drawThresholds()), StoreListener.NONE);
   }
 
   /** Returns a store for one request, which may have to queue for the room to read. */
@@ -145,7 +147,7 @@ final class Node implements Storage, Drafts {
               return work.apply(snapshot);
             });
     world.interleave();
-    prepared.ifPresent(world::seekCompany);
+    prepared.ifPresent(world::obstruct);
     return result;
   }
 
@@ -233,7 +235,7 @@ final class Node implements Storage, Drafts {
     @Override
     public void prepare() {
       real.prepare();
-      world.seekCompany(store);
+      world.obstruct(store);
       preparedStore = store;
     }
 

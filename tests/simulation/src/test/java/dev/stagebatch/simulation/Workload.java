@@ -9,6 +9,8 @@ import java.util.function.Consumer;
 
 /** Chooses what happens next. Each seed leaves some kinds of action out, and favours others. */
 final class Workload {
+  final Consumer<Referee> obstacle;
+  final Consumer<Referee> bystander;
   private final World world;
   private final Dice dice;
   private final List<Consumer<Referee>> writes = new ArrayList<>();
@@ -28,7 +30,11 @@ final class Workload {
     offer(writes, 4, "poll", blocks::poll);
     offer(writes, 2, "undo", batches::undo);
     offer(writes, 2, "repeat", batches::repeat);
+    offer(writes, 5, "crowd", batches::crowd);
     actions.addAll(writes);
+    obstacle = as("obstacle", batches::obstruct);
+    bystander = as("bystander", batches::standBy);
+    writes.addAll(Collections.nCopies(4, obstacle));
     offer(actions, 4, "staging", batches::stage);
     offer(actions, 2, "dry run", batches::dryRun);
     offer(actions, 3, "lookup", reads::lookUp);
@@ -69,6 +75,9 @@ final class Workload {
       Duration jump = Duration.ofHours(dice.among(2, 30, 200));
       world.trace("clock jump of " + jump);
       world.clock.move(jump);
+    }
+    if (dice.percent(15)) {
+      world.cluster.restart(world.cluster.anyNode()); // mostly for the sake of other thresholds
     }
     if (dice.percent(1)) {
       world.cluster.restartAll();

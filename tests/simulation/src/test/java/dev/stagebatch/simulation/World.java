@@ -1,6 +1,7 @@
 package dev.stagebatch.simulation;
 
 import dev.stagebatch.internal.batch.BatchIds;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.store.scheduler.Scheduler;
 import dev.stagebatch.store.settings.EngineSettings;
 import java.nio.file.Path;
@@ -47,11 +48,7 @@ final class World {
     climate = Climate.draw(dice);
     trace.add(climate.toString());
     generator = new Generator(dice, climate);
-    settings =
-        EngineSettings.DEFAULT
-            .withClock(clock)
-            .withHistory(climate.history())
-            .withThresholds(climate.thresholds(coverage));
+    settings = EngineSettings.DEFAULT.withClock(clock).withHistory(climate.history());
     // One name starts with another, to try the bounds of their keys.
     referees =
         Stream.of("shop", "shop2", "bank")
@@ -61,6 +58,11 @@ final class World {
     actionsLeft = climate.actions();
     workload = new Workload(this);
     cluster = new Cluster(this, backend, directory);
+  }
+
+  /** Returns a fresh draw of thresholds, which count their crossings. */
+  Thresholds drawThresholds() {
+    return TinyThresholds.draw(dice).observedBy(coverage::count);
   }
 
   Referee referee(String store) {
@@ -93,6 +95,13 @@ final class World {
   void seekCompany(String store) {
     if (mayNest() && dice.percent(climate.company())) {
       act(referee(store), workload::anyWrite);
+    }
+  }
+
+  /** Perhaps lets others commit beside, or in the way of, a large batch that is nearly done. */
+  void obstruct(String store) {
+    while (!isCalm && dice.percent(40)) {
+      act(referee(store), dice.percent(60) ? workload.bystander : workload.obstacle);
     }
   }
 
