@@ -8,6 +8,7 @@ import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.text.Texts;
 import dev.stagebatch.server.shell.Exit;
+import dev.stagebatch.server.shell.Reports;
 import dev.stagebatch.server.shell.Shell;
 import dev.stagebatch.server.shell.TextTable;
 import java.util.List;

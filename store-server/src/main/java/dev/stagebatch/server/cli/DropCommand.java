@@ -8,6 +8,7 @@ import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.result.Polling;
 import dev.stagebatch.internal.text.Texts;
 import dev.stagebatch.server.shell.Exit;
+import dev.stagebatch.server.shell.Reports;
 import dev.stagebatch.server.shell.Shell;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;

@@ -19,6 +19,7 @@ import dev.stagebatch.server.records.ImportReader;
 import dev.stagebatch.server.records.RecordOptions;
 import dev.stagebatch.server.shell.Exit;
 import dev.stagebatch.server.shell.Progress;
+import dev.stagebatch.server.shell.Reports;
 import dev.stagebatch.server.shell.Shell;
 import java.io.File;
 import java.io.FileInputStream;

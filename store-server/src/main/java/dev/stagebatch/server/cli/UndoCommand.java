@@ -11,6 +11,7 @@ import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.staging.Upload;
 import dev.stagebatch.internal.text.Texts;
 import dev.stagebatch.server.shell.Exit;
+import dev.stagebatch.server.shell.Reports;
 import dev.stagebatch.server.shell.Shell;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;

@@ -1,4 +1,4 @@
-package dev.stagebatch.server.cli;
+package dev.stagebatch.server.shell;
 
 import dev.stagebatch.Effect;
 import dev.stagebatch.OutcomeUnknownException;
@@ -13,10 +13,10 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Words the outcome of a command's batch. */
-final class Reports {
+public final class Reports {
   private Reports() {}
 
-  static String effects(Outcome.Applied applied) {
+  public static String effects(Outcome.Applied applied) {
     return Stream.of(Effect.values())
         .map(
             effect ->
@@ -28,13 +28,14 @@ final class Reports {
         .collect(Collectors.joining(", "));
   }
 
-  static String receipt(Status status) {
+  public static String receipt(Status status) {
     return " That is version %s of the store. The batch's id is %s"
         .formatted(status.applied().version(), status.batchId());
   }
 
   /** Leaves the batch id out, so that a dry run gives the very same text. */
-  static String rejected(String what, Outcome.Violated rejection, LongFunction<String> placeOf) {
+  public static String rejected(
+      String what, Outcome.Violated rejection, LongFunction<String> placeOf) {
     List<Violation> violations = rejection.violations();
     StringBuilder text =
         new StringBuilder("The " + what + " was rejected and nothing was changed. ");
@@ -50,7 +51,7 @@ final class Reports {
     return text.toString();
   }
 
-  static String unknown(OutcomeUnknownException failure, String advice) {
+  public static String unknown(OutcomeUnknownException failure, String advice) {
     // The exception ends with advice for Java callers.
     return String.valueOf(failure.getMessage()).replaceAll(" Settle it with \\S+", "")
         + "\n"
