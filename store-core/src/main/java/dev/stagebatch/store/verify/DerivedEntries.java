@@ -48,6 +48,9 @@ final class DerivedEntries implements AutoCloseable {
   private final Findings findings;
   private final DerivedKeys keys;
 
+  /** Expiry clears a note along with its commit, so an older note than this would stay for ever. */
+  private final long oldestNote;
+
   /**
    * An entry's rank is the stored key, and its index is the least version that a note must have.
    */
@@ -68,6 +71,10 @@ final class DerivedEntries implements AutoCloseable {
     this.store = rows.store();
     this.findings = findings;
     this.keys = new DerivedKeys(catalog);
+    long oldest = rows.state().oldestVersion();
+    boolean isHalfExpired =
+        rows.snapshot().get(Table.COMMIT.key(store).number(oldest).toArray()) != null;
+    this.oldestNote = isHalfExpired ? oldest : oldest + 1;
     this.expected =
         new Spool<>(EntryOrder.BY_RANK.then(EntryOrder.BY_INDEX), FORMAT, rows.thresholds());
   }
@@ -206,7 +213,7 @@ final class DerivedEntries implements AutoCloseable {
     byte[] key = entry.key();
     boolean isHarmless =
         keys.isNote(key)
-            ? isNoteFrom(rows.state().oldestVersion(), entry.value()) || keys.isOfDroppedIndex(key)
+            ? isNoteFrom(oldestNote, entry.value()) || keys.isOfDroppedIndex(key)
             : keys.isDuplicateMark(key) || keys.isOfDroppedIndex(key);
     if (!isHarmless) {
       findings.report(

@@ -7,6 +7,7 @@ import dev.stagebatch.store.index.Index;
 import dev.stagebatch.store.index.Section;
 import dev.stagebatch.store.keys.KeyIn;
 import dev.stagebatch.store.keys.Table;
+import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
@@ -75,10 +76,13 @@ final class DerivedKeys {
           : "The note on the removed link to %s from %s"
               .formatted(new ResourceKey(targetType, in.text()), in.resource());
     }
+    String type = in.text();
+    byte[] rest = in.rest();
+    byte[] afterSectionTag = Arrays.copyOfRange(rest, Integer.BYTES + 1, rest.length);
     return "%s of %s in %s"
         .formatted(
             isNote(key) ? "The note on a removed entry" : "An entry",
-            new ResourceKey(in.text(), KeyIn.lastText(key)),
+            new ResourceKey(type, KeyIn.lastText(afterSectionTag)),
             indexOf(key)
                 .map(index -> "the index " + index.definition())
                 .orElse("an unknown index"));
