@@ -27,8 +27,8 @@ record Run(int exitCode, String out, String err) {
     private boolean terminal;
     private final Map<String, String> environment = new HashMap<>();
 
-    private Builder(String url) {
-      options.add("--url=" + url);
+    private Builder(String... options) {
+      this.options.addAll(List.of(options));
     }
 
     Builder in(String text) {
@@ -93,6 +93,10 @@ record Run(int exitCode, String out, String err) {
   }
 
   static Builder at(Object url) {
-    return new Builder(url.toString());
+    return new Builder("--url=" + url);
+  }
+
+  static Builder withoutServer() {
+    return new Builder();
   }
 }
