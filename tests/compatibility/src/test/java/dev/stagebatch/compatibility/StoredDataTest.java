@@ -11,6 +11,7 @@ import dev.stagebatch.compatibility.recorder.Library;
 import dev.stagebatch.compatibility.recorder.Recorder;
 import dev.stagebatch.compatibility.recorder.Servers;
 import dev.stagebatch.compatibility.recorder.User;
+import dev.stagebatch.fixtures.Verification;
 import dev.stagebatch.server.StoreServer;
 import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
 import java.io.IOException;
@@ -78,6 +79,7 @@ class StoredDataTest {
         assertStoredIndexesServeQueries(server);
       }
     }
+    Verification.assertSound(database);
   }
 
   /** A scan gives the same results as an index, so only the metric tells which one has answered. */

@@ -78,6 +78,7 @@ final class FaultRun {
     try (MyClient direct = MyClientProvider.at(nodes.anyUrl()).createClient()) {
       run.bank.audit(direct);
     }
+    nodes.assertDatabaseIsSound();
     System.out.printf(
         "Fault run on %s, seed %d: %d transfers, %d disasters, %s, %s%n",
         name, SEED, run.transfers, disasters.size(), run.bank.counts(), run.plan.counts());

@@ -104,6 +104,7 @@ class JointCrashTest {
           .hasSizeGreaterThanOrEqualTo(kills);
     }
     assertThat(prepared).isGreaterThanOrEqualTo(kills / 2);
+    server.assertDatabaseIsSound();
     System.out.printf(
         "%s kills left %s branches, among %s bookings.%n", kills, prepared, bookings.size());
   }

@@ -1,6 +1,7 @@
 package dev.stagebatch.faults;
 
 import dev.stagebatch.fixtures.ServerProcess;
+import dev.stagebatch.fixtures.Verification;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.Socket;
@@ -42,6 +43,10 @@ final class Nodes implements AutoCloseable {
 
   String anyUrl() {
     return running.get(0).url();
+  }
+
+  void assertDatabaseIsSound() {
+    Verification.assertSound(database);
   }
 
   /** Sends SIGKILL to the next node, and starts another in its place. */

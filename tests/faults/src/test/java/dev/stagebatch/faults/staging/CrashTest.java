@@ -8,6 +8,7 @@ import dev.stagebatch.BatchStatus;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.StagedBatch;
 import dev.stagebatch.fixtures.ServerProcess;
+import dev.stagebatch.fixtures.Verification;
 import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.protocol.RequestSize;
@@ -101,6 +102,7 @@ class CrashTest {
 
       Clients.assertAppliedOnce(client, "load", orders);
     }
+    Verification.assertSound(database);
   }
 
   private static long staged(MyClient client) {

@@ -6,6 +6,7 @@ import dev.stagebatch.BatchExecutionResult;
 import dev.stagebatch.Effect;
 import dev.stagebatch.Query;
 import dev.stagebatch.fixtures.ServerProcess;
+import dev.stagebatch.fixtures.Verification;
 import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.server.StoreServer;
@@ -67,6 +68,7 @@ class KilledDraftTest {
       assertThat(client.count(Query.of(Note.TYPE))).isEqualTo(acknowledged.size());
       assertThat(client.history().after(0)).hasSize(acknowledged.size() + 1);
     }
+    Verification.assertSound(database);
     System.out.printf(
         "On %s the server was killed %d times, among %d small batches.%n",
         kind, kills + 1, acknowledged.size());

@@ -5,6 +5,7 @@ import static org.awaitility.Awaitility.await;
 
 import dev.stagebatch.fixtures.ServerProcess;
 import dev.stagebatch.fixtures.TestPostgres;
+import dev.stagebatch.fixtures.Verification;
 import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.server.StoreServer;
 import java.util.List;
@@ -64,6 +65,7 @@ class TakeoverTest {
       assertThat(thawed.find(Orders.ITEM, Orders.id(1))).isEmpty();
       assertThat(thawed.staged("load").await().version()).isOne();
     }
+    Verification.assertSound(database);
   }
 
   private ServerProcess startPromoting() throws Exception {
