@@ -1,11 +1,13 @@
 package dev.stagebatch.contract;
 
+import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.stagebatch.MyClient;
 import dev.stagebatch.contract.Deployment.Backend;
 import dev.stagebatch.fixtures.ManualClock;
 import dev.stagebatch.http.MyClientProvider;
+import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.server.access.Hosts;
 import dev.stagebatch.server.admission.Admission;
@@ -13,6 +15,8 @@ import dev.stagebatch.server.jetty.Listener;
 import dev.stagebatch.server.jetty.Services;
 import dev.stagebatch.server.location.Location;
 import dev.stagebatch.server.metrics.Metrics;
+import dev.stagebatch.store.commit.CommitQueue;
+import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.keys.Table;
 import dev.stagebatch.store.layout.Rows;
@@ -20,18 +24,25 @@ import dev.stagebatch.store.memory.MemoryStorage;
 import dev.stagebatch.store.routes.Routes;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.Storage;
+import dev.stagebatch.store.verify.Finding;
+import dev.stagebatch.store.verify.Verifier;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.Stream;
+import org.awaitility.core.ConditionFactory;
 
 /**
  * A server with a history of an hour, whose clock a test moves on, and whose entries it can see.
  */
 final class ClockedServer implements AutoCloseable {
   private final ManualClock clock = new ManualClock();
+  private final List<Integer> groupSizes = new CopyOnWriteArrayList<>();
   private final Storage storage;
   private final Engine engine;
   private final Listener listener;
@@ -47,7 +58,12 @@ final class ClockedServer implements AutoCloseable {
         Engine.start(
             storage,
             EngineSettings.DEFAULT.withClock(clock).withHistory(Duration.ofHours(1)),
-            metrics);
+            new StoreListener() {
+              @Override
+              public void groupCommitted(int batches) {
+                groupSizes.add(batches);
+              }
+            });
     listener =
         Listener.start(
             new Services(
@@ -71,9 +87,7 @@ final class ClockedServer implements AutoCloseable {
   }
 
   void awaitExpiryThrough(long version) {
-    await()
-        .pollInterval(Duration.ofMillis(10))
-        .atMost(Duration.ofMinutes(1))
+    eventually()
         .until(
             () ->
                 storage.read(
@@ -87,6 +101,50 @@ final class ClockedServer implements AutoCloseable {
   long entriesIn(Table... tables) {
     return storage.read(
         snapshot -> Stream.of(tables).mapToLong(table -> snapshot.count(table.span())).sum());
+  }
+
+  void awaitNoEntriesIn(Table... tables) {
+    eventually().until(() -> entriesIn(tables) == 0);
+  }
+
+  /** Returns what {@code stagebatch verify} would find in the default store. */
+  List<Finding> findings() {
+    List<Finding> findings = new ArrayList<>();
+    storage.read(
+        snapshot ->
+            new Verifier(snapshot, Thresholds.DEFAULT).verify("default", findings::add, () -> {}));
+    return findings;
+  }
+
+  /** Has the batches of the calls share one transaction, by holding the lock while they queue. */
+  void inOneGroup(Runnable... calls) {
+    List<CompletableFuture<Void>> started = new ArrayList<>();
+    groupSizes.clear();
+    storage.write(
+        "default",
+        Deadline.after(Duration.ofMinutes(1)),
+        List.of(),
+        (writer, values) -> {
+          for (Runnable call : calls) {
+            started.add(CompletableFuture.runAsync(call, task -> new Thread(task).start()));
+            eventually().until(() -> queuedBatches() == started.size());
+          }
+          return true;
+        });
+    started.forEach(CompletableFuture::join);
+    assertThat(groupSizes).containsExactly(calls.length);
+  }
+
+  private static long queuedBatches() {
+    return Thread.getAllStackTraces().values().stream()
+        .flatMap(Stream::of)
+        .filter(frame -> frame.getClassName().equals(CommitQueue.class.getName()))
+        .filter(frame -> frame.getMethodName().equals("awaitAnswer"))
+        .count();
+  }
+
+  private static ConditionFactory eventually() {
+    return await().pollInterval(Duration.ofMillis(10)).atMost(Duration.ofMinutes(1));
   }
 
   @Override
