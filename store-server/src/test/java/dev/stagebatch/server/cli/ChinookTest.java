@@ -15,9 +15,13 @@ import java.math.BigDecimal;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 
 class ChinookTest {
   record Invoice(String id, BigDecimal total) {}
@@ -74,16 +78,47 @@ class ChinookTest {
   }
 
   @Test
-  void itsExportImportedIntoAnotherStoreExportsTheSameBytes() {
+  void itsExportImportedIntoAnotherStoreVerifiesAndExportsTheSameBytes() {
     String file = Chinook.file();
     try (StoreServer server = start()) {
       Run.at(server.url()).importing(file);
       Run first = Run.at(server.url()).exporting();
       Run.at(server.url()).in(first.out()).importing("-", "--store", "copy");
 
+      assertThat(verify(folder.resolve("store.db").toString()))
+          .isEqualTo(new Run(0, "", "Verified 2 stores with 31,214 resources: all is sound.\n"));
       assertThat(first.out()).hasLineCount(15_607);
       assertThat(Run.at(server.url()).exporting("--store", "copy")).isEqualTo(first);
     }
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"ROCKSDB", "POSTGRESQL"})
+  void itImportsVerifiesAndExportsOnTheOtherDatabases(DatabaseKind kind) throws IOException {
+    String file = Chinook.file();
+    String database = kind.create(folder);
+    try (StoreServer server = StoreServer.builder().database(database).port(0).start()) {
+      assertThat(Run.at(server.url()).importing(file).out()).contains("15,607 created");
+
+      assertThat(verify(database))
+          .isEqualTo(new Run(0, "", "Verified 1 store with 15,607 resources: all is sound.\n"));
+      assertThat(valuesByKey(Run.at(server.url()).exporting().out()))
+          .isEqualTo(valuesByKey(Files.readString(Path.of(file))));
+    }
+  }
+
+  private static Run verify(String database) {
+    return Run.withoutServer().run("verify", database);
+  }
+
+  private static Map<String, JsonNode> valuesByKey(String lines) throws IOException {
+    Map<String, JsonNode> values = new HashMap<>();
+    ObjectMapper mapper = new JsonMapper();
+    for (String line : lines.lines().toList()) {
+      JsonNode operation = mapper.readTree(line);
+      values.put(key(operation), operation.get("value"));
+    }
+    return values;
   }
 
   private StoreServer start() {
