@@ -102,7 +102,9 @@ class CrashTest {
 
       Clients.assertAppliedOnce(client, "load", orders);
     }
-    Verification.assertSound(database);
+    if (Boolean.getBoolean("stagebatch.long")) {
+      Verification.assertSound(database);
+    }
   }
 
   private static long staged(MyClient client) {
