@@ -234,11 +234,11 @@ public final class UniqueKeys implements AutoCloseable {
       for (Entry<Boolean> each = next;
           each != null && EntryOrder.BY_RANK.compare(each, claim) <= 0;
           each = advance()) {
-        if (EntryOrder.BY_RANK.compare(each, claim) < 0) {
-          continue; // another value, whose release says nothing about this one
-        } else if (!each.value()) {
+        // The release of another value, even by the same resource, says nothing about this one.
+        boolean isClaimed = EntryOrder.BY_RANK.compare(each, claim) == 0;
+        if (isClaimed && !each.value()) {
           released = each.key();
-        } else if (!each.key().equals(released)) {
+        } else if (isClaimed && !each.key().equals(released)) {
           return each;
         }
       }

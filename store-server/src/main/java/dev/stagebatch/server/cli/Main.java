@@ -28,8 +28,8 @@ import picocli.CommandLine.UnmatchedArgumentException;
     footer = {
       "%nExample: stagebatch import customers.csv --key id",
       "--url, --store and --timeout can also be set as STAGEBATCH_URL and so on.",
-      "Exit codes: 0 done, 1 rejected by the store, 2 bad usage or file,",
-      "3 store unreachable or outcome unknown."
+      "Exit codes: 0 done, 1 rejected by the store or faults found,",
+      "2 bad usage or file, 3 store unreachable or outcome unknown."
     })
 public final class Main {
   private static final String LOG_SETTINGS = "logback.configurationFile";

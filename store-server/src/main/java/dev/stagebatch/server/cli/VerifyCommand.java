@@ -168,14 +168,10 @@ final class VerifyCommand implements Callable<Integer> {
   }
 
   private void advise(Tally tally) {
-    if (!repair && !tally.repairableStores.isEmpty()) {
-      shell.err().println("Stop the server, take a copy, and run this again with --repair.");
-    }
     if (tally.kinds.contains(FindingKind.DAMAGED)) {
-      shell
-          .err()
-          .println(
-              "A repair cannot bring back what is damaged. Restore a backup, or write those resources again and then repair.");
+      shell.err().println("A repair cannot bring back what is damaged. Restore a backup.");
+    } else if (!repair && !tally.repairableStores.isEmpty()) {
+      shell.err().println("Stop the server, take a copy, and run this again with --repair.");
     }
     if (tally.kinds.contains(FindingKind.DANGLING_REFERENCE)) {
       shell

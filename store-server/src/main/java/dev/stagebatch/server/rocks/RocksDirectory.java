@@ -51,7 +51,7 @@ record RocksDirectory(Path root) {
             .orElseThrow(
                 () ->
                     new IllegalStateException(
-                        "Another server or a copy is using it. Stop that one, or choose another directory."));
+                        "Another server or a copy is using it. Stop that one first, unless you meant another directory."));
     try {
       if (!isMarked()) {
         createDatabase();

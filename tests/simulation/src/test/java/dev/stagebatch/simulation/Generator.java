@@ -197,7 +197,7 @@ final class Generator {
   }
 
   private long amount() {
-    return dice.below(climate.ids() + 3) - 2;
+    return dice.below(climate.ids() + 3) - 2L;
   }
 
   private Criterion criterion() {

@@ -28,6 +28,8 @@ final class TinyThresholds {
       case SORT_MEMORY_BYTES -> dice.percent(25) ? 200L * dice.mostlySmall(30) : USUAL_SORT_MEMORY;
       // Mostly enough for one small batch, so that the flush comes in the middle of a group.
       case BUFFERED_EDIT_BYTES -> 1 + dice.below(dice.among(500, 6000, 12_000));
+      // At 0 a draft checks ten times, and hardly one would get past what happens in between.
+      case DRAFT_CHECK_MILLIS -> dice.percent(20) ? 0 : Long.MAX_VALUE;
       case GROUP_OPERATIONS -> 1 + dice.below(40);
       case LARGE_BATCH_OPERATIONS, DRAFT_VERSION_GAP, CHUNK_ROWS -> dice.mostlySmall(4);
       default ->
