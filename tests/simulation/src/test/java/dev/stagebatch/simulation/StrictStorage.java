@@ -25,6 +25,7 @@ import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /**
@@ -38,13 +39,13 @@ final class StrictStorage implements Storage, Drafts {
   private NavigableMap<byte[], byte[]> visible = new TreeMap<>(Arrays::compareUnsigned);
   private boolean isDurable = true;
   private final Map<byte[], String> owners = new TreeMap<>(Arrays::compareUnsigned);
-  private final Map<byte[], Integer> hashesWhenPassed = new IdentityHashMap<>();
+  private final IdentityHashMap<byte[], Integer> hashesWhenPassed = new IdentityHashMap<>();
   private final Set<String> drafting = new HashSet<>();
 
   /** Lets readers see a commit that never becomes durable, as before a failover. */
-  void showThenLose(Runnable commit, Runnable readers) {
+  void showThenLose(Supplier<?> commit, Runnable readers) {
     NavigableMap<byte[], byte[]> durable = visible;
-    commit.run();
+    Object unused = commit.get();
     isDurable = false;
     try {
       readers.run();
