@@ -3,18 +3,25 @@ package dev.stagebatch.simulation;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.protocol.RequestSize;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.query.IndexStatus;
 import dev.stagebatch.simulation.model.Declaration;
 import dev.stagebatch.simulation.model.State;
 import dev.stagebatch.simulation.model.Timeline;
+import dev.stagebatch.store.keys.Table;
 import dev.stagebatch.store.scheduler.Scheduler;
+import dev.stagebatch.store.storage.Edit;
+import dev.stagebatch.store.storage.KeyValue;
+import dev.stagebatch.store.storage.Storage;
 import dev.stagebatch.store.verify.Finding;
+import dev.stagebatch.store.verify.Repair;
 import dev.stagebatch.store.verify.Verifier;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.OptionalLong;
 import java.util.stream.Stream;
 
 /** The end of a run: once the trouble is over, all work must get done, and leave sound stores. */
@@ -42,6 +49,33 @@ final class Audit {
 
   /** Does what {@code stagebatch verify} does, with tiny thresholds. */
   static void verify(World world) {
+    assertThat(findings(world)).as("the findings of verify").isEmpty();
+  }
+
+  /** Removes one link, if there is any. A repair must put back that, and touch nothing else. */
+  static void damageAndRepair(World world) {
+    String store = world.dice.among(world.referees).store;
+    Storage database = world.cluster.database();
+    List<byte[]> links =
+        database.read(snapshot -> snapshot.first(Table.LINK.key(store).span(), 100, KeyValue::key));
+    List<Edit> damage =
+        links.isEmpty() ? List.of() : List.of(new Edit(world.dice.among(links), null, false));
+    world.trace("repair of " + store + " after " + damage.size() + " lost links");
+    database.write(
+        store,
+        Deadline.after(Duration.ofMinutes(5)),
+        List.of(),
+        (writer, values) -> {
+          writer.write(damage);
+          return true;
+        });
+    assertThat(findings(world)).hasSameSizeAs(damage);
+    assertThat(Repair.run(database, store, TinyThresholds.draw(world.dice), () -> {}))
+        .contains(new Repair.Summary(damage.size(), OptionalLong.empty()));
+    verify(world);
+  }
+
+  private static List<Finding> findings(World world) {
     List<Finding> findings = new ArrayList<>();
     world
         .cluster
@@ -52,7 +86,7 @@ final class Audit {
               verifier.stores().forEach(store -> verifier.verify(store, findings::add, () -> {}));
               return true;
             });
-    assertThat(findings).as("the findings of verify").isEmpty();
+    return findings;
   }
 
   private void checkAnswers(Referee store) {

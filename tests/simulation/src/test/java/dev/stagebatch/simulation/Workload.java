@@ -82,8 +82,10 @@ final class Workload {
     if (dice.percent(1)) {
       world.cluster.restartAll();
     }
-    if (dice.percent(5)) {
+    if (dice.percent(4)) {
       Audit.verify(world);
+    } else if (dice.percent(1)) {
+      Audit.damageAndRepair(world);
     }
   }
 
