@@ -75,11 +75,21 @@ final class CommitGroups {
   }
 
   private void send(String store) {
+    List<Submission> submissions =
+        world.dice.shuffled(
+            held.stream()
+                .filter(each -> each.store.equals(store))
+                .map(each -> each.submission)
+                .distinct()
+                .toList());
+    // Copies stay together, so the batches keep their order whichever of the requests fail.
     List<Request> group =
-        world.dice.shuffled(held.stream().filter(each -> each.store.equals(store)).toList());
+        submissions.stream()
+            .flatMap(one -> held.stream().filter(each -> each.submission.equals(one)))
+            .toList();
     held.removeAll(group);
     Store target = world.cluster.anyNode().store(store);
-    List<Submission> submissions = group.stream().map(each -> each.submission).distinct().toList();
+
     world.referee(store).expectInOrder(submissions);
     world.trace("commit " + submissions);
     if (submissions.size() > 1) {
