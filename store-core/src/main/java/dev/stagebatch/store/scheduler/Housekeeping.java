@@ -6,6 +6,7 @@ import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.limits.Thresholds;
+import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.commit.StoreWrites;
 import dev.stagebatch.store.commit.WriteTransaction;
 import dev.stagebatch.store.history.Expiry;
@@ -101,7 +102,22 @@ final class Housekeeping {
     return failures.isolate(
         task.store(),
         task.queue(),
-        () -> writes.apply(task.store()).run(Deadline.after(PATIENCE), work::test));
+        () ->
+            writes
+                .apply(task.store())
+                .run(Deadline.after(PATIENCE), transaction -> runLocked(work, transaction)));
+  }
+
+  /**
+   * The database has just given the lock. If it fails now, as on a damaged file, then the fault is
+   * most likely in this store's entries, and waiting will not mend it.
+   */
+  private static boolean runLocked(Predicate<WriteTransaction> work, WriteTransaction transaction) {
+    try {
+      return work.test(transaction);
+    } catch (ProblemException e) {
+      throw e.getCause() == null ? e : new IllegalStateException("The database has failed.", e);
+    }
   }
 
   private boolean tend(WriteTransaction transaction, List<Agenda.Task> due) {

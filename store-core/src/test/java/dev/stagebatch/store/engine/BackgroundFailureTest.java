@@ -13,11 +13,12 @@ import dev.stagebatch.internal.resource.Content;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.keys.Table;
 import dev.stagebatch.store.layout.StoreState;
-import dev.stagebatch.store.memory.MemoryStorage;
 import dev.stagebatch.store.scheduler.Scheduler;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.Edit;
+import dev.stagebatch.store.storage.Span;
 import dev.stagebatch.store.storage.Storage;
+import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
@@ -30,7 +31,8 @@ import org.junit.jupiter.api.Test;
 class BackgroundFailureTest {
   private static final List<String> HEALTHY = List.of("a", "b", "y", "z");
 
-  private final Storage storage = new MemoryStorage();
+  private final WatchedStorage watched = new WatchedStorage();
+  private final Storage storage = watched.storage;
   private Instant now = Instant.parse("2026-01-01T00:00:00Z");
   private final Engine engine =
       Engine.withoutThreads(
@@ -72,6 +74,26 @@ class BackgroundFailureTest {
 
     assertThat(oldestVersion("broken")).isEqualTo(2);
     assertThat(engine.failingStores()).isZero();
+  }
+
+  @Test
+  void aDatabaseThatCannotReadOneStoreIsAFailureOfThatStore() {
+    writeTwice("broken");
+    now = now.plusSeconds(1);
+    HEALTHY.forEach(this::writeTwice);
+    Span unreadable = Table.COMMIT.key("broken").span();
+    watched.beforeCall =
+        (method, arguments) -> {
+          if (method.equals("scan")
+              && unreadable.contains(((Span) ((List<?>) arguments[0]).get(0)).from())) {
+            throw Storage.unavailable(new IOException("block checksum mismatch"));
+          }
+        };
+
+    keepHouseAfter(Duration.ofDays(2));
+
+    assertThat(HEALTHY).allSatisfy(store -> assertThat(oldestVersion(store)).isEqualTo(2));
+    assertThat(engine.failingStores()).isEqualTo(1);
   }
 
   private void writeTwice(String store) {
