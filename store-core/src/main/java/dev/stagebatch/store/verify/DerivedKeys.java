@@ -85,7 +85,7 @@ final class DerivedKeys {
             new ResourceKey(type, KeyIn.lastText(afterSectionTag)),
             indexOf(key)
                 .map(index -> "the index " + index.definition())
-                .orElse("an unknown index"));
+                .orElse("an index or unique key that the store no longer lists"));
   }
 
   private Optional<IndexPlace> placeOf(byte[] key) {

@@ -2,7 +2,9 @@ package dev.stagebatch.store.verify;
 
 /** What can be wrong with a store. */
 public enum FindingKind {
-  /** A resource or a store's own record is unreadable, or a value does not match its digest. */
+  /**
+   * A resource or a store's own record is lost or unreadable, or a value does not match its digest.
+   */
   DAMAGED("damaged", false),
   DANGLING_REFERENCE("dangling reference", false),
   LINK("link", true),

@@ -36,6 +36,7 @@ final class ListedChanges implements AutoCloseable {
   private final Spool<Changed> changes;
   private Iterator<Entry<Changed>> sorted = Collections.emptyIterator();
   private @Nullable Entry<Changed> current;
+  private long newestVersion;
 
   /** Hears that the history is wrong up to a version. */
   interface BreakListener {
@@ -55,6 +56,11 @@ final class ListedChanges implements AutoCloseable {
     readTable(Table.CHANGED, breaks, this::pieceOfLargeCommit);
     sorted = changes.iterator();
     advance();
+  }
+
+  /** Returns the store's version, or that of a commit which is later still. */
+  long newestVersion() {
+    return Math.max(newestVersion, rows.version());
   }
 
   /** Returns the resource of the next change. */
@@ -88,6 +94,7 @@ final class ListedChanges implements AutoCloseable {
       long version =
           Decoding.attempt(() -> KeyIn.within(rows.store(), entry.key()).number())
               .orElse(state.version());
+      newestVersion = Math.max(newestVersion, version);
       Optional<List<Changed>> list =
           Decoding.attempt(() -> Changed.listOf(listIn.apply(version, entry.value())));
       if (version < state.oldestVersion() || version > state.version()) {

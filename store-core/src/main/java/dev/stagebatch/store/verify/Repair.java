@@ -115,6 +115,7 @@ public final class Repair {
       for (byte[] key : Chunks.keys(rows.buffer(), span, rows.thresholds(), Threshold.CHUNK_ROWS)) {
         if (Decoding.attempt(() -> versionIn(table, key)).orElse(oldest) <= oldest) {
           rows.buffer().delete(key);
+          corrections++;
         }
       }
     }

@@ -33,6 +33,7 @@ final class StoreCheck {
   private final RowCursor past;
   private final RowCursor present;
   private long resources;
+  private long breaks;
   private long lastBreak = Result.UNBROKEN;
   private boolean isDamaged;
 
@@ -75,7 +76,9 @@ final class StoreCheck {
     for (Optional<ResourceKey> key = nextResource(); key.isPresent(); key = nextResource()) {
       follow(key.get());
     }
-    derived.compareWithStored();
+    if (!isDamaged) { // or the entries of a damaged resource would be reported as surplus
+      derived.compareWithStored();
+    }
     return new Result(resources, lastBreak, isDamaged);
   }
 
@@ -88,6 +91,7 @@ final class StoreCheck {
   private void follow(ResourceKey key) {
     Step previous = null;
     boolean isChainIntact = true;
+    long breaksBefore = breaks;
     for (OptionalLong next = nextVersion(key); next.isPresent(); next = nextVersion(key)) {
       long version = next.getAsLong();
       Step step = takeStep(key, version);
@@ -104,8 +108,19 @@ final class StoreCheck {
       if (row == null) {
         damage(key + " is unreadable, or does not match its digest.");
         return;
+      } else if (row.version() > listed.newestVersion()) {
+        damage("%s has version %s, which the store has not reached.".formatted(key, row.version()));
+        return;
       }
       derived.expectForPresent(row);
+    } else if (previous != null
+        && previous.change().effect() != Effect.DELETED
+        && breaks == breaksBefore) {
+      // After a break it is the list that is in doubt: 0.2.0 could list a deletion as a creation.
+      damage(
+          "%s is lost. Version %s wrote it, and no commit has deleted it."
+              .formatted(key, previous.version()));
+      return;
     }
     if (isChainIntact) {
       join(key, previous, row, Result.UNBROKEN);
@@ -178,7 +193,9 @@ final class StoreCheck {
   }
 
   private void breakHistory(long version, String detail) {
-    lastBreak = Math.max(lastBreak, version);
+    breaks++;
+    // The version may itself be damaged, and a repair must not raise the store's to it.
+    lastBreak = Math.max(lastBreak, Math.min(version, listed.newestVersion()));
     findings.report(
         FindingKind.HISTORY, "It is broken at version %s. %s".formatted(version, detail));
   }

@@ -20,6 +20,7 @@ import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.query.IndexStatus;
 import dev.stagebatch.internal.resource.Content;
+import dev.stagebatch.store.history.CommitWriter;
 import dev.stagebatch.store.index.Catalog;
 import dev.stagebatch.store.index.Index;
 import dev.stagebatch.store.index.Items;
@@ -255,6 +256,39 @@ class VerifierTest {
     replace(Rows.key(NAME, USER.key("bob")), text -> text.replace("bob@home", "bob@hone"));
 
     assertDamaged("user/bob is unreadable, or does not match its digest.");
+  }
+
+  @Test
+  void aLostResourceIsNamedAndItsValuesAreKeptUntilItIsWrittenAgain() {
+    delete(Rows.key(NAME, USER.key("ada")));
+
+    assertFinds("s: damaged: user/ada is lost. Version 4 wrote it, and no commit has deleted it.");
+    assertDamaged("user/ada is lost. Version 4 wrote it, and no commit has deleted it.");
+
+    sample.apply(BatchRequest.builder().write(USER, new User("ada", "again", "red")));
+    assertThat(repairWithTheSameExport().historyBeginsAfter()).hasValue(6);
+  }
+
+  /** This is what a writer leaves that has not seen the creation of the resource it deletes. */
+  @Test
+  void aDeletionThatIsListedAsACreationOnlyCutsTheHistory() {
+    sample.apply(BatchRequest.builder().write(TEAM, "green"));
+    sample.edit(
+        catalog -> {
+          CommitWriter commit = new CommitWriter(catalog, 7);
+          commit.change(TEAM.key("green"), null, null, false);
+          commit.finish(catalog.rows(), "stale", 0, null, null);
+        });
+
+    assertThat(repairWithTheSameExport().historyBeginsAfter()).hasValue(7);
+  }
+
+  @Test
+  void aVersionThatTheStoreHasNotReachedIsDamage() {
+    Content red = Content.of(JsonText.of("\"red\""), List.of());
+    sample.edit(catalog -> catalog.rows().put(TEAM.key("red"), 1L << 48, red, false));
+
+    assertDamaged("team/red has version 281474976710656, which the store has not reached.");
   }
 
   @Test

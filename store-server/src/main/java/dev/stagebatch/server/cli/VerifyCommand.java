@@ -22,7 +22,6 @@ import java.util.LinkedHashSet;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.function.Consumer;
@@ -63,6 +62,7 @@ final class VerifyCommand implements Callable<Integer> {
   /** The findings of one pass over all stores. */
   private static final class Tally {
     final Set<String> repairableStores = new LinkedHashSet<>();
+    final Set<String> damagedStores = new LinkedHashSet<>();
     final Set<FindingKind> kinds = EnumSet.noneOf(FindingKind.class);
     long stores;
     long resources;
@@ -81,6 +81,15 @@ final class VerifyCommand implements Callable<Integer> {
             ? Location.openToRepair(database, password)
             : Location.openToRead(database, password)) {
       Tally tally = storage.read(this::verify);
+      if (repair) {
+        tally.damagedStores.forEach(
+            store ->
+                shell
+                    .err()
+                    .printf(
+                        "Store %s is left as it is, because it is damaged.%n",
+                        Texts.printable(store)));
+      }
       if (repair && !tally.repairableStores.isEmpty()) {
         tally.repairableStores.forEach(store -> repair(storage, store));
         if (tally.kinds.contains(FindingKind.DUPLICATE)) {
@@ -95,7 +104,7 @@ final class VerifyCommand implements Callable<Integer> {
       return tally.findings == 0 ? Exit.DONE : Exit.REJECTED;
     } catch (ProblemException | SqlFailure e) {
       throw new IllegalStateException(
-          "The database has failed, so it is not verified. "
+          "The database could not be read, so it is not verified. If its files are damaged, restore a backup. "
               + Objects.requireNonNullElse(e.getCause(), e).getMessage(),
           e);
     }
@@ -135,29 +144,31 @@ final class VerifyCommand implements Callable<Integer> {
           }
           tally.findings += count;
           tally.kinds.add(kind);
-          if (kind.isRepairable()) {
-            tally.repairableStores.add(store);
-          }
         });
+    if (counts.containsKey(FindingKind.DAMAGED)) {
+      tally.damagedStores.add(store);
+    } else if (counts.keySet().stream().anyMatch(FindingKind::isRepairable)) {
+      tally.repairableStores.add(store);
+    }
   }
 
   private void repair(Storage storage, String store) {
-    Optional<Repair.Summary> done;
+    Repair.Summary done;
     try (StepProgress progress = new StepProgress(shell, "Repairing", () -> Progress.UNKNOWN)) {
-      done = Repair.run(storage, store, Thresholds.DEFAULT, progress::step);
+      done =
+          Repair.run(storage, store, Thresholds.DEFAULT, progress::step)
+              .orElseThrow(
+                  () ->
+                      new IllegalStateException(
+                          "A store was damaged after it was verified. Run this again."));
     }
-    String name = Texts.printable(store);
-    if (done.isEmpty()) {
-      shell.err().printf("Store %s is left as it is, because it is damaged.%n", name);
-      return;
-    }
+
     shell
         .err()
         .printf(
-            "Repaired store %s, with %s.%n",
-            name, Texts.count(done.get().corrections(), "correction"));
-    done.get()
-        .historyBeginsAfter()
+            "Repaired store %s, and changed %s.%n",
+            Texts.printable(store), Texts.count(done.corrections(), "internal record"));
+    done.historyBeginsAfter()
         .ifPresent(
             version ->
                 shell
@@ -168,9 +179,10 @@ final class VerifyCommand implements Callable<Integer> {
   }
 
   private void advise(Tally tally) {
-    if (tally.kinds.contains(FindingKind.DAMAGED)) {
+    if (!tally.damagedStores.isEmpty()) {
       shell.err().println("A repair cannot bring back what is damaged. Restore a backup.");
-    } else if (!repair && !tally.repairableStores.isEmpty()) {
+    }
+    if (!repair && !tally.repairableStores.isEmpty()) {
       shell.err().println("Stop the server, take a copy, and run this again with --repair.");
     }
     if (tally.kinds.contains(FindingKind.DANGLING_REFERENCE)) {

@@ -75,7 +75,7 @@ public final class Location {
       return switch (purpose) {
         case SERVE, COPY_INTO -> RocksStorage.open(directory, thresholds);
         case READ_ONLY -> RocksStorage.openToRead(directory);
-        case REPAIR -> RocksStorage.openExisting(directory);
+        case REPAIR -> RocksStorage.openToRepair(directory);
       };
     } catch (NoClassDefFoundError e) {
       throw new IllegalStateException(

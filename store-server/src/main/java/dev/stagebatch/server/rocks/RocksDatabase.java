@@ -14,6 +14,7 @@ import org.rocksdb.Checkpoint;
 import org.rocksdb.Options;
 import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
+import org.rocksdb.WALRecoveryMode;
 import org.rocksdb.WriteOptions;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -59,7 +60,18 @@ final class RocksDatabase {
 
   /** Like {@link #open(Path, Runnable)}, for files that nobody changes meanwhile. */
   static RocksDatabase openToRead(Path data, Runnable release) throws RocksDBException {
-    return open(RocksDB::openReadOnly, data, release);
+    return open(refusingADamagedLog(RocksDB::openReadOnly), data, release);
+  }
+
+  /** Like {@link #open(Path, Runnable)}, but keeps a damaged log, and fails. */
+  static RocksDatabase openToRepair(Path data, Runnable release) throws RocksDBException {
+    return open(refusingADamagedLog(RocksDB::open), data, release);
+  }
+
+  /** By default RocksDB drops all commits after the damage. A kill tears only the log's end. */
+  private static RocksOpener refusingADamagedLog(RocksOpener opener) {
+    return (options, path) ->
+        opener.open(options.setWalRecoveryMode(WALRecoveryMode.TolerateCorruptedTailRecords), path);
   }
 
   private static RocksDatabase open(RocksOpener opener, Path data, Runnable release)

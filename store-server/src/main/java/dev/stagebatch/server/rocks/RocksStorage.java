@@ -69,14 +69,20 @@ public final class RocksStorage implements Storage, Drafts {
     return open(directory, new RocksBudget(thresholds, File::getUsableSpace));
   }
 
-  /** Like {@link #open(Path)}, but refuses a directory that holds no database yet. */
-  public static RocksStorage openExisting(Path directory) {
+  /** Like {@link #open(Path)}, but refuses a directory with no database, or with a damaged log. */
+  public static RocksStorage openToRepair(Path path) {
     try {
-      new RocksDirectory(directory).requireDatabase();
-    } catch (IOException | IllegalStateException e) {
-      throw cannotUse(directory, e);
+      RocksLibrary.load();
+      RocksDirectory directory = new RocksDirectory(path);
+      directory.requireDatabase();
+      HeldFile lock = directory.claim();
+      return new RocksStorage(
+          RocksDatabase.openToRepair(directory.data(), lock::close),
+          directory,
+          new RocksBudget(Thresholds.DEFAULT, File::getUsableSpace));
+    } catch (IOException | RocksDBException | IllegalStateException e) {
+      throw cannotUse(path, e);
     }
-    return open(directory);
   }
 
   static RocksStorage open(Path path, RocksBudget budget) {

@@ -12,8 +12,11 @@ import dev.stagebatch.store.keys.Table;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.flywaydb.core.Flyway;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -60,7 +63,7 @@ class VerifyTest {
                 finding,
                 """
                 Verified 2 stores with 14 resources: 1 fault.
-                Repaired store default, with 1 correction.
+                Repaired store default, and changed 1 internal record.
                 Verifying again.
                 Verified 2 stores with 14 resources: all is sound.
                 """));
@@ -114,13 +117,42 @@ class VerifyTest {
   @Test
   void aDanglingReferenceOutlastsARepairWhichSaysWhatToDo() {
     String database = filled(DatabaseKind.SQLITE);
-    Damage.deleteFirst(database, Table.RESOURCE, 1);
+    Damage.deleteFirst(database, Table.LINK, 12);
+    try (StoreServer server = serve(database);
+        MyClient client = MyClientProvider.at(server.url()).createClient()) {
+      client.delete(TEAM, "red");
+    }
 
     Run run = verify(database, "--repair");
 
     assertThat(run.exitCode()).isEqualTo(1);
     assertThat(run.out()).contains("user/u00 refers to team/red, which does not exist.");
     assertThat(run.err()).contains("Write the missing resources");
+  }
+
+  @Test
+  void aRocksDbLogThatIsDamagedBeforeItsEndIsRefusedAndKept() throws IOException {
+    String database = filled(DatabaseKind.ROCKSDB);
+    Path log = logOf(database);
+    byte[] damaged = Files.readAllBytes(log);
+    damaged[100] ^= 1;
+    Files.write(log, damaged);
+
+    for (Run run : List.of(verify(database), verify(database, "--repair"))) {
+      assertThat(run.exitCode()).isEqualTo(3);
+      assertThat(run.err()).contains("restore a backup if it is damaged", "checksum mismatch");
+    }
+    assertThat(log).hasBinaryContent(damaged);
+  }
+
+  @Test
+  void aRocksDbLogThatAKillHasTornIsSound() throws IOException {
+    String database = filled(DatabaseKind.ROCKSDB);
+    byte[] whole = Files.readAllBytes(logOf(database));
+    Files.write(logOf(database), Arrays.copyOf(whole, whole.length - 10));
+
+    assertThat(verify(database).err())
+        .isEqualTo("Verified 1 store with 13 resources: all is sound.\n");
   }
 
   @Test
@@ -182,6 +214,15 @@ class VerifyTest {
         assertThat(run.exitCode()).isGreaterThan(1);
         assertThat(run.out() + run.err()).isNotBlank().doesNotContain("s3cret");
       }
+    }
+  }
+
+  private static Path logOf(String rocksDb) throws IOException {
+    try (Stream<Path> files = Files.list(Path.of(rocksDb.substring("rocksdb:".length()), "data"))) {
+      return files
+          .filter(file -> file.toString().endsWith(".log"))
+          .max(Comparator.naturalOrder())
+          .orElseThrow();
     }
   }
 
