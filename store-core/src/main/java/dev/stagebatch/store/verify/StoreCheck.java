@@ -108,8 +108,8 @@ final class StoreCheck {
       if (row == null) {
         damage(key + " is unreadable, or does not match its digest.");
         return;
-      } else if (row.version() > listed.newestVersion()) {
-        damage("%s has version %s, which the store has not reached.".formatted(key, row.version()));
+      } else if (row.version() < 1 || row.version() > listed.newestVersion()) {
+        damage("%s has version %s, which the store never had.".formatted(key, row.version()));
         return;
       }
       derived.expectForPresent(row);

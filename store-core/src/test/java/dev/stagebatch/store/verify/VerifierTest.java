@@ -46,6 +46,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.Parameter;
 import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Damage is planted in a {@link SampleStore}, whose comment lists the versions named here. */
@@ -283,12 +284,13 @@ class VerifierTest {
     assertThat(repairWithTheSameExport().historyBeginsAfter()).hasValue(7);
   }
 
-  @Test
-  void aVersionThatTheStoreHasNotReachedIsDamage() {
+  @ParameterizedTest
+  @ValueSource(longs = {Long.MIN_VALUE + 1, 0, 1L << 48})
+  void aVersionThatTheStoreNeverHadIsDamage(long version) {
     Content red = Content.of(JsonText.of("\"red\""), List.of());
-    sample.edit(catalog -> catalog.rows().put(TEAM.key("red"), 1L << 48, red, false));
+    sample.edit(catalog -> catalog.rows().put(TEAM.key("red"), version, red, false));
 
-    assertDamaged("team/red has version 281474976710656, which the store has not reached.");
+    assertDamaged("team/red has version " + version + ", which the store never had.");
   }
 
   @Test
