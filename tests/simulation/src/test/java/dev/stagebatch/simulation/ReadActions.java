@@ -41,12 +41,16 @@ final class ReadActions {
     store.unlessExpiredAfter(
         store.timeline.state().version(),
         () -> {
-          Page<Item> page = checkPage(store, actor, search, actor.api.query(search), null);
-          while (page.next().isPresent()) {
-            Item last = page.values().get(page.values().size() - 1);
-            page =
-                checkPage(
-                    store, actor, search, actor.api.query(search).from(page.next().get()), last);
+          int firstMark = store.timeline.mark();
+          Item last = null;
+          for (Query<Item> query = actor.api.query(search); query != null; ) {
+            int mark = store.timeline.mark();
+            Page<Item> page = actor.client.page(query);
+            if (store.timeline.mark() == firstMark || !isTooLongForACursor(search, last)) {
+              checkPage(store, mark, search, last, page);
+            }
+            last = page.values().stream().reduce((earlier, later) -> later).orElse(null);
+            query = page.next().map(actor.api.query(search)::from).orElse(null);
           }
         });
   }
@@ -94,10 +98,16 @@ final class ReadActions {
             world.generator.type(), dice.several(dice.mostlySmall(20), world.generator::id));
   }
 
-  private Page<Item> checkPage(
-      Referee store, Actor actor, Search search, Query<Item> query, Item last) {
-    int mark = store.timeline.mark();
-    Page<Item> page = actor.client.page(query);
+  /** The manual lets a cursor pass over later writes that share its first 2,100 bytes. */
+  private static boolean isTooLongForACursor(Search search, Item last) {
+    return last != null
+        && search.orders().stream()
+            .flatMap(order -> last.valuesOf(order.field()).stream())
+            .anyMatch(value -> value.toString().length() > 2100);
+  }
+
+  private static void checkPage(
+      Referee store, int mark, Search search, Item last, Page<Item> page) {
     store.checkAnswer(
         "the page after " + last + " of " + search,
         List.of(page.values(), page.next().isPresent()),
@@ -107,7 +117,6 @@ final class ReadActions {
           return List.of(
               rest.stream().limit(search.limit()).toList(), rest.size() > search.limit());
         });
-    return page;
   }
 
   /** Such a stream shows only what has been true, in order, and all that stayed true throughout. */
