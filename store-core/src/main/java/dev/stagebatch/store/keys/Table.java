@@ -2,6 +2,7 @@ package dev.stagebatch.store.keys;
 
 import dev.stagebatch.store.layout.Unfinished;
 import dev.stagebatch.store.storage.Span;
+import java.util.List;
 
 /** The kinds of entry. A key is its table's byte, and then the fields that are named here. */
 public enum Table {
@@ -58,5 +59,10 @@ public enum Table {
 
   public KeyOut key(String store) {
     return key().text(store);
+  }
+
+  /** Returns the tables whose entries follow from a store's resources, present and past. */
+  public static List<Table> besideResources() {
+    return List.of(LARGE, LINK, REMOVAL, PAST, COMMIT, CHANGED, INDEX);
   }
 }

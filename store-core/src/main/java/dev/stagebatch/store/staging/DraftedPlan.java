@@ -109,6 +109,7 @@ final class DraftedPlan implements AutoCloseable {
     if (outcome instanceof Outcome.Applied applied) {
       collisions.check(transaction.catalog());
       boolean changesAnything = Outcome.Applied.changesAnything(applied.counts());
+      // The threshold follows from the last condition. It is asked so that the crossing is counted.
       long versionsTaken = transaction.rows().version() - snapshot.rows().version();
       if (changesAnything
           && thresholds.isReached(Threshold.DRAFT_VERSION_GAP, versionsTaken)

@@ -12,7 +12,6 @@ import dev.stagebatch.store.ledger.BatchRecord;
 import dev.stagebatch.store.ledger.Ledger;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.EditBuffer;
-import java.util.List;
 import java.util.Map;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -24,15 +23,6 @@ import org.slf4j.LoggerFactory;
  */
 final class Drop {
   private static final Logger LOG = LoggerFactory.getLogger(Drop.class);
-  private static final List<Table> BESIDE_RESOURCES =
-      List.of(
-          Table.LARGE,
-          Table.LINK,
-          Table.REMOVAL,
-          Table.PAST,
-          Table.COMMIT,
-          Table.CHANGED,
-          Table.INDEX);
 
   private Drop() {}
 
@@ -44,7 +34,7 @@ final class Drop {
         .forEach(record -> transaction.finish(record.finished(dropped, settings)));
     transaction.catalog().forgetAll();
     long resources = erase(rows, Table.RESOURCE);
-    BESIDE_RESOURCES.forEach(table -> erase(rows, table));
+    Table.besideResources().forEach(table -> erase(rows, table));
     long version = rows.version() + 1;
     rows.set(rows.state().withVersion(version).withOldestVersion(version));
     transaction.flush();

@@ -22,15 +22,7 @@ import java.util.stream.Stream;
  */
 public final class Verifier {
   private static final List<Table> CHECKED_TABLES =
-      List.of(
-          Table.RESOURCE,
-          Table.LARGE,
-          Table.LINK,
-          Table.REMOVAL,
-          Table.PAST,
-          Table.COMMIT,
-          Table.CHANGED,
-          Table.INDEX);
+      Stream.concat(Stream.of(Table.RESOURCE), Table.besideResources().stream()).toList();
 
   private final Snapshot snapshot;
   private final Thresholds thresholds;
