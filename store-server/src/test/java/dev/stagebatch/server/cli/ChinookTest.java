@@ -8,6 +8,7 @@ import com.fasterxml.jackson.databind.json.JsonMapper;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.Query;
 import dev.stagebatch.ResourceType;
+import dev.stagebatch.fixtures.DatabaseKind;
 import dev.stagebatch.http.MyClientProvider;
 import dev.stagebatch.server.StoreServer;
 import java.io.IOException;

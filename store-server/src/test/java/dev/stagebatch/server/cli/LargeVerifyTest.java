@@ -6,6 +6,7 @@ import dev.stagebatch.BatchRequest;
 import dev.stagebatch.Field;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.ResourceType;
+import dev.stagebatch.fixtures.DatabaseKind;
 import dev.stagebatch.fixtures.ServerProcess;
 import dev.stagebatch.fixtures.Verification;
 import dev.stagebatch.http.MyClientProvider;

@@ -1,6 +1,6 @@
 package dev.stagebatch.simulation;
 
-import dev.stagebatch.fixtures.TestPostgres;
+import dev.stagebatch.fixtures.DatabaseKind;
 import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.server.location.Location;
 import dev.stagebatch.store.memory.MemoryStorage;
@@ -22,9 +22,9 @@ enum Backend {
     return switch (this) {
       case STRICT -> staying(new StrictStorage());
       case MEMORY -> staying(new MemoryStorage());
-      case ROCKSDB -> at("rocksdb:" + directory.resolve("rocksdb"), thresholds);
-      case SQLITE -> at(directory.resolve("sqlite.db").toString(), thresholds);
-      case POSTGRESQL -> at(TestPostgres.newDatabase(), thresholds);
+      case ROCKSDB -> at(DatabaseKind.ROCKSDB.create(directory), thresholds);
+      case SQLITE -> at(DatabaseKind.SQLITE.create(directory), thresholds);
+      case POSTGRESQL -> at(DatabaseKind.POSTGRESQL.create(directory), thresholds);
     };
   }
 

@@ -7,6 +7,7 @@ import dev.stagebatch.BatchState;
 import dev.stagebatch.BatchStatus;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.StagedBatch;
+import dev.stagebatch.fixtures.DatabaseKind;
 import dev.stagebatch.fixtures.ServerProcess;
 import dev.stagebatch.fixtures.Verification;
 import dev.stagebatch.internal.client.StoreClient;
@@ -34,7 +35,7 @@ class CrashTest {
 
   @ParameterizedTest
   @EnumSource
-  void duringTheUploadNothingIsAppliedAndTheUploadResumes(Database kind) throws Exception {
+  void duringTheUploadNothingIsAppliedAndTheUploadResumes(DatabaseKind kind) throws Exception {
     String database = kind.create(folder);
     long acknowledged;
     CompletableFuture<Void> uploading;
@@ -68,10 +69,10 @@ class CrashTest {
 
   @ParameterizedTest
   @EnumSource(names = {"SQLITE", "POSTGRESQL"})
-  void afterTheSubmitAndAgainDuringThePromotionItCompletesOnceWithNoClient(Database kind)
+  void afterTheSubmitAndAgainDuringThePromotionItCompletesOnceWithNoClient(DatabaseKind kind)
       throws Exception {
     String database = kind.create(folder);
-    PromotionGate gate = kind.gate(database);
+    PromotionGate gate = PromotionGate.on(kind, database);
     try (ServerProcess server = start(database);
         StoreClient client = Clients.of(server.url())) {
       StagedBatch batch = Clients.stage(client, "load", orders);

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.stagebatch.BatchExecutionResult;
 import dev.stagebatch.Effect;
 import dev.stagebatch.Query;
+import dev.stagebatch.fixtures.DatabaseKind;
 import dev.stagebatch.fixtures.ServerProcess;
 import dev.stagebatch.fixtures.Verification;
 import dev.stagebatch.internal.client.StoreClient;
@@ -32,7 +33,7 @@ class KilledDraftTest {
 
   @ParameterizedTest
   @EnumSource(names = {"ROCKSDB", "POSTGRESQL"})
-  void itIsAppliedWholeAndOnceAndNoSmallBatchIsLost(Database kind, @TempDir Path folder) {
+  void itIsAppliedWholeAndOnceAndNoSmallBatchIsLost(DatabaseKind kind, @TempDir Path folder) {
     String database = kind.create(folder);
     try (ServerProcess server = ServerProcess.start(Clients.SMALL_HEAP, "--db", database);
         StoreClient client = Clients.of(server.url())) {

@@ -11,6 +11,7 @@ import dev.stagebatch.BatchStatus;
 import dev.stagebatch.Effect;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.Query;
+import dev.stagebatch.fixtures.DatabaseKind;
 import dev.stagebatch.fixtures.ServerProcess;
 import dev.stagebatch.http.MyClientProvider;
 import dev.stagebatch.internal.client.StoreClient;
@@ -39,10 +40,10 @@ class LargeBatchTest {
 
   @ParameterizedTest
   @EnumSource
-  void oneDanglingReferenceRejectsItAndOtherwiseItAppearsAllAtOnce(Database database)
+  void oneDanglingReferenceRejectsItAndOtherwiseItAppearsAllAtOnce(DatabaseKind database)
       throws Exception {
     assumeTrue(
-        Clients.FULL || database != Database.ROCKSDB,
+        Clients.FULL || database != DatabaseKind.ROCKSDB,
         "Only the long run's batch is large enough for RocksDB to ingest.");
     try (ServerProcess server =
             ServerProcess.start(Clients.SMALL_HEAP, "--db", database.create(folder));
@@ -79,7 +80,7 @@ class LargeBatchTest {
   }
 
   private Imported importWatched(
-      Database database, ServerProcess server, String batchId, Stream<String> lines)
+      DatabaseKind database, ServerProcess server, String batchId, Stream<String> lines)
       throws Exception {
     Path file = folder.resolve("orders.jsonl");
     Path output = folder.resolve("output.txt");
@@ -105,7 +106,7 @@ class LargeBatchTest {
    * Reads until the import ends, and commits to another store too, except on SQLite. Returns how
    * many such rounds began and ended while the batch was being promoted.
    */
-  private int watch(Database database, ServerProcess server, String batchId, Process importer)
+  private int watch(DatabaseKind database, ServerProcess server, String batchId, Process importer)
       throws InterruptedException {
     MyClientProvider provider = MyClientProvider.at(server.url());
     int duringPromotion = 0;
@@ -114,7 +115,7 @@ class LargeBatchTest {
       for (int round = 0; !importer.waitFor(40, MILLISECONDS); round++) {
         BatchState before = state(reader, batchId);
         int seen = reader.findAll(Orders.ITEM, orders.sampleIds()).size();
-        if (database != Database.SQLITE) {
+        if (database != DatabaseKind.SQLITE) {
           neighbour.write(Note.TYPE, new Note(batchId + round));
         }
         BatchState after = state(reader, batchId);

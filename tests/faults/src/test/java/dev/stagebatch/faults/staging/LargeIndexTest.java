@@ -10,6 +10,7 @@ import dev.stagebatch.MyClient;
 import dev.stagebatch.OutcomeUnknownException;
 import dev.stagebatch.Query;
 import dev.stagebatch.StoreUnavailableException;
+import dev.stagebatch.fixtures.DatabaseKind;
 import dev.stagebatch.fixtures.ServerProcess;
 import dev.stagebatch.http.MyClientProvider;
 import dev.stagebatch.internal.client.StoreClient;
@@ -34,13 +35,13 @@ class LargeIndexTest {
 
   @TempDir Path folder;
 
-  static List<Database> databases() {
-    return Clients.FULL ? List.of(Database.values()) : List.of(Database.ROCKSDB);
+  static List<DatabaseKind> databases() {
+    return Clients.FULL ? List.of(DatabaseKind.values()) : List.of(DatabaseKind.ROCKSDB);
   }
 
   @ParameterizedTest
   @MethodSource("databases")
-  void sortingWithNoIndexAndBuildingOneFitASmallHeap(Database database) {
+  void sortingWithNoIndexAndBuildingOneFitASmallHeap(DatabaseKind database) {
     int size = Clients.FULL ? 1_000_000 : 20_000;
     try (ServerProcess server =
             ServerProcess.start(Clients.SMALL_HEAP, "--db", database.create(folder));
@@ -66,7 +67,7 @@ class LargeIndexTest {
   void ofSixteenWhoRaceThroughTwoNodesOneWinsAlsoWhileTheKeyIsBuiltAndANodeIsKilled()
       throws Exception {
     int size = Clients.FULL ? 300_000 : 30_000;
-    String database = Database.POSTGRESQL.create(folder);
+    String database = DatabaseKind.POSTGRESQL.create(folder);
     try (ServerProcess survivor = ServerProcess.start(Clients.SMALL_HEAP, "--db", database);
         ServerProcess victim = ServerProcess.start(Clients.SMALL_HEAP, "--db", database);
         StoreClient safe = Clients.of(survivor.url());

@@ -1,5 +1,6 @@
 package dev.stagebatch.faults.staging;
 
+import dev.stagebatch.fixtures.DatabaseKind;
 import dev.stagebatch.store.keys.Table;
 import java.sql.Connection;
 import java.sql.DriverManager;
@@ -17,6 +18,11 @@ abstract class PromotionGate {
 
   PromotionGate(String jdbcUrl) {
     this.jdbcUrl = jdbcUrl;
+  }
+
+  /** Only a SQL database has a trigger to make one of. */
+  static PromotionGate on(DatabaseKind kind, String database) {
+    return kind == DatabaseKind.SQLITE ? new SqliteGate(database) : new PostgresGate(database);
   }
 
   abstract void shut() throws SQLException;
