@@ -1,8 +1,15 @@
 package dev.stagebatch.store.keys;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.stagebatch.internal.text.Texts;
 import dev.stagebatch.store.layout.Unfinished;
 import dev.stagebatch.store.storage.Span;
+import java.util.HexFormat;
 import java.util.List;
+import java.util.Locale;
+import java.util.StringJoiner;
+import java.util.stream.Stream;
 
 /** The kinds of entry. A key is its table's byte, and then the fields that are named here. */
 public enum Table {
@@ -59,6 +66,35 @@ public enum Table {
 
   public KeyOut key(String store) {
     return key().text(store);
+  }
+
+  /**
+   * Names a key for people, also one that is damaged: its table, its leading texts, and the rest in
+   * hex. An example is {@code resource shop/order/o-1}.
+   */
+  public static String describe(byte[] key) {
+    String table =
+        Stream.of(values())
+            .filter(each -> key.length > 0 && each.code == key[0])
+            .map(each -> each.name().toLowerCase(Locale.ROOT).replace('_', ' '))
+            .findFirst()
+            .orElse("unknown");
+    StringJoiner fields = new StringJoiner("/", table + " ", "");
+    int from = 1;
+    for (int end = from; end < key.length; end++) {
+      if (key[end] == 0) {
+        String text = new String(key, from, end - from, UTF_8);
+        if (text.isEmpty() || text.contains("\uFFFD") || !Texts.printable(text).equals(text)) {
+          break;
+        }
+        fields.add(text);
+        from = end + 1;
+      }
+    }
+    if (from < key.length) {
+      fields.add(HexFormat.of().formatHex(key, from, key.length));
+    }
+    return fields.toString();
   }
 
   /** Returns the tables whose entries follow from a store's resources, present and past. */

@@ -2,7 +2,10 @@ package dev.stagebatch.store.storage;
 
 import java.util.function.Supplier;
 
-/** An entry that a scan shows. It works only during the visit, but its arrays may be kept. */
+/**
+ * An entry that a scan shows. It works only during the visit, but its arrays may be kept. Both
+ * methods may throw a {@link DamagedStorageException}, which a visitor can catch to pass the entry.
+ */
 public interface KeyValue {
   byte[] key();
 

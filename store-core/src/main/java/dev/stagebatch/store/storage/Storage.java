@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A method fails with a {@code ProblemException} when it knows why: {@code UNAVAILABLE} and
  * {@code STORAGE_FULL} mean that nothing was written, and {@code OUTCOME_UNKNOWN} that the commit
- * may have happened.
+ * may have happened. A read that meets damage throws a {@link DamagedStorageException}.
  */
 public interface Storage extends AutoCloseable {
   /** Runs the work on one snapshot. */
@@ -51,6 +51,14 @@ public interface Storage extends AutoCloseable {
   default Optional<Drafts> drafts() {
     return Optional.empty();
   }
+
+  /**
+   * Runs the database's own check of its files, which covers what no scan reads, such as its inner
+   * indexes and its list of free pages.
+   *
+   * @throws DamagedStorageException if they are damaged
+   */
+  default void checkFiles() {}
 
   /** Answers promptly, also when the database does not. */
   Health health();

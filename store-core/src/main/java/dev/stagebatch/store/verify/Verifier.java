@@ -8,12 +8,17 @@ import dev.stagebatch.store.index.CatalogWriter;
 import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.keys.Table;
 import dev.stagebatch.store.layout.Rows;
+import dev.stagebatch.store.storage.DamagedStorageException;
+import dev.stagebatch.store.storage.KeyValue;
 import dev.stagebatch.store.storage.Snapshot;
+import dev.stagebatch.store.storage.Snapshot.Direction;
 import dev.stagebatch.store.storage.Span;
+import dev.stagebatch.store.storage.Storage;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /**
@@ -30,6 +35,31 @@ public final class Verifier {
   public Verifier(Snapshot snapshot, Thresholds thresholds) {
     this.snapshot = snapshot;
     this.thresholds = thresholds;
+  }
+
+  /**
+   * Reads every entry of every table, and then has the database check the rest of its files.
+   *
+   * @param listener hears a sentence for each damaged place
+   * @param progress is run for each entry
+   */
+  public static void verifyFiles(Storage storage, Consumer<String> listener, Runnable progress) {
+    Predicate<KeyValue> read =
+        entry -> {
+          progress.run();
+          try {
+            entry.value();
+          } catch (DamagedStorageException e) {
+            listener.accept(e.finding());
+          }
+          return true;
+        };
+    try {
+      storage.read(all -> all.scan(List.of(Span.ALL), Direction.FORWARD, Integer.MAX_VALUE, read));
+      storage.checkFiles();
+    } catch (DamagedStorageException e) {
+      listener.accept(e.finding());
+    }
   }
 
   /** Returns how many entries the verification of all stores will pass. */

@@ -80,6 +80,9 @@ final class VerifyCommand implements Callable<Integer> {
         repair
             ? Location.openToRepair(database, password)
             : Location.openToRead(database, password)) {
+      if (!areFilesSound(storage)) {
+        return Exit.REJECTED;
+      }
       Tally tally = storage.read(this::verify);
       if (repair) {
         tally.damagedStores.forEach(
@@ -108,6 +111,29 @@ final class VerifyCommand implements Callable<Integer> {
               + Objects.requireNonNullElse(e.getCause(), e).getMessage(),
           e);
     }
+  }
+
+  /** The stores are checked, and repaired, only if all that they are read from is intact. */
+  private boolean areFilesSound(Storage storage) {
+    long[] faults = {0};
+    try (StepProgress progress = new StepProgress(shell, "Reading", () -> Progress.UNKNOWN)) {
+      Verifier.verifyFiles(
+          storage,
+          finding -> {
+            if (++faults[0] <= PRINTED) {
+              progress.makeWayFor(() -> shell.print("damaged: " + Texts.printable(finding) + "\n"));
+            }
+          },
+          progress::step);
+    }
+    if (faults[0] > 0) {
+      shell
+          .err()
+          .printf(
+              "The database's files have %s, so its stores are not verified. A repair cannot bring back what is damaged. Restore a backup.%n",
+              Texts.count(faults[0], "fault"));
+    }
+    return faults[0] == 0;
   }
 
   private Tally verify(Snapshot snapshot) {

@@ -6,6 +6,7 @@ import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.server.sql.Purpose;
 import dev.stagebatch.store.keys.Table;
 import dev.stagebatch.store.layout.Unfinished;
+import dev.stagebatch.store.storage.DamagedStorageException;
 import dev.stagebatch.store.storage.Edit;
 import dev.stagebatch.store.storage.KeyValue;
 import dev.stagebatch.store.storage.Snapshot;
@@ -61,6 +62,11 @@ public final class Copy {
       throw new IllegalStateException(
           "The copy has stopped. Delete the target, and copy again. "
               + Objects.requireNonNullElse(e.getCause(), e).getMessage(),
+          e);
+    } catch (DamagedStorageException e) {
+      throw new IllegalStateException(
+          "The copy has stopped, because a database is damaged. Delete the target. "
+              + e.getMessage(),
           e);
     }
   }

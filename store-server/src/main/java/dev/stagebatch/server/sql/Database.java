@@ -28,6 +28,8 @@ interface Database extends AutoCloseable {
     return Optional.empty();
   }
 
+  default void checkFiles() {}
+
   Health health();
 
   @Override

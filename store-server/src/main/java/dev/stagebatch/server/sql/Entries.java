@@ -16,8 +16,10 @@ import java.util.stream.Collectors;
 /** The table of keys and values, as far as both databases use it alike. */
 abstract sealed class Entries implements Writer permits SqliteEntries, PostgresEntries {
   /** A scan leaves a long value out, so that the rows in transit are small. */
+  static final String IF_SHORT = "CASE WHEN octet_length(value) <= 16384 THEN %s END";
+
   static final String SCAN =
-      "SELECT key, CASE WHEN octet_length(value) <= 16384 THEN value END FROM stagebatch_entry";
+      "SELECT key, " + IF_SHORT.formatted("value") + " FROM stagebatch_entry";
 
   static final String UPSERT = " ON CONFLICT (key) DO UPDATE SET value = excluded.value";
 

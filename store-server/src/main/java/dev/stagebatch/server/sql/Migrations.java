@@ -9,9 +9,13 @@ import org.flywaydb.core.api.MigrationState;
 
 /** Brings a database's tables up to this release. */
 final class Migrations {
+  /** Format 1 has other tables. The entries of later ones can be read without an upgrade. */
+  private static final String OLDEST_READABLE = "2";
+
   private Migrations() {}
 
-  static void run(DataSource database, String dialect, Purpose purpose) {
+  /** Returns whether the tables are this release's, which they need not be to be read. */
+  static boolean run(DataSource database, String dialect, Purpose purpose) {
     Flyway flyway =
         Flyway.configure(Migrations.class.getClassLoader())
             .dataSource(database)
@@ -21,6 +25,7 @@ final class Migrations {
             // The database may hold other people's tables.
             .baselineOnMigrate(true)
             .baselineVersion("0")
+            .ignoreMigrationPatterns("*:pending")
             .load();
     MigrationInfoService info = flyway.info();
     for (MigrationInfo migration : info.all()) {
@@ -33,14 +38,21 @@ final class Migrations {
       }
     }
     boolean isNew = Stream.of(info.applied()).allMatch(each -> each.getType().isBaseline());
+    boolean isCurrent = info.pending().length == 0;
     if (purpose.needsExistingTables() && isNew) {
       throw new IllegalStateException("It holds nothing of Stagebatch.");
-    } else if (purpose != Purpose.SERVE && !isNew && info.pending().length > 0) {
+    } else if (purpose.needsExistingTables()
+        && !info.current().getVersion().isAtLeast(OLDEST_READABLE)) {
       throw new IllegalStateException(
-          purpose == Purpose.COPY_INTO
-              ? "An earlier release has used it. Name a new file or database."
-              : "It has an earlier format. Start the server on it once, which upgrades it.");
+          "It has an earlier format. Start the server on it once, which upgrades it.");
+    } else if (purpose == Purpose.COPY_INTO && !isNew && !isCurrent) {
+      throw new IllegalStateException(
+          "An earlier release has used it. Name a new file or database.");
+    } else if (purpose == Purpose.READ_ONLY) {
+      flyway.validate();
+      return isCurrent;
     }
     flyway.migrate();
+    return true;
   }
 }

@@ -8,10 +8,10 @@ public enum Purpose {
   COPY_INTO,
   /** They are left as they are. */
   READ_ONLY,
-  /** They must be of this release's format, and nobody else may have the database open. */
+  /** They are upgraded, but not from format 1. Nobody else may have the database open. */
   REPAIR;
 
-  /** Tells whether the database must exist already, and is not upgraded. */
+  /** Tells whether the database must exist already, with entries and not the tables of format 1. */
   boolean needsExistingTables() {
     return this == READ_ONLY || this == REPAIR;
   }

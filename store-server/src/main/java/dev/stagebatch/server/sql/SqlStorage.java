@@ -92,6 +92,11 @@ public final class SqlStorage implements Storage {
   }
 
   @Override
+  public void checkFiles() {
+    database.checkFiles();
+  }
+
+  @Override
   public Health health() {
     return database.health();
   }

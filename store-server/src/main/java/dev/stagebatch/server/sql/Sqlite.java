@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.store.storage.DamagedStorageException;
 import dev.stagebatch.store.storage.Health;
 import dev.stagebatch.store.storage.Seats;
 import dev.stagebatch.store.storage.Storage;
@@ -34,9 +35,6 @@ final class Sqlite implements Database {
   private static final long LOG_BYTES = 64L * Limits.MIB;
   private static final Duration LOG_CHECK = Duration.ofSeconds(1);
 
-  /** Every commit empties a reader's cache, so it is small. A memory map would be torn down too. */
-  private static final String[] READER_PRAGMAS = {"query_only = ON", "cache_size = -2048"};
-
   /** Without a full sync, WAL mode may lose acknowledged commits in a power cut. */
   private static final String[] WRITER_PRAGMAS = {
     "synchronous = FULL",
@@ -50,6 +48,7 @@ final class Sqlite implements Database {
 
   private final DataSource source;
   private final Path log;
+  private final boolean hasChecksums;
   private final SqliteConnection writer;
   private final ReentrantLock writeTurn = new ReentrantLock(true);
   private final Seats seats = new Seats();
@@ -57,9 +56,10 @@ final class Sqlite implements Database {
   private Deadline nextLogCheck = Deadline.after(LOG_CHECK);
   private volatile boolean closed;
 
-  private Sqlite(DataSource source, Path file) throws SQLException, IOException {
+  private Sqlite(DataSource source, Path log, boolean hasChecksums) throws SQLException {
     this.source = source;
-    this.log = Path.of(file.toRealPath() + "-wal"); // SQLite follows symbolic links
+    this.log = log;
+    this.hasChecksums = hasChecksums;
     this.writer = new SqliteConnection(source, WRITER_PRAGMAS);
   }
 
@@ -80,6 +80,9 @@ final class Sqlite implements Database {
       if (purpose.needsExistingTables() && !Files.exists(file)) {
         throw new IllegalStateException("It does not exist.");
       }
+      if (Files.exists(file)) {
+        SqliteLog.requireIntact(logOf(file));
+      }
       loadLibrary();
       if (purpose == Purpose.COPY_INTO) {
         requireNoOtherTables(source);
@@ -90,19 +93,28 @@ final class Sqlite implements Database {
       if (!purpose.needsExistingTables()) {
         new SqliteConnection(source, "journal_mode = WAL").close();
       }
-      Migrations.run(source, "sqlite", purpose);
-      return new Sqlite(source, file);
+      boolean isCurrent = Migrations.run(source, "sqlite", purpose);
+      if (purpose != Purpose.READ_ONLY) {
+        SqliteChecksums.addMissing(source);
+      }
+      return new Sqlite(source, logOf(file), isCurrent);
     } catch (SQLException | IOException | RuntimeException e) {
-      String why = String.valueOf(e.getMessage());
       throw new IllegalStateException(
-          "Cannot use the SQLite database %s. %s"
-              .formatted(
-                  file,
-                  why.contains("SQLITE_BUSY")
-                      ? "Another process is writing to it. Stop that one, and try again."
-                      : why),
-          e);
+          "Cannot use the SQLite database %s. %s".formatted(file, explain(e)), e);
     }
+  }
+
+  /** Flyway passes SQLite's code on only as text, among many lines of its own. */
+  private static String explain(Exception failure) {
+    String why = String.valueOf(failure.getMessage());
+    if (why.contains("SQLITE_BUSY")) {
+      return "Another process is writing to it. Stop that one, and try again.";
+    }
+    return why.contains("SQLITE_CORRUPT") ? "The file is damaged. Restore a backup." : why;
+  }
+
+  private static Path logOf(Path file) throws IOException {
+    return Path.of(file.toRealPath() + "-wal"); // SQLite follows symbolic links
   }
 
   private static void requireNoOtherTables(DataSource source) throws SQLException {
@@ -150,12 +162,23 @@ final class Sqlite implements Database {
   private <R> R readNow(Function<Sql, R> work) {
     try {
       SqliteConnection reader = idleReaders.pollFirst();
-      return readOn(reader != null ? reader : new SqliteConnection(source, READER_PRAGMAS), work);
+      return readOn(reader != null ? reader : newReader(), work);
     } catch (SQLException e) {
       throw new SqlFailure(e).unavailable();
     } catch (SqlFailure e) {
-      throw is(e, SQLiteErrorCode.SQLITE_BUSY) ? e.unavailable() : e;
+      throw judge(e);
     }
+  }
+
+  private SqliteConnection newReader() throws SQLException {
+    // Every commit empties a reader's cache, so it is small. A memory map would be torn down too.
+    SqliteConnection reader = new SqliteConnection(source, "cache_size = -2048");
+    if (!hasChecksums) {
+      reader.update(
+          "CREATE TEMP VIEW stagebatch_entry AS SELECT *, NULL AS checksum FROM main.stagebatch_entry");
+    }
+    reader.update("PRAGMA query_only = ON");
+    return reader;
   }
 
   @Override
@@ -168,9 +191,19 @@ final class Sqlite implements Database {
       keepLogSmall();
       return result;
     } catch (SqlFailure e) {
-      throw is(e, SQLiteErrorCode.SQLITE_BUSY) ? e.unavailable() : isFull(e) ? e.full() : e;
+      throw isFull(e) ? e.full() : judge(e);
     } finally {
       writeTurn.unlock();
+    }
+  }
+
+  @Override
+  public void checkFiles() {
+    String check = "PRAGMA main.integrity_check(1)";
+    String result = read(sql -> sql.first(check, List.of(), row -> row.getString(1))).orElseThrow();
+    if (!result.equals("ok")) {
+      throw new DamagedStorageException(
+          "SQLite's own check of the file fails: " + result + ".", null);
     }
   }
 
@@ -179,7 +212,7 @@ final class Sqlite implements Database {
     String query = "SELECT 1 FROM stagebatch_schema_history LIMIT 1";
     try {
       return read(sql -> sql.first(query, List.of(), row -> Health.UP)).orElse(Health.DOWN);
-    } catch (ProblemException | SqlFailure e) {
+    } catch (ProblemException | SqlFailure | DamagedStorageException e) {
       return Health.DOWN;
     }
   }
@@ -271,6 +304,13 @@ final class Sqlite implements Database {
         reader = idleReaders.poll()) {
       reader.close();
     }
+  }
+
+  private static RuntimeException judge(SqlFailure e) {
+    if (is(e, SQLiteErrorCode.SQLITE_CORRUPT)) {
+      return new DamagedStorageException("SQLite has met a damaged page.", e);
+    }
+    return is(e, SQLiteErrorCode.SQLITE_BUSY) ? e.unavailable() : e;
   }
 
   /** A quota or a limit on file size shows as a failed write. */

@@ -1,0 +1,165 @@
+package dev.stagebatch.server.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.stagebatch.BatchRequest;
+import dev.stagebatch.MyClient;
+import dev.stagebatch.Query;
+import dev.stagebatch.ResourceType;
+import dev.stagebatch.StoreException;
+import dev.stagebatch.fixtures.DatabaseFiles;
+import dev.stagebatch.fixtures.TestPostgres;
+import dev.stagebatch.http.MyClientProvider;
+import dev.stagebatch.server.StoreServer;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.Arrays;
+import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class SqliteDamageTest {
+  private static final int FRAME_BYTES = 24 + 4096;
+
+  record Account(String id, long cents, String note) {}
+
+  private static final ResourceType<Account> ACCOUNT =
+      ResourceType.of("account", Account.class, Account::id);
+
+  @TempDir Path live;
+  @TempDir Path killed;
+
+  @ParameterizedTest
+  @CsvSource({"0, resource default/account/ada", "20000, large default/account/ada/"})
+  void aChangedAmountIsAnErrorThatNamesItsKeyAndIsNeverServed(int noteLength, String key)
+      throws IOException {
+    Path file = fill("n".repeat(noteLength));
+    DatabaseFiles.replace(file, "\"cents\":1002500", "\"cents\":9002500");
+
+    try (StoreServer server = serve(file);
+        MyClient client =
+            MyClientProvider.at(server.url()).timeout(Duration.ofMillis(700)).createClient()) {
+      assertThat(client.find(ACCOUNT, "bob")).isPresent();
+      assertNames(key, () -> client.find(ACCOUNT, "ada"));
+      assertNames(key, () -> client.query(Query.of(ACCOUNT)).toList());
+      Run export = Run.at(server.url()).exporting();
+      assertThat(export.exitCode()).isNotZero();
+      assertThat(export.out()).doesNotContain("9002500");
+    }
+    Run copy = Run.withoutServer().run("copy", file.toString(), killed + "/copy.db");
+    assertThat(copy.exitCode()).isEqualTo(3);
+    assertThat(copy.err()).contains(key);
+    Run verify = Run.withoutServer().run("verify", file.toString(), "--repair");
+    assertThat(verify.exitCode()).isEqualTo(1);
+    assertThat(verify.out()).hasLineCount(1).startsWith("damaged: The entry \"" + key);
+    assertThat(verify.err()).contains("Restore a backup.");
+  }
+
+  @Test
+  void verifyFindsDamageInEntriesThatNoRuleCovers() throws IOException {
+    Path file = fill("");
+    DatabaseFiles.replace(file, "\6default\0opening\0", "\6default\0opaning\0");
+
+    Run verify = Run.withoutServer().run("verify", file.toString());
+
+    assertThat(verify.exitCode()).isEqualTo(1);
+    assertThat(verify.out()).contains("\"batch default/opaning\" does not match its checksum");
+  }
+
+  @Test
+  void verifyFindsDamageInPagesThatNoScanReads() throws IOException {
+    Path file = fill("");
+    DatabaseFiles.flip(file, 39, 1); // the number of free pages
+
+    Run verify = Run.withoutServer().run("verify", file.toString());
+
+    assertThat(verify.exitCode()).isEqualTo(1);
+    assertThat(verify.out()).contains("SQLite's own check of the file fails");
+  }
+
+  @Test
+  void aFileThatIsCutShortIsRefusedInOneLine() throws IOException {
+    Path file = fill("");
+    Files.write(file, Arrays.copyOf(Files.readAllBytes(file), 6000));
+
+    assertThatIllegalStateException()
+        .isThrownBy(() -> serve(file))
+        .withMessageEndingWith(file + ". The file is damaged. Restore a backup.");
+  }
+
+  /** The log's header, and then the first frame's page number, salt, checksum and page. */
+  @ParameterizedTest
+  @ValueSource(ints = {17, 35, 42, 50, 3000})
+  void aLogThatIsDamagedBeforeItsEndIsRefusedAndKept(int offset) throws IOException {
+    fill("");
+    Path log = killed.resolve("store.db-wal");
+    DatabaseFiles.flip(log, offset, 1);
+    byte[] damaged = Files.readAllBytes(log);
+
+    assertThatIllegalStateException()
+        .isThrownBy(() -> serve(killed.resolve("store.db")))
+        .withMessageContaining("store.db-wal is damaged");
+    assertThat(Run.withoutServer().run("verify", killed + "/store.db").exitCode()).isEqualTo(3);
+    assertThat(log).hasBinaryContent(damaged);
+  }
+
+  @Test
+  void theAdviceOfTheRefusalGoesOnWithTheLoss() throws IOException, SQLException {
+    fill("");
+    Path file = killed.resolve("store.db");
+    DatabaseFiles.flip(killed.resolve("store.db-wal"), 3000, 1);
+
+    TestPostgres.ask("jdbc:sqlite:" + file, "PRAGMA wal_checkpoint(TRUNCATE)");
+
+    assertThat(accountsIn(file)).isZero();
+  }
+
+  @Test
+  void aLastCommitThatAPowerCutHasGarbledIsDropped() throws IOException {
+    fill("");
+    Path log = killed.resolve("store.db-wal");
+    DatabaseFiles.flip(log, Files.size(log) - FRAME_BYTES - 100, 1);
+
+    assertThat(accountsIn(killed.resolve("store.db"))).isEqualTo(1);
+  }
+
+  /** Commits twice, and stops. What a kill would have left instead is in {@link #killed}. */
+  private Path fill(String note) throws IOException {
+    Path file = live.resolve("store.db");
+    try (StoreServer server = serve(file);
+        MyClient client = connect(server)) {
+      Account ada = new Account("ada", 1_002_500, note);
+      client.apply(BatchRequest.builder().id("opening").write(ACCOUNT, ada).build());
+      client.write(ACCOUNT, new Account("bob", 7, ""));
+      DatabaseFiles.copy(live, killed);
+    }
+    return file;
+  }
+
+  private static long accountsIn(Path file) {
+    try (StoreServer server = serve(file);
+        MyClient client = connect(server)) {
+      return client.count(Query.of(ACCOUNT));
+    }
+  }
+
+  private static void assertNames(String key, ThrowingCallable call) {
+    assertThatThrownBy(call).isInstanceOf(StoreException.class).hasMessageContaining(key);
+  }
+
+  private static MyClient connect(StoreServer server) {
+    return MyClientProvider.at(server.url()).createClient();
+  }
+
+  private static StoreServer serve(Path file) {
+    return StoreServer.builder().database(file.toString()).port(0).start();
+  }
+}
