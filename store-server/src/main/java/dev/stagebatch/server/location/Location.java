@@ -73,7 +73,8 @@ public final class Location {
   private static Storage rocks(Path directory, Purpose purpose, Thresholds thresholds) {
     try {
       return switch (purpose) {
-        case SERVE, COPY_INTO -> RocksStorage.open(directory, thresholds);
+        case SERVE -> RocksStorage.open(directory, thresholds);
+        case COPY_INTO -> RocksStorage.openToCopyInto(directory);
         case READ_ONLY -> RocksStorage.openToRead(directory);
         case REPAIR -> RocksStorage.openToRepair(directory);
       };

@@ -56,9 +56,12 @@ final class HeldFile implements AutoCloseable {
     }
   }
 
+  /** A second call does nothing, since another may hold the path by then. */
   @Override
   public void close() {
-    release(path, channel);
+    if (channel.isOpen()) {
+      release(path, channel);
+    }
   }
 
   private static void release(Path path, @Nullable FileChannel channel) {

@@ -16,7 +16,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
-import org.rocksdb.FlushOptions;
 import org.rocksdb.IngestExternalFileOptions;
 import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
@@ -121,9 +120,9 @@ final class Ingestion implements PendingEdits, AutoCloseable {
    */
   void prepare() {
     writeTables();
-    try (FlushOptions flush = new FlushOptions().setWaitForFlush(true).setAllowWriteStall(true)) {
+    try {
       if (database.rocks().getLongProperty("rocksdb.cur-size-all-mem-tables") > SMALL_MEMTABLE) {
-        database.rocks().flush(flush);
+        database.flush();
       }
     } catch (RocksDBException e) {
       throw Storage.unavailable(e);

@@ -11,6 +11,7 @@ import java.util.concurrent.locks.ReentrantReadWriteLock;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.rocksdb.Checkpoint;
+import org.rocksdb.FlushOptions;
 import org.rocksdb.Options;
 import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
@@ -26,6 +27,7 @@ final class RocksDatabase {
 
   private final RocksDB rocks;
   private final RocksOptions options;
+  private final boolean isWritable;
   private final Runnable release;
   private final WriteOptions synced = new WriteOptions().setSync(true);
 
@@ -41,9 +43,10 @@ final class RocksDatabase {
 
   private volatile boolean closed;
 
-  private RocksDatabase(RocksDB rocks, RocksOptions options, Runnable release) {
+  private RocksDatabase(RocksDB rocks, RocksOptions options, boolean isWritable, Runnable release) {
     this.rocks = rocks;
     this.options = options;
+    this.isWritable = isWritable;
     this.release = release;
   }
 
@@ -53,35 +56,31 @@ final class RocksDatabase {
     }
   }
 
-  /** Runs the release once the files are no longer used, also if they do not open. */
-  static RocksDatabase open(Path data, Runnable release) throws RocksDBException {
-    return open(RocksDB::open, data, release);
+  /** Runs the release once the database that is returned no longer uses its files. */
+  static RocksDatabase open(Path data, WALRecoveryMode mode, Runnable release)
+      throws RocksDBException {
+    return open(data, mode, true, release);
   }
 
-  /** Like {@link #open(Path, Runnable)}, for files that nobody changes meanwhile. */
-  static RocksDatabase openToRead(Path data, Runnable release) throws RocksDBException {
-    return open(refusingADamagedLog(RocksDB::openReadOnly), data, release);
+  /** Like {@link #open(Path, WALRecoveryMode, Runnable)}, for files that nobody changes. */
+  static RocksDatabase openToRead(Path data, WALRecoveryMode mode, Runnable release)
+      throws RocksDBException {
+    return open(data, mode, false, release);
   }
 
-  /** Like {@link #open(Path, Runnable)}, but keeps a damaged log, and fails. */
-  static RocksDatabase openToRepair(Path data, Runnable release) throws RocksDBException {
-    return open(refusingADamagedLog(RocksDB::open), data, release);
-  }
-
-  /** By default RocksDB drops all commits after the damage. A kill tears only the log's end. */
-  private static RocksOpener refusingADamagedLog(RocksOpener opener) {
-    return (options, path) ->
-        opener.open(options.setWalRecoveryMode(WALRecoveryMode.TolerateCorruptedTailRecords), path);
-  }
-
-  private static RocksDatabase open(RocksOpener opener, Path data, Runnable release)
+  private static RocksDatabase open(
+      Path data, WALRecoveryMode mode, boolean isWritable, Runnable release)
       throws RocksDBException {
     RocksOptions options = new RocksOptions();
     try {
-      return new RocksDatabase(opener.open(options.get(), data.toString()), options, release);
+      options.get().setWalRecoveryMode(mode);
+      RocksDB rocks =
+          isWritable
+              ? RocksDB.open(options.get(), data.toString())
+              : RocksDB.openReadOnly(options.get(), data.toString());
+      return new RocksDatabase(rocks, options, isWritable, release);
     } catch (RocksDBException | RuntimeException e) {
       options.close();
-      release.run();
       throw e;
     }
   }
@@ -128,6 +127,25 @@ final class RocksDatabase {
     }
   }
 
+  /** Reads every block of every table. */
+  void checkFiles() {
+    enter();
+    try {
+      rocks.verifyChecksum();
+    } catch (RocksDBException e) {
+      throw RocksSnapshot.unreadable(e);
+    } finally {
+      leave();
+    }
+  }
+
+  /** Writes what the memtables hold to tables, and waits for that. */
+  void flush() throws RocksDBException {
+    try (FlushOptions flush = new FlushOptions().setWaitForFlush(true).setAllowWriteStall(true)) {
+      rocks.flush(flush);
+    }
+  }
+
   RocksDB rocks() {
     return rocks;
   }
@@ -161,8 +179,19 @@ final class RocksDatabase {
     if (!awaitOtherUsers()) {
       LOG.warn("RocksDB is still in use. It will close when that work has ended.");
       rocks.cancelAllBackgroundWork(false); // which also wakes writes that are stalled
+    } else if (isWritable) {
+      emptyLog();
     }
     leave();
+  }
+
+  /** Damage to the log costs all later commits, and damage to a table only one block of it. */
+  private void emptyLog() {
+    try {
+      flush();
+    } catch (RocksDBException e) {
+      LOG.warn("The last commits stay in RocksDB's log until the next start: {}", e.getMessage());
+    }
   }
 
   private synchronized boolean awaitOtherUsers() {
@@ -195,9 +224,5 @@ final class RocksDatabase {
     synced.close();
     options.close();
     release.run();
-  }
-
-  private interface RocksOpener {
-    RocksDB open(Options options, String path) throws RocksDBException;
   }
 }

@@ -15,7 +15,11 @@ import org.rocksdb.RocksDBException;
 
 /** What a directory holds, and whether it may be used. One that is refused is left as it is. */
 record RocksDirectory(Path root) {
-  private static final int FORMAT = 2;
+  private static final int FORMAT = 3;
+
+  /** Format 1 had no RocksDB. */
+  private static final int FIRST_FORMAT = 2;
+
   private static final Pattern FORMAT_LINE = Pattern.compile("Stagebatch format (\\d{1,9})\\s");
   private static final String MARKER = "stagebatch.format";
   private static final String LOCK = "stagebatch.lock";
@@ -24,6 +28,11 @@ record RocksDirectory(Path root) {
 
   RocksDirectory {
     root = root.toAbsolutePath();
+    // JNI spells such a character otherwise than the file system does.
+    if (root.toString().codePoints().anyMatch(Character::isSupplementaryCodePoint)) {
+      throw new IllegalStateException(
+          "RocksDB cannot open a path with an emoji, or another character beyond U+FFFF. Rename the directory, or name a symbolic link to it.");
+    }
   }
 
   Path data() {
@@ -40,6 +49,11 @@ record RocksDirectory(Path root) {
 
   Path lock() {
     return root.resolve(LOCK);
+  }
+
+  /** The operator creates this file to start without what follows the damage in a log. */
+  Path lossAccepted() {
+    return root.resolve("accept-loss");
   }
 
   /** Takes the directory for a server, with a database in it. */
@@ -73,7 +87,20 @@ record RocksDirectory(Path root) {
     }
   }
 
-  /** RocksDB notices a missing table, but would open without its log, and lose the last commits. */
+  void requireNoEarlierFormat() throws IOException {
+    if (Files.exists(root.resolve(MARKER)) && format() < FORMAT) {
+      throw new IllegalStateException("An earlier release has used it. Name a new directory.");
+    }
+  }
+
+  /** The entries of format 2 are also those of format 3, so only the marker changes. */
+  void upgrade() throws IOException {
+    if (format() < FORMAT) {
+      mark(root.resolve(MARKER + ".new"));
+    }
+  }
+
+  /** RocksDB would open without its log, and lose the last commits. */
   void requireWholeData() throws IOException {
     List<String> names = Files.isDirectory(data()) ? FileTrees.names(data()) : List.of();
     if (!names.contains("CURRENT") || names.stream().noneMatch(name -> name.endsWith(".log"))) {
@@ -100,7 +127,7 @@ record RocksDirectory(Path root) {
     }
     List<String> names = new ArrayList<>(FileTrees.names(root));
     if (names.contains(MARKER)) {
-      requireKnownFormat();
+      format();
       return true;
     }
     names.removeAll(HARMLESS);
@@ -115,7 +142,8 @@ record RocksDirectory(Path root) {
     return false;
   }
 
-  private void requireKnownFormat() throws IOException {
+  /** Returns the format that the marker names, and throws unless this release knows it. */
+  private int format() throws IOException {
     Matcher line =
         FORMAT_LINE.matcher(Files.readString(root.resolve(MARKER), StandardCharsets.ISO_8859_1));
     int format = line.lookingAt() ? Integer.parseInt(line.group(1)) : 0;
@@ -124,9 +152,10 @@ record RocksDirectory(Path root) {
           "It has format %s, from a newer release of Stagebatch. Run that release or a later one."
               .formatted(format));
     }
-    if (format < FORMAT) {
+    if (format < FIRST_FORMAT) {
       throw new IllegalStateException("Its file " + MARKER + " is damaged. Restore a backup.");
     }
+    return format;
   }
 
   /** The marker comes after the database, so a marker without one means loss, and never a kill. */
@@ -135,15 +164,19 @@ record RocksDirectory(Path root) {
     FileTrees.delete(unfinished);
     FileTrees.sync(root);
     RocksDatabase.create(Files.createDirectory(unfinished));
-    Path marker = unfinished.resolve(MARKER);
-    Files.writeString(
-        marker,
-        "Stagebatch format " + FORMAT + "\n",
-        StandardOpenOption.CREATE_NEW,
-        StandardOpenOption.SYNC);
     FileTrees.sync(unfinished);
     FileTrees.sync(root);
-    Files.move(marker, root.resolve(MARKER), StandardCopyOption.ATOMIC_MOVE);
+    mark(unfinished.resolve(MARKER));
+  }
+
+  /** Writes the marker to a temporary file, and puts that in its place. */
+  private void mark(Path temporary) throws IOException {
+    Files.writeString(
+        temporary,
+        "Stagebatch format " + FORMAT + "\n",
+        StandardOpenOption.CREATE,
+        StandardOpenOption.SYNC);
+    Files.move(temporary, root.resolve(MARKER), StandardCopyOption.ATOMIC_MOVE);
     FileTrees.sync(root);
   }
 

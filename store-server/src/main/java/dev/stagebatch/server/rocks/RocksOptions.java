@@ -40,7 +40,6 @@ final class RocksOptions implements AutoCloseable {
           .setMaxManifestFileSize(16L * MIB)
           .setWriteBufferSize(MEMTABLE_BYTES)
           .setMaxWriteBufferNumber(MEMTABLES)
-          .setAvoidFlushDuringShutdown(true)
           // Most keys that a commit looks up are absent.
           .setMemtableWholeKeyFiltering(true)
           .setMemtablePrefixBloomSizeRatio(0.02)

@@ -42,11 +42,11 @@ final class RocksReader implements Storage {
     }
     try {
       directory.requireWholeData();
-    } catch (IOException | RuntimeException e) {
+      return Optional.of(RocksRecovery.openToRead(directory, directory.data(), lock.get()::close));
+    } catch (IOException | RocksDBException | RuntimeException e) {
       lock.get().close();
       throw e;
     }
-    return Optional.of(RocksDatabase.openToRead(directory.data(), lock.get()::close));
   }
 
   private static RocksDatabase askServer(RocksDirectory directory, Duration patience)
@@ -74,8 +74,10 @@ final class RocksReader implements Storage {
         }
         pause();
       }
+      RocksDatabase database =
+          RocksRecovery.openToRead(directory, checkpoints.checkpoint(id), withdraw);
       answered = true;
-      return RocksDatabase.openToRead(checkpoints.checkpoint(id), withdraw);
+      return database;
     } finally {
       if (!answered) {
         withdraw.run();
@@ -100,6 +102,11 @@ final class RocksReader implements Storage {
   @Override
   public <R> R write(String store, Deadline deadline, List<byte[]> keys, Work<R> work) {
     throw new IllegalStateException("This storage was opened only to read.");
+  }
+
+  @Override
+  public void checkFiles() {
+    database.checkFiles();
   }
 
   @Override

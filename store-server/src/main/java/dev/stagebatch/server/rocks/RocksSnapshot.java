@@ -1,6 +1,6 @@
 package dev.stagebatch.server.rocks;
 
-import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.store.storage.DamagedStorageException;
 import dev.stagebatch.store.storage.KeyValue;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Span;
@@ -14,6 +14,7 @@ import org.rocksdb.ReadOptions;
 import org.rocksdb.RocksDBException;
 import org.rocksdb.RocksIterator;
 import org.rocksdb.Slice;
+import org.rocksdb.Status;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -105,9 +106,17 @@ final class RocksSnapshot implements Snapshot, AutoCloseable {
     database.requireOpen();
   }
 
-  private static ProblemException unreadable(RocksDBException e) {
+  static RuntimeException unreadable(RocksDBException e) {
+    if (isCorruption(e)) {
+      return new DamagedStorageException("RocksDB has met damage: " + e.getMessage() + ".", e);
+    }
     LOG.error("RocksDB could not read: {}", e.getMessage());
     return Storage.unavailable(e);
+  }
+
+  static boolean isCorruption(RocksDBException e) {
+    Status status = e.getStatus();
+    return status != null && status.getCode() == Status.Code.Corruption;
   }
 
   private record RocksEntry(RocksIterator iterator) implements KeyValue {

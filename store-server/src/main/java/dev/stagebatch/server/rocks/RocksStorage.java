@@ -10,7 +10,6 @@ import dev.stagebatch.store.storage.Seats;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Storage;
 import dev.stagebatch.store.storage.StoreLocks;
-import java.io.File;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -52,7 +51,7 @@ public final class RocksStorage implements Storage, Drafts {
     this.directory = directory;
     this.budget = budget;
     this.gate = new WriteGate(directory.root(), budget);
-    repeat(() -> gate.check(database.rocks()));
+    repeat(() -> gate.check(database));
     repeat(() -> new Checkpoints(directory.checkpoints()).serve(database));
   }
 
@@ -66,31 +65,36 @@ public final class RocksStorage implements Storage, Drafts {
   }
 
   public static RocksStorage open(Path directory, Thresholds thresholds) {
-    return open(directory, new RocksBudget(thresholds, File::getUsableSpace));
+    return open(directory, RocksBudget.of(thresholds));
   }
 
-  /** Like {@link #open(Path)}, but refuses a directory with no database, or with a damaged log. */
+  /** Like {@link #open(Path)}, but refuses a directory with no database. */
   public static RocksStorage openToRepair(Path path) {
-    try {
-      RocksLibrary.load();
-      RocksDirectory directory = new RocksDirectory(path);
-      directory.requireDatabase();
-      HeldFile lock = directory.claim();
-      return new RocksStorage(
-          RocksDatabase.openToRepair(directory.data(), lock::close),
-          directory,
-          new RocksBudget(Thresholds.DEFAULT, File::getUsableSpace));
-    } catch (IOException | RocksDBException | IllegalStateException e) {
-      throw cannotUse(path, e);
-    }
+    return open(path, RocksBudget.of(Thresholds.DEFAULT), RocksDirectory::requireDatabase);
+  }
+
+  /** Like {@link #open(Path)}, but refuses to upgrade what an earlier release has made. */
+  public static RocksStorage openToCopyInto(Path path) {
+    return open(path, RocksBudget.of(Thresholds.DEFAULT), RocksDirectory::requireNoEarlierFormat);
   }
 
   static RocksStorage open(Path path, RocksBudget budget) {
+    return open(path, budget, directory -> {});
+  }
+
+  private static RocksStorage open(Path path, RocksBudget budget, Precondition precondition) {
     try {
       RocksLibrary.load();
       RocksDirectory directory = new RocksDirectory(path);
+      precondition.check(directory);
       HeldFile lock = directory.claim();
-      return new RocksStorage(RocksDatabase.open(directory.data(), lock::close), directory, budget);
+      try {
+        return new RocksStorage(
+            RocksRecovery.openToWrite(directory, lock::close), directory, budget);
+      } catch (IOException | RocksDBException | RuntimeException e) {
+        lock.close();
+        throw e;
+      }
     } catch (IOException | RocksDBException | IllegalStateException e) {
       throw cannotUse(path, e);
     }
@@ -140,6 +144,11 @@ public final class RocksStorage implements Storage, Drafts {
     } finally {
       drafting.remove(store);
     }
+  }
+
+  @Override
+  public void checkFiles() {
+    database.checkFiles();
   }
 
   @Override
@@ -199,10 +208,16 @@ public final class RocksStorage implements Storage, Drafts {
     String reason =
         e instanceof IllegalStateException
             ? e.getMessage()
-            : "Check its permissions and its free space, or restore a backup if it is damaged. "
-                + e;
+            : e instanceof RocksDBException rocks && RocksSnapshot.isCorruption(rocks)
+                ? "Its files are damaged or missing. Restore a backup. " + e.getMessage()
+                : "Check its permissions and its free space, or restore a backup if it is damaged. "
+                    + e;
     return new IllegalStateException(
         "Cannot use the RocksDB directory " + directory + ". " + reason, e);
+  }
+
+  private interface Precondition {
+    void check(RocksDirectory directory) throws IOException;
   }
 
   /** A writer that takes the lock late. Nobody waits for its keys, since they are only in files. */

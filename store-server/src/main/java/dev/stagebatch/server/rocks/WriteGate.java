@@ -6,8 +6,6 @@ import dev.stagebatch.store.storage.Storage;
 import java.io.File;
 import java.nio.file.Path;
 import java.util.concurrent.atomic.AtomicReference;
-import org.rocksdb.FlushOptions;
-import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
 import org.rocksdb.Status;
 import org.rocksdb.WriteBatch;
@@ -67,14 +65,14 @@ final class WriteGate {
   }
 
   /** Notices a failure in the background, and that RocksDB has recovered from a full disk. */
-  void check(RocksDB rocks) {
+  void check(RocksDatabase database) {
     checkSpace();
     RocksDBException known = failure.get();
     try (WriteOptions unlogged = new WriteOptions().setDisableWAL(true).setNoSlowdown(true);
         WriteBatch nothing = new WriteBatch()) {
-      rocks.write(unlogged, nothing);
+      database.rocks().write(unlogged, nothing);
       if (known != null) {
-        startNewLog(rocks, unlogged);
+        startNewLog(database, unlogged);
         if (failure.compareAndSet(known, null)) {
           LOG.info("RocksDB in {} has recovered, and takes writes again.", directory);
         }
@@ -91,11 +89,10 @@ final class WriteGate {
    * The old log may end in a failed commit, whole or torn, so nothing may follow it there. RocksDB
    * drops a log only by a flush, and skips the flush of an empty memtable.
    */
-  private static void startNewLog(RocksDB rocks, WriteOptions unlogged) throws RocksDBException {
-    rocks.delete(unlogged, UNUSED_KEY);
-    try (FlushOptions flush = new FlushOptions().setWaitForFlush(true).setAllowWriteStall(true)) {
-      rocks.flush(flush);
-    }
+  private static void startNewLog(RocksDatabase database, WriteOptions unlogged)
+      throws RocksDBException {
+    database.rocks().delete(unlogged, UNUSED_KEY);
+    database.flush();
   }
 
   private void checkSpace() {

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.stagebatch.BatchRequest;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.ResourceType;
+import dev.stagebatch.fixtures.DatabaseFiles;
 import dev.stagebatch.fixtures.DatabaseKind;
 import dev.stagebatch.fixtures.TestPostgres;
 import dev.stagebatch.http.MyClientProvider;
@@ -32,6 +33,7 @@ class VerifyTest {
       new Run(0, "", "Verified 2 stores with 14 resources: all is sound.\n");
 
   @TempDir Path folder;
+  @TempDir Path killed;
 
   @ParameterizedTest
   @EnumSource
@@ -133,7 +135,7 @@ class VerifyTest {
 
   @Test
   void aRocksDbLogThatIsDamagedBeforeItsEndIsRefusedAndKept() throws IOException {
-    String database = filled(DatabaseKind.ROCKSDB);
+    String database = killedRocksDb();
     Path log = logOf(database);
     byte[] damaged = Files.readAllBytes(log);
     damaged[100] ^= 1;
@@ -141,14 +143,14 @@ class VerifyTest {
 
     for (Run run : List.of(verify(database), verify(database, "--repair"))) {
       assertThat(run.exitCode()).isEqualTo(3);
-      assertThat(run.err()).contains("restore a backup if it is damaged", "checksum mismatch");
+      assertThat(run.err()).contains(log + " is damaged", "Restore a backup", "accept-loss");
     }
     assertThat(log).hasBinaryContent(damaged);
   }
 
   @Test
   void aRocksDbLogThatAKillHasTornIsSound() throws IOException {
-    String database = filled(DatabaseKind.ROCKSDB);
+    String database = killedRocksDb();
     byte[] whole = Files.readAllBytes(logOf(database));
     Files.write(logOf(database), Arrays.copyOf(whole, whole.length - 10));
 
@@ -231,17 +233,31 @@ class VerifyTest {
     return Run.withoutServer().run("verify", args);
   }
 
-  /** The default store has a team and twelve users, and another store has one team. */
   private String filled(DatabaseKind kind) {
     String database = kind.create(folder);
-    try (StoreServer server = serve(database);
-        MyClient client = MyClientProvider.at(server.url()).createClient();
+    try (StoreServer server = serve(database)) {
+      fill(server);
+    }
+    return database;
+  }
+
+  /** A clean stop would leave nothing in the log. */
+  private String killedRocksDb() throws IOException {
+    try (StoreServer server = serve(DatabaseKind.ROCKSDB.create(folder))) {
+      fill(server);
+      DatabaseFiles.copy(folder, killed);
+    }
+    return DatabaseKind.ROCKSDB.create(killed);
+  }
+
+  /** The default store gets a team and twelve users, and another store one team. */
+  private static void fill(StoreServer server) {
+    try (MyClient client = MyClientProvider.at(server.url()).createClient();
         MyClient other = MyClientProvider.at(server.url()).store("other").createClient()) {
       List<String> users = IntStream.range(0, 12).mapToObj("u%02d"::formatted).toList();
       client.apply(BatchRequest.builder().write(TEAM, "red").writeAll(USER, users).build());
       other.write(TEAM, "blue");
     }
-    return database;
   }
 
   private static StoreServer serve(String database) {

@@ -16,6 +16,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.rocksdb.RocksDBException;
+import org.rocksdb.WALRecoveryMode;
 
 /** A checkpoint that overlaps the adoption of a large batch could lack just that batch. */
 class CheckpointTest {
@@ -26,7 +27,9 @@ class CheckpointTest {
   void open() throws RocksDBException {
     RocksLibrary.load();
     RocksDatabase.create(directory.resolve("data"));
-    database = RocksDatabase.open(directory.resolve("data"), () -> {});
+    database =
+        RocksDatabase.open(
+            directory.resolve("data"), WALRecoveryMode.AbsoluteConsistency, () -> {});
   }
 
   @AfterEach
@@ -55,7 +58,8 @@ class CheckpointTest {
     checkpoint.get();
     adoption.get();
 
-    RocksDatabase copied = RocksDatabase.openToRead(copy, () -> {});
+    RocksDatabase copied =
+        RocksDatabase.openToRead(copy, WALRecoveryMode.AbsoluteConsistency, () -> {});
     assertThat(holdsTheBatch(copied)).isFalse();
     assertThat(holdsTheBatch(database)).isTrue();
     copied.close();

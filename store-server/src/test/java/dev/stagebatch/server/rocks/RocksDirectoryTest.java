@@ -5,6 +5,7 @@ import static dev.stagebatch.server.rocks.Entries.commit;
 import static dev.stagebatch.server.rocks.Entries.put;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assumptions.assumeThat;
 
 import dev.stagebatch.store.storage.Storage;
 import java.io.IOException;
@@ -66,12 +67,38 @@ class RocksDirectoryTest {
   }
 
   @Test
+  void aPathWithAnEmojiIsRefusedForThatReason() throws IOException {
+    assumeThat(System.getProperty("sun.jnu.encoding")).isEqualTo("UTF-8");
+    directory = parent.resolve("db-💰");
+
+    assertRefused("emoji");
+  }
+
+  @Test
+  void format2IsReadAsItIsAndUpgradedOnlyToBeServed() throws IOException {
+    store("a");
+    Path marker = directory.resolve("stagebatch.format");
+    Files.writeString(marker, "Stagebatch format 2\n");
+
+    try (Storage storage = RocksStorage.openToRead(directory)) {
+      assertThat(all(storage)).containsOnlyKeys("a");
+    }
+    assertThatThrownBy(() -> RocksStorage.openToCopyInto(directory))
+        .hasMessageContaining("An earlier release has used it.");
+    assertThat(marker).hasContent("Stagebatch format 2");
+
+    Files.writeString(directory.resolve("stagebatch.format.new"), "Stage"); // left by a kill
+    assertThat(store("b")).containsOnlyKeys("a", "b");
+    assertThat(marker).hasContent("Stagebatch format 3");
+  }
+
+  @Test
   void aNewerFormatIsRefused() throws IOException {
     store("a");
-    Files.writeString(directory.resolve("stagebatch.format"), "Stagebatch format 3\nand more\n");
+    Files.writeString(directory.resolve("stagebatch.format"), "Stagebatch format 4\nand more\n");
 
     assertRefused(
-        "It has format 3, from a newer release of Stagebatch. Run that release or a later one.");
+        "It has format 4, from a newer release of Stagebatch. Run that release or a later one.");
   }
 
   @ParameterizedTest

@@ -14,6 +14,7 @@ import static org.awaitility.Awaitility.await;
 
 import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.store.storage.DamagedStorageException;
 import dev.stagebatch.store.storage.Health;
 import dev.stagebatch.store.storage.KeyValue;
 import dev.stagebatch.store.storage.Snapshot;
@@ -32,6 +33,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
+import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -91,9 +93,16 @@ class RocksStorageTest {
     }
 
     try (Storage storage = RocksStorage.open(directory)) {
-      assertFails(Code.UNAVAILABLE, () -> all(storage));
-      assertFails(Code.UNAVAILABLE, () -> storage.get(List.of(bytes("a"), bytes("z"))));
-      assertFails(Code.UNAVAILABLE, () -> storage.read(snapshot -> snapshot.get(bytes("a"))));
+      for (ThrowingCallable read :
+          List.<ThrowingCallable>of(
+              () -> all(storage),
+              () -> storage.get(List.of(bytes("a"), bytes("z"))),
+              () -> storage.read(snapshot -> snapshot.get(bytes("a"))),
+              storage::checkFiles)) {
+        assertThatThrownBy(read)
+            .isInstanceOf(DamagedStorageException.class)
+            .hasMessageContaining(table);
+      }
     }
   }
 
