@@ -128,6 +128,42 @@ class StoredFormatTest {
     }
   }
 
+  @Test
+  void aFileOfFormat2IsReadAsItIsAndGetsItsChecksumsAlsoAfterAKill() throws Exception {
+    String url = newDatabase("sqlite", "2.db");
+    Flyway.configure()
+        .configuration(flyway(url, "sqlite").getConfiguration())
+        .target("2")
+        .load()
+        .migrate();
+    TestPostgres.ask(url, "DELETE FROM stagebatch_entry"); // the mark of the upgrade from format 1
+    TestPostgres.ask(
+        url,
+        """
+        WITH RECURSIVE n (i) AS (VALUES (1) UNION ALL SELECT i + 1 FROM n WHERE i < 5000)
+        INSERT INTO stagebatch_entry SELECT CAST('key' || i AS BLOB), randomblob(i % 20) FROM n
+        """);
+    List<String> before = entries(Location.openToRead(url, null));
+    assertThat(TestPostgres.ask(url, "SELECT max(version) FROM stagebatch_schema_history"))
+        .isEqualTo("2");
+
+    TestPostgres.ask(
+        url,
+        "CREATE TRIGGER kill BEFORE UPDATE ON stagebatch_entry WHEN old.rowid = 2500 BEGIN SELECT RAISE(ABORT, 'killed'); END");
+    assertThatThrownBy(() -> Location.open(url, null)).hasMessageContaining("killed");
+    String unprotected = "SELECT count(*) FROM stagebatch_entry WHERE checksum IS NULL";
+    assertThat(TestPostgres.ask(url, unprotected)).isEqualTo("3000");
+    assertThat(entries(Location.openToRead(url, null))).isEqualTo(before);
+    TestPostgres.ask(url, "DROP TRIGGER kill");
+
+    assertThat(entries(url)).hasSize(5000).isEqualTo(before);
+    assertThat(TestPostgres.ask(url, unprotected)).isEqualTo("0");
+    assertThatThrownBy(
+            () -> TestPostgres.ask(url, "INSERT INTO stagebatch_entry VALUES (X'01', X'')"))
+        .as("how format 2 writes")
+        .hasMessageContaining("has 3 columns");
+  }
+
   /** The release's own jar does the same in the long run of the compatibility tests. */
   @Test
   void aReleasedNodeFailsToTakeItsLockFromTheFirstStepOfTheUpgradeOn() throws Exception {
@@ -221,12 +257,16 @@ class StoredFormatTest {
   }
 
   private static List<String> entries(String url) {
-    try (Storage storage = Location.open(url, null)) {
+    return entries(Location.open(url, null));
+  }
+
+  private static List<String> entries(Storage storage) {
+    try (storage) {
       return storage.read(
           all ->
               all.first(
                   Span.ALL,
-                  99,
+                  Integer.MAX_VALUE,
                   each -> Arrays.toString(each.key()) + Arrays.toString(each.value())));
     }
   }
