@@ -100,6 +100,12 @@ final class ServeCommand implements Callable<Integer> {
 
   /** Passwords are not options, since other users can see a command line. */
   private StoreServer.Builder configure(Environment environment) {
+    if (database != null
+        && database.equals(environment.get("STAGEBATCH_DB"))
+        && database.matches("(?s)(?!jdbc:postgresql:).*\\$\\{.*}.*")) {
+      throw new IllegalArgumentException(
+          "STAGEBATCH_DB holds a ${...} that nothing has expanded, and would name a new, empty database. Set it to the value itself. If a file has that name, unset the variable and give --db.");
+    }
     StoreServer.Builder builder = StoreServer.builder().allowAnonymous(allowAnonymous);
     given(host, builder::host);
     given(port, builder::port);

@@ -16,14 +16,20 @@ public record Environment(Map<String, String> variables) implements IDefaultValu
   private static final Set<String> WITH_VARIABLE =
       Set.of("--url", "--store", "--timeout", "--tokens", "--access", "--id");
 
+  /**
+   * picocli expands {@code ${NAME}} in what this returns, and turns {@code $$} into {@code $}, so
+   * each {@code $} is doubled. Expansion cannot be switched off: picocli's own options need it.
+   */
   @Override
   public @Nullable String defaultValue(ArgSpec argument) {
-    return argument instanceof OptionSpec option
-            && !option.usageHelp()
-            && !option.versionHelp()
-            && hasVariable(option.command().name(), option.longestName())
-        ? get(variable(option))
-        : null;
+    String value =
+        argument instanceof OptionSpec option
+                && !option.usageHelp()
+                && !option.versionHelp()
+                && hasVariable(option.command().name(), option.longestName())
+            ? get(variable(option))
+            : null;
+    return value == null ? null : value.replace("$", "$$");
   }
 
   public @Nullable String get(String name) {
