@@ -14,6 +14,7 @@ import dev.stagebatch.internal.protocol.Protocol;
 import dev.stagebatch.internal.text.Texts;
 import java.time.Duration;
 import java.util.Map;
+import okhttp3.Headers;
 import okhttp3.Request;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -31,7 +32,7 @@ final class Retries<T> {
   private static final int MOST_GARBLED = 3;
 
   private final StoreCall<T> call;
-  private final Map<String, String> headers;
+  private final Headers headers;
   private final Endpoint endpoint;
   private final Transport transport;
   private final Budget budget;
@@ -46,7 +47,7 @@ final class Retries<T> {
       Transport transport,
       Duration timeout) {
     this.call = call;
-    this.headers = headers;
+    this.headers = TraceHeaders.sendable(headers);
     this.endpoint = endpoint;
     this.transport = transport;
     this.budget = new Budget(timeout, call.longPoll(), call.streamed());
@@ -66,11 +67,9 @@ final class Retries<T> {
     attempts++;
     budget.startAttempt();
     Authorization authorization = endpoint.authorization();
-    Request.Builder traced = new Request.Builder();
-    headers.forEach(traced::header);
     Request.Builder request =
         authorization
-            .addTo(traced)
+            .addTo(new Request.Builder().headers(headers))
             .url(call.url())
             .method(call.method(), call.body())
             .header(Protocol.PATIENCE_HEADER, Long.toString(budget.patienceMillis()));
