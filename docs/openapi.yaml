@@ -6,6 +6,11 @@ info:
     Atomic, exactly-once batches of interdependent resources. protocol.md explains retries,
     digests and limits. A request with an unknown key or query parameter is refused. A reply may
     gain keys in later versions. A request body may be sent with `Content-Encoding: gzip`.
+
+    Every `GET` also works as `HEAD`.
+
+    The server takes every number as an exact decimal. `double` is only the widest format that code
+    generators know: for money, or more than 15 digits, map it to your language's decimal type.
   license: {name: MIT, identifier: MIT}
 servers:
   - url: http://127.0.0.1:7070
@@ -35,7 +40,7 @@ paths:
         - name: waitMillis
           in: query
           description: How long to wait for the batch to finish. The server waits at most 20,000.
-          schema: {type: integer, minimum: 0, default: 0}
+          schema: {type: integer, format: int64, minimum: 0, default: 0}
       responses:
         '200': {$ref: '#/components/responses/Outcome'}
         default: {$ref: '#/components/responses/Problem'}
@@ -114,7 +119,7 @@ paths:
         - name: from
           in: query
           description: The index of the first operation.
-          schema: {type: integer, minimum: 0, default: 0}
+          schema: {type: integer, format: int64, minimum: 0, default: 0}
       responses:
         '200':
           description: Some results, in order. The page is empty only past the end.
@@ -182,7 +187,7 @@ paths:
               properties:
                 range: {$ref: '#/components/schemas/Range'}
                 skip: {$ref: '#/components/schemas/Count'}
-                limit: {type: integer, minimum: 1}
+                limit: {type: integer, format: int64, minimum: 1}
                 count: {type: boolean, description: 'Counts the range, up to `limit`. It excludes `skip`.'}
                 indexes:
                   description: Plain indexes of the range's type, which the store takes up if the token may write.
@@ -264,7 +269,7 @@ paths:
                 required: [version, types]
                 properties:
                   version: {$ref: '#/components/schemas/Version'}
-                  types: {type: object, additionalProperties: {type: integer}}
+                  types: {type: object, additionalProperties: {type: integer, format: int64}}
         default: {$ref: '#/components/responses/Problem'}
 
   /v1/stores/{store}/describe:
@@ -293,7 +298,7 @@ paths:
                   value: {}
                   refs: {type: array, items: {$ref: '#/components/schemas/Key'}}
                   referrers: {type: array, items: {$ref: '#/components/schemas/Key'}}
-                  referrerCount: {type: integer}
+                  referrerCount: {type: integer, format: int64}
         default: {$ref: '#/components/responses/Problem'}
 
   /v1/stores/{store}/batches:
@@ -367,7 +372,7 @@ paths:
             Stagebatch-Count:
               description: How many lines a whole export has.
               required: true
-              schema: {type: integer}
+              schema: {type: integer, format: int64}
           content:
             application/jsonl:
               schema: {$ref: '#/components/schemas/Operation'}
@@ -384,7 +389,7 @@ paths:
         - name: after
           in: query
           description: The version after which to start.
-          schema: {type: integer, minimum: 0, default: 0}
+          schema: {type: integer, format: int64, minimum: 0, default: 0}
       responses:
         '200': {$ref: '#/components/responses/Commits'}
         default: {$ref: '#/components/responses/Problem'}
@@ -406,8 +411,8 @@ paths:
               required: [from]
               additionalProperties: false
               properties:
-                from: {type: integer, minimum: 1, description: The first commit's version.}
-                through: {type: integer, description: 'The last one''s, at most 999 higher. The default is `from`.'}
+                from: {type: integer, format: int64, minimum: 1, description: The first commit's version.}
+                through: {type: integer, format: int64, description: 'The last one''s, at most 999 higher. The default is `from`.'}
                 type: {$ref: '#/components/schemas/Name'}
                 after:
                   $ref: '#/components/schemas/Key'
@@ -439,7 +444,7 @@ paths:
               properties:
                 type: {$ref: '#/components/schemas/Name'}
                 id: {$ref: '#/components/schemas/ResourceId'}
-                before: {type: integer, minimum: 0, description: Only commits below this version count.}
+                before: {type: integer, format: int64, minimum: 0, description: Only commits below this version count.}
       responses:
         '200': {$ref: '#/components/responses/Changes'}
         default: {$ref: '#/components/responses/Problem'}
@@ -457,7 +462,7 @@ paths:
         - name: waitMillis
           in: query
           description: How long to wait for a commit. The server waits at most 20,000.
-          schema: {type: integer, minimum: 0, default: 0}
+          schema: {type: integer, format: int64, minimum: 0, default: 0}
       requestBody:
         content:
           application/json:
@@ -516,7 +521,7 @@ components:
       name: Stagebatch-Patience
       in: header
       description: For how many milliseconds the request may queue before it gets 503. At most 5,000 count.
-      schema: {type: integer, minimum: 0, default: 5000}
+      schema: {type: integer, format: int64, minimum: 0, default: 5000}
 
   requestBodies:
     Batch:
@@ -578,9 +583,9 @@ components:
             type: object
             required: [after, through, version, commits]
             properties:
-              after: {type: integer, description: 'For a follower, its position.'}
-              through: {type: integer, description: The `after` of the next page.}
-              version: {type: integer, description: 'The store''s. If it is above `through`, more follow.'}
+              after: {type: integer, format: int64, description: 'For a follower, its position.'}
+              through: {type: integer, format: int64, description: The `after` of the next page.}
+              version: {type: integer, format: int64, description: 'The store''s. If it is above `through`, more follow.'}
               commits: {type: array, items: {$ref: '#/components/schemas/Commit'}}
     Changes:
       description: Some changes.
@@ -606,7 +611,7 @@ components:
       headers:
         Retry-After:
           description: With 503, the seconds to wait.
-          schema: {type: integer}
+          schema: {type: integer, format: int64}
       content:
         application/problem+json:
           schema: {$ref: '#/components/schemas/Problem'}
@@ -617,18 +622,21 @@ components:
     ResourceId:
       description: 1 to 1,024 UTF-8 bytes, without NUL. In a request, a whole number stands for its digits.
       type: [string, integer]
+      format: int64
       minLength: 1
       maxLength: 1024
-    Count: {type: integer, minimum: 0}
-    Version: {type: integer, minimum: 0, description: 0 stands for "absent".}
+    Count: {type: integer, format: int64, minimum: 0}
+    Version: {type: integer, format: int64, minimum: 0, description: 0 stands for "absent".}
     Digest: {type: string, pattern: '^[0-9a-fA-F]{32}$'}
     At:
       description: The version to read, in place of the newest. It excludes `since` and `guards`.
       type: integer
+      format: int64
       minimum: 0
     Since:
       description: Asks whether anything that the read or its guards cover may have changed after this version.
       type: integer
+      format: int64
       minimum: 0
 
     Key:
@@ -657,9 +665,10 @@ components:
         expectedVersion:
           description: The version before the batch, or 0 for "absent".
           type: [integer, 'null']
+          format: int64
           minimum: 0
         field: {$ref: '#/components/schemas/Path'}
-        by: {type: number}
+        by: {type: number, format: double, description: 'Added exactly as it is written, with any number of digits.'}
         fits:
           description: What the sum's value must fit. `integer` is a whole number of any size.
           enum: [int8, int16, int32, int64, integer, decimal]
@@ -745,11 +754,11 @@ components:
             additionalProperties: false
             properties:
               field: {type: string}
-              equals: {type: [string, number, boolean]}
+              equals: {type: [string, number, boolean], format: double}
 
     Path: {type: string, maxLength: 1024, description: 'Member names joined by dots, or empty for the resource''s id.'}
     Kind: {enum: [text, text-ignoring-case, number, time, boolean]}
-    Constant: {type: [string, number, boolean], description: A value of the field's kind.}
+    Constant: {type: [string, number, boolean], format: double, description: A value of the field's kind.}
 
     Filter:
       description: |
@@ -798,8 +807,8 @@ components:
         name: {type: string, examples: ['order(status,placedAt)']}
         state: {enum: [building, ready]}
         definition: {$ref: '#/components/schemas/Index'}
-        indexed: {type: integer, description: 'While it is being built, how many resources that has passed.'}
-        total: {type: integer, description: 'While it is being built, how many resources its type has.'}
+        indexed: {type: integer, format: int64, description: 'While it is being built, how many resources that has passed.'}
+        total: {type: integer, format: int64, description: 'While it is being built, how many resources its type has.'}
         duplicates:
           description: The ids of resources that still share a value from before the key, in up to 1,000 groups of up to 100.
           type: array
@@ -823,7 +832,7 @@ components:
         operationCount: {$ref: '#/components/schemas/Count'}
         digest: {$ref: '#/components/schemas/Digest'}
         reason: {type: string, description: Why a batch is REJECTED or DISCARDED.}
-        version: {type: integer, description: The store's version after a COMPLETED batch.}
+        version: {type: integer, format: int64, description: The store's version after a COMPLETED batch.}
         counts:
           type: object
           required: [CREATED, UPDATED, DELETED, UNCHANGED]
@@ -877,7 +886,7 @@ components:
       type: object
       required: [version, resources]
       properties:
-        version: {type: integer, description: The version that was read.}
+        version: {type: integer, format: int64, description: The version that was read.}
         resources:
           type: array
           items:
@@ -888,8 +897,8 @@ components:
               id: {type: string}
               version: {$ref: '#/components/schemas/Version'}
               value: {description: Any JSON value.}
-        unread: {type: integer, description: 'How many of the last keys were left out, to bound the reply.'}
-        count: {type: integer, description: 'How many resources a query has counted, or skipped.'}
+        unread: {type: integer, format: int64, description: 'How many of the last keys were left out, to bound the reply.'}
+        count: {type: integer, format: int64, description: 'How many resources a query has counted, or skipped.'}
         next: {type: string, description: The `after` of the next page. Absent on the last one.}
         newer: {type: boolean, description: The answer to `since`. Absent means false.}
         contended:
@@ -900,7 +909,7 @@ components:
       type: object
       required: [version, batchId, time]
       properties:
-        version: {type: integer}
+        version: {type: integer, format: int64}
         batchId: {$ref: '#/components/schemas/Id'}
         time: {type: string, format: date-time}
         author: {type: string, description: The name of the token that sent or submitted the batch.}
@@ -911,7 +920,7 @@ components:
       properties:
         type: {$ref: '#/components/schemas/Name'}
         id: {type: string}
-        version: {type: integer, description: The commit's.}
+        version: {type: integer, format: int64, description: The commit's.}
         effect: {enum: [CREATED, UPDATED, DELETED]}
         before: {description: Any JSON value. Absent for a creation.}
         after: {description: Any JSON value. Absent for a deletion.}
@@ -924,7 +933,7 @@ components:
       properties:
         type: {type: string}
         title: {type: string}
-        status: {type: integer}
+        status: {type: integer, format: int32}
         code:
           enum:
             - invalid-request
@@ -949,4 +958,4 @@ components:
             - storage-full
         detail: {type: string}
         batch: {$ref: '#/components/schemas/Outcome'}
-        oldestVersion: {type: integer, description: 'With `history-expired`, the oldest version that can be read.'}
+        oldestVersion: {type: integer, format: int64, description: 'With `history-expired`, the oldest version that can be read.'}

@@ -94,6 +94,33 @@ class OpenApiTest {
         .containsExactlyInAnyOrderElementsOf(Stream.of(Code.values()).map(Code::text).toList());
   }
 
+  /** Without a format, generators choose 32 bits. Only an HTTP status is sure to fit those. */
+  @Test
+  void everyNumberHasAFormatThatHoldsItsValues() {
+    JsonNode httpStatus = spec.requiredAt("/components/schemas/Problem/properties/status");
+
+    assertThat(schemasOfType("integer", spec))
+        .hasSizeGreaterThan(20)
+        .allSatisfy(
+            schema ->
+                assertThat(schema.path("format").asText())
+                    .as(schema.toString())
+                    .isEqualTo(schema.equals(httpStatus) ? "int32" : "int64"));
+    assertThat(schemasOfType("number", spec))
+        .isNotEmpty()
+        .allSatisfy(schema -> assertThat(schema.path("format").asText()).isEqualTo("double"));
+  }
+
+  private static List<JsonNode> schemasOfType(String type, JsonNode node) {
+    List<JsonNode> found = new ArrayList<>();
+    JsonNode declared = node.path("type");
+    if (!declared.isObject() && declared.toString().contains('"' + type + '"')) {
+      found.add(node);
+    }
+    node.forEach(child -> found.addAll(schemasOfType(type, child)));
+    return found;
+  }
+
   private void commit() throws IOException {
     exchange("POST", S + "dry-run", WRITES, "200");
     exchange("PUT", S + "batches/a", WRITES, "200");
