@@ -34,6 +34,18 @@ final class Host {
       SELECT pg_is_in_recovery(), extract(epoch FROM pg_postmaster_start_time()),
         current_setting('transaction_read_only') = 'on', current_setting('synchronous_standby_names')""";
 
+  /**
+   * An operator's timeouts for the database or the role would cut large batches, exports and
+   * migrations short. A setting that this version lacks reads as null, and is passed over. Startup
+   * parameters cannot do this, because PgBouncer refuses them.
+   */
+  private static final String CLEAR_TIMEOUTS =
+      """
+      SELECT set_config(name, '0', false)
+      FROM unnest(ARRAY['statement_timeout', 'transaction_timeout', 'lock_timeout',
+        'idle_in_transaction_session_timeout', 'idle_session_timeout']) name
+      WHERE current_setting(name, true) <> '0'""";
+
   private final PGSimpleDataSource source;
   private int loginMillis;
   private @Nullable Connection kept;
@@ -73,10 +85,11 @@ final class Host {
   Connection connect(Sight watched) throws SQLException {
     Connection connection = source.getConnection();
     try {
-      if (!see(connection, loginMillis).isSameServer(watched)) {
+      if (!seeAtLogin(connection).isSameServer(watched)) {
         doubt(); // or the watcher would stay with a server that no login reaches
         throw new SQLException(this + " now leads to another server, or has restarted.");
       }
+      clearTimeouts(connection);
       return connection;
     } catch (SQLException e) {
       connection.close();
@@ -178,8 +191,9 @@ final class Host {
   private Sight logIn() throws SQLException {
     Connection connection = Pooler.connect(source);
     try {
-      Sight sight = see(connection, loginMillis);
+      Sight sight = seeAtLogin(connection);
       Pooler.requireSessionMode(connection, source);
+      clearTimeouts(connection); // no sooner, or it could change a session that others share
       hangUp();
       kept = connection;
       return sight;
@@ -189,12 +203,26 @@ final class Host {
     }
   }
 
-  private Sight see(Connection connection, int millis) throws SQLException {
-    int usual = connection.getNetworkTimeout();
-    connection.setNetworkTimeout(Runnable::run, millis > 0 ? millis : usual);
+  private Sight seeAtLogin(Connection connection) throws SQLException {
+    int usual = applyLoginTimeout(connection);
     Sight sight = see(connection);
     connection.setNetworkTimeout(Runnable::run, usual);
     return sight;
+  }
+
+  private void clearTimeouts(Connection connection) throws SQLException {
+    int usual = applyLoginTimeout(connection);
+    try (Statement statement = connection.createStatement()) {
+      statement.execute(CLEAR_TIMEOUTS);
+    }
+    connection.setNetworkTimeout(Runnable::run, usual);
+  }
+
+  /** Returns the network timeout to restore. */
+  private int applyLoginTimeout(Connection connection) throws SQLException {
+    int usual = connection.getNetworkTimeout();
+    connection.setNetworkTimeout(Runnable::run, loginMillis > 0 ? loginMillis : usual);
+    return usual;
   }
 
   private Sight see(Connection connection) throws SQLException {

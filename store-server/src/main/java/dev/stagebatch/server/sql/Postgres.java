@@ -97,7 +97,6 @@ final class Postgres implements Database {
         requireNoServer(transaction);
       }
       String level = setting(transaction, "synchronous_commit");
-      transaction.later("SET LOCAL idle_in_transaction_session_timeout = 0", List.of());
       transaction.query("SELECT pg_advisory_xact_lock(?)", List.of(MIGRATION_LOCK), row -> true);
       Migrations.run(source, "postgresql", purpose);
       connection.rollback();
