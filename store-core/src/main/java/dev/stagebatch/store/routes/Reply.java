@@ -12,8 +12,10 @@ import java.io.OutputStream;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
+import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -27,7 +29,7 @@ public final class Reply {
   private final int status;
   private final Map<String, String> headers;
   private final byte[] bytes;
-  private final @Nullable Store exported;
+  private final @Nullable Consumer<LongFunction<OutputStream>> export;
 
   /** Where a reply is written. */
   public interface Sink {
@@ -35,11 +37,15 @@ public final class Reply {
     OutputStream open(int status, Map<String, String> headers);
   }
 
-  private Reply(int status, Map<String, String> headers, byte[] bytes, @Nullable Store exported) {
+  private Reply(
+      int status,
+      Map<String, String> headers,
+      byte[] bytes,
+      @Nullable Consumer<LongFunction<OutputStream>> export) {
     this.status = status;
     this.headers = headers;
     this.bytes = bytes;
-    this.exported = exported;
+    this.export = export;
   }
 
   public static Reply of(int status, String contentType, byte[] body) {
@@ -82,7 +88,7 @@ public final class Reply {
   }
 
   static Reply export(Store store) {
-    return new Reply(200, Map.of(TYPE, Protocol.JSON_LINES), new byte[0], store);
+    return new Reply(200, Map.of(TYPE, Protocol.JSON_LINES), new byte[0], store::export);
   }
 
   public int status() {
@@ -95,7 +101,7 @@ public final class Reply {
 
   /** Tells whether the body, the final status and the headers come only from {@link #writeTo}. */
   public boolean isStreamed() {
-    return exported != null;
+    return export != null;
   }
 
   /** Returns the body of a reply that is not streamed. The array is shared, not copied. */
@@ -109,13 +115,13 @@ public final class Reply {
    * @throws IOException if the body is not whole; the caller must then abort the connection
    */
   public void writeTo(Sink sink) throws IOException {
-    if (exported == null) {
+    if (export == null) {
       sink.open(status, headers).write(bytes);
       return;
     }
     AtomicBoolean started = new AtomicBoolean();
     try {
-      exported.export(
+      export.accept(
           count -> {
             started.set(true);
             return sink.open(status, withHeader(Protocol.COUNT_HEADER, "" + count).headers);
@@ -128,9 +134,29 @@ public final class Reply {
     }
   }
 
+  /** Returns the reply to a HEAD. An export ends once it has its count, and reads no resource. */
+  public Reply withoutBody() {
+    Consumer<LongFunction<OutputStream>> whole = export;
+    return new Reply(
+        status, headers, new byte[0], whole == null ? null : target -> countOnly(whole, target));
+  }
+
+  private static void countOnly(
+      Consumer<LongFunction<OutputStream>> export, LongFunction<OutputStream> target) {
+    try {
+      export.accept(
+          count -> {
+            OutputStream unused = target.apply(count);
+            throw new CancellationException();
+          });
+    } catch (CancellationException expected) {
+      // The headers are written, and the export has closed its snapshot.
+    }
+  }
+
   private Reply withHeader(String name, String value) {
     Map<String, String> more = new HashMap<>(headers);
     more.put(name, value);
-    return new Reply(status, Map.copyOf(more), bytes, exported);
+    return new Reply(status, Map.copyOf(more), bytes, export);
   }
 }

@@ -3,6 +3,7 @@ package dev.stagebatch.store.routes;
 import dev.stagebatch.internal.protocol.Protocol;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /** The route table. */
 public enum Route {
@@ -54,11 +55,12 @@ public enum Route {
    */
   public record Match(Route route, String store, String id, String partId) {}
 
-  /** Finds the route of a path that is not yet decoded. */
+  /** Finds the route of a path that is not yet decoded. A HEAD takes the route of the GET. */
   public static Optional<Match> match(String method, String path) {
+    String wanted = method.equals("HEAD") ? "GET" : method;
     String[] words = segments(path);
     for (Route route : ALL) {
-      if (route.method.equals(method) && route.fits(words)) {
+      if (route.method.equals(wanted) && route.fits(words)) {
         return Optional.of(new Match(route, word(words, 1), word(words, 3), word(words, 5)));
       }
     }
@@ -120,7 +122,12 @@ public enum Route {
 
   static List<String> methodsOf(String path) {
     String[] words = segments(path);
-    return ALL.stream().filter(route -> route.fits(words)).map(Route::method).toList();
+    return ALL.stream()
+        .filter(route -> route.fits(words))
+        .flatMap(
+            route ->
+                route.method.equals("GET") ? Stream.of("GET", "HEAD") : Stream.of(route.method))
+        .toList();
   }
 
   private boolean fits(String[] words) {

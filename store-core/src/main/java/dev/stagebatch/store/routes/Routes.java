@@ -51,13 +51,8 @@ public final class Routes {
 
   /** Answers a request. Never throws. */
   public Reply handle(Request request) {
-    try {
-      return Route.match(request.method(), request.path())
-          .map(match -> handle(ParsedRequest.of(match, request), request.body(), Caller.UNBOUNDED))
-          .orElseGet(() -> unmatched(request));
-    } catch (RuntimeException e) {
-      return Reply.of(e);
-    }
+    Reply reply = answer(request);
+    return request.method().equals("HEAD") ? reply.withoutBody() : reply;
   }
 
   /** Answers a request whose head has been checked. Never throws. */
@@ -81,6 +76,16 @@ public final class Routes {
         "There is no route %s. Routes start with /v1/stores/{store}/; check the base URL."
             .formatted(Texts.quoted(request.path()));
     return Reply.of(new Problem(Code.UNKNOWN_ROUTE, detail, null));
+  }
+
+  private Reply answer(Request request) {
+    try {
+      return Route.match(request.method(), request.path())
+          .map(match -> handle(ParsedRequest.of(match, request), request.body(), Caller.UNBOUNDED))
+          .orElseGet(() -> unmatched(request));
+    } catch (RuntimeException e) {
+      return Reply.of(e);
+    }
   }
 
   private Reply dispatch(ParsedRequest parsed, InputStream body, Store store) {

@@ -69,7 +69,7 @@ class RoutesTest {
           POST | s/batches/a/dry-run?runId=%00 | INVALID_REQUEST | run id
           GET  | s/batches/a               | UNKNOWN_BATCH   | no batch a
           GET  | s/export/                 | UNKNOWN_ROUTE   | base URL
-          POST | s/batches/a               | METHOD_NOT_ALLOWED | PUT, GET, DELETE
+          POST | s/batches/a               | METHOD_NOT_ALLOWED | PUT, GET, HEAD, DELETE
           """)
   void aBadTargetIsNamed(String method, String target, Code code, String detail) {
     assertProblem(handle(method, target, text(BATCH)), code, detail);

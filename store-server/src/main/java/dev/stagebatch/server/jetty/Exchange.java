@@ -61,6 +61,9 @@ final class Exchange {
             Objects.toString(request.getHttpURI().getPathQuery(), ""),
             request.getHeaders()::get,
             InputStream.nullInputStream());
+    if (isHead()) {
+      response.getHeaders().put(HttpHeader.CACHE_CONTROL, "no-store"); // as for a GET
+    }
     ParsedRequest parsed;
     try {
       Route.Match match = Route.match(head.method(), head.path()).orElse(null);
@@ -165,7 +168,7 @@ final class Exchange {
 
   private void stream(Reply reply) {
     try {
-      Replies.stream(reply, response);
+      Replies.stream(isHead() ? reply.withoutBody() : reply, response);
     } catch (IOException | RuntimeException | Error e) {
       LOG.warn(
           "An export was cut short: {}", String.valueOf(e.getCause() == null ? e : e.getCause()));
@@ -200,6 +203,11 @@ final class Exchange {
 
   private void record(int status) {
     services.metrics().answered(route, status, System.nanoTime() - request.getBeginNanoTime());
+  }
+
+  /** Jetty sends no body for a HEAD, but takes its length from the one that it is given. */
+  private boolean isHead() {
+    return request.getMethod().equals("HEAD");
   }
 
   private String host() {
