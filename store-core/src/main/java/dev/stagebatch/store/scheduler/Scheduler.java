@@ -104,6 +104,11 @@ public final class Scheduler implements AutoCloseable {
     return failures.failingStores();
   }
 
+  /** Counts the steps that have failed on this node, in one store's work or outside any store's. */
+  public long failedSteps() {
+    return failures.failedSteps();
+  }
+
   public void wake() {
     work.raise();
   }
@@ -188,12 +193,14 @@ public final class Scheduler implements AutoCloseable {
     thread.start();
   }
 
-  private static boolean tryStep(BooleanSupplier step) {
+  private boolean tryStep(BooleanSupplier step) {
     try {
       return step.getAsBoolean();
     } catch (ProblemException e) {
+      failures.count(e);
       LOG.debug("The scheduler is waiting for the database.", e);
     } catch (RuntimeException | OutOfMemoryError e) {
+      failures.count(e);
       LOG.error("A step of the scheduler failed, and will be tried again.", e);
     }
     return false;

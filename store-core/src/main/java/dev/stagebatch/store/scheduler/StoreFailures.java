@@ -1,5 +1,6 @@
 package dev.stagebatch.store.scheduler;
 
+import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.index.RareLog;
 import dev.stagebatch.store.layout.Agenda;
@@ -7,6 +8,7 @@ import java.time.Clock;
 import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BooleanSupplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -25,6 +27,7 @@ final class StoreFailures {
   private final Clock clock;
   private final Map<StoreQueue, Long> failedAt = new ConcurrentHashMap<>();
   private final RareLog log = new RareLog();
+  private final AtomicLong failedSteps = new AtomicLong();
 
   private record StoreQueue(String store, Agenda.Queue queue) {}
 
@@ -40,9 +43,11 @@ final class StoreFailures {
       failedAt.remove(work);
       return more;
     } catch (ProblemException e) {
+      count(e);
       LOG.debug("Background work in store {} has to wait.", store, e);
       return false;
     } catch (RuntimeException | OutOfMemoryError | StackOverflowError e) {
+      count(e);
       failedAt.put(work, clock.millis());
       if (log.isDue(work)) {
         LOG.error(
@@ -53,6 +58,17 @@ final class StoreFailures {
       }
       return true; // the tasks of other stores may be waiting behind this one's
     }
+  }
+
+  /** Counts a failed step, unless it only has to wait for a lock or for the database. */
+  void count(Throwable failure) {
+    if (!(failure instanceof ProblemException problem && problem.code() == Code.UNAVAILABLE)) {
+      failedSteps.incrementAndGet();
+    }
+  }
+
+  long failedSteps() {
+    return failedSteps.get();
   }
 
   boolean isPaused(String store, Agenda.Queue queue) {
