@@ -3,6 +3,7 @@ package dev.stagebatch.server;
 import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.internal.json.JacksonVersion;
+import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.text.Texts;
 import dev.stagebatch.server.access.Hosts;
 import dev.stagebatch.server.access.Tokens;
@@ -10,6 +11,7 @@ import dev.stagebatch.server.admission.Admission;
 import dev.stagebatch.server.jetty.Listener;
 import dev.stagebatch.server.jetty.Services;
 import dev.stagebatch.server.jetty.Tls;
+import dev.stagebatch.server.location.DatabaseSummary;
 import dev.stagebatch.server.location.Location;
 import dev.stagebatch.server.metrics.Metrics;
 import dev.stagebatch.store.engine.Engine;
@@ -20,14 +22,20 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
 import javax.net.ssl.SSLContext;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * The server that {@code stagebatch serve} runs, inside your own process. It logs through SLF4J,
  * configures no logging, and installs no shutdown hook.
  */
 public final class StoreServer implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(StoreServer.class);
+
   private final Engine engine;
   private final Listener listener;
   private final String url;
@@ -200,16 +208,42 @@ public final class StoreServer implements AutoCloseable {
       Metrics metrics = new Metrics(admission.quotas());
       Engine engine = Engine.start(Location.open(database, databasePassword), settings, metrics);
       try {
+        DatabaseSummary summary = DatabaseSummary.of(database);
+        if (summary.path() != null) {
+          metrics.watchDisk("database", summary.path().toFile());
+        }
         Routes routes = new Routes(engine::store);
         Services services =
             new Services(
                 routes, engine::health, engine::failingStores, hosts, tokens, admission, metrics);
         Listener listener = Listener.start(services, address, tls);
-        return new StoreServer(engine, listener, url(listener.port()));
+        String url = url(listener.port());
+        logStart(url, summary);
+        return new StoreServer(engine, listener, url);
       } catch (RuntimeException e) {
         engine.close();
         throw e;
       }
+    }
+
+    private void logStart(String url, DatabaseSummary summary) {
+      LOG.info(
+          "Stagebatch {} has started: url={}, db={}, tokens={}, allowed-host={}, retention={}, history={}, idle-timeout={}, max-operations={}, heap={} MiB",
+          Metrics.VERSION,
+          url,
+          summary.name(),
+          Texts.printable(Objects.toString(tokenFile, "none")),
+          Texts.printable(allowedHosts.toString()),
+          text(settings.retention()),
+          text(settings.history()),
+          text(settings.idleTimeout()),
+          settings.maxOperations(),
+          Runtime.getRuntime().maxMemory() / Limits.MIB);
+    }
+
+    /** Returns, for example, "1h30m". */
+    private static String text(Duration duration) {
+      return duration.toString().substring("PT".length()).toLowerCase(Locale.ROOT);
     }
 
     private InetSocketAddress address() {

@@ -4,12 +4,15 @@ import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.store.index.RareLog;
+import dev.stagebatch.store.routes.Route;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -23,6 +26,7 @@ public final class Tokens {
   private static final Duration FRESH = Duration.ofMillis(200);
 
   private final Path file;
+  private final RareLog refusals = new RareLog();
   private byte @Nullable [] content;
   private volatile @Nullable TokenFile current;
   private volatile Deadline fresh = Deadline.after(Duration.ZERO);
@@ -41,6 +45,28 @@ public final class Tokens {
           "Cannot read the token file %s: %s. \"stagebatch token\" creates one."
               .formatted(file, TokenFile.reason(e)),
           e);
+    }
+  }
+
+  /** Like {@link #authenticate}, if the token may use this route. Logs a refusal now and then. */
+  public Permit authorize(
+      @Nullable String authorization, Route.Match match, Supplier<String> address) {
+    try {
+      Permit permit = authenticate(authorization);
+      if (match.route() != Route.STORES) { // which shows only those that the token may read
+        permit.check(match.store(), match.route().access());
+      }
+      return permit;
+    } catch (ProblemException e) {
+      if (e.code() != Code.UNAVAILABLE && refusals.isDue(address.get(), e.code())) {
+        LOG.warn(
+            "Refused a request from {} for the store {} with {}: {}",
+            address.get(),
+            Texts.quoted(match.store()),
+            e.code().status(),
+            e.getMessage());
+      }
+      throw e;
     }
   }
 

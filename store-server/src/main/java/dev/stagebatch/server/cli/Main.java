@@ -3,6 +3,7 @@ package dev.stagebatch.server.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.server.metrics.Metrics;
 import dev.stagebatch.server.shell.Durations;
 import dev.stagebatch.server.shell.Environment;
 import dev.stagebatch.server.shell.Exit;
@@ -10,7 +11,6 @@ import dev.stagebatch.server.shell.Shell;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;
 import java.time.Duration;
-import java.util.Objects;
 import picocli.AutoComplete;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -109,8 +109,7 @@ public final class Main {
   static final class Version implements CommandLine.IVersionProvider {
     @Override
     public String[] getVersion() {
-      String version = Main.class.getPackage().getImplementationVersion();
-      return new String[] {"stagebatch " + Objects.toString(version, "(not packaged)")};
+      return new String[] {"stagebatch " + Metrics.VERSION};
     }
   }
 }

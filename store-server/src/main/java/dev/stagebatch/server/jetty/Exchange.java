@@ -92,10 +92,7 @@ final class Exchange {
     permit =
         tokens == null
             ? Permit.ANYTHING
-            : tokens.authenticate(head.header().apply("Authorization"));
-    if (match.route() != Route.STORES) { // which shows only those that the token may read
-      permit.check(match.store(), match.route().access());
-    }
+            : tokens.authorize(head.header().apply("Authorization"), match, this::sender);
     ParsedRequest parsed = ParsedRequest.of(match, head);
     checkBodyIsWanted(parsed.route(), request.getLength());
     admission.expectBody(request.getLength());
@@ -208,6 +205,10 @@ final class Exchange {
   /** Jetty sends no body for a HEAD, but takes its length from the one that it is given. */
   private boolean isHead() {
     return request.getMethod().equals("HEAD");
+  }
+
+  private String sender() {
+    return org.eclipse.jetty.server.Request.getRemoteAddr(request);
   }
 
   private String host() {

@@ -19,11 +19,13 @@ import io.micrometer.core.instrument.binder.jvm.JvmMemoryMetrics;
 import io.micrometer.core.instrument.binder.jvm.JvmThreadMetrics;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
+import java.io.File;
 import java.time.Duration;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.stream.LongStream;
@@ -31,6 +33,8 @@ import org.jspecify.annotations.Nullable;
 
 /** The server's meters. No label comes from a request, so their number is bounded. */
 public final class Metrics implements StoreListener {
+  public static final String VERSION =
+      Objects.toString(Metrics.class.getPackage().getImplementationVersion(), "(not packaged)");
   public static final String CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8";
 
   private static final int STATUSES = 600;
@@ -84,8 +88,21 @@ public final class Metrics implements StoreListener {
     Gauge.builder("stagebatch.background.failing.stores", () -> failingStores)
         .description("Stores whose background work is failing on this node")
         .register(registry);
+    Gauge.builder("stagebatch.build.info", () -> 1)
+        .description("The server's version")
+        .tag("version", VERSION)
+        .register(registry);
+    watchDisk("scratch", new File(System.getProperty("java.io.tmpdir")));
     new JvmMemoryMetrics().bindTo(registry);
     new JvmThreadMetrics().bindTo(registry);
+  }
+
+  /** Adds a gauge for the disk that holds this file or directory. */
+  public void watchDisk(String label, File file) {
+    Gauge.builder("stagebatch.disk.free.bytes", file::getUsableSpace)
+        .description("The space that this process may still use on a directory's disk")
+        .tag("directory", label)
+        .register(registry);
   }
 
   public void answered(@Nullable Route route, int status, long nanos) {
