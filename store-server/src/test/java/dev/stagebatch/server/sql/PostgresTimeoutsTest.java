@@ -32,7 +32,7 @@ class PostgresTimeoutsTest {
           SELECT coalesce(string_agg(name, ' '), 'none') FROM pg_settings WHERE setting = '77000' $$;
         DO $$ DECLARE timeout text; BEGIN
           FOR timeout IN SELECT name FROM pg_settings
-              WHERE name ~ '^(statement|lock|transaction|idle_.*)_timeout$' LOOP
+              WHERE name ~ '^(statement|lock|transaction|idle_.*session)_timeout$' LOOP
             EXECUTE format('ALTER %s DATABASE %I SET %I = 77000',
               CASE WHEN timeout ~ '^idle' THEN 'ROLE CURRENT_USER IN' END, current_database(), timeout);
           END LOOP;
