@@ -208,6 +208,7 @@ public final class StoreServer implements AutoCloseable {
       Metrics metrics = new Metrics(admission.quotas());
       Engine engine = Engine.start(Location.open(database, databasePassword), settings, metrics);
       try {
+        metrics.watchBackgroundWork(engine);
         DatabaseSummary summary = DatabaseSummary.of(database);
         if (summary.path() != null) {
           metrics.watchDisk("database", summary.path().toFile());

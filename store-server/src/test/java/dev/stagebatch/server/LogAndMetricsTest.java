@@ -73,6 +73,7 @@ class LogAndMetricsTest {
       assertThat(linesWith("hunter2")).isEmpty();
       assertThat(metrics)
           .contains("stagebatch_build_info{version=\"(not packaged)\"} 1")
+          .contains("stagebatch_background_failures_total 0.0")
           .containsPattern(FREE_BYTES.formatted("scratch"));
       if (kind == DatabaseKind.POSTGRESQL) {
         assertThat(metrics).doesNotContain("directory=\"database\"");

@@ -104,6 +104,11 @@ public final class Engine implements AutoCloseable {
     return scheduler.failingStores();
   }
 
+  /** Counts the steps of background work that have failed on this node, the storage's own too. */
+  public long backgroundFailures() {
+    return scheduler.failedSteps() + storage.failedChores();
+  }
+
   /** Ends long-polls and takes up no more staged batches. Requests are still served. */
   public void drain() {
     mayWait = false;

@@ -60,6 +60,11 @@ public interface Storage extends AutoCloseable {
    */
   default void checkFiles() {}
 
+  /** Counts the times that the storage's own background work has failed. */
+  default long failedChores() {
+    return 0;
+  }
+
   /** Answers promptly, also when the database does not. */
   Health health();
 

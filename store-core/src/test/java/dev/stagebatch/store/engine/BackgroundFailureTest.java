@@ -68,6 +68,7 @@ class BackgroundFailureTest {
     assertThat(HEALTHY).allSatisfy(store -> assertThat(oldestVersion(store)).isEqualTo(2));
     assertThat(oldestVersion("broken")).isZero();
     assertThat(engine.failingStores()).isEqualTo(1);
+    assertThat(engine.backgroundFailures()).isEqualTo(1);
 
     edit(lost);
     keepHouseAfter(Duration.ofMinutes(1));

@@ -8,11 +8,13 @@ import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.server.admission.Quota;
 import dev.stagebatch.store.commit.StoreListener;
+import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.query.QueryCost;
 import dev.stagebatch.store.routes.Route;
 import dev.stagebatch.store.storage.Health;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.DistributionSummary;
+import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.Timer;
 import io.micrometer.core.instrument.binder.jvm.JvmMemoryMetrics;
@@ -102,6 +104,12 @@ public final class Metrics implements StoreListener {
     Gauge.builder("stagebatch.disk.free.bytes", file::getUsableSpace)
         .description("The space that this process may still use on a directory's disk")
         .tag("directory", label)
+        .register(registry);
+  }
+
+  public void watchBackgroundWork(Engine engine) {
+    FunctionCounter.builder("stagebatch.background.failures", engine, Engine::backgroundFailures)
+        .description("Steps of background work that have failed on this node")
         .register(registry);
   }
 

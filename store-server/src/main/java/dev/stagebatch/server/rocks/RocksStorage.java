@@ -41,6 +41,7 @@ public final class RocksStorage implements Storage, Drafts {
   private final Set<String> drafting = ConcurrentHashMap.newKeySet();
   private final Seats seats = new Seats();
   private final AtomicLong heldByAll = new AtomicLong();
+  private final AtomicLong failedChores = new AtomicLong();
 
   /** Two threads, because a checkpoint may wait long for a flush. */
   private final ScheduledExecutorService chores =
@@ -152,6 +153,11 @@ public final class RocksStorage implements Storage, Drafts {
   }
 
   @Override
+  public long failedChores() {
+    return failedChores.get();
+  }
+
+  @Override
   public Health health() {
     return database.isClosed() ? Health.DOWN : gate.isOpen() ? Health.UP : Health.READ_ONLY;
   }
@@ -191,6 +197,7 @@ public final class RocksStorage implements Storage, Drafts {
                 });
           } catch (RuntimeException | OutOfMemoryError e) { // either would end the repetition
             if (!database.isClosed()) {
+              failedChores.incrementAndGet();
               LOG.warn("The upkeep of {} has failed.", directory.root(), e);
             }
           }
