@@ -7,6 +7,7 @@ import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.internal.protocol.Protocol;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.store.storage.DamagedStorageException;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.HashMap;
@@ -69,6 +70,10 @@ public final class Reply {
         LOG.warn("{} Cause: {}", problem.getMessage(), String.valueOf(problem.getCause()));
       }
       return of(problem.problem());
+    } else if (failure instanceof DamagedStorageException) {
+      LOG.error("{} Cause: {}", failure.getMessage(), String.valueOf(failure.getCause()));
+      String detail = "The database is damaged, and nothing was applied. " + failure.getMessage();
+      return of(new Problem(Code.UNAVAILABLE, detail, null));
     } else if (failure instanceof IllegalArgumentException) {
       return of(new Problem(Code.INVALID_REQUEST, String.valueOf(failure.getMessage()), null));
     }
