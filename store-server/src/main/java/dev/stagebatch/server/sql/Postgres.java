@@ -1,5 +1,6 @@
 package dev.stagebatch.server.sql;
 
+import dev.stagebatch.store.storage.DamagedStorageException;
 import com.zaxxer.hikari.HikariDataSource;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.protocol.Code;
@@ -44,6 +45,9 @@ final class Postgres implements Database {
 
   /** Connection lost, server shutting down or short of resources, and transaction timed out. */
   private static final String[] LOST = {"08", "57", "53", "25P03", "25P04"};
+
+  /** Corrupt data, and a corrupt index. */
+  private static final String[] DAMAGED = {"XX001", "XX002"};
 
   /** Serialisation failure and deadlock. */
   private static final String[] TRY_AGAIN = {"40001", "40P01"};
@@ -190,7 +194,7 @@ final class Postgres implements Database {
         List.of(Long.toString(Math.max(1, deadline.remaining(Duration.ofSeconds(30)).toMillis()))));
     // On a conflict this locks the row, and the WHERE keeps it from writing a new version.
     transaction.later(
-        "INSERT INTO stagebatch_lock VALUES (?) ON CONFLICT (store) DO UPDATE SET unused = NULL WHERE false",
+        "INSERT INTO stagebatch_lock VALUES (?) ON CONFLICT (store) DO UPDATE SET format_3 = NULL WHERE false",
         List.of(store));
     transaction.later("SET LOCAL lock_timeout = 0", List.of());
   }
@@ -251,6 +255,8 @@ final class Postgres implements Database {
       return e.full();
     } else if (e.is(READ_ONLY)) {
       return readOnly();
+    } else if (e.is(DAMAGED)) {
+      return new DamagedStorageException("PostgreSQL has met a damaged page.", e);
     }
     return e.is(LOST) || e.is(TRY_AGAIN) ? e.unavailable() : e;
   }

@@ -131,11 +131,7 @@ class StoredFormatTest {
   @Test
   void aFileOfFormat2IsReadAsItIsAndGetsItsChecksumsAlsoAfterAKill() throws Exception {
     String url = newDatabase("sqlite", "2.db");
-    Flyway.configure()
-        .configuration(flyway(url, "sqlite").getConfiguration())
-        .target("2")
-        .load()
-        .migrate();
+    flyway(url, "sqlite", "2").migrate();
     TestPostgres.ask(url, "DELETE FROM stagebatch_entry"); // the mark of the upgrade from format 1
     TestPostgres.ask(
         url,
@@ -171,6 +167,19 @@ class StoredFormatTest {
     String lock =
         "INSERT INTO stagebatch_store VALUES ('s', 0, 0, 0) ON CONFLICT (store) DO UPDATE SET version = 0 WHERE false";
     flyway(url, "postgresql").migrate();
+    TestPostgres.ask(url, lock);
+
+    Postgres.open(url, null, Purpose.SERVE).close();
+
+    assertThatThrownBy(() -> TestPostgres.ask(url, lock)).hasMessageContaining("does not exist");
+  }
+
+  @Test
+  void aNodeOfFormat2FailsToTakeItsLockOnceTheDatabaseIsUpgraded() throws Exception {
+    String url = TestPostgres.newDatabase();
+    String lock =
+        "INSERT INTO stagebatch_lock VALUES ('s') ON CONFLICT (store) DO UPDATE SET unused = NULL WHERE false";
+    flyway(url, "postgresql", "2").migrate();
     TestPostgres.ask(url, lock);
 
     Postgres.open(url, null, Purpose.SERVE).close();
@@ -278,11 +287,15 @@ class StoredFormatTest {
   }
 
   private static Flyway flyway(String url, String dialect) {
+    return flyway(url, dialect, "1");
+  }
+
+  private static Flyway flyway(String url, String dialect, String format) {
     return Flyway.configure()
         .dataSource(url, null, null)
         .table("stagebatch_schema_history")
         .locations("classpath:dev/stagebatch/server/sql/" + dialect)
-        .target("1")
+        .target(format)
         .load();
   }
 

@@ -62,6 +62,9 @@ class StoredDataTest {
   }
 
   private void audit(String database, Release release, String file) throws IOException {
+    if (release.isAtLeast02()) {
+      Verification.assertSound(database); // which the manual advises before the upgrade
+    }
     try (StoreServer server = Servers.start(database, scratch)) {
       // This shows that the submitted batches were left to this server, and that it needs no push.
       await()
