@@ -116,6 +116,8 @@ public enum Threshold {
    * transactions together keep twice that.
    */
   ROCKSDB_HELD_BYTES(16 * MIB),
+  /** A scan that steps over so many deleted keys has RocksDB compact its range. */
+  ROCKSDB_DELETED_KEYS(200),
   /** What a search of spilled edits reads at a time. */
   ROCKSDB_SPILL_BLOCK_BYTES(128 * 1024),
   /**

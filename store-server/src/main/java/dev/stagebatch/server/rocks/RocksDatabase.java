@@ -95,11 +95,11 @@ final class RocksDatabase {
     }
   }
 
-  <R> R read(Function<Snapshot, R> work) {
+  <R> R read(TombstoneSweeper sweeper, Function<Snapshot, R> work) {
     return use(
         () -> {
           org.rocksdb.Snapshot state = rocks.getSnapshot();
-          try (RocksSnapshot snapshot = new RocksSnapshot(this, state)) {
+          try (RocksSnapshot snapshot = new RocksSnapshot(this, sweeper, state)) {
             return work.apply(snapshot);
           } finally {
             rocks.releaseSnapshot(state);
@@ -175,6 +175,9 @@ final class RocksDatabase {
         return;
       }
       closed = true;
+    }
+    if (isWritable) {
+      rocks.abortAllCompactions(); // a sweep might outlast the wait
     }
     if (!awaitOtherUsers()) {
       LOG.warn("RocksDB is still in use. It will close when that work has ended.");

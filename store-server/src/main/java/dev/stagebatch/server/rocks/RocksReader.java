@@ -1,6 +1,7 @@
 package dev.stagebatch.server.rocks;
 
 import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.store.storage.Health;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Storage;
@@ -19,6 +20,7 @@ final class RocksReader implements Storage {
   private static final Duration POLL = Duration.ofMillis(25);
 
   private final RocksDatabase database;
+  private final TombstoneSweeper neverSweeps = new TombstoneSweeper(Thresholds.DEFAULT);
 
   private RocksReader(RocksDatabase database) {
     this.database = database;
@@ -96,7 +98,7 @@ final class RocksReader implements Storage {
 
   @Override
   public <R> R read(Function<Snapshot, R> work) {
-    return database.read(work);
+    return database.read(neverSweeps, work);
   }
 
   @Override

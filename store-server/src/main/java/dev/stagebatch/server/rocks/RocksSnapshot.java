@@ -10,6 +10,8 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
+import org.rocksdb.PerfContext;
+import org.rocksdb.PerfLevel;
 import org.rocksdb.ReadOptions;
 import org.rocksdb.RocksDBException;
 import org.rocksdb.RocksIterator;
@@ -25,11 +27,14 @@ final class RocksSnapshot implements Snapshot, AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(RocksSnapshot.class);
 
   private final RocksDatabase database;
+  private final TombstoneSweeper sweeper;
   private final org.rocksdb.@Nullable Snapshot state;
   private boolean ended;
 
-  RocksSnapshot(RocksDatabase database, org.rocksdb.@Nullable Snapshot state) {
+  RocksSnapshot(
+      RocksDatabase database, TombstoneSweeper sweeper, org.rocksdb.@Nullable Snapshot state) {
     this.database = database;
+    this.sweeper = sweeper;
     this.state = state;
   }
 
@@ -79,18 +84,32 @@ final class RocksSnapshot implements Snapshot, AutoCloseable {
       Runnable start = forward ? iterator::seekToFirst : iterator::seekToLast;
       Runnable step = forward ? iterator::next : iterator::prev;
       KeyValue entry = new RocksEntry(iterator);
-      for (int shown = 0; shown < limit; shown++) {
+      long tombstonesBefore = tombstonesPassed();
+      boolean wantsMore = true;
+      int shown = 0;
+      for (; wantsMore && shown < limit; shown++) {
         database.requireOpen();
         (shown == 0 ? start : step).run();
         if (!iterator.isValid()) {
           iterator.status(); // an error looks like the end
           break;
         }
-        if (!visitor.test(entry)) {
-          return false;
-        }
+        wantsMore = visitor.test(entry);
       }
-      return true;
+      long tombstones = tombstonesPassed() - tombstonesBefore;
+      if (sweeper.areTooMany(tombstones, shown)) {
+        Span scanned = iterator.isValid() ? span.through(iterator.key(), direction) : span;
+        sweeper.report(scanned, tombstones);
+      }
+      return wantsMore;
+    }
+  }
+
+  /** Returns how many deleted keys the scans of this thread have stepped over. */
+  private long tombstonesPassed() {
+    database.rocks().setPerfLevel(PerfLevel.ENABLE_COUNT);
+    try (PerfContext counters = database.rocks().getPerfContext()) {
+      return counters.getInternalDeleteSkippedCount();
     }
   }
 

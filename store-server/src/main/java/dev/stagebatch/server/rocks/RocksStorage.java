@@ -37,22 +37,25 @@ public final class RocksStorage implements Storage, Drafts {
   private final RocksDirectory directory;
   private final RocksBudget budget;
   private final WriteGate gate;
+  private final TombstoneSweeper sweeper;
   private final StoreLocks locks = new StoreLocks();
   private final Set<String> drafting = ConcurrentHashMap.newKeySet();
   private final Seats seats = new Seats();
   private final AtomicLong heldByAll = new AtomicLong();
   private final AtomicLong failedChores = new AtomicLong();
 
-  /** Two threads, because a checkpoint may wait long for a flush. */
+  /** A thread for each chore, because a checkpoint or a sweep may take long. */
   private final ScheduledExecutorService chores =
-      Executors.newScheduledThreadPool(2, RocksStorage::daemon);
+      Executors.newScheduledThreadPool(3, RocksStorage::daemon);
 
   private RocksStorage(RocksDatabase database, RocksDirectory directory, RocksBudget budget) {
     this.database = database;
     this.directory = directory;
     this.budget = budget;
     this.gate = new WriteGate(directory.root(), budget);
+    this.sweeper = new TombstoneSweeper(budget.thresholds());
     repeat(() -> gate.check(database));
+    repeat(this::sweep);
     repeat(() -> new Checkpoints(directory.checkpoints()).serve(database));
   }
 
@@ -119,7 +122,7 @@ public final class RocksStorage implements Storage, Drafts {
 
   @Override
   public <R> R read(Function<Snapshot, R> work) {
-    return seats.reading(() -> database.read(work));
+    return seats.reading(() -> database.read(sweeper, work));
   }
 
   @Override
@@ -169,7 +172,8 @@ public final class RocksStorage implements Storage, Drafts {
   }
 
   private RocksWriter newWriter() {
-    return new RocksWriter(database, gate, directory.scratch(), budget, heldByAll, drafting);
+    return new RocksWriter(
+        database, sweeper, gate, directory.scratch(), budget, heldByAll, drafting);
   }
 
   private <R> R commit(
@@ -183,6 +187,16 @@ public final class RocksStorage implements Storage, Drafts {
         };
     return locks.holding(
         store, deadline, () -> seats.writing(deadline, () -> database.use(runAndCommit)));
+  }
+
+  private void sweep() {
+    try {
+      if (gate.isOpen()) {
+        sweeper.sweep(database.rocks());
+      }
+    } catch (RocksDBException e) {
+      throw new IllegalStateException("A compaction has failed.", e);
+    }
   }
 
   @SuppressWarnings("FutureReturnValueIgnored") // it ends only with the executor

@@ -44,12 +44,13 @@ final class RocksWriter implements Writer, AutoCloseable {
 
   RocksWriter(
       RocksDatabase database,
+      TombstoneSweeper sweeper,
       WriteGate gate,
       Path scratch,
       RocksBudget budget,
       AtomicLong heldByAll,
       Set<String> drafting) {
-    this.committed = new RocksSnapshot(database, null);
+    this.committed = new RocksSnapshot(database, sweeper, null);
     this.view = new Overlay(committed, PendingEdits.layered(layers));
     this.database = database;
     this.gate = gate;

@@ -75,7 +75,8 @@ class CheckpointTest {
   }
 
   private static boolean holdsTheBatch(RocksDatabase database) {
-    return database.read(snapshot -> snapshot.get(bytes("large")) != null);
+    return database.read(
+        new TombstoneSweeper(Thresholds.DEFAULT), snapshot -> snapshot.get(bytes("large")) != null);
   }
 
   private static void startUntilItWaits(FutureTask<Boolean> task) {
