@@ -25,6 +25,8 @@ public final class Benchmarks implements Callable<Integer> {
     HISTORY,
     QUERIES,
     COUNTER,
+    WEAR,
+    WRITES,
     IMPORT,
     GROWTH,
     CODEC
@@ -121,6 +123,24 @@ public final class Benchmarks implements Callable<Integer> {
         HotCounter.run(systems, database, sizes.inShorterRounds(), report);
       }
     }
+    for (Systems.Database database : databasesFor(Part.WEAR)) {
+      try (Systems systems = systems()) {
+        new Wear(systems, database, sizes.inShorterRounds(), report).run(serverJar);
+      }
+    }
+    for (Systems.Database database : databasesFor(Part.WRITES)) {
+      if (release == null) {
+        report.note("Writes were not compared with a release. That needs --release.");
+        break;
+      }
+      try (Systems systems = systems()) {
+        new SmallWrites(systems, database, sizes.inShorterRounds().withTwiceTheRounds(), report)
+            .compare(
+                systems.serve(database).url(),
+                release.resolve("stagebatch.jar"),
+                new Report.Target("this server", "the release", 0.95));
+      }
+    }
     if (parts.contains(Part.IMPORT)) {
       try (Systems systems = new Systems(directory, serverJar, List.of("-Xmx256m"))) {
         Imports.run(systems, serverJar, sizes, report);
@@ -176,6 +196,10 @@ public final class Benchmarks implements Callable<Integer> {
             .run((name, indexed) -> new JdbcMembers(systems.postgresDatabase(), indexed));
       }
     }
+  }
+
+  private List<Systems.Database> databasesFor(Part part) {
+    return parts.contains(part) ? databases : List.of();
   }
 
   private Systems systems() throws IOException {

@@ -12,7 +12,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.TreeMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
@@ -39,35 +38,13 @@ record HistoryCosts(Systems systems, Systems.Database database, Sizes sizes, Rep
     if (baselineJar == null) {
       report.note("The cost of writing history was not measured. It needs --baseline-jar.");
     } else {
-      writes(server.url(), systems.serve(baselineJar, systems.create(database)).url());
+      new SmallWrites(systems, database, sizes, report)
+          .compare(server.url(), baselineJar, new Target(WITH, WITHOUT, 0.85));
     }
     finds(server.url());
     following(server.url(), server.url(), "");
     if (database == Systems.Database.POSTGRESQL) {
       following(server.url(), systems.serve(server.database()).url(), " on another node");
-    }
-  }
-
-  private void writes(String url, String baselineUrl) throws Exception {
-    try (SdkSide with = new SdkSide(url, "writes");
-        SdkSide without = new SdkSide(baselineUrl, "writes")) {
-      Map<String, SdkSide> sides = new TreeMap<>(Map.of(WITH, with, WITHOUT, without));
-      List<Target> targets = List.of(new Target(WITH, WITHOUT, 0.85));
-      sides.values().forEach(side -> side.open(Account.all()));
-      report.add(
-          "order with 9 lines, random ids, 16 threads, " + database.title,
-          Series.measure(
-              sizes,
-              sides,
-              Sizes.THREADS,
-              sizes.warmUp(),
-              side -> side.write(Item.scatteredOrder())),
-          targets);
-      report.add(
-          "transfer, 16 threads, " + database.title,
-          Series.measure(
-              sizes, sides, Sizes.THREADS, sizes.warmUp().dividedBy(3), Bank::transferAtRandom),
-          targets);
     }
   }
 
