@@ -38,6 +38,7 @@
     <flyway.version>13.13.0</flyway.version>
     <logback.version>1.6.8</logback.version>
     <h2.version>2.5.252</h2.version>
+    <mariadb-driver.version>3.5.11</mariadb-driver.version>
     <boot3.version>3.5.16</boot3.version>
     <boot4.version>4.2.0</boot4.version>
 

@@ -2,6 +2,7 @@
 module dev.stagebatch.jdbc {
   requires transitive dev.stagebatch;
   requires transitive java.sql;
+  requires org.slf4j;
 
   exports dev.stagebatch.jdbc;
 }

@@ -2,6 +2,7 @@ package dev.stagebatch.jdbc;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.util.Base64;
 import java.util.Optional;
 import javax.transaction.xa.Xid;
 
@@ -17,15 +18,32 @@ record BranchId(String batchId, String identity, String name) implements Xid {
 
   /** Returns nothing for another transaction manager's xid. */
   static Optional<BranchId> of(Xid xid) {
-    if (xid.getFormatId() != FORMAT || xid.getBranchQualifier().length <= IDENTITY_CHARS) {
+    return xid.getFormatId() == FORMAT
+        ? of(xid.getGlobalTransactionId(), xid.getBranchQualifier())
+        : Optional.empty();
+  }
+
+  /** Reads an xid as PostgreSQL's driver spells it: the format, and both parts in Base64. */
+  static Optional<BranchId> ofPostgresGid(String gid) {
+    String[] parts = gid.split("_", -1);
+    try {
+      return parts.length == 3 && Integer.parseInt(parts[0]) == FORMAT
+          ? of(Base64.getDecoder().decode(parts[1]), Base64.getDecoder().decode(parts[2]))
+          : Optional.empty();
+    } catch (IllegalArgumentException notAnXid) {
       return Optional.empty();
     }
-    String qualifier = new String(xid.getBranchQualifier(), UTF_8);
-    return Optional.of(
-        new BranchId(
-            new String(xid.getGlobalTransactionId(), UTF_8),
-            qualifier.substring(0, IDENTITY_CHARS),
-            qualifier.substring(IDENTITY_CHARS)));
+  }
+
+  private static Optional<BranchId> of(byte[] globalId, byte[] branchQualifier) {
+    String qualifier = new String(branchQualifier, UTF_8);
+    return qualifier.length() <= IDENTITY_CHARS
+        ? Optional.empty()
+        : Optional.of(
+            new BranchId(
+                new String(globalId, UTF_8),
+                qualifier.substring(0, IDENTITY_CHARS),
+                qualifier.substring(IDENTITY_CHARS)));
   }
 
   @Override

@@ -7,17 +7,20 @@ import dev.stagebatch.internal.client.StoreClient;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.HashSet;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Names one service's branches, and takes the prepared ones to the end that their batch has. */
 final class Branches {
+  private static final Logger LOG = LoggerFactory.getLogger(JointTransactions.class);
+
   /** A branch is busy for a moment while someone else settles it. */
   private static final int TRIES = 4;
 
@@ -30,10 +33,20 @@ final class Branches {
   /** Those whose block is still at work in this process. */
   private final Set<BranchId> running = ConcurrentHashMap.newKeySet();
 
-  /** The connections of unsettled branches, where closing them might decide those. */
-  private final Map<BranchId, XaSession> held = new ConcurrentHashMap<>();
+  /**
+   * The branches that this process could not settle. Each keeps its connection where closing that
+   * might decide the branch.
+   */
+  private final Map<BranchId, Branch> unsettled = new ConcurrentHashMap<>();
 
   private volatile @Nullable String identity;
+
+  /** What to make of a branch that is {@linkplain BranchEnd#MISSING missing}. */
+  enum IfMissing {
+    /** There is an ordinary reason for it, such as a recovery that is known to be at work. */
+    ACCEPT,
+    REPORT
+  }
 
   Branches(String name, StoreClient client, SessionPool pool) {
     this.name = name;
@@ -64,103 +77,178 @@ final class Branches {
     identity = null;
   }
 
-  /** Ends a prepared branch, through another connection if its own fails, and takes that over. */
-  void settle(BranchId id, boolean commit, XaSession own) throws SQLException {
-    try {
-      own.finish(id, commit);
-    } catch (SQLException first) {
-      try {
-        settleIfListed(id, commit);
-      } catch (SQLException e) {
-        leave(id, own);
-        e.addSuppressed(first);
-        throw e;
-      }
+  /**
+   * Ends a branch as its batch has ended, and takes over its connection.
+   *
+   * @return false if the branch had ended already
+   * @throws BatchStateException if the branch has ended otherwise than its batch, or may have
+   * @throws SQLException if the branch may still be prepared; it is then left to recovery
+   */
+  boolean settle(Branch branch, boolean commit, IfMissing ifMissing) throws SQLException {
+    BranchEnd end = finish(branch, commit);
+    unsettled.remove(branch.id());
+    if (branch.session() != null) {
+      pool.give(branch.session());
     }
-    pool.give(own);
-  }
-
-  /** Returns false if it is gone. Whoever has settled it went by the same outcome. */
-  boolean settleIfListed(BranchId id, boolean commit) throws SQLException {
-    for (int tries = 1; ; tries++) {
-      XaSession session = pool.take();
-      try {
-        boolean isListed = session.prepared().contains(id);
-        if (isListed) {
-          session.finish(id, commit);
-        }
-        return isListed;
-      } catch (SQLException e) {
-        if (tries == TRIES) {
-          throw e;
-        }
-      } finally {
-        pool.give(session);
-      }
-      LockSupport.parkNanos(PAUSE.toNanos() * tries);
+    String database =
+        switch (end) {
+          case FOLLOWED, HAD_FOLLOWED -> null;
+          case OPPOSITE -> commit ? "has rolled back its side" : "has committed its side";
+          case MIXED -> "has committed only a part of its side";
+          case UNCERTAIN, MISSING -> "cannot tell whether it has committed its side";
+        };
+    if (database == null || (end == BranchEnd.MISSING && ifMissing == IfMissing.ACCEPT)) {
+      return end == BranchEnd.FOLLOWED;
     }
+    String message =
+        "The store has %s batch %s, but the database %s. The branch is gone, so recover() cannot mend this. Do not run the block again: compare both sides, and correct them by hand."
+            .formatted(commit ? "applied" : "not applied", branch.id().batchId(), database);
+    LOG.error(message); // A caller may take the exception for one that recovery will settle.
+    throw new BatchStateException(message);
   }
 
   /** Leaves a prepared branch to recovery, and takes over its connection. */
-  void leave(BranchId id, XaSession own) {
-    if (own.leavesPreparedBranches()) {
-      own.close();
-    } else {
-      held.put(id, own);
+  void leave(Branch branch) {
+    XaSession own = branch.session();
+    if (own != null) {
+      own.retire();
     }
+    unsettled.put(
+        branch.id(), own == null || own.leavesPreparedBranches() ? branch.disconnect() : branch);
   }
 
-  int recover() throws SQLException {
+  /** Runs alone, since it uses the connections of unsettled branches. */
+  synchronized int recover() throws SQLException {
     pool.checkOpen();
     String store = askIdentity();
-    List<String> expired = new ArrayList<>();
+    List<Exception> failures = new ArrayList<>();
+    List<String> forTheOperator = new ArrayList<>();
     int settled = 0;
-    for (BranchId id : listPrepared()) {
+    for (Branch branch : listUnsettled()) {
+      BranchId id = branch.id();
       if (id.name().equals(name) && id.identity().equals(store) && !running.contains(id)) {
         try {
-          settled += recover(id) ? 1 : 0;
-        } catch (BatchStateException pastTheRetention) {
-          expired.add(id.batchId());
+          Branch latest = unsettled.getOrDefault(id, branch);
+          settled += settle(latest, isApplied(latest), IfMissing.ACCEPT) ? 1 : 0;
+        } catch (BatchStateException e) {
+          forTheOperator.add(e.getMessage());
+        } catch (SQLException | RuntimeException e) {
+          failures.add(e);
         }
       }
     }
-    if (!expired.isEmpty()) {
-      throw new BatchStateException(
-          "The store no longer knows how these batches ended, so their branches of %s stay prepared: %s. For each, see whether the store has its writes, and commit or roll back the branch by hand. Its global id is the batch id."
-              .formatted(name, String.join(", ", expired)));
+    if (!forTheOperator.isEmpty()) {
+      failures.add(0, new BatchStateException(String.join("\n", forTheOperator)));
     }
-    return settled;
+    if (failures.isEmpty()) {
+      return settled;
+    }
+    Exception first = failures.get(0);
+    failures.stream().skip(1).forEach(first::addSuppressed);
+    if (first instanceof SQLException sql) {
+      throw sql;
+    }
+    throw (RuntimeException) first;
   }
 
   /** Closes the connections that are held for nothing. The others must stay open. */
   void close() {
     try {
-      if (!held.isEmpty()) {
-        listPrepared();
+      if (unsettled.values().stream().anyMatch(branch -> branch.session() != null)) {
+        listUnsettled();
       }
     } catch (SQLException unknownWhichAreSettled) { // They all stay open.
     }
   }
 
-  private boolean recover(BranchId id) throws SQLException {
-    boolean commit = client.staged(id.batchId()).discard().state() == BatchState.COMPLETED;
-    XaSession own = held.remove(id);
-    if (own == null) {
-      return settleIfListed(id, commit);
+  private boolean isApplied(Branch branch) {
+    try {
+      return client.staged(branch.id().batchId()).discard().state() == BatchState.COMPLETED;
+    } catch (BatchStateException pastTheRetention) {
+      if (branch.session() == null) {
+        unsettled.remove(branch.id());
+      }
+      throw new BatchStateException(
+          "The store no longer knows how batch %s ended, so its branch of %s stays prepared. See whether the store has its writes, and commit or roll back the branch by hand. Its global id is the batch id."
+              .formatted(branch.id().batchId(), name));
     }
-    settle(id, commit, own);
-    return true;
   }
 
-  /** Also lets go of the connections whose branch someone else has settled. */
-  private List<BranchId> listPrepared() throws SQLException {
-    Set<BranchId> gone = new HashSet<>(held.keySet());
+  /** Tries the branch's own connection, and then others. */
+  private BranchEnd finish(Branch branch, boolean commit) throws SQLException {
+    List<Exception> earlier = new ArrayList<>();
+    try {
+      if (branch.session() != null) {
+        return branch.session().finish(branch.id(), commit);
+      }
+    } catch (SQLException | RuntimeException e) {
+      earlier.add(e);
+    }
+    leave(branch); // MariaDB lets no other connection end a branch while its own is open.
+    for (int tries = 1; ; tries++) {
+      try {
+        BranchEnd end = finishIfListed(branch, commit);
+        // A commit that fails may roll back, as XAER_RMERR says and a broken connection to H2 does.
+        boolean mayHaveLostIt = commit && !earlier.stream().allMatch(XaSession::isUnknownBranch);
+        return end == BranchEnd.MISSING && mayHaveLostIt ? BranchEnd.UNCERTAIN : end;
+      } catch (SQLException e) {
+        if (tries == TRIES) {
+          SQLException failure = stillPrepared(branch, e);
+          earlier.forEach(failure::addSuppressed);
+          throw failure;
+        }
+        earlier.add(e);
+      }
+      LockSupport.parkNanos(PAUSE.toNanos() * tries);
+    }
+  }
+
+  private BranchEnd finishIfListed(Branch branch, boolean commit) throws SQLException {
     XaSession session = pool.take();
     try {
-      List<BranchId> prepared = session.prepared();
-      prepared.forEach(gone::remove);
-      gone.stream().map(held::remove).filter(Objects::nonNull).forEach(XaSession::close);
-      return prepared;
+      if (session.prepared().containsKey(branch.id())) {
+        return session.finish(branch.id(), commit);
+      }
+      PostgresTransaction transaction = branch.transaction();
+      return transaction == null
+          ? BranchEnd.MISSING
+          : transaction.findEnd(session.connection(), commit);
+    } finally {
+      pool.give(session);
+    }
+  }
+
+  private static SQLException stillPrepared(Branch branch, SQLException e) {
+    PostgresTransaction transaction = branch.transaction();
+    return new SQLException(
+        "The branch of batch %s is not settled. Call recover() again%s. %s"
+            .formatted(
+                branch.id().batchId(),
+                transaction == null ? "" : ", as its owner, the role " + transaction.owner(),
+                e.getMessage()),
+        e.getSQLState(),
+        e.getErrorCode(),
+        e);
+  }
+
+  /**
+   * Lists the prepared branches, and lets go of those that someone else has ended. On PostgreSQL it
+   * lists the latter too, since the database can tell whether they ended rightly.
+   */
+  private List<Branch> listUnsettled() throws SQLException {
+    Map<BranchId, Branch> known = new HashMap<>(unsettled);
+    XaSession session = pool.take();
+    try {
+      Map<BranchId, Branch> listed = session.prepared();
+      known.keySet().removeAll(listed.keySet());
+      for (Branch gone : known.values()) {
+        if (gone.transaction() != null) {
+          listed.put(gone.id(), gone);
+        } else if (unsettled.remove(gone.id(), gone)) {
+          gone.disconnect();
+        }
+      }
+      return List.copyOf(listed.values());
     } finally {
       pool.give(session);
     }

@@ -14,6 +14,7 @@ import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.query.Contended;
 import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.internal.transaction.Partner;
+import dev.stagebatch.jdbc.Branches.IfMissing;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.List;
@@ -68,17 +69,20 @@ final class JointRun implements Partner {
 
   @Override
   public Status commit(Batch batch) {
-    OpenBranch branch = requireNonNull(open);
-    branches.claim(branch.id);
+    OpenBranch own = requireNonNull(open);
+    branches.claim(own.id);
     try {
-      boolean isPrepared = prepare(branch);
-      if (!isPrepared) {
-        pool.give(branch.session);
-        return send(branch.id, batch);
+      Branch branch = own.session.checkNotAborted(own.id);
+      open = null;
+      if (prepareOrRollBack(branch, own.session)) {
+        return conflictIfDiscarded(own.id, sendAndSettle(branch, batch));
       }
-      return sendAndSettle(branch, batch);
+      pool.give(own.session);
+      return conflictIfDiscarded(own.id, send(own.id, batch));
+    } catch (SQLException e) {
+      throw new NotPreparedException(e);
     } finally {
-      branches.release(branch.id);
+      branches.release(own.id);
     }
   }
 
@@ -99,50 +103,43 @@ final class JointRun implements Partner {
     }
   }
 
-  private boolean prepare(OpenBranch branch) {
-    try {
-      branch.session.checkNotAborted();
-      open = null;
-      return prepareOrRollBack(branch);
-    } catch (SQLException e) {
-      throw new NotPreparedException(e);
-    }
-  }
-
   /** A prepare whose answer was lost may have succeeded. */
-  private boolean prepareOrRollBack(OpenBranch branch) throws SQLException {
+  private boolean prepareOrRollBack(Branch branch, XaSession session) throws SQLException {
     try {
-      return branch.session.prepare(branch.id);
+      return session.prepare(branch.id());
     } catch (SQLException | RuntimeException e) {
-      branch.session.close();
       try {
-        branches.settleIfListed(branch.id, false);
+        branches.settle(branch.disconnect(), false, IfMissing.ACCEPT);
       } catch (SQLException leftToRecovery) {
         e.addSuppressed(leftToRecovery);
+      } catch (BatchStateException sidesDiffer) {
+        throw new OutcomeUnknownException(branch.id().batchId(), sidesDiffer.getMessage(), e);
       }
       throw e;
     }
   }
 
-  private Status sendAndSettle(OpenBranch branch, Batch batch) {
+  private Status sendAndSettle(Branch branch, Batch batch) {
     Status status;
     try {
-      status = send(branch.id, batch);
+      status = send(branch.id(), batch);
     } catch (OutcomeUnknownException e) {
-      branches.leave(branch.id, branch.session);
+      branches.leave(branch);
       throw unknown(branch, "The store did not answer.", e);
     } catch (StoreException | IllegalStateException notApplied) { // the latter from a closed client
-      settle(branch, false);
+      settle(branch, false, IfMissing.REPORT);
       throw notApplied;
     } catch (RuntimeException | Error e) {
-      branches.leave(branch.id, branch.session);
+      branches.leave(branch);
       throw unknown(branch, "Sending it failed.", e);
     }
-    settle(branch, status.state() == BatchState.COMPLETED);
+    settle(
+        branch,
+        status.state() == BatchState.COMPLETED,
+        isDiscardedByRecovery(status) ? IfMissing.ACCEPT : IfMissing.REPORT);
     return status;
   }
 
-  /** A batch that a recovery has discarded counts as a conflict, so that its block runs again. */
   private Status send(BranchId id, Batch batch) {
     Guard store = new Guard.OnStore(id.identity());
     List<Guard> guards = Stream.concat(Stream.of(store), batch.guards().stream()).toList();
@@ -161,7 +158,16 @@ final class JointRun implements Partner {
         && conflicted.contended().contains(store.contended())) {
       branches.forgetIdentity();
     }
-    return Outcome.Discarded.BY_CLIENT.equals(status.outcome())
+    return status;
+  }
+
+  private static boolean isDiscardedByRecovery(Status status) {
+    return Outcome.Discarded.BY_CLIENT.equals(status.outcome());
+  }
+
+  /** A batch that a recovery has discarded counts as a conflict, so that its block runs again. */
+  private static Status conflictIfDiscarded(BranchId id, Status status) {
+    return isDiscardedByRecovery(status)
         ? Status.finished(
             id.batchId(),
             status.fingerprint(),
@@ -169,9 +175,12 @@ final class JointRun implements Partner {
         : status;
   }
 
-  private void settle(OpenBranch branch, boolean commit) {
+  /** Of all exceptions, only an unknown outcome does not tell the caller that a retry is safe. */
+  private void settle(Branch branch, boolean commit, IfMissing ifMissing) {
     try {
-      branches.settle(branch.id, commit, branch.session);
+      branches.settle(branch, commit, ifMissing);
+    } catch (BatchStateException sidesDiffer) {
+      throw new OutcomeUnknownException(branch.id().batchId(), sidesDiffer.getMessage(), null);
     } catch (SQLException | RuntimeException e) {
       throw unknown(
           branch,
@@ -181,7 +190,7 @@ final class JointRun implements Partner {
     }
   }
 
-  private static OutcomeUnknownException unknown(OpenBranch branch, String why, Throwable cause) {
-    return new OutcomeUnknownException(branch.id.batchId(), why + RECOVER, cause);
+  private static OutcomeUnknownException unknown(Branch branch, String why, Throwable cause) {
+    return new OutcomeUnknownException(branch.id().batchId(), why + RECOVER, cause);
   }
 }

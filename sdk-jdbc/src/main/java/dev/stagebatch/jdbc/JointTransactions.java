@@ -56,7 +56,8 @@ public final class JointTransactions implements AutoCloseable {
    * @throws X the block's own exception; neither side was applied
    * @throws SQLException if the database fails before the batch is sent; neither side was applied
    * @throws OutcomeUnknownException if either side fails later; the branch keeps its locks until
-   *     {@link #recover()} settles it
+   *     {@link #recover()} settles it. Also if someone else has ended the branch otherwise than its
+   *     batch, or may have: the message then says which side was applied, and no recovery mends it
    */
   public <R extends @Nullable Object, X extends Exception> R execute(JointBlock<R, X> block)
       throws X, SQLException {
@@ -78,13 +79,15 @@ public final class JointTransactions implements AutoCloseable {
   /**
    * Commits or rolls back each prepared branch of this name and store, as its batch has ended. A
    * batch that has not arrived is discarded first. That is safe beside running blocks: one in
-   * another process may have to run again.
+   * another process may have to run again. A failure on one branch is thrown once all the others
+   * have been tried.
    *
    * @return how many branches it settled
-   * @throws BatchStateException naming the branches that are older than the store's retention, once
-   *     the others are settled
+   * @throws BatchStateException naming the branches that need a person: those older than the
+   *     store's retention, and those that have ended otherwise than their batch, or may have
    * @throws StoreException if the store does not answer; call this again
-   * @throws SQLException if the database fails; call this again
+   * @throws SQLException if the database fails, or a branch belongs to another database role; call
+   *     this again, as that role
    */
   public int recover() throws SQLException {
     return branches.recover();

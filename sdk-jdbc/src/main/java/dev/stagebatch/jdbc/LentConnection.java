@@ -126,6 +126,8 @@ final class LentConnection implements AutoCloseable {
             "25001");
       } else if (name.equals("setAutoCommit")) {
         return null; // it is off already, but a driver may refuse even that
+      } else if (name.equals("getAutoCommit")) {
+        return false; // MariaDB's driver reports the setting that applies outside the branch
       } else if (name.equals("unwrap") && ((Class<?>) arguments[0]).isInstance(proxy)) {
         return proxy;
       }

@@ -1,10 +1,13 @@
 package dev.stagebatch.jdbc;
 
 import java.sql.Connection;
+import java.sql.DatabaseMetaData;
 import java.sql.SQLException;
-import java.sql.Statement;
-import java.util.List;
+import java.util.LinkedHashMap;
+import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import javax.sql.XAConnection;
 import javax.sql.XADataSource;
@@ -20,6 +23,12 @@ final class XaSession {
   /** PostgreSQL's codes for prepared transactions that are switched off, and used up. */
   private static final Set<String> NO_ROOM_TO_PREPARE = Set.of("55000", "53200");
 
+  /** MariaDB's answer for a branch that has changed nothing, once its own connection is closed. */
+  private static final int MARIADB_EMPTY_BRANCH = 1402;
+
+  private static final long MARIADB_DISCONNECT_MILLIS = 100;
+  private static final int H2_UNKNOWN_BRANCH = 90129;
+
   private final XAConnection physical;
   private final XAResource resource;
 
@@ -27,7 +36,15 @@ final class XaSession {
   private final Connection connection;
 
   private final boolean isPostgres;
+  private final boolean isH2;
+
+  /** From version 10.5 on. Earlier ones roll a prepared branch back with its connection. */
+  private final boolean isMariaDb;
+
   private volatile boolean isReusable = true;
+
+  /** Whether H2 listed this connection's branch once it was prepared. It omits an empty one. */
+  private volatile boolean wasListedByH2;
 
   /** The failure with which the database has rolled back the open branch. */
   private volatile @Nullable SQLException rolledBack;
@@ -36,7 +53,14 @@ final class XaSession {
     this.physical = physical;
     this.resource = physical.getXAResource();
     this.connection = physical.getConnection();
-    this.isPostgres = "PostgreSQL".equals(connection.getMetaData().getDatabaseProductName());
+    DatabaseMetaData database = connection.getMetaData();
+    String product = database.getDatabaseProductName();
+    this.isPostgres = "PostgreSQL".equals(product);
+    this.isH2 = "H2".equals(product);
+    this.isMariaDb =
+        "MariaDB".equals(product)
+            && database.getDatabaseMajorVersion() * 100 + database.getDatabaseMinorVersion()
+                >= 1005;
   }
 
   static XaSession open(XADataSource database) throws SQLException {
@@ -55,7 +79,7 @@ final class XaSession {
 
   /** Tells whether a prepared branch is known to outlive this. H2 rolls it back on close. */
   boolean leavesPreparedBranches() {
-    return isPostgres;
+    return isPostgres || isMariaDb;
   }
 
   /** Keeps it out of the pool, since its state may not be what the next block expects. */
@@ -105,15 +129,17 @@ final class XaSession {
     }
   }
 
-  /** A database would report success for preparing what is left of a failed transaction. */
-  void checkNotAborted() throws SQLException {
+  /**
+   * Returns the open branch, unless its transaction has failed: a database would report success for
+   * preparing what is left of that.
+   */
+  Branch checkNotAborted(BranchId id) throws SQLException {
     SQLException failure = rolledBack;
-    if (isPostgres) {
-      try (Statement probe = connection.createStatement()) {
-        probe.execute("SELECT 1");
-      } catch (SQLException e) {
-        failure = e;
-      }
+    PostgresTransaction transaction = null;
+    try {
+      transaction = isPostgres ? PostgresTransaction.current(connection) : null;
+    } catch (SQLException e) {
+      failure = e;
     }
     if (failure != null) {
       throw new SQLException(
@@ -122,13 +148,16 @@ final class XaSession {
           failure.getSQLState(),
           failure);
     }
+    return new Branch(id, this, transaction);
   }
 
   /** Returns false if the branch has only read, and is over. */
   boolean prepare(BranchId id) throws SQLException {
     try {
       resource.end(id, XAResource.TMSUCCESS);
-      boolean isPrepared = resource.prepare(id) != XAResource.XA_RDONLY;
+      // PostgreSQL's driver answers XA_RDONLY on a read-only connection, but prepares all the same.
+      boolean isPrepared = resource.prepare(id) != XAResource.XA_RDONLY || isPostgres;
+      wasListedByH2 = isH2 && prepared().containsKey(id);
       setAutoCommitOnPostgres(true);
       return isPrepared;
     } catch (XAException e) {
@@ -144,29 +173,87 @@ final class XaSession {
   }
 
   /**
-   * H2 ends another connection's branch only straight after it has been {@link #prepared listed}.
+   * Commits or rolls back a prepared branch. H2 ends another connection's branch only straight
+   * after it has been {@link #prepared listed}.
+   *
+   * @throws SQLException if the branch may still be prepared
    */
-  void finish(BranchId id, boolean commit) throws SQLException {
+  BranchEnd finish(BranchId id, boolean commit) throws SQLException {
+    if (wasListedByH2 && !prepared().containsKey(id)) { // H2 would report success for either step
+      retire();
+      return BranchEnd.MISSING;
+    }
     try {
       if (commit) {
         resource.commit(id, false);
       } else {
         resource.rollback(id);
       }
+      return BranchEnd.FOLLOWED;
     } catch (XAException e) {
-      throw failure(commit ? "commit a branch" : "roll back a branch", e);
+      return endAfter(e, id, commit);
     }
   }
 
+  private BranchEnd endAfter(XAException e, BranchId id, boolean commit) throws SQLException {
+    SQLException failure = failure(commit ? "commit a branch" : "roll back a branch", e);
+    if (e.errorCode >= XAException.XA_RBBASE && e.errorCode <= XAException.XA_RBEND) {
+      boolean isEmpty = isMariaDb && failure.getErrorCode() == MARIADB_EMPTY_BRANCH;
+      return commit && !isEmpty ? BranchEnd.OPPOSITE : BranchEnd.FOLLOWED;
+    }
+    BranchEnd heuristic =
+        switch (e.errorCode) {
+          case XAException.XA_HEURCOM -> commit ? BranchEnd.FOLLOWED : BranchEnd.OPPOSITE;
+          case XAException.XA_HEURRB -> commit ? BranchEnd.OPPOSITE : BranchEnd.FOLLOWED;
+          case XAException.XA_HEURMIX -> BranchEnd.MIXED;
+          case XAException.XA_HEURHAZ -> BranchEnd.UNCERTAIN;
+          default -> throw failure;
+        };
+    try {
+      resource.forget(id);
+    } catch (XAException notForgotten) {
+      // The branch stays listed, so the next recovery gets the same answer and tries again.
+    }
+    return heuristic;
+  }
+
+  /**
+   * Tells whether a step has failed only because it did not find the branch, or could not have it.
+   */
+  static boolean isUnknownBranch(Exception failure) {
+    return failure instanceof SQLException sql
+        && sql.getCause() instanceof XAException xa
+        && (xa.errorCode == XAException.XAER_NOTA || sql.getErrorCode() == H2_UNKNOWN_BRANCH);
+  }
+
   /** Lists the prepared branches of all joint transactions in the database. */
-  List<BranchId> prepared() throws SQLException {
+  Map<BranchId, Branch> prepared() throws SQLException {
+    Map<BranchId, Branch> branches = new LinkedHashMap<>();
     try {
       Xid[] all = resource.recover(XAResource.TMSTARTRSCAN | XAResource.TMENDRSCAN);
-      return all == null
-          ? List.of()
-          : Stream.of(all).flatMap(xid -> BranchId.of(xid).stream()).toList();
+      Stream.of(all == null ? new Xid[0] : all)
+          .flatMap(xid -> BranchId.of(xid).stream())
+          .forEach(id -> branches.put(id, new Branch(id, null, null)));
     } catch (XAException e) {
       throw failure("list its prepared branches", e);
+    }
+    if (isPostgres) {
+      PostgresTransaction.prepared(connection).forEach(branch -> branches.put(branch.id(), branch));
+    }
+    return branches;
+  }
+
+  /**
+   * MariaDB hands a closed connection's branch over in two steps. If another connection commits the
+   * branch between them, MariaDB reports success and commits nothing. Nothing shows when the second
+   * step is done, so this waits, even if the thread is interrupted.
+   */
+  void closeWithBranch() {
+    close();
+    if (isMariaDb) {
+      new CompletableFuture<>()
+          .completeOnTimeout(this, MARIADB_DISCONNECT_MILLIS, TimeUnit.MILLISECONDS)
+          .join();
     }
   }
 

@@ -2,6 +2,7 @@ package dev.stagebatch.jdbc;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.stagebatch.BatchRequest;
 import dev.stagebatch.Field;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.ResourceType;
@@ -9,6 +10,8 @@ import dev.stagebatch.Transaction;
 import dev.stagebatch.fixtures.TestPostgres;
 import dev.stagebatch.fixtures.XaSteps;
 import dev.stagebatch.http.MyClientProvider;
+import dev.stagebatch.internal.batch.BatchIds;
+import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.testkit.MockStore;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
@@ -20,14 +23,17 @@ import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
 import javax.sql.XAConnection;
 import javax.sql.XADataSource;
 import javax.transaction.xa.XAException;
 import javax.transaction.xa.XAResource;
+import javax.transaction.xa.Xid;
 import org.h2.jdbcx.JdbcDataSource;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Timeout;
+import org.mariadb.jdbc.MariaDbDataSource;
 import org.postgresql.xa.PGXADataSource;
 
 /**
@@ -38,7 +44,13 @@ abstract class BothSides {
   static final ResourceType<Account> ACCOUNT =
       ResourceType.of("account", Account.class, Account::id);
   static final Field<Long> BALANCE = Field.of("balance", Long.class);
+  static final boolean IS_LONG_RUN = System.getProperty("stagebatch.long") != null;
   private static final Map<Driver, String> URLS = new EnumMap<>(Driver.class);
+
+  static {
+    // With its assertions on, H2 refuses some steps for which it reports success in production.
+    BothSides.class.getClassLoader().setPackageAssertionStatus("org.h2", false);
+  }
 
   @org.junit.jupiter.params.Parameter Driver driver;
 
@@ -52,7 +64,13 @@ abstract class BothSides {
 
   enum Driver {
     POSTGRESQL,
-    H2
+    H2,
+    MARIADB
+  }
+
+  /** MariaDB joins in the long run. */
+  static Stream<Driver> drivers() {
+    return Stream.of(Driver.values()).filter(each -> each != Driver.MARIADB || IS_LONG_RUN);
   }
 
   record Account(String id, long balance) {}
@@ -62,12 +80,16 @@ abstract class BothSides {
     URLS.computeIfAbsent(
         driver,
         each ->
-            each == Driver.H2
-                ? "jdbc:h2:./target/h2/"
-                    + UUID.randomUUID()
-                    + ";DB_CLOSE_DELAY=-1;LOCK_TIMEOUT=3000"
-                : TestPostgres.newDatabase());
-    ask("DROP TABLE IF EXISTS ledger; CREATE TABLE ledger (id bigint PRIMARY KEY)");
+            switch (each) {
+              case POSTGRESQL -> TestPostgres.newDatabase();
+              case H2 ->
+                  "jdbc:h2:./target/h2/"
+                      + UUID.randomUUID()
+                      + ";DB_CLOSE_DELAY=-1;LOCK_TIMEOUT=3000";
+              case MARIADB -> TestMariaDb.start();
+            });
+    ask("DROP TABLE IF EXISTS ledger");
+    ask("CREATE TABLE ledger (id bigint PRIMARY KEY)");
 
     store.client().write(ACCOUNT, new Account("a", 0));
     client = closing(MyClientProvider.at(store.url()).createClient());
@@ -80,7 +102,9 @@ abstract class BothSides {
   @AfterEach
   void noBranchIsLeft() throws Exception {
     try {
-      assertThat(preparedBranches()).isZero();
+      if (URLS.containsKey(driver)) { // It has none if its tests are skipped.
+        assertThat(preparedBranches()).isZero();
+      }
     } finally {
       for (AutoCloseable each : opened) {
         each.close();
@@ -93,7 +117,10 @@ abstract class BothSides {
     return resource;
   }
 
-  XADataSource source() {
+  XADataSource source() throws SQLException {
+    if (driver == Driver.MARIADB) {
+      return new MariaDbDataSource(URLS.get(driver));
+    }
     if (driver == Driver.H2) {
       JdbcDataSource h2 = new JdbcDataSource();
       h2.setURL(URLS.get(driver));
@@ -118,6 +145,54 @@ abstract class BothSides {
       insert.executeUpdate();
     }
     return id;
+  }
+
+  /**
+   * Leaves a prepared branch, as a process does that dies.
+   *
+   * @param isApplied whether its batch, a payment, has reached the store
+   * @param work what the branch does in the database
+   */
+  BranchId leaveBranch(boolean isApplied, String work) throws Exception {
+    BranchId id =
+        new BranchId(
+            BatchIds.generate(), ((StoreClient) client).store().identity().identity(), "shop");
+    XAConnection own = source().getXAConnection();
+    closing(own::close);
+    Connection connection = own.getConnection();
+    own.getXAResource().start(id, XAResource.TMNOFLAGS);
+    connection.createStatement().execute(work);
+    own.getXAResource().end(id, XAResource.TMSUCCESS);
+    own.getXAResource().prepare(id);
+    if (driver != Driver.H2) { // H2 would roll it back.
+      own.close();
+    }
+    if (driver == Driver.MARIADB) {
+      Thread.sleep(100); // See XaSession.closeWithBranch.
+    }
+    if (isApplied) {
+      client.executeBatchRequest(
+          BatchRequest.builder().id(id.batchId()).increment(ACCOUNT, "a", BALANCE, 1L).build());
+    }
+    return id;
+  }
+
+  /** Ends every prepared branch, as an operator might. */
+  void endByHand(boolean commit) {
+    try {
+      XAConnection operator = source().getXAConnection();
+      closing(operator::close);
+      XAResource resource = operator.getXAResource();
+      for (Xid xid : resource.recover(XAResource.TMSTARTRSCAN)) {
+        if (commit) {
+          resource.commit(xid, false);
+        } else {
+          resource.rollback(xid);
+        }
+      }
+    } catch (SQLException | XAException e) {
+      throw new AssertionError(e);
+    }
   }
 
   void assertBothHave(long payments) throws SQLException {

@@ -9,8 +9,10 @@ import static org.junit.jupiter.api.Assertions.assertDoesNotThrow;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.stagebatch.BatchRejectedException;
+import dev.stagebatch.BatchState;
 import dev.stagebatch.ConditionFailedException;
 import dev.stagebatch.MyClient;
+import dev.stagebatch.OutcomeUnknownException;
 import dev.stagebatch.Query;
 import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.protocol.RequestSize;
@@ -29,16 +31,19 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedClass;
-import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.postgresql.xa.PGXADataSource;
 
 @ParameterizedClass(name = "{0}")
-@EnumSource(BothSides.Driver.class)
+@MethodSource("drivers")
 class JointTransactionsTest extends BothSides {
   @Test
   void bothSidesAreAppliedAndThenTheActionsRun() throws Exception {
@@ -96,7 +101,7 @@ class JointTransactionsTest extends BothSides {
     joint.execute(
         (tx, connection) -> enter(connection, tx.find(ACCOUNT, "a").orElseThrow().balance()));
 
-    assertThat(ask("SELECT min(id) || ' ' || count(*) FROM ledger")).isEqualTo("7 1");
+    assertThat(ask("SELECT concat(min(id), ' ', count(*)) FROM ledger")).isEqualTo("7 1");
   }
 
   @Test
@@ -127,18 +132,36 @@ class JointTransactionsTest extends BothSides {
     JointTransactions elsewhere = closing(JointTransactions.of("shop", store.client(), source()));
     ExecutorService threads = Executors.newFixedThreadPool(4);
     List<Future<Long>> payments =
-        Stream.generate(
-                () -> threads.submit(() -> joint.<Long, RuntimeException>execute(this::pay)))
-            .limit(60)
-            .toList();
+        Stream.generate(() -> threads.submit(this::payBesideARecovery)).limit(60).toList();
     threads.shutdown();
 
     while (!threads.awaitTermination(20, TimeUnit.MILLISECONDS)) {
-      elsewhere.recover();
+      try {
+        elsewhere.recover();
+      } catch (SQLException heldByASlowBlock) {
+        assertThat(driver).as("%s", heldByASlowBlock).isEqualTo(Driver.MARIADB);
+      }
     }
 
     assertThat(payments).map(Future::get).doesNotHaveDuplicates();
     assertBothHave(60);
+  }
+
+  /** H2 lets a recovery end a running block's branch, and cannot tell that block how it ended. */
+  private long payBesideARecovery() throws SQLException {
+    AtomicLong paid = new AtomicLong();
+    try {
+      return joint.execute(
+          (tx, connection) -> {
+            paid.set(pay(tx, connection));
+            return paid.get();
+          });
+    } catch (OutcomeUnknownException e) {
+      assertThat(driver).isEqualTo(Driver.H2);
+      assertThat(e).hasMessageContaining("cannot tell");
+      boolean isApplied = client.staged(e.batchId()).discard().state() == BatchState.COMPLETED;
+      return isApplied ? paid.get() : payBesideARecovery();
+    }
   }
 
   @Test
@@ -184,7 +207,8 @@ class JointTransactionsTest extends BothSides {
                                       Connection.TRANSACTION_SERIALIZABLE))
                           .hasMessageContaining("on the data source");
                       assertThat(connection.getAutoCommit()).isFalse();
-                      assertThat(statement.execute("SELECT '; commit', $$; commit$$ -- ; commit"))
+                      String quoted = driver == Driver.MARIADB ? "\"; commit\"" : "$$; commit$$";
+                      assertThat(statement.execute("SELECT '; commit', " + quoted + " -- ; commit"))
                           .isTrue();
                       throw new IOException();
                     }))
@@ -200,9 +224,9 @@ class JointTransactionsTest extends BothSides {
     joint.execute(
         (tx, connection) -> {
           long paid = pay(tx, connection);
-          connection.createStatement().execute("SAVEPOINT before");
+          connection.createStatement().execute("SAVEPOINT earlier");
           assertThatThrownBy(() -> enter(connection, paid)).isInstanceOf(SQLException.class);
-          connection.createStatement().execute("ROLLBACK TO SAVEPOINT before");
+          connection.createStatement().execute("ROLLBACK TO SAVEPOINT earlier");
           return paid;
         });
 
@@ -228,7 +252,7 @@ class JointTransactionsTest extends BothSides {
 
   @Test
   void aSwallowedDeadlockNeverAppliesTheStoreAlone() throws Exception {
-    assumeTrue(driver == Driver.H2, "On PostgreSQL it is a failure like any other.");
+    assumeTrue(driver != Driver.POSTGRESQL, "On PostgreSQL it is a failure like any other.");
     ask("INSERT INTO ledger VALUES (1), (2)");
     client.write(ACCOUNT, new Account("a", 2));
     CyclicBarrier bothHoldOne = new CyclicBarrier(2);
@@ -269,7 +293,12 @@ class JointTransactionsTest extends BothSides {
 
   @Test
   void connectionsAreReusedUnlessTheyAreChangedOrDead() throws Exception {
-    String sql = driver == Driver.H2 ? "SELECT SESSION_ID()" : "SELECT pg_backend_pid()";
+    String sql =
+        switch (driver) {
+          case POSTGRESQL -> "SELECT pg_backend_pid()";
+          case H2 -> "SELECT SESSION_ID()";
+          case MARIADB -> "SELECT CONNECTION_ID()";
+        };
     JointBlock<Integer, RuntimeException> session =
         (tx, connection) -> {
           ResultSet row = connection.createStatement().executeQuery(sql);
@@ -279,9 +308,11 @@ class JointTransactionsTest extends BothSides {
     assertThat(joint.execute(session)).isEqualTo(first);
 
     ask(
-        (driver == Driver.H2
-                ? "SELECT ABORT_SESSION(%s)"
-                : "SELECT pg_terminate_backend(%s, 10000)")
+        (switch (driver) {
+              case POSTGRESQL -> "SELECT pg_terminate_backend(%s, 10000)";
+              case H2 -> "SELECT ABORT_SESSION(%s)";
+              case MARIADB -> "KILL %s";
+            })
             .formatted(first));
     int second = joint.execute(session);
     joint.execute(
@@ -292,6 +323,46 @@ class JointTransactionsTest extends BothSides {
     joint.execute(this::pay);
 
     assertThat(second).isNotEqualTo(first);
+    assertBothHave(1);
+  }
+
+  /** PostgreSQL's driver prepares such a branch, and answers that nothing is left to do. */
+  @ParameterizedTest
+  @ValueSource(strings = {"transaction", "always", "ignore"})
+  void aReadOnlyConnectionLeavesNoBranch(String readOnlyMode) throws Exception {
+    assumeTrue(driver == Driver.POSTGRESQL);
+    PGXADataSource source = (PGXADataSource) source();
+    source.setReadOnly(true);
+    source.setProperty("readOnlyMode", readOnlyMode);
+
+    closing(JointTransactions.of("shop", client, source))
+        .execute(
+            (tx, connection) -> {
+              tx.increment(ACCOUNT, "a", BALANCE, 1L);
+              return connection.createStatement().execute("SELECT * FROM ledger");
+            });
+
+    assertThat(preparedBranches()).isZero();
+    assertThat(balance()).isOne();
+  }
+
+  @Test
+  void aBlockThatMakesItsConnectionReadOnlyLeavesNoBranch() throws Exception {
+    Throwable thrown =
+        catchThrowable(
+            () ->
+                joint.execute(
+                    (tx, connection) -> {
+                      connection.setReadOnly(true);
+                      return connection.createStatement().execute("SELECT * FROM ledger");
+                    }));
+
+    if (thrown
+        != null) { // From 42.7.15 at the latest, PostgreSQL's driver refuses the setting here.
+      assertThat(thrown).isInstanceOf(SQLException.class).hasMessageContaining("read-only");
+    }
+    assertThat(preparedBranches()).isZero();
+    joint.execute(this::pay);
     assertBothHave(1);
   }
 

@@ -1,0 +1,19 @@
+package dev.stagebatch.jdbc;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A branch that is prepared, or may be.
+ *
+ * @param session the connection that prepared it, if this process still has that open
+ * @param transaction what PostgreSQL knows it as; null on any other database
+ */
+record Branch(BranchId id, @Nullable XaSession session, @Nullable PostgresTransaction transaction) {
+  /** Closes the branch's own connection, after which any other connection can end the branch. */
+  Branch disconnect() {
+    if (session != null) {
+      session.closeWithBranch();
+    }
+    return new Branch(id, null, transaction);
+  }
+}
