@@ -113,7 +113,7 @@ final class JointRun implements Partner {
       } catch (SQLException leftToRecovery) {
         e.addSuppressed(leftToRecovery);
       } catch (BatchStateException sidesDiffer) {
-        throw new OutcomeUnknownException(branch.id().batchId(), sidesDiffer.getMessage(), e);
+        throw unknown(branch, sidesDiffer, e);
       }
       throw e;
     }
@@ -175,12 +175,11 @@ final class JointRun implements Partner {
         : status;
   }
 
-  /** Of all exceptions, only an unknown outcome does not tell the caller that a retry is safe. */
   private void settle(Branch branch, boolean commit, IfMissing ifMissing) {
     try {
       branches.settle(branch, commit, ifMissing);
     } catch (BatchStateException sidesDiffer) {
-      throw new OutcomeUnknownException(branch.id().batchId(), sidesDiffer.getMessage(), null);
+      throw unknown(branch, sidesDiffer, null);
     } catch (SQLException | RuntimeException e) {
       throw unknown(
           branch,
@@ -188,6 +187,13 @@ final class JointRun implements Partner {
               .formatted(commit ? "applied" : "not applied"),
           e);
     }
+  }
+
+  /** Every other exception would tell the caller that nothing was applied, and invite a retry. */
+  private static OutcomeUnknownException unknown(
+      Branch branch, BatchStateException sidesDiffer, @Nullable Throwable cause) {
+    return new OutcomeUnknownException(
+        branch.id().batchId(), requireNonNull(sidesDiffer.getMessage()), cause);
   }
 
   private static OutcomeUnknownException unknown(Branch branch, String why, Throwable cause) {

@@ -357,8 +357,7 @@ class JointTransactionsTest extends BothSides {
                       return connection.createStatement().execute("SELECT * FROM ledger");
                     }));
 
-    if (thrown
-        != null) { // From 42.7.15 at the latest, PostgreSQL's driver refuses the setting here.
+    if (thrown != null) { // pgjdbc 42.7.11 takes the setting, and 42.7.13 refuses it.
       assertThat(thrown).isInstanceOf(SQLException.class).hasMessageContaining("read-only");
     }
     assertThat(preparedBranches()).isZero();
