@@ -8,7 +8,8 @@ import org.jspecify.annotations.Nullable;
  * @param session the connection that prepared it, if this process still has that open
  * @param transaction what PostgreSQL knows it as; null on any other database
  */
-record Branch(BranchId id, @Nullable XaSession session, @Nullable PostgresTransaction transaction) {
+record Branch(
+    BranchId id, @Nullable XaSession session, @Nullable PostgresTransactionId transaction) {
   /** Closes the branch's own connection, after which any other connection can end the branch. */
   Branch disconnect() {
     if (session != null) {

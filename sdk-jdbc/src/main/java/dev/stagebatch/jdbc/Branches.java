@@ -209,7 +209,7 @@ final class Branches {
       if (session.prepared().containsKey(branch.id())) {
         return session.finish(branch.id(), commit);
       }
-      PostgresTransaction transaction = branch.transaction();
+      PostgresTransactionId transaction = branch.transaction();
       return transaction == null
           ? BranchEnd.MISSING
           : transaction.findEnd(session.connection(), commit);
@@ -219,7 +219,7 @@ final class Branches {
   }
 
   private static SQLException stillPrepared(Branch branch, SQLException e) {
-    PostgresTransaction transaction = branch.transaction();
+    PostgresTransactionId transaction = branch.transaction();
     return new SQLException(
         "The branch of batch %s is not settled. Call recover() again%s. %s"
             .formatted(

@@ -135,9 +135,9 @@ final class XaSession {
    */
   Branch checkNotAborted(BranchId id) throws SQLException {
     SQLException failure = rolledBack;
-    PostgresTransaction transaction = null;
+    PostgresTransactionId transaction = null;
     try {
-      transaction = isPostgres ? PostgresTransaction.current(connection) : null;
+      transaction = isPostgres ? PostgresTransactionId.current(connection) : null;
     } catch (SQLException e) {
       failure = e;
     }
@@ -238,7 +238,8 @@ final class XaSession {
       throw failure("list its prepared branches", e);
     }
     if (isPostgres) {
-      PostgresTransaction.prepared(connection).forEach(branch -> branches.put(branch.id(), branch));
+      PostgresTransactionId.prepared(connection)
+          .forEach(branch -> branches.put(branch.id(), branch));
     }
     return branches;
   }

@@ -193,12 +193,13 @@ class RecoveryTest extends BothSides {
     long committed = Long.parseLong(ask("SELECT txid_current()"));
     XaSession session = XaSession.open(source());
     closing(session::close);
-    long start = PostgresTransaction.current(session.connection()).serverStart();
+    long start = PostgresTransactionId.current(session.connection()).serverStart();
 
-    assertThat(new PostgresTransaction(committed, start, "x").findEnd(session.connection(), true))
+    assertThat(new PostgresTransactionId(committed, start, "x").findEnd(session.connection(), true))
         .isEqualTo(BranchEnd.HAD_FOLLOWED);
     assertThat(
-            new PostgresTransaction(committed, start - 1, "x").findEnd(session.connection(), true))
+            new PostgresTransactionId(committed, start - 1, "x")
+                .findEnd(session.connection(), true))
         .isEqualTo(BranchEnd.MISSING);
   }
 

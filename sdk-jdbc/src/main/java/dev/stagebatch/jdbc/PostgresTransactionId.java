@@ -15,7 +15,7 @@ import java.util.List;
  * @param id 0 if the transaction has written nothing
  * @param serverStart tells servers apart: after a failover, the id may name another transaction
  */
-record PostgresTransaction(long id, long serverStart, String owner) {
+record PostgresTransactionId(long id, long serverStart, String owner) {
   private static final String SERVER_START =
       "(extract(epoch FROM pg_postmaster_start_time()) * 1000000)::bigint";
 
@@ -25,7 +25,7 @@ record PostgresTransaction(long id, long serverStart, String owner) {
           .formatted(SERVER_START);
 
   /** Throws if the connection's transaction has failed. */
-  static PostgresTransaction current(Connection connection) throws SQLException {
+  static PostgresTransactionId current(Connection connection) throws SQLException {
     String sql = "SELECT txid_current_if_assigned(), " + SERVER_START + ", current_user";
     try (Statement statement = connection.createStatement();
         ResultSet row = statement.executeQuery(sql)) {
@@ -40,7 +40,7 @@ record PostgresTransaction(long id, long serverStart, String owner) {
     try (Statement statement = connection.createStatement();
         ResultSet rows = statement.executeQuery(PREPARED)) {
       while (rows.next()) {
-        PostgresTransaction transaction = read(rows);
+        PostgresTransactionId transaction = read(rows);
         BranchId.ofPostgresGid(rows.getString("gid"))
             .ifPresent(id -> branches.add(new Branch(id, null, transaction)));
       }
@@ -65,7 +65,7 @@ record PostgresTransaction(long id, long serverStart, String owner) {
     }
   }
 
-  private static PostgresTransaction read(ResultSet row) throws SQLException {
-    return new PostgresTransaction(row.getLong(1), row.getLong(2), row.getString(3));
+  private static PostgresTransactionId read(ResultSet row) throws SQLException {
+    return new PostgresTransactionId(row.getLong(1), row.getLong(2), row.getString(3));
   }
 }
