@@ -6,6 +6,8 @@ import dev.stagebatch.internal.bytes.Digest;
 import dev.stagebatch.internal.json.JsonText;
 import dev.stagebatch.internal.limits.Limits;
 import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
 
 /**
  * What a write stores.
@@ -15,10 +17,9 @@ import java.util.List;
  */
 public record Content(JsonText value, List<ResourceKey> refs, Digest refsDigest) {
   public static Content of(JsonText value, List<ResourceKey> references) {
-    List<ResourceKey> refs =
-        references.size() < 2
-            ? List.copyOf(references)
-            : references.stream().distinct().sorted(Keys.ORDER).toList();
+    Set<ResourceKey> sorted = new TreeSet<>(Keys.ORDER); // ids can share a hash code
+    sorted.addAll(references);
+    List<ResourceKey> refs = List.copyOf(sorted);
     if (refs.size() > Limits.REFERENCES) {
       throw new IllegalArgumentException(
           "A resource may have at most 10,000 references, not " + refs.size() + ".");

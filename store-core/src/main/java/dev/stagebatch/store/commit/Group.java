@@ -11,6 +11,7 @@ import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.internal.query.Guard;
+import dev.stagebatch.internal.resource.Keys;
 import dev.stagebatch.store.history.Followers;
 import dev.stagebatch.store.index.Catalog;
 import dev.stagebatch.store.layout.BatchRows;
@@ -23,13 +24,12 @@ import dev.stagebatch.store.rules.Plan;
 import dev.stagebatch.store.rules.UniqueKeys;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.Span;
-import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.HashSet;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -54,7 +54,7 @@ public final class Group {
     public static Entrant of(
         String store, String batchId, Batch batch, @Nullable String author, Thresholds thresholds) {
       List<byte[]> reads = new ArrayList<>(List.of(BatchRows.key(store, batchId)));
-      Set<ResourceKey> keys = new HashSet<>();
+      Set<ResourceKey> keys = new TreeSet<>(Keys.ORDER); // ids can share a hash code
       Set<String> types = new HashSet<>();
       for (Op op : batch.operations()) {
         if (mayReadAhead(thresholds, keys.size())) {
@@ -101,16 +101,15 @@ public final class Group {
 
   /** Each once: most batches share their types, and many a parent. */
   static List<byte[]> reads(List<Entrant> entrants) {
-    Set<ByteBuffer> reads = new LinkedHashSet<>();
-    entrants.forEach(entrant -> entrant.reads.forEach(key -> reads.add(ByteBuffer.wrap(key))));
-    return reads.stream().map(ByteBuffer::array).toList();
+    Set<byte[]> seen = new TreeSet<>(Span.ORDER);
+    return entrants.stream().flatMap(entrant -> entrant.reads.stream()).filter(seen::add).toList();
   }
 
   /**
    * Returns the links to what they delete, and the holders of the unique values that they write.
    */
   private static List<Span> scans(Catalog catalog, List<Entrant> entrants) {
-    Set<ResourceKey> deletes = new HashSet<>();
+    Set<ResourceKey> deletes = new TreeSet<>(Keys.ORDER);
     List<Span> spans = new ArrayList<>();
     for (Entrant entrant : entrants) {
       for (Op op : entrant.batch.operations()) {

@@ -5,6 +5,7 @@ import dev.stagebatch.internal.field.Sortable;
 import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.query.Range;
+import dev.stagebatch.internal.resource.Keys;
 import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.keys.KeyIn;
 import dev.stagebatch.store.keys.Table;
@@ -17,6 +18,7 @@ import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -108,7 +110,7 @@ public sealed class Rows implements View permits RowWriter {
   /** Returns the heads of those of the resources that exist, however many they are. */
   public Map<ResourceKey, Head> heads(List<ResourceKey> keys) {
     keepAlive();
-    Map<ResourceKey, Head> heads = new HashMap<>();
+    Map<ResourceKey, Head> heads = new TreeMap<>(Keys.ORDER); // ids can share a hash code
     for (List<ResourceKey> chunk : chunks(keys)) {
       find(chunk).forEach((key, row) -> heads.put(key, row.head()));
     }

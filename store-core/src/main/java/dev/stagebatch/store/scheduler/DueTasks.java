@@ -60,6 +60,11 @@ final class DueTasks {
     return due;
   }
 
+  /** Returns the first tasks after that time. */
+  List<Agenda.Task> after(long time) {
+    return between(time + 1, Long.MAX_VALUE);
+  }
+
   private List<Agenda.Task> between(long start, long end) {
     return storage.read(
         snapshot -> {

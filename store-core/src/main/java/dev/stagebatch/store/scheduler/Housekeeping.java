@@ -62,13 +62,17 @@ final class Housekeeping {
    * time, and a write for each would take half of the store's turns.
    */
   boolean step() {
-    long expired = settings.now() - settings.history().toMillis();
-    boolean more = forEachStore(batches, settings.now(), this::tend);
+    long now = settings.now();
+    BiPredicate<WriteTransaction, List<Agenda.Task>> expire =
+        (transaction, tasks) ->
+            !transaction.hasDraft()
+                && Expiry.step(transaction.catalog(), tasks, settings.now(), settings.history());
+    boolean more = forEachStore(batches, batches.recentlyDueBy(now), this::tend);
+    // A clock that was ahead has left these, and they would not fall due for as long.
+    more |=
+        forEachStore(histories, histories.after(now + Expiry.CLOCK_TOLERANCE.toMillis()), expire);
     return forEachStore(
-            histories,
-            expired,
-            (transaction, due) ->
-                !transaction.hasDraft() && Expiry.step(transaction.catalog(), due, expired))
+            histories, histories.recentlyDueBy(now - settings.history().toMillis()), expire)
         || more;
   }
 
@@ -87,8 +91,9 @@ final class Housekeeping {
 
   /** The work returns whether it has left some of its tasks unfinished. */
   private boolean forEachStore(
-      DueTasks tasks, long time, BiPredicate<WriteTransaction, List<Agenda.Task>> work) {
-    List<Agenda.Task> due = tasks.recentlyDueBy(time);
+      DueTasks tasks,
+      List<Agenda.Task> due,
+      BiPredicate<WriteTransaction, List<Agenda.Task>> work) {
     boolean more = false;
     for (List<Agenda.Task> own :
         due.stream().collect(Collectors.groupingBy(Agenda.Task::store)).values()) {

@@ -112,6 +112,13 @@ public final class EditBuffer implements Snapshot {
     return view.scan(spans, direction, limit, visitor);
   }
 
+  /** A database counts far faster than it shows, but knows nothing of the edits that wait. */
+  @Override
+  public long count(Span span) {
+    sortLatest();
+    return span.of(unwritten, Direction.FORWARD).isEmpty() ? writer.count(span) : view.count(span);
+  }
+
   @Override
   public void keepAlive() {
     writer.keepAlive();
