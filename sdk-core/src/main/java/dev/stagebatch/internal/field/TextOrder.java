@@ -49,10 +49,14 @@ final class TextOrder {
               if (Unicode13.isAssigned(c)) {
                 assigned.append(Unicode13.fold(c));
               } else {
-                done.append(Normalizer.normalize(assigned, Normalizer.Form.NFC)).appendCodePoint(c);
+                done.append(composed(assigned)).appendCodePoint(c);
                 assigned.setLength(0);
               }
             });
-    return done.append(Normalizer.normalize(assigned, Normalizer.Form.NFC)).toString();
+    return done.append(composed(assigned)).toString();
+  }
+
+  private static String composed(CharSequence text) {
+    return Normalizer.normalize(CombiningMarks.sortLongRuns(text), Normalizer.Form.NFC);
   }
 }
