@@ -4,12 +4,17 @@ import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.text.Texts;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
 
-/** An index or a unique key, as a client declares it. */
-public record IndexDefinition(String type, List<FieldPath> fields, boolean unique) {
+/**
+ * An index or a unique key, as a client declares it. It is comparable so that a hash map stays fast
+ * with any number of definitions that share a hash code.
+ */
+public record IndexDefinition(String type, List<FieldPath> fields, boolean unique)
+    implements Comparable<IndexDefinition> {
   public IndexDefinition {
     Limits.checkName("type name", type);
     if (fields.isEmpty()
@@ -24,6 +29,12 @@ public record IndexDefinition(String type, List<FieldPath> fields, boolean uniqu
   /** Returns a name such as {@code order(status,placedAt)}, which leaves out the kinds. */
   public String name() {
     return fields.stream().map(FieldPath::name).collect(Collectors.joining(",", type + "(", ")"));
+  }
+
+  @Override
+  public int compareTo(IndexDefinition other) {
+    return Arrays.compare(
+        JsonOut.bytes(out -> write(out, this)), JsonOut.bytes(out -> write(out, other)));
   }
 
   @Override

@@ -31,6 +31,9 @@ public sealed class Catalog permits CatalogWriter {
   /** What has been read, and a writer's changes. A draft's changes are kept nowhere else. */
   final Map<String, List<Index>> byType = new HashMap<>();
 
+  /** A type without indexes. A batch is written type by type, so this spares most reads. */
+  private String lastUncached = "";
+
   public Catalog(Rows rows) {
     this.rows = rows;
   }
@@ -95,11 +98,15 @@ public sealed class Catalog permits CatalogWriter {
   /** Returns a type's indexes, with the dropped ones whose entries have yet to be cleared. */
   public List<Index> withDropped(String type) {
     List<Index> known = byType.get(type);
-    if (known == null) {
+    if (known == null && type.equals(lastUncached)) {
+      return List.of();
+    } else if (known == null) {
       known = decode(rows.getWithState(key(rows.store(), type)));
       if (!known.isEmpty()
           || !rows.thresholds().isReached(Threshold.CACHED_EMPTY_CATALOGS, byType.size())) {
         byType.put(type, known);
+      } else {
+        lastUncached = type;
       }
     }
     return known;

@@ -60,7 +60,7 @@ public final class CatalogWriter extends Catalog {
   }
 
   /** Adds indexes that the store lacks. One on a type with no resources is ready at once. */
-  public void takeUp(List<IndexDefinition> definitions) {
+  public void takeUp(Collection<IndexDefinition> definitions) {
     for (IndexDefinition definition : definitions) {
       String type = definition.type();
       int number = 1 + withDropped(type).stream().mapToInt(Index::number).max().orElse(0);

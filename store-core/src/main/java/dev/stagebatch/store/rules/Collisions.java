@@ -19,8 +19,10 @@ import dev.stagebatch.store.spool.Entry;
 import dev.stagebatch.store.spool.HashedSet;
 import dev.stagebatch.store.spool.Spool;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.stream.Stream;
 
 /**
@@ -40,7 +42,7 @@ public final class Collisions implements Premises, AutoCloseable {
   }
 
   private final HashedSet needs;
-  private final List<Index> indexes;
+  private final Map<IndexDefinition, Index> indexes;
   private final Spool<Guard> ranges;
   private final List<Guard> otherGuards = new ArrayList<>();
   private long checkedThrough;
@@ -59,7 +61,7 @@ public final class Collisions implements Premises, AutoCloseable {
   /** Starts from the snapshot on which the batch is about to be planned. */
   public Collisions(Catalog snapshot) {
     this.needs = new HashedSet(snapshot.rows().thresholds());
-    this.indexes = snapshot.all();
+    this.indexes = indexesOf(snapshot);
     this.checkedThrough = snapshot.rows().version();
     this.ranges = SortedBatch.guardSpool(snapshot.rows().thresholds());
   }
@@ -114,7 +116,7 @@ public final class Collisions implements Premises, AutoCloseable {
     if (checkedThrough < rows.state().oldestVersion() || checkedThrough > rows.version()) {
       throw new CollisionException("the history no longer reaches back to its start");
     }
-    checkIndexes(now.all());
+    checkIndexes(indexesOf(now));
     List<ResourceKey> written = new ArrayList<>();
     PastView.forEachChange(
         rows,
@@ -143,13 +145,18 @@ public final class Collisions implements Premises, AutoCloseable {
     ranges.close();
   }
 
-  private void checkIndexes(List<Index> now) {
-    List<Index> before = indexes.stream().map(Index::withoutSections).toList();
-    List<Index> after = now.stream().map(Index::withoutSections).toList();
-    for (Index index : Stream.concat(before.stream(), after.stream()).toList()) {
-      if (needs.contains(hash(Need.TYPE, index.definition().type(), ""))
-          && before.contains(index) != after.contains(index)) {
-        throw new CollisionException("the index " + index.definition() + " has changed");
+  private static Map<IndexDefinition, Index> indexesOf(Catalog catalog) {
+    Map<IndexDefinition, Index> indexes = new LinkedHashMap<>();
+    catalog.all().forEach(index -> indexes.put(index.definition(), index.withoutSections()));
+    return indexes;
+  }
+
+  private void checkIndexes(Map<IndexDefinition, Index> now) {
+    for (IndexDefinition index :
+        Stream.concat(indexes.keySet().stream(), now.keySet().stream()).toList()) {
+      if (needs.contains(hash(Need.TYPE, index.type(), ""))
+          && !Objects.equals(indexes.get(index), now.get(index))) {
+        throw new CollisionException("the index " + index + " has changed");
       }
     }
   }

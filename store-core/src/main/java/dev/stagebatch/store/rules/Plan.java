@@ -24,6 +24,7 @@ import dev.stagebatch.store.spool.Format;
 import dev.stagebatch.store.spool.Spool;
 import java.util.ArrayList;
 import java.util.EnumMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -178,7 +179,7 @@ public final class Plan implements AutoCloseable {
 
   private Optional<Outcome> applyAndCheck(SortedBatch batch) {
     Set<IndexDefinition> declared = batch.declared();
-    List<IndexDefinition> lacking = catalog.lacking(declared);
+    Set<IndexDefinition> lacking = new LinkedHashSet<>(catalog.lacking(declared));
     for (IndexDefinition key : declared) {
       if (key.unique() && !lacking.contains(key) && catalog.find(key).isEmpty()) {
         return Optional.of(
@@ -194,7 +195,7 @@ public final class Plan implements AutoCloseable {
       writer.takeUp(lacking);
     }
     boolean isDryRun = ahead == null && !(catalog instanceof CatalogWriter);
-    try (UniqueKeys keys = new UniqueKeys(catalog, isDryRun ? lacking : List.of(), premises)) {
+    try (UniqueKeys keys = new UniqueKeys(catalog, isDryRun ? lacking : Set.of(), premises)) {
       batch
           .operations()
           .forEachChunk(some -> rows.chunks(some).forEach(chunk -> apply(chunk, keys)));

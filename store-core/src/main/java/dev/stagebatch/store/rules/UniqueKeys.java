@@ -34,6 +34,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -46,8 +47,8 @@ public final class UniqueKeys implements AutoCloseable {
   private final Rows rows;
   private final Premises premises;
 
-  /** The keys that only a dry run knows of. */
-  private final List<IndexDefinition> unstored;
+  /** The keys that only a dry run knows of, by type. */
+  private final Map<String, List<IndexDefinition>> unstored;
 
   /** The keys that have a claim or a release. A rank is a place in this list, and then a value. */
   private final List<IndexDefinition> keys = new ArrayList<>();
@@ -62,11 +63,11 @@ public final class UniqueKeys implements AutoCloseable {
   private String lastType = "";
   private List<IndexDefinition> lastKeys = List.of();
 
-  UniqueKeys(Catalog catalog, List<IndexDefinition> unstored, Premises premises) {
+  UniqueKeys(Catalog catalog, Set<IndexDefinition> unstored, Premises premises) {
     this.premises = premises;
     this.catalog = catalog;
     this.rows = catalog.rows();
-    this.unstored = unstored;
+    this.unstored = unstored.stream().collect(Collectors.groupingBy(IndexDefinition::type));
     this.claims =
         new Spool<>(EntryOrder.BY_RANK.then(EntryOrder.BY_INDEX), Format.FLAG, rows.thresholds());
     this.holders =
@@ -188,8 +189,10 @@ public final class UniqueKeys implements AutoCloseable {
     if (!type.equals(lastType)) {
       lastType = type;
       lastKeys =
-          Stream.concat(catalog.of(type).stream().map(Index::definition), unstored.stream())
-              .filter(each -> each.unique() && each.type().equals(type))
+          Stream.concat(
+                  catalog.of(type).stream().map(Index::definition),
+                  unstored.getOrDefault(type, List.of()).stream())
+              .filter(IndexDefinition::unique)
               .toList();
     }
     return lastKeys;
