@@ -3,8 +3,10 @@ package dev.stagebatch.store.rules;
 import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.resource.Keys;
+import dev.stagebatch.store.keys.KeyIn;
 import dev.stagebatch.store.layout.Head;
 import dev.stagebatch.store.layout.Link;
 import dev.stagebatch.store.layout.Rows;
@@ -12,11 +14,14 @@ import dev.stagebatch.store.spool.Entry;
 import dev.stagebatch.store.spool.EntryOrder;
 import dev.stagebatch.store.spool.Format;
 import dev.stagebatch.store.spool.Spool;
+import dev.stagebatch.store.storage.Snapshot;
+import dev.stagebatch.store.storage.Span;
 import java.util.ArrayList;
 import java.util.Iterator;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -51,6 +56,7 @@ final class References implements AutoCloseable {
   private final Premises premises;
   private final Spool<Fate> fates;
   private final Spool<End> sourcesByTarget;
+  private long fateCount;
   private boolean removesAny;
 
   References(Thresholds thresholds, Premises premises) {
@@ -62,11 +68,13 @@ final class References implements AutoCloseable {
 
   void written(ResourceKey key, long index, List<ResourceKey> refs, boolean areNew) {
     fates.add(key, index, Fate.WRITTEN);
+    fateCount++;
     refs.forEach(target -> sourcesByTarget.add(target, index, new End(key, areNew)));
   }
 
   void deleted(ResourceKey key, long index, boolean existed) {
     fates.add(key, index, existed ? Fate.REMOVED : Fate.STAYS_ABSENT);
+    fateCount++;
     removesAny |= existed;
     if (existed) {
       premises.removes(key);
@@ -124,20 +132,11 @@ final class References implements AutoCloseable {
 
   private void checkStoredReferences(Rows rows, Violations violations) {
     try (Spool<End> targetsBySource = new Spool<>(EntryOrder.BY_KEY, ENDS, thresholds)) {
-      fates.forEachChunk(
-          chunk -> {
-            Map<ResourceKey, Long> deletes = new LinkedHashMap<>();
-            chunk.stream()
-                .filter(each -> each.value() == Fate.REMOVED)
-                .forEach(each -> deletes.put(each.key(), each.index()));
-            rows.referrers(
-                deletes.keySet(),
-                link ->
-                    targetsBySource.add(
-                        link.source(),
-                        requireNonNull(deletes.get(link.target())),
-                        new End(link.target(), false)));
-          });
+      for (List<Entry<Fate>> chunk : fates.chunks()) {
+        for (Link last : readFirstLinks(rows, chunk, targetsBySource)) {
+          violations.addUnlisted(countDanglingAfter(rows, last));
+        }
+      }
       FateCursor cursor = new FateCursor(fates.iterator());
       targetsBySource.forEachChunk(
           chunk -> {
@@ -151,6 +150,55 @@ final class References implements AutoCloseable {
             }
           });
     }
+  }
+
+  /**
+   * Reads enough links to each removed resource to fill the list of violations, even if the batch
+   * takes one away with each of its resources. Returns the last link read wherever more may follow.
+   */
+  private List<Link> readFirstLinks(Rows rows, List<Entry<Fate>> chunk, Spool<End> into) {
+    Map<ResourceKey, Long> deletes = new TreeMap<>(Keys.ORDER);
+    chunk.stream()
+        .filter(each -> each.value() == Fate.REMOVED)
+        .forEach(each -> deletes.put(each.key(), each.index()));
+    int limit = (int) Math.min(Integer.MAX_VALUE, Limits.VIOLATIONS + fateCount);
+    Map<ResourceKey, Integer> read = new TreeMap<>(Keys.ORDER);
+    List<Link> last = new ArrayList<>();
+    rows.keepAlive();
+    rows.snapshot()
+        .scan(
+            rows.linksTo(deletes.keySet()),
+            Snapshot.Direction.FORWARD,
+            limit,
+            entry -> {
+              KeyIn in = KeyIn.within(rows.store(), entry.key());
+              Link link = new Link(in.resource(), in.resource());
+              long index = requireNonNull(deletes.get(link.target()));
+              into.add(link.source(), index, new End(link.target(), false));
+              if (read.merge(link.target(), 1, Integer::sum) == limit) {
+                last.add(link);
+              }
+              return true;
+            });
+    return last;
+  }
+
+  /** Counts the later links to the same target, without those that the batch takes away. */
+  private long countDanglingAfter(Rows rows, Link last) {
+    Span later = rows.linksTo(List.of(last.target())).get(0).after(Rows.key(rows.store(), last));
+    long count = rows.snapshot().count(later);
+    for (List<Entry<Fate>> chunk : fates.chunks()) {
+      rows.keepAlive();
+      List<byte[]> links =
+          chunk.stream()
+              .map(each -> Rows.key(rows.store(), new Link(last.target(), each.key())))
+              .filter(later::contains)
+              .toList();
+      for (List<byte[]> some : rows.chunks(links)) {
+        count -= rows.snapshot().get(some).stream().filter(Objects::nonNull).count();
+      }
+    }
+    return count;
   }
 
   /** Looks up fates for keys that come in order. */

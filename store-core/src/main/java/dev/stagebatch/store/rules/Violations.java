@@ -91,6 +91,11 @@ final class Violations {
         () -> "is still referred to by " + source + ". Delete or change that in the same batch.");
   }
 
+  /** Counts violations that come after at least as many others as are listed. */
+  void addUnlisted(long more) {
+    count += more;
+  }
+
   /** Notes a {@code require} or an {@code increment} that did not hold. */
   void conditionFailed(long index, ResourceKey key, Supplier<String> message) {
     if (firstFailedCondition == null || index < firstFailedCondition.index()) {

@@ -73,6 +73,30 @@ class ViolationsTest extends Contract {
   }
 
   @Test
+  void ofManyChildrenTheFirstThousandAreListedAndAllThatStayAreCounted() {
+    put(item("parent", 0), item("other", 0), item("z", 0, "other"));
+    put(numbered(1200, "parent"));
+
+    BatchRejectedException rejection =
+        rejection(
+            batch()
+                .delete(ITEM, "parent")
+                .delete(ITEM, "n00000")
+                .write(ITEM, item("n00001", 0))
+                .delete(ITEM, "n01198")
+                .write(ITEM, item("n01199", 0, "parent"))
+                .delete(ITEM, "other")
+                .delete(ITEM, "unknown"));
+
+    assertThat(summary(rejection))
+        .hasSize(1000)
+        .startsWith("0 STILL_REFERENCED parent n00002")
+        .endsWith("0 STILL_REFERENCED parent n01001");
+    // 1,196 children stay, one is written with its reference, and the other parent has one.
+    assertThat(rejection.violationCount()).isEqualTo(1198);
+  }
+
+  @Test
   void aWrittenReferenceLeftDanglingIsBlamedOnTheWriteEvenIfItChangesNothing() {
     put(item("parent", 0), item("child", 0, "parent"));
 

@@ -1,0 +1,95 @@
+package dev.stagebatch.store.engine;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.stagebatch.Operation;
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.batch.BatchIds;
+import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.json.JsonText;
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.resource.Content;
+import dev.stagebatch.store.commit.StoreListener;
+import dev.stagebatch.store.keys.Table;
+import dev.stagebatch.store.settings.EngineSettings;
+import dev.stagebatch.store.storage.KeyValue;
+import java.time.Duration;
+import java.util.List;
+import java.util.function.Predicate;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+
+/** What a commit reads under its store's lock, once its caches are full. */
+class CommitCostsTest {
+  private static final ResourceKey PARENT = new ResourceKey("parent", "p");
+
+  private final WatchedStorage watched = new WatchedStorage();
+  private final Engine engine =
+      Engine.withoutThreads(
+          watched.storage,
+          EngineSettings.DEFAULT
+              .with(Threshold.BUFFERED_READ_BYTES, 0)
+              .with(Threshold.CACHED_EMPTY_CATALOGS, 0),
+          StoreListener.NONE);
+  private long reads;
+
+  @AfterEach
+  void close() {
+    engine.close();
+  }
+
+  @Test
+  @SuppressWarnings("unchecked")
+  void refusingToDeleteAParentReadsOnlyTheChildrenThatItLists() {
+    commit(List.of(write(PARENT)));
+    commit(children(5000, PARENT));
+    watched.beforeCall =
+        (method, arguments) -> {
+          if (method.equals("scan")) {
+            Predicate<KeyValue> visitor = (Predicate<KeyValue>) arguments[3];
+            arguments[3] = (Predicate<KeyValue>) entry -> ++reads > 0 && visitor.test(entry);
+          }
+        };
+
+    Outcome refusal = commit(List.of(new Op(Operation.Kind.DELETE, PARENT, null, Op.ANY_VERSION)));
+
+    assertThat(((Outcome.Violated) refusal).count()).isEqualTo(5000);
+    assertThat(reads).isBetween(1000L, 1010L);
+  }
+
+  @Test
+  void theIndexesOfATypeAreNotLookedUpForEachResource() {
+    watched.beforeCall =
+        (method, arguments) -> {
+          if (method.equals("get") && arguments[0] instanceof List<?> keys) {
+            reads +=
+                keys.stream().filter(key -> Table.CATALOG.span().contains((byte[]) key)).count();
+          }
+        };
+
+    commit(children(500));
+
+    assertThat(reads).isBetween(1L, 5L);
+  }
+
+  private Outcome commit(List<Op> operations) {
+    return engine
+        .store("s", Duration.ofMinutes(1))
+        .commit(BatchIds.generate(), new Batch(operations, List.of()))
+        .outcome();
+  }
+
+  private static List<Op> children(int count, ResourceKey... parents) {
+    return IntStream.range(0, count)
+        .mapToObj(i -> write(new ResourceKey("child", "c" + i), parents))
+        .toList();
+  }
+
+  private static Op write(ResourceKey key, ResourceKey... refs) {
+    return new Op(
+        Operation.Kind.WRITE, key, Content.of(JsonText.of("1"), List.of(refs)), Op.ANY_VERSION);
+  }
+}
