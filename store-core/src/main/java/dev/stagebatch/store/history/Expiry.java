@@ -4,25 +4,45 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.Effect;
 import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.bytes.BytesOut;
 import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.store.format.BytesIn;
 import dev.stagebatch.store.index.CatalogWriter;
+import dev.stagebatch.store.index.RareLog;
 import dev.stagebatch.store.layout.Agenda;
 import dev.stagebatch.store.layout.IdListing;
 import dev.stagebatch.store.layout.Row;
 import dev.stagebatch.store.layout.RowWriter;
 import dev.stagebatch.store.storage.EditBuffer;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * One step of dropping a store's oldest commits. A commit stops being readable in the first step
  * that touches it, and a large one is then cleared over many.
+ *
+ * <p>A commit's time is <em>implausible</em> if it lies in the future, or before that of the commit
+ * that has just been dropped. Some clock was or is wrong, but there is no telling which, so such a
+ * commit goes by a later time at which it surely existed. With commits at Monday 10:00, next year,
+ * and Monday 10:05, the second expires with the third. If no plausible commit follows soon, the
+ * store's task on the agenda becomes a <em>checkpoint</em>: the time now, with the store's version
+ * as its subject. When that falls due, all commits up to that version are old enough. No commit's
+ * time is ever changed.
  */
 public final class Expiry {
+
+  /** Clocks that differ by no more than this count as right. */
+  public static final Duration CLOCK_TOLERANCE = Duration.ofMinutes(1);
+
+  private static final Logger LOG = LoggerFactory.getLogger(Expiry.class);
+  private static final RareLog WRONG_CLOCKS = new RareLog();
 
   private final RowWriter rows;
   private final EditBuffer buffer;
@@ -31,9 +51,12 @@ public final class Expiry {
   private final CatalogWriter catalog;
   private final Map<Past.At, Changed> ended = new LinkedHashMap<>();
   private final List<byte[]> notes = new ArrayList<>();
+  private final long now;
+  private long latestDropped = Long.MIN_VALUE;
   private int pieces;
 
-  private Expiry(CatalogWriter catalog) {
+  private Expiry(CatalogWriter catalog, long now) {
+    this.now = now;
     this.catalog = catalog;
     this.rows = catalog.rows();
     this.buffer = rows.buffer();
@@ -41,25 +64,76 @@ public final class Expiry {
     this.past = new Past(rows);
   }
 
-  /** Drops some of the commits up to that time, and returns whether more of them are left. */
-  public static boolean step(CatalogWriter catalog, List<Agenda.Task> due, long time) {
-    RowWriter rows = catalog.rows();
-    due.forEach(task -> Agenda.remove(rows.buffer(), task));
-    Expiry expiry = new Expiry(catalog);
-    Optional<Long> next = expiry.dropCommits(time);
-    next.ifPresent(oldest -> Agenda.add(rows.buffer(), expiry.feed.expiry(oldest), false));
+  /**
+   * Drops some of the commits that are older than the history, and returns whether more are left.
+   *
+   * @param tasks the store's tasks that are due or lie in the future, which this replaces
+   */
+  public static boolean step(
+      CatalogWriter catalog, List<Agenda.Task> tasks, long now, Duration history) {
+    EditBuffer buffer = catalog.rows().buffer();
+    tasks.forEach(task -> Agenda.remove(buffer, task));
+    long cutoff = now - history.toMillis();
+    Expiry expiry = new Expiry(catalog, now);
+    Optional<Agenda.Task> next = expiry.dropCommits(tasks, cutoff);
+    next.ifPresent(task -> Agenda.add(buffer, task, false));
     expiry.dropEndedRows();
-    return next.filter(oldest -> oldest <= time).isPresent();
+    return next.filter(task -> task.time() <= cutoff).isPresent();
   }
 
-  /** Returns the time of the first commit that is left. */
-  private Optional<Long> dropCommits(long time) {
+  /** Returns the task for the commits that are left. */
+  private Optional<Agenda.Task> dropCommits(List<Agenda.Task> tasks, long cutoff) {
+    List<CommitRow> waiting = new ArrayList<>();
     for (CommitRow commit : feed.commits(rows.state().oldestVersion(), rows.version())) {
-      if (commit.time() > time || !drop(commit)) {
-        return Optional.of(commit.time());
+      waiting.add(commit);
+      Optional<Agenda.Task> checkpoint =
+          tasks.stream()
+              .filter(task -> task.time() <= cutoff && isCheckpointOf(commit, task))
+              .findFirst();
+      boolean isDated = isPlausible(commit.time());
+      if (!isDated && checkpoint.isEmpty()) {
+        warnOf(commit);
+        if (rows.thresholds().isReached(Threshold.EXPIRY_STEP_PIECES, waiting.size())) {
+          break;
+        }
+      } else if (isDated && commit.time() > cutoff) {
+        return Optional.of(feed.expiry(commit.time()));
+      } else if (waiting.stream().allMatch(this::drop)) {
+        waiting.clear();
+        latestDropped = isDated ? Math.max(latestDropped, commit.time()) : latestDropped;
+      } else { // at the cutoff, since the scheduler seldom looks further back
+        return Optional.of(
+            checkpoint.map(due -> checkpoint(cutoff, due.subject())).orElse(feed.expiry(cutoff)));
       }
     }
-    return Optional.empty();
+    return waiting.isEmpty()
+        ? Optional.empty()
+        : Optional.of(checkpoint(now, new BytesOut().int64(rows.version()).toArray()));
+  }
+
+  private Agenda.Task checkpoint(long time, byte[] version) {
+    return new Agenda.Task(Agenda.Queue.HISTORY, time, rows.store(), version);
+  }
+
+  private boolean isCheckpointOf(CommitRow commit, Agenda.Task task) {
+    return task.subject().length > 0
+        && isPlausible(task.time())
+        && commit.version() <= new BytesIn(task.subject()).int64();
+  }
+
+  private boolean isPlausible(long time) {
+    long tolerance = CLOCK_TOLERANCE.toMillis();
+    return time - tolerance <= now && time + tolerance >= latestDropped;
+  }
+
+  private void warnOf(CommitRow commit) {
+    if (WRONG_CLOCKS.isDue(rows.store())) {
+      LOG.warn(
+          "Version {} of store {} is dated {}, which is in the future or before an earlier version. Check the servers' clocks. The version is kept until it is surely old enough to expire.",
+          commit.version(),
+          rows.store(),
+          commit.header().time());
+    }
   }
 
   private boolean drop(CommitRow commit) {

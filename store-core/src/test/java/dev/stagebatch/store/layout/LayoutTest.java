@@ -22,6 +22,7 @@ import dev.stagebatch.store.storage.KeyValue;
 import dev.stagebatch.store.storage.Span;
 import dev.stagebatch.store.storage.Storage;
 import dev.stagebatch.store.storage.Writer;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HexFormat;
@@ -142,7 +143,7 @@ class LayoutTest {
           commit.change(PARENT, row, content("1", List.of()), true);
           commit.finish(rows, "i", 7, null, null);
         });
-    write(rows -> Expiry.step(new CatalogWriter(rows), List.of(), 7));
+    write(rows -> Expiry.step(new CatalogWriter(rows), List.of(), 8, Duration.ofMillis(1)));
     assertThat(entries()).noneMatch(entry -> entry.startsWith("03 "));
   }
 

@@ -12,6 +12,8 @@ import dev.stagebatch.simulation.model.Item;
 import dev.stagebatch.simulation.model.Revision;
 import dev.stagebatch.simulation.model.Verdict;
 import dev.stagebatch.simulation.model.Write;
+import dev.stagebatch.store.scheduler.Scheduler;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -64,6 +66,29 @@ final class BatchActions {
   void standBy(Referee store) {
     Item item = new Item("y", null, null, (long) dice.below(1000), List.of(), List.of(), "");
     executeWhole(store, List.of(new Write.Put("user/y", item, null)));
+  }
+
+  /**
+   * Commits while the clock is far off. Housekeeping runs then only if it is behind: to a clock
+   * that is ahead, everything has rightly expired.
+   */
+  void commitWithTheWrongTime(Referee store) {
+    Duration error = world.climate.clockError();
+    world.note(error.isNegative() ? Coverage.Case.CLOCK_BEHIND : Coverage.Case.CLOCK_AHEAD);
+    world.clock.beWrongBy(
+        error,
+        () -> {
+          for (int i = dice.mostlySmall(4); i > 0; i--) {
+            Actor actor = new Actor(world, store, Api.PLAIN, RequestSize.DEFAULT);
+            Item item = new Item("y", null, null, (long) ids, List.of(), List.of(), "");
+            List<Write> writes = List.of(new Write.Put("user/y", item, null));
+            execute(store, actor, writes, actor.api.request(writes).id("dated-" + ids++).build());
+            if (error.isNegative() && dice.percent(50)) {
+              world.clock.move(Duration.ofMillis(dice.below(3000)));
+              world.cluster.step(Scheduler.Job.KEEP_HOUSE);
+            }
+          }
+        });
   }
 
   /** Sends a batch again, which may have finished, been given up, or still be on its way. */

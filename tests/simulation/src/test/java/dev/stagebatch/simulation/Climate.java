@@ -6,6 +6,7 @@ import java.time.Duration;
  * What a seed fixes for its whole run. Each chance is 0 in some seeds and high in others, since a
  * fault that needs calm is hidden by constant trouble, and the other way round.
  *
+ * @param clockError by how much the clock is wrong at times
  * @param ids how many ids each type has
  * @param interleaving the chance, in percent, that something else happens in the middle of a call
  * @param company the chance that a commit waits for others, and so may share a group
@@ -15,6 +16,7 @@ import java.time.Duration;
  */
 record Climate(
     Duration history,
+    Duration clockError,
     int stores,
     int ids,
     int actions,
@@ -27,6 +29,7 @@ record Climate(
   static Climate draw(Dice dice) {
     return new Climate(
         Duration.ofSeconds(dice.among(2, 20, 3600, 3600)),
+        Duration.ofDays(dice.among(0, 0, 0, 365, -365)),
         dice.among(1, 1, 2, 3),
         dice.among(2, 5, 10, 10, 24),
         dice.among(30, 60, 120),

@@ -31,6 +31,8 @@ final class Coverage {
     FOLLOWED,
     UNDONE,
     HISTORY_EXPIRED,
+    CLOCK_AHEAD,
+    CLOCK_BEHIND,
     INDEX_DROPPED,
     STORE_DROPPED
   }

@@ -44,6 +44,9 @@ final class Referee {
   private final Map<String, Submission> known = new HashMap<>();
   private final Set<Submission> unfinished = new LinkedHashSet<>();
 
+  /** For each commit's version, how much time had truly passed when it was made. */
+  private final Map<Long, Long> elapsedAt = new HashMap<>();
+
   Referee(World world, String store) {
     this.world = world;
     this.store = store;
@@ -78,8 +81,23 @@ final class Referee {
 
   /** Tells whether the store may have dropped the event from its history by now. */
   boolean mayHaveExpired(Timeline.Event event) {
-    return timeline.eventsAfter(event.version() - 1).stream().anyMatch(Timeline.Event::isDrop)
-        || world.clock.hasShown(world.settings.history(), event.time());
+    long lastDrop =
+        timeline.eventsAfter(0).stream()
+            .filter(Timeline.Event::isDrop)
+            .mapToLong(Timeline.Event::version)
+            .max()
+            .orElse(0);
+    return timeline.eventsAfter(lastDrop).stream()
+        .filter(earlier -> earlier.version() <= event.version())
+        .allMatch(this::isOldEnough);
+  }
+
+  /** Where a clock is wrong at times, the store may also go by how long it has had a commit. */
+  private boolean isOldEnough(Timeline.Event commit) {
+    Duration history = world.settings.history();
+    return world.clock.hasShown(history, commit.time())
+        || (!world.climate.clockError().isZero()
+            && world.clock.elapsed() - elapsedAt.get(commit.version()) >= history.toMillis());
   }
 
   /** Runs a read that needs the commits after a version. It may fail only if one of them is old. */
@@ -207,6 +225,7 @@ final class Referee {
       }
       if (decision.changesAnything()) {
         timeline.commit(decision, submission.id, world.clock.millis(), intent.follower());
+        elapsedAt.put(timeline.state().version(), world.clock.elapsed());
       }
       world.note(
           seen instanceof Verdict.Applied

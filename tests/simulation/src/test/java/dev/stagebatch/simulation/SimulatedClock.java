@@ -11,10 +11,29 @@ final class SimulatedClock extends Clock {
   private volatile long now = Instant.parse("2030-01-01T00:00:00Z").toEpochMilli();
   private long latest = now;
 
+  private volatile long error;
+  private long elapsed;
+
   void move(Duration distance) {
+    elapsed += Math.max(0, distance.toMillis());
     long moved = now + distance.toMillis();
     now = moved;
     latest = Math.max(latest, moved);
+  }
+
+  /** Shows a wrong time during the work. Only what the work dates is to be affected by that. */
+  void beWrongBy(Duration distance, Runnable work) {
+    error = distance.toMillis();
+    try {
+      work.run();
+    } finally {
+      error = 0;
+    }
+  }
+
+  /** Returns the milliseconds that have truly passed, which no step backwards takes away. */
+  long elapsed() {
+    return elapsed;
   }
 
   /** Tells whether the clock has ever shown that so long has passed since the time. */
@@ -24,7 +43,7 @@ final class SimulatedClock extends Clock {
 
   @Override
   public Instant instant() {
-    return Instant.ofEpochMilli(now);
+    return Instant.ofEpochMilli(now + error);
   }
 
   @Override

@@ -15,6 +15,7 @@ final class Workload {
   private final Dice dice;
   private final List<Consumer<Referee>> writes = new ArrayList<>();
   private final List<Consumer<Referee>> actions = new ArrayList<>();
+  private final Consumer<Referee> wrongTime;
   private final int longJumps;
 
   Workload(World world) {
@@ -58,6 +59,7 @@ final class Workload {
         "clock jump",
         store -> world.clock.move(Duration.ofMillis(dice.below(15_000) - 3000)));
     offer(actions, 1, "restart", store -> world.cluster.restart(world.cluster.anyNode()));
+    wrongTime = as("commit with the wrong time", batches::commitWithTheWrongTime);
     longJumps = dice.among(0, 2, 8);
   }
 
@@ -75,6 +77,9 @@ final class Workload {
       Duration jump = Duration.ofHours(dice.among(2, 30, 200));
       world.trace("clock jump of " + jump);
       world.clock.move(jump);
+    }
+    if (!world.climate.clockError().isZero() && dice.percent(8)) {
+      world.withoutTrouble(() -> wrongTime.accept(dice.among(world.referees)));
     }
     if (dice.percent(15)) {
       world.cluster.restart(world.cluster.anyNode()); // mostly for the sake of other thresholds

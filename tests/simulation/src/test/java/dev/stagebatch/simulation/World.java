@@ -111,6 +111,13 @@ final class World {
     cluster.step(dice.percent(60) ? Scheduler.Job.PROMOTE : Scheduler.Job.TEND_INDEXES);
   }
 
+  /** A client that met trouble would wait, and let any background work run meanwhile. */
+  void withoutTrouble(Runnable work) {
+    isCalm = true;
+    work.run();
+    isCalm = false;
+  }
+
   boolean meetsTrouble() {
     return !isCalm && dice.percent(climate.trouble());
   }
