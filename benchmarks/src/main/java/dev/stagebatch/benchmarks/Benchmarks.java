@@ -27,6 +27,7 @@ public final class Benchmarks implements Callable<Integer> {
     COUNTER,
     WEAR,
     WRITES,
+    LOCK,
     IMPORT,
     GROWTH,
     CODEC
@@ -38,7 +39,7 @@ public final class Benchmarks implements Callable<Integer> {
   @Option(
       names = "--on",
       description =
-          "Run HISTORY, QUERIES, COUNTER and GROWTH only on these: ${COMPLETION-CANDIDATES}.")
+          "Run HISTORY, QUERIES, COUNTER, LOCK and GROWTH only on these: ${COMPLETION-CANDIDATES}.")
   private List<Systems.Database> databases = List.of(Systems.Database.values());
 
   @Option(names = "--quick", description = "Short rounds and small sizes.")
@@ -67,7 +68,7 @@ public final class Benchmarks implements Callable<Integer> {
 
   @Option(
       names = "--release",
-      description = "What scripts/build-release.sh prints, to compare with its codec and SQLite.")
+      description = "What scripts/build-release.sh prints, to compare with that release.")
   private @Nullable Path release;
 
   @Option(
@@ -117,8 +118,7 @@ public final class Benchmarks implements Callable<Integer> {
     if (parts.contains(Part.QUERIES)) {
       queries(sizes.inShorterRounds(), report);
     }
-    for (Systems.Database database :
-        parts.contains(Part.COUNTER) ? databases : List.<Systems.Database>of()) {
+    for (Systems.Database database : databasesFor(Part.COUNTER)) {
       try (Systems systems = systems()) {
         HotCounter.run(systems, database, sizes.inShorterRounds(), report);
       }
@@ -139,6 +139,11 @@ public final class Benchmarks implements Callable<Integer> {
                 systems.serve(database).url(),
                 release.resolve("stagebatch.jar"),
                 new Report.Target("this server", "the release", 0.95));
+      }
+    }
+    for (Systems.Database database : databasesFor(Part.LOCK)) {
+      try (Systems systems = systems()) {
+        CommitCosts.run(systems, database, release, sizes, report);
       }
     }
     if (parts.contains(Part.IMPORT)) {
