@@ -39,7 +39,7 @@ public final class Benchmarks implements Callable<Integer> {
   @Option(
       names = "--on",
       description =
-          "Run HISTORY, QUERIES, COUNTER, LOCK and GROWTH only on these: ${COMPLETION-CANDIDATES}.")
+          "Run the parts that take one database at a time only on these: ${COMPLETION-CANDIDATES}.")
   private List<Systems.Database> databases = List.of(Systems.Database.values());
 
   @Option(names = "--quick", description = "Short rounds and small sizes.")

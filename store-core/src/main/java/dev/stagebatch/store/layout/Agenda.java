@@ -5,10 +5,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.stagebatch.store.keys.KeyIn;
 import dev.stagebatch.store.keys.KeyOut;
 import dev.stagebatch.store.keys.Table;
+import dev.stagebatch.store.storage.DamagedStorageException;
 import dev.stagebatch.store.storage.EditBuffer;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Span;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 
 /** What the scheduler is to look at and when, across all stores. */
@@ -60,16 +62,27 @@ public final class Agenda {
 
   /**
    * Shows the visitor the tasks from one time through another, until it returns false. Then this
-   * returns false too.
+   * returns false too. The queue is shared by all stores, so it goes on past a damaged task.
    */
   public static boolean visit(
-      Snapshot snapshot, Queue queue, long from, long through, Predicate<Task> visitor) {
+      Snapshot snapshot,
+      Queue queue,
+      long from,
+      long through,
+      Predicate<Task> visitor,
+      Consumer<DamagedStorageException> onDamage) {
     return snapshot.scan(
         List.of(new Span(queue.at(from).toArray(), queue.at(through).span().to())),
         Snapshot.Direction.FORWARD,
         Integer.MAX_VALUE,
         entry -> {
-          KeyIn in = new KeyIn(entry.key(), 2);
+          KeyIn in;
+          try {
+            in = new KeyIn(entry.key(), 2);
+          } catch (DamagedStorageException e) {
+            onDamage.accept(e);
+            return true;
+          }
           return visitor.test(new Task(queue, in.number(), in.text(), in.rest()));
         });
   }

@@ -3,10 +3,12 @@ package dev.stagebatch.store.scheduler;
 import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.store.layout.Agenda;
+import dev.stagebatch.store.storage.DamagedStorageException;
 import dev.stagebatch.store.storage.Storage;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Predicate;
 
 /** Reads the front of a queue, without the tasks of stores that are paused after a failure. */
 final class DueTasks {
@@ -66,16 +68,18 @@ final class DueTasks {
   }
 
   private List<Agenda.Task> between(long start, long end) {
-    return storage.read(
-        snapshot -> {
-          List<Agenda.Task> due = new ArrayList<>();
-          Agenda.visit(
-              snapshot,
-              queue,
-              start,
-              end,
-              task -> failures.isPaused(task.store(), queue) || (due.add(task) && !isFull(due)));
-          return due;
-        });
+    List<Agenda.Task> due = new ArrayList<>();
+    Predicate<Agenda.Task> take =
+        task -> failures.isPaused(task.store(), queue) || (due.add(task) && !isFull(due));
+    try {
+      storage.read(snapshot -> Agenda.visit(snapshot, queue, start, end, take, this::noteDamage));
+    } catch (DamagedStorageException wholePage) {
+      noteDamage(wholePage);
+    }
+    return due;
+  }
+
+  private void noteDamage(DamagedStorageException damage) {
+    failures.note("(unknown)", queue, damage);
   }
 }

@@ -47,16 +47,22 @@ final class StoreFailures {
       LOG.debug("Background work in store {} has to wait.", store, e);
       return false;
     } catch (RuntimeException | OutOfMemoryError | StackOverflowError e) {
-      count(e);
-      failedAt.put(work, clock.millis());
-      if (log.isDue(work)) {
-        LOG.error(
-            "In store {}, {} has failed, and will be tried again. If it goes on failing, run \"stagebatch verify\".",
-            store,
-            queue.work(),
-            e);
-      }
+      note(store, queue, e);
       return true; // the tasks of other stores may be waiting behind this one's
+    }
+  }
+
+  /** Counts and logs a failure, and pauses the store's tasks of that queue. */
+  void note(String store, Agenda.Queue queue, Throwable failure) {
+    StoreQueue work = new StoreQueue(store, queue);
+    count(failure);
+    failedAt.put(work, clock.millis());
+    if (log.isDue(work)) {
+      LOG.error(
+          "In store {}, {} has failed, and will be tried again. If it goes on failing, run \"stagebatch verify\".",
+          store,
+          queue.work(),
+          failure);
     }
   }
 

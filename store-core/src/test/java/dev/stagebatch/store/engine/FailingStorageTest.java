@@ -40,6 +40,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BiConsumer;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Assertions;
 import org.junit.jupiter.api.Test;
 
 /** Group commit and promotion, on a storage that can be held up and made to fail. */
@@ -232,7 +233,12 @@ class FailingStorageTest {
     watched.storage.read(
         snapshot ->
             Agenda.visit(
-                snapshot, Agenda.Queue.READY, Long.MIN_VALUE, 0, task -> queued.add(task.name())));
+                snapshot,
+                Agenda.Queue.READY,
+                Long.MIN_VALUE,
+                0,
+                task -> queued.add(task.name()),
+                Assertions::fail));
     assertThat(queued).containsExactly("z", "a");
   }
 

@@ -1,12 +1,12 @@
 package dev.stagebatch.server.sql;
 
-import dev.stagebatch.store.storage.DamagedStorageException;
 import com.zaxxer.hikari.HikariDataSource;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.server.primary.PostgresPools;
 import dev.stagebatch.server.primary.Primary;
+import dev.stagebatch.store.storage.DamagedStorageException;
 import dev.stagebatch.store.storage.Drafts;
 import dev.stagebatch.store.storage.Health;
 import dev.stagebatch.store.storage.Storage;

@@ -13,12 +13,21 @@ import dev.stagebatch.fixtures.DatabaseFiles;
 import dev.stagebatch.fixtures.TestPostgres;
 import dev.stagebatch.http.MyClientProvider;
 import dev.stagebatch.server.StoreServer;
+import dev.stagebatch.server.location.Location;
+import dev.stagebatch.store.commit.StoreListener;
+import dev.stagebatch.store.engine.Engine;
+import dev.stagebatch.store.layout.StoreState;
+import dev.stagebatch.store.scheduler.Scheduler;
+import dev.stagebatch.store.settings.EngineSettings;
+import dev.stagebatch.store.storage.Storage;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.SQLException;
+import java.time.Clock;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.List;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -72,6 +81,29 @@ class SqliteDamageTest {
 
     assertThat(verify.exitCode()).isEqualTo(1);
     assertThat(verify.out()).contains("\"batch default/opaning\" does not match its checksum");
+  }
+
+  @Test
+  void aDamagedTaskStopsNoOtherStoresBackgroundWork() throws IOException, SQLException {
+    Path file = fill("");
+    try (StoreServer server = serve(file);
+        MyClient later = MyClientProvider.at(server.url()).store("later").createClient()) {
+      later.write(ACCOUNT, new Account("eve", 1, ""));
+    }
+    TestPostgres.ask(
+        "jdbc:sqlite:" + file,
+        "UPDATE stagebatch_entry SET checksum = 1 WHERE key = (SELECT min(key) FROM stagebatch_entry WHERE key > X'0a03')");
+
+    EngineSettings inTwoDays =
+        EngineSettings.DEFAULT.withClock(Clock.offset(Clock.systemUTC(), Duration.ofDays(2)));
+    Storage storage = Location.open(file.toString(), null);
+    try (Engine engine = Engine.withoutThreads(storage, inTwoDays, StoreListener.NONE)) {
+      engine.step(Scheduler.Job.KEEP_HOUSE);
+
+      byte[] state = storage.get(List.of(StoreState.key("later"))).get(0);
+      assertThat(StoreState.of(state).oldestVersion()).isEqualTo(1);
+      assertThat(engine.failingStores()).isEqualTo(1);
+    }
   }
 
   @Test

@@ -43,6 +43,7 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Assertions;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -119,7 +120,12 @@ class EveryStorageTest {
                 storage.read(
                     snapshot ->
                         Agenda.visit(
-                            snapshot, Agenda.Queue.BATCHES, 0, clock.millis(), task -> false)));
+                            snapshot,
+                            Agenda.Queue.BATCHES,
+                            0,
+                            clock.millis(),
+                            task -> false,
+                            Assertions::fail)));
 
     assertThat(
             this.<Long>read(
