@@ -3,7 +3,6 @@ package dev.stagebatch.server.jetty;
 import dev.stagebatch.server.admission.Admission;
 import dev.stagebatch.store.routes.Reply;
 import java.io.BufferedOutputStream;
-import java.io.FilterOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
@@ -20,7 +19,7 @@ import org.eclipse.jetty.util.thread.Scheduler;
 /** Writes a {@link Reply} to Jetty. */
 final class Replies {
   /** The JDK copies each write to a direct buffer of its size, which the thread then keeps. */
-  private static final int SLICE_BYTES = 64 * 1024;
+  static final int SLICE_BYTES = 64 * 1024;
 
   private Replies() {}
 
@@ -44,8 +43,12 @@ final class Replies {
 
   /** Writes a streamed reply on this thread. If that throws, the reply is left unfinished. */
   static void stream(Reply reply, Response response) throws IOException {
-    OutputStream body =
-        new BufferedOutputStream(new Sliced(Content.Sink.asOutputStream(response)), SLICE_BYTES);
+    OutputStream paced =
+        new PacedStream(
+            Content.Sink.asOutputStream(response),
+            allowance -> cutOffAfter(allowance, response.getRequest()),
+            System::nanoTime);
+    OutputStream body = new BufferedOutputStream(paced, SLICE_BYTES);
     reply.writeTo(
         (status, headers) -> {
           head(response, status, headers);
@@ -65,18 +68,5 @@ final class Replies {
   private static Scheduler.Task cutOffAfter(Duration allowance, Request request) {
     EndPoint endPoint = request.getConnectionMetaData().getConnection().getEndPoint();
     return request.getComponents().getScheduler().schedule(endPoint::close, allowance);
-  }
-
-  private static final class Sliced extends FilterOutputStream {
-    Sliced(OutputStream target) {
-      super(target);
-    }
-
-    @Override
-    public void write(byte[] bytes, int offset, int length) throws IOException {
-      for (int done = 0; done < length; done += SLICE_BYTES) {
-        out.write(bytes, offset + done, Math.min(SLICE_BYTES, length - done));
-      }
-    }
   }
 }

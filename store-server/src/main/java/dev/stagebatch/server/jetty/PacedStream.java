@@ -1,0 +1,43 @@
+package dev.stagebatch.server.jetty;
+
+import java.io.FilterOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.time.Duration;
+import java.util.function.Function;
+import java.util.function.LongSupplier;
+import org.eclipse.jetty.util.thread.Scheduler;
+
+/**
+ * Writes a body of unknown length in slices, and holds its reader to the {@link Pace}. Only the
+ * time in which a write waits counts, so a slow database is not blamed on the reader.
+ */
+final class PacedStream extends FilterOutputStream {
+  private final Function<Duration, Scheduler.Task> cutOffAfter;
+  private final LongSupplier nanoTime;
+  private long written;
+  private long waitedNanos;
+
+  PacedStream(
+      OutputStream target, Function<Duration, Scheduler.Task> cutOffAfter, LongSupplier nanoTime) {
+    super(target);
+    this.cutOffAfter = cutOffAfter;
+    this.nanoTime = nanoTime;
+  }
+
+  @Override
+  public void write(byte[] bytes, int offset, int length) throws IOException {
+    for (int done = 0; done < length; done += Replies.SLICE_BYTES) {
+      int slice = Math.min(Replies.SLICE_BYTES, length - done);
+      written += slice;
+      Scheduler.Task cutOff = cutOffAfter.apply(Pace.allowance(written).minusNanos(waitedNanos));
+      long startNanos = nanoTime.getAsLong();
+      try {
+        out.write(bytes, offset + done, slice);
+      } finally {
+        cutOff.cancel();
+      }
+      waitedNanos += nanoTime.getAsLong() - startNanos;
+    }
+  }
+}

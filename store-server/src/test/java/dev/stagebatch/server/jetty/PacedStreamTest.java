@@ -1,0 +1,80 @@
+package dev.stagebatch.server.jetty;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.io.OutputStream;
+import java.time.Duration;
+import org.junit.jupiter.api.Test;
+
+/** A reader and a timer on a clock that only the test moves. */
+class PacedStreamTest {
+  private static final int KIB = 1024;
+
+  private Duration now = Duration.ZERO;
+  private Duration cutOffAt;
+
+  @Test
+  void aReaderAt14KiBASecondIsCutOffSoonAfterTheGrace() {
+    assertThat(isReadWhole(14, Duration.ZERO)).isFalse();
+    assertThat(now).isEqualTo(Duration.ofSeconds(13));
+  }
+
+  @Test
+  void aReaderJustBelowThePaceIsCutOffInTheEnd() {
+    assertThat(isReadWhole(60, Duration.ZERO)).isFalse();
+  }
+
+  @Test
+  void aReaderAt64KiBASecondGetsEverything() {
+    assertThat(isReadWhole(64, Duration.ZERO)).isTrue();
+    assertThat(cutOffAt).as("a timer that is left running").isNull();
+  }
+
+  @Test
+  void aSlowDatabaseIsNotBlamedOnTheReader() {
+    assertThat(isReadWhole(64, Duration.ofMinutes(1))).isTrue();
+  }
+
+  private boolean isReadWhole(int kibPerSecond, Duration pauseBeforeEachWrite) {
+    OutputStream paced =
+        new PacedStream(
+            reader(kibPerSecond),
+            allowance -> {
+              cutOffAt = now.plus(allowance);
+              return () -> {
+                cutOffAt = null;
+                return true;
+              };
+            },
+            () -> now.toNanos());
+    byte[] piece = new byte[256 * KIB];
+    try {
+      for (int i = 0; i < 100; i++) {
+        now = now.plus(pauseBeforeEachWrite);
+        paced.write(piece);
+      }
+      return true;
+    } catch (IOException cutOff) {
+      return false;
+    }
+  }
+
+  private OutputStream reader(int kibPerSecond) {
+    return new OutputStream() {
+      @Override
+      public void write(int oneByte) {
+        throw new UnsupportedOperationException();
+      }
+
+      @Override
+      public void write(byte[] bytes, int offset, int length) throws IOException {
+        now = now.plusMillis(1000L * length / KIB / kibPerSecond);
+        if (now.compareTo(cutOffAt) > 0) {
+          now = cutOffAt;
+          throw new IOException("closed");
+        }
+      }
+    };
+  }
+}
