@@ -25,6 +25,9 @@ import org.jspecify.annotations.Nullable;
 final class MeteredSnapshot implements Snapshot {
   private static final int BYTES_PER_ENTRY = 1000;
 
+  /** Counting an entry takes far less time than examining its row. */
+  private static final int BYTES_PER_COUNTED_ENTRY = 100;
+
   private static final long BYTES_PER_LOOK = 4L * Limits.MIB;
   private static final Span LARGE = Table.LARGE.span();
 
@@ -79,11 +82,26 @@ final class MeteredSnapshot implements Snapshot {
         });
   }
 
-  /** Only a span that is known to be large is counted in this way. */
+  /**
+   * The storage counts fastest, but cannot be stopped, so that takes the room for a long scan. If
+   * others have that room, the entries are counted here, and the read queues only if they are many.
+   */
   @Override
   public long count(Span span) {
-    spend(thresholds.get(Threshold.SHORT_READ_BYTES));
-    return snapshot.count(span);
+    if (caller.tryToTake(Room.SCAN)) {
+      spend(thresholds.get(Threshold.SHORT_READ_BYTES));
+      return snapshot.count(span);
+    }
+    long[] count = {0};
+    snapshot.scan(
+        List.of(span),
+        Direction.FORWARD,
+        Integer.MAX_VALUE,
+        entry -> {
+          spend(BYTES_PER_COUNTED_ENTRY);
+          return ++count[0] > 0;
+        });
+    return count[0];
   }
 
   @Override

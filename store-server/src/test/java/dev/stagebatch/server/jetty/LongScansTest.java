@@ -144,6 +144,22 @@ class LongScansTest {
   }
 
   @Test
+  void aQuickCountIsAnsweredDuringALongScan() throws IOException {
+    try (RawHttp scan = new RawHttp(listener.port()).request("POST", QUERY, COUNT)) {
+      await().until(() -> ADMITTED.get() == 1);
+
+      String count = "{\"count\":true,\"range\":{\"type\":\"t\"}}";
+      assertThat(http.send("POST", QUERY, count, Protocol.PATIENCE_HEADER, "0").body())
+          .contains("\"count\":" + SIZE);
+      assertThat(http.get("/v1/stores/s/types", Protocol.PATIENCE_HEADER, "0").body())
+          .contains("" + SIZE);
+
+      release.countDown();
+      assertThat(scan.reply()).contains("\"count\":" + SIZE);
+    }
+  }
+
+  @Test
   void onlyAQueryThatGrowsNeedsRoomForAPage() {
     try (Lease all = new Lease()) {
       ADMISSION.await(all, Room.PAGE, Deadline.after(Duration.ZERO));
