@@ -8,6 +8,7 @@ import dev.stagebatch.internal.bytes.Digest;
 import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.text.Texts;
 import java.io.IOException;
+import java.io.Writer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HexFormat;
@@ -38,8 +39,9 @@ public final class Compactor {
     Compactor copy = new Compactor(parser);
     copy.value(0);
     copy.catchUp();
-    return new JsonText(
-        new String(copy.text, 0, copy.size, UTF_8), copy.size, Digest.of(copy.sorted, copy.size));
+    Digest digest = Digest.of(copy.sorted, copy.size);
+    copy.sorted = copy.text; // frees a copy, before decoding takes up to four more
+    return new JsonText(new String(copy.text, 0, copy.size, UTF_8), copy.size, digest);
   }
 
   static IllegalArgumentException tooLarge() {
@@ -57,7 +59,11 @@ public final class Compactor {
       case START_OBJECT -> object(depth + 1);
       case START_ARRAY -> array(depth + 1);
       case VALUE_STRING -> {
-        if (!putAscii(true)) {
+        if (parser.getTextLength() > SHORT_TOKEN) {
+          try (LongString pieces = new LongString()) {
+            parser.getText(pieces);
+          }
+        } else if (!putAscii(true)) {
           quoted(parser.getText());
         }
       }
@@ -178,6 +184,11 @@ public final class Compactor {
 
   private void quoted(String string) {
     put('"');
+    escaped(string);
+    put('"');
+  }
+
+  private void escaped(String string) {
     int from = 0;
     for (int i = 0; i < string.length(); i++) {
       char c = string.charAt(i);
@@ -192,7 +203,6 @@ public final class Compactor {
       }
     }
     plain(string.substring(from));
-    put('"');
   }
 
   private void plain(String string) {
@@ -214,6 +224,34 @@ public final class Compactor {
       }
       text =
           Arrays.copyOf(text, Math.min(Limits.VALUE_BYTES, Math.max(size + bytes + 64, size * 2)));
+    }
+  }
+
+  /** Quotes a string piece by piece, as it lies in the parser's buffers. */
+  private final class LongString extends Writer {
+    /** The last char so far, if it may be the first half of a surrogate pair. */
+    private String heldBack = "";
+
+    LongString() {
+      put('"');
+    }
+
+    @Override
+    public void write(char[] chars, int offset, int length) {
+      String piece = heldBack + new String(chars, offset, length);
+      int end = piece.length();
+      end -= end > 0 && Character.isHighSurrogate(piece.charAt(end - 1)) ? 1 : 0;
+      escaped(piece.substring(0, end));
+      heldBack = piece.substring(end);
+    }
+
+    @Override
+    public void flush() {}
+
+    @Override
+    public void close() {
+      escaped(heldBack);
+      put('"');
     }
   }
 }

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException
 
 import dev.stagebatch.internal.bytes.Digest;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -52,6 +53,21 @@ class JsonTextTest {
       assertThat(text.text()).isEqualTo(expected);
       assertThat(text.bytes()).isEqualTo(expected.getBytes(UTF_8).length);
     }
+  }
+
+  /** The shifts put each kind of character on the edge of one of the parser's buffers. */
+  @ParameterizedTest
+  @ValueSource(ints = {0, 1, 2, 3, 4, 5, 6, 7})
+  void aLongStringCompactsAndEncodesAsItsPiecesDo(int shift) {
+    String spelt = "😀\\ud83d\\u0041€\\ude00\\n\\ud83d";
+    String compact = "😀\\ud83dA€\\ude00\\n\\ud83d";
+    String expected = "\"" + "x".repeat(shift) + compact.repeat(20_000) + "\"";
+
+    JsonText text = JsonText.of("\"" + "x".repeat(shift) + spelt.repeat(20_000) + "\"");
+
+    assertThat(text.text()).isEqualTo(expected);
+    assertThat(Arrays.mismatch(text.utf8(), expected.getBytes(UTF_8))).isEqualTo(-1);
+    assertThat(text.digest()).isEqualTo(Digest.of(text.utf8(), text.bytes()));
   }
 
   @Test
