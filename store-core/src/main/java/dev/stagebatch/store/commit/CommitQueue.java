@@ -6,7 +6,9 @@ import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.settings.EngineSettings;
+import dev.stagebatch.store.storage.HugeValues;
 import dev.stagebatch.store.storage.Storage;
+import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -34,13 +36,15 @@ public final class CommitQueue {
 
   private static final class Waiter {
     final Group.Entrant entrant;
+    final Deadline deadline;
     final Thread thread = Thread.currentThread();
     volatile boolean alone;
     volatile boolean inDoubt;
     volatile @Nullable Supplier<Status> answer;
 
-    Waiter(Group.Entrant entrant) {
+    Waiter(Group.Entrant entrant, Deadline deadline) {
       this.entrant = entrant;
+      this.deadline = deadline;
     }
   }
 
@@ -57,7 +61,7 @@ public final class CommitQueue {
 
   /** Returns once the outcome is durable. The deadline bounds only the wait for a transaction. */
   public Status commit(Group.Entrant entrant, Deadline deadline) {
-    Waiter me = new Waiter(entrant);
+    Waiter me = new Waiter(entrant, deadline);
     synchronized (waiting) {
       waiting.add(me);
     }
@@ -109,6 +113,7 @@ public final class CommitQueue {
         List<Supplier<Status>> answers =
             writes.run(
                 deadline,
+                this::patienceOfTheFirst,
                 this::expectedReads,
                 transaction -> Group.decide(transaction, settings, take(group)));
         listener.groupCommitted(answers.size());
@@ -134,6 +139,13 @@ public final class CommitQueue {
       group.stream()
           .filter(waiter -> !waiter.equals(me))
           .forEach(waiter -> LockSupport.unpark(waiter.thread));
+    }
+  }
+
+  /** The leader's own batch need not be in the group that it commits. */
+  private Duration patienceOfTheFirst() {
+    synchronized (waiting) {
+      return waiting.element().deadline.remaining();
     }
   }
 
@@ -177,7 +189,7 @@ public final class CommitQueue {
   /** One batch may have caused the failure. Trying each alone spares the others. */
   private void fail(Waiter waiter, Throwable failure, boolean inCompany) {
     if (failure instanceof ProblemException problem
-        && !(inCompany && problem.code() == Code.STORAGE_FULL)) {
+        && !(inCompany && mayConcernOneBatch(problem))) {
       waiter.answer =
           () -> {
             throw problem;
@@ -195,6 +207,10 @@ public final class CommitQueue {
                 "Batch " + waiter.entrant.batchId() + " could not be committed.", failure);
           };
     }
+  }
+
+  private static boolean mayConcernOneBatch(ProblemException problem) {
+    return problem.code() == Code.STORAGE_FULL || problem instanceof HugeValues.NoPermitException;
   }
 
   private void putBack(Waiter waiter) {

@@ -7,7 +7,9 @@ import dev.stagebatch.store.ledger.BatchRecord;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.Draft;
 import dev.stagebatch.store.storage.EditBuffer;
+import dev.stagebatch.store.storage.HugeValues;
 import dev.stagebatch.store.storage.Storage;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.locks.ReentrantLock;
@@ -20,11 +22,15 @@ import java.util.function.Supplier;
  * a busy store ties up one database connection and not all of them.
  */
 public final class StoreWrites {
+  /** How long background work holds the store's lock while it waits for a permit. */
+  private static final Duration PERMIT_PATIENCE = Duration.ofSeconds(5);
+
   private final String store;
   private final Storage storage;
   private final EngineSettings settings;
   private final StoreListener listener;
   private final Signal ended;
+  private final HugeValues hugeValues;
   private final ReentrantLock turn = new ReentrantLock(true);
 
   public StoreWrites(
@@ -32,37 +38,60 @@ public final class StoreWrites {
       Storage storage,
       EngineSettings settings,
       StoreListener listener,
-      Signal ended) {
+      Signal ended,
+      HugeValues hugeValues) {
     this.store = store;
     this.storage = storage;
     this.settings = settings;
     this.listener = listener;
     this.ended = ended;
+    this.hugeValues = hugeValues;
+  }
+
+  public HugeValues hugeValues() {
+    return hugeValues;
   }
 
   /** Runs the work in one durable transaction, if its turn comes by the deadline. */
   public <R> R run(Deadline deadline, Function<WriteTransaction, R> work) {
-    return run(deadline, List::of, work);
+    return run(deadline, () -> PERMIT_PATIENCE, List::of, work);
   }
 
   /** The same, and commits the draft with it. */
   public <R> R run(Draft draft, Deadline deadline, Function<WriteTransaction, R> work) {
-    return run(deadline, List::of, work, (keys, locked) -> draft.commit(deadline, keys, locked));
+    return run(
+        deadline,
+        () -> PERMIT_PATIENCE,
+        List::of,
+        work,
+        (keys, locked) -> draft.commit(deadline, keys, locked));
   }
 
-  /** The same, and asks when the turn has come which keys the work is going to read first. */
-  <R> R run(Deadline deadline, Supplier<List<byte[]>> reads, Function<WriteTransaction, R> work) {
+  /**
+   * The same, and asks when the turn has come how long the work may wait for a permit for huge
+   * values, and which keys it is going to read first.
+   */
+  <R> R run(
+      Deadline deadline,
+      Supplier<Duration> permitPatience,
+      Supplier<List<byte[]>> reads,
+      Function<WriteTransaction, R> work) {
     return run(
-        deadline, reads, work, (keys, locked) -> storage.write(store, deadline, keys, locked));
+        deadline,
+        permitPatience,
+        reads,
+        work,
+        (keys, locked) -> storage.write(store, deadline, keys, locked));
   }
 
   private <R> R run(
       Deadline deadline,
+      Supplier<Duration> permitPatience,
       Supplier<List<byte[]>> reads,
       Function<WriteTransaction, R> work,
       BiFunction<List<byte[]>, Storage.Work<R>, R> write) {
     Storage.lock(turn, deadline);
-    try {
+    try (HugeValues.Claim claim = hugeValues.forWrite(permitPatience.get())) {
       List<BatchRecord> finished = new ArrayList<>();
       List<byte[]> keys = new ArrayList<>(List.of(StoreState.key(store)));
       Chunks.of(reads.get(), settings.thresholds()).stream().limit(1).forEach(keys::addAll);
@@ -73,7 +102,7 @@ public final class StoreWrites {
                 EditBuffer buffer = new EditBuffer(writer, settings.thresholds());
                 buffer.remember(keys, values);
                 WriteTransaction transaction =
-                    new WriteTransaction(buffer, store, settings.clock());
+                    new WriteTransaction(buffer, store, settings.clock(), claim);
                 R done = work.apply(transaction);
                 buffer.flush();
                 finished.addAll(transaction.finished());

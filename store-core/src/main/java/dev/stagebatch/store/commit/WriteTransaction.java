@@ -10,6 +10,7 @@ import dev.stagebatch.store.layout.RowWriter;
 import dev.stagebatch.store.ledger.BatchRecord;
 import dev.stagebatch.store.rules.Plan;
 import dev.stagebatch.store.storage.EditBuffer;
+import dev.stagebatch.store.storage.HugeValues;
 import java.time.Clock;
 import java.util.ArrayList;
 import java.util.List;
@@ -23,9 +24,9 @@ public final class WriteTransaction {
   private final Clock clock;
   private final List<BatchRecord> finished = new ArrayList<>();
 
-  WriteTransaction(EditBuffer buffer, String store, Clock clock) {
+  WriteTransaction(EditBuffer buffer, String store, Clock clock, HugeValues.Claim claim) {
     this.buffer = buffer;
-    this.rows = new RowWriter(buffer, store);
+    this.rows = new RowWriter(buffer, store, claim);
     this.catalog = new CatalogWriter(rows);
     this.clock = clock;
   }

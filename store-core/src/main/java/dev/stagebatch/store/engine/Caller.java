@@ -30,6 +30,11 @@ public interface Caller {
   /** Waits for the room, holding none meanwhile, or refuses the request. */
   default void await(Room room) {}
 
+  /** Gives back what a read's result has needed, once that result is encoded or handed over. */
+  default void afterResult(Runnable release) {
+    release.run();
+  }
+
   /** Tells whether nobody is left to hear the reply. */
   default boolean isGone() {
     return false;

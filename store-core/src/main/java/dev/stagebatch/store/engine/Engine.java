@@ -16,6 +16,7 @@ import dev.stagebatch.store.scheduler.Scheduler;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.staging.Presort;
 import dev.stagebatch.store.storage.Health;
+import dev.stagebatch.store.storage.HugeValues;
 import dev.stagebatch.store.storage.Storage;
 import java.time.Duration;
 import java.util.List;
@@ -39,6 +40,7 @@ public final class Engine implements AutoCloseable {
   final Scheduler scheduler;
   final Sorts sorts;
   final Presort presort;
+  final HugeValues hugeValues;
   private final RareLog slowScans = new RareLog();
   private final StoreListener listener;
 
@@ -57,6 +59,7 @@ public final class Engine implements AutoCloseable {
     this.listener = listener;
     this.sorts = new Sorts(settings.thresholds());
     this.presort = new Presort(settings.thresholds());
+    this.hugeValues = new HugeValues(settings.thresholds());
     this.scheduler = new Scheduler(storage, name -> queue(name).writes(), settings, presort);
   }
 
@@ -160,7 +163,7 @@ public final class Engine implements AutoCloseable {
         name,
         unused ->
             new CommitQueue(
-                new StoreWrites(name, storage, settings, listener, ended(name)),
+                new StoreWrites(name, storage, settings, listener, ended(name), hugeValues),
                 settings,
                 listener));
   }

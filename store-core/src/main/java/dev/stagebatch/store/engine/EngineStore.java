@@ -33,7 +33,6 @@ import dev.stagebatch.store.index.Catalog;
 import dev.stagebatch.store.index.IndexReport;
 import dev.stagebatch.store.layout.Identity;
 import dev.stagebatch.store.layout.Inventory;
-import dev.stagebatch.store.layout.Rows;
 import dev.stagebatch.store.ledger.BatchRecord;
 import dev.stagebatch.store.ledger.Ledger;
 import dev.stagebatch.store.ledger.ResultPages;
@@ -42,8 +41,6 @@ import dev.stagebatch.store.rules.Plan;
 import dev.stagebatch.store.rules.SnapshotReader;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.staging.Staging;
-import dev.stagebatch.store.storage.Snapshot;
-import dev.stagebatch.store.storage.Storage;
 import java.io.OutputStream;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -63,19 +60,19 @@ final class EngineStore implements Store {
   private static final Duration QUERY_PATIENCE = Duration.ofMillis(100);
 
   private final Engine engine;
-  private final Storage storage;
   private final EngineSettings settings;
   private final String name;
   private final Duration patience;
   private final Caller caller;
+  private final StoreReads reads;
 
   EngineStore(Engine engine, String name, Duration patience, Caller caller) {
     this.engine = engine;
-    this.storage = engine.storage;
     this.settings = engine.settings;
     this.name = name;
     this.patience = patience;
     this.caller = caller;
+    this.reads = new StoreReads(engine, name, patience, caller);
   }
 
   @Override
@@ -95,7 +92,7 @@ final class EngineStore implements Store {
       } catch (KeyNotReadyException e) {
         engine.scheduler.wake();
         if (!engine.await(
-            name, deadline, () -> !readRows(rows -> e.stillHolds(new Catalog(rows))))) {
+            name, deadline, () -> !reads.small(rows -> e.stillHolds(new Catalog(rows))))) {
           throw e;
         }
       }
@@ -108,7 +105,7 @@ final class EngineStore implements Store {
     return Status.finished(
         BatchIds.generate(),
         Fingerprint.EMPTY.plus(batch),
-        readMetered(
+        reads.metered(
             rows -> {
               try (Plan plan = new Plan(new Catalog(rows))) {
                 return plan.decide(batch);
@@ -161,7 +158,7 @@ final class EngineStore implements Store {
     Limits.checkId("batch id", batchId);
     Deadline deadline = Deadline.after(patience);
     caller.await(Room.PAGE);
-    return readDurable(
+    return reads.durable(
         deadline,
         rows -> ResultPages.from(rows, Ledger.require(rows, batchId, settings).status(), from));
   }
@@ -175,21 +172,22 @@ final class EngineStore implements Store {
 
   @Override
   public Guard.OnStore identity() {
-    return readDurable(Deadline.after(patience), Identity::of)
+    return reads
+        .durable(Deadline.after(patience), Identity::of)
         .orElseGet(() -> write(patience, transaction -> Identity.makeIfAbsent(transaction.rows())));
   }
 
   @Override
   public Reading read(Lookup lookup) {
-    return SnapshotReader.quickLookup(storage, name, settings.thresholds(), lookup)
-        .orElseGet(() -> readPage(rows -> SnapshotReader.lookup(rows, lookup)));
+    return SnapshotReader.quickLookup(engine.storage, name, settings.thresholds(), lookup)
+        .orElseGet(() -> reads.page(rows -> SnapshotReader.lookup(rows, lookup)));
   }
 
   @Override
   public Reading query(Scan scan) {
     List<IndexDefinition> lacking = new ArrayList<>();
     Reading reading =
-        readMetered(
+        reads.metered(
             rows -> {
               Catalog catalog = new Catalog(rows);
               lacking.addAll(caller.mayWrite() ? catalog.lacking(scan.indexes()) : List.of());
@@ -203,7 +201,7 @@ final class EngineStore implements Store {
 
   @Override
   public List<IndexStatus> indexes() {
-    return readPage(
+    return reads.page(
         rows ->
             new Catalog(rows).all().stream().map(index -> IndexReport.of(rows, index)).toList());
   }
@@ -218,22 +216,22 @@ final class EngineStore implements Store {
 
   @Override
   public List<String> stores(String after) {
-    return readMetered(rows -> Inventory.stores(rows, after, caller::mayRead));
+    return reads.metered(rows -> Inventory.stores(rows, after, caller::mayRead));
   }
 
   @Override
   public TypeCounts types(String after) {
-    return readMetered(rows -> Inventory.types(rows, after));
+    return reads.metered(rows -> Inventory.types(rows, after));
   }
 
   @Override
   public ResourceDetails describe(ResourceKey key) {
-    return readMetered(rows -> Inventory.describe(rows, key));
+    return reads.metered(rows -> Inventory.describe(rows, key));
   }
 
   @Override
   public List<Status> unfinished(String after) {
-    return readPage(
+    return reads.page(
         rows -> Inventory.firstPage(rows, Ledger.unfinished(rows, after).map(BatchRecord::status)));
   }
 
@@ -248,7 +246,7 @@ final class EngineStore implements Store {
   /** Only durable commits are listed: after a failover, another could have the same version. */
   @Override
   public CommitPage commits(long after) {
-    return readDurable(
+    return reads.durable(
         Deadline.after(patience), rows -> new HistoryReader(rows).commits(after, null));
   }
 
@@ -261,7 +259,7 @@ final class EngineStore implements Store {
       if (!page.commits().isEmpty()
           || !page.isLast()
           || !engine.await(
-              name, deadline, () -> Followers.hasNews(storage, name, follower, page))) {
+              name, deadline, () -> Followers.hasNews(engine.storage, name, follower, page))) {
         return page;
       }
     }
@@ -269,21 +267,17 @@ final class EngineStore implements Store {
 
   @Override
   public ChangePage changes(ChangeScan scan) {
-    return readPage(rows -> new HistoryReader(rows).changes(scan));
+    return reads.page(rows -> new HistoryReader(rows).changes(scan));
   }
 
   @Override
   public ChangePage trail(ResourceTrail trail) {
-    return readPage(rows -> new HistoryReader(rows).trail(trail));
+    return reads.page(rows -> new HistoryReader(rows).trail(trail));
   }
 
   @Override
   public void export(LongFunction<OutputStream> target) {
-    readRows(
-        rows -> {
-          SnapshotReader.export(rows, target);
-          return true;
-        });
+    reads.export(target);
   }
 
   /** A query does not wait for writers. If they are in the way, the next one tries again. */
@@ -308,7 +302,7 @@ final class EngineStore implements Store {
   }
 
   private Optional<CommitPage> commitsFor(String follower) {
-    return readDurable(
+    return reads.durable(
         Deadline.after(patience),
         rows ->
             Followers.position(rows, follower)
@@ -324,37 +318,15 @@ final class EngineStore implements Store {
         });
   }
 
-  private Rows rowsIn(Snapshot snapshot) {
-    return new Rows(snapshot, name, settings.thresholds());
-  }
-
-  private <R> R readRows(Function<Rows, R> work) {
-    return storage.read(snapshot -> work.apply(rowsIn(snapshot)));
-  }
-
-  private <R> R readDurable(Deadline deadline, Function<Rows, R> work) {
-    return storage.readDurable(deadline, snapshot -> work.apply(rowsIn(snapshot)));
-  }
-
-  private <R> R readPage(Function<Rows, R> work) {
-    caller.await(Room.PAGE);
-    return readMetered(work);
-  }
-
-  private <R> R readMetered(Function<Rows, R> work) {
-    return MeteredSnapshot.read(
-        storage, caller, settings.thresholds(), snapshot -> work.apply(rowsIn(snapshot)));
-  }
-
   /** What this finds may yet be lost in a failover, so it is never the answer. */
   private Optional<BatchRecord> find(String batchId) {
     Limits.checkId("batch id", batchId);
-    return readRows(rows -> Ledger.find(rows, batchId, settings));
+    return reads.small(rows -> Ledger.find(rows, batchId, settings));
   }
 
   private Optional<BatchRecord> findDurable(String batchId) {
     Limits.checkId("batch id", batchId);
-    return readDurable(Deadline.after(patience), rows -> Ledger.find(rows, batchId, settings));
+    return reads.durable(Deadline.after(patience), rows -> Ledger.find(rows, batchId, settings));
   }
 
   private Optional<BatchRecord> findDurableIf(String batchId, Predicate<BatchRecord> wanted) {

@@ -72,6 +72,9 @@ public final class Row {
   }
 
   public String json() {
+    if (rows != null) {
+      rows.claim().makeRoomFor(0, rows.snapshot); // where a long read gives its permit back
+    }
     return isLarge()
         ? new String(fetch(LARGE_VALUE), UTF_8)
         : new String(stored, valueStart, stored.length - valueStart, UTF_8);
@@ -90,9 +93,10 @@ public final class Row {
   }
 
   public Content content() {
-    String json = json();
+    byte[] json =
+        isLarge() ? fetch(LARGE_VALUE) : Arrays.copyOfRange(stored, valueStart, stored.length);
     return new Content(
-        new JsonText(json, json.getBytes(UTF_8).length, head.valueDigest()),
+        new JsonText(new String(json, UTF_8), json.length, head.valueDigest()),
         refs(),
         head.refsDigest());
   }
@@ -103,7 +107,7 @@ public final class Row {
     KeyOut list = new KeyOut();
     content.refs().forEach(list::resource);
     byte[] refs = list.toArray();
-    byte[] value = content.value().text().getBytes(UTF_8);
+    byte[] value = content.value().utf8();
     int flags = refs.length > 0 ? HAS_REFS : 0;
     if (buffer.thresholds().isExceeded(Threshold.INLINE_BYTES, refs.length)) {
       buffer.insert(largeKey(store, key, version, LARGE_REFS), refs);
@@ -144,7 +148,8 @@ public final class Row {
 
   private byte[] fetch(int piece) {
     Rows from = requireNonNull(rows, "A multi-get reads nothing that is large.");
-    byte[] large = from.snapshot.get(largeKey(from.store, key, version(), piece));
+    byte[] largeKey = largeKey(from.store, key, version(), piece);
+    byte[] large = from.claim().fetch(() -> from.snapshot.get(largeKey), from.snapshot);
     if (large == null) {
       throw new DamagedEntryException(
           from.store, key, "a part of version " + version() + " is missing");

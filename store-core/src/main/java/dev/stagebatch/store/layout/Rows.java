@@ -9,6 +9,7 @@ import dev.stagebatch.internal.resource.Keys;
 import dev.stagebatch.store.keys.Chunks;
 import dev.stagebatch.store.keys.KeyIn;
 import dev.stagebatch.store.keys.Table;
+import dev.stagebatch.store.storage.HugeValues;
 import dev.stagebatch.store.storage.KeyValue;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Span;
@@ -27,9 +28,15 @@ public sealed class Rows implements View permits RowWriter {
   final Snapshot snapshot;
   final String store;
   private final Thresholds thresholds;
+  private final HugeValues.Claim claim;
   @Nullable StoreState state;
 
   public Rows(Snapshot snapshot, String store, Thresholds thresholds) {
+    this(snapshot, store, thresholds, HugeValues.UNLIMITED);
+  }
+
+  public Rows(Snapshot snapshot, String store, Thresholds thresholds, HugeValues.Claim claim) {
+    this.claim = claim;
     this.thresholds = thresholds;
     this.snapshot = snapshot;
     this.store = store;
@@ -84,6 +91,10 @@ public sealed class Rows implements View permits RowWriter {
 
   public Thresholds thresholds() {
     return thresholds;
+  }
+
+  public HugeValues.Claim claim() {
+    return claim;
   }
 
   /** Splits a list into pieces whose rows are few enough for one read. */

@@ -14,11 +14,13 @@ import dev.stagebatch.internal.field.Increment;
 import dev.stagebatch.internal.resource.Content;
 import dev.stagebatch.store.layout.Head;
 import dev.stagebatch.store.layout.Row;
+import dev.stagebatch.store.layout.Rows;
 import dev.stagebatch.store.spool.Entry;
 import org.jspecify.annotations.Nullable;
 
 /** One resource, as a batch's operations on it apply in order. */
 final class PlannedResource {
+  private final Rows rows;
   private final ResourceKey key;
   private final @Nullable Row stored;
   private final @Nullable Head before;
@@ -35,7 +37,8 @@ final class PlannedResource {
 
   private long lastIncrement = -1;
 
-  PlannedResource(ResourceKey key, @Nullable Row stored, long batchVersion) {
+  PlannedResource(Rows rows, ResourceKey key, @Nullable Row stored, long batchVersion) {
+    this.rows = rows;
     this.key = key;
     this.stored = stored;
     this.before = stored == null ? null : stored.head();
@@ -49,6 +52,8 @@ final class PlannedResource {
 
   /** An operation that breaks a rule still takes effect here, so that it causes no further ones. */
   OperationResult apply(long index, Op op, Violations violations) {
+    Content value = op.content() == null ? content : op.content();
+    rows.claim().makeRoomFor(value == null ? 0 : value.value().bytes(), rows.snapshot());
     if (op.expectedVersion() != Op.ANY_VERSION && op.expectedVersion() != version(before)) {
       violations.versionMismatch(index, key, op.expectedVersion(), version(before));
     }

@@ -70,8 +70,13 @@ public record EngineSettings(
     return withThresholds(thresholds.with(threshold, value));
   }
 
-  public EngineSettings withoutScratchFiles() {
-    return with(Threshold.SORT_MEMORY_BYTES, Long.MAX_VALUE);
+  /**
+   * For a store in memory, whose heap has no bound anyway. Its commits wait for its reads, so a
+   * read must not wait for a permit that a commit holds.
+   */
+  public EngineSettings allInTheHeap() {
+    return with(Threshold.SORT_MEMORY_BYTES, Long.MAX_VALUE)
+        .with(Threshold.HUGE_VALUE_BYTES, Long.MAX_VALUE);
   }
 
   public long now() {

@@ -150,6 +150,7 @@ final class DraftedPlan implements AutoCloseable {
   }
 
   private static Rows keepingAlive(DraftWriter writer, Rows rows) {
-    return new Rows(writer.keptAliveBy(rows.snapshot()), rows.store(), rows.thresholds());
+    return new Rows(
+        writer.keptAliveBy(rows.snapshot()), rows.store(), rows.thresholds(), rows.claim());
   }
 }

@@ -83,14 +83,17 @@ public final class Presort implements AutoCloseable {
 
   SortedBatch fromStored(Rows rows, String batchId, int parts, Runnable afterEachPart) {
     SortedBatch sorted = new SortedBatch(thresholds);
+    boolean hasHugeValue = false;
     try {
       for (int position = 0; position < parts; position++) {
-        String missing = "Part " + position + " of batch " + batchId + " is missing.";
-        sorted.add(
-            PartFormat.decode(
-                rows.batches()
-                    .partContent(batchId, position)
-                    .orElseThrow(() -> new IllegalStateException(missing))));
+        Batch part = load(rows, batchId, position);
+        sorted.add(part);
+        hasHugeValue |=
+            part.operations().stream()
+                .anyMatch(op -> op.content() != null && rows.claim().isHuge(op.content().size()));
+        if (!hasHugeValue) {
+          rows.claim().close(); // only decoding needed it, and the plan may take minutes
+        }
         afterEachPart.run();
       }
       return sorted;
@@ -98,6 +101,17 @@ public final class Presort implements AutoCloseable {
       sorted.close();
       throw e;
     }
+  }
+
+  private static Batch load(Rows rows, String batchId, int position) {
+    byte[] part =
+        rows.claim()
+            .fetch(
+                () -> rows.batches().partContent(batchId, position).orElse(null), rows.snapshot());
+    if (part == null) {
+      throw new IllegalStateException("Part " + position + " of batch " + batchId + " is missing.");
+    }
+    return PartFormat.decode(part);
   }
 
   /** Hands over the batch, if it has all of its parts. */

@@ -17,6 +17,7 @@ import dev.stagebatch.store.rules.Plan;
 import dev.stagebatch.store.rules.SortedBatch;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.Draft;
+import dev.stagebatch.store.storage.HugeValues;
 import dev.stagebatch.store.storage.Storage;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -80,6 +81,7 @@ public final class Promotion {
       return true;
     } catch (RuntimeException | OutOfMemoryError | StackOverflowError e) {
       if (Thread.currentThread().isInterrupted()
+          || e instanceof HugeValues.NoPermitException
           || (!batch.hasBegun() && e instanceof ProblemException)) {
         LOG.debug("Batch {} of store {} has to wait.", batch.id(), batch.store(), e);
         return false;

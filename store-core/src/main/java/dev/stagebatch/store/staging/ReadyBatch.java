@@ -11,6 +11,7 @@ import dev.stagebatch.store.layout.Rows;
 import dev.stagebatch.store.ledger.BatchRecord;
 import dev.stagebatch.store.ledger.Ledger;
 import dev.stagebatch.store.storage.Draft;
+import dev.stagebatch.store.storage.HugeValues;
 import dev.stagebatch.store.storage.Storage;
 import java.time.Duration;
 import java.util.Iterator;
@@ -29,6 +30,9 @@ final class ReadyBatch {
   /** For the lock, at each try of a large batch. A silent draft is dropped after 15 seconds. */
   private static final List<Duration> LARGE_PATIENCE =
       Stream.of(200, 200, 400, 800, 3000, 8000, 8000, 8000).map(Duration::ofMillis).toList();
+
+  /** A read holds no lock, and giving up would lose its work. */
+  private static final Duration PERMIT_PATIENCE = Duration.ofMinutes(1);
 
   private final Storage storage;
   private final StoreWrites writes;
@@ -77,7 +81,9 @@ final class ReadyBatch {
     return storage.read(
         snapshot -> {
           began = true;
-          return work.apply(new Rows(snapshot, store(), thresholds));
+          try (HugeValues.Claim claim = writes.hugeValues().forRead(PERMIT_PATIENCE)) {
+            return work.apply(new Rows(snapshot, store(), thresholds, claim));
+          }
         });
   }
 

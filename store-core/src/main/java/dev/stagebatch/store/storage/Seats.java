@@ -36,7 +36,7 @@ public final class Seats {
     return thenLeave(writers, work);
   }
 
-  private static boolean take(Semaphore seats, Duration patience) {
+  static boolean take(Semaphore seats, Duration patience) {
     try {
       return seats.tryAcquire(patience.toNanos(), TimeUnit.NANOSECONDS);
     } catch (InterruptedException e) {

@@ -7,17 +7,19 @@ import java.util.List;
 
 /** What one request has borrowed. Closing gives it all back. For one thread at a time. */
 public final class Lease implements AutoCloseable {
-  private final List<Loan> loans = new ArrayList<>(3);
+  private final List<Runnable> releases = new ArrayList<>(3);
 
-  private record Loan(Quota quota, int amount) {}
+  public void onClose(Runnable release) {
+    releases.add(release);
+  }
 
   boolean tryTake(Quota quota, int amount) {
-    return quota.tryTake(amount) && loans.add(new Loan(quota, amount));
+    return quota.tryTake(amount) && releases.add(() -> quota.give(amount));
   }
 
   /** Takes one at once, unless others are waiting for it. */
   boolean tryTakeInTurn(Quota quota) {
-    return quota.tryTake(1, Deadline.after(Duration.ZERO)) && loans.add(new Loan(quota, 1));
+    return quota.tryTake(1, Deadline.after(Duration.ZERO)) && releases.add(() -> quota.give(1));
   }
 
   /** Takes the amount at once, or refuses the request. */
@@ -33,14 +35,12 @@ public final class Lease implements AutoCloseable {
     if (!quota.tryTake(capped, deadline)) {
       throw quota.full();
     }
-    loans.add(new Loan(quota, capped));
+    releases.add(() -> quota.give(capped));
   }
 
   @Override
   public void close() {
-    for (Loan loan : loans) {
-      loan.quota.give(loan.amount);
-    }
-    loans.clear();
+    releases.forEach(Runnable::run);
+    releases.clear();
   }
 }

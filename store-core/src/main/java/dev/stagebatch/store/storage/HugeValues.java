@@ -1,0 +1,135 @@
+package dev.stagebatch.store.storage;
+
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
+import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemException;
+import java.time.Duration;
+import java.util.concurrent.Semaphore;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Bounds how many transactions of an engine work on huge values at once. An increment of an 8 MiB
+ * value takes about 80 MiB of heap, and nothing in its request shows that.
+ *
+ * <p>Each transaction has a {@link Claim}, which takes a permit at the first huge value. A
+ * transaction may wait for its permit under a store's lock. That cannot deadlock, because the
+ * holder of a permit already has its own lock and connection, and never needs a second permit.
+ */
+public final class HugeValues {
+  /** For work that runs alone in its process, or reads no values. */
+  public static final Claim UNLIMITED =
+      new HugeValues(Thresholds.DEFAULT.with(Threshold.HUGE_VALUE_BYTES, Long.MAX_VALUE))
+          .forWrite(Duration.ZERO);
+
+  private static final Duration KEEP_ALIVE_INTERVAL = Duration.ofSeconds(5);
+
+  private final Thresholds thresholds;
+  private final int capacity;
+  private final Semaphore permits;
+
+  /** A value's size is known only once it is fetched, so few are fetched without a permit. */
+  private final Semaphore fetches;
+
+  public HugeValues(Thresholds thresholds) {
+    this.thresholds = thresholds;
+    this.capacity = thresholds.get(Threshold.HUGE_VALUE_PERMITS);
+    this.permits = new Semaphore(capacity, true);
+    this.fetches = new Semaphore(capacity + 1);
+  }
+
+  /** A write keeps its permit to the end, since its edits stay in the heap until it commits. */
+  public Claim forWrite(Duration patience) {
+    return new Claim(patience, false);
+  }
+
+  /** A long read gives its permit back between two values, and queues again if it has to. */
+  public Claim forRead(Duration patience) {
+    return new Claim(patience, true);
+  }
+
+  /** No permit came in time. The fault lies neither with the batch nor with the database. */
+  public static final class NoPermitException extends ProblemException {
+    private static final long serialVersionUID = 1;
+
+    NoPermitException() {
+      super(
+          Code.UNAVAILABLE,
+          "The server is at its limit of memory for huge values. Nothing was applied. Try again.");
+    }
+  }
+
+  /** One transaction's hold on a permit. It can be used again after it is closed. */
+  public final class Claim implements AutoCloseable {
+    private final Duration patience;
+    private final boolean yields;
+    private boolean hasPermit;
+    private long takenNanos;
+
+    private Claim(Duration patience, boolean yields) {
+      this.patience = patience;
+      this.yields = yields;
+    }
+
+    /** Fetches an entry that may be huge. If it has to wait, it drops the entry meanwhile. */
+    public byte @Nullable [] fetch(Supplier<byte @Nullable []> entry, Snapshot source) {
+      if (!hasPermit) {
+        fetches.acquireUninterruptibly();
+        try {
+          byte[] value = entry.get();
+          if (value == null || !isHuge(value.length) || tryToTake(Duration.ZERO)) {
+            return value;
+          }
+        } finally {
+          fetches.release();
+        }
+        awaitPermit(source);
+      }
+      return entry.get();
+    }
+
+    /** Call it before working on a value. While it waits, it keeps the source alive. */
+    public void makeRoomFor(long bytes, Snapshot source) {
+      if (hasPermit
+          && yields
+          && thresholds.hasElapsed(Threshold.HUGE_VALUE_READ_MILLIS, takenNanos)
+          && thresholds.isReached(
+              Threshold.HUGE_VALUE_PERMITS, capacity - permits.availablePermits())) {
+        close();
+      }
+      if (!hasPermit && isHuge(bytes)) {
+        awaitPermit(source);
+      }
+    }
+
+    public boolean isHuge(long bytes) {
+      return thresholds.isExceeded(Threshold.HUGE_VALUE_BYTES, bytes);
+    }
+
+    @Override
+    public void close() {
+      if (hasPermit) {
+        hasPermit = false;
+        permits.release();
+      }
+    }
+
+    private void awaitPermit(Snapshot source) {
+      Deadline deadline = Deadline.after(patience);
+      while (!tryToTake(deadline.remaining(KEEP_ALIVE_INTERVAL))) {
+        if (deadline.hasPassed() || Thread.currentThread().isInterrupted()) {
+          throw new NoPermitException();
+        }
+        source.keepAlive();
+      }
+    }
+
+    private boolean tryToTake(Duration wait) {
+      hasPermit = Seats.take(permits, wait);
+      takenNanos = System.nanoTime();
+      return hasPermit;
+    }
+  }
+}
