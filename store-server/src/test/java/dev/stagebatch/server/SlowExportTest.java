@@ -23,7 +23,7 @@ import org.junit.jupiter.api.io.TempDir;
 class SlowExportTest {
   private static final String EXPORT = "/v1/stores/s/export";
 
-  /** What the sockets' buffers hold counts as read, so this takes a minute or two. */
+  /** Part of what the sockets' buffers hold counts as read, so this takes up to a minute. */
   @Test
   void exportsThatAreReadTooSlowlyMakeWayForOthers(@TempDir Path directory) throws Exception {
     try (ServerProcess server =
@@ -41,7 +41,7 @@ class SlowExportTest {
       assertThat(http.get(EXPORT).body()).contains("limit of exports");
 
       // Fast enough that the connections never count as idle.
-      Deadline deadline = Deadline.after(Duration.ofMinutes(4));
+      Deadline deadline = Deadline.after(Duration.ofMinutes(2));
       int status;
       do {
         Thread.sleep(1000);

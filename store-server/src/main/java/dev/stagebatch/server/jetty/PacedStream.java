@@ -14,14 +14,20 @@ import org.eclipse.jetty.util.thread.Scheduler;
  */
 final class PacedStream extends FilterOutputStream {
   private final Function<Duration, Scheduler.Task> cutOffAfter;
+  private final LongSupplier unread;
   private final LongSupplier nanoTime;
   private long written;
   private long waitedNanos;
 
+  /** {@code unread} tells how many of the written bytes the reader lacks while a write waits. */
   PacedStream(
-      OutputStream target, Function<Duration, Scheduler.Task> cutOffAfter, LongSupplier nanoTime) {
+      OutputStream target,
+      Function<Duration, Scheduler.Task> cutOffAfter,
+      LongSupplier unread,
+      LongSupplier nanoTime) {
     super(target);
     this.cutOffAfter = cutOffAfter;
+    this.unread = unread;
     this.nanoTime = nanoTime;
   }
 
@@ -30,7 +36,8 @@ final class PacedStream extends FilterOutputStream {
     for (int done = 0; done < length; done += Replies.SLICE_BYTES) {
       int slice = Math.min(Replies.SLICE_BYTES, length - done);
       written += slice;
-      Scheduler.Task cutOff = cutOffAfter.apply(Pace.allowance(written).minusNanos(waitedNanos));
+      long read = Math.max(0, written - unread.getAsLong());
+      Scheduler.Task cutOff = cutOffAfter.apply(Pace.allowance(read).minusNanos(waitedNanos));
       long startNanos = nanoTime.getAsLong();
       try {
         out.write(bytes, offset + done, slice);

@@ -5,7 +5,9 @@ import dev.stagebatch.store.routes.Reply;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.net.StandardSocketOptions;
 import java.nio.ByteBuffer;
+import java.nio.channels.NetworkChannel;
 import java.time.Duration;
 import java.util.Map;
 import org.eclipse.jetty.http.HttpHeader;
@@ -47,6 +49,7 @@ final class Replies {
         new PacedStream(
             Content.Sink.asOutputStream(response),
             allowance -> cutOffAfter(allowance, response.getRequest()),
+            () -> sendBufferBytes(response.getRequest()),
             System::nanoTime);
     OutputStream body = new BufferedOutputStream(paced, SLICE_BYTES);
     reply.writeTo(
@@ -66,7 +69,21 @@ final class Replies {
   }
 
   private static Scheduler.Task cutOffAfter(Duration allowance, Request request) {
-    EndPoint endPoint = request.getConnectionMetaData().getConnection().getEndPoint();
-    return request.getComponents().getScheduler().schedule(endPoint::close, allowance);
+    return request.getComponents().getScheduler().schedule(endPoint(request)::close, allowance);
+  }
+
+  /** The kernel grows this buffer to megabytes, which would earn a slow reader a minute. */
+  private static int sendBufferBytes(Request request) {
+    EndPoint endPoint = endPoint(request);
+    EndPoint plain = endPoint instanceof EndPoint.Wrapper tls ? tls.unwrap() : endPoint;
+    try {
+      return ((NetworkChannel) plain.getTransport()).getOption(StandardSocketOptions.SO_SNDBUF);
+    } catch (IOException closed) {
+      return 0; // the write is going to fail
+    }
+  }
+
+  private static EndPoint endPoint(Request request) {
+    return request.getConnectionMetaData().getConnection().getEndPoint();
   }
 }

@@ -6,6 +6,8 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.time.Duration;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** A reader and a timer on a clock that only the test moves. */
 class PacedStreamTest {
@@ -13,9 +15,14 @@ class PacedStreamTest {
 
   private Duration now = Duration.ZERO;
   private Duration cutOffAt;
+  private long socketBuffer;
+  private long buffered;
 
-  @Test
-  void aReaderAt14KiBASecondIsCutOffSoonAfterTheGrace() {
+  @ParameterizedTest
+  @ValueSource(ints = {0, 4096})
+  void aReaderAt14KiBASecondIsCutOffSoonAfterTheGrace(int socketBufferKib) {
+    socketBuffer = (long) socketBufferKib * KIB;
+
     assertThat(isReadWhole(14, Duration.ZERO)).isFalse();
     assertThat(now).isEqualTo(Duration.ofSeconds(13));
   }
@@ -25,8 +32,11 @@ class PacedStreamTest {
     assertThat(isReadWhole(60, Duration.ZERO)).isFalse();
   }
 
-  @Test
-  void aReaderAt64KiBASecondGetsEverything() {
+  @ParameterizedTest
+  @ValueSource(ints = {0, 4096})
+  void aReaderAt64KiBASecondGetsEverything(int socketBufferKib) {
+    socketBuffer = (long) socketBufferKib * KIB;
+
     assertThat(isReadWhole(64, Duration.ZERO)).isTrue();
     assertThat(cutOffAt).as("a timer that is left running").isNull();
   }
@@ -47,6 +57,7 @@ class PacedStreamTest {
                 return true;
               };
             },
+            () -> socketBuffer,
             () -> now.toNanos());
     byte[] piece = new byte[256 * KIB];
     try {
@@ -69,6 +80,10 @@ class PacedStreamTest {
 
       @Override
       public void write(byte[] bytes, int offset, int length) throws IOException {
+        if (buffered < socketBuffer) {
+          buffered += length;
+          return;
+        }
         now = now.plusMillis(1000L * length / KIB / kibPerSecond);
         if (now.compareTo(cutOffAt) > 0) {
           now = cutOffAt;
