@@ -40,8 +40,8 @@ public final class Compactor {
     copy.value(0);
     copy.catchUp();
     Digest digest = Digest.of(copy.sorted, copy.size);
-    copy.sorted = copy.text; // frees a copy, before decoding takes up to four more
-    return new JsonText(new String(copy.text, 0, copy.size, UTF_8), copy.size, digest);
+    copy.sorted = copy.text; // frees a copy, before decoding takes more
+    return new JsonText(JsonText.decode(copy.text, 0, copy.size), copy.size, digest);
   }
 
   static IllegalArgumentException tooLarge() {

@@ -67,6 +67,8 @@ class JsonTextTest {
 
     assertThat(text.text()).isEqualTo(expected);
     assertThat(Arrays.mismatch(text.utf8(), expected.getBytes(UTF_8))).isEqualTo(-1);
+    assertThat(JsonText.decode(text.utf8(), 1, text.bytes() - 2))
+        .isEqualTo(expected.substring(1, expected.length() - 1));
     assertThat(text.digest()).isEqualTo(Digest.of(text.utf8(), text.bytes()));
   }
 

@@ -75,9 +75,11 @@ public final class Row {
     if (rows != null) {
       rows.claim().makeRoomFor(0, rows.snapshot); // where a long read gives its permit back
     }
-    return isLarge()
-        ? new String(fetch(LARGE_VALUE), UTF_8)
-        : new String(stored, valueStart, stored.length - valueStart, UTF_8);
+    if (!isLarge()) {
+      return new String(stored, valueStart, stored.length - valueStart, UTF_8);
+    }
+    byte[] json = fetch(LARGE_VALUE);
+    return JsonText.decode(json, 0, json.length);
   }
 
   public List<ResourceKey> refs() {
@@ -96,7 +98,7 @@ public final class Row {
     byte[] json =
         isLarge() ? fetch(LARGE_VALUE) : Arrays.copyOfRange(stored, valueStart, stored.length);
     return new Content(
-        new JsonText(new String(json, UTF_8), json.length, head.valueDigest()),
+        new JsonText(JsonText.decode(json, 0, json.length), json.length, head.valueDigest()),
         refs(),
         head.refsDigest());
   }
