@@ -91,7 +91,7 @@ public final class StoreWrites {
       Function<WriteTransaction, R> work,
       BiFunction<List<byte[]>, Storage.Work<R>, R> write) {
     Storage.lock(turn, deadline);
-    try (HugeValues.Claim claim = hugeValues.forWrite(permitPatience.get())) {
+    try (HugeValues.Reservation reservation = hugeValues.forWrite(permitPatience.get())) {
       List<BatchRecord> finished = new ArrayList<>();
       List<byte[]> keys = new ArrayList<>(List.of(StoreState.key(store)));
       Chunks.of(reads.get(), settings.thresholds()).stream().limit(1).forEach(keys::addAll);
@@ -102,7 +102,7 @@ public final class StoreWrites {
                 EditBuffer buffer = new EditBuffer(writer, settings.thresholds());
                 buffer.remember(keys, values);
                 WriteTransaction transaction =
-                    new WriteTransaction(buffer, store, settings.clock(), claim);
+                    new WriteTransaction(buffer, store, settings.clock(), reservation);
                 R done = work.apply(transaction);
                 buffer.flush();
                 finished.addAll(transaction.finished());

@@ -24,9 +24,10 @@ public final class WriteTransaction {
   private final Clock clock;
   private final List<BatchRecord> finished = new ArrayList<>();
 
-  WriteTransaction(EditBuffer buffer, String store, Clock clock, HugeValues.Claim claim) {
+  WriteTransaction(
+      EditBuffer buffer, String store, Clock clock, HugeValues.Reservation reservation) {
     this.buffer = buffer;
-    this.rows = new RowWriter(buffer, store, claim);
+    this.rows = new RowWriter(buffer, store, reservation);
     this.catalog = new CatalogWriter(rows);
     this.clock = clock;
   }

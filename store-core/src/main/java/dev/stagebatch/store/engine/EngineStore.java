@@ -64,7 +64,7 @@ final class EngineStore implements Store {
   private final String name;
   private final Duration patience;
   private final Caller caller;
-  private final StoreReads reads;
+  private final RequestReads reads;
 
   EngineStore(Engine engine, String name, Duration patience, Caller caller) {
     this.engine = engine;
@@ -72,7 +72,7 @@ final class EngineStore implements Store {
     this.name = name;
     this.patience = patience;
     this.caller = caller;
-    this.reads = new StoreReads(engine, name, patience, caller);
+    this.reads = new RequestReads(engine, name, patience, caller);
   }
 
   @Override

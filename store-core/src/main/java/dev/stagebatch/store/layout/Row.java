@@ -73,7 +73,7 @@ public final class Row {
 
   public String json() {
     if (rows != null) {
-      rows.claim().makeRoomFor(0, rows.snapshot); // where a long read gives its permit back
+      rows.reservation().makeRoomFor(0, rows.snapshot); // where a long read gives its permit back
     }
     if (!isLarge()) {
       return new String(stored, valueStart, stored.length - valueStart, UTF_8);
@@ -151,7 +151,7 @@ public final class Row {
   private byte[] fetch(int piece) {
     Rows from = requireNonNull(rows, "A multi-get reads nothing that is large.");
     byte[] largeKey = largeKey(from.store, key, version(), piece);
-    byte[] large = from.claim().fetch(() -> from.snapshot.get(largeKey), from.snapshot);
+    byte[] large = from.reservation().fetch(() -> from.snapshot.get(largeKey), from.snapshot);
     if (large == null) {
       throw new DamagedEntryException(
           from.store, key, "a part of version " + version() + " is missing");

@@ -28,15 +28,16 @@ public sealed class Rows implements View permits RowWriter {
   final Snapshot snapshot;
   final String store;
   private final Thresholds thresholds;
-  private final HugeValues.Claim claim;
+  private final HugeValues.Reservation reservation;
   @Nullable StoreState state;
 
   public Rows(Snapshot snapshot, String store, Thresholds thresholds) {
     this(snapshot, store, thresholds, HugeValues.UNLIMITED);
   }
 
-  public Rows(Snapshot snapshot, String store, Thresholds thresholds, HugeValues.Claim claim) {
-    this.claim = claim;
+  public Rows(
+      Snapshot snapshot, String store, Thresholds thresholds, HugeValues.Reservation reservation) {
+    this.reservation = reservation;
     this.thresholds = thresholds;
     this.snapshot = snapshot;
     this.store = store;
@@ -93,8 +94,8 @@ public sealed class Rows implements View permits RowWriter {
     return thresholds;
   }
 
-  public HugeValues.Claim claim() {
-    return claim;
+  public HugeValues.Reservation reservation() {
+    return reservation;
   }
 
   /** Splits a list into pieces whose rows are few enough for one read. */

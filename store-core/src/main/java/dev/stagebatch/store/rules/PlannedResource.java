@@ -53,7 +53,7 @@ final class PlannedResource {
   /** An operation that breaks a rule still takes effect here, so that it causes no further ones. */
   OperationResult apply(long index, Op op, Violations violations) {
     Content value = op.content() == null ? content : op.content();
-    rows.claim().makeRoomFor(value == null ? 0 : value.value().bytes(), rows.snapshot());
+    rows.reservation().makeRoomFor(value == null ? 0 : value.value().bytes(), rows.snapshot());
     if (op.expectedVersion() != Op.ANY_VERSION && op.expectedVersion() != version(before)) {
       violations.versionMismatch(index, key, op.expectedVersion(), version(before));
     }

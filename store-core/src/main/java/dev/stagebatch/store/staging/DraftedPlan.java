@@ -151,6 +151,6 @@ final class DraftedPlan implements AutoCloseable {
 
   private static Rows keepingAlive(DraftWriter writer, Rows rows) {
     return new Rows(
-        writer.keptAliveBy(rows.snapshot()), rows.store(), rows.thresholds(), rows.claim());
+        writer.keptAliveBy(rows.snapshot()), rows.store(), rows.thresholds(), rows.reservation());
   }
 }

@@ -90,9 +90,10 @@ public final class Presort implements AutoCloseable {
         sorted.add(part);
         hasHugeValue |=
             part.operations().stream()
-                .anyMatch(op -> op.content() != null && rows.claim().isHuge(op.content().size()));
+                .anyMatch(
+                    op -> op.content() != null && rows.reservation().isHuge(op.content().size()));
         if (!hasHugeValue) {
-          rows.claim().close(); // only decoding needed it, and the plan may take minutes
+          rows.reservation().close(); // only decoding needed it, and the plan may take minutes
         }
         afterEachPart.run();
       }
@@ -105,7 +106,7 @@ public final class Presort implements AutoCloseable {
 
   private static Batch load(Rows rows, String batchId, int position) {
     byte[] part =
-        rows.claim()
+        rows.reservation()
             .fetch(
                 () -> rows.batches().partContent(batchId, position).orElse(null), rows.snapshot());
     if (part == null) {

@@ -81,8 +81,8 @@ final class ReadyBatch {
     return storage.read(
         snapshot -> {
           began = true;
-          try (HugeValues.Claim claim = writes.hugeValues().forRead(PERMIT_PATIENCE)) {
-            return work.apply(new Rows(snapshot, store(), thresholds, claim));
+          try (HugeValues.Reservation reservation = writes.hugeValues().forRead(PERMIT_PATIENCE)) {
+            return work.apply(new Rows(snapshot, store(), thresholds, reservation));
           }
         });
   }

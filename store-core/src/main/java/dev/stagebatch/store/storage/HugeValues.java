@@ -14,13 +14,13 @@ import org.jspecify.annotations.Nullable;
  * Bounds how many transactions of an engine work on huge values at once. An increment of an 8 MiB
  * value takes about 80 MiB of heap, and nothing in its request shows that.
  *
- * <p>Each transaction has a {@link Claim}, which takes a permit at the first huge value. A
+ * <p>Each transaction has a {@link Reservation}, which takes a permit at the first huge value. A
  * transaction may wait for its permit under a store's lock. That cannot deadlock, because the
  * holder of a permit already has its own lock and connection, and never needs a second permit.
  */
 public final class HugeValues {
   /** For work that runs alone in its process, or reads no values. */
-  public static final Claim UNLIMITED =
+  public static final Reservation UNLIMITED =
       new HugeValues(Thresholds.DEFAULT.with(Threshold.HUGE_VALUE_BYTES, Long.MAX_VALUE))
           .forWrite(Duration.ZERO);
 
@@ -41,13 +41,13 @@ public final class HugeValues {
   }
 
   /** A write keeps its permit to the end, since its edits stay in the heap until it commits. */
-  public Claim forWrite(Duration patience) {
-    return new Claim(patience, false);
+  public Reservation forWrite(Duration patience) {
+    return new Reservation(patience, false);
   }
 
   /** A long read gives its permit back between two values, and queues again if it has to. */
-  public Claim forRead(Duration patience) {
-    return new Claim(patience, true);
+  public Reservation forRead(Duration patience) {
+    return new Reservation(patience, true);
   }
 
   /** No permit came in time. The fault lies neither with the batch nor with the database. */
@@ -62,13 +62,13 @@ public final class HugeValues {
   }
 
   /** One transaction's hold on a permit. It can be used again after it is closed. */
-  public final class Claim implements AutoCloseable {
+  public final class Reservation implements AutoCloseable {
     private final Duration patience;
     private final boolean yields;
     private boolean hasPermit;
     private long takenNanos;
 
-    private Claim(Duration patience, boolean yields) {
+    private Reservation(Duration patience, boolean yields) {
       this.patience = patience;
       this.yields = yields;
     }

@@ -109,7 +109,7 @@ class HugeValuesTest {
     takeThePermit();
     Future<?> queued =
         waitingIn(
-            HugeValues.Claim.class,
+            HugeValues.Reservation.class,
             () -> {
               work.accept(this);
               return true;

@@ -11,7 +11,7 @@ import java.util.function.Function;
 import java.util.function.LongFunction;
 
 /** The ways in which one request reads its store. Only a metered read may load values. */
-record StoreReads(Engine engine, String store, Duration patience, Caller caller) {
+record RequestReads(Engine engine, String store, Duration patience, Caller caller) {
   /** An export that has begun cannot be refused, only cut short. */
   private static final Duration EXPORT_PATIENCE = Duration.ofMinutes(1);
 
@@ -36,13 +36,13 @@ record StoreReads(Engine engine, String store, Duration patience, Caller caller)
         caller,
         engine.settings.thresholds(),
         snapshot -> {
-          HugeValues.Claim claim = engine.hugeValues.forRead(patience);
+          HugeValues.Reservation reservation = engine.hugeValues.forRead(patience);
           try {
-            R result = work.apply(rowsIn(snapshot, claim));
-            caller.afterResult(claim::close);
+            R result = work.apply(rowsIn(snapshot, reservation));
+            caller.afterResult(reservation::close);
             return result;
           } catch (RuntimeException | Error e) {
-            claim.close();
+            reservation.close();
             throw e;
           }
         });
@@ -51,14 +51,14 @@ record StoreReads(Engine engine, String store, Duration patience, Caller caller)
   void export(LongFunction<OutputStream> target) {
     engine.storage.read(
         snapshot -> {
-          try (HugeValues.Claim claim = engine.hugeValues.forRead(EXPORT_PATIENCE)) {
-            SnapshotReader.export(rowsIn(snapshot, claim), target);
+          try (HugeValues.Reservation reservation = engine.hugeValues.forRead(EXPORT_PATIENCE)) {
+            SnapshotReader.export(rowsIn(snapshot, reservation), target);
             return true;
           }
         });
   }
 
-  private Rows rowsIn(Snapshot snapshot, HugeValues.Claim claim) {
-    return new Rows(snapshot, store, engine.settings.thresholds(), claim);
+  private Rows rowsIn(Snapshot snapshot, HugeValues.Reservation reservation) {
+    return new Rows(snapshot, store, engine.settings.thresholds(), reservation);
   }
 }
