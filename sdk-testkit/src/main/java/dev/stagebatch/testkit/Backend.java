@@ -30,7 +30,7 @@ final class Backend implements AutoCloseable {
   private final Journal journal = new Journal();
   private final Conflicts conflicts = new Conflicts();
   private final Engine engine =
-      Engine.start(new MemoryStorage(), EngineSettings.DEFAULT.withoutScratchFiles(), journal);
+      Engine.start(new MemoryStorage(), EngineSettings.DEFAULT.allInTheHeap(), journal);
 
   synchronized void failNext(Fault fault) {
     faults.add(fault);

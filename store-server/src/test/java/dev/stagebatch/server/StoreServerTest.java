@@ -20,7 +20,9 @@ import java.security.cert.Certificate;
 import java.util.List;
 import java.util.Set;
 import okhttp3.OkHttpClient;
+import okhttp3.Request;
 import okhttp3.RequestBody;
+import okhttp3.Response;
 import okhttp3.tls.HandshakeCertificates;
 import okhttp3.tls.HeldCertificate;
 import org.junit.jupiter.api.Test;
@@ -78,6 +80,11 @@ class StoreServerTest {
       assertThat(server.url()).startsWith("https://");
       client.write(WORD, "hello");
       assertThat(client.find(WORD, "hello")).contains("hello");
+      Request export =
+          new Request.Builder().url(server.url() + "/v1/stores/default/export").build();
+      try (Response lines = trusting.newCall(export).execute()) {
+        assertThat(lines.body().string()).contains("hello");
+      }
       String plain = server.url().replace("https:", "http:");
       assertThat(new Http(plain).get("/health").status()).isEqualTo(400);
       try (MyClient mistaken = MyClientProvider.at(plain).createClient()) {

@@ -69,6 +69,12 @@ public enum Threshold {
   /** A larger read is a long scan. No page in the order of an index or of ids takes this much. */
   SHORT_READ_BYTES(64 * MIB),
 
+  /** A transaction needs a permit to work on a longer value. */
+  HUGE_VALUE_BYTES(MIB / 2),
+  HUGE_VALUE_PERMITS(Math.max(1, Runtime.getRuntime().maxMemory() / (256 * MIB))),
+  /** For how long a read keeps its permit while no other permit is free. */
+  HUGE_VALUE_READ_MILLIS(1000),
+
   /** What each list of a plan or a sort may hold before it goes to a scratch file. */
   SORT_MEMORY_BYTES(Math.min(32L * MIB, Runtime.getRuntime().maxMemory() / 32)),
   /** Up to this, a list holds objects. Packed into bytes they are smaller, and faster to sort. */

@@ -1,9 +1,8 @@
 package dev.stagebatch.store.format;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.json.JsonText;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
@@ -63,7 +62,7 @@ public final class BytesIn {
     int length = buffer.getInt();
     int start = buffer.position();
     buffer.position(start + length);
-    return new String(buffer.array(), start, length, UTF_8);
+    return JsonText.decode(buffer.array(), start, length);
   }
 
   public @Nullable String stringOrNull() {

@@ -83,7 +83,7 @@ public final class PartFormat {
   public static void writeContent(BytesOut out, @Nullable Content content) {
     out.int8(content == null ? 0 : 1);
     if (content != null) {
-      out.string(content.value().text())
+      out.bytes(content.value().utf8())
           .digest(content.value().digest())
           .int32(content.refs().size());
       content.refs().forEach(out::key);

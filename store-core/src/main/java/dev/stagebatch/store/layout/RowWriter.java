@@ -3,6 +3,7 @@ package dev.stagebatch.store.layout;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.resource.Content;
 import dev.stagebatch.store.storage.EditBuffer;
+import dev.stagebatch.store.storage.HugeValues;
 import java.util.List;
 
 /** Changes one store, under its lock. Its reads see its writes, as the buffer's do. */
@@ -12,7 +13,11 @@ public final class RowWriter extends Rows {
   private final EditBuffer buffer;
 
   public RowWriter(EditBuffer buffer, String store) {
-    super(buffer, store, buffer.thresholds());
+    this(buffer, store, HugeValues.UNLIMITED);
+  }
+
+  public RowWriter(EditBuffer buffer, String store, HugeValues.Reservation reservation) {
+    super(buffer, store, buffer.thresholds(), reservation);
     this.buffer = buffer;
   }
 

@@ -213,7 +213,7 @@ public final class Plan implements AutoCloseable {
 
       if (current == null || !current.key().equals(each.key())) {
         finishResource(keys);
-        current = new PlannedResource(each.key(), stored.get(each.key()), version);
+        current = new PlannedResource(rows, each.key(), stored.get(each.key()), version);
         premises.uses(each.key());
       }
       if (each.value().content() == null) {

@@ -94,7 +94,10 @@ public final class SnapshotReader {
         target.apply(rows.count()),
         out -> {
           for (Row row : rows.all()) {
-            Op.writeLine(out, row.key(), row.json(), row.refs());
+            String json = row.json();
+            List<ResourceKey> refs = row.refs();
+            rows.reservation().close(); // nobody may have to wait for a slow target
+            Op.writeLine(out, row.key(), json, refs);
           }
         });
   }

@@ -85,7 +85,9 @@ final class ReadCache implements Snapshot {
   }
 
   private boolean remember(byte[] key, byte @Nullable [] value) {
-    if (!hasRoom()) {
+    // A huge value must not stay in the heap while its transaction waits for a permit.
+    if (!hasRoom()
+        || (value != null && thresholds.isExceeded(Threshold.HUGE_VALUE_BYTES, value.length))) {
       return false;
     }
     Edit entry = new Edit(key, value, false);

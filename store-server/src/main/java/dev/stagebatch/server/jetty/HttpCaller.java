@@ -74,6 +74,11 @@ final class HttpCaller implements Caller {
     }
   }
 
+  @Override
+  public void afterResult(Runnable release) {
+    lease.onClose(release);
+  }
+
   /**
    * Jetty does not watch an HTTP/1 connection while a request is handled, so this reads from it. If
    * that takes a byte of a pipelined request, the connection is closed after the reply, which tells

@@ -19,6 +19,7 @@ import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.index.IndexWork;
 import dev.stagebatch.store.memory.MemoryStorage;
 import dev.stagebatch.store.settings.EngineSettings;
+import dev.stagebatch.store.storage.HugeValues;
 import dev.stagebatch.store.storage.Storage;
 import java.time.Duration;
 import java.util.HashMap;
@@ -91,7 +92,13 @@ class LargeQueryModelTest {
   }
 
   private void takeOneStep() {
-    new StoreWrites("default", storage, EngineSettings.DEFAULT, StoreListener.NONE, new Signal())
+    new StoreWrites(
+            "default",
+            storage,
+            EngineSettings.DEFAULT,
+            StoreListener.NONE,
+            new Signal(),
+            new HugeValues(Thresholds.DEFAULT))
         .run(
             Deadline.after(Duration.ofMinutes(1)),
             transaction -> {
