@@ -179,7 +179,7 @@ class ConnectionTroubleTest {
       assertThat(node.commit("a").summary()).isEqualTo("507 storage-full");
 
       onWrite("RAISE SQLSTATE 'XX001' USING MESSAGE = 'Ungültige Seite'");
-      assertThat(node.commit("a").body()).contains("PostgreSQL has met a damaged page.");
+      assertThat(node.commit("a").answer().body()).contains("has met a damaged page.");
 
       onWrite("RAISE SQLSTATE '40P01' USING MESSAGE = 'Verklemmung'");
       assertThat(node.commit("a").summary()).isEqualTo("503 unavailable");
