@@ -51,17 +51,17 @@ final class CommitCosts {
         Series.interleave(
             ROUNDS, Map.of("100 types", 100, "1,000 types", 1000), types -> writeTypes(url, types)),
         List.of(new Target("1,000 types", "100 types", 0.5)));
-    Map<String, String> servers = new LinkedHashMap<>(Map.of("now", url));
+    Map<String, String> servers = new LinkedHashMap<>(Map.of("this server", url));
     if (release != null) {
       servers.put(
-          "release",
+          "the release",
           systems.serve(release.resolve("stagebatch.jar"), systems.create(database)).url());
     }
     servers.values().forEach(each -> writeFamily(each, sizes.bulk()));
     report.add(
         "children of a parent whose delete is refused, " + database.title,
         Series.interleave(ROUNDS, servers, each -> deleteParent(each, sizes.bulk())),
-        List.of(new Target("now", "release", 10)));
+        List.of(new Target("this server", "the release", 10)));
   }
 
   private static Load.Sample writeMarks(String url, int marks) throws Exception {

@@ -61,9 +61,6 @@ final class Exchange {
             Objects.toString(request.getHttpURI().getPathQuery(), ""),
             request.getHeaders()::get,
             InputStream.nullInputStream());
-    if (isHead()) {
-      response.getHeaders().put(HttpHeader.CACHE_CONTROL, "no-store"); // as for a GET
-    }
     ParsedRequest parsed;
     try {
       Route.Match match = Route.match(head.method(), head.path()).orElse(null);

@@ -9,6 +9,7 @@ import java.net.StandardSocketOptions;
 import java.nio.ByteBuffer;
 import java.nio.channels.NetworkChannel;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.io.Content;
@@ -63,7 +64,7 @@ final class Replies {
   private static void head(Response response, int status, Map<String, String> headers) {
     response.setStatus(status);
     headers.forEach(response.getHeaders()::put);
-    if (response.getRequest().getMethod().equals("GET")) {
+    if (List.of("GET", "HEAD").contains(response.getRequest().getMethod())) {
       response.getHeaders().put(HttpHeader.CACHE_CONTROL, "no-store");
     }
   }

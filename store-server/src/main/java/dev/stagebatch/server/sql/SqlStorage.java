@@ -28,7 +28,7 @@ public final class SqlStorage implements Storage {
    * @throws IllegalStateException if it cannot be used
    */
   public static Storage sqlite(Path file, Purpose purpose) {
-    return upgraded(Sqlite.open(file, purpose), purpose);
+    return upgraded(SqliteFile.open(file, purpose), purpose);
   }
 
   /**

@@ -1,7 +1,5 @@
 package dev.stagebatch.server.sql;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.protocol.ProblemException;
@@ -22,12 +20,8 @@ import java.util.function.Function;
 import javax.sql.DataSource;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import org.sqlite.SQLiteConfig;
-import org.sqlite.SQLiteDataSource;
 import org.sqlite.SQLiteErrorCode;
 import org.sqlite.SQLiteException;
-import org.sqlite.SQLiteJDBCLoader;
-import org.sqlite.SQLiteOpenMode;
 
 /** A SQLite file in WAL mode: one writer for all stores, and readers that never wait for it. */
 final class Sqlite implements Database {
@@ -56,101 +50,11 @@ final class Sqlite implements Database {
   private Deadline nextLogCheck = Deadline.after(LOG_CHECK);
   private volatile boolean closed;
 
-  private Sqlite(DataSource source, Path log, boolean hasChecksums) throws SQLException {
+  Sqlite(DataSource source, Path log, boolean hasChecksums) throws SQLException {
     this.source = source;
     this.log = log;
     this.hasChecksums = hasChecksums;
     this.writer = new SqliteConnection(source, WRITER_PRAGMAS);
-  }
-
-  static Sqlite open(Path file, Purpose purpose) {
-    SQLiteConfig config = new SQLiteConfig();
-    config.setGetGeneratedKeys(false);
-    config.setOpenMode(SQLiteOpenMode.NOMUTEX);
-    SQLiteDataSource source = new SQLiteDataSource(config);
-    source.setUrl(
-        "jdbc:sqlite:" + file.toUri()); // as a URI, so that a '?' in the name is no option
-    try {
-      if (Files.isDirectory(file)) {
-        throw new IllegalStateException(
-            "It is a directory. If it is RocksDB's, put rocksdb: in front.");
-      } else if (!Files.isDirectory(requireNonNull(file.getParent()))) {
-        throw new IllegalStateException("Its directory does not exist.");
-      }
-      if (purpose.needsExistingTables() && !Files.exists(file)) {
-        throw new IllegalStateException("It does not exist.");
-      }
-      if (Files.exists(file)) {
-        SqliteLog.requireIntact(logOf(file));
-      }
-      loadLibrary();
-      if (purpose == Purpose.COPY_INTO) {
-        requireNoOtherTables(source);
-      }
-      if (purpose == Purpose.REPAIR) {
-        requireNoOtherConnection(source);
-      }
-      if (!purpose.needsExistingTables()) {
-        new SqliteConnection(source, "journal_mode = WAL").close();
-      }
-      boolean isCurrent = Migrations.run(source, "sqlite", purpose);
-      if (purpose != Purpose.READ_ONLY) {
-        SqliteChecksums.addMissing(source);
-      }
-      return new Sqlite(source, logOf(file), isCurrent);
-    } catch (SQLException | IOException | RuntimeException e) {
-      throw new IllegalStateException(
-          "Cannot use the SQLite database %s. %s".formatted(file, explain(e)), e);
-    }
-  }
-
-  /** Flyway passes SQLite's code on only as text, among many lines of its own. */
-  private static String explain(Exception failure) {
-    String why = String.valueOf(failure.getMessage());
-    if (why.contains("SQLITE_BUSY")) {
-      return "Another process is writing to it. Stop that one, and try again.";
-    }
-    return why.contains("SQLITE_CORRUPT") ? "The file is damaged. Restore a backup." : why;
-  }
-
-  private static Path logOf(Path file) throws IOException {
-    return Path.of(file.toRealPath() + "-wal"); // SQLite follows symbolic links
-  }
-
-  private static void requireNoOtherTables(DataSource source) throws SQLException {
-    String query = "SELECT 1 FROM sqlite_master WHERE tbl_name NOT LIKE 'stagebatch%'";
-    try (SqliteConnection connection = new SqliteConnection(source)) {
-      if (connection.first(query, List.of(), row -> true).isPresent()) {
-        throw new IllegalStateException("It holds other tables. Name a new file.");
-      }
-    }
-  }
-
-  /** In WAL mode each open connection holds a shared lock, which keeps an exclusive one out. */
-  private static void requireNoOtherConnection(DataSource source) throws SQLException {
-    try (SqliteConnection probe =
-        new SqliteConnection(source, "locking_mode = EXCLUSIVE", "busy_timeout = 500")) {
-      probe.update("BEGIN EXCLUSIVE");
-    } catch (SQLException | SqlFailure e) {
-      if (String.valueOf(e.getMessage()).contains("SQLITE_BUSY")) {
-        throw new IllegalStateException("Another process has it open. Stop the server first.", e);
-      }
-      throw e;
-    }
-  }
-
-  /** Left to itself, the driver would only say that it cannot open a connection. */
-  private static void loadLibrary() {
-    try {
-      SQLiteJDBCLoader.initialize();
-    } catch (Exception e) {
-      String property =
-          System.getProperty("org.sqlite.tmpdir") == null ? "java.io.tmpdir" : "org.sqlite.tmpdir";
-      throw new IllegalStateException(
-          "SQLite's native library could not be unpacked into %s and loaded. That directory must exist, be writable, and not be mounted noexec. Mend it, or choose another with -D%s=DIRECTORY."
-              .formatted(System.getProperty(property), property),
-          e);
-    }
   }
 
   @Override

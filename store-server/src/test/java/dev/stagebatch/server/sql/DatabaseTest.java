@@ -62,7 +62,7 @@ class DatabaseTest {
 
   @Test
   void sqliteCommitsWithAFullSyncToAWriteAheadLog() {
-    try (Sqlite sqlite = Sqlite.open(directory.resolve("a.db"), Purpose.SERVE)) {
+    try (Sqlite sqlite = SqliteFile.open(directory.resolve("a.db"), Purpose.SERVE)) {
       assertThat(setting(sqlite, "PRAGMA synchronous")).isEqualTo("2");
       assertThat(setting(sqlite, "PRAGMA journal_mode")).isEqualTo("wal");
     }
@@ -290,7 +290,7 @@ class DatabaseTest {
     ListAppender<ILoggingEvent> lines = new ListAppender<>();
     lines.start();
     log.addAppender(lines);
-    try (Sqlite sqlite = Sqlite.open(link, Purpose.SERVE)) {
+    try (Sqlite sqlite = SqliteFile.open(link, Purpose.SERVE)) {
       // A write looks at the size of the log once a second.
       await().during(Duration.ofMillis(1200)).until(() -> setting(sqlite, "SELECT 1"), "1"::equals);
     } finally {
@@ -303,7 +303,7 @@ class DatabaseTest {
   /** For PostgreSQL, the contract suite counts the rows that are read. */
   @Test
   void sqliteFindsKeysAndSpansByIndex() {
-    try (Sqlite sqlite = Sqlite.open(directory.resolve("a.db"), Purpose.SERVE)) {
+    try (Sqlite sqlite = SqliteFile.open(directory.resolve("a.db"), Purpose.SERVE)) {
       List<String> steps = sqlite.read(DatabaseTest::plans);
 
       assertThat(steps)

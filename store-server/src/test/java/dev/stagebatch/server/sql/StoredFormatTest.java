@@ -224,7 +224,7 @@ class StoredFormatTest {
     int stops = 0;
     try (Database database =
         dialect.equals("sqlite")
-            ? Sqlite.open(directory.resolve("stopped"), Purpose.SERVE)
+            ? SqliteFile.open(directory.resolve("stopped"), Purpose.SERVE)
             : Postgres.open(urls.get(1), null, Purpose.SERVE)) {
       assertThatThrownBy(() -> Copy.run(urls.get(1), "unused", null, (done, total) -> {}))
           .hasMessageContaining("upgrade has not ended");
