@@ -74,7 +74,7 @@ final class RocksLogFiles {
   /** The checksum covers the type, which is the header's last byte, and the content. */
   private static boolean matchesChecksum(ByteBuffer block, int at, int length) {
     CRC32C checksum = new CRC32C();
-    checksum.update(block.array(), at + HEADER_BYTES - 1, 1 + length);
+    checksum.update(block.slice(at + HEADER_BYTES - 1, 1 + length));
     return Integer.rotateRight((int) checksum.getValue(), 15) + CHECKSUM_MASK == block.getInt(at);
   }
 }
