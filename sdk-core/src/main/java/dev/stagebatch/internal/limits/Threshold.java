@@ -72,8 +72,8 @@ public enum Threshold {
   /** A transaction needs a permit to work on a longer value. */
   HUGE_VALUE_BYTES(MIB / 2),
   HUGE_VALUE_PERMITS(Math.max(1, Runtime.getRuntime().maxMemory() / (256 * MIB))),
-  /** For how long a read keeps its permit while no other permit is free. */
-  HUGE_VALUE_READ_MILLIS(1000),
+  /** For how long a read, or a write of small values, keeps its permit while no other is free. */
+  HUGE_VALUE_HOLD_MILLIS(1000),
 
   /** What each list of a plan or a sort may hold before it goes to a scratch file. */
   SORT_MEMORY_BYTES(Math.min(32L * MIB, Runtime.getRuntime().maxMemory() / 32)),

@@ -48,6 +48,7 @@ public final class RowWriter extends Rows {
 
   /** Writes a resource without its links. What is large in its old row stays, for the history. */
   public void put(ResourceKey key, long version, Content content, boolean isNew) {
+    reservation().makeRoomFor(content.value().bytes(), buffer);
     byte[] row = Row.encode(buffer, store, key, version, content);
     if (isNew) {
       buffer.insert(key(store, key), row);

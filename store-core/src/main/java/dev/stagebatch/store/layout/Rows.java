@@ -172,6 +172,7 @@ public sealed class Rows implements View permits RowWriter {
 
   public void keepAlive() {
     snapshot.keepAlive();
+    reservation().makeRoomFor(0, snapshot); // where long work gives its permit back
   }
 
   public static byte[] key(String store, ResourceKey key) {

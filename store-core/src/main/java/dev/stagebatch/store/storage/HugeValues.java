@@ -40,7 +40,10 @@ public final class HugeValues {
     this.fetches = new Semaphore(capacity + 1);
   }
 
-  /** A write keeps its permit to the end, since its edits stay in the heap until it commits. */
+  /**
+   * A write keeps its permit while it meets huge values, since its latest edits stay in the heap. A
+   * large batch gives the permit back once it has gone on for a while with only small ones.
+   */
   public Reservation forWrite(Duration patience) {
     return new Reservation(patience, false);
   }
@@ -64,13 +67,15 @@ public final class HugeValues {
   /** One transaction's hold on a permit. It can be used again after it is closed. */
   public final class Reservation implements AutoCloseable {
     private final Duration patience;
-    private final boolean yields;
+    private final boolean isRead;
     private boolean hasPermit;
-    private long takenNanos;
 
-    private Reservation(Duration patience, boolean yields) {
+    /** When a read took the permit, or when a write last needed it. */
+    private long sinceNanos;
+
+    private Reservation(Duration patience, boolean isRead) {
       this.patience = patience;
-      this.yields = yields;
+      this.isRead = isRead;
     }
 
     /** Fetches an entry that may be huge. If it has to wait, it drops the entry meanwhile. */
@@ -87,14 +92,19 @@ public final class HugeValues {
         }
         awaitPermit(source);
       }
-      return entry.get();
+      byte[] value = entry.get();
+      if (!isRead && value != null && isHuge(value.length)) {
+        sinceNanos = System.nanoTime();
+      }
+      return value;
     }
 
     /** Call it before working on a value. While it waits, it keeps the source alive. */
     public void makeRoomFor(long bytes, Snapshot source) {
-      if (hasPermit
-          && yields
-          && thresholds.hasElapsed(Threshold.HUGE_VALUE_READ_MILLIS, takenNanos)
+      if (hasPermit && !isRead && isHuge(bytes)) {
+        sinceNanos = System.nanoTime();
+      } else if (hasPermit
+          && thresholds.hasElapsed(Threshold.HUGE_VALUE_HOLD_MILLIS, sinceNanos)
           && thresholds.isReached(
               Threshold.HUGE_VALUE_PERMITS, capacity - permits.availablePermits())) {
         close();
@@ -128,7 +138,7 @@ public final class HugeValues {
 
     private boolean tryToTake(Duration wait) {
       hasPermit = Seats.take(permits, wait);
-      takenNanos = System.nanoTime();
+      sinceNanos = System.nanoTime();
       return hasPermit;
     }
   }

@@ -57,7 +57,7 @@ class HugeValuesTest {
       EngineSettings.DEFAULT
           .with(Threshold.HUGE_VALUE_BYTES, 10_000)
           .with(Threshold.HUGE_VALUE_PERMITS, 1)
-          .with(Threshold.HUGE_VALUE_READ_MILLIS, Long.MAX_VALUE);
+          .with(Threshold.HUGE_VALUE_HOLD_MILLIS, Long.MAX_VALUE);
 
   private final WatchedStorage watched = new WatchedStorage();
   private final List<Runnable> releases = new ArrayList<>();
@@ -191,11 +191,27 @@ class HugeValuesTest {
 
   @Test
   void aLongReadGivesThePermitBackBetweenValues() {
-    start(SETTINGS.with(Threshold.HUGE_VALUE_READ_MILLIS, 0));
+    start(SETTINGS.with(Threshold.HUGE_VALUE_HOLD_MILLIS, 0));
 
     assertThat(slowToAnswer().query(scan(SORT)).resources()).hasSize(3);
 
     assertThat(find(impatient(), HUGE)).isEqualTo(1);
+  }
+
+  @Test
+  void aLongWriteGivesThePermitBackOnceItsValuesAreSmall() {
+    start(SETTINGS.with(Threshold.HUGE_VALUE_HOLD_MILLIS, 0));
+    List<Integer> foundMeanwhile = new ArrayList<>();
+    watched.beforeCall =
+        (method, arguments) -> {
+          if (method.equals("write")) {
+            foundMeanwhile.add(find(impatient(), HUGE));
+          }
+        };
+
+    commit(store, write("a", 20_000) + "," + write("b", 1));
+
+    assertThat(foundMeanwhile).containsOnly(1);
   }
 
   @Test
