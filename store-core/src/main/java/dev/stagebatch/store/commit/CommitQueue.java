@@ -6,6 +6,7 @@ import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.settings.EngineSettings;
+import dev.stagebatch.store.storage.DamagedStorageException;
 import dev.stagebatch.store.storage.HugeValues;
 import dev.stagebatch.store.storage.Storage;
 import java.time.Duration;
@@ -196,10 +197,15 @@ public final class CommitQueue {
           };
     } else if (inCompany) {
       waiter.alone = true;
-      if (!(failure instanceof ProblemException)) {
+      if (!(failure instanceof ProblemException || failure instanceof DamagedStorageException)) {
         waiter.inDoubt = true;
       }
       putBack(waiter);
+    } else if (failure instanceof DamagedStorageException damage && !waiter.inDoubt) {
+      waiter.answer =
+          () -> {
+            throw damage;
+          };
     } else {
       waiter.answer =
           () -> {

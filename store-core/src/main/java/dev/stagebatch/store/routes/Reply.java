@@ -72,7 +72,10 @@ public final class Reply {
       return of(problem.problem());
     } else if (failure instanceof DamagedStorageException) {
       LOG.error("{} Cause: {}", failure.getMessage(), String.valueOf(failure.getCause()));
-      String detail = "The database is damaged, and nothing was applied. " + failure.getMessage();
+      String detail =
+          "The database is damaged. "
+              + failure.getMessage()
+              + " This attempt has changed nothing, but an earlier one with the same batch id may have been applied.";
       return of(new Problem(Code.UNAVAILABLE, detail, null));
     } else if (failure instanceof IllegalArgumentException) {
       return of(new Problem(Code.INVALID_REQUEST, String.valueOf(failure.getMessage()), null));
