@@ -130,7 +130,7 @@ final class VerifyCommand implements Callable<Integer> {
       shell
           .err()
           .printf(
-              "The database's files have %s, so its stores are not verified. A repair cannot bring back what is damaged. Restore a backup.%n",
+              "The database's files have %s, so no store is verified or repaired. Restore a backup. Without one, see \"Damage\" in the manual's page on databases.%n",
               Texts.count(faults[0], "fault"));
     }
     return faults[0] == 0;

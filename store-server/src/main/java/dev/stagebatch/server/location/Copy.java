@@ -3,7 +3,7 @@ package dev.stagebatch.server.location;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.protocol.ProblemException;
-import dev.stagebatch.server.sql.Purpose;
+import dev.stagebatch.server.schema.Purpose;
 import dev.stagebatch.store.keys.Table;
 import dev.stagebatch.store.layout.Unfinished;
 import dev.stagebatch.store.storage.DamagedStorageException;

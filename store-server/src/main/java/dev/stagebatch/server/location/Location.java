@@ -2,7 +2,7 @@ package dev.stagebatch.server.location;
 
 import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.server.rocks.RocksStorage;
-import dev.stagebatch.server.sql.Purpose;
+import dev.stagebatch.server.schema.Purpose;
 import dev.stagebatch.server.sql.SqlStorage;
 import dev.stagebatch.store.storage.Storage;
 import java.io.File;

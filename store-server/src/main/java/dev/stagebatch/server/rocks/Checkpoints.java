@@ -1,5 +1,7 @@
 package dev.stagebatch.server.rocks;
 
+import dev.stagebatch.server.disk.FileTrees;
+import dev.stagebatch.server.disk.HeldFile;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;

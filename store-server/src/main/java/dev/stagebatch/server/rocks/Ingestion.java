@@ -3,6 +3,7 @@ package dev.stagebatch.server.rocks;
 import static dev.stagebatch.internal.limits.Limits.MIB;
 
 import dev.stagebatch.internal.limits.Thresholds;
+import dev.stagebatch.server.disk.FileTrees;
 import dev.stagebatch.store.storage.Edit;
 import dev.stagebatch.store.storage.PendingEdits;
 import dev.stagebatch.store.storage.Snapshot.Direction;

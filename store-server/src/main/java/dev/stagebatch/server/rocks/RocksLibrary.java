@@ -1,5 +1,6 @@
 package dev.stagebatch.server.rocks;
 
+import dev.stagebatch.server.disk.FileTrees;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -2,6 +2,7 @@ package dev.stagebatch.server.rocks;
 
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.limits.Thresholds;
+import dev.stagebatch.server.disk.HeldFile;
 import dev.stagebatch.store.storage.Health;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Storage;

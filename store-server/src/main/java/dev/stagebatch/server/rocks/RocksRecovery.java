@@ -1,9 +1,13 @@
 package dev.stagebatch.server.rocks;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import dev.stagebatch.server.disk.FileTrees;
+import dev.stagebatch.server.disk.RocksLogFiles;
+import dev.stagebatch.server.disk.RocksLogFiles.Ending;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Optional;
 import org.rocksdb.RocksDBException;
 import org.rocksdb.WALRecoveryMode;
 import org.slf4j.Logger;
@@ -26,11 +30,17 @@ final class RocksRecovery {
   /** Opens files that nobody changes meanwhile, and changes none of them. */
   static RocksDatabase openToRead(RocksDirectory directory, Path data, Runnable release)
       throws IOException, RocksDBException {
-    try {
-      Optional<String> damaged = RocksLogFiles.findDamaged(data);
-      if (damaged.isPresent()) {
-        throw damaged(directory, "The file " + data.resolve(damaged.get()) + " is damaged.");
+    if (requireUndamagedManifest(data) == Ending.CUT_SHORT) {
+      throw new IllegalStateException(
+          "The file %s is cut short. Nothing has been changed. If the machine lost power or its disk filled up just before, no acknowledged commit is missing: keep a copy of the directory, create the empty file %s, and start again. Otherwise commits from any time may be missing, so restore a backup."
+              .formatted(manifestOf(data), directory.lossAccepted()));
+    }
+    for (String name : FileTrees.names(data)) {
+      if (name.endsWith(".log") && RocksLogFiles.endingOf(data.resolve(name)) == Ending.DAMAGED) {
+        throw damaged(directory, "The file " + data.resolve(name) + " is damaged.");
       }
+    }
+    try {
       return openWithAllTables(data, STRICT, release);
     } catch (RocksDBException e) {
       if (!RocksSnapshot.isCorruption(e)) {
@@ -46,16 +56,39 @@ final class RocksRecovery {
   static RocksDatabase openToWrite(RocksDirectory directory, Runnable release)
       throws IOException, RocksDBException {
     Path data = directory.data();
-    boolean isLossAccepted = Files.exists(directory.lossAccepted());
+    // The operator's word holds for this start alone, even if it fails.
+    boolean isLossAccepted = Files.deleteIfExists(directory.lossAccepted());
     if (isLossAccepted) {
+      requireUndamagedManifest(data);
       openWithAllTables(data, UP_TO_THE_DAMAGE, () -> {}).close();
-      Files.delete(directory.lossAccepted()); // the operator's word holds for this start alone
       LOG.warn("As {} asked, any commits after damage are dropped.", directory.lossAccepted());
     } else {
       openToRead(directory, data, () -> {}).close();
     }
     directory.upgrade();
     return RocksDatabase.open(data, isLossAccepted ? UP_TO_THE_DAMAGE : STRICT, release);
+  }
+
+  /**
+   * No loss can be accepted here. RocksDB would forget the tables that are listed after the damage
+   * and still replay the log, which gives a state that never existed.
+   */
+  private static Ending requireUndamagedManifest(Path data) throws IOException {
+    Ending ending = RocksLogFiles.endingOf(manifestOf(data));
+    if (ending == Ending.DAMAGED) {
+      throw new IllegalStateException(
+          "The file " + manifestOf(data) + " is damaged. Restore a backup.");
+    }
+    return ending;
+  }
+
+  private static Path manifestOf(Path data) throws IOException {
+    String current = Files.readString(data.resolve("CURRENT"), ISO_8859_1).strip();
+    if (!FileTrees.names(data).contains(current)) {
+      throw new IllegalStateException(
+          "The manifest that " + data.resolve("CURRENT") + " names is missing. Restore a backup.");
+    }
+    return data.resolve(current);
   }
 
   private static RocksDatabase openWithAllTables(Path data, WALRecoveryMode mode, Runnable release)

@@ -2,6 +2,7 @@ package dev.stagebatch.server.rocks;
 
 import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.limits.Thresholds;
+import dev.stagebatch.server.disk.FileTrees;
 import dev.stagebatch.store.storage.Edit;
 import dev.stagebatch.store.storage.PendingEdits;
 import dev.stagebatch.store.storage.Snapshot.Direction;

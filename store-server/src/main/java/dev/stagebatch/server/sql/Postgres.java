@@ -6,6 +6,8 @@ import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.server.primary.PostgresPools;
 import dev.stagebatch.server.primary.Primary;
+import dev.stagebatch.server.schema.Migrations;
+import dev.stagebatch.server.schema.Purpose;
 import dev.stagebatch.store.storage.DamagedStorageException;
 import dev.stagebatch.store.storage.Drafts;
 import dev.stagebatch.store.storage.Health;

@@ -2,6 +2,7 @@ package dev.stagebatch.server.sql;
 
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.server.schema.Purpose;
 import dev.stagebatch.store.layout.Unfinished;
 import dev.stagebatch.store.storage.Drafts;
 import dev.stagebatch.store.storage.Health;

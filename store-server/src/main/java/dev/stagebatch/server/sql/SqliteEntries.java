@@ -12,6 +12,7 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -112,7 +113,9 @@ final class SqliteEntries extends Entries {
 
   private static DamagedStorageException damaged(byte[] key) {
     return new DamagedStorageException(
-        "The entry \"%s\" does not match its checksum.".formatted(Table.describe(key)), null);
+        "The entry \"%s\" does not match its checksum. Its key is X'%s'."
+            .formatted(Table.describe(key), HexFormat.of().formatHex(key)),
+        null);
   }
 
   private void write(Verb verb, List<Edit> edits) {

@@ -2,6 +2,9 @@ package dev.stagebatch.server.sql;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.stagebatch.server.disk.SqliteLog;
+import dev.stagebatch.server.schema.Migrations;
+import dev.stagebatch.server.schema.Purpose;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.stagebatch.BatchRequest;
+import dev.stagebatch.Field;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.Query;
 import dev.stagebatch.ResourceType;
@@ -58,6 +59,7 @@ class SqliteDamageTest {
             MyClientProvider.at(server.url()).timeout(Duration.ofMillis(700)).createClient()) {
       assertThat(client.find(ACCOUNT, "bob")).isPresent();
       assertNames(key, () -> client.find(ACCOUNT, "ada"));
+      assertNames(key, () -> client.increment(ACCOUNT, "ada", Field.of("cents", Long.class), 1L));
       assertNames(key, () -> client.query(Query.of(ACCOUNT)).toList());
       Run export = Run.at(server.url()).exporting();
       assertThat(export.exitCode()).isNotZero();
@@ -70,6 +72,23 @@ class SqliteDamageTest {
     assertThat(verify.exitCode()).isEqualTo(1);
     assertThat(verify.out()).hasLineCount(1).startsWith("damaged: The entry \"" + key);
     assertThat(verify.err()).contains("Restore a backup.");
+  }
+
+  @Test
+  void aDamagedEntryCanBeGivenUpAsTheManualSays() throws IOException, SQLException {
+    Path file = fill("");
+    DatabaseFiles.replace(file, "\"cents\":1002500", "\"cents\":9002500");
+    String finding = Run.withoutServer().run("verify", file.toString()).out();
+    String key = finding.substring(finding.indexOf("X'"), finding.lastIndexOf('.'));
+
+    TestPostgres.ask("jdbc:sqlite:" + file, "DELETE FROM stagebatch_entry WHERE key = " + key);
+    try (StoreServer server = serve(file);
+        MyClient client = connect(server)) {
+      client.write(ACCOUNT, new Account("ada", 1_002_500, ""));
+    }
+
+    assertThat(Run.withoutServer().run("verify", file.toString(), "--repair").exitCode()).isZero();
+    assertThat(accountsIn(file)).isEqualTo(2);
   }
 
   @Test

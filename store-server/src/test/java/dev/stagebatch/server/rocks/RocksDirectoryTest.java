@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assumptions.assumeThat;
 
+import dev.stagebatch.server.disk.FileTrees;
 import dev.stagebatch.store.storage.Storage;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -7,6 +7,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import dev.stagebatch.server.disk.FileTrees;
+import dev.stagebatch.server.disk.HeldFile;
 import dev.stagebatch.store.storage.Health;
 import dev.stagebatch.store.storage.Storage;
 import java.io.File;

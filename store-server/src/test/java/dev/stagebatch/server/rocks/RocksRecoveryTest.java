@@ -82,7 +82,18 @@ class RocksRecoveryTest {
     byte[] whole = Files.readAllBytes(manifest);
     Files.write(manifest, Arrays.copyOf(whole, whole.length - 20));
 
-    assertRefusedAndKept(manifest, manifest + " is damaged");
+    assertRefusedAndKept(manifest, manifest + " is cut short");
+  }
+
+  @Test
+  void noWordLetsAStartGoOnWithADamagedManifest() throws IOException {
+    killAfter(3);
+    Path manifest = DatabaseFiles.named(killed, "MANIFEST.*").get(0);
+    DatabaseFiles.flip(manifest, 5, 0x40); // the first record's length
+    Path word = Files.createFile(killed.resolve("accept-loss"));
+
+    assertRefusedAndKept(manifest, manifest + " is damaged. Restore a backup.");
+    assertThat(word).doesNotExist();
   }
 
   @ParameterizedTest

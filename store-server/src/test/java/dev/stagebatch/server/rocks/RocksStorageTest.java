@@ -14,6 +14,7 @@ import static org.awaitility.Awaitility.await;
 
 import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.server.disk.FileTrees;
 import dev.stagebatch.store.storage.DamagedStorageException;
 import dev.stagebatch.store.storage.Health;
 import dev.stagebatch.store.storage.KeyValue;

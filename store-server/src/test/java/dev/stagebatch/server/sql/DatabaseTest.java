@@ -18,6 +18,7 @@ import dev.stagebatch.internal.query.Lookup;
 import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.internal.query.Scan;
 import dev.stagebatch.server.location.Location;
+import dev.stagebatch.server.schema.Purpose;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Caller;
 import dev.stagebatch.store.engine.Engine;

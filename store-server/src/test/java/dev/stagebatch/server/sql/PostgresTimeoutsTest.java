@@ -7,6 +7,7 @@ import static org.awaitility.Awaitility.await;
 import dev.stagebatch.fixtures.TestPostgres;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.server.primary.Primary;
+import dev.stagebatch.server.schema.Purpose;
 import java.sql.SQLException;
 import java.util.List;
 import org.junit.jupiter.api.BeforeEach;

@@ -28,6 +28,7 @@ import dev.stagebatch.internal.query.Lookup;
 import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.server.location.Copy;
 import dev.stagebatch.server.location.Location;
+import dev.stagebatch.server.schema.Purpose;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.settings.EngineSettings;

@@ -39,7 +39,7 @@ class ArchitectureTest {
               + " result staging transaction history client",
           "store: storage format keys layout index history spool verify query rules memory settings ledger commit staging scheduler engine"
               + " routes",
-          "server: primary sql rocks location access admission metrics jetty shell files records cli");
+          "server: disk schema primary sql rocks location access admission metrics jetty shell files records cli");
 
   @Test
   void dependenciesBetweenPackagesPointOneWay() {

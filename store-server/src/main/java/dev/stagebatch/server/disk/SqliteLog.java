@@ -1,4 +1,4 @@
-package dev.stagebatch.server.sql;
+package dev.stagebatch.server.disk;
 
 import java.io.BufferedInputStream;
 import java.io.IOException;
@@ -17,7 +17,7 @@ import java.nio.file.Path;
  * begins. So a wrong frame is damage if a commit's last frame and one more frame follow it. The
  * layout is that of section 4.1 of SQLite's "Database File Format".
  */
-final class SqliteLog {
+public final class SqliteLog {
   private static final int HEADER_BYTES = 32;
   private static final int FRAME_HEADER_BYTES = 24;
   private static final long NONE = -1;
@@ -25,7 +25,7 @@ final class SqliteLog {
   private SqliteLog() {}
 
   /** Throws an {@link IllegalStateException} if the log is damaged before its last commit. */
-  static void requireIntact(Path log) throws IOException {
+  public static void requireIntact(Path log) throws IOException {
     long damage = findDamage(log);
     // If a server is running, it may have been about to write that frame.
     if (damage != NONE && damage == findDamage(log)) {

@@ -1,4 +1,4 @@
-package dev.stagebatch.server.rocks;
+package dev.stagebatch.server.disk;
 
 import static java.util.Objects.requireNonNull;
 
@@ -13,7 +13,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /** A lock on a file, which ends with the process at the latest. */
-final class HeldFile implements AutoCloseable {
+public final class HeldFile implements AutoCloseable {
   /** To close any channel to a file drops the process's lock on it, so no second one is opened. */
   private static final Set<Path> HELD = ConcurrentHashMap.newKeySet();
 
@@ -26,12 +26,12 @@ final class HeldFile implements AutoCloseable {
   }
 
   /** Creates the file if it is missing. */
-  static Optional<HeldFile> tryExclusive(Path file) throws IOException {
+  public static Optional<HeldFile> tryExclusive(Path file) throws IOException {
     return tryLock(file, false, StandardOpenOption.CREATE, StandardOpenOption.WRITE);
   }
 
   /** Needs no right to write. It is shared with other processes only. */
-  static Optional<HeldFile> tryShared(Path file) throws IOException {
+  public static Optional<HeldFile> tryShared(Path file) throws IOException {
     return tryLock(file, true, StandardOpenOption.READ);
   }
 

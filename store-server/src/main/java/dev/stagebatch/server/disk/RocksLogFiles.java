@@ -1,6 +1,4 @@
-package dev.stagebatch.server.rocks;
-
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
+package dev.stagebatch.server.disk;
 
 import java.io.IOException;
 import java.io.InputStream;
@@ -8,7 +6,6 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Optional;
 import java.util.zip.CRC32C;
 
 /**
@@ -18,26 +15,27 @@ import java.util.zip.CRC32C;
  * its content. If a length in the last block is damaged so that it points past the file's end,
  * RocksDB drops the rest of that block without a word. It reports damage in other places itself.
  */
-final class RocksLogFiles {
+public final class RocksLogFiles {
   private static final int BLOCK_BYTES = 32 * 1024;
   private static final int HEADER_BYTES = 7;
   private static final int CHECKSUM_MASK = 0xa282ead8;
 
   private RocksLogFiles() {}
 
-  /** Returns the name of a damaged log or manifest in the database's directory, if there is one. */
-  static Optional<String> findDamaged(Path data) throws IOException {
-    String manifest = new String(Files.readAllBytes(data.resolve("CURRENT")), ISO_8859_1).strip();
-    for (String name : FileTrees.names(data)) {
-      if (name.equals(manifest) || name.endsWith(".log")) {
-        ByteBuffer rest = afterLastGoodRecord(data.resolve(name));
-        // A kill may tear a large commit. A manifest's record is written in one piece.
-        if (name.equals(manifest) ? rest.hasRemaining() : holdsAWholeRecord(rest)) {
-          return Optional.of(name);
-        }
-      }
+  /** How a file ends. */
+  public enum Ending {
+    WHOLE,
+    /** Its last record is incomplete, as after a kill or a power cut. */
+    CUT_SHORT,
+    DAMAGED
+  }
+
+  public static Ending endingOf(Path file) throws IOException {
+    ByteBuffer rest = afterLastGoodRecord(file);
+    if (!rest.hasRemaining()) {
+      return Ending.WHOLE;
     }
-    return Optional.empty();
+    return holdsAWholeRecord(rest) ? Ending.DAMAGED : Ending.CUT_SHORT;
   }
 
   private static ByteBuffer afterLastGoodRecord(Path file) throws IOException {

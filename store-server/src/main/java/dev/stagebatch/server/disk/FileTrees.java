@@ -1,4 +1,4 @@
-package dev.stagebatch.server.rocks;
+package dev.stagebatch.server.disk;
 
 import java.io.Closeable;
 import java.io.File;
@@ -14,12 +14,12 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** What {@link Files} lacks. */
-final class FileTrees {
+public final class FileTrees {
   private static final Logger LOG = LoggerFactory.getLogger(FileTrees.class);
 
   private FileTrees() {}
 
-  static List<String> names(Path directory) throws IOException {
+  public static List<String> names(Path directory) throws IOException {
     try (Stream<Path> entries = Files.list(directory)) {
       return entries.map(entry -> entry.getFileName().toString()).sorted().toList();
     } catch (UncheckedIOException e) {
@@ -27,7 +27,7 @@ final class FileTrees {
     }
   }
 
-  static void delete(Path tree) throws IOException {
+  public static void delete(Path tree) throws IOException {
     if (Files.isDirectory(tree, LinkOption.NOFOLLOW_LINKS)) {
       for (String name : names(tree)) {
         delete(tree.resolve(name));
@@ -37,7 +37,7 @@ final class FileTrees {
   }
 
   /** For tidying up, which must not change the outcome of what went before. */
-  static void tryToDelete(Path tree) {
+  public static void tryToDelete(Path tree) {
     try {
       delete(tree);
     } catch (IOException e) {
@@ -45,7 +45,7 @@ final class FileTrees {
     }
   }
 
-  static void tryToClose(Closeable file) {
+  public static void tryToClose(Closeable file) {
     try {
       file.close();
     } catch (IOException e) {
@@ -54,7 +54,7 @@ final class FileTrees {
   }
 
   /** Makes a directory's entries durable. Windows cannot open a directory to do so. */
-  static void sync(Path directory) throws IOException {
+  public static void sync(Path directory) throws IOException {
     if (File.separatorChar == '/') {
       try (FileChannel channel = FileChannel.open(directory)) {
         channel.force(true);

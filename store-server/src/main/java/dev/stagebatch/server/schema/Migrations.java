@@ -1,4 +1,4 @@
-package dev.stagebatch.server.sql;
+package dev.stagebatch.server.schema;
 
 import java.util.stream.Stream;
 import javax.sql.DataSource;
@@ -8,14 +8,14 @@ import org.flywaydb.core.api.MigrationInfoService;
 import org.flywaydb.core.api.MigrationState;
 
 /** Brings a database's tables up to this release. */
-final class Migrations {
+public final class Migrations {
   /** Format 1 has other tables. The entries of later ones can be read without an upgrade. */
   private static final String OLDEST_READABLE = "2";
 
   private Migrations() {}
 
   /** Returns whether the tables are this release's, which they need not be to be read. */
-  static boolean run(DataSource database, String dialect, Purpose purpose) {
+  public static boolean run(DataSource database, String dialect, Purpose purpose) {
     Flyway flyway =
         Flyway.configure(Migrations.class.getClassLoader())
             .dataSource(database)

@@ -1,4 +1,4 @@
-package dev.stagebatch.server.sql;
+package dev.stagebatch.server.schema;
 
 /** Why a database is opened, which says what may be done to its tables. */
 public enum Purpose {
@@ -12,7 +12,7 @@ public enum Purpose {
   REPAIR;
 
   /** Tells whether the database must exist already, with entries and not the tables of format 1. */
-  boolean needsExistingTables() {
+  public boolean needsExistingTables() {
     return this == READ_ONLY || this == REPAIR;
   }
 }
