@@ -127,6 +127,9 @@ public final class CommitQueue {
         }
       }
     } catch (RuntimeException | Error e) {
+      if (group.isEmpty() && e instanceof DamagedStorageException) {
+        take(group); // the keys that were read ahead are theirs, and need not be the leader's
+      }
       if (group.isEmpty()) {
         leave(me);
         throw e;

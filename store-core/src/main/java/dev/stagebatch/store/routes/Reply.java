@@ -75,7 +75,7 @@ public final class Reply {
       String detail =
           "The database is damaged. "
               + failure.getMessage()
-              + " This attempt has changed nothing, but an earlier one with the same batch id may have been applied.";
+              + " This attempt has changed nothing, but an earlier attempt to write may have been applied.";
       return of(new Problem(Code.UNAVAILABLE, detail, null));
     } else if (failure instanceof IllegalArgumentException) {
       return of(new Problem(Code.INVALID_REQUEST, String.valueOf(failure.getMessage()), null));

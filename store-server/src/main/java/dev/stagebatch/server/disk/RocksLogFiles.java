@@ -23,19 +23,19 @@ public final class RocksLogFiles {
   private RocksLogFiles() {}
 
   /** How a file ends. */
-  public enum Ending {
+  public enum LogEnd {
     WHOLE,
     /** Its last record is incomplete, as after a kill or a power cut. */
     CUT_SHORT,
     DAMAGED
   }
 
-  public static Ending endingOf(Path file) throws IOException {
+  public static LogEnd endOf(Path file) throws IOException {
     ByteBuffer rest = afterLastGoodRecord(file);
     if (!rest.hasRemaining()) {
-      return Ending.WHOLE;
+      return LogEnd.WHOLE;
     }
-    return holdsAWholeRecord(rest) ? Ending.DAMAGED : Ending.CUT_SHORT;
+    return holdsAWholeRecord(rest) ? LogEnd.DAMAGED : LogEnd.CUT_SHORT;
   }
 
   private static ByteBuffer afterLastGoodRecord(Path file) throws IOException {

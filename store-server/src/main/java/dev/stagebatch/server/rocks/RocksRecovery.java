@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.stagebatch.server.disk.FileTrees;
 import dev.stagebatch.server.disk.RocksLogFiles;
-import dev.stagebatch.server.disk.RocksLogFiles.Ending;
+import dev.stagebatch.server.disk.RocksLogFiles.LogEnd;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -30,13 +30,13 @@ final class RocksRecovery {
   /** Opens files that nobody changes meanwhile, and changes none of them. */
   static RocksDatabase openToRead(RocksDirectory directory, Path data, Runnable release)
       throws IOException, RocksDBException {
-    if (requireUndamagedManifest(data) == Ending.CUT_SHORT) {
+    if (requireUndamagedManifest(data) == LogEnd.CUT_SHORT) {
       throw new IllegalStateException(
           "The file %s is cut short. Nothing has been changed. If the machine lost power or its disk filled up just before, no acknowledged commit is missing: keep a copy of the directory, create the empty file %s, and start again. Otherwise commits from any time may be missing, so restore a backup."
               .formatted(manifestOf(data), directory.lossAccepted()));
     }
     for (String name : FileTrees.names(data)) {
-      if (name.endsWith(".log") && RocksLogFiles.endingOf(data.resolve(name)) == Ending.DAMAGED) {
+      if (name.endsWith(".log") && RocksLogFiles.endOf(data.resolve(name)) == LogEnd.DAMAGED) {
         throw damaged(directory, "The file " + data.resolve(name) + " is damaged.");
       }
     }
@@ -73,13 +73,13 @@ final class RocksRecovery {
    * No loss can be accepted here. RocksDB would forget the tables that are listed after the damage
    * and still replay the log, which gives a state that never existed.
    */
-  private static Ending requireUndamagedManifest(Path data) throws IOException {
-    Ending ending = RocksLogFiles.endingOf(manifestOf(data));
-    if (ending == Ending.DAMAGED) {
+  private static LogEnd requireUndamagedManifest(Path data) throws IOException {
+    LogEnd end = RocksLogFiles.endOf(manifestOf(data));
+    if (end == LogEnd.DAMAGED) {
       throw new IllegalStateException(
           "The file " + manifestOf(data) + " is damaged. Restore a backup.");
     }
-    return ending;
+    return end;
   }
 
   private static Path manifestOf(Path data) throws IOException {

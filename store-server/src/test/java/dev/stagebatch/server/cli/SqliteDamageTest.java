@@ -11,6 +11,7 @@ import dev.stagebatch.Query;
 import dev.stagebatch.ResourceType;
 import dev.stagebatch.StoreException;
 import dev.stagebatch.fixtures.DatabaseFiles;
+import dev.stagebatch.fixtures.Http;
 import dev.stagebatch.fixtures.TestPostgres;
 import dev.stagebatch.http.MyClientProvider;
 import dev.stagebatch.server.StoreServer;
@@ -29,6 +30,8 @@ import java.time.Clock;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -72,6 +75,34 @@ class SqliteDamageTest {
     assertThat(verify.exitCode()).isEqualTo(1);
     assertThat(verify.out()).hasLineCount(1).startsWith("damaged: The entry \"" + key);
     assertThat(verify.err()).contains("Restore a backup.");
+  }
+
+  @Test
+  void aBatchThatMeetsDamageFailsNoOtherOfItsGroup() throws IOException {
+    Path file = fill("");
+    DatabaseFiles.replace(file, "\"cents\":1002500", "\"cents\":9002500");
+
+    try (StoreServer server = serve(file)) {
+      Http http = new Http(server.url());
+      List<CompletableFuture<Void>> writers =
+          Stream.of("ada", "bob", "cy", "dan", "eve")
+              .map(
+                  id ->
+                      CompletableFuture.runAsync(
+                          () -> writeOften(http, id, id.equals("ada") ? 503 : 200),
+                          task -> new Thread(task).start()))
+              .toList();
+      writers.forEach(CompletableFuture::join);
+    }
+  }
+
+  private static void writeOften(Http http, String id, int expectedStatus) {
+    for (int i = 0; i < 30; i++) {
+      String batch =
+          "{\"operations\":[{\"type\":\"account\",\"id\":\"%s\",\"value\":%s}]}".formatted(id, i);
+      Http.Answer answer = http.send("PUT", "/v1/stores/default/batches/" + id + i, batch);
+      assertThat(answer.status()).as(answer.body()).isEqualTo(expectedStatus);
+    }
   }
 
   @Test
