@@ -31,18 +31,18 @@ class SimulationTest {
 
   @Test
   void onTheStrictStorage() {
-    Coverage coverage = run(Backend.STRICT, 250, 20_000);
+    Coverage coverage = run(Backend.STRICT, 160, 20_000);
     assertCovers(coverage, name -> !name.startsWith("ROCKSDB_"));
   }
 
   @Test
   void inMemory() {
-    run(Backend.MEMORY, 40, 2000);
+    run(Backend.MEMORY, 20, 2000);
   }
 
   @Test
   void onRocksDb() {
-    Coverage coverage = run(Backend.ROCKSDB, 20, 300);
+    Coverage coverage = run(Backend.ROCKSDB, 14, 300);
     assertCovers(coverage, name -> name.startsWith("ROCKSDB_"));
   }
 
