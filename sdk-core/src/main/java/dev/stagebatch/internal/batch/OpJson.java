@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 /** The JSON form of an operation: one flat object, whose members depend on its verb. */
 final class OpJson {
   private static final List<String> OF_INCREMENT =
-      List.of("field", "by", "fits", "withoutDecimals");
+      List.of("field", "formerly", "orElse", "by", "fits", "withoutDecimals");
 
   private String verb = "write";
   private @Nullable String type;
@@ -28,7 +28,7 @@ final class OpJson {
   private @Nullable JsonText value;
   private @Nullable List<ResourceKey> refs;
   private @Nullable Long version;
-  private @Nullable String field;
+  private final FieldPath.JsonMembers field = new FieldPath.JsonMembers();
   private @Nullable String amount;
   private Width fits = Width.DECIMAL;
   private boolean withoutDecimals;
@@ -81,7 +81,7 @@ final class OpJson {
   private void readOfIncrement(String name, JsonIn in) {
     namesAnIncrement |= OF_INCREMENT.contains(name);
     switch (name) {
-      case "field" -> field = in.string();
+      case "field", "formerly", "orElse" -> field.read(name, in);
       case "by" -> amount = in.value().text();
       case "fits" -> fits = Width.named(in.string());
       case "withoutDecimals" -> withoutDecimals = in.flag();
@@ -100,7 +100,7 @@ final class OpJson {
     boolean requires = verb.equals("require");
     refuseIf(
         namesAnIncrement && !increments,
-        "Only an increment takes \"field\", \"by\", \"fits\" or \"withoutDecimals\".");
+        "Only an increment takes \"field\", \"formerly\", \"orElse\", \"by\", \"fits\" or \"withoutDecimals\".");
     refuseIf(condition != null && !requires, "Only a require takes a \"condition\".");
     if (!increments && !requires) {
       return versioned(kind, key);
@@ -114,8 +114,7 @@ final class OpJson {
   }
 
   private Increment increment() {
-    refuseIf("".equals(field), "An increment's \"field\" must not be empty.");
-    FieldPath path = new FieldPath(JsonIn.required(field, "field"), FieldKind.NUMBER);
+    FieldPath path = field.toField(FieldKind.NUMBER);
     return new Increment(path, JsonIn.required(amount, "by"), fits, withoutDecimals);
   }
 

@@ -2,37 +2,50 @@ package dev.stagebatch.internal.field;
 
 import static java.util.Objects.requireNonNull;
 
-import com.fasterxml.jackson.core.JsonParser;
-import com.fasterxml.jackson.core.JsonToken;
 import dev.stagebatch.internal.bytes.BytesOut;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.text.Texts;
-import java.io.IOException;
-import java.io.UncheckedIOException;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Where a field is in a value, and how it compares.
  *
  * @param path member names joined by dots, or nothing for the resource's id
+ * @param formerly where to look, in this order, if the path is absent or null
+ * @param orElse the JSON that counts if the former paths are absent or null too
  */
-public record FieldPath(String path, FieldKind kind) {
+public record FieldPath(
+    String path, FieldKind kind, List<String> formerly, @Nullable String orElse) {
   public static final FieldPath ID = new FieldPath("", FieldKind.TEXT);
 
   public FieldPath {
-    if (path.length() > Limits.PATH_CHARS
-        || path.startsWith(".")
-        || path.endsWith(".")
-        || path.contains("..")) {
+    checkPath(path);
+    formerly.forEach(FieldPath::checkPath);
+    if (path.isEmpty() && (!kind.isText() || !formerly.isEmpty() || orElse != null)) {
       throw new IllegalArgumentException(
-          "A field's path is names joined by dots, in at most 1,024 characters, but it is "
-              + Texts.quoted(path)
-              + ".");
-    } else if (path.isEmpty() && !kind.isText()) {
-      throw new IllegalArgumentException("An id is text, and no " + kind + ".");
+          "An empty path stands for the id, which is text and has no former path or default.");
+    } else if (formerly.size() > Limits.FORMER_PATHS
+        || formerly.contains("")
+        || formerly.contains(path)
+        || Set.copyOf(formerly).size() < formerly.size()) {
+      throw new IllegalArgumentException(
+          "The field %s may have up to 32 former paths. None may be empty, repeated or its own path."
+              .formatted(Texts.quoted(path)));
+    } else if (orElse != null
+        && (orElse.length() > Limits.DEFAULT_CHARS || kind.encode(orElse) == null)) {
+      throw new IllegalArgumentException(
+          "The default of the field %s must be of the kind %s, in at most 1,024 characters."
+              .formatted(Texts.quoted(path), kind));
     }
+  }
+
+  public FieldPath(String path, FieldKind kind) {
+    this(path, kind, List.of(), null);
   }
 
   /** Is shown a field's values, in their {@link Sortable} encoding. */
@@ -49,17 +62,23 @@ public record FieldPath(String path, FieldKind kind) {
     return isId() ? "id" : path;
   }
 
+  /** Returns the path, and then the former ones. */
+  public List<String> allPaths() {
+    return Stream.concat(Stream.of(path), formerly.stream()).toList();
+  }
+
+  /** Returns the field as an index's name has it, such as {@code stock formerly qty orElse 0}. */
+  String nameInIndex() {
+    return name()
+        + (formerly.isEmpty() ? "" : " formerly " + String.join("|", formerly))
+        + (orElse == null ? "" : " orElse " + orElse);
+  }
+
   /** Tests the resource's values of this field and kind until one passes. */
   public boolean anyValue(String id, String json, ValuePredicate test) {
-    if (isId()) {
-      return test.test(requireNonNull(kind.encodeString(id)), false);
-    }
-    try (JsonParser parser = JsonIn.FACTORY.createParser(json)) {
-      parser.nextToken();
-      return visit(parser, 0, false, test);
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+    return isId()
+        ? test.test(requireNonNull(kind.encodeString(id)), false)
+        : FieldSearch.anyValue(this, json, test);
   }
 
   /** Returns the field's one value or {@link Sortable#missing}, or null if it has an array's. */
@@ -77,70 +96,84 @@ public record FieldPath(String path, FieldKind kind) {
     return isArray[0] ? null : single[0];
   }
 
-  /** Looks in the current value for the path from that character on. */
-  private boolean visit(JsonParser parser, int from, boolean isInArray, ValuePredicate test)
-      throws IOException {
-    if (parser.currentToken() == JsonToken.START_ARRAY) {
-      while (parser.nextToken() != JsonToken.END_ARRAY) {
-        if (visit(parser, from, true, test)) {
-          return true;
-        }
-      }
-      return false;
-    } else if (parser.currentToken() == JsonToken.START_OBJECT && from < path.length()) {
-      return visitMembers(parser, from, isInArray, test);
-    }
-    byte[] value = from < path.length() ? null : kind.encode(parser);
-    parser.skipChildren();
-    return value != null && test.test(value, isInArray);
-  }
-
-  private boolean visitMembers(JsonParser parser, int from, boolean isInArray, ValuePredicate test)
-      throws IOException {
-    int dot = path.indexOf('.', from);
-    int end = dot < 0 ? path.length() : dot;
-    while (parser.nextToken() == JsonToken.FIELD_NAME) {
-      String name = parser.currentName();
-      parser.nextToken();
-      if (name.length() != end - from || !path.startsWith(name, from)) {
-        parser.skipChildren();
-      } else if (visit(parser, end + 1, isInArray, test)) {
-        return true;
-      } else if (!isInArray) {
-        return false; // nothing else can lie on the path, so the rest stays unread
-      }
-    }
-    return false;
-  }
-
   @Override
   public String toString() {
     return Texts.printable(name());
   }
 
-  static FieldPath required(@Nullable String path, @Nullable String kind) {
-    return new FieldPath(
-        JsonIn.required(path, "field"), FieldKind.named(JsonIn.required(kind, "kind")));
-  }
-
   static FieldPath read(JsonIn in) {
-    String path = null;
-    String kind = null;
+    JsonMembers field = new JsonMembers();
     for (String name : in.object("a field")) {
-      switch (name) {
-        case "field" -> path = in.string();
-        case "kind" -> kind = in.string();
-        default -> in.unknown("field, kind");
+      if (!field.read(name, in)) {
+        in.unknown(JsonMembers.NAMES);
       }
     }
-    return required(path, kind);
+    return field.toField();
   }
 
   JsonOut writeMembers(JsonOut out) {
-    return out.string("field", path).string("kind", kind.toString());
+    return writeFallbacks(out.string("field", path).string("kind", kind.toString()));
   }
 
+  JsonOut writeFallbacks(JsonOut out) {
+    out.listIfAny("formerly", formerly, JsonOut::string);
+    return orElse == null ? out : out.raw("orElse", orElse);
+  }
+
+  /**
+   * Leaves out the former paths and the default. So a batch that is sent again after a deploy has
+   * added them keeps its digest, and a cursor stays valid.
+   */
   BytesOut addTo(BytesOut hashed) {
     return hashed.bytes(TextOrder.encode(path)).string(kind.toString());
+  }
+
+  private static void checkPath(String path) {
+    if (path.length() > Limits.PATH_CHARS
+        || path.startsWith(".")
+        || path.endsWith(".")
+        || path.contains("..")) {
+      throw new IllegalArgumentException(
+          "A field's path is names joined by dots, in at most 1,024 characters, but it is "
+              + Texts.quoted(path)
+              + ".");
+    }
+  }
+
+  /** Collects a field's members from a JSON object that may have others too. */
+  public static final class JsonMembers {
+    static final String NAMES = "field, kind, formerly, orElse";
+
+    private @Nullable String path;
+    private @Nullable String kind;
+    private List<String> formerly = List.of();
+    private @Nullable String orElse;
+
+    /** Reads the member and returns true, if it is one of a field's. */
+    public boolean read(String name, JsonIn in) {
+      switch (name) {
+        case "field" -> path = in.string();
+        case "kind" -> kind = in.string();
+        case "formerly" -> formerly = in.list(JsonIn::string, Limits.FORMER_PATHS);
+        case "orElse" -> orElse = in.value().text();
+        default -> {
+          return false;
+        }
+      }
+      return true;
+    }
+
+    boolean isEmpty() {
+      return path == null && kind == null && formerly.isEmpty() && orElse == null;
+    }
+
+    FieldPath toField() {
+      JsonIn.required(path, "field");
+      return toField(FieldKind.named(JsonIn.required(kind, "kind")));
+    }
+
+    public FieldPath toField(FieldKind knownKind) {
+      return new FieldPath(JsonIn.required(path, "field"), knownKind, formerly, orElse);
+    }
   }
 }

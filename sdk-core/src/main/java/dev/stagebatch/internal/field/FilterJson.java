@@ -14,7 +14,10 @@ final class FilterJson {
   private static final int DEPTH = 2 * Limits.COMPARISONS;
 
   private static final String KEYS =
-      "and, or, not, field, kind, " + Texts.some(List.of(Operator.values()));
+      "and, or, not, "
+          + FieldPath.JsonMembers.NAMES
+          + ", "
+          + Texts.some(List.of(Operator.values()));
 
   private FilterJson() {}
 
@@ -22,14 +25,14 @@ final class FilterJson {
     if (depth > DEPTH) {
       throw new IllegalArgumentException("A condition may be nested at most " + DEPTH + " deep.");
     }
-    String path = null;
-    String kind = null;
+    FieldPath.JsonMembers field = new FieldPath.JsonMembers();
     List<Filter> nested = new ArrayList<>();
     Map<Operator, List<String>> tests = new EnumMap<>(Operator.class);
     for (String name : in.object("a condition")) {
+      if (field.read(name, in)) {
+        continue;
+      }
       switch (name) {
-        case "field" -> path = in.string();
-        case "kind" -> kind = in.string();
         case "not" -> nested.add(new Filter.Negation(read(in, depth + 1)));
         case "and", "or" ->
             nested.add(
@@ -43,14 +46,14 @@ final class FilterJson {
                     () -> in.unknown(KEYS));
       }
     }
-    if (nested.size() + tests.size() != 1 || (tests.isEmpty() && (path != null || kind != null))) {
+    if (nested.size() + tests.size() != 1 || (tests.isEmpty() && !field.isEmpty())) {
       throw new IllegalArgumentException(
           "A condition has either \"field\", \"kind\" and one comparison, or one of \"and\", \"or\" and \"not\".");
     } else if (tests.isEmpty()) {
       return nested.get(0);
     }
     Map.Entry<Operator, List<String>> test = tests.entrySet().iterator().next();
-    return new FieldComparison(FieldPath.required(path, kind), test.getKey(), test.getValue());
+    return new FieldComparison(field.toField(), test.getKey(), test.getValue());
   }
 
   private static List<String> constants(JsonIn in, Operator operator) {

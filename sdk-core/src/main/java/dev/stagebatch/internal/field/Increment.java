@@ -1,5 +1,7 @@
 package dev.stagebatch.internal.field;
 
+import static java.util.Objects.requireNonNullElse;
+
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
 import dev.stagebatch.internal.bytes.BytesOut;
@@ -13,10 +15,12 @@ import java.util.Collections;
 import java.util.List;
 import java.util.OptionalDouble;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * An exact addition to one number in a value. The server and a block's own reads both use it.
  *
+ * @param field its former paths include the class's aliases, and its default is where a sum starts
  * @param amount a JSON number
  * @param fits what the sum's value must fit
  * @param withoutDecimals whether the sum is read by a class that refuses even {@code 6.0}
@@ -35,8 +39,13 @@ public record Increment(FieldPath field, String amount, Width fits, boolean with
     }
   }
 
-  /** Where the number stands in the text, or where it would. */
-  private record Slot(int start, int end, String before, String number) {}
+  /**
+   * Where the number stands in the text, or where it would.
+   *
+   * @param before what must be written before the number: its name, if the member is absent
+   * @param number null if the member is absent or null
+   */
+  private record Slot(int start, int end, String before, @Nullable String number) {}
 
   public Increment {
     if (FieldKind.NUMBER.encode(amount) == null) {
@@ -66,7 +75,8 @@ public record Increment(FieldPath field, String amount, Width fits, boolean with
   public String applyTo(String json) throws NoSumException {
     Slot slot = slotIn(json);
     BigDecimal added = parse(amount);
-    BigDecimal old = parse(slot.number);
+    BigDecimal old =
+        parse(requireNonNullElse(slot.number, requireNonNullElse(field.orElse(), "0")));
     BigDecimal sum = added.signum() == 0 ? old : old.add(added);
     if (digitsOf(sum) > DIGITS) {
       throw tooLong();
@@ -84,11 +94,16 @@ public record Increment(FieldPath field, String amount, Width fits, boolean with
   }
 
   public int size() {
-    return JsonOut.size(field.path()) + amount.length() + 70;
+    int size = JsonOut.size(field.path()) + amount.length() + 70;
+    for (String former : field.formerly()) {
+      size += JsonOut.size(former) + 20;
+    }
+    return size + (field.orElse() == null ? 0 : field.orElse().length() + 20);
   }
 
   public void writeMembers(JsonOut out) {
-    out.string("field", field.path())
+    field
+        .writeFallbacks(out.string("field", field.path()))
         .raw("by", amount)
         .string("fits", fits == Width.DECIMAL ? null : fits.toString())
         .flag("withoutDecimals", withoutDecimals);
@@ -98,25 +113,53 @@ public record Increment(FieldPath field, String amount, Width fits, boolean with
     field.addTo(hashed).string(amount).string(fits.toString()).int8(withoutDecimals ? 1 : 0);
   }
 
+  /** Prefers a number, then a null, then a new member under the field's present name. */
   private Slot slotIn(String json) throws NoSumException {
+    String presentName = field.path().substring(field.path().lastIndexOf('.') + 1);
+    Slot best = null;
+    for (String path : field.allPaths()) {
+      // The number may have become an object, which now holds it.
+      boolean isParent = best != null && field.path().startsWith(path + ".");
+      Slot slot = isParent ? null : slotAt(path, json);
+      if (slot != null && slot.number != null) {
+        if (best != null && best.number != null) {
+          throw new NoSumException("the value has it under two names. Write it with just one");
+        }
+        best = slot;
+      } else if (slot != null && slot.before.isEmpty()) {
+        best = best == null || !best.before.isEmpty() ? slot : best;
+      } else if (best == null && ("." + path).endsWith("." + presentName)) {
+        best = slot;
+      }
+    }
+    if (best == null) {
+      throw new NoSumException("its parent is absent, or is no object");
+    }
+    return best;
+  }
+
+  /** Returns null if there is no object that could hold the member. */
+  private static @Nullable Slot slotAt(String path, String json) throws NoSumException {
     try (JsonParser parser = JsonIn.FACTORY.createParser(json)) {
       parser.nextToken();
-      String[] names = field.path().split("\\.", -1);
+      String[] names = path.split("\\.", -1);
       for (int i = 0; i < names.length; i++) {
-        if (!parser.hasToken(JsonToken.START_OBJECT)
+        if (parser.hasToken(JsonToken.START_ARRAY)) {
+          throw new NoSumException("an array stands in the place of its parent");
+        } else if (!parser.hasToken(JsonToken.START_OBJECT)
             || (!enter(parser, names[i]) && i < names.length - 1)) {
-          throw new NoSumException("its parent is absent, or is no object");
+          return null;
         }
       }
       int at = (int) parser.currentTokenLocation().getCharOffset();
       if (parser.hasToken(JsonToken.END_OBJECT)) {
         String name = JsonOut.quoted(names[names.length - 1]);
-        return new Slot(at, at, (json.charAt(at - 1) == '{' ? "" : ",") + name + ":", "0");
+        return new Slot(at, at, (json.charAt(at - 1) == '{' ? "" : ",") + name + ":", null);
       } else if (!parser.hasToken(JsonToken.VALUE_NULL) && !parser.currentToken().isNumeric()) {
         throw new NoSumException("it holds something other than one number");
       }
       String text = parser.getText();
-      return new Slot(at, at + text.length(), "", text.equals("null") ? "0" : text);
+      return new Slot(at, at + text.length(), "", text.equals("null") ? null : text);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

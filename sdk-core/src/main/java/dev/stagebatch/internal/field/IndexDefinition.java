@@ -28,7 +28,9 @@ public record IndexDefinition(String type, List<FieldPath> fields, boolean uniqu
 
   /** Returns a name such as {@code order(status,placedAt)}, which leaves out the kinds. */
   public String name() {
-    return fields.stream().map(FieldPath::name).collect(Collectors.joining(",", type + "(", ")"));
+    return fields.stream()
+        .map(FieldPath::nameInIndex)
+        .collect(Collectors.joining(",", type + "(", ")"));
   }
 
   @Override

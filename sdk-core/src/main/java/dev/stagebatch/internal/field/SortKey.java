@@ -24,18 +24,16 @@ public record SortKey(FieldPath field, boolean descending) {
   }
 
   public static SortKey read(JsonIn in) {
-    String path = null;
-    String kind = null;
+    FieldPath.JsonMembers field = new FieldPath.JsonMembers();
     boolean descending = false;
     for (String name : in.object("an ordering")) {
-      switch (name) {
-        case "field" -> path = in.string();
-        case "kind" -> kind = in.string();
-        case "descending" -> descending = in.flag();
-        default -> in.unknown("field, kind, descending");
+      if (name.equals("descending")) {
+        descending = in.flag();
+      } else if (!field.read(name, in)) {
+        in.unknown(FieldPath.JsonMembers.NAMES + ", descending");
       }
     }
-    return new SortKey(FieldPath.required(path, kind), descending);
+    return new SortKey(field.toField(), descending);
   }
 
   public static void write(JsonOut out, SortKey key) {

@@ -22,6 +22,8 @@ public final class Limits {
   public static final int INDEXES = 16;
   public static final int INDEX_FIELDS = 4;
   public static final int PATH_CHARS = 1024;
+  public static final int FORMER_PATHS = 32;
+  public static final int DEFAULT_CHARS = 1024;
 
   /** This and the next are of a query's untyped conditions, on top-level fields. */
   public static final int CONDITIONS = 32;

@@ -1,6 +1,7 @@
 package dev.stagebatch.store.query;
 
-import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.query.Positions;
@@ -172,8 +173,9 @@ public final class RangeReader {
   }
 
   Sorts.Subject subject() {
-    return new Sorts.Subject(
-        rows.store(), view.version(), range.withAfter("").addTo(new BytesOut()).hash());
+    // A range's own digest would not tell apart fields that differ in former paths or defaults.
+    byte[] json = JsonOut.bytes(out -> Range.write(out, range.withAfter("")));
+    return new Sorts.Subject(rows.store(), view.version(), Digest.of(json, json.length));
   }
 
   /** Returns the plans to try for a page: one that may fill it with no sort, then the best. */
