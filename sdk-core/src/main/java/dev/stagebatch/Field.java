@@ -2,11 +2,12 @@ package dev.stagebatch;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.stagebatch.internal.binding.FieldBinder;
+import dev.stagebatch.internal.binding.FieldUse;
 import dev.stagebatch.internal.field.FieldComparison;
 import dev.stagebatch.internal.field.FieldKind;
 import dev.stagebatch.internal.field.FieldPath;
 import dev.stagebatch.internal.field.Operator;
-import dev.stagebatch.internal.field.SortKey;
 import dev.stagebatch.internal.text.Texts;
 import java.lang.invoke.MethodType;
 import java.math.BigDecimal;
@@ -22,6 +23,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.UUID;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,6 +33,14 @@ import org.jspecify.annotations.Nullable;
  * <p>A field that is absent, null or of another kind is <em>missing</em>, and only {@link
  * #isMissing} matches it. Where the path meets an array, a comparison holds if it does for any
  * element.
+ *
+ * <p>When a class changes, {@link #formerly} and {@link #orElse} let the store see older values as
+ * the class reads them, with no rewrite:
+ *
+ * <pre>{@code
+ * static final Field<String> EMAIL = Field.of("email", String.class).formerly("mail");
+ * static final Field<String> PLAN = Field.of("plan", String.class).orElse("free");
+ * }</pre>
  *
  * @param <V> the class of the constants that it is compared with
  */
@@ -63,9 +73,13 @@ public final class Field<V> {
   private final FieldPath path;
   private final Class<?> boxed;
 
-  private Field(FieldPath path, Class<?> boxed) {
+  /** It is no part of the path, since only a type's codec can spell it. */
+  private final @Nullable Object orElse;
+
+  private Field(FieldPath path, Class<?> boxed, @Nullable Object orElse) {
     this.path = path;
     this.boxed = boxed;
+    this.orElse = orElse;
   }
 
   /**
@@ -85,12 +99,12 @@ public final class Field<V> {
     }
     Class<?> boxed =
         MethodType.methodType(requireNonNull(valueClass, "valueClass")).wrap().returnType();
-    return new Field<>(new FieldPath(path, kindOf(path, boxed)), boxed);
+    return new Field<>(new FieldPath(path, kindOf(path, boxed)), boxed, null);
   }
 
   /** Returns the resource's id, whether or not its value holds it. */
   public static Field<String> id() {
-    return new Field<>(FieldPath.ID, String.class);
+    return new Field<>(FieldPath.ID, String.class, null);
   }
 
   /**
@@ -104,7 +118,36 @@ public final class Field<V> {
       throw new IllegalArgumentException(
           "ignoringCase is for text, but %s is of the kind %s.".formatted(path, path.kind()));
     }
-    return new Field<>(new FieldPath(path.path(), FieldKind.CASELESS), boxed);
+    return new Field<>(
+        new FieldPath(path.path(), FieldKind.CASELESS, path.formerly(), null), boxed, orElse);
+  }
+
+  /**
+   * Returns this field with the paths that older values have it under, after any that it has
+   * already. Where its own path is absent or null, the first of these that is not gives its value.
+   * An index serves the field only if it was declared with the same paths.
+   *
+   * @throws IllegalArgumentException for the id, for a path that is empty or that the field has
+   *     already, or for more than 32
+   */
+  public Field<V> formerly(String... paths) {
+    List<String> all = Stream.concat(path.formerly().stream(), List.of(paths).stream()).toList();
+    return new Field<>(new FieldPath(path.path(), path.kind(), all, null), boxed, orElse);
+  }
+
+  /**
+   * Returns this field with the value that it counts as where its path and its former paths are all
+   * absent or null. An increment starts from it. It changes nothing that is stored or read, so give
+   * your class the same default. An index serves the field only if it was declared with the same
+   * default.
+   *
+   * @throws IllegalArgumentException for the id, or a number that is not finite
+   */
+  public Field<V> orElse(V value) {
+    if (path.isId()) {
+      throw new IllegalArgumentException("Every resource has an id, so it takes no default.");
+    }
+    return new Field<>(path, boxed, checkConstant(path.name(), requireNonNull(value, "value")));
   }
 
   /** Holds if the field equals the value. */
@@ -159,12 +202,12 @@ public final class Field<V> {
 
   /** Orders from the least value up. Missing values and arrays come last. */
   public Ordering ascending() {
-    return new Ordering(new SortKey(path, false));
+    return new Ordering(this, false);
   }
 
   /** Orders from the greatest value down. Missing values and arrays come first. */
   public Ordering descending() {
-    return new Ordering(new SortKey(path, true));
+    return new Ordering(this, true);
   }
 
   @Override
@@ -172,8 +215,8 @@ public final class Field<V> {
     return path.toString();
   }
 
-  FieldPath path() {
-    return path;
+  FieldBinder.Bound boundTo(ResourceType<?> type, FieldUse use) {
+    return type.binder().bind(path, boxed, orElse, use);
   }
 
   Class<?> valueClass() {
@@ -203,7 +246,12 @@ public final class Field<V> {
     FieldComparison.check(path, operator, values.size());
     List<Object> constants = values.stream().map(each -> checkConstant(path.name(), each)).toList();
     return new Condition(
-        1, type -> new FieldComparison(path, operator, type.bind(path, constants)));
+        1,
+        type -> {
+          FieldBinder.Bound bound = boundTo(type, FieldUse.of(operator));
+          return new FieldComparison(
+              bound.path(), operator, constants.stream().map(bound::encode).toList());
+        });
   }
 
   private static FieldKind kindOf(String path, Class<?> valueClass) {

@@ -6,34 +6,19 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.stagebatch.internal.codec.DefaultMapper;
 import dev.stagebatch.internal.codec.Members;
 import dev.stagebatch.internal.codec.RoundTrip;
-import dev.stagebatch.internal.codec.WrittenField;
-import dev.stagebatch.internal.field.FieldPath;
+import dev.stagebatch.internal.codec.Warnings;
 import dev.stagebatch.internal.json.JacksonVersion;
-import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonText;
 import dev.stagebatch.internal.text.Texts;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
-import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 final class JacksonCodec<T> implements JsonCodec<T> {
-  private static final Logger LOG = LoggerFactory.getLogger(JsonCodec.class);
-
-  /** The names may come from a service's own callers. */
-  private static final int MOST_NAMES = 100;
-
   private final ObjectMapper mapper;
   private final JavaType type;
   private final RoundTrip<T> trip;
-  private final Set<String> unknownNames = ConcurrentHashMap.newKeySet();
-  private final Map<FieldPath, WrittenField> fields = new ConcurrentHashMap<>();
   private volatile @Nullable Members members;
 
   JacksonCodec(ObjectMapper mapper, JavaType type) {
@@ -45,7 +30,7 @@ final class JacksonCodec<T> implements JsonCodec<T> {
   /** Returns the one mapper of all default codecs. */
   static ObjectMapper sharedMapper() {
     JacksonVersion.require();
-    return Shared.MAPPER;
+    return DefaultMapper.shared();
   }
 
   @Override
@@ -68,11 +53,8 @@ final class JacksonCodec<T> implements JsonCodec<T> {
 
   /** Returns a query's constant as the default codec writes it. */
   static String standardForm(Object constant) {
-    try {
-      return JsonText.of(sharedMapper().writeValueAsString(constant)).text();
-    } catch (JsonProcessingException e) {
-      throw new UncheckedIOException(e);
-    }
+    JacksonVersion.require();
+    return DefaultMapper.standardForm(constant);
   }
 
   /** Returns what a query compares the field with, given the constant's standard form. */
@@ -92,50 +74,22 @@ final class JacksonCodec<T> implements JsonCodec<T> {
     }
   }
 
-  /** Refuses a field that this cannot write, and returns the constants as it writes them there. */
-  List<String> bind(String typeName, FieldPath field, List<Object> constants) {
-    WrittenField written = written(typeName, field);
-    List<String> json = new ArrayList<>();
-    for (Object constant : constants) {
-      // A serializer that rounds or masks would move a bound, so these are given as they are
-      // stored.
-      json.add(
-          constant instanceof String || constant instanceof Number
-              ? standardForm(constant)
-              : written.encode(constant));
-    }
-    return json;
-  }
-
-  /** Checks the field likewise, and returns the boxed class that reads it, as far as is known. */
-  Class<?> classAt(String typeName, FieldPath field) {
-    return written(typeName, field).propertyClass();
-  }
-
   void warnIfUnknown(String typeName, String field) {
-    if (members().lacks(field) && unknownNames.size() < MOST_NAMES && unknownNames.add(field)) {
-      LOG.warn(
-          "A query on {} names the field {}, which {} does not write. Only values of another class"
-              + " can match. where() takes a top-level name as it is in the JSON; for a nested one, use a Field.{}",
-          typeName,
-          Texts.quoted(field),
-          type.getRawClass().getName(),
-          members().nearest(field).map(n -> " The nearest is " + Texts.quoted(n) + ".").orElse(""));
+    if (members().lacks(field)) {
+      Warnings.warn(
+          type.getRawClass(),
+          "A query on %s names the field %s, which %s does not write. Only values of another class can match. where() takes a top-level name as it is in the JSON; for a nested one, use a Field.%s"
+              .formatted(
+                  typeName,
+                  Texts.quoted(field),
+                  type.getRawClass().getName(),
+                  Members.nearest(field, List.of(members()), Integer.MAX_VALUE)
+                      .map(name -> " The nearest is " + Texts.quoted(name) + ".")
+                      .orElse("")));
     }
   }
 
-  private WrittenField written(String typeName, FieldPath field) {
-    WrittenField written = fields.get(field);
-    if (written == null) {
-      written = WrittenField.of(members(), typeName, field);
-      if (fields.size() < MOST_NAMES) {
-        fields.put(field, written);
-      }
-    }
-    return written;
-  }
-
-  private Members members() {
+  Members members() {
     Members known = members;
     if (known == null) {
       known = new Members(mapper, type);
@@ -146,9 +100,5 @@ final class JacksonCodec<T> implements JsonCodec<T> {
 
   private static int kind(String json) {
     return json.startsWith("\"") ? 0 : json.equals("true") || json.equals("false") ? 1 : 2;
-  }
-
-  private static final class Shared {
-    static final ObjectMapper MAPPER = DefaultMapper.create(JsonIn.CONSTRAINTS);
   }
 }

@@ -1,22 +1,24 @@
 package dev.stagebatch;
 
+import dev.stagebatch.internal.binding.FieldUse;
 import dev.stagebatch.internal.field.SortKey;
 
 /** A field and a direction, from {@link Field#ascending} or {@link Field#descending}. */
 public final class Ordering {
-  private final SortKey key;
+  private final Field<?> field;
+  private final boolean descending;
 
-  Ordering(SortKey key) {
-    this.key = key;
+  Ordering(Field<?> field, boolean descending) {
+    this.field = field;
+    this.descending = descending;
   }
 
   @Override
   public String toString() {
-    return key.toString();
+    return field + (descending ? " descending" : "");
   }
 
   SortKey boundTo(ResourceType<?> type) {
-    type.check(key.field());
-    return key;
+    return new SortKey(field.boundTo(type, FieldUse.ORDER).path(), descending);
   }
 }

@@ -3,6 +3,9 @@ package dev.stagebatch;
 import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.binding.FieldBinder;
+import dev.stagebatch.internal.binding.FieldUse;
+import dev.stagebatch.internal.codec.Warnings;
 import dev.stagebatch.internal.field.FieldPath;
 import dev.stagebatch.internal.field.Increment;
 import dev.stagebatch.internal.field.IndexDefinition;
@@ -29,6 +32,7 @@ import org.jspecify.annotations.Nullable;
 public final class ResourceType<T> {
   private final String name;
   private final JsonCodec<T> codec;
+  private final FieldBinder binder;
   private final Function<? super T, String> id;
   private final List<Function<? super T, ? extends Collection<ResourceKey>>> references;
   private final List<IndexDefinition> indexes;
@@ -36,12 +40,14 @@ public final class ResourceType<T> {
   private ResourceType(
       String name,
       JsonCodec<T> codec,
+      FieldBinder binder,
       Function<? super T, String> id,
       List<Function<? super T, ? extends Collection<ResourceKey>>> references,
       List<IndexDefinition> indexes) {
     JacksonVersion.require();
     this.name = Limits.checkName("type name", name);
     this.codec = requireNonNull(codec, "codec");
+    this.binder = binder;
     this.id = requireNonNull(id, "id");
     this.references = references;
     this.indexes = indexes;
@@ -50,7 +56,7 @@ public final class ResourceType<T> {
   /**
    * Returns a type with the default codec. It keeps a record's components and every field with a
    * public accessor, with digits, scale, offsets and zones, and logs a warning if a class still
-   * cannot come back whole. Reading ignores fields that the class lacks.
+   * cannot come back whole. Reading drops the members that the class lacks, with a warning.
    *
    * @throws IllegalArgumentException unless the name is 1 to 64 letters, digits, {@code _}, {@code
    *     -} or {@code .}
@@ -63,7 +69,12 @@ public final class ResourceType<T> {
   /** Returns a type with your own codec. */
   public static <T> ResourceType<T> of(
       String name, JsonCodec<T> codec, Function<? super T, String> id) {
-    return new ResourceType<>(name, codec, id, List.of(), List.of());
+    FieldBinder binder =
+        new FieldBinder(
+            name,
+            () -> codec instanceof JacksonCodec<T> jackson ? jackson.members() : null,
+            () -> codec.encode(codec.decode("{}")));
+    return new ResourceType<>(name, codec, binder, id, List.of(), List.of());
   }
 
   /** Adds a reference to the target type. A null id means that the value has none. */
@@ -88,7 +99,7 @@ public final class ResourceType<T> {
       Function<? super T, ? extends Collection<ResourceKey>> keys) {
     List<Function<? super T, ? extends Collection<ResourceKey>>> more = new ArrayList<>(references);
     more.add(requireNonNull(keys, "keys"));
-    return new ResourceType<>(name, codec, id, List.copyOf(more), indexes);
+    return new ResourceType<>(name, codec, binder, id, List.copyOf(more), indexes);
   }
 
   /**
@@ -138,16 +149,8 @@ public final class ResourceType<T> {
     return indexes;
   }
 
-  /** Refuses a field that the class cannot have, as far as the codec tells. */
-  void check(FieldPath field) {
-    bind(field, List.of());
-  }
-
-  /** Checks the field, and returns the constants as the codec writes them there. */
-  List<String> bind(FieldPath field, List<Object> constants) {
-    return codec instanceof JacksonCodec<T> jackson && !field.isId()
-        ? jackson.bind(name, field, constants)
-        : constants.stream().map(JacksonCodec::standardForm).toList();
+  FieldBinder binder() {
+    return binder;
   }
 
   /** Returns an operation that stores nothing. */
@@ -156,12 +159,11 @@ public final class ResourceType<T> {
   }
 
   Op increment(String resourceId, Field<?> field, Number amount) {
-    Class<?> property =
-        codec instanceof JacksonCodec<T> jackson
-            ? jackson.classAt(name, field.path())
-            : Object.class;
+    FieldBinder.Bound bound = field.boundTo(this, FieldUse.INCREMENT);
     return Op.incrementing(
-        key(resourceId), Increment.of(field.path(), amount, field.valueClass(), property), indexes);
+        key(resourceId),
+        Increment.of(bound.path(), amount, field.valueClass(), bound.propertyClass()),
+        indexes);
   }
 
   Op require(String resourceId, Condition condition) {
@@ -182,6 +184,8 @@ public final class ResourceType<T> {
     String json;
     try {
       json = requireNonNull(codec.encode(value), "the codec returned null");
+    } catch (Warnings.StrictModeException e) {
+      throw e;
     } catch (RuntimeException e) {
       throw MappingFailures.of("write", key, e);
     }
@@ -209,9 +213,11 @@ public final class ResourceType<T> {
   }
 
   private ResourceType<T> withIndex(Field<?>[] fields, boolean unique) {
+    FieldUse use = unique ? FieldUse.UNIQUE_KEY : FieldUse.LOOKUP;
     List<FieldPath> paths =
-        Stream.of(fields).map(field -> requireNonNull(field, "field").path()).toList();
-    paths.forEach(this::check);
+        Stream.of(fields)
+            .map(field -> requireNonNull(field, "field").boundTo(this, use).path())
+            .toList();
     // Every index ends with the id anyway.
     boolean endsWithId =
         !unique && paths.size() > 1 && paths.indexOf(FieldPath.ID) == paths.size() - 1;
@@ -222,7 +228,7 @@ public final class ResourceType<T> {
       throw new IllegalArgumentException(
           "A type may have at most 16 indexes and unique keys, and " + name + " has them already.");
     }
-    return new ResourceType<>(name, codec, id, references, List.copyOf(more));
+    return new ResourceType<>(name, codec, binder, id, references, List.copyOf(more));
   }
 
   private List<ResourceKey> referencesOf(ResourceKey key, T value) {

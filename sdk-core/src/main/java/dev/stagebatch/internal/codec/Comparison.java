@@ -53,9 +53,11 @@ final class Comparison {
     this.enclosing = enclosing;
   }
 
-  static Set<Loss> lossesBetween(Object written, @Nullable Object read, ObjectMapper mapper) {
+  /** Adds each class that it meets to the parts, which serve later comparisons too. */
+  static Set<Loss> lossesBetween(
+      Object written, @Nullable Object read, ObjectMapper mapper, Map<Class<?>, List<Part>> parts) {
     Comparison comparison =
-        new Comparison(mapper, new HashMap<>(), Collections.newSetFromMap(new IdentityHashMap<>()));
+        new Comparison(mapper, parts, Collections.newSetFromMap(new IdentityHashMap<>()));
     comparison.compare(written, read, new Loss.Place(written.getClass(), null));
     return comparison.losses;
   }
@@ -113,7 +115,7 @@ final class Comparison {
     } else if (part.stored) {
       compare(read.apply(a), read.apply(b), place);
     } else if (!trial(read.apply(a), read.apply(b), place).isEmpty()) {
-      losses.add(Loss.ofField(place));
+      losses.add(part.isOneWay ? Loss.ofOneWayField(place) : Loss.ofField(place));
     }
   }
 
@@ -252,11 +254,20 @@ final class Comparison {
     }
     Repairs repairs = new Repairs(mapper.getSerializationConfig(), shape, true);
     return shape.allFields().stream()
-        .map(field -> new Part(field, Types.readerOf(field).orElse(null), repairs.keeps(field)))
+        .map(
+            field ->
+                new Part(
+                    field,
+                    Types.readerOf(field).orElse(null),
+                    repairs.keeps(field),
+                    shape.isOneWay(field)))
         .toList();
   }
 
   /** A field, with no reader if its package is closed. */
-  private record Part(
-      Field field, @Nullable Function<Object, @Nullable Object> reader, boolean stored) {}
+  record Part(
+      Field field,
+      @Nullable Function<Object, @Nullable Object> reader,
+      boolean stored,
+      boolean isOneWay) {}
 }

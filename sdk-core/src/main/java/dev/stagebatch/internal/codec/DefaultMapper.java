@@ -2,6 +2,7 @@ package dev.stagebatch.internal.codec;
 
 import com.fasterxml.jackson.core.JsonFactoryBuilder;
 import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.MapperFeature;
@@ -13,16 +14,35 @@ import com.fasterxml.jackson.databind.module.SimpleAbstractTypeResolver;
 import com.fasterxml.jackson.databind.module.SimpleModule;
 import com.fasterxml.jackson.datatype.jdk8.Jdk8Module;
 import com.fasterxml.jackson.datatype.jsr310.JavaTimeModule;
+import dev.stagebatch.internal.json.JsonIn;
+import dev.stagebatch.internal.json.JsonText;
 import dev.stagebatch.internal.shape.Creator;
 import dev.stagebatch.internal.shape.RepairingIntrospector;
+import java.io.UncheckedIOException;
 import java.util.LinkedHashSet;
 import java.util.Set;
 
 /** The default codec's settings. Jackson's own round numbers, and move times to UTC. */
 public final class DefaultMapper {
+  private static final ObjectMapper SHARED = create(JsonIn.CONSTRAINTS);
+
   private DefaultMapper() {}
 
-  public static ObjectMapper create(StreamReadConstraints limits) {
+  /** Returns the one mapper of all default codecs. */
+  public static ObjectMapper shared() {
+    return SHARED;
+  }
+
+  /** Returns a query's constant as the default codec writes it. */
+  public static String standardForm(Object constant) {
+    try {
+      return JsonText.of(SHARED.writeValueAsString(constant)).text();
+    } catch (JsonProcessingException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  private static ObjectMapper create(StreamReadConstraints limits) {
     return JsonMapper.builder(new JsonFactoryBuilder().streamReadConstraints(limits).build())
         .addModules(new JavaTimeModule(), new Jdk8Module(), new Lossless())
         // A user's own JavaTimeModule would be dropped for the one above.
@@ -56,6 +76,7 @@ public final class DefaultMapper {
       context.addValueInstantiators(Creator::alsoForScalars);
       context.addBeanSerializerModifier(new PropertyWriters());
       context.addBeanDeserializerModifier(new ExactReads());
+      context.addBeanDeserializerModifier(new DirectAssignment());
     }
   }
 }

@@ -24,6 +24,11 @@ import dev.stagebatch.internal.codec.Fits.Fit;
 import java.io.IOException;
 import java.time.temporal.Temporal;
 import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.OptionalInt;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /** Refuses a stored value that does not fit its class, as a field, an element or a key. */
@@ -34,7 +39,9 @@ final class ExactReads extends BeanDeserializerModifier {
   @Override
   public JsonDeserializer<?> modifyDeserializer(
       DeserializationConfig config, BeanDescription type, JsonDeserializer<?> standard) {
-    Class<?> target = type.getBeanClass();
+    // Jackson describes Long, Integer and Boolean as their primitives.
+    Class<?> target =
+        type.getBeanClass().isPrimitive() ? standard.handledType() : type.getBeanClass();
     if (!isJacksons(standard)) {
       return standard;
     } else if (SqlDates.isOne(target)) {
@@ -44,7 +51,7 @@ final class ExactReads extends BeanDeserializerModifier {
         Temporal.class.isAssignableFrom(target)
             && !config.isEnabled(DeserializationFeature.READ_DATE_TIMESTAMPS_AS_NANOSECONDS);
     Optional<Fit> fit = Fits.of(target).filter(any -> !ownUnit);
-    return fit.isPresent() || target.isPrimitive()
+    return fit.isPresent() || target.isPrimitive() || isNumberOrBoolean(target)
         ? new Checked(standard, target, fit.orElse(null))
         : standard;
   }
@@ -65,9 +72,8 @@ final class ExactReads extends BeanDeserializerModifier {
       BeanDescription description,
       JsonDeserializer<?> standard) {
     Class<?> element = type.getContentType().getRawClass();
-    Optional<Fit> fit = Fits.of(element).filter(any -> element.isPrimitive());
-    return fit.isPresent() && isJacksons(standard)
-        ? new Checked(standard, type.getRawClass(), fit.get())
+    return element.isPrimitive() && isJacksons(standard)
+        ? new Checked(standard, type.getRawClass(), Fits.of(element).orElse(null))
         : standard;
   }
 
@@ -117,6 +123,18 @@ final class ExactReads extends BeanDeserializerModifier {
     return deserializer.getClass().getName().startsWith(ofCore.replaceFirst("core$", ""));
   }
 
+  private static boolean isNumberOrBoolean(Class<?> type) {
+    return (type.isPrimitive() && type != char.class)
+        || Number.class.isAssignableFrom(type)
+        || Set.of(
+                Boolean.class,
+                AtomicBoolean.class,
+                OptionalInt.class,
+                OptionalLong.class,
+                OptionalDouble.class)
+            .contains(type);
+  }
+
   private static boolean asksForNumbers(JsonFormat.Value format) {
     return format.getShape().isNumeric() || format.getShape() == JsonFormat.Shape.ARRAY;
   }
@@ -138,6 +156,9 @@ final class ExactReads extends BeanDeserializerModifier {
   private static final class Checked extends DelegatingDeserializer {
     private final Class<?> target;
     private final @Nullable Fit fit;
+
+    /** The property that it reads, if a query would miss text there. */
+    private @Nullable BeanProperty notText;
 
     Checked(JsonDeserializer<?> standard, Class<?> target, @Nullable Fit fit) {
       super(standard);
@@ -164,7 +185,17 @@ final class ExactReads extends BeanDeserializerModifier {
             ? new Checked(own, target, Fits.REAL_DAY)
             : own;
       }
-      return super.createContextual(context, property);
+      Checked own =
+          new Checked(
+              context.handleSecondaryContextualization(
+                  _delegatee, property, context.constructType(_delegatee.handledType())),
+              target,
+              fit);
+      boolean isNoText =
+          isNumberOrBoolean(target.isArray() ? target.getComponentType() : target)
+              && format.getShape() != JsonFormat.Shape.STRING;
+      own.notText = isNoText ? property : null;
+      return own;
     }
 
     /** Jackson has one setting for an absent primitive and a stored null, which must not be 0. */
@@ -197,6 +228,9 @@ final class ExactReads extends BeanDeserializerModifier {
       JsonToken token = parser.currentToken();
       if (fit != null && token != null && (token.isNumeric() || token == JsonToken.VALUE_STRING)) {
         check(fit, parser.getText(), token.isNumeric(), target, context);
+      }
+      if (token == JsonToken.VALUE_STRING && notText != null) {
+        StoredValueCheck.noteText(context, notText, parser.getText());
       }
     }
   }

@@ -131,7 +131,7 @@ final class Fits {
     return text.indexOf('T') >= 0 && DATE_AND_TIME.matcher(text).matches();
   }
 
-  private static boolean isNumeral(String text) {
+  static boolean isNumeral(String text) {
     return NUMBER.matcher(text).matches();
   }
 

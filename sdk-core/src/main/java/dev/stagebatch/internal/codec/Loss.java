@@ -7,36 +7,28 @@ import com.fasterxml.jackson.databind.exc.InvalidDefinitionException;
 import com.fasterxml.jackson.databind.exc.InvalidTypeIdException;
 import com.fasterxml.jackson.databind.exc.MismatchedInputException;
 import dev.stagebatch.internal.shape.Types;
+import java.lang.reflect.AnnotatedElement;
 import java.lang.reflect.Field;
+import java.lang.reflect.Member;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Calendar;
 import java.util.Collection;
 import java.util.Date;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.SortedSet;
-import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** Something that a class loses on its way through the store, and the remedy. It holds no value. */
 record Loss(Place place, String problem, String remedy) {
-  private static final Logger LOG = LoggerFactory.getLogger("dev.stagebatch.JsonCodec");
-
   private static final String NAME_THE_SUBTYPES =
       "Put @JsonTypeInfo(use = NAME) and @JsonSubTypes on the declared type.";
-
-  private static final ClassValue<Set<String>> WARNED =
-      new ClassValue<>() {
-        @Override
-        protected Set<String> computeValue(Class<?> type) {
-          return ConcurrentHashMap.newKeySet();
-        }
-      };
 
   /** A field of a class, or with no field the whole value. */
   record Place(Class<?> owner, @Nullable Field field) {
@@ -48,11 +40,8 @@ record Loss(Place place, String problem, String remedy) {
     }
   }
 
-  void warnOnce() {
-    String warning = place + " " + problem + ". " + remedy;
-    if (WARNED.get(place.owner).add(warning)) {
-      LOG.warn("{}", warning);
-    }
+  void warn() {
+    Warnings.warn(place.owner, place + " " + problem + ". " + remedy);
   }
 
   /** Explains why something else was read than was written. */
@@ -86,6 +75,51 @@ record Loss(Place place, String problem, String remedy) {
         "does not come back as it was written",
         "To store it, give it a public accessor or @JsonProperty, and have the constructor and the"
             + " setter take it as it is. To leave it out, make it transient or add @JsonIgnore.");
+  }
+
+  static Loss ofOneWayField(Place place) {
+    return new Loss(
+        place,
+        "does not come back, since its access is WRITE_ONLY or READ_ONLY",
+        "To store it, drop that access, and give your web API a class or a mix-in of its own. To leave it out, make it transient or add @JsonIgnore.");
+  }
+
+  /** Finds the annotations of Jackson 3 that have no twin of Jackson 2 beside them. */
+  static List<Loss> ofJackson3(Class<?> type) {
+    List<Loss> losses = new ArrayList<>();
+    for (Class<?> each = type; each != null && !Types.isOfJdk(each); each = each.getSuperclass()) {
+      Stream<AnnotatedElement> parameters =
+          Stream.of(each.getDeclaredConstructors()).flatMap(c -> Stream.of(c.getParameters()));
+      Stream.<AnnotatedElement[]>of(
+              new Class<?>[] {each},
+              each.getInterfaces(),
+              each.getDeclaredFields(),
+              each.getDeclaredMethods(),
+              parameters.toArray(AnnotatedElement[]::new))
+          .flatMap(Stream::of)
+          .flatMap(Loss::jackson3Annotations)
+          .findFirst()
+          .ifPresent(
+              found ->
+                  losses.add(
+                      new Loss(
+                          new Place(type, null),
+                          "is stored without regard to Jackson 3's " + found,
+                          "Import that annotation from com.fasterxml.jackson.databind, or implement JsonCodec with your Jackson 3 mapper.")));
+    }
+    return losses;
+  }
+
+  private static Stream<String> jackson3Annotations(AnnotatedElement element) {
+    List<String> names =
+        Stream.of(element.getAnnotations()).map(each -> each.annotationType().getName()).toList();
+    return names.stream()
+        .filter(name -> name.startsWith("tools.jackson.databind."))
+        .filter(name -> !names.contains(name.replace("tools.", "com.fasterxml.")))
+        .map(name -> "@" + name.substring(name.lastIndexOf('.') + 1))
+        .map(
+            name ->
+                element instanceof Member member ? name + " on '" + member.getName() + "'" : name);
   }
 
   static Loss ofClosedPackage(Place place) {

@@ -16,90 +16,102 @@ import java.io.IOException;
 import java.io.StringWriter;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.function.ToIntFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** The members that a mapper writes for a type, which is what a query can name. */
 public final class Members {
-  final ObjectMapper mapper;
-  final JavaType type;
+  public final ObjectMapper mapper;
+  public final JavaType type;
   private final Map<String, BeanProperty> byName = new LinkedHashMap<>();
-  private final boolean complete;
+  private boolean isBean;
+  private boolean isExtensible = true;
+  private boolean isPolymorphic;
 
   public Members(ObjectMapper mapper, JavaType type) {
     this.mapper = mapper;
     this.type = type;
-    this.complete = collect();
+    SerializerProvider provider = mapper.getSerializerProviderInstance();
+    try {
+      if (provider.findValueSerializer(type, null) instanceof BeanSerializerBase bean) {
+        bean.acceptJsonFormatVisitor(new Collector(provider), type);
+        isBean = true;
+        isPolymorphic = !type.isConcrete() || provider.findTypeSerializer(type) != null;
+        isExtensible =
+            provider.getConfig().introspect(type).findAnyGetter() != null || bean.usesObjectId();
+      }
+    } catch (JsonMappingException cannotBeWritten) {
+      isExtensible = true;
+    }
+  }
+
+  public boolean isBean() {
+    return isBean;
+  }
+
+  /** Tells whether a value of just this class may have other members than the known ones. */
+  public boolean isExtensible() {
+    return isExtensible;
   }
 
   /** Tells whether no value has this member. Maps, trees and subtypes can have any. */
   public boolean lacks(String name) {
-    return complete && !byName.containsKey(name);
+    return !isExtensible && !isPolymorphic && !byName.containsKey(name);
   }
 
-  @Nullable BeanProperty get(String name) {
-    return byName.get(name);
+  public @Nullable BeanPropertyWriter get(String name) {
+    return byName.get(name) instanceof BeanPropertyWriter writer ? writer : null;
   }
 
-  /** Returns the member that the name most likely stands for. */
-  public Optional<String> nearest(String name) {
-    return byName.entrySet().stream()
-        .min(
-            Comparator.comparingInt(
-                member ->
-                    Math.min(
-                        distance(name, member.getKey()),
-                        distance(name, inJava(member.getValue())))))
-        .map(Map.Entry::getKey);
+  public List<BeanPropertyWriter> writers() {
+    return byName.keySet().stream().map(this::get).filter(Objects::nonNull).toList();
+  }
+
+  /** Returns the member of those classes that the name most likely stands for. */
+  public static Optional<String> nearest(String name, List<Members> classes, int mostEdits) {
+    ToIntFunction<BeanProperty> edits =
+        member -> Math.min(distance(name, member.getName()), distance(name, inJava(member)));
+    return classes.stream()
+        .flatMap(members -> members.byName.values().stream())
+        .filter(member -> edits.applyAsInt(member) <= mostEdits)
+        .min(Comparator.comparingInt(edits))
+        .map(BeanProperty::getName);
   }
 
   /** Returns the constant as the member would write it, if the member can hold it. */
   public Optional<String> encodeAs(String name, Object constant) throws IOException {
-    if (!(byName.get(name) instanceof BeanPropertyWriter member)) {
-      return Optional.empty();
-    }
-    Class<?> declared = member.getType().getRawClass();
+    BeanPropertyWriter member = get(name);
+    Class<?> declared = member == null ? Void.class : member.getType().getRawClass();
     Class<?> boxed = declared.isPrimitive() ? ClassUtil.wrapperType(declared) : declared;
     Object held = boxed == Long.class && constant instanceof Integer n ? Long.valueOf(n) : constant;
-    if (!boxed.isInstance(held)) {
-      return Optional.empty();
-    }
-    return Optional.of(
-        write(
-            member.hasSerializer()
-                ? member.getSerializer()
-                : mapper
-                    .getSerializerProviderInstance()
-                    .findValueSerializer(held.getClass(), member),
-            held));
+    return member != null && boxed.isInstance(held)
+        ? Optional.of(write(mapper, member, held))
+        : Optional.empty();
   }
 
-  String write(JsonSerializer<Object> serializer, Object value) throws IOException {
+  public static String write(ObjectMapper mapper, BeanPropertyWriter member, Object value)
+      throws IOException {
+    return write(
+        mapper,
+        member.hasSerializer()
+            ? member.getSerializer()
+            : mapper.getSerializerProviderInstance().findValueSerializer(value.getClass(), member),
+        value);
+  }
+
+  public static String write(ObjectMapper mapper, JsonSerializer<Object> serializer, Object value)
+      throws IOException {
     StringWriter json = new StringWriter();
     try (JsonGenerator out = mapper.createGenerator(json)) {
       serializer.serialize(value, out, mapper.getSerializerProviderInstance());
     }
     return json.toString();
-  }
-
-  /** Returns whether the members found are all that there can be. */
-  private boolean collect() {
-    SerializerProvider provider = mapper.getSerializerProviderInstance();
-    try {
-      if (!(provider.findValueSerializer(type, null) instanceof BeanSerializerBase bean)) {
-        return false;
-      }
-      bean.acceptJsonFormatVisitor(new Collector(provider), type);
-      return type.isConcrete()
-          && provider.findTypeSerializer(type) == null
-          && provider.getConfig().introspect(type).findAnyGetter() == null
-          && !bean.usesObjectId();
-    } catch (JsonMappingException cannotBeWritten) {
-      return false;
-    }
   }
 
   private static String inJava(BeanProperty member) {

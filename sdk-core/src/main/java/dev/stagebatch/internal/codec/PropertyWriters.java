@@ -12,6 +12,7 @@ import dev.stagebatch.internal.shape.ClassFile;
 import dev.stagebatch.internal.shape.Repairs;
 import dev.stagebatch.internal.shape.Shape;
 import dev.stagebatch.internal.shape.Types;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 
@@ -22,13 +23,11 @@ final class PropertyWriters extends BeanSerializerModifier {
   @Override
   public List<BeanPropertyWriter> orderProperties(
       SerializationConfig config, BeanDescription type, List<BeanPropertyWriter> writers) {
-    Shape.of(config, type.getType())
-        .filter(Repairs::applyTo)
+    Repairs.of(config, type.getType(), true)
         .ifPresent(
-            shape -> {
-              Repairs repairs = new Repairs(config, shape, true);
-              writers.replaceAll(writer -> replace(writer, shape, repairs));
-              watch(writers, watchedFields(shape, repairs));
+            repairs -> {
+              writers.replaceAll(writer -> replace(writer, repairs.shape(), repairs));
+              watch(writers, watchedFields(repairs));
             });
     return writers;
   }
@@ -73,20 +72,17 @@ final class PropertyWriters extends BeanSerializerModifier {
             .isEmpty();
   }
 
-  private static List<Watched> watchedFields(Shape shape, Repairs repairs) {
-    boolean record = shape.type().getRawType().isRecord();
-    return shape.fields().stream()
-        .filter(field -> !(record && Types.isScalar(field.getRawType())))
-        .flatMap(
-            field ->
-                Types.readerOf(field.getAnnotated())
-                    .map(
-                        read ->
-                            new Watched(
-                                read,
-                                new Novelty(field.getType(), repairs.keeps(field.getAnnotated()))))
-                    .stream())
-        .toList();
+  private static List<Watched> watchedFields(Repairs repairs) {
+    List<Watched> watched = new ArrayList<>();
+    for (AnnotatedField field : repairs.shape().fieldsThatMatter()) {
+      boolean stored = repairs.keeps(field.getAnnotated());
+      if (!(stored && field.getDeclaringClass().isRecord() && Types.isScalar(field.getRawType()))) {
+        Types.readerOf(field.getAnnotated())
+            .ifPresent(
+                read -> watched.add(new Watched(read, new Novelty(field.getType(), stored))));
+      }
+    }
+    return watched;
   }
 
   /** The last property watches, so that Jackson has by then refused a list that holds itself. */

@@ -7,20 +7,34 @@ import com.fasterxml.jackson.databind.ObjectReader;
 import com.fasterxml.jackson.databind.ObjectWriter;
 import com.fasterxml.jackson.databind.introspect.BasicClassIntrospector;
 import dev.stagebatch.internal.shape.RepairingIntrospector;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Writes and reads the values of one type. A value that is the first of its kind is read back at
  * once, and what it has lost is logged. That asks Jackson itself, so it holds for any annotation or
- * module, and never warns of a class that works.
+ * module, and never warns of a class that works. In strict mode every value is read back.
  */
 public final class RoundTrip<T> {
+  private static final ClassValue<List<Loss>> IGNORED_ANNOTATIONS =
+      new ClassValue<>() {
+        @Override
+        protected List<Loss> computeValue(Class<?> type) {
+          return Loss.ofJackson3(type);
+        }
+      };
+
   private final ObjectMapper mapper;
   private final JavaType type;
   private final ObjectReader reader;
   private final ObjectWriter writer;
   private final Novelty values;
+  private final StoredValueCheck storedValues;
+  private final Map<Class<?>, List<Comparison.Part>> classesMet = new ConcurrentHashMap<>();
 
   /** Rises when a write meets something new. Writes beside it are tried too, which is harmless. */
   private final AtomicInteger novelties = new AtomicInteger();
@@ -31,12 +45,13 @@ public final class RoundTrip<T> {
     this.mapper = mapper;
     this.type = type;
     reader = ValueClassLoader.lendTo(mapper.readerFor(type), type);
-    writer = writerOf(mapper).withAttribute(RoundTrip.class, this);
+    writer = writerOf(mapper, type).withAttribute(RoundTrip.class, this);
     values = new Novelty(type, true);
+    storedValues = new StoredValueCheck(mapper, reader, writerOf(mapper, type));
   }
 
   public T read(String json) throws JsonProcessingException {
-    return reader.readValue(json);
+    return storedValues.read(json);
   }
 
   public String write(@Nullable T value) throws JsonProcessingException {
@@ -50,7 +65,8 @@ public final class RoundTrip<T> {
       }
       throw failure;
     }
-    if (value != null && (values.isNew(value) || novelties.get() != before)) {
+    if (value != null
+        && (values.isNew(value) || novelties.get() != before || Warnings.areStrict())) {
       warnOfLosses(value, json);
     }
     return json;
@@ -65,7 +81,7 @@ public final class RoundTrip<T> {
     try {
       return writer.writeValueAsString(value);
     } catch (JsonProcessingException failure) {
-      if (!(writer.getConfig().getClassIntrospector() instanceof RepairingIntrospector)) {
+      if (!RepairingIntrospector.isIn(writer.getConfig())) {
         throw failure;
       }
     }
@@ -74,7 +90,8 @@ public final class RoundTrip<T> {
       ObjectMapper copy = mapper.copy();
       plain =
           writerOf(
-              copy.setConfig(copy.getSerializationConfig().with(new BasicClassIntrospector())));
+              copy.setConfig(copy.getSerializationConfig().with(new BasicClassIntrospector())),
+              type);
     }
     String json = plain.writeValueAsString(value);
     if (unrepaired == null) {
@@ -84,19 +101,22 @@ public final class RoundTrip<T> {
     return json;
   }
 
-  private ObjectWriter writerOf(ObjectMapper source) {
+  private static ObjectWriter writerOf(ObjectMapper source, JavaType type) {
     // Writing a subclass as its declared class would drop its fields.
     return type.hasGenericTypes() ? source.writerFor(type) : source.writer();
   }
 
   private void warnOfLosses(Object value, String json) {
+    IGNORED_ANNOTATIONS.get(value.getClass()).forEach(Loss::warn);
     Object copy;
     try {
-      copy = read(json);
+      copy = reader.readValue(json);
     } catch (JsonProcessingException | RuntimeException failure) {
-      Loss.ofFailure(failure, value.getClass(), mapper.getSerializationConfig()).warnOnce();
+      Loss.ofFailure(failure, value.getClass(), mapper.getSerializationConfig()).warn();
       return;
     }
-    Comparison.lossesBetween(value, copy, mapper).forEach(Loss::warnOnce);
+    Set<Loss> losses = Comparison.lossesBetween(value, copy, mapper, classesMet);
+    classesMet.keySet().forEach(met -> IGNORED_ANNOTATIONS.get(met).forEach(Loss::warn));
+    losses.forEach(Loss::warn);
   }
 }

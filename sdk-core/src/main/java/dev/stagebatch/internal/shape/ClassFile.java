@@ -5,11 +5,9 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.lang.invoke.MethodType;
 import java.lang.reflect.Executable;
-import java.lang.reflect.Field;
 import java.lang.reflect.Method;
 import java.nio.ByteBuffer;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
@@ -47,13 +45,6 @@ public final class ClassFile {
             ? named.getName() + descriptor(named.getReturnType(), named)
             : "<init>" + descriptor(void.class, method);
     return Optional.ofNullable(FILES.get(method.getDeclaringClass()).bodies.get(signature));
-  }
-
-  /** Returns the methods and constructors of the field's class that assign it. */
-  static List<MethodBody> assigning(Field field) {
-    return FILES.get(field.getDeclaringClass()).bodies.values().stream()
-        .filter(body -> body.assigns(field.getName()))
-        .toList();
   }
 
   /** Returns the name of the field or method that a constant refers to, or "" if it is neither. */

@@ -1,48 +1,43 @@
 package dev.stagebatch.internal.shape;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.regex.MatchResult;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
-/** What a method does with the fields of its object. Each pattern is a run of instructions. */
+/**
+ * A method's parameter names, and the field that it gives out or takes. It serves to pair an
+ * accessor with its field, and never to leave a field out.
+ */
 public final class MethodBody {
-  private static final String THIS = "\\x2a";
-  private static final String GET_FIELD = "\\xb4(..)";
-  private static final String PUT_FIELD = "\\xb5(..)";
-  private static final String LOAD = "(?:[\\x1a-\\x2d]|[\\x15-\\x19].)";
-  private static final String CAST = "\\xc0..";
+  private static final int THIS = 0x2a;
+  private static final int GET_FIELD = 0xb4;
+  private static final int PUT_FIELD = 0xb5;
 
-  private static final Pattern PLAIN_GETTER = code(THIS + GET_FIELD + "[\\xac-\\xb0]");
-  private static final Pattern PLAIN_SETTER =
-      code(THIS + LOAD + PUT_FIELD + "(?:\\xb1|" + THIS + "\\xb0)");
-  private static final Pattern READ = code(THIS + GET_FIELD);
-  private static final Pattern CALL = code(THIS + LOAD + "*[\\xb6\\xb7](..)");
-  private static final Pattern ASSIGNMENT = code(PUT_FIELD);
-
-  /** A static call, or a call on a static field, and more calls on the result. */
-  private static final Pattern OUTSIDE_ASSIGNMENT =
-      code(THIS + "(?:\\xb8..|\\xb2..\\xb6..)(?:[\\xb6\\xb8]..)*" + PUT_FIELD);
-
-  /** The cast follows a generic check such as {@code requireNonNull}. */
-  private static final Pattern PLAIN_ASSIGNMENT = code("(?:" + LOAD + "|" + CAST + ")" + PUT_FIELD);
+  /** Each instruction's length by its opcode, sixteen to a group. With 0, its operands decide. */
+  private static final String LENGTHS =
+      "1111111111111111"
+          + "2323322222111111"
+          + "1111111111111111"
+          + "1111112222211111"
+          + "1111111111111111".repeat(4)
+          + "1111311111111111"
+          + "1111111113333333"
+          + "3333333332001111"
+          + "1133333335532311"
+          + "3311043355";
 
   private final ClassFile file;
-  private final String code;
+  private final ByteBuffer code;
   private final List<String> parameters;
 
   MethodBody(ClassFile file, byte[] code, Map<Integer, String> parametersBySlot) {
     this.file = file;
-    this.code = new String(code, ISO_8859_1);
+    this.code = ByteBuffer.wrap(code);
     this.parameters = List.copyOf(new TreeMap<>(parametersBySlot).tailMap(1).values());
   }
 
@@ -53,68 +48,60 @@ public final class MethodBody {
 
   /** Tells whether the method is just {@code return field}. */
   public boolean onlyReturns(String field) {
-    return whole(PLAIN_GETTER).filter(field::equals).isPresent();
+    return code.limit() == 5
+        && opcode(0) == THIS
+        && opcode(1) == GET_FIELD
+        && name(1).equals(field);
   }
 
-  /** Returns the field, if the method is just {@code field = parameter}. */
+  /** Returns the field, if the method is just {@code field = parameter}, and may return itself. */
   Optional<String> onlyAssigned() {
-    return whole(PLAIN_SETTER);
+    boolean isWhole = code.limit() == 6 || (code.limit() == 7 && opcode(5) == THIS);
+    return isWhole && opcode(0) == THIS && opcode(2) == PUT_FIELD && length(1) == 1
+        ? Optional.of(name(2))
+        : Optional.empty();
   }
 
-  /** Returns the fields that the method reads, itself or through the methods that it calls. */
+  /**
+   * Returns the fields that the method reads, itself or through other methods of its class. An
+   * accessor that returns a copy of a field may have any name, and the field is stored.
+   */
   Set<String> fieldsRead() {
-    return withOwnCalls(new HashSet<>())
-        .flatMap(body -> body.constants(READ))
-        .map(file::memberName)
-        .collect(Collectors.toSet());
-  }
-
-  boolean assigns(String field) {
-    return count(ASSIGNMENT, field) > 0;
-  }
-
-  /** Like {@link #assigns}, but also through the methods of its class that it calls. */
-  boolean mayAssign(String field) {
-    return withOwnCalls(new HashSet<>()).anyMatch(body -> body.assigns(field));
-  }
-
-  /** Tells whether the field gets the result of a call like {@code Instant.now()}. */
-  boolean drawsFromOutside(String field) {
-    return count(OUTSIDE_ASSIGNMENT, field) > 0;
-  }
-
-  /** Tells whether the method puts something that it has worked out into the field. */
-  boolean computes(String field) {
-    return count(ASSIGNMENT, field) > count(PLAIN_ASSIGNMENT, field);
-  }
-
-  private Stream<MethodBody> withOwnCalls(Set<MethodBody> visited) {
-    if (visited.add(this)) {
-      constants(CALL)
-          .flatMap(constant -> file.method(constant).stream())
-          .forEach(called -> called.withOwnCalls(visited));
+    Set<String> fields = new HashSet<>();
+    List<MethodBody> bodies = new ArrayList<>(List.of(this));
+    for (int i = 0; i < bodies.size(); i++) {
+      MethodBody body = bodies.get(i);
+      int previous = 0;
+      for (int at = 0; at < body.code.limit(); at += body.length(at)) {
+        int opcode = body.opcode(at);
+        if (opcode == GET_FIELD && previous == THIS) {
+          fields.add(body.name(at));
+        } else if (opcode == 0xb6 || opcode == 0xb7) { // invokevirtual, invokespecial
+          file.method(body.code.getChar(at + 1))
+              .filter(called -> !bodies.contains(called))
+              .ifPresent(bodies::add);
+        }
+        previous = opcode;
+      }
     }
-    return visited.stream();
+    return fields;
   }
 
-  private Optional<String> whole(Pattern pattern) {
-    Matcher match = pattern.matcher(code);
-    return match.matches() ? Optional.of(file.memberName(constant(match))) : Optional.empty();
+  private int opcode(int at) {
+    return code.get(at) & 0xff;
   }
 
-  private long count(Pattern pattern, String field) {
-    return constants(pattern).map(file::memberName).filter(field::equals).count();
+  private String name(int at) {
+    return file.memberName(code.getChar(at + 1));
   }
 
-  private Stream<Integer> constants(Pattern pattern) {
-    return pattern.matcher(code).results().map(MethodBody::constant);
-  }
-
-  private static int constant(MatchResult match) {
-    return match.group(1).charAt(0) << 8 | match.group(1).charAt(1);
-  }
-
-  private static Pattern code(String instructions) {
-    return Pattern.compile(instructions, Pattern.DOTALL);
+  private int length(int at) {
+    int table = (at + 4) & ~3;
+    return switch (opcode(at)) {
+      case 0xaa -> table - at + 16 + 4 * (code.getInt(table + 8) - code.getInt(table + 4));
+      case 0xab -> table - at + 8 + 8 * code.getInt(table + 4); // tableswitch above, lookupswitch
+      case 0xc4 -> opcode(at + 1) == 0x84 ? 6 : 4; // wide
+      default -> LENGTHS.charAt(opcode(at)) - '0';
+    };
   }
 }

@@ -12,6 +12,11 @@ public final class RepairingIntrospector extends BasicClassIntrospector {
   private static final long serialVersionUID = 1;
   private static final RepairingIntrospector SHARED = new RepairingIntrospector();
 
+  /** Tells whether this is the configuration of the default mapper, or of a copy of it. */
+  public static boolean isIn(MapperConfig<?> config) {
+    return config.getClassIntrospector() instanceof RepairingIntrospector;
+  }
+
   static POJOPropertiesCollector unrepaired(
       MapperConfig<?> config, JavaType type, boolean forWriting) {
     return SHARED.collectAsJacksonDoes(config, type, forWriting);
@@ -36,12 +41,9 @@ public final class RepairingIntrospector extends BasicClassIntrospector {
   protected POJOPropertiesCollector collectProperties(
       MapperConfig<?> config, JavaType type, MixInResolver mixIns, boolean forWriting) {
     MapperConfig<?> repaired =
-        Shape.of(config, type)
-            .filter(Repairs::applyTo)
+        Repairs.of(config, type, forWriting)
             .<MapperConfig<?>>map(
-                shape ->
-                    ((MapperConfigBase<?, ?>) config)
-                        .withInsertedAnnotationIntrospector(new Repairs(config, shape, forWriting)))
+                ((MapperConfigBase<?, ?>) config)::withInsertedAnnotationIntrospector)
             .orElse(config);
     return super.collectProperties(repaired, type, mixIns, forWriting);
   }

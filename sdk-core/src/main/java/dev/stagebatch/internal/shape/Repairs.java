@@ -1,6 +1,7 @@
 package dev.stagebatch.internal.shape;
 
 import com.fasterxml.jackson.annotation.JsonCreator;
+import com.fasterxml.jackson.databind.JavaType;
 import com.fasterxml.jackson.databind.PropertyName;
 import com.fasterxml.jackson.databind.cfg.MapperConfig;
 import com.fasterxml.jackson.databind.introspect.Annotated;
@@ -14,6 +15,7 @@ import java.lang.reflect.Field;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -32,6 +34,9 @@ public final class Repairs extends NopAnnotationIntrospector {
   /** Fields that Jackson would not write. */
   private final Set<AnnotatedField> added = new HashSet<>();
 
+  /** Fields that Jackson would not read: the added ones, and those that only a getter writes. */
+  private final Set<AnnotatedField> assigned = new LinkedHashSet<>();
+
   /** Every field that comes back, with the name of its property in the class. */
   private final Map<AnnotatedField, String> kept = new HashMap<>();
 
@@ -45,13 +50,15 @@ public final class Repairs extends NopAnnotationIntrospector {
     this.forWriting = forWriting;
     List<AnnotatedField> fields = shape.fields();
     for (AnnotatedField field : fields) {
-      if (shape.carries(field.getAnnotated())) {
+      if (shape.carries(field)) {
         kept.put(field, field.getName());
       } else if (!shape.type().getRawType().isRecord()
-          && (shape.readsByNameOf(field) || !Derivation.restores(field, shape))
           && Types.open(field.getAnnotated())
           && new Readability(config).of(field.getType())) {
         keep(field);
+      }
+      if (shape.mayBeBehindAProperty(field)) {
+        kept.putIfAbsent(field, field.getName());
       }
     }
     for (BeanPropertyDefinition property : shape.written()) {
@@ -65,11 +72,39 @@ public final class Repairs extends NopAnnotationIntrospector {
     creator = forWriting || shape.hasCreator() ? Optional.empty() : Creator.of(shape, kept);
   }
 
-  /** Tells whether these are the repairs to apply, and not just to ask about. */
-  public static boolean applyTo(Shape shape) {
-    return shape.type().getType().isConcrete()
-        && !shape.type().getType().isContainerType()
-        && !shape.mapsItself();
+  /** Returns the repairs that a mapper with this configuration applies to the class, if any. */
+  public static Optional<Repairs> of(MapperConfig<?> config, JavaType type, boolean forWriting) {
+    return RepairingIntrospector.isIn(config) && type.isConcrete() && !type.isContainerType()
+        ? Shape.of(config, type)
+            .filter(shape -> !shape.mapsItself())
+            .map(shape -> new Repairs(config, shape, forWriting))
+        : Optional.empty();
+  }
+
+  public Shape shape() {
+    return shape;
+  }
+
+  public Set<AnnotatedField> assignedFields() {
+    return assigned;
+  }
+
+  /** Returns the field behind each parameter of the chosen constructor, by its position. */
+  public Map<Integer, AnnotatedField> fieldsOfParameters() {
+    Map<Integer, AnnotatedField> fields = new HashMap<>();
+    List<String> properties = creator.map(Creator::properties).orElse(List.of());
+    kept.forEach((field, property) -> fields.put(properties.indexOf(property), field));
+    fields.remove(-1);
+    return fields;
+  }
+
+  /** Returns the assigned fields that no constructor or setter takes, except that property's. */
+  public List<String> mayBeDerived(@Nullable AnnotatedMember changed) {
+    return assigned.stream()
+        .filter(field -> !field.equals(changed) && !shape.isTaken(field))
+        .filter(field -> shape.accessorsOf(field).stream().noneMatch(each -> each.equals(changed)))
+        .map(AnnotatedField::getName)
+        .toList();
   }
 
   public boolean keeps(Field field) {
@@ -107,9 +142,11 @@ public final class Repairs extends NopAnnotationIntrospector {
             .findFirst();
     if (getter.isPresent() && !shape.readsByNameOf(field)) {
       kept.put(field, getter.get().getInternalName());
+      assigned.add(field);
     } else if (!accessors.isEmpty() && !shape.isArray()) {
       kept.put(field, field.getName());
       added.add(field);
+      assigned.add(field);
     }
   }
 

@@ -38,6 +38,7 @@ public final class Shape {
   private final POJOPropertiesCollector reading;
   private final List<BeanPropertyDefinition> written;
   private final Map<String, BeanPropertyDefinition> read = new LinkedHashMap<>();
+  private final List<AnnotatedField> fieldsThatMatter;
   private final List<AnnotatedField> fields;
 
   private Shape(MapperConfig<?> config, JavaType javaType) {
@@ -51,8 +52,9 @@ public final class Shape {
         .filter(property -> property.getMutator() != null)
         .forEach(property -> read.put(property.getName(), property));
     List<Field> state = Types.stateOf(type.getRawType());
-    fields =
+    fieldsThatMatter =
         all(type.fields()).filter(f -> state.contains(f.getAnnotated()) && !isLeftOut(f)).toList();
+    fields = fieldsThatMatter.stream().filter(field -> !isOneWay(field.getAnnotated())).toList();
   }
 
   /** Returns nothing unless this is a user's class, with properties that Jackson can tell apart. */
@@ -113,7 +115,12 @@ public final class Shape {
   }
 
   /** Returns the fields that should come back: all but those left out on purpose. */
-  public List<AnnotatedField> fields() {
+  public List<AnnotatedField> fieldsThatMatter() {
+    return fieldsThatMatter;
+  }
+
+  /** Returns those that matter and are not marked as read-only or write-only. */
+  List<AnnotatedField> fields() {
     return fields;
   }
 
@@ -123,10 +130,12 @@ public final class Shape {
         && fields().stream().noneMatch(field -> field.getName().equals(name));
   }
 
-  /** Like {@link #fields()}, with those that a subclass hides. */
+  /** Like {@link #fieldsThatMatter()}, with those that a subclass hides. */
   public List<Field> allFields() {
     List<Field> all = new ArrayList<>(Types.stateOf(type.getRawType()));
-    all(type.fields()).filter(f -> !fields.contains(f)).forEach(f -> all.remove(f.getAnnotated()));
+    all(type.fields())
+        .filter(f -> !fieldsThatMatter.contains(f))
+        .forEach(f -> all.remove(f.getAnnotated()));
     return all;
   }
 
@@ -137,17 +146,32 @@ public final class Shape {
   }
 
   /** Tells whether a property, or the map of other members, takes the field there and back. */
-  boolean carries(Field member) {
-    return fields.stream().filter(f -> f.getAnnotated().equals(member)).anyMatch(this::carries);
-  }
-
-  private boolean carries(AnnotatedField field) {
+  boolean carries(AnnotatedField field) {
     AnnotatedMember others = writing.getAnyGetterMethod();
     return field.equals(writing.getAnyGetterField())
         || (others != null && mayRead(others, field))
-        || written.stream()
-            .filter(property -> read.containsKey(property.getName()))
-            .anyMatch(p -> isOf(p, field) || (!hasOwnField(p) && mayRead(p.getAccessor(), field)));
+        || bothWays().anyMatch(p -> isOf(p, field))
+        || bothWays()
+            .anyMatch(p -> !hasOwnField(p) && p.hasGetter() && givesOut(p.getGetter(), field));
+  }
+
+  /** Tells whether the getter of a property with no field of its own works with this field. */
+  boolean mayBeBehindAProperty(AnnotatedField field) {
+    return bothWays().anyMatch(p -> !hasOwnField(p) && mayRead(p.getAccessor(), field));
+  }
+
+  /** Tells whether a constructor's parameter or a method's only one is named after the field. */
+  boolean isTaken(AnnotatedField field) {
+    return readsByNameOf(field)
+        || all(type.memberMethods())
+            .anyMatch(method -> method.getParameterCount() == 1 && isNamedAfter(method, field))
+        || Stream.of(field.getDeclaringClass().getDeclaredConstructors())
+            .flatMap(constructor -> Creator.parameterNames(constructor).stream())
+            .anyMatch(name -> stem(name).equals(stem(field.getName())));
+  }
+
+  private Stream<BeanPropertyDefinition> bothWays() {
+    return written.stream().filter(property -> read.containsKey(property.getName()));
   }
 
   /** Returns the public methods that give out the field's value, whatever they are called. */
@@ -170,7 +194,7 @@ public final class Shape {
     return read.values().stream().anyMatch(BeanPropertyDefinition::hasConstructorParameter);
   }
 
-  Stream<AnnotatedWithParams> markedCreators() {
+  private Stream<AnnotatedWithParams> markedCreators() {
     return Stream.<AnnotatedWithParams>concat(
             type.getConstructors().stream(), type.getFactoryMethods().stream())
         .filter(
@@ -217,12 +241,26 @@ public final class Shape {
         .toLowerCase(Locale.ROOT);
   }
 
-  private boolean isLeftOut(AnnotatedField field) {
+  private List<AnnotatedMember> membersOf(AnnotatedField field) {
     List<AnnotatedMember> members = new ArrayList<>(List.of(field));
     all(type.memberMethods())
         .filter(method -> isNamedAfter(method, field) || givesOut(method, field))
         .forEach(members::add);
     reader(field.getName()).map(BeanPropertyDefinition::getMutator).ifPresent(members::add);
+    return members;
+  }
+
+  /** Such a mark is usually meant for a web API, and its author does not expect a loss here. */
+  public boolean isOneWay(Field field) {
+    return all(type.fields())
+        .filter(each -> each.getAnnotated().equals(field))
+        .flatMap(each -> membersOf(each).stream())
+        .map(annotations::findPropertyAccess)
+        .anyMatch(access -> access == Access.READ_ONLY || access == Access.WRITE_ONLY);
+  }
+
+  private boolean isLeftOut(AnnotatedField field) {
+    List<AnnotatedMember> members = membersOf(field);
     String name =
         written.stream()
             .filter(property -> isOf(property, field) || members.contains(property.getAccessor()))
@@ -241,11 +279,8 @@ public final class Shape {
   }
 
   private boolean isMarkedLeftOut(AnnotatedMember member) {
-    Access access = annotations.findPropertyAccess(member);
     ReferenceProperty reference = annotations.findReferenceType(member);
     return annotations.hasIgnoreMarker(member)
-        || access == Access.READ_ONLY
-        || access == Access.WRITE_ONLY
         || (reference != null && reference.isBackReference())
         || annotations.findInjectableValue(member) != null;
   }

@@ -57,7 +57,7 @@ public final class Types {
   }
 
   /** Makes a member usable. Jackson does it, since that is who users open their packages to. */
-  static boolean open(Member member) {
+  public static boolean open(Member member) {
     try {
       ClassUtil.checkAndFixAccess(member, true);
       return true;

@@ -35,7 +35,7 @@ class ArchitectureTest {
   /** Each module's packages from the bottom up. A package knows only those before it. */
   static final List<String> LAYERS =
       List.of(
-          "internal: text limits background bytes json field shape codec resource query batch feed inventory protocol access"
+          "internal: text limits background bytes json field shape codec binding resource query batch feed inventory protocol access"
               + " result staging transaction history client",
           "store: storage format keys layout index history spool verify query rules memory settings ledger commit staging scheduler engine"
               + " routes",
@@ -72,7 +72,7 @@ class ArchitectureTest {
 
   @Test
   void theCodecKnowsNoResourceOrBatch() {
-    for (String layer : List.of("codec", "shape")) {
+    for (String layer : List.of("codec", "shape", "binding")) {
       forbid("dev.stagebatch.internal." + layer, "dev.stagebatch");
     }
   }

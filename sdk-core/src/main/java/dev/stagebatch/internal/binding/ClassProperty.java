@@ -1,0 +1,135 @@
+package dev.stagebatch.internal.binding;
+
+import com.fasterxml.jackson.annotation.JsonInclude;
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.databind.JavaType;
+import com.fasterxml.jackson.databind.JsonDeserializer;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.PropertyName;
+import com.fasterxml.jackson.databind.SerializationConfig;
+import com.fasterxml.jackson.databind.deser.BeanDeserializerBase;
+import com.fasterxml.jackson.databind.deser.DefaultDeserializationContext;
+import com.fasterxml.jackson.databind.deser.SettableBeanProperty;
+import com.fasterxml.jackson.databind.ser.BeanPropertyWriter;
+import com.fasterxml.jackson.databind.util.ClassUtil;
+import com.fasterxml.jackson.databind.util.TokenBuffer;
+import dev.stagebatch.internal.codec.Members;
+import dev.stagebatch.internal.shape.Repairs;
+import dev.stagebatch.internal.shape.Types;
+import java.io.IOException;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** A member that a concrete class writes, and what the class makes of it when it reads. */
+final class ClassProperty {
+  final JavaType owner;
+  final BeanPropertyWriter writer;
+  private final ObjectMapper mapper;
+  private @Nullable SettableBeanProperty reader;
+  private boolean isReadAsBean;
+
+  /** What reading an empty object gives, or null if that throws. */
+  private @Nullable Object empty;
+
+  /** Takes a member of an unwrapped object as one of that object's own class. */
+  static ClassProperty of(Members holder, BeanPropertyWriter writer) {
+    if (writer.getMember() != null) {
+      Class<?> declaring = writer.getMember().getDeclaringClass();
+      if (!holder.type.isTypeOrSubTypeOf(declaring)) {
+        Members unwrapped = new Members(holder.mapper, holder.mapper.constructType(declaring));
+        for (BeanPropertyWriter own : unwrapped.writers()) {
+          if (writer.getMember().equals(own.getMember())) {
+            return new ClassProperty(unwrapped, own);
+          }
+        }
+      }
+    }
+    return new ClassProperty(holder, writer);
+  }
+
+  private ClassProperty(Members holder, BeanPropertyWriter writer) {
+    this.mapper = holder.mapper;
+    this.owner = holder.type;
+    this.writer = writer;
+    // The class's own deserializer needs no name of a subtype, as the mapper's would.
+    try (JsonParser parser = mapper.createParser("{}")) {
+      DefaultDeserializationContext context =
+          ((DefaultDeserializationContext) mapper.getDeserializationContext())
+              .createInstance(
+                  mapper.getDeserializationConfig(), parser, mapper.getInjectableValues());
+      JsonDeserializer<?> whole = context.findContextualValueDeserializer(owner, null);
+      if ((whole.getDelegatee() == null ? whole : whole.getDelegatee())
+          instanceof BeanDeserializerBase bean) {
+        isReadAsBean = bean.getValueInstantiator().canInstantiate();
+        reader = bean.findProperty(writer.getName());
+      }
+      parser.nextToken();
+      empty = whole.deserialize(parser, context);
+    } catch (IOException | RuntimeException refusesAnEmptyObject) {
+      empty = null;
+    }
+  }
+
+  /** Returns the other names that the class reads it by, as far as a path can spell them. */
+  List<String> aliases() {
+    return reader == null
+        ? List.of()
+        : reader.findAliases(mapper.getDeserializationConfig()).stream()
+            .map(PropertyName::getSimpleName)
+            .filter(alias -> !alias.isEmpty() && !alias.contains("."))
+            .toList();
+  }
+
+  /** Tells whether it has a getter, and no field, setter or creator parameter. */
+  boolean isComputed() {
+    return isReadAsBean
+        && reader == null
+        && mapper.getSerializationConfig().introspect(owner).findProperties().stream()
+            .filter(property -> property.getName().equals(writer.getName()))
+            .anyMatch(
+                property ->
+                    Types.stateOf(owner.getRawClass()).stream()
+                        .noneMatch(field -> field.getName().equals(property.getInternalName())));
+  }
+
+  /** Returns the class's other fields that the codec assigns, and that nothing of it takes. */
+  List<String> siblingsThatMayBeDerived() {
+    return Repairs.of(mapper.getSerializationConfig(), owner, true).stream()
+        .flatMap(repairs -> repairs.mayBeDerived(writer.getMember()).stream())
+        .toList();
+  }
+
+  /** Returns the JSON of what it is where its member is absent, unless that is null. */
+  Optional<String> defaultValue() {
+    Class<?> declared = writer.getType().getRawClass();
+    try {
+      Object value =
+          empty != null
+              ? writer.get(empty)
+              : declared.isPrimitive() ? ClassUtil.defaultValue(declared) : null;
+      return value == null ? Optional.empty() : Optional.of(Members.write(mapper, writer, value));
+    } catch (Exception getterNeedsOtherMembers) {
+      return Optional.empty();
+    }
+  }
+
+  /** Tells whether the class writes no member for it while it has its default. */
+  boolean leavesOutItsDefault() {
+    if (empty == null) {
+      SerializationConfig config = mapper.getSerializationConfig();
+      JsonInclude.Value inclusion =
+          JsonInclude.Value.mergeAll(
+              config.getDefaultPropertyInclusion(owner.getRawClass()),
+              config.introspect(owner).findPropertyInclusion(null),
+              writer.findPropertyInclusion(config, owner.getRawClass()));
+      return inclusion.getValueInclusion() == JsonInclude.Include.NON_DEFAULT;
+    }
+    try (TokenBuffer written = new TokenBuffer(mapper, false)) {
+      writer.serializeAsField(empty, written, mapper.getSerializerProviderInstance());
+      return written.firstToken() == null;
+    } catch (Exception getterNeedsOtherMembers) {
+      return false;
+    }
+  }
+}

@@ -1,0 +1,188 @@
+package dev.stagebatch.internal.binding;
+
+import dev.stagebatch.internal.codec.DefaultMapper;
+import dev.stagebatch.internal.codec.Members;
+import dev.stagebatch.internal.codec.Warnings;
+import dev.stagebatch.internal.field.FieldKind;
+import dev.stagebatch.internal.field.FieldPath;
+import dev.stagebatch.internal.text.Texts;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.math.BigDecimal;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Binds fields to one type, and remembers the results, since a service binds with each query. */
+public final class FieldBinder {
+  /** Paths may come from a service's own callers. */
+  private static final int MOST_REMEMBERED = 1000;
+
+  private final String typeName;
+  private final Supplier<@Nullable Members> members;
+  private final Supplier<String> emptyValue;
+  private final Map<Declared, Bound> remembered = new ConcurrentHashMap<>();
+
+  private record Declared(
+      FieldPath path, Class<?> constants, @Nullable Object orElse, FieldUse use) {}
+
+  /** A field as the store is to see it. */
+  public static final class Bound {
+    private final @Nullable WrittenField written;
+    private final List<String> warnings = new ArrayList<>();
+    private FieldPath path;
+
+    private Bound(FieldPath path, @Nullable WrittenField written) {
+      this.path = path;
+      this.written = written;
+    }
+
+    public FieldPath path() {
+      return path;
+    }
+
+    /** Returns the boxed class that reads the field, or {@code Object} if that is unknown. */
+    public Class<?> propertyClass() {
+      return written == null ? Object.class : written.propertyClass();
+    }
+
+    /**
+     * Strings and numbers stay as they are: a serializer that rounds or masks would move a bound.
+     */
+    public String encode(Object constant) {
+      try {
+        return written == null || constant instanceof String || constant instanceof Number
+            ? DefaultMapper.standardForm(constant)
+            : written.encode(constant);
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
+      }
+    }
+  }
+
+  /**
+   * Takes what is known of the type's class.
+   *
+   * @param members gives null if the codec is not Jackson's
+   * @param emptyValue gives the JSON of what the codec reads from an empty object
+   */
+  public FieldBinder(
+      String typeName, Supplier<@Nullable Members> members, Supplier<String> emptyValue) {
+    this.typeName = typeName;
+    this.members = members;
+    this.emptyValue = emptyValue;
+  }
+
+  /** Refuses a field that the class cannot have, and warns of one that it sees otherwise. */
+  public Bound bind(FieldPath path, Class<?> constants, @Nullable Object orElse, FieldUse use) {
+    Declared declared = new Declared(path, constants, orElse, use);
+    Members root = path.isId() ? null : members.get();
+    Bound bound = remembered.get(declared);
+    if (bound == null) {
+      try {
+        bound = examine(declared, root);
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
+      }
+      if (remembered.size() < MOST_REMEMBERED) {
+        remembered.put(declared, bound);
+      }
+    }
+    for (String warning : bound.warnings) {
+      Class<?> about = root == null ? constants : root.type.getRawClass();
+      Warnings.warn(about, subject(path, root) + warning);
+    }
+    return bound;
+  }
+
+  private Bound examine(Declared declared, @Nullable Members root) throws IOException {
+    FieldPath path = declared.path;
+    WrittenField written = root == null ? null : new WrittenField(root, subject(path, root), path);
+    Bound bound = new Bound(path, written);
+    if (declared.orElse != null) {
+      bound.path =
+          new FieldPath(path.path(), path.kind(), path.formerly(), bound.encode(declared.orElse));
+    }
+    if (written != null && written.mismatch != null) {
+      bound.warnings.add(written.mismatch);
+    }
+    if (declared.use == FieldUse.INCREMENT) {
+      prepareIncrement(bound, subject(path, root));
+    } else if (written != null) {
+      bound.warnings.addAll(
+          FieldWarnings.of(written, bound.path, declared.constants, declared.use));
+    }
+    if (declared.use.isRange() && declared.constants.isEnum()) {
+      bound.warnings.add(FieldWarnings.RANGE_OVER_ENUM);
+    }
+    return bound;
+  }
+
+  /** Tells the store every name that the class reads the number by, and where a sum starts. */
+  private void prepareIncrement(Bound bound, String subject) throws IOException {
+    FieldPath field = bound.path;
+    WrittenField written = bound.written;
+    List<String> paths = field.allPaths();
+    List<BigDecimal> starts;
+    if (written == null) {
+      starts = List.of(numberAt(field.path(), emptyValue));
+    } else {
+      List<ClassProperty> properties = written.lastProperties();
+      if (!properties.isEmpty() && properties.stream().allMatch(ClassProperty::isComputed)) {
+        throw new IllegalArgumentException(
+            subject
+                + "is computed by a getter, so an increment would vanish. Increment what it is computed from.");
+      }
+      paths =
+          Stream.concat(written.pathsThatAreRead().stream(), paths.stream()).distinct().toList();
+      starts =
+          properties.stream()
+              .map(property -> numberAt("", () -> property.defaultValue().orElse("0")))
+              .sorted()
+              .toList();
+      warnOfStaleFields(written, bound.warnings);
+    }
+    String start = field.orElse();
+    if (start == null && !starts.isEmpty()) {
+      if (starts.get(0).compareTo(starts.get(starts.size() - 1)) != 0) {
+        bound.warnings.add(
+            "has different defaults in the subtypes, so an increment starts from 0. Say where it starts, with orElse().");
+      } else if (starts.get(0).signum() != 0) {
+        start = starts.get(0).toString();
+      }
+    }
+    bound.path =
+        new FieldPath(paths.get(0), FieldKind.NUMBER, paths.subList(1, paths.size()), start);
+  }
+
+  private static void warnOfStaleFields(WrittenField written, List<String> warnings) {
+    for (WrittenField.Step step : written.steps) {
+      for (ClassProperty property : step.properties()) {
+        for (String name : property.siblingsThatMayBeDerived()) {
+          warnings.add(
+              "is changed in the store, where the field '%s' of %s may go stale, since no constructor or setter takes that. If it is derived, make it transient or compute it in its accessor. Otherwise give it a setter."
+                  .formatted(name, property.owner.getRawClass().getName()));
+        }
+      }
+    }
+  }
+
+  /** Returns 0 where there is no number, or the JSON cannot be had. */
+  private static BigDecimal numberAt(String path, Supplier<String> json) {
+    try {
+      String pointer = path.isEmpty() ? "" : "/" + path.replace('.', '/');
+      return DefaultMapper.shared().readTree(json.get()).at(pointer).decimalValue();
+    } catch (IOException | RuntimeException refusesAnEmptyObject) {
+      return BigDecimal.ZERO;
+    }
+  }
+
+  private String subject(FieldPath path, @Nullable Members root) {
+    String javaClass = root == null ? "" : " (" + root.type.getRawClass().getName() + ")";
+    return "The field " + Texts.quoted(path.name()) + " of " + typeName + javaClass + " ";
+  }
+}

@@ -1,0 +1,150 @@
+package dev.stagebatch.internal.binding;
+
+import static java.time.ZoneOffset.UTC;
+
+import dev.stagebatch.internal.field.FieldKind;
+import dev.stagebatch.internal.field.FieldPath;
+import dev.stagebatch.internal.field.Sortable;
+import dev.stagebatch.internal.json.JsonOut;
+import dev.stagebatch.internal.text.Texts;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.time.OffsetDateTime;
+import java.time.ZonedDateTime;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Date;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/**
+ * Finds where the store would see a field otherwise than the class does. Each warning goes on a
+ * sentence that has named the field.
+ */
+final class FieldWarnings {
+  static final String RANGE_OVER_ENUM =
+      "is an enum, so a range goes by the spelling of its constants. List the ones that you want, with in().";
+
+  private static final Set<Class<?>> INSTANTS =
+      Set.of(Instant.class, OffsetDateTime.class, ZonedDateTime.class, Date.class);
+  private static final ZonedDateTime MIDNIGHT = ZonedDateTime.of(2001, 2, 3, 0, 0, 0, 0, UTC);
+
+  /** Ascending times whose usual spellings do not ascend: by a fraction, an hour, a month. */
+  private static final List<ZonedDateTime> ASCENDING_TIMES =
+      Stream.of(
+              "1-31T09:00:00", "1-31T09:00:00.5", "1-31T13:00:00", "2-01T14:00:00", "4-01T15:00:00")
+          .map(time -> ZonedDateTime.parse("2001-0" + time + "Z"))
+          .toList();
+
+  private final WrittenField written;
+  private final FieldPath field;
+  private final List<String> warnings = new ArrayList<>();
+
+  private FieldWarnings(WrittenField written, FieldPath field) {
+    this.written = written;
+    this.field = field;
+  }
+
+  /** Takes the class of the field's constants, and any use but an increment. */
+  static List<String> of(WrittenField written, FieldPath field, Class<?> constants, FieldUse use) {
+    FieldWarnings all = new FieldWarnings(written, field);
+    all.checkAliases();
+    IntStream.range(0, written.steps.size()).forEach(all::checkDefault);
+    if (use == FieldUse.UNIQUE_KEY && written.meetsAList) {
+      all.warnings.add(
+          "lies in a list, and a unique key exempts every resource that has one there. Store each element as a resource of its own.");
+    }
+    for (WrittenValue value : written.values) {
+      if (field.kind().isText()) {
+        all.checkSpelling(value, use);
+      } else if (field.kind() == FieldKind.TIME && value.boxed() != constants) {
+        all.checkTime(value, constants, use);
+      }
+    }
+    return all.warnings;
+  }
+
+  private void checkAliases() {
+    List<String> lacking = new ArrayList<>(written.pathsThatAreRead());
+    if (lacking.removeAll(field.allPaths()) && !lacking.isEmpty()) {
+      warnings.add(
+          "misses the values that the class reads through an alias. Add .formerly(%s) to the Field."
+              .formatted(Texts.some(lacking.stream().map(Texts::quoted).toList())));
+    }
+  }
+
+  /** The default of a parent counts too, since the field may lie inside it. */
+  private void checkDefault(int step) {
+    List<WrittenField.Step> rest = written.steps.subList(step, written.steps.size());
+    for (ClassProperty property : rest.get(0).properties()) {
+      Optional<String> left = property.defaultValue().filter(any -> property.leavesOutItsDefault());
+      if (left.isPresent()) {
+        String path = rest.stream().map(WrittenField.Step::name).collect(Collectors.joining("."));
+        String json = "{" + JsonOut.quoted(rest.get(0).name()) + ":" + left.get() + "}";
+        byte[] orElse = field.orElse() == null ? null : field.kind().encode(field.orElse());
+        if (new FieldPath(path, field.kind())
+            .anyValue("", json, (value, isInArray) -> !Arrays.equals(value, orElse))) {
+          warnings.add(
+              "misses the values that have the default of '%s', which %s does not write. Give the Field that default with orElse(), or have the class always write it."
+                  .formatted(rest.get(0).name(), property.owner.getRawClass().getName()));
+        }
+      }
+    }
+  }
+
+  private void checkSpelling(WrittenValue value, FieldUse use) {
+    if (use.isRange() && value.boxed().isEnum()) {
+      warnings.add(RANGE_OVER_ENUM);
+    } else if ((use.isRange() || use == FieldUse.ORDER)
+        && !(ascends(IntStream.of(2, 10, 100).mapToObj(value::number))
+            && ascends(ASCENDING_TIMES.stream().map(value::time))
+            && value.boxed() != OffsetDateTime.class
+            && value.boxed() != ZonedDateTime.class)) {
+      warnings.add(
+          "is declared as text, so a range or an order goes by the spelling of its %s. Store a number or an ISO 8601 time, and give the Field that class."
+              .formatted(value.boxed().getSimpleName()));
+    }
+  }
+
+  private boolean ascends(Stream<Optional<String>> samples) {
+    List<byte[]> encoded =
+        samples
+            .flatMap(Optional::stream)
+            .map(field.kind()::encode)
+            .filter(Objects::nonNull)
+            .toList();
+    return encoded.equals(encoded.stream().sorted(Sortable.ORDER).toList());
+  }
+
+  /** A constant of another class than the property's does not go through the property's format. */
+  private void checkTime(WrittenValue value, Class<?> constants, FieldUse use) {
+    if (!INSTANTS.contains(value.boxed()) || !(use.isRange() || use == FieldUse.EQUALITY)) {
+      return;
+    }
+    // A format may cut a time short, which leaves midnight alone, and makes no time later.
+    if (storedAgainstTrue(value, MIDNIGHT) != 0
+        || storedAgainstTrue(value, MIDNIGHT.minusSeconds(1)) > 0) {
+      warnings.add(
+          "is written in a time zone with no offset, which the store takes for UTC. Add XXX to the pattern of its format, or write it in UTC.");
+    } else if (constants == LocalDate.class
+        && use != FieldUse.RANGE_BEFORE
+        && !value.time(MIDNIGHT).equals(value.time(MIDNIGHT.plusHours(1)))) {
+      warnings.add(
+          "holds times of day, so a LocalDate stands for midnight in UTC alone. Use atLeast(day) and lessThan(the next day), or give the Field the class Instant.");
+    }
+  }
+
+  private static int storedAgainstTrue(WrittenValue value, ZonedDateTime time) {
+    byte[] exact = FieldKind.TIME.encode(JsonOut.quoted(time.toInstant().toString()));
+    return value
+        .time(time)
+        .map(FieldKind.TIME::encode)
+        .map(stored -> Arrays.compareUnsigned(stored, exact))
+        .orElse(0);
+  }
+}

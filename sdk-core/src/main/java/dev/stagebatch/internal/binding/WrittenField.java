@@ -1,0 +1,248 @@
+package dev.stagebatch.internal.binding;
+
+import com.fasterxml.jackson.annotation.JsonTypeInfo;
+import com.fasterxml.jackson.databind.jsontype.TypeSerializer;
+import com.fasterxml.jackson.databind.ser.BeanPropertyWriter;
+import dev.stagebatch.internal.codec.Members;
+import dev.stagebatch.internal.field.FieldKind;
+import dev.stagebatch.internal.field.FieldPath;
+import dev.stagebatch.internal.json.JsonText;
+import dev.stagebatch.internal.text.Texts;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a mapper writes at a field's path. A path or a kind that a plain class cannot have is
+ * refused. Past a map or a subtype, values of other classes may have it, so there it is only a
+ * mismatch to warn of. Below a tree or a serializer of the user's own, nothing is known.
+ */
+final class WrittenField {
+  /** One name of the path as it is written, with its property in each class that has one. */
+  record Step(String name, List<ClassProperty> properties) {}
+
+  final List<Step> steps = new ArrayList<>();
+
+  /** What the path has led to, in each class that has it. It is empty if that is unknown. */
+  List<WrittenValue> values;
+
+  boolean meetsAList;
+  @Nullable String mismatch;
+
+  private final Members root;
+  private final String subject;
+  private final FieldPath field;
+  private boolean isOpen;
+  private boolean subtypesDiffer;
+
+  /** Whether a name was passed over or replaced, other than an alias by its property's name. */
+  private boolean isCorrected;
+
+  /** Whether any name was changed where a plain class leaves no doubt. */
+  private boolean isRefutable;
+
+  WrittenField(Members root, String subject, FieldPath field) throws IOException {
+    this.root = root;
+    this.subject = subject;
+    this.field = field;
+    values = WrittenValue.of(root.mapper, root.type, null, null, false).stream().toList();
+    for (String name : field.path().split("\\.", -1)) {
+      descend(name);
+    }
+    meetsAList |= values.stream().anyMatch(WrittenValue::isInList);
+    // In the first deploy of a rename, a class reads the new name and still writes the former.
+    if (isCorrected || !field.allPaths().contains(path())) {
+      rejectPath();
+    } else {
+      checkKind();
+    }
+  }
+
+  String path() {
+    return steps.stream().map(Step::name).collect(Collectors.joining("."));
+  }
+
+  List<ClassProperty> lastProperties() {
+    return steps.get(steps.size() - 1).properties;
+  }
+
+  /** Returns the path as it is written, and then as it may be spelt with the class's aliases. */
+  List<String> pathsThatAreRead() {
+    List<String> paths = List.of("");
+    for (Step step : steps) {
+      List<String> names = new ArrayList<>(List.of(step.name));
+      step.properties.forEach(property -> names.addAll(property.aliases()));
+      paths =
+          paths.stream()
+              .flatMap(parent -> names.stream().map(n -> parent.isEmpty() ? n : parent + "." + n))
+              .distinct()
+              .toList();
+    }
+    return paths;
+  }
+
+  /** Returns the boxed class that is declared at the path, or {@code Object}. */
+  Class<?> propertyClass() {
+    return values.isEmpty() || subtypesDiffer ? Object.class : values.get(0).boxed();
+  }
+
+  /** Returns the constant as it would be written at the path. */
+  String encode(Object constant) throws IOException {
+    String json =
+        propertyClass() != Object.class && propertyClass().isInstance(constant)
+            ? Members.write(root.mapper, values.get(0).serializer(), constant)
+            : null;
+    if (json == null || (isOpen && !isOfItsKind(json))) {
+      json = root.mapper.writeValueAsString(constant);
+    }
+    if (!isOfItsKind(json)) {
+      throw new IllegalArgumentException(subject + wrongKind(json));
+    }
+    return JsonText.of(json).text();
+  }
+
+  private void descend(String name) throws IOException {
+    meetsAList |= values.stream().anyMatch(WrittenValue::isInList);
+    if (!values.isEmpty() && values.stream().allMatch(WrittenValue::isScalar)) {
+      isCorrected = true;
+      isRefutable |= !isOpen;
+      return;
+    }
+    List<Members> holders = values.stream().flatMap(this::holdersOf).toList();
+    String written = writtenName(name, holders);
+    List<ClassProperty> properties = new ArrayList<>();
+    List<WrittenValue> next = new ArrayList<>();
+    for (WrittenValue value : values) {
+      if (value.isMap()) {
+        isOpen = true;
+        WrittenValue.of(root.mapper, value.type().getContentType(), null, null, false)
+            .ifPresent(next::add);
+      }
+    }
+    for (Members holder : holders) {
+      BeanPropertyWriter writer = holder.get(written);
+      if (writer != null && holder.type.isConcrete()) {
+        properties.add(ClassProperty.of(holder, writer));
+      }
+    }
+    // What the declared class has, all of its subtypes have.
+    boolean isDeclared = !isOpen && !holders.isEmpty() && values.get(0).isBean();
+    isOpen |= !isDeclared || holders.get(0).get(written) == null;
+    for (Members holder : isOpen ? holders : holders.subList(0, 1)) {
+      BeanPropertyWriter writer = holder.get(written);
+      if (writer != null) {
+        WrittenValue.of(root.mapper, writer.getType(), writer, writer.getSerializer(), false)
+            .ifPresent(next::add);
+      }
+    }
+    if (!properties.isEmpty() && values.stream().allMatch(WrittenField::isWrapped)) {
+      mismatch = "lies inside a wrapper that names the subtype. Put that name into the path.";
+    }
+    steps.add(new Step(written, properties));
+    subtypesDiffer |= next.stream().map(WrittenValue::boxed).distinct().count() > 1;
+    values = next;
+  }
+
+  private Stream<Members> holdersOf(WrittenValue value) {
+    return Stream.concat(
+        value.isBean() ? Stream.of(new Members(root.mapper, value.type())) : Stream.empty(),
+        value.subtypes().stream());
+  }
+
+  /** Returns the name itself if a value may have it, and otherwise what it most likely means. */
+  private String writtenName(String name, List<Members> holders) {
+    if (holders.isEmpty()
+        || holders.stream().anyMatch(holder -> holder.get(name) != null)
+        || values.stream().anyMatch(value -> value.isMap() || namesSubtype(value, name))) {
+      return name;
+    }
+    isRefutable |= !isOpen && values.get(0).isBean() && holders.get(0).lacks(name);
+    for (Members holder : holders) {
+      for (BeanPropertyWriter writer : holder.writers()) {
+        if (ClassProperty.of(holder, writer).aliases().contains(name)) {
+          return writer.getName();
+        }
+      }
+    }
+    boolean mayHaveAny =
+        holders.stream().anyMatch(Members::isExtensible)
+            || values.stream().anyMatch(value -> !value.isClosed());
+    Optional<String> nearest = Members.nearest(name, holders, mayHaveAny ? 0 : Integer.MAX_VALUE);
+    isCorrected |= nearest.isPresent() || !mayHaveAny;
+    return nearest.orElse(name);
+  }
+
+  private static boolean namesSubtype(WrittenValue value, String name) {
+    TypeSerializer id = value.typeId();
+    return isWrapped(value) || (id != null && name.equals(id.getPropertyName()));
+  }
+
+  private static boolean isWrapped(WrittenValue value) {
+    TypeSerializer id = value.typeId();
+    return id != null && id.getTypeInclusion() == JsonTypeInfo.As.WRAPPER_OBJECT;
+  }
+
+  private void rejectPath() {
+    String lacking =
+        "does not exist: " + root.type.getRawClass().getName() + " writes no such path.";
+    if (!path().equals(field.path())) {
+      String nearest = steps.isEmpty() ? "" : " The nearest is " + Texts.quoted(path()) + ".";
+      reject(lacking + nearest, isRefutable);
+    } else if (steps.stream().anyMatch(step -> step.name.contains("."))) {
+      mismatch =
+          "cannot be reached, since a dot in a path descends. Give the member a name without a dot.";
+    } else {
+      mismatch = lacking;
+    }
+    values = List.of();
+    steps.clear();
+    steps.add(new Step(field.path(), List.of()));
+  }
+
+  private void checkKind() {
+    List<String> wrong = values.stream().map(this::wrongKind).filter(Objects::nonNull).toList();
+    if (!wrong.isEmpty() && wrong.size() == values.size()) {
+      WrittenValue only = values.get(0);
+      reject(
+          wrong.get(0),
+          !isOpen && (only.sample().isPresent() || (only.isBean() && only.type().isConcrete())));
+    }
+  }
+
+  private @Nullable String wrongKind(WrittenValue value) {
+    if (value.sample().isPresent()) {
+      return value.sample().filter(json -> !isOfItsKind(json)).map(this::wrongKind).orElse(null);
+    }
+    List<Members> holders = holdersOf(value).toList();
+    return value.isMap() || value.isBean() || holders.stream().anyMatch(Members::isBean)
+        ? "is written as an object. Name a field inside it, such as %s."
+            .formatted(
+                Texts.quoted(
+                    path() + "." + Members.nearest("", holders, Integer.MAX_VALUE).orElse("key")))
+        : null;
+  }
+
+  private String wrongKind(String json) {
+    return "is declared as %s, but the mapper writes it like %s. Give the Field the class of what is written%s."
+        .formatted(
+            field.kind(),
+            Texts.printable(json),
+            field.kind() == FieldKind.TIME ? ", or have times written as ISO 8601 strings" : "");
+  }
+
+  private boolean isOfItsKind(String json) {
+    return json.equals("null") || field.kind().encode(json) != null;
+  }
+
+  private void reject(String why, boolean isCertain) {
+    if (isCertain) {
+      throw new IllegalArgumentException(subject + why);
+    }
+    mismatch = why;
+  }
+}
