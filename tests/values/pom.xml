@@ -14,6 +14,7 @@
   <properties>
     <kotlin.version>2.4.21</kotlin.version>
     <lombok.version>1.18.48</lombok.version>
+    <jackson3.version>3.1.8</jackson3.version>
     <old-jackson.version>2.14.3</old-jackson.version>
     <oldest-jackson.phase>integration-test</oldest-jackson.phase>
     <!-- Lombok claims only its own annotations. -->
@@ -47,6 +48,13 @@
     <dependency>
       <groupId>com.fasterxml.jackson.module</groupId>
       <artifactId>jackson-module-kotlin</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <!-- Only for its annotations. -->
+      <groupId>tools.jackson.core</groupId>
+      <artifactId>jackson-databind</artifactId>
+      <version>${jackson3.version}</version>
       <scope>test</scope>
     </dependency>
   </dependencies>

@@ -6,13 +6,10 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.stagebatch.internal.codec.DefaultMapper;
 import dev.stagebatch.internal.codec.Members;
 import dev.stagebatch.internal.codec.RoundTrip;
-import dev.stagebatch.internal.codec.Warnings;
 import dev.stagebatch.internal.json.JacksonVersion;
 import dev.stagebatch.internal.json.JsonText;
-import dev.stagebatch.internal.text.Texts;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 final class JacksonCodec<T> implements JsonCodec<T> {
@@ -71,21 +68,6 @@ final class JacksonCodec<T> implements JsonCodec<T> {
       return own == null || kind(own) == kind(standard) ? standard : JsonText.of(own).text();
     } catch (IOException e) {
       throw new UncheckedIOException(e);
-    }
-  }
-
-  void warnIfUnknown(String typeName, String field) {
-    if (members().lacks(field)) {
-      Warnings.warn(
-          type.getRawClass(),
-          "A query on %s names the field %s, which %s does not write. Only values of another class can match. where() takes a top-level name as it is in the JSON; for a nested one, use a Field.%s"
-              .formatted(
-                  typeName,
-                  Texts.quoted(field),
-                  type.getRawClass().getName(),
-                  Members.nearest(field, List.of(members()), Integer.MAX_VALUE)
-                      .map(name -> " The nearest is " + Texts.quoted(name) + ".")
-                      .orElse("")));
     }
   }
 

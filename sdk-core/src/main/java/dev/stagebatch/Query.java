@@ -2,6 +2,7 @@ package dev.stagebatch;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.stagebatch.internal.field.FieldComparison;
 import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.field.SortKey;
 import dev.stagebatch.internal.query.Cursor;
@@ -211,10 +212,11 @@ public final class Query<T> {
     String json =
         JacksonCodec.standardForm(Field.checkConstant(requireNonNull(field, "field"), value));
     if (type.codec() instanceof JacksonCodec<T> jackson) {
-      jackson.warnIfUnknown(type.name(), field);
       json = jackson.encodeConstant(field, value, json);
     }
-    return with(range.and(new FieldEquals(field, json)));
+    FieldEquals condition = new FieldEquals(field, json);
+    type.binder().checkMember(field, condition.implied().map(FieldComparison::field));
+    return with(range.and(condition));
   }
 
   private Query<T> with(Range narrowed) {

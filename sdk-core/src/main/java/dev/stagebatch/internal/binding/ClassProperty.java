@@ -2,6 +2,7 @@ package dev.stagebatch.internal.binding;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.databind.BeanProperty;
 import com.fasterxml.jackson.databind.JavaType;
 import com.fasterxml.jackson.databind.JsonDeserializer;
 import com.fasterxml.jackson.databind.ObjectMapper;
@@ -17,8 +18,10 @@ import dev.stagebatch.internal.codec.Members;
 import dev.stagebatch.internal.shape.Repairs;
 import dev.stagebatch.internal.shape.Types;
 import java.io.IOException;
+import java.lang.invoke.MethodType;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A member that a concrete class writes, and what the class makes of it when it reads. */
@@ -79,6 +82,19 @@ final class ClassProperty {
             .map(PropertyName::getSimpleName)
             .filter(alias -> !alias.isEmpty() && !alias.contains("."))
             .toList();
+  }
+
+  /** The codec writes such a component itself wherever the getter's form would not read back. */
+  boolean hasGetterOfAnotherType() {
+    return owner.isRecordType()
+        && reader != null
+        && Stream.of(reader, writer)
+                .map(BeanProperty::getType)
+                .map(type -> MethodType.methodType(type.getRawClass()).wrap().returnType())
+                .filter(Types::isScalar)
+                .distinct()
+                .count()
+            > 1;
   }
 
   /** Tells whether it has a getter, and no field, setter or creator parameter. */

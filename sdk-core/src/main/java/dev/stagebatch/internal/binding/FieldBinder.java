@@ -12,6 +12,7 @@ import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -99,9 +100,33 @@ public final class FieldBinder {
     return bound;
   }
 
+  /**
+   * Checks the top-level name of a {@code where(name, value)}, and the field that it amounts to.
+   */
+  public void checkMember(String name, Optional<FieldPath> field) {
+    Members root = members.get();
+    if (root != null && root.lacks(name)) {
+      Warnings.warn(
+          root.type.getRawClass(),
+          "A query on %s names the field %s, which %s does not write. Only values of another class can match. where() takes a top-level name as it is in the JSON; for a nested one, use a Field.%s"
+              .formatted(
+                  typeName,
+                  Texts.quoted(name),
+                  root.type.getRawClass().getName(),
+                  Members.nearest(name, List.of(root), Integer.MAX_VALUE)
+                      .map(nearest -> " The nearest is " + Texts.quoted(nearest) + ".")
+                      .orElse("")));
+    } else if (root != null) {
+      field.ifPresent(path -> bind(path, Object.class, null, FieldUse.MEMBER));
+    }
+  }
+
   private Bound examine(Declared declared, @Nullable Members root) throws IOException {
     FieldPath path = declared.path;
-    WrittenField written = root == null ? null : new WrittenField(root, subject(path, root), path);
+    WrittenField written =
+        root == null
+            ? null
+            : new WrittenField(root, subject(path, root), path, declared.use != FieldUse.MEMBER);
     Bound bound = new Bound(path, written);
     if (declared.orElse != null) {
       bound.path =

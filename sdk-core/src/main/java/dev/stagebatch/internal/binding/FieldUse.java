@@ -7,6 +7,8 @@ public enum FieldUse {
   /** A plain index, {@code isMissing} or {@code startsWith}. */
   LOOKUP,
   EQUALITY,
+  /** {@code where(name, value)}, which refuses no name. */
+  MEMBER,
   /** {@code atLeast} or {@code lessThan}, which part the values just before the constant. */
   RANGE_BEFORE,
   /** {@code atMost} or {@code greaterThan}, which part them just after it. */

@@ -46,7 +46,9 @@ final class WrittenField {
   /** Whether any name was changed where a plain class leaves no doubt. */
   private boolean isRefutable;
 
-  WrittenField(Members root, String subject, FieldPath field) throws IOException {
+  WrittenField(Members root, String subject, FieldPath field, boolean mayRefuse)
+      throws IOException {
+    this.isOpen = !mayRefuse;
     this.root = root;
     this.subject = subject;
     this.field = field;
@@ -58,7 +60,7 @@ final class WrittenField {
     // In the first deploy of a rename, a class reads the new name and still writes the former.
     if (isCorrected || !field.allPaths().contains(path())) {
       rejectPath();
-    } else {
+    } else if (mayRefuse) {
       checkKind();
     }
   }
@@ -142,6 +144,10 @@ final class WrittenField {
     }
     if (!properties.isEmpty() && values.stream().allMatch(WrittenField::isWrapped)) {
       mismatch = "lies inside a wrapper that names the subtype. Put that name into the path.";
+    } else if (!values.isEmpty() && values.stream().allMatch(WrittenValue::writesNoNames)) {
+      mismatch = "lies in what is written as text or as an array. Have that written as an object.";
+    } else if (properties.stream().anyMatch(ClassProperty::hasGetterOfAnotherType)) {
+      mismatch = "has a getter of another type, so either may be stored. Rename the getter.";
     }
     steps.add(new Step(written, properties));
     subtypesDiffer |= next.stream().map(WrittenValue::boxed).distinct().count() > 1;

@@ -15,11 +15,13 @@ import com.fasterxml.jackson.databind.annotation.JsonSerialize;
 import com.fasterxml.jackson.databind.introspect.AnnotatedMember;
 import com.fasterxml.jackson.databind.jsontype.TypeSerializer;
 import com.fasterxml.jackson.databind.ser.ContainerSerializer;
+import com.fasterxml.jackson.databind.ser.impl.BeanAsArraySerializer;
 import com.fasterxml.jackson.databind.ser.std.BeanSerializerBase;
 import com.fasterxml.jackson.databind.ser.std.JsonValueSerializer;
 import com.fasterxml.jackson.databind.ser.std.MapSerializer;
 import com.fasterxml.jackson.databind.ser.std.ReferenceTypeSerializer;
 import com.fasterxml.jackson.databind.ser.std.StaticListSerializerBase;
+import com.fasterxml.jackson.databind.ser.std.ToStringSerializerBase;
 import com.fasterxml.jackson.databind.util.ClassUtil;
 import dev.stagebatch.internal.codec.Members;
 import java.io.IOException;
@@ -102,6 +104,11 @@ record WrittenValue(
 
   boolean isScalar() {
     return sample().filter(json -> !json.startsWith("{")).isPresent();
+  }
+
+  boolean writesNoNames() {
+    return (Object) serializer instanceof BeanAsArraySerializer
+        || serializer instanceof ToStringSerializerBase;
   }
 
   /** Tells whether all the classes that its values can have are known. */

@@ -45,12 +45,12 @@ final class ExactReads extends BeanDeserializerModifier {
     if (!isJacksons(standard)) {
       return standard;
     } else if (SqlDates.isOne(target)) {
-      return new Checked(new SqlDates(standard), target, Fits.REAL_DAY);
+      return new Checked(new SqlDates(standard), target, Fits.of(target, config).orElseThrow());
     }
     boolean ownUnit =
         Temporal.class.isAssignableFrom(target)
             && !config.isEnabled(DeserializationFeature.READ_DATE_TIMESTAMPS_AS_NANOSECONDS);
-    Optional<Fit> fit = Fits.of(target).filter(any -> !ownUnit);
+    Optional<Fit> fit = Fits.of(target, config).filter(any -> !ownUnit);
     return fit.isPresent() || target.isPrimitive() || isNumberOrBoolean(target)
         ? new Checked(standard, target, fit.orElse(null))
         : standard;
@@ -73,7 +73,7 @@ final class ExactReads extends BeanDeserializerModifier {
       JsonDeserializer<?> standard) {
     Class<?> element = type.getContentType().getRawClass();
     return element.isPrimitive() && isJacksons(standard)
-        ? new Checked(standard, type.getRawClass(), Fits.of(element).orElse(null))
+        ? new Checked(standard, type.getRawClass(), Fits.of(element, config).orElse(null))
         : standard;
   }
 
@@ -104,7 +104,7 @@ final class ExactReads extends BeanDeserializerModifier {
   @Override
   public KeyDeserializer modifyKeyDeserializer(
       DeserializationConfig config, JavaType type, KeyDeserializer standard) {
-    Fit fit = Fits.of(type.getRawClass()).orElse(null);
+    Fit fit = Fits.of(type.getRawClass(), config).orElse(null);
     if (fit == null || !isJacksons(standard)) {
       return standard;
     }

@@ -158,6 +158,13 @@ class ExactReadsTest {
           offset         | "2016-12-31T23:59:60+00:00"
           constants      | [1]
           byConstant     | {"1":"a"}
+          instant        | "20240315"
+          instant        | 20240315
+          instant        | "2024"
+          date           | "20240315"
+          date           | 20240315
+          date           | "20240315103000"
+          sqlDate        | "20240315"
           day            | "2024-03-01T23:30:00"
           day            | "2024-03-01T23:30:00Z"
           day            | 20240301
@@ -203,6 +210,7 @@ class ExactReadsTest {
           aDouble    | -0.00000000000000000e5      | -0.0
           aDouble    | 9007199254740992            | 9.007199254740992E15
           month      | "MARCH"                     | MARCH
+          instant    | "1709335800"                | 2024-03-01T23:30:00Z
           day        | "2024-03-01T00:00:00"       | 2024-03-01
           spelt      | "C"                         | CLOSED
           byPattern  | "2024-02-29"                | 2024-02-29

@@ -1,9 +1,11 @@
 package dev.stagebatch.values;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
+import com.fasterxml.jackson.annotation.JsonProperty;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
 import com.fasterxml.jackson.annotation.JsonValue;
 import java.time.Clock;
+import java.time.Instant;
 import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.Calendar;
@@ -19,6 +21,7 @@ import java.util.SortedSet;
 import java.util.TreeSet;
 import java.util.function.Function;
 import lombok.AllArgsConstructor;
+import lombok.Data;
 import lombok.NoArgsConstructor;
 
 /** The classes that cannot come back whole. A warning is logged once, so only one test has them. */
@@ -97,19 +100,25 @@ final class Lossy {
     }
   }
 
-  static final class Hashed {
-    private final String password;
+  record Secured(String id, @JsonProperty(access = JsonProperty.Access.WRITE_ONLY) String hash) {}
 
-    Hashed(String password) {
-      this.password = Integer.toHexString(password.hashCode());
-    }
+  @Data
+  @NoArgsConstructor
+  @AllArgsConstructor
+  static class SecuredBean {
+    private String id;
 
-    public String getPassword() {
-      return password;
-    }
+    @JsonProperty(access = JsonProperty.Access.WRITE_ONLY)
+    private String hash;
   }
 
-  record Login(Hashed hashed) {}
+  @Data
+  @NoArgsConstructor
+  @AllArgsConstructor
+  static class Dated {
+    @JsonProperty(access = JsonProperty.Access.READ_ONLY)
+    private Instant created;
+  }
 
   static final class Token {
     private final long number;
@@ -259,11 +268,18 @@ final class Lossy {
             "Optional.empty()"),
         of(Doubling.class, d -> new Doubling(d.number()), "Doubling", "'amount'", "constructor"),
         of(
-            Login.class,
-            d -> new Login(d.orNull(new Hashed(d.text()))),
-            "Hashed",
-            "password",
-            "@JsonCreator"),
+            Secured.class,
+            d -> new Secured(d.text(), d.below(5) == 0 ? d.text() : null),
+            "Secured",
+            "'hash'",
+            "WRITE_ONLY"),
+        of(
+            SecuredBean.class,
+            d -> new SecuredBean(d.text(), d.below(5) == 0 ? d.text() : null),
+            "SecuredBean",
+            "'hash'",
+            "WRITE_ONLY"),
+        of(Dated.class, d -> new Dated(d.orNull(d.instant())), "Dated", "'created'", "READ_ONLY"),
         of(
             Session.class,
             d -> new Session(d.orNull(new Token(d))),

@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Iterator;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -19,10 +20,35 @@ class ReleasedJsonTest {
   }
 
   @Test
-  void aClassThatSurvivedKeepsItsJsonByteForByte() throws IOException {
+  void aClassThatSurvivedKeepsItsJsonByteForByteButForTheMembersThatItGains() throws IOException {
+    assertThat(lines().stream().map(ReleasedJsonTest::withoutGainedMembers))
+        .containsExactlyElementsOf(pinned());
+  }
+
+  @Test
+  void whatTheReleaseStoredReadsBackEqualInStrictMode() throws IOException {
+    Iterator<String> pinned = pinned().iterator();
+    Survivors.all().forEach(specimen -> assertReadsBack(specimen, pinned));
+    assertThat(pinned).isExhausted();
+  }
+
+  private static <T> void assertReadsBack(Specimen<T> specimen, Iterator<String> pinned) {
+    for (T value : specimen.values(1, 4)) {
+      String json = pinned.next().substring(specimen.toString().length() + 1);
+      ZooTest.assertEqual(value, Warnings.strictly(() -> specimen.codec().decode(json)), json);
+    }
+  }
+
+  /** The release took these fields for derived ones, though each has a public accessor. */
+  private static String withoutGainedMembers(String line) {
+    return line.replaceFirst("^(Backed .*),\"cents\":-?\\d+", "$1")
+        .replaceFirst("^(Taxed .*),\"gross\":-?\\d+", "$1")
+        .replaceFirst("^Cart \\{\"kind\":\"cart\",\"index\":\\{.*},\"amount\":-?\\d+,", "Cart {");
+  }
+
+  private static List<String> pinned() throws IOException {
     try (InputStream pinned = ReleasedJsonTest.class.getResourceAsStream("released-json.txt")) {
-      assertThat(lines())
-          .containsExactlyElementsOf(new String(pinned.readAllBytes(), UTF_8).lines().toList());
+      return new String(pinned.readAllBytes(), UTF_8).lines().toList();
     }
   }
 

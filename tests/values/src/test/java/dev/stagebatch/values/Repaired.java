@@ -3,11 +3,14 @@ package dev.stagebatch.values;
 import com.fasterxml.jackson.annotation.JsonCreator;
 import com.fasterxml.jackson.annotation.JsonIgnore;
 import com.fasterxml.jackson.annotation.JsonProperty;
+import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import com.fasterxml.jackson.databind.PropertyNamingStrategies;
 import com.fasterxml.jackson.databind.annotation.JsonNaming;
 import dev.stagebatch.values.Survivors.Line;
 import java.math.BigDecimal;
+import java.time.Duration;
 import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -17,6 +20,7 @@ import java.util.OptionalDouble;
 import java.util.OptionalInt;
 import java.util.OptionalLong;
 import java.util.UUID;
+import java.util.concurrent.atomic.AtomicInteger;
 import lombok.AllArgsConstructor;
 import lombok.Builder;
 import lombok.Data;
@@ -30,6 +34,8 @@ import lombok.extern.jackson.Jacksonized;
 
 /** The classes that Jackson alone would lose a part of, or could not read. */
 final class Repaired {
+  private static final AtomicInteger OPENED = new AtomicInteger();
+
   private Repaired() {}
 
   record Price(String id, long amount) {
@@ -254,8 +260,103 @@ final class Repaired {
     }
   }
 
+  /** Its constructor would hash the stored hash. */
+  static final class Hashed {
+    private final String password;
+
+    Hashed(String password) {
+      this.password = Integer.toHexString(password.hashCode());
+    }
+
+    public String getPassword() {
+      return password;
+    }
+  }
+
+  record Login(Hashed hashed) {}
+
+  /** Its constructor draws a field from outside, through more than one call. */
+  static final class Opened {
+    public String id;
+    private final Instant createdAt = Instant.now().truncatedTo(ChronoUnit.SECONDS).plus(age());
+
+    private static Duration age() {
+      return Duration.ofSeconds(OPENED.incrementAndGet());
+    }
+
+    public Instant createdAt() {
+      return createdAt;
+    }
+  }
+
+  /** Its setter adds to a total that only a getter of another name writes. */
+  static class Tally {
+    private long sum;
+    @Getter private List<Long> points;
+
+    public void setPoints(List<Long> all) {
+      points = all;
+      all.forEach(this::add);
+    }
+
+    private void add(long point) {
+      sum += point;
+    }
+
+    public long getAllPoints() {
+      return sum;
+    }
+  }
+
+  static class Wrapper {
+    @JsonUnwrapped(prefix = "cart_")
+    public Survivors.Cart cart = new Survivors.Cart();
+  }
+
+  /** Only reading all of its accessor's instructions finds the field that it gives out. */
+  @NoArgsConstructor
+  @AllArgsConstructor
+  static class Branching {
+    private List<String> names;
+
+    public List<String> some() {
+      int dense =
+          switch (OPENED.get() % 4) {
+            case 0 -> 0x2ab4;
+            case 1 -> 7;
+            case 2 -> 9;
+            default -> 0xb5;
+          };
+      int sparse =
+          switch (dense) {
+            case 7 -> 10_000;
+            case 0x2ab4 -> 0xb4b5;
+            default -> 5;
+          };
+      sparse += 1000;
+      return names == null ? List.of() : names.stream().limit(sparse).toList();
+    }
+  }
+
   static List<Specimen<?>> all() {
     return List.of(
+        new Specimen<>(Login.class, d -> new Login(d.orNull(new Hashed(d.text())))),
+        new Specimen<>(Opened.class, d -> new Opened()),
+        new Specimen<>(
+            Tally.class,
+            d -> {
+              Tally tally = new Tally();
+              tally.setPoints(d.list(d::number));
+              return tally;
+            }),
+        new Specimen<>(
+            Wrapper.class,
+            d -> {
+              Wrapper wrapper = new Wrapper();
+              wrapper.cart.setLines(d.list(d::number));
+              return wrapper;
+            }),
+        new Specimen<>(Branching.class, d -> new Branching(d.list(d::text))),
         new Specimen<>(Price.class, d -> new Price(d.text(), d.number())),
         new Specimen<>(
             Shown.class, d -> new Shown(d.number(), d.orNull(d.text()), d.flag(), lines(d))),

@@ -291,6 +291,7 @@ final class Survivors {
     private long skippedAtAccessor;
     private long skippedByClass;
 
+    @JsonIgnore
     @JsonProperty(access = JsonProperty.Access.WRITE_ONLY)
     private long skippedAsPassword;
 

@@ -5,30 +5,23 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.stagebatch.JsonCodec;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.List;
-import java.util.stream.Stream;
 import org.assertj.core.api.recursive.comparison.ComparingFields;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** Each value comes back equal, or its class has had its warning by then. */
 class ZooTest {
-  private static final long SEED = Long.getLong("stagebatch.seed", 1);
+  static final long SEED = Long.getLong("stagebatch.seed", 1);
   private static final int VALUES = 60;
 
-  static Stream<Specimen<?>> whole() {
-    return Stream.of(Survivors.all(), Repaired.all()).flatMap(Collection::stream);
-  }
-
   @ParameterizedTest
-  @MethodSource("whole")
-  <T> void comesBackEqualWithNoWarning(Specimen<T> specimen) {
+  @MethodSource("dev.stagebatch.values.Specimen#whole")
+  <T> void comesBackEqualInStrictMode(Specimen<T> specimen) {
     JsonCodec<T> codec = specimen.codec();
-
     for (T value : specimen.values(SEED, VALUES)) {
-      assertThat(Warnings.during(() -> assertComesBack(value, codec, codec.encode(value))))
-          .isEmpty();
+      String json = Warnings.strictly(() -> codec.encode(value));
+      assertEqual(value, Warnings.strictly(() -> codec.decode(json)), json);
     }
   }
 
@@ -45,7 +38,7 @@ class ZooTest {
       List<String> json = new ArrayList<>();
       warnings.addAll(Warnings.during(() -> json.add(codec.encode(value))));
       if (warnings.isEmpty()) {
-        assertThat(catchThrowable(() -> assertComesBack(value, codec, json.get(0))))
+        assertThat(catchThrowable(() -> assertEqual(value, codec.decode(json.get(0)), json.get(0))))
             .as("a loss before any warning")
             .isNull();
       }
@@ -53,8 +46,7 @@ class ZooTest {
     return warnings;
   }
 
-  private static <T> void assertComesBack(T value, JsonCodec<T> codec, String json) {
-    T copy = codec.decode(json);
+  static <T> void assertEqual(T value, T copy, String json) {
     assertThat(copy)
         .as(json)
         .hasSameClassAs(value)

@@ -1,6 +1,9 @@
 package dev.stagebatch.values
 
+import com.fasterxml.jackson.annotation.JsonAlias
+import com.fasterxml.jackson.annotation.JsonInclude
 import java.math.BigDecimal
+import java.time.Duration
 
 data class KotlinUser(val id: String, val isActive: Boolean)
 
@@ -59,4 +62,25 @@ class KotlinTicket(val id: String) {
   private var state = "NEW"
 
   fun pay() = apply { state = "PAID" }
+}
+
+enum class Level {
+  LOW,
+  MEDIUM,
+  HIGH,
+}
+
+data class KotlinChanged(
+    @param:JsonAlias("qty") val stock: Long = 100,
+    val limit: Long?,
+    val active: Boolean?,
+    val total: BigDecimal?,
+    @get:JsonInclude(JsonInclude.Include.NON_DEFAULT) val done: Boolean = false,
+    val level: Level?,
+    val pause: Duration?,
+    val tags: List<String>?,
+    val labels: Map<String, String>?,
+) {
+  val twice: Long
+    get() = 2 * stock
 }
