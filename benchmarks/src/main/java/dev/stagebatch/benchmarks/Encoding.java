@@ -30,19 +30,24 @@ final class Encoding {
 
   record Order(Item head, List<Item> lines) {}
 
-  /** Encodes its values. Each side loads it with its own SDK, Jackson and JIT profiles. */
+  /**
+   * Encodes or decodes its values. Each side loads it with its own SDK, Jackson and JIT profiles.
+   */
   public static final class Work implements Callable<Long> {
     private final Callable<Long> work;
 
-    public Work(boolean nested) {
+    public Work(boolean nested, boolean decodes) {
       work =
           nested
-              ? encoding(
+              ? work(
                   JsonCodec.of(new TypeReference<Order>() {}),
                   Stream.generate(Item::order)
-                      .map(items -> new Order(items.get(0), items.subList(1, items.size()))))
-              : encoding(
-                  JsonCodec.of(new TypeReference<Item>() {}), Item.shuffled(VALUES).stream());
+                      .map(items -> new Order(items.get(0), items.subList(1, items.size()))),
+                  decodes)
+              : work(
+                  JsonCodec.of(new TypeReference<Item>() {}),
+                  Item.shuffled(VALUES).stream(),
+                  decodes);
     }
 
     @Override
@@ -50,23 +55,29 @@ final class Encoding {
       return work.call();
     }
 
-    private static <T> Callable<Long> encoding(JsonCodec<T> codec, Stream<T> source) {
+    private static <T> Callable<Long> work(JsonCodec<T> codec, Stream<T> source, boolean decodes) {
       List<T> values = source.limit(VALUES).toList();
-      return () -> values.stream().mapToLong(value -> codec.encode(value).length()).sum();
+      List<String> texts = values.stream().map(codec::encode).toList();
+      return decodes
+          ? () -> (long) texts.stream().map(codec::decode).toList().size()
+          : () -> values.stream().mapToLong(value -> codec.encode(value).length()).sum();
     }
   }
 
   static void run(Path releaseJar, Sizes sizes, Report report) throws Exception {
-    for (boolean nested : List.of(false, true)) {
-      Map<String, Callable<?>> sides = new LinkedHashMap<>();
-      sides.put(TODAY, side(List.of(), nested));
-      sides.put(RELEASE, side(List.of(releaseJar), nested));
-      int rounds = (int) sizes.round().multipliedBy(2L * sizes.rounds()).dividedBy(ROUND);
-      Series.interleave(rounds, sides, Encoding::round); // warms up
-      report.add(
-          nested ? "encoding an order with 9 lines" : "encoding a flat record",
-          Series.interleave(rounds, sides, Encoding::round),
-          List.of(new Target(TODAY, RELEASE, 0.953)));
+    for (boolean decodes : List.of(false, true)) {
+      for (boolean nested : List.of(false, true)) {
+        Map<String, Callable<?>> sides = new LinkedHashMap<>();
+        sides.put(TODAY, side(List.of(), nested, decodes));
+        sides.put(RELEASE, side(List.of(releaseJar), nested, decodes));
+        int rounds = (int) sizes.round().multipliedBy(2L * sizes.rounds()).dividedBy(ROUND);
+        Series.interleave(rounds, sides, Encoding::round); // warms up
+        report.add(
+            (decodes ? "decoding " : "encoding ")
+                + (nested ? "an order with 9 lines" : "a flat record"),
+            Series.interleave(rounds, sides, Encoding::round),
+            List.of(new Target(TODAY, RELEASE, 0.953)));
+      }
     }
   }
 
@@ -76,11 +87,14 @@ final class Encoding {
   }
 
   /** The JIT compiles each copy a little differently, so several take turns. */
-  private static Callable<?> side(List<Path> first, boolean nested) throws Exception {
+  private static Callable<?> side(List<Path> first, boolean nested, boolean decodes)
+      throws Exception {
     List<Callable<?>> copies = new ArrayList<>();
     for (int i = 0; i < COPIES; i++) {
       Class<?> work = loader(first).loadClass(Work.class.getName());
-      copies.add((Callable<?>) work.getConstructor(boolean.class).newInstance(nested));
+      copies.add(
+          (Callable<?>)
+              work.getConstructor(boolean.class, boolean.class).newInstance(nested, decodes));
     }
     return () -> {
       Collections.rotate(copies, 1);

@@ -33,7 +33,7 @@ public final class RoundTrip<T> {
   private final ObjectReader reader;
   private final ObjectWriter writer;
   private final Novelty values;
-  private final StoredValueCheck storedValues;
+  private final StoredValueCheck<T> storedValues;
   private final Map<Class<?>, List<Comparison.Part>> classesMet = new ConcurrentHashMap<>();
 
   /** Rises when a write meets something new. Writes beside it are tried too, which is harmless. */
@@ -47,7 +47,7 @@ public final class RoundTrip<T> {
     reader = ValueClassLoader.lendTo(mapper.readerFor(type), type);
     writer = writerOf(mapper, type).withAttribute(RoundTrip.class, this);
     values = new Novelty(type, true);
-    storedValues = new StoredValueCheck(mapper, reader, writerOf(mapper, type));
+    storedValues = new StoredValueCheck<>(mapper, reader, writerOf(mapper, type));
   }
 
   public T read(String json) throws JsonProcessingException {

@@ -30,7 +30,7 @@ import java.util.regex.Pattern;
  * <p>Jackson reports the suspects while it parses. The first time that one is met, the value is
  * written again. If the suspect is in that JSON too, the class writes it that way, and it is fine.
  */
-final class StoredValueCheck extends DeserializationProblemHandler {
+final class StoredValueCheck<T> extends DeserializationProblemHandler {
   /** The suspects of the read on this thread, each with a piece of JSON that shows it. */
   private static final ThreadLocal<Map<Suspect, String>> SUSPECTS = new ThreadLocal<>();
 
@@ -50,7 +50,7 @@ final class StoredValueCheck extends DeserializationProblemHandler {
             : reader;
   }
 
-  <T> T read(String json) throws JsonProcessingException {
+  T read(String json) throws JsonProcessingException {
     T value;
     Map<Suspect, String> suspects;
     try {
@@ -70,7 +70,7 @@ final class StoredValueCheck extends DeserializationProblemHandler {
   /** Is told of each string that is read as a number or a boolean. */
   static void noteText(DeserializationContext context, BeanProperty property, String text) {
     String word = text.strip();
-    if (context.getAttribute(StoredValueCheck.class) instanceof StoredValueCheck check
+    if (context.getAttribute(StoredValueCheck.class) instanceof StoredValueCheck<?> check
         && property.getMember() != null
         && (Fits.isNumeral(word)
             || word.equalsIgnoreCase("true")

@@ -171,6 +171,7 @@ class WarningsTest {
   }
 
   @JsonIgnoreProperties("legacy")
+  @SuppressWarnings("ArrayRecordComponent")
   record Narrow(String id, List<Line> lines, long[] counts) {}
 
   @JsonIgnoreProperties(ignoreUnknown = true)
