@@ -2,6 +2,7 @@ package dev.stagebatch.examples.values;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.annotation.JsonIgnoreProperties;
 import com.fasterxml.jackson.core.type.TypeReference;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.module.SimpleModule;
@@ -22,6 +23,7 @@ import org.junit.jupiter.api.extension.ExtendWith;
 class ProfileTest {
   record Full(String id, String name, BigDecimal credit, List<String> tags) {}
 
+  @JsonIgnoreProperties({"credit", "tags"})
   record Narrow(String id, String name) {}
 
   private static final ResourceType<Full> FULL = ResourceType.of("profile", Full.class, Full::id);
@@ -34,7 +36,7 @@ class ProfileTest {
   }
 
   @Test
-  void aPlainRecordDropsTheFieldsThatItLacks(MyClient client) {
+  void aRecordDropsTheFieldsThatItIgnores(MyClient client) {
     client.write(NARROW, client.find(NARROW, "p").orElseThrow());
 
     assertThat(client.find(FULL, "p")).contains(new Full("p", "Ada", null, null));

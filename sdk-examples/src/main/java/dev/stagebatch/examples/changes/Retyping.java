@@ -1,0 +1,43 @@
+package dev.stagebatch.examples.changes;
+
+import com.fasterxml.jackson.annotation.JsonIgnoreProperties;
+import dev.stagebatch.Field;
+import dev.stagebatch.ResourceType;
+import org.jspecify.annotations.Nullable;
+
+/** Replaces the number in {@code Parcel(String id, int shelf)} with a text. */
+@SuppressWarnings("SameNameButDifferent") // each version has the class under its one name
+final class Retyping {
+  static final Field<String> LOCATION = Field.of("location", String.class);
+
+  private Retyping() {}
+
+  static final class BothFields {
+    private BothFields() {}
+
+    // snippet: retype-both-fields
+    record Parcel(String id, @Nullable Integer shelf, @Nullable String location) {
+      Parcel {
+        location = shelf == null ? location : "shelf " + shelf;
+      }
+    }
+
+    // end snippet
+
+    static final ResourceType<Parcel> PARCEL =
+        ResourceType.of("parcel", Parcel.class, Parcel::id).index(LOCATION);
+  }
+
+  static final class NewFieldOnly {
+    private NewFieldOnly() {}
+
+    // snippet: retype-new-field-only
+    @JsonIgnoreProperties("shelf")
+    record Parcel(String id, String location) {}
+
+    // end snippet
+
+    static final ResourceType<Parcel> PARCEL =
+        ResourceType.of("parcel", Parcel.class, Parcel::id).index(LOCATION);
+  }
+}
