@@ -77,6 +77,8 @@ test_and_run() {
     -DincludeScope=runtime -Dmdep.outputFile=libraries >"$project/maven.log" 2>&1 || fail "$(cat "$project/maven.log")"
   grep -q 'Tests run: 1, Failures: 0, Errors: 0, Skipped: 0' "$project"/target/surefire-reports/*.txt ||
     fail "the test did not run"
+  grep -q 'name="stagebatch.strict" value="true"' "$project"/target/surefire-reports/*.xml ||
+    fail "the test did not run in strict mode"
   libraries=$project/target/classes:$(cat "$project/libraries")
   if [[ $path == module ]]; then
     launch=(java -p "$libraries" -m com.example/com.example)

@@ -127,6 +127,7 @@
           <classpathDependencyExcludes>org.springframework.boot:spring-boot-actuator</classpathDependencyExcludes>
           <systemPropertyVariables>
             <boot.bom>${settings.localRepository}/org/springframework/boot/spring-boot-dependencies/${boot.version}/spring-boot-dependencies-${boot.version}.pom</boot.bom>
+            <stagebatch.strict>true</stagebatch.strict>
           </systemPropertyVariables>
         </configuration>
       </plugin>

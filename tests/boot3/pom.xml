@@ -118,6 +118,7 @@
         <configuration>
           <systemPropertyVariables>
             <boot.bom>${settings.localRepository}/org/springframework/boot/spring-boot-dependencies/${boot.version}/spring-boot-dependencies-${boot.version}.pom</boot.bom>
+            <stagebatch.strict>true</stagebatch.strict>
           </systemPropertyVariables>
         </configuration>
       </plugin>
