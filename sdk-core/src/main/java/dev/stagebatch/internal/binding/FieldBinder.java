@@ -185,7 +185,7 @@ public final class FieldBinder {
   }
 
   private static void warnOfStaleFields(WrittenField written, List<String> warnings) {
-    for (WrittenField.Step step : written.steps) {
+    for (WrittenField.PathStep step : written.steps) {
       for (ClassProperty property : step.properties()) {
         for (String name : property.siblingsThatMayBeDerived()) {
           warnings.add(

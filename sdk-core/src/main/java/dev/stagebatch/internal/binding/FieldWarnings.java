@@ -80,11 +80,11 @@ final class FieldWarnings {
 
   /** The default of a parent counts too, since the field may lie inside it. */
   private void checkDefault(int step) {
-    List<WrittenField.Step> rest = written.steps.subList(step, written.steps.size());
+    List<WrittenField.PathStep> rest = written.steps.subList(step, written.steps.size());
     for (ClassProperty property : rest.get(0).properties()) {
       Optional<String> left = property.defaultValue().filter(any -> property.leavesOutItsDefault());
       if (left.isPresent()) {
-        String path = rest.stream().map(WrittenField.Step::name).collect(Collectors.joining("."));
+        String path = rest.stream().map(WrittenField.PathStep::name).collect(Collectors.joining("."));
         String json = "{" + JsonOut.quoted(rest.get(0).name()) + ":" + left.get() + "}";
         byte[] orElse = field.orElse() == null ? null : field.kind().encode(field.orElse());
         if (new FieldPath(path, field.kind())

@@ -24,9 +24,9 @@ import org.jspecify.annotations.Nullable;
  */
 final class WrittenField {
   /** One name of the path as it is written, with its property in each class that has one. */
-  record Step(String name, List<ClassProperty> properties) {}
+  record PathStep(String name, List<ClassProperty> properties) {}
 
-  final List<Step> steps = new ArrayList<>();
+  final List<PathStep> steps = new ArrayList<>();
 
   /** What the path has led to, in each class that has it. It is empty if that is unknown. */
   List<WrittenValue> values;
@@ -66,7 +66,7 @@ final class WrittenField {
   }
 
   String path() {
-    return steps.stream().map(Step::name).collect(Collectors.joining("."));
+    return steps.stream().map(PathStep::name).collect(Collectors.joining("."));
   }
 
   List<ClassProperty> lastProperties() {
@@ -76,7 +76,7 @@ final class WrittenField {
   /** Returns the path as it is written, and then as it may be spelt with the class's aliases. */
   List<String> pathsThatAreRead() {
     List<String> paths = List.of("");
-    for (Step step : steps) {
+    for (PathStep step : steps) {
       List<String> names = new ArrayList<>(List.of(step.name));
       step.properties.forEach(property -> names.addAll(property.aliases()));
       paths =
@@ -149,7 +149,7 @@ final class WrittenField {
     } else if (properties.stream().anyMatch(ClassProperty::hasGetterOfAnotherType)) {
       mismatch = "has a getter of another type, so either may be stored. Rename the getter.";
     }
-    steps.add(new Step(written, properties));
+    steps.add(new PathStep(written, properties));
     subtypesDiffer |= next.stream().map(WrittenValue::boxed).distinct().count() > 1;
     values = next;
   }
@@ -207,7 +207,7 @@ final class WrittenField {
     }
     values = List.of();
     steps.clear();
-    steps.add(new Step(field.path(), List.of()));
+    steps.add(new PathStep(field.path(), List.of()));
   }
 
   private void checkKind() {
