@@ -32,7 +32,8 @@ public interface History {
   /**
    * Returns a request, with no id, that gives back the values and references from before a batch.
    * This sends nothing. The request is rejected if one of its resources has changed since the
-   * batch.
+   * batch. Of a resource that the batch deleted, it misses only a creation and a further deletion
+   * that both come after this call.
    *
    * @throws BatchStateException if the batch is not {@link BatchState#COMPLETED}
    * @throws HistoryExpiredException if its commit is no longer kept

@@ -62,6 +62,13 @@ public final class HistoryReader {
     Past.requireKept(rows.state(), scan.from() - 1);
     Map<Past.At, Effect> listed = list(scan);
     for (List<Past.At> chunk : rows.chunks(List.copyOf(listed.keySet()))) {
+      if (scan.detail() == ChangeScan.Detail.UNDO && anyDeletedSince(chunk)) {
+        // The undo of a deletion expects an absent resource, so it would miss one that has come and
+        // gone since. That of an update expects the commit's version, and is rejected.
+        chunk.stream()
+            .filter(at -> anyDeletedSince(List.of(at)))
+            .forEach(at -> listed.replace(at, Effect.DELETED, Effect.UPDATED));
+      }
       Map<Past.At, Row> before =
           scan.detail() == ChangeScan.Detail.KEYS
               ? Map.of()
@@ -126,6 +133,11 @@ public final class HistoryReader {
       }
     }
     return listed;
+  }
+
+  private boolean anyDeletedSince(List<Past.At> oldestFirst) {
+    List<ResourceKey> keys = oldestFirst.stream().map(Past.At::key).toList();
+    return new Removals(rows).anySince(oldestFirst.get(0).version(), keys);
   }
 
   private Map<Past.At, Row> heldAt(List<Past.At> wanted) {

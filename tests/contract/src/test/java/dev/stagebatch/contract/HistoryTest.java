@@ -233,6 +233,20 @@ class HistoryTest extends Contract {
   }
 
   @Test
+  void anUndoIsRejectedOnceWhatItDeletedHasComeAndGoneAgain() {
+    put(item("again", 1), item("once", 1));
+    String first = execute(batch().delete(ITEM, "again").delete(ITEM, "once")).batchId();
+    put(item("again", 2));
+    String second = execute(batch().delete(ITEM, "again")).batchId();
+
+    assertThat(rejection(client.history().undo(first).toBuilder()).violations())
+        .extracting(Violation::kind, Violation::key)
+        .containsExactly(tuple(Violation.Kind.VERSION_MISMATCH, ITEM.key("again")));
+    client.apply(client.history().undo(second));
+    assertThat(stored()).containsExactly(item("again", 2));
+  }
+
+  @Test
   void onlyACompletedBatchCanBeUndone() {
     client.staged("open").append(batch(item("a", 1)).build());
     storeOf(client).dryRunStaged("open", "run");
