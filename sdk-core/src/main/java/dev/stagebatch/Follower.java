@@ -18,8 +18,9 @@ public interface Follower {
   /**
    * Hands the commits after the position to the handler, in order, except those that this follower
    * made. The handler's writes land together with the new position, so each commit takes effect in
-   * the store exactly once. The handler itself may run more often. A new follower starts at the
-   * store's version at its first poll.
+   * the store exactly once. The handler itself runs once for each commit, and again only after a
+   * failure or a conflict with another writer. A new follower starts at the store's version at its
+   * first poll.
    *
    * @param wait for how long to wait if there is no commit to handle
    * @return how many commits this call has handled

@@ -11,13 +11,25 @@ import dev.stagebatch.internal.feed.CommitPage;
 import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.query.Contended;
 import dev.stagebatch.internal.query.Guard;
+import dev.stagebatch.internal.transaction.Attempt;
 import dev.stagebatch.internal.transaction.BlockRunner;
 import dev.stagebatch.internal.transaction.Scope;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Hands one page of commits to a follower's handler, in as few blocks as have the same effect. */
+/**
+ * Hands one page of commits to a follower's handler, once each, and lands the writes in as few
+ * batches as have the same effect.
+ *
+ * <p>The commits share a block. Suppose that the handler, for the third one, asks for the version
+ * of what it wrote for the first, or makes writes that {@link SharedWrites} refuses. Then the first
+ * two land at that moment, and the third follows as a batch of its own, which ends the block. Only
+ * a conflict runs the handler again.
+ */
 final class Delivery<X extends Exception> {
 
   private final Store store;
@@ -27,6 +39,7 @@ final class Delivery<X extends Exception> {
   private final CommitPage page;
   private final CommitHandler<X> handler;
   private final ChangeFeed feed;
+  private long position;
   private int handled;
   private int mostInABlock;
 
@@ -44,13 +57,15 @@ final class Delivery<X extends Exception> {
     this.page = page;
     this.handler = handler;
     this.feed = new ChangeFeed(store, page.through());
+    this.position = page.after();
     this.mostInABlock = page.commits().size();
   }
 
   /** Returns false if it has stopped because someone else has moved the follower. */
   boolean run() throws X {
     if (page.commits().isEmpty() && !page.isLast()) {
-      return blocks.run(new SharedBlock()::passOwnCommits);
+      // It holds only the follower's own commits. After a conflict, the next page tells the rest.
+      blocks.run(tx -> tx.commitUpTo(tx.attempt().savepoint(), moveTo(page.through())));
     }
     while (handled < page.commits().size()) {
       if (!landOneBlock()) {
@@ -67,23 +82,11 @@ final class Delivery<X extends Exception> {
 
   private boolean landOneBlock() throws X {
     SharedBlock block = new SharedBlock();
-    try {
-      if (!blocks.run(block::handleSome)) {
-        return false;
-      }
-    } catch (StoreException e) {
-      if (block.commits > 1 && mayPassAlone(e)) {
-        mostInABlock = 1;
-        return true;
-      } else if (block.failure != null) {
-        e.addSuppressed(block.failure);
-      }
-      throw e;
-    }
-    handled += block.commits;
-    if (block.failure == null) {
+    if (!blocks.run(block::handleSome)) {
+      return false;
+    } else if (block.failure == null) {
       return true;
-    } else if (block.commits == 0 && isOvertakenDespite(block.failure)) {
+    } else if (isOvertakenDespite(block.failure)) {
       return false; // the handler may have stumbled over that commit's own effect
     } else if (block.failure instanceof Error error) {
       throw error;
@@ -113,70 +116,101 @@ final class Delivery<X extends Exception> {
     }
   }
 
+  /** The position may have moved all the same: expiry takes it past the follower's own commits. */
   private boolean isOvertaken() {
-    return store.poll(follower, Duration.ZERO).after() != positionAfter(handled);
+    CommitPage now = store.poll(follower, Duration.ZERO);
+    boolean isStillNext = now.commits().indexOf(page.commits().get(handled)) == 0;
+    position = isStillNext ? now.after() : position;
+    return !isStillNext;
   }
 
-  private long positionAfter(int commits) {
-    return commits == 0
-        ? page.after()
-        : commits == page.commits().size()
-            ? page.through()
-            : page.commits().get(commits - 1).version();
+  private Guard.OnFollower moveTo(long version) {
+    return new Guard.OnFollower(follower, position, version);
   }
 
-  /** The attempts of one block. Its methods return false if the follower is elsewhere by now. */
+  /** The attempts of one block. */
   private final class SharedBlock {
+    /** Where the writes end for each commit that is handled and has yet to land. */
+    private final List<Attempt.Savepoint> ends = new ArrayList<>();
+
     private boolean isRepeat;
-    private int commits;
     private @Nullable Throwable failure;
 
-    boolean passOwnCommits(Scope tx) {
-      boolean due = isStillDue();
-      if (due) {
-        tx.move(new Guard.OnFollower(follower, page.after(), page.through()));
-      }
-      return due;
-    }
+    /** Is kept because it is thrown through the handler, which may catch it. */
+    private @Nullable StoreException failedLanding;
 
+    /** Returns false if the follower is elsewhere by now. */
     boolean handleSome(Scope tx) {
-      mostInABlock = isRepeat ? Math.max(1, commits / 2) : mostInABlock;
-      commits = 0;
-      failure = null;
-      if (!isStillDue()) {
+      if (isRepeat && isOvertaken()) {
         return false;
       }
-      int most = Math.min(mostInABlock, page.commits().size() - handled);
+      mostInABlock = isRepeat ? Math.max(1, ends.size() / 2) : mostInABlock;
+      isRepeat = true;
+      ends.clear();
+      failure = null;
+      failedLanding = null;
+      int first = handled;
       long startNanos = System.nanoTime();
       SharedWrites writes = new SharedWrites(thresholds);
-      while (commits < most
+      tx.beforeVersionsAreRead(keys -> land(tx, keys.anyMatch(writes::changes) ? ends.size() : 0));
+      do {
+        handleNext(tx, writes);
+      } while (failure == null
+          && handled == first
           && writes.isOpen()
-          && (commits == 0 || !thresholds.hasElapsed(Threshold.FOLLOWER_BLOCK_MILLIS, startNanos))
-          && handleNext(tx, writes)) {
-        commits++;
-      }
-      if (commits > 0) {
-        tx.move(
-            new Guard.OnFollower(
-                follower, positionAfter(handled), positionAfter(handled + commits)));
-      }
+          && ends.size() < Math.min(mostInABlock, page.commits().size() - handled)
+          && !thresholds.hasElapsed(Threshold.FOLLOWER_BLOCK_MILLIS, startNanos));
+      land(tx, ends.size());
       return true;
     }
 
-    private boolean handleNext(Scope tx, SharedWrites writes) {
-      Commit commit = feed.commit(page.commits().get(handled + commits));
+    private void handleNext(Scope tx, SharedWrites writes) {
+      Commit commit = feed.commit(page.commits().get(handled + ends.size()));
+      Attempt.Savepoint start = tx.attempt().savepoint();
       try {
-        return tx.keepIf(step -> handler.handle(commit, step), writes::admit);
+        tx.runInTransaction(step -> handler.handle(commit, step));
       } catch (Throwable e) {
         failure = e;
-        return false;
+      }
+      if (failure == null) {
+        ends.add(tx.attempt().savepoint());
+        land(tx, writes.admit(tx.attempt().operationsSince(start)) ? 0 : ends.size() - 1);
       }
     }
 
-    private boolean isStillDue() {
-      boolean due = !isRepeat || !isOvertaken();
-      isRepeat = true;
-      return due;
+    /** Lands the first commits as one batch, or in halves if the store refuses that batch. */
+    private void land(Scope tx, int commits) {
+      if (failedLanding != null) {
+        throw failedLanding;
+      } else if (commits == 0) {
+        return;
+      }
+      int last = handled + commits - 1;
+      long end =
+          last == page.commits().size() - 1 ? page.through() : page.commits().get(last).version();
+      List<Contended> changed;
+      try {
+        changed = tx.commitUpTo(ends.get(commits - 1), moveTo(end));
+      } catch (StoreException e) {
+        if (commits > 1 && mayPassAlone(e)) {
+          land(tx, commits / 2);
+          land(tx, commits - commits / 2);
+          return;
+        } else if (failure != null) {
+          e.addSuppressed(failure);
+        }
+        failedLanding = e;
+        throw e;
+      }
+      long tried = position;
+      if (!changed.isEmpty() && !isOvertaken() && position != tried) {
+        land(tx, commits);
+        return;
+      }
+      tx.attempt().abandonIfAny(changed);
+      position = end;
+      handled += commits;
+      ends.subList(0, commits).clear();
     }
   }
 }

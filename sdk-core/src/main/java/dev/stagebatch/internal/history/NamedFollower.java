@@ -34,7 +34,8 @@ final class NamedFollower implements Follower {
     store.commits(Limits.checkVersion(version)); // throws unless the feed can go on from there
     blocks.run(
         tx -> {
-          tx.move(new Guard.OnFollower(name, null, version));
+          Guard.OnFollower move = new Guard.OnFollower(name, null, version);
+          tx.attempt().abandonIfAny(tx.commitUpTo(tx.attempt().savepoint(), move));
           return true;
         });
   }

@@ -3,6 +3,7 @@ package dev.stagebatch.internal.history;
 import dev.stagebatch.Operation;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.field.FieldKind;
 import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.limits.Thresholds;
@@ -37,6 +38,10 @@ final class SharedWrites {
   /** Tells whether the writes of a further commit have a chance. */
   boolean isOpen() {
     return open;
+  }
+
+  boolean changes(ResourceKey key) {
+    return written.containsKey(key);
   }
 
   /** Takes in one commit's operations, unless they must wait for the next batch. */
@@ -86,9 +91,11 @@ final class SharedWrites {
             || (later.content() != null && earlierRefs.equals(later.content().refs())));
   }
 
+  /** An increment of one field may reach the member of another, through a former path. */
   private static boolean mayChange(Op op, IndexDefinition key) {
     return key.unique()
         && (op.content() != null
-            || (op.increment() != null && key.fields().contains(op.increment().field())));
+            || (op.increment() != null
+                && key.fields().stream().anyMatch(field -> field.kind() == FieldKind.NUMBER)));
   }
 }

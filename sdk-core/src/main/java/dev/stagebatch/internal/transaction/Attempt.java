@@ -54,8 +54,9 @@ public final class Attempt {
   /** It is held during reads, where a monitor would pin a virtual thread before JDK 24. */
   private final Lock lock = new ReentrantLock();
 
-  private final Set<ResourceKey> versionsAsked = new HashSet<>();
-  private Guard.@Nullable OnFollower move;
+  /** What it has read from its own writes. That needs no guard until those are committed. */
+  private final Set<ResourceKey> ownWritesRead = new HashSet<>();
+
   private @Nullable Visit visit;
   private boolean isTangled;
 
@@ -106,11 +107,25 @@ public final class Attempt {
    * @throws StoreException as {@code executeBatchRequest} does
    */
   public List<Contended> commit() {
-    return locked(() -> commit(sender, !writes.operations().isEmpty()));
+    return locked(() -> commit(sender, !writes.pending(writes.operations().size()).isEmpty()));
   }
 
   /** The same through another sender. If it is {@code writing}, it sends even an empty batch. */
   List<Contended> commit(Function<Batch, Status> through, boolean writing) {
+    return commit(through, writing, savepoint(), null, false);
+  }
+
+  /** See {@link Scope#commitUpTo}. */
+  List<Contended> commitUpTo(Savepoint end, Guard.OnFollower move, boolean goesOn) {
+    return commit(sender, !writes.pending(end.operations).isEmpty(), end, move, goesOn);
+  }
+
+  private List<Contended> commit(
+      Function<Batch, Status> through,
+      boolean writing,
+      Savepoint end,
+      Guard.@Nullable OnFollower move,
+      boolean goesOn) {
     if (isTangled) {
       throw new IllegalStateException(
           "The transaction was not applied: a transactional method failed, and its writes could not be taken back, since other threads wrote among them. Call such methods while no other thread uses the block.");
@@ -123,11 +138,18 @@ public final class Attempt {
     } else if (!writing) {
       return List.of();
     }
-    Status status = through.apply(new Batch(writes.operations(), guards));
+    Status status = through.apply(new Batch(List.copyOf(writes.pending(end.operations)), guards));
     if (status.outcome() instanceof Outcome.Conflicted conflicted) {
       return conflicted.contended();
     }
-    status.applied();
+    long version = status.applied().version();
+    if (move != null) {
+      writes.markCommitted(end.operations);
+      actions.subList(0, end.actions).replaceAll(action -> any -> action.accept(Ending.COMMITTED));
+      if (writing && goesOn) {
+        reads.renewAt(version, ownWritesRead, move.contended());
+      }
+    }
     return List.of();
   }
 
@@ -168,9 +190,8 @@ public final class Attempt {
     return reads.contended();
   }
 
-  List<Op> operationsSince(Savepoint savepoint) {
-    return List.copyOf(
-        writes.operations().subList(savepoint.operations, writes.operations().size()));
+  public List<Op> operationsSince(Savepoint savepoint) {
+    return writes.operations().subList(savepoint.operations, writes.operations().size());
   }
 
   void setVisit(@Nullable Visit visit) {
@@ -189,19 +210,9 @@ public final class Attempt {
     rolledBackActions.addAll(earlier.actions);
   }
 
-  void watchVersions() {
-    versionsAsked.clear();
-  }
-
-  /** Tells whether, since the watch began, the version of an earlier write was asked for. */
-  boolean gaveVersionOfWriteBefore(Savepoint savepoint) {
-    return !versionsAsked.isEmpty()
-        && writes.operations().subList(0, savepoint.operations).stream()
-            .anyMatch(op -> versionsAsked.contains(op.key()));
-  }
-
-  void move(Guard.OnFollower follower) {
-    move = follower;
+  /** Throws, and has the block run again, unless nothing has changed. */
+  public void abandonIfAny(List<Contended> changed) {
+    runLocked(() -> reads.abandonIfAny(changed));
   }
 
   void expect(Collection<ResourceKey> keys) {
@@ -213,7 +224,7 @@ public final class Attempt {
   }
 
   BatchRequest pending() {
-    return ApiAccess.get().request(null, writes.operations());
+    return ApiAccess.get().request(null, writes.pending(writes.operations().size()));
   }
 
   void afterEnd(Consumer<Ending> action) {
@@ -245,7 +256,6 @@ public final class Attempt {
   }
 
   Optional<Found> findVersioned(ResourceKey key) {
-    versionsAsked.add(key);
     return writes
         .latest(key)
         .map(own -> written(own, storedVersion(key)))
@@ -265,6 +275,7 @@ public final class Attempt {
     Positions positions = new Positions(range);
     Map<String, Optional<String>> values = new TreeMap<>(Keys.ID_ORDER);
     for (OwnChange own : changes) {
+      ownWritesRead.add(own.key());
       boolean refers =
           own.needsStored()
               ? incremented.contains(own.key())
@@ -283,7 +294,6 @@ public final class Attempt {
     List<ResourceKey> own =
         results.stream().filter(each -> each.version() == 0).map(Found::key).toList();
     reads.load(own);
-    versionsAsked.addAll(own);
     return results.stream()
         .map(
             each ->
@@ -333,6 +343,7 @@ public final class Attempt {
   }
 
   private Optional<Found> written(OwnChange own, long version) {
+    ownWritesRead.add(own.key());
     return own.json(() -> reads.get(own.key())).map(json -> new Found(own.key(), version, json));
   }
 }

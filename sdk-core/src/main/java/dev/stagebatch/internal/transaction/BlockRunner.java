@@ -108,10 +108,22 @@ public final class BlockRunner {
         throws X {
       Scope tx = attempt.open();
       Scope outer = open.swap(tx);
+      tx.aroundEarlyCommits = commit -> commitEarly(commit, outer);
       try (tx) {
         return block.run(tx);
       } finally {
         open.swap(outer);
+      }
+    }
+
+    private List<Contended> commitEarly(Supplier<List<Contended>> commit, @Nullable Scope outer) {
+      yieldToOlder(this::changes);
+      Scope block = open.swap(outer); // or the client would warn of an independent write
+      try {
+        isSent = true;
+        return commit.get();
+      } finally {
+        open.swap(block);
       }
     }
 

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.HistoryExpiredException;
 import dev.stagebatch.ResourceKey;
+import dev.stagebatch.StoreException;
 import dev.stagebatch.TransactionConflictException;
 import dev.stagebatch.internal.protocol.RequestSize;
 import dev.stagebatch.internal.protocol.Store;
@@ -82,7 +83,7 @@ final class ConsistentReads {
     return contended;
   }
 
-  /** Tells whether a read has failed because the attempt's version is no longer kept. */
+  /** Tells whether the attempt cannot go on, mostly because its version is no longer kept. */
   boolean isDoomed() {
     return doomed;
   }
@@ -92,6 +93,33 @@ final class ConsistentReads {
       withAllGuards(consistency -> store.read(new Lookup(List.of(), consistency)));
     }
     return !contended.isEmpty();
+  }
+
+  void abandonIfAny(List<Contended> changed) {
+    if (!changed.isEmpty()) {
+      contended = changed;
+      doomed = true;
+      throw conflict();
+    }
+  }
+
+  /**
+   * Goes on after the attempt has itself committed some of its writes. That commit has checked the
+   * guards, so all that was read holds at its version, and is guarded anew as it is there.
+   */
+  void renewAt(long committed, Set<ResourceKey> ownWritesRead, Contended ifThatFails) {
+    keysAsked.addAll(ownWritesRead);
+    Stream.of(known, fetched, openGuards).forEach(Map::clear);
+    guards.removeIf(Guard.OnKey.class::isInstance);
+    version = committed;
+    contended = List.of(ifThatFails); // which also keeps the reads at that version
+    try {
+      guards.replaceAll(guard -> recounted(((Guard.OnRange) guard).range()));
+      load(List.copyOf(keysAsked));
+      contended = List.of();
+    } catch (StoreException e) {
+      doomed = true;
+    }
   }
 
   void checkSound() {
@@ -147,6 +175,11 @@ final class ConsistentReads {
       openGuards.put(scan.range().withAfter(next), place);
     }
     return page;
+  }
+
+  private Guard recounted(Range range) {
+    Reading count = newest(new Scan(range, 0, Long.MAX_VALUE, true, List.of(), Consistency.NONE));
+    return new Guard.OnRange(range, count.passed(), count.version());
   }
 
   private Reading newest(Scan scan) {
@@ -224,7 +257,7 @@ final class ConsistentReads {
 
   private TransactionConflictException conflict() {
     return new TransactionConflictException(
-        "The version that this transaction reads is no longer kept, and what it read has changed: "
+        "This transaction cannot go on at the version that it reads, and what it read has changed: "
             + Texts.some(contended)
             + ".");
   }

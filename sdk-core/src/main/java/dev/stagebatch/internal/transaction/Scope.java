@@ -5,13 +5,13 @@ import static java.util.Objects.requireNonNull;
 import dev.stagebatch.BatchRequest;
 import dev.stagebatch.Page;
 import dev.stagebatch.Query;
+import dev.stagebatch.ResourceKey;
 import dev.stagebatch.ResourceType;
 import dev.stagebatch.Transaction;
-import dev.stagebatch.TransactionAction;
 import dev.stagebatch.TransactionBlock;
 import dev.stagebatch.Versioned;
 import dev.stagebatch.internal.access.ApiAccess;
-import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.query.Contended;
 import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.internal.query.QueryParts;
 import dev.stagebatch.internal.resource.Found;
@@ -24,7 +24,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
-import java.util.function.Predicate;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -42,13 +42,18 @@ public final class Scope implements Transaction, AutoCloseable {
 
   private final @Nullable Scope outer;
   private final boolean isInAVisit;
+  private Consumer<Stream<ResourceKey>> versionListener;
   private boolean closed;
+
+  /** Is set by the {@link BlockRunner}, and runs the step that it is given. */
+  Function<Supplier<List<Contended>>, List<Contended>> aroundEarlyCommits = Supplier::get;
 
   Scope(Attempt attempt, @Nullable Scope outer, boolean isInAVisit) {
     this.isInAVisit = isInAVisit;
     this.attempt = attempt;
     this.outer = outer;
     this.start = attempt.savepoint();
+    this.versionListener = outer == null ? keys -> {} : outer.versionListener;
   }
 
   @Override
@@ -60,7 +65,7 @@ public final class Scope implements Transaction, AutoCloseable {
 
   @Override
   public <T> Optional<Versioned<T>> findVersioned(ResourceType<T> type, String id) {
-    return live(() -> attempt.findVersioned(type.key(id)))
+    return withVersions(Stream.of(type.key(id)), () -> attempt.findVersioned(type.key(id)))
         .map(found -> ApiAccess.get().versioned(type, found));
   }
 
@@ -80,12 +85,16 @@ public final class Scope implements Transaction, AutoCloseable {
 
   @Override
   public <T> Stream<Versioned<T>> queryVersioned(Query<T> query) {
-    return run(query).versioned(found -> live(() -> attempt.withStoredVersions(found)));
+    return run(query)
+        .versioned(
+            found ->
+                withVersions(
+                    found.stream().map(Found::key), () -> attempt.withStoredVersions(found)));
   }
 
   @Override
   public long count(Query<?> query) {
-    return run(query).count(true);
+    return live(() -> run(query).count(true)); // so that no early commit comes between its requests
   }
 
   @Override
@@ -161,34 +170,19 @@ public final class Scope implements Transaction, AutoCloseable {
   }
 
   /**
-   * Runs a nested block, and rolls it back unless its operations pass the test. It is also dropped,
-   * with its exception, if it asks for the version of an earlier write, which has none yet.
+   * Commits the writes before a savepoint, with a follower's move, while the block goes on. Their
+   * after-commit actions run when the block ends, however it ends.
+   *
+   * @return what has changed since it was read; unless that is nothing, nothing is committed
    */
-  public <X extends Exception> boolean keepIf(TransactionAction<X> action, Predicate<List<Op>> test)
-      throws X {
-    Attempt.Savepoint before = attempt.savepoint();
-    change(attempt::watchVersions);
-    try {
-      runInTransaction(action);
-    } catch (Throwable e) {
-      if (!live(() -> attempt.gaveVersionOfWriteBefore(before))) {
-        throw e;
-      }
-    }
-    boolean kept =
-        live(
-            () ->
-                !attempt.gaveVersionOfWriteBefore(before)
-                    && test.test(attempt.operationsSince(before)));
-    if (!kept) {
-      attempt.rollBackTo(before);
-    }
-    return kept;
+  public List<Contended> commitUpTo(Attempt.Savepoint end, Guard.OnFollower move) {
+    boolean goesOn = live(() -> !nested.isEmpty() || !end.equals(attempt.savepoint()));
+    return aroundEarlyCommits.apply(() -> live(() -> attempt.commitUpTo(end, move, goesOn)));
   }
 
-  /** Moves a follower with the attempt's commit, whatever savepoints are rolled back. */
-  public void move(Guard.OnFollower follower) {
-    change(() -> attempt.move(follower));
+  /** Has the scopes nested from now on tell the listener whose versions they are about to give. */
+  public void beforeVersionsAreRead(Consumer<Stream<ResourceKey>> listener) {
+    versionListener = listener;
   }
 
   /** Waits for a call in progress on another thread, so that the attempt is at rest afterwards. */
@@ -221,6 +215,14 @@ public final class Scope implements Transaction, AutoCloseable {
         parts,
         live(() -> attempt.changesWithin(parts.range())),
         (scan, before) -> live(() -> attempt.page(scan, before != null)));
+  }
+
+  private <R> R withVersions(Stream<ResourceKey> keys, Supplier<R> read) {
+    return live(
+        () -> {
+          versionListener.accept(keys);
+          return read.get();
+        });
   }
 
   /** Rolling back to a savepoint would also drop what another thread had added meanwhile. */

@@ -19,6 +19,9 @@ final class WriteBuffer {
   private final List<Op> operations = new ArrayList<>();
   private final Map<String, NavigableMap<String, OwnChange>> latestByType = new HashMap<>();
 
+  /** How many operations a follower has committed early. They keep their places, for savepoints. */
+  private int committed;
+
   void add(Op op) {
     operations.add(op);
     if (op.kind() != Operation.Kind.CHECK) {
@@ -36,8 +39,22 @@ final class WriteBuffer {
     }
   }
 
+  /** Hides the first {@code size} operations from the attempt's reads, since the store has them. */
+  void markCommitted(int size) {
+    List<Op> rest = List.copyOf(operations.subList(size, operations.size()));
+    truncate(size);
+    latestByType.clear();
+    committed = size;
+    rest.forEach(this::add);
+  }
+
   List<Op> operations() {
     return operations;
+  }
+
+  /** Returns those of the first {@code size} operations that are not yet committed. */
+  List<Op> pending(int size) {
+    return operations.subList(committed, size);
   }
 
   Optional<OwnChange> latest(ResourceKey key) {

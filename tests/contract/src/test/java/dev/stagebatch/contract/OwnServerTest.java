@@ -29,6 +29,7 @@ import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.Statement;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
@@ -128,13 +129,23 @@ class OwnServerTest {
   }
 
   @Test
-  void aFollowersCommitsGoOneByOneIfTogetherTheyAreTooLarge() {
+  void aFollowersCommitsAreHandledOnceIfTogetherTheyAreTooLarge() {
     start(StoreServer.builder().maxOperations(2));
     Follower follower = client.history().follower("f");
     follower.startAfter(0);
     Stream.of(Contract.numbered(4)).forEach(each -> client.write(ITEM, each));
+    List<Long> runs = new ArrayList<>();
 
-    assertThat(follower.poll(Duration.ZERO, FollowerTest::addUp)).isEqualTo(4);
+    int handled =
+        follower.poll(
+            Duration.ZERO,
+            (commit, tx) -> {
+              runs.add(commit.version());
+              FollowerTest.addUp(commit, tx);
+            });
+
+    assertThat(handled).isEqualTo(4);
+    assertThat(runs).containsExactly(1L, 2L, 3L, 4L);
     assertThat(Contract.get(client, "total").n()).isEqualTo(6);
   }
 
