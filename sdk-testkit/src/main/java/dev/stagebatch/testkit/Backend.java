@@ -4,6 +4,7 @@ import dev.stagebatch.BatchRequest;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.Problem;
+import dev.stagebatch.internal.query.QueryParts;
 import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.memory.MemoryStorage;
 import dev.stagebatch.store.routes.Reply;
@@ -16,6 +17,7 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
 import mockwebserver3.MockResponse;
@@ -27,10 +29,15 @@ final class Backend implements AutoCloseable {
       new Problem(Code.UNAVAILABLE, "The test asked for this with Fault.UNAVAILABLE.", null);
 
   private final Deque<Fault> faults = new ArrayDeque<>();
-  private final Journal journal = new Journal();
   private final Conflicts conflicts = new Conflicts();
-  private final Engine engine =
-      Engine.start(new MemoryStorage(), EngineSettings.DEFAULT.allInTheHeap(), journal);
+  private final Journal journal;
+  private final Engine engine;
+
+  Backend(Set<BatchName> followers) {
+    journal = new Journal(followers);
+    engine = Engine.start(new MemoryStorage(), EngineSettings.DEFAULT.allInTheHeap(), journal);
+    QueryParts.DECLARATION_LISTENERS.add(journal);
+  }
 
   synchronized void failNext(Fault fault) {
     faults.add(fault);
@@ -72,6 +79,7 @@ final class Backend implements AutoCloseable {
 
   @Override
   public void close() {
+    QueryParts.DECLARATION_LISTENERS.remove(journal);
     engine.close();
     journal.forgetStaged();
   }

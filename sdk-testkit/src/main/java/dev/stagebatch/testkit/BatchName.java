@@ -1,4 +1,4 @@
 package dev.stagebatch.testkit;
 
-/** Names a batch among those of all stores. */
+/** Names a batch, or a follower, among those of all stores. */
 record BatchName(String store, String id) {}

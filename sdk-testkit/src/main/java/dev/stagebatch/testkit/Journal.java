@@ -8,9 +8,12 @@ import dev.stagebatch.internal.access.ApiAccess;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.store.commit.StoreListener;
+import dev.stagebatch.store.index.Index;
+import dev.stagebatch.store.query.Planner;
 import dev.stagebatch.store.query.QueryCost;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -19,13 +22,14 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 
 /**
  * Joins what clients sent with the engine's word on what was applied, and in which order. It also
- * notes scans.
+ * notes scans and followers.
  */
-final class Journal implements StoreListener {
+final class Journal implements StoreListener, Consumer<List<IndexDefinition>> {
   private final Map<BatchName, Batch> committing = new HashMap<>();
   private final Map<BatchName, Map<String, List<Op>>> staged = new HashMap<>();
   private final List<BatchRequest> applied = new ArrayList<>();
@@ -34,9 +38,30 @@ final class Journal implements StoreListener {
   /** What the scans so far would ask for next. That is no new query. */
   private final Set<Range> laterPages = new HashSet<>();
 
+  private final Set<IndexDefinition> declared = new HashSet<>();
+
+  /** The followers that the mock has ever had, and those of them that this engine has. */
+  private final Set<BatchName> allFollowers;
+
+  private final Set<BatchName> placedFollowers = new HashSet<>();
+
+  Journal(Set<BatchName> allFollowers) {
+    this.allFollowers = allFollowers;
+  }
+
+  /** Notes a follower, and tells whether this is its first call since a reset that it outlasts. */
+  synchronized boolean meetsAgain(BatchName follower) {
+    return placedFollowers.add(follower) && !allFollowers.add(follower);
+  }
+
+  @Override
+  public synchronized void accept(List<IndexDefinition> indexes) {
+    indexes.stream().filter(IndexDefinition::unique).forEach(declared::add);
+  }
+
   @Override
   public synchronized void queried(QueryCost cost) {
-    if (cost.lacksIndex() && !laterPages.remove(cost.range())) {
+    if (cost.lacksIndex() && !awaitsItsKey(cost) && !laterPages.remove(cost.range())) {
       scans.add(cost.describe());
     }
     if (cost.lacksIndex() && cost.next() != null) {
@@ -84,6 +109,17 @@ final class Journal implements StoreListener {
   /** A client can see a promotion a moment before this hears of it, so those are waited for. */
   List<BatchRequest> applied(Predicate<BatchName> isFinished) {
     return appliedOnceHeardOf(stagedNow().stream().filter(isFinished).toList());
+  }
+
+  /** Tells whether the query has found nothing to scan, and the first write will bring its key. */
+  private boolean awaitsItsKey(QueryCost cost) {
+    Range range = cost.range();
+    List<Index> keys =
+        declared.stream()
+            .filter(key -> key.type().equals(range.type()))
+            .map(Index::planned)
+            .toList();
+    return cost.examined() == 0 && !Planner.lacksIndex(cost.store(), range, keys);
   }
 
   private boolean onlyMovesAFollower(BatchName batch) {

@@ -12,6 +12,8 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;
 import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import mockwebserver3.Dispatcher;
 import mockwebserver3.MockResponse;
@@ -26,6 +28,7 @@ public final class MockStore implements AutoCloseable {
   private final MockWebServer server = new MockWebServer();
   private final String url;
   private final StoreClient connections;
+  private final Set<BatchName> followers = ConcurrentHashMap.newKeySet();
   private volatile Backend backend;
   private volatile boolean closed;
 
@@ -37,7 +40,7 @@ public final class MockStore implements AutoCloseable {
     String host = server.getSocketAddress().getAddress().getHostAddress();
     url = "http://" + (host.contains(":") ? "[" + host + "]" : host) + ":" + server.getPort();
     connections = (StoreClient) MyClientProvider.at(url).createClient();
-    backend = new Backend();
+    backend = new Backend(followers);
   }
 
   /**
@@ -97,12 +100,12 @@ public final class MockStore implements AutoCloseable {
 
   /**
    * Forgets all resources, indexes, batches, scans and pending faults. The URL and clients stay
-   * valid.
+   * valid. Followers stay too, and are given every commit that is made from now on.
    */
   public synchronized void reset() {
     checkOpen();
     Backend old = backend;
-    backend = new Backend();
+    backend = new Backend(followers);
     old.close();
   }
 

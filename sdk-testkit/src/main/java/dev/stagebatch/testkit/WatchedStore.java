@@ -4,6 +4,7 @@ import dev.stagebatch.BatchState;
 import dev.stagebatch.OperationResult;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.batch.BatchIds;
 import dev.stagebatch.internal.batch.Fingerprint;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.feed.ChangePage;
@@ -58,6 +59,11 @@ final class WatchedStore implements Store {
     synchronized (turn()) {
       if (store.status(batchId, Duration.ZERO).isEmpty() && takeConflict.getAsBoolean()) {
         conflicts.strike(named, content.get(), store);
+      }
+      for (Guard guard : batch.guards()) {
+        if (guard instanceof Guard.OnFollower move && move.position() == null) {
+          journal.meetsAgain(named(move.name()));
+        }
       }
       journal.beforeCommit(named, batch);
       try {
@@ -177,8 +183,19 @@ final class WatchedStore implements Store {
     return store.commits(after);
   }
 
+  /**
+   * A follower from before a reset gets its new position only here. So a handler that was running
+   * during the reset meets a conflict, and leaves nothing in the emptied store.
+   */
   @Override
   public CommitPage poll(String follower, Duration wait) {
+    synchronized (turn()) {
+      if (journal.meetsAgain(named(follower))) {
+        Batch move = new Batch(List.of(), List.of(new Guard.OnFollower(follower, null, 0)));
+        new WatchedStore(name, store, journal, conflicts, () -> false)
+            .commit(BatchIds.generate(), move);
+      }
+    }
     return store.poll(follower, wait);
   }
 

@@ -9,6 +9,7 @@ import dev.stagebatch.Field;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.Query;
 import dev.stagebatch.ResourceType;
+import dev.stagebatch.http.MyClientProvider;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -56,6 +57,39 @@ class ScansTest {
     }
 
     assertThat(store.scans()).isEmpty();
+  }
+
+  @Test
+  void aQueryThatADeclaredKeyServesIsNotListedBeforeTheFirstWrite(
+      MockStore store, MyClient client) {
+    Query<Box> keyed = Query.of(BOX.unique(SIZE));
+
+    assertThat(client.query(keyed.where(SIZE.is(1L)))).isEmpty();
+    assertThat(client.count(keyed.where(SIZE.atLeast(1L)))).isZero();
+    try (MyClient own = MyClientProvider.at(store.url()).store("other").createClient()) {
+      own.runInTransaction(tx -> tx.page(keyed.orderBy(SIZE.ascending()).limit(1)));
+    }
+
+    assertThat(store.scans()).isEmpty();
+    client.write(BOX, new Box("a", 1));
+    client.write(BOX, new Box("no key has been taken up", 1));
+  }
+
+  @Test
+  void aQueryIsListedIfItsKeyDoesNotServeItOrNoWriteDeclaresTheKey(
+      MockStore store, MyClient client) {
+    record Crate(String id, long size, String label) {}
+    ResourceType<Crate> plain = ResourceType.of("crate", Crate.class, Crate::id);
+    Query<Crate> keyed = Query.of(plain.unique(SIZE));
+
+    client.count(keyed.where("label", "x"));
+    client.write(plain, new Crate("a", 1, "x"));
+    client.count(keyed.where(SIZE.is(1L)));
+
+    assertThat(store.scans())
+        .containsExactly(
+            "crate/* where \"label\": the index crate(label) would serve it",
+            "crate/* where size is ?: the index crate(size) would serve it");
   }
 
   @Test
