@@ -119,7 +119,9 @@ final class Delivery<X extends Exception> {
   /** The position may have moved all the same: expiry takes it past the follower's own commits. */
   private boolean isOvertaken() {
     CommitPage now = store.poll(follower, Duration.ZERO);
-    boolean isStillNext = now.commits().indexOf(page.commits().get(handled)) == 0;
+    boolean isStillNext =
+        now.commits().indexOf(page.commits().get(handled)) == 0
+            || (now.commits().isEmpty() && !now.isLast() && now.after() == position);
     position = isStillNext ? now.after() : position;
     return !isStillNext;
   }
