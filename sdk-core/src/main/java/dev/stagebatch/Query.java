@@ -189,11 +189,7 @@ public final class Query<T> {
   }
 
   QueryParts<T> parts() {
-    QueryParts.DECLARATION_LISTENERS.forEach(listener -> listener.accept(type.indexes()));
-    List<IndexDefinition> indexes =
-        range.namesFields()
-            ? type.indexes().stream().filter(index -> !index.unique()).toList()
-            : List.of();
+    List<IndexDefinition> indexes = range.namesFields() ? type.indexes() : List.of();
     if (cursor == null) {
       return new QueryParts<>(type, range, skip, limit, indexes);
     }

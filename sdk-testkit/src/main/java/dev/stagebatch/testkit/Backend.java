@@ -36,7 +36,7 @@ final class Backend implements AutoCloseable {
   Backend(Set<BatchName> followers) {
     journal = new Journal(followers);
     engine = Engine.start(new MemoryStorage(), EngineSettings.DEFAULT.allInTheHeap(), journal);
-    QueryParts.DECLARATION_LISTENERS.add(journal);
+    QueryParts.KEY_LISTENERS.add(journal);
   }
 
   synchronized void failNext(Fault fault) {
@@ -79,7 +79,7 @@ final class Backend implements AutoCloseable {
 
   @Override
   public void close() {
-    QueryParts.DECLARATION_LISTENERS.remove(journal);
+    QueryParts.KEY_LISTENERS.remove(journal);
     engine.close();
     journal.forgetStaged();
   }

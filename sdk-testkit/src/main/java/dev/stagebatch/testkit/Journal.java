@@ -8,12 +8,10 @@ import dev.stagebatch.internal.access.ApiAccess;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.batch.Status;
-import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.query.Guard;
+import dev.stagebatch.internal.query.QueryParts;
 import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.store.commit.StoreListener;
-import dev.stagebatch.store.index.Index;
-import dev.stagebatch.store.query.Planner;
 import dev.stagebatch.store.query.QueryCost;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -29,7 +27,7 @@ import java.util.function.Predicate;
  * Joins what clients sent with the engine's word on what was applied, and in which order. It also
  * notes scans and followers.
  */
-final class Journal implements StoreListener, Consumer<List<IndexDefinition>> {
+final class Journal implements StoreListener, Consumer<QueryParts<?>> {
   private final Map<BatchName, Batch> committing = new HashMap<>();
   private final Map<BatchName, Map<String, List<Op>>> staged = new HashMap<>();
   private final List<BatchRequest> applied = new ArrayList<>();
@@ -38,7 +36,8 @@ final class Journal implements StoreListener, Consumer<List<IndexDefinition>> {
   /** What the scans so far would ask for next. That is no new query. */
   private final Set<Range> laterPages = new HashSet<>();
 
-  private final Set<IndexDefinition> declared = new HashSet<>();
+  /** By type, the last query that came with unique keys. */
+  private final Map<String, QueryParts<?>> withKeys = new HashMap<>();
 
   /** The followers that the mock has ever had, and those of them that this engine has. */
   private final Set<BatchName> allFollowers;
@@ -55,13 +54,16 @@ final class Journal implements StoreListener, Consumer<List<IndexDefinition>> {
   }
 
   @Override
-  public synchronized void accept(List<IndexDefinition> indexes) {
-    indexes.stream().filter(IndexDefinition::unique).forEach(declared::add);
+  public synchronized void accept(QueryParts<?> query) {
+    withKeys.put(query.range().type(), query);
   }
 
   @Override
   public synchronized void queried(QueryCost cost) {
-    if (cost.lacksIndex() && !awaitsItsKey(cost) && !laterPages.remove(cost.range())) {
+    QueryParts<?> keyed = withKeys.get(cost.range().type());
+    if (cost.lacksIndex()
+        && (keyed == null || !cost.awaitsAKeyOf(keyed))
+        && !laterPages.remove(cost.range())) {
       scans.add(cost.describe());
     }
     if (cost.lacksIndex() && cost.next() != null) {
@@ -109,17 +111,6 @@ final class Journal implements StoreListener, Consumer<List<IndexDefinition>> {
   /** A client can see a promotion a moment before this hears of it, so those are waited for. */
   List<BatchRequest> applied(Predicate<BatchName> isFinished) {
     return appliedOnceHeardOf(stagedNow().stream().filter(isFinished).toList());
-  }
-
-  /** Tells whether the query has found nothing to scan, and the first write will bring its key. */
-  private boolean awaitsItsKey(QueryCost cost) {
-    Range range = cost.range();
-    List<Index> keys =
-        declared.stream()
-            .filter(key -> key.type().equals(range.type()))
-            .map(Index::planned)
-            .toList();
-    return cost.examined() == 0 && !Planner.lacksIndex(cost.store(), range, keys);
   }
 
   private boolean onlyMovesAFollower(BatchName batch) {

@@ -9,14 +9,24 @@ import java.util.function.Consumer;
 
 /** The inside of a query. */
 public record QueryParts<T>(
-    ResourceType<T> type, Range range, long skip, long limit, List<IndexDefinition> indexes) {
+    ResourceType<T> type, Range range, long skip, long limit, List<IndexDefinition> declared) {
 
   /**
-   * Each open mock store hears here what the queried types declare. A query's request cannot tell
-   * it of unique keys: only writes may declare those, and a server refuses them in a query.
+   * Each open mock store hears here of the queries whose types have unique keys. The request cannot
+   * tell it of those: only writes may declare them, and a server refuses them in a query.
    */
-  public static final Set<Consumer<List<IndexDefinition>>> DECLARATION_LISTENERS =
-      new CopyOnWriteArraySet<>();
+  public static final Set<Consumer<QueryParts<?>>> KEY_LISTENERS = new CopyOnWriteArraySet<>();
+
+  /**
+   * Returns the indexes for a request of this query to declare, and tells the listeners the rest.
+   */
+  public List<IndexDefinition> indexes() {
+    List<IndexDefinition> plain = declared.stream().filter(index -> !index.unique()).toList();
+    if (plain.size() < declared.size()) {
+      KEY_LISTENERS.forEach(listener -> listener.accept(this));
+    }
+    return plain;
+  }
 
   /** Adds two counts, of which the greatest stands for "no limit". */
   public static long sum(long a, long b) {

@@ -1,6 +1,7 @@
 package dev.stagebatch.store.query;
 
 import dev.stagebatch.internal.field.FieldKind;
+import dev.stagebatch.internal.query.QueryParts;
 import dev.stagebatch.internal.query.Range;
 import dev.stagebatch.internal.query.Scan;
 import dev.stagebatch.store.index.Catalog;
@@ -45,6 +46,13 @@ public record QueryCost(
         reader.scans() || sweeps,
         lacksIndex || sweeps,
         sweeps);
+  }
+
+  /** Tells whether there was nothing to scan, and the first write will bring a key that serves. */
+  public boolean awaitsAKeyOf(QueryParts<?> query) {
+    return examined == 0
+        && !Planner.lacksIndex(
+            store, range, query.declared().stream().map(Index::planned).toList());
   }
 
   /** Names the query without its constants, and the index that would serve it. */
