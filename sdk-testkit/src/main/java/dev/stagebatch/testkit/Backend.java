@@ -72,7 +72,8 @@ final class Backend implements AutoCloseable {
         new Routes(
             (name, patience, caller) ->
                 new WatchedStore(
-                    name, engine.store(name, patience), journal, conflicts, takeConflict));
+                        name, engine.store(name, patience), journal, conflicts, takeConflict)
+                    .asStore());
     Reply reply = routes.handle(request);
     return fault == Fault.DROP_REPLY ? Wire.HANG_UP : Wire.response(reply);
   }

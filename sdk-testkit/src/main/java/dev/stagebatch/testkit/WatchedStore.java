@@ -1,38 +1,29 @@
 package dev.stagebatch.testkit;
 
 import dev.stagebatch.BatchState;
-import dev.stagebatch.OperationResult;
-import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.BatchIds;
 import dev.stagebatch.internal.batch.Fingerprint;
 import dev.stagebatch.internal.batch.Status;
-import dev.stagebatch.internal.feed.ChangePage;
-import dev.stagebatch.internal.feed.ChangeScan;
 import dev.stagebatch.internal.feed.CommitPage;
-import dev.stagebatch.internal.feed.ResourceTrail;
-import dev.stagebatch.internal.inventory.ResourceDetails;
-import dev.stagebatch.internal.inventory.TypeCounts;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.query.Guard;
-import dev.stagebatch.internal.query.IndexStatus;
-import dev.stagebatch.internal.query.Lookup;
-import dev.stagebatch.internal.query.Reading;
-import dev.stagebatch.internal.query.Scan;
-import java.io.OutputStream;
+import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.InvocationTargetException;
+import java.lang.reflect.Method;
+import java.lang.reflect.Proxy;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
-import java.util.function.LongFunction;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The engine's store, with its writes noted in the journal and open to conflicts on demand. Writes
- * take turns, so that the journal sees them in the engine's order.
+ * take turns, so that the journal sees them in the engine's order. All other calls pass through.
  */
-final class WatchedStore implements Store {
+final class WatchedStore implements InvocationHandler {
   private final String name;
   private final Store store;
   private final Journal journal;
@@ -52,8 +43,29 @@ final class WatchedStore implements Store {
     this.takeConflict = takeConflict;
   }
 
+  Store asStore() {
+    return (Store)
+        Proxy.newProxyInstance(Store.class.getClassLoader(), new Class<?>[] {Store.class}, this);
+  }
+
   @Override
-  public Status commit(String batchId, Batch batch) {
+  public @Nullable Object invoke(Object proxy, Method method, Object[] arguments) throws Throwable {
+    try {
+      return switch (method.getName()) {
+        case "commit" -> commit((String) arguments[0], (Batch) arguments[1]);
+        case "append" -> append((String) arguments[0], (String) arguments[1], (Batch) arguments[2]);
+        case "submit" -> submit((String) arguments[0], (Fingerprint) arguments[1]);
+        case "discard" -> discard((String) arguments[0]);
+        case "status" -> status((String) arguments[0], (Duration) arguments[1]);
+        case "poll" -> poll((String) arguments[0], (Duration) arguments[1]);
+        default -> method.invoke(store, arguments);
+      };
+    } catch (InvocationTargetException e) {
+      throw e.getTargetException();
+    }
+  }
+
+  private Status commit(String batchId, Batch batch) {
     BatchName named = named(batchId);
     Supplier<Fingerprint> content = () -> Fingerprint.EMPTY.plus(batch);
     synchronized (turn()) {
@@ -74,8 +86,7 @@ final class WatchedStore implements Store {
     }
   }
 
-  @Override
-  public Status append(String batchId, String partId, Batch part) {
+  private Status append(String batchId, String partId, Batch part) {
     synchronized (turn()) {
       Status status = store.append(batchId, partId, part);
       if (status.state() == BatchState.NEW) {
@@ -85,8 +96,7 @@ final class WatchedStore implements Store {
     }
   }
 
-  @Override
-  public Status submit(String batchId, @Nullable Fingerprint expected) {
+  private Status submit(String batchId, @Nullable Fingerprint expected) {
     BatchName named = named(batchId);
     synchronized (turn()) {
       store
@@ -101,94 +111,21 @@ final class WatchedStore implements Store {
     }
   }
 
-  @Override
-  public Status discard(String batchId) {
+  private Status discard(String batchId) {
     synchronized (turn()) {
       return conflicts.of(named(batchId)).orElseGet(() -> store.discard(batchId));
     }
   }
 
-  @Override
-  public Optional<Status> status(String batchId, Duration wait) {
+  private Optional<Status> status(String batchId, Duration wait) {
     return store.status(batchId, wait).map(known -> conflicts.of(named(batchId)).orElse(known));
-  }
-
-  @Override
-  public Status dryRun(Batch batch) {
-    return store.dryRun(batch);
-  }
-
-  @Override
-  public Status dryRunStaged(String batchId, String runId) {
-    return store.dryRunStaged(batchId, runId);
-  }
-
-  @Override
-  public List<OperationResult> results(String batchId, long from) {
-    return store.results(batchId, from);
-  }
-
-  @Override
-  public Guard.OnStore identity() {
-    return store.identity();
-  }
-
-  @Override
-  public Reading read(Lookup lookup) {
-    return store.read(lookup);
-  }
-
-  @Override
-  public Reading query(Scan scan) {
-    return store.query(scan);
-  }
-
-  @Override
-  public List<IndexStatus> indexes() {
-    return store.indexes();
-  }
-
-  @Override
-  public List<IndexStatus> dropIndexes(String index) {
-    return store.dropIndexes(index);
-  }
-
-  @Override
-  public List<String> stores(String after) {
-    return store.stores(after);
-  }
-
-  @Override
-  public TypeCounts types(String after) {
-    return store.types(after);
-  }
-
-  @Override
-  public ResourceDetails describe(ResourceKey key) {
-    return store.describe(key);
-  }
-
-  @Override
-  public List<Status> unfinished(String after) {
-    return store.unfinished(after);
-  }
-
-  @Override
-  public Status drop(String dropId) {
-    return store.drop(dropId);
-  }
-
-  @Override
-  public CommitPage commits(long after) {
-    return store.commits(after);
   }
 
   /**
    * A follower from before a reset gets its new position only here. So a handler that was running
    * during the reset meets a conflict, and leaves nothing in the emptied store.
    */
-  @Override
-  public CommitPage poll(String follower, Duration wait) {
+  private CommitPage poll(String follower, Duration wait) {
     synchronized (turn()) {
       if (journal.meetsAgain(named(follower))) {
         Batch move = new Batch(List.of(), List.of(new Guard.OnFollower(follower, null, 0)));
@@ -197,21 +134,6 @@ final class WatchedStore implements Store {
       }
     }
     return store.poll(follower, wait);
-  }
-
-  @Override
-  public ChangePage changes(ChangeScan scan) {
-    return store.changes(scan);
-  }
-
-  @Override
-  public ChangePage trail(ResourceTrail trail) {
-    return store.trail(trail);
-  }
-
-  @Override
-  public void export(LongFunction<OutputStream> target) {
-    store.export(target);
   }
 
   /** Not the journal's monitor: the scheduler needs that while a write here waits for it. */
