@@ -49,6 +49,7 @@ class HandlerRunsTest extends Contract {
 
   @BeforeEach
   void letFiveCommitsWait() {
+    inTheShortRunOnlyOn(Deployment.MEMORY);
     start = put(item("total", 0), item("x", 0), item("y", 0));
     client.history().follower("f").startAfter(start);
     EACH_ONCE.forEach(n -> other.write(CAUSE, item("c" + n, n)));
