@@ -42,8 +42,7 @@ module dev.stagebatch {
   exports dev.stagebatch.internal.inventory to
       dev.stagebatch.http,
       dev.stagebatch.server,
-      dev.stagebatch.store,
-      dev.stagebatch.testkit;
+      dev.stagebatch.store;
   exports dev.stagebatch.internal.json to
       dev.stagebatch.http,
       dev.stagebatch.server,
