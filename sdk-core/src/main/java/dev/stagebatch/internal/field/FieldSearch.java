@@ -6,16 +6,20 @@ import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
 import dev.stagebatch.internal.json.JsonIn;
 import java.io.IOException;
+import java.io.StringReader;
 import java.io.UncheckedIOException;
+import java.util.List;
 
 /**
  * Finds a field's values in a resource's JSON. Index entries are made from them, so what is found
  * for a given field never changes.
  *
- * <p>Former paths and the default apply in each object that lies where all the paths part, just as
- * a class reads each element of a list by itself. Take {@code lines.count}, formerly {@code
- * lines.qty}, with the default 1. In {@code {"lines":[{"count":5},{"qty":2},{}]}} its values are 5,
- * 2 and 1. With no lines it has none, and where {@code lines} is absent or null it has the default.
+ * <p>The first path that leads to something other than null, or into an array, decides. Just as a
+ * class reads each element of a list by itself, each element then has its own search: by the paths
+ * that lead into that array, and otherwise the default. Take {@code lines.count}, formerly {@code
+ * lines.qty}, with the default 1. In {@code {"lines":[{"count":5},{"qty":2},{},null]}} its values
+ * are 5, 2 and 1. With no lines it has none, and where {@code lines} is absent or null it has the
+ * default.
  */
 final class FieldSearch {
   private enum Sighting {
@@ -26,100 +30,73 @@ final class FieldSearch {
     PASSED
   }
 
-  /** Is handed what is at the end of a path, but neither null nor an array, and consumes it. */
-  private interface EndOfPath {
-    boolean passes(JsonParser at, boolean isInArray) throws IOException;
-  }
+  private final FieldPath field;
+  private final String json;
+  private final FieldPath.ValuePredicate test;
 
-  private final String path;
-  private final EndOfPath end;
+  /** Where in the JSON this search begins: at 0, or at an object in an array. */
+  private final int start;
 
-  private FieldSearch(String path, EndOfPath end) {
-    this.path = path;
-    this.end = end;
+  private FieldSearch(FieldPath field, String json, FieldPath.ValuePredicate test, int start) {
+    this.field = field;
+    this.json = json;
+    this.test = test;
+    this.start = start;
   }
 
   static boolean anyValue(FieldPath field, String json, FieldPath.ValuePredicate test) {
-    EndOfPath value =
-        (at, isInArray) -> {
-          byte[] encoded = field.kind().encode(at);
-          at.skipChildren();
-          return encoded != null && test.test(encoded, isInArray);
-        };
-    if (field.formerly().isEmpty() && field.orElse() == null) {
-      return new FieldSearch(field.path(), value).in(json, false) == Sighting.PASSED;
-    }
-    int shared = sharedParentLength(field);
-    EndOfPath parent =
-        (at, isInArray) -> {
-          String object = shared == 0 && !isInArray ? json : objectAt(at, json);
-          for (String path : field.allPaths()) {
-            Sighting seen = new FieldSearch(path.substring(shared), value).in(object, isInArray);
-            if (seen != Sighting.ABSENT) {
-              return seen == Sighting.PASSED;
-            }
-          }
-          return defaultPasses(field, isInArray, test);
-        };
-    Sighting seen =
-        new FieldSearch(field.path().substring(0, Math.max(0, shared - 1)), parent).in(json, false);
-    return seen == Sighting.ABSENT ? defaultPasses(field, false, test) : seen == Sighting.PASSED;
-  }
-
-  /** Returns how many characters all the paths start with, up to and with a dot. */
-  private static int sharedParentLength(FieldPath field) {
-    String path = field.path();
-    int length = path.lastIndexOf('.') + 1;
-    for (String former : field.formerly()) {
-      while (!former.regionMatches(0, path, 0, length)) {
-        length = path.lastIndexOf('.', length - 2) + 1;
-      }
-    }
-    return length;
-  }
-
-  private static String objectAt(JsonParser at, String json) throws IOException {
-    if (!at.hasToken(JsonToken.START_OBJECT)) {
-      return "{}";
-    }
-    int start = (int) at.currentTokenLocation().getCharOffset();
-    return json.substring(
-        start, (int) at.skipChildren().currentTokenLocation().getCharOffset() + 1);
-  }
-
-  private static boolean defaultPasses(
-      FieldPath field, boolean isInArray, FieldPath.ValuePredicate test) {
-    return field.orElse() != null
-        && test.test(requireNonNull(field.kind().encode(field.orElse())), isInArray);
-  }
-
-  private Sighting in(String json, boolean isInArray) {
-    try (JsonParser parser = JsonIn.FACTORY.createParser(json)) {
-      parser.nextToken();
-      return visit(parser, 0, isInArray);
+    List<String> paths = field.formerly().isEmpty() ? List.of(field.path()) : field.allPaths();
+    try {
+      return new FieldSearch(field, json, test, 0).passes(paths, 0, false);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
   }
 
+  /** Tries each path from that character on, and then the default. */
+  private boolean passes(List<String> paths, int from, boolean isInArray) throws IOException {
+    for (String path : paths) {
+      try (JsonParser parser = openParser()) {
+        parser.nextToken();
+        Sighting seen = visit(parser, path, from, isInArray);
+        if (seen != Sighting.ABSENT) {
+          return seen == Sighting.PASSED;
+        }
+      }
+    }
+    return defaultPasses(isInArray);
+  }
+
+  /** An element is not cut out, since nested lists would then hold many copies of a large value. */
+  private JsonParser openParser() throws IOException {
+    if (start == 0) {
+      return JsonIn.FACTORY.createParser(json);
+    }
+    StringReader rest = new StringReader(json);
+    rest.skip(start);
+    return JsonIn.FACTORY.createParser(rest);
+  }
+
   /** Looks in the current value for the path from that character on. */
-  private Sighting visit(JsonParser parser, int from, boolean isInArray) throws IOException {
+  private Sighting visit(JsonParser parser, String path, int from, boolean isInArray)
+      throws IOException {
     if (parser.hasToken(JsonToken.START_ARRAY)) {
       while (parser.nextToken() != JsonToken.END_ARRAY) {
-        if (visit(parser, from, true) == Sighting.PASSED) {
+        if (!parser.hasToken(JsonToken.VALUE_NULL) && elementPasses(parser, path, from)) {
           return Sighting.PASSED;
         }
       }
       return Sighting.PRESENT;
     } else if (from >= path.length() && !parser.hasToken(JsonToken.VALUE_NULL)) {
-      return end.passes(parser, isInArray) ? Sighting.PASSED : Sighting.PRESENT;
+      return valuePasses(parser, isInArray) ? Sighting.PASSED : Sighting.PRESENT;
     }
     return parser.hasToken(JsonToken.START_OBJECT)
-        ? visitMembers(parser, from, isInArray)
+        ? visitMembers(parser, path, from, isInArray)
         : Sighting.ABSENT;
   }
 
-  private Sighting visitMembers(JsonParser parser, int from, boolean isInArray) throws IOException {
+  private Sighting visitMembers(JsonParser parser, String path, int from, boolean isInArray)
+      throws IOException {
     int dot = path.indexOf('.', from);
     int nameEnd = dot < 0 ? path.length() : dot;
     Sighting seen = Sighting.ABSENT;
@@ -130,11 +107,39 @@ final class FieldSearch {
         parser.skipChildren();
         continue;
       }
-      seen = visit(parser, nameEnd + 1, isInArray);
+      seen = visit(parser, path, nameEnd + 1, isInArray);
       if (seen == Sighting.PASSED || !isInArray) {
         break; // nothing else can lie on the path, so the rest stays unread
       }
     }
     return seen;
+  }
+
+  private boolean elementPasses(JsonParser parser, String path, int from) throws IOException {
+    if (field.formerly().isEmpty() || from >= path.length() || parser.isExpectedStartArrayToken()) {
+      Sighting seen = visit(parser, path, from, true);
+      return seen == Sighting.ABSENT ? defaultPasses(true) : seen == Sighting.PASSED;
+    }
+    String array = path.substring(0, from);
+    List<String> paths =
+        field.allPaths().stream().filter(each -> (each + ".").startsWith(array)).toList();
+    if (!parser.hasToken(JsonToken.START_OBJECT)) {
+      boolean endsAtTheArray = paths.stream().anyMatch(each -> each.length() < from);
+      return endsAtTheArray ? valuePasses(parser, true) : defaultPasses(true);
+    }
+    int elementStart = start + (int) parser.currentTokenLocation().getCharOffset();
+    parser.skipChildren();
+    return new FieldSearch(field, json, test, elementStart).passes(paths, from, true);
+  }
+
+  private boolean valuePasses(JsonParser parser, boolean isInArray) throws IOException {
+    byte[] encoded = field.kind().encode(parser);
+    parser.skipChildren();
+    return encoded != null && test.test(encoded, isInArray);
+  }
+
+  private boolean defaultPasses(boolean isInArray) {
+    return field.orElse() != null
+        && test.test(requireNonNull(field.kind().encode(field.orElse())), isInArray);
   }
 }
