@@ -84,11 +84,13 @@ public final class CatalogWriter extends Catalog {
     }
   }
 
-  /** Drops the indexes of that name, and returns what they were. */
+  /**
+   * Drops the indexes of that name, also as it is printed with escapes, and returns what they were.
+   */
   public List<IndexStatus> drop(String name) {
     List<IndexStatus> dropped = new ArrayList<>();
     for (Index index : all()) {
-      if (index.definition().name().equals(name)) {
+      if (index.definition().name().equals(name) || index.definition().toString().equals(name)) {
         put(index.in(Index.Phase.DROPPED));
         dropped.add(new IndexStatus(index.definition(), index.isReady(), 0, 0, List.of(), false));
       }

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import dev.stagebatch.Field;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.ResourceType;
@@ -12,6 +13,7 @@ import dev.stagebatch.server.StoreServer;
 import dev.stagebatch.server.shell.Exit;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -61,6 +63,41 @@ class IndexesTest {
       Run mistyped = Run.at(server.url()).indexes("--drop", "user(mail)");
       assertThat(mistyped.exitCode()).isEqualTo(Exit.REJECTED);
       assertThat(mistyped.err()).contains("no index \"user(mail)\"", "It has: user(email)");
+    }
+  }
+
+  @Test
+  void anIndexWithFormerPathsOrADefaultIsVerifiedAndDroppedByTheNameThatIsListed() {
+    Path database = directory.resolve("db");
+    try (StoreServer server = StoreServer.builder().database(database).port(0).start();
+        MyClient client = MyClientProvider.at(server.url()).createClient()) {
+      Field<String> plan = Field.of("plan", String.class);
+      client.write(
+          USER.unique(Field.of("email", String.class).formerly("mail", "e_mail"))
+              .index(Field.of("done", Boolean.class).orElse(false))
+              .index(plan.orElse("\"a\", ${b} é😀"))
+              .index(plan.orElse("a\u2028b")),
+          JsonNodeFactory.instance.objectNode().put("mail", "ada@x"));
+      List<String> names =
+          Run.at(server.url())
+              .indexes()
+              .out()
+              .lines()
+              .skip(1)
+              .map(line -> line.split("  ", 2)[0])
+              .toList();
+
+      assertThat(names)
+          .containsExactlyInAnyOrder(
+              "user(email formerly mail|e_mail)",
+              "user(done orElse false)",
+              "user(plan orElse \"\\\"a\\\", ${b} é😀\")",
+              "user(plan orElse \"a\\u2028b\")");
+      assertThat(Run.withoutServer().run("verify", database.toString()).exitCode()).isZero();
+      assertThat(names)
+          .allSatisfy(
+              name -> assertThat(Run.at(server.url()).indexes("--drop", name).exitCode()).isZero());
+      assertThat(Run.at(server.url()).indexes().err()).contains("has no indexes");
     }
   }
 }
