@@ -20,6 +20,7 @@ import dev.stagebatch.Versioned;
 import dev.stagebatch.Violation;
 import dev.stagebatch.simulation.model.Criterion;
 import dev.stagebatch.simulation.model.Declaration;
+import dev.stagebatch.simulation.model.FieldSpec;
 import dev.stagebatch.simulation.model.Item;
 import dev.stagebatch.simulation.model.Revision;
 import dev.stagebatch.simulation.model.Search;
@@ -39,7 +40,7 @@ record Api(Set<Declaration> declared) {
   static final Api PLAIN = new Api(Set.of());
   static final List<String> TYPES = List.of("tally", "team", "user");
 
-  private static final Field<Long> AMOUNT = Field.of("amount", Long.class);
+  private static final Map<String, ResourceType<Item>> PLAIN_TYPES = new HashMap<>();
   private static final Map<List<Object>, ResourceType<Item>> KNOWN_TYPES = new HashMap<>();
 
   ResourceType<Item> type(String name) {
@@ -132,15 +133,19 @@ record Api(Set<Declaration> declared) {
         violation.related().map(ResourceKey::toString).orElse(null));
   }
 
+  /** Types that are made from one plain type share what it has learnt about each field. */
   private static ResourceType<Item> newType(String name, List<Declaration> declarations) {
-    ResourceType<Item> type =
-        ResourceType.of(name, Item.class, Item::id)
-            .referencesAll(item -> item.refs().stream().map(Api::key).toList());
+    ResourceType<Item> type = PLAIN_TYPES.computeIfAbsent(name, Api::plainType);
     for (Declaration each : declarations) {
       Field<?>[] fields = each.fields.stream().map(Api::field).toArray(Field<?>[]::new);
       type = each.isUnique ? type.unique(fields) : type.index(fields);
     }
     return type;
+  }
+
+  private static ResourceType<Item> plainType(String name) {
+    return ResourceType.of(name, Item.class, Item::id)
+        .referencesAll(item -> item.refs().stream().map(Api::key).toList());
   }
 
   private BatchRequest.Builder add(Write write, BatchRequest.Builder request) {
@@ -156,7 +161,7 @@ record Api(Set<Declaration> declared) {
     } else if (write instanceof Write.Delete) {
       return version == null ? request.delete(type, id) : request.delete(type, id, version);
     } else if (write instanceof Write.Add add) {
-      return request.increment(type, id, AMOUNT, add.amount());
+      return request.increment(type, id, field(add.field(), Long.class), add.amount());
     } else if (write instanceof Write.Require require) {
       return request.require(type, id, condition(require.criterion()));
     }
@@ -172,13 +177,11 @@ record Api(Set<Declaration> declared) {
       return condition(not.negated()).negate();
     }
     Criterion.Compare compare = (Criterion.Compare) criterion;
-    return compare.field().equals("amount")
-        ? comparison(compare, Long.class)
-        : comparison(compare, String.class);
+    return comparison(compare, compare.field().kind());
   }
 
   private static <V> Condition comparison(Criterion.Compare compare, Class<V> valueClass) {
-    Field<V> field = Field.of(compare.field(), valueClass);
+    Field<V> field = field(compare.field(), valueClass);
     List<V> constants = compare.constants().stream().map(valueClass::cast).toList();
     return switch (compare.relation()) {
       case IS -> field.is(constants.get(0));
@@ -190,7 +193,13 @@ record Api(Set<Declaration> declared) {
     };
   }
 
-  private static Field<?> field(String name) {
-    return name.equals("amount") ? AMOUNT : Field.of(name, String.class);
+  private static Field<?> field(FieldSpec spec) {
+    return field(spec, spec.kind());
+  }
+
+  private static <V> Field<V> field(FieldSpec spec, Class<V> valueClass) {
+    Field<V> field =
+        Field.of(spec.path(), valueClass).formerly(spec.formerly().toArray(String[]::new));
+    return spec.orElse() == null ? field : field.orElse(valueClass.cast(spec.orElse()));
   }
 }

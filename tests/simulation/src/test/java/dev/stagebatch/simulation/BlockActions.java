@@ -5,8 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.stagebatch.HistoryExpiredException;
 import dev.stagebatch.StoreException;
 import dev.stagebatch.Transaction;
+import dev.stagebatch.simulation.model.FallbackUse;
+import dev.stagebatch.simulation.model.FieldSpec;
 import dev.stagebatch.simulation.model.Intent;
 import dev.stagebatch.simulation.model.Item;
+import dev.stagebatch.simulation.model.Search;
 import dev.stagebatch.simulation.model.Verdict;
 import dev.stagebatch.simulation.model.Write;
 import java.time.Duration;
@@ -120,7 +123,7 @@ final class BlockActions {
         List.of(
             find(store, actor, tx, key).isEmpty()
                 ? new Write.Create(key, first)
-                : new Write.Add(key, 1)));
+                : new Write.Add(key, FieldSpec.AMOUNT, 1)));
   }
 
   private void takeSteps(int steps, Referee store, Actor actor, Transaction tx) {
@@ -137,11 +140,21 @@ final class BlockActions {
                 Read.findAll(
                     world.generator.type(),
                     dice.several(dice.mostlySmall(12), world.generator::id)));
-        case 8, 9, 10, 11 -> observe(store, actor, tx, Read.query(world.generator.search()));
-        case 12 -> observe(store, actor, tx, Read.count(world.generator.search()));
+        case 8, 9, 10, 11 -> observe(store, actor, tx, Read.query(search(store, actor)));
+        case 12 -> observe(store, actor, tx, Read.count(search(store, actor)));
         default -> write(actor, tx, world.generator.writes(store.timeline.now(), 6));
       }
     }
+  }
+
+  private Search search(Referee store, Actor actor) {
+    Search search = world.generator.search();
+    world.noteFallbacks(
+        search,
+        store.timeline.state().seenAfter(actor.connection.intent.writes()),
+        FallbackUse.BLOCK_READ_BY_FORMER_PATH,
+        FallbackUse.BLOCK_READ_BY_DEFAULT);
+    return search;
   }
 
   private void runNested(Referee store, Actor actor, Transaction tx) {

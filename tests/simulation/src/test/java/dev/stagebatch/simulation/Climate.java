@@ -12,6 +12,8 @@ import java.time.Duration;
  * @param company the chance that a commit waits for others, and so may share a group
  * @param trouble the chance that a write fails
  * @param declaring the chance that a client declares an index or a key
+ * @param changedFields the chance that a field is one that some clients give former paths or a
+ *     default
  * @param draftsLockKeys whether a writer must wait for a draft's keys, as on PostgreSQL
  */
 record Climate(
@@ -24,6 +26,7 @@ record Climate(
     int company,
     int trouble,
     int declaring,
+    int changedFields,
     boolean draftsLockKeys) {
 
   static Climate draw(Dice dice) {
@@ -37,6 +40,7 @@ record Climate(
         dice.among(0, 40, 80),
         dice.among(0, 0, 3, 12),
         dice.among(3, 20, 60, 100),
+        dice.among(0, 0, 50, 90),
         dice.percent(30));
   }
 }

@@ -1,6 +1,7 @@
 package dev.stagebatch.simulation;
 
 import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.simulation.model.FallbackUse;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -33,6 +34,7 @@ final class Coverage {
     HISTORY_EXPIRED,
     CLOCK_AHEAD,
     CLOCK_BEHIND,
+    CURSOR_OF_ANOTHER_DECLARATION,
     INDEX_DROPPED,
     STORE_DROPPED
   }
@@ -40,11 +42,12 @@ final class Coverage {
   private final Map<Enum<?>, LongAdder> counts = new LinkedHashMap<>();
 
   Coverage() {
-    Stream.<Enum<?>>concat(Stream.of(Threshold.values()), Stream.of(Case.values()))
+    Stream.<Enum<?>[]>of(Threshold.values(), Case.values(), FallbackUse.values())
+        .flatMap(Stream::of)
         .forEach(each -> counts.put(each, new LongAdder()));
   }
 
-  /** Counts a {@link Threshold} or a {@link Case}, on any thread. */
+  /** Counts a {@link Threshold}, a {@link Case} or a {@link FallbackUse}, on any thread. */
   void count(Enum<?> met) {
     counts.get(met).increment();
   }

@@ -3,6 +3,7 @@ package dev.stagebatch.simulation;
 import dev.stagebatch.simulation.model.Criterion;
 import dev.stagebatch.simulation.model.Decision;
 import dev.stagebatch.simulation.model.Declaration;
+import dev.stagebatch.simulation.model.FieldSpec;
 import dev.stagebatch.simulation.model.Item;
 import dev.stagebatch.simulation.model.Search;
 import dev.stagebatch.simulation.model.State;
@@ -13,7 +14,9 @@ import dev.stagebatch.simulation.model.Write;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.EnumSet;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -25,7 +28,8 @@ final class Generator {
           "a", "b", "ab", "é", "c", "ba", "abc", "d", "b b", "z", "e", "f", "g", "h", "i", "j", "k",
           "l", "m", "n", "o", "p", "q", "r");
   private static final List<String> GROUPS = List.of("", "red", "redder", "blue");
-  private static final List<String> FIELDS = List.of("email", "group", "amount", "tags");
+  private static final List<FieldSpec> FIELDS =
+      List.of(FieldSpec.EMAIL, FieldSpec.GROUP, FieldSpec.AMOUNT, FieldSpec.TAGS);
 
   private final Dice dice;
   private final Climate climate;
@@ -51,6 +55,7 @@ final class Generator {
     Set<Declaration> declared = EnumSet.noneOf(Declaration.class);
     Stream.of(Declaration.values())
         .filter(each -> dice.percent(climate.declaring()))
+        .filter(each -> each.isOfAChangedClass() == dice.percent(climate.changedFields()))
         .forEach(declared::add);
     return declared;
   }
@@ -96,7 +101,14 @@ final class Generator {
                 target -> obstacles.addAll(Collections.nCopies(4, new Write.Delete(target, null))));
         Item twin =
             new Item(
-                id, written.email(), written.group(), written.amount(), List.of(), List.of(), "");
+                id,
+                written.email(),
+                written.group(),
+                written.amount(),
+                List.of(),
+                List.of(),
+                "",
+                written.details());
         obstacles.add(new Write.Put(State.typeOf(other.key()) + "/" + id, twin, null));
       } else if (other instanceof Write.Delete && state.find(other.key()).isPresent()) {
         Item referrer = new Item(id, null, null, null, List.of(), List.of(other.key()), "");
@@ -110,7 +122,7 @@ final class Generator {
     List<Search.Order> orders =
         dice.shuffled(FIELDS.subList(0, 3)).stream()
             .limit(dice.among(0, 0, 1, 1, 2))
-            .map(field -> new Search.Order(field, dice.percent(40)))
+            .map(field -> new Search.Order(orChanged(field), dice.percent(40)))
             .toList();
     return new Search(
         type(),
@@ -120,6 +132,17 @@ final class Generator {
         orders,
         dice.percent(15) ? dice.mostlySmall(5) : 0,
         dice.percent(30) ? dice.mostlySmall(8) : Search.NO_LIMIT);
+  }
+
+  /** Returns the field, or now and then its path as a client of another age declares it. */
+  FieldSpec redeclared(FieldSpec field) {
+    List<FieldSpec> others =
+        FieldSpec.OF_A_CHANGED_CLASS.stream()
+            .filter(other -> other.path().equals(field.path()))
+            .toList();
+    return !others.isEmpty() && dice.percent(climate.changedFields() / 2)
+        ? dice.among(others)
+        : field;
   }
 
   /** Has one user give up some of its unique values, and another take some of them. */
@@ -137,13 +160,19 @@ final class Generator {
                         dice.percent(50) ? old.amount() : (Long) amount(),
                         old.tags(),
                         List.of(),
-                        ""),
+                        "",
+                        dice.percent(50) ? old.details() : details()),
                     null))
         .toList();
   }
 
   private Write write(State state) {
     String key = key();
+    if (state.find(key).isPresent() && dice.percent(climate.changedFields() / 3)) {
+      return dice.percent(50)
+          ? new Write.Add(key, counter(), dice.below(5) - 1)
+          : new Write.Require(key, comparison());
+    }
     long version = dice.percent(90) ? state.versionOf(key) : dice.below(5);
     return switch (dice.below(16)) {
       case 0 -> new Write.Create(key, item(key, state));
@@ -151,7 +180,8 @@ final class Generator {
       case 3, 4 -> new Write.Delete(key, null);
       case 5 -> new Write.Delete(key, version);
       case 6 -> new Write.Check(key, version);
-      case 7, 8 -> new Write.Add(key, dice.percent(5) ? Long.MAX_VALUE : dice.below(5) - 1);
+      case 7, 8 ->
+          new Write.Add(key, counter(), dice.percent(5) ? Long.MAX_VALUE : dice.below(5) - 1);
       case 9 -> new Write.Require(key, criterion());
       default -> new Write.Put(key, item(key, state), null);
     };
@@ -171,7 +201,8 @@ final class Generator {
             dice.several(dice.among(0, 0, 1, 1, 3), () -> target(state)).stream()
                 .distinct()
                 .toList(),
-            "x".repeat(dice.percent(85) ? 0 : dice.among(100, 5000, 20_000)));
+            "x".repeat(dice.percent(85) ? 0 : dice.among(100, 5000, 20_000)),
+            details());
     Item old = state.find(key).filter(stored -> dice.percent(50)).map(Stored::item).orElse(fresh);
     Item neighbour = state.find(State.typeOf(key) + "/" + id()).map(Stored::item).orElse(fresh);
     Supplier<Item> either = () -> dice.percent(15) ? neighbour : dice.percent(65) ? old : fresh;
@@ -182,7 +213,42 @@ final class Generator {
         either.get().amount(),
         either.get().tags(),
         either.get().refs(),
-        either.get().padding());
+        either.get().padding(),
+        either.get().details());
+  }
+
+  /** A text and a number, each under its present name, its former name, both or neither. */
+  private Map<String, Object> details() {
+    if (climate.changedFields() == 0 || dice.percent(8)) {
+      return null;
+    }
+    Map<String, Object> details = new HashMap<>();
+    for (String name : List.of("label", "title", "score", "points")) {
+      boolean isText = name.equals("label") || name.equals("title");
+      if (dice.percent(50)) {
+        details.put(name, member(isText ? () -> dice.among(GROUPS) : this::amount));
+      }
+    }
+    return details;
+  }
+
+  private Object member(Supplier<Object> ofItsKind) {
+    return switch (dice.below(16)) {
+      case 0, 1, 2 -> null;
+      case 3 -> dice.among(List.of(true, "1", 1L, Map.of()));
+      // A list comes back with Integers in it, so only text is listed.
+      case 4 -> dice.several(dice.below(3), () -> dice.among(GROUPS));
+      default -> ofItsKind.get();
+    };
+  }
+
+  private FieldSpec orChanged(FieldSpec field) {
+    return dice.percent(climate.changedFields()) ? dice.among(FieldSpec.OF_A_CHANGED_CLASS) : field;
+  }
+
+  private FieldSpec counter() {
+    FieldSpec field = orChanged(FieldSpec.AMOUNT);
+    return field.isNumber() ? field : counter();
   }
 
   private String target(State state) {
@@ -210,18 +276,16 @@ final class Generator {
   }
 
   private Criterion comparison() {
-    String field = dice.among(FIELDS);
+    FieldSpec field = orChanged(dice.among(FIELDS));
     Criterion.Relation relation = dice.among(List.of(Criterion.Relation.values()));
-    if (field.equals("amount") && relation == Criterion.Relation.STARTS_WITH) {
+    if (field.isNumber() && relation == Criterion.Relation.STARTS_WITH) {
       relation = Criterion.Relation.IS;
     }
     Supplier<Object> constant =
         () ->
-            switch (field) {
-              case "email" -> email();
-              case "amount" -> amount();
-              default -> dice.among(GROUPS);
-            };
+            field.isNumber()
+                ? amount()
+                : field.equals(FieldSpec.EMAIL) ? email() : dice.among(GROUPS);
     return new Criterion.Compare(
         field,
         relation,

@@ -4,8 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stagebatch.Page;
 import dev.stagebatch.Query;
+import dev.stagebatch.simulation.model.FallbackUse;
 import dev.stagebatch.simulation.model.Item;
 import dev.stagebatch.simulation.model.Search;
+import dev.stagebatch.simulation.model.State;
 import dev.stagebatch.simulation.model.Stored;
 import java.util.List;
 
@@ -25,6 +27,11 @@ final class ReadActions {
 
   void query(Referee store) {
     Search search = world.generator.search();
+    world.noteFallbacks(
+        search,
+        store.timeline.state(),
+        FallbackUse.QUERY_BY_FORMER_PATH,
+        FallbackUse.QUERY_BY_DEFAULT);
     if (search.followsThePresent()) {
       checkMovingStream(store, search);
     } else {
@@ -32,24 +39,39 @@ final class ReadActions {
     }
   }
 
-  /** Each page comes from one version, and goes on after the last result of the page before. */
+  /**
+   * Each page comes from one version, and goes on after the last result of the page before. A
+   * deploy in between may give the fields other former paths and defaults.
+   */
   void walkPages(Referee store) {
-    Search drawn = world.generator.search();
-    Search search = drawn.within(drawn.skip(), dice.mostlySmall(5));
+    Search first = searchWithPages(store.timeline.state());
     Actor actor = new Actor(world, store);
-    world.trace(search.toString());
+    world.trace(first.toString());
+    world.noteFallbacks(
+        first,
+        store.timeline.state(),
+        FallbackUse.QUERY_BY_FORMER_PATH,
+        FallbackUse.QUERY_BY_DEFAULT);
     store.unlessExpiredAfter(
         store.timeline.state().version(),
         () -> {
           int firstMark = store.timeline.mark();
-          Item last = null;
+          Search search = first;
+          Search.Position last = null;
           for (Query<Item> query = actor.api.query(search); query != null; ) {
             int mark = store.timeline.mark();
             Page<Item> page = actor.client.page(query);
-            if (store.timeline.mark() == firstMark || !isTooLongForACursor(search, last)) {
+            if (store.timeline.mark() == firstMark || !isTooLongForACursor(last)) {
               checkPage(store, mark, search, last, page);
             }
-            last = page.values().stream().reduce((earlier, later) -> later).orElse(null);
+            last =
+                page.values().stream()
+                    .reduce((earlier, later) -> later)
+                    .map(search::positionOf)
+                    .orElse(null);
+            if (page.next().isPresent() && !isTooLongForACursor(last)) {
+              search = afterADeploy(search);
+            }
             query = page.next().map(actor.api.query(search)::from).orElse(null);
           }
         });
@@ -62,11 +84,16 @@ final class ReadActions {
         Math.max(
             0, versions.get(versions.size() - dice.mostlySmall(versions.size())) - dice.below(2));
     Search search = world.generator.search();
-    checkAt(
-        store,
-        version,
-        dice.among(
-            List.of(anyLookup(), Read.query(search), Read.query(search), Read.count(search))));
+    if (dice.percent(25)) {
+      checkAt(store, version, anyLookup());
+      return;
+    }
+    world.noteFallbacks(
+        search,
+        store.timeline.stateAt(version),
+        FallbackUse.PAST_READ_BY_FORMER_PATH,
+        FallbackUse.PAST_READ_BY_DEFAULT);
+    checkAt(store, version, dice.percent(67) ? Read.query(search) : Read.count(search));
   }
 
   void checkAt(Referee store, long version, Read read) {
@@ -91,6 +118,26 @@ final class ReadActions {
                 read, read.ask().apply(actor.client, actor.api), mark, read.expected()));
   }
 
+  /** Most queries fit one page, so it tries a few. */
+  private Search searchWithPages(State state) {
+    for (int tries = 1; ; tries++) {
+      Search drawn = world.generator.search();
+      int limit = dice.mostlySmall(5);
+      if (tries == 4 || drawn.resultsAfter(null, state).size() > limit) {
+        return drawn.within(drawn.skip(), limit);
+      }
+    }
+  }
+
+  private Search afterADeploy(Search search) {
+    Search next = search.withFields(world.generator::redeclared);
+    if (!next.equals(search)) {
+      world.note(Coverage.Case.CURSOR_OF_ANOTHER_DECLARATION);
+      world.trace(next.toString());
+    }
+    return next;
+  }
+
   private Read anyLookup() {
     return dice.percent(40)
         ? Read.find(world.generator.key())
@@ -99,15 +146,13 @@ final class ReadActions {
   }
 
   /** The manual lets a cursor pass over later writes that share its first 2,100 bytes. */
-  private static boolean isTooLongForACursor(Search search, Item last) {
+  private static boolean isTooLongForACursor(Search.Position last) {
     return last != null
-        && search.orders().stream()
-            .flatMap(order -> last.valuesOf(order.field()).stream())
-            .anyMatch(value -> value.toString().length() > 2100);
+        && last.values().stream().anyMatch(value -> String.valueOf(value).length() > 2100);
   }
 
   private static void checkPage(
-      Referee store, int mark, Search search, Item last, Page<Item> page) {
+      Referee store, int mark, Search search, Search.Position last, Page<Item> page) {
     store.checkAnswer(
         "the page after " + last + " of " + search,
         List.of(page.values(), page.next().isPresent()),

@@ -217,6 +217,7 @@ final class Referee {
       world.note(Coverage.Case.CONFLICTED);
     } else {
       Decision decision = matchingDecision(submission, keysNow);
+      decision.fallbackUses().forEach(world::note);
       if (submission.route == Submission.Route.DIRECT || decision.changesAnything()) {
         timeline.setUniqueKeys(union(timeline.now().uniqueKeys(), intent.uniqueKeys()));
       }

@@ -2,6 +2,9 @@ package dev.stagebatch.simulation;
 
 import dev.stagebatch.internal.batch.BatchIds;
 import dev.stagebatch.internal.limits.Thresholds;
+import dev.stagebatch.simulation.model.FallbackUse;
+import dev.stagebatch.simulation.model.Search;
+import dev.stagebatch.simulation.model.State;
 import dev.stagebatch.store.scheduler.Scheduler;
 import dev.stagebatch.store.settings.EngineSettings;
 import java.nio.file.Path;
@@ -134,7 +137,14 @@ final class World {
     return id;
   }
 
-  void note(Coverage.Case met) {
+  /** Notes whether a query's results in the state depend on a former path, or on a default. */
+  void noteFallbacks(Search search, State state, FallbackUse formerPath, FallbackUse orElse) {
+    FallbackUse.deciding(change -> search.withFields(change).resultsIn(state), formerPath, orElse)
+        .forEach(this::note);
+  }
+
+  /** Takes a {@link Coverage.Case} or a {@link FallbackUse}. */
+  void note(Enum<?> met) {
     coverage.count(met);
     trace(met.name());
   }

@@ -1,10 +1,14 @@
 package dev.stagebatch.simulation.model;
 
 import java.util.List;
+import java.util.function.UnaryOperator;
 
 /** A condition on a value. */
 public sealed interface Criterion {
   boolean holdsFor(Item item);
+
+  /** Returns the same condition on other fields. */
+  Criterion withFields(UnaryOperator<FieldSpec> change);
 
   /** Compares two strings or two longs. The simulated strings have no surrogates. */
   static int compare(Object a, Object b) {
@@ -22,10 +26,10 @@ public sealed interface Criterion {
     IS_MISSING
   }
 
-  record Compare(String field, Relation relation, List<?> constants) implements Criterion {
+  record Compare(FieldSpec field, Relation relation, List<?> constants) implements Criterion {
     @Override
     public boolean holdsFor(Item item) {
-      List<?> values = item.valuesOf(field);
+      List<?> values = field.valuesIn(item);
       return switch (relation) {
         case IS, IN -> values.stream().anyMatch(constants::contains);
         case LESS_THAN -> values.stream().anyMatch(value -> compare(value, constants.get(0)) < 0);
@@ -35,6 +39,11 @@ public sealed interface Criterion {
                 .anyMatch(value -> ((String) value).startsWith((String) constants.get(0)));
         case IS_MISSING -> values.isEmpty();
       };
+    }
+
+    @Override
+    public Criterion withFields(UnaryOperator<FieldSpec> change) {
+      return new Compare(change.apply(field), relation, constants);
     }
 
     @Override
@@ -48,6 +57,11 @@ public sealed interface Criterion {
     public boolean holdsFor(Item item) {
       return first.holdsFor(item) && second.holdsFor(item);
     }
+
+    @Override
+    public Criterion withFields(UnaryOperator<FieldSpec> change) {
+      return new Both(first.withFields(change), second.withFields(change));
+    }
   }
 
   record Either(Criterion first, Criterion second) implements Criterion {
@@ -55,12 +69,22 @@ public sealed interface Criterion {
     public boolean holdsFor(Item item) {
       return first.holdsFor(item) || second.holdsFor(item);
     }
+
+    @Override
+    public Criterion withFields(UnaryOperator<FieldSpec> change) {
+      return new Either(first.withFields(change), second.withFields(change));
+    }
   }
 
   record Not(Criterion negated) implements Criterion {
     @Override
     public boolean holdsFor(Item item) {
       return !negated.holdsFor(item);
+    }
+
+    @Override
+    public Criterion withFields(UnaryOperator<FieldSpec> change) {
+      return new Not(negated.withFields(change));
     }
   }
 }

@@ -1,6 +1,7 @@
 package dev.stagebatch.simulation.model;
 
 import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -26,6 +27,7 @@ public final class Decision {
   private final Map<String, Integer> replacedAt = new TreeMap<>();
 
   private final Map<String, Integer> incrementedAt = new HashMap<>();
+  private final Set<FallbackUse> fallbackUses = EnumSet.noneOf(FallbackUse.class);
 
   /** Decides the writes under the unique keys. If they change anything, they get that version. */
   public Decision(State before, List<Write> writes, Set<Declaration> uniqueKeys, long version) {
@@ -36,9 +38,7 @@ public final class Decision {
       apply(i, writes.get(i));
     }
     for (int i = 0; i < writes.size(); i++) {
-      if (writes.get(i) instanceof Write.Require require
-          && !(resources.containsKey(require.key())
-              && require.criterion().holdsFor(resources.get(require.key()).item()))) {
+      if (writes.get(i) instanceof Write.Require require && !holds(require)) {
         failedConditions.add(i);
       }
     }
@@ -58,6 +58,18 @@ public final class Decision {
   /** Tells whether the batch is applied, and raises the store's version. */
   public boolean changesAnything() {
     return breaches.isEmpty() && failedConditions.isEmpty() && !changed.isEmpty();
+  }
+
+  /** Returns how former paths and defaults have borne on the verdict, or on what is stored. */
+  public Set<FallbackUse> fallbackUses() {
+    Set<FallbackUse> uses = EnumSet.copyOf(fallbackUses);
+    if (!breaches.isEmpty()) {
+      uses.retainAll(Set.of(FallbackUse.CLASH_BY_FORMER_PATH, FallbackUse.CLASH_BY_DEFAULT));
+    } else if (!failedConditions.isEmpty()) {
+      uses.removeAll(
+          Set.of(FallbackUse.INCREMENT_UNDER_FORMER_PATH, FallbackUse.INCREMENT_FROM_DEFAULT));
+    }
+    return uses;
   }
 
   State after() {
@@ -86,8 +98,11 @@ public final class Decision {
     }
     if (write instanceof Write.Add add) {
       incrementedAt.put(key, index);
-      if (old == null || old.plus(add.amount()).isEmpty()) {
+      if (old == null || old.plus(add.field(), add.amount()).isEmpty()) {
         failedConditions.add(index);
+      }
+      if (old != null && add.amount() != 0) {
+        noteIncrement(add.field(), add.field().pathsHeldBy(old));
       }
     } else if (write instanceof Write.Put
         || write instanceof Write.Create
@@ -101,6 +116,29 @@ public final class Decision {
       resources.compute(key, (same, stored) -> item == null ? null : new Stored(item, version));
     }
     results.add(key + " " + effect + " " + (item == null ? 0 : resources.get(key).version()));
+  }
+
+  private void noteIncrement(FieldSpec field, List<String> held) {
+    if (held.size() > 1) {
+      fallbackUses.add(FallbackUse.INCREMENT_FINDS_TWO);
+    } else if (held.isEmpty() && field.orElse() != null) {
+      fallbackUses.add(FallbackUse.INCREMENT_FROM_DEFAULT);
+    } else if (!held.isEmpty() && !held.contains(field.path())) {
+      fallbackUses.add(FallbackUse.INCREMENT_UNDER_FORMER_PATH);
+    }
+  }
+
+  private boolean holds(Write.Require require) {
+    Item item = itemOf(resources.get(require.key()));
+    if (item == null) {
+      return false;
+    }
+    fallbackUses.addAll(
+        FallbackUse.deciding(
+            change -> require.criterion().withFields(change).holdsFor(item),
+            FallbackUse.REQUIRE_BY_FORMER_PATH,
+            FallbackUse.REQUIRE_BY_DEFAULT));
+    return require.criterion().holdsFor(item);
   }
 
   private void checkReferences(String key, int index) {
@@ -137,6 +175,11 @@ public final class Decision {
           String holder = holders.putIfAbsent(unique.valueOf(resources.get(key)), key);
           if (holder != null) {
             breaches.add(new Verdict.Breach(index, "ALREADY_EXISTS", key, holder));
+            fallbackUses.addAll(
+                FallbackUse.deciding(
+                    change -> unique.valueOf(resources.get(key).item(), change),
+                    FallbackUse.CLASH_BY_FORMER_PATH,
+                    FallbackUse.CLASH_BY_DEFAULT));
           }
         });
   }

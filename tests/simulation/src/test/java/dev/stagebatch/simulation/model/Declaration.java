@@ -5,25 +5,33 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 
 /** The indexes and unique keys that a simulated client may declare. */
 @SuppressWarnings("ImmutableEnumChecker") // the list is never changed
 public enum Declaration {
-  UNIQUE_EMAIL("user", true, "email"),
-  UNIQUE_GROUP_AND_AMOUNT("user", true, "group", "amount"),
-  UNIQUE_TEAM_EMAIL("team", true, "email"),
-  BY_GROUP("user", false, "group"),
-  BY_AMOUNT("user", false, "amount"),
-  BY_TAGS("user", false, "tags"),
-  BY_GROUP_AND_EMAIL("user", false, "group", "email"),
-  TEAM_BY_AMOUNT("team", false, "amount");
+  UNIQUE_EMAIL("user", true, FieldSpec.EMAIL),
+  UNIQUE_GROUP_AND_AMOUNT("user", true, FieldSpec.GROUP, FieldSpec.AMOUNT),
+  UNIQUE_TEAM_EMAIL("team", true, FieldSpec.EMAIL),
+  BY_GROUP("user", false, FieldSpec.GROUP),
+  BY_AMOUNT("user", false, FieldSpec.AMOUNT),
+  BY_TAGS("user", false, FieldSpec.TAGS),
+  BY_GROUP_AND_EMAIL("user", false, FieldSpec.GROUP, FieldSpec.EMAIL),
+  TEAM_BY_AMOUNT("team", false, FieldSpec.AMOUNT),
+  UNIQUE_RENAMED_LABEL_AND_SCORE(
+      "user", true, FieldSpec.RENAMED_LABEL, FieldSpec.RENAMED_SCORE_OR_1),
+  UNIQUE_TEAM_GROUP_AND_MOVED_AMOUNT("team", true, FieldSpec.GROUP_OR_RED, FieldSpec.MOVED_AMOUNT),
+  BY_GROUP_OR_RED("user", false, FieldSpec.GROUP_OR_RED),
+  BY_LABEL("user", false, FieldSpec.LABEL),
+  BY_MOVED_LABEL("user", false, FieldSpec.MOVED_LABEL_OR_BLUE),
+  BY_RENAMED_SCORE("user", false, FieldSpec.RENAMED_SCORE_OR_1);
 
   public final String type;
   public final boolean isUnique;
-  public final List<String> fields;
+  public final List<FieldSpec> fields;
 
-  Declaration(String type, boolean isUnique, String... fields) {
+  Declaration(String type, boolean isUnique, FieldSpec... fields) {
     this.type = type;
     this.isUnique = isUnique;
     this.fields = List.of(fields);
@@ -31,16 +39,23 @@ public enum Declaration {
 
   /** Returns the name under which a store lists it. */
   public String indexName() {
-    return type + "(" + String.join(",", fields) + ")";
+    return fields.stream()
+        .map(FieldSpec::toString)
+        .collect(Collectors.joining(",", type + "(", ")"));
+  }
+
+  public boolean isOfAChangedClass() {
+    return fields.stream().anyMatch(field -> field.hasFallbacks() || field.equals(FieldSpec.LABEL));
   }
 
   /** Returns what the resource must not share with another, or null if it is exempt or absent. */
   List<?> valueOf(Stored stored) {
-    List<?> value =
-        stored == null
-            ? List.of()
-            : fields.stream().flatMap(field -> stored.item().valuesOf(field).stream()).toList();
-    return value.size() == fields.size() ? value : null;
+    return stored == null ? null : valueOf(stored.item(), field -> field);
+  }
+
+  List<?> valueOf(Item item, UnaryOperator<FieldSpec> change) {
+    List<?> value = fields.stream().map(change).map(field -> field.singleValueIn(item)).toList();
+    return value.contains(null) ? null : value;
   }
 
   /** Returns the ids of each set of resources that share a value. */

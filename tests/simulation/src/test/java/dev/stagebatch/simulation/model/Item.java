@@ -2,7 +2,10 @@ package dev.stagebatch.simulation.model;
 
 import java.math.BigInteger;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.stream.Stream;
 
 /**
@@ -10,6 +13,8 @@ import java.util.stream.Stream;
  *
  * @param refs the keys that it refers to
  * @param padding makes some values large
+ * @param details members that classes of different ages have written: each may be absent, null or
+ *     of any kind. The whole may be null.
  */
 public record Item(
     String id,
@@ -18,33 +23,85 @@ public record Item(
     Long amount,
     List<String> tags,
     List<String> refs,
-    String padding) {
-  /** Returns the field's values: none if it is missing, and any number for the tags. */
-  public List<?> valuesOf(String field) {
-    return switch (field) {
-      case "email" -> Stream.ofNullable(email).toList();
-      case "group" -> Stream.ofNullable(group).toList();
-      case "amount" -> Stream.ofNullable(amount).toList();
+    String padding,
+    Map<String, Object> details) {
+  private static final String IN_DETAILS = "details.";
+
+  /** A small number in a map is read as an {@code Integer}. */
+  public Item {
+    if (details != null) {
+      details = new TreeMap<>(details);
+      details.replaceAll(
+          (name, value) -> value instanceof Integer small ? (Object) small.longValue() : value);
+    }
+  }
+
+  public Item(
+      String id,
+      String email,
+      String group,
+      Long amount,
+      List<String> tags,
+      List<String> refs,
+      String padding) {
+    this(id, email, group, amount, tags, refs, padding, null);
+  }
+
+  /** Returns the member at the path, or null if it is absent or null. */
+  Object at(String path) {
+    return switch (path) {
+      case "email" -> email;
+      case "group" -> group;
+      case "amount" -> amount;
       case "tags" -> tags;
-      default -> throw new IllegalArgumentException(field);
+      default -> details == null ? null : details.get(nameInDetails(path));
     };
   }
 
-  /** Returns this with a greater amount, or nothing if the sum does not fit. */
-  Optional<Item> plus(long more) {
-    if (more == 0) {
-      return Optional.of(this); // a missing amount stays missing
+  /** Returns this with a greater number, or nothing if the increment fails. */
+  Optional<Item> plus(FieldSpec field, long more) {
+    List<String> held = field.pathsHeldBy(this);
+    // A null is replaced where it stands, so that the value gets no second member.
+    String path =
+        Stream.concat(held.stream(), field.allPaths().stream().filter(this::hasMember))
+            .findFirst()
+            .orElse(field.path());
+    Object old = held.isEmpty() ? Objects.requireNonNullElse(field.orElse(), 0L) : at(path);
+    if (held.size() > 1
+        || !(old instanceof Long number)
+        || (path.startsWith(IN_DETAILS) && details == null)) {
+      return Optional.empty();
+    } else if (more == 0) {
+      return Optional.of(this); // a missing number stays missing
     }
-    BigInteger sum = BigInteger.valueOf(amount == null ? 0 : amount).add(BigInteger.valueOf(more));
+    BigInteger sum = BigInteger.valueOf(number).add(BigInteger.valueOf(more));
     return sum.bitLength() < Long.SIZE
-        ? Optional.of(new Item(id, email, group, sum.longValue(), tags, refs, padding))
+        ? Optional.of(with(path, sum.longValue()))
         : Optional.empty();
+  }
+
+  private boolean hasMember(String path) {
+    return !path.startsWith(IN_DETAILS)
+        || (details != null && details.containsKey(nameInDetails(path)));
+  }
+
+  private Item with(String path, long number) {
+    if (path.equals("amount")) {
+      return new Item(id, email, group, number, tags, refs, padding, details);
+    }
+    Map<String, Object> changed = new TreeMap<>(details);
+    changed.put(nameInDetails(path), number);
+    return new Item(id, email, group, amount, tags, refs, padding, changed);
+  }
+
+  private static String nameInDetails(String path) {
+    return path.substring(IN_DETAILS.length());
   }
 
   @Override
   public String toString() {
-    return "{%s %s %s %s %s %s +%s}"
-        .formatted(id, shorten(email), group, amount, tags, refs, padding.length());
+    return "{%s %s %s %s %s %s +%s %s}"
+        .formatted(id, shorten(email), group, amount, tags, refs, padding.length(), details);
   }
 
   static String shorten(Object value) {

@@ -38,10 +38,10 @@ public sealed interface Write {
 
   record Check(String key, Long expectedVersion) implements Write {}
 
-  record Add(String key, long amount) implements Write {
+  record Add(String key, FieldSpec field, long amount) implements Write {
     @Override
     public Item appliedTo(Item old) {
-      return old == null ? null : old.plus(amount).orElse(old);
+      return old == null ? null : old.plus(field, amount).orElse(old);
     }
   }
 
