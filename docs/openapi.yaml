@@ -668,6 +668,8 @@ components:
           format: int64
           minimum: 0
         field: {$ref: '#/components/schemas/Path'}
+        formerly: {$ref: '#/components/schemas/FormerPaths'}
+        orElse: {type: number, format: double, description: 'What the sum starts from if no path has a number, in at most 1,024 characters. Without it, 0.'}
         by: {type: number, format: double, description: 'Added exactly as it is written, with any number of digits.'}
         fits:
           description: What the sum's value must fit. `integer` is a whole number of any size.
@@ -740,6 +742,8 @@ components:
             properties:
               field: {$ref: '#/components/schemas/Path'}
               kind: {$ref: '#/components/schemas/Kind'}
+              formerly: {$ref: '#/components/schemas/FormerPaths'}
+              orElse: {$ref: '#/components/schemas/Default'}
               descending: {type: boolean}
         idPrefix: {type: string}
         after: {type: string, description: 'Ids are above this one, by code point. With an order, it is a page''s `next`.'}
@@ -759,16 +763,30 @@ components:
     Path: {type: string, maxLength: 1024, description: 'Member names joined by dots, or empty for the resource''s id.'}
     Kind: {enum: [text, text-ignoring-case, number, time, boolean]}
     Constant: {type: [string, number, boolean], format: double, description: A value of the field's kind.}
+    FormerPaths:
+      description: Where to look, in this order, if the field's path is absent or null. None is the field's own path. The id takes none.
+      type: array
+      maxItems: 32
+      uniqueItems: true
+      items: {type: string, minLength: 1, maxLength: 1024}
+    Default:
+      description: |
+        What the field counts as if its path and its former paths are all absent or null. It is of the
+        field's kind, and its JSON has at most 1,024 characters. The id takes none.
+      type: [string, number, boolean]
+      format: double
 
     Filter:
       description: |
-        Either `field`, `kind` and one comparison, or one of `and`, `or` and `not`. queries.md says
-        what they mean.
+        Either `field`, `kind` and one comparison, perhaps with `formerly` and `orElse`, or one of `and`,
+        `or` and `not`. queries.md says what they mean.
       type: object
       additionalProperties: false
       properties:
         field: {$ref: '#/components/schemas/Path'}
         kind: {$ref: '#/components/schemas/Kind'}
+        formerly: {$ref: '#/components/schemas/FormerPaths'}
+        orElse: {$ref: '#/components/schemas/Default'}
         is: {$ref: '#/components/schemas/Constant'}
         in: {type: array, maxItems: 1000, items: {$ref: '#/components/schemas/Constant'}}
         lessThan: {$ref: '#/components/schemas/Constant'}
@@ -799,12 +817,14 @@ components:
             properties:
               field: {$ref: '#/components/schemas/Path'}
               kind: {$ref: '#/components/schemas/Kind'}
+              formerly: {$ref: '#/components/schemas/FormerPaths'}
+              orElse: {$ref: '#/components/schemas/Default'}
 
     IndexStatus:
       type: object
       required: [name, state, definition]
       properties:
-        name: {type: string, examples: ['order(status,placedAt)']}
+        name: {type: string, examples: ['order(status,placedAt)', 'user(email formerly mail|e_mail)', 'todo(done orElse false)']}
         state: {enum: [building, ready]}
         definition: {$ref: '#/components/schemas/Index'}
         indexed: {type: integer, format: int64, description: 'While it is being built, how many resources that has passed.'}

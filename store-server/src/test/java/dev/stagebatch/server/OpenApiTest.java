@@ -179,7 +179,7 @@ class OpenApiTest {
   }
 
   private void indexes() throws IOException {
-    String field = "\"field\":\"n\",\"kind\":\"number\"";
+    String field = "\"field\":\"n\",\"kind\":\"number\",\"formerly\":[\"m\"],\"orElse\":0";
     String index = "{\"type\":\"twin\",\"fields\":[{" + field + "}]";
     String twin = "{\"type\":\"twin\",\"value\":{\"n\":1},\"id\":";
     exchange("PUT", S + "batches/i", "{\"operations\":[" + twin + "1}," + twin + "2}]}", "200");
@@ -219,7 +219,8 @@ class OpenApiTest {
             + ",\"after\":\"1\"},\"count\":0,\"version\":1}]}",
         "400 invalid-request");
     assertThat(
-            exchange("POST", S + "indexes/drop", "{\"name\":\"twin(n)\"}", "200")
+            exchange(
+                    "POST", S + "indexes/drop", "{\"name\":\"twin(n formerly m orElse 0)\"}", "200")
                 .json()
                 .path("indexes"))
         .hasSize(2);
@@ -229,7 +230,8 @@ class OpenApiTest {
     String batch =
         """
     {"operations":[
-      {"op":"increment","type":"twin","id":1,"field":"n","by":-1,"fits":"int32","withoutDecimals":true},
+      {"op":"increment","type":"twin","id":1,"field":"n","formerly":["m"],"orElse":0,
+       "by":-1,"fits":"int32","withoutDecimals":true},
       {"op":"require","type":"twin","id":1,"condition":{"field":"n","kind":"number","atLeast":0}}],
      "guards":[STORE]}"""
             .replace("STORE", exchange("POST", S + "identity", "{}", "200").body());
