@@ -6,6 +6,7 @@ import dev.stagebatch.BatchRequest;
 import dev.stagebatch.BatchState;
 import dev.stagebatch.BatchStateException;
 import dev.stagebatch.StagedBatch;
+import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.protocol.RequestSize;
 import dev.stagebatch.simulation.model.Intent;
 import dev.stagebatch.simulation.model.Item;
@@ -180,16 +181,33 @@ final class BatchActions {
 
   private void undo(Referee store, String batchId) {
     Actor actor = new Actor(world, store, Api.PLAIN, new RequestSize(world.drawThresholds()));
+    long askedAt = store.timeline.state().version();
+    BatchRequest request = actor.client.history().undo(batchId);
     List<Write> opposites =
         store.timeline.eventsAfter(0).stream()
             .filter(event -> event.batchId().equals(batchId))
-            .flatMap(event -> event.revisions().stream().map(Revision::opposite))
+            .flatMap(event -> event.revisions().stream())
+            .map(each -> each.opposite(isDeletedAgain(store, each, askedAt, request)))
             .toList();
-    BatchRequest request = actor.client.history().undo(batchId);
     if (execute(store, actor, opposites, request) instanceof Verdict.Applied
         && !opposites.isEmpty()) {
       world.note(Coverage.Case.UNDONE);
     }
+  }
+
+  /**
+   * A deletion that came while the request was being built may count or not, so the request tells.
+   */
+  private static boolean isDeletedAgain(
+      Referee store, Revision undone, long askedAt, BatchRequest request) {
+    boolean expectsAVersion =
+        request.operations().stream()
+            .anyMatch(
+                op -> op.key().toString().equals(undone.key()) && ((Op) op).expectedVersion() > 0);
+    return store.timeline.eventsAfter(undone.version()).stream()
+        .flatMap(event -> event.revisions().stream())
+        .filter(later -> later.key().equals(undone.key()) && later.after() == null)
+        .anyMatch(deletion -> deletion.version() <= askedAt || expectsAVersion);
   }
 
   private Verdict execute(Referee store, Actor actor, List<Write> writes, BatchRequest request) {

@@ -13,6 +13,7 @@ import dev.stagebatch.simulation.model.Search;
 import dev.stagebatch.simulation.model.Verdict;
 import dev.stagebatch.simulation.model.Write;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -83,6 +84,9 @@ final class BlockActions {
   /** Polls once. The handler counts each commit in the store, and then does something more. */
   void poll(Referee store, Actor actor, String follower, Consumer<Transaction> more) {
     actor.intend(List.of()).ofFollower(follower);
+    long versionBefore = store.timeline.state().version();
+    int movesBefore = store.timeline.moves();
+    List<Long> runs = new ArrayList<>();
     int handled =
         actor
             .client
@@ -95,6 +99,8 @@ final class BlockActions {
                     actor.intend(List.of()).ofFollower(follower);
                   }
                   world.trace(follower + " handles version " + commit.version());
+                  runs.add(commit.version());
+                  actor.connection.intent.startHandling(commit.version());
                   HistoryActions.checkCommit(world, store, commit);
                   count(store, actor, follower, tx);
                   more.accept(tx);
@@ -105,6 +111,12 @@ final class BlockActions {
         .flatMap(each -> each.intent.handledVersions())
         .as("the commits that %s has handled", follower)
         .hasSize(handled);
+    List<String> own = actor.connection.sent.stream().map(each -> each.id).toList();
+    if (store.timeline.eventsAfter(versionBefore).stream()
+            .allMatch(event -> own.contains(event.batchId()))
+        && store.timeline.moves() == movesBefore + handled) {
+      assertThat(runs).as("the runs of a handler that nobody has disturbed").hasSize(handled);
+    }
   }
 
   private void move(Referee store, String follower, long position) {

@@ -291,6 +291,7 @@ final class Referee {
       timeline.move(follower, version);
       world.note(Coverage.Case.FOLLOWED);
     }
+    intent.noteLanded();
   }
 
   private static Decision decide(Intent intent, Timeline.Moment moment, long version) {

@@ -22,11 +22,25 @@ public final class Intent {
   /** For a follower: by a commit's version, how many writes there were once it was handled. */
   private final NavigableMap<Long, Integer> handled = new TreeMap<>();
 
+  /** For a follower: how many of the writes have landed while its block goes on. */
+  private int landed;
+
+  /** For a copy that was sent, the intent that the client still adds to. */
+  private Intent source;
+
+  /** For a follower: the version of the commit that it is handling. */
+  private long commit;
+
   private String follower;
   private Long newPosition;
 
-  /** A read in a block, and how to tell what that read gives in any state. */
-  private record Observation(String read, Object answer, Function<State, Object> expected) {}
+  /** A read in a block, the writes before it, and how to tell what that read gives in any state. */
+  private record Observation(
+      String read, Object answer, long commit, List<Write> own, Function<State, Object> expected) {
+    Object answerIn(State state, int landed) {
+      return expected.apply(state.seenAfter(own.subList(landed, own.size())));
+    }
+  }
 
   /** Starts at a {@link Timeline#mark}, for a client whose types have those declarations. */
   public Intent(Set<Declaration> declared, int startMark) {
@@ -56,8 +70,7 @@ public final class Intent {
 
   /** Notes a block's read, which sees the writes so far. */
   public void observe(String read, Object answer, Function<State, Object> expected) {
-    List<Write> own = List.copyOf(writes);
-    observations.add(new Observation(read, answer, state -> expected.apply(state.seenAfter(own))));
+    observations.add(new Observation(read, answer, commit, List.copyOf(writes), expected));
   }
 
   public boolean hasRead() {
@@ -67,11 +80,12 @@ public final class Intent {
   /** Describes the first read that would have given another answer in the state. */
   public Optional<String> staleReadIn(State state) {
     return observations.stream()
-        .filter(each -> !each.answer.equals(each.expected.apply(state)))
+        .filter(each -> !each.answer.equals(each.answerIn(state, landed)))
         .map(
             each ->
                 "%s gave %s, but version %s has %s"
-                    .formatted(each.read, each.answer, state.version(), each.expected.apply(state)))
+                    .formatted(
+                        each.read, each.answer, state.version(), each.answerIn(state, landed)))
         .findFirst();
   }
 
@@ -95,6 +109,10 @@ public final class Intent {
     return Optional.ofNullable(newPosition);
   }
 
+  public void startHandling(long version) {
+    commit = version;
+  }
+
   /** Notes that the writes so far finish the handling of a commit. Each commit must add one. */
   public void finishHandling(long version) {
     handled.put(version, writes.size());
@@ -106,19 +124,30 @@ public final class Intent {
 
   /**
    * Returns a copy for a batch that is sent with so many operations. The number matters only for a
-   * follower, whose client may leave the last commit's writes to the next batch.
+   * follower, whose client may leave the last commits' writes to later batches.
    */
   public Intent sentWith(long operations) {
     Intent sent = new Intent(declared, startMark);
-    int kept = follower == null ? writes.size() : (int) operations;
+    int end = follower == null ? writes.size() : landed + (int) operations;
+    sent.source = this;
     sent.follower = follower;
     sent.newPosition = newPosition;
-    sent.writes.addAll(writes.subList(0, kept));
-    sent.observations.addAll(kept == 0 ? List.of() : observations);
+    sent.writes.addAll(writes.subList(landed, end));
+    sent.landed = landed;
+    sent.observations.addAll(end == landed ? List.of() : observations);
     handled.forEach(
         (version, count) ->
-            sent.handled.compute(version, (same, none) -> count <= kept ? count : null));
+            sent.handled.compute(version, (same, none) -> count <= end ? count : null));
     return sent;
+  }
+
+  /**
+   * Notes that this batch of a follower is applied. The reads for later commits must still hold.
+   */
+  public void noteLanded() {
+    source.landed += writes.size();
+    source.handled.keySet().removeAll(handled.keySet());
+    source.observations.removeIf(each -> handled.containsKey(each.commit));
   }
 
   @Override

@@ -7,10 +7,10 @@ public record Revision(String key, long version, Item before, Item after) {
   }
 
   /** Returns the write that takes this back, unless the resource has changed since. */
-  public Write opposite() {
+  public Write opposite(boolean isDeletedAgain) {
     return before == null
         ? new Write.Delete(key, version)
-        : new Write.Put(key, before, after == null ? 0 : version);
+        : new Write.Put(key, before, after == null && !isDeletedAgain ? 0 : version);
   }
 
   static String effect(Item before, Item after) {

@@ -15,6 +15,7 @@ public final class Timeline {
   private final NavigableMap<Long, State> states = new TreeMap<>(Map.of(0L, State.empty(0)));
   private final NavigableMap<Long, Event> events = new TreeMap<>();
   private final Map<String, Long> positions = new HashMap<>();
+  private int moves;
 
   /** The resources and unique keys that the store had for some time. */
   public record Moment(State state, Set<Declaration> uniqueKeys) {}
@@ -79,6 +80,12 @@ public final class Timeline {
 
   public void move(String follower, long position) {
     positions.put(follower, position);
+    moves++;
+  }
+
+  /** Counts how often any follower has been placed, or has handled a commit. */
+  public int moves() {
+    return moves;
   }
 
   public void commit(Decision decision, String batchId, long time, String follower) {
