@@ -418,7 +418,9 @@ paths:
                   $ref: '#/components/schemas/Key'
                   description: In the first commit, only keys above this one count.
                 detail:
-                  description: '`values` gives `before` and `after`; `undo` gives `before` and `refsBefore`.'
+                  description: |
+                    `values` gives `before` and `after`; `undo` gives `before` and `refsBefore`. With `undo`, a deletion has the
+                    effect `UPDATED` if the resource has been deleted again since, so that its opposite expects the commit's version and is rejected.
                   enum: [keys, values, undo]
                   default: values
       responses:
@@ -669,6 +671,7 @@ components:
           minimum: 0
         field: {$ref: '#/components/schemas/Path'}
         formerly: {$ref: '#/components/schemas/FormerPaths'}
+        createAs: {type: string, description: 'The name for the member if no path has one, if not the last name of `field`. It is the last name of a former path.'}
         orElse: {type: number, format: double, description: 'What the sum starts from if no path has a number, in at most 1,024 characters. Without it, 0.'}
         by: {type: number, format: double, description: 'Added exactly as it is written, with any number of digits.'}
         fits:

@@ -162,7 +162,8 @@ public final class ResourceType<T> {
     FieldBinder.Bound bound = field.boundTo(this, FieldUse.INCREMENT);
     return Op.incrementing(
         key(resourceId),
-        Increment.of(bound.path(), amount, field.valueClass(), bound.propertyClass()),
+        Increment.of(
+            bound.path(), bound.writtenPath(), amount, field.valueClass(), bound.propertyClass()),
         indexes);
   }
 

@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 /** The JSON form of an operation: one flat object, whose members depend on its verb. */
 final class OpJson {
   private static final List<String> OF_INCREMENT =
-      List.of("field", "formerly", "orElse", "by", "fits", "withoutDecimals");
+      List.of("field", "formerly", "orElse", "createAs", "by", "fits", "withoutDecimals");
 
   private String verb = "write";
   private @Nullable String type;
@@ -29,6 +29,7 @@ final class OpJson {
   private @Nullable List<ResourceKey> refs;
   private @Nullable Long version;
   private final FieldPath.JsonMembers field = new FieldPath.JsonMembers();
+  private @Nullable String createAs;
   private @Nullable String amount;
   private Width fits = Width.DECIMAL;
   private boolean withoutDecimals;
@@ -82,6 +83,7 @@ final class OpJson {
     namesAnIncrement |= OF_INCREMENT.contains(name);
     switch (name) {
       case "field", "formerly", "orElse" -> field.read(name, in);
+      case "createAs" -> createAs = in.string();
       case "by" -> amount = in.value().text();
       case "fits" -> fits = Width.named(in.string());
       case "withoutDecimals" -> withoutDecimals = in.flag();
@@ -100,7 +102,7 @@ final class OpJson {
     boolean requires = verb.equals("require");
     refuseIf(
         namesAnIncrement && !increments,
-        "Only an increment takes \"field\", \"formerly\", \"orElse\", \"by\", \"fits\" or \"withoutDecimals\".");
+        "Only an increment takes \"field\", \"formerly\", \"orElse\", \"createAs\", \"by\", \"fits\" or \"withoutDecimals\".");
     refuseIf(condition != null && !requires, "Only a require takes a \"condition\".");
     if (!increments && !requires) {
       return versioned(kind, key);
@@ -115,7 +117,7 @@ final class OpJson {
 
   private Increment increment() {
     FieldPath path = field.toField(FieldKind.NUMBER);
-    return new Increment(path, JsonIn.required(amount, "by"), fits, withoutDecimals);
+    return new Increment(path, createAs, JsonIn.required(amount, "by"), fits, withoutDecimals);
   }
 
   private Op versioned(Operation.Kind kind, ResourceKey key) {

@@ -46,6 +46,11 @@ public final class FieldBinder {
       return path;
     }
 
+    /** Returns the path that the class writes, which may be one of the former ones. */
+    public String writtenPath() {
+      return written == null ? path.path() : written.path();
+    }
+
     /** Returns the boxed class that reads the field, or {@code Object} if that is unknown. */
     public Class<?> propertyClass() {
       return written == null ? Object.class : written.propertyClass();
@@ -163,7 +168,7 @@ public final class FieldBinder {
                 + "is computed by a getter, so an increment would vanish. Increment what it is computed from.");
       }
       paths =
-          Stream.concat(written.pathsThatAreRead().stream(), paths.stream()).distinct().toList();
+          Stream.concat(paths.stream(), written.pathsThatAreRead().stream()).distinct().toList();
       starts =
           properties.stream()
               .map(property -> numberAt("", () -> property.defaultValue().orElse("0")))

@@ -84,7 +84,8 @@ final class FieldWarnings {
     for (ClassProperty property : rest.get(0).properties()) {
       Optional<String> left = property.defaultValue().filter(any -> property.leavesOutItsDefault());
       if (left.isPresent()) {
-        String path = rest.stream().map(WrittenField.PathStep::name).collect(Collectors.joining("."));
+        String path =
+            rest.stream().map(WrittenField.PathStep::name).collect(Collectors.joining("."));
         String json = "{" + JsonOut.quoted(rest.get(0).name()) + ":" + left.get() + "}";
         byte[] orElse = field.orElse() == null ? null : field.kind().encode(field.orElse());
         if (new FieldPath(path, field.kind())

@@ -21,11 +21,18 @@ import org.jspecify.annotations.Nullable;
  * An exact addition to one number in a value. The server and a block's own reads both use it.
  *
  * @param field its former paths include the class's aliases, and its default is where a sum starts
+ * @param createAs the name for a new member, if not the field's own. In the first deploy of a
+ *     rename the class still writes a former name, and the digest must not depend on that
  * @param amount a JSON number
  * @param fits what the sum's value must fit
  * @param withoutDecimals whether the sum is read by a class that refuses even {@code 6.0}
  */
-public record Increment(FieldPath field, String amount, Width fits, boolean withoutDecimals) {
+public record Increment(
+    FieldPath field,
+    @Nullable String createAs,
+    String amount,
+    Width fits,
+    boolean withoutDecimals) {
   private static final int DIGITS = 1000;
   private static final Set<Class<?>> INEXACT =
       Set.of(Float.class, Double.class, OptionalDouble.class);
@@ -50,12 +57,19 @@ public record Increment(FieldPath field, String amount, Width fits, boolean with
   public Increment {
     if (FieldKind.NUMBER.encode(amount) == null) {
       throw new IllegalArgumentException("An increment's amount must be a number, with no quotes.");
+    } else if (createAs != null
+        && field.formerly().stream().map(Increment::lastName).noneMatch(createAs::equals)) {
+      throw new IllegalArgumentException("\"createAs\" must be the last name of a former path.");
     }
   }
 
   /** Takes the boxed classes of the {@code Field}, and of the property that holds the sum. */
   public static Increment of(
-      FieldPath field, Number amount, Class<?> fieldClass, Class<?> propertyClass) {
+      FieldPath field,
+      String writtenPath,
+      Number amount,
+      Class<?> fieldClass,
+      Class<?> propertyClass) {
     for (Class<?> each : List.of(amount.getClass(), fieldClass, propertyClass)) {
       if (INEXACT.contains(each)) {
         throw new IllegalArgumentException(
@@ -66,6 +80,7 @@ public record Increment(FieldPath field, String amount, Width fits, boolean with
     Width property = Width.of(propertyClass);
     return new Increment(
         field,
+        lastName(writtenPath).equals(lastName(field.path())) ? null : lastName(writtenPath),
         JsonText.of(amount.toString()).text(),
         Collections.min(List.of(Width.of(fieldClass), property)),
         property != Width.DECIMAL);
@@ -96,7 +111,7 @@ public record Increment(FieldPath field, String amount, Width fits, boolean with
   public int size() {
     int size = JsonOut.size(field.path()) + amount.length() + 70;
     for (String former : field.formerly()) {
-      size += JsonOut.size(former) + 20;
+      size += 2 * JsonOut.size(former) + 30; // one of them may also be in createAs
     }
     return size + (field.orElse() == null ? 0 : field.orElse().length() + 20);
   }
@@ -104,6 +119,7 @@ public record Increment(FieldPath field, String amount, Width fits, boolean with
   public void writeMembers(JsonOut out) {
     field
         .writeFallbacks(out.string("field", field.path()))
+        .string("createAs", createAs)
         .raw("by", amount)
         .string("fits", fits == Width.DECIMAL ? null : fits.toString())
         .flag("withoutDecimals", withoutDecimals);
@@ -113,9 +129,9 @@ public record Increment(FieldPath field, String amount, Width fits, boolean with
     field.addTo(hashed).string(amount).string(fits.toString()).int8(withoutDecimals ? 1 : 0);
   }
 
-  /** Prefers a number, then a null, then a new member under the field's present name. */
+  /** Prefers a number, then a null, then a new member. */
   private Slot slotIn(String json) throws NoSumException {
-    String presentName = field.path().substring(field.path().lastIndexOf('.') + 1);
+    String newName = requireNonNullElse(createAs, lastName(field.path()));
     Slot best = null;
     for (String path : field.allPaths()) {
       // The number may have become an object, which now holds it.
@@ -128,7 +144,7 @@ public record Increment(FieldPath field, String amount, Width fits, boolean with
         best = slot;
       } else if (slot != null && slot.before.isEmpty()) {
         best = best == null || !best.before.isEmpty() ? slot : best;
-      } else if (best == null && ("." + path).endsWith("." + presentName)) {
+      } else if (best == null && lastName(path).equals(newName)) {
         best = slot;
       }
     }
@@ -136,6 +152,10 @@ public record Increment(FieldPath field, String amount, Width fits, boolean with
       throw new NoSumException("its parent is absent, or is no object");
     }
     return best;
+  }
+
+  private static String lastName(String path) {
+    return path.substring(path.lastIndexOf('.') + 1);
   }
 
   /** Returns null if there is no object that could hold the member. */

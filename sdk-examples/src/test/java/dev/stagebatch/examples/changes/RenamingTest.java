@@ -75,7 +75,7 @@ class RenamingTest {
   }
 
   @Test
-  void aBatchIdThatOneVersionHasUsedIsRefusedToTheOther(MyClient client) {
+  void anIncrementThatTheOtherVersionRepeatsCountsOnceAndAWriteIsRefused(MyClient client) {
     client.apply(
         BatchRequest.builder()
             .id("login-1")
@@ -87,8 +87,18 @@ class RenamingTest {
             .increment(SecondDeploy.USER, "ada", SecondDeploy.LOGINS, 1L)
             .build();
 
-    assertThatThrownBy(() -> client.apply(repeated)).isInstanceOf(BatchStateException.class);
+    client.apply(repeated);
     assertThat(SECOND_DEPLOY.all(client)).containsExactly(new UserView("ada", ADA, 41));
+
+    FirstDeploy.User first = new FirstDeploy.User("bob", "bob@example.com", 0);
+    SecondDeploy.User second = new SecondDeploy.User("bob", "bob@example.com", 0);
+    client.apply(BatchRequest.builder().id("bob").create(FirstDeploy.USER, first).build());
+    assertThatThrownBy(
+            () ->
+                client.apply(
+                    BatchRequest.builder().id("bob").create(SecondDeploy.USER, second).build()))
+        .isInstanceOf(BatchStateException.class)
+        .hasMessageContaining("unless this repeats");
   }
 
   @Test

@@ -91,7 +91,7 @@ public final class Ledger {
               + Texts.count(recorded.count(), "operation")
               + "; this has "
               + content.count()
-              + ". Use a new id.");
+              + ". Use a new id, unless this repeats that batch from another version of your service.");
     }
   }
 }
