@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
  * <p>The commits share a block. Suppose that the handler, for the third one, asks for the version
  * of what it wrote for the first, or makes writes that {@link SharedWrites} refuses. Then the first
  * two land at that moment, and the third follows as a batch of its own, which ends the block. Only
- * a conflict runs the handler again.
+ * a conflict or a rejection runs the handler again.
  */
 final class Delivery<X extends Exception> {
 
@@ -41,6 +41,10 @@ final class Delivery<X extends Exception> {
   private final ChangeFeed feed;
   private long position;
   private int handled;
+
+  /** The place in the page of the commit that the handler was given last. */
+  private int lastGiven;
+
   private int mostInABlock;
 
   Delivery(
@@ -82,9 +86,19 @@ final class Delivery<X extends Exception> {
 
   private boolean landOneBlock() throws X {
     SharedBlock block = new SharedBlock();
-    if (!blocks.run(block::handleSome)) {
-      return false;
-    } else if (block.failure == null) {
+    try {
+      if (!blocks.run(block::handleSome)) {
+        return false;
+      }
+    } catch (StoreException e) {
+      if (lastGiven <= handled || !mayPassAlone(e)) {
+        throw e;
+      }
+      // A caller skips a rejected commit by the version that its handler was given last.
+      mostInABlock = 1;
+      return true;
+    }
+    if (block.failure == null) {
       return true;
     } else if (isOvertakenDespite(block.failure)) {
       return false; // the handler may have stumbled over that commit's own effect
@@ -139,7 +153,7 @@ final class Delivery<X extends Exception> {
     private @Nullable Throwable failure;
 
     /** Is kept because it is thrown through the handler, which may catch it. */
-    private @Nullable StoreException failedLanding;
+    private @Nullable Throwable failedLanding;
 
     /** Returns false if the follower is elsewhere by now. */
     boolean handleSome(Scope tx) {
@@ -154,10 +168,16 @@ final class Delivery<X extends Exception> {
       int first = handled;
       long startNanos = System.nanoTime();
       SharedWrites writes = new SharedWrites(thresholds);
-      tx.beforeVersionsAreRead(keys -> land(tx, keys.anyMatch(writes::changes) ? ends.size() : 0));
+      tx.beforeVersionsAreRead(
+          keys -> {
+            if (keys.anyMatch(writes::changes)) {
+              land(tx, ends.size());
+            }
+          });
       do {
         handleNext(tx, writes);
       } while (failure == null
+          && failedLanding == null
           && handled == first
           && writes.isOpen()
           && ends.size() < Math.min(mostInABlock, page.commits().size() - handled)
@@ -167,7 +187,8 @@ final class Delivery<X extends Exception> {
     }
 
     private void handleNext(Scope tx, SharedWrites writes) {
-      Commit commit = feed.commit(page.commits().get(handled + ends.size()));
+      lastGiven = handled + ends.size();
+      Commit commit = feed.commit(page.commits().get(lastGiven));
       Attempt.Savepoint start = tx.attempt().savepoint();
       try {
         tx.runInTransaction(step -> handler.handle(commit, step));
@@ -176,14 +197,18 @@ final class Delivery<X extends Exception> {
       }
       if (failure == null) {
         ends.add(tx.attempt().savepoint());
-        land(tx, writes.admit(tx.attempt().operationsSince(start)) ? 0 : ends.size() - 1);
+        if (!writes.admit(tx.attempt().operationsSince(start))) {
+          land(tx, ends.size() - 1);
+        }
       }
     }
 
     /** Lands the first commits as one batch, or in halves if the store refuses that batch. */
     private void land(Scope tx, int commits) {
-      if (failedLanding != null) {
-        throw failedLanding;
+      if (failedLanding instanceof Error error) {
+        throw error;
+      } else if (failedLanding instanceof RuntimeException exception) {
+        throw exception;
       } else if (commits == 0) {
         return;
       }
@@ -201,6 +226,9 @@ final class Delivery<X extends Exception> {
         } else if (failure != null) {
           e.addSuppressed(failure);
         }
+        failedLanding = e;
+        throw e;
+      } catch (RuntimeException | Error e) {
         failedLanding = e;
         throw e;
       }

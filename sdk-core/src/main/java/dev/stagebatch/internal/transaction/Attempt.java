@@ -116,8 +116,8 @@ public final class Attempt {
   }
 
   /** See {@link Scope#commitUpTo}. */
-  List<Contended> commitUpTo(Savepoint end, Guard.OnFollower move, boolean goesOn) {
-    return commit(sender, !writes.pending(end.operations).isEmpty(), end, move, goesOn);
+  List<Contended> commitUpTo(Savepoint end, Guard.OnFollower move, boolean readsMore) {
+    return commit(sender, !writes.pending(end.operations).isEmpty(), end, move, readsMore);
   }
 
   private List<Contended> commit(
@@ -125,7 +125,7 @@ public final class Attempt {
       boolean writing,
       Savepoint end,
       Guard.@Nullable OnFollower move,
-      boolean goesOn) {
+      boolean readsMore) {
     if (isTangled) {
       throw new IllegalStateException(
           "The transaction was not applied: a transactional method failed, and its writes could not be taken back, since other threads wrote among them. Call such methods while no other thread uses the block.");
@@ -146,7 +146,7 @@ public final class Attempt {
     if (move != null) {
       writes.markCommitted(end.operations);
       actions.subList(0, end.actions).replaceAll(action -> any -> action.accept(Ending.COMMITTED));
-      if (writing && goesOn) {
+      if (writing && readsMore) {
         reads.renewAt(version, ownWritesRead, move.contended());
       }
     }
@@ -285,8 +285,8 @@ public final class Attempt {
     return values;
   }
 
-  Reading page(Scan scan, boolean goesOn) {
-    return reads.page(scan, goesOn);
+  Reading page(Scan scan, boolean readsMore) {
+    return reads.page(scan, readsMore);
   }
 
   /** Gives this attempt's own writes, which have version 0, the versions that they replace. */

@@ -107,12 +107,12 @@ final class ConsistentReads {
    * Goes on after the attempt has itself committed some of its writes. That commit has checked the
    * guards, so all that was read holds at its version, and is guarded anew as it is there.
    */
-  void renewAt(long committed, Set<ResourceKey> ownWritesRead, Contended ifThatFails) {
+  void renewAt(long committed, Set<ResourceKey> ownWritesRead, Contended toReportOnFailure) {
     keysAsked.addAll(ownWritesRead);
     Stream.of(known, fetched, openGuards).forEach(Map::clear);
     guards.removeIf(Guard.OnKey.class::isInstance);
     version = committed;
-    contended = List.of(ifThatFails); // which also keeps the reads at that version
+    contended = List.of(toReportOnFailure); // which also keeps the reads at that version
     try {
       guards.replaceAll(guard -> recounted(((Guard.OnRange) guard).range()));
       load(List.copyOf(keysAsked));

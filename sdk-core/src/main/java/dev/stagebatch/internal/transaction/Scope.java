@@ -176,8 +176,8 @@ public final class Scope implements Transaction, AutoCloseable {
    * @return what has changed since it was read; unless that is nothing, nothing is committed
    */
   public List<Contended> commitUpTo(Attempt.Savepoint end, Guard.OnFollower move) {
-    boolean goesOn = live(() -> !nested.isEmpty() || !end.equals(attempt.savepoint()));
-    return aroundEarlyCommits.apply(() -> live(() -> attempt.commitUpTo(end, move, goesOn)));
+    boolean readsMore = live(() -> !nested.isEmpty() || !end.equals(attempt.savepoint()));
+    return aroundEarlyCommits.apply(() -> live(() -> attempt.commitUpTo(end, move, readsMore)));
   }
 
   /** Has the scopes nested from now on tell the listener whose versions they are about to give. */

@@ -213,12 +213,12 @@ class HandlerRunsTest extends Contract {
   }
 
   @Test
-  void thoseBeforeARejectedOneRunOnceAndLand() {
+  void thoseBeforeARejectedOneRunOnceAndLandAndTheRejectedOneIsGivenLast() {
     assertThatThrownBy(
             () -> poll(client, (tx, n) -> tx.write(ITEM, item("n" + n, n, n == 4 ? "gone" : "x"))))
         .isInstanceOf(BatchRejectedException.class);
 
-    assertThat(runs).isEqualTo(EACH_ONCE);
+    assertThat(runs).containsExactly(1L, 2L, 3L, 4L, 5L, 4L);
     assertThat(announced).containsExactly(1L, 2L, 3L);
     assertThat(ids(other, ALL.idStartsWith("n"))).containsExactly("n1", "n2", "n3");
   }
