@@ -64,7 +64,9 @@ final class ClassProperty {
       JsonDeserializer<?> whole = context.findContextualValueDeserializer(owner, null);
       if ((whole.getDelegatee() == null ? whole : whole.getDelegatee())
           instanceof BeanDeserializerBase bean) {
-        isReadAsBean = bean.getValueInstantiator().canInstantiate();
+        isReadAsBean =
+            bean.getValueInstantiator().canInstantiate()
+                && !bean.getValueInstantiator().canCreateUsingDelegate();
         reader = bean.findProperty(writer.getName());
       }
       parser.nextToken();
@@ -109,14 +111,14 @@ final class ClassProperty {
                         .noneMatch(field -> field.getName().equals(property.getInternalName())));
   }
 
-  /** Returns the class's other fields that the codec assigns, and that nothing of it takes. */
+  /** Returns the class's other stored fields that no constructor or setter takes. */
   List<String> siblingsThatMayBeDerived() {
     return Repairs.of(mapper.getSerializationConfig(), owner, true).stream()
         .flatMap(repairs -> repairs.mayBeDerived(writer.getMember()).stream())
         .toList();
   }
 
-  /** Returns the JSON of what it is where its member is absent, unless that is null. */
+  /** Returns the JSON of the value that the class reads for an absent member, unless it is null. */
   Optional<String> defaultValue() {
     Class<?> declared = writer.getType().getRawClass();
     try {

@@ -167,6 +167,10 @@ public final class FieldBinder {
             subject
                 + "is computed by a getter, so an increment would vanish. Increment what it is computed from.");
       }
+      if (properties.stream().anyMatch(ClassProperty::isComputed)) {
+        bound.warnings.add(
+            "is computed by a getter in one of the subtypes, where an increment would vanish. Give that getter another name.");
+      }
       paths =
           Stream.concat(paths.stream(), written.pathsThatAreRead().stream()).distinct().toList();
       starts =

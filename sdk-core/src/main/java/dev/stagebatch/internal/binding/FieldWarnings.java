@@ -73,7 +73,7 @@ final class FieldWarnings {
     List<String> lacking = new ArrayList<>(written.pathsThatAreRead());
     if (lacking.removeAll(field.allPaths()) && !lacking.isEmpty()) {
       warnings.add(
-          "misses the values that the class reads through an alias. Add .formerly(%s) to the Field."
+          "misses the values that the class reads through an alias. Use a Field that has .formerly(%s)."
               .formatted(Texts.some(lacking.stream().map(Texts::quoted).toList())));
     }
   }
@@ -91,7 +91,7 @@ final class FieldWarnings {
         if (new FieldPath(path, field.kind())
             .anyValue("", json, (value, isInArray) -> !Arrays.equals(value, orElse))) {
           warnings.add(
-              "misses the values that have the default of '%s', which %s does not write. Give the Field that default with orElse(), or have the class always write it."
+              "misses the values that have the default of '%s', which %s does not write. Use a Field that has that default in orElse(), or have the class always write it."
                   .formatted(rest.get(0).name(), property.owner.getRawClass().getName()));
         }
       }
@@ -128,8 +128,8 @@ final class FieldWarnings {
       return;
     }
     // A format may cut a time short, which leaves midnight alone, and makes no time later.
-    if (storedAgainstTrue(value, MIDNIGHT) != 0
-        || storedAgainstTrue(value, MIDNIGHT.minusSeconds(1)) > 0) {
+    if (compareAsStored(value, MIDNIGHT) != 0
+        || compareAsStored(value, MIDNIGHT.minusSeconds(1)) > 0) {
       warnings.add(
           "is written in a time zone with no offset, which the store takes for UTC. Add XXX to the pattern of its format, or write it in UTC.");
     } else if (constants == LocalDate.class
@@ -140,7 +140,7 @@ final class FieldWarnings {
     }
   }
 
-  private static int storedAgainstTrue(WrittenValue value, ZonedDateTime time) {
+  private static int compareAsStored(WrittenValue value, ZonedDateTime time) {
     byte[] exact = FieldKind.TIME.encode(JsonOut.quoted(time.toInstant().toString()));
     return value
         .time(time)

@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class WrittenField {
   /** One name of the path as it is written, with its property in each class that has one. */
-  record PathStep(String name, List<ClassProperty> properties) {}
+  record PathStep(String name, List<ClassProperty> properties, List<String> aliases) {}
 
   final List<PathStep> steps = new ArrayList<>();
 
@@ -37,18 +37,20 @@ final class WrittenField {
   private final Members root;
   private final String subject;
   private final FieldPath field;
-  private boolean isOpen;
   private boolean subtypesDiffer;
 
-  /** Whether a name was passed over or replaced, other than an alias by its property's name. */
-  private boolean isCorrected;
+  /** From there on, nothing is refused. */
+  private boolean isPastMapOrSubtype;
 
-  /** Whether any name was changed where a plain class leaves no doubt. */
-  private boolean isRefutable;
+  /** Whether the path has a name that is neither written nor an alias. */
+  private boolean hasUnknownName;
+
+  /** Whether a plain class lacks one of the names, so that no value of it can have the path. */
+  private boolean isSurelyWrong;
 
   WrittenField(Members root, String subject, FieldPath field, boolean mayRefuse)
       throws IOException {
-    this.isOpen = !mayRefuse;
+    this.isPastMapOrSubtype = !mayRefuse;
     this.root = root;
     this.subject = subject;
     this.field = field;
@@ -58,7 +60,7 @@ final class WrittenField {
     }
     meetsAList |= values.stream().anyMatch(WrittenValue::isInList);
     // In the first deploy of a rename, a class reads the new name and still writes the former.
-    if (isCorrected || !field.allPaths().contains(path())) {
+    if (hasUnknownName || !field.allPaths().contains(path())) {
       rejectPath();
     } else if (mayRefuse) {
       checkKind();
@@ -78,7 +80,7 @@ final class WrittenField {
     List<String> paths = List.of("");
     for (PathStep step : steps) {
       List<String> names = new ArrayList<>(List.of(step.name));
-      step.properties.forEach(property -> names.addAll(property.aliases()));
+      names.addAll(step.aliases);
       paths =
           paths.stream()
               .flatMap(parent -> names.stream().map(n -> parent.isEmpty() ? n : parent + "." + n))
@@ -99,7 +101,7 @@ final class WrittenField {
         propertyClass() != Object.class && propertyClass().isInstance(constant)
             ? Members.write(root.mapper, values.get(0).serializer(), constant)
             : null;
-    if (json == null || (isOpen && !isOfItsKind(json))) {
+    if (json == null || (isPastMapOrSubtype && !isOfItsKind(json))) {
       json = root.mapper.writeValueAsString(constant);
     }
     if (!isOfItsKind(json)) {
@@ -111,8 +113,8 @@ final class WrittenField {
   private void descend(String name) throws IOException {
     meetsAList |= values.stream().anyMatch(WrittenValue::isInList);
     if (!values.isEmpty() && values.stream().allMatch(WrittenValue::isScalar)) {
-      isCorrected = true;
-      isRefutable |= !isOpen;
+      hasUnknownName = true;
+      isSurelyWrong |= !isPastMapOrSubtype;
       return;
     }
     List<Members> holders = values.stream().flatMap(this::holdersOf).toList();
@@ -120,11 +122,8 @@ final class WrittenField {
     List<ClassProperty> properties = new ArrayList<>();
     List<WrittenValue> next = new ArrayList<>();
     for (WrittenValue value : values) {
-      if (value.isMap()) {
-        isOpen = true;
-        WrittenValue.of(root.mapper, value.type().getContentType(), null, null, false)
-            .ifPresent(next::add);
-      }
+      isPastMapOrSubtype |= value.isMap();
+      value.mapContent().ifPresent(next::add);
     }
     for (Members holder : holders) {
       BeanPropertyWriter writer = holder.get(written);
@@ -133,9 +132,9 @@ final class WrittenField {
       }
     }
     // What the declared class has, all of its subtypes have.
-    boolean isDeclared = !isOpen && !holders.isEmpty() && values.get(0).isBean();
-    isOpen |= !isDeclared || holders.get(0).get(written) == null;
-    for (Members holder : isOpen ? holders : holders.subList(0, 1)) {
+    boolean isDeclared = !isPastMapOrSubtype && !holders.isEmpty() && values.get(0).isBean();
+    isPastMapOrSubtype |= !isDeclared || holders.get(0).get(written) == null;
+    for (Members holder : isPastMapOrSubtype ? holders : holders.subList(0, 1)) {
       BeanPropertyWriter writer = holder.get(written);
       if (writer != null) {
         WrittenValue.of(root.mapper, writer.getType(), writer, writer.getSerializer(), false)
@@ -149,7 +148,13 @@ final class WrittenField {
     } else if (properties.stream().anyMatch(ClassProperty::hasGetterOfAnotherType)) {
       mismatch = "has a getter of another type, so either may be stored. Rename the getter.";
     }
-    steps.add(new PathStep(written, properties));
+    List<String> aliases = new ArrayList<>();
+    properties.forEach(property -> aliases.addAll(property.aliases()));
+    if (aliases.removeIf(alias -> !alias.equals(written) && anyWrites(holders, alias))) {
+      mismatch =
+          "has an alias that is also the name of another member, so the store cannot follow it. Write the older values again, and remove the alias.";
+    }
+    steps.add(new PathStep(written, properties, aliases));
     subtypesDiffer |= next.stream().map(WrittenValue::boxed).distinct().count() > 1;
     values = next;
   }
@@ -163,11 +168,11 @@ final class WrittenField {
   /** Returns the name itself if a value may have it, and otherwise what it most likely means. */
   private String writtenName(String name, List<Members> holders) {
     if (holders.isEmpty()
-        || holders.stream().anyMatch(holder -> holder.get(name) != null)
+        || anyWrites(holders, name)
         || values.stream().anyMatch(value -> value.isMap() || namesSubtype(value, name))) {
       return name;
     }
-    isRefutable |= !isOpen && values.get(0).isBean() && holders.get(0).lacks(name);
+    isSurelyWrong |= !isPastMapOrSubtype && values.get(0).isBean() && holders.get(0).lacks(name);
     for (Members holder : holders) {
       for (BeanPropertyWriter writer : holder.writers()) {
         if (ClassProperty.of(holder, writer).aliases().contains(name)) {
@@ -179,8 +184,12 @@ final class WrittenField {
         holders.stream().anyMatch(Members::isExtensible)
             || values.stream().anyMatch(value -> !value.isClosed());
     Optional<String> nearest = Members.nearest(name, holders, mayHaveAny ? 0 : Integer.MAX_VALUE);
-    isCorrected |= nearest.isPresent() || !mayHaveAny;
+    hasUnknownName |= nearest.isPresent() || !mayHaveAny;
     return nearest.orElse(name);
+  }
+
+  private static boolean anyWrites(List<Members> holders, String name) {
+    return holders.stream().anyMatch(holder -> holder.get(name) != null);
   }
 
   private static boolean namesSubtype(WrittenValue value, String name) {
@@ -198,7 +207,7 @@ final class WrittenField {
         "does not exist: " + root.type.getRawClass().getName() + " writes no such path.";
     if (!path().equals(field.path())) {
       String nearest = steps.isEmpty() ? "" : " The nearest is " + Texts.quoted(path()) + ".";
-      reject(lacking + nearest, isRefutable);
+      reject(lacking + nearest, isSurelyWrong);
     } else if (steps.stream().anyMatch(step -> step.name.contains("."))) {
       mismatch =
           "cannot be reached, since a dot in a path descends. Give the member a name without a dot.";
@@ -207,7 +216,7 @@ final class WrittenField {
     }
     values = List.of();
     steps.clear();
-    steps.add(new PathStep(field.path(), List.of()));
+    steps.add(new PathStep(field.path(), List.of(), List.of()));
   }
 
   private void checkKind() {
@@ -216,7 +225,8 @@ final class WrittenField {
       WrittenValue only = values.get(0);
       reject(
           wrong.get(0),
-          !isOpen && (only.sample().isPresent() || (only.isBean() && only.type().isConcrete())));
+          !isPastMapOrSubtype
+              && (only.sample().isPresent() || (only.isBean() && only.type().isConcrete())));
     }
   }
 

@@ -14,6 +14,8 @@ import com.fasterxml.jackson.databind.SerializerProvider;
 import com.fasterxml.jackson.databind.annotation.JsonSerialize;
 import com.fasterxml.jackson.databind.introspect.AnnotatedMember;
 import com.fasterxml.jackson.databind.jsontype.TypeSerializer;
+import com.fasterxml.jackson.databind.jsontype.impl.ClassNameIdResolver;
+import com.fasterxml.jackson.databind.ser.BeanSerializerFactory;
 import com.fasterxml.jackson.databind.ser.ContainerSerializer;
 import com.fasterxml.jackson.databind.ser.impl.BeanAsArraySerializer;
 import com.fasterxml.jackson.databind.ser.std.BeanSerializerBase;
@@ -50,6 +52,7 @@ import org.jspecify.annotations.Nullable;
 record WrittenValue(
     ObjectMapper mapper,
     JavaType type,
+    @Nullable BeanProperty member,
     JsonSerializer<Object> serializer,
     @Nullable TypeSerializer typeId,
     boolean isInList) {
@@ -86,8 +89,12 @@ record WrittenValue(
           ? Optional.empty()
           : of(mapper, value.getType(), member, null, isInList);
     }
-    return Optional.of(
-        new WrittenValue(mapper, declared, found, provider.findTypeSerializer(declared), isInList));
+    TypeSerializer typeId =
+        member == null || member.getMember() == null || declared.getContentType() != null
+            ? provider.findTypeSerializer(declared)
+            : BeanSerializerFactory.instance.findPropertyTypeSerializer(
+                declared, provider.getConfig(), member.getMember());
+    return Optional.of(new WrittenValue(mapper, declared, member, found, typeId, isInList));
   }
 
   /** Returns the boxed class, or {@code Object} if only a subtype's name tells what is written. */
@@ -102,6 +109,13 @@ record WrittenValue(
     return serializer instanceof BeanSerializerBase;
   }
 
+  /** Returns what a map holds. A property's format applies to that too. */
+  Optional<WrittenValue> mapContent() throws JsonMappingException {
+    return (Object) serializer instanceof MapSerializer map && type.isMapLikeType()
+        ? of(mapper, type.getContentType(), member, map.getContentSerializer(), false)
+        : Optional.empty();
+  }
+
   boolean isScalar() {
     return sample().filter(json -> !json.startsWith("{")).isPresent();
   }
@@ -113,7 +127,9 @@ record WrittenValue(
 
   /** Tells whether all the classes that its values can have are known. */
   boolean isClosed() {
-    return (isBean() && type.isConcrete() && typeId == null) || !subtypes().isEmpty();
+    return typeId == null
+        ? (isBean() && type.isConcrete()) || !subtypes().isEmpty()
+        : !(typeId.getTypeIdResolver() instanceof ClassNameIdResolver) && !subtypes().isEmpty();
   }
 
   boolean isMap() {

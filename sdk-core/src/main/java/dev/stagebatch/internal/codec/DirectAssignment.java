@@ -9,26 +9,19 @@ import com.fasterxml.jackson.databind.JsonDeserializer;
 import com.fasterxml.jackson.databind.JsonMappingException;
 import com.fasterxml.jackson.databind.deser.BeanDeserializer;
 import com.fasterxml.jackson.databind.deser.BeanDeserializerBase;
-import com.fasterxml.jackson.databind.deser.BeanDeserializerBuilder;
 import com.fasterxml.jackson.databind.deser.BeanDeserializerModifier;
 import com.fasterxml.jackson.databind.deser.SettableBeanProperty;
-import com.fasterxml.jackson.databind.deser.ValueInstantiator;
-import com.fasterxml.jackson.databind.deser.impl.PropertyValueBuffer;
 import com.fasterxml.jackson.databind.deser.std.DelegatingDeserializer;
 import com.fasterxml.jackson.databind.introspect.AnnotatedField;
 import com.fasterxml.jackson.databind.introspect.BeanPropertyDefinition;
 import com.fasterxml.jackson.databind.util.NameTransformer;
 import com.fasterxml.jackson.databind.util.TokenBuffer;
 import dev.stagebatch.internal.shape.Repairs;
-import dev.stagebatch.internal.shape.Types;
 import java.io.IOException;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Gives a field that only the codec maps its stored value, whatever the class's own code does in a
@@ -36,18 +29,6 @@ import org.jspecify.annotations.Nullable;
  */
 @SuppressWarnings("serial") // A mapper leaves its deserializers behind when it is serialized.
 final class DirectAssignment extends BeanDeserializerModifier {
-  @Override
-  public BeanDeserializerBuilder updateBuilder(
-      DeserializationConfig config, BeanDescription type, BeanDeserializerBuilder builder) {
-    Map<Integer, AnnotatedField> fields = new HashMap<>();
-    Repairs.of(config, type.getType(), false).ifPresent(r -> fields.putAll(r.fieldsOfParameters()));
-    fields.values().removeIf(f -> !Types.isScalar(f.getRawType()) || !Types.open(f.getAnnotated()));
-    if (!fields.isEmpty()) {
-      builder.setValueInstantiator(new AfterConstructor(builder.getValueInstantiator(), fields));
-    }
-    return builder;
-  }
-
   @Override
   public JsonDeserializer<?> modifyDeserializer(
       DeserializationConfig config, BeanDescription type, JsonDeserializer<?> standard) {
@@ -64,7 +45,9 @@ final class DirectAssignment extends BeanDeserializerModifier {
   }
 
   /**
-   * Takes the assigned fields' members out of an object, has Jackson read the rest, and assigns.
+   * Reads an object in its stored order, since a setter may look at an assigned field, and then
+   * assigns those fields once more. If that read throws, it is tried without them: a setter that
+   * fills an index may refuse an entry that is already there.
    */
   private static final class AfterSetters extends DelegatingDeserializer {
     private final Set<AnnotatedField> fields;
@@ -92,67 +75,46 @@ final class DirectAssignment extends BeanDeserializerModifier {
           || !(_delegatee instanceof BeanDeserializerBase standard)) {
         return super.deserialize(parser, context);
       }
-      Map<SettableBeanProperty, @Nullable Object> last = new LinkedHashMap<>();
-      TokenBuffer rest = context.bufferForInputBuffering(parser);
-      rest.writeStartObject();
+      TokenBuffer whole = context.bufferForInputBuffering(parser);
+      TokenBuffer withoutAssigned = context.bufferForInputBuffering(parser);
+      Map<SettableBeanProperty, TokenBuffer> assigned = new LinkedHashMap<>();
+      whole.writeStartObject();
+      withoutAssigned.writeStartObject();
       String name = starts ? parser.nextFieldName() : parser.currentName();
       for (; name != null; name = parser.nextFieldName()) {
+        parser.nextToken();
+        TokenBuffer value = context.bufferAsCopyOfValue(parser);
         SettableBeanProperty property = standard.findProperty(name);
+        add(name, value, whole);
         if (property != null
             && property.getMember() instanceof AnnotatedField field
             && fields.contains(field)) {
-          parser.nextToken();
-          try {
-            last.put(property, property.deserialize(parser, context));
-          } catch (JsonMappingException e) {
-            throw JsonMappingException.wrapWithPath(e, handledType(), name);
-          }
+          assigned.put(property, value);
         } else {
-          rest.copyCurrentStructure(parser);
+          add(name, value, withoutAssigned);
         }
       }
-      rest.writeEndObject();
-      Object bean = standard.deserialize(rest.asParserOnFirstToken(), context);
-      for (Map.Entry<SettableBeanProperty, @Nullable Object> each : last.entrySet()) {
-        each.getKey().set(bean, each.getValue());
+      whole.writeEndObject();
+      withoutAssigned.writeEndObject();
+      Object bean;
+      try {
+        bean = standard.deserialize(whole.asParserOnFirstToken(), context);
+      } catch (JsonMappingException setterMayRefuseWhatItDerives) {
+        bean = standard.deserialize(withoutAssigned.asParserOnFirstToken(), context);
       }
-      return bean;
-    }
-  }
-
-  /**
-   * Calls the constructor that the codec has chosen. One that tidies an argument may, but one that
-   * scales or hashes it would do so again at each read. Calling it on its own result tells which.
-   */
-  private static final class AfterConstructor extends ValueInstantiator.Delegating {
-    private final Map<Integer, AnnotatedField> fields;
-
-    AfterConstructor(ValueInstantiator standard, Map<Integer, AnnotatedField> fields) {
-      super(standard);
-      this.fields = fields;
-    }
-
-    @Override
-    public Object createFromObjectWith(
-        DeserializationContext context, SettableBeanProperty[] all, PropertyValueBuffer buffer)
-        throws IOException {
-      Object[] stored = buffer.getParameters(all);
-      Object bean = createFromObjectWith(context, stored);
-      for (Map.Entry<Integer, AnnotatedField> each : fields.entrySet()) {
-        int index = each.getKey();
-        Object held = each.getValue().getValue(bean);
-        if (stored[index] != null
-            && !stored[index].equals(held)
-            && buffer.hasParameter(all[index])) {
-          Object[] again = stored.clone();
-          again[index] = held;
-          if (!Objects.equals(
-              held, each.getValue().getValue(createFromObjectWith(context, again)))) {
-            each.getValue().setValue(bean, stored[index]);
-          }
+      for (Map.Entry<SettableBeanProperty, TokenBuffer> each : assigned.entrySet()) {
+        try {
+          each.getKey().deserializeAndSet(each.getValue().asParserOnFirstToken(), context, bean);
+        } catch (JsonMappingException e) {
+          throw JsonMappingException.wrapWithPath(e, bean, each.getKey().getName());
         }
       }
       return bean;
+    }
+
+    private static void add(String name, TokenBuffer value, TokenBuffer object) throws IOException {
+      object.writeFieldName(name);
+      object.append(value);
     }
   }
 }

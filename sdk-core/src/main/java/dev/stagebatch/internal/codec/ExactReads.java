@@ -157,8 +157,8 @@ final class ExactReads extends BeanDeserializerModifier {
     private final Class<?> target;
     private final @Nullable Fit fit;
 
-    /** The property that it reads, if a query would miss text there. */
-    private @Nullable BeanProperty notText;
+    /** The property that it reads, if that is written as a number or a boolean. */
+    private @Nullable BeanProperty numberOrBoolean;
 
     Checked(JsonDeserializer<?> standard, Class<?> target, @Nullable Fit fit) {
       super(standard);
@@ -191,10 +191,10 @@ final class ExactReads extends BeanDeserializerModifier {
                   _delegatee, property, context.constructType(_delegatee.handledType())),
               target,
               fit);
-      boolean isNoText =
+      boolean warnsOfText =
           isNumberOrBoolean(target.isArray() ? target.getComponentType() : target)
               && format.getShape() != JsonFormat.Shape.STRING;
-      own.notText = isNoText ? property : null;
+      own.numberOrBoolean = warnsOfText ? property : null;
       return own;
     }
 
@@ -229,8 +229,8 @@ final class ExactReads extends BeanDeserializerModifier {
       if (fit != null && token != null && (token.isNumeric() || token == JsonToken.VALUE_STRING)) {
         check(fit, parser.getText(), token.isNumeric(), target, context);
       }
-      if (token == JsonToken.VALUE_STRING && notText != null) {
-        StoredValueCheck.noteText(context, notText, parser.getText());
+      if (token == JsonToken.VALUE_STRING && numberOrBoolean != null) {
+        StoredValueCheck.noteText(context, numberOrBoolean, parser.getText());
       }
     }
   }

@@ -32,7 +32,11 @@ final class Fits {
   private static final Pattern DATE_AND_TIME = Pattern.compile("[-+\\d]+T.*");
   private static final Pattern MIDNIGHT = Pattern.compile(".*T[0:.]+Z?");
   static final Pattern DAY = Pattern.compile("(\\d{4})-(\\d\\d)-(\\d\\d)");
-  private static final Pattern COMPACT_DAY = Pattern.compile("(19|20)\\d\\d[01]\\d[0-3]\\d");
+
+  /** Jackson would take 20240315 for a time in 1970. A time of day may follow. */
+  private static final Pattern DAY_IN_DIGITS =
+      Pattern.compile("(19|20)\\d\\d[01]\\d[0-3]\\d(\\d{6})?");
+
   private static final Pattern NANOSECONDS = Pattern.compile("-?\\d+\\.\\d{9}");
 
   /** More than the exact decimal form of any double has. */
@@ -62,14 +66,14 @@ final class Fits {
               : !isNumeral(text)
                   || NANOSECONDS.matcher(text).matches()
                   || (Math.abs(Double.parseDouble(text)) < LAST_SECOND
-                      && isEpochTime(text, isNumber, 1e8));
+                      && !DAY_IN_DIGITS.matcher(text).matches());
 
   /** The older classes of time, and any pattern, would roll 30 February over. */
   static final Fit REAL_DAY = (text, isNumber) -> isRealDay(text);
 
   /** Without a pattern, they also take digits for milliseconds. */
   private static final Fit OLD_TIME =
-      (text, isNumber) -> isWhole(text) ? isEpochTime(text, isNumber, 1e11) : isRealDay(text);
+      (text, isNumber) -> isWhole(text) ? !DAY_IN_DIGITS.matcher(text).matches() : isRealDay(text);
 
   private static final Map<Class<?>, Fit> BY_CLASS =
       Map.ofEntries(
@@ -117,17 +121,6 @@ final class Fits {
 
   private static boolean isOldTime(Class<?> type) {
     return Date.class.isAssignableFrom(type) || Calendar.class.isAssignableFrom(type);
-  }
-
-  /**
-   * Digits such as 20240315 are a day, and would be read as a time in 1970. Digits in a string are
-   * taken for a time since 1970 only if they give one from 1973 to 2286.
-   */
-  private static boolean isEpochTime(String digits, boolean isNumber, double in1973) {
-    double size = Math.abs(Double.parseDouble(digits));
-    return isNumber
-        ? !COMPACT_DAY.matcher(digits).matches()
-        : size >= in1973 && size < 100 * in1973;
   }
 
   private static boolean isRealDay(String text) {

@@ -15,6 +15,7 @@ import com.fasterxml.jackson.databind.deser.BuilderBasedDeserializer;
 import com.fasterxml.jackson.databind.deser.DeserializationProblemHandler;
 import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.shape.RepairingIntrospector;
+import dev.stagebatch.internal.shape.Types;
 import dev.stagebatch.internal.text.Texts;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -125,11 +126,15 @@ final class StoredValueCheck<T> extends DeserializationProblemHandler {
     warning.ifPresent(words -> Warnings.warn(suspect.owner, words));
   }
 
-  /** A getter need not write its member every time, and a builder has annotations of its own. */
+  /**
+   * A getter need not write its member every time, a transient field is dropped on purpose, and
+   * Jackson looks for annotations on a builder alone.
+   */
   private boolean isKnownAfterAll(Suspect suspect) {
     JavaType owner = mapper.constructType(suspect.owner);
     JsonIgnoreProperties ignored = suspect.owner.getAnnotation(JsonIgnoreProperties.class);
     return new Members(mapper, owner).get(suspect.member) != null
+        || Types.hasTransientField(suspect.owner, suspect.member)
         || (ignored != null
             && (ignored.ignoreUnknown() || List.of(ignored.value()).contains(suspect.member)));
   }

@@ -84,8 +84,7 @@ public record Creator(AnnotatedConstructor constructor, List<String> properties)
       String name = names.get(i);
       kept.keySet().stream()
           .filter(field -> name.equals(field.getName()) || name.equals(kept.get(field)))
-          .filter(
-              field -> Types.areRelated(constructor.getRawParameterType(index), field.getRawType()))
+          .filter(field -> takesAsItIs(constructor, index, field))
           .findAny()
           .map(kept::get)
           // No member has this name, so the parameter gets null or 0.
@@ -95,6 +94,18 @@ public record Creator(AnnotatedConstructor constructor, List<String> properties)
     return properties.size() == constructor.getParameterCount()
         ? Optional.of(new Creator(constructor, properties))
         : Optional.empty();
+  }
+
+  /** A constructor that scales or hashes its argument would do so again at each read. */
+  private static boolean takesAsItIs(
+      AnnotatedConstructor constructor, int index, AnnotatedField field) {
+    boolean computed =
+        Types.isScalar(field.getRawType())
+            && ClassFile.bodyOf(constructor.getAnnotated())
+                .filter(body -> body.computes(field.getName()))
+                .isPresent();
+    return !computed
+        && Types.areRelated(constructor.getRawParameterType(index), field.getRawType());
   }
 
   static List<String> parameterNames(Constructor<?> constructor) {

@@ -10,8 +10,9 @@ import java.util.Set;
 import java.util.TreeMap;
 
 /**
- * A method's parameter names, and the field that it gives out or takes. It serves to pair an
- * accessor with its field, and never to leave a field out.
+ * A method's parameter names, and the fields that it gives out or takes. That pairs an accessor or
+ * a parameter with its field, which decides under which name a class's stored values hold the
+ * field.
  */
 public final class MethodBody {
   private static final int THIS = 0x2a;
@@ -85,6 +86,20 @@ public final class MethodBody {
       }
     }
     return fields;
+  }
+
+  /**
+   * Tells whether the method puts something other than a variable, perhaps cast, into the field.
+   */
+  boolean computes(String field) {
+    boolean isVariable = false;
+    for (int at = 0; at < code.limit(); at += length(at)) {
+      if (opcode(at) == PUT_FIELD && !isVariable && name(at).equals(field)) {
+        return true;
+      }
+      isVariable = (opcode(at) >= 0x15 && opcode(at) <= 0x2d) || opcode(at) == 0xc0; // loads, cast
+    }
+    return false;
   }
 
   private int opcode(int at) {

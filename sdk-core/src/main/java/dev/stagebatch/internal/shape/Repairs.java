@@ -89,18 +89,16 @@ public final class Repairs extends NopAnnotationIntrospector {
     return assigned;
   }
 
-  /** Returns the field behind each parameter of the chosen constructor, by its position. */
-  public Map<Integer, AnnotatedField> fieldsOfParameters() {
-    Map<Integer, AnnotatedField> fields = new HashMap<>();
-    List<String> properties = creator.map(Creator::properties).orElse(List.of());
-    kept.forEach((field, property) -> fields.put(properties.indexOf(property), field));
-    fields.remove(-1);
-    return fields;
-  }
-
-  /** Returns the assigned fields that no constructor or setter takes, except that property's. */
+  /**
+   * Returns the stored fields that no constructor or setter takes, except the changed property's.
+   * Those are the assigned ones, and a final number such as Kotlin's {@code val total = a * b}.
+   */
   public List<String> mayBeDerived(@Nullable AnnotatedMember changed) {
-    return assigned.stream()
+    return shape.fields().stream()
+        .filter(
+            field ->
+                assigned.contains(field)
+                    || (kept.containsKey(field) && Types.isFinalNumber(field.getAnnotated())))
         .filter(field -> !field.equals(changed) && !shape.isTaken(field))
         .filter(field -> shape.accessorsOf(field).stream().noneMatch(each -> each.equals(changed)))
         .map(AnnotatedField::getName)

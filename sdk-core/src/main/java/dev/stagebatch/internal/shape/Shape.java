@@ -149,7 +149,7 @@ public final class Shape {
   boolean carries(AnnotatedField field) {
     AnnotatedMember others = writing.getAnyGetterMethod();
     return field.equals(writing.getAnyGetterField())
-        || (others != null && mayRead(others, field))
+        || (others instanceof AnnotatedMethod getter && givesOut(getter, field))
         || bothWays().anyMatch(p -> isOf(p, field))
         || bothWays()
             .anyMatch(p -> !hasOwnField(p) && p.hasGetter() && givesOut(p.getGetter(), field));
@@ -157,12 +157,15 @@ public final class Shape {
 
   /** Tells whether the getter of a property with no field of its own works with this field. */
   boolean mayBeBehindAProperty(AnnotatedField field) {
-    return bothWays().anyMatch(p -> !hasOwnField(p) && mayRead(p.getAccessor(), field));
+    AnnotatedMember others = writing.getAnyGetterMethod();
+    return (others != null && mayRead(others, field))
+        || bothWays().anyMatch(p -> !hasOwnField(p) && mayRead(p.getAccessor(), field));
   }
 
   /** Tells whether a constructor's parameter or a method's only one is named after the field. */
   boolean isTaken(AnnotatedField field) {
-    return readsByNameOf(field)
+    return read.values().stream()
+            .anyMatch(p -> isOf(p, field) && (p.hasSetter() || p.hasConstructorParameter()))
         || all(type.memberMethods())
             .anyMatch(method -> method.getParameterCount() == 1 && isNamedAfter(method, field))
         || Stream.of(field.getDeclaringClass().getDeclaredConstructors())

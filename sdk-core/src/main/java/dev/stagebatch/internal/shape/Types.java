@@ -1,6 +1,7 @@
 package dev.stagebatch.internal.shape;
 
 import com.fasterxml.jackson.databind.util.ClassUtil;
+import java.lang.invoke.MethodType;
 import java.lang.reflect.Field;
 import java.lang.reflect.Member;
 import java.lang.reflect.Method;
@@ -12,6 +13,7 @@ import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
@@ -38,6 +40,20 @@ public final class Types {
         || (type.getPackageName().equals("java.time") && Modifier.isFinal(type.getModifiers()));
   }
 
+  public static boolean hasTransientField(Class<?> type, String name) {
+    return Stream.<Class<?>>iterate(type, Objects::nonNull, Class::getSuperclass)
+        .flatMap(each -> Stream.of(each.getDeclaredFields()))
+        .anyMatch(
+            field -> field.getName().equals(name) && Modifier.isTransient(field.getModifiers()));
+  }
+
+  static boolean isFinalNumber(Field field) {
+    Class<?> boxed = MethodType.methodType(field.getType()).wrap().returnType();
+    return Modifier.isFinal(field.getModifiers())
+        && Number.class.isAssignableFrom(boxed)
+        && isScalar(boxed);
+  }
+
   public static boolean areRelated(Class<?> a, Class<?> b) {
     return a.isAssignableFrom(b) || b.isAssignableFrom(a);
   }
@@ -57,7 +73,7 @@ public final class Types {
   }
 
   /** Makes a member usable. Jackson does it, since that is who users open their packages to. */
-  public static boolean open(Member member) {
+  static boolean open(Member member) {
     try {
       ClassUtil.checkAndFixAccess(member, true);
       return true;

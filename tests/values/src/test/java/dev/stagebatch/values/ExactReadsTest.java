@@ -160,7 +160,6 @@ class ExactReadsTest {
           byConstant     | {"1":"a"}
           instant        | "20240315"
           instant        | 20240315
-          instant        | "2024"
           date           | "20240315"
           date           | 20240315
           date           | "20240315103000"
@@ -210,6 +209,7 @@ class ExactReadsTest {
           aDouble    | -0.00000000000000000e5      | -0.0
           aDouble    | 9007199254740992            | 9.007199254740992E15
           month      | "MARCH"                     | MARCH
+          instant    | "0"                         | 1970-01-01T00:00:00Z
           instant    | "1709335800"                | 2024-03-01T23:30:00Z
           day        | "2024-03-01T00:00:00"       | 2024-03-01
           spelt      | "C"                         | CLOSED

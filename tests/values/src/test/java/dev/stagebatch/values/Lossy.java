@@ -100,6 +100,20 @@ final class Lossy {
     }
   }
 
+  static final class Hashed {
+    private final String password;
+
+    Hashed(String password) {
+      this.password = Integer.toHexString(password.hashCode());
+    }
+
+    public String getPassword() {
+      return password;
+    }
+  }
+
+  record Login(Hashed hashed) {}
+
   record Secured(String id, @JsonProperty(access = JsonProperty.Access.WRITE_ONLY) String hash) {}
 
   @Data
@@ -280,6 +294,12 @@ final class Lossy {
             "'hash'",
             "WRITE_ONLY"),
         of(Dated.class, d -> new Dated(d.orNull(d.instant())), "Dated", "'created'", "READ_ONLY"),
+        of(
+            Login.class,
+            d -> new Login(d.orNull(new Hashed(d.text()))),
+            "Hashed",
+            "password",
+            "@JsonCreator"),
         of(
             Session.class,
             d -> new Session(d.orNull(new Token(d))),

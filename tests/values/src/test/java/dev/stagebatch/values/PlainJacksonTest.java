@@ -39,6 +39,8 @@ class PlainJacksonTest {
    */
   private static final Map<Class<?>, String> ASSIGNED =
       Map.ofEntries(
+          Map.entry(Repaired.Quota.class, "limit|used"),
+          Map.entry(Repaired.Roster.class, "seen"),
           Map.entry(KotlinDefaults.class, "isActive|eTag"),
           Map.entry(Repaired.Scaled.class, "tags"),
           Map.entry(Survivors.Backed.class, "cents|list"),

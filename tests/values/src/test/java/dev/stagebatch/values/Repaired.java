@@ -12,6 +12,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -19,6 +20,7 @@ import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.OptionalInt;
 import java.util.OptionalLong;
+import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicInteger;
 import lombok.AllArgsConstructor;
@@ -260,20 +262,52 @@ final class Repaired {
     }
   }
 
-  /** Its constructor would hash the stored hash. */
-  static final class Hashed {
-    private final String password;
+  /** Its wider constructor would take the fee off again. */
+  @Getter
+  static class Payout {
+    private final String id;
+    private long amount;
 
-    Hashed(String password) {
-      this.password = Integer.toHexString(password.hashCode());
+    Payout(String id) {
+      this.id = id;
     }
 
-    public String getPassword() {
-      return password;
+    Payout(String id, long amount) {
+      this(id);
+      this.amount = Math.max(0, amount - 30);
     }
   }
 
-  record Login(Hashed hashed) {}
+  /** Its setter looks at a field that the codec assigns. */
+  static class Quota {
+    private long limit;
+    @Getter private long used;
+
+    public long limit() {
+      return limit;
+    }
+
+    public void setUsed(long wanted) {
+      used = Math.min(wanted, limit);
+    }
+  }
+
+  /** Its setter refuses to fill its index twice. */
+  static class Roster {
+    private final Set<String> seen = new HashSet<>();
+    @Getter private List<String> names;
+
+    public Set<String> seen() {
+      return seen;
+    }
+
+    public void setNames(List<String> all) {
+      if (!all.stream().allMatch(seen::add)) {
+        throw new IllegalArgumentException("A name is there twice.");
+      }
+      names = all;
+    }
+  }
 
   /** Its constructor draws a field from outside, through more than one call. */
   static final class Opened {
@@ -340,7 +374,22 @@ final class Repaired {
 
   static List<Specimen<?>> all() {
     return List.of(
-        new Specimen<>(Login.class, d -> new Login(d.orNull(new Hashed(d.text())))),
+        new Specimen<>(Payout.class, d -> new Payout(d.text(), d.below(90))),
+        new Specimen<>(
+            Quota.class,
+            d -> {
+              Quota quota = new Quota();
+              quota.limit = d.below(100);
+              quota.setUsed(d.below(100));
+              return quota;
+            }),
+        new Specimen<>(
+            Roster.class,
+            d -> {
+              Roster roster = new Roster();
+              roster.setNames(d.list(d::text).stream().distinct().toList());
+              return roster;
+            }),
         new Specimen<>(Opened.class, d -> new Opened()),
         new Specimen<>(
             Tally.class,

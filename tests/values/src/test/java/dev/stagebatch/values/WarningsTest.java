@@ -24,6 +24,7 @@ import dev.stagebatch.Field;
 import dev.stagebatch.JsonCodec;
 import dev.stagebatch.Query;
 import dev.stagebatch.ResourceType;
+import dev.stagebatch.testkit.MockStore;
 import java.math.BigDecimal;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -70,12 +71,27 @@ class WarningsTest {
   @JsonTypeInfo(use = JsonTypeInfo.Id.CLASS)
   interface Undeclared {}
 
+  @JsonSubTypes(@JsonSubTypes.Type(Circle.class))
+  interface Figure {}
+
+  record Circle(long radius) implements Figure {}
+
+  @JsonTypeInfo(use = JsonTypeInfo.Id.NAME)
+  @JsonSubTypes({@JsonSubTypes.Type(Savings.class), @JsonSubTypes.Type(Loan.class)})
+  interface Account {}
+
+  record Savings(@JsonAlias("amount") long balance) implements Account {}
+
+  record Loan(Long balance, long amount) implements Account {}
+
   record Line(@JsonAlias("qty") long count) {}
 
   record Bill(
       Payment payment,
       Parcel parcel,
       Undeclared other,
+      @JsonTypeInfo(use = JsonTypeInfo.Id.NAME, property = "kind") Figure figure,
+      @JsonFormat(shape = JsonFormat.Shape.STRING) Map<String, BigDecimal> prices,
       @JsonAlias("items") List<Line> lines,
       Map<String, Line> byName,
       @JsonFormat(pattern = "yyyy-MM-dd'T'HH:mm:ss", timezone = "Asia/Tokyo") Date inTokyo,
@@ -109,6 +125,7 @@ class WarningsTest {
   static Stream<Arguments> doubtful() {
     return Stream.of(
         Arguments.of(Extensible.class, text("fullName").is("a"), "The nearest is \"full_name\""),
+        Arguments.of(Bill.class, number("prices.tea").is(1L), "writes it like \"1\""),
         Arguments.of(Dotted.class, text("app.name").is("a"), "without a dot"),
         Arguments.of(Payment.class, text("paidBy").is("a"), "The nearest is \"paid_by\""),
         Arguments.of(Payment.class, text("fee").is("1"), "writes it like 1"),
@@ -150,6 +167,7 @@ class WarningsTest {
   static Stream<Arguments> sound() {
     return Stream.of(
         Arguments.of(Extensible.class, text("anything").is("a")),
+        Arguments.of(Bill.class, text("figure.kind").is("a").and(text("prices.tea").is("1"))),
         Arguments.of(Payment.class, text("kind").is("a")),
         Arguments.of(Payment.class, text("code").is("a").or(number("code").is(1L))),
         Arguments.of(Bill.class, number("payment.fee").atLeast(1L)),
@@ -173,6 +191,11 @@ class WarningsTest {
   @JsonIgnoreProperties("legacy")
   @SuppressWarnings("ArrayRecordComponent")
   record Narrow(String id, List<Line> lines, long[] counts) {}
+
+  static class Cached {
+    public String id;
+    transient long total;
+  }
 
   @JsonIgnoreProperties(ignoreUnknown = true)
   record Lenient(String id) {}
@@ -202,6 +225,7 @@ class WarningsTest {
   void aReadAcceptsWhatTheClassWritesOrMeansToDrop() {
     assertThat(strictly(() -> Codecs.of(Narrow.class).decode(json("{'legacy':1}")))).isNotNull();
     assertThat(strictly(() -> Codecs.of(Lenient.class).decode(json("{'any':1}")))).isNotNull();
+    assertThat(strictly(() -> Codecs.of(Cached.class).decode(json("{'total':1}"))).total).isZero();
     String spelt = json("{'big':'5','price':'1e1','ratio':'NaN','note':'large'}");
     assertThat(strictly(() -> Codecs.of(Spelt.class).decode(spelt)).big()).isEqualTo(5);
     JsonCodec<Payment> payments = Codecs.of(Payment.class);
@@ -270,9 +294,27 @@ class WarningsTest {
     assertThatIllegalArgumentException()
         .isThrownBy(() -> strictly(() -> increment(Survivors.Taxed.class, "net")))
         .withMessageContainingAll("'gross'", "stale", "transient");
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> strictly(() -> increment(KotlinLine.class, "quantity")))
+        .withMessageContaining("'total'");
+    assertThat(strictly(() -> increment(KotlinAccount.class, "cents"))).isNotNull();
     assertThat(strictly(() -> increment(Repaired.LombokFluent.class, "amount"))).isNotNull();
     assertThat(strictly(() -> increment(Repaired.Accessible.class, "cents"))).isNotNull();
     assertThat(strictly(() -> increment(Repaired.Tally.class, "allPoints"))).isNotNull();
+  }
+
+  @Test
+  void anIncrementDoesNotFollowAnAliasToAnotherSubtypesMember() {
+    ResourceType<Account> accounts = ResourceType.of("account", Account.class, any -> "a");
+    try (MockStore store = MockStore.start()) {
+      store.client().write(accounts, new Loan(null, 1000));
+      assertThat(
+              Warnings.during(() -> store.client().increment(accounts, "a", number("balance"), 1L)))
+          .singleElement()
+          .asString()
+          .contains("also the name of another member");
+      assertThat(store.client().find(accounts, "a")).contains(new Loan(1L, 1000));
+    }
   }
 
   private static BatchRequest increment(Class<?> type, String path) {

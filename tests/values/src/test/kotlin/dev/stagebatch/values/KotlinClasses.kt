@@ -84,3 +84,7 @@ data class KotlinChanged(
   val twice: Long
     get() = 2 * stock
 }
+
+data class KotlinLine(val quantity: Long, val price: Long) {
+  val total = quantity * price
+}
