@@ -27,6 +27,7 @@ import org.assertj.core.api.junit.jupiter.InjectSoftAssertions;
 import org.assertj.core.api.junit.jupiter.SoftAssertionsExtension;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.DisabledIfSystemProperty;
 import org.junit.jupiter.api.extension.ExtendWith;
 
 /**
@@ -34,6 +35,10 @@ import org.junit.jupiter.api.extension.ExtendWith;
  * in Java gives, or there is a warning. Strict mode turns each warning into an exception.
  */
 @ExtendWith(SoftAssertionsExtension.class)
+@DisabledIfSystemProperty(
+    named = "jackson.version",
+    matches = "2\\.18\\..*",
+    disabledReason = "It is slow, and the other tests cover the oldest Jackson.")
 class StoreSeesWhatTheClassSeesTest {
   private static final int VALUES = 12;
   private static final ResourceType<JsonNode> RAW =

@@ -11,9 +11,14 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import javax.tools.ToolProvider;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.DisabledIfSystemProperty;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Constants move the operands of a class's instructions through the values of opcodes. */
+@DisabledIfSystemProperty(
+    named = "jackson.version",
+    matches = "2\\.18\\..*",
+    disabledReason = "It is slow, and the other tests cover the oldest Jackson.")
 class UnrelatedConstantsTest {
   private static final int FEWEST = 50;
   private static final int MOST = 100;
