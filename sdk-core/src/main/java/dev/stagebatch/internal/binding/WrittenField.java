@@ -39,7 +39,7 @@ final class WrittenField {
   private final FieldPath field;
   private boolean subtypesDiffer;
 
-  /** From there on, nothing is refused. */
+  /** From there on nothing is refused, so it is also set where nothing may be. */
   private boolean isPastMapOrSubtype;
 
   /** Whether the path has a name that is neither written nor an alias. */
@@ -145,6 +145,9 @@ final class WrittenField {
       mismatch = "lies inside a wrapper that names the subtype. Put that name into the path.";
     } else if (!values.isEmpty() && values.stream().allMatch(WrittenValue::writesNoNames)) {
       mismatch = "lies in what is written as text or as an array. Have that written as an object.";
+    } else if (!steps.isEmpty() && values.stream().anyMatch(v -> v.serializer().usesObjectId())) {
+      mismatch =
+          "lies in an object that is written as its id where it repeats. Drop @JsonIdentityInfo.";
     } else if (properties.stream().anyMatch(ClassProperty::hasGetterOfAnotherType)) {
       mismatch = "has a getter of another type, so either may be stored. Rename the getter.";
     }

@@ -39,6 +39,7 @@ class PlainJacksonTest {
    */
   private static final Map<Class<?>, String> ASSIGNED =
       Map.ofEntries(
+          Map.entry(Repaired.Route.class, "first|stops"),
           Map.entry(Repaired.Quota.class, "limit|used"),
           Map.entry(Repaired.Roster.class, "seen"),
           Map.entry(KotlinDefaults.class, "isActive|eTag"),

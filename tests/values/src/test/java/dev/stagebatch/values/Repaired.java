@@ -1,9 +1,11 @@
 package dev.stagebatch.values;
 
 import com.fasterxml.jackson.annotation.JsonCreator;
+import com.fasterxml.jackson.annotation.JsonIdentityInfo;
 import com.fasterxml.jackson.annotation.JsonIgnore;
 import com.fasterxml.jackson.annotation.JsonProperty;
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
+import com.fasterxml.jackson.annotation.ObjectIdGenerators;
 import com.fasterxml.jackson.databind.PropertyNamingStrategies;
 import com.fasterxml.jackson.databind.annotation.JsonNaming;
 import dev.stagebatch.values.Survivors.Line;
@@ -342,6 +344,26 @@ final class Repaired {
     }
   }
 
+  @JsonIdentityInfo(generator = ObjectIdGenerators.IntSequenceGenerator.class)
+  static class Stop {
+    public String name = "a";
+  }
+
+  /** It has one object in two fields that the codec assigns. */
+  static class Route {
+    private final Stop first = new Stop();
+    private final List<Stop> stops = new ArrayList<>(List.of(first, new Stop()));
+    @Getter @Setter private String note;
+
+    public Stop first() {
+      return first;
+    }
+
+    public List<Stop> stops() {
+      return stops;
+    }
+  }
+
   static class Wrapper {
     @JsonUnwrapped(prefix = "cart_")
     public Survivors.Cart cart = new Survivors.Cart();
@@ -390,6 +412,7 @@ final class Repaired {
               roster.setNames(d.list(d::text).stream().distinct().toList());
               return roster;
             }),
+        new Specimen<>(Route.class, d -> new Route()),
         new Specimen<>(Opened.class, d -> new Opened()),
         new Specimen<>(
             Tally.class,

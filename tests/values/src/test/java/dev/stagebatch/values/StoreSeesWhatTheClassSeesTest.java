@@ -197,7 +197,12 @@ class StoreSeesWhatTheClassSeesTest {
         query = Warnings.strictly(() -> Query.of(type).where(condition));
       } catch (IllegalArgumentException warning) {
         Stream.of(
-                "alias", "default", "spelling", "as text or as an array", "getter of another type")
+                "alias",
+                "default",
+                "spelling",
+                "as text or as an array",
+                "getter of another type",
+                "as its id")
             .filter(warning.getMessage()::contains)
             .findFirst()
             .ifPresentOrElse(
