@@ -9,26 +9,32 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
-/** What a class's JSON was in the first release, it still is. */
+/** What the releases stored of the zoo reads back, and the JSON of the first one still holds. */
 class ReleasedJsonTest {
-  /** Writes the pinned file. Run it with the release's jars on the class path. */
+  private static final String FIRST = "released-json.txt";
+  private static final String SECOND = "released-json-0.2.0.txt";
+
+  /** Writes the pinned file of that name. Run it with its release's jars on the class path. */
   public static void main(String[] file) throws IOException {
-    Files.write(Path.of(file[0]), lines());
+    Files.write(Path.of(file[0]), lines(file[0].endsWith(SECOND) ? repaired() : Survivors.all()));
   }
 
   @Test
   void aClassThatSurvivedKeepsItsJsonByteForByteButForTheMembersThatItGains() throws IOException {
-    assertThat(lines().stream().map(ReleasedJsonTest::withoutGainedMembers))
-        .containsExactlyElementsOf(pinned());
+    assertThat(lines(Survivors.all()).stream().map(ReleasedJsonTest::withoutGainedMembers))
+        .containsExactlyElementsOf(pinned(FIRST));
   }
 
   @Test
-  void whatTheReleaseStoredReadsBackEqualInStrictMode() throws IOException {
-    Iterator<String> pinned = pinned().iterator();
+  void whatBothReleasesStoredReadsBackEqualInStrictMode() throws IOException {
+    Iterator<String> pinned =
+        Stream.concat(pinned(FIRST).stream(), pinned(SECOND).stream()).iterator();
     Survivors.all().forEach(specimen -> assertReadsBack(specimen, pinned));
+    repaired().forEach(specimen -> assertReadsBack(specimen, pinned));
     assertThat(pinned).isExhausted();
   }
 
@@ -46,8 +52,8 @@ class ReleasedJsonTest {
         .replaceFirst("^Cart \\{\"kind\":\"cart\",\"index\":\\{.*},\"amount\":-?\\d+,", "Cart {");
   }
 
-  private static List<String> pinned() throws IOException {
-    try (InputStream pinned = ReleasedJsonTest.class.getResourceAsStream("released-json.txt")) {
+  private static List<String> pinned(String file) throws IOException {
+    try (InputStream pinned = ReleasedJsonTest.class.getResourceAsStream(file)) {
       return new String(pinned.readAllBytes(), UTF_8).lines().toList();
     }
   }
@@ -63,8 +69,15 @@ class ReleasedJsonTest {
         .isEqualTo(new KotlinUser("u", true));
   }
 
-  private static List<String> lines() {
-    return Survivors.all().stream().flatMap(ReleasedJsonTest::lines).toList();
+  /** The values of two classes differ from run to run, and 0.2.0 could not write the third. */
+  private static List<Specimen<?>> repaired() {
+    Set<Class<?>> left =
+        Set.of(Repaired.Stamped.class, Repaired.Opened.class, Repaired.Branching.class);
+    return Repaired.all().stream().filter(each -> !left.contains(each.type())).toList();
+  }
+
+  private static List<String> lines(List<Specimen<?>> specimens) {
+    return specimens.stream().flatMap(ReleasedJsonTest::lines).toList();
   }
 
   private static <T> Stream<String> lines(Specimen<T> specimen) {
