@@ -1,6 +1,6 @@
 package dev.stagebatch;
 
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.text.SafeText;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -43,7 +43,7 @@ public final class BatchRejectedException extends StoreException {
   private static String describe(String batchId, List<Violation> violations, long count) {
     StringBuilder text =
         new StringBuilder("Batch " + batchId + " was rejected and nothing was changed. ");
-    text.append(Texts.count(count, "violation")).append(':');
+    text.append(SafeText.count(count, "violation")).append(':');
     List<Violation> shown = violations.subList(0, Math.min(SHOWN, violations.size()));
     for (Violation violation : shown) {
       text.append("\n  operation ")

@@ -2,10 +2,10 @@ package dev.stagebatch;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.stagebatch.internal.access.ApiAccess;
+import dev.stagebatch.internal.access.ApiInternals;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.text.SafeText;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class BatchRequest {
   static {
-    ApiAccess.install(new PackageAccess());
+    ApiInternals.install(new ApiInternalsProvider());
   }
 
   private final @Nullable String id;
@@ -71,7 +71,7 @@ public final class BatchRequest {
   /** Returns the id and the first few operations, without their values. */
   @Override
   public String toString() {
-    return "BatchRequest[" + (id == null ? "" : id + ": ") + Texts.some(operations) + "]";
+    return "BatchRequest[" + (id == null ? "" : id + ": ") + SafeText.some(operations) + "]";
   }
 
   /**

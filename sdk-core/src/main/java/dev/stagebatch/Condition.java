@@ -3,7 +3,7 @@ package dev.stagebatch;
 import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.internal.field.Filter;
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.text.SafeText;
 import java.util.function.Function;
 
 /**
@@ -50,7 +50,7 @@ public final class Condition {
 
   @Override
   public String toString() {
-    return "Condition[" + Texts.count(comparisons, "comparison") + "]";
+    return "Condition[" + SafeText.count(comparisons, "comparison") + "]";
   }
 
   /** Checks the fields against the type, and spells the constants as its codec does. */

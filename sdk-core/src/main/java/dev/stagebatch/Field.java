@@ -4,11 +4,11 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.internal.binding.FieldBinder;
 import dev.stagebatch.internal.binding.FieldUse;
+import dev.stagebatch.internal.field.ComparisonOperator;
 import dev.stagebatch.internal.field.FieldComparison;
 import dev.stagebatch.internal.field.FieldKind;
 import dev.stagebatch.internal.field.FieldPath;
-import dev.stagebatch.internal.field.Operator;
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.text.SafeText;
 import java.lang.invoke.MethodType;
 import java.math.BigDecimal;
 import java.math.BigInteger;
@@ -152,7 +152,7 @@ public final class Field<V> {
 
   /** Holds if the field equals the value. */
   public Condition is(V value) {
-    return compare(Operator.IS, value);
+    return compare(ComparisonOperator.IS, value);
   }
 
   /**
@@ -161,27 +161,27 @@ public final class Field<V> {
    * @throws IllegalArgumentException if there are more than 1,000
    */
   public Condition in(Collection<? extends V> values) {
-    return test(Operator.IN, requireNonNull(values, "values"));
+    return test(ComparisonOperator.IN, requireNonNull(values, "values"));
   }
 
   /** Holds if the field is below the value. */
   public Condition lessThan(V value) {
-    return compare(Operator.LESS_THAN, value);
+    return compare(ComparisonOperator.LESS_THAN, value);
   }
 
   /** Holds if the field is below the value, or equals it. */
   public Condition atMost(V value) {
-    return compare(Operator.AT_MOST, value);
+    return compare(ComparisonOperator.AT_MOST, value);
   }
 
   /** Holds if the field is above the value. */
   public Condition greaterThan(V value) {
-    return compare(Operator.GREATER_THAN, value);
+    return compare(ComparisonOperator.GREATER_THAN, value);
   }
 
   /** Holds if the field is above the value, or equals it. */
   public Condition atLeast(V value) {
-    return compare(Operator.AT_LEAST, value);
+    return compare(ComparisonOperator.AT_LEAST, value);
   }
 
   /**
@@ -190,14 +190,14 @@ public final class Field<V> {
    * @throws IllegalArgumentException if the field is not text
    */
   public Condition startsWith(String prefix) {
-    return compare(Operator.STARTS_WITH, prefix);
+    return compare(ComparisonOperator.STARTS_WITH, prefix);
   }
 
   /**
    * Holds if the field is absent, null, of another kind, or an array with no element of its kind.
    */
   public Condition isMissing() {
-    return test(Operator.IS_MISSING, List.of());
+    return test(ComparisonOperator.IS_MISSING, List.of());
   }
 
   /** Orders from the least value up. Missing values and arrays come last. */
@@ -229,7 +229,7 @@ public final class Field<V> {
         constant,
         () ->
             "A query cannot compare the field "
-                + Texts.quoted(field)
+                + SafeText.quoted(field)
                 + " with null. Use Field's isMissing() for the values that lack it.");
     if (constant instanceof Number && JacksonCodec.standardForm(constant).startsWith("\"")) {
       throw new IllegalArgumentException(
@@ -238,11 +238,11 @@ public final class Field<V> {
     return constant;
   }
 
-  private Condition compare(Operator operator, Object value) {
+  private Condition compare(ComparisonOperator operator, Object value) {
     return test(operator, Collections.singleton(value));
   }
 
-  private Condition test(Operator operator, Collection<?> values) {
+  private Condition test(ComparisonOperator operator, Collection<?> values) {
     FieldComparison.check(path, operator, values.size());
     List<Object> constants = values.stream().map(each -> checkConstant(path.name(), each)).toList();
     return new Condition(
@@ -263,6 +263,6 @@ public final class Field<V> {
             () ->
                 new IllegalArgumentException(
                     "The field %s cannot be a %s. A field is a String, an enum, a UUID, a number, a Boolean, an Instant, or a date with or without a time. For a list, name the class of its elements; for an object, descend with a dot. For anything else, name the class of what is in the JSON, and spell constants as they are there."
-                        .formatted(Texts.quoted(path), valueClass.getName())));
+                        .formatted(SafeText.quoted(path), valueClass.getName())));
   }
 }

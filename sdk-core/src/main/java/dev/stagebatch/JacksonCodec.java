@@ -4,9 +4,9 @@ import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JavaType;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.stagebatch.internal.codec.DefaultMapper;
-import dev.stagebatch.internal.codec.Members;
-import dev.stagebatch.internal.codec.RoundTrip;
-import dev.stagebatch.internal.json.JacksonVersion;
+import dev.stagebatch.internal.codec.RoundTripCheckingMapper;
+import dev.stagebatch.internal.codec.SerializedMembers;
+import dev.stagebatch.internal.json.JacksonVersionCheck;
 import dev.stagebatch.internal.json.JsonText;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -15,18 +15,18 @@ import org.jspecify.annotations.Nullable;
 final class JacksonCodec<T> implements JsonCodec<T> {
   private final ObjectMapper mapper;
   private final JavaType type;
-  private final RoundTrip<T> trip;
-  private volatile @Nullable Members members;
+  private final RoundTripCheckingMapper<T> trip;
+  private volatile @Nullable SerializedMembers members;
 
   JacksonCodec(ObjectMapper mapper, JavaType type) {
     this.mapper = mapper;
     this.type = type;
-    this.trip = new RoundTrip<>(mapper, type);
+    this.trip = new RoundTripCheckingMapper<>(mapper, type);
   }
 
   /** Returns the one mapper of all default codecs. */
   static ObjectMapper sharedMapper() {
-    JacksonVersion.require();
+    JacksonVersionCheck.require();
     return DefaultMapper.shared();
   }
 
@@ -50,7 +50,7 @@ final class JacksonCodec<T> implements JsonCodec<T> {
 
   /** Returns a query's constant as the default codec writes it. */
   static String standardForm(Object constant) {
-    JacksonVersion.require();
+    JacksonVersionCheck.require();
     return DefaultMapper.standardForm(constant);
   }
 
@@ -71,10 +71,10 @@ final class JacksonCodec<T> implements JsonCodec<T> {
     }
   }
 
-  Members members() {
-    Members known = members;
+  SerializedMembers members() {
+    SerializedMembers known = members;
     if (known == null) {
-      known = new Members(mapper, type);
+      known = new SerializedMembers(mapper, type);
       members = known;
     }
     return known;

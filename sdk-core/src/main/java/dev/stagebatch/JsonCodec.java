@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.core.type.TypeReference;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import dev.stagebatch.internal.json.JacksonVersion;
+import dev.stagebatch.internal.json.JacksonVersionCheck;
 
 /**
  * Turns values into JSON text and back. Implementations must be thread-safe. What they throw
@@ -34,13 +34,13 @@ public interface JsonCodec<T> {
 
   /** Returns a codec that uses your mapper as it is configured now. */
   static <T> JsonCodec<T> of(ObjectMapper mapper, Class<T> type) {
-    JacksonVersion.require();
+    JacksonVersionCheck.require();
     return new JacksonCodec<>(mapper, mapper.constructType(requireNonNull(type, "type")));
   }
 
   /** Returns a codec that uses your mapper as it is configured now, for a generic type. */
   static <T> JsonCodec<T> of(ObjectMapper mapper, TypeReference<T> type) {
-    JacksonVersion.require();
+    JacksonVersionCheck.require();
     return new JacksonCodec<>(mapper, mapper.constructType(requireNonNull(type, "type")));
   }
 }

@@ -3,7 +3,7 @@ package dev.stagebatch;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonMappingException;
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.text.SafeText;
 import java.io.UncheckedIOException;
 
 /** Words a codec's failure so that it names the resource and the field. */
@@ -20,7 +20,7 @@ final class MappingFailures {
       where = mapping.getPath().isEmpty() ? "" : " at field '" + path(mapping) + "'";
     }
     return new ValueMappingException(
-        "Cannot " + verb + " " + key + Texts.printable(where + ": " + why), cause);
+        "Cannot " + verb + " " + key + SafeText.printable(where + ": " + why), cause);
   }
 
   private static String path(JsonMappingException failure) {

@@ -5,13 +5,13 @@ import static java.util.Objects.requireNonNull;
 import dev.stagebatch.internal.field.FieldComparison;
 import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.field.SortKey;
-import dev.stagebatch.internal.query.Cursor;
 import dev.stagebatch.internal.query.FieldEquals;
-import dev.stagebatch.internal.query.Positions;
-import dev.stagebatch.internal.query.QueryParts;
-import dev.stagebatch.internal.query.Range;
-import dev.stagebatch.internal.resource.Keys;
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.query.PageCursor;
+import dev.stagebatch.internal.query.QueryDefinition;
+import dev.stagebatch.internal.query.QuerySpec;
+import dev.stagebatch.internal.query.SortPositions;
+import dev.stagebatch.internal.resource.ResourceKeys;
+import dev.stagebatch.internal.text.SafeText;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
@@ -26,12 +26,13 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Query<T> {
   private final ResourceType<T> type;
-  private final Range range;
+  private final QuerySpec range;
   private final @Nullable String cursor;
   private final long skip;
   private final long limit;
 
-  private Query(ResourceType<T> type, Range range, @Nullable String cursor, long skip, long limit) {
+  private Query(
+      ResourceType<T> type, QuerySpec range, @Nullable String cursor, long skip, long limit) {
     this.type = type;
     this.range = range;
     this.cursor = cursor;
@@ -41,7 +42,7 @@ public final class Query<T> {
 
   /** Returns a query for every resource of the type. */
   public static <T> Query<T> of(ResourceType<T> type) {
-    return new Query<>(type, Range.of(type.name()), null, 0, Long.MAX_VALUE);
+    return new Query<>(type, QuerySpec.of(type.name()), null, 0, Long.MAX_VALUE);
   }
 
   /**
@@ -67,7 +68,7 @@ public final class Query<T> {
     if (range.targets() != null) {
       throw new IllegalArgumentException(
           "This query already selects by "
-              + Texts.some(range.targets())
+              + SafeText.some(range.targets())
               + ". For a second reference, compare its field.");
     }
     return with(range.withTargets(targets));
@@ -151,7 +152,7 @@ public final class Query<T> {
    *     or order is refused when this query is run
    */
   public Query<T> from(String cursor) {
-    Cursor.checked(requireNonNull(cursor, "cursor"));
+    PageCursor.checked(requireNonNull(cursor, "cursor"));
     return new Query<>(type, range, cursor, skip, limit);
   }
 
@@ -188,14 +189,15 @@ public final class Query<T> {
         + "]";
   }
 
-  QueryParts<T> parts() {
+  QueryDefinition<T> parts() {
     List<IndexDefinition> indexes = range.namesFields() ? type.indexes() : List.of();
     if (cursor == null) {
-      return new QueryParts<>(type, range, skip, limit, indexes);
+      return new QueryDefinition<>(type, range, skip, limit, indexes);
     }
-    String bound = new Positions(range).bound(Cursor.position(range, cursor));
-    boolean isPassed = Keys.ID_ORDER.compare(bound, range.after()) < 0;
-    return new QueryParts<>(type, isPassed ? range : range.withAfter(bound), 0, limit, indexes);
+    String bound = new SortPositions(range).bound(PageCursor.position(range, cursor));
+    boolean isPassed = ResourceKeys.ID_ORDER.compare(bound, range.after()) < 0;
+    return new QueryDefinition<>(
+        type, isPassed ? range : range.withAfter(bound), 0, limit, indexes);
   }
 
   private static void refuseAfterBesideOrder(String id, List<SortKey> order) {
@@ -216,7 +218,7 @@ public final class Query<T> {
     return with(range.and(condition));
   }
 
-  private Query<T> with(Range narrowed) {
+  private Query<T> with(QuerySpec narrowed) {
     return new Query<>(type, narrowed, cursor, skip, limit);
   }
 }

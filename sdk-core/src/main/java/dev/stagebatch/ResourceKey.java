@@ -1,7 +1,7 @@
 package dev.stagebatch;
 
 import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.text.SafeText;
 
 /**
  * Names one resource in a store. Ids are opaque and case-sensitive.
@@ -19,6 +19,6 @@ public record ResourceKey(String type, String id) {
   /** Returns {@code type/id}, with control characters escaped so that it is safe to log. */
   @Override
   public String toString() {
-    return type + "/" + Texts.printable(id);
+    return type + "/" + SafeText.printable(id);
   }
 }

@@ -5,15 +5,15 @@ import static java.util.Objects.requireNonNull;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.binding.FieldBinder;
 import dev.stagebatch.internal.binding.FieldUse;
-import dev.stagebatch.internal.codec.Warnings;
+import dev.stagebatch.internal.codec.CodecWarnings;
 import dev.stagebatch.internal.field.FieldPath;
 import dev.stagebatch.internal.field.Increment;
 import dev.stagebatch.internal.field.IndexDefinition;
-import dev.stagebatch.internal.json.JacksonVersion;
+import dev.stagebatch.internal.json.JacksonVersionCheck;
 import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.json.JsonText;
 import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.resource.Content;
+import dev.stagebatch.internal.resource.ResourceContent;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.LinkedHashSet;
@@ -44,7 +44,7 @@ public final class ResourceType<T> {
       Function<? super T, String> id,
       List<Function<? super T, ? extends Collection<ResourceKey>>> references,
       List<IndexDefinition> indexes) {
-    JacksonVersion.require();
+    JacksonVersionCheck.require();
     this.name = Limits.checkName("type name", name);
     this.codec = requireNonNull(codec, "codec");
     this.binder = binder;
@@ -185,7 +185,7 @@ public final class ResourceType<T> {
     String json;
     try {
       json = requireNonNull(codec.encode(value), "the codec returned null");
-    } catch (Warnings.StrictModeException e) {
+    } catch (CodecWarnings.StrictModeException e) {
       throw e;
     } catch (RuntimeException e) {
       throw MappingFailures.of("write", key, e);
@@ -194,7 +194,7 @@ public final class ResourceType<T> {
       return new Op(
           kind,
           key,
-          Content.of(JsonText.of(json), referencesOf(key, value)),
+          ResourceContent.of(JsonText.of(json), referencesOf(key, value)),
           expectedVersion,
           null,
           null,

@@ -63,7 +63,7 @@ public interface Resources extends Reads {
    * @throws BatchRejectedException if a resource of another type refers to one of them
    */
   default long deleteCascading(ResourceType<?> type, String id, ResourceType<?>... dependents) {
-    Cascade cascade = new Cascade(type, id, List.of(dependents));
+    CascadingDelete cascade = new CascadingDelete(type, id, List.of(dependents));
     return executeInTransaction(cascade::delete);
   }
 

@@ -18,7 +18,7 @@ import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.query.Range;
+import dev.stagebatch.internal.query.QuerySpec;
 import java.math.BigDecimal;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -209,11 +209,12 @@ class FieldTest {
     for (int i = 0; i < 100_000; i++) {
       deep = deep.negate();
     }
-    Range range = Query.of(PERSON).where(deep).parts().range();
+    QuerySpec range = Query.of(PERSON).where(deep).parts().range();
 
     assertThat(
             JsonIn.parse(
-                new String(JsonOut.bytes(out -> Range.write(out, range)), UTF_8), Range::read))
+                new String(JsonOut.bytes(out -> QuerySpec.write(out, range)), UTF_8),
+                QuerySpec::read))
         .isEqualTo(range);
   }
 

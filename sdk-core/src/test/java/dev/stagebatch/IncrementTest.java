@@ -15,7 +15,7 @@ import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.json.JsonText;
 import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.resource.Content;
+import dev.stagebatch.internal.resource.ResourceContent;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.util.List;
@@ -234,6 +234,6 @@ class IncrementTest {
   private static <N extends Number> String add(
       ResourceType<?> type, Field<N> field, N amount, String json) throws Increment.NoSumException {
     Op op = BatchRequest.builder().increment(type, "a", field, amount).build().ops().get(0);
-    return op.addTo(Content.of(JsonText.of(json), List.of())).value().text();
+    return op.addTo(ResourceContent.of(JsonText.of(json), List.of())).value().text();
   }
 }

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
 import com.fasterxml.jackson.annotation.JsonProperty;
-import dev.stagebatch.internal.query.Positions;
+import dev.stagebatch.internal.query.SortPositions;
 import org.junit.jupiter.api.Test;
 
 class QueryTest {
@@ -29,7 +29,7 @@ class QueryTest {
   @Test
   void anEnumIsComparedAsTheCodecWritesIt() {
     assertThat(
-            new Positions(ALL.where("status", Status.OPEN).parts().range())
+            new SortPositions(ALL.where("status", Status.OPEN).parts().range())
                 .within("a", "{\"status\":\"open\"}"))
         .isNotNull();
   }

@@ -4,25 +4,25 @@ import dev.stagebatch.OperationResult;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Fingerprint;
-import dev.stagebatch.internal.batch.Results;
+import dev.stagebatch.internal.batch.OperationResultJson;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.feed.ChangePage;
-import dev.stagebatch.internal.feed.ChangeScan;
+import dev.stagebatch.internal.feed.ChangesRequest;
 import dev.stagebatch.internal.feed.CommitPage;
-import dev.stagebatch.internal.feed.ResourceTrail;
+import dev.stagebatch.internal.feed.ResourceHistoryRequest;
 import dev.stagebatch.internal.inventory.ResourceDetails;
 import dev.stagebatch.internal.inventory.TypeCounts;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.protocol.CallObserver;
-import dev.stagebatch.internal.protocol.Code;
-import dev.stagebatch.internal.protocol.Protocol;
+import dev.stagebatch.internal.protocol.HttpNames;
+import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.Store;
-import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.internal.query.IndexStatus;
-import dev.stagebatch.internal.query.Lookup;
-import dev.stagebatch.internal.query.Reading;
-import dev.stagebatch.internal.query.Scan;
-import dev.stagebatch.internal.resource.Keys;
+import dev.stagebatch.internal.query.LookupRequest;
+import dev.stagebatch.internal.query.QueryRequest;
+import dev.stagebatch.internal.query.ReadGuard;
+import dev.stagebatch.internal.query.ReadResponse;
+import dev.stagebatch.internal.resource.ResourceKeys;
 import java.io.OutputStream;
 import java.time.Duration;
 import java.util.Collections;
@@ -41,14 +41,14 @@ final class HttpStore implements Store {
   /** The server's own cap is lower. This one keeps a lost poll from lasting for ever. */
   private static final Duration LONGEST_POLL = Duration.ofMinutes(1);
 
-  private final Endpoint endpoint;
-  private final Transport transport;
+  private final StoreEndpoint endpoint;
+  private final HttpTransport transport;
   private final Duration timeout;
   private final HttpUrl readUrl;
   private final HttpUrl queryUrl;
   private volatile CallObserver observer = CallObserver.NONE;
 
-  HttpStore(Endpoint endpoint, Transport transport, Duration timeout) {
+  HttpStore(StoreEndpoint endpoint, HttpTransport transport, Duration timeout) {
     this.endpoint = endpoint;
     this.transport = transport;
     this.timeout = timeout;
@@ -108,7 +108,7 @@ final class HttpStore implements Store {
 
   @Override
   public Status dryRunStaged(String batchId, String runId) {
-    HttpUrl url = with(endpoint.url(BATCHES, batchId, "dry-run"), Protocol.RUN_PARAMETER, runId);
+    HttpUrl url = with(endpoint.url(BATCHES, batchId, "dry-run"), HttpNames.RUN_PARAMETER, runId);
     return ask("dry-run", StoreCall.of("POST", url, out -> out.begin().end(), statusOf(runId)));
   }
 
@@ -119,7 +119,7 @@ final class HttpStore implements Store {
             .orProblem(
                 problem ->
                     Optional.of(Optional.<Status>empty())
-                        .filter(nothing -> problem.code() == Code.UNKNOWN_BATCH))
+                        .filter(nothing -> problem.code() == ProblemCode.UNKNOWN_BATCH))
             .onlyIf(known -> known.stream().allMatch(isAbout(batchId)));
     return ask(
         "status",
@@ -129,8 +129,10 @@ final class HttpStore implements Store {
 
   @Override
   public List<OperationResult> results(String batchId, long from) {
-    HttpUrl url = with(endpoint.url(BATCHES, batchId, "results"), Protocol.FROM_PARAMETER, from);
-    return ask("results", StoreCall.of("GET", url, null, JsonReplyReader.of(Results::readPage)));
+    HttpUrl url = with(endpoint.url(BATCHES, batchId, "results"), HttpNames.FROM_PARAMETER, from);
+    return ask(
+        "results",
+        StoreCall.of("GET", url, null, JsonReplyReader.of(OperationResultJson::readPage)));
   }
 
   @Override
@@ -142,26 +144,28 @@ final class HttpStore implements Store {
   }
 
   @Override
-  public Guard.OnStore identity() {
+  public ReadGuard.OnStore identity() {
     return ask(
         "identity",
         StoreCall.of(
             "POST",
             endpoint.url("identity"),
             out -> out.begin().end(),
-            JsonReplyReader.of(Guard.OnStore::readReply)));
+            JsonReplyReader.of(ReadGuard.OnStore::readReply)));
   }
 
   @Override
-  public Reading read(Lookup lookup) {
+  public ReadResponse read(LookupRequest lookup) {
     return ask(
-        "read", StoreCall.of("POST", readUrl, lookup::write, JsonReplyReader.of(Reading::read)));
+        "read",
+        StoreCall.of("POST", readUrl, lookup::write, JsonReplyReader.of(ReadResponse::read)));
   }
 
   @Override
-  public Reading query(Scan scan) {
+  public ReadResponse query(QueryRequest scan) {
     return ask(
-        "query", StoreCall.of("POST", queryUrl, scan::write, JsonReplyReader.of(Reading::read)));
+        "query",
+        StoreCall.of("POST", queryUrl, scan::write, JsonReplyReader.of(ReadResponse::read)));
   }
 
   @Override
@@ -200,7 +204,7 @@ final class HttpStore implements Store {
         StoreCall.of(
             "POST",
             endpoint.url("describe"),
-            out -> Keys.write(out, key),
+            out -> ResourceKeys.write(out, key),
             JsonReplyReader.of(ResourceDetails::read)));
   }
 
@@ -220,7 +224,7 @@ final class HttpStore implements Store {
 
   @Override
   public CommitPage commits(long after) {
-    HttpUrl url = with(endpoint.url("commits"), Protocol.AFTER_PARAMETER, after);
+    HttpUrl url = with(endpoint.url("commits"), HttpNames.AFTER_PARAMETER, after);
     return ask(
         "commits",
         StoreCall.of(
@@ -240,7 +244,7 @@ final class HttpStore implements Store {
   }
 
   @Override
-  public ChangePage changes(ChangeScan scan) {
+  public ChangePage changes(ChangesRequest scan) {
     return ask(
         "changes",
         StoreCall.of(
@@ -248,7 +252,7 @@ final class HttpStore implements Store {
   }
 
   @Override
-  public ChangePage trail(ResourceTrail trail) {
+  public ChangePage trail(ResourceHistoryRequest trail) {
     return ask(
         "trail",
         StoreCall.of(
@@ -259,7 +263,7 @@ final class HttpStore implements Store {
   public void export(LongFunction<OutputStream> target) {
     ask(
         "export",
-        StoreCall.of("GET", endpoint.url("export"), null, new Download(target)).streaming());
+        StoreCall.of("GET", endpoint.url("export"), null, new ExportDownload(target)).streaming());
   }
 
   @Override
@@ -273,7 +277,7 @@ final class HttpStore implements Store {
   }
 
   private <T> T list(HttpUrl url, String after, Function<JsonIn, T> page) {
-    HttpUrl from = after.isEmpty() ? url : with(url, Protocol.AFTER_PARAMETER, after);
+    HttpUrl from = after.isEmpty() ? url : with(url, HttpNames.AFTER_PARAMETER, after);
     return ask("list", StoreCall.of("GET", from, null, JsonReplyReader.of(page)));
   }
 
@@ -285,7 +289,7 @@ final class HttpStore implements Store {
     return observer.observe(
         endpoint.storeName(),
         operation,
-        headers -> new Retries<>(call, headers, endpoint, transport, timeout).untilAnswered());
+        headers -> new RetryingCall<>(call, headers, endpoint, transport, timeout).untilAnswered());
   }
 
   /** A batch that is not applied comes as a problem that carries its status. */

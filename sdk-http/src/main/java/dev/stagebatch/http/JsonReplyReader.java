@@ -42,11 +42,12 @@ record JsonReplyReader<T>(
   }
 
   private T readSuccess(Response response) throws IOException, RequestFailure {
-    return JsonBody.read(response, success).orElseThrow(() -> ErrorReplies.foreign(response));
+    return BoundedJsonBody.read(response, success)
+        .orElseThrow(() -> ErrorReplyClassifier.foreign(response));
   }
 
   private T readProblem(Response response) throws IOException, RequestFailure {
-    Problem stated = ErrorReplies.problem(response);
-    return problem.apply(stated).orElseThrow(() -> ErrorReplies.of(stated, response));
+    Problem stated = ErrorReplyClassifier.problem(response);
+    return problem.apply(stated).orElseThrow(() -> ErrorReplyClassifier.of(stated, response));
   }
 }

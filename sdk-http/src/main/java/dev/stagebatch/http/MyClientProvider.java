@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.limits.Deadline;
-import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
@@ -23,13 +23,13 @@ import org.jspecify.annotations.Nullable;
 public final class MyClientProvider {
   private static final Duration DEFAULT_TIMEOUT = Duration.ofSeconds(30);
 
-  private final Endpoint endpoint;
+  private final StoreEndpoint endpoint;
   private final Duration timeout;
   private final Duration conflictTimeout;
   private final @Nullable OkHttpClient httpClient;
 
   private MyClientProvider(
-      Endpoint endpoint,
+      StoreEndpoint endpoint,
       Duration timeout,
       Duration conflictTimeout,
       @Nullable OkHttpClient httpClient) {
@@ -46,9 +46,9 @@ public final class MyClientProvider {
    * @throws IllegalStateException if the class path has an OkHttp, Okio or Kotlin that is too old
    */
   public static MyClientProvider at(String url) {
-    Libraries.check();
+    DependencyConflictCheck.check();
     return new MyClientProvider(
-        Endpoint.at(url), DEFAULT_TIMEOUT, StoreClient.DEFAULT_CONFLICT_TIMEOUT, null);
+        StoreEndpoint.at(url), DEFAULT_TIMEOUT, StoreClient.DEFAULT_CONFLICT_TIMEOUT, null);
   }
 
   /**
@@ -133,10 +133,10 @@ public final class MyClientProvider {
    * end: that cuts short the calls in progress, and later ones throw {@link IllegalStateException}.
    */
   public MyClient createClient() {
-    Transport transport = new Transport(httpClient);
+    HttpTransport transport = new HttpTransport(httpClient);
     return new StoreClient(
         new HttpStore(endpoint, transport, timeout),
-        RequestSize.DEFAULT,
+        RequestSizeLimit.DEFAULT,
         conflictTimeout,
         transport::close);
   }

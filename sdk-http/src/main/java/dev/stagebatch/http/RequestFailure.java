@@ -1,10 +1,10 @@
 package dev.stagebatch.http;
 
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.text.SafeText;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
-/** Why one attempt brought no answer. {@link Retries} decides what that means for the call. */
+/** Why one attempt brought no answer. {@link RetryingCall} decides what that means for the call. */
 final class RequestFailure extends Exception {
   private static final long serialVersionUID = 1;
 
@@ -49,7 +49,7 @@ final class RequestFailure extends Exception {
   }
 
   RequestFailure(Category category, String why, @Nullable Throwable cause, Duration retryAfter) {
-    super(Texts.printable(why), cause, false, false);
+    super(SafeText.printable(why), cause, false, false);
     this.category = category;
     this.retryAfter = retryAfter;
   }

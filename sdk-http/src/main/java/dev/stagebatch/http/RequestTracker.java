@@ -29,7 +29,7 @@ final class RequestTracker {
   private volatile boolean repeated;
   private volatile boolean multiplexed;
   private volatile @Nullable Request transmitted;
-  private volatile @Nullable SharedSocket sharedSocket;
+  private volatile @Nullable Http2SocketWatch sharedSocket;
 
   RequestTracker(Deadline deadline, Duration silence) {
     this.deadline = deadline;
@@ -75,7 +75,7 @@ final class RequestTracker {
     if (due) {
       requireNonNull(call).cancel();
     }
-    SharedSocket socket = sharedSocket;
+    Http2SocketWatch socket = sharedSocket;
     if (socket != null) {
       socket.closeIfStuck(due);
     }
@@ -84,7 +84,7 @@ final class RequestTracker {
   /** Ends it now, with no regard for other calls on its connection. */
   void abort() {
     requireNonNull(call).cancel();
-    SharedSocket socket = sharedSocket;
+    Http2SocketWatch socket = sharedSocket;
     if (socket != null) {
       socket.close();
     }
@@ -109,12 +109,12 @@ final class RequestTracker {
     } else if (!(failure instanceof IOException)) {
       String why =
           failure instanceof LinkageError unlinked
-              ? Libraries.explain(unlinked)
+              ? DependencyConflictCheck.explain(unlinked)
               : "The HTTP client threw " + failure + ".";
       return new RequestFailure(sent ? Category.BROKEN : Category.REFUSED, why, failure);
     }
-    if (!sent && Challenges.Unmet.isIn(failure)) {
-      return ErrorReplies.ofProxyCredentials();
+    if (!sent && AuthChallengeLimiter.Unmet.isIn(failure)) {
+      return ErrorReplyClassifier.ofProxyCredentials();
     }
     if (!sent && isDistrust(failure)) {
       return new RequestFailure(
@@ -164,7 +164,7 @@ final class RequestTracker {
     sent = true;
     transmitted = chain.request();
     Connection connection = requireNonNull(chain.connection());
-    multiplexed = SharedSocket.carries(connection);
+    multiplexed = Http2SocketWatch.carries(connection);
     Response response = multiplexed ? share(connection, chain) : chain.proceed(chain.request());
     if (response.code() == 401 || response.code() == 407) {
       // This copy is known to be unprocessed, so an authenticator may send another.
@@ -173,13 +173,14 @@ final class RequestTracker {
     if (response.code() == 407 && connection.route().proxy().type() != Proxy.Type.HTTP) {
       // OkHttp would report it as a broken connection, which is worth another attempt.
       response.close();
-      throw new Challenges.Unmet();
+      throw new AuthChallengeLimiter.Unmet();
     }
     return RetryAfter.defuse(response);
   }
 
   private Response share(Connection connection, Interceptor.Chain chain) throws IOException {
-    SharedSocket socket = new SharedSocket(connection.socket(), Duration.ofMillis(silenceMillis));
+    Http2SocketWatch socket =
+        new Http2SocketWatch(connection.socket(), Duration.ofMillis(silenceMillis));
     sharedSocket = socket;
     try {
       return chain.proceed(socket.watch(chain.request()));

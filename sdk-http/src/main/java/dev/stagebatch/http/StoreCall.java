@@ -1,7 +1,7 @@
 package dev.stagebatch.http;
 
 import dev.stagebatch.internal.json.JsonOut;
-import dev.stagebatch.internal.protocol.Protocol;
+import dev.stagebatch.internal.protocol.HttpNames;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.function.Consumer;
@@ -26,7 +26,7 @@ record StoreCall<T>(
     @Nullable String changes,
     Duration longPoll,
     boolean streamed) {
-  private static final MediaType JSON = MediaType.get(Protocol.JSON);
+  private static final MediaType JSON = MediaType.get(HttpNames.JSON);
 
   interface ReplyReader<T> {
     T read(Response response) throws IOException, RequestFailure;
@@ -46,7 +46,7 @@ record StoreCall<T>(
   StoreCall<T> waiting(Duration wait) {
     HttpUrl polling =
         url.newBuilder()
-            .addQueryParameter(Protocol.WAIT_PARAMETER, Long.toString(wait.toMillis()))
+            .addQueryParameter(HttpNames.WAIT_PARAMETER, Long.toString(wait.toMillis()))
             .build();
     return new StoreCall<>(method, polling, body, reader, changes, wait, streamed);
   }

@@ -8,8 +8,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.stagebatch.StoreUnavailableException;
-import dev.stagebatch.internal.protocol.Code;
-import dev.stagebatch.internal.protocol.Protocol;
+import dev.stagebatch.internal.protocol.HttpNames;
+import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.Store;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -38,7 +38,7 @@ class ExportTest {
 
   @Test
   void isRetriedUntilItStarts() {
-    script.replies(HANG_UP, problem(Code.UNAVAILABLE), page(200), lines(LINES, 2).build());
+    script.replies(HANG_UP, problem(ProblemCode.UNAVAILABLE), page(200), lines(LINES, 2).build());
 
     export(Duration.ofSeconds(30));
 
@@ -104,6 +104,6 @@ class ExportTest {
   }
 
   private static MockResponse.Builder lines(String body, long count) {
-    return new MockResponse.Builder().setHeader(Protocol.COUNT_HEADER, count).body(body);
+    return new MockResponse.Builder().setHeader(HttpNames.COUNT_HEADER, count).body(body);
   }
 }

@@ -16,7 +16,7 @@ import dev.stagebatch.MyClient;
 import dev.stagebatch.OutcomeUnknownException;
 import dev.stagebatch.StoreException;
 import dev.stagebatch.StoreUnavailableException;
-import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemCode;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.Socket;
@@ -67,7 +67,7 @@ class GuestTest {
 
   @Test
   void anInterruptEndsThePauseBetweenAttempts() throws Exception {
-    script.replies(with(problem(Code.UNAVAILABLE), "Retry-After", "600"));
+    script.replies(with(problem(ProblemCode.UNAVAILABLE), "Retry-After", "600"));
     MyClient client = script.client(p -> p.timeout(Duration.ofHours(1)));
 
     End end =
@@ -205,7 +205,7 @@ class GuestTest {
             return chain.proceed(chain.request());
           }
         };
-    MyClient client = through(resender, HANG_UP, problem(Code.FORBIDDEN));
+    MyClient client = through(resender, HANG_UP, problem(ProblemCode.FORBIDDEN));
 
     assertThatThrownBy(() -> client.apply(BATCH)).isInstanceOf(OutcomeUnknownException.class);
   }

@@ -13,9 +13,9 @@ import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.json.JsonOut;
-import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.HttpNames;
 import dev.stagebatch.internal.protocol.Problem;
-import dev.stagebatch.internal.protocol.Protocol;
+import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.Store;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -141,13 +141,13 @@ final class Script implements AutoCloseable {
     return Problem.of(status).map(Script::problem).orElseGet(() -> json(200, status::write));
   }
 
-  static MockResponse problem(Code code) {
+  static MockResponse problem(ProblemCode code) {
     return problem(new Problem(code, "The store's reason.", null));
   }
 
   static MockResponse problem(Problem problem) {
     return with(
-        json(problem.code().status(), problem::write), "Content-Type", Protocol.PROBLEM_JSON);
+        json(problem.code().status(), problem::write), "Content-Type", HttpNames.PROBLEM_JSON);
   }
 
   static MockResponse json(int status, Consumer<JsonOut> message) {
@@ -155,7 +155,7 @@ final class Script implements AutoCloseable {
   }
 
   static MockResponse json(int status, String body) {
-    return with(page(status), "Content-Type", Protocol.JSON).newBuilder().body(body).build();
+    return with(page(status), "Content-Type", HttpNames.JSON).newBuilder().body(body).build();
   }
 
   static MockResponse page(int status) {

@@ -17,8 +17,8 @@ import ch.qos.logback.core.read.ListAppender;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.OutcomeUnknownException;
 import dev.stagebatch.StoreException;
-import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.Problem;
+import dev.stagebatch.internal.protocol.ProblemCode;
 import java.util.Iterator;
 import java.util.List;
 import mockwebserver3.MockResponse;
@@ -40,7 +40,7 @@ class SecretsTest {
     ListAppender<ILoggingEvent> log = new ListAppender<>();
     log.start();
     logger.addAppender(log);
-    script.replies(HANG_UP, echo(Code.UNAVAILABLE), json(200, "\"private words\""), APPLIED);
+    script.replies(HANG_UP, echo(ProblemCode.UNAVAILABLE), json(200, "\"private words\""), APPLIED);
 
     script.client(p -> p.token(SECRET)).apply(BATCH);
 
@@ -56,7 +56,9 @@ class SecretsTest {
   void aServerThatEchoesTheTokenCannotPutItInAnException() {
     MockResponse notHttp = new MockResponse.Builder().status("Bearer " + SECRET).build();
     MyClient client =
-        script.replies(notHttp, echo(Code.FORBIDDEN)).client(provider -> provider.token(SECRET));
+        script
+            .replies(notHttp, echo(ProblemCode.FORBIDDEN))
+            .client(provider -> provider.token(SECRET));
 
     assertThat(getStackTrace(catchThrowable(() -> client.apply(BATCH))))
         .contains("Bearer ***")
@@ -107,7 +109,7 @@ class SecretsTest {
     assertThatThrownBy(() -> client.apply(BATCH)).isInstanceOf(OutcomeUnknownException.class);
   }
 
-  private static MockResponse echo(Code code) {
+  private static MockResponse echo(ProblemCode code) {
     return problem(new Problem(code, "You sent Bearer " + SECRET, null));
   }
 }

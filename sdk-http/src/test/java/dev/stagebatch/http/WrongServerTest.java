@@ -21,8 +21,8 @@ import dev.stagebatch.StoreException;
 import dev.stagebatch.internal.batch.Fingerprint;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.protocol.Code;
 import dev.stagebatch.internal.protocol.Problem;
+import dev.stagebatch.internal.protocol.ProblemCode;
 import java.io.IOException;
 import mockwebserver3.MockResponse;
 import okhttp3.OkHttpClient;
@@ -83,14 +83,17 @@ class WrongServerTest {
       })
   void anOlderServersRefusalSaysToUpgradeIt(String detail) {
     MyClient client =
-        script.replies(json(400, new Problem(Code.INVALID_REQUEST, detail, null)::write)).client();
+        script
+            .replies(json(400, new Problem(ProblemCode.INVALID_REQUEST, detail, null)::write))
+            .client();
 
     assertThatThrownBy(() -> client.apply(BATCH)).hasMessageContaining("upgrade the server first");
   }
 
   @Test
   void onlyTheStoresOwn404MeansThatABatchIsUnknown() {
-    StagedBatch batch = script.replies(problem(Code.UNKNOWN_BATCH), page(404)).client().staged(ID);
+    StagedBatch batch =
+        script.replies(problem(ProblemCode.UNKNOWN_BATCH), page(404)).client().staged(ID);
 
     assertThat(batch.status()).isEmpty();
     assertThatThrownBy(batch::status).isExactlyInstanceOf(StoreException.class);
@@ -109,7 +112,7 @@ class WrongServerTest {
     Buffer zipped = new Buffer();
     try (BufferedSink sink = Okio.buffer(new GzipSink(zipped))) {
       String spaces = " ".repeat(Limits.MIB);
-      for (long bytes = 0; bytes <= JsonBody.MAX_BYTES; bytes += Limits.MIB) {
+      for (long bytes = 0; bytes <= BoundedJsonBody.MAX_BYTES; bytes += Limits.MIB) {
         sink.writeUtf8(spaces);
       }
       sink.writeUtf8("{\"version\":0,\"resources\":[]}");
@@ -123,7 +126,8 @@ class WrongServerTest {
 
   @Test
   void aServersWordsCannotForgeALogLine() {
-    script.replies(problem(new Problem(Code.INVALID_REQUEST, "a\nb" + "c".repeat(9000), null)));
+    script.replies(
+        problem(new Problem(ProblemCode.INVALID_REQUEST, "a\nb" + "c".repeat(9000), null)));
 
     assertThat(catchThrowable(() -> script.client().apply(BATCH)).getMessage())
         .contains("a\\u000ab")

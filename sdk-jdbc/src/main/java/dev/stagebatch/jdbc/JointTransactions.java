@@ -19,13 +19,13 @@ import org.jspecify.annotations.Nullable;
  */
 public final class JointTransactions implements AutoCloseable {
   private final StoreClient client;
-  private final SessionPool pool;
-  private final Branches branches;
+  private final XaSessionPool pool;
+  private final BranchResolver branches;
 
   private JointTransactions(String name, StoreClient client, XADataSource database) {
     this.client = client;
-    this.pool = new SessionPool(database);
-    this.branches = new Branches(name, client, pool);
+    this.pool = new XaSessionPool(database);
+    this.branches = new BranchResolver(name, client, pool);
   }
 
   /**
@@ -62,10 +62,10 @@ public final class JointTransactions implements AutoCloseable {
   public <R extends @Nullable Object, X extends Exception> R execute(JointBlock<R, X> block)
       throws X, SQLException {
     requireNonNull(block, "block");
-    JointRun run = new JointRun(client, pool, branches);
+    XaParticipant run = new XaParticipant(client, pool, branches);
     try {
       return client.blocks().<R, Exception>run(tx -> run.attempt(block, tx), run);
-    } catch (JointRun.NotPreparedException e) {
+    } catch (XaParticipant.NotPreparedException e) {
       throw e.reason();
     } catch (SQLException | RuntimeException e) {
       throw e;

@@ -35,23 +35,23 @@ record PostgresTransactionId(long id, long serverStart, String owner) {
   }
 
   /** Lists the prepared branches of every role. The driver lists only those of its own. */
-  static List<Branch> prepared(Connection connection) throws SQLException {
-    List<Branch> branches = new ArrayList<>();
+  static List<PreparedBranch> prepared(Connection connection) throws SQLException {
+    List<PreparedBranch> branches = new ArrayList<>();
     try (Statement statement = connection.createStatement();
         ResultSet rows = statement.executeQuery(PREPARED)) {
       while (rows.next()) {
         PostgresTransactionId transaction = read(rows);
-        BranchId.ofPostgresGid(rows.getString("gid"))
-            .ifPresent(id -> branches.add(new Branch(id, null, transaction)));
+        BranchXid.ofPostgresGid(rows.getString("gid"))
+            .ifPresent(id -> branches.add(new PreparedBranch(id, null, transaction)));
       }
     }
     return branches;
   }
 
   /** Tells how this transaction has ended, given that it is no longer prepared. */
-  BranchEnd findEnd(Connection connection, boolean commit) throws SQLException {
+  BranchOutcome findEnd(Connection connection, boolean commit) throws SQLException {
     if (id == 0) {
-      return BranchEnd.HAD_FOLLOWED;
+      return BranchOutcome.HAD_FOLLOWED;
     }
     String sql = "SELECT txid_status(" + id + ") WHERE " + SERVER_START + " = " + serverStart;
     try (Statement statement = connection.createStatement();
@@ -59,9 +59,9 @@ record PostgresTransactionId(long id, long serverStart, String owner) {
       String status = row.next() ? row.getString(1) : null;
       boolean isCommitted = "committed".equals(status);
       if (!isCommitted && !"aborted".equals(status)) {
-        return BranchEnd.MISSING;
+        return BranchOutcome.MISSING;
       }
-      return isCommitted == commit ? BranchEnd.HAD_FOLLOWED : BranchEnd.OPPOSITE;
+      return isCommitted == commit ? BranchOutcome.HAD_FOLLOWED : BranchOutcome.OPPOSITE;
     }
   }
 

@@ -99,7 +99,7 @@ final class XaSession {
     }
   }
 
-  void start(BranchId id) throws SQLException {
+  void start(BranchXid id) throws SQLException {
     rolledBack = null;
     try {
       setAutoCommitOnPostgres(false);
@@ -110,7 +110,7 @@ final class XaSession {
   }
 
   /** Rolls back a branch that is not prepared. If that fails, closing the connection does it. */
-  void abandon(BranchId id) {
+  void abandon(BranchXid id) {
     try {
       resource.end(id, XAResource.TMFAIL);
       resource.rollback(id);
@@ -133,7 +133,7 @@ final class XaSession {
    * Returns the open branch, unless its transaction has failed: a database would report success for
    * preparing what is left of that.
    */
-  Branch checkNotAborted(BranchId id) throws SQLException {
+  PreparedBranch checkNotAborted(BranchXid id) throws SQLException {
     SQLException failure = rolledBack;
     PostgresTransactionId transaction = null;
     try {
@@ -148,11 +148,11 @@ final class XaSession {
           failure.getSQLState(),
           failure);
     }
-    return new Branch(id, this, transaction);
+    return new PreparedBranch(id, this, transaction);
   }
 
   /** Returns false if the branch has only read, and is over. */
-  boolean prepare(BranchId id) throws SQLException {
+  boolean prepare(BranchXid id) throws SQLException {
     try {
       resource.end(id, XAResource.TMSUCCESS);
       // PostgreSQL's driver answers XA_RDONLY on a read-only connection, but prepares all the same.
@@ -178,10 +178,10 @@ final class XaSession {
    *
    * @throws SQLException if the branch may still be prepared
    */
-  BranchEnd finish(BranchId id, boolean commit) throws SQLException {
+  BranchOutcome finish(BranchXid id, boolean commit) throws SQLException {
     if (wasListedByH2 && !prepared().containsKey(id)) { // H2 would report success for either step
       retire();
-      return BranchEnd.MISSING;
+      return BranchOutcome.MISSING;
     }
     try {
       if (commit) {
@@ -189,24 +189,24 @@ final class XaSession {
       } else {
         resource.rollback(id);
       }
-      return BranchEnd.FOLLOWED;
+      return BranchOutcome.FOLLOWED;
     } catch (XAException e) {
       return endAfter(e, id, commit);
     }
   }
 
-  private BranchEnd endAfter(XAException e, BranchId id, boolean commit) throws SQLException {
+  private BranchOutcome endAfter(XAException e, BranchXid id, boolean commit) throws SQLException {
     SQLException failure = failure(commit ? "commit a branch" : "roll back a branch", e);
     if (e.errorCode >= XAException.XA_RBBASE && e.errorCode <= XAException.XA_RBEND) {
       boolean isEmpty = isMariaDb && failure.getErrorCode() == MARIADB_EMPTY_BRANCH;
-      return commit && !isEmpty ? BranchEnd.OPPOSITE : BranchEnd.FOLLOWED;
+      return commit && !isEmpty ? BranchOutcome.OPPOSITE : BranchOutcome.FOLLOWED;
     }
-    BranchEnd heuristic =
+    BranchOutcome heuristic =
         switch (e.errorCode) {
-          case XAException.XA_HEURCOM -> commit ? BranchEnd.FOLLOWED : BranchEnd.OPPOSITE;
-          case XAException.XA_HEURRB -> commit ? BranchEnd.OPPOSITE : BranchEnd.FOLLOWED;
-          case XAException.XA_HEURMIX -> BranchEnd.MIXED;
-          case XAException.XA_HEURHAZ -> BranchEnd.UNCERTAIN;
+          case XAException.XA_HEURCOM -> commit ? BranchOutcome.FOLLOWED : BranchOutcome.OPPOSITE;
+          case XAException.XA_HEURRB -> commit ? BranchOutcome.OPPOSITE : BranchOutcome.FOLLOWED;
+          case XAException.XA_HEURMIX -> BranchOutcome.MIXED;
+          case XAException.XA_HEURHAZ -> BranchOutcome.UNCERTAIN;
           default -> throw failure;
         };
     try {
@@ -227,13 +227,13 @@ final class XaSession {
   }
 
   /** Lists the prepared branches of all joint transactions in the database. */
-  Map<BranchId, Branch> prepared() throws SQLException {
-    Map<BranchId, Branch> branches = new LinkedHashMap<>();
+  Map<BranchXid, PreparedBranch> prepared() throws SQLException {
+    Map<BranchXid, PreparedBranch> branches = new LinkedHashMap<>();
     try {
       Xid[] all = resource.recover(XAResource.TMSTARTRSCAN | XAResource.TMENDRSCAN);
       Stream.of(all == null ? new Xid[0] : all)
-          .flatMap(xid -> BranchId.of(xid).stream())
-          .forEach(id -> branches.put(id, new Branch(id, null, null)));
+          .flatMap(xid -> BranchXid.of(xid).stream())
+          .forEach(id -> branches.put(id, new PreparedBranch(id, null, null)));
     } catch (XAException e) {
       throw failure("list its prepared branches", e);
     }

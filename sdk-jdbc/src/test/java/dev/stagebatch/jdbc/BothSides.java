@@ -153,9 +153,9 @@ abstract class BothSides {
    * @param isApplied whether its batch, a payment, has reached the store
    * @param work what the branch does in the database
    */
-  BranchId leaveBranch(boolean isApplied, String work) throws Exception {
-    BranchId id =
-        new BranchId(
+  BranchXid leaveBranch(boolean isApplied, String work) throws Exception {
+    BranchXid id =
+        new BranchXid(
             BatchIds.generate(), ((StoreClient) client).store().identity().identity(), "shop");
     XAConnection own = source().getXAConnection();
     closing(own::close);

@@ -15,7 +15,7 @@ import dev.stagebatch.MyClient;
 import dev.stagebatch.OutcomeUnknownException;
 import dev.stagebatch.Query;
 import dev.stagebatch.internal.client.StoreClient;
-import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
 import java.io.IOException;
 import java.sql.Connection;
@@ -115,7 +115,7 @@ class JointTransactionsTest extends BothSides {
     MyClient tiny =
         new StoreClient(
             ((StoreClient) client).store(),
-            new RequestSize(1, 1000),
+            new RequestSizeLimit(1, 1000),
             Duration.ofSeconds(30),
             () -> {});
     closing(JointTransactions.of("shop", tiny, source())).execute(this::pay);

@@ -196,11 +196,11 @@ class RecoveryTest extends BothSides {
     long start = PostgresTransactionId.current(session.connection()).serverStart();
 
     assertThat(new PostgresTransactionId(committed, start, "x").findEnd(session.connection(), true))
-        .isEqualTo(BranchEnd.HAD_FOLLOWED);
+        .isEqualTo(BranchOutcome.HAD_FOLLOWED);
     assertThat(
             new PostgresTransactionId(committed, start - 1, "x")
                 .findEnd(session.connection(), true))
-        .isEqualTo(BranchEnd.MISSING);
+        .isEqualTo(BranchOutcome.MISSING);
   }
 
   @Test
@@ -209,7 +209,7 @@ class RecoveryTest extends BothSides {
     ask("CREATE ROLE clerk LOGIN; GRANT ALL ON ledger TO clerk");
     PGXADataSource asClerk = (PGXADataSource) source();
     asClerk.setUser("clerk");
-    BranchId foreign = leaveBranch(true, "INSERT INTO ledger VALUES (1)");
+    BranchXid foreign = leaveBranch(true, "INSERT INTO ledger VALUES (1)");
     leaveBranch(true, "SET LOCAL ROLE clerk; INSERT INTO ledger VALUES (2)");
     assertThat(closing(JointTransactions.of("other", client, asClerk)).recover()).isZero();
 
@@ -289,8 +289,8 @@ class RecoveryTest extends BothSides {
 
   @Test
   void branchesPastTheRetentionAreNamedOnceTheOthersAreSettled() throws Exception {
-    BranchId old =
-        new BranchId(
+    BranchXid old =
+        new BranchXid(
             BatchIds.generate(Instant.EPOCH),
             ((StoreClient) client).store().identity().identity(),
             "shop");

@@ -2,8 +2,8 @@ package dev.stagebatch.spring;
 
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.protocol.Store;
-import dev.stagebatch.internal.query.Consistency;
-import dev.stagebatch.internal.query.Lookup;
+import dev.stagebatch.internal.query.LookupRequest;
+import dev.stagebatch.internal.query.ReadConsistency;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -89,7 +89,8 @@ final class HealthConfiguration {
       store
           .within(PATIENCE)
           .read(
-              new Lookup(List.of(new ResourceKey("stagebatch-health", "probe")), Consistency.NONE));
+              new LookupRequest(
+                  List.of(new ResourceKey("stagebatch-health", "probe")), ReadConsistency.NONE));
       return Optional.empty();
     } catch (RuntimeException e) {
       return Optional.of(e);

@@ -22,6 +22,8 @@ final class ObservationConfiguration {
                 beans
                     .getBeansOfType(StagebatchTransactionManager.class)
                     .values()
-                    .forEach(manager -> manager.store().observeWith(new Observations(registry))));
+                    .forEach(
+                        manager ->
+                            manager.store().observeWith(new MicrometerCallObserver(registry))));
   }
 }

@@ -17,7 +17,7 @@ import org.springframework.core.Ordered;
   ClientConfiguration.class,
   TransactionConfiguration.class,
   HealthConfiguration.class,
-  TranslationConfiguration.class,
+  ExceptionTranslationConfiguration.class,
   ObservationConfiguration.class
 })
 public final class StagebatchAutoConfiguration {

@@ -6,7 +6,7 @@ import dev.stagebatch.MyClient;
 import dev.stagebatch.StoreException;
 import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.protocol.Store;
-import dev.stagebatch.internal.transaction.Scope;
+import dev.stagebatch.internal.transaction.BlockTransaction;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.springframework.dao.support.DataAccessUtils;
@@ -35,7 +35,8 @@ public final class StagebatchTransactionManager extends AbstractPlatformTransact
   private volatile PersistenceExceptionTranslator translator = e -> null;
 
   /** What a thread leaves while it runs outside its transaction. */
-  private record Suspended(Optional<ManagedAttempt> attempt, @Nullable Scope block) {}
+  private record Suspended(
+      Optional<SpringManagedAttempt> attempt, @Nullable BlockTransaction block) {}
 
   /**
    * Creates a manager for the client's store. Spring Boot does this by itself.
@@ -51,7 +52,7 @@ public final class StagebatchTransactionManager extends AbstractPlatformTransact
               + ".");
     }
     this.target = storeClient;
-    this.client = new JoiningClient(storeClient);
+    this.client = new TransactionAwareClient(storeClient);
     setNestedTransactionAllowed(true);
   }
 
@@ -74,25 +75,25 @@ public final class StagebatchTransactionManager extends AbstractPlatformTransact
 
   @Override
   protected Object doGetTransaction() {
-    return new Participation(target);
+    return new StagebatchTransactionObject(target);
   }
 
   @Override
   protected boolean isExistingTransaction(Object transaction) {
-    return ((Participation) transaction).exists();
+    return ((StagebatchTransactionObject) transaction).exists();
   }
 
   /** A nested method that enters a block has to pass {@link #prepareSynchronization}. */
   @Override
   protected boolean useSavepointForNestedTransaction() {
-    return new Participation(target).blockToEnter() == null;
+    return new StagebatchTransactionObject(target).blockToEnter() == null;
   }
 
   @Override
   protected void doBegin(Object transaction, TransactionDefinition definition) {
-    Participation participation = (Participation) transaction;
+    StagebatchTransactionObject participation = (StagebatchTransactionObject) transaction;
     if (participation.blockToEnter() == null) {
-      ManagedAttempt attempt = manage(target.begin().open(), definition);
+      SpringManagedAttempt attempt = manage(target.begin().open(), definition);
       participation.join(attempt);
       attempt.bind();
     }
@@ -103,19 +104,20 @@ public final class StagebatchTransactionManager extends AbstractPlatformTransact
   protected void prepareSynchronization(
       DefaultTransactionStatus status, TransactionDefinition definition) {
     super.prepareSynchronization(status, definition);
-    Scope block = status.hasTransaction() ? participationOf(status).blockToEnter() : null;
+    BlockTransaction block =
+        status.hasTransaction() ? participationOf(status).blockToEnter() : null;
     if (block != null) {
-      Scope scope = block.visit();
-      ManagedAttempt attempt = manage(scope, definition);
-      Optional<ManagedAttempt> around = unbind();
+      BlockTransaction scope = block.visit();
+      SpringManagedAttempt attempt = manage(scope, definition);
+      Optional<SpringManagedAttempt> around = unbind();
       SuspendedResourcesHolder callbacks = suspend(null);
       Runnable resume =
           () -> {
-            around.ifPresent(ManagedAttempt::bind);
+            around.ifPresent(SpringManagedAttempt::bind);
             resume(null, callbacks);
           };
       participationOf(status)
-          .enter(new BlockVisit(attempt, scope, status, resume), attempt, status);
+          .enter(new TransactionInsideBlock(attempt, scope, status, resume), attempt, status);
     }
   }
 
@@ -128,20 +130,20 @@ public final class StagebatchTransactionManager extends AbstractPlatformTransact
 
   @Override
   protected Object doSuspend(Object transaction) {
-    ((Participation) transaction).leave();
+    ((StagebatchTransactionObject) transaction).leave();
     return new Suspended(unbind(), target.blocks().open().swap(null));
   }
 
   @Override
   protected void doResume(@Nullable Object transaction, Object resources) {
     Suspended suspended = (Suspended) resources;
-    suspended.attempt.ifPresent(ManagedAttempt::bind);
+    suspended.attempt.ifPresent(SpringManagedAttempt::bind);
     target.blocks().open().swap(suspended.block);
   }
 
   @Override
   protected void doCommit(DefaultTransactionStatus status) {
-    ManagedAttempt attempt = attemptOf(status);
+    SpringManagedAttempt attempt = attemptOf(status);
     try {
       attempt.commit();
     } catch (StoreException e) {
@@ -171,21 +173,22 @@ public final class StagebatchTransactionManager extends AbstractPlatformTransact
     attemptOf(status).setRollbackOnly();
   }
 
-  private ManagedAttempt manage(Scope scope, TransactionDefinition definition) {
-    return new ManagedAttempt(target, scope, definition.isReadOnly(), determineTimeout(definition));
+  private SpringManagedAttempt manage(BlockTransaction scope, TransactionDefinition definition) {
+    return new SpringManagedAttempt(
+        target, scope, definition.isReadOnly(), determineTimeout(definition));
   }
 
-  private Optional<ManagedAttempt> unbind() {
-    Optional<ManagedAttempt> bound = ManagedAttempt.current(target);
-    bound.ifPresent(ManagedAttempt::unbind);
+  private Optional<SpringManagedAttempt> unbind() {
+    Optional<SpringManagedAttempt> bound = SpringManagedAttempt.current(target);
+    bound.ifPresent(SpringManagedAttempt::unbind);
     return bound;
   }
 
-  private static Participation participationOf(DefaultTransactionStatus status) {
-    return (Participation) status.getTransaction();
+  private static StagebatchTransactionObject participationOf(DefaultTransactionStatus status) {
+    return (StagebatchTransactionObject) status.getTransaction();
   }
 
-  private static ManagedAttempt attemptOf(DefaultTransactionStatus status) {
+  private static SpringManagedAttempt attemptOf(DefaultTransactionStatus status) {
     return participationOf(status).attempt();
   }
 }

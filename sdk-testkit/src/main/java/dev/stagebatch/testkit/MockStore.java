@@ -7,7 +7,7 @@ import dev.stagebatch.MyClient;
 import dev.stagebatch.http.MyClientProvider;
 import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;
@@ -28,19 +28,19 @@ public final class MockStore implements AutoCloseable {
   private final MockWebServer server = new MockWebServer();
   private final String url;
   private final StoreClient connections;
-  private final Set<BatchName> followers = ConcurrentHashMap.newKeySet();
-  private volatile Backend backend;
+  private final Set<StoreScopedName> followers = ConcurrentHashMap.newKeySet();
+  private volatile MockBackend backend;
   private volatile boolean closed;
 
   private MockStore() throws IOException {
-    server.setServerSocketFactory(new NoDelayServerSockets());
+    server.setServerSocketFactory(new NoDelayServerSocketFactory());
     server.setBodyLimit(Limits.REQUEST_BYTES + 1L);
     server.setDispatcher(new ToBackend());
     server.start(InetAddress.getLoopbackAddress(), 0);
     String host = server.getSocketAddress().getAddress().getHostAddress();
     url = "http://" + (host.contains(":") ? "[" + host + "]" : host) + ":" + server.getPort();
     connections = (StoreClient) MyClientProvider.at(url).createClient();
-    backend = new Backend(followers);
+    backend = new MockBackend(followers);
   }
 
   /**
@@ -68,7 +68,10 @@ public final class MockStore implements AutoCloseable {
   public MyClient client() {
     checkOpen();
     return new StoreClient(
-        connections.store(), RequestSize.DEFAULT, StoreClient.DEFAULT_CONFLICT_TIMEOUT, () -> {});
+        connections.store(),
+        RequestSizeLimit.DEFAULT,
+        StoreClient.DEFAULT_CONFLICT_TIMEOUT,
+        () -> {});
   }
 
   /**
@@ -104,8 +107,8 @@ public final class MockStore implements AutoCloseable {
    */
   public synchronized void reset() {
     checkOpen();
-    Backend old = backend;
-    backend = new Backend(followers);
+    MockBackend old = backend;
+    backend = new MockBackend(followers);
     old.close();
   }
 
@@ -143,7 +146,7 @@ public final class MockStore implements AutoCloseable {
       while (forgetRequest()) {
         // MockWebServer would keep every request, body included, for ever.
       }
-      return closed ? Wire.HANG_UP : backend.answer(request);
+      return closed ? MockWebServerAdapter.HANG_UP : backend.answer(request);
     }
   }
 }

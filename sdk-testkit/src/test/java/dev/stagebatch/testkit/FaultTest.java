@@ -11,7 +11,7 @@ import dev.stagebatch.MyClient;
 import dev.stagebatch.TransactionConflictException;
 import dev.stagebatch.http.MyClientProvider;
 import dev.stagebatch.internal.client.StoreClient;
-import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import dev.stagebatch.internal.protocol.Store;
 import java.time.Duration;
 import java.util.Collections;
@@ -46,7 +46,7 @@ class FaultTest {
   void soIsABlockThatIsStaged(Fault fault) {
     Store http = ((StoreClient) client).store();
     MyClient staging =
-        new StoreClient(http, new RequestSize(1, 1), Duration.ofSeconds(30), () -> {});
+        new StoreClient(http, new RequestSizeLimit(1, 1), Duration.ofSeconds(30), () -> {});
     store.failNext(fault);
 
     increment(staging);

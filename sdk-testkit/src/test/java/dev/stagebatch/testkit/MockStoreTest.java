@@ -151,7 +151,7 @@ class MockStoreTest {
         .flatMap(Arrays::stream)
         .anyMatch(
             frame ->
-                frame.getClassName().equals(WatchedStore.class.getName())
+                frame.getClassName().equals(RecordingStore.class.getName())
                     && frame.getMethodName().equals("status"));
   }
 }

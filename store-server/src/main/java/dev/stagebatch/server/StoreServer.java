@@ -2,20 +2,20 @@ package dev.stagebatch.server;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.stagebatch.internal.json.JacksonVersion;
+import dev.stagebatch.internal.json.JacksonVersionCheck;
 import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.text.Texts;
-import dev.stagebatch.server.access.Hosts;
-import dev.stagebatch.server.access.Tokens;
-import dev.stagebatch.server.admission.Admission;
-import dev.stagebatch.server.jetty.Listener;
-import dev.stagebatch.server.jetty.Services;
-import dev.stagebatch.server.jetty.Tls;
+import dev.stagebatch.internal.text.SafeText;
+import dev.stagebatch.server.access.AllowedHosts;
+import dev.stagebatch.server.access.TokenAuthenticator;
+import dev.stagebatch.server.admission.AdmissionController;
+import dev.stagebatch.server.jetty.JettyServer;
+import dev.stagebatch.server.jetty.ServerComponents;
+import dev.stagebatch.server.jetty.TlsKeyLoader;
+import dev.stagebatch.server.location.DatabaseOpener;
 import dev.stagebatch.server.location.DatabaseSummary;
-import dev.stagebatch.server.location.Location;
-import dev.stagebatch.server.metrics.Metrics;
+import dev.stagebatch.server.metrics.ServerMetrics;
 import dev.stagebatch.store.engine.Engine;
-import dev.stagebatch.store.routes.Routes;
+import dev.stagebatch.store.routes.RequestDispatcher;
 import dev.stagebatch.store.settings.EngineSettings;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
@@ -37,11 +37,11 @@ public final class StoreServer implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(StoreServer.class);
 
   private final Engine engine;
-  private final Listener listener;
+  private final JettyServer listener;
   private final String url;
   private boolean closed;
 
-  private StoreServer(Engine engine, Listener listener, String url) {
+  private StoreServer(Engine engine, JettyServer listener, String url) {
     this.engine = engine;
     this.listener = listener;
     this.url = url;
@@ -152,7 +152,7 @@ public final class StoreServer implements AutoCloseable {
      * @throws IllegalArgumentException if the file and the password give no key
      */
     public Builder tls(Path keyStore, String password) {
-      this.tls = Tls.load(keyStore, requireNonNull(password, "password"));
+      this.tls = TlsKeyLoader.load(keyStore, requireNonNull(password, "password"));
       return this;
     }
 
@@ -198,26 +198,28 @@ public final class StoreServer implements AutoCloseable {
      * @throws java.io.UncheckedIOException if the address cannot be listened on
      */
     public StoreServer start() {
-      JacksonVersion.require();
+      JacksonVersionCheck.require();
       InetSocketAddress address = address();
-      Tokens tokens = tokenFile == null ? null : Tokens.open(tokenFile);
-      Hosts hosts =
-          new Hosts(
-              host, tokens != null && allowedHosts.isEmpty() ? List.of(Hosts.ANY) : allowedHosts);
-      Admission admission = new Admission(Runtime.getRuntime().maxMemory());
-      Metrics metrics = new Metrics(admission.quotas());
-      Engine engine = Engine.start(Location.open(database, databasePassword), settings, metrics);
+      TokenAuthenticator tokens = tokenFile == null ? null : TokenAuthenticator.open(tokenFile);
+      AllowedHosts hosts =
+          new AllowedHosts(
+              host,
+              tokens != null && allowedHosts.isEmpty() ? List.of(AllowedHosts.ANY) : allowedHosts);
+      AdmissionController admission = new AdmissionController(Runtime.getRuntime().maxMemory());
+      ServerMetrics metrics = new ServerMetrics(admission.quotas());
+      Engine engine =
+          Engine.start(DatabaseOpener.open(database, databasePassword), settings, metrics);
       try {
         metrics.watchBackgroundWork(engine);
         DatabaseSummary summary = DatabaseSummary.of(database);
         if (summary.path() != null) {
           metrics.watchDisk("database", summary.path().toFile());
         }
-        Routes routes = new Routes(engine::store);
-        Services services =
-            new Services(
+        RequestDispatcher routes = new RequestDispatcher(engine::store);
+        ServerComponents services =
+            new ServerComponents(
                 routes, engine::health, engine::failingStores, hosts, tokens, admission, metrics);
-        Listener listener = Listener.start(services, address, tls);
+        JettyServer listener = JettyServer.start(services, address, tls);
         String url = url(listener.port());
         logStart(url, summary);
         return new StoreServer(engine, listener, url);
@@ -230,11 +232,11 @@ public final class StoreServer implements AutoCloseable {
     private void logStart(String url, DatabaseSummary summary) {
       LOG.info(
           "Stagebatch {} has started: url={}, db={}, tokens={}, allowed-host={}, retention={}, history={}, idle-timeout={}, max-operations={}, heap={} MiB",
-          Metrics.VERSION,
+          ServerMetrics.VERSION,
           url,
           summary.name(),
-          Texts.printable(Objects.toString(tokenFile, "none")),
-          Texts.printable(allowedHosts.toString()),
+          SafeText.printable(Objects.toString(tokenFile, "none")),
+          SafeText.printable(allowedHosts.toString()),
           text(settings.retention()),
           text(settings.history()),
           text(settings.idleTimeout()),
@@ -252,7 +254,7 @@ public final class StoreServer implements AutoCloseable {
       if (address.isUnresolved()) {
         throw new IllegalArgumentException(
             "The host %s is unknown. Give a name or an IP address of this machine, without a port."
-                .formatted(Texts.quoted(host)));
+                .formatted(SafeText.quoted(host)));
       }
       if (tokenFile == null && !allowAnonymous && !address.getAddress().isLoopbackAddress()) {
         throw new IllegalArgumentException(

@@ -10,8 +10,8 @@ import dev.stagebatch.Query;
 import dev.stagebatch.ResourceType;
 import dev.stagebatch.fixtures.Http;
 import dev.stagebatch.http.MyClientProvider;
-import dev.stagebatch.server.access.Grant;
 import dev.stagebatch.server.access.TokenFile;
+import dev.stagebatch.server.access.TokenGrant;
 import dev.stagebatch.store.routes.Route;
 import java.nio.file.Path;
 import java.util.List;
@@ -62,10 +62,10 @@ class AccessTest {
   @BeforeAll
   static void start() {
     Path file = directory.resolve("tokens");
-    reader = TokenFile.issue(file, Grant.of("shop", "read", null));
-    writer = TokenFile.issue(file, Grant.of("shop", "write", null));
-    stranger = TokenFile.issue(file, Grant.of("Shop", "write", null));
-    admin = TokenFile.issue(file, Grant.of("*", "admin", "ada@example.com"));
+    reader = TokenFile.issue(file, TokenGrant.of("shop", "read", null));
+    writer = TokenFile.issue(file, TokenGrant.of("shop", "write", null));
+    stranger = TokenFile.issue(file, TokenGrant.of("Shop", "write", null));
+    admin = TokenFile.issue(file, TokenGrant.of("*", "admin", "ada@example.com"));
     server = StoreServer.builder().database(directory.resolve("db")).port(0).tokens(file).start();
     http = new Http(server.url());
   }

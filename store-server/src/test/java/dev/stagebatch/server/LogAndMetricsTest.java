@@ -8,8 +8,8 @@ import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.core.read.ListAppender;
 import dev.stagebatch.fixtures.DatabaseKind;
 import dev.stagebatch.fixtures.Http;
-import dev.stagebatch.server.access.Grant;
 import dev.stagebatch.server.access.TokenFile;
+import dev.stagebatch.server.access.TokenGrant;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -99,7 +99,7 @@ class LogAndMetricsTest {
   @Test
   void refusedTokensAreLoggedOncePerAddressAndStatusAndNeverShown() {
     Path tokens = directory.resolve("tokens");
-    String reader = TokenFile.issue(tokens, Grant.of("shop", "read", "reports"));
+    String reader = TokenFile.issue(tokens, TokenGrant.of("shop", "read", "reports"));
     try (StoreServer server =
         StoreServer.builder().database(directory.resolve("db")).port(0).tokens(tokens).start()) {
       Http http = new Http(server.url());

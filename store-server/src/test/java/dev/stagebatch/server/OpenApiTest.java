@@ -11,8 +11,8 @@ import com.networknt.schema.SchemaRegistry;
 import com.networknt.schema.SpecificationVersion;
 import dev.stagebatch.fixtures.Http;
 import dev.stagebatch.internal.batch.BatchIds;
-import dev.stagebatch.internal.protocol.Code;
-import dev.stagebatch.internal.protocol.Protocol;
+import dev.stagebatch.internal.protocol.HttpNames;
+import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.store.routes.Route;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -91,7 +91,8 @@ class OpenApiTest {
                 .toList());
     assertThat(spec.at("/components/schemas/Problem/properties/code/enum"))
         .map(JsonNode::asText)
-        .containsExactlyInAnyOrderElementsOf(Stream.of(Code.values()).map(Code::text).toList());
+        .containsExactlyInAnyOrderElementsOf(
+            Stream.of(ProblemCode.values()).map(ProblemCode::text).toList());
   }
 
   /** Without a format, generators choose 32 bits. Only an HTTP status is sure to fit those. */
@@ -270,7 +271,7 @@ class OpenApiTest {
       assertThat(operation.path("parameters").findValuesAsText("name")).contains(pathAndQuery[1]);
     }
     if (body != null) {
-      validate(resolve(operation.required("requestBody")), Protocol.JSON, body);
+      validate(resolve(operation.required("requestBody")), HttpNames.JSON, body);
     }
     JsonNode responses = operation.required("responses");
     String status = Integer.toString(answer.status());
@@ -287,7 +288,7 @@ class OpenApiTest {
   private void validate(JsonNode message, String type, String body) throws IOException {
     ObjectNode schema = message.required("content").required(type).required("schema").deepCopy();
     schema.set("$defs", spec.at("/components/schemas"));
-    for (String text : type.equals(Protocol.JSON_LINES) ? body.lines().toList() : List.of(body)) {
+    for (String text : type.equals(HttpNames.JSON_LINES) ? body.lines().toList() : List.of(body)) {
       JsonNode value = type.equals("text/plain") ? JSON.valueToTree(text) : JSON.readTree(text);
       assertThat(SCHEMAS.getSchema(schema).validate(value)).as(text).isEmpty();
     }

@@ -3,7 +3,7 @@ package dev.stagebatch.internal.batch;
 import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
-import dev.stagebatch.internal.query.Guard;
+import dev.stagebatch.internal.query.ReadGuard;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -13,20 +13,20 @@ import java.util.Set;
  *
  * @param indexes for the store to take up; they are no part of any digest
  */
-public record Batch(List<Op> operations, List<Guard> guards, List<IndexDefinition> indexes) {
+public record Batch(List<Op> operations, List<ReadGuard> guards, List<IndexDefinition> indexes) {
   /** Declares the indexes that the operations bring. */
-  public Batch(List<Op> operations, List<Guard> guards) {
+  public Batch(List<Op> operations, List<ReadGuard> guards) {
     this(operations, guards, indexesOf(operations));
   }
 
   public static Batch read(JsonIn in) {
     List<Op> operations = null;
-    List<Guard> guards = List.of();
+    List<ReadGuard> guards = List.of();
     List<IndexDefinition> indexes = List.of();
     for (String name : in.object("a batch")) {
       switch (name) {
         case "operations" -> operations = in.list(Op::read);
-        case "guards" -> guards = in.list(Guard::read);
+        case "guards" -> guards = in.list(ReadGuard::read);
         case "indexes" -> indexes = in.list(IndexDefinition::read);
         default -> in.unknown("operations, guards, indexes");
       }
@@ -38,7 +38,7 @@ public record Batch(List<Op> operations, List<Guard> guards, List<IndexDefinitio
     out.begin()
         .name("operations")
         .list(operations, Op::write)
-        .listIfAny("guards", guards, Guard::write)
+        .listIfAny("guards", guards, ReadGuard::write)
         .listIfAny("indexes", indexes, IndexDefinition::write)
         .end();
   }

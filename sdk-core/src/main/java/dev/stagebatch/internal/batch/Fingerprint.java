@@ -4,7 +4,7 @@ import dev.stagebatch.internal.bytes.BytesOut;
 import dev.stagebatch.internal.bytes.Digest;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
-import dev.stagebatch.internal.query.Guard;
+import dev.stagebatch.internal.query.ReadGuard;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -24,19 +24,19 @@ public record Fingerprint(long count, Digest digest) {
     for (Op op : part.operations()) {
       fingerprint = fingerprint.plus(op, link.clear());
     }
-    for (Guard guard : part.guards()) {
+    for (ReadGuard guard : part.guards()) {
       link.clear().digest(fingerprint.digest).string("guard");
-      if (guard instanceof Guard.OnKey on) {
+      if (guard instanceof ReadGuard.OnKey on) {
         link.key(on.key()).int64(on.version());
-      } else if (guard instanceof Guard.OnRange on) {
+      } else if (guard instanceof ReadGuard.OnRange on) {
         on.range().addTo(link.string("")).int64(on.count()).int64(on.version());
-      } else if (guard instanceof Guard.OnFollower on) {
+      } else if (guard instanceof ReadGuard.OnFollower on) {
         link.string("")
             .string("")
             .string(on.name())
             .int64(on.position() == null ? Op.ANY_VERSION : on.position())
             .int64(on.moveTo());
-      } else if (guard instanceof Guard.OnStore on) {
+      } else if (guard instanceof ReadGuard.OnStore on) {
         link.string("").string("").string("").string(on.identity());
       }
       fingerprint = new Fingerprint(fingerprint.count, link.hash());

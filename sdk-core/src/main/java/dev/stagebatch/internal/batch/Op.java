@@ -11,9 +11,9 @@ import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.json.JsonText;
 import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.resource.Content;
-import dev.stagebatch.internal.resource.Keys;
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.resource.ResourceContent;
+import dev.stagebatch.internal.resource.ResourceKeys;
+import dev.stagebatch.internal.text.SafeText;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
 public record Op(
     Operation.Kind kind,
     ResourceKey key,
-    @Nullable Content content,
+    @Nullable ResourceContent content,
     long expectedVersion,
     @Nullable Increment increment,
     @Nullable Filter condition,
@@ -52,7 +52,11 @@ public record Op(
     }
   }
 
-  public Op(Operation.Kind kind, ResourceKey key, @Nullable Content content, long expectedVersion) {
+  public Op(
+      Operation.Kind kind,
+      ResourceKey key,
+      @Nullable ResourceContent content,
+      long expectedVersion) {
     this(kind, key, content, expectedVersion, null, null, List.of());
   }
 
@@ -66,13 +70,14 @@ public record Op(
   }
 
   /** Returns what this increment makes of a resource's content, which is null if it is absent. */
-  public Content addTo(@Nullable Content before) throws Increment.NoSumException {
+  public ResourceContent addTo(@Nullable ResourceContent before) throws Increment.NoSumException {
     if (before == null) {
       throw new Increment.NoSumException("the resource does not exist");
     }
     String json = requireNonNull(increment).applyTo(before.value().text());
     try {
-      Content sum = new Content(JsonText.of(json), before.refs(), before.refsDigest());
+      ResourceContent sum =
+          new ResourceContent(JsonText.of(json), before.refs(), before.refsDigest());
       checkSize(size(key, sum, null, null));
       return sum;
     } catch (IllegalArgumentException pastALimit) {
@@ -112,7 +117,7 @@ public record Op(
       default ->
           throw new IllegalArgumentException(
               "\"op\" must be write, create, update, delete, check, increment or require, not "
-                  + Texts.quoted(verb)
+                  + SafeText.quoted(verb)
                   + ".");
     };
   }
@@ -149,7 +154,7 @@ public record Op(
 
   /** Writes a stored resource as one line of an export. */
   public static void writeLine(JsonOut out, ResourceKey key, String json, List<ResourceKey> refs) {
-    OpJson.writeContent(Keys.writeMembers(out.begin(), key), json, refs).end().newline();
+    OpJson.writeContent(ResourceKeys.writeMembers(out.begin(), key), json, refs).end().newline();
   }
 
   private static void checkSize(int size) {
@@ -161,11 +166,11 @@ public record Op(
 
   private static int size(
       ResourceKey key,
-      @Nullable Content content,
+      @Nullable ResourceContent content,
       @Nullable Increment increment,
       @Nullable Filter condition) {
     return FRAME_BYTES
-        + Keys.size(key)
+        + ResourceKeys.size(key)
         + (content == null ? 0 : content.size())
         + (increment == null ? 0 : increment.size())
         + (condition == null ? 0 : JsonOut.bytes(condition::write).length);

@@ -6,14 +6,14 @@ import dev.stagebatch.internal.field.FieldKind;
 import dev.stagebatch.internal.field.FieldPath;
 import dev.stagebatch.internal.field.Filter;
 import dev.stagebatch.internal.field.Increment;
-import dev.stagebatch.internal.field.Width;
+import dev.stagebatch.internal.field.NumericType;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.json.JsonText;
 import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.resource.Content;
-import dev.stagebatch.internal.resource.Keys;
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.resource.ResourceContent;
+import dev.stagebatch.internal.resource.ResourceKeys;
+import dev.stagebatch.internal.text.SafeText;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -31,7 +31,7 @@ final class OpJson {
   private final FieldPath.JsonMembers field = new FieldPath.JsonMembers();
   private @Nullable String createAs;
   private @Nullable String amount;
-  private Width fits = Width.DECIMAL;
+  private NumericType fits = NumericType.DECIMAL;
   private boolean withoutDecimals;
   private @Nullable Filter condition;
   private boolean namesAnIncrement;
@@ -47,7 +47,7 @@ final class OpJson {
   }
 
   static void write(JsonOut out, Op op) {
-    Keys.writeMembers(out.begin().string("op", op.verb()), op.key());
+    ResourceKeys.writeMembers(out.begin().string("op", op.verb()), op.key());
     if (op.content() != null) {
       writeContent(out, op.content().value().text(), op.content().refs());
     } else if (op.increment() != null) {
@@ -62,7 +62,7 @@ final class OpJson {
   }
 
   static JsonOut writeContent(JsonOut out, String json, List<ResourceKey> refs) {
-    return out.raw("value", json).listIfAny("refs", refs, Keys::write);
+    return out.raw("value", json).listIfAny("refs", refs, ResourceKeys::write);
   }
 
   private void readMember(String name, JsonIn in) {
@@ -72,7 +72,8 @@ final class OpJson {
       case "id" -> id = in.id();
       case "value" -> value = in.value();
       // Repeats do not count as references, but memory must stay bounded.
-      case "refs" -> refs = in.optional(list -> list.list(Keys::read, 10 * Limits.REFERENCES));
+      case "refs" ->
+          refs = in.optional(list -> list.list(ResourceKeys::read, 10 * Limits.REFERENCES));
       case "expectedVersion" -> version = in.optional(JsonIn::number);
       case "condition" -> condition = Filter.read(in);
       default -> readOfIncrement(name, in);
@@ -85,19 +86,19 @@ final class OpJson {
       case "field", "formerly", "orElse" -> field.read(name, in);
       case "createAs" -> createAs = in.string();
       case "by" -> amount = in.value().text();
-      case "fits" -> fits = Width.named(in.string());
+      case "fits" -> fits = NumericType.named(in.string());
       case "withoutDecimals" -> withoutDecimals = in.flag();
       default ->
           in.unknown(
               "op, type, id, value, refs, expectedVersion, "
-                  + Texts.some(OF_INCREMENT)
+                  + SafeText.some(OF_INCREMENT)
                   + ", condition");
     }
   }
 
   private Op toOp() {
     Operation.Kind kind = Op.kindOf(verb);
-    ResourceKey key = Keys.required(type, id);
+    ResourceKey key = ResourceKeys.required(type, id);
     boolean increments = verb.equals("increment");
     boolean requires = verb.equals("require");
     refuseIf(
@@ -131,7 +132,8 @@ final class OpJson {
       refuseIf(hasContent(), "A delete or a check takes no \"value\" and no \"refs\".");
       return new Op(kind, key, null, expected);
     }
-    Content content = Content.of(JsonIn.required(value, "value"), refs == null ? List.of() : refs);
+    ResourceContent content =
+        ResourceContent.of(JsonIn.required(value, "value"), refs == null ? List.of() : refs);
     return new Op(
         kind == Operation.Kind.WRITE && version != null ? Operation.Kind.UPDATE : kind,
         key,

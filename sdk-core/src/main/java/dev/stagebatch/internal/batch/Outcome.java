@@ -3,7 +3,7 @@ package dev.stagebatch.internal.batch;
 import dev.stagebatch.Effect;
 import dev.stagebatch.OperationResult;
 import dev.stagebatch.Violation;
-import dev.stagebatch.internal.query.Contended;
+import dev.stagebatch.internal.query.ConflictKey;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -37,7 +37,7 @@ public sealed interface Outcome {
   }
 
   /** Some of its guards failed. These are the first few. */
-  record Conflicted(List<Contended> contended) implements Outcome {}
+  record Conflicted(List<ConflictKey> contended) implements Outcome {}
 
   /** It was given up. */
   record Discarded(String reason) implements Outcome {

@@ -10,7 +10,7 @@ import dev.stagebatch.TransactionConflictException;
 import dev.stagebatch.Violation;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.text.SafeText;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -43,13 +43,14 @@ public record Status(
     if (outcome instanceof Outcome.Violated violated) {
       Violation first = violated.violations().get(0);
       return Optional.of(
-          Texts.count(violated.count(), "violation")
+          SafeText.count(violated.count(), "violation")
               + ", starting at operation "
               + first.index()
               + ": "
               + first.message());
     } else if (outcome instanceof Outcome.Conflicted conflicted) {
-      return Optional.of("What it read has changed: " + Texts.some(conflicted.contended()) + ".");
+      return Optional.of(
+          "What it read has changed: " + SafeText.some(conflicted.contended()) + ".");
     }
     return outcome instanceof Outcome.Discarded discarded
         ? Optional.of(discarded.reason())

@@ -8,8 +8,8 @@ import dev.stagebatch.Violation;
 import dev.stagebatch.internal.bytes.Digest;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
-import dev.stagebatch.internal.query.Contended;
-import dev.stagebatch.internal.resource.Keys;
+import dev.stagebatch.internal.query.ConflictKey;
+import dev.stagebatch.internal.resource.ResourceKeys;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
@@ -28,7 +28,7 @@ final class StatusJson {
   private List<Violation> violations = List.of();
   private long violationCount;
   private boolean conditionFailed;
-  private @Nullable List<Contended> contended;
+  private @Nullable List<ConflictKey> contended;
   private @Nullable String reason;
 
   private StatusJson() {}
@@ -58,14 +58,14 @@ final class StatusJson {
       }
       out.end();
       if (applied.results() != null) {
-        out.name("results").list(applied.results(), Results::write);
+        out.name("results").list(applied.results(), OperationResultJson::write);
       }
     } else if (status.outcome() instanceof Outcome.Violated violated) {
       out.number("violationCount", violated.count())
           .flag("conditionFailed", violated.isCondition())
           .listIfAny("violations", violated.violations(), StatusJson::writeViolation);
     } else if (status.outcome() instanceof Outcome.Conflicted conflicted) {
-      out.listIfAny("contended", conflicted.contended(), Contended::write);
+      out.listIfAny("contended", conflicted.contended(), ConflictKey::write);
     }
     out.end();
   }
@@ -79,11 +79,11 @@ final class StatusJson {
       case "version" -> version = in.number();
       case "counts" ->
           in.object("counts").forEach(effect -> counts.put(Effect.valueOf(effect), in.number()));
-      case "results" -> results = in.list(Results::read);
+      case "results" -> results = in.list(OperationResultJson::read);
       case "violations" -> violations = in.list(StatusJson::readViolation);
       case "violationCount" -> violationCount = in.number();
       case "conditionFailed" -> conditionFailed = in.flag();
-      case "contended" -> contended = in.list(Contended::read);
+      case "contended" -> contended = in.list(ConflictKey::read);
       case "reason" -> reason = in.string();
       default -> in.skip();
     }
@@ -115,7 +115,7 @@ final class StatusJson {
         case "kind" -> kind = in.constant(Violation.Kind.class);
         case "type" -> type = in.string();
         case "id" -> id = in.string();
-        case "related" -> related = Keys.read(in);
+        case "related" -> related = ResourceKeys.read(in);
         case "message" -> message = in.string();
         default -> in.skip();
       }
@@ -123,15 +123,15 @@ final class StatusJson {
     return new Violation(
         JsonIn.required(index, "index"),
         JsonIn.required(kind, "kind"),
-        Keys.required(type, id),
+        ResourceKeys.required(type, id),
         Optional.ofNullable(related),
         JsonIn.required(message, "message"));
   }
 
   private static void writeViolation(JsonOut out, Violation violation) {
     out.begin().number("index", violation.index()).string("kind", violation.kind().name());
-    Keys.writeMembers(out, violation.key());
-    violation.related().ifPresent(related -> Keys.write(out.name("related"), related));
+    ResourceKeys.writeMembers(out, violation.key());
+    violation.related().ifPresent(related -> ResourceKeys.write(out.name("related"), related));
     out.string("message", violation.message()).end();
   }
 }

@@ -14,9 +14,9 @@ import com.fasterxml.jackson.databind.deser.SettableBeanProperty;
 import com.fasterxml.jackson.databind.ser.BeanPropertyWriter;
 import com.fasterxml.jackson.databind.util.ClassUtil;
 import com.fasterxml.jackson.databind.util.TokenBuffer;
-import dev.stagebatch.internal.codec.Members;
-import dev.stagebatch.internal.shape.Repairs;
-import dev.stagebatch.internal.shape.Types;
+import dev.stagebatch.internal.codec.SerializedMembers;
+import dev.stagebatch.internal.shape.ClassReflection;
+import dev.stagebatch.internal.shape.InferredAnnotations;
 import java.io.IOException;
 import java.lang.invoke.MethodType;
 import java.util.List;
@@ -36,11 +36,12 @@ final class ClassProperty {
   private @Nullable Object empty;
 
   /** Takes a member of an unwrapped object as one of that object's own class. */
-  static ClassProperty of(Members holder, BeanPropertyWriter writer) {
+  static ClassProperty of(SerializedMembers holder, BeanPropertyWriter writer) {
     if (writer.getMember() != null) {
       Class<?> declaring = writer.getMember().getDeclaringClass();
       if (!holder.type.isTypeOrSubTypeOf(declaring)) {
-        Members unwrapped = new Members(holder.mapper, holder.mapper.constructType(declaring));
+        SerializedMembers unwrapped =
+            new SerializedMembers(holder.mapper, holder.mapper.constructType(declaring));
         for (BeanPropertyWriter own : unwrapped.writers()) {
           if (writer.getMember().equals(own.getMember())) {
             return new ClassProperty(unwrapped, own);
@@ -51,7 +52,7 @@ final class ClassProperty {
     return new ClassProperty(holder, writer);
   }
 
-  private ClassProperty(Members holder, BeanPropertyWriter writer) {
+  private ClassProperty(SerializedMembers holder, BeanPropertyWriter writer) {
     this.mapper = holder.mapper;
     this.owner = holder.type;
     this.writer = writer;
@@ -93,7 +94,7 @@ final class ClassProperty {
         && Stream.of(reader, writer)
                 .map(BeanProperty::getType)
                 .map(type -> MethodType.methodType(type.getRawClass()).wrap().returnType())
-                .filter(Types::isScalar)
+                .filter(ClassReflection::isScalar)
                 .distinct()
                 .count()
             > 1;
@@ -107,13 +108,13 @@ final class ClassProperty {
             .filter(property -> property.getName().equals(writer.getName()))
             .anyMatch(
                 property ->
-                    Types.stateOf(owner.getRawClass()).stream()
+                    ClassReflection.stateOf(owner.getRawClass()).stream()
                         .noneMatch(field -> field.getName().equals(property.getInternalName())));
   }
 
   /** Returns the class's other stored fields that no constructor or setter takes. */
   List<String> siblingsThatMayBeDerived() {
-    return Repairs.of(mapper.getSerializationConfig(), owner, true).stream()
+    return InferredAnnotations.of(mapper.getSerializationConfig(), owner, true).stream()
         .flatMap(repairs -> repairs.mayBeDerived(writer.getMember()).stream())
         .toList();
   }
@@ -126,7 +127,9 @@ final class ClassProperty {
           empty != null
               ? writer.get(empty)
               : declared.isPrimitive() ? ClassUtil.defaultValue(declared) : null;
-      return value == null ? Optional.empty() : Optional.of(Members.write(mapper, writer, value));
+      return value == null
+          ? Optional.empty()
+          : Optional.of(SerializedMembers.write(mapper, writer, value));
     } catch (Exception getterNeedsOtherMembers) {
       return Optional.empty();
     }

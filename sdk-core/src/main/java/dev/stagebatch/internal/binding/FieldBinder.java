@@ -1,11 +1,11 @@
 package dev.stagebatch.internal.binding;
 
+import dev.stagebatch.internal.codec.CodecWarnings;
 import dev.stagebatch.internal.codec.DefaultMapper;
-import dev.stagebatch.internal.codec.Members;
-import dev.stagebatch.internal.codec.Warnings;
+import dev.stagebatch.internal.codec.SerializedMembers;
 import dev.stagebatch.internal.field.FieldKind;
 import dev.stagebatch.internal.field.FieldPath;
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.text.SafeText;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.math.BigDecimal;
@@ -24,7 +24,7 @@ public final class FieldBinder {
   private static final int MOST_REMEMBERED = 1000;
 
   private final String typeName;
-  private final Supplier<@Nullable Members> members;
+  private final Supplier<@Nullable SerializedMembers> members;
   private final Supplier<String> emptyValue;
   private final Map<Declared, Bound> remembered = new ConcurrentHashMap<>();
 
@@ -33,11 +33,11 @@ public final class FieldBinder {
 
   /** A field as the store is to see it. */
   public static final class Bound {
-    private final @Nullable WrittenField written;
+    private final @Nullable SerializedField written;
     private final List<String> warnings = new ArrayList<>();
     private FieldPath path;
 
-    private Bound(FieldPath path, @Nullable WrittenField written) {
+    private Bound(FieldPath path, @Nullable SerializedField written) {
       this.path = path;
       this.written = written;
     }
@@ -77,7 +77,7 @@ public final class FieldBinder {
    * @param emptyValue gives the JSON of what the codec reads from an empty object
    */
   public FieldBinder(
-      String typeName, Supplier<@Nullable Members> members, Supplier<String> emptyValue) {
+      String typeName, Supplier<@Nullable SerializedMembers> members, Supplier<String> emptyValue) {
     this.typeName = typeName;
     this.members = members;
     this.emptyValue = emptyValue;
@@ -86,7 +86,7 @@ public final class FieldBinder {
   /** Refuses a field that the class cannot have, and warns of one that it sees otherwise. */
   public Bound bind(FieldPath path, Class<?> constants, @Nullable Object orElse, FieldUse use) {
     Declared declared = new Declared(path, constants, orElse, use);
-    Members root = path.isId() ? null : members.get();
+    SerializedMembers root = path.isId() ? null : members.get();
     Bound bound = remembered.get(declared);
     if (bound == null) {
       try {
@@ -100,7 +100,7 @@ public final class FieldBinder {
     }
     for (String warning : bound.warnings) {
       Class<?> about = root == null ? constants : root.type.getRawClass();
-      Warnings.warn(about, subject(path, root) + warning);
+      CodecWarnings.warn(about, subject(path, root) + warning);
     }
     return bound;
   }
@@ -109,29 +109,29 @@ public final class FieldBinder {
    * Checks the top-level name of a {@code where(name, value)}, and the field that it amounts to.
    */
   public void checkMember(String name, Optional<FieldPath> field) {
-    Members root = members.get();
+    SerializedMembers root = members.get();
     if (root != null && root.lacks(name)) {
-      Warnings.warn(
+      CodecWarnings.warn(
           root.type.getRawClass(),
           "A query on %s names the field %s, which %s does not write. Only values of another class can match. where() takes a top-level name as it is in the JSON; for a nested one, use a Field.%s"
               .formatted(
                   typeName,
-                  Texts.quoted(name),
+                  SafeText.quoted(name),
                   root.type.getRawClass().getName(),
-                  Members.nearest(name, List.of(root), Integer.MAX_VALUE)
-                      .map(nearest -> " The nearest is " + Texts.quoted(nearest) + ".")
+                  SerializedMembers.nearest(name, List.of(root), Integer.MAX_VALUE)
+                      .map(nearest -> " The nearest is " + SafeText.quoted(nearest) + ".")
                       .orElse("")));
     } else if (root != null) {
       field.ifPresent(path -> bind(path, Object.class, null, FieldUse.MEMBER));
     }
   }
 
-  private Bound examine(Declared declared, @Nullable Members root) throws IOException {
+  private Bound examine(Declared declared, @Nullable SerializedMembers root) throws IOException {
     FieldPath path = declared.path;
-    WrittenField written =
+    SerializedField written =
         root == null
             ? null
-            : new WrittenField(root, subject(path, root), path, declared.use != FieldUse.MEMBER);
+            : new SerializedField(root, subject(path, root), path, declared.use != FieldUse.MEMBER);
     Bound bound = new Bound(path, written);
     if (declared.orElse != null) {
       bound.path =
@@ -155,7 +155,7 @@ public final class FieldBinder {
   /** Tells the store every name that the class reads the number by, and where a sum starts. */
   private void prepareIncrement(Bound bound, String subject) throws IOException {
     FieldPath field = bound.path;
-    WrittenField written = bound.written;
+    SerializedField written = bound.written;
     List<String> paths = field.allPaths();
     List<BigDecimal> starts;
     if (written == null) {
@@ -193,8 +193,8 @@ public final class FieldBinder {
         new FieldPath(paths.get(0), FieldKind.NUMBER, paths.subList(1, paths.size()), start);
   }
 
-  private static void warnOfStaleFields(WrittenField written, List<String> warnings) {
-    for (WrittenField.PathStep step : written.steps) {
+  private static void warnOfStaleFields(SerializedField written, List<String> warnings) {
+    for (SerializedField.PathStep step : written.steps) {
       for (ClassProperty property : step.properties()) {
         for (String name : property.siblingsThatMayBeDerived()) {
           warnings.add(
@@ -215,8 +215,8 @@ public final class FieldBinder {
     }
   }
 
-  private String subject(FieldPath path, @Nullable Members root) {
+  private String subject(FieldPath path, @Nullable SerializedMembers root) {
     String javaClass = root == null ? "" : " (" + root.type.getRawClass().getName() + ")";
-    return "The field " + Texts.quoted(path.name()) + " of " + typeName + javaClass + " ";
+    return "The field " + SafeText.quoted(path.name()) + " of " + typeName + javaClass + " ";
   }
 }

@@ -1,6 +1,6 @@
 package dev.stagebatch.internal.binding;
 
-import dev.stagebatch.internal.field.Operator;
+import dev.stagebatch.internal.field.ComparisonOperator;
 
 /** What a field is bound for, as far as that decides which warnings apply. */
 public enum FieldUse {
@@ -17,7 +17,7 @@ public enum FieldUse {
   UNIQUE_KEY,
   INCREMENT;
 
-  public static FieldUse of(Operator operator) {
+  public static FieldUse of(ComparisonOperator operator) {
     return switch (operator) {
       case IS, IN -> EQUALITY;
       case AT_LEAST, LESS_THAN -> RANGE_BEFORE;

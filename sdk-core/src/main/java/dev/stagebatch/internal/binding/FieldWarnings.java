@@ -4,9 +4,9 @@ import static java.time.ZoneOffset.UTC;
 
 import dev.stagebatch.internal.field.FieldKind;
 import dev.stagebatch.internal.field.FieldPath;
-import dev.stagebatch.internal.field.Sortable;
+import dev.stagebatch.internal.field.SortableBytes;
 import dev.stagebatch.internal.json.JsonOut;
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.text.SafeText;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.OffsetDateTime;
@@ -41,17 +41,18 @@ final class FieldWarnings {
           .map(time -> ZonedDateTime.parse("2001-0" + time + "Z"))
           .toList();
 
-  private final WrittenField written;
+  private final SerializedField written;
   private final FieldPath field;
   private final List<String> warnings = new ArrayList<>();
 
-  private FieldWarnings(WrittenField written, FieldPath field) {
+  private FieldWarnings(SerializedField written, FieldPath field) {
     this.written = written;
     this.field = field;
   }
 
   /** Takes the class of the field's constants, and any use but an increment. */
-  static List<String> of(WrittenField written, FieldPath field, Class<?> constants, FieldUse use) {
+  static List<String> of(
+      SerializedField written, FieldPath field, Class<?> constants, FieldUse use) {
     FieldWarnings all = new FieldWarnings(written, field);
     all.checkAliases();
     IntStream.range(0, written.steps.size()).forEach(all::checkDefault);
@@ -59,7 +60,7 @@ final class FieldWarnings {
       all.warnings.add(
           "lies in a list, and a unique key exempts every resource that has one there. Store each element as a resource of its own.");
     }
-    for (WrittenValue value : written.values) {
+    for (SerializedType value : written.values) {
       if (field.kind().isText()) {
         all.checkSpelling(value, use);
       } else if (field.kind() == FieldKind.TIME && value.boxed() != constants) {
@@ -74,18 +75,18 @@ final class FieldWarnings {
     if (lacking.removeAll(field.allPaths()) && !lacking.isEmpty()) {
       warnings.add(
           "misses the values that the class reads through an alias. Use a Field that has .formerly(%s)."
-              .formatted(Texts.some(lacking.stream().map(Texts::quoted).toList())));
+              .formatted(SafeText.some(lacking.stream().map(SafeText::quoted).toList())));
     }
   }
 
   /** The default of a parent counts too, since the field may lie inside it. */
   private void checkDefault(int step) {
-    List<WrittenField.PathStep> rest = written.steps.subList(step, written.steps.size());
+    List<SerializedField.PathStep> rest = written.steps.subList(step, written.steps.size());
     for (ClassProperty property : rest.get(0).properties()) {
       Optional<String> left = property.defaultValue().filter(any -> property.leavesOutItsDefault());
       if (left.isPresent()) {
         String path =
-            rest.stream().map(WrittenField.PathStep::name).collect(Collectors.joining("."));
+            rest.stream().map(SerializedField.PathStep::name).collect(Collectors.joining("."));
         String json = "{" + JsonOut.quoted(rest.get(0).name()) + ":" + left.get() + "}";
         byte[] orElse = field.orElse() == null ? null : field.kind().encode(field.orElse());
         if (new FieldPath(path, field.kind())
@@ -98,7 +99,7 @@ final class FieldWarnings {
     }
   }
 
-  private void checkSpelling(WrittenValue value, FieldUse use) {
+  private void checkSpelling(SerializedType value, FieldUse use) {
     if (use.isRange() && value.boxed().isEnum()) {
       warnings.add(RANGE_OVER_ENUM);
     } else if ((use.isRange() || use == FieldUse.ORDER)
@@ -119,11 +120,11 @@ final class FieldWarnings {
             .map(field.kind()::encode)
             .filter(Objects::nonNull)
             .toList();
-    return encoded.equals(encoded.stream().sorted(Sortable.ORDER).toList());
+    return encoded.equals(encoded.stream().sorted(SortableBytes.ORDER).toList());
   }
 
   /** A constant of another class than the property's does not go through the property's format. */
-  private void checkTime(WrittenValue value, Class<?> constants, FieldUse use) {
+  private void checkTime(SerializedType value, Class<?> constants, FieldUse use) {
     if (!INSTANTS.contains(value.boxed()) || !(use.isRange() || use == FieldUse.EQUALITY)) {
       return;
     }
@@ -140,7 +141,7 @@ final class FieldWarnings {
     }
   }
 
-  private static int compareAsStored(WrittenValue value, ZonedDateTime time) {
+  private static int compareAsStored(SerializedType value, ZonedDateTime time) {
     byte[] exact = FieldKind.TIME.encode(JsonOut.quoted(time.toInstant().toString()));
     return value
         .time(time)

@@ -1,6 +1,6 @@
 package dev.stagebatch.internal.bytes;
 
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.text.SafeText;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
@@ -17,7 +17,7 @@ public record Digest(long high, long low) {
   public static Digest parse(String hex) {
     if (hex.length() != 32 || !hex.chars().allMatch(HexFormat::isHexDigit)) {
       throw new IllegalArgumentException(
-          "A digest must be 32 hex digits, not " + Texts.quoted(hex) + ".");
+          "A digest must be 32 hex digits, not " + SafeText.quoted(hex) + ".");
     }
     return new Digest(
         HexFormat.fromHexDigitsToLong(hex, 0, 16), HexFormat.fromHexDigitsToLong(hex, 16, 32));

@@ -13,22 +13,22 @@ import dev.stagebatch.ResourceType;
 import dev.stagebatch.StagedBatch;
 import dev.stagebatch.TransactionBlock;
 import dev.stagebatch.Versioned;
-import dev.stagebatch.internal.access.ApiAccess;
+import dev.stagebatch.internal.access.ApiInternals;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.BatchIds;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.history.StoreHistory;
 import dev.stagebatch.internal.history.StoreReads;
-import dev.stagebatch.internal.json.JacksonVersion;
-import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.json.JacksonVersionCheck;
+import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import dev.stagebatch.internal.protocol.Store;
-import dev.stagebatch.internal.query.Consistency;
-import dev.stagebatch.internal.result.ExecutionResult;
-import dev.stagebatch.internal.result.Polling;
-import dev.stagebatch.internal.staging.BatchHandle;
-import dev.stagebatch.internal.staging.Upload;
-import dev.stagebatch.internal.transaction.Attempt;
+import dev.stagebatch.internal.query.ReadConsistency;
+import dev.stagebatch.internal.result.AppliedBatchResult;
+import dev.stagebatch.internal.result.BatchPoller;
+import dev.stagebatch.internal.staging.BatchUploader;
+import dev.stagebatch.internal.staging.StagedBatchHandle;
 import dev.stagebatch.internal.transaction.BlockRunner;
+import dev.stagebatch.internal.transaction.TransactionAttempt;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.List;
@@ -42,18 +42,18 @@ public final class StoreClient implements MyClient {
   public static final Duration DEFAULT_CONFLICT_TIMEOUT = Duration.ofSeconds(30);
 
   private final Store store;
-  private final RequestSize requestSize;
+  private final RequestSizeLimit requestSize;
   private final BlockRunner blocks;
   private final Reads reads;
   private final Runnable onClose;
 
   public StoreClient(
-      Store store, RequestSize requestSize, Duration conflictTimeout, Runnable onClose) {
-    JacksonVersion.require();
+      Store store, RequestSizeLimit requestSize, Duration conflictTimeout, Runnable onClose) {
+    JacksonVersionCheck.require();
     this.store = store;
     this.requestSize = requestSize;
     this.blocks = new BlockRunner(this::begin, conflictTimeout);
-    this.reads = new StoreReads(store, requestSize, Consistency.NONE);
+    this.reads = new StoreReads(store, requestSize, ReadConsistency.NONE);
     this.onClose = onClose;
   }
 
@@ -68,8 +68,8 @@ public final class StoreClient implements MyClient {
   }
 
   /** Starts an attempt whose end the caller decides, for a transaction manager. */
-  public Attempt begin() {
-    return new Attempt(store, requestSize, batch -> commit(null, batch));
+  public TransactionAttempt begin() {
+    return new TransactionAttempt(store, requestSize, batch -> commit(null, batch));
   }
 
   @Override
@@ -110,8 +110,8 @@ public final class StoreClient implements MyClient {
   @Override
   public BatchExecutionResult executeBatchRequest(BatchRequest request) {
     Status status = commit(request);
-    return ExecutionResult.eager(
-        store, status.batchId(), status, ApiAccess.get().operations(request));
+    return AppliedBatchResult.eager(
+        store, status.batchId(), status, ApiInternals.get().operations(request));
   }
 
   @Override
@@ -120,8 +120,8 @@ public final class StoreClient implements MyClient {
     Status status =
         requestSize.fits(batch)
             ? store.dryRun(batch)
-            : Upload.dryRun(store, requestSize).send(batch);
-    return ExecutionResult.eager(
+            : BatchUploader.dryRun(store, requestSize).send(batch);
+    return AppliedBatchResult.eager(
         store, request.id().orElseGet(BatchIds::generate), status, batch.operations());
   }
 
@@ -133,7 +133,7 @@ public final class StoreClient implements MyClient {
 
   @Override
   public StagedBatch staged(String batchId) {
-    return new BatchHandle(store, batchId);
+    return new StagedBatchHandle(store, batchId);
   }
 
   @Override
@@ -157,8 +157,9 @@ public final class StoreClient implements MyClient {
   public Status commit(@Nullable String batchId, Batch batch) {
     blocks.open().warnIfInside();
     return requestSize.fits(batch)
-        ? Polling.await(store, store.commit(batchId == null ? BatchIds.generate() : batchId, batch))
-        : Upload.commit(store, requestSize, batchId).send(batch);
+        ? BatchPoller.await(
+            store, store.commit(batchId == null ? BatchIds.generate() : batchId, batch))
+        : BatchUploader.commit(store, requestSize, batchId).send(batch);
   }
 
   private Status commit(BatchRequest request) {
@@ -166,6 +167,6 @@ public final class StoreClient implements MyClient {
   }
 
   private static Batch batch(BatchRequest request) {
-    return new Batch(ApiAccess.get().operations(request), List.of());
+    return new Batch(ApiInternals.get().operations(request), List.of());
   }
 }

@@ -9,7 +9,7 @@ import java.util.Collection;
 import org.jspecify.annotations.Nullable;
 
 /** Writes a field that Jackson would not, unless it leads back to an object being written. */
-final class AddedFieldWriter extends WatchingWriter {
+final class AddedFieldWriter extends ValueKindTrackingWriter {
   private static final long serialVersionUID = 1;
 
   AddedFieldWriter(BeanPropertyWriter field, PropertyName name) {

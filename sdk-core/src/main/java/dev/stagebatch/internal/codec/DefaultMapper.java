@@ -16,8 +16,8 @@ import com.fasterxml.jackson.datatype.jdk8.Jdk8Module;
 import com.fasterxml.jackson.datatype.jsr310.JavaTimeModule;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonText;
-import dev.stagebatch.internal.shape.Creator;
-import dev.stagebatch.internal.shape.RepairingIntrospector;
+import dev.stagebatch.internal.shape.InferredAnnotationIntrospector;
+import dev.stagebatch.internal.shape.InferredConstructor;
 import java.io.UncheckedIOException;
 import java.util.LinkedHashSet;
 import java.util.Set;
@@ -72,11 +72,11 @@ public final class DefaultMapper {
       // A HashSet would forget the order in which its elements were stored.
       context.addAbstractTypeResolver(
           new SimpleAbstractTypeResolver().addMapping(Set.class, LinkedHashSet.class));
-      context.setClassIntrospector(new RepairingIntrospector());
-      context.addValueInstantiators(Creator::alsoForScalars);
-      context.addBeanSerializerModifier(new PropertyWriters());
-      context.addBeanDeserializerModifier(new ExactReads());
-      context.addBeanDeserializerModifier(new DirectAssignment());
+      context.setClassIntrospector(new InferredAnnotationIntrospector());
+      context.addValueInstantiators(InferredConstructor::alsoForScalars);
+      context.addBeanSerializerModifier(new PropertyWriterModifier());
+      context.addBeanDeserializerModifier(new LosslessDeserializers());
+      context.addBeanDeserializerModifier(new AddedFieldAssignment());
     }
   }
 }

@@ -2,7 +2,7 @@ package dev.stagebatch.internal.codec;
 
 import com.fasterxml.jackson.databind.JavaType;
 import com.fasterxml.jackson.databind.ObjectReader;
-import dev.stagebatch.internal.shape.Types;
+import dev.stagebatch.internal.shape.ClassReflection;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Objects;
@@ -49,7 +49,7 @@ final class ValueClassLoader extends ClassLoader {
   }
 
   private static void collect(JavaType type, Set<ClassLoader> loaders) {
-    if (!Types.isOfJdk(type.getRawClass())) {
+    if (!ClassReflection.isOfJdk(type.getRawClass())) {
       loaders.add(type.getRawClass().getClassLoader());
     }
     type.getBindings().getTypeParameters().forEach(parameter -> collect(parameter, loaders));

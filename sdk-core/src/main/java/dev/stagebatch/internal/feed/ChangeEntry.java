@@ -4,7 +4,7 @@ import dev.stagebatch.Effect;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
-import dev.stagebatch.internal.resource.Keys;
+import dev.stagebatch.internal.resource.ResourceKeys;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -22,10 +22,10 @@ public record ChangeEntry(
     List<ResourceKey> refsBefore) {
   /** Returns roughly the characters that it takes in a reply. */
   public int size() {
-    return Keys.size(key)
+    return ResourceKeys.size(key)
         + (before == null ? 0 : before.length())
         + (after == null ? 0 : after.length())
-        + refsBefore.stream().mapToInt(Keys::size).sum();
+        + refsBefore.stream().mapToInt(ResourceKeys::size).sum();
   }
 
   static ChangeEntry read(JsonIn in) {
@@ -44,12 +44,12 @@ public record ChangeEntry(
         case "effect" -> effect = in.constant(Effect.class);
         case "before" -> before = in.value().text();
         case "after" -> after = in.value().text();
-        case "refsBefore" -> refs = in.list(Keys::read);
+        case "refsBefore" -> refs = in.list(ResourceKeys::read);
         default -> in.skip();
       }
     }
     return new ChangeEntry(
-        Keys.required(type, id),
+        ResourceKeys.required(type, id),
         JsonIn.required(version, "version"),
         JsonIn.required(effect, "effect"),
         before,
@@ -58,7 +58,7 @@ public record ChangeEntry(
   }
 
   public static void write(JsonOut out, ChangeEntry change) {
-    Keys.writeMembers(out.begin(), change.key)
+    ResourceKeys.writeMembers(out.begin(), change.key)
         .number("version", change.version)
         .string("effect", change.effect.name());
     if (change.before != null) {
@@ -67,6 +67,6 @@ public record ChangeEntry(
     if (change.after != null) {
       out.raw("after", change.after);
     }
-    out.listIfAny("refsBefore", change.refsBefore, Keys::write).end();
+    out.listIfAny("refsBefore", change.refsBefore, ResourceKeys::write).end();
   }
 }

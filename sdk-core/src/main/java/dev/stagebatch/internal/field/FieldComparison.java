@@ -3,7 +3,7 @@ package dev.stagebatch.internal.field;
 import dev.stagebatch.internal.bytes.BytesOut;
 import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.text.SafeText;
 import java.util.List;
 import java.util.NavigableSet;
 import java.util.Objects;
@@ -13,14 +13,14 @@ import org.jspecify.annotations.Nullable;
 /** One comparison of a field with constants. */
 public final class FieldComparison implements Filter {
   private final FieldPath field;
-  private final Operator operator;
+  private final ComparisonOperator operator;
   private final List<String> constants;
-  private final NavigableSet<byte[]> values = new TreeSet<>(Sortable.ORDER);
+  private final NavigableSet<byte[]> values = new TreeSet<>(SortableBytes.ORDER);
 
   /**
    * Takes the constants as JSON: any number for {@code in}, none for {@code isMissing}, else one.
    */
-  public FieldComparison(FieldPath field, Operator operator, List<String> constants) {
+  public FieldComparison(FieldPath field, ComparisonOperator operator, List<String> constants) {
     check(field, operator, constants.size());
     this.field = field;
     this.operator = operator;
@@ -30,18 +30,18 @@ public final class FieldComparison implements Filter {
       if (value == null) {
         throw new IllegalArgumentException(
             "The field %s is of the kind %s, so it cannot be compared with %s."
-                .formatted(field, field.kind(), Texts.quoted(constant)));
+                .formatted(field, field.kind(), SafeText.quoted(constant)));
       }
       values.add(value);
     }
   }
 
   /** Refuses what is wrong whatever the constants are. */
-  public static void check(FieldPath field, Operator operator, int constants) {
+  public static void check(FieldPath field, ComparisonOperator operator, int constants) {
     if (constants > Limits.IN_VALUES) {
       throw new IllegalArgumentException(
           "in() takes at most 1,000 values, not " + constants + ". Split the query.");
-    } else if (operator == Operator.STARTS_WITH && !field.kind().isText()) {
+    } else if (operator == ComparisonOperator.STARTS_WITH && !field.kind().isText()) {
       throw new IllegalArgumentException(
           "startsWith is for text, but %s is of the kind %s.".formatted(field, field.kind()));
     }
@@ -51,7 +51,7 @@ public final class FieldComparison implements Filter {
     return field;
   }
 
-  public Operator operator() {
+  public ComparisonOperator operator() {
     return operator;
   }
 
@@ -62,7 +62,7 @@ public final class FieldComparison implements Filter {
 
   @Override
   public boolean matches(String id, String json) {
-    return operator == Operator.IS_MISSING
+    return operator == ComparisonOperator.IS_MISSING
         ? !field.anyValue(id, json, (value, isInArray) -> true)
         : field.anyValue(id, json, (value, isInArray) -> holdsFor(value));
   }
@@ -70,11 +70,11 @@ public final class FieldComparison implements Filter {
   private boolean holdsFor(byte[] value) {
     return switch (operator) {
       case IS, IN -> values.contains(value);
-      case LESS_THAN -> Sortable.ORDER.compare(value, values.first()) < 0;
-      case AT_MOST -> Sortable.ORDER.compare(value, values.first()) <= 0;
-      case GREATER_THAN -> Sortable.ORDER.compare(value, values.first()) > 0;
-      case AT_LEAST -> Sortable.ORDER.compare(value, values.first()) >= 0;
-      case STARTS_WITH -> Sortable.startsWith(value, values.first());
+      case LESS_THAN -> SortableBytes.ORDER.compare(value, values.first()) < 0;
+      case AT_MOST -> SortableBytes.ORDER.compare(value, values.first()) <= 0;
+      case GREATER_THAN -> SortableBytes.ORDER.compare(value, values.first()) > 0;
+      case AT_LEAST -> SortableBytes.ORDER.compare(value, values.first()) >= 0;
+      case STARTS_WITH -> SortableBytes.startsWith(value, values.first());
       case IS_MISSING -> false;
     };
   }
@@ -116,6 +116,6 @@ public final class FieldComparison implements Filter {
 
   @Override
   public String toString() {
-    return field + " " + operator + (operator == Operator.IS_MISSING ? "" : " ?");
+    return field + " " + operator + (operator == ComparisonOperator.IS_MISSING ? "" : " ?");
   }
 }

@@ -2,7 +2,7 @@ package dev.stagebatch.internal.field;
 
 import com.fasterxml.jackson.core.JsonParser;
 import dev.stagebatch.internal.json.JsonIn;
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.text.SafeText;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.List;
@@ -29,14 +29,14 @@ public enum FieldKind {
       }
     }
     throw new IllegalArgumentException(
-        "\"kind\" must be one of " + List.of(values()) + ", not " + Texts.quoted(word) + ".");
+        "\"kind\" must be one of " + List.of(values()) + ", not " + SafeText.quoted(word) + ".");
   }
 
   public boolean isText() {
     return this == TEXT || this == CASELESS;
   }
 
-  /** Returns a JSON value as a {@link Sortable} value, or null if it is of another kind. */
+  /** Returns a JSON value as a {@link SortableBytes} value, or null if it is of another kind. */
   public byte @Nullable [] encode(String json) {
     try (JsonParser parser = JsonIn.FACTORY.createParser(json)) {
       parser.nextToken();
@@ -50,7 +50,7 @@ public enum FieldKind {
     return switch (at.currentToken()) {
       case VALUE_STRING -> encodeString(at.getText());
       case VALUE_NUMBER_INT, VALUE_NUMBER_FLOAT ->
-          this == NUMBER ? NumberOrder.encode(at.getText()) : null;
+          this == NUMBER ? SortableNumbers.encode(at.getText()) : null;
       case VALUE_FALSE -> this == BOOLEAN ? new byte[] {1} : null;
       case VALUE_TRUE -> this == BOOLEAN ? new byte[] {2} : null;
       default -> null;
@@ -59,9 +59,9 @@ public enum FieldKind {
 
   byte @Nullable [] encodeString(String text) {
     return switch (this) {
-      case TEXT -> TextOrder.encode(text);
-      case CASELESS -> TextOrder.encode(TextOrder.fold(text));
-      case TIME -> TimeOrder.encode(text);
+      case TEXT -> SortableText.encode(text);
+      case CASELESS -> SortableText.encode(SortableText.fold(text));
+      case TIME -> SortableTimes.encode(text);
       case NUMBER, BOOLEAN -> null;
     };
   }

@@ -6,7 +6,7 @@ import dev.stagebatch.internal.bytes.BytesOut;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.text.SafeText;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
@@ -35,12 +35,12 @@ public record FieldPath(
         || Set.copyOf(formerly).size() < formerly.size()) {
       throw new IllegalArgumentException(
           "The field %s may have up to 32 former paths. None may be empty, repeated or its own path."
-              .formatted(Texts.quoted(path)));
+              .formatted(SafeText.quoted(path)));
     } else if (orElse != null
         && (orElse.length() > Limits.DEFAULT_CHARS || kind.encode(orElse) == null)) {
       throw new IllegalArgumentException(
           "The default of the field %s must be of the kind %s, in at most 1,024 characters."
-              .formatted(Texts.quoted(path), kind));
+              .formatted(SafeText.quoted(path), kind));
     }
   }
 
@@ -48,7 +48,7 @@ public record FieldPath(
     this(path, kind, List.of(), null);
   }
 
-  /** Is shown a field's values, in their {@link Sortable} encoding. */
+  /** Is shown a field's values, in their {@link SortableBytes} encoding. */
   public interface ValuePredicate {
     boolean test(byte[] value, boolean isInArray);
   }
@@ -78,12 +78,14 @@ public record FieldPath(
   public boolean anyValue(String id, String json, ValuePredicate test) {
     return isId()
         ? test.test(requireNonNull(kind.encodeString(id)), false)
-        : FieldSearch.anyValue(this, json, test);
+        : FieldValueExtractor.anyValue(this, json, test);
   }
 
-  /** Returns the field's one value or {@link Sortable#missing}, or null if it has an array's. */
+  /**
+   * Returns the field's one value or {@link SortableBytes#missing}, or null if it has an array's.
+   */
   public byte @Nullable [] single(String id, String json) {
-    byte[][] single = {Sortable.missing()};
+    byte[][] single = {SortableBytes.missing()};
     boolean[] isArray = {false};
     anyValue(
         id,
@@ -98,7 +100,7 @@ public record FieldPath(
 
   @Override
   public String toString() {
-    return Texts.printable(name());
+    return SafeText.printable(name());
   }
 
   static FieldPath read(JsonIn in) {
@@ -125,7 +127,7 @@ public record FieldPath(
    * added them keeps its digest, and a cursor stays valid.
    */
   BytesOut addTo(BytesOut hashed) {
-    return hashed.bytes(TextOrder.encode(path)).string(kind.toString());
+    return hashed.bytes(SortableText.encode(path)).string(kind.toString());
   }
 
   private static void checkPath(String path) {
@@ -135,7 +137,7 @@ public record FieldPath(
         || path.contains("..")) {
       throw new IllegalArgumentException(
           "A field's path is names joined by dots, in at most 1,024 characters, but it is "
-              + Texts.quoted(path)
+              + SafeText.quoted(path)
               + ".");
     }
   }

@@ -2,7 +2,7 @@ package dev.stagebatch.internal.field;
 
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.text.SafeText;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;
@@ -17,7 +17,7 @@ final class FilterJson {
       "and, or, not, "
           + FieldPath.JsonMembers.NAMES
           + ", "
-          + Texts.some(List.of(Operator.values()));
+          + SafeText.some(List.of(ComparisonOperator.values()));
 
   private FilterJson() {}
 
@@ -27,7 +27,7 @@ final class FilterJson {
     }
     FieldPath.JsonMembers field = new FieldPath.JsonMembers();
     List<Filter> nested = new ArrayList<>();
-    Map<Operator, List<String>> tests = new EnumMap<>(Operator.class);
+    Map<ComparisonOperator, List<String>> tests = new EnumMap<>(ComparisonOperator.class);
     for (String name : in.object("a condition")) {
       if (field.read(name, in)) {
         continue;
@@ -40,7 +40,7 @@ final class FilterJson {
                     name.equals("and"),
                     in.list(part -> read(part, depth + 1), Limits.COMPARISONS)));
         default ->
-            Operator.named(name)
+            ComparisonOperator.named(name)
                 .ifPresentOrElse(
                     operator -> tests.put(operator, constants(in, operator)),
                     () -> in.unknown(KEYS));
@@ -52,14 +52,14 @@ final class FilterJson {
     } else if (tests.isEmpty()) {
       return nested.get(0);
     }
-    Map.Entry<Operator, List<String>> test = tests.entrySet().iterator().next();
+    Map.Entry<ComparisonOperator, List<String>> test = tests.entrySet().iterator().next();
     return new FieldComparison(field.toField(), test.getKey(), test.getValue());
   }
 
-  private static List<String> constants(JsonIn in, Operator operator) {
-    if (operator == Operator.IN) {
+  private static List<String> constants(JsonIn in, ComparisonOperator operator) {
+    if (operator == ComparisonOperator.IN) {
       return in.list(each -> each.value().text(), Limits.IN_VALUES);
-    } else if (operator != Operator.IS_MISSING) {
+    } else if (operator != ComparisonOperator.IS_MISSING) {
       return List.of(in.value().text());
     } else if (!in.flag()) {
       throw new IllegalArgumentException(

@@ -31,7 +31,7 @@ public record Increment(
     FieldPath field,
     @Nullable String createAs,
     String amount,
-    Width fits,
+    NumericType fits,
     boolean withoutDecimals) {
   private static final int DIGITS = 1000;
   private static final Set<Class<?>> INEXACT =
@@ -77,13 +77,13 @@ public record Increment(
                 .formatted(field, each.getSimpleName()));
       }
     }
-    Width property = Width.of(propertyClass);
+    NumericType property = NumericType.of(propertyClass);
     return new Increment(
         field,
         lastName(writtenPath).equals(lastName(field.path())) ? null : lastName(writtenPath),
         JsonText.of(amount.toString()).text(),
-        Collections.min(List.of(Width.of(fieldClass), property)),
-        property != Width.DECIMAL);
+        Collections.min(List.of(NumericType.of(fieldClass), property)),
+        property != NumericType.DECIMAL);
   }
 
   /** Returns the compact JSON with the sum in it, and all else as it was. */
@@ -121,7 +121,7 @@ public record Increment(
         .writeFallbacks(out.string("field", field.path()))
         .string("createAs", createAs)
         .raw("by", amount)
-        .string("fits", fits == Width.DECIMAL ? null : fits.toString())
+        .string("fits", fits == NumericType.DECIMAL ? null : fits.toString())
         .flag("withoutDecimals", withoutDecimals);
   }
 

@@ -3,7 +3,7 @@ package dev.stagebatch.internal.field;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.text.SafeText;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
@@ -22,7 +22,7 @@ public record IndexDefinition(String type, List<FieldPath> fields, boolean uniqu
         || Set.copyOf(fields).size() < fields.size()) {
       throw new IllegalArgumentException(
           "An index or a unique key has 1 to 4 different fields, but one of %s has [%s]."
-              .formatted(type, Texts.some(fields)));
+              .formatted(type, SafeText.some(fields)));
     }
   }
 
@@ -41,7 +41,7 @@ public record IndexDefinition(String type, List<FieldPath> fields, boolean uniqu
 
   @Override
   public String toString() {
-    return Texts.printable(name());
+    return SafeText.printable(name());
   }
 
   public static IndexDefinition read(JsonIn in) {

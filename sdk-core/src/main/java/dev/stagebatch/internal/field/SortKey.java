@@ -11,7 +11,7 @@ public record SortKey(FieldPath field, boolean descending) {
    */
   public byte[] ascending(String id, String json) {
     byte[] value = field.single(id, json);
-    return Sortable.terminated(value == null ? Sortable.missing() : value);
+    return SortableBytes.terminated(value == null ? SortableBytes.missing() : value);
   }
 
   public BytesOut addTo(BytesOut hashed) {

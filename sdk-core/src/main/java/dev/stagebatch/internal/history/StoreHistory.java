@@ -8,18 +8,18 @@ import dev.stagebatch.History;
 import dev.stagebatch.Reads;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.ResourceType;
-import dev.stagebatch.internal.access.ApiAccess;
+import dev.stagebatch.internal.access.ApiInternals;
 import dev.stagebatch.internal.feed.ChangePage;
 import dev.stagebatch.internal.feed.CommitHeader;
 import dev.stagebatch.internal.feed.CommitPage;
-import dev.stagebatch.internal.feed.ResourceTrail;
+import dev.stagebatch.internal.feed.ResourceHistoryRequest;
 import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import dev.stagebatch.internal.protocol.Store;
-import dev.stagebatch.internal.query.Consistency;
-import dev.stagebatch.internal.query.Guard;
-import dev.stagebatch.internal.query.Lookup;
-import dev.stagebatch.internal.query.Pages;
+import dev.stagebatch.internal.query.LookupRequest;
+import dev.stagebatch.internal.query.PagedStreams;
+import dev.stagebatch.internal.query.ReadConsistency;
+import dev.stagebatch.internal.query.ReadGuard;
 import dev.stagebatch.internal.transaction.BlockRunner;
 import java.util.List;
 import java.util.function.Function;
@@ -29,10 +29,10 @@ import java.util.stream.Stream;
 /** The history of a {@link Store}. It keeps no state of its own. */
 public final class StoreHistory implements History {
   private final Store store;
-  private final RequestSize requestSize;
+  private final RequestSizeLimit requestSize;
   private final BlockRunner blocks;
 
-  public StoreHistory(Store store, RequestSize requestSize, BlockRunner blocks) {
+  public StoreHistory(Store store, RequestSizeLimit requestSize, BlockRunner blocks) {
     this.store = store;
     this.requestSize = requestSize;
     this.blocks = blocks;
@@ -40,20 +40,20 @@ public final class StoreHistory implements History {
 
   @Override
   public long version() {
-    return store.read(new Lookup(List.of(), Consistency.NONE)).version();
+    return store.read(new LookupRequest(List.of(), ReadConsistency.NONE)).version();
   }
 
   @Override
   public Reads at(long version) {
-    return new StoreReads(store, requestSize, Consistency.at(Limits.checkVersion(version)));
+    return new StoreReads(store, requestSize, ReadConsistency.at(Limits.checkVersion(version)));
   }
 
   @Override
   public Stream<Commit> after(long version) {
     CommitPage first = store.commits(Limits.checkVersion(version));
     long end = first.version();
-    ChangeFeed feed = new ChangeFeed(store, end);
-    return Pages.stream(
+    ChangeFetcher feed = new ChangeFetcher(store, end);
+    return PagedStreams.stream(
             () -> first,
             page -> page.through() < end ? store.commits(page.through()) : null,
             CommitPage::commits)
@@ -70,7 +70,7 @@ public final class StoreHistory implements History {
             IntStream.range(0, page.changes().size())
                 .<Change<T>>mapToObj(
                     i ->
-                        new TypedChange<>(
+                        new LazilyDecodedChange<>(
                             type, page.changes().get(i), alone(page.commits().get(i))))
                 .toList());
   }
@@ -78,21 +78,24 @@ public final class StoreHistory implements History {
   /** Streams a resource's changes, newest first, as they are made of each page. */
   public static <C> Stream<C> trail(
       Store store, ResourceKey key, Function<ChangePage, List<C>> changes) {
-    return Pages.stream(
-        () -> store.trail(ResourceTrail.of(key)),
-        page -> page.more() ? store.trail(new ResourceTrail(key, page.last().version())) : null,
+    return PagedStreams.stream(
+        () -> store.trail(ResourceHistoryRequest.of(key)),
+        page ->
+            page.more()
+                ? store.trail(new ResourceHistoryRequest(key, page.last().version()))
+                : null,
         changes);
   }
 
   @Override
   public BatchRequest undo(String batchId) {
-    return ApiAccess.get().request(null, Undo.of(store, batchId).toList());
+    return ApiInternals.get().request(null, UndoOperations.of(store, batchId).toList());
   }
 
   @Override
   public Follower follower(String name) {
-    return new NamedFollower(
-        store, blocks, requestSize.thresholds(), Guard.OnFollower.checkName(name));
+    return new StoreFollower(
+        store, blocks, requestSize.thresholds(), ReadGuard.OnFollower.checkName(name));
   }
 
   @Override
@@ -101,6 +104,6 @@ public final class StoreHistory implements History {
   }
 
   private Commit alone(CommitHeader header) {
-    return new ChangeFeed(store, header.version()).commit(header);
+    return new ChangeFetcher(store, header.version()).commit(header);
   }
 }

@@ -6,15 +6,15 @@ import dev.stagebatch.Reads;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.ResourceType;
 import dev.stagebatch.Versioned;
-import dev.stagebatch.internal.access.ApiAccess;
-import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.access.ApiInternals;
+import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import dev.stagebatch.internal.protocol.Store;
-import dev.stagebatch.internal.query.Consistency;
-import dev.stagebatch.internal.query.Lookup;
-import dev.stagebatch.internal.query.QueryParts;
-import dev.stagebatch.internal.query.Reading;
-import dev.stagebatch.internal.resource.Found;
-import dev.stagebatch.internal.transaction.QueryRun;
+import dev.stagebatch.internal.query.LookupRequest;
+import dev.stagebatch.internal.query.QueryDefinition;
+import dev.stagebatch.internal.query.ReadConsistency;
+import dev.stagebatch.internal.query.ReadResponse;
+import dev.stagebatch.internal.resource.StoredResource;
+import dev.stagebatch.internal.transaction.QueryExecution;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.LinkedHashMap;
@@ -26,10 +26,10 @@ import java.util.stream.Stream;
 /** Reads outside a block, either of the present or of one version. */
 public final class StoreReads implements Reads {
   private final Store store;
-  private final RequestSize requestSize;
-  private final Consistency consistency;
+  private final RequestSizeLimit requestSize;
+  private final ReadConsistency consistency;
 
-  public StoreReads(Store store, RequestSize requestSize, Consistency consistency) {
+  public StoreReads(Store store, RequestSizeLimit requestSize, ReadConsistency consistency) {
     this.store = store;
     this.requestSize = requestSize;
     this.consistency = consistency;
@@ -37,10 +37,11 @@ public final class StoreReads implements Reads {
 
   @Override
   public <T> Optional<Versioned<T>> findVersioned(ResourceType<T> type, String id) {
-    List<Found> found = store.read(new Lookup(List.of(type.key(id)), consistency)).resources();
+    List<StoredResource> found =
+        store.read(new LookupRequest(List.of(type.key(id)), consistency)).resources();
     return found.isEmpty()
         ? Optional.empty()
-        : Optional.of(ApiAccess.get().versioned(type, found.get(0)));
+        : Optional.of(ApiInternals.get().versioned(type, found.get(0)));
   }
 
   /** If it takes several requests, the later ones read the version of the first. */
@@ -48,15 +49,15 @@ public final class StoreReads implements Reads {
   public <T> Map<String, T> findAll(ResourceType<T> type, Collection<String> ids) {
     List<ResourceKey> keys = ids.stream().distinct().map(type::key).toList();
     Map<String, T> values = new LinkedHashMap<>();
-    Consistency next = consistency;
+    ReadConsistency next = consistency;
     for (int done = 0; done < keys.size(); ) {
       List<ResourceKey> asked = requestSize.firstToRead(keys.subList(done, keys.size()));
-      Reading reading = store.read(new Lookup(asked, next));
+      ReadResponse reading = store.read(new LookupRequest(asked, next));
       reading
           .resources()
-          .forEach(found -> values.put(found.key().id(), ApiAccess.get().decode(type, found)));
+          .forEach(found -> values.put(found.key().id(), ApiInternals.get().decode(type, found)));
       done += asked.size() - (int) reading.unread();
-      next = Consistency.at(reading.version());
+      next = ReadConsistency.at(reading.version());
     }
     return Collections.unmodifiableMap(values);
   }
@@ -87,17 +88,17 @@ public final class StoreReads implements Reads {
   }
 
   /** A plain stream may be read for longer than the history is kept, so it follows the present. */
-  private <T> QueryRun<T> run(Query<T> query, boolean isPage) {
-    QueryParts<T> parts = ApiAccess.get().parts(query);
+  private <T> QueryExecution<T> run(Query<T> query, boolean isPage) {
+    QueryDefinition<T> parts = ApiInternals.get().parts(query);
     boolean oneVersion = isPage || parts.skip() > 0 || !parts.range().isPlain();
-    return new QueryRun<>(
+    return new QueryExecution<>(
         parts,
         Map.of(),
         (scan, before) ->
             store.query(
                 scan.with(
                     before != null && oneVersion
-                        ? Consistency.at(before.version())
+                        ? ReadConsistency.at(before.version())
                         : consistency)));
   }
 }

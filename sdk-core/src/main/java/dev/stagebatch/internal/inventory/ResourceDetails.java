@@ -3,7 +3,7 @@ package dev.stagebatch.internal.inventory;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
-import dev.stagebatch.internal.resource.Keys;
+import dev.stagebatch.internal.resource.ResourceKeys;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -35,14 +35,14 @@ public record ResourceDetails(
         case "id" -> id = in.string();
         case "version" -> version = in.number();
         case "value" -> json = in.value().text();
-        case "refs" -> refs = in.list(Keys::read);
-        case "referrers" -> referrers = in.list(Keys::read);
+        case "refs" -> refs = in.list(ResourceKeys::read);
+        case "referrers" -> referrers = in.list(ResourceKeys::read);
         case "referrerCount" -> referrerCount = in.number();
         default -> in.skip();
       }
     }
     return new ResourceDetails(
-        Keys.required(type, id),
+        ResourceKeys.required(type, id),
         JsonIn.required(version, "version"),
         json,
         refs,
@@ -51,14 +51,14 @@ public record ResourceDetails(
   }
 
   public void write(JsonOut out) {
-    Keys.writeMembers(out.begin(), key).number("version", version);
+    ResourceKeys.writeMembers(out.begin(), key).number("version", version);
     if (json != null) {
       out.raw("value", json);
     }
     out.name("refs")
-        .list(refs, Keys::write)
+        .list(refs, ResourceKeys::write)
         .name("referrers")
-        .list(referrers, Keys::write)
+        .list(referrers, ResourceKeys::write)
         .number("referrerCount", referrerCount)
         .end();
   }

@@ -11,7 +11,7 @@ import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.core.exc.StreamConstraintsException;
 import com.fasterxml.jackson.core.io.JsonEOFException;
 import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.text.SafeText;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
@@ -99,7 +99,7 @@ public final class JsonIn {
     while (next() != JsonToken.END_ARRAY) {
       if (list.size() == limit) {
         throw new IllegalArgumentException(
-            "\"" + name + "\" may hold at most " + Texts.count(limit, "element") + ".");
+            "\"" + name + "\" may hold at most " + SafeText.count(limit, "element") + ".");
       }
       try {
         list.add(element.apply(this));
@@ -113,7 +113,7 @@ public final class JsonIn {
   /** Reads an object for the sake of its one member. */
   public <T> T only(String key, Function<JsonIn, T> reader) {
     T value = null;
-    for (String name : object("a message with " + Texts.quoted(key))) {
+    for (String name : object("a message with " + SafeText.quoted(key))) {
       if (name.equals(key)) {
         value = reader.apply(this);
       } else {
@@ -161,7 +161,7 @@ public final class JsonIn {
 
   /** Reads any value, within the limits on one. */
   public JsonText value() {
-    return io(() -> Compactor.read(parser));
+    return io(() -> JsonCompactor.read(parser));
   }
 
   /** Reads a value that may be spelt {@code null} to mean "not given". */
@@ -173,7 +173,7 @@ public final class JsonIn {
   public void unknown(String known) {
     if (strict) {
       throw new IllegalArgumentException(
-          "The key " + Texts.quoted(member) + " is unknown. The keys here are: " + known + ".");
+          "The key " + SafeText.quoted(member) + " is unknown. The keys here are: " + known + ".");
     }
     skip();
   }
@@ -200,7 +200,7 @@ public final class JsonIn {
 
   static IllegalArgumentException repeated(String key) {
     return new IllegalArgumentException(
-        "The key " + Texts.quoted(key) + " is repeated in one object. Keep one of them.");
+        "The key " + SafeText.quoted(key) + " is repeated in one object. Keep one of them.");
   }
 
   private static JsonParser parser(InputStream utf8) throws IOException {
@@ -227,7 +227,7 @@ public final class JsonIn {
   private void expect(boolean met, String what) {
     if (!met) {
       throw new IllegalArgumentException(
-          Texts.quoted(member) + " must be " + what + ", but it is " + found() + ".");
+          SafeText.quoted(member) + " must be " + what + ", but it is " + found() + ".");
     }
   }
 
@@ -236,7 +236,7 @@ public final class JsonIn {
       case START_OBJECT -> "an object";
       case START_ARRAY -> "an array";
       case VALUE_STRING -> "a string";
-      default -> Texts.quoted(io(parser::getText)).replace("\"", "");
+      default -> SafeText.quoted(io(parser::getText)).replace("\"", "");
     };
   }
 
@@ -250,7 +250,7 @@ public final class JsonIn {
 
   private static RuntimeException failure(IOException e) {
     if (e instanceof StreamConstraintsException) {
-      return Compactor.tooLarge();
+      return JsonCompactor.tooLarge();
     } else if (e instanceof JsonEOFException) {
       return new IllegalArgumentException("Malformed JSON: it ends in the middle of a value.", e);
     } else if (e instanceof JsonProcessingException json) {
@@ -260,7 +260,7 @@ public final class JsonIn {
               .replaceFirst(
                   "(?s)( \\((for|start marker)[^(]*\\[Source|: enable `| \\(not recognized as one).*",
                   "");
-      return new IllegalArgumentException("Malformed JSON: " + Texts.printable(why) + ".", e);
+      return new IllegalArgumentException("Malformed JSON: " + SafeText.printable(why) + ".", e);
     } else if (e instanceof CharacterCodingException) {
       return new IllegalArgumentException("The text is not valid UTF-8.", e);
     }

@@ -7,7 +7,7 @@ import com.fasterxml.jackson.core.JsonFactoryBuilder;
 import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.StreamWriteFeature;
 import com.fasterxml.jackson.core.util.ByteArrayBuilder;
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.text.SafeText;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
@@ -60,10 +60,10 @@ public final class JsonOut {
         bytes++;
       } else if (c == '"' || c == '\\' || (c < ' ' && "\b\f\n\r\t".indexOf(c) >= 0)) {
         bytes += 2;
-      } else if (c < ' ' || Texts.isLoneSurrogate(text, i)) {
+      } else if (c < ' ' || SafeText.isLoneSurrogate(text, i)) {
         bytes += 6;
       } else {
-        bytes += Texts.utf8Bytes(c);
+        bytes += SafeText.utf8Bytes(c);
       }
     }
     return bytes;
@@ -136,7 +136,7 @@ public final class JsonOut {
     for (int i = 0; i < value.length(); i++) {
       if (Character.isSurrogate(value.charAt(i))) {
         pairs = true;
-        lone |= Texts.isLoneSurrogate(value, i);
+        lone |= SafeText.isLoneSurrogate(value, i);
       }
     }
     if (pairs && !lone) {

@@ -2,7 +2,7 @@ package dev.stagebatch.internal.limits;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.text.SafeText;
 
 /** The limits that both sides enforce. A check throws {@link IllegalArgumentException}. */
 public final class Limits {
@@ -57,18 +57,18 @@ public final class Limits {
     int bytes = 0;
     for (int i = 0; i < id.length(); i++) {
       char c = id.charAt(i);
-      if (c == 0 || Texts.isLoneSurrogate(id, i)) {
+      if (c == 0 || SafeText.isLoneSurrogate(id, i)) {
         throw new IllegalArgumentException(
             "A resource id may hold no NUL and no lone surrogate, but "
-                + Texts.quoted(id)
+                + SafeText.quoted(id)
                 + " does.");
       }
-      bytes += Texts.utf8Bytes(c);
+      bytes += SafeText.utf8Bytes(c);
     }
     if (bytes == 0 || bytes > RESOURCE_ID_BYTES) {
       throw new IllegalArgumentException(
           "A resource id must be 1 to 1,024 UTF-8 bytes, but "
-              + Texts.quoted(id)
+              + SafeText.quoted(id)
               + " has "
               + bytes
               + ".");
@@ -96,7 +96,7 @@ public final class Limits {
     if (!valid) {
       throw new IllegalArgumentException(
           "A %s must be 1 to %s ASCII letters, digits or any of \"%s\", and start with a letter or digit, but it is %s."
-              .formatted(what, maxLength, punctuation, Texts.quoted(word)));
+              .formatted(what, maxLength, punctuation, SafeText.quoted(word)));
     }
     return word;
   }

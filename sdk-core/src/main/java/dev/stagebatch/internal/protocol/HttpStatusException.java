@@ -10,9 +10,9 @@ public final class HttpStatusException extends Exception {
   private static final long serialVersionUID = 1;
 
   private final int status;
-  private final @Nullable Code code;
+  private final @Nullable ProblemCode code;
 
-  public HttpStatusException(int status, @Nullable Code code) {
+  public HttpStatusException(int status, @Nullable ProblemCode code) {
     super("HTTP " + status + (code == null ? "" : " " + code.text()), null, false, false);
     this.status = status;
     this.code = code;
@@ -23,7 +23,7 @@ public final class HttpStatusException extends Exception {
   }
 
   /** Returns the store's code, or null if the reply is a proxy's or a wrong server's. */
-  public @Nullable Code code() {
+  public @Nullable ProblemCode code() {
     return code;
   }
 }

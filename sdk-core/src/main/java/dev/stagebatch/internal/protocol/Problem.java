@@ -4,7 +4,7 @@ import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.text.SafeText;
 import java.util.Arrays;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -15,19 +15,19 @@ import org.jspecify.annotations.Nullable;
  * @param batch the status, if the problem is that a commit or a dry run was not applied
  * @param oldestVersion the oldest that can be read, if the problem is that history has expired
  */
-public record Problem(Code code, String detail, @Nullable Status batch, long oldestVersion) {
-  public Problem(Code code, String detail, @Nullable Status batch) {
+public record Problem(ProblemCode code, String detail, @Nullable Status batch, long oldestVersion) {
+  public Problem(ProblemCode code, String detail, @Nullable Status batch) {
     this(code, detail, batch, 0);
   }
 
   /** Returns the problem that reports this status, if it is a final "no". */
   public static Optional<Problem> of(Status status) {
-    Code code =
+    ProblemCode code =
         status.outcome() instanceof Outcome.Violated
-            ? Code.BATCH_REJECTED
+            ? ProblemCode.BATCH_REJECTED
             : status.outcome() instanceof Outcome.Conflicted
-                ? Code.GUARD_FAILED
-                : Code.BATCH_DISCARDED;
+                ? ProblemCode.GUARD_FAILED
+                : ProblemCode.BATCH_DISCARDED;
     return status
         .reason()
         .map(
@@ -38,7 +38,7 @@ public record Problem(Code code, String detail, @Nullable Status batch, long old
 
   /** Reads a problem. One without a known code is not the store's, and is refused. */
   public static Problem read(JsonIn in) {
-    Code code = null;
+    ProblemCode code = null;
     String detail = null;
     Status batch = null;
     long oldestVersion = 0;
@@ -65,19 +65,19 @@ public record Problem(Code code, String detail, @Nullable Status batch, long old
     if (batch != null) {
       batch.write(out.name("batch"));
     }
-    if (code == Code.HISTORY_EXPIRED) {
+    if (code == ProblemCode.HISTORY_EXPIRED) {
       out.number("oldestVersion", oldestVersion);
     }
     out.end();
   }
 
-  private static Code code(String text) {
-    return Arrays.stream(Code.values())
+  private static ProblemCode code(String text) {
+    return Arrays.stream(ProblemCode.values())
         .filter(code -> code.text().equals(text))
         .findFirst()
         .orElseThrow(
             () ->
                 new IllegalArgumentException(
-                    "The problem code " + Texts.quoted(text) + " is unknown."));
+                    "The problem code " + SafeText.quoted(text) + " is unknown."));
   }
 }

@@ -6,26 +6,26 @@ import org.jspecify.annotations.Nullable;
 public class ProblemException extends RuntimeException {
   private static final long serialVersionUID = 1;
 
-  private final Code code;
+  private final ProblemCode code;
   private long oldestVersion;
 
-  public ProblemException(Code code, String detail) {
+  public ProblemException(ProblemCode code, String detail) {
     this(code, detail, null);
   }
 
   /** The detail goes to the client. The cause is for the server's log only. */
-  public ProblemException(Code code, String detail, @Nullable Throwable cause) {
+  public ProblemException(ProblemCode code, String detail, @Nullable Throwable cause) {
     super(detail, cause);
     this.code = code;
   }
 
   public static ProblemException historyExpired(String detail, long oldestVersion) {
-    ProblemException expired = new ProblemException(Code.HISTORY_EXPIRED, detail);
+    ProblemException expired = new ProblemException(ProblemCode.HISTORY_EXPIRED, detail);
     expired.oldestVersion = oldestVersion;
     return expired;
   }
 
-  public Code code() {
+  public ProblemCode code() {
     return code;
   }
 

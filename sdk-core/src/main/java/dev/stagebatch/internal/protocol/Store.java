@@ -6,16 +6,16 @@ import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Fingerprint;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.feed.ChangePage;
-import dev.stagebatch.internal.feed.ChangeScan;
+import dev.stagebatch.internal.feed.ChangesRequest;
 import dev.stagebatch.internal.feed.CommitPage;
-import dev.stagebatch.internal.feed.ResourceTrail;
+import dev.stagebatch.internal.feed.ResourceHistoryRequest;
 import dev.stagebatch.internal.inventory.ResourceDetails;
 import dev.stagebatch.internal.inventory.TypeCounts;
-import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.internal.query.IndexStatus;
-import dev.stagebatch.internal.query.Lookup;
-import dev.stagebatch.internal.query.Reading;
-import dev.stagebatch.internal.query.Scan;
+import dev.stagebatch.internal.query.LookupRequest;
+import dev.stagebatch.internal.query.QueryRequest;
+import dev.stagebatch.internal.query.ReadGuard;
+import dev.stagebatch.internal.query.ReadResponse;
 import java.io.OutputStream;
 import java.time.Duration;
 import java.util.List;
@@ -66,13 +66,13 @@ public interface Store {
   Status discard(String batchId);
 
   /** Returns what tells this store from all others, also of its name. The first call makes it. */
-  Guard.OnStore identity();
+  ReadGuard.OnStore identity();
 
   /** Reads resources by key, from one snapshot. */
-  Reading read(Lookup lookup);
+  ReadResponse read(LookupRequest lookup);
 
   /** Reads one page of a range, or counts it, from one snapshot. */
-  Reading query(Scan scan);
+  ReadResponse query(QueryRequest scan);
 
   /** Lists the indexes and unique keys, by type. */
   List<IndexStatus> indexes();
@@ -107,10 +107,10 @@ public interface Store {
   CommitPage poll(String follower, Duration wait);
 
   /** Reads one page of the changes of some commits. */
-  ChangePage changes(ChangeScan scan);
+  ChangePage changes(ChangesRequest scan);
 
   /** Reads one page of the changes of one resource. */
-  ChangePage trail(ResourceTrail trail);
+  ChangePage trail(ResourceHistoryRequest trail);
 
   /**
    * Writes one snapshot as JSON Lines, by type and id, or throws.

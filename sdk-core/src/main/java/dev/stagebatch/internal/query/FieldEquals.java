@@ -4,15 +4,15 @@ import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
+import dev.stagebatch.internal.field.ComparisonOperator;
 import dev.stagebatch.internal.field.FieldComparison;
 import dev.stagebatch.internal.field.FieldKind;
 import dev.stagebatch.internal.field.FieldPath;
-import dev.stagebatch.internal.field.Operator;
-import dev.stagebatch.internal.json.Compactor;
+import dev.stagebatch.internal.json.JsonCompactor;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.text.SafeText;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.math.BigDecimal;
@@ -34,7 +34,7 @@ public record FieldEquals(String field, String json) {
     if ("{[n".indexOf(json.charAt(0)) >= 0) {
       throw new IllegalArgumentException(
           "A field is compared with a string, a number or a boolean, not with "
-              + Texts.quoted(json)
+              + SafeText.quoted(json)
               + ".");
     }
     if (JsonOut.size(field) + JsonOut.size(json) > Limits.CONDITION_BYTES) {
@@ -50,7 +50,10 @@ public record FieldEquals(String field, String json) {
     return Stream.of(FieldKind.TEXT, FieldKind.NUMBER, FieldKind.BOOLEAN)
         .filter(kind -> kind.encode(json) != null)
         .findAny()
-        .map(kind -> new FieldComparison(new FieldPath(field, kind), Operator.IS, List.of(json)));
+        .map(
+            kind ->
+                new FieldComparison(
+                    new FieldPath(field, kind), ComparisonOperator.IS, List.of(json)));
   }
 
   boolean matches(String value) {
@@ -65,7 +68,7 @@ public record FieldEquals(String field, String json) {
         if (wanted) {
           return token.isNumeric()
               ? sameNumber(parser.getText())
-              : token.isScalarValue() && Compactor.read(parser).text().equals(json);
+              : token.isScalarValue() && JsonCompactor.read(parser).text().equals(json);
         }
         parser.skipChildren();
       }

@@ -34,12 +34,12 @@ public final class ClassFile {
   /** The constants that are two indexes: references to members, and their names with types. */
   private final Map<Integer, Integer> pairs = new HashMap<>();
 
-  private final Map<String, MethodBody> bodies = new HashMap<>();
+  private final Map<String, MethodBytecode> bodies = new HashMap<>();
 
   private ClassFile() {}
 
   /** Returns nothing if the class was made at run time, or its file is in an unknown format. */
-  public static Optional<MethodBody> bodyOf(Executable method) {
+  public static Optional<MethodBytecode> bodyOf(Executable method) {
     String signature =
         method instanceof Method named
             ? named.getName() + descriptor(named.getReturnType(), named)
@@ -53,7 +53,7 @@ public final class ClassFile {
   }
 
   /** Returns the body of the method that a constant refers to, if this class has one like it. */
-  Optional<MethodBody> method(int constant) {
+  Optional<MethodBytecode> method(int constant) {
     String descriptor = texts.getOrDefault(nameAndType(constant) & 0xffff, "");
     return Optional.ofNullable(bodies.get(memberName(constant) + descriptor));
   }
@@ -110,7 +110,7 @@ public final class ClassFile {
     }
   }
 
-  private MethodBody readBody(DataInputStream in) throws IOException {
+  private MethodBytecode readBody(DataInputStream in) throws IOException {
     in.skipNBytes(4); // sizes of the stack and the locals
     byte[] code = in.readNBytes(in.readInt());
     in.skipNBytes(8L * in.readUnsignedShort()); // exception handlers
@@ -126,6 +126,6 @@ public final class ClassFile {
         }
       }
     }
-    return new MethodBody(this, code, parameters);
+    return new MethodBytecode(this, code, parameters);
   }
 }

@@ -6,8 +6,8 @@ import dev.stagebatch.StoreException;
 import dev.stagebatch.StoreUnavailableException;
 import dev.stagebatch.TransactionConflictException;
 import dev.stagebatch.internal.limits.Deadline;
-import dev.stagebatch.internal.query.Contended;
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.query.ConflictKey;
+import dev.stagebatch.internal.text.SafeText;
 import java.time.Duration;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -27,22 +27,22 @@ public final class BlockRunner {
   /** Kept low: a block that sleeps longer the more it loses would lose for ever. */
   private static final long LONGEST_PAUSE_MICROS = 32_000;
 
-  private final Supplier<Attempt> attempts;
+  private final Supplier<TransactionAttempt> attempts;
   private final Duration conflictTimeout;
-  private final Turns turns = new Turns();
-  private final OpenBlocks open = new OpenBlocks();
+  private final ConflictQueue turns = new ConflictQueue();
+  private final RunningBlocks open = new RunningBlocks();
 
   /** A block that may use more of its scope than a user's can. */
   public interface ScopedBlock<R extends @Nullable Object, X extends Exception> {
-    R run(Scope tx) throws X;
+    R run(BlockTransaction tx) throws X;
   }
 
-  public BlockRunner(Supplier<Attempt> attempts, Duration conflictTimeout) {
+  public BlockRunner(Supplier<TransactionAttempt> attempts, Duration conflictTimeout) {
     this.attempts = attempts;
     this.conflictTimeout = conflictTimeout;
   }
 
-  public OpenBlocks open() {
+  public RunningBlocks open() {
     return open;
   }
 
@@ -52,7 +52,7 @@ public final class BlockRunner {
 
   /** With a partner, each attempt that gets to its end sends a batch, if only an empty one. */
   public <R extends @Nullable Object, X extends Exception> R run(
-      ScopedBlock<R, X> block, @Nullable Partner partner) throws X {
+      ScopedBlock<R, X> block, @Nullable TransactionParticipant partner) throws X {
     Attempts run = new Attempts(partner);
     R result;
     try (run) {
@@ -60,25 +60,25 @@ public final class BlockRunner {
     } catch (Throwable failure) {
       run.attempt.end(
           run.isSent && failure instanceof OutcomeUnknownException
-              ? Ending.UNKNOWN
-              : Ending.ROLLED_BACK);
+              ? AttemptOutcome.UNKNOWN
+              : AttemptOutcome.ROLLED_BACK);
       throw failure;
     }
-    run.attempt.end(Ending.COMMITTED);
+    run.attempt.end(AttemptOutcome.COMMITTED);
     return result;
   }
 
   private final class Attempts implements AutoCloseable {
     private final Deadline deadline = Deadline.after(conflictTimeout);
-    private final Turns.Turn turn = turns.take();
-    private final Set<Contended> contended = new LinkedHashSet<>();
+    private final ConflictQueue.Turn turn = turns.take();
+    private final Set<ConflictKey> contended = new LinkedHashSet<>();
     private final Set<ResourceKey> keysAsked = new LinkedHashSet<>();
-    private Attempt attempt = attempts.get();
-    private final @Nullable Partner partner;
+    private TransactionAttempt attempt = attempts.get();
+    private final @Nullable TransactionParticipant partner;
     private int conflicts;
     private boolean isSent;
 
-    Attempts(@Nullable Partner partner) {
+    Attempts(@Nullable TransactionParticipant partner) {
       this.partner = partner;
     }
 
@@ -96,7 +96,7 @@ public final class BlockRunner {
           continue;
         }
         isSent = true;
-        List<Contended> changed = commit();
+        List<ConflictKey> changed = commit();
         if (changed.isEmpty()) {
           return result;
         }
@@ -106,8 +106,8 @@ public final class BlockRunner {
 
     private <R extends @Nullable Object, X extends Exception> R runOnce(ScopedBlock<R, X> block)
         throws X {
-      Scope tx = attempt.open();
-      Scope outer = open.swap(tx);
+      BlockTransaction tx = attempt.open();
+      BlockTransaction outer = open.swap(tx);
       tx.aroundEarlyCommits = commit -> commitEarly(commit, outer);
       try (tx) {
         return block.run(tx);
@@ -116,9 +116,10 @@ public final class BlockRunner {
       }
     }
 
-    private List<Contended> commitEarly(Supplier<List<Contended>> commit, @Nullable Scope outer) {
+    private List<ConflictKey> commitEarly(
+        Supplier<List<ConflictKey>> commit, @Nullable BlockTransaction outer) {
       yieldToOlder(this::changes);
-      Scope block = open.swap(outer); // or the client would warn of an independent write
+      BlockTransaction block = open.swap(outer); // or the client would warn of an independent write
       try {
         isSent = true;
         return commit.get();
@@ -136,7 +137,7 @@ public final class BlockRunner {
       }
     }
 
-    private List<Contended> commit() {
+    private List<ConflictKey> commit() {
       if (partner != null) {
         // It yields to nobody: an older block may be waiting for the partner's locks.
         return attempt.locked(() -> attempt.commit(partner::commit, true));
@@ -145,12 +146,13 @@ public final class BlockRunner {
       return attempt.commit();
     }
 
-    private Stream<Contended> changes() {
+    private Stream<ConflictKey> changes() {
       return attempt.pending().operations().stream()
-          .flatMap(op -> Stream.of(Contended.of(op.key()), new Contended(op.key().type(), null)));
+          .flatMap(
+              op -> Stream.of(ConflictKey.of(op.key()), new ConflictKey(op.key().type(), null)));
     }
 
-    private void prepareAnother(List<Contended> changed) {
+    private void prepareAnother(List<ConflictKey> changed) {
       rollBackPartner();
       isSent = false;
       conflicts++;
@@ -158,25 +160,25 @@ public final class BlockRunner {
       if (deadline.hasPassed()) {
         throw new TransactionConflictException(
             "The transaction was not applied: after "
-                + Texts.count(conflicts, "attempt")
+                + SafeText.count(conflicts, "attempt")
                 + " in "
                 + conflictTimeout.toMillis()
                 + " ms, others were still changing "
-                + Texts.some(contended)
+                + SafeText.some(contended)
                 + ". Read less in it, spread the writes, or raise conflictTimeout.");
       }
       LOG.debug("Running a block again after a conflict on {}.", changed);
       keysAsked.addAll(attempt.keysAsked());
-      turn.claim(Stream.concat(changed.stream(), keysAsked.stream().map(Contended::of)));
+      turn.claim(Stream.concat(changed.stream(), keysAsked.stream().map(ConflictKey::of)));
       yieldToOlder(contended::stream);
       pause();
-      Attempt earlier = attempt;
+      TransactionAttempt earlier = attempt;
       attempt = attempts.get();
       attempt.succeed(earlier);
       attempt.expect(keysAsked);
     }
 
-    private void yieldToOlder(Supplier<Stream<Contended>> resources) {
+    private void yieldToOlder(Supplier<Stream<ConflictKey>> resources) {
       try {
         turn.yieldToOlder(resources, deadline);
       } catch (InterruptedException e) {

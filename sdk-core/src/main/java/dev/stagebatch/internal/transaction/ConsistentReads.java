@@ -6,17 +6,17 @@ import dev.stagebatch.HistoryExpiredException;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.StoreException;
 import dev.stagebatch.TransactionConflictException;
-import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import dev.stagebatch.internal.protocol.Store;
-import dev.stagebatch.internal.query.Consistency;
-import dev.stagebatch.internal.query.Contended;
-import dev.stagebatch.internal.query.Guard;
-import dev.stagebatch.internal.query.Lookup;
-import dev.stagebatch.internal.query.Range;
-import dev.stagebatch.internal.query.Reading;
-import dev.stagebatch.internal.query.Scan;
-import dev.stagebatch.internal.resource.Found;
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.query.ConflictKey;
+import dev.stagebatch.internal.query.LookupRequest;
+import dev.stagebatch.internal.query.QueryRequest;
+import dev.stagebatch.internal.query.QuerySpec;
+import dev.stagebatch.internal.query.ReadConsistency;
+import dev.stagebatch.internal.query.ReadGuard;
+import dev.stagebatch.internal.query.ReadResponse;
+import dev.stagebatch.internal.resource.StoredResource;
+import dev.stagebatch.internal.text.SafeText;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -37,12 +37,12 @@ import org.jspecify.annotations.Nullable;
  */
 final class ConsistentReads {
   private final Store store;
-  private final RequestSize requestSize;
-  private final Map<ResourceKey, Optional<Found>> known = new HashMap<>();
-  private final List<Guard> guards = new ArrayList<>();
+  private final RequestSizeLimit requestSize;
+  private final Map<ResourceKey, Optional<StoredResource>> known = new HashMap<>();
+  private final List<ReadGuard> guards = new ArrayList<>();
 
   /** The places of the guards that a further page would extend, by the range that is left. */
-  private final Map<Range, Integer> openGuards = new HashMap<>();
+  private final Map<QuerySpec, Integer> openGuards = new HashMap<>();
 
   private final Set<ResourceKey> keysAsked = new LinkedHashSet<>();
 
@@ -50,18 +50,18 @@ final class ConsistentReads {
   private List<ResourceKey> expected = List.of();
 
   /** Resources as they are at {@code version}. Each becomes a guard only if the block reads it. */
-  private final Map<ResourceKey, Optional<Found>> fetched = new HashMap<>();
+  private final Map<ResourceKey, Optional<StoredResource>> fetched = new HashMap<>();
 
   private @Nullable Long version;
-  private List<Contended> contended = List.of();
+  private List<ConflictKey> contended = List.of();
   private boolean doomed;
 
-  ConsistentReads(Store store, RequestSize requestSize) {
+  ConsistentReads(Store store, RequestSizeLimit requestSize) {
     this.store = store;
     this.requestSize = requestSize;
   }
 
-  List<Guard> guards() {
+  List<ReadGuard> guards() {
     return guards;
   }
 
@@ -79,7 +79,7 @@ final class ConsistentReads {
   }
 
   /** Returns what is known to have changed since it was read. */
-  List<Contended> contended() {
+  List<ConflictKey> contended() {
     return contended;
   }
 
@@ -90,12 +90,12 @@ final class ConsistentReads {
 
   boolean isOutdated() {
     if (contended.isEmpty() && !guards.isEmpty()) {
-      withAllGuards(consistency -> store.read(new Lookup(List.of(), consistency)));
+      withAllGuards(consistency -> store.read(new LookupRequest(List.of(), consistency)));
     }
     return !contended.isEmpty();
   }
 
-  void abandonIfAny(List<Contended> changed) {
+  void abandonIfAny(List<ConflictKey> changed) {
     if (!changed.isEmpty()) {
       contended = changed;
       doomed = true;
@@ -107,14 +107,14 @@ final class ConsistentReads {
    * Goes on after the attempt has itself committed some of its writes. That commit has checked the
    * guards, so all that was read holds at its version, and is guarded anew as it is there.
    */
-  void renewAt(long committed, Set<ResourceKey> ownWritesRead, Contended toReportOnFailure) {
+  void renewAt(long committed, Set<ResourceKey> ownWritesRead, ConflictKey toReportOnFailure) {
     keysAsked.addAll(ownWritesRead);
     Stream.of(known, fetched, openGuards).forEach(Map::clear);
-    guards.removeIf(Guard.OnKey.class::isInstance);
+    guards.removeIf(ReadGuard.OnKey.class::isInstance);
     version = committed;
     contended = List.of(toReportOnFailure); // which also keeps the reads at that version
     try {
-      guards.replaceAll(guard -> recounted(((Guard.OnRange) guard).range()));
+      guards.replaceAll(guard -> recounted(((ReadGuard.OnRange) guard).range()));
       load(List.copyOf(keysAsked));
       contended = List.of();
     } catch (StoreException e) {
@@ -128,7 +128,7 @@ final class ConsistentReads {
     }
   }
 
-  Optional<Found> get(ResourceKey key) {
+  Optional<StoredResource> get(ResourceKey key) {
     load(List.of(key));
     return requireNonNull(known.get(key));
   }
@@ -156,39 +156,40 @@ final class ConsistentReads {
    * Reads a page. Where the store may have to sort, a later page comes from this attempt's version,
    * and extends the guard of the one before. So a stream is sorted once and checked once.
    */
-  Reading page(Scan scan, boolean goesOn) {
+  ReadResponse page(QueryRequest scan, boolean goesOn) {
     checkSound();
     Integer extended = goesOn ? openGuards.remove(scan.range()) : null;
-    Reading page = extended == null ? newest(scan) : unlessExpired(scan);
-    Range range = scan.range();
+    ReadResponse page = extended == null ? newest(scan) : unlessExpired(scan);
+    QuerySpec range = scan.range();
     long count = page.passed() + page.resources().size();
     int place = extended == null ? guards.size() : extended;
-    if (extended != null && guards.remove(place) instanceof Guard.OnRange earlier) {
+    if (extended != null && guards.remove(place) instanceof ReadGuard.OnRange earlier) {
       range = earlier.range();
       count += earlier.count();
     }
     String next = page.next();
     guards.add(
         place,
-        new Guard.OnRange(range.withThrough(next == null ? "" : next), count, page.version()));
+        new ReadGuard.OnRange(range.withThrough(next == null ? "" : next), count, page.version()));
     if (next != null && !range.isPlain()) {
       openGuards.put(scan.range().withAfter(next), place);
     }
     return page;
   }
 
-  private Guard recounted(Range range) {
-    Reading count = newest(new Scan(range, 0, Long.MAX_VALUE, true, List.of(), Consistency.NONE));
-    return new Guard.OnRange(range, count.passed(), count.version());
+  private ReadGuard recounted(QuerySpec range) {
+    ReadResponse count =
+        newest(new QueryRequest(range, 0, Long.MAX_VALUE, true, List.of(), ReadConsistency.NONE));
+    return new ReadGuard.OnRange(range, count.passed(), count.version());
   }
 
-  private Reading newest(Scan scan) {
+  private ReadResponse newest(QueryRequest scan) {
     return consistently(consistency -> store.query(scan.with(consistency)));
   }
 
-  private Reading unlessExpired(Scan scan) {
+  private ReadResponse unlessExpired(QueryRequest scan) {
     try {
-      return store.query(scan.with(Consistency.at(requireNonNull(version))));
+      return store.query(scan.with(ReadConsistency.at(requireNonNull(version))));
     } catch (HistoryExpiredException | IllegalArgumentException e) { // the latter after a restore
       return newest(scan);
     }
@@ -197,7 +198,8 @@ final class ConsistentReads {
   /** Fetches as many of the first keys as one request and its reply hold, and counts them. */
   private int fetch(List<ResourceKey> keys) {
     List<ResourceKey> asked = requestSize.firstToRead(keys);
-    Reading reading = consistently(consistency -> store.read(new Lookup(asked, consistency)));
+    ReadResponse reading =
+        consistently(consistency -> store.read(new LookupRequest(asked, consistency)));
     int answered = asked.size() - (int) reading.unread();
     asked.subList(0, answered).forEach(key -> fetched.put(key, Optional.empty()));
     reading.resources().forEach(found -> fetched.put(found.key(), Optional.of(found)));
@@ -205,16 +207,16 @@ final class ConsistentReads {
   }
 
   private void markRead(ResourceKey key) {
-    Optional<Found> found = requireNonNull(fetched.remove(key));
+    Optional<StoredResource> found = requireNonNull(fetched.remove(key));
     known.put(key, found);
-    guards.add(new Guard.OnKey(key, found.map(Found::version).orElse(0L)));
+    guards.add(new ReadGuard.OnKey(key, found.map(StoredResource::version).orElse(0L)));
   }
 
-  private Reading consistently(Function<Consistency, Reading> read) {
+  private ReadResponse consistently(Function<ReadConsistency, ReadResponse> read) {
     if (!contended.isEmpty()) {
       return atOwnVersion(read);
     }
-    Reading reading = read.apply(new Consistency(version, List.of()));
+    ReadResponse reading = read.apply(new ReadConsistency(version, List.of()));
     if (reading.newer()) {
       reading = withAllGuards(read);
       if (!contended.isEmpty()) {
@@ -229,26 +231,28 @@ final class ConsistentReads {
   }
 
   /** Notes which guards have failed. If any has, the reading is of no use. */
-  private Reading withAllGuards(Function<Consistency, Reading> read) {
-    List<Guard> some = requestSize.first(guards, Guard::size);
-    Reading reading = read.apply(new Consistency(null, List.copyOf(some)));
+  private ReadResponse withAllGuards(Function<ReadConsistency, ReadResponse> read) {
+    List<ReadGuard> some = requestSize.first(guards, ReadGuard::size);
+    ReadResponse reading = read.apply(new ReadConsistency(null, List.copyOf(some)));
     contended = reading.contended();
     // The rest are checked in later snapshots, so they must also not have changed since the read.
     for (int done = some.size(); done < guards.size() && contended.isEmpty(); done += some.size()) {
-      some = requestSize.first(guards.subList(done, guards.size()), Guard::size);
-      Reading check =
-          store.read(new Lookup(List.of(), new Consistency(reading.version(), List.copyOf(some))));
+      some = requestSize.first(guards.subList(done, guards.size()), ReadGuard::size);
+      ReadResponse check =
+          store.read(
+              new LookupRequest(
+                  List.of(), new ReadConsistency(reading.version(), List.copyOf(some))));
       contended =
           check.contended().isEmpty() && check.newer()
-              ? some.stream().map(Guard::contended).distinct().toList()
+              ? some.stream().map(ReadGuard::contended).distinct().toList()
               : check.contended();
     }
     return reading;
   }
 
-  private Reading atOwnVersion(Function<Consistency, Reading> read) {
+  private ReadResponse atOwnVersion(Function<ReadConsistency, ReadResponse> read) {
     try {
-      return read.apply(Consistency.at(requireNonNull(version)));
+      return read.apply(ReadConsistency.at(requireNonNull(version)));
     } catch (HistoryExpiredException | IllegalArgumentException e) { // the latter after a restore
       doomed = true;
       throw conflict();
@@ -258,7 +262,7 @@ final class ConsistentReads {
   private TransactionConflictException conflict() {
     return new TransactionConflictException(
         "This transaction cannot go on at the version that it reads, and what it read has changed: "
-            + Texts.some(contended)
+            + SafeText.some(contended)
             + ".");
   }
 }

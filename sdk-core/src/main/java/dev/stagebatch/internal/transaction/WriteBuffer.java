@@ -3,8 +3,8 @@ package dev.stagebatch.internal.transaction;
 import dev.stagebatch.Operation;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Op;
-import dev.stagebatch.internal.query.Range;
-import dev.stagebatch.internal.resource.Keys;
+import dev.stagebatch.internal.query.QuerySpec;
+import dev.stagebatch.internal.resource.ResourceKeys;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -17,7 +17,7 @@ import java.util.TreeMap;
 /** An attempt's operations, with the last change of each resource at hand for its own reads. */
 final class WriteBuffer {
   private final List<Op> operations = new ArrayList<>();
-  private final Map<String, NavigableMap<String, OwnChange>> latestByType = new HashMap<>();
+  private final Map<String, NavigableMap<String, UncommittedChange>> latestByType = new HashMap<>();
 
   /** How many operations a follower has committed early. They keep their places, for savepoints. */
   private int committed;
@@ -25,7 +25,8 @@ final class WriteBuffer {
   void add(Op op) {
     operations.add(op);
     if (op.kind() != Operation.Kind.CHECK) {
-      ofType(op.key().type()).compute(op.key().id(), (id, before) -> new OwnChange(op, before));
+      ofType(op.key().type())
+          .compute(op.key().id(), (id, before) -> new UncommittedChange(op, before));
     }
   }
 
@@ -57,21 +58,22 @@ final class WriteBuffer {
     return operations.subList(committed, size);
   }
 
-  Optional<OwnChange> latest(ResourceKey key) {
+  Optional<UncommittedChange> latest(ResourceKey key) {
     return Optional.ofNullable(ofType(key.type()).get(key.id()));
   }
 
   /** Returns the last changes within the range's type and id bounds. */
-  Collection<OwnChange> within(Range range) {
-    NavigableMap<String, OwnChange> from = ofType(range.type()).tailMap(range.firstId(), true);
+  Collection<UncommittedChange> within(QuerySpec range) {
+    NavigableMap<String, UncommittedChange> from =
+        ofType(range.type()).tailMap(range.firstId(), true);
     Optional<String> end = range.endId();
-    if (end.isPresent() && Keys.ID_ORDER.compare(end.get(), range.firstId()) <= 0) {
+    if (end.isPresent() && ResourceKeys.ID_ORDER.compare(end.get(), range.firstId()) <= 0) {
       return List.of();
     }
     return end.map(id -> from.headMap(id, false)).orElse(from).values();
   }
 
-  private NavigableMap<String, OwnChange> ofType(String type) {
-    return latestByType.computeIfAbsent(type, unused -> new TreeMap<>(Keys.ID_ORDER));
+  private NavigableMap<String, UncommittedChange> ofType(String type) {
+    return latestByType.computeIfAbsent(type, unused -> new TreeMap<>(ResourceKeys.ID_ORDER));
   }
 }

@@ -7,8 +7,8 @@ import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.bytes.Digest;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.query.FieldEquals;
-import dev.stagebatch.internal.query.Guard;
-import dev.stagebatch.internal.query.Range;
+import dev.stagebatch.internal.query.QuerySpec;
+import dev.stagebatch.internal.query.ReadGuard;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -23,13 +23,13 @@ class DigestTest {
       op(
           """
       {"op":"delete","type":"o","id":"0","expectedVersion":41}""");
-  private static final Range RANGE =
-      Range.of("o")
+  private static final QuerySpec RANGE =
+      QuerySpec.of("o")
           .withPrefix("p")
           .withTargets(List.of(new ResourceKey("c", "1")))
           .and(new FieldEquals("x", "1"));
-  private static final List<Guard> GUARDS =
-      List.of(new Guard.OnKey(DELETE.key(), 41), new Guard.OnRange(RANGE, 2, 7));
+  private static final List<ReadGuard> GUARDS =
+      List.of(new ReadGuard.OnKey(DELETE.key(), 41), new ReadGuard.OnRange(RANGE, 2, 7));
 
   @Test
   void theDigestsOfContentArePinned() {

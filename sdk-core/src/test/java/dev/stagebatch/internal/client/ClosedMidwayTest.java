@@ -16,7 +16,7 @@ import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.bytes.Digest;
 import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import dev.stagebatch.internal.protocol.Store;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.Proxy;
@@ -78,6 +78,6 @@ class ClosedMidwayTest {
                       case "within" -> proxy;
                       default -> throw new IllegalStateException("The client is closed.");
                     });
-    return new StoreClient(store, new RequestSize(1, Limits.MIB), Duration.ZERO, () -> {});
+    return new StoreClient(store, new RequestSizeLimit(1, Limits.MIB), Duration.ZERO, () -> {});
   }
 }

@@ -177,7 +177,7 @@ class EncodingTest {
     "\u2c2f, \u2c5f, false"
   })
   void ignoringCaseIsFullFoldingAndThenNfc(String a, String b, boolean equal) {
-    assertThat(TextOrder.fold(a).equals(TextOrder.fold(b))).isEqualTo(equal);
+    assertThat(SortableText.fold(a).equals(SortableText.fold(b))).isEqualTo(equal);
   }
 
   /** The hash is that of Python's casefold and normalize, on the characters of Unicode 13. */
@@ -187,7 +187,7 @@ class EncodingTest {
     for (int c = 0; c <= Character.MAX_CODE_POINT; c++) {
       if (c < Character.MIN_SURROGATE || c > Character.MAX_SURROGATE) {
         // The marks would be reordered or joined around a character that a later Unicode assigns.
-        all.raw(TextOrder.fold("A\u0315" + Character.toString(c) + "\u0323").getBytes(UTF_8));
+        all.raw(SortableText.fold("A\u0315" + Character.toString(c) + "\u0323").getBytes(UTF_8));
       }
     }
 
@@ -221,18 +221,21 @@ class EncodingTest {
       Spelt<V> b = values.get();
       byte[] encoded = kind.encode(a.json);
       int expected = Integer.signum(plain.compare(a.value, b.value));
-      byte[] x = Sortable.terminated(encoded);
-      byte[] y = Sortable.terminated(kind.encode(b.json));
+      byte[] x = SortableBytes.terminated(encoded);
+      byte[] y = SortableBytes.terminated(kind.encode(b.json));
 
       assertThat(
               IntStream.range(0, encoded.length)
                   .allMatch(at -> encoded[at] != 0 && encoded[at] != -1))
           .as(a.json)
           .isTrue();
-      assertThat(Integer.signum(Sortable.ORDER.compare(x, y)))
+      assertThat(Integer.signum(SortableBytes.ORDER.compare(x, y)))
           .as("%s and %s", a.json, b.json)
           .isEqualTo(expected);
-      assertThat(Integer.signum(Sortable.ORDER.compare(Sortable.inverted(y), Sortable.inverted(x))))
+      assertThat(
+              Integer.signum(
+                  SortableBytes.ORDER.compare(
+                      SortableBytes.inverted(y), SortableBytes.inverted(x))))
           .isEqualTo(expected);
       equal += expected == 0 ? 1 : 0;
     }

@@ -74,16 +74,16 @@ class IncrementFallbacksTest {
 
   @Test
   void aNewMemberMayGetAFormerNameAndNoOther() throws Exception {
-    Increment former = new Increment(field("a.n a.m", "7"), "m", "1", Width.DECIMAL, false);
+    Increment former = new Increment(field("a.n a.m", "7"), "m", "1", NumericType.DECIMAL, false);
 
     assertThat(former.applyTo("{\"a\":{}}")).isEqualTo("{\"a\":{\"m\":8}}");
-    assertThatThrownBy(() -> new Increment(field("n m", "7"), "x", "1", Width.DECIMAL, false))
+    assertThatThrownBy(() -> new Increment(field("n m", "7"), "x", "1", NumericType.DECIMAL, false))
         .hasMessageContaining("former path");
   }
 
   @Test
   void aSumFromTheDefaultMustFitToo() {
-    Increment small = new Increment(field("n", "127"), null, "1", Width.named("int8"), true);
+    Increment small = new Increment(field("n", "127"), null, "1", NumericType.named("int8"), true);
 
     assertThatThrownBy(() -> small.applyTo("{}")).hasMessageContaining("does not fit");
   }
@@ -103,7 +103,7 @@ class IncrementFallbacksTest {
   }
 
   private static Increment increment(String paths, String orElse, String amount) {
-    return new Increment(field(paths, orElse), null, amount, Width.DECIMAL, false);
+    return new Increment(field(paths, orElse), null, amount, NumericType.DECIMAL, false);
   }
 
   private static FieldPath field(String paths, String orElse) {

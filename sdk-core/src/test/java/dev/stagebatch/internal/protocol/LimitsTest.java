@@ -9,7 +9,7 @@ import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.json.JsonText;
 import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.resource.Content;
+import dev.stagebatch.internal.resource.ResourceContent;
 import java.util.List;
 import java.util.function.Function;
 import java.util.stream.IntStream;
@@ -81,8 +81,8 @@ class LimitsTest {
     List<ResourceKey> twice =
         Stream.concat(refs(10_000, "").stream(), refs(10_000, "").stream()).toList();
 
-    assertThat(Content.of(JsonText.of("1"), twice).refs()).hasSize(10_000);
-    refused(() -> Content.of(JsonText.of("1"), refs(10_001, "")), "10,000 references");
+    assertThat(ResourceContent.of(JsonText.of("1"), twice).refs()).hasSize(10_000);
+    refused(() -> ResourceContent.of(JsonText.of("1"), refs(10_001, "")), "10,000 references");
   }
 
   @ParameterizedTest
@@ -96,7 +96,7 @@ class LimitsTest {
   }
 
   private static Op write(String text, List<ResourceKey> refs) {
-    Content content = Content.of(JsonText.of("\"" + text + "\""), refs);
+    ResourceContent content = ResourceContent.of(JsonText.of("\"" + text + "\""), refs);
     return new Op(Operation.Kind.WRITE, new ResourceKey("t", "a"), content, Op.ANY_VERSION);
   }
 

@@ -14,25 +14,25 @@ import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.BatchIds;
 import dev.stagebatch.internal.batch.Fingerprint;
 import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.batch.OperationResultJson;
 import dev.stagebatch.internal.batch.Outcome;
-import dev.stagebatch.internal.batch.Results;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.bytes.Digest;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.json.JsonText;
 import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.query.Consistency;
-import dev.stagebatch.internal.query.Contended;
+import dev.stagebatch.internal.query.ConflictKey;
 import dev.stagebatch.internal.query.FieldEquals;
-import dev.stagebatch.internal.query.Guard;
-import dev.stagebatch.internal.query.Lookup;
-import dev.stagebatch.internal.query.Range;
-import dev.stagebatch.internal.query.Reading;
-import dev.stagebatch.internal.query.Scan;
-import dev.stagebatch.internal.resource.Content;
-import dev.stagebatch.internal.resource.Found;
-import dev.stagebatch.internal.resource.Keys;
+import dev.stagebatch.internal.query.LookupRequest;
+import dev.stagebatch.internal.query.QueryRequest;
+import dev.stagebatch.internal.query.QuerySpec;
+import dev.stagebatch.internal.query.ReadConsistency;
+import dev.stagebatch.internal.query.ReadGuard;
+import dev.stagebatch.internal.query.ReadResponse;
+import dev.stagebatch.internal.resource.ResourceContent;
+import dev.stagebatch.internal.resource.ResourceKeys;
+import dev.stagebatch.internal.resource.StoredResource;
 import java.io.ByteArrayInputStream;
 import java.time.Instant;
 import java.util.List;
@@ -47,8 +47,8 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 class WireTest {
   private static final ResourceKey KEY = new ResourceKey("order", "o/\"1\"\n😀");
-  private static final Range RANGE =
-      new Range(
+  private static final QuerySpec RANGE =
+      new QuerySpec(
           "order",
           List.of(KEY),
           "2026-",
@@ -57,33 +57,43 @@ class WireTest {
           List.of(),
           "a",
           "z");
-  private static final List<Guard> GUARDS =
-      List.of(new Guard.OnKey(KEY, 0), new Guard.OnRange(RANGE, 2, Long.MAX_VALUE));
-  private static final List<Contended> CONTENDED =
-      List.of(Contended.of(KEY), new Contended("order", null));
+  private static final List<ReadGuard> GUARDS =
+      List.of(new ReadGuard.OnKey(KEY, 0), new ReadGuard.OnRange(RANGE, 2, Long.MAX_VALUE));
+  private static final List<ConflictKey> CONTENDED =
+      List.of(ConflictKey.of(KEY), new ConflictKey("order", null));
   private static final Fingerprint FINGERPRINT = new Fingerprint(2, new Digest(-1, 7));
   private static final List<OperationResult> RESULTS =
       List.of(new OperationResult(KEY, Effect.DELETED, 0));
 
   @Test
   void requestsSurviveTheWire() {
-    Content content = Content.of(JsonText.of("{\"b\":1.0,\"a\":[null]}"), List.of(KEY));
+    ResourceContent content =
+        ResourceContent.of(JsonText.of("{\"b\":1.0,\"a\":[null]}"), List.of(KEY));
     List<Op> operations =
         List.of(
             new Op(Operation.Kind.WRITE, KEY, content, Op.ANY_VERSION),
             new Op(
                 Operation.Kind.CREATE,
                 KEY,
-                Content.of(JsonText.of("null"), List.of()),
+                ResourceContent.of(JsonText.of("null"), List.of()),
                 Op.ANY_VERSION),
             new Op(Operation.Kind.UPDATE, KEY, content, 0),
             new Op(Operation.Kind.DELETE, KEY, null, 41),
             new Op(Operation.Kind.CHECK, KEY, null, Long.MAX_VALUE));
 
     survives(new Batch(operations, GUARDS), Batch::write, Batch::read);
-    survives(new Lookup(List.of(KEY), new Consistency(0L, GUARDS)), Lookup::write, Lookup::read);
-    survives(new Scan(RANGE, 5, new Consistency(9L, GUARDS)), Scan::write, Scan::read);
-    survives(new Scan(Range.of("t"), Long.MAX_VALUE, Consistency.NONE), Scan::write, Scan::read);
+    survives(
+        new LookupRequest(List.of(KEY), new ReadConsistency(0L, GUARDS)),
+        LookupRequest::write,
+        LookupRequest::read);
+    survives(
+        new QueryRequest(RANGE, 5, new ReadConsistency(9L, GUARDS)),
+        QueryRequest::write,
+        QueryRequest::read);
+    survives(
+        new QueryRequest(QuerySpec.of("t"), Long.MAX_VALUE, ReadConsistency.NONE),
+        QueryRequest::write,
+        QueryRequest::read);
     survives(
         Optional.of(FINGERPRINT),
         (fingerprint, out) -> Fingerprint.write(out, fingerprint.get()),
@@ -97,7 +107,7 @@ class WireTest {
     GUARDS.forEach(
         guard ->
             assertThat(guard.size())
-                .isGreaterThan(JsonOut.bytes(out -> Guard.write(out, guard)).length));
+                .isGreaterThan(JsonOut.bytes(out -> ReadGuard.write(out, guard)).length));
   }
 
   @Test
@@ -118,11 +128,15 @@ class WireTest {
     }
     survives(new Status("b", BatchState.NEW, FINGERPRINT, null), Status::write, Status::read);
     survives(
-        new Reading(5, List.of(new Found(KEY, 2, "[1E+3]")), 1, 7L, "n", true, CONTENDED),
-        Reading::write,
-        Reading::read);
-    survives(RESULTS, (results, out) -> Results.writePage(out, results), Results::readPage);
-    Stream.of(Code.values())
+        new ReadResponse(
+            5, List.of(new StoredResource(KEY, 2, "[1E+3]")), 1, 7L, "n", true, CONTENDED),
+        ReadResponse::write,
+        ReadResponse::read);
+    survives(
+        RESULTS,
+        (results, out) -> OperationResultJson.writePage(out, results),
+        OperationResultJson::readPage);
+    Stream.of(ProblemCode.values())
         .forEach(code -> survives(new Problem(code, "Why.", null), Problem::write, Problem::read));
   }
 
@@ -131,10 +145,10 @@ class WireTest {
     for (String shift : List.of("", "x", "xx", "xxx")) {
       String text = shift + "😀".repeat(20_000);
       survives(
-          new Found(KEY, 1, "\"" + text + "\""),
-          (found, out) -> Found.write(out, found),
-          Found::read);
-      survives(new Problem(Code.TOO_LARGE, text, null), Problem::write, Problem::read);
+          new StoredResource(KEY, 1, "\"" + text + "\""),
+          (found, out) -> StoredResource.write(out, found),
+          StoredResource::read);
+      survives(new Problem(ProblemCode.TOO_LARGE, text, null), Problem::write, Problem::read);
       survives(
           new FieldEquals((char) 0xd83d + shift, "1"),
           (where, out) -> FieldEquals.write(out, where),
@@ -146,10 +160,10 @@ class WireTest {
   void anUnknownKeyIsRefusedInARequestAndSkippedInAReply() {
     byte[] json = "{\"type\":\"t\",\"later\":{\"id\":[1]},\"id\":7}".getBytes(UTF_8);
 
-    assertThat(JsonIn.reply(new ByteArrayInputStream(json), Keys::read))
+    assertThat(JsonIn.reply(new ByteArrayInputStream(json), ResourceKeys::read))
         .isEqualTo(new ResourceKey("t", "7"));
     assertThatIllegalArgumentException()
-        .isThrownBy(() -> JsonIn.request(new ByteArrayInputStream(json), Keys::read))
+        .isThrownBy(() -> JsonIn.request(new ByteArrayInputStream(json), ResourceKeys::read))
         .withMessageContaining("\"later\"");
   }
 

@@ -3,11 +3,11 @@ package dev.stagebatch.store.commit;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.limits.Threshold;
-import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.DamagedStorageException;
-import dev.stagebatch.store.storage.HugeValues;
+import dev.stagebatch.store.storage.HugeValuePermits;
 import dev.stagebatch.store.storage.Storage;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class CommitQueue {
 
-  private final StoreWrites writes;
+  private final WriteTransactionRunner writes;
   private final EngineSettings settings;
   private final StoreListener listener;
   private final Deque<Waiter> waiting = new ArrayDeque<>();
@@ -36,32 +36,33 @@ public final class CommitQueue {
   private int expected;
 
   private static final class Waiter {
-    final Group.Entrant entrant;
+    final CommitGroup.PendingCommit entrant;
     final Deadline deadline;
     final Thread thread = Thread.currentThread();
     volatile boolean alone;
     volatile boolean inDoubt;
     volatile @Nullable Supplier<Status> answer;
 
-    Waiter(Group.Entrant entrant, Deadline deadline) {
+    Waiter(CommitGroup.PendingCommit entrant, Deadline deadline) {
       this.entrant = entrant;
       this.deadline = deadline;
     }
   }
 
-  public CommitQueue(StoreWrites writes, EngineSettings settings, StoreListener listener) {
+  public CommitQueue(
+      WriteTransactionRunner writes, EngineSettings settings, StoreListener listener) {
     this.writes = writes;
     this.settings = settings;
     this.listener = listener;
   }
 
   /** Returns the way to write to the store without a group. */
-  public StoreWrites writes() {
+  public WriteTransactionRunner writes() {
     return writes;
   }
 
   /** Returns once the outcome is durable. The deadline bounds only the wait for a transaction. */
-  public Status commit(Group.Entrant entrant, Deadline deadline) {
+  public Status commit(CommitGroup.PendingCommit entrant, Deadline deadline) {
     Waiter me = new Waiter(entrant, deadline);
     synchronized (waiting) {
       waiting.add(me);
@@ -72,7 +73,7 @@ public final class CommitQueue {
       // Its group's failure was unforeseen, so nothing proves that it came before the commit.
       throw me.inDoubt
           ? new ProblemException(
-              Code.OUTCOME_UNKNOWN,
+              ProblemCode.OUTCOME_UNKNOWN,
               "The commit failed. Send the request again to learn its outcome.",
               e)
           : e;
@@ -116,7 +117,7 @@ public final class CommitQueue {
                 deadline,
                 this::patienceOfTheFirst,
                 this::expectedReads,
-                transaction -> Group.decide(transaction, settings, take(group)));
+                transaction -> CommitGroup.decide(transaction, settings, take(group)));
         listener.groupCommitted(answers.size());
         for (int i = group.size() - 1; i >= 0; i--) {
           if (i < answers.size()) {
@@ -157,12 +158,12 @@ public final class CommitQueue {
     synchronized (waiting) {
       List<Waiter> next = next(Integer.MAX_VALUE);
       expected = next.size();
-      return Group.reads(entrants(next));
+      return CommitGroup.reads(entrants(next));
     }
   }
 
   /** Those that have come since cost another round trip, which pays only if they are many. */
-  private List<Group.Entrant> take(List<Waiter> group) {
+  private List<CommitGroup.PendingCommit> take(List<Waiter> group) {
     synchronized (waiting) {
       group.addAll(next(waiting.size() < 2 * expected ? expected : Integer.MAX_VALUE));
       group.forEach(unused -> waiting.remove());
@@ -186,7 +187,7 @@ public final class CommitQueue {
     return next;
   }
 
-  private static List<Group.Entrant> entrants(List<Waiter> group) {
+  private static List<CommitGroup.PendingCommit> entrants(List<Waiter> group) {
     return group.stream().map(waiter -> waiter.entrant).toList();
   }
 
@@ -219,7 +220,8 @@ public final class CommitQueue {
   }
 
   private static boolean mayConcernOneBatch(ProblemException problem) {
-    return problem.code() == Code.STORAGE_FULL || problem instanceof HugeValues.NoPermitException;
+    return problem.code() == ProblemCode.STORAGE_FULL
+        || problem instanceof HugeValuePermits.NoPermitException;
   }
 
   private void putBack(Waiter waiter) {

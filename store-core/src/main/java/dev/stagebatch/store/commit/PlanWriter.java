@@ -4,12 +4,12 @@ import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.bytes.BytesOut;
 import dev.stagebatch.store.format.StatusFormat;
 import dev.stagebatch.store.history.CommitWriter;
-import dev.stagebatch.store.index.CatalogWriter;
-import dev.stagebatch.store.layout.BatchRows;
-import dev.stagebatch.store.layout.Row;
+import dev.stagebatch.store.index.IndexWriter;
+import dev.stagebatch.store.layout.BatchRowReader;
+import dev.stagebatch.store.layout.ResourceRow;
 import dev.stagebatch.store.layout.RowWriter;
+import dev.stagebatch.store.rules.CommitPlan;
 import dev.stagebatch.store.rules.Mutation;
-import dev.stagebatch.store.rules.Plan;
 import java.util.List;
 import java.util.Map;
 
@@ -18,7 +18,7 @@ public final class PlanWriter {
   private PlanWriter() {}
 
   /** Writes the resources and links, and returns the commit that remains to be finished. */
-  public static CommitWriter changes(Plan plan, CatalogWriter catalog, long version) {
+  public static CommitWriter changes(CommitPlan plan, IndexWriter catalog, long version) {
     RowWriter rows = catalog.rows();
     CommitWriter commit = new CommitWriter(catalog, version);
     plan.forEachMutations(some -> rows.chunks(some).forEach(chunk -> mutate(chunk, rows, commit)));
@@ -26,7 +26,7 @@ public final class PlanWriter {
     return commit;
   }
 
-  public static void links(Plan plan, RowWriter rows) {
+  public static void links(CommitPlan plan, RowWriter rows) {
     plan.forEachNewLinks(
         links -> {
           rows.keepAlive();
@@ -35,18 +35,18 @@ public final class PlanWriter {
   }
 
   /** Writes the results of a staged batch. */
-  public static void results(Plan plan, RowWriter rows, String batchId) {
+  public static void results(CommitPlan plan, RowWriter rows, String batchId) {
     plan.forEachResults(
         (first, results) ->
             rows.batches()
                 .addResultPage(
                     batchId,
-                    new BatchRows.ResultPage(
+                    new BatchRowReader.ResultPage(
                         first, StatusFormat.writeResults(new BytesOut(), results).toArray())));
   }
 
   private static void mutate(List<Mutation> mutations, RowWriter rows, CommitWriter commit) {
-    Map<ResourceKey, Row> stored =
+    Map<ResourceKey, ResourceRow> stored =
         rows.find(mutations.stream().filter(each -> !each.isNew()).map(Mutation::key).toList());
     for (Mutation mutation : mutations) {
       commit.change(

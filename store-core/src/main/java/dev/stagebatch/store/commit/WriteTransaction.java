@@ -2,15 +2,15 @@ package dev.stagebatch.store.commit;
 
 import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.batch.Status;
-import dev.stagebatch.internal.query.Guard;
+import dev.stagebatch.internal.query.ReadGuard;
 import dev.stagebatch.store.history.CommitWriter;
-import dev.stagebatch.store.history.Followers;
-import dev.stagebatch.store.index.CatalogWriter;
+import dev.stagebatch.store.history.FollowerPositions;
+import dev.stagebatch.store.index.IndexWriter;
 import dev.stagebatch.store.layout.RowWriter;
 import dev.stagebatch.store.ledger.BatchRecord;
-import dev.stagebatch.store.rules.Plan;
+import dev.stagebatch.store.rules.CommitPlan;
 import dev.stagebatch.store.storage.EditBuffer;
-import dev.stagebatch.store.storage.HugeValues;
+import dev.stagebatch.store.storage.HugeValuePermits;
 import java.time.Clock;
 import java.util.ArrayList;
 import java.util.List;
@@ -20,15 +20,15 @@ import org.jspecify.annotations.Nullable;
 public final class WriteTransaction {
   private final EditBuffer buffer;
   private final RowWriter rows;
-  private final CatalogWriter catalog;
+  private final IndexWriter catalog;
   private final Clock clock;
   private final List<BatchRecord> finished = new ArrayList<>();
 
   WriteTransaction(
-      EditBuffer buffer, String store, Clock clock, HugeValues.Reservation reservation) {
+      EditBuffer buffer, String store, Clock clock, HugeValuePermits.Reservation reservation) {
     this.buffer = buffer;
     this.rows = new RowWriter(buffer, store, reservation);
-    this.catalog = new CatalogWriter(rows);
+    this.catalog = new IndexWriter(rows);
     this.clock = clock;
   }
 
@@ -36,7 +36,7 @@ public final class WriteTransaction {
     return rows;
   }
 
-  public CatalogWriter catalog() {
+  public IndexWriter catalog() {
     return catalog;
   }
 
@@ -65,7 +65,7 @@ public final class WriteTransaction {
   }
 
   /** Writes what the plan has decided, if that is to apply its batch. */
-  public void apply(Plan plan, Outcome outcome, String batchId, @Nullable String author) {
+  public void apply(CommitPlan plan, Outcome outcome, String batchId, @Nullable String author) {
     if (outcome instanceof Outcome.Applied applied) {
       conclude(
           plan,
@@ -79,15 +79,16 @@ public final class WriteTransaction {
 
   /** Moves the plan's follower, and finishes its commit if it has changed anything. */
   public void conclude(
-      Plan plan, @Nullable CommitWriter commit, String batchId, @Nullable String author) {
-    plan.follower().ifPresent(follower -> Followers.move(rows, follower.name(), follower.moveTo()));
+      CommitPlan plan, @Nullable CommitWriter commit, String batchId, @Nullable String author) {
+    plan.follower()
+        .ifPresent(follower -> FollowerPositions.move(rows, follower.name(), follower.moveTo()));
     if (commit != null) {
       commit.finish(
           rows,
           batchId,
           clock.millis(),
           author,
-          plan.follower().map(Guard.OnFollower::name).orElse(null));
+          plan.follower().map(ReadGuard.OnFollower::name).orElse(null));
     }
   }
 

@@ -23,12 +23,12 @@ public interface Caller {
   }
 
   /** Takes the room if it has it or it is free, and tells whether it did. */
-  default boolean tryToTake(Room room) {
+  default boolean tryToTake(ReadPermit room) {
     return true;
   }
 
   /** Waits for the room, holding none meanwhile, or refuses the request. */
-  default void await(Room room) {}
+  default void await(ReadPermit room) {}
 
   /** Gives back what a read's result has needed, once that result is encoded or handed over. */
   default void afterResult(Runnable release) {

@@ -3,21 +3,21 @@ package dev.stagebatch.store.engine;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.protocol.Store;
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.text.SafeText;
 import dev.stagebatch.store.commit.CommitQueue;
-import dev.stagebatch.store.commit.Signal;
 import dev.stagebatch.store.commit.StoreListener;
-import dev.stagebatch.store.commit.StoreWrites;
-import dev.stagebatch.store.index.RareLog;
-import dev.stagebatch.store.query.Planner;
+import dev.stagebatch.store.commit.WakeUpSignal;
+import dev.stagebatch.store.commit.WriteTransactionRunner;
+import dev.stagebatch.store.index.LogThrottle;
 import dev.stagebatch.store.query.QueryCost;
-import dev.stagebatch.store.query.Sorts;
+import dev.stagebatch.store.query.QueryPlanner;
+import dev.stagebatch.store.query.SortCache;
 import dev.stagebatch.store.scheduler.Scheduler;
 import dev.stagebatch.store.settings.EngineSettings;
-import dev.stagebatch.store.staging.Presort;
-import dev.stagebatch.store.storage.Health;
-import dev.stagebatch.store.storage.HugeValues;
+import dev.stagebatch.store.staging.StagedBatchPresorter;
+import dev.stagebatch.store.storage.HugeValuePermits;
 import dev.stagebatch.store.storage.Storage;
+import dev.stagebatch.store.storage.StorageHealth;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -38,17 +38,17 @@ public final class Engine implements AutoCloseable {
   final EngineSettings settings;
 
   final Scheduler scheduler;
-  final Sorts sorts;
-  final Presort presort;
-  final HugeValues hugeValues;
-  private final RareLog slowScans = new RareLog();
+  final SortCache sorts;
+  final StagedBatchPresorter presort;
+  final HugeValuePermits hugeValues;
+  private final LogThrottle slowScans = new LogThrottle();
   private final StoreListener listener;
 
   /** Made by a store's first write, so that reads of made-up names cost no memory. */
   private final Map<String, CommitQueue> queues = new ConcurrentHashMap<>();
 
   /** Stores share these by the hash of their names, for the same reason. */
-  private final List<Signal> ended = Stream.generate(Signal::new).limit(256).toList();
+  private final List<WakeUpSignal> ended = Stream.generate(WakeUpSignal::new).limit(256).toList();
 
   /** Whether a request may wait for background work, which is false if none is going to run. */
   private volatile boolean mayWait;
@@ -57,9 +57,9 @@ public final class Engine implements AutoCloseable {
     this.storage = storage;
     this.settings = settings;
     this.listener = listener;
-    this.sorts = new Sorts(settings.thresholds());
-    this.presort = new Presort(settings.thresholds());
-    this.hugeValues = new HugeValues(settings.thresholds());
+    this.sorts = new SortCache(settings.thresholds());
+    this.presort = new StagedBatchPresorter(settings.thresholds());
+    this.hugeValues = new HugeValuePermits(settings.thresholds());
     this.scheduler = new Scheduler(storage, name -> queue(name).writes(), settings, presort);
   }
 
@@ -98,7 +98,7 @@ public final class Engine implements AutoCloseable {
     return new EngineStore(this, Limits.checkName("store name", name), patience, caller);
   }
 
-  public Health health() {
+  public StorageHealth health() {
     return storage.health();
   }
 
@@ -115,7 +115,7 @@ public final class Engine implements AutoCloseable {
   /** Ends long-polls and takes up no more staged batches. Requests are still served. */
   public void drain() {
     mayWait = false;
-    ended.forEach(Signal::raise);
+    ended.forEach(WakeUpSignal::raise);
     scheduler.stop();
   }
 
@@ -133,7 +133,7 @@ public final class Engine implements AutoCloseable {
    * on this node wakes it at once. What other nodes do is noticed by looking, ever more rarely.
    */
   boolean await(String store, Deadline deadline, BooleanSupplier condition) {
-    Signal signal = ended(store);
+    WakeUpSignal signal = ended(store);
     for (long pause = FIRST_PAUSE_MILLIS; ; pause = Math.min(2 * pause, LONGEST_PAUSE_MILLIS)) {
       long mark = signal.mark();
       if (deadline.hasPassed() || !mayWait || Thread.currentThread().isInterrupted()) {
@@ -149,11 +149,12 @@ public final class Engine implements AutoCloseable {
     listener.queried(cost);
     if (cost.lacksIndex()
         && cost.examined() >= SLOW_SCAN_ROWS
-        && slowScans.isDue(cost.store(), cost.range().type(), Planner.suggestion(cost.range()))) {
+        && slowScans.isDue(
+            cost.store(), cost.range().type(), QueryPlanner.suggestion(cost.range()))) {
       LOG.warn(
           "A slow scan in store {} examined {} for {}.",
           cost.store(),
-          Texts.count(cost.examined(), "resource"),
+          SafeText.count(cost.examined(), "resource"),
           cost.describe());
     }
   }
@@ -163,12 +164,13 @@ public final class Engine implements AutoCloseable {
         name,
         unused ->
             new CommitQueue(
-                new StoreWrites(name, storage, settings, listener, ended(name), hugeValues),
+                new WriteTransactionRunner(
+                    name, storage, settings, listener, ended(name), hugeValues),
                 settings,
                 listener));
   }
 
-  private Signal ended(String store) {
+  private WakeUpSignal ended(String store) {
     return ended.get(Math.floorMod(store.hashCode(), ended.size()));
   }
 }

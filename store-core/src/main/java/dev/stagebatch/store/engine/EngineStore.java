@@ -9,9 +9,9 @@ import dev.stagebatch.internal.batch.Fingerprint;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.bytes.Digest;
 import dev.stagebatch.internal.feed.ChangePage;
-import dev.stagebatch.internal.feed.ChangeScan;
+import dev.stagebatch.internal.feed.ChangesRequest;
 import dev.stagebatch.internal.feed.CommitPage;
-import dev.stagebatch.internal.feed.ResourceTrail;
+import dev.stagebatch.internal.feed.ResourceHistoryRequest;
 import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.inventory.ResourceDetails;
 import dev.stagebatch.internal.inventory.TypeCounts;
@@ -19,28 +19,28 @@ import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.internal.protocol.Store;
-import dev.stagebatch.internal.query.Guard;
 import dev.stagebatch.internal.query.IndexStatus;
-import dev.stagebatch.internal.query.Lookup;
-import dev.stagebatch.internal.query.Reading;
-import dev.stagebatch.internal.query.Scan;
-import dev.stagebatch.store.commit.Group;
+import dev.stagebatch.internal.query.LookupRequest;
+import dev.stagebatch.internal.query.QueryRequest;
+import dev.stagebatch.internal.query.ReadGuard;
+import dev.stagebatch.internal.query.ReadResponse;
+import dev.stagebatch.store.commit.CommitGroup;
 import dev.stagebatch.store.commit.WriteTransaction;
 import dev.stagebatch.store.format.PartFormat;
-import dev.stagebatch.store.history.Followers;
+import dev.stagebatch.store.history.FollowerPositions;
 import dev.stagebatch.store.history.HistoryReader;
-import dev.stagebatch.store.index.Catalog;
-import dev.stagebatch.store.index.IndexReport;
-import dev.stagebatch.store.layout.Identity;
-import dev.stagebatch.store.layout.Inventory;
+import dev.stagebatch.store.index.IndexCatalog;
+import dev.stagebatch.store.index.IndexStatusReader;
+import dev.stagebatch.store.layout.InventoryReader;
+import dev.stagebatch.store.layout.StoreIdentity;
+import dev.stagebatch.store.ledger.BatchLedger;
 import dev.stagebatch.store.ledger.BatchRecord;
-import dev.stagebatch.store.ledger.Ledger;
 import dev.stagebatch.store.ledger.ResultPages;
-import dev.stagebatch.store.rules.KeyNotReadyException;
-import dev.stagebatch.store.rules.Plan;
+import dev.stagebatch.store.rules.CommitPlan;
 import dev.stagebatch.store.rules.SnapshotReader;
+import dev.stagebatch.store.rules.UniqueKeyNotReadyException;
 import dev.stagebatch.store.settings.EngineSettings;
-import dev.stagebatch.store.staging.Staging;
+import dev.stagebatch.store.staging.StagingOperations;
 import java.io.OutputStream;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -79,8 +79,8 @@ final class EngineStore implements Store {
   public Status commit(String batchId, Batch batch) {
     Deadline deadline = Deadline.after(patience);
     settings.checkSize(batch.operations().size());
-    Group.Entrant entrant =
-        Group.Entrant.of(
+    CommitGroup.PendingCommit entrant =
+        CommitGroup.PendingCommit.of(
             name,
             Limits.checkId("batch id", batchId),
             batch,
@@ -89,10 +89,10 @@ final class EngineStore implements Store {
     while (true) {
       try {
         return engine.queue(name).commit(entrant, deadline);
-      } catch (KeyNotReadyException e) {
+      } catch (UniqueKeyNotReadyException e) {
         engine.scheduler.wake();
         if (!engine.await(
-            name, deadline, () -> !reads.small(rows -> e.stillHolds(new Catalog(rows))))) {
+            name, deadline, () -> !reads.small(rows -> e.stillHolds(new IndexCatalog(rows))))) {
           throw e;
         }
       }
@@ -107,7 +107,7 @@ final class EngineStore implements Store {
         Fingerprint.EMPTY.plus(batch),
         reads.metered(
             rows -> {
-              try (Plan plan = new Plan(new Catalog(rows))) {
+              try (CommitPlan plan = new CommitPlan(new IndexCatalog(rows))) {
                 return plan.decide(batch);
               }
             }));
@@ -118,7 +118,7 @@ final class EngineStore implements Store {
     Limits.checkId("part id", partId);
     Digest digest = Fingerprint.EMPTY.plus(part).digest();
     byte[] content = PartFormat.encode(part);
-    Staging.Appended appended =
+    StagingOperations.Appended appended =
         stage(batchId, staging -> staging.append(batchId, partId, part, digest, content));
     if (appended.isNew()) {
       engine.presort.add(name, appended.record(), part);
@@ -131,7 +131,7 @@ final class EngineStore implements Store {
     // A repeated submit must not queue behind the promotion that the first one began.
     Optional<BatchRecord> submitted =
         findDurableIf(batchId, record -> record.state() != BatchState.NEW);
-    submitted.ifPresent(record -> Staging.checkSubmit(record, expected));
+    submitted.ifPresent(record -> StagingOperations.checkSubmit(record, expected));
     return submitted
         .map(BatchRecord::status)
         .orElseGet(
@@ -157,10 +157,11 @@ final class EngineStore implements Store {
   public List<OperationResult> results(String batchId, long from) {
     Limits.checkId("batch id", batchId);
     Deadline deadline = Deadline.after(patience);
-    caller.await(Room.PAGE);
+    caller.await(ReadPermit.PAGE);
     return reads.durable(
         deadline,
-        rows -> ResultPages.from(rows, Ledger.require(rows, batchId, settings).status(), from));
+        rows ->
+            ResultPages.from(rows, BatchLedger.require(rows, batchId, settings).status(), from));
   }
 
   @Override
@@ -171,25 +172,26 @@ final class EngineStore implements Store {
   }
 
   @Override
-  public Guard.OnStore identity() {
+  public ReadGuard.OnStore identity() {
     return reads
-        .durable(Deadline.after(patience), Identity::of)
-        .orElseGet(() -> write(patience, transaction -> Identity.makeIfAbsent(transaction.rows())));
+        .durable(Deadline.after(patience), StoreIdentity::of)
+        .orElseGet(
+            () -> write(patience, transaction -> StoreIdentity.makeIfAbsent(transaction.rows())));
   }
 
   @Override
-  public Reading read(Lookup lookup) {
+  public ReadResponse read(LookupRequest lookup) {
     return SnapshotReader.quickLookup(engine.storage, name, settings.thresholds(), lookup)
         .orElseGet(() -> reads.page(rows -> SnapshotReader.lookup(rows, lookup)));
   }
 
   @Override
-  public Reading query(Scan scan) {
+  public ReadResponse query(QueryRequest scan) {
     List<IndexDefinition> lacking = new ArrayList<>();
-    Reading reading =
+    ReadResponse reading =
         reads.metered(
             rows -> {
-              Catalog catalog = new Catalog(rows);
+              IndexCatalog catalog = new IndexCatalog(rows);
               lacking.addAll(caller.mayWrite() ? catalog.lacking(scan.indexes()) : List.of());
               return SnapshotReader.scan(catalog, scan, engine.sorts, engine::queried);
             });
@@ -203,7 +205,8 @@ final class EngineStore implements Store {
   public List<IndexStatus> indexes() {
     return reads.page(
         rows ->
-            new Catalog(rows).all().stream().map(index -> IndexReport.of(rows, index)).toList());
+            new IndexCatalog(rows)
+                .all().stream().map(index -> IndexStatusReader.of(rows, index)).toList());
   }
 
   @Override
@@ -216,23 +219,25 @@ final class EngineStore implements Store {
 
   @Override
   public List<String> stores(String after) {
-    return reads.metered(rows -> Inventory.stores(rows, after, caller::mayRead));
+    return reads.metered(rows -> InventoryReader.stores(rows, after, caller::mayRead));
   }
 
   @Override
   public TypeCounts types(String after) {
-    return reads.metered(rows -> Inventory.types(rows, after));
+    return reads.metered(rows -> InventoryReader.types(rows, after));
   }
 
   @Override
   public ResourceDetails describe(ResourceKey key) {
-    return reads.metered(rows -> Inventory.describe(rows, key));
+    return reads.metered(rows -> InventoryReader.describe(rows, key));
   }
 
   @Override
   public List<Status> unfinished(String after) {
     return reads.page(
-        rows -> Inventory.firstPage(rows, Ledger.unfinished(rows, after).map(BatchRecord::status)));
+        rows ->
+            InventoryReader.firstPage(
+                rows, BatchLedger.unfinished(rows, after).map(BatchRecord::status)));
   }
 
   @Override
@@ -252,26 +257,28 @@ final class EngineStore implements Store {
 
   @Override
   public CommitPage poll(String follower, Duration wait) {
-    Guard.OnFollower.checkName(follower);
+    ReadGuard.OnFollower.checkName(follower);
     Deadline deadline = Deadline.after(wait);
     while (true) {
       CommitPage page = commitsFor(follower).orElseGet(() -> start(follower));
       if (!page.commits().isEmpty()
           || !page.isLast()
           || !engine.await(
-              name, deadline, () -> Followers.hasNews(engine.storage, name, follower, page))) {
+              name,
+              deadline,
+              () -> FollowerPositions.hasNews(engine.storage, name, follower, page))) {
         return page;
       }
     }
   }
 
   @Override
-  public ChangePage changes(ChangeScan scan) {
+  public ChangePage changes(ChangesRequest scan) {
     return reads.page(rows -> new HistoryReader(rows).changes(scan));
   }
 
   @Override
-  public ChangePage trail(ResourceTrail trail) {
+  public ChangePage trail(ResourceHistoryRequest trail) {
     return reads.page(rows -> new HistoryReader(rows).trail(trail));
   }
 
@@ -305,7 +312,7 @@ final class EngineStore implements Store {
     return reads.durable(
         Deadline.after(patience),
         rows ->
-            Followers.position(rows, follower)
+            FollowerPositions.position(rows, follower)
                 .map(after -> new HistoryReader(rows).commits(after, follower)));
   }
 
@@ -313,7 +320,7 @@ final class EngineStore implements Store {
     return write(
         patience,
         transaction -> {
-          long position = Followers.start(transaction.rows(), follower);
+          long position = FollowerPositions.start(transaction.rows(), follower);
           return new HistoryReader(transaction.rows()).commits(position, follower);
         });
   }
@@ -321,26 +328,27 @@ final class EngineStore implements Store {
   /** What this finds may yet be lost in a failover, so it is never the answer. */
   private Optional<BatchRecord> find(String batchId) {
     Limits.checkId("batch id", batchId);
-    return reads.small(rows -> Ledger.find(rows, batchId, settings));
+    return reads.small(rows -> BatchLedger.find(rows, batchId, settings));
   }
 
   private Optional<BatchRecord> findDurable(String batchId) {
     Limits.checkId("batch id", batchId);
-    return reads.durable(Deadline.after(patience), rows -> Ledger.find(rows, batchId, settings));
+    return reads.durable(
+        Deadline.after(patience), rows -> BatchLedger.find(rows, batchId, settings));
   }
 
   private Optional<BatchRecord> findDurableIf(String batchId, Predicate<BatchRecord> wanted) {
     return find(batchId).filter(wanted).flatMap(seen -> findDurable(batchId)).filter(wanted);
   }
 
-  private Status schedule(String batchId, Function<Staging, Status> step) {
+  private Status schedule(String batchId, Function<StagingOperations, Status> step) {
     Status status = stage(batchId, step);
     engine.scheduler.wake();
     return status;
   }
 
-  private <R> R stage(String batchId, Function<Staging, R> step) {
+  private <R> R stage(String batchId, Function<StagingOperations, R> step) {
     Limits.checkId("batch id", batchId);
-    return write(patience, transaction -> step.apply(new Staging(transaction, settings)));
+    return write(patience, transaction -> step.apply(new StagingOperations(transaction, settings)));
   }
 }

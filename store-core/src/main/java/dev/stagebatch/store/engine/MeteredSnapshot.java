@@ -5,13 +5,13 @@ import static java.util.Objects.requireNonNull;
 import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.limits.Thresholds;
-import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.keys.Table;
+import dev.stagebatch.store.storage.KeyRange;
 import dev.stagebatch.store.storage.KeyValue;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Snapshot.Direction;
-import dev.stagebatch.store.storage.Span;
 import dev.stagebatch.store.storage.Storage;
 import java.util.List;
 import java.util.function.Function;
@@ -19,8 +19,8 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Notices as a read grows, and has it take {@link Room} only then. So a small one waits for no
- * other. A long one goes on only while its caller is there.
+ * Notices as a read grows, and has it take {@link ReadPermit} only then. So a small one waits for
+ * no other. A long one goes on only while its caller is there.
  */
 final class MeteredSnapshot implements Snapshot {
   private static final int BYTES_PER_ENTRY = 1000;
@@ -29,7 +29,7 @@ final class MeteredSnapshot implements Snapshot {
   private static final int BYTES_PER_COUNTED_ENTRY = 100;
 
   private static final long BYTES_PER_LOOK = 4L * Limits.MIB;
-  private static final Span LARGE = Table.LARGE.span();
+  private static final KeyRange LARGE = Table.LARGE.span();
 
   private final Snapshot snapshot;
   private final Caller caller;
@@ -70,7 +70,7 @@ final class MeteredSnapshot implements Snapshot {
 
   @Override
   public boolean scan(
-      List<Span> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
+      List<KeyRange> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
     spend((long) spans.size() * BYTES_PER_ENTRY);
     return snapshot.scan(
         spans,
@@ -87,8 +87,8 @@ final class MeteredSnapshot implements Snapshot {
    * others have that room, the entries are counted here, and the read queues only if they are many.
    */
   @Override
-  public long count(Span span) {
-    if (caller.tryToTake(Room.SCAN)) {
+  public long count(KeyRange span) {
+    if (caller.tryToTake(ReadPermit.SCAN)) {
       spend(thresholds.get(Threshold.SHORT_READ_BYTES));
       return snapshot.count(span);
     }
@@ -114,12 +114,16 @@ final class MeteredSnapshot implements Snapshot {
     if (spent < nextLook || !thresholds.isReached(Threshold.SMALL_READ_BYTES, spent)) {
       return;
     }
-    Room room = thresholds.isReached(Threshold.SHORT_READ_BYTES, spent) ? Room.SCAN : Room.PAGE;
+    ReadPermit room =
+        thresholds.isReached(Threshold.SHORT_READ_BYTES, spent) ? ReadPermit.SCAN : ReadPermit.PAGE;
     nextLook =
-        room == Room.PAGE ? thresholds.get(Threshold.SHORT_READ_BYTES) : spent + BYTES_PER_LOOK;
-    if (room == Room.SCAN && caller.isGone()) {
+        room == ReadPermit.PAGE
+            ? thresholds.get(Threshold.SHORT_READ_BYTES)
+            : spent + BYTES_PER_LOOK;
+    if (room == ReadPermit.SCAN && caller.isGone()) {
       throw new ProblemException(
-          Code.UNAVAILABLE, "The scan was stopped, since its caller has closed the connection.");
+          ProblemCode.UNAVAILABLE,
+          "The scan was stopped, since its caller has closed the connection.");
     } else if (!caller.tryToTake(room)) {
       throw new MustQueueException(room);
     }
@@ -128,9 +132,9 @@ final class MeteredSnapshot implements Snapshot {
   private static final class MustQueueException extends RuntimeException {
     private static final long serialVersionUID = 1;
 
-    final Room room;
+    final ReadPermit room;
 
-    MustQueueException(Room room) {
+    MustQueueException(ReadPermit room) {
       super(null, null, false, false);
       this.room = room;
     }

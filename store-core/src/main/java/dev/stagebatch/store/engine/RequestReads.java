@@ -1,9 +1,9 @@
 package dev.stagebatch.store.engine;
 
 import dev.stagebatch.internal.limits.Deadline;
-import dev.stagebatch.store.layout.Rows;
+import dev.stagebatch.store.layout.RowReader;
 import dev.stagebatch.store.rules.SnapshotReader;
-import dev.stagebatch.store.storage.HugeValues;
+import dev.stagebatch.store.storage.HugeValuePermits;
 import dev.stagebatch.store.storage.Snapshot;
 import java.io.OutputStream;
 import java.time.Duration;
@@ -15,28 +15,29 @@ record RequestReads(Engine engine, String store, Duration patience, Caller calle
   /** An export that has begun cannot be refused, only cut short. */
   private static final Duration EXPORT_PATIENCE = Duration.ofMinutes(1);
 
-  <R> R small(Function<Rows, R> work) {
-    return engine.storage.read(snapshot -> work.apply(rowsIn(snapshot, HugeValues.UNLIMITED)));
+  <R> R small(Function<RowReader, R> work) {
+    return engine.storage.read(
+        snapshot -> work.apply(rowsIn(snapshot, HugeValuePermits.UNLIMITED)));
   }
 
-  <R> R durable(Deadline deadline, Function<Rows, R> work) {
+  <R> R durable(Deadline deadline, Function<RowReader, R> work) {
     return engine.storage.readDurable(
-        deadline, snapshot -> work.apply(rowsIn(snapshot, HugeValues.UNLIMITED)));
+        deadline, snapshot -> work.apply(rowsIn(snapshot, HugeValuePermits.UNLIMITED)));
   }
 
   /** A metered read that is known to need room for a page. */
-  <R> R page(Function<Rows, R> work) {
-    caller.await(Room.PAGE);
+  <R> R page(Function<RowReader, R> work) {
+    caller.await(ReadPermit.PAGE);
     return metered(work);
   }
 
-  <R> R metered(Function<Rows, R> work) {
+  <R> R metered(Function<RowReader, R> work) {
     return MeteredSnapshot.read(
         engine.storage,
         caller,
         engine.settings.thresholds(),
         snapshot -> {
-          HugeValues.Reservation reservation = engine.hugeValues.forRead(patience);
+          HugeValuePermits.Reservation reservation = engine.hugeValues.forRead(patience);
           try {
             R result = work.apply(rowsIn(snapshot, reservation));
             caller.afterResult(reservation::close);
@@ -51,14 +52,15 @@ record RequestReads(Engine engine, String store, Duration patience, Caller calle
   void export(LongFunction<OutputStream> target) {
     engine.storage.read(
         snapshot -> {
-          try (HugeValues.Reservation reservation = engine.hugeValues.forRead(EXPORT_PATIENCE)) {
+          try (HugeValuePermits.Reservation reservation =
+              engine.hugeValues.forRead(EXPORT_PATIENCE)) {
             SnapshotReader.export(rowsIn(snapshot, reservation), target);
             return true;
           }
         });
   }
 
-  private Rows rowsIn(Snapshot snapshot, HugeValues.Reservation reservation) {
-    return new Rows(snapshot, store, engine.settings.thresholds(), reservation);
+  private RowReader rowsIn(Snapshot snapshot, HugeValuePermits.Reservation reservation) {
+    return new RowReader(snapshot, store, engine.settings.thresholds(), reservation);
   }
 }

@@ -9,8 +9,8 @@ import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.json.JsonText;
-import dev.stagebatch.internal.query.Guard;
-import dev.stagebatch.internal.resource.Content;
+import dev.stagebatch.internal.query.ReadGuard;
+import dev.stagebatch.internal.resource.ResourceContent;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -55,12 +55,12 @@ public final class PartFormat {
             : List.of());
   }
 
-  public static void writeGuard(BytesOut out, Guard guard) {
-    out.bytes(JsonOut.bytes(json -> Guard.write(json, guard)));
+  public static void writeGuard(BytesOut out, ReadGuard guard) {
+    out.bytes(JsonOut.bytes(json -> ReadGuard.write(json, guard)));
   }
 
-  public static Guard readGuard(BytesIn in) {
-    return JsonIn.parse(in.string(), Guard::read);
+  public static ReadGuard readGuard(BytesIn in) {
+    return JsonIn.parse(in.string(), ReadGuard::read);
   }
 
   /** Writes all of an operation but its key. */
@@ -80,7 +80,7 @@ public final class PartFormat {
         : new Op(KINDS.get(kind), key, readContent(in), in.int64());
   }
 
-  public static void writeContent(BytesOut out, @Nullable Content content) {
+  public static void writeContent(BytesOut out, @Nullable ResourceContent content) {
     out.int8(content == null ? 0 : 1);
     if (content != null) {
       out.bytes(content.value().utf8())
@@ -91,12 +91,12 @@ public final class PartFormat {
     }
   }
 
-  public static @Nullable Content readContent(BytesIn in) {
+  public static @Nullable ResourceContent readContent(BytesIn in) {
     if (!in.flag()) {
       return null;
     }
     int bytes = in.peekLength();
-    return new Content(
+    return new ResourceContent(
         new JsonText(in.string(), bytes, in.digest()), in.list(BytesIn::key), in.digest());
   }
 

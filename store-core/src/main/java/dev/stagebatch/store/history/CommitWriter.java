@@ -6,14 +6,14 @@ import dev.stagebatch.Effect;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.feed.CommitHeader;
 import dev.stagebatch.internal.limits.Threshold;
-import dev.stagebatch.internal.resource.Content;
-import dev.stagebatch.store.index.CatalogWriter;
-import dev.stagebatch.store.keys.KeyOut;
-import dev.stagebatch.store.layout.Agenda;
+import dev.stagebatch.internal.resource.ResourceContent;
+import dev.stagebatch.store.index.IndexWriter;
+import dev.stagebatch.store.keys.KeyBuilder;
 import dev.stagebatch.store.layout.IdListing;
-import dev.stagebatch.store.layout.Link;
-import dev.stagebatch.store.layout.Row;
+import dev.stagebatch.store.layout.ReferenceLink;
+import dev.stagebatch.store.layout.ResourceRow;
 import dev.stagebatch.store.layout.RowWriter;
+import dev.stagebatch.store.layout.TaskQueue;
 import dev.stagebatch.store.storage.EditBuffer;
 import java.time.Instant;
 import java.util.List;
@@ -26,20 +26,20 @@ public final class CommitWriter {
 
   private final RowWriter rows;
   private final EditBuffer buffer;
-  private final Feed feed;
-  private final Past past;
-  private final CatalogWriter catalog;
+  private final CommitLog feed;
+  private final RowHistory past;
+  private final IndexWriter catalog;
   private final long version;
-  private KeyOut list = new KeyOut();
+  private KeyBuilder list = new KeyBuilder();
   private @Nullable ResourceKey last;
   private boolean isLarge;
 
-  public CommitWriter(CatalogWriter catalog, long version) {
+  public CommitWriter(IndexWriter catalog, long version) {
     this.catalog = catalog;
     this.rows = catalog.rows();
     this.buffer = rows.buffer();
-    this.feed = new Feed(rows);
-    this.past = new Past(rows);
+    this.feed = new CommitLog(rows);
+    this.past = new RowHistory(rows);
 
     this.version = version;
   }
@@ -53,12 +53,15 @@ public final class CommitWriter {
    * @param dropsLinks whether the links of the old row's references must go
    */
   public void change(
-      ResourceKey key, @Nullable Row old, @Nullable Content content, boolean dropsLinks) {
+      ResourceKey key,
+      @Nullable ResourceRow old,
+      @Nullable ResourceContent content,
+      boolean dropsLinks) {
     catalog.change(key, old, content, this::noteRemoval);
     if (old != null) {
-      buffer.insert(past.key(new Past.At(key, version)), old.stored());
+      buffer.insert(past.key(new RowHistory.At(key, version)), old.stored());
       for (ResourceKey target : dropsLinks ? old.refs() : List.<ResourceKey>of()) {
-        rows.unlink(new Link(target, key));
+        rows.unlink(new ReferenceLink(target, key));
         noteRemoval(IdListing.removalKey(rows.store(), target, key));
       }
     }
@@ -73,7 +76,7 @@ public final class CommitWriter {
     }
     Effect effect =
         old == null ? Effect.CREATED : content == null ? Effect.DELETED : Effect.UPDATED;
-    new Changed(key, effect, dropsLinks).addTo(list);
+    new ChangeRecord(key, effect, dropsLinks).addTo(list);
     last = key;
   }
 
@@ -93,18 +96,18 @@ public final class CommitWriter {
         .insert(
             feed.key(version), new CommitRow(header, follower, isLarge, list.toArray()).toBytes());
     if (locked.state().oldestVersion() == locked.version()) {
-      Agenda.add(locked.buffer(), feed.expiry(time), false);
+      TaskQueue.add(locked.buffer(), feed.expiry(time), false);
     }
     locked.set(locked.state().withVersion(version));
   }
 
   private void noteRemoval(byte[] key) {
-    buffer.put(key, Removals.note(version));
+    buffer.put(key, Tombstones.note(version));
   }
 
   private void writePiece(EditBuffer into) {
     into.insert(feed.pieceKey(version, requireNonNull(last)), list.toArray());
-    list = new KeyOut();
+    list = new KeyBuilder();
     isLarge = true;
   }
 }

@@ -7,9 +7,9 @@ import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.store.format.BytesIn;
-import dev.stagebatch.store.keys.KeyOut;
+import dev.stagebatch.store.keys.KeyBuilder;
 import dev.stagebatch.store.keys.Table;
-import dev.stagebatch.store.storage.Span;
+import dev.stagebatch.store.storage.KeyRange;
 import java.util.Arrays;
 
 /**
@@ -17,7 +17,7 @@ import java.util.Arrays;
  *
  * @param number what its keys know it by, among those of its type
  * @param since the store's version when it was taken up; it knows nothing of earlier ones
- * @param sections a bit for each {@link Section} that has ever had an item
+ * @param sections a bit for each {@link IndexSection} that has ever had an item
  * @param builtThrough while it is being built, the last id that this has passed
  * @param built how many resources that has passed
  */
@@ -48,10 +48,11 @@ public record Index(
 
   /** Tells whether the resource with this id must have its entries by now. */
   public boolean hasPassed(String id) {
-    return isReady() || Span.ORDER.compare(id.getBytes(UTF_8), builtThrough.getBytes(UTF_8)) <= 0;
+    return isReady()
+        || KeyRange.ORDER.compare(id.getBytes(UTF_8), builtThrough.getBytes(UTF_8)) <= 0;
   }
 
-  public boolean uses(Section section) {
+  public boolean uses(IndexSection section) {
     return (sections & (1 << section.tag)) != 0;
   }
 
@@ -59,7 +60,7 @@ public record Index(
     return new Index(definition, number, since, phase, 0, builtThrough, built);
   }
 
-  Index using(Section section) {
+  Index using(IndexSection section) {
     return new Index(
         definition, number, since, phase, sections | (1 << section.tag), builtThrough, built);
   }
@@ -79,13 +80,13 @@ public record Index(
   /** Returns the key of the history's note on the removal of an item. */
   public byte[] removalKey(String store, byte[] item) {
     return key(store)
-        .tag(item[0] + Section.NOTES)
+        .tag(item[0] + IndexSection.NOTES)
         .raw(Arrays.copyOfRange(item, 1, item.length))
         .toArray();
   }
 
   /** Starts a key of this index. */
-  KeyOut key(String store) {
+  KeyBuilder key(String store) {
     return Table.INDEX
         .key(store)
         .text(definition.type())

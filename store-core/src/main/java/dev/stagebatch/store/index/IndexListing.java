@@ -1,15 +1,16 @@
 package dev.stagebatch.store.index;
 
 import dev.stagebatch.Effect;
-import dev.stagebatch.internal.field.Sortable;
-import dev.stagebatch.store.layout.Listing;
-import dev.stagebatch.store.layout.Row;
-import dev.stagebatch.store.storage.Span;
+import dev.stagebatch.internal.field.SortableBytes;
+import dev.stagebatch.store.layout.ResourceListing;
+import dev.stagebatch.store.layout.ResourceRow;
+import dev.stagebatch.store.storage.KeyRange;
 import java.util.Arrays;
 import java.util.List;
 
 /** One section of an index. */
-public record IndexListing(String store, Index index, Section section) implements Listing {
+public record IndexListing(String store, Index index, IndexSection section)
+    implements ResourceListing {
   @Override
   public String type() {
     return index.definition().type();
@@ -22,17 +23,17 @@ public record IndexListing(String store, Index index, Section section) implement
 
   @Override
   public byte[] removalPrefix() {
-    return index.key(store).tag(section.tag + Section.NOTES).toArray();
+    return index.key(store).tag(section.tag + IndexSection.NOTES).toArray();
   }
 
   /** Returns the keys of the items that start with these values. */
-  public Span span(byte[] columns) {
-    return Span.startingWith(Sortable.joined(prefix(), columns));
+  public KeyRange span(byte[] columns) {
+    return KeyRange.startingWith(SortableBytes.joined(prefix(), columns));
   }
 
   @Override
-  public List<byte[]> itemsOf(Row row) {
-    return Items.of(index.definition(), row.key().id(), row.json()).stream()
+  public List<byte[]> itemsOf(ResourceRow row) {
+    return IndexEntries.of(index.definition(), row.key().id(), row.json()).stream()
         .filter(item -> item[0] == section.tag)
         .map(item -> Arrays.copyOfRange(item, 1, item.length))
         .toList();
@@ -40,7 +41,7 @@ public record IndexListing(String store, Index index, Section section) implement
 
   @Override
   public boolean isById() {
-    return section == Section.ARRAYS || section == Section.OTHER_ARRAYS;
+    return section == IndexSection.ARRAYS || section == IndexSection.OTHER_ARRAYS;
   }
 
   @Override

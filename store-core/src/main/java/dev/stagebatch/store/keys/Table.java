@@ -2,9 +2,9 @@ package dev.stagebatch.store.keys;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.stagebatch.internal.text.Texts;
-import dev.stagebatch.store.layout.Unfinished;
-import dev.stagebatch.store.storage.Span;
+import dev.stagebatch.internal.text.SafeText;
+import dev.stagebatch.store.layout.UnfinishedJobMarker;
+import dev.stagebatch.store.storage.KeyRange;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
@@ -13,7 +13,7 @@ import java.util.stream.Stream;
 
 /** The kinds of entry. A key is its table's byte, and then the fields that are named here. */
 public enum Table {
-  /** The name of an {@link Unfinished} job. */
+  /** The name of an {@link UnfinishedJobMarker} job. */
   UNFINISHED(0),
   /** Store. */
   STATE(1),
@@ -56,15 +56,15 @@ public enum Table {
     this.code = code;
   }
 
-  public Span span() {
+  public KeyRange span() {
     return key().span();
   }
 
-  public KeyOut key() {
-    return new KeyOut().tag(code);
+  public KeyBuilder key() {
+    return new KeyBuilder().tag(code);
   }
 
-  public KeyOut key(String store) {
+  public KeyBuilder key(String store) {
     return key().text(store);
   }
 
@@ -84,7 +84,7 @@ public enum Table {
     for (int end = from; end < key.length; end++) {
       if (key[end] == 0) {
         String text = new String(key, from, end - from, UTF_8);
-        if (text.isEmpty() || text.contains("\uFFFD") || !Texts.printable(text).equals(text)) {
+        if (text.isEmpty() || text.contains("\uFFFD") || !SafeText.printable(text).equals(text)) {
           break;
         }
         fields.add(text);

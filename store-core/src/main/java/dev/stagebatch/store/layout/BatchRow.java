@@ -25,8 +25,8 @@ public record BatchRow(String id, boolean ready, long due, byte[] body) {
     return new BytesOut(9 + body.length).int8(ready ? 1 : 0).int64(due).raw(body).toArray();
   }
 
-  Agenda.Task task(String store) {
-    return new Agenda.Task(
-        ready ? Agenda.Queue.READY : Agenda.Queue.BATCHES, due, store, id.getBytes(UTF_8));
+  TaskQueue.Task task(String store) {
+    return new TaskQueue.Task(
+        ready ? TaskQueue.Queue.READY : TaskQueue.Queue.BATCHES, due, store, id.getBytes(UTF_8));
   }
 }

@@ -7,8 +7,8 @@ import dev.stagebatch.store.storage.EditBuffer;
 import dev.stagebatch.store.storage.KeyValue;
 import java.util.List;
 
-/** Changes one store's batch records, and keeps each on the {@link Agenda} exactly once. */
-public final class BatchRowWriter extends BatchRows {
+/** Changes one store's batch records, and keeps each on the {@link TaskQueue} exactly once. */
+public final class BatchRowWriter extends BatchRowReader {
   private final EditBuffer buffer;
 
   BatchRowWriter(EditBuffer buffer, String store) {
@@ -19,7 +19,7 @@ public final class BatchRowWriter extends BatchRows {
   /** Records an id that has no record. */
   public void add(BatchRow row) {
     buffer.insert(key(store, row.id()), row.toBytes());
-    Agenda.add(buffer, row.task(store), true);
+    TaskQueue.add(buffer, row.task(store), true);
   }
 
   /** Records an id, in place of its record if it has one. */
@@ -32,7 +32,7 @@ public final class BatchRowWriter extends BatchRows {
     find(batchId)
         .ifPresent(
             old -> {
-              Agenda.remove(buffer, old.task(store));
+              TaskQueue.remove(buffer, old.task(store));
               buffer.delete(key(store, batchId));
             });
   }

@@ -2,20 +2,20 @@ package dev.stagebatch.store.layout;
 
 import dev.stagebatch.Effect;
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.field.Sortable;
-import dev.stagebatch.internal.query.Positions;
-import dev.stagebatch.store.keys.KeyOut;
+import dev.stagebatch.internal.field.SortableBytes;
+import dev.stagebatch.internal.query.SortPositions;
+import dev.stagebatch.store.keys.KeyBuilder;
 import dev.stagebatch.store.keys.Table;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** The resources of a type by id: those that refer to the target, or without one all of them. */
 public record IdListing(String store, String type, @Nullable ResourceKey target)
-    implements Listing {
+    implements ResourceListing {
   /** Returns the key of the note on the removal of a resource or, with a target, of its link. */
   public static byte[] removalKey(String store, @Nullable ResourceKey target, ResourceKey key) {
-    return Sortable.joined(
-        new IdListing(store, key.type(), target).removalPrefix(), Positions.ofId(key.id()));
+    return SortableBytes.joined(
+        new IdListing(store, key.type(), target).removalPrefix(), SortPositions.ofId(key.id()));
   }
 
   @Override
@@ -27,14 +27,14 @@ public record IdListing(String store, String type, @Nullable ResourceKey target)
 
   @Override
   public byte[] removalPrefix() {
-    KeyOut key = Table.REMOVAL.key(store);
+    KeyBuilder key = Table.REMOVAL.key(store);
     return (target == null ? key.text("") : key.resource(target)).text(type).toArray();
   }
 
   @Override
-  public List<byte[]> itemsOf(Row row) {
+  public List<byte[]> itemsOf(ResourceRow row) {
     return target == null || row.refs().contains(target)
-        ? List.of(Positions.ofId(row.key().id()))
+        ? List.of(SortPositions.ofId(row.key().id()))
         : List.of();
   }
 

@@ -1,22 +1,22 @@
 package dev.stagebatch.store.layout;
 
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.resource.Content;
+import dev.stagebatch.internal.resource.ResourceContent;
 import dev.stagebatch.store.storage.EditBuffer;
-import dev.stagebatch.store.storage.HugeValues;
+import dev.stagebatch.store.storage.HugeValuePermits;
 import java.util.List;
 
 /** Changes one store, under its lock. Its reads see its writes, as the buffer's do. */
-public final class RowWriter extends Rows {
+public final class RowWriter extends RowReader {
   public static final byte[] NOTHING = {};
 
   private final EditBuffer buffer;
 
   public RowWriter(EditBuffer buffer, String store) {
-    this(buffer, store, HugeValues.UNLIMITED);
+    this(buffer, store, HugeValuePermits.UNLIMITED);
   }
 
-  public RowWriter(EditBuffer buffer, String store, HugeValues.Reservation reservation) {
+  public RowWriter(EditBuffer buffer, String store, HugeValuePermits.Reservation reservation) {
     super(buffer, store, buffer.thresholds(), reservation);
     this.buffer = buffer;
   }
@@ -47,9 +47,9 @@ public final class RowWriter extends Rows {
   }
 
   /** Writes a resource without its links. What is large in its old row stays, for the history. */
-  public void put(ResourceKey key, long version, Content content, boolean isNew) {
+  public void put(ResourceKey key, long version, ResourceContent content, boolean isNew) {
     reservation().makeRoomFor(content.value().bytes(), buffer);
-    byte[] row = Row.encode(buffer, store, key, version, content);
+    byte[] row = ResourceRow.encode(buffer, store, key, version, content);
     if (isNew) {
       buffer.insert(key(store, key), row);
     } else {
@@ -63,11 +63,11 @@ public final class RowWriter extends Rows {
   }
 
   /** Adds a link that is not there. */
-  public void link(Link link) {
+  public void link(ReferenceLink link) {
     buffer.insert(key(store, link), NOTHING);
   }
 
-  public void unlink(Link link) {
+  public void unlink(ReferenceLink link) {
     buffer.delete(key(store, link));
   }
 }

@@ -4,11 +4,11 @@ import dev.stagebatch.OperationResult;
 import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.limits.Threshold;
-import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.format.BytesIn;
 import dev.stagebatch.store.format.StatusFormat;
-import dev.stagebatch.store.layout.Rows;
+import dev.stagebatch.store.layout.RowReader;
 import java.util.List;
 import java.util.Optional;
 
@@ -17,10 +17,10 @@ public final class ResultPages {
 
   private ResultPages() {}
 
-  public static List<OperationResult> from(Rows rows, Status status, long index) {
+  public static List<OperationResult> from(RowReader rows, Status status, long index) {
     if (!(status.outcome() instanceof Outcome.Applied applied)) {
       throw new ProblemException(
-          Code.WRONG_STATE,
+          ProblemCode.WRONG_STATE,
           "Batch " + status.batchId() + " is " + status.state() + ", so it has no results.");
     } else if (index < 0) {
       throw new IllegalArgumentException("Results are counted from 0, not from " + index + ".");
@@ -43,11 +43,12 @@ public final class ResultPages {
         .orElseThrow(
             () ->
                 new ProblemException(
-                    Code.ID_EXPIRED,
+                    ProblemCode.ID_EXPIRED,
                     "The results of batch " + status.batchId() + " have expired."));
   }
 
-  private static List<OperationResult> slice(Rows rows, List<OperationResult> results, long from) {
+  private static List<OperationResult> slice(
+      RowReader rows, List<OperationResult> results, long from) {
     int size = rows.thresholds().cap(Threshold.PAGE_RESULTS, Math.max(0, results.size() - from));
     return results.stream().skip(from).limit(size).toList();
   }

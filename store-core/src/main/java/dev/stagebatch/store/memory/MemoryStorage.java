@@ -2,15 +2,15 @@ package dev.stagebatch.store.memory;
 
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.store.storage.Edit;
-import dev.stagebatch.store.storage.Health;
+import dev.stagebatch.store.storage.KeyRange;
 import dev.stagebatch.store.storage.KeyValue;
-import dev.stagebatch.store.storage.Overlay;
 import dev.stagebatch.store.storage.PendingEdits;
+import dev.stagebatch.store.storage.PendingEditsOverlay;
 import dev.stagebatch.store.storage.Snapshot;
-import dev.stagebatch.store.storage.Span;
 import dev.stagebatch.store.storage.Storage;
+import dev.stagebatch.store.storage.StorageHealth;
+import dev.stagebatch.store.storage.StorageWriter;
 import dev.stagebatch.store.storage.StoreLocks;
-import dev.stagebatch.store.storage.Writer;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Keeps everything in the heap. Unlike in a database, a commit waits for the reads that run. */
 public final class MemoryStorage implements Storage {
-  private final NavigableMap<byte[], byte[]> entries = new TreeMap<>(Span.ORDER);
+  private final NavigableMap<byte[], byte[]> entries = new TreeMap<>(KeyRange.ORDER);
   private final ReadWriteLock access = new ReentrantReadWriteLock();
   private final StoreLocks locks = new StoreLocks();
 
@@ -57,8 +57,8 @@ public final class MemoryStorage implements Storage {
   }
 
   @Override
-  public Health health() {
-    return Health.UP;
+  public StorageHealth health() {
+    return StorageHealth.UP;
   }
 
   @Override
@@ -75,9 +75,10 @@ public final class MemoryStorage implements Storage {
     }
   }
 
-  private final class MemoryTransaction implements Writer {
-    private final NavigableMap<byte[], Edit> edits = new TreeMap<>(Span.ORDER);
-    private final Snapshot view = new Overlay(new CommittedEntries(), PendingEdits.in(edits));
+  private final class MemoryTransaction implements StorageWriter {
+    private final NavigableMap<byte[], Edit> edits = new TreeMap<>(KeyRange.ORDER);
+    private final Snapshot view =
+        new PendingEditsOverlay(new CommittedEntries(), PendingEdits.in(edits));
 
     @Override
     public List<byte @Nullable []> get(List<byte[]> keys) {
@@ -86,7 +87,7 @@ public final class MemoryStorage implements Storage {
 
     @Override
     public boolean scan(
-        List<Span> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
+        List<KeyRange> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
       return view.scan(spans, direction, limit, visitor);
     }
 
@@ -106,7 +107,7 @@ public final class MemoryStorage implements Storage {
 
     @Override
     public boolean scan(
-        List<Span> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
+        List<KeyRange> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
       return holding(
           access.readLock(),
           () -> spans.stream().allMatch(span -> show(span.of(entries, direction), limit, visitor)));

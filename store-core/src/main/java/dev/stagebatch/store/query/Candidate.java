@@ -1,6 +1,6 @@
 package dev.stagebatch.store.query;
 
-import dev.stagebatch.store.layout.Row;
+import dev.stagebatch.store.layout.ResourceRow;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -8,8 +8,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param row null if it was not listed here at the version that is read
  */
-record Candidate(Floor floor, @Nullable Row row) {
+record Candidate(PositionLowerBound floor, @Nullable ResourceRow row) {
   boolean isOfArrays() {
-    return floor.equals(Floor.UNKNOWN);
+    return floor.equals(PositionLowerBound.UNKNOWN);
   }
 }

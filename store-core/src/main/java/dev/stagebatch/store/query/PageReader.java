@@ -1,15 +1,15 @@
 package dev.stagebatch.store.query;
 
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.field.Sortable;
+import dev.stagebatch.internal.field.SortableBytes;
 import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.protocol.ProblemException;
-import dev.stagebatch.internal.query.Pages;
-import dev.stagebatch.internal.query.QueryParts;
-import dev.stagebatch.internal.query.Scan;
-import dev.stagebatch.store.layout.Row;
-import dev.stagebatch.store.spool.Entry;
+import dev.stagebatch.internal.query.PagedStreams;
+import dev.stagebatch.internal.query.QueryDefinition;
+import dev.stagebatch.internal.query.QueryRequest;
+import dev.stagebatch.store.layout.ResourceRow;
+import dev.stagebatch.store.spool.SortEntry;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Iterator;
@@ -27,13 +27,13 @@ public final class PageReader {
    */
   private static final int RANK_BYTES = 2000;
 
-  private final RangeReader range;
+  private final QueryExecutor range;
   private final Thresholds thresholds;
-  private final Scan scan;
-  private final Sorts sorts;
+  private final QueryRequest scan;
+  private final SortCache sorts;
   private final byte[] after;
 
-  public PageReader(RangeReader range, Scan scan, Sorts sorts) {
+  public PageReader(QueryExecutor range, QueryRequest scan, SortCache sorts) {
     this.range = range;
     this.thresholds = range.thresholds();
     this.scan = scan;
@@ -42,20 +42,21 @@ public final class PageReader {
   }
 
   /** With {@code mustSeeRows}, every candidate is examined now, whatever was sorted before. */
-  public Selection read(boolean mustSeeRows) {
+  public PageCollector read(boolean mustSeeRows) {
     return (mustSeeRows || sorts.isEmpty()
-            ? Optional.<Sorts.Sorted>empty()
+            ? Optional.<SortCache.Sorted>empty()
             : sorts.take(range.subject(), after))
         .map(this::fromSort)
         .orElseGet(this::fromPlans);
   }
 
-  private Selection fromPlans() {
+  private PageCollector fromPlans() {
     List<QueryPlan> plans = range.plansToTry();
     QueryPlan best = plans.get(plans.size() - 1);
     // Keeping only the top takes a pass for each page, so it is for results that fit one.
     boolean wantsMany =
-        thresholds.isExceeded(Threshold.PAGE_RESOURCES, QueryParts.sum(scan.skip(), scan.limit()));
+        thresholds.isExceeded(
+            Threshold.PAGE_RESOURCES, QueryDefinition.sum(scan.skip(), scan.limit()));
     return plans.stream()
         .limit(plans.size() - 1L)
         .flatMap(trial -> fromPlan(trial, true).filter(page -> !page.isCutShort()).stream())
@@ -67,24 +68,24 @@ public final class PageReader {
         .orElseGet(() -> fromSort(sort(best)));
   }
 
-  private Optional<Selection> fromPlan(QueryPlan plan, boolean mayGiveUp) {
-    return select(range.walk(plan, QueryParts.sum(scan.skip(), scan.limit())), mayGiveUp);
+  private Optional<PageCollector> fromPlan(QueryPlan plan, boolean mayGiveUp) {
+    return select(range.walk(plan, QueryDefinition.sum(scan.skip(), scan.limit())), mayGiveUp);
   }
 
   /** Ends the page once enough has been examined. Until it can, it goes on, or gives up. */
-  private Optional<Selection> select(Iterator<Candidate> candidates, boolean mayGiveUp) {
-    Selection page = new Selection(scan.skip(), scan.limit(), thresholds);
+  private Optional<PageCollector> select(Iterator<Candidate> candidates, boolean mayGiveUp) {
+    PageCollector page = new PageCollector(scan.skip(), scan.limit(), thresholds);
     long rowsBefore = range.examined();
     long charsBefore = range.examinedSize();
-    Floor last = Floor.UNKNOWN;
+    PositionLowerBound last = PositionLowerBound.UNKNOWN;
     while (candidates.hasNext()) {
       Candidate candidate = candidates.next();
-      Floor floor = candidate.floor();
+      PositionLowerBound floor = candidate.floor();
       if (thresholds.isReached(Threshold.PAGE_EXAMINED_ROWS, range.examined() - rowsBefore)
           || thresholds.isExceeded(
               Threshold.PAGE_EXAMINED_CHARS, range.examinedSize() - charsBefore)) {
         byte[] bound = last.boundBefore(floor);
-        if (bound != null && Sortable.ORDER.compare(bound, after) > 0) {
+        if (bound != null && SortableBytes.ORDER.compare(bound, after) > 0) {
           page.cutShortAt(bound);
           return Optional.of(page);
         } else if (mayGiveUp) {
@@ -94,7 +95,7 @@ public final class PageReader {
       if (!floor.isExact() && !page.takeThrough(floor.position())) {
         return Optional.of(page);
       }
-      RangeReader.Hit hit = range.examine(candidate);
+      QueryExecutor.Hit hit = range.examine(candidate);
       if (hit != null) {
         page.offer(hit.position(), hit.found());
       }
@@ -107,7 +108,7 @@ public final class PageReader {
     return Optional.of(page);
   }
 
-  private Sorts.Sorted sort(QueryPlan plan) {
+  private SortCache.Sorted sort(QueryPlan plan) {
     return sorts.sort(
         after,
         matches ->
@@ -115,22 +116,22 @@ public final class PageReader {
                 .walk(plan, Long.MAX_VALUE)
                 .forEachRemaining(
                     candidate -> {
-                      RangeReader.Hit hit = range.examine(candidate);
+                      QueryExecutor.Hit hit = range.examine(candidate);
                       if (hit != null) {
                         matches.accept(
-                            new Entry<>(hit.row().key(), 0, rankOf(hit.position()), true));
+                            new SortEntry<>(hit.row().key(), 0, rankOf(hit.position()), true));
                       }
                     }));
   }
 
-  private Selection fromSort(Sorts.Sorted sorted) {
+  private PageCollector fromSort(SortCache.Sorted sorted) {
     byte[] start = rankOf(after);
     boolean isDone = false; // a read that has to queue comes back for it
     try {
-      Iterator<Entry<Boolean>> matches =
-          sorted.matches().from(entry -> Sortable.ORDER.compare(entry.rank(), start) < 0);
-      Selection page =
-          select(Pages.stream(() -> nextChunk(matches)).iterator(), false).orElseThrow();
+      Iterator<SortEntry<Boolean>> matches =
+          sorted.matches().from(entry -> SortableBytes.ORDER.compare(entry.rank(), start) < 0);
+      PageCollector page =
+          select(PagedStreams.stream(() -> nextChunk(matches)).iterator(), false).orElseThrow();
       isDone = page.end() == null;
       return page;
     } catch (ProblemException e) {
@@ -145,18 +146,19 @@ public final class PageReader {
     }
   }
 
-  private Optional<List<Candidate>> nextChunk(Iterator<Entry<Boolean>> matches) {
-    List<Entry<Boolean>> chunk = new ArrayList<>();
+  private Optional<List<Candidate>> nextChunk(Iterator<SortEntry<Boolean>> matches) {
+    List<SortEntry<Boolean>> chunk = new ArrayList<>();
     while (!thresholds.isReached(Threshold.CHUNK_ROWS, chunk.size()) && matches.hasNext()) {
       chunk.add(matches.next());
     }
-    Map<ResourceKey, Row> rows = range.view().find(chunk.stream().map(Entry::key).toList());
+    Map<ResourceKey, ResourceRow> rows =
+        range.view().find(chunk.stream().map(SortEntry::key).toList());
     return Optional.of(
             chunk.stream()
                 .map(
                     each ->
                         new Candidate(
-                            new Floor(each.rank(), each.rank().length < RANK_BYTES),
+                            new PositionLowerBound(each.rank(), each.rank().length < RANK_BYTES),
                             rows.get(each.key())))
                 .toList())
         .filter(candidates -> !candidates.isEmpty());

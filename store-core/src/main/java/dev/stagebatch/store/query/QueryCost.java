@@ -1,11 +1,11 @@
 package dev.stagebatch.store.query;
 
 import dev.stagebatch.internal.field.FieldKind;
-import dev.stagebatch.internal.query.QueryParts;
-import dev.stagebatch.internal.query.Range;
-import dev.stagebatch.internal.query.Scan;
-import dev.stagebatch.store.index.Catalog;
+import dev.stagebatch.internal.query.QueryDefinition;
+import dev.stagebatch.internal.query.QueryRequest;
+import dev.stagebatch.internal.query.QuerySpec;
 import dev.stagebatch.store.index.Index;
+import dev.stagebatch.store.index.IndexCatalog;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -19,18 +19,18 @@ import org.jspecify.annotations.Nullable;
  */
 public record QueryCost(
     String store,
-    Range range,
+    QuerySpec range,
     @Nullable String next,
     long examined,
     boolean isScan,
     boolean lacksIndex,
     boolean sweepsArrays) {
   public static QueryCost of(
-      Catalog catalog, Scan scan, RangeReader reader, @Nullable String next) {
+      IndexCatalog catalog, QueryRequest scan, QueryExecutor reader, @Nullable String next) {
     String store = catalog.rows().store();
     boolean lacksIndex =
         reader.scans()
-            && Planner.lacksIndex(
+            && QueryPlanner.lacksIndex(
                 store,
                 scan.range(),
                 Stream.concat(
@@ -49,9 +49,9 @@ public record QueryCost(
   }
 
   /** Tells whether there was nothing to scan, and the first write will bring a key that serves. */
-  public boolean awaitsAKeyOf(QueryParts<?> query) {
+  public boolean awaitsAKeyOf(QueryDefinition<?> query) {
     return examined == 0
-        && !Planner.lacksIndex(
+        && !QueryPlanner.lacksIndex(
             store, range, query.declared().stream().map(Index::planned).toList());
   }
 
@@ -61,7 +61,7 @@ public record QueryCost(
       return range + ": an array is served only for is and in, by an index on that field alone";
     }
     return range
-        + Planner.suggestion(range)
+        + QueryPlanner.suggestion(range)
             .map(
                 index ->
                     ": the index "

@@ -1,10 +1,10 @@
 package dev.stagebatch.store.query;
 
-import dev.stagebatch.internal.field.Sortable;
-import dev.stagebatch.internal.query.Positions;
-import dev.stagebatch.store.index.Items;
+import dev.stagebatch.internal.field.SortableBytes;
+import dev.stagebatch.internal.query.SortPositions;
+import dev.stagebatch.store.index.IndexEntries;
+import dev.stagebatch.store.storage.KeyRange;
 import dev.stagebatch.store.storage.Snapshot;
-import dev.stagebatch.store.storage.Span;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
@@ -21,8 +21,8 @@ import java.util.stream.Stream;
  */
 public record QueryPlan(
     String via,
-    List<Stretch> stretches,
-    List<Stretch> arrays,
+    List<ScanRange> stretches,
+    List<ScanRange> arrays,
     int columns,
     int ordered,
     Snapshot.Direction direction,
@@ -41,42 +41,44 @@ public record QueryPlan(
     return isInOrder() ? Integer.MAX_VALUE : ordered;
   }
 
-  List<Stretch> all() {
+  List<ScanRange> all() {
     return Stream.concat(arrays.stream(), stretches.stream()).toList();
   }
 
   /** Tells whether no resource can be in two stretches. */
   boolean listsEachOnce() {
-    return stretches.stream().map(Stretch::listing).distinct().count() <= 1;
+    return stretches.stream().map(ScanRange::listing).distinct().count() <= 1;
   }
 
-  Floor floorOf(byte[] tail) {
-    Floor start = orderedStart(tail);
-    return new Floor(directed(start.position()), start.isExact());
+  PositionLowerBound floorOf(byte[] tail) {
+    PositionLowerBound start = orderedStart(tail);
+    return new PositionLowerBound(directed(start.position()), start.isExact());
   }
 
   /** Leaves out what lies beyond the bounds for certain. */
-  QueryPlan within(Positions bounds) {
-    Span tails = Stretch.ANY_TAIL;
+  QueryPlan within(SortPositions bounds) {
+    KeyRange tails = ScanRange.ANY_TAIL;
     boolean forward = direction == Snapshot.Direction.FORWARD;
     byte[] after = bounds.after();
     if (after != null) {
-      Floor start = orderedStart(directed(after));
-      Span group = Stretch.startingWith(start.position());
+      PositionLowerBound start = orderedStart(directed(after));
+      KeyRange group = ScanRange.startingWith(start.position());
       tails =
           forward
-              ? new Span(start.isExact() ? group.to() : group.from(), tails.to())
-              : new Span(tails.from(), start.isExact() ? group.from() : group.to());
+              ? new KeyRange(start.isExact() ? group.to() : group.from(), tails.to())
+              : new KeyRange(tails.from(), start.isExact() ? group.from() : group.to());
     }
     byte[] through = bounds.through();
     if (through != null) {
-      Span group = Stretch.startingWith(orderedStart(directed(through)).position());
+      KeyRange group = ScanRange.startingWith(orderedStart(directed(through)).position());
       tails =
           tails.and(
-              forward ? new Span(tails.from(), group.to()) : new Span(group.from(), tails.to()));
+              forward
+                  ? new KeyRange(tails.from(), group.to())
+                  : new KeyRange(group.from(), tails.to()));
     }
-    Span kept = tails;
-    List<Stretch> left =
+    KeyRange kept = tails;
+    List<ScanRange> left =
         stretches.stream()
             .map(each -> each.within(kept))
             .filter(each -> !each.tails().isEmpty())
@@ -96,21 +98,22 @@ public record QueryPlan(
   }
 
   /** Returns as much as a tail has in common with its ascending position. It takes either. */
-  private Floor orderedStart(byte[] bytes) {
+  private PositionLowerBound orderedStart(byte[] bytes) {
     int end = 0;
     for (int column = 0; column < ordered; column++, end++) {
-      int cut = column == columns ? bytes.length : Math.min(bytes.length, end + Items.VALUE_BYTES);
+      int cut =
+          column == columns ? bytes.length : Math.min(bytes.length, end + IndexEntries.VALUE_BYTES);
       while (end < cut && bytes[end] != 0) {
         end++;
       }
       if (end == cut) {
-        return new Floor(Arrays.copyOf(bytes, end), false);
+        return new PositionLowerBound(Arrays.copyOf(bytes, end), false);
       }
     }
-    return new Floor(Arrays.copyOf(bytes, end), isInOrder());
+    return new PositionLowerBound(Arrays.copyOf(bytes, end), isInOrder());
   }
 
   private byte[] directed(byte[] bytes) {
-    return direction == Snapshot.Direction.FORWARD ? bytes : Sortable.inverted(bytes);
+    return direction == Snapshot.Direction.FORWARD ? bytes : SortableBytes.inverted(bytes);
   }
 }

@@ -1,10 +1,10 @@
 package dev.stagebatch.store.routes;
 
 import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.HttpNames;
+import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
-import dev.stagebatch.internal.protocol.Protocol;
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.text.SafeText;
 import java.time.Duration;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -34,15 +34,16 @@ public record ParsedRequest(
     Function<String, @Nullable String> header = request.header();
     if (route.hasBody()) {
       checkType(header.apply("Content-Type"));
-      Body.checkSize(Parameters.number("Content-Length", header.apply("Content-Length")));
+      RequestBodyDecoder.checkSize(
+          RequestParameters.number("Content-Length", header.apply("Content-Length")));
     }
-    String patience = header.apply(Protocol.PATIENCE_HEADER);
+    String patience = header.apply(HttpNames.PATIENCE_HEADER);
     return new ParsedRequest(
         match,
-        Parameters.of(route, request.query()),
+        RequestParameters.of(route, request.query()),
         patience == null
             ? MAX_PATIENCE
-            : Parameters.millis(Protocol.PATIENCE_HEADER, patience, MAX_PATIENCE),
+            : RequestParameters.millis(HttpNames.PATIENCE_HEADER, patience, MAX_PATIENCE),
         route.hasBody() && isGzip(header.apply("Content-Encoding")));
   }
 
@@ -56,14 +57,14 @@ public record ParsedRequest(
 
   // A web page can send other types to any address without asking first, but not this one.
   private static void checkType(@Nullable String type) {
-    if (Protocol.JSON.equals(type)) {
+    if (HttpNames.JSON.equals(type)) {
       return;
     }
-    if (type == null || !type.split(";", -1)[0].strip().equalsIgnoreCase(Protocol.JSON)) {
+    if (type == null || !type.split(";", -1)[0].strip().equalsIgnoreCase(HttpNames.JSON)) {
       throw new ProblemException(
-          Code.UNSUPPORTED_MEDIA_TYPE,
+          ProblemCode.UNSUPPORTED_MEDIA_TYPE,
           "Content-Type must be application/json, but it is %s."
-              .formatted(type == null ? "missing" : Texts.quoted(type)));
+              .formatted(type == null ? "missing" : SafeText.quoted(type)));
     }
   }
 
@@ -73,8 +74,8 @@ public record ParsedRequest(
     }
     if (!encoding.equalsIgnoreCase("gzip")) {
       throw new ProblemException(
-          Code.UNSUPPORTED_MEDIA_TYPE,
-          "Content-Encoding must be gzip or absent, but it is " + Texts.quoted(encoding) + ".");
+          ProblemCode.UNSUPPORTED_MEDIA_TYPE,
+          "Content-Encoding must be gzip or absent, but it is " + SafeText.quoted(encoding) + ".");
     }
     return true;
   }

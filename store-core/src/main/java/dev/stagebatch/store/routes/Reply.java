@@ -1,12 +1,12 @@
 package dev.stagebatch.store.routes;
 
 import dev.stagebatch.internal.json.JsonOut;
-import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.HttpNames;
 import dev.stagebatch.internal.protocol.Problem;
+import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
-import dev.stagebatch.internal.protocol.Protocol;
 import dev.stagebatch.internal.protocol.Store;
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.text.SafeText;
 import dev.stagebatch.store.storage.DamagedStorageException;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -25,7 +25,7 @@ import org.slf4j.LoggerFactory;
 public final class Reply {
   private static final Logger LOG = LoggerFactory.getLogger(Reply.class);
   private static final String TYPE = "Content-Type";
-  private static final Map<String, String> JSON = Map.of(TYPE, Protocol.JSON);
+  private static final Map<String, String> JSON = Map.of(TYPE, HttpNames.JSON);
 
   private final int status;
   private final Map<String, String> headers;
@@ -54,7 +54,8 @@ public final class Reply {
   }
 
   public static Reply of(Problem problem) {
-    Reply reply = of(problem.code().status(), Protocol.PROBLEM_JSON, JsonOut.bytes(problem::write));
+    Reply reply =
+        of(problem.code().status(), HttpNames.PROBLEM_JSON, JsonOut.bytes(problem::write));
     return switch (problem.code()) {
       case UNAVAILABLE -> reply.withHeader("Retry-After", "1");
       case UNAUTHENTICATED -> reply.withHeader("WWW-Authenticate", "Bearer");
@@ -65,7 +66,7 @@ public final class Reply {
   /** Reports a failure as a problem. What the caller cannot mend goes to the log. */
   public static Reply of(Throwable failure) {
     if (failure instanceof ProblemException problem) {
-      if (problem.code().status() >= 500 && problem.code() != Code.UNAVAILABLE) {
+      if (problem.code().status() >= 500 && problem.code() != ProblemCode.UNAVAILABLE) {
         // One line, since every write may fail alike, and the log may share the full disk.
         LOG.warn("{} Cause: {}", problem.getMessage(), String.valueOf(problem.getCause()));
       }
@@ -76,19 +77,22 @@ public final class Reply {
           "The database is damaged. "
               + failure.getMessage()
               + " This attempt has changed nothing, but an earlier attempt to write may have been applied.";
-      return of(new Problem(Code.UNAVAILABLE, detail, null));
+      return of(new Problem(ProblemCode.UNAVAILABLE, detail, null));
     } else if (failure instanceof IllegalArgumentException) {
-      return of(new Problem(Code.INVALID_REQUEST, String.valueOf(failure.getMessage()), null));
+      return of(
+          new Problem(ProblemCode.INVALID_REQUEST, String.valueOf(failure.getMessage()), null));
     }
     LOG.error("A request failed unexpectedly.", failure);
     return of(
-        new Problem(Code.INTERNAL_ERROR, "The server failed unexpectedly. See its log.", null));
+        new Problem(
+            ProblemCode.INTERNAL_ERROR, "The server failed unexpectedly. See its log.", null));
   }
 
   public static Reply methodNotAllowed(String method, List<String> allowed) {
     String methods = String.join(", ", allowed);
-    String detail = "This path takes " + methods + ", not " + Texts.quoted(method) + ".";
-    return of(new Problem(Code.METHOD_NOT_ALLOWED, detail, null)).withHeader("Allow", methods);
+    String detail = "This path takes " + methods + ", not " + SafeText.quoted(method) + ".";
+    return of(new Problem(ProblemCode.METHOD_NOT_ALLOWED, detail, null))
+        .withHeader("Allow", methods);
   }
 
   static Reply json(int status, Consumer<JsonOut> message) {
@@ -96,7 +100,7 @@ public final class Reply {
   }
 
   static Reply export(Store store) {
-    return new Reply(200, Map.of(TYPE, Protocol.JSON_LINES), new byte[0], store::export);
+    return new Reply(200, Map.of(TYPE, HttpNames.JSON_LINES), new byte[0], store::export);
   }
 
   public int status() {
@@ -132,7 +136,7 @@ public final class Reply {
       export.accept(
           count -> {
             started.set(true);
-            return sink.open(status, withHeader(Protocol.COUNT_HEADER, "" + count).headers);
+            return sink.open(status, withHeader(HttpNames.COUNT_HEADER, "" + count).headers);
           });
     } catch (RuntimeException e) {
       if (started.get()) {

@@ -1,6 +1,6 @@
 package dev.stagebatch.store.routes;
 
-import dev.stagebatch.internal.protocol.Protocol;
+import dev.stagebatch.internal.protocol.HttpNames;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -80,7 +80,7 @@ public enum Route {
     return method.equals("PUT") || method.equals("POST");
   }
 
-  public Access access() {
+  public AccessLevel access() {
     return switch (this) {
       case STATUS,
           RESULTS,
@@ -95,14 +95,14 @@ public enum Route {
           DESCRIBE,
           UNFINISHED,
           STORES ->
-          Access.READ;
-      case COMMIT, DRY_RUN, APPEND, SUBMIT, REHEARSE, DISCARD, IDENTITY, POLL -> Access.WRITE;
-      case DROP_INDEXES, DROP -> Access.ADMIN;
+          AccessLevel.READ;
+      case COMMIT, DRY_RUN, APPEND, SUBMIT, REHEARSE, DISCARD, IDENTITY, POLL -> AccessLevel.WRITE;
+      case DROP_INDEXES, DROP -> AccessLevel.ADMIN;
     };
   }
 
   public boolean writes() {
-    return access().includes(Access.WRITE);
+    return access().includes(AccessLevel.WRITE);
   }
 
   boolean hasBatchId() {
@@ -112,10 +112,10 @@ public enum Route {
   /** Returns the name of the one query parameter that this route takes, or an empty string. */
   String parameter() {
     return switch (this) {
-      case STATUS, POLL -> Protocol.WAIT_PARAMETER;
-      case COMMITS, TYPES, UNFINISHED, STORES -> Protocol.AFTER_PARAMETER;
-      case RESULTS -> Protocol.FROM_PARAMETER;
-      case REHEARSE -> Protocol.RUN_PARAMETER;
+      case STATUS, POLL -> HttpNames.WAIT_PARAMETER;
+      case COMMITS, TYPES, UNFINISHED, STORES -> HttpNames.AFTER_PARAMETER;
+      case RESULTS -> HttpNames.FROM_PARAMETER;
+      case REHEARSE -> HttpNames.RUN_PARAMETER;
       default -> "";
     };
   }
@@ -143,6 +143,6 @@ public enum Route {
   }
 
   private static String word(String[] words, int index) {
-    return index < words.length ? Parameters.decode(words[index]) : "";
+    return index < words.length ? RequestParameters.decode(words[index]) : "";
   }
 }

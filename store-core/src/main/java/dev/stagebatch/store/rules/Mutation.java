@@ -1,9 +1,9 @@
 package dev.stagebatch.store.rules;
 
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.resource.Content;
+import dev.stagebatch.internal.resource.ResourceContent;
 import dev.stagebatch.store.format.PartFormat;
-import dev.stagebatch.store.spool.Format;
+import dev.stagebatch.store.spool.SpillFormat;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -15,9 +15,9 @@ import org.jspecify.annotations.Nullable;
  * @param dropsLinks whether the links of its stored references must go
  */
 public record Mutation(
-    ResourceKey key, @Nullable Content content, boolean isNew, boolean dropsLinks) {
-  static final Format<Mutation> FORMAT =
-      new Format<>(
+    ResourceKey key, @Nullable ResourceContent content, boolean isNew, boolean dropsLinks) {
+  static final SpillFormat<Mutation> FORMAT =
+      new SpillFormat<>(
           (out, mutation) -> {
             PartFormat.writeContent(out, mutation.content);
             out.int8(mutation.isNew ? 1 : 0).int8(mutation.dropsLinks ? 1 : 0);
@@ -25,7 +25,7 @@ public record Mutation(
           (key, in) -> new Mutation(key, PartFormat.readContent(in), in.flag(), in.flag()),
           mutation -> weigh(mutation.content));
 
-  static int weigh(@Nullable Content content) {
+  static int weigh(@Nullable ResourceContent content) {
     int weight = content == null ? 0 : 150 + content.value().bytes();
     for (ResourceKey ref : content == null ? List.<ResourceKey>of() : content.refs()) {
       weight += 130 + ref.id().length();

@@ -11,24 +11,24 @@ import dev.stagebatch.internal.bytes.Digest;
 import dev.stagebatch.internal.field.FieldPath;
 import dev.stagebatch.internal.field.Filter;
 import dev.stagebatch.internal.field.Increment;
-import dev.stagebatch.internal.resource.Content;
-import dev.stagebatch.store.layout.Head;
-import dev.stagebatch.store.layout.Row;
-import dev.stagebatch.store.layout.Rows;
-import dev.stagebatch.store.spool.Entry;
+import dev.stagebatch.internal.resource.ResourceContent;
+import dev.stagebatch.store.layout.ResourceRow;
+import dev.stagebatch.store.layout.RowHeader;
+import dev.stagebatch.store.layout.RowReader;
+import dev.stagebatch.store.spool.SortEntry;
 import org.jspecify.annotations.Nullable;
 
 /** One resource, as a batch's operations on it apply in order. */
 final class PlannedResource {
-  private final Rows rows;
+  private final RowReader rows;
   private final ResourceKey key;
-  private final @Nullable Row stored;
-  private final @Nullable Head before;
+  private final @Nullable ResourceRow stored;
+  private final @Nullable RowHeader before;
   private final long batchVersion;
-  private @Nullable Head now;
+  private @Nullable RowHeader now;
 
   /** What the batch has written, or else the stored content once that was needed. */
-  private @Nullable Content content;
+  private @Nullable ResourceContent content;
 
   private boolean changed;
 
@@ -37,7 +37,8 @@ final class PlannedResource {
 
   private long lastIncrement = -1;
 
-  PlannedResource(Rows rows, ResourceKey key, @Nullable Row stored, long batchVersion) {
+  PlannedResource(
+      RowReader rows, ResourceKey key, @Nullable ResourceRow stored, long batchVersion) {
     this.rows = rows;
     this.key = key;
     this.stored = stored;
@@ -51,8 +52,8 @@ final class PlannedResource {
   }
 
   /** An operation that breaks a rule still takes effect here, so that it causes no further ones. */
-  OperationResult apply(long index, Op op, Violations violations) {
-    Content value = op.content() == null ? content : op.content();
+  OperationResult apply(long index, Op op, ViolationCollector violations) {
+    ResourceContent value = op.content() == null ? content : op.content();
     rows.reservation().makeRoomFor(value == null ? 0 : value.value().bytes(), rows.snapshot());
     if (op.expectedVersion() != Op.ANY_VERSION && op.expectedVersion() != version(before)) {
       violations.versionMismatch(index, key, op.expectedVersion(), version(before));
@@ -66,8 +67,8 @@ final class PlannedResource {
   }
 
   /** Call it once all operations have applied. */
-  void require(long index, Filter condition, Violations violations) {
-    Content last = content();
+  void require(long index, Filter condition, ViolationCollector violations) {
+    ResourceContent last = content();
     if (last == null) {
       violations.conditionFailed(
           index, key, () -> "is required to meet a condition, but does not exist after the batch.");
@@ -77,18 +78,18 @@ final class PlannedResource {
     }
   }
 
-  @Nullable Row stored() {
+  @Nullable ResourceRow stored() {
     return stored;
   }
 
   /**
    * Once all operations have applied, notes what remains to be checked, and returns what to write.
    */
-  @Nullable Entry<Mutation> finish(References references) {
+  @Nullable SortEntry<Mutation> finish(ReferenceChecker references) {
     if (decidingIndex < 0) {
       // If it has changed, then by increments alone, so its links stay as they are.
       return changed
-          ? new Entry<>(key, lastIncrement, new Mutation(key, content, false, false))
+          ? new SortEntry<>(key, lastIncrement, new Mutation(key, content, false, false))
           : null;
     }
     Digest oldRefs = before == null ? Digest.ZERO : before.refsDigest();
@@ -100,14 +101,14 @@ final class PlannedResource {
       references.deleted(key, decidingIndex, before != null);
     }
     return changed && (before != null || now != null)
-        ? new Entry<>(
+        ? new SortEntry<>(
             key,
             decidingIndex,
             new Mutation(key, content, before == null, relinks && !oldRefs.equals(Digest.ZERO)))
         : null;
   }
 
-  private Effect effectOf(long index, Op op, Violations violations) {
+  private Effect effectOf(long index, Op op, ViolationCollector violations) {
     if (op.content() != null) {
       decidingIndex = index;
       return write(op.content());
@@ -125,20 +126,20 @@ final class PlannedResource {
     }
   }
 
-  private @Nullable Content content() {
+  private @Nullable ResourceContent content() {
     if (content == null && now != null) {
       content = requireNonNull(stored).content();
     }
     return content;
   }
 
-  private Effect write(Content written) {
+  private Effect write(ResourceContent written) {
     if (now != null && now.holds(written)) {
       content = content == null ? written : content;
       return Effect.UNCHANGED;
     }
     Effect effect = now == null ? Effect.CREATED : Effect.UPDATED;
-    now = Head.of(batchVersion, written);
+    now = RowHeader.of(batchVersion, written);
     content = written;
     return effect;
   }
@@ -154,7 +155,7 @@ final class PlannedResource {
     return Effect.DELETED;
   }
 
-  private static long version(@Nullable Head head) {
+  private static long version(@Nullable RowHeader head) {
     return head == null ? 0 : head.version();
   }
 }

@@ -5,42 +5,42 @@ import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.limits.Thresholds;
-import dev.stagebatch.internal.query.Guard;
+import dev.stagebatch.internal.query.ReadGuard;
 import dev.stagebatch.store.format.PartFormat;
-import dev.stagebatch.store.spool.Entry;
 import dev.stagebatch.store.spool.EntryOrder;
-import dev.stagebatch.store.spool.Format;
-import dev.stagebatch.store.spool.Spool;
+import dev.stagebatch.store.spool.ExternalSorter;
+import dev.stagebatch.store.spool.SortEntry;
+import dev.stagebatch.store.spool.SpillFormat;
 import java.util.LinkedHashSet;
 import java.util.Set;
 
 /** A batch's parts as a plan needs them. Sorting reads no store, and so needs no lock. */
 public final class SortedBatch implements AutoCloseable {
-  private static final Format<Op> OPERATIONS =
-      new Format<>(PartFormat::writeOp, PartFormat::readOp, SortedBatch::weigh);
-  private static final Format<Guard> GUARDS =
-      new Format<>(
+  private static final SpillFormat<Op> OPERATIONS =
+      new SpillFormat<>(PartFormat::writeOp, PartFormat::readOp, SortedBatch::weigh);
+  private static final SpillFormat<ReadGuard> GUARDS =
+      new SpillFormat<>(
           PartFormat::writeGuard,
           (key, in) -> PartFormat.readGuard(in),
-          guard -> guard instanceof Guard.OnKey ? guard.size() : 20 * guard.size());
+          guard -> guard instanceof ReadGuard.OnKey ? guard.size() : 20 * guard.size());
   private static final ResourceKey NO_KEY = new ResourceKey("none", "none");
 
   /** The rank of a {@code require}'s second turn, after all else on its resource. */
   private static final byte[] AFTERWARDS = {1};
 
-  private final Spool<Op> operations;
-  private final Spool<Guard> guards;
+  private final ExternalSorter<Op> operations;
+  private final ExternalSorter<ReadGuard> guards;
   private final Set<IndexDefinition> declared = new LinkedHashSet<>();
   private long count;
 
   public SortedBatch(Thresholds thresholds) {
     this.operations =
-        new Spool<>(EntryOrder.BY_KEY.then(EntryOrder.BY_RANK), OPERATIONS, thresholds);
+        new ExternalSorter<>(EntryOrder.BY_KEY.then(EntryOrder.BY_RANK), OPERATIONS, thresholds);
     this.guards = guardSpool(thresholds);
   }
 
-  static Spool<Guard> guardSpool(Thresholds thresholds) {
-    return new Spool<>(EntryOrder.BY_INDEX, GUARDS, thresholds, 4);
+  static ExternalSorter<ReadGuard> guardSpool(Thresholds thresholds) {
+    return new ExternalSorter<>(EntryOrder.BY_INDEX, GUARDS, thresholds, 4);
   }
 
   public void add(Batch part) {
@@ -49,7 +49,7 @@ public final class SortedBatch implements AutoCloseable {
     for (Op op : part.operations()) {
       operations.add(op.key(), count, op);
       if (op.condition() != null) {
-        operations.add(new Entry<>(op.key(), count, AFTERWARDS, op));
+        operations.add(new SortEntry<>(op.key(), count, AFTERWARDS, op));
       }
       count++;
     }
@@ -65,11 +65,11 @@ public final class SortedBatch implements AutoCloseable {
     guards.close();
   }
 
-  Spool<Op> operations() {
+  ExternalSorter<Op> operations() {
     return operations;
   }
 
-  Spool<Guard> guards() {
+  ExternalSorter<ReadGuard> guards() {
     return guards;
   }
 

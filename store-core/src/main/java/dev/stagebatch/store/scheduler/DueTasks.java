@@ -2,7 +2,7 @@ package dev.stagebatch.store.scheduler;
 
 import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.limits.Thresholds;
-import dev.stagebatch.store.layout.Agenda;
+import dev.stagebatch.store.layout.TaskQueue;
 import dev.stagebatch.store.storage.DamagedStorageException;
 import dev.stagebatch.store.storage.Storage;
 import java.time.Duration;
@@ -16,18 +16,18 @@ final class DueTasks {
   private static final Duration LATE = Duration.ofSeconds(10);
 
   private final Storage storage;
-  private final StoreFailures failures;
+  private final StoreFailureBackoff failures;
   private final Thresholds thresholds;
-  private final Agenda.Queue queue;
+  private final TaskQueue.Queue queue;
   private final Threshold limit;
   private long rescannedNanos = System.nanoTime();
   private long from = Long.MIN_VALUE;
 
   DueTasks(
       Storage storage,
-      StoreFailures failures,
+      StoreFailureBackoff failures,
       Thresholds thresholds,
-      Agenda.Queue queue,
+      TaskQueue.Queue queue,
       Threshold limit) {
     this.storage = storage;
     this.failures = failures;
@@ -37,12 +37,12 @@ final class DueTasks {
   }
 
   /** Tells whether so many tasks are all that one step reads, so that more may be due. */
-  boolean isFull(List<Agenda.Task> due) {
+  boolean isFull(List<TaskQueue.Task> due) {
     return thresholds.isReached(limit, due.size());
   }
 
   /** Returns the first tasks up to that time. Any thread may call it. */
-  List<Agenda.Task> allDueBy(long time) {
+  List<TaskQueue.Task> allDueBy(long time) {
     return between(Long.MIN_VALUE, time);
   }
 
@@ -50,12 +50,12 @@ final class DueTasks {
    * The same for a busy queue, on one thread. A database keeps deleted entries for a while, and a
    * scan has to pass them all, so this mostly starts near where it last found something.
    */
-  List<Agenda.Task> recentlyDueBy(long time) {
+  List<TaskQueue.Task> recentlyDueBy(long time) {
     if (thresholds.hasElapsed(Threshold.QUEUE_RESCAN_MILLIS, rescannedNanos)) {
       rescannedNanos = System.nanoTime();
       from = Long.MIN_VALUE;
     }
-    List<Agenda.Task> due = between(from, time);
+    List<TaskQueue.Task> due = between(from, time);
     if (!failures.hasAnyIn(queue)) { // or it would move past the tasks that are to be tried again
       from = (due.isEmpty() ? time : due.get(0).time()) - LATE.toMillis();
     }
@@ -63,16 +63,17 @@ final class DueTasks {
   }
 
   /** Returns the first tasks after that time. */
-  List<Agenda.Task> after(long time) {
+  List<TaskQueue.Task> after(long time) {
     return between(time + 1, Long.MAX_VALUE);
   }
 
-  private List<Agenda.Task> between(long start, long end) {
-    List<Agenda.Task> due = new ArrayList<>();
-    Predicate<Agenda.Task> take =
+  private List<TaskQueue.Task> between(long start, long end) {
+    List<TaskQueue.Task> due = new ArrayList<>();
+    Predicate<TaskQueue.Task> take =
         task -> failures.isPaused(task.store(), queue) || (due.add(task) && !isFull(due));
     try {
-      storage.read(snapshot -> Agenda.visit(snapshot, queue, start, end, take, this::noteDamage));
+      storage.read(
+          snapshot -> TaskQueue.visit(snapshot, queue, start, end, take, this::noteDamage));
     } catch (DamagedStorageException wholePage) {
       noteDamage(wholePage);
     }

@@ -7,14 +7,14 @@ import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.protocol.ProblemException;
-import dev.stagebatch.store.commit.StoreWrites;
 import dev.stagebatch.store.commit.WriteTransaction;
-import dev.stagebatch.store.history.Expiry;
-import dev.stagebatch.store.index.IndexWork;
-import dev.stagebatch.store.layout.Agenda;
+import dev.stagebatch.store.commit.WriteTransactionRunner;
+import dev.stagebatch.store.history.HistoryPruner;
+import dev.stagebatch.store.index.IndexBuildStep;
 import dev.stagebatch.store.layout.RowWriter;
+import dev.stagebatch.store.layout.TaskQueue;
+import dev.stagebatch.store.ledger.BatchLedger;
 import dev.stagebatch.store.ledger.BatchRecord;
-import dev.stagebatch.store.ledger.Ledger;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.Storage;
 import java.time.Duration;
@@ -32,27 +32,28 @@ import java.util.stream.Collectors;
 final class Housekeeping {
   private static final Duration PATIENCE = Duration.ofMillis(500);
 
-  private final StoreFailures failures;
+  private final StoreFailureBackoff failures;
   private final Thresholds thresholds;
   private final DueTasks indexes;
   private final DueTasks batches;
   private final DueTasks histories;
-  private final Function<String, StoreWrites> writes;
+  private final Function<String, WriteTransactionRunner> writes;
   private final EngineSettings settings;
 
   Housekeeping(
       Storage storage,
-      Function<String, StoreWrites> writes,
+      Function<String, WriteTransactionRunner> writes,
       EngineSettings settings,
-      StoreFailures failures) {
+      StoreFailureBackoff failures) {
     this.failures = failures;
     this.thresholds = settings.thresholds();
     this.indexes =
-        new DueTasks(storage, failures, thresholds, Agenda.Queue.INDEXES, Threshold.INDEX_TASKS);
+        new DueTasks(storage, failures, thresholds, TaskQueue.Queue.INDEXES, Threshold.INDEX_TASKS);
     this.batches =
-        new DueTasks(storage, failures, thresholds, Agenda.Queue.BATCHES, Threshold.BATCH_TASKS);
+        new DueTasks(storage, failures, thresholds, TaskQueue.Queue.BATCHES, Threshold.BATCH_TASKS);
     this.histories =
-        new DueTasks(storage, failures, thresholds, Agenda.Queue.HISTORY, Threshold.HISTORY_TASKS);
+        new DueTasks(
+            storage, failures, thresholds, TaskQueue.Queue.HISTORY, Threshold.HISTORY_TASKS);
     this.writes = writes;
     this.settings = settings;
   }
@@ -63,14 +64,16 @@ final class Housekeeping {
    */
   boolean step() {
     long now = settings.now();
-    BiPredicate<WriteTransaction, List<Agenda.Task>> expire =
+    BiPredicate<WriteTransaction, List<TaskQueue.Task>> expire =
         (transaction, tasks) ->
             !transaction.hasDraft()
-                && Expiry.step(transaction.catalog(), tasks, settings.now(), settings.history());
+                && HistoryPruner.step(
+                    transaction.catalog(), tasks, settings.now(), settings.history());
     boolean more = forEachStore(batches, batches.recentlyDueBy(now), this::tend);
     // A clock that was ahead has left these, and they would not fall due for as long.
     more |=
-        forEachStore(histories, histories.after(now + Expiry.CLOCK_TOLERANCE.toMillis()), expire);
+        forEachStore(
+            histories, histories.after(now + HistoryPruner.CLOCK_TOLERANCE.toMillis()), expire);
     return forEachStore(
             histories, histories.recentlyDueBy(now - settings.history().toMillis()), expire)
         || more;
@@ -79,12 +82,12 @@ final class Housekeeping {
   /** Takes one step for each type with an index to build or clear, and returns whether any did. */
   boolean tendIndexes() {
     boolean more = false;
-    for (Agenda.Task task : indexes.allDueBy(0)) {
+    for (TaskQueue.Task task : indexes.allDueBy(0)) {
       more |=
           inStoreOf(
               task,
               transaction ->
-                  IndexWork.step(transaction.catalog(), task.name(), transaction.hasDraft()));
+                  IndexBuildStep.step(transaction.catalog(), task.name(), transaction.hasDraft()));
     }
     return more;
   }
@@ -92,18 +95,18 @@ final class Housekeeping {
   /** The work returns whether it has left some of its tasks unfinished. */
   private boolean forEachStore(
       DueTasks tasks,
-      List<Agenda.Task> due,
-      BiPredicate<WriteTransaction, List<Agenda.Task>> work) {
+      List<TaskQueue.Task> due,
+      BiPredicate<WriteTransaction, List<TaskQueue.Task>> work) {
     boolean more = false;
-    for (List<Agenda.Task> own :
-        due.stream().collect(Collectors.groupingBy(Agenda.Task::store)).values()) {
+    for (List<TaskQueue.Task> own :
+        due.stream().collect(Collectors.groupingBy(TaskQueue.Task::store)).values()) {
       more |=
           inStoreOf(own.get(0), transaction -> work.test(transaction, own) || tasks.isFull(due));
     }
     return more;
   }
 
-  private boolean inStoreOf(Agenda.Task task, Predicate<WriteTransaction> work) {
+  private boolean inStoreOf(TaskQueue.Task task, Predicate<WriteTransaction> work) {
     return failures.isolate(
         task.store(),
         task.queue(),
@@ -125,13 +128,13 @@ final class Housekeeping {
     }
   }
 
-  private boolean tend(WriteTransaction transaction, List<Agenda.Task> due) {
+  private boolean tend(WriteTransaction transaction, List<TaskQueue.Task> due) {
     RowWriter rows = transaction.rows();
     int forgotten = 0;
     long startNanos = System.nanoTime();
-    for (Agenda.Task task : due) {
+    for (TaskQueue.Task task : due) {
       // One at a time, since a record can be as large as a request.
-      BatchRecord record = Ledger.load(rows, task.name()).orElse(null);
+      BatchRecord record = BatchLedger.load(rows, task.name()).orElse(null);
       if (record != null && record.due() <= settings.now() && tend(transaction, record)) {
         forgotten++;
         if (record.dryRunOf() == null) {

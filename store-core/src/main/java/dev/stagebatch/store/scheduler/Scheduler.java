@@ -3,12 +3,12 @@ package dev.stagebatch.store.scheduler;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.protocol.ProblemException;
-import dev.stagebatch.store.commit.Signal;
-import dev.stagebatch.store.commit.StoreWrites;
-import dev.stagebatch.store.layout.Agenda;
+import dev.stagebatch.store.commit.WakeUpSignal;
+import dev.stagebatch.store.commit.WriteTransactionRunner;
+import dev.stagebatch.store.layout.TaskQueue;
 import dev.stagebatch.store.settings.EngineSettings;
-import dev.stagebatch.store.staging.Presort;
-import dev.stagebatch.store.staging.Promotion;
+import dev.stagebatch.store.staging.StagedBatchPresorter;
+import dev.stagebatch.store.staging.StagedBatchPromotion;
 import dev.stagebatch.store.storage.Storage;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -38,13 +38,13 @@ public final class Scheduler implements AutoCloseable {
   private static final Duration GRACE = Duration.ofSeconds(10);
 
   private final Storage storage;
-  private final Function<String, StoreWrites> writes;
+  private final Function<String, WriteTransactionRunner> writes;
   private final EngineSettings settings;
-  private final Presort presort;
-  private final StoreFailures failures;
+  private final StagedBatchPresorter presort;
+  private final StoreFailureBackoff failures;
   private final DueTasks ready;
   private final Housekeeping housekeeping;
-  private final Signal work = new Signal();
+  private final WakeUpSignal work = new WakeUpSignal();
   private final Set<Line> promoting = ConcurrentHashMap.newKeySet();
   private final Semaphore large = new Semaphore(LARGE_AT_ONCE);
   private final List<Thread> threads = new ArrayList<>();
@@ -62,17 +62,17 @@ public final class Scheduler implements AutoCloseable {
 
   public Scheduler(
       Storage storage,
-      Function<String, StoreWrites> writes,
+      Function<String, WriteTransactionRunner> writes,
       EngineSettings settings,
-      Presort presort) {
+      StagedBatchPresorter presort) {
     this.presort = presort;
     this.storage = storage;
     this.writes = writes;
     this.settings = settings;
-    this.failures = new StoreFailures(settings.clock());
+    this.failures = new StoreFailureBackoff(settings.clock());
     this.ready =
         new DueTasks(
-            storage, failures, settings.thresholds(), Agenda.Queue.READY, Threshold.READY_TASKS);
+            storage, failures, settings.thresholds(), TaskQueue.Queue.READY, Threshold.READY_TASKS);
     this.housekeeping = new Housekeeping(storage, writes, settings, failures);
   }
 
@@ -131,7 +131,7 @@ public final class Scheduler implements AutoCloseable {
   private boolean promoteReady() {
     boolean progress = false;
     Set<Line> skipped = new HashSet<>();
-    for (Agenda.Task batch : ready.allDueBy(settings.now())) {
+    for (TaskQueue.Task batch : ready.allDueBy(settings.now())) {
       if (!stopping
           && !skipped.contains(new Line(batch.store(), false))
           && !failures.isPaused(batch.store(), batch.queue())) {
@@ -143,12 +143,12 @@ public final class Scheduler implements AutoCloseable {
   }
 
   /** Once a batch has to wait, so do the later ones of its line. */
-  private boolean promoteOrSkip(Agenda.Task batch, Set<Line> skipped) {
+  private boolean promoteOrSkip(TaskQueue.Task batch, Set<Line> skipped) {
     Line line = new Line(batch.store(), false); // if the batch's record cannot be read
     boolean isPromoted = false;
     try {
-      Promotion promotion =
-          new Promotion(storage, writes.apply(batch.store()), settings, presort, batch);
+      StagedBatchPromotion promotion =
+          new StagedBatchPromotion(storage, writes.apply(batch.store()), settings, presort, batch);
       line = new Line(batch.store(), promotion.isLarge());
       isPromoted = !skipped.contains(line) && promote(promotion, line);
       return isPromoted;
@@ -159,7 +159,7 @@ public final class Scheduler implements AutoCloseable {
     }
   }
 
-  private boolean promote(Promotion promotion, Line line) {
+  private boolean promote(StagedBatchPromotion promotion, Line line) {
     if (line.isLarge && !large.tryAcquire()) {
       return false;
     }

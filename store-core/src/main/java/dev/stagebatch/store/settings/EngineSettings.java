@@ -3,9 +3,9 @@ package dev.stagebatch.store.settings;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.limits.Thresholds;
-import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.text.SafeText;
 import java.time.Clock;
 import java.time.Duration;
 
@@ -86,9 +86,9 @@ public record EngineSettings(
   public void checkSize(long operations) {
     if (operations > maxOperations) {
       throw new ProblemException(
-          Code.TOO_LARGE,
+          ProblemCode.TOO_LARGE,
           "A batch may have at most "
-              + Texts.count(maxOperations, "operation")
+              + SafeText.count(maxOperations, "operation")
               + " on this server, but this one has "
               + operations
               + " or more.");

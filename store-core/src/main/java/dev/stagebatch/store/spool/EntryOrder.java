@@ -1,22 +1,24 @@
 package dev.stagebatch.store.spool;
 
-import dev.stagebatch.internal.resource.Keys;
-import dev.stagebatch.store.storage.Span;
+import dev.stagebatch.internal.resource.ResourceKeys;
+import dev.stagebatch.store.storage.KeyRange;
 import java.util.Comparator;
 
-/** An order of entries, which is the same whether they are {@link Packed} or not. */
-public final class EntryOrder implements Comparator<Entry<?>> {
+/** An order of entries, which is the same whether they are {@link PackedEntry} or not. */
+public final class EntryOrder implements Comparator<SortEntry<?>> {
   public static final EntryOrder BY_KEY =
-      new EntryOrder((a, b) -> Keys.ORDER.compare(a.key(), b.key()), Packed::compareKeys);
+      new EntryOrder(
+          (a, b) -> ResourceKeys.ORDER.compare(a.key(), b.key()), PackedEntry::compareKeys);
   public static final EntryOrder BY_INDEX =
-      new EntryOrder((a, b) -> Long.compare(a.index(), b.index()), Packed::compareIndexes);
+      new EntryOrder((a, b) -> Long.compare(a.index(), b.index()), PackedEntry::compareIndexes);
   public static final EntryOrder BY_RANK =
-      new EntryOrder((a, b) -> Span.ORDER.compare(a.rank(), b.rank()), Packed::compareRanks);
+      new EntryOrder(
+          (a, b) -> KeyRange.ORDER.compare(a.rank(), b.rank()), PackedEntry::compareRanks);
 
-  private final Comparator<Entry<?>> whole;
+  private final Comparator<SortEntry<?>> whole;
   final Comparator<byte[]> packed;
 
-  private EntryOrder(Comparator<Entry<?>> whole, Comparator<byte[]> packed) {
+  private EntryOrder(Comparator<SortEntry<?>> whole, Comparator<byte[]> packed) {
     this.whole = whole;
     this.packed = packed;
   }
@@ -26,7 +28,7 @@ public final class EntryOrder implements Comparator<Entry<?>> {
   }
 
   @Override
-  public int compare(Entry<?> a, Entry<?> b) {
+  public int compare(SortEntry<?> a, SortEntry<?> b) {
     return whole.compare(a, b);
   }
 }

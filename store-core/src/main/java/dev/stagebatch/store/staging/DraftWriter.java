@@ -1,16 +1,16 @@
 package dev.stagebatch.store.staging;
 
-import dev.stagebatch.internal.background.Background;
+import dev.stagebatch.internal.background.BackgroundTask;
 import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.limits.Thresholds;
-import dev.stagebatch.store.rules.Collisions;
+import dev.stagebatch.store.rules.DraftConflictDetector;
 import dev.stagebatch.store.storage.Draft;
 import dev.stagebatch.store.storage.Edit;
+import dev.stagebatch.store.storage.KeyRange;
 import dev.stagebatch.store.storage.KeyValue;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Snapshot.Direction;
-import dev.stagebatch.store.storage.Span;
-import dev.stagebatch.store.storage.Writer;
+import dev.stagebatch.store.storage.StorageWriter;
 import java.util.List;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -19,11 +19,11 @@ import org.jspecify.annotations.Nullable;
  * Writes a draft in the background, one list of edits at a time, while the next is being made. A
  * draft cannot be read before its commit, so this writer refuses every read.
  */
-final class DraftWriter implements Writer, AutoCloseable {
+final class DraftWriter implements StorageWriter, AutoCloseable {
 
   private final Draft draft;
   private final Thresholds thresholds;
-  private Background<?> writing = Background.NONE;
+  private BackgroundTask<?> writing = BackgroundTask.NONE;
   private long lastLookNanos = System.nanoTime();
 
   DraftWriter(Draft draft, Thresholds thresholds) {
@@ -34,7 +34,7 @@ final class DraftWriter implements Writer, AutoCloseable {
   /** A writer that waits for the draft holds the store's lock, and so holds up all the others. */
   static void giveWay(Draft draft) {
     if (draft.holdsUpAWriter()) {
-      throw new Collisions.CollisionException("another batch writes what it does");
+      throw new DraftConflictDetector.CollisionException("another batch writes what it does");
     }
   }
 
@@ -48,7 +48,7 @@ final class DraftWriter implements Writer, AutoCloseable {
 
       @Override
       public boolean scan(
-          List<Span> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
+          List<KeyRange> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
         return snapshot.scan(
             spans,
             direction,
@@ -73,7 +73,7 @@ final class DraftWriter implements Writer, AutoCloseable {
 
   @Override
   public boolean scan(
-      List<Span> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
+      List<KeyRange> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
     throw unreadable();
   }
 
@@ -81,7 +81,7 @@ final class DraftWriter implements Writer, AutoCloseable {
   public void write(List<Edit> edits) {
     await();
     giveWay(draft);
-    writing = Background.run("stagebatch-draft", () -> draft.write(edits));
+    writing = BackgroundTask.run("stagebatch-draft", () -> draft.write(edits));
   }
 
   @Override
@@ -109,8 +109,8 @@ final class DraftWriter implements Writer, AutoCloseable {
   }
 
   private void await() {
-    Background<?> last = writing;
-    writing = Background.NONE;
+    BackgroundTask<?> last = writing;
+    writing = BackgroundTask.NONE;
     last.join();
   }
 }

@@ -8,7 +8,7 @@ import java.util.List;
  * written to those keys, so the caller must have made sure that nobody has. One thread at a time.
  */
 public interface Draft {
-  /** Takes edits as {@link Writer#write} does. */
+  /** Takes edits as {@link StorageWriter#write} does. */
   void write(List<Edit> edits);
 
   /** Tells whether a writer waits for one of its keys. Ask often: it is also the sign of life. */

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  */
 @SuppressWarnings("ArrayRecordComponent") // carried, never compared
 public record Edit(byte[] key, byte @Nullable [] value, boolean isNew) {
-  public static final Comparator<Edit> BY_KEY = (a, b) -> Span.ORDER.compare(a.key, b.key);
+  public static final Comparator<Edit> BY_KEY = (a, b) -> KeyRange.ORDER.compare(a.key, b.key);
 
   /** Returns roughly the heap that it holds. */
   public int weight() {

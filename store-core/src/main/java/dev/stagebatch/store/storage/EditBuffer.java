@@ -13,15 +13,15 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Holds back a transaction's writes, and remembers its reads. So what many batches need can be read
- * in one round trip, and what they change written in another. Like the {@link Writer} behind it, it
- * shows every read all that has been written, before a flush and after.
+ * in one round trip, and what they change written in another. Like the {@link StorageWriter} behind
+ * it, it shows every read all that has been written, before a flush and after.
  */
 public final class EditBuffer implements Snapshot {
 
-  private final Writer writer;
+  private final StorageWriter writer;
   private final Thresholds thresholds;
   private final ReadCache cache;
-  private final NavigableMap<byte[], Edit> unwritten = new TreeMap<>(Span.ORDER);
+  private final NavigableMap<byte[], Edit> unwritten = new TreeMap<>(KeyRange.ORDER);
 
   /** Later edits, in the order in which they were made. They are sorted only for a read. */
   private final List<Edit> latest = new ArrayList<>();
@@ -30,11 +30,11 @@ public final class EditBuffer implements Snapshot {
   private long unwrittenWeight;
   private boolean flushed;
 
-  public EditBuffer(Writer writer, Thresholds thresholds) {
+  public EditBuffer(StorageWriter writer, Thresholds thresholds) {
     this.thresholds = thresholds;
     this.writer = writer;
     this.cache = new ReadCache(writer, thresholds);
-    this.view = new Overlay(cache, PendingEdits.in(unwritten));
+    this.view = new PendingEditsOverlay(cache, PendingEdits.in(unwritten));
   }
 
   /** Takes in the values of some keys that have been read under the writer's lock. */
@@ -95,7 +95,7 @@ public final class EditBuffer implements Snapshot {
   }
 
   /** Reads the spans for later scans, unless they hold too much. */
-  public void readAhead(List<Span> spans) {
+  public void readAhead(List<KeyRange> spans) {
     cache.readAhead(spans);
   }
 
@@ -107,14 +107,14 @@ public final class EditBuffer implements Snapshot {
 
   @Override
   public boolean scan(
-      List<Span> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
+      List<KeyRange> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
     sortLatest();
     return view.scan(spans, direction, limit, visitor);
   }
 
   /** A database counts far faster than it shows, but knows nothing of the edits that wait. */
   @Override
-  public long count(Span span) {
+  public long count(KeyRange span) {
     sortLatest();
     return span.of(unwritten, Direction.FORWARD).isEmpty() ? writer.count(span) : view.count(span);
   }

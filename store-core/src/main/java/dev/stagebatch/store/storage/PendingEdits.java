@@ -7,21 +7,24 @@ import java.util.Map;
 import java.util.NavigableMap;
 import org.jspecify.annotations.Nullable;
 
-/** Edits that are not committed yet, wherever they are kept. An {@link Overlay} shows them. */
+/**
+ * Edits that are not committed yet, wherever they are kept. An {@link PendingEditsOverlay} shows
+ * them.
+ */
 public interface PendingEdits {
   /** Returns the latest edit of the first key that a scan of the span would meet, if any. */
-  @Nullable Edit first(Span span, Direction direction);
+  @Nullable Edit first(KeyRange span, Direction direction);
 
   /** Returns the latest edit of the key, if any. */
   default @Nullable Edit find(byte[] key) {
-    return first(Span.only(key), Direction.FORWARD);
+    return first(KeyRange.only(key), Direction.FORWARD);
   }
 
   /** Returns a live view of a map of edits by their keys. */
   static PendingEdits in(NavigableMap<byte[], Edit> edits) {
     return new PendingEdits() {
       @Override
-      public @Nullable Edit first(Span span, Direction direction) {
+      public @Nullable Edit first(KeyRange span, Direction direction) {
         Map.Entry<byte[], Edit> first = span.of(edits, direction).firstEntry();
         return first == null ? null : first.getValue();
       }

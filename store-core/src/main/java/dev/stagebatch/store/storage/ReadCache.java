@@ -17,10 +17,10 @@ final class ReadCache implements Snapshot {
   private final Thresholds thresholds;
 
   /** What each key holds. An edit without a value stands for a key that is known to be absent. */
-  private final NavigableMap<byte[], Edit> known = new TreeMap<>(Span.ORDER);
+  private final NavigableMap<byte[], Edit> known = new TreeMap<>(KeyRange.ORDER);
 
   /** The ends of the spans that have been read in full, by their starts. */
-  private final NavigableMap<byte[], byte[]> knownSpans = new TreeMap<>(Span.ORDER);
+  private final NavigableMap<byte[], byte[]> knownSpans = new TreeMap<>(KeyRange.ORDER);
 
   private final Snapshot cached;
   private long weight;
@@ -28,7 +28,7 @@ final class ReadCache implements Snapshot {
   ReadCache(Snapshot source, Thresholds thresholds) {
     this.thresholds = thresholds;
     this.source = source;
-    this.cached = new Overlay(new Misses(), PendingEdits.in(known));
+    this.cached = new PendingEditsOverlay(new Misses(), PendingEdits.in(known));
   }
 
   boolean hasRoom() {
@@ -42,7 +42,7 @@ final class ReadCache implements Snapshot {
   }
 
   /** Reads the spans for later scans, unless they hold too much. */
-  void readAhead(List<Span> spans) {
+  void readAhead(List<KeyRange> spans) {
     if (!spans.isEmpty()
         && source.scan(
             spans,
@@ -66,8 +66,8 @@ final class ReadCache implements Snapshot {
 
   @Override
   public boolean scan(
-      List<Span> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
-    return Overlay.scanInTurn(
+      List<KeyRange> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
+    return PendingEditsOverlay.scanInTurn(
         spans,
         this::isKnown,
         unknown -> source.scan(unknown, direction, limit, visitor),
@@ -79,9 +79,9 @@ final class ReadCache implements Snapshot {
     source.keepAlive();
   }
 
-  private boolean isKnown(Span span) {
+  private boolean isKnown(KeyRange span) {
     Map.Entry<byte[], byte[]> around = knownSpans.floorEntry(span.from());
-    return around != null && Span.ORDER.compare(span.to(), around.getValue()) <= 0;
+    return around != null && KeyRange.ORDER.compare(span.to(), around.getValue()) <= 0;
   }
 
   private boolean remember(byte[] key, byte @Nullable [] value) {
@@ -107,7 +107,7 @@ final class ReadCache implements Snapshot {
 
     @Override
     public boolean scan(
-        List<Span> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
+        List<KeyRange> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
       return true;
     }
   }

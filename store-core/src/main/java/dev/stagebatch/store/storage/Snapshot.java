@@ -21,10 +21,10 @@ public interface Snapshot {
    * @param limit the most entries to show of each span, at least 1
    * @return false if the visitor has ended it
    */
-  boolean scan(List<Span> spans, Direction direction, int limit, Predicate<KeyValue> visitor);
+  boolean scan(List<KeyRange> spans, Direction direction, int limit, Predicate<KeyValue> visitor);
 
   /** Returns how many entries the span has. */
-  default long count(Span span) {
+  default long count(KeyRange span) {
     long[] count = {0};
     scan(List.of(span), Direction.FORWARD, Integer.MAX_VALUE, entry -> ++count[0] > 0);
     return count[0];
@@ -38,7 +38,7 @@ public interface Snapshot {
   }
 
   /** Returns what the reader makes of the first entries of the span. */
-  default <T> List<T> first(Span span, int limit, Function<KeyValue, T> reader) {
+  default <T> List<T> first(KeyRange span, int limit, Function<KeyValue, T> reader) {
     List<T> found = new ArrayList<>();
     scan(List.of(span), Direction.FORWARD, limit, entry -> found.add(reader.apply(entry)));
     return found;
@@ -50,7 +50,7 @@ public interface Snapshot {
     BACKWARD;
 
     public Comparator<byte[]> order() {
-      return this == FORWARD ? Span.ORDER : Span.ORDER.reversed();
+      return this == FORWARD ? KeyRange.ORDER : KeyRange.ORDER.reversed();
     }
   }
 }

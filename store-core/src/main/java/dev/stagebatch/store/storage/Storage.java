@@ -1,7 +1,7 @@
 package dev.stagebatch.store.storage;
 
 import dev.stagebatch.internal.limits.Deadline;
-import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
 import java.util.List;
 import java.util.Optional;
@@ -48,7 +48,7 @@ public interface Storage extends AutoCloseable {
   <R> R write(String store, Deadline deadline, List<byte[]> keys, Work<R> work);
 
   /** Returns nothing if all writing needs the lock. */
-  default Optional<Drafts> drafts() {
+  default Optional<DraftSupport> drafts() {
     return Optional.empty();
   }
 
@@ -66,7 +66,7 @@ public interface Storage extends AutoCloseable {
   }
 
   /** Answers promptly, also when the database does not. */
-  Health health();
+  StorageHealth health();
 
   @Override
   void close();
@@ -74,20 +74,20 @@ public interface Storage extends AutoCloseable {
   /** What runs under a store's lock. */
   interface Work<R> {
     /** Takes the values of the keys that were named, as {@link Snapshot#get} gives them. */
-    R run(Writer writer, List<byte @Nullable []> values);
+    R run(StorageWriter writer, List<byte @Nullable []> values);
   }
 
   /** Returns what to throw when the turn to write did not come in time. */
   static ProblemException busy() {
     return new ProblemException(
-        Code.UNAVAILABLE,
+        ProblemCode.UNAVAILABLE,
         "The store is busy with other writes, perhaps a large batch. Nothing was applied. Try again.");
   }
 
   /** Returns what to throw when a write has found no room. */
   static ProblemException full(@Nullable Throwable cause) {
     return new ProblemException(
-        Code.STORAGE_FULL,
+        ProblemCode.STORAGE_FULL,
         "The database could not write, most likely because its disk is full. Nothing was applied. Free some space.",
         cause);
   }
@@ -95,7 +95,7 @@ public interface Storage extends AutoCloseable {
   /** Returns what to throw when a commit has failed in a way that may have kept it. */
   static ProblemException outcomeUnknown(Throwable cause) {
     return new ProblemException(
-        Code.OUTCOME_UNKNOWN,
+        ProblemCode.OUTCOME_UNKNOWN,
         "The database failed during the commit. Send the request again to learn the outcome.",
         cause);
   }
@@ -103,7 +103,7 @@ public interface Storage extends AutoCloseable {
   /** Returns what to throw when the database has failed before anything was written. */
   static ProblemException unavailable(Throwable cause) {
     return new ProblemException(
-        Code.UNAVAILABLE,
+        ProblemCode.UNAVAILABLE,
         "The server cannot use its database at the moment. Nothing was applied. Try again.",
         cause);
   }
@@ -111,7 +111,7 @@ public interface Storage extends AutoCloseable {
   /** Returns what to throw once the storage is closed. */
   static ProblemException closed() {
     return new ProblemException(
-        Code.UNAVAILABLE, "The server is shutting down. Nothing was applied.");
+        ProblemCode.UNAVAILABLE, "The server is shutting down. Nothing was applied.");
   }
 
   /** Takes the lock by the deadline, or throws {@link #busy()}. */

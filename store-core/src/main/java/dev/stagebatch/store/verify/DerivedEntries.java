@@ -2,23 +2,23 @@ package dev.stagebatch.store.verify;
 
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.field.IndexDefinition;
-import dev.stagebatch.store.history.Removals;
-import dev.stagebatch.store.index.Catalog;
+import dev.stagebatch.store.history.Tombstones;
 import dev.stagebatch.store.index.Index;
-import dev.stagebatch.store.index.Items;
-import dev.stagebatch.store.index.Section;
-import dev.stagebatch.store.keys.KeyIn;
+import dev.stagebatch.store.index.IndexCatalog;
+import dev.stagebatch.store.index.IndexEntries;
+import dev.stagebatch.store.index.IndexSection;
+import dev.stagebatch.store.keys.KeyReader;
 import dev.stagebatch.store.keys.Table;
 import dev.stagebatch.store.layout.IdListing;
-import dev.stagebatch.store.layout.Link;
+import dev.stagebatch.store.layout.ReferenceLink;
+import dev.stagebatch.store.layout.RowReader;
 import dev.stagebatch.store.layout.RowWriter;
-import dev.stagebatch.store.layout.Rows;
-import dev.stagebatch.store.spool.Entry;
 import dev.stagebatch.store.spool.EntryOrder;
-import dev.stagebatch.store.spool.Format;
-import dev.stagebatch.store.spool.Spool;
+import dev.stagebatch.store.spool.ExternalSorter;
+import dev.stagebatch.store.spool.SortEntry;
+import dev.stagebatch.store.spool.SpillFormat;
+import dev.stagebatch.store.storage.KeyRange;
 import dev.stagebatch.store.storage.KeyValue;
-import dev.stagebatch.store.storage.Span;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.Iterator;
@@ -35,17 +35,17 @@ import org.jspecify.annotations.Nullable;
 final class DerivedEntries implements AutoCloseable {
   private static final List<Table> TABLES_IN_KEY_ORDER =
       List.of(Table.LARGE, Table.LINK, Table.REMOVAL, Table.INDEX);
-  private static final Format<Expectation> FORMAT =
-      new Format<>(
+  private static final SpillFormat<Expectation> FORMAT =
+      new SpillFormat<>(
           (out, expectation) -> out.string(expectation.name()),
           (key, in) -> Expectation.valueOf(in.string()),
           expectation -> 0);
   private static final long NOT_A_NOTE = 0;
 
-  private final Catalog catalog;
-  private final Rows rows;
+  private final IndexCatalog catalog;
+  private final RowReader rows;
   private final String store;
-  private final Findings findings;
+  private final FindingCollector findings;
   private final DerivedKeys keys;
 
   /** Expiry clears a note along with its commit, so an older note than this would stay for ever. */
@@ -54,9 +54,9 @@ final class DerivedEntries implements AutoCloseable {
   /**
    * An entry's rank is the stored key, and its index is the least version that a note must have.
    */
-  private final Spool<Expectation> expected;
+  private final ExternalSorter<Expectation> expected;
 
-  private final Set<Map.Entry<Index, Section>> unmarkedSections = new HashSet<>();
+  private final Set<Map.Entry<Index, IndexSection>> unmarkedSections = new HashSet<>();
 
   private enum Expectation {
     REQUIRED,
@@ -65,7 +65,7 @@ final class DerivedEntries implements AutoCloseable {
     IF_SHARED
   }
 
-  DerivedEntries(Catalog catalog, Findings findings) {
+  DerivedEntries(IndexCatalog catalog, FindingCollector findings) {
     this.catalog = catalog;
     this.rows = catalog.rows();
     this.store = rows.store();
@@ -76,17 +76,22 @@ final class DerivedEntries implements AutoCloseable {
         rows.snapshot().get(Table.COMMIT.key(store).number(oldest).toArray()) != null;
     this.oldestNote = isHalfExpired ? oldest : oldest + 1;
     this.expected =
-        new Spool<>(EntryOrder.BY_RANK.then(EntryOrder.BY_INDEX), FORMAT, rows.thresholds());
+        new ExternalSorter<>(
+            EntryOrder.BY_RANK.then(EntryOrder.BY_INDEX), FORMAT, rows.thresholds());
   }
 
-  void allowForPast(CheckedRow row) {
+  void allowForPast(VerifiedRow row) {
     row.row().largeKeys(store).forEach(key -> add(row, key, NOT_A_NOTE, Expectation.ALLOWED));
   }
 
-  void expectForPresent(CheckedRow row) {
+  void expectForPresent(VerifiedRow row) {
     allowForPast(row);
     for (ResourceKey target : row.refs()) {
-      add(row, Rows.key(store, new Link(target, row.key())), NOT_A_NOTE, Expectation.REQUIRED);
+      add(
+          row,
+          RowReader.key(store, new ReferenceLink(target, row.key())),
+          NOT_A_NOTE,
+          Expectation.REQUIRED);
     }
     for (Index index : catalog.of(row.key().type())) {
       boolean isBuilt = index.hasPassed(row.key().id());
@@ -97,18 +102,18 @@ final class DerivedEntries implements AutoCloseable {
             NOT_A_NOTE,
             isBuilt ? Expectation.REQUIRED : Expectation.ALLOWED);
         if (isBuilt) {
-          requireMarked(index, Section.of(item));
+          requireMarked(index, IndexSection.of(item));
         }
       }
       IndexDefinition definition = index.definition();
       byte[] value =
           isBuilt && definition.unique()
-              ? Items.uniqueValue(definition, row.key().id(), row.json())
+              ? IndexEntries.uniqueValue(definition, row.key().id(), row.json())
               : null;
       if (value != null) {
         add(
             row,
-            index.entryKey(store, Items.duplicateMark(value)),
+            index.entryKey(store, IndexEntries.duplicateMark(value)),
             NOT_A_NOTE,
             Expectation.IF_SHARED);
       }
@@ -121,7 +126,7 @@ final class DerivedEntries implements AutoCloseable {
    * @param next the row that took the place of the ended one, or null if it was deleted
    */
   void expectRemovals(
-      CheckedRow ended, @Nullable CheckedRow next, boolean dropsLinks, long version) {
+      VerifiedRow ended, @Nullable VerifiedRow next, boolean dropsLinks, long version) {
     if (next == null) {
       add(ended, IdListing.removalKey(store, null, ended.key()), version, Expectation.REQUIRED);
     }
@@ -136,7 +141,7 @@ final class DerivedEntries implements AutoCloseable {
         }
         for (byte[] item : gone) {
           add(ended, index.removalKey(store, item), version, Expectation.REQUIRED);
-          requireMarked(index, Section.of(item));
+          requireMarked(index, IndexSection.of(item));
         }
       }
     }
@@ -144,19 +149,19 @@ final class DerivedEntries implements AutoCloseable {
 
   void compareWithStored() {
     expected.forEachChunk(this::requireTargets);
-    Iterator<Entry<Expectation>> sorted = expected.iterator();
-    Entry<Expectation> next = sorted.hasNext() ? sorted.next() : null;
+    Iterator<SortEntry<Expectation>> sorted = expected.iterator();
+    SortEntry<Expectation> next = sorted.hasNext() ? sorted.next() : null;
     for (Table table : TABLES_IN_KEY_ORDER) {
       EntryCursor stored = EntryCursor.over(rows, table, findings);
       while (next != null && table.span().contains(next.rank())) {
-        Entry<Expectation> first = next;
-        Entry<Expectation> last = next;
+        SortEntry<Expectation> first = next;
+        SortEntry<Expectation> last = next;
         int count = 0;
         for (; next != null && Arrays.equals(next.rank(), first.rank()); count++) {
           last = next;
           next = sorted.hasNext() ? sorted.next() : null;
         }
-        while (stored.hasMore() && Span.ORDER.compare(stored.key(), first.rank()) < 0) {
+        while (stored.hasMore() && KeyRange.ORDER.compare(stored.key(), first.rank()) < 0) {
           checkUnexpected(stored.take());
         }
         boolean isStored = stored.hasMore() && Arrays.equals(stored.key(), first.rank());
@@ -175,13 +180,16 @@ final class DerivedEntries implements AutoCloseable {
 
   /** Checks one key, which {@code count} rows expect. Of notes, the last is the latest. */
   private void check(
-      Entry<Expectation> first, Entry<Expectation> last, int count, byte @Nullable [] stored) {
+      SortEntry<Expectation> first,
+      SortEntry<Expectation> last,
+      int count,
+      byte @Nullable [] stored) {
     byte[] key = last.rank();
     if (last.value() == Expectation.IF_SHARED) {
       if (count > 1) {
         Index index = keys.indexOf(key).orElseThrow();
         if (stored != null) {
-          requireMarked(index, Section.DUPLICATES);
+          requireMarked(index, IndexSection.DUPLICATES);
         } else {
           findings.report(
               FindingKind.DUPLICATE,
@@ -193,14 +201,14 @@ final class DerivedEntries implements AutoCloseable {
                       index.definition()),
               writer -> {
                 writer.rows().buffer().put(key, RowWriter.NOTHING);
-                writer.markUsed(index, Section.DUPLICATES);
+                writer.markUsed(index, IndexSection.DUPLICATES);
               });
         }
       }
     } else if (last.value() == Expectation.REQUIRED) {
       boolean isNote = last.index() != NOT_A_NOTE;
       if (stored == null || (isNote && !isNoteFrom(last.index(), stored))) {
-        byte[] value = isNote ? Removals.note(last.index()) : RowWriter.NOTHING;
+        byte[] value = isNote ? Tombstones.note(last.index()) : RowWriter.NOTHING;
         findings.report(
             keys.kindOf(key),
             keys.describe(key) + (stored == null ? " is missing." : " has a wrong version."),
@@ -225,30 +233,34 @@ final class DerivedEntries implements AutoCloseable {
 
   /** Tells whether a note names that version or a later one that the store has reached. */
   private boolean isNoteFrom(long least, byte[] note) {
-    return Decoding.attempt(() -> Removals.versionOf(note))
+    return DecodeFailures.attempt(() -> Tombstones.versionOf(note))
         .filter(version -> version >= least && version <= rows.version())
         .isPresent();
   }
 
-  private void requireTargets(List<Entry<Expectation>> entries) {
+  private void requireTargets(List<SortEntry<Expectation>> entries) {
     rows.keepAlive();
-    List<Link> links =
+    List<ReferenceLink> links =
         entries.stream()
             .filter(entry -> Table.LINK.span().contains(entry.rank()))
-            .map(entry -> new Link(KeyIn.within(store, entry.rank()).resource(), entry.key()))
+            .map(
+                entry ->
+                    new ReferenceLink(
+                        KeyReader.within(store, entry.rank()).resource(), entry.key()))
             .toList();
     Set<ResourceKey> missing = new HashSet<>();
     for (List<ResourceKey> targets :
-        rows.chunks(links.stream().map(Link::target).distinct().toList())) {
+        rows.chunks(links.stream().map(ReferenceLink::target).distinct().toList())) {
       List<byte @Nullable []> found =
-          rows.snapshot().get(targets.stream().map(target -> Rows.key(store, target)).toList());
+          rows.snapshot()
+              .get(targets.stream().map(target -> RowReader.key(store, target)).toList());
       for (int i = 0; i < targets.size(); i++) {
         if (found.get(i) == null) {
           missing.add(targets.get(i));
         }
       }
     }
-    for (Link link : links) {
+    for (ReferenceLink link : links) {
       if (missing.contains(link.target())) {
         findings.report(
             FindingKind.DANGLING_REFERENCE,
@@ -258,7 +270,7 @@ final class DerivedEntries implements AutoCloseable {
   }
 
   /** Queries skip the sections that an index is not marked as using. */
-  private void requireMarked(Index index, Section section) {
+  private void requireMarked(Index index, IndexSection section) {
     if (!index.uses(section) && unmarkedSections.add(Map.entry(index, section))) {
       findings.report(
           FindingKind.INDEX,
@@ -267,11 +279,11 @@ final class DerivedEntries implements AutoCloseable {
     }
   }
 
-  private void add(CheckedRow row, byte[] key, long noteVersion, Expectation expectation) {
-    expected.add(new Entry<>(row.key(), noteVersion, key, expectation));
+  private void add(VerifiedRow row, byte[] key, long noteVersion, Expectation expectation) {
+    expected.add(new SortEntry<>(row.key(), noteVersion, key, expectation));
   }
 
-  private static Set<byte[]> itemsOf(Index index, CheckedRow row) {
-    return Items.of(index.definition(), row.key().id(), row.json());
+  private static Set<byte[]> itemsOf(Index index, VerifiedRow row) {
+    return IndexEntries.of(index.definition(), row.key().id(), row.json());
   }
 }

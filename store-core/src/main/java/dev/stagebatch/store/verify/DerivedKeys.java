@@ -2,10 +2,10 @@ package dev.stagebatch.store.verify;
 
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.store.format.BytesIn;
-import dev.stagebatch.store.index.Catalog;
 import dev.stagebatch.store.index.Index;
-import dev.stagebatch.store.index.Section;
-import dev.stagebatch.store.keys.KeyIn;
+import dev.stagebatch.store.index.IndexCatalog;
+import dev.stagebatch.store.index.IndexSection;
+import dev.stagebatch.store.keys.KeyReader;
 import dev.stagebatch.store.keys.Table;
 import java.util.Arrays;
 import java.util.HexFormat;
@@ -14,13 +14,13 @@ import java.util.Optional;
 
 /** Reads the keys of {@link DerivedEntries}, which may be damaged, and puts them into words. */
 final class DerivedKeys {
-  private final Catalog catalog;
+  private final IndexCatalog catalog;
   private final String store;
 
   /** Where a key of {@link Table#INDEX} lies. */
   private record IndexPlace(Index index, int sectionTag) {}
 
-  DerivedKeys(Catalog catalog) {
+  DerivedKeys(IndexCatalog catalog) {
     this.catalog = catalog;
     this.store = catalog.rows().store();
   }
@@ -37,7 +37,7 @@ final class DerivedKeys {
   /** A mark outlives its duplicates, so any unique key may have one. */
   boolean isDuplicateMark(byte[] key) {
     return placeOf(key)
-        .filter(place -> place.sectionTag() == Section.DUPLICATES.tag)
+        .filter(place -> place.sectionTag() == IndexSection.DUPLICATES.tag)
         .filter(place -> place.index().definition().unique())
         .isPresent();
   }
@@ -45,7 +45,7 @@ final class DerivedKeys {
   /** Tells whether the key is that of the history's note on a removal. */
   boolean isNote(byte[] key) {
     return isIn(Table.REMOVAL, key)
-        || placeOf(key).filter(place -> place.sectionTag() >= Section.NOTES).isPresent();
+        || placeOf(key).filter(place -> place.sectionTag() >= IndexSection.NOTES).isPresent();
   }
 
   FindingKind kindOf(byte[] key) {
@@ -59,12 +59,12 @@ final class DerivedKeys {
 
   /** Returns the subject of a sentence about the entry. */
   String describe(byte[] key) {
-    return Decoding.attempt(() -> describeReadable(key))
+    return DecodeFailures.attempt(() -> describeReadable(key))
         .orElseGet(() -> "The entry " + HexFormat.of().formatHex(key));
   }
 
   private String describeReadable(byte[] key) {
-    KeyIn in = KeyIn.within(store, key);
+    KeyReader in = KeyReader.within(store, key);
     if (isIn(Table.LARGE, key)) {
       return "A large part of %s at version %s".formatted(in.resource(), in.number());
     } else if (isIn(Table.LINK, key)) {
@@ -82,7 +82,7 @@ final class DerivedKeys {
     return "%s of %s in %s"
         .formatted(
             isNote(key) ? "The note on a removed entry" : "An entry",
-            new ResourceKey(type, KeyIn.lastText(afterSectionTag)),
+            new ResourceKey(type, KeyReader.lastText(afterSectionTag)),
             indexOf(key)
                 .map(index -> "the index " + index.definition())
                 .orElse("an index or unique key that the store no longer lists"));
@@ -92,9 +92,9 @@ final class DerivedKeys {
     if (!isIn(Table.INDEX, key)) {
       return Optional.empty();
     }
-    return Decoding.attempt(
+    return DecodeFailures.attempt(
             () -> {
-              KeyIn in = KeyIn.within(store, key);
+              KeyReader in = KeyReader.within(store, key);
               List<Index> indexes = catalog.withDropped(in.text());
               BytesIn rest = new BytesIn(in.rest());
               int number = rest.int32();

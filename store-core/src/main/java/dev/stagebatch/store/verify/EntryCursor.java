@@ -3,10 +3,10 @@ package dev.stagebatch.store.verify;
 import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.internal.limits.Threshold;
-import dev.stagebatch.store.keys.Chunks;
+import dev.stagebatch.store.keys.ChunkedReads;
 import dev.stagebatch.store.keys.Table;
+import dev.stagebatch.store.layout.RowReader;
 import dev.stagebatch.store.layout.RowWriter;
-import dev.stagebatch.store.layout.Rows;
 import dev.stagebatch.store.storage.KeyValue;
 import java.util.Iterator;
 import java.util.function.Function;
@@ -15,14 +15,14 @@ import org.jspecify.annotations.Nullable;
 /** Walks a span's entries without decoding them. The snapshot may be used between two of them. */
 final class EntryCursor {
   private final Iterator<KeyValue> entries;
-  private final Findings findings;
+  private final FindingCollector findings;
   private @Nullable KeyValue current;
 
   private EntryCursor(
-      Rows rows, Table table, Findings findings, Function<KeyValue, KeyValue> copy) {
+      RowReader rows, Table table, FindingCollector findings, Function<KeyValue, KeyValue> copy) {
     this.findings = findings;
     this.entries =
-        Chunks.walk(
+        ChunkedReads.walk(
                 table.key(rows.store()).span(),
                 rows.thresholds(),
                 Threshold.CHUNK_ROWS,
@@ -33,7 +33,7 @@ final class EntryCursor {
   }
 
   /** Walks one store's entries in a table. The values of {@link Table#LARGE} are not loaded. */
-  static EntryCursor over(Rows rows, Table table, Findings findings) {
+  static EntryCursor over(RowReader rows, Table table, FindingCollector findings) {
     return new EntryCursor(
         rows,
         table,

@@ -1,6 +1,6 @@
 package dev.stagebatch.store.verify;
 
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.text.SafeText;
 
 /**
  * One thing that is wrong with a store.
@@ -10,6 +10,6 @@ import dev.stagebatch.internal.text.Texts;
 public record Finding(String store, FindingKind kind, String detail) {
   @Override
   public String toString() {
-    return "%s: %s: %s".formatted(Texts.printable(store), kind.label(), detail);
+    return "%s: %s: %s".formatted(SafeText.printable(store), kind.label(), detail);
   }
 }

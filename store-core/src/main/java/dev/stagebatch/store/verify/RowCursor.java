@@ -3,10 +3,10 @@ package dev.stagebatch.store.verify;
 import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.store.keys.KeyIn;
-import dev.stagebatch.store.keys.KeyOut;
+import dev.stagebatch.store.keys.KeyBuilder;
+import dev.stagebatch.store.keys.KeyReader;
 import dev.stagebatch.store.keys.Table;
-import dev.stagebatch.store.layout.Rows;
+import dev.stagebatch.store.layout.RowReader;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.Optional;
@@ -28,7 +28,7 @@ final class RowCursor {
    * @param table {@link Table#RESOURCE} or {@link Table#PAST}
    * @param damage is told of each damaged key
    */
-  RowCursor(Rows rows, Table table, Findings findings, Consumer<String> damage) {
+  RowCursor(RowReader rows, Table table, FindingCollector findings, Consumer<String> damage) {
     this.store = rows.store();
     this.table = table;
     this.entries = EntryCursor.over(rows, table, findings);
@@ -62,7 +62,7 @@ final class RowCursor {
   private void advance() {
     current = null;
     while (current == null && entries.hasMore()) {
-      current = Decoding.attempt(() -> decode(entries.key())).orElse(null);
+      current = DecodeFailures.attempt(() -> decode(entries.key())).orElse(null);
       if (current == null) {
         String key = HexFormat.of().formatHex(entries.take().key());
         damage.accept("The key %s is unreadable.".formatted(key));
@@ -71,9 +71,9 @@ final class RowCursor {
   }
 
   private RowKey decode(byte[] key) {
-    KeyIn in = KeyIn.within(store, key);
+    KeyReader in = KeyReader.within(store, key);
     RowKey decoded = new RowKey(in.resource(), table == Table.PAST ? in.number() : 0);
-    KeyOut again = table.key(store).resource(decoded.resource());
+    KeyBuilder again = table.key(store).resource(decoded.resource());
     if (!Arrays.equals(
         key, (table == Table.PAST ? again.number(decoded.endedBy()) : again).toArray())) {
       throw new IllegalArgumentException("The key is not as it would be written.");

@@ -9,14 +9,14 @@ import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.json.JsonText;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.limits.Threshold;
-import dev.stagebatch.internal.resource.Content;
+import dev.stagebatch.internal.resource.ResourceContent;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.keys.Table;
 import dev.stagebatch.store.layout.StoreState;
 import dev.stagebatch.store.scheduler.Scheduler;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.Edit;
-import dev.stagebatch.store.storage.Span;
+import dev.stagebatch.store.storage.KeyRange;
 import dev.stagebatch.store.storage.Storage;
 import java.io.IOException;
 import java.time.Duration;
@@ -82,11 +82,11 @@ class BackgroundFailureTest {
     writeTwice("broken");
     now = now.plusSeconds(1);
     HEALTHY.forEach(this::writeTwice);
-    Span unreadable = Table.COMMIT.key("broken").span();
+    KeyRange unreadable = Table.COMMIT.key("broken").span();
     watched.beforeCall =
         (method, arguments) -> {
           if (method.equals("scan")
-              && unreadable.contains(((Span) ((List<?>) arguments[0]).get(0)).from())) {
+              && unreadable.contains(((KeyRange) ((List<?>) arguments[0]).get(0)).from())) {
             throw Storage.unavailable(new IOException("block checksum mismatch"));
           }
         };
@@ -103,7 +103,7 @@ class BackgroundFailureTest {
           new Op(
               Operation.Kind.WRITE,
               new ResourceKey("t", "r"),
-              Content.of(JsonText.of(value), List.of()),
+              ResourceContent.of(JsonText.of(value), List.of()),
               Op.ANY_VERSION);
       engine
           .store(store, Duration.ofMinutes(1))

@@ -10,7 +10,7 @@ import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.json.JsonText;
 import dev.stagebatch.internal.limits.Threshold;
-import dev.stagebatch.internal.resource.Content;
+import dev.stagebatch.internal.resource.ResourceContent;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.keys.Table;
 import dev.stagebatch.store.settings.EngineSettings;
@@ -90,6 +90,9 @@ class CommitCostsTest {
 
   private static Op write(ResourceKey key, ResourceKey... refs) {
     return new Op(
-        Operation.Kind.WRITE, key, Content.of(JsonText.of("1"), List.of(refs)), Op.ANY_VERSION);
+        Operation.Kind.WRITE,
+        key,
+        ResourceContent.of(JsonText.of("1"), List.of(refs)),
+        Op.ANY_VERSION);
   }
 }

@@ -13,18 +13,18 @@ import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.json.JsonText;
 import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.internal.protocol.Store;
-import dev.stagebatch.internal.query.Consistency;
-import dev.stagebatch.internal.query.Range;
-import dev.stagebatch.internal.query.Scan;
-import dev.stagebatch.internal.resource.Content;
+import dev.stagebatch.internal.query.QueryRequest;
+import dev.stagebatch.internal.query.QuerySpec;
+import dev.stagebatch.internal.query.ReadConsistency;
+import dev.stagebatch.internal.resource.ResourceContent;
 import dev.stagebatch.store.commit.CommitQueue;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.keys.Table;
-import dev.stagebatch.store.layout.Agenda;
-import dev.stagebatch.store.layout.Rows;
+import dev.stagebatch.store.layout.RowReader;
+import dev.stagebatch.store.layout.TaskQueue;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.Edit;
 import java.time.Duration;
@@ -45,7 +45,7 @@ import org.junit.jupiter.api.Test;
 
 /** Group commit and promotion, on a storage that can be held up and made to fail. */
 class FailingStorageTest {
-  private static final byte[] POISON = Rows.key("s", new ResourceKey("t", "poison"));
+  private static final byte[] POISON = RowReader.key("s", new ResourceKey("t", "poison"));
 
   private final WatchedStorage watched = new WatchedStorage();
   private final List<Integer> groups = new CopyOnWriteArrayList<>();
@@ -114,7 +114,7 @@ class FailingStorageTest {
         new Op(
             Operation.Kind.WRITE,
             new ResourceKey("t", "large"),
-            Content.of(JsonText.of("\"" + "x".repeat(5 * Limits.MIB) + "\""), List.of()),
+            ResourceContent.of(JsonText.of("\"" + "x".repeat(5 * Limits.MIB) + "\""), List.of()),
             Op.ANY_VERSION);
     List<Future<Status>> waiting =
         List.of(
@@ -169,7 +169,7 @@ class FailingStorageTest {
     resume(
         (method, arguments) -> {
           if (method.equals("write")) {
-            throw new ProblemException(Code.OUTCOME_UNKNOWN, "lost");
+            throw new ProblemException(ProblemCode.OUTCOME_UNKNOWN, "lost");
           }
         });
 
@@ -184,7 +184,7 @@ class FailingStorageTest {
     assertThatThrownBy(
             () -> engine.store("s", Duration.ofMillis(20)).commit("hasty", batch(write("a", null))))
         .isInstanceOfSatisfying(
-            ProblemException.class, e -> assertThat(e.code()).isEqualTo(Code.UNAVAILABLE));
+            ProblemException.class, e -> assertThat(e.code()).isEqualTo(ProblemCode.UNAVAILABLE));
     Future<Status> patient = queue("patient", write("b", null));
     resume((method, arguments) -> {});
 
@@ -209,7 +209,7 @@ class FailingStorageTest {
     watched.beforeCall =
         (method, arguments) -> {
           if (readsAPart(method, arguments, "slow")) {
-            throw new ProblemException(Code.UNAVAILABLE, "statement timeout");
+            throw new ProblemException(ProblemCode.UNAVAILABLE, "statement timeout");
           }
         };
     stage("slow", write("a", null));
@@ -232,9 +232,9 @@ class FailingStorageTest {
     List<String> queued = new ArrayList<>();
     watched.storage.read(
         snapshot ->
-            Agenda.visit(
+            TaskQueue.visit(
                 snapshot,
-                Agenda.Queue.READY,
+                TaskQueue.Queue.READY,
                 Long.MIN_VALUE,
                 0,
                 task -> queued.add(task.name()),
@@ -252,7 +252,7 @@ class FailingStorageTest {
     resume(
         (method, arguments) -> {
           throw failed.getAndSet(true)
-              ? new ProblemException(Code.UNAVAILABLE, "away")
+              ? new ProblemException(ProblemCode.UNAVAILABLE, "away")
               : new IllegalStateException("unforeseen");
         });
 
@@ -260,7 +260,8 @@ class FailingStorageTest {
       assertThatThrownBy(each::get)
           .cause()
           .isInstanceOfSatisfying(
-              ProblemException.class, e -> assertThat(e.code()).isEqualTo(Code.OUTCOME_UNKNOWN));
+              ProblemException.class,
+              e -> assertThat(e.code()).isEqualTo(ProblemCode.OUTCOME_UNKNOWN));
     }
   }
 
@@ -272,7 +273,7 @@ class FailingStorageTest {
           boolean begins = readsAPart(method, arguments, "b") && skipped.incrementAndGet() <= 6;
           // Each outage also hits the next write.
           if (away.getAndSet(begins) || begins) {
-            throw new ProblemException(Code.UNAVAILABLE, "away");
+            throw new ProblemException(ProblemCode.UNAVAILABLE, "away");
           }
         };
     stage("b", write("a", null));
@@ -338,7 +339,10 @@ class FailingStorageTest {
   }
 
   private List<String> ids() {
-    return store.query(new Scan(Range.of("t"), 100, Consistency.NONE)).resources().stream()
+    return store
+        .query(new QueryRequest(QuerySpec.of("t"), 100, ReadConsistency.NONE))
+        .resources()
+        .stream()
         .map(found -> found.key().id())
         .toList();
   }
@@ -352,7 +356,7 @@ class FailingStorageTest {
     return new Op(
         Operation.Kind.WRITE,
         new ResourceKey("t", id),
-        Content.of(JsonText.of("1"), refs),
+        ResourceContent.of(JsonText.of("1"), refs),
         Op.ANY_VERSION);
   }
 

@@ -9,21 +9,21 @@ import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.BatchIds;
 import dev.stagebatch.internal.batch.Status;
-import dev.stagebatch.internal.feed.ChangeScan;
-import dev.stagebatch.internal.feed.ResourceTrail;
+import dev.stagebatch.internal.feed.ChangesRequest;
+import dev.stagebatch.internal.feed.ResourceHistoryRequest;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.limits.Threshold;
-import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.internal.protocol.Store;
-import dev.stagebatch.internal.query.Consistency;
-import dev.stagebatch.internal.query.Lookup;
-import dev.stagebatch.internal.query.Scan;
+import dev.stagebatch.internal.query.LookupRequest;
+import dev.stagebatch.internal.query.QueryRequest;
+import dev.stagebatch.internal.query.ReadConsistency;
 import dev.stagebatch.store.commit.CommitQueue;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.scheduler.Scheduler;
 import dev.stagebatch.store.settings.EngineSettings;
-import dev.stagebatch.store.storage.HugeValues;
+import dev.stagebatch.store.storage.HugeValuePermits;
 import java.io.ByteArrayOutputStream;
 import java.io.OutputStream;
 import java.time.Duration;
@@ -86,10 +86,12 @@ class HugeValuesTest {
         Named.of("a find", test -> find(test.store, HUGE)),
         Named.of("a sort", test -> test.store.query(scan(SORT))),
         Named.of("a description", test -> test.store.describe(HUGE)),
-        Named.of("a trail", test -> test.store.trail(ResourceTrail.of(HUGE))),
+        Named.of("a trail", test -> test.store.trail(ResourceHistoryRequest.of(HUGE))),
         Named.of(
             "the feed",
-            test -> test.store.changes(new ChangeScan(1, 1, null, null, ChangeScan.Detail.VALUES))),
+            test ->
+                test.store.changes(
+                    new ChangesRequest(1, 1, null, null, ChangesRequest.Detail.VALUES))),
         Named.of("an export", test -> test.store.export(count -> OutputStream.nullOutputStream())),
         Named.of("a staged write", test -> test.promote(write("new", 20_000))),
         Named.of("a staged increment", test -> test.promote(increment)),
@@ -109,7 +111,7 @@ class HugeValuesTest {
     takeThePermit();
     Future<?> queued =
         waitingIn(
-            HugeValues.Reservation.class,
+            HugeValuePermits.Reservation.class,
             () -> {
               work.accept(this);
               return true;
@@ -174,12 +176,12 @@ class HugeValuesTest {
     Caller crowdedOut =
         new Caller() {
           @Override
-          public boolean tryToTake(Room room) {
-            return room == Room.PAGE || !foundMeanwhile.isEmpty();
+          public boolean tryToTake(ReadPermit room) {
+            return room == ReadPermit.PAGE || !foundMeanwhile.isEmpty();
           }
 
           @Override
-          public void await(Room room) {
+          public void await(ReadPermit room) {
             foundMeanwhile.add(find(impatient(), HUGE));
           }
         };
@@ -328,11 +330,11 @@ class HugeValuesTest {
     assertThatThrownBy(work::run)
         .hasMessageContaining("huge values")
         .isInstanceOfSatisfying(
-            ProblemException.class, e -> assertThat(e.code()).isEqualTo(Code.UNAVAILABLE));
+            ProblemException.class, e -> assertThat(e.code()).isEqualTo(ProblemCode.UNAVAILABLE));
   }
 
   private static int find(Store in, ResourceKey key) {
-    return in.read(new Lookup(List.of(key), Consistency.NONE)).resources().size();
+    return in.read(new LookupRequest(List.of(key), ReadConsistency.NONE)).resources().size();
   }
 
   private static Status commit(Store in, String operations) {
@@ -347,7 +349,7 @@ class HugeValuesTest {
     return JsonIn.parse(("{'operations':[" + operations + "]}").replace('\'', '"'), Batch::read);
   }
 
-  private static Scan scan(String json) {
-    return JsonIn.parse(json.replace('\'', '"'), Scan::read);
+  private static QueryRequest scan(String json) {
+    return JsonIn.parse(json.replace('\'', '"'), QueryRequest::read);
   }
 }

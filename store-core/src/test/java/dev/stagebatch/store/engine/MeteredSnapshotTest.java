@@ -7,7 +7,7 @@ import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.store.memory.MemoryStorage;
 import dev.stagebatch.store.storage.Edit;
-import dev.stagebatch.store.storage.Span;
+import dev.stagebatch.store.storage.KeyRange;
 import dev.stagebatch.store.storage.Storage;
 import java.nio.ByteBuffer;
 import java.time.Duration;
@@ -34,16 +34,16 @@ class MeteredSnapshotTest {
           writer.write(edits);
           return true;
         });
-    List<Room> awaited = new ArrayList<>();
+    List<ReadPermit> awaited = new ArrayList<>();
     Caller behindALongScan =
         new Caller() {
           @Override
-          public boolean tryToTake(Room room) {
-            return room == Room.PAGE || awaited.contains(room);
+          public boolean tryToTake(ReadPermit room) {
+            return room == ReadPermit.PAGE || awaited.contains(room);
           }
 
           @Override
-          public void await(Room room) {
+          public void await(ReadPermit room) {
             awaited.add(room);
           }
         };
@@ -53,7 +53,7 @@ class MeteredSnapshotTest {
             storage,
             behindALongScan,
             Thresholds.DEFAULT.with(Threshold.SHORT_READ_BYTES, 100_000),
-            snapshot -> snapshot.count(Span.ALL));
+            snapshot -> snapshot.count(KeyRange.ALL));
 
     assertThat(count).isEqualTo(entries);
     assertThat(awaited).hasSize(waits);

@@ -2,7 +2,7 @@ package dev.stagebatch.store.engine;
 
 import dev.stagebatch.store.memory.MemoryStorage;
 import dev.stagebatch.store.storage.Storage;
-import dev.stagebatch.store.storage.Writer;
+import dev.stagebatch.store.storage.StorageWriter;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Proxy;
 import java.util.function.BiConsumer;
@@ -19,13 +19,13 @@ final class WatchedStorage {
             getClass().getClassLoader(),
             new Class<?>[] {type},
             (proxy, method, arguments) -> {
-              if (type == Writer.class) {
+              if (type == StorageWriter.class) {
                 beforeCall.accept(method.getName(), arguments);
               } else if (method.getName().equals("write")) {
                 Storage.Work<?> work = (Storage.Work<?>) arguments[3];
                 arguments[3] =
                     (Storage.Work<Object>)
-                        (writer, values) -> work.run(watched(Writer.class, writer), values);
+                        (writer, values) -> work.run(watched(StorageWriter.class, writer), values);
               }
               try {
                 return method.invoke(target, arguments);

@@ -11,17 +11,17 @@ import dev.stagebatch.internal.json.JsonText;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.limits.Thresholds;
-import dev.stagebatch.internal.resource.Content;
+import dev.stagebatch.internal.resource.ResourceContent;
 import dev.stagebatch.store.history.CommitWriter;
-import dev.stagebatch.store.history.Expiry;
-import dev.stagebatch.store.history.Followers;
-import dev.stagebatch.store.index.CatalogWriter;
+import dev.stagebatch.store.history.FollowerPositions;
+import dev.stagebatch.store.history.HistoryPruner;
+import dev.stagebatch.store.index.IndexWriter;
 import dev.stagebatch.store.memory.MemoryStorage;
 import dev.stagebatch.store.storage.EditBuffer;
+import dev.stagebatch.store.storage.KeyRange;
 import dev.stagebatch.store.storage.KeyValue;
-import dev.stagebatch.store.storage.Span;
 import dev.stagebatch.store.storage.Storage;
-import dev.stagebatch.store.storage.Writer;
+import dev.stagebatch.store.storage.StorageWriter;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -46,18 +46,18 @@ class LayoutTest {
           rows.set(new StoreState(2, 2, 1));
           rows.put(PARENT, 1, content("1", List.of()), true);
           rows.put(CHILD, 2, content("{}", List.of(PARENT)), true);
-          rows.link(new Link(PARENT, CHILD));
+          rows.link(new ReferenceLink(PARENT, CHILD));
           ResourceKey gone = new ResourceKey("t", "gone");
           rows.put(gone, 1, content("1", List.of(PARENT)), true);
-          CommitWriter commit = new CommitWriter(new CatalogWriter(rows), 3);
+          CommitWriter commit = new CommitWriter(new IndexWriter(rows), 3);
           commit.change(gone, rows.find(List.of(gone)).get(gone), null, true);
           commit.finish(rows, "i", 7, "w", "f");
-          Followers.move(rows, "f", 2);
+          FollowerPositions.move(rows, "f", 2);
           rows.batches().add(new BatchRow("b", true, -1, new byte[] {'x'}));
           rows.batches().add(new BatchRow("c", false, 9, new byte[] {'y'}));
           rows.batches().addPart("b", "p", DIGEST);
           rows.batches().addPartContent("b", 4, new byte[] {'z'});
-          rows.batches().addResultPage("c", new BatchRows.ResultPage(5, new byte[] {'r'}));
+          rows.batches().addResultPage("c", new BatchRowReader.ResultPage(5, new byte[] {'r'}));
         });
 
     assertThat(String.join("\n", entries()) + "\n")
@@ -81,7 +81,7 @@ class LayoutTest {
             0c s 00 80 00*6 03 = 00*7 07 00*3 01 i 00*3 01 w 00*3 01 f 00 06 t 00 g o n e 00
             0e s 00 f 00 = 00*7 02
             """);
-    assertThat(spell(Unfinished.COPY.key())).isEqualTo("00 c o p y 00");
+    assertThat(spell(UnfinishedJobMarker.COPY.key())).isEqualTo("00 c o p y 00");
   }
 
   @Test
@@ -90,7 +90,7 @@ class LayoutTest {
         new IndexDefinition("t", List.of(new FieldPath("x", FieldKind.TEXT)), true);
     write(
         rows -> {
-          CatalogWriter catalog = new CatalogWriter(rows);
+          IndexWriter catalog = new IndexWriter(rows);
           catalog.takeUp(List.of(index));
           CommitWriter commit = new CommitWriter(catalog, 1);
           Map.of(
@@ -124,7 +124,7 @@ class LayoutTest {
   @Test
   void whatIsLargeStandsApartAndGoesWithItsRow() {
     List<ResourceKey> refs = List.of(new ResourceKey("t", "r".repeat(1000)));
-    Content large = content("9".repeat(4097), Collections.nCopies(5, refs.get(0)));
+    ResourceContent large = content("9".repeat(4097), Collections.nCopies(5, refs.get(0)));
 
     write(rows -> rows.put(PARENT, 1, large, true));
 
@@ -136,14 +136,14 @@ class LayoutTest {
 
     write(
         rows -> {
-          Row row = rows.find(List.of(PARENT)).get(PARENT);
+          ResourceRow row = rows.find(List.of(PARENT)).get(PARENT);
           assertThat(row.json()).isEqualTo(large.value().text());
           assertThat(row.refs()).isEqualTo(large.refs());
-          CommitWriter commit = new CommitWriter(new CatalogWriter(rows), 2);
+          CommitWriter commit = new CommitWriter(new IndexWriter(rows), 2);
           commit.change(PARENT, row, content("1", List.of()), true);
           commit.finish(rows, "i", 7, null, null);
         });
-    write(rows -> Expiry.step(new CatalogWriter(rows), List.of(), 8, Duration.ofMillis(1)));
+    write(rows -> HistoryPruner.step(new IndexWriter(rows), List.of(), 8, Duration.ofMillis(1)));
     assertThat(entries()).noneMatch(entry -> entry.startsWith("03 "));
   }
 
@@ -151,7 +151,7 @@ class LayoutTest {
   void theListOfALargeCommitStandsInPieces() {
     write(
         rows -> {
-          CommitWriter commit = new CommitWriter(new CatalogWriter(rows), 1);
+          CommitWriter commit = new CommitWriter(new IndexWriter(rows), 1);
           for (String letter : List.of("a", "b", "c", "d", "e", "f")) {
             commit.change(
                 new ResourceKey("t", letter.repeat(1000)), null, content("1", List.of()), false);
@@ -174,11 +174,11 @@ class LayoutTest {
         "s".repeat(64),
         rows -> {
           rows.put(longest, 1, content("1", List.of(longest)), true);
-          new CommitWriter(new CatalogWriter(rows), 2)
+          new CommitWriter(new IndexWriter(rows), 2)
               .change(longest, rows.find(List.of(longest)).get(longest), null, true);
         });
 
-    assertThat(storage.<List<byte[]>>read(all -> all.first(Span.ALL, 9, KeyValue::key)))
+    assertThat(storage.<List<byte[]>>read(all -> all.first(KeyRange.ALL, 9, KeyValue::key)))
         .hasSize(3)
         .allMatch(key -> key.length <= 2600);
   }
@@ -192,7 +192,7 @@ class LayoutTest {
         store,
         Deadline.after(Deadline.FOREVER),
         List.of(),
-        (Writer writer, List<byte[]> values) -> {
+        (StorageWriter writer, List<byte[]> values) -> {
           EditBuffer buffer = new EditBuffer(writer, Thresholds.DEFAULT);
           work.accept(new RowWriter(buffer, store));
           buffer.flush();
@@ -204,7 +204,7 @@ class LayoutTest {
     return storage.read(
         all ->
             all.first(
-                Span.ALL,
+                KeyRange.ALL,
                 99,
                 entry -> (spell(entry.key()) + " = " + spell(entry.value())).strip()));
   }
@@ -224,8 +224,8 @@ class LayoutTest {
     return String.join(" ", runs);
   }
 
-  private static Content content(String json, List<ResourceKey> refs) {
-    return new Content(
+  private static ResourceContent content(String json, List<ResourceKey> refs) {
+    return new ResourceContent(
         new JsonText(json, json.length(), DIGEST), refs, refs.isEmpty() ? Digest.ZERO : DIGEST);
   }
 }

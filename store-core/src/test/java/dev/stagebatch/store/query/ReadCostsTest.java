@@ -9,25 +9,25 @@ import dev.stagebatch.MyClient;
 import dev.stagebatch.Query;
 import dev.stagebatch.Reads;
 import dev.stagebatch.ResourceType;
-import dev.stagebatch.internal.access.ApiAccess;
+import dev.stagebatch.internal.access.ApiInternals;
 import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.limits.Threshold;
-import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import dev.stagebatch.internal.protocol.Store;
-import dev.stagebatch.internal.query.Consistency;
-import dev.stagebatch.internal.query.Range;
-import dev.stagebatch.internal.query.Scan;
+import dev.stagebatch.internal.query.QueryRequest;
+import dev.stagebatch.internal.query.QuerySpec;
+import dev.stagebatch.internal.query.ReadConsistency;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Caller;
 import dev.stagebatch.store.engine.Engine;
-import dev.stagebatch.store.engine.Room;
+import dev.stagebatch.store.engine.ReadPermit;
 import dev.stagebatch.store.memory.MemoryStorage;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.KeyValue;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Storage;
-import dev.stagebatch.store.storage.Writer;
+import dev.stagebatch.store.storage.StorageWriter;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Proxy;
 import java.time.Duration;
@@ -97,7 +97,7 @@ class ReadCostsTest {
     client =
         new StoreClient(
             engine.store("s", Duration.ofMinutes(1)),
-            new RequestSize(2 * SIZE, Integer.MAX_VALUE),
+            new RequestSizeLimit(2 * SIZE, Integer.MAX_VALUE),
             Duration.ofMinutes(1),
             () -> {});
     client.apply(
@@ -228,19 +228,20 @@ class ReadCostsTest {
           private boolean admitted;
 
           @Override
-          public boolean tryToTake(Room room) {
+          public boolean tryToTake(ReadPermit room) {
             return admitted;
           }
 
           @Override
-          public void await(Room room) {
+          public void await(ReadPermit room) {
             admitted = true;
           }
         };
-    Range range = ApiAccess.get().parts(ALL.orderBy(LOOSE.descending())).range();
+    QuerySpec range = ApiInternals.get().parts(ALL.orderBy(LOOSE.descending())).range();
     Store store = engine.store("s", Duration.ZERO);
-    String next = store.query(new Scan(range, Long.MAX_VALUE, Consistency.NONE)).next();
-    Scan second = new Scan(range.withAfter(next), Long.MAX_VALUE, Consistency.NONE);
+    String next = store.query(new QueryRequest(range, Long.MAX_VALUE, ReadConsistency.NONE)).next();
+    QueryRequest second =
+        new QueryRequest(range.withAfter(next), Long.MAX_VALUE, ReadConsistency.NONE);
 
     assertThat(cost(() -> engine.store("s", Duration.ZERO, queuing).query(second)))
         .isLessThan(2000);
@@ -321,7 +322,8 @@ class ReadCostsTest {
                     args[args.length - 1] =
                         last instanceof Storage.Work<?> work
                             ? (Storage.Work<Object>)
-                                (writer, values) -> work.run(counting(Writer.class, writer), values)
+                                (writer, values) ->
+                                    work.run(counting(StorageWriter.class, writer), values)
                             : last;
                 case "scan" ->
                     args[3] =

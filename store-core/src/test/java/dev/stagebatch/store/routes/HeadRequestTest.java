@@ -2,7 +2,7 @@ package dev.stagebatch.store.routes;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stagebatch.internal.protocol.Protocol;
+import dev.stagebatch.internal.protocol.HttpNames;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.store.storage.Storage;
 import java.io.ByteArrayOutputStream;
@@ -28,7 +28,7 @@ class HeadRequestTest {
           throw new AssertionError("The export has gone on to read resources.");
         });
 
-    assertThat(headers).containsEntry("status", "200").containsEntry(Protocol.COUNT_HEADER, "7");
+    assertThat(headers).containsEntry("status", "200").containsEntry(HttpNames.COUNT_HEADER, "7");
     assertThat(body.size()).isZero();
   }
 
@@ -49,7 +49,7 @@ class HeadRequestTest {
         (Store)
             Proxy.newProxyInstance(
                 Store.class.getClassLoader(), new Class<?>[] {Store.class}, behaviour);
-    new Routes((name, patience, caller) -> store)
+    new RequestDispatcher((name, patience, caller) -> store)
         .handle(
             new Request(
                 "HEAD", "/v1/stores/s/" + path, name -> null, InputStream.nullInputStream()))

@@ -4,10 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.stagebatch.internal.limits.Thresholds;
-import dev.stagebatch.store.layout.Agenda;
+import dev.stagebatch.store.layout.TaskQueue;
 import dev.stagebatch.store.memory.MemoryStorage;
 import dev.stagebatch.store.settings.EngineSettings;
-import dev.stagebatch.store.staging.Presort;
+import dev.stagebatch.store.staging.StagedBatchPresorter;
 import dev.stagebatch.store.storage.Storage;
 import java.time.Clock;
 import java.util.List;
@@ -22,12 +22,12 @@ class FailedStepsTest {
 
   @Test
   void inAStoreAFullDiskAndAFaultAreCountedAndAWaitIsNot() {
-    StoreFailures failures = new StoreFailures(Clock.systemUTC());
+    StoreFailureBackoff failures = new StoreFailureBackoff(Clock.systemUTC());
 
     for (RuntimeException fault : faults) {
       failures.isolate(
           "s",
-          Agenda.Queue.READY,
+          TaskQueue.Queue.READY,
           () -> {
             throw fault;
           });
@@ -39,7 +39,7 @@ class FailedStepsTest {
   @Test
   void theSameHoldsForWorkThatBelongsToNoStore() {
     try (Storage storage = new MemoryStorage();
-        Presort presort = new Presort(Thresholds.DEFAULT)) {
+        StagedBatchPresorter presort = new StagedBatchPresorter(Thresholds.DEFAULT)) {
       Scheduler scheduler =
           new Scheduler(
               storage,

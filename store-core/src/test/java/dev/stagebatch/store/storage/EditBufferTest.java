@@ -19,7 +19,7 @@ import org.junit.jupiter.api.Test;
 class EditBufferTest {
   private final Random random = new Random(7);
   private final Storage storage = new MemoryStorage();
-  private final NavigableMap<byte[], byte[]> model = new TreeMap<>(Span.ORDER);
+  private final NavigableMap<byte[], byte[]> model = new TreeMap<>(KeyRange.ORDER);
 
   @Test
   void readsSeeEveryWriteInItsPlaceBeforeAFlushAndAfter() {
@@ -39,7 +39,7 @@ class EditBufferTest {
             return true;
           });
 
-      assertThat(storage.<List<byte[]>>read(all -> all.first(Span.ALL, 999, KeyValue::value)))
+      assertThat(storage.<List<byte[]>>read(all -> all.first(KeyRange.ALL, 999, KeyValue::value)))
           .containsExactlyElementsOf(model.values());
     }
   }
@@ -71,7 +71,7 @@ class EditBufferTest {
   }
 
   private void compareScan(EditBuffer buffer, Direction direction) {
-    List<Span> spans = spans();
+    List<KeyRange> spans = spans();
     int limit = 1 + random.nextInt(8);
     int wanted = 1 + random.nextInt(16);
     List<byte[]> seen = new ArrayList<>();
@@ -90,8 +90,8 @@ class EditBufferTest {
   }
 
   /** A database would fail on a key that is called new and is not. */
-  private static Writer checkingPromises(Writer writer) {
-    return new Writer() {
+  private static StorageWriter checkingPromises(StorageWriter writer) {
+    return new StorageWriter() {
       @Override
       public List<byte[]> get(List<byte[]> keys) {
         return writer.get(keys);
@@ -99,22 +99,22 @@ class EditBufferTest {
 
       @Override
       public boolean scan(
-          List<Span> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
+          List<KeyRange> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
         return writer.scan(spans, direction, limit, visitor);
       }
 
       @Override
       public void write(List<Edit> edits) {
         assertThat(edits)
-            .isSortedAccordingTo(Comparator.comparing(Edit::key, Span.ORDER))
+            .isSortedAccordingTo(Comparator.comparing(Edit::key, KeyRange.ORDER))
             .noneMatch(edit -> edit.isNew() && writer.get(edit.key()) != null);
         writer.write(edits);
       }
     };
   }
 
-  private List<Span> spans() {
-    return Stream.generate(() -> new Span(key(), key())).limit(random.nextInt(4)).toList();
+  private List<KeyRange> spans() {
+    return Stream.generate(() -> new KeyRange(key(), key())).limit(random.nextInt(4)).toList();
   }
 
   private List<byte[]> keys() {

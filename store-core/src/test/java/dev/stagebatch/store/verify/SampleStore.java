@@ -9,11 +9,11 @@ import dev.stagebatch.ResourceType;
 import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.limits.Thresholds;
-import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Engine;
-import dev.stagebatch.store.index.CatalogWriter;
+import dev.stagebatch.store.index.IndexWriter;
 import dev.stagebatch.store.keys.Table;
 import dev.stagebatch.store.layout.RowWriter;
 import dev.stagebatch.store.layout.StoreState;
@@ -83,7 +83,7 @@ final class SampleStore implements AutoCloseable {
                 .withClock(((InstantSource) () -> now).withZone(ZoneOffset.UTC)),
             StoreListener.NONE);
     store = engine.store(NAME, TIMEOUT);
-    client = new StoreClient(store, RequestSize.DEFAULT, TIMEOUT, () -> {});
+    client = new StoreClient(store, RequestSizeLimit.DEFAULT, TIMEOUT, () -> {});
     apply(
         BatchRequest.builder()
             .writeAll(TEAM, List.of("red", "blue"))
@@ -103,14 +103,14 @@ final class SampleStore implements AutoCloseable {
   }
 
   /** Edits entries as the engine never would. */
-  void edit(Consumer<CatalogWriter> edits) {
+  void edit(Consumer<IndexWriter> edits) {
     storage.write(
         NAME,
         Deadline.after(TIMEOUT),
         List.of(),
         (writer, values) -> {
           EditBuffer buffer = new EditBuffer(writer, thresholds);
-          edits.accept(new CatalogWriter(new RowWriter(buffer, NAME)));
+          edits.accept(new IndexWriter(new RowWriter(buffer, NAME)));
           buffer.flush();
           return true;
         });
@@ -120,14 +120,14 @@ final class SampleStore implements AutoCloseable {
     return storage.read(
         snapshot -> {
           List<Finding> findings = new ArrayList<>();
-          Verifier verifier = new Verifier(snapshot, thresholds);
+          DatabaseVerifier verifier = new DatabaseVerifier(snapshot, thresholds);
           verifier.stores().forEach(name -> verifier.verify(name, findings::add, () -> {}));
           return findings;
         });
   }
 
-  Optional<Repair.Summary> repair() {
-    return Repair.run(storage, NAME, thresholds, () -> {});
+  Optional<StoreRepair.Summary> repair() {
+    return StoreRepair.run(storage, NAME, thresholds, () -> {});
   }
 
   String export() {

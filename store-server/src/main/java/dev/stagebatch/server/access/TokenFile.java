@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_16BE;
 import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.text.SafeText;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.Channels;
@@ -39,7 +39,7 @@ import java.util.regex.Pattern;
  * @param grants by the hash of their token, in lower-case hex
  * @param brokenLines the numbers of the lines that grant nothing because they cannot be read
  */
-public record TokenFile(Map<String, List<Grant>> grants, List<Integer> brokenLines) {
+public record TokenFile(Map<String, List<TokenGrant>> grants, List<Integer> brokenLines) {
   static final String PREFIX = "sbt_";
 
   private static final Pattern LINE =
@@ -47,7 +47,7 @@ public record TokenFile(Map<String, List<Grant>> grants, List<Integer> brokenLin
   private static final SecureRandom RANDOM = new SecureRandom();
 
   /** Makes a token, and appends its hash to the file, which is created if need be. */
-  public static String issue(Path file, Grant grant) {
+  public static String issue(Path file, TokenGrant grant) {
     byte[] secret = new byte[32];
     RANDOM.nextBytes(secret);
     String token = PREFIX + Base64.getUrlEncoder().withoutPadding().encodeToString(secret);
@@ -99,7 +99,7 @@ public record TokenFile(Map<String, List<Grant>> grants, List<Integer> brokenLin
   }
 
   static TokenFile parse(byte[] bytes) {
-    Map<String, List<Grant>> grants = new LinkedHashMap<>();
+    Map<String, List<TokenGrant>> grants = new LinkedHashMap<>();
     List<Integer> broken = new ArrayList<>();
     int number = 0;
     for (String line : new String(bytes, charset(bytes)).lines().toList()) {
@@ -138,16 +138,16 @@ public record TokenFile(Map<String, List<Grant>> grants, List<Integer> brokenLin
   /** Quotes no line, since the likeliest mistake is a token in place of its hash. */
   public String complaint(Path file) {
     return "The token file %s is broken at line %s. A line is \"sha256:HASH STORE read|write|admin [name=NAME]\", as \"stagebatch token\" writes it, or a # comment."
-        .formatted(file, Texts.some(brokenLines));
+        .formatted(file, SafeText.some(brokenLines));
   }
 
-  private static boolean add(String entry, Map<String, List<Grant>> grants) {
+  private static boolean add(String entry, Map<String, List<TokenGrant>> grants) {
     Matcher fields = LINE.matcher(entry);
     if (!fields.matches()) {
       return false;
     }
     try {
-      Grant grant = Grant.of(fields.group(2), fields.group(3), fields.group(4));
+      TokenGrant grant = TokenGrant.of(fields.group(2), fields.group(3), fields.group(4));
       String hash = fields.group(1).toLowerCase(Locale.ROOT);
       return grants.computeIfAbsent(hash, key -> new ArrayList<>()).add(grant);
     } catch (IllegalArgumentException e) {

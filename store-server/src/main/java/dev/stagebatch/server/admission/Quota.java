@@ -1,7 +1,7 @@
 package dev.stagebatch.server.admission;
 
 import dev.stagebatch.internal.limits.Deadline;
-import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
@@ -54,7 +54,7 @@ public final class Quota {
 
   ProblemException full() {
     return new ProblemException(
-        Code.UNAVAILABLE,
+        ProblemCode.UNAVAILABLE,
         "The server is at its limit of %s, and did not process this request. Send it again shortly."
             .formatted(name.replace('-', ' ')));
   }

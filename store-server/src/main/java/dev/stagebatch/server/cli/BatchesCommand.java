@@ -6,10 +6,10 @@ import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.protocol.Store;
-import dev.stagebatch.internal.text.Texts;
-import dev.stagebatch.server.shell.Exit;
-import dev.stagebatch.server.shell.Reports;
-import dev.stagebatch.server.shell.Shell;
+import dev.stagebatch.internal.text.SafeText;
+import dev.stagebatch.server.shell.ExitCodes;
+import dev.stagebatch.server.shell.OutcomeMessages;
+import dev.stagebatch.server.shell.ProcessContext;
 import dev.stagebatch.server.shell.TextTable;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -21,8 +21,8 @@ import picocli.CommandLine.Option;
     name = "batches",
     description = "Lists the batches that are staged or submitted, or discards one.",
     sortOptions = false,
-    footer = {"%nExample: stagebatch batches --discard import-2026-03", StoreCommand.TOKEN})
-final class BatchesCommand extends StoreCommand {
+    footer = {"%nExample: stagebatch batches --discard import-2026-03", RemoteStoreCommand.TOKEN})
+final class BatchesCommand extends RemoteStoreCommand {
   @Option(
       names = "--discard",
       paramLabel = "BATCH_ID",
@@ -32,7 +32,7 @@ final class BatchesCommand extends StoreCommand {
   @Option(names = "--json", description = JSON)
   private boolean json;
 
-  BatchesCommand(Shell shell) {
+  BatchesCommand(ProcessContext shell) {
     super(shell);
   }
 
@@ -45,7 +45,7 @@ final class BatchesCommand extends StoreCommand {
 
   private int list(List<Status> batches) {
     if (batches.isEmpty()) {
-      return say(Exit.DONE, "The store " + options.store() + " has no unfinished batch.");
+      return say(ExitCodes.DONE, "The store " + options.store() + " has no unfinished batch.");
     }
     TextTable table = new TextTable("BATCH", "STATE", "OPERATIONS");
     for (Status each : batches) {
@@ -59,7 +59,7 @@ final class BatchesCommand extends StoreCommand {
       }
     }
     shell.print(json ? "" : table.drain());
-    return Exit.DONE;
+    return ExitCodes.DONE;
   }
 
   private int discard(Store store, String batchId) {
@@ -67,14 +67,14 @@ final class BatchesCommand extends StoreCommand {
     try {
       status = store.discard(batchId);
     } catch (OutcomeUnknownException e) {
-      return say(Exit.NO_ANSWER, Reports.unknown(e, "Run this again."));
+      return say(ExitCodes.NO_ANSWER, OutcomeMessages.unknown(e, "Run this again."));
     }
     if (json) {
       shell.printJson(status::write);
     }
     if (status.state() == BatchState.COMPLETED) {
       return say(
-          Exit.REJECTED,
+          ExitCodes.REJECTED,
           "Batch %s is COMPLETED, so it cannot be discarded. %s"
               .formatted(
                   batchId,
@@ -83,9 +83,11 @@ final class BatchesCommand extends StoreCommand {
                       : "To take it back: stagebatch undo " + batchId));
     }
     return say(
-        Exit.DONE,
+        ExitCodes.DONE,
         "Batch %s is %s, and will never be applied. The store had received %s of it."
             .formatted(
-                batchId, status.state(), Texts.count(status.fingerprint().count(), "operation")));
+                batchId,
+                status.state(),
+                SafeText.count(status.fingerprint().count(), "operation")));
   }
 }

@@ -1,11 +1,11 @@
 package dev.stagebatch.server.cli;
 
-import dev.stagebatch.internal.text.Texts;
-import dev.stagebatch.server.location.Copy;
-import dev.stagebatch.server.shell.Environment;
-import dev.stagebatch.server.shell.Exit;
-import dev.stagebatch.server.shell.Progress;
-import dev.stagebatch.server.shell.Shell;
+import dev.stagebatch.internal.text.SafeText;
+import dev.stagebatch.server.location.DatabaseCopier;
+import dev.stagebatch.server.shell.EnvironmentDefaults;
+import dev.stagebatch.server.shell.ExitCodes;
+import dev.stagebatch.server.shell.ProcessContext;
+import dev.stagebatch.server.shell.ProgressDisplay;
 import dev.stagebatch.store.keys.Table;
 import java.util.Map;
 import java.util.concurrent.Callable;
@@ -27,7 +27,7 @@ import picocli.CommandLine.Parameters;
     })
 @SuppressWarnings("NullAway.Init") // picocli fills the fields
 final class CopyCommand implements Callable<Integer> {
-  private final Shell shell;
+  private final ProcessContext shell;
 
   @Parameters(
       index = "0",
@@ -40,16 +40,16 @@ final class CopyCommand implements Callable<Integer> {
 
   private @Nullable ProgressBar bar;
 
-  CopyCommand(Shell shell) {
+  CopyCommand(ProcessContext shell) {
     this.shell = shell;
   }
 
   @Override
   public Integer call() {
-    String password = new Environment(shell.environment()).get(ServeCommand.DB_PASSWORD);
+    String password = new EnvironmentDefaults(shell.environment()).get(ServeCommand.DB_PASSWORD);
     Map<Table, Long> counts;
     try {
-      counts = Copy.run(from, to, password, this::show);
+      counts = DatabaseCopier.run(from, to, password, this::show);
     } finally {
       if (bar != null) {
         bar.close();
@@ -60,16 +60,16 @@ final class CopyCommand implements Callable<Integer> {
         .err()
         .printf(
             "Copied %s, %s and %s. The target has the same counts.%n",
-            Texts.count(counts.getOrDefault(Table.RESOURCE, 0L), "resource"),
-            Texts.count(counts.getOrDefault(Table.LINK, 0L), "reference"),
-            Texts.count(counts.getOrDefault(Table.BATCH, 0L), "batch id"));
-    return Exit.DONE;
+            SafeText.count(counts.getOrDefault(Table.RESOURCE, 0L), "resource"),
+            SafeText.count(counts.getOrDefault(Table.LINK, 0L), "reference"),
+            SafeText.count(counts.getOrDefault(Table.BATCH, 0L), "batch id"));
+    return ExitCodes.DONE;
   }
 
   private void show(long entries, long total) {
     if (shell.terminal()) {
       if (bar == null) {
-        bar = Progress.bar("Copying", total, shell.err()).build();
+        bar = ProgressDisplay.bar("Copying", total, shell.err()).build();
       }
       bar.stepTo(entries);
     }

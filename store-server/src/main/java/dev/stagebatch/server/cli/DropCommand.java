@@ -5,11 +5,11 @@ import dev.stagebatch.OutcomeUnknownException;
 import dev.stagebatch.internal.batch.BatchIds;
 import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.client.StoreClient;
-import dev.stagebatch.internal.result.Polling;
-import dev.stagebatch.internal.text.Texts;
-import dev.stagebatch.server.shell.Exit;
-import dev.stagebatch.server.shell.Reports;
-import dev.stagebatch.server.shell.Shell;
+import dev.stagebatch.internal.result.BatchPoller;
+import dev.stagebatch.internal.text.SafeText;
+import dev.stagebatch.server.shell.ExitCodes;
+import dev.stagebatch.server.shell.OutcomeMessages;
+import dev.stagebatch.server.shell.ProcessContext;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
@@ -24,16 +24,16 @@ import picocli.CommandLine.Spec;
     footer = {
       "%nExample: stagebatch drop --store trial --yes",
       "--store must be on the command line.",
-      StoreCommand.TOKEN + " It needs admin access."
+      RemoteStoreCommand.TOKEN + " It needs admin access."
     })
 @SuppressWarnings("NullAway.Init") // picocli fills the field
-final class DropCommand extends StoreCommand {
+final class DropCommand extends RemoteStoreCommand {
   @Spec CommandSpec spec;
 
   @Option(names = "--yes", description = "Confirms it.")
   private boolean yes;
 
-  DropCommand(Shell shell) {
+  DropCommand(ProcessContext shell) {
     super(shell);
   }
 
@@ -41,29 +41,29 @@ final class DropCommand extends StoreCommand {
   int run(StoreClient client) {
     if (!spec.commandLine().getParseResult().hasMatchedOption("--store")) {
       return say(
-          Exit.BAD_USAGE_OR_FILE,
+          ExitCodes.BAD_USAGE_OR_FILE,
           "Name the store to erase with --store. Here it has no default, and STAGEBATCH_STORE does not count.");
     } else if (!yes) {
       return say(
-          Exit.BAD_USAGE_OR_FILE,
+          ExitCodes.BAD_USAGE_OR_FILE,
           "This would erase the store %s for good. To do that, add --yes."
               .formatted(options.store()));
     }
     try {
       Outcome.Applied dropped =
-          Polling.await(client.store(), client.store().drop(BatchIds.generate())).applied();
+          BatchPoller.await(client.store(), client.store().drop(BatchIds.generate())).applied();
       long resources = dropped.counts().getOrDefault(Effect.DELETED, 0L);
       return report(
           "Dropped the store %s, with %s. That is its version %s.%s"
               .formatted(
                   options.store(),
-                  Texts.count(resources, "resource"),
+                  SafeText.count(resources, "resource"),
                   dropped.version(),
                   resources == 0 ? " If it should have had some, check --store." : ""));
     } catch (OutcomeUnknownException e) {
       return say(
-          Exit.NO_ANSWER,
-          Reports.unknown(
+          ExitCodes.NO_ANSWER,
+          OutcomeMessages.unknown(
               e,
               "The drop may yet happen. To settle it: stagebatch batches --store %s --discard %s"
                   .formatted(options.store(), e.batchId())));

@@ -2,8 +2,8 @@ package dev.stagebatch.server.cli;
 
 import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.server.files.ExportOutput;
-import dev.stagebatch.server.shell.Exit;
-import dev.stagebatch.server.shell.Shell;
+import dev.stagebatch.server.shell.ExitCodes;
+import dev.stagebatch.server.shell.ProcessContext;
 import java.io.IOException;
 import java.util.concurrent.Callable;
 import java.util.concurrent.atomic.AtomicLong;
@@ -16,14 +16,14 @@ import picocli.CommandLine.Mixin;
     description = "Writes one snapshot of a store to standard output, as JSON Lines.",
     footer = {
       "%nExample: stagebatch export --store shop | gzip > shop.jsonl.gz",
-      StoreCommand.TOKEN
+      RemoteStoreCommand.TOKEN
     })
 final class ExportCommand implements Callable<Integer> {
-  private final Shell shell;
+  private final ProcessContext shell;
 
   @Mixin private StoreOptions options = new StoreOptions();
 
-  ExportCommand(Shell shell) {
+  ExportCommand(ProcessContext shell) {
     this.shell = shell;
   }
 
@@ -33,7 +33,7 @@ final class ExportCommand implements Callable<Integer> {
       return export(new ExportOutput(shell.out()));
     } catch (IOException e) {
       shell.err().println("The export is incomplete. Writing it failed: " + e.getMessage());
-      return Exit.BAD_USAGE_OR_FILE;
+      return ExitCodes.BAD_USAGE_OR_FILE;
     }
   }
 
@@ -51,7 +51,7 @@ final class ExportCommand implements Callable<Integer> {
       // Also when nothing came at all: an empty file is the whole export of an empty store.
       output.finishCutShort();
       shell.err().println("The export is incomplete. " + e.getMessage());
-      return Exit.of(e);
+      return ExitCodes.of(e);
     }
     output.finish();
     if (resources.get() == 0) {
@@ -59,6 +59,6 @@ final class ExportCommand implements Callable<Integer> {
       String name = options.store();
       shell.err().println("The store " + name + " is empty. If it should not be, check --store.");
     }
-    return Exit.DONE;
+    return ExitCodes.DONE;
   }
 }

@@ -7,9 +7,9 @@ import dev.stagebatch.internal.feed.ChangePage;
 import dev.stagebatch.internal.history.StoreHistory;
 import dev.stagebatch.internal.inventory.ResourceDetails;
 import dev.stagebatch.internal.protocol.Store;
-import dev.stagebatch.internal.text.Texts;
-import dev.stagebatch.server.shell.Exit;
-import dev.stagebatch.server.shell.Shell;
+import dev.stagebatch.internal.text.SafeText;
+import dev.stagebatch.server.shell.ExitCodes;
+import dev.stagebatch.server.shell.ProcessContext;
 import dev.stagebatch.server.shell.TextTable;
 import java.util.Iterator;
 import picocli.CommandLine.Command;
@@ -21,8 +21,8 @@ import picocli.CommandLine.Parameters;
     name = "get",
     description = "Shows a resource: its value, version, references and referrers.",
     sortOptions = false,
-    footer = {"%nExample: stagebatch get order o-1 --history", StoreCommand.TOKEN})
-final class GetCommand extends StoreCommand {
+    footer = {"%nExample: stagebatch get order o-1 --history", RemoteStoreCommand.TOKEN})
+final class GetCommand extends RemoteStoreCommand {
   @Parameters(index = "0", paramLabel = "TYPE", description = "The name of its type.")
   private String type = "";
 
@@ -38,7 +38,7 @@ final class GetCommand extends StoreCommand {
   @Option(names = "--json", description = JSON)
   private boolean json;
 
-  GetCommand(Shell shell) {
+  GetCommand(ProcessContext shell) {
     super(shell);
   }
 
@@ -56,7 +56,7 @@ final class GetCommand extends StoreCommand {
     } else {
       shell.print(tableOf(details, details.json()));
     }
-    return Exit.DONE;
+    return ExitCodes.DONE;
   }
 
   private int showChanges(Store store, ResourceKey key) {
@@ -77,18 +77,18 @@ final class GetCommand extends StoreCommand {
       }
     }
     if (shown > 0) {
-      return Exit.DONE;
+      return ExitCodes.DONE;
     }
     ResourceDetails details = store.describe(key);
     return details.json() == null
         ? absent(key)
         : say(
-            Exit.DONE,
+            ExitCodes.DONE,
             "No change of %s is kept. Its last was version %s.".formatted(key, details.version()));
   }
 
   private int absent(ResourceKey key) {
-    return say(Exit.REJECTED, "The store %s has no %s.".formatted(options.store(), key));
+    return say(ExitCodes.REJECTED, "The store %s has no %s.".formatted(options.store(), key));
   }
 
   private static String tableOf(ResourceDetails details, String value) {
@@ -98,7 +98,7 @@ final class GetCommand extends StoreCommand {
     details.refs().forEach(target -> table.add("refers to", target.toString()));
     details.referrers().forEach(source -> table.add("referred to by", source.toString()));
     if (details.referrerCount() > details.referrers().size()) {
-      table.add("referred to by", Texts.count(details.referrerCount(), "resource") + " in all");
+      table.add("referred to by", SafeText.count(details.referrerCount(), "resource") + " in all");
     }
     return table.drain();
   }

@@ -8,19 +8,19 @@ import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.client.StoreClient;
-import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import dev.stagebatch.internal.protocol.Store;
-import dev.stagebatch.internal.staging.Upload;
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.staging.BatchUploader;
+import dev.stagebatch.internal.text.SafeText;
 import dev.stagebatch.server.files.BadFileException;
-import dev.stagebatch.server.files.ReadAhead;
+import dev.stagebatch.server.files.OperationPrefetcher;
 import dev.stagebatch.server.records.ImportFile;
 import dev.stagebatch.server.records.ImportReader;
 import dev.stagebatch.server.records.RecordOptions;
-import dev.stagebatch.server.shell.Exit;
-import dev.stagebatch.server.shell.Progress;
-import dev.stagebatch.server.shell.Reports;
-import dev.stagebatch.server.shell.Shell;
+import dev.stagebatch.server.shell.ExitCodes;
+import dev.stagebatch.server.shell.OutcomeMessages;
+import dev.stagebatch.server.shell.ProcessContext;
+import dev.stagebatch.server.shell.ProgressDisplay;
 import java.io.File;
 import java.io.FileInputStream;
 import java.io.IOException;
@@ -46,9 +46,9 @@ import picocli.CommandLine.Parameters;
     footer = {
       "%nExample: stagebatch import customer.csv order.csv --key id \\",
       "           --ref order:customer_id=customer --number order:total",
-      StoreCommand.TOKEN
+      RemoteStoreCommand.TOKEN
     })
-final class ImportCommand extends BatchCommand {
+final class ImportCommand extends BatchApplyingCommand {
 
   @Parameters(
       paramLabel = "FILE",
@@ -65,14 +65,14 @@ final class ImportCommand extends BatchCommand {
       description = "With the same id, an interrupted import resumes, and applies at most once.")
   private @Nullable String batchId;
 
-  ImportCommand(Shell shell, RequestSize requestSize) {
+  ImportCommand(ProcessContext shell, RequestSizeLimit requestSize) {
     super(shell, requestSize);
   }
 
   @Override
   int run(StoreClient client) {
     Store store = client.store();
-    Upload upload = upload(store, batchId);
+    BatchUploader upload = upload(store, batchId);
     try (ImportReader reader =
         new ImportReader(
             files.stream().map(file -> new ImportFile(file.getPath())).toList(),
@@ -86,15 +86,15 @@ final class ImportCommand extends BatchCommand {
       return conclude(upload.finish(), reader, isRepeat);
     } catch (OutcomeUnknownException e) {
       return say(
-          Exit.NO_ANSWER,
-          Reports.unknown(
+          ExitCodes.NO_ANSWER,
+          OutcomeMessages.unknown(
               e,
               "Run the import again with --id "
                   + e.batchId()
                   + " to find out. It applies at most once."));
     } catch (StoreUnavailableException e) {
       return say(
-          Exit.NO_ANSWER,
+          ExitCodes.NO_ANSWER,
           e.getMessage()
               + (dryRun
                   ? ""
@@ -105,13 +105,13 @@ final class ImportCommand extends BatchCommand {
     }
   }
 
-  private void add(Upload upload, ImportReader reader) {
-    ReadAhead chunks = new ReadAhead(reader::next, requestSize);
+  private void add(BatchUploader upload, ImportReader reader) {
+    OperationPrefetcher chunks = new OperationPrefetcher(reader::next, requestSize);
     for (List<Op> chunk = chunks.next(); !chunk.isEmpty(); chunk = chunks.next()) {
       chunk.forEach(upload::add);
     }
     if (upload.resumedAt() > 0) {
-      shell.err().println("Resumed after " + Texts.count(upload.resumedAt(), "operation") + ".");
+      shell.err().println("Resumed after " + SafeText.count(upload.resumedAt(), "operation") + ".");
     }
     if (shell.terminal()) {
       shell.err().println("Waiting for the store to finish batch " + upload.batchId() + ".");
@@ -123,7 +123,7 @@ final class ImportCommand extends BatchCommand {
       // Files.newInputStream would seek, which a named pipe does not allow.
       InputStream input = file.isStandardInput() ? shell.in() : new FileInputStream(file.path());
       long size = file.isStandardInput() ? 0 : new File(file.path()).length();
-      return shell.terminal() ? Progress.of(input, size, shell.err()) : input;
+      return shell.terminal() ? ProgressDisplay.of(input, size, shell.err()) : input;
     } catch (IOException e) {
       // The JDK words it as "name (reason)".
       String why = String.valueOf(e.getMessage()).replaceFirst("(?s).* \\((.*)\\)", "$1");
@@ -142,20 +142,23 @@ final class ImportCommand extends BatchCommand {
           reader.placesOf(
               violated.violations().stream().map(Violation::index).collect(Collectors.toSet()));
       return say(
-          Exit.REJECTED,
-          repeat + Reports.rejected("import", violated, index -> places.get(index) + ": "));
+          ExitCodes.REJECTED,
+          repeat + OutcomeMessages.rejected("import", violated, index -> places.get(index) + ": "));
     }
     // First, since a discarded id may have an empty fingerprint whatever the input holds.
-    String effects = Reports.effects(status.applied());
+    String effects = OutcomeMessages.effects(status.applied());
     if (status.fingerprint().count() == 0) {
       shell.err().println("The input holds no operations. If it should, check what produced it.");
     }
     String counts =
-        Texts.count(status.fingerprint().count(), "operation") + " as one batch: " + effects + ".";
+        SafeText.count(status.fingerprint().count(), "operation")
+            + " as one batch: "
+            + effects
+            + ".";
     String summary =
         dryRun
             ? "Would import " + counts + " Nothing was changed."
-            : "Imported " + counts + Reports.receipt(status);
+            : "Imported " + counts + OutcomeMessages.receipt(status);
     return report(
         repeat
             + Stream.concat(Stream.of(summary), reader.remarks().stream())

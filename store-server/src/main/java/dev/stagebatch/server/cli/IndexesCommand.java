@@ -4,9 +4,9 @@ import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.field.FieldPath;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.query.IndexStatus;
-import dev.stagebatch.internal.text.Texts;
-import dev.stagebatch.server.shell.Exit;
-import dev.stagebatch.server.shell.Shell;
+import dev.stagebatch.internal.text.SafeText;
+import dev.stagebatch.server.shell.ExitCodes;
+import dev.stagebatch.server.shell.ProcessContext;
 import dev.stagebatch.server.shell.TextTable;
 import java.util.List;
 import java.util.Locale;
@@ -23,9 +23,9 @@ import picocli.CommandLine.Option;
     sortOptions = false,
     footer = {
       "%nExample: stagebatch indexes --drop 'order(status,placedAt)'",
-      StoreCommand.TOKEN + " Dropping needs admin access."
+      RemoteStoreCommand.TOKEN + " Dropping needs admin access."
     })
-final class IndexesCommand extends StoreCommand {
+final class IndexesCommand extends RemoteStoreCommand {
 
   @Option(
       names = "--drop",
@@ -37,7 +37,7 @@ final class IndexesCommand extends StoreCommand {
   @Option(names = "--json", description = JSON)
   private boolean json;
 
-  IndexesCommand(Shell shell) {
+  IndexesCommand(ProcessContext shell) {
     super(shell);
   }
 
@@ -54,12 +54,12 @@ final class IndexesCommand extends StoreCommand {
           .printf(
               "The store %s has no index %s. It has: %s.%n",
               options.store(),
-              Texts.quoted(name),
+              SafeText.quoted(name),
               Optional.of(
-                      Texts.some(store.indexes().stream().map(IndexStatus::definition).toList()))
+                      SafeText.some(store.indexes().stream().map(IndexStatus::definition).toList()))
                   .filter(names -> !names.isEmpty())
                   .orElse("none"));
-      return Exit.REJECTED;
+      return ExitCodes.REJECTED;
     }
     for (IndexStatus each : dropped) {
       shell
@@ -68,7 +68,7 @@ final class IndexesCommand extends StoreCommand {
               "Dropped the %s %s. It comes back if a client still declares it.%n",
               kindOf(each), each.definition());
     }
-    return json ? list(dropped) : Exit.DONE;
+    return json ? list(dropped) : ExitCodes.DONE;
   }
 
   private int list(List<IndexStatus> indexes) {
@@ -84,7 +84,7 @@ final class IndexesCommand extends StoreCommand {
           table.drain()
               + indexes.stream().map(IndexesCommand::duplicatesOf).collect(Collectors.joining()));
     }
-    return Exit.DONE;
+    return ExitCodes.DONE;
   }
 
   private static String kindOf(IndexStatus index) {
@@ -92,7 +92,7 @@ final class IndexesCommand extends StoreCommand {
   }
 
   private static String fieldsOf(IndexStatus index) {
-    return Texts.some(index.definition().fields().stream().map(FieldPath::kind).toList());
+    return SafeText.some(index.definition().fields().stream().map(FieldPath::kind).toList());
   }
 
   private static String stateOf(IndexStatus index) {
@@ -106,7 +106,7 @@ final class IndexesCommand extends StoreCommand {
     return index.duplicates().isEmpty()
         ? ""
         : index.duplicates().stream()
-            .map(ids -> "  " + Texts.printable(String.join(", ", ids)) + "\n")
+            .map(ids -> "  " + SafeText.printable(String.join(", ", ids)) + "\n")
             .collect(
                 Collectors.joining(
                     "",

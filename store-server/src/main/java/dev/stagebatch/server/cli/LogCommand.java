@@ -6,10 +6,10 @@ import dev.stagebatch.HistoryExpiredException;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.StoreUnavailableException;
 import dev.stagebatch.internal.client.StoreClient;
-import dev.stagebatch.internal.resource.Keys;
-import dev.stagebatch.internal.text.Texts;
-import dev.stagebatch.server.shell.Exit;
-import dev.stagebatch.server.shell.Shell;
+import dev.stagebatch.internal.resource.ResourceKeys;
+import dev.stagebatch.internal.text.SafeText;
+import dev.stagebatch.server.shell.ExitCodes;
+import dev.stagebatch.server.shell.ProcessContext;
 import dev.stagebatch.server.shell.TextTable;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
@@ -24,8 +24,8 @@ import picocli.CommandLine.Option;
     name = "log",
     description = "Lists the commits that are kept, oldest first.",
     sortOptions = false,
-    footer = {"%nExample: stagebatch log --after 41 --follow", StoreCommand.TOKEN})
-final class LogCommand extends StoreCommand {
+    footer = {"%nExample: stagebatch log --after 41 --follow", RemoteStoreCommand.TOKEN})
+final class LogCommand extends RemoteStoreCommand {
   private static final int KEYS_IN_A_TABLE = 3;
   private static final int KEYS_IN_JSON = 100;
   private static final int ROWS_AT_ONCE = 1000;
@@ -47,7 +47,7 @@ final class LogCommand extends StoreCommand {
   private long shown;
   private boolean isAway;
 
-  LogCommand(Shell shell) {
+  LogCommand(ProcessContext shell) {
     super(shell);
   }
 
@@ -68,9 +68,9 @@ final class LogCommand extends StoreCommand {
       }
     }
     return shown > 0
-        ? Exit.DONE
+        ? ExitCodes.DONE
         : say(
-            Exit.DONE,
+            ExitCodes.DONE,
             "The store %s has no commit after version %s.".formatted(options.store(), position));
   }
 
@@ -104,7 +104,7 @@ final class LogCommand extends StoreCommand {
                   .string("time", commit.time().toString())
                   .string("author", commit.author().orElse(null))
                   .name("keys")
-                  .list(keys, Keys::write)
+                  .list(keys, ResourceKeys::write)
                   .flag("moreKeys", more)
                   .end());
     } else {
@@ -113,7 +113,7 @@ final class LogCommand extends StoreCommand {
           commit.time().truncatedTo(ChronoUnit.SECONDS).toString(),
           commit.batchId(),
           commit.author().orElse("-"),
-          Texts.some(keys) + (more ? " and more" : ""));
+          SafeText.some(keys) + (more ? " and more" : ""));
     }
     position = commit.version();
     if (++shown % ROWS_AT_ONCE == 0 && !json) {

@@ -2,12 +2,12 @@ package dev.stagebatch.server.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.stagebatch.internal.protocol.RequestSize;
-import dev.stagebatch.server.metrics.Metrics;
-import dev.stagebatch.server.shell.Durations;
-import dev.stagebatch.server.shell.Environment;
-import dev.stagebatch.server.shell.Exit;
-import dev.stagebatch.server.shell.Shell;
+import dev.stagebatch.internal.protocol.RequestSizeLimit;
+import dev.stagebatch.server.metrics.ServerMetrics;
+import dev.stagebatch.server.shell.DurationConverter;
+import dev.stagebatch.server.shell.EnvironmentDefaults;
+import dev.stagebatch.server.shell.ExitCodes;
+import dev.stagebatch.server.shell.ProcessContext;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;
 import java.time.Duration;
@@ -42,11 +42,11 @@ public final class Main {
     if (System.getProperty(LOG_SETTINGS) == null) {
       System.setProperty(LOG_SETTINGS, "dev/stagebatch/server/cli/logback.xml");
     }
-    System.exit(commandLine(Shell.ofProcess(), RequestSize.DEFAULT).execute(args));
+    System.exit(commandLine(ProcessContext.ofProcess(), RequestSizeLimit.DEFAULT).execute(args));
   }
 
-  static CommandLine commandLine(Shell shell, RequestSize requestSize) {
-    Environment environment = new Environment(shell.environment());
+  static CommandLine commandLine(ProcessContext shell, RequestSizeLimit requestSize) {
+    EnvironmentDefaults environment = new EnvironmentDefaults(shell.environment());
     CommandLine completion = new CommandLine(new AutoComplete.GenerateCompletion());
     completion
         .getCommandSpec()
@@ -72,32 +72,34 @@ public final class Main {
         .setErr(new PrintWriter(shell.err(), true, UTF_8))
         .setExpandAtFiles(false)
         .setDefaultValueProvider(environment)
-        .registerConverter(Duration.class, Durations::parse)
+        .registerConverter(Duration.class, DurationConverter::parse)
         .setParameterExceptionHandler((e, args) -> misused(e, environment))
         .setExecutionExceptionHandler((e, command, parsed) -> failed(e, command));
   }
 
-  private static int misused(ParameterException e, Environment environment) {
+  private static int misused(ParameterException e, EnvironmentDefaults environment) {
     CommandLine command = e.getCommandLine();
     complain(e, command);
     if (e.getArgSpec() != null && environment.defaultValue(e.getArgSpec()) != null) {
-      command.getErr().println(Environment.variable(e.getArgSpec()) + " is set; check it too.");
+      command
+          .getErr()
+          .println(EnvironmentDefaults.variable(e.getArgSpec()) + " is set; check it too.");
     }
     UnmatchedArgumentException.printSuggestions(e, command.getErr());
     command.getErr().println("See \"" + command.getCommandSpec().qualifiedName() + " --help\".");
-    return Exit.BAD_USAGE_OR_FILE;
+    return ExitCodes.BAD_USAGE_OR_FILE;
   }
 
   private static int failed(Exception e, CommandLine command) {
     if (e instanceof IllegalArgumentException || e instanceof UncheckedIOException) {
       complain(e, command);
-      return Exit.BAD_USAGE_OR_FILE;
+      return ExitCodes.BAD_USAGE_OR_FILE;
     } else if (e instanceof IllegalStateException) {
       complain(e, command);
     } else {
       e.printStackTrace(command.getErr());
     }
-    return Exit.NO_ANSWER;
+    return ExitCodes.NO_ANSWER;
   }
 
   /** A JDBC URL in the wrong place is echoed, and may hold a password. */
@@ -109,7 +111,7 @@ public final class Main {
   static final class Version implements CommandLine.IVersionProvider {
     @Override
     public String[] getVersion() {
-      return new String[] {"stagebatch " + Metrics.VERSION};
+      return new String[] {"stagebatch " + ServerMetrics.VERSION};
     }
   }
 }

@@ -1,8 +1,8 @@
 package dev.stagebatch.server.cli;
 
 import dev.stagebatch.server.StoreServer;
-import dev.stagebatch.server.shell.Environment;
-import dev.stagebatch.server.shell.Exit;
+import dev.stagebatch.server.shell.EnvironmentDefaults;
+import dev.stagebatch.server.shell.ExitCodes;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -91,15 +91,15 @@ final class ServeCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws InterruptedException {
-    StoreServer server = configure((Environment) spec.defaultValueProvider()).start();
+    StoreServer server = configure((EnvironmentDefaults) spec.defaultValueProvider()).start();
     Runtime.getRuntime().addShutdownHook(new Thread(server::close, "stagebatch-shutdown"));
     spec.commandLine().getOut().println("Listening on " + server.url());
     Thread.currentThread().join(); // until a signal ends the process
-    return Exit.DONE;
+    return ExitCodes.DONE;
   }
 
   /** Passwords are not options, since other users can see a command line. */
-  private StoreServer.Builder configure(Environment environment) {
+  private StoreServer.Builder configure(EnvironmentDefaults environment) {
     if (database != null
         && database.equals(environment.get("STAGEBATCH_DB"))
         && database.matches("(?s)(?!jdbc:postgresql:).*\\$\\{.*}.*")) {

@@ -2,7 +2,7 @@ package dev.stagebatch.server.cli;
 
 import dev.stagebatch.http.MyClientProvider;
 import dev.stagebatch.internal.client.StoreClient;
-import dev.stagebatch.server.shell.Shell;
+import dev.stagebatch.server.shell.ProcessContext;
 import java.time.Duration;
 import picocli.CommandLine.Option;
 
@@ -24,11 +24,11 @@ final class StoreOptions {
     return store;
   }
 
-  StoreClient connect(Shell shell) {
+  StoreClient connect(ProcessContext shell) {
     return connect(shell, store);
   }
 
-  StoreClient connect(Shell shell, String name) {
+  StoreClient connect(ProcessContext shell, String name) {
     MyClientProvider provider = MyClientProvider.at(url).store(name).timeout(timeout);
     // There is no option for the token, since other users can see a command line.
     String token = shell.environment().getOrDefault("STAGEBATCH_TOKEN", "");

@@ -2,8 +2,8 @@ package dev.stagebatch.server.cli;
 
 import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.inventory.TypeCounts;
-import dev.stagebatch.server.shell.Exit;
-import dev.stagebatch.server.shell.Shell;
+import dev.stagebatch.server.shell.ExitCodes;
+import dev.stagebatch.server.shell.ProcessContext;
 import dev.stagebatch.server.shell.TextTable;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -15,12 +15,12 @@ import picocli.CommandLine.Option;
 @Command(
     name = "stores",
     description = "Lists each store that the token may read, with its version and its types.",
-    footer = {"%nExample: stagebatch stores --url http://127.0.0.1:7070", StoreCommand.TOKEN})
-final class StoresCommand extends StoreCommand {
+    footer = {"%nExample: stagebatch stores --url http://127.0.0.1:7070", RemoteStoreCommand.TOKEN})
+final class StoresCommand extends RemoteStoreCommand {
   @Option(names = "--json", description = JSON)
   private boolean json;
 
-  StoresCommand(Shell shell) {
+  StoresCommand(ProcessContext shell) {
     super(shell);
   }
 
@@ -28,7 +28,7 @@ final class StoresCommand extends StoreCommand {
   int run(StoreClient client) {
     List<String> names = byName(client.store()::stores, name -> name).toList();
     if (names.isEmpty()) {
-      return say(Exit.DONE, "No store that you may read holds anything.");
+      return say(ExitCodes.DONE, "No store that you may read holds anything.");
     }
     TextTable table = new TextTable("STORE", "VERSION", "TYPE", "RESOURCES");
     for (String name : names) {
@@ -45,7 +45,7 @@ final class StoresCommand extends StoreCommand {
       }
     }
     shell.print(json ? "" : table.drain());
-    return Exit.DONE;
+    return ExitCodes.DONE;
   }
 
   private TypeCounts count(String name) {

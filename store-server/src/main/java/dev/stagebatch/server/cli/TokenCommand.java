@@ -1,10 +1,10 @@
 package dev.stagebatch.server.cli;
 
-import dev.stagebatch.internal.text.Texts;
-import dev.stagebatch.server.access.Grant;
+import dev.stagebatch.internal.text.SafeText;
 import dev.stagebatch.server.access.TokenFile;
-import dev.stagebatch.server.shell.Exit;
-import dev.stagebatch.server.shell.Shell;
+import dev.stagebatch.server.access.TokenGrant;
+import dev.stagebatch.server.shell.ExitCodes;
+import dev.stagebatch.server.shell.ProcessContext;
 import dev.stagebatch.server.shell.TextTable;
 import java.nio.file.Path;
 import java.util.List;
@@ -29,7 +29,7 @@ import picocli.CommandLine.Spec;
 final class TokenCommand implements Callable<Integer> {
   private static final int HASH_SHOWN = 12;
 
-  private final Shell shell;
+  private final ProcessContext shell;
 
   @Spec CommandSpec spec;
 
@@ -61,7 +61,7 @@ final class TokenCommand implements Callable<Integer> {
   @Option(names = "--list", description = "Lists the tokens in the file, without their secrets.")
   boolean list;
 
-  @Option(names = "--json", description = StoreCommand.JSON)
+  @Option(names = "--json", description = RemoteStoreCommand.JSON)
   boolean json;
 
   @Option(
@@ -71,7 +71,7 @@ final class TokenCommand implements Callable<Integer> {
           "Removes every token of this name, or the one with this hash, as --list shows it.")
   @Nullable String revoke;
 
-  TokenCommand(Shell shell) {
+  TokenCommand(ProcessContext shell) {
     this.shell = shell;
   }
 
@@ -93,8 +93,8 @@ final class TokenCommand implements Callable<Integer> {
           spec.commandLine(),
           "A new token needs --store and --access. Or give --list, or --revoke.");
     }
-    shell.print(TokenFile.issue(file, Grant.of(store, access, name)) + System.lineSeparator());
-    return Exit.DONE;
+    shell.print(TokenFile.issue(file, TokenGrant.of(store, access, name)) + System.lineSeparator());
+    return ExitCodes.DONE;
   }
 
   private int list(TokenFile tokens) {
@@ -103,7 +103,7 @@ final class TokenCommand implements Callable<Integer> {
         .grants()
         .forEach(
             (hash, grants) -> {
-              for (Grant grant : grants) {
+              for (TokenGrant grant : grants) {
                 String start = hash.substring(0, HASH_SHOWN);
                 if (json) {
                   shell.printJson(
@@ -142,14 +142,14 @@ final class TokenCommand implements Callable<Integer> {
       shell
           .err()
           .println("No token has that name or hash, so none was revoked. --list shows them.");
-      return Exit.BAD_USAGE_OR_FILE;
+      return ExitCodes.BAD_USAGE_OR_FILE;
     }
     TokenFile.revoke(file, hashes);
     shell
         .err()
         .printf(
             "Revoked %s. A server that reads this file follows within a second.%n",
-            Texts.count(hashes.size(), "token"));
+            SafeText.count(hashes.size(), "token"));
     return complainOfBrokenLines(TokenFile.read(file));
   }
 
@@ -157,6 +157,6 @@ final class TokenCommand implements Callable<Integer> {
     if (!tokens.brokenLines().isEmpty()) {
       shell.err().println(tokens.complaint(file));
     }
-    return Exit.DONE;
+    return ExitCodes.DONE;
   }
 }

@@ -5,14 +5,14 @@ import dev.stagebatch.StoreException;
 import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.client.StoreClient;
-import dev.stagebatch.internal.history.Undo;
-import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.history.UndoOperations;
+import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import dev.stagebatch.internal.protocol.Store;
-import dev.stagebatch.internal.staging.Upload;
-import dev.stagebatch.internal.text.Texts;
-import dev.stagebatch.server.shell.Exit;
-import dev.stagebatch.server.shell.Reports;
-import dev.stagebatch.server.shell.Shell;
+import dev.stagebatch.internal.staging.BatchUploader;
+import dev.stagebatch.internal.text.SafeText;
+import dev.stagebatch.server.shell.ExitCodes;
+import dev.stagebatch.server.shell.OutcomeMessages;
+import dev.stagebatch.server.shell.ProcessContext;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 
@@ -21,45 +21,47 @@ import picocli.CommandLine.Parameters;
     name = "undo",
     description = "Takes a batch back, as one new batch, unless what it changed has changed again.",
     sortOptions = false,
-    footer = {"%nExample: stagebatch undo import-2026-03 --dry-run", StoreCommand.TOKEN})
-final class UndoCommand extends BatchCommand {
+    footer = {"%nExample: stagebatch undo import-2026-03 --dry-run", RemoteStoreCommand.TOKEN})
+final class UndoCommand extends BatchApplyingCommand {
 
   @Parameters(paramLabel = "BATCH_ID", description = "As import and log show it.")
   private String batchId = "";
 
-  UndoCommand(Shell shell, RequestSize requestSize) {
+  UndoCommand(ProcessContext shell, RequestSizeLimit requestSize) {
     super(shell, requestSize);
   }
 
   @Override
   int run(StoreClient client) {
     Store store = client.store();
-    Upload upload = upload(store, null);
+    BatchUploader upload = upload(store, null);
     Status status;
     try {
-      Undo.of(store, batchId).forEach(upload::add);
+      UndoOperations.of(store, batchId).forEach(upload::add);
       status = upload.finish();
     } catch (OutcomeUnknownException e) {
-      return say(Exit.NO_ANSWER, Reports.unknown(e, "Run the undo again: it cannot apply twice."));
+      return say(
+          ExitCodes.NO_ANSWER,
+          OutcomeMessages.unknown(e, "Run the undo again: it cannot apply twice."));
     } catch (StoreException e) {
       upload.abandon();
       throw e;
     }
     if (status.outcome() instanceof Outcome.Violated violated) {
       return say(
-          Exit.REJECTED,
-          Reports.rejected("undo", violated, index -> "")
+          ExitCodes.REJECTED,
+          OutcomeMessages.rejected("undo", violated, index -> "")
               + "\nLater batches stand in the way. Undo takes back only what nobody has touched since.");
     }
     String counts =
         "batch %s with %s: %s."
             .formatted(
                 batchId,
-                Texts.count(status.fingerprint().count(), "operation"),
-                Reports.effects(status.applied()));
+                SafeText.count(status.fingerprint().count(), "operation"),
+                OutcomeMessages.effects(status.applied()));
     return report(
         dryRun
             ? "Would undo " + counts + " Nothing was changed."
-            : "Undid " + counts + Reports.receipt(status));
+            : "Undid " + counts + OutcomeMessages.receipt(status));
   }
 }

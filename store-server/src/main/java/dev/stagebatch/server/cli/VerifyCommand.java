@@ -2,20 +2,20 @@ package dev.stagebatch.server.cli;
 
 import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.protocol.ProblemException;
-import dev.stagebatch.internal.text.Texts;
-import dev.stagebatch.server.location.Location;
-import dev.stagebatch.server.shell.Environment;
-import dev.stagebatch.server.shell.Exit;
-import dev.stagebatch.server.shell.Progress;
-import dev.stagebatch.server.shell.Shell;
-import dev.stagebatch.server.shell.StepProgress;
-import dev.stagebatch.server.sql.SqlFailure;
+import dev.stagebatch.internal.text.SafeText;
+import dev.stagebatch.server.location.DatabaseOpener;
+import dev.stagebatch.server.shell.EnvironmentDefaults;
+import dev.stagebatch.server.shell.ExitCodes;
+import dev.stagebatch.server.shell.ProcessContext;
+import dev.stagebatch.server.shell.ProgressDisplay;
+import dev.stagebatch.server.shell.StepProgressBar;
+import dev.stagebatch.server.sql.UncheckedSqlException;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Storage;
+import dev.stagebatch.store.verify.DatabaseVerifier;
 import dev.stagebatch.store.verify.Finding;
 import dev.stagebatch.store.verify.FindingKind;
-import dev.stagebatch.store.verify.Repair;
-import dev.stagebatch.store.verify.Verifier;
+import dev.stagebatch.store.verify.StoreRepair;
 import java.util.EnumMap;
 import java.util.EnumSet;
 import java.util.LinkedHashSet;
@@ -46,7 +46,7 @@ final class VerifyCommand implements Callable<Integer> {
   /** How many findings of one kind are printed for a store. The rest are counted. */
   private static final int PRINTED = 10;
 
-  private final Shell shell;
+  private final ProcessContext shell;
 
   @Parameters(
       paramLabel = "DATABASE",
@@ -69,19 +69,19 @@ final class VerifyCommand implements Callable<Integer> {
     long findings;
   }
 
-  VerifyCommand(Shell shell) {
+  VerifyCommand(ProcessContext shell) {
     this.shell = shell;
   }
 
   @Override
   public Integer call() {
-    String password = new Environment(shell.environment()).get(ServeCommand.DB_PASSWORD);
+    String password = new EnvironmentDefaults(shell.environment()).get(ServeCommand.DB_PASSWORD);
     try (Storage storage =
         repair
-            ? Location.openToRepair(database, password)
-            : Location.openToRead(database, password)) {
+            ? DatabaseOpener.openToRepair(database, password)
+            : DatabaseOpener.openToRead(database, password)) {
       if (!areFilesSound(storage)) {
-        return Exit.REJECTED;
+        return ExitCodes.REJECTED;
       }
       Tally tally = storage.read(this::verify);
       if (repair) {
@@ -91,7 +91,7 @@ final class VerifyCommand implements Callable<Integer> {
                     .err()
                     .printf(
                         "Store %s is left as it is, because it is damaged.%n",
-                        Texts.printable(store)));
+                        SafeText.printable(store)));
       }
       if (repair && !tally.repairableStores.isEmpty()) {
         tally.repairableStores.forEach(store -> repair(storage, store));
@@ -104,8 +104,8 @@ final class VerifyCommand implements Callable<Integer> {
         tally = storage.read(this::verify);
       }
       advise(tally);
-      return tally.findings == 0 ? Exit.DONE : Exit.REJECTED;
-    } catch (ProblemException | SqlFailure e) {
+      return tally.findings == 0 ? ExitCodes.DONE : ExitCodes.REJECTED;
+    } catch (ProblemException | UncheckedSqlException e) {
       throw new IllegalStateException(
           "The database could not be read, so it is not verified. If its files are damaged, restore a backup. "
               + Objects.requireNonNullElse(e.getCause(), e).getMessage(),
@@ -116,12 +116,14 @@ final class VerifyCommand implements Callable<Integer> {
   /** The stores are checked, and repaired, only if all that they are read from is intact. */
   private boolean areFilesSound(Storage storage) {
     long[] faults = {0};
-    try (StepProgress progress = new StepProgress(shell, "Reading", () -> Progress.UNKNOWN)) {
-      Verifier.verifyFiles(
+    try (StepProgressBar progress =
+        new StepProgressBar(shell, "Reading", () -> ProgressDisplay.UNKNOWN)) {
+      DatabaseVerifier.verifyFiles(
           storage,
           finding -> {
             if (++faults[0] <= PRINTED) {
-              progress.makeWayFor(() -> shell.print("damaged: " + Texts.printable(finding) + "\n"));
+              progress.makeWayFor(
+                  () -> shell.print("damaged: " + SafeText.printable(finding) + "\n"));
             }
           },
           progress::step);
@@ -131,28 +133,30 @@ final class VerifyCommand implements Callable<Integer> {
           .err()
           .printf(
               "The database's files have %s, so no store is verified or repaired. Restore a backup. Without one, see \"Damage\" in the manual's page on databases.%n",
-              Texts.count(faults[0], "fault"));
+              SafeText.count(faults[0], "fault"));
     }
     return faults[0] == 0;
   }
 
   private Tally verify(Snapshot snapshot) {
-    Verifier verifier = new Verifier(snapshot, Thresholds.DEFAULT);
+    DatabaseVerifier verifier = new DatabaseVerifier(snapshot, Thresholds.DEFAULT);
     Tally tally = new Tally();
-    try (StepProgress progress = new StepProgress(shell, "Verifying", verifier::countEntries)) {
+    try (StepProgressBar progress =
+        new StepProgressBar(shell, "Verifying", verifier::countEntries)) {
       verifier.stores().forEach(store -> verify(verifier, store, tally, progress));
     }
     shell
         .err()
         .printf(
             "Verified %s with %s: %s.%n",
-            Texts.count(tally.stores, "store"),
-            Texts.count(tally.resources, "resource"),
-            tally.findings == 0 ? "all is sound" : Texts.count(tally.findings, "fault"));
+            SafeText.count(tally.stores, "store"),
+            SafeText.count(tally.resources, "resource"),
+            tally.findings == 0 ? "all is sound" : SafeText.count(tally.findings, "fault"));
     return tally;
   }
 
-  private void verify(Verifier verifier, String store, Tally tally, StepProgress progress) {
+  private void verify(
+      DatabaseVerifier verifier, String store, Tally tally, StepProgressBar progress) {
     Map<FindingKind, Long> counts = new EnumMap<>(FindingKind.class);
     Consumer<Finding> listener =
         finding -> {
@@ -179,10 +183,11 @@ final class VerifyCommand implements Callable<Integer> {
   }
 
   private void repair(Storage storage, String store) {
-    Repair.Summary done;
-    try (StepProgress progress = new StepProgress(shell, "Repairing", () -> Progress.UNKNOWN)) {
+    StoreRepair.Summary done;
+    try (StepProgressBar progress =
+        new StepProgressBar(shell, "Repairing", () -> ProgressDisplay.UNKNOWN)) {
       done =
-          Repair.run(storage, store, Thresholds.DEFAULT, progress::step)
+          StoreRepair.run(storage, store, Thresholds.DEFAULT, progress::step)
               .orElseThrow(
                   () ->
                       new IllegalStateException(
@@ -193,7 +198,7 @@ final class VerifyCommand implements Callable<Integer> {
         .err()
         .printf(
             "Repaired store %s, and changed %s.%n",
-            Texts.printable(store), Texts.count(done.corrections(), "internal record"));
+            SafeText.printable(store), SafeText.count(done.corrections(), "internal record"));
     done.historyBeginsAfter()
         .ifPresent(
             version ->
@@ -220,6 +225,6 @@ final class VerifyCommand implements Callable<Integer> {
   }
 
   private void print(Finding finding) {
-    shell.print(Texts.printable(finding.toString()) + "\n");
+    shell.print(SafeText.printable(finding.toString()) + "\n");
   }
 }

@@ -1,12 +1,12 @@
 package dev.stagebatch.server.jetty;
 
 import dev.stagebatch.internal.limits.Deadline;
-import dev.stagebatch.server.access.Permit;
-import dev.stagebatch.server.admission.Admission;
-import dev.stagebatch.server.admission.Lease;
+import dev.stagebatch.server.access.CallerPermissions;
+import dev.stagebatch.server.admission.AdmissionController;
+import dev.stagebatch.server.admission.QuotaLease;
 import dev.stagebatch.store.engine.Caller;
-import dev.stagebatch.store.engine.Room;
-import dev.stagebatch.store.routes.Access;
+import dev.stagebatch.store.engine.ReadPermit;
+import dev.stagebatch.store.routes.AccessLevel;
 import java.io.IOException;
 import java.util.EnumSet;
 import java.util.List;
@@ -19,20 +19,20 @@ import org.jspecify.annotations.Nullable;
 
 /** The sender of one request, held to its token and the server's limits. */
 final class HttpCaller implements Caller {
-  private final Admission admission;
-  private final Permit permit;
+  private final AdmissionController admission;
+  private final CallerPermissions permit;
   private final String store;
   private final Response response;
-  private final Lease lease;
+  private final QuotaLease lease;
   private final Deadline deadline;
-  private final Set<Room> held = EnumSet.noneOf(Room.class);
+  private final Set<ReadPermit> held = EnumSet.noneOf(ReadPermit.class);
 
   HttpCaller(
-      Admission admission,
-      Permit permit,
+      AdmissionController admission,
+      CallerPermissions permit,
       String store,
       Response response,
-      Lease lease,
+      QuotaLease lease,
       Deadline deadline) {
     this.admission = admission;
     this.permit = permit;
@@ -49,26 +49,26 @@ final class HttpCaller implements Caller {
 
   @Override
   public boolean mayRead(String name) {
-    return permit.allows(name, Access.READ);
+    return permit.allows(name, AccessLevel.READ);
   }
 
   @Override
   public boolean mayWrite() {
-    return permit.allows(store, Access.WRITE);
+    return permit.allows(store, AccessLevel.WRITE);
   }
 
   @Override
-  public boolean tryToTake(Room room) {
+  public boolean tryToTake(ReadPermit room) {
     return upTo(room).stream()
         .allMatch(
             each -> held.contains(each) || (admission.tryToTake(lease, each) && held.add(each)));
   }
 
   @Override
-  public void await(Room room) {
+  public void await(ReadPermit room) {
     lease.close();
     held.clear();
-    for (Room each : upTo(room)) {
+    for (ReadPermit each : upTo(room)) {
       admission.await(lease, each, deadline);
       held.add(each);
     }
@@ -99,7 +99,9 @@ final class HttpCaller implements Caller {
   }
 
   /** The scarcer comes first, so that no page is held while waiting for it. */
-  private static List<Room> upTo(Room room) {
-    return room == Room.SCAN ? List.of(Room.SCAN, Room.PAGE) : List.of(Room.PAGE);
+  private static List<ReadPermit> upTo(ReadPermit room) {
+    return room == ReadPermit.SCAN
+        ? List.of(ReadPermit.SCAN, ReadPermit.PAGE)
+        : List.of(ReadPermit.PAGE);
   }
 }

@@ -38,7 +38,7 @@ record CsvHeader(int offset, int line, CSVFormat format, List<String> cells, boo
       Matcher separator = SEPARATOR.matcher(lines.group("text"));
       if (!titled && separator.matches()) {
         delimiters = separator.group(1);
-      } else if (!Wish.tidy(lines.group("text").replaceAll("[,;\"]", "")).isEmpty()) {
+      } else if (!FieldOption.tidy(lines.group("text").replaceAll("[,;\"]", "")).isEmpty()) {
         for (int i = 0; i < delimiters.length(); i++) {
           read(head, lines.start("text"), line, delimiters.charAt(i), titled).ifPresent(all::add);
         }
@@ -48,7 +48,7 @@ record CsvHeader(int offset, int line, CSVFormat format, List<String> cells, boo
     return all;
   }
 
-  static CsvHeader find(String head, List<Wish> key) {
+  static CsvHeader find(String head, List<FieldOption> key) {
     List<CsvHeader> all = candidates(head);
     List<CsvHeader> fitting =
         all.stream()
@@ -63,7 +63,9 @@ record CsvHeader(int offset, int line, CSVFormat format, List<String> cells, boo
                   key.get(0),
                   widest(all)
                           .map(
-                              each -> "Line %s has %s.".formatted(each.line, Wish.list(each.cells)))
+                              each ->
+                                  "Line %s has %s."
+                                      .formatted(each.line, FieldOption.list(each.cells)))
                           .orElse("No line can be read as one.")
                       + (head.contains("\uFFFD")
                           ? " Its text is not valid UTF-8: name its encoding, as in --encoding windows-1252."
@@ -90,7 +92,7 @@ record CsvHeader(int offset, int line, CSVFormat format, List<String> cells, boo
           && above.format.equals(header.format)) {
         throw new BadFileException(
             "line %s has the key's column, but line %s looks like a header too: %s. Mend --key, or remove the lines above the header."
-                .formatted(line, above.line, Wish.list(above.cells)));
+                .formatted(line, above.line, FieldOption.list(above.cells)));
       }
     }
     return header;
@@ -102,7 +104,7 @@ record CsvHeader(int offset, int line, CSVFormat format, List<String> cells, boo
   }
 
   private long width() {
-    return cells.stream().filter(cell -> !Wish.tidy(cell).isEmpty()).count();
+    return cells.stream().filter(cell -> !FieldOption.tidy(cell).isEmpty()).count();
   }
 
   /** A header that is spelt like "id, name" says that spaces after a delimiter mean nothing. */

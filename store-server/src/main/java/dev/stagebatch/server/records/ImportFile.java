@@ -1,7 +1,7 @@
 package dev.stagebatch.server.records;
 
 import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.text.SafeText;
 import java.io.File;
 import java.util.List;
 import java.util.Optional;
@@ -51,9 +51,9 @@ public record ImportFile(String path) {
       return Optional.empty();
     }
     String key =
-        Wish.tidy(
+        FieldOption.tidy(
             names.stream()
-                .filter(name -> Wish.tidy(name).equalsIgnoreCase("id"))
+                .filter(name -> FieldOption.tidy(name).equalsIgnoreCase("id"))
                 .findFirst()
                 .orElse(names.get(0)));
     return Optional.of(
@@ -63,7 +63,7 @@ public record ImportFile(String path) {
 
   @Override
   public String toString() {
-    return isStandardInput() ? "standard input" : Texts.printable(path);
+    return isStandardInput() ? "standard input" : SafeText.printable(path);
   }
 
   private boolean hasType() {
@@ -77,6 +77,6 @@ public record ImportFile(String path) {
   private static String quoted(String word) {
     return word.matches("[\\w./-]+")
         ? word
-        : "'" + Texts.printable(word).replace("'", "'\\''") + "'";
+        : "'" + SafeText.printable(word).replace("'", "'\\''") + "'";
   }
 }

@@ -7,14 +7,14 @@ import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.server.files.BadFileException;
-import dev.stagebatch.server.files.DecodedText;
-import dev.stagebatch.server.files.LineIndex;
+import dev.stagebatch.server.files.DecodingReader;
+import dev.stagebatch.server.files.OperationLineIndex;
 import dev.stagebatch.server.files.OperationReader;
 import dev.stagebatch.server.files.OperationSource;
-import dev.stagebatch.store.spool.Entry;
 import dev.stagebatch.store.spool.EntryOrder;
-import dev.stagebatch.store.spool.Format;
-import dev.stagebatch.store.spool.Spool;
+import dev.stagebatch.store.spool.ExternalSorter;
+import dev.stagebatch.store.spool.SortEntry;
+import dev.stagebatch.store.spool.SpillFormat;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.Charset;
@@ -39,11 +39,12 @@ public final class ImportReader implements AutoCloseable {
   private final @Nullable Charset charset;
 
   /** Empty if the files hold operations. */
-  private final Map<ImportFile, Mapping> mappings = new LinkedHashMap<>();
+  private final Map<ImportFile, RecordMapping> mappings = new LinkedHashMap<>();
 
-  private final Spool<Boolean> ids = new Spool<>(EntryOrder.BY_KEY, Format.FLAG, SORT_MEMORY);
-  private final LineIndex lines = new LineIndex();
-  private final Remarks remarks = new Remarks();
+  private final ExternalSorter<Boolean> ids =
+      new ExternalSorter<>(EntryOrder.BY_KEY, SpillFormat.FLAG, SORT_MEMORY);
+  private final OperationLineIndex lines = new OperationLineIndex();
+  private final ImportSummary remarks = new ImportSummary();
   private @Nullable InputStream input;
   private @Nullable OperationSource source;
   private boolean isClosed;
@@ -60,8 +61,8 @@ public final class ImportReader implements AutoCloseable {
     if (options.areForRecords()) {
       Function<ImportFile, String> type =
           file -> options.type == null ? file.type() : Limits.checkName("type name", options.type);
-      Map<String, Mapping> byType =
-          Mapping.of(options, files.stream().map(type).distinct().toList());
+      Map<String, RecordMapping> byType =
+          RecordMapping.of(options, files.stream().map(type).distinct().toList());
       files.forEach(file -> mappings.put(file, requireNonNull(byType.get(type.apply(file)))));
     }
   }
@@ -122,8 +123,8 @@ public final class ImportReader implements AutoCloseable {
     lines.startFile(file.toString());
     remarks.startFile(file.toString());
     input = opener.apply(file);
-    DecodedText text = DecodedText.of(input, charset);
-    Mapping mapping = mappings.get(file);
+    DecodingReader text = DecodingReader.of(input, charset);
+    RecordMapping mapping = mappings.get(file);
     String head = text.peek(mapping == null ? 1 : CsvHeader.SEARCHED_CHARS);
     if (mapping == null) {
       advice = () -> file.advice(head);
@@ -131,7 +132,7 @@ public final class ImportReader implements AutoCloseable {
     }
     return file.isJson(head)
         ? new OperationReader(text, in -> JsonRecord.toWrite(in.value(), mapping))
-        : new CsvRecords(text, CsvHeader.find(head, mapping.key()), mapping, remarks);
+        : new CsvRecordReader(text, CsvHeader.find(head, mapping.key()), mapping, remarks);
   }
 
   private synchronized void note(Op operation, int line) {
@@ -146,7 +147,7 @@ public final class ImportReader implements AutoCloseable {
   }
 
   private void checkOptionsWereMet() {
-    List<String> types = mappings.values().stream().map(Mapping::type).distinct().toList();
+    List<String> types = mappings.values().stream().map(RecordMapping::type).distinct().toList();
     mappings.values().stream()
         .filter(mapping -> remarks.hasAny(mapping.type()))
         .forEach(
@@ -154,8 +155,8 @@ public final class ImportReader implements AutoCloseable {
   }
 
   private synchronized void checkIdsDiffer() {
-    Entry<Boolean> last = null;
-    for (Entry<Boolean> each : ids) {
+    SortEntry<Boolean> last = null;
+    for (SortEntry<Boolean> each : ids) {
       if (last != null && last.key().equals(each.key())) {
         Map<Long, String> places = lines.placesOf(Set.of(last.index(), each.index()));
         throw new BadFileException(

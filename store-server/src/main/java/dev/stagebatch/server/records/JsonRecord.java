@@ -8,7 +8,7 @@ import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonText;
 import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.text.SafeText;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
@@ -34,7 +34,7 @@ final class JsonRecord {
     try (JsonParser parser = JsonIn.FACTORY.createParser(json)) {
       if (parser.nextToken() != JsonToken.START_OBJECT) {
         throw new IllegalArgumentException(
-            "A record must be a JSON object, but this is " + Texts.quoted(json) + ".");
+            "A record must be a JSON object, but this is " + SafeText.quoted(json) + ".");
       }
       collectMembers(parser, "", false);
     } catch (IOException e) {
@@ -42,10 +42,10 @@ final class JsonRecord {
     }
   }
 
-  static Op toWrite(JsonText value, Mapping mapping) {
+  static Op toWrite(JsonText value, RecordMapping mapping) {
     JsonRecord record = new JsonRecord(value.text());
-    for (Wish wish : mapping.wishes()) {
-      if (wish.role == Wish.Role.NUMBER || wish.role == Wish.Role.BOOLEAN) {
+    for (FieldOption wish : mapping.wishes()) {
+      if (wish.role == FieldOption.Role.NUMBER || wish.role == FieldOption.Role.BOOLEAN) {
         record = record.converted(wish, mapping);
       }
     }
@@ -80,12 +80,12 @@ final class JsonRecord {
         new FieldText(token, start, (int) parser.currentLocation().getCharOffset(), isInArray));
   }
 
-  private JsonRecord converted(Wish wish, Mapping mapping) {
+  private JsonRecord converted(FieldOption wish, RecordMapping mapping) {
     StringBuilder text = new StringBuilder();
     int copied = 0;
     for (FieldText field : valuesOf(wish)) {
       boolean fits =
-          wish.role == Wish.Role.NUMBER ? field.token.isNumeric() : field.token.isBoolean();
+          wish.role == FieldOption.Role.NUMBER ? field.token.isNumeric() : field.token.isBoolean();
       try {
         if (!fits) {
           text.append(json, copied, field.start).append(mapping.convert(wish, cellOf(field)));
@@ -93,21 +93,21 @@ final class JsonRecord {
         }
       } catch (IllegalArgumentException e) {
         throw new IllegalArgumentException(
-            "In the field " + Texts.quoted(wish.field) + ", " + e.getMessage(), e);
+            "In the field " + SafeText.quoted(wish.field) + ", " + e.getMessage(), e);
       }
     }
     return copied == 0 ? this : new JsonRecord(text.append(json, copied, json.length()).toString());
   }
 
-  private List<String> idsIn(Wish wish) {
+  private List<String> idsIn(FieldOption wish) {
     List<String> ids = new ArrayList<>();
     for (FieldText field : valuesOf(wish)) {
-      String id = field.token.isNumeric() ? Cells.asId(cellOf(field)) : cellOf(field);
+      String id = field.token.isNumeric() ? CellParser.asId(cellOf(field)) : cellOf(field);
       boolean fits = field.token == JsonToken.VALUE_STRING || id.matches("-?\\d*");
-      if (!fits || (field.isInArray && wish.role == Wish.Role.KEY)) {
+      if (!fits || (field.isInArray && wish.role == FieldOption.Role.KEY)) {
         throw new IllegalArgumentException(
             "The field %s must hold an id, which is a string or a whole number, but it holds %s."
-                .formatted(Texts.quoted(wish.field), fits ? "an array" : Texts.quoted(id)));
+                .formatted(SafeText.quoted(wish.field), fits ? "an array" : SafeText.quoted(id)));
       } else if (!id.isBlank()) {
         ids.add(id);
       }
@@ -115,12 +115,13 @@ final class JsonRecord {
     return ids;
   }
 
-  private List<FieldText> valuesOf(Wish wish) {
+  private List<FieldText> valuesOf(FieldOption wish) {
     List<String> paths = List.copyOf(byPath.keySet());
     int place = wish.placeIn(paths);
-    if (place < 0 && wish.role == Wish.Role.KEY) {
+    if (place < 0 && wish.role == FieldOption.Role.KEY) {
       throw new IllegalArgumentException(
-          "The record has no field that %s names. It has %s.".formatted(wish, Wish.list(paths)));
+          "The record has no field that %s names. It has %s."
+              .formatted(wish, FieldOption.list(paths)));
     }
     return place < 0 ? List.of() : requireNonNull(byPath.get(paths.get(place)));
   }

@@ -1,6 +1,6 @@
 package dev.stagebatch.server.records;
 
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.text.SafeText;
 import java.nio.charset.Charset;
 import java.util.ArrayList;
 import java.util.List;
@@ -67,7 +67,7 @@ public final class RecordOptions {
     } catch (IllegalArgumentException e) {
       throw new IllegalArgumentException(
           "The encoding %s is unknown. Common ones are windows-1252, ISO-8859-1, Shift_JIS and UTF-16LE."
-              .formatted(Texts.quoted(String.valueOf(encoding))),
+              .formatted(SafeText.quoted(String.valueOf(encoding))),
           e);
     }
   }

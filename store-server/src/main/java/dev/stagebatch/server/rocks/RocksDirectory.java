@@ -1,7 +1,7 @@
 package dev.stagebatch.server.rocks;
 
 import dev.stagebatch.server.disk.FileTrees;
-import dev.stagebatch.server.disk.HeldFile;
+import dev.stagebatch.server.disk.LockedFile;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -59,11 +59,11 @@ record RocksDirectory(Path root) {
   }
 
   /** Takes the directory for a server, with a database in it. */
-  HeldFile claim() throws IOException, RocksDBException {
+  LockedFile claim() throws IOException, RocksDBException {
     createIfMissing();
     isMarked(); // before the lock's file is made
-    HeldFile lock =
-        HeldFile.tryExclusive(lock())
+    LockedFile lock =
+        LockedFile.tryExclusive(lock())
             .orElseThrow(
                 () ->
                     new IllegalStateException(

@@ -3,8 +3,8 @@ package dev.stagebatch.server.rocks;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.stagebatch.server.disk.FileTrees;
-import dev.stagebatch.server.disk.RocksLogFiles;
-import dev.stagebatch.server.disk.RocksLogFiles.LogEnd;
+import dev.stagebatch.server.disk.RocksLogChecker;
+import dev.stagebatch.server.disk.RocksLogChecker.LogEnd;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -36,7 +36,7 @@ final class RocksRecovery {
               .formatted(manifestOf(data), directory.lossAccepted()));
     }
     for (String name : FileTrees.names(data)) {
-      if (name.endsWith(".log") && RocksLogFiles.endOf(data.resolve(name)) == LogEnd.DAMAGED) {
+      if (name.endsWith(".log") && RocksLogChecker.endOf(data.resolve(name)) == LogEnd.DAMAGED) {
         throw damaged(directory, "The file " + data.resolve(name) + " is damaged.");
       }
     }
@@ -74,7 +74,7 @@ final class RocksRecovery {
    * and still replay the log, which gives a state that never existed.
    */
   private static LogEnd requireUndamagedManifest(Path data) throws IOException {
-    LogEnd end = RocksLogFiles.endOf(manifestOf(data));
+    LogEnd end = RocksLogChecker.endOf(manifestOf(data));
     if (end == LogEnd.DAMAGED) {
       throw new IllegalStateException(
           "The file " + manifestOf(data) + " is damaged. Restore a backup.");

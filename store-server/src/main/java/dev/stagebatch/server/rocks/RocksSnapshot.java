@@ -1,9 +1,9 @@
 package dev.stagebatch.server.rocks;
 
 import dev.stagebatch.store.storage.DamagedStorageException;
+import dev.stagebatch.store.storage.KeyRange;
 import dev.stagebatch.store.storage.KeyValue;
 import dev.stagebatch.store.storage.Snapshot;
-import dev.stagebatch.store.storage.Span;
 import dev.stagebatch.store.storage.Storage;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -55,9 +55,9 @@ final class RocksSnapshot implements Snapshot, AutoCloseable {
 
   @Override
   public boolean scan(
-      List<Span> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
+      List<KeyRange> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
     try {
-      for (Span span : spans) {
+      for (KeyRange span : spans) {
         requireUsable();
         if (!Arrays.equals(span.from(), span.to()) && !scan(span, direction, limit, visitor)) {
           return false;
@@ -70,7 +70,7 @@ final class RocksSnapshot implements Snapshot, AutoCloseable {
   }
 
   /** Without the bounds, an iterator would wade through deleted keys beyond the span. */
-  private boolean scan(Span span, Direction direction, int limit, Predicate<KeyValue> visitor)
+  private boolean scan(KeyRange span, Direction direction, int limit, Predicate<KeyValue> visitor)
       throws RocksDBException {
     try (Slice from = new Slice(span.from());
         Slice to = new Slice(span.to());
@@ -98,7 +98,7 @@ final class RocksSnapshot implements Snapshot, AutoCloseable {
       }
       long tombstones = tombstonesPassed() - tombstonesBefore;
       if (sweeper.areTooMany(tombstones, shown)) {
-        Span scanned = iterator.isValid() ? span.through(iterator.key(), direction) : span;
+        KeyRange scanned = iterator.isValid() ? span.through(iterator.key(), direction) : span;
         sweeper.report(scanned, tombstones);
       }
       return wantsMore;

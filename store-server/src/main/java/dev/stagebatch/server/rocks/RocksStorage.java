@@ -2,14 +2,14 @@ package dev.stagebatch.server.rocks;
 
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.limits.Thresholds;
-import dev.stagebatch.server.disk.HeldFile;
+import dev.stagebatch.server.disk.LockedFile;
 import dev.stagebatch.store.storage.Draft;
-import dev.stagebatch.store.storage.Drafts;
+import dev.stagebatch.store.storage.DraftSupport;
 import dev.stagebatch.store.storage.Edit;
-import dev.stagebatch.store.storage.Health;
-import dev.stagebatch.store.storage.Seats;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Storage;
+import dev.stagebatch.store.storage.StorageHealth;
+import dev.stagebatch.store.storage.StoragePermits;
 import dev.stagebatch.store.storage.StoreLocks;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -30,18 +30,18 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** A RocksDB directory: one server, stores that commit in parallel, and readers that never wait. */
-public final class RocksStorage implements Storage, Drafts {
+public final class RocksStorage implements Storage, DraftSupport {
   private static final Logger LOG = LoggerFactory.getLogger(RocksStorage.class);
   private static final Duration CHORE_PAUSE = Duration.ofMillis(250);
 
   private final RocksDatabase database;
   private final RocksDirectory directory;
-  private final RocksBudget budget;
-  private final WriteGate gate;
+  private final RocksSizeLimits budget;
+  private final RocksWriteGate gate;
   private final TombstoneSweeper sweeper;
   private final StoreLocks locks = new StoreLocks();
   private final Set<String> drafting = ConcurrentHashMap.newKeySet();
-  private final Seats seats = new Seats();
+  private final StoragePermits seats = new StoragePermits();
   private final AtomicLong heldByAll = new AtomicLong();
   private final AtomicLong failedChores = new AtomicLong();
 
@@ -49,15 +49,15 @@ public final class RocksStorage implements Storage, Drafts {
   private final ScheduledExecutorService chores =
       Executors.newScheduledThreadPool(3, RocksStorage::daemon);
 
-  private RocksStorage(RocksDatabase database, RocksDirectory directory, RocksBudget budget) {
+  private RocksStorage(RocksDatabase database, RocksDirectory directory, RocksSizeLimits budget) {
     this.database = database;
     this.directory = directory;
     this.budget = budget;
-    this.gate = new WriteGate(directory.root(), budget);
+    this.gate = new RocksWriteGate(directory.root(), budget);
     this.sweeper = new TombstoneSweeper(budget.thresholds());
     repeat(() -> gate.check(database));
     repeat(this::sweep);
-    repeat(() -> new Checkpoints(directory.checkpoints()).serve(database));
+    repeat(() -> new BackupCheckpoints(directory.checkpoints()).serve(database));
   }
 
   /**
@@ -70,29 +70,30 @@ public final class RocksStorage implements Storage, Drafts {
   }
 
   public static RocksStorage open(Path directory, Thresholds thresholds) {
-    return open(directory, RocksBudget.of(thresholds));
+    return open(directory, RocksSizeLimits.of(thresholds));
   }
 
   /** Like {@link #open(Path)}, but refuses a directory with no database. */
   public static RocksStorage openToRepair(Path path) {
-    return open(path, RocksBudget.of(Thresholds.DEFAULT), RocksDirectory::requireDatabase);
+    return open(path, RocksSizeLimits.of(Thresholds.DEFAULT), RocksDirectory::requireDatabase);
   }
 
   /** Like {@link #open(Path)}, but refuses to upgrade what an earlier release has made. */
   public static RocksStorage openToCopyInto(Path path) {
-    return open(path, RocksBudget.of(Thresholds.DEFAULT), RocksDirectory::requireNoEarlierFormat);
+    return open(
+        path, RocksSizeLimits.of(Thresholds.DEFAULT), RocksDirectory::requireNoEarlierFormat);
   }
 
-  static RocksStorage open(Path path, RocksBudget budget) {
+  static RocksStorage open(Path path, RocksSizeLimits budget) {
     return open(path, budget, directory -> {});
   }
 
-  private static RocksStorage open(Path path, RocksBudget budget, Precondition precondition) {
+  private static RocksStorage open(Path path, RocksSizeLimits budget, Precondition precondition) {
     try {
-      RocksLibrary.load();
+      RocksLibraryLoader.load();
       RocksDirectory directory = new RocksDirectory(path);
       precondition.check(directory);
-      HeldFile lock = directory.claim();
+      LockedFile lock = directory.claim();
       try {
         return new RocksStorage(
             RocksRecovery.openToWrite(directory, lock::close), directory, budget);
@@ -114,8 +115,8 @@ public final class RocksStorage implements Storage, Drafts {
    */
   public static Storage openToRead(Path directory) {
     try {
-      RocksLibrary.load();
-      return RocksReader.open(new RocksDirectory(directory), RocksReader.PATIENCE);
+      RocksLibraryLoader.load();
+      return RocksBackupReader.open(new RocksDirectory(directory), RocksBackupReader.PATIENCE);
     } catch (IOException | RocksDBException | IllegalStateException e) {
       throw cannotUse(directory, e);
     }
@@ -134,7 +135,7 @@ public final class RocksStorage implements Storage, Drafts {
   }
 
   @Override
-  public Optional<Drafts> drafts() {
+  public Optional<DraftSupport> drafts() {
     return Optional.of(this);
   }
 
@@ -162,8 +163,10 @@ public final class RocksStorage implements Storage, Drafts {
   }
 
   @Override
-  public Health health() {
-    return database.isClosed() ? Health.DOWN : gate.isOpen() ? Health.UP : Health.READ_ONLY;
+  public StorageHealth health() {
+    return database.isClosed()
+        ? StorageHealth.DOWN
+        : gate.isOpen() ? StorageHealth.UP : StorageHealth.READ_ONLY;
   }
 
   @Override

@@ -2,14 +2,14 @@ package dev.stagebatch.server.rocks;
 
 import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.store.storage.Edit;
+import dev.stagebatch.store.storage.KeyRange;
 import dev.stagebatch.store.storage.KeyValue;
-import dev.stagebatch.store.storage.Overlay;
 import dev.stagebatch.store.storage.PendingEdits;
+import dev.stagebatch.store.storage.PendingEditsOverlay;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Snapshot.Direction;
-import dev.stagebatch.store.storage.Span;
 import dev.stagebatch.store.storage.Storage;
-import dev.stagebatch.store.storage.Writer;
+import dev.stagebatch.store.storage.StorageWriter;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -25,11 +25,11 @@ import org.rocksdb.WriteBatch;
  * database, whether they are held in the heap or have spilled. Nobody else changes its store's
  * keys, so it reads without a snapshot.
  */
-final class RocksWriter implements Writer, AutoCloseable {
+final class RocksWriter implements StorageWriter, AutoCloseable {
   private final RocksDatabase database;
-  private final WriteGate gate;
+  private final RocksWriteGate gate;
   private final Path scratch;
-  private final RocksBudget budget;
+  private final RocksSizeLimits budget;
   private final AtomicLong heldByAll;
   private final Set<String> drafting;
   private final RocksSnapshot committed;
@@ -40,18 +40,18 @@ final class RocksWriter implements Writer, AutoCloseable {
   private final List<PendingEdits> layers = new ArrayList<>();
 
   private long heldBytes;
-  private @Nullable Ingestion ingestion;
+  private @Nullable SstIngestion ingestion;
 
   RocksWriter(
       RocksDatabase database,
       TombstoneSweeper sweeper,
-      WriteGate gate,
+      RocksWriteGate gate,
       Path scratch,
-      RocksBudget budget,
+      RocksSizeLimits budget,
       AtomicLong heldByAll,
       Set<String> drafting) {
     this.committed = new RocksSnapshot(database, sweeper, null);
-    this.view = new Overlay(committed, PendingEdits.layered(layers));
+    this.view = new PendingEditsOverlay(committed, PendingEdits.layered(layers));
     this.database = database;
     this.gate = gate;
     this.scratch = scratch;
@@ -68,7 +68,7 @@ final class RocksWriter implements Writer, AutoCloseable {
 
   @Override
   public boolean scan(
-      List<Span> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
+      List<KeyRange> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
     committed.requireUsable();
     return view.scan(spans, direction, limit, visitor);
   }
@@ -137,10 +137,10 @@ final class RocksWriter implements Writer, AutoCloseable {
     heldByAll.addAndGet(bytes);
   }
 
-  private Ingestion spill() {
+  private SstIngestion spill() {
     gate.requireRoom(heldBytes);
     if (ingestion == null) {
-      ingestion = new Ingestion(database, gate, scratch, budget.thresholds());
+      ingestion = new SstIngestion(database, gate, scratch, budget.thresholds());
     }
     ingestion.add(held);
     held.clear();

@@ -4,9 +4,9 @@ import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.server.disk.FileTrees;
 import dev.stagebatch.store.storage.Edit;
+import dev.stagebatch.store.storage.KeyRange;
 import dev.stagebatch.store.storage.PendingEdits;
 import dev.stagebatch.store.storage.Snapshot.Direction;
-import dev.stagebatch.store.storage.Span;
 import dev.stagebatch.store.storage.Storage;
 import java.io.BufferedOutputStream;
 import java.io.DataOutputStream;
@@ -64,7 +64,7 @@ final class SpilledEdits implements PendingEdits, AutoCloseable {
           && edits.get(i).key()[0] == first[0]) {
         position += write(edits.get(i++));
       }
-      Span keys = new Span(first, Span.only(edits.get(i - 1).key()).to());
+      KeyRange keys = new KeyRange(first, KeyRange.only(edits.get(i - 1).key()).to());
       blocks.add(new SpilledBlock(keys, blockStart, position));
     }
     out.flush();
@@ -72,7 +72,7 @@ final class SpilledEdits implements PendingEdits, AutoCloseable {
   }
 
   @Override
-  public @Nullable Edit first(Span span, Direction direction) {
+  public @Nullable Edit first(KeyRange span, Direction direction) {
     return PendingEdits.layered(blocks).first(span, direction);
   }
 
@@ -124,18 +124,18 @@ final class SpilledEdits implements PendingEdits, AutoCloseable {
   }
 
   private final class SpilledBlock implements PendingEdits {
-    private final Span keys;
+    private final KeyRange keys;
     private final long start;
     private final long end;
 
-    SpilledBlock(Span keys, long start, long end) {
+    SpilledBlock(KeyRange keys, long start, long end) {
       this.keys = keys;
       this.start = start;
       this.end = end;
     }
 
     @Override
-    public @Nullable Edit first(Span span, Direction direction) {
+    public @Nullable Edit first(KeyRange span, Direction direction) {
       if (keys.and(span).isEmpty()) {
         return null;
       }

@@ -2,7 +2,7 @@ package dev.stagebatch.server.rocks;
 
 import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.limits.Thresholds;
-import dev.stagebatch.store.storage.Span;
+import dev.stagebatch.store.storage.KeyRange;
 import org.jspecify.annotations.Nullable;
 import org.rocksdb.CompactRangeOptions;
 import org.rocksdb.CompactRangeOptions.BottommostLevelCompaction;
@@ -30,7 +30,7 @@ final class TombstoneSweeper {
   private static final int PAUSE_FACTOR = 20;
 
   private final Thresholds thresholds;
-  private @Nullable Span worst;
+  private @Nullable KeyRange worst;
   private long worstTombstones;
   private long lostNanos;
   private long lastSweepNanos;
@@ -46,7 +46,7 @@ final class TombstoneSweeper {
         Threshold.ROCKSDB_DELETED_KEYS, tombstones - TOLERATED_PER_ENTRY * entries);
   }
 
-  synchronized void report(Span scanned, long tombstones) {
+  synchronized void report(KeyRange scanned, long tombstones) {
     lostNanos += tombstones * NANOS_PER_TOMBSTONE;
     if (tombstones >= worstTombstones) {
       worst = scanned;
@@ -56,7 +56,7 @@ final class TombstoneSweeper {
 
   /** Compacts the worst range, if that is due. Scans report the others again. */
   void sweep(RocksDB rocks) throws RocksDBException {
-    Span range = rangeIfDue();
+    KeyRange range = rangeIfDue();
     if (range == null) {
       return;
     }
@@ -71,7 +71,7 @@ final class TombstoneSweeper {
     }
   }
 
-  private synchronized @Nullable Span rangeIfDue() {
+  private synchronized @Nullable KeyRange rangeIfDue() {
     boolean isDue =
         lostNanos >= lastSweepNanos
             || System.nanoTime() - lastSweptAt >= PAUSE_FACTOR * lastSweepNanos;

@@ -15,7 +15,7 @@ public final class Migrations {
   private Migrations() {}
 
   /** Returns whether the tables are this release's, which they need not be to be read. */
-  public static boolean run(DataSource database, String dialect, Purpose purpose) {
+  public static boolean run(DataSource database, String dialect, OpenMode purpose) {
     Flyway flyway =
         Flyway.configure(Migrations.class.getClassLoader())
             .dataSource(database)
@@ -45,10 +45,10 @@ public final class Migrations {
         && !info.current().getVersion().isAtLeast(OLDEST_READABLE)) {
       throw new IllegalStateException(
           "It has an earlier format. Start the server on it once, which upgrades it.");
-    } else if (purpose == Purpose.COPY_INTO && !isNew && !isCurrent) {
+    } else if (purpose == OpenMode.COPY_INTO && !isNew && !isCurrent) {
       throw new IllegalStateException(
           "An earlier release has used it. Name a new file or database.");
-    } else if (purpose == Purpose.READ_ONLY) {
+    } else if (purpose == OpenMode.READ_ONLY) {
       flyway.validate();
       return isCurrent;
     }

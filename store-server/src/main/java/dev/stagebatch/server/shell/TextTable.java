@@ -1,6 +1,6 @@
 package dev.stagebatch.server.shell;
 
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.text.SafeText;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
@@ -17,7 +17,7 @@ public final class TextTable {
   }
 
   public void add(String... cells) {
-    List<String> row = Stream.of(cells).map(Texts::printable).toList();
+    List<String> row = Stream.of(cells).map(SafeText::printable).toList();
     rows.add(row);
     for (int i = 0; i < widths.length; i++) {
       widths[i] = Math.max(widths[i], width(row.get(i)));

@@ -1,12 +1,12 @@
 package dev.stagebatch.server.sql;
 
 import dev.stagebatch.internal.limits.Deadline;
-import dev.stagebatch.store.rules.Collisions;
+import dev.stagebatch.store.rules.DraftConflictDetector;
 import dev.stagebatch.store.storage.Draft;
-import dev.stagebatch.store.storage.Drafts;
+import dev.stagebatch.store.storage.DraftSupport;
 import dev.stagebatch.store.storage.Edit;
 import dev.stagebatch.store.storage.Storage;
-import dev.stagebatch.store.storage.Writer;
+import dev.stagebatch.store.storage.StorageWriter;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * out a second one. Savepoints let it drop its edits, or outlive a wait for the lock, and keep
  * that.
  */
-record PostgresDrafts(Postgres database) implements Drafts {
+record PostgresDrafts(PostgresDatabase database) implements DraftSupport {
   /** The first half of the advisory lock's key, so that each schema has its own. */
   private static final String SCHEMA = "'stagebatch_lock'::regclass::oid";
 
@@ -37,7 +37,7 @@ record PostgresDrafts(Postgres database) implements Drafts {
         });
   }
 
-  static boolean isOpen(Sql sql, String store) {
+  static boolean isOpen(SqlConnection sql, String store) {
     return isTrue(
         sql,
         """
@@ -47,12 +47,12 @@ record PostgresDrafts(Postgres database) implements Drafts {
         List.of(store.hashCode()));
   }
 
-  private static boolean isTrue(Sql sql, String query, List<Object> parameters) {
+  private static boolean isTrue(SqlConnection sql, String query, List<Object> parameters) {
     return sql.first(query, parameters, row -> row.getBoolean(1)).orElseThrow();
   }
 
-  private record PostgresDraft(Postgres database, PostgresTransaction transaction, String store)
-      implements Draft {
+  private record PostgresDraft(
+      PostgresDatabase database, PostgresTransaction transaction, String store) implements Draft {
     private static final String DEADLOCK = "40P01";
 
     @Override
@@ -60,11 +60,11 @@ record PostgresDrafts(Postgres database) implements Drafts {
       try {
         transaction.entries().write(edits);
         transaction.flush();
-      } catch (SqlFailure e) {
+      } catch (UncheckedSqlException e) {
         // Whoever has written one of its keys first has changed what it rests on.
         throw e.is(DEADLOCK, "23505")
-            ? new Collisions.CollisionException("another batch has written what it does")
-            : Postgres.judge(e);
+            ? new DraftConflictDetector.CollisionException("another batch has written what it does")
+            : PostgresDatabase.judge(e);
       }
     }
 
@@ -75,8 +75,8 @@ record PostgresDrafts(Postgres database) implements Drafts {
             transaction,
             "SELECT EXISTS (SELECT FROM pg_locks WHERE NOT granted AND locktype = 'transactionid' AND pg_backend_pid() = ANY (pg_blocking_pids(pid)))",
             List.of());
-      } catch (SqlFailure e) {
-        throw Postgres.judge(e);
+      } catch (UncheckedSqlException e) {
+        throw PostgresDatabase.judge(e);
       }
     }
 
@@ -84,8 +84,8 @@ record PostgresDrafts(Postgres database) implements Drafts {
     public void clear() {
       try {
         transaction.rollBackTo("empty");
-      } catch (SqlFailure e) {
-        throw Postgres.judge(e);
+      } catch (UncheckedSqlException e) {
+        throw PostgresDatabase.judge(e);
       }
     }
 
@@ -99,16 +99,16 @@ record PostgresDrafts(Postgres database) implements Drafts {
             store,
             deadline,
             sql -> {
-              Writer writer = sql.entries();
+              StorageWriter writer = sql.entries();
               List<byte @Nullable []> values = writer.get(keys);
               locked[0] = true;
               return work.run(writer, values);
             });
-      } catch (SqlFailure e) {
+      } catch (UncheckedSqlException e) {
         if (!locked[0]) {
           transaction.rollBackTo("unlocked");
         }
-        throw Postgres.judge(e);
+        throw PostgresDatabase.judge(e);
       }
     }
   }

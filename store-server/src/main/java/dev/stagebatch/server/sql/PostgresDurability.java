@@ -1,7 +1,7 @@
 package dev.stagebatch.server.sql;
 
 import dev.stagebatch.internal.limits.Deadline;
-import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
 import java.sql.SQLWarning;
 import java.util.List;
@@ -44,12 +44,12 @@ final class PostgresDurability {
     Optional<SQLWarning> warning;
     try {
       warning = commit(transaction, 0);
-    } catch (SqlFailure e) {
+    } catch (UncheckedSqlException e) {
       throw provesRollback(e, transaction) ? e : e.outcomeUnknown();
     }
     if (warning.isPresent()) {
       throw new ProblemException(
-          Code.OUTCOME_UNKNOWN,
+          ProblemCode.OUTCOME_UNKNOWN,
           "The database's synchronous standby may lack the commit. Send the request again to learn the outcome.",
           warning.get());
     }
@@ -60,7 +60,7 @@ final class PostgresDurability {
     try {
       return work.get();
     } catch (ProblemException e) {
-      if (e.code().status() == Code.WRONG_STATE.status()) {
+      if (e.code().status() == ProblemCode.WRONG_STATE.status()) {
         confirm(transaction, deadline);
       }
       throw e;
@@ -79,7 +79,7 @@ final class PostgresDurability {
         commit(transaction, (int) Math.max(1, Math.min(60, deadline.remaining().toSeconds())));
     if (warning.isPresent()) {
       throw new ProblemException(
-          Code.UNAVAILABLE,
+          ProblemCode.UNAVAILABLE,
           "The database's synchronous standby does not answer, so a batch's state cannot be confirmed. This request changed nothing. Try again.",
           warning.get());
     }
@@ -89,7 +89,7 @@ final class PostgresDurability {
    * Only a plain error does, and only that leaves the session alive. After a panic, which may have
    * any code, recovery may replay the commit. A cancel may have come just after it.
    */
-  private static boolean provesRollback(SqlFailure e, PostgresTransaction transaction) {
+  private static boolean provesRollback(UncheckedSqlException e, PostgresTransaction transaction) {
     return e.failure() instanceof PSQLException failure
         && failure.getServerErrorMessage() != null
         && !e.is(CANCELLED)

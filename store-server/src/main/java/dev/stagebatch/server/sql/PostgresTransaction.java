@@ -1,7 +1,7 @@
 package dev.stagebatch.server.sql;
 
 import dev.stagebatch.internal.limits.Deadline;
-import dev.stagebatch.store.storage.Writer;
+import dev.stagebatch.store.storage.StorageWriter;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
@@ -13,7 +13,7 @@ import java.util.List;
 import java.util.Optional;
 
 /** One transaction. Statements can wait, to share a round trip with a query or the commit. */
-final class PostgresTransaction implements Sql {
+final class PostgresTransaction implements SqlConnection {
   private static final int FETCH_ROWS = 1000;
   private static final String NOTICE = "00000";
   private static final Duration LONGEST_SILENCE = Duration.ofSeconds(2);
@@ -37,19 +37,19 @@ final class PostgresTransaction implements Sql {
       for (int i = 0; i < before; i++) {
         statement.getMoreResults();
       }
-      return Sql.visit(statement.getResultSet(), visitor);
+      return SqlConnection.visit(statement.getResultSet(), visitor);
     } catch (SQLException e) {
-      throw new SqlFailure(e);
+      throw new UncheckedSqlException(e);
     }
   }
 
   /** Lets each statement stand alone. The pool undoes this when the connection is returned. */
-  Sql withoutBegin() {
+  SqlConnection withoutBegin() {
     try {
       connection.setAutoCommit(true);
       return this;
     } catch (SQLException e) {
-      throw new SqlFailure(e);
+      throw new UncheckedSqlException(e);
     }
   }
 
@@ -59,13 +59,13 @@ final class PostgresTransaction implements Sql {
     try (PreparedStatement statement = prepare(sql, Arrays.asList(parameters))) {
       return statement.executeUpdate();
     } catch (SQLException e) {
-      throw new SqlFailure(e);
+      throw new UncheckedSqlException(e);
     }
   }
 
   @Override
-  public Writer entries() {
-    return new PostgresEntries(this);
+  public StorageWriter entries() {
+    return new PostgresEntryTable(this);
   }
 
   @Override
@@ -83,9 +83,9 @@ final class PostgresTransaction implements Sql {
     flush();
     try (PreparedStatement statement = prepare(sql, parameters)) {
       statement.setFetchSize(FETCH_ROWS);
-      return Sql.visit(statement.executeQuery(), visitor);
+      return SqlConnection.visit(statement.executeQuery(), visitor);
     } catch (SQLException e) {
-      throw new SqlFailure(e);
+      throw new UncheckedSqlException(e);
     }
   }
 
@@ -104,7 +104,7 @@ final class PostgresTransaction implements Sql {
     try (PreparedStatement statement = prepareWaiting()) {
       statement.execute();
     } catch (SQLException e) {
-      throw new SqlFailure(e);
+      throw new UncheckedSqlException(e);
     }
   }
 
@@ -125,7 +125,7 @@ final class PostgresTransaction implements Sql {
       }
       return Optional.ofNullable(warning);
     } catch (SQLException e) {
-      throw new SqlFailure(e);
+      throw new UncheckedSqlException(e);
     }
   }
 
@@ -135,7 +135,7 @@ final class PostgresTransaction implements Sql {
     try {
       update("ROLLBACK");
       return true;
-    } catch (SqlFailure e) {
+    } catch (UncheckedSqlException e) {
       return false;
     }
   }
@@ -178,6 +178,6 @@ final class PostgresTransaction implements Sql {
 
   private PreparedStatement prepare(String sql, List<Object> parameters) throws SQLException {
     speakBy = Deadline.after(LONGEST_SILENCE);
-    return Sql.bind(connection.prepareStatement(sql), parameters);
+    return SqlConnection.bind(connection.prepareStatement(sql), parameters);
   }
 }

@@ -2,13 +2,13 @@ package dev.stagebatch.server.sql;
 
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.protocol.ProblemException;
-import dev.stagebatch.server.schema.Purpose;
-import dev.stagebatch.store.layout.Unfinished;
-import dev.stagebatch.store.storage.Drafts;
-import dev.stagebatch.store.storage.Health;
+import dev.stagebatch.server.schema.OpenMode;
+import dev.stagebatch.store.layout.UnfinishedJobMarker;
+import dev.stagebatch.store.storage.DraftSupport;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Storage;
-import dev.stagebatch.store.storage.Writer;
+import dev.stagebatch.store.storage.StorageHealth;
+import dev.stagebatch.store.storage.StorageWriter;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
@@ -17,9 +17,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Keeps the entries in SQLite or PostgreSQL. */
 public final class SqlStorage implements Storage {
-  private final Database database;
+  private final SqlDatabase database;
 
-  private SqlStorage(Database database) {
+  private SqlStorage(SqlDatabase database) {
     this.database = database;
   }
 
@@ -28,7 +28,7 @@ public final class SqlStorage implements Storage {
    *
    * @throws IllegalStateException if it cannot be used
    */
-  public static Storage sqlite(Path file, Purpose purpose) {
+  public static Storage sqlite(Path file, OpenMode purpose) {
     return upgraded(SqliteFile.open(file, purpose), purpose);
   }
 
@@ -38,15 +38,15 @@ public final class SqlStorage implements Storage {
    * @param password if the URL holds none
    * @throws IllegalStateException if it cannot be used; the message holds no password
    */
-  public static Storage postgres(String url, @Nullable String password, Purpose purpose) {
-    return upgraded(Postgres.open(url, password, purpose), purpose);
+  public static Storage postgres(String url, @Nullable String password, OpenMode purpose) {
+    return upgraded(PostgresDatabase.open(url, password, purpose), purpose);
   }
 
-  private static Storage upgraded(Database database, Purpose purpose) {
+  private static Storage upgraded(SqlDatabase database, OpenMode purpose) {
     Storage storage = new SqlStorage(database);
     try {
-      if (!purpose.needsExistingTables() && Unfinished.UPGRADE.isIn(storage)) {
-        new Upgrade(database).run();
+      if (!purpose.needsExistingTables() && UnfinishedJobMarker.UPGRADE.isIn(storage)) {
+        new Format1Upgrade(database).run();
       }
       return storage;
     } catch (RuntimeException e) {
@@ -82,13 +82,13 @@ public final class SqlStorage implements Storage {
         store,
         deadline,
         sql -> {
-          Writer writer = sql.entries();
+          StorageWriter writer = sql.entries();
           return work.run(writer, writer.get(keys));
         });
   }
 
   @Override
-  public Optional<Drafts> drafts() {
+  public Optional<DraftSupport> drafts() {
     return database.drafts();
   }
 
@@ -98,7 +98,7 @@ public final class SqlStorage implements Storage {
   }
 
   @Override
-  public Health health() {
+  public StorageHealth health() {
     return database.health();
   }
 

@@ -1,7 +1,7 @@
 package dev.stagebatch.server.sql;
 
 import dev.stagebatch.internal.limits.Deadline;
-import dev.stagebatch.internal.text.Texts;
+import dev.stagebatch.internal.text.SafeText;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.List;
@@ -57,13 +57,13 @@ final class SqliteChecksums {
         done += step.size();
         if (nextReport.hasPassed()) {
           nextReport = Deadline.after(REPORTS);
-          LOG.info("Upgrading the database: {} added so far.", Texts.count(done, "checksum"));
+          LOG.info("Upgrading the database: {} added so far.", SafeText.count(done, "checksum"));
         }
       }
     }
   }
 
-  private static List<Summed> sumEntriesBelow(Sql sql, long rowid) {
+  private static List<Summed> sumEntriesBelow(SqlConnection sql, long rowid) {
     return sql.list(
         "SELECT rowid, key, value FROM stagebatch_entry WHERE rowid < ? AND checksum IS NULL ORDER BY rowid DESC LIMIT ?",
         List.of(rowid, STEP_ENTRIES),

@@ -1,6 +1,6 @@
 package dev.stagebatch.server.sql;
 
-import dev.stagebatch.store.storage.Writer;
+import dev.stagebatch.store.storage.StorageWriter;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
@@ -12,7 +12,7 @@ import java.util.Map;
 import javax.sql.DataSource;
 
 /** One connection with its prepared statements. */
-final class SqliteConnection implements Sql, AutoCloseable {
+final class SqliteConnection implements SqlConnection, AutoCloseable {
   private final Connection connection;
   private final Map<String, PreparedStatement> statements = new HashMap<>();
 
@@ -34,24 +34,27 @@ final class SqliteConnection implements Sql, AutoCloseable {
   @Override
   public boolean query(String sql, List<Object> parameters, Visitor visitor) {
     return run(
-        sql, statement -> Sql.visit(Sql.bind(statement, parameters).executeQuery(), visitor));
+        sql,
+        statement ->
+            SqlConnection.visit(SqlConnection.bind(statement, parameters).executeQuery(), visitor));
   }
 
   @Override
   public int update(String sql, Object... parameters) {
-    return run(sql, statement -> Sql.bind(statement, Arrays.asList(parameters)).executeUpdate());
+    return run(
+        sql, statement -> SqlConnection.bind(statement, Arrays.asList(parameters)).executeUpdate());
   }
 
   @Override
-  public Writer entries() {
-    return new SqliteEntries(this);
+  public StorageWriter entries() {
+    return new SqliteEntryTable(this);
   }
 
   /** Ends the transaction, unless SQLite has done so itself, as it does on a full disk. */
   void rollBack() {
     try {
       update("ROLLBACK");
-    } catch (SqlFailure e) {
+    } catch (UncheckedSqlException e) {
       if (!String.valueOf(e.getMessage()).contains("no transaction is active")) {
         throw e;
       }
@@ -63,7 +66,7 @@ final class SqliteConnection implements Sql, AutoCloseable {
     try {
       connection.close();
     } catch (SQLException e) {
-      throw new SqlFailure(e);
+      throw new UncheckedSqlException(e);
     }
   }
 
@@ -79,7 +82,7 @@ final class SqliteConnection implements Sql, AutoCloseable {
       return result;
     } catch (SQLException e) {
       forget(sql, e);
-      throw new SqlFailure(e);
+      throw new UncheckedSqlException(e);
     }
   }
 

@@ -2,9 +2,9 @@ package dev.stagebatch.server.sql;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.stagebatch.server.disk.SqliteLog;
+import dev.stagebatch.server.disk.SqliteLogChecker;
 import dev.stagebatch.server.schema.Migrations;
-import dev.stagebatch.server.schema.Purpose;
+import dev.stagebatch.server.schema.OpenMode;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -20,7 +20,7 @@ import org.sqlite.SQLiteOpenMode;
 final class SqliteFile {
   private SqliteFile() {}
 
-  static Sqlite open(Path file, Purpose purpose) {
+  static SqliteDatabase open(Path file, OpenMode purpose) {
     SQLiteConfig config = new SQLiteConfig();
     config.setGetGeneratedKeys(false);
     config.setOpenMode(SQLiteOpenMode.NOMUTEX);
@@ -38,23 +38,23 @@ final class SqliteFile {
         throw new IllegalStateException("It does not exist.");
       }
       if (Files.exists(file)) {
-        SqliteLog.requireIntact(logOf(file));
+        SqliteLogChecker.requireIntact(logOf(file));
       }
       loadLibrary();
-      if (purpose == Purpose.COPY_INTO) {
+      if (purpose == OpenMode.COPY_INTO) {
         requireNoOtherTables(source);
       }
-      if (purpose == Purpose.REPAIR) {
+      if (purpose == OpenMode.REPAIR) {
         requireNoOtherConnection(source);
       }
       if (!purpose.needsExistingTables()) {
         new SqliteConnection(source, "journal_mode = WAL").close();
       }
       boolean isCurrent = Migrations.run(source, "sqlite", purpose);
-      if (purpose != Purpose.READ_ONLY) {
+      if (purpose != OpenMode.READ_ONLY) {
         SqliteChecksums.addMissing(source);
       }
-      return new Sqlite(source, logOf(file), isCurrent);
+      return new SqliteDatabase(source, logOf(file), isCurrent);
     } catch (SQLException | IOException | RuntimeException e) {
       throw new IllegalStateException(
           "Cannot use the SQLite database %s. %s".formatted(file, explain(e)), e);
@@ -88,7 +88,7 @@ final class SqliteFile {
     try (SqliteConnection probe =
         new SqliteConnection(source, "locking_mode = EXCLUSIVE", "busy_timeout = 500")) {
       probe.update("BEGIN EXCLUSIVE");
-    } catch (SQLException | SqlFailure e) {
+    } catch (SQLException | UncheckedSqlException e) {
       if (String.valueOf(e.getMessage()).contains("SQLITE_BUSY")) {
         throw new IllegalStateException("Another process has it open. Stop the server first.", e);
       }

@@ -15,10 +15,10 @@ import dev.stagebatch.fixtures.TestPostgres;
 import dev.stagebatch.http.MyClientProvider;
 import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.server.StoreServer;
-import dev.stagebatch.server.location.Copy;
-import dev.stagebatch.server.location.Location;
-import dev.stagebatch.server.shell.Shell;
-import dev.stagebatch.store.storage.Span;
+import dev.stagebatch.server.location.DatabaseCopier;
+import dev.stagebatch.server.location.DatabaseOpener;
+import dev.stagebatch.server.shell.ProcessContext;
+import dev.stagebatch.store.storage.KeyRange;
 import dev.stagebatch.store.storage.Storage;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -104,7 +104,7 @@ class CopyTest {
 
     assertThatThrownBy(
             () ->
-                Copy.run(
+                DatabaseCopier.run(
                     file("from.db"),
                     target,
                     null,
@@ -124,7 +124,7 @@ class CopyTest {
 
     assertThatThrownBy(
             () ->
-                Copy.run(
+                DatabaseCopier.run(
                     file("from.db"),
                     file("to.db"),
                     null,
@@ -196,7 +196,8 @@ class CopyTest {
   private int copy(String from, String to) {
     PrintStream terminal = new PrintStream(err, true, UTF_8);
     CopyCommand command =
-        new CopyCommand(new Shell(InputStream.nullInputStream(), err, terminal, true, Map.of()));
+        new CopyCommand(
+            new ProcessContext(InputStream.nullInputStream(), err, terminal, true, Map.of()));
     return CommandLine.populateCommand(command, from, to).call();
   }
 
@@ -223,11 +224,11 @@ class CopyTest {
   }
 
   private static List<String> entries(String database) {
-    try (Storage storage = Location.open(database, null)) {
+    try (Storage storage = DatabaseOpener.open(database, null)) {
       return storage.read(
           all ->
               all.first(
-                  Span.ALL,
+                  KeyRange.ALL,
                   99,
                   entry -> Arrays.toString(entry.key()) + Arrays.hashCode(entry.value())));
     }

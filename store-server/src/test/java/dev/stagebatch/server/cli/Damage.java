@@ -1,7 +1,7 @@
 package dev.stagebatch.server.cli;
 
 import dev.stagebatch.internal.limits.Deadline;
-import dev.stagebatch.server.location.Location;
+import dev.stagebatch.server.location.DatabaseOpener;
 import dev.stagebatch.store.keys.Table;
 import dev.stagebatch.store.storage.Edit;
 import dev.stagebatch.store.storage.Storage;
@@ -20,7 +20,7 @@ final class Damage {
 
   /** Gives the first entries of a table that value, or deletes them if it is null. */
   static void overwriteFirst(String database, Table table, int entries, byte[] value) {
-    try (Storage storage = Location.open(database, null)) {
+    try (Storage storage = DatabaseOpener.open(database, null)) {
       storage.write(
           STORE,
           Deadline.after(Duration.ofMinutes(1)),

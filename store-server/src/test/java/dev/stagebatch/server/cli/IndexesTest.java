@@ -10,7 +10,7 @@ import dev.stagebatch.MyClient;
 import dev.stagebatch.ResourceType;
 import dev.stagebatch.http.MyClientProvider;
 import dev.stagebatch.server.StoreServer;
-import dev.stagebatch.server.shell.Exit;
+import dev.stagebatch.server.shell.ExitCodes;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
@@ -61,7 +61,7 @@ class IndexesTest {
               {"name":"user(email)","state":"ready","definition":{"type":"user","fields":[{"field":"email","kind":"text-ignoring-case"}],"unique":true},"duplicates":[["a\\u001B[2J","b"]]}
               """);
       Run mistyped = Run.at(server.url()).indexes("--drop", "user(mail)");
-      assertThat(mistyped.exitCode()).isEqualTo(Exit.REJECTED);
+      assertThat(mistyped.exitCode()).isEqualTo(ExitCodes.REJECTED);
       assertThat(mistyped.err()).contains("no index \"user(mail)\"", "It has: user(email)");
     }
   }

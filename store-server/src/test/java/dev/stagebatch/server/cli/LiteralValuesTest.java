@@ -3,9 +3,9 @@ package dev.stagebatch.server.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stagebatch.internal.protocol.RequestSize;
-import dev.stagebatch.server.shell.Environment;
-import dev.stagebatch.server.shell.Shell;
+import dev.stagebatch.internal.protocol.RequestSizeLimit;
+import dev.stagebatch.server.shell.EnvironmentDefaults;
+import dev.stagebatch.server.shell.ProcessContext;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -55,14 +55,17 @@ class LiteralValuesTest {
     "import file, --id"
   })
   void aVariableAndAnArgumentKeepEveryCharacter(String command, String option) {
-    String variable = Environment.variable(parse(command).getCommandSpec().findOption(option));
+    String variable =
+        EnvironmentDefaults.variable(parse(command).getCommandSpec().findOption(option));
 
     for (String text : TEXTS) {
       variables.clear();
       assertThat(valueOf(option, parse(command + " " + option + " " + text))).isEqualTo(text);
       variables.put(variable, text);
       assertThat(valueOf(option, parse(command))).isEqualTo(text);
-      assertThat(new Environment(variables).get(variable)).as("as a password").isEqualTo(text);
+      assertThat(new EnvironmentDefaults(variables).get(variable))
+          .as("as a password")
+          .isEqualTo(text);
     }
   }
 
@@ -94,7 +97,7 @@ class LiteralValuesTest {
   private CommandLine commandLine() {
     PrintStream err = new PrintStream(output, true, UTF_8);
     return Main.commandLine(
-        new Shell(InputStream.nullInputStream(), output, err, false, variables),
-        RequestSize.DEFAULT);
+        new ProcessContext(InputStream.nullInputStream(), output, err, false, variables),
+        RequestSizeLimit.DEFAULT);
   }
 }

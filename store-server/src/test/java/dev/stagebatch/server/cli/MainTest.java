@@ -3,12 +3,12 @@ package dev.stagebatch.server.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.protocol.RequestSizeLimit;
+import dev.stagebatch.server.access.TokenAuthenticator;
 import dev.stagebatch.server.access.TokenFile;
-import dev.stagebatch.server.access.Tokens;
-import dev.stagebatch.server.shell.Environment;
-import dev.stagebatch.server.shell.Shell;
-import dev.stagebatch.store.routes.Access;
+import dev.stagebatch.server.shell.EnvironmentDefaults;
+import dev.stagebatch.server.shell.ProcessContext;
+import dev.stagebatch.store.routes.AccessLevel;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -122,9 +122,9 @@ class MainTest {
 
     assertThat(Files.readString(directory.resolve("t"))).endsWith(" * write\n");
     assertThat(out.toString(UTF_8)).hasLineCount(1).startsWith("sbt_");
-    Tokens.open(directory.resolve("t"))
+    TokenAuthenticator.open(directory.resolve("t"))
         .authenticate("Bearer " + out.toString(UTF_8).strip())
-        .check("any", Access.WRITE);
+        .check("any", AccessLevel.WRITE);
   }
 
   @Test
@@ -171,14 +171,14 @@ class MainTest {
                 command
                     .getCommandSpec()
                     .options()
-                    .forEach(option -> all.put(Environment.variable(option), "x")));
+                    .forEach(option -> all.put(EnvironmentDefaults.variable(option), "x")));
     List<String> withVariable = new ArrayList<>();
     commandLine()
         .getSubcommands()
         .forEach(
             (name, command) ->
                 command.getCommandSpec().options().stream()
-                    .filter(option -> new Environment(all).defaultValue(option) != null)
+                    .filter(option -> new EnvironmentDefaults(all).defaultValue(option) != null)
                     .forEach(option -> withVariable.add(name + " " + option.longestName())));
 
     assertThat(withVariable)
@@ -246,12 +246,12 @@ class MainTest {
 
   private CommandLine commandLine() {
     return Main.commandLine(
-        new Shell(
+        new ProcessContext(
             InputStream.nullInputStream(),
             out,
             new PrintStream(err, true, UTF_8),
             false,
             variables),
-        RequestSize.DEFAULT);
+        RequestSizeLimit.DEFAULT);
   }
 }

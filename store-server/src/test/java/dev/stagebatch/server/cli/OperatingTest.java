@@ -7,7 +7,7 @@ import static org.awaitility.Awaitility.await;
 import dev.stagebatch.BatchRequest;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.server.StoreServer;
-import dev.stagebatch.server.shell.Exit;
+import dev.stagebatch.server.shell.ExitCodes;
 import dev.stagebatch.server.shell.TextTable;
 import java.io.ByteArrayOutputStream;
 import java.net.URI;
@@ -71,7 +71,7 @@ class OperatingTest extends OnAServer {
     assertThat(run().run("get", "customer", "c", "--json").out()).contains("\\u009b");
     run().in(CHANGE).importing("-");
     run().in("{\"op\":\"delete\",\"type\":\"order\",\"id\":\"o\\n1\"}").importing("-");
-    assertThat(run().run("get", "order", "o\n1").exitCode()).isEqualTo(Exit.REJECTED);
+    assertThat(run().run("get", "order", "o\n1").exitCode()).isEqualTo(ExitCodes.REJECTED);
     assertThat(run().run("get", "order", "o\n1", "--history").out())
         .isEqualTo(
             """
@@ -112,7 +112,7 @@ class OperatingTest extends OnAServer {
           VERSION  TIME                  BATCH  AUTHOR  CHANGED
           3        T  shop   -       customer/c, order/o\\u000a1
           """);
-      assertThat(run.get().run("log", "--after", "1").exitCode()).isEqualTo(Exit.REJECTED);
+      assertThat(run.get().run("log", "--after", "1").exitCode()).isEqualTo(ExitCodes.REJECTED);
       CompletableFuture<Run> ended = new CompletableFuture<>();
       Thread follower =
           new Thread(
@@ -152,7 +152,7 @@ class OperatingTest extends OnAServer {
         .importing("-", "--id", "change");
 
     assertThat(run().partsOf(requestSize).run("undo", "shop"))
-        .returns(Exit.REJECTED, Run::exitCode)
+        .returns(ExitCodes.REJECTED, Run::exitCode)
         .extracting(Run::err)
         .asString()
         .contains("customer/c was expected");
@@ -162,7 +162,7 @@ class OperatingTest extends OnAServer {
     assertThat(run().partsOf(requestSize).run("undo", "change").out())
         .contains("That is version 3");
     assertThat(exported()).isEqualTo(before);
-    assertThat(run().run("undo", "unknown").exitCode()).isEqualTo(Exit.REJECTED);
+    assertThat(run().run("undo", "unknown").exitCode()).isEqualTo(ExitCodes.REJECTED);
   }
 
   @Test
@@ -181,7 +181,7 @@ class OperatingTest extends OnAServer {
     assertThat(run().run("batches", "--json").out())
         .startsWith("{\"batchId\":\"b101\",\"state\":\"NEW\",\"operationCount\":0,");
     assertThat(run().run("batches", "--discard", "done"))
-        .returns(Exit.REJECTED, Run::exitCode)
+        .returns(ExitCodes.REJECTED, Run::exitCode)
         .extracting(Run::err)
         .asString()
         .contains("undo done");

@@ -14,7 +14,7 @@ import dev.stagebatch.ResourceType;
 import dev.stagebatch.fixtures.TestPostgres;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.json.JsonIn;
-import dev.stagebatch.server.shell.Exit;
+import dev.stagebatch.server.shell.ExitCodes;
 import java.io.ByteArrayOutputStream;
 import java.io.File;
 import java.io.IOException;
@@ -172,7 +172,7 @@ class RecordsTest extends OnAServer {
 
     Run run = importing("t.csv", options);
 
-    assertThat(run.exitCode()).isEqualTo(Exit.BAD_USAGE_OR_FILE);
+    assertThat(run.exitCode()).isEqualTo(ExitCodes.BAD_USAGE_OR_FILE);
     assertThat(run.err()).startsWith("Nothing was imported").contains(message);
     assertThat(exported()).isEmpty();
   }

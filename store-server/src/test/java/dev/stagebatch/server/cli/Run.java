@@ -2,8 +2,8 @@ package dev.stagebatch.server.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.stagebatch.internal.protocol.RequestSize;
-import dev.stagebatch.server.shell.Shell;
+import dev.stagebatch.internal.protocol.RequestSizeLimit;
+import dev.stagebatch.server.shell.ProcessContext;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.InputStream;
@@ -23,7 +23,7 @@ record Run(int exitCode, String out, String err) {
     private final ByteArrayOutputStream captured = new ByteArrayOutputStream();
     private OutputStream out = captured;
     private ByteArrayOutputStream err = new ByteArrayOutputStream();
-    private RequestSize requestSize = RequestSize.DEFAULT;
+    private RequestSizeLimit requestSize = RequestSizeLimit.DEFAULT;
     private boolean terminal;
     private final Map<String, String> environment = new HashMap<>();
 
@@ -47,7 +47,7 @@ record Run(int exitCode, String out, String err) {
     }
 
     Builder partsOf(int operations) {
-      requestSize = new RequestSize(operations, RequestSize.DEFAULT.bytes());
+      requestSize = new RequestSizeLimit(operations, RequestSizeLimit.DEFAULT.bytes());
       return this;
     }
 
@@ -80,7 +80,8 @@ record Run(int exitCode, String out, String err) {
 
     Run run(String command, String... args) {
 
-      Shell shell = new Shell(in, out, new PrintStream(err, true, UTF_8), terminal, environment);
+      ProcessContext shell =
+          new ProcessContext(in, out, new PrintStream(err, true, UTF_8), terminal, environment);
       int exitCode =
           Main.commandLine(shell, requestSize)
               .setOverwrittenOptionsAllowed(true)

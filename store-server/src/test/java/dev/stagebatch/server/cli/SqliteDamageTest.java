@@ -15,7 +15,7 @@ import dev.stagebatch.fixtures.Http;
 import dev.stagebatch.fixtures.TestPostgres;
 import dev.stagebatch.http.MyClientProvider;
 import dev.stagebatch.server.StoreServer;
-import dev.stagebatch.server.location.Location;
+import dev.stagebatch.server.location.DatabaseOpener;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.layout.StoreState;
@@ -146,7 +146,7 @@ class SqliteDamageTest {
 
     EngineSettings inTwoDays =
         EngineSettings.DEFAULT.withClock(Clock.offset(Clock.systemUTC(), Duration.ofDays(2)));
-    Storage storage = Location.open(file.toString(), null);
+    Storage storage = DatabaseOpener.open(file.toString(), null);
     try (Engine engine = Engine.withoutThreads(storage, inTwoDays, StoreListener.NONE)) {
       engine.step(Scheduler.Job.KEEP_HOUSE);
 

@@ -4,9 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stagebatch.internal.json.JsonOut;
-import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.HttpNames;
 import dev.stagebatch.internal.protocol.Problem;
-import dev.stagebatch.internal.protocol.Protocol;
+import dev.stagebatch.internal.protocol.ProblemCode;
 import java.io.IOException;
 import java.io.OutputStream;
 import mockwebserver3.Dispatcher;
@@ -43,7 +43,7 @@ class StoreFailureTest {
   @ValueSource(
       strings = {"", LINE, LINE + "{\"type\":", LINE + "{\"type\":\"t\",\"id\":\"b\",\"value\":1}"})
   void anExportThatIsCutShortEndsInALineThatCannotBeImported(String received) {
-    answer(new MockResponse.Builder().addHeader(Protocol.COUNT_HEADER, 3).body(received));
+    answer(new MockResponse.Builder().addHeader(HttpNames.COUNT_HEADER, 3).body(received));
 
     Run export = run().exporting();
 
@@ -60,7 +60,7 @@ class StoreFailureTest {
     for (int lines : new int[] {1, 10_000}) {
       answer(
           new MockResponse.Builder()
-              .addHeader(Protocol.COUNT_HEADER, lines)
+              .addHeader(HttpNames.COUNT_HEADER, lines)
               .body(LINE.repeat(lines)));
       OutputStream full =
           new OutputStream() {
@@ -79,7 +79,7 @@ class StoreFailureTest {
 
   @Test
   void aStoreThatIsAwayExitsWithThreeAndLeavesNoEmptyExport() {
-    answer(problem(Code.UNAVAILABLE).addHeader("Retry-After", 3600));
+    answer(problem(ProblemCode.UNAVAILABLE).addHeader("Retry-After", 3600));
 
     Run export = run().exporting();
     Run imported = run().in(LINE).importing("-", "--id", "load");
@@ -111,7 +111,7 @@ class StoreFailureTest {
     "UNKNOWN_ROUTE,2",
     "STORAGE_FULL,3"
   })
-  void aRefusalHasItsExitCode(Code code, int exitCode) {
+  void aRefusalHasItsExitCode(ProblemCode code, int exitCode) {
     answer(problem(code));
 
     assertThat(run().in(LINE).importing("-").exitCode()).isEqualTo(exitCode);
@@ -134,7 +134,7 @@ class StoreFailureTest {
 
   @Test
   void theTokenComesFromTheEnvironmentAndIsNeverShown() throws InterruptedException {
-    answer(problem(Code.FORBIDDEN));
+    answer(problem(ProblemCode.FORBIDDEN));
 
     assertThat(run().token("secret-token").store("shop").exporting().err())
         .contains("403")
@@ -159,10 +159,10 @@ class StoreFailureTest {
         });
   }
 
-  private static MockResponse.Builder problem(Code code) {
+  private static MockResponse.Builder problem(ProblemCode code) {
     return new MockResponse.Builder()
         .code(code.status())
-        .addHeader("Content-Type", Protocol.PROBLEM_JSON)
+        .addHeader("Content-Type", HttpNames.PROBLEM_JSON)
         .body(new String(JsonOut.bytes(new Problem(code, "No.", null)::write), UTF_8));
   }
 }

@@ -221,7 +221,7 @@ class OperationReaderTest {
 
   private static OperationReader readerOf(InputStream file) {
     try {
-      DecodedText text = DecodedText.of(file, null);
+      DecodingReader text = DecodingReader.of(file, null);
       text.peek(1);
       return new OperationReader(text, Op::read);
     } catch (IOException e) {

@@ -10,7 +10,7 @@ import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.memory.MemoryStorage;
 import dev.stagebatch.store.routes.Reply;
 import dev.stagebatch.store.routes.Request;
-import dev.stagebatch.store.routes.Routes;
+import dev.stagebatch.store.routes.RequestDispatcher;
 import dev.stagebatch.store.settings.EngineSettings;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
@@ -55,7 +55,7 @@ public final class RequestTarget {
             "Content-Encoding",
             body.startsWith("\037") ? "gzip" : "identity");
     Reply reply =
-        new Routes(engine()::store)
+        new RequestDispatcher(engine()::store)
             .handle(
                 new Request(
                     line[0],

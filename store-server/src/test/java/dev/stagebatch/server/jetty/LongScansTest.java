@@ -13,17 +13,17 @@ import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.json.JsonText;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.protocol.Protocol;
-import dev.stagebatch.internal.resource.Content;
-import dev.stagebatch.server.access.Hosts;
-import dev.stagebatch.server.admission.Admission;
-import dev.stagebatch.server.admission.Lease;
-import dev.stagebatch.server.metrics.Metrics;
+import dev.stagebatch.internal.protocol.HttpNames;
+import dev.stagebatch.internal.resource.ResourceContent;
+import dev.stagebatch.server.access.AllowedHosts;
+import dev.stagebatch.server.admission.AdmissionController;
+import dev.stagebatch.server.admission.QuotaLease;
+import dev.stagebatch.server.metrics.ServerMetrics;
 import dev.stagebatch.store.engine.Caller;
 import dev.stagebatch.store.engine.Engine;
-import dev.stagebatch.store.engine.Room;
+import dev.stagebatch.store.engine.ReadPermit;
 import dev.stagebatch.store.memory.MemoryStorage;
-import dev.stagebatch.store.routes.Routes;
+import dev.stagebatch.store.routes.RequestDispatcher;
 import dev.stagebatch.store.settings.EngineSettings;
 import java.io.IOException;
 import java.lang.reflect.InvocationTargetException;
@@ -51,18 +51,18 @@ class LongScansTest {
   private static final String COUNT =
       "{\"count\":true,\"range\":{\"type\":\"t\",\"filter\":{\"field\":\"n\",\"kind\":\"number\",\"isMissing\":true}}}";
 
-  private static final Admission ADMISSION = new Admission(256 * Limits.MIB);
-  private static final Metrics METRICS = new Metrics(ADMISSION.quotas());
+  private static final AdmissionController ADMISSION = new AdmissionController(256 * Limits.MIB);
+  private static final ServerMetrics METRICS = new ServerMetrics(ADMISSION.quotas());
   private static final AtomicInteger ADMITTED = new AtomicInteger();
   private static volatile CountDownLatch release = new CountDownLatch(0);
   private static Engine engine;
-  private static Listener listener;
+  private static JettyServer listener;
   private static Http http;
 
   @BeforeAll
   static void start() {
     engine = Engine.start(new MemoryStorage(), EngineSettings.DEFAULT, METRICS);
-    Content content = Content.of(JsonText.of("{}"), List.of());
+    ResourceContent content = ResourceContent.of(JsonText.of("{}"), List.of());
     List<Op> writes =
         IntStream.range(0, SIZE)
             .mapToObj(
@@ -74,7 +74,7 @@ class LongScansTest {
                         Op.ANY_VERSION))
             .toList();
     engine.store("s", Duration.ofMinutes(1)).commit("fill", new Batch(writes, List.of()));
-    Content large = Content.of(JsonText.of("1".repeat(5000)), List.of());
+    ResourceContent large = ResourceContent.of(JsonText.of("1".repeat(5000)), List.of());
     engine
         .store("s", Duration.ofMinutes(1))
         .commit(
@@ -87,15 +87,16 @@ class LongScansTest {
                         large,
                         Op.ANY_VERSION)),
                 List.of()));
-    Routes routes =
-        new Routes((name, patience, caller) -> engine.store(name, patience, held(caller)));
+    RequestDispatcher routes =
+        new RequestDispatcher(
+            (name, patience, caller) -> engine.store(name, patience, held(caller)));
     listener =
-        Listener.start(
-            new Services(
+        JettyServer.start(
+            new ServerComponents(
                 routes,
                 engine::health,
                 engine::failingStores,
-                new Hosts("localhost", List.of()),
+                new AllowedHosts("localhost", List.of()),
                 null,
                 ADMISSION,
                 METRICS),
@@ -126,7 +127,7 @@ class LongScansTest {
     long before = scanned();
     try (RawHttp first = new RawHttp(listener.port()).request("POST", QUERY, COUNT)) {
       await().until(() -> ADMITTED.get() == 1);
-      Http.Answer impatient = http.send("POST", QUERY, COUNT, Protocol.PATIENCE_HEADER, "0");
+      Http.Answer impatient = http.send("POST", QUERY, COUNT, HttpNames.PATIENCE_HEADER, "0");
       assertThat(impatient.body()).contains("limit of long scans");
 
       try (RawHttp second = new RawHttp(listener.port()).request("POST", QUERY, COUNT)) {
@@ -149,9 +150,9 @@ class LongScansTest {
       await().until(() -> ADMITTED.get() == 1);
 
       String count = "{\"count\":true,\"range\":{\"type\":\"t\"}}";
-      assertThat(http.send("POST", QUERY, count, Protocol.PATIENCE_HEADER, "0").body())
+      assertThat(http.send("POST", QUERY, count, HttpNames.PATIENCE_HEADER, "0").body())
           .contains("\"count\":" + SIZE);
-      assertThat(http.get("/v1/stores/s/types", Protocol.PATIENCE_HEADER, "0").body())
+      assertThat(http.get("/v1/stores/s/types", HttpNames.PATIENCE_HEADER, "0").body())
           .contains("" + SIZE);
 
       release.countDown();
@@ -161,9 +162,9 @@ class LongScansTest {
 
   @Test
   void onlyAQueryThatGrowsNeedsRoomForAPage() {
-    try (Lease all = new Lease()) {
-      ADMISSION.await(all, Room.PAGE, Deadline.after(Duration.ZERO));
-      ADMISSION.await(all, Room.PAGE, Deadline.after(Duration.ZERO));
+    try (QuotaLease all = new QuotaLease()) {
+      ADMISSION.await(all, ReadPermit.PAGE, Deadline.after(Duration.ZERO));
+      ADMISSION.await(all, ReadPermit.PAGE, Deadline.after(Duration.ZERO));
 
       assertThat(
               Stream.of("\"t\"},\"limit\":20}", "\"t\"},\"limit\":100}", "\"large\"}}")
@@ -173,7 +174,7 @@ class LongScansTest {
                                   "POST",
                                   QUERY,
                                   "{\"range\":{\"type\":" + rest,
-                                  Protocol.PATIENCE_HEADER,
+                                  HttpNames.PATIENCE_HEADER,
                                   "0")
                               .status()))
           .containsExactly(200, 503, 503);
@@ -253,7 +254,7 @@ class LongScansTest {
               try {
                 Object answer = method.invoke(caller, args);
                 if (method.getName().equals("tryToTake")
-                    && args[0] == Room.SCAN
+                    && args[0] == ReadPermit.SCAN
                     && answer.equals(true)) {
                   ADMITTED.incrementAndGet();
                   release.await();

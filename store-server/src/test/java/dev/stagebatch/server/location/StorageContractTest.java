@@ -11,10 +11,10 @@ import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.memory.MemoryStorage;
 import dev.stagebatch.store.storage.Edit;
+import dev.stagebatch.store.storage.KeyRange;
 import dev.stagebatch.store.storage.KeyValue;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Snapshot.Direction;
-import dev.stagebatch.store.storage.Span;
 import dev.stagebatch.store.storage.Storage;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -47,7 +47,7 @@ class StorageContractTest {
   private static final byte[] ALPHABET = {0, 1, 127, -128, -2};
 
   private final Random random = new Random(13);
-  private final NavigableMap<byte[], byte[]> model = new TreeMap<>(Span.ORDER);
+  private final NavigableMap<byte[], byte[]> model = new TreeMap<>(KeyRange.ORDER);
   private Storage storage;
 
   @Parameter String kind;
@@ -57,9 +57,9 @@ class StorageContractTest {
     storage =
         switch (kind) {
           case "memory" -> new MemoryStorage();
-          case "sqlite" -> Location.open(directory.resolve("a.db").toString(), null);
-          case "rocksdb" -> Location.open("rocksdb:" + directory.resolve("a"), null);
-          default -> Location.open(TestPostgres.newDatabase(), null);
+          case "sqlite" -> DatabaseOpener.open(directory.resolve("a.db").toString(), null);
+          case "rocksdb" -> DatabaseOpener.open("rocksdb:" + directory.resolve("a"), null);
+          default -> DatabaseOpener.open(TestPostgres.newDatabase(), null);
         };
   }
 
@@ -129,7 +129,7 @@ class StorageContractTest {
 
     write("s", new Edit(key, value, true));
 
-    assertThat(storage.<List<byte[]>>read(all -> all.first(Span.ALL, 9, KeyValue::value)))
+    assertThat(storage.<List<byte[]>>read(all -> all.first(KeyRange.ALL, 9, KeyValue::value)))
         .containsExactly(value);
     assertThat(storage.get(List.of(key))).containsExactly(value);
   }
@@ -150,7 +150,7 @@ class StorageContractTest {
                           ? writer.getState() == Thread.State.WAITING
                           : !writer.isAlive());
           assertThat(snapshot.get(KEY)).isNull();
-          return assertThat(snapshot.count(Span.ALL)).isZero();
+          return assertThat(snapshot.count(KeyRange.ALL)).isZero();
         });
 
     writer.join();
@@ -178,14 +178,14 @@ class StorageContractTest {
                     }))
         .hasMessage("late failure");
 
-    assertThat(storage.<Long>read(snapshot -> snapshot.count(Span.ALL))).isZero();
+    assertThat(storage.<Long>read(snapshot -> snapshot.count(KeyRange.ALL))).isZero();
     assertThat(isFree("s", Duration.ofMinutes(1))).isTrue();
   }
 
   private boolean compareScans(Snapshot snapshot) {
     for (Direction direction : Direction.values()) {
-      List<Span> spans =
-          Stream.generate(() -> new Span(key(), key())).limit(random.nextInt(5)).toList();
+      List<KeyRange> spans =
+          Stream.generate(() -> new KeyRange(key(), key())).limit(random.nextInt(5)).toList();
       int limit = 1 + random.nextInt(30);
       int wanted = 1 + random.nextInt(60);
       List<String> expected =
@@ -212,7 +212,7 @@ class StorageContractTest {
   }
 
   private List<Edit> edits() {
-    NavigableMap<byte[], Edit> edits = new TreeMap<>(Span.ORDER);
+    NavigableMap<byte[], Edit> edits = new TreeMap<>(KeyRange.ORDER);
     for (int i = random.nextInt(60); i >= 0; i--) {
       byte[] key = key();
       byte[] value = new byte[random.nextInt(20) == 0 ? 20_000 : random.nextInt(3)];

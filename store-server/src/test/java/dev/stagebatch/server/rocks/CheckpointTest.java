@@ -25,7 +25,7 @@ class CheckpointTest {
 
   @BeforeEach
   void open() throws RocksDBException {
-    RocksLibrary.load();
+    RocksLibraryLoader.load();
     RocksDatabase.create(directory.resolve("data"));
     database =
         RocksDatabase.open(
@@ -66,9 +66,9 @@ class CheckpointTest {
   }
 
   private void commitALargeBatch() {
-    WriteGate gate = new WriteGate(directory, Entries.TINY);
-    try (Ingestion ingestion =
-        new Ingestion(database, gate, directory.resolve("scratch"), Thresholds.DEFAULT)) {
+    RocksWriteGate gate = new RocksWriteGate(directory, Entries.TINY);
+    try (SstIngestion ingestion =
+        new SstIngestion(database, gate, directory.resolve("scratch"), Thresholds.DEFAULT)) {
       ingestion.add(new ArrayList<>(List.of(put("large", "batch"))));
       ingestion.commit();
     }

@@ -7,13 +7,13 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.limits.Thresholds;
-import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.storage.Edit;
+import dev.stagebatch.store.storage.KeyRange;
 import dev.stagebatch.store.storage.Snapshot;
-import dev.stagebatch.store.storage.Span;
 import dev.stagebatch.store.storage.Storage;
-import dev.stagebatch.store.storage.Writer;
+import dev.stagebatch.store.storage.StorageWriter;
 import java.io.File;
 import java.time.Duration;
 import java.util.List;
@@ -26,12 +26,12 @@ import java.util.stream.Stream;
 /** Keys and values as text. */
 final class Entries {
   /** Spills before every second call, and makes many tables. */
-  static final RocksBudget TINY = budget(0, 20_000, File::getUsableSpace);
+  static final RocksSizeLimits TINY = budget(0, 20_000, File::getUsableSpace);
 
   private Entries() {}
 
-  static RocksBudget budget(long heldBytes, long tableBytes, ToLongFunction<File> usableSpace) {
-    return new RocksBudget(
+  static RocksSizeLimits budget(long heldBytes, long tableBytes, ToLongFunction<File> usableSpace) {
+    return new RocksSizeLimits(
         Thresholds.DEFAULT
             .with(Threshold.ROCKSDB_HELD_BYTES, heldBytes)
             .with(Threshold.ROCKSDB_TABLE_BYTES, tableBytes),
@@ -55,7 +55,7 @@ final class Entries {
     write(storage, "s", writer -> Stream.of(edits).map(List::of).forEach(writer::write));
   }
 
-  static void write(Storage storage, String store, Consumer<Writer> work) {
+  static void write(Storage storage, String store, Consumer<StorageWriter> work) {
     storage.write(
         store,
         Deadline.after(Duration.ofSeconds(10)),
@@ -73,14 +73,14 @@ final class Entries {
   static Map<String, String> seenBy(Snapshot snapshot) {
     Map<String, String> all = new TreeMap<>();
     snapshot.scan(
-        List.of(Span.ALL),
+        List.of(KeyRange.ALL),
         Snapshot.Direction.FORWARD,
         Integer.MAX_VALUE,
         entry -> all.put(new String(entry.key(), UTF_8), new String(entry.value(), UTF_8)) == null);
     return all;
   }
 
-  static void assertFails(Code code, Runnable work) {
+  static void assertFails(ProblemCode code, Runnable work) {
     assertThatThrownBy(work::run)
         .isInstanceOfSatisfying(
             ProblemException.class, e -> assertThat(e.problem().code()).isEqualTo(code));

@@ -23,7 +23,7 @@ class OptionalDependencyTest {
 
   @Test
   void theDependencyToAddIsNamedWithTheVersionThatIsTested() {
-    RocksLibrary.load();
+    RocksLibraryLoader.load();
 
     assertThatThrownBy(
             () -> ServerProcess.start(serveWithoutRocksDb("rocksdb:" + directory)).close())

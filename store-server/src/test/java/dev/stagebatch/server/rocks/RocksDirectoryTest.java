@@ -50,7 +50,7 @@ class RocksDirectoryTest {
 
   @Test
   void someoneElsesRocksDbIsRefused() throws IOException, RocksDBException {
-    RocksLibrary.load();
+    RocksLibraryLoader.load();
     RocksDatabase.create(Files.createDirectory(directory));
 
     assertRefused("holds something else");

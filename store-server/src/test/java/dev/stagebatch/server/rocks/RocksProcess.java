@@ -9,7 +9,7 @@ import static org.awaitility.Awaitility.await;
 
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.storage.Edit;
-import dev.stagebatch.store.storage.Span;
+import dev.stagebatch.store.storage.KeyRange;
 import dev.stagebatch.store.storage.Storage;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -124,6 +124,6 @@ final class RocksProcess implements AutoCloseable {
             writer.write(edits);
           }
         });
-    return storage.read(snapshot -> snapshot.count(Span.ALL));
+    return storage.read(snapshot -> snapshot.count(KeyRange.ALL));
   }
 }

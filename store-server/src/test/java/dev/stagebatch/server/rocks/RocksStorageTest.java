@@ -12,15 +12,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
-import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.server.disk.FileTrees;
 import dev.stagebatch.store.storage.DamagedStorageException;
-import dev.stagebatch.store.storage.Health;
+import dev.stagebatch.store.storage.KeyRange;
 import dev.stagebatch.store.storage.KeyValue;
 import dev.stagebatch.store.storage.Snapshot;
-import dev.stagebatch.store.storage.Span;
 import dev.stagebatch.store.storage.Storage;
+import dev.stagebatch.store.storage.StorageHealth;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.file.Path;
@@ -68,7 +68,7 @@ class RocksStorageTest {
           put("d", ""),
           put("e", ""),
           delete("c"));
-      List<Span> spans = List.of(span("b", "e"), span("d", "a"), span("a", "b"));
+      List<KeyRange> spans = List.of(span("b", "e"), span("d", "a"), span("a", "b"));
 
       assertThat(keys(storage, spans, Snapshot.Direction.FORWARD, 9)).isEqualTo("bda");
       assertThat(keys(storage, spans, Snapshot.Direction.BACKWARD, 9)).isEqualTo("dba");
@@ -115,7 +115,7 @@ class RocksStorageTest {
       Snapshot kept =
           storage.read(
               snapshot -> {
-                snapshot.scan(List.of(Span.ALL), Snapshot.Direction.FORWARD, 1, entries::add);
+                snapshot.scan(List.of(KeyRange.ALL), Snapshot.Direction.FORWARD, 1, entries::add);
                 return snapshot;
               });
 
@@ -135,14 +135,14 @@ class RocksStorageTest {
         };
 
     assertFails(
-        Code.UNAVAILABLE,
+        ProblemCode.UNAVAILABLE,
         () ->
             storage.read(
-                s -> s.scan(List.of(Span.ALL), Snapshot.Direction.FORWARD, 9, outlastsClose)));
+                s -> s.scan(List.of(KeyRange.ALL), Snapshot.Direction.FORWARD, 9, outlastsClose)));
 
-    assertThat(storage.health()).isEqualTo(Health.DOWN);
-    assertFails(Code.UNAVAILABLE, () -> storage.get(List.of(bytes("a"))));
-    assertFails(Code.UNAVAILABLE, () -> commit(storage, put("c", "3")));
+    assertThat(storage.health()).isEqualTo(StorageHealth.DOWN);
+    assertFails(ProblemCode.UNAVAILABLE, () -> storage.get(List.of(bytes("a"))));
+    assertFails(ProblemCode.UNAVAILABLE, () -> commit(storage, put("c", "3")));
     try (Storage again = RocksStorage.open(directory)) {
       assertThat(all(again)).containsOnlyKeys("a", "b");
     }
@@ -178,12 +178,12 @@ class RocksStorageTest {
     }
   }
 
-  private static Span span(String from, String to) {
-    return new Span(bytes(from), bytes(to));
+  private static KeyRange span(String from, String to) {
+    return new KeyRange(bytes(from), bytes(to));
   }
 
   private static String keys(
-      Storage storage, List<Span> spans, Snapshot.Direction direction, int limit) {
+      Storage storage, List<KeyRange> spans, Snapshot.Direction direction, int limit) {
     List<String> keys = new ArrayList<>();
     storage.read(
         s -> s.scan(spans, direction, limit, entry -> keys.add(new String(entry.key(), UTF_8))));

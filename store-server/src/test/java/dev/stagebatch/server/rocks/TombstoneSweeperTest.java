@@ -10,8 +10,8 @@ import static org.awaitility.Awaitility.await;
 import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.store.storage.Edit;
+import dev.stagebatch.store.storage.KeyRange;
 import dev.stagebatch.store.storage.Snapshot.Direction;
-import dev.stagebatch.store.storage.Span;
 import dev.stagebatch.store.storage.Storage;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -24,7 +24,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class TombstoneSweeperTest {
-  private static final Span QUEUE = Span.startingWith(bytes("job"));
+  private static final KeyRange QUEUE = KeyRange.startingWith(bytes("job"));
 
   @TempDir Path directory;
   private final AtomicInteger slowScans = new AtomicInteger();

@@ -20,17 +20,17 @@ import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.limits.Thresholds;
-import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.Store;
-import dev.stagebatch.internal.query.Consistency;
-import dev.stagebatch.internal.query.Lookup;
-import dev.stagebatch.server.location.Location;
+import dev.stagebatch.internal.query.LookupRequest;
+import dev.stagebatch.internal.query.ReadConsistency;
+import dev.stagebatch.server.location.DatabaseOpener;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Engine;
-import dev.stagebatch.store.history.Removals;
-import dev.stagebatch.store.layout.Agenda;
+import dev.stagebatch.store.history.Tombstones;
+import dev.stagebatch.store.layout.RowReader;
 import dev.stagebatch.store.layout.RowWriter;
-import dev.stagebatch.store.layout.Rows;
+import dev.stagebatch.store.layout.TaskQueue;
 import dev.stagebatch.store.memory.MemoryStorage;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.EditBuffer;
@@ -75,7 +75,7 @@ class EveryStorageTest {
         () ->
             kind.equals("memory")
                 ? memory
-                : Location.open(
+                : DatabaseOpener.open(
                     url != null
                         ? url
                         : (kind.equals("rocksdb") ? "rocksdb:" : "")
@@ -104,7 +104,7 @@ class EveryStorageTest {
     assertThat(store.status("idle", PATIENCE).flatMap(Status::reason).orElseThrow())
         .contains("idle");
     assertThat(store.status("busy", Duration.ZERO).orElseThrow().state()).isEqualTo(BatchState.NEW);
-    assertRefused(Code.BATCH_DISCARDED, () -> store.submit("idle", null));
+    assertRefused(ProblemCode.BATCH_DISCARDED, () -> store.submit("idle", null));
   }
 
   @Test
@@ -119,9 +119,9 @@ class EveryStorageTest {
             () ->
                 storage.read(
                     snapshot ->
-                        Agenda.visit(
+                        TaskQueue.visit(
                             snapshot,
-                            Agenda.Queue.BATCHES,
+                            TaskQueue.Queue.BATCHES,
                             0,
                             clock.millis(),
                             task -> false,
@@ -156,10 +156,10 @@ class EveryStorageTest {
     stop();
     start(settings.withRetention(Duration.ofDays(30)));
 
-    assertRefused(Code.ID_EXPIRED, () -> store.commit(id, batch(write("a"))));
-    assertRefused(Code.ID_EXPIRED, () -> store.discard(id));
-    assertRefused(Code.ID_EXPIRED, () -> store.status(id, Duration.ZERO));
-    assertRefused(Code.ID_EXPIRED, () -> store.append(id, "p", batch()));
+    assertRefused(ProblemCode.ID_EXPIRED, () -> store.commit(id, batch(write("a"))));
+    assertRefused(ProblemCode.ID_EXPIRED, () -> store.discard(id));
+    assertRefused(ProblemCode.ID_EXPIRED, () -> store.status(id, Duration.ZERO));
+    assertRefused(ProblemCode.ID_EXPIRED, () -> store.append(id, "p", batch()));
   }
 
   @Test
@@ -187,7 +187,7 @@ class EveryStorageTest {
     assertThat(newer(never, 1)).isFalse();
 
     clock.skip(Duration.ofHours(2));
-    await().until(() -> !read(rows -> new Removals(rows).anySince(0, gone)));
+    await().until(() -> !read(rows -> new Tombstones(rows).anySince(0, gone)));
 
     assertThat(newer(gone, 1)).isTrue();
     assertThat(newer(gone, 2)).isFalse();
@@ -201,9 +201,9 @@ class EveryStorageTest {
         batch(IntStream.range(0, 30).mapToObj(i -> write("r" + i)).toArray(String[]::new));
     store.append("b", "p1", fifteen);
 
-    assertRefused(Code.TOO_LARGE, () -> store.append("b", "p2", fifteen));
-    assertRefused(Code.TOO_LARGE, () -> store.commit("c", thirty));
-    assertRefused(Code.TOO_LARGE, () -> store.dryRun(thirty));
+    assertRefused(ProblemCode.TOO_LARGE, () -> store.append("b", "p2", fifteen));
+    assertRefused(ProblemCode.TOO_LARGE, () -> store.commit("c", thirty));
+    assertRefused(ProblemCode.TOO_LARGE, () -> store.dryRun(thirty));
     assertThat(store.submit("b", Fingerprint.EMPTY.plus(fifteen)).fingerprint().count())
         .isEqualTo(15);
   }
@@ -232,7 +232,7 @@ class EveryStorageTest {
         .hasMessage("late failure");
 
     assertThat(export(store)).isEqualTo(before);
-    assertThat(read(Rows::state).version()).isEqualTo(1);
+    assertThat(read(RowReader::state).version()).isEqualTo(1);
     assertThat(this.<Optional<?>>read(rows -> rows.batches().partContent("b", 0))).isEmpty();
   }
 
@@ -243,10 +243,10 @@ class EveryStorageTest {
   }
 
   private boolean newer(List<ResourceKey> keys, long since) {
-    return store.read(new Lookup(keys, new Consistency(since, List.of()))).newer();
+    return store.read(new LookupRequest(keys, new ReadConsistency(since, List.of()))).newer();
   }
 
-  private <R> R read(Function<Rows, R> work) {
-    return storage.read(snapshot -> work.apply(new Rows(snapshot, "s", Thresholds.DEFAULT)));
+  private <R> R read(Function<RowReader, R> work) {
+    return storage.read(snapshot -> work.apply(new RowReader(snapshot, "s", Thresholds.DEFAULT)));
   }
 }

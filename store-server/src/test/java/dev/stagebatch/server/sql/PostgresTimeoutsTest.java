@@ -6,8 +6,8 @@ import static org.awaitility.Awaitility.await;
 
 import dev.stagebatch.fixtures.TestPostgres;
 import dev.stagebatch.internal.limits.Deadline;
-import dev.stagebatch.server.primary.Primary;
-import dev.stagebatch.server.schema.Purpose;
+import dev.stagebatch.server.primary.PrimaryMonitor;
+import dev.stagebatch.server.schema.OpenMode;
 import java.sql.SQLException;
 import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
@@ -44,7 +44,7 @@ class PostgresTimeoutsTest {
 
   @ParameterizedTest
   @EnumSource(names = {"SERVE", "COPY_INTO"})
-  void migrationsReadersAndWritersInheritNone(Purpose purpose) throws SQLException {
+  void migrationsReadersAndWritersInheritNone(OpenMode purpose) throws SQLException {
     ask(
         url,
         """
@@ -52,7 +52,7 @@ class PostgresTimeoutsTest {
           $$ BEGIN INSERT INTO seen VALUES (inherited()); END $$;
         CREATE EVENT TRIGGER at_migration ON ddl_command_end EXECUTE FUNCTION note()""");
 
-    try (Postgres postgres = Postgres.open(url, null, purpose)) {
+    try (PostgresDatabase postgres = PostgresDatabase.open(url, null, purpose)) {
       assertThat(ask(url, "SELECT string_agg(DISTINCT inherited, ', ') FROM seen"))
           .isEqualTo("none");
       assertThat(postgres.<String>read(PostgresTimeoutsTest::timeouts)).isEqualTo("none 10min");
@@ -72,7 +72,8 @@ class PostgresTimeoutsTest {
         CREATE FUNCTION public.pg_is_in_recovery() RETURNS boolean LANGUAGE sql AS
           $$ INSERT INTO seen VALUES (inherited()) RETURNING false $$""");
 
-    try (Primary primary = new Primary(url + "&currentSchema=public,pg_catalog", null)) {
+    try (PrimaryMonitor primary =
+        new PrimaryMonitor(url + "&currentSchema=public,pg_catalog", null)) {
       primary.find();
       primary.watch(() -> {}, () -> {}, () -> true);
 
@@ -80,7 +81,7 @@ class PostgresTimeoutsTest {
     }
   }
 
-  private static String timeouts(Sql sql) {
+  private static String timeouts(SqlConnection sql) {
     return sql.first(
             "SELECT inherited() || ' ' || current_setting('idle_in_transaction_session_timeout')",
             List.of(),

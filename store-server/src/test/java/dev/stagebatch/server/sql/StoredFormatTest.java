@@ -19,20 +19,20 @@ import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Fingerprint;
 import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.limits.Deadline;
-import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.Store;
-import dev.stagebatch.internal.query.Consistency;
-import dev.stagebatch.internal.query.Contended;
-import dev.stagebatch.internal.query.Guard;
-import dev.stagebatch.internal.query.Lookup;
-import dev.stagebatch.internal.query.Range;
-import dev.stagebatch.server.location.Copy;
-import dev.stagebatch.server.location.Location;
-import dev.stagebatch.server.schema.Purpose;
+import dev.stagebatch.internal.query.ConflictKey;
+import dev.stagebatch.internal.query.LookupRequest;
+import dev.stagebatch.internal.query.QuerySpec;
+import dev.stagebatch.internal.query.ReadConsistency;
+import dev.stagebatch.internal.query.ReadGuard;
+import dev.stagebatch.server.location.DatabaseCopier;
+import dev.stagebatch.server.location.DatabaseOpener;
+import dev.stagebatch.server.schema.OpenMode;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.settings.EngineSettings;
-import dev.stagebatch.store.storage.Span;
+import dev.stagebatch.store.storage.KeyRange;
 import dev.stagebatch.store.storage.Storage;
 import java.io.IOException;
 import java.io.InputStream;
@@ -81,7 +81,9 @@ class StoredFormatTest {
 
     try (Engine engine =
         Engine.start(
-            Location.open(url, null), EngineSettings.DEFAULT.withClock(THEN), StoreListener.NONE)) {
+            DatabaseOpener.open(url, null),
+            EngineSettings.DEFAULT.withClock(THEN),
+            StoreListener.NONE)) {
       Store store = engine.store("s", PATIENCE);
 
       assertThat(store.status("ready", PATIENCE).orElseThrow().applied().version()).isEqualTo(4);
@@ -96,15 +98,16 @@ class StoredFormatTest {
       assertThat(store.commit("rejected", batch(delete("a"))).reason().orElseThrow())
           .contains("t/ü");
       assertThat(store.status("conflicted", PATIENCE).orElseThrow().outcome())
-          .isEqualTo(new Outcome.Conflicted(List.of(new Contended("t", "a"))));
-      assertRefused(Code.BATCH_DISCARDED, () -> store.submit("discarded", null));
+          .isEqualTo(new Outcome.Conflicted(List.of(new ConflictKey("t", "a"))));
+      assertRefused(ProblemCode.BATCH_DISCARDED, () -> store.submit("discarded", null));
       assertThat(store.results("staged", 0))
           .containsExactly(new OperationResult(new ResourceKey("t", "s"), Effect.CREATED, 3));
       assertThat(
               store
                   .read(
-                      new Lookup(
-                          List.of(new ResourceKey("t", "gone")), new Consistency(1L, List.of())))
+                      new LookupRequest(
+                          List.of(new ResourceKey("t", "gone")),
+                          new ReadConsistency(1L, List.of())))
                   .newer())
           .isTrue();
       assertThat(store.commit("same", batch(write("ü", "a"))).applied().counts())
@@ -114,7 +117,7 @@ class StoredFormatTest {
       Batch part =
           new Batch(
               batch(write("n", "a"), delete("s")).operations(),
-              List.of(new Guard.OnRange(Range.of("t").withPrefix("a"), 1, 3)));
+              List.of(new ReadGuard.OnRange(QuerySpec.of("t").withPrefix("a"), 1, 3)));
       store.append("new", "p", part);
       store.submit("new", Fingerprint.EMPTY.plus(part));
       assertThat(store.status("new", PATIENCE).orElseThrow().applied().version()).isEqualTo(5);
@@ -140,17 +143,17 @@ class StoredFormatTest {
         WITH RECURSIVE n (i) AS (VALUES (1) UNION ALL SELECT i + 1 FROM n WHERE i < 5000)
         INSERT INTO stagebatch_entry SELECT CAST('key' || i AS BLOB), randomblob(i % 20) FROM n
         """);
-    List<String> before = entries(Location.openToRead(url, null));
+    List<String> before = entries(DatabaseOpener.openToRead(url, null));
     assertThat(TestPostgres.ask(url, "SELECT max(version) FROM stagebatch_schema_history"))
         .isEqualTo("2");
 
     TestPostgres.ask(
         url,
         "CREATE TRIGGER kill BEFORE UPDATE ON stagebatch_entry WHEN old.rowid = 2500 BEGIN SELECT RAISE(ABORT, 'killed'); END");
-    assertThatThrownBy(() -> Location.open(url, null)).hasMessageContaining("killed");
+    assertThatThrownBy(() -> DatabaseOpener.open(url, null)).hasMessageContaining("killed");
     String unprotected = "SELECT count(*) FROM stagebatch_entry WHERE checksum IS NULL";
     assertThat(TestPostgres.ask(url, unprotected)).isEqualTo("3000");
-    assertThat(entries(Location.openToRead(url, null))).isEqualTo(before);
+    assertThat(entries(DatabaseOpener.openToRead(url, null))).isEqualTo(before);
     TestPostgres.ask(url, "DROP TRIGGER kill");
 
     assertThat(entries(url)).hasSize(5000).isEqualTo(before);
@@ -170,7 +173,7 @@ class StoredFormatTest {
     flyway(url, "postgresql").migrate();
     TestPostgres.ask(url, lock);
 
-    Postgres.open(url, null, Purpose.SERVE).close();
+    PostgresDatabase.open(url, null, OpenMode.SERVE).close();
 
     assertThatThrownBy(() -> TestPostgres.ask(url, lock)).hasMessageContaining("does not exist");
   }
@@ -183,7 +186,7 @@ class StoredFormatTest {
     flyway(url, "postgresql", "2").migrate();
     TestPostgres.ask(url, lock);
 
-    Postgres.open(url, null, Purpose.SERVE).close();
+    PostgresDatabase.open(url, null, OpenMode.SERVE).close();
 
     assertThatThrownBy(() -> TestPostgres.ask(url, lock)).hasMessageContaining("does not exist");
   }
@@ -223,43 +226,44 @@ class StoredFormatTest {
     }
 
     int stops = 0;
-    try (Database database =
+    try (SqlDatabase database =
         dialect.equals("sqlite")
-            ? SqliteFile.open(directory.resolve("stopped"), Purpose.SERVE)
-            : Postgres.open(urls.get(1), null, Purpose.SERVE)) {
-      assertThatThrownBy(() -> Copy.run(urls.get(1), "unused", null, (done, total) -> {}))
+            ? SqliteFile.open(directory.resolve("stopped"), OpenMode.SERVE)
+            : PostgresDatabase.open(urls.get(1), null, OpenMode.SERVE)) {
+      assertThatThrownBy(() -> DatabaseCopier.run(urls.get(1), "unused", null, (done, total) -> {}))
           .hasMessageContaining("upgrade has not ended");
       while (!upgradesWithinOneStep(database)) {
         stops++;
       }
     }
 
-    assertThat(stops).isGreaterThan(2 * OldTable.MOVED.size());
+    assertThat(stops).isGreaterThan(2 * Format1Table.MOVED.size());
     assertThat(entries(urls.get(1))).hasSizeGreaterThan(25).isEqualTo(entries(urls.get(0)));
   }
 
   /** Lets one step commit, and fails the next when it has done all but that. */
-  private static boolean upgradesWithinOneStep(Database database) {
+  private static boolean upgradesWithinOneStep(SqlDatabase database) {
     AtomicInteger steps = new AtomicInteger();
-    Database failing =
-        (Database)
+    SqlDatabase failing =
+        (SqlDatabase)
             Proxy.newProxyInstance(
-                Database.class.getClassLoader(),
-                new Class<?>[] {Database.class},
+                SqlDatabase.class.getClassLoader(),
+                new Class<?>[] {SqlDatabase.class},
                 (proxy, method, arguments) ->
                     database.write(
                         (String) arguments[0],
                         (Deadline) arguments[1],
                         sql -> {
                           @SuppressWarnings("unchecked")
-                          boolean more = ((Function<Sql, Boolean>) arguments[2]).apply(sql);
+                          boolean more =
+                              ((Function<SqlConnection, Boolean>) arguments[2]).apply(sql);
                           if (more && steps.incrementAndGet() > 1) {
                             throw new CancellationException();
                           }
                           return more;
                         }));
     try {
-      new Upgrade(failing).run();
+      new Format1Upgrade(failing).run();
       return true;
     } catch (CancellationException stopped) {
       return false;
@@ -267,7 +271,7 @@ class StoredFormatTest {
   }
 
   private static List<String> entries(String url) {
-    return entries(Location.open(url, null));
+    return entries(DatabaseOpener.open(url, null));
   }
 
   private static List<String> entries(Storage storage) {
@@ -275,7 +279,7 @@ class StoredFormatTest {
       return storage.read(
           all ->
               all.first(
-                  Span.ALL,
+                  KeyRange.ALL,
                   Integer.MAX_VALUE,
                   each -> Arrays.toString(each.key()) + Arrays.toString(each.value())));
     }

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.json.JsonIn;
-import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.internal.protocol.Store;
 import java.io.ByteArrayOutputStream;
@@ -41,7 +41,7 @@ final class Wire {
     return lines.toString(UTF_8);
   }
 
-  static void assertRefused(Code code, ThrowingCallable call) {
+  static void assertRefused(ProblemCode code, ThrowingCallable call) {
     assertThatThrownBy(call)
         .isInstanceOfSatisfying(ProblemException.class, e -> assertThat(e.code()).isEqualTo(code));
   }

@@ -15,10 +15,10 @@ import dev.stagebatch.BatchStateException;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.OperationResult;
 import dev.stagebatch.Violation;
-import dev.stagebatch.internal.access.ApiAccess;
+import dev.stagebatch.internal.access.ApiInternals;
 import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.protocol.RequestSize;
-import dev.stagebatch.internal.staging.Upload;
+import dev.stagebatch.internal.protocol.RequestSizeLimit;
+import dev.stagebatch.internal.staging.BatchUploader;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.LongStream;
@@ -40,7 +40,7 @@ class AutomaticStagingTest extends Contract {
 
   @Test
   void aBatchOfMoreOperationsThanOneRequestTakesIsOneVersionWithAllItsResults() {
-    int count = RequestSize.DEFAULT.entries() + 1;
+    int count = RequestSizeLimit.DEFAULT.entries() + 1;
     MyClient counted = tapped((method, arguments) -> requests.add(method));
 
     BatchExecutionResult result =
@@ -63,7 +63,7 @@ class AutomaticStagingTest extends Contract {
     other.staged("b").append(batch(numbered(4)).build());
 
     BatchExecutionResult result =
-        connect(new RequestSize(3, Limits.MIB))
+        connect(new RequestSizeLimit(3, Limits.MIB))
             .executeBatchRequest(batch(numbered(11)).id("b").build());
 
     assertThat(result.results())
@@ -80,9 +80,10 @@ class AutomaticStagingTest extends Contract {
             other.staged((String) arguments[0]).append(batch(item("smuggled", 1)).build());
           }
         };
-    Upload upload =
-        Upload.commit(stranger.around(storeOf(client)), new RequestSize(2, Limits.MIB), null);
-    ApiAccess.get().operations(batch(numbered(5)).build()).forEach(upload::add);
+    BatchUploader upload =
+        BatchUploader.commit(
+            stranger.around(storeOf(client)), new RequestSizeLimit(2, Limits.MIB), null);
+    ApiInternals.get().operations(batch(numbered(5)).build()).forEach(upload::add);
 
     assertThatThrownBy(upload::finish).isInstanceOf(BatchStateException.class);
     assertThat(other.staged(upload.batchId()).discard().state()).isEqualTo(BatchState.DISCARDED);
@@ -96,7 +97,7 @@ class AutomaticStagingTest extends Contract {
       bad.write(ITEM, item("orphan" + i, 0, "ghost")).check(ITEM, "absent" + i, 9);
     }
 
-    for (MyClient sender : List.of(client, connect(new RequestSize(500, Limits.MIB)))) {
+    for (MyClient sender : List.of(client, connect(new RequestSizeLimit(500, Limits.MIB)))) {
       BatchRejectedException rejection =
           catchThrowableOfType(
               BatchRejectedException.class, () -> sender.executeBatchRequest(bad.build()));

@@ -17,15 +17,15 @@ import dev.stagebatch.BatchStatus;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.ResourceType;
 import dev.stagebatch.StagedBatch;
-import dev.stagebatch.internal.access.ApiAccess;
+import dev.stagebatch.internal.access.ApiInternals;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.BatchIds;
 import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.protocol.RequestSize;
-import dev.stagebatch.internal.query.Contended;
-import dev.stagebatch.internal.query.Guard;
+import dev.stagebatch.internal.protocol.RequestSizeLimit;
+import dev.stagebatch.internal.query.ConflictKey;
+import dev.stagebatch.internal.query.ReadGuard;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -34,7 +34,7 @@ import org.junit.jupiter.api.Test;
 
 @OnEveryDeployment
 class BatchIdsTest extends Contract {
-  private static final RequestSize ONE_BY_ONE = new RequestSize(1, Limits.MIB);
+  private static final RequestSizeLimit ONE_BY_ONE = new RequestSizeLimit(1, Limits.MIB);
   private static final BatchRequest REQUEST = batch(numbered(7)).id("b:1").build();
 
   @Test
@@ -51,7 +51,7 @@ class BatchIdsTest extends Contract {
 
   @Test
   void anIdGivesItsAnswerWhetherItWasFirstSentWholeOrInParts() {
-    MyClient whole = connect(RequestSize.DEFAULT);
+    MyClient whole = connect(RequestSizeLimit.DEFAULT);
     MyClient inParts = connect(ONE_BY_ONE);
     BatchRequest second = batch(item("a", 1), item("b", 1)).id("b:2").build();
 
@@ -69,7 +69,7 @@ class BatchIdsTest extends Contract {
     Item[] changed = numbered(7);
     changed[6] = changed[6].plus(1);
 
-    for (MyClient sender : List.of(connect(RequestSize.DEFAULT), connect(ONE_BY_ONE))) {
+    for (MyClient sender : List.of(connect(RequestSizeLimit.DEFAULT), connect(ONE_BY_ONE))) {
       for (Item[] content : List.of(changed, numbered(6), numbered(8), numbered(0))) {
         assertThatThrownBy(() -> sender.executeBatchRequest(batch(content).id("b:1").build()))
             .isInstanceOf(BatchStateException.class)
@@ -125,14 +125,14 @@ class BatchIdsTest extends Contract {
   void aLateCopyOfARequestThatFailedOnAGuardChangesNothing() {
     Batch guarded =
         new Batch(
-            ApiAccess.get().operations(batch(item("a", 1)).build()),
-            List.of(new Guard.OnKey(ITEM.key("lock"), 0)));
+            ApiInternals.get().operations(batch(item("a", 1)).build()),
+            List.of(new ReadGuard.OnKey(ITEM.key("lock"), 0)));
     put(item("lock", 0));
     Status first = storeOf(client).commit("b", guarded);
     other.delete(ITEM, "lock");
 
     assertThat(first.outcome())
-        .isEqualTo(new Outcome.Conflicted(List.of(Contended.of(ITEM.key("lock")))));
+        .isEqualTo(new Outcome.Conflicted(List.of(ConflictKey.of(ITEM.key("lock")))));
     assertThat(storeOf(other).commit("b", guarded)).isEqualTo(first);
     assertThat(stored()).isEmpty();
   }

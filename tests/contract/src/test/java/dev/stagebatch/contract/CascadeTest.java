@@ -15,7 +15,7 @@ import dev.stagebatch.ResourceKey;
 import dev.stagebatch.ResourceType;
 import dev.stagebatch.Violation;
 import dev.stagebatch.fixtures.TestPostgres;
-import dev.stagebatch.internal.access.ApiAccess;
+import dev.stagebatch.internal.access.ApiInternals;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.json.JsonIn;
 import java.io.ByteArrayOutputStream;
@@ -107,7 +107,7 @@ class CascadeTest extends Contract {
     inTheShortRunOnlyOn(Deployment.SQLITE);
     assumeTrue(Files.exists(ChinookTest.CHINOOK));
     List<Op> lines = ChinookTest.read();
-    client.apply(ApiAccess.get().request(null, lines));
+    client.apply(ApiInternals.get().request(null, lines));
     List<Op> before = exported();
 
     // No value is read, so a class that fits none of them will do.

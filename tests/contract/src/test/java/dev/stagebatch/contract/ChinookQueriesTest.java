@@ -9,7 +9,7 @@ import dev.stagebatch.Page;
 import dev.stagebatch.Query;
 import dev.stagebatch.ResourceType;
 import dev.stagebatch.fixtures.TestPostgres;
-import dev.stagebatch.internal.access.ApiAccess;
+import dev.stagebatch.internal.access.ApiInternals;
 import dev.stagebatch.internal.batch.Op;
 import java.io.IOException;
 import java.math.BigDecimal;
@@ -56,7 +56,7 @@ class ChinookQueriesTest extends Contract {
   void tenQueriesGiveTheRowsOfSql() throws IOException, SQLException {
     assumeTrue(Files.exists(ChinookTest.CHINOOK));
     List<Op> lines = ChinookTest.read();
-    client.apply(ApiAccess.get().request(null, lines));
+    client.apply(ApiInternals.get().request(null, lines));
     Query<JsonNode> tracks = Query.of(TRACK);
     Query<JsonNode> invoices = Query.of(INVOICE);
     Map<String, Query<JsonNode>> questions = new LinkedHashMap<>();

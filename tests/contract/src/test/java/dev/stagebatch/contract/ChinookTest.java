@@ -6,7 +6,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.stagebatch.Query;
 import dev.stagebatch.ResourceType;
-import dev.stagebatch.internal.access.ApiAccess;
+import dev.stagebatch.internal.access.ApiInternals;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.json.JsonIn;
 import java.io.IOException;
@@ -36,7 +36,7 @@ class ChinookTest extends Contract {
     inTheShortRunOnlyOn(Deployment.SQLITE);
     assumeTrue(Files.exists(CHINOOK));
     List<Op> lines = read();
-    assertThat(client.executeBatchRequest(ApiAccess.get().request(null, lines)).count(CREATED))
+    assertThat(client.executeBatchRequest(ApiInternals.get().request(null, lines)).count(CREATED))
         .isEqualTo(15_607);
     Query<Row> invoices = Query.of(INVOICE).referencing(CUSTOMER, "2");
     assertThat(client.query(Query.of(TRACK).referencing(ALBUM, "1"))).hasSize(10);

@@ -9,23 +9,23 @@ import dev.stagebatch.fixtures.ManualClock;
 import dev.stagebatch.http.MyClientProvider;
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.limits.Thresholds;
-import dev.stagebatch.server.access.Hosts;
-import dev.stagebatch.server.admission.Admission;
-import dev.stagebatch.server.jetty.Listener;
-import dev.stagebatch.server.jetty.Services;
-import dev.stagebatch.server.location.Location;
-import dev.stagebatch.server.metrics.Metrics;
+import dev.stagebatch.server.access.AllowedHosts;
+import dev.stagebatch.server.admission.AdmissionController;
+import dev.stagebatch.server.jetty.JettyServer;
+import dev.stagebatch.server.jetty.ServerComponents;
+import dev.stagebatch.server.location.DatabaseOpener;
+import dev.stagebatch.server.metrics.ServerMetrics;
 import dev.stagebatch.store.commit.CommitQueue;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.keys.Table;
-import dev.stagebatch.store.layout.Rows;
+import dev.stagebatch.store.layout.RowReader;
 import dev.stagebatch.store.memory.MemoryStorage;
-import dev.stagebatch.store.routes.Routes;
+import dev.stagebatch.store.routes.RequestDispatcher;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.Storage;
+import dev.stagebatch.store.verify.DatabaseVerifier;
 import dev.stagebatch.store.verify.Finding;
-import dev.stagebatch.store.verify.Verifier;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
@@ -45,15 +45,15 @@ final class ClockedServer implements AutoCloseable {
   private final List<Integer> groupSizes = new CopyOnWriteArrayList<>();
   private final Storage storage;
   private final Engine engine;
-  private final Listener listener;
+  private final JettyServer listener;
 
   ClockedServer(Backend backend, Path directory) {
     storage =
         backend == Backend.MEMORY
             ? new MemoryStorage()
-            : Location.open(Servers.newDatabase(backend, directory), null);
-    Admission admission = new Admission(Runtime.getRuntime().maxMemory());
-    Metrics metrics = new Metrics(admission.quotas());
+            : DatabaseOpener.open(Servers.newDatabase(backend, directory), null);
+    AdmissionController admission = new AdmissionController(Runtime.getRuntime().maxMemory());
+    ServerMetrics metrics = new ServerMetrics(admission.quotas());
     engine =
         Engine.start(
             storage,
@@ -65,12 +65,12 @@ final class ClockedServer implements AutoCloseable {
               }
             });
     listener =
-        Listener.start(
-            new Services(
-                new Routes(engine::store),
+        JettyServer.start(
+            new ServerComponents(
+                new RequestDispatcher(engine::store),
                 engine::health,
                 engine::failingStores,
-                new Hosts("127.0.0.1", List.of()),
+                new AllowedHosts("127.0.0.1", List.of()),
                 null,
                 admission,
                 metrics),
@@ -92,7 +92,7 @@ final class ClockedServer implements AutoCloseable {
             () ->
                 storage.read(
                         snapshot ->
-                            new Rows(snapshot, "default", Thresholds.DEFAULT)
+                            new RowReader(snapshot, "default", Thresholds.DEFAULT)
                                 .state()
                                 .oldestVersion())
                     >= version);
@@ -112,7 +112,8 @@ final class ClockedServer implements AutoCloseable {
     List<Finding> findings = new ArrayList<>();
     storage.read(
         snapshot ->
-            new Verifier(snapshot, Thresholds.DEFAULT).verify("default", findings::add, () -> {}));
+            new DatabaseVerifier(snapshot, Thresholds.DEFAULT)
+                .verify("default", findings::add, () -> {}));
     return findings;
   }
 

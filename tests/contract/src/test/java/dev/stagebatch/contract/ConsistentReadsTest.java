@@ -12,7 +12,7 @@ import dev.stagebatch.ResourceType;
 import dev.stagebatch.Resources;
 import dev.stagebatch.StoreException;
 import dev.stagebatch.Transaction;
-import dev.stagebatch.internal.query.Lookup;
+import dev.stagebatch.internal.query.LookupRequest;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -214,7 +214,7 @@ class ConsistentReadsTest extends Contract {
   private MyClient withNoHistory() {
     return tapped(
         (method, arguments) -> {
-          if (arguments[0] instanceof Lookup lookup && lookup.consistency().at() != null) {
+          if (arguments[0] instanceof LookupRequest lookup && lookup.consistency().at() != null) {
             throw new HistoryExpiredException("Gone.", Long.MAX_VALUE);
           }
         });

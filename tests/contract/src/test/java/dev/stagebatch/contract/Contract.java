@@ -16,7 +16,7 @@ import dev.stagebatch.Reads;
 import dev.stagebatch.Versioned;
 import dev.stagebatch.http.MyClientProvider;
 import dev.stagebatch.internal.client.StoreClient;
-import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.query.IndexStatus;
 import java.time.Duration;
@@ -72,12 +72,12 @@ abstract class Contract {
 
   MyClient connect(MyClientProvider provider) {
     MyClient plain = open(provider);
-    return deployment.requestSize.equals(RequestSize.DEFAULT)
+    return deployment.requestSize.equals(RequestSizeLimit.DEFAULT)
         ? plain
         : over(storeOf(plain), deployment.requestSize);
   }
 
-  MyClient connect(RequestSize requestSize) {
+  MyClient connect(RequestSizeLimit requestSize) {
     return over(storeOf(open(provider())), requestSize);
   }
 
@@ -100,7 +100,7 @@ abstract class Contract {
     return ((StoreClient) client).store();
   }
 
-  private static MyClient over(Store store, RequestSize requestSize) {
+  private static MyClient over(Store store, RequestSizeLimit requestSize) {
     return new StoreClient(store, requestSize, CONFLICT_TIMEOUT, () -> {});
   }
 

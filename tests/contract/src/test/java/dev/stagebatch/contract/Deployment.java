@@ -1,20 +1,20 @@
 package dev.stagebatch.contract;
 
 import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.protocol.RequestSizeLimit;
 
 /** The ways in which the suite reaches a store. */
 enum Deployment {
-  MEMORY(Backend.MEMORY, RequestSize.DEFAULT),
-  SQLITE(Backend.SQLITE, RequestSize.DEFAULT),
-  ROCKSDB(Backend.ROCKSDB, RequestSize.DEFAULT),
-  POSTGRESQL(Backend.POSTGRESQL, RequestSize.DEFAULT),
-  MEMORY_TINY_PARTS(Backend.MEMORY, new RequestSize(2, Limits.MIB)),
-  SQLITE_TINY_PARTS(Backend.SQLITE, new RequestSize(3, Limits.MIB)),
-  ROCKSDB_TINY_PARTS(Backend.ROCKSDB, new RequestSize(3, Limits.MIB)),
-  POSTGRESQL_TINY_PARTS(Backend.POSTGRESQL, new RequestSize(3, Limits.MIB)),
+  MEMORY(Backend.MEMORY, RequestSizeLimit.DEFAULT),
+  SQLITE(Backend.SQLITE, RequestSizeLimit.DEFAULT),
+  ROCKSDB(Backend.ROCKSDB, RequestSizeLimit.DEFAULT),
+  POSTGRESQL(Backend.POSTGRESQL, RequestSizeLimit.DEFAULT),
+  MEMORY_TINY_PARTS(Backend.MEMORY, new RequestSizeLimit(2, Limits.MIB)),
+  SQLITE_TINY_PARTS(Backend.SQLITE, new RequestSizeLimit(3, Limits.MIB)),
+  ROCKSDB_TINY_PARTS(Backend.ROCKSDB, new RequestSizeLimit(3, Limits.MIB)),
+  POSTGRESQL_TINY_PARTS(Backend.POSTGRESQL, new RequestSizeLimit(3, Limits.MIB)),
   /** A test's clients take turns between two servers on one database. */
-  TWO_NODES(Backend.POSTGRESQL, RequestSize.DEFAULT);
+  TWO_NODES(Backend.POSTGRESQL, RequestSizeLimit.DEFAULT);
 
   enum Backend {
     MEMORY,
@@ -26,9 +26,9 @@ enum Deployment {
   final Backend backend;
 
   @SuppressWarnings("ImmutableEnumChecker") // a record of two ints
-  final RequestSize requestSize;
+  final RequestSizeLimit requestSize;
 
-  Deployment(Backend backend, RequestSize requestSize) {
+  Deployment(Backend backend, RequestSizeLimit requestSize) {
     this.backend = backend;
     this.requestSize = requestSize;
   }

@@ -8,13 +8,13 @@ import dev.stagebatch.fixtures.ManualClock;
 import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.limits.Threshold;
-import dev.stagebatch.internal.protocol.RequestSize;
-import dev.stagebatch.server.location.Location;
+import dev.stagebatch.internal.protocol.RequestSizeLimit;
+import dev.stagebatch.server.location.DatabaseOpener;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.Draft;
-import dev.stagebatch.store.storage.Drafts;
+import dev.stagebatch.store.storage.DraftSupport;
 import dev.stagebatch.store.storage.Storage;
 import java.io.IOException;
 import java.lang.reflect.InvocationTargetException;
@@ -52,7 +52,7 @@ final class DraftingNodes implements AutoCloseable {
   private final Map<Step, Consumer<Draft>> actions = new ConcurrentHashMap<>();
 
   DraftingNodes(Backend backend, Path directory) {
-    storage = Location.open(Servers.newDatabase(backend, directory), null);
+    storage = DatabaseOpener.open(Servers.newDatabase(backend, directory), null);
     EngineSettings settings =
         EngineSettings.DEFAULT
             .with(Threshold.LARGE_BATCH_OPERATIONS, LARGE - 1)
@@ -65,14 +65,14 @@ final class DraftingNodes implements AutoCloseable {
 
   /** Returns a client that stages all but the smallest batches. */
   MyClient staging(String store) {
-    return client(promoter, store, new RequestSize(2, Limits.MIB));
+    return client(promoter, store, new RequestSizeLimit(2, Limits.MIB));
   }
 
   MyClient other(String store) {
-    return client(bystander, store, RequestSize.DEFAULT);
+    return client(bystander, store, RequestSizeLimit.DEFAULT);
   }
 
-  static MyClient client(Engine engine, String store, RequestSize size) {
+  static MyClient client(Engine engine, String store, RequestSizeLimit size) {
     Duration patience = Duration.ofSeconds(30);
     return new StoreClient(engine.store(store, patience), size, patience, () -> {});
   }
@@ -123,7 +123,7 @@ final class DraftingNodes implements AutoCloseable {
               try {
                 return switch (type.getSimpleName() + "." + method.getName()) {
                   case "Storage.drafts" ->
-                      storage.drafts().map(drafts -> watched(Drafts.class, drafts));
+                      storage.drafts().map(drafts -> watched(DraftSupport.class, drafts));
                   case "Storage.read" -> {
                     if (refusals
                             .getOrDefault(Thread.currentThread(), new AtomicInteger())

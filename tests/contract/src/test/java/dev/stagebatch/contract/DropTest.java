@@ -14,7 +14,7 @@ import dev.stagebatch.HistoryExpiredException;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.batch.Status;
-import dev.stagebatch.internal.result.Polling;
+import dev.stagebatch.internal.result.BatchPoller;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -78,6 +78,6 @@ class DropTest extends Contract {
   }
 
   private Status drop(String id) {
-    return Polling.await(storeOf(other), storeOf(other).drop(id));
+    return BatchPoller.await(storeOf(other), storeOf(other).drop(id));
   }
 }

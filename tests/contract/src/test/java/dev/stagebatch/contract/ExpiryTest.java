@@ -17,10 +17,10 @@ import dev.stagebatch.HistoryExpiredException;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.contract.Deployment.Backend;
 import dev.stagebatch.internal.client.StoreClient;
-import dev.stagebatch.internal.protocol.RequestSize;
-import dev.stagebatch.internal.query.Consistency;
-import dev.stagebatch.internal.query.Lookup;
-import dev.stagebatch.internal.query.Scan;
+import dev.stagebatch.internal.protocol.RequestSizeLimit;
+import dev.stagebatch.internal.query.LookupRequest;
+import dev.stagebatch.internal.query.QueryRequest;
+import dev.stagebatch.internal.query.ReadConsistency;
 import dev.stagebatch.store.keys.Table;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -135,10 +135,12 @@ class ExpiryTest {
     // Some reads of the past are held up until their version is gone.
     Tap slow =
         (method, arguments) -> {
-          Consistency asked =
-              arguments[0] instanceof Scan scan
+          ReadConsistency asked =
+              arguments[0] instanceof QueryRequest scan
                   ? scan.consistency()
-                  : arguments[0] instanceof Lookup lookup ? lookup.consistency() : Consistency.NONE;
+                  : arguments[0] instanceof LookupRequest lookup
+                      ? lookup.consistency()
+                      : ReadConsistency.NONE;
           if (asked.at() != null && expiries.incrementAndGet() % 4 == 1) {
             server.skipMinutes(61);
             server.awaitExpiryThrough(asked.at() + 1);
@@ -152,7 +154,7 @@ class ExpiryTest {
           MyClient own =
               new StoreClient(
                   slow.around(Contract.storeOf(client)),
-                  RequestSize.DEFAULT,
+                  RequestSizeLimit.DEFAULT,
                   Duration.ofMinutes(1),
                   () -> {});
           Random random = new Random(Long.getLong("stagebatch.seed", 1) * 100 + thread);

@@ -10,15 +10,15 @@ import dev.stagebatch.MyClient;
 import dev.stagebatch.ResourceType;
 import dev.stagebatch.contract.Deployment.Backend;
 import dev.stagebatch.contract.Model.Answer;
-import dev.stagebatch.internal.access.ApiAccess;
+import dev.stagebatch.internal.access.ApiInternals;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.limits.Deadline;
-import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import dev.stagebatch.internal.query.FieldEquals;
-import dev.stagebatch.internal.query.Guard;
-import dev.stagebatch.internal.query.Range;
-import dev.stagebatch.server.location.Location;
+import dev.stagebatch.internal.query.QuerySpec;
+import dev.stagebatch.internal.query.ReadGuard;
+import dev.stagebatch.server.location.DatabaseOpener;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.memory.MemoryStorage;
@@ -64,7 +64,7 @@ class GroupCommitTest {
     Storage storage =
         backend == Backend.MEMORY
             ? new MemoryStorage()
-            : Location.open(Servers.newDatabase(backend, directory), null);
+            : DatabaseOpener.open(Servers.newDatabase(backend, directory), null);
     engine =
         Engine.start(
             storage,
@@ -79,7 +79,7 @@ class GroupCommitTest {
     client =
         new StoreClient(
             engine.store("s", Duration.ofMinutes(1)),
-            RequestSize.DEFAULT,
+            RequestSizeLimit.DEFAULT,
             Duration.ofMinutes(1),
             () -> {});
   }
@@ -112,12 +112,12 @@ class GroupCommitTest {
   @Test
   void aGuardSeesWhatEarlierBatchesOfItsGroupDid() {
     client.write(ITEM, item("p", 0));
-    List<Guard> guards =
+    List<ReadGuard> guards =
         List.of(
-            new Guard.OnKey(ITEM.key("a"), 0),
-            new Guard.OnRange(Range.of("item").withPrefix("a"), 0, 1),
-            new Guard.OnRange(Range.of("item").withTargets(List.of(ITEM.key("p"))), 0, 1),
-            new Guard.OnRange(Range.of("item").and(new FieldEquals("n", "7")), 0, 1));
+            new ReadGuard.OnKey(ITEM.key("a"), 0),
+            new ReadGuard.OnRange(QuerySpec.of("item").withPrefix("a"), 0, 1),
+            new ReadGuard.OnRange(QuerySpec.of("item").withTargets(List.of(ITEM.key("p"))), 0, 1),
+            new ReadGuard.OnRange(QuerySpec.of("item").and(new FieldEquals("n", "7")), 0, 1));
     List<Callable<BatchState>> commits = new ArrayList<>();
     commits.add(commit("write", Contract.batch(item("a", 7, "p")), List.of()));
     guards.forEach(
@@ -144,10 +144,11 @@ class GroupCommitTest {
     assertThat(client.find(ITEM, "a")).isEmpty();
   }
 
-  private Callable<BatchState> commit(String id, BatchRequest.Builder batch, List<Guard> guards) {
+  private Callable<BatchState> commit(
+      String id, BatchRequest.Builder batch, List<ReadGuard> guards) {
     return () ->
         Contract.storeOf(client)
-            .commit(id, new Batch(ApiAccess.get().operations(batch.build()), guards))
+            .commit(id, new Batch(ApiInternals.get().operations(batch.build()), guards))
             .state();
   }
 

@@ -18,7 +18,7 @@ import dev.stagebatch.StoreUnavailableException;
 import dev.stagebatch.Transaction;
 import dev.stagebatch.Versioned;
 import dev.stagebatch.internal.batch.Batch;
-import dev.stagebatch.internal.query.Guard;
+import dev.stagebatch.internal.query.ReadGuard;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -341,7 +341,7 @@ class HandlerRunsTest extends Contract {
   private static boolean movesAFollower(Object[] arguments) {
     return arguments != null
         && arguments[arguments.length - 1] instanceof Batch batch
-        && batch.guards().stream().anyMatch(Guard.OnFollower.class::isInstance);
+        && batch.guards().stream().anyMatch(ReadGuard.OnFollower.class::isInstance);
   }
 
   private static void runIf(boolean condition, Runnable action) {

@@ -7,7 +7,7 @@ import dev.stagebatch.BatchExecutionResult;
 import dev.stagebatch.BatchRequest;
 import dev.stagebatch.Query;
 import dev.stagebatch.ResourceType;
-import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
@@ -54,7 +54,7 @@ class HonestEndsTest extends Contract {
 
   @Test
   void aStagedDryRunLeavesNoOutcomeUnderTheIdThatItReturns() {
-    BatchExecutionResult result = connect(new RequestSize(1, 1000)).dryRun(WORDS);
+    BatchExecutionResult result = connect(new RequestSizeLimit(1, 1000)).dryRun(WORDS);
 
     assertThat(result.results()).hasSize(3);
     assertThat(client.staged(result.batchId()).status()).isEmpty();

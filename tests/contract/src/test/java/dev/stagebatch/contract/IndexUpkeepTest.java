@@ -17,7 +17,7 @@ import dev.stagebatch.MyClient;
 import dev.stagebatch.Query;
 import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.query.IndexStatus;
 import dev.stagebatch.store.commit.StoreListener;
@@ -86,7 +86,7 @@ class IndexUpkeepTest {
       first.drain();
       Store store = first.store("s", Duration.ofMillis(50));
       MyClient client =
-          new StoreClient(store, RequestSize.DEFAULT, Duration.ofMinutes(1), () -> {});
+          new StoreClient(store, RequestSizeLimit.DEFAULT, Duration.ofMinutes(1), () -> {});
       client.apply(
           BatchRequest.builder()
               .writeAll(

@@ -21,10 +21,10 @@ import dev.stagebatch.ResourceType;
 import dev.stagebatch.contract.Deployment.Backend;
 import dev.stagebatch.contract.DraftingNodes.Step;
 import dev.stagebatch.internal.limits.Thresholds;
-import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Engine;
-import dev.stagebatch.store.layout.Rows;
+import dev.stagebatch.store.layout.RowReader;
 import dev.stagebatch.store.memory.MemoryStorage;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.Storage;
@@ -379,7 +379,7 @@ class LargeBatchRaceTest {
     Set<Boolean> builtWithoutTheLock = new HashSet<>();
     try (Engine memory =
         Engine.start(new MemoryStorage(), EngineSettings.DEFAULT, StoreListener.NONE)) {
-      MyClient oracle = DraftingNodes.client(memory, "oracle", RequestSize.DEFAULT);
+      MyClient oracle = DraftingNodes.client(memory, "oracle", RequestSizeLimit.DEFAULT);
       for (int round = 0; round < (Contract.LONG ? 1500 : 60); round++) {
         List<BatchRequest> batches =
             List.of(
@@ -501,7 +501,7 @@ class LargeBatchRaceTest {
 
   private long oldestVersion() {
     return nodes.storage.read(
-        snapshot -> new Rows(snapshot, store, Thresholds.DEFAULT).state().oldestVersion());
+        snapshot -> new RowReader(snapshot, store, Thresholds.DEFAULT).state().oldestVersion());
   }
 
   /** Writes version 1, and returns the large batch that {@link Rival} describes. */

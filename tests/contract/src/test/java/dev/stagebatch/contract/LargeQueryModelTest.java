@@ -9,17 +9,17 @@ import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.limits.Thresholds;
-import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.query.IndexStatus;
-import dev.stagebatch.store.commit.Signal;
 import dev.stagebatch.store.commit.StoreListener;
-import dev.stagebatch.store.commit.StoreWrites;
+import dev.stagebatch.store.commit.WakeUpSignal;
+import dev.stagebatch.store.commit.WriteTransactionRunner;
 import dev.stagebatch.store.engine.Engine;
-import dev.stagebatch.store.index.IndexWork;
+import dev.stagebatch.store.index.IndexBuildStep;
 import dev.stagebatch.store.memory.MemoryStorage;
 import dev.stagebatch.store.settings.EngineSettings;
-import dev.stagebatch.store.storage.HugeValues;
+import dev.stagebatch.store.storage.HugeValuePermits;
 import dev.stagebatch.store.storage.Storage;
 import java.time.Duration;
 import java.util.HashMap;
@@ -41,7 +41,7 @@ class LargeQueryModelTest {
   private final MyClient client =
       new StoreClient(
           store,
-          new RequestSize(Integer.MAX_VALUE, Integer.MAX_VALUE),
+          new RequestSizeLimit(Integer.MAX_VALUE, Integer.MAX_VALUE),
           Duration.ofMinutes(1),
           () -> {});
 
@@ -92,17 +92,17 @@ class LargeQueryModelTest {
   }
 
   private void takeOneStep() {
-    new StoreWrites(
+    new WriteTransactionRunner(
             "default",
             storage,
             EngineSettings.DEFAULT,
             StoreListener.NONE,
-            new Signal(),
-            new HugeValues(Thresholds.DEFAULT))
+            new WakeUpSignal(),
+            new HugeValuePermits(Thresholds.DEFAULT))
         .run(
             Deadline.after(Duration.ofMinutes(1)),
             transaction -> {
-              IndexWork.step(transaction.catalog(), "doc", false);
+              IndexBuildStep.step(transaction.catalog(), "doc", false);
               return true;
             });
   }

@@ -15,12 +15,12 @@ import dev.stagebatch.Page;
 import dev.stagebatch.Query;
 import dev.stagebatch.ResourceType;
 import dev.stagebatch.Versioned;
-import dev.stagebatch.internal.access.ApiAccess;
-import dev.stagebatch.internal.field.Sortable;
+import dev.stagebatch.internal.access.ApiInternals;
+import dev.stagebatch.internal.field.SortableBytes;
 import dev.stagebatch.internal.json.JsonOut;
-import dev.stagebatch.internal.query.Cursor;
-import dev.stagebatch.internal.query.Positions;
-import dev.stagebatch.internal.query.Range;
+import dev.stagebatch.internal.query.PageCursor;
+import dev.stagebatch.internal.query.QuerySpec;
+import dev.stagebatch.internal.query.SortPositions;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
@@ -86,16 +86,16 @@ class PagesTest extends Contract {
       for (int at = 0; at < position.length; at++) {
         position[at] = new byte[] {0, -1, '2', ~'2'}[random.nextInt(4)];
       }
-      Range range = ApiAccess.get().parts(query).range();
-      Positions positions = new Positions(range);
+      QuerySpec range = ApiInternals.get().parts(query).range();
+      SortPositions positions = new SortPositions(range);
 
-      assertThat(client.query(query.from(Cursor.of(range, position))))
+      assertThat(client.query(query.from(PageCursor.of(range, position))))
           .isEqualTo(
               client
                   .query(query)
                   .filter(
                       each ->
-                          Sortable.ORDER.compare(
+                          SortableBytes.ORDER.compare(
                                   positions.of(
                                       each.id(), each.email() == null ? "{}" : "{\"email\":\"1\"}"),
                                   position)

@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stagebatch.MyClient;
 import dev.stagebatch.internal.batch.Batch;
-import dev.stagebatch.internal.query.Consistency;
-import dev.stagebatch.internal.query.Scan;
+import dev.stagebatch.internal.query.QueryRequest;
+import dev.stagebatch.internal.query.ReadConsistency;
 import java.util.List;
 import java.util.Random;
 import org.junit.jupiter.api.BeforeEach;
@@ -47,11 +47,11 @@ class ScheduleCheckerTest extends Contract {
     run(
         tapped(
             (method, arguments) -> {
-              if (arguments[0] instanceof Scan scan
+              if (arguments[0] instanceof QueryRequest scan
                   && scan.consistency().since() != null
                   && random.nextBoolean()) {
                 schedule.run(other, Program.random(random));
-                arguments[0] = new Scan(scan.range(), scan.limit(), Consistency.NONE);
+                arguments[0] = new QueryRequest(scan.range(), scan.limit(), ReadConsistency.NONE);
               }
             }));
 

@@ -13,10 +13,10 @@ import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.feed.CommitHeader;
 import dev.stagebatch.internal.json.JsonText;
 import dev.stagebatch.internal.limits.Threshold;
-import dev.stagebatch.internal.resource.Content;
+import dev.stagebatch.internal.resource.ResourceContent;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Engine;
-import dev.stagebatch.store.history.Expiry;
+import dev.stagebatch.store.history.HistoryPruner;
 import dev.stagebatch.store.layout.StoreState;
 import dev.stagebatch.store.memory.MemoryStorage;
 import dev.stagebatch.store.scheduler.Scheduler;
@@ -41,7 +41,7 @@ class WrongClockTest {
 
   private final Storage storage = new MemoryStorage();
   private final String store = "s" + UUID.randomUUID(); // the log speaks of a store only once
-  private final Logger logger = (Logger) LoggerFactory.getLogger(Expiry.class);
+  private final Logger logger = (Logger) LoggerFactory.getLogger(HistoryPruner.class);
   private final ListAppender<ILoggingEvent> log = new ListAppender<>();
   private Instant trueTime = Instant.parse("2026-01-01T00:00:00Z");
   private Duration error = RIGHT;
@@ -167,7 +167,7 @@ class WrongClockTest {
     Duration usual = error;
     error = clockError;
     for (int i = 0; i < times; i++) {
-      Content content = Content.of(JsonText.of("" + ++commits), List.of());
+      ResourceContent content = ResourceContent.of(JsonText.of("" + ++commits), List.of());
       Op write = new Op(Operation.Kind.WRITE, new ResourceKey("t", "r"), content, Op.ANY_VERSION);
       engine
           .store(store, Duration.ofMinutes(1))

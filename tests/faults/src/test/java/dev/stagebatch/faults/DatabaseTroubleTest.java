@@ -11,7 +11,7 @@ import dev.stagebatch.OperationResult;
 import dev.stagebatch.Query;
 import dev.stagebatch.ResourceType;
 import dev.stagebatch.http.MyClientProvider;
-import dev.stagebatch.internal.protocol.Protocol;
+import dev.stagebatch.internal.protocol.HttpNames;
 import dev.stagebatch.server.StoreServer;
 import dev.stagebatch.store.engine.Engine;
 import java.io.IOException;
@@ -50,7 +50,7 @@ class DatabaseTroubleTest {
       Request commit =
           new Request.Builder()
               .url(server.url() + "/v1/stores/default/batches/during")
-              .put(RequestBody.create("{\"operations\":[]}", MediaType.get(Protocol.JSON)))
+              .put(RequestBody.create("{\"operations\":[]}", MediaType.get(HttpNames.JSON)))
               .build();
       client.write(WORD, "before");
       assertThat(status(health)).isEqualTo(200);

@@ -1,9 +1,9 @@
 package dev.stagebatch.faults;
 
 import dev.stagebatch.internal.json.JsonOut;
-import dev.stagebatch.internal.protocol.Code;
+import dev.stagebatch.internal.protocol.HttpNames;
 import dev.stagebatch.internal.protocol.Problem;
-import dev.stagebatch.internal.protocol.Protocol;
+import dev.stagebatch.internal.protocol.ProblemCode;
 import java.io.BufferedInputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -127,10 +127,10 @@ final class FaultProxy implements AutoCloseable {
   }
 
   private static HttpMessage busy() {
-    byte[] body = JsonOut.bytes(new Problem(Code.UNAVAILABLE, "Busy.", null)::write);
+    byte[] body = JsonOut.bytes(new Problem(ProblemCode.UNAVAILABLE, "Busy.", null)::write);
     return new HttpMessage(
         "HTTP/1.1 503 Busy\r\nContent-Type: %s\r\nContent-Length: %s\r\n\r\n"
-            .formatted(Protocol.PROBLEM_JSON, body.length),
+            .formatted(HttpNames.PROBLEM_JSON, body.length),
         body);
   }
 

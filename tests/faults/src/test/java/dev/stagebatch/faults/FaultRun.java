@@ -6,7 +6,7 @@ import dev.stagebatch.MyClient;
 import dev.stagebatch.http.MyClientProvider;
 import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import dev.stagebatch.internal.protocol.Store;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -107,7 +107,8 @@ final class FaultRun {
 
   private List<Future<?>> start(int count, MyClient client) {
     Store store = ((StoreClient) client).store();
-    MyClient staging = new StoreClient(store, new RequestSize(3, Limits.MIB), TIMEOUT, () -> {});
+    MyClient staging =
+        new StoreClient(store, new RequestSizeLimit(3, Limits.MIB), TIMEOUT, () -> {});
     List<Future<?>> started = new ArrayList<>();
     for (int i = 0; i < count; i++) {
       int number = transfers++;

@@ -1,7 +1,7 @@
 package dev.stagebatch.simulation;
 
 import dev.stagebatch.MyClient;
-import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import dev.stagebatch.simulation.model.Intent;
 import dev.stagebatch.simulation.model.Write;
 import java.util.List;
@@ -9,7 +9,7 @@ import java.util.List;
 /** One client, for the length of one action, with its own declarations and size of requests. */
 final class Actor {
   final Api api;
-  final RequestSize requestSize;
+  final RequestSizeLimit requestSize;
   final Connection connection;
   final MyClient client;
   private final Referee referee;
@@ -20,10 +20,12 @@ final class Actor {
         world,
         referee,
         new Api(world.generator.declarations()),
-        world.dice.percent(50) ? RequestSize.DEFAULT : new RequestSize(world.drawThresholds()));
+        world.dice.percent(50)
+            ? RequestSizeLimit.DEFAULT
+            : new RequestSizeLimit(world.drawThresholds()));
   }
 
-  Actor(World world, Referee referee, Api api, RequestSize requestSize) {
+  Actor(World world, Referee referee, Api api, RequestSizeLimit requestSize) {
     this.referee = referee;
     this.api = api;
     this.requestSize = requestSize;

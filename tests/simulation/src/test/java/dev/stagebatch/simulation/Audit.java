@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.stagebatch.internal.limits.Deadline;
-import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.query.IndexStatus;
 import dev.stagebatch.simulation.model.Declaration;
@@ -15,9 +15,9 @@ import dev.stagebatch.store.scheduler.Scheduler;
 import dev.stagebatch.store.storage.Edit;
 import dev.stagebatch.store.storage.KeyValue;
 import dev.stagebatch.store.storage.Storage;
+import dev.stagebatch.store.verify.DatabaseVerifier;
 import dev.stagebatch.store.verify.Finding;
-import dev.stagebatch.store.verify.Repair;
-import dev.stagebatch.store.verify.Verifier;
+import dev.stagebatch.store.verify.StoreRepair;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -70,8 +70,8 @@ final class Audit {
           return true;
         });
     assertThat(findings(world)).hasSameSizeAs(damage);
-    assertThat(Repair.run(database, store, TinyThresholds.draw(world.dice), () -> {}))
-        .contains(new Repair.Summary(damage.size(), OptionalLong.empty()));
+    assertThat(StoreRepair.run(database, store, TinyThresholds.draw(world.dice), () -> {}))
+        .contains(new StoreRepair.Summary(damage.size(), OptionalLong.empty()));
     verify(world);
   }
 
@@ -82,7 +82,8 @@ final class Audit {
         .database()
         .read(
             snapshot -> {
-              Verifier verifier = new Verifier(snapshot, TinyThresholds.draw(world.dice));
+              DatabaseVerifier verifier =
+                  new DatabaseVerifier(snapshot, TinyThresholds.draw(world.dice));
               verifier.stores().forEach(store -> verifier.verify(store, findings::add, () -> {}));
               return true;
             });
@@ -115,7 +116,10 @@ final class Audit {
           && store.timeline.backlogOf(follower).stream().noneMatch(store::mayHaveExpired)) {
         new BlockActions(world)
             .poll(
-                store, new Actor(world, store, Api.PLAIN, RequestSize.DEFAULT), follower, tx -> {});
+                store,
+                new Actor(world, store, Api.PLAIN, RequestSizeLimit.DEFAULT),
+                follower,
+                tx -> {});
         assertThat(store.timeline.backlogOf(follower)).as("the backlog of %s", follower).isEmpty();
       }
     }

@@ -2,7 +2,7 @@ package dev.stagebatch.simulation;
 
 import dev.stagebatch.fixtures.DatabaseKind;
 import dev.stagebatch.internal.limits.Thresholds;
-import dev.stagebatch.server.location.Location;
+import dev.stagebatch.server.location.DatabaseOpener;
 import dev.stagebatch.store.memory.MemoryStorage;
 import dev.stagebatch.store.storage.Storage;
 import java.nio.file.Path;
@@ -33,6 +33,6 @@ enum Backend {
   }
 
   private static Supplier<Storage> at(String location, Supplier<Thresholds> thresholds) {
-    return () -> Location.open(location, null, thresholds.get());
+    return () -> DatabaseOpener.open(location, null, thresholds.get());
   }
 }

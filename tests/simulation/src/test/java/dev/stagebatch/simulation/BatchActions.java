@@ -7,7 +7,7 @@ import dev.stagebatch.BatchState;
 import dev.stagebatch.BatchStateException;
 import dev.stagebatch.StagedBatch;
 import dev.stagebatch.internal.batch.Op;
-import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import dev.stagebatch.simulation.model.Intent;
 import dev.stagebatch.simulation.model.Item;
 import dev.stagebatch.simulation.model.Revision;
@@ -80,7 +80,7 @@ final class BatchActions {
         error,
         () -> {
           for (int i = dice.mostlySmall(4); i > 0; i--) {
-            Actor actor = new Actor(world, store, Api.PLAIN, RequestSize.DEFAULT);
+            Actor actor = new Actor(world, store, Api.PLAIN, RequestSizeLimit.DEFAULT);
             Item item = new Item("y", null, null, (long) ids, List.of(), List.of(), "");
             List<Write> writes = List.of(new Write.Put("user/y", item, null));
             execute(store, actor, writes, actor.api.request(writes).id("dated-" + ids++).build());
@@ -167,20 +167,20 @@ final class BatchActions {
   }
 
   private void executeWhole(Referee store, List<Write> writes) {
-    Actor actor = new Actor(world, store, Api.PLAIN, RequestSize.DEFAULT);
+    Actor actor = new Actor(world, store, Api.PLAIN, RequestSizeLimit.DEFAULT);
     execute(store, actor, writes, actor.api.request(writes).build());
   }
 
   private void crowd(Referee store, int batches) {
     Actor actor =
-        new Actor(world, store, new Api(world.generator.declarations()), RequestSize.DEFAULT);
+        new Actor(world, store, new Api(world.generator.declarations()), RequestSizeLimit.DEFAULT);
     actor.connection.company = batches > 1 ? () -> crowd(store, batches - 1) : null;
     List<Write> writes = writes(store);
     execute(store, actor, writes, actor.api.request(writes).build());
   }
 
   private void undo(Referee store, String batchId) {
-    Actor actor = new Actor(world, store, Api.PLAIN, new RequestSize(world.drawThresholds()));
+    Actor actor = new Actor(world, store, Api.PLAIN, new RequestSizeLimit(world.drawThresholds()));
     long askedAt = store.timeline.state().version();
     BatchRequest request = actor.client.history().undo(batchId);
     List<Write> opposites =

@@ -10,11 +10,11 @@ import dev.stagebatch.internal.batch.Fingerprint;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.protocol.ProblemException;
-import dev.stagebatch.internal.protocol.RequestSize;
+import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.simulation.model.Intent;
 import dev.stagebatch.simulation.model.Verdict;
-import dev.stagebatch.store.rules.KeyNotReadyException;
+import dev.stagebatch.store.rules.UniqueKeyNotReadyException;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
@@ -55,7 +55,7 @@ final class Connection implements InvocationHandler {
     private static final long serialVersionUID = 1;
   }
 
-  Connection(World world, Referee referee, RequestSize requestSize) {
+  Connection(World world, Referee referee, RequestSizeLimit requestSize) {
     this.world = world;
     this.referee = referee;
     this.store =
@@ -166,8 +166,8 @@ final class Connection implements InvocationHandler {
   }
 
   private void throwUnlessWorthRepeating(Throwable failure) throws Throwable {
-    if (failure instanceof KeyNotReadyException
-        || failure.getCause() instanceof KeyNotReadyException) {
+    if (failure instanceof UniqueKeyNotReadyException
+        || failure.getCause() instanceof UniqueKeyNotReadyException) {
       world.note(Coverage.Case.KEY_NOT_READY);
     } else if (!InjectedFault.hasCaused(failure)) {
       throw failure instanceof ProblemException problem ? asClientsKnowIt(problem) : failure;

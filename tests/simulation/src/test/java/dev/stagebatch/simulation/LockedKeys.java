@@ -1,10 +1,10 @@
 package dev.stagebatch.simulation;
 
 import dev.stagebatch.store.storage.Edit;
+import dev.stagebatch.store.storage.KeyRange;
 import dev.stagebatch.store.storage.KeyValue;
-import dev.stagebatch.store.storage.Span;
 import dev.stagebatch.store.storage.Storage;
-import dev.stagebatch.store.storage.Writer;
+import dev.stagebatch.store.storage.StorageWriter;
 import java.nio.ByteBuffer;
 import java.util.HashSet;
 import java.util.List;
@@ -41,11 +41,11 @@ final class LockedKeys {
     return hasRefusedAWriter;
   }
 
-  Writer guarding(Writer real) {
+  StorageWriter guarding(StorageWriter real) {
     if (!blocksWriters || keys.isEmpty()) {
       return real;
     }
-    return new Writer() {
+    return new StorageWriter() {
       @Override
       public List<byte[]> get(List<byte[]> wanted) {
         return real.get(wanted);
@@ -53,7 +53,7 @@ final class LockedKeys {
 
       @Override
       public boolean scan(
-          List<Span> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
+          List<KeyRange> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
         return real.scan(spans, direction, limit, visitor);
       }
 

@@ -5,13 +5,13 @@ import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Caller;
 import dev.stagebatch.store.engine.Engine;
-import dev.stagebatch.store.engine.Room;
+import dev.stagebatch.store.engine.ReadPermit;
 import dev.stagebatch.store.storage.Draft;
-import dev.stagebatch.store.storage.Drafts;
+import dev.stagebatch.store.storage.DraftSupport;
 import dev.stagebatch.store.storage.Edit;
-import dev.stagebatch.store.storage.Health;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Storage;
+import dev.stagebatch.store.storage.StorageHealth;
 import java.time.Duration;
 import java.util.EnumSet;
 import java.util.List;
@@ -24,7 +24,7 @@ import java.util.function.Function;
  * One server: a real engine without threads, whose every use of the database passes through here.
  * This is where the seed fails a write, and where it lets other things happen during a read.
  */
-final class Node implements Storage, Drafts {
+final class Node implements Storage, DraftSupport {
   private enum Trouble {
     NONE,
     NO_LOCK,
@@ -54,18 +54,18 @@ final class Node implements Storage, Drafts {
   /** Returns a store for one request, which may have to queue for the room to read. */
   Store store(String name) {
     boolean isCrowded = dice.percent(30);
-    Set<Room> taken = EnumSet.noneOf(Room.class);
+    Set<ReadPermit> taken = EnumSet.noneOf(ReadPermit.class);
     return engine.store(
         name,
         Duration.ofMinutes(5),
         new Caller() {
           @Override
-          public boolean tryToTake(Room room) {
-            return !isCrowded || taken.contains(room) || taken.contains(Room.SCAN);
+          public boolean tryToTake(ReadPermit room) {
+            return !isCrowded || taken.contains(room) || taken.contains(ReadPermit.SCAN);
           }
 
           @Override
-          public void await(Room room) {
+          public void await(ReadPermit room) {
             taken.add(room);
           }
         });
@@ -97,7 +97,7 @@ final class Node implements Storage, Drafts {
   }
 
   @Override
-  public Optional<Drafts> drafts() {
+  public Optional<DraftSupport> drafts() {
     return cluster.database().drafts().map(real -> this);
   }
 
@@ -120,7 +120,7 @@ final class Node implements Storage, Drafts {
   }
 
   @Override
-  public Health health() {
+  public StorageHealth health() {
     return cluster.database().health();
   }
 

@@ -7,9 +7,9 @@ import dev.stagebatch.BatchState;
 import dev.stagebatch.HistoryExpiredException;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.protocol.Store;
-import dev.stagebatch.internal.query.Consistency;
-import dev.stagebatch.internal.query.Lookup;
-import dev.stagebatch.internal.result.ExecutionResult;
+import dev.stagebatch.internal.query.LookupRequest;
+import dev.stagebatch.internal.query.ReadConsistency;
+import dev.stagebatch.internal.result.AppliedBatchResult;
 import dev.stagebatch.simulation.model.Decision;
 import dev.stagebatch.simulation.model.Declaration;
 import dev.stagebatch.simulation.model.Intent;
@@ -155,7 +155,7 @@ final class Referee {
         each.lastState = status.state();
       } else {
         unfinished.remove(each);
-        each.verdict = Api.verdictOf(() -> ExecutionResult.lazy(observed, each.id, status));
+        each.verdict = Api.verdictOf(() -> AppliedBatchResult.lazy(observed, each.id, status));
         world.trace(each + " ends " + each.verdict);
         if (each.verdict instanceof Verdict.Discarded) {
           discarded.put(each, status.reason().orElseThrow());
@@ -178,7 +178,7 @@ final class Referee {
         .as("the unique keys, of which the store has %s", keysNow)
         .allMatch(key -> keysNow.contains(key) || beingDropped.contains(key));
     timeline.setUniqueKeys(keysNow);
-    assertThat(observed.read(new Lookup(List.of(), Consistency.NONE)).version())
+    assertThat(observed.read(new LookupRequest(List.of(), ReadConsistency.NONE)).version())
         .as("the version of the store")
         .isEqualTo(timeline.state().version());
   }

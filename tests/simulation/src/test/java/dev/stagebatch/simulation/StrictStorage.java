@@ -2,14 +2,14 @@ package dev.stagebatch.simulation;
 
 import dev.stagebatch.internal.limits.Deadline;
 import dev.stagebatch.store.storage.Draft;
-import dev.stagebatch.store.storage.Drafts;
+import dev.stagebatch.store.storage.DraftSupport;
 import dev.stagebatch.store.storage.Edit;
-import dev.stagebatch.store.storage.Health;
+import dev.stagebatch.store.storage.KeyRange;
 import dev.stagebatch.store.storage.KeyValue;
 import dev.stagebatch.store.storage.Snapshot;
-import dev.stagebatch.store.storage.Span;
 import dev.stagebatch.store.storage.Storage;
-import dev.stagebatch.store.storage.Writer;
+import dev.stagebatch.store.storage.StorageHealth;
+import dev.stagebatch.store.storage.StorageWriter;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
@@ -33,7 +33,7 @@ import java.util.stream.Stream;
  * a caller that breaks its side. It shares no code with the product's storages. Each commit copies
  * all entries, so a snapshot stays the same while others write.
  */
-final class StrictStorage implements Storage, Drafts {
+final class StrictStorage implements Storage, DraftSupport {
   private static final int LONGEST_KEY = 2600;
 
   private NavigableMap<byte[], byte[]> visible = new TreeMap<>(Arrays::compareUnsigned);
@@ -76,7 +76,7 @@ final class StrictStorage implements Storage, Drafts {
   }
 
   @Override
-  public Optional<Drafts> drafts() {
+  public Optional<DraftSupport> drafts() {
     return Optional.of(this);
   }
 
@@ -94,8 +94,8 @@ final class StrictStorage implements Storage, Drafts {
   }
 
   @Override
-  public Health health() {
-    return Health.UP;
+  public StorageHealth health() {
+    return StorageHealth.UP;
   }
 
   @Override
@@ -129,7 +129,7 @@ final class StrictStorage implements Storage, Drafts {
     }
   }
 
-  private final class Transaction implements Writer, AutoCloseable {
+  private final class Transaction implements StorageWriter, AutoCloseable {
     final NavigableMap<byte[], byte[]> entries;
     final List<byte[]> written = new ArrayList<>();
     String falselyNew;
@@ -147,7 +147,7 @@ final class StrictStorage implements Storage, Drafts {
 
     @Override
     public boolean scan(
-        List<Span> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
+        List<KeyRange> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
       requireUsable();
       require(limit >= 1, "A scan's limit is below 1.");
       isUsable = false;
@@ -186,7 +186,8 @@ final class StrictStorage implements Storage, Drafts {
       isUsable = false;
     }
 
-    private boolean show(Span span, Direction direction, int limit, Predicate<KeyValue> visitor) {
+    private boolean show(
+        KeyRange span, Direction direction, int limit, Predicate<KeyValue> visitor) {
       NavigableMap<byte[], byte[]> within = entries.subMap(span.from(), true, span.to(), false);
       Iterator<Map.Entry<byte[], byte[]>> rest =
           (direction == Direction.FORWARD ? within : within.descendingMap()).entrySet().iterator();

@@ -12,8 +12,8 @@ import dev.stagebatch.fixtures.ServerProcess;
 import dev.stagebatch.fixtures.Verification;
 import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.protocol.RequestSize;
-import dev.stagebatch.internal.staging.Upload;
+import dev.stagebatch.internal.protocol.RequestSizeLimit;
+import dev.stagebatch.internal.staging.BatchUploader;
 import dev.stagebatch.server.StoreServer;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -27,7 +27,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 /** A server process gets kill -9 at each stage of a batch, and another starts on its database. */
 @Timeout(value = 5, unit = TimeUnit.MINUTES)
 class CrashTest {
-  private static final RequestSize PARTS = new RequestSize(10, Limits.MIB);
+  private static final RequestSizeLimit PARTS = new RequestSizeLimit(10, Limits.MIB);
 
   private final Orders orders = new Orders(3000);
 
@@ -43,7 +43,7 @@ class CrashTest {
         StoreClient client = Clients.of(server.url())) {
       uploading =
           CompletableFuture.runAsync(
-              () -> orders.addTo(Upload.commit(client.store(), PARTS, "load")));
+              () -> orders.addTo(BatchUploader.commit(client.store(), PARTS, "load")));
       acknowledged =
           await()
               .atMost(Clients.PATIENCE)
@@ -58,7 +58,8 @@ class CrashTest {
       assertThat(client.staged("load").status().orElseThrow().state()).isEqualTo(BatchState.NEW);
       assertThat(Clients.export(client)).isEmpty();
 
-      Upload upload = Upload.commit(client.store(), new RequestSize(700, Limits.MIB), "load");
+      BatchUploader upload =
+          BatchUploader.commit(client.store(), new RequestSizeLimit(700, Limits.MIB), "load");
       orders.addTo(upload);
       upload.finish();
 

@@ -4,7 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.stagebatch.ResourceType;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.json.JsonIn;
-import dev.stagebatch.internal.staging.Upload;
+import dev.stagebatch.internal.staging.BatchUploader;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -22,7 +22,7 @@ record Orders(int operations) {
     return IntStream.range(0, operations).map(this::numberAt).mapToObj(Orders::line);
   }
 
-  void addTo(Upload upload) {
+  void addTo(BatchUploader upload) {
     lines().forEach(line -> upload.add(JsonIn.parse(line, Op::read)));
   }
 

@@ -1,0 +1,31 @@
+package dev.stagebatch;
+
+import dev.stagebatch.internal.access.ApiInternals;
+import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.query.QueryDefinition;
+import dev.stagebatch.internal.resource.StoredResource;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Lends this package's hidden members to the internal packages. */
+final class ApiInternalsProvider extends ApiInternals {
+  @Override
+  public List<Op> operations(BatchRequest request) {
+    return request.ops();
+  }
+
+  @Override
+  public BatchRequest request(@Nullable String id, List<Op> operations) {
+    return new BatchRequest(id, operations);
+  }
+
+  @Override
+  public <T> T decode(ResourceType<T> type, StoredResource found) {
+    return type.decode(found.key(), found.json());
+  }
+
+  @Override
+  public <T> QueryDefinition<T> parts(Query<T> query) {
+    return query.parts();
+  }
+}

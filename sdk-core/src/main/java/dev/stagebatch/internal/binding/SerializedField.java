@@ -1,0 +1,272 @@
+package dev.stagebatch.internal.binding;
+
+import com.fasterxml.jackson.annotation.JsonTypeInfo;
+import com.fasterxml.jackson.databind.jsontype.TypeSerializer;
+import com.fasterxml.jackson.databind.ser.BeanPropertyWriter;
+import dev.stagebatch.internal.codec.SerializedMembers;
+import dev.stagebatch.internal.field.FieldKind;
+import dev.stagebatch.internal.field.FieldPath;
+import dev.stagebatch.internal.json.JsonText;
+import dev.stagebatch.internal.text.SafeText;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a mapper writes at a field's path. A path or a kind that a plain class cannot have is
+ * refused. Past a map or a subtype, values of other classes may have it, so there it is only a
+ * mismatch to warn of. Below a tree or a serializer of the user's own, nothing is known.
+ */
+final class SerializedField {
+  /** One name of the path as it is written, with its property in each class that has one. */
+  record PathStep(String name, List<ClassProperty> properties, List<String> aliases) {}
+
+  final List<PathStep> steps = new ArrayList<>();
+
+  /** What the path has led to, in each class that has it. It is empty if that is unknown. */
+  List<SerializedType> values;
+
+  boolean meetsAList;
+  @Nullable String mismatch;
+
+  private final SerializedMembers root;
+  private final String subject;
+  private final FieldPath field;
+  private boolean subtypesDiffer;
+
+  /** From there on nothing is refused, so it is also set where nothing may be. */
+  private boolean isPastMapOrSubtype;
+
+  /** Whether the path has a name that is neither written nor an alias. */
+  private boolean hasUnknownName;
+
+  /** Whether a plain class lacks one of the names, so that no value of it can have the path. */
+  private boolean isSurelyWrong;
+
+  SerializedField(SerializedMembers root, String subject, FieldPath field, boolean mayRefuse)
+      throws IOException {
+    this.isPastMapOrSubtype = !mayRefuse;
+    this.root = root;
+    this.subject = subject;
+    this.field = field;
+    values = SerializedType.of(root.mapper, root.type, null, null, false).stream().toList();
+    for (String name : field.path().split("\\.", -1)) {
+      descend(name);
+    }
+    meetsAList |= values.stream().anyMatch(SerializedType::isInList);
+    // In the first deploy of a rename, a class reads the new name and still writes the former.
+    if (hasUnknownName || !field.allPaths().contains(path())) {
+      rejectPath();
+    } else if (mayRefuse) {
+      checkKind();
+    }
+  }
+
+  String path() {
+    return steps.stream().map(PathStep::name).collect(Collectors.joining("."));
+  }
+
+  List<ClassProperty> lastProperties() {
+    return steps.get(steps.size() - 1).properties;
+  }
+
+  /** Returns the path as it is written, and then as it may be spelt with the class's aliases. */
+  List<String> pathsThatAreRead() {
+    List<String> paths = List.of("");
+    for (PathStep step : steps) {
+      List<String> names = new ArrayList<>(List.of(step.name));
+      names.addAll(step.aliases);
+      paths =
+          paths.stream()
+              .flatMap(parent -> names.stream().map(n -> parent.isEmpty() ? n : parent + "." + n))
+              .distinct()
+              .toList();
+    }
+    return paths;
+  }
+
+  /** Returns the boxed class that is declared at the path, or {@code Object}. */
+  Class<?> propertyClass() {
+    return values.isEmpty() || subtypesDiffer ? Object.class : values.get(0).boxed();
+  }
+
+  /** Returns the constant as it would be written at the path. */
+  String encode(Object constant) throws IOException {
+    String json =
+        propertyClass() != Object.class && propertyClass().isInstance(constant)
+            ? SerializedMembers.write(root.mapper, values.get(0).serializer(), constant)
+            : null;
+    if (json == null || (isPastMapOrSubtype && !isOfItsKind(json))) {
+      json = root.mapper.writeValueAsString(constant);
+    }
+    if (!isOfItsKind(json)) {
+      throw new IllegalArgumentException(subject + wrongKind(json));
+    }
+    return JsonText.of(json).text();
+  }
+
+  private void descend(String name) throws IOException {
+    meetsAList |= values.stream().anyMatch(SerializedType::isInList);
+    if (!values.isEmpty() && values.stream().allMatch(SerializedType::isScalar)) {
+      hasUnknownName = true;
+      isSurelyWrong |= !isPastMapOrSubtype;
+      return;
+    }
+    List<SerializedMembers> holders = values.stream().flatMap(this::holdersOf).toList();
+    String written = writtenName(name, holders);
+    List<ClassProperty> properties = new ArrayList<>();
+    List<SerializedType> next = new ArrayList<>();
+    for (SerializedType value : values) {
+      isPastMapOrSubtype |= value.isMap();
+      value.mapContent().ifPresent(next::add);
+    }
+    for (SerializedMembers holder : holders) {
+      BeanPropertyWriter writer = holder.get(written);
+      if (writer != null && holder.type.isConcrete()) {
+        properties.add(ClassProperty.of(holder, writer));
+      }
+    }
+    // What the declared class has, all of its subtypes have.
+    boolean isDeclared = !isPastMapOrSubtype && !holders.isEmpty() && values.get(0).isBean();
+    isPastMapOrSubtype |= !isDeclared || holders.get(0).get(written) == null;
+    for (SerializedMembers holder : isPastMapOrSubtype ? holders : holders.subList(0, 1)) {
+      BeanPropertyWriter writer = holder.get(written);
+      if (writer != null) {
+        SerializedType.of(root.mapper, writer.getType(), writer, writer.getSerializer(), false)
+            .ifPresent(next::add);
+      }
+    }
+    if (!properties.isEmpty() && values.stream().allMatch(SerializedField::isWrapped)) {
+      mismatch = "lies inside a wrapper that names the subtype. Put that name into the path.";
+    } else if (!values.isEmpty() && values.stream().allMatch(SerializedType::writesNoNames)) {
+      mismatch = "lies in what is written as text or as an array. Have that written as an object.";
+    } else if (!steps.isEmpty() && values.stream().anyMatch(v -> v.serializer().usesObjectId())) {
+      mismatch =
+          "lies in an object that is written as its id where it repeats. Drop @JsonIdentityInfo.";
+    } else if (properties.stream().anyMatch(ClassProperty::hasGetterOfAnotherType)) {
+      mismatch = "has a getter of another type, so either may be stored. Rename the getter.";
+    }
+    List<String> aliases = new ArrayList<>();
+    properties.forEach(property -> aliases.addAll(property.aliases()));
+    if (aliases.removeIf(alias -> !alias.equals(written) && anyWrites(holders, alias))) {
+      mismatch =
+          "has an alias that is also the name of another member, so the store cannot follow it. Write the older values again, and remove the alias.";
+    }
+    steps.add(new PathStep(written, properties, aliases));
+    subtypesDiffer |= next.stream().map(SerializedType::boxed).distinct().count() > 1;
+    values = next;
+  }
+
+  private Stream<SerializedMembers> holdersOf(SerializedType value) {
+    return Stream.concat(
+        value.isBean()
+            ? Stream.of(new SerializedMembers(root.mapper, value.type()))
+            : Stream.empty(),
+        value.subtypes().stream());
+  }
+
+  /** Returns the name itself if a value may have it, and otherwise what it most likely means. */
+  private String writtenName(String name, List<SerializedMembers> holders) {
+    if (holders.isEmpty()
+        || anyWrites(holders, name)
+        || values.stream().anyMatch(value -> value.isMap() || namesSubtype(value, name))) {
+      return name;
+    }
+    isSurelyWrong |= !isPastMapOrSubtype && values.get(0).isBean() && holders.get(0).lacks(name);
+    for (SerializedMembers holder : holders) {
+      for (BeanPropertyWriter writer : holder.writers()) {
+        if (ClassProperty.of(holder, writer).aliases().contains(name)) {
+          return writer.getName();
+        }
+      }
+    }
+    boolean mayHaveAny =
+        holders.stream().anyMatch(SerializedMembers::isExtensible)
+            || values.stream().anyMatch(value -> !value.isClosed());
+    Optional<String> nearest =
+        SerializedMembers.nearest(name, holders, mayHaveAny ? 0 : Integer.MAX_VALUE);
+    hasUnknownName |= nearest.isPresent() || !mayHaveAny;
+    return nearest.orElse(name);
+  }
+
+  private static boolean anyWrites(List<SerializedMembers> holders, String name) {
+    return holders.stream().anyMatch(holder -> holder.get(name) != null);
+  }
+
+  private static boolean namesSubtype(SerializedType value, String name) {
+    TypeSerializer id = value.typeId();
+    return isWrapped(value) || (id != null && name.equals(id.getPropertyName()));
+  }
+
+  private static boolean isWrapped(SerializedType value) {
+    TypeSerializer id = value.typeId();
+    return id != null && id.getTypeInclusion() == JsonTypeInfo.As.WRAPPER_OBJECT;
+  }
+
+  private void rejectPath() {
+    String lacking =
+        "does not exist: " + root.type.getRawClass().getName() + " writes no such path.";
+    if (!path().equals(field.path())) {
+      String nearest = steps.isEmpty() ? "" : " The nearest is " + SafeText.quoted(path()) + ".";
+      reject(lacking + nearest, isSurelyWrong);
+    } else if (steps.stream().anyMatch(step -> step.name.contains("."))) {
+      mismatch =
+          "cannot be reached, since a dot in a path descends. Give the member a name without a dot.";
+    } else {
+      mismatch = lacking;
+    }
+    values = List.of();
+    steps.clear();
+    steps.add(new PathStep(field.path(), List.of(), List.of()));
+  }
+
+  private void checkKind() {
+    List<String> wrong = values.stream().map(this::wrongKind).filter(Objects::nonNull).toList();
+    if (!wrong.isEmpty() && wrong.size() == values.size()) {
+      SerializedType only = values.get(0);
+      reject(
+          wrong.get(0),
+          !isPastMapOrSubtype
+              && (only.sample().isPresent() || (only.isBean() && only.type().isConcrete())));
+    }
+  }
+
+  private @Nullable String wrongKind(SerializedType value) {
+    if (value.sample().isPresent()) {
+      return value.sample().filter(json -> !isOfItsKind(json)).map(this::wrongKind).orElse(null);
+    }
+    List<SerializedMembers> holders = holdersOf(value).toList();
+    return value.isMap() || value.isBean() || holders.stream().anyMatch(SerializedMembers::isBean)
+        ? "is written as an object. Name a field inside it, such as %s."
+            .formatted(
+                SafeText.quoted(
+                    path()
+                        + "."
+                        + SerializedMembers.nearest("", holders, Integer.MAX_VALUE).orElse("key")))
+        : null;
+  }
+
+  private String wrongKind(String json) {
+    return "is declared as %s, but the mapper writes it like %s. Give the Field the class of what is written%s."
+        .formatted(
+            field.kind(),
+            SafeText.printable(json),
+            field.kind() == FieldKind.TIME ? ", or have times written as ISO 8601 strings" : "");
+  }
+
+  private boolean isOfItsKind(String json) {
+    return json.equals("null") || field.kind().encode(json) != null;
+  }
+
+  private void reject(String why, boolean isCertain) {
+    if (isCertain) {
+      throw new IllegalArgumentException(subject + why);
+    }
+    mismatch = why;
+  }
+}

@@ -1,0 +1,242 @@
+package dev.stagebatch.internal.codec;
+
+import com.fasterxml.jackson.annotation.JsonFormat;
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonToken;
+import com.fasterxml.jackson.core.util.JsonParserDelegate;
+import com.fasterxml.jackson.databind.BeanDescription;
+import com.fasterxml.jackson.databind.BeanProperty;
+import com.fasterxml.jackson.databind.DeserializationConfig;
+import com.fasterxml.jackson.databind.DeserializationContext;
+import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.JavaType;
+import com.fasterxml.jackson.databind.JsonDeserializer;
+import com.fasterxml.jackson.databind.JsonMappingException;
+import com.fasterxml.jackson.databind.KeyDeserializer;
+import com.fasterxml.jackson.databind.deser.BeanDeserializerModifier;
+import com.fasterxml.jackson.databind.deser.std.DelegatingDeserializer;
+import com.fasterxml.jackson.databind.deser.std.EnumDeserializer;
+import com.fasterxml.jackson.databind.introspect.AnnotatedMember;
+import com.fasterxml.jackson.databind.type.ArrayType;
+import com.fasterxml.jackson.databind.type.ReferenceType;
+import com.fasterxml.jackson.databind.util.EnumResolver;
+import dev.stagebatch.internal.codec.LosslessReadChecks.Fit;
+import java.io.IOException;
+import java.time.temporal.Temporal;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.OptionalInt;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
+
+/** Refuses a stored value that does not fit its class, as a field, an element or a key. */
+final class LosslessDeserializers extends BeanDeserializerModifier {
+  private static final long serialVersionUID = 1;
+  private static final int QUOTED_CHARS = 40;
+
+  @Override
+  public JsonDeserializer<?> modifyDeserializer(
+      DeserializationConfig config, BeanDescription type, JsonDeserializer<?> standard) {
+    // Jackson describes Long, Integer and Boolean as their primitives.
+    Class<?> target =
+        type.getBeanClass().isPrimitive() ? standard.handledType() : type.getBeanClass();
+    if (!isJacksons(standard)) {
+      return standard;
+    } else if (SqlDateDeserializer.isOne(target)) {
+      return new Checked(
+          new SqlDateDeserializer(standard),
+          target,
+          LosslessReadChecks.of(target, config).orElseThrow());
+    }
+    boolean ownUnit =
+        Temporal.class.isAssignableFrom(target)
+            && !config.isEnabled(DeserializationFeature.READ_DATE_TIMESTAMPS_AS_NANOSECONDS);
+    Optional<Fit> fit = LosslessReadChecks.of(target, config).filter(any -> !ownUnit);
+    return fit.isPresent() || target.isPrimitive() || isNumberOrBoolean(target)
+        ? new Checked(standard, target, fit.orElse(null))
+        : standard;
+  }
+
+  @Override
+  public JsonDeserializer<?> modifyReferenceDeserializer(
+      DeserializationConfig config,
+      ReferenceType type,
+      BeanDescription description,
+      JsonDeserializer<?> standard) {
+    return modifyDeserializer(config, description, standard);
+  }
+
+  @Override
+  public JsonDeserializer<?> modifyArrayDeserializer(
+      DeserializationConfig config,
+      ArrayType type,
+      BeanDescription description,
+      JsonDeserializer<?> standard) {
+    Class<?> element = type.getContentType().getRawClass();
+    return element.isPrimitive() && isJacksons(standard)
+        ? new Checked(
+            standard, type.getRawClass(), LosslessReadChecks.of(element, config).orElse(null))
+        : standard;
+  }
+
+  /** Jackson takes a number, and a string of digits, for the position of a constant. */
+  @Override
+  public JsonDeserializer<?> modifyEnumDeserializer(
+      DeserializationConfig config,
+      JavaType type,
+      BeanDescription description,
+      JsonDeserializer<?> standard) {
+    AnnotatedMember value = description.findJsonValueAccessor();
+    if (!isJacksons(standard)
+        || !(standard instanceof EnumDeserializer)
+        || (value != null && value.getRawType() != String.class)
+        || asksForNumbers(description.findExpectedFormat())) {
+      return standard;
+    }
+    EnumResolver names =
+        value == null
+            ? EnumResolver.constructFor(config, description.getClassInfo())
+            : EnumResolver.constructUsingMethod(config, description.getClassInfo(), value);
+    return new Checked(
+        standard,
+        type.getRawClass(),
+        (text, isNumber) ->
+            !isNumber && (!LosslessReadChecks.isWhole(text) || names.findEnum(text) != null));
+  }
+
+  @Override
+  public KeyDeserializer modifyKeyDeserializer(
+      DeserializationConfig config, JavaType type, KeyDeserializer standard) {
+    Fit fit = LosslessReadChecks.of(type.getRawClass(), config).orElse(null);
+    if (fit == null || !isJacksons(standard)) {
+      return standard;
+    }
+    return new KeyDeserializer() {
+      @Override
+      public Object deserializeKey(String key, DeserializationContext context) throws IOException {
+        check(fit, key, false, type.getRawClass(), context);
+        return standard.deserializeKey(key, context);
+      }
+    };
+  }
+
+  /** A deserializer from the user's own module reads what it likes. */
+  private static boolean isJacksons(Object deserializer) {
+    String ofCore = JsonParser.class.getPackageName();
+    return deserializer.getClass().getName().startsWith(ofCore.replaceFirst("core$", ""));
+  }
+
+  private static boolean isNumberOrBoolean(Class<?> type) {
+    return (type.isPrimitive() && type != char.class)
+        || Number.class.isAssignableFrom(type)
+        || Set.of(
+                Boolean.class,
+                AtomicBoolean.class,
+                OptionalInt.class,
+                OptionalLong.class,
+                OptionalDouble.class)
+            .contains(type);
+  }
+
+  private static boolean asksForNumbers(JsonFormat.Value format) {
+    return format.getShape().isNumeric() || format.getShape() == JsonFormat.Shape.ARRAY;
+  }
+
+  private static void check(
+      Fit fit, String text, boolean isNumber, Class<?> target, DeserializationContext context)
+      throws JsonMappingException {
+    if (!fit.accepts(text.strip(), isNumber)) {
+      String start = text.length() > QUOTED_CHARS ? text.substring(0, QUOTED_CHARS) + "..." : text;
+      context.reportInputMismatch(
+          target,
+          "The stored %s does not fit %s as it is. Read it with a class that holds it.",
+          isNumber ? start : '"' + start + '"',
+          target.getSimpleName());
+    }
+  }
+
+  @SuppressWarnings("serial") // A mapper leaves its deserializers behind when it is serialized.
+  private static final class Checked extends DelegatingDeserializer {
+    private final Class<?> target;
+    private final @Nullable Fit fit;
+
+    /** The property that it reads, if that is written as a number or a boolean. */
+    private @Nullable BeanProperty numberOrBoolean;
+
+    Checked(JsonDeserializer<?> standard, Class<?> target, @Nullable Fit fit) {
+      super(standard);
+      this.target = target;
+      this.fit = fit;
+    }
+
+    @Override
+    protected JsonDeserializer<?> newDelegatingInstance(JsonDeserializer<?> standard) {
+      return new Checked(standard, target, fit);
+    }
+
+    /** A time or a constant with a format of its own is read by that format. */
+    @Override
+    public JsonDeserializer<?> createContextual(
+        DeserializationContext context, BeanProperty property) throws JsonMappingException {
+      JsonFormat.Value format = findFormatOverrides(context, property, target);
+      if ((target.isEnum() || LosslessReadChecks.isTime(target))
+          && (format.hasPattern() || asksForNumbers(format))) {
+        JsonDeserializer<?> own =
+            context.handleSecondaryContextualization(
+                _delegatee, property, context.constructType(target));
+        return format.getPattern().matches("(yyyy|uuuu)-MM-dd.*")
+            ? new Checked(own, target, LosslessReadChecks.REAL_DAY)
+            : own;
+      }
+      Checked own =
+          new Checked(
+              context.handleSecondaryContextualization(
+                  _delegatee, property, context.constructType(_delegatee.handledType())),
+              target,
+              fit);
+      boolean warnsOfText =
+          isNumberOrBoolean(target.isArray() ? target.getComponentType() : target)
+              && format.getShape() != JsonFormat.Shape.STRING;
+      own.numberOrBoolean = warnsOfText ? property : null;
+      return own;
+    }
+
+    /** Jackson has one setting for an absent primitive and a stored null, which must not be 0. */
+    @Override
+    public Object getAbsentValue(DeserializationContext context) throws JsonMappingException {
+      return target.isPrimitive() ? getEmptyValue(context) : super.getAbsentValue(context);
+    }
+
+    @Override
+    public Object deserialize(JsonParser parser, DeserializationContext context)
+        throws IOException {
+      if (!target.isArray()) {
+        checkToken(parser, context);
+        return super.deserialize(parser, context);
+      }
+      // An array of primitives reads its elements itself.
+      JsonParser elements =
+          new JsonParserDelegate(parser) {
+            @Override
+            public JsonToken nextToken() throws IOException {
+              JsonToken token = super.nextToken();
+              checkToken(parser, context);
+              return token;
+            }
+          };
+      return super.deserialize(elements, context);
+    }
+
+    private void checkToken(JsonParser parser, DeserializationContext context) throws IOException {
+      JsonToken token = parser.currentToken();
+      if (fit != null && token != null && (token.isNumeric() || token == JsonToken.VALUE_STRING)) {
+        check(fit, parser.getText(), token.isNumeric(), target, context);
+      }
+      if (token == JsonToken.VALUE_STRING && numberOrBoolean != null) {
+        WarningValueReader.noteText(context, numberOrBoolean, parser.getText());
+      }
+    }
+  }
+}

@@ -1,0 +1,106 @@
+package dev.stagebatch.internal.codec;
+
+import com.fasterxml.jackson.core.JsonGenerator;
+import com.fasterxml.jackson.databind.JavaType;
+import com.fasterxml.jackson.databind.PropertyName;
+import com.fasterxml.jackson.databind.SerializerProvider;
+import com.fasterxml.jackson.databind.ser.BeanPropertyWriter;
+import com.fasterxml.jackson.databind.util.TokenBuffer;
+import dev.stagebatch.internal.shape.ClassReflection;
+import java.io.IOException;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.Objects;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Writes what a field holds where its getter shows something else, such as {@code amount / 100}.
+ * Whenever the getter's form reads back as the field, that form is written.
+ */
+@SuppressWarnings("serial") // A mapper leaves its serializers behind when it is serialized.
+final class RawFieldWriter extends ValueKindTrackingWriter {
+  private final JavaType declared;
+  private final Function<Object, @Nullable Object> field;
+
+  RawFieldWriter(
+      BeanPropertyWriter getter,
+      PropertyName name,
+      JavaType declared,
+      Function<Object, @Nullable Object> field) {
+    super(getter, name);
+    this.declared = declared;
+    this.field = field;
+  }
+
+  @Override
+  protected BeanPropertyWriter _new(PropertyName name) {
+    return new RawFieldWriter(this, name, declared, field);
+  }
+
+  @Override
+  void write(Object bean, boolean named, JsonGenerator out, SerializerProvider provider)
+      throws Exception {
+    Object shown = get(bean);
+    Object held = field.apply(bean);
+    if (Objects.deepEquals(shown, held)
+        || isCopy(shown, held)
+        || readsBackAs(shown, held, out, provider)) {
+      super.write(bean, named, out, provider);
+    } else if (!named) {
+      writeValue(held, out, provider);
+    } else if (held != null || !willSuppressNulls()) {
+      out.writeFieldName(_name);
+      writeValue(held, out, provider);
+    }
+  }
+
+  /** A view, a sorted copy or a deep one is not equal to its original, and yet as good. */
+  private static boolean isCopy(@Nullable Object shown, @Nullable Object held) {
+    if (shown instanceof Collection<?> copy && held instanceof Collection<?> original) {
+      return copy.size() == original.size()
+          && (copy.stream().allMatch(RawFieldWriter::hasNoEquals)
+              || new HashSet<>(copy).equals(new HashSet<>(original)));
+    }
+    return shown != null
+        && held != null
+        && shown.getClass() == held.getClass()
+        && hasNoEquals(held);
+  }
+
+  private static boolean hasNoEquals(@Nullable Object value) {
+    return value != null
+        && !value.getClass().isArray()
+        && value.hashCode() == System.identityHashCode(value)
+        && !(value instanceof Enum);
+  }
+
+  private boolean readsBackAs(
+      @Nullable Object shown,
+      @Nullable Object held,
+      JsonGenerator out,
+      SerializerProvider provider) {
+    if (ClassReflection.areRelated(getType().getRawClass(), declared.getRawClass())) {
+      return false;
+    }
+    try (TokenBuffer buffer = provider.bufferForValueConversion()) {
+      provider.defaultSerializeValue(shown, buffer);
+      return Objects.deepEquals(out.getCodec().readValue(buffer.asParser(), declared), held);
+    } catch (IOException doesNotReadBack) {
+      return false;
+    }
+  }
+
+  private void writeValue(@Nullable Object held, JsonGenerator out, SerializerProvider provider)
+      throws IOException {
+    if (held == null) {
+      provider.defaultSerializeNull(out);
+      return;
+    }
+    JavaType type =
+        declared.isPrimitive()
+            ? declared
+            : provider.constructSpecializedType(declared, held.getClass());
+    provider.findTypedValueSerializer(type, false, this).serialize(held, out, provider);
+  }
+}

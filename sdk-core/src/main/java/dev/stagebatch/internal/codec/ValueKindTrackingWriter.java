@@ -1,0 +1,70 @@
+package dev.stagebatch.internal.codec;
+
+import com.fasterxml.jackson.core.JsonGenerator;
+import com.fasterxml.jackson.databind.PropertyName;
+import com.fasterxml.jackson.databind.SerializerProvider;
+import com.fasterxml.jackson.databind.ser.BeanPropertyWriter;
+import java.util.List;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Writes a property, and tells the {@link RoundTripCheckingMapper} when a field of its object holds
+ * something that has not been tried yet.
+ */
+@SuppressWarnings("serial") // A mapper leaves its serializers behind when it is serialized.
+class ValueKindTrackingWriter extends BeanPropertyWriter {
+  record Watched(Function<Object, @Nullable Object> field, ValueKindTracker novelty) {}
+
+  private List<Watched> fields;
+
+  ValueKindTrackingWriter(BeanPropertyWriter property, PropertyName name) {
+    super(property, name);
+    fields = property instanceof ValueKindTrackingWriter original ? original.fields : List.of();
+  }
+
+  ValueKindTrackingWriter watching(List<Watched> watched) {
+    fields = watched;
+    return this;
+  }
+
+  @Override
+  protected BeanPropertyWriter _new(PropertyName name) {
+    return new ValueKindTrackingWriter(this, name);
+  }
+
+  @Override
+  public final void serializeAsField(Object bean, JsonGenerator out, SerializerProvider provider)
+      throws Exception {
+    write(bean, true, out, provider);
+    watch(bean, provider);
+  }
+
+  @Override
+  public final void serializeAsElement(Object bean, JsonGenerator out, SerializerProvider provider)
+      throws Exception {
+    write(bean, false, out, provider);
+    watch(bean, provider);
+  }
+
+  /** Writes the property as Jackson does, with its name unless the object is an array. */
+  void write(Object bean, boolean named, JsonGenerator out, SerializerProvider provider)
+      throws Exception {
+    if (named) {
+      super.serializeAsField(bean, out, provider);
+    } else {
+      super.serializeAsElement(bean, out, provider);
+    }
+  }
+
+  private void watch(Object bean, SerializerProvider provider) {
+    if (provider.getAttribute(RoundTripCheckingMapper.class)
+        instanceof RoundTripCheckingMapper<?> trip) {
+      for (Watched each : fields) {
+        if (each.novelty.isNew(each.field.apply(bean))) {
+          trip.makeDue();
+        }
+      }
+    }
+  }
+}

@@ -1,0 +1,32 @@
+package dev.stagebatch.internal.field;
+
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** What a {@link FieldComparison} asks of a field. */
+public enum ComparisonOperator {
+  IS("is"),
+  IN("in"),
+  LESS_THAN("lessThan"),
+  AT_MOST("atMost"),
+  GREATER_THAN("greaterThan"),
+  AT_LEAST("atLeast"),
+  STARTS_WITH("startsWith"),
+  IS_MISSING("isMissing");
+
+  private final String word;
+
+  ComparisonOperator(String word) {
+    this.word = word;
+  }
+
+  static Optional<ComparisonOperator> named(String word) {
+    return Stream.of(values()).filter(each -> each.word.equals(word)).findAny();
+  }
+
+  /** Returns the name that it has in the API and on the wire. */
+  @Override
+  public String toString() {
+    return word;
+  }
+}

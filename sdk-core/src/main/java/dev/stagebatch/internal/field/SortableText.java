@@ -1,0 +1,62 @@
+package dev.stagebatch.internal.field;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.text.SafeText;
+import java.text.Normalizer;
+import java.util.Locale;
+
+/** Encodes texts so that their bytes sort by code point. */
+final class SortableText {
+  private SortableText() {}
+
+  /**
+   * Returns UTF-8 with each byte raised by one. A lone surrogate counts as the code point that it
+   * is. A text's encoding starts with that of each of its prefixes.
+   */
+  static byte[] encode(String text) {
+    BytesOut out = new BytesOut(text.length());
+    int from = 0;
+    for (int i = 0; i < text.length(); i++) {
+      if (SafeText.isLoneSurrogate(text, i)) {
+        char c = text.charAt(i);
+        out.raw(text.substring(from, i).getBytes(UTF_8));
+        out.int8(0xE0 | (c >> 12)).int8(0x80 | ((c >> 6) & 0x3F)).int8(0x80 | (c & 0x3F));
+        from = i + 1;
+      }
+    }
+    byte[] bytes = out.raw(text.substring(from).getBytes(UTF_8)).toArray();
+    for (int i = 0; i < bytes.length; i++) {
+      bytes[i]++;
+    }
+    return bytes;
+  }
+
+  /**
+   * Returns Unicode 13's full case folding, in NFC. Unicode never changes how it normalises what is
+   * assigned, so any JDK may do that part, if it does not get to see later characters.
+   */
+  static String fold(String text) {
+    if (text.chars().allMatch(c -> c < 0x80)) {
+      return text.toLowerCase(Locale.ROOT);
+    }
+    StringBuilder done = new StringBuilder(text.length());
+    StringBuilder assigned = new StringBuilder();
+    text.codePoints()
+        .forEach(
+            c -> {
+              if (Unicode13Tables.isAssigned(c)) {
+                assigned.append(Unicode13Tables.fold(c));
+              } else {
+                done.append(composed(assigned)).appendCodePoint(c);
+                assigned.setLength(0);
+              }
+            });
+    return done.append(composed(assigned)).toString();
+  }
+
+  private static String composed(CharSequence text) {
+    return Normalizer.normalize(CombiningMarkSorter.sortLongRuns(text), Normalizer.Form.NFC);
+  }
+}

@@ -1,0 +1,69 @@
+package dev.stagebatch.internal.protocol;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
+import dev.stagebatch.internal.query.ReadGuard;
+import dev.stagebatch.internal.resource.ResourceKeys;
+import java.util.List;
+import java.util.function.ToIntFunction;
+
+/** The most that one request carries. A single operation that is larger travels alone. */
+public record RequestSizeLimit(Thresholds thresholds) {
+  public static final RequestSizeLimit DEFAULT = new RequestSizeLimit(Thresholds.DEFAULT);
+
+  public RequestSizeLimit(int entries, int bytes) {
+    this(
+        Thresholds.DEFAULT
+            .with(Threshold.REQUEST_ENTRIES, entries)
+            .with(Threshold.REQUEST_BYTES, bytes));
+  }
+
+  public int entries() {
+    return thresholds.get(Threshold.REQUEST_ENTRIES);
+  }
+
+  public int bytes() {
+    return thresholds.get(Threshold.REQUEST_BYTES);
+  }
+
+  /** Returns the longest start of the list that fits, and at least one element of it. */
+  public <T> List<T> first(List<T> items, ToIntFunction<T> size) {
+    int end = 0;
+    for (long used = 0; end < items.size(); end++) {
+      used += size.applyAsInt(items.get(end));
+      if (!fits(end + 1, used)) {
+        break;
+      }
+    }
+    return items.subList(0, end);
+  }
+
+  /** Returns the first keys, as many as one read may ask for. */
+  public List<ResourceKey> firstToRead(List<ResourceKey> keys) {
+    return first(keys.subList(0, Math.min(keys.size(), Limits.KEYS_PER_READ)), ResourceKeys::size);
+  }
+
+  public boolean fits(Batch batch) {
+    if (!fits(batch.operations().size() + batch.guards().size(), 0)) {
+      return false;
+    }
+    long used = 0;
+    for (Op operation : batch.operations()) {
+      used += operation.size();
+    }
+    for (ReadGuard guard : batch.guards()) {
+      used += guard.size();
+    }
+    return fits(batch.operations().size() + batch.guards().size(), used);
+  }
+
+  public boolean fits(int entryCount, long byteCount) {
+    return entryCount == 1
+        || !(thresholds.isExceeded(Threshold.REQUEST_ENTRIES, entryCount)
+            || thresholds.isExceeded(Threshold.REQUEST_BYTES, byteCount));
+  }
+}

@@ -1,0 +1,76 @@
+package dev.stagebatch.internal.query;
+
+import dev.stagebatch.internal.field.IndexDefinition;
+import dev.stagebatch.internal.json.JsonIn;
+import dev.stagebatch.internal.json.JsonOut;
+import dev.stagebatch.internal.limits.Limits;
+import java.util.List;
+
+/**
+ * A request for the first page of a range, or for its count.
+ *
+ * @param skip how many resources to pass before the first that is returned
+ * @param limit the most to return, or to count
+ * @param indexes plain ones that the store is to take up
+ */
+public record QueryRequest(
+    QuerySpec range,
+    long skip,
+    long limit,
+    boolean counts,
+    List<IndexDefinition> indexes,
+    ReadConsistency consistency) {
+  public QueryRequest {
+    if (limit < 1) {
+      throw new IllegalArgumentException("\"limit\" must be 1 or more.");
+    } else if (counts && skip > 0) {
+      throw new IllegalArgumentException("A count takes no \"skip\".");
+    } else if (indexes.stream()
+        .anyMatch(each -> each.unique() || !each.type().equals(range.type()))) {
+      throw new IllegalArgumentException(
+          "A query may declare only plain indexes, and only of its own type.");
+    }
+  }
+
+  public QueryRequest(QuerySpec range, long limit, ReadConsistency consistency) {
+    this(range, 0, limit, false, List.of(), consistency);
+  }
+
+  public QueryRequest with(ReadConsistency other) {
+    return new QueryRequest(range, skip, limit, counts, indexes, other);
+  }
+
+  public static QueryRequest read(JsonIn in) {
+    QuerySpec range = null;
+    long skip = 0;
+    long limit = Long.MAX_VALUE;
+    boolean counts = false;
+    List<IndexDefinition> indexes = List.of();
+    ReadConsistency consistency = ReadConsistency.NONE;
+    for (String name : in.object("a query")) {
+      switch (name) {
+        case "range" -> range = QuerySpec.read(in);
+        case "skip" -> skip = in.number();
+        case "limit" -> limit = in.number();
+        case "count" -> counts = in.flag();
+        case "indexes" -> indexes = in.list(IndexDefinition::read, Limits.INDEXES);
+        default ->
+            consistency = consistency.withMember(name, in, "range, skip, limit, count, indexes");
+      }
+    }
+    return new QueryRequest(
+        JsonIn.required(range, "range"), skip, limit, counts, indexes, consistency);
+  }
+
+  public void write(JsonOut out) {
+    QuerySpec.write(out.begin().name("range"), range);
+    if (skip > 0) {
+      out.number("skip", skip);
+    }
+    if (limit < Long.MAX_VALUE) {
+      out.number("limit", limit);
+    }
+    out.flag("count", counts).listIfAny("indexes", indexes, IndexDefinition::write);
+    consistency.writeMembers(out).end();
+  }
+}

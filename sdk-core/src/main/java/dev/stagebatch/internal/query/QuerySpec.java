@@ -1,0 +1,249 @@
+package dev.stagebatch.internal.query;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.field.ComparisonOperator;
+import dev.stagebatch.internal.field.FieldComparison;
+import dev.stagebatch.internal.field.FieldPath;
+import dev.stagebatch.internal.field.Filter;
+import dev.stagebatch.internal.field.SortKey;
+import dev.stagebatch.internal.json.JsonIn;
+import dev.stagebatch.internal.json.JsonOut;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.resource.ResourceKeys;
+import dev.stagebatch.internal.text.SafeText;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The resources of one type that meet some conditions, in some order. An empty string sets no
+ * bound.
+ *
+ * @param targets if not null, a resource must refer to one of these
+ * @param order by id if it is empty
+ * @param after the range starts after this id or, if there is an order, this {@link PageCursor}
+ * @param through it ends with this one
+ */
+public record QuerySpec(
+    String type,
+    @Nullable List<ResourceKey> targets,
+    String prefix,
+    List<FieldEquals> where,
+    @Nullable Filter filter,
+    List<SortKey> order,
+    String after,
+    String through) {
+  public QuerySpec {
+    Limits.checkName("type name", type);
+    for (String bound : order.isEmpty() ? List.of(prefix, after, through) : List.of(prefix)) {
+      if (!bound.isEmpty()) {
+        Limits.checkResourceId(bound);
+      }
+    }
+    if (where.size() > Limits.CONDITIONS) {
+      throw new IllegalArgumentException(
+          "A query may have at most " + Limits.CONDITIONS + " conditions on fields.");
+    } else if (order.size() > Limits.ORDERINGS) {
+      throw new IllegalArgumentException(
+          "A query may have at most 4 orderings, not " + order.size() + ".");
+    } else if (targets != null && targets.size() > Limits.IN_VALUES) {
+      throw new IllegalArgumentException(
+          "referencingAny takes at most 1,000 ids, not " + targets.size() + ". Split the query.");
+    }
+    Filter.checkComparisons(where.size() + (filter == null ? 0 : filter.comparisons()));
+  }
+
+  public static QuerySpec of(String type) {
+    return new QuerySpec(type, null, "", List.of(), null, List.of(), "", "");
+  }
+
+  public QuerySpec withTargets(List<ResourceKey> keys) {
+    return new QuerySpec(type, keys, prefix, where, filter, order, after, through);
+  }
+
+  public QuerySpec withPrefix(String start) {
+    return new QuerySpec(type, targets, start, where, filter, order, after, through);
+  }
+
+  public QuerySpec withOrder(List<SortKey> keys) {
+    return new QuerySpec(type, targets, prefix, where, filter, keys, after, through);
+  }
+
+  public QuerySpec withAfter(String bound) {
+    return new QuerySpec(type, targets, prefix, where, filter, order, bound, through);
+  }
+
+  public QuerySpec withThrough(String bound) {
+    return new QuerySpec(type, targets, prefix, where, filter, order, after, bound);
+  }
+
+  public QuerySpec and(FieldEquals condition) {
+    List<FieldEquals> more = Stream.concat(where.stream(), Stream.of(condition)).toList();
+    return new QuerySpec(type, targets, prefix, more, filter, order, after, through);
+  }
+
+  public QuerySpec and(Filter condition) {
+    Filter both = filter == null ? condition : Filter.join(true, filter, condition);
+    return new QuerySpec(type, targets, prefix, where, both, order, after, through);
+  }
+
+  /** Returns ranges that together hold those of this one's resources that have one of the ids. */
+  public List<QuerySpec> amongIds(Collection<String> ids) {
+    List<String> all = ids.stream().map(JsonOut::quoted).toList();
+    List<QuerySpec> ranges = new ArrayList<>();
+    for (int from = 0; from < all.size(); from += Limits.IN_VALUES) {
+      List<String> some = all.subList(from, Math.min(all.size(), from + Limits.IN_VALUES));
+      ranges.add(and(new FieldComparison(FieldPath.ID, ComparisonOperator.IN, some)));
+    }
+    return ranges;
+  }
+
+  /**
+   * Tells whether it has no more than one target and untyped conditions. The store never sorts for
+   * such a range, so its pages need not share a version. Its digest is the shorter, first form.
+   */
+  public boolean isPlain() {
+    return filter == null && order.isEmpty() && (targets == null || targets.size() == 1);
+  }
+
+  public int comparisons() {
+    return where.size() + (filter == null ? 0 : filter.comparisons());
+  }
+
+  /** Tells whether a condition or the order names a field. */
+  public boolean namesFields() {
+    return filter != null || !where.isEmpty() || !order.isEmpty();
+  }
+
+  /** Returns the least id that the bounds allow. No id holds NUL, so none lies before it. */
+  public String firstId() {
+    String next = (order.isEmpty() ? after : "") + (char) 1;
+    return ResourceKeys.ID_ORDER.compare(prefix, next) > 0 ? prefix : next;
+  }
+
+  /** Returns the least id that lies beyond the bounds, if any does. */
+  public Optional<String> endId() {
+    return Stream.concat(
+            through.isEmpty() || !order.isEmpty() ? Stream.empty() : Stream.of(through + (char) 1),
+            pastPrefix().stream())
+        .min(ResourceKeys.ID_ORDER);
+  }
+
+  /** Leaves out the values that fields are compared with, so that it is safe to log. */
+  @Override
+  public String toString() {
+    return type
+        + "/"
+        + SafeText.printable(prefix)
+        + "*"
+        + (targets == null ? "" : " referring to " + SafeText.some(targets))
+        + where.stream()
+            .map(each -> " where " + SafeText.quoted(each.field()))
+            .collect(Collectors.joining())
+        + (filter == null ? "" : " where " + filter)
+        + (order.isEmpty() ? "" : " by " + SafeText.some(order));
+  }
+
+  /** Hashing the JSON form would tie a digest to how one Jackson release escapes text. */
+  public BytesOut addTo(BytesOut hashed) {
+    hashed.string(type).string(prefix).string(after).string(through).int32(where.size());
+    where.forEach(condition -> hashed.string(condition.field()).string(condition.json()));
+    if (isPlain()) {
+      return targets == null ? hashed.string("") : hashed.key(targets.get(0));
+    }
+    hashed.string("*").int32(targets == null ? -1 : targets.size());
+    if (targets != null) {
+      targets.forEach(hashed::key);
+    }
+    hashed.int32(order.size());
+    order.forEach(key -> key.addTo(hashed));
+    if (filter == null) {
+      return hashed.string("");
+    }
+    filter.addTo(hashed);
+    return hashed;
+  }
+
+  private Optional<String> pastPrefix() {
+    for (int end = prefix.length(); end > 0; end = prefix.offsetByCodePoints(end, -1)) {
+      int last = prefix.codePointBefore(end);
+      if (last < Character.MAX_CODE_POINT) {
+        int next = last + 1 == Character.MIN_SURROGATE ? Character.MAX_SURROGATE + 1 : last + 1;
+        return Optional.of(
+            prefix.substring(0, end - Character.charCount(last)) + Character.toString(next));
+      }
+    }
+    return Optional.empty();
+  }
+
+  public static QuerySpec read(JsonIn in) {
+    String type = null;
+    List<ResourceKey> targets = null;
+    Filter filter = null;
+    List<SortKey> order = List.of();
+    String prefix = "";
+    List<FieldEquals> where = List.of();
+    String after = "";
+    String through = "";
+    for (String name : in.object("a range")) {
+      switch (name) {
+        case "type" -> type = in.string();
+        case "referencing", "referencingAny" -> {
+          if (targets != null) {
+            throw new IllegalArgumentException(
+                "A range has either \"referencing\" or \"referencingAny\".");
+          }
+          targets =
+              name.equals("referencing")
+                  ? List.of(ResourceKeys.read(in))
+                  : in.list(ResourceKeys::read, Limits.IN_VALUES);
+        }
+        case "idPrefix" -> prefix = in.string();
+        case "where" -> where = in.list(FieldEquals::read, Limits.CONDITIONS);
+        case "filter" -> filter = Filter.read(in);
+        case "order" -> order = in.list(SortKey::read, Limits.ORDERINGS);
+        case "after" -> after = in.string();
+        case "through" -> through = in.string();
+        default ->
+            in.unknown(
+                "type, referencing, referencingAny, idPrefix, where, filter, order, after, through");
+      }
+    }
+    QuerySpec range =
+        new QuerySpec(
+            JsonIn.required(type, "type"), targets, prefix, where, filter, order, after, through);
+    if (!order.isEmpty()) { // now, and not when a guard is checked under the store's lock
+      Stream.of(after, through)
+          .filter(bound -> !bound.isEmpty())
+          .forEach(bound -> PageCursor.position(range, bound));
+    }
+    return range;
+  }
+
+  public static void write(JsonOut out, QuerySpec range) {
+    out.begin().string("type", range.type);
+    if (range.targets != null && range.targets.size() == 1) {
+      ResourceKeys.write(out.name("referencing"), range.targets.get(0));
+    } else if (range.targets != null) {
+      out.name("referencingAny").list(range.targets, ResourceKeys::write);
+    }
+    if (range.filter != null) {
+      range.filter.write(out.name("filter"));
+    }
+    out.string("idPrefix", orNull(range.prefix))
+        .listIfAny("where", range.where, FieldEquals::write)
+        .listIfAny("order", range.order, SortKey::write)
+        .string("after", orNull(range.after))
+        .string("through", orNull(range.through))
+        .end();
+  }
+
+  private static @Nullable String orNull(String bound) {
+    return bound.isEmpty() ? null : bound;
+  }
+}

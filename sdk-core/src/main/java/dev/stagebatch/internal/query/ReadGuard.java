@@ -1,0 +1,149 @@
+package dev.stagebatch.internal.query;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.json.JsonIn;
+import dev.stagebatch.internal.json.JsonOut;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.resource.ResourceKeys;
+import org.jspecify.annotations.Nullable;
+
+/** Something that a block has read, and that must still be so. */
+public sealed interface ReadGuard {
+  /** Returns what to report when this guard fails. */
+  ConflictKey contended();
+
+  /** Returns the bytes that this takes in a request, or slightly more. */
+  int size();
+
+  /** A resource has this version, or is absent if it is 0. */
+  record OnKey(ResourceKey key, long version) implements ReadGuard {
+    @Override
+    public ConflictKey contended() {
+      return ConflictKey.of(key);
+    }
+
+    @Override
+    public int size() {
+      return ResourceKeys.size(key) + 30;
+    }
+  }
+
+  /** A range holds this many resources, and none with a version above the one it was read at. */
+  record OnRange(QuerySpec range, long count, long version) implements ReadGuard {
+    @Override
+    public ConflictKey contended() {
+      return new ConflictKey(range.type(), null);
+    }
+
+    @Override
+    public int size() {
+      return JsonOut.bytes(out -> write(out, this)).length + 1;
+    }
+  }
+
+  /**
+   * A follower has this position, or any if it is null. When the batch is applied, the follower
+   * moves on to {@code moveTo}.
+   */
+  record OnFollower(String name, @Nullable Long position, long moveTo) implements ReadGuard {
+    public OnFollower {
+      checkName(name);
+    }
+
+    public static String checkName(String name) {
+      return Limits.checkId("follower name", name);
+    }
+
+    @Override
+    public ConflictKey contended() {
+      return new ConflictKey("follower", name);
+    }
+
+    @Override
+    public int size() {
+      return name.length() + 80;
+    }
+  }
+
+  /** The batch has reached the store that has this identity, and no other of the same name. */
+  record OnStore(String identity) implements ReadGuard {
+    public OnStore {
+      Limits.checkName("store identity", identity);
+    }
+
+    @Override
+    public ConflictKey contended() {
+      return new ConflictKey("store", identity);
+    }
+
+    @Override
+    public int size() {
+      return identity.length() + 20;
+    }
+
+    /** Reads the reply that gives a store's identity. It has the form of this guard. */
+    public static OnStore readReply(JsonIn in) {
+      return new OnStore(in.only("identity", JsonIn::string));
+    }
+  }
+
+  static ReadGuard read(JsonIn in) {
+    String type = null;
+    String id = null;
+    QuerySpec range = null;
+    Long count = null;
+    Long version = null;
+    String follower = null;
+    Long moveTo = null;
+    String identity = null;
+    for (String name : in.object("a guard")) {
+      switch (name) {
+        case "type" -> type = in.string();
+        case "id" -> id = in.id();
+        case "range" -> range = QuerySpec.read(in);
+        case "count" -> count = in.number();
+        case "version" -> version = in.number();
+        case "follower" -> follower = in.string();
+        case "moveTo" -> moveTo = in.number();
+        case "identity" -> identity = in.string();
+        default -> in.unknown("type, id, range, count, version, follower, moveTo, identity");
+      }
+    }
+    boolean onKey = type != null || id != null;
+    boolean onRange = range != null || count != null;
+    boolean onFollower = follower != null || moveTo != null;
+    if (identity != null
+        ? onKey || onRange || onFollower || version != null
+        : onKey ? onRange || onFollower : onRange && onFollower) {
+      throw new IllegalArgumentException(
+          "A guard has either \"type\" and \"id\", or \"range\" and \"count\", or \"follower\" and \"moveTo\", or \"identity\" alone.");
+    } else if (identity != null) {
+      return new OnStore(identity);
+    } else if (onFollower) {
+      return new OnFollower(
+          JsonIn.required(follower, "follower"), version, JsonIn.required(moveTo, "moveTo"));
+    }
+    long readAt = JsonIn.required(version, "version");
+    return onRange
+        ? new OnRange(JsonIn.required(range, "range"), JsonIn.required(count, "count"), readAt)
+        : new OnKey(ResourceKeys.required(type, id), readAt);
+  }
+
+  static void write(JsonOut out, ReadGuard guard) {
+    out.begin();
+    if (guard instanceof OnKey on) {
+      ResourceKeys.writeMembers(out, on.key).number("version", on.version);
+    } else if (guard instanceof OnRange on) {
+      QuerySpec.write(out.name("range"), on.range);
+      out.number("count", on.count).number("version", on.version);
+    } else if (guard instanceof OnFollower on) {
+      out.string("follower", on.name).number("moveTo", on.moveTo);
+      if (on.position != null) {
+        out.number("version", on.position);
+      }
+    } else if (guard instanceof OnStore on) {
+      out.string("identity", on.identity);
+    }
+    out.end();
+  }
+}

@@ -1,0 +1,75 @@
+package dev.stagebatch.internal.query;
+
+import dev.stagebatch.internal.json.JsonIn;
+import dev.stagebatch.internal.json.JsonOut;
+import dev.stagebatch.internal.resource.StoredResource;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The reply to a lookup or a scan.
+ *
+ * @param version the version that was read
+ * @param unread how many keys at the end of a lookup were left out, to bound the reply
+ * @param count how many resources a scan has counted, or skipped; null if it was to do neither
+ * @param next the bound after which a scan goes on, or null if its range is exhausted
+ * @param newer whether something may have changed after {@link ReadConsistency#since()}
+ * @param contended the guards that failed; if there are any, nothing was read
+ */
+public record ReadResponse(
+    long version,
+    List<StoredResource> resources,
+    long unread,
+    @Nullable Long count,
+    @Nullable String next,
+    boolean newer,
+    List<ConflictKey> contended) {
+  /** Returns the count, which is 0 if none was asked for. */
+  public long passed() {
+    return count == null ? 0 : count;
+  }
+
+  public static ReadResponse read(JsonIn in) {
+    Long version = null;
+    List<StoredResource> resources = null;
+    long unread = 0;
+    Long count = null;
+    String next = null;
+    boolean newer = false;
+    List<ConflictKey> contended = List.of();
+    for (String name : in.object("a reading")) {
+      switch (name) {
+        case "version" -> version = in.number();
+        case "resources" -> resources = in.list(StoredResource::read);
+        case "unread" -> unread = in.number();
+        case "count" -> count = in.number();
+        case "next" -> next = in.string();
+        case "newer" -> newer = in.flag();
+        case "contended" -> contended = in.list(ConflictKey::read);
+        default -> in.skip();
+      }
+    }
+    return new ReadResponse(
+        JsonIn.required(version, "version"),
+        JsonIn.required(resources, "resources"),
+        unread,
+        count,
+        next,
+        newer,
+        contended);
+  }
+
+  public void write(JsonOut out) {
+    out.begin().number("version", version).name("resources").list(resources, StoredResource::write);
+    if (unread > 0) {
+      out.number("unread", unread);
+    }
+    if (count != null) {
+      out.number("count", count);
+    }
+    out.string("next", next)
+        .flag("newer", newer)
+        .listIfAny("contended", contended, ConflictKey::write)
+        .end();
+  }
+}

@@ -1,0 +1,42 @@
+package dev.stagebatch.internal.resource;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.json.JsonText;
+import dev.stagebatch.internal.limits.Limits;
+import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
+
+/**
+ * What a write stores.
+ *
+ * @param refs the references, sorted and without repeats
+ * @param refsDigest their hash, or zero if there are none
+ */
+public record ResourceContent(JsonText value, List<ResourceKey> refs, Digest refsDigest) {
+  public static ResourceContent of(JsonText value, List<ResourceKey> references) {
+    Set<ResourceKey> sorted = new TreeSet<>(ResourceKeys.ORDER); // ids can share a hash code
+    sorted.addAll(references);
+    List<ResourceKey> refs = List.copyOf(sorted);
+    if (refs.size() > Limits.REFERENCES) {
+      throw new IllegalArgumentException(
+          "A resource may have at most 10,000 references, not " + refs.size() + ".");
+    }
+    if (refs.isEmpty()) {
+      return new ResourceContent(value, refs, Digest.ZERO);
+    }
+    BytesOut bytes = new BytesOut();
+    refs.forEach(bytes::key);
+    return new ResourceContent(value, refs, bytes.hash());
+  }
+
+  public int size() {
+    int size = value.bytes();
+    for (ResourceKey ref : refs) {
+      size += ResourceKeys.size(ref);
+    }
+    return size;
+  }
+}

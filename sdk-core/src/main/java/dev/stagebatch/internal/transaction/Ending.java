@@ -1,8 +1,0 @@
-package dev.stagebatch.internal.transaction;
-
-/** What became of an attempt's writes. */
-public enum Ending {
-  COMMITTED,
-  ROLLED_BACK,
-  UNKNOWN
-}

@@ -1,0 +1,134 @@
+package dev.stagebatch.http;
+
+import dev.stagebatch.HistoryExpiredException;
+import dev.stagebatch.http.RequestFailure.Category;
+import dev.stagebatch.internal.protocol.HttpStatusException;
+import dev.stagebatch.internal.protocol.Problem;
+import dev.stagebatch.internal.protocol.ProblemCode;
+import dev.stagebatch.internal.text.SafeText;
+import java.io.IOException;
+import okhttp3.HttpUrl;
+import okhttp3.MediaType;
+import okhttp3.Response;
+import org.jspecify.annotations.Nullable;
+
+/** Says what a reply that is not an answer proves, which depends on who wrote it. */
+final class ErrorReplyClassifier {
+  private static final int LONGEST_DETAIL = 2000;
+
+  private static final String UPGRADE =
+      " If the server is older than this client, upgrade the server first.";
+
+  private ErrorReplyClassifier() {}
+
+  /** Returns the store's problem document, and throws if the reply comes from anyone else. */
+  static Problem problem(Response response) throws IOException, RequestFailure {
+    // Only the store's word needs a whole body. A proxy's status line says all there is.
+    MediaType type = response.body().contentType();
+    if (type == null || !type.subtype().endsWith("json")) {
+      throw foreign(response);
+    }
+    return BoundedJsonBody.read(response, Problem::read)
+        .filter(problem -> problem.code().status() == response.code())
+        .orElseThrow(() -> foreign(response));
+  }
+
+  static RequestFailure of(Problem problem, Response response) {
+    Category category =
+        switch (problem.code()) {
+          case UNAVAILABLE -> Category.BUSY;
+          case INTERNAL_ERROR, OUTCOME_UNKNOWN -> Category.LOST;
+          case STORAGE_FULL -> Category.UNAVAILABLE;
+          case UNAUTHENTICATED, FORBIDDEN -> Category.DENIED;
+          case FUTURE_VERSION -> Category.FUTURE_VERSION;
+          case HISTORY_EXPIRED -> Category.HISTORY_EXPIRED;
+          case ID_REUSED -> Category.ID_REUSED;
+          case WRONG_STATE, BATCH_DISCARDED, ID_EXPIRED, UNKNOWN_BATCH -> Category.WRONG_STATE;
+          case INVALID_REQUEST,
+              UNKNOWN_ROUTE,
+              METHOD_NOT_ALLOWED,
+              BATCH_REJECTED,
+              GUARD_FAILED,
+              TOO_LARGE,
+              UNSUPPORTED_MEDIA_TYPE ->
+              Category.REFUSED;
+        };
+    String detail = problem.detail();
+    String why =
+        "The store answered %s %s: %s"
+            .formatted(
+                response.code(),
+                problem.code().text(),
+                detail.substring(0, Math.min(detail.length(), LONGEST_DETAIL)));
+    if (category == Category.HISTORY_EXPIRED) {
+      return new RequestFailure(
+          category,
+          why,
+          new HistoryExpiredException(SafeText.printable(why), problem.oldestVersion()));
+    }
+    return failure(category, why + (mayBeTooOld(problem) ? UPGRADE : ""), response, problem.code());
+  }
+
+  /** Judges the reply of a proxy or a wrong server. */
+  static RequestFailure foreign(Response response) {
+    int status = response.code();
+    if (status == 407) {
+      return ofProxyCredentials();
+    }
+    Category category =
+        switch (status) {
+          case 401, 403 -> Category.DENIED;
+          case 429 -> Category.BUSY;
+          // Proxies also use these for a request that they have passed on.
+          case 408, 499 -> Category.LOST;
+          default ->
+              status >= 500 ? Category.LOST : status >= 300 ? Category.REFUSED : Category.GARBLED;
+        };
+    MediaType type = response.body().contentType();
+    String why =
+        "The reply, HTTP %s%s, is not a Stagebatch store's. %s"
+            .formatted(
+                status,
+                type == null ? "" : " with " + type.type() + "/" + type.subtype(),
+                advice(response, category));
+    return failure(category, why, response, null);
+  }
+
+  static RequestFailure ofProxyCredentials() {
+    return new RequestFailure(
+        Category.DENIED,
+        "A proxy answered HTTP 407: it wants credentials, and got none that it accepts. Pass an"
+            + " httpClient with that proxy, and a proxyAuthenticator that gives the right ones.");
+  }
+
+  /** This client sends no route, key or verb that a server of its own release lacks. */
+  private static boolean mayBeTooOld(Problem problem) {
+    return problem.code() == ProblemCode.UNKNOWN_ROUTE
+        || (problem.code() == ProblemCode.INVALID_REQUEST
+            && (problem.detail().contains(" is unknown. The keys here are: ")
+                || problem.detail().contains("\"op\" must be ")));
+  }
+
+  private static RequestFailure failure(
+      Category category, String why, Response response, @Nullable ProblemCode code) {
+    // For the other kinds, the class of the exception says enough.
+    Throwable cause =
+        category == Category.REFUSED ? new HttpStatusException(response.code(), code) : null;
+    return new RequestFailure(category, why, cause, RetryAfter.of(response));
+  }
+
+  private static String advice(Response response, Category category) {
+    String location = response.header("Location");
+    HttpUrl target = location == null ? null : response.request().url().resolve(location);
+    if (response.isRedirect() && target != null) {
+      return "It redirects to "
+          + StoreEndpoint.withoutSecrets(target)
+          + ". Redirects are not followed: use the store's own URL.";
+    } else if (response.code() == 413) {
+      return "A proxy finds the request too large: let it pass 16 MiB.";
+    }
+    return category == Category.DENIED
+        ? "Check the credentials that the proxy in front of it wants."
+        : "Check the URL, and any proxy on the way.";
+  }
+}

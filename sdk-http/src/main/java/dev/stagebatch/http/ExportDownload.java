@@ -1,0 +1,79 @@
+package dev.stagebatch.http;
+
+import dev.stagebatch.internal.protocol.HttpNames;
+import dev.stagebatch.internal.text.SafeText;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.util.function.LongFunction;
+import okhttp3.Response;
+import org.jspecify.annotations.Nullable;
+
+/** Copies an export to its target, and makes sure that it is whole. */
+final class ExportDownload implements StoreCall.ReplyReader<Long> {
+  private final LongFunction<OutputStream> target;
+  private long expected;
+  private long lines;
+
+  ExportDownload(LongFunction<OutputStream> target) {
+    this.target = target;
+  }
+
+  @Override
+  public Long read(Response response) throws IOException, RequestFailure {
+    if (!response.isSuccessful()) {
+      throw ErrorReplyClassifier.of(ErrorReplyClassifier.problem(response), response);
+    }
+    String count = response.header(HttpNames.COUNT_HEADER);
+    if (count == null || !count.matches("\\d{1,18}")) {
+      throw ErrorReplyClassifier.foreign(response);
+    }
+    expected = Long.parseLong(count);
+    try {
+      copy(response.body().byteStream(), target.apply(expected));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    return lines;
+  }
+
+  /** Only the target's failures leave as an {@link IOException}. */
+  private void copy(InputStream source, OutputStream out) throws IOException, RequestFailure {
+    byte[] buffer = new byte[8192];
+    for (int length = fill(buffer, source); length > 0; length = fill(buffer, source)) {
+      for (int i = 0; i < length; i++) {
+        lines += buffer[i] == '\n' ? 1 : 0;
+      }
+      boolean insideLine = buffer[length - 1] != '\n';
+      if (lines + (insideLine ? 1 : 0) > expected) {
+        throw new RequestFailure(
+            RequestFailure.Category.REFUSED,
+            "The export goes on past the "
+                + SafeText.count(expected, "line")
+                + " that it announced.");
+      }
+      out.write(buffer, 0, length);
+    }
+    if (lines < expected) {
+      throw cutShort(null);
+    }
+  }
+
+  private int fill(byte[] buffer, InputStream source) throws RequestFailure {
+    try {
+      return source.read(buffer);
+    } catch (IOException e) {
+      throw cutShort(e);
+    }
+  }
+
+  /** Another attempt would see another snapshot, and the target cannot be rewound. */
+  private RequestFailure cutShort(@Nullable IOException cause) {
+    return new RequestFailure(
+        RequestFailure.Category.UNAVAILABLE,
+        "The export was cut short after %s of %s. Throw it away and export again."
+            .formatted(SafeText.count(lines, "line"), expected),
+        cause);
+  }
+}

@@ -1,0 +1,49 @@
+package dev.stagebatch.spring;
+
+import org.springframework.beans.factory.config.BeanPostProcessor;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.core.env.Environment;
+import org.springframework.dao.annotation.PersistenceExceptionTranslationPostProcessor;
+import org.springframework.dao.support.PersistenceExceptionTranslator;
+
+/** Turns the exceptions of repositories and of commits into Spring's, if the application asks. */
+@Configuration(proxyBeanMethods = false)
+@ConditionalOnProperty(name = "stagebatch.translate-exceptions", havingValue = "true")
+final class ExceptionTranslationConfiguration {
+  private static final ExceptionTranslator TRANSLATOR = new ExceptionTranslator();
+
+  private ExceptionTranslationConfiguration() {}
+
+  @Bean
+  static PersistenceExceptionTranslator stagebatchExceptionTranslator() {
+    return TRANSLATOR;
+  }
+
+  /** Boot 4 has this only with a database starter. */
+  @Bean
+  @ConditionalOnMissingBean
+  static PersistenceExceptionTranslationPostProcessor stagebatchRepositoryTranslation(
+      Environment environment) {
+    PersistenceExceptionTranslationPostProcessor processor =
+        new PersistenceExceptionTranslationPostProcessor();
+    processor.setProxyTargetClass(
+        environment.getProperty("spring.aop.proxy-target-class", Boolean.class, true));
+    return processor;
+  }
+
+  @Bean
+  static BeanPostProcessor stagebatchCommitTranslation() {
+    return new BeanPostProcessor() {
+      @Override
+      public Object postProcessBeforeInitialization(Object bean, String name) {
+        if (bean instanceof StagebatchTransactionManager manager) {
+          manager.translateCommitsWith(TRANSLATOR);
+        }
+        return bean;
+      }
+    };
+  }
+}

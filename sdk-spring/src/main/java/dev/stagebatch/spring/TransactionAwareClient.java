@@ -1,0 +1,115 @@
+package dev.stagebatch.spring;
+
+import dev.stagebatch.BatchExecutionResult;
+import dev.stagebatch.BatchRequest;
+import dev.stagebatch.History;
+import dev.stagebatch.MyClient;
+import dev.stagebatch.Page;
+import dev.stagebatch.Query;
+import dev.stagebatch.ResourceType;
+import dev.stagebatch.Resources;
+import dev.stagebatch.StagedBatch;
+import dev.stagebatch.TransactionBlock;
+import dev.stagebatch.Versioned;
+import dev.stagebatch.internal.client.StoreClient;
+import java.util.Collection;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.dao.InvalidDataAccessApiUsageException;
+
+/** Sends reads and writes to the calling thread's transaction, or without one to the store. */
+final class TransactionAwareClient implements MyClient {
+  private final StoreClient client;
+
+  TransactionAwareClient(StoreClient client) {
+    this.client = client;
+  }
+
+  @Override
+  public <T> Optional<T> find(ResourceType<T> type, String id) {
+    return current().find(type, id);
+  }
+
+  @Override
+  public <T> Optional<Versioned<T>> findVersioned(ResourceType<T> type, String id) {
+    return current().findVersioned(type, id);
+  }
+
+  @Override
+  public <T> Map<String, T> findAll(ResourceType<T> type, Collection<String> ids) {
+    return current().findAll(type, ids);
+  }
+
+  @Override
+  public <T> Stream<T> query(Query<T> query) {
+    return current().query(query);
+  }
+
+  @Override
+  public <T> Stream<Versioned<T>> queryVersioned(Query<T> query) {
+    return current().queryVersioned(query);
+  }
+
+  @Override
+  public long count(Query<?> query) {
+    return current().count(query);
+  }
+
+  @Override
+  public <T> Page<T> page(Query<T> query) {
+    return current().page(query);
+  }
+
+  @Override
+  public void apply(BatchRequest request) {
+    current().apply(request);
+  }
+
+  @Override
+  public <R extends @Nullable Object, X extends Exception> R executeInTransaction(
+      TransactionBlock<R, X> block) throws X {
+    return current().executeInTransaction(block);
+  }
+
+  @Override
+  public BatchExecutionResult executeBatchRequest(BatchRequest request) {
+    if (SpringManagedAttempt.current(client).isPresent()) {
+      throw new InvalidDataAccessApiUsageException(
+          "executeBatchRequest cannot run in a transaction, where its result does not exist before the commit. Call apply(request) to make it part of the transaction.");
+    }
+    return client.executeBatchRequest(request);
+  }
+
+  @Override
+  public BatchExecutionResult dryRun(BatchRequest request) {
+    return client.dryRun(request);
+  }
+
+  @Override
+  public StagedBatch staged(String batchId) {
+    return client.staged(batchId);
+  }
+
+  @Override
+  public History history() {
+    return new NonTransactionalHistory(client);
+  }
+
+  @Override
+  public void close() {
+    client.close();
+  }
+
+  @Override
+  public String toString() {
+    return client.toString();
+  }
+
+  private Resources current() {
+    return SpringManagedAttempt.current(client)
+        .<Resources>map(SpringManagedAttempt::transaction)
+        .orElse(client);
+  }
+}

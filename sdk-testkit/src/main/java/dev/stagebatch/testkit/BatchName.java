@@ -1,4 +1,0 @@
-package dev.stagebatch.testkit;
-
-/** Names a batch, or a follower, among those of all stores. */
-record BatchName(String store, String id) {}

@@ -1,0 +1,48 @@
+package dev.stagebatch.testkit;
+
+import dev.stagebatch.internal.batch.Fingerprint;
+import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.protocol.ProblemCode;
+import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.query.ConflictKey;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The conflicts that a test asked for. The engine discards such a batch, so that it can never be
+ * applied, and from then on its id reads as having failed on a guard.
+ */
+final class InjectedConflicts {
+  private static final Outcome CONFLICTED =
+      new Outcome.Conflicted(List.of(new ConflictKey("MockStore", "Fault.CONFLICT")));
+
+  private final Map<StoreScopedName, Status> statuses = new ConcurrentHashMap<>();
+
+  void strike(StoreScopedName batch, Fingerprint content, Store store) {
+    statuses.put(batch, Status.finished(batch.id(), content, CONFLICTED));
+    store.discard(batch.id());
+  }
+
+  Optional<Status> of(StoreScopedName batch) {
+    return Optional.ofNullable(statuses.get(batch));
+  }
+
+  /** Returns the outcome to a request with the same content, and refuses any other. */
+  Optional<Status> repeat(
+      StoreScopedName batch, Supplier<? extends @Nullable Fingerprint> content) {
+    Optional<Status> status = of(batch);
+    Fingerprint sent = status.isEmpty() ? null : content.get();
+    if (sent != null && !sent.equals(status.get().fingerprint())) {
+      throw new ProblemException(
+          ProblemCode.ID_REUSED,
+          "Batch id " + batch.id() + " was already used for other content. Use a new id.");
+    }
+    return status;
+  }
+}

@@ -1,0 +1,104 @@
+package dev.stagebatch.testkit;
+
+import dev.stagebatch.BatchRequest;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.protocol.Problem;
+import dev.stagebatch.internal.protocol.ProblemCode;
+import dev.stagebatch.internal.query.QueryDefinition;
+import dev.stagebatch.store.engine.Engine;
+import dev.stagebatch.store.memory.MemoryStorage;
+import dev.stagebatch.store.routes.Reply;
+import dev.stagebatch.store.routes.Request;
+import dev.stagebatch.store.routes.RequestDispatcher;
+import dev.stagebatch.store.routes.Route;
+import dev.stagebatch.store.settings.EngineSettings;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.BooleanSupplier;
+import java.util.function.Predicate;
+import mockwebserver3.MockResponse;
+import mockwebserver3.RecordedRequest;
+
+/** All that a mock knows between two resets: an engine, its journal, and the faults to come. */
+final class MockBackend implements AutoCloseable {
+  private static final Problem BUSY =
+      new Problem(ProblemCode.UNAVAILABLE, "The test asked for this with Fault.UNAVAILABLE.", null);
+
+  private final Deque<Fault> faults = new ArrayDeque<>();
+  private final InjectedConflicts conflicts = new InjectedConflicts();
+  private final ActivityJournal journal;
+  private final Engine engine;
+
+  MockBackend(Set<StoreScopedName> followers) {
+    journal = new ActivityJournal(followers);
+    engine = Engine.start(new MemoryStorage(), EngineSettings.DEFAULT.allInTheHeap(), journal);
+    QueryDefinition.KEY_LISTENERS.add(journal);
+  }
+
+  synchronized void failNext(Fault fault) {
+    faults.add(fault);
+  }
+
+  List<BatchRequest> batches() {
+    return journal.applied(
+        batch ->
+            engine
+                .store(batch.store(), Duration.ZERO)
+                .status(batch.id(), Duration.ZERO)
+                .filter(Status::isFinished)
+                .isPresent());
+  }
+
+  List<String> scans() {
+    return journal.scans();
+  }
+
+  MockResponse answer(RecordedRequest recorded) {
+    Request request = MockWebServerAdapter.request(recorded);
+    Fault fault = isCommit(request) ? take(next -> next != Fault.CONFLICT).orElse(null) : null;
+    if (fault == Fault.DROP_REQUEST) {
+      return MockWebServerAdapter.HANG_UP;
+    } else if (fault == Fault.UNAVAILABLE) {
+      // A real server asks for a second, which would only slow the test down.
+      return MockWebServerAdapter.response(Reply.of(BUSY))
+          .newBuilder()
+          .setHeader("Retry-After", 0)
+          .build();
+    }
+    // Only the store can tell whether a conflict may strike. A request takes one fault at most.
+    BooleanSupplier takeConflict = () -> fault == null && take(Fault.CONFLICT::equals).isPresent();
+    RequestDispatcher routes =
+        new RequestDispatcher(
+            (name, patience, caller) ->
+                new RecordingStore(
+                        name, engine.store(name, patience), journal, conflicts, takeConflict)
+                    .asStore());
+    Reply reply = routes.handle(request);
+    return fault == Fault.DROP_REPLY
+        ? MockWebServerAdapter.HANG_UP
+        : MockWebServerAdapter.response(reply);
+  }
+
+  @Override
+  public void close() {
+    QueryDefinition.KEY_LISTENERS.remove(journal);
+    engine.close();
+    journal.forgetStaged();
+  }
+
+  private synchronized Optional<Fault> take(Predicate<Fault> wanted) {
+    return faults.isEmpty() || !wanted.test(faults.getFirst())
+        ? Optional.empty()
+        : Optional.of(faults.removeFirst());
+  }
+
+  private static boolean isCommit(Request request) {
+    return Route.match(request.method(), request.path())
+        .filter(match -> match.route() == Route.COMMIT || match.route() == Route.SUBMIT)
+        .isPresent();
+  }
+}

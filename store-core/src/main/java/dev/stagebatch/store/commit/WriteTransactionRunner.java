@@ -1,0 +1,124 @@
+package dev.stagebatch.store.commit;
+
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.store.keys.ChunkedReads;
+import dev.stagebatch.store.layout.StoreState;
+import dev.stagebatch.store.ledger.BatchRecord;
+import dev.stagebatch.store.settings.EngineSettings;
+import dev.stagebatch.store.storage.Draft;
+import dev.stagebatch.store.storage.EditBuffer;
+import dev.stagebatch.store.storage.HugeValuePermits;
+import dev.stagebatch.store.storage.Storage;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+import java.util.function.Supplier;
+
+/**
+ * This node's way to write to one store. Its writers take turns here, in order of arrival, so that
+ * a busy store ties up one database connection and not all of them.
+ */
+public final class WriteTransactionRunner {
+  /** How long background work holds the store's lock while it waits for a permit. */
+  private static final Duration PERMIT_PATIENCE = Duration.ofSeconds(5);
+
+  private final String store;
+  private final Storage storage;
+  private final EngineSettings settings;
+  private final StoreListener listener;
+  private final WakeUpSignal ended;
+  private final HugeValuePermits hugeValues;
+  private final ReentrantLock turn = new ReentrantLock(true);
+
+  public WriteTransactionRunner(
+      String store,
+      Storage storage,
+      EngineSettings settings,
+      StoreListener listener,
+      WakeUpSignal ended,
+      HugeValuePermits hugeValues) {
+    this.store = store;
+    this.storage = storage;
+    this.settings = settings;
+    this.listener = listener;
+    this.ended = ended;
+    this.hugeValues = hugeValues;
+  }
+
+  public HugeValuePermits hugeValues() {
+    return hugeValues;
+  }
+
+  /** Runs the work in one durable transaction, if its turn comes by the deadline. */
+  public <R> R run(Deadline deadline, Function<WriteTransaction, R> work) {
+    return run(deadline, () -> PERMIT_PATIENCE, List::of, work);
+  }
+
+  /** The same, and commits the draft with it. */
+  public <R> R run(Draft draft, Deadline deadline, Function<WriteTransaction, R> work) {
+    return run(
+        deadline,
+        () -> PERMIT_PATIENCE,
+        List::of,
+        work,
+        (keys, locked) -> draft.commit(deadline, keys, locked));
+  }
+
+  /**
+   * The same, and asks when the turn has come how long the work may wait for a permit for huge
+   * values, and which keys it is going to read first.
+   */
+  <R> R run(
+      Deadline deadline,
+      Supplier<Duration> permitPatience,
+      Supplier<List<byte[]>> reads,
+      Function<WriteTransaction, R> work) {
+    return run(
+        deadline,
+        permitPatience,
+        reads,
+        work,
+        (keys, locked) -> storage.write(store, deadline, keys, locked));
+  }
+
+  private <R> R run(
+      Deadline deadline,
+      Supplier<Duration> permitPatience,
+      Supplier<List<byte[]>> reads,
+      Function<WriteTransaction, R> work,
+      BiFunction<List<byte[]>, Storage.Work<R>, R> write) {
+    Storage.lock(turn, deadline);
+    try (HugeValuePermits.Reservation reservation = hugeValues.forWrite(permitPatience.get())) {
+      List<BatchRecord> finished = new ArrayList<>();
+      List<byte[]> keys = new ArrayList<>(List.of(StoreState.key(store)));
+      ChunkedReads.of(reads.get(), settings.thresholds()).stream().limit(1).forEach(keys::addAll);
+      R result =
+          write.apply(
+              keys,
+              (writer, values) -> {
+                EditBuffer buffer = new EditBuffer(writer, settings.thresholds());
+                buffer.remember(keys, values);
+                WriteTransaction transaction =
+                    new WriteTransaction(buffer, store, settings.clock(), reservation);
+                R done = work.apply(transaction);
+                buffer.flush();
+                finished.addAll(transaction.finished());
+                return done;
+              });
+      for (BatchRecord record : finished) {
+        if (record.dryRunOf() == null) {
+          listener.finished(store, record.status());
+        }
+      }
+      if (!finished.isEmpty()) {
+        ended.raise();
+      }
+      return result;
+    } finally {
+      turn.unlock();
+    }
+  }
+}

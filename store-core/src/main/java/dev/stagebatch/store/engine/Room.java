@@ -1,9 +1,0 @@
-package dev.stagebatch.store.engine;
-
-/** What a read must have before it grows past some size. Few can have either at once. */
-public enum Room {
-  /** To hold megabytes. */
-  PAGE,
-  /** To read on for long. It includes a page. */
-  SCAN
-}

@@ -1,0 +1,48 @@
+package dev.stagebatch.store.history;
+
+import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.feed.CommitPage;
+import dev.stagebatch.store.format.BytesIn;
+import dev.stagebatch.store.keys.Table;
+import dev.stagebatch.store.layout.RowReader;
+import dev.stagebatch.store.layout.RowWriter;
+import dev.stagebatch.store.layout.StoreState;
+import dev.stagebatch.store.storage.Storage;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** The followers' positions. Each has handled the commits up to its version. */
+public final class FollowerPositions {
+  private FollowerPositions() {}
+
+  public static byte[] key(String store, String name) {
+    return Table.FOLLOWER.key(store).text(name).toArray();
+  }
+
+  public static Optional<Long> position(RowReader rows, String name) {
+    return positionOf(rows.snapshot().get(key(rows.store(), name)));
+  }
+
+  public static void move(RowWriter rows, String name, long position) {
+    rows.buffer().put(key(rows.store(), name), new BytesOut(Long.BYTES).int64(position).toArray());
+  }
+
+  /** Places a follower at the store's version, unless it has a position, and returns that. */
+  public static long start(RowWriter rows, String name) {
+    long position = position(rows, name).orElse(rows.version());
+    move(rows, name, position);
+    return position;
+  }
+
+  /** Tells, in one round trip, whether a follower's page would be another by now. */
+  public static boolean hasNews(Storage storage, String store, String name, CommitPage page) {
+    List<byte @Nullable []> values = storage.get(List.of(StoreState.key(store), key(store, name)));
+    return StoreState.of(values.get(0)).version() != page.version()
+        || !positionOf(values.get(1)).equals(Optional.of(page.after()));
+  }
+
+  private static Optional<Long> positionOf(byte @Nullable [] stored) {
+    return Optional.ofNullable(stored).map(bytes -> new BytesIn(bytes).int64());
+  }
+}

@@ -1,0 +1,150 @@
+package dev.stagebatch.store.index;
+
+import dev.stagebatch.internal.field.IndexDefinition;
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
+import dev.stagebatch.internal.query.QuerySpec;
+import dev.stagebatch.internal.text.SafeText;
+import dev.stagebatch.store.keys.KeyReader;
+import dev.stagebatch.store.layout.ResourceRow;
+import dev.stagebatch.store.layout.RowWriter;
+import dev.stagebatch.store.storage.EditBuffer;
+import dev.stagebatch.store.storage.KeyRange;
+import dev.stagebatch.store.storage.KeyValue;
+import dev.stagebatch.store.storage.Snapshot;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One small step of building or clearing an index of a type. Unique keys go first. */
+public final class IndexBuildStep {
+  private static final Logger LOG = LoggerFactory.getLogger(IndexBuildStep.class);
+
+  private final IndexWriter catalog;
+  private final RowWriter rows;
+  private final EditBuffer buffer;
+  private final Thresholds thresholds;
+  private final Index index;
+
+  private IndexBuildStep(IndexWriter catalog, Index index) {
+    this.catalog = catalog;
+    this.rows = catalog.rows();
+    this.buffer = rows.buffer();
+    this.thresholds = rows.thresholds();
+    this.index = index;
+  }
+
+  /**
+   * Returns whether there was a step to take. Unique keys cannot be put off: batches wait for them.
+   */
+  public static boolean step(IndexWriter catalog, String type, boolean onlyUniqueKeys) {
+    Optional<Index> next =
+        catalog.withDropped(type).stream()
+            .filter(index -> !index.isReady())
+            .filter(
+                index ->
+                    !onlyUniqueKeys
+                        || (index.definition().unique() && index.phase() == Index.Phase.BUILDING))
+            .min(
+                Comparator.comparing((Index index) -> index.phase() == Index.Phase.DROPPED)
+                    .thenComparing(index -> !index.definition().unique()));
+    next.ifPresent(
+        index -> {
+          IndexBuildStep work = new IndexBuildStep(catalog, index);
+          if (index.phase() == Index.Phase.DROPPED) {
+            work.clear();
+          } else {
+            work.build();
+          }
+        });
+    return next.isPresent();
+  }
+
+  private void clear() {
+    List<byte[]> keys =
+        buffer.first(
+            index.key(rows.store()).span(),
+            thresholds.get(Threshold.INDEX_STEP_ROWS),
+            KeyValue::key);
+    keys.forEach(buffer::delete);
+    if (!thresholds.isReached(Threshold.INDEX_STEP_ROWS, keys.size())) {
+      catalog.forget(index);
+    }
+  }
+
+  /** Writes keep up the items of what they change, so one pass by id leaves none out. */
+  private void build() {
+    IndexDefinition definition = index.definition();
+    List<ResourceRow> next =
+        rows.first(
+            QuerySpec.of(definition.type()).withAfter(index.builtThrough()),
+            thresholds.get(Threshold.INDEX_STEP_ROWS));
+    List<byte[]> items = new ArrayList<>();
+    Map<byte[], Integer> holders = new TreeMap<>(KeyRange.ORDER);
+    int taken = 0;
+    for (long bytes = 0; taken < next.size() && !isEnough(bytes, items.size()); taken++) {
+      String id = next.get(taken).key().id();
+      String json = next.get(taken).json();
+      bytes += json.length();
+      items.addAll(IndexEntries.of(definition, id, json));
+      byte[] value = definition.unique() ? IndexEntries.uniqueValue(definition, id, json) : null;
+      if (value != null) {
+        holders.merge(value, 1, Integer::sum);
+      }
+    }
+    items.addAll(duplicatesAmong(holders));
+    items.forEach(item -> buffer.put(catalog.keyOf(index, item), RowWriter.NOTHING));
+    if (taken == next.size() && !thresholds.isReached(Threshold.INDEX_STEP_ROWS, taken)) {
+      finish(catalog.current(index), index.built() + taken);
+    } else {
+      catalog.put(catalog.current(index).passed(next.get(taken - 1).key().id(), taken));
+    }
+  }
+
+  private boolean isEnough(long chars, int entries) {
+    return thresholds.isReached(Threshold.INDEX_STEP_CHARS, chars)
+        || thresholds.isReached(Threshold.INDEX_STEP_ENTRIES, entries);
+  }
+
+  /**
+   * No write gives out a value of the key meanwhile, so the index has only those of earlier steps.
+   */
+  private List<byte[]> duplicatesAmong(Map<byte[], Integer> holders) {
+    IndexListing values = new IndexListing(rows.store(), index, IndexSection.VALUES);
+    int start = values.prefix().length;
+    buffer.scan(
+        holders.keySet().stream().map(values::span).toList(),
+        Snapshot.Direction.FORWARD,
+        1,
+        entry -> {
+          byte[] key = entry.key();
+          byte[] value = Arrays.copyOfRange(key, start, KeyReader.startOfLastText(key));
+          return holders.merge(value, 1, Integer::sum) > 0;
+        });
+    return holders.entrySet().stream()
+        .filter(each -> each.getValue() > 1)
+        .map(each -> IndexEntries.duplicateMark(each.getKey()))
+        .toList();
+  }
+
+  private void finish(Index built, long resources) {
+    catalog.put(built.in(Index.Phase.READY));
+    LOG.info(
+        "Built the index {} of store {} on {}.",
+        built.definition(),
+        rows.store(),
+        SafeText.count(resources, "resource"));
+    if (built.uses(IndexSection.DUPLICATES)) {
+      LOG.warn(
+          "The unique key {} of store {} has duplicates from before it was declared. \"stagebatch indexes\" lists them.",
+          built.definition(),
+          rows.store());
+    }
+  }
+}

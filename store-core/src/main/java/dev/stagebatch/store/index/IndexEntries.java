@@ -1,0 +1,87 @@
+package dev.stagebatch.store.index;
+
+import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.field.FieldPath;
+import dev.stagebatch.internal.field.IndexDefinition;
+import dev.stagebatch.internal.field.SortableBytes;
+import dev.stagebatch.store.keys.KeyBuilder;
+import dev.stagebatch.store.storage.KeyRange;
+import java.util.Arrays;
+import java.util.NavigableSet;
+import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
+
+/** What a resource has in an index. Items are stored, so this never changes. */
+public final class IndexEntries {
+  /** From this length on a value is cut, and its hash added. It then sorts only by what is left. */
+  public static final int VALUE_BYTES = 256;
+
+  /** Bounds what one write costs. */
+  private static final int MOST_ELEMENTS = 10_000;
+
+  private IndexEntries() {}
+
+  /** Returns a {@link SortableBytes} value as it stands in an item. */
+  public static byte[] column(byte[] value) {
+    if (value.length < VALUE_BYTES) {
+      return SortableBytes.terminated(value);
+    }
+    return new KeyBuilder()
+        .raw(Arrays.copyOf(value, VALUE_BYTES))
+        .text(Digest.of(value, value.length).toString())
+        .toArray();
+  }
+
+  /** Returns the resource's items, each behind the tag of its section. */
+  public static NavigableSet<byte[]> of(IndexDefinition index, String id, String json) {
+    NavigableSet<byte[]> items = new TreeSet<>(KeyRange.ORDER);
+    byte[] values = columns(index, id, json, true);
+    if (values != null) {
+      items.add(item(IndexSection.VALUES, values, id));
+      return items;
+    }
+    boolean isListed =
+        index.fields().size() == 1
+            && !index
+                .fields()
+                .get(0)
+                .anyValue(
+                    id,
+                    json,
+                    (value, isInArray) ->
+                        items.add(item(IndexSection.ELEMENTS, column(value), id))
+                            && items.size() > MOST_ELEMENTS);
+    if (!isListed) {
+      items.clear();
+    }
+    items.add(item(isListed ? IndexSection.ARRAYS : IndexSection.OTHER_ARRAYS, new byte[0], id));
+    return items;
+  }
+
+  /** Returns the resource's value of a unique key, or null if it is exempt. */
+  public static byte @Nullable [] uniqueValue(IndexDefinition key, String id, String json) {
+    return columns(key, id, json, false);
+  }
+
+  /** Returns the item that lists a value of a unique key as one that several resources have. */
+  public static byte[] duplicateMark(byte[] uniqueValue) {
+    return new KeyBuilder().tag(IndexSection.DUPLICATES.tag).raw(uniqueValue).toArray();
+  }
+
+  private static byte @Nullable [] columns(
+      IndexDefinition index, String id, String json, boolean mayBeMissing) {
+    KeyBuilder columns = new KeyBuilder();
+    for (FieldPath field : index.fields()) {
+      byte[] value = field.single(id, json);
+      if (value == null || (!mayBeMissing && Arrays.equals(value, SortableBytes.missing()))) {
+        return null;
+      }
+      columns.raw(column(value));
+    }
+    return columns.toArray();
+  }
+
+  private static byte[] item(IndexSection section, byte[] columns, String id) {
+    return new KeyBuilder().tag(section.tag).raw(columns).text(id).toArray();
+  }
+}

@@ -1,0 +1,93 @@
+package dev.stagebatch.store.keys;
+
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.limits.Thresholds;
+import dev.stagebatch.store.storage.KeyRange;
+import dev.stagebatch.store.storage.KeyValue;
+import dev.stagebatch.store.storage.Snapshot;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.List;
+import java.util.NoSuchElementException;
+import java.util.Optional;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+/** Asks a storage for a few rows at a time, so that no answer is large. */
+public final class ChunkedReads {
+
+  private ChunkedReads() {}
+
+  public static <T> List<List<T>> of(List<T> items, Thresholds thresholds) {
+    List<List<T>> chunks = new ArrayList<>();
+    for (int from = 0; from < items.size(); ) {
+      int to = from + thresholds.cap(Threshold.CHUNK_ROWS, items.size() - from);
+      chunks.add(items.subList(from, to));
+      from = to;
+    }
+    return chunks;
+  }
+
+  /**
+   * Iterates over a span in pages of that size, each fetched from the last key of the one before.
+   */
+  public static <T> Iterable<T> walk(
+      KeyRange span,
+      Thresholds thresholds,
+      Threshold pageSize,
+      BiFunction<KeyRange, Integer, List<T>> fetch,
+      Function<T, byte[]> keyOf) {
+    int size = thresholds.get(pageSize);
+    return () ->
+        new Iterator<>() {
+          private List<T> page = fetch.apply(span, size);
+          private int at;
+
+          @Override
+          public boolean hasNext() {
+            if (thresholds.isReached(pageSize, at)) {
+              page = fetch.apply(span.after(keyOf.apply(page.get(size - 1))), size);
+              at = 0;
+            }
+            return at < page.size();
+          }
+
+          @Override
+          public T next() {
+            if (!hasNext()) {
+              throw new NoSuchElementException();
+            }
+            return page.get(at++);
+          }
+        };
+  }
+
+  /** Iterates over the keys of a span. Unlike a scan's visitor, the loop may use the snapshot. */
+  public static Iterable<byte[]> keys(
+      Snapshot snapshot, KeyRange span, Thresholds thresholds, Threshold pageSize) {
+    return walk(
+        span,
+        thresholds,
+        pageSize,
+        (rest, limit) -> snapshot.first(rest, limit, KeyValue::key),
+        key -> key);
+  }
+
+  /** Streams the distinct texts, above one, that follow a prefix in keys. Each costs one seek. */
+  public static Stream<String> names(Snapshot snapshot, Supplier<KeyBuilder> prefix, String after) {
+    int start = prefix.get().toArray().length;
+    Function<String, Optional<String>> next =
+        last ->
+            snapshot
+                .first(
+                    new KeyRange(prefix.get().text(last).span().to(), prefix.get().span().to()),
+                    1,
+                    entry -> new KeyReader(entry.key(), start).text())
+                .stream()
+                .findFirst();
+    return Stream.iterate(next.apply(after), Optional::isPresent, last -> last.flatMap(next))
+        .map(Optional::orElseThrow);
+  }
+}

@@ -1,0 +1,75 @@
+package dev.stagebatch.store.layout;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.inventory.ResourceDetails;
+import dev.stagebatch.internal.inventory.TypeCounts;
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.store.keys.ChunkedReads;
+import dev.stagebatch.store.keys.Table;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+
+/** Answers an operator's questions about what there is, in replies of bounded size. */
+public final class InventoryReader {
+  /** How many referrers one reply names. */
+  private static final int REFERRERS = 100;
+
+  private InventoryReader() {}
+
+  /** A store that was dropped keeps its version, but has neither resources nor commits. */
+  public static List<String> stores(RowReader any, String after, Predicate<String> mayRead) {
+    return firstPage(
+        any,
+        ChunkedReads.names(any.snapshot(), Table.STATE::key, after)
+            .filter(mayRead)
+            .filter(
+                store -> holdsAnything(new RowReader(any.snapshot(), store, any.thresholds()))));
+  }
+
+  /** Returns as many of the items as one reply names. */
+  public static <T> List<T> firstPage(RowReader rows, Stream<T> items) {
+    List<T> page = new ArrayList<>();
+    for (Iterator<T> rest = items.iterator();
+        !rows.thresholds().isReached(Threshold.PAGE_NAMES, page.size()) && rest.hasNext(); ) {
+      page.add(rest.next());
+    }
+    return page;
+  }
+
+  public static TypeCounts types(RowReader rows, String after) {
+    Map<String, Long> counts = new LinkedHashMap<>();
+    firstPage(rows, typesAfter(rows, after)).forEach(type -> counts.put(type, rows.count(type)));
+    return new TypeCounts(rows.version(), counts);
+  }
+
+  public static ResourceDetails describe(RowReader rows, ResourceKey key) {
+    ResourceRow row = rows.find(List.of(key)).get(key);
+    if (row == null) {
+      return new ResourceDetails(key, 0, null, List.of(), List.of(), 0);
+    }
+    List<ResourceKey> referrers = new ArrayList<>();
+    long[] count = {0};
+    rows.referrers(
+        List.of(key),
+        link -> {
+          if (count[0]++ < REFERRERS) {
+            referrers.add(link.source());
+          }
+        });
+    return new ResourceDetails(key, row.version(), row.json(), row.refs(), referrers, count[0]);
+  }
+
+  private static boolean holdsAnything(RowReader rows) {
+    return rows.version() > rows.state().oldestVersion()
+        || typesAfter(rows, "").findAny().isPresent();
+  }
+
+  private static Stream<String> typesAfter(RowReader rows, String after) {
+    return ChunkedReads.names(rows.snapshot(), () -> Table.RESOURCE.key(rows.store()), after);
+  }
+}

@@ -1,6 +1,0 @@
-package dev.stagebatch.store.layout;
-
-import dev.stagebatch.ResourceKey;
-
-/** One reference, as the index by target holds it. */
-public record Link(ResourceKey target, ResourceKey source) {}

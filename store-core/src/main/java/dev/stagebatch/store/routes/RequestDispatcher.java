@@ -1,0 +1,224 @@
+package dev.stagebatch.store.routes;
+
+import dev.stagebatch.OperationResult;
+import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.batch.BatchIds;
+import dev.stagebatch.internal.batch.Fingerprint;
+import dev.stagebatch.internal.batch.OperationResultJson;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.feed.ChangesRequest;
+import dev.stagebatch.internal.feed.ResourceHistoryRequest;
+import dev.stagebatch.internal.inventory.TypeCounts;
+import dev.stagebatch.internal.json.JsonIn;
+import dev.stagebatch.internal.json.JsonOut;
+import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.protocol.HttpNames;
+import dev.stagebatch.internal.protocol.Problem;
+import dev.stagebatch.internal.protocol.ProblemCode;
+import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.query.IndexStatus;
+import dev.stagebatch.internal.query.LookupRequest;
+import dev.stagebatch.internal.query.QueryRequest;
+import dev.stagebatch.internal.query.ReadGuard;
+import dev.stagebatch.internal.resource.ResourceKeys;
+import dev.stagebatch.internal.text.SafeText;
+import dev.stagebatch.store.engine.Caller;
+import java.io.InputStream;
+import java.time.Duration;
+import java.util.List;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+
+/** Turns requests into calls on a {@link Store}, and what it says into replies. */
+public final class RequestDispatcher {
+  /** Below the idle timeout of common proxies. */
+  private static final Duration MAX_WAIT = Duration.ofSeconds(20);
+
+  private static final Duration DRY_RUN_WAIT = Duration.ofSeconds(1);
+
+  private final Stores stores;
+
+  /** Gives the store for one request. */
+  public interface Stores {
+    Store open(String name, Duration patience, Caller caller);
+  }
+
+  public RequestDispatcher(Stores stores) {
+    this.stores = stores;
+  }
+
+  /** Answers a request. Never throws. */
+  public Reply handle(Request request) {
+    Reply reply = answer(request);
+    return request.method().equals("HEAD") ? reply.withoutBody() : reply;
+  }
+
+  /** Answers a request whose head has been checked. Never throws. */
+  public Reply handle(ParsedRequest parsed, InputStream body, Caller caller) {
+    try {
+      // Any store can list them all.
+      String name = parsed.route() == Route.STORES ? "default" : parsed.match().store();
+      return dispatch(parsed, body, stores.open(name, parsed.patience(), caller));
+    } catch (RuntimeException | OutOfMemoryError e) {
+      return Reply.of(e);
+    }
+  }
+
+  /** Returns the reply to a request that matches no route. */
+  public static Reply unmatched(Request request) {
+    List<String> methods = Route.methodsOf(request.path());
+    if (!methods.isEmpty()) {
+      return Reply.methodNotAllowed(request.method(), methods);
+    }
+    String detail =
+        "There is no route %s. Routes start with /v1/stores/{store}/; check the base URL."
+            .formatted(SafeText.quoted(request.path()));
+    return Reply.of(new Problem(ProblemCode.UNKNOWN_ROUTE, detail, null));
+  }
+
+  private Reply answer(Request request) {
+    try {
+      return Route.match(request.method(), request.path())
+          .map(match -> handle(ParsedRequest.of(match, request), request.body(), Caller.UNBOUNDED))
+          .orElseGet(() -> unmatched(request));
+    } catch (RuntimeException e) {
+      return Reply.of(e);
+    }
+  }
+
+  private Reply dispatch(ParsedRequest parsed, InputStream body, Store store) {
+    String id = parsed.match().id();
+    boolean gzip = parsed.gzip();
+    return switch (parsed.route()) {
+      case COMMIT ->
+          problemOrProgress(store.commit(id, RequestBodyDecoder.decode(body, gzip, Batch::read)));
+      case DRY_RUN ->
+          problemOrProgress(store.dryRun(RequestBodyDecoder.decode(body, gzip, Batch::read)));
+      case APPEND ->
+          ok(
+              store.append(
+                      id,
+                      parsed.match().partId(),
+                      RequestBodyDecoder.decode(body, gzip, Batch::read))
+                  ::write);
+      case SUBMIT ->
+          progress(
+              store.submit(
+                  id,
+                  RequestBodyDecoder.decodeOrEmpty(body, gzip, Fingerprint::read).orElse(null)));
+      case REHEARSE -> progress(dryRunStaged(store, parsed));
+      case STATUS -> ok(status(store, parsed)::write);
+      case RESULTS -> results(store, parsed);
+      case DISCARD -> ok(store.discard(id)::write);
+      case IDENTITY ->
+          identity(
+              RequestBodyDecoder.decodeOrEmpty(body, gzip, in -> withoutKeys(in, store))
+                  .identity());
+      case READ ->
+          ok(store.read(RequestBodyDecoder.decode(body, gzip, LookupRequest::read))::write);
+      case QUERY ->
+          ok(store.query(RequestBodyDecoder.decode(body, gzip, QueryRequest::read))::write);
+      case INDEXES -> indexes(store.indexes());
+      case DROP_INDEXES ->
+          indexes(store.dropIndexes(RequestBodyDecoder.decode(body, gzip, IndexStatus::readName)));
+      case STORES -> list("stores", store.stores(afterOf(parsed)), JsonOut::string);
+      case TYPES -> types(store.types(afterOf(parsed)));
+      case DESCRIBE ->
+          ok(store.describe(RequestBodyDecoder.decode(body, gzip, ResourceKeys::read))::write);
+      case UNFINISHED ->
+          list("batches", store.unfinished(afterOf(parsed)), (out, each) -> each.write(out));
+      case DROP ->
+          progress(
+              store.drop(RequestBodyDecoder.decodeOrEmpty(body, gzip, in -> withoutKeys(in, id))));
+      case EXPORT -> Reply.export(store);
+      case COMMITS ->
+          ok(
+              store.commits(RequestParameters.number(HttpNames.AFTER_PARAMETER, parsed.parameter()))
+                  ::write);
+      case CHANGES ->
+          ok(store.changes(RequestBodyDecoder.decode(body, gzip, ChangesRequest::read))::write);
+      case TRAIL ->
+          ok(
+              store.trail(RequestBodyDecoder.decode(body, gzip, ResourceHistoryRequest::read))
+                  ::write);
+      case POLL ->
+          ok(
+              store.poll(
+                      id,
+                      RequestBodyDecoder.decodeOrEmpty(
+                          body, gzip, in -> withoutKeys(in, waitOf(parsed))))
+                  ::write);
+    };
+  }
+
+  private static Status dryRunStaged(Store store, ParsedRequest parsed) {
+    String given = parsed.parameter();
+    String runId = given == null ? BatchIds.generate() : Limits.checkId("run id", given);
+    Deadline deadline = Deadline.after(parsed.patience());
+    Status run = store.dryRunStaged(parsed.match().id(), runId);
+    return run.isFinished()
+        ? run
+        : store.status(runId, deadline.remaining(DRY_RUN_WAIT)).orElse(run);
+  }
+
+  private static Status status(Store store, ParsedRequest parsed) {
+    String id = parsed.match().id();
+    return store
+        .status(id, waitOf(parsed))
+        .orElseThrow(
+            () ->
+                new ProblemException(
+                    ProblemCode.UNKNOWN_BATCH, "The store knows no batch " + id + "."));
+  }
+
+  /** Reads a body that has no keys. */
+  private static <T> T withoutKeys(JsonIn in, T result) {
+    in.object("the body").forEach(name -> in.unknown("none"));
+    return result;
+  }
+
+  private static Reply identity(ReadGuard.OnStore store) {
+    return ok(out -> ReadGuard.write(out, store));
+  }
+
+  private static String afterOf(ParsedRequest parsed) {
+    String after = parsed.parameter();
+    return after == null || after.isEmpty() ? "" : Limits.checkId("name in \"after\"", after);
+  }
+
+  private static Reply types(TypeCounts types) {
+    return ok(out -> types.writeMembers(out.begin()).end());
+  }
+
+  private static <T> Reply list(String key, List<T> items, BiConsumer<JsonOut, T> element) {
+    return ok(out -> out.begin().name(key).list(items, element).end());
+  }
+
+  private static Duration waitOf(ParsedRequest parsed) {
+    return RequestParameters.millis(HttpNames.WAIT_PARAMETER, parsed.parameter(), MAX_WAIT);
+  }
+
+  private static Reply results(Store store, ParsedRequest parsed) {
+    long from = RequestParameters.number(HttpNames.FROM_PARAMETER, parsed.parameter());
+    List<OperationResult> page = store.results(parsed.match().id(), from);
+    return ok(out -> OperationResultJson.writePage(out, page));
+  }
+
+  private static Reply indexes(List<IndexStatus> indexes) {
+    return list("indexes", indexes, IndexStatus::write);
+  }
+
+  private static Reply problemOrProgress(Status status) {
+    return Problem.of(status).map(Reply::of).orElseGet(() -> progress(status));
+  }
+
+  private static Reply progress(Status status) {
+    return Reply.json(status.isFinished() ? 200 : 202, status::write);
+  }
+
+  private static Reply ok(Consumer<JsonOut> message) {
+    return Reply.json(200, message);
+  }
+}

@@ -1,0 +1,62 @@
+package dev.stagebatch.store.routes;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.stagebatch.internal.text.SafeText;
+import java.net.URLDecoder;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+
+/** Reads the small values that travel in a request's target and headers. */
+final class RequestParameters {
+  private RequestParameters() {}
+
+  /** Returns the route's parameter. Any other is refused: it may be a wish that we would ignore. */
+  static @Nullable String of(Route route, String query) {
+    if (query.isEmpty()) {
+      return null;
+    }
+    String prefix = route.parameter() + "=";
+    if (route.parameter().isEmpty() || !query.startsWith(prefix) || query.contains("&")) {
+      throw new IllegalArgumentException(
+          "This route takes %s, but the query is %s."
+              .formatted(
+                  route.parameter().isEmpty()
+                      ? "no query parameter"
+                      : "only the query parameter " + route.parameter(),
+                  SafeText.quoted(query)));
+    }
+    return decode(query.substring(prefix.length()));
+  }
+
+  /** Reads a whole number, which is 0 if it was not given. */
+  static long number(String name, @Nullable String text) {
+    if (text == null) {
+      return 0;
+    }
+    long number;
+    try {
+      number = Long.parseLong(text);
+    } catch (NumberFormatException e) {
+      number = -1;
+    }
+    if (number < 0) {
+      throw new IllegalArgumentException(
+          name + " must be a whole number from 0 up, not " + SafeText.quoted(text) + ".");
+    }
+    return number;
+  }
+
+  static Duration millis(String name, @Nullable String text, Duration cap) {
+    return Duration.ofMillis(Math.min(number(name, text), cap.toMillis()));
+  }
+
+  /** Undoes percent-encoding. A broken escape stays, for the check of the word to name. */
+  static String decode(String word) {
+    try {
+      return word.indexOf('%') < 0 ? word : URLDecoder.decode(word.replace("+", "%2B"), UTF_8);
+    } catch (IllegalArgumentException e) {
+      return word;
+    }
+  }
+}

@@ -1,0 +1,270 @@
+package dev.stagebatch.store.rules;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.stagebatch.Effect;
+import dev.stagebatch.OperationResult;
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.field.IndexDefinition;
+import dev.stagebatch.internal.query.ConflictKey;
+import dev.stagebatch.internal.query.ReadGuard;
+import dev.stagebatch.store.format.StatusFormat;
+import dev.stagebatch.store.index.Index;
+import dev.stagebatch.store.index.IndexCatalog;
+import dev.stagebatch.store.index.IndexWriter;
+import dev.stagebatch.store.layout.ReferenceLink;
+import dev.stagebatch.store.layout.ResourceRow;
+import dev.stagebatch.store.layout.RowReader;
+import dev.stagebatch.store.spool.EntryOrder;
+import dev.stagebatch.store.spool.ExternalSorter;
+import dev.stagebatch.store.spool.SortEntry;
+import dev.stagebatch.store.spool.SpillFormat;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The commit rules: what a batch would do to a store. Making a plan writes no resource, so a
+ * rejection needs no rollback and a dry run needs no lock. Its memory is bounded, whatever the
+ * batch's size.
+ */
+public final class CommitPlan implements AutoCloseable {
+
+  private static final SpillFormat<OperationResult> RESULTS =
+      new SpillFormat<>(StatusFormat::writeResult, StatusFormat::readResult, result -> 0);
+
+  private final IndexCatalog catalog;
+  private final RowReader rows;
+
+  private final long version;
+  private final PlanDependencies premises;
+  private final ExternalSorter<Mutation> mutations;
+  private final ExternalSorter<OperationResult> results;
+  private final ReferenceChecker references;
+  private final ViolationCollector violations = new ViolationCollector();
+  private final Map<Effect, Long> counts = new EnumMap<>(Effect.class);
+  private @Nullable PlannedResource current;
+  private final @Nullable Ahead ahead;
+  private int chunksUntilProbe;
+  private ReadGuard.@Nullable OnFollower follower;
+
+  /**
+   * What differs for a batch that is committed later than it is planned.
+   *
+   * @param version what it is to become
+   * @param writer takes each mutation at once with the row so far, in key order, whatever the
+   *     outcome
+   */
+  public record Ahead(
+      long version,
+      PlanDependencies premises,
+      BiConsumer<Mutation, @Nullable ResourceRow> writer) {}
+
+  /**
+   * Starts a plan. With a {@link IndexWriter} it takes up the batch's indexes. With any other
+   * catalog it is a dry run.
+   */
+  public CommitPlan(IndexCatalog catalog) {
+    this(catalog, null);
+  }
+
+  /** The same on a snapshot, of a store that has the batch's indexes. */
+  public CommitPlan(IndexCatalog catalog, @Nullable Ahead ahead) {
+    this.ahead = ahead;
+    this.version = ahead == null ? catalog.rows().version() + 1 : ahead.version;
+    this.premises = ahead == null ? PlanDependencies.NONE : ahead.premises;
+    this.catalog = catalog;
+    this.rows = catalog.rows();
+
+    this.mutations = new ExternalSorter<>(EntryOrder.BY_KEY, Mutation.FORMAT, rows.thresholds());
+    this.results = new ExternalSorter<>(EntryOrder.BY_INDEX, RESULTS, rows.thresholds());
+    this.references = new ReferenceChecker(rows.thresholds(), premises);
+  }
+
+  /**
+   * Decides the batch. Call it once. The outcome holds no results.
+   *
+   * @throws UniqueKeyNotReadyException if it cannot be decided yet
+   */
+  public Outcome decide(SortedBatch batch) {
+    return checkGuards(batch).or(() -> applyAndCheck(batch)).orElseGet(this::applied);
+  }
+
+  /** Decides a batch of one part. The outcome holds its results. */
+  public Outcome decide(Batch batch) {
+    Outcome outcome;
+    try (SortedBatch sorted = new SortedBatch(rows.thresholds())) {
+      sorted.add(batch);
+      outcome = decide(sorted);
+    }
+    if (!(outcome instanceof Outcome.Applied applied)) {
+      return outcome;
+    }
+    List<OperationResult> all = new ArrayList<>(batch.operations().size());
+    for (SortEntry<OperationResult> each : results) {
+      // The operation's own key, and not a copy that came back from disk.
+      all.add(
+          new OperationResult(
+              batch.operations().get(all.size()).key(),
+              each.value().effect(),
+              each.value().version()));
+    }
+    return new Outcome.Applied(applied.version(), applied.counts(), all);
+  }
+
+  /** Returns the follower that the batch moves. */
+  public Optional<ReadGuard.OnFollower> follower() {
+    return Optional.ofNullable(follower);
+  }
+
+  /** Hands out the mutations, a few at a time, in key order. */
+  public void forEachMutations(Consumer<List<Mutation>> action) {
+    mutations.forEachChunk(chunk -> action.accept(valuesOf(chunk)));
+  }
+
+  /** Hands out the links that the mutations add, a few at a time. */
+  public void forEachNewLinks(Consumer<List<ReferenceLink>> action) {
+    references.forEachNewLinks(action);
+  }
+
+  /** Hands out the results, a few at a time, each list with the index of its first. */
+  public void forEachResults(BiConsumer<Long, List<OperationResult>> action) {
+    results.forEachChunk(chunk -> action.accept(chunk.get(0).index(), valuesOf(chunk)));
+  }
+
+  @Override
+  public void close() {
+    mutations.close();
+    results.close();
+    references.close();
+  }
+
+  /** Returns the distinct keys of entries that are sorted by key. */
+  static List<ResourceKey> keysOf(List<? extends SortEntry<?>> sorted) {
+    List<ResourceKey> keys = new ArrayList<>(sorted.size());
+    for (SortEntry<?> entry : sorted) {
+      if (keys.isEmpty() || !keys.get(keys.size() - 1).equals(entry.key())) {
+        keys.add(entry.key());
+      }
+    }
+    return keys;
+  }
+
+  private Optional<Outcome> checkGuards(SortedBatch batch) {
+    for (List<SortEntry<ReadGuard>> chunk : batch.guards().chunks()) {
+      List<ReadGuard> guards = valuesOf(chunk);
+      List<ConflictKey> contended = GuardChecker.failed(guards, catalog);
+      if (!contended.isEmpty()) {
+        return Optional.of(new Outcome.Conflicted(contended));
+      }
+      for (ReadGuard guard : guards) {
+        if (guard instanceof ReadGuard.OnFollower on) {
+          if (follower != null) { // a commit has one maker
+            return Optional.of(new Outcome.Conflicted(List.of(on.contended())));
+          }
+          follower = on;
+        }
+      }
+    }
+    return Optional.empty();
+  }
+
+  private Optional<Outcome> applyAndCheck(SortedBatch batch) {
+    Set<IndexDefinition> declared = batch.declared();
+    Set<IndexDefinition> lacking = new LinkedHashSet<>(catalog.lacking(declared));
+    for (IndexDefinition key : declared) {
+      if (key.unique() && !lacking.contains(key) && catalog.find(key).isEmpty()) {
+        return Optional.of(
+            new Outcome.Discarded(
+                "The store cannot take up the unique key " + key + ". " + IndexCatalog.NO_ROOM));
+      } else if (ahead != null
+          && key.unique()
+          && !catalog.find(key).map(Index::isReady).orElse(false)) {
+        throw new UniqueKeyNotReadyException(
+            key); // or it would collide with the building of its own key
+      }
+    }
+    if (catalog instanceof IndexWriter writer) {
+      writer.takeUp(lacking);
+    }
+    boolean isDryRun = ahead == null && !(catalog instanceof IndexWriter);
+    try (UniqueKeyChecker keys =
+        new UniqueKeyChecker(catalog, isDryRun ? lacking : Set.of(), premises)) {
+      batch
+          .operations()
+          .forEachChunk(some -> rows.chunks(some).forEach(chunk -> apply(chunk, keys)));
+      finishResource(keys);
+      keys.check(violations, isDryRun);
+    }
+    references.check(rows, violations);
+    return violations.outcome();
+  }
+
+  private void apply(List<SortEntry<Op>> sorted, UniqueKeyChecker keys) {
+    rows.keepAlive();
+    Map<ResourceKey, ResourceRow> stored = find(keysOf(sorted));
+    for (SortEntry<Op> each : sorted) {
+
+      if (current == null || !current.key().equals(each.key())) {
+        finishResource(keys);
+        current = new PlannedResource(rows, each.key(), stored.get(each.key()), version);
+        premises.uses(each.key());
+      }
+      if (each.value().content() == null) {
+        rows.keepAlive(); // a sum or a condition takes as long as its value is large
+      }
+      if (each.rank().length > 0) {
+        current.require(each.index(), requireNonNull(each.value().condition()), violations);
+        continue;
+      }
+      OperationResult result = current.apply(each.index(), each.value(), violations);
+      results.add(each.key(), each.index(), result);
+      counts.merge(result.effect(), 1L, Long::sum);
+    }
+  }
+
+  /** Where a large batch fills a gap, one look at the gap spares a look for each of its keys. */
+  private Map<ResourceKey, ResourceRow> find(List<ResourceKey> sorted) {
+    if (ahead != null && --chunksUntilProbe < 0) {
+      if (rows.hasNoneFrom(sorted.get(0), sorted.get(sorted.size() - 1))) {
+        return Map.of();
+      }
+      chunksUntilProbe = 10;
+    }
+    return rows.find(sorted);
+  }
+
+  private void finishResource(UniqueKeyChecker keys) {
+    SortEntry<Mutation> mutation = current == null ? null : current.finish(references);
+    if (mutation != null) {
+      ResourceRow stored = requireNonNull(current).stored();
+      keys.note(mutation, stored);
+      if (ahead == null) {
+        mutations.add(mutation);
+      } else {
+        ahead.writer.accept(mutation.value(), stored);
+      }
+    }
+  }
+
+  private Outcome applied() {
+    boolean changesAnything = Outcome.Applied.changesAnything(counts);
+    return new Outcome.Applied(changesAnything ? version : rows.version(), counts, null);
+  }
+
+  private static <V> List<V> valuesOf(List<SortEntry<V>> entries) {
+    List<V> values = new ArrayList<>(entries.size());
+    entries.forEach(entry -> values.add(entry.value()));
+    return values;
+  }
+}

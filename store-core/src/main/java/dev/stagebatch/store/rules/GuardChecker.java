@@ -1,0 +1,62 @@
+package dev.stagebatch.store.rules;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.query.ConflictKey;
+import dev.stagebatch.internal.query.ReadGuard;
+import dev.stagebatch.store.history.FollowerPositions;
+import dev.stagebatch.store.index.IndexCatalog;
+import dev.stagebatch.store.layout.RowHeader;
+import dev.stagebatch.store.layout.RowReader;
+import dev.stagebatch.store.layout.StoreIdentity;
+import dev.stagebatch.store.query.QueryExecutor;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+
+/** Checks that what a block has read is still so. */
+final class GuardChecker {
+  /** Enough to name the trouble, and for a client to take turns on it. */
+  private static final int REPORTED = 100;
+
+  private GuardChecker() {}
+
+  static List<ConflictKey> failed(List<ReadGuard> guards, IndexCatalog catalog) {
+    Set<ConflictKey> failed = new LinkedHashSet<>();
+    for (List<ReadGuard> chunk : catalog.rows().chunks(guards)) {
+      List<ResourceKey> keys = new ArrayList<>();
+      for (ReadGuard guard : chunk) {
+        if (guard instanceof ReadGuard.OnKey on) {
+          keys.add(on.key());
+        }
+      }
+      Map<ResourceKey, RowHeader> heads = catalog.rows().heads(keys);
+      for (ReadGuard guard : chunk) {
+        if (failed.size() < REPORTED && !holds(guard, heads, catalog)) {
+          failed.add(guard.contended());
+        }
+      }
+    }
+    return List.copyOf(failed);
+  }
+
+  private static boolean holds(
+      ReadGuard guard, Map<ResourceKey, RowHeader> heads, IndexCatalog catalog) {
+    RowReader rows = catalog.rows();
+    if (guard instanceof ReadGuard.OnKey on) {
+      RowHeader head = heads.get(on.key());
+      return on.version() == (head == null ? 0 : head.version());
+    } else if (guard instanceof ReadGuard.OnFollower on) {
+      return on.moveTo() <= rows.version()
+          && (on.position() == null
+              || FollowerPositions.position(rows, on.name()).equals(Optional.of(on.position())));
+    } else if (guard instanceof ReadGuard.OnStore on) {
+      return StoreIdentity.of(rows).equals(Optional.of(on));
+    }
+    ReadGuard.OnRange on = (ReadGuard.OnRange) guard;
+    return new QueryExecutor(catalog, rows, on.range(), row -> {})
+        .isUnchanged(on.count(), on.version());
+  }
+}

@@ -1,0 +1,261 @@
+package dev.stagebatch.store.rules;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.field.IndexDefinition;
+import dev.stagebatch.internal.resource.ResourceContent;
+import dev.stagebatch.store.format.BytesIn;
+import dev.stagebatch.store.index.Index;
+import dev.stagebatch.store.index.IndexCatalog;
+import dev.stagebatch.store.index.IndexEntries;
+import dev.stagebatch.store.index.IndexListing;
+import dev.stagebatch.store.index.IndexSection;
+import dev.stagebatch.store.keys.KeyReader;
+import dev.stagebatch.store.layout.ResourceRow;
+import dev.stagebatch.store.layout.RowReader;
+import dev.stagebatch.store.spool.EntryOrder;
+import dev.stagebatch.store.spool.ExternalSorter;
+import dev.stagebatch.store.spool.SortEntry;
+import dev.stagebatch.store.spool.SpillFormat;
+import dev.stagebatch.store.storage.KeyRange;
+import dev.stagebatch.store.storage.Snapshot;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Checks unique keys against the state after the whole batch, without writing that state. The
+ * values that it gives out are merged, in their order, with the resources that go on holding them.
+ */
+public final class UniqueKeyChecker implements AutoCloseable {
+  private final IndexCatalog catalog;
+  private final RowReader rows;
+  private final PlanDependencies premises;
+
+  /** The keys that only a dry run knows of, by type. */
+  private final Map<String, List<IndexDefinition>> unstored;
+
+  /** The keys that have a claim or a release. A rank is a place in this list, and then a value. */
+  private final List<IndexDefinition> keys = new ArrayList<>();
+
+  private final Map<IndexDefinition, Integer> places = new HashMap<>();
+  private final Set<IndexDefinition> claimed = new LinkedHashSet<>();
+  private final ExternalSorter<Boolean> claims;
+
+  /** True for a stored holder, and false where the batch takes the value from it. */
+  private final ExternalSorter<Boolean> holders;
+
+  private String lastType = "";
+  private List<IndexDefinition> lastKeys = List.of();
+
+  UniqueKeyChecker(IndexCatalog catalog, Set<IndexDefinition> unstored, PlanDependencies premises) {
+    this.premises = premises;
+    this.catalog = catalog;
+    this.rows = catalog.rows();
+    this.unstored = unstored.stream().collect(Collectors.groupingBy(IndexDefinition::type));
+    this.claims =
+        new ExternalSorter<>(
+            EntryOrder.BY_RANK.then(EntryOrder.BY_INDEX), SpillFormat.FLAG, rows.thresholds());
+    this.holders =
+        new ExternalSorter<>(
+            EntryOrder.BY_RANK.then(EntryOrder.BY_KEY), SpillFormat.FLAG, rows.thresholds());
+  }
+
+  /** Returns where checking the operation is going to look. */
+  public static List<KeyRange> reads(IndexCatalog catalog, Op op) {
+    List<KeyRange> spans = new ArrayList<>();
+    for (Index index : op.content() == null ? List.<Index>of() : catalog.of(op.key().type())) {
+      byte[] value =
+          index.definition().unique()
+              ? valueOf(index.definition(), op.key(), op.json().orElseThrow())
+              : null;
+      if (value != null) {
+        spans.add(new IndexListing(catalog.rows().store(), index, IndexSection.VALUES).span(value));
+      }
+    }
+    return spans;
+  }
+
+  /**
+   * Throws {@link UniqueKeyNotReadyException} where only a scan could tell, unless this is a dry
+   * run.
+   */
+  void check(ViolationCollector violations, boolean isDryRun) {
+    if (claimed.isEmpty()) {
+      return;
+    }
+    for (IndexDefinition key : claimed) {
+      if (ready(key).isEmpty()) {
+        if (!isDryRun) {
+          throw new UniqueKeyNotReadyException(key);
+        }
+        scanForHolders(key);
+      }
+    }
+    lookUpHolders();
+    Holders kept = new Holders(holders.iterator());
+    SortEntry<Boolean> holder = null;
+    for (SortEntry<Boolean> claim : claims) {
+      if (holder == null || EntryOrder.BY_RANK.compare(holder, claim) != 0) {
+        holder = Objects.requireNonNullElse(kept.firstOf(claim), claim);
+      }
+      if (!holder.key().equals(claim.key())) {
+        violations.clash(claim.index(), claim.key(), keyOf(claim), holder.key());
+      }
+    }
+  }
+
+  @Override
+  public void close() {
+    claims.close();
+    holders.close();
+  }
+
+  /** A resource whose value stays the same is left alone. */
+  void note(SortEntry<Mutation> mutation, @Nullable ResourceRow old) {
+    ResourceKey resource = mutation.key();
+    if (keysOf(resource.type()).isEmpty()) {
+      return;
+    }
+    ResourceContent content = mutation.value().content();
+    String oldJson = old == null ? null : old.json();
+    for (IndexDefinition key : keysOf(resource.type())) {
+      byte[] before = valueOf(key, resource, oldJson);
+      byte[] after = valueOf(key, resource, content == null ? null : content.value().text());
+      if (before != null && !Arrays.equals(before, after)) {
+        holders.add(new SortEntry<>(resource, 0, rank(key, before), false));
+      }
+      if (after != null && !Arrays.equals(before, after)) {
+        claims.add(new SortEntry<>(resource, mutation.index(), rank(key, after), true));
+        claimed.add(key);
+        premises.claims(key, after);
+      }
+    }
+  }
+
+  private void scanForHolders(IndexDefinition key) {
+    for (ResourceRow row : rows.all(key.type())) {
+      byte[] value = valueOf(key, row.key(), row.json());
+      if (value != null) {
+        holders.add(new SortEntry<>(row.key(), 0, rank(key, value), true));
+      }
+    }
+  }
+
+  private void lookUpHolders() {
+    byte[][] last = {{}};
+    claims.forEachChunk(
+        chunk -> {
+          NavigableMap<byte[], SortEntry<Boolean>> byStart = new TreeMap<>(KeyRange.ORDER);
+          List<KeyRange> spans = new ArrayList<>();
+          for (SortEntry<Boolean> claim : chunk) {
+            Optional<Index> index = ready(keyOf(claim));
+            if (index.isPresent() && !Arrays.equals(claim.rank(), last[0])) {
+              KeyRange span =
+                  new IndexListing(rows.store(), index.get(), IndexSection.VALUES)
+                      .span(new KeyReader(claim.rank(), Integer.BYTES).rest());
+              spans.add(span);
+              byStart.put(span.from(), claim);
+            }
+            last[0] = claim.rank();
+          }
+          rows.keepAlive();
+          rows.snapshot()
+              .scan(
+                  spans,
+                  Snapshot.Direction.FORWARD,
+                  Integer.MAX_VALUE,
+                  entry -> {
+                    SortEntry<Boolean> claim = byStart.floorEntry(entry.key()).getValue();
+                    ResourceKey holder =
+                        new ResourceKey(claim.key().type(), KeyReader.lastText(entry.key()));
+                    holders.add(new SortEntry<>(holder, 0, claim.rank(), true));
+                    return true;
+                  });
+        });
+  }
+
+  private List<IndexDefinition> keysOf(String type) {
+    if (!type.equals(lastType)) {
+      lastType = type;
+      lastKeys =
+          Stream.concat(
+                  catalog.of(type).stream().map(Index::definition),
+                  unstored.getOrDefault(type, List.of()).stream())
+              .filter(IndexDefinition::unique)
+              .toList();
+    }
+    return lastKeys;
+  }
+
+  private Optional<Index> ready(IndexDefinition key) {
+    return catalog.find(key).filter(Index::isReady);
+  }
+
+  private byte[] rank(IndexDefinition key, byte[] value) {
+    if (places.putIfAbsent(key, keys.size()) == null) {
+      keys.add(key);
+    }
+    return new BytesOut(Integer.BYTES + value.length)
+        .int32(requireNonNull(places.get(key)))
+        .raw(value)
+        .toArray();
+  }
+
+  private IndexDefinition keyOf(SortEntry<?> entry) {
+    return keys.get(new BytesIn(entry.rank()).int32());
+  }
+
+  private static byte @Nullable [] valueOf(
+      IndexDefinition key, ResourceKey resource, @Nullable String json) {
+    return json == null ? null : IndexEntries.uniqueValue(key, resource.id(), json);
+  }
+
+  /** Looks up who keeps a value, for values that come in order. */
+  private static final class Holders {
+    private final Iterator<SortEntry<Boolean>> entries;
+    private @Nullable SortEntry<Boolean> next;
+
+    Holders(Iterator<SortEntry<Boolean>> entries) {
+      this.entries = entries;
+      advance();
+    }
+
+    /** A release was added before its holder, and so comes just before it. */
+    @Nullable SortEntry<Boolean> firstOf(SortEntry<?> claim) {
+      ResourceKey released = null;
+      for (SortEntry<Boolean> each = next;
+          each != null && EntryOrder.BY_RANK.compare(each, claim) <= 0;
+          each = advance()) {
+        // The release of another value, even by the same resource, says nothing about this one.
+        boolean isClaimed = EntryOrder.BY_RANK.compare(each, claim) == 0;
+        if (isClaimed && !each.value()) {
+          released = each.key();
+        } else if (isClaimed && !each.key().equals(released)) {
+          return each;
+        }
+      }
+      return null;
+    }
+
+    private @Nullable SortEntry<Boolean> advance() {
+      next = entries.hasNext() ? entries.next() : null;
+      return next;
+    }
+  }
+}

@@ -1,0 +1,139 @@
+package dev.stagebatch.store.rules;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.Violation;
+import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.field.IndexDefinition;
+import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.resource.ResourceKeys;
+import dev.stagebatch.internal.text.SafeText;
+import java.util.Comparator;
+import java.util.List;
+import java.util.NavigableSet;
+import java.util.Optional;
+import java.util.TreeSet;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Counts a batch's violations, words them, and keeps the first ones by index. */
+final class ViolationCollector {
+  private static final Comparator<Violation> ORDER =
+      Comparator.comparingLong(Violation::index)
+          .thenComparing(Violation::kind)
+          .thenComparing(each -> each.related().orElse(each.key()), ResourceKeys.ORDER)
+          .thenComparing(Violation::message);
+
+  private final NavigableSet<Violation> first = new TreeSet<>(ORDER);
+  private long count;
+  private @Nullable Violation firstFailedCondition;
+
+  void alreadyExists(long index, ResourceKey key) {
+    add(
+        index,
+        Violation.Kind.ALREADY_EXISTS,
+        key,
+        null,
+        () ->
+            "already exists, and may be someone else's. Give the new resource another id, or read the stored one before you replace it.");
+  }
+
+  /** The message leaves out the values, which may be personal. */
+  void clash(long index, ResourceKey key, IndexDefinition unique, ResourceKey holder) {
+    add(
+        index,
+        Violation.Kind.ALREADY_EXISTS,
+        key,
+        holder,
+        () ->
+            "has the same %s as %s, which the unique key %s forbids. Change one of them."
+                .formatted(SafeText.some(unique.fields()), holder, unique));
+  }
+
+  void versionMismatch(long index, ResourceKey key, long expected, long actual) {
+    add(
+        index,
+        Violation.Kind.VERSION_MISMATCH,
+        key,
+        null,
+        () ->
+            "was expected to be "
+                + describe(expected)
+                + ", but is "
+                + describe(actual)
+                + ". Read it again.");
+  }
+
+  void missingReference(long index, ResourceKey key, ResourceKey target) {
+    add(
+        index,
+        Violation.Kind.MISSING_REFERENCE,
+        key,
+        target,
+        () -> "refers to " + target + ", which does not exist. Write it in this batch or before.");
+  }
+
+  void referenceToDeleted(long index, ResourceKey key, ResourceKey target) {
+    add(
+        index,
+        Violation.Kind.MISSING_REFERENCE,
+        key,
+        target,
+        () ->
+            "refers to " + target + ", which this batch deletes. Keep it, or drop the reference.");
+  }
+
+  void stillReferenced(long index, ResourceKey key, ResourceKey source) {
+    add(
+        index,
+        Violation.Kind.STILL_REFERENCED,
+        key,
+        source,
+        () -> "is still referred to by " + source + ". Delete or change that in the same batch.");
+  }
+
+  /** Counts violations that come after at least as many others as are listed. */
+  void addUnlisted(long more) {
+    count += more;
+  }
+
+  /** Notes a {@code require} or an {@code increment} that did not hold. */
+  void conditionFailed(long index, ResourceKey key, Supplier<String> message) {
+    if (firstFailedCondition == null || index < firstFailedCondition.index()) {
+      firstFailedCondition =
+          new Violation(
+              index,
+              Violation.Kind.VERSION_MISMATCH,
+              key,
+              Optional.empty(),
+              key + " " + message.get());
+    }
+  }
+
+  /** A failed condition counts only where no rule is broken. */
+  Optional<Outcome> outcome() {
+    return count > 0
+        ? Optional.of(new Outcome.Violated(List.copyOf(first), count))
+        : Optional.ofNullable(firstFailedCondition)
+            .map(failed -> new Outcome.Violated(List.of(failed), 1, true));
+  }
+
+  private void add(
+      long index,
+      Violation.Kind kind,
+      ResourceKey key,
+      @Nullable ResourceKey related,
+      Supplier<String> message) {
+    count++;
+    if (first.size() < Limits.VIOLATIONS || index <= first.last().index()) {
+      first.add(
+          new Violation(index, kind, key, Optional.ofNullable(related), key + " " + message.get()));
+      if (first.size() > Limits.VIOLATIONS) {
+        first.pollLast();
+      }
+    }
+  }
+
+  private static String describe(long version) {
+    return version == 0 ? "absent" : "at version " + version;
+  }
+}

@@ -1,0 +1,230 @@
+package dev.stagebatch.store.staging;
+
+import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.protocol.ProblemCode;
+import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.store.commit.PlanWriter;
+import dev.stagebatch.store.commit.WriteTransaction;
+import dev.stagebatch.store.commit.WriteTransactionRunner;
+import dev.stagebatch.store.index.IndexCatalog;
+import dev.stagebatch.store.layout.TaskQueue;
+import dev.stagebatch.store.ledger.BatchLedger;
+import dev.stagebatch.store.ledger.BatchRecord;
+import dev.stagebatch.store.rules.CommitPlan;
+import dev.stagebatch.store.rules.DraftConflictDetector;
+import dev.stagebatch.store.rules.SortedBatch;
+import dev.stagebatch.store.rules.UniqueKeyNotReadyException;
+import dev.stagebatch.store.settings.EngineSettings;
+import dev.stagebatch.store.storage.Draft;
+import dev.stagebatch.store.storage.HugeValuePermits;
+import dev.stagebatch.store.storage.Storage;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Takes one ready batch to its end. */
+public final class StagedBatchPromotion {
+  private static final Logger LOG = LoggerFactory.getLogger(StagedBatchPromotion.class);
+  private static final int TRIES = 5;
+  private static final Duration PAUSE = Duration.ofSeconds(1);
+
+  /** Another node may be at work on this store, and other stores are waiting. */
+  private static final Duration PATIENCE = Duration.ofSeconds(1);
+
+  /** A dry run's work is lost if its results cannot be written. */
+  private static final Duration DRY_RUN_PATIENCE = Duration.ofSeconds(30);
+
+  private static final Duration LONGEST_POSTPONEMENT = Duration.ofMinutes(5);
+
+  private final Storage storage;
+  private final EngineSettings settings;
+  private final StagedBatchPresorter presort;
+  private final PromotionTransactions batch;
+  private final long startMillis;
+
+  public StagedBatchPromotion(
+      Storage storage,
+      WriteTransactionRunner writes,
+      EngineSettings settings,
+      StagedBatchPresorter presort,
+      TaskQueue.Task task) {
+    this.presort = presort;
+    this.storage = storage;
+    this.settings = settings;
+    this.batch = new PromotionTransactions(storage, writes, settings.thresholds(), task);
+    this.startMillis = settings.now();
+  }
+
+  /** Tells whether the batch is going to be built without the store's lock. */
+  public boolean isLarge() {
+    return batch.record().filter(this::isLarge).isPresent();
+  }
+
+  /** Returns whether it got anywhere. While the database is busy or away, it does not. */
+  public boolean run() {
+    try {
+      Optional<BatchRecord> record = batch.record();
+      if (record.isPresent() && record.get().dryRunOf() != null) {
+        dryRun(record.get(), record.get().dryRunOf());
+      } else if (record.filter(this::isLarge).isPresent()) {
+        return storage.drafts().orElseThrow().tryToOpen(batch.store(), this::promoteLarge);
+      } else if (record.isPresent()) {
+        batch.ifStillReady(PATIENCE, this::promote);
+      }
+      return true;
+    } catch (PromotionTransactions.EndedException e) {
+      return true;
+    } catch (RuntimeException | OutOfMemoryError | StackOverflowError e) {
+      if (Thread.currentThread().isInterrupted()
+          || e instanceof HugeValuePermits.NoPermitException
+          || (!batch.hasBegun() && e instanceof ProblemException)) {
+        LOG.debug("Batch {} of store {} has to wait.", batch.id(), batch.store(), e);
+        return false;
+      }
+      LOG.error("Batch {} of store {} could not be promoted.", batch.id(), batch.store(), e);
+      // That this can be written shows that the fault lies with the batch and not the database.
+      batch.ifStillReady(PATIENCE, (transaction, record) -> noteFailure(transaction, record, e));
+      return true;
+    }
+  }
+
+  private void promote(WriteTransaction transaction, BatchRecord record) {
+    if (record.status().isDrop()) {
+      StoreEraser.run(transaction, record, settings);
+      return;
+    }
+    try (SortedBatch sorted =
+        presort.finish(transaction.rows(), record, transaction.rows()::keepAlive)) {
+      promote(transaction, record, sorted);
+    }
+  }
+
+  private void promote(WriteTransaction transaction, BatchRecord record, SortedBatch sorted) {
+    try (CommitPlan plan = new CommitPlan(transaction.catalog())) {
+      Outcome outcome = plan.decide(sorted);
+      transaction.apply(plan, outcome, record.id(), record.author());
+      transaction.flush();
+      finish(transaction, record, plan, outcome);
+    } catch (UniqueKeyNotReadyException notYet) {
+      postpone(transaction, record);
+    }
+  }
+
+  /** Later batches may pass it. Trying again takes a small share of the store's time. */
+  private void postpone(WriteTransaction transaction, BatchRecord record) {
+    long pause = Math.max(100, 10 * (settings.now() - startMillis));
+    transaction.record(
+        record.postponed(settings.now() + Math.min(pause, LONGEST_POSTPONEMENT.toMillis())));
+  }
+
+  private boolean isLarge(BatchRecord record) {
+    return record.dryRunOf() == null
+        && storage.drafts().isPresent()
+        && settings
+            .thresholds()
+            .isExceeded(Threshold.LARGE_BATCH_OPERATIONS, record.status().fingerprint().count());
+  }
+
+  private void promoteLarge(Draft draft) {
+    batch
+        .read(
+            rows ->
+                batch
+                    .record(rows)
+                    .map(
+                        record ->
+                            Map.entry(record, presort.finish(rows, record, draft::holdsUpAWriter))))
+        .ifPresent(
+            found -> {
+              try (SortedBatch sorted = found.getValue()) {
+                promoteLarge(draft, found.getKey(), sorted);
+              }
+            });
+  }
+
+  private void promoteLarge(Draft draft, BatchRecord record, SortedBatch sorted) {
+    // Even with no index to add: housekeeping that gets the lock after this knows of the draft.
+    batch.whenItsTurnComes(
+        null,
+        draft::holdsUpAWriter,
+        (transaction, ready) -> transaction.catalog().takeUpLacking(sorted.declared()));
+    try (DraftCommitter built =
+        batch.read(rows -> DraftCommitter.build(rows, draft, record, sorted))) {
+      batch.whenItsTurnComes(
+          draft,
+          () -> built.catchUp(batch::read),
+          (transaction, ready) ->
+              transaction.finish(ready.finished(built.conclude(transaction), settings)));
+    } catch (UniqueKeyNotReadyException notYet) {
+      draft.clear();
+      batch.whenItsTurnComes(null, () -> {}, this::postpone);
+    } catch (DraftConflictDetector.CollisionException e) {
+      LOG.info(
+          "Batch {} of store {} starts over under the store's lock, since {}.",
+          batch.id(),
+          batch.store(),
+          e.getMessage());
+      draft.clear();
+      batch.whenItsTurnComes(
+          draft,
+          draft::holdsUpAWriter,
+          (transaction, ready) -> promote(transaction, ready, sorted));
+    }
+  }
+
+  /** A dry run is decided on a snapshot, so writers wait only while its results are stored. */
+  private void dryRun(BatchRecord run, String subject) {
+    List<CommitPlan> open = new ArrayList<>();
+    try {
+      Outcome outcome =
+          batch.read(
+              rows -> {
+                open.add(new CommitPlan(new IndexCatalog(rows)));
+                boolean intact =
+                    BatchLedger.load(rows, subject)
+                        .filter(record -> !record.status().isFinished())
+                        .isPresent();
+                if (!intact) {
+                  return new Outcome.Discarded(
+                      "Batch " + subject + " ended before its dry run began.");
+                }
+                try (SortedBatch sorted =
+                    presort.fromStored(rows, subject, run.parts(), rows::keepAlive)) {
+                  return open.get(0).decide(sorted);
+                }
+              });
+      batch.ifStillReady(
+          DRY_RUN_PATIENCE,
+          (transaction, record) -> finish(transaction, record, open.get(0), outcome));
+    } finally {
+      open.forEach(CommitPlan::close);
+    }
+  }
+
+  private void finish(
+      WriteTransaction transaction, BatchRecord record, CommitPlan plan, Outcome outcome) {
+    if (outcome instanceof Outcome.Applied) {
+      PlanWriter.results(plan, transaction.rows(), record.id());
+    }
+    transaction.finish(record.finished(outcome, settings));
+  }
+
+  private void noteFailure(WriteTransaction transaction, BatchRecord record, Throwable failure) {
+    if (record.failures() + 1 < TRIES) {
+      transaction.record(record.failedOnce(settings.now() + PAUSE.toMillis()));
+    } else {
+      String why =
+          failure instanceof ProblemException problem && problem.code() == ProblemCode.STORAGE_FULL
+              ? failure.getMessage()
+              : "The server's log has the cause.";
+      transaction.finish(
+          record.finished(
+              new Outcome.Discarded("Its promotion failed " + TRIES + " times. " + why), settings));
+    }
+  }
+}

@@ -1,0 +1,75 @@
+package dev.stagebatch.store.storage;
+
+import dev.stagebatch.internal.field.SortableBytes;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.NavigableMap;
+
+/** The keys from one up to, but without, another. If that is not the greater, there are none. */
+@SuppressWarnings("ArrayRecordComponent") // carried, never compared
+public record KeyRange(byte[] from, byte[] to) {
+  public static final Comparator<byte[]> ORDER = SortableBytes.ORDER;
+
+  /** No key starts with the byte 255. */
+  public static final KeyRange ALL = new KeyRange(new byte[1], new byte[] {-1});
+
+  public KeyRange {
+    to = ORDER.compare(from, to) < 0 ? to : from;
+  }
+
+  /** Returns the keys that start with the prefix. */
+  public static KeyRange startingWith(byte[] prefix) {
+    return new KeyRange(prefix, SortableBytes.pastPrefix(prefix));
+  }
+
+  /** Returns the span that holds this key and no other. */
+  public static KeyRange only(byte[] key) {
+    return new KeyRange(key, SortableBytes.terminated(key));
+  }
+
+  /** Returns what lies above the key. */
+  public KeyRange after(byte[] key) {
+    return ORDER.compare(key, from) < 0
+        ? this
+        : new KeyRange(Arrays.copyOf(key, key.length + 1), to);
+  }
+
+  public boolean isEmpty() {
+    return Arrays.equals(from, to);
+  }
+
+  public boolean contains(byte[] key) {
+    return ORDER.compare(from, key) <= 0 && ORDER.compare(key, to) < 0;
+  }
+
+  /** Returns the keys that are in both. */
+  public KeyRange and(KeyRange other) {
+    return new KeyRange(
+        ORDER.compare(from, other.from) < 0 ? other.from : from,
+        ORDER.compare(to, other.to) < 0 ? to : other.to);
+  }
+
+  /** Returns these keys, each behind the prefix. */
+  public KeyRange behind(byte[] prefix) {
+    return new KeyRange(SortableBytes.joined(prefix, from), SortableBytes.joined(prefix, to));
+  }
+
+  /** Returns what a scan in that direction meets after the key. */
+  public KeyRange beyond(byte[] key, Snapshot.Direction direction) {
+    return direction == Snapshot.Direction.FORWARD ? after(key) : and(new KeyRange(from, key));
+  }
+
+  /** Returns what a scan in that direction meets up to the key, and the key. */
+  public KeyRange through(byte[] key, Snapshot.Direction direction) {
+    return and(
+        direction == Snapshot.Direction.FORWARD
+            ? new KeyRange(from, SortableBytes.terminated(key))
+            : new KeyRange(key, to));
+  }
+
+  /** Returns a view of those of a map's entries that lie within. */
+  public <V> NavigableMap<byte[], V> of(NavigableMap<byte[], V> map, Snapshot.Direction direction) {
+    NavigableMap<byte[], V> within = map.subMap(from, true, to, false);
+    return direction == Snapshot.Direction.FORWARD ? within : within.descendingMap();
+  }
+}

@@ -1,0 +1,110 @@
+package dev.stagebatch.store.verify;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.stagebatch.internal.limits.Thresholds;
+import dev.stagebatch.store.index.IndexCatalog;
+import dev.stagebatch.store.index.IndexWriter;
+import dev.stagebatch.store.keys.ChunkedReads;
+import dev.stagebatch.store.keys.Table;
+import dev.stagebatch.store.layout.RowReader;
+import dev.stagebatch.store.storage.DamagedStorageException;
+import dev.stagebatch.store.storage.KeyRange;
+import dev.stagebatch.store.storage.KeyValue;
+import dev.stagebatch.store.storage.Snapshot;
+import dev.stagebatch.store.storage.Snapshot.Direction;
+import dev.stagebatch.store.storage.Storage;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+
+/**
+ * Verifies the stores of one snapshot. It reads each entry once, and sorts what it must compare in
+ * scratch files, so its memory does not grow with a store.
+ */
+public final class DatabaseVerifier {
+  private static final List<Table> CHECKED_TABLES =
+      Stream.concat(Stream.of(Table.RESOURCE), Table.besideResources().stream()).toList();
+
+  private final Snapshot snapshot;
+  private final Thresholds thresholds;
+
+  public DatabaseVerifier(Snapshot snapshot, Thresholds thresholds) {
+    this.snapshot = snapshot;
+    this.thresholds = thresholds;
+  }
+
+  /**
+   * Reads every entry of every table, and then has the database check the rest of its files.
+   *
+   * @param listener hears a sentence for each damaged place
+   * @param progress is run for each entry
+   */
+  public static void verifyFiles(Storage storage, Consumer<String> listener, Runnable progress) {
+    Predicate<KeyValue> read =
+        entry -> {
+          progress.run();
+          try {
+            entry.value();
+          } catch (DamagedStorageException e) {
+            listener.accept(e.finding());
+          }
+          return true;
+        };
+    try {
+      storage.read(
+          all -> all.scan(List.of(KeyRange.ALL), Direction.FORWARD, Integer.MAX_VALUE, read));
+      storage.checkFiles();
+    } catch (DamagedStorageException e) {
+      listener.accept(e.finding());
+    }
+  }
+
+  /** Returns how many entries the verification of all stores will pass. */
+  public long countEntries() {
+    return CHECKED_TABLES.stream().mapToLong(table -> snapshot.count(table.span())).sum();
+  }
+
+  /** Streams the names of all stores, including any whose own record has been lost. */
+  public Stream<String> stores() {
+    return Stream.iterate(
+            storeAfter(""), Optional::isPresent, last -> last.flatMap(this::storeAfter))
+        .map(Optional::orElseThrow);
+  }
+
+  /**
+   * Verifies one store, and returns how many resources it has.
+   *
+   * @param progress is run for each entry that has been passed
+   */
+  public long verify(String store, Consumer<Finding> listener, Runnable progress) {
+    FindingCollector findings =
+        new FindingCollector() {
+          @Override
+          public void report(FindingKind kind, String detail) {
+            listener.accept(new Finding(store, kind, detail));
+          }
+
+          @Override
+          public void report(FindingKind kind, String detail, Consumer<IndexWriter> remedy) {
+            report(kind, detail);
+          }
+
+          @Override
+          public void passEntry() {
+            progress.run();
+          }
+        };
+    return StoreVerifier.run(new IndexCatalog(new RowReader(snapshot, store, thresholds)), findings)
+        .resources();
+  }
+
+  private Optional<String> storeAfter(String last) {
+    return Stream.concat(Stream.of(Table.STATE, Table.CATALOG), CHECKED_TABLES.stream())
+        .flatMap(table -> ChunkedReads.names(snapshot, table::key, last).findFirst().stream())
+        .min(Comparator.comparing(name -> name.getBytes(UTF_8), KeyRange.ORDER));
+  }
+}

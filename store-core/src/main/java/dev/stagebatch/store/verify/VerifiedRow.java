@@ -1,0 +1,34 @@
+package dev.stagebatch.store.verify;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.json.JsonText;
+import dev.stagebatch.internal.resource.ResourceContent;
+import dev.stagebatch.store.layout.ResourceRow;
+import dev.stagebatch.store.layout.RowReader;
+import java.util.List;
+import java.util.Optional;
+
+/** A present or past row whose value and references have been found to match their digests. */
+record VerifiedRow(ResourceRow row, String json, List<ResourceKey> refs) {
+  /** Returns nothing if the stored row is damaged. */
+  static Optional<VerifiedRow> of(RowReader rows, ResourceKey key, byte[] stored) {
+    return DecodeFailures.attempt(
+            () -> {
+              ResourceRow row = new ResourceRow(rows, key, stored);
+              return new VerifiedRow(row, row.json(), row.refs());
+            })
+        .filter(checked -> DecodeFailures.attempt(checked::matchesDigests).orElse(false));
+  }
+
+  ResourceKey key() {
+    return row.key();
+  }
+
+  long version() {
+    return row.version();
+  }
+
+  private boolean matchesDigests() {
+    return row.head().holds(ResourceContent.of(JsonText.of(json), refs));
+  }
+}

@@ -1,0 +1,38 @@
+package dev.stagebatch.server.admission;
+
+import dev.stagebatch.store.routes.RequestBodyDecoder;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.util.function.Supplier;
+
+/** Estimates the heap that it takes to decode and apply a body. */
+public final class HeapEstimate {
+  private static final int PER_BYTE = 6;
+
+  /** An operation, with its plan and its result, costs this much however short its text is. */
+  private static final int PER_OBJECT = 400;
+
+  private HeapEstimate() {}
+
+  /** Reads through a body unless it is small and plain. Refuses one that inflates too far. */
+  public static long of(long sentBytes, boolean gzip, Supplier<InputStream> sent) {
+    if (!gzip && sentBytes <= AdmissionController.FREE_BYTES) {
+      return sentBytes * PER_BYTE;
+    }
+    long bytes = 0;
+    long objects = 0;
+    try (RequestBodyDecoder body = RequestBodyDecoder.open(sent.get(), gzip)) {
+      byte[] buffer = new byte[8192];
+      for (int count = body.read(buffer); count >= 0; count = body.read(buffer)) {
+        bytes += count;
+        for (int i = 0; i < count; i++) {
+          objects += buffer[i] == '{' ? 1 : 0;
+        }
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    return Math.max(bytes * PER_BYTE, objects * PER_OBJECT);
+  }
+}
