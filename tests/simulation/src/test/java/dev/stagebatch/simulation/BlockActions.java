@@ -112,9 +112,18 @@ final class BlockActions {
         .as("the commits that %s has handled", follower)
         .hasSize(handled);
     List<String> own = actor.connection.sent.stream().map(each -> each.id).toList();
+    // A commit whose own writes are rejected is handled again, and may then write something else.
+    boolean wasACommitRejected =
+        actor.connection.sent.stream()
+            .filter(each -> each.intent.handledVersions().size() == 1)
+            .anyMatch(
+                each ->
+                    each.verdict instanceof Verdict.Rejected
+                        || each.verdict instanceof Verdict.ConditionFailed);
     if (store.timeline.eventsAfter(versionBefore).stream()
             .allMatch(event -> own.contains(event.batchId()))
-        && store.timeline.moves() == movesBefore + handled) {
+        && store.timeline.moves() == movesBefore + handled
+        && !wasACommitRejected) {
       assertThat(runs).as("the runs of a handler that nobody has disturbed").hasSize(handled);
     }
   }
