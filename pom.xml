@@ -20,6 +20,7 @@
     <module>sdk-http</module>
     <module>store-core</module>
     <module>sdk-testkit</module>
+    <module>store-databases</module>
     <module>store-server</module>
     <module>sdk-jdbc</module>
     <module>sdk-spring</module>
@@ -105,6 +106,11 @@
       </dependency>
       <dependency>
         <groupId>dev.stagebatch</groupId>
+        <artifactId>store-databases</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.stagebatch</groupId>
         <artifactId>sdk-testkit</artifactId>
         <version>${project.version}</version>
       </dependency>
@@ -137,6 +143,31 @@
         <groupId>org.rocksdb</groupId>
         <artifactId>rocksdbjni</artifactId>
         <version>11.8.1</version>
+      </dependency>
+      <dependency>
+        <groupId>org.xerial</groupId>
+        <artifactId>sqlite-jdbc</artifactId>
+        <version>3.54.1.0</version>
+      </dependency>
+      <dependency>
+        <groupId>info.picocli</groupId>
+        <artifactId>picocli</artifactId>
+        <version>4.7.7</version>
+      </dependency>
+      <dependency>
+        <groupId>me.tongfei</groupId>
+        <artifactId>progressbar</artifactId>
+        <version>0.10.2</version>
+      </dependency>
+      <dependency>
+        <groupId>org.apache.commons</groupId>
+        <artifactId>commons-csv</artifactId>
+        <version>1.14.1</version>
+      </dependency>
+      <dependency>
+        <groupId>org.apache.commons</groupId>
+        <artifactId>commons-compress</artifactId>
+        <version>1.28.0</version>
       </dependency>
       <!-- A database with an ICU collation needs PostgreSQL 15; the default binaries are 14. -->
       <dependency>

@@ -50,6 +50,11 @@
       </dependency>
       <dependency>
         <groupId>dev.stagebatch</groupId>
+        <artifactId>store-databases</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.stagebatch</groupId>
         <artifactId>store-server</artifactId>
         <version>${project.version}</version>
       </dependency>

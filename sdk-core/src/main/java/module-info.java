@@ -8,11 +8,6 @@ module dev.stagebatch {
   requires org.slf4j;
 
   exports dev.stagebatch;
-  exports dev.stagebatch.internal.access to
-      dev.stagebatch.testkit;
-  exports dev.stagebatch.internal.background to
-      dev.stagebatch.server,
-      dev.stagebatch.store;
   exports dev.stagebatch.internal.batch to
       dev.stagebatch.http,
       dev.stagebatch.jdbc,
@@ -20,14 +15,19 @@ module dev.stagebatch {
       dev.stagebatch.spring,
       dev.stagebatch.store,
       dev.stagebatch.testkit;
-  exports dev.stagebatch.internal.bytes to
-      dev.stagebatch.server,
-      dev.stagebatch.store;
   exports dev.stagebatch.internal.client to
       dev.stagebatch.http,
       dev.stagebatch.jdbc,
       dev.stagebatch.server,
       dev.stagebatch.spring,
+      dev.stagebatch.testkit;
+  exports dev.stagebatch.internal.common to
+      dev.stagebatch.database,
+      dev.stagebatch.http,
+      dev.stagebatch.jdbc,
+      dev.stagebatch.server,
+      dev.stagebatch.spring,
+      dev.stagebatch.store,
       dev.stagebatch.testkit;
   exports dev.stagebatch.internal.feed to
       dev.stagebatch.http,
@@ -37,24 +37,12 @@ module dev.stagebatch {
   exports dev.stagebatch.internal.field to
       dev.stagebatch.server,
       dev.stagebatch.store;
-  exports dev.stagebatch.internal.history to
-      dev.stagebatch.server;
-  exports dev.stagebatch.internal.inventory to
-      dev.stagebatch.http,
-      dev.stagebatch.server,
-      dev.stagebatch.store;
   exports dev.stagebatch.internal.json to
       dev.stagebatch.http,
       dev.stagebatch.server,
       dev.stagebatch.store;
-  exports dev.stagebatch.internal.limits to
-      dev.stagebatch.http,
-      dev.stagebatch.jdbc,
-      dev.stagebatch.server,
-      dev.stagebatch.spring,
-      dev.stagebatch.store,
-      dev.stagebatch.testkit;
   exports dev.stagebatch.internal.protocol to
+      dev.stagebatch.database,
       dev.stagebatch.http,
       dev.stagebatch.jdbc,
       dev.stagebatch.server,
@@ -71,15 +59,6 @@ module dev.stagebatch {
   exports dev.stagebatch.internal.resource to
       dev.stagebatch.http,
       dev.stagebatch.server,
-      dev.stagebatch.store;
-  exports dev.stagebatch.internal.result to
-      dev.stagebatch.server;
-  exports dev.stagebatch.internal.staging to
-      dev.stagebatch.server;
-  exports dev.stagebatch.internal.text to
-      dev.stagebatch.http,
-      dev.stagebatch.server,
-      dev.stagebatch.spring,
       dev.stagebatch.store;
   exports dev.stagebatch.internal.transaction to
       dev.stagebatch.jdbc,

@@ -1,6 +1,6 @@
 package dev.stagebatch;
 
-import dev.stagebatch.internal.access.ApiInternals;
+import dev.stagebatch.internal.batch.ApiInternals;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.query.QueryDefinition;
 import dev.stagebatch.internal.resource.StoredResource;

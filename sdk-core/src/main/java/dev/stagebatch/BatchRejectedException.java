@@ -1,6 +1,6 @@
 package dev.stagebatch;
 
-import dev.stagebatch.internal.text.SafeText;
+import dev.stagebatch.internal.common.SafeText;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

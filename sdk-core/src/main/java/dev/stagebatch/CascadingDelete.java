@@ -2,7 +2,7 @@ package dev.stagebatch;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.common.Limits;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashSet;

@@ -2,8 +2,8 @@ package dev.stagebatch;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.field.Filter;
-import dev.stagebatch.internal.text.SafeText;
 import java.util.function.Function;
 
 /**

@@ -4,11 +4,11 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.internal.binding.FieldBinder;
 import dev.stagebatch.internal.binding.FieldUse;
+import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.field.ComparisonOperator;
 import dev.stagebatch.internal.field.FieldComparison;
 import dev.stagebatch.internal.field.FieldKind;
 import dev.stagebatch.internal.field.FieldPath;
-import dev.stagebatch.internal.text.SafeText;
 import java.lang.invoke.MethodType;
 import java.math.BigDecimal;
 import java.math.BigInteger;

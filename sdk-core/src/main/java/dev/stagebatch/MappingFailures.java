@@ -3,7 +3,7 @@ package dev.stagebatch;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonMappingException;
-import dev.stagebatch.internal.text.SafeText;
+import dev.stagebatch.internal.common.SafeText;
 import java.io.UncheckedIOException;
 
 /** Words a codec's failure so that it names the resource and the field. */

@@ -2,6 +2,7 @@ package dev.stagebatch;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.field.FieldComparison;
 import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.field.SortKey;
@@ -11,7 +12,6 @@ import dev.stagebatch.internal.query.QueryDefinition;
 import dev.stagebatch.internal.query.QuerySpec;
 import dev.stagebatch.internal.query.SortPositions;
 import dev.stagebatch.internal.resource.ResourceKeys;
-import dev.stagebatch.internal.text.SafeText;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;

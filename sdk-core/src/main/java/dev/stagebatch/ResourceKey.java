@@ -1,7 +1,7 @@
 package dev.stagebatch;
 
-import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.text.SafeText;
+import dev.stagebatch.internal.common.Limits;
+import dev.stagebatch.internal.common.SafeText;
 
 /**
  * Names one resource in a store. Ids are opaque and case-sensitive.

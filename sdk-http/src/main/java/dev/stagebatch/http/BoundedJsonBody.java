@@ -1,7 +1,7 @@
 package dev.stagebatch.http;
 
+import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.json.JsonIn;
-import dev.stagebatch.internal.limits.Limits;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.Optional;

@@ -2,10 +2,10 @@ package dev.stagebatch.http;
 
 import dev.stagebatch.HistoryExpiredException;
 import dev.stagebatch.http.RequestFailure.Category;
+import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.protocol.HttpStatusException;
 import dev.stagebatch.internal.protocol.Problem;
 import dev.stagebatch.internal.protocol.ProblemCode;
-import dev.stagebatch.internal.text.SafeText;
 import java.io.IOException;
 import okhttp3.HttpUrl;
 import okhttp3.MediaType;

@@ -1,7 +1,7 @@
 package dev.stagebatch.http;
 
+import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.protocol.HttpNames;
-import dev.stagebatch.internal.text.SafeText;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;

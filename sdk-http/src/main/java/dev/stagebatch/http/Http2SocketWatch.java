@@ -1,6 +1,6 @@
 package dev.stagebatch.http;
 
-import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.common.Deadline;
 import java.io.IOException;
 import java.net.Socket;
 import java.time.Duration;

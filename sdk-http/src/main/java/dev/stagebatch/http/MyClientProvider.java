@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.MyClient;
 import dev.stagebatch.internal.client.StoreClient;
-import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import java.time.Duration;
 import java.util.Collections;

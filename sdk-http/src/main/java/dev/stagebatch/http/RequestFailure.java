@@ -1,6 +1,6 @@
 package dev.stagebatch.http;
 
-import dev.stagebatch.internal.text.SafeText;
+import dev.stagebatch.internal.common.SafeText;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 

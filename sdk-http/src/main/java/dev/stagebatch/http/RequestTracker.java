@@ -3,7 +3,7 @@ package dev.stagebatch.http;
 import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.http.RequestFailure.Category;
-import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.common.Deadline;
 import java.io.IOException;
 import java.net.Proxy;
 import java.net.SocketTimeoutException;

@@ -2,8 +2,8 @@ package dev.stagebatch.http;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.text.SafeText;
+import dev.stagebatch.internal.common.Limits;
+import dev.stagebatch.internal.common.SafeText;
 import java.util.function.Supplier;
 import okhttp3.HttpUrl;
 

@@ -20,7 +20,7 @@ import dev.stagebatch.StagedBatch;
 import dev.stagebatch.StoreException;
 import dev.stagebatch.internal.batch.Fingerprint;
 import dev.stagebatch.internal.batch.Status;
-import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.protocol.Problem;
 import dev.stagebatch.internal.protocol.ProblemCode;
 import java.io.IOException;

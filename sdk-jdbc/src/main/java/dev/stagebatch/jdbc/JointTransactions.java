@@ -7,7 +7,7 @@ import dev.stagebatch.MyClient;
 import dev.stagebatch.OutcomeUnknownException;
 import dev.stagebatch.StoreException;
 import dev.stagebatch.internal.client.StoreClient;
-import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.common.Limits;
 import java.sql.SQLException;
 import javax.sql.XADataSource;
 import org.jspecify.annotations.Nullable;

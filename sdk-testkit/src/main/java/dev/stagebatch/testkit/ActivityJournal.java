@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.BatchRequest;
 import dev.stagebatch.BatchState;
-import dev.stagebatch.internal.access.ApiInternals;
+import dev.stagebatch.internal.batch.ApiInternals;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.batch.Status;

@@ -6,7 +6,7 @@ import dev.stagebatch.BatchRequest;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.http.MyClientProvider;
 import dev.stagebatch.internal.client.StoreClient;
-import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import java.io.IOException;
 import java.io.UncheckedIOException;

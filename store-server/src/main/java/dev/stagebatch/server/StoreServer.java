@@ -2,17 +2,17 @@ package dev.stagebatch.server;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.stagebatch.database.DatabaseOpener;
+import dev.stagebatch.database.DatabaseSummary;
+import dev.stagebatch.internal.common.Limits;
+import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.json.JacksonVersionCheck;
-import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.text.SafeText;
 import dev.stagebatch.server.access.AllowedHosts;
 import dev.stagebatch.server.access.TokenAuthenticator;
 import dev.stagebatch.server.admission.AdmissionController;
 import dev.stagebatch.server.jetty.JettyServer;
 import dev.stagebatch.server.jetty.ServerComponents;
 import dev.stagebatch.server.jetty.TlsKeyLoader;
-import dev.stagebatch.server.location.DatabaseOpener;
-import dev.stagebatch.server.location.DatabaseSummary;
 import dev.stagebatch.server.metrics.ServerMetrics;
 import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.routes.RequestDispatcher;

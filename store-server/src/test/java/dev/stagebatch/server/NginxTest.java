@@ -7,7 +7,7 @@ import dev.stagebatch.MyClient;
 import dev.stagebatch.ResourceType;
 import dev.stagebatch.http.MyClientProvider;
 import dev.stagebatch.internal.client.StoreClient;
-import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.common.Limits;
 import java.io.ByteArrayOutputStream;
 import java.io.File;
 import java.io.IOException;

@@ -1,11 +1,11 @@
 package dev.stagebatch.server;
 
-import static dev.stagebatch.internal.limits.Limits.MIB;
+import static dev.stagebatch.internal.common.Limits.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stagebatch.fixtures.Http;
 import dev.stagebatch.fixtures.ServerProcess;
-import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.common.Deadline;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.InetAddress;

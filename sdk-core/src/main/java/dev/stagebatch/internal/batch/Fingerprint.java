@@ -1,7 +1,7 @@
 package dev.stagebatch.internal.batch;
 
-import dev.stagebatch.internal.bytes.BytesOut;
-import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.common.BytesOut;
+import dev.stagebatch.internal.common.Digest;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.query.ReadGuard;

@@ -4,16 +4,16 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.Operation;
 import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.common.Limits;
+import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.field.Filter;
 import dev.stagebatch.internal.field.Increment;
 import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.json.JsonText;
-import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.resource.ResourceContent;
 import dev.stagebatch.internal.resource.ResourceKeys;
-import dev.stagebatch.internal.text.SafeText;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;

@@ -2,6 +2,8 @@ package dev.stagebatch.internal.batch;
 
 import dev.stagebatch.Operation;
 import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.common.Limits;
+import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.field.FieldKind;
 import dev.stagebatch.internal.field.FieldPath;
 import dev.stagebatch.internal.field.Filter;
@@ -10,10 +12,8 @@ import dev.stagebatch.internal.field.NumericType;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.json.JsonText;
-import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.resource.ResourceContent;
 import dev.stagebatch.internal.resource.ResourceKeys;
-import dev.stagebatch.internal.text.SafeText;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

@@ -8,9 +8,9 @@ import dev.stagebatch.ConditionFailedException;
 import dev.stagebatch.StoreException;
 import dev.stagebatch.TransactionConflictException;
 import dev.stagebatch.Violation;
+import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
-import dev.stagebatch.internal.text.SafeText;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 

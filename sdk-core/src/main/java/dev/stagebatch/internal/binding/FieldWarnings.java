@@ -2,11 +2,11 @@ package dev.stagebatch.internal.binding;
 
 import static java.time.ZoneOffset.UTC;
 
+import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.field.FieldKind;
 import dev.stagebatch.internal.field.FieldPath;
 import dev.stagebatch.internal.field.SortableBytes;
 import dev.stagebatch.internal.json.JsonOut;
-import dev.stagebatch.internal.text.SafeText;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.OffsetDateTime;

@@ -1,4 +1,7 @@
-/** The public API over any {@code Store}. */
+/**
+ * Implements the public API on top of any {@code Store}: batches, staging, reads, history and
+ * followers.
+ */
 @NullMarked
 package dev.stagebatch.internal.client;
 

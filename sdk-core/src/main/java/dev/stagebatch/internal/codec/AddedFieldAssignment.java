@@ -13,7 +13,7 @@ import com.fasterxml.jackson.databind.deser.std.DelegatingDeserializer;
 import com.fasterxml.jackson.databind.introspect.AnnotatedField;
 import com.fasterxml.jackson.databind.introspect.BeanPropertyDefinition;
 import com.fasterxml.jackson.databind.util.NameTransformer;
-import dev.stagebatch.internal.shape.InferredAnnotations;
+import dev.stagebatch.internal.introspection.InferredAnnotations;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;

@@ -6,7 +6,7 @@ import com.fasterxml.jackson.databind.PropertyName;
 import com.fasterxml.jackson.databind.SerializerProvider;
 import com.fasterxml.jackson.databind.ser.BeanPropertyWriter;
 import com.fasterxml.jackson.databind.util.TokenBuffer;
-import dev.stagebatch.internal.shape.ClassReflection;
+import dev.stagebatch.internal.introspection.ClassReflection;
 import java.io.IOException;
 import java.util.Collection;
 import java.util.HashSet;

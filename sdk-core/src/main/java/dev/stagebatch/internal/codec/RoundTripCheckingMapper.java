@@ -6,7 +6,7 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.ObjectReader;
 import com.fasterxml.jackson.databind.ObjectWriter;
 import com.fasterxml.jackson.databind.introspect.BasicClassIntrospector;
-import dev.stagebatch.internal.shape.InferredAnnotationIntrospector;
+import dev.stagebatch.internal.introspection.InferredAnnotationIntrospector;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;

@@ -2,7 +2,7 @@ package dev.stagebatch.internal.codec;
 
 import com.fasterxml.jackson.databind.JavaType;
 import com.fasterxml.jackson.databind.ObjectReader;
-import dev.stagebatch.internal.shape.ClassReflection;
+import dev.stagebatch.internal.introspection.ClassReflection;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Objects;

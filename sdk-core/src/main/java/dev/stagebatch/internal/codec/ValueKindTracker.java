@@ -1,7 +1,7 @@
 package dev.stagebatch.internal.codec;
 
 import com.fasterxml.jackson.databind.JavaType;
-import dev.stagebatch.internal.shape.ClassReflection;
+import dev.stagebatch.internal.introspection.ClassReflection;
 import java.lang.reflect.Array;
 import java.math.BigDecimal;
 import java.util.Arrays;

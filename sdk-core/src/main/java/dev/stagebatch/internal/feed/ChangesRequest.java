@@ -1,11 +1,11 @@
 package dev.stagebatch.internal.feed;
 
 import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.common.Limits;
+import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
-import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.resource.ResourceKeys;
-import dev.stagebatch.internal.text.SafeText;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 

@@ -1,9 +1,9 @@
 package dev.stagebatch.internal.field;
 
-import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.common.BytesOut;
+import dev.stagebatch.internal.common.Limits;
+import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.json.JsonOut;
-import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.text.SafeText;
 import java.util.List;
 import java.util.NavigableSet;
 import java.util.Objects;

@@ -1,8 +1,8 @@
 package dev.stagebatch.internal.field;
 
 import com.fasterxml.jackson.core.JsonParser;
+import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.json.JsonIn;
-import dev.stagebatch.internal.text.SafeText;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.List;

@@ -1,9 +1,9 @@
 package dev.stagebatch.internal.field;
 
-import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.common.BytesOut;
+import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
-import dev.stagebatch.internal.limits.Limits;
 import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;

@@ -1,8 +1,8 @@
 package dev.stagebatch.internal.field;
 
+import dev.stagebatch.internal.common.Limits;
+import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.json.JsonIn;
-import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.text.SafeText;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;

@@ -1,6 +1,6 @@
 package dev.stagebatch.internal.field;
 
-import dev.stagebatch.internal.text.SafeText;
+import dev.stagebatch.internal.common.SafeText;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.util.List;

@@ -2,7 +2,7 @@ package dev.stagebatch.internal.field;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.common.BytesOut;
 
 /**
  * Encodes JSON numbers so that their bytes sort by exact value. A number is taken as 0.DIGITS times

@@ -2,8 +2,8 @@ package dev.stagebatch.internal.field;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.stagebatch.internal.bytes.BytesOut;
-import dev.stagebatch.internal.text.SafeText;
+import dev.stagebatch.internal.common.BytesOut;
+import dev.stagebatch.internal.common.SafeText;
 import java.text.Normalizer;
 import java.util.Locale;
 

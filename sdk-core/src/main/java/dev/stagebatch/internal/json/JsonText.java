@@ -2,7 +2,7 @@ package dev.stagebatch.internal.json;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.common.Digest;
 import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
 import java.util.ArrayList;

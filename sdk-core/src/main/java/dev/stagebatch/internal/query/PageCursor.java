@@ -1,7 +1,7 @@
 package dev.stagebatch.internal.query;
 
-import dev.stagebatch.internal.bytes.BytesOut;
-import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.common.BytesOut;
+import dev.stagebatch.internal.common.Digest;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.Base64;

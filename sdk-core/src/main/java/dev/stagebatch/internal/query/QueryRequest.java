@@ -1,9 +1,9 @@
 package dev.stagebatch.internal.query;
 
+import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
-import dev.stagebatch.internal.limits.Limits;
 import java.util.List;
 
 /**

@@ -1,7 +1,9 @@
 package dev.stagebatch.internal.query;
 
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.common.BytesOut;
+import dev.stagebatch.internal.common.Limits;
+import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.field.ComparisonOperator;
 import dev.stagebatch.internal.field.FieldComparison;
 import dev.stagebatch.internal.field.FieldPath;
@@ -9,9 +11,7 @@ import dev.stagebatch.internal.field.Filter;
 import dev.stagebatch.internal.field.SortKey;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
-import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.resource.ResourceKeys;
-import dev.stagebatch.internal.text.SafeText;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;

@@ -1,9 +1,9 @@
 package dev.stagebatch.internal.query;
 
 import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
-import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.resource.ResourceKeys;
 import org.jspecify.annotations.Nullable;
 

@@ -1,10 +1,10 @@
 package dev.stagebatch.internal.resource;
 
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.bytes.BytesOut;
-import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.common.BytesOut;
+import dev.stagebatch.internal.common.Digest;
+import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.json.JsonText;
-import dev.stagebatch.internal.limits.Limits;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;

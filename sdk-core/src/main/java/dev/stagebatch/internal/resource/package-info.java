@@ -1,4 +1,7 @@
-/** One resource: its key, what a write stores, and what a read finds. */
+/**
+ * One resource: its key, what a write stores, what a read returns, and what an operator can ask
+ * about it.
+ */
 @NullMarked
 package dev.stagebatch.internal.resource;
 

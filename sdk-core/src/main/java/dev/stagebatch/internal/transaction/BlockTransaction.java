@@ -10,7 +10,7 @@ import dev.stagebatch.ResourceType;
 import dev.stagebatch.Transaction;
 import dev.stagebatch.TransactionBlock;
 import dev.stagebatch.Versioned;
-import dev.stagebatch.internal.access.ApiInternals;
+import dev.stagebatch.internal.batch.ApiInternals;
 import dev.stagebatch.internal.query.ConflictKey;
 import dev.stagebatch.internal.query.QueryDefinition;
 import dev.stagebatch.internal.query.ReadGuard;

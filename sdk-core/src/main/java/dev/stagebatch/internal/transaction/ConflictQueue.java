@@ -1,6 +1,6 @@
 package dev.stagebatch.internal.transaction;
 
-import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.internal.query.ConflictKey;
 import java.time.Duration;
 import java.util.NavigableMap;

@@ -3,7 +3,7 @@ package dev.stagebatch.internal.transaction;
 import dev.stagebatch.BatchRequest;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.StoreException;
-import dev.stagebatch.internal.access.ApiInternals;
+import dev.stagebatch.internal.batch.ApiInternals;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.batch.Outcome;

@@ -3,7 +3,7 @@ package dev.stagebatch.internal.field;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.common.BytesOut;
 import dev.stagebatch.internal.json.JsonOut;
 import java.math.BigDecimal;
 import java.math.BigInteger;

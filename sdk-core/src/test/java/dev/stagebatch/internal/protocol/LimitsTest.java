@@ -6,9 +6,9 @@ import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException
 import dev.stagebatch.Operation;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.json.JsonText;
-import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.resource.ResourceContent;
 import java.util.List;
 import java.util.function.Function;

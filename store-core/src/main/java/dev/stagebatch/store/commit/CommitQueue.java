@@ -1,8 +1,8 @@
 package dev.stagebatch.store.commit;
 
 import dev.stagebatch.internal.batch.Status;
-import dev.stagebatch.internal.limits.Deadline;
-import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.common.Deadline;
+import dev.stagebatch.internal.common.Threshold;
 import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.settings.EngineSettings;

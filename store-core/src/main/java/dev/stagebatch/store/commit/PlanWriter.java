@@ -1,7 +1,7 @@
 package dev.stagebatch.store.commit;
 
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.common.BytesOut;
 import dev.stagebatch.store.format.StatusFormat;
 import dev.stagebatch.store.history.CommitWriter;
 import dev.stagebatch.store.index.IndexWriter;

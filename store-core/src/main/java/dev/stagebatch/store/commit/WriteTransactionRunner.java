@@ -1,6 +1,6 @@
 package dev.stagebatch.store.commit;
 
-import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.store.keys.ChunkedReads;
 import dev.stagebatch.store.layout.StoreState;
 import dev.stagebatch.store.ledger.BatchRecord;

@@ -1,9 +1,9 @@
 package dev.stagebatch.store.engine;
 
-import dev.stagebatch.internal.limits.Deadline;
-import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.common.Deadline;
+import dev.stagebatch.internal.common.Limits;
+import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.protocol.Store;
-import dev.stagebatch.internal.text.SafeText;
 import dev.stagebatch.store.commit.CommitQueue;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.commit.WakeUpSignal;

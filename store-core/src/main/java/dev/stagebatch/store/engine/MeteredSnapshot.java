@@ -2,9 +2,9 @@ package dev.stagebatch.store.engine;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.limits.Threshold;
-import dev.stagebatch.internal.limits.Thresholds;
+import dev.stagebatch.internal.common.Limits;
+import dev.stagebatch.internal.common.Threshold;
+import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.keys.Table;

@@ -1,6 +1,6 @@
 package dev.stagebatch.store.engine;
 
-import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.store.layout.RowReader;
 import dev.stagebatch.store.rules.SnapshotReader;
 import dev.stagebatch.store.storage.HugeValuePermits;

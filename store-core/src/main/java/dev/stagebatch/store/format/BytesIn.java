@@ -1,7 +1,7 @@
 package dev.stagebatch.store.format;
 
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.common.Digest;
 import dev.stagebatch.internal.json.JsonText;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;

@@ -3,9 +3,9 @@ package dev.stagebatch.store.history;
 import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.common.Threshold;
+import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.internal.feed.CommitHeader;
-import dev.stagebatch.internal.limits.Threshold;
-import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.store.keys.ChunkedReads;
 import dev.stagebatch.store.keys.KeyBuilder;
 import dev.stagebatch.store.keys.KeyReader;

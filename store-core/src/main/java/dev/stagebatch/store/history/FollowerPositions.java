@@ -1,6 +1,6 @@
 package dev.stagebatch.store.history;
 
-import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.common.BytesOut;
 import dev.stagebatch.internal.feed.CommitPage;
 import dev.stagebatch.store.format.BytesIn;
 import dev.stagebatch.store.keys.Table;

@@ -2,7 +2,7 @@ package dev.stagebatch.store.history;
 
 import dev.stagebatch.Effect;
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.limits.Thresholds;
+import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.store.keys.KeyBuilder;
 import dev.stagebatch.store.layout.ResourceRow;
 import dev.stagebatch.store.layout.RowReader;

@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.Effect;
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.bytes.BytesOut;
-import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.common.BytesOut;
+import dev.stagebatch.internal.common.Threshold;
 import dev.stagebatch.store.format.BytesIn;
 import dev.stagebatch.store.index.IndexWriter;
 import dev.stagebatch.store.index.LogThrottle;

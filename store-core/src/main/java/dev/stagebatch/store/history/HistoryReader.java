@@ -4,14 +4,14 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.Effect;
 import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.common.Threshold;
+import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.internal.feed.ChangeEntry;
 import dev.stagebatch.internal.feed.ChangePage;
 import dev.stagebatch.internal.feed.ChangesRequest;
 import dev.stagebatch.internal.feed.CommitHeader;
 import dev.stagebatch.internal.feed.CommitPage;
 import dev.stagebatch.internal.feed.ResourceHistoryRequest;
-import dev.stagebatch.internal.limits.Threshold;
-import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.store.keys.KeyBuilder;
 import dev.stagebatch.store.layout.ResourceRow;
 import dev.stagebatch.store.layout.RowReader;

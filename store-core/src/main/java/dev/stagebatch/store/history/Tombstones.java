@@ -1,9 +1,9 @@
 package dev.stagebatch.store.history;
 
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.common.BytesOut;
+import dev.stagebatch.internal.common.Threshold;
 import dev.stagebatch.internal.field.SortableBytes;
-import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.query.SortPositions;
 import dev.stagebatch.store.format.BytesIn;
 import dev.stagebatch.store.keys.KeyBuilder;

@@ -1,10 +1,10 @@
 package dev.stagebatch.store.index;
 
+import dev.stagebatch.internal.common.SafeText;
+import dev.stagebatch.internal.common.Threshold;
+import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.internal.field.IndexDefinition;
-import dev.stagebatch.internal.limits.Threshold;
-import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.query.QuerySpec;
-import dev.stagebatch.internal.text.SafeText;
 import dev.stagebatch.store.keys.KeyReader;
 import dev.stagebatch.store.layout.ResourceRow;
 import dev.stagebatch.store.layout.RowWriter;

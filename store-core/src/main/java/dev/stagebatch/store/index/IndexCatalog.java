@@ -1,9 +1,9 @@
 package dev.stagebatch.store.index;
 
-import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.common.BytesOut;
+import dev.stagebatch.internal.common.Limits;
+import dev.stagebatch.internal.common.Threshold;
 import dev.stagebatch.internal.field.IndexDefinition;
-import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.store.format.BytesIn;
 import dev.stagebatch.store.keys.Table;
 import dev.stagebatch.store.layout.RowReader;

@@ -1,6 +1,6 @@
 package dev.stagebatch.store.index;
 
-import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.common.Digest;
 import dev.stagebatch.internal.field.FieldPath;
 import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.field.SortableBytes;

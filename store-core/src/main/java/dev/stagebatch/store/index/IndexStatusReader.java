@@ -1,7 +1,7 @@
 package dev.stagebatch.store.index;
 
-import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.common.Limits;
+import dev.stagebatch.internal.common.Threshold;
 import dev.stagebatch.internal.query.IndexStatus;
 import dev.stagebatch.store.keys.ChunkedReads;
 import dev.stagebatch.store.keys.KeyReader;

@@ -1,6 +1,6 @@
 package dev.stagebatch.store.index;
 
-import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.common.Deadline;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;

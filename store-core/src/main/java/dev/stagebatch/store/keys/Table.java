@@ -2,7 +2,7 @@ package dev.stagebatch.store.keys;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.stagebatch.internal.text.SafeText;
+import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.store.layout.UnfinishedJobMarker;
 import dev.stagebatch.store.storage.KeyRange;
 import java.util.HexFormat;

@@ -2,7 +2,7 @@ package dev.stagebatch.store.layout;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.stagebatch.internal.bytes.BytesOut;
+import dev.stagebatch.internal.common.BytesOut;
 import dev.stagebatch.store.format.BytesIn;
 import java.util.Arrays;
 

@@ -1,6 +1,6 @@
 package dev.stagebatch.store.layout;
 
-import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.common.Digest;
 import dev.stagebatch.store.format.BytesIn;
 import dev.stagebatch.store.keys.KeyBuilder;
 import dev.stagebatch.store.keys.KeyReader;

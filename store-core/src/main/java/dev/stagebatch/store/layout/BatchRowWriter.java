@@ -1,7 +1,7 @@
 package dev.stagebatch.store.layout;
 
-import dev.stagebatch.internal.bytes.BytesOut;
-import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.common.BytesOut;
+import dev.stagebatch.internal.common.Digest;
 import dev.stagebatch.store.keys.Table;
 import dev.stagebatch.store.storage.EditBuffer;
 import dev.stagebatch.store.storage.KeyValue;

@@ -1,9 +1,9 @@
 package dev.stagebatch.store.layout;
 
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.inventory.ResourceDetails;
-import dev.stagebatch.internal.inventory.TypeCounts;
-import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.common.Threshold;
+import dev.stagebatch.internal.resource.ResourceDetails;
+import dev.stagebatch.internal.resource.TypeCounts;
 import dev.stagebatch.store.keys.ChunkedReads;
 import dev.stagebatch.store.keys.Table;
 import java.util.ArrayList;

@@ -4,10 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.bytes.BytesOut;
-import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.common.BytesOut;
+import dev.stagebatch.internal.common.Digest;
+import dev.stagebatch.internal.common.Threshold;
 import dev.stagebatch.internal.json.JsonText;
-import dev.stagebatch.internal.limits.Threshold;
 import dev.stagebatch.internal.resource.ResourceContent;
 import dev.stagebatch.store.format.BytesIn;
 import dev.stagebatch.store.keys.KeyBuilder;

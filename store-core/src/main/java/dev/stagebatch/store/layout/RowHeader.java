@@ -1,6 +1,6 @@
 package dev.stagebatch.store.layout;
 
-import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.common.Digest;
 import dev.stagebatch.internal.resource.ResourceContent;
 
 /** All that a write needs to know about a stored resource, however large it is. */

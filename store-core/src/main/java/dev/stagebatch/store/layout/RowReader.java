@@ -1,9 +1,9 @@
 package dev.stagebatch.store.layout;
 
 import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.common.Threshold;
+import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.internal.field.SortableBytes;
-import dev.stagebatch.internal.limits.Threshold;
-import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.query.QuerySpec;
 import dev.stagebatch.internal.resource.ResourceKeys;
 import dev.stagebatch.store.keys.ChunkedReads;

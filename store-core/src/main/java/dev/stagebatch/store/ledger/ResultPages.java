@@ -3,7 +3,7 @@ package dev.stagebatch.store.ledger;
 import dev.stagebatch.OperationResult;
 import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.batch.Status;
-import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.common.Threshold;
 import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.format.BytesIn;

@@ -1,9 +1,9 @@
 package dev.stagebatch.store.query;
 
 import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.common.Threshold;
+import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.internal.field.SortableBytes;
-import dev.stagebatch.internal.limits.Threshold;
-import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.query.PagedStreams;
 import dev.stagebatch.store.keys.KeyReader;
 import dev.stagebatch.store.layout.IdListing;

@@ -2,9 +2,9 @@ package dev.stagebatch.store.query;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.stagebatch.internal.common.Threshold;
+import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.internal.field.SortableBytes;
-import dev.stagebatch.internal.limits.Threshold;
-import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.query.QueryDefinition;
 import dev.stagebatch.internal.query.SortPositions;
 import dev.stagebatch.internal.resource.StoredResource;

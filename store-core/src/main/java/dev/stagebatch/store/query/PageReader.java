@@ -1,15 +1,15 @@
 package dev.stagebatch.store.query;
 
 import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.common.Threshold;
+import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.internal.field.SortableBytes;
-import dev.stagebatch.internal.limits.Threshold;
-import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.internal.query.PagedStreams;
 import dev.stagebatch.internal.query.QueryDefinition;
 import dev.stagebatch.internal.query.QueryRequest;
 import dev.stagebatch.store.layout.ResourceRow;
-import dev.stagebatch.store.spool.SortEntry;
+import dev.stagebatch.store.sort.SortEntry;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Iterator;

@@ -1,9 +1,9 @@
 package dev.stagebatch.store.query;
 
-import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.common.Digest;
+import dev.stagebatch.internal.common.Threshold;
+import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.internal.json.JsonOut;
-import dev.stagebatch.internal.limits.Threshold;
-import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.query.QueryDefinition;
 import dev.stagebatch.internal.query.QuerySpec;
 import dev.stagebatch.internal.query.SortPositions;

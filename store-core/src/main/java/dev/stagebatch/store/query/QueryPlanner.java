@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.field.ComparisonOperator;
 import dev.stagebatch.internal.field.FieldComparison;
 import dev.stagebatch.internal.field.FieldPath;
@@ -11,7 +12,6 @@ import dev.stagebatch.internal.field.Filter;
 import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.field.SortKey;
 import dev.stagebatch.internal.field.SortableBytes;
-import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.query.QuerySpec;
 import dev.stagebatch.internal.query.SortPositions;
 import dev.stagebatch.store.index.Index;

@@ -1,14 +1,14 @@
 package dev.stagebatch.store.query;
 
-import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.common.Deadline;
+import dev.stagebatch.internal.common.Digest;
+import dev.stagebatch.internal.common.Threshold;
+import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.internal.field.SortableBytes;
-import dev.stagebatch.internal.limits.Deadline;
-import dev.stagebatch.internal.limits.Threshold;
-import dev.stagebatch.internal.limits.Thresholds;
-import dev.stagebatch.store.spool.EntryOrder;
-import dev.stagebatch.store.spool.ExternalSorter;
-import dev.stagebatch.store.spool.SortEntry;
-import dev.stagebatch.store.spool.SpillFormat;
+import dev.stagebatch.store.sort.EntryOrder;
+import dev.stagebatch.store.sort.ExternalSorter;
+import dev.stagebatch.store.sort.SortEntry;
+import dev.stagebatch.store.sort.SpillFormat;
 import java.time.Duration;
 import java.util.Iterator;
 import java.util.LinkedHashMap;

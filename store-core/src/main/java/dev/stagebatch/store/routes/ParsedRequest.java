@@ -1,10 +1,10 @@
 package dev.stagebatch.store.routes;
 
-import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.common.Limits;
+import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.protocol.HttpNames;
 import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
-import dev.stagebatch.internal.text.SafeText;
 import java.time.Duration;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;

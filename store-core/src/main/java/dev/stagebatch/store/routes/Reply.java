@@ -1,12 +1,12 @@
 package dev.stagebatch.store.routes;
 
+import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.protocol.HttpNames;
 import dev.stagebatch.internal.protocol.Problem;
 import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.internal.protocol.Store;
-import dev.stagebatch.internal.text.SafeText;
 import dev.stagebatch.store.storage.DamagedStorageException;
 import java.io.IOException;
 import java.io.OutputStream;

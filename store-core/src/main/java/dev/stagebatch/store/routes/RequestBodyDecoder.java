@@ -1,7 +1,7 @@
 package dev.stagebatch.store.routes;
 
+import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.json.JsonIn;
-import dev.stagebatch.internal.limits.Limits;
 import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
 import java.io.IOException;

@@ -2,7 +2,7 @@ package dev.stagebatch.store.routes;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.stagebatch.internal.text.SafeText;
+import dev.stagebatch.internal.common.SafeText;
 import java.net.URLDecoder;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;

@@ -3,7 +3,7 @@ package dev.stagebatch.store.rules;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.resource.ResourceContent;
 import dev.stagebatch.store.format.PartFormat;
-import dev.stagebatch.store.spool.SpillFormat;
+import dev.stagebatch.store.sort.SpillFormat;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

@@ -7,7 +7,7 @@ import dev.stagebatch.Operation;
 import dev.stagebatch.OperationResult;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Op;
-import dev.stagebatch.internal.bytes.Digest;
+import dev.stagebatch.internal.common.Digest;
 import dev.stagebatch.internal.field.FieldPath;
 import dev.stagebatch.internal.field.Filter;
 import dev.stagebatch.internal.field.Increment;
@@ -15,7 +15,7 @@ import dev.stagebatch.internal.resource.ResourceContent;
 import dev.stagebatch.store.layout.ResourceRow;
 import dev.stagebatch.store.layout.RowHeader;
 import dev.stagebatch.store.layout.RowReader;
-import dev.stagebatch.store.spool.SortEntry;
+import dev.stagebatch.store.sort.SortEntry;
 import org.jspecify.annotations.Nullable;
 
 /** One resource, as a batch's operations on it apply in order. */

@@ -2,9 +2,9 @@ package dev.stagebatch.store.rules;
 
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.common.Threshold;
+import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.internal.json.JsonOut;
-import dev.stagebatch.internal.limits.Threshold;
-import dev.stagebatch.internal.limits.Thresholds;
 import dev.stagebatch.internal.query.ConflictKey;
 import dev.stagebatch.internal.query.LookupRequest;
 import dev.stagebatch.internal.query.QueryRequest;

@@ -1,7 +1,7 @@
 package dev.stagebatch.store.scheduler;
 
-import dev.stagebatch.internal.limits.Threshold;
-import dev.stagebatch.internal.limits.Thresholds;
+import dev.stagebatch.internal.common.Threshold;
+import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.store.layout.TaskQueue;
 import dev.stagebatch.store.storage.DamagedStorageException;
 import dev.stagebatch.store.storage.Storage;

@@ -1,7 +1,7 @@
 package dev.stagebatch.store.scheduler;
 
-import dev.stagebatch.internal.limits.Deadline;
-import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.common.Deadline;
+import dev.stagebatch.internal.common.Threshold;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.commit.WakeUpSignal;
 import dev.stagebatch.store.commit.WriteTransactionRunner;

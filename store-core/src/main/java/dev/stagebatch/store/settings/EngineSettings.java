@@ -1,11 +1,11 @@
 package dev.stagebatch.store.settings;
 
-import dev.stagebatch.internal.limits.Deadline;
-import dev.stagebatch.internal.limits.Threshold;
-import dev.stagebatch.internal.limits.Thresholds;
+import dev.stagebatch.internal.common.Deadline;
+import dev.stagebatch.internal.common.SafeText;
+import dev.stagebatch.internal.common.Threshold;
+import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
-import dev.stagebatch.internal.text.SafeText;
 import java.time.Clock;
 import java.time.Duration;
 

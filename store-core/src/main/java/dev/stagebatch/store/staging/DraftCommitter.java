@@ -3,8 +3,8 @@ package dev.stagebatch.store.staging;
 import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.internal.batch.Outcome;
-import dev.stagebatch.internal.limits.Threshold;
-import dev.stagebatch.internal.limits.Thresholds;
+import dev.stagebatch.internal.common.Threshold;
+import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.store.commit.PlanWriter;
 import dev.stagebatch.store.commit.WriteTransaction;
 import dev.stagebatch.store.history.CommitWriter;

@@ -1,8 +1,8 @@
 package dev.stagebatch.store.staging;
 
-import dev.stagebatch.internal.background.BackgroundTask;
-import dev.stagebatch.internal.limits.Threshold;
-import dev.stagebatch.internal.limits.Thresholds;
+import dev.stagebatch.internal.common.BackgroundTask;
+import dev.stagebatch.internal.common.Threshold;
+import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.store.rules.DraftConflictDetector;
 import dev.stagebatch.store.storage.Draft;
 import dev.stagebatch.store.storage.Edit;

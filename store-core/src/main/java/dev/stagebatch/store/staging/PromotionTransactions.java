@@ -1,8 +1,8 @@
 package dev.stagebatch.store.staging;
 
 import dev.stagebatch.BatchState;
-import dev.stagebatch.internal.limits.Deadline;
-import dev.stagebatch.internal.limits.Thresholds;
+import dev.stagebatch.internal.common.Deadline;
+import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.commit.WriteTransaction;
 import dev.stagebatch.store.commit.WriteTransactionRunner;

@@ -1,11 +1,11 @@
 package dev.stagebatch.store.staging;
 
-import dev.stagebatch.internal.background.BackgroundTask;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Status;
-import dev.stagebatch.internal.limits.Deadline;
-import dev.stagebatch.internal.limits.Threshold;
-import dev.stagebatch.internal.limits.Thresholds;
+import dev.stagebatch.internal.common.BackgroundTask;
+import dev.stagebatch.internal.common.Deadline;
+import dev.stagebatch.internal.common.Threshold;
+import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.store.format.PartFormat;
 import dev.stagebatch.store.layout.RowReader;
 import dev.stagebatch.store.ledger.BatchRecord;

@@ -1,7 +1,7 @@
 package dev.stagebatch.store.staging;
 
 import dev.stagebatch.internal.batch.Outcome;
-import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.common.Threshold;
 import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.commit.PlanWriter;

@@ -2,8 +2,8 @@ package dev.stagebatch.store.staging;
 
 import dev.stagebatch.Effect;
 import dev.stagebatch.internal.batch.Outcome;
-import dev.stagebatch.internal.limits.Threshold;
-import dev.stagebatch.internal.text.SafeText;
+import dev.stagebatch.internal.common.SafeText;
+import dev.stagebatch.internal.common.Threshold;
 import dev.stagebatch.store.commit.WriteTransaction;
 import dev.stagebatch.store.keys.ChunkedReads;
 import dev.stagebatch.store.keys.Table;

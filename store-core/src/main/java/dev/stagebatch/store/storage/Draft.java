@@ -1,6 +1,6 @@
 package dev.stagebatch.store.storage;
 
-import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.common.Deadline;
 import java.util.List;
 
 /**

@@ -1,7 +1,7 @@
 package dev.stagebatch.store.storage;
 
-import dev.stagebatch.internal.limits.Threshold;
-import dev.stagebatch.internal.limits.Thresholds;
+import dev.stagebatch.internal.common.Threshold;
+import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.store.storage.Snapshot.Direction;
 import java.util.ArrayList;
 import java.util.Arrays;

@@ -1,8 +1,8 @@
 package dev.stagebatch.store.storage;
 
-import dev.stagebatch.internal.limits.Deadline;
-import dev.stagebatch.internal.limits.Threshold;
-import dev.stagebatch.internal.limits.Thresholds;
+import dev.stagebatch.internal.common.Deadline;
+import dev.stagebatch.internal.common.Threshold;
+import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
 import java.time.Duration;

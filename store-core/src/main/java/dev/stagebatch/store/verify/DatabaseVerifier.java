@@ -2,7 +2,7 @@ package dev.stagebatch.store.verify;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.stagebatch.internal.limits.Thresholds;
+import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.store.index.IndexCatalog;
 import dev.stagebatch.store.index.IndexWriter;
 import dev.stagebatch.store.keys.ChunkedReads;

@@ -2,7 +2,7 @@ package dev.stagebatch.store.verify;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.common.Threshold;
 import dev.stagebatch.store.keys.ChunkedReads;
 import dev.stagebatch.store.keys.Table;
 import dev.stagebatch.store.layout.RowReader;

@@ -1,6 +1,6 @@
 package dev.stagebatch.store.verify;
 
-import dev.stagebatch.internal.text.SafeText;
+import dev.stagebatch.internal.common.SafeText;
 
 /**
  * One thing that is wrong with a store.

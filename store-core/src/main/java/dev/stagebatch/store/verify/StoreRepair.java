@@ -1,8 +1,8 @@
 package dev.stagebatch.store.verify;
 
-import dev.stagebatch.internal.limits.Deadline;
-import dev.stagebatch.internal.limits.Threshold;
-import dev.stagebatch.internal.limits.Thresholds;
+import dev.stagebatch.internal.common.Deadline;
+import dev.stagebatch.internal.common.Threshold;
+import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.store.index.IndexWriter;
 import dev.stagebatch.store.keys.ChunkedReads;
 import dev.stagebatch.store.keys.KeyReader;

@@ -2,12 +2,12 @@ package dev.stagebatch.store.engine;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stagebatch.internal.limits.Deadline;
-import dev.stagebatch.internal.limits.Threshold;
-import dev.stagebatch.internal.limits.Thresholds;
-import dev.stagebatch.store.memory.MemoryStorage;
+import dev.stagebatch.internal.common.Deadline;
+import dev.stagebatch.internal.common.Threshold;
+import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.store.storage.Edit;
 import dev.stagebatch.store.storage.KeyRange;
+import dev.stagebatch.store.storage.MemoryStorage;
 import dev.stagebatch.store.storage.Storage;
 import java.nio.ByteBuffer;
 import java.time.Duration;

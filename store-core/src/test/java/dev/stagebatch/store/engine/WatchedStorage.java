@@ -1,6 +1,6 @@
 package dev.stagebatch.store.engine;
 
-import dev.stagebatch.store.memory.MemoryStorage;
+import dev.stagebatch.store.storage.MemoryStorage;
 import dev.stagebatch.store.storage.Storage;
 import dev.stagebatch.store.storage.StorageWriter;
 import java.lang.reflect.InvocationTargetException;

@@ -6,7 +6,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.stagebatch.Field;
 import dev.stagebatch.Query;
 import dev.stagebatch.ResourceType;
-import dev.stagebatch.internal.access.ApiInternals;
+import dev.stagebatch.internal.batch.ApiInternals;
 import dev.stagebatch.internal.query.QueryDefinition;
 import dev.stagebatch.internal.query.QuerySpec;
 import dev.stagebatch.store.index.Index;

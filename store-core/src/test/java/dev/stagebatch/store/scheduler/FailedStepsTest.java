@@ -3,11 +3,11 @@ package dev.stagebatch.store.scheduler;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.stagebatch.internal.limits.Thresholds;
+import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.store.layout.TaskQueue;
-import dev.stagebatch.store.memory.MemoryStorage;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.staging.StagedBatchPresorter;
+import dev.stagebatch.store.storage.MemoryStorage;
 import dev.stagebatch.store.storage.Storage;
 import java.time.Clock;
 import java.util.List;

@@ -2,9 +2,8 @@ package dev.stagebatch.store.storage;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stagebatch.internal.limits.Deadline;
-import dev.stagebatch.internal.limits.Thresholds;
-import dev.stagebatch.store.memory.MemoryStorage;
+import dev.stagebatch.internal.common.Deadline;
+import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.store.storage.Snapshot.Direction;
 import java.util.ArrayList;
 import java.util.Comparator;

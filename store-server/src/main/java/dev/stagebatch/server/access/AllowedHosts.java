@@ -1,8 +1,8 @@
 package dev.stagebatch.server.access;
 
+import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
-import dev.stagebatch.internal.text.SafeText;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.Locale;

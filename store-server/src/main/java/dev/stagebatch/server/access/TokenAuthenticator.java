@@ -1,9 +1,9 @@
 package dev.stagebatch.server.access;
 
-import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.common.Deadline;
+import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
-import dev.stagebatch.internal.text.SafeText;
 import dev.stagebatch.store.index.LogThrottle;
 import dev.stagebatch.store.routes.Route;
 import java.io.IOException;

@@ -1,7 +1,7 @@
 package dev.stagebatch.server.access;
 
-import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.text.SafeText;
+import dev.stagebatch.internal.common.Limits;
+import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.store.routes.AccessLevel;
 import org.jspecify.annotations.Nullable;
 

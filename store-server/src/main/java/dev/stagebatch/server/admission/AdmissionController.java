@@ -1,8 +1,8 @@
 package dev.stagebatch.server.admission;
 
-import static dev.stagebatch.internal.limits.Limits.MIB;
+import static dev.stagebatch.internal.common.Limits.MIB;
 
-import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.store.engine.ReadPermit;
 import dev.stagebatch.store.routes.ParsedRequest;
 import dev.stagebatch.store.routes.Route;

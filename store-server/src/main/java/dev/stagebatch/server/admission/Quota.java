@@ -1,6 +1,6 @@
 package dev.stagebatch.server.admission;
 
-import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
 import java.util.concurrent.Semaphore;

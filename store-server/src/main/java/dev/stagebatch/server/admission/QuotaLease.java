@@ -1,6 +1,6 @@
 package dev.stagebatch.server.admission;
 
-import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.common.Deadline;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,9 +1,9 @@
 package dev.stagebatch.server.cli;
 
+import dev.stagebatch.internal.client.BatchUploader;
 import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import dev.stagebatch.internal.protocol.Store;
-import dev.stagebatch.internal.staging.BatchUploader;
-import dev.stagebatch.server.shell.ProcessContext;
+import dev.stagebatch.server.cli.terminal.ProcessContext;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 

@@ -1,11 +1,11 @@
 package dev.stagebatch.server.cli;
 
-import dev.stagebatch.internal.text.SafeText;
-import dev.stagebatch.server.location.DatabaseCopier;
-import dev.stagebatch.server.shell.EnvironmentDefaults;
-import dev.stagebatch.server.shell.ExitCodes;
-import dev.stagebatch.server.shell.ProcessContext;
-import dev.stagebatch.server.shell.ProgressDisplay;
+import dev.stagebatch.database.DatabaseCopier;
+import dev.stagebatch.internal.common.SafeText;
+import dev.stagebatch.server.cli.terminal.EnvironmentDefaults;
+import dev.stagebatch.server.cli.terminal.ExitCodes;
+import dev.stagebatch.server.cli.terminal.ProcessContext;
+import dev.stagebatch.server.cli.terminal.ProgressDisplay;
 import dev.stagebatch.store.keys.Table;
 import java.util.Map;
 import java.util.concurrent.Callable;

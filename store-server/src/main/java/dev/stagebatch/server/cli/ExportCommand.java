@@ -1,9 +1,9 @@
 package dev.stagebatch.server.cli;
 
 import dev.stagebatch.internal.client.StoreClient;
-import dev.stagebatch.server.files.ExportOutput;
-import dev.stagebatch.server.shell.ExitCodes;
-import dev.stagebatch.server.shell.ProcessContext;
+import dev.stagebatch.server.cli.files.ExportOutput;
+import dev.stagebatch.server.cli.terminal.ExitCodes;
+import dev.stagebatch.server.cli.terminal.ProcessContext;
 import java.io.IOException;
 import java.util.concurrent.Callable;
 import java.util.concurrent.atomic.AtomicLong;

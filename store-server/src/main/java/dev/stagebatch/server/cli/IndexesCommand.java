@@ -1,13 +1,13 @@
 package dev.stagebatch.server.cli;
 
 import dev.stagebatch.internal.client.StoreClient;
+import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.field.FieldPath;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.query.IndexStatus;
-import dev.stagebatch.internal.text.SafeText;
-import dev.stagebatch.server.shell.ExitCodes;
-import dev.stagebatch.server.shell.ProcessContext;
-import dev.stagebatch.server.shell.TextTable;
+import dev.stagebatch.server.cli.terminal.ExitCodes;
+import dev.stagebatch.server.cli.terminal.ProcessContext;
+import dev.stagebatch.server.cli.terminal.TextTable;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;

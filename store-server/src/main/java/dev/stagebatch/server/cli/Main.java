@@ -3,11 +3,11 @@ package dev.stagebatch.server.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stagebatch.internal.protocol.RequestSizeLimit;
+import dev.stagebatch.server.cli.terminal.DurationConverter;
+import dev.stagebatch.server.cli.terminal.EnvironmentDefaults;
+import dev.stagebatch.server.cli.terminal.ExitCodes;
+import dev.stagebatch.server.cli.terminal.ProcessContext;
 import dev.stagebatch.server.metrics.ServerMetrics;
-import dev.stagebatch.server.shell.DurationConverter;
-import dev.stagebatch.server.shell.EnvironmentDefaults;
-import dev.stagebatch.server.shell.ExitCodes;
-import dev.stagebatch.server.shell.ProcessContext;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;
 import java.time.Duration;

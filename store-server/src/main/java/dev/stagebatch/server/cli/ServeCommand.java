@@ -1,8 +1,8 @@
 package dev.stagebatch.server.cli;
 
 import dev.stagebatch.server.StoreServer;
-import dev.stagebatch.server.shell.EnvironmentDefaults;
-import dev.stagebatch.server.shell.ExitCodes;
+import dev.stagebatch.server.cli.terminal.EnvironmentDefaults;
+import dev.stagebatch.server.cli.terminal.ExitCodes;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;

@@ -2,7 +2,7 @@ package dev.stagebatch.server.cli;
 
 import dev.stagebatch.http.MyClientProvider;
 import dev.stagebatch.internal.client.StoreClient;
-import dev.stagebatch.server.shell.ProcessContext;
+import dev.stagebatch.server.cli.terminal.ProcessContext;
 import java.time.Duration;
 import picocli.CommandLine.Option;
 

@@ -1,10 +1,10 @@
 package dev.stagebatch.server.cli;
 
 import dev.stagebatch.internal.client.StoreClient;
-import dev.stagebatch.internal.inventory.TypeCounts;
-import dev.stagebatch.server.shell.ExitCodes;
-import dev.stagebatch.server.shell.ProcessContext;
-import dev.stagebatch.server.shell.TextTable;
+import dev.stagebatch.internal.resource.TypeCounts;
+import dev.stagebatch.server.cli.terminal.ExitCodes;
+import dev.stagebatch.server.cli.terminal.ProcessContext;
+import dev.stagebatch.server.cli.terminal.TextTable;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;

@@ -1,11 +1,11 @@
 package dev.stagebatch.server.cli;
 
-import dev.stagebatch.internal.text.SafeText;
+import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.server.access.TokenFile;
 import dev.stagebatch.server.access.TokenGrant;
-import dev.stagebatch.server.shell.ExitCodes;
-import dev.stagebatch.server.shell.ProcessContext;
-import dev.stagebatch.server.shell.TextTable;
+import dev.stagebatch.server.cli.terminal.ExitCodes;
+import dev.stagebatch.server.cli.terminal.ProcessContext;
+import dev.stagebatch.server.cli.terminal.TextTable;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;

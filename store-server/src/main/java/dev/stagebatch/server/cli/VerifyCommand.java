@@ -1,15 +1,15 @@
 package dev.stagebatch.server.cli;
 
-import dev.stagebatch.internal.limits.Thresholds;
+import dev.stagebatch.database.DatabaseOpener;
+import dev.stagebatch.database.sql.UncheckedSqlException;
+import dev.stagebatch.internal.common.SafeText;
+import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.internal.protocol.ProblemException;
-import dev.stagebatch.internal.text.SafeText;
-import dev.stagebatch.server.location.DatabaseOpener;
-import dev.stagebatch.server.shell.EnvironmentDefaults;
-import dev.stagebatch.server.shell.ExitCodes;
-import dev.stagebatch.server.shell.ProcessContext;
-import dev.stagebatch.server.shell.ProgressDisplay;
-import dev.stagebatch.server.shell.StepProgressBar;
-import dev.stagebatch.server.sql.UncheckedSqlException;
+import dev.stagebatch.server.cli.terminal.EnvironmentDefaults;
+import dev.stagebatch.server.cli.terminal.ExitCodes;
+import dev.stagebatch.server.cli.terminal.ProcessContext;
+import dev.stagebatch.server.cli.terminal.ProgressDisplay;
+import dev.stagebatch.server.cli.terminal.StepProgressBar;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Storage;
 import dev.stagebatch.store.verify.DatabaseVerifier;

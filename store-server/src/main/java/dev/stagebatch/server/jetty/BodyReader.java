@@ -1,7 +1,7 @@
 package dev.stagebatch.server.jetty;
 
-import dev.stagebatch.internal.limits.Deadline;
-import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.common.Deadline;
+import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.server.admission.AdmissionController;

@@ -1,6 +1,6 @@
 package dev.stagebatch.server.jetty;
 
-import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.server.access.CallerPermissions;
 import dev.stagebatch.server.admission.AdmissionController;
 import dev.stagebatch.server.admission.QuotaLease;

@@ -1,8 +1,8 @@
 package dev.stagebatch.server.jetty;
 
+import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
-import dev.stagebatch.internal.text.SafeText;
 import dev.stagebatch.store.routes.Reply;
 import org.eclipse.jetty.http.HttpStatus;
 import org.eclipse.jetty.server.Request;

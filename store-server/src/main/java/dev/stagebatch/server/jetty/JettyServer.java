@@ -1,8 +1,8 @@
 package dev.stagebatch.server.jetty;
 
+import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
-import dev.stagebatch.internal.text.SafeText;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;

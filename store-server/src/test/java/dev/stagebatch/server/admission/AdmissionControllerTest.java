@@ -1,9 +1,9 @@
 package dev.stagebatch.server.admission;
 
-import static dev.stagebatch.internal.limits.Limits.MIB;
+import static dev.stagebatch.internal.common.Limits.MIB;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.engine.ReadPermit;
 import dev.stagebatch.store.routes.ParsedRequest;

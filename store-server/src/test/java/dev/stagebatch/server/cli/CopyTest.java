@@ -11,13 +11,13 @@ import dev.stagebatch.BatchRequest;
 import dev.stagebatch.Effect;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.ResourceType;
+import dev.stagebatch.database.DatabaseCopier;
+import dev.stagebatch.database.DatabaseOpener;
 import dev.stagebatch.fixtures.TestPostgres;
 import dev.stagebatch.http.MyClientProvider;
-import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.server.StoreServer;
-import dev.stagebatch.server.location.DatabaseCopier;
-import dev.stagebatch.server.location.DatabaseOpener;
-import dev.stagebatch.server.shell.ProcessContext;
+import dev.stagebatch.server.cli.terminal.ProcessContext;
 import dev.stagebatch.store.storage.KeyRange;
 import dev.stagebatch.store.storage.Storage;
 import java.io.ByteArrayOutputStream;
@@ -170,7 +170,7 @@ class CopyTest {
         Flyway.configure()
             .dataSource("jdbc:sqlite:" + file("old.db"), null, null)
             .table("stagebatch_schema_history")
-            .locations("classpath:dev/stagebatch/server/sql/sqlite")
+            .locations("classpath:dev/stagebatch/database/migrations/sqlite")
             .target("1")
             .load();
     flyway.migrate();

@@ -1,7 +1,7 @@
 package dev.stagebatch.server.cli;
 
-import dev.stagebatch.internal.limits.Deadline;
-import dev.stagebatch.server.location.DatabaseOpener;
+import dev.stagebatch.database.DatabaseOpener;
+import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.store.keys.Table;
 import dev.stagebatch.store.storage.Edit;
 import dev.stagebatch.store.storage.Storage;

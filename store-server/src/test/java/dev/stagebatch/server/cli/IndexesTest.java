@@ -10,7 +10,7 @@ import dev.stagebatch.MyClient;
 import dev.stagebatch.ResourceType;
 import dev.stagebatch.http.MyClientProvider;
 import dev.stagebatch.server.StoreServer;
-import dev.stagebatch.server.shell.ExitCodes;
+import dev.stagebatch.server.cli.terminal.ExitCodes;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;

@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stagebatch.internal.protocol.RequestSizeLimit;
-import dev.stagebatch.server.shell.EnvironmentDefaults;
-import dev.stagebatch.server.shell.ProcessContext;
+import dev.stagebatch.server.cli.terminal.EnvironmentDefaults;
+import dev.stagebatch.server.cli.terminal.ProcessContext;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;

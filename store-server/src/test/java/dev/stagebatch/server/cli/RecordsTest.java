@@ -14,7 +14,7 @@ import dev.stagebatch.ResourceType;
 import dev.stagebatch.fixtures.TestPostgres;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.json.JsonIn;
-import dev.stagebatch.server.shell.ExitCodes;
+import dev.stagebatch.server.cli.terminal.ExitCodes;
 import java.io.ByteArrayOutputStream;
 import java.io.File;
 import java.io.IOException;

@@ -3,7 +3,7 @@ package dev.stagebatch.server.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stagebatch.internal.protocol.RequestSizeLimit;
-import dev.stagebatch.server.shell.ProcessContext;
+import dev.stagebatch.server.cli.terminal.ProcessContext;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.InputStream;

@@ -1,6 +1,6 @@
 package dev.stagebatch.server.cli;
 
-import static dev.stagebatch.internal.limits.Limits.MIB;
+import static dev.stagebatch.internal.common.Limits.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;

@@ -193,7 +193,7 @@ class VerifyTest {
         Flyway.configure()
             .dataSource("jdbc:sqlite:" + database, null, null)
             .table("stagebatch_schema_history")
-            .locations("classpath:dev/stagebatch/server/sql/sqlite")
+            .locations("classpath:dev/stagebatch/database/migrations/sqlite")
             .target("1")
             .load();
     flyway.migrate();

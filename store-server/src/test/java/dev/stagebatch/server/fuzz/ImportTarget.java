@@ -1,8 +1,8 @@
 package dev.stagebatch.server.fuzz;
 
-import dev.stagebatch.server.records.ImportFile;
-import dev.stagebatch.server.records.ImportReader;
-import dev.stagebatch.server.records.RecordOptions;
+import dev.stagebatch.server.cli.records.ImportFile;
+import dev.stagebatch.server.cli.records.ImportReader;
+import dev.stagebatch.server.cli.records.RecordOptions;
 import java.io.ByteArrayInputStream;
 import java.util.List;
 

@@ -1,6 +1,6 @@
 package dev.stagebatch.server.jetty;
 
-import static dev.stagebatch.internal.limits.Limits.MIB;
+import static dev.stagebatch.internal.common.Limits.MIB;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -19,9 +19,9 @@ import dev.stagebatch.server.metrics.ServerMetrics;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Caller;
 import dev.stagebatch.store.engine.Engine;
-import dev.stagebatch.store.memory.MemoryStorage;
 import dev.stagebatch.store.routes.RequestDispatcher;
 import dev.stagebatch.store.settings.EngineSettings;
+import dev.stagebatch.store.storage.MemoryStorage;
 import dev.stagebatch.store.storage.StorageHealth;
 import java.io.IOException;
 import java.io.OutputStream;

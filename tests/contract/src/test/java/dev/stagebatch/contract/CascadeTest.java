@@ -15,7 +15,7 @@ import dev.stagebatch.ResourceKey;
 import dev.stagebatch.ResourceType;
 import dev.stagebatch.Violation;
 import dev.stagebatch.fixtures.TestPostgres;
-import dev.stagebatch.internal.access.ApiInternals;
+import dev.stagebatch.internal.batch.ApiInternals;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.json.JsonIn;
 import java.io.ByteArrayOutputStream;

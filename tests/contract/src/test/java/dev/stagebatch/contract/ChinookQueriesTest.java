@@ -9,7 +9,7 @@ import dev.stagebatch.Page;
 import dev.stagebatch.Query;
 import dev.stagebatch.ResourceType;
 import dev.stagebatch.fixtures.TestPostgres;
-import dev.stagebatch.internal.access.ApiInternals;
+import dev.stagebatch.internal.batch.ApiInternals;
 import dev.stagebatch.internal.batch.Op;
 import java.io.IOException;
 import java.math.BigDecimal;

@@ -6,7 +6,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.stagebatch.Query;
 import dev.stagebatch.ResourceType;
-import dev.stagebatch.internal.access.ApiInternals;
+import dev.stagebatch.internal.batch.ApiInternals;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.json.JsonIn;
 import java.io.IOException;

@@ -1,6 +1,6 @@
 package dev.stagebatch.contract;
 
-import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.protocol.RequestSizeLimit;
 
 /** The ways in which the suite reaches a store. */

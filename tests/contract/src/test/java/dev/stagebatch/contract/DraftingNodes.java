@@ -4,12 +4,12 @@ import static org.awaitility.Awaitility.await;
 
 import dev.stagebatch.MyClient;
 import dev.stagebatch.contract.Deployment.Backend;
+import dev.stagebatch.database.DatabaseOpener;
 import dev.stagebatch.fixtures.ManualClock;
 import dev.stagebatch.internal.client.StoreClient;
-import dev.stagebatch.internal.limits.Limits;
-import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.common.Limits;
+import dev.stagebatch.internal.common.Threshold;
 import dev.stagebatch.internal.protocol.RequestSizeLimit;
-import dev.stagebatch.server.location.DatabaseOpener;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.settings.EngineSettings;

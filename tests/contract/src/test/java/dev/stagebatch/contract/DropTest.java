@@ -14,7 +14,7 @@ import dev.stagebatch.HistoryExpiredException;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.batch.Status;
-import dev.stagebatch.internal.result.BatchPoller;
+import dev.stagebatch.internal.protocol.BatchPoller;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;

@@ -15,7 +15,7 @@ import dev.stagebatch.Page;
 import dev.stagebatch.Query;
 import dev.stagebatch.ResourceType;
 import dev.stagebatch.Versioned;
-import dev.stagebatch.internal.access.ApiInternals;
+import dev.stagebatch.internal.batch.ApiInternals;
 import dev.stagebatch.internal.field.SortableBytes;
 import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.query.PageCursor;

@@ -17,7 +17,7 @@ import dev.stagebatch.Follower;
 import dev.stagebatch.Query;
 import dev.stagebatch.ResourceType;
 import dev.stagebatch.Violation;
-import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.common.Limits;
 import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.Test;

@@ -1,9 +1,9 @@
 package dev.stagebatch.simulation;
 
+import dev.stagebatch.database.DatabaseOpener;
 import dev.stagebatch.fixtures.DatabaseKind;
-import dev.stagebatch.internal.limits.Thresholds;
-import dev.stagebatch.server.location.DatabaseOpener;
-import dev.stagebatch.store.memory.MemoryStorage;
+import dev.stagebatch.internal.common.Thresholds;
+import dev.stagebatch.store.storage.MemoryStorage;
 import dev.stagebatch.store.storage.Storage;
 import java.nio.file.Path;
 import java.util.function.Supplier;

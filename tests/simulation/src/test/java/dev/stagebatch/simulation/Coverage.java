@@ -1,6 +1,6 @@
 package dev.stagebatch.simulation;
 
-import dev.stagebatch.internal.limits.Threshold;
+import dev.stagebatch.internal.common.Threshold;
 import dev.stagebatch.simulation.model.FallbackUse;
 import java.util.LinkedHashMap;
 import java.util.List;

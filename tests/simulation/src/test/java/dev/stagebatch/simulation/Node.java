@@ -1,6 +1,6 @@
 package dev.stagebatch.simulation;
 
-import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Caller;

@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.inventory.ResourceDetails;
 import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.resource.ResourceDetails;
 import dev.stagebatch.simulation.model.Declaration;
 import dev.stagebatch.simulation.model.Item;
 import dev.stagebatch.simulation.model.Stored;

@@ -1,6 +1,6 @@
 package dev.stagebatch.simulation;
 
-import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.store.storage.Draft;
 import dev.stagebatch.store.storage.DraftSupport;
 import dev.stagebatch.store.storage.Edit;

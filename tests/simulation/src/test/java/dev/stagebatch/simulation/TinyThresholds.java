@@ -1,7 +1,7 @@
 package dev.stagebatch.simulation;
 
-import dev.stagebatch.internal.limits.Threshold;
-import dev.stagebatch.internal.limits.Thresholds;
+import dev.stagebatch.internal.common.Threshold;
+import dev.stagebatch.internal.common.Thresholds;
 
 /**
  * Draws a value for every threshold, mostly a tiny one. Each node and each client has its own draw,

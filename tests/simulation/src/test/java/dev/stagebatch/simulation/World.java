@@ -1,7 +1,7 @@
 package dev.stagebatch.simulation;
 
 import dev.stagebatch.internal.batch.BatchIds;
-import dev.stagebatch.internal.limits.Thresholds;
+import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.simulation.model.FallbackUse;
 import dev.stagebatch.simulation.model.Search;
 import dev.stagebatch.simulation.model.State;

@@ -9,7 +9,7 @@ import dev.stagebatch.fixtures.DatabaseKind;
 import dev.stagebatch.fixtures.ServerProcess;
 import dev.stagebatch.fixtures.Verification;
 import dev.stagebatch.internal.client.StoreClient;
-import dev.stagebatch.internal.limits.Deadline;
+import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.server.StoreServer;
 import java.nio.file.Path;
 import java.time.Duration;

@@ -2,7 +2,7 @@ package dev.stagebatch.faults.staging;
 
 import static org.awaitility.Awaitility.await;
 
-import dev.stagebatch.internal.limits.Limits;
+import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.store.keys.Table;
 import java.nio.file.Files;
 import java.nio.file.Path;

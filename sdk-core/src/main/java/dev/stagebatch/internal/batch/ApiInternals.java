@@ -1,0 +1,43 @@
+package dev.stagebatch.internal.batch;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.stagebatch.BatchRequest;
+import dev.stagebatch.Query;
+import dev.stagebatch.ResourceType;
+import dev.stagebatch.Versioned;
+import dev.stagebatch.internal.query.QueryDefinition;
+import dev.stagebatch.internal.resource.StoredResource;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** The public classes' package-private members, which would be API for good if they were public. */
+public abstract class ApiInternals {
+  private static volatile @Nullable ApiInternals instance;
+
+  protected ApiInternals() {}
+
+  /** {@link BatchRequest} calls this as it is initialised. */
+  public static void install(ApiInternals access) {
+    instance = access;
+  }
+
+  public static ApiInternals get() {
+    if (instance == null) {
+      var unused = BatchRequest.builder(); // initialises that class, which installs it
+    }
+    return requireNonNull(instance);
+  }
+
+  public abstract List<Op> operations(BatchRequest request);
+
+  public abstract BatchRequest request(@Nullable String id, List<Op> operations);
+
+  public abstract <T> T decode(ResourceType<T> type, StoredResource found);
+
+  public final <T> Versioned<T> versioned(ResourceType<T> type, StoredResource found) {
+    return new Versioned<>(decode(type, found), found.version());
+  }
+
+  public abstract <T> QueryDefinition<T> parts(Query<T> query);
+}

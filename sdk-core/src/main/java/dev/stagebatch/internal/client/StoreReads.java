@@ -1,0 +1,104 @@
+package dev.stagebatch.internal.client;
+
+import dev.stagebatch.Page;
+import dev.stagebatch.Query;
+import dev.stagebatch.Reads;
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.ResourceType;
+import dev.stagebatch.Versioned;
+import dev.stagebatch.internal.batch.ApiInternals;
+import dev.stagebatch.internal.protocol.RequestSizeLimit;
+import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.query.LookupRequest;
+import dev.stagebatch.internal.query.QueryDefinition;
+import dev.stagebatch.internal.query.ReadConsistency;
+import dev.stagebatch.internal.query.ReadResponse;
+import dev.stagebatch.internal.resource.StoredResource;
+import dev.stagebatch.internal.transaction.QueryExecution;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** Reads outside a block, either of the present or of one version. */
+public final class StoreReads implements Reads {
+  private final Store store;
+  private final RequestSizeLimit requestSize;
+  private final ReadConsistency consistency;
+
+  public StoreReads(Store store, RequestSizeLimit requestSize, ReadConsistency consistency) {
+    this.store = store;
+    this.requestSize = requestSize;
+    this.consistency = consistency;
+  }
+
+  @Override
+  public <T> Optional<Versioned<T>> findVersioned(ResourceType<T> type, String id) {
+    List<StoredResource> found =
+        store.read(new LookupRequest(List.of(type.key(id)), consistency)).resources();
+    return found.isEmpty()
+        ? Optional.empty()
+        : Optional.of(ApiInternals.get().versioned(type, found.get(0)));
+  }
+
+  /** If it takes several requests, the later ones read the version of the first. */
+  @Override
+  public <T> Map<String, T> findAll(ResourceType<T> type, Collection<String> ids) {
+    List<ResourceKey> keys = ids.stream().distinct().map(type::key).toList();
+    Map<String, T> values = new LinkedHashMap<>();
+    ReadConsistency next = consistency;
+    for (int done = 0; done < keys.size(); ) {
+      List<ResourceKey> asked = requestSize.firstToRead(keys.subList(done, keys.size()));
+      ReadResponse reading = store.read(new LookupRequest(asked, next));
+      reading
+          .resources()
+          .forEach(found -> values.put(found.key().id(), ApiInternals.get().decode(type, found)));
+      done += asked.size() - (int) reading.unread();
+      next = ReadConsistency.at(reading.version());
+    }
+    return Collections.unmodifiableMap(values);
+  }
+
+  @Override
+  public <T> Stream<T> query(Query<T> query) {
+    return run(query, false).values();
+  }
+
+  @Override
+  public <T> Stream<Versioned<T>> queryVersioned(Query<T> query) {
+    return run(query, false).versioned(found -> found);
+  }
+
+  @Override
+  public long count(Query<?> query) {
+    return run(query, false).count(false);
+  }
+
+  @Override
+  public <T> Page<T> page(Query<T> query) {
+    return run(query, true).page();
+  }
+
+  @Override
+  public String toString() {
+    return "Reads[" + store + (consistency.at() == null ? "" : " at " + consistency.at()) + "]";
+  }
+
+  /** A plain stream may be read for longer than the history is kept, so it follows the present. */
+  private <T> QueryExecution<T> run(Query<T> query, boolean isPage) {
+    QueryDefinition<T> parts = ApiInternals.get().parts(query);
+    boolean oneVersion = isPage || parts.skip() > 0 || !parts.range().isPlain();
+    return new QueryExecution<>(
+        parts,
+        Map.of(),
+        (scan, before) ->
+            store.query(
+                scan.with(
+                    before != null && oneVersion
+                        ? ReadConsistency.at(before.version())
+                        : consistency)));
+  }
+}

@@ -1,0 +1,101 @@
+package dev.stagebatch.internal.common;
+
+import static java.util.Objects.requireNonNull;
+
+/** The limits that both sides enforce. A check throws {@link IllegalArgumentException}. */
+public final class Limits {
+  public static final int MIB = 1 << 20;
+  public static final int VALUE_BYTES = 8 * MIB;
+  public static final int VALUE_DEPTH = 200;
+  public static final int REFERENCES = 10_000;
+  public static final int OPERATION_BYTES = 15 * MIB;
+  public static final int REQUEST_BYTES = 16 * MIB;
+  public static final int RESOURCE_ID_BYTES = 1024;
+  public static final int VIOLATIONS = 1000;
+  public static final int KEYS_PER_READ = 10_000;
+
+  public static final int COMPARISONS = 100;
+  public static final int IN_VALUES = 1000;
+  public static final int ORDERINGS = 4;
+  public static final int INDEXES = 16;
+  public static final int INDEX_FIELDS = 4;
+  public static final int PATH_CHARS = 1024;
+  public static final int FORMER_PATHS = 32;
+  public static final int DEFAULT_CHARS = 1024;
+
+  /** This and the next are of a query's untyped conditions, on top-level fields. */
+  public static final int CONDITIONS = 32;
+
+  public static final int CONDITION_BYTES = 16 * 1024;
+
+  private Limits() {}
+
+  /** Checks the name of a store or a type. */
+  public static String checkName(String what, String name) {
+    return checkWord(what, name, 64, "_-.");
+  }
+
+  /** Checks the id of a batch or a part. */
+  public static String checkId(String what, String id) {
+    return checkWord(what, id, 128, "_-.:");
+  }
+
+  /** Checks the name of a token, which becomes the author of its commits. */
+  public static String checkTokenName(String name) {
+    return checkWord("token name", name, 128, "_-.:@+");
+  }
+
+  /** Checks the name under which joint transactions mark their branches. */
+  public static String checkBranchName(String name) {
+    return checkWord("name of joint transactions", name, 32, "_-.:");
+  }
+
+  public static String checkResourceId(String id) {
+    requireNonNull(id, "id");
+    int bytes = 0;
+    for (int i = 0; i < id.length(); i++) {
+      char c = id.charAt(i);
+      if (c == 0 || SafeText.isLoneSurrogate(id, i)) {
+        throw new IllegalArgumentException(
+            "A resource id may hold no NUL and no lone surrogate, but "
+                + SafeText.quoted(id)
+                + " does.");
+      }
+      bytes += SafeText.utf8Bytes(c);
+    }
+    if (bytes == 0 || bytes > RESOURCE_ID_BYTES) {
+      throw new IllegalArgumentException(
+          "A resource id must be 1 to 1,024 UTF-8 bytes, but "
+              + SafeText.quoted(id)
+              + " has "
+              + bytes
+              + ".");
+    }
+    return id;
+  }
+
+  public static long checkVersion(long version) {
+    if (version < 0) {
+      throw new IllegalArgumentException("A version must be 0 or more, not " + version + ".");
+    }
+    return version;
+  }
+
+  private static String checkWord(String what, String word, int maxLength, String punctuation) {
+    boolean valid = !requireNonNull(word, what).isEmpty() && word.length() <= maxLength;
+    for (int i = 0; valid && i < word.length(); i++) {
+      char c = word.charAt(i);
+      valid =
+          (c >= 'a' && c <= 'z')
+              || (c >= 'A' && c <= 'Z')
+              || (c >= '0' && c <= '9')
+              || (i > 0 && punctuation.indexOf(c) >= 0);
+    }
+    if (!valid) {
+      throw new IllegalArgumentException(
+          "A %s must be 1 to %s ASCII letters, digits or any of \"%s\", and start with a letter or digit, but it is %s."
+              .formatted(what, maxLength, punctuation, SafeText.quoted(word)));
+    }
+    return word;
+  }
+}

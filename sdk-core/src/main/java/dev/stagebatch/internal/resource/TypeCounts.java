@@ -1,0 +1,32 @@
+package dev.stagebatch.internal.resource;
+
+import dev.stagebatch.internal.json.JsonIn;
+import dev.stagebatch.internal.json.JsonOut;
+import java.util.LinkedHashMap;
+import java.util.Map;
+
+/**
+ * How many resources a store has of some types.
+ *
+ * @param counts by the types' names, in their order
+ */
+public record TypeCounts(long version, Map<String, Long> counts) {
+  public static TypeCounts read(JsonIn in) {
+    Long version = null;
+    Map<String, Long> counts = new LinkedHashMap<>();
+    for (String name : in.object("the types of a store")) {
+      switch (name) {
+        case "version" -> version = in.number();
+        case "types" -> in.object("types").forEach(type -> counts.put(type, in.number()));
+        default -> in.skip();
+      }
+    }
+    return new TypeCounts(JsonIn.required(version, "version"), counts);
+  }
+
+  public JsonOut writeMembers(JsonOut out) {
+    out.number("version", version).name("types").begin();
+    counts.forEach(out::number);
+    return out.end();
+  }
+}

@@ -1,0 +1,34 @@
+package dev.stagebatch.store.sort;
+
+import dev.stagebatch.internal.resource.ResourceKeys;
+import dev.stagebatch.store.storage.KeyRange;
+import java.util.Comparator;
+
+/** An order of entries, which is the same whether they are {@link PackedEntry} or not. */
+public final class EntryOrder implements Comparator<SortEntry<?>> {
+  public static final EntryOrder BY_KEY =
+      new EntryOrder(
+          (a, b) -> ResourceKeys.ORDER.compare(a.key(), b.key()), PackedEntry::compareKeys);
+  public static final EntryOrder BY_INDEX =
+      new EntryOrder((a, b) -> Long.compare(a.index(), b.index()), PackedEntry::compareIndexes);
+  public static final EntryOrder BY_RANK =
+      new EntryOrder(
+          (a, b) -> KeyRange.ORDER.compare(a.rank(), b.rank()), PackedEntry::compareRanks);
+
+  private final Comparator<SortEntry<?>> whole;
+  final Comparator<byte[]> packed;
+
+  private EntryOrder(Comparator<SortEntry<?>> whole, Comparator<byte[]> packed) {
+    this.whole = whole;
+    this.packed = packed;
+  }
+
+  public EntryOrder then(EntryOrder next) {
+    return new EntryOrder(whole.thenComparing(next.whole), packed.thenComparing(next.packed));
+  }
+
+  @Override
+  public int compare(SortEntry<?> a, SortEntry<?> b) {
+    return whole.compare(a, b);
+  }
+}

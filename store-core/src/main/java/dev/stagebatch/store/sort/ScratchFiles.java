@@ -1,0 +1,33 @@
+package dev.stagebatch.store.sort;
+
+import dev.stagebatch.internal.protocol.ProblemCode;
+import dev.stagebatch.internal.protocol.ProblemException;
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.StandardOpenOption;
+
+/** Files in the temporary directory, which the system removes even after a crash. */
+final class ScratchFiles {
+  private ScratchFiles() {}
+
+  static FileChannel open() {
+    try {
+      return FileChannel.open(
+          Files.createTempFile("stagebatch-", ".sort"),
+          StandardOpenOption.READ,
+          StandardOpenOption.WRITE,
+          StandardOpenOption.DELETE_ON_CLOSE);
+    } catch (IOException e) {
+      throw failure(e);
+    }
+  }
+
+  static ProblemException failure(IOException e) {
+    return new ProblemException(
+        ProblemCode.STORAGE_FULL,
+        "The server could not sort a large batch or query in its temporary directory, %s. Nothing was applied. Make it writable and free some space there, or choose another with -Djava.io.tmpdir."
+            .formatted(System.getProperty("java.io.tmpdir")),
+        e);
+  }
+}

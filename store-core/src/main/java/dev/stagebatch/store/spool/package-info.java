@@ -1,5 +1,0 @@
-/** Sorting in bounded memory, so that one set of rules serves batches of any size. */
-@NullMarked
-package dev.stagebatch.store.spool;
-
-import org.jspecify.annotations.NullMarked;

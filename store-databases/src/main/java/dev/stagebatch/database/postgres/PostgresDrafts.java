@@ -1,0 +1,117 @@
+package dev.stagebatch.database.postgres;
+
+import dev.stagebatch.database.sql.SqlConnection;
+import dev.stagebatch.database.sql.UncheckedSqlException;
+import dev.stagebatch.internal.common.Deadline;
+import dev.stagebatch.store.rules.DraftConflictDetector;
+import dev.stagebatch.store.storage.Draft;
+import dev.stagebatch.store.storage.DraftSupport;
+import dev.stagebatch.store.storage.Edit;
+import dev.stagebatch.store.storage.Storage;
+import dev.stagebatch.store.storage.StorageWriter;
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A draft is an open transaction that has not taken the store's lock yet. Its advisory lock keeps
+ * out a second one. Savepoints let it drop its edits, or outlive a wait for the lock, and keep
+ * that.
+ */
+record PostgresDrafts(PostgresDatabase database) implements DraftSupport {
+  /** The first half of the advisory lock's key, so that each schema has its own. */
+  private static final String SCHEMA = "'stagebatch_lock'::regclass::oid";
+
+  @Override
+  public boolean tryToOpen(String store, Consumer<Draft> work) {
+    return database.asWriter(
+        transaction -> {
+          boolean isFirst =
+              isTrue(
+                  transaction,
+                  "SELECT pg_try_advisory_xact_lock(" + SCHEMA + "::int, ?)",
+                  List.of(store.hashCode()));
+          if (isFirst) {
+            transaction.update("SAVEPOINT empty");
+            work.accept(new PostgresDraft(database, transaction, store));
+          }
+          return isFirst;
+        });
+  }
+
+  static boolean isOpen(SqlConnection sql, String store) {
+    return isTrue(
+        sql,
+        """
+          SELECT EXISTS (SELECT FROM pg_locks WHERE locktype = 'advisory' AND classid = %s AND objid::int = ?
+            AND database = (SELECT oid FROM pg_database WHERE datname = current_database()))"""
+            .formatted(SCHEMA),
+        List.of(store.hashCode()));
+  }
+
+  private static boolean isTrue(SqlConnection sql, String query, List<Object> parameters) {
+    return sql.first(query, parameters, row -> row.getBoolean(1)).orElseThrow();
+  }
+
+  private record PostgresDraft(
+      PostgresDatabase database, PostgresTransaction transaction, String store) implements Draft {
+    private static final String DEADLOCK = "40P01";
+
+    @Override
+    public void write(List<Edit> edits) {
+      try {
+        transaction.entries().write(edits);
+        transaction.flush();
+      } catch (UncheckedSqlException e) {
+        // Whoever has written one of its keys first has changed what it rests on.
+        throw e.is(DEADLOCK, "23505")
+            ? new DraftConflictDetector.CollisionException("another batch has written what it does")
+            : PostgresDatabase.judge(e);
+      }
+    }
+
+    @Override
+    public boolean holdsUpAWriter() {
+      try {
+        return isTrue(
+            transaction,
+            "SELECT EXISTS (SELECT FROM pg_locks WHERE NOT granted AND locktype = 'transactionid' AND pg_backend_pid() = ANY (pg_blocking_pids(pid)))",
+            List.of());
+      } catch (UncheckedSqlException e) {
+        throw PostgresDatabase.judge(e);
+      }
+    }
+
+    @Override
+    public void clear() {
+      try {
+        transaction.rollBackTo("empty");
+      } catch (UncheckedSqlException e) {
+        throw PostgresDatabase.judge(e);
+      }
+    }
+
+    @Override
+    public <R> R commit(Deadline deadline, List<byte[]> keys, Storage.Work<R> work) {
+      transaction.later("SAVEPOINT unlocked", List.of());
+      boolean[] locked = {false};
+      try {
+        return database.commit(
+            transaction,
+            store,
+            deadline,
+            sql -> {
+              StorageWriter writer = sql.entries();
+              List<byte @Nullable []> values = writer.get(keys);
+              locked[0] = true;
+              return work.run(writer, values);
+            });
+      } catch (UncheckedSqlException e) {
+        if (!locked[0]) {
+          transaction.rollBackTo("unlocked");
+        }
+        throw PostgresDatabase.judge(e);
+      }
+    }
+  }
+}

@@ -1,0 +1,73 @@
+package dev.stagebatch.database.rocks;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.channels.OverlappingFileLockException;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/** A lock on a file, which ends with the process at the latest. */
+public final class LockedFile implements AutoCloseable {
+  /** To close any channel to a file drops the process's lock on it, so no second one is opened. */
+  private static final Set<Path> HELD = ConcurrentHashMap.newKeySet();
+
+  private final Path path;
+  private final FileChannel channel;
+
+  private LockedFile(Path path, FileChannel channel) {
+    this.path = path;
+    this.channel = channel;
+  }
+
+  /** Creates the file if it is missing. */
+  public static Optional<LockedFile> tryExclusive(Path file) throws IOException {
+    return tryLock(file, false, StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+  }
+
+  /** Needs no right to write. It is shared with other processes only. */
+  public static Optional<LockedFile> tryShared(Path file) throws IOException {
+    return tryLock(file, true, StandardOpenOption.READ);
+  }
+
+  private static Optional<LockedFile> tryLock(
+      Path file, boolean shared, StandardOpenOption... options) throws IOException {
+    Path path = requireNonNull(file.getParent()).toRealPath().resolve(file.getFileName());
+    if (!HELD.add(path)) {
+      return Optional.empty();
+    }
+    FileChannel channel = null;
+    boolean locked = false;
+    try {
+      channel = FileChannel.open(path, options);
+      locked = channel.tryLock(0, Long.MAX_VALUE, shared) != null;
+      return locked ? Optional.of(new LockedFile(path, channel)) : Optional.empty();
+    } catch (OverlappingFileLockException e) {
+      return Optional.empty(); // held through another class loader
+    } finally {
+      if (!locked) {
+        release(path, channel);
+      }
+    }
+  }
+
+  /** A second call does nothing, since another may hold the path by then. */
+  @Override
+  public void close() {
+    if (channel.isOpen()) {
+      release(path, channel);
+    }
+  }
+
+  private static void release(Path path, @Nullable FileChannel channel) {
+    if (channel != null) {
+      FileTrees.tryToClose(channel);
+    }
+    HELD.remove(path);
+  }
+}

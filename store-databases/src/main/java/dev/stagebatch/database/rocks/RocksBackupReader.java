@@ -1,0 +1,124 @@
+package dev.stagebatch.database.rocks;
+
+import dev.stagebatch.internal.common.Deadline;
+import dev.stagebatch.internal.common.Thresholds;
+import dev.stagebatch.store.storage.Snapshot;
+import dev.stagebatch.store.storage.Storage;
+import dev.stagebatch.store.storage.StorageHealth;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.function.Function;
+import org.rocksdb.RocksDBException;
+
+/** One state of a directory, to copy from: the database itself, or a checkpoint by its server. */
+final class RocksBackupReader implements Storage {
+  static final Duration PATIENCE = Duration.ofMinutes(1);
+  private static final Duration POLL = Duration.ofMillis(25);
+
+  private final RocksDatabase database;
+  private final TombstoneSweeper neverSweeps = new TombstoneSweeper(Thresholds.DEFAULT);
+
+  private RocksBackupReader(RocksDatabase database) {
+    this.database = database;
+  }
+
+  static RocksBackupReader open(RocksDirectory directory, Duration patience)
+      throws IOException, RocksDBException {
+    directory.requireDatabase();
+    Optional<RocksDatabase> idle = openIfIdle(directory);
+    return new RocksBackupReader(idle.isPresent() ? idle.get() : askServer(directory, patience));
+  }
+
+  private static Optional<RocksDatabase> openIfIdle(RocksDirectory directory)
+      throws IOException, RocksDBException {
+    Optional<LockedFile> lock =
+        Files.exists(directory.lock())
+            ? LockedFile.tryShared(directory.lock())
+            : LockedFile.tryExclusive(directory.lock());
+    if (lock.isEmpty()) {
+      return Optional.empty();
+    }
+    try {
+      directory.requireWholeData();
+      return Optional.of(RocksRecovery.openToRead(directory, directory.data(), lock.get()::close));
+    } catch (IOException | RocksDBException | RuntimeException e) {
+      lock.get().close();
+      throw e;
+    }
+  }
+
+  private static RocksDatabase askServer(RocksDirectory directory, Duration patience)
+      throws IOException, RocksDBException {
+    BackupCheckpoints checkpoints =
+        new BackupCheckpoints(Files.createDirectories(directory.checkpoints()));
+    String id = UUID.randomUUID().toString();
+    LockedFile lock = LockedFile.tryExclusive(checkpoints.lock(id)).orElseThrow();
+    Runnable withdraw =
+        () -> {
+          checkpoints.remove(id);
+          lock.close();
+        };
+    boolean answered = false;
+    try {
+      Files.createFile(checkpoints.request(id));
+      Deadline deadline = Deadline.after(patience);
+      while (!Files.exists(checkpoints.checkpoint(id))) {
+        Optional<RocksDatabase> idle = openIfIdle(directory); // the server may have stopped
+        if (idle.isPresent()) {
+          return idle.get();
+        }
+        if (deadline.hasPassed() || !Files.exists(checkpoints.request(id))) {
+          throw new IllegalStateException(
+              "The server that holds it has made no checkpoint to read from. See its log, and try again, or stop it first.");
+        }
+        pause();
+      }
+      RocksDatabase database =
+          RocksRecovery.openToRead(directory, checkpoints.checkpoint(id), withdraw);
+      answered = true;
+      return database;
+    } finally {
+      if (!answered) {
+        withdraw.run();
+      }
+    }
+  }
+
+  private static void pause() {
+    try {
+      Thread.sleep(POLL.toMillis());
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new IllegalStateException("The wait for its server was interrupted.", e);
+    }
+  }
+
+  @Override
+  public <R> R read(Function<Snapshot, R> work) {
+    return database.read(neverSweeps, work);
+  }
+
+  @Override
+  public <R> R write(String store, Deadline deadline, List<byte[]> keys, Work<R> work) {
+    throw new IllegalStateException("This storage was opened only to read.");
+  }
+
+  @Override
+  public void checkFiles() {
+    database.checkFiles();
+  }
+
+  @Override
+  public StorageHealth health() {
+    return database.isClosed() ? StorageHealth.DOWN : StorageHealth.READ_ONLY;
+  }
+
+  @Override
+  public void close() {
+    database.close();
+  }
+}

@@ -1,0 +1,189 @@
+package dev.stagebatch.database.rocks;
+
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.rocksdb.RocksDBException;
+
+/** What a directory holds, and whether it may be used. One that is refused is left as it is. */
+record RocksDirectory(Path root) {
+  private static final int FORMAT = 3;
+
+  /** Format 1 had no RocksDB. */
+  private static final int FIRST_FORMAT = 2;
+
+  private static final Pattern FORMAT_LINE = Pattern.compile("Stagebatch format (\\d{1,9})\\s");
+  private static final String MARKER = "stagebatch.format";
+  private static final String LOCK = "stagebatch.lock";
+  private static final String UNFINISHED = "data.new";
+  private static final Set<String> HARMLESS = Set.of("lost+found", ".DS_Store");
+
+  RocksDirectory {
+    root = root.toAbsolutePath();
+    // JNI spells such a character otherwise than the file system does.
+    if (root.toString().codePoints().anyMatch(Character::isSupplementaryCodePoint)) {
+      throw new IllegalStateException(
+          "RocksDB cannot open a path with an emoji, or another character beyond U+FFFF. Rename the directory, or name a symbolic link to it.");
+    }
+  }
+
+  Path data() {
+    return root.resolve("data");
+  }
+
+  Path scratch() {
+    return root.resolve("scratch");
+  }
+
+  Path checkpoints() {
+    return root.resolve("checkpoints");
+  }
+
+  Path lock() {
+    return root.resolve(LOCK);
+  }
+
+  /** The operator creates this file to start without what follows the damage in a log. */
+  Path lossAccepted() {
+    return root.resolve("accept-loss");
+  }
+
+  /** Takes the directory for a server, with a database in it. */
+  LockedFile claim() throws IOException, RocksDBException {
+    createIfMissing();
+    isMarked(); // before the lock's file is made
+    LockedFile lock =
+        LockedFile.tryExclusive(lock())
+            .orElseThrow(
+                () ->
+                    new IllegalStateException(
+                        "Another server or a copy is using it. Stop that one first, unless you meant another directory."));
+    try {
+      if (!isMarked()) {
+        createDatabase();
+      }
+      finishCreation();
+      requireWholeData();
+      FileTrees.delete(scratch());
+      Files.createDirectories(checkpoints());
+      return lock;
+    } catch (IOException | RocksDBException | RuntimeException e) {
+      lock.close();
+      throw e;
+    }
+  }
+
+  void requireDatabase() throws IOException {
+    if (!Files.exists(root) || !isMarked()) {
+      throw new IllegalStateException("It holds no database. Check the path.");
+    }
+  }
+
+  void requireNoEarlierFormat() throws IOException {
+    if (Files.exists(root.resolve(MARKER)) && format() < FORMAT) {
+      throw new IllegalStateException("An earlier release has used it. Name a new directory.");
+    }
+  }
+
+  /** The entries of format 2 are also those of format 3, so only the marker changes. */
+  void upgrade() throws IOException {
+    if (format() < FORMAT) {
+      mark(root.resolve(MARKER + ".new"));
+    }
+  }
+
+  /** RocksDB would open without its log, and lose the last commits. */
+  void requireWholeData() throws IOException {
+    List<String> names = Files.isDirectory(data()) ? FileTrees.names(data()) : List.of();
+    if (!names.contains("CURRENT") || names.stream().noneMatch(name -> name.endsWith(".log"))) {
+      throw new IllegalStateException(
+          "Files are missing from " + data() + ". Put them back, or restore a backup.");
+    }
+  }
+
+  private void createIfMissing() throws IOException {
+    Path parent = root.getParent();
+    if (parent != null && !Files.exists(root)) {
+      if (!Files.isDirectory(parent)) {
+        throw new IllegalStateException("Its parent directory does not exist. Create that first.");
+      }
+      Files.createDirectories(root);
+      FileTrees.sync(parent);
+    }
+  }
+
+  /** Returns false if nothing has been stored here yet, and throws if it is not ours to use. */
+  private boolean isMarked() throws IOException {
+    if (!Files.isDirectory(root)) {
+      throw new IllegalStateException("It is a file. Name a directory.");
+    }
+    List<String> names = new ArrayList<>(FileTrees.names(root));
+    if (names.contains(MARKER)) {
+      format();
+      return true;
+    }
+    names.removeAll(HARMLESS);
+    if (names.remove(LOCK)) {
+      names.remove(UNFINISHED);
+    }
+    if (!names.isEmpty()) {
+      throw new IllegalStateException(
+          "It holds something else, such as %s, and no %s. Name a directory that is new, empty, or Stagebatch's own."
+              .formatted(names.get(0), MARKER));
+    }
+    return false;
+  }
+
+  /** Returns the format that the marker names, and throws unless this release knows it. */
+  private int format() throws IOException {
+    Matcher line =
+        FORMAT_LINE.matcher(Files.readString(root.resolve(MARKER), StandardCharsets.ISO_8859_1));
+    int format = line.lookingAt() ? Integer.parseInt(line.group(1)) : 0;
+    if (format > FORMAT) {
+      throw new IllegalStateException(
+          "It has format %s, from a newer release of Stagebatch. Run that release or a later one."
+              .formatted(format));
+    }
+    if (format < FIRST_FORMAT) {
+      throw new IllegalStateException("Its file " + MARKER + " is damaged. Restore a backup.");
+    }
+    return format;
+  }
+
+  /** The marker comes after the database, so a marker without one means loss, and never a kill. */
+  private void createDatabase() throws IOException, RocksDBException {
+    Path unfinished = root.resolve(UNFINISHED);
+    FileTrees.delete(unfinished);
+    FileTrees.sync(root);
+    RocksDatabase.create(Files.createDirectory(unfinished));
+    FileTrees.sync(unfinished);
+    FileTrees.sync(root);
+    mark(unfinished.resolve(MARKER));
+  }
+
+  /** Writes the marker to a temporary file, and puts that in its place. */
+  private void mark(Path temporary) throws IOException {
+    Files.writeString(
+        temporary,
+        "Stagebatch format " + FORMAT + "\n",
+        StandardOpenOption.CREATE,
+        StandardOpenOption.SYNC);
+    Files.move(temporary, root.resolve(MARKER), StandardCopyOption.ATOMIC_MOVE);
+    FileTrees.sync(root);
+  }
+
+  private void finishCreation() throws IOException {
+    if (!Files.exists(data()) && Files.exists(root.resolve(UNFINISHED))) {
+      Files.move(root.resolve(UNFINISHED), data(), StandardCopyOption.ATOMIC_MOVE);
+    }
+    FileTrees.sync(root);
+  }
+}

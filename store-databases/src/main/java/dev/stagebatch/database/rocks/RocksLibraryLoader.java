@@ -1,0 +1,37 @@
+package dev.stagebatch.database.rocks;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.rocksdb.NativeLibraryLoader;
+import org.rocksdb.RocksDB;
+
+/** RocksDB's native library. */
+final class RocksLibraryLoader {
+  private static boolean loaded;
+
+  private RocksLibraryLoader() {}
+
+  /** Left to itself, RocksDB would leave a copy behind each time that the process is killed. */
+  static synchronized void load() {
+    if (loaded) {
+      return;
+    }
+    String temporary = System.getProperty("java.io.tmpdir");
+    try {
+      Path unpacked = Files.createTempDirectory(Path.of(temporary), "stagebatch-rocksdb");
+      try {
+        NativeLibraryLoader.getInstance().loadLibrary(unpacked.toString());
+      } finally {
+        FileTrees.tryToDelete(unpacked); // Windows keeps a library that is loaded
+      }
+      RocksDB.loadLibrary();
+      loaded = true;
+    } catch (IOException | RuntimeException | UnsatisfiedLinkError e) {
+      throw new IllegalStateException(
+          "RocksDB's native library could not be unpacked into %s and loaded. That directory must exist, be writable, and not be mounted noexec. Mend it, or choose another with -Djava.io.tmpdir=DIRECTORY. The cause: %s"
+              .formatted(temporary, e),
+          e);
+    }
+  }
+}

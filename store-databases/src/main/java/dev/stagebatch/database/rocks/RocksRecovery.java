@@ -1,0 +1,115 @@
+package dev.stagebatch.database.rocks;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import dev.stagebatch.database.rocks.RocksLogChecker.LogEnd;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.rocksdb.RocksDBException;
+import org.rocksdb.WALRecoveryMode;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Opens a database only if it is whole. Left to itself, RocksDB would drop the commits after a
+ * damaged place in its log and delete that log, and would miss a lost table only when it is read.
+ */
+final class RocksRecovery {
+  private static final Logger LOG = LoggerFactory.getLogger(RocksRecovery.class);
+
+  /** Despite its name, this mode refuses a wrong checksum, and tolerates only a missing end. */
+  private static final WALRecoveryMode STRICT = WALRecoveryMode.TolerateCorruptedTailRecords;
+
+  private static final WALRecoveryMode UP_TO_THE_DAMAGE = WALRecoveryMode.PointInTimeRecovery;
+
+  private RocksRecovery() {}
+
+  /** Opens files that nobody changes meanwhile, and changes none of them. */
+  static RocksDatabase openToRead(RocksDirectory directory, Path data, Runnable release)
+      throws IOException, RocksDBException {
+    if (requireUndamagedManifest(data) == LogEnd.CUT_SHORT) {
+      throw new IllegalStateException(
+          "The file %s is cut short. Nothing has been changed. If the machine lost power or its disk filled up just before, no acknowledged commit is missing: keep a copy of the directory, create the empty file %s, and start again. Otherwise commits from any time may be missing, so restore a backup."
+              .formatted(manifestOf(data), directory.lossAccepted()));
+    }
+    for (String name : FileTrees.names(data)) {
+      if (name.endsWith(".log") && RocksLogChecker.endOf(data.resolve(name)) == LogEnd.DAMAGED) {
+        throw damaged(directory, "The file " + data.resolve(name) + " is damaged.");
+      }
+    }
+    try {
+      return openWithAllTables(data, STRICT, release);
+    } catch (RocksDBException e) {
+      if (!RocksSnapshot.isCorruption(e)) {
+        throw e;
+      }
+      // The error does not say which file it is about. If this opens, it was the log.
+      openWithAllTables(data, UP_TO_THE_DAMAGE, () -> {}).close();
+      throw damaged(directory, "Its log is damaged (" + e.getMessage() + ").");
+    }
+  }
+
+  /** Reads first, because a database that is opened to write discards what it cannot use. */
+  static RocksDatabase openToWrite(RocksDirectory directory, Runnable release)
+      throws IOException, RocksDBException {
+    Path data = directory.data();
+    // The operator's word holds for this start alone, even if it fails.
+    boolean isLossAccepted = Files.deleteIfExists(directory.lossAccepted());
+    if (isLossAccepted) {
+      requireUndamagedManifest(data);
+      openWithAllTables(data, UP_TO_THE_DAMAGE, () -> {}).close();
+      LOG.warn("As {} asked, any commits after damage are dropped.", directory.lossAccepted());
+    } else {
+      openToRead(directory, data, () -> {}).close();
+    }
+    directory.upgrade();
+    return RocksDatabase.open(data, isLossAccepted ? UP_TO_THE_DAMAGE : STRICT, release);
+  }
+
+  /**
+   * No loss can be accepted here. RocksDB would forget the tables that are listed after the damage
+   * and still replay the log, which gives a state that never existed.
+   */
+  private static LogEnd requireUndamagedManifest(Path data) throws IOException {
+    LogEnd end = RocksLogChecker.endOf(manifestOf(data));
+    if (end == LogEnd.DAMAGED) {
+      throw new IllegalStateException(
+          "The file " + manifestOf(data) + " is damaged. Restore a backup.");
+    }
+    return end;
+  }
+
+  private static Path manifestOf(Path data) throws IOException {
+    String current = Files.readString(data.resolve("CURRENT"), ISO_8859_1).strip();
+    if (!FileTrees.names(data).contains(current)) {
+      throw new IllegalStateException(
+          "The manifest that " + data.resolve("CURRENT") + " names is missing. Restore a backup.");
+    }
+    return data.resolve(current);
+  }
+
+  private static RocksDatabase openWithAllTables(Path data, WALRecoveryMode mode, Runnable release)
+      throws RocksDBException {
+    RocksDatabase database = RocksDatabase.openToRead(data, mode, release);
+    try {
+      for (String name : database.rocks().getLiveFiles(false).files) {
+        // The names begin with a slash. RocksDB never reads its record of the options.
+        if (!name.contains("OPTIONS") && !Files.exists(Path.of(data + name))) {
+          throw new IllegalStateException(
+              "The file " + data + name + " is missing. Put it back, or restore a backup.");
+        }
+      }
+      return database;
+    } catch (RocksDBException | RuntimeException e) {
+      database.close();
+      throw e;
+    }
+  }
+
+  private static IllegalStateException damaged(RocksDirectory directory, String finding) {
+    return new IllegalStateException(
+        "%s Nothing has been changed. Restore a backup. Or, to go on without the commits from the damage on, keep a copy of the directory, create the empty file %s, start the server, and run \"stagebatch verify\"."
+            .formatted(finding, directory.lossAccepted()));
+  }
+}

@@ -1,0 +1,159 @@
+package dev.stagebatch.database.rocks;
+
+import dev.stagebatch.store.storage.DamagedStorageException;
+import dev.stagebatch.store.storage.KeyRange;
+import dev.stagebatch.store.storage.KeyValue;
+import dev.stagebatch.store.storage.Snapshot;
+import dev.stagebatch.store.storage.Storage;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+import org.rocksdb.PerfContext;
+import org.rocksdb.PerfLevel;
+import org.rocksdb.ReadOptions;
+import org.rocksdb.RocksDBException;
+import org.rocksdb.RocksIterator;
+import org.rocksdb.Slice;
+import org.rocksdb.Status;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Reads of one state, or of the latest. It is closed with its work, before what it reads is freed.
+ */
+final class RocksSnapshot implements Snapshot, AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(RocksSnapshot.class);
+
+  private final RocksDatabase database;
+  private final TombstoneSweeper sweeper;
+  private final org.rocksdb.@Nullable Snapshot state;
+  private boolean ended;
+
+  RocksSnapshot(
+      RocksDatabase database, TombstoneSweeper sweeper, org.rocksdb.@Nullable Snapshot state) {
+    this.database = database;
+    this.sweeper = sweeper;
+    this.state = state;
+  }
+
+  /** One by one, because rocksdbjni's multi-get reports a key that it cannot read as absent. */
+  @Override
+  public List<byte @Nullable []> get(List<byte[]> keys) {
+    requireUsable();
+    List<byte @Nullable []> values = new ArrayList<>(keys.size());
+    try (ReadOptions options = new ReadOptions().setSnapshot(state)) {
+      for (byte[] key : keys) {
+        values.add(database.rocks().get(options, key));
+      }
+      return values;
+    } catch (RocksDBException e) {
+      throw unreadable(e);
+    }
+  }
+
+  @Override
+  public boolean scan(
+      List<KeyRange> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
+    try {
+      for (KeyRange span : spans) {
+        requireUsable();
+        if (!Arrays.equals(span.from(), span.to()) && !scan(span, direction, limit, visitor)) {
+          return false;
+        }
+      }
+      return true;
+    } catch (RocksDBException e) {
+      throw unreadable(e);
+    }
+  }
+
+  /** Without the bounds, an iterator would wade through deleted keys beyond the span. */
+  private boolean scan(KeyRange span, Direction direction, int limit, Predicate<KeyValue> visitor)
+      throws RocksDBException {
+    try (Slice from = new Slice(span.from());
+        Slice to = new Slice(span.to());
+        ReadOptions options =
+            new ReadOptions()
+                .setSnapshot(state)
+                .setIterateLowerBound(from)
+                .setIterateUpperBound(to);
+        RocksIterator iterator = database.rocks().newIterator(options)) {
+      boolean forward = direction == Direction.FORWARD;
+      Runnable start = forward ? iterator::seekToFirst : iterator::seekToLast;
+      Runnable step = forward ? iterator::next : iterator::prev;
+      KeyValue entry = new RocksEntry(iterator);
+      long tombstonesBefore = tombstonesPassed();
+      boolean wantsMore = true;
+      int shown = 0;
+      for (; wantsMore && shown < limit; shown++) {
+        database.requireOpen();
+        (shown == 0 ? start : step).run();
+        if (!iterator.isValid()) {
+          iterator.status(); // an error looks like the end
+          break;
+        }
+        wantsMore = visitor.test(entry);
+      }
+      long tombstones = tombstonesPassed() - tombstonesBefore;
+      if (sweeper.areTooMany(tombstones, shown)) {
+        KeyRange scanned = iterator.isValid() ? span.through(iterator.key(), direction) : span;
+        sweeper.report(scanned, tombstones);
+      }
+      return wantsMore;
+    }
+  }
+
+  /** Returns how many deleted keys the scans of this thread have stepped over. */
+  private long tombstonesPassed() {
+    database.rocks().setPerfLevel(PerfLevel.ENABLE_COUNT);
+    try (PerfContext counters = database.rocks().getPerfContext()) {
+      return counters.getInternalDeleteSkippedCount();
+    }
+  }
+
+  @Override
+  public void close() {
+    ended = true;
+  }
+
+  void requireUsable() {
+    if (ended) {
+      throw new IllegalStateException("A snapshot works only while the work that got it runs.");
+    }
+    database.requireOpen();
+  }
+
+  static RuntimeException unreadable(RocksDBException e) {
+    if (isCorruption(e)) {
+      return new DamagedStorageException("RocksDB has met damage: " + e.getMessage() + ".", e);
+    }
+    LOG.error("RocksDB could not read: {}", e.getMessage());
+    return Storage.unavailable(e);
+  }
+
+  static boolean isCorruption(RocksDBException e) {
+    Status status = e.getStatus();
+    return status != null && status.getCode() == Status.Code.Corruption;
+  }
+
+  private record RocksEntry(RocksIterator iterator) implements KeyValue {
+    @Override
+    public byte[] key() {
+      return current().key();
+    }
+
+    @Override
+    public byte[] value() {
+      return current().value();
+    }
+
+    private RocksIterator current() {
+      if (!iterator.isOwningHandle()) {
+        throw new IllegalStateException("An entry works only during its visit.");
+      }
+      return iterator;
+    }
+  }
+}

@@ -1,0 +1,296 @@
+package dev.stagebatch.database.rocks;
+
+import dev.stagebatch.internal.common.Deadline;
+import dev.stagebatch.internal.common.Thresholds;
+import dev.stagebatch.store.storage.Draft;
+import dev.stagebatch.store.storage.DraftSupport;
+import dev.stagebatch.store.storage.Edit;
+import dev.stagebatch.store.storage.Snapshot;
+import dev.stagebatch.store.storage.Storage;
+import dev.stagebatch.store.storage.StorageHealth;
+import dev.stagebatch.store.storage.StoragePermits;
+import dev.stagebatch.store.storage.StoreLocks;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.rocksdb.RocksDBException;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A RocksDB directory: one server, stores that commit in parallel, and readers that never wait. */
+public final class RocksStorage implements Storage, DraftSupport {
+  private static final Logger LOG = LoggerFactory.getLogger(RocksStorage.class);
+  private static final Duration CHORE_PAUSE = Duration.ofMillis(250);
+
+  private final RocksDatabase database;
+  private final RocksDirectory directory;
+  private final RocksSizeLimits budget;
+  private final RocksWriteGate gate;
+  private final TombstoneSweeper sweeper;
+  private final StoreLocks locks = new StoreLocks();
+  private final Set<String> drafting = ConcurrentHashMap.newKeySet();
+  private final StoragePermits seats = new StoragePermits();
+  private final AtomicLong heldByAll = new AtomicLong();
+  private final AtomicLong failedChores = new AtomicLong();
+
+  /** A thread for each chore, because a checkpoint or a sweep may take long. */
+  private final ScheduledExecutorService chores =
+      Executors.newScheduledThreadPool(3, RocksStorage::daemon);
+
+  private RocksStorage(RocksDatabase database, RocksDirectory directory, RocksSizeLimits budget) {
+    this.database = database;
+    this.directory = directory;
+    this.budget = budget;
+    this.gate = new RocksWriteGate(directory.root(), budget);
+    this.sweeper = new TombstoneSweeper(budget.thresholds());
+    repeat(() -> gate.check(database));
+    repeat(this::sweep);
+    repeat(() -> new BackupCheckpoints(directory.checkpoints()).serve(database));
+  }
+
+  /**
+   * Opens the directory for this process alone, and creates it if it is missing.
+   *
+   * @throws IllegalStateException if it is in use, holds something else, or cannot be used
+   */
+  public static RocksStorage open(Path directory) {
+    return open(directory, Thresholds.DEFAULT);
+  }
+
+  public static RocksStorage open(Path directory, Thresholds thresholds) {
+    return open(directory, RocksSizeLimits.of(thresholds));
+  }
+
+  /** Like {@link #open(Path)}, but refuses a directory with no database. */
+  public static RocksStorage openToRepair(Path path) {
+    return open(path, RocksSizeLimits.of(Thresholds.DEFAULT), RocksDirectory::requireDatabase);
+  }
+
+  /** Like {@link #open(Path)}, but refuses to upgrade what an earlier release has made. */
+  public static RocksStorage openToCopyInto(Path path) {
+    return open(
+        path, RocksSizeLimits.of(Thresholds.DEFAULT), RocksDirectory::requireNoEarlierFormat);
+  }
+
+  static RocksStorage open(Path path, RocksSizeLimits budget) {
+    return open(path, budget, directory -> {});
+  }
+
+  private static RocksStorage open(Path path, RocksSizeLimits budget, Precondition precondition) {
+    try {
+      RocksLibraryLoader.load();
+      RocksDirectory directory = new RocksDirectory(path);
+      precondition.check(directory);
+      LockedFile lock = directory.claim();
+      try {
+        return new RocksStorage(
+            RocksRecovery.openToWrite(directory, lock::close), directory, budget);
+      } catch (IOException | RocksDBException | RuntimeException e) {
+        lock.close();
+        throw e;
+      }
+    } catch (IOException | RocksDBException | IllegalStateException e) {
+      throw cannotUse(path, e);
+    }
+  }
+
+  /**
+   * Opens one state of the directory, which holds all that was acknowledged before this call. A
+   * server may be running on it. If none is, none can start until the result is closed.
+   *
+   * @throws IllegalStateException if it holds no database of Stagebatch, or its server gives no
+   *     checkpoint
+   */
+  public static Storage openToRead(Path directory) {
+    try {
+      RocksLibraryLoader.load();
+      return RocksBackupReader.open(new RocksDirectory(directory), RocksBackupReader.PATIENCE);
+    } catch (IOException | RocksDBException | IllegalStateException e) {
+      throw cannotUse(directory, e);
+    }
+  }
+
+  @Override
+  public <R> R read(Function<Snapshot, R> work) {
+    return seats.reading(() -> database.read(sweeper, work));
+  }
+
+  @Override
+  public <R> R write(String store, Deadline deadline, List<byte[]> keys, Work<R> work) {
+    try (RocksWriter writer = newWriter()) {
+      return commit(store, deadline, writer, keys, work);
+    }
+  }
+
+  @Override
+  public Optional<DraftSupport> drafts() {
+    return Optional.of(this);
+  }
+
+  @Override
+  public boolean tryToOpen(String store, Consumer<Draft> work) {
+    if (!drafting.add(store)) {
+      return false;
+    }
+    try (RocksDraft draft = new RocksDraft(store)) {
+      work.accept(draft);
+      return true;
+    } finally {
+      drafting.remove(store);
+    }
+  }
+
+  @Override
+  public void checkFiles() {
+    database.checkFiles();
+  }
+
+  @Override
+  public long failedChores() {
+    return failedChores.get();
+  }
+
+  @Override
+  public StorageHealth health() {
+    return database.isClosed()
+        ? StorageHealth.DOWN
+        : gate.isOpen() ? StorageHealth.UP : StorageHealth.READ_ONLY;
+  }
+
+  @Override
+  public void close() {
+    chores.shutdown();
+    database.close();
+  }
+
+  private RocksWriter newWriter() {
+    return new RocksWriter(
+        database, sweeper, gate, directory.scratch(), budget, heldByAll, drafting);
+  }
+
+  private <R> R commit(
+      String store, Deadline deadline, RocksWriter writer, List<byte[]> keys, Work<R> work) {
+    Supplier<R> runAndCommit =
+        () -> {
+          gate.requireNoFailure();
+          R result = work.run(writer, writer.get(keys));
+          writer.commit();
+          return result;
+        };
+    return locks.holding(
+        store, deadline, () -> seats.writing(deadline, () -> database.use(runAndCommit)));
+  }
+
+  private void sweep() {
+    try {
+      if (gate.isOpen()) {
+        sweeper.sweep(database.rocks());
+      }
+    } catch (RocksDBException e) {
+      throw new IllegalStateException("A compaction has failed.", e);
+    }
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // it ends only with the executor
+  private void repeat(Runnable chore) {
+    Runnable once =
+        () -> {
+          try {
+            database.use(
+                () -> {
+                  chore.run();
+                  return true;
+                });
+          } catch (RuntimeException | OutOfMemoryError e) { // either would end the repetition
+            if (!database.isClosed()) {
+              failedChores.incrementAndGet();
+              LOG.warn("The upkeep of {} has failed.", directory.root(), e);
+            }
+          }
+        };
+    chores.scheduleWithFixedDelay(once, 0, CHORE_PAUSE.toMillis(), TimeUnit.MILLISECONDS);
+  }
+
+  private static Thread daemon(Runnable work) {
+    Thread thread = new Thread(work, "stagebatch-rocksdb");
+    thread.setDaemon(true);
+    return thread;
+  }
+
+  private static IllegalStateException cannotUse(Path directory, Exception e) {
+    String reason =
+        e instanceof IllegalStateException
+            ? e.getMessage()
+            : e instanceof RocksDBException rocks && RocksSnapshot.isCorruption(rocks)
+                ? "Its files are damaged or missing. Restore a backup. " + e.getMessage()
+                : "Check its permissions and its free space, or restore a backup if it is damaged. "
+                    + e;
+    return new IllegalStateException(
+        "Cannot use the RocksDB directory " + directory + ". " + reason, e);
+  }
+
+  private interface Precondition {
+    void check(RocksDirectory directory) throws IOException;
+  }
+
+  /** A writer that takes the lock late. Nobody waits for its keys, since they are only in files. */
+  private final class RocksDraft implements Draft, AutoCloseable {
+    private final String store;
+    private RocksWriter writer = newWriter();
+
+    RocksDraft(String store) {
+      this.store = store;
+    }
+
+    @Override
+    public void write(List<Edit> edits) {
+      use(() -> writer.write(edits));
+    }
+
+    @Override
+    public boolean holdsUpAWriter() {
+      database.requireOpen();
+      return false;
+    }
+
+    @Override
+    public void prepare() {
+      use(writer::prepare);
+    }
+
+    @Override
+    public void clear() {
+      writer.close();
+      writer = newWriter();
+    }
+
+    @Override
+    public <R> R commit(Deadline deadline, List<byte[]> keys, Work<R> work) {
+      return RocksStorage.this.commit(store, deadline, writer, keys, work);
+    }
+
+    @Override
+    public void close() {
+      writer.close();
+    }
+
+    private void use(Runnable step) {
+      database.use(
+          () -> {
+            step.run();
+            return true;
+          });
+    }
+  }
+}

@@ -1,0 +1,153 @@
+package dev.stagebatch.database.sql;
+
+import dev.stagebatch.internal.common.BytesOut;
+import dev.stagebatch.internal.common.Deadline;
+import dev.stagebatch.internal.common.Limits;
+import dev.stagebatch.internal.common.SafeText;
+import dev.stagebatch.internal.common.Thresholds;
+import dev.stagebatch.store.format.BytesIn;
+import dev.stagebatch.store.layout.RowWriter;
+import dev.stagebatch.store.layout.UnfinishedJobMarker;
+import dev.stagebatch.store.storage.EditBuffer;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Copies the tables of format 1 into entries, and then drops them. Each step is one transaction
+ * that also notes how far it came. So it may be killed at any point, and several nodes may share
+ * it.
+ */
+final class Format1Upgrade {
+  private static final Logger LOG = LoggerFactory.getLogger(Format1Upgrade.class);
+  private static final int STEP_ROWS = 10_000;
+  private static final int STEP_BYTES = 4 * Limits.MIB;
+  private static final Duration REPORTS = Duration.ofSeconds(5);
+
+  private final SqlDatabase database;
+  private Deadline nextReport = Deadline.after(Duration.ZERO);
+  private long moved;
+
+  /**
+   * Where the next step begins.
+   *
+   * @param stage counts the tables that are copied, and then those that are dropped
+   * @param after the key of the last row that is copied, if any of this table is
+   * @param rows how many are copied in all
+   */
+  private record Position(int stage, List<String> after, long rows) {
+    static Position of(byte[] stored) {
+      BytesIn in = new BytesIn(stored);
+      return stored.length == 0
+          ? new Position(0, List.of(), 0)
+          : new Position(in.int32(), in.list(BytesIn::string), in.int64());
+    }
+
+    Position nextStage() {
+      return new Position(stage + 1, List.of(), rows);
+    }
+
+    byte[] toBytes() {
+      BytesOut out = new BytesOut().int32(stage).int32(after.size());
+      after.forEach(out::string);
+      return out.int64(rows).toArray();
+    }
+  }
+
+  Format1Upgrade(SqlDatabase database) {
+    this.database = database;
+  }
+
+  void run() {
+    while (database.write(
+        UnfinishedJobMarker.LOCK, Deadline.after(Duration.ofMinutes(1)), this::step)) {
+      // Each step has done its own work.
+    }
+    if (moved > 0) {
+      LOG.info("The database has format 2 now. {} were moved.", SafeText.count(moved, "row"));
+    }
+  }
+
+  /** Returns whether there is more to do. */
+  private boolean step(SqlConnection sql) {
+    byte[] key = UnfinishedJobMarker.UPGRADE.key();
+    EditBuffer buffer = new EditBuffer(sql.entries(), Thresholds.DEFAULT);
+    byte[] stored = buffer.get(key);
+    if (stored == null) {
+      return false;
+    }
+    Position position = Position.of(stored);
+    int dropped = position.stage - Format1Table.MOVED.size();
+    moved = position.rows;
+    if (dropped < 0) {
+      buffer.put(key, copySome(sql, buffer, position).toBytes());
+    } else if (dropped < Format1Table.DROPPED.size()) {
+      // One at a time, so that a reader of two of them cannot cause a deadlock.
+      String table = Format1Table.DROPPED.get(dropped);
+      if (sql.tryToDrop(table)) {
+        buffer.put(key, position.nextStage().toBytes());
+      } else {
+        LOG.warn(
+            "The upgrade waits to drop {}. Stop whatever reads it, such as an older node.", table);
+      }
+    } else {
+      buffer.delete(key);
+    }
+    buffer.flush();
+    return true;
+  }
+
+  private Position copySome(SqlConnection sql, EditBuffer buffer, Position position) {
+    Format1Table table = Format1Table.MOVED.get(position.stage);
+    int count = rowsThatFit(sql, table, position.after);
+    if (count == 0) {
+      return position.nextStage();
+    }
+    report(table, position);
+    List<String> last = new ArrayList<>();
+    table.select(
+        sql,
+        table.columns(),
+        position.after,
+        count,
+        row -> {
+          table.mover().move(row, new RowWriter(buffer, row.getString(1)));
+          last.clear();
+          for (int i = 1; i <= table.key().size(); i++) {
+            last.add(row.getString(i));
+          }
+          return true;
+        });
+    return new Position(position.stage, last, position.rows + count);
+  }
+
+  private static int rowsThatFit(SqlConnection sql, Format1Table table, List<String> after) {
+    int[] rows = {0};
+    long[] bytes = {0};
+    table.select(
+        sql,
+        table.size(),
+        after,
+        STEP_ROWS,
+        row -> {
+          rows[0]++;
+          bytes[0] += row.getLong(1);
+          return bytes[0] < STEP_BYTES;
+        });
+    return rows[0];
+  }
+
+  private void report(Format1Table table, Position position) {
+    if (nextReport.hasPassed()) {
+      nextReport = Deadline.after(REPORTS);
+      LOG.info(
+          "Upgrading the database to format 2: at table {} of {}, {}, with {} moved so far.",
+          position.stage + 1,
+          Format1Table.MOVED.size(),
+          table.name(),
+          SafeText.count(position.rows, "row"));
+    }
+  }
+}

@@ -1,0 +1,58 @@
+package dev.stagebatch.database.sql;
+
+import java.util.stream.Stream;
+import javax.sql.DataSource;
+import org.flywaydb.core.Flyway;
+import org.flywaydb.core.api.MigrationInfo;
+import org.flywaydb.core.api.MigrationInfoService;
+import org.flywaydb.core.api.MigrationState;
+
+/** Brings a database's tables up to this release. */
+public final class Migrations {
+  /** Format 1 has other tables. The entries of later ones can be read without an upgrade. */
+  private static final String OLDEST_READABLE = "2";
+
+  private Migrations() {}
+
+  /** Returns whether the tables are this release's, which they need not be to be read. */
+  public static boolean run(DataSource database, String dialect, OpenMode purpose) {
+    Flyway flyway =
+        Flyway.configure(Migrations.class.getClassLoader())
+            .dataSource(database)
+            .locations("classpath:dev/stagebatch/database/migrations/" + dialect)
+            .failOnMissingLocations(true)
+            .table("stagebatch_schema_history")
+            // The database may hold other people's tables.
+            .baselineOnMigrate(true)
+            .baselineVersion("0")
+            .ignoreMigrationPatterns("*:pending")
+            .load();
+    MigrationInfoService info = flyway.info();
+    for (MigrationInfo migration : info.all()) {
+      if (migration.getState() == MigrationState.FUTURE_SUCCESS
+          || migration.getState() == MigrationState.FUTURE_FAILED) {
+        throw new IllegalStateException(
+            "It has format "
+                + migration.getVersion()
+                + ", from a newer release of Stagebatch. Run that release or a later one.");
+      }
+    }
+    boolean isNew = Stream.of(info.applied()).allMatch(each -> each.getType().isBaseline());
+    boolean isCurrent = info.pending().length == 0;
+    if (purpose.needsExistingTables() && isNew) {
+      throw new IllegalStateException("It holds nothing of Stagebatch.");
+    } else if (purpose.needsExistingTables()
+        && !info.current().getVersion().isAtLeast(OLDEST_READABLE)) {
+      throw new IllegalStateException(
+          "It has an earlier format. Start the server on it once, which upgrades it.");
+    } else if (purpose == OpenMode.COPY_INTO && !isNew && !isCurrent) {
+      throw new IllegalStateException(
+          "An earlier release has used it. Name a new file or database.");
+    } else if (purpose == OpenMode.READ_ONLY) {
+      flyway.validate();
+      return isCurrent;
+    }
+    flyway.migrate();
+    return true;
+  }
+}

@@ -1,0 +1,8 @@
+/**
+ * What SQLite and PostgreSQL share: one table of keys and values, its migrations, and the upgrade
+ * from format 1.
+ */
+@NullMarked
+package dev.stagebatch.database.sql;
+
+import org.jspecify.annotations.NullMarked;

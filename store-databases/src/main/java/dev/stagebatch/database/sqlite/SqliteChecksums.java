@@ -1,0 +1,73 @@
+package dev.stagebatch.database.sqlite;
+
+import dev.stagebatch.database.sql.SqlConnection;
+import dev.stagebatch.internal.common.Deadline;
+import dev.stagebatch.internal.common.SafeText;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.List;
+import java.util.zip.CRC32C;
+import javax.sql.DataSource;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The checksum that each entry carries in SQLite, which has none of its own. */
+final class SqliteChecksums {
+  private static final Logger LOG = LoggerFactory.getLogger(SqliteChecksums.class);
+  private static final int STEP_ENTRIES = 2000;
+  private static final Duration REPORTS = Duration.ofSeconds(5);
+
+  private record Summed(long rowid, int checksum) {}
+
+  private SqliteChecksums() {}
+
+  /** It covers the key too, because a damaged index may lead from a key to another key's row. */
+  static int of(byte[] key, byte[] value) {
+    CRC32C checksum = new CRC32C();
+    checksum.update(key.length);
+    checksum.update(key);
+    checksum.update(value);
+    return (int) checksum.getValue();
+  }
+
+  /**
+   * Gives a checksum to the entries of an earlier format, in small transactions. It goes from the
+   * last row to the first, so the first row tells whether an upgrade that was killed has ended.
+   */
+  static void addMissing(DataSource source) throws SQLException {
+    try (SqliteConnection sql = new SqliteConnection(source, "cache_size = -65536")) {
+      String isFirstMissing =
+          "SELECT checksum IS NULL FROM stagebatch_entry ORDER BY rowid LIMIT 1";
+      Deadline nextReport = Deadline.after(REPORTS);
+      long done = 0;
+      long below = Long.MAX_VALUE;
+      while (sql.first(isFirstMissing, List.of(), row -> row.getBoolean(1)).orElse(false)) {
+        sql.update("BEGIN IMMEDIATE");
+        List<Summed> step = sumEntriesBelow(sql, below);
+        for (Summed entry : step) {
+          sql.update(
+              "UPDATE stagebatch_entry SET checksum = ? WHERE rowid = ?",
+              entry.checksum,
+              entry.rowid);
+          below = entry.rowid;
+        }
+        sql.update("COMMIT");
+        if (step.isEmpty()) {
+          throw new IllegalStateException("Its rows are out of order. Restore a backup.");
+        }
+        done += step.size();
+        if (nextReport.hasPassed()) {
+          nextReport = Deadline.after(REPORTS);
+          LOG.info("Upgrading the database: {} added so far.", SafeText.count(done, "checksum"));
+        }
+      }
+    }
+  }
+
+  private static List<Summed> sumEntriesBelow(SqlConnection sql, long rowid) {
+    return sql.list(
+        "SELECT rowid, key, value FROM stagebatch_entry WHERE rowid < ? AND checksum IS NULL ORDER BY rowid DESC LIMIT ?",
+        List.of(rowid, STEP_ENTRIES),
+        row -> new Summed(row.getLong(1), of(row.getBytes(2), row.getBytes(3))));
+  }
+}

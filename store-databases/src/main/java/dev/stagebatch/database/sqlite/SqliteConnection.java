@@ -1,0 +1,106 @@
+package dev.stagebatch.database.sqlite;
+
+import dev.stagebatch.database.sql.SqlConnection;
+import dev.stagebatch.database.sql.UncheckedSqlException;
+import dev.stagebatch.store.storage.StorageWriter;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import javax.sql.DataSource;
+
+/** One connection with its prepared statements. */
+final class SqliteConnection implements SqlConnection, AutoCloseable {
+  private final Connection connection;
+  private final Map<String, PreparedStatement> statements = new HashMap<>();
+
+  SqliteConnection(DataSource database, String... pragmas) throws SQLException {
+    connection = database.getConnection();
+    try (Statement statement = connection.createStatement()) {
+      for (String pragma : pragmas) {
+        statement.execute("PRAGMA " + pragma);
+      }
+      // From here on the driver leaves BEGIN and COMMIT to us, and adds none to each statement.
+      connection.setAutoCommit(false);
+      statement.execute("COMMIT");
+    } catch (SQLException e) {
+      connection.close();
+      throw e;
+    }
+  }
+
+  @Override
+  public boolean query(String sql, List<Object> parameters, Visitor visitor) {
+    return run(
+        sql,
+        statement ->
+            SqlConnection.visit(SqlConnection.bind(statement, parameters).executeQuery(), visitor));
+  }
+
+  @Override
+  public int update(String sql, Object... parameters) {
+    return run(
+        sql, statement -> SqlConnection.bind(statement, Arrays.asList(parameters)).executeUpdate());
+  }
+
+  @Override
+  public StorageWriter entries() {
+    return new SqliteEntryTable(this);
+  }
+
+  /** Ends the transaction, unless SQLite has done so itself, as it does on a full disk. */
+  void rollBack() {
+    try {
+      update("ROLLBACK");
+    } catch (UncheckedSqlException e) {
+      if (!String.valueOf(e.getMessage()).contains("no transaction is active")) {
+        throw e;
+      }
+    }
+  }
+
+  @Override
+  public void close() {
+    try {
+      connection.close();
+    } catch (SQLException e) {
+      throw new UncheckedSqlException(e);
+    }
+  }
+
+  private <R> R run(String sql, Use<R> step) {
+    try {
+      PreparedStatement statement = statements.get(sql);
+      if (statement == null) {
+        statement = connection.prepareStatement(sql);
+        statements.put(sql, statement);
+      }
+      R result = step.run(statement);
+      statement.clearParameters(); // or it would keep a large value alive
+      return result;
+    } catch (SQLException e) {
+      forget(sql, e);
+      throw new UncheckedSqlException(e);
+    }
+  }
+
+  /** The driver finalises a statement that fails. */
+  private void forget(String sql, SQLException failure) {
+    PreparedStatement failed = statements.remove(sql);
+    try {
+      if (failed != null) {
+        failed.close();
+      }
+    } catch (SQLException e) {
+      failure.addSuppressed(e);
+    }
+  }
+
+  private interface Use<R> {
+    R run(PreparedStatement statement) throws SQLException;
+  }
+}

@@ -1,0 +1,234 @@
+package dev.stagebatch.database.sqlite;
+
+import dev.stagebatch.database.sql.SqlConnection;
+import dev.stagebatch.database.sql.SqlDatabase;
+import dev.stagebatch.database.sql.UncheckedSqlException;
+import dev.stagebatch.internal.common.Deadline;
+import dev.stagebatch.internal.common.Limits;
+import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.store.storage.DamagedStorageException;
+import dev.stagebatch.store.storage.Storage;
+import dev.stagebatch.store.storage.StorageHealth;
+import dev.stagebatch.store.storage.StoragePermits;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.Deque;
+import java.util.List;
+import java.util.concurrent.ConcurrentLinkedDeque;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Function;
+import javax.sql.DataSource;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.sqlite.SQLiteErrorCode;
+import org.sqlite.SQLiteException;
+
+/** A SQLite file in WAL mode: one writer for all stores, and readers that never wait for it. */
+final class SqliteDatabase implements SqlDatabase {
+  private static final Logger LOG = LoggerFactory.getLogger(SqliteDatabase.class);
+  private static final long LOG_BYTES = 64L * Limits.MIB;
+  private static final Duration LOG_CHECK = Duration.ofSeconds(1);
+
+  /** Without a full sync, WAL mode may lose acknowledged commits in a power cut. */
+  private static final String[] WRITER_PRAGMAS = {
+    "synchronous = FULL",
+    "fullfsync = ON",
+    "cache_size = -65536",
+    "temp_store = MEMORY",
+    "wal_autocheckpoint = 10000",
+    "journal_size_limit = " + LOG_BYTES,
+    "busy_timeout = 100"
+  };
+
+  private final DataSource source;
+  private final Path log;
+  private final boolean hasChecksums;
+  private final SqliteConnection writer;
+  private final ReentrantLock writeTurn = new ReentrantLock(true);
+  private final StoragePermits seats = new StoragePermits();
+  private final Deque<SqliteConnection> idleReaders = new ConcurrentLinkedDeque<>();
+  private Deadline nextLogCheck = Deadline.after(LOG_CHECK);
+  private volatile boolean closed;
+
+  SqliteDatabase(DataSource source, Path log, boolean hasChecksums) throws SQLException {
+    this.source = source;
+    this.log = log;
+    this.hasChecksums = hasChecksums;
+    this.writer = new SqliteConnection(source, WRITER_PRAGMAS);
+  }
+
+  @Override
+  public <R> R read(Function<SqlConnection, R> work) {
+    refuseIfClosed();
+    return seats.reading(() -> readNow(work));
+  }
+
+  private <R> R readNow(Function<SqlConnection, R> work) {
+    try {
+      SqliteConnection reader = idleReaders.pollFirst();
+      return readOn(reader != null ? reader : newReader(), work);
+    } catch (SQLException e) {
+      throw new UncheckedSqlException(e).unavailable();
+    } catch (UncheckedSqlException e) {
+      throw judge(e);
+    }
+  }
+
+  private SqliteConnection newReader() throws SQLException {
+    // Every commit empties a reader's cache, so it is small. A memory map would be torn down too.
+    SqliteConnection reader = new SqliteConnection(source, "cache_size = -2048");
+    if (!hasChecksums) {
+      reader.update(
+          "CREATE TEMP VIEW stagebatch_entry AS SELECT *, NULL AS checksum FROM main.stagebatch_entry");
+    }
+    reader.update("PRAGMA query_only = ON");
+    return reader;
+  }
+
+  @Override
+  public <R> R write(String store, Deadline deadline, Function<SqlConnection, R> work) {
+    Storage.lock(writeTurn, deadline);
+    try {
+      refuseIfClosed();
+      begin(deadline);
+      R result = runAndCommit(work);
+      keepLogSmall();
+      return result;
+    } catch (UncheckedSqlException e) {
+      throw isFull(e) ? e.full() : judge(e);
+    } finally {
+      writeTurn.unlock();
+    }
+  }
+
+  @Override
+  public void checkFiles() {
+    String check = "PRAGMA main.integrity_check(1)";
+    String result = read(sql -> sql.first(check, List.of(), row -> row.getString(1))).orElseThrow();
+    if (!result.equals("ok")) {
+      throw new DamagedStorageException(
+          "SQLite's own check of the file fails: " + result + ".", null);
+    }
+  }
+
+  @Override
+  public StorageHealth health() {
+    String query = "SELECT 1 FROM stagebatch_schema_history LIMIT 1";
+    try {
+      return read(sql -> sql.first(query, List.of(), row -> StorageHealth.UP))
+          .orElse(StorageHealth.DOWN);
+    } catch (ProblemException | UncheckedSqlException | DamagedStorageException e) {
+      return StorageHealth.DOWN;
+    }
+  }
+
+  @Override
+  public void close() {
+    closed = true;
+    closeIdleReaders();
+    writeTurn.lock();
+    try {
+      writer.close();
+    } finally {
+      writeTurn.unlock();
+    }
+  }
+
+  private <R> R readOn(SqliteConnection reader, Function<SqlConnection, R> work) {
+    try {
+      reader.update("BEGIN");
+      return work.apply(reader);
+    } finally {
+      reader.rollBack();
+      idleReaders.addFirst(reader);
+      if (closed) {
+        closeIdleReaders();
+      }
+    }
+  }
+
+  /** Another process, such as a backup tool, may hold the file. Each try waits a little. */
+  private void begin(Deadline deadline) {
+    while (true) {
+      try {
+        writer.update("BEGIN IMMEDIATE");
+        return;
+      } catch (UncheckedSqlException e) {
+        if (!is(e, SQLiteErrorCode.SQLITE_BUSY) || deadline.hasPassed()) {
+          throw e;
+        }
+      }
+    }
+  }
+
+  private <R> R runAndCommit(Function<SqlConnection, R> work) {
+    try {
+      R result = work.apply(writer);
+      commit();
+      return result;
+    } catch (RuntimeException | Error e) {
+      writer.rollBack();
+      throw e;
+    }
+  }
+
+  private void commit() {
+    try {
+      writer.update("COMMIT");
+    } catch (UncheckedSqlException e) {
+      // After a failed write the log lacks its commit mark. After a failed flush it may hold it.
+      throw isFull(e) ? e : e.outcomeUnknown();
+    }
+  }
+
+  /**
+   * SQLite reuses its log only at a moment with no reader in it, which under load may never come.
+   */
+  private void keepLogSmall() {
+    if (nextLogCheck.hasPassed()) {
+      nextLogCheck = Deadline.after(LOG_CHECK);
+      try {
+        if (Files.size(log) > LOG_BYTES) {
+          writer.query("PRAGMA wal_checkpoint(RESTART)", List.of(), row -> true);
+        }
+      } catch (IOException | UncheckedSqlException e) {
+        LOG.warn("The write-ahead log could not be checkpointed.", e);
+      }
+    }
+  }
+
+  private void refuseIfClosed() {
+    if (closed) {
+      throw Storage.closed();
+    }
+  }
+
+  private void closeIdleReaders() {
+    for (SqliteConnection reader = idleReaders.poll();
+        reader != null;
+        reader = idleReaders.poll()) {
+      reader.close();
+    }
+  }
+
+  private static RuntimeException judge(UncheckedSqlException e) {
+    if (is(e, SQLiteErrorCode.SQLITE_CORRUPT)) {
+      return new DamagedStorageException("SQLite has met a damaged page.", e);
+    }
+    return is(e, SQLiteErrorCode.SQLITE_BUSY) ? e.unavailable() : e;
+  }
+
+  /** A quota or a limit on file size shows as a failed write. */
+  private static boolean isFull(UncheckedSqlException e) {
+    return is(e, SQLiteErrorCode.SQLITE_FULL) || is(e, SQLiteErrorCode.SQLITE_IOERR_WRITE);
+  }
+
+  /** An extended code also is its primary one, which is its low byte. */
+  private static boolean is(UncheckedSqlException e, SQLiteErrorCode code) {
+    return e.failure() instanceof SQLiteException sqlite
+        && (sqlite.getResultCode() == code || (sqlite.getResultCode().code & 0xff) == code.code);
+  }
+}

@@ -1,0 +1,112 @@
+package dev.stagebatch.database.sqlite;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.stagebatch.database.sql.Migrations;
+import dev.stagebatch.database.sql.OpenMode;
+import dev.stagebatch.database.sql.UncheckedSqlException;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.sql.SQLException;
+import java.util.List;
+import javax.sql.DataSource;
+import org.sqlite.SQLiteConfig;
+import org.sqlite.SQLiteDataSource;
+import org.sqlite.SQLiteJDBCLoader;
+import org.sqlite.SQLiteOpenMode;
+
+/** Checks a SQLite file, brings it up to this release, and explains why one cannot be used. */
+public final class SqliteFile {
+  private SqliteFile() {}
+
+  public static SqliteDatabase open(Path file, OpenMode purpose) {
+    SQLiteConfig config = new SQLiteConfig();
+    config.setGetGeneratedKeys(false);
+    config.setOpenMode(SQLiteOpenMode.NOMUTEX);
+    SQLiteDataSource source = new SQLiteDataSource(config);
+    source.setUrl(
+        "jdbc:sqlite:" + file.toUri()); // as a URI, so that a '?' in the name is no option
+    try {
+      if (Files.isDirectory(file)) {
+        throw new IllegalStateException(
+            "It is a directory. If it is RocksDB's, put rocksdb: in front.");
+      } else if (!Files.isDirectory(requireNonNull(file.getParent()))) {
+        throw new IllegalStateException("Its directory does not exist.");
+      }
+      if (purpose.needsExistingTables() && !Files.exists(file)) {
+        throw new IllegalStateException("It does not exist.");
+      }
+      if (Files.exists(file)) {
+        SqliteLogChecker.requireIntact(logOf(file));
+      }
+      loadLibrary();
+      if (purpose == OpenMode.COPY_INTO) {
+        requireNoOtherTables(source);
+      }
+      if (purpose == OpenMode.REPAIR) {
+        requireNoOtherConnection(source);
+      }
+      if (!purpose.needsExistingTables()) {
+        new SqliteConnection(source, "journal_mode = WAL").close();
+      }
+      boolean isCurrent = Migrations.run(source, "sqlite", purpose);
+      if (purpose != OpenMode.READ_ONLY) {
+        SqliteChecksums.addMissing(source);
+      }
+      return new SqliteDatabase(source, logOf(file), isCurrent);
+    } catch (SQLException | IOException | RuntimeException e) {
+      throw new IllegalStateException(
+          "Cannot use the SQLite database %s. %s".formatted(file, explain(e)), e);
+    }
+  }
+
+  /** Flyway passes SQLite's code on only as text, among many lines of its own. */
+  private static String explain(Exception failure) {
+    String why = String.valueOf(failure.getMessage());
+    if (why.contains("SQLITE_BUSY")) {
+      return "Another process is writing to it. Stop that one, and try again.";
+    }
+    return why.contains("SQLITE_CORRUPT") ? "The file is damaged. Restore a backup." : why;
+  }
+
+  private static Path logOf(Path file) throws IOException {
+    return Path.of(file.toRealPath() + "-wal"); // SQLite follows symbolic links
+  }
+
+  private static void requireNoOtherTables(DataSource source) throws SQLException {
+    String query = "SELECT 1 FROM sqlite_master WHERE tbl_name NOT LIKE 'stagebatch%'";
+    try (SqliteConnection connection = new SqliteConnection(source)) {
+      if (connection.first(query, List.of(), row -> true).isPresent()) {
+        throw new IllegalStateException("It holds other tables. Name a new file.");
+      }
+    }
+  }
+
+  /** In WAL mode each open connection holds a shared lock, which keeps an exclusive one out. */
+  private static void requireNoOtherConnection(DataSource source) throws SQLException {
+    try (SqliteConnection probe =
+        new SqliteConnection(source, "locking_mode = EXCLUSIVE", "busy_timeout = 500")) {
+      probe.update("BEGIN EXCLUSIVE");
+    } catch (SQLException | UncheckedSqlException e) {
+      if (String.valueOf(e.getMessage()).contains("SQLITE_BUSY")) {
+        throw new IllegalStateException("Another process has it open. Stop the server first.", e);
+      }
+      throw e;
+    }
+  }
+
+  /** Left to itself, the driver would only say that it cannot open a connection. */
+  private static void loadLibrary() {
+    try {
+      SQLiteJDBCLoader.initialize();
+    } catch (Exception e) {
+      String property =
+          System.getProperty("org.sqlite.tmpdir") == null ? "java.io.tmpdir" : "org.sqlite.tmpdir";
+      throw new IllegalStateException(
+          "SQLite's native library could not be unpacked into %s and loaded. That directory must exist, be writable, and not be mounted noexec. Mend it, or choose another with -D%s=DIRECTORY."
+              .formatted(System.getProperty(property), property),
+          e);
+    }
+  }
+}

@@ -1,0 +1,5 @@
+/** Storage in a SQLite file, with a checksum on each entry. */
+@NullMarked
+package dev.stagebatch.database.sqlite;
+
+import org.jspecify.annotations.NullMarked;

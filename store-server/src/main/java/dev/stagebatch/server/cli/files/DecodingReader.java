@@ -1,0 +1,152 @@
+package dev.stagebatch.server.cli.files;
+
+import static java.nio.charset.StandardCharsets.UTF_16BE;
+import static java.nio.charset.StandardCharsets.UTF_16LE;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.BufferedInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.Reader;
+import java.nio.ByteBuffer;
+import java.nio.CharBuffer;
+import java.nio.charset.Charset;
+import java.nio.charset.CharsetDecoder;
+import java.nio.charset.CoderResult;
+import java.util.HexFormat;
+import java.util.Map;
+import org.apache.commons.compress.compressors.gzip.GzipCompressorInputStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The characters of a file, gzipped or not, in any Unicode encoding or a given one. Unlike the
+ * JDK's reader, it hands out all that comes before a bad byte, so the parser fails on the right
+ * line.
+ */
+public final class DecodingReader extends Reader {
+  private static final int BUFFER = 1 << 16;
+
+  /** What people take for a text file, by how it starts. */
+  private static final Map<String, String> NO_TEXT =
+      Map.of(
+          "504b0304", "a zip file, as .xlsx and .ods are too. Unpack it, or save the sheet as CSV",
+          "d0cf11e0", "an Excel 97 workbook. Save the sheet as CSV",
+          "fd377a58", "compressed with xz. Unpack it, or use gzip",
+          "28b52ffd", "compressed with zstd. Unpack it, or use gzip",
+          "425a6839", "compressed with bzip2. Unpack it, or use gzip");
+
+  private final InputStream source;
+  private final CharsetDecoder decoder;
+  private final ByteBuffer bytes = ByteBuffer.allocate(BUFFER).flip();
+  private CharBuffer chars = CharBuffer.allocate(BUFFER).flip();
+  private boolean ended;
+  private @Nullable IOException deferred;
+
+  private DecodingReader(InputStream source, Charset charset) {
+    this.source = source;
+    this.decoder = charset.newDecoder();
+  }
+
+  /** A byte-order mark counts for more than the given encoding. */
+  public static DecodingReader of(InputStream file, @Nullable Charset given) throws IOException {
+    InputStream source = new BufferedInputStream(file, BUFFER);
+    if (GzipCompressorInputStream.matches(start(source), 2)) {
+      // The JDK's reader takes a late or damaged member for the end of the file.
+      source =
+          new BufferedInputStream(
+              GzipCompressorInputStream.builder()
+                  .setInputStream(source)
+                  .setDecompressConcatenated(true)
+                  .get());
+    }
+    byte[] start = start(source);
+    String hex = HexFormat.of().formatHex(start);
+    if (NO_TEXT.containsKey(hex)) {
+      throw new BadFileException("it is " + NO_TEXT.get(hex) + ".");
+    }
+    boolean isMarked = hex.matches("(efbbbf|feff|fffe|0000feff).*");
+    return new DecodingReader(source, given == null || isMarked ? charset(start) : given);
+  }
+
+  /**
+   * Returns at least so many of the first characters. A fault ends them, and a read then meets it;
+   * bad bytes show here as U+FFFD. Call it first.
+   */
+  public String peek(int wanted) {
+    StringBuilder head = new StringBuilder();
+    CharSequence beyond = "";
+    try {
+      while (head.length() < wanted && decode()) {
+        head.append(chars);
+      }
+    } catch (IOException e) {
+      deferred = e;
+    } catch (IllegalArgumentException badByte) {
+      beyond = decoder.charset().decode(bytes.duplicate()); // a read still meets it
+    }
+    chars = CharBuffer.allocate(Math.max(BUFFER, head.length())).append(head).flip();
+    return head.append(beyond).toString();
+  }
+
+  @Override
+  public int read(char[] target, int offset, int length) throws IOException {
+    if (!chars.hasRemaining() && !decode()) {
+      return -1;
+    }
+    int count = Math.min(length, chars.remaining());
+    chars.get(target, offset, count);
+    return count;
+  }
+
+  @Override
+  public void close() throws IOException {
+    source.close();
+  }
+
+  private boolean decode() throws IOException {
+    if (deferred != null) {
+      throw deferred;
+    }
+    while (true) {
+      CoderResult result = decoder.decode(bytes, chars.clear(), ended);
+      if (chars.flip().hasRemaining()) {
+        return true;
+      } else if (result.isError()) {
+        throw new IllegalArgumentException(
+            "The text is not valid %s at the byte 0x%02X. Save the whole file as UTF-8, or name its encoding, as in --encoding windows-1252."
+                .formatted(decoder.charset(), bytes.get(bytes.position())));
+      } else if (ended) {
+        return false;
+      }
+      bytes.compact();
+      int count = source.read(bytes.array(), bytes.position(), bytes.remaining());
+      ended = count < 0;
+      bytes.position(bytes.position() + Math.max(count, 0)).flip();
+    }
+  }
+
+  /** Peeks at four bytes. Spaces stand in for those that are missing. */
+  private static byte[] start(InputStream source) throws IOException {
+    byte[] start = {' ', ' ', ' ', ' '};
+    source.mark(start.length);
+    source.readNBytes(start, 0, start.length);
+    source.reset();
+    return start;
+  }
+
+  /**
+   * A file starts with a byte-order mark or with ASCII, whose zero bytes give the encoding away.
+   */
+  private static Charset charset(byte[] start) {
+    int first = ByteBuffer.wrap(start).getChar(0);
+    int second = ByteBuffer.wrap(start).getChar(2);
+    if (first == 0) {
+      return Charset.forName("UTF-32BE");
+    } else if (first == 0xFEFF || start[0] == 0) {
+      return UTF_16BE;
+    } else if (first == 0xFFFE || start[1] == 0) {
+      return second == 0 ? Charset.forName("UTF-32LE") : UTF_16LE;
+    }
+    return UTF_8;
+  }
+}

@@ -1,0 +1,94 @@
+package dev.stagebatch.server.cli.records;
+
+import dev.stagebatch.internal.common.SafeText;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** Reads numbers and booleans as people write them, and refuses what could mean two things. */
+final class CellParser {
+  private static final Pattern JSON_NUMBER = Pattern.compile("-?(0|[1-9]\\d*+)(\\.\\d++)?");
+  private static final Pattern ACCOUNTANTS_MINUS = Pattern.compile("^\\((\\d.*)\\)$|^(\\d.*)-$");
+  private static final Pattern ZERO_DECIMALS = Pattern.compile("\\.0+$");
+  private static final Pattern WITH_POINT = numeral(".", ",");
+  private static final Pattern WITH_COMMA = numeral(",", ".");
+  private static final Pattern ONE_COMMA = Pattern.compile("[^,.]*,\\d{3}");
+  private static final Pattern NUMBER_LIKE =
+      Pattern.compile("[-+]?(0|[1-9]\\d*+)([.,]\\d++){0,6}([eE][-+]?\\d{1,3})?");
+  private static final Pattern ONE_POINT = Pattern.compile("[-+]?[1-9]\\d{0,2}\\.\\d{3}");
+
+  private CellParser() {}
+
+  /** Returns the JSON, with the cell's digits and scale. */
+  static String number(String written, boolean decimalComma) {
+    if (!decimalComma && JSON_NUMBER.matcher(written).matches()) {
+      return written;
+    }
+    String cell = ACCOUNTANTS_MINUS.matcher(written).replaceFirst("-$1$2");
+    Matcher parts = (decimalComma ? WITH_COMMA : WITH_POINT).matcher(cell);
+    if (!decimalComma && parts.matches() && ONE_COMMA.matcher(cell).matches()) {
+      throw new IllegalArgumentException(
+          "%s may be %s or %s. If the comma is the decimal mark, add --decimal-comma. If it groups thousands, save the file without that."
+              .formatted(SafeText.quoted(cell), cell.replace(',', '.'), cell.replace(",", "")));
+    } else if (!parts.matches()) {
+      throw new IllegalArgumentException(
+          SafeText.quoted(written) + " is not a number. " + advice(cell, decimalComma));
+    }
+    String whole = parts.group("whole").replaceAll("\\D", "").replaceFirst("^0+", "");
+    String fraction = Objects.toString(parts.group("fraction"), "");
+    return (parts.group("minus") == null ? "" : "-")
+        + (whole.isEmpty() ? "0" : whole)
+        + (fraction.isEmpty() ? "" : "." + fraction)
+        + Objects.toString(parts.group("exponent"), "");
+  }
+
+  /** Takes a JSON number. pandas writes whole ones as 2.0 where their column has a gap. */
+  static String asId(String number) {
+    return ZERO_DECIMALS.matcher(number).replaceFirst("");
+  }
+
+  static String flag(String cell) {
+    return switch (cell.toLowerCase(Locale.ROOT)) {
+      case "true", "t", "yes", "1" -> "true";
+      case "false", "f", "no", "0" -> "false";
+      default ->
+          throw new IllegalArgumentException(
+              SafeText.quoted(cell)
+                  + " is none of true/false, t/f, yes/no and 1/0. Change it, or leave the column as text.");
+    };
+  }
+
+  /** A leading zero, as in a postal code, speaks against it. */
+  static boolean looksLikeANumber(String cell) {
+    return NUMBER_LIKE.matcher(cell).matches();
+  }
+
+  /** Tells whether its point might group thousands. */
+  static boolean mayBeGrouped(String cell) {
+    return ONE_POINT.matcher(cell).matches();
+  }
+
+  private static String advice(String cell, boolean decimalComma) {
+    if (!(decimalComma ? WITH_POINT : WITH_COMMA).matcher(cell).matches()) {
+      return "Save it with no unit or symbol, empty the cell, or leave the column as text.";
+    }
+    return decimalComma
+        ? "If the point is the decimal mark, leave out --decimal-comma."
+        : "If the comma is the decimal mark, add --decimal-comma.";
+  }
+
+  /** Thousands may be grouped by the other mark, a space or an apostrophe. */
+  private static Pattern numeral(String mark, String other) {
+    return Pattern.compile(
+        "(?:\\+|(?<minus>[-\\u2212]))?(?=["
+            + mark
+            + "]?\\d)"
+            + "(?<whole>[1-9]\\d{0,2}(?<group>["
+            + other
+            + "\\h'\\u2019])\\d{3}(?:\\k<group>\\d{3})*+|\\d*+)"
+            + "(?:["
+            + mark
+            + "](?<fraction>\\d*+))?(?<exponent>[eE][-+]?\\d++)?");
+  }
+}

@@ -1,0 +1,131 @@
+package dev.stagebatch.server.cli.records;
+
+import dev.stagebatch.server.cli.files.BadFileException;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.apache.commons.csv.CSVFormat;
+import org.apache.commons.csv.CSVParser;
+import org.apache.commons.csv.CSVRecord;
+
+/**
+ * Where a table starts, and how its cells are parted. Nothing is guessed from the data: the header
+ * is the first line that has the key's columns.
+ *
+ * @param offset the character at which it starts
+ * @param line its line, from 1
+ * @param titled whether there is text above it
+ */
+record CsvHeader(int offset, int line, CSVFormat format, List<String> cells, boolean titled) {
+  static final int SEARCHED_CHARS = 1 << 16;
+
+  private static final int LINES = 100;
+  private static final Pattern LINE =
+      Pattern.compile("(?<![^\\r\\n])\\uFEFF*+(?<text>[^\\r\\n]*+)(?:\\r\\n?|\\n|$)");
+  private static final Pattern SEPARATOR = Pattern.compile("(?i)\"?sep=([^\"])\"?[,;\\s]*");
+
+  /** Returns every way to read each of the first lines as a header, in the order of the lines. */
+  static List<CsvHeader> candidates(String head) {
+    List<CsvHeader> all = new ArrayList<>();
+    String delimiters = ",;\t";
+    boolean titled = false;
+    Matcher lines = LINE.matcher(head);
+    for (int line = 1; line <= LINES && lines.find(); line++) {
+      Matcher separator = SEPARATOR.matcher(lines.group("text"));
+      if (!titled && separator.matches()) {
+        delimiters = separator.group(1);
+      } else if (!FieldOption.tidy(lines.group("text").replaceAll("[,;\"]", "")).isEmpty()) {
+        for (int i = 0; i < delimiters.length(); i++) {
+          read(head, lines.start("text"), line, delimiters.charAt(i), titled).ifPresent(all::add);
+        }
+        titled = true;
+      }
+    }
+    return all;
+  }
+
+  static CsvHeader find(String head, List<FieldOption> key) {
+    List<CsvHeader> all = candidates(head);
+    List<CsvHeader> fitting =
+        all.stream()
+            .filter(
+                each -> key.stream().allMatch(wish -> each.cells.stream().anyMatch(wish::names)))
+            .toList();
+    if (fitting.isEmpty()) {
+      throw new BadFileException(
+          "no header has the %s that %s names. %s Mend the option, or add a header. Cells are parted by commas, semicolons or tabs, or by what a first line like sep=| names."
+              .formatted(
+                  key.size() == 1 ? "column" : "columns",
+                  key.get(0),
+                  widest(all)
+                          .map(
+                              each ->
+                                  "Line %s has %s."
+                                      .formatted(each.line, FieldOption.list(each.cells)))
+                          .orElse("No line can be read as one.")
+                      + (head.contains("\uFFFD")
+                          ? " Its text is not valid UTF-8: name its encoding, as in --encoding windows-1252."
+                          : "")));
+    }
+    // A title may hold the key's name too, alone or above an empty line.
+    int first =
+        fitting.stream().filter(each -> each.width() > 1).findFirst().orElse(fitting.get(0)).line;
+    CsvHeader header =
+        widest(
+                fitting.stream()
+                    .filter(
+                        each ->
+                            each.line == first
+                                || (each.line > first
+                                    && all.stream()
+                                        .noneMatch(above -> above.line == each.line - 1)))
+                    .toList())
+            .orElseThrow();
+    int line = header.line;
+    for (CsvHeader above : all) {
+      if (above.line < line
+          && above.width() >= Math.max(3, header.width())
+          && above.format.equals(header.format)) {
+        throw new BadFileException(
+            "line %s has the key's column, but line %s looks like a header too: %s. Mend --key, or remove the lines above the header."
+                .formatted(line, above.line, FieldOption.list(above.cells)));
+      }
+    }
+    return header;
+  }
+
+  /** Returns the first with the most names. */
+  static Optional<CsvHeader> widest(List<CsvHeader> headers) {
+    return headers.stream().reduce((first, later) -> later.width() > first.width() ? later : first);
+  }
+
+  private long width() {
+    return cells.stream().filter(cell -> !FieldOption.tidy(cell).isEmpty()).count();
+  }
+
+  /** A header that is spelt like "id, name" says that spaces after a delimiter mean nothing. */
+  private static Optional<CsvHeader> read(
+      String head, int offset, int line, char delimiter, boolean titled) {
+    CSVFormat exact = CSVFormat.RFC4180.builder().setDelimiter(delimiter).get();
+    List<String> cells = firstRow(head, offset, exact);
+    boolean isSpaced =
+        cells.size() > 1 && cells.stream().skip(1).allMatch(cell -> cell.startsWith(" "));
+    CSVFormat format = isSpaced ? exact.builder().setIgnoreSurroundingSpaces(true).get() : exact;
+    return Optional.of(
+            new CsvHeader(
+                offset, line, format, isSpaced ? firstRow(head, offset, format) : cells, titled))
+        .filter(header -> !header.cells.isEmpty());
+  }
+
+  private static List<String> firstRow(String head, int offset, CSVFormat format) {
+    try (CSVParser parser = CSVParser.parse(head.substring(offset), format)) {
+      return parser.stream().findFirst().map(CSVRecord::toList).orElse(List.of());
+    } catch (IOException | UncheckedIOException notWithThisDelimiter) {
+      return List.of();
+    }
+  }
+}

@@ -1,0 +1,187 @@
+package dev.stagebatch.server.cli.records;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.common.SafeText;
+import dev.stagebatch.internal.json.JsonOut;
+import dev.stagebatch.internal.json.JsonText;
+import dev.stagebatch.server.cli.files.BadFileException;
+import dev.stagebatch.server.cli.files.OperationSource;
+import java.io.IOException;
+import java.io.Reader;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** Makes a resource of each row of a table, with a field for each named column. */
+final class CsvRecordReader implements OperationSource {
+  private static final Pattern ESCAPE = Pattern.compile("\\\\[nt\\\\]");
+
+  private final RecordMapping mapping;
+  private final CsvHeader header;
+  private final CsvRowReader rows;
+  private final CsvRowFilter records;
+  private final ImportSummary remarks;
+  private final List<String> names;
+  private final List<Column> columns = new ArrayList<>();
+  private final List<Column> named = new ArrayList<>();
+  private final Map<FieldOption, Column> wished = new HashMap<>();
+
+  private static final class Column {
+    final int place;
+    final String name;
+    @Nullable FieldOption conversion;
+    boolean isId;
+    boolean hasNumbers;
+    boolean hasOtherText;
+
+    /** Its cell in the latest row: as JSON if it is converted, and empty for null. */
+    String text = "";
+
+    Column(int place, String name) {
+      this.place = place;
+      this.name = name;
+    }
+  }
+
+  CsvRecordReader(Reader text, CsvHeader header, RecordMapping mapping, ImportSummary remarks)
+      throws IOException {
+    this.mapping = mapping;
+    this.header = header;
+    this.remarks = remarks;
+    this.rows = new CsvRowReader(text, header);
+    this.records = new CsvRowFilter(rows, header.format().getDelimiterString(), remarks);
+    this.names = records.names();
+    names.forEach(this::addColumn);
+    mapping.wishes().forEach(this::bind);
+    if (header.titled()) {
+      remarks.once("The header is line " + header.line() + ". What is above it was left out.");
+    }
+  }
+
+  @Override
+  public @Nullable Op next() {
+    String[] cells = records.next();
+    if (cells != null) {
+      return write(cells);
+    } else if (hasTabs() && rows.hasQuotedCells()) {
+      remarks.once(
+          "Quotes around a cell were taken off, as spreadsheets mean them. If they belong to the text, as from sqlite3 -tabs, save the table as CSV.");
+    }
+    columns.stream()
+        .filter(column -> column.hasNumbers && !column.hasOtherText)
+        .forEach(column -> remarks.looksLikeNumbers(mapping.type(), column.name));
+    return null;
+  }
+
+  @Override
+  public int line() {
+    return rows.line();
+  }
+
+  private void addColumn(String name) {
+    Column column = new Column(columns.size(), name);
+    if (!name.isEmpty() && names.indexOf(name) < column.place) {
+      throw records.fault(
+          column.place,
+          "Column %s has that name too. Rename one of them.".formatted(names.indexOf(name) + 1));
+    }
+    columns.add(column);
+    if (!name.isEmpty()) {
+      named.add(column);
+    }
+  }
+
+  private void bind(FieldOption wish) {
+    int place = wish.placeIn(names);
+    if (place < 0 && wish.type != null) {
+      throw new BadFileException(
+          "line %s: No column is called as in %s. There are %s."
+              .formatted(line(), wish, FieldOption.list(names)));
+    } else if (place < 0) {
+      wish.noteLack(mapping.type(), remarks.file(), names);
+      return;
+    }
+    wish.noteUse(mapping.type());
+    Column column = columns.get(place);
+    wished.put(wish, column);
+    if (wish.role == FieldOption.Role.KEY || wish.role == FieldOption.Role.REF) {
+      column.isId = true;
+    } else if (column.conversion != null && column.conversion.role != wish.role) {
+      throw records.fault(
+          place, "Both %s and %s name it. Keep one.".formatted(column.conversion, wish));
+    } else {
+      column.conversion = wish;
+    }
+  }
+
+  private Op write(String[] cells) {
+    for (Column column : named) {
+      read(column, column.place < cells.length ? cells[column.place] : "");
+    }
+    try {
+      JsonText value = JsonText.of(new String(JsonOut.bytes(this::writeValue), UTF_8));
+      return mapping.write(
+          value,
+          wish -> {
+            Column column = wished.get(wish);
+            return column == null || column.text.isBlank()
+                ? List.of()
+                : List.of(column.conversion == null ? column.text : CellParser.asId(column.text));
+          });
+    } catch (IllegalArgumentException e) {
+      throw new BadFileException("line " + line() + ": " + e.getMessage(), e);
+    }
+  }
+
+  private void read(Column column, String cell) {
+    String delimiter = header.format().getDelimiterString();
+    if (cell.equals("\\N") && hasTabs()) {
+      throw records.fault(
+          column.place,
+          "\\N is null in the text format of PostgreSQL and MySQL, whose escapes are not read. Save the table as CSV: COPY ... WITH (FORMAT csv, HEADER).");
+    } else if (column.conversion == null) {
+      column.text = cell;
+      if (cell.indexOf('\\') >= 0 && hasTabs() && ESCAPE.matcher(cell).find()) {
+        remarks.once(
+            "Backslashes were kept as they are. If they are escapes, as in PostgreSQL's text format, save the table as CSV.");
+      }
+      if (!cell.isEmpty() && !column.isId && !column.hasOtherText) {
+        column.hasNumbers = true;
+        column.hasOtherText = !CellParser.looksLikeANumber(cell);
+      }
+      return;
+    }
+    try {
+      String json = mapping.convert(column.conversion, cell);
+      column.text = json.equals("null") ? "" : json;
+    } catch (IllegalArgumentException e) {
+      throw records.fault(column.place, String.valueOf(e.getMessage()));
+    }
+    if (delimiter.equals(";") && !mapping.decimalComma() && CellParser.mayBeGrouped(cell)) {
+      remarks.once(
+          "The point in numbers like 1.234 in column %s was read as the decimal mark. If it groups thousands, import again with --decimal-comma."
+              .formatted(SafeText.quoted(column.name)));
+    }
+  }
+
+  private void writeValue(JsonOut out) {
+    out.begin();
+    for (Column column : named) {
+      if (column.text.isEmpty() || column.conversion != null) {
+        out.raw(column.name, column.text.isEmpty() ? "null" : column.text);
+      } else {
+        out.string(column.name, column.text);
+      }
+    }
+    out.end();
+  }
+
+  private boolean hasTabs() {
+    return header.format().getDelimiterString().equals("\t");
+  }
+}

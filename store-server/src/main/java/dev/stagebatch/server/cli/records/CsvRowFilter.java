@@ -1,0 +1,144 @@
+package dev.stagebatch.server.cli.records;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.stagebatch.internal.common.SafeText;
+import dev.stagebatch.server.cli.files.BadFileException;
+import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Tells a table's records from its other rows. It leaves out what can only be no record, and
+ * refuses what might be.
+ */
+final class CsvRowFilter {
+  private static final Pattern TOTAL =
+      Pattern.compile("(?i)((grand |sub-?)?totals?|totale|sum|summe|gesamt|totaal):?");
+  private static final Pattern ROW_NUMBER = Pattern.compile("\\d+");
+
+  private final CsvRowReader rows;
+  private final List<String> names;
+  private final Set<String> anyCase = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
+  private final String separatorLine;
+  private final ImportSummary remarks;
+  private boolean firstCellsHaveSpaces;
+  private boolean hasRecords;
+
+  /** What to throw if no ordinary record follows. */
+  private @Nullable BadFileException footer;
+
+  CsvRowFilter(CsvRowReader rows, String delimiter, ImportSummary remarks) {
+    this.rows = rows;
+    this.names = Stream.of(requireNonNull(rows.next())).map(FieldOption::tidy).toList();
+    this.separatorLine = "sep=" + delimiter;
+    this.remarks = remarks;
+    names.stream().filter(name -> !name.isEmpty()).forEach(anyCase::add);
+  }
+
+  /** Returns the header's cells. That of a column with no name is empty. */
+  List<String> names() {
+    return names;
+  }
+
+  /** Returns the next record's cells, or null at the end. */
+  String @Nullable [] next() {
+    for (String[] cells = rows.next(); cells != null; cells = rows.next()) {
+      boolean startsAFile = cells[0].startsWith("\uFEFF");
+      if (startsAFile) { // the mark hides the cell's quotes from the parser
+        cells[0] = cells[0].substring(1).replaceFirst("(?s)^\"(.*)\"$", "$1");
+      }
+      List<String> filled =
+          Stream.of(cells).map(FieldOption::tidy).filter(cell -> !cell.isEmpty()).toList();
+      if (!filled.isEmpty() && !isSeparatorLine(filled) && !isHeader(cells, filled, startsAFile)) {
+        checkLength(cells);
+        noteIfFooter(FieldOption.tidy(cells[0]), filled.size());
+        return cells;
+      }
+    }
+    if (footer != null) {
+      throw footer;
+    }
+    return null;
+  }
+
+  BadFileException fault(int place, String why) {
+    String name =
+        place < names.size() && !names.get(place).isEmpty()
+            ? " (" + SafeText.quoted(names.get(place)) + ")"
+            : "";
+    return new BadFileException(
+        "line %s, column %s%s: %s".formatted(rows.line(), place + 1, name, why));
+  }
+
+  private boolean isSeparatorLine(List<String> filled) {
+    return filled.size() == 1
+        && (filled.get(0).equals("sep=") || filled.get(0).equals(separatorLine));
+  }
+
+  /** One cell alone proves nothing: "id" is also the code for Indonesian. */
+  private boolean isHeader(String[] cells, List<String> filled, boolean startsAFile) {
+    long named = filled.stream().filter(anyCase::contains).count();
+    if (named < (startsAFile ? 1 : 2) || 2 * named <= filled.size()) {
+      return false;
+    }
+    for (int i = 0; i < Math.max(cells.length, names.size()); i++) {
+      if (!(i < cells.length ? FieldOption.tidy(cells[i]) : "")
+          .equalsIgnoreCase(i < names.size() ? names.get(i) : "")) {
+        throw fault(
+            i,
+            "The row looks like another header, with other columns. Import its table as a file of its own.");
+      }
+    }
+    remarks.once("The header stands again further down, and was left out there.");
+    return true;
+  }
+
+  private void checkLength(String[] cells) {
+    for (int i = 0; i < cells.length; i++) {
+      boolean isNameless =
+          (i >= names.size() || names.get(i).isEmpty()) && !FieldOption.tidy(cells[i]).isEmpty();
+      if (isNameless
+          && i == 0
+          && ROW_NUMBER.matcher(cells[0]).matches()) { // as pandas and R write them
+        remarks.once("The first column has no name. Its row numbers were left out.");
+      } else if (isNameless) {
+        throw fault(
+            i,
+            (i < names.size() ? "The header" : "The row has too many cells: the header")
+                + " has no name for %s. Name the column, or put a cell that holds the delimiter in quotes."
+                    .formatted(SafeText.quoted(cells[i])));
+      }
+    }
+    if (cells.length < names.size()
+        && names.stream().skip(cells.length).anyMatch(name -> !name.isEmpty())) {
+      if (cells.length == 1 && names.size() > 2) {
+        throw fault(
+            0,
+            "%s stands alone on its line. If it is a note, remove it. If it is a record, add its empty cells."
+                .formatted(SafeText.quoted(cells[0])));
+      }
+      remarks.shortRow(rows.line());
+    }
+  }
+
+  /** A note is words in the first cell alone, where the records have none. */
+  private void noteIfFooter(String first, int filled) {
+    boolean hasSpace = first.indexOf(' ') >= 0;
+    boolean isNote = filled == 1 && anyCase.size() > 1 && hasSpace && !firstCellsHaveSpaces;
+    if (!hasRecords || !(isNote || TOTAL.matcher(first).matches())) {
+      footer = null;
+      hasRecords = true;
+      firstCellsHaveSpaces |= hasSpace;
+    } else if (footer == null) {
+      footer =
+          fault(
+              0,
+              "%s looks like a total or a note below the table. Remove it or, if it is a record, move it up."
+                  .formatted(SafeText.quoted(first)));
+    }
+  }
+}

@@ -1,0 +1,180 @@
+package dev.stagebatch.server.cli.records;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.common.Limits;
+import dev.stagebatch.internal.common.Threshold;
+import dev.stagebatch.internal.common.Thresholds;
+import dev.stagebatch.server.cli.files.BadFileException;
+import dev.stagebatch.server.cli.files.DecodingReader;
+import dev.stagebatch.server.cli.files.OperationLineIndex;
+import dev.stagebatch.server.cli.files.OperationReader;
+import dev.stagebatch.server.cli.files.OperationSource;
+import dev.stagebatch.store.sort.EntryOrder;
+import dev.stagebatch.store.sort.ExternalSorter;
+import dev.stagebatch.store.sort.SortEntry;
+import dev.stagebatch.store.sort.SpillFormat;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.charset.Charset;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Reads the files of one import, one after another, in bounded memory. */
+public final class ImportReader implements AutoCloseable {
+  private static final Thresholds SORT_MEMORY =
+      Thresholds.DEFAULT.with(Threshold.SORT_MEMORY_BYTES, 16L * Limits.MIB);
+
+  private final Deque<ImportFile> files;
+  private final Function<ImportFile, InputStream> opener;
+  private final @Nullable Charset charset;
+
+  /** Empty if the files hold operations. */
+  private final Map<ImportFile, RecordMapping> mappings = new LinkedHashMap<>();
+
+  private final ExternalSorter<Boolean> ids =
+      new ExternalSorter<>(EntryOrder.BY_KEY, SpillFormat.FLAG, SORT_MEMORY);
+  private final OperationLineIndex lines = new OperationLineIndex();
+  private final ImportSummary remarks = new ImportSummary();
+  private @Nullable InputStream input;
+  private @Nullable OperationSource source;
+  private boolean isClosed;
+
+  /** What to add if the file's very first operation cannot be read. */
+  private Supplier<Optional<String>> advice = Optional::empty;
+
+  /** Checks the options. The opener is called for each file when its turn has come. */
+  public ImportReader(
+      List<ImportFile> files, RecordOptions options, Function<ImportFile, InputStream> opener) {
+    this.files = new ArrayDeque<>(files);
+    this.opener = opener;
+    this.charset = options.charset();
+    if (options.areForRecords()) {
+      Function<ImportFile, String> type =
+          file -> options.type == null ? file.type() : Limits.checkName("type name", options.type);
+      Map<String, RecordMapping> byType =
+          RecordMapping.of(options, files.stream().map(type).distinct().toList());
+      files.forEach(file -> mappings.put(file, requireNonNull(byType.get(type.apply(file)))));
+    }
+  }
+
+  /** Returns the next operation, or null once all files are read and found to fit together. */
+  public @Nullable Op next() {
+    while (!files.isEmpty()) {
+      Op operation = nextOf(files.element());
+      if (operation != null) {
+        return operation;
+      }
+      files.remove();
+      if (files.isEmpty()) {
+        checkOptionsWereMet();
+        checkIdsDiffer();
+      }
+    }
+    return null;
+  }
+
+  /** Returns the file and the line of each of these operations. Call it at the end. */
+  public Map<Long, String> placesOf(Set<Long> indexes) {
+    return lines.placesOf(indexes);
+  }
+
+  public List<String> remarks() {
+    return remarks.toLines();
+  }
+
+  /** It may be called while another thread is still reading. */
+  @Override
+  public synchronized void close() {
+    isClosed = true;
+    ids.close();
+    lines.close();
+  }
+
+  private @Nullable Op nextOf(ImportFile file) {
+    try {
+      OperationSource reading = source == null ? open(file) : source;
+      Op operation = reading.next();
+      advice = Optional::empty;
+      source = operation == null ? null : reading;
+      if (operation == null) {
+        requireNonNull(input).close();
+      } else {
+        note(operation, reading.line());
+      }
+      return operation;
+    } catch (IOException e) {
+      throw failure(file, BadFileException.unreadable(e));
+    } catch (IllegalArgumentException e) {
+      throw failure(file, e);
+    }
+  }
+
+  private OperationSource open(ImportFile file) throws IOException {
+    lines.startFile(file.toString());
+    remarks.startFile(file.toString());
+    input = opener.apply(file);
+    DecodingReader text = DecodingReader.of(input, charset);
+    RecordMapping mapping = mappings.get(file);
+    String head = text.peek(mapping == null ? 1 : CsvHeader.SEARCHED_CHARS);
+    if (mapping == null) {
+      advice = () -> file.advice(head);
+      return new OperationReader(text, Op::read);
+    }
+    return file.isJson(head)
+        ? new OperationReader(text, in -> JsonRecord.toWrite(in.value(), mapping))
+        : new CsvRecordReader(text, CsvHeader.find(head, mapping.key()), mapping, remarks);
+  }
+
+  private synchronized void note(Op operation, int line) {
+    if (isClosed) {
+      throw new IllegalStateException("The import has ended.");
+    }
+    long index = lines.add(line);
+    if (!mappings.isEmpty()) {
+      ids.add(operation.key(), index, true);
+      remarks.count(operation);
+    }
+  }
+
+  private void checkOptionsWereMet() {
+    List<String> types = mappings.values().stream().map(RecordMapping::type).distinct().toList();
+    mappings.values().stream()
+        .filter(mapping -> remarks.hasAny(mapping.type()))
+        .forEach(
+            mapping -> mapping.wishes().forEach(wish -> wish.checkWasMet(mapping.type(), types)));
+  }
+
+  private synchronized void checkIdsDiffer() {
+    SortEntry<Boolean> last = null;
+    for (SortEntry<Boolean> each : ids) {
+      if (last != null && last.key().equals(each.key())) {
+        Map<Long, String> places = lines.placesOf(Set.of(last.index(), each.index()));
+        throw new BadFileException(
+            "Nothing was imported: %s and %s are both %s. Remove one, or name more fields in --key."
+                .formatted(places.get(last.index()), places.get(each.index()), each.key()));
+      }
+      last = each;
+    }
+    ids.close();
+  }
+
+  private BadFileException failure(ImportFile file, IllegalArgumentException cause) {
+    return new BadFileException(
+        "Nothing was imported from "
+            + file
+            + ": "
+            + cause.getMessage()
+            + advice.get().map(text -> "\n" + text).orElse(""),
+        cause);
+  }
+}

@@ -1,0 +1,83 @@
+package dev.stagebatch.server.cli.records;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.common.SafeText;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+/** What the summary of an import says besides its counts, so that nothing is decided in silence. */
+final class ImportSummary {
+  private final Set<String> lines = new LinkedHashSet<>();
+  private final Map<String, Long> types = new LinkedHashMap<>();
+  private final Map<String, Long> references = new HashMap<>();
+  private final Set<String> numberLike = new LinkedHashSet<>();
+  private String file = "";
+  private boolean hasShortRow;
+
+  void startFile(String name) {
+    file = name;
+    hasShortRow = false;
+  }
+
+  void once(String remark) {
+    lines.add(file + ": " + remark);
+  }
+
+  void shortRow(int line) {
+    if (!hasShortRow) {
+      once("Some rows have too few cells, first on line " + line + ". Their last fields are null.");
+    }
+    hasShortRow = true;
+  }
+
+  String file() {
+    return file;
+  }
+
+  void count(Op write) {
+    types.merge(write.key().type(), 1L, Long::sum);
+    references.merge(
+        write.key().type(), (long) requireNonNull(write.content()).refs().size(), Long::sum);
+  }
+
+  boolean hasAny(String type) {
+    return types.containsKey(type);
+  }
+
+  void looksLikeNumbers(String type, String column) {
+    numberLike.add(SafeText.printable(type + ":" + column));
+  }
+
+  List<String> toLines() {
+    List<String> all = new ArrayList<>();
+    if (!types.isEmpty()) {
+      all.add(
+          types.entrySet().stream()
+              .map(
+                  type ->
+                      String.format(
+                          Locale.ROOT,
+                          "%s %,d, with %s",
+                          type.getKey(),
+                          type.getValue(),
+                          SafeText.count(references.getOrDefault(type.getKey(), 0L), "reference")))
+              .collect(Collectors.joining("; ", "Records by type: ", ".")));
+    }
+    if (!numberLike.isEmpty()) {
+      all.add(
+          "These columns look like numbers, but are text unless --number names them: "
+              + String.join(", ", numberLike));
+    }
+    all.addAll(lines);
+    return all;
+  }
+}

@@ -1,0 +1,136 @@
+package dev.stagebatch.server.cli.records;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonToken;
+import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.common.Limits;
+import dev.stagebatch.internal.common.SafeText;
+import dev.stagebatch.internal.json.JsonIn;
+import dev.stagebatch.internal.json.JsonText;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * One plain record in JSON. It is stored as it is, but for text that an option makes a number or a
+ * boolean.
+ */
+final class JsonRecord {
+  /** A dot in an option's field descends, also into each element of an array. */
+  private final Map<String, List<FieldText>> byPath = new LinkedHashMap<>();
+
+  private final String json;
+
+  /** Where a value that is no array stands in the JSON. */
+  private record FieldText(JsonToken token, int start, int end, boolean isInArray) {}
+
+  private JsonRecord(String json) {
+    this.json = json;
+    try (JsonParser parser = JsonIn.FACTORY.createParser(json)) {
+      if (parser.nextToken() != JsonToken.START_OBJECT) {
+        throw new IllegalArgumentException(
+            "A record must be a JSON object, but this is " + SafeText.quoted(json) + ".");
+      }
+      collectMembers(parser, "", false);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  static Op toWrite(JsonText value, RecordMapping mapping) {
+    JsonRecord record = new JsonRecord(value.text());
+    for (FieldOption wish : mapping.wishes()) {
+      if (wish.role == FieldOption.Role.NUMBER || wish.role == FieldOption.Role.BOOLEAN) {
+        record = record.converted(wish, mapping);
+      }
+    }
+    return mapping.write(
+        record.json.equals(value.text()) ? value : JsonText.of(record.json), record::idsIn);
+  }
+
+  private void collectMembers(JsonParser parser, String prefix, boolean isInArray)
+      throws IOException {
+    while (parser.nextToken() == JsonToken.FIELD_NAME) {
+      String path = prefix + parser.currentName();
+      parser.nextToken();
+      collect(parser, path, isInArray);
+    }
+  }
+
+  private void collect(JsonParser parser, String path, boolean isInArray) throws IOException {
+    List<FieldText> values = byPath.computeIfAbsent(path, unused -> new ArrayList<>());
+    JsonToken token = parser.currentToken();
+    int start = (int) parser.currentTokenLocation().getCharOffset();
+    if (token == JsonToken.START_ARRAY) {
+      while (parser.nextToken() != JsonToken.END_ARRAY) {
+        collect(parser, path, true);
+      }
+      return;
+    } else if (token == JsonToken.START_OBJECT && path.length() < Limits.PATH_CHARS) {
+      collectMembers(parser, path + ".", isInArray);
+    } else {
+      parser.skipChildren().finishToken();
+    }
+    values.add(
+        new FieldText(token, start, (int) parser.currentLocation().getCharOffset(), isInArray));
+  }
+
+  private JsonRecord converted(FieldOption wish, RecordMapping mapping) {
+    StringBuilder text = new StringBuilder();
+    int copied = 0;
+    for (FieldText field : valuesOf(wish)) {
+      boolean fits =
+          wish.role == FieldOption.Role.NUMBER ? field.token.isNumeric() : field.token.isBoolean();
+      try {
+        if (!fits) {
+          text.append(json, copied, field.start).append(mapping.convert(wish, cellOf(field)));
+          copied = field.end;
+        }
+      } catch (IllegalArgumentException e) {
+        throw new IllegalArgumentException(
+            "In the field " + SafeText.quoted(wish.field) + ", " + e.getMessage(), e);
+      }
+    }
+    return copied == 0 ? this : new JsonRecord(text.append(json, copied, json.length()).toString());
+  }
+
+  private List<String> idsIn(FieldOption wish) {
+    List<String> ids = new ArrayList<>();
+    for (FieldText field : valuesOf(wish)) {
+      String id = field.token.isNumeric() ? CellParser.asId(cellOf(field)) : cellOf(field);
+      boolean fits = field.token == JsonToken.VALUE_STRING || id.matches("-?\\d*");
+      if (!fits || (field.isInArray && wish.role == FieldOption.Role.KEY)) {
+        throw new IllegalArgumentException(
+            "The field %s must hold an id, which is a string or a whole number, but it holds %s."
+                .formatted(SafeText.quoted(wish.field), fits ? "an array" : SafeText.quoted(id)));
+      } else if (!id.isBlank()) {
+        ids.add(id);
+      }
+    }
+    return ids;
+  }
+
+  private List<FieldText> valuesOf(FieldOption wish) {
+    List<String> paths = List.copyOf(byPath.keySet());
+    int place = wish.placeIn(paths);
+    if (place < 0 && wish.role == FieldOption.Role.KEY) {
+      throw new IllegalArgumentException(
+          "The record has no field that %s names. It has %s."
+              .formatted(wish, FieldOption.list(paths)));
+    }
+    return place < 0 ? List.of() : requireNonNull(byPath.get(paths.get(place)));
+  }
+
+  /** Returns the value as a table would hold it. */
+  private String cellOf(FieldText field) {
+    String text = json.substring(field.start, field.end);
+    return field.token == JsonToken.VALUE_STRING
+        ? JsonIn.parse(text, JsonIn::string)
+        : field.token == JsonToken.VALUE_NULL ? "" : text;
+  }
+}

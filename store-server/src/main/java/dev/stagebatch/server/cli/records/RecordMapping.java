@@ -1,0 +1,104 @@
+package dev.stagebatch.server.cli.records;
+
+import dev.stagebatch.Operation;
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.common.SafeText;
+import dev.stagebatch.internal.json.JsonText;
+import dev.stagebatch.internal.resource.ResourceContent;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.StringJoiner;
+import java.util.function.Function;
+
+/** How the records of one type become resources. */
+record RecordMapping(String type, List<FieldOption> wishes, boolean decimalComma) {
+
+  /** Returns each type's. A key that is given for the type replaces the one for every file. */
+  static Map<String, RecordMapping> of(RecordOptions options, Collection<String> types) {
+    List<List<FieldOption>> keys =
+        options.keys.stream()
+            .map(text -> FieldOption.parse(FieldOption.Role.KEY, text, types))
+            .toList();
+    List<FieldOption> others = new ArrayList<>();
+    options.refs.forEach(
+        text -> others.addAll(FieldOption.parse(FieldOption.Role.REF, text, types)));
+    options.numbers.forEach(
+        text -> others.addAll(FieldOption.parse(FieldOption.Role.NUMBER, text, types)));
+    options.booleans.forEach(
+        text -> others.addAll(FieldOption.parse(FieldOption.Role.BOOLEAN, text, types)));
+    Map<String, RecordMapping> byType = new LinkedHashMap<>();
+    for (String type : types) {
+      List<FieldOption> wishes = new ArrayList<>(keyOf(type, keys, types));
+      others.stream()
+          .filter(wish -> wish.type == null || wish.type.equals(type))
+          .forEach(wishes::add);
+      byType.put(type, new RecordMapping(type, wishes, options.decimalComma));
+    }
+    return byType;
+  }
+
+  List<FieldOption> key() {
+    return wishes.stream().filter(wish -> wish.role == FieldOption.Role.KEY).toList();
+  }
+
+  /** Returns the JSON of a cell that a wish makes a number or a boolean. */
+  String convert(FieldOption wish, String cell) {
+    String text = FieldOption.tidy(cell);
+    return text.isEmpty()
+        ? "null"
+        : wish.role == FieldOption.Role.NUMBER
+            ? CellParser.number(text, decimalComma)
+            : CellParser.flag(text);
+  }
+
+  /**
+   * Returns the write of a record. The function gives the ids that a wish's field holds: none if it
+   * is empty.
+   */
+  Op write(JsonText value, Function<FieldOption, List<String>> ids) {
+    StringJoiner id = new StringJoiner("/");
+    List<ResourceKey> refs = new ArrayList<>();
+    for (FieldOption wish : wishes) {
+      if (wish.role == FieldOption.Role.REF) {
+        ids.apply(wish).forEach(target -> refs.add(new ResourceKey(wish.target, target)));
+      } else if (wish.role == FieldOption.Role.KEY) {
+        List<String> part = ids.apply(wish);
+        if (part.size() != 1) {
+          throw new IllegalArgumentException(
+              "The key %s is empty. Fill it in, or remove the record."
+                  .formatted(SafeText.quoted(wish.field)));
+        }
+        id.add(part.get(0));
+      }
+    }
+    return new Op(
+        Operation.Kind.WRITE,
+        new ResourceKey(type, id.toString()),
+        ResourceContent.of(value, refs),
+        Op.ANY_VERSION);
+  }
+
+  private static List<FieldOption> keyOf(
+      String type, List<List<FieldOption>> keys, Collection<String> types) {
+    List<List<FieldOption>> own =
+        keys.stream().filter(key -> type.equals(key.get(0).type)).toList();
+    List<List<FieldOption>> given =
+        own.isEmpty() ? keys.stream().filter(key -> key.get(0).type == null).toList() : own;
+    if (given.isEmpty()) {
+      throw new IllegalArgumentException(
+          "No --key is given for the type %s. Add --key %s:FIELD.".formatted(type, type));
+    } else if (given.size() > 1) {
+      throw new IllegalArgumentException(
+          "The type %s has several keys: %s. Join the fields of one key with commas, or give each its TYPE:, which is one of %s."
+              .formatted(
+                  type,
+                  SafeText.some(given.stream().map(key -> key.get(0)).toList()),
+                  FieldOption.list(types)));
+    }
+    return given.get(0);
+  }
+}

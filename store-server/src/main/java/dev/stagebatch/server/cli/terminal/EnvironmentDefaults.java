@@ -1,0 +1,58 @@
+package dev.stagebatch.server.cli.terminal;
+
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.IDefaultValueProvider;
+import picocli.CommandLine.Model.ArgSpec;
+import picocli.CommandLine.Model.OptionSpec;
+
+/** Gives an option that is not on the command line the value of its variable, unless empty. */
+public record EnvironmentDefaults(Map<String, String> variables) implements IDefaultValueProvider {
+  /**
+   * The options of commands other than serve that have one. The others say what one run is about.
+   */
+  private static final Set<String> WITH_VARIABLE =
+      Set.of("--url", "--store", "--timeout", "--tokens", "--access", "--id");
+
+  /**
+   * picocli expands {@code ${NAME}} in what this returns, and turns {@code $$} into {@code $}, so
+   * each {@code $} is doubled. Expansion cannot be switched off: picocli's own options need it.
+   */
+  @Override
+  public @Nullable String defaultValue(ArgSpec argument) {
+    String value =
+        argument instanceof OptionSpec option
+                && !option.usageHelp()
+                && !option.versionHelp()
+                && hasVariable(option.command().name(), option.longestName())
+            ? get(variable(option))
+            : null;
+    return value == null ? null : value.replace("$", "$$");
+  }
+
+  public @Nullable String get(String name) {
+    String value = variables.get(name);
+    return value == null || value.isEmpty() ? null : value;
+  }
+
+  public static String variable(ArgSpec option) {
+    String name = ((OptionSpec) option).longestName().replaceFirst("^-+", "");
+    return "STAGEBATCH_" + name.replace('-', '_').toUpperCase(Locale.ROOT);
+  }
+
+  private static boolean hasVariable(String command, String option) {
+    return switch (command + " " + option) {
+      case "import --dry-run" -> true;
+      case "drop --store" -> false;
+      default -> command.equals("serve") || WITH_VARIABLE.contains(option);
+    };
+  }
+
+  /** Leaves the variables out, since some are secrets. */
+  @Override
+  public String toString() {
+    return "the environment";
+  }
+}

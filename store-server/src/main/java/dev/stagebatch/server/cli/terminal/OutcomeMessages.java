@@ -1,0 +1,60 @@
+package dev.stagebatch.server.cli.terminal;
+
+import dev.stagebatch.Effect;
+import dev.stagebatch.OutcomeUnknownException;
+import dev.stagebatch.Violation;
+import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.common.SafeText;
+import java.util.List;
+import java.util.Locale;
+import java.util.function.LongFunction;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Words the outcome of a command's batch. */
+public final class OutcomeMessages {
+  private OutcomeMessages() {}
+
+  public static String effects(Outcome.Applied applied) {
+    return Stream.of(Effect.values())
+        .map(
+            effect ->
+                String.format(
+                    Locale.ROOT,
+                    "%,d %s",
+                    applied.counts().getOrDefault(effect, 0L),
+                    effect.name().toLowerCase(Locale.ROOT)))
+        .collect(Collectors.joining(", "));
+  }
+
+  public static String receipt(Status status) {
+    return " That is version %s of the store. The batch's id is %s"
+        .formatted(status.applied().version(), status.batchId());
+  }
+
+  /** Leaves the batch id out, so that a dry run gives the very same text. */
+  public static String rejected(
+      String what, Outcome.Violated rejection, LongFunction<String> placeOf) {
+    List<Violation> violations = rejection.violations();
+    StringBuilder text =
+        new StringBuilder("The " + what + " was rejected and nothing was changed. ");
+    text.append(SafeText.count(rejection.count(), "violation")).append(':');
+    for (Violation violation : violations) {
+      text.append("\n  ")
+          .append(placeOf.apply(violation.index()))
+          .append(SafeText.printable(violation.message()));
+    }
+    if (rejection.count() > violations.size()) {
+      text.append("\n  and ").append(rejection.count() - violations.size()).append(" more");
+    }
+    return text.toString();
+  }
+
+  public static String unknown(OutcomeUnknownException failure, String advice) {
+    // The exception ends with advice for Java callers.
+    return String.valueOf(failure.getMessage()).replaceAll(" Settle it with \\S+", "")
+        + "\n"
+        + advice;
+  }
+}

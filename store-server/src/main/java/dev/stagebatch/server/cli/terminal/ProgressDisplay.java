@@ -1,0 +1,49 @@
+package dev.stagebatch.server.cli.terminal;
+
+import dev.stagebatch.internal.common.Limits;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.PrintStream;
+import me.tongfei.progressbar.DelegatingProgressBarConsumer;
+import me.tongfei.progressbar.ProgressBar;
+import me.tongfei.progressbar.ProgressBarBuilder;
+import me.tongfei.progressbar.ProgressBarStyle;
+import me.tongfei.progressbar.wrapped.ProgressBarWrappedInputStream;
+
+/** Draws how far a command has come. */
+public final class ProgressDisplay {
+  static final int COLUMNS = 79;
+
+  /** The total of a task whose size is not known. */
+  public static final long UNKNOWN = -1;
+
+  private ProgressDisplay() {}
+
+  public static ProgressBarBuilder bar(String task, long total, PrintStream terminal) {
+    return new ProgressBarBuilder()
+        .setTaskName(task)
+        .setInitialMax(total)
+        .setStyle(ProgressBarStyle.ASCII)
+        .setUpdateIntervalMillis(200)
+        .setConsumer(
+            new DelegatingProgressBarConsumer(text -> terminal.print("\r" + text), COLUMNS));
+  }
+
+  /**
+   * Returns a stream that shows a bar until it is closed.
+   *
+   * @param bytes the size of the input, or 0 if it has none
+   */
+  public static InputStream of(InputStream input, long bytes, PrintStream terminal) {
+    ProgressBar bar =
+        bar("Uploading", bytes > 0 ? bytes : UNKNOWN, terminal).setUnit(" MiB", Limits.MIB).build();
+    // ProgressBar.wrap would take what a pipe has available for its size.
+    return new ProgressBarWrappedInputStream(input, bar) {
+      @Override
+      public void close() throws IOException {
+        super.close();
+        terminal.println();
+      }
+    };
+  }
+}

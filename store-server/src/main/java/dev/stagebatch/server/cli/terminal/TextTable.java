@@ -1,0 +1,46 @@
+package dev.stagebatch.server.cli.terminal;
+
+import dev.stagebatch.internal.common.SafeText;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jline.utils.WCWidth;
+
+/** Aligned columns. Control characters are escaped, so that stored text cannot drive a terminal. */
+public final class TextTable {
+  private final List<List<String>> rows = new ArrayList<>();
+  private final int[] widths;
+
+  public TextTable(String... headings) {
+    widths = new int[headings.length];
+    add(headings);
+  }
+
+  public void add(String... cells) {
+    List<String> row = Stream.of(cells).map(SafeText::printable).toList();
+    rows.add(row);
+    for (int i = 0; i < widths.length; i++) {
+      widths[i] = Math.max(widths[i], width(row.get(i)));
+    }
+  }
+
+  /**
+   * Returns the rows added since the last call. Later ones line up with them, unless they are
+   * wider.
+   */
+  public String drain() {
+    StringBuilder text = new StringBuilder();
+    for (List<String> row : rows) {
+      for (int i = 0; i < widths.length - 1; i++) {
+        text.append(row.get(i)).append(" ".repeat(widths[i] - width(row.get(i)) + 2));
+      }
+      text.append(row.get(widths.length - 1)).append('\n');
+    }
+    rows.clear();
+    return text.toString();
+  }
+
+  private static int width(String cell) {
+    return cell.codePoints().map(c -> Math.max(0, WCWidth.wcwidth(c))).sum();
+  }
+}

@@ -1,5 +1,0 @@
-/** Turns the plain records of CSV and JSON files into operations. */
-@NullMarked
-package dev.stagebatch.server.records;
-
-import org.jspecify.annotations.NullMarked;

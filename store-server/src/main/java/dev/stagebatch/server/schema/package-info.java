@@ -1,5 +1,0 @@
-/** Why a database is opened, and the migrations that this allows. */
-@NullMarked
-package dev.stagebatch.server.schema;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** What a command gets from its process, and how it shows things there. */
-@NullMarked
-package dev.stagebatch.server.shell;
-
-import org.jspecify.annotations.NullMarked;
