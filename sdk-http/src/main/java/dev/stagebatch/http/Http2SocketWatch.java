@@ -32,13 +32,13 @@ final class Http2SocketWatch {
   private static final int STEP_BYTES = 16 * 1024;
 
   private final Socket socket;
-  private final Duration patience;
+  private final Duration timeout;
   private volatile @Nullable Deadline nextStep;
   private @Nullable Deadline cancelNoticed;
 
   Http2SocketWatch(Socket socket, Duration silence) {
     this.socket = socket;
-    this.patience = silence.plus(GRACE);
+    this.timeout = silence.plus(GRACE);
   }
 
   static boolean carries(Connection connection) {
@@ -52,7 +52,7 @@ final class Http2SocketWatch {
     if (body == null) {
       return request;
     }
-    nextStep = Deadline.after(patience);
+    nextStep = Deadline.after(timeout);
     return request.newBuilder().method(request.method(), new WatchedBody(body)).build();
   }
 
@@ -105,7 +105,7 @@ final class Http2SocketWatch {
                 public void write(Buffer source, long byteCount) throws IOException {
                   for (long left = byteCount; left > 0; left -= STEP_BYTES) {
                     super.write(source, Math.min(left, STEP_BYTES));
-                    nextStep = Deadline.after(patience);
+                    nextStep = Deadline.after(timeout);
                   }
                 }
               });

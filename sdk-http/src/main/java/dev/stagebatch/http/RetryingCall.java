@@ -72,7 +72,7 @@ final class RetryingCall<T> {
             .addTo(new Request.Builder().headers(headers))
             .url(call.url())
             .method(call.method(), call.body())
-            .header(HttpNames.PATIENCE_HEADER, Long.toString(budget.patienceMillis()));
+            .header(HttpNames.QUEUE_TIMEOUT_HEADER, Long.toString(budget.patienceMillis()));
     if (call.body() == null) {
       // A cached status would be a stale one.
       request.header("Cache-Control", "no-store, no-cache");

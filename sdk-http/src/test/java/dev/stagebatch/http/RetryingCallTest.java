@@ -200,7 +200,7 @@ class RetryingCallTest {
 
     assertThatThrownBy(() -> client.apply(BATCH)).isInstanceOf(StoreUnavailableException.class);
     assertThat(script.requests).hasSizeBetween(2, 12);
-    assertThat(script.headers(HttpNames.PATIENCE_HEADER))
+    assertThat(script.headers(HttpNames.QUEUE_TIMEOUT_HEADER))
         .allSatisfy(millis -> assertThat(Long.parseLong(millis)).isBetween(1L, 500L));
   }
 

@@ -32,7 +32,7 @@ final class HealthConfiguration {
   private static final String INDICATOR = "stagebatchHealthIndicator";
 
   /** A probe cannot wait for the usual 30 s. */
-  private static final Duration PATIENCE = Duration.ofSeconds(2);
+  private static final Duration TIMEOUT = Duration.ofSeconds(2);
 
   @Configuration(proxyBeanMethods = false)
   @ConditionalOnClass(name = "org.springframework.boot.health.contributor.HealthIndicator")
@@ -87,7 +87,7 @@ final class HealthConfiguration {
   private static Optional<Exception> failure(Store store) {
     try {
       store
-          .within(PATIENCE)
+          .within(TIMEOUT)
           .read(
               new LookupRequest(
                   List.of(new ResourceKey("stagebatch-health", "probe")), ReadConsistency.NONE));

@@ -73,9 +73,9 @@ final class MockBackend implements AutoCloseable {
     BooleanSupplier takeConflict = () -> fault == null && take(Fault.CONFLICT::equals).isPresent();
     RequestDispatcher routes =
         new RequestDispatcher(
-            (name, patience, caller) ->
+            (name, timeout, caller) ->
                 new RecordingStore(
-                        name, engine.store(name, patience), journal, conflicts, takeConflict)
+                        name, engine.store(name, timeout), journal, conflicts, takeConflict)
                     .asStore());
     Reply reply = routes.handle(request);
     return fault == Fault.DROP_REPLY

@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 /** Copies every entry of one state of a database into an empty one. */
 public final class DatabaseCopier {
   private static final int STEP_BYTES = 4 * Limits.MIB;
-  private static final Duration PATIENCE = Duration.ofSeconds(30);
+  private static final Duration TIMEOUT = Duration.ofSeconds(30);
 
   private final Storage target;
   private final Watcher watcher;
@@ -114,7 +114,7 @@ public final class DatabaseCopier {
   private void claimTarget() {
     target.write(
         UnfinishedJobMarker.LOCK,
-        Deadline.after(PATIENCE),
+        Deadline.after(TIMEOUT),
         List.of(UnfinishedJobMarker.COPY.key()),
         (writer, values) -> {
           if (!writer.first(KeyRange.ALL, 1, KeyValue::key).isEmpty()) {
@@ -139,7 +139,7 @@ public final class DatabaseCopier {
   private void write(List<Edit> edits) {
     target.write(
         UnfinishedJobMarker.LOCK,
-        Deadline.after(PATIENCE),
+        Deadline.after(TIMEOUT),
         List.of(),
         (writer, values) -> {
           writer.write(edits);

@@ -10,7 +10,7 @@ public final class HttpNames {
    * A request header: for how many milliseconds the request may queue. After that the store answers
    * 503, which lets the client say "not applied" where silence would mean "unknown".
    */
-  public static final String PATIENCE_HEADER = "Stagebatch-Patience";
+  public static final String QUEUE_TIMEOUT_HEADER = "Stagebatch-Patience";
 
   /** A reply header of an export: how many lines a whole one has. */
   public static final String COUNT_HEADER = "Stagebatch-Count";

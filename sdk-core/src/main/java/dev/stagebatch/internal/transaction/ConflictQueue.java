@@ -28,7 +28,7 @@ final class ConflictQueue {
   private final AtomicLong tickets = new AtomicLong();
   private final NavigableMap<Long, Claim> claims = new ConcurrentSkipListMap<>();
 
-  private record Claim(Set<ConflictKey> resources, CountDownLatch released, Duration patience) {}
+  private record Claim(Set<ConflictKey> resources, CountDownLatch released, Duration timeout) {}
 
   Turn take() {
     return new Turn(tickets.incrementAndGet());
@@ -58,7 +58,7 @@ final class ConflictQueue {
       for (Claim older : claims.headMap(ticket, false).values()) {
         if (resources.get().anyMatch(older.resources::contains)
             && !older.released.await(
-                giveUp.remaining(older.patience).toNanos(), TimeUnit.NANOSECONDS)) {
+                giveUp.remaining(older.timeout).toNanos(), TimeUnit.NANOSECONDS)) {
           return;
         }
       }

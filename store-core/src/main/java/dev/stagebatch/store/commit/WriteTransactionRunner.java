@@ -23,7 +23,7 @@ import java.util.function.Supplier;
  */
 public final class WriteTransactionRunner {
   /** How long background work holds the store's lock while it waits for a permit. */
-  private static final Duration PERMIT_PATIENCE = Duration.ofSeconds(5);
+  private static final Duration PERMIT_TIMEOUT = Duration.ofSeconds(5);
 
   private final String store;
   private final Storage storage;
@@ -54,14 +54,14 @@ public final class WriteTransactionRunner {
 
   /** Runs the work in one durable transaction, if its turn comes by the deadline. */
   public <R> R run(Deadline deadline, Function<WriteTransaction, R> work) {
-    return run(deadline, () -> PERMIT_PATIENCE, List::of, work);
+    return run(deadline, () -> PERMIT_TIMEOUT, List::of, work);
   }
 
   /** The same, and commits the draft with it. */
   public <R> R run(Draft draft, Deadline deadline, Function<WriteTransaction, R> work) {
     return run(
         deadline,
-        () -> PERMIT_PATIENCE,
+        () -> PERMIT_TIMEOUT,
         List::of,
         work,
         (keys, locked) -> draft.commit(deadline, keys, locked));

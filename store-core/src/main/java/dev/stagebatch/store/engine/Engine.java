@@ -89,13 +89,13 @@ public final class Engine implements AutoCloseable {
   }
 
   /** Returns a store for one request. A write that cannot start within the patience is refused. */
-  public Store store(String name, Duration patience) {
-    return store(name, patience, Caller.UNBOUNDED);
+  public Store store(String name, Duration queueTimeout) {
+    return store(name, queueTimeout, Caller.UNBOUNDED);
   }
 
   /** The same, for a caller with limits. */
-  public Store store(String name, Duration patience, Caller caller) {
-    return new EngineStore(this, Limits.checkName("store name", name), patience, caller);
+  public Store store(String name, Duration queueTimeout, Caller caller) {
+    return new EngineStore(this, Limits.checkName("store name", name), queueTimeout, caller);
   }
 
   public StorageHealth health() {

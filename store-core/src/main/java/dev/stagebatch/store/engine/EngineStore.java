@@ -57,27 +57,27 @@ import org.slf4j.LoggerFactory;
 final class EngineStore implements Store {
 
   private static final Logger LOG = LoggerFactory.getLogger(EngineStore.class);
-  private static final Duration QUERY_PATIENCE = Duration.ofMillis(100);
+  private static final Duration REGISTRATION_TIMEOUT = Duration.ofMillis(100);
 
   private final Engine engine;
   private final EngineSettings settings;
   private final String name;
-  private final Duration patience;
+  private final Duration queueTimeout;
   private final Caller caller;
   private final RequestReads reads;
 
-  EngineStore(Engine engine, String name, Duration patience, Caller caller) {
+  EngineStore(Engine engine, String name, Duration queueTimeout, Caller caller) {
     this.engine = engine;
     this.settings = engine.settings;
     this.name = name;
-    this.patience = patience;
+    this.queueTimeout = queueTimeout;
     this.caller = caller;
-    this.reads = new RequestReads(engine, name, patience, caller);
+    this.reads = new RequestReads(engine, name, queueTimeout, caller);
   }
 
   @Override
   public Status commit(String batchId, Batch batch) {
-    Deadline deadline = Deadline.after(patience);
+    Deadline deadline = Deadline.after(queueTimeout);
     settings.checkSize(batch.operations().size());
     CommitGroup.PendingCommit entrant =
         CommitGroup.PendingCommit.of(
@@ -156,7 +156,7 @@ final class EngineStore implements Store {
   @Override
   public List<OperationResult> results(String batchId, long from) {
     Limits.checkId("batch id", batchId);
-    Deadline deadline = Deadline.after(patience);
+    Deadline deadline = Deadline.after(queueTimeout);
     caller.await(ReadPermit.PAGE);
     return reads.durable(
         deadline,
@@ -174,9 +174,10 @@ final class EngineStore implements Store {
   @Override
   public ReadGuard.OnStore identity() {
     return reads
-        .durable(Deadline.after(patience), StoreIdentity::of)
+        .durable(Deadline.after(queueTimeout), StoreIdentity::of)
         .orElseGet(
-            () -> write(patience, transaction -> StoreIdentity.makeIfAbsent(transaction.rows())));
+            () ->
+                write(queueTimeout, transaction -> StoreIdentity.makeIfAbsent(transaction.rows())));
   }
 
   @Override
@@ -196,7 +197,7 @@ final class EngineStore implements Store {
               return SnapshotReader.scan(catalog, scan, engine.sorts, engine::queried);
             });
     if (!lacking.isEmpty()) {
-      tryToTakeUp(lacking.stream().distinct().toList());
+      tryToRegister(lacking.stream().distinct().toList());
     }
     return reading;
   }
@@ -212,7 +213,7 @@ final class EngineStore implements Store {
   @Override
   public List<IndexStatus> dropIndexes(String indexName) {
     List<IndexStatus> dropped =
-        write(patience, transaction -> transaction.catalog().drop(indexName));
+        write(queueTimeout, transaction -> transaction.catalog().drop(indexName));
     engine.scheduler.wake();
     return dropped;
   }
@@ -252,7 +253,7 @@ final class EngineStore implements Store {
   @Override
   public CommitPage commits(long after) {
     return reads.durable(
-        Deadline.after(patience), rows -> new HistoryReader(rows).commits(after, null));
+        Deadline.after(queueTimeout), rows -> new HistoryReader(rows).commits(after, null));
   }
 
   @Override
@@ -288,13 +289,13 @@ final class EngineStore implements Store {
   }
 
   /** A query does not wait for writers. If they are in the way, the next one tries again. */
-  private void tryToTakeUp(List<IndexDefinition> indexes) {
+  private void tryToRegister(List<IndexDefinition> indexes) {
     try {
       write(
-          QUERY_PATIENCE,
+          REGISTRATION_TIMEOUT,
           transaction -> {
             if (!transaction.hasDraft()) {
-              transaction.catalog().takeUpLacking(indexes);
+              transaction.catalog().registerMissing(indexes);
             }
             return true;
           });
@@ -310,7 +311,7 @@ final class EngineStore implements Store {
 
   private Optional<CommitPage> commitsFor(String follower) {
     return reads.durable(
-        Deadline.after(patience),
+        Deadline.after(queueTimeout),
         rows ->
             FollowerPositions.position(rows, follower)
                 .map(after -> new HistoryReader(rows).commits(after, follower)));
@@ -318,7 +319,7 @@ final class EngineStore implements Store {
 
   private CommitPage start(String follower) {
     return write(
-        patience,
+        queueTimeout,
         transaction -> {
           long position = FollowerPositions.start(transaction.rows(), follower);
           return new HistoryReader(transaction.rows()).commits(position, follower);
@@ -334,7 +335,7 @@ final class EngineStore implements Store {
   private Optional<BatchRecord> findDurable(String batchId) {
     Limits.checkId("batch id", batchId);
     return reads.durable(
-        Deadline.after(patience), rows -> BatchLedger.find(rows, batchId, settings));
+        Deadline.after(queueTimeout), rows -> BatchLedger.find(rows, batchId, settings));
   }
 
   private Optional<BatchRecord> findDurableIf(String batchId, Predicate<BatchRecord> wanted) {
@@ -349,6 +350,7 @@ final class EngineStore implements Store {
 
   private <R> R stage(String batchId, Function<StagingOperations, R> step) {
     Limits.checkId("batch id", batchId);
-    return write(patience, transaction -> step.apply(new StagingOperations(transaction, settings)));
+    return write(
+        queueTimeout, transaction -> step.apply(new StagingOperations(transaction, settings)));
   }
 }

@@ -11,9 +11,9 @@ import java.util.function.Function;
 import java.util.function.LongFunction;
 
 /** The ways in which one request reads its store. Only a metered read may load values. */
-record RequestReads(Engine engine, String store, Duration patience, Caller caller) {
+record RequestReads(Engine engine, String store, Duration queueTimeout, Caller caller) {
   /** An export that has begun cannot be refused, only cut short. */
-  private static final Duration EXPORT_PATIENCE = Duration.ofMinutes(1);
+  private static final Duration EXPORT_PERMIT_TIMEOUT = Duration.ofMinutes(1);
 
   <R> R small(Function<RowReader, R> work) {
     return engine.storage.read(
@@ -37,7 +37,7 @@ record RequestReads(Engine engine, String store, Duration patience, Caller calle
         caller,
         engine.settings.thresholds(),
         snapshot -> {
-          HugeValuePermits.Reservation reservation = engine.hugeValues.forRead(patience);
+          HugeValuePermits.Reservation reservation = engine.hugeValues.forRead(queueTimeout);
           try {
             R result = work.apply(rowsIn(snapshot, reservation));
             caller.afterResult(reservation::close);
@@ -53,7 +53,7 @@ record RequestReads(Engine engine, String store, Duration patience, Caller calle
     engine.storage.read(
         snapshot -> {
           try (HugeValuePermits.Reservation reservation =
-              engine.hugeValues.forRead(EXPORT_PATIENCE)) {
+              engine.hugeValues.forRead(EXPORT_PERMIT_TIMEOUT)) {
             SnapshotReader.export(rowsIn(snapshot, reservation), target);
             return true;
           }

@@ -55,12 +55,12 @@ public final class IndexWriter extends IndexCatalog {
     return rows;
   }
 
-  public void takeUpLacking(Collection<IndexDefinition> declared) {
-    takeUp(lacking(declared));
+  public void registerMissing(Collection<IndexDefinition> declared) {
+    register(lacking(declared));
   }
 
   /** Adds indexes that the store lacks. One on a type with no resources is ready at once. */
-  public void takeUp(Collection<IndexDefinition> definitions) {
+  public void register(Collection<IndexDefinition> definitions) {
     for (IndexDefinition definition : definitions) {
       String type = definition.type();
       int number = 1 + withDropped(type).stream().mapToInt(Index::number).max().orElse(0);

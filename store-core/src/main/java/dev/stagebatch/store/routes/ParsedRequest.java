@@ -13,11 +13,11 @@ import org.jspecify.annotations.Nullable;
  * What a request asks for: all that can be checked before its body is read.
  *
  * @param parameter the value of the route's query parameter
- * @param patience how long the request may queue
+ * @param queueTimeout how long the request may queue
  */
 public record ParsedRequest(
-    Route.Match match, @Nullable String parameter, Duration patience, boolean gzip) {
-  private static final Duration MAX_PATIENCE = Duration.ofSeconds(5);
+    Route.Match match, @Nullable String parameter, Duration queueTimeout, boolean gzip) {
+  private static final Duration MAX_QUEUE_TIMEOUT = Duration.ofSeconds(5);
 
   /** Checks the target and the headers, and throws what {@link Reply#of(Throwable)} can report. */
   public static ParsedRequest of(Route.Match match, Request request) {
@@ -37,13 +37,14 @@ public record ParsedRequest(
       RequestBodyDecoder.checkSize(
           RequestParameters.number("Content-Length", header.apply("Content-Length")));
     }
-    String patience = header.apply(HttpNames.PATIENCE_HEADER);
+    String queueTimeout = header.apply(HttpNames.QUEUE_TIMEOUT_HEADER);
     return new ParsedRequest(
         match,
         RequestParameters.of(route, request.query()),
-        patience == null
-            ? MAX_PATIENCE
-            : RequestParameters.millis(HttpNames.PATIENCE_HEADER, patience, MAX_PATIENCE),
+        queueTimeout == null
+            ? MAX_QUEUE_TIMEOUT
+            : RequestParameters.millis(
+                HttpNames.QUEUE_TIMEOUT_HEADER, queueTimeout, MAX_QUEUE_TIMEOUT),
         route.hasBody() && isGzip(header.apply("Content-Encoding")));
   }
 
@@ -51,7 +52,7 @@ public record ParsedRequest(
     return match.route();
   }
 
-  public ParsedRequest withPatience(Duration remaining) {
+  public ParsedRequest withQueueTimeout(Duration remaining) {
     return new ParsedRequest(match, parameter, remaining, gzip);
   }
 

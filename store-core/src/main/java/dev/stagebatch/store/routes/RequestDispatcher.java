@@ -42,7 +42,7 @@ public final class RequestDispatcher {
 
   /** Gives the store for one request. */
   public interface Stores {
-    Store open(String name, Duration patience, Caller caller);
+    Store open(String name, Duration queueTimeout, Caller caller);
   }
 
   public RequestDispatcher(Stores stores) {
@@ -60,7 +60,7 @@ public final class RequestDispatcher {
     try {
       // Any store can list them all.
       String name = parsed.route() == Route.STORES ? "default" : parsed.match().store();
-      return dispatch(parsed, body, stores.open(name, parsed.patience(), caller));
+      return dispatch(parsed, body, stores.open(name, parsed.queueTimeout(), caller));
     } catch (RuntimeException | OutOfMemoryError e) {
       return Reply.of(e);
     }
@@ -156,7 +156,7 @@ public final class RequestDispatcher {
   private static Status dryRunStaged(Store store, ParsedRequest parsed) {
     String given = parsed.parameter();
     String runId = given == null ? BatchIds.generate() : Limits.checkId("run id", given);
-    Deadline deadline = Deadline.after(parsed.patience());
+    Deadline deadline = Deadline.after(parsed.queueTimeout());
     Status run = store.dryRunStaged(parsed.match().id(), runId);
     return run.isFinished()
         ? run

@@ -195,7 +195,7 @@ public final class CommitPlan implements AutoCloseable {
       }
     }
     if (catalog instanceof IndexWriter writer) {
-      writer.takeUp(lacking);
+      writer.register(lacking);
     }
     boolean isDryRun = ahead == null && !(catalog instanceof IndexWriter);
     try (UniqueKeyChecker keys =

@@ -30,7 +30,7 @@ import java.util.stream.Collectors;
  * no one up.
  */
 final class Housekeeping {
-  private static final Duration PATIENCE = Duration.ofMillis(500);
+  private static final Duration TIMEOUT = Duration.ofMillis(500);
 
   private final StoreFailureBackoff failures;
   private final Thresholds thresholds;
@@ -113,7 +113,7 @@ final class Housekeeping {
         () ->
             writes
                 .apply(task.store())
-                .run(Deadline.after(PATIENCE), transaction -> runLocked(work, transaction)));
+                .run(Deadline.after(TIMEOUT), transaction -> runLocked(work, transaction)));
   }
 
   /**

@@ -28,11 +28,11 @@ import org.jspecify.annotations.Nullable;
  */
 final class PromotionTransactions {
   /** For the lock, at each try of a large batch. A silent draft is dropped after 15 seconds. */
-  private static final List<Duration> LARGE_PATIENCE =
+  private static final List<Duration> LARGE_BATCH_TIMEOUTS =
       Stream.of(200, 200, 400, 800, 3000, 8000, 8000, 8000).map(Duration::ofMillis).toList();
 
   /** A read holds no lock, and giving up would lose its work. */
-  private static final Duration PERMIT_PATIENCE = Duration.ofMinutes(1);
+  private static final Duration PERMIT_TIMEOUT = Duration.ofMinutes(1);
 
   private final Storage storage;
   private final WriteTransactionRunner writes;
@@ -83,17 +83,17 @@ final class PromotionTransactions {
         snapshot -> {
           began = true;
           try (HugeValuePermits.Reservation reservation =
-              writes.hugeValues().forRead(PERMIT_PATIENCE)) {
+              writes.hugeValues().forRead(PERMIT_TIMEOUT)) {
             return work.apply(new RowReader(snapshot, store(), thresholds, reservation));
           }
         });
   }
 
   /** Runs the step under the lock, unless the batch has ended. */
-  void ifStillReady(Duration patience, BiConsumer<WriteTransaction, BatchRecord> step) {
+  void ifStillReady(Duration timeout, BiConsumer<WriteTransaction, BatchRecord> step) {
     began = false;
     writes.run(
-        Deadline.after(patience),
+        Deadline.after(timeout),
         transaction -> {
           record(transaction.rows())
               .ifPresent(
@@ -116,13 +116,13 @@ final class PromotionTransactions {
           step.accept(transaction, record(transaction.rows()).orElseThrow(EndedException::new));
           return true;
         };
-    for (Iterator<Duration> tries = LARGE_PATIENCE.iterator(); ; ) {
-      Duration patience = tries.next();
+    for (Iterator<Duration> tries = LARGE_BATCH_TIMEOUTS.iterator(); ; ) {
+      Duration timeout = tries.next();
       try {
         began = true; // a draft that has failed may have lost edits, and must not be tried again
         beforeEachTry.run();
         began = false;
-        Deadline deadline = Deadline.after(patience);
+        Deadline deadline = Deadline.after(timeout);
         if (draft == null) {
           writes.run(deadline, work);
         } else {

@@ -34,10 +34,10 @@ public final class StagedBatchPromotion {
   private static final Duration PAUSE = Duration.ofSeconds(1);
 
   /** Another node may be at work on this store, and other stores are waiting. */
-  private static final Duration PATIENCE = Duration.ofSeconds(1);
+  private static final Duration TIMEOUT = Duration.ofSeconds(1);
 
   /** A dry run's work is lost if its results cannot be written. */
-  private static final Duration DRY_RUN_PATIENCE = Duration.ofSeconds(30);
+  private static final Duration DRY_RUN_TIMEOUT = Duration.ofSeconds(30);
 
   private static final Duration LONGEST_POSTPONEMENT = Duration.ofMinutes(5);
 
@@ -74,7 +74,7 @@ public final class StagedBatchPromotion {
       } else if (record.filter(this::isLarge).isPresent()) {
         return storage.drafts().orElseThrow().tryToOpen(batch.store(), this::promoteLarge);
       } else if (record.isPresent()) {
-        batch.ifStillReady(PATIENCE, this::promote);
+        batch.ifStillReady(TIMEOUT, this::promote);
       }
       return true;
     } catch (PromotionTransactions.EndedException e) {
@@ -88,7 +88,7 @@ public final class StagedBatchPromotion {
       }
       LOG.error("Batch {} of store {} could not be promoted.", batch.id(), batch.store(), e);
       // That this can be written shows that the fault lies with the batch and not the database.
-      batch.ifStillReady(PATIENCE, (transaction, record) -> noteFailure(transaction, record, e));
+      batch.ifStillReady(TIMEOUT, (transaction, record) -> noteFailure(transaction, record, e));
       return true;
     }
   }
@@ -152,7 +152,7 @@ public final class StagedBatchPromotion {
     batch.whenItsTurnComes(
         null,
         draft::holdsUpAWriter,
-        (transaction, ready) -> transaction.catalog().takeUpLacking(sorted.declared()));
+        (transaction, ready) -> transaction.catalog().registerMissing(sorted.declared()));
     try (DraftCommitter built =
         batch.read(rows -> DraftCommitter.build(rows, draft, record, sorted))) {
       batch.whenItsTurnComes(
@@ -199,7 +199,7 @@ public final class StagedBatchPromotion {
                 }
               });
       batch.ifStillReady(
-          DRY_RUN_PATIENCE,
+          DRY_RUN_TIMEOUT,
           (transaction, record) -> finish(transaction, record, open.get(0), outcome));
     } finally {
       open.forEach(CommitPlan::close);

@@ -44,13 +44,13 @@ public final class HugeValuePermits {
    * A write keeps its permit while it meets huge values, since its latest edits stay in the heap. A
    * large batch gives the permit back once it has gone on for a while with only small ones.
    */
-  public Reservation forWrite(Duration patience) {
-    return new Reservation(patience, false);
+  public Reservation forWrite(Duration timeout) {
+    return new Reservation(timeout, false);
   }
 
   /** A long read gives its permit back between two values, and queues again if it has to. */
-  public Reservation forRead(Duration patience) {
-    return new Reservation(patience, true);
+  public Reservation forRead(Duration timeout) {
+    return new Reservation(timeout, true);
   }
 
   /** No permit came in time. The fault lies neither with the batch nor with the database. */
@@ -66,15 +66,15 @@ public final class HugeValuePermits {
 
   /** One transaction's hold on a permit. It can be used again after it is closed. */
   public final class Reservation implements AutoCloseable {
-    private final Duration patience;
+    private final Duration timeout;
     private final boolean isRead;
     private boolean hasPermit;
 
     /** When a read took the permit, or when a write last needed it. */
     private long sinceNanos;
 
-    private Reservation(Duration patience, boolean isRead) {
-      this.patience = patience;
+    private Reservation(Duration timeout, boolean isRead) {
+      this.timeout = timeout;
       this.isRead = isRead;
     }
 
@@ -127,7 +127,7 @@ public final class HugeValuePermits {
     }
 
     private void awaitPermit(Snapshot source) {
-      Deadline deadline = Deadline.after(patience);
+      Deadline deadline = Deadline.after(timeout);
       while (!tryToTake(deadline.remaining(KEEP_ALIVE_INTERVAL))) {
         if (deadline.hasPassed() || Thread.currentThread().isInterrupted()) {
           throw new NoPermitException();

@@ -36,9 +36,9 @@ public final class StoragePermits {
     return thenLeave(writers, work);
   }
 
-  static boolean take(Semaphore seats, Duration patience) {
+  static boolean take(Semaphore seats, Duration timeout) {
     try {
-      return seats.tryAcquire(patience.toNanos(), TimeUnit.NANOSECONDS);
+      return seats.tryAcquire(timeout.toNanos(), TimeUnit.NANOSECONDS);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
       return false;

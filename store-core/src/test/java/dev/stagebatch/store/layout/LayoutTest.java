@@ -91,7 +91,7 @@ class LayoutTest {
     write(
         rows -> {
           IndexWriter catalog = new IndexWriter(rows);
-          catalog.takeUp(List.of(index));
+          catalog.register(List.of(index));
           CommitWriter commit = new CommitWriter(catalog, 1);
           Map.of(
                   "a",

@@ -177,7 +177,7 @@ class RequestDispatcherTest {
               seen.add(patience);
               return engine.store(name, patience);
             });
-    headers.put(HttpNames.PATIENCE_HEADER, sent);
+    headers.put(HttpNames.QUEUE_TIMEOUT_HEADER, sent);
     commit(text(BATCH));
     assertThat(seen).containsExactly(Duration.ofMillis(millis));
   }

@@ -171,9 +171,9 @@ final class PostgresHost {
     return await(open, SLOW);
   }
 
-  private @Nullable Sight await(Question question, Duration patience) {
+  private @Nullable Sight await(Question question, Duration timeout) {
     try {
-      Sight sight = question.answer().get(patience.toNanos(), TimeUnit.NANOSECONDS);
+      Sight sight = question.answer().get(timeout.toNanos(), TimeUnit.NANOSECONDS);
       open = null;
       return sight;
     } catch (ExecutionException e) {

@@ -16,7 +16,7 @@ import org.rocksdb.RocksDBException;
 
 /** One state of a directory, to copy from: the database itself, or a checkpoint by its server. */
 final class RocksBackupReader implements Storage {
-  static final Duration PATIENCE = Duration.ofMinutes(1);
+  static final Duration TIMEOUT = Duration.ofMinutes(1);
   private static final Duration POLL = Duration.ofMillis(25);
 
   private final RocksDatabase database;
@@ -26,11 +26,11 @@ final class RocksBackupReader implements Storage {
     this.database = database;
   }
 
-  static RocksBackupReader open(RocksDirectory directory, Duration patience)
+  static RocksBackupReader open(RocksDirectory directory, Duration timeout)
       throws IOException, RocksDBException {
     directory.requireDatabase();
     Optional<RocksDatabase> idle = openIfIdle(directory);
-    return new RocksBackupReader(idle.isPresent() ? idle.get() : askServer(directory, patience));
+    return new RocksBackupReader(idle.isPresent() ? idle.get() : askServer(directory, timeout));
   }
 
   private static Optional<RocksDatabase> openIfIdle(RocksDirectory directory)
@@ -51,7 +51,7 @@ final class RocksBackupReader implements Storage {
     }
   }
 
-  private static RocksDatabase askServer(RocksDirectory directory, Duration patience)
+  private static RocksDatabase askServer(RocksDirectory directory, Duration timeout)
       throws IOException, RocksDBException {
     BackupCheckpoints checkpoints =
         new BackupCheckpoints(Files.createDirectories(directory.checkpoints()));
@@ -65,7 +65,7 @@ final class RocksBackupReader implements Storage {
     boolean answered = false;
     try {
       Files.createFile(checkpoints.request(id));
-      Deadline deadline = Deadline.after(patience);
+      Deadline deadline = Deadline.after(timeout);
       while (!Files.exists(checkpoints.checkpoint(id))) {
         Optional<RocksDatabase> idle = openIfIdle(directory); // the server may have stopped
         if (idle.isPresent()) {

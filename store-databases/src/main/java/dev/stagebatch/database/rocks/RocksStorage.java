@@ -115,7 +115,7 @@ public final class RocksStorage implements Storage, DraftSupport {
   public static Storage openToRead(Path directory) {
     try {
       RocksLibraryLoader.load();
-      return RocksBackupReader.open(new RocksDirectory(directory), RocksBackupReader.PATIENCE);
+      return RocksBackupReader.open(new RocksDirectory(directory), RocksBackupReader.TIMEOUT);
     } catch (IOException | RocksDBException | IllegalStateException e) {
       throw cannotUse(directory, e);
     }

@@ -135,7 +135,7 @@ final class RequestExchange {
   }
 
   private Reply run(ParsedRequest parsed) {
-    Deadline deadline = Deadline.after(parsed.patience());
+    Deadline deadline = Deadline.after(parsed.queueTimeout());
     admission.enter(work, parsed);
     long heap = HeapEstimate.of(body.size(), parsed.gzip(), body::peek);
     admission.reserve(work, parsed.route(), heap, deadline);
@@ -144,7 +144,7 @@ final class RequestExchange {
         services
             .routes()
             .handle(
-                parsed.withPatience(deadline.remaining()),
+                parsed.withQueueTimeout(deadline.remaining()),
                 body.drain(),
                 new HttpCaller(
                     admission, permit, parsed.match().store(), response, room, deadline));

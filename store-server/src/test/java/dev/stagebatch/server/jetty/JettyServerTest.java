@@ -145,7 +145,7 @@ class JettyServerTest {
             Http.body(Http.gzip(padded(MIB).getBytes(UTF_8))),
             "Content-Encoding",
             "gzip",
-            HttpNames.PATIENCE_HEADER,
+            HttpNames.QUEUE_TIMEOUT_HEADER,
             "10");
     assertThat(packed.body()).contains("memory for large requests");
     assertThat(commit("c", 100).status()).isEqualTo(200);

@@ -127,7 +127,7 @@ class LongScansTest {
     long before = scanned();
     try (RawHttp first = new RawHttp(listener.port()).request("POST", QUERY, COUNT)) {
       await().until(() -> ADMITTED.get() == 1);
-      Http.Answer impatient = http.send("POST", QUERY, COUNT, HttpNames.PATIENCE_HEADER, "0");
+      Http.Answer impatient = http.send("POST", QUERY, COUNT, HttpNames.QUEUE_TIMEOUT_HEADER, "0");
       assertThat(impatient.body()).contains("limit of long scans");
 
       try (RawHttp second = new RawHttp(listener.port()).request("POST", QUERY, COUNT)) {
@@ -150,9 +150,9 @@ class LongScansTest {
       await().until(() -> ADMITTED.get() == 1);
 
       String count = "{\"count\":true,\"range\":{\"type\":\"t\"}}";
-      assertThat(http.send("POST", QUERY, count, HttpNames.PATIENCE_HEADER, "0").body())
+      assertThat(http.send("POST", QUERY, count, HttpNames.QUEUE_TIMEOUT_HEADER, "0").body())
           .contains("\"count\":" + SIZE);
-      assertThat(http.get("/v1/stores/s/types", HttpNames.PATIENCE_HEADER, "0").body())
+      assertThat(http.get("/v1/stores/s/types", HttpNames.QUEUE_TIMEOUT_HEADER, "0").body())
           .contains("" + SIZE);
 
       release.countDown();
@@ -174,7 +174,7 @@ class LongScansTest {
                                   "POST",
                                   QUERY,
                                   "{\"range\":{\"type\":" + rest,
-                                  HttpNames.PATIENCE_HEADER,
+                                  HttpNames.QUEUE_TIMEOUT_HEADER,
                                   "0")
                               .status()))
           .containsExactly(200, 503, 503);
