@@ -20,5 +20,10 @@
       <groupId>dev.stagebatch</groupId>
       <artifactId>sdk-core</artifactId>
     </dependency>
+    <dependency>
+      <groupId>dev.stagebatch</groupId>
+      <artifactId>tests-fixtures</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 </project>

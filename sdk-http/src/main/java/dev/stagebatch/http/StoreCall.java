@@ -2,6 +2,7 @@ package dev.stagebatch.http;
 
 import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.protocol.HttpNames;
+import dev.stagebatch.internal.protocol.Route;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.function.Consumer;
@@ -12,14 +13,15 @@ import okhttp3.Response;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One call to the store. It is encoded once, and asked as often as it takes.
+ * One call to the store. It is encoded once, and sent as often as it takes to get an answer.
  *
- * @param changes the id of the batch that it may change, or null if losing its reply is harmless
+ * @param changes the id of the batch that the call may change, or null if losing its reply is
+ *     harmless
  * @param longPoll for how long the store may hold back its reply on purpose
- * @param streamed whether the reply may take any time, as long as it flows
+ * @param streamed whether the reply may take any time, as long as data keeps arriving
  */
 record StoreCall<T>(
-    String method,
+    Route route,
     HttpUrl url,
     @Nullable RequestBody body,
     ReplyReader<T> reader,
@@ -27,36 +29,54 @@ record StoreCall<T>(
     Duration longPoll,
     boolean streamed) {
   private static final MediaType JSON = MediaType.get(HttpNames.JSON);
+  private static final RequestBody EMPTY_OBJECT = encode(out -> out.begin().end());
 
   interface ReplyReader<T> {
     T read(Response response) throws IOException, RequestFailure;
   }
 
-  static <T> StoreCall<T> of(
-      String method, HttpUrl url, @Nullable Consumer<JsonOut> message, ReplyReader<T> reader) {
-    // Bytes, because retries and signing interceptors read the body again.
-    RequestBody body = message == null ? null : RequestBody.create(JsonOut.bytes(message), JSON);
-    return new StoreCall<>(method, url, body, reader, null, Duration.ZERO, false);
+  /** Returns a call with no message. If its route needs a body, it sends an empty JSON object. */
+  static <T> StoreCall<T> of(Route route, HttpUrl url, ReplyReader<T> reader) {
+    RequestBody body = route.hasBody() ? EMPTY_OBJECT : null;
+    return new StoreCall<>(route, url, body, reader, null, Duration.ZERO, false);
+  }
+
+  String method() {
+    return route.method();
+  }
+
+  StoreCall<T> sending(Consumer<JsonOut> message) {
+    return new StoreCall<>(route, url, encode(message), reader, changes, longPoll, streamed);
+  }
+
+  /** Sets the route's query parameter. */
+  StoreCall<T> withParameter(Object value) {
+    return new StoreCall<>(route, urlWith(value), body, reader, changes, longPoll, streamed);
   }
 
   StoreCall<T> changing(String batchId) {
-    return new StoreCall<>(method, url, body, reader, batchId, longPoll, streamed);
+    return new StoreCall<>(route, url, body, reader, batchId, longPoll, streamed);
   }
 
   StoreCall<T> waiting(Duration wait) {
-    HttpUrl polling =
-        url.newBuilder()
-            .addQueryParameter(HttpNames.WAIT_PARAMETER, Long.toString(wait.toMillis()))
-            .build();
-    return new StoreCall<>(method, polling, body, reader, changes, wait, streamed);
+    return new StoreCall<>(route, urlWith(wait.toMillis()), body, reader, changes, wait, streamed);
   }
 
   StoreCall<T> streaming() {
-    return new StoreCall<>(method, url, body, reader, changes, longPoll, true);
+    return new StoreCall<>(route, url, body, reader, changes, longPoll, true);
   }
 
   @Override
   public String toString() {
-    return method + " " + url;
+    return method() + " " + url;
+  }
+
+  private HttpUrl urlWith(Object parameter) {
+    return url.newBuilder().addQueryParameter(route.parameter(), parameter.toString()).build();
+  }
+
+  /** The body is kept as bytes, because retries and signing interceptors read it again. */
+  private static RequestBody encode(Consumer<JsonOut> message) {
+    return RequestBody.create(JsonOut.bytes(message), JSON);
   }
 }

@@ -4,18 +4,21 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.common.SafeText;
+import dev.stagebatch.internal.protocol.Route;
 import java.util.function.Supplier;
 import okhttp3.HttpUrl;
 
 /** Where a store is, and who asks. Its URLs hold no credentials, so they are safe to show. */
 final class StoreEndpoint {
-  private final HttpUrl base;
-  private final HttpUrl store;
+  /** The server's URL with {@link Route#PREFIX}. */
+  private final HttpUrl root;
+
+  private final String storeName;
   private final Supplier<Authorization> authorization;
 
-  private StoreEndpoint(HttpUrl base, HttpUrl store, Supplier<Authorization> authorization) {
-    this.base = base;
-    this.store = store;
+  private StoreEndpoint(HttpUrl root, String storeName, Supplier<Authorization> authorization) {
+    this.root = root;
+    this.storeName = storeName;
     this.authorization = authorization;
   }
 
@@ -30,9 +33,10 @@ final class StoreEndpoint {
               + SafeText.quoted(shown)
               + ".");
     }
-    HttpUrl base = withoutSecrets(parsed);
+    HttpUrl root =
+        withoutSecrets(parsed).newBuilder().addPathSegments(Route.PREFIX.substring(1)).build();
     Authorization basic = Authorization.basic(parsed.username(), parsed.password());
-    return new StoreEndpoint(base, base, () -> basic).withStore("default");
+    return new StoreEndpoint(root, "default", () -> basic);
   }
 
   static HttpUrl withoutSecrets(HttpUrl url) {
@@ -40,28 +44,22 @@ final class StoreEndpoint {
   }
 
   StoreEndpoint withStore(String name) {
-    String path = "v1/stores/" + Limits.checkName("store name", name);
-    return new StoreEndpoint(base, base.newBuilder().addPathSegments(path).build(), authorization);
+    return new StoreEndpoint(root, Limits.checkName("store name", name), authorization);
   }
 
   StoreEndpoint withToken(Supplier<String> token) {
-    return new StoreEndpoint(base, store, () -> Authorization.bearer(token.get()));
+    return new StoreEndpoint(root, storeName, () -> Authorization.bearer(token.get()));
   }
 
   String storeName() {
-    return store.pathSegments().get(store.pathSize() - 1);
+    return storeName;
   }
 
-  HttpUrl allStores() {
-    return base.newBuilder().addPathSegments("v1/stores").build();
-  }
-
-  HttpUrl url(String... segments) {
-    HttpUrl.Builder url = store.newBuilder();
-    for (String segment : segments) {
-      url.addPathSegment(segment);
-    }
-    return url.build();
+  /** Starts a call to a route of this store. The ids fill the placeholders of the route's path. */
+  <T> StoreCall<T> call(Route route, StoreCall.ReplyReader<T> reader, String... ids) {
+    HttpUrl.Builder url = root.newBuilder();
+    route.segmentsFor(storeName, ids).forEach(url::addPathSegment);
+    return StoreCall.of(route, url.build(), reader);
   }
 
   Authorization authorization() throws RequestFailure {
@@ -78,6 +76,6 @@ final class StoreEndpoint {
 
   @Override
   public String toString() {
-    return store.toString();
+    return root + "/" + storeName;
   }
 }

@@ -88,7 +88,7 @@ class ExportTest {
     closed.close();
     Store store = script.replies(lines(LINES, 2).build()).store(Duration.ofSeconds(30));
 
-    assertThatThrownBy(() -> store.export(count -> closed))
+    assertThatThrownBy(() -> store.admin().export(count -> closed))
         .isInstanceOf(UncheckedIOException.class);
     assertThat(script.requests).hasSize(1);
   }
@@ -96,6 +96,7 @@ class ExportTest {
   private void export(Duration timeout) {
     script
         .store(timeout)
+        .admin()
         .export(
             count -> {
               announced.add(count);

@@ -136,20 +136,20 @@ class RetryingCallTest {
 
     assertThat(
             Stream.<Runnable>of(
-                    () -> store.commit(ID, empty),
-                    () -> store.append(ID, "p", empty),
-                    () -> store.submit(ID, null),
-                    () -> store.discard(ID))
+                    () -> store.batches().commit(ID, empty),
+                    () -> store.batches().append(ID, "p", empty),
+                    () -> store.batches().submit(ID, null),
+                    () -> store.batches().discard(ID))
                 .map(afterALostReply))
         .allMatch(OutcomeUnknownException.class::isInstance);
     assertThat(
             Stream.<Runnable>of(
-                    () -> store.dryRun(empty),
-                    () -> store.dryRunStaged(ID, "run"),
-                    () -> store.status(ID, Duration.ZERO),
-                    () -> store.results(ID, 0),
-                    () -> store.read(new LookupRequest(List.of(), ReadConsistency.NONE)),
-                    () -> store.export(count -> OutputStream.nullOutputStream()))
+                    () -> store.batches().dryRun(empty),
+                    () -> store.batches().dryRunStaged(ID, "run"),
+                    () -> store.batches().status(ID, Duration.ZERO),
+                    () -> store.batches().results(ID, 0),
+                    () -> store.reads().read(new LookupRequest(List.of(), ReadConsistency.NONE)),
+                    () -> store.admin().export(count -> OutputStream.nullOutputStream()))
                 .map(afterALostReply))
         .allMatch(PermissionDeniedException.class::isInstance);
   }
@@ -290,7 +290,7 @@ class RetryingCallTest {
   void aLongPollIsNotSilenceEvenWithAShortTimeout() {
     script.replies(APPLIED.newBuilder().headersDelay(1200, TimeUnit.MILLISECONDS).build());
 
-    assertThat(script.store(SHORT).status(ID, Duration.ofSeconds(5))).isPresent();
+    assertThat(script.store(SHORT).batches().status(ID, Duration.ofSeconds(5))).isPresent();
     assertThat(script.requests)
         .extracting(RecordedRequest::getTarget)
         .containsExactly("/v1/stores/default/batches/b-1?waitMillis=5000");

@@ -255,7 +255,7 @@ final class BranchResolver {
   }
 
   private String askIdentity() {
-    String asked = client.store().identity().identity();
+    String asked = client.store().batches().identity().identity();
     identity = asked;
     return asked;
   }

@@ -150,6 +150,7 @@ final class XaParticipant implements TransactionParticipant {
       status =
           client
               .store()
+              .batches()
               .status(id.batchId(), Duration.ZERO)
               .filter(known -> known.state() == BatchState.DISCARDED)
               .orElseThrow(() -> refused);

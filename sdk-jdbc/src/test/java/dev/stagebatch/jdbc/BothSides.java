@@ -156,7 +156,9 @@ abstract class BothSides {
   BranchXid leaveBranch(boolean isApplied, String work) throws Exception {
     BranchXid id =
         new BranchXid(
-            BatchIds.generate(), ((StoreClient) client).store().identity().identity(), "shop");
+            BatchIds.generate(),
+            ((StoreClient) client).store().batches().identity().identity(),
+            "shop");
     XAConnection own = source().getXAConnection();
     closing(own::close);
     Connection connection = own.getConnection();

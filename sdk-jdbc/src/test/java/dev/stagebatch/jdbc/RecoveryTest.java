@@ -292,7 +292,7 @@ class RecoveryTest extends BothSides {
     BranchXid old =
         new BranchXid(
             BatchIds.generate(Instant.EPOCH),
-            ((StoreClient) client).store().identity().identity(),
+            ((StoreClient) client).store().batches().identity().identity(),
             "shop");
     XaSession session = XaSession.open(source());
     session.start(old);

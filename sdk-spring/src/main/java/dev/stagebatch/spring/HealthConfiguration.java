@@ -88,6 +88,7 @@ final class HealthConfiguration {
     try {
       store
           .within(TIMEOUT)
+          .reads()
           .read(
               new LookupRequest(
                   List.of(new ResourceKey("stagebatch-health", "probe")), ReadConsistency.NONE));

@@ -26,7 +26,7 @@ final class InjectedConflicts {
 
   void strike(StoreScopedName batch, Fingerprint content, Store store) {
     statuses.put(batch, Status.finished(batch.id(), content, CONFLICTED));
-    store.discard(batch.id());
+    store.batches().discard(batch.id());
   }
 
   Optional<Status> of(StoreScopedName batch) {

@@ -4,12 +4,12 @@ import dev.stagebatch.BatchRequest;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.protocol.Problem;
 import dev.stagebatch.internal.protocol.ProblemCode;
+import dev.stagebatch.internal.protocol.Route;
 import dev.stagebatch.internal.query.QueryDefinition;
 import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.routes.Reply;
 import dev.stagebatch.store.routes.Request;
 import dev.stagebatch.store.routes.RequestDispatcher;
-import dev.stagebatch.store.routes.Route;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.MemoryStorage;
 import java.time.Duration;
@@ -48,6 +48,7 @@ final class MockBackend implements AutoCloseable {
         batch ->
             engine
                 .store(batch.store(), Duration.ZERO)
+                .batches()
                 .status(batch.id(), Duration.ZERO)
                 .filter(Status::isFinished)
                 .isPresent());
@@ -75,8 +76,7 @@ final class MockBackend implements AutoCloseable {
         new RequestDispatcher(
             (name, timeout, caller) ->
                 new RecordingStore(
-                        name, engine.store(name, timeout), journal, conflicts, takeConflict)
-                    .asStore());
+                    name, engine.store(name, timeout), journal, conflicts, takeConflict));
     Reply reply = routes.handle(request);
     return fault == Fault.DROP_REPLY
         ? MockWebServerAdapter.HANG_UP

@@ -105,7 +105,7 @@ class MockStoreTest {
     client.apply(creating("id", "a"));
     ByteArrayOutputStream out = new ByteArrayOutputStream();
 
-    ((StoreClient) client).store().export(count -> out);
+    ((StoreClient) client).store().admin().export(count -> out);
 
     assertThat(out.toString(UTF_8))
         .isEqualTo("{\"type\":\"counter\",\"id\":\"a\",\"value\":{\"id\":\"a\",\"value\":1}}\n");

@@ -94,25 +94,26 @@ class EveryStorageTest {
 
   @Test
   void anIdleBatchIsDiscardedWithAReasonAndEachPartRestartsItsClock() {
-    store.append("idle", "p1", batch(write("a")));
-    store.append("busy", "p1", batch(write("b")));
+    store.batches().append("idle", "p1", batch(write("a")));
+    store.batches().append("busy", "p1", batch(write("b")));
     clock.skip(Duration.ofHours(23));
-    store.append("busy", "p2", batch(write("c")));
+    store.batches().append("busy", "p2", batch(write("c")));
     clock.skip(Duration.ofHours(2));
 
-    assertThat(store.status("idle", PATIENCE).flatMap(Status::reason).orElseThrow())
+    assertThat(store.batches().status("idle", PATIENCE).flatMap(Status::reason).orElseThrow())
         .contains("idle");
-    assertThat(store.status("busy", Duration.ZERO).orElseThrow().state()).isEqualTo(BatchState.NEW);
-    assertRefused(ProblemCode.BATCH_DISCARDED, () -> store.submit("idle", null));
+    assertThat(store.batches().status("busy", Duration.ZERO).orElseThrow().state())
+        .isEqualTo(BatchState.NEW);
+    assertRefused(ProblemCode.BATCH_DISCARDED, () -> store.batches().submit("idle", null));
   }
 
   @Test
   void partsArePurgedAtOnceAndTheRestAfterTheRetention() {
     for (int i = 0; i < 10; i++) {
-      store.append("b", "p" + i, batch(write("r" + i, "r" + (i + 1) % 10)));
+      store.batches().append("b", "p" + i, batch(write("r" + i, "r" + (i + 1) % 10)));
     }
-    store.submit("b", null);
-    Status status = store.status("b", PATIENCE).orElseThrow();
+    store.batches().submit("b", null);
+    Status status = store.batches().status("b", PATIENCE).orElseThrow();
     await()
         .until(
             () ->
@@ -133,13 +134,13 @@ class EveryStorageTest {
                         .filter(i -> rows.batches().partContent("b", i).isPresent())
                         .count()))
         .isZero();
-    assertThat(store.append("b", "p3", batch(write("r3", "r4")))).isEqualTo(status);
-    assertThat(store.results("b", 7))
+    assertThat(store.batches().append("b", "p3", batch(write("r3", "r4")))).isEqualTo(status);
+    assertThat(store.batches().results("b", 7))
         .extracting(result -> result.key().id())
         .containsExactly("r7", "r8", "r9");
 
     clock.skip(Duration.ofDays(8));
-    await().until(() -> store.status("b", Duration.ZERO).isEmpty());
+    await().until(() -> store.batches().status("b", Duration.ZERO).isEmpty());
 
     assertThat(this.<Optional<?>>read(rows -> rows.batches().partDigest("b", "p3"))).isEmpty();
     assertThat(this.<Optional<?>>read(rows -> rows.batches().resultPage("b", 0))).isEmpty();
@@ -149,28 +150,28 @@ class EveryStorageTest {
   @Test
   void aForgottenGeneratedIdStaysExpiredEvenIfTheRetentionIsRaised() {
     String id = BatchIds.generate();
-    store.commit(id, batch(write("a")));
+    store.batches().commit(id, batch(write("a")));
     clock.skip(Duration.ofDays(8));
     await().until(() -> read(rows -> rows.batches().find(id)).isEmpty());
     stop();
     start(settings.withRetention(Duration.ofDays(30)));
 
-    assertRefused(ProblemCode.ID_EXPIRED, () -> store.commit(id, batch(write("a"))));
-    assertRefused(ProblemCode.ID_EXPIRED, () -> store.discard(id));
-    assertRefused(ProblemCode.ID_EXPIRED, () -> store.status(id, Duration.ZERO));
-    assertRefused(ProblemCode.ID_EXPIRED, () -> store.append(id, "p", batch()));
+    assertRefused(ProblemCode.ID_EXPIRED, () -> store.batches().commit(id, batch(write("a"))));
+    assertRefused(ProblemCode.ID_EXPIRED, () -> store.batches().discard(id));
+    assertRefused(ProblemCode.ID_EXPIRED, () -> store.batches().status(id, Duration.ZERO));
+    assertRefused(ProblemCode.ID_EXPIRED, () -> store.batches().append(id, "p", batch()));
   }
 
   @Test
   void anIdFromAClockThatRunsAheadIsKeptUntilItExpires() {
     String early = BatchIds.generate(clock.instant().plus(Duration.ofDays(5)));
-    Status first = store.commit(early, batch(write("a")));
-    store.commit("own", batch(write("b")));
+    Status first = store.batches().commit(early, batch(write("a")));
+    store.batches().commit("own", batch(write("b")));
     clock.skip(Duration.ofDays(8));
-    await().until(() -> store.status("own", Duration.ZERO).isEmpty());
+    await().until(() -> store.batches().status("own", Duration.ZERO).isEmpty());
 
-    assertThat(store.commit(early, batch(write("a")))).isEqualTo(first);
-    assertThat(store.commit(BatchIds.generate(clock.instant()), batch()).state())
+    assertThat(store.batches().commit(early, batch(write("a")))).isEqualTo(first);
+    assertThat(store.batches().commit(BatchIds.generate(clock.instant()), batch()).state())
         .isEqualTo(BatchState.COMPLETED);
   }
 
@@ -178,10 +179,10 @@ class EveryStorageTest {
   void aForgottenRemovalStillMakesAnOlderReadSuspect() {
     List<ResourceKey> gone = List.of(new ResourceKey("t", "gone"));
     List<ResourceKey> never = List.of(new ResourceKey("t", "never"));
-    store.commit("one", batch(write("gone")));
-    store.commit("two", batch(delete("gone")));
+    store.batches().commit("one", batch(write("gone")));
+    store.batches().commit("two", batch(delete("gone")));
     clock.skip(Duration.ofHours(23));
-    store.commit("three", batch(write("other")));
+    store.batches().commit("three", batch(write("other")));
     assertThat(newer(gone, 1)).isTrue();
     assertThat(newer(never, 1)).isFalse();
 
@@ -198,18 +199,18 @@ class EveryStorageTest {
         batch(IntStream.range(0, 15).mapToObj(i -> write("r" + i)).toArray(String[]::new));
     Batch thirty =
         batch(IntStream.range(0, 30).mapToObj(i -> write("r" + i)).toArray(String[]::new));
-    store.append("b", "p1", fifteen);
+    store.batches().append("b", "p1", fifteen);
 
-    assertRefused(ProblemCode.TOO_LARGE, () -> store.append("b", "p2", fifteen));
-    assertRefused(ProblemCode.TOO_LARGE, () -> store.commit("c", thirty));
-    assertRefused(ProblemCode.TOO_LARGE, () -> store.dryRun(thirty));
-    assertThat(store.submit("b", Fingerprint.EMPTY.plus(fifteen)).fingerprint().count())
+    assertRefused(ProblemCode.TOO_LARGE, () -> store.batches().append("b", "p2", fifteen));
+    assertRefused(ProblemCode.TOO_LARGE, () -> store.batches().commit("c", thirty));
+    assertRefused(ProblemCode.TOO_LARGE, () -> store.batches().dryRun(thirty));
+    assertThat(store.batches().submit("b", Fingerprint.EMPTY.plus(fifteen)).fingerprint().count())
         .isEqualTo(15);
   }
 
   @Test
   void workThatThrowsLeavesNothingBehind() {
-    store.commit("one", batch(write("a"), write("b", "a")));
+    store.batches().commit("one", batch(write("a"), write("b", "a")));
     String before = export(store);
 
     assertThatThrownBy(
@@ -242,7 +243,10 @@ class EveryStorageTest {
   }
 
   private boolean newer(List<ResourceKey> keys, long since) {
-    return store.read(new LookupRequest(keys, new ReadConsistency(since, List.of()))).newer();
+    return store
+        .reads()
+        .read(new LookupRequest(keys, new ReadConsistency(since, List.of())))
+        .newer();
   }
 
   private <R> R read(Function<RowReader, R> work) {

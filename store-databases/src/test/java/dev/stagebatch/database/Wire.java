@@ -37,7 +37,7 @@ public final class Wire {
 
   public static String export(Store store) {
     ByteArrayOutputStream lines = new ByteArrayOutputStream();
-    store.export(count -> lines);
+    store.admin().export(count -> lines);
     return lines.toString(UTF_8);
   }
 

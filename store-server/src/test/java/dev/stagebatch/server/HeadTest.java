@@ -5,7 +5,7 @@ import static org.awaitility.Awaitility.await;
 
 import dev.stagebatch.fixtures.Http;
 import dev.stagebatch.fixtures.RawHttp;
-import dev.stagebatch.store.routes.Route;
+import dev.stagebatch.internal.protocol.Route;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Path;

@@ -79,10 +79,10 @@ class NginxTest {
     try (MyClient client = MyClientProvider.at(url).store(store).createClient()) {
       client.write(TEXT, large);
       ByteArrayOutputStream export = new ByteArrayOutputStream();
-      ((StoreClient) client).store().export(count -> export);
+      ((StoreClient) client).store().admin().export(count -> export);
 
       assertThat(export.size()).isGreaterThan(large.length());
-      assertThat(((StoreClient) client).store().stores("")).contains(store);
+      assertThat(((StoreClient) client).store().admin().stores("")).contains(store);
     }
   }
 

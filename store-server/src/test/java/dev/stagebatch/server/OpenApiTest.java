@@ -13,7 +13,7 @@ import dev.stagebatch.fixtures.Http;
 import dev.stagebatch.internal.batch.BatchIds;
 import dev.stagebatch.internal.protocol.HttpNames;
 import dev.stagebatch.internal.protocol.ProblemCode;
-import dev.stagebatch.store.routes.Route;
+import dev.stagebatch.internal.protocol.Route;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

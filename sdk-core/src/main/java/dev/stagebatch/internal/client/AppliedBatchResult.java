@@ -111,7 +111,7 @@ public final class AppliedBatchResult implements BatchExecutionResult {
           if (fetched.get() >= status.fingerprint().count()) {
             return Optional.empty();
           }
-          List<OperationResult> page = store.results(status.batchId(), fetched.get());
+          List<OperationResult> page = store.batches().results(status.batchId(), fetched.get());
           if (page.isEmpty()) {
             throw new StoreException(
                 "The results of batch " + status.batchId() + " end early, at " + fetched + ".");

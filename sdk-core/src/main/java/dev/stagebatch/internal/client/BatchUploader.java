@@ -106,12 +106,14 @@ public final class BatchUploader {
   public Status finish() {
     if (!staging) {
       Batch whole = new Batch(operations, guards);
-      return dryRun ? store.dryRun(whole) : BatchPoller.await(store, store.commit(batchId, whole));
+      return dryRun
+          ? store.batches().dryRun(whole)
+          : BatchPoller.await(store, store.batches().commit(batchId, whole));
     }
     stagePart();
     sendUnsent();
     if (!dryRun) {
-      return BatchPoller.await(store, store.submit(batchId, sent));
+      return BatchPoller.await(store, store.batches().submit(batchId, sent));
     }
     try {
       return new StagedBatchHandle(store, batchId).dryRunToItsEnd();
@@ -126,7 +128,7 @@ public final class BatchUploader {
   public void abandon() {
     if (staging && !resumable) {
       try {
-        store.discard(batchId);
+        store.batches().discard(batchId);
       } catch (StoreException | IllegalStateException e) {
         LOG.debug("Batch {} is left for the store to discard when it has been idle.", batchId, e);
       }
@@ -147,7 +149,7 @@ public final class BatchUploader {
 
   private void stagePart() {
     if (!staging && resumable) {
-      store.status(batchId, Duration.ZERO).ifPresent(this::resumeFrom);
+      store.batches().status(batchId, Duration.ZERO).ifPresent(this::resumeFrom);
     }
     staging = true;
     Batch part = new Batch(operations.subList(skipStaged(), operations.size()), guards);
@@ -161,7 +163,7 @@ public final class BatchUploader {
             "stagebatch-encode",
             () ->
                 new Prepared(
-                    isWanted ? store.prepareAppend(batchId, partId, part) : null,
+                    isWanted ? store.batches().prepareAppend(batchId, partId, part) : null,
                     before.plus(part)));
     sendUnsent();
     unsent = next.join().append;
@@ -219,6 +221,7 @@ public final class BatchUploader {
           e.getCause());
     } catch (BatchStateException e) {
       store
+          .batches()
           .status(batchId, Duration.ZERO)
           .filter(now -> now.state() != BatchState.NEW)
           .ifPresent(this::resumeFrom);

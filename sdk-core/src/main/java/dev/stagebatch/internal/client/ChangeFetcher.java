@@ -57,7 +57,7 @@ final class ChangeFetcher {
     ChangesRequest own = new ChangesRequest(version, version, type, null, detail);
     return PagedStreams.stream(
         () -> firstPage(own),
-        page -> page.more() ? store.changes(own.past(page.last())) : null,
+        page -> page.more() ? store.feed().changes(own.past(page.last())) : null,
         ChangePage::changes);
   }
 
@@ -68,7 +68,7 @@ final class ChangeFetcher {
     if (last == null || !last.holdsAllOf(version)) {
       long through = Math.min(end, version + ChangesRequest.MOST_VERSIONS - 1);
       ChangesRequest ahead = new ChangesRequest(version, through, own.type(), null, own.detail());
-      last = new Fetched(ahead, store.changes(ahead));
+      last = new Fetched(ahead, store.feed().changes(ahead));
       fetched.put(name, last);
     }
     return last.of(version);

@@ -132,7 +132,7 @@ final class CommitDelivery<X extends Exception> {
 
   /** The position may have moved all the same: expiry takes it past the follower's own commits. */
   private boolean isOvertaken() {
-    CommitPage now = store.poll(follower, Duration.ZERO);
+    CommitPage now = store.feed().poll(follower, Duration.ZERO);
     boolean isStillNext =
         now.commits().indexOf(page.commits().get(handled)) == 0
             || (now.commits().isEmpty() && !now.isLast() && now.after() == position);

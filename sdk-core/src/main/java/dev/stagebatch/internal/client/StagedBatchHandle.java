@@ -44,6 +44,7 @@ public final class StagedBatchHandle implements StagedBatch {
               + ". Append it as several parts.");
     }
     return store
+        .batches()
         .append(batchId, part.id().orElseGet(BatchIds::generate), new Batch(operations, List.of()))
         .toBatchStatus();
   }
@@ -55,7 +56,7 @@ public final class StagedBatchHandle implements StagedBatch {
 
   @Override
   public BatchStatus submit() {
-    return store.submit(batchId, null).toBatchStatus();
+    return store.batches().submit(batchId, null).toBatchStatus();
   }
 
   @Override
@@ -74,13 +75,13 @@ public final class StagedBatchHandle implements StagedBatch {
 
   @Override
   public Optional<BatchStatus> status() {
-    return store.status(batchId, Duration.ZERO).map(Status::toBatchStatus);
+    return store.batches().status(batchId, Duration.ZERO).map(Status::toBatchStatus);
   }
 
   @Override
   public BatchStatus discard() {
     try {
-      return store.discard(batchId).toBatchStatus();
+      return store.batches().discard(batchId).toBatchStatus();
     } catch (StoreUnavailableException e) {
       // The store may be busy applying this very batch.
       throw new OutcomeUnknownException(batchId, String.valueOf(e.getMessage()), e.getCause());
@@ -91,7 +92,7 @@ public final class StagedBatchHandle implements StagedBatch {
   Status dryRunToItsEnd() {
     Status run;
     try {
-      run = BatchPoller.await(store, store.dryRunStaged(batchId, BatchIds.generate()));
+      run = BatchPoller.await(store, store.batches().dryRunStaged(batchId, BatchIds.generate()));
     } catch (OutcomeUnknownException e) {
       throw new StoreUnavailableException(
           "The store stopped answering during the dry run of batch " + batchId + ".", e.getCause());

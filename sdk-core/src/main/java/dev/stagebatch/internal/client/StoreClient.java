@@ -114,7 +114,7 @@ public final class StoreClient implements MyClient {
     Batch batch = batch(request);
     Status status =
         requestSize.fits(batch)
-            ? store.dryRun(batch)
+            ? store.batches().dryRun(batch)
             : BatchUploader.dryRun(store, requestSize).send(batch);
     return AppliedBatchResult.eager(
         store, request.id().orElseGet(BatchIds::generate), status, batch.operations());
@@ -153,7 +153,7 @@ public final class StoreClient implements MyClient {
     blocks.open().warnIfInside();
     return requestSize.fits(batch)
         ? BatchPoller.await(
-            store, store.commit(batchId == null ? BatchIds.generate() : batchId, batch))
+            store, store.batches().commit(batchId == null ? BatchIds.generate() : batchId, batch))
         : BatchUploader.commit(store, requestSize, batchId).send(batch);
   }
 

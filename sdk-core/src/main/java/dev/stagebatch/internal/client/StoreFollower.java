@@ -31,7 +31,9 @@ final class StoreFollower implements Follower {
   /** The move is a batch, so that a late copy of its request cannot set the follower back again. */
   @Override
   public void startAfter(long version) {
-    store.commits(Limits.checkVersion(version)); // throws unless the feed can go on from there
+    store
+        .feed()
+        .commits(Limits.checkVersion(version)); // throws unless the feed can go on from there
     blocks.run(
         tx -> {
           ReadGuard.OnFollower move = new ReadGuard.OnFollower(name, null, version);
@@ -51,8 +53,10 @@ final class StoreFollower implements Follower {
     long end = 0; // the store's version when the first commits came, so that a poll always returns
     while (true) {
       CommitPage page =
-          store.poll(
-              name, handled > 0 ? Duration.ZERO : deadline.remaining(BatchPoller.LONGEST_WAIT));
+          store
+              .feed()
+              .poll(
+                  name, handled > 0 ? Duration.ZERO : deadline.remaining(BatchPoller.LONGEST_WAIT));
       end = handled > 0 ? end : page.version();
       CommitDelivery<X> delivery =
           new CommitDelivery<>(store, blocks, thresholds, name, page, handler);

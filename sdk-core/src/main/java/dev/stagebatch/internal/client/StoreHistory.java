@@ -40,7 +40,7 @@ public final class StoreHistory implements History {
 
   @Override
   public long version() {
-    return store.read(new LookupRequest(List.of(), ReadConsistency.NONE)).version();
+    return store.reads().read(new LookupRequest(List.of(), ReadConsistency.NONE)).version();
   }
 
   @Override
@@ -50,12 +50,12 @@ public final class StoreHistory implements History {
 
   @Override
   public Stream<Commit> after(long version) {
-    CommitPage first = store.commits(Limits.checkVersion(version));
+    CommitPage first = store.feed().commits(Limits.checkVersion(version));
     long end = first.version();
     ChangeFetcher feed = new ChangeFetcher(store, end);
     return PagedStreams.stream(
             () -> first,
-            page -> page.through() < end ? store.commits(page.through()) : null,
+            page -> page.through() < end ? store.feed().commits(page.through()) : null,
             CommitPage::commits)
         .takeWhile(commit -> commit.version() <= end)
         .map(feed::commit);
@@ -79,10 +79,10 @@ public final class StoreHistory implements History {
   public static <C> Stream<C> trail(
       Store store, ResourceKey key, Function<ChangePage, List<C>> changes) {
     return PagedStreams.stream(
-        () -> store.trail(ResourceHistoryRequest.of(key)),
+        () -> store.feed().trail(ResourceHistoryRequest.of(key)),
         page ->
             page.more()
-                ? store.trail(new ResourceHistoryRequest(key, page.last().version()))
+                ? store.feed().trail(new ResourceHistoryRequest(key, page.last().version()))
                 : null,
         changes);
   }

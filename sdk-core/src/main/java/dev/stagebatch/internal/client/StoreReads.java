@@ -38,7 +38,7 @@ public final class StoreReads implements Reads {
   @Override
   public <T> Optional<Versioned<T>> findVersioned(ResourceType<T> type, String id) {
     List<StoredResource> found =
-        store.read(new LookupRequest(List.of(type.key(id)), consistency)).resources();
+        store.reads().read(new LookupRequest(List.of(type.key(id)), consistency)).resources();
     return found.isEmpty()
         ? Optional.empty()
         : Optional.of(ApiInternals.get().versioned(type, found.get(0)));
@@ -52,7 +52,7 @@ public final class StoreReads implements Reads {
     ReadConsistency next = consistency;
     for (int done = 0; done < keys.size(); ) {
       List<ResourceKey> asked = requestSize.firstToRead(keys.subList(done, keys.size()));
-      ReadResponse reading = store.read(new LookupRequest(asked, next));
+      ReadResponse reading = store.reads().read(new LookupRequest(asked, next));
       reading
           .resources()
           .forEach(found -> values.put(found.key().id(), ApiInternals.get().decode(type, found)));
@@ -95,10 +95,12 @@ public final class StoreReads implements Reads {
         parts,
         Map.of(),
         (scan, before) ->
-            store.query(
-                scan.with(
-                    before != null && oneVersion
-                        ? ReadConsistency.at(before.version())
-                        : consistency)));
+            store
+                .reads()
+                .query(
+                    scan.with(
+                        before != null && oneVersion
+                            ? ReadConsistency.at(before.version())
+                            : consistency)));
   }
 }

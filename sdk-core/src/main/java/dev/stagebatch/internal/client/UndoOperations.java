@@ -28,7 +28,7 @@ public final class UndoOperations {
     }
     long version = applied.version();
     // The record of a staged dry run is completed too, with the version that it would have had.
-    if (store.commits(version - 1).commits().stream()
+    if (store.feed().commits(version - 1).commits().stream()
         .noneMatch(commit -> commit.version() == version && commit.batchId().equals(batchId))) {
       throw new BatchStateException(
           "The id " + batchId + " names a dry run, which changed nothing.");
@@ -41,6 +41,7 @@ public final class UndoOperations {
   private static Outcome.Applied completed(Store store, String batchId) {
     Status status =
         store
+            .batches()
             .status(batchId, Duration.ZERO)
             .orElseThrow(
                 () ->

@@ -54,7 +54,7 @@ public final class BatchPoller {
   private static Optional<Status> poll(
       Store store, String batchId, Duration wait, boolean submitted) {
     try {
-      return store.status(batchId, wait);
+      return store.batches().status(batchId, wait);
     } catch (StoreException | IllegalStateException e) { // the latter if the client was closed
       if (!submitted && (e instanceof BatchStateException || e instanceof IllegalStateException)) {
         throw e;

@@ -15,17 +15,5 @@ public final class HttpNames {
   /** A reply header of an export: how many lines a whole one has. */
   public static final String COUNT_HEADER = "Stagebatch-Count";
 
-  /** A query parameter of the status and poll routes: for how many milliseconds to wait. */
-  public static final String WAIT_PARAMETER = "waitMillis";
-
-  /** A query parameter of the results route: the index of the first result. */
-  public static final String FROM_PARAMETER = "from";
-
-  /** A query parameter of the staged dry-run route: the id under which to follow the run. */
-  public static final String RUN_PARAMETER = "runId";
-
-  /** A query parameter of the routes that list: the version or the name after which to start. */
-  public static final String AFTER_PARAMETER = "after";
-
   private HttpNames() {}
 }

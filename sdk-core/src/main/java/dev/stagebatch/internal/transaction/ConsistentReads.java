@@ -90,7 +90,7 @@ final class ConsistentReads {
 
   boolean isOutdated() {
     if (contended.isEmpty() && !guards.isEmpty()) {
-      withAllGuards(consistency -> store.read(new LookupRequest(List.of(), consistency)));
+      withAllGuards(consistency -> store.reads().read(new LookupRequest(List.of(), consistency)));
     }
     return !contended.isEmpty();
   }
@@ -184,12 +184,12 @@ final class ConsistentReads {
   }
 
   private ReadResponse newest(QueryRequest scan) {
-    return consistently(consistency -> store.query(scan.with(consistency)));
+    return consistently(consistency -> store.reads().query(scan.with(consistency)));
   }
 
   private ReadResponse unlessExpired(QueryRequest scan) {
     try {
-      return store.query(scan.with(ReadConsistency.at(requireNonNull(version))));
+      return store.reads().query(scan.with(ReadConsistency.at(requireNonNull(version))));
     } catch (HistoryExpiredException | IllegalArgumentException e) { // the latter after a restore
       return newest(scan);
     }
@@ -199,7 +199,7 @@ final class ConsistentReads {
   private int fetch(List<ResourceKey> keys) {
     List<ResourceKey> asked = requestSize.firstToRead(keys);
     ReadResponse reading =
-        consistently(consistency -> store.read(new LookupRequest(asked, consistency)));
+        consistently(consistency -> store.reads().read(new LookupRequest(asked, consistency)));
     int answered = asked.size() - (int) reading.unread();
     asked.subList(0, answered).forEach(key -> fetched.put(key, Optional.empty()));
     reading.resources().forEach(found -> fetched.put(found.key(), Optional.of(found)));
@@ -239,9 +239,11 @@ final class ConsistentReads {
     for (int done = some.size(); done < guards.size() && contended.isEmpty(); done += some.size()) {
       some = requestSize.first(guards.subList(done, guards.size()), ReadGuard::size);
       ReadResponse check =
-          store.read(
-              new LookupRequest(
-                  List.of(), new ReadConsistency(reading.version(), List.copyOf(some))));
+          store
+              .reads()
+              .read(
+                  new LookupRequest(
+                      List.of(), new ReadConsistency(reading.version(), List.copyOf(some))));
       contended =
           check.contended().isEmpty() && check.newer()
               ? some.stream().map(ReadGuard::contended).distinct().toList()

@@ -12,7 +12,6 @@ import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import dev.stagebatch.internal.protocol.Store;
-import java.lang.reflect.Proxy;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -76,18 +75,15 @@ class BatchUploaderTest {
 
   private static BatchUploader uploadInPartsOfOne(Function<String, Runnable> prepare) {
     Store store =
-        (Store)
-            Proxy.newProxyInstance(
-                Store.class.getClassLoader(),
-                new Class<?>[] {Store.class},
-                (proxy, method, arguments) -> {
-                  return method.getName().equals("submit")
-                      ? Status.finished(
-                          (String) arguments[0],
-                          (Fingerprint) arguments[1],
-                          Outcome.Discarded.BY_CLIENT)
-                      : prepare.apply((String) arguments[1]);
-                });
+        FakeStore.of(
+            (proxy, method, arguments) -> {
+              return method.getName().equals("submit")
+                  ? Status.finished(
+                      (String) arguments[0],
+                      (Fingerprint) arguments[1],
+                      Outcome.Discarded.BY_CLIENT)
+                  : prepare.apply((String) arguments[1]);
+            });
     return BatchUploader.commit(store, new RequestSizeLimit(1, 1000), null);
   }
 

@@ -19,7 +19,6 @@ import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import dev.stagebatch.internal.protocol.Store;
 import java.lang.reflect.InvocationHandler;
-import java.lang.reflect.Proxy;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -65,19 +64,15 @@ class ClosedMidwayTest {
 
   private static MyClient closedAfterSubmitAnswers(Status answer) {
     Store store =
-        (Store)
-            Proxy.newProxyInstance(
-                Store.class.getClassLoader(),
-                new Class<?>[] {Store.class},
-                (proxy, method, arguments) ->
-                    switch (method.getName()) {
-                      case "prepareAppend" ->
-                          InvocationHandler.invokeDefault(proxy, method, arguments);
-                      case "append" -> new Status("b", BatchState.NEW, TWO, null);
-                      case "submit", "dryRunStaged" -> answer;
-                      case "within" -> proxy;
-                      default -> throw new IllegalStateException("The client is closed.");
-                    });
+        FakeStore.of(
+            (proxy, method, arguments) ->
+                switch (method.getName()) {
+                  case "prepareAppend" -> InvocationHandler.invokeDefault(proxy, method, arguments);
+                  case "append" -> new Status("b", BatchState.NEW, TWO, null);
+                  case "submit", "dryRunStaged" -> answer;
+                  case "within" -> proxy;
+                  default -> throw new IllegalStateException("The client is closed.");
+                });
     return new StoreClient(store, new RequestSizeLimit(1, Limits.MIB), Duration.ZERO, () -> {});
   }
 }

@@ -11,7 +11,6 @@ import dev.stagebatch.internal.batch.Fingerprint;
 import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.protocol.Store;
-import java.lang.reflect.Proxy;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -58,14 +57,12 @@ class StagedBatchHandleTest {
   }
 
   private StagedBatch answering(Supplier<Status> answer) {
-    Object store =
-        Proxy.newProxyInstance(
-            Store.class.getClassLoader(),
-            new Class<?>[] {Store.class},
+    Store store =
+        FakeStore.of(
             (proxy, method, arguments) ->
                 method.getName().equals("within") && timeouts.add(arguments[0])
                     ? proxy
                     : answer.get());
-    return new StagedBatchHandle((Store) store, "b");
+    return new StagedBatchHandle(store, "b");
   }
 }

@@ -95,7 +95,8 @@ public final class Engine implements AutoCloseable {
 
   /** The same, for a caller with limits. */
   public Store store(String name, Duration queueTimeout, Caller caller) {
-    return new EngineStore(this, Limits.checkName("store name", name), queueTimeout, caller);
+    return new EngineStore(
+        new RequestContext(this, Limits.checkName("store name", name), queueTimeout, caller));
   }
 
   public StorageHealth health() {

@@ -5,6 +5,7 @@ import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.protocol.HttpNames;
 import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.internal.protocol.Route;
 import java.time.Duration;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;

@@ -100,7 +100,7 @@ public final class Reply {
   }
 
   static Reply export(Store store) {
-    return new Reply(200, Map.of(TYPE, HttpNames.JSON_LINES), new byte[0], store::export);
+    return new Reply(200, Map.of(TYPE, HttpNames.JSON_LINES), new byte[0], store.admin()::export);
   }
 
   public int status() {

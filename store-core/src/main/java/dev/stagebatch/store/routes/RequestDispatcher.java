@@ -13,10 +13,10 @@ import dev.stagebatch.internal.feed.ChangesRequest;
 import dev.stagebatch.internal.feed.ResourceHistoryRequest;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
-import dev.stagebatch.internal.protocol.HttpNames;
 import dev.stagebatch.internal.protocol.Problem;
 import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.internal.protocol.Route;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.query.IndexStatus;
 import dev.stagebatch.internal.query.LookupRequest;
@@ -93,62 +93,81 @@ public final class RequestDispatcher {
     boolean gzip = parsed.gzip();
     return switch (parsed.route()) {
       case COMMIT ->
-          problemOrProgress(store.commit(id, RequestBodyDecoder.decode(body, gzip, Batch::read)));
+          problemOrProgress(
+              store.batches().commit(id, RequestBodyDecoder.decode(body, gzip, Batch::read)));
       case DRY_RUN ->
-          problemOrProgress(store.dryRun(RequestBodyDecoder.decode(body, gzip, Batch::read)));
+          problemOrProgress(
+              store.batches().dryRun(RequestBodyDecoder.decode(body, gzip, Batch::read)));
       case APPEND ->
           ok(
-              store.append(
-                      id,
-                      parsed.match().partId(),
-                      RequestBodyDecoder.decode(body, gzip, Batch::read))
+              store
+                      .batches()
+                      .append(
+                          id,
+                          parsed.match().partId(),
+                          RequestBodyDecoder.decode(body, gzip, Batch::read))
                   ::write);
       case SUBMIT ->
           progress(
-              store.submit(
-                  id,
-                  RequestBodyDecoder.decodeOrEmpty(body, gzip, Fingerprint::read).orElse(null)));
+              store
+                  .batches()
+                  .submit(
+                      id,
+                      RequestBodyDecoder.decodeOrEmpty(body, gzip, Fingerprint::read)
+                          .orElse(null)));
       case REHEARSE -> progress(dryRunStaged(store, parsed));
       case STATUS -> ok(status(store, parsed)::write);
       case RESULTS -> results(store, parsed);
-      case DISCARD -> ok(store.discard(id)::write);
+      case DISCARD -> ok(store.batches().discard(id)::write);
       case IDENTITY ->
           identity(
               RequestBodyDecoder.decodeOrEmpty(body, gzip, in -> withoutKeys(in, store))
+                  .batches()
                   .identity());
       case READ ->
-          ok(store.read(RequestBodyDecoder.decode(body, gzip, LookupRequest::read))::write);
+          ok(store.reads().read(RequestBodyDecoder.decode(body, gzip, LookupRequest::read))::write);
       case QUERY ->
-          ok(store.query(RequestBodyDecoder.decode(body, gzip, QueryRequest::read))::write);
-      case INDEXES -> indexes(store.indexes());
+          ok(store.reads().query(RequestBodyDecoder.decode(body, gzip, QueryRequest::read))::write);
+      case INDEXES -> indexes(store.admin().indexes());
       case DROP_INDEXES ->
-          indexes(store.dropIndexes(RequestBodyDecoder.decode(body, gzip, IndexStatus::readName)));
-      case STORES -> list("stores", store.stores(afterOf(parsed)), JsonOut::string);
-      case TYPES -> types(store.types(afterOf(parsed)));
+          indexes(
+              store
+                  .admin()
+                  .dropIndexes(RequestBodyDecoder.decode(body, gzip, IndexStatus::readName)));
+      case STORES -> list("stores", store.admin().stores(afterOf(parsed)), JsonOut::string);
+      case TYPES -> types(store.admin().types(afterOf(parsed)));
       case DESCRIBE ->
-          ok(store.describe(RequestBodyDecoder.decode(body, gzip, ResourceKeys::read))::write);
+          ok(
+              store.admin().describe(RequestBodyDecoder.decode(body, gzip, ResourceKeys::read))
+                  ::write);
       case UNFINISHED ->
-          list("batches", store.unfinished(afterOf(parsed)), (out, each) -> each.write(out));
+          list(
+              "batches", store.admin().unfinished(afterOf(parsed)), (out, each) -> each.write(out));
       case DROP ->
           progress(
-              store.drop(RequestBodyDecoder.decodeOrEmpty(body, gzip, in -> withoutKeys(in, id))));
+              store
+                  .admin()
+                  .drop(RequestBodyDecoder.decodeOrEmpty(body, gzip, in -> withoutKeys(in, id))));
       case EXPORT -> Reply.export(store);
-      case COMMITS ->
-          ok(
-              store.commits(RequestParameters.number(HttpNames.AFTER_PARAMETER, parsed.parameter()))
-                  ::write);
+      case COMMITS -> ok(store.feed().commits(numberOf(parsed))::write);
       case CHANGES ->
-          ok(store.changes(RequestBodyDecoder.decode(body, gzip, ChangesRequest::read))::write);
+          ok(
+              store.feed().changes(RequestBodyDecoder.decode(body, gzip, ChangesRequest::read))
+                  ::write);
       case TRAIL ->
           ok(
-              store.trail(RequestBodyDecoder.decode(body, gzip, ResourceHistoryRequest::read))
+              store
+                      .feed()
+                      .trail(RequestBodyDecoder.decode(body, gzip, ResourceHistoryRequest::read))
                   ::write);
       case POLL ->
           ok(
-              store.poll(
-                      id,
-                      RequestBodyDecoder.decodeOrEmpty(
-                          body, gzip, in -> withoutKeys(in, waitOf(parsed))))
+              store
+                      .feed()
+                      .poll(
+                          id,
+                          RequestBodyDecoder.decodeOrEmpty(
+                              body, gzip, in -> withoutKeys(in, waitOf(parsed))))
                   ::write);
     };
   }
@@ -157,15 +176,16 @@ public final class RequestDispatcher {
     String given = parsed.parameter();
     String runId = given == null ? BatchIds.generate() : Limits.checkId("run id", given);
     Deadline deadline = Deadline.after(parsed.queueTimeout());
-    Status run = store.dryRunStaged(parsed.match().id(), runId);
+    Status run = store.batches().dryRunStaged(parsed.match().id(), runId);
     return run.isFinished()
         ? run
-        : store.status(runId, deadline.remaining(DRY_RUN_WAIT)).orElse(run);
+        : store.batches().status(runId, deadline.remaining(DRY_RUN_WAIT)).orElse(run);
   }
 
   private static Status status(Store store, ParsedRequest parsed) {
     String id = parsed.match().id();
     return store
+        .batches()
         .status(id, waitOf(parsed))
         .orElseThrow(
             () ->
@@ -196,13 +216,17 @@ public final class RequestDispatcher {
     return ok(out -> out.begin().name(key).list(items, element).end());
   }
 
+  private static long numberOf(ParsedRequest parsed) {
+    return RequestParameters.number(parsed.route().parameter(), parsed.parameter());
+  }
+
   private static Duration waitOf(ParsedRequest parsed) {
-    return RequestParameters.millis(HttpNames.WAIT_PARAMETER, parsed.parameter(), MAX_WAIT);
+    return RequestParameters.millis(parsed.route().parameter(), parsed.parameter(), MAX_WAIT);
   }
 
   private static Reply results(Store store, ParsedRequest parsed) {
-    long from = RequestParameters.number(HttpNames.FROM_PARAMETER, parsed.parameter());
-    List<OperationResult> page = store.results(parsed.match().id(), from);
+    long from = numberOf(parsed);
+    List<OperationResult> page = store.batches().results(parsed.match().id(), from);
     return ok(out -> OperationResultJson.writePage(out, page));
   }
 

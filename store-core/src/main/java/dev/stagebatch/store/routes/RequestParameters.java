@@ -1,9 +1,7 @@
 package dev.stagebatch.store.routes;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.stagebatch.internal.common.SafeText;
-import java.net.URLDecoder;
+import dev.stagebatch.internal.protocol.Route;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
@@ -26,7 +24,7 @@ final class RequestParameters {
                       : "only the query parameter " + route.parameter(),
                   SafeText.quoted(query)));
     }
-    return decode(query.substring(prefix.length()));
+    return Route.decode(query.substring(prefix.length()));
   }
 
   /** Reads a whole number, which is 0 if it was not given. */
@@ -49,14 +47,5 @@ final class RequestParameters {
 
   static Duration millis(String name, @Nullable String text, Duration cap) {
     return Duration.ofMillis(Math.min(number(name, text), cap.toMillis()));
-  }
-
-  /** Undoes percent-encoding. A broken escape stays, for the check of the word to name. */
-  static String decode(String word) {
-    try {
-      return word.indexOf('%') < 0 ? word : URLDecoder.decode(word.replace("+", "%2B"), UTF_8);
-    } catch (IllegalArgumentException e) {
-      return word;
-    }
   }
 }

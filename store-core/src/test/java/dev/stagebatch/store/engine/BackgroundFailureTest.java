@@ -107,6 +107,7 @@ class BackgroundFailureTest {
               Op.ANY_VERSION);
       engine
           .store(store, Duration.ofMinutes(1))
+          .batches()
           .commit("b" + value, new Batch(List.of(write), List.of()));
     }
   }

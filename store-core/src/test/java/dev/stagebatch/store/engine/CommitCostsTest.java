@@ -78,6 +78,7 @@ class CommitCostsTest {
   private Outcome commit(List<Op> operations) {
     return engine
         .store("s", Duration.ofMinutes(1))
+        .batches()
         .commit(BatchIds.generate(), new Batch(operations, List.of()))
         .outcome();
   }

@@ -157,7 +157,7 @@ class FailingStorageTest {
     assertThat(after.get().applied().version()).isEqualTo(3);
     assertThatThrownBy(poisoned::get).hasRootCauseMessage("poison");
     assertThat(ids()).containsExactly("a", "b", "first");
-    assertThat(store.status("poisoned", Duration.ZERO)).isEmpty();
+    assertThat(store.batches().status("poisoned", Duration.ZERO)).isEmpty();
   }
 
   @Test
@@ -182,7 +182,11 @@ class FailingStorageTest {
     holdTheStore();
 
     assertThatThrownBy(
-            () -> engine.store("s", Duration.ofMillis(20)).commit("hasty", batch(write("a", null))))
+            () ->
+                engine
+                    .store("s", Duration.ofMillis(20))
+                    .batches()
+                    .commit("hasty", batch(write("a", null))))
         .isInstanceOfSatisfying(
             ProblemException.class, e -> assertThat(e.code()).isEqualTo(ProblemCode.UNAVAILABLE));
     Future<Status> patient = queue("patient", write("b", null));
@@ -221,13 +225,13 @@ class FailingStorageTest {
 
   @Test
   void batchesArePromotedInTheOrderOfTheirSubmits() {
-    store.append("a", "p", batch(write("a", null)));
-    store.append("z", "p", batch(write("z", null)));
+    store.batches().append("a", "p", batch(write("a", null)));
+    store.batches().append("z", "p", batch(write("z", null)));
     engine.drain();
-    store.submit("z", null);
+    store.batches().submit("z", null);
     long then = System.currentTimeMillis();
     await().until(() -> System.currentTimeMillis() > then);
-    store.submit("a", null);
+    store.batches().submit("a", null);
 
     List<String> queued = new ArrayList<>();
     watched.storage.read(
@@ -316,7 +320,8 @@ class FailingStorageTest {
   }
 
   private Future<Status> queue(String batchId, Op... operations) {
-    FutureTask<Status> task = new FutureTask<>(() -> store.commit(batchId, batch(operations)));
+    FutureTask<Status> task =
+        new FutureTask<>(() -> store.batches().commit(batchId, batch(operations)));
     Thread thread = new Thread(task);
     thread.start();
     await()
@@ -330,16 +335,17 @@ class FailingStorageTest {
   }
 
   private void stage(String batchId, Op... operations) {
-    store.append(batchId, "p", batch(operations));
-    store.submit(batchId, null);
+    store.batches().append(batchId, "p", batch(operations));
+    store.batches().submit(batchId, null);
   }
 
   private Status finished(String batchId) {
-    return store.status(batchId, Duration.ofMinutes(1)).orElseThrow();
+    return store.batches().status(batchId, Duration.ofMinutes(1)).orElseThrow();
   }
 
   private List<String> ids() {
     return store
+        .reads()
         .query(new QueryRequest(QuerySpec.of("t"), 100, ReadConsistency.NONE))
         .resources()
         .stream()

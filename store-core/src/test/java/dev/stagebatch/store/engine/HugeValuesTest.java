@@ -82,24 +82,27 @@ class HugeValuesTest {
         Named.of("a write", test -> commit(test.store, write("new", 20_000))),
         Named.of("an increment", test -> commit(test.store, increment)),
         Named.of("a condition", test -> commit(test.store, require)),
-        Named.of("a dry run", test -> test.store.dryRun(batch(increment))),
+        Named.of("a dry run", test -> test.store.batches().dryRun(batch(increment))),
         Named.of("a find", test -> find(test.store, HUGE)),
-        Named.of("a sort", test -> test.store.query(scan(SORT))),
-        Named.of("a description", test -> test.store.describe(HUGE)),
-        Named.of("a trail", test -> test.store.trail(ResourceHistoryRequest.of(HUGE))),
+        Named.of("a sort", test -> test.store.reads().query(scan(SORT))),
+        Named.of("a description", test -> test.store.admin().describe(HUGE)),
+        Named.of("a trail", test -> test.store.feed().trail(ResourceHistoryRequest.of(HUGE))),
         Named.of(
             "the feed",
             test ->
-                test.store.changes(
-                    new ChangesRequest(1, 1, null, null, ChangesRequest.Detail.VALUES))),
-        Named.of("an export", test -> test.store.export(count -> OutputStream.nullOutputStream())),
+                test.store
+                    .feed()
+                    .changes(new ChangesRequest(1, 1, null, null, ChangesRequest.Detail.VALUES))),
+        Named.of(
+            "an export",
+            test -> test.store.admin().export(count -> OutputStream.nullOutputStream())),
         Named.of("a staged write", test -> test.promote(write("new", 20_000))),
         Named.of("a staged increment", test -> test.promote(increment)),
         Named.of(
             "a staged dry run",
             test -> {
-              test.store.append("staged", "1", batch(increment));
-              test.store.dryRunStaged("staged", "run");
+              test.store.batches().append("staged", "1", batch(increment));
+              test.store.batches().dryRunStaged("staged", "run");
               test.engine.step(Scheduler.Job.PROMOTE);
             }),
         Named.of("an index build", HugeValuesTest::buildIndex));
@@ -186,7 +189,7 @@ class HugeValuesTest {
           }
         };
 
-    assertThat(engine.store("s", Duration.ZERO, crowdedOut).query(scan(SORT)).resources())
+    assertThat(engine.store("s", Duration.ZERO, crowdedOut).reads().query(scan(SORT)).resources())
         .hasSize(3);
     assertThat(foundMeanwhile).containsExactly(1);
   }
@@ -195,7 +198,7 @@ class HugeValuesTest {
   void aLongReadGivesThePermitBackBetweenValues() {
     start(SETTINGS.with(Threshold.HUGE_VALUE_HOLD_MILLIS, 0));
 
-    assertThat(slowToAnswer().query(scan(SORT)).resources()).hasSize(3);
+    assertThat(slowToAnswer().reads().query(scan(SORT)).resources()).hasSize(3);
 
     assertThat(find(impatient(), HUGE)).isEqualTo(1);
   }
@@ -220,14 +223,16 @@ class HugeValuesTest {
   void anExportHoldsNoPermitWhileItWaitsForItsReader() {
     List<Integer> foundMeanwhile = new ArrayList<>();
 
-    store.export(
-        count ->
-            new ByteArrayOutputStream() {
-              @Override
-              public synchronized void write(byte[] bytes, int offset, int length) {
-                foundMeanwhile.add(find(impatient(), HUGE));
-              }
-            });
+    store
+        .admin()
+        .export(
+            count ->
+                new ByteArrayOutputStream() {
+                  @Override
+                  public synchronized void write(byte[] bytes, int offset, int length) {
+                    foundMeanwhile.add(find(impatient(), HUGE));
+                  }
+                });
 
     assertThat(foundMeanwhile).hasSizeGreaterThan(1).containsOnly(1);
   }
@@ -235,8 +240,8 @@ class HugeValuesTest {
   @Test
   void aStagedBatchOfSmallValuesHoldsThePermitOnlyToDecodeItsParts() {
     List<Integer> foundMeanwhile = new ArrayList<>();
-    store.append("staged", "1", batch(write("a", 6000) + "," + write("b", 6000)));
-    store.submit("staged", null);
+    store.batches().append("staged", "1", batch(write("a", 6000) + "," + write("b", 6000)));
+    store.batches().submit("staged", null);
     watched.beforeCall =
         (method, arguments) -> {
           if (method.equals("write")) {
@@ -253,8 +258,8 @@ class HugeValuesTest {
   @EnabledIfSystemProperty(named = "stagebatch.long", matches = ".*")
   void aPromotionThatGetsNoPermitIsNotCountedAsFailed() {
     takeThePermit();
-    store.append("staged", "1", batch(INCREMENT.formatted("huge")));
-    store.submit("staged", null);
+    store.batches().append("staged", "1", batch(INCREMENT.formatted("huge")));
+    store.batches().submit("staged", null);
 
     assertThat(engine.step(Scheduler.Job.PROMOTE)).as("progress").isFalse();
     giveThePermitBack();
@@ -295,18 +300,18 @@ class HugeValuesTest {
   }
 
   private void promote(String operation) {
-    store.append("staged", "1", batch(operation));
-    store.submit("staged", null);
+    store.batches().append("staged", "1", batch(operation));
+    store.batches().submit("staged", null);
     engine.step(Scheduler.Job.PROMOTE);
     assertThat(stateOf("staged")).isEqualTo(BatchState.COMPLETED);
   }
 
   private BatchState stateOf(String batchId) {
-    return store.status(batchId, Duration.ZERO).orElseThrow().state();
+    return store.batches().status(batchId, Duration.ZERO).orElseThrow().state();
   }
 
   private void buildIndex() {
-    store.commit("index", JsonIn.parse(INDEX.replace('\'', '"'), Batch::read));
+    store.batches().commit("index", JsonIn.parse(INDEX.replace('\'', '"'), Batch::read));
     engine.step(Scheduler.Job.TEND_INDEXES);
   }
 
@@ -334,11 +339,14 @@ class HugeValuesTest {
   }
 
   private static int find(Store in, ResourceKey key) {
-    return in.read(new LookupRequest(List.of(key), ReadConsistency.NONE)).resources().size();
+    return in.reads()
+        .read(new LookupRequest(List.of(key), ReadConsistency.NONE))
+        .resources()
+        .size();
   }
 
   private static Status commit(Store in, String operations) {
-    return in.commit(BatchIds.generate(), batch(operations));
+    return in.batches().commit(BatchIds.generate(), batch(operations));
   }
 
   private static String write(String id, int length) {

@@ -81,6 +81,7 @@ class TombstonesTest {
             .toList();
     return engine
         .store(store, Duration.ofMinutes(1))
+        .batches()
         .commit(BatchIds.generate(), new Batch(operations, List.of()))
         .applied()
         .version();

@@ -239,11 +239,12 @@ class ReadCostsTest {
         };
     QuerySpec range = ApiInternals.get().parts(ALL.orderBy(LOOSE.descending())).range();
     Store store = engine.store("s", Duration.ZERO);
-    String next = store.query(new QueryRequest(range, Long.MAX_VALUE, ReadConsistency.NONE)).next();
+    String next =
+        store.reads().query(new QueryRequest(range, Long.MAX_VALUE, ReadConsistency.NONE)).next();
     QueryRequest second =
         new QueryRequest(range.withAfter(next), Long.MAX_VALUE, ReadConsistency.NONE);
 
-    assertThat(cost(() -> engine.store("s", Duration.ZERO, queuing).query(second)))
+    assertThat(cost(() -> engine.store("s", Duration.ZERO, queuing).reads().query(second)))
         .isLessThan(2000);
   }
 

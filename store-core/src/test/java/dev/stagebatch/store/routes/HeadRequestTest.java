@@ -2,6 +2,7 @@ package dev.stagebatch.store.routes;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.stagebatch.fixtures.StoreProxy;
 import dev.stagebatch.internal.protocol.HttpNames;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.store.storage.Storage;
@@ -9,7 +10,6 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.lang.reflect.InvocationHandler;
-import java.lang.reflect.Proxy;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.function.LongFunction;
@@ -45,10 +45,7 @@ class HeadRequestTest {
   }
 
   private void head(String path, InvocationHandler behaviour) throws IOException {
-    Store store =
-        (Store)
-            Proxy.newProxyInstance(
-                Store.class.getClassLoader(), new Class<?>[] {Store.class}, behaviour);
+    Store store = StoreProxy.of(behaviour);
     new RequestDispatcher((name, patience, caller) -> store)
         .handle(
             new Request(

@@ -3,6 +3,7 @@ package dev.stagebatch.store.routes;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.stagebatch.fixtures.StoreProxy;
 import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.protocol.HttpNames;
@@ -21,7 +22,6 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.PipedInputStream;
 import java.io.SequenceInputStream;
-import java.lang.reflect.Proxy;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -206,14 +206,12 @@ class RequestDispatcherTest {
   }
 
   private void failWith(RuntimeException failure) {
-    Object store =
-        Proxy.newProxyInstance(
-            Store.class.getClassLoader(),
-            new Class<?>[] {Store.class},
+    Store store =
+        StoreProxy.of(
             (proxy, method, args) -> {
               throw failure;
             });
-    routes = new RequestDispatcher((name, patience, caller) -> (Store) store);
+    routes = new RequestDispatcher((name, patience, caller) -> store);
   }
 
   private Reply commit(InputStream body) {

@@ -113,12 +113,12 @@ class DatabaseVerifierTest {
     sample.engine.step(Scheduler.Job.TEND_INDEXES);
     sample.apply(BatchRequest.builder().write(USER, new User("dee", "dee@home", "red")));
 
-    assertThat(sample.store.indexes()).anyMatch(index -> !index.ready());
+    assertThat(sample.store.admin().indexes()).anyMatch(index -> !index.ready());
     sample.finish(Scheduler.Job.TEND_INDEXES, this::assertSound);
-    assertThat(sample.store.indexes()).hasSize(3).allMatch(IndexStatus::ready);
+    assertThat(sample.store.admin().indexes()).hasSize(3).allMatch(IndexStatus::ready);
 
-    sample.store.dropIndexes("user(team)");
-    sample.store.dropIndexes("user(tags)");
+    sample.store.admin().dropIndexes("user(team)");
+    sample.store.admin().dropIndexes("user(tags)");
     assertSound();
     sample.finish(Scheduler.Job.TEND_INDEXES, this::assertSound);
     assertThat(sample.entriesIn(Table.INDEX)).isLessThan(entries);
@@ -175,7 +175,7 @@ class DatabaseVerifierTest {
 
   @Test
   void aDroppedStoreIsSoundAndSoAreItsLaterWrites() {
-    sample.store.drop("drop");
+    sample.store.admin().drop("drop");
     sample.finish(Scheduler.Job.PROMOTE, this::assertSound);
     assertThat(sample.export()).isEmpty();
 
@@ -466,7 +466,7 @@ class DatabaseVerifierTest {
   }
 
   private Stream<List<String>> duplicates() {
-    return sample.store.indexes().stream().flatMap(index -> index.duplicates().stream());
+    return sample.store.admin().indexes().stream().flatMap(index -> index.duplicates().stream());
   }
 
   private List<String> allEntries() {

@@ -132,7 +132,7 @@ final class SampleStore implements AutoCloseable {
 
   String export() {
     ByteArrayOutputStream out = new ByteArrayOutputStream();
-    store.export(lines -> out);
+    store.admin().export(lines -> out);
     return out.toString(UTF_8);
   }
 

@@ -87,41 +87,48 @@ class StoredFormatTest {
             StoreListener.NONE)) {
       Store store = engine.store("s", PATIENCE);
 
-      assertThat(store.status("ready", PATIENCE).orElseThrow().applied().version()).isEqualTo(4);
+      assertThat(store.batches().status("ready", PATIENCE).orElseThrow().applied().version())
+          .isEqualTo(4);
       assertThat(
-              store.commit("direct", batch(write("a"), write("ü", "a"), write("gone"))).outcome())
+              store
+                  .batches()
+                  .commit("direct", batch(write("a"), write("ü", "a"), write("gone")))
+                  .outcome())
           .isInstanceOfSatisfying(
               Outcome.Applied.class,
               applied ->
                   assertThat(applied.results())
                       .extracting(OperationResult::version)
                       .containsExactly(1L, 1L, 1L));
-      assertThat(store.commit("rejected", batch(delete("a"))).reason().orElseThrow())
+      assertThat(store.batches().commit("rejected", batch(delete("a"))).reason().orElseThrow())
           .contains("t/ü");
-      assertThat(store.status("conflicted", PATIENCE).orElseThrow().outcome())
+      assertThat(store.batches().status("conflicted", PATIENCE).orElseThrow().outcome())
           .isEqualTo(new Outcome.Conflicted(List.of(new ConflictKey("t", "a"))));
-      assertRefused(ProblemCode.BATCH_DISCARDED, () -> store.submit("discarded", null));
-      assertThat(store.results("staged", 0))
+      assertRefused(ProblemCode.BATCH_DISCARDED, () -> store.batches().submit("discarded", null));
+      assertThat(store.batches().results("staged", 0))
           .containsExactly(new OperationResult(new ResourceKey("t", "s"), Effect.CREATED, 3));
       assertThat(
               store
+                  .reads()
                   .read(
                       new LookupRequest(
                           List.of(new ResourceKey("t", "gone")),
                           new ReadConsistency(1L, List.of())))
                   .newer())
           .isTrue();
-      assertThat(store.commit("same", batch(write("ü", "a"))).applied().counts())
+      assertThat(store.batches().commit("same", batch(write("ü", "a"))).applied().counts())
           .containsOnlyKeys(Effect.UNCHANGED);
-      assertThat(store.commit("linked", batch(delete("a"))).state()).isEqualTo(BatchState.REJECTED);
+      assertThat(store.batches().commit("linked", batch(delete("a"))).state())
+          .isEqualTo(BatchState.REJECTED);
 
       Batch part =
           new Batch(
               batch(write("n", "a"), delete("s")).operations(),
               List.of(new ReadGuard.OnRange(QuerySpec.of("t").withPrefix("a"), 1, 3)));
-      store.append("new", "p", part);
-      store.submit("new", Fingerprint.EMPTY.plus(part));
-      assertThat(store.status("new", PATIENCE).orElseThrow().applied().version()).isEqualTo(5);
+      store.batches().append("new", "p", part);
+      store.batches().submit("new", Fingerprint.EMPTY.plus(part));
+      assertThat(store.batches().status("new", PATIENCE).orElseThrow().applied().version())
+          .isEqualTo(5);
       assertThat(export(store))
           .isEqualTo(
               """

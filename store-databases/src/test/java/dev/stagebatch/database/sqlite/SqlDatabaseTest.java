@@ -207,13 +207,17 @@ class SqlDatabaseTest {
                     }
                   });
       Store store = request.get();
-      store.commit(
-          "b",
-          Wire.batch(
-              Wire.write("small"), "{'type':'t','id':'large','value':'" + "x".repeat(5000) + "'}"));
+      store
+          .batches()
+          .commit(
+              "b",
+              Wire.batch(
+                  Wire.write("small"),
+                  "{'type':'t','id':'large','value':'" + "x".repeat(5000) + "'}"));
 
       assertThat(
               store
+                  .reads()
                   .read(
                       new LookupRequest(
                           List.of(new ResourceKey("t", "small")), ReadConsistency.NONE))
@@ -222,6 +226,7 @@ class SqlDatabaseTest {
       assertThat(waits).hasValue(0);
       assertThat(
               store
+                  .reads()
                   .read(
                       new LookupRequest(
                           List.of(new ResourceKey("t", "large")), ReadConsistency.NONE))
@@ -230,6 +235,7 @@ class SqlDatabaseTest {
       assertThat(
               request
                   .get()
+                  .reads()
                   .query(new QueryRequest(QuerySpec.of("t"), 5, ReadConsistency.NONE))
                   .resources())
           .hasSize(2);

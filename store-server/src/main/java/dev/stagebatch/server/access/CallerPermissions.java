@@ -1,9 +1,9 @@
 package dev.stagebatch.server.access;
 
 import dev.stagebatch.internal.common.SafeText;
+import dev.stagebatch.internal.protocol.AccessLevel;
 import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
-import dev.stagebatch.store.routes.AccessLevel;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

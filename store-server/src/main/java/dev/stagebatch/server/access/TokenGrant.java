@@ -2,7 +2,7 @@ package dev.stagebatch.server.access;
 
 import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.common.SafeText;
-import dev.stagebatch.store.routes.AccessLevel;
+import dev.stagebatch.internal.protocol.AccessLevel;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -3,9 +3,9 @@ package dev.stagebatch.server.admission;
 import static dev.stagebatch.internal.common.Limits.MIB;
 
 import dev.stagebatch.internal.common.Deadline;
+import dev.stagebatch.internal.protocol.Route;
 import dev.stagebatch.store.engine.ReadPermit;
 import dev.stagebatch.store.routes.ParsedRequest;
-import dev.stagebatch.store.routes.Route;
 import java.util.List;
 
 /**

@@ -39,7 +39,7 @@ final class BatchesCommand extends RemoteStoreCommand {
   @Override
   int run(StoreClient client) {
     return discard == null
-        ? list(byName(client.store()::unfinished, Status::batchId).toList())
+        ? list(byName(client.store().admin()::unfinished, Status::batchId).toList())
         : discard(client.store(), Limits.checkId("batch id", discard));
   }
 
@@ -65,7 +65,7 @@ final class BatchesCommand extends RemoteStoreCommand {
   private int discard(Store store, String batchId) {
     Status status;
     try {
-      status = store.discard(batchId);
+      status = store.batches().discard(batchId);
     } catch (OutcomeUnknownException e) {
       return say(ExitCodes.NO_ANSWER, OutcomeMessages.unknown(e, "Run this again."));
     }

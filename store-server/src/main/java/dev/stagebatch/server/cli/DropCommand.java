@@ -51,7 +51,8 @@ final class DropCommand extends RemoteStoreCommand {
     }
     try {
       Outcome.Applied dropped =
-          BatchPoller.await(client.store(), client.store().drop(BatchIds.generate())).applied();
+          BatchPoller.await(client.store(), client.store().admin().drop(BatchIds.generate()))
+              .applied();
       long resources = dropped.counts().getOrDefault(Effect.DELETED, 0L);
       return report(
           "Dropped the store %s, with %s. That is its version %s.%s"

@@ -42,6 +42,7 @@ final class ExportCommand implements Callable<Integer> {
     try (StoreClient client = options.connect(shell)) {
       client
           .store()
+          .admin()
           .export(
               count -> {
                 resources.set(count);

@@ -48,7 +48,7 @@ final class GetCommand extends RemoteStoreCommand {
     if (history) {
       return showChanges(client.store(), key);
     }
-    ResourceDetails details = client.store().describe(key);
+    ResourceDetails details = client.store().admin().describe(key);
     if (details.json() == null) {
       return absent(key);
     } else if (json) {
@@ -79,7 +79,7 @@ final class GetCommand extends RemoteStoreCommand {
     if (shown > 0) {
       return ExitCodes.DONE;
     }
-    ResourceDetails details = store.describe(key);
+    ResourceDetails details = store.admin().describe(key);
     return details.json() == null
         ? absent(key)
         : say(

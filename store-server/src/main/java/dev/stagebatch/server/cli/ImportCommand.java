@@ -82,7 +82,11 @@ final class ImportCommand extends BatchApplyingCommand {
       boolean isRepeat =
           !dryRun
               && batchId != null
-              && store.status(batchId, Duration.ZERO).filter(Status::isFinished).isPresent();
+              && store
+                  .batches()
+                  .status(batchId, Duration.ZERO)
+                  .filter(Status::isFinished)
+                  .isPresent();
       return conclude(upload.finish(), reader, isRepeat);
     } catch (OutcomeUnknownException e) {
       return say(

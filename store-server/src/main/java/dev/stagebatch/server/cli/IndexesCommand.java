@@ -43,11 +43,11 @@ final class IndexesCommand extends RemoteStoreCommand {
 
   @Override
   int run(StoreClient client) {
-    return drop == null ? list(client.store().indexes()) : drop(client.store(), drop);
+    return drop == null ? list(client.store().admin().indexes()) : drop(client.store(), drop);
   }
 
   private int drop(Store store, String name) {
-    List<IndexStatus> dropped = store.dropIndexes(name);
+    List<IndexStatus> dropped = store.admin().dropIndexes(name);
     if (dropped.isEmpty()) {
       shell
           .err()
@@ -56,7 +56,8 @@ final class IndexesCommand extends RemoteStoreCommand {
               options.store(),
               SafeText.quoted(name),
               Optional.of(
-                      SafeText.some(store.indexes().stream().map(IndexStatus::definition).toList()))
+                      SafeText.some(
+                          store.admin().indexes().stream().map(IndexStatus::definition).toList()))
                   .filter(names -> !names.isEmpty())
                   .orElse("none"));
       return ExitCodes.REJECTED;

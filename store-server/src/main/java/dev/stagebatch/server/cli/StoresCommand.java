@@ -26,7 +26,7 @@ final class StoresCommand extends RemoteStoreCommand {
 
   @Override
   int run(StoreClient client) {
-    List<String> names = byName(client.store()::stores, name -> name).toList();
+    List<String> names = byName(client.store().admin()::stores, name -> name).toList();
     if (names.isEmpty()) {
       return say(ExitCodes.DONE, "No store that you may read holds anything.");
     }
@@ -50,12 +50,14 @@ final class StoresCommand extends RemoteStoreCommand {
 
   private TypeCounts count(String name) {
     try (StoreClient client = options.connect(shell, name)) {
-      TypeCounts first = client.store().types("");
+      TypeCounts first = client.store().admin().types("");
       Map<String, Long> counts = new LinkedHashMap<>();
       byName(
               after ->
                   List.copyOf(
-                      (after.isEmpty() ? first : client.store().types(after)).counts().entrySet()),
+                      (after.isEmpty() ? first : client.store().admin().types(after))
+                          .counts()
+                          .entrySet()),
               Map.Entry::getKey)
           .forEach(type -> counts.put(type.getKey(), type.getValue()));
       return new TypeCounts(first.version(), counts);

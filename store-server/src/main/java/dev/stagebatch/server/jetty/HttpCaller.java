@@ -1,12 +1,12 @@
 package dev.stagebatch.server.jetty;
 
 import dev.stagebatch.internal.common.Deadline;
+import dev.stagebatch.internal.protocol.AccessLevel;
 import dev.stagebatch.server.access.CallerPermissions;
 import dev.stagebatch.server.admission.AdmissionController;
 import dev.stagebatch.server.admission.QuotaLease;
 import dev.stagebatch.store.engine.Caller;
 import dev.stagebatch.store.engine.ReadPermit;
-import dev.stagebatch.store.routes.AccessLevel;
 import java.io.IOException;
 import java.util.EnumSet;
 import java.util.List;

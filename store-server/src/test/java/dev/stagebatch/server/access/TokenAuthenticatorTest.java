@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import dev.stagebatch.internal.protocol.AccessLevel;
 import dev.stagebatch.internal.protocol.ProblemException;
-import dev.stagebatch.store.routes.AccessLevel;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;

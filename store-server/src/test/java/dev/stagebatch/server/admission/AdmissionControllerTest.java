@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.internal.protocol.Route;
 import dev.stagebatch.store.engine.ReadPermit;
 import dev.stagebatch.store.routes.ParsedRequest;
-import dev.stagebatch.store.routes.Route;
 import java.time.Duration;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;

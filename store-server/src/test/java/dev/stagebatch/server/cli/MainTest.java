@@ -3,12 +3,12 @@ package dev.stagebatch.server.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.stagebatch.internal.protocol.AccessLevel;
 import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import dev.stagebatch.server.access.TokenAuthenticator;
 import dev.stagebatch.server.access.TokenFile;
 import dev.stagebatch.server.cli.terminal.EnvironmentDefaults;
 import dev.stagebatch.server.cli.terminal.ProcessContext;
-import dev.stagebatch.store.routes.AccessLevel;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;

@@ -8,6 +8,7 @@ import static org.awaitility.Awaitility.await;
 
 import dev.stagebatch.fixtures.Http;
 import dev.stagebatch.fixtures.RawHttp;
+import dev.stagebatch.fixtures.StoreProxy;
 import dev.stagebatch.internal.protocol.HttpNames;
 import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
@@ -28,7 +29,6 @@ import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
-import java.lang.reflect.Proxy;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.Duration;
@@ -272,11 +272,7 @@ class JettyServerTest {
 
   private Store store(String name, Duration patience, Caller caller) {
     Store store = engine.store(name, patience, caller);
-    return (Store)
-        Proxy.newProxyInstance(
-            Store.class.getClassLoader(),
-            new Class<?>[] {Store.class},
-            (proxy, method, args) -> invoke(name, store, method, args));
+    return StoreProxy.of((proxy, method, args) -> invoke(name, store, method, args));
   }
 
   private Object invoke(String name, Store store, Method method, Object[] args) throws Throwable {
@@ -288,7 +284,7 @@ class JettyServerTest {
       throw new ProblemException(ProblemCode.UNAVAILABLE, "The database is gone.");
     }
     try {
-      return method.invoke(store, args);
+      return StoreProxy.forward(store, method, args);
     } catch (InvocationTargetException e) {
       throw e.getCause();
     }

@@ -73,10 +73,11 @@ class LongScansTest {
                         content,
                         Op.ANY_VERSION))
             .toList();
-    engine.store("s", Duration.ofMinutes(1)).commit("fill", new Batch(writes, List.of()));
+    engine.store("s", Duration.ofMinutes(1)).batches().commit("fill", new Batch(writes, List.of()));
     ResourceContent large = ResourceContent.of(JsonText.of("1".repeat(5000)), List.of());
     engine
         .store("s", Duration.ofMinutes(1))
+        .batches()
         .commit(
             "large",
             new Batch(

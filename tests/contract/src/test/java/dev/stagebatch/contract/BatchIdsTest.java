@@ -128,12 +128,12 @@ class BatchIdsTest extends Contract {
             ApiInternals.get().operations(batch(item("a", 1)).build()),
             List.of(new ReadGuard.OnKey(ITEM.key("lock"), 0)));
     put(item("lock", 0));
-    Status first = storeOf(client).commit("b", guarded);
+    Status first = storeOf(client).batches().commit("b", guarded);
     other.delete(ITEM, "lock");
 
     assertThat(first.outcome())
         .isEqualTo(new Outcome.Conflicted(List.of(ConflictKey.of(ITEM.key("lock")))));
-    assertThat(storeOf(other).commit("b", guarded)).isEqualTo(first);
+    assertThat(storeOf(other).batches().commit("b", guarded)).isEqualTo(first);
     assertThat(stored()).isEmpty();
   }
 

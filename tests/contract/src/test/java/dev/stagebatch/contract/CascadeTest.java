@@ -135,7 +135,7 @@ class CascadeTest extends Contract {
 
   private List<Op> exported() {
     ByteArrayOutputStream out = new ByteArrayOutputStream();
-    storeOf(client).export(count -> out);
+    storeOf(client).admin().export(count -> out);
     return out.toString(UTF_8).lines().map(line -> JsonIn.parse(line, Op::read)).toList();
   }
 

@@ -188,13 +188,14 @@ class ChangedFieldsTest extends Contract {
     execute(writes(type, "{'id':'a'}"));
     execute(writes(type, "{'id':'b'}"));
 
-    assertThat(names(storeOf(client).indexes()))
+    assertThat(names(storeOf(client).admin().indexes()))
         .containsExactlyInAnyOrder(
             "user(email)", "user(email formerly mail|contact.mail)", oddName);
     assertThat(matches(client, type, plan.startsWith("\"a\", b) é😀"))).isEqualTo("ab");
-    assertThat(names(storeOf(client).dropIndexes(oddName))).containsExactly(oddName);
-    assertThat(names(storeOf(client).dropIndexes("user(email)"))).containsExactly("user(email)");
-    assertThat(names(storeOf(client).indexes()))
+    assertThat(names(storeOf(client).admin().dropIndexes(oddName))).containsExactly(oddName);
+    assertThat(names(storeOf(client).admin().dropIndexes("user(email)")))
+        .containsExactly("user(email)");
+    assertThat(names(storeOf(client).admin().indexes()))
         .containsExactly("user(email formerly mail|contact.mail)");
   }
 

@@ -112,7 +112,7 @@ class ChinookQueriesTest extends Contract {
         awaitIndexes(client);
       }
     }
-    assertThat(storeOf(client).indexes()).hasSize(4);
+    assertThat(storeOf(client).admin().indexes()).hasSize(4);
   }
 
   private void compare(Query<JsonNode> query, List<String> expected) {

@@ -139,7 +139,7 @@ abstract class Contract {
     await()
         .pollInterval(Duration.ofMillis(10))
         .atMost(Duration.ofMinutes(2))
-        .until(() -> storeOf(of).indexes().stream().allMatch(IndexStatus::ready));
+        .until(() -> storeOf(of).admin().indexes().stream().allMatch(IndexStatus::ready));
   }
 
   static Item get(Reads from, String id) {

@@ -42,7 +42,7 @@ class DropTest extends Contract {
         .returns(Map.of(Effect.DELETED, 6001L), Outcome.Applied::counts);
     client.apply(load);
     assertThat(stored()).isEmpty();
-    assertThat(storeOf(other).indexes()).isEmpty();
+    assertThat(storeOf(other).admin().indexes()).isEmpty();
     assertThat(other.staged("open").status().orElseThrow().state()).isEqualTo(BatchState.DISCARDED);
     assertThat(other.history().of(ITEM, "n00001")).isEmpty();
     for (ThrowingCallable tooLate :
@@ -78,6 +78,6 @@ class DropTest extends Contract {
   }
 
   private Status drop(String id) {
-    return BatchPoller.await(storeOf(other), storeOf(other).drop(id));
+    return BatchPoller.await(storeOf(other), storeOf(other).admin().drop(id));
   }
 }

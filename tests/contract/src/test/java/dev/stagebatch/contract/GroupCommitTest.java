@@ -148,6 +148,7 @@ class GroupCommitTest {
       String id, BatchRequest.Builder batch, List<ReadGuard> guards) {
     return () ->
         Contract.storeOf(client)
+            .batches()
             .commit(id, new Batch(ApiInternals.get().operations(batch.build()), guards))
             .state();
   }

@@ -249,7 +249,7 @@ class HistoryTest extends Contract {
   @Test
   void onlyACompletedBatchCanBeUndone() {
     client.staged("open").append(batch(item("a", 1)).build());
-    storeOf(client).dryRunStaged("open", "run");
+    storeOf(client).batches().dryRunStaged("open", "run");
     client.staged("run").await();
     rejection(batch(item("a", 1, "missing")).id("rejected"));
     assertThatThrownBy(() -> client.history().undo("run")).isInstanceOf(BatchStateException.class);

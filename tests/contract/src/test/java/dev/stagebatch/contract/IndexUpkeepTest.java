@@ -52,8 +52,8 @@ class IndexUpkeepTest {
       server.awaitExpiryThrough(5);
       assertThat(server.entriesIn(Table.INDEX)).isEqualTo(2);
 
-      Contract.storeOf(client).dropIndexes("user(email)");
-      Contract.storeOf(client).dropIndexes("user(team)");
+      Contract.storeOf(client).admin().dropIndexes("user(email)");
+      Contract.storeOf(client).admin().dropIndexes("user(team)");
       await().until(() -> server.entriesIn(Table.INDEX, Table.CATALOG) == 0);
     }
   }
@@ -107,7 +107,7 @@ class IndexUpkeepTest {
               .build());
       assertThat(client.query(Query.of(USER).where(EMAIL.is("2"))).map(User::team))
           .containsExactly("t");
-      assertThat(store.indexes())
+      assertThat(store.admin().indexes())
           .extracting(IndexStatus::ready, IndexStatus::indexed, IndexStatus::total)
           .containsExactly(tuple(false, 0L, 2499L));
       client
@@ -119,12 +119,14 @@ class IndexUpkeepTest {
         assertThat(
                 second
                     .store("s", Duration.ofMinutes(1))
+                    .batches()
                     .status("staged", Duration.ofMinutes(1))
                     .orElseThrow()
                     .state())
             .isEqualTo(BatchState.COMPLETED);
         assertThatThrownBy(() -> client.apply(clash)).isInstanceOf(BatchRejectedException.class);
-        assertThat(store.indexes().get(0).duplicates()).containsExactly(List.of("u0", "u2499"));
+        assertThat(store.admin().indexes().get(0).duplicates())
+            .containsExactly(List.of("u0", "u2499"));
       }
     }
   }

@@ -298,7 +298,7 @@ class LargeBatchRaceTest {
                 IntStream.range(0, 3000).mapToObj(i -> member("g" + i, null, i + "@")).toList())
             .build());
     CompletableFuture<Boolean> wasReady =
-        nodes.onceAt(Step.WRITE, () -> Contract.storeOf(small).indexes().get(0).ready());
+        nodes.onceAt(Step.WRITE, () -> Contract.storeOf(small).admin().indexes().get(0).ready());
 
     long version =
         large

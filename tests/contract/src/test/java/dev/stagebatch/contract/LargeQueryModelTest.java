@@ -82,9 +82,9 @@ class LargeQueryModelTest {
           Map.copyOf(model.docs));
       model.check(client, model.indexed, model.docs, QUESTIONS / 4);
       takeOneStep();
-    } while (!store.indexes().stream().allMatch(IndexStatus::ready));
+    } while (!store.admin().indexes().stream().allMatch(IndexStatus::ready));
 
-    assertThat(past).hasSizeGreaterThan(2 * store.indexes().size());
+    assertThat(past).hasSizeGreaterThan(2 * store.admin().indexes().size());
     model.check(client, model.indexed, model.docs, 2 * QUESTIONS);
     past.forEach(
         (version, docs) ->

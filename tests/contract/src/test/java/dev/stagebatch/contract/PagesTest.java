@@ -144,7 +144,7 @@ class PagesTest extends Contract {
 
     assertThat(get(other, "found").n()).isOne();
     assertThat(client.count(Query.of(type).where(field.startsWith("%")))).isZero();
-    assertThat(storeOf(client).dropIndexes("odd(" + nasty + ")")).hasSize(1);
+    assertThat(storeOf(client).admin().dropIndexes("odd(" + nasty + ")")).hasSize(1);
   }
 
   @Test

@@ -137,7 +137,7 @@ class UniqueKeysTest extends Contract {
                         .build()))
         .hasMessageContaining("user/c has the same email as user/twin");
 
-    assertThat(storeOf(client).indexes()).isEmpty();
+    assertThat(storeOf(client).admin().indexes()).isEmpty();
   }
 
   @Test
@@ -187,9 +187,9 @@ class UniqueKeysTest extends Contract {
     assertThatThrownBy(() -> client.write(USER, user("c", "2")))
         .isInstanceOf(BatchStateException.class)
         .hasMessageContainingAll("user(email)", "16 indexes", "--drop");
-    assertThat(storeOf(client).indexes()).hasSize(Limits.INDEXES);
+    assertThat(storeOf(client).admin().indexes()).hasSize(Limits.INDEXES);
 
-    assertThat(storeOf(client).dropIndexes("user(f3)")).hasSize(1);
+    assertThat(storeOf(client).admin().dropIndexes("user(f3)")).hasSize(1);
     client.write(USER, user("c", "2"));
     assertThat(rejection(users(PLAIN, user("d", "1"))).violations()).hasSize(1);
   }
@@ -198,7 +198,7 @@ class UniqueKeysTest extends Contract {
   void aDroppedKeyNoLongerHoldsUntilItIsDeclaredAgain() {
     client.write(USER, user("a", "1"));
 
-    storeOf(client).dropIndexes("user(email)");
+    storeOf(client).admin().dropIndexes("user(email)");
     execute(users(PLAIN, user("a", "2"), user("b", "2")));
     client.write(USER, user("c", "1"));
 
@@ -227,7 +227,7 @@ class UniqueKeysTest extends Contract {
   }
 
   private List<List<String>> duplicates() {
-    return storeOf(other).indexes().get(0).duplicates();
+    return storeOf(other).admin().indexes().get(0).duplicates();
   }
 
   private static BatchRequest.Builder users(ResourceType<User> type, User... users) {

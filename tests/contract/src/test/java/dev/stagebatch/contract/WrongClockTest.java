@@ -125,7 +125,7 @@ class WrongClockTest {
     error = RIGHT;
 
     assertThat(passHours(2)).isZero();
-    assertThat(engine.store(store, Duration.ofMinutes(1)).commits(0).commits())
+    assertThat(engine.store(store, Duration.ofMinutes(1)).feed().commits(0).commits())
         .map(CommitHeader::time)
         .containsExactly(start, start.plus(Duration.ofHours(20)).plus(BEHIND));
     assertThat(passHours(1)).isEqualTo(1);
@@ -171,6 +171,7 @@ class WrongClockTest {
       Op write = new Op(Operation.Kind.WRITE, new ResourceKey("t", "r"), content, Op.ANY_VERSION);
       engine
           .store(store, Duration.ofMinutes(1))
+          .batches()
           .commit("b" + commits, new Batch(List.of(write), List.of()));
     }
     error = usual;

@@ -145,16 +145,16 @@ final class Audit {
     Store observed = world.cluster.observe(store.store);
     State state = store.timeline.state();
     assertThat(store.unfinished()).as("the unfinished batches").isEmpty();
-    assertThat(observed.indexes()).as("the indexes").allMatch(IndexStatus::ready);
+    assertThat(observed.admin().indexes()).as("the indexes").allMatch(IndexStatus::ready);
     for (Declaration key : store.timeline.now().uniqueKeys()) {
-      assertThat(observed.indexes())
+      assertThat(observed.admin().indexes())
           .filteredOn(index -> index.definition().name().equals(key.indexName()))
           .flatMap(IndexStatus::duplicates)
           .as("the duplicates of %s", key)
           .containsExactlyInAnyOrderElementsOf(key.duplicatesIn(state));
     }
     if (state.version() > 0) {
-      assertThatThrownBy(() -> observed.commits(state.version() - 1))
+      assertThatThrownBy(() -> observed.feed().commits(state.version() - 1))
           .hasMessageContaining("no longer kept");
     }
     new OperatorActions(world).checkExport(store);

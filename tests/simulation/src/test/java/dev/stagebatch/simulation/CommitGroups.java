@@ -97,7 +97,8 @@ final class CommitGroups {
     }
     group.forEach(
         each ->
-            each.answer = new FutureTask<>(() -> target.commit(each.submission.id, each.batch)));
+            each.answer =
+                new FutureTask<>(() -> target.batches().commit(each.submission.id, each.batch)));
     joining = group.stream().skip(1).map(each -> each.answer).toList();
     isSending = true;
     group.get(0).answer.run();

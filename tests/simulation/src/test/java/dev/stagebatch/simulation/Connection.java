@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.stagebatch.BatchStateException;
 import dev.stagebatch.HistoryExpiredException;
 import dev.stagebatch.MyClient;
+import dev.stagebatch.fixtures.StoreProxy;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Fingerprint;
 import dev.stagebatch.internal.batch.Status;
@@ -18,7 +19,6 @@ import dev.stagebatch.store.rules.UniqueKeyNotReadyException;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
-import java.lang.reflect.Proxy;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -58,10 +58,7 @@ final class Connection implements InvocationHandler {
   Connection(World world, Referee referee, RequestSizeLimit requestSize) {
     this.world = world;
     this.referee = referee;
-    this.store =
-        (Store)
-            Proxy.newProxyInstance(
-                Store.class.getClassLoader(), new Class<?>[] {Store.class}, this);
+    this.store = StoreProxy.of(this);
     this.client = new StoreClient(store, requestSize, Duration.ofMinutes(5), () -> {});
   }
 
@@ -106,7 +103,7 @@ final class Connection implements InvocationHandler {
     return method.getName().equals("commit")
         ? world.cluster.groups.commit(
             referee.store, submission, (Batch) arguments[1], takeCompany())
-        : method.invoke(world.cluster.anyNode().store(referee.store), arguments);
+        : StoreProxy.forward(world.cluster.anyNode().store(referee.store), method, arguments);
   }
 
   private Runnable takeCompany() {

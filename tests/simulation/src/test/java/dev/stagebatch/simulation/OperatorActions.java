@@ -37,7 +37,7 @@ final class OperatorActions {
     world.trace(index.name());
     store.beingDropped.add(index);
     try {
-      if (!connect(store).dropIndexes(index.indexName()).isEmpty()) {
+      if (!connect(store).admin().dropIndexes(index.indexName()).isEmpty()) {
         world.note(Coverage.Case.INDEX_DROPPED);
       }
     } finally {
@@ -46,7 +46,7 @@ final class OperatorActions {
   }
 
   void dropStore(Referee store) {
-    connect(store).drop("drop-" + drops++);
+    connect(store).admin().drop("drop-" + drops++);
   }
 
   void inspect(Referee store) {
@@ -60,6 +60,7 @@ final class OperatorActions {
     int mark = store.timeline.mark();
     ByteArrayOutputStream export = new ByteArrayOutputStream();
     connect(store)
+        .admin()
         .export(
             lines -> {
               export.reset(); // the request may be repeated
@@ -86,7 +87,8 @@ final class OperatorActions {
 
   private void checkTypes(Referee store) {
     int mark = store.timeline.mark();
-    List<Map.Entry<String, Long>> page = List.copyOf(connect(store).types("").counts().entrySet());
+    List<Map.Entry<String, Long>> page =
+        List.copyOf(connect(store).admin().types("").counts().entrySet());
     store.checkAnswer(
         "the first types",
         page,
@@ -102,7 +104,7 @@ final class OperatorActions {
   private void checkDetails(Referee store) {
     String key = world.generator.key();
     int mark = store.timeline.mark();
-    ResourceDetails details = connect(store).describe(Api.key(key));
+    ResourceDetails details = connect(store).admin().describe(Api.key(key));
     store.checkAnswer(
         "the details of " + key,
         List.of(

@@ -134,10 +134,10 @@ final class Referee {
   /** While a commit is visible but not durable, nothing that vouches for it may be answered. */
   void checkNothingIsVouchedFor() {
     Store observed = world.cluster.observe(store);
-    assertThatThrownBy(() -> observed.commits(timeline.state().version()))
+    assertThatThrownBy(() -> observed.feed().commits(timeline.state().version()))
         .hasMessageContaining("busy");
     for (Submission each : unfinished) {
-      assertThatThrownBy(() -> observed.status(each.id, Duration.ZERO))
+      assertThatThrownBy(() -> observed.batches().status(each.id, Duration.ZERO))
           .hasMessageContaining("busy");
     }
   }
@@ -148,7 +148,7 @@ final class Referee {
     long versionBefore = timeline.state().version();
     Map<Submission, String> discarded = new LinkedHashMap<>();
     for (Submission each : unfinished()) {
-      Status status = observed.status(each.id, Duration.ZERO).orElse(null);
+      Status status = observed.batches().status(each.id, Duration.ZERO).orElse(null);
       if (status == null) {
         assertThat(each.lastState).as("the last state of %s, which has vanished", each).isNull();
       } else if (!status.isFinished()) {
@@ -178,7 +178,7 @@ final class Referee {
         .as("the unique keys, of which the store has %s", keysNow)
         .allMatch(key -> keysNow.contains(key) || beingDropped.contains(key));
     timeline.setUniqueKeys(keysNow);
-    assertThat(observed.read(new LookupRequest(List.of(), ReadConsistency.NONE)).version())
+    assertThat(observed.reads().read(new LookupRequest(List.of(), ReadConsistency.NONE)).version())
         .as("the version of the store")
         .isEqualTo(timeline.state().version());
   }
@@ -301,7 +301,7 @@ final class Referee {
 
   private static Set<Declaration> uniqueKeysIn(Store observed) {
     List<String> names =
-        observed.indexes().stream().map(index -> index.definition().name()).toList();
+        observed.admin().indexes().stream().map(index -> index.definition().name()).toList();
     return union(
         Set.of(),
         Stream.of(Declaration.values())

@@ -43,14 +43,14 @@ final class Clients {
     List<Op> operations = orders.lines().map(line -> JsonIn.parse(line, Op::read)).toList();
     for (int from = 0; from < operations.size(); from += 100) {
       List<Op> part = operations.subList(from, Math.min(from + 100, operations.size()));
-      client.store().append(batchId, "part-" + from, new Batch(part, List.of()));
+      client.store().batches().append(batchId, "part-" + from, new Batch(part, List.of()));
     }
     return client.staged(batchId);
   }
 
   static List<String> export(StoreClient client) {
     ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-    client.store().export(count -> bytes);
+    client.store().admin().export(count -> bytes);
     return bytes.toString(UTF_8).lines().toList();
   }
 

@@ -56,7 +56,9 @@ class LargeIndexTest {
           .contains("A slow scan", "the index subscriber(email) would serve it");
 
       client.delete(Subscriber.UNIQUE, "nobody");
-      await().atMost(Duration.ofMinutes(10)).until(() -> client.store().indexes().get(0).ready());
+      await()
+          .atMost(Duration.ofMinutes(10))
+          .until(() -> client.store().admin().indexes().get(0).ready());
       assertThat(client.query(byEmail).map(Subscriber::email).toList().equals(emails)).isTrue();
       assertThat(client.count(byEmail.where(Subscriber.EMAIL.atLeast(emails.get(7)))))
           .isEqualTo(size - 7);
@@ -80,9 +82,10 @@ class LargeIndexTest {
         List<Future<Boolean>> duringBuild = race(threads, "first", safe, doomed);
         await()
             .pollInterval(Duration.ofMillis(5))
-            .until(() -> safe.store().indexes().stream().anyMatch(key -> key.indexed() > 0));
+            .until(
+                () -> safe.store().admin().indexes().stream().anyMatch(key -> key.indexed() > 0));
         victim.kill();
-        assertThat(safe.store().indexes().get(0).ready()).isFalse();
+        assertThat(safe.store().admin().indexes().get(0).ready()).isFalse();
         assertOneWins(duringBuild, "first", safe);
 
         try (ServerProcess third = ServerProcess.start(Clients.SMALL_HEAP, "--db", database);

@@ -1,8 +1,10 @@
 package dev.stagebatch.store.engine;
 
 import dev.stagebatch.internal.common.Deadline;
+import dev.stagebatch.store.commit.WriteTransaction;
 import dev.stagebatch.store.layout.RowReader;
 import dev.stagebatch.store.rules.SnapshotReader;
+import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.HugeValuePermits;
 import dev.stagebatch.store.storage.Snapshot;
 import java.io.OutputStream;
@@ -10,28 +12,50 @@ import java.time.Duration;
 import java.util.function.Function;
 import java.util.function.LongFunction;
 
-/** The ways in which one request reads its store. Only a metered read may load values. */
-record RequestReads(Engine engine, String store, Duration queueTimeout, Caller caller) {
+/**
+ * What one request needs to read and write its store. Only {@link #readMetered} and {@link
+ * #readPage} may load the values of resources, because only they bound the memory that this takes.
+ *
+ * @param queueTimeout how long the request may wait for a lock or a permit
+ */
+record RequestContext(Engine engine, String storeName, Duration queueTimeout, Caller caller) {
   /** An export that has begun cannot be refused, only cut short. */
   private static final Duration EXPORT_PERMIT_TIMEOUT = Duration.ofMinutes(1);
 
-  <R> R small(Function<RowReader, R> work) {
+  EngineSettings settings() {
+    return engine.settings;
+  }
+
+  /** Returns the end of a wait that starts now. */
+  Deadline deadline() {
+    return Deadline.after(queueTimeout);
+  }
+
+  <R> R write(Function<WriteTransaction, R> work) {
+    return write(queueTimeout, work);
+  }
+
+  <R> R write(Duration timeout, Function<WriteTransaction, R> work) {
+    return engine.queue(storeName).writes().run(Deadline.after(timeout), work);
+  }
+
+  <R> R readSmall(Function<RowReader, R> work) {
     return engine.storage.read(
         snapshot -> work.apply(rowsIn(snapshot, HugeValuePermits.UNLIMITED)));
   }
 
-  <R> R durable(Deadline deadline, Function<RowReader, R> work) {
+  <R> R readDurable(Deadline deadline, Function<RowReader, R> work) {
     return engine.storage.readDurable(
         deadline, snapshot -> work.apply(rowsIn(snapshot, HugeValuePermits.UNLIMITED)));
   }
 
   /** A metered read that is known to need room for a page. */
-  <R> R page(Function<RowReader, R> work) {
+  <R> R readPage(Function<RowReader, R> work) {
     caller.await(ReadPermit.PAGE);
-    return metered(work);
+    return readMetered(work);
   }
 
-  <R> R metered(Function<RowReader, R> work) {
+  <R> R readMetered(Function<RowReader, R> work) {
     return MeteredSnapshot.read(
         engine.storage,
         caller,
@@ -61,6 +85,6 @@ record RequestReads(Engine engine, String store, Duration queueTimeout, Caller c
   }
 
   private RowReader rowsIn(Snapshot snapshot, HugeValuePermits.Reservation reservation) {
-    return new RowReader(snapshot, store, engine.settings.thresholds(), reservation);
+    return new RowReader(snapshot, storeName, engine.settings.thresholds(), reservation);
   }
 }

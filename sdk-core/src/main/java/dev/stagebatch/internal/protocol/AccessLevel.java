@@ -1,4 +1,4 @@
-package dev.stagebatch.store.routes;
+package dev.stagebatch.internal.protocol;
 
 import java.util.Locale;
 

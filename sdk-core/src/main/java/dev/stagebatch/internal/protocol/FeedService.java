@@ -1,0 +1,25 @@
+package dev.stagebatch.internal.protocol;
+
+import dev.stagebatch.internal.feed.ChangePage;
+import dev.stagebatch.internal.feed.ChangesRequest;
+import dev.stagebatch.internal.feed.CommitPage;
+import dev.stagebatch.internal.feed.ResourceHistoryRequest;
+import java.time.Duration;
+
+/** The calls of a {@link Store} that list its commits and what they changed, a page at a time. */
+public interface FeedService {
+  /** Lists the first commits after a version. */
+  CommitPage commits(long after);
+
+  /**
+   * Lists the first commits that a follower has yet to handle, after waiting at most {@code wait}
+   * for one. A new follower starts at the store's current version.
+   */
+  CommitPage poll(String follower, Duration wait);
+
+  /** Reads one page of the changes that a range of commits made. */
+  ChangePage changes(ChangesRequest request);
+
+  /** Reads one page of the changes of one resource. */
+  ChangePage trail(ResourceHistoryRequest request);
+}

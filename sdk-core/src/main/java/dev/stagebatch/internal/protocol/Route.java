@@ -1,0 +1,167 @@
+package dev.stagebatch.internal.protocol;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.net.URLDecoder;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/**
+ * The table of HTTP routes. The client builds its URLs from this table, and the server matches
+ * requests against it. Each path starts with {@code /v1/stores/{store}/}, but for {@link #STORES}.
+ */
+public enum Route {
+  COMMIT("PUT", "batches/{id}", AccessLevel.WRITE),
+  DRY_RUN("POST", "dry-run", AccessLevel.WRITE),
+  APPEND("PUT", "batches/{id}/parts/{partId}", AccessLevel.WRITE),
+  SUBMIT("POST", "batches/{id}/submit", AccessLevel.WRITE),
+  /** The dry run of a staged batch. Metrics and the OpenAPI document know it by this name. */
+  REHEARSE("POST", "batches/{id}/dry-run?runId", AccessLevel.WRITE),
+  STATUS("GET", "batches/{id}?waitMillis", AccessLevel.READ),
+  RESULTS("GET", "batches/{id}/results?from", AccessLevel.READ),
+  DISCARD("DELETE", "batches/{id}", AccessLevel.WRITE),
+  IDENTITY("POST", "identity", AccessLevel.WRITE),
+  READ("POST", "read", AccessLevel.READ),
+  QUERY("POST", "query", AccessLevel.READ),
+  EXPORT("GET", "export", AccessLevel.READ),
+  COMMITS("GET", "commits?after", AccessLevel.READ),
+  CHANGES("POST", "changes", AccessLevel.READ),
+  TRAIL("POST", "trail", AccessLevel.READ),
+  POLL("POST", "followers/{name}/poll?waitMillis", AccessLevel.WRITE),
+  INDEXES("GET", "indexes", AccessLevel.READ),
+  DROP_INDEXES("POST", "indexes/drop", AccessLevel.ADMIN),
+  TYPES("GET", "types?after", AccessLevel.READ),
+  DESCRIBE("POST", "describe", AccessLevel.READ),
+  UNFINISHED("GET", "batches?after", AccessLevel.READ),
+  DROP("PUT", "drops/{id}", AccessLevel.ADMIN),
+  /** Lists the stores. It is the only route whose path names no store. */
+  STORES("GET", "?after", AccessLevel.READ);
+
+  /** What every path starts with. */
+  public static final String PREFIX = "/v1/stores";
+
+  private static final List<Route> ALL = List.of(values());
+
+  private final String method;
+  private final String template;
+  private final String parameter;
+  private final AccessLevel access;
+
+  @SuppressWarnings("ImmutableEnumChecker") // List.of is immutable
+  private final List<String> segments;
+
+  /** The target is a path below the store, and after a "?" the name of its query parameter. */
+  Route(String method, String target, AccessLevel access) {
+    String[] pathAndParameter = target.split("\\?", -1);
+    String path = pathAndParameter[0];
+    this.method = method;
+    this.template = path.isEmpty() ? PREFIX : PREFIX + "/{store}/" + path;
+    this.parameter = pathAndParameter.length > 1 ? pathAndParameter[1] : "";
+    this.access = access;
+    this.segments = List.of(segments(template));
+  }
+
+  /**
+   * A route with the values of its placeholders, which are decoded but not yet checked. A
+   * placeholder that the route lacks is an empty string.
+   *
+   * @param id the id of a batch, or the name of a follower
+   */
+  public record Match(Route route, String store, String id, String partId) {}
+
+  /** Finds the route of a path that is still percent-encoded. A HEAD takes the route of the GET. */
+  public static Optional<Match> match(String method, String path) {
+    String wanted = method.equals("HEAD") ? "GET" : method;
+    String[] words = segments(path);
+    for (Route route : ALL) {
+      if (route.method.equals(wanted) && route.fits(words)) {
+        return Optional.of(new Match(route, word(words, 1), word(words, 3), word(words, 5)));
+      }
+    }
+    return Optional.empty();
+  }
+
+  /** Returns the HTTP methods that some route accepts for this path. */
+  public static List<String> methodsOf(String path) {
+    String[] words = segments(path);
+    return ALL.stream()
+        .filter(route -> route.fits(words))
+        .flatMap(
+            route ->
+                route.method.equals("GET") ? Stream.of("GET", "HEAD") : Stream.of(route.method))
+        .toList();
+  }
+
+  /** Undoes percent-encoding. A broken escape stays, so that a later check can name it. */
+  public static String decode(String word) {
+    try {
+      return word.indexOf('%') < 0 ? word : URLDecoder.decode(word.replace("+", "%2B"), UTF_8);
+    } catch (IllegalArgumentException e) {
+      return word;
+    }
+  }
+
+  public String method() {
+    return method;
+  }
+
+  /** Returns the whole path, with placeholders in braces. */
+  public String template() {
+    return template;
+  }
+
+  /**
+   * Returns the path's segments after {@link #PREFIX}, not yet encoded.
+   *
+   * @param ids the values of the placeholders that follow the store's name, in their order
+   */
+  public List<String> segmentsFor(String store, String... ids) {
+    List<String> filled = new ArrayList<>(segments.size());
+    int nextId = 0;
+    for (String segment : segments.subList(1, segments.size())) {
+      boolean isPlaceholder = segment.startsWith("{");
+      filled.add(segment.equals("{store}") ? store : isPlaceholder ? ids[nextId++] : segment);
+    }
+    return filled;
+  }
+
+  /** Returns the name of the one query parameter that this route takes, or an empty string. */
+  public String parameter() {
+    return parameter;
+  }
+
+  public boolean hasBody() {
+    return method.equals("PUT") || method.equals("POST");
+  }
+
+  /** Returns the access that a token needs for this route. */
+  public AccessLevel access() {
+    return access;
+  }
+
+  public boolean writes() {
+    return access.includes(AccessLevel.WRITE);
+  }
+
+  public boolean hasBatchId() {
+    return segments.contains("{id}");
+  }
+
+  private boolean fits(String[] words) {
+    boolean fits = words.length == segments.size();
+    for (int i = 0; fits && i < words.length; i++) {
+      fits = segments.get(i).startsWith("{") || segments.get(i).equals(words[i]);
+    }
+    return fits;
+  }
+
+  private static String[] segments(String path) {
+    return path.startsWith(PREFIX) ? path.substring(PREFIX.length()).split("/", -1) : new String[0];
+  }
+
+  private static String word(String[] words, int index) {
+    return index < words.length ? decode(words[index]) : "";
+  }
+}

@@ -1,0 +1,70 @@
+package dev.stagebatch.http;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.json.JsonIn;
+import dev.stagebatch.internal.protocol.AdminService;
+import dev.stagebatch.internal.protocol.Route;
+import dev.stagebatch.internal.query.IndexStatus;
+import dev.stagebatch.internal.resource.ResourceDetails;
+import dev.stagebatch.internal.resource.ResourceKeys;
+import dev.stagebatch.internal.resource.TypeCounts;
+import java.io.OutputStream;
+import java.util.List;
+import java.util.function.Function;
+import java.util.function.LongFunction;
+
+/** Sends each of an operator's calls to its route. */
+record HttpAdminService(HttpStore store, StoreEndpoint endpoint) implements AdminService {
+  @Override
+  public List<IndexStatus> indexes() {
+    return store.send(endpoint.call(Route.INDEXES, JsonReplyReader.of(IndexStatus::readAll)));
+  }
+
+  @Override
+  public List<IndexStatus> dropIndexes(String name) {
+    return store.send(
+        endpoint
+            .call(Route.DROP_INDEXES, JsonReplyReader.of(IndexStatus::readAll))
+            .sending(out -> out.begin().string("name", name).end()));
+  }
+
+  @Override
+  public List<String> stores(String after) {
+    return list(Route.STORES, after, in -> in.listIn("stores", JsonIn::string));
+  }
+
+  @Override
+  public TypeCounts types(String after) {
+    return list(Route.TYPES, after, TypeCounts::read);
+  }
+
+  @Override
+  public ResourceDetails describe(ResourceKey key) {
+    return store.send(
+        endpoint
+            .call(Route.DESCRIBE, JsonReplyReader.of(ResourceDetails::read))
+            .sending(out -> ResourceKeys.write(out, key)));
+  }
+
+  @Override
+  public List<Status> unfinished(String after) {
+    return list(Route.UNFINISHED, after, in -> in.listIn("batches", Status::read));
+  }
+
+  @Override
+  public Status drop(String dropId) {
+    return store.send(
+        endpoint.call(Route.DROP, HttpBatchService.statusOf(dropId), dropId).changing(dropId));
+  }
+
+  @Override
+  public void export(LongFunction<OutputStream> target) {
+    store.send(endpoint.call(Route.EXPORT, new ExportDownload(target)).streaming());
+  }
+
+  private <T> T list(Route route, String after, Function<JsonIn, T> page) {
+    StoreCall<T> call = endpoint.call(route, JsonReplyReader.of(page));
+    return store.send(after.isEmpty() ? call : call.withParameter(after));
+  }
+}

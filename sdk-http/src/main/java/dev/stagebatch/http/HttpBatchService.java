@@ -1,0 +1,117 @@
+package dev.stagebatch.http;
+
+import dev.stagebatch.OperationResult;
+import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.batch.Fingerprint;
+import dev.stagebatch.internal.batch.OperationResultJson;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.protocol.BatchService;
+import dev.stagebatch.internal.protocol.ProblemCode;
+import dev.stagebatch.internal.protocol.Route;
+import dev.stagebatch.internal.query.ReadGuard;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** Sends each call about a batch to its route, and says which replies answer the call. */
+record HttpBatchService(HttpStore store, StoreEndpoint endpoint) implements BatchService {
+  /** The server's own cap is lower. This one keeps a lost poll from lasting for ever. */
+  private static final Duration LONGEST_POLL = Duration.ofMinutes(1);
+
+  @Override
+  public Status commit(String batchId, Batch batch) {
+    JsonReplyReader<Status> answer = statusEvenIfRejected().onlyIf(isAbout(batchId));
+    return store.send(
+        endpoint.call(Route.COMMIT, answer, batchId).sending(batch::write).changing(batchId));
+  }
+
+  @Override
+  public Status dryRun(Batch batch) {
+    JsonReplyReader<Status> answer = statusEvenIfRejected().onlyIf(Status::isFinished);
+    return store.send(endpoint.call(Route.DRY_RUN, answer).sending(batch::write));
+  }
+
+  @Override
+  public Status append(String batchId, String partId, Batch part) {
+    return store.send(appendCall(batchId, partId, part));
+  }
+
+  @Override
+  public Runnable prepareAppend(String batchId, String partId, Batch part) {
+    StoreCall<Status> call = appendCall(batchId, partId, part);
+    return () -> store.send(call);
+  }
+
+  @Override
+  public Status submit(String batchId, @Nullable Fingerprint expected) {
+    return store.send(
+        endpoint
+            .call(Route.SUBMIT, statusOf(batchId), batchId)
+            .sending(out -> Fingerprint.write(out, expected))
+            .changing(batchId));
+  }
+
+  @Override
+  public Status dryRunStaged(String batchId, String runId) {
+    return store.send(endpoint.call(Route.REHEARSE, statusOf(runId), batchId).withParameter(runId));
+  }
+
+  @Override
+  public Optional<Status> status(String batchId, Duration wait) {
+    JsonReplyReader<Optional<Status>> answer =
+        JsonReplyReader.of(in -> Optional.of(Status.read(in)))
+            .orProblem(
+                problem ->
+                    Optional.of(Optional.<Status>empty())
+                        .filter(nothing -> problem.code() == ProblemCode.UNKNOWN_BATCH))
+            .onlyIf(known -> known.stream().allMatch(isAbout(batchId)));
+    return store.send(
+        endpoint
+            .call(Route.STATUS, answer, batchId)
+            .waiting(Collections.min(List.of(wait, LONGEST_POLL))));
+  }
+
+  @Override
+  public List<OperationResult> results(String batchId, long from) {
+    JsonReplyReader<List<OperationResult>> answer =
+        JsonReplyReader.of(OperationResultJson::readPage);
+    return store.send(endpoint.call(Route.RESULTS, answer, batchId).withParameter(from));
+  }
+
+  @Override
+  public Status discard(String batchId) {
+    JsonReplyReader<Status> answer = statusOf(batchId).onlyIf(Status::isFinished);
+    return store.send(endpoint.call(Route.DISCARD, answer, batchId).changing(batchId));
+  }
+
+  @Override
+  public ReadGuard.OnStore identity() {
+    return store.send(
+        endpoint.call(Route.IDENTITY, JsonReplyReader.of(ReadGuard.OnStore::readReply)));
+  }
+
+  /** Accepts only a status of this batch. */
+  static JsonReplyReader<Status> statusOf(String batchId) {
+    return JsonReplyReader.of(Status::read).onlyIf(isAbout(batchId));
+  }
+
+  private StoreCall<Status> appendCall(String batchId, String partId, Batch part) {
+    return endpoint
+        .call(Route.APPEND, statusOf(batchId), batchId, partId)
+        .sending(part::write)
+        .changing(batchId);
+  }
+
+  /** A batch that is not applied comes back as a problem document that carries its status. */
+  private static JsonReplyReader<Status> statusEvenIfRejected() {
+    return JsonReplyReader.of(Status::read)
+        .orProblem(problem -> Optional.ofNullable(problem.batch()));
+  }
+
+  private static Predicate<Status> isAbout(String batchId) {
+    return status -> status.batchId().equals(batchId);
+  }
+}

@@ -1,0 +1,37 @@
+package dev.stagebatch.http;
+
+import dev.stagebatch.internal.feed.ChangePage;
+import dev.stagebatch.internal.feed.ChangesRequest;
+import dev.stagebatch.internal.feed.CommitPage;
+import dev.stagebatch.internal.feed.ResourceHistoryRequest;
+import dev.stagebatch.internal.protocol.FeedService;
+import dev.stagebatch.internal.protocol.Route;
+import java.time.Duration;
+
+/** Sends each call about commits and changes to its route. */
+record HttpFeedService(HttpStore store, StoreEndpoint endpoint) implements FeedService {
+  @Override
+  public CommitPage commits(long after) {
+    JsonReplyReader<CommitPage> answer =
+        JsonReplyReader.of(CommitPage::read).onlyIf(page -> page.after() == after);
+    return store.send(endpoint.call(Route.COMMITS, answer).withParameter(after));
+  }
+
+  @Override
+  public CommitPage poll(String follower, Duration wait) {
+    return store.send(
+        endpoint.call(Route.POLL, JsonReplyReader.of(CommitPage::read), follower).waiting(wait));
+  }
+
+  @Override
+  public ChangePage changes(ChangesRequest request) {
+    return store.send(
+        endpoint.call(Route.CHANGES, JsonReplyReader.of(ChangePage::read)).sending(request::write));
+  }
+
+  @Override
+  public ChangePage trail(ResourceHistoryRequest request) {
+    return store.send(
+        endpoint.call(Route.TRAIL, JsonReplyReader.of(ChangePage::read)).sending(request::write));
+  }
+}

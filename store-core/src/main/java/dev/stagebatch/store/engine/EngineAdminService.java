@@ -1,0 +1,68 @@
+package dev.stagebatch.store.engine;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.protocol.AdminService;
+import dev.stagebatch.internal.query.IndexStatus;
+import dev.stagebatch.internal.resource.ResourceDetails;
+import dev.stagebatch.internal.resource.TypeCounts;
+import dev.stagebatch.store.index.IndexCatalog;
+import dev.stagebatch.store.index.IndexStatusReader;
+import dev.stagebatch.store.layout.InventoryReader;
+import dev.stagebatch.store.ledger.BatchLedger;
+import dev.stagebatch.store.ledger.BatchRecord;
+import java.io.OutputStream;
+import java.util.List;
+import java.util.function.LongFunction;
+
+/** Answers an operator's calls for one request. */
+record EngineAdminService(RequestContext request) implements AdminService {
+  @Override
+  public List<IndexStatus> indexes() {
+    return request.readPage(
+        rows ->
+            new IndexCatalog(rows)
+                .all().stream().map(index -> IndexStatusReader.of(rows, index)).toList());
+  }
+
+  @Override
+  public List<IndexStatus> dropIndexes(String indexName) {
+    List<IndexStatus> dropped = request.write(transaction -> transaction.catalog().drop(indexName));
+    request.engine().scheduler.wake();
+    return dropped;
+  }
+
+  @Override
+  public List<String> stores(String after) {
+    return request.readMetered(
+        rows -> InventoryReader.stores(rows, after, request.caller()::mayRead));
+  }
+
+  @Override
+  public TypeCounts types(String after) {
+    return request.readMetered(rows -> InventoryReader.types(rows, after));
+  }
+
+  @Override
+  public ResourceDetails describe(ResourceKey key) {
+    return request.readMetered(rows -> InventoryReader.describe(rows, key));
+  }
+
+  @Override
+  public List<Status> unfinished(String after) {
+    return request.readPage(
+        rows ->
+            InventoryReader.firstPage(
+                rows, BatchLedger.unfinished(rows, after).map(BatchRecord::status)));
+  }
+
+  @Override
+  public Status drop(String dropId) {
+    return new EngineBatchService(request).drop(dropId);
+  }
+
+  @Override
+  public void export(LongFunction<OutputStream> target) {
+    request.export(target);
+  }
+}

@@ -1,0 +1,70 @@
+package dev.stagebatch.store.engine;
+
+import dev.stagebatch.internal.common.Deadline;
+import dev.stagebatch.internal.feed.ChangePage;
+import dev.stagebatch.internal.feed.ChangesRequest;
+import dev.stagebatch.internal.feed.CommitPage;
+import dev.stagebatch.internal.feed.ResourceHistoryRequest;
+import dev.stagebatch.internal.protocol.FeedService;
+import dev.stagebatch.internal.query.ReadGuard;
+import dev.stagebatch.store.history.FollowerPositions;
+import dev.stagebatch.store.history.HistoryReader;
+import java.time.Duration;
+import java.util.Optional;
+
+/** Lists commits and their changes for one request, and registers new followers. */
+record EngineFeedService(RequestContext request) implements FeedService {
+  /** Only durable commits are listed: after a failover, another could have the same version. */
+  @Override
+  public CommitPage commits(long after) {
+    return request.readDurable(
+        request.deadline(), rows -> new HistoryReader(rows).commits(after, null));
+  }
+
+  @Override
+  public CommitPage poll(String follower, Duration wait) {
+    ReadGuard.OnFollower.checkName(follower);
+    Deadline deadline = Deadline.after(wait);
+    while (true) {
+      CommitPage page = commitsFor(follower).orElseGet(() -> start(follower));
+      if (!page.commits().isEmpty()
+          || !page.isLast()
+          || !request
+              .engine()
+              .await(
+                  request.storeName(),
+                  deadline,
+                  () ->
+                      FollowerPositions.hasNews(
+                          request.engine().storage, request.storeName(), follower, page))) {
+        return page;
+      }
+    }
+  }
+
+  @Override
+  public ChangePage changes(ChangesRequest scan) {
+    return request.readPage(rows -> new HistoryReader(rows).changes(scan));
+  }
+
+  @Override
+  public ChangePage trail(ResourceHistoryRequest trail) {
+    return request.readPage(rows -> new HistoryReader(rows).trail(trail));
+  }
+
+  private Optional<CommitPage> commitsFor(String follower) {
+    return request.readDurable(
+        request.deadline(),
+        rows ->
+            FollowerPositions.position(rows, follower)
+                .map(after -> new HistoryReader(rows).commits(after, follower)));
+  }
+
+  private CommitPage start(String follower) {
+    return request.write(
+        transaction -> {
+          long position = FollowerPositions.start(transaction.rows(), follower);
+          return new HistoryReader(transaction.rows()).commits(position, follower);
+        });
+  }
+}

@@ -1,0 +1,63 @@
+package dev.stagebatch.store.engine;
+
+import dev.stagebatch.internal.field.IndexDefinition;
+import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.internal.protocol.ReadService;
+import dev.stagebatch.internal.query.LookupRequest;
+import dev.stagebatch.internal.query.QueryRequest;
+import dev.stagebatch.internal.query.ReadResponse;
+import dev.stagebatch.store.index.IndexCatalog;
+import dev.stagebatch.store.rules.SnapshotReader;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Answers lookups and queries for one request. */
+record EngineReadService(RequestContext request) implements ReadService {
+  private static final Logger LOG = LoggerFactory.getLogger(EngineReadService.class);
+  private static final Duration REGISTRATION_TIMEOUT = Duration.ofMillis(100);
+
+  @Override
+  public ReadResponse read(LookupRequest lookup) {
+    return SnapshotReader.quickLookup(
+            request.engine().storage, request.storeName(), request.settings().thresholds(), lookup)
+        .orElseGet(() -> request.readPage(rows -> SnapshotReader.lookup(rows, lookup)));
+  }
+
+  @Override
+  public ReadResponse query(QueryRequest scan) {
+    List<IndexDefinition> lacking = new ArrayList<>();
+    ReadResponse reading =
+        request.readMetered(
+            rows -> {
+              IndexCatalog catalog = new IndexCatalog(rows);
+              lacking.addAll(
+                  request.caller().mayWrite() ? catalog.lacking(scan.indexes()) : List.of());
+              return SnapshotReader.scan(
+                  catalog, scan, request.engine().sorts, request.engine()::queried);
+            });
+    if (!lacking.isEmpty()) {
+      tryToRegister(lacking.stream().distinct().toList());
+    }
+    return reading;
+  }
+
+  /** A query does not wait for writers. If they are in the way, the next one tries again. */
+  private void tryToRegister(List<IndexDefinition> indexes) {
+    try {
+      request.write(
+          REGISTRATION_TIMEOUT,
+          transaction -> {
+            if (!transaction.hasDraft()) {
+              transaction.catalog().registerMissing(indexes);
+            }
+            return true;
+          });
+      request.engine().scheduler.wake();
+    } catch (ProblemException e) {
+      LOG.debug("A query could not declare its indexes in store {}.", request.storeName(), e);
+    }
+  }
+}
