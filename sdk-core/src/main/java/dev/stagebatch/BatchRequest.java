@@ -99,7 +99,7 @@ public final class BatchRequest {
 
     /** Creates the resource, or replaces its whole value. */
     public <T> Builder write(ResourceType<T> type, T value) {
-      return add(type.encode(Operation.Kind.WRITE, value, Op.ANY_VERSION));
+      return add(type.write(value, Op.ANY_VERSION));
     }
 
     /** Writes each of the values. */
@@ -113,27 +113,27 @@ public final class BatchRequest {
 
     /** Writes a resource that must not exist at this point of the batch. */
     public <T> Builder create(ResourceType<T> type, T value) {
-      return add(type.encode(Operation.Kind.CREATE, value, Op.ANY_VERSION));
+      return add(type.create(value));
     }
 
     /** Writes a resource that must have the expected version before the batch. 0 means absent. */
     public <T> Builder update(ResourceType<T> type, T value, long expectedVersion) {
-      return add(type.encode(Operation.Kind.UPDATE, value, Limits.checkVersion(expectedVersion)));
+      return add(type.write(value, Limits.checkVersion(expectedVersion)));
     }
 
     /** Deletes the resource. An absent one is fine. */
     public Builder delete(ResourceType<?> type, String id) {
-      return add(type.operation(Operation.Kind.DELETE, id, Op.ANY_VERSION));
+      return add(type.delete(id, Op.ANY_VERSION));
     }
 
     /** Deletes a resource that must have the expected version before the batch. */
     public Builder delete(ResourceType<?> type, String id, long expectedVersion) {
-      return add(type.operation(Operation.Kind.DELETE, id, Limits.checkVersion(expectedVersion)));
+      return add(type.delete(id, Limits.checkVersion(expectedVersion)));
     }
 
     /** Requires that the resource has the expected version before the batch. 0 means absent. */
     public Builder check(ResourceType<?> type, String id, long expectedVersion) {
-      return add(type.operation(Operation.Kind.CHECK, id, Limits.checkVersion(expectedVersion)));
+      return add(type.check(id, Limits.checkVersion(expectedVersion)));
     }
 
     /**

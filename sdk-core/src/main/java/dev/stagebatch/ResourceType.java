@@ -19,6 +19,7 @@ import java.util.Collection;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -153,14 +154,9 @@ public final class ResourceType<T> {
     return binder;
   }
 
-  /** Returns an operation that stores nothing. */
-  Op operation(Operation.Kind kind, String resourceId, long expectedVersion) {
-    return new Op(kind, key(resourceId), null, expectedVersion, null, null, indexes);
-  }
-
-  Op increment(String resourceId, Field<?> field, Number amount) {
+  Op.Add increment(String resourceId, Field<?> field, Number amount) {
     FieldBinder.Bound bound = field.boundTo(this, FieldUse.INCREMENT);
-    return Op.incrementing(
+    return new Op.Add(
         key(resourceId),
         Increment.of(
             bound.path(), bound.writtenPath(), amount, field.valueClass(), bound.propertyClass()),
@@ -168,7 +164,7 @@ public final class ResourceType<T> {
   }
 
   Op require(String resourceId, Condition condition) {
-    return Op.requiring(key(resourceId), condition.boundTo(this), indexes);
+    return new Op.Require(key(resourceId), condition.boundTo(this), indexes);
   }
 
   /** Returns a type that reads each of these resources as its id, whatever its value holds. */
@@ -176,7 +172,23 @@ public final class ResourceType<T> {
     return of(name, IdCodec.INSTANCE, Function.identity());
   }
 
-  Op encode(Operation.Kind kind, T value, long expectedVersion) {
+  Op write(T value, long expectedVersion) {
+    return encode(value, (key, content) -> new Op.Write(key, content, expectedVersion, indexes));
+  }
+
+  Op create(T value) {
+    return encode(value, (key, content) -> new Op.Create(key, content, indexes));
+  }
+
+  Op delete(String resourceId, long expectedVersion) {
+    return new Op.Delete(key(resourceId), expectedVersion, indexes);
+  }
+
+  Op check(String resourceId, long expectedVersion) {
+    return new Op.Check(key(resourceId), expectedVersion, indexes);
+  }
+
+  private Op encode(T value, BiFunction<ResourceKey, ResourceContent, Op> toOperation) {
     requireNonNull(value, "value");
     ResourceKey key =
         key(
@@ -191,14 +203,8 @@ public final class ResourceType<T> {
       throw MappingFailures.of("write", key, e);
     }
     try {
-      return new Op(
-          kind,
-          key,
-          ResourceContent.of(JsonText.of(json), referencesOf(key, value)),
-          expectedVersion,
-          null,
-          null,
-          indexes);
+      return toOperation.apply(
+          key, ResourceContent.of(JsonText.of(json), referencesOf(key, value)));
     } catch (IllegalArgumentException e) {
       throw new IllegalArgumentException("Cannot write " + key + ". " + e.getMessage(), e);
     }

@@ -233,7 +233,8 @@ class IncrementTest {
 
   private static <N extends Number> String add(
       ResourceType<?> type, Field<N> field, N amount, String json) throws Increment.NoSumException {
-    Op op = BatchRequest.builder().increment(type, "a", field, amount).build().ops().get(0);
+    Op.Add op =
+        (Op.Add) BatchRequest.builder().increment(type, "a", field, amount).build().ops().get(0);
     return op.addTo(ResourceContent.of(JsonText.of(json), List.of())).value().text();
   }
 }

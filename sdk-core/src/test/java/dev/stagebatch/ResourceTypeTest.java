@@ -68,6 +68,6 @@ class ResourceTypeTest {
   }
 
   private static List<ResourceKey> refs(ResourceType<Person> type, Person person) {
-    return type.encode(Operation.Kind.WRITE, person, Op.ANY_VERSION).content().refs();
+    return type.write(person, Op.ANY_VERSION).content().orElseThrow().refs();
   }
 }

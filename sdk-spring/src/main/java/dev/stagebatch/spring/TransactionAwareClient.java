@@ -4,23 +4,18 @@ import dev.stagebatch.BatchExecutionResult;
 import dev.stagebatch.BatchRequest;
 import dev.stagebatch.History;
 import dev.stagebatch.MyClient;
-import dev.stagebatch.Page;
-import dev.stagebatch.Query;
-import dev.stagebatch.ResourceType;
+import dev.stagebatch.Reads;
 import dev.stagebatch.Resources;
 import dev.stagebatch.StagedBatch;
 import dev.stagebatch.TransactionBlock;
-import dev.stagebatch.Versioned;
+import dev.stagebatch.internal.client.ForwardingReads;
 import dev.stagebatch.internal.client.StoreClient;
-import java.util.Collection;
-import java.util.Map;
-import java.util.Optional;
-import java.util.stream.Stream;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.springframework.dao.InvalidDataAccessApiUsageException;
 
 /** Sends reads and writes to the calling thread's transaction, or without one to the store. */
-final class TransactionAwareClient implements MyClient {
+final class TransactionAwareClient extends ForwardingReads implements MyClient {
   private final StoreClient client;
 
   TransactionAwareClient(StoreClient client) {
@@ -28,38 +23,8 @@ final class TransactionAwareClient implements MyClient {
   }
 
   @Override
-  public <T> Optional<T> find(ResourceType<T> type, String id) {
-    return current().find(type, id);
-  }
-
-  @Override
-  public <T> Optional<Versioned<T>> findVersioned(ResourceType<T> type, String id) {
-    return current().findVersioned(type, id);
-  }
-
-  @Override
-  public <T> Map<String, T> findAll(ResourceType<T> type, Collection<String> ids) {
-    return current().findAll(type, ids);
-  }
-
-  @Override
-  public <T> Stream<T> query(Query<T> query) {
-    return current().query(query);
-  }
-
-  @Override
-  public <T> Stream<Versioned<T>> queryVersioned(Query<T> query) {
-    return current().queryVersioned(query);
-  }
-
-  @Override
-  public long count(Query<?> query) {
-    return current().count(query);
-  }
-
-  @Override
-  public <T> Page<T> page(Query<T> query) {
-    return current().page(query);
+  protected <R> R forward(Function<Reads, R> call) {
+    return call.apply(current());
   }
 
   @Override

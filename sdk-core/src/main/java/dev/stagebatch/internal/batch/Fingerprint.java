@@ -49,14 +49,8 @@ public record Fingerprint(long count, Digest digest) {
   }
 
   private Fingerprint plus(Op op, BytesOut link) {
-    link.digest(digest).string(op.verb()).key(op.key()).int64(op.expectedVersion());
-    if (op.content() != null) {
-      link.digest(op.content().value().digest()).digest(op.content().refsDigest());
-    } else if (op.increment() != null) {
-      op.increment().addTo(link);
-    } else if (op.condition() != null) {
-      op.condition().addTo(link);
-    }
+    link.digest(digest).string(op.verb().toString()).key(op.key()).int64(op.expectedVersion());
+    op.payload().addToDigest(link);
     return new Fingerprint(count + 1, link.hash());
   }
 

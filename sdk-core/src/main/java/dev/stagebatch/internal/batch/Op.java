@@ -1,11 +1,8 @@
 package dev.stagebatch.internal.batch;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.stagebatch.Operation;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.common.Limits;
-import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.field.Filter;
 import dev.stagebatch.internal.field.Increment;
 import dev.stagebatch.internal.field.IndexDefinition;
@@ -20,127 +17,135 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An operation, as it travels and as one line of an import or export file.
+ * One operation of a batch, as it travels in a request and as a line of an import or export file.
  *
- * @param content what to store; null unless it writes a whole value
- * @param expectedVersion the version required before the batch, or {@link #ANY_VERSION}
- * @param increment if it is one; its kind is then {@code UPDATE}
- * @param condition if it is a {@code require}; its kind is then {@code CHECK}
- * @param indexes those of its type, which travel beside it and are no part of what it is
+ * <p>Each kind of operation is a subclass. A kind encodes and hashes itself through the abstract
+ * methods here, and code that treats the kinds differently implements a {@link Visitor} or switches
+ * over the {@link Verb}. So a new kind does not compile until each of those places handles it.
  */
-public record Op(
-    Operation.Kind kind,
-    ResourceKey key,
-    @Nullable ResourceContent content,
-    long expectedVersion,
-    @Nullable Increment increment,
-    @Nullable Filter condition,
-    List<IndexDefinition> indexes)
-    implements Operation {
+public abstract sealed class Op implements Operation {
+  /** The expected version of an operation that applies to a resource at any version. */
   public static final long ANY_VERSION = -1;
+
   private static final int FRAME_BYTES = 70;
 
-  /** With the largest value, and ids that are all escapes, so many still fit. */
+  /** So many references still fit, even beside the largest value and with ids of only escapes. */
   private static final int FEW_REFERENCES = 1000;
 
-  public Op {
-    // Operations are made far more often than one is anywhere near the limit.
-    if (content == null
-        ? condition != null || increment != null
-        : content.refs().size() > FEW_REFERENCES) {
-      checkSize(size(key, content, increment, condition));
+  private final ResourceKey key;
+  private final long expectedVersion;
+  private final List<IndexDefinition> indexes;
+
+  /** An operation's name in JSON and in the digest. A reader switches over it to pick the kind. */
+  public enum Verb {
+    WRITE("write", Kind.WRITE),
+    CREATE("create", Kind.CREATE),
+    UPDATE("update", Kind.UPDATE),
+    DELETE("delete", Kind.DELETE),
+    CHECK("check", Kind.CHECK),
+    INCREMENT("increment", Kind.UPDATE),
+    REQUIRE("require", Kind.CHECK);
+
+    private final String text;
+    private final Kind kind;
+
+    Verb(String text, Kind kind) {
+      this.text = text;
+      this.kind = kind;
+    }
+
+    public boolean changesResource() {
+      return kind != Kind.CHECK;
+    }
+
+    @Override
+    public String toString() {
+      return text;
     }
   }
 
-  public Op(
-      Operation.Kind kind,
-      ResourceKey key,
-      @Nullable ResourceContent content,
-      long expectedVersion) {
-    this(kind, key, content, expectedVersion, null, null, List.of());
+  /** Handles each kind of operation. */
+  public interface Visitor<R> {
+    R write(Write op);
+
+    R create(Create op);
+
+    R delete(Delete op);
+
+    R check(Check op);
+
+    R increment(Add op);
+
+    R require(Require op);
   }
 
-  public static Op incrementing(
-      ResourceKey key, Increment increment, List<IndexDefinition> indexes) {
-    return new Op(Kind.UPDATE, key, null, ANY_VERSION, increment, null, indexes);
+  private Op(ResourceKey key, long expectedVersion, List<IndexDefinition> indexes) {
+    this.key = key;
+    this.expectedVersion = expectedVersion;
+    this.indexes = indexes;
   }
 
-  public static Op requiring(ResourceKey key, Filter condition, List<IndexDefinition> indexes) {
-    return new Op(Kind.CHECK, key, null, ANY_VERSION, null, condition, indexes);
-  }
+  public abstract <R> R accept(Visitor<R> visitor);
 
-  /** Returns what this increment makes of a resource's content, which is null if it is absent. */
-  public ResourceContent addTo(@Nullable ResourceContent before) throws Increment.NoSumException {
-    if (before == null) {
-      throw new Increment.NoSumException("the resource does not exist");
-    }
-    String json = requireNonNull(increment).applyTo(before.value().text());
-    try {
-      ResourceContent sum =
-          new ResourceContent(JsonText.of(json), before.refs(), before.refsDigest());
-      checkSize(size(key, sum, null, null));
-      return sum;
-    } catch (IllegalArgumentException pastALimit) {
-      throw new Increment.NoSumException("the value would then be past a limit");
-    }
+  public abstract Verb verb();
+
+  /** Returns what the operation carries besides its key and its expected version. */
+  abstract OpPayload payload();
+
+  @Override
+  public final Kind kind() {
+    return verb().kind;
   }
 
   @Override
-  public Optional<String> json() {
-    return content == null ? Optional.empty() : Optional.of(content.value().text());
+  public final ResourceKey key() {
+    return key;
   }
 
-  /** Returns the bytes that this takes in a request, or slightly more. */
-  public int size() {
-    return size(key, content, increment, condition);
+  /** Returns the version that the resource must have before the batch, or {@link #ANY_VERSION}. */
+  public final long expectedVersion() {
+    return expectedVersion;
   }
 
-  /** Returns the value of the {@code op} key. */
-  public String verb() {
-    return switch (kind) {
-      case WRITE -> "write";
-      case CREATE -> "create";
-      case UPDATE -> increment == null ? "update" : "increment";
-      case DELETE -> "delete";
-      case CHECK -> condition == null ? "check" : "require";
-    };
+  /** Returns the indexes of the resource's type. They count for neither equality nor the digest. */
+  public final List<IndexDefinition> indexes() {
+    return indexes;
   }
 
-  /** The inverse of {@link #verb()}, as far as the kind goes. */
-  public static Operation.Kind kindOf(String verb) {
-    return switch (verb) {
-      case "write" -> Kind.WRITE;
-      case "create" -> Kind.CREATE;
-      case "update", "increment" -> Kind.UPDATE;
-      case "delete" -> Kind.DELETE;
-      case "check", "require" -> Kind.CHECK;
-      default ->
-          throw new IllegalArgumentException(
-              "\"op\" must be write, create, update, delete, check, increment or require, not "
-                  + SafeText.quoted(verb)
-                  + ".");
-    };
+  /** Returns the whole value that the operation carries, with its references, if it carries one. */
+  public final Optional<ResourceContent> content() {
+    return payload() instanceof OpPayload.Value value
+        ? Optional.of(value.content())
+        : Optional.empty();
   }
 
   @Override
-  public boolean equals(@Nullable Object other) {
+  public final Optional<String> json() {
+    return content().map(content -> content.value().text());
+  }
+
+  /** Returns the bytes that the operation takes in a request, or slightly more. */
+  public final int size() {
+    return size(key, payload());
+  }
+
+  @Override
+  public final boolean equals(@Nullable Object other) {
     return other instanceof Op that
-        && kind == that.kind
+        && verb() == that.verb()
         && key.equals(that.key)
-        && Objects.equals(content, that.content)
         && expectedVersion == that.expectedVersion
-        && Objects.equals(increment, that.increment)
-        && Objects.equals(condition, that.condition);
+        && payload().equals(that.payload());
   }
 
   @Override
-  public int hashCode() {
-    return Objects.hash(kind, key, content, expectedVersion, increment, condition);
+  public final int hashCode() {
+    return Objects.hash(verb(), key, expectedVersion, payload());
   }
 
-  /** Leaves the value out, so that it is safe to log. */
+  /** Leaves the value out, so that the text is safe to log. */
   @Override
-  public String toString() {
+  public final String toString() {
     return verb() + " " + key;
   }
 
@@ -154,25 +159,203 @@ public record Op(
 
   /** Writes a stored resource as one line of an export. */
   public static void writeLine(JsonOut out, ResourceKey key, String json, List<ResourceKey> refs) {
-    OpJson.writeContent(ResourceKeys.writeMembers(out.begin(), key), json, refs).end().newline();
+    OpPayload.Value.write(ResourceKeys.writeMembers(out.begin(), key), json, refs).end().newline();
   }
 
-  private static void checkSize(int size) {
-    if (size > Limits.OPERATION_BYTES) {
+  private static int size(ResourceKey key, OpPayload payload) {
+    return FRAME_BYTES + ResourceKeys.size(key) + payload.size();
+  }
+
+  private static <P extends OpPayload> P checkSize(ResourceKey key, P payload) {
+    if (size(key, payload) > Limits.OPERATION_BYTES) {
       throw new IllegalArgumentException(
           "One operation may take at most 15 MiB, references included.");
     }
+    return payload;
   }
 
-  private static int size(
-      ResourceKey key,
-      @Nullable ResourceContent content,
-      @Nullable Increment increment,
-      @Nullable Filter condition) {
-    return FRAME_BYTES
-        + ResourceKeys.size(key)
-        + (content == null ? 0 : content.size())
-        + (increment == null ? 0 : increment.size())
-        + (condition == null ? 0 : JsonOut.bytes(condition::write).length);
+  /** Measuring every value would slow down all writes, and few can be near the limit. */
+  private static OpPayload.Value checkedValue(ResourceKey key, ResourceContent content) {
+    OpPayload.Value value = new OpPayload.Value(content);
+    return content.refs().size() > FEW_REFERENCES ? checkSize(key, value) : value;
+  }
+
+  /** Creates or replaces a resource. With an expected version, its verb is {@code update}. */
+  public static final class Write extends Op {
+    private final OpPayload.Value value;
+
+    public Write(
+        ResourceKey key,
+        ResourceContent content,
+        long expectedVersion,
+        List<IndexDefinition> indexes) {
+      super(key, expectedVersion, indexes);
+      this.value = checkedValue(key, content);
+    }
+
+    public ResourceContent written() {
+      return value.content();
+    }
+
+    @Override
+    public <R> R accept(Visitor<R> visitor) {
+      return visitor.write(this);
+    }
+
+    @Override
+    public Verb verb() {
+      return expectedVersion() == ANY_VERSION ? Verb.WRITE : Verb.UPDATE;
+    }
+
+    @Override
+    OpPayload payload() {
+      return value;
+    }
+  }
+
+  /** Writes a resource that must not exist. */
+  public static final class Create extends Op {
+    private final OpPayload.Value value;
+
+    public Create(ResourceKey key, ResourceContent content, List<IndexDefinition> indexes) {
+      super(key, ANY_VERSION, indexes);
+      this.value = checkedValue(key, content);
+    }
+
+    public ResourceContent written() {
+      return value.content();
+    }
+
+    @Override
+    public <R> R accept(Visitor<R> visitor) {
+      return visitor.create(this);
+    }
+
+    @Override
+    public Verb verb() {
+      return Verb.CREATE;
+    }
+
+    @Override
+    OpPayload payload() {
+      return value;
+    }
+  }
+
+  /** Removes a resource, if it exists. */
+  public static final class Delete extends Op {
+    public Delete(ResourceKey key, long expectedVersion, List<IndexDefinition> indexes) {
+      super(key, expectedVersion, indexes);
+    }
+
+    @Override
+    public <R> R accept(Visitor<R> visitor) {
+      return visitor.delete(this);
+    }
+
+    @Override
+    public Verb verb() {
+      return Verb.DELETE;
+    }
+
+    @Override
+    OpPayload payload() {
+      return OpPayload.NONE;
+    }
+  }
+
+  /** Requires that a resource has the expected version, and changes nothing. */
+  public static final class Check extends Op {
+    public Check(ResourceKey key, long expectedVersion, List<IndexDefinition> indexes) {
+      super(key, expectedVersion, indexes);
+    }
+
+    @Override
+    public <R> R accept(Visitor<R> visitor) {
+      return visitor.check(this);
+    }
+
+    @Override
+    public Verb verb() {
+      return Verb.CHECK;
+    }
+
+    @Override
+    OpPayload payload() {
+      return OpPayload.NONE;
+    }
+  }
+
+  /** An increment: adds to one number in a stored value. */
+  public static final class Add extends Op {
+    private final OpPayload.Addition addition;
+
+    public Add(ResourceKey key, Increment increment, List<IndexDefinition> indexes) {
+      super(key, ANY_VERSION, indexes);
+      this.addition = checkSize(key, new OpPayload.Addition(increment));
+    }
+
+    public Increment increment() {
+      return addition.increment();
+    }
+
+    /** Returns the content after the addition. {@code before} is null for an absent resource. */
+    public ResourceContent addTo(@Nullable ResourceContent before) throws Increment.NoSumException {
+      if (before == null) {
+        throw new Increment.NoSumException("the resource does not exist");
+      }
+      String json = increment().applyTo(before.value().text());
+      try {
+        ResourceContent sum =
+            new ResourceContent(JsonText.of(json), before.refs(), before.refsDigest());
+        return checkSize(key(), new OpPayload.Value(sum)).content();
+      } catch (IllegalArgumentException pastALimit) {
+        throw new Increment.NoSumException("the value would then be past a limit");
+      }
+    }
+
+    @Override
+    public <R> R accept(Visitor<R> visitor) {
+      return visitor.increment(this);
+    }
+
+    @Override
+    public Verb verb() {
+      return Verb.INCREMENT;
+    }
+
+    @Override
+    OpPayload payload() {
+      return addition;
+    }
+  }
+
+  /** Requires that a resource meets a condition after the whole batch, and changes nothing. */
+  public static final class Require extends Op {
+    private final OpPayload.Requirement requirement;
+
+    public Require(ResourceKey key, Filter condition, List<IndexDefinition> indexes) {
+      super(key, ANY_VERSION, indexes);
+      this.requirement = checkSize(key, new OpPayload.Requirement(condition));
+    }
+
+    public Filter condition() {
+      return requirement.condition();
+    }
+
+    @Override
+    public <R> R accept(Visitor<R> visitor) {
+      return visitor.require(this);
+    }
+
+    @Override
+    public Verb verb() {
+      return Verb.REQUIRE;
+    }
+
+    @Override
+    OpPayload payload() {
+      return requirement;
+    }
   }
 }

@@ -1,6 +1,5 @@
 package dev.stagebatch.internal.batch;
 
-import dev.stagebatch.Operation;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.common.SafeText;
@@ -19,6 +18,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The JSON form of an operation: one flat object, whose members depend on its verb. */
 final class OpJson {
+  private static final List<Op.Verb> VERBS = List.of(Op.Verb.values());
   private static final List<String> OF_INCREMENT =
       List.of("field", "formerly", "orElse", "createAs", "by", "fits", "withoutDecimals");
 
@@ -47,22 +47,12 @@ final class OpJson {
   }
 
   static void write(JsonOut out, Op op) {
-    ResourceKeys.writeMembers(out.begin().string("op", op.verb()), op.key());
-    if (op.content() != null) {
-      writeContent(out, op.content().value().text(), op.content().refs());
-    } else if (op.increment() != null) {
-      op.increment().writeMembers(out);
-    } else if (op.condition() != null) {
-      op.condition().write(out.name("condition"));
-    }
+    ResourceKeys.writeMembers(out.begin().string("op", op.verb().toString()), op.key());
+    op.payload().writeMembers(out);
     if (op.expectedVersion() != Op.ANY_VERSION) {
       out.number("expectedVersion", op.expectedVersion());
     }
     out.end();
-  }
-
-  static JsonOut writeContent(JsonOut out, String json, List<ResourceKey> refs) {
-    return out.raw("value", json).listIfAny("refs", refs, ResourceKeys::write);
   }
 
   private void readMember(String name, JsonIn in) {
@@ -97,23 +87,58 @@ final class OpJson {
   }
 
   private Op toOp() {
-    Operation.Kind kind = Op.kindOf(verb);
+    Op.Verb named = verbNamed(verb);
     ResourceKey key = ResourceKeys.required(type, id);
-    boolean increments = verb.equals("increment");
-    boolean requires = verb.equals("require");
     refuseIf(
-        namesAnIncrement && !increments,
+        namesAnIncrement && named != Op.Verb.INCREMENT,
         "Only an increment takes \"field\", \"formerly\", \"orElse\", \"createAs\", \"by\", \"fits\" or \"withoutDecimals\".");
-    refuseIf(condition != null && !requires, "Only a require takes a \"condition\".");
-    if (!increments && !requires) {
-      return versioned(kind, key);
-    }
     refuseIf(
-        hasContent() || version != null,
-        "An increment or a require takes no \"value\", \"refs\" or \"expectedVersion\". For a version, add a check.");
-    return requires
-        ? Op.requiring(key, JsonIn.required(condition, "condition"), List.of())
-        : Op.incrementing(key, increment(), List.of());
+        condition != null && named != Op.Verb.REQUIRE, "Only a require takes a \"condition\".");
+    long expected = version == null ? Op.ANY_VERSION : version;
+    return switch (named) {
+      case WRITE -> new Op.Write(key, content(), expected, List.of());
+      case UPDATE -> {
+        JsonIn.required(version, "expectedVersion");
+        yield new Op.Write(key, content(), expected, List.of());
+      }
+      case CREATE -> {
+        refuseIf(version != null, "A create takes no \"expectedVersion\".");
+        yield new Op.Create(key, content(), List.of());
+      }
+      case DELETE -> {
+        refuseContent();
+        yield new Op.Delete(key, expected, List.of());
+      }
+      case CHECK -> {
+        JsonIn.required(version, "expectedVersion");
+        refuseContent();
+        yield new Op.Check(key, expected, List.of());
+      }
+      case INCREMENT -> {
+        refuseContentAndVersion();
+        yield new Op.Add(key, increment(), List.of());
+      }
+      case REQUIRE -> {
+        refuseContentAndVersion();
+        yield new Op.Require(key, JsonIn.required(condition, "condition"), List.of());
+      }
+    };
+  }
+
+  private static Op.Verb verbNamed(String text) {
+    for (Op.Verb each : VERBS) {
+      if (each.toString().equals(text)) {
+        return each;
+      }
+    }
+    throw new IllegalArgumentException(
+        "\"op\" must be write, create, update, delete, check, increment or require, not "
+            + SafeText.quoted(text)
+            + ".");
+  }
+
+  private ResourceContent content() {
+    return ResourceContent.of(JsonIn.required(value, "value"), refs == null ? List.of() : refs);
   }
 
   private Increment increment() {
@@ -121,24 +146,14 @@ final class OpJson {
     return new Increment(path, createAs, JsonIn.required(amount, "by"), fits, withoutDecimals);
   }
 
-  private Op versioned(Operation.Kind kind, ResourceKey key) {
-    if (kind == Operation.Kind.UPDATE || kind == Operation.Kind.CHECK) {
-      JsonIn.required(version, "expectedVersion");
-    }
+  private void refuseContent() {
+    refuseIf(hasContent(), "A delete or a check takes no \"value\" and no \"refs\".");
+  }
+
+  private void refuseContentAndVersion() {
     refuseIf(
-        kind == Operation.Kind.CREATE && version != null, "A create takes no \"expectedVersion\".");
-    long expected = version == null ? Op.ANY_VERSION : version;
-    if (kind == Operation.Kind.DELETE || kind == Operation.Kind.CHECK) {
-      refuseIf(hasContent(), "A delete or a check takes no \"value\" and no \"refs\".");
-      return new Op(kind, key, null, expected);
-    }
-    ResourceContent content =
-        ResourceContent.of(JsonIn.required(value, "value"), refs == null ? List.of() : refs);
-    return new Op(
-        kind == Operation.Kind.WRITE && version != null ? Operation.Kind.UPDATE : kind,
-        key,
-        content,
-        expected);
+        hasContent() || version != null,
+        "An increment or a require takes no \"value\", \"refs\" or \"expectedVersion\". For a version, add a check.");
   }
 
   private boolean hasContent() {

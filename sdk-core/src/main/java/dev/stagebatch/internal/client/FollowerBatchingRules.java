@@ -1,6 +1,5 @@
 package dev.stagebatch.internal.client;
 
-import dev.stagebatch.Operation;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.common.Threshold;
@@ -51,36 +50,45 @@ final class FollowerBatchingRules {
     }
     count += operations.size();
     bytes += operations.stream().mapToLong(Op::size).sum();
-    // Any later write might remove what still refers to a deleted resource.
     open =
         !thresholds.isReached(Threshold.FOLLOWER_BLOCK_OPERATIONS, count)
             && !thresholds.isReached(Threshold.FOLLOWER_BLOCK_BYTES, bytes)
-            && operations.stream().noneMatch(op -> op.kind() == Operation.Kind.DELETE);
-    for (int i = 0; open && i < operations.size(); i++) {
-      Op op = operations.get(i);
-      if (op.content() != null) {
-        written.put(op.key(), op.content().refs());
-        referredTo.addAll(op.content().refs());
-      } else if (op.increment() != null) {
-        written.putIfAbsent(op.key(), List.of());
-      } else if (op.condition() != null) {
-        required.add(op.key());
-      }
-      if (op.indexes().stream().anyMatch(index -> mayChange(op, index))) {
-        typesWithKeys.add(op.key().type());
-      }
+            // Any later write might remove what still refers to a deleted resource.
+            && operations.stream().noneMatch(Op.Delete.class::isInstance);
+    if (open) {
+      operations.forEach(this::remember);
     }
     return true;
   }
 
-  private boolean mayHideAViolation(Op later) {
-    if (later.kind() != Operation.Kind.CREATE && typesWithKeys.contains(later.key().type())) {
-      return true; // it might give up a unique key that an earlier write has clashed with
-    } else if (later.kind() != Operation.Kind.CHECK && required.contains(later.key())) {
-      return true; // it might make an earlier condition hold
-    } else if (later.increment() != null || later.condition() != null) {
-      return false; // it keeps the references, and compares no version
+  private void remember(Op op) {
+    if (op.content().isPresent()) {
+      List<ResourceKey> refs = op.content().get().refs();
+      written.put(op.key(), refs);
+      referredTo.addAll(refs);
+    } else if (op.verb().changesResource()) {
+      written.putIfAbsent(op.key(), List.of());
+    } else if (op instanceof Op.Require) {
+      required.add(op.key());
     }
+    if (op.indexes().stream().anyMatch(index -> index.unique() && mayChange(op, index))) {
+      typesWithKeys.add(op.key().type());
+    }
+  }
+
+  private boolean mayHideAViolation(Op later) {
+    if (!(later instanceof Op.Create) && typesWithKeys.contains(later.key().type())) {
+      return true; // it might give up a unique key that an earlier write has clashed with
+    } else if (later.verb().changesResource() && required.contains(later.key())) {
+      return true; // it might make an earlier condition hold
+    }
+    return switch (later.verb()) {
+      case INCREMENT, REQUIRE -> false; // it keeps the references, and compares no version
+      case WRITE, CREATE, UPDATE, DELETE, CHECK -> dependsOnAnEarlierWrite(later);
+    };
+  }
+
+  private boolean dependsOnAnEarlierWrite(Op later) {
     List<ResourceKey> earlierRefs = written.get(later.key());
     if (earlierRefs == null) {
       return referredTo.contains(later.key());
@@ -88,14 +96,15 @@ final class FollowerBatchingRules {
     // An expected version would be compared with the one from before the earlier write.
     return later.expectedVersion() != Op.ANY_VERSION
         || !(earlierRefs.isEmpty()
-            || (later.content() != null && earlierRefs.equals(later.content().refs())));
+            || later.content().filter(content -> content.refs().equals(earlierRefs)).isPresent());
   }
 
-  /** An increment of one field may reach the member of another, through a former path. */
   private static boolean mayChange(Op op, IndexDefinition key) {
-    return key.unique()
-        && (op.content() != null
-            || (op.increment() != null
-                && key.fields().stream().anyMatch(field -> field.kind() == FieldKind.NUMBER)));
+    return switch (op.verb()) {
+      case WRITE, CREATE, UPDATE -> true;
+      // An increment of one field may reach the member of another, through a former path.
+      case INCREMENT -> key.fields().stream().anyMatch(field -> field.kind() == FieldKind.NUMBER);
+      case DELETE, CHECK, REQUIRE -> false;
+    };
   }
 }

@@ -6,13 +6,9 @@ import dev.stagebatch.BatchExecutionResult;
 import dev.stagebatch.BatchRequest;
 import dev.stagebatch.History;
 import dev.stagebatch.MyClient;
-import dev.stagebatch.Page;
-import dev.stagebatch.Query;
 import dev.stagebatch.Reads;
-import dev.stagebatch.ResourceType;
 import dev.stagebatch.StagedBatch;
 import dev.stagebatch.TransactionBlock;
-import dev.stagebatch.Versioned;
 import dev.stagebatch.internal.batch.ApiInternals;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.BatchIds;
@@ -25,15 +21,12 @@ import dev.stagebatch.internal.query.ReadConsistency;
 import dev.stagebatch.internal.transaction.BlockRunner;
 import dev.stagebatch.internal.transaction.TransactionAttempt;
 import java.time.Duration;
-import java.util.Collection;
 import java.util.List;
-import java.util.Map;
-import java.util.Optional;
-import java.util.stream.Stream;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Implements the public API in terms of a {@link Store}, whatever the transport. */
-public final class StoreClient implements MyClient {
+public final class StoreClient extends ForwardingReads implements MyClient {
   public static final Duration DEFAULT_CONFLICT_TIMEOUT = Duration.ofSeconds(30);
 
   private final Store store;
@@ -68,33 +61,8 @@ public final class StoreClient implements MyClient {
   }
 
   @Override
-  public <T> Optional<Versioned<T>> findVersioned(ResourceType<T> type, String id) {
-    return reads.findVersioned(type, id);
-  }
-
-  @Override
-  public <T> Map<String, T> findAll(ResourceType<T> type, Collection<String> ids) {
-    return reads.findAll(type, ids);
-  }
-
-  @Override
-  public <T> Stream<T> query(Query<T> query) {
-    return reads.query(query);
-  }
-
-  @Override
-  public <T> Stream<Versioned<T>> queryVersioned(Query<T> query) {
-    return reads.queryVersioned(query);
-  }
-
-  @Override
-  public long count(Query<?> query) {
-    return reads.count(query);
-  }
-
-  @Override
-  public <T> Page<T> page(Query<T> query) {
-    return reads.page(query);
+  protected <R> R forward(Function<Reads, R> call) {
+    return call.apply(reads);
   }
 
   @Override

@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.BatchStateException;
 import dev.stagebatch.Effect;
-import dev.stagebatch.Operation;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.batch.Status;
@@ -15,6 +14,7 @@ import dev.stagebatch.internal.json.JsonText;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.resource.ResourceContent;
 import java.time.Duration;
+import java.util.List;
 import java.util.stream.Stream;
 
 /** The operations that take a batch back. */
@@ -59,10 +59,10 @@ public final class UndoOperations {
   private static Op opposite(ChangeEntry change) {
     long given = change.effect() == Effect.DELETED ? 0 : change.version();
     if (change.effect() == Effect.CREATED) {
-      return new Op(Operation.Kind.DELETE, change.key(), null, given);
+      return new Op.Delete(change.key(), given, List.of());
     }
     ResourceContent before =
         ResourceContent.of(JsonText.of(requireNonNull(change.before())), change.refsBefore());
-    return new Op(Operation.Kind.UPDATE, change.key(), before, given);
+    return new Op.Write(change.key(), before, given, List.of());
   }
 }

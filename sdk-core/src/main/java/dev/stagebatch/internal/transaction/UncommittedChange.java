@@ -27,8 +27,13 @@ final class UncommittedChange {
   UncommittedChange(Op op, @Nullable UncommittedChange previous) {
     this.op = op;
     this.previous = previous;
-    this.isKnown = op.increment() == null;
-    this.content = op.content();
+    this.isKnown =
+        switch (op.verb()) {
+          case WRITE, CREATE, UPDATE, DELETE -> true;
+          case INCREMENT -> false;
+          case CHECK, REQUIRE -> throw new AssertionError(op + " changes nothing.");
+        };
+    this.content = op.content().orElse(null);
     this.base = isKnown ? op : previous == null ? null : previous.base;
   }
 
@@ -47,7 +52,7 @@ final class UncommittedChange {
 
   /** Returns the references, unless it {@link #needsStored}. */
   List<ResourceKey> refs() {
-    return base == null || base.content() == null ? List.of() : base.content().refs();
+    return base == null ? List.of() : base.content().map(ResourceContent::refs).orElse(List.of());
   }
 
   /** Returns the value after this change. It asks for the stored one only if it needs that. */
@@ -68,7 +73,7 @@ final class UncommittedChange {
       now = each.addTo(now);
     }
     // Only the latest sum is kept, since each is a copy of the value.
-    if (known != null && !increments.isEmpty() && known.op.increment() != null) {
+    if (known != null && !increments.isEmpty() && known.op instanceof Op.Add) {
       known.isKnown = false;
       known.content = null;
     }
@@ -79,7 +84,7 @@ final class UncommittedChange {
 
   private @Nullable ResourceContent addTo(@Nullable ResourceContent before) {
     try {
-      return op.addTo(before);
+      return ((Op.Add) op).addTo(before);
     } catch (Increment.NoSumException surfacesWhenTheBlockEnds) {
       return before;
     }

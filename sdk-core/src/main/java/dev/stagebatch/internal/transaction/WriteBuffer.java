@@ -1,6 +1,5 @@
 package dev.stagebatch.internal.transaction;
 
-import dev.stagebatch.Operation;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.query.QuerySpec;
@@ -24,7 +23,7 @@ final class WriteBuffer {
 
   void add(Op op) {
     operations.add(op);
-    if (op.kind() != Operation.Kind.CHECK) {
+    if (op.verb().changesResource()) {
       ofType(op.key().type())
           .compute(op.key().id(), (id, before) -> new UncommittedChange(op, before));
     }
@@ -34,7 +33,7 @@ final class WriteBuffer {
   void truncate(int size) {
     for (int i = operations.size() - 1; i >= size; i--) {
       Op op = operations.remove(i);
-      if (op.kind() != Operation.Kind.CHECK) {
+      if (op.verb().changesResource()) {
         ofType(op.key().type()).computeIfPresent(op.key().id(), (id, undone) -> undone.previous());
       }
     }

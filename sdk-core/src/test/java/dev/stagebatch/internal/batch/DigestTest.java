@@ -2,7 +2,6 @@ package dev.stagebatch.internal.batch;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stagebatch.Operation;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.common.Digest;
 import dev.stagebatch.internal.json.JsonIn;
@@ -33,8 +32,10 @@ class DigestTest {
 
   @Test
   void theDigestsOfContentArePinned() {
-    assertThat(WRITE.content().value().digest()).hasToString("d5d84f3aef5be25a03f7774794d737a9");
-    assertThat(WRITE.content().refsDigest()).hasToString("42a2707158837e703db5210eee6bc18b");
+    assertThat(WRITE.content().orElseThrow().value().digest())
+        .hasToString("d5d84f3aef5be25a03f7774794d737a9");
+    assertThat(WRITE.content().orElseThrow().refsDigest())
+        .hasToString("42a2707158837e703db5210eee6bc18b");
   }
 
   @Test
@@ -64,12 +65,10 @@ class DigestTest {
                 Fingerprint.EMPTY.plus(WRITE).plus(DELETE),
                 Fingerprint.EMPTY.plus(DELETE).plus(WRITE),
                 Fingerprint.EMPTY.plus(DELETE),
-                Fingerprint.EMPTY.plus(new Op(Operation.Kind.CHECK, DELETE.key(), null, 41)),
-                Fingerprint.EMPTY.plus(new Op(Operation.Kind.DELETE, DELETE.key(), null, 42)),
-                Fingerprint.EMPTY.plus(
-                    new Op(Operation.Kind.DELETE, new ResourceKey("ab", "c"), null, 41)),
-                Fingerprint.EMPTY.plus(
-                    new Op(Operation.Kind.DELETE, new ResourceKey("a", "bc"), null, 41))))
+                Fingerprint.EMPTY.plus(new Op.Check(DELETE.key(), 41, List.of())),
+                Fingerprint.EMPTY.plus(new Op.Delete(DELETE.key(), 42, List.of())),
+                Fingerprint.EMPTY.plus(new Op.Delete(new ResourceKey("ab", "c"), 41, List.of())),
+                Fingerprint.EMPTY.plus(new Op.Delete(new ResourceKey("a", "bc"), 41, List.of()))))
         .extracting(Fingerprint::digest)
         .doesNotHaveDuplicates();
   }

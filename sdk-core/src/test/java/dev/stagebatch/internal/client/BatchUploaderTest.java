@@ -3,7 +3,6 @@ package dev.stagebatch.internal.client;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.stagebatch.Operation;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Fingerprint;
@@ -88,6 +87,6 @@ class BatchUploaderTest {
   }
 
   private static Op delete(String id) {
-    return new Op(Operation.Kind.DELETE, new ResourceKey("order", id), null, Op.ANY_VERSION);
+    return new Op.Delete(new ResourceKey("order", id), Op.ANY_VERSION, List.of());
   }
 }

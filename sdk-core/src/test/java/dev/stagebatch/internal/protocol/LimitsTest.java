@@ -3,7 +3,6 @@ package dev.stagebatch.internal.protocol;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
-import dev.stagebatch.Operation;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.common.Limits;
@@ -97,7 +96,7 @@ class LimitsTest {
 
   private static Op write(String text, List<ResourceKey> refs) {
     ResourceContent content = ResourceContent.of(JsonText.of("\"" + text + "\""), refs);
-    return new Op(Operation.Kind.WRITE, new ResourceKey("t", "a"), content, Op.ANY_VERSION);
+    return new Op.Write(new ResourceKey("t", "a"), content, Op.ANY_VERSION, List.of());
   }
 
   private static List<ResourceKey> refs(int count, String padding) {

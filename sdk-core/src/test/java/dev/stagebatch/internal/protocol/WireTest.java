@@ -6,7 +6,6 @@ import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException
 
 import dev.stagebatch.BatchState;
 import dev.stagebatch.Effect;
-import dev.stagebatch.Operation;
 import dev.stagebatch.OperationResult;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.Violation;
@@ -71,15 +70,11 @@ class WireTest {
         ResourceContent.of(JsonText.of("{\"b\":1.0,\"a\":[null]}"), List.of(KEY));
     List<Op> operations =
         List.of(
-            new Op(Operation.Kind.WRITE, KEY, content, Op.ANY_VERSION),
-            new Op(
-                Operation.Kind.CREATE,
-                KEY,
-                ResourceContent.of(JsonText.of("null"), List.of()),
-                Op.ANY_VERSION),
-            new Op(Operation.Kind.UPDATE, KEY, content, 0),
-            new Op(Operation.Kind.DELETE, KEY, null, 41),
-            new Op(Operation.Kind.CHECK, KEY, null, Long.MAX_VALUE));
+            new Op.Write(KEY, content, Op.ANY_VERSION, List.of()),
+            new Op.Create(KEY, ResourceContent.of(JsonText.of("null"), List.of()), List.of()),
+            new Op.Write(KEY, content, 0, List.of()),
+            new Op.Delete(KEY, 41, List.of()),
+            new Op.Check(KEY, Long.MAX_VALUE, List.of()));
 
     survives(new Batch(operations, GUARDS), Batch::write, Batch::read);
     survives(

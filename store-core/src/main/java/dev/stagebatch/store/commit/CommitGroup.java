@@ -1,6 +1,5 @@
 package dev.stagebatch.store.commit;
 
-import dev.stagebatch.Operation;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Fingerprint;
@@ -60,7 +59,7 @@ public final class CommitGroup {
         if (mayReadAhead(thresholds, keys.size())) {
           keys.add(op.key());
           types.add(op.key().type());
-          keys.addAll(op.content() == null ? List.of() : op.content().refs());
+          op.content().ifPresent(content -> keys.addAll(content.refs()));
         }
       }
       for (ReadGuard guard : batch.guards()) {
@@ -115,7 +114,7 @@ public final class CommitGroup {
       for (Op op : entrant.batch.operations()) {
         if (!mayReadAhead(catalog.rows().thresholds(), deletes.size() + spans.size())) {
           break;
-        } else if (op.kind() == Operation.Kind.DELETE) {
+        } else if (op instanceof Op.Delete) {
           deletes.add(op.key());
         }
         spans.addAll(UniqueKeyChecker.reads(catalog, op));
@@ -141,7 +140,7 @@ public final class CommitGroup {
         throw expired;
       };
     }
-    try (CommitPlan plan = new CommitPlan(transaction.catalog())) {
+    try (CommitPlan plan = CommitPlan.forCommit(transaction.catalog())) {
       Outcome outcome = plan.decide(entrant.batch);
       transaction.apply(plan, outcome, entrant.batchId, entrant.author);
       Status status =

@@ -66,7 +66,7 @@ record EngineBatchService(RequestContext request) implements BatchService {
         Fingerprint.EMPTY.plus(batch),
         request.readMetered(
             rows -> {
-              try (CommitPlan plan = new CommitPlan(new IndexCatalog(rows))) {
+              try (CommitPlan plan = CommitPlan.forDryRun(new IndexCatalog(rows))) {
                 return plan.decide(batch);
               }
             }));

@@ -1,6 +1,7 @@
 package dev.stagebatch.store.format;
 
-import dev.stagebatch.Operation;
+import static java.util.Objects.requireNonNull;
+
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Op;
@@ -16,15 +17,11 @@ import org.jspecify.annotations.Nullable;
 
 /** Operations and parts as bytes. Digests are kept, so that promotion parses no value again. */
 public final class PartFormat {
-  private static final List<Operation.Kind> KINDS =
-      List.of(
-          Operation.Kind.WRITE,
-          Operation.Kind.CREATE,
-          Operation.Kind.UPDATE,
-          Operation.Kind.DELETE,
-          Operation.Kind.CHECK);
+  /** The verbs that have a compact form. A verb's position here is stored, and never changes. */
+  private static final List<Op.Verb> COMPACT_VERBS =
+      List.of(Op.Verb.WRITE, Op.Verb.CREATE, Op.Verb.UPDATE, Op.Verb.DELETE, Op.Verb.CHECK);
 
-  /** In place of a kind: the operation follows as JSON. */
+  /** Stands in place of a verb, and says that the whole operation follows as JSON. */
   private static final int AS_JSON = 100;
 
   private PartFormat() {}
@@ -65,19 +62,30 @@ public final class PartFormat {
 
   /** Writes all of an operation but its key. */
   public static void writeOp(BytesOut out, Op op) {
-    if (op.increment() != null || op.condition() != null) {
+    int code = COMPACT_VERBS.indexOf(op.verb());
+    if (code < 0) {
       out.int8(AS_JSON).bytes(JsonOut.bytes(json -> Op.write(json, op)));
       return;
     }
-    writeContent(out.int8(KINDS.indexOf(op.kind())), op.content());
+    writeContent(out.int8(code), op.content().orElse(null));
     out.int64(op.expectedVersion());
   }
 
   public static Op readOp(ResourceKey key, BytesIn in) {
-    int kind = in.int8();
-    return kind == AS_JSON
-        ? JsonIn.parse(in.string(), Op::read)
-        : new Op(KINDS.get(kind), key, readContent(in), in.int64());
+    int code = in.int8();
+    if (code == AS_JSON) {
+      return JsonIn.parse(in.string(), Op::read);
+    }
+    Op.Verb verb = COMPACT_VERBS.get(code);
+    ResourceContent content = readContent(in);
+    long version = in.int64();
+    return switch (verb) {
+      case WRITE, UPDATE -> new Op.Write(key, requireNonNull(content), version, List.of());
+      case CREATE -> new Op.Create(key, requireNonNull(content), List.of());
+      case DELETE -> new Op.Delete(key, version, List.of());
+      case CHECK -> new Op.Check(key, version, List.of());
+      default -> throw new AssertionError(verb + " has no compact form.");
+    };
   }
 
   public static void writeContent(BytesOut out, @Nullable ResourceContent content) {
@@ -103,8 +111,8 @@ public final class PartFormat {
   private static int roughSize(Op op) {
     return 100
         + op.key().id().length()
-        + (op.content() == null
-            ? 0
-            : op.content().value().bytes() + 50 * op.content().refs().size());
+        + op.content()
+            .map(content -> content.value().bytes() + 50 * content.refs().size())
+            .orElse(0);
   }
 }

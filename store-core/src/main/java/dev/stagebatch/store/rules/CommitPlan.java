@@ -54,35 +54,70 @@ public final class CommitPlan implements AutoCloseable {
   private final ViolationCollector violations = new ViolationCollector();
   private final Map<Effect, Long> counts = new EnumMap<>(Effect.class);
   private @Nullable PlannedResource current;
-  private final @Nullable Ahead ahead;
+  private final Mode mode;
+  private final Consumer<Set<IndexDefinition>> indexRegistrar;
+  private final BiConsumer<Mutation, @Nullable ResourceRow> draftWriter;
   private int chunksUntilProbe;
   private ReadGuard.@Nullable OnFollower follower;
 
-  /**
-   * What differs for a batch that is committed later than it is planned.
-   *
-   * @param version what it is to become
-   * @param writer takes each mutation at once with the row so far, in key order, whatever the
-   *     outcome
-   */
-  public record Ahead(
-      long version,
-      PlanDependencies premises,
-      BiConsumer<Mutation, @Nullable ResourceRow> writer) {}
-
-  /**
-   * Starts a plan. With a {@link IndexWriter} it takes up the batch's indexes. With any other
-   * catalog it is a dry run.
-   */
-  public CommitPlan(IndexCatalog catalog) {
-    this(catalog, null);
+  /** What the plan is made for. Each mode has a factory method, which describes it. */
+  private enum Mode {
+    COMMIT,
+    DRY_RUN,
+    DRAFT
   }
 
-  /** The same on a snapshot, of a store that has the batch's indexes. */
-  public CommitPlan(IndexCatalog catalog, @Nullable Ahead ahead) {
-    this.ahead = ahead;
-    this.version = ahead == null ? catalog.rows().version() + 1 : ahead.version;
-    this.premises = ahead == null ? PlanDependencies.NONE : ahead.premises;
+  /** Starts a plan under the store's lock. It registers the indexes that the batch declares. */
+  public static CommitPlan forCommit(IndexWriter indexes) {
+    return new CommitPlan(
+        Mode.COMMIT,
+        indexes,
+        indexes.rows().version() + 1,
+        PlanDependencies.NONE,
+        indexes::register,
+        (mutation, stored) -> {});
+  }
+
+  /** Starts a plan that changes nothing. It also checks unique keys that are not registered yet. */
+  public static CommitPlan forDryRun(IndexCatalog indexes) {
+    return new CommitPlan(
+        Mode.DRY_RUN,
+        indexes,
+        indexes.rows().version() + 1,
+        PlanDependencies.NONE,
+        missing -> {},
+        (mutation, stored) -> {});
+  }
+
+  /**
+   * Starts a plan on a snapshot, for a large batch that is committed later. The store must already
+   * have the batch's indexes.
+   *
+   * @param version the version that the batch will get
+   * @param dependencies is told of everything that the plan reads
+   * @param draftWriter gets each mutation with the row that it replaces, in key order, as soon as
+   *     it is known, and so also for a batch that is rejected in the end
+   */
+  public static CommitPlan forDraft(
+      IndexCatalog indexes,
+      long version,
+      PlanDependencies dependencies,
+      BiConsumer<Mutation, @Nullable ResourceRow> draftWriter) {
+    return new CommitPlan(Mode.DRAFT, indexes, version, dependencies, missing -> {}, draftWriter);
+  }
+
+  private CommitPlan(
+      Mode mode,
+      IndexCatalog catalog,
+      long version,
+      PlanDependencies premises,
+      Consumer<Set<IndexDefinition>> indexRegistrar,
+      BiConsumer<Mutation, @Nullable ResourceRow> draftWriter) {
+    this.mode = mode;
+    this.version = version;
+    this.premises = premises;
+    this.indexRegistrar = indexRegistrar;
+    this.draftWriter = draftWriter;
     this.catalog = catalog;
     this.rows = catalog.rows();
 
@@ -187,17 +222,15 @@ public final class CommitPlan implements AutoCloseable {
         return Optional.of(
             new Outcome.Discarded(
                 "The store cannot take up the unique key " + key + ". " + IndexCatalog.NO_ROOM));
-      } else if (ahead != null
+      } else if (mode == Mode.DRAFT
           && key.unique()
           && !catalog.find(key).map(Index::isReady).orElse(false)) {
         throw new UniqueKeyNotReadyException(
             key); // or it would collide with the building of its own key
       }
     }
-    if (catalog instanceof IndexWriter writer) {
-      writer.register(lacking);
-    }
-    boolean isDryRun = ahead == null && !(catalog instanceof IndexWriter);
+    indexRegistrar.accept(lacking);
+    boolean isDryRun = mode == Mode.DRY_RUN;
     try (UniqueKeyChecker keys =
         new UniqueKeyChecker(catalog, isDryRun ? lacking : Set.of(), premises)) {
       batch
@@ -220,11 +253,11 @@ public final class CommitPlan implements AutoCloseable {
         current = new PlannedResource(rows, each.key(), stored.get(each.key()), version);
         premises.uses(each.key());
       }
-      if (each.value().content() == null) {
+      if (each.value().content().isEmpty()) {
         rows.keepAlive(); // a sum or a condition takes as long as its value is large
       }
-      if (each.rank().length > 0) {
-        current.require(each.index(), requireNonNull(each.value().condition()), violations);
+      if (each.rank().length > 0 && each.value() instanceof Op.Require secondTurn) {
+        current.require(each.index(), secondTurn.condition(), violations);
         continue;
       }
       OperationResult result = current.apply(each.index(), each.value(), violations);
@@ -235,7 +268,7 @@ public final class CommitPlan implements AutoCloseable {
 
   /** Where a large batch fills a gap, one look at the gap spares a look for each of its keys. */
   private Map<ResourceKey, ResourceRow> find(List<ResourceKey> sorted) {
-    if (ahead != null && --chunksUntilProbe < 0) {
+    if (mode == Mode.DRAFT && --chunksUntilProbe < 0) {
       if (rows.hasNoneFrom(sorted.get(0), sorted.get(sorted.size() - 1))) {
         return Map.of();
       }
@@ -249,10 +282,10 @@ public final class CommitPlan implements AutoCloseable {
     if (mutation != null) {
       ResourceRow stored = requireNonNull(current).stored();
       keys.note(mutation, stored);
-      if (ahead == null) {
-        mutations.add(mutation);
+      if (mode == Mode.DRAFT) {
+        draftWriter.accept(mutation.value(), stored);
       } else {
-        ahead.writer.accept(mutation.value(), stored);
+        mutations.add(mutation);
       }
     }
   }

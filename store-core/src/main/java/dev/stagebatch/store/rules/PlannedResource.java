@@ -3,7 +3,6 @@ package dev.stagebatch.store.rules;
 import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.Effect;
-import dev.stagebatch.Operation;
 import dev.stagebatch.OperationResult;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Op;
@@ -53,15 +52,12 @@ final class PlannedResource {
 
   /** An operation that breaks a rule still takes effect here, so that it causes no further ones. */
   OperationResult apply(long index, Op op, ViolationCollector violations) {
-    ResourceContent value = op.content() == null ? content : op.content();
+    ResourceContent value = op.content().orElse(content);
     rows.reservation().makeRoomFor(value == null ? 0 : value.value().bytes(), rows.snapshot());
     if (op.expectedVersion() != Op.ANY_VERSION && op.expectedVersion() != version(before)) {
       violations.versionMismatch(index, key, op.expectedVersion(), version(before));
     }
-    if (op.kind() == Operation.Kind.CREATE && now != null) {
-      violations.alreadyExists(index, key);
-    }
-    Effect effect = effectOf(index, op, violations);
+    Effect effect = op.accept(new Applier(index, violations));
     changed |= effect != Effect.UNCHANGED;
     return new OperationResult(key, effect, version(now));
   }
@@ -108,20 +104,57 @@ final class PlannedResource {
         : null;
   }
 
-  private Effect effectOf(long index, Op op, ViolationCollector violations) {
-    if (op.content() != null) {
-      decidingIndex = index;
-      return write(op.content());
-    } else if (op.increment() == null) {
-      return op.kind() == Operation.Kind.DELETE ? delete(index) : Effect.UNCHANGED;
+  /** Applies the operation at one index of the batch, and returns its effect. */
+  private final class Applier implements Op.Visitor<Effect> {
+    private final long index;
+    private final ViolationCollector violations;
+
+    Applier(long index, ViolationCollector violations) {
+      this.index = index;
+      this.violations = violations;
     }
-    try {
-      lastIncrement = index;
-      return write(op.addTo(content()));
-    } catch (Increment.NoSumException e) {
-      FieldPath field = op.increment().field();
-      violations.conditionFailed(
-          index, key, () -> "cannot have " + field + " incremented: " + e.getMessage() + ".");
+
+    @Override
+    public Effect write(Op.Write op) {
+      decidingIndex = index;
+      return store(op.written());
+    }
+
+    @Override
+    public Effect create(Op.Create op) {
+      if (now != null) {
+        violations.alreadyExists(index, key);
+      }
+      decidingIndex = index;
+      return store(op.written());
+    }
+
+    @Override
+    public Effect delete(Op.Delete op) {
+      return remove(index);
+    }
+
+    @Override
+    public Effect check(Op.Check op) {
+      return Effect.UNCHANGED;
+    }
+
+    @Override
+    public Effect increment(Op.Add op) {
+      try {
+        lastIncrement = index;
+        return store(op.addTo(content()));
+      } catch (Increment.NoSumException e) {
+        FieldPath field = op.increment().field();
+        violations.conditionFailed(
+            index, key, () -> "cannot have " + field + " incremented: " + e.getMessage() + ".");
+        return Effect.UNCHANGED;
+      }
+    }
+
+    /** The condition is tested later, by {@link PlannedResource#require}. */
+    @Override
+    public Effect require(Op.Require op) {
       return Effect.UNCHANGED;
     }
   }
@@ -133,7 +166,7 @@ final class PlannedResource {
     return content;
   }
 
-  private Effect write(ResourceContent written) {
+  private Effect store(ResourceContent written) {
     if (now != null && now.holds(written)) {
       content = content == null ? written : content;
       return Effect.UNCHANGED;
@@ -144,7 +177,7 @@ final class PlannedResource {
     return effect;
   }
 
-  private Effect delete(long index) {
+  private Effect remove(long index) {
     if (now == null) {
       decidingIndex = decidingIndex < 0 ? index : decidingIndex;
       return Effect.UNCHANGED;

@@ -48,7 +48,7 @@ public final class SortedBatch implements AutoCloseable {
     declared.addAll(part.indexes());
     for (Op op : part.operations()) {
       operations.add(op.key(), count, op);
-      if (op.condition() != null) {
+      if (op instanceof Op.Require) {
         operations.add(new SortEntry<>(op.key(), count, AFTERWARDS, op));
       }
       count++;
@@ -75,8 +75,8 @@ public final class SortedBatch implements AutoCloseable {
 
   /** The constants of a condition take far more heap than text. */
   private static int weigh(Op op) {
-    return op.content() != null
-        ? Mutation.weigh(op.content())
-        : op.condition() != null ? 20 * op.size() : op.size();
+    return op.content()
+        .map(Mutation::weigh)
+        .orElseGet(() -> op instanceof Op.Require ? 20 * op.size() : op.size());
   }
 }

@@ -79,7 +79,7 @@ public final class UniqueKeyChecker implements AutoCloseable {
   /** Returns where checking the operation is going to look. */
   public static List<KeyRange> reads(IndexCatalog catalog, Op op) {
     List<KeyRange> spans = new ArrayList<>();
-    for (Index index : op.content() == null ? List.<Index>of() : catalog.of(op.key().type())) {
+    for (Index index : op.content().isEmpty() ? List.<Index>of() : catalog.of(op.key().type())) {
       byte[] value =
           index.definition().unique()
               ? valueOf(index.definition(), op.key(), op.json().orElseThrow())

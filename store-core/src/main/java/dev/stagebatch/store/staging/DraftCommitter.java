@@ -56,14 +56,12 @@ final class DraftCommitter implements AutoCloseable {
     this.commit = new CommitWriter(catalog, version);
     this.collisions = new DraftConflictDetector(snapshot);
     this.plan =
-        new CommitPlan(
+        CommitPlan.forDraft(
             snapshot,
-            new CommitPlan.Ahead(
-                version,
-                collisions,
-                (mutation, stored) ->
-                    commit.change(
-                        mutation.key(), stored, mutation.content(), mutation.dropsLinks())));
+            version,
+            collisions,
+            (mutation, stored) ->
+                commit.change(mutation.key(), stored, mutation.content(), mutation.dropsLinks()));
   }
 
   /**

@@ -91,7 +91,10 @@ public final class StagedBatchPresorter implements AutoCloseable {
         hasHugeValue |=
             part.operations().stream()
                 .anyMatch(
-                    op -> op.content() != null && rows.reservation().isHuge(op.content().size()));
+                    op ->
+                        op.content()
+                            .filter(content -> rows.reservation().isHuge(content.size()))
+                            .isPresent());
         if (!hasHugeValue) {
           rows.reservation().close(); // only decoding needed it, and the plan may take minutes
         }

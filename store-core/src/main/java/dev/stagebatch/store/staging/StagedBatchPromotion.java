@@ -105,7 +105,7 @@ public final class StagedBatchPromotion {
   }
 
   private void promote(WriteTransaction transaction, BatchRecord record, SortedBatch sorted) {
-    try (CommitPlan plan = new CommitPlan(transaction.catalog())) {
+    try (CommitPlan plan = CommitPlan.forCommit(transaction.catalog())) {
       Outcome outcome = plan.decide(sorted);
       transaction.apply(plan, outcome, record.id(), record.author());
       transaction.flush();
@@ -184,7 +184,7 @@ public final class StagedBatchPromotion {
       Outcome outcome =
           batch.read(
               rows -> {
-                open.add(new CommitPlan(new IndexCatalog(rows)));
+                open.add(CommitPlan.forDryRun(new IndexCatalog(rows)));
                 boolean intact =
                     BatchLedger.load(rows, subject)
                         .filter(record -> !record.status().isFinished())

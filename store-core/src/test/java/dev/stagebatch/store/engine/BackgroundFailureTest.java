@@ -2,7 +2,6 @@ package dev.stagebatch.store.engine;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stagebatch.Operation;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Op;
@@ -100,11 +99,11 @@ class BackgroundFailureTest {
   private void writeTwice(String store) {
     for (String value : List.of("1", "2")) {
       Op write =
-          new Op(
-              Operation.Kind.WRITE,
+          new Op.Write(
               new ResourceKey("t", "r"),
               ResourceContent.of(JsonText.of(value), List.of()),
-              Op.ANY_VERSION);
+              Op.ANY_VERSION,
+              List.of());
       engine
           .store(store, Duration.ofMinutes(1))
           .batches()

@@ -2,7 +2,6 @@ package dev.stagebatch.store.engine;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stagebatch.Operation;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.BatchIds;
@@ -54,7 +53,7 @@ class CommitCostsTest {
           }
         };
 
-    Outcome refusal = commit(List.of(new Op(Operation.Kind.DELETE, PARENT, null, Op.ANY_VERSION)));
+    Outcome refusal = commit(List.of(new Op.Delete(PARENT, Op.ANY_VERSION, List.of())));
 
     assertThat(((Outcome.Violated) refusal).count()).isEqualTo(5000);
     assertThat(reads).isBetween(1000L, 1010L);
@@ -90,10 +89,7 @@ class CommitCostsTest {
   }
 
   private static Op write(ResourceKey key, ResourceKey... refs) {
-    return new Op(
-        Operation.Kind.WRITE,
-        key,
-        ResourceContent.of(JsonText.of("1"), List.of(refs)),
-        Op.ANY_VERSION);
+    return new Op.Write(
+        key, ResourceContent.of(JsonText.of("1"), List.of(refs)), Op.ANY_VERSION, List.of());
   }
 }

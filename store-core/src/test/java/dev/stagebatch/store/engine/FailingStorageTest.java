@@ -6,7 +6,6 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.stagebatch.BatchState;
-import dev.stagebatch.Operation;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Op;
@@ -111,11 +110,11 @@ class FailingStorageTest {
   void aGroupThatOutgrowsItsBufferLeavesTheRestToTheNext() throws Exception {
     holdTheStore();
     Op large =
-        new Op(
-            Operation.Kind.WRITE,
+        new Op.Write(
             new ResourceKey("t", "large"),
             ResourceContent.of(JsonText.of("\"" + "x".repeat(5 * Limits.MIB) + "\""), List.of()),
-            Op.ANY_VERSION);
+            Op.ANY_VERSION,
+            List.of());
     List<Future<Status>> waiting =
         List.of(
             queue("before", write("a", null)),
@@ -359,14 +358,14 @@ class FailingStorageTest {
 
   private static Op write(String id, String parent) {
     List<ResourceKey> refs = parent == null ? List.of() : List.of(new ResourceKey("t", parent));
-    return new Op(
-        Operation.Kind.WRITE,
+    return new Op.Write(
         new ResourceKey("t", id),
         ResourceContent.of(JsonText.of("1"), refs),
-        Op.ANY_VERSION);
+        Op.ANY_VERSION,
+        List.of());
   }
 
   private static Op delete(String id) {
-    return new Op(Operation.Kind.DELETE, new ResourceKey("t", id), null, Op.ANY_VERSION);
+    return new Op.Delete(new ResourceKey("t", id), Op.ANY_VERSION, List.of());
   }
 }

@@ -2,7 +2,6 @@ package dev.stagebatch.store.history;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stagebatch.Operation;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.BatchIds;
@@ -74,10 +73,13 @@ class TombstonesTest {
   }
 
   private long commit(String store, String prefix, int count, ResourceContent content) {
-    Operation.Kind kind = content == null ? Operation.Kind.DELETE : Operation.Kind.WRITE;
     List<Op> operations =
         IntStream.range(0, count)
-            .mapToObj(i -> new Op(kind, key(prefix, i), content, Op.ANY_VERSION))
+            .<Op>mapToObj(
+                i ->
+                    content == null
+                        ? new Op.Delete(key(prefix, i), Op.ANY_VERSION, List.of())
+                        : new Op.Write(key(prefix, i), content, Op.ANY_VERSION, List.of()))
             .toList();
     return engine
         .store(store, Duration.ofMinutes(1))

@@ -317,7 +317,7 @@ class RecordsTest extends OnAServer {
   record Invoice(String id, BigDecimal total) {}
 
   private static Map<ResourceKey, List<ResourceKey>> refsOf(Stream<Op> writes) {
-    return writes.collect(Collectors.toMap(Op::key, op -> op.content().refs()));
+    return writes.collect(Collectors.toMap(Op::key, op -> op.content().orElseThrow().refs()));
   }
 
   private void copyOut(Connection sql, String table, List<Op> rows)

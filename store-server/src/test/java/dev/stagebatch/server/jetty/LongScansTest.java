@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
-import dev.stagebatch.Operation;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.fixtures.Http;
 import dev.stagebatch.fixtures.RawHttp;
@@ -65,13 +64,8 @@ class LongScansTest {
     ResourceContent content = ResourceContent.of(JsonText.of("{}"), List.of());
     List<Op> writes =
         IntStream.range(0, SIZE)
-            .mapToObj(
-                i ->
-                    new Op(
-                        Operation.Kind.WRITE,
-                        new ResourceKey("t", "" + i),
-                        content,
-                        Op.ANY_VERSION))
+            .<Op>mapToObj(
+                i -> new Op.Write(new ResourceKey("t", "" + i), content, Op.ANY_VERSION, List.of()))
             .toList();
     engine.store("s", Duration.ofMinutes(1)).batches().commit("fill", new Batch(writes, List.of()));
     ResourceContent large = ResourceContent.of(JsonText.of("1".repeat(5000)), List.of());
@@ -82,11 +76,7 @@ class LongScansTest {
             "large",
             new Batch(
                 List.of(
-                    new Op(
-                        Operation.Kind.WRITE,
-                        new ResourceKey("large", "a"),
-                        large,
-                        Op.ANY_VERSION)),
+                    new Op.Write(new ResourceKey("large", "a"), large, Op.ANY_VERSION, List.of())),
                 List.of()));
     RequestDispatcher routes =
         new RequestDispatcher(

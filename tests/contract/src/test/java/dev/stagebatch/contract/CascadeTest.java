@@ -148,7 +148,8 @@ class CascadeTest extends Contract {
         line ->
             targets
                 .computeIfAbsent(line.key().type(), type -> new TreeSet<>())
-                .addAll(line.content().refs().stream().map(ResourceKey::type).toList()));
+                .addAll(
+                    line.content().orElseThrow().refs().stream().map(ResourceKey::type).toList()));
     StringBuilder script = new StringBuilder();
     targets.forEach(
         (table, columns) ->
@@ -160,7 +161,7 @@ class CascadeTest extends Contract {
                             .map(column -> ", \"" + column + "\" text")
                             .collect(Collectors.joining()))));
     for (Op line : lines) {
-      List<ResourceKey> refs = line.content().refs();
+      List<ResourceKey> refs = line.content().orElseThrow().refs();
       script.append(
           "INSERT INTO \"%s\" (id%s) VALUES ('%s'%s);"
               .formatted(

@@ -21,6 +21,7 @@ import dev.stagebatch.Violation;
 import dev.stagebatch.fixtures.Verification;
 import dev.stagebatch.http.MyClientProvider;
 import dev.stagebatch.internal.batch.Batch;
+import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.field.FieldKind;
 import dev.stagebatch.internal.field.FieldPath;
 import dev.stagebatch.internal.query.IndexStatus;
@@ -272,7 +273,7 @@ class ChangedFieldsTest extends Contract {
         (method, arguments) -> {
           for (Object argument : arguments == null ? new Object[0] : arguments) {
             if (argument instanceof Batch batch) {
-              sent.add(batch.operations().get(0).increment().field());
+              sent.add(((Op.Add) batch.operations().get(0)).increment().field());
             }
           }
         };

@@ -6,7 +6,6 @@ import ch.qos.logback.classic.Level;
 import ch.qos.logback.classic.Logger;
 import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.core.read.ListAppender;
-import dev.stagebatch.Operation;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Op;
@@ -168,7 +167,7 @@ class WrongClockTest {
     error = clockError;
     for (int i = 0; i < times; i++) {
       ResourceContent content = ResourceContent.of(JsonText.of("" + ++commits), List.of());
-      Op write = new Op(Operation.Kind.WRITE, new ResourceKey("t", "r"), content, Op.ANY_VERSION);
+      Op write = new Op.Write(new ResourceKey("t", "r"), content, Op.ANY_VERSION, List.of());
       engine
           .store(store, Duration.ofMinutes(1))
           .batches()

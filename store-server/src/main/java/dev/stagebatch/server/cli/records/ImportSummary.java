@@ -1,7 +1,5 @@
 package dev.stagebatch.server.cli.records;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.common.SafeText;
 import java.util.ArrayList;
@@ -46,7 +44,7 @@ final class ImportSummary {
   void count(Op write) {
     types.merge(write.key().type(), 1L, Long::sum);
     references.merge(
-        write.key().type(), (long) requireNonNull(write.content()).refs().size(), Long::sum);
+        write.key().type(), (long) write.content().orElseThrow().refs().size(), Long::sum);
   }
 
   boolean hasAny(String type) {

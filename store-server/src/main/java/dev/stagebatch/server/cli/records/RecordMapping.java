@@ -1,6 +1,5 @@
 package dev.stagebatch.server.cli.records;
 
-import dev.stagebatch.Operation;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.common.SafeText;
@@ -75,11 +74,11 @@ record RecordMapping(String type, List<FieldOption> wishes, boolean decimalComma
         id.add(part.get(0));
       }
     }
-    return new Op(
-        Operation.Kind.WRITE,
+    return new Op.Write(
         new ResourceKey(type, id.toString()),
         ResourceContent.of(value, refs),
-        Op.ANY_VERSION);
+        Op.ANY_VERSION,
+        List.of());
   }
 
   private static List<FieldOption> keyOf(

@@ -1,0 +1,60 @@
+package dev.stagebatch.internal.client;
+
+import dev.stagebatch.Page;
+import dev.stagebatch.Query;
+import dev.stagebatch.Reads;
+import dev.stagebatch.ResourceType;
+import dev.stagebatch.Versioned;
+import java.util.Collection;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.Stream;
+
+/**
+ * Passes every method of {@link Reads} on to other reads, which a subclass chooses for each call.
+ */
+public abstract class ForwardingReads implements Reads {
+  /** Makes the call on the reads that should answer it now. */
+  protected abstract <R> R forward(Function<Reads, R> call);
+
+  /** Like {@link #forward}, for a stream. A stream goes on fetching after the call has returned. */
+  protected <T> Stream<T> forwardStream(Function<Reads, Stream<T>> call) {
+    return forward(call);
+  }
+
+  @Override
+  public <T> Optional<T> find(ResourceType<T> type, String id) {
+    return forward(reads -> reads.find(type, id));
+  }
+
+  @Override
+  public <T> Optional<Versioned<T>> findVersioned(ResourceType<T> type, String id) {
+    return forward(reads -> reads.findVersioned(type, id));
+  }
+
+  @Override
+  public <T> Map<String, T> findAll(ResourceType<T> type, Collection<String> ids) {
+    return forward(reads -> reads.findAll(type, ids));
+  }
+
+  @Override
+  public <T> Stream<T> query(Query<T> query) {
+    return forwardStream(reads -> reads.query(query));
+  }
+
+  @Override
+  public <T> Stream<Versioned<T>> queryVersioned(Query<T> query) {
+    return forwardStream(reads -> reads.queryVersioned(query));
+  }
+
+  @Override
+  public long count(Query<?> query) {
+    return forward(reads -> reads.count(query));
+  }
+
+  @Override
+  public <T> Page<T> page(Query<T> query) {
+    return forward(reads -> reads.page(query));
+  }
+}
