@@ -12,14 +12,14 @@ import java.util.List;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 
-/** Holds the store to the examples under "Times" in docs/queries.md. Indexes depend on them. */
+/** Holds the store to the examples under "Times" in docs/limits.md. Indexes depend on them. */
 class TimeGrammarTest {
   private static final Pattern CODE = Pattern.compile("`([^`]+)`");
 
   @Test
   void eachExampleIsTheInstantThatTheManualGivesOrIsMissing() throws IOException {
     List<String> rows =
-        Files.readAllLines(Path.of("../docs/queries.md")).stream()
+        Files.readAllLines(Path.of("../docs/limits.md")).stream()
             .dropWhile(line -> !line.equals("### Times"))
             .takeWhile(line -> !line.startsWith("## "))
             .filter(line -> line.startsWith("| `"))
