@@ -31,11 +31,8 @@ final class Retyping {
   static final class NewFieldOnly {
     private NewFieldOnly() {}
 
-    // snippet: retype-new-field-only
     @JsonIgnoreProperties("shelf")
     record Parcel(String id, String location) {}
-
-    // end snippet
 
     static final ResourceType<Parcel> PARCEL =
         ResourceType.of("parcel", Parcel.class, Parcel::id).index(LOCATION);
