@@ -21,7 +21,6 @@ class Boot3Test extends BootVersionContract {
   static class Counters {
     @Autowired MyClient client;
 
-    // snippet: spring-retry-boot3
     @Retryable(
         retryFor = OptimisticLockingFailureException.class,
         maxAttempts = 20,
@@ -31,7 +30,6 @@ class Boot3Test extends BootVersionContract {
       int value = client.find(COUNTER, id).map(Counter::value).orElse(0);
       client.write(COUNTER, new Counter(id, value + 1));
     }
-    // end snippet
   }
 
   @Override
