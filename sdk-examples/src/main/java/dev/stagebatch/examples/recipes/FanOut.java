@@ -12,7 +12,6 @@ import java.util.concurrent.Semaphore;
 public final class FanOut {
   private FanOut() {}
 
-  // snippet: fan-out
   /** Give it {@code Executors.newVirtualThreadPerTaskExecutor()}. */
   public static void runAll(
       MyClient client, List<TransactionAction<RuntimeException>> blocks, Executor threads)
@@ -27,5 +26,4 @@ public final class FanOut {
     }
     runs.forEach(CompletableFuture::join);
   }
-  // end snippet
 }

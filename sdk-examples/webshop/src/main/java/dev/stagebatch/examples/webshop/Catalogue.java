@@ -53,7 +53,6 @@ class Catalogue {
       @NotBlank @Size(max = 200) String category,
       @Positive @Max(100_000_000) long cents) {}
 
-  // snippet: webshop-catalogue
   @GetMapping("/products")
   @Transactional(readOnly = true) // so the page, its stock and the total are of one version
   Listing list(
@@ -73,8 +72,6 @@ class Catalogue {
     return new Listing(
         products.stream().map(product -> offer(product, stock)).toList(), client.count(matches));
   }
-
-  // end snippet
 
   // snippet: webshop-etag
   @GetMapping("/products/{id}")

@@ -34,7 +34,6 @@ class Customers {
   record SignUp(
       @NotBlank @Email @Size(max = 254) String email, @NotBlank @Size(max = 200) String name) {}
 
-  // snippet: webshop-sign-up
   @PostMapping("/customers")
   ResponseEntity<Customer> signUp(@Valid @RequestBody SignUp form) {
     Customer customer = new Customer(UUID.randomUUID().toString(), form.email(), form.name());
@@ -42,14 +41,11 @@ class Customers {
     return ResponseEntity.created(URI.create("/customers/" + customer.id())).body(customer);
   }
 
-  // end snippet
-
   @GetMapping("/customers/{id}")
   Customer show(@PathVariable String id) {
     return client.find(CUSTOMER, id).orElseThrow(() -> notFound(CUSTOMER.key(id)));
   }
 
-  // snippet: webshop-erase
   @DeleteMapping("/customers/{id}")
   @ResponseStatus(NO_CONTENT)
   void erase(@PathVariable String id) {
@@ -61,5 +57,4 @@ class Customers {
           }
         });
   }
-  // end snippet
 }

@@ -43,7 +43,6 @@ class Orders {
     return client.find(ORDER, id).orElseThrow(() -> notFound(ORDER.key(id)));
   }
 
-  // snippet: webshop-cursor
   @GetMapping("/customers/{customerId}/orders")
   Listing list(
       @PathVariable String customerId,
@@ -53,8 +52,6 @@ class Orders {
     Page<Order> page = client.page(from.map(newest::from).orElse(newest));
     return new Listing(page.values(), page.next());
   }
-
-  // end snippet
 
   @PostMapping("/orders/{id}/ship")
   Order ship(@PathVariable String id) {

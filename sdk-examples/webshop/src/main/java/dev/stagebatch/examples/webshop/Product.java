@@ -3,7 +3,6 @@ package dev.stagebatch.examples.webshop;
 import dev.stagebatch.Field;
 import dev.stagebatch.ResourceType;
 
-// snippet: webshop-product
 record Product(String id, String name, String category, long cents) {
   static final Field<String> NAME = Field.of("name", String.class).ignoringCase();
   static final Field<String> CATEGORY = Field.of("category", String.class);
@@ -16,4 +15,3 @@ record Product(String id, String name, String category, long cents) {
           .index(CATEGORY, NAME)
           .index(CATEGORY, CENTS);
 }
-// end snippet
