@@ -20,7 +20,7 @@
     <module>faults</module>
     <module>compatibility</module>
     <module>boot3</module>
-    <module>manual</module>
+    <module>project</module>
   </modules>
 
   <properties>

@@ -16,6 +16,8 @@ import dev.stagebatch.store.storage.Storage;
 import dev.stagebatch.store.storage.StorageHealth;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.lang.annotation.Retention;
+import java.lang.annotation.RetentionPolicy;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -31,6 +33,11 @@ class RocksWriteGateTest {
   @TempDir Path directory;
   @TempDir Path temporary;
   private boolean mounted;
+
+  /** Such a test changes the machine and needs root, so it runs only when asked for. */
+  @Retention(RetentionPolicy.RUNTIME)
+  @EnabledIfSystemProperty(named = "stagebatch.mount", matches = ".*")
+  @interface MountsASmallDisk {}
 
   @AfterEach
   void unmount() {
@@ -75,18 +82,19 @@ class RocksWriteGateTest {
 
   /** RocksDB looks for room every five seconds, so each recovery takes that long. */
   @Test
+  @MountsASmallDisk
   void aDiskThatFillsDuringACommitRecoversAndLosesNothing() throws IOException {
     fillDuringACommitAfter(put("a", "1"));
   }
 
   @Test
-  @EnabledIfSystemProperty(named = "stagebatch.long", matches = ".*")
+  @MountsASmallDisk
   void itAlsoRecoversWithNothingToFlush() throws IOException {
     fillDuringACommitAfter(put("a", "0"), put("a", "ingested"));
   }
 
   @Test
-  @EnabledIfSystemProperty(named = "stagebatch.long", matches = ".*")
+  @MountsASmallDisk
   void aFlushThatFindsNoRoomStopsWritesAndCopiesUntilThereIsSome() throws IOException {
     Path db = directory.resolve("db");
     try (Storage storage = openOnSmallDisk(db)) {
@@ -107,6 +115,7 @@ class RocksWriteGateTest {
   }
 
   @Test
+  @MountsASmallDisk
   void aDiskThatFillsDuringASpillAppliesNothing() throws IOException {
     Path db = directory.resolve("db");
     try (Storage storage = openOnSmallDisk(db)) {
