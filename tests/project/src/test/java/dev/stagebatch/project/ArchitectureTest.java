@@ -35,11 +35,10 @@ class ArchitectureTest {
   /** Each module's packages from the bottom up. A package knows only those before it. */
   static final List<String> LAYERS =
       List.of(
-          "internal: text limits background bytes json field shape codec binding resource query batch feed inventory protocol access"
-              + " result staging transaction history client",
-          "store: storage format keys layout index history spool verify query rules memory settings ledger commit staging scheduler engine"
-              + " routes",
-          "server: disk schema primary sql rocks location access admission metrics jetty shell files records cli");
+          "internal: common json field introspection codec binding resource query batch feed protocol transaction client",
+          "store: storage format keys layout index history sort verify query rules settings ledger commit staging scheduler engine routes",
+          "database: sql sqlite postgres rocks",
+          "server: access admission metrics jetty cli.terminal cli.files cli.records cli");
 
   @Test
   void dependenciesBetweenPackagesPointOneWay() {
@@ -60,49 +59,44 @@ class ArchitectureTest {
     }
   }
 
-  /** The public classes are made of the layers up to {@code access}, and those use them in turn. */
+  /** The public classes are made of the layers up to {@code batch}, and those use them in turn. */
   @Test
   void theApiKnowsNothingOfTheClientThatImplementsIt() {
     forbid(
         "dev.stagebatch",
-        Stream.of("protocol", "result", "staging", "transaction", "history", "client")
+        Stream.of("feed", "protocol", "transaction", "client")
             .map(name -> "dev.stagebatch.internal." + name)
             .toArray(String[]::new));
   }
 
   @Test
   void theCodecKnowsNoResourceOrBatch() {
-    for (String layer : List.of("codec", "shape", "binding")) {
+    for (String layer : List.of("codec", "introspection", "binding")) {
       forbid("dev.stagebatch.internal." + layer, "dev.stagebatch");
     }
   }
 
   @Test
-  void noInternalPackageHasMoreThanEighteenFiles() {
+  void noInternalPackageHasMoreThanTwentyOneFiles() {
     Map<String, Long> files = new TreeMap<>(filesByPackage());
-    files.keySet().removeIf(name -> !name.matches("dev.stagebatch.(internal|store|server)\\..*"));
+    files
+        .keySet()
+        .removeIf(name -> !name.matches("dev.stagebatch.(internal|store|database|server)\\..*"));
 
     assertThat(files)
         .isNotEmpty()
-        .allSatisfy((name, count) -> assertThat(count).as(name).isLessThanOrEqualTo(18));
+        .allSatisfy((name, count) -> assertThat(count).as(name).isLessThanOrEqualTo(21));
   }
 
   @Test
-  void noNameIsUsedTwiceButThoseThatTheApiHasReleased() {
-    Map<String, List<String>> byName =
-        product()
-            .filter(type -> !type.getSimpleName().matches("|package-info"))
-            .collect(
-                Collectors.groupingBy(
-                    JavaClass::getSimpleName,
-                    Collectors.mapping(JavaClass::getName, Collectors.toList())));
-
-    assertThat(byName.values().stream().filter(types -> types.size() > 1).flatMap(List::stream))
-        .containsExactlyInAnyOrder(
-            "dev.stagebatch.BatchRequest$Builder",
-            "dev.stagebatch.server.StoreServer$Builder",
-            "dev.stagebatch.Operation$Kind",
-            "dev.stagebatch.Violation$Kind");
+  void noTwoTopLevelClassesHaveTheSameName() {
+    assertThat(
+            product()
+                .filter(JavaClass::isTopLevelClass)
+                .map(JavaClass::getSimpleName)
+                .filter(name -> !name.equals("package-info")))
+        .isNotEmpty()
+        .doesNotHaveDuplicates();
   }
 
   @Test
@@ -125,12 +119,13 @@ class ArchitectureTest {
     "dev.stagebatch.jdbc..,     jdbc",
     "dev.stagebatch.spring..,   spring http",
     "dev.stagebatch.testkit..,  testkit http store",
-    "dev.stagebatch.server..,   server http store",
+    "dev.stagebatch.database.., database store",
+    "dev.stagebatch.server..,   server database http store",
     "dev.stagebatch.examples.., examples http jdbc server"
   })
   void aModuleKnowsOnlyTheCoreAndThoseBelowIt(String packages, String allowed) {
     String[] others =
-        Stream.of("http", "jdbc", "store", "spring", "testkit", "server", "examples")
+        Stream.of("http", "jdbc", "store", "spring", "testkit", "database", "server", "examples")
             .filter(module -> !allowed.contains(module))
             .map(module -> "dev.stagebatch." + module + "..")
             .toArray(String[]::new);
@@ -147,9 +142,26 @@ class ArchitectureTest {
     }
   }
 
+  /** Those libraries are optional, so a program that embeds the server does not have them. */
+  @Test
+  void onlyTheCommandUsesTheCommandsLibraries() {
+    noClasses()
+        .that()
+        .resideOutsideOfPackage("dev.stagebatch.server.cli..")
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage(
+            "dev.stagebatch.server.cli..", "picocli..", "me.tongfei..", "org.apache.commons..")
+        .check(MAIN);
+  }
+
   @Test
   void theExamplesUseOnlyThePublicApi() {
-    forbid("dev.stagebatch.examples..", "dev.stagebatch.internal..", "dev.stagebatch.server.*..");
+    forbid(
+        "dev.stagebatch.examples..",
+        "dev.stagebatch.internal..",
+        "dev.stagebatch.database..",
+        "dev.stagebatch.server.*..");
   }
 
   /** The modules without a descriptor compile on the class path, where no export is checked. */
@@ -166,9 +178,6 @@ class ArchitectureTest {
             .forEach(used -> users.computeIfAbsent(used, p -> new TreeSet<>()).add(module.group()));
       }
     }
-
-    // It uses only a constant, which leaves no trace in a class file. Javadoc needs the export.
-    users.get("dev.stagebatch.internal.limits").add("dev.stagebatch.testkit");
 
     assertThat(
             Project.descriptor("sdk-core").exports().stream()

@@ -12,6 +12,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ManualTest {
   private static final Snippets SNIPPETS = new Snippets();
@@ -29,6 +30,23 @@ class ManualTest {
   @MethodSource("pages")
   void javaSnippetsAreThoseOfCompiledCode(Path page) {
     assertThat(SNIPPETS.faultsIn(Project.read(page))).as("%s", page).isEmpty();
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "MyClient",
+        "BatchRequest",
+        "Transaction",
+        "ResourceType",
+        "Query",
+        "Field",
+        "History"
+      })
+  void theJavadocOfEachMainTypeShowsCompiledCode(String type) {
+    Path source = Project.ROOT.resolve("sdk-core/src/main/java/dev/stagebatch/" + type + ".java");
+
+    assertThat(Snippets.examplesIn(Project.read(source))).isNotEmpty().allMatch(SNIPPETS::has);
   }
 
   @ParameterizedTest

@@ -15,6 +15,9 @@ final class Snippets {
       Pattern.compile(
           "(?ms)^(?: *<!-- snippet: (\\S+) -->\\n)? *(```+|~~~+) *(?i:java|kotlin)\\b[^\\n]*\\n(.*?)^ *\\2");
 
+  private static final Pattern JAVADOC_EXAMPLE =
+      Pattern.compile("(?s)<pre>\\{@code\\n(.*?)\\n *\\* }</pre>");
+
   private final Map<String, String> byName = new TreeMap<>();
 
   void addSource(String source) {
@@ -42,6 +45,19 @@ final class Snippets {
       }
     }
     return faults;
+  }
+
+  /** Returns the code examples in a source file's Javadoc. */
+  static List<String> examplesIn(String source) {
+    return JAVADOC_EXAMPLE
+        .matcher(source)
+        .results()
+        .map(example -> tidy(example.group(1).replaceAll("(?m)^ *\\* ?", "")))
+        .toList();
+  }
+
+  boolean has(String code) {
+    return byName.containsValue(code);
   }
 
   private void add(String name, List<String> rest) {
