@@ -7,7 +7,7 @@ import dev.stagebatch.internal.resource.StoredResource;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Lends this package's hidden members to the internal packages. */
+/** Gives the internal packages access to the package-private members of the API classes. */
 final class ApiInternalsProvider extends ApiInternals {
   @Override
   public List<Op> operations(BatchRequest request) {
@@ -20,12 +20,12 @@ final class ApiInternalsProvider extends ApiInternals {
   }
 
   @Override
-  public <T> T decode(ResourceType<T> type, StoredResource found) {
-    return type.decode(found.key(), found.json());
+  public <T> T decode(ResourceType<T> type, StoredResource resource) {
+    return type.decode(resource.key(), resource.json());
   }
 
   @Override
   public <T> QueryDefinition<T> parts(Query<T> query) {
-    return query.parts();
+    return query.definition();
   }
 }

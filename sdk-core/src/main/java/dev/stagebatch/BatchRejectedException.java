@@ -4,20 +4,20 @@ import dev.stagebatch.internal.common.SafeText;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** The batch broke a rule, and nothing was changed. */
+/** Thrown when a batch violates one of the store's rules. Nothing was changed. */
 public final class BatchRejectedException extends StoreException {
   private static final long serialVersionUID = 1;
-  private static final int SHOWN = 20;
+  private static final int MAX_IN_MESSAGE = 20;
 
   /** The id of the batch. */
   private final String batchId;
 
-  /** How many violations there were in all. */
+  /** The total number of violations. */
   private final long violationCount;
 
   private final transient @Nullable List<Violation> violations;
 
-  /** Creates an exception that lists the first violations out of {@code violationCount}. */
+  /** Creates an exception from the first violations and the total number of violations. */
   public BatchRejectedException(String batchId, List<Violation> violations, long violationCount) {
     super(describe(batchId, violations, violationCount));
     this.batchId = batchId;
@@ -30,12 +30,15 @@ public final class BatchRejectedException extends StoreException {
     return batchId;
   }
 
-  /** Returns the first 1,000 violations by index. Java serialisation keeps only the message. */
+  /**
+   * Returns the first 1,000 violations in operation order. The list is empty if this exception was
+   * restored by Java deserialisation.
+   */
   public List<Violation> violations() {
     return violations == null ? List.of() : violations;
   }
 
-  /** Returns how many violations there were in all. */
+  /** Returns the total number of violations, which may exceed the size of {@link #violations}. */
   public long violationCount() {
     return violationCount;
   }
@@ -44,7 +47,7 @@ public final class BatchRejectedException extends StoreException {
     StringBuilder text =
         new StringBuilder("Batch " + batchId + " was rejected and nothing was changed. ");
     text.append(SafeText.count(count, "violation")).append(':');
-    List<Violation> shown = violations.subList(0, Math.min(SHOWN, violations.size()));
+    List<Violation> shown = violations.subList(0, Math.min(MAX_IN_MESSAGE, violations.size()));
     for (Violation violation : shown) {
       text.append("\n  operation ")
           .append(violation.index())

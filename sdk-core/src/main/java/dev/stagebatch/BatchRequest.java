@@ -14,8 +14,19 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Operations to apply whole or not at all. It is immutable, thread-safe and reusable. Order matters
- * only among operations on the same resource: references are checked after the whole batch.
+ * A list of operations that the store applies completely or not at all.
+ *
+ * <pre>{@code
+ * client.executeBatchRequest(
+ *     BatchRequest.builder()
+ *         .create(ORDER, new Order("o-1", "c-1", 1990))
+ *         .write(CUSTOMER, new Customer("c-1", "Ada"))
+ *         .build());
+ * }</pre>
+ *
+ * <p>Operations on the same resource apply in order. The store checks references only after the
+ * whole batch, so you can write an order before its customer. A request is immutable, thread-safe
+ * and reusable.
  */
 public final class BatchRequest {
   static {
@@ -42,7 +53,7 @@ public final class BatchRequest {
     return builder;
   }
 
-  /** Returns the id given to {@link Builder#id}. */
+  /** Returns the id that was set with {@link Builder#id}, if any. */
   public Optional<String> id() {
     return Optional.ofNullable(id);
   }
@@ -75,10 +86,11 @@ public final class BatchRequest {
   }
 
   /**
-   * Collects operations. It is not thread-safe. A value is serialised when it is added, so later
-   * changes to the object do not count. A method throws {@link IllegalArgumentException} for an id
-   * or value past a limit, and {@link ValueMappingException} for a value that its codec refuses. It
-   * then adds nothing.
+   * Builds a {@link BatchRequest}. A builder is not thread-safe. It serialises each value
+   * immediately, so later changes to your object do not affect the batch.
+   *
+   * <p>The methods throw {@link IllegalArgumentException} if an id or a value exceeds a limit, and
+   * {@link ValueMappingException} if the codec cannot encode a value. A failed call adds nothing.
    */
   public static final class Builder {
     private final List<Op> operations = new ArrayList<>();
@@ -87,10 +99,11 @@ public final class BatchRequest {
     private Builder() {}
 
     /**
-     * Names the batch, so that executing it again gives the first outcome instead of applying it
-     * again. Without an id, each execution gets a fresh one.
+     * Sets the batch id. Executing the batch again under the same id reports the first outcome and
+     * applies nothing. If you set no id, the client generates a new one for each execution.
      *
-     * @param batchId 1 to 128 letters, digits, {@code _}, {@code -}, {@code .} or {@code :}
+     * @param batchId 1 to 128 ASCII letters, digits, {@code _}, {@code -}, {@code .} or {@code :},
+     *     starting with a letter or digit
      */
     public Builder id(String batchId) {
       id = Limits.checkId("batch id", batchId);
@@ -102,7 +115,7 @@ public final class BatchRequest {
       return add(type.write(value, Op.ANY_VERSION));
     }
 
-    /** Writes each of the values. */
+    /** Adds a {@link #write} for each of the values. */
     public <T> Builder writeAll(ResourceType<T> type, Iterable<? extends T> values) {
       requireNonNull(type, "type");
       Builder all = new Builder();
@@ -111,39 +124,50 @@ public final class BatchRequest {
       return this;
     }
 
-    /** Writes a resource that must not exist at this point of the batch. */
+    /**
+     * Creates the resource. The batch is rejected if the resource already exists when this
+     * operation runs, that is, after the batch's earlier operations.
+     */
     public <T> Builder create(ResourceType<T> type, T value) {
       return add(type.create(value));
     }
 
-    /** Writes a resource that must have the expected version before the batch. 0 means absent. */
+    /**
+     * Writes the resource. The batch is rejected unless the resource has the expected version
+     * before the batch. Version 0 means that the resource must not exist.
+     */
     public <T> Builder update(ResourceType<T> type, T value, long expectedVersion) {
       return add(type.write(value, Limits.checkVersion(expectedVersion)));
     }
 
-    /** Deletes the resource. An absent one is fine. */
+    /** Deletes the resource if it exists. */
     public Builder delete(ResourceType<?> type, String id) {
       return add(type.delete(id, Op.ANY_VERSION));
     }
 
-    /** Deletes a resource that must have the expected version before the batch. */
+    /** Deletes the resource, which must have the expected version before the batch. */
     public Builder delete(ResourceType<?> type, String id, long expectedVersion) {
       return add(type.delete(id, Limits.checkVersion(expectedVersion)));
     }
 
-    /** Requires that the resource has the expected version before the batch. 0 means absent. */
+    /**
+     * Rejects the batch unless the resource has the expected version before the batch. Version 0
+     * means that the resource must not exist. The check itself changes nothing.
+     */
     public Builder check(ResourceType<?> type, String id, long expectedVersion) {
       return add(type.check(id, Limits.checkVersion(expectedVersion)));
     }
 
     /**
-     * Adds exactly to a number in the resource, as the operations before this one leave it, and
-     * keeps the rest of the value and its references. An absent or null field counts as 0. The
-     * batch fails with {@link ConditionFailedException} if the resource or the field's parent is
-     * absent, if the field holds anything but one number, or if the sum does not fit the field's
-     * class, the property's class or 1,000 digits.
+     * Adds an exact amount to a numeric field, and keeps the rest of the value and its references.
+     * The increment sees the batch's earlier operations. An absent or null field starts from its
+     * {@link Field#orElse} default, or else from the default in your class, or else from 0.
      *
-     * @throws IllegalArgumentException for a field that the class cannot have, and if the field,
+     * <p>The batch fails with {@link ConditionFailedException} if the resource or the field's
+     * parent object is absent, or if the field is not a single number. It also fails if the sum
+     * exceeds 1,000 digits, or does not fit the {@code Field}'s class or your class's property.
+     *
+     * @throws IllegalArgumentException if the type's class cannot have the field, or if the field,
      *     the amount or the property is a {@code Double} or a {@code Float}
      */
     public <N extends Number> Builder increment(
@@ -153,10 +177,10 @@ public final class BatchRequest {
     }
 
     /**
-     * Requires that the resource exists and meets the condition <em>after the whole batch</em>. If
-     * not, the batch fails with {@link ConditionFailedException}.
+     * Requires that the resource exists and matches the condition <em>after the whole batch</em>.
+     * Otherwise the batch fails with {@link ConditionFailedException}.
      *
-     * @throws IllegalArgumentException for a field that the class cannot have
+     * @throws IllegalArgumentException if the type's class cannot have a field of the condition
      */
     public Builder require(ResourceType<?> type, String id, Condition condition) {
       return add(type.require(id, requireNonNull(condition, "condition")));
@@ -168,7 +192,7 @@ public final class BatchRequest {
       return this;
     }
 
-    /** Returns the request. The builder stays usable. */
+    /** Builds the request. You can continue to use this builder afterwards. */
     public BatchRequest build() {
       return new BatchRequest(id, operations);
     }

@@ -1,15 +1,15 @@
 package dev.stagebatch;
 
-/** Where a batch stands. The last three states are final. */
+/** The state of a batch. {@code COMPLETED}, {@code REJECTED} and {@code DISCARDED} are final. */
 public enum BatchState {
-  /** Parts are being appended. Readers see none of them. */
+  /** The batch accepts more parts. Readers do not see its operations yet. */
   NEW,
-  /** Submitted. The store finishes it, with or without the client. */
+  /** The batch is submitted. The store will finish it even if the client stops. */
   READY_FOR_PROCESSING,
-  /** Applied, whole and durably. */
+  /** The whole batch is applied and on disk. */
   COMPLETED,
-  /** Not applied, because it broke a rule or what it had read had changed. */
+  /** The batch was not applied, because of a violation, a failed condition or a conflict. */
   REJECTED,
-  /** Not applied, and certain never to be. */
+  /** A client or the server cancelled the batch. It was not applied and never will be. */
   DISCARDED
 }

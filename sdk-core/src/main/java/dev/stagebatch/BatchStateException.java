@@ -1,8 +1,8 @@
 package dev.stagebatch;
 
 /**
- * The call does not fit what the store knows about the batch id: it was used for other content, or
- * its batch is submitted, discarded, expired or unknown. This call applied nothing.
+ * Thrown when a batch id was already used for other operations, or when the call is not allowed
+ * because the batch is submitted, discarded, expired or unknown. The call applied nothing.
  */
 public final class BatchStateException extends StoreException {
   private static final long serialVersionUID = 1;

@@ -10,7 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
-/** Finds what hangs on a resource, level by level, and deletes it all. */
+/** Deletes a resource and its direct and indirect referrers, which are found breadth first. */
 final class CascadingDelete {
   private final ResourceKey root;
   private final Set<String> dependents = new LinkedHashSet<>();
@@ -27,19 +27,19 @@ final class CascadingDelete {
 
   long delete(Transaction tx) {
     boolean exists = tx.find(type(root.type()).asIds(), root.id()).isPresent();
-    Set<ResourceKey> found = new LinkedHashSet<>(List.of(root));
+    Set<ResourceKey> toDelete = new LinkedHashSet<>(List.of(root));
     List<ResourceKey> level = List.of(root);
     while (!level.isEmpty()) {
-      level = referrers(tx, level).stream().filter(found::add).toList();
+      level = referrers(tx, level).stream().filter(toDelete::add).toList();
     }
     if (!exists) {
-      found.remove(root);
+      toDelete.remove(root);
     }
-    // Only now, since each query has to look through the block's own changes.
+    // Delete last, because every query has to search the transaction's uncommitted changes.
     BatchRequest.Builder deletes = BatchRequest.builder();
-    found.forEach(key -> deletes.delete(type(key.type()), key.id()));
+    toDelete.forEach(key -> deletes.delete(type(key.type()), key.id()));
     tx.apply(deletes.build());
-    return found.size();
+    return toDelete.size();
   }
 
   private List<ResourceKey> referrers(Transaction tx, List<ResourceKey> level) {

@@ -3,8 +3,8 @@ package dev.stagebatch;
 import java.util.Optional;
 
 /**
- * What one commit did to one resource, all of its operations taken together. Each call of {@link
- * #before} or {@link #after} gives a fresh copy, or throws {@link ValueMappingException}.
+ * The net effect of one commit on one resource. {@link #before} and {@link #after} decode a new
+ * copy of the value on each call, and throw {@link ValueMappingException} if decoding fails.
  *
  * @param <T> the class of the values
  */
@@ -15,15 +15,15 @@ public interface Change<T> {
   /** Returns the version of the commit. */
   long version();
 
-  /** Returns the commit, with its time and author. That takes no request. */
+  /** Returns the commit, including its time and author, without calling the store. */
   Commit commit();
 
-  /** Returns what became of the resource. It is never {@link Effect#UNCHANGED}. */
+  /** Returns the effect on the resource, which is never {@link Effect#UNCHANGED}. */
   Effect effect();
 
-  /** Returns the value before the commit, or nothing if that created the resource. */
+  /** Returns the value before the commit, or empty if the commit created the resource. */
   Optional<T> before();
 
-  /** Returns the value after the commit, or nothing if that deleted the resource. */
+  /** Returns the value after the commit, or empty if the commit deleted the resource. */
   Optional<T> after();
 }

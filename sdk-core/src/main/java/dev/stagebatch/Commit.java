@@ -5,25 +5,25 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * A batch that has raised the store's version. Its streams fetch pages as they are read, and throw
- * {@link HistoryExpiredException} if the commit is gone by then.
+ * An applied batch that increased the store's version. The streams of a commit fetch their data
+ * lazily, and throw {@link HistoryExpiredException} if the commit has expired by then.
  */
 public interface Commit {
-  /** Returns the version that it gave the store, and each resource that it wrote. */
+  /** Returns the version that this commit gave to the store and to each resource it wrote. */
   long version();
 
-  /** Returns the id of its batch. */
+  /** Returns the id of the committed batch. */
   String batchId();
 
-  /** Returns when it was made, to the millisecond, by the clock of the server that made it. */
+  /** Returns the time of the commit, to the millisecond, by the committing server's clock. */
   Instant time();
 
-  /** Returns the name of the token that sent or submitted the batch, if that has one. */
+  /** Returns the name of the access token that sent or submitted the batch, if it has a name. */
   Optional<String> author();
 
-  /** Returns the keys of the resources that it changed, by type and then by id. */
+  /** Returns the keys of the changed resources, sorted by type and then by id. */
   Stream<ResourceKey> keys();
 
-  /** Returns its changes to the resources of one type, by id. */
+  /** Returns this commit's changes to resources of the given type, sorted by id. */
   <T> Stream<Change<T>> changes(ResourceType<T> type);
 }

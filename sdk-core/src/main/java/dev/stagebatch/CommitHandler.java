@@ -1,12 +1,13 @@
 package dev.stagebatch;
 
 /**
- * What a {@link Follower} does with each commit. Like any block, it may run more than once.
+ * Processes the commits that a {@link Follower} delivers. The handler runs as a transaction block,
+ * so it may be called again for the same commit after a conflict or a failure.
  *
- * @param <X> the checked exception that it may throw
+ * @param <X> the checked exception that the handler may throw
  */
 @FunctionalInterface
 public interface CommitHandler<X extends Exception> {
-  /** Handles one commit. The transaction sees the store as it is now, not as of that commit. */
+  /** Handles one commit. {@code tx} reads the current data, not the data as of that commit. */
   void handle(Commit commit, Transaction tx) throws X;
 }

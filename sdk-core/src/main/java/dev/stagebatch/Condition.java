@@ -7,45 +7,48 @@ import dev.stagebatch.internal.field.Filter;
 import java.util.function.Function;
 
 /**
- * Something that a resource meets or does not, made by a {@link Field}. It is immutable, and has at
- * most 100 comparisons.
+ * An immutable test on a resource's fields, created by methods such as {@link Field#is}. A
+ * condition can combine at most 100 comparisons.
  */
 public final class Condition {
   private final int comparisons;
-  private final Function<ResourceType<?>, Filter> binding;
+  private final Function<ResourceType<?>, Filter> toFilter;
   private final boolean negated;
 
-  Condition(int comparisons, Function<ResourceType<?>, Filter> binding) {
-    this(comparisons, binding, false);
+  Condition(int comparisons, Function<ResourceType<?>, Filter> toFilter) {
+    this(comparisons, toFilter, false);
   }
 
-  private Condition(int comparisons, Function<ResourceType<?>, Filter> binding, boolean negated) {
+  private Condition(int comparisons, Function<ResourceType<?>, Filter> toFilter, boolean negated) {
     this.comparisons = Filter.checkComparisons(comparisons);
-    this.binding = binding;
+    this.toFilter = toFilter;
     this.negated = negated;
   }
 
   /**
-   * Holds if both do.
+   * Returns a condition that matches if both this condition and the other one match.
    *
-   * @throws IllegalArgumentException if they have more than 100 comparisons
+   * @throws IllegalArgumentException if the result would have more than 100 comparisons
    */
   public Condition and(Condition other) {
     return join(true, other);
   }
 
   /**
-   * Holds if either does.
+   * Returns a condition that matches if this condition, the other one or both match.
    *
-   * @throws IllegalArgumentException if they have more than 100 comparisons
+   * @throws IllegalArgumentException if the result would have more than 100 comparisons
    */
   public Condition or(Condition other) {
     return join(false, other);
   }
 
-  /** Holds exactly where this does not, which includes resources whose field is missing. */
+  /**
+   * Returns a condition that matches exactly the resources that this one does not. Unlike in SQL,
+   * {@code field.is(x).negate()} therefore also matches when the field is missing.
+   */
   public Condition negate() {
-    return new Condition(comparisons, binding, !negated);
+    return new Condition(comparisons, toFilter, !negated);
   }
 
   @Override
@@ -53,14 +56,14 @@ public final class Condition {
     return "Condition[" + SafeText.count(comparisons, "comparison") + "]";
   }
 
-  /** Checks the fields against the type, and spells the constants as its codec does. */
+  /** Validates the fields against the type, and encodes the constants with the type's codec. */
   Filter boundTo(ResourceType<?> type) {
-    return negated ? new Filter.Negation(binding.apply(type)) : binding.apply(type);
+    return negated ? new Filter.Negation(toFilter.apply(type)) : toFilter.apply(type);
   }
 
-  private Condition join(boolean all, Condition other) {
+  private Condition join(boolean isAnd, Condition other) {
     return new Condition(
         comparisons + requireNonNull(other, "other").comparisons,
-        type -> Filter.join(all, boundTo(type), other.boundTo(type)));
+        type -> Filter.join(isAnd, boundTo(type), other.boundTo(type)));
   }
 }

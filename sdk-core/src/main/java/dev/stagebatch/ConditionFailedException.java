@@ -1,22 +1,22 @@
 package dev.stagebatch;
 
 /**
- * A {@code require} or an {@code increment} did not hold, and nothing was changed. The batch is
- * recorded as {@code REJECTED}, and a block is not run again for it.
+ * Thrown when a {@code require} or an {@code increment} fails. Nothing was changed, and the batch
+ * is recorded as {@code REJECTED}. The client does not retry a transaction block for this failure.
  */
 public final class ConditionFailedException extends StoreException {
   private static final long serialVersionUID = 1;
 
-  /** The position of the operation. */
+  /** The position of the failed operation in its batch. */
   private final long index;
 
-  /** The type of its resource. A key is not serialisable. */
+  /** The resource's type, kept apart from the id because a key is not serialisable. */
   private final String type;
 
-  /** The id of its resource. */
+  /** The resource's id. */
   private final String id;
 
-  /** Creates an exception for the operation at that position, on that resource. */
+  /** Creates an exception for the operation with the given position and resource. */
   public ConditionFailedException(String message, long index, ResourceKey key) {
     super(message);
     this.index = index;
@@ -24,12 +24,12 @@ public final class ConditionFailedException extends StoreException {
     this.id = key.id();
   }
 
-  /** Returns the position in its batch, from 0, of the first operation that did not hold. */
+  /** Returns the zero-based position in the batch of the first operation that failed. */
   public long index() {
     return index;
   }
 
-  /** Returns that operation's resource. */
+  /** Returns the key of the failed operation's resource. */
   public ResourceKey key() {
     return new ResourceKey(type, id);
   }

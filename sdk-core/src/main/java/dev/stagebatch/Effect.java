@@ -2,12 +2,12 @@ package dev.stagebatch;
 
 /** What one operation did to its resource. */
 public enum Effect {
-  /** The resource was absent and now exists. */
+  /** The resource did not exist and was created. */
   CREATED,
-  /** Its value or its references were replaced by different ones. */
+  /** The resource's value or references changed. */
   UPDATED,
-  /** It existed and is now absent. */
+  /** The resource existed and was deleted. */
   DELETED,
-  /** Nothing: a write of the same content, a delete of an absent resource, or a check. */
+  /** Nothing changed, as with a check, an identical write or a delete of an absent resource. */
   UNCHANGED
 }

@@ -27,25 +27,31 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A field of stored values, to select, order and index by. It is immutable and belongs to no type.
- * Keep it in a constant.
+ * A field in the stored JSON, by which you can filter, sort and index resources.
  *
- * <p>A field that is absent, null or of another kind is <em>missing</em>, and only {@link
- * #isMissing} matches it. Where the path meets an array, a comparison holds if it does for any
- * element.
+ * <pre>{@code
+ * static final Field<Long> CENTS = Field.of("cents", Long.class);
+ * static final Query<Order> LARGE_ORDERS = Query.of(ORDER).where(CENTS.atLeast(2000L));
+ * }</pre>
  *
- * <p>When a class changes, {@link #formerly} and {@link #orElse} let the store see older values as
- * the class reads them, with no rewrite:
+ * <p>A field is immutable and is not tied to one {@link ResourceType}. Keep it in a constant.
+ *
+ * <p>A field is <em>missing</em> from a value if it is absent, null or of the wrong kind, such as
+ * text instead of a number. The only comparison that matches a missing field is {@link #isMissing}.
+ * If the path leads to or through an array, a comparison matches when any element matches.
+ *
+ * <p>After you rename or add a field in your class, {@link #formerly} and {@link #orElse} let
+ * queries match older values without rewriting them:
  *
  * <pre>{@code
  * static final Field<String> EMAIL = Field.of("email", String.class).formerly("mail");
  * static final Field<String> PLAN = Field.of("plan", String.class).orElse("free");
  * }</pre>
  *
- * @param <V> the class of the constants that it is compared with
+ * @param <V> the class of the values that you compare the field with
  */
 public final class Field<V> {
-  private static final Map<FieldKind, Set<Class<?>>> CLASSES =
+  private static final Map<FieldKind, Set<Class<?>>> CLASSES_BY_KIND =
       Map.of(
           FieldKind.TEXT,
           Set.of(String.class, UUID.class),
@@ -71,45 +77,49 @@ public final class Field<V> {
           Set.of(Boolean.class));
 
   private final FieldPath path;
-  private final Class<?> boxed;
+  private final Class<?> boxedClass;
 
-  /** It is no part of the path, since only a type's codec can spell it. */
+  /** The default value. It is kept apart from {@code path} because encoding it needs a codec. */
   private final @Nullable Object orElse;
 
-  private Field(FieldPath path, Class<?> boxed, @Nullable Object orElse) {
+  private Field(FieldPath path, Class<?> boxedClass, @Nullable Object orElse) {
     this.path = path;
-    this.boxed = boxed;
+    this.boxedClass = boxedClass;
     this.orElse = orElse;
   }
 
   /**
-   * Returns the field at a path. Its class says how it compares: a {@code String}, an enum or a
-   * {@code UUID} as text, by code point; a number by its exact value; an {@code Instant}, {@code
-   * OffsetDateTime}, {@code ZonedDateTime}, {@code LocalDate} or {@code LocalDateTime} as an
-   * instant, the last two as if in UTC; a boolean with false first.
+   * Returns the field at the given path. {@code valueClass} decides how values are compared:
    *
-   * @param path the names as they are in the JSON; a dot descends, as in {@code address.city}
-   * @param valueClass for an array, the class of its elements
-   * @throws IllegalArgumentException for any other class, or an empty name
+   * <ul>
+   *   <li>{@code String}, enums and {@code UUID} compare as text, by Unicode code point.
+   *   <li>Numbers compare by exact value, and booleans with false before true.
+   *   <li>{@code Instant}, {@code OffsetDateTime} and {@code ZonedDateTime} compare as instants.
+   *       {@code LocalDate} and {@code LocalDateTime} compare as instants in UTC.
+   * </ul>
+   *
+   * @param path the field's name in the JSON, with dots for nested objects: {@code address.city}
+   * @param valueClass the class of the field or, for an array, of its elements
+   * @throws IllegalArgumentException if the class is not listed above, or a name is empty
    */
   public static <V> Field<V> of(String path, Class<V> valueClass) {
     if (requireNonNull(path, "path").isEmpty()) {
       throw new IllegalArgumentException(
           "A field's path must not be empty. For the id, use Field.id().");
     }
-    Class<?> boxed =
+    Class<?> boxedClass =
         MethodType.methodType(requireNonNull(valueClass, "valueClass")).wrap().returnType();
-    return new Field<>(new FieldPath(path, kindOf(path, boxed)), boxed, null);
+    return new Field<>(new FieldPath(path, kindOf(path, boxedClass)), boxedClass, null);
   }
 
-  /** Returns the resource's id, whether or not its value holds it. */
+  /** Returns a field for the resource's id. It works even if the JSON does not contain the id. */
   public static Field<String> id() {
     return new Field<>(FieldPath.ID, String.class, null);
   }
 
   /**
-   * Returns this field, compared after Unicode 13's full case folding and NFC, in every locale. An
-   * index serves it only if it was declared on such a field too.
+   * Returns a copy of this field that ignores case, using Unicode 13 full case folding and NFC in
+   * every locale. A query on the copy can use an index only if the indexed field ignores case too.
    *
    * @throws IllegalArgumentException if the field is not text
    */
@@ -119,73 +129,75 @@ public final class Field<V> {
           "ignoringCase is for text, but %s is of the kind %s.".formatted(path, path.kind()));
     }
     return new Field<>(
-        new FieldPath(path.path(), FieldKind.CASELESS, path.formerly(), null), boxed, orElse);
+        new FieldPath(path.path(), FieldKind.CASELESS, path.formerly(), null), boxedClass, orElse);
   }
 
   /**
-   * Returns this field with the paths that older values have it under, after any that it has
-   * already. Where its own path is absent or null, the first of these that is not gives its value.
-   * An index serves the field only if it was declared with the same paths.
+   * Returns a copy of this field with additional former paths, under which older values store it.
+   * If the current path is absent or null, the store uses the first former path that has a value. A
+   * query on the copy can use an index only if the indexed field has the same former paths.
    *
-   * @throws IllegalArgumentException for the id, for a path that is empty or that the field has
-   *     already, or for more than 32
+   * @throws IllegalArgumentException if this field is the id, if a path is empty or repeated, or if
+   *     there would be more than 32 former paths
    */
   public Field<V> formerly(String... paths) {
     List<String> all = Stream.concat(path.formerly().stream(), List.of(paths).stream()).toList();
-    return new Field<>(new FieldPath(path.path(), path.kind(), all, null), boxed, orElse);
+    return new Field<>(new FieldPath(path.path(), path.kind(), all, null), boxedClass, orElse);
   }
 
   /**
-   * Returns this field with the value that it counts as where its path and its former paths are all
-   * absent or null. An increment starts from it. It changes nothing that is stored or read, so give
-   * your class the same default. An index serves the field only if it was declared with the same
-   * default.
+   * Returns a copy of this field with a default, which applies when the current and former paths
+   * are all absent or null. An increment then starts from the default. The default does not change
+   * what is stored or decoded, so give your class the same default. A query on the copy can use an
+   * index only if the indexed field has the same default.
    *
-   * @throws IllegalArgumentException for the id, or a number that is not finite
+   * @throws IllegalArgumentException if this field is the id, or the value is infinite or NaN
    */
   public Field<V> orElse(V value) {
     if (path.isId()) {
       throw new IllegalArgumentException("Every resource has an id, so it takes no default.");
     }
-    return new Field<>(path, boxed, checkConstant(path.name(), requireNonNull(value, "value")));
+    return new Field<>(
+        path, boxedClass, checkConstant(path.name(), requireNonNull(value, "value")));
   }
 
-  /** Holds if the field equals the value. */
+  /** Returns a condition that matches if this field equals the value. */
   public Condition is(V value) {
     return compare(ComparisonOperator.IS, value);
   }
 
   /**
-   * Holds if the field equals one of the values, and so never if there are none.
+   * Returns a condition that matches if this field equals any of the values. An empty collection
+   * matches nothing.
    *
-   * @throws IllegalArgumentException if there are more than 1,000
+   * @throws IllegalArgumentException if there are more than 1,000 values
    */
   public Condition in(Collection<? extends V> values) {
-    return test(ComparisonOperator.IN, requireNonNull(values, "values"));
+    return condition(ComparisonOperator.IN, requireNonNull(values, "values"));
   }
 
-  /** Holds if the field is below the value. */
+  /** Returns a condition that matches if this field is less than the value. */
   public Condition lessThan(V value) {
     return compare(ComparisonOperator.LESS_THAN, value);
   }
 
-  /** Holds if the field is below the value, or equals it. */
+  /** Returns a condition that matches if this field is less than or equal to the value. */
   public Condition atMost(V value) {
     return compare(ComparisonOperator.AT_MOST, value);
   }
 
-  /** Holds if the field is above the value. */
+  /** Returns a condition that matches if this field is greater than the value. */
   public Condition greaterThan(V value) {
     return compare(ComparisonOperator.GREATER_THAN, value);
   }
 
-  /** Holds if the field is above the value, or equals it. */
+  /** Returns a condition that matches if this field is greater than or equal to the value. */
   public Condition atLeast(V value) {
     return compare(ComparisonOperator.AT_LEAST, value);
   }
 
   /**
-   * Holds if the field's text starts with the prefix.
+   * Returns a condition that matches if this field's text starts with the prefix.
    *
    * @throws IllegalArgumentException if the field is not text
    */
@@ -194,18 +206,19 @@ public final class Field<V> {
   }
 
   /**
-   * Holds if the field is absent, null, of another kind, or an array with no element of its kind.
+   * Returns a condition that matches if this field is absent, null or of the wrong kind. An array
+   * matches if none of its elements is of the right kind.
    */
   public Condition isMissing() {
-    return test(ComparisonOperator.IS_MISSING, List.of());
+    return condition(ComparisonOperator.IS_MISSING, List.of());
   }
 
-  /** Orders from the least value up. Missing values and arrays come last. */
+  /** Returns an ascending ordering by this field. Missing values and arrays come last. */
   public Ordering ascending() {
     return new Ordering(this, false);
   }
 
-  /** Orders from the greatest value down. Missing values and arrays come first. */
+  /** Returns a descending ordering by this field. Missing values and arrays come first. */
   public Ordering descending() {
     return new Ordering(this, true);
   }
@@ -216,14 +229,14 @@ public final class Field<V> {
   }
 
   FieldBinder.Bound boundTo(ResourceType<?> type, FieldUse use) {
-    return type.binder().bind(path, boxed, orElse, use);
+    return type.binder().bind(path, boxedClass, orElse, use);
   }
 
   Class<?> valueClass() {
-    return boxed;
+    return boxedClass;
   }
 
-  /** Refuses a constant that no field can equal. */
+  /** Rejects null, NaN and infinity, because no stored field can equal them. */
   static Object checkConstant(String field, @Nullable Object constant) {
     requireNonNull(
         constant,
@@ -239,10 +252,10 @@ public final class Field<V> {
   }
 
   private Condition compare(ComparisonOperator operator, Object value) {
-    return test(operator, Collections.singleton(value));
+    return condition(operator, Collections.singleton(value));
   }
 
-  private Condition test(ComparisonOperator operator, Collection<?> values) {
+  private Condition condition(ComparisonOperator operator, Collection<?> values) {
     FieldComparison.check(path, operator, values.size());
     List<Object> constants = values.stream().map(each -> checkConstant(path.name(), each)).toList();
     return new Condition(
@@ -255,7 +268,7 @@ public final class Field<V> {
   }
 
   private static FieldKind kindOf(String path, Class<?> valueClass) {
-    return CLASSES.entrySet().stream()
+    return CLASSES_BY_KIND.entrySet().stream()
         .filter(kind -> kind.getValue().contains(valueClass.isEnum() ? String.class : valueClass))
         .map(Map.Entry::getKey)
         .findAny()

@@ -3,30 +3,31 @@ package dev.stagebatch;
 import java.time.Duration;
 
 /**
- * A named position in a store's commits, which the store keeps. Any number of threads and processes
- * may use one name. It needs write access.
+ * A named consumer that processes a store's commits in order. The store saves the follower's
+ * position, so any number of threads and processes can share a name. A follower needs write access.
  */
 public interface Follower {
   /**
-   * Sets the position, also backwards.
+   * Moves this follower forwards or backwards, so that it continues after the given version.
    *
-   * @throws HistoryExpiredException if a commit after that version is no longer kept
+   * @throws HistoryExpiredException if a commit after the version has expired
    * @throws IllegalArgumentException if the store has not reached the version
    */
   void startAfter(long version);
 
   /**
-   * Hands the commits after the position to the handler, in order, except those that this follower
-   * made. The handler's writes land together with the new position, so each commit takes effect in
-   * the store exactly once. The handler itself runs once for each commit, and again only after a
-   * failure or a conflict with another writer. A new follower starts at the store's version at its
-   * first poll.
+   * Passes the commits after this follower's position to the handler, in order. The follower skips
+   * its own commits. A new follower starts at its first poll, and sees no earlier commits.
    *
-   * @param wait for how long to wait if there is no commit to handle
-   * @return how many commits this call has handled
-   * @throws X the handler's own exception; the commits before that one have landed
-   * @throws BatchRejectedException if the handler's writes break a rule; likewise
-   * @throws HistoryExpiredException if a commit that it has not handled is no longer kept
+   * <p>The store commits the handler's writes together with the new position, so each commit takes
+   * effect in the store exactly once. The handler is called again for a commit only after a failure
+   * or a conflict. If it fails on one commit, its writes for the earlier commits are saved.
+   *
+   * @param wait how long to wait if there is no commit to handle
+   * @return the number of commits that this call handled
+   * @throws X if the handler throws it
+   * @throws BatchRejectedException if the handler's writes violate one of the store's rules
+   * @throws HistoryExpiredException if a commit expired before this follower handled it
    */
   <X extends Exception> int poll(Duration wait, CommitHandler<X> handler) throws X;
 }

@@ -3,48 +3,59 @@ package dev.stagebatch;
 import java.util.stream.Stream;
 
 /**
- * What a store's batches have changed, for as long as its server keeps that: 24 hours by default.
- * It is thread-safe, and no call is part of a transaction. Streams fetch pages as they are read,
- * and need no closing. Any call that reaches the store may throw {@link StoreException}.
+ * Gives access to a store's earlier states and to the changes that its batches made.
+ *
+ * <pre>{@code
+ * History history = client.history();
+ * long version = history.version();
+ * client.delete(ORDER, "o-1");
+ * Optional<Order> beforeDelete = history.at(version).find(ORDER, "o-1");
+ * }</pre>
+ *
+ * <p>The server keeps each commit for 24 hours by default. A history is thread-safe, and its calls
+ * are never part of a transaction. Its streams fetch results lazily and need no closing. Any call
+ * that reaches the store may throw {@link StoreException}.
  */
 public interface History {
-  /** Returns the store's version now: that of its last commit, or 0. */
+  /** Returns the store's current version, which is 0 before the first commit. */
   long version();
 
   /**
-   * Returns the store as it stood after that version, without calling it. There is nothing to
-   * close. A read throws {@link HistoryExpiredException} once a later commit is no longer kept, and
-   * {@link IllegalArgumentException} if the store has not reached the version.
+   * Returns a read-only view of the store at the given version. This method does not call the
+   * store, and the view needs no closing. A read throws {@link HistoryExpiredException} if a later
+   * commit has expired, or {@link IllegalArgumentException} if the version is in the future.
    */
   Reads at(long version);
 
   /**
-   * Returns the commits after that version, oldest first, up to the store's version at this call.
+   * Returns the commits after the given version, oldest first, up to the time of this call.
    *
-   * @throws HistoryExpiredException if one of them is no longer kept; the stream may throw it too
+   * @throws HistoryExpiredException if one of the commits has expired; the stream may also throw it
    * @throws IllegalArgumentException if the store has not reached the version
    */
   Stream<Commit> after(long version);
 
-  /** Returns the changes of one resource, newest first, as far back as they are kept. */
+  /** Returns the changes to one resource that have not yet expired, newest first. */
   <T> Stream<Change<T>> of(ResourceType<T> type, String id);
 
   /**
-   * Returns a request, with no id, that gives back the values and references from before a batch.
-   * This sends nothing. The request is rejected if one of its resources has changed since the
-   * batch. Of a resource that the batch deleted, it misses only a creation and a further deletion
-   * that both come after this call.
+   * Returns a request that restores the values and references from before the given batch. The
+   * request has no id, and nothing changes until you apply it.
+   *
+   * <p>The store rejects the request if one of its resources has changed since the batch. One case
+   * goes undetected: the batch deleted a resource, and someone creates and deletes that resource
+   * again after this call.
    *
    * @throws BatchStateException if the batch is not {@link BatchState#COMPLETED}
-   * @throws HistoryExpiredException if its commit is no longer kept
+   * @throws HistoryExpiredException if the batch's commit has expired
    */
   BatchRequest undo(String batchId);
 
   /**
-   * Returns a handle on a follower, without calling the store.
+   * Returns the follower with the given name, without calling the store.
    *
-   * @param name 1 to 128 letters, digits, {@code _}, {@code -}, {@code .} or {@code :}, starting
-   *     with a letter or digit
+   * @param name 1 to 128 ASCII letters, digits, {@code _}, {@code -}, {@code .} or {@code :},
+   *     starting with a letter or digit
    */
   Follower follower(String name);
 }

@@ -1,6 +1,6 @@
 package dev.stagebatch;
 
-/** The call needs a commit that the store no longer keeps. It applied nothing. */
+/** Thrown when a call needs a commit that has expired from the history. Nothing was applied. */
 public final class HistoryExpiredException extends StoreException {
   private static final long serialVersionUID = 1;
 
@@ -15,7 +15,7 @@ public final class HistoryExpiredException extends StoreException {
 
   /**
    * Returns the oldest version that {@link History#at}, {@link History#after} and {@link
-   * Follower#startAfter} accepted at that moment. In a busy store it soon expires too.
+   * Follower#startAfter} accepted when the call failed. In a busy store, it will soon expire too.
    */
   public long oldestVersion() {
     return oldestVersion;

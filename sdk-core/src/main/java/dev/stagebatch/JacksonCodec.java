@@ -12,19 +12,20 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import org.jspecify.annotations.Nullable;
 
+/** The codec that uses Jackson. It also encodes query constants to match the stored JSON. */
 final class JacksonCodec<T> implements JsonCodec<T> {
   private final ObjectMapper mapper;
   private final JavaType type;
-  private final RoundTripCheckingMapper<T> trip;
+  private final RoundTripCheckingMapper<T> checkingMapper;
   private volatile @Nullable SerializedMembers members;
 
   JacksonCodec(ObjectMapper mapper, JavaType type) {
     this.mapper = mapper;
     this.type = type;
-    this.trip = new RoundTripCheckingMapper<>(mapper, type);
+    this.checkingMapper = new RoundTripCheckingMapper<>(mapper, type);
   }
 
-  /** Returns the one mapper of all default codecs. */
+  /** Returns the mapper that all default codecs share. */
   static ObjectMapper sharedMapper() {
     JacksonVersionCheck.require();
     return DefaultMapper.shared();
@@ -33,7 +34,7 @@ final class JacksonCodec<T> implements JsonCodec<T> {
   @Override
   public String encode(T value) {
     try {
-      return trip.write(value);
+      return checkingMapper.write(value);
     } catch (JsonProcessingException e) {
       throw new UncheckedIOException(e);
     }
@@ -42,45 +43,49 @@ final class JacksonCodec<T> implements JsonCodec<T> {
   @Override
   public T decode(String json) {
     try {
-      return trip.read(json);
+      return checkingMapper.read(json);
     } catch (JsonProcessingException e) {
       throw new UncheckedIOException(e);
     }
   }
 
-  /** Returns a query's constant as the default codec writes it. */
+  /** Returns the JSON that the default codec writes for a query constant. */
   static String standardForm(Object constant) {
     JacksonVersionCheck.require();
     return DefaultMapper.standardForm(constant);
   }
 
-  /** Returns what a query compares the field with, given the constant's standard form. */
+  /** Returns the JSON to compare the field with, given the constant's {@link #standardForm}. */
   String encodeConstant(String field, Object constant, String standard) {
     if (constant instanceof String) {
       return standard;
     }
     try {
-      String own = members().encodeAs(field, constant).orElse(null);
+      String fieldForm = members().encodeAs(field, constant).orElse(null);
       if (constant instanceof Enum) {
-        return JsonText.of(own == null ? mapper.writeValueAsString(constant) : own).text();
+        return JsonText.of(fieldForm == null ? mapper.writeValueAsString(constant) : fieldForm)
+            .text();
       }
-      // A number is given as it is stored. Only if the field holds another kind can it not be.
-      return own == null || kind(own) == kind(standard) ? standard : JsonText.of(own).text();
+      // Callers pass numbers as they are stored, so use the field's serializer only if it writes
+      // another JSON kind, such as a string.
+      return fieldForm == null || jsonKind(fieldForm) == jsonKind(standard)
+          ? standard
+          : JsonText.of(fieldForm).text();
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
   }
 
   SerializedMembers members() {
-    SerializedMembers known = members;
-    if (known == null) {
-      known = new SerializedMembers(mapper, type);
-      members = known;
+    SerializedMembers cached = members;
+    if (cached == null) {
+      cached = new SerializedMembers(mapper, type);
+      members = cached;
     }
-    return known;
+    return cached;
   }
 
-  private static int kind(String json) {
+  private static int jsonKind(String json) {
     return json.startsWith("\"") ? 0 : json.equals("true") || json.equals("false") ? 1 : 2;
   }
 }

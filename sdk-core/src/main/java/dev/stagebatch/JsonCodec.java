@@ -7,16 +7,16 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.stagebatch.internal.json.JacksonVersionCheck;
 
 /**
- * Turns values into JSON text and back. Implementations must be thread-safe. What they throw
- * reaches the caller as a {@link ValueMappingException}.
+ * Converts values to and from JSON text. Implementations must be thread-safe. The client wraps a
+ * codec's exceptions in {@link ValueMappingException}.
  *
  * @param <T> the class of the values
  */
 public interface JsonCodec<T> {
-  /** Returns one JSON value. */
+  /** Encodes the value as a single JSON value. */
   String encode(T value);
 
-  /** Returns a fresh object, never null. */
+  /** Decodes the JSON into a new object. The result must not be null. */
   T decode(String json);
 
   /**
@@ -27,18 +27,18 @@ public interface JsonCodec<T> {
     return JacksonCodec.sharedMapper().copy();
   }
 
-  /** Returns the default codec, for a generic type. */
+  /** Returns a codec with the default settings for a generic type. */
   static <T> JsonCodec<T> of(TypeReference<T> type) {
     return of(JacksonCodec.sharedMapper(), type);
   }
 
-  /** Returns a codec that uses your mapper as it is configured now. */
+  /** Returns a codec that uses your mapper. Finish configuring the mapper before this call. */
   static <T> JsonCodec<T> of(ObjectMapper mapper, Class<T> type) {
     JacksonVersionCheck.require();
     return new JacksonCodec<>(mapper, mapper.constructType(requireNonNull(type, "type")));
   }
 
-  /** Returns a codec that uses your mapper as it is configured now, for a generic type. */
+  /** Returns a codec that uses your mapper for a generic type. Configure the mapper first. */
   static <T> JsonCodec<T> of(ObjectMapper mapper, TypeReference<T> type) {
     JacksonVersionCheck.require();
     return new JacksonCodec<>(mapper, mapper.constructType(requireNonNull(type, "type")));

@@ -6,7 +6,7 @@ import com.fasterxml.jackson.databind.JsonMappingException;
 import dev.stagebatch.internal.common.SafeText;
 import java.io.UncheckedIOException;
 
-/** Words a codec's failure so that it names the resource and the field. */
+/** Wraps a codec's failure in an exception whose message names the resource and the field. */
 final class MappingFailures {
   private MappingFailures() {}
 

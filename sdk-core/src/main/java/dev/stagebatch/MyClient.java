@@ -1,6 +1,20 @@
 package dev.stagebatch;
 
-/** A connection to one store. It is thread-safe: make one and share it. */
+/**
+ * A client that reads and writes the resources of one store.
+ *
+ * <pre>{@code
+ * MyClient client = MyClientProvider.at(url).createClient();
+ * client.write(CUSTOMER, new Customer("c-1", "Ada"));
+ * Optional<Customer> customer = client.find(CUSTOMER, "c-1");
+ * }</pre>
+ *
+ * <p>A resource is a JSON value with an id and a {@link ResourceType}. To change several resources
+ * atomically, use a {@link BatchRequest}. If your writes depend on what you read, use {@link
+ * #runInTransaction}.
+ *
+ * <p>A client is thread-safe. Create one, share it, and close it when your application stops.
+ */
 public interface MyClient extends Resources, AutoCloseable {
   /** Returns an empty builder, as {@link BatchRequest#builder()} does. */
   default BatchRequest.Builder newBuilder() {
@@ -8,28 +22,27 @@ public interface MyClient extends Resources, AutoCloseable {
   }
 
   /**
-   * Applies a batch of any size whole or not at all, and exactly once. When this returns, the batch
-   * is on disk.
+   * Applies a batch of any size completely or not at all. The client retries failed requests, and
+   * the store applies the batch at most once. When this method returns, the batch is on disk.
    *
-   * @throws BatchRejectedException if it breaks a rule
-   * @throws ConditionFailedException if one of its {@code require}s or {@code increment}s does not
-   *     hold
-   * @throws BatchStateException if its id was used for other content, or was discarded
-   * @throws StoreUnavailableException if the store did not answer and has not applied it
-   * @throws OutcomeUnknownException if the store did not answer and may have applied it
+   * @throws BatchRejectedException if the batch violates one of the store's rules
+   * @throws ConditionFailedException if a {@code require} or an {@code increment} fails
+   * @throws BatchStateException if the batch id was used for other operations, or was discarded
+   * @throws StoreUnavailableException if the store did not answer and has not applied the batch
+   * @throws OutcomeUnknownException if the store did not answer and may have applied the batch
    */
   BatchExecutionResult executeBatchRequest(BatchRequest request);
 
   /**
-   * Returns or throws what {@link #executeBatchRequest} would now, and changes nothing. It needs
-   * write access, and ignores any outcome recorded under the request's id.
+   * Tests the batch without applying it: returns or throws what {@link #executeBatchRequest} would.
+   * A dry run needs write access, and ignores any outcome recorded under the request's id.
    */
   BatchExecutionResult dryRun(BatchRequest request);
 
-  /** Returns a handle on a batch id, without calling the store. */
+  /** Returns a handle for the batch with the given id, without calling the store. */
   StagedBatch staged(String batchId);
 
-  /** Returns the store's past, without calling the store. */
+  /** Returns the entry point to the store's history, without calling the store. */
   default History history() {
     throw new UnsupportedOperationException(
         getClass().getName()

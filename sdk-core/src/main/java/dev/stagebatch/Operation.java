@@ -2,28 +2,28 @@ package dev.stagebatch;
 
 import java.util.Optional;
 
-/** One step of a {@link BatchRequest}. Only the builder makes these. */
+/** One operation of a {@link BatchRequest}. Only {@link BatchRequest.Builder} creates these. */
 public interface Operation {
   /** Returns what kind of operation this is. */
   Kind kind();
 
-  /** Returns the resource that it applies to. */
+  /** Returns the key of the resource that this operation applies to. */
   ResourceKey key();
 
-  /** Returns the value as compact JSON, or nothing for an operation that writes no whole value. */
+  /** Returns the value as compact JSON, or empty for a delete, a check or an increment. */
   Optional<String> json();
 
-  /** The verbs of {@link BatchRequest.Builder}. */
+  /** The kinds of operation that {@link BatchRequest.Builder} can add. */
   enum Kind {
-    /** Create or replace. */
+    /** Creates the resource, or replaces its whole value. */
     WRITE,
-    /** Write a resource that must not exist. */
+    /** Creates a resource that must not exist yet. */
     CREATE,
-    /** Write a resource that must have an expected version or, without a value, increment. */
+    /** Writes a resource that must have an expected version, or increments one of its fields. */
     UPDATE,
-    /** Remove, if present. */
+    /** Deletes the resource if it exists. */
     DELETE,
-    /** Require a version or a condition, and change nothing. */
+    /** Requires that the resource has a version or matches a condition, and changes nothing. */
     CHECK
   }
 }

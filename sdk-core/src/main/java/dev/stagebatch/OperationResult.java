@@ -1,10 +1,10 @@
 package dev.stagebatch;
 
 /**
- * What one operation of an applied batch did.
+ * The result of one operation in an applied batch.
  *
- * @param key the resource
- * @param effect what happened to it
- * @param version its version right after this operation, or 0 if it was then absent
+ * @param key the key of the operation's resource
+ * @param effect what the operation did to the resource
+ * @param version the resource's version right after the operation, or 0 if it did not exist then
  */
 public record OperationResult(ResourceKey key, Effect effect, long version) {}

@@ -3,7 +3,7 @@ package dev.stagebatch;
 import dev.stagebatch.internal.binding.FieldUse;
 import dev.stagebatch.internal.field.SortKey;
 
-/** A field and a direction, from {@link Field#ascending} or {@link Field#descending}. */
+/** A sort order for a query, created by {@link Field#ascending} or {@link Field#descending}. */
 public final class Ordering {
   private final Field<?> field;
   private final boolean descending;

@@ -3,8 +3,9 @@ package dev.stagebatch;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A batch was sent and never answered, so it may or may not be applied. Settle it with {@code
- * client.staged(e.batchId()).discard()}.
+ * Thrown when a batch was sent but no answer arrived, so the batch may have been applied. To find
+ * out, call {@code client.staged(e.batchId()).discard()}: the returned state is {@code COMPLETED}
+ * if the batch was applied, and any other state guarantees that it never will be.
  */
 public final class OutcomeUnknownException extends StoreException {
   private static final long serialVersionUID = 1;
@@ -12,7 +13,7 @@ public final class OutcomeUnknownException extends StoreException {
   /** The id of the batch. */
   private final String batchId;
 
-  /** Creates an exception that says, in a sentence, why the batch's outcome is not known. */
+  /** Creates an exception. {@code why} is a full sentence that explains the unknown outcome. */
   public OutcomeUnknownException(String batchId, String why, @Nullable Throwable cause) {
     super(
         "The outcome of batch "
@@ -26,7 +27,7 @@ public final class OutcomeUnknownException extends StoreException {
     this.batchId = batchId;
   }
 
-  /** Returns the id to settle. */
+  /** Returns the id of the batch, to pass to {@link MyClient#staged}. */
   public String batchId() {
     return batchId;
   }

@@ -4,17 +4,17 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * Some results of a query, and the way to the next ones.
+ * One page of a query's results, with the cursor for the next page.
  *
  * @param <T> the class of the values
  */
 public interface Page<T> {
-  /** Returns as many values as the query's limit, or on the last page at most that many. */
+  /** Returns this page's values. Only the last page can have fewer than the query's limit. */
   List<T> values();
 
   /**
-   * Returns a cursor for {@link Query#from}, or nothing if no result follows. It is URL-safe and
-   * never expires. It is not encrypted: it holds the last result's id and ordered fields.
+   * Returns a cursor for {@link Query#from}, or empty on the last page. The cursor is URL-safe and
+   * never expires. Anyone who has the cursor can read the last result's id and sort values from it.
    */
   Optional<String> next();
 }

@@ -1,10 +1,13 @@
 package dev.stagebatch;
 
-/** The token is missing, wrong or too weak. Nothing was applied. */
+/**
+ * Thrown when the access token is missing or invalid, or does not permit the call. Nothing was
+ * applied.
+ */
 public final class PermissionDeniedException extends StoreException {
   private static final long serialVersionUID = 1;
 
-  /** Creates an exception. The message must not hold the token. */
+  /** Creates an exception. The message must not contain the token. */
   public PermissionDeniedException(String message) {
     super(message);
   }

@@ -19,22 +19,29 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Selects resources of one type, in id order by code point unless it is given another. It is
- * immutable: each call returns a new query. A resource must meet all of its conditions.
+ * Selects and sorts resources of one type.
+ *
+ * <pre>{@code
+ * Query<Order> query = Query.of(ORDER).where(CENTS.atLeast(2000L)).orderBy(CENTS.descending());
+ * List<Order> largest = client.query(query.limit(10)).toList();
+ * }</pre>
+ *
+ * <p>A query is immutable, so each method returns a new query. A resource must match all of the
+ * query's conditions. By default, results are sorted by id in Unicode code point order.
  *
  * @param <T> the class of the values
  */
 public final class Query<T> {
   private final ResourceType<T> type;
-  private final QuerySpec range;
+  private final QuerySpec spec;
   private final @Nullable String cursor;
   private final long skip;
   private final long limit;
 
   private Query(
-      ResourceType<T> type, QuerySpec range, @Nullable String cursor, long skip, long limit) {
+      ResourceType<T> type, QuerySpec spec, @Nullable String cursor, long skip, long limit) {
     this.type = type;
-    this.range = range;
+    this.spec = spec;
     this.cursor = cursor;
     this.skip = skip;
     this.limit = limit;
@@ -46,18 +53,18 @@ public final class Query<T> {
   }
 
   /**
-   * Keeps the resources that refer to the given one. This uses an index.
+   * Keeps the resources that refer to the given resource. The store uses a built-in index.
    *
-   * @throws IllegalArgumentException if the query already has such a condition
+   * @throws IllegalArgumentException if this query already filters by reference
    */
   public Query<T> referencing(ResourceType<?> target, String id) {
     return referencingAny(target, Collections.singleton(id));
   }
 
   /**
-   * Keeps the resources that refer to at least one of the given ones. This uses an index.
+   * Keeps the resources that refer to any of the given resources. The store uses a built-in index.
    *
-   * @throws IllegalArgumentException if the query already has such a condition, or if there are
+   * @throws IllegalArgumentException if this query already filters by reference, or if there are
    *     more than 1,000 ids
    */
   public Query<T> referencingAny(ResourceType<?> target, Collection<String> ids) {
@@ -65,99 +72,105 @@ public final class Query<T> {
   }
 
   Query<T> referencingAny(List<ResourceKey> targets) {
-    if (range.targets() != null) {
+    if (spec.targets() != null) {
       throw new IllegalArgumentException(
           "This query already selects by "
-              + SafeText.some(range.targets())
+              + SafeText.some(spec.targets())
               + ". For a second reference, compare its field.");
     }
-    return with(range.withTargets(targets));
+    return with(spec.withTargets(targets));
   }
 
   /**
-   * Keeps the ids that start with the prefix, which replaces any earlier one. This uses an index.
+   * Keeps the resources whose id starts with the prefix, replacing any earlier prefix. The store
+   * uses a built-in index.
    */
   public Query<T> idStartsWith(String prefix) {
-    return with(range.withPrefix(requireNonNull(prefix, "prefix")));
+    return with(spec.withPrefix(requireNonNull(prefix, "prefix")));
   }
 
   /**
-   * Keeps the resources that meet the condition. Without an {@linkplain ResourceType#index index}
-   * for it, the store scans every resource that the other conditions leave.
+   * Keeps the resources that match the condition. Without a suitable {@linkplain ResourceType#index
+   * index}, the store scans all resources that the query's other conditions select.
    *
-   * @throws IllegalArgumentException if the type's class cannot have one of its fields, or writes
-   *     it as another kind; or if the query then has more than 100 comparisons
+   * @throws IllegalArgumentException if the type's class cannot have a field of the condition or
+   *     writes another kind of value there, or if the query would exceed 100 comparisons
    */
   public Query<T> where(Condition condition) {
-    return with(range.and(requireNonNull(condition, "condition").boundTo(type)));
+    return with(spec.and(requireNonNull(condition, "condition").boundTo(type)));
   }
 
   /**
-   * Keeps the values whose top-level field equals the string. A name that the class does not write
-   * logs a warning.
+   * Keeps the resources whose top-level JSON field equals the string. The client logs a warning if
+   * the type's class does not write a field with this name.
    */
   public Query<T> where(String field, String value) {
     return whereEquals(field, value);
   }
 
   /**
-   * Like {@link #where(String, String)}, comparing numbers by value: 10 matches 10.0.
+   * Keeps the resources whose top-level JSON field equals the number by value: 10 matches 10.0.
    *
    * @throws IllegalArgumentException if the number is not finite
+   * @see #where(String, String)
    */
   public Query<T> where(String field, Number value) {
     return whereEquals(field, value);
   }
 
-  /** Like {@link #where(String, String)}, for a boolean. */
+  /** Filters like {@link #where(String, String)}, but compares the field with a boolean. */
   public Query<T> where(String field, boolean value) {
     return whereEquals(field, value);
   }
 
-  /** Like {@link #where(String, String)}, for a constant as the type's Jackson codec writes it. */
+  /**
+   * Filters like {@link #where(String, String)}, but compares the field with an enum constant. The
+   * constant is encoded as the type's Jackson codec would write it.
+   */
   public Query<T> where(String field, Enum<?> value) {
     return whereEquals(field, value);
   }
 
   /**
-   * Orders by these, after any earlier orderings. Ties go by id, in the direction of the last one.
+   * Sorts the results by the given orderings, after any that this query already has. Ties are
+   * sorted by id, in the direction of the last ordering.
    *
-   * @throws IllegalArgumentException for a field that {@link #where(Condition)} would refuse, for
-   *     more than 4 orderings, or beside {@link #after}
+   * @throws IllegalArgumentException if {@link #where(Condition)} would reject one of the fields,
+   *     if there would be more than 4 orderings, or if this query uses {@link #after}
    */
   public Query<T> orderBy(Ordering... orderings) {
-    List<SortKey> order = new ArrayList<>(range.order());
+    List<SortKey> order = new ArrayList<>(spec.order());
     for (Ordering ordering : orderings) {
       order.add(requireNonNull(ordering, "ordering").boundTo(type));
     }
-    refuseAfterBesideOrder(range.after(), order);
-    return with(range.withOrder(List.copyOf(order)));
+    rejectAfterWithOrder(spec.after(), order);
+    return with(spec.withOrder(List.copyOf(order)));
   }
 
   /**
-   * Starts after this id, which need not exist. It replaces any earlier one.
+   * Starts the results after the given id, which need not exist. A later call replaces the id.
    *
-   * @throws IllegalArgumentException if the query has an order
+   * @throws IllegalArgumentException if this query uses {@link #orderBy}
    */
   public Query<T> after(String id) {
-    refuseAfterBesideOrder(requireNonNull(id, "id"), range.order());
-    return with(range.withAfter(id));
+    rejectAfterWithOrder(requireNonNull(id, "id"), spec.order());
+    return with(spec.withAfter(id));
   }
 
   /**
-   * Goes on after the page that gave this {@linkplain Page#next cursor}, also if that page's last
-   * resource is gone. {@link #skip} then does not apply.
+   * Continues after the page that returned the {@linkplain Page#next cursor}, even if that page's
+   * last resource has been deleted. A query with a cursor ignores {@link #skip}.
    *
-   * @throws IllegalArgumentException if the cursor is damaged; one from a query with another type
-   *     or order is refused when this query is run
+   * @throws IllegalArgumentException if the cursor is damaged. A cursor from a query with another
+   *     type or order causes this exception only when you run the query.
    */
   public Query<T> from(String cursor) {
     PageCursor.checked(requireNonNull(cursor, "cursor"));
-    return new Query<>(type, range, cursor, skip, limit);
+    return new Query<>(type, spec, cursor, skip, limit);
   }
 
   /**
-   * Passes over this many results, before the limit applies. The store reads what it skips.
+   * Skips the first {@code count} results before applying the limit. The store still reads them.
    *
    * @throws IllegalArgumentException if the count is negative
    */
@@ -165,11 +178,11 @@ public final class Query<T> {
     if (count < 0) {
       throw new IllegalArgumentException("A query can skip 0 or more results, not " + count + ".");
     }
-    return new Query<>(type, range, cursor, count, limit);
+    return new Query<>(type, spec, cursor, count, limit);
   }
 
   /**
-   * Stops after this many results.
+   * Limits the query to at most the given number of results.
    *
    * @throws IllegalArgumentException if the limit is negative
    */
@@ -177,30 +190,30 @@ public final class Query<T> {
     if (limit < 0) {
       throw new IllegalArgumentException("A limit must be 0 or more, not " + limit + ".");
     }
-    return new Query<>(type, range, cursor, skip, limit);
+    return new Query<>(type, spec, cursor, skip, limit);
   }
 
   @Override
   public String toString() {
     return "Query["
-        + range
+        + spec
         + (skip == 0 ? "" : " skip " + skip)
         + (limit == Long.MAX_VALUE ? "" : " limit " + limit)
         + "]";
   }
 
-  QueryDefinition<T> parts() {
-    List<IndexDefinition> indexes = range.namesFields() ? type.indexes() : List.of();
+  QueryDefinition<T> definition() {
+    List<IndexDefinition> indexes = spec.namesFields() ? type.indexes() : List.of();
     if (cursor == null) {
-      return new QueryDefinition<>(type, range, skip, limit, indexes);
+      return new QueryDefinition<>(type, spec, skip, limit, indexes);
     }
-    String bound = new SortPositions(range).bound(PageCursor.position(range, cursor));
-    boolean isPassed = ResourceKeys.ID_ORDER.compare(bound, range.after()) < 0;
+    String bound = new SortPositions(spec).bound(PageCursor.position(spec, cursor));
+    boolean isBeforeStart = ResourceKeys.ID_ORDER.compare(bound, spec.after()) < 0;
     return new QueryDefinition<>(
-        type, isPassed ? range : range.withAfter(bound), 0, limit, indexes);
+        type, isBeforeStart ? spec : spec.withAfter(bound), 0, limit, indexes);
   }
 
-  private static void refuseAfterBesideOrder(String id, List<SortKey> order) {
+  private static void rejectAfterWithOrder(String id, List<SortKey> order) {
     if (!id.isEmpty() && !order.isEmpty()) {
       throw new IllegalArgumentException(
           "after(id) cannot be combined with an order, in which an id has no place. Use page(query), and from(cursor).");
@@ -215,7 +228,7 @@ public final class Query<T> {
     }
     FieldEquals condition = new FieldEquals(field, json);
     type.binder().checkMember(field, condition.implied().map(FieldComparison::field));
-    return with(range.and(condition));
+    return with(spec.and(condition));
   }
 
   private Query<T> with(QuerySpec narrowed) {

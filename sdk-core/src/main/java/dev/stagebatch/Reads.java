@@ -6,43 +6,46 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * The ways to read: from a {@link MyClient}, in a {@link Transaction}, or {@linkplain History#at at
- * an earlier version}. Any call that reaches the store may throw {@link StoreException}.
+ * The read methods shared by a {@link MyClient}, a {@link Transaction} and an {@linkplain
+ * History#at earlier version}. Any call that reaches the store may throw {@link StoreException}.
  */
 public interface Reads {
-  /** Returns a fresh copy of the resource, if it exists. */
+  /** Returns a new copy of the resource's value, or empty if the resource does not exist. */
   default <T> Optional<T> find(ResourceType<T> type, String id) {
     return findVersioned(type, id).map(Versioned::value);
   }
 
   /**
-   * Returns the resource with its version. After a block's own write, that is the version from
-   * before the block, or 0 if the resource was absent.
+   * Returns the resource's value and version, or empty if it does not exist. A transaction's own
+   * writes do not affect the version: you get the version from before the transaction, or 0 if the
+   * transaction created the resource.
    */
   <T> Optional<Versioned<T>> findVersioned(ResourceType<T> type, String id);
 
-  /** Returns those of the resources that exist, from one snapshot, in the order of {@code ids}. */
+  /** Returns the existing resources by id, in the order of {@code ids} and from one snapshot. */
   <T> Map<String, T> findAll(ResourceType<T> type, Collection<String> ids);
 
   /**
-   * Returns the matches, fetching them as the stream is read. There is nothing to close. The stream
-   * comes from one version, except that outside a block a query with no {@link Condition}, order,
-   * skip or second target reads each of its pages from the newest.
+   * Returns the query's results as a lazily fetched stream, which needs no closing.
+   *
+   * <p>All results come from one snapshot, except when a client runs a simple listing outside a
+   * transaction. Such a listing fetches each page from the newest version. A query is a simple
+   * listing if it has no {@link Condition}, order or skip, and at most one referenced id.
    */
   <T> Stream<T> query(Query<T> query);
 
-  /** Like {@link #query}, with the versions that {@link #findVersioned} would give. */
+  /** Returns the same results as {@link #query}, each with its version. */
   default <T> Stream<Versioned<T>> queryVersioned(Query<T> query) {
     throw notForwarded("queryVersioned");
   }
 
-  /** Returns how many results {@link #query} would give, without fetching them. */
+  /** Returns the number of results that {@link #query} would return, without fetching them. */
   default long count(Query<?> query) {
     return query(query).count();
   }
 
   /**
-   * Returns the query's results, from one version, and a cursor if more follow them.
+   * Returns one page of results from one snapshot. The query's limit is the page size.
    *
    * @throws IllegalArgumentException unless the query has a limit of 1 or more
    */

@@ -4,13 +4,14 @@ import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.common.SafeText;
 
 /**
- * Names one resource in a store. Ids are opaque and case-sensitive.
+ * Identifies one resource in a store by its type name and id. Ids are opaque and case-sensitive.
  *
- * @param type 1 to 64 letters, digits, {@code _}, {@code -} or {@code .}
- * @param id 1 to 1,024 UTF-8 bytes, with no NUL and no lone surrogate
+ * @param type 1 to 64 ASCII letters, digits, {@code _}, {@code -} or {@code .}, starting with a
+ *     letter or digit
+ * @param id 1 to 1,024 UTF-8 bytes, without NUL or unpaired surrogates
  */
 public record ResourceKey(String type, String id) {
-  /** Throws {@link IllegalArgumentException} if the type or the id is not allowed. */
+  /** Creates a key, or throws {@link IllegalArgumentException} if the type or id is invalid. */
   public ResourceKey {
     Limits.checkName("type name", type);
     Limits.checkResourceId(id);

@@ -25,8 +25,17 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Ties a type name in the store to a class, and says how to get a value's id and references. It is
- * immutable: each call returns a new type. Keep it in a constant.
+ * Maps a type name in the store to your class, and defines how to get a value's id and references.
+ *
+ * <pre>{@code
+ * static final ResourceType<Customer> CUSTOMER =
+ *     ResourceType.of("customer", Customer.class, Customer::id);
+ * static final ResourceType<Order> ORDER =
+ *     ResourceType.of("order", Order.class, Order::id).references(CUSTOMER, Order::customerId);
+ * }</pre>
+ *
+ * <p>References work like foreign keys: the store rejects a batch that would leave one dangling. A
+ * type is immutable, so methods such as {@link #index} return a new type. Keep it in a constant.
  *
  * @param <T> the class of the values
  */
@@ -55,19 +64,20 @@ public final class ResourceType<T> {
   }
 
   /**
-   * Returns a type with the default codec. It keeps a record's components and every field with a
-   * public accessor, with digits, scale, offsets and zones, and logs a warning if a class still
-   * cannot come back whole. Reading drops the members that the class lacks, with a warning.
+   * Returns a type that uses the default Jackson codec. The codec stores a record's components and
+   * every field with a public accessor, and preserves digits, scale, offsets and time zones. It
+   * logs a warning if a value would not read back unchanged. When reading, it drops JSON fields
+   * that the class lacks, and logs a warning.
    *
-   * @throws IllegalArgumentException unless the name is 1 to 64 letters, digits, {@code _}, {@code
-   *     -} or {@code .}
+   * @throws IllegalArgumentException unless the name is 1 to 64 ASCII letters, digits, {@code _},
+   *     {@code -} or {@code .}, starting with a letter or digit
    */
   public static <T> ResourceType<T> of(
       String name, Class<T> valueClass, Function<? super T, String> id) {
     return of(name, JsonCodec.of(JacksonCodec.sharedMapper(), valueClass), id);
   }
 
-  /** Returns a type with your own codec. */
+  /** Returns a type that converts its values with the given codec. */
   public static <T> ResourceType<T> of(
       String name, JsonCodec<T> codec, Function<? super T, String> id) {
     FieldBinder binder =
@@ -78,13 +88,13 @@ public final class ResourceType<T> {
     return new ResourceType<>(name, codec, binder, id, List.of(), List.of());
   }
 
-  /** Adds a reference to the target type. A null id means that the value has none. */
+  /** Adds a reference to the target type. {@code id} returns the target's id, or null for none. */
   public ResourceType<T> references(
       ResourceType<?> target, Function<? super T, @Nullable String> id) {
     return references(requireNonNull(target, "target").name, id);
   }
 
-  /** Adds a reference by the target's name, for a type that refers to itself or is in a cycle. */
+  /** Adds a reference by type name, for types that refer to themselves or to each other. */
   public ResourceType<T> references(String targetName, Function<? super T, @Nullable String> id) {
     Limits.checkName("type name", targetName);
     requireNonNull(id, "id");
@@ -95,33 +105,37 @@ public final class ResourceType<T> {
         });
   }
 
-  /** Adds any number of references, to any types. */
+  /** Adds a variable number of references. {@code keys} may return keys of any types. */
   public ResourceType<T> referencesAll(
       Function<? super T, ? extends Collection<ResourceKey>> keys) {
-    List<Function<? super T, ? extends Collection<ResourceKey>>> more = new ArrayList<>(references);
-    more.add(requireNonNull(keys, "keys"));
-    return new ResourceType<>(name, codec, binder, id, List.copyOf(more), indexes);
+    List<Function<? super T, ? extends Collection<ResourceKey>>> extended =
+        new ArrayList<>(references);
+    extended.add(requireNonNull(keys, "keys"));
+    return new ResourceType<>(name, codec, binder, id, List.copyOf(extended), indexes);
   }
 
   /**
-   * Adds an index, which makes some queries cheap and changes no result. It serves equality or
-   * {@code in} on its first fields, and then a range, a prefix or an order on the next. The store
-   * takes it up with this type's next write or query, and keeps it up for every writer.
+   * Adds an index, which speeds up queries and never changes their results. The index supports
+   * {@code is} or {@code in} on its leading fields, followed by a range, a prefix or a sort on the
+   * next field. The client registers the index with this type's next write, or with its next query
+   * if the client has write access. The store then maintains the index for all writers.
    *
    * @throws IllegalArgumentException unless there are 1 to 4 different fields that the class can
-   *     have, or if the type then has more than 16 indexes and unique keys
+   *     have, or if the type would have more than 16 indexes and unique keys
    */
   public ResourceType<T> index(Field<?>... fields) {
     return withIndex(fields, false);
   }
 
   /**
-   * Adds a unique key, which is also an index: after each batch, no two resources may agree in all
-   * of these fields. A resource is exempt if one of them is missing or an array. A clash is an
-   * {@link Violation.Kind#ALREADY_EXISTS} whose {@code related()} is the other holder. The store
-   * takes the key up with this type's next write, and holds every writer to it.
+   * Adds a unique key: an index in which no two resources may have the same values in all fields.
+   * The key does not apply to a resource in which one of the fields is missing or is an array.
    *
-   * @throws IllegalArgumentException as {@link #index} does
+   * <p>The client registers the key with this type's next write. The store then checks it at the
+   * end of every writer's batches. A duplicate causes {@link Violation.Kind#ALREADY_EXISTS}, and
+   * {@link Violation#related} returns the resource that already has the values.
+   *
+   * @throws IllegalArgumentException in the same cases as {@link #index}
    */
   public ResourceType<T> unique(Field<?>... fields) {
     return withIndex(fields, true);
@@ -132,7 +146,7 @@ public final class ResourceType<T> {
     return name;
   }
 
-  /** Returns the key of the resource of this type with that id. */
+  /** Returns the key of the resource that has this type and the given id. */
   public ResourceKey key(String id) {
     return new ResourceKey(name, id);
   }
@@ -167,7 +181,7 @@ public final class ResourceType<T> {
     return new Op.Require(key(resourceId), condition.boundTo(this), indexes);
   }
 
-  /** Returns a type that reads each of these resources as its id, whatever its value holds. */
+  /** Returns a view of this type that decodes each resource to its id and ignores its JSON. */
   ResourceType<String> asIds() {
     return of(name, IdCodec.INSTANCE, Function.identity());
   }
@@ -225,17 +239,17 @@ public final class ResourceType<T> {
         Stream.of(fields)
             .map(field -> requireNonNull(field, "field").boundTo(this, use).path())
             .toList();
-    // Every index ends with the id anyway.
+    // A trailing id field is redundant, because every index entry ends with the id.
     boolean endsWithId =
         !unique && paths.size() > 1 && paths.indexOf(FieldPath.ID) == paths.size() - 1;
-    Set<IndexDefinition> more = new LinkedHashSet<>(indexes);
-    more.add(
+    Set<IndexDefinition> extended = new LinkedHashSet<>(indexes);
+    extended.add(
         new IndexDefinition(name, endsWithId ? paths.subList(0, paths.size() - 1) : paths, unique));
-    if (more.size() > Limits.INDEXES) {
+    if (extended.size() > Limits.INDEXES) {
       throw new IllegalArgumentException(
           "A type may have at most 16 indexes and unique keys, and " + name + " has them already.");
     }
-    return new ResourceType<>(name, codec, binder, id, references, List.copyOf(more));
+    return new ResourceType<>(name, codec, binder, id, references, List.copyOf(extended));
   }
 
   private List<ResourceKey> referencesOf(ResourceKey key, T value) {
@@ -249,7 +263,7 @@ public final class ResourceType<T> {
     return all;
   }
 
-  /** Is handed a resource's id in place of its value. */
+  /** The codec of {@link #asIds}, which receives a resource's id instead of its JSON. */
   private enum IdCodec implements JsonCodec<String> {
     INSTANCE;
 

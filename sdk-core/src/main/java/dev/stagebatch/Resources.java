@@ -6,9 +6,10 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads and writes, the same inside and outside a transaction block. On a {@link MyClient} each
- * write is a batch of one. On a {@link Transaction} it is buffered until the block ends, and a
- * broken rule surfaces only then. Any call that reaches the store may throw {@link StoreException}.
+ * The read and write methods shared by {@link MyClient} and {@link Transaction}. A client sends
+ * each write immediately, as a batch of its own. A transaction buffers its writes, so violations
+ * are reported only when it commits. Any call that reaches the store may throw {@link
+ * StoreException}.
  */
 public interface Resources extends Reads {
   /** Creates the resource, or replaces its whole value. */
@@ -16,29 +17,29 @@ public interface Resources extends Reads {
     apply(BatchRequest.builder().write(type, value).build());
   }
 
-  /** Writes a resource that must not exist. */
+  /** Creates the resource. The store rejects the write if the resource already exists. */
   default <T> void create(ResourceType<T> type, T value) {
     apply(BatchRequest.builder().create(type, value).build());
   }
 
-  /** Writes a resource that must have the expected version. */
+  /** Writes the resource, which must have the expected version. Pass 0 if it must not exist. */
   default <T> void update(ResourceType<T> type, T value, long expectedVersion) {
     apply(BatchRequest.builder().update(type, value, expectedVersion).build());
   }
 
-  /** Deletes the resource. An absent one is fine. */
+  /** Deletes the resource if it exists. */
   default void delete(ResourceType<?> type, String id) {
     apply(BatchRequest.builder().delete(type, id).build());
   }
 
-  /** Deletes a resource that must have the expected version. */
+  /** Deletes the resource, which must have the expected version. */
   default void delete(ResourceType<?> type, String id, long expectedVersion) {
     apply(BatchRequest.builder().delete(type, id, expectedVersion).build());
   }
 
   /**
-   * Adds to a number without reading it, as {@link BatchRequest.Builder#increment} does. In a block
-   * it adds no guard, until the block reads the resource.
+   * Adds to a numeric field without reading it, as {@link BatchRequest.Builder#increment} does. An
+   * increment causes no transaction conflict unless the transaction also reads the resource.
    */
   default <N extends Number> void increment(
       ResourceType<?> type, String id, Field<N> field, N amount) {
@@ -46,21 +47,21 @@ public interface Resources extends Reads {
   }
 
   /**
-   * Requires that the resource exists and meets the condition, as {@link
-   * BatchRequest.Builder#require} does. In a block that is after all of the outermost block's
-   * writes, and it adds no guard.
+   * Requires that the resource exists and matches the condition, as {@link
+   * BatchRequest.Builder#require} does. In a transaction, the store checks the condition after all
+   * writes of the outermost block. The check does not count as a read, so it causes no conflict.
    */
   default void require(ResourceType<?> type, String id, Condition condition) {
     apply(BatchRequest.builder().require(type, id, condition).build());
   }
 
   /**
-   * Deletes, in one block, the resource and everything of the dependent types that refers to it,
-   * directly or through others of those types. To follow references within a type, name that type
-   * too.
+   * Deletes the resource and all resources of the {@code dependents} types that refer to it,
+   * directly or through each other. The delete runs as one transaction. To follow references within
+   * the resource's own type, list that type in {@code dependents} too.
    *
-   * @return how many resources it deleted
-   * @throws BatchRejectedException if a resource of another type refers to one of them
+   * @return the number of deleted resources
+   * @throws BatchRejectedException if a resource of an unlisted type refers to a deleted resource
    */
   default long deleteCascading(ResourceType<?> type, String id, ResourceType<?>... dependents) {
     CascadingDelete cascade = new CascadingDelete(type, id, List.of(dependents));
@@ -68,27 +69,29 @@ public interface Resources extends Reads {
   }
 
   /**
-   * Applies the request whole or not at all. A block takes in its operations.
+   * Applies the request atomically or, in a transaction, adds its operations to the pending writes.
    *
-   * @throws IllegalArgumentException in a block, if the request has an id
+   * @throws IllegalArgumentException if this is a transaction and the request has an id
    */
   void apply(BatchRequest request);
 
   /**
-   * Runs the block as one strictly serializable transaction, and runs it again if what it read has
-   * changed. A block that writes nothing runs once. Inside a block this is a savepoint: if it
-   * throws, only its own writes are lost.
+   * Runs the block as a strictly serializable transaction, and returns the block's result. If data
+   * that the block read changes before the commit, the client runs the block again. A block must
+   * therefore have no side effects outside its transaction. A read-only block never conflicts.
    *
-   * @throws X the block's own exception, unwrapped; nothing of the block is written
-   * @throws BatchRejectedException from the outermost block, if its writes break a rule
-   * @throws ConditionFailedException likewise, if a {@code require} or an {@code increment} does
-   *     not hold
-   * @throws TransactionConflictException if it still conflicts when the conflict timeout ends
+   * <p>A block inside another block is a savepoint: if the inner block throws, only its own writes
+   * are discarded. The store checks rules and conditions only when the outermost block commits.
+   *
+   * @throws X if the block throws it, in which case the block's writes are discarded
+   * @throws BatchRejectedException if the writes violate one of the store's rules
+   * @throws ConditionFailedException if a {@code require} or an {@code increment} fails
+   * @throws TransactionConflictException if the block still conflicts after the conflict timeout
    */
   <R extends @Nullable Object, X extends Exception> R executeInTransaction(
       TransactionBlock<R, X> block) throws X;
 
-  /** Like {@link #executeInTransaction}, for a block that returns nothing. */
+  /** Runs a block that returns no value, in the same way as {@link #executeInTransaction}. */
   default <X extends Exception> void runInTransaction(TransactionAction<X> action) throws X {
     requireNonNull(action, "action");
     this.<Boolean, X>executeInTransaction(

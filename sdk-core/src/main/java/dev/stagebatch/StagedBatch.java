@@ -4,62 +4,68 @@ import java.time.Duration;
 import java.util.Optional;
 
 /**
- * Explicit control of one batch id, for a batch that several processes fill or that does not fit in
- * memory, and for settling an unknown outcome. {@link MyClient#executeBatchRequest} stages by
- * itself.
+ * A handle for uploading one batch in parts, and then submitting or discarding it. Use it if
+ * several processes contribute to a batch, if a batch does not fit in memory, or to resolve an
+ * {@link OutcomeUnknownException}. {@link MyClient#executeBatchRequest} splits a large request into
+ * parts automatically.
  */
 public interface StagedBatch {
   /**
-   * Adds operations, durably and invisibly to readers. A part with an id is appended at most once.
+   * Appends the part's operations to this batch. The store saves them durably, but hides them from
+   * readers until the batch is applied. A part that has an id is appended at most once.
    *
-   * @throws BatchStateException if the batch is past {@code NEW}, or the part's id was used for
-   *     other content
-   * @throws OutcomeUnknownException if the part may or may not have been appended
+   * @throws BatchStateException if the batch has left the state {@code NEW}, or the part's id was
+   *     used for other operations
+   * @throws OutcomeUnknownException if the store did not answer and may have appended the part
    */
   BatchStatus append(BatchRequest part);
 
   /**
-   * Returns or throws what {@link #await()} would if the batch were submitted now.
+   * Tests the parts appended so far without applying them. Returns or throws what {@link #await()}
+   * would if you submitted the batch at this moment.
    *
    * @throws BatchStateException if the batch is not {@code NEW}
    */
   BatchExecutionResult dryRun();
 
   /**
-   * Hands the batch to the store and returns at once. Repeating it is harmless.
+   * Asks the store to apply this batch, without waiting for the result. Repeated calls are safe.
    *
    * @throws BatchStateException if nothing was ever appended, or the batch was discarded
    */
   BatchStatus submit();
 
   /**
-   * Waits for the batch to finish, for as long as the store keeps answering. It throws what {@link
-   * MyClient#executeBatchRequest} would.
+   * Waits for this batch to finish, for as long as the store keeps answering. A failed batch causes
+   * the same exceptions as in {@link MyClient#executeBatchRequest}.
    *
-   * @throws BatchStateException if the store does not know the id
+   * @throws BatchStateException if the store does not know the batch id
    */
   BatchExecutionResult await();
 
   /**
-   * Like {@link #await()}, with a limit.
+   * Waits like {@link #await()}, but for at most the given time.
    *
-   * @throws OutcomeUnknownException if the batch has not finished by then
+   * @throws OutcomeUnknownException if the batch has not finished within the limit
    */
   BatchExecutionResult await(Duration limit);
 
   /**
-   * Returns what the store knows about this id, staged or not.
+   * Returns the status of any batch with this id, staged or not, or empty if the id is unknown.
    *
-   * @throws BatchStateException if the id is a generated one that is past the retention
+   * @throws BatchStateException if the client generated the id, and the id is older than the
+   *     server's retention period for outcomes (7 days by default)
    */
   Optional<BatchStatus> status();
 
   /**
-   * Settles the batch. Afterwards it is {@code COMPLETED}, or certain never to be: a late copy of
-   * its request is refused.
+   * Cancels this batch unless it has already finished, and returns its final status. Any state
+   * other than {@code COMPLETED} guarantees that the batch will never be applied, even if a delayed
+   * request arrives later.
    *
-   * @throws BatchStateException if the id is a generated one that is past the retention
-   * @throws OutcomeUnknownException if the store did not settle it in time; call this again
+   * @throws BatchStateException if the client generated the id, and the id is older than the
+   *     server's retention period for outcomes (7 days by default)
+   * @throws OutcomeUnknownException if the store did not answer in time; call this method again
    */
   BatchStatus discard();
 }

@@ -3,8 +3,8 @@ package dev.stagebatch;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A call to the store failed. Every subclass but {@link OutcomeUnknownException} means that the
- * call applied nothing, and so does this class itself.
+ * Thrown when a call to the store fails. Only the subclass {@link OutcomeUnknownException} means
+ * that the call may have been applied. With any other {@code StoreException}, nothing was applied.
  */
 public class StoreException extends RuntimeException {
   private static final long serialVersionUID = 1;
@@ -14,7 +14,7 @@ public class StoreException extends RuntimeException {
     super(message);
   }
 
-  /** Creates an exception with the failure that led to it. */
+  /** Creates an exception with the given cause. */
   public StoreException(String message, @Nullable Throwable cause) {
     super(message, cause);
   }

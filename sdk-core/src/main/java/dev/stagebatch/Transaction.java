@@ -1,18 +1,30 @@
 package dev.stagebatch;
 
 /**
- * The store as one attempt of a block sees it: one consistent state, plus the block's own writes.
- * Once its block has ended, every method throws {@link IllegalStateException}. Threads may share
- * it, but while one is inside a nested block, the writes and nested blocks of the others throw that
- * too.
+ * Reads and writes the store atomically from within a lambda, called a <em>transaction block</em>.
+ *
+ * <pre>{@code
+ * client.runInTransaction(
+ *     tx -> {
+ *       Order order = tx.find(ORDER, "o-1").orElseThrow();
+ *       tx.write(ORDER, new Order(order.id(), order.customerId(), order.cents() + 500));
+ *     });
+ * }</pre>
+ *
+ * <p>The block reads one consistent state of the store, plus its own writes. The client commits the
+ * writes when the block returns, and {@linkplain #executeInTransaction reruns the block} after a
+ * conflict. Once the block has ended, every method throws {@link IllegalStateException}.
+ *
+ * <p>Threads may share a transaction. But while one thread runs a nested block, the other threads
+ * get an {@code IllegalStateException} if they write or start a nested block.
  */
 public interface Transaction extends Resources {
-  /** Returns the operations that would be sent if the outermost block ended now. */
+  /** Returns the uncommitted operations of the whole transaction, including enclosing blocks. */
   BatchRequest pending();
 
   /**
-   * Runs the action once, after the outermost block has succeeded. Actions run in order, on the
-   * block's thread. Their exceptions are logged, never thrown.
+   * Registers an action to run once, after the outermost block has committed. Actions run in
+   * registration order, on the block's thread. The client only logs an action's exception.
    */
   void afterCommit(Runnable action);
 }

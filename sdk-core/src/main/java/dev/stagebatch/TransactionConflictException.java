@@ -1,6 +1,9 @@
 package dev.stagebatch;
 
-/** What a block read kept changing under it. Nothing was written. The message names what. */
+/**
+ * Thrown when other writers kept changing the data that a transaction block read, until the
+ * conflict timeout ended. Nothing was written. The message names the contended resources.
+ */
 public final class TransactionConflictException extends StoreException {
   private static final long serialVersionUID = 1;
 

@@ -3,28 +3,29 @@ package dev.stagebatch;
 import java.util.Optional;
 
 /**
- * One reason for which a batch was rejected.
+ * One reason why the store rejected a batch.
  *
- * @param index the position of the operation in its batch, from 0
- * @param kind the rule that it broke
- * @param key the operation's resource
- * @param related the resource that is missing, that still refers to this one, or that holds its
- *     unique key
- * @param message the cause and the way out, for people
+ * @param index the zero-based position of the offending operation in its batch
+ * @param kind the rule that the operation violated
+ * @param key the key of the operation's resource
+ * @param related the other resource involved, if any: the missing target of a reference, a resource
+ *     that still refers to {@code key}, or the resource that already has the unique value
+ * @param message a human-readable description of the cause and how to fix it
  */
 public record Violation(
     long index, Kind kind, ResourceKey key, Optional<ResourceKey> related, String message) {
-  /** The rules that an operation can break. */
+  /** The rules that an operation can violate. */
   public enum Kind {
     /** A write refers to a resource that would not exist after the batch. */
     MISSING_REFERENCE,
-    /** A delete would leave a stored reference dangling. */
+    /** A delete removes a resource that another resource still refers to. */
     STILL_REFERENCED,
     /**
-     * A create met an existing resource or, if there is a related one, a write met its unique key.
+     * A {@code create} found that the resource exists, or a write violated a unique key. {@link
+     * Violation#related} is present only for a unique key.
      */
     ALREADY_EXISTS,
-    /** The version before the batch was not the expected one. */
+    /** The resource did not have the expected version before the batch. */
     VERSION_MISMATCH
   }
 }

@@ -1,4 +1,8 @@
-/** The Stagebatch API. Start at {@link dev.stagebatch.MyClient}. */
+/**
+ * The client API of Stagebatch: batches, transactions, queries and history over a remote store.
+ * Start with {@link dev.stagebatch.MyClient}, and map your classes with {@link
+ * dev.stagebatch.ResourceType}.
+ */
 @NullMarked
 package dev.stagebatch;
 

@@ -22,14 +22,14 @@ class QueryTest {
     Query<String> narrow =
         ALL.idStartsWith("a").after("ab").referencing(WORD, "b").where("x", 1).limit(5);
 
-    assertThat(narrow.parts().limit()).isEqualTo(5);
-    assertThat(ALL.parts()).isEqualTo(Query.of(WORD).parts());
+    assertThat(narrow.definition().limit()).isEqualTo(5);
+    assertThat(ALL.definition()).isEqualTo(Query.of(WORD).definition());
   }
 
   @Test
   void anEnumIsComparedAsTheCodecWritesIt() {
     assertThat(
-            new SortPositions(ALL.where("status", Status.OPEN).parts().range())
+            new SortPositions(ALL.where("status", Status.OPEN).definition().range())
                 .within("a", "{\"status\":\"open\"}"))
         .isNotNull();
   }
