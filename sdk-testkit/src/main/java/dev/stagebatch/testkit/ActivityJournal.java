@@ -24,8 +24,9 @@ import java.util.function.Consumer;
 import java.util.function.Predicate;
 
 /**
- * Joins what clients sent with the engine's word on what was applied, and in which order. It also
- * notes scans and followers.
+ * Records the applied batches, unindexed queries and followers of a {@link MockStore}. The engine
+ * reports only the status of a finished batch, so the journal keeps the operations that clients
+ * sent and matches them to those reports, which arrive in commit order.
  */
 final class ActivityJournal implements StoreListener, Consumer<QueryDefinition<?>> {
   private final Map<StoreScopedName, Batch> committing = new HashMap<>();
@@ -33,41 +34,44 @@ final class ActivityJournal implements StoreListener, Consumer<QueryDefinition<?
   private final List<BatchRequest> applied = new ArrayList<>();
   private final List<String> scans = new ArrayList<>();
 
-  /** What the scans so far would ask for next. That is no new query. */
-  private final Set<QuerySpec> laterPages = new HashSet<>();
+  /** The next-page requests of recorded scans, which must not be recorded as new scans. */
+  private final Set<QuerySpec> expectedNextPages = new HashSet<>();
 
-  /** By type, the last query that came with unique keys. */
-  private final Map<String, QueryDefinition<?>> withKeys = new HashMap<>();
+  /** Holds, for each type name, the latest query whose type declared unique keys. */
+  private final Map<String, QueryDefinition<?>> lastQueryWithUniqueKeys = new HashMap<>();
 
-  /** The followers that the mock has ever had, and those of them that this engine has. */
+  /** Every follower that the mock has seen. This set survives resets, unlike the journal. */
   private final Set<StoreScopedName> allFollowers;
 
-  private final Set<StoreScopedName> placedFollowers = new HashSet<>();
+  private final Set<StoreScopedName> followersSinceReset = new HashSet<>();
 
   ActivityJournal(Set<StoreScopedName> allFollowers) {
     this.allFollowers = allFollowers;
   }
 
-  /** Notes a follower, and tells whether this is its first call since a reset that it outlasts. */
-  synchronized boolean meetsAgain(StoreScopedName follower) {
-    return placedFollowers.add(follower) && !allFollowers.add(follower);
+  /**
+   * Records that the follower is in use. Returns true if the follower existed before the last reset
+   * and this is its first use since then, in which case it has no position in the new engine.
+   */
+  synchronized boolean recordFollower(StoreScopedName follower) {
+    return followersSinceReset.add(follower) && !allFollowers.add(follower);
   }
 
   @Override
   public synchronized void accept(QueryDefinition<?> query) {
-    withKeys.put(query.range().type(), query);
+    lastQueryWithUniqueKeys.put(query.range().type(), query);
   }
 
   @Override
   public synchronized void queried(QueryCost cost) {
-    QueryDefinition<?> keyed = withKeys.get(cost.range().type());
+    QueryDefinition<?> withUniqueKeys = lastQueryWithUniqueKeys.get(cost.range().type());
     if (cost.lacksIndex()
-        && (keyed == null || !cost.awaitsAKeyOf(keyed))
-        && !laterPages.remove(cost.range())) {
+        && (withUniqueKeys == null || !cost.awaitsAKeyOf(withUniqueKeys))
+        && !expectedNextPages.remove(cost.range())) {
       scans.add(cost.describe());
     }
     if (cost.lacksIndex() && cost.next() != null) {
-      laterPages.add(cost.range().withAfter(cost.next()));
+      expectedNextPages.add(cost.range().withAfter(cost.next()));
     }
   }
 
@@ -108,9 +112,12 @@ final class ActivityJournal implements StoreListener, Consumer<QueryDefinition<?
     notifyAll();
   }
 
-  /** A client can see a promotion a moment before this hears of it, so those are waited for. */
+  /**
+   * Returns the applied batches. A client can see that a staged batch has finished just before the
+   * engine notifies this journal, so the method first waits for those notifications.
+   */
   List<BatchRequest> applied(Predicate<StoreScopedName> isFinished) {
-    return appliedOnceHeardOf(stagedNow().stream().filter(isFinished).toList());
+    return appliedAfterWaitingFor(stagedBatches().stream().filter(isFinished).toList());
   }
 
   private boolean onlyMovesAFollower(StoreScopedName batch) {
@@ -119,11 +126,11 @@ final class ActivityJournal implements StoreListener, Consumer<QueryDefinition<?
         && content.guards().stream().anyMatch(ReadGuard.OnFollower.class::isInstance);
   }
 
-  private synchronized List<StoreScopedName> stagedNow() {
+  private synchronized List<StoreScopedName> stagedBatches() {
     return List.copyOf(staged.keySet());
   }
 
-  private synchronized List<BatchRequest> appliedOnceHeardOf(List<StoreScopedName> finished) {
+  private synchronized List<BatchRequest> appliedAfterWaitingFor(List<StoreScopedName> finished) {
     try {
       while (finished.stream().anyMatch(staged::containsKey)) {
         wait();

@@ -1,17 +1,18 @@
 package dev.stagebatch.testkit;
 
-/** What {@link MockStore#failNext} does to one commit request. */
+/** A failure that {@link MockStore#failNext} injects into one commit request. */
 public enum Fault {
-  /** The request is processed, and the connection closes in place of the reply. */
+  /** The store processes the request, and then closes the connection without replying. */
   DROP_REPLY,
-  /** The connection closes, and the request is not processed. */
+  /** The store closes the connection without processing the request. */
   DROP_REQUEST,
-  /** The store answers 503, and the request is not processed. */
+  /** The store answers with HTTP 503 without processing the request. */
   UNAVAILABLE,
   /**
-   * The batch ends as if what it read had changed. A block runs again; any other call throws {@link
-   * dev.stagebatch.TransactionConflictException}. The repeat of a batch that is already decided
-   * keeps its outcome, and the fault waits for the next batch.
+   * The store reports a conflict, as if data that the batch depends on had changed. The client
+   * reruns a transaction block; any other call throws {@link
+   * dev.stagebatch.TransactionConflictException}. A repeat of a finished batch keeps its outcome,
+   * and leaves this fault queued for the next batch.
    */
   CONFLICT
 }

@@ -15,8 +15,8 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The conflicts that a test asked for. The engine discards such a batch, so that it can never be
- * applied, and from then on its id reads as having failed on a guard.
+ * Remembers the batches that {@link Fault#CONFLICT} has failed. The engine discards each such batch
+ * so that it can never be applied, and this class reports the batch's status as a conflict.
  */
 final class InjectedConflicts {
   private static final Outcome CONFLICTED =
@@ -24,19 +24,22 @@ final class InjectedConflicts {
 
   private final Map<StoreScopedName, Status> statuses = new ConcurrentHashMap<>();
 
-  void strike(StoreScopedName batch, Fingerprint content, Store store) {
+  void inject(StoreScopedName batch, Fingerprint content, Store store) {
     statuses.put(batch, Status.finished(batch.id(), content, CONFLICTED));
     store.batches().discard(batch.id());
   }
 
-  Optional<Status> of(StoreScopedName batch) {
+  Optional<Status> statusOf(StoreScopedName batch) {
     return Optional.ofNullable(statuses.get(batch));
   }
 
-  /** Returns the outcome to a request with the same content, and refuses any other. */
-  Optional<Status> repeat(
+  /**
+   * Returns the injected conflict again when a client repeats the batch, or empty if there is none.
+   * Throws if the repeat has the same id but different content.
+   */
+  Optional<Status> replay(
       StoreScopedName batch, Supplier<? extends @Nullable Fingerprint> content) {
-    Optional<Status> status = of(batch);
+    Optional<Status> status = statusOf(batch);
     Fingerprint sent = status.isEmpty() ? null : content.get();
     if (sent != null && !sent.equals(status.get().fingerprint())) {
       throw new ProblemException(

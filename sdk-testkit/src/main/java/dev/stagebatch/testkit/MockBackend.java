@@ -23,9 +23,9 @@ import java.util.function.Predicate;
 import mockwebserver3.MockResponse;
 import mockwebserver3.RecordedRequest;
 
-/** All that a mock knows between two resets: an engine, its journal, and the faults to come. */
+/** Holds the state that {@link MockStore#reset} replaces: engine, journal and queued faults. */
 final class MockBackend implements AutoCloseable {
-  private static final Problem BUSY =
+  private static final Problem UNAVAILABLE_PROBLEM =
       new Problem(ProblemCode.UNAVAILABLE, "The test asked for this with Fault.UNAVAILABLE.", null);
 
   private final Deque<Fault> faults = new ArrayDeque<>();
@@ -58,26 +58,29 @@ final class MockBackend implements AutoCloseable {
     return journal.scans();
   }
 
-  MockResponse answer(RecordedRequest recorded) {
+  MockResponse handle(RecordedRequest recorded) {
     Request request = MockWebServerAdapter.request(recorded);
-    Fault fault = isCommit(request) ? take(next -> next != Fault.CONFLICT).orElse(null) : null;
+    Fault fault =
+        isCommit(request) ? takeNextFaultIf(next -> next != Fault.CONFLICT).orElse(null) : null;
     if (fault == Fault.DROP_REQUEST) {
       return MockWebServerAdapter.HANG_UP;
     } else if (fault == Fault.UNAVAILABLE) {
-      // A real server asks for a second, which would only slow the test down.
-      return MockWebServerAdapter.response(Reply.of(BUSY))
+      // A real server sends a Retry-After of one second, which would only slow the test down.
+      return MockWebServerAdapter.response(Reply.of(UNAVAILABLE_PROBLEM))
           .newBuilder()
           .setHeader("Retry-After", 0)
           .build();
     }
-    // Only the store can tell whether a conflict may strike. A request takes one fault at most.
-    BooleanSupplier takeConflict = () -> fault == null && take(Fault.CONFLICT::equals).isPresent();
-    RequestDispatcher routes =
+    // Leave CONFLICT faults to RecordingStore, which knows whether the batch is still undecided.
+    // Each request consumes at most one fault.
+    BooleanSupplier takeConflict =
+        () -> fault == null && takeNextFaultIf(Fault.CONFLICT::equals).isPresent();
+    RequestDispatcher dispatcher =
         new RequestDispatcher(
             (name, timeout, caller) ->
                 new RecordingStore(
                     name, engine.store(name, timeout), journal, conflicts, takeConflict));
-    Reply reply = routes.handle(request);
+    Reply reply = dispatcher.handle(request);
     return fault == Fault.DROP_REPLY
         ? MockWebServerAdapter.HANG_UP
         : MockWebServerAdapter.response(reply);
@@ -90,7 +93,7 @@ final class MockBackend implements AutoCloseable {
     journal.forgetStaged();
   }
 
-  private synchronized Optional<Fault> take(Predicate<Fault> wanted) {
+  private synchronized Optional<Fault> takeNextFaultIf(Predicate<Fault> wanted) {
     return faults.isEmpty() || !wanted.test(faults.getFirst())
         ? Optional.empty()
         : Optional.of(faults.removeFirst());

@@ -21,13 +21,24 @@ import mockwebserver3.MockWebServer;
 import mockwebserver3.RecordedRequest;
 
 /**
- * A store server for tests: the real rules and the real HTTP client, in memory, on a free loopback
- * port. It needs no file and no native library, and ignores tokens. It is thread-safe.
+ * An in-memory store server for tests, which can inject faults and records the applied batches.
+ *
+ * <pre>{@code
+ * try (MockStore store = MockStore.start()) {
+ *   store.failNext(Fault.DROP_REPLY); // makes the client retry
+ *   store.client().create(CUSTOMER, new Customer("c-1", "Ada"));
+ *   assertThat(store.batches()).hasSize(1);
+ * }
+ * }</pre>
+ *
+ * <p>The mock runs the real server's logic on a free loopback port, and you call it with the real
+ * HTTP client. It needs no files or native libraries, ignores tokens, and is thread-safe. {@link
+ * MockStoreExtension} starts a mock for each JUnit test.
  */
 public final class MockStore implements AutoCloseable {
   private final MockWebServer server = new MockWebServer();
   private final String url;
-  private final StoreClient connections;
+  private final StoreClient sharedClient;
   private final Set<StoreScopedName> followers = ConcurrentHashMap.newKeySet();
   private volatile MockBackend backend;
   private volatile boolean closed;
@@ -35,11 +46,11 @@ public final class MockStore implements AutoCloseable {
   private MockStore() throws IOException {
     server.setServerSocketFactory(new NoDelayServerSocketFactory());
     server.setBodyLimit(Limits.REQUEST_BYTES + 1L);
-    server.setDispatcher(new ToBackend());
+    server.setDispatcher(new BackendDispatcher());
     server.start(InetAddress.getLoopbackAddress(), 0);
     String host = server.getSocketAddress().getAddress().getHostAddress();
     url = "http://" + (host.contains(":") ? "[" + host + "]" : host) + ":" + server.getPort();
-    connections = (StoreClient) MyClientProvider.at(url).createClient();
+    sharedClient = (StoreClient) MyClientProvider.at(url).createClient();
     backend = new MockBackend(followers);
   }
 
@@ -56,28 +67,28 @@ public final class MockStore implements AutoCloseable {
     }
   }
 
-  /** Returns the base URL, for code that makes its own client. Any store name works there. */
+  /** Returns the base URL, for code that creates its own client. Any store name is accepted. */
   public String url() {
     return url;
   }
 
   /**
-   * Returns a client of the store named {@code default}, with default settings. It works until this
-   * mock is closed; closing the client itself does nothing.
+   * Returns a client for the store named {@code default}, with default settings. The client works
+   * until this mock is closed, and its own {@code close()} does nothing.
    */
   public MyClient client() {
     checkOpen();
     return new StoreClient(
-        connections.store(),
+        sharedClient.store(),
         RequestSizeLimit.DEFAULT,
         StoreClient.DEFAULT_CONFLICT_TIMEOUT,
         () -> {});
   }
 
   /**
-   * Makes the next commit request fail: a batch, a single write, the end of a block or the submit
-   * of a staged batch. Faults queue up, and each request takes one, the client's retries too. Reads
-   * and dry runs take none.
+   * Makes the next commit request fail. A commit request is a batch, a single write, the commit of
+   * a transaction block, or the submit of a staged batch. Faults form a queue, and each commit
+   * request consumes one, including the client's retries. Reads and dry runs are never affected.
    */
   public void failNext(Fault fault) {
     checkOpen();
@@ -85,25 +96,26 @@ public final class MockStore implements AutoCloseable {
   }
 
   /**
-   * Returns the batches applied so far, in all stores, in order and each once. Each has the id that
-   * it was applied under. A staged batch appears whole, when it completes.
+   * Returns the batches applied so far in all stores, in commit order. Each batch appears once,
+   * with the id under which it was applied. A staged batch appears as one request when it
+   * completes.
    */
   public List<BatchRequest> batches() {
     return backend.batches();
   }
 
   /**
-   * Returns the queries so far, in all stores, that had a condition or an order and no index. Each
-   * is named without its constants, and with the index that would serve it. Assert that this is
-   * empty to find what would be slow on a large store.
+   * Returns a description of each query so far, in any store, that filtered or sorted without an
+   * index. A description omits the query's constants and suggests an index. Assert that the list is
+   * empty to catch queries that would be slow on a large store.
    */
   public List<String> scans() {
     return backend.scans();
   }
 
   /**
-   * Forgets all resources, indexes, batches, scans and pending faults. The URL and clients stay
-   * valid. Followers stay too, and are given every commit that is made from now on.
+   * Clears all resources, indexes, batches, scans and pending faults. The URL and the clients keep
+   * working. Existing followers are kept, and receive every commit made after the reset.
    */
   public synchronized void reset() {
     checkOpen();
@@ -112,13 +124,13 @@ public final class MockStore implements AutoCloseable {
     old.close();
   }
 
-  /** Stops the server at once, also while calls are waiting. {@link #batches()} still works. */
+  /** Stops the server without waiting for running calls. {@link #batches()} still works. */
   @Override
   public synchronized void close() {
     if (!closed) {
       closed = true;
-      connections.close();
-      // First, because MockWebServer waits for the requests in progress.
+      sharedClient.close();
+      // Close the backend before the server, which would wait for the requests in progress.
       backend.close();
       server.close();
     }
@@ -129,8 +141,8 @@ public final class MockStore implements AutoCloseable {
     return "MockStore[" + url + "]";
   }
 
-  /** Returns whether MockWebServer still holds a request, and takes it out if so. */
-  boolean forgetRequest() throws InterruptedException {
+  /** Removes one request from MockWebServer's record, and returns whether there was one. */
+  boolean dropRecordedRequest() throws InterruptedException {
     return server.takeRequest(0, TimeUnit.SECONDS) != null;
   }
 
@@ -140,13 +152,13 @@ public final class MockStore implements AutoCloseable {
     }
   }
 
-  private final class ToBackend extends Dispatcher {
+  private final class BackendDispatcher extends Dispatcher {
     @Override
     public MockResponse dispatch(RecordedRequest request) throws InterruptedException {
-      while (forgetRequest()) {
-        // MockWebServer would keep every request, body included, for ever.
+      while (dropRecordedRequest()) {
+        // Otherwise MockWebServer keeps every request and its body in memory forever.
       }
-      return closed ? MockWebServerAdapter.HANG_UP : backend.answer(request);
+      return closed ? MockWebServerAdapter.HANG_UP : backend.handle(request);
     }
   }
 }

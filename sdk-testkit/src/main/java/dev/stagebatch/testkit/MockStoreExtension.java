@@ -8,17 +8,17 @@ import org.junit.jupiter.api.extension.ParameterContext;
 import org.junit.jupiter.api.extension.ParameterResolver;
 
 /**
- * Gives each JUnit test an empty {@link MockStore}, or a {@link MyClient} of it, as a parameter.
- * The test's constructor, {@code @BeforeEach} and {@code @AfterEach} methods get the same store,
- * which is closed after them. A {@code @BeforeAll} method gets another, which lives as long as the
- * class.
+ * A JUnit extension that supplies {@link MockStore} and {@link MyClient} parameters, with an empty
+ * store for each test. The test's constructor and its {@code @BeforeEach} and {@code @AfterEach}
+ * methods get the same store, which is closed after them. A {@code @BeforeAll} method gets a
+ * separate store, which stays open until the class's tests have finished.
  */
 public final class MockStoreExtension
     implements ParameterResolver, AfterEachCallback, AfterAllCallback {
   private static final ExtensionContext.Namespace NAMESPACE =
       ExtensionContext.Namespace.create(MockStoreExtension.class);
 
-  /** Is called by JUnit, for {@code @ExtendWith(MockStoreExtension.class)}. */
+  /** Creates the extension. JUnit calls this for {@code @ExtendWith(MockStoreExtension.class)}. */
   public MockStoreExtension() {}
 
   @Override
@@ -34,7 +34,7 @@ public final class MockStoreExtension
 
   @Override
   public Object resolveParameter(ParameterContext parameter, ExtensionContext context) {
-    // Keyed by the test, because a lookup also finds what enclosing contexts have stored.
+    // The key is the context's id, because JUnit's lookup also searches the enclosing contexts.
     MockStore store = context.getStore(NAMESPACE).get(context.getUniqueId(), MockStore.class);
     if (store == null) {
       store = MockStore.start();

@@ -10,7 +10,7 @@ import mockwebserver3.SocketEffect;
 import okio.Buffer;
 import okio.ByteString;
 
-/** Translates between MockWebServer and the route table. */
+/** Converts between MockWebServer's requests and responses and those of the store's routes. */
 final class MockWebServerAdapter {
   static final MockResponse HANG_UP =
       new MockResponse.Builder().onResponseStart(new SocketEffect.CloseSocket()).build();

@@ -7,7 +7,10 @@ import java.net.ServerSocket;
 import java.net.Socket;
 import javax.net.ServerSocketFactory;
 
-/** MockWebServer flushes head and body apart, which costs 40 ms a reply without TCP_NODELAY. */
+/**
+ * Creates server sockets that set TCP_NODELAY on each connection. MockWebServer flushes a reply's
+ * headers and body separately, which would otherwise delay every reply by 40 ms.
+ */
 final class NoDelayServerSocketFactory extends ServerSocketFactory {
   private static final int DEFAULT_BACKLOG = 0;
 

@@ -24,8 +24,8 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The engine's store, with its writes noted in the journal and open to conflicts on demand. Writes
- * take turns, so that the journal sees them in the engine's order. All other calls pass through.
+ * Wraps the engine's store to record writes in the journal and to inject conflicts. Writes run one
+ * at a time, so that the journal sees them in the engine's order. Other calls are forwarded.
  */
 final class RecordingStore implements Store, BatchService {
   private final String name;
@@ -69,34 +69,34 @@ final class RecordingStore implements Store, BatchService {
 
   @Override
   public Status commit(String batchId, Batch batch) {
-    StoreScopedName named = named(batchId);
+    StoreScopedName scopedId = scoped(batchId);
     Supplier<Fingerprint> content = () -> Fingerprint.EMPTY.plus(batch);
-    synchronized (turn()) {
+    synchronized (writeLock()) {
       if (store.batches().status(batchId, Duration.ZERO).isEmpty() && takeConflict.getAsBoolean()) {
-        conflicts.strike(named, content.get(), store);
+        conflicts.inject(scopedId, content.get(), store);
       }
       for (ReadGuard guard : batch.guards()) {
         if (guard instanceof ReadGuard.OnFollower move && move.position() == null) {
-          journal.meetsAgain(named(move.name()));
+          journal.recordFollower(scoped(move.name()));
         }
       }
-      journal.beforeCommit(named, batch);
+      journal.beforeCommit(scopedId, batch);
       try {
         return conflicts
-            .repeat(named, content)
+            .replay(scopedId, content)
             .orElseGet(() -> store.batches().commit(batchId, batch));
       } finally {
-        journal.afterCommit(named);
+        journal.afterCommit(scopedId);
       }
     }
   }
 
   @Override
   public Status append(String batchId, String partId, Batch part) {
-    synchronized (turn()) {
+    synchronized (writeLock()) {
       Status status = store.batches().append(batchId, partId, part);
       if (status.state() == BatchState.NEW) {
-        journal.appended(named(batchId), partId, part.operations());
+        journal.appended(scoped(batchId), partId, part.operations());
       }
       return status;
     }
@@ -104,25 +104,25 @@ final class RecordingStore implements Store, BatchService {
 
   @Override
   public Status submit(String batchId, @Nullable Fingerprint expected) {
-    StoreScopedName named = named(batchId);
-    synchronized (turn()) {
+    StoreScopedName scopedId = scoped(batchId);
+    synchronized (writeLock()) {
       store
           .batches()
           .status(batchId, Duration.ZERO)
           .filter(known -> known.state() == BatchState.NEW)
           .filter(known -> expected == null || expected.equals(known.fingerprint()))
           .filter(known -> takeConflict.getAsBoolean())
-          .ifPresent(known -> conflicts.strike(named, known.fingerprint(), store));
+          .ifPresent(known -> conflicts.inject(scopedId, known.fingerprint(), store));
       return conflicts
-          .repeat(named, () -> expected)
+          .replay(scopedId, () -> expected)
           .orElseGet(() -> store.batches().submit(batchId, expected));
     }
   }
 
   @Override
   public Status discard(String batchId) {
-    synchronized (turn()) {
-      return conflicts.of(named(batchId)).orElseGet(() -> store.batches().discard(batchId));
+    synchronized (writeLock()) {
+      return conflicts.statusOf(scoped(batchId)).orElseGet(() -> store.batches().discard(batchId));
     }
   }
 
@@ -131,7 +131,7 @@ final class RecordingStore implements Store, BatchService {
     return store
         .batches()
         .status(batchId, wait)
-        .map(known -> conflicts.of(named(batchId)).orElse(known));
+        .map(known -> conflicts.statusOf(scoped(batchId)).orElse(known));
   }
 
   @Override
@@ -154,25 +154,29 @@ final class RecordingStore implements Store, BatchService {
     return store.batches().identity();
   }
 
-  /** Not the journal's monitor: the scheduler needs that while a write here waits for it. */
-  private Object turn() {
+  /**
+   * Returns the lock that serialises writes. The journal cannot be the lock, because a write may
+   * wait for the engine's scheduler, which needs the journal's monitor.
+   */
+  private Object writeLock() {
     return conflicts;
   }
 
-  private StoreScopedName named(String batchId) {
+  private StoreScopedName scoped(String batchId) {
     return new StoreScopedName(name, batchId);
   }
 
-  /** The engine's feed, which places a follower again after the mock has been reset. */
+  /** Wraps the engine's commit feed to restore followers after {@link MockStore#reset}. */
   private final class RecordingFeed implements FeedService {
     /**
-     * A follower from before a reset gets its new position only here. So a handler that was running
-     * during the reset meets a conflict, and leaves nothing in the emptied store.
+     * Polls the feed, first moving a follower from before a reset to version 0. The move happens
+     * here and not during the reset, so that a handler that was running at the time gets a conflict
+     * and writes nothing to the emptied store.
      */
     @Override
     public CommitPage poll(String follower, Duration wait) {
-      synchronized (turn()) {
-        if (journal.meetsAgain(named(follower))) {
+      synchronized (writeLock()) {
+        if (journal.recordFollower(scoped(follower))) {
           Batch move = new Batch(List.of(), List.of(new ReadGuard.OnFollower(follower, null, 0)));
           new RecordingStore(name, store, journal, conflicts, () -> false)
               .commit(BatchIds.generate(), move);

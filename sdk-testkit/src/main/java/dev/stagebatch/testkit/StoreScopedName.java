@@ -1,4 +1,4 @@
 package dev.stagebatch.testkit;
 
-/** Names a batch, or a follower, among those of all stores. */
+/** A batch id or follower name, qualified by its store so that it is unique in the mock. */
 record StoreScopedName(String store, String id) {}

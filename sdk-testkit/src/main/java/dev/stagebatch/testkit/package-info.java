@@ -1,6 +1,6 @@
 /**
- * A store for tests, with the real rules and faults on demand. Start at {@link
- * dev.stagebatch.testkit.MockStore}.
+ * An in-memory store server for tests, with the real server's logic and fault injection. Start with
+ * {@link dev.stagebatch.testkit.MockStore}.
  */
 @NullMarked
 package dev.stagebatch.testkit;

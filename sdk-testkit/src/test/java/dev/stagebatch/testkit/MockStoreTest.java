@@ -116,7 +116,7 @@ class MockStoreTest {
     client.apply(creating("id", "a"));
     client.find(TYPE, "a");
 
-    assertThat(store.forgetRequest()).isFalse();
+    assertThat(store.dropRecordedRequest()).isFalse();
   }
 
   @Test
