@@ -1,4 +1,4 @@
-/** The Stagebatch client over HTTP. Requiring it is enough to use the whole API. */
+/** The Stagebatch client over HTTP. Requiring this module gives you the whole client API. */
 module dev.stagebatch.http {
   requires transitive dev.stagebatch;
   requires transitive okhttp3;

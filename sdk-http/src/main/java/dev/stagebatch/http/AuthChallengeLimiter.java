@@ -10,29 +10,29 @@ import okhttp3.Route;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Lets a user's authenticator answer a 401 or a 407 for as long as it has something new to say.
- * OkHttp would ask it 20 times, and for a tunnel without end.
+ * Stops a user's authenticator from answering 401 or 407 challenges once it repeats credentials or
+ * has answered too often. OkHttp alone would ask 20 times, and endlessly for a proxy tunnel.
  */
 final class AuthChallengeLimiter implements Authenticator {
-  /** Enough for handshakes of several steps. One that signs each answer anew never repeats. */
-  private static final int MOST_ANSWERS = 5;
+  /** Allows multi-step handshakes, yet stops an authenticator whose answers always differ. */
+  private static final int MAX_ANSWERS = 5;
 
   private final Authenticator authenticator;
   private final String header;
 
-  /** A proxy's 407 that OkHttp would not hand over as a reply. */
-  static final class Unmet extends IOException {
+  /** Reports a proxy's 407 in the cases where OkHttp would not return the 407 as a response. */
+  static final class ProxyAuthException extends IOException {
     private static final long serialVersionUID = 1;
 
-    /** Where there are several routes, OkHttp adds the failures of later ones to the first. */
     static boolean isIn(Throwable failure) {
-      return failure instanceof Unmet
-          || Arrays.stream(failure.getSuppressed()).anyMatch(Unmet.class::isInstance);
+      // If OkHttp tries several routes, it attaches later failures to the first as suppressed.
+      return failure instanceof ProxyAuthException
+          || Arrays.stream(failure.getSuppressed()).anyMatch(ProxyAuthException.class::isInstance);
     }
   }
 
-  /** Travels as a request's tag, since a tunnel's replies do not link to the earlier ones. */
-  private record Answers(int count) {}
+  /** A request tag that counts answers, because a tunnel's responses have no prior response. */
+  private record AnswerCount(int count) {}
 
   private AuthChallengeLimiter(Authenticator authenticator, String header) {
     this.authenticator = authenticator;
@@ -50,12 +50,12 @@ final class AuthChallengeLimiter implements Authenticator {
   public @Nullable Request authenticate(@Nullable Route route, Response challenge)
       throws IOException {
     Request answer = newAnswer(route, challenge);
-    // OkHttp makes up a challenge before each tunnel, and that one may go unanswered.
+    // OkHttp fakes a challenge before it opens each tunnel. Ignoring that challenge is no failure.
     boolean refusesTunnel =
         challenge.request().method().equals("CONNECT")
             && !"OkHttp-Preemptive".equals(challenge.header("Proxy-Authenticate"));
     if (answer == null && refusesTunnel) {
-      throw new Unmet();
+      throw new ProxyAuthException();
     }
     return answer;
   }
@@ -63,16 +63,16 @@ final class AuthChallengeLimiter implements Authenticator {
   private @Nullable Request newAnswer(@Nullable Route route, Response challenge)
       throws IOException {
     Request refused = challenge.request();
-    Answers earlier = refused.tag(Answers.class);
+    AnswerCount earlier = refused.tag(AnswerCount.class);
     int count = earlier == null ? 0 : earlier.count();
-    Request answer = count < MOST_ANSWERS ? authenticator.authenticate(route, challenge) : null;
+    Request answer = count < MAX_ANSWERS ? authenticator.authenticate(route, challenge) : null;
     return answer == null || repeats(answer, refused)
         ? null
-        : answer.newBuilder().tag(Answers.class, new Answers(count + 1)).build();
+        : answer.newBuilder().tag(AnswerCount.class, new AnswerCount(count + 1)).build();
   }
 
-  /** An answer without the header may rely on a cookie, or on an interceptor that adds it. */
   private boolean repeats(Request answer, Request refused) {
+    // An answer without the header is no repeat: it may rely on a cookie or on an interceptor.
     String credentials = answer.header(header);
     return credentials != null && credentials.equals(refused.header(header));
   }

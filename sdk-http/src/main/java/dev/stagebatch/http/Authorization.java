@@ -8,15 +8,15 @@ import java.util.List;
 import java.util.stream.Stream;
 import okhttp3.Request;
 
-/** The credentials of one attempt, and the means to keep them out of what it reports. */
+/** The credentials of one request. This class also keeps them out of error messages. */
 final class Authorization {
   static final String HEADER = "Authorization";
   static final String PROXY_HEADER = "Proxy-Authorization";
 
   private static final Authorization NONE = new Authorization("", "");
 
-  /** Anything shorter is no secret, and would match inside ordinary words. */
-  private static final int SHORTEST_SECRET = 4;
+  /** Shorter credentials are not masked, because they would match inside ordinary words. */
+  private static final int MIN_SECRET_LENGTH = 4;
 
   private final String scheme;
   private final String secret;
@@ -47,7 +47,7 @@ final class Authorization {
         : new Authorization("Basic ", Base64.getEncoder().encodeToString(pair));
   }
 
-  /** Returns what a request carries, which an authenticator or an interceptor may have added. */
+  /** Returns the request's credentials, including any from an authenticator or interceptor. */
   static List<Authorization> in(Request request) {
     return Stream.of(HEADER, PROXY_HEADER)
         .flatMap(name -> request.headers(name).stream())
@@ -59,15 +59,15 @@ final class Authorization {
     return secret.isEmpty() ? request : request.header(HEADER, scheme + secret);
   }
 
-  /** A wrong server may echo the request, and its words end up in messages. */
+  /** Masks the secret in a failure, which may quote a server that echoed the request. */
   RequestFailure hideIn(RequestFailure failure) {
-    if (secret.length() < SHORTEST_SECRET) {
+    if (secret.length() < MIN_SECRET_LENGTH) {
       return failure;
     }
     Throwable cause = failure.getCause();
     return new RequestFailure(
         failure.category(),
-        failure.why().replace(secret, "***"),
+        failure.reason().replace(secret, "***"),
         cause != null && cause.toString().contains(secret) ? null : cause,
         failure.retryAfter());
   }

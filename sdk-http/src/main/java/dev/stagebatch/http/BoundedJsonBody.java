@@ -11,9 +11,9 @@ import okio.Buffer;
 import okio.ForwardingSource;
 import okio.Okio;
 
-/** A reply's body, parsed as it arrives and given up once it is larger than any of a store's. */
+/** Parses a JSON response body as it arrives, and stops if the body exceeds a size limit. */
 final class BoundedJsonBody extends ForwardingSource {
-  /** Counted after decompression. The largest real reply is little more than a request. */
+  /** Applies after decompression. A store's largest reply barely exceeds the request limit. */
   static final long MAX_BYTES = 4L * Limits.REQUEST_BYTES;
 
   private long bytes;
@@ -22,7 +22,7 @@ final class BoundedJsonBody extends ForwardingSource {
     super(response.body().source());
   }
 
-  /** Returns the message, or nothing if the body is something else. */
+  /** Returns the parsed body, or empty if the body is too large or is not the expected JSON. */
   static <T> Optional<T> read(Response response, Function<JsonIn, T> reader) throws IOException {
     try {
       return Optional.of(
@@ -30,7 +30,7 @@ final class BoundedJsonBody extends ForwardingSource {
     } catch (UncheckedIOException e) {
       throw e.getCause();
     } catch (IllegalArgumentException e) {
-      // The reason quotes the body, which may hold values or an echo of the token.
+      // The exception is dropped because it quotes the body, which may contain values or the token.
       return Optional.empty();
     }
   }

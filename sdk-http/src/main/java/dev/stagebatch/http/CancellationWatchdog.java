@@ -7,9 +7,9 @@ import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Cancels attempts whose thread is interrupted or whose deadline has passed. A socket read ignores
- * interrupts, and handing each call to another thread would cost two context switches. Its one
- * thread lives only while there are calls.
+ * Cancels requests whose thread is interrupted or whose deadline has passed. A socket read ignores
+ * interrupts, and running each request on another thread would cost two context switches. So one
+ * background thread polls the running requests, and exits when there have been none for a second.
  */
 final class CancellationWatchdog implements AutoCloseable {
   private static final long TICK_NANOS = TimeUnit.MILLISECONDS.toNanos(20);
@@ -30,7 +30,7 @@ final class CancellationWatchdog implements AutoCloseable {
     trackers.remove(tracker);
   }
 
-  /** Ends every attempt, and waits for the thread to end. */
+  /** Aborts every running request, and waits up to a second for the watchdog thread to exit. */
   @Override
   public void close() {
     Thread running;
@@ -51,8 +51,8 @@ final class CancellationWatchdog implements AutoCloseable {
 
   private synchronized void startIfNeeded() {
     if (thread == null && !closed && !trackers.isEmpty()) {
-      // It must not pin the thread-locals or the class loader of whoever happened to call first.
-      Thread started = new Thread(null, this::patrol, "stagebatch-watchdog", 0, false);
+      // The thread must not keep the first caller's thread-locals or class loader alive.
+      Thread started = new Thread(null, this::checkUntilIdle, "stagebatch-watchdog", 0, false);
       started.setContextClassLoader(null);
       started.setDaemon(true);
       started.start();
@@ -60,20 +60,20 @@ final class CancellationWatchdog implements AutoCloseable {
     }
   }
 
-  private void patrol() {
+  private void checkUntilIdle() {
     try {
       for (int idle = 0; idle < IDLE_TICKS && !closed; idle = trackers.isEmpty() ? idle + 1 : 0) {
         LockSupport.parkNanos(TICK_NANOS);
-        trackers.forEach(RequestTracker::stopIfDue);
+        trackers.forEach(RequestTracker::cancelIfDue);
       }
     } finally {
-      retire();
+      onThreadExit();
     }
   }
 
-  private synchronized void retire() {
+  private synchronized void onThreadExit() {
     thread = null;
-    // A call that came just now saw this thread, and relies on it.
+    // A request that registered just now saw this thread still running, and so started no other.
     startIfNeeded();
   }
 }

@@ -7,13 +7,13 @@ import okhttp3.Protocol;
 import okhttp3.RequestBody;
 
 /**
- * Names the cause when a service's other dependencies have displaced OkHttp, Okio or Kotlin. It
- * goes by what links and not by version numbers, so that nothing that works is refused.
+ * Explains the failure when an application has an incompatible OkHttp, Okio or Kotlin. The check
+ * looks for linkage errors, not version numbers, so it never refuses a combination that works.
  */
 final class DependencyConflictCheck {
   private DependencyConflictCheck() {}
 
-  /** Runs what fails first on Okio 1, on Kotlin before 1.8, and on OkHttp 3. */
+  /** Makes a few calls that fail to link on Okio 1, on Kotlin before 1.8, and on OkHttp 3. */
   static void check() {
     try {
       var unused =

@@ -12,9 +12,9 @@ import okhttp3.MediaType;
 import okhttp3.Response;
 import org.jspecify.annotations.Nullable;
 
-/** Says what a reply that is not an answer proves, which depends on who wrote it. */
+/** Turns an error reply from the store, or any reply from another server, into a failure. */
 final class ErrorReplyClassifier {
-  private static final int LONGEST_DETAIL = 2000;
+  private static final int MAX_DETAIL_LENGTH = 2000;
 
   private static final String UPGRADE =
       " If the server is older than this client, upgrade the server first.";
@@ -23,7 +23,7 @@ final class ErrorReplyClassifier {
 
   /** Returns the store's problem document, and throws if the reply comes from anyone else. */
   static Problem problem(Response response) throws IOException, RequestFailure {
-    // Only the store's word needs a whole body. A proxy's status line says all there is.
+    // Only the store's JSON errors need their body read. For a proxy's error, the status is enough.
     MediaType type = response.body().contentType();
     if (type == null || !type.subtype().endsWith("json")) {
       throw foreign(response);
@@ -54,22 +54,23 @@ final class ErrorReplyClassifier {
               Category.REFUSED;
         };
     String detail = problem.detail();
-    String why =
+    String reason =
         "The store answered %s %s: %s"
             .formatted(
                 response.code(),
                 problem.code().text(),
-                detail.substring(0, Math.min(detail.length(), LONGEST_DETAIL)));
+                detail.substring(0, Math.min(detail.length(), MAX_DETAIL_LENGTH)));
     if (category == Category.HISTORY_EXPIRED) {
       return new RequestFailure(
           category,
-          why,
-          new HistoryExpiredException(SafeText.printable(why), problem.oldestVersion()));
+          reason,
+          new HistoryExpiredException(SafeText.printable(reason), problem.oldestVersion()));
     }
-    return failure(category, why + (mayBeTooOld(problem) ? UPGRADE : ""), response, problem.code());
+    return failure(
+        category, reason + (serverMayBeTooOld(problem) ? UPGRADE : ""), response, problem.code());
   }
 
-  /** Judges the reply of a proxy or a wrong server. */
+  /** Classifies a reply that came from a proxy, or from a server that is not a store. */
   static RequestFailure foreign(Response response) {
     int status = response.code();
     if (status == 407) {
@@ -79,19 +80,19 @@ final class ErrorReplyClassifier {
         switch (status) {
           case 401, 403 -> Category.DENIED;
           case 429 -> Category.BUSY;
-          // Proxies also use these for a request that they have passed on.
+          // A proxy may send these statuses after it has forwarded the request to the store.
           case 408, 499 -> Category.LOST;
           default ->
               status >= 500 ? Category.LOST : status >= 300 ? Category.REFUSED : Category.GARBLED;
         };
     MediaType type = response.body().contentType();
-    String why =
+    String reason =
         "The reply, HTTP %s%s, is not a Stagebatch store's. %s"
             .formatted(
                 status,
                 type == null ? "" : " with " + type.type() + "/" + type.subtype(),
                 advice(response, category));
-    return failure(category, why, response, null);
+    return failure(category, reason, response, null);
   }
 
   static RequestFailure ofProxyCredentials() {
@@ -101,8 +102,8 @@ final class ErrorReplyClassifier {
             + " httpClient with that proxy, and a proxyAuthenticator that gives the right ones.");
   }
 
-  /** This client sends no route, key or verb that a server of its own release lacks. */
-  private static boolean mayBeTooOld(Problem problem) {
+  private static boolean serverMayBeTooOld(Problem problem) {
+    // A server as new as this client knows every route, JSON key and operation the client sends.
     return problem.code() == ProblemCode.UNKNOWN_ROUTE
         || (problem.code() == ProblemCode.INVALID_REQUEST
             && (problem.detail().contains(" is unknown. The keys here are: ")
@@ -110,11 +111,11 @@ final class ErrorReplyClassifier {
   }
 
   private static RequestFailure failure(
-      Category category, String why, Response response, @Nullable ProblemCode code) {
-    // For the other kinds, the class of the exception says enough.
+      Category category, String reason, Response response, @Nullable ProblemCode code) {
+    // Only REFUSED needs the HTTP status. For other categories, the exception's class is enough.
     Throwable cause =
         category == Category.REFUSED ? new HttpStatusException(response.code(), code) : null;
-    return new RequestFailure(category, why, cause, RetryAfter.of(response));
+    return new RequestFailure(category, reason, cause, RetryAfter.of(response));
   }
 
   private static String advice(Response response, Category category) {

@@ -10,10 +10,10 @@ import java.util.function.LongFunction;
 import okhttp3.Response;
 import org.jspecify.annotations.Nullable;
 
-/** Copies an export to its target, and makes sure that it is whole. */
+/** Copies an export to the caller's stream, and checks that it has the announced line count. */
 final class ExportDownload implements StoreCall.ReplyReader<Long> {
   private final LongFunction<OutputStream> target;
-  private long expected;
+  private long expectedLines;
   private long lines;
 
   ExportDownload(LongFunction<OutputStream> target) {
@@ -29,16 +29,16 @@ final class ExportDownload implements StoreCall.ReplyReader<Long> {
     if (count == null || !count.matches("\\d{1,18}")) {
       throw ErrorReplyClassifier.foreign(response);
     }
-    expected = Long.parseLong(count);
+    expectedLines = Long.parseLong(count);
     try {
-      copy(response.body().byteStream(), target.apply(expected));
+      copy(response.body().byteStream(), target.apply(expectedLines));
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
     return lines;
   }
 
-  /** Only the target's failures leave as an {@link IOException}. */
+  /** Throws {@link IOException} only if writing fails. A failed read is a request failure. */
   private void copy(InputStream source, OutputStream out) throws IOException, RequestFailure {
     byte[] buffer = new byte[8192];
     for (int length = fill(buffer, source); length > 0; length = fill(buffer, source)) {
@@ -46,16 +46,16 @@ final class ExportDownload implements StoreCall.ReplyReader<Long> {
         lines += buffer[i] == '\n' ? 1 : 0;
       }
       boolean insideLine = buffer[length - 1] != '\n';
-      if (lines + (insideLine ? 1 : 0) > expected) {
+      if (lines + (insideLine ? 1 : 0) > expectedLines) {
         throw new RequestFailure(
             RequestFailure.Category.REFUSED,
             "The export goes on past the "
-                + SafeText.count(expected, "line")
+                + SafeText.count(expectedLines, "line")
                 + " that it announced.");
       }
       out.write(buffer, 0, length);
     }
-    if (lines < expected) {
+    if (lines < expectedLines) {
       throw cutShort(null);
     }
   }
@@ -68,12 +68,13 @@ final class ExportDownload implements StoreCall.ReplyReader<Long> {
     }
   }
 
-  /** Another attempt would see another snapshot, and the target cannot be rewound. */
   private RequestFailure cutShort(@Nullable IOException cause) {
+    // The export is not retried: a retry would read another snapshot, and the caller's stream
+    // cannot be rewound.
     return new RequestFailure(
         RequestFailure.Category.UNAVAILABLE,
         "The export was cut short after %s of %s. Throw it away and export again."
-            .formatted(SafeText.count(lines, "line"), expected),
+            .formatted(SafeText.count(lines, "line"), expectedLines),
         cause);
   }
 }

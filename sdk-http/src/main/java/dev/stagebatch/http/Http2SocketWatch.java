@@ -18,9 +18,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One attempt's watch on the socket that it shares with others over HTTP/2. OkHttp's timeouts and
- * its cancel end only a stream. A thread that writes to a socket that takes no more bytes stays
- * blocked, and all others behind it, until the socket is closed.
+ * Closes a shared HTTP/2 socket when a request is stuck writing to it. OkHttp's timeouts and {@code
+ * cancel()} end only one stream. If the peer stops reading, the writing thread and all threads
+ * queued behind it stay blocked until the socket is closed.
  */
 final class Http2SocketWatch {
   private static final Logger LOG = LoggerFactory.getLogger(Http2SocketWatch.class);
@@ -28,47 +28,47 @@ final class Http2SocketWatch {
   /** How long a thread that is not stuck may take to notice that its stream has ended. */
   private static final Duration GRACE = Duration.ofSeconds(1);
 
-  /** The size of an HTTP/2 frame, which is what OkHttp's own write timeout is for. */
-  private static final int STEP_BYTES = 16 * 1024;
+  /** The size of an HTTP/2 frame. OkHttp's own write timeout also applies to each frame. */
+  private static final int FRAME_BYTES = 16 * 1024;
 
   private final Socket socket;
   private final Duration timeout;
-  private volatile @Nullable Deadline nextStep;
-  private @Nullable Deadline cancelNoticed;
+  private volatile @Nullable Deadline nextFrameDeadline;
+  private @Nullable Deadline cancelDeadline;
 
-  Http2SocketWatch(Socket socket, Duration silence) {
+  Http2SocketWatch(Socket socket, Duration idleTimeout) {
     this.socket = socket;
-    this.timeout = silence.plus(GRACE);
+    this.timeout = idleTimeout.plus(GRACE);
   }
 
-  static boolean carries(Connection connection) {
+  static boolean isHttp2(Connection connection) {
     return connection.protocol() == Protocol.HTTP_2
         || connection.protocol() == Protocol.H2_PRIOR_KNOWLEDGE;
   }
 
-  /** Returns the request with a body that reports each step of its way out. */
+  /** Returns the request with a body that restarts the write deadline after each frame. */
   Request watch(Request request) {
     RequestBody body = request.body();
     if (body == null) {
       return request;
     }
-    nextStep = Deadline.after(timeout);
+    nextFrameDeadline = Deadline.after(timeout);
     return request.newBuilder().method(request.method(), new WatchedBody(body)).build();
   }
 
-  /** Only the watchdog calls this. */
+  /** Closes the socket if a write or a cancel is overdue. Only the watchdog thread calls this. */
   void closeIfStuck(boolean cancelled) {
-    if (cancelled && cancelNoticed == null) {
-      cancelNoticed = Deadline.after(GRACE);
+    if (cancelled && cancelDeadline == null) {
+      cancelDeadline = Deadline.after(GRACE);
     }
-    if (hasPassed(nextStep) || hasPassed(cancelNoticed)) {
+    if (hasPassed(nextFrameDeadline) || hasPassed(cancelDeadline)) {
       close();
     }
   }
 
   void close() {
     try (socket) {
-      // Otherwise TLS would wait for its turn to write a farewell.
+      // Without this, closing a TLS socket would wait behind the stuck write to send close_notify.
       socket.setSoLinger(true, 0);
     } catch (IOException e) {
       LOG.debug("A stuck connection did not close cleanly.", e);
@@ -98,21 +98,21 @@ final class Http2SocketWatch {
 
     @Override
     public void writeTo(BufferedSink stream) throws IOException {
-      BufferedSink steps =
+      BufferedSink frames =
           Okio.buffer(
               new ForwardingSink(stream) {
                 @Override
                 public void write(Buffer source, long byteCount) throws IOException {
-                  for (long left = byteCount; left > 0; left -= STEP_BYTES) {
-                    super.write(source, Math.min(left, STEP_BYTES));
-                    nextStep = Deadline.after(timeout);
+                  for (long left = byteCount; left > 0; left -= FRAME_BYTES) {
+                    super.write(source, Math.min(left, FRAME_BYTES));
+                    nextFrameDeadline = Deadline.after(timeout);
                   }
                 }
               });
-      body.writeTo(steps);
-      // Closing writes the last frame. The wait for the reply is then OkHttp's to limit.
-      steps.close();
-      nextStep = null;
+      body.writeTo(frames);
+      // Closing writes the last frame. After that, OkHttp's read timeout limits the wait.
+      frames.close();
+      nextFrameDeadline = null;
     }
   }
 }

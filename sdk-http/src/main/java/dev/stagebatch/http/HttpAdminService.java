@@ -14,7 +14,7 @@ import java.util.List;
 import java.util.function.Function;
 import java.util.function.LongFunction;
 
-/** Sends each of an operator's calls to its route. */
+/** Implements the administrative calls, such as listing, dropping and exporting, over HTTP. */
 record HttpAdminService(HttpStore store, StoreEndpoint endpoint) implements AdminService {
   @Override
   public List<IndexStatus> indexes() {

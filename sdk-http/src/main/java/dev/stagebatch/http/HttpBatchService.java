@@ -16,10 +16,10 @@ import java.util.Optional;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** Sends each call about a batch to its route, and says which replies answer the call. */
+/** Implements the calls about batches over HTTP, and checks that each reply matches its call. */
 record HttpBatchService(HttpStore store, StoreEndpoint endpoint) implements BatchService {
-  /** The server's own cap is lower. This one keeps a lost poll from lasting for ever. */
-  private static final Duration LONGEST_POLL = Duration.ofMinutes(1);
+  /** Bounds the wait if a long poll's reply is lost. The server's own limit is lower. */
+  private static final Duration MAX_LONG_POLL = Duration.ofMinutes(1);
 
   @Override
   public Status commit(String batchId, Batch batch) {
@@ -71,7 +71,7 @@ record HttpBatchService(HttpStore store, StoreEndpoint endpoint) implements Batc
     return store.send(
         endpoint
             .call(Route.STATUS, answer, batchId)
-            .waiting(Collections.min(List.of(wait, LONGEST_POLL))));
+            .waiting(Collections.min(List.of(wait, MAX_LONG_POLL))));
   }
 
   @Override
@@ -93,7 +93,7 @@ record HttpBatchService(HttpStore store, StoreEndpoint endpoint) implements Batc
         endpoint.call(Route.IDENTITY, JsonReplyReader.of(ReadGuard.OnStore::readReply)));
   }
 
-  /** Accepts only a status of this batch. */
+  /** Returns a reader that accepts only a status with the given batch id. */
   static JsonReplyReader<Status> statusOf(String batchId) {
     return JsonReplyReader.of(Status::read).onlyIf(isAbout(batchId));
   }
@@ -105,7 +105,7 @@ record HttpBatchService(HttpStore store, StoreEndpoint endpoint) implements Batc
         .changing(batchId);
   }
 
-  /** A batch that is not applied comes back as a problem document that carries its status. */
+  /** Returns a reader that also takes the status from the error reply for a rejected batch. */
   private static JsonReplyReader<Status> statusEvenIfRejected() {
     return JsonReplyReader.of(Status::read)
         .orProblem(problem -> Optional.ofNullable(problem.batch()));

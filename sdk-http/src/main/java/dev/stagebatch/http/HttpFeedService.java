@@ -8,7 +8,7 @@ import dev.stagebatch.internal.protocol.FeedService;
 import dev.stagebatch.internal.protocol.Route;
 import java.time.Duration;
 
-/** Sends each call about commits and changes to its route. */
+/** Implements the calls that read a store's commits and changes over HTTP. */
 record HttpFeedService(HttpStore store, StoreEndpoint endpoint) implements FeedService {
   @Override
   public CommitPage commits(long after) {

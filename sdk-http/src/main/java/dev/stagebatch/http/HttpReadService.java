@@ -6,10 +6,7 @@ import dev.stagebatch.internal.query.LookupRequest;
 import dev.stagebatch.internal.query.QueryRequest;
 import dev.stagebatch.internal.query.ReadResponse;
 
-/**
- * Sends lookups and queries to their routes. These calls are frequent, so their URLs are built
- * once.
- */
+/** Implements lookups and queries over HTTP. They are frequent, so their URLs are built once. */
 final class HttpReadService implements ReadService {
   private final HttpStore store;
   private final StoreCall<ReadResponse> lookupCall;

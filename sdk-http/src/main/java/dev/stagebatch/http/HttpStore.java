@@ -65,7 +65,7 @@ final class HttpStore implements Store {
     return endpoint.toString();
   }
 
-  /** Sends the call, and retries it until it is answered or the timeout ends. */
+  /** Sends the call, and retries temporary failures until the timeout expires. */
   <T> T send(StoreCall<T> call) {
     if (transport.isClosed()) {
       throw new IllegalStateException(
@@ -74,7 +74,7 @@ final class HttpStore implements Store {
     return observer.observe(
         endpoint.storeName(),
         operationName(call.route()),
-        headers -> new RetryingCall<>(call, headers, endpoint, transport, timeout).untilAnswered());
+        headers -> new RetryingCall<>(call, headers, endpoint, transport, timeout).execute());
   }
 
   /** Returns the name under which users' metrics and traces show a call. */

@@ -14,20 +14,20 @@ import okhttp3.Request;
 import okhttp3.Response;
 import org.jspecify.annotations.Nullable;
 
-/** One client's connections, and an OkHttp that sends a request once and only where it is told. */
+/** Owns a client's connections. Its OkHttp client neither retries nor follows redirects. */
 final class HttpTransport implements AutoCloseable {
-  /** With OkHttp's five, every thread beyond the fifth would keep reconnecting. */
+  /** With OkHttp's default of five, every thread beyond the fifth would keep reconnecting. */
   private static final int IDLE_CONNECTIONS = 256;
 
-  /** Below the idle timeouts of common servers and proxies, so that this side closes first. */
+  /** Common servers and proxies have longer idle timeouts, so the client closes first. */
   private static final int IDLE_SECONDS = 25;
 
   private final CancellationWatchdog watchdog = new CancellationWatchdog();
   private final CountDownLatch closed = new CountDownLatch(1);
   private final AtomicReference<OkHttpClient> current;
 
-  HttpTransport(@Nullable OkHttpClient lent) {
-    OkHttpClient template = lent == null ? new OkHttpClient() : lent;
+  HttpTransport(@Nullable OkHttpClient userClient) {
+    OkHttpClient template = userClient == null ? new OkHttpClient() : userClient;
     this.current =
         new AtomicReference<>(
             withNewPool(
@@ -39,7 +39,7 @@ final class HttpTransport implements AutoCloseable {
                     .cache(null)));
   }
 
-  /** Makes one attempt, on the caller's thread. */
+  /** Sends the request once and reads the reply, on the caller's thread. */
   <T> T send(RequestTracker tracker, Request.Builder request, StoreCall<T> call)
       throws RequestFailure {
     OkHttpClient http = requireNonNull(current.get());
@@ -51,7 +51,7 @@ final class HttpTransport implements AutoCloseable {
     try {
       return exchange(httpCall, tracker, call);
     } catch (RequestFailure failure) {
-      if (failure.getCause() instanceof IOException && tracker.castsDoubtOnConnections()) {
+      if (failure.getCause() instanceof IOException && tracker.mayHaveLeftDeadConnection()) {
         retirePoolOf(http);
       }
       throw failure;
@@ -63,7 +63,7 @@ final class HttpTransport implements AutoCloseable {
     }
   }
 
-  /** Waits, but not past an interrupt or {@link #close()}. */
+  /** Sleeps for the given time, or until the thread is interrupted or this transport closes. */
   void pause(Duration pause) {
     try {
       closed.await(pause.toNanos(), TimeUnit.NANOSECONDS);
@@ -87,13 +87,13 @@ final class HttpTransport implements AutoCloseable {
       throws RequestFailure {
     try (Response response = execute(httpCall, tracker)) {
       if (call.streamed() && response.isSuccessful()) {
-        tracker.liftDeadline();
+        tracker.removeDeadline();
       }
       return call.reader().read(response);
     } catch (IOException e) {
       throw tracker.explain(e);
     } catch (RuntimeException | LinkageError e) {
-      // An export's target is the caller's own code, and so are its exceptions.
+      // An export writes to the caller's own stream, whose exceptions must pass through unchanged.
       if (call.streamed()) {
         throw e;
       }
@@ -110,19 +110,19 @@ final class HttpTransport implements AutoCloseable {
   }
 
   /**
-   * Whatever broke one connection has most likely broken the others. Emptying the pool would leave
-   * an HTTP/2 connection that has other calls in it, and closing that would fail them, though it
-   * may be sound. So they go on in the old pool, and the last of them closes it.
+   * Switches to a new pool, because whatever broke one connection has probably broken the others.
+   * Evicting would miss an HTTP/2 connection that other calls are using, and closing that
+   * connection would fail those calls needlessly. They finish in the old pool, and the last call
+   * empties it.
    */
   private void retirePoolOf(OkHttpClient http) {
     current.compareAndSet(http, withNewPool(http.newBuilder()));
   }
 
-  /**
-   * A pool of its own can be emptied without touching the lender's connections. And with one host
-   * in it, HTTP/2 never coalesces, which is when OkHttp would resend after a 421.
-   */
   private static OkHttpClient withNewPool(OkHttpClient.Builder http) {
+    // A private pool can be emptied without touching the connections of the user's OkHttp client.
+    // It also holds only one host, so OkHttp never coalesces HTTP/2 connections. On a coalesced
+    // connection, OkHttp would resend a request after a 421.
     return http.connectionPool(new ConnectionPool(IDLE_CONNECTIONS, IDLE_SECONDS, TimeUnit.SECONDS))
         .build();
   }

@@ -9,31 +9,31 @@ import java.util.function.Predicate;
 import okhttp3.Response;
 
 /**
- * Which JSON replies answer a call.
+ * Reads the JSON reply to a call, and decides whether the reply is a result or a failure.
  *
- * @param success reads the body of a 2xx
- * @param problem picks the problems that are an answer too
- * @param fits tells an answer to this call from one to another, which a cache may serve
+ * @param success parses the body of a 2xx reply
+ * @param problem returns a result for an error reply that counts as one, and otherwise empty
+ * @param matchesCall rejects the result of another call, which a cache may have served
  */
 record JsonReplyReader<T>(
-    Function<JsonIn, T> success, Function<Problem, Optional<T>> problem, Predicate<T> fits)
+    Function<JsonIn, T> success, Function<Problem, Optional<T>> problem, Predicate<T> matchesCall)
     implements StoreCall.ReplyReader<T> {
   static <T> JsonReplyReader<T> of(Function<JsonIn, T> success) {
     return new JsonReplyReader<>(success, problem -> Optional.empty(), answer -> true);
   }
 
   JsonReplyReader<T> orProblem(Function<Problem, Optional<T>> answering) {
-    return new JsonReplyReader<>(success, answering, fits);
+    return new JsonReplyReader<>(success, answering, matchesCall);
   }
 
   JsonReplyReader<T> onlyIf(Predicate<T> condition) {
-    return new JsonReplyReader<>(success, problem, fits.and(condition));
+    return new JsonReplyReader<>(success, problem, matchesCall.and(condition));
   }
 
   @Override
   public T read(Response response) throws IOException, RequestFailure {
     T answer = response.isSuccessful() ? readSuccess(response) : readProblem(response);
-    if (!fits.test(answer)) {
+    if (!matchesCall.test(answer)) {
       throw new RequestFailure(
           RequestFailure.Category.GARBLED,
           "The reply is about another request. Check for a cache in front of the store.");

@@ -17,8 +17,9 @@ import okhttp3.OkHttpClient;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Makes clients of a store server. It is immutable and thread-safe: each method returns a new
- * provider. A bad argument is an {@link IllegalArgumentException} from the method that received it.
+ * Configures and creates clients of a Stagebatch server. Start with {@link #at}, and finish with
+ * {@link #createClient}. A provider is immutable and thread-safe, so each setting returns a new
+ * provider. A method that receives an invalid argument throws {@link IllegalArgumentException}.
  */
 public final class MyClientProvider {
   private static final Duration DEFAULT_TIMEOUT = Duration.ofSeconds(30);
@@ -40,8 +41,9 @@ public final class MyClientProvider {
   }
 
   /**
-   * Starts from a server's base URL, such as {@code http://localhost:7070}. It may have a path. A
-   * user name and password in it are sent as basic authentication, unless there is a token.
+   * Returns a provider for a server's base URL, such as {@code http://localhost:7070}. The URL may
+   * have a path. A user name and password in the URL are sent as basic authentication, unless you
+   * also set a token.
    *
    * @throws IllegalStateException if the class path has an OkHttp, Okio or Kotlin that is too old
    */
@@ -52,8 +54,8 @@ public final class MyClientProvider {
   }
 
   /**
-   * Starts from {@code STAGEBATCH_URL} and, if they are set, {@code STAGEBATCH_STORE} and {@code
-   * STAGEBATCH_TOKEN}.
+   * Returns a provider configured by the environment variable {@code STAGEBATCH_URL}, and by the
+   * optional {@code STAGEBATCH_STORE} and {@code STAGEBATCH_TOKEN}.
    *
    * @throws IllegalStateException if the URL is not set, or a variable's value is not valid
    */
@@ -73,20 +75,21 @@ public final class MyClientProvider {
     return variable(environment, "STAGEBATCH_TOKEN", store::token).orElse(store);
   }
 
-  /** Chooses one of the server's stores. The default is {@code default}. */
+  /** Selects one of the server's stores by name. The default name is {@code default}. */
   public MyClientProvider store(String name) {
     return new MyClientProvider(endpoint.withStore(name), timeout, conflictTimeout, httpClient);
   }
 
-  /** Sends this bearer token. White space around it is ignored. */
+  /** Sets the bearer token for every request. White space around the token is ignored. */
   public MyClientProvider token(String token) {
     Authorization.bearer(requireNonNull(token, "token"));
     return token(() -> token);
   }
 
   /**
-   * Asks for the bearer token before every attempt, on the calling thread, so that it can rotate.
-   * If the supplier throws, the call ends with a {@link dev.stagebatch.StoreException}.
+   * Sets a supplier for a bearer token that rotates. The client calls the supplier on the calling
+   * thread before every request, including retries. If the supplier throws, the client's call fails
+   * with a {@link dev.stagebatch.StoreException}.
    */
   public MyClientProvider token(Supplier<String> token) {
     return new MyClientProvider(
@@ -94,8 +97,8 @@ public final class MyClientProvider {
   }
 
   /**
-   * Sets how long a request is tried without an answer, retries included. The default is 30
-   * seconds. Waiting for a staged batch does not count while the store keeps answering.
+   * Sets the timeout of a request, including its retries. The default is 30 seconds. Waiting for a
+   * staged batch to finish can take longer, as long as the store keeps answering.
    */
   public MyClientProvider timeout(Duration timeout) {
     if (timeout.isNegative() || timeout.isZero()) {
@@ -107,8 +110,8 @@ public final class MyClientProvider {
   }
 
   /**
-   * Sets for how long a block that conflicts is run again. The default is 30 seconds. With zero, a
-   * block runs once.
+   * Sets how long the client keeps retrying a transaction block that conflicts with other writes.
+   * The default is 30 seconds. With zero, a block runs only once.
    */
   public MyClientProvider conflictTimeout(Duration conflictTimeout) {
     if (conflictTimeout.isNegative()) {
@@ -119,9 +122,9 @@ public final class MyClientProvider {
   }
 
   /**
-   * Takes TLS, proxy, DNS, authenticators, interceptors and listeners from this client, which is
-   * never changed or shut down. Its retries, redirects, cache, connection pool and timeouts, except
-   * the one for connecting, are not used.
+   * Uses the TLS settings, proxy, DNS, authenticators, interceptors, listeners and connect timeout
+   * of the given OkHttp client. Its other timeouts, retries, redirects, cache and connection pool
+   * are ignored. Stagebatch never changes the given client or shuts it down.
    */
   public MyClientProvider httpClient(OkHttpClient httpClient) {
     return new MyClientProvider(
@@ -129,8 +132,9 @@ public final class MyClientProvider {
   }
 
   /**
-   * Returns a new client, without a network call. Share it between threads, and close it at the
-   * end: that cuts short the calls in progress, and later ones throw {@link IllegalStateException}.
+   * Creates a client, without contacting the server. Share the client between threads, and close it
+   * when you are done. Closing aborts running calls, and makes later calls throw {@link
+   * IllegalStateException}.
    */
   public MyClient createClient() {
     HttpTransport transport = new HttpTransport(httpClient);

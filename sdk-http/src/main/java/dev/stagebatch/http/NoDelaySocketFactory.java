@@ -8,7 +8,7 @@ import javax.net.SocketFactory;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Sets TCP_NODELAY. Without it, the tail of a request can wait 40 ms for an acknowledgement. */
+/** Sets TCP_NODELAY. Without it, a request's last bytes can wait 40 ms for an acknowledgement. */
 final class NoDelaySocketFactory extends SocketFactory {
   private static final Logger LOG = LoggerFactory.getLogger(NoDelaySocketFactory.class);
 

@@ -4,35 +4,39 @@ import dev.stagebatch.internal.common.SafeText;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
-/** Why one attempt brought no answer. {@link RetryingCall} decides what that means for the call. */
+/** The failure of one HTTP request. {@link RetryingCall} decides whether to retry or give up. */
 final class RequestFailure extends Exception {
   private static final long serialVersionUID = 1;
 
   enum Category {
-    /** Not sent, or turned away unprocessed for now. */
+    /** The request was not sent, or was temporarily refused without being processed. */
     BUSY,
-    /** Sent, and the store's answer did not arrive. */
+    /** The request was sent, but no reply says whether the store processed it. */
     LOST,
-    /** Reported as a success, but not in the store's words or not about this request. */
+    /** The reply has a success status, but is not a store's reply to this request. */
     GARBLED,
-    /** Sent, and then something failed that another attempt would not mend. */
+    /** The request was sent, and then the HTTP client failed in a way that no retry can fix. */
     BROKEN,
-    /** The store cannot serve it, and waiting a little will not help. */
+    /** The store cannot serve the request, and retrying soon will not help. */
     UNAVAILABLE,
+    /** The store or a proxy refused the credentials. */
     DENIED,
-    /** The id is recorded with other content, so no copy of this request can ever be applied. */
+    /** The batch id was used for other content, so no copy of this request can be applied. */
     ID_REUSED,
+    /** The batch is unknown, expired, or in a state that does not allow the request. */
     WRONG_STATE,
+    /** The request names a version that the store has not reached. */
     FUTURE_VERSION,
-    /** Its cause is the exception to throw. */
+    /** The requested history has expired. The failure's cause is the exception to throw. */
     HISTORY_EXPIRED,
+    /** The request failed for any other reason that a retry cannot fix. */
     REFUSED;
 
     boolean mayHaveBeenProcessed() {
       return this == LOST || this == GARBLED || this == BROKEN;
     }
 
-    boolean mayPass() {
+    boolean isRetryable() {
       return this == BUSY || this == LOST || this == GARBLED;
     }
   }
@@ -40,16 +44,16 @@ final class RequestFailure extends Exception {
   private final Category category;
   private final Duration retryAfter;
 
-  RequestFailure(Category category, String why) {
-    this(category, why, null);
+  RequestFailure(Category category, String reason) {
+    this(category, reason, null);
   }
 
-  RequestFailure(Category category, String why, @Nullable Throwable cause) {
-    this(category, why, cause, Duration.ZERO);
+  RequestFailure(Category category, String reason, @Nullable Throwable cause) {
+    this(category, reason, cause, Duration.ZERO);
   }
 
-  RequestFailure(Category category, String why, @Nullable Throwable cause, Duration retryAfter) {
-    super(SafeText.printable(why), cause, false, false);
+  RequestFailure(Category category, String reason, @Nullable Throwable cause, Duration retryAfter) {
+    super(SafeText.printable(reason), cause, false, false);
     this.category = category;
     this.retryAfter = retryAfter;
   }
@@ -59,7 +63,7 @@ final class RequestFailure extends Exception {
   }
 
   /** Returns what happened, in whole sentences. */
-  String why() {
+  String reason() {
     return String.valueOf(getMessage());
   }
 

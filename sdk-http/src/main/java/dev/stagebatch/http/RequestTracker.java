@@ -19,28 +19,26 @@ import okhttp3.Request;
 import okhttp3.Response;
 import org.jspecify.annotations.Nullable;
 
-/** One attempt on its way through OkHttp. It knows whether any byte of it can have left. */
+/** Follows one request through OkHttp, and records whether any of it may have been sent. */
 final class RequestTracker {
   private final Thread caller = Thread.currentThread();
-  private final int silenceMillis;
+  private final int idleTimeoutMillis;
   private volatile Deadline deadline;
   private volatile @Nullable Call call;
   private volatile boolean sent;
-  private volatile boolean repeated;
+  private volatile boolean resent;
   private volatile boolean multiplexed;
   private volatile @Nullable Request transmitted;
-  private volatile @Nullable Http2SocketWatch sharedSocket;
+  private volatile @Nullable Http2SocketWatch socketWatch;
 
-  RequestTracker(Deadline deadline, Duration silence) {
+  RequestTracker(Deadline deadline, Duration idleTimeout) {
     this.deadline = deadline;
-    this.silenceMillis = (int) Math.min(Integer.MAX_VALUE, silence.toMillis() + 1);
+    this.idleTimeoutMillis = (int) Math.min(Integer.MAX_VALUE, idleTimeout.toMillis() + 1);
   }
 
-  /**
-   * Adds the hooks, the one on the network last, so that nothing stands between it and the wire.
-   */
+  /** Adds the tracking interceptors. The network interceptor must be last, next to the socket. */
   static OkHttpClient.Builder observe(OkHttpClient.Builder http) {
-    return http.addInterceptor(chain -> of(chain).limitSilence(chain))
+    return http.addInterceptor(chain -> of(chain).applyIdleTimeout(chain))
         .addNetworkInterceptor(chain -> of(chain).transmit(chain));
   }
 
@@ -50,14 +48,15 @@ final class RequestTracker {
     return prepared;
   }
 
-  /** Returns whether a user's interceptor sent it again, which hides how the first copy ended. */
-  boolean wasRepeated() {
-    return repeated;
+  /** Returns whether a user's interceptor resent the request, hiding the first copy's outcome. */
+  boolean wasResent() {
+    return resent;
   }
 
-  /** Returns whether its failure may mean that the connection is dead, and still in the pool. */
-  boolean castsDoubtOnConnections() {
-    // An interrupt proves nothing, but over HTTP/1 it at least closes the one connection.
+  /** Returns whether this request's failure may mean that the pool holds a dead connection. */
+  boolean mayHaveLeftDeadConnection() {
+    // An interrupt does not show that the connection is healthy. Over HTTP/1, however, cancelling
+    // the request closes its connection.
     return sent && (multiplexed || !caller.isInterrupted());
   }
 
@@ -65,26 +64,26 @@ final class RequestTracker {
     return caller.isInterrupted() || deadline.hasPassed();
   }
 
-  void liftDeadline() {
+  void removeDeadline() {
     deadline = Deadline.after(Deadline.FOREVER);
   }
 
-  /** Cancels it after an interrupt or its deadline, and frees it from a write that is stuck. */
-  void stopIfDue() {
+  /** Cancels the request after an interrupt or its deadline, and ends a stuck HTTP/2 write. */
+  void cancelIfDue() {
     boolean due = shouldStop();
     if (due) {
       requireNonNull(call).cancel();
     }
-    Http2SocketWatch socket = sharedSocket;
+    Http2SocketWatch socket = socketWatch;
     if (socket != null) {
       socket.closeIfStuck(due);
     }
   }
 
-  /** Ends it now, with no regard for other calls on its connection. */
+  /** Cancels the request at once, even if that fails other requests on the same connection. */
   void abort() {
     requireNonNull(call).cancel();
-    Http2SocketWatch socket = sharedSocket;
+    Http2SocketWatch socket = socketWatch;
     if (socket != null) {
       socket.close();
     }
@@ -101,22 +100,22 @@ final class RequestTracker {
     return hidden;
   }
 
-  /** Says what a failure of this attempt proves. */
+  /** Classifies an exception by its type, and by whether the request may have been sent. */
   RequestFailure explain(Throwable failure) {
     if (failure instanceof InterruptedException) {
-      // Kotlin code throws this undeclared while it connects, and the flag is then clear.
+      // OkHttp can throw this undeclared while it connects, which clears the interrupt flag.
       caller.interrupt();
     } else if (!(failure instanceof IOException)) {
-      String why =
+      String reason =
           failure instanceof LinkageError unlinked
               ? DependencyConflictCheck.explain(unlinked)
               : "The HTTP client threw " + failure + ".";
-      return new RequestFailure(sent ? Category.BROKEN : Category.REFUSED, why, failure);
+      return new RequestFailure(sent ? Category.BROKEN : Category.REFUSED, reason, failure);
     }
-    if (!sent && AuthChallengeLimiter.Unmet.isIn(failure)) {
+    if (!sent && AuthChallengeLimiter.ProxyAuthException.isIn(failure)) {
       return ErrorReplyClassifier.ofProxyCredentials();
     }
-    if (!sent && isDistrust(failure)) {
+    if (!sent && isUntrustedCertificate(failure)) {
       return new RequestFailure(
           Category.REFUSED,
           "The server's certificate is not trusted. Check the host name, or pass an httpClient"
@@ -129,28 +128,29 @@ final class RequestTracker {
           "The server does not speak TLS on this port. Start the URL with http://.",
           failure);
     }
-    boolean silent = failure instanceof SocketTimeoutException || requireNonNull(call).isCanceled();
-    String detail = silent ? "." : " (" + failure + ").";
+    boolean timedOut =
+        failure instanceof SocketTimeoutException || requireNonNull(call).isCanceled();
+    String detail = timedOut ? "." : " (" + failure + ").";
     return sent
         ? new RequestFailure(
             Category.LOST, "The request was sent, but no whole reply came" + detail, failure)
         : new RequestFailure(Category.BUSY, "The request could not be sent" + detail, failure);
   }
 
-  private static boolean isDistrust(Throwable failure) {
+  private static boolean isUntrustedCertificate(Throwable failure) {
     return failure instanceof SSLPeerUnverifiedException
         || failure.getCause() instanceof CertificateException;
   }
 
-  /** An interceptor may build a new request without the tag, but the call keeps the first one. */
   private static RequestTracker of(Interceptor.Chain chain) {
+    // An interceptor may replace the request and lose the tag, but the call keeps the original.
     return requireNonNull(chain.call().request().tag(RequestTracker.class));
   }
 
-  private Response limitSilence(Interceptor.Chain chain) throws IOException {
+  private Response applyIdleTimeout(Interceptor.Chain chain) throws IOException {
     return chain
-        .withReadTimeout(silenceMillis, TimeUnit.MILLISECONDS)
-        .withWriteTimeout(silenceMillis, TimeUnit.MILLISECONDS)
+        .withReadTimeout(idleTimeoutMillis, TimeUnit.MILLISECONDS)
+        .withWriteTimeout(idleTimeoutMillis, TimeUnit.MILLISECONDS)
         .proceed(chain.request());
   }
 
@@ -159,33 +159,35 @@ final class RequestTracker {
       throw new SocketTimeoutException("The call ended before its request was sent.");
     }
     if (sent) {
-      repeated = true;
+      resent = true;
     }
     sent = true;
     transmitted = chain.request();
     Connection connection = requireNonNull(chain.connection());
-    multiplexed = Http2SocketWatch.carries(connection);
-    Response response = multiplexed ? share(connection, chain) : chain.proceed(chain.request());
+    multiplexed = Http2SocketWatch.isHttp2(connection);
+    Response response =
+        multiplexed ? proceedOverHttp2(connection, chain) : chain.proceed(chain.request());
     if (response.code() == 401 || response.code() == 407) {
-      // This copy is known to be unprocessed, so an authenticator may send another.
+      // The store has not processed this request, so an authenticator may safely resend it.
       sent = false;
     }
     if (response.code() == 407 && connection.route().proxy().type() != Proxy.Type.HTTP) {
-      // OkHttp would report it as a broken connection, which is worth another attempt.
+      // OkHttp would report this 407 as a broken connection, which the client would then retry.
       response.close();
-      throw new AuthChallengeLimiter.Unmet();
+      throw new AuthChallengeLimiter.ProxyAuthException();
     }
-    return RetryAfter.defuse(response);
+    return RetryAfter.normalizeForOkHttp(response);
   }
 
-  private Response share(Connection connection, Interceptor.Chain chain) throws IOException {
+  private Response proceedOverHttp2(Connection connection, Interceptor.Chain chain)
+      throws IOException {
     Http2SocketWatch socket =
-        new Http2SocketWatch(connection.socket(), Duration.ofMillis(silenceMillis));
-    sharedSocket = socket;
+        new Http2SocketWatch(connection.socket(), Duration.ofMillis(idleTimeoutMillis));
+    socketWatch = socket;
     try {
       return chain.proceed(socket.watch(chain.request()));
     } finally {
-      sharedSocket = null;
+      socketWatch = null;
     }
   }
 }

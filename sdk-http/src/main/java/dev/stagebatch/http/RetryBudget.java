@@ -5,44 +5,50 @@ import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
 
-/** Divides the time of one call among its attempts and the pauses between them. */
+/**
+ * Divides the timeout of one call among its attempts and the pauses between them.
+ *
+ * <p>With a timeout of 30 seconds, an attempt is abandoned after 10 seconds without traffic, and
+ * the next attempt may use all the remaining time. After a quick failure, the pause is random. Its
+ * upper bound starts at 10 ms, and doubles up to 1 second.
+ */
 final class RetryBudget {
   private static final Duration SECOND = Duration.ofSeconds(1);
   private static final long FIRST_PAUSE_NANOS = 10_000_000;
-  private static final long LONGEST_PAUSE_NANOS = 1_000_000_000;
+  private static final long MAX_PAUSE_NANOS = 1_000_000_000;
 
   private final Duration timeout;
   private final Duration longPoll;
   private final Deadline deadline;
   private long attemptStart = System.nanoTime();
-  private Duration silence;
+  private Duration idleTimeout;
 
   /**
-   * Starts the clock.
+   * Starts the call's timeout.
    *
-   * @param longPoll time that the store is asked to be silent, which is not held against it
-   * @param streamed whether the reply cannot be asked for again once it flows
+   * @param longPoll how long the store is asked to delay its reply, which extends the timeout
+   * @param streamed whether the reply is a stream, which cannot be retried once it has begun
    */
   RetryBudget(Duration timeout, Duration longPoll, boolean streamed) {
     this.timeout = timeout;
     this.longPoll = longPoll;
     this.deadline = Deadline.after(timeout.plus(longPoll));
-    // A request that vanishes without a trace must leave time for another.
-    this.silence = streamed ? timeout : max(third(), SECOND);
+    // An attempt that gets no response must time out early enough to leave time for a retry.
+    this.idleTimeout = streamed ? timeout : max(thirdOfTimeout(), SECOND);
   }
 
   Deadline deadline() {
     return deadline;
   }
 
-  /** Returns for how long an attempt may see no byte move. */
-  Duration silence() {
-    return silence.plus(longPoll);
+  /** Returns how long an attempt may go without sending or receiving a byte. */
+  Duration idleTimeout() {
+    return idleTimeout.plus(longPoll);
   }
 
-  /** Returns for how long the store may queue an attempt, so that its 503 still arrives in time. */
-  long patienceMillis() {
-    return Math.max(1, deadline.remaining(silence).toMillis() / 2);
+  /** Returns how long the store may queue a request, so that its 503 still arrives in time. */
+  long queueTimeoutMillis() {
+    return Math.max(1, deadline.remaining(idleTimeout).toMillis() / 2);
   }
 
   void startAttempt() {
@@ -50,37 +56,39 @@ final class RetryBudget {
   }
 
   /**
-   * Accounts for an attempt that failed, and returns the pause before the next, if there is time.
+   * Records a failed attempt. Returns the pause before the next, or empty if no time is left.
    *
-   * @param certain whether "not applied" is still certain, which an attempt cut off by the deadline
-   *     would spoil
+   * @param knownNotApplied whether the call is a write that has certainly not been applied. Such a
+   *     call stops earlier, because an attempt cut off by the deadline has an unknown outcome.
    */
-  Optional<Duration> pauseAfter(int attempts, Duration retryAfter, boolean certain) {
+  Optional<Duration> pauseAfter(int attempts, Duration retryAfter, boolean knownNotApplied) {
     Duration took = Duration.ofNanos(System.nanoTime() - attemptStart);
-    if (took.compareTo(silence) >= 0) {
-      // It may be slow and not lost, so the next attempt gets all the time there is.
-      silence = timeout;
+    if (took.compareTo(idleTimeout) >= 0) {
+      // The store may just be slow, so the next attempt may wait for all of the remaining time.
+      idleTimeout = timeout;
     }
     Duration reserve =
-        certain ? max(min(third(), SECOND), took.plus(took.dividedBy(2))) : tenthOrLess();
+        knownNotApplied
+            ? max(min(thirdOfTimeout(), SECOND), took.plus(took.dividedBy(2)))
+            : minimalReserve();
     Duration spare = deadline.remaining().minus(reserve);
     return spare.compareTo(retryAfter) <= 0
         ? Optional.empty()
         : Optional.of(min(spare, retryAfter.plus(backoff(attempts))));
   }
 
-  /** Grows from a few milliseconds, since the usual cause is one stale connection. */
   private static Duration backoff(int attempts) {
-    long bound = Math.min(LONGEST_PAUSE_NANOS, FIRST_PAUSE_NANOS << Math.min(attempts - 1, 10));
+    // The first pause is only a few milliseconds, because the usual cause is one stale connection.
+    long bound = Math.min(MAX_PAUSE_NANOS, FIRST_PAUSE_NANOS << Math.min(attempts - 1, 10));
     return Duration.ofNanos(ThreadLocalRandom.current().nextLong(bound / 2, bound));
   }
 
-  private Duration third() {
+  private Duration thirdOfTimeout() {
     return Duration.ofNanos(timeout.toNanos() / 3);
   }
 
-  /** Enough for a last attempt to report its own failure, and not that it was cut off. */
-  private Duration tenthOrLess() {
+  /** Returns enough time for a last attempt to fail with its real error instead of a timeout. */
+  private Duration minimalReserve() {
     return min(timeout, SECOND).dividedBy(10);
   }
 

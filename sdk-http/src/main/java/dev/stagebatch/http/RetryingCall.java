@@ -22,14 +22,15 @@ import org.slf4j.LoggerFactory;
 import org.slf4j.event.Level;
 
 /**
- * The attempts of one call, and its honest end. Once an attempt to change a batch has gone
- * unanswered, a copy may still be on its way, so only that id's recorded outcome is an answer.
+ * Retries one call, and chooses the exception if the call fails. Once a write has gone unanswered,
+ * a copy of that request may still reach the store. From then on, only the outcome recorded for the
+ * batch id is conclusive, and any other failure throws {@link OutcomeUnknownException}.
  */
 final class RetryingCall<T> {
   private static final Logger LOG = LoggerFactory.getLogger(RetryingCall.class);
 
-  /** One such reply may be an accident. Several come from a wrong server, which will not mend. */
-  private static final int MOST_GARBLED = 3;
+  /** One invalid 2xx reply may be an accident. Several mean that the server is not a store. */
+  private static final int MAX_GARBLED_REPLIES = 3;
 
   private final StoreCall<T> call;
   private final Headers headers;
@@ -53,7 +54,7 @@ final class RetryingCall<T> {
     this.budget = new RetryBudget(timeout, call.longPoll(), call.streamed());
   }
 
-  T untilAnswered() {
+  T execute() {
     while (true) {
       try {
         return attempt();
@@ -72,16 +73,16 @@ final class RetryingCall<T> {
             .addTo(new Request.Builder().headers(headers))
             .url(call.url())
             .method(call.method(), call.body())
-            .header(HttpNames.QUEUE_TIMEOUT_HEADER, Long.toString(budget.patienceMillis()));
+            .header(HttpNames.QUEUE_TIMEOUT_HEADER, Long.toString(budget.queueTimeoutMillis()));
     if (call.body() == null) {
-      // A cached status would be a stale one.
+      // A GET must bypass caches, which could return an outdated batch status.
       request.header("Cache-Control", "no-store, no-cache");
     }
-    RequestTracker tracker = new RequestTracker(budget.deadline(), budget.silence());
+    RequestTracker tracker = new RequestTracker(budget.deadline(), budget.idleTimeout());
     try {
       return transport.send(tracker, request, call);
     } catch (RequestFailure failure) {
-      if (tracker.wasRepeated()) {
+      if (tracker.wasResent()) {
         noteUnanswered(
             new RequestFailure(Category.LOST, "An interceptor sent the request more than once."));
       }
@@ -93,19 +94,21 @@ final class RetryingCall<T> {
     if (failure.category().mayHaveBeenProcessed()) {
       noteUnanswered(failure);
     }
-    if (!failure.category().mayPass()
-        || (failure.category() == Category.GARBLED && ++garbled == MOST_GARBLED)) {
-      throw end(failure, "failed");
+    if (!failure.category().isRetryable()
+        || (failure.category() == Category.GARBLED && ++garbled == MAX_GARBLED_REPLIES)) {
+      throw finalException(failure, "failed");
     }
     giveUpIfStopped(failure);
-    boolean certain = call.changes() != null && firstUnanswered == null;
+    boolean knownNotApplied = call.changedBatchId() != null && firstUnanswered == null;
     Duration pause =
         budget
-            .pauseAfter(attempts, failure.retryAfter(), certain)
+            .pauseAfter(attempts, failure.retryAfter(), knownNotApplied)
             .orElseThrow(
-                () -> end(failure, "ran out of time after " + SafeText.count(attempts, "attempt")));
+                () ->
+                    finalException(
+                        failure, "ran out of time after " + SafeText.count(attempts, "attempt")));
     LOG.atLevel(attempts == 1 ? Level.INFO : Level.DEBUG)
-        .log("Retrying {} in {} ms. {}", call, pause.toMillis(), failure.why());
+        .log("Retrying {} in {} ms. {}", call, pause.toMillis(), failure.reason());
     transport.pause(pause);
     giveUpIfStopped(failure);
   }
@@ -118,31 +121,33 @@ final class RetryingCall<T> {
 
   private void giveUpIfStopped(RequestFailure last) {
     if (Thread.currentThread().isInterrupted()) {
-      throw end(last, "was interrupted");
+      throw finalException(last, "was interrupted");
     } else if (transport.isClosed()) {
-      throw end(last, "was cut short because the client was closed");
+      throw finalException(last, "was cut short because the client was closed");
     }
   }
 
-  private RuntimeException end(RequestFailure last, String how) {
-    String story = call + " " + how + ". " + last.why();
-    String batchId = call.changes();
+  private RuntimeException finalException(RequestFailure last, String how) {
+    String message = call + " " + how + ". " + last.reason();
+    String batchId = call.changedBatchId();
     if (batchId != null && firstUnanswered != null && last.category() != Category.ID_REUSED) {
       String earlier =
-          firstUnanswered.why().equals(last.why()) ? "" : " Before that: " + firstUnanswered.why();
-      // A later refusal is not why the outcome is unknown.
-      boolean explains =
+          firstUnanswered.reason().equals(last.reason())
+              ? ""
+              : " Before that: " + firstUnanswered.reason();
+      // If the last attempt was only refused, report the cause of the unanswered attempt instead.
+      boolean lastCauseExplains =
           last.getCause() != null && !(last.getCause() instanceof HttpStatusException);
-      Throwable cause = explains ? last.getCause() : firstUnanswered.getCause();
-      return new OutcomeUnknownException(batchId, story + earlier, cause);
+      Throwable cause = lastCauseExplains ? last.getCause() : firstUnanswered.getCause();
+      return new OutcomeUnknownException(batchId, message + earlier, cause);
     }
     return switch (last.category()) {
-      case BUSY, LOST, UNAVAILABLE -> new StoreUnavailableException(story, last.getCause());
-      case GARBLED, BROKEN, REFUSED -> new StoreException(story, last.getCause());
-      case ID_REUSED, WRONG_STATE -> new BatchStateException(story);
-      case FUTURE_VERSION -> new IllegalArgumentException(story);
+      case BUSY, LOST, UNAVAILABLE -> new StoreUnavailableException(message, last.getCause());
+      case GARBLED, BROKEN, REFUSED -> new StoreException(message, last.getCause());
+      case ID_REUSED, WRONG_STATE -> new BatchStateException(message);
+      case FUTURE_VERSION -> new IllegalArgumentException(message);
       case HISTORY_EXPIRED -> (HistoryExpiredException) requireNonNull(last.getCause());
-      case DENIED -> new PermissionDeniedException(story);
+      case DENIED -> new PermissionDeniedException(message);
     };
   }
 }

@@ -13,19 +13,19 @@ import okhttp3.Response;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One call to the store. It is encoded once, and sent as often as it takes to get an answer.
+ * One call to the store. Its body is encoded once, and reused for every retry.
  *
- * @param changes the id of the batch that the call may change, or null if losing its reply is
- *     harmless
- * @param longPoll for how long the store may hold back its reply on purpose
- * @param streamed whether the reply may take any time, as long as data keeps arriving
+ * @param changedBatchId the id of the batch that the call may change, or null if losing the reply
+ *     is harmless
+ * @param longPoll how long the store may deliberately delay its reply
+ * @param streamed whether the reply may outlast the timeout, as long as data keeps arriving
  */
 record StoreCall<T>(
     Route route,
     HttpUrl url,
     @Nullable RequestBody body,
     ReplyReader<T> reader,
-    @Nullable String changes,
+    @Nullable String changedBatchId,
     Duration longPoll,
     boolean streamed) {
   private static final MediaType JSON = MediaType.get(HttpNames.JSON);
@@ -35,7 +35,7 @@ record StoreCall<T>(
     T read(Response response) throws IOException, RequestFailure;
   }
 
-  /** Returns a call with no message. If its route needs a body, it sends an empty JSON object. */
+  /** Returns a call without content. If the route needs a body, the body is an empty object. */
   static <T> StoreCall<T> of(Route route, HttpUrl url, ReplyReader<T> reader) {
     RequestBody body = route.hasBody() ? EMPTY_OBJECT : null;
     return new StoreCall<>(route, url, body, reader, null, Duration.ZERO, false);
@@ -46,12 +46,12 @@ record StoreCall<T>(
   }
 
   StoreCall<T> sending(Consumer<JsonOut> message) {
-    return new StoreCall<>(route, url, encode(message), reader, changes, longPoll, streamed);
+    return new StoreCall<>(route, url, encode(message), reader, changedBatchId, longPoll, streamed);
   }
 
   /** Sets the route's query parameter. */
   StoreCall<T> withParameter(Object value) {
-    return new StoreCall<>(route, urlWith(value), body, reader, changes, longPoll, streamed);
+    return new StoreCall<>(route, urlWith(value), body, reader, changedBatchId, longPoll, streamed);
   }
 
   StoreCall<T> changing(String batchId) {
@@ -59,11 +59,12 @@ record StoreCall<T>(
   }
 
   StoreCall<T> waiting(Duration wait) {
-    return new StoreCall<>(route, urlWith(wait.toMillis()), body, reader, changes, wait, streamed);
+    return new StoreCall<>(
+        route, urlWith(wait.toMillis()), body, reader, changedBatchId, wait, streamed);
   }
 
   StoreCall<T> streaming() {
-    return new StoreCall<>(route, url, body, reader, changes, longPoll, true);
+    return new StoreCall<>(route, url, body, reader, changedBatchId, longPoll, true);
   }
 
   @Override
@@ -75,7 +76,7 @@ record StoreCall<T>(
     return url.newBuilder().addQueryParameter(route.parameter(), parameter.toString()).build();
   }
 
-  /** The body is kept as bytes, because retries and signing interceptors read it again. */
+  /** Encodes the body as bytes, because retries and signing interceptors read it again. */
   private static RequestBody encode(Consumer<JsonOut> message) {
     return RequestBody.create(JsonOut.bytes(message), JSON);
   }

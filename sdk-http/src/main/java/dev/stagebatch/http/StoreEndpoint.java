@@ -8,9 +8,9 @@ import dev.stagebatch.internal.protocol.Route;
 import java.util.function.Supplier;
 import okhttp3.HttpUrl;
 
-/** Where a store is, and who asks. Its URLs hold no credentials, so they are safe to show. */
+/** A store's address and credentials. Its URLs hold no credentials, so they are safe to log. */
 final class StoreEndpoint {
-  /** The server's URL with {@link Route#PREFIX}. */
+  /** The server's base URL, followed by {@link Route#PREFIX}. */
   private final HttpUrl root;
 
   private final String storeName;
@@ -55,7 +55,7 @@ final class StoreEndpoint {
     return storeName;
   }
 
-  /** Starts a call to a route of this store. The ids fill the placeholders of the route's path. */
+  /** Builds a call to a route of this store. The ids fill the placeholders in the path. */
   <T> StoreCall<T> call(Route route, StoreCall.ReplyReader<T> reader, String... ids) {
     HttpUrl.Builder url = root.newBuilder();
     route.segmentsFor(storeName, ids).forEach(url::addPathSegment);
@@ -66,7 +66,7 @@ final class StoreEndpoint {
     try {
       return authorization.get();
     } catch (RuntimeException e) {
-      // The supplier's own message may quote a secret.
+      // The failure does not quote the supplier's message, which may contain a secret.
       throw new RequestFailure(
           RequestFailure.Category.REFUSED,
           "The token supplier gave no usable token; see the cause.",

@@ -1,4 +1,4 @@
-/** Connects to a store over HTTP. Start at {@link dev.stagebatch.http.MyClientProvider}. */
+/** The HTTP client of a store. Start with {@link dev.stagebatch.http.MyClientProvider}. */
 @NullMarked
 package dev.stagebatch.http;
 

@@ -32,6 +32,6 @@ class RetryAfterTest {
             .build();
 
     assertThat(RetryAfter.of(response)).hasSeconds(seconds);
-    assertThat(RetryAfter.of(RetryAfter.defuse(response))).hasSeconds(seconds);
+    assertThat(RetryAfter.of(RetryAfter.normalizeForOkHttp(response))).hasSeconds(seconds);
   }
 }

@@ -33,8 +33,8 @@ class RetryBudgetTest {
 
   @Test
   void theStoreMustAnswerWellBeforeAnAttemptIsGivenUp() {
-    assertThat(budget.silence()).isEqualTo(Duration.ofSeconds(10));
-    assertThat(budget.patienceMillis()).isEqualTo(5000);
+    assertThat(budget.idleTimeout()).isEqualTo(Duration.ofSeconds(10));
+    assertThat(budget.queueTimeoutMillis()).isEqualTo(5000);
   }
 
   private Set<Duration> pauses(int attempts) {
