@@ -1,17 +1,17 @@
 package dev.stagebatch.jdbc;
 
-/** How a branch has ended, compared with its batch. */
+/** How an XA branch ended. It should commit if its batch was applied, and roll back otherwise. */
 enum BranchOutcome {
-  /** This call has ended it as its batch ended. */
-  FOLLOWED,
-  /** It had already ended as its batch did. */
-  HAD_FOLLOWED,
-  /** It was rolled back although its batch was applied, or the reverse. */
+  /** This call committed or rolled back the branch, matching the batch's outcome. */
+  MATCHED,
+  /** The branch had already ended, in the way that matches the batch's outcome. */
+  ALREADY_MATCHED,
+  /** The branch was rolled back although its batch was applied, or the reverse. */
   OPPOSITE,
-  /** The database has committed a part of it, and rolled back the rest. */
+  /** The database committed part of the branch, and rolled back the rest. */
   MIXED,
-  /** The database has ended it, perhaps in answer to this call, and cannot tell in which way. */
+  /** The branch has ended, perhaps because of this call, but the database cannot say how. */
   UNCERTAIN,
-  /** It is not prepared any more, and the database cannot tell who ended it, or how. */
+  /** The branch is not listed as prepared, and the database cannot say who ended it, or how. */
   MISSING
 }

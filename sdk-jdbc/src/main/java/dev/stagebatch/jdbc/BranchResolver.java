@@ -17,12 +17,15 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Names one service's branches, and takes the prepared ones to the end that their batch has. */
+/**
+ * Creates the ids of one service's XA branches, and settles the prepared branches. To settle a
+ * branch is to commit it if the store applied its batch, and to roll it back otherwise.
+ */
 final class BranchResolver {
   private static final Logger LOG = LoggerFactory.getLogger(JointTransactions.class);
 
-  /** A branch is busy for a moment while someone else settles it. */
-  private static final int TRIES = 4;
+  /** Settling is retried, because a branch is briefly busy while another process settles it. */
+  private static final int MAX_TRIES = 4;
 
   private static final Duration PAUSE = Duration.ofMillis(50);
 
@@ -30,20 +33,20 @@ final class BranchResolver {
   private final StoreClient client;
   private final XaSessionPool pool;
 
-  /** Those whose block is still at work in this process. */
+  /** The branches that this process is committing right now. Recovery skips them. */
   private final Set<BranchXid> running = ConcurrentHashMap.newKeySet();
 
   /**
-   * The branches that this process could not settle. Each keeps its connection where closing that
-   * might decide the branch.
+   * The branches that this process could not settle. A branch keeps its connection open if closing
+   * the connection might roll the branch back.
    */
   private final Map<BranchXid, PreparedBranch> unsettled = new ConcurrentHashMap<>();
 
-  private volatile @Nullable String identity;
+  private volatile @Nullable String storeIdentity;
 
-  /** What to make of a branch that is {@linkplain BranchOutcome#MISSING missing}. */
+  /** Whether it is an error that a branch is {@linkplain BranchOutcome#MISSING missing}. */
   enum IfMissing {
-    /** There is an ordinary reason for it, such as a recovery that is known to be at work. */
+    /** A missing branch is expected, for example because a recovery may have settled it. */
     ACCEPT,
     REPORT
   }
@@ -58,12 +61,12 @@ final class BranchResolver {
     return name;
   }
 
-  BranchXid fresh() {
-    String known = identity;
-    return new BranchXid(BatchIds.generate(), known == null ? askIdentity() : known, name);
+  BranchXid newXid() {
+    String known = storeIdentity;
+    return new BranchXid(BatchIds.generate(), known == null ? fetchStoreIdentity() : known, name);
   }
 
-  /** Has recovery leave the branch alone until it is released. */
+  /** Makes this process's recovery skip the branch until {@link #release} is called. */
   void claim(BranchXid id) {
     running.add(id);
   }
@@ -72,57 +75,61 @@ final class BranchResolver {
     running.remove(id);
   }
 
-  /** Call it when another store has answered at the client's address. */
-  void forgetIdentity() {
-    identity = null;
+  /** Drops the cached identity. Call this when a different store answers at the same URL. */
+  void forgetStoreIdentity() {
+    storeIdentity = null;
   }
 
   /**
-   * Ends a branch as its batch has ended, and takes over its connection.
+   * Commits or rolls back a branch, and takes ownership of the branch's connection.
    *
-   * @return false if the branch had ended already
-   * @throws BatchStateException if the branch has ended otherwise than its batch, or may have
-   * @throws SQLException if the branch may still be prepared; it is then left to recovery
+   * @return false if the branch had already ended
+   * @throws BatchStateException if the branch's outcome differs, or may differ, from its batch's
+   * @throws SQLException if the branch may still be prepared; recovery must then settle it
    */
   boolean settle(PreparedBranch branch, boolean commit, IfMissing ifMissing) throws SQLException {
-    BranchOutcome end = finish(branch, commit);
+    BranchOutcome outcome = finish(branch, commit);
     unsettled.remove(branch.id());
     if (branch.session() != null) {
-      pool.give(branch.session());
+      pool.giveBack(branch.session());
     }
     String database =
-        switch (end) {
-          case FOLLOWED, HAD_FOLLOWED -> null;
+        switch (outcome) {
+          case MATCHED, ALREADY_MATCHED -> null;
           case OPPOSITE -> commit ? "has rolled back its side" : "has committed its side";
           case MIXED -> "has committed only a part of its side";
           case UNCERTAIN, MISSING -> "cannot tell whether it has committed its side";
         };
-    if (database == null || (end == BranchOutcome.MISSING && ifMissing == IfMissing.ACCEPT)) {
-      return end == BranchOutcome.FOLLOWED;
+    if (database == null || (outcome == BranchOutcome.MISSING && ifMissing == IfMissing.ACCEPT)) {
+      return outcome == BranchOutcome.MATCHED;
     }
     String message =
         "The store has %s batch %s, but the database %s. The branch is gone, so recover() cannot mend this. Do not run the block again: compare both sides, and correct them by hand."
             .formatted(commit ? "applied" : "not applied", branch.id().batchId(), database);
-    LOG.error(message); // A caller may take the exception for one that recovery will settle.
+    LOG.error(message); // Callers may mistake the exception for one that recovery will fix.
     throw new BatchStateException(message);
   }
 
-  /** Leaves a prepared branch to recovery, and takes over its connection. */
-  void leave(PreparedBranch branch) {
-    XaSession own = branch.session();
-    if (own != null) {
-      own.retire();
+  /** Records a prepared branch for a later recovery, and takes ownership of its connection. */
+  void leaveToRecovery(PreparedBranch branch) {
+    XaSession session = branch.session();
+    if (session != null) {
+      session.markNotReusable();
     }
     unsettled.put(
-        branch.id(), own == null || own.leavesPreparedBranches() ? branch.disconnect() : branch);
+        branch.id(),
+        session == null || session.branchSurvivesClose() ? branch.disconnect() : branch);
   }
 
-  /** Runs alone, since it uses the connections of unsettled branches. */
+  /**
+   * Settles every prepared branch of this service and store that this process is not committing.
+   * Recoveries run one at a time, because they share the connections of unsettled branches.
+   */
   synchronized int recover() throws SQLException {
     pool.checkOpen();
-    String store = askIdentity();
+    String store = fetchStoreIdentity();
     List<Exception> failures = new ArrayList<>();
-    List<String> forTheOperator = new ArrayList<>();
+    List<String> needManualRepair = new ArrayList<>();
     int settled = 0;
     for (PreparedBranch branch : listUnsettled()) {
       BranchXid id = branch.id();
@@ -131,14 +138,14 @@ final class BranchResolver {
           PreparedBranch latest = unsettled.getOrDefault(id, branch);
           settled += settle(latest, isApplied(latest), IfMissing.ACCEPT) ? 1 : 0;
         } catch (BatchStateException e) {
-          forTheOperator.add(e.getMessage());
+          needManualRepair.add(e.getMessage());
         } catch (SQLException | RuntimeException e) {
           failures.add(e);
         }
       }
     }
-    if (!forTheOperator.isEmpty()) {
-      failures.add(0, new BatchStateException(String.join("\n", forTheOperator)));
+    if (!needManualRepair.isEmpty()) {
+      failures.add(0, new BatchStateException(String.join("\n", needManualRepair)));
     }
     if (failures.isEmpty()) {
       return settled;
@@ -151,13 +158,13 @@ final class BranchResolver {
     throw (RuntimeException) first;
   }
 
-  /** Closes the connections that are held for nothing. The others must stay open. */
+  /** Closes the connections of branches that have ended. Prepared branches keep theirs open. */
   void close() {
     try {
       if (unsettled.values().stream().anyMatch(branch -> branch.session() != null)) {
         listUnsettled();
       }
-    } catch (SQLException unknownWhichAreSettled) { // They all stay open.
+    } catch (SQLException unknownWhichAreSettled) { // Every connection stays open.
     }
   }
 
@@ -174,7 +181,7 @@ final class BranchResolver {
     }
   }
 
-  /** Tries the branch's own connection, and then others. */
+  /** Ends the branch on its own connection if possible, and otherwise on pooled connections. */
   private BranchOutcome finish(PreparedBranch branch, boolean commit) throws SQLException {
     List<Exception> earlier = new ArrayList<>();
     try {
@@ -184,15 +191,19 @@ final class BranchResolver {
     } catch (SQLException | RuntimeException e) {
       earlier.add(e);
     }
-    leave(branch); // MariaDB lets no other connection end a branch while its own is open.
+    leaveToRecovery(branch); // MariaDB hands a branch over only once its connection closes.
     for (int tries = 1; ; tries++) {
       try {
-        BranchOutcome end = finishIfListed(branch, commit);
-        // A commit that fails may roll back, as XAER_RMERR says and a broken connection to H2 does.
-        boolean mayHaveLostIt = commit && !earlier.stream().allMatch(XaSession::isUnknownBranch);
-        return end == BranchOutcome.MISSING && mayHaveLostIt ? BranchOutcome.UNCERTAIN : end;
+        BranchOutcome outcome = finishIfListed(branch, commit);
+        // An earlier failed commit may have rolled the branch back. XAER_RMERR means exactly that,
+        // and H2 does so when its connection breaks.
+        boolean mayHaveRolledBack =
+            commit && !earlier.stream().allMatch(XaSession::isUnknownBranch);
+        return outcome == BranchOutcome.MISSING && mayHaveRolledBack
+            ? BranchOutcome.UNCERTAIN
+            : outcome;
       } catch (SQLException e) {
-        if (tries == TRIES) {
+        if (tries == MAX_TRIES) {
           SQLException failure = stillPrepared(branch, e);
           earlier.forEach(failure::addSuppressed);
           throw failure;
@@ -212,9 +223,9 @@ final class BranchResolver {
       PostgresTransactionId transaction = branch.transaction();
       return transaction == null
           ? BranchOutcome.MISSING
-          : transaction.findEnd(session.connection(), commit);
+          : transaction.findOutcome(session.connection(), commit);
     } finally {
-      pool.give(session);
+      pool.giveBack(session);
     }
   }
 
@@ -232,8 +243,8 @@ final class BranchResolver {
   }
 
   /**
-   * Lists the prepared branches, and lets go of those that someone else has ended. On PostgreSQL it
-   * lists the latter too, since the database can tell whether they ended rightly.
+   * Lists the prepared branches, and forgets unsettled branches that someone else has ended. On
+   * PostgreSQL those ended branches are listed too, because their outcome can still be checked.
    */
   private List<PreparedBranch> listUnsettled() throws SQLException {
     Map<BranchXid, PreparedBranch> known = new HashMap<>(unsettled);
@@ -250,13 +261,13 @@ final class BranchResolver {
       }
       return List.copyOf(listed.values());
     } finally {
-      pool.give(session);
+      pool.giveBack(session);
     }
   }
 
-  private String askIdentity() {
-    String asked = client.store().batches().identity().identity();
-    identity = asked;
-    return asked;
+  private String fetchStoreIdentity() {
+    String fetched = client.store().batches().identity().identity();
+    storeIdentity = fetched;
+    return fetched;
   }
 }

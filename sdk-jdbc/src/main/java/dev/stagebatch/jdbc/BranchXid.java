@@ -7,27 +7,27 @@ import java.util.Optional;
 import javax.transaction.xa.Xid;
 
 /**
- * The xid of one attempt. Its global id is the batch id, and its qualifier the store's identity and
- * then the name. All are ASCII, and each of the two fits XA's 64 bytes.
+ * The XA id of one attempt's branch. The global id is the batch id. The qualifier is the store's
+ * identity followed by the service's name. Both are ASCII, and fit XA's limit of 64 bytes.
  */
 record BranchXid(String batchId, String identity, String name) implements Xid {
-  /** "SBat". */
-  private static final int FORMAT = 0x53426174;
+  /** The ASCII bytes of "SBat". */
+  private static final int FORMAT_ID = 0x53426174;
 
   private static final int IDENTITY_CHARS = 32;
 
-  /** Returns nothing for another transaction manager's xid. */
+  /** Converts a driver's xid. Returns empty if another transaction manager created the xid. */
   static Optional<BranchXid> of(Xid xid) {
-    return xid.getFormatId() == FORMAT
+    return xid.getFormatId() == FORMAT_ID
         ? of(xid.getGlobalTransactionId(), xid.getBranchQualifier())
         : Optional.empty();
   }
 
-  /** Reads an xid as PostgreSQL's driver spells it: the format, and both parts in Base64. */
+  /** Parses an xid in pgjdbc's form: {@code formatId_base64(globalId)_base64(qualifier)}. */
   static Optional<BranchXid> ofPostgresGid(String gid) {
     String[] parts = gid.split("_", -1);
     try {
-      return parts.length == 3 && Integer.parseInt(parts[0]) == FORMAT
+      return parts.length == 3 && Integer.parseInt(parts[0]) == FORMAT_ID
           ? of(Base64.getDecoder().decode(parts[1]), Base64.getDecoder().decode(parts[2]))
           : Optional.empty();
     } catch (IllegalArgumentException notAnXid) {
@@ -48,7 +48,7 @@ record BranchXid(String batchId, String identity, String name) implements Xid {
 
   @Override
   public int getFormatId() {
-    return FORMAT;
+    return FORMAT_ID;
   }
 
   @Override

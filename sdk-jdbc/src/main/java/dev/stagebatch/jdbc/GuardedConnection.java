@@ -21,12 +21,12 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The connection that a block is given. Neither it nor anything that it hands out can end the
- * transaction, or works after the block.
+ * Wraps the JDBC connection that a transaction block receives. The wrapper, its statements and its
+ * result sets refuse to end the transaction, and stop working when the block returns.
  */
 final class GuardedConnection implements AutoCloseable {
-  /** What has a way back to its connection. */
-  private static final Set<Class<?>> WRAPPED =
+  /** These types are wrapped too, because callers could reach the real connection via them. */
+  private static final Set<Class<?>> WRAPPED_TYPES =
       Set.of(
           Statement.class,
           PreparedStatement.class,
@@ -34,11 +34,13 @@ final class GuardedConnection implements AutoCloseable {
           ResultSet.class,
           DatabaseMetaData.class);
 
-  /** Comments, and text in any kind of quotes. */
-  private static final Pattern NO_CODE =
+  private static final Pattern COMMENTS_AND_LITERALS =
       Pattern.compile("(?s)--[^\\n]*+|/\\*.*?\\*/|'[^']*+'|\"[^\"]*+\"|(\\$\\w*+\\$).*?\\1");
 
-  /** END may also close a procedure's block, so it counts only at the start. */
+  /**
+   * Matches SQL that ends a transaction. END matches only at the start of the text, because a later
+   * END may close a block in a procedure.
+   */
   private static final Pattern ENDING_SQL =
       Pattern.compile(
           "(?i)^\\s*+end\\b|(^|;)\\s*+(commit|abort|prepare\\s+transaction|rollback(?![^;]*\\bto\\b))\\b");
@@ -47,7 +49,7 @@ final class GuardedConnection implements AutoCloseable {
   private final Connection connection;
   private final Set<Statement> unclosed =
       Collections.synchronizedSet(Collections.newSetFromMap(new IdentityHashMap<>()));
-  private volatile boolean isOver;
+  private volatile boolean blockEnded;
 
   GuardedConnection(XaSession session) {
     this.session = session;
@@ -60,12 +62,12 @@ final class GuardedConnection implements AutoCloseable {
 
   @Override
   public void close() {
-    isOver = true;
+    blockEnded = true;
     for (Statement statement : List.copyOf(unclosed)) {
       try {
         statement.close();
       } catch (SQLException e) {
-        session.retire();
+        session.markNotReusable();
       }
     }
   }
@@ -89,7 +91,7 @@ final class GuardedConnection implements AutoCloseable {
           "prepareStatement",
           "prepareCall" ->
           first instanceof String sql
-              && ENDING_SQL.matcher(NO_CODE.matcher(sql).replaceAll(" ")).find();
+              && ENDING_SQL.matcher(COMMENTS_AND_LITERALS.matcher(sql).replaceAll(" ")).find();
       default -> false;
     };
   }
@@ -108,11 +110,11 @@ final class GuardedConnection implements AutoCloseable {
       String name = method.getName();
       if (method.getDeclaringClass() == Object.class) {
         return name.equals("equals") ? proxy == arguments[0] : call(method, arguments);
-      } else if (name.equals("close") && (isOver || target instanceof Connection)) {
-        return null; // libraries close what they are given, and so does try-with-resources
-      } else if (isOver && name.equals("isClosed")) {
+      } else if (name.equals("close") && (blockEnded || target instanceof Connection)) {
+        return null; // harmless, as libraries and try-with-resources close what they are given
+      } else if (blockEnded && name.equals("isClosed")) {
         return true;
-      } else if (isOver) {
+      } else if (blockEnded) {
         throw new SQLException(
             "This connection ended with its block. Use it, and read its results, inside the block.",
             "08003");
@@ -120,12 +122,12 @@ final class GuardedConnection implements AutoCloseable {
         throw new SQLException(
             "A block cannot end its joint transaction's side in the database. Return to commit both sides, or throw to roll both back.",
             "2D000");
-      } else if (name.equals("setTransactionIsolation")) { // H2 would commit
+      } else if (name.equals("setTransactionIsolation")) { // H2 would commit on this call
         throw new SQLException(
             "The transaction has begun, so its isolation cannot be set here. Set it on the data source or, on PostgreSQL, with SET TRANSACTION as the first statement.",
             "25001");
       } else if (name.equals("setAutoCommit")) {
-        return null; // it is off already, but a driver may refuse even that
+        return null; // auto-commit is already off, but a driver may refuse even this call
       } else if (name.equals("getAutoCommit")) {
         return false; // MariaDB's driver reports the setting that applies outside the branch
       } else if (name.equals("unwrap") && ((Class<?>) arguments[0]).isInstance(proxy)) {
@@ -137,7 +139,7 @@ final class GuardedConnection implements AutoCloseable {
     private @Nullable Object forward(Method method, Object[] arguments) throws Throwable {
       String name = method.getName();
       if (target instanceof Connection && name.startsWith("set") && !name.equals("setSavepoint")) {
-        session.retire();
+        session.markNotReusable();
       } else if (name.equals("close")) {
         unclosed.remove(target);
       }
@@ -148,7 +150,7 @@ final class GuardedConnection implements AutoCloseable {
       Class<?> type = method.getReturnType();
       return type == Connection.class
           ? connection
-          : result != null && WRAPPED.contains(type) ? wrap(type, result) : result;
+          : result != null && WRAPPED_TYPES.contains(type) ? wrap(type, result) : result;
     }
 
     private @Nullable Object call(Method method, Object[] arguments) throws Throwable {

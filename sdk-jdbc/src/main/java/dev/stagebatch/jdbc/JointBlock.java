@@ -6,13 +6,13 @@ import java.sql.SQLException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The work of a joint transaction. It may run several times, and only its last run takes effect.
+ * The code of a joint transaction. It may run several times, and only its last run takes effect.
  *
- * @param <R> its result
- * @param <X> the checked exception of its own that it may throw
+ * @param <R> the type of the block's result
+ * @param <X> a checked exception that the block may throw, besides {@link SQLException}
  */
 @FunctionalInterface
 public interface JointBlock<R extends @Nullable Object, X extends Exception> {
-  /** Reads and writes both sides. Neither argument works once this has returned. */
+  /** Reads and writes the store and the database. Both arguments work only during this call. */
   R run(Transaction tx, Connection connection) throws X, SQLException;
 }

@@ -13,9 +13,12 @@ import javax.sql.XADataSource;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Makes a transaction block and a JDBC transaction atomic. The database's side is prepared as an XA
- * branch, and the outcome of the block's batch then decides it. It is thread-safe, and pools its
- * connections: make one and share it. Call {@link #recover()} at start-up, and from time to time.
+ * Runs a transaction block and a JDBC transaction so that both are applied or neither is. The
+ * database first prepares its work as an XA transaction, called a <em>branch</em>. The branch is
+ * then committed if the store applies the block's batch, and rolled back otherwise.
+ *
+ * <p>This class is thread-safe and pools connections, so create one instance and share it. Call
+ * {@link #recover()} at start-up, and then about once a minute.
  */
 public final class JointTransactions implements AutoCloseable {
   private final StoreClient client;
@@ -29,65 +32,66 @@ public final class JointTransactions implements AutoCloseable {
   }
 
   /**
-   * Joins a store and a database, without calling either.
+   * Creates an instance for a store and a database, without contacting either.
    *
-   * @param name marks the branches as this service's, so keep it across restarts: 1 to 32 letters,
-   *     digits, {@code _}, {@code -}, {@code .} or {@code :}
-   * @throws IllegalArgumentException for another name, or a client that does not come straight from
-   *     {@code createClient()}
+   * @param name identifies this service's branches during recovery, so keep it across restarts. It
+   *     has 1 to 32 letters, digits, {@code _}, {@code -}, {@code .} or {@code :}.
+   * @throws IllegalArgumentException if the name is invalid, or the client does not come directly
+   *     from {@code createClient()}
    */
   public static JointTransactions of(String name, MyClient client, XADataSource database) {
-    if (!(requireNonNull(client, "client") instanceof StoreClient plain)) {
+    if (!(requireNonNull(client, "client") instanceof StoreClient storeClient)) {
       throw new IllegalArgumentException(
           "JointTransactions sends the block's batch itself, so it needs a client straight from createClient(), and not a "
               + client.getClass().getName()
               + ".");
     }
     return new JointTransactions(
-        Limits.checkBranchName(name), plain, requireNonNull(database, "database"));
+        Limits.checkBranchName(name), storeClient, requireNonNull(database, "database"));
   }
 
   /**
-   * Runs the block, and applies its writes to both sides or to neither. After a conflict in the
-   * store, both are rolled back and the block runs again. For a moment, one side may be visible
-   * before the other. Any other {@link StoreException} than the one below means that neither side
-   * was applied.
+   * Runs the block, and applies its writes to both the store and the database, or to neither. After
+   * a conflict in the store, both sides are rolled back and the block runs again. Readers may
+   * briefly see one side's changes before the other's. Every {@link StoreException} except {@link
+   * OutcomeUnknownException} means that neither side was applied.
    *
-   * @throws X the block's own exception; neither side was applied
+   * @throws X if the block throws it; neither side was applied
    * @throws SQLException if the database fails before the batch is sent; neither side was applied
-   * @throws OutcomeUnknownException if either side fails later; the branch keeps its locks until
-   *     {@link #recover()} settles it. Also if someone else has ended the branch otherwise than its
-   *     batch, or may have: the message then says which side was applied, and no recovery mends it
+   * @throws OutcomeUnknownException if either side fails later. The branch then keeps its locks
+   *     until {@link #recover()} ends it. Also thrown if someone else has ended the branch, so that
+   *     the two sides differ or may differ. The message then says which side was applied, and you
+   *     must correct the data manually.
    */
   public <R extends @Nullable Object, X extends Exception> R execute(JointBlock<R, X> block)
       throws X, SQLException {
     requireNonNull(block, "block");
-    XaParticipant run = new XaParticipant(client, pool, branches);
+    XaParticipant participant = new XaParticipant(client, pool, branches);
     try {
-      return client.blocks().<R, Exception>run(tx -> run.attempt(block, tx), run);
+      return client.blocks().<R, Exception>run(tx -> participant.attempt(block, tx), participant);
     } catch (XaParticipant.NotPreparedException e) {
       throw e.reason();
     } catch (SQLException | RuntimeException e) {
       throw e;
     } catch (Exception e) {
       @SuppressWarnings("unchecked") // the block throws nothing else that is checked
-      X own = (X) e;
-      throw own;
+      X fromBlock = (X) e;
+      throw fromBlock;
     }
   }
 
   /**
-   * Commits or rolls back each prepared branch of this name and store, as its batch has ended. A
-   * batch that has not arrived is discarded first. That is safe beside running blocks: one in
-   * another process may have to run again. A failure on one branch is thrown once all the others
-   * have been tried.
+   * Ends the prepared branches that have this instance's name and store. A branch is committed if
+   * its batch was applied, and rolled back otherwise. A batch that has not arrived is discarded
+   * first, so it can never be applied. Calling this while blocks run is safe, though a block in
+   * another process may have to run again. If one branch fails, the others are still tried.
    *
-   * @return how many branches it settled
-   * @throws BatchStateException naming the branches that need a person: those older than the
-   *     store's retention, and those that have ended otherwise than their batch, or may have
-   * @throws StoreException if the store does not answer; call this again
+   * @return the number of branches that this call ended
+   * @throws BatchStateException if branches need manual repair, because they are older than the
+   *     store's retention, or their outcome may differ from their batch's. The message names them.
+   * @throws StoreException if the store does not answer; call this method again
    * @throws SQLException if the database fails, or a branch belongs to another database role; call
-   *     this again, as that role
+   *     this method again, as the role that owns the branch
    */
   public int recover() throws SQLException {
     return branches.recover();

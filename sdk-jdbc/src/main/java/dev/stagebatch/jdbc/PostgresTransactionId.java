@@ -8,23 +8,24 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * PostgreSQL's own name for a branch, under which it remembers how the branch ended. The {@code
- * txid_} functions are {@code pg_xact_status} and its kin, by the names that versions before 13
- * know too.
+ * PostgreSQL's transaction id for a branch, with which the branch's outcome can be looked up later.
+ * The queries use the {@code txid_} functions, because versions before 13 lack their successors,
+ * such as {@code pg_xact_status}.
  *
- * @param id 0 if the transaction has written nothing
- * @param serverStart tells servers apart: after a failover, the id may name another transaction
+ * @param id the transaction id, or 0 if the transaction has written nothing
+ * @param serverStart the server's start time. After a failover, the same id may belong to another
+ *     transaction, so the id is trusted only while this time is unchanged.
  */
 record PostgresTransactionId(long id, long serverStart, String owner) {
   private static final String SERVER_START =
       "(extract(epoch FROM pg_postmaster_start_time()) * 1000000)::bigint";
 
-  /** The view has only the low 32 bits of an id. The next id to be assigned supplies the rest. */
-  private static final String PREPARED =
+  /** pg_prepared_xacts has only an id's low 32 bits. The next unassigned id gives the rest. */
+  private static final String LIST_PREPARED =
       "SELECT next + (transaction::text::bigint - next)::bit(32)::int, %s, owner, gid FROM pg_prepared_xacts, txid_snapshot_xmax(txid_current_snapshot()) next WHERE database = current_database()"
           .formatted(SERVER_START);
 
-  /** Throws if the connection's transaction has failed. */
+  /** Returns the id of the connection's transaction, or throws if that transaction has failed. */
   static PostgresTransactionId current(Connection connection) throws SQLException {
     String sql = "SELECT txid_current_if_assigned(), " + SERVER_START + ", current_user";
     try (Statement statement = connection.createStatement();
@@ -34,11 +35,11 @@ record PostgresTransactionId(long id, long serverStart, String owner) {
     }
   }
 
-  /** Lists the prepared branches of every role. The driver lists only those of its own. */
+  /** Lists the prepared branches of every role. The driver lists only the current role's. */
   static List<PreparedBranch> prepared(Connection connection) throws SQLException {
     List<PreparedBranch> branches = new ArrayList<>();
     try (Statement statement = connection.createStatement();
-        ResultSet rows = statement.executeQuery(PREPARED)) {
+        ResultSet rows = statement.executeQuery(LIST_PREPARED)) {
       while (rows.next()) {
         PostgresTransactionId transaction = read(rows);
         BranchXid.ofPostgresGid(rows.getString("gid"))
@@ -48,10 +49,10 @@ record PostgresTransactionId(long id, long serverStart, String owner) {
     return branches;
   }
 
-  /** Tells how this transaction has ended, given that it is no longer prepared. */
-  BranchOutcome findEnd(Connection connection, boolean commit) throws SQLException {
+  /** Looks up how this transaction ended. Call this only once it is not listed as prepared. */
+  BranchOutcome findOutcome(Connection connection, boolean commit) throws SQLException {
     if (id == 0) {
-      return BranchOutcome.HAD_FOLLOWED;
+      return BranchOutcome.ALREADY_MATCHED;
     }
     String sql = "SELECT txid_status(" + id + ") WHERE " + SERVER_START + " = " + serverStart;
     try (Statement statement = connection.createStatement();
@@ -61,7 +62,7 @@ record PostgresTransactionId(long id, long serverStart, String owner) {
       if (!isCommitted && !"aborted".equals(status)) {
         return BranchOutcome.MISSING;
       }
-      return isCommitted == commit ? BranchOutcome.HAD_FOLLOWED : BranchOutcome.OPPOSITE;
+      return isCommitted == commit ? BranchOutcome.ALREADY_MATCHED : BranchOutcome.OPPOSITE;
     }
   }
 

@@ -3,10 +3,10 @@ package dev.stagebatch.jdbc;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A branch that is prepared, or may be.
+ * An XA branch that is prepared, or may be.
  *
- * @param session the connection that prepared it, if this process still has that open
- * @param transaction what PostgreSQL knows it as; null on any other database
+ * @param session the connection that prepared the branch, or null unless this process has it open
+ * @param transaction PostgreSQL's id for the branch, or null on any other database
  */
 record PreparedBranch(
     BranchXid id, @Nullable XaSession session, @Nullable PostgresTransactionId transaction) {

@@ -22,21 +22,21 @@ import java.util.Objects;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The database's side of one block: a branch for each attempt, which ends as that one's batch. */
+/** The database's side of a joint transaction. Each attempt of the block gets its own branch. */
 final class XaParticipant implements TransactionParticipant {
-  private static final String RECOVER =
+  private static final String RECOVERY_ADVICE =
       " Its branch in the database stays prepared, with its locks, until JointTransactions.recover() settles both sides.";
 
   private final StoreClient client;
   private final XaSessionPool pool;
   private final BranchResolver branches;
 
-  /** The attempt's branch, until it is prepared or rolled back. */
+  /** The current attempt's branch, or null once that branch is prepared or rolled back. */
   private @Nullable OpenBranch open;
 
   private record OpenBranch(BranchXid id, XaSession session) {}
 
-  /** Carries the database's refusal out through the store's loop of attempts. */
+  /** Carries an {@link SQLException} from the prepare step through the client's retry loop. */
   static final class NotPreparedException extends RuntimeException {
     private static final long serialVersionUID = 1;
 
@@ -58,31 +58,31 @@ final class XaParticipant implements TransactionParticipant {
   <R extends @Nullable Object, X extends Exception> R attempt(
       JointBlock<R, X> block, Transaction tx) throws X, SQLException {
     pool.checkOpen();
-    BranchXid id = branches.fresh();
+    BranchXid id = branches.newXid();
     XaSession session = pool.take();
     open = new OpenBranch(id, session);
     session.start(id);
-    try (GuardedConnection lent = new GuardedConnection(session)) {
-      return block.run(tx, lent.connection());
+    try (GuardedConnection guarded = new GuardedConnection(session)) {
+      return block.run(tx, guarded.connection());
     }
   }
 
   @Override
   public Status commit(Batch batch) {
-    OpenBranch own = requireNonNull(open);
-    branches.claim(own.id);
+    OpenBranch current = requireNonNull(open);
+    branches.claim(current.id);
     try {
-      PreparedBranch branch = own.session.checkNotAborted(own.id);
+      PreparedBranch branch = current.session.checkNotAborted(current.id);
       open = null;
-      if (prepareOrRollBack(branch, own.session)) {
-        return conflictIfDiscarded(own.id, sendAndSettle(branch, batch));
+      if (prepareOrRollBack(branch, current.session)) {
+        return conflictIfDiscarded(current.id, sendAndSettle(branch, batch));
       }
-      pool.give(own.session);
-      return conflictIfDiscarded(own.id, send(own.id, batch));
+      pool.giveBack(current.session);
+      return conflictIfDiscarded(current.id, send(current.id, batch));
     } catch (SQLException e) {
       throw new NotPreparedException(e);
     } finally {
-      branches.release(own.id);
+      branches.release(current.id);
     }
   }
 
@@ -99,12 +99,12 @@ final class XaParticipant implements TransactionParticipant {
     open = null;
     if (branch != null) {
       branch.session.abandon(branch.id);
-      pool.give(branch.session);
+      pool.giveBack(branch.session);
     }
   }
 
-  /** A prepare whose answer was lost may have succeeded. */
   private boolean prepareOrRollBack(PreparedBranch branch, XaSession session) throws SQLException {
+    // A prepare that throws may still have succeeded, so the branch is rolled back explicitly.
     try {
       return session.prepare(branch.id());
     } catch (SQLException | RuntimeException e) {
@@ -113,7 +113,7 @@ final class XaParticipant implements TransactionParticipant {
       } catch (SQLException leftToRecovery) {
         e.addSuppressed(leftToRecovery);
       } catch (BatchStateException sidesDiffer) {
-        throw unknown(branch, sidesDiffer, e);
+        throw outcomeUnknown(branch, sidesDiffer, e);
       }
       throw e;
     }
@@ -124,14 +124,15 @@ final class XaParticipant implements TransactionParticipant {
     try {
       status = send(branch.id(), batch);
     } catch (OutcomeUnknownException e) {
-      branches.leave(branch);
-      throw unknown(branch, "The store did not answer.", e);
-    } catch (StoreException | IllegalStateException notApplied) { // the latter from a closed client
+      branches.leaveToRecovery(branch);
+      throw outcomeUnknown(branch, "The store did not answer.", e);
+    } catch (StoreException | IllegalStateException notApplied) {
+      // The IllegalStateException comes from a closed client.
       settle(branch, false, IfMissing.REPORT);
       throw notApplied;
     } catch (RuntimeException | Error e) {
-      branches.leave(branch);
-      throw unknown(branch, "Sending it failed.", e);
+      branches.leaveToRecovery(branch);
+      throw outcomeUnknown(branch, "Sending it failed.", e);
     }
     settle(
         branch,
@@ -146,7 +147,7 @@ final class XaParticipant implements TransactionParticipant {
     Status status;
     try {
       status = client.commit(id.batchId(), new Batch(batch.operations(), guards));
-    } catch (BatchStateException refused) { // a staged batch is told of a discard in this way
+    } catch (BatchStateException refused) { // a staged batch throws this if it was discarded
       status =
           client
               .store()
@@ -157,7 +158,7 @@ final class XaParticipant implements TransactionParticipant {
     }
     if (status.outcome() instanceof Outcome.Conflicted conflicted
         && conflicted.contended().contains(store.contended())) {
-      branches.forgetIdentity();
+      branches.forgetStoreIdentity();
     }
     return status;
   }
@@ -166,7 +167,7 @@ final class XaParticipant implements TransactionParticipant {
     return Outcome.Discarded.BY_CLIENT.equals(status.outcome());
   }
 
-  /** A batch that a recovery has discarded counts as a conflict, so that its block runs again. */
+  /** Reports a batch that a recovery discarded as a conflict, so that the block runs again. */
   private static Status conflictIfDiscarded(BranchXid id, Status status) {
     return isDiscardedByRecovery(status)
         ? Status.finished(
@@ -180,9 +181,9 @@ final class XaParticipant implements TransactionParticipant {
     try {
       branches.settle(branch, commit, ifMissing);
     } catch (BatchStateException sidesDiffer) {
-      throw unknown(branch, sidesDiffer, null);
+      throw outcomeUnknown(branch, sidesDiffer, null);
     } catch (SQLException | RuntimeException e) {
-      throw unknown(
+      throw outcomeUnknown(
           branch,
           "The store has %s it, but the database has not followed."
               .formatted(commit ? "applied" : "not applied"),
@@ -190,15 +191,15 @@ final class XaParticipant implements TransactionParticipant {
     }
   }
 
-  /** Every other exception would tell the caller that nothing was applied, and invite a retry. */
-  private static OutcomeUnknownException unknown(
+  private static OutcomeUnknownException outcomeUnknown(
       PreparedBranch branch, BatchStateException sidesDiffer, @Nullable Throwable cause) {
+    // Any other exception would tell the caller that nothing was applied, and invite a retry.
     return new OutcomeUnknownException(
         branch.id().batchId(), requireNonNull(sidesDiffer.getMessage()), cause);
   }
 
-  private static OutcomeUnknownException unknown(
-      PreparedBranch branch, String why, Throwable cause) {
-    return new OutcomeUnknownException(branch.id().batchId(), why + RECOVER, cause);
+  private static OutcomeUnknownException outcomeUnknown(
+      PreparedBranch branch, String reason, Throwable cause) {
+    return new OutcomeUnknownException(branch.id().batchId(), reason + RECOVERY_ADVICE, cause);
   }
 }

@@ -16,14 +16,14 @@ import javax.transaction.xa.XAResource;
 import javax.transaction.xa.Xid;
 import org.jspecify.annotations.Nullable;
 
-/** One physical connection, with XA's steps in JDBC's terms and each driver's traps. */
+/** One XA connection. It reports XA errors as SQLExceptions, and works around driver quirks. */
 final class XaSession {
-  private static final int CHECK_SECONDS = 5;
+  private static final int VALIDATION_TIMEOUT_SECONDS = 5;
 
-  /** PostgreSQL's codes for prepared transactions that are switched off, and used up. */
-  private static final Set<String> NO_ROOM_TO_PREPARE = Set.of("55000", "53200");
+  /** PostgreSQL's SQL states for "prepared transactions are disabled" and "too many of them". */
+  private static final Set<String> CANNOT_PREPARE_STATES = Set.of("55000", "53200");
 
-  /** MariaDB's answer for a branch that has changed nothing, once its own connection is closed. */
+  /** MariaDB's error on ending a branch that wrote nothing and whose connection has closed. */
   private static final int MARIADB_EMPTY_BRANCH = 1402;
 
   private static final long MARIADB_DISCONNECT_MILLIS = 100;
@@ -32,22 +32,22 @@ final class XaSession {
   private final XAConnection physical;
   private final XAResource resource;
 
-  /** The only handle: closing one, or taking another, rolls back. */
+  /** The handle is fetched once, because closing it or fetching another rolls the branch back. */
   private final Connection connection;
 
   private final boolean isPostgres;
   private final boolean isH2;
 
-  /** From version 10.5 on. Earlier ones roll a prepared branch back with its connection. */
+  /** True only for MariaDB 10.5 or later. Older versions lose a prepared branch on disconnect. */
   private final boolean isMariaDb;
 
   private volatile boolean isReusable = true;
 
-  /** Whether H2 listed this connection's branch once it was prepared. It omits an empty one. */
+  /** Whether H2 listed this connection's branch after the prepare. H2 omits empty branches. */
   private volatile boolean wasListedByH2;
 
-  /** The failure with which the database has rolled back the open branch. */
-  private volatile @Nullable SQLException rolledBack;
+  /** The error that made the database roll back the open branch, or null if there was none. */
+  private volatile @Nullable SQLException rollbackCause;
 
   private XaSession(XAConnection physical) throws SQLException {
     this.physical = physical;
@@ -77,13 +77,13 @@ final class XaSession {
     return connection;
   }
 
-  /** Tells whether a prepared branch is known to outlive this. H2 rolls it back on close. */
-  boolean leavesPreparedBranches() {
+  /** Returns whether a prepared branch is known to outlive this connection. H2 rolls it back. */
+  boolean branchSurvivesClose() {
     return isPostgres || isMariaDb;
   }
 
-  /** Keeps it out of the pool, since its state may not be what the next block expects. */
-  void retire() {
+  /** Keeps this session out of the pool, because its state could surprise the next block. */
+  void markNotReusable() {
     isReusable = false;
   }
 
@@ -93,14 +93,14 @@ final class XaSession {
 
   boolean isAlive() {
     try {
-      return connection.isValid(CHECK_SECONDS);
+      return connection.isValid(VALIDATION_TIMEOUT_SECONDS);
     } catch (SQLException e) {
       return false;
     }
   }
 
   void start(BranchXid id) throws SQLException {
-    rolledBack = null;
+    rollbackCause = null;
     try {
       setAutoCommitOnPostgres(false);
       resource.start(id, XAResource.TMNOFLAGS);
@@ -109,32 +109,31 @@ final class XaSession {
     }
   }
 
-  /** Rolls back a branch that is not prepared. If that fails, closing the connection does it. */
+  /** Rolls back an unprepared branch. If that fails, closing the connection will roll it back. */
   void abandon(BranchXid id) {
     try {
       resource.end(id, XAResource.TMFAIL);
       resource.rollback(id);
       setAutoCommitOnPostgres(true);
     } catch (XAException | SQLException | RuntimeException e) {
-      retire();
+      markNotReusable();
     }
   }
 
-  /**
-   * Class 40, such as a deadlock, rolls all back. Only on PostgreSQL can a savepoint outlive it.
-   */
   void noteFailure(SQLException failure) {
+    // An SQL state of class 40, such as a deadlock, rolls back the whole transaction. Only
+    // PostgreSQL can recover through a savepoint, so checkNotAborted asks that database directly.
     if (!isPostgres && String.valueOf(failure.getSQLState()).startsWith("40")) {
-      rolledBack = failure;
+      rollbackCause = failure;
     }
   }
 
   /**
-   * Returns the open branch, unless its transaction has failed: a database would report success for
-   * preparing what is left of that.
+   * Returns the open branch, or throws if its transaction has failed. Without this check, the
+   * database would report success for preparing a transaction that has lost its writes.
    */
   PreparedBranch checkNotAborted(BranchXid id) throws SQLException {
-    SQLException failure = rolledBack;
+    SQLException failure = rollbackCause;
     PostgresTransactionId transaction = null;
     try {
       transaction = isPostgres ? PostgresTransactionId.current(connection) : null;
@@ -151,7 +150,7 @@ final class XaSession {
     return new PreparedBranch(id, this, transaction);
   }
 
-  /** Returns false if the branch has only read, and is over. */
+  /** Prepares the branch. Returns false if the branch was read-only, and so has already ended. */
   boolean prepare(BranchXid id) throws SQLException {
     try {
       resource.end(id, XAResource.TMSUCCESS);
@@ -162,7 +161,7 @@ final class XaSession {
       return isPrepared;
     } catch (XAException e) {
       SQLException failure = failure("prepare its side, so neither side was applied", e);
-      throw isPostgres && NO_ROOM_TO_PREPARE.contains(String.valueOf(failure.getSQLState()))
+      throw isPostgres && CANNOT_PREPARE_STATES.contains(String.valueOf(failure.getSQLState()))
           ? new SQLException(
               failure.getMessage()
                   + "\nSet max_prepared_transactions to at least max_connections, and restart PostgreSQL.",
@@ -173,14 +172,14 @@ final class XaSession {
   }
 
   /**
-   * Commits or rolls back a prepared branch. H2 ends another connection's branch only straight
-   * after it has been {@link #prepared listed}.
+   * Commits or rolls back a prepared branch. To end another connection's branch on H2, call {@link
+   * #prepared} immediately before this method.
    *
    * @throws SQLException if the branch may still be prepared
    */
   BranchOutcome finish(BranchXid id, boolean commit) throws SQLException {
-    if (wasListedByH2 && !prepared().containsKey(id)) { // H2 would report success for either step
-      retire();
+    if (wasListedByH2 && !prepared().containsKey(id)) { // H2 would falsely report success
+      markNotReusable();
       return BranchOutcome.MISSING;
     }
     try {
@@ -189,22 +188,23 @@ final class XaSession {
       } else {
         resource.rollback(id);
       }
-      return BranchOutcome.FOLLOWED;
+      return BranchOutcome.MATCHED;
     } catch (XAException e) {
-      return endAfter(e, id, commit);
+      return outcomeAfterError(e, id, commit);
     }
   }
 
-  private BranchOutcome endAfter(XAException e, BranchXid id, boolean commit) throws SQLException {
+  private BranchOutcome outcomeAfterError(XAException e, BranchXid id, boolean commit)
+      throws SQLException {
     SQLException failure = failure(commit ? "commit a branch" : "roll back a branch", e);
     if (e.errorCode >= XAException.XA_RBBASE && e.errorCode <= XAException.XA_RBEND) {
       boolean isEmpty = isMariaDb && failure.getErrorCode() == MARIADB_EMPTY_BRANCH;
-      return commit && !isEmpty ? BranchOutcome.OPPOSITE : BranchOutcome.FOLLOWED;
+      return commit && !isEmpty ? BranchOutcome.OPPOSITE : BranchOutcome.MATCHED;
     }
     BranchOutcome heuristic =
         switch (e.errorCode) {
-          case XAException.XA_HEURCOM -> commit ? BranchOutcome.FOLLOWED : BranchOutcome.OPPOSITE;
-          case XAException.XA_HEURRB -> commit ? BranchOutcome.OPPOSITE : BranchOutcome.FOLLOWED;
+          case XAException.XA_HEURCOM -> commit ? BranchOutcome.MATCHED : BranchOutcome.OPPOSITE;
+          case XAException.XA_HEURRB -> commit ? BranchOutcome.OPPOSITE : BranchOutcome.MATCHED;
           case XAException.XA_HEURMIX -> BranchOutcome.MIXED;
           case XAException.XA_HEURHAZ -> BranchOutcome.UNCERTAIN;
           default -> throw failure;
@@ -212,14 +212,12 @@ final class XaSession {
     try {
       resource.forget(id);
     } catch (XAException notForgotten) {
-      // The branch stays listed, so the next recovery gets the same answer and tries again.
+      // The branch stays listed, so the next recovery sees the same outcome and calls forget again.
     }
     return heuristic;
   }
 
-  /**
-   * Tells whether a step has failed only because it did not find the branch, or could not have it.
-   */
+  /** Returns whether an XA call failed only because the branch was unknown or held elsewhere. */
   static boolean isUnknownBranch(Exception failure) {
     return failure instanceof SQLException sql
         && sql.getCause() instanceof XAException xa
@@ -245,9 +243,9 @@ final class XaSession {
   }
 
   /**
-   * MariaDB hands a closed connection's branch over in two steps. If another connection commits the
-   * branch between them, MariaDB reports success and commits nothing. Nothing shows when the second
-   * step is done, so this waits, even if the thread is interrupted.
+   * Closes a connection that has a prepared branch. MariaDB detaches the branch in two steps. If
+   * another connection commits between those steps, MariaDB reports success but commits nothing.
+   * The second step cannot be observed, so this method waits a fixed time, ignoring interrupts.
    */
   void closeWithBranch() {
     close();
@@ -266,19 +264,19 @@ final class XaSession {
     try {
       physical.close();
     } catch (SQLException e) {
-      // It is broken, which is as good as closed.
+      // A connection that fails to close is broken, so there is nothing left to release.
     }
   }
 
-  /** Its driver leaves that as it is in a branch, where large objects and cursors need it off. */
   private void setAutoCommitOnPostgres(boolean on) throws SQLException {
+    // pgjdbc leaves auto-commit unchanged in a branch, but large objects and cursors need it off.
     if (isPostgres) {
       connection.setAutoCommit(on);
     }
   }
 
   private SQLException failure(String step, XAException e) {
-    retire();
+    markNotReusable();
     SQLException cause =
         e.getCause() instanceof SQLException sql
             ? sql

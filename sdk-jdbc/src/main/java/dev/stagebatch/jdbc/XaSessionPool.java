@@ -7,11 +7,11 @@ import javax.sql.XADataSource;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps idle connections. Nobody waits for one: all that are in use may be stuck behind a forgotten
- * branch's locks, and recovery must still get through.
+ * Pools idle XA connections, and opens a new one instead of waiting. Every connection in use may be
+ * blocked by an abandoned branch's locks, and recovery still needs a connection to end that branch.
  */
 final class XaSessionPool {
-  private static final int MOST_IDLE = 32;
+  private static final int MAX_IDLE = 32;
 
   private final XADataSource database;
   private final Deque<XaSession> idle = new ArrayDeque<>();
@@ -31,8 +31,8 @@ final class XaSessionPool {
     return XaSession.open(database);
   }
 
-  /** Takes back a session that has no branch. */
-  void give(XaSession session) {
+  /** Puts a session back in the pool, or closes it. The session must have no branch. */
+  void giveBack(XaSession session) {
     if (!keep(session)) {
       session.close();
     }
@@ -58,6 +58,6 @@ final class XaSessionPool {
   }
 
   private synchronized boolean keep(XaSession session) {
-    return !closed && session.isReusable() && idle.size() < MOST_IDLE && idle.offerFirst(session);
+    return !closed && session.isReusable() && idle.size() < MAX_IDLE && idle.offerFirst(session);
   }
 }

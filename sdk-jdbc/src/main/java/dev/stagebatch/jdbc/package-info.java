@@ -1,4 +1,4 @@
-/** Transactions that span the store and a service's own database. */
+/** Transactions that span a store and a JDBC database. Start with {@code JointTransactions}. */
 @NullMarked
 package dev.stagebatch.jdbc;
 

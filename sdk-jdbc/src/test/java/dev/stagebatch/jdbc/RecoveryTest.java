@@ -195,11 +195,13 @@ class RecoveryTest extends BothSides {
     closing(session::close);
     long start = PostgresTransactionId.current(session.connection()).serverStart();
 
-    assertThat(new PostgresTransactionId(committed, start, "x").findEnd(session.connection(), true))
-        .isEqualTo(BranchOutcome.HAD_FOLLOWED);
+    assertThat(
+            new PostgresTransactionId(committed, start, "x")
+                .findOutcome(session.connection(), true))
+        .isEqualTo(BranchOutcome.ALREADY_MATCHED);
     assertThat(
             new PostgresTransactionId(committed, start - 1, "x")
-                .findEnd(session.connection(), true))
+                .findOutcome(session.connection(), true))
         .isEqualTo(BranchOutcome.MISSING);
   }
 
