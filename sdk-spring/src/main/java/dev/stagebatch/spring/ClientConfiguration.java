@@ -13,7 +13,7 @@ import org.springframework.context.annotation.Configuration;
 import org.springframework.core.env.Environment;
 import org.springframework.transaction.TransactionManager;
 
-/** The client and its transaction manager, unless the application has such a manager of its own. */
+/** Declares the client and its transaction manager, unless the application has such a manager. */
 @Configuration(proxyBeanMethods = false)
 @ConditionalOnMissingBean(StagebatchTransactionManager.class)
 @EnableConfigurationProperties(StagebatchProperties.class)
@@ -48,7 +48,8 @@ final class ClientConfiguration {
   @Bean(CLIENT)
   MyClient client(
       @Qualifier(MANAGER) StagebatchTransactionManager manager, ListableBeanFactory beans) {
-    // Backing off instead would leave @Transactional methods writing one batch per call, silently.
+    // Fail on another MyClient bean. If it silently replaced this bean, each write in a
+    // @Transactional method would commit separately.
     for (String name : beans.getBeanNamesForType(MyClient.class, true, false)) {
       if (!name.equals(CLIENT)) {
         manager.client().close();

@@ -9,7 +9,7 @@ import org.springframework.core.env.Environment;
 import org.springframework.dao.annotation.PersistenceExceptionTranslationPostProcessor;
 import org.springframework.dao.support.PersistenceExceptionTranslator;
 
-/** Turns the exceptions of repositories and of commits into Spring's, if the application asks. */
+/** Translates store exceptions from repositories and commits into Spring's, if enabled. */
 @Configuration(proxyBeanMethods = false)
 @ConditionalOnProperty(name = "stagebatch.translate-exceptions", havingValue = "true")
 final class ExceptionTranslationConfiguration {
@@ -22,7 +22,7 @@ final class ExceptionTranslationConfiguration {
     return TRANSLATOR;
   }
 
-  /** Boot 4 has this only with a database starter. */
+  /** Declares the post-processor that Boot 4 provides only with a database starter. */
   @Bean
   @ConditionalOnMissingBean
   static PersistenceExceptionTranslationPostProcessor stagebatchRepositoryTranslation(

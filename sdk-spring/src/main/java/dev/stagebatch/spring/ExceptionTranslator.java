@@ -23,7 +23,7 @@ import org.springframework.dao.PermissionDeniedDataAccessException;
 import org.springframework.dao.TransientDataAccessResourceException;
 import org.springframework.dao.support.PersistenceExceptionTranslator;
 
-/** Gives each {@link StoreException} its place in Spring's hierarchy, with itself as the cause. */
+/** Wraps each {@link StoreException} in the matching Spring {@link DataAccessException}. */
 final class ExceptionTranslator implements PersistenceExceptionTranslator {
   @Override
   public @Nullable DataAccessException translateExceptionIfPossible(RuntimeException e) {
@@ -50,7 +50,7 @@ final class ExceptionTranslator implements PersistenceExceptionTranslator {
     } else if (e instanceof BatchStateException) {
       return InvalidDataAccessApiUsageException::new;
     }
-    // An unknown outcome is among these: it must not look transient, or it would be run again.
+    // OutcomeUnknownException also lands here. It must not look transient, or callers would retry.
     return DataAccessResourceFailureException::new;
   }
 

@@ -22,8 +22,8 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 
 /**
- * An indicator for each manager's store, and a composite of them if there are several. It is
- * written twice because Boot 4 moved the interfaces.
+ * Declares a health indicator for each transaction manager's store, and combines them if there are
+ * several. The code exists twice because Boot 4 moved the health interfaces to another package.
  */
 @Configuration(proxyBeanMethods = false)
 @ConditionalOnExpression(
@@ -31,7 +31,7 @@ import org.springframework.context.annotation.Configuration;
 final class HealthConfiguration {
   private static final String INDICATOR = "stagebatchHealthIndicator";
 
-  /** A probe cannot wait for the usual 30 s. */
+  /** A health check cannot wait for the client's default timeout of 30 seconds. */
   private static final Duration TIMEOUT = Duration.ofSeconds(2);
 
   @Configuration(proxyBeanMethods = false)
@@ -44,7 +44,7 @@ final class HealthConfiguration {
     }
 
     private static HealthContributor of(Store store) {
-      return (HealthIndicator) () -> failure(store).map(Health::down).orElseGet(Health::up).build();
+      return (HealthIndicator) () -> probe(store).map(Health::down).orElseGet(Health::up).build();
     }
   }
 
@@ -63,7 +63,7 @@ final class HealthConfiguration {
     private static org.springframework.boot.actuate.health.HealthContributor of(Store store) {
       return (org.springframework.boot.actuate.health.HealthIndicator)
           () ->
-              failure(store)
+              probe(store)
                   .map(org.springframework.boot.actuate.health.Health::down)
                   .orElseGet(org.springframework.boot.actuate.health.Health::up)
                   .build();
@@ -83,8 +83,8 @@ final class HealthConfiguration {
         : composite.apply(byManager);
   }
 
-  /** A read proves the URL, the token and the database. */
-  private static Optional<Exception> failure(Store store) {
+  /** Reads one key to check the URL, the token and the database. Returns the failure, if any. */
+  private static Optional<Exception> probe(Store store) {
     try {
       store
           .within(TIMEOUT)

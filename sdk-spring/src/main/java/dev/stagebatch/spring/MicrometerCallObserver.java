@@ -14,7 +14,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 
-/** Makes a Micrometer observation of each call to a store. None holds an id or a value. */
+/** Records each call to a store as a Micrometer observation, without any ids or values. */
 final class MicrometerCallObserver implements CallObserver {
   private final ObservationRegistry registry;
 
@@ -26,7 +26,7 @@ final class MicrometerCallObserver implements CallObserver {
   public <T> T observe(String store, String operation, Function<Map<String, String>, T> call) {
     Map<String, String> headers = new LinkedHashMap<>();
     Observation observation =
-        Observation.createNotStarted("stagebatch.client.calls", () -> carrying(headers), registry)
+        Observation.createNotStarted("stagebatch.client.calls", () -> contextFor(headers), registry)
             .contextualName("stagebatch " + operation)
             .lowCardinalityKeyValue("store", store)
             .lowCardinalityKeyValue("operation", operation)
@@ -38,7 +38,7 @@ final class MicrometerCallObserver implements CallObserver {
       observation.lowCardinalityKeyValue("outcome", outcomeOf(reply));
       return reply;
     } catch (RuntimeException e) {
-      // A span would export the message, which may name a batch or a resource.
+      // Record only the class. A span would export the message, which may name a batch or resource.
       String kind = e.getClass().getSimpleName();
       observation.lowCardinalityKeyValue("outcome", kind).error(new StoreException(kind));
       throw e;
@@ -47,7 +47,7 @@ final class MicrometerCallObserver implements CallObserver {
     }
   }
 
-  private static SenderContext<Map<String, String>> carrying(Map<String, String> headers) {
+  private static SenderContext<Map<String, String>> contextFor(Map<String, String> headers) {
     SenderContext<Map<String, String>> context =
         new SenderContext<>((carrier, name, value) -> headers.put(name, value), Kind.CLIENT);
     context.setCarrier(headers);

@@ -13,7 +13,10 @@ import java.time.Duration;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** The bean's history. A handler runs outside the caller's transaction, as it commits by itself. */
+/**
+ * The history of the injected client. Polling a follower suspends the caller's Spring transaction,
+ * because the follower's handler commits its own writes.
+ */
 record NonTransactionalHistory(StoreClient client) implements History {
   @Override
   public long version() {
@@ -51,12 +54,12 @@ record NonTransactionalHistory(StoreClient client) implements History {
 
       @Override
       public <X extends Exception> int poll(Duration wait, CommitHandler<X> handler) throws X {
-        Optional<SpringManagedAttempt> around = SpringManagedAttempt.current(client);
-        around.ifPresent(SpringManagedAttempt::unbind);
+        Optional<SpringManagedAttempt> suspended = SpringManagedAttempt.current(client);
+        suspended.ifPresent(SpringManagedAttempt::unbind);
         try {
           return follower.poll(wait, handler);
         } finally {
-          around.ifPresent(SpringManagedAttempt::bind);
+          suspended.ifPresent(SpringManagedAttempt::bind);
         }
       }
     };

@@ -8,14 +8,14 @@ import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 
-/** Has the client of every manager observed, if the application has a registry. */
+/** Adds Micrometer observations to each manager's client, if the application has a registry. */
 @Configuration(proxyBeanMethods = false)
 @ConditionalOnClass(name = "io.micrometer.observation.ObservationRegistry")
 final class ObservationConfiguration {
-  /** Late, so that a registry whose gauges use the client makes no cycle. */
   @Bean
   SmartInitializingSingleton stagebatchObservations(
       ObjectProvider<ObservationRegistry> registries, ListableBeanFactory beans) {
+    // Looking up the registry late avoids a dependency cycle if its gauges use the client.
     return () ->
         registries.ifUnique(
             registry ->

@@ -25,12 +25,12 @@ import org.springframework.transaction.TransactionTimedOutException;
 import org.springframework.transaction.UnexpectedRollbackException;
 import org.springframework.transaction.support.TransactionSynchronizationManager;
 
-/** An attempt under Spring's rules: bound to a thread, maybe read-only, timed or rollback-only. */
+/** Adds Spring's thread binding, read-only flag, timeout and rollback-only flag to an attempt. */
 final class SpringManagedAttempt {
   private final StoreClient client;
   private final TransactionAttempt attempt;
-  private final BlockTransaction scope;
-  private final @Nullable BlockTransaction block;
+  private final BlockTransaction transaction;
+  private final @Nullable BlockTransaction enclosingBlock;
   private final boolean readOnly;
   private final int timeoutSeconds;
   private final Deadline deadline;
@@ -40,11 +40,11 @@ final class SpringManagedAttempt {
   record ManagedSavepoint(TransactionAttempt.Savepoint position, boolean rollbackOnly) {}
 
   SpringManagedAttempt(
-      StoreClient client, BlockTransaction scope, boolean readOnly, int timeoutSeconds) {
+      StoreClient client, BlockTransaction transaction, boolean readOnly, int timeoutSeconds) {
     this.client = client;
-    this.attempt = scope.attempt();
-    this.scope = scope;
-    this.block = client.blocks().open().current();
+    this.attempt = transaction.attempt();
+    this.transaction = transaction;
+    this.enclosingBlock = client.blocks().open().current();
     this.readOnly = readOnly;
     this.timeoutSeconds = timeoutSeconds;
     this.deadline =
@@ -59,9 +59,9 @@ final class SpringManagedAttempt {
         (SpringManagedAttempt) TransactionSynchronizationManager.getResource(client));
   }
 
-  /** Tells whether it began in that block, or with null outside any. */
-  boolean beganIn(@Nullable BlockTransaction block) {
-    return Objects.equals(this.block, block);
+  /** Returns whether this attempt began in the given block. Null means outside any block. */
+  boolean beganIn(@Nullable BlockTransaction enclosingBlock) {
+    return Objects.equals(this.enclosingBlock, enclosingBlock);
   }
 
   boolean isReadOnly() {
@@ -79,10 +79,10 @@ final class SpringManagedAttempt {
   }
 
   Transaction transaction() {
-    return new SpringManagedTransaction(this, scope);
+    return new SpringManagedTransaction(this, transaction);
   }
 
-  /** Makes one call within the timeout, reporting a conflict as Spring does. */
+  /** Checks the timeout, makes the call, and translates a conflict into Spring's exception. */
   <R> R call(Supplier<R> call) {
     checkInTime();
     try {
@@ -125,8 +125,9 @@ final class SpringManagedAttempt {
   }
 
   /**
-   * Spring reports a {@code TransactionException} from a commit as an unknown outcome, except for
-   * {@code UnexpectedRollbackException}, and any other exception as a rollback.
+   * Commits the attempt. The type of exception matters: Spring treats a {@code
+   * TransactionException} other than {@code UnexpectedRollbackException} as an unknown outcome, and
+   * all else as a rollback.
    */
   void commit() {
     end();
@@ -148,7 +149,7 @@ final class SpringManagedAttempt {
 
   void checkMayCommit() {
     if (rollbackOnly) {
-      // Spring looks only before the before-commit callbacks, which may set it.
+      // Spring checks this flag only before the before-commit callbacks, which can still set it.
       throw new UnexpectedRollbackException(
           "The transaction was not applied: it is marked as rollback-only.");
     }
@@ -161,7 +162,8 @@ final class SpringManagedAttempt {
   void rollBack() {
     end();
     if (unknownOutcome != null) {
-      // With rollbackOnCommitFailure, returning would announce a rollback that may be untrue.
+      // With rollbackOnCommitFailure, Spring rolls back after a failed commit. Returning normally
+      // would make Spring report a rollback, although the batch may have been applied.
       throw unknownOutcome;
     }
   }
@@ -170,9 +172,9 @@ final class SpringManagedAttempt {
     attempt.end(AttemptOutcome.COMMITTED);
   }
 
-  /** Unbinds before Spring's callbacks run, so that their writes are stored and not buffered. */
   private void end() {
-    scope.close();
+    // Unbind before Spring's completion callbacks, so that their writes are stored, not buffered.
+    transaction.close();
     unbind();
   }
 

@@ -15,49 +15,47 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Holds every call on a scope, and on the blocks nested in it, to its Spring transaction's rules.
- */
+/** Enforces Spring's timeout and read-only flag on a transaction and on its nested blocks. */
 final class SpringManagedTransaction extends ForwardingReads implements Transaction {
   private final SpringManagedAttempt attempt;
-  private final Transaction scope;
+  private final Transaction delegate;
 
-  SpringManagedTransaction(SpringManagedAttempt attempt, Transaction scope) {
+  SpringManagedTransaction(SpringManagedAttempt attempt, Transaction delegate) {
     this.attempt = attempt;
-    this.scope = scope;
+    this.delegate = delegate;
   }
 
   @Override
   protected <R> R forward(Function<Reads, R> call) {
-    return attempt.call(() -> call.apply(scope));
+    return attempt.call(() -> call.apply(delegate));
   }
 
   @Override
   public void apply(BatchRequest request) {
     attempt.checkInTime();
     attempt.checkWritable(request);
-    scope.apply(request);
+    delegate.apply(request);
   }
 
   @Override
   public <R extends @Nullable Object, X extends Exception> R executeInTransaction(
       TransactionBlock<R, X> block) throws X {
     requireNonNull(block, "block");
-    return scope.executeInTransaction(
+    return delegate.executeInTransaction(
         nested -> block.run(new SpringManagedTransaction(attempt, nested)));
   }
 
   @Override
   public BatchRequest pending() {
-    return scope.pending();
+    return delegate.pending();
   }
 
   @Override
   public void afterCommit(Runnable action) {
-    scope.afterCommit(action);
+    delegate.afterCommit(action);
   }
 
-  /** Pages are fetched as the stream is read, so each step may conflict or time out. */
+  /** Applies the timeout and conflict translation to each step, as pages are fetched lazily. */
   @Override
   protected <T> Stream<T> forwardStream(Function<Reads, Stream<T>> call) {
     Iterator<T> matches = forward(call).iterator();

@@ -6,12 +6,12 @@ import org.springframework.context.annotation.Import;
 import org.springframework.core.Ordered;
 
 /**
- * Sets up a {@link dev.stagebatch.MyClient}, its {@link StagebatchTransactionManager} with a health
- * indicator and observations, from the {@code stagebatch.*} properties. It is public so that it can
- * be excluded.
+ * Configures a {@link dev.stagebatch.MyClient}, its {@link StagebatchTransactionManager}, a health
+ * indicator and observations from the {@code stagebatch.*} properties. This class is public only so
+ * that applications can exclude it.
  */
 @AutoConfiguration
-// Last, so that it sees every other transaction manager and none of them backs off for it.
+// Runs last, so that it sees all other transaction managers and does not make them back off.
 @AutoConfigureOrder(Ordered.LOWEST_PRECEDENCE)
 @Import({
   ClientConfiguration.class,

@@ -7,14 +7,14 @@ import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.boot.context.properties.bind.DefaultValue;
 
 /**
- * The {@code stagebatch.*} properties. These descriptions are what an IDE shows.
+ * The {@code stagebatch.*} properties. IDEs show the descriptions below.
  *
  * @param url Base URL of the server.
  * @param store Name of the store.
- * @param token Bearer token, if the server asks for one.
- * @param timeout How long a call keeps trying without an answer.
- * @param conflictTimeout How long executeInTransaction runs a conflicting block again, outside a
- *     Spring transaction.
+ * @param token Bearer token, if the server requires one.
+ * @param timeout Timeout of a request, including its retries.
+ * @param conflictTimeout How long executeInTransaction retries a conflicting block, when called
+ *     outside a Spring transaction.
  */
 @ConfigurationProperties("stagebatch")
 record StagebatchProperties(
@@ -30,7 +30,7 @@ record StagebatchProperties(
     return token == null || token.isEmpty() ? provider : provider.token(token);
   }
 
-  /** Leaves the token out. */
+  /** Omits the token, which is a secret. */
   @Override
   public String toString() {
     return "StagebatchProperties[store " + store + "]";

@@ -19,29 +19,30 @@ import org.springframework.transaction.support.TransactionSynchronizationManager
 
 /**
  * Runs Spring transactions against one store. Writes through {@link #client()} are buffered, and
- * land as one batch when the transaction commits. Every transaction is strictly serializable,
- * whatever isolation it asks for. A transactional method that a block of that client calls joins
- * the block, as a savepoint.
+ * sent as one batch when the transaction commits. Every transaction is strictly serializable,
+ * whatever isolation level it requests. If a transaction block of that client calls a transactional
+ * method, the method joins the block as a savepoint.
  *
- * <p>A conflict throws {@link org.springframework.dao.OptimisticLockingFailureException}, and the
- * transaction may be run again. An unanswered commit throws {@link
- * org.springframework.transaction.TransactionSystemException}, caused by the {@link
- * dev.stagebatch.OutcomeUnknownException} to settle, and must not be run again before that.
+ * <p>A conflict throws {@link org.springframework.dao.OptimisticLockingFailureException}, and you
+ * can safely retry the transaction. An unanswered commit throws {@link
+ * org.springframework.transaction.TransactionSystemException}, whose cause is an {@link
+ * dev.stagebatch.OutcomeUnknownException}. In that case, find out whether the batch was applied
+ * before you retry.
  */
-@SuppressWarnings("serial") // Serializable only by inheritance: a connection cannot be.
+@SuppressWarnings("serial") // The superclass is Serializable, but a client cannot be.
 public final class StagebatchTransactionManager extends AbstractPlatformTransactionManager {
   private final StoreClient target;
   private final MyClient client;
   private volatile PersistenceExceptionTranslator translator = e -> null;
 
-  /** What a thread leaves while it runs outside its transaction. */
+  /** The attempt and the block to restore when a suspended transaction resumes. */
   private record Suspended(
       Optional<SpringManagedAttempt> attempt, @Nullable BlockTransaction block) {}
 
   /**
-   * Creates a manager for the client's store. Spring Boot does this by itself.
+   * Creates a manager for the client's store. With Spring Boot, a manager is created for you.
    *
-   * @throws IllegalArgumentException unless the client comes straight from a {@code
+   * @throws IllegalArgumentException unless the client comes directly from a {@code
    *     MyClientProvider} or a {@code MockStore}
    */
   public StagebatchTransactionManager(MyClient client) {
@@ -57,8 +58,8 @@ public final class StagebatchTransactionManager extends AbstractPlatformTransact
   }
 
   /**
-   * Returns the client whose reads and writes join the calling thread's transaction, if it has one.
-   * Closing it closes the client that this manager was given.
+   * Returns a client whose reads and writes join the calling thread's transaction, if there is one.
+   * Closing the returned client also closes the client that was passed to the constructor.
    */
   public MyClient client() {
     return client;
@@ -68,7 +69,7 @@ public final class StagebatchTransactionManager extends AbstractPlatformTransact
     return target.store();
   }
 
-  /** A transaction's writes are rejected at its commit, where no repository can translate that. */
+  /** Sets the translator for commit failures, which occur outside any repository method. */
   void translateCommitsWith(PersistenceExceptionTranslator translator) {
     this.translator = translator;
   }
@@ -83,54 +84,59 @@ public final class StagebatchTransactionManager extends AbstractPlatformTransact
     return ((StagebatchTransactionObject) transaction).exists();
   }
 
-  /** A nested method that enters a block has to pass {@link #prepareSynchronization}. */
   @Override
   protected boolean useSavepointForNestedTransaction() {
+    // A NESTED method that joins a block needs prepareSynchronization, which Spring skips if it
+    // creates the savepoint itself.
     return new StagebatchTransactionObject(target).blockToEnter() == null;
   }
 
   @Override
   protected void doBegin(Object transaction, TransactionDefinition definition) {
-    StagebatchTransactionObject participation = (StagebatchTransactionObject) transaction;
-    if (participation.blockToEnter() == null) {
-      SpringManagedAttempt attempt = manage(target.begin().open(), definition);
-      participation.join(attempt);
+    StagebatchTransactionObject transactionObject = (StagebatchTransactionObject) transaction;
+    if (transactionObject.blockToEnter() == null) {
+      SpringManagedAttempt attempt = newManagedAttempt(target.begin().open(), definition);
+      transactionObject.join(attempt);
       attempt.bind();
     }
   }
 
-  /** This is the only step that Spring takes for a method that joins a transaction. */
+  /**
+   * Makes the method a savepoint of the running transaction block, if there is one to join. This is
+   * the only hook that Spring calls for a method that joins an existing transaction.
+   */
   @Override
   protected void prepareSynchronization(
       DefaultTransactionStatus status, TransactionDefinition definition) {
     super.prepareSynchronization(status, definition);
     BlockTransaction block =
-        status.hasTransaction() ? participationOf(status).blockToEnter() : null;
+        status.hasTransaction() ? transactionObjectOf(status).blockToEnter() : null;
     if (block != null) {
-      BlockTransaction scope = block.visit();
-      SpringManagedAttempt attempt = manage(scope, definition);
-      Optional<SpringManagedAttempt> around = unbind();
+      BlockTransaction transaction = block.visit();
+      SpringManagedAttempt attempt = newManagedAttempt(transaction, definition);
+      Optional<SpringManagedAttempt> outerAttempt = unbind();
       SuspendedResourcesHolder callbacks = suspend(null);
       Runnable resume =
           () -> {
-            around.ifPresent(SpringManagedAttempt::bind);
+            outerAttempt.ifPresent(SpringManagedAttempt::bind);
             resume(null, callbacks);
           };
-      participationOf(status)
-          .enter(new TransactionInsideBlock(attempt, scope, status, resume), attempt, status);
+      transactionObjectOf(status)
+          .enterBlock(
+              new TransactionInsideBlock(attempt, transaction, status, resume), attempt, status);
     }
   }
 
   @Override
   protected void prepareForCommit(DefaultTransactionStatus status) {
     if (status.hasTransaction()) {
-      participationOf(status).keepVisit();
+      transactionObjectOf(status).completeInsideBlock();
     }
   }
 
   @Override
   protected Object doSuspend(Object transaction) {
-    ((StagebatchTransactionObject) transaction).leave();
+    ((StagebatchTransactionObject) transaction).detach();
     return new Suspended(unbind(), target.blocks().open().swap(null));
   }
 
@@ -153,7 +159,7 @@ public final class StagebatchTransactionManager extends AbstractPlatformTransact
       attempt.runAfterCommitActions();
       return;
     }
-    // Spring takes whatever is thrown from here for a rollback, so user code must run later.
+    // Spring treats any exception from doCommit as a rollback, so the user's actions run later.
     TransactionSynchronizationManager.registerSynchronization(
         new TransactionSynchronization() {
           @Override
@@ -173,9 +179,10 @@ public final class StagebatchTransactionManager extends AbstractPlatformTransact
     attemptOf(status).setRollbackOnly();
   }
 
-  private SpringManagedAttempt manage(BlockTransaction scope, TransactionDefinition definition) {
+  private SpringManagedAttempt newManagedAttempt(
+      BlockTransaction transaction, TransactionDefinition definition) {
     return new SpringManagedAttempt(
-        target, scope, definition.isReadOnly(), determineTimeout(definition));
+        target, transaction, definition.isReadOnly(), determineTimeout(definition));
   }
 
   private Optional<SpringManagedAttempt> unbind() {
@@ -184,11 +191,11 @@ public final class StagebatchTransactionManager extends AbstractPlatformTransact
     return bound;
   }
 
-  private static StagebatchTransactionObject participationOf(DefaultTransactionStatus status) {
+  private static StagebatchTransactionObject transactionObjectOf(DefaultTransactionStatus status) {
     return (StagebatchTransactionObject) status.getTransaction();
   }
 
   private static SpringManagedAttempt attemptOf(DefaultTransactionStatus status) {
-    return participationOf(status).attempt();
+    return transactionObjectOf(status).attempt();
   }
 }

@@ -9,16 +9,14 @@ import org.springframework.transaction.SavepointManager;
 import org.springframework.transaction.support.DefaultTransactionStatus;
 import org.springframework.transaction.support.SmartTransactionObject;
 
-/**
- * Spring's "transaction object": one transactional method's hold on the attempt that it runs in.
- */
+/** Spring's "transaction object", which links one transactional method to its attempt. */
 final class StagebatchTransactionObject implements SmartTransactionObject, SavepointManager {
   private @Nullable SpringManagedAttempt attempt;
 
-  /** A block that the method is about to enter, if no other has entered it yet. */
+  /** The running block that this method must join, or null if an outer method has joined it. */
   private @Nullable BlockTransaction block;
 
-  private @Nullable TransactionInsideBlock visit;
+  private @Nullable TransactionInsideBlock insideBlock;
 
   StagebatchTransactionObject(StoreClient client) {
     BlockTransaction open = client.blocks().open().current();
@@ -44,24 +42,23 @@ final class StagebatchTransactionObject implements SmartTransactionObject, Savep
     block = null;
   }
 
-  /**
-   * A method that holds a savepoint is the only kind of participant whose every end Spring reports.
-   */
-  void enter(
+  void enterBlock(
       TransactionInsideBlock begun, SpringManagedAttempt inBlock, DefaultTransactionStatus status) {
-    visit = begun;
+    // Spring reports both the success and the failure of a joining method only if the method holds
+    // a savepoint.
+    insideBlock = begun;
     status.createAndHoldSavepoint();
     join(inBlock);
   }
 
-  /** Ends the visit that this method began, if any. */
-  void keepVisit() {
-    if (visit != null) {
-      visit.keep();
+  /** Keeps the method's writes in the enclosing block, if this method joined that block. */
+  void completeInsideBlock() {
+    if (insideBlock != null) {
+      insideBlock.keep();
     }
   }
 
-  void leave() {
+  void detach() {
     attempt = null;
     block = null;
   }
@@ -73,7 +70,7 @@ final class StagebatchTransactionObject implements SmartTransactionObject, Savep
 
   @Override
   public Object createSavepoint() {
-    return block != null && visit != null ? visit : attempt().savepoint();
+    return block != null && insideBlock != null ? insideBlock : attempt().savepoint();
   }
 
   @Override
@@ -87,6 +84,6 @@ final class StagebatchTransactionObject implements SmartTransactionObject, Savep
 
   @Override
   public void releaseSavepoint(Object savepoint) {
-    // A savepoint is only a position in the write buffer, and holds nothing.
+    // A savepoint is only a position in the write buffer, so there is nothing to release.
   }
 }

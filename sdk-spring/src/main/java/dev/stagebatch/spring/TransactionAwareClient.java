@@ -14,7 +14,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.springframework.dao.InvalidDataAccessApiUsageException;
 
-/** Sends reads and writes to the calling thread's transaction, or without one to the store. */
+/** Routes reads and writes to the thread's Spring transaction, if any, or else to the store. */
 final class TransactionAwareClient extends ForwardingReads implements MyClient {
   private final StoreClient client;
 

@@ -11,8 +11,8 @@ import org.springframework.transaction.support.TransactionOperations;
 import org.springframework.transaction.support.TransactionTemplate;
 
 /**
- * What Boot's own transaction auto-configuration would add. That has run before our manager exists,
- * and on Boot 4 it comes only with a database starter.
+ * Declares the beans that Boot's transaction auto-configuration would add. Boot's configuration
+ * runs before Stagebatch's manager exists, and on Boot 4 it requires a database starter.
  */
 @Configuration(proxyBeanMethods = false)
 final class TransactionConfiguration {

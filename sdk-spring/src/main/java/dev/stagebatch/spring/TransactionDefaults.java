@@ -7,7 +7,7 @@ import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.boot.convert.DurationUnit;
 import org.springframework.core.env.Environment;
 
-/** Boot's {@code spring.transaction.*}, which it applies only to managers of its own making. */
+/** The {@code spring.transaction.*} properties, which Boot applies only to its own managers. */
 record TransactionDefaults(
     @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration defaultTimeout,
     boolean rollbackOnCommitFailure) {
@@ -19,7 +19,7 @@ record TransactionDefaults(
   void applyTo(StagebatchTransactionManager manager) {
     manager.setRollbackOnCommitFailure(rollbackOnCommitFailure);
     if (defaultTimeout != null) {
-      // Spring counts whole seconds, and with none every transaction would fail.
+      // Round up, because Spring counts whole seconds and a timeout of 0 fails every transaction.
       manager.setDefaultTimeout(Math.toIntExact(defaultTimeout.plusMillis(999).toSeconds()));
     }
   }

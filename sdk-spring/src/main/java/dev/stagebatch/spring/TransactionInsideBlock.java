@@ -12,31 +12,32 @@ import org.springframework.transaction.support.TransactionSynchronizationManager
 import org.springframework.transaction.support.TransactionSynchronizationUtils;
 
 /**
- * The outermost transactional method that a block has called. It is a savepoint of the block. To
- * Spring's callbacks it is a transaction that begins with the method, and ends with the block.
+ * The transaction of the outermost {@code @Transactional} method that a transaction block calls.
+ * For the block, the method is a savepoint. For Spring's callbacks, the transaction begins with the
+ * method, but commits or rolls back only when the block ends.
  */
 final class TransactionInsideBlock {
   private final SpringManagedAttempt attempt;
-  private final BlockTransaction scope;
-  private final boolean springCallsBack;
-  private final Runnable resume;
+  private final BlockTransaction savepoint;
+  private final boolean springTriggersCallbacks;
+  private final Runnable restoreThread;
   private final Set<Object> resourcesBefore =
       Set.copyOf(TransactionSynchronizationManager.getResourceMap().keySet());
 
   /**
-   * The thread must have no synchronization, and no attempt bound.
+   * Begins the transaction. The caller must have suspended the thread's callbacks and attempt.
    *
-   * @param resume gives those back to the thread
+   * @param restoreThread restores the suspended callbacks and attempt when the method ends
    */
   TransactionInsideBlock(
       SpringManagedAttempt attempt,
-      BlockTransaction scope,
+      BlockTransaction savepoint,
       DefaultTransactionStatus status,
-      Runnable resume) {
+      Runnable restoreThread) {
     this.attempt = attempt;
-    this.scope = scope;
-    this.springCallsBack = status.isNewSynchronization();
-    this.resume = resume;
+    this.savepoint = savepoint;
+    this.springTriggersCallbacks = status.isNewSynchronization();
+    this.restoreThread = restoreThread;
     attempt.bind();
     TransactionSynchronizationManager.initSynchronization();
     TransactionSynchronizationManager.setActualTransactionActive(true);
@@ -44,7 +45,10 @@ final class TransactionInsideBlock {
     TransactionSynchronizationManager.setCurrentTransactionName(status.getTransactionName());
   }
 
-  /** Comes before Spring's own callbacks, which would announce a commit that is still to come. */
+  /**
+   * Keeps the method's writes in the block. This must run before Spring triggers the callbacks
+   * itself, because Spring would report a commit that has not happened yet.
+   */
   void keep() {
     boolean isKept = false;
     try {
@@ -61,51 +65,54 @@ final class TransactionInsideBlock {
   }
 
   void rollBack() {
-    if (!springCallsBack) {
+    if (!springTriggersCallbacks) {
       TransactionSynchronizationUtils.triggerBeforeCompletion();
     }
     leave(false);
   }
 
-  /** Even a rollback is announced only later, so that what listeners write is outside the block. */
   private void leave(boolean isKept) {
+    // Even after a rollback, the callbacks wait until the block ends, so that their writes do not
+    // become part of the block.
     attempt.unbind();
     List<TransactionSynchronization> callbacks =
         TransactionSynchronizationManager.getSynchronizations();
     Map<Object, Object> resources = takeOwnResources();
     try {
       if (!isKept) {
-        scope.rollBack();
+        savepoint.rollBack();
       }
       if (!callbacks.isEmpty()) {
-        scope.afterEnd(
-            ending -> announce(callbacks, resources, isKept ? ending : AttemptOutcome.ROLLED_BACK));
+        savepoint.afterEnd(
+            outcome ->
+                runCallbacks(callbacks, resources, isKept ? outcome : AttemptOutcome.ROLLED_BACK));
       }
     } finally {
-      scope.close();
+      savepoint.close();
       TransactionSynchronizationManager.clear();
-      resume.run();
+      restoreThread.run();
     }
   }
 
-  /** Code that registers a callback once for each transaction knows by its resource that it has. */
   private Map<Object, Object> takeOwnResources() {
+    // Some code binds a resource to remember that it has registered its callback. Unbinding such
+    // resources makes that code register again in the next transaction.
     Map<Object, Object> own = new HashMap<>(TransactionSynchronizationManager.getResourceMap());
     own.keySet().removeAll(resourcesBefore);
     own.keySet().forEach(TransactionSynchronizationManager::unbindResourceIfPossible);
     return own;
   }
 
-  private static void announce(
+  private static void runCallbacks(
       List<TransactionSynchronization> callbacks,
       Map<Object, Object> resources,
-      AttemptOutcome ending) {
+      AttemptOutcome outcome) {
     Map<Object, Object> displaced =
         new HashMap<>(TransactionSynchronizationManager.getResourceMap());
     displaced.keySet().retainAll(resources.keySet());
     rebind(resources.keySet(), resources);
     try {
-      announce(callbacks, ending);
+      runCallbacks(callbacks, outcome);
     } finally {
       rebind(resources.keySet(), displaced);
     }
@@ -116,15 +123,16 @@ final class TransactionInsideBlock {
     resources.forEach(TransactionSynchronizationManager::bindResource);
   }
 
-  private static void announce(List<TransactionSynchronization> callbacks, AttemptOutcome ending) {
+  private static void runCallbacks(
+      List<TransactionSynchronization> callbacks, AttemptOutcome outcome) {
     try {
-      if (ending == AttemptOutcome.COMMITTED) {
+      if (outcome == AttemptOutcome.COMMITTED) {
         TransactionSynchronizationUtils.invokeAfterCommit(callbacks);
       }
     } finally {
       TransactionSynchronizationUtils.invokeAfterCompletion(
           callbacks,
-          switch (ending) {
+          switch (outcome) {
             case COMMITTED -> TransactionSynchronization.STATUS_COMMITTED;
             case ROLLED_BACK -> TransactionSynchronization.STATUS_ROLLED_BACK;
             case UNKNOWN -> TransactionSynchronization.STATUS_UNKNOWN;

@@ -1,4 +1,4 @@
-/** Spring's {@code @Transactional} over a store, and auto-configuration for Spring Boot. */
+/** Spring transactions and Boot configuration. Start with {@code StagebatchTransactionManager}. */
 @NullMarked
 package dev.stagebatch.spring;
 
