@@ -26,7 +26,7 @@ import java.util.Comparator;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 
-/** A tour against an embedded server on SQLite. {@code mvn -q -Pdemo} runs it. */
+/** Demonstrates the main features on an embedded server. Run it with {@code mvn -q -Pdemo}. */
 public final class Demo {
   private static final Field<BigDecimal> TOTAL = Field.of("total", BigDecimal.class);
   private static final ResourceType<Login> LOGIN =
@@ -129,7 +129,7 @@ public final class Demo {
     }
   }
 
-  /** Returns the id of the batch that it writes. */
+  /** Adds 1,000 orders, queries them, and returns the id of the batch that added them. */
   private String query() {
     heading("5. A query: one batch adds 1,000 orders. Which of them are the largest?");
     BatchRequest.Builder orders = BatchRequest.builder();

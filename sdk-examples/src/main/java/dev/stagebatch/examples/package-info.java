@@ -1,4 +1,4 @@
-/** The README's example and the demo. */
+/** The README's example and the demo. Start with {@code FirstExample}. */
 @NullMarked
 package dev.stagebatch.examples;
 

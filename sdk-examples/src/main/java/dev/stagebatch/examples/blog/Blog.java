@@ -12,7 +12,7 @@ import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** A blog's usual endpoints, each in one or two requests. */
+/** Implements a blog's typical endpoints, each with one or two requests to the store. */
 public final class Blog {
   public record Author(String id, String email) {}
 

@@ -1,4 +1,4 @@
-/** A blog, to show queries, indexes and unique keys. */
+/** Shows queries, indexes and unique keys, in the class {@code Blog}. */
 @NullMarked
 package dev.stagebatch.examples.blog;
 

@@ -4,7 +4,7 @@ import dev.stagebatch.Field;
 import dev.stagebatch.ResourceType;
 import java.util.Objects;
 
-/** Adds a plan to {@code Account(String id, String name)}. */
+/** Adds the field {@code plan} to {@code Account(String id, String name)}. */
 final class Adding {
   private Adding() {}
 

@@ -3,7 +3,7 @@ package dev.stagebatch.examples.changes;
 import com.fasterxml.jackson.annotation.JsonIgnoreProperties;
 import dev.stagebatch.ResourceType;
 
-/** Removes the fax from {@code Contact(String id, String name, String fax)}. */
+/** Removes the field {@code fax} from {@code Contact(String id, String name, String fax)}. */
 final class Removing {
   private Removing() {}
 

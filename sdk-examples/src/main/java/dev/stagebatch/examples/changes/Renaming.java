@@ -5,7 +5,7 @@ import dev.stagebatch.Field;
 import dev.stagebatch.ResourceType;
 
 /** Renames a unique field and a counter: mail becomes email, and visits becomes logins. */
-@SuppressWarnings("SameNameButDifferent") // each version has the class under its one name
+@SuppressWarnings("SameNameButDifferent") // each version declares its own User
 final class Renaming {
   private Renaming() {}
 
@@ -49,7 +49,7 @@ final class Renaming {
         ResourceType.of("user", User.class, User::id).unique(EMAIL);
   }
 
-  /** The optional last deploy, once neither a value nor the history has an old name. */
+  /** The optional last deploy, once no stored value or history entry has an old field name. */
   static final class AfterRewrite {
     private AfterRewrite() {}
 

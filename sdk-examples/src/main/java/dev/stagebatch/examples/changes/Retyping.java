@@ -5,8 +5,8 @@ import dev.stagebatch.Field;
 import dev.stagebatch.ResourceType;
 import org.jspecify.annotations.Nullable;
 
-/** Replaces the number in {@code Parcel(String id, int shelf)} with a text. */
-@SuppressWarnings("SameNameButDifferent") // each version has the class under its one name
+/** Replaces {@code shelf} in {@code Parcel(String id, int shelf)} with a text field. */
+@SuppressWarnings("SameNameButDifferent") // each version declares its own Parcel
 final class Retyping {
   static final Field<String> LOCATION = Field.of("location", String.class);
 

@@ -6,7 +6,7 @@ import dev.stagebatch.Query;
 import dev.stagebatch.ResourceType;
 import java.util.Optional;
 
-/** Writes every value of a type again, as its class writes it today. */
+/** Rewrites every stored value of a type in the JSON form of the current class. */
 final class Rewriting {
   private Rewriting() {}
 

@@ -1,4 +1,4 @@
-/** The steps of the guide "Changing a class". Each nested class is one version of a service. */
+/** Examples for "Changing a class", from {@code Adding} on. Nested classes are service versions. */
 @NullMarked
 package dev.stagebatch.examples.changes;
 

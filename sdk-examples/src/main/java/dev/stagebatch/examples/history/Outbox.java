@@ -6,7 +6,7 @@ import dev.stagebatch.ResourceType;
 import java.io.IOException;
 import java.time.Duration;
 
-/** Mail that is written in the same batch as its cause, and sent at least once. */
+/** Sends mail at least once. Store each mail in the same batch as the change that it reports. */
 public final class Outbox {
   public record Mail(String id, String to, String text) {}
 

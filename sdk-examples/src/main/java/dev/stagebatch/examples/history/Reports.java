@@ -9,7 +9,7 @@ import dev.stagebatch.Reads;
 import dev.stagebatch.examples.shop.Shop.Order;
 import java.math.BigDecimal;
 
-/** Questions about the past. */
+/** Computes a report from an earlier version of the store. */
 public final class Reports {
   private Reports() {}
 

@@ -14,7 +14,7 @@ import java.time.Duration;
 import java.util.Map;
 import java.util.stream.Collectors;
 
-/** A read model: what each customer has ordered in all. */
+/** Maintains a read model that holds the total of each customer's orders. */
 public final class Revenues {
   public record Revenue(String customerId, BigDecimal total) {}
 

@@ -1,4 +1,4 @@
-/** What a service builds on the history. */
+/** Uses of the store's history: reports, a read model and an outbox. Start with {@code Reports}. */
 @NullMarked
 package dev.stagebatch.examples.history;
 

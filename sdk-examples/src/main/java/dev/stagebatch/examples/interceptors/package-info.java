@@ -1,4 +1,4 @@
-/** OkHttp interceptors, each of which covers every client method. */
+/** OkHttp interceptors that apply to every client method. Start with {@code RateLimiter}. */
 @NullMarked
 package dev.stagebatch.examples.interceptors;
 

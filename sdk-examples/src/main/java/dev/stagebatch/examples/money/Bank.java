@@ -5,11 +5,11 @@ import dev.stagebatch.Resources;
 import dev.stagebatch.Transaction;
 import java.util.Optional;
 
-/** Money transfers that are safe to repeat. */
+/** Transfers money between accounts. Repeating a request does not move the money twice. */
 public final class Bank {
   public record Account(String id, long cents) {}
 
-  /** A request to move money. Once stored, it is the receipt for that request. */
+  /** A request to move money. The stored request is also the receipt for the transfer. */
   public record Transfer(String requestId, String from, String to, long cents) {
     public Transfer {
       if (cents <= 0) {

@@ -4,7 +4,7 @@ import dev.stagebatch.ResourceType;
 import dev.stagebatch.Resources;
 import java.util.Locale;
 
-/** Invoice numbers with no gap and no repeat. */
+/** Issues invoices with consecutive numbers, without gaps or duplicates. */
 public final class Invoices {
   private Invoices() {}
 

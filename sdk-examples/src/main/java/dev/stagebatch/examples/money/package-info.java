@@ -1,4 +1,4 @@
-/** Transaction blocks that must be exactly right: transfers and invoice numbers. */
+/** Transaction blocks for money transfers and invoice numbers. Start with {@code Bank}. */
 @NullMarked
 package dev.stagebatch.examples.money;
 

@@ -8,7 +8,7 @@ import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import javax.sql.XADataSource;
 
-/** Takes money from a wallet in the store, and enters it in the service's own journal. */
+/** Debits a wallet in the store, and records the debit in the service's SQL database. */
 public final class Bookkeeping implements AutoCloseable {
   public record Wallet(String id, long cents) {}
 

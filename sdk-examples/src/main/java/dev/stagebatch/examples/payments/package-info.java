@@ -1,4 +1,4 @@
-/** A service that takes payments, and always knows whether it did. */
+/** Payments that stay correct when a request fails. Start with {@code PaymentService}. */
 @NullMarked
 package dev.stagebatch.examples.payments;
 

@@ -8,11 +8,11 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Semaphore;
 
-/** Many independent blocks at once. */
+/** Runs many independent transaction blocks concurrently. */
 public final class FanOut {
   private FanOut() {}
 
-  /** Give it {@code Executors.newVirtualThreadPerTaskExecutor()}. */
+  /** Runs up to 128 blocks at once. Pass {@code Executors.newVirtualThreadPerTaskExecutor()}. */
   public static void runAll(
       MyClient client, List<TransactionAction<RuntimeException>> blocks, Executor threads)
       throws InterruptedException {

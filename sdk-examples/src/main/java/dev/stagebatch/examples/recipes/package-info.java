@@ -1,4 +1,4 @@
-/** The recipes of the manual that are not part of the shop. */
+/** Holds {@code FanOut}, a recipe from the manual that is not part of the example shop. */
 @NullMarked
 package dev.stagebatch.examples.recipes;
 

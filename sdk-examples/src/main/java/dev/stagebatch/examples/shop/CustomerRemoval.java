@@ -6,7 +6,7 @@ import static dev.stagebatch.examples.shop.Shop.ORDER_LINE;
 
 import dev.stagebatch.Resources;
 
-/** Deletes a customer with all that refers to it. */
+/** Deletes a customer, together with the customer's orders and their lines. */
 public final class CustomerRemoval {
   private CustomerRemoval() {}
 

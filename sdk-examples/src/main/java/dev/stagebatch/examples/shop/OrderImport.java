@@ -10,9 +10,7 @@ import dev.stagebatch.examples.shop.Shop.Order;
 import java.util.ArrayList;
 import java.util.List;
 
-/**
- * Imports rows as one transaction, with a savepoint for each so that a bad row is skipped whole.
- */
+/** Imports rows in one transaction. Each row has a savepoint, so a bad row leaves no writes. */
 public final class OrderImport {
   private OrderImport() {}
 

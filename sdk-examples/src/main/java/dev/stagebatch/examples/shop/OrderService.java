@@ -13,7 +13,7 @@ import dev.stagebatch.examples.shop.Shop.Status;
 import java.util.List;
 import java.util.function.Consumer;
 
-/** A service as an application would write it. Its test shows {@code MockStore} at work. */
+/** A typical application service. Its test shows how to use {@code MockStore}. */
 public final class OrderService {
   private final MyClient client;
 

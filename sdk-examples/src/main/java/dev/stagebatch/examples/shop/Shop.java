@@ -4,7 +4,7 @@ import dev.stagebatch.ResourceType;
 import java.math.BigDecimal;
 import org.jspecify.annotations.Nullable;
 
-/** The shop's values and their types. */
+/** Declares the shop's records and their resource types. */
 public final class Shop {
   private Shop() {}
 

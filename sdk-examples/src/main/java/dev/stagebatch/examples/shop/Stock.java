@@ -6,7 +6,7 @@ import dev.stagebatch.Field;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.ResourceType;
 
-/** Sells from a stock that many buyers lower at once. */
+/** Sells a product with an increment, so that concurrent buyers do not conflict. */
 public final class Stock {
   private Stock() {}
 

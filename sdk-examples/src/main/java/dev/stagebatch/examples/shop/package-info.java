@@ -1,4 +1,4 @@
-/** A small shop: batches, queries, savepoints and a service to test. */
+/** A small shop that shows batches, queries, savepoints and testing. Start with {@code Shop}. */
 @NullMarked
 package dev.stagebatch.examples.shop;
 

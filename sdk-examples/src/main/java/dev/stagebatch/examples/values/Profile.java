@@ -5,7 +5,7 @@ import com.fasterxml.jackson.annotation.JsonAnySetter;
 import dev.stagebatch.ResourceType;
 import java.util.Map;
 
-/** A value that carries along the fields that other services, or newer releases, have stored. */
+/** A value that preserves unknown fields, which other services or newer releases have stored. */
 // snippet: unknown-fields
 public record Profile(
     String id, String name, @JsonAnySetter @JsonAnyGetter Map<String, Object> others) {

@@ -1,4 +1,4 @@
-/** Values that need more than a plain record. */
+/** Holds {@code Profile}, a value that needs more than a plain record. */
 @NullMarked
 package dev.stagebatch.examples.values;
 

@@ -36,6 +36,7 @@ import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.RestController;
 import org.springframework.web.server.ResponseStatusException;
 
+/** Lists, shows and edits products. */
 @RestController
 class Catalogue {
   private final MyClient client;
@@ -54,7 +55,7 @@ class Catalogue {
       @Positive @Max(100_000_000) long cents) {}
 
   @GetMapping("/products")
-  @Transactional(readOnly = true) // so the page, its stock and the total are of one version
+  @Transactional(readOnly = true) // reads the page, its stock and the total from one snapshot
   Listing list(
       @RequestParam Optional<String> category,
       @RequestParam Optional<Long> minCents,
@@ -108,7 +109,7 @@ class Catalogue {
     return new Offer(product, stock == null ? 0 : stock.units());
   }
 
-  /** Never 0, which would create the product. */
+  /** Returns the version in an ETag. It refuses 0, with which an update creates the product. */
   private static long versionIn(Optional<String> eTag) {
     String advice = "Send the product's ETag, with its quotes, as If-Match.";
     String tag = eTag.orElseThrow(() -> new ResponseStatusException(PRECONDITION_REQUIRED, advice));

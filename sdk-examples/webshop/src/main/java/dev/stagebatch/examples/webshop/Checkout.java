@@ -31,6 +31,7 @@ import org.springframework.web.bind.annotation.RequestHeader;
 import org.springframework.web.bind.annotation.RestController;
 import org.springframework.web.server.ResponseStatusException;
 
+/** Turns a cart into an order. Repeating a request with the same key returns the same order. */
 @RestController
 class Checkout {
   private final MyClient client;

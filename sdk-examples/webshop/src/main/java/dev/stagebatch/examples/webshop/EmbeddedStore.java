@@ -11,7 +11,7 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.util.FileSystemUtils;
 
-/** Unless {@code stagebatch.url} names a server, one in this process, on a temporary file. */
+/** Runs a server in this process, on a temporary file, unless {@code stagebatch.url} is a URL. */
 @Configuration(proxyBeanMethods = false)
 @ConditionalOnProperty(name = "stagebatch.url", havingValue = "embedded", matchIfMissing = true)
 class EmbeddedStore implements DisposableBean {

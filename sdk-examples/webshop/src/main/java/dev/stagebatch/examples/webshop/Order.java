@@ -11,6 +11,7 @@ import dev.stagebatch.Resources;
 import java.time.Instant;
 import java.util.List;
 
+/** A customer's order, with its lines. */
 record Order(String id, String customerId, Instant placedAt, State state, List<Line> lines) {
   static final Field<String> BUYER = Field.of("customerId", String.class);
   static final Field<Instant> PLACED = Field.of("placedAt", Instant.class);
@@ -27,7 +28,7 @@ record Order(String id, String customerId, Instant placedAt, State state, List<L
     CANCELLED
   }
 
-  /** The price is that of all its units, at the checkout. */
+  /** One product in an order. {@code cents} is the price of all its units at checkout time. */
   record Line(String productId, long units, long cents) {}
 
   static Query<Order> of(String customerId) {

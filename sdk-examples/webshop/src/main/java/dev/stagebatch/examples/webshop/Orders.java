@@ -26,6 +26,7 @@ import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.RestController;
 import org.springframework.web.server.ResponseStatusException;
 
+/** Shows, lists, ships and cancels orders, and serves their audit trail. */
 @RestController
 class Orders {
   private final MyClient client;
@@ -77,7 +78,7 @@ class Orders {
 
   // end snippet
 
-  /** A repeat changes nothing. */
+  /** Ships or cancels an open order. Repeating the same call changes nothing. */
   private static Order close(Transaction tx, String id, Order.State end) {
     Order order = tx.find(ORDER, id).orElseThrow(() -> notFound(ORDER.key(id)));
     if (order.state() == OPEN) {

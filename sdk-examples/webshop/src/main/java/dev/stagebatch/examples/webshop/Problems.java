@@ -23,9 +23,9 @@ import org.springframework.web.method.annotation.HandlerMethodValidationExceptio
 import org.springframework.web.server.ResponseStatusException;
 import org.springframework.web.util.BindErrorUtils;
 
-/** Says in HTTP what the store has said. */
+/** Translates the store's exceptions and validation errors into HTTP problem responses. */
 @RestControllerAdvice
-@org.springframework.core.annotation.Order(-1) // ahead of Spring's own, which names no field
+@org.springframework.core.annotation.Order(-1) // precedes Spring's handler, which names no field
 class Problems {
   static ResponseStatusException notFound(ResourceKey key) {
     return new ResponseStatusException(NOT_FOUND, "There is no " + key + ".");
@@ -62,7 +62,7 @@ class Problems {
 
   // end snippet
 
-  /** The client refuses a damaged cursor, and an id that no resource can have. */
+  /** Answers 400 when the Stagebatch client refuses a damaged cursor or an invalid id. */
   @ExceptionHandler
   ProblemDetail refused(IllegalArgumentException e) {
     return problem(BAD_REQUEST, String.valueOf(e.getMessage()));

@@ -3,6 +3,7 @@ package dev.stagebatch.examples.webshop;
 import dev.stagebatch.Field;
 import dev.stagebatch.ResourceType;
 
+/** A product in the catalogue, with an index for each way to filter and sort. */
 record Product(String id, String name, String category, long cents) {
   static final Field<String> NAME = Field.of("name", String.class).ignoringCase();
   static final Field<String> CATEGORY = Field.of("category", String.class);

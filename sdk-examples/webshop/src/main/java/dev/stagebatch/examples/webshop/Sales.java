@@ -21,7 +21,7 @@ import org.springframework.web.bind.annotation.RestController;
 /** Sums, for each product, the orders that exist and are not cancelled. */
 @RestController
 class Sales {
-  /** Each product has one from the start. */
+  /** The sales total of a product. It is created with the product, so increments can find it. */
   static final ResourceType<Total> TOTAL =
       ResourceType.of("sales", Total.class, Total::productId).index(CENTS);
 

@@ -10,7 +10,7 @@ import jakarta.annotation.PostConstruct;
 import java.util.List;
 import org.springframework.stereotype.Component;
 
-/** Fills a store that has no products. */
+/** Adds sample products and a customer at start-up, if the store has no products. */
 @Component
 class SampleData {
   static final long UNITS_OF_EACH = 100;

@@ -5,7 +5,10 @@ import static dev.stagebatch.examples.webshop.Product.PRODUCT;
 import dev.stagebatch.Field;
 import dev.stagebatch.ResourceType;
 
-/** Apart from the product, so that a sale conflicts with no checkout and changes no ETag. */
+/**
+ * The number of units in stock. It is stored separately from the product, so that a sale neither
+ * conflicts with other checkouts nor changes the product's ETag.
+ */
 record Stock(String productId, long units) {
   static final Field<Long> UNITS = Field.of("units", Long.class);
 

@@ -1,4 +1,7 @@
-/** A shop with a REST API. It has no login, so it listens on the loopback address alone. */
+/**
+ * A shop with a REST API. It has no login, so it listens only on the loopback address. Start with
+ * {@code Checkout}.
+ */
 @NullMarked
 package dev.stagebatch.examples.webshop;
 
