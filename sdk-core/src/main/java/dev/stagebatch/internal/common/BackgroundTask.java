@@ -4,9 +4,9 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.function.Supplier;
 
-/** A step of a large batch that runs beside the next one. Steps are long, so each gets a thread. */
+/** Runs one long step of a large batch on its own thread, so that the next step can overlap it. */
 public final class BackgroundTask<T> {
-  /** Stands in until the first step starts. */
+  /** A task that has already succeeded, to use as a placeholder until the first task starts. */
   public static final BackgroundTask<?> NONE =
       new BackgroundTask<>(CompletableFuture.completedFuture(true));
 
@@ -21,7 +21,7 @@ public final class BackgroundTask<T> {
         CompletableFuture.supplyAsync(
             step,
             work -> {
-              // It needs none of the caller's thread-locals, and must keep no process alive.
+              // The thread inherits no thread-locals, and must not keep the JVM alive.
               Thread thread = new Thread(null, work, name, 0, false);
               thread.setDaemon(true);
               thread.start();
@@ -41,7 +41,7 @@ public final class BackgroundTask<T> {
     return result.isDone();
   }
 
-  /** Waits for the end, also through an interrupt, and returns or throws what the step did. */
+  /** Waits for the step, ignoring interrupts, and returns its result or throws its failure. */
   public T join() {
     try {
       return result.join();
@@ -53,7 +53,7 @@ public final class BackgroundTask<T> {
     }
   }
 
-  /** Waits likewise, and tells whether the step has succeeded. */
+  /** Waits for the step, ignoring interrupts, and returns whether it succeeded. */
   public boolean succeeds() {
     return result.handle((done, failure) -> failure == null).join();
   }

@@ -9,7 +9,7 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
-/** A growing buffer of big-endian numbers and length-prefixed UTF-8, to hash or to store. */
+/** Collects big-endian numbers and length-prefixed UTF-8 strings, for hashing or storing. */
 public final class BytesOut {
   private ByteBuffer buffer;
 
@@ -22,28 +22,28 @@ public final class BytesOut {
   }
 
   public BytesOut int8(int value) {
-    room(Byte.BYTES).put((byte) value);
+    ensureCapacity(Byte.BYTES).put((byte) value);
     return this;
   }
 
   public BytesOut int32(int value) {
-    room(Integer.BYTES).putInt(value);
+    ensureCapacity(Integer.BYTES).putInt(value);
     return this;
   }
 
   public BytesOut int64(long value) {
-    room(Long.BYTES).putLong(value);
+    ensureCapacity(Long.BYTES).putLong(value);
     return this;
   }
 
   public BytesOut bytes(byte[] bytes) {
-    room(Integer.BYTES + bytes.length).putInt(bytes.length).put(bytes);
+    ensureCapacity(Integer.BYTES + bytes.length).putInt(bytes.length).put(bytes);
     return this;
   }
 
-  /** Adds the bytes without their length. */
+  /** Appends the bytes without a length prefix. */
   public BytesOut raw(byte[] bytes) {
-    room(bytes.length).put(bytes);
+    ensureCapacity(bytes.length).put(bytes);
     return this;
   }
 
@@ -51,7 +51,7 @@ public final class BytesOut {
     return bytes(text.getBytes(UTF_8));
   }
 
-  /** Adds a name that may be missing, but is never empty. */
+  /** Appends the name, or an empty string for null. The name itself must not be empty. */
   public BytesOut stringOrNull(@Nullable String name) {
     return string(name == null ? "" : name);
   }
@@ -85,7 +85,7 @@ public final class BytesOut {
     return Digest.of(buffer.array(), size());
   }
 
-  private ByteBuffer room(int bytes) {
+  private ByteBuffer ensureCapacity(int bytes) {
     if (buffer.remaining() < bytes) {
       buffer =
           ByteBuffer.allocate(size() + Math.max(bytes + 64, Math.min(size(), Limits.MIB)))

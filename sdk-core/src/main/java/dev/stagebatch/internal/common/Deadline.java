@@ -2,9 +2,9 @@ package dev.stagebatch.internal.common;
 
 import java.time.Duration;
 
-/** A moment on the monotonic clock. */
+/** The time at which a wait must end, measured by {@link System#nanoTime}. */
 public record Deadline(long nanoTime) {
-  /** Longer than any wait, and short enough not to overflow. */
+  /** A duration that is longer than any real wait, but does not overflow as nanoseconds. */
   public static final Duration FOREVER = Duration.ofDays(100 * 365);
 
   public static Deadline after(Duration duration) {
@@ -16,7 +16,7 @@ public record Deadline(long nanoTime) {
     return Duration.ofNanos(Math.max(0, nanoTime - System.nanoTime()));
   }
 
-  /** Returns the time that remains, or the cap if that is less. */
+  /** Returns the remaining time, but at most {@code cap}. */
   public Duration remaining(Duration cap) {
     Duration remaining = remaining();
     return remaining.compareTo(cap) > 0 ? cap : remaining;

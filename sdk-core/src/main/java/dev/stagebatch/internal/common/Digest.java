@@ -7,7 +7,8 @@ import java.util.Arrays;
 import java.util.HexFormat;
 
 /**
- * The first 128 bits of a SHA-256 hash. Digests are stored, so what is hashed must never change.
+ * The first 128 bits of a SHA-256 hash. Digests are stored, so the format of the hashed input must
+ * never change.
  */
 public record Digest(long high, long low) {
   public static final Digest ZERO = new Digest(0, 0);
@@ -29,7 +30,7 @@ public record Digest(long high, long low) {
 
   public static Digest of(byte[] bytes, int length) {
     try {
-      MessageDigest sha = (MessageDigest) PROTOTYPE.clone(); // far cheaper than a provider lookup
+      MessageDigest sha = (MessageDigest) PROTOTYPE.clone(); // much faster than getInstance
       sha.update(bytes, 0, length);
       ByteBuffer hash = ByteBuffer.wrap(sha.digest());
       return new Digest(hash.getLong(), hash.getLong());

@@ -2,7 +2,7 @@ package dev.stagebatch.internal.common;
 
 import static java.util.Objects.requireNonNull;
 
-/** The limits that both sides enforce. A check throws {@link IllegalArgumentException}. */
+/** The limits of both client and server. A failed check throws {@link IllegalArgumentException}. */
 public final class Limits {
   public static final int MIB = 1 << 20;
   public static final int VALUE_BYTES = 8 * MIB;
@@ -23,29 +23,30 @@ public final class Limits {
   public static final int FORMER_PATHS = 32;
   public static final int DEFAULT_CHARS = 1024;
 
-  /** This and the next are of a query's untyped conditions, on top-level fields. */
+  /** The maximum number of untyped {@code where(name, value)} conditions in one query. */
   public static final int CONDITIONS = 32;
 
+  /** The maximum size of the name and the value of one untyped condition. */
   public static final int CONDITION_BYTES = 16 * 1024;
 
   private Limits() {}
 
-  /** Checks the name of a store or a type. */
+  /** Validates the name of a store or of a resource type. */
   public static String checkName(String what, String name) {
     return checkWord(what, name, 64, "_-.");
   }
 
-  /** Checks the id of a batch or a part. */
+  /** Validates the id of a batch or of one part of a batch. */
   public static String checkId(String what, String id) {
     return checkWord(what, id, 128, "_-.:");
   }
 
-  /** Checks the name of a token, which becomes the author of its commits. */
+  /** Validates an access token's name, which is recorded as the author of the token's commits. */
   public static String checkTokenName(String name) {
     return checkWord("token name", name, 128, "_-.:@+");
   }
 
-  /** Checks the name under which joint transactions mark their branches. */
+  /** Validates the name that {@code JointTransactions} uses to label its XA branches. */
   public static String checkBranchName(String name) {
     return checkWord("name of joint transactions", name, 32, "_-.:");
   }

@@ -5,14 +5,14 @@ import java.util.HexFormat;
 import java.util.Locale;
 import java.util.stream.Collectors;
 
-/** Puts users' text into messages so that it cannot forge a log line or steer a terminal. */
+/** Formats user input for messages, so that it cannot forge a log line or control a terminal. */
 public final class SafeText {
   private static final int QUOTED_CHARS = 80;
   private static final int LISTED = 10;
 
   private SafeText() {}
 
-  /** Escapes control characters, line separators, overrides of direction and lone surrogates. */
+  /** Escapes control characters, line separators, bidirectional controls and lone surrogates. */
   public static String printable(String text) {
     StringBuilder out = new StringBuilder(text.length());
     for (int i = 0; i < text.length(); i++) {
@@ -29,26 +29,26 @@ public final class SafeText {
     return out.toString();
   }
 
-  /** Returns the start of the text, printable and in quotes. */
+  /** Returns the text escaped and in quotes, truncated if it is long. */
   public static String quoted(String text) {
     return '"'
         + printable(text.length() > QUOTED_CHARS ? text.substring(0, QUOTED_CHARS) + "..." : text)
         + '"';
   }
 
-  /** Returns "1 line" or "2,000 lines". */
+  /** Formats a count with its noun, such as "1 line" or "2,000 lines". */
   public static String count(long count, String noun) {
     return String.format(Locale.ROOT, "%,d %s%s", count, noun, count == 1 ? "" : "s");
   }
 
-  /** Lists the first few items, and counts the rest. */
+  /** Joins the first ten items with commas, and appends how many more there are. */
   public static String some(Collection<?> items) {
     String first =
         items.stream().limit(LISTED).map(String::valueOf).collect(Collectors.joining(", "));
     return items.size() > LISTED ? first + " and " + (items.size() - LISTED) + " more" : first;
   }
 
-  /** Each half of a surrogate pair counts for half of the pair's four bytes. */
+  /** Returns the char's length in UTF-8. Each half of a surrogate pair counts as two bytes. */
   public static int utf8Bytes(char c) {
     return c < 0x80 ? 1 : c < 0x800 || Character.isSurrogate(c) ? 2 : 3;
   }

@@ -3,132 +3,139 @@ package dev.stagebatch.internal.common;
 import static dev.stagebatch.internal.common.Limits.MIB;
 
 /**
- * A size, count or time at which the client or the store takes another path, with its default. No
- * threshold changes an answer, so the simulation shrinks them all at random. A number that users or
- * stored data depend on is not a threshold: see {@link Limits}.
+ * A size, count or time at which the client or the store switches to another code path. Results
+ * never depend on a threshold, so the simulation tests shrink all thresholds at random. Numbers
+ * that users or stored data depend on belong in {@link Limits} instead.
  */
 public enum Threshold {
-  /** The operations and guards in one request. A larger batch is staged in parts. */
+  /** The maximum operations and guards in one request. A larger batch is uploaded in parts. */
   REQUEST_ENTRIES(20_000),
-  /** Well below the request limit, so that many uploads fit in a small server at once. */
+  /** The size of one request. It is far below the limit, so a small server fits many uploads. */
   REQUEST_BYTES(4 * MIB),
-  /** The writes after which a follower's block takes in no further commit. */
+  /** A follower's transaction block accepts no more commits once it has this many writes. */
   FOLLOWER_BLOCK_OPERATIONS(1000),
   FOLLOWER_BLOCK_BYTES(MIB),
-  /** Keeps a slow handler's progress, and its reads short-lived. */
+  /** A follower's block ends after this time, to save its progress and keep its reads recent. */
   FOLLOWER_BLOCK_MILLIS(250),
 
-  /** The edits that a transaction holds back before it passes them to the storage. */
+  /** The size of the edits that a transaction buffers before it passes them to the storage. */
   BUFFERED_EDIT_BYTES(4 * MIB),
-  /** What a transaction remembers of its reads. */
+  /** The size of a transaction's read cache. */
   BUFFERED_READ_BYTES(4 * MIB),
-  /** The batches that share one transaction. */
+  /** The maximum number of batches that share one storage transaction. */
   GROUP_BATCHES(256),
   GROUP_OPERATIONS(10_000),
-  /** The keys, and again the spans, that are read ahead for a batch of a group. */
+  /** The maximum keys, and separately key ranges, that are prefetched for a group commit. */
   GROUP_READ_AHEAD_KEYS(20_000),
-  /** The rows in one read from the storage. By default they take at most 2 MiB. */
+  /** The number of rows in one read from the storage. By default they take at most 2 MiB. */
   CHUNK_ROWS(250),
-  /** A longer value, or list of references, is stored in an entry of its own. */
+  /** A value or a list of references above this size is stored in a separate storage entry. */
   INLINE_BYTES(4096),
-  /** The types without an index that a transaction remembers. */
+  /** The number of types for which a transaction caches the fact that they have no index. */
   CACHED_EMPTY_CATALOGS(1000),
 
   /** A commit's list of changes is stored in pieces of this size. */
   COMMIT_PIECE_BYTES(4096),
   COMMIT_PIECES_PER_READ(16),
-  /** The pieces of commits, and the past rows, that one step of expiry clears. */
+  /** The number of commit pieces that one step of history pruning clears. */
   EXPIRY_STEP_PIECES(1000),
   EXPIRY_STEP_ROWS(1000),
 
-  /** The resources or changes in one reply. */
+  /** The maximum number of resources or changes in one reply. */
   PAGE_RESOURCES(1000),
-  /** A page ends with the resource that takes it past this many characters. */
+  /** A page ends with the first resource that makes it longer than this many characters. */
   PAGE_CHARS(MIB),
   PAGE_COMMITS(250),
-  /** How many of a follower's own commits one page may pass. */
+  /** The maximum commits that one page scans, including the follower's own, which it skips. */
   PAGE_SCANNED_COMMITS(2500),
   PAGE_RESULTS(2000),
-  /** The stores, types or batches that one reply to an operator names. */
+  /** The maximum number of stores, types or batches in one reply to an administrator. */
   PAGE_NAMES(100),
-  /** A page that finds few matches still comes soon, and its guard stays cheap to check. */
+  /**
+   * A page ends after examining this many rows. A query with few matches then still replies soon,
+   * and its guard stays cheap to check.
+   */
   PAGE_EXAMINED_ROWS(10_000),
   PAGE_EXAMINED_CHARS(32 * MIB),
-  /** The matches that wait until their place in a page is known. */
+  /** The memory for query matches that are buffered until their place in the page is known. */
   PAGE_WAITING_BYTES(4 * MIB),
-  /** A lookup of up to so many keys is tried in one round trip. */
+  /** A lookup of at most this many keys is first tried as a single read from the storage. */
   QUICK_LOOKUP_KEYS(16),
-  /** So few resources are quicker to examine than to look for a better query plan. */
+  /** A query plan with fewer candidates than this is used without looking for a better plan. */
   FEW_CANDIDATES(2000),
-  /** The index entries that all the cursors of one query may hold between them. */
+  /** The total number of index entries that the cursors of one query may buffer. */
   CURSOR_ENTRIES(16_000),
-  /** The finished sorts that a node keeps for later pages. */
+  /** The number of sorted query results that a server caches for later pages. */
   CACHED_SORTS(32),
-  /** A larger read must have a permit to hold a page. */
+  /** Once a read has loaded this many bytes, it needs a page permit to continue. */
   SMALL_READ_BYTES(64_000),
-  /** A larger read is a long scan. No page in the order of an index or of ids takes this much. */
+  /** A larger read counts as a long scan. A page in index or id order never loads this much. */
   SHORT_READ_BYTES(64 * MIB),
 
-  /** A transaction needs a permit to work on a longer value. */
+  /** A transaction needs a permit to work on a value above this size. */
   HUGE_VALUE_BYTES(MIB / 2),
   HUGE_VALUE_PERMITS(Math.max(1, Runtime.getRuntime().maxMemory() / (256 * MIB))),
-  /** For how long a read, or a write of small values, keeps its permit while no other is free. */
+  /**
+   * A transaction that is reading, or writing only small values, gives up its huge-value permit
+   * after this time if no other permit is free.
+   */
   HUGE_VALUE_HOLD_MILLIS(1000),
 
-  /** What each list of a plan or a sort may hold before it goes to a scratch file. */
+  /** The memory that each list of a commit plan or a sort may use before it spills to a file. */
   SORT_MEMORY_BYTES(Math.min(32L * MIB, Runtime.getRuntime().maxMemory() / 32)),
-  /** Up to this, a list holds objects. Packed into bytes they are smaller, and faster to sort. */
+  /** Above this size, a sorter packs its objects into bytes, which are smaller and sort faster. */
   SORT_UNPACKED_BYTES(2 * MIB),
-  /** What a sorted list hands out at a time. */
+  /** The number of entries that a sorter returns at a time. */
   SORT_CHUNK_ENTRIES(2000),
   SORT_CHUNK_BYTES(2 * MIB),
-  /** The hashes that a set holds before it first grows. */
+  /** The number of entries that a spilling hash set holds before it first grows. */
   HASH_SET_ENTRIES(768),
 
-  /** A staged batch is sorted as it arrives if its first part has so many operations. */
+  /** A staged batch is sorted during its upload if its first part has this many operations. */
   PRESORT_OPERATIONS(1000),
-  /** Past so many operations, a staged batch is built in a draft, without the store's lock. */
+  /** A staged batch with more operations is written as a draft, without the store's lock. */
   LARGE_BATCH_OPERATIONS(100_000),
   /**
-   * The versions that a draft leaves to other batches, for each 100,000 of its operations and at
-   * least once. No store commits that fast.
+   * The version numbers that a draft leaves free for concurrent commits. A draft of over 100,000
+   * operations leaves proportionally more. No store commits fast enough to use them up.
    */
   DRAFT_VERSION_GAP(1_000_000),
-  /** A draft checks for collisions again, without the lock, if the last check took this long. */
+  /** If a draft's conflict check took this long, the draft checks again before taking the lock. */
   DRAFT_CHECK_MILLIS(20),
-  /** How often a draft looks whether it holds up a writer. */
+  /** The interval at which a draft checks whether it is blocking another writer. */
   DRAFT_LOOK_MILLIS(100),
-  /** The keys that the drop of a store reads at a time. */
+  /** The number of keys that are read at a time when a store is dropped. */
   DROP_KEYS(5000),
 
-  /** What one step of building or clearing an index takes on. */
+  /** The number of rows that one step of building or clearing an index processes. */
   INDEX_STEP_ROWS(1000),
   INDEX_STEP_CHARS(2 * MIB),
   INDEX_STEP_ENTRIES(5000),
-  /** The tasks that one step of background work reads from each queue. */
+  /** The number of tasks that one step of background work reads from the queue of ready batches. */
   READY_TASKS(1000),
   BATCH_TASKS(500),
   HISTORY_TASKS(100),
   INDEX_TASKS(100),
-  /** How often a queue is read from its very start, for tasks that were added or skipped there. */
+  /** The interval for rereading a task queue from its start, to find late or skipped tasks. */
   QUEUE_RESCAN_MILLIS(60_000),
-  /** What one step of housekeeping deletes of a batch, and for how long it holds a store's lock. */
+  /** The number of a batch's parts that one step of housekeeping deletes. */
   PURGE_STEP_PARTS(4),
   PURGE_STEP_PAGES(50),
+  /** The time for which one step of housekeeping may hold a store's lock. */
   PURGE_STEP_MILLIS(20),
 
   /**
-   * The heap that a transaction of RocksDB keeps before it spills, besides its latest edits. All
-   * transactions together keep twice that.
+   * The heap that a RocksDB transaction may use before it spills to disk, not counting its latest
+   * edits. All transactions together may use twice this amount.
    */
   ROCKSDB_HELD_BYTES(16 * MIB),
-  /** A scan that steps over so many deleted keys has RocksDB compact its range. */
+  /** A scan that skips this many deleted keys makes RocksDB compact the scanned range. */
   ROCKSDB_DELETED_KEYS(200),
-  /** What a search of spilled edits reads at a time. */
+  /** The size of the blocks in which spilled edits are read back from disk. */
   ROCKSDB_SPILL_BLOCK_BYTES(128 * 1024),
   /**
-   * What goes into one table of a spilled transaction. All its tables may land on level 0, where
-   * twenty files slow every store down, so they are large.
+   * The size of each SST file that a spilled transaction writes. The files are large because they
+   * may all land on level 0, where twenty files slow down every store.
    */
   ROCKSDB_TABLE_BYTES(512 * MIB);
 

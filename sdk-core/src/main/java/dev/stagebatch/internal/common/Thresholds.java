@@ -5,10 +5,10 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /**
- * A value for every {@link Threshold}. Code that takes another path at a threshold asks {@link
- * #isReached} or one of its kin, so that an observer can tell which paths a test has taken.
+ * Holds a value for every {@link Threshold}. Callers compare through {@link #isReached} or a
+ * similar method, so that a test's observer can record which thresholds were reached.
  */
-@SuppressWarnings("EnumOrdinal") // an index that never leaves this class
+@SuppressWarnings("EnumOrdinal") // the ordinal is only used as a private array index
 public final class Thresholds {
   public static final Thresholds DEFAULT =
       new Thresholds(
@@ -29,17 +29,17 @@ public final class Thresholds {
     return new Thresholds(changed, observer);
   }
 
-  /** Returns the same values, with an observer that hears of each crossing, on any thread. */
-  public Thresholds observedBy(Consumer<Threshold> crossings) {
-    return new Thresholds(values, crossings);
+  /** Returns a copy that calls the observer, on any thread, whenever a threshold is reached. */
+  public Thresholds observedBy(Consumer<Threshold> newObserver) {
+    return new Thresholds(values, newObserver);
   }
 
-  /** Returns the value, or the greatest {@code int} if the value is greater. */
+  /** Returns the threshold's value, capped at {@link Integer#MAX_VALUE}. */
   public int get(Threshold threshold) {
     return (int) Math.min(Integer.MAX_VALUE, values[threshold.ordinal()]);
   }
 
-  /** Tells whether the amount is at least the threshold. */
+  /** Returns whether the amount is at least the threshold, and if so notifies the observer. */
   public boolean isReached(Threshold threshold, long amount) {
     boolean isReached = amount >= values[threshold.ordinal()];
     if (isReached) {
@@ -48,17 +48,16 @@ public final class Thresholds {
     return isReached;
   }
 
-  /** Tells whether the amount is more than the threshold. */
   public boolean isExceeded(Threshold threshold, long amount) {
     return isReached(threshold, amount - 1);
   }
 
-  /** Returns the amount, or the threshold if that is less. */
+  /** Returns the smaller of the amount and the threshold. */
   public int cap(Threshold threshold, long amount) {
     return isExceeded(threshold, amount) ? get(threshold) : Math.toIntExact(amount);
   }
 
-  /** Tells whether the threshold's milliseconds have passed since a {@link System#nanoTime}. */
+  /** Returns whether the threshold, in milliseconds, has elapsed since {@code startNanos}. */
   public boolean hasElapsed(Threshold threshold, long startNanos) {
     return isReached(threshold, TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - startNanos));
   }

@@ -1,6 +1,6 @@
 /**
- * What every other package may use: limits and thresholds, deadlines, digests, and safe text for
- * messages.
+ * Utilities for all other packages: limits, tuning thresholds, deadlines, digests, and safe text
+ * for messages. Start with {@link Limits} and {@link Threshold}.
  */
 @NullMarked
 package dev.stagebatch.internal.common;

@@ -4,7 +4,7 @@ import com.fasterxml.jackson.core.Version;
 import com.fasterxml.jackson.core.json.PackageVersion;
 import java.util.List;
 
-/** Turns an old Jackson into a message, before it becomes a linkage error. */
+/** Rejects an outdated Jackson with a clear message, before it can cause a linkage error. */
 public final class JacksonVersionCheck {
   private static final int LEAST_MINOR = 18;
 

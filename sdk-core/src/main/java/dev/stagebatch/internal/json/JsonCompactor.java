@@ -14,21 +14,21 @@ import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
 
-/** Copies one value from a parser to a {@link JsonText}, without building a tree. */
+/** Copies one JSON value from a parser into a {@link JsonText}, without building a tree. */
 public final class JsonCompactor {
-  /** A longer one may lie in several buffers, which the parser would first join. */
+  /** A longer token may span several parser buffers, which are costly to join into one. */
   private static final int SHORT_TOKEN = 4000;
 
   private final JsonParser parser;
   private byte[] text = new byte[256];
   private int size;
 
-  /** The first {@code copied} bytes of the text, with the members of finished objects sorted. */
+  /** A copy of {@code text} for hashing, in which each finished object has its members sorted. */
   private byte[] sorted = {};
 
   private int copied;
 
-  /** Sorting moves whole members within their object, so these offsets hold in both arrays. */
+  /** A member's offsets in both arrays. Sorting inside the member's value does not change them. */
   private record Member(int start, int nameEnd, int end) {}
 
   private JsonCompactor(JsonParser parser) {
@@ -38,9 +38,9 @@ public final class JsonCompactor {
   public static JsonText read(JsonParser parser) throws IOException {
     JsonCompactor copy = new JsonCompactor(parser);
     copy.value(0);
-    copy.catchUp();
+    copy.copyToSorted();
     Digest digest = Digest.of(copy.sorted, copy.size);
-    copy.sorted = copy.text; // frees a copy, before decoding takes more
+    copy.sorted = copy.text; // frees the sorted copy before decoding allocates more
     return new JsonText(JsonText.decode(copy.text, 0, copy.size), copy.size, digest);
   }
 
@@ -108,7 +108,7 @@ public final class JsonCompactor {
     put('}');
   }
 
-  /** Some Jackson releases could not read such a key back once it is escaped. */
+  /** Rejects a key with a lone surrogate, which some Jackson releases cannot read once escaped. */
   private static String wellFormed(String name) {
     for (int i = 0; i < name.length(); i++) {
       if (SafeText.isLoneSurrogate(name, i)) {
@@ -120,7 +120,7 @@ public final class JsonCompactor {
   }
 
   private void sort(List<Member> members) {
-    catchUp();
+    copyToSorted();
     int base = members.get(0).start;
     byte[] unsorted = Arrays.copyOfRange(sorted, base, size);
     members.sort(this::compareNames);
@@ -128,7 +128,7 @@ public final class JsonCompactor {
     for (int i = 0; i < members.size(); i++) {
       Member member = members.get(i);
       if (i > 0) {
-        refuseRepeat(members.get(i - 1), member);
+        rejectDuplicate(members.get(i - 1), member);
         sorted[at++] = ',';
       }
       System.arraycopy(unsorted, member.start - base, sorted, at, member.end - member.start);
@@ -140,13 +140,13 @@ public final class JsonCompactor {
     return Arrays.compareUnsigned(text, a.start, a.nameEnd, text, b.start, b.nameEnd);
   }
 
-  private void refuseRepeat(Member a, Member b) {
+  private void rejectDuplicate(Member a, Member b) {
     if (compareNames(a, b) == 0) {
       throw JsonIn.repeated(new String(text, a.start + 1, a.nameEnd - a.start - 2, UTF_8));
     }
   }
 
-  private void catchUp() {
+  private void copyToSorted() {
     if (sorted.length < size) {
       sorted = Arrays.copyOf(sorted, text.length);
     }
@@ -154,9 +154,7 @@ public final class JsonCompactor {
     copied = size;
   }
 
-  /**
-   * Copies the token straight from the parser's buffer, unless it needs escapes or is not ASCII.
-   */
+  /** Copies a short ASCII token that needs no escapes. Returns false for any other token. */
   private boolean putAscii(boolean inQuotes) throws IOException {
     int length = parser.getTextLength();
     if (length > SHORT_TOKEN) {
@@ -165,7 +163,7 @@ public final class JsonCompactor {
     char[] chars = parser.getTextCharacters();
     int offset = parser.getTextOffset();
     int quotes = inQuotes ? 1 : 0;
-    room(length + 2 * quotes);
+    ensureCapacity(length + 2 * quotes);
     byte[] into = text;
     for (int i = 0, at = size + quotes; i < length; i++) {
       char c = chars[offset + i];
@@ -207,17 +205,17 @@ public final class JsonCompactor {
 
   private void plain(String string) {
     byte[] bytes = string.getBytes(UTF_8);
-    room(bytes.length);
+    ensureCapacity(bytes.length);
     System.arraycopy(bytes, 0, text, size, bytes.length);
     size += bytes.length;
   }
 
   private void put(char ascii) {
-    room(1);
+    ensureCapacity(1);
     text[size++] = (byte) ascii;
   }
 
-  private void room(int bytes) {
+  private void ensureCapacity(int bytes) {
     if (bytes > text.length - size) {
       if (bytes > Limits.VALUE_BYTES - size) {
         throw tooLarge();
@@ -227,9 +225,9 @@ public final class JsonCompactor {
     }
   }
 
-  /** Quotes a string piece by piece, as it lies in the parser's buffers. */
+  /** Appends a long string in quotes, one parser buffer at a time. */
   private final class LongString extends Writer {
-    /** The last char so far, if it may be the first half of a surrogate pair. */
+    /** A trailing high surrogate, held back because the next buffer may complete the pair. */
     private String heldBack = "";
 
     LongString() {

@@ -26,12 +26,12 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads messages from a JSON stream. Each reading method starts on the first token of a value and
- * ends on its last. Bad input is an {@link IllegalArgumentException} that names the cause; a
- * failure of the stream itself is an {@link UncheckedIOException}.
+ * Reads messages from a JSON stream. Each reading method expects the parser on the first token of a
+ * value, and leaves it on the last. Invalid input causes an {@link IllegalArgumentException} that
+ * names the problem. A failure of the stream causes an {@link UncheckedIOException}.
  */
 public final class JsonIn {
-  /** Jackson's own caps are tighter than the limits on a value, and would refuse allowed ones. */
+  /** Raises Jackson's default size limits, which would reject values that the store allows. */
   public static final StreamReadConstraints CONSTRAINTS =
       StreamReadConstraints.builder()
           .maxStringLength(Limits.VALUE_BYTES)
@@ -39,7 +39,7 @@ public final class JsonIn {
           .maxNumberLength(Limits.VALUE_BYTES)
           .build();
 
-  /** Member names are users' data, so they must not collect in a shared symbol table. */
+  /** Creates parsers that keep member names, which are user data, out of a shared symbol table. */
   public static final JsonFactory FACTORY =
       new JsonFactoryBuilder()
           .streamReadConstraints(CONSTRAINTS)
@@ -57,29 +57,27 @@ public final class JsonIn {
     this.strict = strict;
   }
 
-  /**
-   * Reads from the current token of a parser that {@link #FACTORY} made. Unknown keys are refused.
-   */
+  /** Wraps a parser from {@link #FACTORY} at its current token. Unknown keys are rejected. */
   public static JsonIn at(JsonParser parser) {
     return new JsonIn(parser, true);
   }
 
-  /** Reads a whole request. An unknown key is refused, since it may be a misspelt condition. */
+  /** Reads a whole request. Unknown keys are rejected, since one may be a misspelt condition. */
   public static <T> T request(InputStream utf8, Function<JsonIn, T> reader) {
-    return whole(() -> parser(utf8), true, reader);
+    return readDocument(() -> parser(utf8), true, reader);
   }
 
-  /** Reads a whole reply. An unknown key is skipped, since the server may be newer. */
+  /** Reads a whole reply. Unknown keys are skipped, since the server may be a newer release. */
   public static <T> T reply(InputStream utf8, Function<JsonIn, T> reader) {
-    return whole(() -> parser(utf8), false, reader);
+    return readDocument(() -> parser(utf8), false, reader);
   }
 
-  /** Reads a whole text, refusing unknown keys. */
+  /** Reads a whole document from a {@code String}. Unknown keys are rejected. */
   public static <T> T parse(String json, Function<JsonIn, T> reader) {
-    return whole(() -> FACTORY.createParser(json), true, reader);
+    return readDocument(() -> FACTORY.createParser(json), true, reader);
   }
 
-  /** Iterates over an object's keys. The loop's body must read each one's value. */
+  /** Iterates over an object's keys. The caller must read or skip the value of each key. */
   public Iterable<String> object(String what) {
     if (parser.currentToken() != JsonToken.START_OBJECT) {
       throw new IllegalArgumentException(
@@ -110,7 +108,7 @@ public final class JsonIn {
     return list;
   }
 
-  /** Reads an object for the sake of its one member. */
+  /** Reads an object that has one required member, and returns that member's value. */
   public <T> T only(String key, Function<JsonIn, T> reader) {
     T value = null;
     for (String name : object("a message with " + SafeText.quoted(key))) {
@@ -132,7 +130,7 @@ public final class JsonIn {
     return io(parser::getText);
   }
 
-  /** Reads a resource id. Tools that write files often spell one as a whole number. */
+  /** Reads a resource id. An integer is accepted too, since exported files often have such ids. */
   public String id() {
     JsonToken token = parser.currentToken();
     expect(
@@ -141,7 +139,7 @@ public final class JsonIn {
     return io(parser::getText);
   }
 
-  /** Reads a count, an index or a version. */
+  /** Reads a non-negative integer, such as a count, an index or a version. */
   public long number() {
     boolean fits =
         parser.currentToken() == JsonToken.VALUE_NUMBER_INT && io(parser::getTextLength) <= 19;
@@ -159,17 +157,17 @@ public final class JsonIn {
     return Enum.valueOf(type, string());
   }
 
-  /** Reads any value, within the limits on one. */
+  /** Reads any JSON value, and enforces the size and depth limits for a resource's value. */
   public JsonText value() {
     return io(() -> JsonCompactor.read(parser));
   }
 
-  /** Reads a value that may be spelt {@code null} to mean "not given". */
+  /** Returns null for a JSON {@code null}, and otherwise reads the value with the reader. */
   public <T> @Nullable T optional(Function<JsonIn, T> reader) {
     return parser.currentToken() == JsonToken.VALUE_NULL ? null : reader.apply(this);
   }
 
-  /** Deals with a key that is not among the known ones. */
+  /** Rejects an unknown key with a message that lists the known keys, or skips it in a reply. */
   public void unknown(String known) {
     if (strict) {
       throw new IllegalArgumentException(
@@ -189,7 +187,7 @@ public final class JsonIn {
     return value;
   }
 
-  /** Moves to the next token, and returns it, or null at the end of the input. */
+  /** Advances to the next token and returns it, or returns null at the end of the input. */
   public @Nullable JsonToken next() {
     try {
       return parser.nextToken();
@@ -204,11 +202,12 @@ public final class JsonIn {
   }
 
   private static JsonParser parser(InputStream utf8) throws IOException {
-    // Jackson's own decoder lets some malformed UTF-8 through.
+    // Jackson's own decoder accepts some malformed UTF-8, so the JDK's decoder is used.
     return FACTORY.createParser(new InputStreamReader(utf8, UTF_8.newDecoder()));
   }
 
-  private static <T> T whole(Read<JsonParser> source, boolean strict, Function<JsonIn, T> reader) {
+  private static <T> T readDocument(
+      Read<JsonParser> source, boolean strict, Function<JsonIn, T> reader) {
     try (JsonParser parser = source.run()) {
       JsonIn in = new JsonIn(parser, strict);
       if (in.next() == null) {
@@ -254,7 +253,7 @@ public final class JsonIn {
     } else if (e instanceof JsonEOFException) {
       return new IllegalArgumentException("Malformed JSON: it ends in the middle of a value.", e);
     } else if (e instanceof JsonProcessingException json) {
-      // Jackson adds where the enclosing value began, and which of its features to enable.
+      // Removes the source location and the advice on features that Jackson appends.
       String why =
           json.getOriginalMessage()
               .replaceFirst(
@@ -272,7 +271,7 @@ public final class JsonIn {
   }
 
   private final class MemberNames implements Iterator<String> {
-    /** Few, unless the object is of a newer server or is wrong. */
+    /** The keys read so far. A list is enough unless the object has unusually many keys. */
     private Collection<String> seen = new ArrayList<>(FEW_MEMBERS);
 
     @Override

@@ -16,7 +16,7 @@ import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Writes messages as compact UTF-8 JSON. A failure is an {@link UncheckedIOException}. */
+/** Writes messages as compact UTF-8 JSON. I/O failures become {@link UncheckedIOException}. */
 public final class JsonOut {
   private static final JsonFactory FACTORY =
       new JsonFactoryBuilder()
@@ -37,7 +37,7 @@ public final class JsonOut {
     return bytes.toByteArray();
   }
 
-  /** Writes to a stream, and leaves it open. */
+  /** Writes the message to the stream, and leaves the stream open. */
   public static void write(OutputStream target, Consumer<JsonOut> message) {
     try (JsonGenerator generator = FACTORY.createGenerator(target)) {
       message.accept(new JsonOut(generator));
@@ -46,12 +46,12 @@ public final class JsonOut {
     }
   }
 
-  /** Returns the text as a JSON string. */
+  /** Returns the text as a JSON string literal, with quotes and escapes. */
   public static String quoted(String text) {
     return new String(bytes(out -> out.string(text)), UTF_8);
   }
 
-  /** Returns the bytes that the text takes inside a JSON string. */
+  /** Returns the text's length in bytes as a JSON string, with escapes but without the quotes. */
   public static int size(String text) {
     int bytes = 0;
     for (int i = 0; i < text.length(); i++) {
@@ -81,17 +81,16 @@ public final class JsonOut {
     return io(() -> generator.writeRaw('\n'));
   }
 
-  /** Writes the key of a member whose value follows. */
+  /** Writes the name of an object member. The caller writes the value next. */
   public JsonOut name(String name) {
     return io(() -> generator.writeFieldName(name));
   }
 
-  /** Writes a member, unless the value is null. */
+  /** Writes a string member, or nothing if the value is null. */
   public JsonOut string(String name, @Nullable String value) {
     return value == null ? this : name(name).io(() -> text(value));
   }
 
-  /** Writes an element. */
   public JsonOut string(String value) {
     return io(() -> text(value));
   }
@@ -100,22 +99,22 @@ public final class JsonOut {
     return io(() -> generator.writeNumberField(name, value));
   }
 
-  /** Writes a member, unless the value is false. */
+  /** Writes a boolean member, or nothing if the value is false. */
   public JsonOut flag(String name, boolean value) {
     return value ? io(() -> generator.writeBooleanField(name, true)) : this;
   }
 
-  /** Writes a member whose value is JSON that has been checked. */
+  /** Writes a member whose value is copied verbatim, and so must be valid JSON. */
   public JsonOut raw(String name, String json) {
     return name(name).raw(json);
   }
 
-  /** Writes an element that is JSON that has been checked. */
+  /** Writes the text verbatim as a value. The text must be valid JSON. */
   public JsonOut raw(String json) {
     return io(() -> generator.writeRawValue(json));
   }
 
-  /** Writes a member, unless the list is empty. */
+  /** Writes an array member, or nothing if there are no items. */
   public <T> JsonOut listIfAny(String name, Collection<T> items, BiConsumer<JsonOut, T> element) {
     return items.isEmpty() ? this : name(name).list(items, element);
   }
@@ -127,8 +126,8 @@ public final class JsonOut {
   }
 
   /**
-   * Jackson escapes a surrogate pair, which triples its size. Its setting against that is of no
-   * use: in 2.18.0 and 2.18.1 it also joins other characters from U+E000 up.
+   * Writes a string without escaping surrogate pairs, since escapes triple their size. Jackson's
+   * option for this is broken in 2.18.0 and 2.18.1: it also combines other chars from U+E000 up.
    */
   private void text(String value) throws IOException {
     boolean pairs = false;

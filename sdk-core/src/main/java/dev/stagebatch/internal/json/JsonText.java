@@ -9,23 +9,21 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * One checked JSON value.
+ * A validated JSON value in compact form.
  *
- * @param text the value with no whitespace and the fewest escapes; numbers and member order are
- *     kept
- * @param bytes the UTF-8 length of the text
- * @param digest the hash of the text with each object's members sorted, so equal for "the same"
- *     value
+ * @param text the value without whitespace or needless escapes. Numbers and member order are kept
+ * @param bytes the length of the text in UTF-8
+ * @param digest a hash that ignores the order of each object's members
  */
 public record JsonText(String text, int bytes, Digest digest) {
   private static final int PIECE_BYTES = 128 * 1024;
 
-  /** Checks the text against JSON's grammar and the limits on a value. */
+  /** Parses and compacts JSON. Rejects malformed input, and a value too large or too deep. */
   public static JsonText of(String json) {
     return JsonIn.parse(json, JsonIn::value);
   }
 
-  /** Decodes UTF-8. For a long text, {@code new String} would take five times its length. */
+  /** Decodes UTF-8. A long text is decoded in pieces to avoid a fivefold temporary allocation. */
   public static String decode(byte[] utf8, int offset, int length) {
     if (length <= PIECE_BYTES) {
       return new String(utf8, offset, length, UTF_8);
@@ -34,7 +32,7 @@ public record JsonText(String text, int bytes, Digest digest) {
     int end = offset + length;
     for (int from = offset, to; from < end; from = to) {
       to = Math.min(end, from + PIECE_BYTES);
-      while (to < end && (utf8[to] & 0xc0) == 0x80) { // within a character
+      while (to < end && (utf8[to] & 0xc0) == 0x80) { // do not split a multi-byte character
         to++;
       }
       pieces.add(new String(utf8, from, to - from, UTF_8));
@@ -42,7 +40,7 @@ public record JsonText(String text, int bytes, Digest digest) {
     return String.join("", pieces);
   }
 
-  /** Encodes the text. For a long one, {@code getBytes} would take three bytes for each char. */
+  /** Returns the text as UTF-8. For long texts, {@code getBytes} would over-allocate. */
   public byte[] utf8() {
     if (bytes == text.length() || bytes <= PIECE_BYTES) {
       return text.getBytes(UTF_8);

@@ -1,4 +1,4 @@
-/** Reads, checks and writes JSON as a stream, without building a tree. */
+/** Reads, validates and writes JSON as a stream, without a tree. Start with {@link JsonIn}. */
 @NullMarked
 package dev.stagebatch.internal.json;
 

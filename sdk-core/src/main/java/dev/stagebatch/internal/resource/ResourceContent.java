@@ -10,14 +10,14 @@ import java.util.Set;
 import java.util.TreeSet;
 
 /**
- * What a write stores.
+ * The value and the references that a write stores for a resource.
  *
- * @param refs the references, sorted and without repeats
- * @param refsDigest their hash, or zero if there are none
+ * @param refs the references, sorted and without duplicates
+ * @param refsDigest the hash of the references, or zero if there are none
  */
 public record ResourceContent(JsonText value, List<ResourceKey> refs, Digest refsDigest) {
   public static ResourceContent of(JsonText value, List<ResourceKey> references) {
-    Set<ResourceKey> sorted = new TreeSet<>(ResourceKeys.ORDER); // ids can share a hash code
+    Set<ResourceKey> sorted = new TreeSet<>(ResourceKeys.ORDER); // immune to hash collisions
     sorted.addAll(references);
     List<ResourceKey> refs = List.copyOf(sorted);
     if (refs.size() > Limits.REFERENCES) {

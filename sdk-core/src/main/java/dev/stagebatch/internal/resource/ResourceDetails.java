@@ -7,10 +7,10 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A resource with the references from and to it.
+ * A resource together with its outgoing and incoming references.
  *
- * @param version 0 if it does not exist, and then its value is null
- * @param referrers the first of {@code referrerCount}, in key order
+ * @param version the resource's version, or 0 if it does not exist, in which case the JSON is null
+ * @param referrers the first few resources that refer to this one, in key order
  */
 public record ResourceDetails(
     ResourceKey key,

@@ -6,12 +6,12 @@ import dev.stagebatch.internal.json.JsonOut;
 import java.util.Comparator;
 import org.jspecify.annotations.Nullable;
 
-/** The order and the JSON form of resource keys. */
+/** Compares resource keys, and converts them to and from JSON. */
 public final class ResourceKeys {
-  /** By code point, as databases compare UTF-8. {@link String#compareTo} differs above U+D7FF. */
+  /** Orders ids by code point, as databases do. {@link String#compareTo} differs above U+D7FF. */
   public static final Comparator<String> ID_ORDER = ResourceKeys::compareIds;
 
-  /** By type, then by id. */
+  /** Orders keys by type, and then by id. */
   public static final Comparator<ResourceKey> ORDER =
       (a, b) -> {
         int byType = a.type().equals(b.type()) ? 0 : a.type().compareTo(b.type());
@@ -22,7 +22,7 @@ public final class ResourceKeys {
 
   private ResourceKeys() {}
 
-  /** Returns the bytes that the key takes in a JSON array, or slightly more. */
+  /** Returns the key's size in bytes as an element of a JSON array, or slightly more. */
   public static int size(ResourceKey key) {
     return FRAME_BYTES + key.type().length() + JsonOut.size(key.id());
   }

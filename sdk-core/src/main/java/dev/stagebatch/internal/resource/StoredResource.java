@@ -4,7 +4,7 @@ import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
 
-/** A resource as a read returns it. */
+/** A resource as a read returns it: its key, its version and its JSON value. */
 public record StoredResource(ResourceKey key, long version, String json) {
   public static StoredResource read(JsonIn in) {
     String type = null;
@@ -26,10 +26,10 @@ public record StoredResource(ResourceKey key, long version, String json) {
         JsonIn.required(json, "value"));
   }
 
-  public static void write(JsonOut out, StoredResource found) {
-    ResourceKeys.writeMembers(out.begin(), found.key)
-        .number("version", found.version)
-        .raw("value", found.json)
+  public static void write(JsonOut out, StoredResource resource) {
+    ResourceKeys.writeMembers(out.begin(), resource.key)
+        .number("version", resource.version)
+        .raw("value", resource.json)
         .end();
   }
 }

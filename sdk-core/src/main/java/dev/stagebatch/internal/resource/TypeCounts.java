@@ -6,9 +6,9 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 
 /**
- * How many resources a store has of some types.
+ * The number of resources of each listed type, at one version of a store.
  *
- * @param counts by the types' names, in their order
+ * @param counts maps each type's name to its count, in order of name
  */
 public record TypeCounts(long version, Map<String, Long> counts) {
   public static TypeCounts read(JsonIn in) {

@@ -1,6 +1,6 @@
 /**
- * One resource: its key, what a write stores, what a read returns, and what an operator can ask
- * about it.
+ * Records that describe resources: their keys, the content that a write stores, and the results of
+ * reads. Start with {@link StoredResource}.
  */
 @NullMarked
 package dev.stagebatch.internal.resource;
