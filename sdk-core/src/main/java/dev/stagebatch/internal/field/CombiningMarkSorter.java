@@ -10,23 +10,23 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /**
- * Keeps normalisation linear. Normalising sorts adjacent combining marks by their combining class,
- * and the JDK does that by insertion, in quadratic time. Marks that are sorted already cost it
- * nothing, and give the same result.
+ * Sorts long runs of combining marks, so that Unicode normalisation takes linear time. The JDK's
+ * normaliser orders adjacent marks by combining class with an insertion sort, which is quadratic.
+ * Marks that are already sorted pass through it in linear time, and give the same result.
  */
 final class CombiningMarkSorter {
 
   private static final Pattern LONG_RUN = Pattern.compile("\\p{M}{32,}+");
 
-  /** The one mark of the highest class, which normalisation puts after any other that it sorts. */
+  /** The only mark of the highest combining class. Normalisation sorts it after all others. */
   private static final String LAST_MARK = "\u0345";
 
-  /** For each mark whose class is not 0, a number that sorts as the class does. */
+  /** Maps each mark with a non-zero combining class to a number that sorts like that class. */
   private static final Map<Integer, Integer> RANKS = ranks();
 
   private CombiningMarkSorter() {}
 
-  /** Returns a canonically equivalent text, in which each long run of marks is sorted. */
+  /** Returns a canonically equivalent text in which each long run of combining marks is sorted. */
   static String sortLongRuns(CharSequence text) {
     return LONG_RUN.matcher(text).replaceAll(run -> sorted(run.group()));
   }
@@ -39,7 +39,7 @@ final class CombiningMarkSorter {
         .forEach(
             mark -> {
               Integer rank = RANKS.get(mark);
-              if (rank == null) { // nothing moves past a mark of class 0
+              if (rank == null) { // marks are never reordered across a mark of class 0
                 byRank.values().forEach(done::append);
                 byRank.clear();
                 done.appendCodePoint(mark);
@@ -51,10 +51,10 @@ final class CombiningMarkSorter {
     return done.toString();
   }
 
-  /** The JDK does not give a mark's class, but shows which of two marks has the higher one. */
+  /** Ranks the marks by how the JDK reorders them, since it does not expose combining classes. */
   private static Map<Integer, Integer> ranks() {
     String marks =
-        IntStream.rangeClosed(0, 0x1FFFF) // later planes have only marks of class 0
+        IntStream.rangeClosed(0, 0x1FFFF) // in later planes, all marks have class 0
             .filter(c -> isMark(Character.getType(c)))
             .mapToObj(Character::toString)
             .filter(mark -> decomposed(LAST_MARK + mark).equals(mark + LAST_MARK))

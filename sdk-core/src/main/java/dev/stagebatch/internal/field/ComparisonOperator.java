@@ -3,7 +3,7 @@ package dev.stagebatch.internal.field;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** What a {@link FieldComparison} asks of a field. */
+/** The test that a {@link FieldComparison} applies to a field's values. */
 public enum ComparisonOperator {
   IS("is"),
   IN("in"),
@@ -24,7 +24,7 @@ public enum ComparisonOperator {
     return Stream.of(values()).filter(each -> each.word.equals(word)).findAny();
   }
 
-  /** Returns the name that it has in the API and on the wire. */
+  /** Returns the operator's name as used in the API and in the protocol. */
   @Override
   public String toString() {
     return word;

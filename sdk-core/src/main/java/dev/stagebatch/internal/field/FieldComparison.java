@@ -10,7 +10,7 @@ import java.util.Objects;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
-/** One comparison of a field with constants. */
+/** A filter that compares one field with constants. In an array, any element may match. */
 public final class FieldComparison implements Filter {
   private final FieldPath field;
   private final ComparisonOperator operator;
@@ -18,7 +18,8 @@ public final class FieldComparison implements Filter {
   private final NavigableSet<byte[]> values = new TreeSet<>(SortableBytes.ORDER);
 
   /**
-   * Takes the constants as JSON: any number for {@code in}, none for {@code isMissing}, else one.
+   * Creates a comparison with JSON constants. The operator {@code in} takes any number of
+   * constants, {@code isMissing} takes none, and the others take one.
    */
   public FieldComparison(FieldPath field, ComparisonOperator operator, List<String> constants) {
     check(field, operator, constants.size());
@@ -36,7 +37,7 @@ public final class FieldComparison implements Filter {
     }
   }
 
-  /** Refuses what is wrong whatever the constants are. */
+  /** Rejects too many constants, or an operator that does not apply to the field's kind. */
   public static void check(FieldPath field, ComparisonOperator operator, int constants) {
     if (constants > Limits.IN_VALUES) {
       throw new IllegalArgumentException(
@@ -55,7 +56,7 @@ public final class FieldComparison implements Filter {
     return operator;
   }
 
-  /** Returns the constants, encoded, in order and each once. */
+  /** Returns the constants as {@link SortableBytes}, sorted and without duplicates. */
   public List<byte[]> values() {
     return List.copyOf(values);
   }

@@ -8,7 +8,7 @@ import java.io.UncheckedIOException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** How a field's values compare. The encodings are stored, so they never change. */
+/** Decides how a field's values compare. Each kind's encoding is stored, and must never change. */
 public enum FieldKind {
   TEXT("text"),
   CASELESS("text-ignoring-case"),
@@ -36,7 +36,7 @@ public enum FieldKind {
     return this == TEXT || this == CASELESS;
   }
 
-  /** Returns a JSON value as a {@link SortableBytes} value, or null if it is of another kind. */
+  /** Encodes a JSON value as {@link SortableBytes}, or returns null if it is not of this kind. */
   public byte @Nullable [] encode(String json) {
     try (JsonParser parser = JsonIn.FACTORY.createParser(json)) {
       parser.nextToken();
@@ -66,7 +66,7 @@ public enum FieldKind {
     };
   }
 
-  /** Returns the kind as it travels. */
+  /** Returns the kind's name as used in the protocol. */
   @Override
   public String toString() {
     return word;

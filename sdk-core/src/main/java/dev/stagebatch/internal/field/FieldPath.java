@@ -13,11 +13,11 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Where a field is in a value, and how it compares.
+ * Describes where a field is in a resource's JSON, and how the field's values compare.
  *
- * @param path member names joined by dots, or nothing for the resource's id
- * @param formerly where to look, in this order, if the path is absent or null
- * @param orElse the JSON that counts if the former paths are absent or null too
+ * @param path member names joined by dots, or the empty string for the resource's id
+ * @param formerly older paths, which are tried in order if {@code path} is absent or null
+ * @param orElse the default value as JSON, used if all the paths are absent or null
  */
 public record FieldPath(
     String path, FieldKind kind, List<String> formerly, @Nullable String orElse) {
@@ -48,7 +48,7 @@ public record FieldPath(
     this(path, kind, List.of(), null);
   }
 
-  /** Is shown a field's values, in their {@link SortableBytes} encoding. */
+  /** Tests one value of a field. The value is encoded as {@link SortableBytes}. */
   public interface ValuePredicate {
     boolean test(byte[] value, boolean isInArray);
   }
@@ -57,24 +57,23 @@ public record FieldPath(
     return path.isEmpty();
   }
 
-  /** Returns the path, or "id". */
   public String name() {
     return isId() ? "id" : path;
   }
 
-  /** Returns the path, and then the former ones. */
+  /** Returns the current path, followed by the former paths. */
   public List<String> allPaths() {
     return Stream.concat(Stream.of(path), formerly.stream()).toList();
   }
 
-  /** Returns the field as an index's name has it, such as {@code stock formerly qty orElse 0}. */
+  /** Returns the field's part of an index name, such as {@code stock formerly qty orElse 0}. */
   String nameInIndex() {
     return name()
         + (formerly.isEmpty() ? "" : " formerly " + String.join("|", formerly))
         + (orElse == null ? "" : " orElse " + orElse);
   }
 
-  /** Tests the resource's values of this field and kind until one passes. */
+  /** Returns whether any value of this field passes the test. Values of other kinds are skipped. */
   public boolean anyValue(String id, String json, ValuePredicate test) {
     return isId()
         ? test.test(requireNonNull(kind.encodeString(id)), false)
@@ -82,7 +81,8 @@ public record FieldPath(
   }
 
   /**
-   * Returns the field's one value or {@link SortableBytes#missing}, or null if it has an array's.
+   * Returns the field's encoded value, or {@link SortableBytes#missing} if it has none. Returns
+   * null if the value is inside an array.
    */
   public byte @Nullable [] single(String id, String json) {
     byte[][] single = {SortableBytes.missing()};
@@ -123,8 +123,8 @@ public record FieldPath(
   }
 
   /**
-   * Leaves out the former paths and the default. So a batch that is sent again after a deploy has
-   * added them keeps its digest, and a cursor stays valid.
+   * Adds the path and the kind to a digest's input. Former paths and the default are left out, so
+   * that a resent batch keeps its digest, and a cursor stays valid, after a deploy adds them.
    */
   BytesOut addTo(BytesOut hashed) {
     return hashed.bytes(SortableText.encode(path)).string(kind.toString());
@@ -142,7 +142,7 @@ public record FieldPath(
     }
   }
 
-  /** Collects a field's members from a JSON object that may have others too. */
+  /** Collects the JSON members that describe a field, from an object that has other members too. */
   public static final class JsonMembers {
     static final String NAMES = "field, kind, formerly, orElse";
 
@@ -151,7 +151,7 @@ public record FieldPath(
     private List<String> formerly = List.of();
     private @Nullable String orElse;
 
-    /** Reads the member and returns true, if it is one of a field's. */
+    /** Reads the member if it is part of a field's description, and returns whether it was. */
     public boolean read(String name, JsonIn in) {
       switch (name) {
         case "field" -> path = in.string();

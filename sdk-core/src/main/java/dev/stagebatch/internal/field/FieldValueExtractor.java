@@ -11,21 +11,22 @@ import java.io.UncheckedIOException;
 import java.util.List;
 
 /**
- * Finds a field's values in a resource's JSON. Index entries are made from them, so what is found
- * for a given field never changes.
+ * Finds a field's values in a resource's JSON. Stored index entries are built from these values, so
+ * the rules here must never change.
  *
- * <p>The first path that leads to something other than null, or into an array, decides. Just as a
- * class reads each element of a list by itself, each element then has its own search: by the paths
- * that lead into that array, and otherwise the default. Take {@code lines.count}, formerly {@code
- * lines.qty}, with the default 1. In {@code {"lines":[{"count":5},{"qty":2},{},null]}} its values
- * are 5, 2 and 1. With no lines it has none, and where {@code lines} is absent or null it has the
- * default.
+ * <p>The field's path and then its former paths are tried. The first path that reaches a non-null
+ * value or an array is used. Each element of an array is searched separately, just as Jackson reads
+ * each element separately: first by the paths that lead into that array, and then by the default.
+ *
+ * <p>For example, take the field {@code lines.count}, formerly {@code lines.qty}, with default 1.
+ * In {@code {"lines":[{"count":5},{"qty":2},{},null]}} its values are 5, 2 and 1. If {@code lines}
+ * is empty, the field has no values. If {@code lines} is absent or null, the field's value is 1.
  */
 final class FieldValueExtractor {
-  private enum Sighting {
-    /** The path leads to nothing, or to null. */
+  private enum SearchResult {
+    /** The path does not exist, or its value is null. */
     ABSENT,
-    /** It leads to something or through an array, but no value has passed the test. */
+    /** The path reaches a value or an array, but no value passed the test. */
     PRESENT,
     PASSED
   }
@@ -34,7 +35,7 @@ final class FieldValueExtractor {
   private final String json;
   private final FieldPath.ValuePredicate test;
 
-  /** Where in the JSON this search begins: at 0, or at an object in an array. */
+  /** The offset in the JSON where this search starts: 0, or the start of an array element. */
   private final int start;
 
   private FieldValueExtractor(
@@ -54,21 +55,21 @@ final class FieldValueExtractor {
     }
   }
 
-  /** Tries each path from that character on, and then the default. */
+  /** Tests the first present path, or else the default. {@code from} is an offset in each path. */
   private boolean passes(List<String> paths, int from, boolean isInArray) throws IOException {
     for (String path : paths) {
       try (JsonParser parser = openParser()) {
         parser.nextToken();
-        Sighting seen = visit(parser, path, from, isInArray);
-        if (seen != Sighting.ABSENT) {
-          return seen == Sighting.PASSED;
+        SearchResult result = visit(parser, path, from, isInArray);
+        if (result != SearchResult.ABSENT) {
+          return result == SearchResult.PASSED;
         }
       }
     }
     return defaultPasses(isInArray);
   }
 
-  /** An element is not cut out, since nested lists would then hold many copies of a large value. */
+  /** Opens a parser at {@code start}. Substrings would copy a large value for each nested list. */
   private JsonParser openParser() throws IOException {
     if (start == 0) {
       return JsonIn.FACTORY.createParser(json);
@@ -78,29 +79,29 @@ final class FieldValueExtractor {
     return JsonIn.FACTORY.createParser(rest);
   }
 
-  /** Looks in the current value for the path from that character on. */
-  private Sighting visit(JsonParser parser, String path, int from, boolean isInArray)
+  /** Searches the parser's current value for the part of the path that starts at {@code from}. */
+  private SearchResult visit(JsonParser parser, String path, int from, boolean isInArray)
       throws IOException {
     if (parser.hasToken(JsonToken.START_ARRAY)) {
       while (parser.nextToken() != JsonToken.END_ARRAY) {
         if (!parser.hasToken(JsonToken.VALUE_NULL) && elementPasses(parser, path, from)) {
-          return Sighting.PASSED;
+          return SearchResult.PASSED;
         }
       }
-      return Sighting.PRESENT;
+      return SearchResult.PRESENT;
     } else if (from >= path.length() && !parser.hasToken(JsonToken.VALUE_NULL)) {
-      return valuePasses(parser, isInArray) ? Sighting.PASSED : Sighting.PRESENT;
+      return valuePasses(parser, isInArray) ? SearchResult.PASSED : SearchResult.PRESENT;
     }
     return parser.hasToken(JsonToken.START_OBJECT)
         ? visitMembers(parser, path, from, isInArray)
-        : Sighting.ABSENT;
+        : SearchResult.ABSENT;
   }
 
-  private Sighting visitMembers(JsonParser parser, String path, int from, boolean isInArray)
+  private SearchResult visitMembers(JsonParser parser, String path, int from, boolean isInArray)
       throws IOException {
     int dot = path.indexOf('.', from);
     int nameEnd = dot < 0 ? path.length() : dot;
-    Sighting seen = Sighting.ABSENT;
+    SearchResult result = SearchResult.ABSENT;
     while (parser.nextToken() == JsonToken.FIELD_NAME) {
       String name = parser.currentName();
       parser.nextToken();
@@ -108,18 +109,18 @@ final class FieldValueExtractor {
         parser.skipChildren();
         continue;
       }
-      seen = visit(parser, path, nameEnd + 1, isInArray);
-      if (seen == Sighting.PASSED || !isInArray) {
-        break; // nothing else can lie on the path, so the rest stays unread
+      result = visit(parser, path, nameEnd + 1, isInArray);
+      if (result == SearchResult.PASSED || !isInArray) {
+        break; // no other member can match the path, so the rest need not be parsed
       }
     }
-    return seen;
+    return result;
   }
 
   private boolean elementPasses(JsonParser parser, String path, int from) throws IOException {
     if (field.formerly().isEmpty() || from >= path.length() || parser.isExpectedStartArrayToken()) {
-      Sighting seen = visit(parser, path, from, true);
-      return seen == Sighting.ABSENT ? defaultPasses(true) : seen == Sighting.PASSED;
+      SearchResult result = visit(parser, path, from, true);
+      return result == SearchResult.ABSENT ? defaultPasses(true) : result == SearchResult.PASSED;
     }
     String array = path.substring(0, from);
     List<String> paths =

@@ -8,9 +8,7 @@ import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/**
- * A condition whose constants are JSON. Its {@code toString} leaves them out, to be safe to log.
- */
+/** A query condition with JSON constants. {@code toString} omits them, so it is safe to log. */
 public sealed interface Filter permits FieldComparison, Filter.Junction, Filter.Negation {
   boolean matches(String id, String json);
 
@@ -24,12 +22,12 @@ public sealed interface Filter permits FieldComparison, Filter.Junction, Filter.
     return FilterJson.read(in, 1);
   }
 
-  /** Returns filters that together hold exactly when this one does. */
+  /** Splits this filter into parts that must all match for this filter to match. */
   default List<Filter> conjuncts() {
     return List.of(this);
   }
 
-  /** Joins two filters, without nesting where they are joined in the same way. */
+  /** Combines two filters with AND if {@code all}, else with OR, without needless nesting. */
   static Filter join(boolean all, Filter left, Filter right) {
     return new Junction(
         all,
@@ -52,7 +50,7 @@ public sealed interface Filter permits FieldComparison, Filter.Junction, Filter.
     return count;
   }
 
-  /** Holds if all of its parts do, or else if any does. */
+  /** The AND of its parts if {@code all} is true, and otherwise their OR. */
   record Junction(boolean all, List<Filter> parts) implements Filter {
     public Junction {
       if (parts.isEmpty()) {
@@ -106,7 +104,7 @@ public sealed interface Filter permits FieldComparison, Filter.Junction, Filter.
     }
   }
 
-  /** The exact complement. */
+  /** Matches exactly the resources that the negated filter does not match. */
   record Negation(Filter negated) implements Filter {
     @Override
     public boolean matches(String id, String json) {

@@ -8,10 +8,10 @@ import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 
-/** Reads a filter, and refuses one past a limit as soon as it gets there. */
+/** Reads a {@link Filter} from JSON, and stops with an error as soon as a limit is exceeded. */
 final class FilterJson {
-  /** Enough for the most comparisons, each joined to the negation of all before it. */
-  private static final int DEPTH = 2 * Limits.COMPARISONS;
+  /** Allows two levels of nesting for each comparison: one "and" or "or", and one "not". */
+  private static final int MAX_DEPTH = 2 * Limits.COMPARISONS;
 
   private static final String KEYS =
       "and, or, not, "
@@ -22,8 +22,9 @@ final class FilterJson {
   private FilterJson() {}
 
   static Filter read(JsonIn in, int depth) {
-    if (depth > DEPTH) {
-      throw new IllegalArgumentException("A condition may be nested at most " + DEPTH + " deep.");
+    if (depth > MAX_DEPTH) {
+      throw new IllegalArgumentException(
+          "A condition may be nested at most " + MAX_DEPTH + " deep.");
     }
     FieldPath.JsonMembers field = new FieldPath.JsonMembers();
     List<Filter> nested = new ArrayList<>();

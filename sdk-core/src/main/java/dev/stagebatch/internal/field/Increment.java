@@ -18,14 +18,16 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An exact addition to one number in a value. The server and a block's own reads both use it.
+ * Adds an exact amount to one number in a resource's JSON. The server applies increments, and so
+ * does the client when a transaction block reads its own writes.
  *
- * @param field its former paths include the class's aliases, and its default is where a sum starts
- * @param createAs the name for a new member, if not the field's own. In the first deploy of a
- *     rename the class still writes a former name, and the digest must not depend on that
+ * @param field the number's field. Its former paths include the Java class's aliases, and its
+ *     default is the starting value if the number is absent
+ * @param createAs the name for a newly created member, or null for the field's own name. It is not
+ *     hashed, so the digest is the same whether a class writes the new name or a former one
  * @param amount a JSON number
- * @param fits what the sum's value must fit
- * @param withoutDecimals whether the sum is read by a class that refuses even {@code 6.0}
+ * @param fits the numeric type that the sum must fit
+ * @param withoutDecimals whether the Java class rejects any decimal places, even {@code 6.0}
  */
 public record Increment(
     FieldPath field,
@@ -33,11 +35,11 @@ public record Increment(
     String amount,
     NumericType fits,
     boolean withoutDecimals) {
-  private static final int DIGITS = 1000;
+  private static final int MAX_DIGITS = 1000;
   private static final Set<Class<?>> INEXACT =
       Set.of(Float.class, Double.class, OptionalDouble.class);
 
-  /** Why the sum cannot be made. The message goes on a sentence, and holds no value. */
+  /** The increment cannot be applied. The message is a sentence fragment with no stored data. */
   public static final class NoSumException extends Exception {
     private static final long serialVersionUID = 1;
 
@@ -47,10 +49,10 @@ public record Increment(
   }
 
   /**
-   * Where the number stands in the text, or where it would.
+   * The range of the JSON text that holds the number, or the place to insert the number.
    *
-   * @param before what must be written before the number: its name, if the member is absent
-   * @param number null if the member is absent or null
+   * @param before the text to write before the number: the member's name, if the member is absent
+   * @param number the existing number, or null if the member is absent or null
    */
   private record Slot(int start, int end, String before, @Nullable String number) {}
 
@@ -63,7 +65,7 @@ public record Increment(
     }
   }
 
-  /** Takes the boxed classes of the {@code Field}, and of the property that holds the sum. */
+  /** Creates an increment whose sum must fit both boxed classes: the field's and the property's. */
   public static Increment of(
       FieldPath field,
       String writtenPath,
@@ -86,14 +88,14 @@ public record Increment(
         property != NumericType.DECIMAL);
   }
 
-  /** Returns the compact JSON with the sum in it, and all else as it was. */
+  /** Returns the compact JSON with the number replaced by the sum, and nothing else changed. */
   public String applyTo(String json) throws NoSumException {
     Slot slot = slotIn(json);
     BigDecimal added = parse(amount);
     BigDecimal old =
         parse(requireNonNullElse(slot.number, requireNonNullElse(field.orElse(), "0")));
     BigDecimal sum = added.signum() == 0 ? old : old.add(added);
-    if (digitsOf(sum) > DIGITS) {
+    if (digitsOf(sum) > MAX_DIGITS) {
       throw tooLong();
     } else if (!fits.holds(sum)) {
       throw new NoSumException("the sum does not fit its class (" + fits + ")");
@@ -111,7 +113,7 @@ public record Increment(
   public int size() {
     int size = JsonOut.size(field.path()) + amount.length() + 70;
     for (String former : field.formerly()) {
-      size += 2 * JsonOut.size(former) + 30; // one of them may also be in createAs
+      size += 2 * JsonOut.size(former) + 30; // doubled because createAs may repeat the name
     }
     return size + (field.orElse() == null ? 0 : field.orElse().length() + 20);
   }
@@ -129,12 +131,12 @@ public record Increment(
     field.addTo(hashed).string(amount).string(fits.toString()).int8(withoutDecimals ? 1 : 0);
   }
 
-  /** Prefers a number, then a null, then a new member. */
+  /** Finds where the sum goes: at an existing number, else at a null, else in a new member. */
   private Slot slotIn(String json) throws NoSumException {
     String newName = requireNonNullElse(createAs, lastName(field.path()));
     Slot best = null;
     for (String path : field.allPaths()) {
-      // The number may have become an object, which now holds it.
+      // Skips a former path that is the current path's parent, such as price for price.net.
       boolean isParent = best != null && field.path().startsWith(path + ".");
       Slot slot = isParent ? null : slotAt(path, json);
       if (slot != null && slot.number != null) {
@@ -158,7 +160,7 @@ public record Increment(
     return path.substring(path.lastIndexOf('.') + 1);
   }
 
-  /** Returns null if there is no object that could hold the member. */
+  /** Returns the slot at the path, or null if the path's parent is absent or not an object. */
   private static @Nullable Slot slotAt(String path, String json) throws NoSumException {
     try (JsonParser parser = JsonIn.FACTORY.createParser(json)) {
       parser.nextToken();
@@ -167,7 +169,7 @@ public record Increment(
         if (parser.hasToken(JsonToken.START_ARRAY)) {
           throw new NoSumException("an array stands in the place of its parent");
         } else if (!parser.hasToken(JsonToken.START_OBJECT)
-            || (!enter(parser, names[i]) && i < names.length - 1)) {
+            || (!advanceTo(parser, names[i]) && i < names.length - 1)) {
           return null;
         }
       }
@@ -185,8 +187,8 @@ public record Increment(
     }
   }
 
-  /** Goes to the member's value, or else to the object's end. */
-  private static boolean enter(JsonParser parser, String name) throws IOException {
+  /** Advances to the named member's value, or returns false at the end of the object. */
+  private static boolean advanceTo(JsonParser parser, String name) throws IOException {
     while (parser.nextToken() == JsonToken.FIELD_NAME) {
       boolean found = parser.currentName().equals(name);
       parser.nextToken();
@@ -198,13 +200,14 @@ public record Increment(
     return false;
   }
 
-  /** Adding 1 to 1e999999999 would fill the heap. Two numbers past the limit may still cancel. */
+  /** Parses an operand, and rejects a huge one: adding 1 to 1e999999999 would fill the heap. */
   private static BigDecimal parse(String number) throws NoSumException {
+    // An operand may have twice as many digits as the sum, since two operands can cancel out.
     try {
-      BigDecimal parsed = number.length() > 2 * DIGITS ? null : new BigDecimal(number);
+      BigDecimal parsed = number.length() > 2 * MAX_DIGITS ? null : new BigDecimal(number);
       if (parsed != null && parsed.signum() == 0 && parsed.scale() < 0) {
         return BigDecimal.ZERO;
-      } else if (parsed == null || digitsOf(parsed) > 2 * DIGITS) {
+      } else if (parsed == null || digitsOf(parsed) > 2 * MAX_DIGITS) {
         throw tooLong();
       }
       return parsed;

@@ -10,8 +10,8 @@ import java.util.Set;
 import java.util.stream.Collectors;
 
 /**
- * An index or a unique key, as a client declares it. It is comparable so that a hash map stays fast
- * with any number of definitions that share a hash code.
+ * An index or a unique key, as a client declares it. This record is comparable so that a hash map
+ * stays fast even if many definitions share a hash code.
  */
 public record IndexDefinition(String type, List<FieldPath> fields, boolean unique)
     implements Comparable<IndexDefinition> {
@@ -26,7 +26,7 @@ public record IndexDefinition(String type, List<FieldPath> fields, boolean uniqu
     }
   }
 
-  /** Returns a name such as {@code order(status,placedAt)}, which leaves out the kinds. */
+  /** Returns a name such as {@code order(status,placedAt)}. The name omits the fields' kinds. */
   public String name() {
     return fields.stream()
         .map(FieldPath::nameInIndex)

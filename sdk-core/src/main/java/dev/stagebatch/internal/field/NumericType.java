@@ -11,7 +11,7 @@ import java.util.OptionalLong;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 
-/** The numbers that a class can hold. Each includes those before it. */
+/** The set of numbers that a Java class can hold. Each constant includes all earlier ones. */
 public enum NumericType {
   INT8(Byte.SIZE),
   INT16(Short.SIZE),
@@ -38,15 +38,15 @@ public enum NumericType {
     this.bits = bits;
   }
 
-  /** Takes a boxed class. One that is not known to hold only whole numbers may hold any. */
+  /** Returns the type for a boxed class, or {@link #DECIMAL} if it is not a known integer class. */
   static NumericType of(Class<?> boxed) {
     return BY_CLASS.getOrDefault(boxed, DECIMAL);
   }
 
   public static NumericType named(String word) {
-    for (NumericType width : values()) {
-      if (width.toString().equals(word)) {
-        return width;
+    for (NumericType type : values()) {
+      if (type.toString().equals(word)) {
+        return type;
       }
     }
     throw new IllegalArgumentException(
@@ -59,7 +59,7 @@ public enum NumericType {
         || (whole.bitLength() < bits && number.compareTo(new BigDecimal(whole)) == 0);
   }
 
-  /** Returns the width as it travels. */
+  /** Returns the type's name as used in the protocol. */
   @Override
   public String toString() {
     return name().toLowerCase(Locale.ROOT);

@@ -4,11 +4,9 @@ import dev.stagebatch.internal.common.BytesOut;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
 
-/** One step of a query's order. */
+/** One field of a query's sort order, with its direction. */
 public record SortKey(FieldPath field, boolean descending) {
-  /**
-   * Returns the resource's part of an ascending position. An array sorts as a missing value does.
-   */
+  /** Encodes the resource's value for an ascending sort. An array sorts like a missing value. */
   public byte[] ascending(String id, String json) {
     byte[] value = field.single(id, json);
     return SortableBytes.terminated(value == null ? SortableBytes.missing() : value);

@@ -4,15 +4,16 @@ import java.util.Arrays;
 import java.util.Comparator;
 
 /**
- * Bytes that sort, unsigned, as what they stand for. An encoded value holds neither 0 nor 255. So
- * values that are each followed by a 0 sort as a tuple does, and inverted, in the opposite order.
+ * Helpers for values that are encoded so that unsigned byte order equals value order. An encoded
+ * value never contains the byte 0 or 255. Values that each end with a 0 can therefore be joined
+ * into a key that sorts like a tuple. Inverting the bytes reverses the order.
  */
 public final class SortableBytes {
   public static final Comparator<byte[]> ORDER = Arrays::compareUnsigned;
 
   private SortableBytes() {}
 
-  /** Returns what stands for a missing value, above all others. */
+  /** Returns the encoding of a missing value, which sorts after all other values. */
   public static byte[] missing() {
     return new byte[] {-1};
   }
@@ -40,18 +41,18 @@ public final class SortableBytes {
         && Arrays.equals(bytes, 0, prefix.length, prefix, 0, prefix.length);
   }
 
-  /** Returns the least bytes above all that start with the prefix, which is not all 255. */
+  /** Returns the first key above all keys with this prefix. The prefix must not be all 0xFF. */
   public static byte[] pastPrefix(byte[] prefix) {
     int length = prefix.length;
     while (prefix[length - 1] == -1) {
       length--;
     }
-    byte[] past = Arrays.copyOf(prefix, length);
-    past[length - 1]++;
-    return past;
+    byte[] bound = Arrays.copyOf(prefix, length);
+    bound[length - 1]++;
+    return bound;
   }
 
-  /** Returns the UTF-8 of an encoded text. */
+  /** Converts a text encoded by {@link SortableText} back to UTF-8. */
   public static byte[] utf8Of(byte[] text) {
     byte[] utf8 = new byte[text.length];
     for (int i = 0; i < text.length; i++) {

@@ -5,16 +5,16 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.stagebatch.internal.common.BytesOut;
 
 /**
- * Encodes JSON numbers so that their bytes sort by exact value. A number is taken as 0.DIGITS times
- * ten to an exponent, and written as its sign, that exponent and the digits. It takes linear time,
- * also for an exponent of a million digits.
+ * Encodes JSON numbers so that their bytes sort by exact value. A number is normalised to {@code
+ * 0.DIGITS * 10^exponent}, and written as its sign, its exponent and its digits. Encoding takes
+ * linear time, even for an exponent of a million digits.
  */
 final class SortableNumbers {
   private static final int NEGATIVE = 1;
   private static final int ZERO = 2;
   private static final int POSITIVE = 3;
 
-  /** An exponent up to this size takes one byte. */
+  /** An exponent up to this absolute value is encoded in one byte. */
   private static final int SMALL_EXPONENT = 100;
 
   private static final int LONG_DIGITS = 18;
@@ -42,7 +42,7 @@ final class SortableNumbers {
             .raw(digits.substring(0, end).getBytes(UTF_8))
             .toArray();
     BytesOut out = new BytesOut(magnitude.length + 2);
-    // The last byte puts -0.1 above -0.12.
+    // The trailing 0xFE makes -0.1 sort after -0.12, although a prefix normally sorts first.
     return (negative
             ? out.int8(NEGATIVE).raw(SortableBytes.inverted(magnitude)).int8(0xFE)
             : out.int8(POSITIVE).raw(magnitude))
@@ -62,7 +62,7 @@ final class SortableNumbers {
         : largeExponent(value < 0, Long.toString(Math.abs(value)));
   }
 
-  /** The digits follow their count, and that its own length, so that longer ones sort higher. */
+  /** Prefixes the digits with their count and the count's length, so longer numbers sort higher. */
   private static byte[] largeExponent(boolean negative, String digits) {
     String count = Integer.toString(digits.length());
     byte[] bytes =
@@ -74,7 +74,7 @@ final class SortableNumbers {
     return negative ? SortableBytes.inverted(bytes) : bytes;
   }
 
-  /** Adds to a number that is far larger than the amount. */
+  /** Adds a comparatively small amount to a huge number that is given as decimal digits. */
   private static String plus(String digits, long amount) {
     char[] sum = ("0" + digits).toCharArray();
     long carry = amount;

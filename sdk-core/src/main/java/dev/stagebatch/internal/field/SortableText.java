@@ -7,13 +7,13 @@ import dev.stagebatch.internal.common.SafeText;
 import java.text.Normalizer;
 import java.util.Locale;
 
-/** Encodes texts so that their bytes sort by code point. */
+/** Encodes strings so that their bytes sort by code point. */
 final class SortableText {
   private SortableText() {}
 
   /**
-   * Returns UTF-8 with each byte raised by one. A lone surrogate counts as the code point that it
-   * is. A text's encoding starts with that of each of its prefixes.
+   * Returns the text as UTF-8 with 1 added to each byte. A lone surrogate is encoded like any other
+   * code point. If one text starts with another, the same is true of their encodings.
    */
   static byte[] encode(String text) {
     BytesOut out = new BytesOut(text.length());
@@ -34,8 +34,8 @@ final class SortableText {
   }
 
   /**
-   * Returns Unicode 13's full case folding, in NFC. Unicode never changes how it normalises what is
-   * assigned, so any JDK may do that part, if it does not get to see later characters.
+   * Applies Unicode 13's full case folding, and normalises to NFC. Every JDK gives the same result,
+   * because normalisation is stable and characters newer than Unicode 13 bypass the normaliser.
    */
   static String fold(String text) {
     if (text.chars().allMatch(c -> c < 0x80)) {

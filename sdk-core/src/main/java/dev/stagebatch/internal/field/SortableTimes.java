@@ -12,21 +12,21 @@ import org.jspecify.annotations.Nullable;
 
 /** Encodes ISO 8601 times so that their bytes sort as instants. */
 final class SortableTimes {
-  /** A zone's name is passed over: its rules differ between JDKs, and the offset says enough. */
+  /** Matches a time. A zone name is ignored: its rules vary by JDK, and the offset is enough. */
   private static final Pattern TIME =
       Pattern.compile(
           "(?<year>\\d{4}|[+-]\\d{4,10})-(?<month>\\d\\d)-(?<day>\\d\\d)"
               + "(?:[Tt](?<hour>\\d\\d):(?<minute>\\d\\d)(?::(?<second>\\d\\d)(?:[.,](?<fraction>\\d+))?)?"
               + "(?:(?:[Zz]|(?<offset>[+-]\\d\\d(?::?\\d\\d){0,2}))(?:\\[[^\\]]+])?)?)?");
 
-  /** The calendar repeats after this, which lets a year lie beyond those of {@link LocalDate}. */
+  /** The calendar's period. Counting whole cycles allows years beyond {@link LocalDate}'s range. */
   private static final int CYCLE_YEARS = 400;
 
   private static final int CYCLE_DAYS = 146_097;
 
   private SortableTimes() {}
 
-  /** Returns the seconds and the nanoseconds since 1970, or null if the text is no time. */
+  /** Encodes the seconds and nanoseconds since 1970, or returns null if the text is not a time. */
   static byte @Nullable [] encode(String text) {
     Matcher time = TIME.matcher(text);
     if (!time.matches()) {
@@ -57,7 +57,7 @@ final class SortableTimes {
     return digits == null ? 0 : Integer.parseInt(digits);
   }
 
-  /** Writes seven bits a byte, each raised by one. */
+  /** Writes the value in groups of seven bits, adding 1 to each so that no byte is 0. */
   private static void write(BytesOut out, long value, int bytes) {
     for (int i = bytes - 1; i >= 0; i--) {
       out.int8(1 + (int) ((value >> (7 * i)) & 0x7F));

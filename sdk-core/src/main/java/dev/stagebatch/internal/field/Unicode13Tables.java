@@ -7,11 +7,11 @@ import java.util.Map;
 import java.util.stream.Stream;
 
 /**
- * Facts from version 13.0 of the Unicode Character Database, copyright Unicode, Inc., under the
- * Unicode License. Stored indexes depend on them, so they never change. Numbers are in hex.
+ * Data from version 13.0 of the Unicode Character Database, copyright Unicode, Inc., under the
+ * Unicode License. Stored indexes depend on these tables, so never change them. Numbers are in hex.
  */
 final class Unicode13Tables {
-  /** The code points at which a stretch of assigned ones begins or ends, in turn. */
+  /** The ranges of assigned code points, as pairs of an inclusive start and an exclusive end. */
   private static final String ASSIGNED_BOUNDS =
       """
       0 378 37A 380 384 38B 38C 38D 38E 3A2 3A3 530 531 557 559 58B 58D 590 591 5C8 5D0 5EB 5EF 5F5
@@ -96,8 +96,8 @@ final class Unicode13Tables {
       """;
 
   /**
-   * The mappings of status C and F. {@code 100-12E/2=101} maps every second code point from 100
-   * through 12E: the first to 101, and the others as far from themselves.
+   * The case foldings of status C and F. {@code 100-12E/2=101} maps every second code point from
+   * 100 through 12E, by the same offset that maps 100 to 101.
    */
   private static final String FOLDINGS =
       """

@@ -1,4 +1,4 @@
-/** Fields of values: how they are found, compared and encoded, alike in client and store. */
+/** Finds, compares and encodes fields, for both client and store. Start with {@link FieldPath}. */
 @NullMarked
 package dev.stagebatch.internal.field;
 
