@@ -24,7 +24,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** A member that a concrete class writes, and what the class makes of it when it reads. */
+/** A JSON member that a concrete class writes, with facts about how the class reads it back. */
 final class ClassProperty {
   final JavaType owner;
   final BeanPropertyWriter writer;
@@ -32,10 +32,10 @@ final class ClassProperty {
   private @Nullable SettableBeanProperty reader;
   private boolean isReadAsBean;
 
-  /** What reading an empty object gives, or null if that throws. */
+  /** The instance that the class reads from an empty JSON object, or null if that read fails. */
   private @Nullable Object empty;
 
-  /** Takes a member of an unwrapped object as one of that object's own class. */
+  /** Creates the property. A member of an unwrapped object is attributed to that object's class. */
   static ClassProperty of(SerializedMembers holder, BeanPropertyWriter writer) {
     if (writer.getMember() != null) {
       Class<?> declaring = writer.getMember().getDeclaringClass();
@@ -56,7 +56,7 @@ final class ClassProperty {
     this.mapper = holder.mapper;
     this.owner = holder.type;
     this.writer = writer;
-    // The class's own deserializer needs no name of a subtype, as the mapper's would.
+    // The class's own deserializer is used because the mapper's would demand a subtype name.
     try (JsonParser parser = mapper.createParser("{}")) {
       DefaultDeserializationContext context =
           ((DefaultDeserializationContext) mapper.getDeserializationContext())
@@ -77,7 +77,7 @@ final class ClassProperty {
     }
   }
 
-  /** Returns the other names that the class reads it by, as far as a path can spell them. */
+  /** Returns the property's aliases, except empty or dotted ones, which a path cannot express. */
   List<String> aliases() {
     return reader == null
         ? List.of()
@@ -87,7 +87,7 @@ final class ClassProperty {
             .toList();
   }
 
-  /** The codec writes such a component itself wherever the getter's form would not read back. */
+  /** Returns whether a record component and its getter differ in type, so either may be stored. */
   boolean hasGetterOfAnotherType() {
     return owner.isRecordType()
         && reader != null
@@ -100,7 +100,7 @@ final class ClassProperty {
             > 1;
   }
 
-  /** Tells whether it has a getter, and no field, setter or creator parameter. */
+  /** Returns whether the property has a getter, but no field, setter or creator parameter. */
   boolean isComputed() {
     return isReadAsBean
         && reader == null
@@ -108,18 +108,18 @@ final class ClassProperty {
             .filter(property -> property.getName().equals(writer.getName()))
             .anyMatch(
                 property ->
-                    ClassReflection.stateOf(owner.getRawClass()).stream()
+                    ClassReflection.instanceFields(owner.getRawClass()).stream()
                         .noneMatch(field -> field.getName().equals(property.getInternalName())));
   }
 
   /** Returns the class's other stored fields that no constructor or setter takes. */
   List<String> siblingsThatMayBeDerived() {
     return InferredAnnotations.of(mapper.getSerializationConfig(), owner, true).stream()
-        .flatMap(repairs -> repairs.mayBeDerived(writer.getMember()).stream())
+        .flatMap(inferred -> inferred.mayBeDerived(writer.getMember()).stream())
         .toList();
   }
 
-  /** Returns the JSON of the value that the class reads for an absent member, unless it is null. */
+  /** Returns the property's value as JSON when the member is absent, or empty if that is null. */
   Optional<String> defaultValue() {
     Class<?> declared = writer.getType().getRawClass();
     try {
@@ -135,7 +135,7 @@ final class ClassProperty {
     }
   }
 
-  /** Tells whether the class writes no member for it while it has its default. */
+  /** Returns whether the class omits the member from the JSON while it has its default value. */
   boolean leavesOutItsDefault() {
     if (empty == null) {
       SerializationConfig config = mapper.getSerializationConfig();

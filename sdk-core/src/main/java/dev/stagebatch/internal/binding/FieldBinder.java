@@ -18,20 +18,20 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Binds fields to one type, and remembers the results, since a service binds with each query. */
+/** Checks fields against one type's class, and caches the results for later queries. */
 public final class FieldBinder {
-  /** Paths may come from a service's own callers. */
-  private static final int MOST_REMEMBERED = 1000;
+  /** Bounds the cache, because an application may take field paths from its own callers. */
+  private static final int MAX_CACHED = 1000;
 
   private final String typeName;
   private final Supplier<@Nullable SerializedMembers> members;
   private final Supplier<String> emptyValue;
-  private final Map<Declared, Bound> remembered = new ConcurrentHashMap<>();
+  private final Map<Declared, Bound> cache = new ConcurrentHashMap<>();
 
   private record Declared(
       FieldPath path, Class<?> constants, @Nullable Object orElse, FieldUse use) {}
 
-  /** A field as the store is to see it. */
+  /** A field after binding, in the form that is sent to the store. */
   public static final class Bound {
     private final @Nullable SerializedField written;
     private final List<String> warnings = new ArrayList<>();
@@ -46,18 +46,19 @@ public final class FieldBinder {
       return path;
     }
 
-    /** Returns the path that the class writes, which may be one of the former ones. */
+    /** Returns the path that the class writes, which may be one of the field's former paths. */
     public String writtenPath() {
       return written == null ? path.path() : written.path();
     }
 
-    /** Returns the boxed class that reads the field, or {@code Object} if that is unknown. */
+    /** Returns the boxed class of the field's property, or {@code Object} if it is unknown. */
     public Class<?> propertyClass() {
       return written == null ? Object.class : written.propertyClass();
     }
 
     /**
-     * Strings and numbers stay as they are: a serializer that rounds or masks would move a bound.
+     * Returns the constant as JSON in the property's format. Strings and numbers bypass that
+     * format, because a serializer that rounds or masks them would change the condition.
      */
     public String encode(Object constant) {
       try {
@@ -71,10 +72,10 @@ public final class FieldBinder {
   }
 
   /**
-   * Takes what is known of the type's class.
+   * Creates a binder for one resource type.
    *
-   * @param members gives null if the codec is not Jackson's
-   * @param emptyValue gives the JSON of what the codec reads from an empty object
+   * @param members supplies the members that the class writes, or null if the codec is not Jackson
+   * @param emptyValue supplies the JSON of the value that the codec reads from an empty object
    */
   public FieldBinder(
       String typeName, Supplier<@Nullable SerializedMembers> members, Supplier<String> emptyValue) {
@@ -83,19 +84,19 @@ public final class FieldBinder {
     this.emptyValue = emptyValue;
   }
 
-  /** Refuses a field that the class cannot have, and warns of one that it sees otherwise. */
+  /** Binds a field. Throws if the class cannot have it, and warns if queries may miss values. */
   public Bound bind(FieldPath path, Class<?> constants, @Nullable Object orElse, FieldUse use) {
     Declared declared = new Declared(path, constants, orElse, use);
     SerializedMembers root = path.isId() ? null : members.get();
-    Bound bound = remembered.get(declared);
+    Bound bound = cache.get(declared);
     if (bound == null) {
       try {
         bound = examine(declared, root);
       } catch (IOException e) {
         throw new UncheckedIOException(e);
       }
-      if (remembered.size() < MOST_REMEMBERED) {
-        remembered.put(declared, bound);
+      if (cache.size() < MAX_CACHED) {
+        cache.put(declared, bound);
       }
     }
     for (String warning : bound.warnings) {
@@ -105,9 +106,7 @@ public final class FieldBinder {
     return bound;
   }
 
-  /**
-   * Checks the top-level name of a {@code where(name, value)}, and the field that it amounts to.
-   */
+  /** Warns about problems with the top-level member that a {@code where(name, value)} names. */
   public void checkMember(String name, Optional<FieldPath> field) {
     SerializedMembers root = members.get();
     if (root != null && root.lacks(name)) {
@@ -152,7 +151,7 @@ public final class FieldBinder {
     return bound;
   }
 
-  /** Tells the store every name that the class reads the number by, and where a sum starts. */
+  /** Adds the class's aliases for the number, and its starting value, to the bound field. */
   private void prepareIncrement(Bound bound, String subject) throws IOException {
     FieldPath field = bound.path;
     SerializedField written = bound.written;
@@ -205,7 +204,7 @@ public final class FieldBinder {
     }
   }
 
-  /** Returns 0 where there is no number, or the JSON cannot be had. */
+  /** Returns the number at the path, or 0 if there is none or the supplier fails. */
   private static BigDecimal numberAt(String path, Supplier<String> json) {
     try {
       String pointer = path.isEmpty() ? "" : "/" + path.replace('.', '/');

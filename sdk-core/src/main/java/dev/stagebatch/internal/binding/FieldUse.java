@@ -2,16 +2,16 @@ package dev.stagebatch.internal.binding;
 
 import dev.stagebatch.internal.field.ComparisonOperator;
 
-/** What a field is bound for, as far as that decides which warnings apply. */
+/** The purpose for which a field is bound, which decides the warnings that apply. */
 public enum FieldUse {
-  /** A plain index, {@code isMissing} or {@code startsWith}. */
+  /** A non-unique index, {@code isMissing} or {@code startsWith}. */
   LOOKUP,
   EQUALITY,
-  /** {@code where(name, value)}, which refuses no name. */
+  /** An untyped {@code where(name, value)}. An unknown name is never rejected. */
   MEMBER,
-  /** {@code atLeast} or {@code lessThan}, which part the values just before the constant. */
+  /** {@code atLeast} or {@code lessThan}: the range's boundary lies just before the constant. */
   RANGE_BEFORE,
-  /** {@code atMost} or {@code greaterThan}, which part them just after it. */
+  /** {@code atMost} or {@code greaterThan}: the range's boundary lies just after the constant. */
   RANGE_AFTER,
   ORDER,
   UNIQUE_KEY,

@@ -23,8 +23,8 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * Finds where the store would see a field otherwise than the class does. Each warning goes on a
- * sentence that has named the field.
+ * Finds cases where the store would interpret a field differently from the Java class. Each warning
+ * is the rest of a sentence whose start names the field.
  */
 final class FieldWarnings {
   static final String RANGE_OVER_ENUM =
@@ -34,7 +34,7 @@ final class FieldWarnings {
       Set.of(Instant.class, OffsetDateTime.class, ZonedDateTime.class, Date.class);
   private static final ZonedDateTime MIDNIGHT = ZonedDateTime.of(2001, 2, 3, 0, 0, 0, 0, UTC);
 
-  /** Ascending times whose usual spellings do not ascend: by a fraction, an hour, a month. */
+  /** Ascending times that common formats misorder as text, by the fraction, hour or month. */
   private static final List<ZonedDateTime> ASCENDING_TIMES =
       Stream.of(
               "1-31T09:00:00", "1-31T09:00:00.5", "1-31T13:00:00", "2-01T14:00:00", "4-01T15:00:00")
@@ -50,13 +50,13 @@ final class FieldWarnings {
     this.field = field;
   }
 
-  /** Takes the class of the field's constants, and any use but an increment. */
+  /** Returns the warnings for any use but an increment. {@code constants} is the value class. */
   static List<String> of(
       SerializedField written, FieldPath field, Class<?> constants, FieldUse use) {
     FieldWarnings all = new FieldWarnings(written, field);
     all.checkAliases();
     IntStream.range(0, written.steps.size()).forEach(all::checkDefault);
-    if (use == FieldUse.UNIQUE_KEY && written.meetsAList) {
+    if (use == FieldUse.UNIQUE_KEY && written.crossesList) {
       all.warnings.add(
           "lies in a list, and a unique key exempts every resource that has one there. Store each element as a resource of its own.");
     }
@@ -79,7 +79,10 @@ final class FieldWarnings {
     }
   }
 
-  /** The default of a parent counts too, since the field may lie inside it. */
+  /**
+   * Warns if the class omits the default value at this step of the path, so that queries miss it.
+   * Every step is checked, because the field may lie inside a parent's default value.
+   */
   private void checkDefault(int step) {
     List<SerializedField.PathStep> rest = written.steps.subList(step, written.steps.size());
     for (ClassProperty property : rest.get(0).properties()) {
@@ -123,12 +126,15 @@ final class FieldWarnings {
     return encoded.equals(encoded.stream().sorted(SortableBytes.ORDER).toList());
   }
 
-  /** A constant of another class than the property's does not go through the property's format. */
+  /**
+   * Warns if the property's time format can disagree with the constants. Constants of another class
+   * than the property's are not written in that format.
+   */
   private void checkTime(SerializedType value, Class<?> constants, FieldUse use) {
     if (!INSTANTS.contains(value.boxed()) || !(use.isRange() || use == FieldUse.EQUALITY)) {
       return;
     }
-    // A format may cut a time short, which leaves midnight alone, and makes no time later.
+    // A format may truncate times, but truncation never changes midnight or makes a time later.
     if (compareAsStored(value, MIDNIGHT) != 0
         || compareAsStored(value, MIDNIGHT.minusSeconds(1)) > 0) {
       warnings.add(

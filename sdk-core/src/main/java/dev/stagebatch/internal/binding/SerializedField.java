@@ -18,20 +18,21 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a mapper writes at a field's path. A path or a kind that a plain class cannot have is
- * refused. Past a map or a subtype, values of other classes may have it, so there it is only a
- * mismatch to warn of. Below a tree or a serializer of the user's own, nothing is known.
+ * Follows a field's path through a class to find what the mapper writes there. If a plain class
+ * cannot have the path or the kind, the field is rejected. Below a map or a subtype, other classes
+ * may have the field, so a mismatch only causes a warning. Below a JSON tree or a custom
+ * serializer, nothing can be checked.
  */
 final class SerializedField {
-  /** One name of the path as it is written, with its property in each class that has one. */
+  /** One name in the path as the mapper writes it, with the matching property of each class. */
   record PathStep(String name, List<ClassProperty> properties, List<String> aliases) {}
 
   final List<PathStep> steps = new ArrayList<>();
 
-  /** What the path has led to, in each class that has it. It is empty if that is unknown. */
+  /** The types found at the path so far, one per class that has the path. Empty if unknown. */
   List<SerializedType> values;
 
-  boolean meetsAList;
+  boolean crossesList;
   @Nullable String mismatch;
 
   private final SerializedMembers root;
@@ -39,18 +40,18 @@ final class SerializedField {
   private final FieldPath field;
   private boolean subtypesDiffer;
 
-  /** From there on nothing is refused, so it is also set where nothing may be. */
-  private boolean isPastMapOrSubtype;
+  /** Whether a mismatch is only a warning: below a map or subtype, or at the caller's request. */
+  private boolean onlyWarns;
 
-  /** Whether the path has a name that is neither written nor an alias. */
+  /** Whether the path contains a name that is neither a written member nor an alias. */
   private boolean hasUnknownName;
 
-  /** Whether a plain class lacks one of the names, so that no value of it can have the path. */
+  /** Whether a plain class lacks one of the names, so that none of its values can have the path. */
   private boolean isSurelyWrong;
 
   SerializedField(SerializedMembers root, String subject, FieldPath field, boolean mayRefuse)
       throws IOException {
-    this.isPastMapOrSubtype = !mayRefuse;
+    this.onlyWarns = !mayRefuse;
     this.root = root;
     this.subject = subject;
     this.field = field;
@@ -58,8 +59,8 @@ final class SerializedField {
     for (String name : field.path().split("\\.", -1)) {
       descend(name);
     }
-    meetsAList |= values.stream().anyMatch(SerializedType::isInList);
-    // In the first deploy of a rename, a class reads the new name and still writes the former.
+    crossesList |= values.stream().anyMatch(SerializedType::isInList);
+    // While a rename is being rolled out, a class reads the new name but writes the former one.
     if (hasUnknownName || !field.allPaths().contains(path())) {
       rejectPath();
     } else if (mayRefuse) {
@@ -75,7 +76,7 @@ final class SerializedField {
     return steps.get(steps.size() - 1).properties;
   }
 
-  /** Returns the path as it is written, and then as it may be spelt with the class's aliases. */
+  /** Returns the path that the class writes, followed by its variants that use the aliases. */
   List<String> pathsThatAreRead() {
     List<String> paths = List.of("");
     for (PathStep step : steps) {
@@ -90,18 +91,18 @@ final class SerializedField {
     return paths;
   }
 
-  /** Returns the boxed class that is declared at the path, or {@code Object}. */
+  /** Returns the boxed class declared at the path, or {@code Object} if it is unknown or varies. */
   Class<?> propertyClass() {
     return values.isEmpty() || subtypesDiffer ? Object.class : values.get(0).boxed();
   }
 
-  /** Returns the constant as it would be written at the path. */
+  /** Returns the constant as JSON, in the format that the mapper uses at this path. */
   String encode(Object constant) throws IOException {
     String json =
         propertyClass() != Object.class && propertyClass().isInstance(constant)
             ? SerializedMembers.write(root.mapper, values.get(0).serializer(), constant)
             : null;
-    if (json == null || (isPastMapOrSubtype && !isOfItsKind(json))) {
+    if (json == null || (onlyWarns && !isOfItsKind(json))) {
       json = root.mapper.writeValueAsString(constant);
     }
     if (!isOfItsKind(json)) {
@@ -111,10 +112,10 @@ final class SerializedField {
   }
 
   private void descend(String name) throws IOException {
-    meetsAList |= values.stream().anyMatch(SerializedType::isInList);
+    crossesList |= values.stream().anyMatch(SerializedType::isInList);
     if (!values.isEmpty() && values.stream().allMatch(SerializedType::isScalar)) {
       hasUnknownName = true;
-      isSurelyWrong |= !isPastMapOrSubtype;
+      isSurelyWrong |= !onlyWarns;
       return;
     }
     List<SerializedMembers> holders = values.stream().flatMap(this::holdersOf).toList();
@@ -122,7 +123,7 @@ final class SerializedField {
     List<ClassProperty> properties = new ArrayList<>();
     List<SerializedType> next = new ArrayList<>();
     for (SerializedType value : values) {
-      isPastMapOrSubtype |= value.isMap();
+      onlyWarns |= value.isMap();
       value.mapContent().ifPresent(next::add);
     }
     for (SerializedMembers holder : holders) {
@@ -131,10 +132,10 @@ final class SerializedField {
         properties.add(ClassProperty.of(holder, writer));
       }
     }
-    // What the declared class has, all of its subtypes have.
-    boolean isDeclared = !isPastMapOrSubtype && !holders.isEmpty() && values.get(0).isBean();
-    isPastMapOrSubtype |= !isDeclared || holders.get(0).get(written) == null;
-    for (SerializedMembers holder : isPastMapOrSubtype ? holders : holders.subList(0, 1)) {
+    // If the declared class has the member, all subtypes inherit it and need no separate check.
+    boolean isDeclared = !onlyWarns && !holders.isEmpty() && values.get(0).isBean();
+    onlyWarns |= !isDeclared || holders.get(0).get(written) == null;
+    for (SerializedMembers holder : onlyWarns ? holders : holders.subList(0, 1)) {
       BeanPropertyWriter writer = holder.get(written);
       if (writer != null) {
         SerializedType.of(root.mapper, writer.getType(), writer, writer.getSerializer(), false)
@@ -170,14 +171,14 @@ final class SerializedField {
         value.subtypes().stream());
   }
 
-  /** Returns the name itself if a value may have it, and otherwise what it most likely means. */
+  /** Returns the name if a value may have it, and otherwise the member that was probably meant. */
   private String writtenName(String name, List<SerializedMembers> holders) {
     if (holders.isEmpty()
         || anyWrites(holders, name)
         || values.stream().anyMatch(value -> value.isMap() || namesSubtype(value, name))) {
       return name;
     }
-    isSurelyWrong |= !isPastMapOrSubtype && values.get(0).isBean() && holders.get(0).lacks(name);
+    isSurelyWrong |= !onlyWarns && values.get(0).isBean() && holders.get(0).lacks(name);
     for (SerializedMembers holder : holders) {
       for (BeanPropertyWriter writer : holder.writers()) {
         if (ClassProperty.of(holder, writer).aliases().contains(name)) {
@@ -231,8 +232,7 @@ final class SerializedField {
       SerializedType only = values.get(0);
       reject(
           wrong.get(0),
-          !isPastMapOrSubtype
-              && (only.sample().isPresent() || (only.isBean() && only.type().isConcrete())));
+          !onlyWarns && (only.sample().isPresent() || (only.isBean() && only.type().isConcrete())));
     }
   }
 

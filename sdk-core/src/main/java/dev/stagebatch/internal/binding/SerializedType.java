@@ -45,9 +45,9 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a mapper writes for a declared type, without the lists and optionals around it.
+ * Describes what a mapper writes for a declared type, after unwrapping any lists and optionals.
  *
- * @param typeId how the mapper names its subtype, if it does
+ * @param typeId the serializer of the subtype name, or null if the mapper writes no such name
  */
 record SerializedType(
     ObjectMapper mapper,
@@ -58,7 +58,7 @@ record SerializedType(
     boolean isInList) {
   private static final ZonedDateTime TIME = ZonedDateTime.of(2001, 2, 3, 4, 5, 6, 0, UTC);
 
-  /** Returns nothing if a serializer of the user's own hides what is written. */
+  /** Describes the declared type, or returns empty if a custom serializer hides what is written. */
   static Optional<SerializedType> of(
       ObjectMapper mapper,
       JavaType declared,
@@ -67,7 +67,7 @@ record SerializedType(
       boolean isInList)
       throws JsonMappingException {
     SerializerProvider provider = mapper.getSerializerProviderInstance();
-    @SuppressWarnings("unchecked") // it is given only values of the declared type
+    @SuppressWarnings("unchecked") // the serializer only receives values of the declared type
     JsonSerializer<Object> found =
         given == null
             ? provider.findValueSerializer(declared, member)
@@ -97,7 +97,7 @@ record SerializedType(
     return Optional.of(new SerializedType(mapper, declared, member, found, typeId, isInList));
   }
 
-  /** Returns the boxed class, or {@code Object} if only a subtype's name tells what is written. */
+  /** Returns the boxed class, or {@code Object} if the JSON depends on a value's subtype. */
   Class<?> boxed() {
     if (typeId != null && !isBean()) {
       return Object.class;
@@ -109,7 +109,7 @@ record SerializedType(
     return serializer instanceof BeanSerializerBase;
   }
 
-  /** Returns what a map holds. A property's format applies to that too. */
+  /** Returns the type of a map's values, with the property's format. Empty if this is not a map. */
   Optional<SerializedType> mapContent() throws JsonMappingException {
     return (Object) serializer instanceof MapSerializer map && type.isMapLikeType()
         ? of(mapper, type.getContentType(), member, map.getContentSerializer(), false)
@@ -125,7 +125,7 @@ record SerializedType(
         || serializer instanceof ToStringSerializerBase;
   }
 
-  /** Tells whether all the classes that its values can have are known. */
+  /** Returns whether every class that a value of this type can have is known. */
   boolean isClosed() {
     return typeId == null
         ? (isBean() && type.isConcrete()) || !subtypes().isEmpty()
@@ -136,7 +136,7 @@ record SerializedType(
     return type.isMapLikeType() && (Object) serializer instanceof MapSerializer;
   }
 
-  /** Returns the members of each concrete class that is declared to Jackson as a subtype. */
+  /** Returns the members of each concrete subtype that is registered with Jackson. */
   List<SerializedMembers> subtypes() {
     SerializationConfig config = mapper.getSerializationConfig();
     return mapper
@@ -151,7 +151,7 @@ record SerializedType(
         .toList();
   }
 
-  /** Only writing a value tells its kind for sure: a serializer's schema may say anything. */
+  /** Returns the JSON of a sample value, which is more reliable than the serializer's schema. */
   Optional<String> sample() {
     return boxed().isEnum()
         ? writeFirstOf(Stream.<Object>of(boxed().getEnumConstants()).limit(1).toList())
@@ -160,7 +160,7 @@ record SerializedType(
             .or(() -> time(TIME));
   }
 
-  /** Returns how that number is written, if this is a number or a length of time. */
+  /** Returns the JSON for {@code n}, or empty if this type is not a number or a duration. */
   Optional<String> number(int n) {
     return writeFirstOf(
         List.of(
@@ -178,7 +178,7 @@ record SerializedType(
             Period.ofDays(n)));
   }
 
-  /** Returns how that time is written, if this is a time or a part of one. */
+  /** Returns the JSON for the time, or empty if this type is not a date or a time. */
   Optional<String> time(ZonedDateTime time) {
     return writeFirstOf(
         List.of(
@@ -201,7 +201,7 @@ record SerializedType(
         }
       }
     } catch (IOException | RuntimeException refusesTheSample) {
-      // What it writes is then unknown.
+      // The serializer rejects the sample, so its format stays unknown.
     }
     return Optional.empty();
   }

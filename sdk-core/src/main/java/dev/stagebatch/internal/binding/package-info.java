@@ -1,6 +1,7 @@
 /**
- * Binds a field to a type's class: spells its constants as the mapper does, refuses a field that
- * the class cannot have, and warns where the store would see it otherwise than the class does.
+ * Binds a field to the Java class of a resource type. Binding encodes constants as the mapper does,
+ * rejects a field that the class cannot have, and warns if the store would interpret the field
+ * differently from the class. Start with {@link FieldBinder}.
  */
 @NullMarked
 package dev.stagebatch.internal.binding;

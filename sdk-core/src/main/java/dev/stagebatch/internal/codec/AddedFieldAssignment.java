@@ -21,15 +21,15 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Gives a field that only the codec maps its stored value after the class's setters have run. A
- * setter that sums its lines into a stored total would otherwise count them twice.
+ * Waits until a class's setters have run before assigning the fields that plain Jackson ignores.
+ * Otherwise a setter that adds its order lines to a stored total would count the lines twice.
  *
- * <p>Such a field is also assigned in its stored order, since a setter may look at it. A collection
- * is not, since a setter could add to it, and the second assignment would not undo that.
+ * <p>Each such field is also assigned once in JSON order, because a setter may read it. Collections
+ * are assigned only at the end, because a setter could add elements that would then stay.
  */
-@SuppressWarnings("serial") // A mapper leaves its deserializers behind when it is serialized.
+@SuppressWarnings("serial") // Serializing a mapper does not serialize its deserializers.
 final class AddedFieldAssignment extends BeanDeserializerModifier {
-  /** What is left to do for the innermost object that this thread is reading. */
+  /** The deferred assignments for the innermost object that this thread is reading. */
   private static final ThreadLocal<@Nullable List<Assignment>> PENDING = new ThreadLocal<>();
 
   private record Assignment(SettableBeanProperty field, Object bean, @Nullable Object value) {}
@@ -58,7 +58,7 @@ final class AddedFieldAssignment extends BeanDeserializerModifier {
         : standard;
   }
 
-  /** In a class with no setter, Jackson's own assignments come after all of the class's code. */
+  /** Returns the fields to assign last. In a class without setters, no field needs this. */
   private static Set<AnnotatedField> fieldsToAssignLast(
       DeserializationConfig config, BeanDescription type) {
     return type.findAnySetterAccessor() != null

@@ -8,7 +8,7 @@ import com.fasterxml.jackson.databind.ser.BeanPropertyWriter;
 import java.util.Collection;
 import org.jspecify.annotations.Nullable;
 
-/** Writes a field that Jackson would not, unless it leads back to an object being written. */
+/** Writes a field that Jackson would omit, unless the field refers to an enclosing object. */
 final class AddedFieldWriter extends ValueKindTrackingWriter {
   private static final long serialVersionUID = 1;
 

@@ -5,10 +5,10 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Logs each warning about a user's class once, or in strict mode throws it every time. */
+/** Logs each warning about a user's class once. In strict mode, every warning is thrown. */
 public final class CodecWarnings {
-  /** A warning may quote names that come from stored values, or from a service's own callers. */
-  public static final int MOST_FOR_A_CLASS = 1000;
+  /** Bounds the memory used, since warnings may quote any name from stored data or from callers. */
+  public static final int MAX_PER_CLASS = 1000;
 
   private static final Logger LOG = LoggerFactory.getLogger("dev.stagebatch.JsonCodec");
   private static final ClassValue<Set<String>> LOGGED =
@@ -19,7 +19,7 @@ public final class CodecWarnings {
         }
       };
 
-  /** A warning in strict mode. */
+  /** Thrown in strict mode in place of a logged warning. */
   public static final class StrictModeException extends IllegalArgumentException {
     private static final long serialVersionUID = 1;
 
@@ -34,13 +34,13 @@ public final class CodecWarnings {
     return Boolean.getBoolean("stagebatch.strict");
   }
 
-  /** Takes a text that names the class, the field and the remedy, and holds no stored value. */
+  /** Reports a warning. The text must name the class, field and remedy, but no stored value. */
   public static void warn(Class<?> about, String warning) {
     if (areStrict()) {
       throw new StrictModeException(warning);
     }
     Set<String> logged = LOGGED.get(about);
-    if (!logged.contains(warning) && logged.size() < MOST_FOR_A_CLASS && logged.add(warning)) {
+    if (!logged.contains(warning) && logged.size() < MAX_PER_CLASS && logged.add(warning)) {
       LOG.warn("{}", warning);
     }
   }

@@ -22,18 +22,18 @@ import java.io.UncheckedIOException;
 import java.util.LinkedHashSet;
 import java.util.Set;
 
-/** The default codec's settings. Jackson's own round numbers, and move times to UTC. */
+/** Configures the default mapper. Jackson's defaults would round numbers and move times to UTC. */
 public final class DefaultMapper {
   private static final ObjectMapper SHARED = create(JsonIn.CONSTRAINTS);
 
   private DefaultMapper() {}
 
-  /** Returns the one mapper of all default codecs. */
+  /** Returns the mapper that all default codecs share. */
   public static ObjectMapper shared() {
     return SHARED;
   }
 
-  /** Returns a query's constant as the default codec writes it. */
+  /** Returns a query's constant as JSON, in the form that the default codec writes. */
   public static String standardForm(Object constant) {
     try {
       return JsonText.of(SHARED.writeValueAsString(constant)).text();
@@ -45,7 +45,7 @@ public final class DefaultMapper {
   private static ObjectMapper create(StreamReadConstraints limits) {
     return JsonMapper.builder(new JsonFactoryBuilder().streamReadConstraints(limits).build())
         .addModules(new JavaTimeModule(), new Jdk8Module(), new Lossless())
-        // A user's own JavaTimeModule would be dropped for the one above.
+        // Otherwise Jackson would ignore a user's own JavaTimeModule as a duplicate.
         .disable(MapperFeature.IGNORE_DUPLICATE_MODULE_REGISTRATIONS)
         .enable(JsonParser.Feature.USE_FAST_BIG_NUMBER_PARSER)
         .enable(DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS)
@@ -69,11 +69,11 @@ public final class DefaultMapper {
 
     @Override
     public void setupModule(SetupContext context) {
-      // A HashSet would forget the order in which its elements were stored.
+      // A HashSet would lose the order in which the elements were stored.
       context.addAbstractTypeResolver(
           new SimpleAbstractTypeResolver().addMapping(Set.class, LinkedHashSet.class));
       context.setClassIntrospector(new InferredAnnotationIntrospector());
-      context.addValueInstantiators(InferredConstructor::alsoForScalars);
+      context.addValueInstantiators(InferredConstructor::withScalarCreator);
       context.addBeanSerializerModifier(new PropertyWriterModifier());
       context.addBeanDeserializerModifier(new LosslessDeserializers());
       context.addBeanDeserializerModifier(new AddedFieldAssignment());

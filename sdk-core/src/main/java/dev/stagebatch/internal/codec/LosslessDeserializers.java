@@ -20,7 +20,7 @@ import com.fasterxml.jackson.databind.introspect.AnnotatedMember;
 import com.fasterxml.jackson.databind.type.ArrayType;
 import com.fasterxml.jackson.databind.type.ReferenceType;
 import com.fasterxml.jackson.databind.util.EnumResolver;
-import dev.stagebatch.internal.codec.LosslessReadChecks.Fit;
+import dev.stagebatch.internal.codec.LosslessReadChecks.ReadCheck;
 import java.io.IOException;
 import java.time.temporal.Temporal;
 import java.util.Optional;
@@ -31,7 +31,7 @@ import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
-/** Refuses a stored value that does not fit its class, as a field, an element or a key. */
+/** Makes Jackson reject a field, element or map key that its Java class cannot hold exactly. */
 final class LosslessDeserializers extends BeanDeserializerModifier {
   private static final long serialVersionUID = 1;
   private static final int QUOTED_CHARS = 40;
@@ -39,12 +39,12 @@ final class LosslessDeserializers extends BeanDeserializerModifier {
   @Override
   public JsonDeserializer<?> modifyDeserializer(
       DeserializationConfig config, BeanDescription type, JsonDeserializer<?> standard) {
-    // Jackson describes Long, Integer and Boolean as their primitives.
+    // Jackson's BeanDescription reports Long, Integer and Boolean as their primitive types.
     Class<?> target =
         type.getBeanClass().isPrimitive() ? standard.handledType() : type.getBeanClass();
     if (!isJacksons(standard)) {
       return standard;
-    } else if (SqlDateDeserializer.isOne(target)) {
+    } else if (SqlDateDeserializer.isSqlDate(target)) {
       return new Checked(
           new SqlDateDeserializer(standard),
           target,
@@ -53,9 +53,9 @@ final class LosslessDeserializers extends BeanDeserializerModifier {
     boolean ownUnit =
         Temporal.class.isAssignableFrom(target)
             && !config.isEnabled(DeserializationFeature.READ_DATE_TIMESTAMPS_AS_NANOSECONDS);
-    Optional<Fit> fit = LosslessReadChecks.of(target, config).filter(any -> !ownUnit);
-    return fit.isPresent() || target.isPrimitive() || isNumberOrBoolean(target)
-        ? new Checked(standard, target, fit.orElse(null))
+    Optional<ReadCheck> rule = LosslessReadChecks.of(target, config).filter(any -> !ownUnit);
+    return rule.isPresent() || target.isPrimitive() || isNumberOrBoolean(target)
+        ? new Checked(standard, target, rule.orElse(null))
         : standard;
   }
 
@@ -81,7 +81,7 @@ final class LosslessDeserializers extends BeanDeserializerModifier {
         : standard;
   }
 
-  /** Jackson takes a number, and a string of digits, for the position of a constant. */
+  /** Rejects a number or a string of digits, which Jackson would read as an enum's ordinal. */
   @Override
   public JsonDeserializer<?> modifyEnumDeserializer(
       DeserializationConfig config,
@@ -109,23 +109,23 @@ final class LosslessDeserializers extends BeanDeserializerModifier {
   @Override
   public KeyDeserializer modifyKeyDeserializer(
       DeserializationConfig config, JavaType type, KeyDeserializer standard) {
-    Fit fit = LosslessReadChecks.of(type.getRawClass(), config).orElse(null);
-    if (fit == null || !isJacksons(standard)) {
+    ReadCheck rule = LosslessReadChecks.of(type.getRawClass(), config).orElse(null);
+    if (rule == null || !isJacksons(standard)) {
       return standard;
     }
     return new KeyDeserializer() {
       @Override
       public Object deserializeKey(String key, DeserializationContext context) throws IOException {
-        check(fit, key, false, type.getRawClass(), context);
+        check(rule, key, false, type.getRawClass(), context);
         return standard.deserializeKey(key, context);
       }
     };
   }
 
-  /** A deserializer from the user's own module reads what it likes. */
+  /** Returns whether the deserializer is Jackson's own. A user's deserializer is never checked. */
   private static boolean isJacksons(Object deserializer) {
-    String ofCore = JsonParser.class.getPackageName();
-    return deserializer.getClass().getName().startsWith(ofCore.replaceFirst("core$", ""));
+    String corePackage = JsonParser.class.getPackageName();
+    return deserializer.getClass().getName().startsWith(corePackage.replaceFirst("core$", ""));
   }
 
   private static boolean isNumberOrBoolean(Class<?> type) {
@@ -145,9 +145,13 @@ final class LosslessDeserializers extends BeanDeserializerModifier {
   }
 
   private static void check(
-      Fit fit, String text, boolean isNumber, Class<?> target, DeserializationContext context)
+      ReadCheck rule,
+      String text,
+      boolean isNumber,
+      Class<?> target,
+      DeserializationContext context)
       throws JsonMappingException {
-    if (!fit.accepts(text.strip(), isNumber)) {
+    if (!rule.accepts(text.strip(), isNumber)) {
       String start = text.length() > QUOTED_CHARS ? text.substring(0, QUOTED_CHARS) + "..." : text;
       context.reportInputMismatch(
           target,
@@ -157,26 +161,26 @@ final class LosslessDeserializers extends BeanDeserializerModifier {
     }
   }
 
-  @SuppressWarnings("serial") // A mapper leaves its deserializers behind when it is serialized.
+  @SuppressWarnings("serial") // Serializing a mapper does not serialize its deserializers.
   private static final class Checked extends DelegatingDeserializer {
     private final Class<?> target;
-    private final @Nullable Fit fit;
+    private final @Nullable ReadCheck rule;
 
-    /** The property that it reads, if that is written as a number or a boolean. */
+    /** The property being read, if the class writes it as a JSON number or boolean. */
     private @Nullable BeanProperty numberOrBoolean;
 
-    Checked(JsonDeserializer<?> standard, Class<?> target, @Nullable Fit fit) {
+    Checked(JsonDeserializer<?> standard, Class<?> target, @Nullable ReadCheck rule) {
       super(standard);
       this.target = target;
-      this.fit = fit;
+      this.rule = rule;
     }
 
     @Override
     protected JsonDeserializer<?> newDelegatingInstance(JsonDeserializer<?> standard) {
-      return new Checked(standard, target, fit);
+      return new Checked(standard, target, rule);
     }
 
-    /** A time or a constant with a format of its own is read by that format. */
+    /** Skips the usual check for a time or an enum whose property declares its own format. */
     @Override
     public JsonDeserializer<?> createContextual(
         DeserializationContext context, BeanProperty property) throws JsonMappingException {
@@ -195,7 +199,7 @@ final class LosslessDeserializers extends BeanDeserializerModifier {
               context.handleSecondaryContextualization(
                   _delegatee, property, context.constructType(_delegatee.handledType())),
               target,
-              fit);
+              rule);
       boolean warnsOfText =
           isNumberOrBoolean(target.isArray() ? target.getComponentType() : target)
               && format.getShape() != JsonFormat.Shape.STRING;
@@ -203,7 +207,10 @@ final class LosslessDeserializers extends BeanDeserializerModifier {
       return own;
     }
 
-    /** Jackson has one setting for an absent primitive and a stored null, which must not be 0. */
+    /**
+     * Returns the default value for an absent primitive. Jackson's setting that rejects a stored
+     * null for a primitive would otherwise reject an absent member too.
+     */
     @Override
     public Object getAbsentValue(DeserializationContext context) throws JsonMappingException {
       return target.isPrimitive() ? getEmptyValue(context) : super.getAbsentValue(context);
@@ -216,7 +223,7 @@ final class LosslessDeserializers extends BeanDeserializerModifier {
         checkToken(parser, context);
         return super.deserialize(parser, context);
       }
-      // An array of primitives reads its elements itself.
+      // Jackson reads primitive elements directly from the parser, so the parser must check them.
       JsonParser elements =
           new JsonParserDelegate(parser) {
             @Override
@@ -231,8 +238,8 @@ final class LosslessDeserializers extends BeanDeserializerModifier {
 
     private void checkToken(JsonParser parser, DeserializationContext context) throws IOException {
       JsonToken token = parser.currentToken();
-      if (fit != null && token != null && (token.isNumeric() || token == JsonToken.VALUE_STRING)) {
-        check(fit, parser.getText(), token.isNumeric(), target, context);
+      if (rule != null && token != null && (token.isNumeric() || token == JsonToken.VALUE_STRING)) {
+        check(rule, parser.getText(), token.isNumeric(), target, context);
       }
       if (token == JsonToken.VALUE_STRING && numberOrBoolean != null) {
         WarningValueReader.noteText(context, numberOrBoolean, parser.getText());

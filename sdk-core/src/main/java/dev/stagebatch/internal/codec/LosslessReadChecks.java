@@ -23,7 +23,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** What fits each of the classes for which Jackson would bend a stored value. */
+/** Checks stored values for the classes where Jackson would silently round or reinterpret them. */
 final class LosslessReadChecks {
   private static final Pattern NUMBER =
       Pattern.compile("[-+]?(\\d++\\.?\\d*+|\\.\\d++)([eE][-+]?\\d++)?");
@@ -33,33 +33,36 @@ final class LosslessReadChecks {
   private static final Pattern MIDNIGHT = Pattern.compile(".*T[0:.]+Z?");
   static final Pattern DAY = Pattern.compile("(\\d{4})-(\\d\\d)-(\\d\\d)");
 
-  /** Jackson would take 20240315 for a time in 1970. A time of day may follow. */
+  /** A date such as 20240315, with an optional time. Jackson would read it as a time in 1970. */
   private static final Pattern DAY_IN_DIGITS =
       Pattern.compile("(19|20)\\d\\d[01]\\d[0-3]\\d(\\d{6})?");
 
   private static final Pattern NANOSECONDS = Pattern.compile("-?\\d+\\.\\d{9}");
 
-  /** More than the exact decimal form of any double has. */
-  private static final int MOST_DIGITS = 1100;
+  /** A length that exceeds the exact decimal form of any double. */
+  private static final int MAX_DIGITS = 1100;
 
-  /** The year 2106 in seconds, and February 1970 in milliseconds. */
+  /** A larger timestamp is probably in milliseconds: as seconds, it would be after 2106. */
   private static final double LAST_SECOND = 0x1p32;
 
-  private static final Fit BYTE =
+  private static final ReadCheck BYTE =
       (text, isNumber) ->
           !isWhole(text) || Double.parseDouble(text) == (byte) Double.parseDouble(text);
-  private static final Fit BOOLEAN =
+  private static final ReadCheck BOOLEAN =
       (text, isNumber) -> !isNumber || text.equals("0") || text.equals("1");
-  private static final Fit CHARACTER = (text, isNumber) -> !isNumber;
-  private static final Fit FLOAT =
+  private static final ReadCheck CHARACTER = (text, isNumber) -> !isNumber;
+  private static final ReadCheck FLOAT =
       (text, isNumber) ->
           isShort(text, 6) || !isNumeral(text) || keepsDigits(text, Float.parseFloat(text));
-  private static final Fit DOUBLE =
+  private static final ReadCheck DOUBLE =
       (text, isNumber) ->
           isShort(text, 15) || !isNumeral(text) || keepsDigits(text, Double.parseDouble(text));
 
-  /** Jackson takes a number for seconds, and writes them with nine decimals. */
-  private static final Fit INSTANT =
+  /**
+   * Rejects leap seconds, and numbers that look like milliseconds or a date, since Jackson reads a
+   * number as epoch seconds. A number with nine decimals is Jackson's own format, and is accepted.
+   */
+  private static final ReadCheck INSTANT =
       (text, isNumber) ->
           text.indexOf(':') >= 0
               ? !text.contains(":59:60")
@@ -68,14 +71,14 @@ final class LosslessReadChecks {
                   || (Math.abs(Double.parseDouble(text)) < LAST_SECOND
                       && !DAY_IN_DIGITS.matcher(text).matches());
 
-  /** The older classes of time, and any pattern, would roll 30 February over. */
-  static final Fit REAL_DAY = (text, isNumber) -> isRealDay(text);
+  /** Rejects a day such as 30 February, which Date, Calendar and patterns would roll over. */
+  static final ReadCheck REAL_DAY = (text, isNumber) -> isRealDay(text);
 
-  /** Without a pattern, they also take digits for milliseconds. */
-  private static final Fit OLD_TIME =
+  /** Rejects impossible days, and a date like 20240315 that would be read as milliseconds. */
+  private static final ReadCheck OLD_TIME =
       (text, isNumber) -> isWhole(text) ? !DAY_IN_DIGITS.matcher(text).matches() : isRealDay(text);
 
-  private static final Map<Class<?>, Fit> BY_CLASS =
+  private static final Map<Class<?>, ReadCheck> BY_CLASS =
       Map.ofEntries(
           entry(byte.class, BYTE),
           entry(Byte.class, BYTE),
@@ -103,13 +106,13 @@ final class LosslessReadChecks {
 
   private LosslessReadChecks() {}
 
-  /** Tells whether a stored string or number fits a class as it is. */
-  interface Fit {
-    /** Takes the text without quotes. What makes no sense at all passes, for Jackson to refuse. */
+  /** Decides whether a class can hold a stored string or number without changing it. */
+  interface ReadCheck {
+    /** Checks the unquoted text. Malformed text is accepted, so that Jackson reports it. */
     boolean accepts(String text, boolean isNumber);
   }
 
-  static Optional<Fit> of(Class<?> type, DeserializationConfig config) {
+  static Optional<ReadCheck> of(Class<?> type, DeserializationConfig config) {
     return isOldTime(type)
         ? Optional.of(config.getDateFormat() instanceof StdDateFormat ? OLD_TIME : REAL_DAY)
         : Optional.ofNullable(BY_CLASS.get(type));
@@ -149,14 +152,17 @@ final class LosslessReadChecks {
     return NUMBER.matcher(text).matches();
   }
 
-  /** Tells whether the text has so few digits that the type is sure to keep them. */
+  /** Returns whether the text has no exponent, and so few digits that none can be lost. */
   private static boolean isShort(String text, int digits) {
     return text.length() <= digits && text.indexOf('e') < 0 && text.indexOf('E') < 0;
   }
 
-  /** Binary fractions are never exact, so it is enough that the last stored digit holds. */
+  /**
+   * Returns whether the value matches the text to within one unit of the text's last digit. An
+   * exact match cannot be required, because binary fractions only approximate decimal ones.
+   */
   private static boolean keepsDigits(String text, double value) {
-    if (value == 0 || Double.isInfinite(value) || text.length() > MOST_DIGITS) {
+    if (value == 0 || Double.isInfinite(value) || text.length() > MAX_DIGITS) {
       return ZERO.matcher(text).matches();
     }
     BigDecimal stored = new BigDecimal(text).stripTrailingZeros();

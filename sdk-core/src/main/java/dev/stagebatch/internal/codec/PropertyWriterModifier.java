@@ -16,7 +16,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 
-/** Gives a class the special writers that it needs. */
+/** Installs this package's property writers in a class's serializer, where they are needed. */
 final class PropertyWriterModifier extends BeanSerializerModifier {
   private static final long serialVersionUID = 1;
 
@@ -25,35 +25,35 @@ final class PropertyWriterModifier extends BeanSerializerModifier {
       SerializationConfig config, BeanDescription type, List<BeanPropertyWriter> writers) {
     InferredAnnotations.of(config, type.getType(), true)
         .ifPresent(
-            repairs -> {
-              writers.replaceAll(writer -> replace(writer, repairs.shape(), repairs));
-              watch(writers, watchedFields(repairs));
+            inferred -> {
+              writers.replaceAll(writer -> replace(writer, inferred.view(), inferred));
+              watch(writers, watchedFields(inferred));
             });
     return writers;
   }
 
   private static BeanPropertyWriter replace(
-      BeanPropertyWriter writer, JacksonClassView shape, InferredAnnotations repairs) {
+      BeanPropertyWriter writer, JacksonClassView view, InferredAnnotations inferred) {
     boolean mayLeadBack =
         isOrdinary(writer)
-            && repairs.adds(writer.getMember())
+            && inferred.adds(writer.getMember())
             && !ClassReflection.isScalar(writer.getType().getRawClass());
     return mayLeadBack
         ? new AddedFieldWriter(writer, writer.getFullName())
-        : pastItsGetter(writer, shape, repairs).orElse(writer);
+        : rawFieldWriter(writer, view, inferred).orElse(writer);
   }
 
-  private static Optional<BeanPropertyWriter> pastItsGetter(
-      BeanPropertyWriter writer, JacksonClassView shape, InferredAnnotations repairs) {
+  private static Optional<BeanPropertyWriter> rawFieldWriter(
+      BeanPropertyWriter writer, JacksonClassView view, InferredAnnotations inferred) {
     if (!isOrdinary(writer) || !(writer.getMember() instanceof AnnotatedMethod getter)) {
       return Optional.empty();
     }
-    return shape.written().stream()
+    return view.written().stream()
         .filter(property -> property.getName().equals(writer.getName()))
         .findAny()
-        .filter(property -> !shape.isCustom(getter) && !getter.hasAnnotation(JsonTypeInfo.class))
-        .flatMap(repairs::targetOf)
-        .filter(field -> mayShowOtherThan(getter, field))
+        .filter(property -> !view.isCustom(getter) && !getter.hasAnnotation(JsonTypeInfo.class))
+        .flatMap(inferred::targetOf)
+        .filter(field -> mayDifferFrom(getter, field))
         .flatMap(
             field ->
                 ClassReflection.readerOf(field.getAnnotated())
@@ -63,8 +63,9 @@ final class PropertyWriterModifier extends BeanSerializerModifier {
                                 writer, writer.getFullName(), field.getType(), read)));
   }
 
-  /** A proxy's getters do not read the fields that it inherits, and those are empty. */
-  private static boolean mayShowOtherThan(AnnotatedMethod getter, AnnotatedField field) {
+  /** Returns whether the getter may return something other than the field's exact value. */
+  private static boolean mayDifferFrom(AnnotatedMethod getter, AnnotatedField field) {
+    // Overriding getters are excluded: a proxy's getters bypass its inherited, empty fields.
     return (field.getDeclaringClass().isRecord()
             || (getter.getDeclaringClass() == field.getDeclaringClass()
                 && JacksonClassView.mayRead(getter, field)))
@@ -73,10 +74,10 @@ final class PropertyWriterModifier extends BeanSerializerModifier {
             .isEmpty();
   }
 
-  private static List<Watched> watchedFields(InferredAnnotations repairs) {
+  private static List<Watched> watchedFields(InferredAnnotations inferred) {
     List<Watched> watched = new ArrayList<>();
-    for (AnnotatedField field : repairs.shape().fieldsThatMatter()) {
-      boolean stored = repairs.keeps(field.getAnnotated());
+    for (AnnotatedField field : inferred.view().expectedFields()) {
+      boolean stored = inferred.keeps(field.getAnnotated());
       if (!(stored
           && field.getDeclaringClass().isRecord()
           && ClassReflection.isScalar(field.getRawType()))) {
@@ -89,7 +90,10 @@ final class PropertyWriterModifier extends BeanSerializerModifier {
     return watched;
   }
 
-  /** The last property watches, so that Jackson has by then refused a list that holds itself. */
+  /**
+   * Makes the last property writer track the fields. By the time that writer runs, Jackson has
+   * already rejected any list that contains itself, so tracking cannot loop forever.
+   */
   private static void watch(List<BeanPropertyWriter> writers, List<Watched> fields) {
     for (int i = writers.size() - 1; i >= 0 && !fields.isEmpty(); i--) {
       if (isOrdinary(writers.get(i)) || writers.get(i) instanceof ValueKindTrackingWriter) {

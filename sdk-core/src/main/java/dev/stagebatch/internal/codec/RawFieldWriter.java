@@ -15,10 +15,10 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Writes what a field holds where its getter shows something else, such as {@code amount / 100}.
- * Whenever the getter's form reads back as the field, that form is written.
+ * Writes a field's own value when its getter returns something else, such as {@code amount / 100}.
+ * The getter's result is still written whenever it reads back as the field's value.
  */
-@SuppressWarnings("serial") // A mapper leaves its serializers behind when it is serialized.
+@SuppressWarnings("serial") // Serializing a mapper does not serialize its serializers.
 final class RawFieldWriter extends ValueKindTrackingWriter {
   private final JavaType declared;
   private final Function<Object, @Nullable Object> field;
@@ -55,7 +55,7 @@ final class RawFieldWriter extends ValueKindTrackingWriter {
     }
   }
 
-  /** A view, a sorted copy or a deep one is not equal to its original, and yet as good. */
+  /** Returns whether the getter's result is an acceptable view or copy of the field's value. */
   private static boolean isCopy(@Nullable Object shown, @Nullable Object held) {
     if (shown instanceof Collection<?> copy && held instanceof Collection<?> original) {
       return copy.size() == original.size()

@@ -15,9 +15,11 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Writes and reads the values of one type. A value that is the first of its kind is read back at
- * once, and what it has lost is logged. That asks Jackson itself, so it holds for any annotation or
- * module, and never warns of a class that works. In strict mode every value is read back.
+ * Writes and reads the values of one type, and warns if a value does not survive a round trip.
+ *
+ * <p>When {@link ValueKindTracker} reports a new kind of value, the JSON is read back at once and
+ * compared with the original. Because Jackson itself does the reading, the check covers any
+ * annotation or module, and never warns about a class that works. Strict mode checks every value.
  */
 public final class RoundTripCheckingMapper<T> {
   private static final ClassValue<List<RoundTripLoss>> IGNORED_ANNOTATIONS =
@@ -32,22 +34,25 @@ public final class RoundTripCheckingMapper<T> {
   private final JavaType type;
   private final ObjectReader reader;
   private final ObjectWriter writer;
-  private final ValueKindTracker values;
+  private final ValueKindTracker tracker;
   private final WarningValueReader<T> storedValues;
-  private final Map<Class<?>, List<RoundTripComparison.Part>> classesMet =
+  private final Map<Class<?>, List<RoundTripComparison.ComparedField>> fieldsByClass =
       new ConcurrentHashMap<>();
 
-  /** Rises when a write meets something new. Writes beside it are tried too, which is harmless. */
-  private final AtomicInteger novelties = new AtomicInteger();
+  /**
+   * Counts the new kinds of values seen. A write checks its round trip if the count changed while
+   * it ran. Concurrent writes may therefore be checked needlessly, which is harmless.
+   */
+  private final AtomicInteger newKinds = new AtomicInteger();
 
-  private volatile @Nullable ObjectWriter unrepaired;
+  private volatile @Nullable ObjectWriter plainWriter;
 
   public RoundTripCheckingMapper(ObjectMapper mapper, JavaType type) {
     this.mapper = mapper;
     this.type = type;
-    reader = ValueClassLoader.lendTo(mapper.readerFor(type), type);
+    reader = ValueClassLoader.installIn(mapper.readerFor(type), type);
     writer = writerOf(mapper, type).withAttribute(RoundTripCheckingMapper.class, this);
-    values = new ValueKindTracker(type, true);
+    tracker = new ValueKindTracker(type, true);
     storedValues = new WarningValueReader<>(mapper, reader, writerOf(mapper, type));
   }
 
@@ -56,29 +61,29 @@ public final class RoundTripCheckingMapper<T> {
   }
 
   public String write(@Nullable T value) throws JsonProcessingException {
-    int before = novelties.get();
+    int before = newKinds.get();
     String json;
     try {
-      json = writeAllThatCanBe(value);
+      json = writeWithFallback(value);
     } catch (JsonProcessingException | RuntimeException failure) {
-      if (novelties.get() != before) {
+      if (newKinds.get() != before) {
         ValueKindTracker.forgetAll();
       }
       throw failure;
     }
     if (value != null
-        && (values.isNew(value) || novelties.get() != before || CodecWarnings.areStrict())) {
+        && (tracker.isNew(value) || newKinds.get() != before || CodecWarnings.areStrict())) {
       warnOfLosses(value, json);
     }
     return json;
   }
 
-  void makeDue() {
-    novelties.incrementAndGet();
+  void requestCheck() {
+    newKinds.incrementAndGet();
   }
 
-  /** An added field may hold what is no data. The write then goes on without the added fields. */
-  private String writeAllThatCanBe(@Nullable Object value) throws JsonProcessingException {
+  /** Writes the value, and retries without the added fields if one of them cannot be serialized. */
+  private String writeWithFallback(@Nullable Object value) throws JsonProcessingException {
     try {
       return writer.writeValueAsString(value);
     } catch (JsonProcessingException failure) {
@@ -86,7 +91,7 @@ public final class RoundTripCheckingMapper<T> {
         throw failure;
       }
     }
-    ObjectWriter plain = unrepaired;
+    ObjectWriter plain = plainWriter;
     if (plain == null) {
       ObjectMapper copy = mapper.copy();
       plain =
@@ -95,15 +100,15 @@ public final class RoundTripCheckingMapper<T> {
               type);
     }
     String json = plain.writeValueAsString(value);
-    if (unrepaired == null) {
-      unrepaired = plain;
-      makeDue();
+    if (plainWriter == null) {
+      plainWriter = plain;
+      requestCheck();
     }
     return json;
   }
 
   private static ObjectWriter writerOf(ObjectMapper source, JavaType type) {
-    // Writing a subclass as its declared class would drop its fields.
+    // Writing a subclass as its declared class would drop the subclass's fields.
     return type.hasGenericTypes() ? source.writerFor(type) : source.writer();
   }
 
@@ -116,8 +121,11 @@ public final class RoundTripCheckingMapper<T> {
       RoundTripLoss.ofFailure(failure, value.getClass(), mapper.getSerializationConfig()).warn();
       return;
     }
-    Set<RoundTripLoss> losses = RoundTripComparison.lossesBetween(value, copy, mapper, classesMet);
-    classesMet.keySet().forEach(met -> IGNORED_ANNOTATIONS.get(met).forEach(RoundTripLoss::warn));
+    Set<RoundTripLoss> losses =
+        RoundTripComparison.lossesBetween(value, copy, mapper, fieldsByClass);
+    fieldsByClass
+        .keySet()
+        .forEach(visited -> IGNORED_ANNOTATIONS.get(visited).forEach(RoundTripLoss::warn));
     losses.forEach(RoundTripLoss::warn);
   }
 }

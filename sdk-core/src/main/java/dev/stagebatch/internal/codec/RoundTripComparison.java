@@ -32,33 +32,39 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Compares a value with what was read back, field by field, since {@code equals} may be absent or
- * look at the id alone. The losses that the manual names do not count: a number's class, and a
- * date's nanoseconds.
+ * Compares a value with the copy that was read back from its JSON. The comparison goes field by
+ * field, since {@code equals} may be missing or compare only the id. Two documented losses are
+ * ignored: a number's class, and a date's nanoseconds.
  */
 final class RoundTripComparison {
-  private static final int DEEPEST = 200;
+  private static final int MAX_DEPTH = 200;
 
-  /** Pairing elements that have no {@code equals} takes quadratic time. */
-  private static final int MOST_PAIRED = 100;
+  /** Limits the pairing of elements that have no {@code equals}, which takes quadratic time. */
+  private static final int MAX_PAIRED = 100;
 
   private final ObjectMapper mapper;
-  private final Map<Class<?>, List<Part>> parts;
+  private final Map<Class<?>, List<ComparedField>> fieldsByClass;
   private final Set<Object> enclosing;
   private final Set<RoundTripLoss> losses = new LinkedHashSet<>();
 
   private RoundTripComparison(
-      ObjectMapper mapper, Map<Class<?>, List<Part>> parts, Set<Object> enclosing) {
+      ObjectMapper mapper,
+      Map<Class<?>, List<ComparedField>> fieldsByClass,
+      Set<Object> enclosing) {
     this.mapper = mapper;
-    this.parts = parts;
+    this.fieldsByClass = fieldsByClass;
     this.enclosing = enclosing;
   }
 
-  /** Adds each class that it meets to the parts, which serve later comparisons too. */
+  /** Returns the losses, and caches the fields of each class it visits in {@code fieldsByClass}. */
   static Set<RoundTripLoss> lossesBetween(
-      Object written, @Nullable Object read, ObjectMapper mapper, Map<Class<?>, List<Part>> parts) {
+      Object written,
+      @Nullable Object read,
+      ObjectMapper mapper,
+      Map<Class<?>, List<ComparedField>> fieldsByClass) {
     RoundTripComparison comparison =
-        new RoundTripComparison(mapper, parts, Collections.newSetFromMap(new IdentityHashMap<>()));
+        new RoundTripComparison(
+            mapper, fieldsByClass, Collections.newSetFromMap(new IdentityHashMap<>()));
     comparison.compare(written, read, new RoundTripLoss.Place(written.getClass(), null));
     return comparison.losses;
   }
@@ -69,7 +75,7 @@ final class RoundTripComparison {
       return;
     } else if (a == null || b == null || kindOf(a) != kindOf(b)) {
       losses.add(RoundTripLoss.ofChange(place, a, b));
-    } else if (enclosing.size() < DEEPEST && enclosing.add(a)) {
+    } else if (enclosing.size() < MAX_DEPTH && enclosing.add(a)) {
       if (!compareInside(a, b, place)) {
         losses.add(RoundTripLoss.ofChange(place, a, b));
       }
@@ -77,7 +83,7 @@ final class RoundTripComparison {
     }
   }
 
-  /** Returns false if the two differ in a way that none of their parts accounts for. */
+  /** Records the losses inside both objects. Returns false if the objects differ as a whole. */
   private boolean compareInside(Object a, Object b, RoundTripLoss.Place place) {
     if (a instanceof Optional<?> optional) {
       compare(optional.orElse(null), ((Optional<?>) b).orElse(null), place);
@@ -89,7 +95,7 @@ final class RoundTripComparison {
     } else if (a instanceof Collection || a instanceof Map || a.getClass().isArray()) {
       compareFields(a, b, place);
       return compareElements(a, b, place);
-    } else if (ClassReflection.isOfJdk(a.getClass())
+    } else if (ClassReflection.isJdkClass(a.getClass())
         || a instanceof JsonNode
         || a instanceof Enum) {
       return areSameLeaves(a, b);
@@ -102,29 +108,30 @@ final class RoundTripComparison {
 
   private void compareFields(Object a, Object b, RoundTripLoss.Place holder) {
     if (a.getClass() == b.getClass()) {
-      parts.computeIfAbsent(a.getClass(), this::partsOf).stream()
-          .filter(part -> !leavesOut(holder.field(), part.field.getName()))
-          .forEach(part -> comparePart(a, b, part));
+      fieldsByClass.computeIfAbsent(a.getClass(), this::comparedFields).stream()
+          .filter(compared -> !leavesOut(holder.field(), compared.field.getName()))
+          .forEach(compared -> compareField(a, b, compared));
     }
   }
 
-  private void comparePart(Object a, Object b, Part part) {
-    RoundTripLoss.Place place = new RoundTripLoss.Place(a.getClass(), part.field);
-    Function<Object, @Nullable Object> read = part.reader;
+  private void compareField(Object a, Object b, ComparedField compared) {
+    RoundTripLoss.Place place = new RoundTripLoss.Place(a.getClass(), compared.field);
+    Function<Object, @Nullable Object> read = compared.reader;
     if (read == null) {
-      if (!part.stored && isBean(a.getClass())) {
+      if (!compared.stored && isBean(a.getClass())) {
         losses.add(RoundTripLoss.ofClosedPackage(place));
       }
-    } else if (part.stored) {
+    } else if (compared.stored) {
       compare(read.apply(a), read.apply(b), place);
     } else if (!trial(read.apply(a), read.apply(b), place).isEmpty()) {
-      losses.add(part.isOneWay ? RoundTripLoss.ofOneWayField(place) : RoundTripLoss.ofField(place));
+      losses.add(
+          compared.isOneWay ? RoundTripLoss.ofOneWayField(place) : RoundTripLoss.ofField(place));
     }
   }
 
   private Set<RoundTripLoss> trial(
       @Nullable Object a, @Nullable Object b, RoundTripLoss.Place place) {
-    RoundTripComparison trial = new RoundTripComparison(mapper, parts, enclosing);
+    RoundTripComparison trial = new RoundTripComparison(mapper, fieldsByClass, enclosing);
     trial.compare(a, b, place);
     return trial.losses;
   }
@@ -160,7 +167,7 @@ final class RoundTripComparison {
         unpaired.add(element);
       }
     }
-    for (Object element : unpaired.subList(0, Math.min(unpaired.size(), MOST_PAIRED))) {
+    for (Object element : unpaired.subList(0, Math.min(unpaired.size(), MAX_PAIRED))) {
       losses.addAll(fewestLosses(element, byKey.values().iterator(), place));
     }
   }
@@ -195,7 +202,7 @@ final class RoundTripComparison {
         || (container instanceof SortedMap<?, ?> map && map.comparator() != null);
   }
 
-  /** Two objects of different kinds are never the same value. The JDK's are told by content. */
+  /** Returns the class that two values must share to be equal. For any set, that is {@code Set}. */
   private static Class<?> kindOf(Object value) {
     for (Class<?> kind :
         List.of(
@@ -210,7 +217,7 @@ final class RoundTripComparison {
         return kind;
       }
     }
-    return value instanceof Number && ClassReflection.isOfJdk(value.getClass())
+    return value instanceof Number && ClassReflection.isJdkClass(value.getClass())
         ? Number.class
         : value.getClass();
   }
@@ -221,14 +228,15 @@ final class RoundTripComparison {
       return a.toString().equals(b.toString()) || sameNumber(a.toString(), b.toString());
     } else if (a instanceof Date date) {
       return date.getTime() == ((Date) b).getTime()
-          || (SqlDateDeserializer.isOne(a.getClass()) && a.toString().equals(b.toString()));
+          || (SqlDateDeserializer.isSqlDate(a.getClass()) && a.toString().equals(b.toString()));
     } else if (a instanceof Calendar calendar) {
       return calendar.compareTo((Calendar) b) == 0
           && calendar.getTimeZone().hasSameRules(((Calendar) b).getTimeZone());
     } else if (a instanceof Pattern pattern && pattern.flags() != ((Pattern) b).flags()) {
       return false;
     }
-    // The text comes first, since equals() looks up a URL's host. A lock has neither.
+    // The strings are compared first, because URL.equals() does a DNS lookup. An object without its
+    // own toString(), such as a lock, counts as unchanged.
     String text = a.toString();
     return text.equals(b.toString())
         || text.startsWith(a.getClass().getName() + "@")
@@ -252,28 +260,28 @@ final class RoundTripComparison {
     }
   }
 
-  private List<Part> partsOf(Class<?> type) {
-    JacksonClassView shape =
+  private List<ComparedField> comparedFields(Class<?> type) {
+    JacksonClassView view =
         JacksonClassView.of(mapper.getSerializationConfig(), mapper.constructType(type))
             .orElse(null);
-    if (shape == null) {
+    if (view == null) {
       return List.of();
     }
-    InferredAnnotations repairs =
-        new InferredAnnotations(mapper.getSerializationConfig(), shape, true);
-    return shape.allFields().stream()
+    InferredAnnotations inferred =
+        new InferredAnnotations(mapper.getSerializationConfig(), view, true);
+    return view.allFields().stream()
         .map(
             field ->
-                new Part(
+                new ComparedField(
                     field,
                     ClassReflection.readerOf(field).orElse(null),
-                    repairs.keeps(field),
-                    shape.isOneWay(field)))
+                    inferred.keeps(field),
+                    view.isOneWay(field)))
         .toList();
   }
 
-  /** A field, with no reader if its package is closed. */
-  record Part(
+  /** A field to compare. The reader is null if the field's package is not open to Jackson. */
+  record ComparedField(
       Field field,
       @Nullable Function<Object, @Nullable Object> reader,
       boolean stored,

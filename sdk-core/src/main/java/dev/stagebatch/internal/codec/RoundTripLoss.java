@@ -25,12 +25,12 @@ import java.util.SortedSet;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Something that a class loses on its way through the store, and the remedy. It holds no value. */
+/** Describes what a class loses when written and read back, and the remedy. It quotes no data. */
 record RoundTripLoss(Place place, String problem, String remedy) {
   private static final String NAME_THE_SUBTYPES =
       "Put @JsonTypeInfo(use = NAME) and @JsonSubTypes on the declared type.";
 
-  /** A field of a class, or with no field the whole value. */
+  /** The field where a loss occurs. A null field stands for the whole value. */
   record Place(Class<?> owner, @Nullable Field field) {
     @Override
     public String toString() {
@@ -44,7 +44,7 @@ record RoundTripLoss(Place place, String problem, String remedy) {
     CodecWarnings.warn(place.owner, place + " " + problem + ". " + remedy);
   }
 
-  /** Explains why something else was read than was written. */
+  /** Explains why the value that was read differs from the value that was written. */
   static RoundTripLoss ofChange(Place place, @Nullable Object written, @Nullable Object read) {
     if (written instanceof Calendar || (written instanceof Date && read instanceof Date)) {
       return new RoundTripLoss(
@@ -63,7 +63,7 @@ record RoundTripLoss(Place place, String problem, String remedy) {
           place,
           "comes back as %s where it was %s"
               .formatted(read.getClass().getTypeName(), written.getClass().getTypeName()),
-          read.getClass().isInstance(written) && !ClassReflection.isOfJdk(read.getClass())
+          read.getClass().isInstance(written) && !ClassReflection.isJdkClass(read.getClass())
               ? NAME_THE_SUBTYPES
               : "Declare it with its exact type, or add @JsonTypeInfo.");
     }
@@ -85,11 +85,11 @@ record RoundTripLoss(Place place, String problem, String remedy) {
         "To store it, drop that access, and give your web API a class or a mix-in of its own. To leave it out, make it transient or add @JsonIgnore.");
   }
 
-  /** Finds the annotations of Jackson 3 that have no twin of Jackson 2 beside them. */
+  /** Finds Jackson 3 annotations that have no effect, since no Jackson 2 equivalent is present. */
   static List<RoundTripLoss> ofJackson3(Class<?> type) {
     List<RoundTripLoss> losses = new ArrayList<>();
     for (Class<?> each = type;
-        each != null && !ClassReflection.isOfJdk(each);
+        each != null && !ClassReflection.isJdkClass(each);
         each = each.getSuperclass()) {
       Stream<AnnotatedElement> parameters =
           Stream.of(each.getDeclaredConstructors()).flatMap(c -> Stream.of(c.getParameters()));
@@ -133,7 +133,7 @@ record RoundTripLoss(Place place, String problem, String remedy) {
             .formatted(place.owner.getPackageName()));
   }
 
-  /** Explains why the value just written cannot be read. */
+  /** Explains why a value that was just written cannot be read back. */
   static RoundTripLoss ofFailure(Exception failure, Class<?> root, MapperConfig<?> config) {
     Class<?> culprit = culpritOf(failure);
     Place place =
@@ -165,7 +165,7 @@ record RoundTripLoss(Place place, String problem, String remedy) {
           place,
           problem + ", since nothing tells which subtype of " + culprit.getName() + " it is",
           NAME_THE_SUBTYPES);
-    } else if (!ClassReflection.isOfJdk(culprit) && !culprit.isEnum()) {
+    } else if (!ClassReflection.isJdkClass(culprit) && !culprit.isEnum()) {
       return new RoundTripLoss(
           place,
           problem + ", since no constructor of " + culprit.getName() + " fits" + fieldsOf(culprit),
@@ -189,7 +189,8 @@ record RoundTripLoss(Place place, String problem, String remedy) {
   }
 
   private static String fieldsOf(Class<?> type) {
-    return " its fields " + ClassReflection.stateOf(type).stream().map(Field::getName).toList();
+    return " its fields "
+        + ClassReflection.instanceFields(type).stream().map(Field::getName).toList();
   }
 
   private static boolean isKotlinValueClass(Class<?> type) {
@@ -215,7 +216,7 @@ record RoundTripLoss(Place place, String problem, String remedy) {
         Object from = step.getFrom();
         Class<?> owner =
             from instanceof Class<?> type ? type : from == null ? Void.class : from.getClass();
-        for (Field field : ClassReflection.stateOf(owner)) {
+        for (Field field : ClassReflection.instanceFields(owner)) {
           if (field.getName().equals(step.getFieldName())) {
             innermost = Optional.of(new Place(owner, field));
           }
@@ -225,13 +226,13 @@ record RoundTripLoss(Place place, String problem, String remedy) {
     return innermost;
   }
 
-  /** Jackson gives no path for a fault that it finds before it reads. */
+  /** Finds a field of the culprit's type. Jackson gives no path for errors found before reading. */
   private static Optional<Place> placeThatDeclares(
       Class<?> culprit, JavaType type, MapperConfig<?> config, Set<JavaType> visited) {
     if (type.getContentType() != null) {
       return placeThatDeclares(culprit, type.getContentType(), config, visited);
     } else if (visited.add(type)) {
-      for (Field field : ClassReflection.stateOf(type.getRawClass())) {
+      for (Field field : ClassReflection.instanceFields(type.getRawClass())) {
         JavaType declared = typeOf(field, config);
         Optional<Place> found =
             mentions(declared, culprit, false)

@@ -25,7 +25,7 @@ import java.util.function.ToIntFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** The members that a mapper writes for a type, which is what a query can name. */
+/** The JSON members that a mapper writes for a type. A query can refer only to these members. */
 public final class SerializedMembers {
   public final ObjectMapper mapper;
   public final JavaType type;
@@ -55,12 +55,12 @@ public final class SerializedMembers {
     return isBean;
   }
 
-  /** Tells whether a value of just this class may have other members than the known ones. */
+  /** Returns whether a value of exactly this class may have members beyond the known ones. */
   public boolean isExtensible() {
     return isExtensible;
   }
 
-  /** Tells whether no value has this member. Maps, trees and subtypes can have any. */
+  /** Returns whether the member certainly does not exist. Maps, trees and subtypes may have any. */
   public boolean lacks(String name) {
     return !isExtensible && !isPolymorphic && !byName.containsKey(name);
   }
@@ -73,19 +73,19 @@ public final class SerializedMembers {
     return byName.keySet().stream().map(this::get).filter(Objects::nonNull).toList();
   }
 
-  /** Returns the member of those classes that the name most likely stands for. */
+  /** Returns the member whose name is closest to the given name, within {@code maxEdits} edits. */
   public static Optional<String> nearest(
-      String name, List<SerializedMembers> classes, int mostEdits) {
+      String name, List<SerializedMembers> classes, int maxEdits) {
     ToIntFunction<BeanProperty> edits =
-        member -> Math.min(distance(name, member.getName()), distance(name, inJava(member)));
+        member -> Math.min(distance(name, member.getName()), distance(name, javaName(member)));
     return classes.stream()
         .flatMap(members -> members.byName.values().stream())
-        .filter(member -> edits.applyAsInt(member) <= mostEdits)
+        .filter(member -> edits.applyAsInt(member) <= maxEdits)
         .min(Comparator.comparingInt(edits))
         .map(BeanProperty::getName);
   }
 
-  /** Returns the constant as the member would write it, if the member can hold it. */
+  /** Returns the constant as JSON in the member's format, or empty if the member cannot hold it. */
   public Optional<String> encodeAs(String name, Object constant) throws IOException {
     BeanPropertyWriter member = get(name);
     Class<?> declared = member == null ? Void.class : member.getType().getRawClass();
@@ -115,11 +115,11 @@ public final class SerializedMembers {
     return json.toString();
   }
 
-  private static String inJava(BeanProperty member) {
+  private static String javaName(BeanProperty member) {
     return member.getMember() == null ? member.getName() : member.getMember().getName();
   }
 
-  /** Counts the edits from one name to the other, apart from case, separators and "get". */
+  /** Returns the edit distance between two names, ignoring case, separators and a "get" prefix. */
   private static int distance(String from, String to) {
     String a = letters(from);
     String b = letters(to);
@@ -139,7 +139,7 @@ public final class SerializedMembers {
     return name.replaceAll("^get(?=\\p{Lu})|[-_ ]|\\..*", "").toLowerCase(Locale.ROOT);
   }
 
-  /** Jackson's schema visitor also sees the members of an unwrapped object. */
+  /** Collects members as a schema visitor, which also sees the members of unwrapped objects. */
   private final class Collector extends JsonFormatVisitorWrapper.Base {
     Collector(SerializerProvider provider) {
       super(provider);

@@ -10,8 +10,8 @@ import java.util.GregorianCalendar;
 import java.util.regex.Matcher;
 
 /**
- * Reads a {@code java.sql.Date} as the day that was written. Jackson writes the day in the JVM's
- * zone, and would read it in UTC.
+ * Reads a {@code java.sql.Date} as the same day that was written. Jackson writes the day in the
+ * JVM's time zone, but would read it in UTC.
  */
 final class SqlDateDeserializer extends DelegatingDeserializer {
   private static final long serialVersionUID = 1;
@@ -20,12 +20,12 @@ final class SqlDateDeserializer extends DelegatingDeserializer {
     super(delegate);
   }
 
-  /** Goes by the name, so that a program without the module java.sql still runs. */
-  static boolean isOne(Class<?> type) {
+  /** Compares by class name, so that a program without the java.sql module still runs. */
+  static boolean isSqlDate(Class<?> type) {
     return type.getName().equals("java.sql.Date");
   }
 
-  /** Jackson replaces the delegate for a field with its own format, which then has its own zone. */
+  /** Drops this wrapper for a field with its own format, which also has its own time zone. */
   @Override
   protected JsonDeserializer<?> newDelegatingInstance(JsonDeserializer<?> delegate) {
     return delegate;

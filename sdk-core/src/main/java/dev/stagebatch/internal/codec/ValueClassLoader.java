@@ -10,8 +10,8 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /**
- * Finds a class that a stored value names: where the value's own classes are, and then in the
- * thread's context loader. Jackson asks only the latter, which a pool's thread may not have.
+ * Loads a class that is named in a stored value. It tries the loaders of the value's type, then the
+ * thread's context loader. Jackson tries only the context loader, which a pool thread may lack.
  */
 final class ValueClassLoader extends ClassLoader {
   private final List<ClassLoader> loaders;
@@ -21,7 +21,7 @@ final class ValueClassLoader extends ClassLoader {
     this.loaders = loaders;
   }
 
-  static ObjectReader lendTo(ObjectReader reader, JavaType type) {
+  static ObjectReader installIn(ObjectReader reader, JavaType type) {
     Set<ClassLoader> loaders = new LinkedHashSet<>();
     collect(type, loaders);
     // Jackson falls back on its own loader anyway.
@@ -49,7 +49,7 @@ final class ValueClassLoader extends ClassLoader {
   }
 
   private static void collect(JavaType type, Set<ClassLoader> loaders) {
-    if (!ClassReflection.isOfJdk(type.getRawClass())) {
+    if (!ClassReflection.isJdkClass(type.getRawClass())) {
       loaders.add(type.getRawClass().getClassLoader());
     }
     type.getBindings().getTypeParameters().forEach(parameter -> collect(parameter, loaders));

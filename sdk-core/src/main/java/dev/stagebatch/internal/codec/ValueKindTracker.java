@@ -18,8 +18,8 @@ import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Remembers what one field has held, so that each kind of content is tried once. A null, a zero or
- * an empty list proves little about other values, and they prove nothing about it.
+ * Remembers which kinds of values one field has held, so that each kind gets one round-trip check.
+ * Null, blank (zero or empty) and other values are separate kinds, since each can fail on its own.
  */
 final class ValueKindTracker {
   private static final Set<Class<?>> PLAIN_CONTAINERS = Set.of(List.class, Set.class, Map.class);
@@ -31,68 +31,70 @@ final class ValueKindTracker {
   private static final AtomicInteger GENERATION = new AtomicInteger();
 
   private final boolean stored;
-  private final boolean open;
-  private final boolean flat;
+  private final boolean mayVaryInClass;
+  private final boolean hasOnlyScalars;
   private final Set<Object> kinds = ConcurrentHashMap.newKeySet();
   private final AtomicLong changes = new AtomicLong();
 
-  // A race on these costs one more trial at worst.
+  // These fields are not synchronised. At worst, a race causes one extra round-trip check.
   private int generation;
-  private int fillings;
-  private int lastContent;
+  private int seenStates;
+  private int lastHash;
   private @Nullable Object lastKind;
 
   ValueKindTracker(JavaType declared, boolean stored) {
     this.stored = stored;
-    this.open = stored && isOpen(declared);
-    this.flat =
+    this.mayVaryInClass = stored && mayVaryInClass(declared);
+    this.hasOnlyScalars =
         !stored
             && declared.isFinal()
-            && ClassReflection.stateOf(declared.getRawClass()).stream()
+            && ClassReflection.instanceFields(declared.getRawClass()).stream()
                 .allMatch(field -> ClassReflection.isScalar(field.getType()));
   }
 
-  /** Forgets all that was noted. A write that fails is not tried, whatever was new in it. */
+  /** Resets all trackers, since a failed write records new kinds of values but checks none. */
   static void forgetAll() {
     GENERATION.incrementAndGet();
   }
 
-  /** Notes a value, and tells whether it is the first of its kind. */
+  /** Records a value, and returns whether it is the first of its kind. */
   boolean isNew(@Nullable Object value) {
     if (generation != GENERATION.get()) {
       generation = GENERATION.get();
-      fillings = 0;
+      seenStates = 0;
       lastKind = null;
       kinds.clear();
     }
-    int filling = value == null ? NULL : isBlank(value) ? BLANK : FILLED;
-    boolean first = (fillings & filling) == 0;
+    int state = value == null ? NULL : isBlank(value) ? BLANK : FILLED;
+    boolean first = (seenStates & state) == 0;
     if (first) {
-      fillings |= filling;
+      seenStates |= state;
     }
-    boolean other = stored ? open && noteClasses(value) : noteChange(value);
+    boolean other = stored ? mayVaryInClass && noteClasses(value) : noteChange(value);
     return first || other;
   }
 
-  /** Tells whether a field of this type may hold values of different classes. */
-  private static boolean isOpen(JavaType type) {
+  /** Returns whether a field of this type can hold values of more than one class. */
+  private static boolean mayVaryInClass(JavaType type) {
     if (type.isArrayType() || PLAIN_CONTAINERS.contains(type.getRawClass())) {
-      return isOpen(type.getContentType()) || (type.isMapLikeType() && isOpen(type.getKeyType()));
+      return mayVaryInClass(type.getContentType())
+          || (type.isMapLikeType() && mayVaryInClass(type.getKeyType()));
     }
     return type.isReferenceType()
         || !(type.isFinal() || type.isEnumType() || ClassReflection.isScalar(type.getRawClass()));
   }
 
   /**
-   * A field that is not stored comes back for as long as it has its initial value. One that is
-   * worked out from others always does, so it is tried ever more rarely.
+   * Records the value of a field that is not stored, and returns whether a check is due. Such a
+   * field survives a round trip only while it has its initial value, so a change calls for a check.
+   * A computed field keeps changing but always survives, so the checks become ever rarer.
    */
   private boolean noteChange(@Nullable Object value) {
-    int content = contentOf(value);
-    if (content == lastContent) {
+    int hash = cheapHash(value);
+    if (hash == lastHash) {
       return false;
     }
-    lastContent = content;
+    lastHash = hash;
     long count = changes.incrementAndGet();
     return count <= FIRST_CHANGES || Long.bitCount(count) == 1;
   }
@@ -133,8 +135,8 @@ final class ValueKindTracker {
     return value instanceof Double number && !Double.isFinite(number) ? number : value.getClass();
   }
 
-  /** The {@code hashCode} of an object that holds others may be slow, or never end. */
-  private int contentOf(@Nullable Object value) {
+  /** Hashes a value without a composite's {@code hashCode}, which may be slow or never return. */
+  private int cheapHash(@Nullable Object value) {
     if (value instanceof Collection<?> elements) {
       return elements.size();
     } else if (value instanceof Map<?, ?> map) {
@@ -142,13 +144,14 @@ final class ValueKindTracker {
     } else if (value instanceof Number number) {
       return Double.hashCode(number.doubleValue());
     }
-    return value == null || flat || ClassReflection.isScalar(value.getClass())
+    return value == null || hasOnlyScalars || ClassReflection.isScalar(value.getClass())
         ? Objects.hashCode(value)
         : System.identityHashCode(value);
   }
 
-  /** Classes are asked for before interfaces, which the JVM is slow to rule out. */
+  /** Returns whether the value is zero, false or empty. */
   private static boolean isBlank(Object value) {
+    // Classes are tested before interfaces, because a failing interface test is slow on the JVM.
     if (value instanceof String text) {
       return text.isEmpty();
     } else if (value instanceof Number number) {

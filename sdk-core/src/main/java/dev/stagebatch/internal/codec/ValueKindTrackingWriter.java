@@ -9,12 +9,12 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Writes a property, and tells the {@link RoundTripCheckingMapper} when a field of its object holds
- * something that has not been tried yet.
+ * Writes a property, and then asks the {@link RoundTripCheckingMapper} for a round-trip check if
+ * any field of the object holds a new kind of value.
  */
-@SuppressWarnings("serial") // A mapper leaves its serializers behind when it is serialized.
+@SuppressWarnings("serial") // Serializing a mapper does not serialize its serializers.
 class ValueKindTrackingWriter extends BeanPropertyWriter {
-  record Watched(Function<Object, @Nullable Object> field, ValueKindTracker novelty) {}
+  record Watched(Function<Object, @Nullable Object> field, ValueKindTracker tracker) {}
 
   private List<Watched> fields;
 
@@ -47,7 +47,7 @@ class ValueKindTrackingWriter extends BeanPropertyWriter {
     watch(bean, provider);
   }
 
-  /** Writes the property as Jackson does, with its name unless the object is an array. */
+  /** Writes the property as Jackson does. {@code named} is false if the bean is a JSON array. */
   void write(Object bean, boolean named, JsonGenerator out, SerializerProvider provider)
       throws Exception {
     if (named) {
@@ -59,10 +59,10 @@ class ValueKindTrackingWriter extends BeanPropertyWriter {
 
   private void watch(Object bean, SerializerProvider provider) {
     if (provider.getAttribute(RoundTripCheckingMapper.class)
-        instanceof RoundTripCheckingMapper<?> trip) {
+        instanceof RoundTripCheckingMapper<?> mapper) {
       for (Watched each : fields) {
-        if (each.novelty.isNew(each.field.apply(bean))) {
-          trip.makeDue();
+        if (each.tracker.isNew(each.field.apply(bean))) {
+          mapper.requestCheck();
         }
       }
     }

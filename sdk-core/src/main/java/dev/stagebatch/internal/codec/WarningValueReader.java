@@ -25,14 +25,14 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.Pattern;
 
 /**
- * Reads a value, and with the default mapper warns of a member that a write would drop, and of a
- * number or a boolean held as text, which a query would miss.
+ * Reads stored values. With the default mapper, it warns about an unknown member, which a write
+ * would drop, and about a number or boolean that is stored as a string, which a query would miss.
  *
- * <p>Jackson reports the suspects while it parses. The first time that one is met, the value is
- * written again. If the suspect is in that JSON too, the class writes it that way, and it is fine.
+ * <p>Jackson reports such members, the suspects, while it parses. When a suspect is first seen, the
+ * value is serialized again. If the new JSON has the suspect too, no warning is needed.
  */
 final class WarningValueReader<T> extends DeserializationProblemHandler {
-  /** The suspects of the read on this thread, each with a piece of JSON that shows it. */
+  /** The suspects found by this thread's current read, each with the text that identifies it. */
   private static final ThreadLocal<Map<Suspect, String>> SUSPECTS = new ThreadLocal<>();
 
   private record Suspect(Class<?> owner, String member, boolean isUnknown) {}
@@ -63,12 +63,12 @@ final class WarningValueReader<T> extends DeserializationProblemHandler {
       }
     }
     if (suspects != null) {
-      suspects.forEach((suspect, piece) -> judge(suspect, piece, json, value));
+      suspects.forEach((suspect, piece) -> warnIfNeeded(suspect, piece, json, value));
     }
     return value;
   }
 
-  /** Is told of each string that is read as a number or a boolean. */
+  /** Records a suspect if a number or boolean property is read from a string such as "12". */
   static void noteText(DeserializationContext context, BeanProperty property, String text) {
     String word = text.strip();
     if (context.getAttribute(WarningValueReader.class) instanceof WarningValueReader<?> check
@@ -108,16 +108,16 @@ final class WarningValueReader<T> extends DeserializationProblemHandler {
   }
 
   private boolean hasRoom() {
-    return warnings.size() < CodecWarnings.MOST_FOR_A_CLASS;
+    return warnings.size() < CodecWarnings.MAX_PER_CLASS;
   }
 
-  private void judge(Suspect suspect, String text, String json, Object value) {
+  private void warnIfNeeded(Suspect suspect, String text, String json, Object value) {
     Optional<String> warning = warnings.get(suspect);
     if (warning == null) {
       String piece = JsonOut.quoted(text) + (suspect.isUnknown ? ":" : "");
       boolean isFine =
-          (suspect.isUnknown && isKnownAfterAll(suspect))
-              || count(piece, writtenAgain(value)) >= Math.max(1, count(piece, json));
+          (suspect.isUnknown && isHarmless(suspect))
+              || count(piece, reserialize(value)) >= Math.max(1, count(piece, json));
       warning = isFine ? Optional.empty() : Optional.of(warningOf(suspect));
       if (hasRoom()) {
         warnings.put(suspect, warning);
@@ -127,10 +127,11 @@ final class WarningValueReader<T> extends DeserializationProblemHandler {
   }
 
   /**
-   * A getter need not write its member every time, a transient field is dropped on purpose, and
-   * Jackson looks for annotations on a builder alone.
+   * Returns whether an unknown member needs no warning. A getter may write the member only
+   * sometimes, or the member's field may be transient. The class may also ignore the member with an
+   * annotation, which Jackson overlooks when it reads through a builder.
    */
-  private boolean isKnownAfterAll(Suspect suspect) {
+  private boolean isHarmless(Suspect suspect) {
     JavaType owner = mapper.constructType(suspect.owner);
     JsonIgnoreProperties ignored = suspect.owner.getAnnotation(JsonIgnoreProperties.class);
     return new SerializedMembers(mapper, owner).get(suspect.member) != null
@@ -139,7 +140,7 @@ final class WarningValueReader<T> extends DeserializationProblemHandler {
             && (ignored.ignoreUnknown() || List.of(ignored.value()).contains(suspect.member)));
   }
 
-  private String writtenAgain(Object value) {
+  private String reserialize(Object value) {
     try {
       return writer.writeValueAsString(value);
     } catch (JsonProcessingException | RuntimeException onlyEverRead) {

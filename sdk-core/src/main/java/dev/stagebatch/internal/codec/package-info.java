@@ -1,6 +1,7 @@
 /**
- * Makes Jackson lose nothing in silence: it keeps the fields that Jackson would drop, refuses reads
- * that would bend a value, and warns of a class that still cannot come back whole.
+ * Prevents silent data loss in Jackson. The package stores fields that Jackson would drop, rejects
+ * reads that would alter a value, and warns about remaining losses. Start with {@link
+ * DefaultMapper}.
  */
 @NullMarked
 package dev.stagebatch.internal.codec;

@@ -12,8 +12,9 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * The methods of a compiled class, read as chapter 4 of the JVM specification lays them out.
- * Reflection cannot tell which field a method returns, and calling it to find out is not safe.
+ * Reads the method bodies from a class file, as laid out in chapter 4 of the JVM specification.
+ * Reflection cannot show which field a method returns, and calling the method to find out is
+ * unsafe.
  */
 public final class ClassFile {
   private static final ClassValue<ClassFile> FILES =
@@ -31,14 +32,14 @@ public final class ClassFile {
 
   private final Map<Integer, String> texts = new HashMap<>();
 
-  /** The constants that are two indexes: references to members, and their names with types. */
+  /** The constant pool entries that hold two indexes: member references and NameAndType entries. */
   private final Map<Integer, Integer> pairs = new HashMap<>();
 
   private final Map<String, MethodBytecode> bodies = new HashMap<>();
 
   private ClassFile() {}
 
-  /** Returns nothing if the class was made at run time, or its file is in an unknown format. */
+  /** Returns the bytecode, or empty if the class has no class file or one in an unknown format. */
   public static Optional<MethodBytecode> bodyOf(Executable method) {
     String signature =
         method instanceof Method named
@@ -47,12 +48,12 @@ public final class ClassFile {
     return Optional.ofNullable(FILES.get(method.getDeclaringClass()).bodies.get(signature));
   }
 
-  /** Returns the name of the field or method that a constant refers to, or "" if it is neither. */
+  /** Returns the name of the field or method at a constant pool index, or "" for other entries. */
   String memberName(int constant) {
     return texts.getOrDefault(nameAndType(constant) >>> 16, "");
   }
 
-  /** Returns the body of the method that a constant refers to, if this class has one like it. */
+  /** Returns this class's method with the name and descriptor at a constant pool index, if any. */
   Optional<MethodBytecode> method(int constant) {
     String descriptor = texts.getOrDefault(nameAndType(constant) & 0xffff, "");
     return Optional.ofNullable(bodies.get(memberName(constant) + descriptor));
@@ -118,7 +119,7 @@ public final class ClassFile {
     for (int attributes = in.readUnsignedShort(); attributes > 0; attributes--) {
       boolean locals = "LocalVariableTable".equals(texts.get(in.readUnsignedShort()));
       ByteBuffer table = ByteBuffer.wrap(in.readNBytes(in.readInt()));
-      // Each entry has a start, a length, a name, a type and a slot, of two bytes each.
+      // Each entry has five two-byte fields: start, length, name, descriptor and slot.
       for (int at = 2; locals && at + 10 <= table.limit(); at += 10) {
         if (table.getChar(at) == 0) {
           parameters.put(

@@ -21,19 +21,19 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Plain facts about Java classes and their fields. */
+/** Reflection helpers that inspect Java classes and read their fields. */
 public final class ClassReflection {
   private static final Set<Class<?>> SCALARS =
       Set.of(String.class, BigDecimal.class, BigInteger.class, UUID.class, ZoneId.class);
 
   private ClassReflection() {}
 
-  public static boolean isOfJdk(Class<?> type) {
+  public static boolean isJdkClass(Class<?> type) {
     ClassLoader loader = type.getClassLoader();
     return loader == null || loader.equals(ClassLoader.getPlatformClassLoader());
   }
 
-  /** Tells whether this is one of the JDK's immutable values, which always come back equal. */
+  /** Returns whether the type is an immutable JDK value that always survives a JSON round trip. */
   public static boolean isScalar(Class<?> type) {
     return ClassUtil.primitiveType(type) != null
         || SCALARS.contains(type)
@@ -58,10 +58,10 @@ public final class ClassReflection {
     return a.isAssignableFrom(b) || b.isAssignableFrom(a);
   }
 
-  /** Returns the fields that are not transient, a compiler's own, or inherited from the JDK. */
-  public static List<Field> stateOf(Class<?> type) {
+  /** Returns the instance fields, except transient, compiler-generated and JDK-declared ones. */
+  public static List<Field> instanceFields(Class<?> type) {
     List<Field> fields = new ArrayList<>();
-    for (Class<?> each = type; each != null && !isOfJdk(each); each = each.getSuperclass()) {
+    for (Class<?> each = type; each != null && !isJdkClass(each); each = each.getSuperclass()) {
       for (Field field : each.getDeclaredFields()) {
         boolean skipped = (field.getModifiers() & (Modifier.STATIC | Modifier.TRANSIENT)) != 0;
         if (!skipped && !field.isSynthetic() && !field.getName().contains("$")) {
@@ -72,7 +72,7 @@ public final class ClassReflection {
     return fields;
   }
 
-  /** Makes a member usable. Jackson does it, since that is who users open their packages to. */
+  /** Makes a member accessible if possible, via Jackson, to which users open their packages. */
   static boolean open(Member member) {
     try {
       ClassUtil.checkAndFixAccess(member, true);
@@ -82,7 +82,7 @@ public final class ClassReflection {
     }
   }
 
-  /** Returns how to read the field: itself, or in a closed package a record's accessor. */
+  /** Returns a function that reads the field directly, or else through its record accessor. */
   public static Optional<Function<Object, @Nullable Object>> readerOf(Field field) {
     if (open(field)) {
       return Optional.of(owner -> read(field, owner));

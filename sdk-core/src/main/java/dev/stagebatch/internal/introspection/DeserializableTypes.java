@@ -24,8 +24,8 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
- * Tells which types are sure to be read. Keeping a field of another type, such as a clock or a
- * listener, would turn a class that loses that field into one that cannot be read at all.
+ * Decides whether Jackson is certain to deserialize a type. The codec adds a field to the JSON only
+ * in that case, since a stored clock or listener would make the whole value unreadable.
  */
 final class DeserializableTypes {
   private static final List<Class<?>> KNOWN =
@@ -57,24 +57,24 @@ final class DeserializableTypes {
     if (isKnown(type) || !visited.add(type)) {
       return true;
     } else if (type.getContentType() != null) {
-      return (type.isConcrete() || ClassReflection.isOfJdk(type.getRawClass()))
+      return (type.isConcrete() || ClassReflection.isJdkClass(type.getRawClass()))
           && (type.getKeyType() == null || isKnown(type.getKeyType()))
           && of(type.getContentType());
     }
     return JacksonClassView.of(config, type).filter(this::of).isPresent();
   }
 
-  private boolean of(JacksonClassView shape) {
-    if (shape.mapsItself() || shape.isPolymorphic()) {
+  private boolean of(JacksonClassView view) {
+    if (view.hasCustomMapping() || view.isPolymorphic()) {
       return true;
     }
     Map<AnnotatedField, String> names = new HashMap<>();
-    shape.fields().forEach(field -> names.put(field, field.getName()));
-    return shape.type().getType().isConcrete()
-        && (shape.hasCreator() || InferredConstructor.of(shape, names).isPresent())
-        && shape.written().stream()
-            .flatMap(property -> shape.reader(property.getName()).stream())
-            .allMatch(read -> shape.isCustom(read.getMutator()) || of(read.getPrimaryType()));
+    view.fields().forEach(field -> names.put(field, field.getName()));
+    return view.type().getType().isConcrete()
+        && (view.hasCreator() || InferredConstructor.of(view, names).isPresent())
+        && view.written().stream()
+            .flatMap(property -> view.reader(property.getName()).stream())
+            .allMatch(read -> view.isCustom(read.getMutator()) || of(read.getPrimaryType()));
   }
 
   private static boolean isKnown(JavaType type) {

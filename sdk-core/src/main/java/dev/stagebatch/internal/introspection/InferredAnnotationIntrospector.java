@@ -7,27 +7,27 @@ import com.fasterxml.jackson.databind.introspect.BasicClassIntrospector;
 import com.fasterxml.jackson.databind.introspect.ClassIntrospector;
 import com.fasterxml.jackson.databind.introspect.POJOPropertiesCollector;
 
-/** Has Jackson look at each class together with its {@link InferredAnnotations}. */
+/** Makes Jackson see each class as if the class had its {@link InferredAnnotations}. */
 public final class InferredAnnotationIntrospector extends BasicClassIntrospector {
   private static final long serialVersionUID = 1;
   private static final InferredAnnotationIntrospector SHARED = new InferredAnnotationIntrospector();
 
-  /** Tells whether this is the configuration of the default mapper, or of a copy of it. */
+  /** Returns whether the configuration belongs to the default mapper or to a copy of it. */
   public static boolean isIn(MapperConfig<?> config) {
     return config.getClassIntrospector() instanceof InferredAnnotationIntrospector;
   }
 
-  static POJOPropertiesCollector unrepaired(
+  static POJOPropertiesCollector plainProperties(
       MapperConfig<?> config, JavaType type, boolean forWriting) {
     return SHARED.collectAsJacksonDoes(config, type, forWriting);
   }
 
-  /** Returns the properties of the class, or of its builder if it is read through one. */
-  static POJOPropertiesCollector unrepairedReader(MapperConfig<?> config, JavaType type) {
+  /** Returns the properties that plain Jackson reads: the builder's, if the class has a builder. */
+  static POJOPropertiesCollector plainReadProperties(MapperConfig<?> config, JavaType type) {
     var description = config.introspectClassAnnotations(type);
     Class<?> builder = description.findPOJOBuilder();
     return builder == null
-        ? unrepaired(config, type, false)
+        ? plainProperties(config, type, false)
         : SHARED.collectPropertiesWithBuilder(
             config, config.constructType(builder), config, description, false);
   }
@@ -40,12 +40,12 @@ public final class InferredAnnotationIntrospector extends BasicClassIntrospector
   @Override
   protected POJOPropertiesCollector collectProperties(
       MapperConfig<?> config, JavaType type, MixInResolver mixIns, boolean forWriting) {
-    MapperConfig<?> repaired =
+    MapperConfig<?> annotated =
         InferredAnnotations.of(config, type, forWriting)
             .<MapperConfig<?>>map(
                 ((MapperConfigBase<?, ?>) config)::withInsertedAnnotationIntrospector)
             .orElse(config);
-    return super.collectProperties(repaired, type, mixIns, forWriting);
+    return super.collectProperties(annotated, type, mixIns, forWriting);
   }
 
   private POJOPropertiesCollector collectAsJacksonDoes(

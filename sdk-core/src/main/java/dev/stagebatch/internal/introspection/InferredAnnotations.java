@@ -23,46 +23,47 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The annotations that one class lacks to come back whole. Only an added field changes its JSON, so
- * what was stored without them is read whole too.
+ * Supplies the Jackson annotations that one class needs for all its fields to be written and read
+ * back. The class's JSON changes only by gaining fields that Jackson would not write, so JSON that
+ * was stored without these annotations is still read completely.
  */
-@SuppressWarnings("serial") // It lives for one introspection, and never in a mapper.
+@SuppressWarnings("serial") // An instance lasts for one introspection, and no mapper holds it.
 public final class InferredAnnotations extends NopAnnotationIntrospector {
-  private final JacksonClassView shape;
+  private final JacksonClassView view;
   private final boolean forWriting;
 
-  /** Fields that Jackson would not write. */
+  /** The fields that Jackson would not write, and that these annotations add to the JSON. */
   private final Set<AnnotatedField> added = new HashSet<>();
 
-  /** Fields that Jackson would not read: the added ones, and those that only a getter writes. */
+  /** The fields that Jackson would not read: added fields, and fields that have only a getter. */
   private final Set<AnnotatedField> assigned = new LinkedHashSet<>();
 
-  /** Every field that comes back, with the name of its property in the class. */
+  /** Maps each field that is written and read back to the Java name of its property. */
   private final Map<AnnotatedField, String> kept = new HashMap<>();
 
-  /** Getters of what the fields already hold. Jackson would add to a collection that one gives. */
+  /** Getters of derived collections. Reads ignore them, or Jackson would add elements to them. */
   private final List<AnnotatedMember> derived = new ArrayList<>();
 
   private final Optional<InferredConstructor> creator;
 
-  public InferredAnnotations(MapperConfig<?> config, JacksonClassView shape, boolean forWriting) {
-    this.shape = shape;
+  public InferredAnnotations(MapperConfig<?> config, JacksonClassView view, boolean forWriting) {
+    this.view = view;
     this.forWriting = forWriting;
-    List<AnnotatedField> fields = shape.fields();
+    List<AnnotatedField> fields = view.fields();
     for (AnnotatedField field : fields) {
-      if (shape.carries(field)) {
+      if (view.roundTrips(field)) {
         kept.put(field, field.getName());
-      } else if (!shape.type().getRawType().isRecord()
+      } else if (!view.type().getRawType().isRecord()
           && ClassReflection.open(field.getAnnotated())
           && new DeserializableTypes(config).of(field.getType())) {
         keep(field);
       }
-      if (shape.mayBeBehindAProperty(field)) {
+      if (view.mayBackAProperty(field)) {
         kept.putIfAbsent(field, field.getName());
       }
     }
-    for (BeanPropertyDefinition property : shape.written()) {
-      if (shape.reader(property.getName()).isEmpty()
+    for (BeanPropertyDefinition property : view.written()) {
+      if (view.reader(property.getName()).isEmpty()
           && !kept.containsValue(property.getInternalName())
           && property.getPrimaryType().isContainerType()
           && kept.size() == fields.size()) {
@@ -70,23 +71,23 @@ public final class InferredAnnotations extends NopAnnotationIntrospector {
       }
     }
     creator =
-        forWriting || shape.hasCreator() ? Optional.empty() : InferredConstructor.of(shape, kept);
+        forWriting || view.hasCreator() ? Optional.empty() : InferredConstructor.of(view, kept);
   }
 
-  /** Returns the repairs that a mapper with this configuration applies to the class, if any. */
+  /** Returns the annotations that a mapper with this configuration infers for the class, if any. */
   public static Optional<InferredAnnotations> of(
       MapperConfig<?> config, JavaType type, boolean forWriting) {
     return InferredAnnotationIntrospector.isIn(config)
             && type.isConcrete()
             && !type.isContainerType()
         ? JacksonClassView.of(config, type)
-            .filter(shape -> !shape.mapsItself())
-            .map(shape -> new InferredAnnotations(config, shape, forWriting))
+            .filter(view -> !view.hasCustomMapping())
+            .map(view -> new InferredAnnotations(config, view, forWriting))
         : Optional.empty();
   }
 
-  public JacksonClassView shape() {
-    return shape;
+  public JacksonClassView view() {
+    return view;
   }
 
   public Set<AnnotatedField> assignedFields() {
@@ -94,18 +95,19 @@ public final class InferredAnnotations extends NopAnnotationIntrospector {
   }
 
   /**
-   * Returns the stored fields that no constructor or setter takes, except the changed property's.
-   * Those are the assigned ones, and a final number such as Kotlin's {@code val total = a * b}.
+   * Returns the stored fields that may be computed from the changed property, because no
+   * constructor or setter takes them. The candidates are the fields that Jackson would not read,
+   * and final numbers such as Kotlin's {@code val total = a * b}.
    */
   public List<String> mayBeDerived(@Nullable AnnotatedMember changed) {
-    return shape.fields().stream()
+    return view.fields().stream()
         .filter(
             field ->
                 assigned.contains(field)
                     || (kept.containsKey(field)
                         && ClassReflection.isFinalNumber(field.getAnnotated())))
-        .filter(field -> !field.equals(changed) && !shape.isTaken(field))
-        .filter(field -> shape.accessorsOf(field).stream().noneMatch(each -> each.equals(changed)))
+        .filter(field -> !field.equals(changed) && !view.isSettable(field))
+        .filter(field -> view.accessorsOf(field).stream().noneMatch(each -> each.equals(changed)))
         .map(AnnotatedField::getName)
         .toList();
   }
@@ -118,38 +120,38 @@ public final class InferredAnnotations extends NopAnnotationIntrospector {
     return member instanceof AnnotatedField field && added.contains(field);
   }
 
-  /** Returns the field that a read puts the property's value into as it is. */
+  /** Returns the field that receives the property's value unchanged when the class is read. */
   public Optional<AnnotatedField> targetOf(BeanPropertyDefinition written) {
-    BeanPropertyDefinition reader = shape.reader(written.getName()).orElse(written);
+    BeanPropertyDefinition reader = view.reader(written.getName()).orElse(written);
     Optional<String> name = Optional.of(reader.getInternalName());
     if (reader.hasConstructorParameter()) {
       boolean canonical =
-          shape.type().getRawType().isRecord()
+          view.type().getRawType().isRecord()
               && InferredConstructor.isCanonical(reader.getConstructorParameter().getOwner());
       name = name.filter(any -> canonical);
     } else if (reader.hasSetter()) {
       name =
           ClassFile.bodyOf(reader.getSetter().getAnnotated()).flatMap(MethodBytecode::onlyAssigned);
     }
-    return name.filter(any -> !shape.isCustom(reader.getPrimaryMember()))
+    return name.filter(any -> !view.isCustom(reader.getPrimaryMember()))
         .flatMap(n -> kept.keySet().stream().filter(f -> n.equals(kept.get(f))).findAny());
   }
 
   private void keep(AnnotatedField field) {
-    List<AnnotatedMethod> accessors = shape.accessorsOf(field);
+    List<AnnotatedMethod> accessors = view.accessorsOf(field);
     Optional<BeanPropertyDefinition> getter =
-        shape.written().stream()
+        view.written().stream()
             .filter(property -> accessors.contains(property.getGetter()))
-            .filter(property -> shape.reader(property.getName()).isEmpty())
+            .filter(property -> view.reader(property.getName()).isEmpty())
             .filter(property -> !kept.containsValue(property.getInternalName()))
             .filter(
                 property ->
                     ClassReflection.areRelated(property.getRawPrimaryType(), field.getRawType()))
             .findFirst();
-    if (getter.isPresent() && !shape.readsByNameOf(field)) {
+    if (getter.isPresent() && !view.readsByNameOf(field)) {
       kept.put(field, getter.get().getInternalName());
       assigned.add(field);
-    } else if (!accessors.isEmpty() && !shape.isArray()) {
+    } else if (!accessors.isEmpty() && !view.isArray()) {
       kept.put(field, field.getName());
       added.add(field);
       assigned.add(field);

@@ -20,21 +20,20 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * The constructor that reads a class with no other way in, as with Kotlin's data classes and
- * Lombok's {@code @Value}.
+ * The constructor that the codec uses for a class that Jackson cannot instantiate, such as a Kotlin
+ * data class or a Lombok {@code @Value} class.
  *
- * @param properties the name of each parameter's property
+ * @param properties the property name for each parameter
  */
 public record InferredConstructor(AnnotatedConstructor constructor, List<String> properties) {
-  /** Returns the widest constructor whose parameters all stand for fields. */
-  static Optional<InferredConstructor> of(
-      JacksonClassView shape, Map<AnnotatedField, String> kept) {
-    if (shape.type().getType().isAbstract()
-        || ClassUtil.isNonStaticInnerClass(shape.type().getRawType())) {
+  /** Returns the constructor with the most parameters among those that take only fields. */
+  static Optional<InferredConstructor> of(JacksonClassView view, Map<AnnotatedField, String> kept) {
+    if (view.type().getType().isAbstract()
+        || ClassUtil.isNonStaticInnerClass(view.type().getRawType())) {
       return Optional.empty();
     }
-    return shape.type().getConstructors().stream()
-        .flatMap(constructor -> match(constructor, shape, kept).stream())
+    return view.type().getConstructors().stream()
+        .flatMap(constructor -> match(constructor, view, kept).stream())
         .max(
             Comparator.<InferredConstructor>comparingInt(creator -> creator.properties.size())
                 .thenComparing(creator -> creator.constructor.getAnnotated().toString()));
@@ -49,14 +48,17 @@ public record InferredConstructor(AnnotatedConstructor constructor, List<String>
                 .toArray());
   }
 
-  /** Jackson reads a bare scalar through a constructor of one. Choosing it must not end that. */
-  public static ValueInstantiator alsoForScalars(
+  /**
+   * Lets an inferred one-argument constructor also read a bare JSON scalar. Plain Jackson uses such
+   * a constructor for scalars, and would stop doing so once it is marked as a creator.
+   */
+  public static ValueInstantiator withScalarCreator(
       DeserializationConfig config, BeanDescription type, ValueInstantiator found) {
     if (found instanceof StdValueInstantiator standard
         && found.getWithArgsCreator() instanceof AnnotatedConstructor only
         && only.getParameterCount() == 1
         && JacksonClassView.of(config, type.getType())
-            .filter(shape -> !shape.hasCreator())
+            .filter(view -> !view.hasCreator())
             .isPresent()) {
       switch (only.getRawParameterType(0).getSimpleName()) {
         case "String" -> standard.configureFromStringCreator(only);
@@ -79,7 +81,7 @@ public record InferredConstructor(AnnotatedConstructor constructor, List<String>
   }
 
   private static Optional<InferredConstructor> match(
-      AnnotatedConstructor constructor, JacksonClassView shape, Map<AnnotatedField, String> kept) {
+      AnnotatedConstructor constructor, JacksonClassView view, Map<AnnotatedField, String> kept) {
     List<String> properties = new ArrayList<>();
     List<String> names = parameterNames(constructor.getAnnotated());
     for (int i = 0; i < names.size(); i++) {
@@ -87,11 +89,11 @@ public record InferredConstructor(AnnotatedConstructor constructor, List<String>
       String name = names.get(i);
       kept.keySet().stream()
           .filter(field -> name.equals(field.getName()) || name.equals(kept.get(field)))
-          .filter(field -> takesAsItIs(constructor, index, field))
+          .filter(field -> storesUnchanged(constructor, index, field))
           .findAny()
           .map(kept::get)
-          // No member has this name, so the parameter gets null or 0.
-          .or(() -> Optional.of("(left out) " + name).filter(any -> shape.leavesOut(name)))
+          // No JSON member has this name, so Jackson passes null or 0 for the parameter.
+          .or(() -> Optional.of("(left out) " + name).filter(any -> view.leavesOut(name)))
           .ifPresent(properties::add);
     }
     return properties.size() == constructor.getParameterCount()
@@ -99,8 +101,11 @@ public record InferredConstructor(AnnotatedConstructor constructor, List<String>
         : Optional.empty();
   }
 
-  /** A constructor that scales or hashes its argument would do so again at each read. */
-  private static boolean takesAsItIs(
+  /**
+   * Returns whether the constructor stores the argument in the field unchanged. A constructor that
+   * scales or hashes its argument is unusable, because it would do so again on every read.
+   */
+  private static boolean storesUnchanged(
       AnnotatedConstructor constructor, int index, AnnotatedField field) {
     boolean computed =
         ClassReflection.isScalar(field.getRawType())

@@ -27,9 +27,9 @@ import java.util.Set;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
 
-/** A class as Jackson alone sees it: what it would write and read, beside the fields there are. */
+/** Compares a class's fields with the properties that plain Jackson would write and read. */
 public final class JacksonClassView {
-  private static final Set<String> OF_EVERY_OBJECT = Set.of("hashCode", "toString");
+  private static final Set<String> OBJECT_METHODS = Set.of("hashCode", "toString");
 
   private final MapperConfig<?> config;
   private final AnnotationIntrospector annotations;
@@ -38,28 +38,28 @@ public final class JacksonClassView {
   private final POJOPropertiesCollector reading;
   private final List<BeanPropertyDefinition> written;
   private final Map<String, BeanPropertyDefinition> read = new LinkedHashMap<>();
-  private final List<AnnotatedField> fieldsThatMatter;
+  private final List<AnnotatedField> expectedFields;
   private final List<AnnotatedField> fields;
 
   private JacksonClassView(MapperConfig<?> config, JavaType javaType) {
     this.config = config;
     annotations = config.getAnnotationIntrospector();
-    writing = InferredAnnotationIntrospector.unrepaired(config, javaType, true);
-    reading = InferredAnnotationIntrospector.unrepairedReader(config, javaType);
+    writing = InferredAnnotationIntrospector.plainProperties(config, javaType, true);
+    reading = InferredAnnotationIntrospector.plainReadProperties(config, javaType);
     type = writing.getClassDef();
     written = writing.getProperties().stream().filter(p -> p.getAccessor() != null).toList();
     reading.getProperties().stream()
         .filter(property -> property.getMutator() != null)
         .forEach(property -> read.put(property.getName(), property));
-    List<Field> state = ClassReflection.stateOf(type.getRawType());
-    fieldsThatMatter =
+    List<Field> state = ClassReflection.instanceFields(type.getRawType());
+    expectedFields =
         all(type.fields()).filter(f -> state.contains(f.getAnnotated()) && !isLeftOut(f)).toList();
-    fields = fieldsThatMatter.stream().filter(field -> !isOneWay(field.getAnnotated())).toList();
+    fields = expectedFields.stream().filter(field -> !isOneWay(field.getAnnotated())).toList();
   }
 
-  /** Returns nothing unless this is a user's class, with properties that Jackson can tell apart. */
+  /** Returns empty for JDK classes, enums, arrays, and classes with conflicting properties. */
   public static Optional<JacksonClassView> of(MapperConfig<?> config, JavaType type) {
-    if (ClassReflection.isOfJdk(type.getRawClass()) || type.isEnumType() || type.isArrayType()) {
+    if (ClassReflection.isJdkClass(type.getRawClass()) || type.isEnumType() || type.isArrayType()) {
       return Optional.empty();
     }
     try {
@@ -77,7 +77,7 @@ public final class JacksonClassView {
     return written;
   }
 
-  /** Returns how a member of that name is read, if by a creator, a setter or a field. */
+  /** Returns the property that reads the named JSON member by a creator, a setter or a field. */
   Optional<BeanPropertyDefinition> reader(String name) {
     return Optional.ofNullable(read.get(name));
   }
@@ -86,8 +86,8 @@ public final class JacksonClassView {
     return read.values().stream().anyMatch(p -> p.getInternalName().equals(field.getName()));
   }
 
-  /** Tells whether the class says itself how it becomes JSON or comes back. */
-  boolean mapsItself() {
+  /** Returns whether the class defines its own conversion to or from JSON. */
+  boolean hasCustomMapping() {
     return writing.getJsonValueAccessor() != null
         || (!readsByParameters()
             && markedCreators().anyMatch(each -> each.getParameterCount() == 1))
@@ -105,7 +105,7 @@ public final class JacksonClassView {
     return annotations.findPolymorphicTypeInfo(config, type) != null;
   }
 
-  /** Tells whether Jackson knows how to make one from a JSON object. */
+  /** Returns whether Jackson can instantiate the class from a JSON object. */
   boolean hasCreator() {
     return type.getDefaultConstructor() != null
         || readsByParameters()
@@ -114,56 +114,56 @@ public final class JacksonClassView {
         || markedCreators().findAny().isPresent();
   }
 
-  /** Returns the fields that should come back: all but those left out on purpose. */
-  public List<AnnotatedField> fieldsThatMatter() {
-    return fieldsThatMatter;
+  /** Returns the fields that should survive a round trip: all but the deliberately ignored ones. */
+  public List<AnnotatedField> expectedFields() {
+    return expectedFields;
   }
 
-  /** Returns those that matter and are not marked as read-only or write-only. */
+  /** Returns the {@link #expectedFields()} that are not marked as read-only or write-only. */
   List<AnnotatedField> fields() {
     return fields;
   }
 
-  /** Tells whether the class has a field of that name which need not come back. */
+  /** Returns whether the named field exists but is ignored, read-only or write-only. */
   boolean leavesOut(String name) {
     return all(type.fields()).anyMatch(field -> field.getName().equals(name))
         && fields().stream().noneMatch(field -> field.getName().equals(name));
   }
 
-  /** Like {@link #fieldsThatMatter()}, with those that a subclass hides. */
+  /** Returns the {@link #expectedFields()}, plus superclass fields that a subclass hides. */
   public List<Field> allFields() {
-    List<Field> all = new ArrayList<>(ClassReflection.stateOf(type.getRawType()));
+    List<Field> all = new ArrayList<>(ClassReflection.instanceFields(type.getRawType()));
     all(type.fields())
-        .filter(f -> !fieldsThatMatter.contains(f))
+        .filter(f -> !expectedFields.contains(f))
         .forEach(f -> all.remove(f.getAnnotated()));
     return all;
   }
 
-  /** Tells whether members go by position, so that one more would move the others. */
+  /** Returns whether the class is written as a JSON array, where a new field would shift others. */
   boolean isArray() {
     JsonFormat.Value format = annotations.findFormat(type);
     return format != null && format.getShape() == JsonFormat.Shape.ARRAY;
   }
 
-  /** Tells whether a property, or the map of other members, takes the field there and back. */
-  boolean carries(AnnotatedField field) {
+  /** Returns whether Jackson writes and reads the field, through a property or an any-getter. */
+  boolean roundTrips(AnnotatedField field) {
     AnnotatedMember others = writing.getAnyGetterMethod();
     return field.equals(writing.getAnyGetterField())
-        || (others instanceof AnnotatedMethod getter && givesOut(getter, field))
-        || bothWays().anyMatch(p -> isOf(p, field))
-        || bothWays()
-            .anyMatch(p -> !hasOwnField(p) && p.hasGetter() && givesOut(p.getGetter(), field));
+        || (others instanceof AnnotatedMethod getter && returnsField(getter, field))
+        || readWriteProperties().anyMatch(p -> isOf(p, field))
+        || readWriteProperties()
+            .anyMatch(p -> !hasOwnField(p) && p.hasGetter() && returnsField(p.getGetter(), field));
   }
 
-  /** Tells whether the getter of a property with no field of its own works with this field. */
-  boolean mayBeBehindAProperty(AnnotatedField field) {
+  /** Returns whether the field may be read by the any-getter or a fieldless property's getter. */
+  boolean mayBackAProperty(AnnotatedField field) {
     AnnotatedMember others = writing.getAnyGetterMethod();
     return (others != null && mayRead(others, field))
-        || bothWays().anyMatch(p -> !hasOwnField(p) && mayRead(p.getAccessor(), field));
+        || readWriteProperties().anyMatch(p -> !hasOwnField(p) && mayRead(p.getAccessor(), field));
   }
 
-  /** Tells whether a constructor's parameter or a method's only one is named after the field. */
-  boolean isTaken(AnnotatedField field) {
+  /** Returns whether a constructor parameter or a one-argument method is named after the field. */
+  boolean isSettable(AnnotatedField field) {
     return read.values().stream()
             .anyMatch(p -> isOf(p, field) && (p.hasSetter() || p.hasConstructorParameter()))
         || all(type.memberMethods())
@@ -173,16 +173,16 @@ public final class JacksonClassView {
             .anyMatch(name -> stem(name).equals(stem(field.getName())));
   }
 
-  private Stream<BeanPropertyDefinition> bothWays() {
+  private Stream<BeanPropertyDefinition> readWriteProperties() {
     return written.stream().filter(property -> read.containsKey(property.getName()));
   }
 
-  /** Returns the public methods that give out the field's value, whatever they are called. */
+  /** Returns the public methods that return the field's value, whatever their names are. */
   List<AnnotatedMethod> accessorsOf(AnnotatedField field) {
     var visibility = config.getDefaultVisibilityChecker(type.getRawType(), type);
     return all(type.memberMethods())
         .filter(method -> method.isPublic() && visibility.isGetterVisible(method))
-        .filter(method -> givesOut(method, field))
+        .filter(method -> returnsField(method, field))
         .toList();
   }
 
@@ -215,11 +215,11 @@ public final class JacksonClassView {
     return property.getInternalName().equals(field.getName()) || field.equals(property.getField());
   }
 
-  private static boolean givesOut(AnnotatedMethod method, AnnotatedField field) {
+  private static boolean returnsField(AnnotatedMethod method, AnnotatedField field) {
     Class<?> result = method.getRawReturnType();
     if (method.getParameterCount() > 0
         || result == void.class
-        || OF_EVERY_OBJECT.contains(method.getName())) {
+        || OBJECT_METHODS.contains(method.getName())) {
       return false;
     }
     boolean mayBeCopy =
@@ -248,13 +248,16 @@ public final class JacksonClassView {
   private List<AnnotatedMember> membersOf(AnnotatedField field) {
     List<AnnotatedMember> members = new ArrayList<>(List.of(field));
     all(type.memberMethods())
-        .filter(method -> isNamedAfter(method, field) || givesOut(method, field))
+        .filter(method -> isNamedAfter(method, field) || returnsField(method, field))
         .forEach(members::add);
     reader(field.getName()).map(BeanPropertyDefinition::getMutator).ifPresent(members::add);
     return members;
   }
 
-  /** Such a mark is usually meant for a web API, and its author does not expect a loss here. */
+  /**
+   * Returns whether the field is marked as read-only or write-only. Such a mark is usually meant
+   * for a web API, so its author does not expect the store to lose the field.
+   */
   public boolean isOneWay(Field field) {
     return all(type.fields())
         .filter(each -> each.getAnnotated().equals(field))

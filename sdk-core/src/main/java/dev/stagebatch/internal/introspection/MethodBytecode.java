@@ -10,16 +10,16 @@ import java.util.Set;
 import java.util.TreeMap;
 
 /**
- * A method's parameter names, and the fields that it gives out or takes. That pairs an accessor or
- * a parameter with its field, which decides under which name a class's stored values hold the
- * field.
+ * Finds a method's parameter names, and the fields that the method reads or assigns. The codec uses
+ * these facts to pair accessors and parameters with fields, so they decide the name under which a
+ * field is stored.
  */
 public final class MethodBytecode {
   private static final int THIS = 0x2a;
   private static final int GET_FIELD = 0xb4;
   private static final int PUT_FIELD = 0xb5;
 
-  /** Each instruction's length by its opcode, sixteen to a group. With 0, its operands decide. */
+  /** The instruction length for each opcode, 16 per string. A 0 means that the length varies. */
   private static final String LENGTHS =
       "1111111111111111"
           + "2323322222111111"
@@ -42,12 +42,12 @@ public final class MethodBytecode {
     this.parameters = List.copyOf(new TreeMap<>(parametersBySlot).tailMap(1).values());
   }
 
-  /** Returns the parameters' names, or none if the class has no debug information. */
+  /** Returns the parameter names, or an empty list if the class has no debug information. */
   List<String> parameterNames() {
     return parameters;
   }
 
-  /** Tells whether the method is just {@code return field}. */
+  /** Returns whether the method's whole body is {@code return field}. */
   public boolean onlyReturns(String field) {
     return code.limit() == 5
         && opcode(0) == THIS
@@ -55,7 +55,7 @@ public final class MethodBytecode {
         && name(1).equals(field);
   }
 
-  /** Returns the field, if the method is just {@code field = parameter}, and may return itself. */
+  /** Returns the field that a plain or fluent setter assigns, if the setter does nothing else. */
   Optional<String> onlyAssigned() {
     boolean isWhole = code.limit() == 6 || (code.limit() == 7 && opcode(5) == THIS);
     return isWhole && opcode(0) == THIS && opcode(2) == PUT_FIELD && length(1) == 1
@@ -64,8 +64,8 @@ public final class MethodBytecode {
   }
 
   /**
-   * Returns the fields that the method reads, itself or through other methods of its class. An
-   * accessor that returns a copy of a field may have any name, and the field is stored.
+   * Returns the fields that the method reads, directly or through other methods of its class. This
+   * lets the codec recognise an accessor that returns a copy of a field, whatever its name is.
    */
   Set<String> fieldsRead() {
     Set<String> fields = new HashSet<>();
@@ -88,9 +88,7 @@ public final class MethodBytecode {
     return fields;
   }
 
-  /**
-   * Tells whether the method puts something other than a variable, perhaps cast, into the field.
-   */
+  /** Returns whether the method assigns the field anything but a variable or a cast variable. */
   boolean computes(String field) {
     boolean isVariable = false;
     for (int at = 0; at < code.limit(); at += length(at)) {
@@ -114,7 +112,7 @@ public final class MethodBytecode {
     int table = (at + 4) & ~3;
     return switch (opcode(at)) {
       case 0xaa -> table - at + 16 + 4 * (code.getInt(table + 8) - code.getInt(table + 4));
-      case 0xab -> table - at + 8 + 8 * code.getInt(table + 4); // tableswitch above, lookupswitch
+      case 0xab -> table - at + 8 + 8 * code.getInt(table + 4); // lookupswitch; 0xaa is tableswitch
       case 0xc4 -> opcode(at + 1) == 0x84 ? 6 : 4; // wide
       default -> LENGTHS.charAt(opcode(at)) - '0';
     };

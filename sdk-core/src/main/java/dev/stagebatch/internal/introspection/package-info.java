@@ -1,4 +1,7 @@
-/** Finds what Jackson sees of a user's class, and infers the annotations that the class lacks. */
+/**
+ * Finds what Jackson sees of a user's class, and infers the annotations that the class lacks. Start
+ * with {@link InferredAnnotations}.
+ */
 @NullMarked
 package dev.stagebatch.internal.introspection;
 
