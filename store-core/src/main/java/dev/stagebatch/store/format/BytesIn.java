@@ -10,7 +10,7 @@ import java.util.Objects;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Reads what {@code BytesOut} wrote. */
+/** Decodes, in order, the values that {@code BytesOut} wrote to a byte array. */
 public final class BytesIn {
   private final ByteBuffer buffer;
 
@@ -47,7 +47,7 @@ public final class BytesIn {
     return buffer.position();
   }
 
-  /** Returns the length in bytes of the string that comes next. */
+  /** Returns the length in bytes of the next string, without consuming it. */
   public int peekLength() {
     return buffer.getInt(buffer.position());
   }
@@ -88,7 +88,7 @@ public final class BytesIn {
     return list;
   }
 
-  /** Reads the length of what follows. A damaged one must not make anyone allocate that much. */
+  /** Reads a length and checks it, so that a corrupt length cannot cause a huge allocation. */
   private int length() {
     return Objects.checkIndex(buffer.getInt(), buffer.remaining() + 1);
   }

@@ -15,13 +15,13 @@ import dev.stagebatch.internal.resource.ResourceContent;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Operations and parts as bytes. Digests are kept, so that promotion parses no value again. */
+/** Encodes staged parts. It stores digests too, so that applying a part parses no value again. */
 public final class PartFormat {
-  /** The verbs that have a compact form. A verb's position here is stored, and never changes. */
+  /** The verbs with a compact encoding. Their list positions are stored, so never reorder them. */
   private static final List<Op.Verb> COMPACT_VERBS =
       List.of(Op.Verb.WRITE, Op.Verb.CREATE, Op.Verb.UPDATE, Op.Verb.DELETE, Op.Verb.CHECK);
 
-  /** Stands in place of a verb, and says that the whole operation follows as JSON. */
+  /** Written instead of a verb's code when the whole operation follows as JSON. */
   private static final int AS_JSON = 100;
 
   private PartFormat() {}
@@ -33,8 +33,8 @@ public final class PartFormat {
     part.operations().forEach(op -> writeOp(out.key(op.key()), op));
     out.int32(part.guards().size());
     part.guards().forEach(guard -> writeGuard(out, guard));
-    if (!part.indexes()
-        .isEmpty()) { // last and optional, since the upgrade takes over parts without
+    // The indexes come last and are optional, because parts upgraded from format 1 have none.
+    if (!part.indexes().isEmpty()) {
       out.int32(part.indexes().size());
       part.indexes()
           .forEach(index -> out.bytes(JsonOut.bytes(json -> IndexDefinition.write(json, index))));
@@ -60,7 +60,7 @@ public final class PartFormat {
     return JsonIn.parse(in.string(), ReadGuard::read);
   }
 
-  /** Writes all of an operation but its key. */
+  /** Writes an operation, apart from its key, which the caller stores separately. */
   public static void writeOp(BytesOut out, Op op) {
     int code = COMPACT_VERBS.indexOf(op.verb());
     if (code < 0) {

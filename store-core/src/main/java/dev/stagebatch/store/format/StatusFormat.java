@@ -13,7 +13,7 @@ import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 
-/** Statuses and results as bytes. An applied one is written for every batch, so it is compact. */
+/** Encodes statuses and results. The common applied status is binary, and the others are JSON. */
 public final class StatusFormat {
   private static final List<Effect> EFFECTS =
       List.of(Effect.CREATED, Effect.UPDATED, Effect.DELETED, Effect.UNCHANGED);
@@ -61,7 +61,7 @@ public final class StatusFormat {
     return in.list(result -> readResult(result.key(), result));
   }
 
-  /** Writes all of a result but its key. */
+  /** Writes a result, apart from its key, which the caller stores separately. */
   public static void writeResult(BytesOut out, OperationResult result) {
     out.int8(EFFECTS.indexOf(result.effect())).int64(result.version());
   }

@@ -1,4 +1,7 @@
-/** The binary forms of staged parts and batch records. They are stored data, so tests pin them. */
+/**
+ * The stored binary encodings of staged parts and batch statuses. Tests check the exact bytes.
+ * Start with {@link PartFormat}.
+ */
 @NullMarked
 package dev.stagebatch.store.format;
 

@@ -15,7 +15,7 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
-/** Asks a storage for a few rows at a time, so that no answer is large. */
+/** Splits large reads into chunks of a few rows, so that no response from a storage is large. */
 public final class ChunkedReads {
 
   private ChunkedReads() {}
@@ -30,11 +30,9 @@ public final class ChunkedReads {
     return chunks;
   }
 
-  /**
-   * Iterates over a span in pages of that size, each fetched from the last key of the one before.
-   */
+  /** Iterates over a range page by page. Each fetch starts after the previous page's last key. */
   public static <T> Iterable<T> walk(
-      KeyRange span,
+      KeyRange range,
       Thresholds thresholds,
       Threshold pageSize,
       BiFunction<KeyRange, Integer, List<T>> fetch,
@@ -42,13 +40,13 @@ public final class ChunkedReads {
     int size = thresholds.get(pageSize);
     return () ->
         new Iterator<>() {
-          private List<T> page = fetch.apply(span, size);
+          private List<T> page = fetch.apply(range, size);
           private int at;
 
           @Override
           public boolean hasNext() {
             if (thresholds.isReached(pageSize, at)) {
-              page = fetch.apply(span.after(keyOf.apply(page.get(size - 1))), size);
+              page = fetch.apply(range.after(keyOf.apply(page.get(size - 1))), size);
               at = 0;
             }
             return at < page.size();
@@ -64,18 +62,21 @@ public final class ChunkedReads {
         };
   }
 
-  /** Iterates over the keys of a span. Unlike a scan's visitor, the loop may use the snapshot. */
+  /** Iterates over a range's keys. Unlike a scan's visitor, the loop body may use the snapshot. */
   public static Iterable<byte[]> keys(
-      Snapshot snapshot, KeyRange span, Thresholds thresholds, Threshold pageSize) {
+      Snapshot snapshot, KeyRange range, Thresholds thresholds, Threshold pageSize) {
     return walk(
-        span,
+        range,
         thresholds,
         pageSize,
         (rest, limit) -> snapshot.first(rest, limit, KeyValue::key),
         key -> key);
   }
 
-  /** Streams the distinct texts, above one, that follow a prefix in keys. Each costs one seek. */
+  /**
+   * Streams the distinct values of the text field that follows the prefix in keys, starting above
+   * {@code after}. Each value costs one seek.
+   */
   public static Stream<String> names(Snapshot snapshot, Supplier<KeyBuilder> prefix, String after) {
     int start = prefix.get().toArray().length;
     Function<String, Optional<String>> next =

@@ -8,19 +8,19 @@ import dev.stagebatch.store.storage.KeyRange;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 
-/** Builds a key whose bytes sort as its fields do, one after another. */
+/** Builds a key from fields, such that keys sort by their first field, then the second, etc. */
 public final class KeyBuilder {
   private byte[] bytes = new byte[96];
   private int size;
 
   public KeyBuilder tag(int value) {
-    room(1)[size++] = (byte) value;
+    ensureCapacity(1)[size++] = (byte) value;
     return this;
   }
 
-  /** Adds UTF-8, which sorts by code point, and a NUL, which no name or id holds. */
+  /** Appends the text as UTF-8 (sorts by code point) and a NUL (never part of a name or id). */
   public KeyBuilder text(String text) {
-    return bound(text).tag(0);
+    return unterminatedText(text).tag(0);
   }
 
   public KeyBuilder resource(ResourceKey key) {
@@ -28,13 +28,13 @@ public final class KeyBuilder {
   }
 
   public KeyBuilder number(long value) {
-    ByteBuffer.wrap(room(Long.BYTES)).putLong(size, value ^ Long.MIN_VALUE);
+    ByteBuffer.wrap(ensureCapacity(Long.BYTES)).putLong(size, value ^ Long.MIN_VALUE);
     size += Long.BYTES;
     return this;
   }
 
   public KeyBuilder raw(byte[] more) {
-    System.arraycopy(more, 0, room(more.length), size, more.length);
+    System.arraycopy(more, 0, ensureCapacity(more.length), size, more.length);
     size += more.length;
     return this;
   }
@@ -47,24 +47,24 @@ public final class KeyBuilder {
     return Arrays.copyOf(bytes, size);
   }
 
-  /** Returns the keys that start with these fields. */
+  /** Returns the range of all keys that start with the fields added so far. */
   public KeyRange span() {
     return KeyRange.startingWith(toArray());
   }
 
-  /** Returns the keys that go on with the range's type, and an id within its bounds. */
-  public KeyRange span(QuerySpec range) {
-    KeyRange type = text(range.type()).span();
+  /** Returns the range of keys that continue with the query's type and an id within its bounds. */
+  public KeyRange span(QuerySpec query) {
+    KeyRange type = text(query.type()).span();
     return new KeyRange(
-        new KeyBuilder().raw(type.from()).bound(range.firstId()).toArray(),
-        range.endId().map(id -> bound(id).toArray()).orElse(type.to()));
+        new KeyBuilder().raw(type.from()).unterminatedText(query.firstId()).toArray(),
+        query.endId().map(id -> unterminatedText(id).toArray()).orElse(type.to()));
   }
 
-  private KeyBuilder bound(String text) {
+  private KeyBuilder unterminatedText(String text) {
     return raw(text.getBytes(UTF_8));
   }
 
-  private byte[] room(int more) {
+  private byte[] ensureCapacity(int more) {
     if (size + more > bytes.length) {
       bytes = Arrays.copyOf(bytes, 2 * (size + more));
     }

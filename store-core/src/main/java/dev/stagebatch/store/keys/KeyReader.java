@@ -6,7 +6,7 @@ import dev.stagebatch.ResourceKey;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 
-/** Reads what {@link KeyBuilder} wrote. */
+/** Decodes, in order, the fields of a key that {@link KeyBuilder} built. */
 public final class KeyReader {
   private final byte[] bytes;
   private int at;
@@ -16,12 +16,12 @@ public final class KeyReader {
     this.at = from;
   }
 
-  /** Starts after a key's table and store. */
+  /** Returns a reader positioned after the key's table byte and store name. */
   public static KeyReader within(String store, byte[] key) {
     return new KeyReader(key, store.length() + 2);
   }
 
-  /** Returns the id that some bytes end with. It is all of them, or follows a NUL. */
+  /** Returns the final text field, which must either follow a NUL or be the only field. */
   public static String lastText(byte[] bytes) {
     return new KeyReader(bytes, startOfLastText(bytes)).text();
   }

@@ -3,7 +3,6 @@ package dev.stagebatch.store.keys;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stagebatch.internal.common.SafeText;
-import dev.stagebatch.store.layout.UnfinishedJobMarker;
 import dev.stagebatch.store.storage.KeyRange;
 import java.util.HexFormat;
 import java.util.List;
@@ -11,43 +10,46 @@ import java.util.Locale;
 import java.util.StringJoiner;
 import java.util.stream.Stream;
 
-/** The kinds of entry. A key is its table's byte, and then the fields that are named here. */
+/** The logical tables. A key starts with its table's byte, followed by the fields listed here. */
 public enum Table {
-  /** The name of an {@link UnfinishedJobMarker} job. */
+  /** Marks an incomplete upgrade or copy of the database. Key: the job's name. */
   UNFINISHED(0),
-  /** Store. */
+  /** Each store's version counters. Key: store. */
   STATE(1),
-  /** Store, type, id. */
+  /** The current row of each resource. Key: store, type, id. */
   RESOURCE(2),
-  /** Store, type, id, version, and whether it is the value or the references. */
+  /** Large values and reference lists. Key: store, type, id, version, value-or-references tag. */
   LARGE(3),
-  /** Store, the target's type and id, the source's type and id. */
+  /** References, indexed by target. Key: store, target's type and id, source's type and id. */
   LINK(4),
-  /** Store, the target's type and id if a link was removed or else empty text, type, id. */
+  /** Tombstones. Key: store, a removed link's target (empty for a deleted resource), type, id. */
   REMOVAL(5),
-  /** Store, batch id. */
+  /** Batch records. Key: store, batch id. */
   BATCH(6),
-  /** Store, batch id, part id. It outlives the content, so that a late repeat is recognised. */
+  /**
+   * Each part's digest, which outlives the part's content so that a late resend is recognised. Key:
+   * store, batch id, part id.
+   */
   PART(7),
-  /** Store, batch id, position. */
+  /** The contents of staged parts. Key: store, batch id, the part's position in the batch. */
   PART_CONTENT(8),
-  /** Store, batch id, the index of the page's first result. */
+  /** Pages of a staged batch's results. Key: store, batch id, index of the page's first result. */
   RESULTS(9),
-  /** Queue, time, store, subject. */
+  /** Background tasks. Key: queue, time, store, subject. */
   AGENDA(10),
-  /** Store, type, id, and the version that replaced or deleted the row. */
+  /** Past rows. Key: store, type, id, and the version that replaced or deleted the row. */
   PAST(11),
-  /** Store, version. */
+  /** Commits. Key: store, version. */
   COMMIT(12),
-  /** Store, version, and the last of some keys that a large commit changed. */
+  /** Pieces of a large commit's change list. Key: store, version, the piece's last resource. */
   CHANGED(13),
-  /** Store, name. */
+  /** Each follower's position in the commit log. Key: store, follower name. */
   FOLLOWER(14),
-  /** Store, type. */
+  /** The definitions and states of each type's indexes. Key: store, type. */
   CATALOG(15),
-  /** Store, type, the index's number, a section of it, and what that section lists. */
+  /** Index entries. Key: store, type, index number, section, then the section's own fields. */
   INDEX(16),
-  /** Store. */
+  /** Each store's random identity. Key: store. */
   IDENTITY(17);
 
   private final int code;
@@ -69,8 +71,8 @@ public enum Table {
   }
 
   /**
-   * Names a key for people, also one that is damaged: its table, its leading texts, and the rest in
-   * hex. An example is {@code resource shop/order/o-1}.
+   * Formats a key for a message, even if the key is damaged. The result has the table's name, the
+   * leading text fields, and the rest in hex. An example is {@code resource shop/order/o-1}.
    */
   public static String describe(byte[] key) {
     String table =
@@ -97,7 +99,7 @@ public enum Table {
     return fields.toString();
   }
 
-  /** Returns the tables whose entries follow from a store's resources, present and past. */
+  /** Returns the tables that hold the large values, links, indexes and history of resources. */
   public static List<Table> besideResources() {
     return List.of(LARGE, LINK, REMOVAL, PAST, COMMIT, CHANGED, INDEX);
   }

@@ -1,4 +1,4 @@
-/** The tables that share a storage's one map, how their keys are spelt, and walks over them. */
+/** Builds, decodes and iterates over the keys of a storage. Start with {@link Table}. */
 @NullMarked
 package dev.stagebatch.store.keys;
 

@@ -7,11 +7,11 @@ import dev.stagebatch.store.format.BytesIn;
 import java.util.Arrays;
 
 /**
- * The record of a batch id.
+ * The stored form of a batch's record.
  *
- * @param ready whether it waits to be promoted
- * @param due when the scheduler should next look at it
- * @param body the rest, which only the ledger reads
+ * @param ready whether the batch has been submitted and is waiting to be applied
+ * @param due when the scheduler should next process the batch
+ * @param body the rest of the record, which only the ledger package decodes
  */
 @SuppressWarnings("ArrayRecordComponent") // carried, never compared
 public record BatchRow(String id, boolean ready, long due, byte[] body) {

@@ -11,7 +11,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 
-/** Reads one store's batch records, with the parts and the results of the staged ones. */
+/** Reads one store's batch records, and the parts and results of its staged batches. */
 public sealed class BatchRowReader permits BatchRowWriter {
   private final Snapshot snapshot;
   final String store;
@@ -21,7 +21,7 @@ public sealed class BatchRowReader permits BatchRowWriter {
     this.store = store;
   }
 
-  /** Encoded results, the first of which has that index in its batch. */
+  /** A page of encoded results, with the position of its first result within the batch. */
   @SuppressWarnings("ArrayRecordComponent") // carried, never compared
   public record ResultPage(long firstIndex, byte[] content) {}
 

@@ -7,7 +7,7 @@ import dev.stagebatch.store.storage.EditBuffer;
 import dev.stagebatch.store.storage.KeyValue;
 import java.util.List;
 
-/** Changes one store's batch records, and keeps each on the {@link TaskQueue} exactly once. */
+/** Changes one store's batch records, and keeps exactly one {@link TaskQueue} task for each. */
 public final class BatchRowWriter extends BatchRowReader {
   private final EditBuffer buffer;
 
@@ -16,13 +16,13 @@ public final class BatchRowWriter extends BatchRowReader {
     this.buffer = buffer;
   }
 
-  /** Records an id that has no record. */
+  /** Stores the record of a batch id that has no record yet. */
   public void add(BatchRow row) {
     buffer.insert(key(store, row.id()), row.toBytes());
     TaskQueue.add(buffer, row.task(store), true);
   }
 
-  /** Records an id, in place of its record if it has one. */
+  /** Stores the record, replacing any existing record of the same batch id. */
   public void put(BatchRow row) {
     forget(row.id());
     add(row);
@@ -52,12 +52,12 @@ public final class BatchRowWriter extends BatchRowReader {
         within(Table.RESULTS, batchId).number(page.firstIndex()).toArray(), page.content());
   }
 
-  /** Clears the content of some of a batch's parts, and returns of how many. Their ids stay. */
+  /** Deletes the contents of up to {@code limit} parts, keeps their ids, and returns the count. */
   public int clearParts(String batchId, int limit) {
     return deleteSome(Table.PART_CONTENT, batchId, limit);
   }
 
-  /** Deletes some of a batch's parts and result pages, and returns how many. */
+  /** Deletes up to {@code limit} part ids and as many result pages, and returns the total. */
   public int deletePartsAndResults(String batchId, int limit) {
     return deleteSome(Table.PART, batchId, limit) + deleteSome(Table.RESULTS, batchId, limit);
   }

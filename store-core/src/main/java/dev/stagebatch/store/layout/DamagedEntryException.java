@@ -2,7 +2,7 @@ package dev.stagebatch.store.layout;
 
 import dev.stagebatch.ResourceKey;
 
-/** Stored entries contradict each other. */
+/** Thrown when stored entries contradict each other, as when a row's large value is missing. */
 public final class DamagedEntryException extends IllegalStateException {
   private static final long serialVersionUID = 1;
 

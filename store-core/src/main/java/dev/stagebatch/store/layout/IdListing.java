@@ -9,10 +9,10 @@ import dev.stagebatch.store.keys.Table;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** The resources of a type by id: those that refer to the target, or without one all of them. */
+/** Lists a type's resources by id: those that refer to the target, or all if it is null. */
 public record IdListing(String store, String type, @Nullable ResourceKey target)
     implements ResourceListing {
-  /** Returns the key of the note on the removal of a resource or, with a target, of its link. */
+  /** Returns the tombstone key of a resource or, given a target, of its link to that target. */
   public static byte[] removalKey(String store, @Nullable ResourceKey target, ResourceKey key) {
     return SortableBytes.joined(
         new IdListing(store, key.type(), target).removalPrefix(), SortPositions.ofId(key.id()));

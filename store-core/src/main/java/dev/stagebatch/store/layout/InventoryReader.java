@@ -14,24 +14,28 @@ import java.util.Map;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
-/** Answers an operator's questions about what there is, in replies of bounded size. */
+/** Lists stores and types and describes resources for an operator, in replies of bounded size. */
 public final class InventoryReader {
-  /** How many referrers one reply names. */
-  private static final int REFERRERS = 100;
+  private static final int MAX_REFERRERS = 100;
 
   private InventoryReader() {}
 
-  /** A store that was dropped keeps its version, but has neither resources nor commits. */
-  public static List<String> stores(RowReader any, String after, Predicate<String> mayRead) {
+  /**
+   * Returns a page of the store names that the caller may read. Stores with neither resources nor
+   * commits are omitted, because a dropped store still has its state entry.
+   */
+  public static List<String> stores(RowReader anyReader, String after, Predicate<String> mayRead) {
     return firstPage(
-        any,
-        ChunkedReads.names(any.snapshot(), Table.STATE::key, after)
+        anyReader,
+        ChunkedReads.names(anyReader.snapshot(), Table.STATE::key, after)
             .filter(mayRead)
             .filter(
-                store -> holdsAnything(new RowReader(any.snapshot(), store, any.thresholds()))));
+                store ->
+                    holdsAnything(
+                        new RowReader(anyReader.snapshot(), store, anyReader.thresholds()))));
   }
 
-  /** Returns as many of the items as one reply names. */
+  /** Returns the leading items of the stream, up to the page size of one reply. */
   public static <T> List<T> firstPage(RowReader rows, Stream<T> items) {
     List<T> page = new ArrayList<>();
     for (Iterator<T> rest = items.iterator();
@@ -57,7 +61,7 @@ public final class InventoryReader {
     rows.referrers(
         List.of(key),
         link -> {
-          if (count[0]++ < REFERRERS) {
+          if (count[0]++ < MAX_REFERRERS) {
             referrers.add(link.source());
           }
         });

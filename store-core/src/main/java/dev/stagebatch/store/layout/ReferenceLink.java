@@ -2,5 +2,5 @@ package dev.stagebatch.store.layout;
 
 import dev.stagebatch.ResourceKey;
 
-/** One reference, as the index by target holds it. */
+/** A reference from a source resource to a target, as stored in the index of links by target. */
 public record ReferenceLink(ResourceKey target, ResourceKey source) {}

@@ -4,25 +4,24 @@ import dev.stagebatch.Effect;
 import java.util.Collection;
 
 /**
- * A sorted list of resources of one type: all of them, those that refer to one target, or a section
- * of an index. An item of it is what follows the prefix in a key, and ends with the resource's id.
+ * A sorted list of one type's resources: all of them, those that refer to one target, or a section
+ * of an index. Each key of a listing consists of the listing's prefix and an <em>item</em>. An item
+ * ends with the resource's id.
  */
 public interface ResourceListing {
   String type();
 
   byte[] prefix();
 
-  /**
-   * Returns the prefix of the history's notes, one for each item that a kept commit has removed.
-   */
+  /** Returns the key prefix of the tombstones, which record the items that commits removed. */
   byte[] removalPrefix();
 
-  /** Returns the items that a row has in this list. */
+  /** Returns the items that the row contributes to this listing. */
   Collection<byte[]> itemsOf(ResourceRow row);
 
-  /** Tells whether an item is an id and nothing else. */
+  /** Returns whether each item consists only of a resource id. */
   boolean isById();
 
-  /** Tells whether such a change of a resource may remove an item. */
+  /** Returns whether this kind of change to a resource can remove an item from this listing. */
   boolean mayLose(Effect effect, boolean dropsLinks);
 }

@@ -21,8 +21,9 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A stored resource: flags, its {@link RowHeader}, its references and its value. Where one of the
- * last two is large it has an entry of its own, so that a page of rows is small whatever they hold.
+ * One stored version of a resource: flags, a {@link RowHeader}, the references and the value. A
+ * large value or reference list is stored in a separate entry, so that a page of rows is always
+ * small.
  */
 public final class ResourceRow {
   private static final int HAS_REFS = 1;
@@ -32,18 +33,18 @@ public final class ResourceRow {
   private final @Nullable RowReader rows;
   private final ResourceKey key;
   private final byte[] stored;
-  private final RowHeader head;
+  private final RowHeader header;
   private final int refsStart;
   private final int valueStart;
 
-  /** Without {@code rows}, what is large cannot be read. */
+  /** Decodes a row. If {@code rows} is null, a large value or reference list cannot be read. */
   public ResourceRow(@Nullable RowReader rows, ResourceKey key, byte[] stored) {
     this.rows = rows;
     this.key = key;
     this.stored = stored;
     BytesIn in = new BytesIn(stored);
     boolean hasRefs = (in.int8() & HAS_REFS) != 0;
-    this.head = new RowHeader(in.int64(), in.digest(), hasRefs ? in.digest() : Digest.ZERO);
+    this.header = new RowHeader(in.int64(), in.digest(), hasRefs ? in.digest() : Digest.ZERO);
     int refsBytes = hasRefs ? in.int32() : 0;
     this.refsStart = in.position();
     this.valueStart = refsStart + Objects.checkIndex(refsBytes, stored.length - refsStart + 1);
@@ -54,26 +55,26 @@ public final class ResourceRow {
   }
 
   public RowHeader head() {
-    return head;
+    return header;
   }
 
   public long version() {
-    return head.version();
+    return header.version();
   }
 
-  /** Returns the entry's value, which is shared and not copied. */
+  /** Returns the encoded row. The array is not a copy, so the caller must not modify it. */
   public byte[] stored() {
     return stored;
   }
 
-  /** Tells whether {@link #json} has to fetch the value. */
+  /** Returns whether the value is in a separate entry, which {@link #json} has to fetch. */
   public boolean isLarge() {
     return has(LARGE_VALUE);
   }
 
   public String json() {
     if (rows != null) {
-      rows.reservation().makeRoomFor(0, rows.snapshot); // where a long read gives its permit back
+      rows.reservation().makeRoomFor(0, rows.snapshot); // lets a long read release its permit
     }
     if (!isLarge()) {
       return new String(stored, valueStart, stored.length - valueStart, UTF_8);
@@ -98,12 +99,12 @@ public final class ResourceRow {
     byte[] json =
         isLarge() ? fetch(LARGE_VALUE) : Arrays.copyOfRange(stored, valueStart, stored.length);
     return new ResourceContent(
-        new JsonText(JsonText.decode(json, 0, json.length), json.length, head.valueDigest()),
+        new JsonText(JsonText.decode(json, 0, json.length), json.length, header.valueDigest()),
         refs(),
-        head.refsDigest());
+        header.refsDigest());
   }
 
-  /** Writes what is large, and returns the rest. */
+  /** Returns the encoded row, after writing a large value or reference list to its own entry. */
   static byte[] encode(
       EditBuffer buffer, String store, ResourceKey key, long version, ResourceContent content) {
     KeyBuilder list = new KeyBuilder();
@@ -133,7 +134,7 @@ public final class ResourceRow {
     largeKeys(store).forEach(buffer::delete);
   }
 
-  /** Returns the keys of the entries that hold what is large in this row. */
+  /** Returns the keys of the separate entries for this row's large value and references. */
   public List<byte[]> largeKeys(String store) {
     List<byte[]> keys = new ArrayList<>(2);
     for (int piece : new int[] {LARGE_REFS, LARGE_VALUE}) {
@@ -159,7 +160,7 @@ public final class ResourceRow {
     return large;
   }
 
-  /** With the version in it, an older row can stay valid beside a newer one. */
+  /** Includes the version in the key, so that a past row keeps its own large entries. */
   private static byte[] largeKey(String store, ResourceKey key, long version, int piece) {
     return Table.LARGE.key(store).resource(key).number(version).tag(piece).toArray();
   }

@@ -23,7 +23,7 @@ import java.util.TreeMap;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Reads one store's resources and links. It and its rows work only as long as the snapshot. */
+/** Reads a store's resources and links. The reader and its rows need the snapshot to be open. */
 public sealed class RowReader implements StoreView permits RowWriter {
   final Snapshot snapshot;
   final String store;
@@ -46,7 +46,7 @@ public sealed class RowReader implements StoreView permits RowWriter {
     this.store = store;
   }
 
-  /** A store's state, and those of some rows that exist. What is large cannot be read. */
+  /** A store's state and the rows found. Their large values and references cannot be read. */
   public record MultiGet(StoreState state, Map<ResourceKey, ResourceRow> rows) {}
 
   /** Reads a few resources in one round trip. */
@@ -70,7 +70,7 @@ public sealed class RowReader implements StoreView permits RowWriter {
     return state;
   }
 
-  /** Reads a key, and in the same round trip the state, if that has not been read. */
+  /** Reads a key's value, and loads the store's state in the same round trip if not yet loaded. */
   public byte @Nullable [] getWithState(byte[] key) {
     if (state != null) {
       return snapshot.get(key);
@@ -101,7 +101,7 @@ public sealed class RowReader implements StoreView permits RowWriter {
     return reservation;
   }
 
-  /** Splits a list into pieces whose rows are few enough for one read. */
+  /** Splits a list into chunks that are each small enough for one read. */
   public <T> List<List<T>> chunks(List<T> items) {
     return ChunkedReads.of(items, thresholds);
   }
@@ -115,7 +115,7 @@ public sealed class RowReader implements StoreView permits RowWriter {
     return keys.isEmpty() ? Map.of() : rowsOf(this, keys, snapshot.get(keysOf(store, keys)));
   }
 
-  /** Tells whether no resource lies from one key through another. */
+  /** Returns whether no resource exists between the two keys, both inclusive. */
   public boolean hasNoneFrom(ResourceKey first, ResourceKey last) {
     return snapshot
         .first(
@@ -125,18 +125,18 @@ public sealed class RowReader implements StoreView permits RowWriter {
         .isEmpty();
   }
 
-  /** Returns the heads of those of the resources that exist, however many they are. */
+  /** Returns the headers of the resources that exist. It accepts any number of keys. */
   public Map<ResourceKey, RowHeader> heads(List<ResourceKey> keys) {
     keepAlive();
-    Map<ResourceKey, RowHeader> heads =
-        new TreeMap<>(ResourceKeys.ORDER); // ids can share a hash code
+    // A tree map stays fast even if many ids have the same hash code.
+    Map<ResourceKey, RowHeader> heads = new TreeMap<>(ResourceKeys.ORDER);
     for (List<ResourceKey> chunk : chunks(keys)) {
       find(chunk).forEach((key, row) -> heads.put(key, row.head()));
     }
     return heads;
   }
 
-  /** Hands out each link to any of the targets. */
+  /** Passes each link that points to one of the targets to the action. */
   public void referrers(Collection<ResourceKey> targets, Consumer<ReferenceLink> action) {
     keepAlive();
     snapshot.scan(
@@ -155,17 +155,17 @@ public sealed class RowReader implements StoreView permits RowWriter {
     return present;
   }
 
-  /** Returns the first rows of the range's type and ids, without regard to its conditions. */
-  public List<ResourceRow> first(QuerySpec range, int limit) {
-    return resourcesIn(Table.RESOURCE.key(store).span(range), limit);
+  /** Returns the first rows within the query's type and id bounds, ignoring its conditions. */
+  public List<ResourceRow> first(QuerySpec query, int limit) {
+    return resourcesIn(Table.RESOURCE.key(store).span(query), limit);
   }
 
-  /** Iterates over a type's rows, by id. */
+  /** Iterates over a type's rows in id order. */
   public Iterable<ResourceRow> all(String type) {
-    return allIn(spanOf(type));
+    return allIn(rangeOf(type));
   }
 
-  /** Iterates over all rows, by type and id. */
+  /** Iterates over all rows, ordered by type and then by id. */
   public Iterable<ResourceRow> all() {
     return allIn(Table.RESOURCE.key(store).span());
   }
@@ -175,12 +175,12 @@ public sealed class RowReader implements StoreView permits RowWriter {
   }
 
   public long count(String type) {
-    return snapshot.count(spanOf(type));
+    return snapshot.count(rangeOf(type));
   }
 
   public void keepAlive() {
     snapshot.keepAlive();
-    reservation().makeRoomFor(0, snapshot); // where long work gives its permit back
+    reservation().makeRoomFor(0, snapshot); // lets long work release its huge-value permit
   }
 
   public static byte[] key(String store, ResourceKey key) {
@@ -195,22 +195,22 @@ public sealed class RowReader implements StoreView permits RowWriter {
     return targets.stream().map(target -> Table.LINK.key(store).resource(target).span()).toList();
   }
 
-  private Iterable<ResourceRow> allIn(KeyRange span) {
+  private Iterable<ResourceRow> allIn(KeyRange range) {
     return ChunkedReads.walk(
-        span, thresholds, Threshold.CHUNK_ROWS, this::resourcesIn, this::keyOf);
+        range, thresholds, Threshold.CHUNK_ROWS, this::resourcesIn, this::keyOf);
   }
 
   private byte[] keyOf(ResourceRow row) {
     return key(store, row.key());
   }
 
-  private KeyRange spanOf(String type) {
+  private KeyRange rangeOf(String type) {
     return Table.RESOURCE.key(store).text(type).span();
   }
 
-  private List<ResourceRow> resourcesIn(KeyRange span, int limit) {
+  private List<ResourceRow> resourcesIn(KeyRange range, int limit) {
     return snapshot.first(
-        span,
+        range,
         limit,
         entry ->
             new ResourceRow(this, KeyReader.within(store, entry.key()).resource(), entry.value()));

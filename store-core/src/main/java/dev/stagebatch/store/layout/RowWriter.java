@@ -6,7 +6,7 @@ import dev.stagebatch.store.storage.EditBuffer;
 import dev.stagebatch.store.storage.HugeValuePermits;
 import java.util.List;
 
-/** Changes one store, under its lock. Its reads see its writes, as the buffer's do. */
+/** Changes one store's resources, links and state. Its reads see its own writes. */
 public final class RowWriter extends RowReader {
   public static final byte[] NOTHING = {};
 
@@ -30,7 +30,7 @@ public final class RowWriter extends RowReader {
     return new BatchRowWriter(buffer, store);
   }
 
-  /** Reads what is going to be needed, in few round trips, as far as there is room for it. */
+  /** Loads the keys into the read cache in few round trips, until the cache is full. */
   public void readAhead(List<byte[]> keys) {
     for (List<byte[]> chunk : chunks(keys)) {
       if (buffer.hasRoom()) {
@@ -46,7 +46,7 @@ public final class RowWriter extends RowReader {
     }
   }
 
-  /** Writes a resource without its links. What is large in its old row stays, for the history. */
+  /** Writes a row but not its links. The old row's large entries are kept for the history. */
   public void put(ResourceKey key, long version, ResourceContent content, boolean isNew) {
     reservation().makeRoomFor(content.value().bytes(), buffer);
     byte[] row = ResourceRow.encode(buffer, store, key, version, content);
@@ -57,12 +57,12 @@ public final class RowWriter extends RowReader {
     }
   }
 
-  /** Removes a resource, but neither its links nor what is large in it. */
+  /** Deletes a resource's row, but leaves its links and its large entries in place. */
   public void remove(ResourceKey key) {
     buffer.delete(key(store, key));
   }
 
-  /** Adds a link that is not there. */
+  /** Adds a link, which must not exist yet. */
   public void link(ReferenceLink link) {
     buffer.insert(key(store, link), NOTHING);
   }

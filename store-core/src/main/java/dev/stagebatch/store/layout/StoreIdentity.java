@@ -7,7 +7,7 @@ import dev.stagebatch.store.keys.Table;
 import java.util.Optional;
 import java.util.UUID;
 
-/** A store's random identity. It is made when it is first asked for, and never changes. */
+/** A store's random identity, which is created on first request and never changes. */
 public final class StoreIdentity {
   private StoreIdentity() {}
 

@@ -6,11 +6,11 @@ import dev.stagebatch.store.keys.Table;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The one entry that each store has.
+ * The counters of a store, which are kept in a single entry.
  *
- * @param version raised by each batch that changes something
- * @param oldestVersion the commits after this one are kept
- * @param forgottenUntil outcomes of ids generated up to this time may have been forgotten
+ * @param version the current version, raised by each batch that changes something
+ * @param oldestVersion the oldest readable version; all later commits are in the history
+ * @param forgottenUntil outcomes of batch ids generated up to this time may have been forgotten
  */
 public record StoreState(long version, long oldestVersion, long forgottenUntil) {
   public static final StoreState EMPTY = new StoreState(0, 0, 0);

@@ -4,14 +4,14 @@ import dev.stagebatch.ResourceKey;
 import java.util.List;
 import java.util.Map;
 
-/** One store's resources as they stood at one version. */
+/** A view of one store's resources at one version. */
 public interface StoreView {
   long version();
 
-  /** Returns those of the resources that exist. */
+  /** Returns the rows of the resources that exist at this view's version. */
   Map<ResourceKey, ResourceRow> find(List<ResourceKey> keys);
 
-  /** The same, given the rows that those resources have now. One that has not changed is kept. */
+  /** Returns the same rows as {@link #find}, reusing the given current rows where unchanged. */
   Map<ResourceKey, ResourceRow> putBack(
       List<ResourceKey> keys, Map<ResourceKey, ResourceRow> present);
 }

@@ -13,20 +13,20 @@ import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 
-/** What the scheduler is to look at and when, across all stores. */
+/** The stored queues of background tasks, which the scheduler reads for all stores at once. */
 public final class TaskQueue {
 
   private TaskQueue() {}
 
-  /** A list of tasks, earliest first. */
+  /** The queue for one kind of task. Its tasks are ordered by time, earliest first. */
   public enum Queue {
-    /** The batches to promote. */
+    /** Has a task for each submitted batch that is waiting to be applied. */
     READY(1, "applying staged batches"),
-    /** All other batches. */
+    /** Has a task for each batch that is not waiting to be applied, to clean it up when due. */
     BATCHES(2, "clearing old batches"),
-    /** The stores that have a history, by the time of its oldest commit. */
+    /** Has a task for each store with a history, dated at the store's oldest commit. */
     HISTORY(3, "expiring the history"),
-    /** The types that have an index to build or to clear. */
+    /** Has a task for each resource type that has an index to build or to clear. */
     INDEXES(4, "building or clearing an index");
 
     private final int code;
@@ -37,7 +37,7 @@ public final class TaskQueue {
       this.work = work;
     }
 
-    /** Says what is done for its tasks, in words for a log. */
+    /** Returns a description of this queue's work, for log messages. */
     public String work() {
       return work;
     }
@@ -47,10 +47,10 @@ public final class TaskQueue {
     }
   }
 
-  /** One entry of a queue. */
+  /** A queued task. Its subject names what to work on, such as a batch id or a type. */
   @SuppressWarnings("ArrayRecordComponent") // carried, never compared
   public record Task(Queue queue, long time, String store, byte[] subject) {
-    /** Returns the subject of a task about a batch or a type. */
+    /** Returns the subject as text, for a task whose subject is a batch id or a type name. */
     public String name() {
       return new String(subject, UTF_8);
     }
@@ -61,8 +61,8 @@ public final class TaskQueue {
   }
 
   /**
-   * Shows the visitor the tasks from one time through another, until it returns false. Then this
-   * returns false too. The queue is shared by all stores, so it goes on past a damaged task.
+   * Visits the tasks in an inclusive time range, and returns false if the visitor stopped the scan.
+   * A damaged task is reported and skipped, so that it cannot block the tasks of other stores.
    */
   public static boolean visit(
       Snapshot snapshot,

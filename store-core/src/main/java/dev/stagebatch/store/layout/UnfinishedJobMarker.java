@@ -4,15 +4,13 @@ import dev.stagebatch.store.keys.Table;
 import dev.stagebatch.store.storage.Storage;
 import java.util.List;
 
-/**
- * A job that fills a whole storage in many transactions. Until it ends, that is not to be served.
- */
+/** Marks a job that fills a storage in many transactions. A marked storage must not be served. */
 public enum UnfinishedJobMarker {
-  /** From format 1. Its entry is made by the SQL that begins it, and tells how far it has come. */
+  /** The upgrade from format 1. The SQL migration creates the entry, which tracks the progress. */
   UPGRADE("upgrade"),
   COPY("copy");
 
-  /** The lock that such jobs write under. No store has this name. */
+  /** The store name whose lock these jobs write under. No real store has this name. */
   public static final String LOCK = "";
 
   private final String name;

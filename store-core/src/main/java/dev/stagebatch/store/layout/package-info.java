@@ -1,6 +1,6 @@
 /**
- * Lays the stores out on a storage's keys, once for every database. This is stored data, so tests
- * pin it. Times are epoch milliseconds.
+ * Maps resources, links, batches and tasks to storage entries, in the same way on every database.
+ * Tests check the exact bytes. Times are epoch milliseconds. Start with {@link RowReader}.
  */
 @NullMarked
 package dev.stagebatch.store.layout;

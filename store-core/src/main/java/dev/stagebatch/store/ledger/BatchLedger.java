@@ -16,7 +16,7 @@ import java.time.Instant;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** Looks batch ids up, and holds each to the one content and the one outcome that it names. */
+/** Looks up batch records, and ensures that a batch id has only one content and one outcome. */
 public final class BatchLedger {
   private BatchLedger() {}
 
@@ -25,8 +25,8 @@ public final class BatchLedger {
   }
 
   /**
-   * Streams, by id, the batches that are staged or submitted. Only those keep their content for
-   * long.
+   * Streams the staged and submitted batches in id order. It searches the table of part contents,
+   * which is cheap because a finished batch's parts are soon cleared.
    */
   public static Stream<BatchRecord> unfinished(RowReader rows, String after) {
     return ChunkedReads.names(rows.snapshot(), () -> Table.PART_CONTENT.key(rows.store()), after)
@@ -34,7 +34,7 @@ public final class BatchLedger {
         .filter(record -> !record.status().isFinished());
   }
 
-  /** Returns the record, or nothing if it is certain that the id was never seen. */
+  /** Returns the record, or empty if the id was never used. Throws if it may have expired. */
   public static Optional<BatchRecord> find(
       RowReader rows, String batchId, EngineSettings settings) {
     Optional<BatchRecord> record = load(rows, batchId);
@@ -55,21 +55,26 @@ public final class BatchLedger {
                         + ". Append a part first; an empty one will do."));
   }
 
-  /** The store's own mark also holds after the retention is raised, or between nodes' clocks. */
+  /**
+   * Throws if the id is so old that its outcome may have been forgotten. Checking the store's
+   * {@code forgottenUntil} keeps this correct if the retention is raised or the nodes' clocks
+   * differ.
+   */
   public static void refuseIfExpired(String batchId, StoreState state, EngineSettings settings) {
-    long made = BatchIds.timeOf(batchId).orElse(Long.MAX_VALUE);
-    if (made <= state.forgottenUntil() || made < settings.now() - settings.retention().toMillis()) {
+    long createdAt = BatchIds.timeOf(batchId).orElse(Long.MAX_VALUE);
+    if (createdAt <= state.forgottenUntil()
+        || createdAt < settings.now() - settings.retention().toMillis()) {
       throw new ProblemException(
           ProblemCode.ID_EXPIRED,
           "Batch id "
               + batchId
               + " has expired: it was made at "
-              + Instant.ofEpochMilli(made)
+              + Instant.ofEpochMilli(createdAt)
               + ", and outcomes that old are not kept. If it is new, correct the client's clock.");
     }
   }
 
-  /** Returns the recorded outcome to a request that repeats the content, and refuses any other. */
+  /** Returns the status for a resent batch. Throws if the content differs or is being staged. */
   public static Status repeat(BatchRecord record, Fingerprint content) {
     if (record.state() != BatchState.DISCARDED) {
       requireSame(record, content);

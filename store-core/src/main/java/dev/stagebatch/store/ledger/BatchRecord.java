@@ -15,14 +15,14 @@ import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /**
- * All that is kept under a batch id.
+ * Everything that the store records about one batch id.
  *
- * @param due when the scheduler should next promote, discard, clear or forget it
- * @param parts how many parts were staged; for a dry run, how many of its subject's it covers
- * @param holdsContent whether its parts have yet to be cleared
- * @param failures how often its promotion has failed
- * @param dryRunOf the batch that this one is a dry run of
- * @param author the name of the token that submitted it, while it waits to be promoted
+ * @param due when the scheduler should next apply, discard, clear or forget the batch
+ * @param parts the number of staged parts; for a dry run, the number of parts that it tests
+ * @param holdsContent whether the contents of the parts have yet to be cleared
+ * @param failures how many attempts to apply the staged batch have failed
+ * @param dryRunOf the id of the tested batch, if this record describes a dry run
+ * @param author the name of the token that submitted the batch, kept until the batch finishes
  */
 public record BatchRecord(
     Status status,
@@ -32,7 +32,7 @@ public record BatchRecord(
     int failures,
     @Nullable String dryRunOf,
     @Nullable String author) {
-  /** A dry run's record exists only so that its results can be fetched. */
+  /** A dry run's record is kept only briefly, since it exists just for fetching the results. */
   private static final Duration DRY_RUN_RETENTION = Duration.ofHours(1);
 
   public static BatchRecord unseen(String batchId) {
@@ -40,13 +40,11 @@ public record BatchRecord(
         new Status(batchId, BatchState.NEW, Fingerprint.EMPTY, null), 0, 0, false, 0, null, null);
   }
 
-  /**
-   * Returns the record of a drop that waits for its turn, as a submitted batch of one part does.
-   */
+  /** Returns the record that queues a request to drop the store, as a submitted one-part batch. */
   public static BatchRecord drop(String dropId, EngineSettings settings) {
     return new BatchRecord(
         new Status(dropId, BatchState.READY_FOR_PROCESSING, Fingerprint.DROP, null),
-        atOnce(settings),
+        dueImmediately(settings),
         1,
         true,
         0,
@@ -74,11 +72,11 @@ public record BatchRecord(
   }
 
   public BatchRecord submitted(@Nullable String by, EngineSettings settings) {
-    return new BatchRecord(ready(id()), atOnce(settings), parts, holdsContent, 0, null, by);
+    return new BatchRecord(ready(id()), dueImmediately(settings), parts, holdsContent, 0, null, by);
   }
 
   public BatchRecord dryRun(String runId, EngineSettings settings) {
-    return new BatchRecord(ready(runId), atOnce(settings), parts, false, 0, id(), null);
+    return new BatchRecord(ready(runId), dueImmediately(settings), parts, false, 0, id(), null);
   }
 
   public BatchRecord postponed(long nextTry) {
@@ -117,7 +115,7 @@ public record BatchRecord(
             .int32(failures)
             .stringOrNull(dryRunOf);
     StatusFormat.write(out, status);
-    if (author != null) { // last and optional, since the upgrade takes over records that have none
+    if (author != null) { // last and optional, because records from format 1 have no author
       out.string(author);
     }
     return new BatchRow(id(), state() == BatchState.READY_FOR_PROCESSING, due, out.toArray());
@@ -139,8 +137,8 @@ public record BatchRecord(
         in.hasMore() ? in.string() : null);
   }
 
-  /** So far in the past that no node's clock can hold it back, yet in the order of arrival. */
-  private static long atOnce(EngineSettings settings) {
+  /** Returns a due time that is long past on every node's clock, but keeps the arrival order. */
+  private static long dueImmediately(EngineSettings settings) {
     return settings.now() - Deadline.FOREVER.toMillis();
   }
 
@@ -152,7 +150,7 @@ public record BatchRecord(
     if (dryRunOf != null) {
       return settings.now() + DRY_RUN_RETENTION.toMillis();
     }
-    // An id from a clock that runs ahead is kept until its own time marks it as expired.
+    // If the id's timestamp is in the future, keep the record until that timestamp has expired.
     return Math.max(settings.now(), BatchIds.timeOf(id()).orElse(0L))
         + settings.retention().toMillis();
   }

@@ -12,7 +12,7 @@ import dev.stagebatch.store.layout.RowReader;
 import java.util.List;
 import java.util.Optional;
 
-/** Finds a completed batch's results: in its record if it came whole, or in pages if staged. */
+/** Reads an applied batch's results from its record or, for a staged batch, from result pages. */
 public final class ResultPages {
 
   private ResultPages() {}

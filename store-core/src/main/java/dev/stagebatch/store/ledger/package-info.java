@@ -1,4 +1,4 @@
-/** The record of each batch id, which makes a batch land exactly once. */
+/** Records each batch id, so that a batch applies exactly once. Start with {@link BatchLedger}. */
 @NullMarked
 package dev.stagebatch.store.ledger;
 

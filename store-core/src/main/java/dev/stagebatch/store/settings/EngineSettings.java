@@ -10,7 +10,7 @@ import java.time.Clock;
 import java.time.Duration;
 
 /**
- * What an operator may choose, and the clock and the thresholds that only tests change.
+ * The engine's settings. Only tests change the clock and the thresholds; an operator sets the rest.
  *
  * @param retention how long a batch's outcome is kept
  * @param history how long a commit is kept
@@ -71,8 +71,9 @@ public record EngineSettings(
   }
 
   /**
-   * For a store in memory, whose heap has no bound anyway. Its commits wait for its reads, so a
-   * read must not wait for a permit that a commit holds.
+   * Returns settings for an in-memory store, with no sorting on disk and no permits for huge
+   * values. Its commits wait for its reads, so a read that waited for a commit's permit would
+   * deadlock.
    */
   public EngineSettings allInTheHeap() {
     return with(Threshold.SORT_MEMORY_BYTES, Long.MAX_VALUE)

@@ -1,4 +1,4 @@
-/** What an operator may choose. */
+/** The engine's configuration, which is all in {@link EngineSettings}. */
 @NullMarked
 package dev.stagebatch.store.settings;
 

@@ -4,26 +4,29 @@ import dev.stagebatch.internal.common.Deadline;
 import java.util.List;
 
 /**
- * Edits of one store that nobody sees until they commit. They then override whatever others have
- * written to those keys, so the caller must have made sure that nobody has. One thread at a time.
+ * Edits of one store that are written without its lock and stay invisible until they commit. The
+ * commit overwrites the edited keys, so the caller must first check that no other writer has
+ * changed them. Only one thread may use a draft at a time.
  */
 public interface Draft {
-  /** Takes edits as {@link StorageWriter#write} does. */
+  /** Adds edits to the draft, under the same rules as {@link StorageWriter#write}. */
   void write(List<Edit> edits);
 
-  /** Tells whether a writer waits for one of its keys. Ask often: it is also the sign of life. */
+  /**
+   * Returns whether a writer is blocked on a key that this draft has edited. Call this method
+   * often, because it also keeps the draft's database session alive.
+   */
   boolean holdsUpAWriter();
 
-  /** Does all of the commit that needs no lock. */
+  /** Does the part of the commit's work that does not need the store's lock. */
   default void prepare() {}
 
-  /** Drops the edits so far. */
   void clear();
 
   /**
-   * Does {@link Storage#write}, with these edits before the work's, and seen by its reads. If the
-   * lock does not come it may be called again, and after any other failure once the draft is
-   * cleared.
+   * Commits the draft and the work's edits in one {@link Storage#write}. The work sees the draft's
+   * edits and can override them. After a lock timeout, the caller may simply commit again. After
+   * any other failure, the caller must {@link #clear} the draft before it commits again.
    */
   <R> R commit(Deadline deadline, List<byte[]> keys, Storage.Work<R> work);
 }

@@ -2,13 +2,11 @@ package dev.stagebatch.store.storage;
 
 import java.util.function.Consumer;
 
-/**
- * A storage's way to write much without a store's lock. A store has one draft at most, across
- * nodes.
- */
+/** Opens a {@link Draft} for a large write. A store has at most one draft across all nodes. */
 public interface DraftSupport {
   /**
-   * Runs the work on a new draft, unless the store has one. What it has not committed is dropped.
+   * Runs the work on a new draft, and then discards any edits that the work has not committed.
+   * Returns false without running the work if the store already has a draft.
    */
   boolean tryToOpen(String store, Consumer<Draft> work);
 }

@@ -12,32 +12,32 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Holds back a transaction's writes, and remembers its reads. So what many batches need can be read
- * in one round trip, and what they change written in another. Like the {@link StorageWriter} behind
- * it, it shows every read all that has been written, before a flush and after.
+ * Buffers a transaction's writes and caches its reads, so that many batches can share one round
+ * trip for reading and one for writing. As with the underlying {@link StorageWriter}, every read
+ * sees all earlier writes, whether or not they have been flushed.
  */
 public final class EditBuffer implements Snapshot {
 
   private final StorageWriter writer;
   private final Thresholds thresholds;
   private final ReadCache cache;
-  private final NavigableMap<byte[], Edit> unwritten = new TreeMap<>(KeyRange.ORDER);
+  private final NavigableMap<byte[], Edit> sorted = new TreeMap<>(KeyRange.ORDER);
 
-  /** Later edits, in the order in which they were made. They are sorted only for a read. */
-  private final List<Edit> latest = new ArrayList<>();
+  /** The newest edits, in arrival order. They move to {@link #sorted} only for a read. */
+  private final List<Edit> unsorted = new ArrayList<>();
 
   private final Snapshot view;
-  private long unwrittenWeight;
+  private long bufferedBytes;
   private boolean flushed;
 
   public EditBuffer(StorageWriter writer, Thresholds thresholds) {
     this.thresholds = thresholds;
     this.writer = writer;
     this.cache = new ReadCache(writer, thresholds);
-    this.view = new PendingEditsOverlay(cache, PendingEdits.in(unwritten));
+    this.view = new PendingEditsOverlay(cache, PendingEdits.in(sorted));
   }
 
-  /** Takes in the values of some keys that have been read under the writer's lock. */
+  /** Caches the values of keys that the caller has already read under the store's lock. */
   public void remember(List<byte[]> keys, List<byte @Nullable []> values) {
     cache.remember(keys, values);
   }
@@ -46,7 +46,7 @@ public final class EditBuffer implements Snapshot {
     return thresholds;
   }
 
-  /** Tells whether writes have been passed on, and with them all that was read ahead is gone. */
+  /** Returns whether the buffer has ever been flushed. A flush also empties the read cache. */
   public boolean hasFlushed() {
     return flushed;
   }
@@ -59,7 +59,7 @@ public final class EditBuffer implements Snapshot {
     add(new Edit(key, value, false));
   }
 
-  /** Puts a key that has no value. */
+  /** Puts a key that the caller guarantees to be absent. */
   public void insert(byte[] key, byte[] value) {
     add(new Edit(key, value, true));
   }
@@ -68,55 +68,55 @@ public final class EditBuffer implements Snapshot {
     add(new Edit(key, null, false));
   }
 
-  /** Passes on the writes that wait, as happens anyway when they are many. */
+  /** Sends the buffered edits to the writer. This also happens when the buffer is full. */
   public void flush() {
     flushed = true;
-    List<Edit> all = new ArrayList<>(unwritten.values());
-    all.addAll(latest);
-    latest.clear();
-    all.sort(Edit.BY_KEY); // stable, and quick on sorted stretches
+    List<Edit> all = new ArrayList<>(sorted.values());
+    all.addAll(unsorted);
+    unsorted.clear();
+    all.sort(Edit.BY_KEY); // stable, and fast on input that is partly sorted
     List<Edit> distinct = new ArrayList<>(all.size());
     for (Edit edit : all) {
       boolean repeats =
           !distinct.isEmpty() && Arrays.equals(distinct.get(distinct.size() - 1).key(), edit.key());
-      distinct.add(repeats ? both(distinct.remove(distinct.size() - 1), edit) : edit);
+      distinct.add(repeats ? combine(distinct.remove(distinct.size() - 1), edit) : edit);
     }
     if (!distinct.isEmpty()) {
       writer.write(distinct);
     }
-    unwritten.clear();
+    sorted.clear();
     cache.clear();
-    unwrittenWeight = 0;
+    bufferedBytes = 0;
   }
 
-  /** Tells whether more that is read would be remembered. */
+  /** Returns whether the read cache has room for more entries. */
   public boolean hasRoom() {
     return cache.hasRoom();
   }
 
-  /** Reads the spans for later scans, unless they hold too much. */
-  public void readAhead(List<KeyRange> spans) {
-    cache.readAhead(spans);
+  /** Caches the ranges for later scans, unless their entries do not fit in the cache. */
+  public void readAhead(List<KeyRange> ranges) {
+    cache.readAhead(ranges);
   }
 
   @Override
   public List<byte @Nullable []> get(List<byte[]> keys) {
-    sortLatest();
+    sortEdits();
     return view.get(keys);
   }
 
   @Override
   public boolean scan(
-      List<KeyRange> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
-    sortLatest();
-    return view.scan(spans, direction, limit, visitor);
+      List<KeyRange> ranges, Direction direction, int limit, Predicate<KeyValue> visitor) {
+    sortEdits();
+    return view.scan(ranges, direction, limit, visitor);
   }
 
-  /** A database counts far faster than it shows, but knows nothing of the edits that wait. */
+  /** Uses the database's much faster count, unless the range contains buffered edits. */
   @Override
-  public long count(KeyRange span) {
-    sortLatest();
-    return span.of(unwritten, Direction.FORWARD).isEmpty() ? writer.count(span) : view.count(span);
+  public long count(KeyRange range) {
+    sortEdits();
+    return range.of(sorted, Direction.FORWARD).isEmpty() ? writer.count(range) : view.count(range);
   }
 
   @Override
@@ -124,20 +124,20 @@ public final class EditBuffer implements Snapshot {
     writer.keepAlive();
   }
 
-  private void sortLatest() {
-    latest.forEach(edit -> unwritten.merge(edit.key(), edit, EditBuffer::both));
-    latest.clear();
+  private void sortEdits() {
+    unsorted.forEach(edit -> sorted.merge(edit.key(), edit, EditBuffer::combine));
+    unsorted.clear();
   }
 
-  /** Whether the database has the key is for the first edit to say. */
-  private static Edit both(Edit first, Edit last) {
+  /** Merges two edits of one key. Only the first edit knows if the database has the key. */
+  private static Edit combine(Edit first, Edit last) {
     return new Edit(last.key(), last.value(), first.isNew());
   }
 
   private void add(Edit edit) {
-    latest.add(edit);
-    unwrittenWeight += edit.weight();
-    if (thresholds.isExceeded(Threshold.BUFFERED_EDIT_BYTES, unwrittenWeight)) {
+    unsorted.add(edit);
+    bufferedBytes += edit.weight();
+    if (thresholds.isExceeded(Threshold.BUFFERED_EDIT_BYTES, bufferedBytes)) {
       flush();
     }
   }

@@ -11,15 +11,15 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Bounds how many transactions of an engine work on huge values at once. An increment of an 8 MiB
- * value takes about 80 MiB of heap, and nothing in its request shows that.
+ * Limits how many transactions of an engine work on huge values at once. Incrementing a field of an
+ * 8 MiB value takes about 80 MiB of heap, which the size of the request does not reveal.
  *
  * <p>Each transaction has a {@link Reservation}, which takes a permit at the first huge value. A
- * transaction may wait for its permit under a store's lock. That cannot deadlock, because the
+ * transaction may wait for its permit under a store's lock. This wait cannot deadlock, because the
  * holder of a permit already has its own lock and connection, and never needs a second permit.
  */
 public final class HugeValuePermits {
-  /** For work that runs alone in its process, or reads no values. */
+  /** A reservation that never waits, for work that runs alone or reads no values. */
   public static final Reservation UNLIMITED =
       new HugeValuePermits(Thresholds.DEFAULT.with(Threshold.HUGE_VALUE_BYTES, Long.MAX_VALUE))
           .forWrite(Duration.ZERO);
@@ -30,7 +30,7 @@ public final class HugeValuePermits {
   private final int capacity;
   private final Semaphore permits;
 
-  /** A value's size is known only once it is fetched, so few are fetched without a permit. */
+  /** Limits concurrent fetches without a permit, since any fetched value may prove huge. */
   private final Semaphore fetches;
 
   public HugeValuePermits(Thresholds thresholds) {
@@ -41,19 +41,19 @@ public final class HugeValuePermits {
   }
 
   /**
-   * A write keeps its permit while it meets huge values, since its latest edits stay in the heap. A
-   * large batch gives the permit back once it has gone on for a while with only small ones.
+   * Returns a reservation for a write. It keeps its permit while it handles huge values, because
+   * recent edits stay in the heap. It may release the permit after a period of only small values.
    */
   public Reservation forWrite(Duration timeout) {
     return new Reservation(timeout, false);
   }
 
-  /** A long read gives its permit back between two values, and queues again if it has to. */
+  /** Returns a reservation for a read, which may release its permit between two values. */
   public Reservation forRead(Duration timeout) {
     return new Reservation(timeout, true);
   }
 
-  /** No permit came in time. The fault lies neither with the batch nor with the database. */
+  /** Thrown when the wait for a permit times out. The batch and the database are not at fault. */
   public static final class NoPermitException extends ProblemException {
     private static final long serialVersionUID = 1;
 
@@ -64,13 +64,13 @@ public final class HugeValuePermits {
     }
   }
 
-  /** One transaction's hold on a permit. It can be used again after it is closed. */
+  /** Holds at most one permit for one transaction. It can be reused after it is closed. */
   public final class Reservation implements AutoCloseable {
     private final Duration timeout;
     private final boolean isRead;
     private boolean hasPermit;
 
-    /** When a read took the permit, or when a write last needed it. */
+    /** The time when a read acquired the permit, or when a write last handled a huge value. */
     private long sinceNanos;
 
     private Reservation(Duration timeout, boolean isRead) {
@@ -78,13 +78,13 @@ public final class HugeValuePermits {
       this.isRead = isRead;
     }
 
-    /** Fetches an entry that may be huge. If it has to wait, it drops the entry meanwhile. */
+    /** Fetches a value. If the value is huge and no permit is free, waits and fetches it again. */
     public byte @Nullable [] fetch(Supplier<byte @Nullable []> entry, Snapshot source) {
       if (!hasPermit) {
         fetches.acquireUninterruptibly();
         try {
           byte[] value = entry.get();
-          if (value == null || !isHuge(value.length) || tryToTake(Duration.ZERO)) {
+          if (value == null || !isHuge(value.length) || tryAcquire(Duration.ZERO)) {
             return value;
           }
         } finally {
@@ -99,7 +99,10 @@ public final class HugeValuePermits {
       return value;
     }
 
-    /** Call it before working on a value. While it waits, it keeps the source alive. */
+    /**
+     * Acquires a permit if a value of this size needs one, keeping the source alive while waiting.
+     * Call it before working on each value. It also releases a long-held permit if none is free.
+     */
     public void makeRoomFor(long bytes, Snapshot source) {
       if (hasPermit && !isRead && isHuge(bytes)) {
         sinceNanos = System.nanoTime();
@@ -128,7 +131,7 @@ public final class HugeValuePermits {
 
     private void awaitPermit(Snapshot source) {
       Deadline deadline = Deadline.after(timeout);
-      while (!tryToTake(deadline.remaining(KEEP_ALIVE_INTERVAL))) {
+      while (!tryAcquire(deadline.remaining(KEEP_ALIVE_INTERVAL))) {
         if (deadline.hasPassed() || Thread.currentThread().isInterrupted()) {
           throw new NoPermitException();
         }
@@ -136,8 +139,8 @@ public final class HugeValuePermits {
       }
     }
 
-    private boolean tryToTake(Duration wait) {
-      hasPermit = StoragePermits.take(permits, wait);
+    private boolean tryAcquire(Duration wait) {
+      hasPermit = StoragePermits.tryAcquire(permits, wait);
       sinceNanos = System.nanoTime();
       return hasPermit;
     }

@@ -5,29 +5,28 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.NavigableMap;
 
-/** The keys from one up to, but without, another. If that is not the greater, there are none. */
+/** The keys with {@code from <= key < to}. The range is empty if the bounds are reversed. */
 @SuppressWarnings("ArrayRecordComponent") // carried, never compared
 public record KeyRange(byte[] from, byte[] to) {
   public static final Comparator<byte[]> ORDER = SortableBytes.ORDER;
 
-  /** No key starts with the byte 255. */
+  /** Covers every key, because no key starts with the byte 255. */
   public static final KeyRange ALL = new KeyRange(new byte[1], new byte[] {-1});
 
   public KeyRange {
     to = ORDER.compare(from, to) < 0 ? to : from;
   }
 
-  /** Returns the keys that start with the prefix. */
   public static KeyRange startingWith(byte[] prefix) {
     return new KeyRange(prefix, SortableBytes.pastPrefix(prefix));
   }
 
-  /** Returns the span that holds this key and no other. */
+  /** Returns the range that contains only this key. */
   public static KeyRange only(byte[] key) {
     return new KeyRange(key, SortableBytes.terminated(key));
   }
 
-  /** Returns what lies above the key. */
+  /** Returns the part of this range that is greater than the key. */
   public KeyRange after(byte[] key) {
     return ORDER.compare(key, from) < 0
         ? this
@@ -42,24 +41,24 @@ public record KeyRange(byte[] from, byte[] to) {
     return ORDER.compare(from, key) <= 0 && ORDER.compare(key, to) < 0;
   }
 
-  /** Returns the keys that are in both. */
+  /** Returns the intersection of the two ranges. */
   public KeyRange and(KeyRange other) {
     return new KeyRange(
         ORDER.compare(from, other.from) < 0 ? other.from : from,
         ORDER.compare(to, other.to) < 0 ? to : other.to);
   }
 
-  /** Returns these keys, each behind the prefix. */
+  /** Returns this range with the prefix prepended to both bounds. */
   public KeyRange behind(byte[] prefix) {
     return new KeyRange(SortableBytes.joined(prefix, from), SortableBytes.joined(prefix, to));
   }
 
-  /** Returns what a scan in that direction meets after the key. */
+  /** Returns the part of this range that a scan in the given direction visits after the key. */
   public KeyRange beyond(byte[] key, Snapshot.Direction direction) {
     return direction == Snapshot.Direction.FORWARD ? after(key) : and(new KeyRange(from, key));
   }
 
-  /** Returns what a scan in that direction meets up to the key, and the key. */
+  /** Returns the part of this range that a scan visits up to and including the key. */
   public KeyRange through(byte[] key, Snapshot.Direction direction) {
     return and(
         direction == Snapshot.Direction.FORWARD
@@ -67,7 +66,7 @@ public record KeyRange(byte[] from, byte[] to) {
             : new KeyRange(key, to));
   }
 
-  /** Returns a view of those of a map's entries that lie within. */
+  /** Returns a view of the map's entries in this range, ordered in the given direction. */
   public <V> NavigableMap<byte[], V> of(NavigableMap<byte[], V> map, Snapshot.Direction direction) {
     NavigableMap<byte[], V> within = map.subMap(from, true, to, false);
     return direction == Snapshot.Direction.FORWARD ? within : within.descendingMap();

@@ -3,13 +3,14 @@ package dev.stagebatch.store.storage;
 import java.util.function.Supplier;
 
 /**
- * An entry that a scan shows. It works only during the visit, but its arrays may be kept. Both
- * methods may throw a {@link DamagedStorageException}, which a visitor can catch to pass the entry.
+ * An entry that a scan passes to its visitor. The entry is valid only during that call, but its
+ * arrays may be kept. A visitor can skip a damaged entry by catching the {@link
+ * DamagedStorageException} that either method may throw.
  */
 public interface KeyValue {
   byte[] key();
 
-  /** Returns the value. A large one is fetched only now. */
+  /** Returns the value. A large value is not fetched until this method is called. */
   byte[] value();
 
   static KeyValue of(byte[] key, Supplier<byte[]> value) {

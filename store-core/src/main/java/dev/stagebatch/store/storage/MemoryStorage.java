@@ -14,7 +14,7 @@ import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Keeps everything in the heap. Unlike in a database, a commit waits for the reads that run. */
+/** A storage in the heap. Unlike a database, it makes a commit wait for running reads. */
 public final class MemoryStorage implements Storage {
   private final NavigableMap<byte[], byte[]> entries = new TreeMap<>(KeyRange.ORDER);
   private final ReadWriteLock access = new ReentrantReadWriteLock();
@@ -77,8 +77,8 @@ public final class MemoryStorage implements Storage {
 
     @Override
     public boolean scan(
-        List<KeyRange> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
-      return view.scan(spans, direction, limit, visitor);
+        List<KeyRange> ranges, Direction direction, int limit, Predicate<KeyValue> visitor) {
+      return view.scan(ranges, direction, limit, visitor);
     }
 
     @Override
@@ -97,15 +97,17 @@ public final class MemoryStorage implements Storage {
 
     @Override
     public boolean scan(
-        List<KeyRange> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
+        List<KeyRange> ranges, Direction direction, int limit, Predicate<KeyValue> visitor) {
       return holding(
           access.readLock(),
-          () -> spans.stream().allMatch(span -> show(span.of(entries, direction), limit, visitor)));
+          () ->
+              ranges.stream()
+                  .allMatch(range -> visit(range.of(entries, direction), limit, visitor)));
     }
 
-    private static boolean show(
+    private static boolean visit(
         Map<byte[], byte[]> within, int limit, Predicate<KeyValue> visitor) {
-      // A stream over part of a tree map would first count all of it.
+      // An iterator is used because a stream would first count all entries of the submap.
       Iterator<Map.Entry<byte[], byte[]>> each = within.entrySet().iterator();
       for (int i = 0; i < limit && each.hasNext(); i++) {
         Map.Entry<byte[], byte[]> entry = each.next();

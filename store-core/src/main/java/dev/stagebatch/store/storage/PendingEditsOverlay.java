@@ -6,9 +6,9 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Shows what is stored as it will be once some pending edits are committed. With {@code a=1} and
- * {@code c=3} stored, and pending edits that put {@code b=2} and delete {@code c}, a scan gives
- * {@code a=1} and {@code b=2}.
+ * A view of the stored entries with pending edits applied. With {@code a=1} and {@code c=3} stored,
+ * and pending edits that put {@code b=2} and delete {@code c}, a scan returns {@code a=1} and
+ * {@code b=2}.
  */
 public final class PendingEditsOverlay implements Snapshot {
   private final Snapshot stored;
@@ -23,28 +23,28 @@ public final class PendingEditsOverlay implements Snapshot {
   public List<byte @Nullable []> get(List<byte[]> keys) {
     List<byte @Nullable []> values = new ArrayList<>(keys.size());
     List<byte[]> unedited = new ArrayList<>(keys.size());
-    int[] places = new int[keys.size()];
+    int[] resultIndexes = new int[keys.size()];
     for (byte[] key : keys) {
       Edit edit = edits.find(key);
       if (edit == null) {
-        places[unedited.size()] = values.size();
+        resultIndexes[unedited.size()] = values.size();
         unedited.add(key);
       }
       values.add(edit == null ? null : edit.value());
     }
     List<byte @Nullable []> fetched = unedited.isEmpty() ? List.of() : stored.get(unedited);
     for (int i = 0; i < fetched.size(); i++) {
-      values.set(places[i], fetched.get(i));
+      values.set(resultIndexes[i], fetched.get(i));
     }
     return values;
   }
 
   @Override
   public boolean scan(
-      List<KeyRange> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
+      List<KeyRange> ranges, Direction direction, int limit, Predicate<KeyValue> visitor) {
     return scanInTurn(
-        spans,
-        span -> edits.first(span, direction) != null,
+        ranges,
+        range -> edits.first(range, direction) != null,
         unedited -> stored.scan(unedited, direction, limit, visitor),
         edited -> new MergedScan(edited, direction, limit, visitor).run());
   }
@@ -55,92 +55,92 @@ public final class PendingEditsOverlay implements Snapshot {
   }
 
   /**
-   * Scans spans in their order until a scan returns false. Neighbouring spans that are not special
-   * share one scan, and so one round trip.
+   * Scans the ranges in order until a scan returns false. Each special range is scanned alone.
+   * Consecutive ordinary ranges share one scan, and so one round trip.
    */
   static boolean scanInTurn(
-      List<KeyRange> spans,
+      List<KeyRange> ranges,
       Predicate<KeyRange> isSpecial,
       Predicate<List<KeyRange>> scanOrdinary,
       Predicate<KeyRange> scanSpecial) {
     int from = 0;
-    for (int i = 0; i < spans.size(); i++) {
-      if (isSpecial.test(spans.get(i))) {
-        if ((from < i && !scanOrdinary.test(spans.subList(from, i)))
-            || !scanSpecial.test(spans.get(i))) {
+    for (int i = 0; i < ranges.size(); i++) {
+      if (isSpecial.test(ranges.get(i))) {
+        if ((from < i && !scanOrdinary.test(ranges.subList(from, i)))
+            || !scanSpecial.test(ranges.get(i))) {
           return false;
         }
         from = i + 1;
       }
     }
-    return from == spans.size() || scanOrdinary.test(spans.subList(from, spans.size()));
+    return from == ranges.size() || scanOrdinary.test(ranges.subList(from, ranges.size()));
   }
 
-  /** Shows one span's stored entries with the edits in their places. */
+  /** A scan of one range that merges its stored entries with the pending edits, in key order. */
   private final class MergedScan {
-    private final KeyRange span;
+    private final KeyRange range;
     private final Direction direction;
     private final Predicate<KeyValue> visitor;
     private KeyRange unread;
     private @Nullable Edit nextEdit;
     private long entriesRead;
-    private int left;
-    private boolean wanted = true;
+    private int remaining;
+    private boolean visitorWantsMore = true;
 
-    MergedScan(KeyRange span, Direction direction, int limit, Predicate<KeyValue> visitor) {
-      this.span = span;
+    MergedScan(KeyRange range, Direction direction, int limit, Predicate<KeyValue> visitor) {
+      this.range = range;
       this.direction = direction;
       this.visitor = visitor;
-      this.unread = span;
-      this.nextEdit = edits.first(span, direction);
-      this.left = limit;
+      this.unread = range;
+      this.nextEdit = edits.first(range, direction);
+      this.remaining = limit;
     }
 
-    /** Deletes may hide any number of stored entries, so each round asks for more of them. */
+    /** Scans with a growing limit, since pending deletes may hide any number of stored entries. */
     boolean run() {
       boolean mayHaveMore = true;
-      while (mayHaveMore && isOpen()) {
+      while (mayHaveMore && wantsMore()) {
         long before = entriesRead;
-        int limit = (int) Math.min(Integer.MAX_VALUE, left + before);
-        stored.scan(List.of(unread), direction, limit, this::meet);
+        int limit = (int) Math.min(Integer.MAX_VALUE, remaining + before);
+        stored.scan(List.of(unread), direction, limit, this::visitStored);
         mayHaveMore = entriesRead - before == limit;
       }
-      while (isOpen() && nextEdit != null) {
-        showAndPass(nextEdit);
+      while (wantsMore() && nextEdit != null) {
+        emitEditAndAdvance(nextEdit);
       }
-      return wanted;
+      return visitorWantsMore;
     }
 
-    private boolean meet(KeyValue entry) {
+    private boolean visitStored(KeyValue entry) {
       byte[] key = entry.key();
       entriesRead++;
-      unread = span.beyond(key, direction);
+      unread = range.beyond(key, direction);
       boolean isEdited = false;
-      while (isOpen() && nextEdit != null && !unread.contains(nextEdit.key())) {
+      while (wantsMore() && nextEdit != null && !unread.contains(nextEdit.key())) {
         isEdited = KeyRange.ORDER.compare(nextEdit.key(), key) == 0;
-        showAndPass(nextEdit);
+        emitEditAndAdvance(nextEdit);
       }
-      if (isOpen() && !isEdited) {
-        show(entry);
+      if (wantsMore() && !isEdited) {
+        emit(entry);
       }
-      return isOpen();
+      return wantsMore();
     }
 
-    private void showAndPass(Edit edit) {
-      nextEdit = edits.first(span.beyond(edit.key(), direction), direction);
+    private void emitEditAndAdvance(Edit edit) {
+      nextEdit = edits.first(range.beyond(edit.key(), direction), direction);
       byte[] value = edit.value();
       if (value != null) {
-        show(KeyValue.of(edit.key(), () -> value));
+        emit(KeyValue.of(edit.key(), () -> value));
       }
     }
 
-    private void show(KeyValue entry) {
-      left--;
-      wanted = visitor.test(entry);
+    private void emit(KeyValue entry) {
+      remaining--;
+      visitorWantsMore = visitor.test(entry);
     }
 
-    private boolean isOpen() {
-      return wanted && left > 0;
+    private boolean wantsMore() {
+      return visitorWantsMore && remaining > 0;
     }
   }
 }

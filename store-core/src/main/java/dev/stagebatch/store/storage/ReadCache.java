@@ -10,17 +10,17 @@ import java.util.TreeMap;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** Remembers what a transaction has read, as far as there is room. Clear it before each write. */
+/** Caches a transaction's reads, up to a size limit. The owner must clear it for each write. */
 final class ReadCache implements Snapshot {
 
   private final Snapshot source;
   private final Thresholds thresholds;
 
-  /** What each key holds. An edit without a value stands for a key that is known to be absent. */
+  /** The cached entries. An edit with a null value marks a key that is known to be absent. */
   private final NavigableMap<byte[], Edit> known = new TreeMap<>(KeyRange.ORDER);
 
-  /** The ends of the spans that have been read in full, by their starts. */
-  private final NavigableMap<byte[], byte[]> knownSpans = new TreeMap<>(KeyRange.ORDER);
+  /** Maps the start of each fully cached range to its end. */
+  private final NavigableMap<byte[], byte[]> knownRanges = new TreeMap<>(KeyRange.ORDER);
 
   private final Snapshot cached;
   private long weight;
@@ -41,21 +41,21 @@ final class ReadCache implements Snapshot {
     }
   }
 
-  /** Reads the spans for later scans, unless they hold too much. */
-  void readAhead(List<KeyRange> spans) {
-    if (!spans.isEmpty()
+  /** Caches the ranges for later scans, unless their entries do not fit in the cache. */
+  void readAhead(List<KeyRange> ranges) {
+    if (!ranges.isEmpty()
         && source.scan(
-            spans,
+            ranges,
             Direction.FORWARD,
             Integer.MAX_VALUE,
             each -> remember(each.key(), each.value()))) {
-      spans.forEach(span -> knownSpans.put(span.from(), span.to()));
+      ranges.forEach(range -> knownRanges.put(range.from(), range.to()));
     }
   }
 
   void clear() {
     known.clear();
-    knownSpans.clear();
+    knownRanges.clear();
     weight = 0;
   }
 
@@ -66,12 +66,12 @@ final class ReadCache implements Snapshot {
 
   @Override
   public boolean scan(
-      List<KeyRange> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
+      List<KeyRange> ranges, Direction direction, int limit, Predicate<KeyValue> visitor) {
     return PendingEditsOverlay.scanInTurn(
-        spans,
+        ranges,
         this::isKnown,
         unknown -> source.scan(unknown, direction, limit, visitor),
-        span -> cached.scan(List.of(span), direction, limit, visitor));
+        range -> cached.scan(List.of(range), direction, limit, visitor));
   }
 
   @Override
@@ -79,9 +79,9 @@ final class ReadCache implements Snapshot {
     source.keepAlive();
   }
 
-  private boolean isKnown(KeyRange span) {
-    Map.Entry<byte[], byte[]> around = knownSpans.floorEntry(span.from());
-    return around != null && KeyRange.ORDER.compare(span.to(), around.getValue()) <= 0;
+  private boolean isKnown(KeyRange range) {
+    Map.Entry<byte[], byte[]> around = knownRanges.floorEntry(range.from());
+    return around != null && KeyRange.ORDER.compare(range.to(), around.getValue()) <= 0;
   }
 
   private boolean remember(byte[] key, byte @Nullable [] value) {
@@ -96,7 +96,10 @@ final class ReadCache implements Snapshot {
     return true;
   }
 
-  /** What the cache lacks: some keys, which are fetched, but nothing of a span that it knows. */
+  /**
+   * The layer below the cached entries, which fetches and caches missing keys. Its scans are empty,
+   * because it is scanned only for ranges that are fully cached.
+   */
   private final class Misses implements Snapshot {
     @Override
     public List<byte @Nullable []> get(List<byte[]> keys) {
@@ -107,7 +110,7 @@ final class ReadCache implements Snapshot {
 
     @Override
     public boolean scan(
-        List<KeyRange> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
+        List<KeyRange> ranges, Direction direction, int limit, Predicate<KeyValue> visitor) {
       return true;
     }
   }

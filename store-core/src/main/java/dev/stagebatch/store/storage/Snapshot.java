@@ -8,43 +8,42 @@ import java.util.function.Function;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** One consistent state of a storage. It works only while the work that got it runs. */
+/** One consistent state of a storage. It is valid only inside the callback that received it. */
 public interface Snapshot {
-  /** Returns the value of each key, or null where it has none. Keys may repeat. */
+  /** Returns the value of each key, or null for a key that is absent. Keys may repeat. */
   List<byte @Nullable []> get(List<byte[]> keys);
 
   /**
-   * Shows the visitor the entries of one span after another, until it returns false. Memory is
-   * bounded, and round trips do not grow with the number of spans. The visitor must not use this
-   * snapshot.
+   * Passes the entries of each range in turn to the visitor, until the visitor returns false.
+   * Memory use is bounded, and more ranges do not cause more round trips. The visitor must not use
+   * this snapshot.
    *
-   * @param limit the most entries to show of each span, at least 1
-   * @return false if the visitor has ended it
+   * @param limit the maximum number of entries to visit in each range, at least 1
+   * @return false if the visitor stopped the scan
    */
-  boolean scan(List<KeyRange> spans, Direction direction, int limit, Predicate<KeyValue> visitor);
+  boolean scan(List<KeyRange> ranges, Direction direction, int limit, Predicate<KeyValue> visitor);
 
-  /** Returns how many entries the span has. */
-  default long count(KeyRange span) {
+  default long count(KeyRange range) {
     long[] count = {0};
-    scan(List.of(span), Direction.FORWARD, Integer.MAX_VALUE, entry -> ++count[0] > 0);
+    scan(List.of(range), Direction.FORWARD, Integer.MAX_VALUE, entry -> ++count[0] > 0);
     return count[0];
   }
 
-  /** Tells a database that would take long silence for a frozen node that the work goes on. */
+  /** Signals activity, so that the database does not time out a transaction that looks idle. */
   default void keepAlive() {}
 
   default byte @Nullable [] get(byte[] key) {
     return get(Collections.singletonList(key)).get(0);
   }
 
-  /** Returns what the reader makes of the first entries of the span. */
-  default <T> List<T> first(KeyRange span, int limit, Function<KeyValue, T> reader) {
+  /** Returns the first {@code limit} entries of the range, each converted by the reader. */
+  default <T> List<T> first(KeyRange range, int limit, Function<KeyValue, T> reader) {
     List<T> found = new ArrayList<>();
-    scan(List.of(span), Direction.FORWARD, limit, entry -> found.add(reader.apply(entry)));
+    scan(List.of(range), Direction.FORWARD, limit, entry -> found.add(reader.apply(entry)));
     return found;
   }
 
-  /** The order within each span. */
+  /** The order in which a scan visits the keys within each range. */
   enum Direction {
     FORWARD,
     BACKWARD;

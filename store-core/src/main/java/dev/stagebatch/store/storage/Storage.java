@@ -11,80 +11,82 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One map from bytes to bytes, ordered by unsigned keys, which all stores share. A key has 1 to
- * 2,600 bytes, to fit PostgreSQL's index. A value may be empty, or many megabytes long. No array is
- * changed once it has been passed, in either direction.
+ * An ordered map from byte keys to byte values, shared by all stores. Keys compare as unsigned
+ * bytes, and have 1 to 2,600 bytes to fit PostgreSQL's index. A value may be empty, or many
+ * megabytes long. Neither the caller nor the storage may modify an array after passing it on.
  *
- * <p>A method fails with a {@code ProblemException} when it knows why: {@code UNAVAILABLE} and
- * {@code STORAGE_FULL} mean that nothing was written, and {@code OUTCOME_UNKNOWN} that the commit
- * may have happened. A read that meets damage throws a {@link DamagedStorageException}.
+ * <p>A method throws a {@code ProblemException} if it knows the cause of a failure. {@code
+ * UNAVAILABLE} and {@code STORAGE_FULL} mean that nothing was written. {@code OUTCOME_UNKNOWN}
+ * means that the commit may have happened. Reading corrupt data throws a {@link
+ * DamagedStorageException}.
  */
 public interface Storage extends AutoCloseable {
   /** Runs the work on one snapshot. */
   <R> R read(Function<Snapshot, R> work);
 
   /**
-   * Like {@link #read}, for an answer that vouches for what it has read: it returns, or throws the
-   * work's problem, only once all that the work saw is durable. A database may show a commit before
-   * that. If it is not so by the deadline, the read is {@code UNAVAILABLE}.
+   * Runs the work like {@link #read}, but returns its result or throws its problem only once all
+   * data that the work saw is durable. A database may make a commit visible before it is durable.
+   * The read fails with {@code UNAVAILABLE} if the data is not durable by the deadline.
    */
   default <R> R readDurable(Deadline deadline, Function<Snapshot, R> work) {
     return read(work);
   }
 
-  /** Does {@link Snapshot#get} on a snapshot of its own, in one round trip. */
+  /** Calls {@link Snapshot#get} on a new snapshot, in one round trip. */
   default List<byte @Nullable []> get(List<byte[]> keys) {
     return read(snapshot -> snapshot.get(keys));
   }
 
   /**
-   * Runs the work under a store's lock, which holds across nodes, and makes all of its writes
-   * durable, or none if it throws. If the lock does not come by the deadline, the work is not run.
-   * Its result or problem vouches for what it saw, as in {@link #readDurable}, also if it writes
-   * nothing. A key is only ever committed under the lock of one store.
+   * Runs the work under a store's lock, which is exclusive across nodes. All of the work's writes
+   * become durable, or none if it throws. The work is not run if the lock is not acquired by the
+   * deadline. As in {@link #readDurable}, a result or problem guarantees that the data the work saw
+   * is durable, even if the work wrote nothing. A given key must always be committed under the same
+   * store's lock.
    *
-   * @param keys to read under the lock, in the round trip that takes it
+   * @param keys the keys to read in the same round trip that takes the lock
    */
   <R> R write(String store, Deadline deadline, List<byte[]> keys, Work<R> work);
 
-  /** Returns nothing if all writing needs the lock. */
+  /** Returns the support for drafts, or empty if this storage can write only under the lock. */
   default Optional<DraftSupport> drafts() {
     return Optional.empty();
   }
 
   /**
-   * Runs the database's own check of its files, which covers what no scan reads, such as its inner
-   * indexes and its list of free pages.
+   * Runs the database's own check of its files. The check covers structures that no scan reads,
+   * such as internal indexes and the list of free pages.
    *
-   * @throws DamagedStorageException if they are damaged
+   * @throws DamagedStorageException if the files are damaged
    */
   default void checkFiles() {}
 
-  /** Counts the times that the storage's own background work has failed. */
+  /** Returns how many times the storage's own background maintenance has failed. */
   default long failedChores() {
     return 0;
   }
 
-  /** Answers promptly, also when the database does not. */
+  /** Returns the storage's health promptly, even if the database is not responding. */
   StorageHealth health();
 
   @Override
   void close();
 
-  /** What runs under a store's lock. */
+  /** A callback that runs under a store's lock. */
   interface Work<R> {
-    /** Takes the values of the keys that were named, as {@link Snapshot#get} gives them. */
+    /** Does the work. The values belong to the keys passed to {@link Storage#write}, in order. */
     R run(StorageWriter writer, List<byte @Nullable []> values);
   }
 
-  /** Returns what to throw when the turn to write did not come in time. */
+  /** Returns the exception for a write that timed out waiting for its turn. */
   static ProblemException busy() {
     return new ProblemException(
         ProblemCode.UNAVAILABLE,
         "The store is busy with other writes, perhaps a large batch. Nothing was applied. Try again.");
   }
 
-  /** Returns what to throw when a write has found no room. */
+  /** Returns the exception for a write that ran out of disk space. */
   static ProblemException full(@Nullable Throwable cause) {
     return new ProblemException(
         ProblemCode.STORAGE_FULL,
@@ -92,7 +94,7 @@ public interface Storage extends AutoCloseable {
         cause);
   }
 
-  /** Returns what to throw when a commit has failed in a way that may have kept it. */
+  /** Returns the exception for a commit that reported a failure but may have been applied. */
   static ProblemException outcomeUnknown(Throwable cause) {
     return new ProblemException(
         ProblemCode.OUTCOME_UNKNOWN,
@@ -100,7 +102,7 @@ public interface Storage extends AutoCloseable {
         cause);
   }
 
-  /** Returns what to throw when the database has failed before anything was written. */
+  /** Returns the exception for a database failure that occurred before anything was written. */
   static ProblemException unavailable(Throwable cause) {
     return new ProblemException(
         ProblemCode.UNAVAILABLE,
@@ -108,7 +110,7 @@ public interface Storage extends AutoCloseable {
         cause);
   }
 
-  /** Returns what to throw once the storage is closed. */
+  /** Returns the exception for a call on a closed storage. */
   static ProblemException closed() {
     return new ProblemException(
         ProblemCode.UNAVAILABLE, "The server is shutting down. Nothing was applied.");

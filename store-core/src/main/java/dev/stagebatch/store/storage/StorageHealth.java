@@ -1,11 +1,11 @@
 package dev.stagebatch.store.storage;
 
-/** What a storage can do at the moment. */
+/** Whether a storage can currently serve reads and writes. */
 public enum StorageHealth {
   UP,
-  /** Reads work. Writes wait, because a standby that must hold them does not answer. */
+  /** Reads succeed, but writes wait because a synchronous standby is not responding. */
   NO_STANDBY,
-  /** Reads work, and writes are refused. */
+  /** Reads succeed, but writes are refused. */
   READ_ONLY,
   DOWN
 }

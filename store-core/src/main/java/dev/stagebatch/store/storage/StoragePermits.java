@@ -8,7 +8,7 @@ import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 
-/** Bounds how many use a storage at once, and so the heap that their pages and edits take. */
+/** Limits a storage's concurrent readers and writers, to bound the heap that they use. */
 public final class StoragePermits {
   private static final int READERS = 32;
   private static final int WRITERS = 8;
@@ -17,39 +17,39 @@ public final class StoragePermits {
   private final Semaphore readers = new Semaphore(READERS);
   private final Semaphore writers = new Semaphore(WRITERS, true);
 
-  /** Creates seats that nobody has taken. */
+  /** Creates an instance with all permits available. */
   public StoragePermits() {}
 
   public <R> R reading(Supplier<R> work) {
-    if (!take(readers, READER_WAIT)) {
+    if (!tryAcquire(readers, READER_WAIT)) {
       throw new ProblemException(
           ProblemCode.UNAVAILABLE, "The server is busy with other reads. Try again.");
     }
-    return thenLeave(readers, work);
+    return runAndRelease(readers, work);
   }
 
-  /** Runs the work, or throws {@link Storage#busy()} at the deadline. */
+  /** Runs the work with a write permit, or throws {@link Storage#busy()} at the deadline. */
   public <R> R writing(Deadline deadline, Supplier<R> work) {
-    if (!take(writers, deadline.remaining())) {
+    if (!tryAcquire(writers, deadline.remaining())) {
       throw Storage.busy();
     }
-    return thenLeave(writers, work);
+    return runAndRelease(writers, work);
   }
 
-  static boolean take(Semaphore seats, Duration timeout) {
+  static boolean tryAcquire(Semaphore permits, Duration timeout) {
     try {
-      return seats.tryAcquire(timeout.toNanos(), TimeUnit.NANOSECONDS);
+      return permits.tryAcquire(timeout.toNanos(), TimeUnit.NANOSECONDS);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
       return false;
     }
   }
 
-  private static <R> R thenLeave(Semaphore seats, Supplier<R> work) {
+  private static <R> R runAndRelease(Semaphore permits, Supplier<R> work) {
     try {
       return work.get();
     } finally {
-      seats.release();
+      permits.release();
     }
   }
 }

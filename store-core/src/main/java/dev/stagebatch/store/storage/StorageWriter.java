@@ -3,17 +3,17 @@ package dev.stagebatch.store.storage;
 import java.util.List;
 
 /**
- * The keys of one store as they are now, with the right to change them. Every read sees all that
- * this writer has written, however much that is.
+ * Reads and changes the current entries of one store within a transaction. Every read sees all
+ * earlier edits of this writer, however many there are.
  */
 public interface StorageWriter extends Snapshot {
   /**
-   * Takes edits of distinct keys, in key order. A later call overrides an earlier one. One
-   * transaction may take more than fits in memory.
+   * Applies edits, which must have distinct keys and be sorted by key. A later call overrides an
+   * earlier one. The edits of one transaction may add up to more than fits in memory.
    */
   void write(List<Edit> edits);
 
-  /** Tells whether the store has a {@link Draft}, on any node. */
+  /** Returns whether any node has a {@link Draft} open for the store. */
   default boolean hasDraft(String store) {
     return false;
   }

@@ -6,7 +6,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Supplier;
 
-/** The stores' locks, for a storage that only one process uses. */
+/** One in-process lock for each store, for a storage that only one process uses. */
 public final class StoreLocks {
   private final Map<String, ReentrantLock> locks = new ConcurrentHashMap<>();
 
