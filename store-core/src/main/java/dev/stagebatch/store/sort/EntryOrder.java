@@ -4,7 +4,7 @@ import dev.stagebatch.internal.resource.ResourceKeys;
 import dev.stagebatch.store.storage.KeyRange;
 import java.util.Comparator;
 
-/** An order of entries, which is the same whether they are {@link PackedEntry} or not. */
+/** A sort order that gives the same result for entry objects and {@link PackedEntry} bytes. */
 public final class EntryOrder implements Comparator<SortEntry<?>> {
   public static final EntryOrder BY_KEY =
       new EntryOrder(
@@ -15,20 +15,20 @@ public final class EntryOrder implements Comparator<SortEntry<?>> {
       new EntryOrder(
           (a, b) -> KeyRange.ORDER.compare(a.rank(), b.rank()), PackedEntry::compareRanks);
 
-  private final Comparator<SortEntry<?>> whole;
+  private final Comparator<SortEntry<?>> unpacked;
   final Comparator<byte[]> packed;
 
-  private EntryOrder(Comparator<SortEntry<?>> whole, Comparator<byte[]> packed) {
-    this.whole = whole;
+  private EntryOrder(Comparator<SortEntry<?>> unpacked, Comparator<byte[]> packed) {
+    this.unpacked = unpacked;
     this.packed = packed;
   }
 
   public EntryOrder then(EntryOrder next) {
-    return new EntryOrder(whole.thenComparing(next.whole), packed.thenComparing(next.packed));
+    return new EntryOrder(unpacked.thenComparing(next.unpacked), packed.thenComparing(next.packed));
   }
 
   @Override
   public int compare(SortEntry<?> a, SortEntry<?> b) {
-    return whole.compare(a, b);
+    return unpacked.compare(a, b);
   }
 }

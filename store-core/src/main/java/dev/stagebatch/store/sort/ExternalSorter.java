@@ -14,8 +14,8 @@ import java.util.stream.StreamSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Collects entries and gives them back sorted, as often as asked. Equal ones keep their order. Past
- * its memory, it sorts what it holds into a scratch file, and merges those runs when it is read.
+ * Collects entries and returns them in stable sorted order, any number of times. When its memory
+ * limit is exceeded, it writes a sorted run to a scratch file. Reading then merges the runs.
  */
 public final class ExternalSorter<V> implements Iterable<SortEntry<V>>, AutoCloseable {
 
@@ -23,10 +23,10 @@ public final class ExternalSorter<V> implements Iterable<SortEntry<V>>, AutoClos
   private final SpillFormat<V> format;
   private final Thresholds thresholds;
   private final int divisor;
-  private final List<SortEntry<V>> held = new ArrayList<>();
+  private final List<SortEntry<V>> unpacked = new ArrayList<>();
   private long weight;
   private List<byte[]> packed = new ArrayList<>();
-  private @Nullable BytesOut packing;
+  private @Nullable BytesOut packBuffer;
   private @Nullable SortedRunFile runs;
   private BackgroundTask<?> spilling = BackgroundTask.NONE;
 
@@ -34,7 +34,7 @@ public final class ExternalSorter<V> implements Iterable<SortEntry<V>>, AutoClos
     this(order, format, thresholds, 1);
   }
 
-  /** Creates one that has the usual memory divided by {@code divisor}. */
+  /** Creates a sorter whose memory limit is the usual limit divided by {@code divisor}. */
   public ExternalSorter(
       EntryOrder order, SpillFormat<V> format, Thresholds thresholds, int divisor) {
     this.order = order;
@@ -48,34 +48,37 @@ public final class ExternalSorter<V> implements Iterable<SortEntry<V>>, AutoClos
   }
 
   public void add(SortEntry<V> entry) {
-    if (packing != null) {
-      pack(entry, packing);
+    if (packBuffer != null) {
+      pack(entry, packBuffer);
       return;
     }
-    held.add(entry);
+    unpacked.add(entry);
     weight += format.weigh(entry);
     if (thresholds.isExceeded(Threshold.SORT_UNPACKED_BYTES, weight) || exceedsMemory(weight)) {
-      packing = new BytesOut();
+      packBuffer = new BytesOut();
       weight = 0;
-      for (SortEntry<V> each : held) {
-        pack(each, packing);
+      for (SortEntry<V> each : unpacked) {
+        pack(each, packBuffer);
       }
-      held.clear();
+      unpacked.clear();
     }
   }
 
   @Override
   public Iterator<SortEntry<V>> iterator() {
-    return near(entry -> false);
+    return iteratorNear(entry -> false);
   }
 
-  /** Iterates from the first entry that is not before some point, without reading all that are. */
+  /**
+   * Iterates from the first entry for which {@code isBefore} is false. On disk, it skips most of
+   * the earlier entries without reading them.
+   */
   public Iterator<SortEntry<V>> from(Predicate<SortEntry<?>> isBefore) {
-    Iterable<SortEntry<V>> near = () -> near(isBefore);
-    return StreamSupport.stream(near.spliterator(), false).dropWhile(isBefore).iterator();
+    Iterable<SortEntry<V>> candidates = () -> iteratorNear(isBefore);
+    return StreamSupport.stream(candidates.spliterator(), false).dropWhile(isBefore).iterator();
   }
 
-  /** Gives the sorted entries in lists that are small in number and in bytes. */
+  /** Returns the sorted entries in chunks, each limited in count and in bytes. */
   public Iterable<List<SortEntry<V>>> chunks() {
     return () ->
         new Iterator<>() {
@@ -112,7 +115,7 @@ public final class ExternalSorter<V> implements Iterable<SortEntry<V>>, AutoClos
 
   @Override
   public void close() {
-    held.clear();
+    unpacked.clear();
     packed.clear();
     spilling.succeeds();
     if (runs != null) {
@@ -126,9 +129,9 @@ public final class ExternalSorter<V> implements Iterable<SortEntry<V>>, AutoClos
     packed.add(bytes);
     weight += 32 + bytes.length;
     if (bytes.length > 64 * 1024) {
-      packing = new BytesOut(); // or it would keep the room of the largest value
+      packBuffer = new BytesOut(); // so that the buffer does not stay as big as the largest value
     }
-    // Once there is a file, the other half may still be on its way there.
+    // After the first spill, use half the memory, since the previous run may still be in the heap.
     if (exceedsMemory(runs == null ? weight : 2 * weight)) {
       spill();
     }
@@ -138,10 +141,10 @@ public final class ExternalSorter<V> implements Iterable<SortEntry<V>>, AutoClos
     return thresholds.isExceeded(Threshold.SORT_MEMORY_BYTES, bytes * divisor);
   }
 
-  private Iterator<SortEntry<V>> near(Predicate<SortEntry<?>> isBefore) {
-    if (packing == null) {
-      held.sort(order);
-      return held.iterator();
+  private Iterator<SortEntry<V>> iteratorNear(Predicate<SortEntry<?>> isBefore) {
+    if (packBuffer == null) {
+      unpacked.sort(order);
+      return unpacked.iterator();
     }
     Iterator<byte[]> sorted = sortPacked(isBefore);
     return new Iterator<>() {

@@ -12,8 +12,9 @@ import java.util.Arrays;
 import java.util.function.Function;
 
 /**
- * An entry as one array: the length of its place, its place, and its value. The place is the index,
- * the length of the key, the key and the rank. It is compared without unpacking.
+ * Encodes a {@link SortEntry} as one array that can be compared without decoding. The array is a
+ * header followed by the value. The header holds its own length, the index, the key's length, the
+ * key and the rank.
  */
 final class PackedEntry {
   private static final int INDEX = Integer.BYTES;
@@ -43,17 +44,17 @@ final class PackedEntry {
     return scratch.toArray();
   }
 
-  /** Returns the entry without its value, for which the place alone will do. */
-  static SortEntry<Integer> place(byte[] packed) {
+  /** Decodes an entry without its value, so the array needs to contain only the header. */
+  static SortEntry<Integer> header(byte[] packed) {
     return unpack(packed, key -> 0);
   }
 
   static <V> SortEntry<V> unpack(byte[] packed, SpillFormat<V> format) {
     return unpack(
-        packed, key -> format.reader().apply(key, new BytesIn(packed, placeLength(packed))));
+        packed, key -> format.reader().apply(key, new BytesIn(packed, headerLength(packed))));
   }
 
-  static int placeLength(byte[] packed) {
+  static int headerLength(byte[] packed) {
     return (int) INT.get(packed, 0);
   }
 
@@ -66,7 +67,7 @@ final class PackedEntry {
   }
 
   static int compareRanks(byte[] a, byte[] b) {
-    return Arrays.compareUnsigned(a, keyEnd(a), placeLength(a), b, keyEnd(b), placeLength(b));
+    return Arrays.compareUnsigned(a, keyEnd(a), headerLength(a), b, keyEnd(b), headerLength(b));
   }
 
   private static <V> SortEntry<V> unpack(byte[] packed, Function<ResourceKey, V> value) {
@@ -82,9 +83,9 @@ final class PackedEntry {
     return new SortEntry<>(
         key,
         (long) LONG.get(packed, INDEX),
-        end == placeLength(packed)
+        end == headerLength(packed)
             ? SortEntry.NO_RANK
-            : Arrays.copyOfRange(packed, end, placeLength(packed)),
+            : Arrays.copyOfRange(packed, end, headerLength(packed)),
         value.apply(key));
   }
 

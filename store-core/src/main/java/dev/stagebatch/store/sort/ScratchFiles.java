@@ -7,7 +7,7 @@ import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.StandardOpenOption;
 
-/** Files in the temporary directory, which the system removes even after a crash. */
+/** Opens temporary files that the operating system removes, even if the process crashes. */
 final class ScratchFiles {
   private ScratchFiles() {}
 

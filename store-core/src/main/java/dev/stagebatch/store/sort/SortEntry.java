@@ -3,10 +3,10 @@ package dev.stagebatch.store.sort;
 import dev.stagebatch.ResourceKey;
 
 /**
- * A value about one resource.
+ * An element for an {@link ExternalSorter}: a value that belongs to one resource.
  *
- * @param index the position in its batch of the operation that it stems from
- * @param rank a few bytes to sort by, where neither the key nor the index will do
+ * @param index a number to sort by, usually the position of an operation in its batch
+ * @param rank extra bytes to sort by, for orders that use neither the key nor the index
  */
 @SuppressWarnings("ArrayRecordComponent") // compared only by an EntryOrder
 public record SortEntry<V>(ResourceKey key, long index, byte[] rank, V value) {

@@ -17,21 +17,21 @@ import java.util.TreeMap;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** Sorted runs of {@link PackedEntry} entries in one scratch file. */
+/** A scratch file that holds sorted runs of {@link PackedEntry} arrays, and merges them. */
 final class SortedRunFile implements AutoCloseable {
   private static final int BUFFER_BYTES = 16 * 1024;
 
   private final Comparator<byte[]> order;
   private final FileChannel file = ScratchFiles.open();
   private final List<Run> runs = new ArrayList<>();
-  private byte @Nullable [] last;
+  private byte @Nullable [] lastHeader;
 
-  /** Where each call's entries begin, with the place of the first of them. */
-  private final NavigableMap<Long, Mark> marks = new TreeMap<>();
+  /** The file offset and first entry of each list passed to {@link #add}, for skipping ahead. */
+  private final NavigableMap<Long, SeekPoint> seekPoints = new TreeMap<>();
 
   private record Run(long start, long entries) {}
 
-  private record Mark(SortEntry<?> first, Run runSoFar) {}
+  private record SeekPoint(SortEntry<?> first, Run runSoFar) {}
 
   SortedRunFile(Comparator<byte[]> order) {
     this.order = order;
@@ -39,18 +39,18 @@ final class SortedRunFile implements AutoCloseable {
 
   void add(List<byte[]> sorted) {
     try {
-      // What arrives in order stays one run, and so needs no merging.
+      // Entries that sort after the previous run extend that run, which saves merging.
       Run run =
-          last != null && order.compare(last, sorted.get(0)) <= 0
+          lastHeader != null && order.compare(lastHeader, sorted.get(0)) <= 0
               ? runs.remove(runs.size() - 1)
               : new Run(file.position(), 0);
       runs.add(new Run(run.start, run.entries + sorted.size()));
-      marks.put(file.position(), new Mark(PackedEntry.place(sorted.get(0)), run));
+      seekPoints.put(file.position(), new SeekPoint(PackedEntry.header(sorted.get(0)), run));
       ByteBuffer out = ByteBuffer.allocate(4 * BUFFER_BYTES);
       for (byte[] entry : sorted) {
         makeRoom(out, 2 * Integer.BYTES)
             .putInt(entry.length)
-            .putInt(PackedEntry.placeLength(entry));
+            .putInt(PackedEntry.headerLength(entry));
         for (int at = 0; at < entry.length; at += BUFFER_BYTES) {
           int length = Math.min(BUFFER_BYTES, entry.length - at);
           makeRoom(out, length).put(entry, at, length);
@@ -58,19 +58,19 @@ final class SortedRunFile implements AutoCloseable {
       }
       makeRoom(out, out.capacity());
       byte[] greatest = sorted.get(sorted.size() - 1);
-      last = Arrays.copyOf(greatest, PackedEntry.placeLength(greatest));
+      lastHeader = Arrays.copyOf(greatest, PackedEntry.headerLength(greatest));
     } catch (IOException e) {
       throw ScratchFiles.failure(e);
     }
   }
 
-  /** Merges the runs, each from its last mark that is before some point. */
+  /** Merges the runs. Each run starts at its last seek point that satisfies {@code isBefore}. */
   Iterator<byte[]> merged(Predicate<SortEntry<?>> isBefore) {
     Queue<RunReader> readers =
         new PriorityQueue<>(
             (a, b) -> {
-              int byPlace = order.compare(a.next, b.next);
-              return byPlace != 0 ? byPlace : Long.compare(a.run.start, b.run.start);
+              int byHeader = order.compare(a.next, b.next);
+              return byHeader != 0 ? byHeader : Long.compare(a.run.start, b.run.start);
             });
     runs.forEach(run -> readers.add(new RunReader(rest(run, isBefore))));
     return new Iterator<>() {
@@ -113,16 +113,19 @@ final class SortedRunFile implements AutoCloseable {
 
   private Run rest(Run run, Predicate<SortEntry<?>> isBefore) {
     Run rest = run;
-    for (Map.Entry<Long, Mark> mark : marks.tailMap(run.start, false).entrySet()) {
-      if (mark.getValue().runSoFar.start != run.start || !isBefore.test(mark.getValue().first)) {
+    for (Map.Entry<Long, SeekPoint> point : seekPoints.tailMap(run.start, false).entrySet()) {
+      if (point.getValue().runSoFar.start != run.start || !isBefore.test(point.getValue().first)) {
         break;
       }
-      rest = new Run(mark.getKey(), run.entries - mark.getValue().runSoFar.entries);
+      rest = new Run(point.getKey(), run.entries - point.getValue().runSoFar.entries);
     }
     return rest;
   }
 
-  /** Holds only the place of a large entry, since a value from each run might not fit. */
+  /**
+   * Reads one run. For a large entry, it loads only the header until the entry is taken, because
+   * one large value from every run might not fit in memory.
+   */
   private final class RunReader {
     private static final int SMALL = 1024;
 

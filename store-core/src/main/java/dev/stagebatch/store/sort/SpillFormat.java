@@ -8,15 +8,15 @@ import java.util.function.BiFunction;
 import java.util.function.ToIntFunction;
 
 /**
- * How the values of a spool go to disk and back.
+ * Defines how an {@link ExternalSorter} writes its values to disk and reads them back.
  *
- * @param weight roughly the heap that a value holds, beyond a small fixed amount
+ * @param weight estimates a value's size on the heap in bytes, beyond a small fixed overhead
  */
 public record SpillFormat<V>(
     BiConsumer<BytesOut, V> writer,
     BiFunction<ResourceKey, BytesIn, V> reader,
     ToIntFunction<V> weight) {
-  /** For entries that need no value, or only a mark. */
+  /** The format for entries whose value is a boolean or is unused. */
   public static final SpillFormat<Boolean> FLAG =
       new SpillFormat<>((out, flag) -> out.int8(flag ? 1 : 0), (key, in) -> in.flag(), flag -> 0);
 

@@ -10,11 +10,11 @@ import java.nio.channels.FileChannel;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A set of 64-bit hashes that answers in constant time, however large it is. Past its memory it
- * lives in a mapped scratch file. Past what can be mapped, it says that it holds everything.
+ * A set of 64-bit hashes with constant-time lookups. Above its memory limit, the set moves to a
+ * memory-mapped scratch file. If it outgrows the largest mapping, it claims to contain every hash.
  */
 public final class SpillingHashSet implements AutoCloseable {
-  private static final int MOST_SLOTS = 1 << 27;
+  private static final int MAX_SLOTS = 1 << 27;
 
   private final Thresholds thresholds;
   private LongBuffer slots;
@@ -28,7 +28,7 @@ public final class SpillingHashSet implements AutoCloseable {
   }
 
   public void add(long hash) {
-    if (isFull() && slots.capacity() < MOST_SLOTS) {
+    if (isFull() && slots.capacity() < MAX_SLOTS) {
       grow();
     }
     if (!isFull() && put(slots, hash | 1)) {
@@ -37,7 +37,7 @@ public final class SpillingHashSet implements AutoCloseable {
   }
 
   public boolean contains(long hash) {
-    return (isFull() && slots.capacity() == MOST_SLOTS) || slots.get(placeOf(slots, hash | 1)) != 0;
+    return (isFull() && slots.capacity() == MAX_SLOTS) || slots.get(slotOf(slots, hash | 1)) != 0;
   }
 
   @Override
@@ -67,7 +67,7 @@ public final class SpillingHashSet implements AutoCloseable {
     release(old);
   }
 
-  /** The file is written out first: a full disk under a mapping would be no exception. */
+  /** Fills the file before mapping it, so that a full disk causes an ordinary IOException. */
   private LongBuffer map(int bytes) {
     FileChannel next = ScratchFiles.open();
     try {
@@ -88,30 +88,30 @@ public final class SpillingHashSet implements AutoCloseable {
   }
 
   private static boolean put(LongBuffer slots, long hash) {
-    int place = placeOf(slots, hash);
-    boolean isNew = slots.get(place) == 0;
-    slots.put(place, hash);
+    int slot = slotOf(slots, hash);
+    boolean isNew = slots.get(slot) == 0;
+    slots.put(slot, hash);
     return isNew;
   }
 
-  /** Returns where the hash is, or would be. */
-  private static int placeOf(LongBuffer slots, long hash) {
+  /** Returns the slot that holds the hash, or the empty slot where the hash belongs. */
+  private static int slotOf(LongBuffer slots, long hash) {
     int mask = slots.capacity() - 1;
-    int place = (int) (hash >>> 32) & mask;
-    while (slots.get(place) != 0 && slots.get(place) != hash) {
-      place = (place + 1) & mask;
+    int slot = (int) (hash >>> 32) & mask;
+    while (slots.get(slot) != 0 && slots.get(slot) != hash) {
+      slot = (slot + 1) & mask;
     }
-    return place;
+    return slot;
   }
 
-  /** A mapping lasts until it is collected, and would keep the space for as long. */
+  /** Truncates before closing, since a mapping keeps its disk space until garbage collection. */
   private static void release(@Nullable FileChannel mapped) {
     try (mapped) {
       if (mapped != null) {
         mapped.truncate(0);
       }
     } catch (IOException e) {
-      // Windows shortens no file that is mapped.
+      // Windows cannot truncate a file while it is mapped.
     }
   }
 }

@@ -1,4 +1,4 @@
-/** Sorting in bounded memory, so that one set of rules serves batches of any size. */
+/** Sorts in bounded memory, for batches of any size. Start with {@link ExternalSorter}. */
 @NullMarked
 package dev.stagebatch.store.sort;
 

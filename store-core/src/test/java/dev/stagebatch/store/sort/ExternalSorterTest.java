@@ -24,25 +24,25 @@ class ExternalSorterTest {
   void sortsStablyAndRepeatedlyWhateverItsMemory(long memory) {
     Random random = new Random(memory);
     List<SortEntry<String>> expected = new ArrayList<>();
-    try (ExternalSorter<String> spool =
+    try (ExternalSorter<String> sorter =
         new ExternalSorter<>(EntryOrder.BY_KEY, TEXT, withMemory(memory))) {
       for (int i = 0; i < 2500; i++) {
         ResourceKey key = new ResourceKey("t" + random.nextInt(2), "ü" + random.nextInt(200));
         String value = "é".repeat(i % 500 == 0 ? 40_000 : random.nextInt(20));
-        spool.add(key, i, value);
+        sorter.add(key, i, value);
         expected.add(new SortEntry<>(key, i, new byte[0], value));
       }
       expected.sort(EntryOrder.BY_KEY);
 
       List<SortEntry<String>> chunked = new ArrayList<>();
-      spool.forEachChunk(chunked::addAll);
+      sorter.forEachChunk(chunked::addAll);
 
       assertThat(spelt(chunked)).isEqualTo(spelt(expected));
-      assertThat(spelt(spool)).isEqualTo(spelt(expected));
+      assertThat(spelt(sorter)).isEqualTo(spelt(expected));
       for (int start : new int[] {0, 1200, 2499}) {
         Predicate<SortEntry<?>> isBefore =
             each -> EntryOrder.BY_KEY.compare(each, expected.get(start)) < 0;
-        assertThat(spelt(() -> spool.from(isBefore)))
+        assertThat(spelt(() -> sorter.from(isBefore)))
             .isEqualTo(spelt(expected.stream().dropWhile(isBefore).toList()));
       }
     }
@@ -50,26 +50,26 @@ class ExternalSorterTest {
 
   @Test
   void onlyWhatOutgrowsItsMemoryNeedsAFile() {
-    try (ExternalSorter<String> spool =
+    try (ExternalSorter<String> sorter =
         new ExternalSorter<>(EntryOrder.BY_INDEX, TEXT, withMemory(100_000))) {
-      spool.add(new ResourceKey("t", "a"), 0, "x".repeat(99_000));
-      assertThat(spool.hasFile()).isFalse();
+      sorter.add(new ResourceKey("t", "a"), 0, "x".repeat(99_000));
+      assertThat(sorter.hasFile()).isFalse();
 
-      spool.add(new ResourceKey("t", "a"), 1, "x".repeat(2000));
-      assertThat(spool.hasFile()).isTrue();
+      sorter.add(new ResourceKey("t", "a"), 1, "x".repeat(2000));
+      assertThat(sorter.hasFile()).isTrue();
     }
   }
 
   @Test
   void largeValuesComeInSmallChunks() {
-    try (ExternalSorter<String> spool =
+    try (ExternalSorter<String> sorter =
         new ExternalSorter<>(EntryOrder.BY_INDEX, TEXT, withMemory(Limits.MIB))) {
       for (int i = 0; i < 4; i++) {
-        spool.add(new ResourceKey("t", "a"), i, "x".repeat(3 * Limits.MIB));
+        sorter.add(new ResourceKey("t", "a"), i, "x".repeat(3 * Limits.MIB));
       }
       List<Integer> sizes = new ArrayList<>();
 
-      spool.forEachChunk(chunk -> sizes.add(chunk.size()));
+      sorter.forEachChunk(chunk -> sizes.add(chunk.size()));
 
       assertThat(sizes).containsExactly(1, 1, 1, 1);
     }
