@@ -8,9 +8,9 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * What the feed says of one resource that a commit has changed.
+ * The commit log's record of one resource that a commit changed.
  *
- * @param dropsLinks whether the links of its earlier references were removed
+ * @param dropsLinks whether the commit removed the links of the resource's earlier references
  */
 public record ChangeRecord(ResourceKey key, Effect effect, boolean dropsLinks) {
   private static final List<Effect> EFFECTS =

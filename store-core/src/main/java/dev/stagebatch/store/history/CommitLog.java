@@ -19,14 +19,14 @@ import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** One store's commits by version, each with the list of what it changed, by key. */
+/** Reads a store's commits in version order. Each commit lists its changes in key order. */
 final class CommitLog {
 
   private final Snapshot snapshot;
   private final String store;
   private final Thresholds thresholds;
 
-  /** A part of a large commit's list. */
+  /** One stored piece of a commit's change list, with its storage key. */
   @SuppressWarnings("ArrayRecordComponent") // carried, never compared
   record Piece(byte[] key, List<ChangeRecord> changes) {}
 
@@ -36,7 +36,7 @@ final class CommitLog {
     this.thresholds = rows.thresholds();
   }
 
-  /** Iterates over the commits from one version through another. */
+  /** Iterates over the commits between two versions, both inclusive. */
   Iterable<CommitRow> commits(long from, long through) {
     return from > through
         ? List.of()
@@ -44,9 +44,9 @@ final class CommitLog {
             new KeyRange(key(from), key(through + 1)),
             thresholds,
             Threshold.CHUNK_ROWS,
-            (span, limit) ->
+            (range, limit) ->
                 snapshot.first(
-                    span,
+                    range,
                     limit,
                     entry ->
                         CommitRow.of(KeyReader.within(store, entry.key()).number(), entry.value())),
@@ -54,13 +54,14 @@ final class CommitLog {
   }
 
   /**
-   * Returns a bound that spares counting. Across a large batch's jump in versions there is none.
+   * Returns a lower bound on the number of commits between two versions, without reading them. The
+   * bound is 1 if the gap is so wide that a large batch may have skipped versions.
    */
-  static long leastCommits(long after, long through) {
+  static long minCommitCount(long after, long through) {
     return through - after < CommitWriter.LEAST_JUMP ? through - after : 1;
   }
 
-  /** Returns the headers of commits that are kept. */
+  /** Returns the headers of the commits at these versions, which must not have expired. */
   List<CommitHeader> headers(List<Long> versions) {
     List<byte @Nullable []> stored = snapshot.get(versions.stream().map(this::key).toList());
     return IntStream.range(0, versions.size())
@@ -69,9 +70,9 @@ final class CommitLog {
   }
 
   /**
-   * Shows the visitor a commit's changes, until it returns false. Then this returns false too.
+   * Passes a commit's changes to the visitor, and returns false if the visitor stopped early.
    *
-   * @param keys bounds their types and ids, spelt as the last fields of a key
+   * @param keys the range of resources to visit, encoded by {@link KeyBuilder#resource}
    */
   boolean visit(CommitRow commit, KeyRange keys, Predicate<ChangeRecord> visitor) {
     for (Piece piece : pieces(commit, keys.from())) {
@@ -87,7 +88,7 @@ final class CommitLog {
     return true;
   }
 
-  /** Iterates over a commit's list. One that is not large is one piece, with the commit's key. */
+  /** Iterates over a commit's change list. A small list is one piece, under the commit's key. */
   Iterable<Piece> pieces(CommitRow commit) {
     return pieces(commit, new byte[0]);
   }
@@ -96,13 +97,16 @@ final class CommitLog {
     return Table.COMMIT.key(store).number(version).toArray();
   }
 
-  /** A piece is named for its last key, so that a scan from any key begins with the right one. */
+  /**
+   * Returns the storage key of a piece of a change list. The key ends with the piece's last
+   * resource, so a scan that starts at any resource reaches that resource's piece first.
+   */
   byte[] pieceKey(long version, ResourceKey last) {
-    return piecesOf(version).resource(last).toArray();
+    return piecePrefix(version).resource(last).toArray();
   }
 
-  /** Returns the task that has the store's commits expired, from one of that time on. */
-  TaskQueue.Task expiry(long time) {
+  /** Returns the task that expires the store's commits, given the oldest commit's time. */
+  TaskQueue.Task expiryTask(long time) {
     return new TaskQueue.Task(TaskQueue.Queue.HISTORY, time, store, new byte[0]);
   }
 
@@ -112,16 +116,17 @@ final class CommitLog {
     }
     return ChunkedReads.walk(
         new KeyRange(
-            piecesOf(commit.version()).raw(from).toArray(), piecesOf(commit.version()).span().to()),
+            piecePrefix(commit.version()).raw(from).toArray(),
+            piecePrefix(commit.version()).span().to()),
         thresholds,
         Threshold.COMMIT_PIECES_PER_READ,
-        (span, limit) ->
+        (range, limit) ->
             snapshot.first(
-                span, limit, entry -> new Piece(entry.key(), ChangeRecord.listOf(entry.value()))),
+                range, limit, entry -> new Piece(entry.key(), ChangeRecord.listOf(entry.value()))),
         Piece::key);
   }
 
-  private KeyBuilder piecesOf(long version) {
+  private KeyBuilder piecePrefix(long version) {
     return Table.CHANGED.key(store).number(version);
   }
 }

@@ -8,11 +8,11 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A stored commit.
+ * The stored form of a commit.
  *
- * @param follower the one that made it, if any
- * @param isLarge whether its list of changes has entries of its own
- * @param changes that list, if it is not large
+ * @param follower the name of the follower that made the commit, if any
+ * @param isLarge whether the change list is stored in separate entries
+ * @param changes the encoded change list, or no bytes if the commit is large
  */
 @SuppressWarnings("ArrayRecordComponent") // carried, never compared
 public record CommitRow(

@@ -19,68 +19,68 @@ import java.time.Instant;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Writes one commit: its rows, and in the same write all that it takes to see past them. */
+/** Writes one commit's rows, together with the history that reads at earlier versions need. */
 public final class CommitWriter {
-  /** Where versions skip numbers, they are taken to skip at least this many. */
+  /** A large batch that skips version numbers is assumed to skip at least this many. */
   public static final int LEAST_JUMP = 100_000;
 
   private final RowWriter rows;
   private final EditBuffer buffer;
-  private final CommitLog feed;
-  private final RowHistory past;
-  private final IndexWriter catalog;
+  private final CommitLog commitLog;
+  private final RowHistory rowHistory;
+  private final IndexWriter indexWriter;
   private final long version;
-  private KeyBuilder list = new KeyBuilder();
-  private @Nullable ResourceKey last;
+  private KeyBuilder changeList = new KeyBuilder();
+  private @Nullable ResourceKey lastKey;
   private boolean isLarge;
 
-  public CommitWriter(IndexWriter catalog, long version) {
-    this.catalog = catalog;
-    this.rows = catalog.rows();
+  public CommitWriter(IndexWriter indexWriter, long version) {
+    this.indexWriter = indexWriter;
+    this.rows = indexWriter.rows();
     this.buffer = rows.buffer();
-    this.feed = new CommitLog(rows);
-    this.past = new RowHistory(rows);
+    this.commitLog = new CommitLog(rows);
+    this.rowHistory = new RowHistory(rows);
 
     this.version = version;
   }
 
   /**
-   * Writes or removes a resource and its items in indexes, without adding its links. Call it in key
-   * order.
+   * Writes or deletes a resource and its index entries. The caller must pass resources in key
+   * order, and must add their new links itself.
    *
-   * @param old its row so far, if it has one
-   * @param content null to remove it
-   * @param dropsLinks whether the links of the old row's references must go
+   * @param old the resource's current row, or null if it has none
+   * @param content the new content, or null to delete the resource
+   * @param dropsLinks whether to remove the links of the old row's references
    */
   public void change(
       ResourceKey key,
       @Nullable ResourceRow old,
       @Nullable ResourceContent content,
       boolean dropsLinks) {
-    catalog.change(key, old, content, this::noteRemoval);
+    indexWriter.change(key, old, content, this::writeTombstone);
     if (old != null) {
-      buffer.insert(past.key(new RowHistory.At(key, version)), old.stored());
+      buffer.insert(rowHistory.key(new RowHistory.KeyAtVersion(key, version)), old.stored());
       for (ResourceKey target : dropsLinks ? old.refs() : List.<ResourceKey>of()) {
         rows.unlink(new ReferenceLink(target, key));
-        noteRemoval(IdListing.removalKey(rows.store(), target, key));
+        writeTombstone(IdListing.removalKey(rows.store(), target, key));
       }
     }
     if (content == null) {
       rows.remove(key);
-      noteRemoval(IdListing.removalKey(rows.store(), null, key));
+      writeTombstone(IdListing.removalKey(rows.store(), null, key));
     } else {
       rows.put(key, version, content, old == null);
     }
-    if (rows.thresholds().isExceeded(Threshold.COMMIT_PIECE_BYTES, list.size())) {
+    if (rows.thresholds().isExceeded(Threshold.COMMIT_PIECE_BYTES, changeList.size())) {
       writePiece(buffer);
     }
     Effect effect =
         old == null ? Effect.CREATED : content == null ? Effect.DELETED : Effect.UPDATED;
-    new ChangeRecord(key, effect, dropsLinks).addTo(list);
-    last = key;
+    new ChangeRecord(key, effect, dropsLinks).addTo(changeList);
+    lastKey = key;
   }
 
-  /** Adds the commit to the feed, and raises the store's version. This needs the store's lock. */
+  /** Adds the commit to the log and raises the store's version. Requires the store's lock. */
   public void finish(
       RowWriter locked,
       String batchId,
@@ -94,20 +94,21 @@ public final class CommitWriter {
     locked
         .buffer()
         .insert(
-            feed.key(version), new CommitRow(header, follower, isLarge, list.toArray()).toBytes());
+            commitLog.key(version),
+            new CommitRow(header, follower, isLarge, changeList.toArray()).toBytes());
     if (locked.state().oldestVersion() == locked.version()) {
-      TaskQueue.add(locked.buffer(), feed.expiry(time), false);
+      TaskQueue.add(locked.buffer(), commitLog.expiryTask(time), false);
     }
     locked.set(locked.state().withVersion(version));
   }
 
-  private void noteRemoval(byte[] key) {
-    buffer.put(key, Tombstones.note(version));
+  private void writeTombstone(byte[] key) {
+    buffer.put(key, Tombstones.encode(version));
   }
 
   private void writePiece(EditBuffer into) {
-    into.insert(feed.pieceKey(version, requireNonNull(last)), list.toArray());
-    list = new KeyBuilder();
+    into.insert(commitLog.pieceKey(version, requireNonNull(lastKey)), changeList.toArray());
+    changeList = new KeyBuilder();
     isLarge = true;
   }
 }

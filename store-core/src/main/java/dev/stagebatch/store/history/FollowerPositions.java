@@ -12,7 +12,7 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** The followers' positions. Each has handled the commits up to its version. */
+/** Stores each follower's position: the version up to which it has processed the commits. */
 public final class FollowerPositions {
   private FollowerPositions() {}
 
@@ -28,14 +28,17 @@ public final class FollowerPositions {
     rows.buffer().put(key(rows.store(), name), new BytesOut(Long.BYTES).int64(position).toArray());
   }
 
-  /** Places a follower at the store's version, unless it has a position, and returns that. */
+  /** Returns the follower's position. A new follower is first placed at the current version. */
   public static long start(RowWriter rows, String name) {
     long position = position(rows, name).orElse(rows.version());
     move(rows, name, position);
     return position;
   }
 
-  /** Tells, in one round trip, whether a follower's page would be another by now. */
+  /**
+   * Returns whether the store's version or the follower's position has changed since the page was
+   * read. The check takes one round trip.
+   */
   public static boolean hasNews(Storage storage, String store, String name, CommitPage page) {
     List<byte @Nullable []> values = storage.get(List.of(StoreState.key(store), key(store, name)));
     return StoreState.of(values.get(0)).version() != page.version()

@@ -17,7 +17,7 @@ import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Predicate;
 
-/** A store at an earlier version: the present, with what has changed since put back. */
+/** A view of a store at an earlier version. It reads changed resources from the history. */
 public final class HistoricalView implements StoreView {
   private final RowReader rows;
   private final long version;
@@ -27,15 +27,15 @@ public final class HistoricalView implements StoreView {
     this.version = version;
   }
 
-  /** Returns the store at that version, or throws if it is not kept. */
+  /** Returns a view at the version. Throws if that version has expired or does not exist yet. */
   public static StoreView of(RowReader rows, long version) {
-    RowHistory.requireKept(rows.state(), version);
+    RowHistory.requireReadable(rows.state(), version);
     return version == rows.version() ? rows : new HistoricalView(rows, version);
   }
 
   /**
-   * Puts the rows of a multi-get back to a version. Unless one has changed since, that needs no
-   * further read. What is large cannot be read.
+   * Returns the rows at a version, given the result of a multi-get. No further read is needed if no
+   * row has changed since that version. Large values and references may not be readable.
    */
   public static Map<ResourceKey, ResourceRow> find(
       Storage storage,
@@ -44,7 +44,7 @@ public final class HistoricalView implements StoreView {
       List<ResourceKey> keys,
       RowReader.MultiGet present,
       long version) {
-    RowHistory.requireKept(present.state(), version);
+    RowHistory.requireReadable(present.state(), version);
     if (version == present.state().version()
         || keys.stream()
             .map(present.rows()::get)
@@ -54,38 +54,39 @@ public final class HistoricalView implements StoreView {
     return storage.read(
         snapshot -> {
           RowReader rows = new RowReader(snapshot, store, thresholds);
-          Map<ResourceKey, ResourceRow> then =
+          Map<ResourceKey, ResourceRow> rowsAtVersion =
               new HistoricalView(rows, version).putBack(keys, present.rows());
-          if (!then.keySet()
-              .containsAll(keys)) { // a row that has just expired looks like an absence
-            RowHistory.requireKept(rows.state(), version);
+          // A missing row may mean that the version has expired since the multi-get.
+          if (!rowsAtVersion.keySet().containsAll(keys)) {
+            RowHistory.requireReadable(rows.state(), version);
           }
-          return then;
+          return rowsAtVersion;
         });
   }
 
   /**
-   * Tells whether any resource of the type that has changed since a version passes the test, as it
-   * was then or is now. It gives up where that takes more work than passing so many entries.
+   * Returns whether any resource of the type has changed since the version and passes the test, in
+   * its old or its current state. Returns empty if the version is not readable, or if more than
+   * {@code budget} commits or changes would have to be read.
    */
   public static Optional<Boolean> anyChanged(
       RowReader rows, long version, String type, long budget, Predicate<ResourceRow> test) {
-    long commits = CommitLog.leastCommits(version, rows.version());
+    long commits = CommitLog.minCommitCount(version, rows.version());
     if (commits < 0 || commits > budget || version < rows.state().oldestVersion()) {
       return Optional.empty();
     }
     Set<ResourceKey> changed = new HashSet<>();
-    long[] left = {budget};
+    long[] changesLeft = {budget};
     long commitsLeft = budget;
-    CommitLog feed = new CommitLog(rows);
-    for (CommitRow commit : feed.commits(version + 1, rows.version())) {
+    CommitLog commitLog = new CommitLog(rows);
+    for (CommitRow commit : commitLog.commits(version + 1, rows.version())) {
       if (--commitsLeft < 0
-          || !feed.visit(
+          || !commitLog.visit(
               commit,
               new KeyBuilder().text(type).span(),
               change -> {
                 changed.add(change.key());
-                return --left[0] >= 0;
+                return --changesLeft[0] >= 0;
               })) {
         return Optional.empty();
       }
@@ -101,12 +102,12 @@ public final class HistoricalView implements StoreView {
     return Optional.of(false);
   }
 
-  /** Hands out what each commit after the version has done to each resource. */
+  /** Passes the key and effect of every change after the version to the action, oldest first. */
   public static void forEachChange(
       RowReader rows, long version, BiConsumer<ResourceKey, Effect> action) {
-    CommitLog feed = new CommitLog(rows);
-    for (CommitRow commit : feed.commits(version + 1, rows.version())) {
-      for (CommitLog.Piece piece : feed.pieces(commit)) {
+    CommitLog commitLog = new CommitLog(rows);
+    for (CommitRow commit : commitLog.commits(version + 1, rows.version())) {
+      for (CommitLog.Piece piece : commitLog.pieces(commit)) {
         rows.keepAlive();
         piece.changes().forEach(change -> action.accept(change.key(), change.effect()));
       }
@@ -126,10 +127,11 @@ public final class HistoricalView implements StoreView {
   @Override
   public Map<ResourceKey, ResourceRow> putBack(
       List<ResourceKey> keys, Map<ResourceKey, ResourceRow> present) {
-    Map<ResourceKey, ResourceRow> then = new HashMap<>();
+    Map<ResourceKey, ResourceRow> rowsAtVersion = new HashMap<>();
     new RowHistory(rows)
-        .heldAt(keys.stream().map(key -> new RowHistory.At(key, version)).toList(), present)
-        .forEach((at, row) -> then.put(at.key(), row));
-    return then;
+        .rowsAt(
+            keys.stream().map(key -> new RowHistory.KeyAtVersion(key, version)).toList(), present)
+        .forEach((at, row) -> rowsAtVersion.put(at.key(), row));
+    return rowsAtVersion;
   }
 }

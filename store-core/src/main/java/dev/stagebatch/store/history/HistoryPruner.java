@@ -25,20 +25,20 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One step of dropping a store's oldest commits. A commit stops being readable in the first step
- * that touches it, and a large one is then cleared over many.
+ * One step of dropping a store's oldest commits. A commit becomes unreadable in the first step that
+ * touches it, although clearing a large commit takes many steps.
  *
- * <p>A commit's time is <em>implausible</em> if it lies in the future, or before that of the commit
- * that has just been dropped. Some clock was or is wrong, but there is no telling which, so such a
- * commit goes by a later time at which it surely existed. With commits at Monday 10:00, next year,
- * and Monday 10:05, the second expires with the third. If no plausible commit follows soon, the
- * store's task on the agenda becomes a <em>checkpoint</em>: the time now, with the store's version
- * as its subject. When that falls due, all commits up to that version are old enough. No commit's
- * time is ever changed.
+ * <p>A commit's time is <em>implausible</em> if it is in the future, or before the time of the
+ * commit that was just dropped. Some clock was wrong, so the commit expires by a later time at
+ * which it certainly existed. With commits dated Monday 10:00, next year, and Monday 10:05, the
+ * second expires with the third. If no plausible commit follows soon, the store's expiry task
+ * becomes a <em>checkpoint</em>, which records the current time and the store's version. When a
+ * checkpoint is due, all commits up to its version are old enough to drop. A commit's stored time
+ * never changes.
  */
 public final class HistoryPruner {
 
-  /** Clocks that differ by no more than this count as right. */
+  /** A difference between clocks of up to this much is not treated as a clock error. */
   public static final Duration CLOCK_TOLERANCE = Duration.ofMinutes(1);
 
   private static final Logger LOG = LoggerFactory.getLogger(HistoryPruner.class);
@@ -46,64 +46,67 @@ public final class HistoryPruner {
 
   private final RowWriter rows;
   private final EditBuffer buffer;
-  private final CommitLog feed;
-  private final RowHistory past;
-  private final IndexWriter catalog;
-  private final Map<RowHistory.At, ChangeRecord> ended = new LinkedHashMap<>();
-  private final List<byte[]> notes = new ArrayList<>();
+  private final CommitLog commitLog;
+  private final RowHistory rowHistory;
+  private final IndexWriter indexWriter;
+  private final Map<RowHistory.KeyAtVersion, ChangeRecord> pastRowsToDrop = new LinkedHashMap<>();
+  private final List<byte[]> tombstoneKeys = new ArrayList<>();
   private final long now;
   private long latestDropped = Long.MIN_VALUE;
   private int pieces;
 
-  private HistoryPruner(IndexWriter catalog, long now) {
+  private HistoryPruner(IndexWriter indexWriter, long now) {
     this.now = now;
-    this.catalog = catalog;
-    this.rows = catalog.rows();
+    this.indexWriter = indexWriter;
+    this.rows = indexWriter.rows();
     this.buffer = rows.buffer();
-    this.feed = new CommitLog(rows);
-    this.past = new RowHistory(rows);
+    this.commitLog = new CommitLog(rows);
+    this.rowHistory = new RowHistory(rows);
   }
 
   /**
-   * Drops some of the commits that are older than the history, and returns whether more are left.
+   * Drops some commits that are older than {@code history}, and returns whether more are due.
    *
-   * @param tasks the store's tasks that are due or lie in the future, which this replaces
+   * @param tasks the store's expiry tasks that are due or dated in the future; this step replaces
+   *     them
    */
   public static boolean step(
-      IndexWriter catalog, List<TaskQueue.Task> tasks, long now, Duration history) {
-    EditBuffer buffer = catalog.rows().buffer();
+      IndexWriter indexWriter, List<TaskQueue.Task> tasks, long now, Duration history) {
+    EditBuffer buffer = indexWriter.rows().buffer();
     tasks.forEach(task -> TaskQueue.remove(buffer, task));
     long cutoff = now - history.toMillis();
-    HistoryPruner expiry = new HistoryPruner(catalog, now);
-    Optional<TaskQueue.Task> next = expiry.dropCommits(tasks, cutoff);
+    HistoryPruner pruner = new HistoryPruner(indexWriter, now);
+    Optional<TaskQueue.Task> next = pruner.dropCommits(tasks, cutoff);
     next.ifPresent(task -> TaskQueue.add(buffer, task, false));
-    expiry.dropEndedRows();
+    pruner.dropPastRows();
     return next.filter(task -> task.time() <= cutoff).isPresent();
   }
 
-  /** Returns the task for the commits that are left. */
+  /** Drops expired commits, and returns the next expiry task if any commits remain. */
   private Optional<TaskQueue.Task> dropCommits(List<TaskQueue.Task> tasks, long cutoff) {
     List<CommitRow> waiting = new ArrayList<>();
-    for (CommitRow commit : feed.commits(rows.state().oldestVersion(), rows.version())) {
+    for (CommitRow commit : commitLog.commits(rows.state().oldestVersion(), rows.version())) {
       waiting.add(commit);
       Optional<TaskQueue.Task> checkpoint =
           tasks.stream()
               .filter(task -> task.time() <= cutoff && isCheckpointOf(commit, task))
               .findFirst();
-      boolean isDated = isPlausible(commit.time());
-      if (!isDated && checkpoint.isEmpty()) {
+      boolean hasPlausibleTime = isPlausible(commit.time());
+      if (!hasPlausibleTime && checkpoint.isEmpty()) {
         warnOf(commit);
         if (rows.thresholds().isReached(Threshold.EXPIRY_STEP_PIECES, waiting.size())) {
           break;
         }
-      } else if (isDated && commit.time() > cutoff) {
-        return Optional.of(feed.expiry(commit.time()));
+      } else if (hasPlausibleTime && commit.time() > cutoff) {
+        return Optional.of(commitLog.expiryTask(commit.time()));
       } else if (waiting.stream().allMatch(this::drop)) {
         waiting.clear();
-        latestDropped = isDated ? Math.max(latestDropped, commit.time()) : latestDropped;
-      } else { // at the cutoff, since the scheduler seldom looks further back
+        latestDropped = hasPlausibleTime ? Math.max(latestDropped, commit.time()) : latestDropped;
+      } else { // The step is full. Date the task at the cutoff; the scheduler seldom looks earlier.
         return Optional.of(
-            checkpoint.map(due -> checkpoint(cutoff, due.subject())).orElse(feed.expiry(cutoff)));
+            checkpoint
+                .map(due -> checkpoint(cutoff, due.subject()))
+                .orElse(commitLog.expiryTask(cutoff)));
       }
     }
     return waiting.isEmpty()
@@ -137,24 +140,27 @@ public final class HistoryPruner {
   }
 
   private boolean drop(CommitRow commit) {
-    for (CommitLog.Piece piece : feed.pieces(commit)) {
+    for (CommitLog.Piece piece : commitLog.pieces(commit)) {
       if (rows.thresholds().isReached(Threshold.EXPIRY_STEP_PIECES, pieces++)
-          || rows.thresholds().isReached(Threshold.EXPIRY_STEP_ROWS, ended.size())) {
+          || rows.thresholds().isReached(Threshold.EXPIRY_STEP_ROWS, pastRowsToDrop.size())) {
         return false;
       }
       expire(commit);
       for (ChangeRecord change : piece.changes()) {
         if (change.effect() != Effect.CREATED) {
-          ended.put(new RowHistory.At(change.key(), commit.version()), change);
+          pastRowsToDrop.put(new RowHistory.KeyAtVersion(change.key(), commit.version()), change);
         }
       }
       buffer.delete(piece.key());
     }
-    buffer.delete(feed.key(commit.version()));
+    buffer.delete(commitLog.key(commit.version()));
     return true;
   }
 
-  /** A follower misses nothing if its own commit is the next to go, so it is moved past that. */
+  /**
+   * Raises the oldest readable version to this commit. If a follower made the commit and has
+   * processed all earlier ones, its position moves past the commit, since it misses nothing.
+   */
   private void expire(CommitRow commit) {
     long oldest = rows.state().oldestVersion();
     String follower = commit.follower();
@@ -167,42 +173,43 @@ public final class HistoryPruner {
     rows.set(rows.state().withOldestVersion(commit.version()));
   }
 
-  private void dropEndedRows() {
-    for (List<RowHistory.At> chunk : rows.chunks(List.copyOf(ended.keySet()))) {
-      Map<RowHistory.At, ResourceRow> stored = past.endedBy(chunk);
-      chunk.forEach(at -> drop(at, requireNonNull(stored.get(at)), requireNonNull(ended.get(at))));
+  private void dropPastRows() {
+    for (List<RowHistory.KeyAtVersion> chunk : rows.chunks(List.copyOf(pastRowsToDrop.keySet()))) {
+      Map<RowHistory.KeyAtVersion, ResourceRow> stored = rowHistory.replacedAt(chunk);
+      chunk.forEach(
+          at -> drop(at, requireNonNull(stored.get(at)), requireNonNull(pastRowsToDrop.get(at))));
     }
-    dropNotes();
+    dropTombstones();
   }
 
-  private void drop(RowHistory.At at, ResourceRow row, ChangeRecord change) {
+  private void drop(RowHistory.KeyAtVersion at, ResourceRow row, ChangeRecord change) {
     for (ResourceKey target : change.dropsLinks() ? row.refs() : List.<ResourceKey>of()) {
-      dropNote(IdListing.removalKey(rows.store(), target, at.key()));
+      dropTombstone(IdListing.removalKey(rows.store(), target, at.key()));
     }
     if (change.effect() == Effect.DELETED) {
-      dropNote(IdListing.removalKey(rows.store(), null, at.key()));
+      dropTombstone(IdListing.removalKey(rows.store(), null, at.key()));
     }
-    catalog.forEachRemovalKey(row, this::dropNote);
+    indexWriter.forEachRemovalKey(row, this::dropTombstone);
     row.deleteWhatIsLarge(buffer, rows.store());
-    buffer.delete(past.key(at));
+    buffer.delete(rowHistory.key(at));
   }
 
-  private void dropNote(byte[] key) {
-    notes.add(key);
-    if (rows.thresholds().isReached(Threshold.CHUNK_ROWS, notes.size())) {
-      dropNotes();
+  private void dropTombstone(byte[] key) {
+    tombstoneKeys.add(key);
+    if (rows.thresholds().isReached(Threshold.CHUNK_ROWS, tombstoneKeys.size())) {
+      dropTombstones();
     }
   }
 
-  /** A note stays if a later commit has removed the same thing again. */
-  private void dropNotes() {
-    List<byte @Nullable []> stored = buffer.get(notes);
-    for (int i = 0; i < notes.size(); i++) {
+  /** Deletes the collected tombstones, except those that a later commit has written again. */
+  private void dropTombstones() {
+    List<byte @Nullable []> stored = buffer.get(tombstoneKeys);
+    for (int i = 0; i < tombstoneKeys.size(); i++) {
       if (stored.get(i) != null
           && Tombstones.versionOf(stored.get(i)) <= rows.state().oldestVersion()) {
-        buffer.delete(notes.get(i));
+        buffer.delete(tombstoneKeys.get(i));
       }
     }
-    notes.clear();
+    tombstoneKeys.clear();
   }
 }

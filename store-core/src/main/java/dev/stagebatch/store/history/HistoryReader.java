@@ -23,29 +23,29 @@ import java.util.Map;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** Answers the requests about commits and changes from one snapshot, in replies of bounded size. */
+/** Answers requests for commits and changes from one snapshot, in replies of bounded size. */
 public final class HistoryReader {
 
   private final RowReader rows;
   private final Thresholds thresholds;
-  private final CommitLog feed;
-  private final RowHistory past;
+  private final CommitLog commitLog;
+  private final RowHistory rowHistory;
   private final List<ChangeEntry> changes = new ArrayList<>();
   private long size;
 
   public HistoryReader(RowReader rows) {
     this.rows = rows;
     this.thresholds = rows.thresholds();
-    this.feed = new CommitLog(rows);
-    this.past = new RowHistory(rows);
+    this.commitLog = new CommitLog(rows);
+    this.rowHistory = new RowHistory(rows);
   }
 
-  /** Lists the first commits after a version, without those of the follower if one is named. */
+  /** Returns a page of the commits after a version, omitting any that the given follower made. */
   public CommitPage commits(long after, @Nullable String follower) {
-    RowHistory.requireKept(rows.state(), after);
+    RowHistory.requireReadable(rows.state(), after);
     List<CommitHeader> commits = new ArrayList<>();
     int scanned = 0;
-    for (CommitRow commit : feed.commits(after + 1, rows.version())) {
+    for (CommitRow commit : commitLog.commits(after + 1, rows.version())) {
       if (follower == null || !follower.equals(commit.follower())) {
         commits.add(commit.header());
       }
@@ -57,30 +57,30 @@ public final class HistoryReader {
     return new CommitPage(after, rows.version(), rows.version(), commits);
   }
 
-  public ChangePage changes(ChangesRequest scan) {
-    RowHistory.requireKept(rows.state(), scan.through());
-    RowHistory.requireKept(rows.state(), scan.from() - 1);
-    Map<RowHistory.At, Effect> listed = list(scan);
-    for (List<RowHistory.At> chunk : rows.chunks(List.copyOf(listed.keySet()))) {
-      if (scan.detail() == ChangesRequest.Detail.UNDO && anyDeletedSince(chunk)) {
-        // The undo of a deletion expects an absent resource, so it would miss one that has come and
-        // gone since. That of an update expects the commit's version, and is rejected.
+  public ChangePage changes(ChangesRequest request) {
+    RowHistory.requireReadable(rows.state(), request.through());
+    RowHistory.requireReadable(rows.state(), request.from() - 1);
+    Map<RowHistory.KeyAtVersion, Effect> listed = list(request);
+    for (List<RowHistory.KeyAtVersion> chunk : rows.chunks(List.copyOf(listed.keySet()))) {
+      if (request.detail() == ChangesRequest.Detail.UNDO && anyDeletedSince(chunk)) {
+        // Undoing a deletion only checks that the resource is absent, so it would miss a later
+        // create and delete. An update is reported instead, whose undo fails its version check.
         chunk.stream()
             .filter(at -> anyDeletedSince(List.of(at)))
             .forEach(at -> listed.replace(at, Effect.DELETED, Effect.UPDATED));
       }
-      Map<RowHistory.At, ResourceRow> before =
-          scan.detail() == ChangesRequest.Detail.KEYS
+      Map<RowHistory.KeyAtVersion, ResourceRow> before =
+          request.detail() == ChangesRequest.Detail.KEYS
               ? Map.of()
-              : past.endedBy(
+              : rowHistory.replacedAt(
                   chunk.stream().filter(at -> listed.get(at) != Effect.CREATED).toList());
-      Map<RowHistory.At, ResourceRow> after =
-          scan.detail() == ChangesRequest.Detail.VALUES
-              ? heldAt(chunk.stream().filter(at -> listed.get(at) != Effect.DELETED).toList())
+      Map<RowHistory.KeyAtVersion, ResourceRow> after =
+          request.detail() == ChangesRequest.Detail.VALUES
+              ? rowsAt(chunk.stream().filter(at -> listed.get(at) != Effect.DELETED).toList())
               : Map.of();
-      for (RowHistory.At at : chunk) {
+      for (RowHistory.KeyAtVersion at : chunk) {
         if (!add(
-            at, requireNonNull(listed.get(at)), before.get(at), after.get(at), scan.detail())) {
+            at, requireNonNull(listed.get(at)), before.get(at), after.get(at), request.detail())) {
           return new ChangePage(changes, true);
         }
       }
@@ -88,23 +88,24 @@ public final class HistoryReader {
     return new ChangePage(changes, thresholds.isReached(Threshold.PAGE_RESOURCES, listed.size()));
   }
 
-  public ChangePage trail(ResourceHistoryRequest trail) {
-    boolean more = addChangesOf(trail);
+  public ChangePage trail(ResourceHistoryRequest request) {
+    boolean more = addChangesOf(request);
     return new ChangePage(
-        changes, more, feed.headers(changes.stream().map(ChangeEntry::version).toList()));
+        changes, more, commitLog.headers(changes.stream().map(ChangeEntry::version).toList()));
   }
 
-  /** Returns whether more may follow. */
-  private boolean addChangesOf(ResourceHistoryRequest trail) {
-    RowHistory.At from =
-        new RowHistory.At(trail.key(), Math.min(trail.before() - 1, rows.version()));
-    ResourceRow later = heldAt(List.of(from)).get(from);
-    List<RowHistory.Ended> ended = past.last(from, thresholds.get(Threshold.CHUNK_ROWS));
-    for (RowHistory.Ended each : ended) {
-      boolean wasDeleted = later == null || later.version() != each.by();
+  /** Adds one resource's changes to the page, newest first. Returns whether more may follow. */
+  private boolean addChangesOf(ResourceHistoryRequest request) {
+    RowHistory.KeyAtVersion from =
+        new RowHistory.KeyAtVersion(request.key(), Math.min(request.before() - 1, rows.version()));
+    ResourceRow later = rowsAt(List.of(from)).get(from);
+    List<RowHistory.PastRow> pastRows =
+        rowHistory.latestPastRows(from, thresholds.get(Threshold.CHUNK_ROWS));
+    for (RowHistory.PastRow each : pastRows) {
+      boolean wasDeleted = later == null || later.version() != each.replacedAt();
       if ((wasDeleted && !addCreation(later))
           || !add(
-              new RowHistory.At(trail.key(), each.by()),
+              new RowHistory.KeyAtVersion(request.key(), each.replacedAt()),
               wasDeleted ? Effect.DELETED : Effect.UPDATED,
               each.row(),
               wasDeleted ? null : later,
@@ -113,20 +114,22 @@ public final class HistoryReader {
       }
       later = each.row();
     }
-    return thresholds.isReached(Threshold.CHUNK_ROWS, ended.size()) || !addCreation(later);
+    return thresholds.isReached(Threshold.CHUNK_ROWS, pastRows.size()) || !addCreation(later);
   }
 
-  private Map<RowHistory.At, Effect> list(ChangesRequest scan) {
-    Map<RowHistory.At, Effect> listed = new LinkedHashMap<>();
-    KeyRange keys = scan.type() == null ? KeyRange.ALL : new KeyBuilder().text(scan.type()).span();
-    for (CommitRow commit : feed.commits(scan.from(), scan.through())) {
-      ResourceKey after = commit.version() == scan.from() ? scan.after() : null;
+  private Map<RowHistory.KeyAtVersion, Effect> list(ChangesRequest request) {
+    Map<RowHistory.KeyAtVersion, Effect> listed = new LinkedHashMap<>();
+    KeyRange keys =
+        request.type() == null ? KeyRange.ALL : new KeyBuilder().text(request.type()).span();
+    for (CommitRow commit : commitLog.commits(request.from(), request.through())) {
+      ResourceKey after = commit.version() == request.from() ? request.after() : null;
       Predicate<ChangeRecord> list =
           change -> {
-            listed.put(new RowHistory.At(change.key(), commit.version()), change.effect());
+            listed.put(
+                new RowHistory.KeyAtVersion(change.key(), commit.version()), change.effect());
             return !thresholds.isReached(Threshold.PAGE_RESOURCES, listed.size());
           };
-      if (!feed.visit(
+      if (!commitLog.visit(
           commit,
           after == null ? keys : keys.after(new KeyBuilder().resource(after).toArray()),
           list)) {
@@ -136,30 +139,30 @@ public final class HistoryReader {
     return listed;
   }
 
-  private boolean anyDeletedSince(List<RowHistory.At> oldestFirst) {
-    List<ResourceKey> keys = oldestFirst.stream().map(RowHistory.At::key).toList();
+  private boolean anyDeletedSince(List<RowHistory.KeyAtVersion> oldestFirst) {
+    List<ResourceKey> keys = oldestFirst.stream().map(RowHistory.KeyAtVersion::key).toList();
     return new Tombstones(rows).anySince(oldestFirst.get(0).version(), keys);
   }
 
-  private Map<RowHistory.At, ResourceRow> heldAt(List<RowHistory.At> wanted) {
-    return past.heldAt(
-        wanted, rows.find(wanted.stream().map(RowHistory.At::key).distinct().toList()));
+  private Map<RowHistory.KeyAtVersion, ResourceRow> rowsAt(List<RowHistory.KeyAtVersion> wanted) {
+    return rowHistory.rowsAt(
+        wanted, rows.find(wanted.stream().map(RowHistory.KeyAtVersion::key).distinct().toList()));
   }
 
   private boolean addCreation(@Nullable ResourceRow row) {
     return row == null
         || row.version() <= rows.state().oldestVersion()
         || add(
-            new RowHistory.At(row.key(), row.version()),
+            new RowHistory.KeyAtVersion(row.key(), row.version()),
             Effect.CREATED,
             null,
             row,
             ChangesRequest.Detail.VALUES);
   }
 
-  /** Returns false, and adds nothing, if the page is full. */
+  /** Adds a change to the page, or returns false if the page is full. */
   private boolean add(
-      RowHistory.At at,
+      RowHistory.KeyAtVersion at,
       Effect effect,
       @Nullable ResourceRow before,
       @Nullable ResourceRow after,

@@ -22,25 +22,36 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The rows that commits have replaced or deleted, each under the version that did it. A row held
- * from its own version up to that one. So a creation leaves nothing here: a resource was absent
- * wherever no row held.
+ * Reads past rows, which are the rows that commits have replaced or deleted. A past row is keyed by
+ * the version that ended it, and still contains the version that wrote it.
+ *
+ * <p>For example, {@code user/ada} is created with value A at version 3, replaced with B at 7, and
+ * deleted at 12. That leaves no current row, a {@link Tombstones tombstone} for 12, and two past
+ * rows:
+ *
+ * <pre>
+ * (user, ada,  7) holds A, written at version 3
+ * (user, ada, 12) holds B, written at version 7
+ * </pre>
+ *
+ * <p>A read at version V uses the current row if that row was written at or before V. Otherwise it
+ * seeks the first past row keyed above V, and applies the same test. A read at 5 finds key 7 and
+ * returns A. A read at 7 finds key 12 and returns B. A read at 2 finds key 7, but A was written
+ * later, so the resource did not exist yet. A read at 12 finds no row, so the resource is absent.
  */
 final class RowHistory {
   private final RowReader rows;
 
-  /** A resource and a version. */
-  record At(ResourceKey key, long version) {}
+  record KeyAtVersion(ResourceKey key, long version) {}
 
-  /** A row, and the version that ended it. */
-  record Ended(ResourceRow row, long by) {}
+  /** A past row, and the version of the commit that replaced or deleted it. */
+  record PastRow(ResourceRow row, long replacedAt) {}
 
   RowHistory(RowReader rows) {
     this.rows = rows;
   }
 
-  /** Throws unless the store can be read at the version. */
-  static void requireKept(StoreState state, long version) {
+  static void requireReadable(StoreState state, long version) {
     if (version > state.version()) {
       throw new ProblemException(
           ProblemCode.FUTURE_VERSION,
@@ -53,9 +64,9 @@ final class RowHistory {
     }
   }
 
-  /** Returns the rows that these commits have ended, for those that have ended one. */
-  Map<At, ResourceRow> endedBy(List<At> commits) {
-    Map<At, ResourceRow> found = new HashMap<>();
+  /** Returns the rows that the given commits replaced or deleted. A creation has no such row. */
+  Map<KeyAtVersion, ResourceRow> replacedAt(List<KeyAtVersion> commits) {
+    Map<KeyAtVersion, ResourceRow> found = new HashMap<>();
     List<byte @Nullable []> values =
         commits.isEmpty()
             ? List.of()
@@ -70,15 +81,16 @@ final class RowHistory {
   }
 
   /**
-   * Returns the rows that held after these versions, for the resources that existed then. Each
-   * costs at most one seek, however many versions it has.
+   * Returns each resource's row as of the requested version, omitting resources that did not exist
+   * then. Each lookup costs at most one seek, however many versions the resource has.
    *
-   * @param present the rows that those resources have now
+   * @param present the current rows of the same resources
    */
-  Map<At, ResourceRow> heldAt(List<At> wanted, Map<ResourceKey, ResourceRow> present) {
-    Map<At, ResourceRow> found = new HashMap<>();
-    List<At> changed = new ArrayList<>();
-    for (At at : wanted) {
+  Map<KeyAtVersion, ResourceRow> rowsAt(
+      List<KeyAtVersion> wanted, Map<ResourceKey, ResourceRow> present) {
+    Map<KeyAtVersion, ResourceRow> found = new HashMap<>();
+    List<KeyAtVersion> changed = new ArrayList<>();
+    for (KeyAtVersion at : wanted) {
       ResourceRow row = present.get(at.key);
       if (row != null && row.version() <= at.version) {
         found.put(at, row);
@@ -86,22 +98,22 @@ final class RowHistory {
         changed.add(at);
       }
     }
-    Map<ResourceKey, NavigableMap<Long, ResourceRow>> ended = new HashMap<>();
+    Map<ResourceKey, NavigableMap<Long, ResourceRow>> pastRows = new HashMap<>();
     rows.snapshot()
         .scan(
-            changed.stream().map(at -> of(at.key).span().after(key(at))).toList(),
+            changed.stream().map(at -> prefixOf(at.key).span().after(key(at))).toList(),
             Snapshot.Direction.FORWARD,
             1,
             entry -> {
-              Ended next = read(entry);
-              ended
+              PastRow next = read(entry);
+              pastRows
                   .computeIfAbsent(next.row.key(), unused -> new TreeMap<>())
-                  .put(next.by, next.row);
+                  .put(next.replacedAt, next.row);
               return true;
             });
-    for (At at : changed) {
+    for (KeyAtVersion at : changed) {
       Map.Entry<Long, ResourceRow> next =
-          ended.getOrDefault(at.key, Collections.emptyNavigableMap()).higherEntry(at.version);
+          pastRows.getOrDefault(at.key, Collections.emptyNavigableMap()).higherEntry(at.version);
       if (next != null && next.getValue().version() <= at.version) {
         found.put(at, next.getValue());
       }
@@ -109,33 +121,31 @@ final class RowHistory {
     return found;
   }
 
-  /**
-   * Returns the last rows of a resource that kept commits have ended up to a version, newest first.
-   */
-  List<Ended> last(At through, int limit) {
-    List<Ended> last = new ArrayList<>();
+  /** Returns a resource's unexpired past rows that ended at or before a version, newest first. */
+  List<PastRow> latestPastRows(KeyAtVersion through, int limit) {
+    List<PastRow> found = new ArrayList<>();
     rows.snapshot()
         .scan(
             List.of(
                 new KeyRange(
-                    key(new At(through.key, rows.state().oldestVersion() + 1)),
-                    key(new At(through.key, through.version + 1)))),
+                    key(new KeyAtVersion(through.key, rows.state().oldestVersion() + 1)),
+                    key(new KeyAtVersion(through.key, through.version + 1)))),
             Snapshot.Direction.BACKWARD,
             limit,
-            entry -> last.add(read(entry)));
-    return last;
+            entry -> found.add(read(entry)));
+    return found;
   }
 
-  byte[] key(At at) {
-    return of(at.key).number(at.version).toArray();
+  byte[] key(KeyAtVersion at) {
+    return prefixOf(at.key).number(at.version).toArray();
   }
 
-  private KeyBuilder of(ResourceKey key) {
+  private KeyBuilder prefixOf(ResourceKey key) {
     return Table.PAST.key(rows.store()).resource(key);
   }
 
-  private Ended read(KeyValue entry) {
+  private PastRow read(KeyValue entry) {
     KeyReader in = KeyReader.within(rows.store(), entry.key());
-    return new Ended(new ResourceRow(rows, in.resource(), entry.value()), in.number());
+    return new PastRow(new ResourceRow(rows, in.resource(), entry.value()), in.number());
   }
 }

@@ -21,11 +21,11 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The history's index of what is gone: for each resource, each link and each item of an index, the
- * last kept commit that removed it.
+ * Finds what commits have removed. A tombstone holds the version of the last unexpired commit that
+ * removed a resource, a link or an index entry. Messages to users call a tombstone a "note".
  */
 public final class Tombstones {
-  /** About so many keys of a commit's list cost as much to pass as one entry. */
+  /** Reading about this many keys of a change list costs as much as scanning one entry. */
   private static final int KEYS_PER_ENTRY = 8;
 
   private final RowReader rows;
@@ -34,22 +34,21 @@ public final class Tombstones {
     this.rows = rows;
   }
 
-  /** Tells whether a commit after the version has removed any of the resources. */
+  /** Returns whether a commit after the version has deleted any of the resources. */
   public boolean anySince(long version, List<ResourceKey> keys) {
     return rows
         .snapshot()
         .get(keys.stream().map(key -> IdListing.removalKey(rows.store(), null, key)).toList())
         .stream()
-        .anyMatch(note -> versionOf(note) > version);
+        .anyMatch(tombstone -> versionOf(tombstone) > version);
   }
 
   /**
-   * Returns the first of a listing's items within the span that a commit after the version has
-   * removed.
+   * Returns the first items in a range of a listing that commits after the version have removed.
    *
-   * <p>A listing that is used as a queue has a whole history of removals. The commits since the
-   * version tell the same, but may be many or large. So both are tried in turn, with ever more
-   * patience.
+   * <p>Both the tombstones and the commit log give the answer, and either can be slow. A listing
+   * that is used as a queue has many old tombstones, while recent commits may be many or large. The
+   * search therefore alternates between the two sources with a growing budget.
    */
   public List<byte[]> since(
       long version,
@@ -60,31 +59,31 @@ public final class Tombstones {
     Search search = new Search(version, listing, items, direction, limit);
     for (long budget = (long) rows.thresholds().get(Threshold.CHUNK_ROWS) + limit; ; budget *= 4) {
       int entries = (int) Math.min(Integer.MAX_VALUE, budget);
-      if (items.isEmpty() || search.inTheNotes(entries) || search.inTheFeed(entries)) {
+      if (items.isEmpty() || search.scanTombstones(entries) || search.scanCommitLog(entries)) {
         return List.copyOf(search.found);
       }
     }
   }
 
-  public static byte[] note(long version) {
+  public static byte[] encode(long version) {
     return new BytesOut(Long.BYTES).int64(version).toArray();
   }
 
-  public static long versionOf(byte @Nullable [] note) {
-    return note == null ? 0 : new BytesIn(note).int64();
+  public static long versionOf(byte @Nullable [] tombstone) {
+    return tombstone == null ? 0 : new BytesIn(tombstone).int64();
   }
 
-  /** Either way returns false if it has given up after the work of passing so many entries. */
+  /** One search for removed items. Each scan method returns false if it exhausts its budget. */
   private final class Search {
     private final long version;
     private final ResourceListing listing;
     private final KeyRange items;
     private final Snapshot.Direction direction;
     private final int limit;
-    private final byte[] notes;
+    private final byte[] tombstonePrefix;
     private final NavigableSet<byte[]> found;
-    private final List<RowHistory.At> suspects = new ArrayList<>();
-    private long left;
+    private final List<RowHistory.KeyAtVersion> candidates = new ArrayList<>();
+    private long budgetLeft;
 
     Search(
         long version,
@@ -97,77 +96,80 @@ public final class Tombstones {
       this.items = items;
       this.direction = direction;
       this.limit = limit;
-      this.notes = listing.removalPrefix();
+      this.tombstonePrefix = listing.removalPrefix();
       this.found = new TreeSet<>(direction.order());
     }
 
-    boolean inTheNotes(int budget) {
+    boolean scanTombstones(int budget) {
       found.clear();
-      left = budget;
+      budgetLeft = budget;
       rows.snapshot()
           .scan(
-              List.of(items.behind(notes)),
+              List.of(items.behind(tombstonePrefix)),
               direction,
               budget,
               entry -> {
-                left--;
+                budgetLeft--;
                 if (versionOf(entry.value()) > version) {
-                  found.add(new KeyReader(entry.key(), notes.length).rest());
+                  found.add(new KeyReader(entry.key(), tombstonePrefix.length).rest());
                 }
                 return found.size() < limit;
               });
-      return left > 0 || found.size() == limit;
+      return budgetLeft > 0 || found.size() == limit;
     }
 
-    boolean inTheFeed(int budget) {
+    boolean scanCommitLog(int budget) {
       found.clear();
-      suspects.clear();
-      left = (long) KEYS_PER_ENTRY * budget;
-      if (CommitLog.leastCommits(version, rows.version()) > budget) {
+      candidates.clear();
+      budgetLeft = (long) KEYS_PER_ENTRY * budget;
+      if (CommitLog.minCommitCount(version, rows.version()) > budget) {
         return false;
       }
-      CommitLog feed = new CommitLog(rows);
+      CommitLog commitLog = new CommitLog(rows);
       KeyBuilder type = new KeyBuilder().text(listing.type());
       KeyRange keys = listing.isById() ? items.behind(type.toArray()) : type.span();
-      for (CommitRow commit : feed.commits(version + 1, rows.version())) {
-        left -= KEYS_PER_ENTRY;
-        feed.visit(commit, keys, change -> consider(change, commit.version()));
-        if (left < 0) {
+      for (CommitRow commit : commitLog.commits(version + 1, rows.version())) {
+        budgetLeft -= KEYS_PER_ENTRY;
+        commitLog.visit(commit, keys, change -> consider(change, commit.version()));
+        if (budgetLeft < 0) {
           return false;
         }
       }
-      confirmSuspects();
+      confirmCandidates();
       return true;
     }
 
-    /** Returns whether the commit's further changes may matter. */
+    /** Collects a change that may have removed an item, and returns whether to keep reading. */
     private boolean consider(ChangeRecord change, long commit) {
       if (listing.mayLose(change.effect(), change.dropsLinks())) {
-        suspects.add(new RowHistory.At(change.key(), commit));
-        left -= listing.isById() ? 0 : KEYS_PER_ENTRY;
+        candidates.add(new RowHistory.KeyAtVersion(change.key(), commit));
+        budgetLeft -= listing.isById() ? 0 : KEYS_PER_ENTRY;
       }
-      if (rows.thresholds().isReached(Threshold.CHUNK_ROWS, suspects.size())) {
-        confirmSuspects();
+      if (rows.thresholds().isReached(Threshold.CHUNK_ROWS, candidates.size())) {
+        confirmCandidates();
       }
       boolean isPastTheLast =
           found.size() == limit
               && listing.isById()
               && direction == Snapshot.Direction.FORWARD
               && KeyRange.ORDER.compare(SortPositions.ofId(change.key().id()), found.last()) >= 0;
-      return --left >= 0 && !isPastTheLast;
+      return --budgetLeft >= 0 && !isPastTheLast;
     }
 
-    private void confirmSuspects() {
+    private void confirmCandidates() {
       Stream<byte[]> possible =
           listing.isById()
-              ? suspects.stream().map(at -> SortPositions.ofId(at.key().id()))
+              ? candidates.stream().map(at -> SortPositions.ofId(at.key().id()))
               : new RowHistory(rows)
-                  .endedBy(suspects).values().stream()
+                  .replacedAt(candidates).values().stream()
                       .flatMap(row -> listing.itemsOf(row).stream());
       for (List<byte[]> chunk : rows.chunks(possible.filter(items::contains).toList())) {
         List<byte @Nullable []> stored =
             rows.snapshot()
-                .get(chunk.stream().map(item -> SortableBytes.joined(notes, item)).toList());
+                .get(
+                    chunk.stream()
+                        .map(item -> SortableBytes.joined(tombstonePrefix, item))
+                        .toList());
         for (int i = 0; i < chunk.size(); i++) {
           if (versionOf(stored.get(i)) > version
               && found.add(chunk.get(i))
@@ -176,7 +178,7 @@ public final class Tombstones {
           }
         }
       }
-      suspects.clear();
+      candidates.clear();
     }
   }
 }

@@ -1,4 +1,4 @@
-/** What each commit changed: how it is written, read and expired. This is stored data too. */
+/** Writes, reads and expires the history of commits. Start with {@link RowHistory}. */
 @NullMarked
 package dev.stagebatch.store.history;
 

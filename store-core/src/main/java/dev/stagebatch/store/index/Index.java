@@ -13,13 +13,13 @@ import dev.stagebatch.store.storage.KeyRange;
 import java.util.Arrays;
 
 /**
- * An index or a unique key that a store has taken up.
+ * An index or unique key that is registered in a store.
  *
- * @param number what its keys know it by, among those of its type
- * @param since the store's version when it was taken up; it knows nothing of earlier ones
- * @param sections a bit for each {@link IndexSection} that has ever had an item
- * @param builtThrough while it is being built, the last id that this has passed
- * @param built how many resources that has passed
+ * @param number identifies the index in storage keys, and is unique within the resource type
+ * @param since the store's version at registration; the index cannot serve earlier versions
+ * @param sections a bit for each {@link IndexSection} that has ever had an entry
+ * @param builtThrough the id of the last resource that the running build has indexed
+ * @param built how many resources the running build has indexed
  */
 public record Index(
     IndexDefinition definition,
@@ -29,15 +29,15 @@ public record Index(
     int sections,
     String builtThrough,
     long built) {
-  /** Writes keep it up from the first phase on. Queries use it in the second. */
+  /** Writes maintain a building or ready index, but queries use only a ready one. */
   public enum Phase {
     BUILDING,
     READY,
-    /** It is gone, but its entries have yet to be cleared. */
+    /** The index has been dropped, but its entries have yet to be cleared. */
     DROPPED
   }
 
-  /** Returns an index to plan with, as it would be once it is built. */
+  /** Returns a ready placeholder index, for planning a query as if the index had been built. */
   public static Index planned(IndexDefinition definition) {
     return new Index(definition, 0, 0, Phase.READY, 0, "", 0);
   }
@@ -46,7 +46,7 @@ public record Index(
     return phase == Phase.READY;
   }
 
-  /** Tells whether the resource with this id must have its entries by now. */
+  /** Returns whether the build has reached this id, so that its index entries must exist. */
   public boolean hasPassed(String id) {
     return isReady()
         || KeyRange.ORDER.compare(id.getBytes(UTF_8), builtThrough.getBytes(UTF_8)) <= 0;
@@ -65,11 +65,11 @@ public record Index(
         definition, number, since, phase, sections | (1 << section.tag), builtThrough, built);
   }
 
-  Index in(Phase next) {
+  Index withPhase(Phase next) {
     return new Index(definition, number, since, next, sections, "", 0);
   }
 
-  Index passed(String id, int more) {
+  Index withProgress(String id, int more) {
     return new Index(definition, number, since, phase, sections, id, built + more);
   }
 
@@ -77,15 +77,15 @@ public record Index(
     return key(store).raw(item).toArray();
   }
 
-  /** Returns the key of the history's note on the removal of an item. */
+  /** Returns the key of the tombstone that records the item's removal from this index. */
   public byte[] removalKey(String store, byte[] item) {
     return key(store)
-        .tag(item[0] + IndexSection.NOTES)
+        .tag(item[0] + IndexSection.TOMBSTONE_OFFSET)
         .raw(Arrays.copyOfRange(item, 1, item.length))
         .toArray();
   }
 
-  /** Starts a key of this index. */
+  /** Returns a builder that holds the prefix shared by all keys of this index. */
   KeyBuilder key(String store) {
     return Table.INDEX
         .key(store)

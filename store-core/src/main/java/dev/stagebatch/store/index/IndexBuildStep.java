@@ -22,30 +22,33 @@ import java.util.TreeMap;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One small step of building or clearing an index of a type. Unique keys go first. */
+/** One small step of building or clearing a type's index. Unique keys are built first. */
 public final class IndexBuildStep {
   private static final Logger LOG = LoggerFactory.getLogger(IndexBuildStep.class);
 
-  private final IndexWriter catalog;
+  private final IndexWriter indexWriter;
   private final RowWriter rows;
   private final EditBuffer buffer;
   private final Thresholds thresholds;
   private final Index index;
 
-  private IndexBuildStep(IndexWriter catalog, Index index) {
-    this.catalog = catalog;
-    this.rows = catalog.rows();
+  private IndexBuildStep(IndexWriter indexWriter, Index index) {
+    this.indexWriter = indexWriter;
+    this.rows = indexWriter.rows();
     this.buffer = rows.buffer();
     this.thresholds = rows.thresholds();
     this.index = index;
   }
 
   /**
-   * Returns whether there was a step to take. Unique keys cannot be put off: batches wait for them.
+   * Runs one step, and returns false if there was nothing to do.
+   *
+   * @param onlyUniqueKeys postpones everything but the builds of unique keys, which batches wait
+   *     for
    */
-  public static boolean step(IndexWriter catalog, String type, boolean onlyUniqueKeys) {
+  public static boolean step(IndexWriter indexWriter, String type, boolean onlyUniqueKeys) {
     Optional<Index> next =
-        catalog.withDropped(type).stream()
+        indexWriter.withDropped(type).stream()
             .filter(index -> !index.isReady())
             .filter(
                 index ->
@@ -56,11 +59,11 @@ public final class IndexBuildStep {
                     .thenComparing(index -> !index.definition().unique()));
     next.ifPresent(
         index -> {
-          IndexBuildStep work = new IndexBuildStep(catalog, index);
+          IndexBuildStep step = new IndexBuildStep(indexWriter, index);
           if (index.phase() == Index.Phase.DROPPED) {
-            work.clear();
+            step.clear();
           } else {
-            work.build();
+            step.build();
           }
         });
     return next.isPresent();
@@ -74,11 +77,11 @@ public final class IndexBuildStep {
             KeyValue::key);
     keys.forEach(buffer::delete);
     if (!thresholds.isReached(Threshold.INDEX_STEP_ROWS, keys.size())) {
-      catalog.forget(index);
+      indexWriter.forget(index);
     }
   }
 
-  /** Writes keep up the items of what they change, so one pass by id leaves none out. */
+  /** Indexes the next rows by id. One pass is enough, since concurrent writes index their rows. */
   private void build() {
     IndexDefinition definition = index.definition();
     List<ResourceRow> next =
@@ -86,55 +89,58 @@ public final class IndexBuildStep {
             QuerySpec.of(definition.type()).withAfter(index.builtThrough()),
             thresholds.get(Threshold.INDEX_STEP_ROWS));
     List<byte[]> items = new ArrayList<>();
-    Map<byte[], Integer> holders = new TreeMap<>(KeyRange.ORDER);
+    Map<byte[], Integer> countsByValue = new TreeMap<>(KeyRange.ORDER);
     int taken = 0;
-    for (long bytes = 0; taken < next.size() && !isEnough(bytes, items.size()); taken++) {
+    for (long bytes = 0; taken < next.size() && !isStepFull(bytes, items.size()); taken++) {
       String id = next.get(taken).key().id();
       String json = next.get(taken).json();
       bytes += json.length();
       items.addAll(IndexEntries.of(definition, id, json));
       byte[] value = definition.unique() ? IndexEntries.uniqueValue(definition, id, json) : null;
       if (value != null) {
-        holders.merge(value, 1, Integer::sum);
+        countsByValue.merge(value, 1, Integer::sum);
       }
     }
-    items.addAll(duplicatesAmong(holders));
-    items.forEach(item -> buffer.put(catalog.keyOf(index, item), RowWriter.NOTHING));
+    items.addAll(duplicatesAmong(countsByValue));
+    items.forEach(item -> buffer.put(indexWriter.keyOf(index, item), RowWriter.NOTHING));
     if (taken == next.size() && !thresholds.isReached(Threshold.INDEX_STEP_ROWS, taken)) {
-      finish(catalog.current(index), index.built() + taken);
+      finish(indexWriter.current(index), index.built() + taken);
     } else {
-      catalog.put(catalog.current(index).passed(next.get(taken - 1).key().id(), taken));
+      indexWriter.put(
+          indexWriter.current(index).withProgress(next.get(taken - 1).key().id(), taken));
     }
   }
 
-  private boolean isEnough(long chars, int entries) {
+  private boolean isStepFull(long chars, int entries) {
     return thresholds.isReached(Threshold.INDEX_STEP_CHARS, chars)
         || thresholds.isReached(Threshold.INDEX_STEP_ENTRIES, entries);
   }
 
   /**
-   * No write gives out a value of the key meanwhile, so the index has only those of earlier steps.
+   * Returns a duplicate mark for each value that occurs twice in this step or is already indexed.
+   * Writes cannot assign values of a unique key during its build, so indexed values come from
+   * earlier steps.
    */
-  private List<byte[]> duplicatesAmong(Map<byte[], Integer> holders) {
+  private List<byte[]> duplicatesAmong(Map<byte[], Integer> countsByValue) {
     IndexListing values = new IndexListing(rows.store(), index, IndexSection.VALUES);
     int start = values.prefix().length;
     buffer.scan(
-        holders.keySet().stream().map(values::span).toList(),
+        countsByValue.keySet().stream().map(values::span).toList(),
         Snapshot.Direction.FORWARD,
         1,
         entry -> {
           byte[] key = entry.key();
           byte[] value = Arrays.copyOfRange(key, start, KeyReader.startOfLastText(key));
-          return holders.merge(value, 1, Integer::sum) > 0;
+          return countsByValue.merge(value, 1, Integer::sum) > 0;
         });
-    return holders.entrySet().stream()
+    return countsByValue.entrySet().stream()
         .filter(each -> each.getValue() > 1)
         .map(each -> IndexEntries.duplicateMark(each.getKey()))
         .toList();
   }
 
   private void finish(Index built, long resources) {
-    catalog.put(built.in(Index.Phase.READY));
+    indexWriter.put(built.withPhase(Index.Phase.READY));
     LOG.info(
         "Built the index {} of store {} on {}.",
         built.definition(),

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A store's indexes and unique keys, with one entry for each type that has any. */
+/** Reads which indexes and unique keys a store has. They are stored in one entry for each type. */
 public sealed class IndexCatalog permits IndexWriter {
   public static final String NO_ROOM =
       "Its type has 16 indexes and unique keys already. Remove one that is no longer declared, with \"stagebatch indexes --drop\".";
@@ -28,11 +28,14 @@ public sealed class IndexCatalog permits IndexWriter {
 
   private final RowReader rows;
 
-  /** What has been read, and a writer's changes. A draft's changes are kept nowhere else. */
+  /** Caches the loaded indexes and a writer's changes. A draft's changes exist only here. */
   final Map<String, List<Index>> byType = new HashMap<>();
 
-  /** A type without indexes. A batch is written type by type, so this spares most reads. */
-  private String lastUncached = "";
+  /**
+   * The last type without indexes that did not fit in the cache. Remembering one such type avoids
+   * most repeated reads, because a batch is written type by type.
+   */
+  private String lastTypeWithoutIndexes = "";
 
   public IndexCatalog(RowReader rows) {
     this.rows = rows;
@@ -46,7 +49,7 @@ public sealed class IndexCatalog permits IndexWriter {
     return rows;
   }
 
-  /** Returns a type's indexes, whether they are ready or not. */
+  /** Returns a type's building and ready indexes. */
   public List<Index> of(String type) {
     List<Index> all = withDropped(type);
     return all.isEmpty()
@@ -54,7 +57,7 @@ public sealed class IndexCatalog permits IndexWriter {
         : all.stream().filter(index -> index.phase() != Index.Phase.DROPPED).toList();
   }
 
-  /** Returns the indexes of all types. */
+  /** Returns the building and ready indexes of all types. */
   public List<Index> all() {
     return rows
         .snapshot()
@@ -75,8 +78,8 @@ public sealed class IndexCatalog permits IndexWriter {
   }
 
   /**
-   * Returns those of some distinct definitions that the store lacks and has room for, the unique
-   * keys first. A plain index that has no room is logged.
+   * Returns the declared definitions that the store lacks and has room for, unique keys first. The
+   * definitions must be distinct. A non-unique index over its type's limit is logged as ignored.
    */
   public List<IndexDefinition> lacking(Collection<IndexDefinition> declared) {
     List<IndexDefinition> lacking = new ArrayList<>();
@@ -95,10 +98,10 @@ public sealed class IndexCatalog permits IndexWriter {
     return lacking;
   }
 
-  /** Returns a type's indexes, with the dropped ones whose entries have yet to be cleared. */
+  /** Returns a type's indexes, including dropped ones whose entries have yet to be cleared. */
   public List<Index> withDropped(String type) {
     List<Index> known = byType.get(type);
-    if (known == null && type.equals(lastUncached)) {
+    if (known == null && type.equals(lastTypeWithoutIndexes)) {
       return List.of();
     } else if (known == null) {
       known = decode(rows.getWithState(key(rows.store(), type)));
@@ -106,7 +109,7 @@ public sealed class IndexCatalog permits IndexWriter {
           || !rows.thresholds().isReached(Threshold.CACHED_EMPTY_CATALOGS, byType.size())) {
         byType.put(type, known);
       } else {
-        lastUncached = type;
+        lastTypeWithoutIndexes = type;
       }
     }
     return known;

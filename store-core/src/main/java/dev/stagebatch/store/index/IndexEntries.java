@@ -11,17 +11,20 @@ import java.util.NavigableSet;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
-/** What a resource has in an index. Items are stored, so this never changes. */
+/**
+ * Computes a resource's <em>items</em> in an index. An item is the part of an index entry's key
+ * after the index's prefix. Items are stored, so their encoding must never change.
+ */
 public final class IndexEntries {
-  /** From this length on a value is cut, and its hash added. It then sorts only by what is left. */
+  /** A value this long is truncated and followed by its hash, so it sorts only by its prefix. */
   public static final int VALUE_BYTES = 256;
 
-  /** Bounds what one write costs. */
-  private static final int MOST_ELEMENTS = 10_000;
+  /** Limits how many array elements of one resource are indexed, to bound the cost of a write. */
+  private static final int MAX_ELEMENTS = 10_000;
 
   private IndexEntries() {}
 
-  /** Returns a {@link SortableBytes} value as it stands in an item. */
+  /** Encodes a {@link SortableBytes} value for an index key, truncating it if it is long. */
   public static byte[] column(byte[] value) {
     if (value.length < VALUE_BYTES) {
       return SortableBytes.terminated(value);
@@ -32,7 +35,7 @@ public final class IndexEntries {
         .toArray();
   }
 
-  /** Returns the resource's items, each behind the tag of its section. */
+  /** Returns the resource's items in the index. Each starts with its section's tag. */
   public static NavigableSet<byte[]> of(IndexDefinition index, String id, String json) {
     NavigableSet<byte[]> items = new TreeSet<>(KeyRange.ORDER);
     byte[] values = columns(index, id, json, true);
@@ -50,7 +53,7 @@ public final class IndexEntries {
                     json,
                     (value, isInArray) ->
                         items.add(item(IndexSection.ELEMENTS, column(value), id))
-                            && items.size() > MOST_ELEMENTS);
+                            && items.size() > MAX_ELEMENTS);
     if (!isListed) {
       items.clear();
     }
@@ -58,12 +61,12 @@ public final class IndexEntries {
     return items;
   }
 
-  /** Returns the resource's value of a unique key, or null if it is exempt. */
+  /** Returns the resource's encoded unique value, or null if a field is missing or an array. */
   public static byte @Nullable [] uniqueValue(IndexDefinition key, String id, String json) {
     return columns(key, id, json, false);
   }
 
-  /** Returns the item that lists a value of a unique key as one that several resources have. */
+  /** Returns the item that marks a unique key's value as shared by several resources. */
   public static byte[] duplicateMark(byte[] uniqueValue) {
     return new KeyBuilder().tag(IndexSection.DUPLICATES.tag).raw(uniqueValue).toArray();
   }

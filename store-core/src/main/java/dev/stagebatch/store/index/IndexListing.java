@@ -8,7 +8,7 @@ import dev.stagebatch.store.storage.KeyRange;
 import java.util.Arrays;
 import java.util.List;
 
-/** One section of an index. */
+/** Presents one section of an index as a listing that queries can scan. */
 public record IndexListing(String store, Index index, IndexSection section)
     implements ResourceListing {
   @Override
@@ -23,10 +23,10 @@ public record IndexListing(String store, Index index, IndexSection section)
 
   @Override
   public byte[] removalPrefix() {
-    return index.key(store).tag(section.tag + IndexSection.NOTES).toArray();
+    return index.key(store).tag(section.tag + IndexSection.TOMBSTONE_OFFSET).toArray();
   }
 
-  /** Returns the keys of the items that start with these values. */
+  /** Returns the key range of the entries that start with the given encoded field values. */
   public KeyRange span(byte[] columns) {
     return KeyRange.startingWith(SortableBytes.joined(prefix(), columns));
   }

@@ -2,20 +2,20 @@ package dev.stagebatch.store.index;
 
 import java.util.List;
 
-/** The parts of an index. The tag of a section's removal notes is its own plus {@link #NOTES}. */
+/** The sections of an index. A section's tombstones use its tag plus {@link #TOMBSTONE_OFFSET}. */
 public enum IndexSection {
-  /** The values and the id of each resource that has no array in the index's fields. */
+  /** Holds the field values and id of each resource that has no array in the indexed fields. */
   VALUES(0),
-  /** In an index of one field, each element of an array, and the id. */
+  /** Holds each array element with its resource's id. Only single-field indexes use it. */
   ELEMENTS(1),
-  /** The ids of those resources. */
+  /** Holds the ids of the resources whose array elements are in {@link #ELEMENTS}. */
   ARRAYS(2),
-  /** The ids of the other resources with arrays. Every query through the index examines them. */
+  /** Holds the ids of resources with unindexed arrays. Every query on the index checks them. */
   OTHER_ARRAYS(3),
-  /** The values of a unique key that several resources had when it was built. */
+  /** Holds the values that several resources already shared when the unique key was built. */
   DUPLICATES(4);
 
-  public static final int NOTES = 8;
+  public static final int TOMBSTONE_OFFSET = 8;
 
   private static final List<IndexSection> BY_TAG = List.of(values());
 

@@ -11,11 +11,11 @@ import dev.stagebatch.store.storage.Snapshot;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Tells how far an index is, and which old duplicates of a unique key are left. */
+/** Reports an index's build progress, and the duplicates that remain in a unique key. */
 public final class IndexStatusReader {
-  private static final int GROUPS = 1000;
-  private static final int IDS_IN_A_GROUP = 100;
-  private static final int SIZE = Limits.MIB / 4;
+  private static final int MAX_GROUPS = 1000;
+  private static final int MAX_IDS_PER_GROUP = 100;
+  private static final int MAX_TOTAL_CHARS = Limits.MIB / 4;
 
   private IndexStatusReader() {}
 
@@ -26,12 +26,12 @@ public final class IndexStatusReader {
     return new IndexStatus(index.definition(), index.isReady(), index.built(), total, groups, more);
   }
 
-  /** Returns whether the list is whole. */
+  /** Adds a group of ids for each duplicated value, and returns false if a limit cut the list. */
   private static boolean listDuplicates(RowReader rows, Index index, List<List<String>> groups) {
     Snapshot snapshot = rows.snapshot();
     IndexListing values = new IndexListing(rows.store(), index, IndexSection.VALUES);
     byte[] prefix = new IndexListing(rows.store(), index, IndexSection.DUPLICATES).prefix();
-    boolean whole = true;
+    boolean isComplete = true;
     int size = 0;
     for (byte[] key :
         ChunkedReads.keys(
@@ -39,17 +39,17 @@ public final class IndexStatusReader {
       List<String> ids =
           snapshot.first(
               values.span(new KeyReader(key, prefix.length).rest()),
-              IDS_IN_A_GROUP + 1,
+              MAX_IDS_PER_GROUP + 1,
               entry -> KeyReader.lastText(entry.key()));
       if (ids.size() > 1) {
-        if (groups.size() == GROUPS || size > SIZE) {
+        if (groups.size() == MAX_GROUPS || size > MAX_TOTAL_CHARS) {
           return false;
         }
-        whole &= ids.size() <= IDS_IN_A_GROUP;
-        groups.add(ids.subList(0, Math.min(ids.size(), IDS_IN_A_GROUP)));
+        isComplete &= ids.size() <= MAX_IDS_PER_GROUP;
+        groups.add(ids.subList(0, Math.min(ids.size(), MAX_IDS_PER_GROUP)));
         size += ids.stream().mapToInt(String::length).sum();
       }
     }
-    return whole;
+    return isComplete;
   }
 }

@@ -25,7 +25,7 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Changes a store's indexes and their items, under its lock. A transaction has just one. */
+/** Changes a store's indexes and their entries. A transaction must use only one instance. */
 public final class IndexWriter extends IndexCatalog {
   private final RowWriter rows;
   private final EditBuffer buffer;
@@ -36,8 +36,8 @@ public final class IndexWriter extends IndexCatalog {
   }
 
   /**
-   * Returns one that reads a snapshot, writes items to a draft, and leaves the catalog's own
-   * entries to {@link #adopt}.
+   * Returns a writer that reads the catalog from a snapshot and writes index entries to a draft.
+   * Its changes to the catalog stay in memory until another writer calls {@link #adopt}.
    */
   public static IndexWriter ofDraft(RowReader snapshot, RowWriter draft) {
     return new IndexWriter(snapshot, draft, true);
@@ -59,7 +59,7 @@ public final class IndexWriter extends IndexCatalog {
     register(lacking(declared));
   }
 
-  /** Adds indexes that the store lacks. One on a type with no resources is ready at once. */
+  /** Registers new indexes. An index on a type without resources is ready immediately. */
   public void register(Collection<IndexDefinition> definitions) {
     for (IndexDefinition definition : definitions) {
       String type = definition.type();
@@ -70,7 +70,7 @@ public final class IndexWriter extends IndexCatalog {
     }
   }
 
-  /** Notes the sections that a draft has put to use. */
+  /** Marks as used every index section that the draft's writer has used. */
   public void adopt(IndexWriter draft) {
     for (String type : draft.byType.keySet()) {
       for (Index index : draft.of(type)) {
@@ -84,21 +84,19 @@ public final class IndexWriter extends IndexCatalog {
     }
   }
 
-  /**
-   * Drops the indexes of that name, also as it is printed with escapes, and returns what they were.
-   */
+  /** Drops the indexes with this name, raw or escaped as printed, and returns their old status. */
   public List<IndexStatus> drop(String name) {
     List<IndexStatus> dropped = new ArrayList<>();
     for (Index index : all()) {
       if (index.definition().name().equals(name) || index.definition().toString().equals(name)) {
-        put(index.in(Index.Phase.DROPPED));
+        put(index.withPhase(Index.Phase.DROPPED));
         dropped.add(new IndexStatus(index.definition(), index.isReady(), 0, 0, List.of(), false));
       }
     }
     return dropped;
   }
 
-  /** Forgets every index at once, and leaves their items to the caller. */
+  /** Removes every index from the catalog. The caller must delete the index entries. */
   public void forgetAll() {
     ChunkedReads.names(buffer, () -> Table.CATALOG.key(rows.store()), "")
         .toList()
@@ -106,49 +104,49 @@ public final class IndexWriter extends IndexCatalog {
   }
 
   /**
-   * Brings the items of a resource up to date.
+   * Updates a resource's entries in all indexes of its type.
    *
-   * @param content null if it is removed
-   * @param removed is told the key for the history's note on each item that goes
+   * @param content the new content, or null if the resource is deleted
+   * @param onRemoval receives the tombstone key of each index entry that is removed
    */
   public void change(
       ResourceKey key,
       @Nullable ResourceRow old,
       @Nullable ResourceContent content,
-      Consumer<byte[]> removed) {
+      Consumer<byte[]> onRemoval) {
     List<Index> indexes = of(key.type());
     String before = old == null || indexes.isEmpty() ? null : old.json();
     for (Index index : indexes) {
-      Set<byte[]> gone = items(index, key, before);
+      Set<byte[]> removedItems = items(index, key, before);
       for (byte[] item : items(index, key, content == null ? null : content.value().text())) {
-        if (!gone.remove(item)) {
+        if (!removedItems.remove(item)) {
           buffer.insert(keyOf(index, item), RowWriter.NOTHING);
         }
       }
-      for (byte[] item : gone) {
+      for (byte[] item : removedItems) {
         buffer.delete(keyOf(index, item));
-        removed.accept(index.removalKey(rows.store(), item));
+        onRemoval.accept(index.removalKey(rows.store(), item));
       }
     }
   }
 
-  /** Hands out the key of each note that the end of this row may have left. */
-  public void forEachRemovalKey(ResourceRow ended, Consumer<byte[]> action) {
-    List<Index> indexes = of(ended.key().type());
-    String json = indexes.isEmpty() ? null : ended.json();
+  /** Reports the key of each index tombstone that replacing or deleting the row may have left. */
+  public void forEachRemovalKey(ResourceRow pastRow, Consumer<byte[]> action) {
+    List<Index> indexes = of(pastRow.key().type());
+    String json = indexes.isEmpty() ? null : pastRow.json();
     for (Index index : indexes) {
-      items(index, ended.key(), json)
+      items(index, pastRow.key(), json)
           .forEach(item -> action.accept(index.removalKey(rows.store(), item)));
     }
   }
 
-  /** Returns the key of an item that comes or goes, and notes that its section is in use. */
+  /** Returns the storage key of an item, and marks the item's section as used. */
   byte[] keyOf(Index index, byte[] item) {
     markUsed(index, IndexSection.of(item));
     return index.entryKey(rows.store(), item);
   }
 
-  /** Notes that a section of the index has, or has had, an item. */
+  /** Records that a section of the index has, or once had, an entry. */
   public void markUsed(Index index, IndexSection section) {
     if (!index.uses(section)) {
       put(current(index).using(section));
@@ -173,7 +171,7 @@ public final class IndexWriter extends IndexCatalog {
         type, withDropped(type).stream().filter(each -> each.number() != index.number()).toList());
   }
 
-  /** A type is on the agenda for as long as it has an index that is not ready. */
+  /** Saves a type's indexes, and keeps a task queued for as long as one of them is not ready. */
   private void store(String type, List<Index> indexes) {
     List<Index> before = withDropped(type);
     if (indexes.equals(before)) {

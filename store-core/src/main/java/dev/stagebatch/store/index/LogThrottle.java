@@ -6,20 +6,20 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** Keeps what every request would complain of from flooding the log. */
+/** Limits how often a warning is logged, for problems that would recur on every request. */
 public final class LogThrottle {
   private static final Duration PAUSE = Duration.ofMinutes(10);
-  private static final int SUBJECTS = 100;
+  private static final int MAX_SUBJECTS = 100;
 
-  private final Map<List<Object>, Deadline> quiet = new HashMap<>();
+  private final Map<List<Object>, Deadline> mutedUntil = new HashMap<>();
 
-  /** Creates a log that has said nothing. */
+  /** Creates a throttle with no muted subjects. */
   public LogThrottle() {}
 
-  /** Tells whether to speak of the subject now. */
+  /** Returns whether to log about the subject, and if so mutes the subject for a while. */
   public synchronized boolean isDue(Object... subject) {
-    quiet.values().removeIf(Deadline::hasPassed);
-    return quiet.size() < SUBJECTS
-        && quiet.putIfAbsent(List.of(subject), Deadline.after(PAUSE)) == null;
+    mutedUntil.values().removeIf(Deadline::hasPassed);
+    return mutedUntil.size() < MAX_SUBJECTS
+        && mutedUntil.putIfAbsent(List.of(subject), Deadline.after(PAUSE)) == null;
   }
 }

@@ -1,6 +1,4 @@
-/**
- * Indexes and unique keys: their definitions, their entries, and how they are built and cleared.
- */
+/** Registers, maintains, builds and clears indexes and unique keys. Start with {@link Index}. */
 @NullMarked
 package dev.stagebatch.store.index;
 

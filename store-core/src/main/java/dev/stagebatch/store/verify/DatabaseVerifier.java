@@ -22,8 +22,8 @@ import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /**
- * Verifies the stores of one snapshot. It reads each entry once, and sorts what it must compare in
- * scratch files, so its memory does not grow with a store.
+ * Verifies the stores in one snapshot. It reads each entry once and sorts in scratch files, so its
+ * memory use does not grow with the size of a store.
  */
 public final class DatabaseVerifier {
   private static final List<Table> CHECKED_TABLES =
@@ -40,8 +40,8 @@ public final class DatabaseVerifier {
   /**
    * Reads every entry of every table, and then has the database check the rest of its files.
    *
-   * @param listener hears a sentence for each damaged place
-   * @param progress is run for each entry
+   * @param listener receives a sentence that describes each piece of damage
+   * @param progress called once for each entry read
    */
   public static void verifyFiles(Storage storage, Consumer<String> listener, Runnable progress) {
     Predicate<KeyValue> read =
@@ -63,12 +63,12 @@ public final class DatabaseVerifier {
     }
   }
 
-  /** Returns how many entries the verification of all stores will pass. */
+  /** Returns how many entries will be read when all stores are verified. */
   public long countEntries() {
     return CHECKED_TABLES.stream().mapToLong(table -> snapshot.count(table.span())).sum();
   }
 
-  /** Streams the names of all stores, including any whose own record has been lost. */
+  /** Streams the names of all stores, including any store whose state entry has been lost. */
   public Stream<String> stores() {
     return Stream.iterate(
             storeAfter(""), Optional::isPresent, last -> last.flatMap(this::storeAfter))
@@ -78,7 +78,7 @@ public final class DatabaseVerifier {
   /**
    * Verifies one store, and returns how many resources it has.
    *
-   * @param progress is run for each entry that has been passed
+   * @param progress called once for each entry read
    */
   public long verify(String store, Consumer<Finding> listener, Runnable progress) {
     FindingCollector findings =
@@ -94,7 +94,7 @@ public final class DatabaseVerifier {
           }
 
           @Override
-          public void passEntry() {
+          public void entryRead() {
             progress.run();
           }
         };

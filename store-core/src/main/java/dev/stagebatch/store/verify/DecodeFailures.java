@@ -5,11 +5,11 @@ import java.nio.BufferUnderflowException;
 import java.util.Optional;
 import java.util.function.Supplier;
 
-/** Tells stored bytes that make no sense from a database that does not answer. */
+/** Catches the exceptions that corrupt bytes cause, and lets database failures propagate. */
 final class DecodeFailures {
   private DecodeFailures() {}
 
-  /** Returns what the decoder returns, or nothing if it has met damaged bytes. */
+  /** Returns the decoder's result, or empty if the decoder failed on corrupt bytes. */
   static <T> Optional<T> attempt(Supplier<T> decoder) {
     try {
       return Optional.of(decoder.get());

@@ -28,9 +28,9 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The entries that follow from a store's rows: links, index entries, the history's notes on
- * removals, and the large parts of rows. They are collected in the order of the rows, sorted by
- * their stored keys, and then merged with what is stored.
+ * Checks the entries derived from a store's rows: links, index entries, tombstones, and large
+ * values and reference lists. It collects the expected entries row by row, sorts them by storage
+ * key, and compares them with the stored entries.
  */
 final class DerivedEntries implements AutoCloseable {
   private static final List<Table> TABLES_IN_KEY_ORDER =
@@ -40,7 +40,7 @@ final class DerivedEntries implements AutoCloseable {
           (out, expectation) -> out.string(expectation.name()),
           (key, in) -> Expectation.valueOf(in.string()),
           expectation -> 0);
-  private static final long NOT_A_NOTE = 0;
+  private static final long NOT_A_TOMBSTONE = 0;
 
   private final IndexCatalog catalog;
   private final RowReader rows;
@@ -48,11 +48,12 @@ final class DerivedEntries implements AutoCloseable {
   private final FindingCollector findings;
   private final DerivedKeys keys;
 
-  /** Expiry clears a note along with its commit, so an older note than this would stay for ever. */
-  private final long oldestNote;
+  /** A tombstone below this version is a leftover, since its commit has already been cleared. */
+  private final long oldestTombstone;
 
   /**
-   * An entry's rank is the stored key, and its index is the least version that a note must have.
+   * The expected entries. A sort entry's {@code rank} is the expected storage key. For a tombstone,
+   * its {@code index} is the lowest version that the tombstone may hold.
    */
   private final ExternalSorter<Expectation> expected;
 
@@ -61,7 +62,7 @@ final class DerivedEntries implements AutoCloseable {
   private enum Expectation {
     REQUIRED,
     ALLOWED,
-    /** The mark of a duplicate value, which is required once a second resource names it. */
+    /** A duplicate mark, which is required only if two or more resources have the value. */
     IF_SHARED
   }
 
@@ -74,14 +75,14 @@ final class DerivedEntries implements AutoCloseable {
     long oldest = rows.state().oldestVersion();
     boolean isHalfExpired =
         rows.snapshot().get(Table.COMMIT.key(store).number(oldest).toArray()) != null;
-    this.oldestNote = isHalfExpired ? oldest : oldest + 1;
+    this.oldestTombstone = isHalfExpired ? oldest : oldest + 1;
     this.expected =
         new ExternalSorter<>(
             EntryOrder.BY_RANK.then(EntryOrder.BY_INDEX), FORMAT, rows.thresholds());
   }
 
   void allowForPast(VerifiedRow row) {
-    row.row().largeKeys(store).forEach(key -> add(row, key, NOT_A_NOTE, Expectation.ALLOWED));
+    row.row().largeKeys(store).forEach(key -> add(row, key, NOT_A_TOMBSTONE, Expectation.ALLOWED));
   }
 
   void expectForPresent(VerifiedRow row) {
@@ -90,7 +91,7 @@ final class DerivedEntries implements AutoCloseable {
       add(
           row,
           RowReader.key(store, new ReferenceLink(target, row.key())),
-          NOT_A_NOTE,
+          NOT_A_TOMBSTONE,
           Expectation.REQUIRED);
     }
     for (Index index : catalog.of(row.key().type())) {
@@ -99,7 +100,7 @@ final class DerivedEntries implements AutoCloseable {
         add(
             row,
             index.entryKey(store, item),
-            NOT_A_NOTE,
+            NOT_A_TOMBSTONE,
             isBuilt ? Expectation.REQUIRED : Expectation.ALLOWED);
         if (isBuilt) {
           requireMarked(index, IndexSection.of(item));
@@ -114,33 +115,37 @@ final class DerivedEntries implements AutoCloseable {
         add(
             row,
             index.entryKey(store, IndexEntries.duplicateMark(value)),
-            NOT_A_NOTE,
+            NOT_A_TOMBSTONE,
             Expectation.IF_SHARED);
       }
     }
   }
 
   /**
-   * Expects a note on all that a commit has taken from a listing.
+   * Expects a tombstone for each resource, link and index entry that one change removed.
    *
-   * @param next the row that took the place of the ended one, or null if it was deleted
+   * @param next the row that replaced {@code pastRow}, or null if the resource was deleted
    */
   void expectRemovals(
-      VerifiedRow ended, @Nullable VerifiedRow next, boolean dropsLinks, long version) {
+      VerifiedRow pastRow, @Nullable VerifiedRow next, boolean dropsLinks, long version) {
     if (next == null) {
-      add(ended, IdListing.removalKey(store, null, ended.key()), version, Expectation.REQUIRED);
+      add(pastRow, IdListing.removalKey(store, null, pastRow.key()), version, Expectation.REQUIRED);
     }
-    for (ResourceKey target : dropsLinks ? ended.refs() : List.<ResourceKey>of()) {
-      add(ended, IdListing.removalKey(store, target, ended.key()), version, Expectation.REQUIRED);
+    for (ResourceKey target : dropsLinks ? pastRow.refs() : List.<ResourceKey>of()) {
+      add(
+          pastRow,
+          IdListing.removalKey(store, target, pastRow.key()),
+          version,
+          Expectation.REQUIRED);
     }
-    for (Index index : catalog.of(ended.key().type())) {
+    for (Index index : catalog.of(pastRow.key().type())) {
       if (version > index.since()) {
-        Set<byte[]> gone = itemsOf(index, ended);
+        Set<byte[]> gone = itemsOf(index, pastRow);
         if (next != null) {
           itemsOf(index, next).forEach(gone::remove);
         }
         for (byte[] item : gone) {
-          add(ended, index.removalKey(store, item), version, Expectation.REQUIRED);
+          add(pastRow, index.removalKey(store, item), version, Expectation.REQUIRED);
           requireMarked(index, IndexSection.of(item));
         }
       }
@@ -178,7 +183,7 @@ final class DerivedEntries implements AutoCloseable {
     expected.close();
   }
 
-  /** Checks one key, which {@code count} rows expect. Of notes, the last is the latest. */
+  /** Checks a key that {@code count} rows expect. For a tombstone, {@code last} is the newest. */
   private void check(
       SortEntry<Expectation> first,
       SortEntry<Expectation> last,
@@ -206,9 +211,9 @@ final class DerivedEntries implements AutoCloseable {
         }
       }
     } else if (last.value() == Expectation.REQUIRED) {
-      boolean isNote = last.index() != NOT_A_NOTE;
-      if (stored == null || (isNote && !isNoteFrom(last.index(), stored))) {
-        byte[] value = isNote ? Tombstones.note(last.index()) : RowWriter.NOTHING;
+      boolean isTombstone = last.index() != NOT_A_TOMBSTONE;
+      if (stored == null || (isTombstone && !isTombstoneSince(last.index(), stored))) {
+        byte[] value = isTombstone ? Tombstones.encode(last.index()) : RowWriter.NOTHING;
         findings.report(
             keys.kindOf(key),
             keys.describe(key) + (stored == null ? " is missing." : " has a wrong version."),
@@ -220,8 +225,8 @@ final class DerivedEntries implements AutoCloseable {
   private void checkUnexpected(KeyValue entry) {
     byte[] key = entry.key();
     boolean isHarmless =
-        keys.isNote(key)
-            ? isNoteFrom(oldestNote, entry.value()) || keys.isOfDroppedIndex(key)
+        keys.isTombstone(key)
+            ? isTombstoneSince(oldestTombstone, entry.value()) || keys.isOfDroppedIndex(key)
             : keys.isDuplicateMark(key) || keys.isOfDroppedIndex(key);
     if (!isHarmless) {
       findings.report(
@@ -231,9 +236,9 @@ final class DerivedEntries implements AutoCloseable {
     }
   }
 
-  /** Tells whether a note names that version or a later one that the store has reached. */
-  private boolean isNoteFrom(long least, byte[] note) {
-    return DecodeFailures.attempt(() -> Tombstones.versionOf(note))
+  /** Returns whether the tombstone's version is from {@code least} up to the store's version. */
+  private boolean isTombstoneSince(long least, byte[] tombstone) {
+    return DecodeFailures.attempt(() -> Tombstones.versionOf(tombstone))
         .filter(version -> version >= least && version <= rows.version())
         .isPresent();
   }
@@ -269,7 +274,7 @@ final class DerivedEntries implements AutoCloseable {
     }
   }
 
-  /** Queries skip the sections that an index is not marked as using. */
+  /** Reports a non-empty section that is not marked as used, because queries would skip it. */
   private void requireMarked(Index index, IndexSection section) {
     if (!index.uses(section) && unmarkedSections.add(Map.entry(index, section))) {
       findings.report(
@@ -279,8 +284,8 @@ final class DerivedEntries implements AutoCloseable {
     }
   }
 
-  private void add(VerifiedRow row, byte[] key, long noteVersion, Expectation expectation) {
-    expected.add(new SortEntry<>(row.key(), noteVersion, key, expectation));
+  private void add(VerifiedRow row, byte[] key, long tombstoneVersion, Expectation expectation) {
+    expected.add(new SortEntry<>(row.key(), tombstoneVersion, key, expectation));
   }
 
   private static Set<byte[]> itemsOf(Index index, VerifiedRow row) {

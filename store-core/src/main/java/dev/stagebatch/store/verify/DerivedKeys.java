@@ -12,13 +12,13 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
 
-/** Reads the keys of {@link DerivedEntries}, which may be damaged, and puts them into words. */
+/** Classifies and describes the keys that {@link DerivedEntries} checks, even damaged keys. */
 final class DerivedKeys {
   private final IndexCatalog catalog;
   private final String store;
 
-  /** Where a key of {@link Table#INDEX} lies. */
-  private record IndexPlace(Index index, int sectionTag) {}
+  /** The index and section that a key of {@link Table#INDEX} belongs to. */
+  private record IndexLocation(Index index, int sectionTag) {}
 
   DerivedKeys(IndexCatalog catalog) {
     this.catalog = catalog;
@@ -27,29 +27,30 @@ final class DerivedKeys {
 
   /** Returns the index that the key belongs to, even a dropped one. */
   Optional<Index> indexOf(byte[] key) {
-    return placeOf(key).map(IndexPlace::index);
+    return locate(key).map(IndexLocation::index);
   }
 
   boolean isOfDroppedIndex(byte[] key) {
     return indexOf(key).filter(index -> index.phase() == Index.Phase.DROPPED).isPresent();
   }
 
-  /** A mark outlives its duplicates, so any unique key may have one. */
+  /** Returns whether the key is a unique key's duplicate mark. Marks outlive their duplicates. */
   boolean isDuplicateMark(byte[] key) {
-    return placeOf(key)
-        .filter(place -> place.sectionTag() == IndexSection.DUPLICATES.tag)
-        .filter(place -> place.index().definition().unique())
+    return locate(key)
+        .filter(location -> location.sectionTag() == IndexSection.DUPLICATES.tag)
+        .filter(location -> location.index().definition().unique())
         .isPresent();
   }
 
-  /** Tells whether the key is that of the history's note on a removal. */
-  boolean isNote(byte[] key) {
+  boolean isTombstone(byte[] key) {
     return isIn(Table.REMOVAL, key)
-        || placeOf(key).filter(place -> place.sectionTag() >= IndexSection.NOTES).isPresent();
+        || locate(key)
+            .filter(location -> location.sectionTag() >= IndexSection.TOMBSTONE_OFFSET)
+            .isPresent();
   }
 
   FindingKind kindOf(byte[] key) {
-    if (isNote(key)) {
+    if (isTombstone(key)) {
       return FindingKind.HISTORY;
     } else if (isIn(Table.LARGE, key)) {
       return FindingKind.LEFTOVER;
@@ -57,7 +58,7 @@ final class DerivedKeys {
     return isIn(Table.LINK, key) ? FindingKind.LINK : FindingKind.INDEX;
   }
 
-  /** Returns the subject of a sentence about the entry. */
+  /** Returns a phrase that names the entry, for use as the subject of a finding's sentence. */
   String describe(byte[] key) {
     return DecodeFailures.attempt(() -> describeReadable(key))
         .orElseGet(() -> "The entry " + HexFormat.of().formatHex(key));
@@ -81,14 +82,14 @@ final class DerivedKeys {
     byte[] afterSectionTag = Arrays.copyOfRange(rest, Integer.BYTES + 1, rest.length);
     return "%s of %s in %s"
         .formatted(
-            isNote(key) ? "The note on a removed entry" : "An entry",
+            isTombstone(key) ? "The note on a removed entry" : "An entry",
             new ResourceKey(type, KeyReader.lastText(afterSectionTag)),
             indexOf(key)
                 .map(index -> "the index " + index.definition())
                 .orElse("an index or unique key that the store no longer lists"));
   }
 
-  private Optional<IndexPlace> placeOf(byte[] key) {
+  private Optional<IndexLocation> locate(byte[] key) {
     if (!isIn(Table.INDEX, key)) {
       return Optional.empty();
     }
@@ -101,10 +102,10 @@ final class DerivedKeys {
               int sectionTag = rest.int8();
               return indexes.stream()
                   .filter(index -> index.number() == number)
-                  .map(index -> new IndexPlace(index, sectionTag))
+                  .map(index -> new IndexLocation(index, sectionTag))
                   .findAny();
             })
-        .flatMap(place -> place);
+        .flatMap(location -> location);
   }
 
   private static boolean isIn(Table table, byte[] key) {

@@ -12,7 +12,7 @@ import java.util.Iterator;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Walks a span's entries without decoding them. The snapshot may be used between two of them. */
+/** Iterates over raw entries. Unlike a scan, it allows other reads between two entries. */
 final class EntryCursor {
   private final Iterator<KeyValue> entries;
   private final FindingCollector findings;
@@ -26,13 +26,13 @@ final class EntryCursor {
                 table.key(rows.store()).span(),
                 rows.thresholds(),
                 Threshold.CHUNK_ROWS,
-                (span, limit) -> rows.snapshot().first(span, limit, copy),
+                (range, limit) -> rows.snapshot().first(range, limit, copy),
                 KeyValue::key)
             .iterator();
     this.current = entries.hasNext() ? entries.next() : null;
   }
 
-  /** Walks one store's entries in a table. The values of {@link Table#LARGE} are not loaded. */
+  /** Opens a cursor on a store's entries in a table. It skips {@link Table#LARGE}'s values. */
   static EntryCursor over(RowReader rows, Table table, FindingCollector findings) {
     return new EntryCursor(
         rows,
@@ -56,7 +56,7 @@ final class EntryCursor {
   KeyValue take() {
     KeyValue taken = requireNonNull(current);
     current = entries.hasNext() ? entries.next() : null;
-    findings.passEntry();
+    findings.entryRead();
     return taken;
   }
 }

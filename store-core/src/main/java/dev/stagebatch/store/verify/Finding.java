@@ -3,9 +3,9 @@ package dev.stagebatch.store.verify;
 import dev.stagebatch.internal.common.SafeText;
 
 /**
- * One thing that is wrong with a store.
+ * One problem that verification found in a store.
  *
- * @param detail a sentence that names the resources concerned, and holds none of their values
+ * @param detail a sentence that names the affected resources but never contains their values
  */
 public record Finding(String store, FindingKind kind, String detail) {
   @Override

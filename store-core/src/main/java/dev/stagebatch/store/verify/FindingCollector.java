@@ -3,14 +3,13 @@ package dev.stagebatch.store.verify;
 import dev.stagebatch.store.index.IndexWriter;
 import java.util.function.Consumer;
 
-/** Takes what the check of one store finds. */
+/** Receives the findings and the progress of one store's verification. */
 interface FindingCollector {
-  /** Takes a finding that no single edit puts right. */
+  /** Reports a problem that no single edit can repair. */
   void report(FindingKind kind, String detail);
 
-  /** Takes a finding, and the edit that puts it right. */
+  /** Reports a problem, together with the edit that repairs it. */
   void report(FindingKind kind, String detail, Consumer<IndexWriter> remedy);
 
-  /** Hears that one more stored entry has been read. */
-  void passEntry();
+  void entryRead();
 }

@@ -1,15 +1,13 @@
 package dev.stagebatch.store.verify;
 
-/** What can be wrong with a store. */
+/** The kinds of problem that verification can find in a store. */
 public enum FindingKind {
-  /**
-   * A resource or a store's own record is lost or unreadable, or a value does not match its digest.
-   */
+  /** A resource or the store's metadata is lost, unreadable, or does not match its digest. */
   DAMAGED("damaged", false),
   DANGLING_REFERENCE("dangling reference", false),
   LINK("link", true),
   INDEX("index", true),
-  /** Resources share a value of a unique key, and are not listed as duplicates. */
+  /** Several resources share a value of a unique key, but the value is not marked as duplicate. */
   DUPLICATE("duplicate", true),
   HISTORY("history", true),
   /** A large value or list of references belongs to no row. */
@@ -27,7 +25,7 @@ public enum FindingKind {
     return label;
   }
 
-  /** Tells whether it can be put right without changing a resource. */
+  /** Returns whether this kind of problem can be repaired without changing a resource. */
   public boolean isRepairable() {
     return isRepairable;
   }

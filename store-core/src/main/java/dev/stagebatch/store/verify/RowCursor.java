@@ -14,25 +14,25 @@ import java.util.OptionalLong;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Walks a store's present or past rows, by resource. It skips a row whose key is damaged. */
+/** Iterates over a store's current or past rows by resource, skipping rows with damaged keys. */
 final class RowCursor {
   private final String store;
   private final Table table;
   private final EntryCursor entries;
-  private final Consumer<String> damage;
+  private final Consumer<String> onDamage;
   private @Nullable RowKey current;
 
   /**
-   * Starts at the first row.
+   * Creates a cursor at the first row.
    *
    * @param table {@link Table#RESOURCE} or {@link Table#PAST}
-   * @param damage is told of each damaged key
+   * @param onDamage receives a message for each damaged key
    */
-  RowCursor(RowReader rows, Table table, FindingCollector findings, Consumer<String> damage) {
+  RowCursor(RowReader rows, Table table, FindingCollector findings, Consumer<String> onDamage) {
     this.store = rows.store();
     this.table = table;
     this.entries = EntryCursor.over(rows, table, findings);
-    this.damage = damage;
+    this.onDamage = onDamage;
     advance();
   }
 
@@ -45,14 +45,14 @@ final class RowCursor {
     return current != null && current.resource().equals(resource);
   }
 
-  /** Returns the version that ended the next past row, if that is a row of this resource. */
+  /** Returns the version that ended the next past row, or empty if it is another resource's. */
   OptionalLong versionFor(ResourceKey resource) {
     return isAt(resource)
         ? OptionalLong.of(requireNonNull(current).endedBy())
         : OptionalLong.empty();
   }
 
-  /** Returns the next row as it is stored. */
+  /** Returns the next row's stored bytes, and advances the cursor. */
   byte[] take() {
     byte[] stored = entries.take().value();
     advance();
@@ -65,7 +65,7 @@ final class RowCursor {
       current = DecodeFailures.attempt(() -> decode(entries.key())).orElse(null);
       if (current == null) {
         String key = HexFormat.of().formatHex(entries.take().key());
-        damage.accept("The key %s is unreadable.".formatted(key));
+        onDamage.accept("The key %s is unreadable.".formatted(key));
       }
     }
   }

@@ -23,7 +23,7 @@ import java.util.OptionalLong;
 import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
-/** The changes that a store's commits list, sorted by resource and then by version. */
+/** A cursor over the changes in all of a store's commits, sorted by resource and then version. */
 final class SortedCommitChanges implements AutoCloseable {
   private static final SpillFormat<ChangeRecord> FORMAT =
       new SpillFormat<>(
@@ -38,7 +38,7 @@ final class SortedCommitChanges implements AutoCloseable {
   private @Nullable SortEntry<ChangeRecord> current;
   private long newestVersion;
 
-  /** Hears that the history is wrong up to a version. */
+  /** Is notified when the history is found to be unreliable up to a version. */
   interface BreakListener {
     void brokenAt(long version, String detail);
   }
@@ -51,7 +51,7 @@ final class SortedCommitChanges implements AutoCloseable {
             EntryOrder.BY_KEY.then(EntryOrder.BY_INDEX), FORMAT, rows.thresholds());
   }
 
-  /** Reads all commits. Expiry may have cleared a part of the oldest one. */
+  /** Loads and sorts the changes of all commits. The oldest commit may be partly expired. */
   void read(BreakListener breaks) {
     readTable(Table.COMMIT, breaks, (version, value) -> CommitRow.of(version, value).changes());
     readTable(Table.CHANGED, breaks, this::pieceOfLargeCommit);
@@ -59,7 +59,7 @@ final class SortedCommitChanges implements AutoCloseable {
     advance();
   }
 
-  /** Returns the store's version, or that of a commit which is later still. */
+  /** Returns the store's version or the highest stored commit's version, whichever is greater. */
   long newestVersion() {
     return Math.max(newestVersion, rows.version());
   }
@@ -69,7 +69,7 @@ final class SortedCommitChanges implements AutoCloseable {
     return Optional.ofNullable(current).map(SortEntry::key);
   }
 
-  /** Returns the version of the next change, if that is a change of this resource. */
+  /** Returns the version of the next change, or empty if it belongs to another resource. */
   OptionalLong versionFor(ResourceKey key) {
     return current != null && current.key().equals(key)
         ? OptionalLong.of(current.index())
@@ -88,7 +88,7 @@ final class SortedCommitChanges implements AutoCloseable {
   }
 
   private void readTable(
-      Table table, BreakListener breaks, BiFunction<Long, byte[], byte[]> listIn) {
+      Table table, BreakListener breaks, BiFunction<Long, byte[], byte[]> changeListOf) {
     StoreState state = rows.state();
     for (EntryCursor cursor = EntryCursor.over(rows, table, findings); cursor.hasMore(); ) {
       KeyValue entry = cursor.take();
@@ -97,7 +97,8 @@ final class SortedCommitChanges implements AutoCloseable {
               .orElse(state.version());
       newestVersion = Math.max(newestVersion, version);
       Optional<List<ChangeRecord>> list =
-          DecodeFailures.attempt(() -> ChangeRecord.listOf(listIn.apply(version, entry.value())));
+          DecodeFailures.attempt(
+              () -> ChangeRecord.listOf(changeListOf.apply(version, entry.value())));
       if (version < state.oldestVersion() || version > state.version()) {
         breaks.brokenAt(version, "A commit lies outside the versions that the store keeps.");
       } else if (list.isEmpty()) {

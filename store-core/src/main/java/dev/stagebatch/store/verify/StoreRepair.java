@@ -19,36 +19,36 @@ import java.util.OptionalLong;
 import java.util.function.Consumer;
 
 /**
- * Makes all that follows from a store's resources agree with them, in one transaction. It writes no
- * resource.
+ * Repairs a store's links, indexes and history to match its resources, in one transaction. The
+ * repair never changes a resource.
  */
 public final class StoreRepair {
   private static final Duration LOCK_TIMEOUT = Duration.ofSeconds(30);
 
   private final RowWriter rows;
-  private final IndexWriter catalog;
+  private final IndexWriter indexWriter;
   private final Runnable progress;
   private long corrections;
 
   /**
-   * What a repair has done.
+   * The result of a repair.
    *
-   * @param corrections the entries that were added, rewritten or removed
-   * @param historyBeginsAfter the history's new beginning, if it had to be cut
+   * @param corrections how many entries were added, rewritten or removed
+   * @param historyBeginsAfter the new oldest readable version, if the history had to be truncated
    */
   public record Summary(long corrections, OptionalLong historyBeginsAfter) {}
 
   private StoreRepair(RowWriter rows, Runnable progress) {
     this.rows = rows;
-    this.catalog = new IndexWriter(rows);
+    this.indexWriter = new IndexWriter(rows);
     this.progress = progress;
   }
 
   /**
-   * Repairs a store, unless a resource is damaged: its links and its large parts would then be
-   * taken for leftovers. Nothing is changed in that case, and nothing is returned.
+   * Repairs a store. If a resource is damaged, changes nothing and returns empty, because the
+   * repair would mistake that resource's links and large entries for leftovers.
    *
-   * @param progress is run for each entry that has been passed, in each of two passes
+   * @param progress called once for each entry read, in each of two passes
    */
   public static Optional<Summary> run(
       Storage storage, String store, Thresholds thresholds, Runnable progress) {
@@ -76,7 +76,7 @@ public final class StoreRepair {
             : OptionalLong.of(cutHistory(found.lastBreak()));
     check(
         remedy -> {
-          remedy.accept(catalog);
+          remedy.accept(indexWriter);
           corrections++;
         });
     rows.buffer().flush();
@@ -85,7 +85,7 @@ public final class StoreRepair {
 
   private StoreVerifier.Result check(Consumer<Consumer<IndexWriter>> remedies) {
     return StoreVerifier.run(
-        catalog,
+        indexWriter,
         new FindingCollector() {
           @Override
           public void report(FindingKind kind, String detail) {}
@@ -96,24 +96,24 @@ public final class StoreRepair {
           }
 
           @Override
-          public void passEntry() {
+          public void entryRead() {
             progress.run();
           }
         });
   }
 
   /**
-   * Drops the commits and past rows up to the break, and returns the history's new beginning. Their
-   * notes and large parts are left for the next pass, which finds that nothing needs them.
+   * Deletes the commits and past rows up to version {@code lastBreak}, and returns the new oldest
+   * version. The second pass then removes their tombstones and large entries as leftovers.
    */
   private long cutHistory(long lastBreak) {
     StoreState state = rows.state();
     long oldest = Math.max(state.oldestVersion(), lastBreak);
     rows.set(state.withVersion(Math.max(state.version(), oldest)).withOldestVersion(oldest));
     for (Table table : List.of(Table.PAST, Table.COMMIT, Table.CHANGED)) {
-      KeyRange span = table.key(rows.store()).span();
+      KeyRange range = table.key(rows.store()).span();
       for (byte[] key :
-          ChunkedReads.keys(rows.buffer(), span, rows.thresholds(), Threshold.CHUNK_ROWS)) {
+          ChunkedReads.keys(rows.buffer(), range, rows.thresholds(), Threshold.CHUNK_ROWS)) {
         if (DecodeFailures.attempt(() -> versionIn(table, key)).orElse(oldest) <= oldest) {
           rows.buffer().delete(key);
           corrections++;

@@ -16,20 +16,20 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Checks one store, by following each resource through the history that is kept.
+ * Checks one store by following each resource through the unexpired history.
  *
- * <p>Three sorted lists are merged by resource: the changes that the commits list, the past rows,
- * and the present rows. Say that commits 5 and 9 have updated {@code user/ada}. Then each must have
- * left a past row, the one that 9 ended must have version 5, and the present row must have version
- * 9. Where such a chain is broken, reads before the later version may be wrong.
+ * <p>The verifier merges three lists that are sorted by resource: the commits' changes, the past
+ * rows, and the current rows. Say that commits 5 and 9 updated {@code user/ada}. Then each commit
+ * must have left a past row, the row that 9 replaced must have version 5, and the current row must
+ * have version 9. If this chain is broken, reads before the later version may be wrong.
  *
- * <p>Each row that is passed tells {@link DerivedEntries} what must be stored because of it.
+ * <p>Each row also goes to {@link DerivedEntries}, which checks the entries derived from it.
  */
 final class StoreVerifier {
   private final RowReader rows;
   private final FindingCollector findings;
   private final DerivedEntries derived;
-  private final SortedCommitChanges listed;
+  private final SortedCommitChanges commitChanges;
   private final RowCursor past;
   private final RowCursor present;
   private long resources;
@@ -38,29 +38,29 @@ final class StoreVerifier {
   private boolean isDamaged;
 
   /**
-   * What the check has learnt of the whole store.
+   * The result of checking one store.
    *
-   * @param lastBreak the latest version up to which the history is wrong
-   * @param isDamaged whether something that nothing else can be rebuilt without is unreadable
+   * @param lastBreak the highest version at which the history is broken, or {@link #UNBROKEN}
+   * @param isDamaged whether data that cannot be rebuilt, such as a resource, is lost or unreadable
    */
   record Result(long resources, long lastBreak, boolean isDamaged) {
     static final long UNBROKEN = Long.MIN_VALUE;
   }
 
-  /** One commit's change of a resource, and the row that this ended, if there was one. */
-  private record Step(long version, ChangeRecord change, @Nullable VerifiedRow ended) {}
+  /** One commit's change to a resource, and the row that it replaced or deleted, if any. */
+  private record Step(long version, ChangeRecord change, @Nullable VerifiedRow pastRow) {}
 
   private StoreVerifier(
       RowReader rows,
       FindingCollector findings,
       DerivedEntries derived,
-      SortedCommitChanges listed) {
+      SortedCommitChanges commitChanges) {
     this.rows = rows;
     this.findings = findings;
     this.derived = derived;
-    this.listed = listed;
-    this.past = new RowCursor(rows, Table.PAST, findings, this::damage);
-    this.present = new RowCursor(rows, Table.RESOURCE, findings, this::damage);
+    this.commitChanges = commitChanges;
+    this.past = new RowCursor(rows, Table.PAST, findings, this::reportDamage);
+    this.present = new RowCursor(rows, Table.RESOURCE, findings, this::reportDamage);
   }
 
   static Result run(IndexCatalog catalog, FindingCollector findings) {
@@ -70,29 +70,29 @@ final class StoreVerifier {
       return new Result(0, Result.UNBROKEN, true);
     }
     try (DerivedEntries derived = new DerivedEntries(catalog, findings);
-        SortedCommitChanges listed = new SortedCommitChanges(rows, findings)) {
-      return new StoreVerifier(rows, findings, derived, listed).run();
+        SortedCommitChanges commitChanges = new SortedCommitChanges(rows, findings)) {
+      return new StoreVerifier(rows, findings, derived, commitChanges).run();
     }
   }
 
   private Result run() {
-    listed.read(this::breakHistory);
+    commitChanges.read(this::reportHistoryBreak);
     for (Optional<ResourceKey> key = nextResource(); key.isPresent(); key = nextResource()) {
-      follow(key.get());
+      checkResource(key.get());
     }
-    if (!isDamaged) { // or the entries of a damaged resource would be reported as surplus
+    if (!isDamaged) { // otherwise a damaged resource's entries would look like leftovers
       derived.compareWithStored();
     }
     return new Result(resources, lastBreak, isDamaged);
   }
 
   private Optional<ResourceKey> nextResource() {
-    return Stream.of(listed.resource(), past.resource(), present.resource())
+    return Stream.of(commitChanges.resource(), past.resource(), present.resource())
         .flatMap(Optional::stream)
         .min(ResourceKeys.ORDER);
   }
 
-  private void follow(ResourceKey key) {
+  private void checkResource(ResourceKey key) {
     Step previous = null;
     boolean isChainIntact = true;
     long breaksBefore = breaks;
@@ -100,7 +100,7 @@ final class StoreVerifier {
       long version = next.getAsLong();
       Step step = takeStep(key, version);
       if (step != null && isChainIntact) {
-        join(key, previous, step.ended(), version);
+        checkSuccessor(key, previous, step.pastRow(), version);
       }
       previous = step;
       isChainIntact = step != null;
@@ -110,102 +110,106 @@ final class StoreVerifier {
       resources++;
       row = VerifiedRow.of(rows, key, present.take()).orElse(null);
       if (row == null) {
-        damage(key + " is unreadable, or does not match its digest.");
+        reportDamage(key + " is unreadable, or does not match its digest.");
         return;
-      } else if (row.version() < 1 || row.version() > listed.newestVersion()) {
-        damage("%s has version %s, which the store never had.".formatted(key, row.version()));
+      } else if (row.version() < 1 || row.version() > commitChanges.newestVersion()) {
+        reportDamage("%s has version %s, which the store never had.".formatted(key, row.version()));
         return;
       }
       derived.expectForPresent(row);
     } else if (previous != null
         && previous.change().effect() != Effect.DELETED
         && breaks == breaksBefore) {
-      // After a break it is the list that is in doubt: 0.2.0 could list a deletion as a creation.
-      damage(
+      // After a break in the history, the change list is more likely wrong than the resource lost:
+      // release 0.2.0 could list a deletion as a creation.
+      reportDamage(
           "%s is lost. Version %s wrote it, and no commit has deleted it."
               .formatted(key, previous.version()));
       return;
     }
     if (isChainIntact) {
-      join(key, previous, row, Result.UNBROKEN);
+      checkSuccessor(key, previous, row, Result.UNBROKEN);
     }
   }
 
-  /** Returns the next version that the commits or the past rows know of for the resource. */
+  /** Returns the resource's next version in either the commits' changes or the past rows. */
   private OptionalLong nextVersion(ResourceKey key) {
-    return LongStream.concat(listed.versionFor(key).stream(), past.versionFor(key).stream()).min();
+    return LongStream.concat(commitChanges.versionFor(key).stream(), past.versionFor(key).stream())
+        .min();
   }
 
-  /** Returns null if the commit and the past row do not fit each other. */
+  /** Consumes a version's change and past row. Reports a break and returns null on a mismatch. */
   private @Nullable Step takeStep(ResourceKey key, long version) {
     ChangeRecord change =
-        listed.versionFor(key).equals(OptionalLong.of(version)) ? listed.take() : null;
+        commitChanges.versionFor(key).equals(OptionalLong.of(version))
+            ? commitChanges.take()
+            : null;
     byte[] stored = past.versionFor(key).equals(OptionalLong.of(version)) ? past.take() : null;
-    VerifiedRow ended = stored == null ? null : VerifiedRow.of(rows, key, stored).orElse(null);
-    if (ended != null) {
-      derived.allowForPast(ended);
+    VerifiedRow pastRow = stored == null ? null : VerifiedRow.of(rows, key, stored).orElse(null);
+    if (pastRow != null) {
+      derived.allowForPast(pastRow);
     }
     if (change == null) {
-      breakHistory(version, "%s has a past row that no commit lists.".formatted(key));
-    } else if (stored != null && ended == null) {
-      breakHistory(version, "The earlier value of %s is damaged.".formatted(key));
-    } else if ((change.effect() == Effect.CREATED) != (ended == null)) {
-      breakHistory(
+      reportHistoryBreak(version, "%s has a past row that no commit lists.".formatted(key));
+    } else if (stored != null && pastRow == null) {
+      reportHistoryBreak(version, "The earlier value of %s is damaged.".formatted(key));
+    } else if ((change.effect() == Effect.CREATED) != (pastRow == null)) {
+      reportHistoryBreak(
           version, "The commit and the past rows disagree on whether %s existed.".formatted(key));
     } else {
-      return new Step(version, change, ended);
+      return new Step(version, change, pastRow);
     }
     return null;
   }
 
   /**
-   * Checks that a row is the one that the previous step left.
+   * Checks that a row is the one that the previous step wrote.
    *
-   * @param held null if the resource did not exist
-   * @param until the version that ended the row, if one has
+   * @param row the row that followed the previous step, or null if the resource did not exist
+   * @param until the version that replaced or deleted the row, or {@link Result#UNBROKEN} if none
    */
-  private void join(
-      ResourceKey key, @Nullable Step previous, @Nullable VerifiedRow held, long until) {
-    long heldVersion = held == null ? Result.UNBROKEN : held.version();
+  private void checkSuccessor(
+      ResourceKey key, @Nullable Step previous, @Nullable VerifiedRow row, long until) {
+    long rowVersion = row == null ? Result.UNBROKEN : row.version();
     if (previous == null) {
-      if (heldVersion > rows.state().oldestVersion()) {
-        breakHistory(
-            Math.max(heldVersion, until),
-            "No commit lists version %s of %s.".formatted(heldVersion, key));
+      if (rowVersion > rows.state().oldestVersion()) {
+        reportHistoryBreak(
+            Math.max(rowVersion, until),
+            "No commit lists version %s of %s.".formatted(rowVersion, key));
       }
       return;
     }
     boolean wasDeleted = previous.change().effect() == Effect.DELETED;
-    long latest = Math.max(previous.version(), Math.max(heldVersion, until));
-    VerifiedRow ended = previous.ended();
-    if (heldVersion != (wasDeleted ? Result.UNBROKEN : previous.version())) {
-      breakHistory(
+    long latest = Math.max(previous.version(), Math.max(rowVersion, until));
+    VerifiedRow pastRow = previous.pastRow();
+    if (rowVersion != (wasDeleted ? Result.UNBROKEN : previous.version())) {
+      reportHistoryBreak(
           latest,
           "Version %s %s %s, but the next row of it %s."
               .formatted(
                   previous.version(),
                   wasDeleted ? "deleted" : "wrote",
                   key,
-                  held == null ? "is missing" : "has version " + heldVersion));
-    } else if (ended != null && previous.version() > rows.state().oldestVersion()) {
-      List<ResourceKey> kept = held == null ? List.of() : held.refs();
-      if (!previous.change().dropsLinks() && !new HashSet<>(kept).containsAll(ended.refs())) {
-        breakHistory(
+                  row == null ? "is missing" : "has version " + rowVersion));
+    } else if (pastRow != null && previous.version() > rows.state().oldestVersion()) {
+      List<ResourceKey> kept = row == null ? List.of() : row.refs();
+      if (!previous.change().dropsLinks() && !new HashSet<>(kept).containsAll(pastRow.refs())) {
+        reportHistoryBreak(
             previous.version(), "The commit hides that %s lost a reference.".formatted(key));
       }
-      derived.expectRemovals(ended, held, previous.change().dropsLinks(), previous.version());
+      derived.expectRemovals(pastRow, row, previous.change().dropsLinks(), previous.version());
     }
   }
 
-  private void breakHistory(long version, String detail) {
+  private void reportHistoryBreak(long version, String detail) {
     breaks++;
-    // The version may itself be damaged, and a repair must not raise the store's to it.
-    lastBreak = Math.max(lastBreak, Math.min(version, listed.newestVersion()));
+    // Cap the version: it may be corrupt, and a repair would raise the store's version to it.
+    lastBreak = Math.max(lastBreak, Math.min(version, commitChanges.newestVersion()));
     findings.report(
         FindingKind.HISTORY, "It is broken at version %s. %s".formatted(version, detail));
   }
 
-  private void damage(String detail) {
+  private void reportDamage(String detail) {
     isDamaged = true;
     findings.report(FindingKind.DAMAGED, detail);
   }

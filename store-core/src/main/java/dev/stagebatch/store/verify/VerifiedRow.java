@@ -8,9 +8,9 @@ import dev.stagebatch.store.layout.RowReader;
 import java.util.List;
 import java.util.Optional;
 
-/** A present or past row whose value and references have been found to match their digests. */
+/** A current or past row whose value and references match their digests. */
 record VerifiedRow(ResourceRow row, String json, List<ResourceKey> refs) {
-  /** Returns nothing if the stored row is damaged. */
+  /** Decodes and checks a stored row, and returns empty if the row is damaged. */
   static Optional<VerifiedRow> of(RowReader rows, ResourceKey key, byte[] stored) {
     return DecodeFailures.attempt(
             () -> {
