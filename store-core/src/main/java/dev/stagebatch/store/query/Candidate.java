@@ -4,12 +4,12 @@ import dev.stagebatch.store.layout.ResourceRow;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A resource that may be in a range.
+ * A resource that a plan has found, and that has yet to be tested against the query.
  *
- * @param row null if it was not listed here at the version that is read
+ * @param row null if the resource did not have this entry at the version that is being read
  */
-record Candidate(PositionLowerBound floor, @Nullable ResourceRow row) {
-  boolean isOfArrays() {
-    return floor.equals(PositionLowerBound.UNKNOWN);
+record Candidate(PositionLowerBound lowerBound, @Nullable ResourceRow row) {
+  boolean isFromArrayRange() {
+    return lowerBound.equals(PositionLowerBound.UNKNOWN);
   }
 }

@@ -25,89 +25,91 @@ import java.util.Queue;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Goes through some stretches in the order of their tails, and gives each resource once. */
+/** Merges several {@link ScanRange}s in the order of their tails, and skips duplicate entries. */
 final class MergingCursor {
 
   private final RowReader rows;
   private final StoreView view;
-  private final Function<byte[], PositionLowerBound> floors;
-  private final Queue<RangeCursor> lanes;
+  private final Function<byte[], PositionLowerBound> boundOfTail;
+  private final Queue<RangeCursor> cursors;
   private List<RangeCursor> drained = new ArrayList<>();
-  private int chunk;
-  private byte @Nullable [] lastGiven;
+  private int chunkSize;
+  private byte @Nullable [] lastReturnedTail;
 
   @SuppressWarnings("ArrayRecordComponent") // carried, never compared
-  private record Listed(ScanRange stretch, byte[] tail, ResourceKey key, boolean isListedNow) {}
+  private record ScannedEntry(ScanRange range, byte[] tail, ResourceKey key, boolean isListedNow) {}
 
   private MergingCursor(
       RowReader rows,
       StoreView view,
-      List<ScanRange> stretches,
+      List<ScanRange> ranges,
       Snapshot.Direction direction,
-      Function<byte[], PositionLowerBound> floors,
+      Function<byte[], PositionLowerBound> boundOfTail,
       long expected) {
     this.rows = rows;
     this.view = view;
-    this.floors = floors;
-    this.lanes =
+    this.boundOfTail = boundOfTail;
+    this.cursors =
         new PriorityQueue<>(Comparator.comparing(RangeCursor::nextTail, direction.order()));
     Thresholds thresholds = rows.thresholds();
-    int mostRows = thresholds.get(Threshold.CHUNK_ROWS);
-    this.chunk = (int) Math.min(expected, mostRows);
-    int count = Math.max(1, stretches.size());
-    int longest =
-        Math.max(1, thresholds.cap(Threshold.CURSOR_ENTRIES, (long) mostRows * count) / count);
-    // All lanes start in one round trip, and each takes its own to read on. So they start ample.
-    long ample =
+    int maxRows = thresholds.get(Threshold.CHUNK_ROWS);
+    this.chunkSize = (int) Math.min(expected, maxRows);
+    int count = Math.max(1, ranges.size());
+    int maxFetchSize =
+        Math.max(1, thresholds.cap(Threshold.CURSOR_ENTRIES, (long) maxRows * count) / count);
+    // All cursors share the first round trip but refill one by one, so the first read is generous.
+    long generous =
         Math.max(2, 4 * Math.min(expected, thresholds.get(Threshold.PAGE_RESOURCES)) / count);
-    int stride = (int) Math.min(Math.min(chunk, longest), ample);
-    stretches.forEach(each -> drained.add(new RangeCursor(each, direction, stride, longest)));
+    int fetchSize = (int) Math.min(Math.min(chunkSize, maxFetchSize), generous);
+    ranges.forEach(each -> drained.add(new RangeCursor(each, direction, fetchSize, maxFetchSize)));
   }
 
   /**
-   * Gives a plan's candidates, those in no order first.
+   * Returns a plan's candidates, starting with the unordered ones from its array ranges.
    *
-   * @param expected how many are likely to be needed
+   * @param expected how many candidates the caller is likely to need
    */
   static Iterator<Candidate> of(RowReader rows, StoreView view, QueryPlan plan, long expected) {
     MergingCursor arrays =
         new MergingCursor(
             rows,
             view,
-            plan.arrays(),
+            plan.arrayRanges(),
             plan.direction(),
             tail -> PositionLowerBound.UNKNOWN,
             Long.MAX_VALUE);
     MergingCursor main =
-        new MergingCursor(rows, view, plan.stretches(), plan.direction(), plan::floorOf, expected);
+        new MergingCursor(
+            rows, view, plan.ranges(), plan.direction(), plan::lowerBoundOf, expected);
     return PagedStreams.stream(() -> arrays.nextChunk().or(main::nextChunk)).iterator();
   }
 
   private Optional<List<Candidate>> nextChunk() {
-    List<Listed> listed = new ArrayList<>();
-    Map<ResourceKey, ResourceRow> present = new HashMap<>();
-    while (listed.size() < chunk && hasMore()) {
-      listed.add(take(present));
+    List<ScannedEntry> entries = new ArrayList<>();
+    Map<ResourceKey, ResourceRow> currentRows = new HashMap<>();
+    while (entries.size() < chunkSize && hasMore()) {
+      entries.add(take(currentRows));
     }
-    if (listed.isEmpty()) {
+    if (entries.isEmpty()) {
       return Optional.empty();
     }
     rows.keepAlive();
-    chunk = Math.min(rows.thresholds().get(Threshold.CHUNK_ROWS), 4 * chunk);
-    List<ResourceKey> keys = listed.stream().map(Listed::key).distinct().toList();
-    if (!holdsRows(listed.get(0).stretch.listing())) {
-      present.putAll(rows.find(keys));
+    chunkSize = Math.min(rows.thresholds().get(Threshold.CHUNK_ROWS), 4 * chunkSize);
+    List<ResourceKey> keys = entries.stream().map(ScannedEntry::key).distinct().toList();
+    if (!holdsRows(entries.get(0).range.listing())) {
+      currentRows.putAll(rows.find(keys));
     }
-    Map<ResourceKey, ResourceRow> then = view.putBack(keys, present);
+    Map<ResourceKey, ResourceRow> rowsAtVersion = view.putBack(keys, currentRows);
     List<Candidate> candidates = new ArrayList<>();
-    for (Listed each : listed) {
-      ResourceRow row = then.get(each.key);
-      if (!Arrays.equals(each.tail, lastGiven)) {
+    for (ScannedEntry each : entries) {
+      ResourceRow row = rowsAtVersion.get(each.key);
+      if (!Arrays.equals(each.tail, lastReturnedTail)) {
         boolean wasListed =
             row != null
-                && ((each.isListedNow && row.equals(present.get(each.key))) || lists(each, row));
-        lastGiven = wasListed ? each.tail : null;
-        candidates.add(new Candidate(floors.apply(each.tail), wasListed ? row : null));
+                && ((each.isListedNow && row.equals(currentRows.get(each.key)))
+                    || hasEntry(each, row));
+        lastReturnedTail = wasListed ? each.tail : null;
+        candidates.add(new Candidate(boundOfTail.apply(each.tail), wasListed ? row : null));
       }
     }
     return Optional.of(candidates);
@@ -116,36 +118,36 @@ final class MergingCursor {
   private boolean hasMore() {
     if (!drained.isEmpty()) {
       RangeCursor.fill(drained, rows, view.version());
-      drained.stream().filter(lane -> !lane.isEmpty()).forEach(lanes::add);
+      drained.stream().filter(cursor -> !cursor.isEmpty()).forEach(cursors::add);
       drained = new ArrayList<>();
     }
-    return !lanes.isEmpty();
+    return !cursors.isEmpty();
   }
 
-  private Listed take(Map<ResourceKey, ResourceRow> present) {
-    RangeCursor lane = lanes.remove();
-    ResourceListing listing = lane.stretch().listing();
-    byte[] tail = lane.nextTail();
-    byte[] stored = lane.take();
+  private ScannedEntry take(Map<ResourceKey, ResourceRow> currentRows) {
+    RangeCursor cursor = cursors.remove();
+    ResourceListing listing = cursor.range().listing();
+    byte[] tail = cursor.nextTail();
+    byte[] stored = cursor.take();
     ResourceKey key = new ResourceKey(listing.type(), KeyReader.lastText(tail));
     if (stored != null && holdsRows(listing)) {
-      present.put(key, new ResourceRow(rows, key, stored));
+      currentRows.put(key, new ResourceRow(rows, key, stored));
     }
-    if (lane.needsFilling()) {
-      drained.add(lane);
-    } else if (!lane.isEmpty()) {
-      lanes.add(lane);
+    if (cursor.needsFilling()) {
+      drained.add(cursor);
+    } else if (!cursor.isEmpty()) {
+      cursors.add(cursor);
     }
-    return new Listed(lane.stretch(), tail, key, stored != null);
+    return new ScannedEntry(cursor.range(), tail, key, stored != null);
   }
 
   private static boolean holdsRows(ResourceListing listing) {
     return listing instanceof IdListing ids && ids.target() == null;
   }
 
-  private static boolean lists(Listed listed, ResourceRow row) {
-    byte[] item = SortableBytes.joined(listed.stretch.head(), listed.tail);
-    return listed.stretch.listing().itemsOf(row).stream()
-        .anyMatch(each -> Arrays.equals(each, item));
+  private static boolean hasEntry(ScannedEntry scanned, ResourceRow row) {
+    byte[] entry = SortableBytes.joined(scanned.range.head(), scanned.tail);
+    return scanned.range.listing().itemsOf(row).stream()
+        .anyMatch(each -> Arrays.equals(each, entry));
   }
 }

@@ -15,8 +15,8 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One page in the making. Matches may come out of order: they wait until it is known that no lower
- * one follows, and only the lowest are kept.
+ * Collects one page of a query's results. Matches may arrive out of order, so each waits until no
+ * match with a lower sort position can follow. Only the lowest matches are kept.
  */
 public final class PageCollector {
 
@@ -29,8 +29,8 @@ public final class PageCollector {
   private long size;
   private long skipped;
 
-  /** The lowest position that there was no room for. The page cannot go past it. */
-  private byte @Nullable [] dropped;
+  /** The lowest position of a match that was dropped for lack of room. The page ends before it. */
+  private byte @Nullable [] lowestDropped;
 
   private byte @Nullable [] end;
   private boolean isCutShort;
@@ -49,23 +49,23 @@ public final class PageCollector {
     return skipped;
   }
 
-  /** Returns the position after which the next page starts, or null if the range is exhausted. */
+  /** Returns the position after which the next page starts, or null if this is the last page. */
   byte @Nullable [] end() {
     return end;
   }
 
-  /** Tells whether it ended for lack of time, and not because it was full. */
+  /** Returns whether the page ended before it was full, because too much had been examined. */
   boolean isCutShort() {
     return isCutShort;
   }
 
-  /** Returns how many more matches it can use. */
+  /** Returns how many more matches the page needs, including those that it must still skip. */
   long wanted() {
     return QueryDefinition.sum(skip - skipped, limit - found.size());
   }
 
   void offer(byte[] position, StoredResource match) {
-    if (dropped != null && SortableBytes.ORDER.compare(position, dropped) >= 0) {
+    if (lowestDropped != null && SortableBytes.ORDER.compare(position, lowestDropped) >= 0) {
       return;
     }
     waiting.put(position, match);
@@ -73,35 +73,37 @@ public final class PageCollector {
     while (waiting.size() > wanted()
         || (waiting.size() > 1
             && thresholds.isExceeded(Threshold.PAGE_WAITING_BYTES, waitingSize))) {
-      dropped = waiting.lastKey();
-      remove(dropped);
+      lowestDropped = waiting.lastKey();
+      remove(lowestDropped);
     }
   }
 
   /**
-   * Takes what waits up to a position, and returns whether the page goes on.
+   * Moves waiting matches into the page, up to a position. Returns whether the page needs more.
    *
-   * @param floor no match below it is still to come; null if none at all is
+   * @param lowerBound no future match lies below this position; null if there are no more matches
    */
-  boolean takeThrough(byte @Nullable [] floor) {
+  boolean takeThrough(byte @Nullable [] lowerBound) {
     while (!waiting.isEmpty()
-        && (floor == null || SortableBytes.ORDER.compare(waiting.firstKey(), floor) <= 0)) {
+        && (lowerBound == null
+            || SortableBytes.ORDER.compare(waiting.firstKey(), lowerBound) <= 0)) {
       byte[] position = waiting.firstKey();
       take(remove(position));
-      byte[] next = waiting.isEmpty() ? dropped : waiting.firstKey();
+      byte[] next = waiting.isEmpty() ? lowestDropped : waiting.firstKey();
       if (wanted() == 0
           || thresholds.isExceeded(Threshold.PAGE_CHARS, size)
-          || (waiting.isEmpty() && dropped != null)) {
-        boolean isFloorNext =
-            next == null || (floor != null && SortableBytes.ORDER.compare(floor, next) < 0);
-        end = SortPositions.between(position, isFloorNext ? floor : next);
+          || (waiting.isEmpty() && lowestDropped != null)) {
+        boolean isBoundNext =
+            next == null
+                || (lowerBound != null && SortableBytes.ORDER.compare(lowerBound, next) < 0);
+        end = SortPositions.between(position, isBoundNext ? lowerBound : next);
         return false;
       }
     }
     return true;
   }
 
-  /** Ends the page at a position, unless it is full before. */
+  /** Ends the page at the given position, or earlier if the waiting matches fill the page. */
   void cutShortAt(byte[] position) {
     if (takeThrough(position)) {
       end = position;

@@ -18,45 +18,53 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 
-/** Fills one page of a range: straight from a plan if that gets anywhere, and else from a sort. */
+/**
+ * Reads one page of a query's results, directly from a plan if that makes progress. Otherwise it
+ * sorts all matches, and keeps the sort in the {@link SortCache} for later pages.
+ */
 public final class PageReader {
 
   /**
-   * A sort holds so much of each position. It is more than any id takes, and less than a bound
-   * keeps.
+   * How many bytes of each position a sort keeps. This is more than any id needs, and less than a
+   * page cursor keeps.
    */
   private static final int RANK_BYTES = 2000;
 
-  private final QueryExecutor range;
+  private final QueryExecutor executor;
   private final Thresholds thresholds;
-  private final QueryRequest scan;
+  private final QueryRequest request;
   private final SortCache sorts;
   private final byte[] after;
 
-  public PageReader(QueryExecutor range, QueryRequest scan, SortCache sorts) {
-    this.range = range;
-    this.thresholds = range.thresholds();
-    this.scan = scan;
+  public PageReader(QueryExecutor executor, QueryRequest request, SortCache sorts) {
+    this.executor = executor;
+    this.thresholds = executor.thresholds();
+    this.request = request;
     this.sorts = sorts;
-    this.after = Objects.requireNonNullElse(range.positions().after(), new byte[0]);
+    this.after = Objects.requireNonNullElse(executor.positions().after(), new byte[0]);
   }
 
-  /** With {@code mustSeeRows}, every candidate is examined now, whatever was sorted before. */
+  /**
+   * Reads the page.
+   *
+   * @param mustSeeRows whether every candidate row must be examined, which rules out a cached sort
+   */
   public PageCollector read(boolean mustSeeRows) {
     return (mustSeeRows || sorts.isEmpty()
             ? Optional.<SortCache.Sorted>empty()
-            : sorts.take(range.subject(), after))
+            : sorts.take(executor.cacheKey(), after))
         .map(this::fromSort)
         .orElseGet(this::fromPlans);
   }
 
   private PageCollector fromPlans() {
-    List<QueryPlan> plans = range.plansToTry();
+    List<QueryPlan> plans = executor.plansToTry();
     QueryPlan best = plans.get(plans.size() - 1);
-    // Keeping only the top takes a pass for each page, so it is for results that fit one.
+    // Without a sort, an unordered plan takes a full pass for each page. That pays only for a
+    // result that fits in one page.
     boolean wantsMany =
         thresholds.isExceeded(
-            Threshold.PAGE_RESOURCES, QueryDefinition.sum(scan.skip(), scan.limit()));
+            Threshold.PAGE_RESOURCES, QueryDefinition.sum(request.skip(), request.limit()));
     return plans.stream()
         .limit(plans.size() - 1L)
         .flatMap(trial -> fromPlan(trial, true).filter(page -> !page.isCutShort()).stream())
@@ -64,27 +72,33 @@ public final class PageReader {
         .or(
             () ->
                 fromPlan(best, wantsMany)
-                    .filter(page -> best.ordered() > 0 || page.end() == null || page.wanted() == 0))
+                    .filter(
+                        page ->
+                            best.orderedColumns() > 0 || page.end() == null || page.wanted() == 0))
         .orElseGet(() -> fromSort(sort(best)));
   }
 
   private Optional<PageCollector> fromPlan(QueryPlan plan, boolean mayGiveUp) {
-    return select(range.walk(plan, QueryDefinition.sum(scan.skip(), scan.limit())), mayGiveUp);
+    return select(
+        executor.candidates(plan, QueryDefinition.sum(request.skip(), request.limit())), mayGiveUp);
   }
 
-  /** Ends the page once enough has been examined. Until it can, it goes on, or gives up. */
+  /**
+   * Fills a page, and ends it early once the limit on examined rows is reached. If no position is
+   * known at which to end, this returns empty with {@code mayGiveUp}, and otherwise reads on.
+   */
   private Optional<PageCollector> select(Iterator<Candidate> candidates, boolean mayGiveUp) {
-    PageCollector page = new PageCollector(scan.skip(), scan.limit(), thresholds);
-    long rowsBefore = range.examined();
-    long charsBefore = range.examinedSize();
+    PageCollector page = new PageCollector(request.skip(), request.limit(), thresholds);
+    long rowsBefore = executor.examined();
+    long charsBefore = executor.examinedSize();
     PositionLowerBound last = PositionLowerBound.UNKNOWN;
     while (candidates.hasNext()) {
       Candidate candidate = candidates.next();
-      PositionLowerBound floor = candidate.floor();
-      if (thresholds.isReached(Threshold.PAGE_EXAMINED_ROWS, range.examined() - rowsBefore)
+      PositionLowerBound lowerBound = candidate.lowerBound();
+      if (thresholds.isReached(Threshold.PAGE_EXAMINED_ROWS, executor.examined() - rowsBefore)
           || thresholds.isExceeded(
-              Threshold.PAGE_EXAMINED_CHARS, range.examinedSize() - charsBefore)) {
-        byte[] bound = last.boundBefore(floor);
+              Threshold.PAGE_EXAMINED_CHARS, executor.examinedSize() - charsBefore)) {
+        byte[] bound = last.boundBefore(lowerBound);
         if (bound != null && SortableBytes.ORDER.compare(bound, after) > 0) {
           page.cutShortAt(bound);
           return Optional.of(page);
@@ -92,17 +106,17 @@ public final class PageReader {
           return Optional.empty();
         }
       }
-      if (!floor.isExact() && !page.takeThrough(floor.position())) {
+      if (!lowerBound.isExact() && !page.takeThrough(lowerBound.position())) {
         return Optional.of(page);
       }
-      QueryExecutor.Hit hit = range.examine(candidate);
-      if (hit != null) {
-        page.offer(hit.position(), hit.found());
+      QueryExecutor.Match match = executor.examine(candidate);
+      if (match != null) {
+        page.offer(match.position(), match.found());
       }
-      if (floor.isExact() && !page.takeThrough(floor.position())) {
+      if (lowerBound.isExact() && !page.takeThrough(lowerBound.position())) {
         return Optional.of(page);
       }
-      last = floor;
+      last = lowerBound;
     }
     page.takeThrough(null);
     return Optional.of(page);
@@ -112,21 +126,21 @@ public final class PageReader {
     return sorts.sort(
         after,
         matches ->
-            range
-                .walk(plan, Long.MAX_VALUE)
+            executor
+                .candidates(plan, Long.MAX_VALUE)
                 .forEachRemaining(
                     candidate -> {
-                      QueryExecutor.Hit hit = range.examine(candidate);
-                      if (hit != null) {
+                      QueryExecutor.Match match = executor.examine(candidate);
+                      if (match != null) {
                         matches.accept(
-                            new SortEntry<>(hit.row().key(), 0, rankOf(hit.position()), true));
+                            new SortEntry<>(match.row().key(), 0, rankOf(match.position()), true));
                       }
                     }));
   }
 
   private PageCollector fromSort(SortCache.Sorted sorted) {
     byte[] start = rankOf(after);
-    boolean isDone = false; // a read that has to queue comes back for it
+    boolean isDone = false; // keeps the sort if the read must wait for a permit and restart
     try {
       Iterator<SortEntry<Boolean>> matches =
           sorted.matches().from(entry -> SortableBytes.ORDER.compare(entry.rank(), start) < 0);
@@ -141,7 +155,7 @@ public final class PageReader {
       if (isDone) {
         sorted.matches().close();
       } else {
-        sorts.keep(range.subject(), sorted);
+        sorts.putBack(executor.cacheKey(), sorted);
       }
     }
   }
@@ -152,7 +166,7 @@ public final class PageReader {
       chunk.add(matches.next());
     }
     Map<ResourceKey, ResourceRow> rows =
-        range.view().find(chunk.stream().map(SortEntry::key).toList());
+        executor.view().find(chunk.stream().map(SortEntry::key).toList());
     return Optional.of(
             chunk.stream()
                 .map(

@@ -4,16 +4,16 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a walk knows of a resource's position before it has looked at the value. Neither that
- * resource nor a later one lies below it.
+ * A lower bound on a row's sort position, taken from its index key before the value is loaded. No
+ * later candidate lies below the bound either.
  *
- * @param isExact whether it is the whole position, and not just its start
+ * @param isExact whether the bound is the row's whole position, and not just a prefix
  */
 @SuppressWarnings("ArrayRecordComponent") // compared by its bytes
 record PositionLowerBound(byte[] position, boolean isExact) {
   static final PositionLowerBound UNKNOWN = new PositionLowerBound(new byte[0], false);
 
-  /** Returns a position that parts all up to this from all from the next on, if one is known. */
+  /** Returns where a page can end between this candidate and the next, or null if unknown. */
   byte @Nullable [] boundBefore(PositionLowerBound next) {
     return Arrays.equals(position, next.position)
         ? null

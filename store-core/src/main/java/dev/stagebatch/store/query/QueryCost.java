@@ -10,12 +10,12 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What one request of a query took.
+ * The work that one request of a query caused, for metrics and for warnings about slow scans.
  *
- * @param next the bound at which the query goes on, if it does
- * @param isScan whether it had a condition or an order, and no index to use
- * @param lacksIndex whether that stays so once all declared indexes are built
- * @param sweepsArrays whether it is a scan because its index holds arrays
+ * @param next the cursor of the next page, or null if there is none
+ * @param isScan whether no index served the query's condition or order
+ * @param lacksIndex whether the query will still be a scan once all declared indexes are built
+ * @param sweepsArrays whether the query is a scan because its indexed fields hold arrays
  */
 public record QueryCost(
     String store,
@@ -26,36 +26,39 @@ public record QueryCost(
     boolean lacksIndex,
     boolean sweepsArrays) {
   public static QueryCost of(
-      IndexCatalog catalog, QueryRequest scan, QueryExecutor reader, @Nullable String next) {
+      IndexCatalog catalog, QueryRequest request, QueryExecutor executor, @Nullable String next) {
     String store = catalog.rows().store();
     boolean lacksIndex =
-        reader.scans()
+        executor.scans()
             && QueryPlanner.lacksIndex(
                 store,
-                scan.range(),
+                request.range(),
                 Stream.concat(
-                        catalog.of(scan.range().type()).stream(),
-                        catalog.lacking(scan.indexes()).stream().map(Index::planned))
+                        catalog.of(request.range().type()).stream(),
+                        catalog.lacking(request.indexes()).stream().map(Index::planned))
                     .toList());
-    boolean sweeps = reader.sweepsArrays();
+    boolean sweeps = executor.sweepsArrays();
     return new QueryCost(
         store,
-        scan.range(),
+        request.range(),
         next,
-        reader.examined(),
-        reader.scans() || sweeps,
+        executor.examined(),
+        executor.scans() || sweeps,
         lacksIndex || sweeps,
         sweeps);
   }
 
-  /** Tells whether there was nothing to scan, and the first write will bring a key that serves. */
+  /**
+   * Returns whether this scan is harmless: it examined no resources, and the first write of the
+   * type will register a unique key that serves the query.
+   */
   public boolean awaitsAKeyOf(QueryDefinition<?> query) {
     return examined == 0
         && !QueryPlanner.lacksIndex(
             store, range, query.declared().stream().map(Index::planned).toList());
   }
 
-  /** Names the query without its constants, and the index that would serve it. */
+  /** Describes the query without its constants, and suggests an index that would serve it. */
   public String describe() {
     if (sweepsArrays) {
       return range + ": an array is served only for is and in, by an index on that field alone";

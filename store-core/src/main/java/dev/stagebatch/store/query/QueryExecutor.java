@@ -26,134 +26,128 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Reads one range at one version, by whichever of its plans turns out cheap. */
+/** Runs one query at one version of a store, and picks the cheapest of the planner's plans. */
 public final class QueryExecutor {
 
   private final RowReader rows;
   private final StoreView view;
-  private final QuerySpec range;
+  private final QuerySpec spec;
   private final SortPositions positions;
   private final List<QueryPlan> plans;
-  private final Consumer<ResourceRow> seen;
-  private QueryPlan used;
+  private final Consumer<ResourceRow> onExamined;
+  private QueryPlan usedPlan;
   private long examined;
   private long examinedSize;
   private long examinedArrays;
 
-  /** A resource in the range. */
+  /** A resource that matches the query, with its sort position. */
   @SuppressWarnings("ArrayRecordComponent") // carried, never compared
-  record Hit(byte[] position, ResourceRow row, @Nullable String json) {
+  record Match(byte[] position, ResourceRow row, @Nullable String json) {
     StoredResource found() {
       return new StoredResource(row.key(), row.version(), json == null ? row.json() : json);
     }
   }
 
-  /** Shows {@code seen} each row that it examines, in the range or not. */
+  /** Creates an executor that passes each row it examines, matching or not, to the consumer. */
   public QueryExecutor(
-      IndexCatalog catalog, StoreView view, QuerySpec range, Consumer<ResourceRow> seen) {
+      IndexCatalog catalog, StoreView view, QuerySpec spec, Consumer<ResourceRow> onExamined) {
     this.rows = catalog.rows();
     this.view = view;
-    this.range = range;
-    this.positions = new SortPositions(range);
-    this.seen = seen;
+    this.spec = spec;
+    this.positions = new SortPositions(spec);
+    this.onExamined = onExamined;
     List<Index> usable =
-        (range.namesFields() ? catalog.of(range.type()) : List.<Index>of())
+        (spec.namesFields() ? catalog.of(spec.type()) : List.<Index>of())
             .stream().filter(index -> index.isReady() && index.since() <= view.version()).toList();
     this.plans =
-        QueryPlanner.plans(rows.store(), range, usable).stream()
+        QueryPlanner.plans(rows.store(), spec, usable).stream()
             .map(plan -> plan.within(positions))
             .toList();
-    this.used = plans.get(0);
+    this.usedPlan = plans.get(0);
   }
 
   public long examined() {
     return examined;
   }
 
-  /** Tells whether it has no index to use, for conditions or an order that call for one. */
+  /** Returns whether the query has a condition or an order, but no index that helps with it. */
   public boolean scans() {
     return QueryPlanner.isScan(plans.get(0));
   }
 
-  /**
-   * Tells whether its index has mostly failed to place what it examined, for the arrays in that.
-   */
+  /** Returns whether most examined rows came unordered, because an indexed field holds arrays. */
   public boolean sweepsArrays() {
     return 2 * examinedArrays > examined;
   }
 
-  /** Returns the bound after which the page's successor starts, if it has one. */
+  /** Returns the cursor at which the next page starts, or null if the given page is the last. */
   public @Nullable String next(PageCollector page) {
     byte[] end = page.end();
     return end == null ? null : positions.bound(end);
   }
 
-  /**
-   * Counts the matches, up to a limit.
-   *
-   * @param mustSeeRows whether it will not do to count an index's items
-   */
+  /** Counts matches up to a limit. Without {@code mustSeeRows} it may just count index entries. */
   public long count(long limit, boolean mustSeeRows) {
     QueryPlan plan = choose();
     if (!mustSeeRows
         && view.version() == rows.version()
         && plan.isExact()
-        && plan.arrays().isEmpty()
+        && plan.arrayRanges().isEmpty()
         && plan.listsEachOnce()
-        && (range.after() + range.through()).isEmpty()) {
-      return countItems(plan, limit);
+        && (spec.after() + spec.through()).isEmpty()) {
+      return countEntries(plan, limit);
     }
     long count = 0;
-    for (Iterator<Candidate> all = walk(plan, limit); count < limit && all.hasNext(); ) {
+    for (Iterator<Candidate> all = candidates(plan, limit); count < limit && all.hasNext(); ) {
       count += examine(all.next()) == null ? 0 : 1;
     }
     return count;
   }
 
   /**
-   * Tells whether the range holds that many resources, and none that is newer than the version. For
-   * a large one it is mostly quicker to look at what has changed since, so that is tried in
-   * between.
+   * Returns whether the query has exactly {@code count} matches, none newer than {@code version}.
+   * For a large result it is usually quicker to check the changes since that version, so the scan
+   * tries that shortcut at growing intervals.
    */
   public boolean isUnchanged(long count, long version) {
-    long left = count;
-    long nextLook = thresholds().get(Threshold.CHUNK_ROWS);
-    for (Iterator<Candidate> all = walk(choose(), nextLook); all.hasNext(); ) {
-      Hit hit = examine(all.next());
-      if (hit != null && (--left < 0 || hit.row.version() > version)) {
+    long remaining = count;
+    long nextHistoryCheck = thresholds().get(Threshold.CHUNK_ROWS);
+    for (Iterator<Candidate> all = candidates(choose(), nextHistoryCheck); all.hasNext(); ) {
+      Match match = examine(all.next());
+      if (match != null && (--remaining < 0 || match.row.version() > version)) {
         return false;
-      } else if (examined > nextLook) {
-        nextLook *= 4;
+      } else if (examined > nextHistoryCheck) {
+        nextHistoryCheck *= 4;
         Optional<Boolean> changed =
-            HistoricalView.anyChanged(rows, version, range.type(), nextLook, this::contains);
+            HistoricalView.anyChanged(rows, version, spec.type(), nextHistoryCheck, this::contains);
         if (changed.isPresent()) {
           return !changed.get();
         }
       }
     }
-    return left == 0;
+    return remaining == 0;
   }
 
-  /** Tells whether a row of the range's type is in it. */
+  /** Returns whether the query matches the row, which must be of the query's type. */
   public boolean contains(ResourceRow row) {
-    return hit(row) != null;
+    return match(row) != null;
   }
 
   /**
-   * Tells whether a resource may have left what was read, after the version.
+   * Returns whether a resource may have left the scanned ranges since the given version.
    *
-   * @param through where the reading ended, or null if with the range
+   * @param through the cursor at which the read stopped, or null if it reached the end
    */
   public boolean mayHaveLostAny(long version, @Nullable String through) {
     QueryPlan read =
-        through == null ? used : used.within(new SortPositions(range.withThrough(through)));
+        through == null ? usedPlan : usedPlan.within(new SortPositions(spec.withThrough(through)));
     return read.all().stream()
         .anyMatch(
-            stretch ->
-                (stretch.listing() instanceof IndexListing listing
+            range ->
+                (range.listing() instanceof IndexListing listing
                         && listing.index().since() > version)
                     || !new Tombstones(rows)
-                        .since(version, stretch.listing(), stretch.items(), read.direction(), 1)
+                        .since(version, range.listing(), range.items(), read.direction(), 1)
                         .isEmpty());
   }
 
@@ -173,92 +167,93 @@ public final class QueryExecutor {
     return examinedSize;
   }
 
-  SortCache.Subject subject() {
-    // A range's own digest would not tell apart fields that differ in former paths or defaults.
-    byte[] json = JsonOut.bytes(out -> QuerySpec.write(out, range.withAfter("")));
-    return new SortCache.Subject(rows.store(), view.version(), Digest.of(json, json.length));
+  SortCache.Key cacheKey() {
+    // The spec's own digest is the same for fields that differ only in former paths or defaults.
+    byte[] json = JsonOut.bytes(out -> QuerySpec.write(out, spec.withAfter("")));
+    return new SortCache.Key(rows.store(), view.version(), Digest.of(json, json.length));
   }
 
-  /** Returns the plans to try for a page: one that may fill it with no sort, then the best. */
+  /**
+   * Returns the plans to try for a page, in order. The best plan comes last, and may be preceded by
+   * a plan that could fill the page with less sorting.
+   */
   List<QueryPlan> plansToTry() {
-    return withFewItems()
+    return planWithFewEntries()
         .map(List::of)
         .orElseGet(
             () ->
                 Stream.of(
-                        Collections.max(plans, Comparator.comparingInt(QueryPlan::orderliness)),
+                        Collections.max(plans, Comparator.comparingInt(QueryPlan::orderScore)),
                         plans.get(0))
                     .distinct()
                     .toList());
   }
 
-  Iterator<Candidate> walk(QueryPlan plan, long wanted) {
-    used = plan;
-    // One more shows that a short stretch has ended, and spares a round trip.
+  Iterator<Candidate> candidates(QueryPlan plan, long wanted) {
+    usedPlan = plan;
+    // Reading one extra entry shows whether a short range has ended, which saves a round trip.
     return MergingCursor.of(
         rows, view, plan, plan.isInOrder() ? QueryDefinition.sum(wanted, 1) : Long.MAX_VALUE);
   }
 
-  /** Returns the candidate's place in the range, or null if it has none. */
-  @Nullable Hit examine(Candidate candidate) {
+  /** Tests the candidate against the whole query, and returns null if it does not match. */
+  @Nullable Match examine(Candidate candidate) {
     examined++;
-    examinedArrays += candidate.isOfArrays() ? 1 : 0;
+    examinedArrays += candidate.isFromArrayRange() ? 1 : 0;
     ResourceRow row = candidate.row();
     if (row == null) {
       return null;
     }
-    seen.accept(row);
-    return hit(row);
+    onExamined.accept(row);
+    return match(row);
   }
 
-  private @Nullable Hit hit(ResourceRow row) {
-    String json = range.namesFields() ? row.json() : null;
+  private @Nullable Match match(ResourceRow row) {
+    String json = spec.namesFields() ? row.json() : null;
     examinedSize += json == null ? 0 : json.length();
     byte[] position =
         positions.refersToATarget(row::refs)
             ? positions.within(row.key().id(), json == null ? "" : json)
             : null;
-    return position == null ? null : new Hit(position, row, json);
+    return position == null ? null : new Match(position, row, json);
   }
 
   private QueryPlan choose() {
-    used = withFewItems().orElse(plans.get(0));
-    return used;
+    usedPlan = planWithFewEntries().orElse(plans.get(0));
+    return usedPlan;
   }
 
-  /**
-   * The planner cannot know how many resources share a value, so where it has rivals this looks.
-   */
-  private Optional<QueryPlan> withFewItems() {
+  /** Counts the entries of competing plans, and returns the smallest plan if it has only a few. */
+  private Optional<QueryPlan> planWithFewEntries() {
     QueryPlan smallest = null;
     long least = thresholds().get(Threshold.FEW_CANDIDATES);
     for (QueryPlan plan : plans.size() == 1 ? List.<QueryPlan>of() : plans) {
-      long items = plan.strength() == 0 || least == 0 ? least : itemsUpTo(plan, (int) least);
-      if (!thresholds().isReached(Threshold.FEW_CANDIDATES, items) && items < least) {
+      long entries = plan.selectivity() == 0 || least == 0 ? least : entriesUpTo(plan, (int) least);
+      if (!thresholds().isReached(Threshold.FEW_CANDIDATES, entries) && entries < least) {
         smallest = plan;
-        least = items;
+        least = entries;
       }
     }
     return Optional.ofNullable(smallest);
   }
 
-  private long countItems(QueryPlan plan, long limit) {
+  private long countEntries(QueryPlan plan, long limit) {
     long count =
-        itemsUpTo(plan, (int) Math.min(limit, thresholds().get(Threshold.PAGE_EXAMINED_ROWS)));
+        entriesUpTo(plan, (int) Math.min(limit, thresholds().get(Threshold.PAGE_EXAMINED_ROWS)));
     if (count < limit && thresholds().isReached(Threshold.PAGE_EXAMINED_ROWS, count)) {
-      count = plan.stretches().stream().mapToLong(each -> rows.snapshot().count(each.keys())).sum();
+      count = plan.ranges().stream().mapToLong(each -> rows.snapshot().count(each.keys())).sum();
     }
     return Math.min(count, limit);
   }
 
-  private long itemsUpTo(QueryPlan plan, int most) {
+  private long entriesUpTo(QueryPlan plan, int limit) {
     long[] count = {0};
     rows.snapshot()
         .scan(
             plan.all().stream().map(ScanRange::keys).toList(),
             Snapshot.Direction.FORWARD,
-            most,
-            entry -> ++count[0] < most);
+            limit,
+            entry -> ++count[0] < limit);
     return count[0];
   }
 }

@@ -10,52 +10,52 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /**
- * One way to meet every resource of a range, among others that are then sifted out.
+ * The key ranges to scan for a query. They hold every match, and perhaps other resources too.
  *
- * @param via an index's name, or one of the constants here
- * @param arrays where the resources are that an index cannot place; they come in no order
- * @param columns how many values a tail has before its id
- * @param ordered how many of those, and then the id, agree with the range's order
- * @param strength how much it is likely to leave out: 0 for nothing
- * @param isExact whether its stretches hold only what meets the range's conditions
+ * @param source an index's name, or one of the constants in this record
+ * @param arrayRanges the resources that the index cannot order, because they have array values
+ * @param columns how many field values precede the id in the tail of a {@link ScanRange}
+ * @param orderedColumns how many leading columns, with the id as the last, follow the query's order
+ * @param selectivity a score for how much the plan narrows the search; 0 if not at all
+ * @param isExact whether every resource in {@code ranges} meets the query's conditions
  */
 public record QueryPlan(
-    String via,
-    List<ScanRange> stretches,
-    List<ScanRange> arrays,
+    String source,
+    List<ScanRange> ranges,
+    List<ScanRange> arrayRanges,
     int columns,
-    int ordered,
+    int orderedColumns,
     Snapshot.Direction direction,
-    int strength,
+    int selectivity,
     boolean isExact) {
   static final String SCAN = "scan";
   static final String IDS = "ids";
   static final String REFERENCES = "references";
 
   boolean isInOrder() {
-    return ordered > columns;
+    return orderedColumns > columns;
   }
 
-  /** The higher this is, the less is left to sort. */
-  int orderliness() {
-    return isInOrder() ? Integer.MAX_VALUE : ordered;
+  /** Returns a score that is higher the less sorting the plan leaves to do. */
+  int orderScore() {
+    return isInOrder() ? Integer.MAX_VALUE : orderedColumns;
   }
 
   List<ScanRange> all() {
-    return Stream.concat(arrays.stream(), stretches.stream()).toList();
+    return Stream.concat(arrayRanges.stream(), ranges.stream()).toList();
   }
 
-  /** Tells whether no resource can be in two stretches. */
+  /** Returns whether each resource appears in at most one of the ranges. */
   boolean listsEachOnce() {
-    return stretches.stream().map(ScanRange::listing).distinct().count() <= 1;
+    return ranges.stream().map(ScanRange::listing).distinct().count() <= 1;
   }
 
-  PositionLowerBound floorOf(byte[] tail) {
+  PositionLowerBound lowerBoundOf(byte[] tail) {
     PositionLowerBound start = orderedStart(tail);
     return new PositionLowerBound(directed(start.position()), start.isExact());
   }
 
-  /** Leaves out what lies beyond the bounds for certain. */
+  /** Returns this plan without the keys that certainly lie outside the query's start and end. */
   QueryPlan within(SortPositions bounds) {
     KeyRange tails = ScanRange.ANY_TAIL;
     boolean forward = direction == Snapshot.Direction.FORWARD;
@@ -78,29 +78,30 @@ public record QueryPlan(
                   : new KeyRange(group.from(), tails.to()));
     }
     KeyRange kept = tails;
-    List<ScanRange> left =
-        stretches.stream()
+    List<ScanRange> narrowed =
+        ranges.stream()
             .map(each -> each.within(kept))
             .filter(each -> !each.tails().isEmpty())
             .toList();
-    return new QueryPlan(via, left, arrays, columns, ordered, direction, strength, isExact);
+    return new QueryPlan(
+        source, narrowed, arrayRanges, columns, orderedColumns, direction, selectivity, isExact);
   }
 
-  /** Says what tests and the log need to know, such as {@code order(status) x2, in order}. */
+  /** Describes the plan for tests and logs, for example {@code order(status) x2, in order}. */
   @Override
   public String toString() {
-    return via
-        + (stretches.size() == 1 ? "" : " x" + stretches.size())
-        + (arrays.isEmpty() ? "" : " and arrays")
-        + (isInOrder() ? ", in order" : ordered > 0 ? ", ties sorted" : ", sorted")
-        + (ordered > 0 && direction == Snapshot.Direction.BACKWARD ? ", backward" : "")
+    return source
+        + (ranges.size() == 1 ? "" : " x" + ranges.size())
+        + (arrayRanges.isEmpty() ? "" : " and arrays")
+        + (isInOrder() ? ", in order" : orderedColumns > 0 ? ", ties sorted" : ", sorted")
+        + (orderedColumns > 0 && direction == Snapshot.Direction.BACKWARD ? ", backward" : "")
         + (isExact ? "" : ", sifted");
   }
 
-  /** Returns as much as a tail has in common with its ascending position. It takes either. */
+  /** Returns the prefix that a tail and its ascending sort position share, given either one. */
   private PositionLowerBound orderedStart(byte[] bytes) {
     int end = 0;
-    for (int column = 0; column < ordered; column++, end++) {
+    for (int column = 0; column < orderedColumns; column++, end++) {
       int cut =
           column == columns ? bytes.length : Math.min(bytes.length, end + IndexEntries.VALUE_BYTES);
       while (end < cut && bytes[end] != 0) {

@@ -31,50 +31,69 @@ import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Works out the plans that are worth considering for a range. It reads nothing. */
+/**
+ * Chooses the key ranges to scan for a query, from the index definitions alone.
+ *
+ * <p>For example, the type {@code order} has an index on {@code (status, placed)}, whose entries
+ * sort by status, then by placed, then by id. A query asks for {@code status = "open"} and {@code
+ * placed >= 100}, ordered by {@code placed}. The planner returns a plan with one {@link ScanRange}.
+ * The equality fixes its head as {@code "open"}, and the comparison starts its tails at 100:
+ *
+ * <pre>
+ * ("open", 90, id7)    before the range
+ * ("open", 100, id9)   first result
+ * ("open", 130, id2)   second result
+ * ("paid", 110, id4)   after the range
+ * </pre>
+ *
+ * <p>All entries in the range have the same status, so they are already ordered by {@code placed}
+ * and need no sort. With {@code status in ("open", "paid")} the plan has one such range for each
+ * status, and {@link MergingCursor} merges the two by their tails, again without a sort.
+ */
 public final class QueryPlanner {
   private static final int BOUNDED = 1;
   private static final int EQUAL = 2;
   private static final int REFERRING = 3;
 
-  /** Each stretch holds about one resource. */
+  /** The selectivity of a plan in which each range holds about one resource. */
   private static final int UNIQUE = 100;
 
   private static final byte[] NO_HEAD = {};
   private static final KeyRange PRESENT = new KeyRange(NO_HEAD, SortableBytes.missing());
 
   private final String store;
-  private final QuerySpec range;
+  private final QuerySpec spec;
   private final List<SortKey> order;
   private final List<Filter> conditions;
 
-  /** The comparisons that every match meets. */
-  private final List<FieldComparison> tests = new ArrayList<>();
+  /** The comparisons that every match must meet. */
+  private final List<FieldComparison> comparisons = new ArrayList<>();
 
-  private QueryPlanner(String store, QuerySpec range) {
+  private QueryPlanner(String store, QuerySpec spec) {
     this.store = store;
-    this.range = range;
-    this.order = SortPositions.keysOf(range);
-    this.conditions = range.filter() == null ? List.of() : range.filter().conjuncts();
+    this.spec = spec;
+    this.order = SortPositions.keysOf(spec);
+    this.conditions = spec.filter() == null ? List.of() : spec.filter().conjuncts();
     conditions.stream()
         .filter(FieldComparison.class::isInstance)
         .map(FieldComparison.class::cast)
-        .forEach(tests::add);
-    range.where().forEach(each -> each.implied().ifPresent(tests::add));
+        .forEach(comparisons::add);
+    spec.where().forEach(each -> each.implied().ifPresent(comparisons::add));
   }
 
   /**
-   * Returns the most promising plan first. Its rivals follow: the best of each other index that
-   * narrows the search, and one that leaves less to sort.
+   * Returns the most promising plan first. Alternatives may follow: the best plan of each other
+   * index that narrows the search, and plans that leave less to sort.
    */
-  public static List<QueryPlan> plans(String store, QuerySpec range, List<Index> indexes) {
-    List<QueryPlan> all = new QueryPlanner(store, range).all(indexes);
+  public static List<QueryPlan> plans(String store, QuerySpec spec, List<Index> indexes) {
+    List<QueryPlan> all = new QueryPlanner(store, spec).all(indexes);
     QueryPlan best = all.get(0);
     List<QueryPlan> kept = new ArrayList<>(List.of(best));
-    if (best.strength() < UNIQUE && !(best.isInOrder() && best.isExact())) {
+    if (best.selectivity() < UNIQUE && !(best.isInOrder() && best.isExact())) {
       for (QueryPlan plan : all) {
-        if ((plan.strength() > 0 && kept.stream().noneMatch(each -> each.via().equals(plan.via())))
-            || kept.stream().allMatch(each -> each.orderliness() < plan.orderliness())) {
+        if ((plan.selectivity() > 0
+                && kept.stream().noneMatch(each -> each.source().equals(plan.source())))
+            || kept.stream().allMatch(each -> each.orderScore() < plan.orderScore())) {
           kept.add(plan);
         }
       }
@@ -82,23 +101,25 @@ public final class QueryPlanner {
     return kept;
   }
 
-  /** Tells whether the range has a condition or an order that none of the indexes helps with. */
-  public static boolean lacksIndex(String store, QuerySpec range, List<Index> indexes) {
-    return isScan(plans(store, range, indexes).get(0));
+  /** Returns whether the query has a condition or an order that none of the indexes helps with. */
+  public static boolean lacksIndex(String store, QuerySpec spec, List<Index> indexes) {
+    return isScan(plans(store, spec, indexes).get(0));
   }
 
   static boolean isScan(QueryPlan plan) {
-    return plan.via().equals(QueryPlan.SCAN) && !(plan.isExact() && plan.isInOrder());
+    return plan.source().equals(QueryPlan.SCAN) && !(plan.isExact() && plan.isInOrder());
   }
 
-  /** Returns an index that would serve the range, unless none can. */
-  public static Optional<IndexDefinition> suggestion(QuerySpec range) {
-    QueryPlanner planner = new QueryPlanner("", range);
+  /** Returns the definition of an index that would serve the query, or empty if none can. */
+  public static Optional<IndexDefinition> suggestion(QuerySpec spec) {
+    QueryPlanner planner = new QueryPlanner("", spec);
     List<FieldPath> fields =
         Stream.of(
-                planner.tests.stream().filter(QueryPlanner::isEquality).map(FieldComparison::field),
+                planner.comparisons.stream()
+                    .filter(QueryPlanner::isEquality)
+                    .map(FieldComparison::field),
                 planner.order.stream().map(SortKey::field),
-                planner.tests.stream().map(FieldComparison::field))
+                planner.comparisons.stream().map(FieldComparison::field))
             .flatMap(each -> each)
             .filter(field -> !field.equals(FieldPath.ID))
             .distinct()
@@ -106,35 +127,36 @@ public final class QueryPlanner {
             .toList();
     return fields.isEmpty()
         ? Optional.empty()
-        : Optional.of(new IndexDefinition(range.type(), fields, false));
+        : Optional.of(new IndexDefinition(spec.type(), fields, false));
   }
 
   private List<QueryPlan> all(List<Index> indexes) {
     List<QueryPlan> all = new ArrayList<>(List.of(byId()));
-    if (range.targets() != null) {
-      all.add(byReference(range.targets()));
+    if (spec.targets() != null) {
+      all.add(byReference(spec.targets()));
     }
     for (Index index : indexes) {
-      List<FieldComparison> equal = equalities(index.definition());
-      for (int count = equal.size(); count >= 0; count--) {
-        QueryPlan plan = byIndex(index, equal.subList(0, count));
-        if (plan.isInOrder() || (!range.isPlain() && plan.strength() + plan.ordered() > 0)) {
+      List<FieldComparison> equalities = equalities(index.definition());
+      for (int count = equalities.size(); count >= 0; count--) {
+        QueryPlan plan = byIndex(index, equalities.subList(0, count));
+        if (plan.isInOrder()
+            || (!spec.isPlain() && plan.selectivity() + plan.orderedColumns() > 0)) {
           all.add(plan);
         }
       }
     }
     all.sort(
-        Comparator.comparingInt(QueryPlan::strength)
-            .thenComparingInt(QueryPlan::orderliness)
+        Comparator.comparingInt(QueryPlan::selectivity)
+            .thenComparingInt(QueryPlan::orderScore)
             .reversed());
     return all;
   }
 
   private QueryPlan byId() {
-    ScanRange all = new ScanRange(new IdListing(store, range.type(), null), NO_HEAD, idTails());
+    ScanRange all = new ScanRange(new IdListing(store, spec.type(), null), NO_HEAD, idTails());
     Optional<FieldComparison> named = equality(FieldPath.ID);
-    boolean isBounded = !range.prefix().isEmpty() || !testsOf(FieldPath.ID).isEmpty();
-    List<ScanRange> stretches =
+    boolean isBounded = !spec.prefix().isEmpty() || !comparisonsOn(FieldPath.ID).isEmpty();
+    List<ScanRange> ranges =
         named.isEmpty()
             ? List.of(all)
             : named.get().values().stream()
@@ -146,65 +168,62 @@ public final class QueryPlanner {
                 .toList();
     return plan(
         isBounded ? QueryPlan.IDS : QueryPlan.SCAN,
-        stretches,
+        ranges,
         List.of(),
         List.of(),
         named.isPresent() ? UNIQUE : isBounded ? BOUNDED : 0,
-        range.targets() == null && meetsAll(List.of()));
+        spec.targets() == null && meetsAll(List.of()));
   }
 
   private QueryPlan byReference(List<ResourceKey> targets) {
     KeyRange tails = idTails();
-    List<ScanRange> stretches =
+    List<ScanRange> ranges =
         targets.stream()
             .distinct()
-            .map(
-                target -> new ScanRange(new IdListing(store, range.type(), target), NO_HEAD, tails))
+            .map(target -> new ScanRange(new IdListing(store, spec.type(), target), NO_HEAD, tails))
             .toList();
-    return plan(
-        QueryPlan.REFERENCES, stretches, List.of(), List.of(), REFERRING, meetsAll(List.of()));
+    return plan(QueryPlan.REFERENCES, ranges, List.of(), List.of(), REFERRING, meetsAll(List.of()));
   }
 
-  /** Fixes the index's first fields by the equalities, and bounds the next by its comparisons. */
-  private QueryPlan byIndex(Index index, List<FieldComparison> equal) {
+  /** Plans a scan that fixes the index's first fields by equalities, and bounds the next field. */
+  private QueryPlan byIndex(Index index, List<FieldComparison> equalities) {
     List<FieldPath> fields = index.definition().fields();
-    List<FieldPath> columns = fields.subList(equal.size(), fields.size());
-    List<FieldComparison> bounds = columns.isEmpty() ? List.of() : testsOf(columns.get(0));
+    List<FieldPath> columns = fields.subList(equalities.size(), fields.size());
+    List<FieldComparison> bounds = columns.isEmpty() ? List.of() : comparisonsOn(columns.get(0));
     KeyRange tails = columns.isEmpty() ? idTails() : tailsWithin(bounds, false);
     boolean fixesValues =
         columns.isEmpty()
-            && equal.stream().allMatch(test -> test.operator() != ComparisonOperator.IS_MISSING);
+            && equalities.stream()
+                .allMatch(each -> each.operator() != ComparisonOperator.IS_MISSING);
     boolean byElement = fixesValues && fields.size() == 1;
-    List<ScanRange> stretches = new ArrayList<>();
+    List<ScanRange> ranges = new ArrayList<>();
     for (ResourceListing listing :
         listings(index, IndexSection.VALUES, byElement ? IndexSection.ELEMENTS : null)) {
-      heads(equal).forEach(head -> stretches.add(new ScanRange(listing, head, tails)));
+      heads(equalities).forEach(head -> ranges.add(new ScanRange(listing, head, tails)));
     }
-    List<ScanRange> arrays =
+    List<ScanRange> arrayRanges =
         listings(index, IndexSection.OTHER_ARRAYS, byElement ? null : IndexSection.ARRAYS).stream()
             .map(listing -> new ScanRange(listing, NO_HEAD, idTails()))
             .toList();
-    List<FieldComparison> met = new ArrayList<>(equal);
+    List<FieldComparison> met = new ArrayList<>(equalities);
     bounds.stream().filter(QueryPlanner::isExactAsABound).forEach(met::add);
     return plan(
         index.definition().toString(),
-        stretches,
-        arrays,
+        ranges,
+        arrayRanges,
         columns,
-        fixesValues && index.definition().unique() && arrays.isEmpty()
+        fixesValues && index.definition().unique() && arrayRanges.isEmpty()
             ? UNIQUE
-            : EQUAL * equal.size() + (bounds.isEmpty() ? 0 : BOUNDED),
-        range.targets() == null
-            && (columns.isEmpty() || range.prefix().isEmpty())
-            && meetsAll(met));
+            : EQUAL * equalities.size() + (bounds.isEmpty() ? 0 : BOUNDED),
+        spec.targets() == null && (columns.isEmpty() || spec.prefix().isEmpty()) && meetsAll(met));
   }
 
   private QueryPlan plan(
-      String via,
-      List<ScanRange> stretches,
-      List<ScanRange> arrays,
+      String source,
+      List<ScanRange> ranges,
+      List<ScanRange> arrayRanges,
       List<FieldPath> columns,
-      int strength,
+      int selectivity,
       boolean isExact) {
     boolean descending = order.get(0).descending();
     int ordered = 0;
@@ -219,7 +238,7 @@ public final class QueryPlanner {
     Snapshot.Direction direction =
         descending && ordered > 0 ? Snapshot.Direction.BACKWARD : Snapshot.Direction.FORWARD;
     return new QueryPlan(
-        via, stretches, arrays, columns.size(), ordered, direction, strength, isExact);
+        source, ranges, arrayRanges, columns.size(), ordered, direction, selectivity, isExact);
   }
 
   private List<ResourceListing> listings(
@@ -232,47 +251,47 @@ public final class QueryPlanner {
   }
 
   private boolean meetsAll(List<FieldComparison> met) {
-    return range.where().isEmpty() && met.containsAll(conditions);
+    return spec.where().isEmpty() && met.containsAll(conditions);
   }
 
-  /** Returns those on the index's first fields, as long as their combinations are few enough. */
+  /** Returns the equalities on the index's leading fields, up to a limit on their combinations. */
   private List<FieldComparison> equalities(IndexDefinition index) {
-    List<FieldComparison> equal = new ArrayList<>();
+    List<FieldComparison> equalities = new ArrayList<>();
     long heads = 1;
     for (FieldPath field : index.fields()) {
-      Optional<FieldComparison> test = equality(field);
-      heads *= test.map(each -> valuesOf(each).size()).orElse(0);
-      if (test.isEmpty() || heads > Limits.IN_VALUES) {
+      Optional<FieldComparison> comparison = equality(field);
+      heads *= comparison.map(each -> valuesOf(each).size()).orElse(0);
+      if (comparison.isEmpty() || heads > Limits.IN_VALUES) {
         break;
       }
-      equal.add(test.get());
+      equalities.add(comparison.get());
     }
-    return equal;
+    return equalities;
   }
 
   private Optional<FieldComparison> equality(FieldPath field) {
-    return testsOf(field).stream()
+    return comparisonsOn(field).stream()
         .filter(QueryPlanner::isEquality)
-        .min(Comparator.comparingInt(test -> valuesOf(test).size()));
+        .min(Comparator.comparingInt(comparison -> valuesOf(comparison).size()));
   }
 
-  private List<FieldComparison> testsOf(FieldPath field) {
-    return tests.stream().filter(test -> test.field().equals(field)).toList();
+  private List<FieldComparison> comparisonsOn(FieldPath field) {
+    return comparisons.stream().filter(comparison -> comparison.field().equals(field)).toList();
   }
 
   private KeyRange idTails() {
-    return tailsWithin(testsOf(FieldPath.ID), true)
-        .and(ScanRange.startingWith(range.prefix().getBytes(UTF_8)));
+    return tailsWithin(comparisonsOn(FieldPath.ID), true)
+        .and(ScanRange.startingWith(spec.prefix().getBytes(UTF_8)));
   }
 
-  private static List<byte[]> heads(List<FieldComparison> equal) {
+  private static List<byte[]> heads(List<FieldComparison> equalities) {
     List<byte[]> heads = List.of(NO_HEAD);
-    for (FieldComparison test : equal) {
+    for (FieldComparison comparison : equalities) {
       heads =
           heads.stream()
               .flatMap(
                   head ->
-                      valuesOf(test).stream()
+                      valuesOf(comparison).stream()
                           .map(value -> SortableBytes.joined(head, IndexEntries.column(value))))
               .toList();
     }
@@ -281,31 +300,31 @@ public final class QueryPlanner {
 
   private static KeyRange tailsWithin(List<FieldComparison> bounds, boolean isId) {
     return bounds.stream()
-        .map(test -> tailsWithin(test, isId))
+        .map(comparison -> tailsWithin(comparison, isId))
         .reduce(ScanRange.ANY_TAIL, KeyRange::and);
   }
 
-  private static KeyRange tailsWithin(FieldComparison test, boolean isId) {
-    List<byte[]> values = valuesOf(test);
-    if (values.isEmpty() || (isId && test.operator() == ComparisonOperator.IS_MISSING)) {
+  private static KeyRange tailsWithin(FieldComparison comparison, boolean isId) {
+    List<byte[]> values = valuesOf(comparison);
+    if (values.isEmpty() || (isId && comparison.operator() == ComparisonOperator.IS_MISSING)) {
       return new KeyRange(NO_HEAD, NO_HEAD);
     }
     byte[] first = isId ? SortableBytes.utf8Of(values.get(0)) : values.get(0);
     byte[] last = values.get(values.size() - 1);
-    boolean isCut = !isId && first.length >= IndexEntries.VALUE_BYTES;
+    boolean isTruncated = !isId && first.length >= IndexEntries.VALUE_BYTES;
     KeyRange least = tailsOf(first, isId);
-    return switch (test.operator()) {
+    return switch (comparison.operator()) {
       case IS, IN, IS_MISSING ->
           new KeyRange(least.from(), tailsOf(isId ? SortableBytes.utf8Of(last) : last, isId).to());
-      case LESS_THAN -> new KeyRange(NO_HEAD, isCut ? least.to() : least.from());
+      case LESS_THAN -> new KeyRange(NO_HEAD, isTruncated ? least.to() : least.from());
       case AT_MOST -> new KeyRange(NO_HEAD, least.to());
-      case GREATER_THAN -> new KeyRange(isCut ? least.from() : least.to(), PRESENT.to());
+      case GREATER_THAN -> new KeyRange(isTruncated ? least.from() : least.to(), PRESENT.to());
       case AT_LEAST -> new KeyRange(least.from(), PRESENT.to());
-      case STARTS_WITH -> (isCut ? least : ScanRange.startingWith(first)).and(PRESENT);
+      case STARTS_WITH -> (isTruncated ? least : ScanRange.startingWith(first)).and(PRESENT);
     };
   }
 
-  /** Returns the tails that start with the value, or with as much of it as an item keeps. */
+  /** Returns the tails that start with the value, or with the prefix that an index entry keeps. */
   private static KeyRange tailsOf(byte[] value, boolean isId) {
     return ScanRange.startingWith(
         isId || value.length < IndexEntries.VALUE_BYTES
@@ -313,19 +332,19 @@ public final class QueryPlanner {
             : Arrays.copyOf(value, IndexEntries.VALUE_BYTES));
   }
 
-  private static List<byte[]> valuesOf(FieldComparison test) {
-    return test.operator() == ComparisonOperator.IS_MISSING
+  private static List<byte[]> valuesOf(FieldComparison comparison) {
+    return comparison.operator() == ComparisonOperator.IS_MISSING
         ? List.of(SortableBytes.missing())
-        : test.values();
+        : comparison.values();
   }
 
-  private static boolean isEquality(FieldComparison test) {
+  private static boolean isEquality(FieldComparison comparison) {
     return Set.of(ComparisonOperator.IS, ComparisonOperator.IN, ComparisonOperator.IS_MISSING)
-        .contains(test.operator());
+        .contains(comparison.operator());
   }
 
-  private static boolean isExactAsABound(FieldComparison test) {
-    return test.operator() != ComparisonOperator.IN
-        && valuesOf(test).get(0).length < IndexEntries.VALUE_BYTES;
+  private static boolean isExactAsABound(FieldComparison comparison) {
+    return comparison.operator() != ComparisonOperator.IN
+        && valuesOf(comparison).get(0).length < IndexEntries.VALUE_BYTES;
   }
 }

@@ -10,91 +10,94 @@ import java.util.NavigableMap;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
-/** Reads the items of one stretch a few at a time, as they were at a version. */
+/** Reads the entries of one {@link ScanRange} a few at a time, as they were at a version. */
 final class RangeCursor {
-  private final ScanRange stretch;
+  private final ScanRange range;
   private final Snapshot.Direction direction;
   private final int tailStart;
 
-  /** By tail, each with its entry's value; null for an item that has been removed since. */
-  private final NavigableMap<byte[], byte @Nullable []> ahead;
+  /**
+   * The fetched entries, from tail to value. A null value marks an entry that existed at the
+   * version being read, but has been removed since.
+   */
+  private final NavigableMap<byte[], byte @Nullable []> buffer;
 
   private ScanRange unread;
   private boolean isExhausted;
-  private final int longestStride;
-  private int stride;
+  private final int maxFetchSize;
+  private int fetchSize;
 
-  RangeCursor(ScanRange stretch, Snapshot.Direction direction, int stride, int longestStride) {
-    this.longestStride = longestStride;
-    this.stretch = stretch;
+  RangeCursor(ScanRange range, Snapshot.Direction direction, int fetchSize, int maxFetchSize) {
+    this.maxFetchSize = maxFetchSize;
+    this.range = range;
     this.direction = direction;
-    this.tailStart = stretch.listing().prefix().length + stretch.head().length;
-    this.ahead = new TreeMap<>(direction.order());
-    this.unread = stretch;
-    this.stride = stride;
+    this.tailStart = range.listing().prefix().length + range.head().length;
+    this.buffer = new TreeMap<>(direction.order());
+    this.unread = range;
+    this.fetchSize = fetchSize;
   }
 
-  /** Reads on in lanes that have the same stride and nothing ahead, in one round trip. */
-  static void fill(List<RangeCursor> lanes, RowReader rows, long version) {
-    List<KeyRange> spans = lanes.stream().map(lane -> lane.unread.keys()).toList();
+  /** Refills the cursors in one round trip. They must be empty and have the same fetch size. */
+  static void fill(List<RangeCursor> cursors, RowReader rows, long version) {
+    List<KeyRange> keyRanges = cursors.stream().map(cursor -> cursor.unread.keys()).toList();
     int[] at = {0};
     rows.snapshot()
         .scan(
-            spans,
-            lanes.get(0).direction,
-            lanes.get(0).stride,
+            keyRanges,
+            cursors.get(0).direction,
+            cursors.get(0).fetchSize,
             entry -> {
               byte[] key = entry.key();
-              while (!spans.get(at[0]).contains(key)) {
+              while (!keyRanges.get(at[0]).contains(key)) {
                 at[0]++;
               }
-              RangeCursor lane = lanes.get(at[0]);
-              lane.ahead.put(new KeyReader(key, lane.tailStart).rest(), entry.value());
+              RangeCursor cursor = cursors.get(at[0]);
+              cursor.buffer.put(new KeyReader(key, cursor.tailStart).rest(), entry.value());
               return true;
             });
-    lanes.forEach(lane -> lane.finishFilling(rows, version));
+    cursors.forEach(cursor -> cursor.finishFilling(rows, version));
   }
 
-  ScanRange stretch() {
-    return stretch;
+  ScanRange range() {
+    return range;
   }
 
   boolean needsFilling() {
-    return ahead.isEmpty() && !isExhausted;
+    return buffer.isEmpty() && !isExhausted;
   }
 
   boolean isEmpty() {
-    return ahead.isEmpty();
+    return buffer.isEmpty();
   }
 
   byte[] nextTail() {
-    return ahead.firstKey();
+    return buffer.firstKey();
   }
 
-  /** Passes the next item, and returns its entry's value if it is there now. */
+  /** Consumes the next entry and returns its value, or null if the entry has been removed since. */
   byte @Nullable [] take() {
-    return ahead.pollFirstEntry().getValue();
+    return buffer.pollFirstEntry().getValue();
   }
 
-  /** Whatever was listed at the version is either still listed, or has been removed since. */
+  /** Adds the entries that were removed since the version, and advances the unread range. */
   private void finishFilling(RowReader rows, long version) {
     if (version < rows.version()) {
       ScanRange read =
-          ahead.size() < stride
+          buffer.size() < fetchSize
               ? unread
-              : unread.within(unread.tails().through(ahead.lastKey(), direction));
-      for (byte[] item :
-          new Tombstones(rows).since(version, read.listing(), read.items(), direction, stride)) {
-        ahead.putIfAbsent(new KeyReader(item, stretch.head().length).rest(), null);
+              : unread.within(unread.tails().through(buffer.lastKey(), direction));
+      for (byte[] removed :
+          new Tombstones(rows).since(version, read.listing(), read.items(), direction, fetchSize)) {
+        buffer.putIfAbsent(new KeyReader(removed, range.head().length).rest(), null);
       }
-      while (ahead.size() > stride) {
-        ahead.pollLastEntry();
+      while (buffer.size() > fetchSize) {
+        buffer.pollLastEntry();
       }
     }
-    isExhausted = ahead.size() < stride;
+    isExhausted = buffer.size() < fetchSize;
     if (!isExhausted) {
-      unread = unread.within(unread.tails().beyond(ahead.lastKey(), direction));
+      unread = unread.within(unread.tails().beyond(buffer.lastKey(), direction));
     }
-    stride = Math.min(longestStride, 4 * stride);
+    fetchSize = Math.min(maxFetchSize, 4 * fetchSize);
   }
 }

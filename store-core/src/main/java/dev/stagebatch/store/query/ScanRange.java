@@ -5,8 +5,8 @@ import dev.stagebatch.store.layout.ResourceListing;
 import dev.stagebatch.store.storage.KeyRange;
 
 /**
- * Some adjacent items of a listing: those that start with the head, and go on within the tails. The
- * stretches of one plan are merged by their tails.
+ * A contiguous range of entries in a {@link ResourceListing}. Each entry consists of the fixed
+ * {@code head}, followed by a tail that lies within {@code tails} and ends with the resource's id.
  */
 @SuppressWarnings("ArrayRecordComponent") // carried, never compared
 record ScanRange(ResourceListing listing, byte[] head, KeyRange tails) {
@@ -14,7 +14,7 @@ record ScanRange(ResourceListing listing, byte[] head, KeyRange tails) {
 
   static final KeyRange ANY_TAIL = startingWith(new byte[0]);
 
-  /** Takes any bytes, since no tail holds 255 twice in a row. */
+  /** Returns the tails with this prefix. Any prefix works, as no tail has two 0xFF in a row. */
   static KeyRange startingWith(byte[] start) {
     return new KeyRange(start, SortableBytes.joined(start, ABOVE));
   }

@@ -18,22 +18,22 @@ import java.util.function.Consumer;
 import java.util.function.Predicate;
 
 /**
- * The large sorts that this node has done lately, in scratch files. A stream's later pages find
- * theirs here. One that does not only has to sort the rest again.
+ * Keeps this node's recent large sorts in scratch files, so that a query's later pages can reuse
+ * them. After a cache miss, the query just sorts its remaining matches again.
  */
 public final class SortCache implements AutoCloseable {
-  private static final Duration IDLE = Duration.ofMinutes(2);
+  private static final Duration IDLE_TIMEOUT = Duration.ofMinutes(2);
 
-  /** A finished sort keeps this share of the memory, and can be entered at as many points. */
-  private static final int SHARE = 64;
+  /** A finished sort keeps 1/64 of a sorter's usual memory, and has 64 points to seek to. */
+  private static final int MEMORY_DIVISOR = 64;
 
   private final Thresholds thresholds;
-  private final Map<Subject, Sorted> kept = new LinkedHashMap<>();
+  private final Map<Key, Sorted> kept = new LinkedHashMap<>();
 
-  /** A range without its start, at one version. */
-  record Subject(String store, long version, Digest range) {}
+  /** Identifies a sort by its store, its version and its query without the start cursor. */
+  record Key(String store, long version, Digest query) {}
 
-  /** The matches after a position, each ranked by the start of its own. */
+  /** The matches that follow the position {@code after}, sorted by a prefix of their positions. */
   @SuppressWarnings("ArrayRecordComponent") // carried, never compared
   record Sorted(ExternalSorter<Boolean> matches, byte[] after, Deadline idle) {}
 
@@ -41,36 +41,35 @@ public final class SortCache implements AutoCloseable {
     this.thresholds = thresholds;
   }
 
-  /** Sorts the entries that the source hands out. */
   Sorted sort(byte[] after, Consumer<Consumer<SortEntry<Boolean>>> source) {
     ExternalSorter<Boolean> oneRun =
-        new ExternalSorter<>(EntryOrder.BY_RANK, SpillFormat.FLAG, thresholds, SHARE);
+        new ExternalSorter<>(EntryOrder.BY_RANK, SpillFormat.FLAG, thresholds, MEMORY_DIVISOR);
     try (ExternalSorter<Boolean> all =
         new ExternalSorter<>(EntryOrder.BY_RANK, SpillFormat.FLAG, thresholds)) {
       source.accept(all::add);
       all.forEach(oneRun::add);
-      return new Sorted(oneRun, after, Deadline.after(IDLE));
+      return new Sorted(oneRun, after, Deadline.after(IDLE_TIMEOUT));
     } catch (RuntimeException | Error e) {
       oneRun.close();
       throw e;
     }
   }
 
-  /** Takes out a sort that has all matches after the position. The caller keeps or closes it. */
-  synchronized Optional<Sorted> take(Subject subject, byte[] after) {
-    Sorted sorted = kept.get(subject);
+  /** Removes and returns a sort with all matches after the position. Close it or put it back. */
+  synchronized Optional<Sorted> take(Key cacheKey, byte[] after) {
+    Sorted sorted = kept.get(cacheKey);
     return sorted == null || SortableBytes.ORDER.compare(sorted.after, after) > 0
         ? Optional.empty()
-        : Optional.ofNullable(kept.remove(subject));
+        : Optional.ofNullable(kept.remove(cacheKey));
   }
 
   synchronized boolean isEmpty() {
     return kept.isEmpty();
   }
 
-  synchronized void keep(Subject subject, Sorted sorted) {
-    Optional.ofNullable(kept.remove(subject)).ifPresent(other -> other.matches.close());
-    kept.put(subject, new Sorted(sorted.matches, sorted.after, Deadline.after(IDLE)));
+  synchronized void putBack(Key cacheKey, Sorted sorted) {
+    Optional.ofNullable(kept.remove(cacheKey)).ifPresent(other -> other.matches.close());
+    kept.put(cacheKey, new Sorted(sorted.matches, sorted.after, Deadline.after(IDLE_TIMEOUT)));
     forgetIdle();
   }
 
