@@ -32,16 +32,16 @@ import java.util.TreeSet;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Decides the batches that share one transaction, each after the one before. */
+/** Decides the batches that share one transaction. Each batch sees the effects of earlier ones. */
 public final class CommitGroup {
   private final WriteTransaction transaction;
   private final EngineSettings settings;
 
   /**
-   * A request to commit, with what can be computed before it queues, outside the store's lock.
+   * A commit request, with everything that can be computed before taking the store's lock.
    *
-   * @param author the name of the token that sent it
-   * @param reads the keys that deciding it is going to read, or the first of them
+   * @param author the name of the token that sent the request
+   * @param reads the storage keys that deciding the batch will read, up to the prefetch limit
    */
   public record PendingCommit(
       String batchId,
@@ -53,7 +53,7 @@ public final class CommitGroup {
     public static PendingCommit of(
         String store, String batchId, Batch batch, @Nullable String author, Thresholds thresholds) {
       List<byte[]> reads = new ArrayList<>(List.of(BatchRowReader.key(store, batchId)));
-      Set<ResourceKey> keys = new TreeSet<>(ResourceKeys.ORDER); // ids can share a hash code
+      Set<ResourceKey> keys = new TreeSet<>(ResourceKeys.ORDER); // ids may collide in a hash set
       Set<String> types = new HashSet<>();
       for (Op op : batch.operations()) {
         if (mayReadAhead(thresholds, keys.size())) {
@@ -83,71 +83,70 @@ public final class CommitGroup {
   }
 
   /**
-   * Returns, for the first entrant and as many more as the transaction has room for, what gives or
-   * throws its answer once the transaction is durable.
+   * Decides the first commit, and as many more as the transaction has room for. Each returned
+   * supplier gives one commit's status or throws its failure, once the transaction is durable.
    */
   static List<Supplier<Status>> decide(
-      WriteTransaction transaction, EngineSettings settings, List<PendingCommit> entrants) {
-    transaction.rows().readAhead(reads(entrants));
-    transaction.rows().buffer().readAhead(scans(transaction.catalog(), entrants));
+      WriteTransaction transaction, EngineSettings settings, List<PendingCommit> commits) {
+    transaction.rows().readAhead(reads(commits));
+    transaction.rows().buffer().readAhead(scans(transaction.catalog(), commits));
     CommitGroup group = new CommitGroup(transaction, settings);
     List<Supplier<Status>> answers = new ArrayList<>();
-    while (answers.size() < entrants.size() && !transaction.isFull()) {
-      answers.add(group.answer(entrants.get(answers.size())));
+    while (answers.size() < commits.size() && !transaction.isFull()) {
+      answers.add(group.answer(commits.get(answers.size())));
     }
     return answers;
   }
 
-  /** Each once: most batches share their types, and many a parent. */
-  static List<byte[]> reads(List<PendingCommit> entrants) {
+  /** Returns the keys to prefetch, without duplicates: batches often share types and parents. */
+  static List<byte[]> reads(List<PendingCommit> commits) {
     Set<byte[]> seen = new TreeSet<>(KeyRange.ORDER);
-    return entrants.stream().flatMap(entrant -> entrant.reads.stream()).filter(seen::add).toList();
+    return commits.stream().flatMap(commit -> commit.reads.stream()).filter(seen::add).toList();
   }
 
-  /**
-   * Returns the links to what they delete, and the holders of the unique values that they write.
-   */
-  private static List<KeyRange> scans(IndexCatalog catalog, List<PendingCommit> entrants) {
+  /** Returns the ranges to prefetch: links to deleted resources, and holders of unique values. */
+  private static List<KeyRange> scans(IndexCatalog catalog, List<PendingCommit> commits) {
     Set<ResourceKey> deletes = new TreeSet<>(ResourceKeys.ORDER);
-    List<KeyRange> spans = new ArrayList<>();
-    for (PendingCommit entrant : entrants) {
-      for (Op op : entrant.batch.operations()) {
-        if (!mayReadAhead(catalog.rows().thresholds(), deletes.size() + spans.size())) {
+    List<KeyRange> ranges = new ArrayList<>();
+    for (PendingCommit commit : commits) {
+      for (Op op : commit.batch.operations()) {
+        if (!mayReadAhead(catalog.rows().thresholds(), deletes.size() + ranges.size())) {
           break;
         } else if (op instanceof Op.Delete) {
           deletes.add(op.key());
         }
-        spans.addAll(UniqueKeyChecker.reads(catalog, op));
+        ranges.addAll(UniqueKeyChecker.rangesToRead(catalog, op));
       }
     }
-    spans.addAll(catalog.rows().linksTo(deletes));
-    return spans;
+    ranges.addAll(catalog.rows().linksTo(deletes));
+    return ranges;
   }
 
   private static boolean mayReadAhead(Thresholds thresholds, int soFar) {
     return !thresholds.isReached(Threshold.GROUP_READ_AHEAD_KEYS, soFar);
   }
 
-  private Supplier<Status> answer(PendingCommit entrant) {
-    Optional<BatchRecord> recorded = BatchLedger.load(transaction.rows(), entrant.batchId);
+  private Supplier<Status> answer(PendingCommit commit) {
+    Optional<BatchRecord> recorded = BatchLedger.load(transaction.rows(), commit.batchId);
     if (recorded.isPresent()) {
-      return () -> BatchLedger.repeat(recorded.get(), entrant.fingerprint);
+      return () -> BatchLedger.repeat(recorded.get(), commit.fingerprint);
     }
     try {
-      BatchLedger.refuseIfExpired(entrant.batchId, transaction.rows().state(), settings);
+      BatchLedger.refuseIfExpired(commit.batchId, transaction.rows().state(), settings);
     } catch (ProblemException expired) {
       return () -> {
         throw expired;
       };
     }
     try (CommitPlan plan = CommitPlan.forCommit(transaction.catalog())) {
-      Outcome outcome = plan.decide(entrant.batch);
-      transaction.apply(plan, outcome, entrant.batchId, entrant.author);
+      Outcome outcome = plan.decide(commit.batch);
+      transaction.apply(plan, outcome, commit.batchId, commit.author);
       Status status =
           transaction.finish(
-              BatchRecord.unseen(entrant.batchId).finished(entrant.fingerprint, outcome, settings));
+              BatchRecord.unseen(commit.batchId).finished(commit.fingerprint, outcome, settings));
       return () -> status;
-    } catch (UniqueKeyNotReadyException notYet) { // the key that it has declared must stay
+    } catch (UniqueKeyNotReadyException notYet) {
+      // Throwing here would roll back the registration of the key that the batch has declared.
       return () -> {
         throw notYet;
       };

@@ -20,9 +20,10 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Group commit for one store. A caller that finds nobody writing takes all that wait into one
- * transaction, on its own thread. So a lone caller pays no hand-off, and a crowd shares one flush.
- * Callers are woken directly, since a shared lock would wake them one after another.
+ * Implements group commit for one store. A caller that finds no commit in progress becomes the
+ * leader, and commits the waiting batches in one transaction on its own thread. So a lone caller
+ * needs no thread hand-off, and concurrent callers share one flush. The leader unparks each caller
+ * directly, because a shared lock would wake them one after another.
  */
 public final class CommitQueue {
 
@@ -30,21 +31,21 @@ public final class CommitQueue {
   private final EngineSettings settings;
   private final StoreListener listener;
   private final Deque<Waiter> waiting = new ArrayDeque<>();
-  private final AtomicBoolean led = new AtomicBoolean();
+  private final AtomicBoolean hasLeader = new AtomicBoolean();
 
-  /** For how many the leader has read along with taking the lock. */
-  private int expected;
+  /** The number of waiters whose keys the leader prefetched while taking the store's lock. */
+  private int prefetchedWaiters;
 
   private static final class Waiter {
-    final CommitGroup.PendingCommit entrant;
+    final CommitGroup.PendingCommit pending;
     final Deadline deadline;
     final Thread thread = Thread.currentThread();
-    volatile boolean alone;
+    volatile boolean mustRunAlone;
     volatile boolean inDoubt;
     volatile @Nullable Supplier<Status> answer;
 
-    Waiter(CommitGroup.PendingCommit entrant, Deadline deadline) {
-      this.entrant = entrant;
+    Waiter(CommitGroup.PendingCommit pending, Deadline deadline) {
+      this.pending = pending;
       this.deadline = deadline;
     }
   }
@@ -56,21 +57,21 @@ public final class CommitQueue {
     this.listener = listener;
   }
 
-  /** Returns the way to write to the store without a group. */
+  /** Returns the runner for transactions that write to this store outside a group commit. */
   public WriteTransactionRunner writes() {
     return writes;
   }
 
-  /** Returns once the outcome is durable. The deadline bounds only the wait for a transaction. */
-  public Status commit(CommitGroup.PendingCommit entrant, Deadline deadline) {
-    Waiter me = new Waiter(entrant, deadline);
+  /** Commits and waits for a durable outcome. The deadline limits only the wait to start. */
+  public Status commit(CommitGroup.PendingCommit pending, Deadline deadline) {
+    Waiter me = new Waiter(pending, deadline);
     synchronized (waiting) {
       waiting.add(me);
     }
     try {
       return awaitAnswer(me, deadline).get();
     } catch (ProblemException e) {
-      // Its group's failure was unforeseen, so nothing proves that it came before the commit.
+      // An earlier try in a group failed unexpectedly, so the batch may have been committed.
       throw me.inDoubt
           ? new ProblemException(
               ProblemCode.OUTCOME_UNKNOWN,
@@ -87,15 +88,15 @@ public final class CommitQueue {
         Supplier<Status> answer = me.answer;
         if (answer != null) {
           return answer;
-        } else if (led.compareAndSet(false, true)) {
+        } else if (hasLeader.compareAndSet(false, true)) {
           lead(me, deadline);
         } else if (!deadline.hasPassed() && !interrupted) {
           LockSupport.parkNanos(this, deadline.remaining().toNanos());
         } else if (leave(me)) {
-          wakeNextLeader(); // in case that was to be this one
+          wakeNextLeader(); // in case this thread had been woken to lead
           throw Storage.busy();
         } else {
-          LockSupport.park(this); // it is in a transaction, and must see the end of it
+          LockSupport.park(this); // the batch is in a transaction, so await the outcome
         }
         interrupted |= Thread.interrupted();
       }
@@ -106,16 +107,19 @@ public final class CommitQueue {
     }
   }
 
-  /** Commits one group. It throws only if it took none, and then the leader has left the queue. */
+  /**
+   * Commits one group as the leader. This method throws only if it has dequeued no group, and then
+   * it has removed the leader's own batch from the queue.
+   */
   private void lead(Waiter me, Deadline deadline) {
     List<Waiter> group = new ArrayList<>();
     try {
-      if (me.answer == null) { // the last leader may just have answered it
-        // Taken only once the turn to write has come, so that until then each can still give up.
+      if (me.answer == null) { // the previous leader may have just committed this batch
+        // The group is dequeued under the lock, so that until then each waiter can still time out.
         List<Supplier<Status>> answers =
             writes.run(
                 deadline,
-                this::patienceOfTheFirst,
+                this::timeLeftOfFirstWaiter,
                 this::expectedReads,
                 transaction -> CommitGroup.decide(transaction, settings, take(group)));
         listener.groupCommitted(answers.size());
@@ -129,7 +133,7 @@ public final class CommitQueue {
       }
     } catch (RuntimeException | Error e) {
       if (group.isEmpty() && e instanceof DamagedStorageException) {
-        take(group); // the keys that were read ahead are theirs, and need not be the leader's
+        take(group); // the damaged key may belong to any waiter, not only to the leader
       }
       if (group.isEmpty()) {
         leave(me);
@@ -139,7 +143,7 @@ public final class CommitQueue {
         fail(group.get(i), e, group.size() > 1);
       }
     } finally {
-      led.set(false);
+      hasLeader.set(false);
       wakeNextLeader();
       group.stream()
           .filter(waiter -> !waiter.equals(me))
@@ -147,8 +151,11 @@ public final class CommitQueue {
     }
   }
 
-  /** The leader's own batch need not be in the group that it commits. */
-  private Duration patienceOfTheFirst() {
+  /**
+   * Returns the time left until the first waiter's deadline. The leader's own deadline would not
+   * do, because the leader's batch may not be in the group that it commits.
+   */
+  private Duration timeLeftOfFirstWaiter() {
     synchronized (waiting) {
       return waiting.element().deadline.remaining();
     }
@@ -157,28 +164,29 @@ public final class CommitQueue {
   private List<byte[]> expectedReads() {
     synchronized (waiting) {
       List<Waiter> next = next(Integer.MAX_VALUE);
-      expected = next.size();
-      return CommitGroup.reads(entrants(next));
+      prefetchedWaiters = next.size();
+      return CommitGroup.reads(commitsOf(next));
     }
   }
 
-  /** Those that have come since cost another round trip, which pays only if they are many. */
+  /** Dequeues a group. Late arrivals cost another round trip, so they join only if numerous. */
   private List<CommitGroup.PendingCommit> take(List<Waiter> group) {
     synchronized (waiting) {
-      group.addAll(next(waiting.size() < 2 * expected ? expected : Integer.MAX_VALUE));
+      group.addAll(
+          next(waiting.size() < 2 * prefetchedWaiters ? prefetchedWaiters : Integer.MAX_VALUE));
       group.forEach(unused -> waiting.remove());
     }
-    return entrants(group);
+    return commitsOf(group);
   }
 
-  private List<Waiter> next(int most) {
+  private List<Waiter> next(int limit) {
     List<Waiter> next = new ArrayList<>();
     int operations = 0;
     for (Waiter waiter : waiting) {
       next.add(waiter);
-      operations += waiter.entrant.batch().operations().size();
-      if (next.get(0).alone
-          || next.size() >= most
+      operations += waiter.pending.batch().operations().size();
+      if (next.get(0).mustRunAlone
+          || next.size() >= limit
           || settings.thresholds().isReached(Threshold.GROUP_BATCHES, next.size())
           || settings.thresholds().isReached(Threshold.GROUP_OPERATIONS, operations)) {
         break;
@@ -187,20 +195,20 @@ public final class CommitQueue {
     return next;
   }
 
-  private static List<CommitGroup.PendingCommit> entrants(List<Waiter> group) {
-    return group.stream().map(waiter -> waiter.entrant).toList();
+  private static List<CommitGroup.PendingCommit> commitsOf(List<Waiter> group) {
+    return group.stream().map(waiter -> waiter.pending).toList();
   }
 
-  /** One batch may have caused the failure. Trying each alone spares the others. */
-  private void fail(Waiter waiter, Throwable failure, boolean inCompany) {
+  /** Fails a waiter, or requeues it to run alone if another batch may have caused the failure. */
+  private void fail(Waiter waiter, Throwable failure, boolean isInGroup) {
     if (failure instanceof ProblemException problem
-        && !(inCompany && mayConcernOneBatch(problem))) {
+        && !(isInGroup && mayConcernOneBatch(problem))) {
       waiter.answer =
           () -> {
             throw problem;
           };
-    } else if (inCompany) {
-      waiter.alone = true;
+    } else if (isInGroup) {
+      waiter.mustRunAlone = true;
       if (!(failure instanceof ProblemException || failure instanceof DamagedStorageException)) {
         waiter.inDoubt = true;
       }
@@ -214,7 +222,7 @@ public final class CommitQueue {
       waiter.answer =
           () -> {
             throw new IllegalStateException(
-                "Batch " + waiter.entrant.batchId() + " could not be committed.", failure);
+                "Batch " + waiter.pending.batchId() + " could not be committed.", failure);
           };
     }
   }

@@ -13,21 +13,22 @@ import dev.stagebatch.store.rules.Mutation;
 import java.util.List;
 import java.util.Map;
 
-/** Turns a plan into entries, in a transaction or in a draft. */
+/** Writes a {@link CommitPlan} as storage entries, to a transaction or to a draft. */
 public final class PlanWriter {
   private PlanWriter() {}
 
-  /** Writes the resources and links, and returns the commit that remains to be finished. */
+  /** Writes the resources and links, and returns a commit writer that the caller must finish. */
   public static CommitWriter changes(CommitPlan plan, IndexWriter catalog, long version) {
     RowWriter rows = catalog.rows();
     CommitWriter commit = new CommitWriter(catalog, version);
-    plan.forEachMutations(some -> rows.chunks(some).forEach(chunk -> mutate(chunk, rows, commit)));
+    plan.forEachMutationChunk(
+        some -> rows.chunks(some).forEach(chunk -> mutate(chunk, rows, commit)));
     links(plan, rows);
     return commit;
   }
 
   public static void links(CommitPlan plan, RowWriter rows) {
-    plan.forEachNewLinks(
+    plan.forEachNewLinkChunk(
         links -> {
           rows.keepAlive();
           links.forEach(rows::link);
@@ -36,7 +37,7 @@ public final class PlanWriter {
 
   /** Writes the results of a staged batch. */
   public static void results(CommitPlan plan, RowWriter rows, String batchId) {
-    plan.forEachResults(
+    plan.forEachResultChunk(
         (first, results) ->
             rows.batches()
                 .addResultPage(

@@ -4,18 +4,18 @@ import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.store.query.QueryCost;
 
 /**
- * Hears of queries, and of what is durable in each store's commit order, before the caller does. Be
- * quick.
+ * Observes queries and durable outcomes, the latter in each store's commit order. The methods run
+ * before the client gets its reply, so they must return quickly.
  */
 public interface StoreListener {
   StoreListener NONE = new StoreListener() {};
 
-  /** A batch has ended. This is called once per batch, and not for dry runs. */
+  /** Reports a batch's final status. It is called once per batch, and not for dry runs. */
   default void finished(String store, Status status) {}
 
-  /** A request has read a page of a query, or counted it. */
+  /** Reports that a request has read a page of a query, or counted the query's matches. */
   default void queried(QueryCost cost) {}
 
-  /** That many requests have shared one database transaction. */
+  /** Reports how many batches have shared one database transaction. */
   default void groupCommitted(int batches) {}
 }

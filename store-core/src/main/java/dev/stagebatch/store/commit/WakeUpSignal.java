@@ -6,12 +6,12 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 
-/** Lets threads sleep until something has happened, without missing what happened just before. */
+/** Lets threads wait for an event, without missing one that happens just before they wait. */
 public final class WakeUpSignal {
   private final AtomicLong count = new AtomicLong();
   private final AtomicInteger sleepers = new AtomicInteger();
 
-  /** Read this before looking for work, and pass it to {@link #await}. */
+  /** Returns a mark to pass to {@link #await}. Take the mark before you check for work. */
   public long mark() {
     return count.get();
   }
@@ -25,7 +25,7 @@ public final class WakeUpSignal {
     }
   }
 
-  /** Returns when the signal has been raised since the mark, the time is up, or on an interrupt. */
+  /** Waits until the signal is raised after the mark, the limit passes, or an interrupt comes. */
   public synchronized void await(long mark, Duration limit) {
     Deadline deadline = Deadline.after(limit);
     sleepers.incrementAndGet();

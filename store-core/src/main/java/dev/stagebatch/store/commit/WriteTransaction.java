@@ -16,7 +16,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** One write transaction on a store: turns plans and records into rows, and notes what ended. */
+/** One write transaction on a store. It writes plans and batch records, and lists ended batches. */
 public final class WriteTransaction {
   private final EditBuffer buffer;
   private final RowWriter rows;
@@ -40,14 +40,14 @@ public final class WriteTransaction {
     return catalog;
   }
 
-  /** Tells whether it has written so much that further batches should wait for the next one. */
+  /** Returns whether the edit buffer has overflowed, so more batches need a new transaction. */
   public boolean isFull() {
     return buffer.hasFlushed();
   }
 
   /**
-   * Tells whether a large batch is being built. It needs the commits since it began, and would
-   * collide with upkeep of the history and of indexes.
+   * Returns whether a large batch is being written to a draft. The draft needs the history since
+   * its snapshot, and conflicts with index changes, so upkeep of history and indexes must wait.
    */
   public boolean hasDraft() {
     return buffer.hasDraft(rows.store());
@@ -58,13 +58,13 @@ public final class WriteTransaction {
     return record.status();
   }
 
-  /** Records a batch that has just ended. */
+  /** Stores the record of a batch that has just ended, and notes it for the listener. */
   public Status finish(BatchRecord record) {
     finished.add(record);
     return record(record);
   }
 
-  /** Writes what the plan has decided, if that is to apply its batch. */
+  /** Writes the plan's changes if the outcome is that the batch applies. */
   public void apply(CommitPlan plan, Outcome outcome, String batchId, @Nullable String author) {
     if (outcome instanceof Outcome.Applied applied) {
       conclude(
@@ -77,7 +77,7 @@ public final class WriteTransaction {
     }
   }
 
-  /** Moves the plan's follower, and finishes its commit if it has changed anything. */
+  /** Advances the plan's follower, and finishes the commit, which is null if nothing changed. */
   public void conclude(
       CommitPlan plan, @Nullable CommitWriter commit, String batchId, @Nullable String author) {
     plan.follower()
@@ -92,7 +92,7 @@ public final class WriteTransaction {
     }
   }
 
-  /** Writes what waits ahead of the commit, where a failure leaves no doubt about the outcome. */
+  /** Writes the buffered edits before the commit, when a failure still means a sure rollback. */
   public void flush() {
     buffer.flush();
   }

@@ -18,33 +18,33 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 
 /**
- * This node's way to write to one store. Its writers take turns here, in order of arrival, so that
+ * Runs this node's write transactions on one store. Writers queue here in order of arrival, so that
  * a busy store ties up one database connection and not all of them.
  */
 public final class WriteTransactionRunner {
-  /** How long background work holds the store's lock while it waits for a permit. */
+  /** How long background work may hold the store's lock while waiting for a huge-value permit. */
   private static final Duration PERMIT_TIMEOUT = Duration.ofSeconds(5);
 
   private final String store;
   private final Storage storage;
   private final EngineSettings settings;
   private final StoreListener listener;
-  private final WakeUpSignal ended;
+  private final WakeUpSignal batchEnded;
   private final HugeValuePermits hugeValues;
-  private final ReentrantLock turn = new ReentrantLock(true);
+  private final ReentrantLock localLock = new ReentrantLock(true);
 
   public WriteTransactionRunner(
       String store,
       Storage storage,
       EngineSettings settings,
       StoreListener listener,
-      WakeUpSignal ended,
+      WakeUpSignal batchEnded,
       HugeValuePermits hugeValues) {
     this.store = store;
     this.storage = storage;
     this.settings = settings;
     this.listener = listener;
-    this.ended = ended;
+    this.batchEnded = batchEnded;
     this.hugeValues = hugeValues;
   }
 
@@ -52,12 +52,12 @@ public final class WriteTransactionRunner {
     return hugeValues;
   }
 
-  /** Runs the work in one durable transaction, if its turn comes by the deadline. */
+  /** Runs the work in one durable transaction, if the store's lock is free by the deadline. */
   public <R> R run(Deadline deadline, Function<WriteTransaction, R> work) {
     return run(deadline, () -> PERMIT_TIMEOUT, List::of, work);
   }
 
-  /** The same, and commits the draft with it. */
+  /** Runs the work in one durable transaction that also commits the draft. */
   public <R> R run(Draft draft, Deadline deadline, Function<WriteTransaction, R> work) {
     return run(
         deadline,
@@ -68,17 +68,17 @@ public final class WriteTransactionRunner {
   }
 
   /**
-   * The same, and asks when the turn has come how long the work may wait for a permit for huge
-   * values, and which keys it is going to read first.
+   * Runs the work in one durable transaction. Once this writer is first in the queue, the suppliers
+   * give the timeout for a huge-value permit and the keys to prefetch.
    */
   <R> R run(
       Deadline deadline,
-      Supplier<Duration> permitPatience,
+      Supplier<Duration> permitTimeout,
       Supplier<List<byte[]>> reads,
       Function<WriteTransaction, R> work) {
     return run(
         deadline,
-        permitPatience,
+        permitTimeout,
         reads,
         work,
         (keys, locked) -> storage.write(store, deadline, keys, locked));
@@ -86,12 +86,12 @@ public final class WriteTransactionRunner {
 
   private <R> R run(
       Deadline deadline,
-      Supplier<Duration> permitPatience,
+      Supplier<Duration> permitTimeout,
       Supplier<List<byte[]>> reads,
       Function<WriteTransaction, R> work,
       BiFunction<List<byte[]>, Storage.Work<R>, R> write) {
-    Storage.lock(turn, deadline);
-    try (HugeValuePermits.Reservation reservation = hugeValues.forWrite(permitPatience.get())) {
+    Storage.lock(localLock, deadline);
+    try (HugeValuePermits.Reservation reservation = hugeValues.forWrite(permitTimeout.get())) {
       List<BatchRecord> finished = new ArrayList<>();
       List<byte[]> keys = new ArrayList<>(List.of(StoreState.key(store)));
       ChunkedReads.of(reads.get(), settings.thresholds()).stream().limit(1).forEach(keys::addAll);
@@ -114,11 +114,11 @@ public final class WriteTransactionRunner {
         }
       }
       if (!finished.isEmpty()) {
-        ended.raise();
+        batchEnded.raise();
       }
       return result;
     } finally {
-      turn.unlock();
+      localLock.unlock();
     }
   }
 }

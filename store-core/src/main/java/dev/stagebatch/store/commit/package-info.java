@@ -1,4 +1,7 @@
-/** Takes turns at a store's lock, and writes the batches that wait as one group. */
+/**
+ * Runs write transactions under a store's lock, and commits waiting batches together in one
+ * transaction. Start with {@link CommitQueue}.
+ */
 @NullMarked
 package dev.stagebatch.store.commit;
 

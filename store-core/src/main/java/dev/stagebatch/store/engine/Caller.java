@@ -2,14 +2,11 @@ package dev.stagebatch.store.engine;
 
 import org.jspecify.annotations.Nullable;
 
-/**
- * Who has sent a request, and what the server lets it take. By default that is anyone, and
- * anything.
- */
+/** The sender of a request, with its rights and read permits. The defaults allow everything. */
 public interface Caller {
   Caller UNBOUNDED = new Caller() {};
 
-  /** Returns the name of its token, if that has one. */
+  /** Returns the name of the caller's access token, or null if there is no named token. */
   default @Nullable String author() {
     return null;
   }
@@ -22,20 +19,20 @@ public interface Caller {
     return true;
   }
 
-  /** Takes the room if it has it or it is free, and tells whether it did. */
-  default boolean tryToTake(ReadPermit room) {
+  /** Takes the permit if it is free, and returns whether the caller holds it afterwards. */
+  default boolean tryToTake(ReadPermit permit) {
     return true;
   }
 
-  /** Waits for the room, holding none meanwhile, or refuses the request. */
-  default void await(ReadPermit room) {}
+  /** Releases the permits held so far and waits for this one. Throws if the request is refused. */
+  default void await(ReadPermit permit) {}
 
-  /** Gives back what a read's result has needed, once that result is encoded or handed over. */
+  /** Runs {@code release} once the read's result has been encoded or handed over. */
   default void afterResult(Runnable release) {
     release.run();
   }
 
-  /** Tells whether nobody is left to hear the reply. */
+  /** Returns whether the client has disconnected, so that no reply can reach it. */
   default boolean isGone() {
     return false;
   }

@@ -27,7 +27,7 @@ import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** All the stores of one storage. Any number of engines may share a database. */
+/** Serves all the stores in one storage. Any number of engines may share a database. */
 public final class Engine implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Engine.class);
   private static final long SLOW_SCAN_ROWS = 10_000;
@@ -36,21 +36,21 @@ public final class Engine implements AutoCloseable {
 
   final Storage storage;
   final EngineSettings settings;
-
   final Scheduler scheduler;
   final SortCache sorts;
-  final StagedBatchPresorter presort;
+  final StagedBatchPresorter presorter;
   final HugeValuePermits hugeValues;
   private final LogThrottle slowScans = new LogThrottle();
   private final StoreListener listener;
 
-  /** Made by a store's first write, so that reads of made-up names cost no memory. */
+  /** A queue is created on a store's first write, so reads of unknown stores cost no memory. */
   private final Map<String, CommitQueue> queues = new ConcurrentHashMap<>();
 
-  /** Stores share these by the hash of their names, for the same reason. */
-  private final List<WakeUpSignal> ended = Stream.generate(WakeUpSignal::new).limit(256).toList();
+  /** Signals that a batch has ended. Stores share the signals by name hash, to bound memory. */
+  private final List<WakeUpSignal> batchEndedSignals =
+      Stream.generate(WakeUpSignal::new).limit(256).toList();
 
-  /** Whether a request may wait for background work, which is false if none is going to run. */
+  /** Whether requests may wait for background work. It is false if no such work will run. */
   private volatile boolean mayWait;
 
   private Engine(Storage storage, EngineSettings settings, StoreListener listener) {
@@ -58,42 +58,43 @@ public final class Engine implements AutoCloseable {
     this.settings = settings;
     this.listener = listener;
     this.sorts = new SortCache(settings.thresholds());
-    this.presort = new StagedBatchPresorter(settings.thresholds());
+    this.presorter = new StagedBatchPresorter(settings.thresholds());
     this.hugeValues = new HugeValuePermits(settings.thresholds());
-    this.scheduler = new Scheduler(storage, name -> queue(name).writes(), settings, presort);
+    this.scheduler = new Scheduler(storage, name -> queue(name).writes(), settings, presorter);
   }
 
-  /** Starts an engine and its scheduler. Closing it closes the storage. */
+  /** Starts an engine and its scheduler. Closing the engine closes the storage. */
   public static Engine start(Storage storage, EngineSettings settings, StoreListener listener) {
     Engine engine = new Engine(storage, settings, listener);
     engine.mayWait = true;
     engine.scheduler.start(
         () -> {
           engine.sorts.forgetIdle();
-          engine.presort.forgetIfIdle();
+          engine.presorter.forgetIfIdle();
         });
     return engine;
   }
 
   /**
-   * Returns an engine whose background work runs only in {@link #step}. No request waits for it.
+   * Returns an engine whose background work runs only when {@link #step} is called. Requests never
+   * wait for that work.
    */
   public static Engine withoutThreads(
       Storage storage, EngineSettings settings, StoreListener listener) {
     return new Engine(storage, settings, listener);
   }
 
-  /** Takes one step of background work, and returns whether there may be more to do at once. */
+  /** Takes one step of background work, and returns whether more work may be waiting. */
   public boolean step(Scheduler.Job job) {
     return scheduler.step(job);
   }
 
-  /** Returns a store for one request. A write that cannot start within the patience is refused. */
+  /** Returns a store for one request. A write that cannot start within the timeout is refused. */
   public Store store(String name, Duration queueTimeout) {
     return store(name, queueTimeout, Caller.UNBOUNDED);
   }
 
-  /** The same, for a caller with limits. */
+  /** Returns a store for one request, subject to the caller's rights and read permits. */
   public Store store(String name, Duration queueTimeout, Caller caller) {
     return new EngineStore(
         new RequestContext(this, Limits.checkName("store name", name), queueTimeout, caller));
@@ -108,15 +109,15 @@ public final class Engine implements AutoCloseable {
     return scheduler.failingStores();
   }
 
-  /** Counts the steps of background work that have failed on this node, the storage's own too. */
+  /** Counts this node's failed steps of background work, including those of the storage itself. */
   public long backgroundFailures() {
     return scheduler.failedSteps() + storage.failedChores();
   }
 
-  /** Ends long-polls and takes up no more staged batches. Requests are still served. */
+  /** Ends long polls and stops starting background work. Requests are still served. */
   public void drain() {
     mayWait = false;
-    ended.forEach(WakeUpSignal::raise);
+    batchEndedSignals.forEach(WakeUpSignal::raise);
     scheduler.stop();
   }
 
@@ -125,16 +126,17 @@ public final class Engine implements AutoCloseable {
     drain();
     scheduler.close();
     sorts.close();
-    presort.close();
+    presorter.close();
     storage.close();
   }
 
   /**
-   * Waits until the condition holds, and returns false if the time is up first. A batch that ends
-   * on this node wakes it at once. What other nodes do is noticed by looking, ever more rarely.
+   * Waits until the condition holds, and returns false if the wait ends first. A batch that ends on
+   * this node wakes the thread at once. Changes by other nodes are polled for, at growing
+   * intervals.
    */
   boolean await(String store, Deadline deadline, BooleanSupplier condition) {
-    WakeUpSignal signal = ended(store);
+    WakeUpSignal signal = batchEndedSignal(store);
     for (long pause = FIRST_PAUSE_MILLIS; ; pause = Math.min(2 * pause, LONGEST_PAUSE_MILLIS)) {
       long mark = signal.mark();
       if (deadline.hasPassed() || !mayWait || Thread.currentThread().isInterrupted()) {
@@ -166,12 +168,12 @@ public final class Engine implements AutoCloseable {
         unused ->
             new CommitQueue(
                 new WriteTransactionRunner(
-                    name, storage, settings, listener, ended(name), hugeValues),
+                    name, storage, settings, listener, batchEndedSignal(name), hugeValues),
                 settings,
                 listener));
   }
 
-  private WakeUpSignal ended(String store) {
-    return ended.get(Math.floorMod(store.hashCode(), ended.size()));
+  private WakeUpSignal batchEndedSignal(String store) {
+    return batchEndedSignals.get(Math.floorMod(store.hashCode(), batchEndedSignals.size()));
   }
 }

@@ -34,7 +34,7 @@ record EngineBatchService(RequestContext request) implements BatchService {
   public Status commit(String batchId, Batch batch) {
     Deadline deadline = request.deadline();
     request.settings().checkSize(batch.operations().size());
-    CommitGroup.PendingCommit entrant =
+    CommitGroup.PendingCommit pending =
         CommitGroup.PendingCommit.of(
             request.storeName(),
             Limits.checkId("batch id", batchId),
@@ -43,7 +43,7 @@ record EngineBatchService(RequestContext request) implements BatchService {
             request.settings().thresholds());
     while (true) {
       try {
-        return request.engine().queue(request.storeName()).commit(entrant, deadline);
+        return request.engine().queue(request.storeName()).commit(pending, deadline);
       } catch (UniqueKeyNotReadyException e) {
         request.engine().scheduler.wake();
         if (!request
@@ -51,7 +51,7 @@ record EngineBatchService(RequestContext request) implements BatchService {
             .await(
                 request.storeName(),
                 deadline,
-                () -> !request.readSmall(rows -> e.stillHolds(new IndexCatalog(rows))))) {
+                () -> !request.readSmall(rows -> e.isStillBuilding(new IndexCatalog(rows))))) {
           throw e;
         }
       }
@@ -80,7 +80,7 @@ record EngineBatchService(RequestContext request) implements BatchService {
     StagingOperations.Appended appended =
         stage(batchId, staging -> staging.append(batchId, partId, part, digest, content));
     if (appended.isNew()) {
-      request.engine().presort.add(request.storeName(), appended.record(), part);
+      request.engine().presorter.add(request.storeName(), appended.record(), part);
     }
     return appended.record().status();
   }
@@ -144,15 +144,15 @@ record EngineBatchService(RequestContext request) implements BatchService {
             () -> request.write(transaction -> StoreIdentity.makeIfAbsent(transaction.rows())));
   }
 
-  /** Schedules the erasure of the store, which is recorded and followed as a staged batch is. */
+  /** Schedules the erasure of the store. The drop is recorded and polled like a staged batch. */
   Status drop(String dropId) {
-    // A repeat must not queue behind the drop that the first request began.
+    // A repeated request must not queue behind the drop that the first request began.
     return findDurableIf(dropId, record -> record.status().isDrop())
         .map(BatchRecord::status)
         .orElseGet(() -> schedule(dropId, staging -> staging.drop(dropId)));
   }
 
-  /** What this finds may yet be lost in a failover, so it is never the answer. */
+  /** Reads a record that a failover could still lose, so never return the result to a client. */
   private Optional<BatchRecord> find(String batchId) {
     Limits.checkId("batch id", batchId);
     return request.readSmall(rows -> BatchLedger.find(rows, batchId, request.settings()));

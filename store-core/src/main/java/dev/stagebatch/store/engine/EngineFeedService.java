@@ -14,7 +14,7 @@ import java.util.Optional;
 
 /** Lists commits and their changes for one request, and registers new followers. */
 record EngineFeedService(RequestContext request) implements FeedService {
-  /** Only durable commits are listed: after a failover, another could have the same version. */
+  /** Lists only durable commits, since a failover could reuse the version of any other commit. */
   @Override
   public CommitPage commits(long after) {
     return request.readDurable(
@@ -43,8 +43,8 @@ record EngineFeedService(RequestContext request) implements FeedService {
   }
 
   @Override
-  public ChangePage changes(ChangesRequest scan) {
-    return request.readPage(rows -> new HistoryReader(rows).changes(scan));
+  public ChangePage changes(ChangesRequest changesRequest) {
+    return request.readPage(rows -> new HistoryReader(rows).changes(changesRequest));
   }
 
   @Override

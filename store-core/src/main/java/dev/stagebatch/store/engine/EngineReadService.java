@@ -27,24 +27,24 @@ record EngineReadService(RequestContext request) implements ReadService {
   }
 
   @Override
-  public ReadResponse query(QueryRequest scan) {
+  public ReadResponse query(QueryRequest query) {
     List<IndexDefinition> lacking = new ArrayList<>();
-    ReadResponse reading =
+    ReadResponse response =
         request.readMetered(
             rows -> {
               IndexCatalog catalog = new IndexCatalog(rows);
               lacking.addAll(
-                  request.caller().mayWrite() ? catalog.lacking(scan.indexes()) : List.of());
+                  request.caller().mayWrite() ? catalog.lacking(query.indexes()) : List.of());
               return SnapshotReader.scan(
-                  catalog, scan, request.engine().sorts, request.engine()::queried);
+                  catalog, query, request.engine().sorts, request.engine()::queried);
             });
     if (!lacking.isEmpty()) {
       tryToRegister(lacking.stream().distinct().toList());
     }
-    return reading;
+    return response;
   }
 
-  /** A query does not wait for writers. If they are in the way, the next one tries again. */
+  /** Registers the indexes unless the store is busy, in which case a later query tries again. */
   private void tryToRegister(List<IndexDefinition> indexes) {
     try {
       request.write(

@@ -6,7 +6,7 @@ import dev.stagebatch.internal.protocol.FeedService;
 import dev.stagebatch.internal.protocol.ReadService;
 import dev.stagebatch.internal.protocol.Store;
 
-/** One store of an engine, for the length of one request. */
+/** A view of one of an engine's stores, which serves a single request. */
 record EngineStore(RequestContext request) implements Store {
   @Override
   public BatchService batches() {

@@ -19,8 +19,8 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Notices as a read grows, and has it take {@link ReadPermit} only then. So a small one waits for
- * no other. A long one goes on only while its caller is there.
+ * A snapshot that estimates how much has been read, and takes a {@link ReadPermit} only when the
+ * read grows large. So small reads never queue. A long read stops if its client disconnects.
  */
 final class MeteredSnapshot implements Snapshot {
   private static final int BYTES_PER_ENTRY = 1000;
@@ -28,14 +28,14 @@ final class MeteredSnapshot implements Snapshot {
   /** Counting an entry takes far less time than examining its row. */
   private static final int BYTES_PER_COUNTED_ENTRY = 100;
 
-  private static final long BYTES_PER_LOOK = 4L * Limits.MIB;
+  private static final long BYTES_PER_CHECK = 4L * Limits.MIB;
   private static final KeyRange LARGE = Table.LARGE.span();
 
   private final Snapshot snapshot;
   private final Caller caller;
   private final Thresholds thresholds;
   private long spent;
-  private long nextLook;
+  private long nextCheck;
 
   private MeteredSnapshot(Snapshot snapshot, Caller caller, Thresholds thresholds) {
     this.thresholds = thresholds;
@@ -43,7 +43,7 @@ final class MeteredSnapshot implements Snapshot {
     this.caller = caller;
   }
 
-  /** Runs the work. If it has to queue, it does so without a snapshot, and then starts again. */
+  /** Runs the work. To wait for a permit, it closes the snapshot and later restarts the work. */
   static <R> R read(
       Storage storage, Caller caller, Thresholds thresholds, Function<Snapshot, R> work) {
     while (true) {
@@ -51,7 +51,7 @@ final class MeteredSnapshot implements Snapshot {
         return storage.read(
             snapshot -> work.apply(new MeteredSnapshot(snapshot, caller, thresholds)));
       } catch (MustQueueException e) {
-        caller.await(e.room);
+        caller.await(e.permit);
       }
     }
   }
@@ -70,10 +70,10 @@ final class MeteredSnapshot implements Snapshot {
 
   @Override
   public boolean scan(
-      List<KeyRange> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
-    spend((long) spans.size() * BYTES_PER_ENTRY);
+      List<KeyRange> ranges, Direction direction, int limit, Predicate<KeyValue> visitor) {
+    spend((long) ranges.size() * BYTES_PER_ENTRY);
     return snapshot.scan(
-        spans,
+        ranges,
         direction,
         limit,
         entry -> {
@@ -83,18 +83,18 @@ final class MeteredSnapshot implements Snapshot {
   }
 
   /**
-   * The storage counts fastest, but cannot be stopped, so that takes the room for a long scan. If
-   * others have that room, the entries are counted here, and the read queues only if they are many.
+   * Counts entries. The storage's own count is fastest but cannot be stopped, so it needs a scan
+   * permit. If none is free, this method counts by scanning, and queues only if the range is large.
    */
   @Override
-  public long count(KeyRange span) {
+  public long count(KeyRange range) {
     if (caller.tryToTake(ReadPermit.SCAN)) {
       spend(thresholds.get(Threshold.SHORT_READ_BYTES));
-      return snapshot.count(span);
+      return snapshot.count(range);
     }
     long[] count = {0};
     snapshot.scan(
-        List.of(span),
+        List.of(range),
         Direction.FORWARD,
         Integer.MAX_VALUE,
         entry -> {
@@ -111,32 +111,32 @@ final class MeteredSnapshot implements Snapshot {
 
   private void spend(long bytes) {
     spent += bytes;
-    if (spent < nextLook || !thresholds.isReached(Threshold.SMALL_READ_BYTES, spent)) {
+    if (spent < nextCheck || !thresholds.isReached(Threshold.SMALL_READ_BYTES, spent)) {
       return;
     }
-    ReadPermit room =
+    ReadPermit permit =
         thresholds.isReached(Threshold.SHORT_READ_BYTES, spent) ? ReadPermit.SCAN : ReadPermit.PAGE;
-    nextLook =
-        room == ReadPermit.PAGE
+    nextCheck =
+        permit == ReadPermit.PAGE
             ? thresholds.get(Threshold.SHORT_READ_BYTES)
-            : spent + BYTES_PER_LOOK;
-    if (room == ReadPermit.SCAN && caller.isGone()) {
+            : spent + BYTES_PER_CHECK;
+    if (permit == ReadPermit.SCAN && caller.isGone()) {
       throw new ProblemException(
           ProblemCode.UNAVAILABLE,
           "The scan was stopped, since its caller has closed the connection.");
-    } else if (!caller.tryToTake(room)) {
-      throw new MustQueueException(room);
+    } else if (!caller.tryToTake(permit)) {
+      throw new MustQueueException(permit);
     }
   }
 
   private static final class MustQueueException extends RuntimeException {
     private static final long serialVersionUID = 1;
 
-    final ReadPermit room;
+    final ReadPermit permit;
 
-    MustQueueException(ReadPermit room) {
+    MustQueueException(ReadPermit permit) {
       super(null, null, false, false);
-      this.room = room;
+      this.permit = permit;
     }
   }
 }

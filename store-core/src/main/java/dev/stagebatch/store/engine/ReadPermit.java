@@ -1,9 +1,9 @@
 package dev.stagebatch.store.engine;
 
-/** What a read must have before it grows past some size. Few can have either at once. */
+/** A permit that a read needs to grow past a certain size. Each kind is in limited supply. */
 public enum ReadPermit {
-  /** To hold megabytes. */
+  /** Allows a read to hold megabytes of results in memory. */
   PAGE,
-  /** To read on for long. It includes a page. */
+  /** Allows a long scan, and includes a {@link #PAGE} permit. */
   SCAN
 }

@@ -19,14 +19,14 @@ import java.util.function.LongFunction;
  * @param queueTimeout how long the request may wait for a lock or a permit
  */
 record RequestContext(Engine engine, String storeName, Duration queueTimeout, Caller caller) {
-  /** An export that has begun cannot be refused, only cut short. */
+  /** This timeout is long because an export that has begun can only be cut short, not refused. */
   private static final Duration EXPORT_PERMIT_TIMEOUT = Duration.ofMinutes(1);
 
   EngineSettings settings() {
     return engine.settings;
   }
 
-  /** Returns the end of a wait that starts now. */
+  /** Returns the deadline for a wait that starts at this moment. */
   Deadline deadline() {
     return Deadline.after(queueTimeout);
   }
@@ -49,7 +49,7 @@ record RequestContext(Engine engine, String storeName, Duration queueTimeout, Ca
         deadline, snapshot -> work.apply(rowsIn(snapshot, HugeValuePermits.UNLIMITED)));
   }
 
-  /** A metered read that is known to need room for a page. */
+  /** Takes a page permit first, for a metered read that is known to need one. */
   <R> R readPage(Function<RowReader, R> work) {
     caller.await(ReadPermit.PAGE);
     return readMetered(work);

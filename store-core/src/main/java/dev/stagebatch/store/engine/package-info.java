@@ -1,4 +1,7 @@
-/** Puts the parts together as a {@code Store}. Not public API. */
+/**
+ * Assembles the other packages into an implementation of {@code Store}. Start with {@link Engine}.
+ * This package is not public API.
+ */
 @NullMarked
 package dev.stagebatch.store.engine;
 

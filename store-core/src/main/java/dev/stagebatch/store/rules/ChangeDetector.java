@@ -13,9 +13,9 @@ import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Tells whether what a read covers may have changed after some version. A resource that exists
- * carries its version. For an absence, the history's removals vouch. In doubt it says yes, which
- * only makes the client check its guards.
+ * Detects whether the data that a read covers may have changed since a given version. An existing
+ * resource carries its own version, and an absent one is looked up in the tombstones. In doubt the
+ * detector reports a change, which only makes the client check its guards.
  */
 final class ChangeDetector {
   private final IndexCatalog catalog;
@@ -36,8 +36,8 @@ final class ChangeDetector {
     return newer;
   }
 
-  /** Tells whether the answer still depends on what is seen. */
-  boolean isOpen() {
+  /** Returns whether rows that the read has yet to examine could still change the answer. */
+  boolean isUndecided() {
     return !settled;
   }
 
@@ -52,22 +52,23 @@ final class ChangeDetector {
   }
 
   /**
-   * Covers what is missing from what was read. Each row in it, matching or not, must be seen too.
+   * Checks whether a resource may have left the query's result since the version. The caller must
+   * also pass every examined row to {@link #saw}, whether it matched or not.
    */
-  void sawGapsOf(QueryExecutor range, @Nullable String through) {
-    consider(() -> hasExpired() || range.mayHaveLostAny(since, through));
+  void checkRemovalsFrom(QueryExecutor executor, @Nullable String through) {
+    consider(() -> hasExpired() || executor.mayHaveLostAny(since, through));
   }
 
-  /** Covers guards that hold now, but might have failed for a while. */
-  void sawHolding(List<ReadGuard> guards) {
+  /** Checks whether guards that hold at present may have been false at times since the version. */
+  void checkPassedGuards(List<ReadGuard> guards) {
     List<ResourceKey> absent = new ArrayList<>();
     for (ReadGuard guard : guards) {
       if (guard instanceof ReadGuard.OnKey on && on.version() == 0) {
         absent.add(on.key());
       } else if (guard instanceof ReadGuard.OnRange on && !settled) {
-        QueryExecutor range = new QueryExecutor(catalog, rows, on.range(), this::saw);
-        range.count(Long.MAX_VALUE, true);
-        sawGapsOf(range, null);
+        QueryExecutor executor = new QueryExecutor(catalog, rows, on.range(), this::saw);
+        executor.count(Long.MAX_VALUE, true);
+        checkRemovalsFrom(executor, null);
       }
     }
     rows.chunks(absent).forEach(this::sawAbsent);

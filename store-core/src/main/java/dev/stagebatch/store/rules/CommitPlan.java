@@ -34,9 +34,9 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The commit rules: what a batch would do to a store. Making a plan writes no resource, so a
- * rejection needs no rollback and a dry run needs no lock. Its memory is bounded, whatever the
- * batch's size.
+ * Works out what a batch would do to a store, and whether it breaks a rule. Planning writes no
+ * resource, so a rejection needs no rollback and a dry run needs no lock. A plan's memory use is
+ * bounded, whatever the size of the batch.
  */
 public final class CommitPlan implements AutoCloseable {
 
@@ -45,9 +45,8 @@ public final class CommitPlan implements AutoCloseable {
 
   private final IndexCatalog catalog;
   private final RowReader rows;
-
   private final long version;
-  private final PlanDependencies premises;
+  private final PlanDependencies dependencies;
   private final ExternalSorter<Mutation> mutations;
   private final ExternalSorter<OperationResult> results;
   private final ReferenceChecker references;
@@ -60,14 +59,14 @@ public final class CommitPlan implements AutoCloseable {
   private int chunksUntilProbe;
   private ReadGuard.@Nullable OnFollower follower;
 
-  /** What the plan is made for. Each mode has a factory method, which describes it. */
+  /** The purpose of a plan. Each mode is described at its factory method. */
   private enum Mode {
     COMMIT,
     DRY_RUN,
     DRAFT
   }
 
-  /** Starts a plan under the store's lock. It registers the indexes that the batch declares. */
+  /** Starts a plan under the store's lock. The plan registers the batch's declared indexes. */
   public static CommitPlan forCommit(IndexWriter indexes) {
     return new CommitPlan(
         Mode.COMMIT,
@@ -78,7 +77,7 @@ public final class CommitPlan implements AutoCloseable {
         (mutation, stored) -> {});
   }
 
-  /** Starts a plan that changes nothing. It also checks unique keys that are not registered yet. */
+  /** Starts a plan that changes nothing, and also checks unique keys not yet registered. */
   public static CommitPlan forDryRun(IndexCatalog indexes) {
     return new CommitPlan(
         Mode.DRY_RUN,
@@ -94,9 +93,9 @@ public final class CommitPlan implements AutoCloseable {
    * have the batch's indexes.
    *
    * @param version the version that the batch will get
-   * @param dependencies is told of everything that the plan reads
-   * @param draftWriter gets each mutation with the row that it replaces, in key order, as soon as
-   *     it is known, and so also for a batch that is rejected in the end
+   * @param dependencies is notified of everything that the plan reads
+   * @param draftWriter receives each mutation with the row that it replaces, in key order.
+   *     Mutations arrive during planning, so they arrive even if the batch is rejected in the end.
    */
   public static CommitPlan forDraft(
       IndexCatalog indexes,
@@ -110,32 +109,31 @@ public final class CommitPlan implements AutoCloseable {
       Mode mode,
       IndexCatalog catalog,
       long version,
-      PlanDependencies premises,
+      PlanDependencies dependencies,
       Consumer<Set<IndexDefinition>> indexRegistrar,
       BiConsumer<Mutation, @Nullable ResourceRow> draftWriter) {
     this.mode = mode;
     this.version = version;
-    this.premises = premises;
+    this.dependencies = dependencies;
     this.indexRegistrar = indexRegistrar;
     this.draftWriter = draftWriter;
     this.catalog = catalog;
     this.rows = catalog.rows();
-
     this.mutations = new ExternalSorter<>(EntryOrder.BY_KEY, Mutation.FORMAT, rows.thresholds());
     this.results = new ExternalSorter<>(EntryOrder.BY_INDEX, RESULTS, rows.thresholds());
-    this.references = new ReferenceChecker(rows.thresholds(), premises);
+    this.references = new ReferenceChecker(rows.thresholds(), dependencies);
   }
 
   /**
-   * Decides the batch. Call it once. The outcome holds no results.
+   * Returns the batch's outcome, without the results of its operations. Call this only once.
    *
-   * @throws UniqueKeyNotReadyException if it cannot be decided yet
+   * @throws UniqueKeyNotReadyException if the batch needs a unique key that is still being built
    */
   public Outcome decide(SortedBatch batch) {
     return checkGuards(batch).or(() -> applyAndCheck(batch)).orElseGet(this::applied);
   }
 
-  /** Decides a batch of one part. The outcome holds its results. */
+  /** Returns the outcome of a batch sent in one request, with the results of its operations. */
   public Outcome decide(Batch batch) {
     Outcome outcome;
     try (SortedBatch sorted = new SortedBatch(rows.thresholds())) {
@@ -147,7 +145,7 @@ public final class CommitPlan implements AutoCloseable {
     }
     List<OperationResult> all = new ArrayList<>(batch.operations().size());
     for (SortEntry<OperationResult> each : results) {
-      // The operation's own key, and not a copy that came back from disk.
+      // Reuses the operation's key object, so that copies read from disk do not fill the heap.
       all.add(
           new OperationResult(
               batch.operations().get(all.size()).key(),
@@ -157,23 +155,23 @@ public final class CommitPlan implements AutoCloseable {
     return new Outcome.Applied(applied.version(), applied.counts(), all);
   }
 
-  /** Returns the follower that the batch moves. */
+  /** Returns the guard by which the batch advances a follower of the change feed, if it has one. */
   public Optional<ReadGuard.OnFollower> follower() {
     return Optional.ofNullable(follower);
   }
 
-  /** Hands out the mutations, a few at a time, in key order. */
-  public void forEachMutations(Consumer<List<Mutation>> action) {
+  /** Passes the mutations to the action in chunks, in key order. */
+  public void forEachMutationChunk(Consumer<List<Mutation>> action) {
     mutations.forEachChunk(chunk -> action.accept(valuesOf(chunk)));
   }
 
-  /** Hands out the links that the mutations add, a few at a time. */
-  public void forEachNewLinks(Consumer<List<ReferenceLink>> action) {
-    references.forEachNewLinks(action);
+  /** Passes the reference links that the mutations add to the action, in chunks. */
+  public void forEachNewLinkChunk(Consumer<List<ReferenceLink>> action) {
+    references.forEachNewLinkChunk(action);
   }
 
-  /** Hands out the results, a few at a time, each list with the index of its first. */
-  public void forEachResults(BiConsumer<Long, List<OperationResult>> action) {
+  /** Passes the results to the action in chunks, each with the index of its first operation. */
+  public void forEachResultChunk(BiConsumer<Long, List<OperationResult>> action) {
     results.forEachChunk(chunk -> action.accept(chunk.get(0).index(), valuesOf(chunk)));
   }
 
@@ -198,13 +196,13 @@ public final class CommitPlan implements AutoCloseable {
   private Optional<Outcome> checkGuards(SortedBatch batch) {
     for (List<SortEntry<ReadGuard>> chunk : batch.guards().chunks()) {
       List<ReadGuard> guards = valuesOf(chunk);
-      List<ConflictKey> contended = GuardChecker.failed(guards, catalog);
-      if (!contended.isEmpty()) {
-        return Optional.of(new Outcome.Conflicted(contended));
+      List<ConflictKey> conflicts = GuardChecker.failed(guards, catalog);
+      if (!conflicts.isEmpty()) {
+        return Optional.of(new Outcome.Conflicted(conflicts));
       }
       for (ReadGuard guard : guards) {
         if (guard instanceof ReadGuard.OnFollower on) {
-          if (follower != null) { // a commit has one maker
+          if (follower != null) { // a commit can record only one follower as its origin
             return Optional.of(new Outcome.Conflicted(List.of(on.contended())));
           }
           follower = on;
@@ -225,17 +223,17 @@ public final class CommitPlan implements AutoCloseable {
       } else if (mode == Mode.DRAFT
           && key.unique()
           && !catalog.find(key).map(Index::isReady).orElse(false)) {
-        throw new UniqueKeyNotReadyException(
-            key); // or it would collide with the building of its own key
+        // Building the key would change the index, which would conflict with the draft.
+        throw new UniqueKeyNotReadyException(key);
       }
     }
     indexRegistrar.accept(lacking);
     boolean isDryRun = mode == Mode.DRY_RUN;
     try (UniqueKeyChecker keys =
-        new UniqueKeyChecker(catalog, isDryRun ? lacking : Set.of(), premises)) {
+        new UniqueKeyChecker(catalog, isDryRun ? lacking : Set.of(), dependencies)) {
       batch
           .operations()
-          .forEachChunk(some -> rows.chunks(some).forEach(chunk -> apply(chunk, keys)));
+          .forEachChunk(entries -> rows.chunks(entries).forEach(chunk -> apply(chunk, keys)));
       finishResource(keys);
       keys.check(violations, isDryRun);
     }
@@ -247,17 +245,16 @@ public final class CommitPlan implements AutoCloseable {
     rows.keepAlive();
     Map<ResourceKey, ResourceRow> stored = find(keysOf(sorted));
     for (SortEntry<Op> each : sorted) {
-
       if (current == null || !current.key().equals(each.key())) {
         finishResource(keys);
         current = new PlannedResource(rows, each.key(), stored.get(each.key()), version);
-        premises.uses(each.key());
+        dependencies.uses(each.key());
       }
       if (each.value().content().isEmpty()) {
         rows.keepAlive(); // a sum or a condition takes as long as its value is large
       }
-      if (each.rank().length > 0 && each.value() instanceof Op.Require secondTurn) {
-        current.require(each.index(), secondTurn.condition(), violations);
+      if (each.rank().length > 0 && each.value() instanceof Op.Require deferred) {
+        current.require(each.index(), deferred.condition(), violations);
         continue;
       }
       OperationResult result = current.apply(each.index(), each.value(), violations);
@@ -266,7 +263,7 @@ public final class CommitPlan implements AutoCloseable {
     }
   }
 
-  /** Where a large batch fills a gap, one look at the gap spares a look for each of its keys. */
+  /** Loads the rows. For a draft, one probe for an empty key range can replace all the lookups. */
   private Map<ResourceKey, ResourceRow> find(List<ResourceKey> sorted) {
     if (mode == Mode.DRAFT && --chunksUntilProbe < 0) {
       if (rows.hasNoneFrom(sorted.get(0), sorted.get(sorted.size() - 1))) {
@@ -281,7 +278,7 @@ public final class CommitPlan implements AutoCloseable {
     SortEntry<Mutation> mutation = current == null ? null : current.finish(references);
     if (mutation != null) {
       ResourceRow stored = requireNonNull(current).stored();
-      keys.note(mutation, stored);
+      keys.record(mutation, stored);
       if (mode == Mode.DRAFT) {
         draftWriter.accept(mutation.value(), stored);
       } else {

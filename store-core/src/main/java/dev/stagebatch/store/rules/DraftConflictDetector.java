@@ -26,13 +26,13 @@ import java.util.Objects;
 import java.util.stream.Stream;
 
 /**
- * Tells whether a plan that was made on a snapshot is still right, from the commits made since. It
- * knows resources by a hash, so very rarely it sees a collision that is none.
+ * Checks whether commits made since a snapshot have invalidated a plan made on that snapshot.
+ * Dependencies are stored as hashes, so very rarely the detector reports a false conflict.
  */
 public final class DraftConflictDetector implements PlanDependencies, AutoCloseable {
   private static final long FNV_PRIME = 0x100000001b3L;
 
-  private enum Need {
+  private enum Dependency {
     TYPE,
     UNCHANGED,
     NOT_DELETED,
@@ -41,15 +41,15 @@ public final class DraftConflictDetector implements PlanDependencies, AutoClosea
     RANGES
   }
 
-  private final SpillingHashSet needs;
+  private final SpillingHashSet dependencies;
   private final Map<IndexDefinition, Index> indexes;
-  private final ExternalSorter<ReadGuard> ranges;
+  private final ExternalSorter<ReadGuard> rangeGuards;
   private final List<ReadGuard> otherGuards = new ArrayList<>();
   private long checkedThrough;
   private boolean needsRows;
   private String lastType = "";
 
-  /** A plan is no longer right. */
+  /** Signals that a concurrent change has invalidated a draft's plan. */
   public static final class CollisionException extends RuntimeException {
     private static final long serialVersionUID = 1;
 
@@ -58,22 +58,22 @@ public final class DraftConflictDetector implements PlanDependencies, AutoClosea
     }
   }
 
-  /** Starts from the snapshot on which the batch is about to be planned. */
+  /** Creates a detector for a batch that is about to be planned on the given snapshot. */
   public DraftConflictDetector(IndexCatalog snapshot) {
-    this.needs = new SpillingHashSet(snapshot.rows().thresholds());
+    this.dependencies = new SpillingHashSet(snapshot.rows().thresholds());
     this.indexes = indexesOf(snapshot);
     this.checkedThrough = snapshot.rows().version();
-    this.ranges = SortedBatch.guardSpool(snapshot.rows().thresholds());
+    this.rangeGuards = SortedBatch.guardSorter(snapshot.rows().thresholds());
   }
 
-  /** Takes in the guards of the batch, once they have held on the snapshot. */
-  public void keep(SortedBatch batch) {
+  /** Adds the batch's guards as dependencies. Call this after they have passed on the snapshot. */
+  public void addGuards(SortedBatch batch) {
     for (SortEntry<ReadGuard> guard : batch.guards()) {
       if (guard.value() instanceof ReadGuard.OnKey on) {
-        needs.add(hash(Need.UNCHANGED, on.key()));
+        dependencies.add(hash(Dependency.UNCHANGED, on.key()));
       } else if (guard.value() instanceof ReadGuard.OnRange on) {
-        needs.add(hash(Need.RANGES, on.range().type(), ""));
-        ranges.add(guard);
+        dependencies.add(hash(Dependency.RANGES, on.range().type(), ""));
+        rangeGuards.add(guard);
       } else if (!otherGuards.contains(guard.value())) {
         otherGuards.add(guard.value());
       }
@@ -84,32 +84,32 @@ public final class DraftConflictDetector implements PlanDependencies, AutoClosea
   public void uses(ResourceKey key) {
     if (!key.type().equals(lastType)) {
       lastType = key.type();
-      needs.add(hash(Need.TYPE, lastType, ""));
+      dependencies.add(hash(Dependency.TYPE, lastType, ""));
     }
-    needs.add(hash(Need.UNCHANGED, key));
+    dependencies.add(hash(Dependency.UNCHANGED, key));
   }
 
   @Override
   public void refersTo(ResourceKey target) {
-    needs.add(hash(Need.NOT_DELETED, target));
+    dependencies.add(hash(Dependency.NOT_DELETED, target));
   }
 
   @Override
   public void removes(ResourceKey key) {
     needsRows = true;
-    needs.add(hash(Need.NO_REFERRER, key));
+    dependencies.add(hash(Dependency.NO_REFERRER, key));
   }
 
   @Override
   public void claims(IndexDefinition key, byte[] value) {
     needsRows = true;
-    needs.add(hash(key, value));
+    dependencies.add(hash(key, value));
   }
 
   /**
-   * Checks what has happened between the last state that it was given and this one. Under the lock,
-   * that state shows the batch's own edits too. They do no harm: a row is read only once it is
-   * known that the batch does not write it.
+   * Checks the commits since the last check, and throws {@link CollisionException} on a conflict.
+   * Under the lock, {@code now} also shows the draft's own edits. Those edits cannot mislead the
+   * check, which reads a row only after establishing that the batch does not write it.
    */
   public void check(IndexCatalog now) {
     RowReader rows = now.rows();
@@ -122,8 +122,9 @@ public final class DraftConflictDetector implements PlanDependencies, AutoClosea
         rows,
         checkedThrough,
         (key, effect) -> {
-          if (needs.contains(hash(Need.UNCHANGED, key))
-              || (effect == Effect.DELETED && needs.contains(hash(Need.NOT_DELETED, key)))) {
+          if (dependencies.contains(hash(Dependency.UNCHANGED, key))
+              || (effect == Effect.DELETED
+                  && dependencies.contains(hash(Dependency.NOT_DELETED, key)))) {
             throw new CollisionException("another batch has changed " + key);
           } else if (needsRows || hasRanges(key)) {
             written.add(key);
@@ -141,8 +142,8 @@ public final class DraftConflictDetector implements PlanDependencies, AutoClosea
 
   @Override
   public void close() {
-    needs.close();
-    ranges.close();
+    dependencies.close();
+    rangeGuards.close();
   }
 
   private static Map<IndexDefinition, Index> indexesOf(IndexCatalog catalog) {
@@ -154,26 +155,30 @@ public final class DraftConflictDetector implements PlanDependencies, AutoClosea
   private void checkIndexes(Map<IndexDefinition, Index> now) {
     for (IndexDefinition index :
         Stream.concat(indexes.keySet().stream(), now.keySet().stream()).toList()) {
-      if (needs.contains(hash(Need.TYPE, index.type(), ""))
+      if (dependencies.contains(hash(Dependency.TYPE, index.type(), ""))
           && !Objects.equals(indexes.get(index), now.get(index))) {
         throw new CollisionException("the index " + index + " has changed");
       }
     }
   }
 
-  /** Empties the list. */
+  /**
+   * Throws if a resource that another batch has written affects a guarded query, refers to a
+   * resource that the plan deletes, or takes one of the plan's unique values. Empties the list.
+   */
   private void checkRows(List<ResourceKey> written, IndexCatalog now) {
     Map<ResourceKey, ResourceRow> rows = now.rows().find(written);
     checkRanges(written.stream().filter(this::hasRanges).toList(), rows, now);
     for (ResourceRow row : rows.values()) {
-      if (row.refs().stream().anyMatch(target -> needs.contains(hash(Need.NO_REFERRER, target)))) {
+      if (row.refs().stream()
+          .anyMatch(target -> dependencies.contains(hash(Dependency.NO_REFERRER, target)))) {
         throw new CollisionException(row.key() + " has come to refer to what it deletes");
       }
       for (Index index : now.of(row.key().type())) {
         IndexDefinition key = index.definition();
         byte[] value =
             key.unique() ? IndexEntries.uniqueValue(key, row.key().id(), row.json()) : null;
-        if (value != null && needs.contains(hash(key, value))) {
+        if (value != null && dependencies.contains(hash(key, value))) {
           throw new CollisionException(row.key() + " has taken one of its values of " + key);
         }
       }
@@ -181,7 +186,7 @@ public final class DraftConflictDetector implements PlanDependencies, AutoClosea
     written.clear();
   }
 
-  /** A range has held so far. It still does unless one of these was in it, or is now. */
+  /** Throws if a guarded query matches any changed resource, before or after the change. */
   private void checkRanges(
       List<ResourceKey> changed, Map<ResourceKey, ResourceRow> present, IndexCatalog now) {
     if (changed.isEmpty()) {
@@ -191,7 +196,7 @@ public final class DraftConflictDetector implements PlanDependencies, AutoClosea
         new ArrayList<>(
             HistoricalView.of(now.rows(), checkedThrough).putBack(changed, present).values());
     rows.addAll(present.values());
-    for (SortEntry<ReadGuard> guard : ranges) {
+    for (SortEntry<ReadGuard> guard : rangeGuards) {
       QuerySpec range = ((ReadGuard.OnRange) guard.value()).range();
       List<ResourceRow> ofType =
           rows.stream().filter(row -> row.key().type().equals(range.type())).toList();
@@ -205,20 +210,20 @@ public final class DraftConflictDetector implements PlanDependencies, AutoClosea
   }
 
   private boolean hasRanges(ResourceKey key) {
-    return needs.contains(hash(Need.RANGES, key.type(), ""));
+    return dependencies.contains(hash(Dependency.RANGES, key.type(), ""));
   }
 
   private static long hash(IndexDefinition key, byte[] value) {
-    return hash(Need.FREE_VALUE, key.name(), new String(value, ISO_8859_1));
+    return hash(Dependency.FREE_VALUE, key.name(), new String(value, ISO_8859_1));
   }
 
-  private static long hash(Need need, ResourceKey key) {
-    return hash(need, key.type(), key.id());
+  private static long hash(Dependency kind, ResourceKey key) {
+    return hash(kind, key.type(), key.id());
   }
 
-  /** FNV-1a, whose bits are then spread as SplitMix64 does. */
-  private static long hash(Need need, String scope, String name) {
-    long hash = plus(plus(need.name().hashCode(), scope), name);
+  /** Hashes with FNV-1a, and then mixes the bits as SplitMix64 does. */
+  private static long hash(Dependency kind, String scope, String name) {
+    long hash = plus(plus(kind.name().hashCode(), scope), name);
     hash = (hash ^ (hash >>> 30)) * 0xbf58476d1ce4e5b9L;
     return (hash ^ (hash >>> 27)) * 0x94d049bb133111ebL;
   }

@@ -16,10 +16,10 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 
-/** Checks that what a block has read is still so. */
+/** Checks read guards, which assert that the data a transaction block has read is unchanged. */
 final class GuardChecker {
-  /** Enough to name the trouble, and for a client to take turns on it. */
-  private static final int REPORTED = 100;
+  /** Enough failed guards to explain a conflict, and for a client to queue its retries by key. */
+  private static final int MAX_REPORTED = 100;
 
   private GuardChecker() {}
 
@@ -32,9 +32,9 @@ final class GuardChecker {
           keys.add(on.key());
         }
       }
-      Map<ResourceKey, RowHeader> heads = catalog.rows().heads(keys);
+      Map<ResourceKey, RowHeader> headers = catalog.rows().heads(keys);
       for (ReadGuard guard : chunk) {
-        if (failed.size() < REPORTED && !holds(guard, heads, catalog)) {
+        if (failed.size() < MAX_REPORTED && !holds(guard, headers, catalog)) {
           failed.add(guard.contended());
         }
       }
@@ -43,11 +43,11 @@ final class GuardChecker {
   }
 
   private static boolean holds(
-      ReadGuard guard, Map<ResourceKey, RowHeader> heads, IndexCatalog catalog) {
+      ReadGuard guard, Map<ResourceKey, RowHeader> headers, IndexCatalog catalog) {
     RowReader rows = catalog.rows();
     if (guard instanceof ReadGuard.OnKey on) {
-      RowHeader head = heads.get(on.key());
-      return on.version() == (head == null ? 0 : head.version());
+      RowHeader header = headers.get(on.key());
+      return on.version() == (header == null ? 0 : header.version());
     } else if (guard instanceof ReadGuard.OnFollower on) {
       return on.moveTo() <= rows.version()
           && (on.position() == null

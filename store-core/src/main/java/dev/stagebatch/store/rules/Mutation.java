@@ -8,11 +8,11 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a batch leaves of one resource.
+ * The net change that a batch makes to one resource.
  *
  * @param content null if the resource is removed
  * @param isNew whether the resource has no row yet
- * @param dropsLinks whether the links of its stored references must go
+ * @param dropsLinks whether the links for the resource's stored references must be deleted
  */
 public record Mutation(
     ResourceKey key, @Nullable ResourceContent content, boolean isNew, boolean dropsLinks) {

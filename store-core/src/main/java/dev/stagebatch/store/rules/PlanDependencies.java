@@ -3,22 +3,20 @@ package dev.stagebatch.store.rules;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.field.IndexDefinition;
 
-/**
- * Hears what a plan rests on, beside its batch's guards. It stays right while none of that changes.
- */
+/** Records what a plan assumes besides its guards. The plan is valid while all of that holds. */
 public interface PlanDependencies {
-  /** For a plan that is applied under the lock that it was made under. */
+  /** Records nothing, for a plan that is made and applied without releasing the store's lock. */
   PlanDependencies NONE = new PlanDependencies() {};
 
-  /** The resource must stay as it is, or absent. */
+  /** Records that the resource must stay unchanged or, if it is absent, stay absent. */
   default void uses(ResourceKey key) {}
 
-  /** The resource must not be deleted. */
+  /** Records that the target of a reference must not be deleted. */
   default void refersTo(ResourceKey target) {}
 
-  /** Nothing must come to refer to the resource. */
+  /** Records that no other batch may add a reference to this resource, which the plan deletes. */
   default void removes(ResourceKey key) {}
 
-  /** Nothing must take this value of a unique key. */
+  /** Records that no other batch may use this value of a unique key. */
   default void claims(IndexDefinition key, byte[] value) {}
 }

@@ -17,21 +17,21 @@ import dev.stagebatch.store.layout.RowReader;
 import dev.stagebatch.store.sort.SortEntry;
 import org.jspecify.annotations.Nullable;
 
-/** One resource, as a batch's operations on it apply in order. */
+/** Tracks the state of one resource while a batch's operations on it are applied in order. */
 final class PlannedResource {
   private final RowReader rows;
   private final ResourceKey key;
   private final @Nullable ResourceRow stored;
   private final @Nullable RowHeader before;
   private final long batchVersion;
-  private @Nullable RowHeader now;
+  private @Nullable RowHeader current;
 
-  /** What the batch has written, or else the stored content once that was needed. */
+  /** The content that the batch has written, or else the stored content, loaded on demand. */
   private @Nullable ResourceContent content;
 
   private boolean changed;
 
-  /** The last write, or the delete that removed the resource; -1 if there is neither. */
+  /** The index of the last write, or of the delete that removed the resource; -1 if neither. */
   private long decidingIndex = -1;
 
   private long lastIncrement = -1;
@@ -42,7 +42,7 @@ final class PlannedResource {
     this.key = key;
     this.stored = stored;
     this.before = stored == null ? null : stored.head();
-    this.now = before;
+    this.current = before;
     this.batchVersion = batchVersion;
   }
 
@@ -50,7 +50,7 @@ final class PlannedResource {
     return key;
   }
 
-  /** An operation that breaks a rule still takes effect here, so that it causes no further ones. */
+  /** Applies an operation even if it breaks a rule, so that it causes no follow-on violations. */
   OperationResult apply(long index, Op op, ViolationCollector violations) {
     ResourceContent value = op.content().orElse(content);
     rows.reservation().makeRoomFor(value == null ? 0 : value.value().bytes(), rows.snapshot());
@@ -59,10 +59,10 @@ final class PlannedResource {
     }
     Effect effect = op.accept(new Applier(index, violations));
     changed |= effect != Effect.UNCHANGED;
-    return new OperationResult(key, effect, version(now));
+    return new OperationResult(key, effect, version(current));
   }
 
-  /** Call it once all operations have applied. */
+  /** Tests a condition on the final state. Call this after all operations have been applied. */
   void require(long index, Filter condition, ViolationCollector violations) {
     ResourceContent last = content();
     if (last == null) {
@@ -78,25 +78,23 @@ final class PlannedResource {
     return stored;
   }
 
-  /**
-   * Once all operations have applied, notes what remains to be checked, and returns what to write.
-   */
+  /** Reports the final references to the checker, and returns the mutation, or null if none. */
   @Nullable SortEntry<Mutation> finish(ReferenceChecker references) {
     if (decidingIndex < 0) {
-      // If it has changed, then by increments alone, so its links stay as they are.
+      // Only increments can have changed the resource, so its links stay as they are.
       return changed
           ? new SortEntry<>(key, lastIncrement, new Mutation(key, content, false, false))
           : null;
     }
     Digest oldRefs = before == null ? Digest.ZERO : before.refsDigest();
-    Digest newRefs = now == null ? Digest.ZERO : now.refsDigest();
+    Digest newRefs = current == null ? Digest.ZERO : current.refsDigest();
     boolean relinks = !oldRefs.equals(newRefs);
     if (content != null) {
       references.written(key, decidingIndex, content.refs(), relinks);
     } else {
       references.deleted(key, decidingIndex, before != null);
     }
-    return changed && (before != null || now != null)
+    return changed && (before != null || current != null)
         ? new SortEntry<>(
             key,
             decidingIndex,
@@ -122,7 +120,7 @@ final class PlannedResource {
 
     @Override
     public Effect create(Op.Create op) {
-      if (now != null) {
+      if (current != null) {
         violations.alreadyExists(index, key);
       }
       decidingIndex = index;
@@ -152,7 +150,7 @@ final class PlannedResource {
       }
     }
 
-    /** The condition is tested later, by {@link PlannedResource#require}. */
+    /** Does nothing yet: {@link PlannedResource#require} tests the condition later. */
     @Override
     public Effect require(Op.Require op) {
       return Effect.UNCHANGED;
@@ -160,35 +158,35 @@ final class PlannedResource {
   }
 
   private @Nullable ResourceContent content() {
-    if (content == null && now != null) {
+    if (content == null && current != null) {
       content = requireNonNull(stored).content();
     }
     return content;
   }
 
   private Effect store(ResourceContent written) {
-    if (now != null && now.holds(written)) {
+    if (current != null && current.holds(written)) {
       content = content == null ? written : content;
       return Effect.UNCHANGED;
     }
-    Effect effect = now == null ? Effect.CREATED : Effect.UPDATED;
-    now = RowHeader.of(batchVersion, written);
+    Effect effect = current == null ? Effect.CREATED : Effect.UPDATED;
+    current = RowHeader.of(batchVersion, written);
     content = written;
     return effect;
   }
 
   private Effect remove(long index) {
-    if (now == null) {
+    if (current == null) {
       decidingIndex = decidingIndex < 0 ? index : decidingIndex;
       return Effect.UNCHANGED;
     }
     decidingIndex = index;
-    now = null;
+    current = null;
     content = null;
     return Effect.DELETED;
   }
 
-  private static long version(@Nullable RowHeader head) {
-    return head == null ? 0 : head.version();
+  private static long version(@Nullable RowHeader header) {
+    return header == null ? 0 : header.version();
   }
 }

@@ -26,25 +26,25 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Checks references against the state after the whole batch, without writing that state. What the
- * batch does to each resource is merged, in key order, with what refers to it.
+ * Checks that no reference dangles after the whole batch, without writing anything. It does a merge
+ * join, in key order, of what the batch does to each resource with the references to it.
  */
 final class ReferenceChecker implements AutoCloseable {
-  private enum Fate {
+  private enum FinalState {
     WRITTEN,
     REMOVED,
     STAYS_ABSENT
   }
 
-  /** The other end of a reference, and whether the link for it has yet to be stored. */
+  /** The other end of a reference, and whether the reference's link has yet to be stored. */
   private record End(ResourceKey key, boolean isNew) {}
 
   @SuppressWarnings("EnumOrdinal") // only for a scratch file
-  private static final SpillFormat<Fate> FATES =
+  private static final SpillFormat<FinalState> STATES =
       new SpillFormat<>(
-          (out, fate) -> out.int8(fate.ordinal()),
-          (key, in) -> Fate.values()[in.int8()],
-          fate -> 0);
+          (out, state) -> out.int8(state.ordinal()),
+          (key, in) -> FinalState.values()[in.int8()],
+          state -> 0);
 
   private static final SpillFormat<End> ENDS =
       new SpillFormat<>(
@@ -53,31 +53,31 @@ final class ReferenceChecker implements AutoCloseable {
           end -> 100 + end.key.id().length());
 
   private final Thresholds thresholds;
-  private final PlanDependencies premises;
-  private final ExternalSorter<Fate> fates;
+  private final PlanDependencies dependencies;
+  private final ExternalSorter<FinalState> finalStates;
   private final ExternalSorter<End> sourcesByTarget;
-  private long fateCount;
+  private long stateCount;
   private boolean removesAny;
 
-  ReferenceChecker(Thresholds thresholds, PlanDependencies premises) {
-    this.premises = premises;
+  ReferenceChecker(Thresholds thresholds, PlanDependencies dependencies) {
+    this.dependencies = dependencies;
     this.thresholds = thresholds;
-    this.fates = new ExternalSorter<>(EntryOrder.BY_KEY, FATES, thresholds);
+    this.finalStates = new ExternalSorter<>(EntryOrder.BY_KEY, STATES, thresholds);
     this.sourcesByTarget = new ExternalSorter<>(EntryOrder.BY_KEY, ENDS, thresholds);
   }
 
   void written(ResourceKey key, long index, List<ResourceKey> refs, boolean areNew) {
-    fates.add(key, index, Fate.WRITTEN);
-    fateCount++;
+    finalStates.add(key, index, FinalState.WRITTEN);
+    stateCount++;
     refs.forEach(target -> sourcesByTarget.add(target, index, new End(key, areNew)));
   }
 
   void deleted(ResourceKey key, long index, boolean existed) {
-    fates.add(key, index, existed ? Fate.REMOVED : Fate.STAYS_ABSENT);
-    fateCount++;
+    finalStates.add(key, index, existed ? FinalState.REMOVED : FinalState.STAYS_ABSENT);
+    stateCount++;
     removesAny |= existed;
     if (existed) {
-      premises.removes(key);
+      dependencies.removes(key);
     }
   }
 
@@ -88,8 +88,8 @@ final class ReferenceChecker implements AutoCloseable {
     }
   }
 
-  /** Hands out the links to add in the order of their index, which is the cheap way to add many. */
-  void forEachNewLinks(Consumer<List<ReferenceLink>> action) {
+  /** Passes on the new links in the order of their keys, which is the cheapest order to write. */
+  void forEachNewLinkChunk(Consumer<List<ReferenceLink>> action) {
     sourcesByTarget.forEachChunk(
         chunk ->
             action.accept(
@@ -101,21 +101,21 @@ final class ReferenceChecker implements AutoCloseable {
 
   @Override
   public void close() {
-    fates.close();
+    finalStates.close();
     sourcesByTarget.close();
   }
 
   private void checkWrittenReferences(RowReader rows, ViolationCollector violations) {
-    FateCursor cursor = new FateCursor(fates.iterator());
+    StateCursor cursor = new StateCursor(finalStates.iterator());
     sourcesByTarget.forEachChunk(
         chunk -> {
           List<SortEntry<End>> toLookUp = new ArrayList<>();
           for (SortEntry<End> reference : chunk) {
-            Fate fate = cursor.fateOf(reference.key());
-            if (fate == null) {
+            FinalState state = cursor.stateOf(reference.key());
+            if (state == null) {
               toLookUp.add(reference);
-              premises.refersTo(reference.key());
-            } else if (fate != Fate.WRITTEN) {
+              dependencies.refersTo(reference.key());
+            } else if (state != FinalState.WRITTEN) {
               violations.referenceToDeleted(
                   reference.index(), reference.value().key, reference.key());
             }
@@ -133,18 +133,18 @@ final class ReferenceChecker implements AutoCloseable {
   private void checkStoredReferences(RowReader rows, ViolationCollector violations) {
     try (ExternalSorter<End> targetsBySource =
         new ExternalSorter<>(EntryOrder.BY_KEY, ENDS, thresholds)) {
-      for (List<SortEntry<Fate>> chunk : fates.chunks()) {
+      for (List<SortEntry<FinalState>> chunk : finalStates.chunks()) {
         for (ReferenceLink last : readFirstLinks(rows, chunk, targetsBySource)) {
           violations.addUnlisted(countDanglingAfter(rows, last));
         }
       }
-      FateCursor cursor = new FateCursor(fates.iterator());
+      StateCursor cursor = new StateCursor(finalStates.iterator());
       targetsBySource.forEachChunk(
           chunk -> {
             rows.keepAlive();
             for (SortEntry<End> reference : chunk) {
               // A source that the batch writes or deletes has lost its stored references.
-              if (cursor.fateOf(reference.key()) == null) {
+              if (cursor.stateOf(reference.key()) == null) {
                 violations.stillReferenced(
                     reference.index(), reference.value().key, reference.key());
               }
@@ -154,16 +154,17 @@ final class ReferenceChecker implements AutoCloseable {
   }
 
   /**
-   * Reads enough links to each removed resource to fill the list of violations, even if the batch
-   * takes one away with each of its resources. Returns the last link read wherever more may follow.
+   * Reads the first links to each deleted resource: enough to fill the list of violations, even if
+   * every resource in the batch drops one link. Returns the last link of each target that may have
+   * more.
    */
   private List<ReferenceLink> readFirstLinks(
-      RowReader rows, List<SortEntry<Fate>> chunk, ExternalSorter<End> into) {
+      RowReader rows, List<SortEntry<FinalState>> chunk, ExternalSorter<End> into) {
     Map<ResourceKey, Long> deletes = new TreeMap<>(ResourceKeys.ORDER);
     chunk.stream()
-        .filter(each -> each.value() == Fate.REMOVED)
+        .filter(each -> each.value() == FinalState.REMOVED)
         .forEach(each -> deletes.put(each.key(), each.index()));
-    int limit = (int) Math.min(Integer.MAX_VALUE, Limits.VIOLATIONS + fateCount);
+    int limit = (int) Math.min(Integer.MAX_VALUE, Limits.VIOLATIONS + stateCount);
     Map<ResourceKey, Integer> read = new TreeMap<>(ResourceKeys.ORDER);
     List<ReferenceLink> last = new ArrayList<>();
     rows.keepAlive();
@@ -185,12 +186,12 @@ final class ReferenceChecker implements AutoCloseable {
     return last;
   }
 
-  /** Counts the later links to the same target, without those that the batch takes away. */
+  /** Counts the links to the same target after {@code last}, except those that the batch drops. */
   private long countDanglingAfter(RowReader rows, ReferenceLink last) {
     KeyRange later =
         rows.linksTo(List.of(last.target())).get(0).after(RowReader.key(rows.store(), last));
     long count = rows.snapshot().count(later);
-    for (List<SortEntry<Fate>> chunk : fates.chunks()) {
+    for (List<SortEntry<FinalState>> chunk : finalStates.chunks()) {
       rows.keepAlive();
       List<byte[]> links =
           chunk.stream()
@@ -205,19 +206,19 @@ final class ReferenceChecker implements AutoCloseable {
     return count;
   }
 
-  /** Looks up fates for keys that come in order. */
-  private static final class FateCursor {
-    private final Iterator<SortEntry<Fate>> fates;
-    private @Nullable SortEntry<Fate> current;
+  /** Looks up what the batch does to a resource. Keys must be requested in ascending order. */
+  private static final class StateCursor {
+    private final Iterator<SortEntry<FinalState>> finalStates;
+    private @Nullable SortEntry<FinalState> current;
 
-    FateCursor(Iterator<SortEntry<Fate>> fates) {
-      this.fates = fates;
+    StateCursor(Iterator<SortEntry<FinalState>> finalStates) {
+      this.finalStates = finalStates;
     }
 
-    @Nullable Fate fateOf(ResourceKey key) {
+    @Nullable FinalState stateOf(ResourceKey key) {
       while ((current == null || ResourceKeys.ORDER.compare(current.key(), key) < 0)
-          && fates.hasNext()) {
-        current = fates.next();
+          && finalStates.hasNext()) {
+        current = finalStates.next();
       }
       return current != null && current.key().equals(key) ? current.value() : null;
     }

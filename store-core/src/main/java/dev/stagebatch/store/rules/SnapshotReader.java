@@ -32,28 +32,29 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.LongFunction;
 
-/** Answers lookups, scans and exports from one snapshot, in replies of bounded size. */
+/** Answers lookups, queries and exports from one snapshot, in replies of bounded size. */
 public final class SnapshotReader {
 
   private final IndexCatalog catalog;
   private final StoreView view;
-  private final ChangeDetector freshness;
+  private final ChangeDetector changes;
 
   private SnapshotReader(IndexCatalog catalog, ReadConsistency consistency) {
     RowReader rows = catalog.rows();
     this.catalog = catalog;
     this.view = consistency.at() == null ? rows : HistoricalView.of(rows, consistency.at());
-    this.freshness = new ChangeDetector(catalog, consistency.since());
+    this.changes = new ChangeDetector(catalog, consistency.since());
   }
 
   public static ReadResponse lookup(RowReader rows, LookupRequest lookup) {
     return guarded(
-        new IndexCatalog(rows), lookup.consistency(), reads -> reads.find(lookup.keys()));
+        new IndexCatalog(rows), lookup.consistency(), reader -> reader.find(lookup.keys()));
   }
 
   /**
-   * Answers a small lookup from one multi-get. It returns nothing if a value is large, or if only
-   * the removals can tell whether an absence is recent.
+   * Answers a small lookup from one multi-get. Returns empty if the full read path is needed, as
+   * for a large value, or when only the tombstones can show whether a resource was deleted
+   * recently.
    */
   public static Optional<ReadResponse> quickLookup(
       Storage storage, String store, Thresholds thresholds, LookupRequest lookup) {
@@ -84,11 +85,11 @@ public final class SnapshotReader {
   }
 
   public static ReadResponse scan(
-      IndexCatalog catalog, QueryRequest scan, SortCache sorts, Consumer<QueryCost> costs) {
-    if (scan.range().namesFields()) {
-      catalog.of(scan.range().type()); // brings the store's state along
+      IndexCatalog catalog, QueryRequest request, SortCache sorts, Consumer<QueryCost> costs) {
+    if (request.range().namesFields()) {
+      catalog.of(request.range().type()); // fetches the store's state in the same round trip
     }
-    return guarded(catalog, scan.consistency(), reads -> reads.query(scan, sorts, costs));
+    return guarded(catalog, request.consistency(), reader -> reader.query(request, sorts, costs));
   }
 
   public static void export(RowReader rows, LongFunction<OutputStream> target) {
@@ -98,7 +99,7 @@ public final class SnapshotReader {
           for (ResourceRow row : rows.all()) {
             String json = row.json();
             List<ResourceKey> refs = row.refs();
-            rows.reservation().close(); // nobody may have to wait for a slow target
+            rows.reservation().close(); // frees the huge-value permit before a slow write
             Op.writeLine(out, row.key(), json, refs);
           }
         });
@@ -108,13 +109,13 @@ public final class SnapshotReader {
       IndexCatalog catalog,
       ReadConsistency consistency,
       Function<SnapshotReader, ReadResponse> read) {
-    List<ConflictKey> contended = GuardChecker.failed(consistency.guards(), catalog);
-    if (!contended.isEmpty()) {
-      return new ReadResponse(catalog.rows().version(), List.of(), 0, null, null, true, contended);
+    List<ConflictKey> conflicts = GuardChecker.failed(consistency.guards(), catalog);
+    if (!conflicts.isEmpty()) {
+      return new ReadResponse(catalog.rows().version(), List.of(), 0, null, null, true, conflicts);
     }
-    SnapshotReader reads = new SnapshotReader(catalog, consistency);
-    reads.freshness.sawHolding(consistency.guards());
-    return read.apply(reads);
+    SnapshotReader reader = new SnapshotReader(catalog, consistency);
+    reader.changes.checkPassedGuards(consistency.guards());
+    return read.apply(reader);
   }
 
   private ReadResponse find(List<ResourceKey> keys) {
@@ -129,37 +130,37 @@ public final class SnapshotReader {
         if (row == null) {
           absent.add(chunk.get(i));
         } else {
-          freshness.saw(row);
+          changes.saw(row);
           String json = row.json();
           found.add(new StoredResource(row.key(), row.version(), json));
           size += json.length() + row.key().id().length();
         }
       }
-      freshness.sawAbsent(absent);
+      changes.sawAbsent(absent);
     }
     return new ReadResponse(
-        view.version(), found, keys.size() - answered, null, null, freshness.newer(), List.of());
+        view.version(), found, keys.size() - answered, null, null, changes.newer(), List.of());
   }
 
   private boolean isPageFull(long chars) {
     return catalog.rows().thresholds().isExceeded(Threshold.PAGE_CHARS, chars);
   }
 
-  private ReadResponse query(QueryRequest scan, SortCache sorts, Consumer<QueryCost> costs) {
-    QueryExecutor range = new QueryExecutor(catalog, view, scan.range(), freshness::saw);
+  private ReadResponse query(QueryRequest request, SortCache sorts, Consumer<QueryCost> costs) {
+    QueryExecutor executor = new QueryExecutor(catalog, view, request.range(), changes::saw);
     List<StoredResource> found = List.of();
     Long count;
     String next = null;
-    if (scan.counts()) {
-      count = range.count(scan.limit(), freshness.isOpen());
+    if (request.counts()) {
+      count = executor.count(request.limit(), changes.isUndecided());
     } else {
-      PageCollector page = new PageReader(range, scan, sorts).read(freshness.isOpen());
+      PageCollector page = new PageReader(executor, request, sorts).read(changes.isUndecided());
       found = page.found();
-      count = scan.skip() == 0 ? null : page.skipped();
-      next = range.next(page);
+      count = request.skip() == 0 ? null : page.skipped();
+      next = executor.next(page);
     }
-    freshness.sawGapsOf(range, next);
-    costs.accept(QueryCost.of(catalog, scan, range, next));
-    return new ReadResponse(view.version(), found, 0, count, next, freshness.newer(), List.of());
+    changes.checkRemovalsFrom(executor, next);
+    costs.accept(QueryCost.of(catalog, request, executor, next));
+    return new ReadResponse(view.version(), found, 0, count, next, changes.newer(), List.of());
   }
 }

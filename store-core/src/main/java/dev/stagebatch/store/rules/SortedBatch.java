@@ -14,7 +14,7 @@ import dev.stagebatch.store.sort.SpillFormat;
 import java.util.LinkedHashSet;
 import java.util.Set;
 
-/** A batch's parts as a plan needs them. Sorting reads no store, and so needs no lock. */
+/** A batch's operations sorted by key, and its guards. Sorting needs no store and no lock. */
 public final class SortedBatch implements AutoCloseable {
   private static final SpillFormat<Op> OPERATIONS =
       new SpillFormat<>(PartFormat::writeOp, PartFormat::readOp, SortedBatch::weigh);
@@ -25,7 +25,10 @@ public final class SortedBatch implements AutoCloseable {
           guard -> guard instanceof ReadGuard.OnKey ? guard.size() : 20 * guard.size());
   private static final ResourceKey NO_KEY = new ResourceKey("none", "none");
 
-  /** The rank of a {@code require}'s second turn, after all else on its resource. */
+  /**
+   * Each {@code require} is added a second time with this sort rank, so that its condition is
+   * tested after all other operations on the same resource.
+   */
   private static final byte[] AFTERWARDS = {1};
 
   private final ExternalSorter<Op> operations;
@@ -36,10 +39,10 @@ public final class SortedBatch implements AutoCloseable {
   public SortedBatch(Thresholds thresholds) {
     this.operations =
         new ExternalSorter<>(EntryOrder.BY_KEY.then(EntryOrder.BY_RANK), OPERATIONS, thresholds);
-    this.guards = guardSpool(thresholds);
+    this.guards = guardSorter(thresholds);
   }
 
-  static ExternalSorter<ReadGuard> guardSpool(Thresholds thresholds) {
+  static ExternalSorter<ReadGuard> guardSorter(Thresholds thresholds) {
     return new ExternalSorter<>(EntryOrder.BY_INDEX, GUARDS, thresholds, 4);
   }
 
@@ -73,7 +76,7 @@ public final class SortedBatch implements AutoCloseable {
     return guards;
   }
 
-  /** The constants of a condition take far more heap than text. */
+  /** Estimates an operation's heap use. A condition's constants take far more than their text. */
   private static int weigh(Op op) {
     return op.content()
         .map(Mutation::weigh)

@@ -39,35 +39,40 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Checks unique keys against the state after the whole batch, without writing that state. The
- * values that it gives out are merged, in their order, with the resources that go on holding them.
+ * Checks that unique keys hold after the whole batch, without writing anything. A resource claims a
+ * value that the batch gives it, and releases the value that it had before. The checker does a
+ * merge join, in value order, of the claims with the stored resources that keep those values.
  */
 public final class UniqueKeyChecker implements AutoCloseable {
   private final IndexCatalog catalog;
   private final RowReader rows;
-  private final PlanDependencies premises;
+  private final PlanDependencies dependencies;
 
-  /** The keys that only a dry run knows of, by type. */
-  private final Map<String, List<IndexDefinition>> unstored;
+  /** The unique keys that a dry run declares but the store has not registered, by type. */
+  private final Map<String, List<IndexDefinition>> unregistered;
 
-  /** The keys that have a claim or a release. A rank is a place in this list, and then a value. */
+  /**
+   * The unique keys that have a claim or a release. The sort rank of a claim or a holder consists
+   * of its key's index in this list, followed by the value.
+   */
   private final List<IndexDefinition> keys = new ArrayList<>();
 
-  private final Map<IndexDefinition, Integer> places = new HashMap<>();
+  private final Map<IndexDefinition, Integer> keyNumbers = new HashMap<>();
   private final Set<IndexDefinition> claimed = new LinkedHashSet<>();
   private final ExternalSorter<Boolean> claims;
 
-  /** True for a stored holder, and false where the batch takes the value from it. */
+  /** An entry is true if a stored resource has the value, and false if the batch releases it. */
   private final ExternalSorter<Boolean> holders;
 
   private String lastType = "";
   private List<IndexDefinition> lastKeys = List.of();
 
-  UniqueKeyChecker(IndexCatalog catalog, Set<IndexDefinition> unstored, PlanDependencies premises) {
-    this.premises = premises;
+  UniqueKeyChecker(
+      IndexCatalog catalog, Set<IndexDefinition> unregistered, PlanDependencies dependencies) {
+    this.dependencies = dependencies;
     this.catalog = catalog;
     this.rows = catalog.rows();
-    this.unstored = unstored.stream().collect(Collectors.groupingBy(IndexDefinition::type));
+    this.unregistered = unregistered.stream().collect(Collectors.groupingBy(IndexDefinition::type));
     this.claims =
         new ExternalSorter<>(
             EntryOrder.BY_RANK.then(EntryOrder.BY_INDEX), SpillFormat.FLAG, rows.thresholds());
@@ -76,24 +81,25 @@ public final class UniqueKeyChecker implements AutoCloseable {
             EntryOrder.BY_RANK.then(EntryOrder.BY_KEY), SpillFormat.FLAG, rows.thresholds());
   }
 
-  /** Returns where checking the operation is going to look. */
-  public static List<KeyRange> reads(IndexCatalog catalog, Op op) {
-    List<KeyRange> spans = new ArrayList<>();
+  /** Returns the key ranges that checking the operation will scan, so they can be prefetched. */
+  public static List<KeyRange> rangesToRead(IndexCatalog catalog, Op op) {
+    List<KeyRange> ranges = new ArrayList<>();
     for (Index index : op.content().isEmpty() ? List.<Index>of() : catalog.of(op.key().type())) {
       byte[] value =
           index.definition().unique()
               ? valueOf(index.definition(), op.key(), op.json().orElseThrow())
               : null;
       if (value != null) {
-        spans.add(new IndexListing(catalog.rows().store(), index, IndexSection.VALUES).span(value));
+        ranges.add(
+            new IndexListing(catalog.rows().store(), index, IndexSection.VALUES).span(value));
       }
     }
-    return spans;
+    return ranges;
   }
 
   /**
-   * Throws {@link UniqueKeyNotReadyException} where only a scan could tell, unless this is a dry
-   * run.
+   * Reports each duplicate value as a violation. If a key's index is not ready, a dry run scans the
+   * whole type, and any other run throws {@link UniqueKeyNotReadyException}.
    */
   void check(ViolationCollector violations, boolean isDryRun) {
     if (claimed.isEmpty()) {
@@ -115,7 +121,7 @@ public final class UniqueKeyChecker implements AutoCloseable {
         holder = Objects.requireNonNullElse(kept.firstOf(claim), claim);
       }
       if (!holder.key().equals(claim.key())) {
-        violations.clash(claim.index(), claim.key(), keyOf(claim), holder.key());
+        violations.duplicateValue(claim.index(), claim.key(), keyOf(claim), holder.key());
       }
     }
   }
@@ -126,8 +132,8 @@ public final class UniqueKeyChecker implements AutoCloseable {
     holders.close();
   }
 
-  /** A resource whose value stays the same is left alone. */
-  void note(SortEntry<Mutation> mutation, @Nullable ResourceRow old) {
+  /** Records the values that a mutation claims and releases. Unchanged values are ignored. */
+  void record(SortEntry<Mutation> mutation, @Nullable ResourceRow old) {
     ResourceKey resource = mutation.key();
     if (keysOf(resource.type()).isEmpty()) {
       return;
@@ -143,7 +149,7 @@ public final class UniqueKeyChecker implements AutoCloseable {
       if (after != null && !Arrays.equals(before, after)) {
         claims.add(new SortEntry<>(resource, mutation.index(), rank(key, after), true));
         claimed.add(key);
-        premises.claims(key, after);
+        dependencies.claims(key, after);
       }
     }
   }
@@ -162,22 +168,22 @@ public final class UniqueKeyChecker implements AutoCloseable {
     claims.forEachChunk(
         chunk -> {
           NavigableMap<byte[], SortEntry<Boolean>> byStart = new TreeMap<>(KeyRange.ORDER);
-          List<KeyRange> spans = new ArrayList<>();
+          List<KeyRange> ranges = new ArrayList<>();
           for (SortEntry<Boolean> claim : chunk) {
             Optional<Index> index = ready(keyOf(claim));
             if (index.isPresent() && !Arrays.equals(claim.rank(), last[0])) {
-              KeyRange span =
+              KeyRange range =
                   new IndexListing(rows.store(), index.get(), IndexSection.VALUES)
                       .span(new KeyReader(claim.rank(), Integer.BYTES).rest());
-              spans.add(span);
-              byStart.put(span.from(), claim);
+              ranges.add(range);
+              byStart.put(range.from(), claim);
             }
             last[0] = claim.rank();
           }
           rows.keepAlive();
           rows.snapshot()
               .scan(
-                  spans,
+                  ranges,
                   Snapshot.Direction.FORWARD,
                   Integer.MAX_VALUE,
                   entry -> {
@@ -196,7 +202,7 @@ public final class UniqueKeyChecker implements AutoCloseable {
       lastKeys =
           Stream.concat(
                   catalog.of(type).stream().map(Index::definition),
-                  unstored.getOrDefault(type, List.of()).stream())
+                  unregistered.getOrDefault(type, List.of()).stream())
               .filter(IndexDefinition::unique)
               .toList();
     }
@@ -208,11 +214,11 @@ public final class UniqueKeyChecker implements AutoCloseable {
   }
 
   private byte[] rank(IndexDefinition key, byte[] value) {
-    if (places.putIfAbsent(key, keys.size()) == null) {
+    if (keyNumbers.putIfAbsent(key, keys.size()) == null) {
       keys.add(key);
     }
     return new BytesOut(Integer.BYTES + value.length)
-        .int32(requireNonNull(places.get(key)))
+        .int32(requireNonNull(keyNumbers.get(key)))
         .raw(value)
         .toArray();
   }
@@ -226,7 +232,7 @@ public final class UniqueKeyChecker implements AutoCloseable {
     return json == null ? null : IndexEntries.uniqueValue(key, resource.id(), json);
   }
 
-  /** Looks up who keeps a value, for values that come in order. */
+  /** Finds the stored resource that keeps a value. Values must be requested in ascending order. */
   private static final class Holders {
     private final Iterator<SortEntry<Boolean>> entries;
     private @Nullable SortEntry<Boolean> next;
@@ -236,13 +242,13 @@ public final class UniqueKeyChecker implements AutoCloseable {
       advance();
     }
 
-    /** A release was added before its holder, and so comes just before it. */
+    /** Returns the first holder that keeps the value. A release sorts just before its holder. */
     @Nullable SortEntry<Boolean> firstOf(SortEntry<?> claim) {
       ResourceKey released = null;
       for (SortEntry<Boolean> each = next;
           each != null && EntryOrder.BY_RANK.compare(each, claim) <= 0;
           each = advance()) {
-        // The release of another value, even by the same resource, says nothing about this one.
+        // A release counts only for the claimed value, not for the resource's other values.
         boolean isClaimed = EntryOrder.BY_RANK.compare(each, claim) == 0;
         if (isClaimed && !each.value()) {
           released = each.key();

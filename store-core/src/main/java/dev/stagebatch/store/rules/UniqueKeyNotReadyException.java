@@ -5,7 +5,7 @@ import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.index.IndexCatalog;
 
-/** A batch gives out a value of a unique key that is still being built. It is not decided yet. */
+/** Signals that a batch cannot be decided yet, because a unique key it needs is being built. */
 public final class UniqueKeyNotReadyException extends ProblemException {
   private static final long serialVersionUID = 1;
 
@@ -20,8 +20,8 @@ public final class UniqueKeyNotReadyException extends ProblemException {
     this.key = key;
   }
 
-  /** Tells whether the batch would still have to wait. */
-  public boolean stillHolds(IndexCatalog catalog) {
+  /** Returns whether the unique key is still being built. */
+  public boolean isStillBuilding(IndexCatalog catalog) {
     return catalog.find(key).filter(index -> !index.isReady()).isPresent();
   }
 }

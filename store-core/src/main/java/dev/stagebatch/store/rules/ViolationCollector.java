@@ -15,7 +15,7 @@ import java.util.TreeSet;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Counts a batch's violations, words them, and keeps the first ones by index. */
+/** Counts a batch's violations, and keeps the first few by operation index, with messages. */
 final class ViolationCollector {
   private static final Comparator<Violation> ORDER =
       Comparator.comparingLong(Violation::index)
@@ -37,8 +37,8 @@ final class ViolationCollector {
             "already exists, and may be someone else's. Give the new resource another id, or read the stored one before you replace it.");
   }
 
-  /** The message leaves out the values, which may be personal. */
-  void clash(long index, ResourceKey key, IndexDefinition unique, ResourceKey holder) {
+  /** Reports a duplicate in a unique key. The message omits the values, which may be personal. */
+  void duplicateValue(long index, ResourceKey key, IndexDefinition unique, ResourceKey holder) {
     add(
         index,
         Violation.Kind.ALREADY_EXISTS,
@@ -91,12 +91,12 @@ final class ViolationCollector {
         () -> "is still referred to by " + source + ". Delete or change that in the same batch.");
   }
 
-  /** Counts violations that come after at least as many others as are listed. */
+  /** Adds to the count violations that come too late in the order to be among those listed. */
   void addUnlisted(long more) {
     count += more;
   }
 
-  /** Notes a {@code require} or an {@code increment} that did not hold. */
+  /** Records a failed {@code require} or {@code increment}. Only the earliest one is kept. */
   void conditionFailed(long index, ResourceKey key, Supplier<String> message) {
     if (firstFailedCondition == null || index < firstFailedCondition.index()) {
       firstFailedCondition =
@@ -109,7 +109,7 @@ final class ViolationCollector {
     }
   }
 
-  /** A failed condition counts only where no rule is broken. */
+  /** Returns the rejection, if any. A failed condition is reported only if no rule is broken. */
   Optional<Outcome> outcome() {
     return count > 0
         ? Optional.of(new Outcome.Violated(List.copyOf(first), count))

@@ -1,6 +1,6 @@
 /**
- * What a batch does to a store, and what a read returns. The same code serves every storage and
- * size.
+ * Decides what a batch does to a store and what a read returns, for every storage and batch size.
+ * Start with {@link CommitPlan} for writes, and with {@link SnapshotReader} for reads.
  */
 @NullMarked
 package dev.stagebatch.store.rules;

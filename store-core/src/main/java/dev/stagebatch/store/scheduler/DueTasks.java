@@ -10,9 +10,9 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Predicate;
 
-/** Reads the front of a queue, without the tasks of stores that are paused after a failure. */
+/** Reads the first tasks of a queue, and skips those of stores that are paused after a failure. */
 final class DueTasks {
-  /** A task may be committed this long after its time, and still be found at once. */
+  /** How long after its due time a task may be committed, and still be found without a rescan. */
   private static final Duration LATE = Duration.ofSeconds(10);
 
   private final Storage storage;
@@ -36,19 +36,19 @@ final class DueTasks {
     this.limit = limit;
   }
 
-  /** Tells whether so many tasks are all that one step reads, so that more may be due. */
+  /** Returns whether the list has reached the limit for one step, so that more tasks may be due. */
   boolean isFull(List<TaskQueue.Task> due) {
     return thresholds.isReached(limit, due.size());
   }
 
-  /** Returns the first tasks up to that time. Any thread may call it. */
+  /** Returns the first tasks that are due by the given time. Any thread may call this method. */
   List<TaskQueue.Task> allDueBy(long time) {
     return between(Long.MIN_VALUE, time);
   }
 
   /**
-   * The same for a busy queue, on one thread. A database keeps deleted entries for a while, and a
-   * scan has to pass them all, so this mostly starts near where it last found something.
+   * Returns due tasks like {@link #allDueBy}, but must be called from one thread only. A scan has
+   * to step over recently deleted entries, so this one usually starts near the last task found.
    */
   List<TaskQueue.Task> recentlyDueBy(long time) {
     if (thresholds.hasElapsed(Threshold.QUEUE_RESCAN_MILLIS, rescannedNanos)) {
@@ -56,13 +56,13 @@ final class DueTasks {
       from = Long.MIN_VALUE;
     }
     List<TaskQueue.Task> due = between(from, time);
-    if (!failures.hasAnyIn(queue)) { // or it would move past the tasks that are to be tried again
+    if (!failures.hasAnyIn(queue)) { // otherwise the scan would skip tasks that need a retry
       from = (due.isEmpty() ? time : due.get(0).time()) - LATE.toMillis();
     }
     return due;
   }
 
-  /** Returns the first tasks after that time. */
+  /** Returns the first tasks that are due after the given time. */
   List<TaskQueue.Task> after(long time) {
     return between(time + 1, Long.MAX_VALUE);
   }

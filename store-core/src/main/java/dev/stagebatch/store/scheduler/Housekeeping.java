@@ -25,12 +25,9 @@ import java.util.function.IntUnaryOperator;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 
-/**
- * Discards idle batches, builds indexes and purges what has served its purpose, in steps that hold
- * no one up.
- */
+/** Discards idle batches, builds indexes and purges expired data, in short transactions. */
 final class Housekeeping {
-  private static final Duration TIMEOUT = Duration.ofMillis(500);
+  private static final Duration LOCK_TIMEOUT = Duration.ofMillis(500);
 
   private final StoreFailureBackoff failures;
   private final Thresholds thresholds;
@@ -59,27 +56,31 @@ final class Housekeeping {
   }
 
   /**
-   * Returns whether there may be more to do at once. In a busy store something falls due all the
-   * time, and a write for each would take half of the store's turns.
+   * Takes one step, and returns whether a backlog may remain. Tasks that fell due during the step
+   * do not count: a busy store always has some, and would spend half of its writes on them.
    */
   boolean step() {
     long now = settings.now();
-    BiPredicate<WriteTransaction, List<TaskQueue.Task>> expire =
+    BiPredicate<WriteTransaction, List<TaskQueue.Task>> pruneHistory =
         (transaction, tasks) ->
             !transaction.hasDraft()
                 && HistoryPruner.step(
                     transaction.catalog(), tasks, settings.now(), settings.history());
-    boolean more = forEachStore(batches, batches.recentlyDueBy(now), this::tend);
-    // A clock that was ahead has left these, and they would not fall due for as long.
+    boolean more = forEachStore(batches, batches.recentlyDueBy(now), this::expireBatches);
+    // Commits dated in the future come from a clock that ran ahead, and would expire too late.
     more |=
         forEachStore(
-            histories, histories.after(now + HistoryPruner.CLOCK_TOLERANCE.toMillis()), expire);
+            histories,
+            histories.after(now + HistoryPruner.CLOCK_TOLERANCE.toMillis()),
+            pruneHistory);
     return forEachStore(
-            histories, histories.recentlyDueBy(now - settings.history().toMillis()), expire)
+            histories, histories.recentlyDueBy(now - settings.history().toMillis()), pruneHistory)
         || more;
   }
 
-  /** Takes one step for each type with an index to build or clear, and returns whether any did. */
+  /**
+   * Takes one step for each type with an index to build or clear. Returns whether any progressed.
+   */
   boolean tendIndexes() {
     boolean more = false;
     for (TaskQueue.Task task : indexes.allDueBy(0)) {
@@ -92,16 +93,18 @@ final class Housekeeping {
     return more;
   }
 
-  /** The work returns whether it has left some of its tasks unfinished. */
+  /** Runs the work on each store's tasks. The work returns whether it left any unfinished. */
   private boolean forEachStore(
       DueTasks tasks,
       List<TaskQueue.Task> due,
       BiPredicate<WriteTransaction, List<TaskQueue.Task>> work) {
     boolean more = false;
-    for (List<TaskQueue.Task> own :
+    for (List<TaskQueue.Task> storeTasks :
         due.stream().collect(Collectors.groupingBy(TaskQueue.Task::store)).values()) {
       more |=
-          inStoreOf(own.get(0), transaction -> work.test(transaction, own) || tasks.isFull(due));
+          inStoreOf(
+              storeTasks.get(0),
+              transaction -> work.test(transaction, storeTasks) || tasks.isFull(due));
     }
     return more;
   }
@@ -113,12 +116,12 @@ final class Housekeeping {
         () ->
             writes
                 .apply(task.store())
-                .run(Deadline.after(TIMEOUT), transaction -> runLocked(work, transaction)));
+                .run(Deadline.after(LOCK_TIMEOUT), transaction -> runLocked(work, transaction)));
   }
 
   /**
-   * The database has just given the lock. If it fails now, as on a damaged file, then the fault is
-   * most likely in this store's entries, and waiting will not mend it.
+   * Runs work under the lock. The database has just granted that lock, so a database failure here
+   * most likely means damage to this store's entries, which waiting will not fix.
    */
   private static boolean runLocked(Predicate<WriteTransaction> work, WriteTransaction transaction) {
     try {
@@ -128,14 +131,14 @@ final class Housekeeping {
     }
   }
 
-  private boolean tend(WriteTransaction transaction, List<TaskQueue.Task> due) {
+  private boolean expireBatches(WriteTransaction transaction, List<TaskQueue.Task> due) {
     RowWriter rows = transaction.rows();
     int forgotten = 0;
     long startNanos = System.nanoTime();
     for (TaskQueue.Task task : due) {
-      // One at a time, since a record can be as large as a request.
+      // Records are loaded one at a time, since each can be as large as a request.
       BatchRecord record = BatchLedger.load(rows, task.name()).orElse(null);
-      if (record != null && record.due() <= settings.now() && tend(transaction, record)) {
+      if (record != null && record.due() <= settings.now() && expireBatch(transaction, record)) {
         forgotten++;
         if (record.dryRunOf() == null) {
           rows.set(rows.state().forgetting(BatchIds.timeOf(record.id()).orElse(0L)));
@@ -148,8 +151,8 @@ final class Housekeeping {
     return forgotten < due.size();
   }
 
-  /** Takes the record one step further, and returns whether it is now forgotten. */
-  private boolean tend(WriteTransaction transaction, BatchRecord record) {
+  /** Takes the next step in expiring a batch, and returns whether its record was deleted. */
+  private boolean expireBatch(WriteTransaction transaction, BatchRecord record) {
     if (record.state() == BatchState.NEW) {
       transaction.finish(
           record.finished(
@@ -173,8 +176,8 @@ final class Housekeeping {
     return false;
   }
 
-  /** Deletes up to a threshold, and tells whether there was less than that left. */
-  private boolean deletesTheLast(Threshold most, IntUnaryOperator deleteUpTo) {
-    return !thresholds.isReached(most, deleteUpTo.applyAsInt(thresholds.get(most)));
+  /** Deletes up to the threshold's number of entries, and returns whether fewer were found. */
+  private boolean deletesTheLast(Threshold limit, IntUnaryOperator deleteUpTo) {
+    return !thresholds.isReached(limit, deleteUpTo.applyAsInt(thresholds.get(limit)));
   }
 }

@@ -24,14 +24,14 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The background threads. All that they know is in the storage, so they take up what a restart or
- * another node has left.
+ * Runs the background threads. All pending work is recorded in the storage, so the threads also
+ * resume work that was left by a restart or by another node.
  */
 public final class Scheduler implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Scheduler.class);
   private static final int PROMOTERS = 3;
 
-  /** So that one promoter is always left for the others. */
+  /** Limits concurrent large promotions, so that one thread is always free for small batches. */
   private static final int LARGE_AT_ONCE = PROMOTERS - 1;
 
   private static final Duration TICK = Duration.ofMillis(500);
@@ -40,32 +40,35 @@ public final class Scheduler implements AutoCloseable {
   private final Storage storage;
   private final Function<String, WriteTransactionRunner> writes;
   private final EngineSettings settings;
-  private final StagedBatchPresorter presort;
+  private final StagedBatchPresorter presorter;
   private final StoreFailureBackoff failures;
   private final DueTasks ready;
   private final Housekeeping housekeeping;
   private final WakeUpSignal work = new WakeUpSignal();
-  private final Set<Line> promoting = ConcurrentHashMap.newKeySet();
-  private final Semaphore large = new Semaphore(LARGE_AT_ONCE);
+  private final Set<PromotionQueue> promoting = ConcurrentHashMap.newKeySet();
+  private final Semaphore largePermits = new Semaphore(LARGE_AT_ONCE);
   private final List<Thread> threads = new ArrayList<>();
   private volatile boolean stopping;
 
-  /** The kinds of background work. Only that of promoting may run on several threads at once. */
+  /** The kinds of background work. Only {@code PROMOTE} may run on several threads at once. */
   public enum Job {
     PROMOTE,
     TEND_INDEXES,
     KEEP_HOUSE
   }
 
-  /** Batches that are promoted one after another. A store's large ones let its others pass. */
-  private record Line(String store, boolean isLarge) {}
+  /**
+   * Identifies a sequence of batches that are promoted one at a time. Each store has one for large
+   * batches and one for small batches, so that small batches can overtake large ones.
+   */
+  private record PromotionQueue(String store, boolean isLarge) {}
 
   public Scheduler(
       Storage storage,
       Function<String, WriteTransactionRunner> writes,
       EngineSettings settings,
-      StagedBatchPresorter presort) {
-    this.presort = presort;
+      StagedBatchPresorter presorter) {
+    this.presorter = presorter;
     this.storage = storage;
     this.writes = writes;
     this.settings = settings;
@@ -76,7 +79,7 @@ public final class Scheduler implements AutoCloseable {
     this.housekeeping = new Housekeeping(storage, writes, settings, failures);
   }
 
-  /** Starts the threads. One of them also runs the chore, about twice a second. */
+  /** Starts the threads. The housekeeping thread also runs the chore, about twice a second. */
   public void start(Runnable chore) {
     for (int i = 1; i <= PROMOTERS; i++) {
       loop("stagebatch-promoter-" + i, () -> step(Job.PROMOTE));
@@ -90,7 +93,7 @@ public final class Scheduler implements AutoCloseable {
         });
   }
 
-  /** Takes one step on the calling thread, and returns whether there may be more to do at once. */
+  /** Takes one step on the calling thread, and returns whether more work may be waiting. */
   public boolean step(Job job) {
     return switch (job) {
       case PROMOTE -> promoteReady();
@@ -104,7 +107,7 @@ public final class Scheduler implements AutoCloseable {
     return failures.failingStores();
   }
 
-  /** Counts the steps that have failed on this node, in one store's work or outside any store's. */
+  /** Counts the background steps that have failed on this node, whether tied to a store or not. */
   public long failedSteps() {
     return failures.failedSteps();
   }
@@ -113,13 +116,13 @@ public final class Scheduler implements AutoCloseable {
     work.raise();
   }
 
-  /** Starts nothing more. */
+  /** Stops the threads from starting new work, without waiting for them. */
   public void stop() {
     stopping = true;
     work.raise();
   }
 
-  /** A promotion that outlasts the grace is rolled back, and runs again after the restart. */
+  /** Stops the threads. A promotion that outlasts the grace period rolls back, to be run later. */
   @Override
   public void close() {
     stop();
@@ -130,10 +133,10 @@ public final class Scheduler implements AutoCloseable {
 
   private boolean promoteReady() {
     boolean progress = false;
-    Set<Line> skipped = new HashSet<>();
+    Set<PromotionQueue> skipped = new HashSet<>();
     for (TaskQueue.Task batch : ready.allDueBy(settings.now())) {
       if (!stopping
-          && !skipped.contains(new Line(batch.store(), false))
+          && !skipped.contains(new PromotionQueue(batch.store(), false))
           && !failures.isPaused(batch.store(), batch.queue())) {
         progress |=
             failures.isolate(batch.store(), batch.queue(), () -> promoteOrSkip(batch, skipped));
@@ -142,36 +145,38 @@ public final class Scheduler implements AutoCloseable {
     return progress;
   }
 
-  /** Once a batch has to wait, so do the later ones of its line. */
-  private boolean promoteOrSkip(TaskQueue.Task batch, Set<Line> skipped) {
-    Line line = new Line(batch.store(), false); // if the batch's record cannot be read
+  /** Promotes the batch, unless an earlier batch of the same queue has had to wait. */
+  private boolean promoteOrSkip(TaskQueue.Task batch, Set<PromotionQueue> skipped) {
+    PromotionQueue queue =
+        new PromotionQueue(batch.store(), false); // used if the record is unreadable
     boolean isPromoted = false;
     try {
       StagedBatchPromotion promotion =
-          new StagedBatchPromotion(storage, writes.apply(batch.store()), settings, presort, batch);
-      line = new Line(batch.store(), promotion.isLarge());
-      isPromoted = !skipped.contains(line) && promote(promotion, line);
+          new StagedBatchPromotion(
+              storage, writes.apply(batch.store()), settings, presorter, batch);
+      queue = new PromotionQueue(batch.store(), promotion.isLarge());
+      isPromoted = !skipped.contains(queue) && promote(promotion, queue);
       return isPromoted;
     } finally {
       if (!isPromoted) {
-        skipped.add(line);
+        skipped.add(queue);
       }
     }
   }
 
-  private boolean promote(StagedBatchPromotion promotion, Line line) {
-    if (line.isLarge && !large.tryAcquire()) {
+  private boolean promote(StagedBatchPromotion promotion, PromotionQueue queue) {
+    if (queue.isLarge && !largePermits.tryAcquire()) {
       return false;
     }
-    boolean isFirst = promoting.add(line);
+    boolean isFirst = promoting.add(queue);
     try {
       return isFirst && promotion.run();
     } finally {
       if (isFirst) {
-        promoting.remove(line);
+        promoting.remove(queue);
       }
-      if (line.isLarge) {
-        large.release();
+      if (queue.isLarge) {
+        largePermits.release();
       }
     }
   }

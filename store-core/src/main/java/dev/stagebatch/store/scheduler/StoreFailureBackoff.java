@@ -14,14 +14,14 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Keeps one store's failing background work from stopping that of the others. The store's tasks of
- * that kind are passed over for a while, so that they cannot fill every step either.
+ * Keeps one store's failing background work from blocking other stores. After a failure, the
+ * store's tasks in that queue are skipped for a while, so that they cannot fill every step.
  */
 final class StoreFailureBackoff {
   private static final Logger LOG = LoggerFactory.getLogger(StoreFailureBackoff.class);
   private static final Duration PAUSE = Duration.ofSeconds(10);
 
-  /** Work that still fails has failed again by then. Other work was done elsewhere, or is gone. */
+  /** How long a failure is remembered. Work that is still broken fails again within this time. */
   private static final Duration REMEMBERED = Duration.ofMinutes(3);
 
   private final Clock clock;
@@ -35,7 +35,7 @@ final class StoreFailureBackoff {
     this.clock = clock;
   }
 
-  /** Runs a step of one store's work, and returns whether there may be more to do at once. */
+  /** Runs a step of one store's work, catching failures. Returns whether more may be waiting. */
   boolean isolate(String store, TaskQueue.Queue queue, BooleanSupplier step) {
     StoreQueue work = new StoreQueue(store, queue);
     try {
@@ -48,11 +48,11 @@ final class StoreFailureBackoff {
       return false;
     } catch (RuntimeException | OutOfMemoryError | StackOverflowError e) {
       note(store, queue, e);
-      return true; // the tasks of other stores may be waiting behind this one's
+      return true; // other stores' tasks may be queued behind the failed task
     }
   }
 
-  /** Counts and logs a failure, and pauses the store's tasks of that queue. */
+  /** Counts and logs a failure, and pauses the store's tasks in the given queue. */
   void note(String store, TaskQueue.Queue queue, Throwable failure) {
     StoreQueue work = new StoreQueue(store, queue);
     count(failure);
@@ -66,7 +66,7 @@ final class StoreFailureBackoff {
     }
   }
 
-  /** Counts a failed step, unless it only has to wait for a lock or for the database. */
+  /** Counts a failed step, unless the cause is just a busy lock or an unavailable database. */
   void count(Throwable failure) {
     if (!(failure instanceof ProblemException problem
         && problem.code() == ProblemCode.UNAVAILABLE)) {
@@ -98,7 +98,7 @@ final class StoreFailureBackoff {
     failedAt.values().removeIf(time -> !isWithin(REMEMBERED, time));
   }
 
-  /** The clock may have been set back. */
+  /** Compares the absolute difference, because the clock may have been set back. */
   private boolean isWithin(Duration duration, long time) {
     return Math.abs(clock.millis() - time) < duration.toMillis();
   }

@@ -1,4 +1,7 @@
-/** The background threads: promotion, expiry and purging. */
+/**
+ * Runs the background work: promoting staged batches, building indexes and purging expired data.
+ * Start with {@link Scheduler}.
+ */
 @NullMarked
 package dev.stagebatch.store.scheduler;
 

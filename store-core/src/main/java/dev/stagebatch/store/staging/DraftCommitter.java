@@ -23,18 +23,31 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Plans a large batch on a snapshot, and writes it to a draft, under a version that the store is
- * far from. The lock is needed only to check the last commits for collisions, and to commit.
+ * Commits a large batch through a {@link Draft}, whose edits stay invisible until it commits. The
+ * store's lock is needed only for a last conflict check and the commit itself. For example:
+ *
+ * <ol>
+ *   <li>The store is at version 500. {@link #build} plans 200,000 new orders on a snapshot, and
+ *       writes them to the draft without the lock. Every row carries its version, so the batch
+ *       picks one in advance that other commits will not reach: 2,000,500.
+ *   <li>Meanwhile, small commits 501 and 502 update products that the batch does not touch. {@link
+ *       #catchUp} checks both, still without the lock, and finds no conflict.
+ *   <li>Commit 503 lands. Under the lock, {@link #conclude} has only 503 left to check. The draft
+ *       commits, and the store's version jumps from 503 to 2,000,500.
+ * </ol>
+ *
+ * <p>Had commit 502 deleted a customer that one of the orders refers to, the check would have
+ * thrown. {@link StagedBatchPromotion} would then clear the draft and plan again under the lock.
  */
 final class DraftCommitter implements AutoCloseable {
 
   private static final int OPERATIONS_PER_GAP = 100_000;
-  private static final int MOST_CHECKS = 10;
+  private static final int MAX_CHECKS = 10;
 
   private final Draft draft;
   private final BatchRecord record;
   private final IndexWriter catalog;
-  private final DraftConflictDetector collisions;
+  private final DraftConflictDetector conflicts;
   private final CommitPlan plan;
   private @Nullable Outcome outcome;
   private final CommitWriter commit;
@@ -54,45 +67,46 @@ final class DraftCommitter implements AutoCloseable {
     this.catalog =
         IndexWriter.ofDraft(rows, new RowWriter(new EditBuffer(writer, thresholds), rows.store()));
     this.commit = new CommitWriter(catalog, version);
-    this.collisions = new DraftConflictDetector(snapshot);
+    this.conflicts = new DraftConflictDetector(snapshot);
     this.plan =
         CommitPlan.forDraft(
             snapshot,
             version,
-            collisions,
+            conflicts,
             (mutation, stored) ->
                 commit.change(mutation.key(), stored, mutation.content(), mutation.dropsLinks()));
   }
 
-  /**
-   * Decides the batch, and writes all that it can ahead. The store must have its indexes already.
-   */
+  /** Plans the batch and writes it to the draft. Its indexes must already be registered. */
   static DraftCommitter build(
       RowReader snapshot, Draft draft, BatchRecord record, SortedBatch batch) {
-    DraftCommitter drafted = null;
+    DraftCommitter committer = null;
     try (DraftWriter writer = new DraftWriter(draft, snapshot.thresholds())) {
-      drafted = new DraftCommitter(draft, record, writer, keepingAlive(writer, snapshot));
-      drafted.write(batch);
-      if (!(drafted.outcome instanceof Outcome.Applied)) {
+      committer = new DraftCommitter(draft, record, writer, keepingAlive(writer, snapshot));
+      committer.write(batch);
+      if (!(committer.outcome instanceof Outcome.Applied)) {
         writer.clear();
       }
     } catch (RuntimeException | Error e) {
-      if (drafted != null) {
-        drafted.close();
+      if (committer != null) {
+        committer.close();
       }
       throw e;
     }
-    return drafted;
+    return committer;
   }
 
-  /** Leaves as little as it can to do under the lock. The reader runs work on a new snapshot. */
-  void catchUp(Consumer<Function<RowReader, Boolean>> reader) {
+  /**
+   * Checks recent commits for conflicts without the lock, so that few are left to check under it.
+   * The check is repeated on a new snapshot until one round is quick.
+   */
+  void catchUp(Consumer<Function<RowReader, Boolean>> onNewSnapshot) {
     if (outcome instanceof Outcome.Applied) {
-      for (int i = 0; i < MOST_CHECKS; i++) {
+      for (int i = 0; i < MAX_CHECKS; i++) {
         long startNanos = System.nanoTime();
-        DraftWriter.giveWay(draft);
+        DraftWriter.failIfBlockingAWriter(draft);
         draft.prepare();
-        reader.accept(this::check);
+        onNewSnapshot.accept(this::check);
         if (!thresholds.hasElapsed(Threshold.DRAFT_CHECK_MILLIS, startNanos)) {
           return;
         }
@@ -101,13 +115,14 @@ final class DraftCommitter implements AutoCloseable {
   }
 
   /**
-   * A rejection needs no check: the snapshot was taken after the submit, and is its place in time.
+   * Finishes the commit under the lock. A rejected batch needs no conflict check: its snapshot was
+   * taken after the submit, so the rejection counts as having happened at that snapshot.
    */
   Outcome conclude(WriteTransaction transaction) {
     if (outcome instanceof Outcome.Applied applied) {
-      collisions.check(transaction.catalog());
+      conflicts.check(transaction.catalog());
       boolean changesAnything = Outcome.Applied.changesAnything(applied.counts());
-      // The threshold follows from the last condition. It is asked so that the crossing is counted.
+      // The last condition implies the one before it, which only lets tests count this case.
       long versionsTaken = transaction.rows().version() - snapshot.rows().version();
       if (changesAnything
           && thresholds.isReached(Threshold.DRAFT_VERSION_GAP, versionsTaken)
@@ -123,7 +138,7 @@ final class DraftCommitter implements AutoCloseable {
   @Override
   public void close() {
     plan.close();
-    collisions.close();
+    conflicts.close();
   }
 
   private void write(SortedBatch batch) {
@@ -133,7 +148,7 @@ final class DraftCommitter implements AutoCloseable {
     outcome = plan.decide(batch);
     if (outcome instanceof Outcome.Applied) {
       RowWriter rows = catalog.rows();
-      collisions.keep(batch);
+      conflicts.addGuards(batch);
       PlanWriter.links(plan, rows);
       PlanWriter.results(plan, rows, record.id());
       rows.buffer().flush();
@@ -141,8 +156,8 @@ final class DraftCommitter implements AutoCloseable {
   }
 
   private boolean check(RowReader now) {
-    try (DraftWriter alive = new DraftWriter(draft, thresholds)) {
-      collisions.check(new IndexCatalog(keepingAlive(alive, now)));
+    try (DraftWriter writer = new DraftWriter(draft, thresholds)) {
+      conflicts.check(new IndexCatalog(keepingAlive(writer, now)));
       return true;
     }
   }

@@ -16,7 +16,7 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Writes a draft in the background, one list of edits at a time, while the next is being made. A
+ * Writes one list of edits to a draft in the background, while the caller prepares the next list. A
  * draft cannot be read before its commit, so this writer refuses every read.
  */
 final class DraftWriter implements StorageWriter, AutoCloseable {
@@ -24,21 +24,21 @@ final class DraftWriter implements StorageWriter, AutoCloseable {
   private final Draft draft;
   private final Thresholds thresholds;
   private BackgroundTask<?> writing = BackgroundTask.NONE;
-  private long lastLookNanos = System.nanoTime();
+  private long lastCheckNanos = System.nanoTime();
 
   DraftWriter(Draft draft, Thresholds thresholds) {
     this.thresholds = thresholds;
     this.draft = draft;
   }
 
-  /** A writer that waits for the draft holds the store's lock, and so holds up all the others. */
-  static void giveWay(Draft draft) {
+  /** Throws if a writer waits for the draft's keys, since that writer holds the store's lock. */
+  static void failIfBlockingAWriter(Draft draft) {
     if (draft.holdsUpAWriter()) {
       throw new DraftConflictDetector.CollisionException("another batch writes what it does");
     }
   }
 
-  /** Returns the snapshot, such that a long read of it keeps the draft alive. */
+  /** Wraps the snapshot so that a long read also keeps the draft from timing out. */
   Snapshot keptAliveBy(Snapshot snapshot) {
     return new Snapshot() {
       @Override
@@ -48,9 +48,9 @@ final class DraftWriter implements StorageWriter, AutoCloseable {
 
       @Override
       public boolean scan(
-          List<KeyRange> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
+          List<KeyRange> ranges, Direction direction, int limit, Predicate<KeyValue> visitor) {
         return snapshot.scan(
-            spans,
+            ranges,
             direction,
             limit,
             entry -> {
@@ -73,23 +73,23 @@ final class DraftWriter implements StorageWriter, AutoCloseable {
 
   @Override
   public boolean scan(
-      List<KeyRange> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
+      List<KeyRange> ranges, Direction direction, int limit, Predicate<KeyValue> visitor) {
     throw unreadable();
   }
 
   @Override
   public void write(List<Edit> edits) {
     await();
-    giveWay(draft);
+    failIfBlockingAWriter(draft);
     writing = BackgroundTask.run("stagebatch-draft", () -> draft.write(edits));
   }
 
   @Override
   public void keepAlive() {
-    if (thresholds.hasElapsed(Threshold.DRAFT_LOOK_MILLIS, lastLookNanos) && writing.isDone()) {
+    if (thresholds.hasElapsed(Threshold.DRAFT_LOOK_MILLIS, lastCheckNanos) && writing.isDone()) {
       await();
-      giveWay(draft);
-      lastLookNanos = System.nanoTime();
+      failIfBlockingAWriter(draft);
+      lastCheckNanos = System.nanoTime();
     }
   }
 
@@ -98,7 +98,7 @@ final class DraftWriter implements StorageWriter, AutoCloseable {
     draft.clear();
   }
 
-  /** Returns once the draft has all the edits. */
+  /** Waits until all edits have been written to the draft. */
   @Override
   public void close() {
     await();

@@ -23,15 +23,16 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A promotion's way to read and write its store. The batch's state is read again under the lock, so
- * only one node ends it. It also knows whether a failure is the batch's own, or a busy store's.
+ * Runs the reads and write transactions of one batch's promotion. Each write rereads the batch's
+ * state under the lock, so that only one node ends the batch. This class also tracks whether a
+ * failure came from the batch's own work or from waiting for a busy store.
  */
 final class PromotionTransactions {
-  /** For the lock, at each try of a large batch. A silent draft is dropped after 15 seconds. */
+  /** The lock timeout for each try. The database drops a draft that is idle for 15 seconds. */
   private static final List<Duration> LARGE_BATCH_TIMEOUTS =
       Stream.of(200, 200, 400, 800, 3000, 8000, 8000, 8000).map(Duration::ofMillis).toList();
 
-  /** A read holds no lock, and giving up would lose its work. */
+  /** This timeout is long because a waiting read holds no lock, and giving up loses its work. */
   private static final Duration PERMIT_TIMEOUT = Duration.ofMinutes(1);
 
   private final Storage storage;
@@ -40,7 +41,7 @@ final class PromotionTransactions {
   private final TaskQueue.Task task;
   private boolean began;
 
-  /** The batch was discarded while it was being built, so its draft must not be committed. */
+  /** Signals that the batch was discarded while its draft was written, so it must not commit. */
   static final class EndedException extends RuntimeException {
     private static final long serialVersionUID = 1;
   }
@@ -61,7 +62,7 @@ final class PromotionTransactions {
     return task.store();
   }
 
-  /** Returns its record, unless it is no longer ready. */
+  /** Returns the batch's record, or empty if the batch is not ready for processing. */
   Optional<BatchRecord> record() {
     return storage.read(snapshot -> record(new RowReader(snapshot, store(), thresholds)));
   }
@@ -71,12 +72,15 @@ final class PromotionTransactions {
         .filter(record -> record.state() == BatchState.READY_FOR_PROCESSING);
   }
 
-  /** Tells whether the last step got its reader or its lock, so that a failure is the batch's. */
+  /**
+   * Returns whether the last step got its snapshot or its lock. If so, a failure of that step is
+   * blamed on the batch and not on a busy store.
+   */
   boolean hasBegun() {
     return began;
   }
 
-  /** Runs the batch's own work on a new snapshot. */
+  /** Runs the work on a new snapshot, without the store's lock. */
   <R> R read(Function<RowReader, R> work) {
     began = false;
     return storage.read(
@@ -105,8 +109,11 @@ final class PromotionTransactions {
         });
   }
 
-  /** Runs the step under the lock, and commits the draft with it, if one is given. */
-  void whenItsTurnComes(
+  /**
+   * Runs the step under the lock, and retries while the lock is busy. If a draft is given, the same
+   * transaction commits it.
+   */
+  void writeWithRetries(
       @Nullable Draft draft,
       Runnable beforeEachTry,
       BiConsumer<WriteTransaction, BatchRecord> step) {
@@ -119,7 +126,7 @@ final class PromotionTransactions {
     for (Iterator<Duration> tries = LARGE_BATCH_TIMEOUTS.iterator(); ; ) {
       Duration timeout = tries.next();
       try {
-        began = true; // a draft that has failed may have lost edits, and must not be tried again
+        began = true; // a failure here may lose draft edits, so it must not be retried
         beforeEachTry.run();
         began = false;
         Deadline deadline = Deadline.after(timeout);

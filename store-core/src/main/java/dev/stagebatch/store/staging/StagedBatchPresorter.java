@@ -15,24 +15,24 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Sorts one staged batch while its parts are still arriving, so that its promotion can start from
- * there. It is only a head start: a batch of which it has missed a part is sorted again.
+ * Sorts one staged batch while its parts are still arriving, to give its promotion a head start. If
+ * this node misses a part, the promotion sorts the batch again from the stored parts.
  */
 public final class StagedBatchPresorter implements AutoCloseable {
-  private static final Duration IDLE = Duration.ofSeconds(10);
+  private static final Duration IDLE_TIMEOUT = Duration.ofSeconds(10);
 
   private final Thresholds thresholds;
-  private @Nullable Arriving arriving;
+  private @Nullable ArrivingBatch arriving;
 
-  private static final class Arriving {
+  private static final class ArrivingBatch {
     final String store;
     final SortedBatch sorted;
     Status status;
     int parts;
-    Deadline idle = Deadline.after(IDLE);
+    Deadline idle = Deadline.after(IDLE_TIMEOUT);
     BackgroundTask<?> sorting = BackgroundTask.NONE;
 
-    Arriving(String store, Status status, SortedBatch sorted) {
+    ArrivingBatch(String store, Status status, SortedBatch sorted) {
       this.store = store;
       this.status = status;
       this.sorted = sorted;
@@ -42,8 +42,8 @@ public final class StagedBatchPresorter implements AutoCloseable {
       return this.store.equals(store) && status.batchId().equals(batchId);
     }
 
-    /** Waits for the last part, and tells whether all were taken in. */
-    boolean isSound() {
+    /** Waits until the latest part is sorted, and returns whether sorting succeeded. */
+    boolean awaitSorted() {
       return sorting.succeeds();
     }
   }
@@ -53,29 +53,31 @@ public final class StagedBatchPresorter implements AutoCloseable {
   }
 
   /**
-   * Takes a part that has been stored, with the record after it. At most one waits to be sorted.
+   * Waits for the previous part to be sorted, and starts sorting this one in the background.
+   *
+   * @param record the batch's record after this part was stored
    */
   public synchronized void add(String store, BatchRecord record, Batch part) {
-    // A batch that starts with few operations would gain little, and keep a large one out.
+    // There is only one slot, so a batch with a small first part leaves it to a larger batch.
     if (arriving == null
         && record.parts() == 1
         && thresholds.isReached(Threshold.PRESORT_OPERATIONS, part.operations().size())) {
-      arriving = new Arriving(store, record.status(), new SortedBatch(thresholds));
+      arriving = new ArrivingBatch(store, record.status(), new SortedBatch(thresholds));
     }
-    Arriving own = arriving;
-    if (own == null || !own.isOf(store, record.id())) {
+    ArrivingBatch batch = arriving;
+    if (batch == null || !batch.isOf(store, record.id())) {
       return;
-    } else if (record.parts() != own.parts + 1 || !own.isSound()) {
+    } else if (record.parts() != batch.parts + 1 || !batch.awaitSorted()) {
       forget();
       return;
     }
-    own.parts++;
-    own.status = record.status();
-    own.idle = Deadline.after(IDLE);
-    own.sorting = BackgroundTask.run("stagebatch-presort", () -> own.sorted.add(part));
+    batch.parts++;
+    batch.status = record.status();
+    batch.idle = Deadline.after(IDLE_TIMEOUT);
+    batch.sorting = BackgroundTask.run("stagebatch-presort", () -> batch.sorted.add(part));
   }
 
-  /** Returns the whole batch, sorted. The caller closes it. */
+  /** Returns the whole batch in sorted form. The caller must close the result. */
   SortedBatch finish(RowReader rows, BatchRecord record, Runnable afterEachPart) {
     return take(rows.store(), record)
         .orElseGet(() -> fromStored(rows, record.id(), record.parts(), afterEachPart));
@@ -96,7 +98,7 @@ public final class StagedBatchPresorter implements AutoCloseable {
                             .filter(content -> rows.reservation().isHuge(content.size()))
                             .isPresent());
         if (!hasHugeValue) {
-          rows.reservation().close(); // only decoding needed it, and the plan may take minutes
+          rows.reservation().close(); // only decoding needed the permit; planning is slow
         }
         afterEachPart.run();
       }
@@ -118,19 +120,19 @@ public final class StagedBatchPresorter implements AutoCloseable {
     return PartFormat.decode(part);
   }
 
-  /** Hands over the batch, if it has all of its parts. */
+  /** Hands over the presorted batch, or returns empty unless it has exactly the record's parts. */
   private synchronized Optional<SortedBatch> take(String store, BatchRecord record) {
-    Arriving own = arriving;
-    if (own == null || !own.isOf(store, record.id())) {
+    ArrivingBatch batch = arriving;
+    if (batch == null || !batch.isOf(store, record.id())) {
       return Optional.empty();
-    } else if (own.parts != record.parts()
-        || !own.status.fingerprint().equals(record.status().fingerprint())
-        || !own.isSound()) {
+    } else if (batch.parts != record.parts()
+        || !batch.status.fingerprint().equals(record.status().fingerprint())
+        || !batch.awaitSorted()) {
       forget();
       return Optional.empty();
     }
     arriving = null;
-    return Optional.of(own.sorted);
+    return Optional.of(batch.sorted);
   }
 
   public synchronized void forgetIfIdle() {
@@ -145,11 +147,11 @@ public final class StagedBatchPresorter implements AutoCloseable {
   }
 
   private void forget() {
-    Arriving own = arriving;
+    ArrivingBatch batch = arriving;
     arriving = null;
-    if (own != null) {
-      own.isSound();
-      own.sorted.close();
+    if (batch != null) {
+      batch.awaitSorted();
+      batch.sorted.close();
     }
   }
 }

@@ -27,23 +27,23 @@ import java.util.Optional;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Takes one ready batch to its end. */
+/** Promotes one submitted batch: applies or rejects it, and records the outcome. */
 public final class StagedBatchPromotion {
   private static final Logger LOG = LoggerFactory.getLogger(StagedBatchPromotion.class);
   private static final int TRIES = 5;
   private static final Duration PAUSE = Duration.ofSeconds(1);
 
-  /** Another node may be at work on this store, and other stores are waiting. */
-  private static final Duration TIMEOUT = Duration.ofSeconds(1);
+  /** The lock timeout is short, as another node may hold the lock while other stores wait here. */
+  private static final Duration LOCK_TIMEOUT = Duration.ofSeconds(1);
 
-  /** A dry run's work is lost if its results cannot be written. */
+  /** This timeout is long because a dry run's work is lost if its results cannot be written. */
   private static final Duration DRY_RUN_TIMEOUT = Duration.ofSeconds(30);
 
   private static final Duration LONGEST_POSTPONEMENT = Duration.ofMinutes(5);
 
   private final Storage storage;
   private final EngineSettings settings;
-  private final StagedBatchPresorter presort;
+  private final StagedBatchPresorter presorter;
   private final PromotionTransactions batch;
   private final long startMillis;
 
@@ -51,21 +51,21 @@ public final class StagedBatchPromotion {
       Storage storage,
       WriteTransactionRunner writes,
       EngineSettings settings,
-      StagedBatchPresorter presort,
+      StagedBatchPresorter presorter,
       TaskQueue.Task task) {
-    this.presort = presort;
+    this.presorter = presorter;
     this.storage = storage;
     this.settings = settings;
     this.batch = new PromotionTransactions(storage, writes, settings.thresholds(), task);
     this.startMillis = settings.now();
   }
 
-  /** Tells whether the batch is going to be built without the store's lock. */
+  /** Returns whether the batch is large enough to be written to a draft, without the lock. */
   public boolean isLarge() {
     return batch.record().filter(this::isLarge).isPresent();
   }
 
-  /** Returns whether it got anywhere. While the database is busy or away, it does not. */
+  /** Tries the promotion. Returns false if it must wait, as for a busy or unreachable database. */
   public boolean run() {
     try {
       Optional<BatchRecord> record = batch.record();
@@ -74,7 +74,7 @@ public final class StagedBatchPromotion {
       } else if (record.filter(this::isLarge).isPresent()) {
         return storage.drafts().orElseThrow().tryToOpen(batch.store(), this::promoteLarge);
       } else if (record.isPresent()) {
-        batch.ifStillReady(TIMEOUT, this::promote);
+        batch.ifStillReady(LOCK_TIMEOUT, this::promote);
       }
       return true;
     } catch (PromotionTransactions.EndedException e) {
@@ -87,8 +87,9 @@ public final class StagedBatchPromotion {
         return false;
       }
       LOG.error("Batch {} of store {} could not be promoted.", batch.id(), batch.store(), e);
-      // That this can be written shows that the fault lies with the batch and not the database.
-      batch.ifStillReady(TIMEOUT, (transaction, record) -> noteFailure(transaction, record, e));
+      // If this write succeeds, the database works, so the failure counts against the batch.
+      batch.ifStillReady(
+          LOCK_TIMEOUT, (transaction, record) -> noteFailure(transaction, record, e));
       return true;
     }
   }
@@ -99,7 +100,7 @@ public final class StagedBatchPromotion {
       return;
     }
     try (SortedBatch sorted =
-        presort.finish(transaction.rows(), record, transaction.rows()::keepAlive)) {
+        presorter.finish(transaction.rows(), record, transaction.rows()::keepAlive)) {
       promote(transaction, record, sorted);
     }
   }
@@ -115,7 +116,10 @@ public final class StagedBatchPromotion {
     }
   }
 
-  /** Later batches may pass it. Trying again takes a small share of the store's time. */
+  /**
+   * Postpones the batch for ten times as long as this try took, within limits, so that retries take
+   * a small share of the store's time. Later batches may overtake it.
+   */
   private void postpone(WriteTransaction transaction, BatchRecord record) {
     long pause = Math.max(100, 10 * (settings.now() - startMillis));
     transaction.record(
@@ -130,6 +134,7 @@ public final class StagedBatchPromotion {
             .isExceeded(Threshold.LARGE_BATCH_OPERATIONS, record.status().fingerprint().count());
   }
 
+  /** Promotes through a draft. The calls to {@code holdsUpAWriter} only keep the draft alive. */
   private void promoteLarge(Draft draft) {
     batch
         .read(
@@ -138,7 +143,8 @@ public final class StagedBatchPromotion {
                     .record(rows)
                     .map(
                         record ->
-                            Map.entry(record, presort.finish(rows, record, draft::holdsUpAWriter))))
+                            Map.entry(
+                                record, presorter.finish(rows, record, draft::holdsUpAWriter))))
         .ifPresent(
             found -> {
               try (SortedBatch sorted = found.getValue()) {
@@ -148,21 +154,21 @@ public final class StagedBatchPromotion {
   }
 
   private void promoteLarge(Draft draft, BatchRecord record, SortedBatch sorted) {
-    // Even with no index to add: housekeeping that gets the lock after this knows of the draft.
-    batch.whenItsTurnComes(
+    // Take the lock even with no index to add, so that all later housekeeping sees the draft.
+    batch.writeWithRetries(
         null,
         draft::holdsUpAWriter,
         (transaction, ready) -> transaction.catalog().registerMissing(sorted.declared()));
-    try (DraftCommitter built =
+    try (DraftCommitter committer =
         batch.read(rows -> DraftCommitter.build(rows, draft, record, sorted))) {
-      batch.whenItsTurnComes(
+      batch.writeWithRetries(
           draft,
-          () -> built.catchUp(batch::read),
+          () -> committer.catchUp(batch::read),
           (transaction, ready) ->
-              transaction.finish(ready.finished(built.conclude(transaction), settings)));
+              transaction.finish(ready.finished(committer.conclude(transaction), settings)));
     } catch (UniqueKeyNotReadyException notYet) {
       draft.clear();
-      batch.whenItsTurnComes(null, () -> {}, this::postpone);
+      batch.writeWithRetries(null, () -> {}, this::postpone);
     } catch (DraftConflictDetector.CollisionException e) {
       LOG.info(
           "Batch {} of store {} starts over under the store's lock, since {}.",
@@ -170,15 +176,15 @@ public final class StagedBatchPromotion {
           batch.store(),
           e.getMessage());
       draft.clear();
-      batch.whenItsTurnComes(
+      batch.writeWithRetries(
           draft,
           draft::holdsUpAWriter,
           (transaction, ready) -> promote(transaction, ready, sorted));
     }
   }
 
-  /** A dry run is decided on a snapshot, so writers wait only while its results are stored. */
-  private void dryRun(BatchRecord run, String subject) {
+  /** Decides a dry run on a snapshot, so that writers wait only while its results are stored. */
+  private void dryRun(BatchRecord run, String batchId) {
     List<CommitPlan> open = new ArrayList<>();
     try {
       Outcome outcome =
@@ -186,15 +192,15 @@ public final class StagedBatchPromotion {
               rows -> {
                 open.add(CommitPlan.forDryRun(new IndexCatalog(rows)));
                 boolean intact =
-                    BatchLedger.load(rows, subject)
+                    BatchLedger.load(rows, batchId)
                         .filter(record -> !record.status().isFinished())
                         .isPresent();
                 if (!intact) {
                   return new Outcome.Discarded(
-                      "Batch " + subject + " ended before its dry run began.");
+                      "Batch " + batchId + " ended before its dry run began.");
                 }
                 try (SortedBatch sorted =
-                    presort.fromStored(rows, subject, run.parts(), rows::keepAlive)) {
+                    presorter.fromStored(rows, batchId, run.parts(), rows::keepAlive)) {
                   return open.get(0).decide(sorted);
                 }
               });

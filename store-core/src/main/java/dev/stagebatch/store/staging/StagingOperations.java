@@ -16,9 +16,7 @@ import dev.stagebatch.store.settings.EngineSettings;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The steps of a staged batch that a client asks for. Each is one transaction, and safe to repeat.
- */
+/** The client's operations on a staged batch. Each is one transaction, and is safe to repeat. */
 public final class StagingOperations {
   private final WriteTransaction transaction;
   private final EngineSettings settings;
@@ -30,7 +28,9 @@ public final class StagingOperations {
     this.settings = settings;
   }
 
-  /** Returns the record afterwards, and whether the part is new. */
+  /**
+   * Stores a part, unless it is a repeat. Returns the batch's record, and whether the part is new.
+   */
   public Appended append(String batchId, String partId, Batch part, Digest digest, byte[] content) {
     BatchRecord record = findOrStart(batchId);
     refuseIfDiscarded(record);
@@ -93,12 +93,12 @@ public final class StagingOperations {
     if (known.isPresent()) {
       return BatchLedger.repeat(known.get(), Fingerprint.DROP);
     }
-    // Its part lists it among the unfinished.
+    // An empty part makes the drop appear in the list of unfinished batches.
     transaction.rows().batches().addPartContent(dropId, 0, RowWriter.NOTHING);
     return transaction.record(BatchRecord.drop(dropId, settings));
   }
 
-  /** An id that was never seen is recorded too, so that a late copy of its request is refused. */
+  /** Discards a batch. An unknown id is recorded too, so that a late request with it is refused. */
   public Status discard(String batchId) {
     BatchRecord record = findOrStart(batchId);
     return record.status().isFinished()
@@ -123,7 +123,7 @@ public final class StagingOperations {
     }
   }
 
-  private static void requireNew(BatchRecord record, String wish) {
+  private static void requireNew(BatchRecord record, String action) {
     if (record.state() != BatchState.NEW) {
       throw new ProblemException(
           ProblemCode.WRONG_STATE,
@@ -132,7 +132,7 @@ public final class StagingOperations {
               + " was already submitted and is "
               + record.state()
               + ", so it cannot "
-              + wish
+              + action
               + ".");
     }
   }

@@ -17,9 +17,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Erases a store in one transaction. Its outcomes stay, so that no batch is applied twice. So do
- * its followers, which are told that they have missed something, and its identity, for branches
- * that are yet to be recovered.
+ * Erases a store in one transaction. Batch outcomes are kept, so that no batch is applied twice.
+ * Followers are kept, and learn that they have missed changes. The store's identity is kept for XA
+ * branches that have yet to be recovered.
  */
 final class StoreEraser {
   private static final Logger LOG = LoggerFactory.getLogger(StoreEraser.class);

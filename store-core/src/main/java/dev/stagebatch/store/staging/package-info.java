@@ -1,4 +1,8 @@
-/** Collects the parts of a staged batch, and promotes it when it is submitted. */
+/**
+ * Collects the parts of a batch that is too large for one request (staging), and applies the batch
+ * once it is submitted (promotion). Start with {@link StagingOperations}, then read {@link
+ * StagedBatchPromotion}.
+ */
 @NullMarked
 package dev.stagebatch.store.staging;
 
