@@ -11,16 +11,16 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a request asks for: all that can be checked before its body is read.
+ * The parts of a request that can be validated before its body is read.
  *
  * @param parameter the value of the route's query parameter
- * @param queueTimeout how long the request may queue
+ * @param queueTimeout how long the request may wait for a lock or a permit
  */
 public record ParsedRequest(
     Route.Match match, @Nullable String parameter, Duration queueTimeout, boolean gzip) {
   private static final Duration MAX_QUEUE_TIMEOUT = Duration.ofSeconds(5);
 
-  /** Checks the target and the headers, and throws what {@link Reply#of(Throwable)} can report. */
+  /** Validates the target and headers. Report any failure with {@link Reply#of(Throwable)}. */
   public static ParsedRequest of(Route.Match match, Request request) {
     Route route = match.route();
     if (route != Route.STORES) {
@@ -57,7 +57,7 @@ public record ParsedRequest(
     return new ParsedRequest(match, parameter, remaining, gzip);
   }
 
-  // A web page can send other types to any address without asking first, but not this one.
+  // Requiring JSON stops cross-site posts: a browser sends this type only after a CORS preflight.
   private static void checkType(@Nullable String type) {
     if (HttpNames.JSON.equals(type)) {
       return;

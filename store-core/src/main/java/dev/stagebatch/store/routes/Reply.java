@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** An HTTP reply. Its body is either at hand or, for an export, streamed. */
+/** An HTTP reply. Its body is held in memory or, for an export, streamed. */
 public final class Reply {
   private static final Logger LOG = LoggerFactory.getLogger(Reply.class);
   private static final String TYPE = "Content-Type";
@@ -32,9 +32,9 @@ public final class Reply {
   private final byte[] bytes;
   private final @Nullable Consumer<LongFunction<OutputStream>> export;
 
-  /** Where a reply is written. */
+  /** The transport's destination for a reply. */
   public interface Sink {
-    /** Is called once, and returns where the body goes. That stream is left open. */
+    /** Starts the reply and returns the stream for its body. Called once; the stream stays open. */
     OutputStream open(int status, Map<String, String> headers);
   }
 
@@ -63,11 +63,11 @@ public final class Reply {
     };
   }
 
-  /** Reports a failure as a problem. What the caller cannot mend goes to the log. */
+  /** Returns the problem reply for a failure, and logs failures that the client cannot fix. */
   public static Reply of(Throwable failure) {
     if (failure instanceof ProblemException problem) {
       if (problem.code().status() >= 500 && problem.code() != ProblemCode.UNAVAILABLE) {
-        // One line, since every write may fail alike, and the log may share the full disk.
+        // Log no stack trace: every write may fail the same way, and the log's disk may be full.
         LOG.warn("{} Cause: {}", problem.getMessage(), String.valueOf(problem.getCause()));
       }
       return of(problem.problem());
@@ -111,7 +111,7 @@ public final class Reply {
     return headers;
   }
 
-  /** Tells whether the body, the final status and the headers come only from {@link #writeTo}. */
+  /** Returns whether the body, final status and headers are known only in {@link #writeTo}. */
   public boolean isStreamed() {
     return export != null;
   }
@@ -122,9 +122,9 @@ public final class Reply {
   }
 
   /**
-   * Writes any reply. An export that fails before it starts is written as a problem.
+   * Writes the reply. An export that fails before it starts is written as a problem reply.
    *
-   * @throws IOException if the body is not whole; the caller must then abort the connection
+   * @throws IOException if the body is incomplete; the caller must then abort the connection
    */
   public void writeTo(Sink sink) throws IOException {
     if (export == null) {
@@ -146,7 +146,7 @@ public final class Reply {
     }
   }
 
-  /** Returns the reply to a HEAD. An export ends once it has its count, and reads no resource. */
+  /** Returns the reply to a HEAD request. An export only counts its resources, and reads none. */
   public Reply withoutBody() {
     Consumer<LongFunction<OutputStream>> whole = export;
     return new Reply(

@@ -10,9 +10,7 @@ import java.io.PushbackInputStream;
 import java.util.function.Function;
 import java.util.zip.GZIPInputStream;
 
-/**
- * A request's body: inflated, within the limit, and failing only with a {@link ProblemException}.
- */
+/** Decompresses a request body and limits its size. Reads throw only {@link ProblemException}. */
 public final class RequestBodyDecoder extends InputStream {
   private final InputStream source;
   private final Function<Throwable, ProblemException> failure;
@@ -23,7 +21,7 @@ public final class RequestBodyDecoder extends InputStream {
     this.failure = failure;
   }
 
-  /** Refuses a body that is, or has grown, past the limit. */
+  /** Throws if a body's declared size, or the size read so far, exceeds the request limit. */
   public static void checkSize(long bytes) {
     if (bytes > Limits.REQUEST_BYTES) {
       throw new ProblemException(
@@ -33,7 +31,7 @@ public final class RequestBodyDecoder extends InputStream {
     }
   }
 
-  /** Opens a body as it was sent. Closing the result leaves that stream open. */
+  /** Wraps the raw body {@code sent}. Closing the decoder leaves {@code sent} open. */
   public static RequestBodyDecoder open(InputStream sent, boolean gzip) {
     RequestBodyDecoder body = new RequestBodyDecoder(sent, RequestBodyDecoder::cutShort);
     try {
@@ -45,7 +43,7 @@ public final class RequestBodyDecoder extends InputStream {
     }
   }
 
-  /** Returns the problem with a body whose connection failed, which is safe to send again. */
+  /** Returns the problem for a body cut off by a failed connection. The client may safely retry. */
   public static ProblemException cutShort(Throwable cause) {
     return new ProblemException(
         ProblemCode.UNAVAILABLE, "The request's body did not arrive whole. Send it again.", cause);
@@ -55,7 +53,7 @@ public final class RequestBodyDecoder extends InputStream {
     return JsonIn.request(open(sent, gzip), reader);
   }
 
-  /** Decodes a body that may be empty, which means the same as an empty object. */
+  /** Decodes a body, and treats an empty body as an empty JSON object. */
   static <T> T decodeOrEmpty(InputStream sent, boolean gzip, Function<JsonIn, T> reader) {
     try (PushbackInputStream body = new PushbackInputStream(open(sent, gzip))) {
       int first = body.read();
@@ -90,11 +88,11 @@ public final class RequestBodyDecoder extends InputStream {
   @Override
   public void close() throws IOException {
     if (source instanceof GZIPInputStream) {
-      source.close(); // frees native memory; the transport's own stream stays the transport's
+      source.close(); // frees native memory, and leaves the transport's stream open
     }
   }
 
-  /** GZIPInputStream looks for a further member only if something seems to be available. */
+  /** Always reports raw data as available, or GZIPInputStream would skip further gzip members. */
   @Override
   public int available() {
     return source instanceof GZIPInputStream ? 0 : 1;

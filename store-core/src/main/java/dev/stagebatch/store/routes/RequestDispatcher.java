@@ -31,16 +31,16 @@ import java.util.List;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 
-/** Turns requests into calls on a {@link Store}, and what it says into replies. */
+/** Turns HTTP requests into calls on a {@link Store}, and the results into replies. */
 public final class RequestDispatcher {
-  /** Below the idle timeout of common proxies. */
+  /** The longest wait of a long poll, which stays below the idle timeout of common proxies. */
   private static final Duration MAX_WAIT = Duration.ofSeconds(20);
 
   private static final Duration DRY_RUN_WAIT = Duration.ofSeconds(1);
 
   private final Stores stores;
 
-  /** Gives the store for one request. */
+  /** Opens the store that serves one request. */
   public interface Stores {
     Store open(String name, Duration queueTimeout, Caller caller);
   }
@@ -55,10 +55,10 @@ public final class RequestDispatcher {
     return request.method().equals("HEAD") ? reply.withoutBody() : reply;
   }
 
-  /** Answers a request whose head has been checked. Never throws. */
+  /** Answers a request whose target and headers have been validated. Never throws. */
   public Reply handle(ParsedRequest parsed, InputStream body, Caller caller) {
     try {
-      // Any store can list them all.
+      // The route that lists stores names none, and any store can answer it.
       String name = parsed.route() == Route.STORES ? "default" : parsed.match().store();
       return dispatch(parsed, body, stores.open(name, parsed.queueTimeout(), caller));
     } catch (RuntimeException | OutOfMemoryError e) {
@@ -193,7 +193,7 @@ public final class RequestDispatcher {
                     ProblemCode.UNKNOWN_BATCH, "The store knows no batch " + id + "."));
   }
 
-  /** Reads a body that has no keys. */
+  /** Checks that the body is an empty JSON object, and returns {@code result} unchanged. */
   private static <T> T withoutKeys(JsonIn in, T result) {
     in.object("the body").forEach(name -> in.unknown("none"));
     return result;

@@ -5,11 +5,11 @@ import dev.stagebatch.internal.protocol.Route;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
-/** Reads the small values that travel in a request's target and headers. */
+/** Parses the values in a request's query string and headers. */
 final class RequestParameters {
   private RequestParameters() {}
 
-  /** Returns the route's parameter. Any other is refused: it may be a wish that we would ignore. */
+  /** Returns the route's query parameter. Any other is refused rather than silently ignored. */
   static @Nullable String of(Route route, String query) {
     if (query.isEmpty()) {
       return null;
@@ -27,7 +27,7 @@ final class RequestParameters {
     return Route.decode(query.substring(prefix.length()));
   }
 
-  /** Reads a whole number, which is 0 if it was not given. */
+  /** Parses a non-negative whole number, and returns 0 if the text is null. */
   static long number(String name, @Nullable String text) {
     if (text == null) {
       return 0;

@@ -1,4 +1,7 @@
-/** The HTTP face of a store, for any transport. */
+/**
+ * Maps HTTP requests to calls on a store, independently of any server library. Start with {@link
+ * RequestDispatcher}.
+ */
 @NullMarked
 package dev.stagebatch.store.routes;
 
