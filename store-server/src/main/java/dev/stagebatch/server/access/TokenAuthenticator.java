@@ -22,23 +22,26 @@ public final class TokenAuthenticator {
   private static final Logger LOG = LoggerFactory.getLogger(TokenAuthenticator.class);
   private static final String SCHEME = "Bearer ";
 
-  /** Content is compared, since timestamps miss quick edits and swapped links. */
-  private static final Duration FRESH = Duration.ofMillis(200);
+  /**
+   * How long the parsed file is cached. The file's content is then compared, because its timestamp
+   * would miss quick edits and swapped symlinks.
+   */
+  private static final Duration CACHE_TIME = Duration.ofMillis(200);
 
   private final Path file;
   private final LogThrottle refusals = new LogThrottle();
   private byte @Nullable [] content;
   private volatile @Nullable TokenFile current;
-  private volatile Deadline fresh = Deadline.after(Duration.ZERO);
+  private volatile Deadline cacheExpiry = Deadline.after(Duration.ZERO);
 
   private TokenAuthenticator(Path file) {
     this.file = file;
   }
 
-  /** Opens a file, which at this point must be there and whole. */
+  /** Opens a token file. Throws if the file is missing or has a malformed line. */
   public static TokenAuthenticator open(Path file) {
     try {
-      TokenFile.parse(Files.readAllBytes(file)).requireWhole(file);
+      TokenFile.parse(Files.readAllBytes(file)).requireWellFormed(file);
       return new TokenAuthenticator(file);
     } catch (IOException e) {
       throw new IllegalArgumentException(
@@ -48,15 +51,15 @@ public final class TokenAuthenticator {
     }
   }
 
-  /** Like {@link #authenticate}, if the token may use this route. Logs a refusal now and then. */
+  /** Authenticates the token and checks its access to the route. Logs refusals, rate-limited. */
   public CallerPermissions authorize(
       @Nullable String authorization, Route.Match match, Supplier<String> address) {
     try {
-      CallerPermissions permit = authenticate(authorization);
-      if (match.route() != Route.STORES) { // which shows only those that the token may read
-        permit.check(match.store(), match.route().access());
+      CallerPermissions permissions = authenticate(authorization);
+      if (match.route() != Route.STORES) { // STORES filters its reply by the token's access
+        permissions.check(match.store(), match.route().access());
       }
-      return permit;
+      return permissions;
     } catch (ProblemException e) {
       if (e.code() != ProblemCode.UNAVAILABLE && refusals.isDue(address.get(), e.code())) {
         LOG.warn(
@@ -70,7 +73,7 @@ public final class TokenAuthenticator {
     }
   }
 
-  /** Returns what the Authorization header allows, or throws a problem. */
+  /** Returns the permissions of the header's token, or throws a {@link ProblemException}. */
   public CallerPermissions authenticate(@Nullable String authorization) {
     if (authorization == null
         || !authorization.regionMatches(true, 0, SCHEME, 0, SCHEME.length())) {
@@ -83,8 +86,9 @@ public final class TokenAuthenticator {
   }
 
   private List<TokenGrant> grants(String hash) {
-    TokenFile known = fresh.hasPassed() ? null : current;
-    // Looking again on a miss lets a new token in at once, and rides out an editor's save.
+    TokenFile known = cacheExpiry.hasPassed() ? null : current;
+    // Reloading for an unknown token accepts a new token at once, and recovers from having read the
+    // file while an editor was saving it.
     if (known == null || !known.grants().containsKey(hash)) {
       known = reload();
     }
@@ -100,7 +104,7 @@ public final class TokenAuthenticator {
     return grants;
   }
 
-  /** Never falls back on earlier content: the edit that broke the file may be a revocation. */
+  /** Rereads the file. Drops the old tokens even on failure, as the edit may have revoked one. */
   private synchronized @Nullable TokenFile reload() {
     try {
       byte[] bytes = Files.readAllBytes(file);
@@ -108,7 +112,7 @@ public final class TokenAuthenticator {
         TokenFile parsed = TokenFile.parse(bytes);
         LOG.info("Read {} from {}.", SafeText.count(parsed.grants().size(), "token"), file);
         if (!parsed.brokenLines().isEmpty()) {
-          LOG.error("{} The other lines are in force.", parsed.complaint(file));
+          LOG.error("{} The other lines are in force.", parsed.describeBrokenLines(file));
         }
         content = bytes;
         current = parsed;
@@ -120,7 +124,7 @@ public final class TokenAuthenticator {
       content = null;
       current = null;
     }
-    fresh = Deadline.after(FRESH);
+    cacheExpiry = Deadline.after(CACHE_TIME);
     return current;
   }
 }

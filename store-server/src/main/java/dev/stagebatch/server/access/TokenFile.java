@@ -36,8 +36,8 @@ import java.util.regex.Pattern;
 /**
  * A file with one line per grant: {@code sha256:HASH STORE read|write|admin [name=NAME]}.
  *
- * @param grants by the hash of their token, in lower-case hex
- * @param brokenLines the numbers of the lines that grant nothing because they cannot be read
+ * @param grants each token's grants, keyed by the token's hash in lower-case hex
+ * @param brokenLines the line numbers of malformed lines, which grant nothing
  */
 public record TokenFile(Map<String, List<TokenGrant>> grants, List<Integer> brokenLines) {
   static final String PREFIX = "sbt_";
@@ -46,7 +46,7 @@ public record TokenFile(Map<String, List<TokenGrant>> grants, List<Integer> brok
       Pattern.compile("sha256:(\\p{XDigit}{64})\\h+(\\S+)\\h+(\\S+)(?:\\h+name=(\\S+))?");
   private static final SecureRandom RANDOM = new SecureRandom();
 
-  /** Makes a token, and appends its hash to the file, which is created if need be. */
+  /** Returns a new token, and appends its hash to the file. Creates the file if it is missing. */
   public static String issue(Path file, TokenGrant grant) {
     byte[] secret = new byte[32];
     RANDOM.nextBytes(secret);
@@ -59,8 +59,8 @@ public record TokenFile(Map<String, List<TokenGrant>> grants, List<Integer> brok
     edit(
         file,
         bytes -> {
-          parse(bytes).requireWhole(file);
-          Charset charset = lossless(bytes);
+          parse(bytes).requireWellFormed(file);
+          Charset charset = losslessCharset(bytes);
           String text = new String(bytes, charset);
           String newline = text.contains("\r\n") ? "\r\n" : "\n";
           return (text
@@ -82,9 +82,9 @@ public record TokenFile(Map<String, List<TokenGrant>> grants, List<Integer> brok
     }
   }
 
-  /** Removes each line of the tokens with these hashes, and leaves all else as it is. */
+  /** Removes the lines that have one of these token hashes, and leaves all else unchanged. */
   public static void revoke(Path file, Collection<String> hashes) {
-    // The first group is a byte-order mark.
+    // Group 1 captures a byte-order mark at the start of the line, so that the mark is kept.
     Pattern line =
         Pattern.compile(
             "(?<![^\\r\\n])([^#\\s]*)\\h*sha256:(?i:"
@@ -93,9 +93,9 @@ public record TokenFile(Map<String, List<TokenGrant>> grants, List<Integer> brok
     edit(
         file,
         bytes ->
-            line.matcher(new String(bytes, lossless(bytes)))
+            line.matcher(new String(bytes, losslessCharset(bytes)))
                 .replaceAll("$1")
-                .getBytes(lossless(bytes)));
+                .getBytes(losslessCharset(bytes)));
   }
 
   static TokenFile parse(byte[] bytes) {
@@ -104,7 +104,7 @@ public record TokenFile(Map<String, List<TokenGrant>> grants, List<Integer> brok
     int number = 0;
     for (String line : new String(bytes, charset(bytes)).lines().toList()) {
       number++;
-      // Joining files leaves byte-order marks in the middle too.
+      // Concatenated files can have byte-order marks on any line.
       String entry = line.replace("\uFEFF", "").split("#", -1)[0].strip();
       if (!entry.isEmpty() && !add(entry, grants)) {
         broken.add(number);
@@ -113,7 +113,7 @@ public record TokenFile(Map<String, List<TokenGrant>> grants, List<Integer> brok
     return new TokenFile(grants, broken);
   }
 
-  /** A fast hash is enough, since a token is 256 random bits and not a password. */
+  /** Hashes a token. A fast hash is enough, since a token is 256 random bits and not a password. */
   static String hash(String token) {
     try {
       return HexFormat.of()
@@ -129,14 +129,14 @@ public record TokenFile(Map<String, List<TokenGrant>> grants, List<Integer> brok
         : e instanceof AccessDeniedException ? "permission denied" : String.valueOf(e.getMessage());
   }
 
-  void requireWhole(Path file) {
+  void requireWellFormed(Path file) {
     if (!brokenLines.isEmpty()) {
-      throw new IllegalArgumentException(complaint(file));
+      throw new IllegalArgumentException(describeBrokenLines(file));
     }
   }
 
-  /** Quotes no line, since the likeliest mistake is a token in place of its hash. */
-  public String complaint(Path file) {
+  /** Reports the malformed lines by number only, since such a line may contain a secret token. */
+  public String describeBrokenLines(Path file) {
     return "The token file %s is broken at line %s. A line is \"sha256:HASH STORE read|write|admin [name=NAME]\", as \"stagebatch token\" writes it, or a # comment."
         .formatted(file, SafeText.some(brokenLines));
   }
@@ -170,13 +170,13 @@ public record TokenFile(Map<String, List<TokenGrant>> grants, List<Integer> brok
         Files.createFile(file);
       }
     } catch (FileAlreadyExistsException expected) {
-      // Its owner has chosen its permissions.
+      // Keep the permissions that the file's owner has chosen.
     }
   }
 
   /**
-   * Writes in place, since a new file would lose the old one's owner, links and mounts. No line is
-   * torn meanwhile.
+   * Rewrites the file in place, since a new file would lose the owner, links and mounts. Shorter
+   * content is padded with newlines until the truncation, so that no partial old line remains.
    */
   private static void edit(Path file, UnaryOperator<byte[]> change) {
     try (FileChannel channel =
@@ -184,7 +184,7 @@ public record TokenFile(Map<String, List<TokenGrant>> grants, List<Integer> brok
       channel.lock(); // until the channel closes
       byte[] before = Channels.newInputStream(channel).readAllBytes();
       byte[] after = change.apply(before);
-      byte[] blank = "\n".getBytes(lossless(before));
+      byte[] blank = "\n".getBytes(losslessCharset(before));
       ByteBuffer padded = ByteBuffer.allocate(Math.max(before.length, after.length)).put(after);
       while (padded.remaining() >= blank.length) {
         padded.put(blank);
@@ -201,8 +201,8 @@ public record TokenFile(Map<String, List<TokenGrant>> grants, List<Integer> brok
         "Cannot %s the token file %s: %s.".formatted(verb, file, reason(e)), e);
   }
 
-  /** A comment may be in any encoding. */
-  private static Charset lossless(byte[] bytes) {
+  /** Returns a charset that preserves the file's bytes, since comments may be in any encoding. */
+  private static Charset losslessCharset(byte[] bytes) {
     return charset(bytes).equals(UTF_8) ? ISO_8859_1 : charset(bytes);
   }
 }

@@ -7,15 +7,15 @@ import dev.stagebatch.server.cli.terminal.ProcessContext;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** A command that applies one batch, or only tries it. */
+/** The base class of commands that apply one batch and support {@code --dry-run}. */
 abstract class BatchApplyingCommand extends RemoteStoreCommand {
   final RequestSizeLimit requestSize;
 
   @Option(names = "--dry-run", description = "Prints the same report, but changes nothing.")
   boolean dryRun;
 
-  BatchApplyingCommand(ProcessContext shell, RequestSizeLimit requestSize) {
-    super(shell);
+  BatchApplyingCommand(ProcessContext process, RequestSizeLimit requestSize) {
+    super(process);
     this.requestSize = requestSize;
   }
 

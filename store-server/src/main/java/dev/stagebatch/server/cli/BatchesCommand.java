@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-/** {@code stagebatch batches}. */
+/** Implements {@code stagebatch batches}, which lists unfinished batches or discards one. */
 @Command(
     name = "batches",
     description = "Lists the batches that are staged or submitted, or discards one.",
@@ -32,8 +32,8 @@ final class BatchesCommand extends RemoteStoreCommand {
   @Option(names = "--json", description = JSON)
   private boolean json;
 
-  BatchesCommand(ProcessContext shell) {
-    super(shell);
+  BatchesCommand(ProcessContext process) {
+    super(process);
   }
 
   @Override
@@ -50,7 +50,7 @@ final class BatchesCommand extends RemoteStoreCommand {
     TextTable table = new TextTable("BATCH", "STATE", "OPERATIONS");
     for (Status each : batches) {
       if (json) {
-        shell.printJson(each::write);
+        process.printJson(each::write);
       } else {
         table.add(
             each.batchId(),
@@ -58,7 +58,7 @@ final class BatchesCommand extends RemoteStoreCommand {
             each.isDrop() ? "a drop of the store" : Long.toString(each.fingerprint().count()));
       }
     }
-    shell.print(json ? "" : table.drain());
+    process.print(json ? "" : table.drain());
     return ExitCodes.DONE;
   }
 
@@ -70,7 +70,7 @@ final class BatchesCommand extends RemoteStoreCommand {
       return say(ExitCodes.NO_ANSWER, OutcomeMessages.unknown(e, "Run this again."));
     }
     if (json) {
-      shell.printJson(status::write);
+      process.printJson(status::write);
     }
     if (status.state() == BatchState.COMPLETED) {
       return say(

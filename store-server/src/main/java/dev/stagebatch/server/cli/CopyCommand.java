@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 
-/** {@code stagebatch copy}. */
+/** Implements {@code stagebatch copy}, which copies a database into an empty one. */
 @Command(
     name = "copy",
     description = {
@@ -27,7 +27,7 @@ import picocli.CommandLine.Parameters;
     })
 @SuppressWarnings("NullAway.Init") // picocli fills the fields
 final class CopyCommand implements Callable<Integer> {
-  private final ProcessContext shell;
+  private final ProcessContext process;
 
   @Parameters(
       index = "0",
@@ -40,23 +40,23 @@ final class CopyCommand implements Callable<Integer> {
 
   private @Nullable ProgressBar bar;
 
-  CopyCommand(ProcessContext shell) {
-    this.shell = shell;
+  CopyCommand(ProcessContext process) {
+    this.process = process;
   }
 
   @Override
   public Integer call() {
-    String password = new EnvironmentDefaults(shell.environment()).get(ServeCommand.DB_PASSWORD);
+    String password = new EnvironmentDefaults(process.environment()).get(ServeCommand.DB_PASSWORD);
     Map<Table, Long> counts;
     try {
       counts = DatabaseCopier.run(from, to, password, this::show);
     } finally {
       if (bar != null) {
         bar.close();
-        shell.err().println();
+        process.err().println();
       }
     }
-    shell
+    process
         .err()
         .printf(
             "Copied %s, %s and %s. The target has the same counts.%n",
@@ -67,9 +67,9 @@ final class CopyCommand implements Callable<Integer> {
   }
 
   private void show(long entries, long total) {
-    if (shell.terminal()) {
+    if (process.terminal()) {
       if (bar == null) {
-        bar = ProgressDisplay.bar("Copying", total, shell.err()).build();
+        bar = ProgressDisplay.bar("Copying", total, process.err()).build();
       }
       bar.stepTo(entries);
     }

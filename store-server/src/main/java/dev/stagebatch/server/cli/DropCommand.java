@@ -15,7 +15,7 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
-/** {@code stagebatch drop}. */
+/** Implements {@code stagebatch drop}, which erases a store. */
 @Command(
     name = "drop",
     description =
@@ -33,8 +33,8 @@ final class DropCommand extends RemoteStoreCommand {
   @Option(names = "--yes", description = "Confirms it.")
   private boolean yes;
 
-  DropCommand(ProcessContext shell) {
-    super(shell);
+  DropCommand(ProcessContext process) {
+    super(process);
   }
 
   @Override

@@ -10,7 +10,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
-/** {@code stagebatch export}. */
+/** Implements {@code stagebatch export}, which writes a store's resources as JSON Lines. */
 @Command(
     name = "export",
     description = "Writes one snapshot of a store to standard output, as JSON Lines.",
@@ -19,27 +19,27 @@ import picocli.CommandLine.Mixin;
       RemoteStoreCommand.TOKEN
     })
 final class ExportCommand implements Callable<Integer> {
-  private final ProcessContext shell;
+  private final ProcessContext process;
 
   @Mixin private StoreOptions options = new StoreOptions();
 
-  ExportCommand(ProcessContext shell) {
-    this.shell = shell;
+  ExportCommand(ProcessContext process) {
+    this.process = process;
   }
 
   @Override
   public Integer call() {
     try {
-      return export(new ExportOutput(shell.out()));
+      return export(new ExportOutput(process.out()));
     } catch (IOException e) {
-      shell.err().println("The export is incomplete. Writing it failed: " + e.getMessage());
+      process.err().println("The export is incomplete. Writing it failed: " + e.getMessage());
       return ExitCodes.BAD_USAGE_OR_FILE;
     }
   }
 
   private int export(ExportOutput output) throws IOException {
     AtomicLong resources = new AtomicLong();
-    try (StoreClient client = options.connect(shell)) {
+    try (StoreClient client = options.connect(process)) {
       client
           .store()
           .admin()
@@ -49,16 +49,16 @@ final class ExportCommand implements Callable<Integer> {
                 return output;
               });
     } catch (RuntimeException e) {
-      // Also when nothing came at all: an empty file is the whole export of an empty store.
+      // Mark even empty output as incomplete, or it would pass for the export of an empty store.
       output.finishCutShort();
-      shell.err().println("The export is incomplete. " + e.getMessage());
+      process.err().println("The export is incomplete. " + e.getMessage());
       return ExitCodes.of(e);
     }
     output.finish();
     if (resources.get() == 0) {
-      // Every valid name is a store, so a mistyped one looks like an empty one.
+      // Any valid name is accepted as a store, so a mistyped name looks like an empty store.
       String name = options.store();
-      shell.err().println("The store " + name + " is empty. If it should not be, check --store.");
+      process.err().println("The store " + name + " is empty. If it should not be, check --store.");
     }
     return ExitCodes.DONE;
   }

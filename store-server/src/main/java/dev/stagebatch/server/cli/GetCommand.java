@@ -16,7 +16,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-/** {@code stagebatch get}. */
+/** Implements {@code stagebatch get}, which shows one resource or its history. */
 @Command(
     name = "get",
     description = "Shows a resource: its value, version, references and referrers.",
@@ -38,8 +38,8 @@ final class GetCommand extends RemoteStoreCommand {
   @Option(names = "--json", description = JSON)
   private boolean json;
 
-  GetCommand(ProcessContext shell) {
-    super(shell);
+  GetCommand(ProcessContext process) {
+    super(process);
   }
 
   @Override
@@ -52,9 +52,9 @@ final class GetCommand extends RemoteStoreCommand {
     if (details.json() == null) {
       return absent(key);
     } else if (json) {
-      shell.printJson(details::write);
+      process.printJson(details::write);
     } else {
-      shell.print(tableOf(details, details.json()));
+      process.print(tableOf(details, details.json()));
     }
     return ExitCodes.DONE;
   }
@@ -67,13 +67,13 @@ final class GetCommand extends RemoteStoreCommand {
         shown++) {
       ChangeEntry change = all.next();
       if (json) {
-        shell.printJson(out -> ChangeEntry.write(out, change));
+        process.printJson(out -> ChangeEntry.write(out, change));
       } else {
         table.add(
             Long.toString(change.version()),
             change.effect().name(),
             change.after() == null ? "-" : change.after());
-        shell.print(table.drain()); // the first version is the widest
+        process.print(table.drain()); // columns stay aligned: the first version is the widest
       }
     }
     if (shown > 0) {

@@ -37,7 +37,7 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-/** {@code stagebatch import}. */
+/** Implements {@code stagebatch import}, which applies the content of files as one batch. */
 @Command(
     name = "import",
     description =
@@ -65,8 +65,8 @@ final class ImportCommand extends BatchApplyingCommand {
       description = "With the same id, an interrupted import resumes, and applies at most once.")
   private @Nullable String batchId;
 
-  ImportCommand(ProcessContext shell, RequestSizeLimit requestSize) {
-    super(shell, requestSize);
+  ImportCommand(ProcessContext process, RequestSizeLimit requestSize) {
+    super(process, requestSize);
   }
 
   @Override
@@ -115,21 +115,23 @@ final class ImportCommand extends BatchApplyingCommand {
       chunk.forEach(upload::add);
     }
     if (upload.resumedAt() > 0) {
-      shell.err().println("Resumed after " + SafeText.count(upload.resumedAt(), "operation") + ".");
+      process
+          .err()
+          .println("Resumed after " + SafeText.count(upload.resumedAt(), "operation") + ".");
     }
-    if (shell.terminal()) {
-      shell.err().println("Waiting for the store to finish batch " + upload.batchId() + ".");
+    if (process.terminal()) {
+      process.err().println("Waiting for the store to finish batch " + upload.batchId() + ".");
     }
   }
 
   private InputStream open(ImportFile file) {
     try {
       // Files.newInputStream would seek, which a named pipe does not allow.
-      InputStream input = file.isStandardInput() ? shell.in() : new FileInputStream(file.path());
+      InputStream input = file.isStandardInput() ? process.in() : new FileInputStream(file.path());
       long size = file.isStandardInput() ? 0 : new File(file.path()).length();
-      return shell.terminal() ? ProgressDisplay.of(input, size, shell.err()) : input;
+      return process.terminal() ? ProgressDisplay.of(input, size, process.err()) : input;
     } catch (IOException e) {
-      // The JDK words it as "name (reason)".
+      // The JDK's message has the form "name (reason)". Keep only the reason.
       String why = String.valueOf(e.getMessage()).replaceFirst("(?s).* \\((.*)\\)", "$1");
       throw new BadFileException("it cannot be opened: " + why + ".", e);
     }
@@ -142,17 +144,19 @@ final class ImportCommand extends BatchApplyingCommand {
                 .formatted(status.batchId())
             : "";
     if (status.outcome() instanceof Outcome.Violated violated) {
-      Map<Long, String> places =
-          reader.placesOf(
+      Map<Long, String> locations =
+          reader.locationsOf(
               violated.violations().stream().map(Violation::index).collect(Collectors.toSet()));
       return say(
           ExitCodes.REJECTED,
-          repeat + OutcomeMessages.rejected("import", violated, index -> places.get(index) + ": "));
+          repeat
+              + OutcomeMessages.rejected("import", violated, index -> locations.get(index) + ": "));
     }
-    // First, since a discarded id may have an empty fingerprint whatever the input holds.
+    // applied() throws for a discarded batch. Call it before the check for empty input, because a
+    // discarded batch may report zero operations whatever the input holds.
     String effects = OutcomeMessages.effects(status.applied());
     if (status.fingerprint().count() == 0) {
-      shell.err().println("The input holds no operations. If it should, check what produced it.");
+      process.err().println("The input holds no operations. If it should, check what produced it.");
     }
     String counts =
         SafeText.count(status.fingerprint().count(), "operation")
@@ -165,7 +169,7 @@ final class ImportCommand extends BatchApplyingCommand {
             : "Imported " + counts + OutcomeMessages.receipt(status);
     return report(
         repeat
-            + Stream.concat(Stream.of(summary), reader.remarks().stream())
+            + Stream.concat(Stream.of(summary), reader.summaryLines().stream())
                 .collect(Collectors.joining(System.lineSeparator())));
   }
 }

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-/** {@code stagebatch indexes}. */
+/** Implements {@code stagebatch indexes}, which lists or drops indexes and unique keys. */
 @Command(
     name = "indexes",
     description = "Lists a store's indexes and unique keys, or drops one.",
@@ -37,8 +37,8 @@ final class IndexesCommand extends RemoteStoreCommand {
   @Option(names = "--json", description = JSON)
   private boolean json;
 
-  IndexesCommand(ProcessContext shell) {
-    super(shell);
+  IndexesCommand(ProcessContext process) {
+    super(process);
   }
 
   @Override
@@ -49,7 +49,7 @@ final class IndexesCommand extends RemoteStoreCommand {
   private int drop(Store store, String name) {
     List<IndexStatus> dropped = store.admin().dropIndexes(name);
     if (dropped.isEmpty()) {
-      shell
+      process
           .err()
           .printf(
               "The store %s has no index %s. It has: %s.%n",
@@ -63,7 +63,7 @@ final class IndexesCommand extends RemoteStoreCommand {
       return ExitCodes.REJECTED;
     }
     for (IndexStatus each : dropped) {
-      shell
+      process
           .err()
           .printf(
               "Dropped the %s %s. It comes back if a client still declares it.%n",
@@ -74,14 +74,14 @@ final class IndexesCommand extends RemoteStoreCommand {
 
   private int list(List<IndexStatus> indexes) {
     if (json) {
-      indexes.forEach(each -> shell.printJson(out -> IndexStatus.write(out, each)));
+      indexes.forEach(each -> process.printJson(out -> IndexStatus.write(out, each)));
     } else if (indexes.isEmpty()) {
-      shell.err().println("The store " + options.store() + " has no indexes.");
+      process.err().println("The store " + options.store() + " has no indexes.");
     } else {
       TextTable table = new TextTable("NAME", "KIND", "FIELDS", "STATE");
       indexes.forEach(
           each -> table.add(each.definition().name(), kindOf(each), fieldsOf(each), stateOf(each)));
-      shell.print(
+      process.print(
           table.drain()
               + indexes.stream().map(IndexesCommand::duplicatesOf).collect(Collectors.joining()));
     }

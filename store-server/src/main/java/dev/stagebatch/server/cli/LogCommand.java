@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-/** {@code stagebatch log}. */
+/** Implements {@code stagebatch log}, which lists the commits in a store's history. */
 @Command(
     name = "log",
     description = "Lists the commits that are kept, oldest first.",
@@ -45,10 +45,10 @@ final class LogCommand extends RemoteStoreCommand {
   private final TextTable table = new TextTable("VERSION", "TIME", "BATCH", "AUTHOR", "CHANGED");
   private long position;
   private long shown;
-  private boolean isAway;
+  private boolean isUnreachable;
 
-  LogCommand(ProcessContext shell) {
-    super(shell);
+  LogCommand(ProcessContext process) {
+    super(process);
   }
 
   @Override
@@ -59,12 +59,12 @@ final class LogCommand extends RemoteStoreCommand {
       LockSupport.parkNanos(PAUSE.toNanos());
       try {
         showNew(client.history());
-        isAway = false;
+        isUnreachable = false;
       } catch (StoreUnavailableException e) {
-        if (!isAway) {
-          shell.err().println("Waiting for the store to come back. " + e.getMessage());
+        if (!isUnreachable) {
+          process.err().println("Waiting for the store to come back. " + e.getMessage());
         }
-        isAway = true;
+        isUnreachable = true;
       }
     }
     return shown > 0
@@ -85,7 +85,7 @@ final class LogCommand extends RemoteStoreCommand {
         }
         position = e.oldestVersion();
       } finally {
-        shell.print(json || shown == 0 ? "" : table.drain());
+        process.print(json || shown == 0 ? "" : table.drain());
       }
     }
   }
@@ -96,7 +96,7 @@ final class LogCommand extends RemoteStoreCommand {
     List<ResourceKey> keys = first.subList(0, Math.min(most, first.size()));
     boolean more = first.size() > most;
     if (json) {
-      shell.printJson(
+      process.printJson(
           out ->
               out.begin()
                   .number("version", commit.version())
@@ -117,7 +117,7 @@ final class LogCommand extends RemoteStoreCommand {
     }
     position = commit.version();
     if (++shown % ROWS_AT_ONCE == 0 && !json) {
-      shell.print(table.drain());
+      process.print(table.drain());
     }
   }
 }

@@ -18,7 +18,7 @@ import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.ScopeType;
 import picocli.CommandLine.UnmatchedArgumentException;
 
-/** The {@code stagebatch} command. */
+/** The entry point of the {@code stagebatch} command. */
 @Command(
     name = "stagebatch",
     description = "Atomic, exactly-once batches of interdependent resources.",
@@ -38,15 +38,15 @@ public final class Main {
 
   /** Runs the command, and exits with its code. */
   public static void main(String[] args) {
-    // Under its usual name, the file would also configure a program that embeds the server.
+    // At Logback's default location, this file would also configure apps that embed the server.
     if (System.getProperty(LOG_SETTINGS) == null) {
       System.setProperty(LOG_SETTINGS, "dev/stagebatch/server/cli/logback.xml");
     }
     System.exit(commandLine(ProcessContext.ofProcess(), RequestSizeLimit.DEFAULT).execute(args));
   }
 
-  static CommandLine commandLine(ProcessContext shell, RequestSizeLimit requestSize) {
-    EnvironmentDefaults environment = new EnvironmentDefaults(shell.environment());
+  static CommandLine commandLine(ProcessContext process, RequestSizeLimit requestSize) {
+    EnvironmentDefaults environment = new EnvironmentDefaults(process.environment());
     CommandLine completion = new CommandLine(new AutoComplete.GenerateCompletion());
     completion
         .getCommandSpec()
@@ -55,31 +55,31 @@ public final class Main {
         .footer("%nExample: source <(stagebatch generate-completion)");
     return new CommandLine(new Main())
         .addSubcommand(new ServeCommand())
-        .addSubcommand(new ImportCommand(shell, requestSize))
-        .addSubcommand(new ExportCommand(shell))
-        .addSubcommand(new StoresCommand(shell))
-        .addSubcommand(new GetCommand(shell))
-        .addSubcommand(new LogCommand(shell))
-        .addSubcommand(new UndoCommand(shell, requestSize))
-        .addSubcommand(new BatchesCommand(shell))
-        .addSubcommand(new IndexesCommand(shell))
-        .addSubcommand(new DropCommand(shell))
-        .addSubcommand(new CopyCommand(shell))
-        .addSubcommand(new VerifyCommand(shell))
-        .addSubcommand(new TokenCommand(shell))
+        .addSubcommand(new ImportCommand(process, requestSize))
+        .addSubcommand(new ExportCommand(process))
+        .addSubcommand(new StoresCommand(process))
+        .addSubcommand(new GetCommand(process))
+        .addSubcommand(new LogCommand(process))
+        .addSubcommand(new UndoCommand(process, requestSize))
+        .addSubcommand(new BatchesCommand(process))
+        .addSubcommand(new IndexesCommand(process))
+        .addSubcommand(new DropCommand(process))
+        .addSubcommand(new CopyCommand(process))
+        .addSubcommand(new VerifyCommand(process))
+        .addSubcommand(new TokenCommand(process))
         .addSubcommand(completion)
-        .setOut(new PrintWriter(shell.out(), true, UTF_8))
-        .setErr(new PrintWriter(shell.err(), true, UTF_8))
+        .setOut(new PrintWriter(process.out(), true, UTF_8))
+        .setErr(new PrintWriter(process.err(), true, UTF_8))
         .setExpandAtFiles(false)
         .setDefaultValueProvider(environment)
         .registerConverter(Duration.class, DurationConverter::parse)
-        .setParameterExceptionHandler((e, args) -> misused(e, environment))
-        .setExecutionExceptionHandler((e, command, parsed) -> failed(e, command));
+        .setParameterExceptionHandler((e, args) -> handleUsageError(e, environment))
+        .setExecutionExceptionHandler((e, command, parsed) -> handleFailure(e, command));
   }
 
-  private static int misused(ParameterException e, EnvironmentDefaults environment) {
+  private static int handleUsageError(ParameterException e, EnvironmentDefaults environment) {
     CommandLine command = e.getCommandLine();
-    complain(e, command);
+    printError(e, command);
     if (e.getArgSpec() != null && environment.defaultValue(e.getArgSpec()) != null) {
       command
           .getErr()
@@ -90,20 +90,20 @@ public final class Main {
     return ExitCodes.BAD_USAGE_OR_FILE;
   }
 
-  private static int failed(Exception e, CommandLine command) {
+  private static int handleFailure(Exception e, CommandLine command) {
     if (e instanceof IllegalArgumentException || e instanceof UncheckedIOException) {
-      complain(e, command);
+      printError(e, command);
       return ExitCodes.BAD_USAGE_OR_FILE;
     } else if (e instanceof IllegalStateException) {
-      complain(e, command);
+      printError(e, command);
     } else {
       e.printStackTrace(command.getErr());
     }
     return ExitCodes.NO_ANSWER;
   }
 
-  /** A JDBC URL in the wrong place is echoed, and may hold a password. */
-  private static void complain(Exception e, CommandLine command) {
+  /** Prints the error with passwords masked, since the message may quote a misplaced JDBC URL. */
+  private static void printError(Exception e, CommandLine command) {
     String message = String.valueOf(e.getMessage());
     command.getErr().println(message.replaceAll("(?i)(password=)[^&\\s]*", "$1***"));
   }

@@ -14,44 +14,44 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 import picocli.CommandLine.Mixin;
 
-/** A command that talks to one server. */
+/** The base class of commands that talk to a running server. */
 abstract class RemoteStoreCommand implements Callable<Integer> {
   static final String TOKEN = "A token is read from STAGEBATCH_TOKEN.";
   static final String JSON = "Prints JSON Lines in place of a table.";
 
-  final ProcessContext shell;
+  final ProcessContext process;
 
   @Mixin StoreOptions options = new StoreOptions();
 
-  RemoteStoreCommand(ProcessContext shell) {
-    this.shell = shell;
+  RemoteStoreCommand(ProcessContext process) {
+    this.process = process;
   }
 
-  /** Returns the exit code. */
+  /** Runs the command, and returns its exit code. */
   abstract int run(StoreClient client);
 
   @Override
   public final Integer call() {
-    try (StoreClient client = options.connect(shell)) {
+    try (StoreClient client = options.connect(process)) {
       return run(client);
     } catch (StoreException | IllegalArgumentException e) {
       return say(ExitCodes.of(e), String.valueOf(e.getMessage()));
     }
   }
 
-  /** Tells the user, on standard error, and returns the exit code. */
+  /** Prints the message to standard error, and returns the exit code. */
   int say(int exitCode, String message) {
-    shell.err().println(message);
+    process.err().println(message);
     return exitCode;
   }
 
-  /** Tells of a change that is made. A failure to write must not make that look failed. */
+  /** Prints a successful outcome. Ignores output errors, since the change is already committed. */
   int report(String outcome) {
-    new PrintStream(shell.out(), true, UTF_8).println(outcome);
+    new PrintStream(process.out(), true, UTF_8).println(outcome);
     return ExitCodes.DONE;
   }
 
-  /** Streams a list whose pages each start after a name, and which ends with an empty one. */
+  /** Streams a paged list, fetching the page after each page's last name until a page is empty. */
   static <T> Stream<T> byName(Function<String, List<T>> pageAfter, Function<T, String> name) {
     return PagedStreams.stream(
         () -> pageAfter.apply(""),

@@ -15,6 +15,7 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
+/** Implements {@code stagebatch serve}, which runs a {@link StoreServer} until it is signalled. */
 @Command(
     name = "serve",
     description = "Runs the store server.",
@@ -98,8 +99,8 @@ final class ServeCommand implements Callable<Integer> {
     return ExitCodes.DONE;
   }
 
-  /** Passwords are not options, since other users can see a command line. */
   private StoreServer.Builder configure(EnvironmentDefaults environment) {
+    // Passwords come from the environment, because other users can see a command line.
     if (database != null
         && database.equals(environment.get("STAGEBATCH_DB"))
         && database.matches("(?s)(?!jdbc:postgresql:).*\\$\\{.*}.*")) {

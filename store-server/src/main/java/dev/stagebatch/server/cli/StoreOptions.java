@@ -6,7 +6,7 @@ import dev.stagebatch.server.cli.terminal.ProcessContext;
 import java.time.Duration;
 import picocli.CommandLine.Option;
 
-/** The options that say which store to talk to. */
+/** The options that select a server and a store. */
 final class StoreOptions {
   @Option(names = "--url", paramLabel = "URL", description = "Default: http://127.0.0.1:7070.")
   private String url = "http://127.0.0.1:7070";
@@ -24,14 +24,14 @@ final class StoreOptions {
     return store;
   }
 
-  StoreClient connect(ProcessContext shell) {
-    return connect(shell, store);
+  StoreClient connect(ProcessContext process) {
+    return connect(process, store);
   }
 
-  StoreClient connect(ProcessContext shell, String name) {
+  StoreClient connect(ProcessContext process, String name) {
     MyClientProvider provider = MyClientProvider.at(url).store(name).timeout(timeout);
     // There is no option for the token, since other users can see a command line.
-    String token = shell.environment().getOrDefault("STAGEBATCH_TOKEN", "");
+    String token = process.environment().getOrDefault("STAGEBATCH_TOKEN", "");
     return (StoreClient) (token.isBlank() ? provider : provider.token(token)).createClient();
   }
 }

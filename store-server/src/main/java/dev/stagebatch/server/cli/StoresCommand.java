@@ -11,7 +11,7 @@ import java.util.Map;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-/** {@code stagebatch stores}. */
+/** Implements {@code stagebatch stores}, which lists the stores and their resource counts. */
 @Command(
     name = "stores",
     description = "Lists each store that the token may read, with its version and its types.",
@@ -20,8 +20,8 @@ final class StoresCommand extends RemoteStoreCommand {
   @Option(names = "--json", description = JSON)
   private boolean json;
 
-  StoresCommand(ProcessContext shell) {
-    super(shell);
+  StoresCommand(ProcessContext process) {
+    super(process);
   }
 
   @Override
@@ -35,7 +35,7 @@ final class StoresCommand extends RemoteStoreCommand {
       TypeCounts types = count(name);
       String version = Long.toString(types.version());
       if (json) {
-        shell.printJson(out -> types.writeMembers(out.begin().string("store", name)).end());
+        process.printJson(out -> types.writeMembers(out.begin().string("store", name)).end());
       } else if (types.counts().isEmpty()) {
         table.add(name, version, "-", "0");
       } else {
@@ -44,12 +44,12 @@ final class StoresCommand extends RemoteStoreCommand {
             .forEach((type, count) -> table.add(name, version, type, Long.toString(count)));
       }
     }
-    shell.print(json ? "" : table.drain());
+    process.print(json ? "" : table.drain());
     return ExitCodes.DONE;
   }
 
   private TypeCounts count(String name) {
-    try (StoreClient client = options.connect(shell, name)) {
+    try (StoreClient client = options.connect(process, name)) {
       TypeCounts first = client.store().admin().types("");
       Map<String, Long> counts = new LinkedHashMap<>();
       byName(

@@ -19,6 +19,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Spec;
 
+/** Implements {@code stagebatch token}, which issues, lists and revokes tokens. */
 @Command(
     name = "token",
     description =
@@ -29,7 +30,7 @@ import picocli.CommandLine.Spec;
 final class TokenCommand implements Callable<Integer> {
   private static final int HASH_SHOWN = 12;
 
-  private final ProcessContext shell;
+  private final ProcessContext process;
 
   @Spec CommandSpec spec;
 
@@ -71,8 +72,8 @@ final class TokenCommand implements Callable<Integer> {
           "Removes every token of this name, or the one with this hash, as --list shows it.")
   @Nullable String revoke;
 
-  TokenCommand(ProcessContext shell) {
-    this.shell = shell;
+  TokenCommand(ProcessContext process) {
+    this.process = process;
   }
 
   @Override
@@ -93,7 +94,8 @@ final class TokenCommand implements Callable<Integer> {
           spec.commandLine(),
           "A new token needs --store and --access. Or give --list, or --revoke.");
     }
-    shell.print(TokenFile.issue(file, TokenGrant.of(store, access, name)) + System.lineSeparator());
+    process.print(
+        TokenFile.issue(file, TokenGrant.of(store, access, name)) + System.lineSeparator());
     return ExitCodes.DONE;
   }
 
@@ -106,7 +108,7 @@ final class TokenCommand implements Callable<Integer> {
               for (TokenGrant grant : grants) {
                 String start = hash.substring(0, HASH_SHOWN);
                 if (json) {
-                  shell.printJson(
+                  process.printJson(
                       out ->
                           out.begin()
                               .string("name", grant.name())
@@ -123,11 +125,11 @@ final class TokenCommand implements Callable<Integer> {
                 }
               }
             });
-    shell.print(json ? "" : table.drain());
-    return complainOfBrokenLines(tokens);
+    process.print(json ? "" : table.drain());
+    return warnOfBrokenLines(tokens);
   }
 
-  /** The message does not repeat a name that is not found, since that may be a token. */
+  /** Revokes tokens by name or hash. Never prints the argument, which may be a secret token. */
   private int revoke(TokenFile tokens, String wanted) {
     String hash = wanted.replaceFirst("^sha256:", "");
     List<String> hashes =
@@ -139,23 +141,23 @@ final class TokenCommand implements Callable<Integer> {
             .map(Map.Entry::getKey)
             .toList();
     if (hashes.isEmpty()) {
-      shell
+      process
           .err()
           .println("No token has that name or hash, so none was revoked. --list shows them.");
       return ExitCodes.BAD_USAGE_OR_FILE;
     }
     TokenFile.revoke(file, hashes);
-    shell
+    process
         .err()
         .printf(
             "Revoked %s. A server that reads this file follows within a second.%n",
             SafeText.count(hashes.size(), "token"));
-    return complainOfBrokenLines(TokenFile.read(file));
+    return warnOfBrokenLines(TokenFile.read(file));
   }
 
-  private int complainOfBrokenLines(TokenFile tokens) {
+  private int warnOfBrokenLines(TokenFile tokens) {
     if (!tokens.brokenLines().isEmpty()) {
-      shell.err().println(tokens.complaint(file));
+      process.err().println(tokens.describeBrokenLines(file));
     }
     return ExitCodes.DONE;
   }

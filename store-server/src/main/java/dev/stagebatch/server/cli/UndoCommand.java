@@ -16,7 +16,7 @@ import dev.stagebatch.server.cli.terminal.ProcessContext;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 
-/** {@code stagebatch undo}. */
+/** Implements {@code stagebatch undo}, which reverts a batch by applying a new one. */
 @Command(
     name = "undo",
     description = "Takes a batch back, as one new batch, unless what it changed has changed again.",
@@ -27,8 +27,8 @@ final class UndoCommand extends BatchApplyingCommand {
   @Parameters(paramLabel = "BATCH_ID", description = "As import and log show it.")
   private String batchId = "";
 
-  UndoCommand(ProcessContext shell, RequestSizeLimit requestSize) {
-    super(shell, requestSize);
+  UndoCommand(ProcessContext process, RequestSizeLimit requestSize) {
+    super(process, requestSize);
   }
 
   @Override

@@ -29,7 +29,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-/** {@code stagebatch verify}. */
+/** Implements {@code stagebatch verify}, which checks a database and can repair it. */
 @Command(
     name = "verify",
     description = {
@@ -46,7 +46,7 @@ final class VerifyCommand implements Callable<Integer> {
   /** How many findings of one kind are printed for a store. The rest are counted. */
   private static final int PRINTED = 10;
 
-  private final ProcessContext shell;
+  private final ProcessContext process;
 
   @Parameters(
       paramLabel = "DATABASE",
@@ -69,25 +69,25 @@ final class VerifyCommand implements Callable<Integer> {
     long findings;
   }
 
-  VerifyCommand(ProcessContext shell) {
-    this.shell = shell;
+  VerifyCommand(ProcessContext process) {
+    this.process = process;
   }
 
   @Override
   public Integer call() {
-    String password = new EnvironmentDefaults(shell.environment()).get(ServeCommand.DB_PASSWORD);
+    String password = new EnvironmentDefaults(process.environment()).get(ServeCommand.DB_PASSWORD);
     try (Storage storage =
         repair
             ? DatabaseOpener.openToRepair(database, password)
             : DatabaseOpener.openToRead(database, password)) {
-      if (!areFilesSound(storage)) {
+      if (!areFilesIntact(storage)) {
         return ExitCodes.REJECTED;
       }
       Tally tally = storage.read(this::verify);
       if (repair) {
         tally.damagedStores.forEach(
             store ->
-                shell
+                process
                     .err()
                     .printf(
                         "Store %s is left as it is, because it is damaged.%n",
@@ -96,11 +96,11 @@ final class VerifyCommand implements Callable<Integer> {
       if (repair && !tally.repairableStores.isEmpty()) {
         tally.repairableStores.forEach(store -> repair(storage, store));
         if (tally.kinds.contains(FindingKind.DUPLICATE)) {
-          shell
+          process
               .err()
               .println("Duplicates stay until you change them. \"stagebatch indexes\" lists them.");
         }
-        shell.err().println("Verifying again.");
+        process.err().println("Verifying again.");
         tally = storage.read(this::verify);
       }
       advise(tally);
@@ -113,23 +113,23 @@ final class VerifyCommand implements Callable<Integer> {
     }
   }
 
-  /** The stores are checked, and repaired, only if all that they are read from is intact. */
-  private boolean areFilesSound(Storage storage) {
+  /** Checks the database's files, and returns whether they are intact. Prints any damage. */
+  private boolean areFilesIntact(Storage storage) {
     long[] faults = {0};
     try (StepProgressBar progress =
-        new StepProgressBar(shell, "Reading", () -> ProgressDisplay.UNKNOWN)) {
+        new StepProgressBar(process, "Reading", () -> ProgressDisplay.UNKNOWN)) {
       DatabaseVerifier.verifyFiles(
           storage,
           finding -> {
             if (++faults[0] <= PRINTED) {
-              progress.makeWayFor(
-                  () -> shell.print("damaged: " + SafeText.printable(finding) + "\n"));
+              progress.printAbove(
+                  () -> process.print("damaged: " + SafeText.printable(finding) + "\n"));
             }
           },
           progress::step);
     }
     if (faults[0] > 0) {
-      shell
+      process
           .err()
           .printf(
               "The database's files have %s, so no store is verified or repaired. Restore a backup. Without one, see \"Damage\" in the manual's page on databases.%n",
@@ -142,10 +142,10 @@ final class VerifyCommand implements Callable<Integer> {
     DatabaseVerifier verifier = new DatabaseVerifier(snapshot, Thresholds.DEFAULT);
     Tally tally = new Tally();
     try (StepProgressBar progress =
-        new StepProgressBar(shell, "Verifying", verifier::countEntries)) {
+        new StepProgressBar(process, "Verifying", verifier::countEntries)) {
       verifier.stores().forEach(store -> verify(verifier, store, tally, progress));
     }
-    shell
+    process
         .err()
         .printf(
             "Verified %s with %s: %s.%n",
@@ -161,7 +161,7 @@ final class VerifyCommand implements Callable<Integer> {
     Consumer<Finding> listener =
         finding -> {
           if (counts.merge(finding.kind(), 1L, Long::sum) <= PRINTED) {
-            progress.makeWayFor(() -> print(finding));
+            progress.printAbove(() -> print(finding));
           }
         };
     tally.resources += verifier.verify(store, listener, progress::step);
@@ -170,7 +170,7 @@ final class VerifyCommand implements Callable<Integer> {
         (kind, count) -> {
           if (count > PRINTED) {
             String more = String.format(Locale.ROOT, "And %,d more of this kind.", count - PRINTED);
-            progress.makeWayFor(() -> print(new Finding(store, kind, more)));
+            progress.printAbove(() -> print(new Finding(store, kind, more)));
           }
           tally.findings += count;
           tally.kinds.add(kind);
@@ -185,7 +185,7 @@ final class VerifyCommand implements Callable<Integer> {
   private void repair(Storage storage, String store) {
     StoreRepair.Summary done;
     try (StepProgressBar progress =
-        new StepProgressBar(shell, "Repairing", () -> ProgressDisplay.UNKNOWN)) {
+        new StepProgressBar(process, "Repairing", () -> ProgressDisplay.UNKNOWN)) {
       done =
           StoreRepair.run(storage, store, Thresholds.DEFAULT, progress::step)
               .orElseThrow(
@@ -194,7 +194,7 @@ final class VerifyCommand implements Callable<Integer> {
                           "A store was damaged after it was verified. Run this again."));
     }
 
-    shell
+    process
         .err()
         .printf(
             "Repaired store %s, and changed %s.%n",
@@ -202,7 +202,7 @@ final class VerifyCommand implements Callable<Integer> {
     done.historyBeginsAfter()
         .ifPresent(
             version ->
-                shell
+                process
                     .err()
                     .printf(
                         "Its history now begins after version %s. A follower that is behind that must start afresh.%n",
@@ -211,13 +211,13 @@ final class VerifyCommand implements Callable<Integer> {
 
   private void advise(Tally tally) {
     if (!tally.damagedStores.isEmpty()) {
-      shell.err().println("A repair cannot bring back what is damaged. Restore a backup.");
+      process.err().println("A repair cannot bring back what is damaged. Restore a backup.");
     }
     if (!repair && !tally.repairableStores.isEmpty()) {
-      shell.err().println("Stop the server, take a copy, and run this again with --repair.");
+      process.err().println("Stop the server, take a copy, and run this again with --repair.");
     }
     if (tally.kinds.contains(FindingKind.DANGLING_REFERENCE)) {
-      shell
+      process
           .err()
           .println(
               "A repair leaves dangling references. Write the missing resources, or change those that refer to them.");
@@ -225,6 +225,6 @@ final class VerifyCommand implements Callable<Integer> {
   }
 
   private void print(Finding finding) {
-    shell.print(SafeText.printable(finding.toString()) + "\n");
+    process.print(SafeText.printable(finding.toString()) + "\n");
   }
 }

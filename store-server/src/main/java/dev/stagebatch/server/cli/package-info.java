@@ -1,4 +1,4 @@
-/** The {@code stagebatch} command. */
+/** The {@code stagebatch} command, with one class for each subcommand. Start with {@code Main}. */
 @NullMarked
 package dev.stagebatch.server.cli;
 

@@ -3,7 +3,7 @@ package dev.stagebatch.server.cli.files;
 import java.io.EOFException;
 import java.io.IOException;
 
-/** The input cannot be read as operations. */
+/** Thrown when an import file cannot be read as operations. */
 public final class BadFileException extends IllegalArgumentException {
   private static final long serialVersionUID = 1;
 

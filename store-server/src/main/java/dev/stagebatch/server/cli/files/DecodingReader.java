@@ -19,15 +19,15 @@ import org.apache.commons.compress.compressors.gzip.GzipCompressorInputStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The characters of a file, gzipped or not, in any Unicode encoding or a given one. Unlike the
- * JDK's reader, it hands out all that comes before a bad byte, so the parser fails on the right
- * line.
+ * Decodes a plain or gzipped file, in a detected Unicode encoding or a given charset. Unlike the
+ * JDK's reader, this class returns every character before an invalid byte, so the parser reports
+ * the error on the right line.
  */
 public final class DecodingReader extends Reader {
   private static final int BUFFER = 1 << 16;
 
-  /** What people take for a text file, by how it starts. */
-  private static final Map<String, String> NO_TEXT =
+  /** Error messages for binary formats that users mistake for text, by magic number in hex. */
+  private static final Map<String, String> BINARY_FORMATS =
       Map.of(
           "504b0304", "a zip file, as .xlsx and .ods are too. Unpack it, or save the sheet as CSV",
           "d0cf11e0", "an Excel 97 workbook. Save the sheet as CSV",
@@ -47,11 +47,11 @@ public final class DecodingReader extends Reader {
     this.decoder = charset.newDecoder();
   }
 
-  /** A byte-order mark counts for more than the given encoding. */
+  /** Opens a reader. A byte-order mark overrides the given charset. */
   public static DecodingReader of(InputStream file, @Nullable Charset given) throws IOException {
     InputStream source = new BufferedInputStream(file, BUFFER);
     if (GzipCompressorInputStream.matches(start(source), 2)) {
-      // The JDK's reader takes a late or damaged member for the end of the file.
+      // The JDK's GZIPInputStream mistakes a delayed or damaged gzip member for the end of file.
       source =
           new BufferedInputStream(
               GzipCompressorInputStream.builder()
@@ -61,16 +61,16 @@ public final class DecodingReader extends Reader {
     }
     byte[] start = start(source);
     String hex = HexFormat.of().formatHex(start);
-    if (NO_TEXT.containsKey(hex)) {
-      throw new BadFileException("it is " + NO_TEXT.get(hex) + ".");
+    if (BINARY_FORMATS.containsKey(hex)) {
+      throw new BadFileException("it is " + BINARY_FORMATS.get(hex) + ".");
     }
     boolean isMarked = hex.matches("(efbbbf|feff|fffe|0000feff).*");
     return new DecodingReader(source, given == null || isMarked ? charset(start) : given);
   }
 
   /**
-   * Returns at least so many of the first characters. A fault ends them, and a read then meets it;
-   * bad bytes show here as U+FFFD. Call it first.
+   * Returns at least {@code wanted} leading characters without consuming them, or fewer at the end
+   * or an error. Invalid bytes appear as U+FFFD, and only a later read throws. Call before reading.
    */
   public String peek(int wanted) {
     StringBuilder head = new StringBuilder();
@@ -82,7 +82,7 @@ public final class DecodingReader extends Reader {
     } catch (IOException e) {
       deferred = e;
     } catch (IllegalArgumentException badByte) {
-      beyond = decoder.charset().decode(bytes.duplicate()); // a read still meets it
+      beyond = decoder.charset().decode(bytes.duplicate()); // a later read still throws
     }
     chars = CharBuffer.allocate(Math.max(BUFFER, head.length())).append(head).flip();
     return head.append(beyond).toString();
@@ -125,7 +125,7 @@ public final class DecodingReader extends Reader {
     }
   }
 
-  /** Peeks at four bytes. Spaces stand in for those that are missing. */
+  /** Returns the first four bytes without consuming them, padded with spaces if there are fewer. */
   private static byte[] start(InputStream source) throws IOException {
     byte[] start = {' ', ' ', ' ', ' '};
     source.mark(start.length);
@@ -134,9 +134,7 @@ public final class DecodingReader extends Reader {
     return start;
   }
 
-  /**
-   * A file starts with a byte-order mark or with ASCII, whose zero bytes give the encoding away.
-   */
+  /** Detects the encoding from a byte-order mark, or from the zero bytes of leading ASCII text. */
   private static Charset charset(byte[] start) {
     int first = ByteBuffer.wrap(start).getChar(0);
     int second = ByteBuffer.wrap(start).getChar(2);

@@ -7,8 +7,8 @@ import java.io.OutputStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Buffers an export so that what has been written stops in the middle of a line until {@link
- * #finish()}. Then not even a killed process leaves a shorter file that looks whole.
+ * Buffers an export so that the written output always ends in the middle of a line until {@link
+ * #finish()}. A killed process therefore never leaves a truncated file that looks complete.
  */
 public final class ExportOutput extends OutputStream {
   private static final String CUT_SHORT =
@@ -45,7 +45,7 @@ public final class ExportOutput extends OutputStream {
     send(size);
   }
 
-  /** Ends with a line that is not JSON. If the target is what failed, it throws that failure. */
+  /** Appends a non-JSON line that prevents an import. Rethrows an earlier write failure instead. */
   public void finishCutShort() throws IOException {
     if (failure != null) {
       throw failure;

@@ -4,8 +4,8 @@ import java.io.IOException;
 import java.io.Reader;
 
 /**
- * JSON text without what editors add: every line ends in LF, and byte-order marks and end-of-file
- * marks are gone, also where files were joined. The content of strings is left alone.
+ * Normalizes JSON text: converts line endings to LF, and removes byte-order marks and DOS
+ * end-of-file marks, even in the middle of concatenated files. JSON strings are not changed.
  */
 final class JsonCleanupReader extends Reader {
   private static final char BYTE_ORDER_MARK = 0xFEFF;

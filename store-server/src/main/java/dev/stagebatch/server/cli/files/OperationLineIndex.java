@@ -18,8 +18,8 @@ import java.util.zip.DeflaterOutputStream;
 import java.util.zip.InflaterInputStream;
 
 /**
- * Remembers the file and the line of each operation, since a pipe cannot be read twice. The
- * distances between lines repeat, so ten million of them deflate to some kilobytes.
+ * Records each operation's file and line for error messages, since a pipe cannot be read twice.
+ * Line numbers are stored as deflated differences, so ten million take only kilobytes.
  */
 public final class OperationLineIndex implements AutoCloseable {
   private final ByteArrayOutputStream deflated = new ByteArrayOutputStream();
@@ -33,7 +33,7 @@ public final class OperationLineIndex implements AutoCloseable {
     files.put(count, name);
   }
 
-  /** Notes the next operation's line, and returns its index. */
+  /** Records the next operation's line, and returns that operation's index. */
   public long add(int line) {
     try {
       distances.writeInt(line - latest);
@@ -44,8 +44,8 @@ public final class OperationLineIndex implements AutoCloseable {
     return count++;
   }
 
-  /** Returns the places of the operations with these indexes. Nothing can be added afterwards. */
-  public Map<Long, String> placesOf(Set<Long> indexes) {
+  /** Returns the file and line of each operation index. No lines can be added after this call. */
+  public Map<Long, String> locationsOf(Set<Long> indexes) {
     close();
     Map<Long, String> lines = new HashMap<>();
     try (DataInputStream in =

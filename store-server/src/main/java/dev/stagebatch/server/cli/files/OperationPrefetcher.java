@@ -8,7 +8,7 @@ import java.util.List;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Parses the next operations on another thread while the store takes in the last ones. */
+/** Parses the next operations on a background thread while the previous ones are uploaded. */
 public final class OperationPrefetcher {
   private final Supplier<@Nullable Op> reader;
   private final RequestSizeLimit size;
@@ -20,7 +20,7 @@ public final class OperationPrefetcher {
     this.pending = start();
   }
 
-  /** Returns about one part's worth of operations, and none only at the end. */
+  /** Returns about as many operations as fit in one request, or an empty list at the end. */
   public List<Op> next() {
     List<Op> chunk = pending.join();
     if (!chunk.isEmpty()) {

@@ -14,7 +14,7 @@ import java.io.UncheckedIOException;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Reads JSON Lines or a JSON array, and makes an operation of each element. */
+/** Reads JSON Lines or a JSON array, and converts each element to an operation. */
 public final class OperationReader implements OperationSource {
   private final JsonParser parser;
   private final JsonIn json;
@@ -22,7 +22,7 @@ public final class OperationReader implements OperationSource {
   private boolean inArray;
   private int line;
 
-  /** Starts reading. The text stays the caller's to close. */
+  /** Starts reading. The caller remains responsible for closing {@code text}. */
   public OperationReader(Reader text, Function<JsonIn, Op> element) {
     this.element = element;
     try {
@@ -45,7 +45,7 @@ public final class OperationReader implements OperationSource {
       started = true;
       return element.apply(json);
     } catch (IllegalArgumentException e) {
-      throw new BadFileException(place(started, e) + ": " + e.getMessage(), e);
+      throw new BadFileException(location(started, e) + ": " + e.getMessage(), e);
     } catch (UncheckedIOException e) {
       throw BadFileException.unreadable(requireNonNull(e.getCause()));
     }
@@ -65,9 +65,9 @@ public final class OperationReader implements OperationSource {
     return token != null;
   }
 
-  /** A line that lacks its end is noticed on a later one, so both are named. */
-  private String place(boolean started, IllegalArgumentException failure) {
-    // The parser takes the line end after a bare number with it.
+  /** Describes an error's location, as a line range if the operation began on an earlier line. */
+  private String location(boolean started, IllegalArgumentException failure) {
+    // After a top-level number, the parser has already consumed the line break.
     boolean bareNumber =
         parser.hasCurrentToken()
             && parser.currentToken().isNumeric()

@@ -3,14 +3,11 @@ package dev.stagebatch.server.cli.files;
 import dev.stagebatch.internal.batch.Op;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The operations of one file. Whatever is wrong with it is a {@link BadFileException} that says
- * where.
- */
+/** Reads one file's operations. Bad input throws a {@link BadFileException} with its location. */
 public interface OperationSource {
   /** Returns the next operation, or null at the end. */
   @Nullable Op next();
 
-  /** Returns the line, from 1, on which the latest operation starts. */
+  /** Returns the 1-based line on which the last returned operation starts. */
   int line();
 }

@@ -1,4 +1,4 @@
-/** The files that import reads and export writes. */
+/** Reads import files and writes export files. Start with {@code OperationReader}. */
 @NullMarked
 package dev.stagebatch.server.cli.files;
 

@@ -6,7 +6,7 @@ import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Reads numbers and booleans as people write them, and refuses what could mean two things. */
+/** Parses numbers and booleans in common spreadsheet notations, and rejects ambiguous values. */
 final class CellParser {
   private static final Pattern JSON_NUMBER = Pattern.compile("-?(0|[1-9]\\d*+)(\\.\\d++)?");
   private static final Pattern ACCOUNTANTS_MINUS = Pattern.compile("^\\((\\d.*)\\)$|^(\\d.*)-$");
@@ -20,7 +20,7 @@ final class CellParser {
 
   private CellParser() {}
 
-  /** Returns the JSON, with the cell's digits and scale. */
+  /** Converts a cell to a JSON number, keeping the cell's digits and scale. */
   static String number(String written, boolean decimalComma) {
     if (!decimalComma && JSON_NUMBER.matcher(written).matches()) {
       return written;
@@ -43,7 +43,7 @@ final class CellParser {
         + Objects.toString(parts.group("exponent"), "");
   }
 
-  /** Takes a JSON number. pandas writes whole ones as 2.0 where their column has a gap. */
+  /** Converts a JSON number to an id by dropping ".0", which pandas adds in columns with gaps. */
   static String asId(String number) {
     return ZERO_DECIMALS.matcher(number).replaceFirst("");
   }
@@ -59,12 +59,12 @@ final class CellParser {
     };
   }
 
-  /** A leading zero, as in a postal code, speaks against it. */
+  /** Returns whether the cell looks numeric. A leading zero, as in a postal code, means text. */
   static boolean looksLikeANumber(String cell) {
     return NUMBER_LIKE.matcher(cell).matches();
   }
 
-  /** Tells whether its point might group thousands. */
+  /** Returns whether the cell's point could be a thousands separator, as in 1.234. */
   static boolean mayBeGrouped(String cell) {
     return ONE_POINT.matcher(cell).matches();
   }
@@ -78,7 +78,7 @@ final class CellParser {
         : "If the comma is the decimal mark, add --decimal-comma.";
   }
 
-  /** Thousands may be grouped by the other mark, a space or an apostrophe. */
+  /** Builds a number pattern. Thousands separators are {@code other}, spaces or apostrophes. */
   private static Pattern numeral(String mark, String other) {
     return Pattern.compile(
         "(?:\\+|(?<minus>[-\\u2212]))?(?=["

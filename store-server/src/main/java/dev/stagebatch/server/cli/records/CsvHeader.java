@@ -13,14 +13,14 @@ import org.apache.commons.csv.CSVParser;
 import org.apache.commons.csv.CSVRecord;
 
 /**
- * Where a table starts, and how its cells are parted. Nothing is guessed from the data: the header
- * is the first line that has the key's columns.
+ * The position and format of a CSV table's header. Nothing is guessed from the data rows: the
+ * header is the first line that has the columns named by {@code --key}.
  *
- * @param offset the character at which it starts
- * @param line its line, from 1
- * @param titled whether there is text above it
+ * @param offset the character offset at which the header starts
+ * @param line the header's 1-based line number
+ * @param hasTitle whether there is text above the header
  */
-record CsvHeader(int offset, int line, CSVFormat format, List<String> cells, boolean titled) {
+record CsvHeader(int offset, int line, CSVFormat format, List<String> cells, boolean hasTitle) {
   static final int SEARCHED_CHARS = 1 << 16;
 
   private static final int LINES = 100;
@@ -28,21 +28,21 @@ record CsvHeader(int offset, int line, CSVFormat format, List<String> cells, boo
       Pattern.compile("(?<![^\\r\\n])\\uFEFF*+(?<text>[^\\r\\n]*+)(?:\\r\\n?|\\n|$)");
   private static final Pattern SEPARATOR = Pattern.compile("(?i)\"?sep=([^\"])\"?[,;\\s]*");
 
-  /** Returns every way to read each of the first lines as a header, in the order of the lines. */
+  /** Parses each of the first lines with each delimiter, and returns the results in line order. */
   static List<CsvHeader> candidates(String head) {
     List<CsvHeader> all = new ArrayList<>();
     String delimiters = ",;\t";
-    boolean titled = false;
+    boolean hasTitle = false;
     Matcher lines = LINE.matcher(head);
     for (int line = 1; line <= LINES && lines.find(); line++) {
       Matcher separator = SEPARATOR.matcher(lines.group("text"));
-      if (!titled && separator.matches()) {
+      if (!hasTitle && separator.matches()) {
         delimiters = separator.group(1);
-      } else if (!FieldOption.tidy(lines.group("text").replaceAll("[,;\"]", "")).isEmpty()) {
+      } else if (!FieldOption.trim(lines.group("text").replaceAll("[,;\"]", "")).isEmpty()) {
         for (int i = 0; i < delimiters.length(); i++) {
-          read(head, lines.start("text"), line, delimiters.charAt(i), titled).ifPresent(all::add);
+          read(head, lines.start("text"), line, delimiters.charAt(i), hasTitle).ifPresent(all::add);
         }
-        titled = true;
+        hasTitle = true;
       }
     }
     return all;
@@ -53,7 +53,8 @@ record CsvHeader(int offset, int line, CSVFormat format, List<String> cells, boo
     List<CsvHeader> fitting =
         all.stream()
             .filter(
-                each -> key.stream().allMatch(wish -> each.cells.stream().anyMatch(wish::names)))
+                each ->
+                    key.stream().allMatch(option -> each.cells.stream().anyMatch(option::matches)))
             .toList();
     if (fitting.isEmpty()) {
       throw new BadFileException(
@@ -71,7 +72,8 @@ record CsvHeader(int offset, int line, CSVFormat format, List<String> cells, boo
                           ? " Its text is not valid UTF-8: name its encoding, as in --encoding windows-1252."
                           : "")));
     }
-    // A title may hold the key's name too, alone or above an empty line.
+    // A title may contain the key's name too. So prefer a line with several cells, and prefer a
+    // wider line further down if that line follows an empty one.
     int first =
         fitting.stream().filter(each -> each.width() > 1).findFirst().orElse(fitting.get(0)).line;
     CsvHeader header =
@@ -98,18 +100,18 @@ record CsvHeader(int offset, int line, CSVFormat format, List<String> cells, boo
     return header;
   }
 
-  /** Returns the first with the most names. */
+  /** Returns the header with the most non-empty cells, or the first such header in a tie. */
   static Optional<CsvHeader> widest(List<CsvHeader> headers) {
     return headers.stream().reduce((first, later) -> later.width() > first.width() ? later : first);
   }
 
   private long width() {
-    return cells.stream().filter(cell -> !FieldOption.tidy(cell).isEmpty()).count();
+    return cells.stream().filter(cell -> !FieldOption.trim(cell).isEmpty()).count();
   }
 
-  /** A header that is spelt like "id, name" says that spaces after a delimiter mean nothing. */
+  /** Parses a line as a header. If it looks like "id, name", all cells are trimmed of spaces. */
   private static Optional<CsvHeader> read(
-      String head, int offset, int line, char delimiter, boolean titled) {
+      String head, int offset, int line, char delimiter, boolean hasTitle) {
     CSVFormat exact = CSVFormat.RFC4180.builder().setDelimiter(delimiter).get();
     List<String> cells = firstRow(head, offset, exact);
     boolean isSpaced =
@@ -117,7 +119,7 @@ record CsvHeader(int offset, int line, CSVFormat format, List<String> cells, boo
     CSVFormat format = isSpaced ? exact.builder().setIgnoreSurroundingSpaces(true).get() : exact;
     return Optional.of(
             new CsvHeader(
-                offset, line, format, isSpaced ? firstRow(head, offset, format) : cells, titled))
+                offset, line, format, isSpaced ? firstRow(head, offset, format) : cells, hasTitle))
         .filter(header -> !header.cells.isEmpty());
   }
 

@@ -17,7 +17,7 @@ import java.util.Map;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** Makes a resource of each row of a table, with a field for each named column. */
+/** Converts each CSV row to a write of one resource, with a field for each named column. */
 final class CsvRecordReader implements OperationSource {
   private static final Pattern ESCAPE = Pattern.compile("\\\\[nt\\\\]");
 
@@ -25,41 +25,41 @@ final class CsvRecordReader implements OperationSource {
   private final CsvHeader header;
   private final CsvRowReader rows;
   private final CsvRowFilter records;
-  private final ImportSummary remarks;
+  private final ImportSummary summary;
   private final List<String> names;
   private final List<Column> columns = new ArrayList<>();
   private final List<Column> named = new ArrayList<>();
-  private final Map<FieldOption, Column> wished = new HashMap<>();
+  private final Map<FieldOption, Column> columnsByOption = new HashMap<>();
 
   private static final class Column {
-    final int place;
+    final int index;
     final String name;
     @Nullable FieldOption conversion;
     boolean isId;
     boolean hasNumbers;
     boolean hasOtherText;
 
-    /** Its cell in the latest row: as JSON if it is converted, and empty for null. */
+    /** The cell in the current row: JSON if the column is converted, and empty for null. */
     String text = "";
 
-    Column(int place, String name) {
-      this.place = place;
+    Column(int index, String name) {
+      this.index = index;
       this.name = name;
     }
   }
 
-  CsvRecordReader(Reader text, CsvHeader header, RecordMapping mapping, ImportSummary remarks)
+  CsvRecordReader(Reader text, CsvHeader header, RecordMapping mapping, ImportSummary summary)
       throws IOException {
     this.mapping = mapping;
     this.header = header;
-    this.remarks = remarks;
+    this.summary = summary;
     this.rows = new CsvRowReader(text, header);
-    this.records = new CsvRowFilter(rows, header.format().getDelimiterString(), remarks);
+    this.records = new CsvRowFilter(rows, header.format().getDelimiterString(), summary);
     this.names = records.names();
     names.forEach(this::addColumn);
-    mapping.wishes().forEach(this::bind);
-    if (header.titled()) {
-      remarks.once("The header is line " + header.line() + ". What is above it was left out.");
+    mapping.fieldOptions().forEach(this::bind);
+    if (header.hasTitle()) {
+      summary.noteOnce("The header is line " + header.line() + ". What is above it was left out.");
     }
   }
 
@@ -69,12 +69,12 @@ final class CsvRecordReader implements OperationSource {
     if (cells != null) {
       return write(cells);
     } else if (hasTabs() && rows.hasQuotedCells()) {
-      remarks.once(
+      summary.noteOnce(
           "Quotes around a cell were taken off, as spreadsheets mean them. If they belong to the text, as from sqlite3 -tabs, save the table as CSV.");
     }
     columns.stream()
         .filter(column -> column.hasNumbers && !column.hasOtherText)
-        .forEach(column -> remarks.looksLikeNumbers(mapping.type(), column.name));
+        .forEach(column -> summary.looksLikeNumbers(mapping.type(), column.name));
     return null;
   }
 
@@ -85,9 +85,9 @@ final class CsvRecordReader implements OperationSource {
 
   private void addColumn(String name) {
     Column column = new Column(columns.size(), name);
-    if (!name.isEmpty() && names.indexOf(name) < column.place) {
+    if (!name.isEmpty() && names.indexOf(name) < column.index) {
       throw records.fault(
-          column.place,
+          column.index,
           "Column %s has that name too. Rename one of them.".formatted(names.indexOf(name) + 1));
     }
     columns.add(column);
@@ -96,39 +96,39 @@ final class CsvRecordReader implements OperationSource {
     }
   }
 
-  private void bind(FieldOption wish) {
-    int place = wish.placeIn(names);
-    if (place < 0 && wish.type != null) {
+  private void bind(FieldOption option) {
+    int index = option.indexIn(names);
+    if (index < 0 && option.type != null) {
       throw new BadFileException(
           "line %s: No column is called as in %s. There are %s."
-              .formatted(line(), wish, FieldOption.list(names)));
-    } else if (place < 0) {
-      wish.noteLack(mapping.type(), remarks.file(), names);
+              .formatted(line(), option, FieldOption.list(names)));
+    } else if (index < 0) {
+      option.noteMissing(mapping.type(), summary.file(), names);
       return;
     }
-    wish.noteUse(mapping.type());
-    Column column = columns.get(place);
-    wished.put(wish, column);
-    if (wish.role == FieldOption.Role.KEY || wish.role == FieldOption.Role.REF) {
+    option.noteUse(mapping.type());
+    Column column = columns.get(index);
+    columnsByOption.put(option, column);
+    if (option.role == FieldOption.Role.KEY || option.role == FieldOption.Role.REF) {
       column.isId = true;
-    } else if (column.conversion != null && column.conversion.role != wish.role) {
+    } else if (column.conversion != null && column.conversion.role != option.role) {
       throw records.fault(
-          place, "Both %s and %s name it. Keep one.".formatted(column.conversion, wish));
+          index, "Both %s and %s name it. Keep one.".formatted(column.conversion, option));
     } else {
-      column.conversion = wish;
+      column.conversion = option;
     }
   }
 
   private Op write(String[] cells) {
     for (Column column : named) {
-      read(column, column.place < cells.length ? cells[column.place] : "");
+      read(column, column.index < cells.length ? cells[column.index] : "");
     }
     try {
       JsonText value = JsonText.of(new String(JsonOut.bytes(this::writeValue), UTF_8));
       return mapping.write(
           value,
-          wish -> {
-            Column column = wished.get(wish);
+          option -> {
+            Column column = columnsByOption.get(option);
             return column == null || column.text.isBlank()
                 ? List.of()
                 : List.of(column.conversion == null ? column.text : CellParser.asId(column.text));
@@ -142,12 +142,12 @@ final class CsvRecordReader implements OperationSource {
     String delimiter = header.format().getDelimiterString();
     if (cell.equals("\\N") && hasTabs()) {
       throw records.fault(
-          column.place,
+          column.index,
           "\\N is null in the text format of PostgreSQL and MySQL, whose escapes are not read. Save the table as CSV: COPY ... WITH (FORMAT csv, HEADER).");
     } else if (column.conversion == null) {
       column.text = cell;
       if (cell.indexOf('\\') >= 0 && hasTabs() && ESCAPE.matcher(cell).find()) {
-        remarks.once(
+        summary.noteOnce(
             "Backslashes were kept as they are. If they are escapes, as in PostgreSQL's text format, save the table as CSV.");
       }
       if (!cell.isEmpty() && !column.isId && !column.hasOtherText) {
@@ -160,10 +160,10 @@ final class CsvRecordReader implements OperationSource {
       String json = mapping.convert(column.conversion, cell);
       column.text = json.equals("null") ? "" : json;
     } catch (IllegalArgumentException e) {
-      throw records.fault(column.place, String.valueOf(e.getMessage()));
+      throw records.fault(column.index, String.valueOf(e.getMessage()));
     }
     if (delimiter.equals(";") && !mapping.decimalComma() && CellParser.mayBeGrouped(cell)) {
-      remarks.once(
+      summary.noteOnce(
           "The point in numbers like 1.234 in column %s was read as the decimal mark. If it groups thousands, import again with --decimal-comma."
               .formatted(SafeText.quoted(column.name)));
     }

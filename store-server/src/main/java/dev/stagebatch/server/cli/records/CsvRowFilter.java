@@ -12,8 +12,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Tells a table's records from its other rows. It leaves out what can only be no record, and
- * refuses what might be.
+ * Separates a CSV table's records from its other rows. Skips rows that cannot be records, such as a
+ * repeated header, and rejects ambiguous rows, such as a final total.
  */
 final class CsvRowFilter {
   private static final Pattern TOTAL =
@@ -24,22 +24,22 @@ final class CsvRowFilter {
   private final List<String> names;
   private final Set<String> anyCase = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
   private final String separatorLine;
-  private final ImportSummary remarks;
+  private final ImportSummary summary;
   private boolean firstCellsHaveSpaces;
   private boolean hasRecords;
 
-  /** What to throw if no ordinary record follows. */
+  /** The error for a row that looks like a footer, thrown unless an ordinary record follows. */
   private @Nullable BadFileException footer;
 
-  CsvRowFilter(CsvRowReader rows, String delimiter, ImportSummary remarks) {
+  CsvRowFilter(CsvRowReader rows, String delimiter, ImportSummary summary) {
     this.rows = rows;
-    this.names = Stream.of(requireNonNull(rows.next())).map(FieldOption::tidy).toList();
+    this.names = Stream.of(requireNonNull(rows.next())).map(FieldOption::trim).toList();
     this.separatorLine = "sep=" + delimiter;
-    this.remarks = remarks;
+    this.summary = summary;
     names.stream().filter(name -> !name.isEmpty()).forEach(anyCase::add);
   }
 
-  /** Returns the header's cells. That of a column with no name is empty. */
+  /** Returns the column names from the header. An unnamed column has an empty name. */
   List<String> names() {
     return names;
   }
@@ -48,14 +48,14 @@ final class CsvRowFilter {
   String @Nullable [] next() {
     for (String[] cells = rows.next(); cells != null; cells = rows.next()) {
       boolean startsAFile = cells[0].startsWith("\uFEFF");
-      if (startsAFile) { // the mark hides the cell's quotes from the parser
+      if (startsAFile) { // the byte-order mark kept the parser from removing the cell's quotes
         cells[0] = cells[0].substring(1).replaceFirst("(?s)^\"(.*)\"$", "$1");
       }
       List<String> filled =
-          Stream.of(cells).map(FieldOption::tidy).filter(cell -> !cell.isEmpty()).toList();
+          Stream.of(cells).map(FieldOption::trim).filter(cell -> !cell.isEmpty()).toList();
       if (!filled.isEmpty() && !isSeparatorLine(filled) && !isHeader(cells, filled, startsAFile)) {
         checkLength(cells);
-        noteIfFooter(FieldOption.tidy(cells[0]), filled.size());
+        noteIfFooter(FieldOption.trim(cells[0]), filled.size());
         return cells;
       }
     }
@@ -65,13 +65,13 @@ final class CsvRowFilter {
     return null;
   }
 
-  BadFileException fault(int place, String why) {
+  BadFileException fault(int index, String why) {
     String name =
-        place < names.size() && !names.get(place).isEmpty()
-            ? " (" + SafeText.quoted(names.get(place)) + ")"
+        index < names.size() && !names.get(index).isEmpty()
+            ? " (" + SafeText.quoted(names.get(index)) + ")"
             : "";
     return new BadFileException(
-        "line %s, column %s%s: %s".formatted(rows.line(), place + 1, name, why));
+        "line %s, column %s%s: %s".formatted(rows.line(), index + 1, name, why));
   }
 
   private boolean isSeparatorLine(List<String> filled) {
@@ -79,32 +79,35 @@ final class CsvRowFilter {
         && (filled.get(0).equals("sep=") || filled.get(0).equals(separatorLine));
   }
 
-  /** One cell alone proves nothing: "id" is also the code for Indonesian. */
+  /**
+   * Returns whether the row repeats the header. One cell that matches a column name proves nothing:
+   * "id" is also the language code for Indonesian.
+   */
   private boolean isHeader(String[] cells, List<String> filled, boolean startsAFile) {
     long named = filled.stream().filter(anyCase::contains).count();
     if (named < (startsAFile ? 1 : 2) || 2 * named <= filled.size()) {
       return false;
     }
     for (int i = 0; i < Math.max(cells.length, names.size()); i++) {
-      if (!(i < cells.length ? FieldOption.tidy(cells[i]) : "")
+      if (!(i < cells.length ? FieldOption.trim(cells[i]) : "")
           .equalsIgnoreCase(i < names.size() ? names.get(i) : "")) {
         throw fault(
             i,
             "The row looks like another header, with other columns. Import its table as a file of its own.");
       }
     }
-    remarks.once("The header stands again further down, and was left out there.");
+    summary.noteOnce("The header stands again further down, and was left out there.");
     return true;
   }
 
   private void checkLength(String[] cells) {
     for (int i = 0; i < cells.length; i++) {
       boolean isNameless =
-          (i >= names.size() || names.get(i).isEmpty()) && !FieldOption.tidy(cells[i]).isEmpty();
+          (i >= names.size() || names.get(i).isEmpty()) && !FieldOption.trim(cells[i]).isEmpty();
       if (isNameless
           && i == 0
-          && ROW_NUMBER.matcher(cells[0]).matches()) { // as pandas and R write them
-        remarks.once("The first column has no name. Its row numbers were left out.");
+          && ROW_NUMBER.matcher(cells[0]).matches()) { // pandas and R write unnamed row numbers
+        summary.noteOnce("The first column has no name. Its row numbers were left out.");
       } else if (isNameless) {
         throw fault(
             i,
@@ -121,12 +124,13 @@ final class CsvRowFilter {
             "%s stands alone on its line. If it is a note, remove it. If it is a record, add its empty cells."
                 .formatted(SafeText.quoted(cells[0])));
       }
-      remarks.shortRow(rows.line());
+      summary.shortRow(rows.line());
     }
   }
 
-  /** A note is words in the first cell alone, where the records have none. */
   private void noteIfFooter(String first, int filled) {
+    // A row looks like a note if only its first cell is filled, and that cell contains a space
+    // although the first cells of earlier records do not.
     boolean hasSpace = first.indexOf(' ') >= 0;
     boolean isNote = filled == 1 && anyCase.size() > 1 && hasSpace && !firstCellsHaveSpaces;
     if (!hasRecords || !(isNote || TOTAL.matcher(first).matches())) {

@@ -13,12 +13,12 @@ import org.apache.commons.csv.CSVParser;
 import org.apache.commons.csv.CSVRecord;
 import org.jspecify.annotations.Nullable;
 
-/** The rows of a table from its header on, each with its line. */
+/** Reads a CSV table's rows, starting at the header, and tracks their line numbers. */
 final class CsvRowReader {
-  /** Twice a value's limit, since quotes are doubled. */
-  private static final int MOST_CHARS = 2 * Limits.VALUE_BYTES;
+  /** The maximum row length: twice the size limit of a value, since CSV doubles each quote. */
+  private static final int MAX_ROW_CHARS = 2 * Limits.VALUE_BYTES;
 
-  private final Counted text;
+  private final CountingReader text;
   private final CSVParser parser;
   private final Iterator<CSVRecord> rows;
   private final int firstLine;
@@ -27,7 +27,7 @@ final class CsvRowReader {
   private boolean hasQuotedCells;
 
   CsvRowReader(Reader source, CsvHeader header) throws IOException {
-    text = new Counted(source);
+    text = new CountingReader(source);
     for (long left = header.offset(); left > 0; ) {
       left -= text.skip(left);
     }
@@ -58,31 +58,31 @@ final class CsvRowReader {
     }
   }
 
-  /** Returns the line on which the latest row starts. */
+  /** Returns the line on which the last returned row starts. */
   int line() {
     return line;
   }
 
-  /** Tells whether a line, or a cell after a tab, has started with a quote. */
+  /** Returns whether any line so far, or any cell after a tab, has started with a quote. */
   boolean hasQuotedCells() {
     return hasQuotedCells;
   }
 
-  /** Knows where a bad byte is, and keeps a quote that is never closed from filling the heap. */
-  private final class Counted extends Reader {
+  /** Tracks the position for errors. Limits row length, so an open quote cannot fill the heap. */
+  private final class CountingReader extends Reader {
     private final Reader source;
     private long chars;
     private int lineBreaks;
     private int column = 1;
     private char previous;
 
-    Counted(Reader source) {
+    CountingReader(Reader source) {
       this.source = source;
     }
 
     @Override
     public int read(char[] target, int offset, int length) throws IOException {
-      if (chars - start > MOST_CHARS) {
+      if (chars - start > MAX_ROW_CHARS) {
         throw new BadFileException(
             "line "
                 + line

@@ -15,7 +15,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** What one option asks of one field, and whether any file has had that field. */
+/** One field named by an import option such as --key, and whether any file has had that field. */
 final class FieldOption {
   enum Role {
     KEY,
@@ -26,36 +26,36 @@ final class FieldOption {
 
   final Role role;
 
-  /** Null if it is for every file. */
+  /** The resource type that the option applies to, or null if it applies to every file. */
   final @Nullable String type;
 
   final String field;
 
-  /** The type that a reference leads to. */
+  /** For --ref, the resource type that the field refers to. */
   final String target;
 
-  private final String option;
-  private boolean isMet;
+  private final String asTyped;
+  private boolean wasFound;
   private final Set<String> typesWithIt = new HashSet<>();
 
-  /** For each type, a table that lacks the field, with its columns. */
-  private final Map<String, String> lacks = new LinkedHashMap<>();
+  /** For each type, a message that names a file without this field and lists its columns. */
+  private final Map<String, String> missingByType = new LinkedHashMap<>();
 
   private FieldOption(
-      Role role, @Nullable String type, String field, String target, String option) {
+      Role role, @Nullable String type, String field, String target, String asTyped) {
     this.role = role;
     this.type = type;
-    this.field = tidy(field);
+    this.field = trim(field);
     this.target = target;
-    this.option = option;
+    this.asTyped = asTyped;
   }
 
   /**
-   * Parses an option's value. A colon ends a type only if a file has that type, since a column may
-   * hold one too.
+   * Parses an option's value. Text before a colon is a type prefix only if some file has that type,
+   * since a column name may contain a colon too.
    */
   static List<FieldOption> parse(Role role, String text, Collection<String> types) {
-    String option = "--" + role.name().toLowerCase(Locale.ROOT) + " " + SafeText.quoted(text);
+    String asTyped = "--" + role.name().toLowerCase(Locale.ROOT) + " " + SafeText.quoted(text);
     int colon = text.indexOf(':');
     String prefix = text.substring(0, Math.max(0, colon)).strip();
     String type =
@@ -65,20 +65,20 @@ final class FieldOption {
     String rest = type == null ? text : text.substring(colon + 1);
     if (role != Role.REF) {
       return Stream.of(role == Role.KEY ? rest.split(",", -1) : new String[] {rest})
-          .map(field -> new FieldOption(role, type, field, "", option))
+          .map(field -> new FieldOption(role, type, field, "", asTyped))
           .toList();
     }
     int equals = rest.lastIndexOf('=');
     if (equals < 0) {
       throw new IllegalArgumentException(
-          option + " lacks its target. Write it like --ref order:customer_id=customer.");
+          asTyped + " lacks its target. Write it like --ref order:customer_id=customer.");
     }
     String target = Limits.checkName("type name", rest.substring(equals + 1).strip());
-    return List.of(new FieldOption(role, type, rest.substring(0, equals), target, option));
+    return List.of(new FieldOption(role, type, rest.substring(0, equals), target, asTyped));
   }
 
-  /** Takes off the spaces and the marks that nobody sees around a name or a number. */
-  static String tidy(String text) {
+  /** Strips whitespace and invisible characters, such as byte-order marks, from both ends. */
+  static String trim(String text) {
     int from = 0;
     int to = text.length();
     while (from < to && isInvisible(text.charAt(from))) {
@@ -90,49 +90,47 @@ final class FieldOption {
     return text.substring(from, to);
   }
 
-  boolean names(String name) {
-    return field.equalsIgnoreCase(tidy(name));
+  boolean matches(String name) {
+    return field.equalsIgnoreCase(trim(name));
   }
 
-  /**
-   * Returns the place of its field among the names, or -1. One that is spelt as it is goes first.
-   */
-  int placeIn(List<String> names) {
-    int place = names.indexOf(field);
-    if (place < 0) {
-      List<String> alike = names.stream().filter(this::names).toList();
+  /** Returns this field's index in the names, or -1. Ignores case if no name matches exactly. */
+  int indexIn(List<String> names) {
+    int index = names.indexOf(field);
+    if (index < 0) {
+      List<String> alike = names.stream().filter(this::matches).toList();
       if (alike.size() > 1) {
         throw new IllegalArgumentException(
-            "%s may mean any of %s. Spell it as the file does.".formatted(option, list(alike)));
+            "%s may mean any of %s. Spell it as the file does.".formatted(asTyped, list(alike)));
       }
-      place = alike.isEmpty() ? -1 : names.indexOf(alike.get(0));
+      index = alike.isEmpty() ? -1 : names.indexOf(alike.get(0));
     }
-    isMet |= place >= 0;
-    return place;
+    wasFound |= index >= 0;
+    return index;
   }
 
   void noteUse(String recordType) {
     typesWithIt.add(recordType);
   }
 
-  void noteLack(String recordType, String file, List<String> columns) {
-    lacks.putIfAbsent(recordType, " " + file + " has " + list(columns) + ".");
+  void noteMissing(String recordType, String file, List<String> columns) {
+    missingByType.putIfAbsent(recordType, " " + file + " has " + list(columns) + ".");
   }
 
   /**
-   * An option for every file need not fit each type, and a record in JSON may lack any field.
-   * Anything else is a mistake.
+   * Throws if no record had this field, or if only some CSV files of one type had the column. A
+   * field may be absent from all files of a type, or from individual JSON records.
    */
-  void checkWasMet(String recordType, Collection<String> types) {
-    String lack = lacks.get(recordType);
-    if (!isMet) {
+  void checkWasFound(String recordType, Collection<String> types) {
+    String missing = missingByType.get(recordType);
+    if (!wasFound) {
       throw new BadFileException(
           "Nothing was imported: no record has a field that %s names.%s Give one field to an option. A TYPE: before it is one of %s."
-              .formatted(option, Objects.toString(lack, ""), list(types)));
-    } else if (lack != null && typesWithIt.contains(recordType)) {
+              .formatted(asTyped, Objects.toString(missing, ""), list(types)));
+    } else if (missing != null && typesWithIt.contains(recordType)) {
       throw new BadFileException(
           "Nothing was imported: only some tables of the type %s have the column that %s names.%s Give them the same columns."
-              .formatted(recordType, option, lack));
+              .formatted(recordType, asTyped, missing));
     }
   }
 
@@ -145,7 +143,7 @@ final class FieldOption {
 
   @Override
   public String toString() {
-    return option;
+    return asTyped;
   }
 
   private static boolean isInvisible(char c) {

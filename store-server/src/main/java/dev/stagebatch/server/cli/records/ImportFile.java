@@ -7,7 +7,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.regex.Pattern;
 
-/** One file of an import, as the command line names it. */
+/** One input file of an import, with its path as given on the command line. */
 public record ImportFile(String path) {
   private static final Pattern JSON_START =
       Pattern.compile("[\\s\\uFEFF\\x1A]*+(\\{|\\[\\s*+([\\[\\]{]|$)|$)");
@@ -17,7 +17,7 @@ public record ImportFile(String path) {
     return path.equals("-");
   }
 
-  /** Returns the type that its name gives. */
+  /** Returns the resource type implied by the file name: the part before the first dot. */
   String type() {
     try {
       return Limits.checkName("type name", new File(path).getName().split("\\.", -1)[0]);
@@ -30,15 +30,12 @@ public record ImportFile(String path) {
     }
   }
 
-  /** Tells, from its name or how it starts, whether its records are JSON. */
+  /** Returns whether the file is JSON, judging by its name or its first characters. */
   boolean isJson(String head) {
     return path.matches("(?is).*\\.(nd)?jsonl?(\\.gz)?") || JSON_START.matcher(head).lookingAt();
   }
 
-  /**
-   * Returns, for a file that does not start with an operation, the command that would take it as
-   * plain records.
-   */
+  /** Suggests an import command with --key, if the file seems to hold records, not operations. */
   Optional<String> advice(String head) {
     List<String> names =
         isJson(head)
@@ -51,9 +48,9 @@ public record ImportFile(String path) {
       return Optional.empty();
     }
     String key =
-        FieldOption.tidy(
+        FieldOption.trim(
             names.stream()
-                .filter(name -> FieldOption.tidy(name).equalsIgnoreCase("id"))
+                .filter(name -> FieldOption.trim(name).equalsIgnoreCase("id"))
                 .findFirst()
                 .orElse(names.get(0)));
     return Optional.of(

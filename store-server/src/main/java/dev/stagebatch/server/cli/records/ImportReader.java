@@ -38,21 +38,21 @@ public final class ImportReader implements AutoCloseable {
   private final Function<ImportFile, InputStream> opener;
   private final @Nullable Charset charset;
 
-  /** Empty if the files hold operations. */
+  /** How to convert each file's records. Empty if the files hold operations instead of records. */
   private final Map<ImportFile, RecordMapping> mappings = new LinkedHashMap<>();
 
   private final ExternalSorter<Boolean> ids =
       new ExternalSorter<>(EntryOrder.BY_KEY, SpillFormat.FLAG, SORT_MEMORY);
   private final OperationLineIndex lines = new OperationLineIndex();
-  private final ImportSummary remarks = new ImportSummary();
+  private final ImportSummary summary = new ImportSummary();
   private @Nullable InputStream input;
   private @Nullable OperationSource source;
   private boolean isClosed;
 
-  /** What to add if the file's very first operation cannot be read. */
+  /** Supplies a hint for the error message if the file's first operation cannot be read. */
   private Supplier<Optional<String>> advice = Optional::empty;
 
-  /** Checks the options. The opener is called for each file when its turn has come. */
+  /** Validates the options. Each file is opened only when reading reaches it. */
   public ImportReader(
       List<ImportFile> files, RecordOptions options, Function<ImportFile, InputStream> opener) {
     this.files = new ArrayDeque<>(files);
@@ -67,7 +67,7 @@ public final class ImportReader implements AutoCloseable {
     }
   }
 
-  /** Returns the next operation, or null once all files are read and found to fit together. */
+  /** Returns the next operation, or null after all files are read and the final checks pass. */
   public @Nullable Op next() {
     while (!files.isEmpty()) {
       Op operation = nextOf(files.element());
@@ -76,23 +76,23 @@ public final class ImportReader implements AutoCloseable {
       }
       files.remove();
       if (files.isEmpty()) {
-        checkOptionsWereMet();
+        checkFieldsWereFound();
         checkIdsDiffer();
       }
     }
     return null;
   }
 
-  /** Returns the file and the line of each of these operations. Call it at the end. */
-  public Map<Long, String> placesOf(Set<Long> indexes) {
-    return lines.placesOf(indexes);
+  /** Returns the file and line of each operation index. Call this only after reading has ended. */
+  public Map<Long, String> locationsOf(Set<Long> indexes) {
+    return lines.locationsOf(indexes);
   }
 
-  public List<String> remarks() {
-    return remarks.toLines();
+  public List<String> summaryLines() {
+    return summary.toLines();
   }
 
-  /** It may be called while another thread is still reading. */
+  /** Closes the reader. This is safe while another thread is still reading. */
   @Override
   public synchronized void close() {
     isClosed = true;
@@ -121,7 +121,7 @@ public final class ImportReader implements AutoCloseable {
 
   private OperationSource open(ImportFile file) throws IOException {
     lines.startFile(file.toString());
-    remarks.startFile(file.toString());
+    summary.startFile(file.toString());
     input = opener.apply(file);
     DecodingReader text = DecodingReader.of(input, charset);
     RecordMapping mapping = mappings.get(file);
@@ -132,7 +132,7 @@ public final class ImportReader implements AutoCloseable {
     }
     return file.isJson(head)
         ? new OperationReader(text, in -> JsonRecord.toWrite(in.value(), mapping))
-        : new CsvRecordReader(text, CsvHeader.find(head, mapping.key()), mapping, remarks);
+        : new CsvRecordReader(text, CsvHeader.find(head, mapping.key()), mapping, summary);
   }
 
   private synchronized void note(Op operation, int line) {
@@ -142,26 +142,29 @@ public final class ImportReader implements AutoCloseable {
     long index = lines.add(line);
     if (!mappings.isEmpty()) {
       ids.add(operation.key(), index, true);
-      remarks.count(operation);
+      summary.count(operation);
     }
   }
 
-  private void checkOptionsWereMet() {
+  private void checkFieldsWereFound() {
     List<String> types = mappings.values().stream().map(RecordMapping::type).distinct().toList();
     mappings.values().stream()
-        .filter(mapping -> remarks.hasAny(mapping.type()))
+        .filter(mapping -> summary.hasAny(mapping.type()))
         .forEach(
-            mapping -> mapping.wishes().forEach(wish -> wish.checkWasMet(mapping.type(), types)));
+            mapping ->
+                mapping
+                    .fieldOptions()
+                    .forEach(option -> option.checkWasFound(mapping.type(), types)));
   }
 
   private synchronized void checkIdsDiffer() {
     SortEntry<Boolean> last = null;
     for (SortEntry<Boolean> each : ids) {
       if (last != null && last.key().equals(each.key())) {
-        Map<Long, String> places = lines.placesOf(Set.of(last.index(), each.index()));
+        Map<Long, String> locations = lines.locationsOf(Set.of(last.index(), each.index()));
         throw new BadFileException(
             "Nothing was imported: %s and %s are both %s. Remove one, or name more fields in --key."
-                .formatted(places.get(last.index()), places.get(each.index()), each.key()));
+                .formatted(locations.get(last.index()), locations.get(each.index()), each.key()));
       }
       last = each;
     }

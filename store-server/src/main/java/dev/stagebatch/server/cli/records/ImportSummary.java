@@ -12,7 +12,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
 
-/** What the summary of an import says besides its counts, so that nothing is decided in silence. */
+/** Collects the counts and notes that tell the user how an import interpreted the files. */
 final class ImportSummary {
   private final Set<String> lines = new LinkedHashSet<>();
   private final Map<String, Long> types = new LinkedHashMap<>();
@@ -26,13 +26,14 @@ final class ImportSummary {
     hasShortRow = false;
   }
 
-  void once(String remark) {
-    lines.add(file + ": " + remark);
+  void noteOnce(String note) {
+    lines.add(file + ": " + note);
   }
 
   void shortRow(int line) {
     if (!hasShortRow) {
-      once("Some rows have too few cells, first on line " + line + ". Their last fields are null.");
+      noteOnce(
+          "Some rows have too few cells, first on line " + line + ". Their last fields are null.");
     }
     hasShortRow = true;
   }

@@ -17,16 +17,16 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * One plain record in JSON. It is stored as it is, but for text that an option makes a number or a
- * boolean.
+ * Converts one plain JSON record to a write. The JSON is stored unchanged, except for the fields
+ * that {@code --number} or {@code --boolean} converts.
  */
 final class JsonRecord {
-  /** A dot in an option's field descends, also into each element of an array. */
+  /** The values at each dotted path. A path through an array has a value for each element. */
   private final Map<String, List<FieldText>> byPath = new LinkedHashMap<>();
 
   private final String json;
 
-  /** Where a value that is no array stands in the JSON. */
+  /** The position of one non-array value in the JSON text. */
   private record FieldText(JsonToken token, int start, int end, boolean isInArray) {}
 
   private JsonRecord(String json) {
@@ -44,9 +44,9 @@ final class JsonRecord {
 
   static Op toWrite(JsonText value, RecordMapping mapping) {
     JsonRecord record = new JsonRecord(value.text());
-    for (FieldOption wish : mapping.wishes()) {
-      if (wish.role == FieldOption.Role.NUMBER || wish.role == FieldOption.Role.BOOLEAN) {
-        record = record.converted(wish, mapping);
+    for (FieldOption option : mapping.fieldOptions()) {
+      if (option.role == FieldOption.Role.NUMBER || option.role == FieldOption.Role.BOOLEAN) {
+        record = record.converted(option, mapping);
       }
     }
     return mapping.write(
@@ -80,34 +80,36 @@ final class JsonRecord {
         new FieldText(token, start, (int) parser.currentLocation().getCharOffset(), isInArray));
   }
 
-  private JsonRecord converted(FieldOption wish, RecordMapping mapping) {
+  private JsonRecord converted(FieldOption option, RecordMapping mapping) {
     StringBuilder text = new StringBuilder();
     int copied = 0;
-    for (FieldText field : valuesOf(wish)) {
+    for (FieldText field : valuesOf(option)) {
       boolean fits =
-          wish.role == FieldOption.Role.NUMBER ? field.token.isNumeric() : field.token.isBoolean();
+          option.role == FieldOption.Role.NUMBER
+              ? field.token.isNumeric()
+              : field.token.isBoolean();
       try {
         if (!fits) {
-          text.append(json, copied, field.start).append(mapping.convert(wish, cellOf(field)));
+          text.append(json, copied, field.start).append(mapping.convert(option, cellOf(field)));
           copied = field.end;
         }
       } catch (IllegalArgumentException e) {
         throw new IllegalArgumentException(
-            "In the field " + SafeText.quoted(wish.field) + ", " + e.getMessage(), e);
+            "In the field " + SafeText.quoted(option.field) + ", " + e.getMessage(), e);
       }
     }
     return copied == 0 ? this : new JsonRecord(text.append(json, copied, json.length()).toString());
   }
 
-  private List<String> idsIn(FieldOption wish) {
+  private List<String> idsIn(FieldOption option) {
     List<String> ids = new ArrayList<>();
-    for (FieldText field : valuesOf(wish)) {
+    for (FieldText field : valuesOf(option)) {
       String id = field.token.isNumeric() ? CellParser.asId(cellOf(field)) : cellOf(field);
       boolean fits = field.token == JsonToken.VALUE_STRING || id.matches("-?\\d*");
-      if (!fits || (field.isInArray && wish.role == FieldOption.Role.KEY)) {
+      if (!fits || (field.isInArray && option.role == FieldOption.Role.KEY)) {
         throw new IllegalArgumentException(
             "The field %s must hold an id, which is a string or a whole number, but it holds %s."
-                .formatted(SafeText.quoted(wish.field), fits ? "an array" : SafeText.quoted(id)));
+                .formatted(SafeText.quoted(option.field), fits ? "an array" : SafeText.quoted(id)));
       } else if (!id.isBlank()) {
         ids.add(id);
       }
@@ -115,18 +117,18 @@ final class JsonRecord {
     return ids;
   }
 
-  private List<FieldText> valuesOf(FieldOption wish) {
+  private List<FieldText> valuesOf(FieldOption option) {
     List<String> paths = List.copyOf(byPath.keySet());
-    int place = wish.placeIn(paths);
-    if (place < 0 && wish.role == FieldOption.Role.KEY) {
+    int index = option.indexIn(paths);
+    if (index < 0 && option.role == FieldOption.Role.KEY) {
       throw new IllegalArgumentException(
           "The record has no field that %s names. It has %s."
-              .formatted(wish, FieldOption.list(paths)));
+              .formatted(option, FieldOption.list(paths)));
     }
-    return place < 0 ? List.of() : requireNonNull(byPath.get(paths.get(place)));
+    return index < 0 ? List.of() : requireNonNull(byPath.get(paths.get(index)));
   }
 
-  /** Returns the value as a table would hold it. */
+  /** Returns the value as a CSV cell would hold it: strings are unquoted, and null is empty. */
   private String cellOf(FieldText field) {
     String text = json.substring(field.start, field.end);
     return field.token == JsonToken.VALUE_STRING

@@ -13,10 +13,10 @@ import java.util.Map;
 import java.util.StringJoiner;
 import java.util.function.Function;
 
-/** How the records of one type become resources. */
-record RecordMapping(String type, List<FieldOption> wishes, boolean decimalComma) {
+/** The options that turn the records of one type into resources. */
+record RecordMapping(String type, List<FieldOption> fieldOptions, boolean decimalComma) {
 
-  /** Returns each type's. A key that is given for the type replaces the one for every file. */
+  /** Returns each type's mapping. A --key with a type prefix overrides a --key without one. */
   static Map<String, RecordMapping> of(RecordOptions options, Collection<String> types) {
     List<List<FieldOption>> keys =
         options.keys.stream()
@@ -31,45 +31,44 @@ record RecordMapping(String type, List<FieldOption> wishes, boolean decimalComma
         text -> others.addAll(FieldOption.parse(FieldOption.Role.BOOLEAN, text, types)));
     Map<String, RecordMapping> byType = new LinkedHashMap<>();
     for (String type : types) {
-      List<FieldOption> wishes = new ArrayList<>(keyOf(type, keys, types));
+      List<FieldOption> fieldOptions = new ArrayList<>(keyOf(type, keys, types));
       others.stream()
-          .filter(wish -> wish.type == null || wish.type.equals(type))
-          .forEach(wishes::add);
-      byType.put(type, new RecordMapping(type, wishes, options.decimalComma));
+          .filter(option -> option.type == null || option.type.equals(type))
+          .forEach(fieldOptions::add);
+      byType.put(type, new RecordMapping(type, fieldOptions, options.decimalComma));
     }
     return byType;
   }
 
   List<FieldOption> key() {
-    return wishes.stream().filter(wish -> wish.role == FieldOption.Role.KEY).toList();
+    return fieldOptions.stream().filter(option -> option.role == FieldOption.Role.KEY).toList();
   }
 
-  /** Returns the JSON of a cell that a wish makes a number or a boolean. */
-  String convert(FieldOption wish, String cell) {
-    String text = FieldOption.tidy(cell);
+  /** Converts a cell to a JSON number or boolean, as the option asks. Empty cells become null. */
+  String convert(FieldOption option, String cell) {
+    String text = FieldOption.trim(cell);
     return text.isEmpty()
         ? "null"
-        : wish.role == FieldOption.Role.NUMBER
+        : option.role == FieldOption.Role.NUMBER
             ? CellParser.number(text, decimalComma)
             : CellParser.flag(text);
   }
 
   /**
-   * Returns the write of a record. The function gives the ids that a wish's field holds: none if it
-   * is empty.
+   * Builds a record's write. {@code ids} returns the ids in an option's field, if there are any.
    */
   Op write(JsonText value, Function<FieldOption, List<String>> ids) {
     StringJoiner id = new StringJoiner("/");
     List<ResourceKey> refs = new ArrayList<>();
-    for (FieldOption wish : wishes) {
-      if (wish.role == FieldOption.Role.REF) {
-        ids.apply(wish).forEach(target -> refs.add(new ResourceKey(wish.target, target)));
-      } else if (wish.role == FieldOption.Role.KEY) {
-        List<String> part = ids.apply(wish);
+    for (FieldOption option : fieldOptions) {
+      if (option.role == FieldOption.Role.REF) {
+        ids.apply(option).forEach(target -> refs.add(new ResourceKey(option.target, target)));
+      } else if (option.role == FieldOption.Role.KEY) {
+        List<String> part = ids.apply(option);
         if (part.size() != 1) {
           throw new IllegalArgumentException(
               "The key %s is empty. Fill it in, or remove the record."
-                  .formatted(SafeText.quoted(wish.field)));
+                  .formatted(SafeText.quoted(option.field)));
         }
         id.add(part.get(0));
       }

@@ -1,4 +1,4 @@
-/** Turns the plain records of CSV and JSON files into operations. */
+/** Converts plain CSV and JSON records to operations. Start with {@code ImportReader}. */
 @NullMarked
 package dev.stagebatch.server.cli.records;
 

@@ -8,17 +8,16 @@ import picocli.CommandLine.IDefaultValueProvider;
 import picocli.CommandLine.Model.ArgSpec;
 import picocli.CommandLine.Model.OptionSpec;
 
-/** Gives an option that is not on the command line the value of its variable, unless empty. */
+/** Supplies option defaults from STAGEBATCH_* environment variables, ignoring empty ones. */
 public record EnvironmentDefaults(Map<String, String> variables) implements IDefaultValueProvider {
-  /**
-   * The options of commands other than serve that have one. The others say what one run is about.
-   */
+  // Outside the serve command, only these options have a variable. The remaining options are
+  // specific to a single run.
   private static final Set<String> WITH_VARIABLE =
       Set.of("--url", "--store", "--timeout", "--tokens", "--access", "--id");
 
   /**
-   * picocli expands {@code ${NAME}} in what this returns, and turns {@code $$} into {@code $}, so
-   * each {@code $} is doubled. Expansion cannot be switched off: picocli's own options need it.
+   * Returns the variable's value with each {@code $} doubled, since picocli would otherwise expand
+   * {@code ${NAME}} in it. Expansion cannot be switched off, because picocli's own options need it.
    */
   @Override
   public @Nullable String defaultValue(ArgSpec argument) {
@@ -50,7 +49,7 @@ public record EnvironmentDefaults(Map<String, String> variables) implements IDef
     };
   }
 
-  /** Leaves the variables out, since some are secrets. */
+  /** Omits the variables, since some of them are secrets. */
   @Override
   public String toString() {
     return "the environment";

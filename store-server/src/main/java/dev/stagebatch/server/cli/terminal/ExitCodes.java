@@ -30,7 +30,8 @@ public final class ExitCodes {
   private static int ofReply(HttpStatusException reply) {
     ProblemCode code = reply.code();
     if (code == null) {
-      // A proxy's limit is a limit too. Any other stranger's reply means that no store was reached.
+      // The reply is not from Stagebatch. A proxy's size limit counts as a rejection, and any other
+      // status means that the store was not reached.
       return reply.status() == ProblemCode.TOO_LARGE.status() ? REJECTED : NO_ANSWER;
     }
     return code == ProblemCode.UNKNOWN_ROUTE ? BAD_USAGE_OR_FILE : REJECTED;

@@ -12,7 +12,7 @@ import java.util.function.LongFunction;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Words the outcome of a command's batch. */
+/** Formats the outcome of a command's batch for the user. */
 public final class OutcomeMessages {
   private OutcomeMessages() {}
 
@@ -33,16 +33,16 @@ public final class OutcomeMessages {
         .formatted(status.applied().version(), status.batchId());
   }
 
-  /** Leaves the batch id out, so that a dry run gives the very same text. */
+  /** Describes a rejection. Omits the batch id, so that a dry run prints exactly the same text. */
   public static String rejected(
-      String what, Outcome.Violated rejection, LongFunction<String> placeOf) {
+      String what, Outcome.Violated rejection, LongFunction<String> locationOf) {
     List<Violation> violations = rejection.violations();
     StringBuilder text =
         new StringBuilder("The " + what + " was rejected and nothing was changed. ");
     text.append(SafeText.count(rejection.count(), "violation")).append(':');
     for (Violation violation : violations) {
       text.append("\n  ")
-          .append(placeOf.apply(violation.index()))
+          .append(locationOf.apply(violation.index()))
           .append(SafeText.printable(violation.message()));
     }
     if (rejection.count() > violations.size()) {
@@ -52,7 +52,7 @@ public final class OutcomeMessages {
   }
 
   public static String unknown(OutcomeUnknownException failure, String advice) {
-    // The exception ends with advice for Java callers.
+    // Remove the advice for Java callers from the end of the exception's message.
     return String.valueOf(failure.getMessage()).replaceAll(" Settle it with \\S+", "")
         + "\n"
         + advice;

@@ -18,10 +18,10 @@ import java.util.Map;
 import java.util.function.Consumer;
 
 /**
- * What a command gets from its process.
+ * The standard streams and environment variables of a command's process.
  *
  * @param out a stream that, unlike {@link System#out}, reports a failure to write
- * @param terminal whether {@code err} is one
+ * @param terminal whether {@code err} is a terminal
  */
 public record ProcessContext(
     InputStream in,
@@ -48,15 +48,14 @@ public record ProcessContext(
   }
 
   /**
-   * Prints one line of JSON Lines. Escaping more than JSON must keeps stored text from the
-   * terminal.
+   * Prints one line of JSON, with extra escapes so that stored text cannot control the terminal.
    */
   public void printJson(Consumer<JsonOut> value) {
     print(SafeText.printable(new String(JsonOut.bytes(value), UTF_8)) + "\n");
   }
 
-  /** Java can only ask about standard input and output together, so Linux is asked directly. */
   private static boolean errIsTerminal() {
+    // System.console() says nothing about standard error, so check the device on Linux.
     try {
       String device = Files.readSymbolicLink(Path.of("/proc/self/fd/2")).toString();
       return device.startsWith("/dev/pts/") || device.startsWith("/dev/tty");
@@ -65,7 +64,7 @@ public record ProcessContext(
     }
   }
 
-  @SuppressWarnings("SystemConsoleNull") // The method that replaces the test came with Java 22.
+  @SuppressWarnings("SystemConsoleNull") // Console.isTerminal() needs Java 22
   private static boolean hasConsole() {
     Console console = System.console();
     try {

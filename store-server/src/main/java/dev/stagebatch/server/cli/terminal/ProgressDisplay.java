@@ -10,7 +10,7 @@ import me.tongfei.progressbar.ProgressBarBuilder;
 import me.tongfei.progressbar.ProgressBarStyle;
 import me.tongfei.progressbar.wrapped.ProgressBarWrappedInputStream;
 
-/** Draws how far a command has come. */
+/** Creates the progress bars that commands draw on a terminal. */
 public final class ProgressDisplay {
   static final int COLUMNS = 79;
 
@@ -32,12 +32,12 @@ public final class ProgressDisplay {
   /**
    * Returns a stream that shows a bar until it is closed.
    *
-   * @param bytes the size of the input, or 0 if it has none
+   * @param bytes the size of the input, or 0 if unknown
    */
   public static InputStream of(InputStream input, long bytes, PrintStream terminal) {
     ProgressBar bar =
         bar("Uploading", bytes > 0 ? bytes : UNKNOWN, terminal).setUnit(" MiB", Limits.MIB).build();
-    // ProgressBar.wrap would take what a pipe has available for its size.
+    // ProgressBar.wrap would mistake a pipe's available() bytes for its total size.
     return new ProgressBarWrappedInputStream(input, bar) {
       @Override
       public void close() throws IOException {

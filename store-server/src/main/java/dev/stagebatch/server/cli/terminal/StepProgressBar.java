@@ -6,18 +6,20 @@ import org.jspecify.annotations.Nullable;
 
 /** A progress bar that counts steps, and is drawn only on a terminal. */
 public final class StepProgressBar implements AutoCloseable {
-  private final ProcessContext shell;
+  private final ProcessContext process;
   private final @Nullable ProgressBar bar;
 
   /**
    * Starts the bar.
    *
-   * @param total is asked only if the bar is drawn, and may give {@link ProgressDisplay#UNKNOWN}
+   * @param total called only if the bar is drawn; may return {@link ProgressDisplay#UNKNOWN}
    */
-  public StepProgressBar(ProcessContext shell, String task, LongSupplier total) {
-    this.shell = shell;
+  public StepProgressBar(ProcessContext process, String task, LongSupplier total) {
+    this.process = process;
     this.bar =
-        shell.terminal() ? ProgressDisplay.bar(task, total.getAsLong(), shell.err()).build() : null;
+        process.terminal()
+            ? ProgressDisplay.bar(task, total.getAsLong(), process.err()).build()
+            : null;
   }
 
   public void step() {
@@ -26,11 +28,11 @@ public final class StepProgressBar implements AutoCloseable {
     }
   }
 
-  /** Clears the bar's line for other output. The bar comes back on the next line. */
-  public void makeWayFor(Runnable output) {
-    synchronized (shell.err()) {
+  /** Erases the bar, and runs code that prints. The bar is redrawn below that output. */
+  public void printAbove(Runnable output) {
+    synchronized (process.err()) {
       if (bar != null) {
-        shell.err().print("\r" + " ".repeat(ProgressDisplay.COLUMNS) + "\r");
+        process.err().print("\r" + " ".repeat(ProgressDisplay.COLUMNS) + "\r");
       }
       output.run();
     }
@@ -40,7 +42,7 @@ public final class StepProgressBar implements AutoCloseable {
   public void close() {
     if (bar != null) {
       bar.close();
-      shell.err().println();
+      process.err().println();
     }
   }
 }

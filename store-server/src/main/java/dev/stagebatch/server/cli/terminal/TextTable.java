@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.jline.utils.WCWidth;
 
-/** Aligned columns. Control characters are escaped, so that stored text cannot drive a terminal. */
+/** Formats aligned columns. Escapes control characters, which could manipulate a terminal. */
 public final class TextTable {
   private final List<List<String>> rows = new ArrayList<>();
   private final int[] widths;
@@ -24,10 +24,7 @@ public final class TextTable {
     }
   }
 
-  /**
-   * Returns the rows added since the last call. Later ones line up with them, unless they are
-   * wider.
-   */
+  /** Returns the rows added since the last call. Column widths carry over to later rows. */
   public String drain() {
     StringBuilder text = new StringBuilder();
     for (List<String> row : rows) {

@@ -1,4 +1,4 @@
-/** What a command gets from its process, and how it shows things there. */
+/** Terminal output, environment variables and exit codes. Start with {@code ProcessContext}. */
 @NullMarked
 package dev.stagebatch.server.cli.terminal;
 
