@@ -30,20 +30,29 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The server that {@code stagebatch serve} runs, inside your own process. It logs through SLF4J,
- * configures no logging, and installs no shutdown hook.
+ * Runs the Stagebatch server inside your own process, as {@code stagebatch serve} does.
+ *
+ * <pre>{@code
+ * try (StoreServer server = StoreServer.builder().database(file).port(0).start();
+ *     MyClient client = MyClientProvider.at(server.url()).createClient()) {
+ *   client.write(CUSTOMER, customer);
+ * }
+ * }</pre>
+ *
+ * <p>The server logs through SLF4J, but does not configure logging. It installs no shutdown hook,
+ * so call {@link #close()} to stop it.
  */
 public final class StoreServer implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(StoreServer.class);
 
   private final Engine engine;
-  private final JettyServer listener;
+  private final JettyServer jetty;
   private final String url;
   private boolean closed;
 
-  private StoreServer(Engine engine, JettyServer listener, String url) {
+  private StoreServer(Engine engine, JettyServer jetty, String url) {
     this.engine = engine;
-    this.listener = listener;
+    this.jetty = jetty;
     this.url = url;
   }
 
@@ -58,22 +67,22 @@ public final class StoreServer implements AutoCloseable {
   }
 
   /**
-   * Refuses new requests, finishes the accepted ones for up to 25 seconds, and closes the database.
-   * Further calls do nothing.
+   * Stops the server and closes the database. New requests are refused at once, and requests in
+   * progress get up to 25 seconds to finish. Further calls do nothing.
    */
   @Override
   public synchronized void close() {
     if (!closed) {
       closed = true;
       try {
-        listener.stop(engine::drain);
+        jetty.stop(engine::drain);
       } finally {
         engine.close();
       }
     }
   }
 
-  /** The settings of a server. Not thread-safe. */
+  /** Configures and starts a {@link StoreServer}. A builder is not thread-safe. */
   public static final class Builder {
     private String host = "127.0.0.1";
     private int port = 7070;
@@ -96,7 +105,7 @@ public final class StoreServer implements AutoCloseable {
       return this;
     }
 
-    /** Sets the port. The default is 7070, and 0 picks a free one. */
+    /** Sets the port to listen on. The default is 7070. Pass 0 to use any free port. */
     public Builder port(int port) {
       if (port < 0 || port > 65_535) {
         throw new IllegalArgumentException("A port must be 0 to 65535, not " + port + ".");
@@ -106,40 +115,48 @@ public final class StoreServer implements AutoCloseable {
     }
 
     /**
-     * Sets a SQLite file, {@code rocksdb:DIRECTORY} or a {@code jdbc:postgresql:} URL. The default
-     * is stagebatch.db. RocksDB needs {@code org.rocksdb:rocksdbjni} on the class path.
+     * Sets the database: the path of a SQLite file, {@code rocksdb:DIRECTORY}, or a {@code
+     * jdbc:postgresql:} URL. The default is the SQLite file {@code stagebatch.db}. RocksDB needs
+     * {@code org.rocksdb:rocksdbjni} on the class path.
      */
     public Builder database(String fileOrJdbcUrl) {
       this.database = requireNonNull(fileOrJdbcUrl, "fileOrJdbcUrl");
       return this;
     }
 
-    /** Sets a SQLite file, which is created if need be. */
+    /** Uses this SQLite file as the database. The server creates the file if it is missing. */
     public Builder database(Path file) {
       return database(file.toAbsolutePath().toString());
     }
 
-    /** Sets PostgreSQL's password, to keep it out of the URL. */
+    /** Sets the password for PostgreSQL, so that the JDBC URL need not contain it. */
     public Builder databasePassword(String password) {
       this.databasePassword = requireNonNull(password, "password");
       return this;
     }
 
-    /** Asks for the tokens whose hashes are in this file. Changes to it apply at once. */
+    /**
+     * Requires clients to send a bearer token whose hash is in this file. {@code stagebatch token}
+     * creates the file. The server picks up changes to the file without a restart.
+     */
     public Builder tokens(Path file) {
       this.tokenFile = requireNonNull(file, "file");
       return this;
     }
 
-    /** Lets a server without tokens listen beyond loopback, open to all who can reach it. */
+    /**
+     * Sets whether a server without tokens may listen on an address other than loopback. Anyone who
+     * can reach such a server can read and write every store. The default is false.
+     */
     public Builder allowAnonymous(boolean allow) {
       this.allowAnonymous = allow;
       return this;
     }
 
     /**
-     * Sets the host names that requests may use, besides localhost and IP addresses; {@code *} is
-     * any. By default a server with tokens answers to any name, and one without to no other.
+     * Sets the host names that clients may use in the server's URL; {@code *} allows any name.
+     * Localhost, IP addresses and the {@link #host(String) host} are always allowed. By default, a
+     * server with tokens accepts any name, and a server without tokens accepts no further names.
      */
     public Builder allowedHosts(Collection<String> names) {
       this.allowedHosts = List.copyOf(names);
@@ -147,25 +164,26 @@ public final class StoreServer implements AutoCloseable {
     }
 
     /**
-     * Serves HTTPS with the key in a PKCS #12 or JKS file.
+     * Serves HTTPS with the private key and certificate in a PKCS #12 or JKS key store.
      *
-     * @throws IllegalArgumentException if the file and the password give no key
+     * @throws IllegalArgumentException if the file is unreadable or has no private key, or if the
+     *     password is wrong
      */
     public Builder tls(Path keyStore, String password) {
       this.tls = TlsKeyLoader.load(keyStore, requireNonNull(password, "password"));
       return this;
     }
 
-    /** Sets how long a batch's outcome is kept. The default is 7 days. */
+    /** Sets how long the server remembers each batch's outcome. The default is 7 days. */
     public Builder retention(Duration retention) {
       settings = settings.withRetention(retention);
       return this;
     }
 
     /**
-     * Sets how long what a commit changed is kept. The default is 24 hours.
+     * Sets how long the history keeps overwritten and deleted values. The default is 24 hours.
      *
-     * @throws IllegalArgumentException if it is less than 5 minutes, which long reads rely on
+     * @throws IllegalArgumentException if the duration is under the 5 minutes that long reads need
      */
     public Builder history(Duration history) {
       if (history.compareTo(Duration.ofMinutes(5)) < 0) {
@@ -178,24 +196,27 @@ public final class StoreServer implements AutoCloseable {
       return this;
     }
 
-    /** Sets how long a staged batch may idle before it is discarded. The default is 24 hours. */
+    /**
+     * Sets how long a staged batch (one that is uploaded in parts) may go without a new part before
+     * the server discards it. The default is 24 hours.
+     */
     public Builder idleTimeout(Duration timeout) {
       settings = settings.withIdleTimeout(timeout);
       return this;
     }
 
-    /** Sets the most operations that one batch may have. The default is 10,000,000. */
+    /** Sets the maximum number of operations in one batch. The default is 10,000,000. */
     public Builder maxOperations(long count) {
       settings = settings.withMaxOperations(count);
       return this;
     }
 
     /**
-     * Opens the database and starts to listen. If this throws, nothing is left running.
+     * Opens the database and starts listening. If this method throws, nothing is left running.
      *
-     * @throws IllegalArgumentException if a setting or a file is wrong
+     * @throws IllegalArgumentException if a setting, or a file that a setting names, is invalid
      * @throws IllegalStateException if the database cannot be opened
-     * @throws java.io.UncheckedIOException if the address cannot be listened on
+     * @throws java.io.UncheckedIOException if the server cannot listen on the host and port
      */
     public StoreServer start() {
       JacksonVersionCheck.require();
@@ -216,13 +237,13 @@ public final class StoreServer implements AutoCloseable {
           metrics.watchDisk("database", summary.path().toFile());
         }
         RequestDispatcher routes = new RequestDispatcher(engine::store);
-        ServerComponents services =
+        ServerComponents components =
             new ServerComponents(
                 routes, engine::health, engine::failingStores, hosts, tokens, admission, metrics);
-        JettyServer listener = JettyServer.start(services, address, tls);
-        String url = url(listener.port());
+        JettyServer jetty = JettyServer.start(components, address, tls);
+        String url = url(jetty.port());
         logStart(url, summary);
-        return new StoreServer(engine, listener, url);
+        return new StoreServer(engine, jetty, url);
       } catch (RuntimeException e) {
         engine.close();
         throw e;
@@ -244,7 +265,7 @@ public final class StoreServer implements AutoCloseable {
           Runtime.getRuntime().maxMemory() / Limits.MIB);
     }
 
-    /** Returns, for example, "1h30m". */
+    /** Formats a duration for the log, for example as "1h30m". */
     private static String text(Duration duration) {
       return duration.toString().substring("PT".length()).toLowerCase(Locale.ROOT);
     }

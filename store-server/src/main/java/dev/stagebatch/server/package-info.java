@@ -1,4 +1,4 @@
-/** The store server, to embed in a program or a test. Its subpackages are internal. */
+/** The embeddable server, {@link StoreServer}. All subpackages are internal. */
 @NullMarked
 package dev.stagebatch.server;
 

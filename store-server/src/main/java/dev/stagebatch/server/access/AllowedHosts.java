@@ -10,8 +10,9 @@ import java.util.Set;
 import java.util.regex.Pattern;
 
 /**
- * The names under which the server answers. A web page can point a name of its own at this server
- * (DNS rebinding), but the browser then sends that name. It cannot do so with an address.
+ * Checks a request's host name, to block DNS rebinding. In that attack, a web page points its own
+ * domain at this server, so its requests carry that domain. The attack cannot use an IP address, so
+ * addresses are always allowed.
  */
 public final class AllowedHosts {
   public static final String ANY = "*";
@@ -22,22 +23,24 @@ public final class AllowedHosts {
 
   private final Set<String> names = new HashSet<>(Set.of("localhost", "127.0.0.1"));
 
-  /** Allows these names, besides localhost, the name listened on, and every IP address. */
+  /** Allows the given names, localhost, the name that the server listens on, and IP addresses. */
   public AllowedHosts(String listening, Collection<String> allowed) {
-    names.add(normal(listening));
+    names.add(normalize(listening));
     for (String name : allowed) {
       if (!name.equals(ANY) && !NAME.matcher(name).matches() && !ADDRESS.matcher(name).matches()) {
         throw new IllegalArgumentException(
             "An allowed host is a name without scheme or port, or *, but not %s."
                 .formatted(SafeText.quoted(name)));
       }
-      names.add(normal(name));
+      names.add(normalize(name));
     }
   }
 
   /** Throws a {@link ProblemException} unless the host, given without its port, is allowed. */
   public void check(String host) {
-    if (!names.contains(ANY) && !names.contains(normal(host)) && !ADDRESS.matcher(host).matches()) {
+    if (!names.contains(ANY)
+        && !names.contains(normalize(host))
+        && !ADDRESS.matcher(host).matches()) {
       throw new ProblemException(
           ProblemCode.FORBIDDEN,
           "This server does not answer to the host name %s. If it should, name it with --allowed-host."
@@ -45,7 +48,7 @@ public final class AllowedHosts {
     }
   }
 
-  private static String normal(String name) {
+  private static String normalize(String name) {
     return (name.endsWith(".") ? name.substring(0, name.length() - 1) : name)
         .toLowerCase(Locale.ROOT);
   }

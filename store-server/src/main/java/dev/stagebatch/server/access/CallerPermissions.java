@@ -7,9 +7,9 @@ import dev.stagebatch.internal.protocol.ProblemException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** All that one sender may do. */
+/** The grants that apply to the sender of a request. */
 public record CallerPermissions(List<TokenGrant> grants) {
-  /** That of anyone, on a server that asks for no token. */
+  /** The permissions of every caller on a server that requires no tokens. */
   public static final CallerPermissions ANYTHING =
       new CallerPermissions(List.of(new TokenGrant("*", AccessLevel.ADMIN, null)));
 
@@ -17,7 +17,7 @@ public record CallerPermissions(List<TokenGrant> grants) {
     return grants.stream().anyMatch(grant -> grant.allows(store, needed));
   }
 
-  /** Throws a problem unless it allows this use of the store. */
+  /** Throws a {@link ProblemException} unless the caller has this access to the store. */
   public void check(String store, AccessLevel needed) {
     if (!allows(store, needed)) {
       throw new ProblemException(
@@ -28,7 +28,7 @@ public record CallerPermissions(List<TokenGrant> grants) {
     }
   }
 
-  /** Returns the name under which it writes to the store, if it has one. */
+  /** Returns the token name to record as the author of writes to the store, or null if none. */
   public @Nullable String author(String store) {
     return grants.stream()
         .filter(grant -> grant.allows(store, AccessLevel.WRITE))

@@ -6,10 +6,10 @@ import dev.stagebatch.internal.protocol.AccessLevel;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a token may do.
+ * The access that a token has to one store, or to all stores.
  *
  * @param store a store's name, or {@code *} for all
- * @param name the token's, which its commits carry as their author
+ * @param name the token's name, which is recorded as the author of its commits
  */
 public record TokenGrant(String store, AccessLevel access, @Nullable String name) {
   private static final String ALL = "*";
@@ -28,7 +28,7 @@ public record TokenGrant(String store, AccessLevel access, @Nullable String name
     }
   }
 
-  /** Makes a grant whose access is spelt {@code read}, {@code write} or {@code admin}. */
+  /** Creates a grant from the access level's name: {@code read}, {@code write} or {@code admin}. */
   public static TokenGrant of(String store, String access, @Nullable String name) {
     for (AccessLevel level : AccessLevel.values()) {
       if (level.name().equalsIgnoreCase(access)) {

@@ -1,4 +1,4 @@
-/** Who may talk to the server: bearer tokens and host names. */
+/** Access control by bearer token and host name. Start with {@code TokenAuthenticator}. */
 @NullMarked
 package dev.stagebatch.server.access;
 

@@ -9,22 +9,25 @@ import dev.stagebatch.store.routes.ParsedRequest;
 import java.util.List;
 
 /**
- * Decides what the server takes on. Bytes on their way in or out are charged as they exist, so a
- * slow peer holds only what it has moved. Memory for decoding is reserved once a body is whole, so
- * it is never held while waiting for a sender.
+ * Limits the threads and memory that requests use, by charging each request to several quotas.
+ *
+ * <p>Request bytes are charged as they arrive, so a slow sender holds only what it has sent. Memory
+ * for decoding is reserved only once the body is complete, so that memory is never held while the
+ * server waits for a sender. A reply is charged while it is being sent.
  */
 public final class AdmissionController {
-  /** What each connection may hold free of charge. Small requests thus never wait for others. */
+  /** Bodies up to this size are not charged as bytes in transit, so they never wait for others. */
   public static final int FREE_BYTES = 16 * 1024;
 
-  private static final int SMALL_FOOTPRINT = MIB / 2;
-  private static final int READ_FOOTPRINT = 8 * MIB;
+  private static final int SMALL_BODY_HEAP = MIB / 2;
+  private static final int UNCHARGED_READ_HEAP = 8 * MIB;
 
-  /** The largest page, as text and twice as bytes. */
+  /** The heap needed for the largest page of results: one copy as text and two as bytes. */
   private static final int HEAP_PER_READ = 36 * MIB;
 
-  /** Of PostgreSQL's 8 read connections, this and two exports leave two for finds and health. */
-  private static final int MOST_PAGES = 4;
+  // PostgreSQL has 8 read connections. Four page reads and two exports leave two connections for
+  // finds and health checks.
+  private static final int MAX_PAGE_READS = 4;
 
   private static final int HEAP_PER_CONNECTION = 128 * 1024;
 
@@ -32,7 +35,10 @@ public final class AdmissionController {
   private final Quota reads = new Quota("concurrent-reads", 256);
   private final Quota polls = new Quota("long-polls", 128);
 
-  /** Apart, since they wait all the time, and must not crowd out those who wait for a batch. */
+  /**
+   * Followers (clients that tail the history) wait almost all the time. They have their own quota,
+   * so that they cannot crowd out clients that wait for a batch.
+   */
   private final Quota followers = new Quota("waiting-followers", 256);
 
   private final Quota exports = new Quota("exports", 2);
@@ -41,18 +47,19 @@ public final class AdmissionController {
   private final Quota largeBodies;
   private final Quota pages;
 
-  /** Half of the pages at most, so that long reads cannot crowd out short ones. */
+  /** Long scans get at most half of the page permits, so that short reads can still run. */
   private final Quota scans;
 
   private final int connections;
 
-  /** Shares out a heap of this many bytes. */
+  /** Sizes the quotas for a heap of this many bytes. */
   public AdmissionController(long heap) {
     transit = new Quota("bytes-in-transit", Math.max(heap / 8, 24 * MIB));
     smallBodies = new Quota("memory-for-small-requests", heap / 16);
     largeBodies = new Quota("memory-for-large-requests", heap / 8 * 3);
     pages =
-        new Quota("pages-being-read", Math.min(MOST_PAGES, Math.max(2, heap / 4 / HEAP_PER_READ)));
+        new Quota(
+            "pages-being-read", Math.min(MAX_PAGE_READS, Math.max(2, heap / 4 / HEAP_PER_READ)));
     scans = new Quota("long-scans", pages.capacity() / 2);
     connections = (int) Math.min(heap / HEAP_PER_CONNECTION, 50_000);
   }
@@ -62,7 +69,7 @@ public final class AdmissionController {
         writes, reads, polls, followers, exports, transit, smallBodies, largeBodies, pages, scans);
   }
 
-  /** Returns how many threads admitted requests can block. */
+  /** Returns the maximum number of threads that admitted requests can occupy at once. */
   public int maxThreads() {
     return writes.capacity()
         + reads.capacity()
@@ -75,21 +82,21 @@ public final class AdmissionController {
     return connections;
   }
 
-  /** Turns away a body that would not fit now, so that those under way can finish. */
+  /** Refuses a request whose declared body does not fit, so that uploads in progress can finish. */
   public void expectBody(long declaredBytes) {
-    if (declaredBytes > FREE_BYTES && declaredBytes > room(declaredBytes)) {
+    if (declaredBytes > FREE_BYTES && declaredBytes > availableFor(declaredBytes)) {
       throw transit.full();
     }
   }
 
-  /** Charges more bytes of a body that then has {@code total}, or refuses the request. */
+  /** Charges {@code bytes} more for a body that grows to {@code total}, or refuses the request. */
   public void receive(QuotaLease lease, int bytes, long total) {
-    if (total > FREE_BYTES && !(bytes <= room(total) && lease.tryTake(transit, bytes))) {
+    if (total > FREE_BYTES && !(bytes <= availableFor(total) && lease.tryTake(transit, bytes))) {
       throw transit.full();
     }
   }
 
-  /** Takes a thread's place for a call, or refuses it at once. */
+  /** Counts the request against its route's concurrency limit, or refuses it without waiting. */
   public void enter(QuotaLease lease, ParsedRequest call) {
     boolean waits = call.parameter() != null && !call.parameter().equals("0");
     Quota quota =
@@ -102,38 +109,39 @@ public final class AdmissionController {
     lease.take(quota, 1);
   }
 
-  /** Waits for the memory to decode a body with this {@link HeapEstimate}. */
-  public void reserve(QuotaLease lease, Route route, long footprint, Deadline deadline) {
+  /** Waits for the memory to decode a body, as estimated by {@link HeapEstimate}. */
+  public void reserve(QuotaLease lease, Route route, long heapBytes, Deadline deadline) {
 
     // An ordinary read's body is not charged here, so readers do not queue behind writers.
-    if (footprint > (route.writes() ? 0 : READ_FOOTPRINT)) {
-      lease.await(footprint > SMALL_FOOTPRINT ? largeBodies : smallBodies, footprint, deadline);
+    if (heapBytes > (route.writes() ? 0 : UNCHARGED_READ_HEAP)) {
+      lease.await(heapBytes > SMALL_BODY_HEAP ? largeBodies : smallBodies, heapBytes, deadline);
     }
   }
 
-  /** Waits for room to read. A small find or query needs none, so no scan delays it. */
-  public void await(QuotaLease lease, ReadPermit room, Deadline deadline) {
-    lease.await(room == ReadPermit.PAGE ? pages : scans, 1, deadline);
+  /** Waits for a permit for a large read. Small reads need no permit, so scans never delay them. */
+  public void await(QuotaLease lease, ReadPermit permit, Deadline deadline) {
+    lease.await(permit == ReadPermit.PAGE ? pages : scans, 1, deadline);
   }
 
-  public boolean tryToTake(QuotaLease lease, ReadPermit room) {
-    return lease.tryTakeInTurn(room == ReadPermit.PAGE ? pages : scans);
+  public boolean tryToTake(QuotaLease lease, ReadPermit permit) {
+    return lease.tryTakeFairly(permit == ReadPermit.PAGE ? pages : scans);
   }
 
   /**
-   * Charges a reply, and tells whether it fitted. A read that does not fit is refused. A write has
-   * happened and must be answered, so it goes on holding what it reserved.
+   * Charges a reply's bytes, and returns whether they fit. If they do not, a read is refused. A
+   * write is already done and must be answered, so its request keeps the memory that it reserved.
    */
   public boolean send(QuotaLease lease, Route route, int bytes) {
-    boolean fits = bytes <= FREE_BYTES || (bytes <= room(bytes) && lease.tryTake(transit, bytes));
+    boolean fits =
+        bytes <= FREE_BYTES || (bytes <= availableFor(bytes) && lease.tryTake(transit, bytes));
     if (!fits && !route.writes()) {
       throw transit.full();
     }
     return fits;
   }
 
-  /** The last eighth is kept for messages of ordinary size. */
-  private long room(long messageBytes) {
+  /** Returns the transit bytes available. Messages over 1 MiB may not use the last eighth. */
+  private long availableFor(long messageBytes) {
     return transit.available() - (messageBytes > MIB ? transit.capacity() / 8L : 0);
   }
 }

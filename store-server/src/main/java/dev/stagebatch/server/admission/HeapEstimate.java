@@ -6,16 +6,16 @@ import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.util.function.Supplier;
 
-/** Estimates the heap that it takes to decode and apply a body. */
+/** Estimates the heap needed to decode and apply a request body. */
 public final class HeapEstimate {
   private static final int PER_BYTE = 6;
 
-  /** An operation, with its plan and its result, costs this much however short its text is. */
+  /** The minimum heap for one operation with its plan and result, however short its JSON is. */
   private static final int PER_OBJECT = 400;
 
   private HeapEstimate() {}
 
-  /** Reads through a body unless it is small and plain. Refuses one that inflates too far. */
+  /** Returns the estimate in bytes. Throws if a gzipped body inflates beyond the size limit. */
   public static long of(long sentBytes, boolean gzip, Supplier<InputStream> sent) {
     if (!gzip && sentBytes <= AdmissionController.FREE_BYTES) {
       return sentBytes * PER_BYTE;

@@ -6,7 +6,7 @@ import dev.stagebatch.internal.protocol.ProblemException;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 
-/** A quantity that requests borrow, first come, first served. */
+/** A limited resource, such as threads or bytes, that requests borrow in order of arrival. */
 public final class Quota {
   private final String name;
   private final int capacity;
@@ -22,7 +22,7 @@ public final class Quota {
     return name;
   }
 
-  /** Returns the share that is lent out, from 0 to 1. */
+  /** Returns the fraction of the quota that is in use, from 0 to 1. */
   public double usage() {
     return 1 - (double) free.availablePermits() / capacity;
   }
@@ -48,7 +48,7 @@ public final class Quota {
     }
   }
 
-  void give(int amount) {
+  void release(int amount) {
     free.release(amount);
   }
 

@@ -1,4 +1,4 @@
-/** Bounds on the memory and the threads that requests take. */
+/** Limits on the memory and threads of requests. Start with {@code AdmissionController}. */
 @NullMarked
 package dev.stagebatch.server.admission;
 

@@ -5,14 +5,14 @@ import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.Deque;
 
-/** A body in memory, in pieces: it grows without copying, and shrinks as it is read. */
+/** Holds a request body in blocks, so it grows without copying and frees memory as it is read. */
 final class BodyBuffer {
   private static final int BLOCK_BYTES = 64 * 1024;
 
   private final Deque<ByteBuffer> blocks = new ArrayDeque<>(2);
   private long size;
 
-  /** Is asked before a block is allocated, and may refuse. */
+  /** Called before each block is allocated. An implementation throws to refuse the memory. */
   interface Charge {
     void accept(int bytes, long total);
   }
@@ -25,7 +25,7 @@ final class BodyBuffer {
     while (bytes.hasRemaining()) {
       ByteBuffer last = blocks.peekLast();
       if (last == null || !last.hasRemaining()) {
-        // Doubling keeps what is held within twice what has arrived.
+        // Size each block so that the buffer never holds more than twice the bytes received.
         int capacity = (int) Math.min(BLOCK_BYTES, Math.max(bytes.remaining(), size));
         charge.accept(capacity, size + capacity);
         last = ByteBuffer.allocate(capacity);
@@ -38,12 +38,12 @@ final class BodyBuffer {
     }
   }
 
-  /** Reads the body, and keeps it. */
+  /** Returns a stream that reads the body without consuming it. */
   InputStream peek() {
     return new BlockStream(new ArrayDeque<>(blocks));
   }
 
-  /** Reads the body for the last time. */
+  /** Returns a stream that frees each block after reading it. */
   InputStream drain() {
     return new BlockStream(blocks);
   }

@@ -14,9 +14,9 @@ import org.eclipse.jetty.io.EndPoint;
 import org.eclipse.jetty.server.Request;
 import org.jspecify.annotations.Nullable;
 
-/** Reads a request's body as it arrives, and holds no thread in between. */
+/** Reads a request's body as it arrives, without blocking a thread while waiting for data. */
 final class BodyReader implements Runnable {
-  /** For how long a refused body is still read once it is past the limit on requests. */
+  /** How long to keep discarding a refused body after it exceeds the request size limit. */
   private static final Duration LINGER = Duration.ofSeconds(5);
 
   private final Request request;
@@ -24,7 +24,7 @@ final class BodyReader implements Runnable {
   private final Consumer<@Nullable Throwable> done;
   private final long began = System.nanoTime();
   private long size;
-  private boolean hurried;
+  private boolean hasShortTimeout;
 
   private BodyReader(
       Request request, Consumer<ByteBuffer> sink, Consumer<@Nullable Throwable> done) {
@@ -33,19 +33,19 @@ final class BodyReader implements Runnable {
     this.done = done;
   }
 
-  /** Gives the body to the sink, which may throw, and then reports null or the failure. */
+  /** Passes the body to the sink, which may throw. Then gives {@code done} null or the error. */
   static void read(Request request, Consumer<ByteBuffer> sink, Consumer<@Nullable Throwable> done) {
     new BodyReader(request, sink, done).run();
   }
 
   /**
-   * Drops the rest of a refused body. Closing on unread bytes would reset the connection, and the
-   * sender would never see the reply.
+   * Reads and discards the rest of a refused body. Closing a socket with unread bytes would reset
+   * the connection, and the sender would never see the reply.
    */
   static void discard(Request request, Runnable done) {
-    BodyReader intake = new BodyReader(request, new Drain(), failure -> done.run());
-    intake.hurry();
-    intake.run();
+    BodyReader reader = new BodyReader(request, new Drain(), failure -> done.run());
+    reader.shortenIdleTimeout();
+    reader.run();
   }
 
   @Override
@@ -59,7 +59,7 @@ final class BodyReader implements Runnable {
     } catch (RuntimeException | OutOfMemoryError e) {
       failure = e;
     }
-    if (hurried) {
+    if (hasShortTimeout) {
       endPoint().setIdleTimeout(request.getConnectionMetaData().getConnector().getIdleTimeout());
     }
     done.accept(failure);
@@ -80,19 +80,19 @@ final class BodyReader implements Runnable {
         return true;
       }
     }
-    if (System.nanoTime() - began > MinimumDataRate.allowance(size).toNanos()) {
+    if (System.nanoTime() - began > MinimumDataRate.timeLimit(size).toNanos()) {
       throw tooSlow();
     }
-    // Moving the timer costs too much to do for every small request.
-    if (size > AdmissionController.FREE_BYTES && !hurried) {
-      hurry();
+    // Changing the idle timeout is too expensive to do for every small request.
+    if (size > AdmissionController.FREE_BYTES && !hasShortTimeout) {
+      shortenIdleTimeout();
     }
     return false;
   }
 
-  private void hurry() {
-    hurried = true;
-    endPoint().setIdleTimeout(MinimumDataRate.SILENCE.toMillis());
+  private void shortenIdleTimeout() {
+    hasShortTimeout = true;
+    endPoint().setIdleTimeout(MinimumDataRate.IDLE_TIMEOUT.toMillis());
   }
 
   private EndPoint endPoint() {
@@ -105,7 +105,7 @@ final class BodyReader implements Runnable {
         "A request's body must arrive at 64 KiB a second or more. Send it again, or in parts.");
   }
 
-  /** Takes a body of allowed size to its end, and gives up on a longer one after a while. */
+  /** Discards a body. Throws if the body continues for {@link #LINGER} beyond the size limit. */
   private static final class Drain implements Consumer<ByteBuffer> {
     private long dropped;
     private Deadline deadline = Deadline.after(LINGER);

@@ -11,7 +11,7 @@ import dev.stagebatch.store.routes.RequestDispatcher;
 import dev.stagebatch.store.storage.StorageHealth;
 import java.util.List;
 
-/** The routes at the root. They need no token and never queue, so they work under overload. */
+/** Serves /health and /metrics. Both need no token and never queue, so they work under overload. */
 final class HealthAndMetricsRoutes {
   private static final List<String> METHODS = List.of("GET", "HEAD");
   private static final Reply DOWN =
@@ -19,23 +19,25 @@ final class HealthAndMetricsRoutes {
 
   private HealthAndMetricsRoutes() {}
 
-  static Reply answer(Request request, String host, ServerComponents services) {
+  static Reply answer(Request request, String host, ServerComponents components) {
     boolean health = request.path().equals("/health");
     if (!health && !request.path().equals("/metrics")) {
       return RequestDispatcher.unmatched(request);
     } else if (!METHODS.contains(request.method())) {
       return Reply.methodNotAllowed(request.method(), METHODS);
-    } else if (health) { // under any name, since load balancers send their own
-      return health(services.health().get(), services.failingStores().getAsInt());
+    } else if (health) { // skips the host check, since load balancers send their own host names
+      return health(components.health().get(), components.failingStores().getAsInt());
     }
-    services.hosts().check(host);
+    components.hosts().check(host);
     return Reply.of(
         200,
         ServerMetrics.CONTENT_TYPE,
-        services.metrics().scrape(services.health().get(), services.failingStores().getAsInt()));
+        components
+            .metrics()
+            .scrape(components.health().get(), components.failingStores().getAsInt()));
   }
 
-  /** A node that can still read stays ready, or a load balancer would end the reads too. */
+  /** Reports UP while reads work, since a load balancer would otherwise stop sending reads too. */
   private static Reply health(StorageHealth health, int failingStores) {
     if (health == StorageHealth.DOWN) {
       return DOWN;

@@ -17,10 +17,10 @@ import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.BufferUtil;
 import org.jspecify.annotations.Nullable;
 
-/** The sender of one request, held to its token and the server's limits. */
+/** Gives the engine one HTTP request's permissions, read permits and connection state. */
 final class HttpCaller implements Caller {
   private final AdmissionController admission;
-  private final CallerPermissions permit;
+  private final CallerPermissions permissions;
   private final String store;
   private final Response response;
   private final QuotaLease lease;
@@ -29,13 +29,13 @@ final class HttpCaller implements Caller {
 
   HttpCaller(
       AdmissionController admission,
-      CallerPermissions permit,
+      CallerPermissions permissions,
       String store,
       Response response,
       QuotaLease lease,
       Deadline deadline) {
     this.admission = admission;
-    this.permit = permit;
+    this.permissions = permissions;
     this.store = store;
     this.response = response;
     this.lease = lease;
@@ -44,31 +44,31 @@ final class HttpCaller implements Caller {
 
   @Override
   public @Nullable String author() {
-    return permit.author(store);
+    return permissions.author(store);
   }
 
   @Override
   public boolean mayRead(String name) {
-    return permit.allows(name, AccessLevel.READ);
+    return permissions.allows(name, AccessLevel.READ);
   }
 
   @Override
   public boolean mayWrite() {
-    return permit.allows(store, AccessLevel.WRITE);
+    return permissions.allows(store, AccessLevel.WRITE);
   }
 
   @Override
-  public boolean tryToTake(ReadPermit room) {
-    return upTo(room).stream()
+  public boolean tryToTake(ReadPermit permit) {
+    return permitsFor(permit).stream()
         .allMatch(
             each -> held.contains(each) || (admission.tryToTake(lease, each) && held.add(each)));
   }
 
   @Override
-  public void await(ReadPermit room) {
+  public void await(ReadPermit permit) {
     lease.close();
     held.clear();
-    for (ReadPermit each : upTo(room)) {
+    for (ReadPermit each : permitsFor(permit)) {
       admission.await(lease, each, deadline);
       held.add(each);
     }
@@ -80,9 +80,9 @@ final class HttpCaller implements Caller {
   }
 
   /**
-   * Jetty does not watch an HTTP/1 connection while a request is handled, so this reads from it. If
-   * that takes a byte of a pipelined request, the connection is closed after the reply, which tells
-   * the client to send that one again.
+   * Detects a disconnect by reading from the socket, since Jetty does not watch an HTTP/1
+   * connection during a request. If the read consumes a byte of a pipelined request, the connection
+   * is closed after the reply, so that the client resends the pipelined request.
    */
   @Override
   public boolean isGone() {
@@ -98,9 +98,12 @@ final class HttpCaller implements Caller {
     }
   }
 
-  /** The scarcer comes first, so that no page is held while waiting for it. */
-  private static List<ReadPermit> upTo(ReadPermit room) {
-    return room == ReadPermit.SCAN
+  /**
+   * Returns the permits to take, in order. The scarcer SCAN permit comes first, so that a request
+   * holds no PAGE permit while it waits for a SCAN permit.
+   */
+  private static List<ReadPermit> permitsFor(ReadPermit permit) {
+    return permit == ReadPermit.SCAN
         ? List.of(ReadPermit.SCAN, ReadPermit.PAGE)
         : List.of(ReadPermit.PAGE);
   }

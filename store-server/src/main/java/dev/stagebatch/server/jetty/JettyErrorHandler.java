@@ -10,7 +10,7 @@ import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.server.handler.ErrorHandler;
 import org.eclipse.jetty.util.Callback;
 
-/** Turns the errors that Jetty raises by itself into problems. */
+/** Reports the errors that Jetty itself raises in the protocol's JSON error format. */
 final class JettyErrorHandler implements Request.Handler {
   static final int HEAD_BYTES = 16 * 1024;
 

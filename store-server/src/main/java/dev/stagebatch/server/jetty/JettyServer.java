@@ -32,19 +32,19 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A running Jetty. */
+/** Configures, starts and stops the embedded Jetty server. */
 public final class JettyServer {
   private static final Logger LOG = LoggerFactory.getLogger(JettyServer.class);
 
-  /** Above the 60 seconds of common load balancers, so that they close first. */
+  /** Longer than the 60 seconds of common load balancers, so that they close connections first. */
   private static final Duration IDLE = Duration.ofSeconds(75);
 
   private static final Duration IDLE_WHEN_CROWDED = Duration.ofSeconds(5);
 
-  /** Below the 30 seconds after which supervisors commonly kill. */
+  /** Shorter than the 30 seconds after which process supervisors commonly kill a server. */
   private static final Duration GRACE = Duration.ofSeconds(25);
 
-  /** For Jetty itself, the probes and refusals, when every admitted request blocks a thread. */
+  /** Threads left for Jetty, health checks and refusals when admitted requests use all others. */
   private static final int SPARE_THREADS = 64;
 
   private final Server server;
@@ -52,9 +52,9 @@ public final class JettyServer {
   private final GracefulHandler gate;
 
   private JettyServer(
-      ServerComponents services, InetSocketAddress address, @Nullable SSLContext tls) {
+      ServerComponents components, InetSocketAddress address, @Nullable SSLContext tls) {
     QueuedThreadPool threads =
-        new QueuedThreadPool(services.admission().maxThreads() + SPARE_THREADS, 4);
+        new QueuedThreadPool(components.admission().maxThreads() + SPARE_THREADS, 4);
     threads.setName("stagebatch-http");
     server = new Server(threads);
     connector = connector(server, tls);
@@ -64,24 +64,24 @@ public final class JettyServer {
     connector.setAcceptQueueSize(1024);
     server.addConnector(connector);
     NetworkConnectionLimit limit =
-        new NetworkConnectionLimit(services.admission().maxConnections(), server);
+        new NetworkConnectionLimit(components.admission().maxConnections(), server);
     limit.setEndPointIdleTimeout(IDLE_WHEN_CROWDED.toMillis());
     server.addBean(limit);
-    gate = new Gate(services);
+    gate = new ShutdownGate(components);
     server.setHandler(gate);
     server.setErrorHandler(new JettyErrorHandler());
   }
 
-  /** Starts to listen, or throws with nothing left running. */
+  /** Starts listening. If this method throws, nothing is left running. */
   public static JettyServer start(
-      ServerComponents services, InetSocketAddress address, @Nullable SSLContext tls) {
-    JettyServer listener = new JettyServer(services, address, tls);
+      ServerComponents components, InetSocketAddress address, @Nullable SSLContext tls) {
+    JettyServer jetty = new JettyServer(components, address, tls);
     try {
-      listener.connector.open();
-      listener.server.start();
-      return listener;
+      jetty.connector.open();
+      jetty.server.start();
+      return jetty;
     } catch (IOException e) {
-      listener.halt();
+      jetty.halt();
       throw new UncheckedIOException(
           "Cannot listen on %s port %s: %s. Choose another host or port."
               .formatted(
@@ -90,7 +90,7 @@ public final class JettyServer {
                   (e.getCause() == null ? e : e.getCause()).getMessage()),
           e);
     } catch (Exception e) {
-      listener.halt();
+      jetty.halt();
       throw new IllegalStateException("The HTTP server did not start: " + e.getMessage(), e);
     }
   }
@@ -100,10 +100,10 @@ public final class JettyServer {
   }
 
   /** Refuses new requests, runs the action, lets accepted requests finish, and stops. */
-  public void stop(Runnable onceRefusing) {
+  public void stop(Runnable afterRefusalStarts) {
     CompletableFuture<Void> idle = gate.shutdown();
     try {
-      onceRefusing.run();
+      afterRefusalStarts.run();
       idle.get(GRACE.toMillis(), TimeUnit.MILLISECONDS);
     } catch (ExecutionException | TimeoutException e) {
       LOG.warn(
@@ -116,7 +116,7 @@ public final class JettyServer {
   }
 
   private void halt() {
-    boolean interrupted = Thread.interrupted(); // or Jetty would leave threads behind
+    boolean interrupted = Thread.interrupted(); // Jetty leaks threads if stopped while interrupted
     try {
       server.stop();
     } catch (Exception e) {
@@ -133,48 +133,48 @@ public final class JettyServer {
     HttpConfiguration http = new HttpConfiguration();
     http.setSendServerVersion(false);
     http.setRequestHeaderSize(JettyErrorHandler.HEAD_BYTES);
-    // Otherwise a token would match the cached one of an earlier request in any case.
+    // Otherwise Jetty would replace a token with a cached one that differs only in letter case.
     http.setHeaderCacheCaseSensitive(true);
     if (tls == null) {
       return new ServerConnector(server, new HttpConnectionFactory(http));
     }
-    // Probes and proxies come by address, which no certificate names.
+    // Skip the SNI host check: health checks and proxies use IP addresses that no certificate has.
     http.addCustomizer(new SecureRequestCustomizer(false));
     SslContextFactory.Server factory = new SslContextFactory.Server();
     factory.setSslContext(tls);
-    // Plain HTTP is let in only to be told of its mistake.
+    // Accept plain HTTP only to reply that this port requires HTTPS.
     HttpConnectionFactory inner = new HttpConnectionFactory(http);
     SslConnectionFactory secure = new SslConnectionFactory(factory, inner.getProtocol());
     return new ServerConnector(server, new DetectorConnectionFactory(secure), inner);
   }
 
-  private static final class Gate extends GracefulHandler {
-    private final ServerComponents services;
+  private static final class ShutdownGate extends GracefulHandler {
+    private final ServerComponents components;
 
-    Gate(ServerComponents services) {
-      super(new Front(services));
-      this.services = services;
+    ShutdownGate(ServerComponents components) {
+      super(new RootHandler(components));
+      this.components = components;
     }
 
     @Override
     protected void handleShutdownRejection(Request request, Response response, Callback callback) {
-      new RequestExchange(services, response, callback)
+      new RequestExchange(components, response, callback)
           .refuse(
               new ProblemException(
                   ProblemCode.UNAVAILABLE, "The server is shutting down. Send the request again."));
     }
   }
 
-  private static final class Front extends Handler.Abstract {
-    private final ServerComponents services;
+  private static final class RootHandler extends Handler.Abstract {
+    private final ServerComponents components;
 
-    Front(ServerComponents services) {
-      this.services = services;
+    RootHandler(ServerComponents components) {
+      this.components = components;
     }
 
     @Override
     public boolean handle(Request request, Response response, Callback callback) {
-      RequestExchange exchange = new RequestExchange(services, response, callback);
+      RequestExchange exchange = new RequestExchange(components, response, callback);
       ConnectionMetaData connection = request.getConnectionMetaData();
       if (connection.getConnector().getConnectionFactory(DetectorConnectionFactory.class) != null
           && !connection.getConnection().getEndPoint().isSecure()) {

@@ -2,15 +2,15 @@ package dev.stagebatch.server.jetty;
 
 import java.time.Duration;
 
-/** How slow a peer may be while it holds memory that others could use. */
+/** The slowest transfer allowed to a client, whose request holds memory that others could use. */
 final class MinimumDataRate {
-  static final Duration SILENCE = Duration.ofSeconds(10);
+  static final Duration IDLE_TIMEOUT = Duration.ofSeconds(10);
 
   private static final int BYTES_PER_SECOND = 64 * 1024;
 
   private MinimumDataRate() {}
 
-  static Duration allowance(long bytes) {
-    return SILENCE.plusSeconds(bytes / BYTES_PER_SECOND);
+  static Duration timeLimit(long bytes) {
+    return IDLE_TIMEOUT.plusSeconds(bytes / BYTES_PER_SECOND);
   }
 }

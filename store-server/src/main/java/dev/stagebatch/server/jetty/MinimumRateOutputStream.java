@@ -9,8 +9,9 @@ import java.util.function.LongSupplier;
 import org.eclipse.jetty.util.thread.Scheduler;
 
 /**
- * Writes a body of unknown length in slices, and holds its reader to the {@link MinimumDataRate}.
- * Only the time in which a write waits counts, so a slow database is not blamed on the reader.
+ * Writes a streamed reply in slices, and disconnects a client that reads slower than the {@link
+ * MinimumDataRate}. Only time blocked in a write counts, so a slow database is not blamed on the
+ * client.
  */
 final class MinimumRateOutputStream extends FilterOutputStream {
   private final Function<Duration, Scheduler.Task> cutOffAfter;
@@ -19,7 +20,7 @@ final class MinimumRateOutputStream extends FilterOutputStream {
   private long written;
   private long waitedNanos;
 
-  /** {@code unread} tells how many of the written bytes the reader lacks while a write waits. */
+  /** Creates the stream. {@code unread} estimates the written bytes that have not been received. */
   MinimumRateOutputStream(
       OutputStream target,
       Function<Duration, Scheduler.Task> cutOffAfter,
@@ -38,7 +39,7 @@ final class MinimumRateOutputStream extends FilterOutputStream {
       written += slice;
       long read = Math.max(0, written - unread.getAsLong());
       Scheduler.Task cutOff =
-          cutOffAfter.apply(MinimumDataRate.allowance(read).minusNanos(waitedNanos));
+          cutOffAfter.apply(MinimumDataRate.timeLimit(read).minusNanos(waitedNanos));
       long startNanos = nanoTime.getAsLong();
       try {
         out.write(bytes, offset + done, slice);

@@ -21,12 +21,15 @@ import org.eclipse.jetty.util.thread.Scheduler;
 
 /** Writes a {@link Reply} to Jetty. */
 final class ReplyWriter {
-  /** The JDK copies each write to a direct buffer of its size, which the thread then keeps. */
+  /**
+   * The maximum size of one write. The JDK copies each write to a direct buffer of the same size,
+   * and the writing thread then keeps that buffer.
+   */
   static final int SLICE_BYTES = 64 * 1024;
 
   private ReplyWriter() {}
 
-  /** Sends a reply that is at hand, and holds no thread while the peer reads it. */
+  /** Sends an in-memory reply asynchronously, so that a slow client blocks no thread. */
   static void send(Reply reply, Response response, Callback callback) {
     byte[] bytes = reply.bytes();
     head(response, reply.status(), reply.headers());
@@ -41,19 +44,19 @@ final class ReplyWriter {
       slices[i] = ByteBuffer.wrap(bytes, from, Math.min(SLICE_BYTES, bytes.length - from));
     }
     Scheduler.Task cutOff =
-        cutOffAfter(MinimumDataRate.allowance(bytes.length), response.getRequest());
+        cutOffAfter(MinimumDataRate.timeLimit(bytes.length), response.getRequest());
     Content.copy(Content.Source.from(slices), response, Callback.from(cutOff::cancel, callback));
   }
 
-  /** Writes a streamed reply on this thread. If that throws, the reply is left unfinished. */
+  /** Writes a streamed reply on this thread. An exception leaves the reply unfinished. */
   static void stream(Reply reply, Response response) throws IOException {
-    OutputStream paced =
+    OutputStream rateChecked =
         new MinimumRateOutputStream(
             Content.Sink.asOutputStream(response),
-            allowance -> cutOffAfter(allowance, response.getRequest()),
+            timeLimit -> cutOffAfter(timeLimit, response.getRequest()),
             () -> sendBufferBytes(response.getRequest()),
             System::nanoTime);
-    OutputStream body = new BufferedOutputStream(paced, SLICE_BYTES);
+    OutputStream body = new BufferedOutputStream(rateChecked, SLICE_BYTES);
     reply.writeTo(
         (status, headers) -> {
           head(response, status, headers);
@@ -70,12 +73,13 @@ final class ReplyWriter {
     }
   }
 
-  private static Scheduler.Task cutOffAfter(Duration allowance, Request request) {
-    return request.getComponents().getScheduler().schedule(endPoint(request)::close, allowance);
+  private static Scheduler.Task cutOffAfter(Duration timeLimit, Request request) {
+    return request.getComponents().getScheduler().schedule(endPoint(request)::close, timeLimit);
   }
 
-  /** The kernel grows this buffer to megabytes, which would earn a slow reader a minute. */
   private static int sendBufferBytes(Request request) {
+    // The kernel grows this buffer to megabytes. Counting those bytes as received would give a slow
+    // client an extra minute.
     EndPoint endPoint = endPoint(request);
     EndPoint plain = endPoint instanceof EndPoint.Wrapper tls ? tls.unwrap() : endPoint;
     try {

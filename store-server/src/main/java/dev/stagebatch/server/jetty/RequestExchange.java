@@ -27,28 +27,28 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One request, from its head to its reply: check, receive, admit, run, send. The thread that gets
- * the last byte of the body does all that follows.
+ * Handles one HTTP request: checks its headers, receives its body, passes admission control, runs
+ * it and sends the reply. The thread that receives the body's last byte runs the remaining steps.
  */
 final class RequestExchange {
   private static final Logger LOG = LoggerFactory.getLogger(RequestExchange.class);
 
-  private final ServerComponents services;
+  private final ServerComponents components;
   private final AdmissionController admission;
   private final org.eclipse.jetty.server.Request request;
   private final Response response;
   private final Callback callback;
   private final BodyBuffer body = new BodyBuffer();
-  private final QuotaLease transit = new QuotaLease();
-  private final QuotaLease work = new QuotaLease();
-  private final QuotaLease room = new QuotaLease();
-  private CallerPermissions permit = new CallerPermissions(List.of());
+  private final QuotaLease transitLease = new QuotaLease();
+  private final QuotaLease workLease = new QuotaLease();
+  private final QuotaLease readLease = new QuotaLease();
+  private CallerPermissions permissions = new CallerPermissions(List.of());
   private @Nullable Route route;
   private boolean bodyRead;
 
-  RequestExchange(ServerComponents services, Response response, Callback callback) {
-    this.services = services;
-    this.admission = services.admission();
+  RequestExchange(ServerComponents components, Response response, Callback callback) {
+    this.components = components;
+    this.admission = components.admission();
     this.request = response.getRequest();
     this.response = response;
     this.callback = callback;
@@ -65,7 +65,7 @@ final class RequestExchange {
     try {
       Route.Match match = Route.match(head.method(), head.path()).orElse(null);
       if (match == null) {
-        send(HealthAndMetricsRoutes.answer(head, host(), services));
+        send(HealthAndMetricsRoutes.answer(head, host(), components));
         return;
       }
       parsed = check(match, head);
@@ -73,7 +73,7 @@ final class RequestExchange {
       send(Reply.of(e));
       return;
     }
-    // A commit may take longer than a connection may idle.
+    // Ignore the idle timeout while the request runs, since a commit may take longer.
     request.addIdleTimeoutListener(timeout -> false);
     BodyReader.read(request, bytes -> append(parsed, bytes), failure -> received(parsed, failure));
   }
@@ -84,9 +84,9 @@ final class RequestExchange {
 
   private ParsedRequest check(Route.Match match, Request head) {
     route = match.route();
-    services.hosts().check(host());
-    TokenAuthenticator tokens = services.tokens();
-    permit =
+    components.hosts().check(host());
+    TokenAuthenticator tokens = components.tokens();
+    permissions =
         tokens == null
             ? CallerPermissions.ANYTHING
             : tokens.authorize(head.header().apply("Authorization"), match, this::sender);
@@ -96,7 +96,7 @@ final class RequestExchange {
     return parsed;
   }
 
-  /** An export or a long-poll would hold the memory for a needless body for as long as it runs. */
+  /** Rejects an unexpected body, which an export or long poll would keep in memory as it runs. */
   private static void checkBodyIsWanted(Route route, long bytes) {
     if (bytes > 0 && !route.hasBody()) {
       throw new ProblemException(
@@ -108,7 +108,7 @@ final class RequestExchange {
   private void append(ParsedRequest parsed, ByteBuffer bytes) {
     checkBodyIsWanted(parsed.route(), bytes.remaining()); // a chunked body declares no length
     RequestBodyDecoder.checkSize(body.size() + bytes.remaining());
-    body.append(bytes, (more, total) -> admission.receive(transit, more, total));
+    body.append(bytes, (more, total) -> admission.receive(transitLease, more, total));
   }
 
   private void received(ParsedRequest parsed, @Nullable Throwable failure) {
@@ -122,7 +122,7 @@ final class RequestExchange {
     Reply reply;
     try {
       reply = run(parsed);
-    } catch (RuntimeException | Error e) { // whatever it is, the leases must be given back
+    } catch (RuntimeException | Error e) { // release the leases after any failure
       release();
       reply = Reply.of(e);
     }
@@ -136,21 +136,21 @@ final class RequestExchange {
 
   private Reply run(ParsedRequest parsed) {
     Deadline deadline = Deadline.after(parsed.queueTimeout());
-    admission.enter(work, parsed);
+    admission.enter(workLease, parsed);
     long heap = HeapEstimate.of(body.size(), parsed.gzip(), body::peek);
-    admission.reserve(work, parsed.route(), heap, deadline);
-    transit.close();
+    admission.reserve(workLease, parsed.route(), heap, deadline);
+    transitLease.close();
     Reply reply =
-        services
+        components
             .routes()
             .handle(
                 parsed.withQueueTimeout(deadline.remaining()),
                 body.drain(),
                 new HttpCaller(
-                    admission, permit, parsed.match().store(), response, room, deadline));
-    if (!reply.isStreamed() && admission.send(transit, parsed.route(), reply.bytes().length)) {
-      work.close();
-      room.close();
+                    admission, permissions, parsed.match().store(), response, readLease, deadline));
+    if (!reply.isStreamed() && admission.send(transitLease, parsed.route(), reply.bytes().length)) {
+      workLease.close();
+      readLease.close();
     }
     return reply;
   }
@@ -176,8 +176,8 @@ final class RequestExchange {
 
   private void sent() {
     release();
-    boolean neverInvited = request.getHeaders().contains(HttpHeader.EXPECT) && body.size() == 0;
-    if (bodyRead || neverInvited) {
+    boolean awaitsContinue = request.getHeaders().contains(HttpHeader.EXPECT) && body.size() == 0;
+    if (bodyRead || awaitsContinue) {
       callback.succeeded();
     } else {
       BodyReader.discard(request, callback::succeeded);
@@ -190,17 +190,17 @@ final class RequestExchange {
   }
 
   private void release() {
-    transit.close();
-    work.close();
-    room.close();
+    transitLease.close();
+    workLease.close();
+    readLease.close();
   }
 
   private void record(int status) {
-    services.metrics().answered(route, status, System.nanoTime() - request.getBeginNanoTime());
+    components.metrics().answered(route, status, System.nanoTime() - request.getBeginNanoTime());
   }
 
-  /** Jetty sends no body for a HEAD, but takes its length from the one that it is given. */
   private boolean isHead() {
+    // Jetty sends no body for HEAD, but derives Content-Length from the body that it is given.
     return request.getMethod().equals("HEAD");
   }
 

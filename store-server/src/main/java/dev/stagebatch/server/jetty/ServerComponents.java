@@ -11,10 +11,10 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What answering a request takes.
+ * The collaborators that the HTTP layer needs to answer requests.
  *
  * @param failingStores counts the stores whose background work is failing
- * @param tokens null if the server asks for none
+ * @param tokens null if the server requires no tokens
  */
 public record ServerComponents(
     RequestDispatcher routes,

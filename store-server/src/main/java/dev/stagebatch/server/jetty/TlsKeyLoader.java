@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 public final class TlsKeyLoader {
   private TlsKeyLoader() {}
 
-  /** Loads a PKCS #12 or JKS key store whose key has the store's password. */
+  /** Loads a PKCS #12 or JKS key store. The key must have the same password as the key store. */
   public static SSLContext load(Path file, String password) {
     if (!Files.isRegularFile(file)) {
       throw unusable(file, "there is no such file", null);

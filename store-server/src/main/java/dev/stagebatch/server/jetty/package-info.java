@@ -1,4 +1,4 @@
-/** The route table on Jetty. */
+/** Serves the HTTP protocol on Jetty. Start with {@code RequestExchange}. */
 @NullMarked
 package dev.stagebatch.server.jetty;
 

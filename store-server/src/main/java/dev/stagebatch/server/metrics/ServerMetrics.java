@@ -33,7 +33,7 @@ import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
-/** The server's meters. No label comes from a request, so their number is bounded. */
+/** The server's Prometheus metrics. No label value is client input, so the series stay bounded. */
 public final class ServerMetrics implements StoreListener {
   public static final String VERSION =
       Objects.toString(
@@ -166,12 +166,12 @@ public final class ServerMetrics implements StoreListener {
         .register(registry);
   }
 
-  /** Spells a constant as the metrics do. */
+  /** Converts an enum constant to a label value, for example READ_ONLY to read-only. */
   public static String label(Enum<?> constant) {
     return constant.name().toLowerCase(Locale.ROOT).replace('_', '-');
   }
 
-  /** One route's timers by status, so that a request costs no lookup in the registry. */
+  /** Caches one route's timers by HTTP status, to avoid a registry lookup for each request. */
   private final class Timers {
     private final String route;
     private final AtomicReferenceArray<Timer> byStatus = new AtomicReferenceArray<>(STATUSES);

@@ -1,4 +1,4 @@
-/** What the server reports to Prometheus. */
+/** The metrics that the server reports to Prometheus, all in {@code ServerMetrics}. */
 @NullMarked
 package dev.stagebatch.server.metrics;
 
