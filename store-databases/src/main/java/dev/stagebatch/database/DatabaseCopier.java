@@ -21,41 +21,41 @@ import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** Copies every entry of one state of a database into an empty one. */
+/** Copies every entry from one snapshot of a database into an empty database. */
 public final class DatabaseCopier {
   private static final int STEP_BYTES = 4 * Limits.MIB;
   private static final Duration TIMEOUT = Duration.ofSeconds(30);
 
   private final Storage target;
-  private final Watcher watcher;
+  private final ProgressListener listener;
   private List<Edit> step = new ArrayList<>();
   private long stepWeight;
   private long copied;
 
-  /** Hears how far a copy has come. */
-  public interface Watcher {
+  /** Receives the progress of a copy. */
+  public interface ProgressListener {
     void copied(long entries, long total);
   }
 
-  private DatabaseCopier(Storage target, Watcher watcher) {
+  private DatabaseCopier(Storage target, ProgressListener listener) {
     this.target = target;
-    this.watcher = watcher;
+    this.listener = listener;
   }
 
   /**
-   * Returns how many entries each table has, which the target has been found to have too.
+   * Copies the database, checks the target's counts, and returns the number of entries per table.
    *
    * @throws IllegalArgumentException if a location is misspelt, or the target is not empty
    * @throws IllegalStateException if a database cannot be used
    */
   public static Map<Table, Long> run(
-      String from, String to, @Nullable String password, Watcher watcher) {
+      String from, String to, @Nullable String password, ProgressListener listener) {
     try (Storage source = DatabaseOpener.open(from, password, OpenMode.READ_ONLY)) {
       return source.read(
           snapshot -> {
-            requireWhole(snapshot);
+            requireNoUnfinishedJob(snapshot);
             try (Storage target = DatabaseOpener.open(to, password, OpenMode.COPY_INTO)) {
-              return new DatabaseCopier(target, watcher).from(snapshot);
+              return new DatabaseCopier(target, listener).from(snapshot);
             }
           });
     } catch (ProblemException e) {
@@ -71,8 +71,8 @@ public final class DatabaseCopier {
     }
   }
 
-  /** Returns true, or throws if a job that fills the database has not ended. */
-  static boolean requireWhole(Snapshot snapshot) {
+  /** Throws if a copy into this database, or its upgrade, is unfinished. Otherwise returns true. */
+  static boolean requireNoUnfinishedJob(Snapshot snapshot) {
     if (snapshot.get(UnfinishedJobMarker.COPY.key()) != null) {
       throw new IllegalStateException(
           "The database is a copy that was cut short, or is still being made. Delete it, and copy again.");
@@ -131,7 +131,7 @@ public final class DatabaseCopier {
   private void writeStep(long total) {
     write(step);
     copied += step.size();
-    watcher.copied(copied, total);
+    listener.copied(copied, total);
     step = new ArrayList<>();
     stepWeight = 0;
   }

@@ -21,10 +21,10 @@ public final class DatabaseOpener {
   private DatabaseOpener() {}
 
   /**
-   * Opens a database to serve it, and creates or upgrades it first if need be.
+   * Opens a database for a server, and first creates or upgrades the database if necessary.
    *
-   * @param password for PostgreSQL, if the URL holds none
-   * @throws IllegalArgumentException if the location is none of the three
+   * @param password the password for PostgreSQL, used if the URL contains none
+   * @throws IllegalArgumentException if the location is not a valid path or PostgreSQL URL
    * @throws IllegalStateException if the database cannot be used; the message holds no password
    */
   public static Storage open(String location, @Nullable String password) {
@@ -32,22 +32,22 @@ public final class DatabaseOpener {
   }
 
   public static Storage open(String location, @Nullable String password, Thresholds thresholds) {
-    return whole(open(location, password, OpenMode.SERVE, thresholds));
+    return checked(open(location, password, OpenMode.SERVE, thresholds));
   }
 
-  /** Opens a database that exists, without changing it. A server may be running on it. */
+  /** Opens an existing database read-only. A server may be running on the database. */
   public static Storage openToRead(String location, @Nullable String password) {
-    return whole(open(location, password, OpenMode.READ_ONLY));
+    return checked(open(location, password, OpenMode.READ_ONLY));
   }
 
-  /** Opens a database that exists, unless a server is running on it. */
+  /** Opens an existing database for writing. Throws if a server is running on the database. */
   public static Storage openToRepair(String location, @Nullable String password) {
-    return whole(open(location, password, OpenMode.REPAIR));
+    return checked(open(location, password, OpenMode.REPAIR));
   }
 
-  private static Storage whole(Storage storage) {
+  private static Storage checked(Storage storage) {
     try {
-      storage.read(DatabaseCopier::requireWhole);
+      storage.read(DatabaseCopier::requireNoUnfinishedJob);
       return storage;
     } catch (RuntimeException e) {
       storage.close();
@@ -55,27 +55,27 @@ public final class DatabaseOpener {
     }
   }
 
-  static Storage open(String location, @Nullable String password, OpenMode purpose) {
-    return open(location, password, purpose, Thresholds.DEFAULT);
+  static Storage open(String location, @Nullable String password, OpenMode mode) {
+    return open(location, password, mode, Thresholds.DEFAULT);
   }
 
   private static Storage open(
-      String location, @Nullable String password, OpenMode purpose, Thresholds thresholds) {
+      String location, @Nullable String password, OpenMode mode, Thresholds thresholds) {
     if (location.startsWith("jdbc:postgresql:")) {
-      return SqlStorage.over(PostgresDatabase.open(location, password, purpose), purpose);
+      return SqlStorage.over(PostgresDatabase.open(location, password, mode), mode);
     } else if (location.startsWith(ROCKSDB)) {
-      return rocks(path(location, ROCKSDB), purpose, thresholds);
+      return rocks(path(location, ROCKSDB), mode, thresholds);
     } else if (MISSPELT_ROCKSDB.matcher(location).lookingAt() && !new File(location).exists()) {
       throw new IllegalArgumentException(
           "For RocksDB, write rocksdb:DIRECTORY. For a SQLite file with this name, put ./ in front.");
     }
     Path file = path(location, location.startsWith(SQLITE) ? SQLITE : "");
-    return SqlStorage.over(SqliteFile.open(file, purpose), purpose);
+    return SqlStorage.over(SqliteFile.open(file, mode), mode);
   }
 
-  private static Storage rocks(Path directory, OpenMode purpose, Thresholds thresholds) {
+  private static Storage rocks(Path directory, OpenMode mode, Thresholds thresholds) {
     try {
-      return switch (purpose) {
+      return switch (mode) {
         case SERVE -> RocksStorage.open(directory, thresholds);
         case COPY_INTO -> RocksStorage.openToCopyInto(directory);
         case READ_ONLY -> RocksStorage.openToRead(directory);
@@ -96,7 +96,7 @@ public final class DatabaseOpener {
         || path.startsWith(":")
         || path.contains("://")
         || (prefix.equals(ROCKSDB) && path.startsWith("//"))) {
-      // It is not quoted, since a mistyped URL may hold a password.
+      // The message omits the location, since a mistyped URL may contain a password.
       throw new IllegalArgumentException(
           "The database must be the path of a SQLite file, rocksdb:DIRECTORY, or a URL like jdbc:postgresql://HOST/DATABASE?user=NAME.");
     }

@@ -5,13 +5,13 @@ import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What the log and the metrics may know of a database.
+ * A description of a database that is safe to show in logs and metrics.
  *
- * @param name holds no password
+ * @param name the database's location, without any password
  * @param path the file or directory, or null for PostgreSQL
  */
 public record DatabaseSummary(String name, @Nullable Path path) {
-  /** Takes a location that has been opened, so that a URL can hold secrets only after its "?". */
+  /** Describes a location that was opened successfully, so any secrets in a URL follow its "?". */
   public static DatabaseSummary of(String location) {
     if (location.startsWith("jdbc:postgresql:")) {
       return new DatabaseSummary(SafeText.printable(location.split("\\?", 2)[0]), null);

@@ -1,6 +1,4 @@
-/**
- * Opens the database that {@code --db} names, and copies one database into another. Not public API.
- */
+/** Opens and copies databases. Not public API. Start with {@code DatabaseOpener}. */
 @NullMarked
 package dev.stagebatch.database;
 

@@ -9,44 +9,45 @@ import javax.sql.DataSource;
 import org.postgresql.PGConnection;
 
 /**
- * Refuses a pooler that shares sessions among its clients, since isolation and durability are set
- * per session. Comparing process ids cannot prove the mode: an idle pool hands out the same one
- * every time. But only a client that owns its session can hear a notification while it is idle.
+ * Rejects a connection pooler that shares sessions among clients, since isolation and durability
+ * are set per session. Comparing process ids cannot prove session mode, because an idle pool always
+ * hands out the same session. So this check sends a notification, which an idle client receives
+ * only if it owns its session.
  */
 final class PoolerCheck {
   private static final int WAIT_MILLIS = 5000;
 
   private PoolerCheck() {}
 
-  /** Opens a connection that works in any mode, as it prepares no statement in its session. */
+  /** Opens a connection without server-side prepared statements, so it works in any pool mode. */
   static Connection connect(DataSource source) throws SQLException {
     Connection connection = source.getConnection();
     connection.unwrap(PGConnection.class).setPrepareThreshold(0);
     return connection;
   }
 
-  /** Takes a connection from {@link #connect}. */
+  /** Throws unless the connection, which must come from {@link #connect}, has its own session. */
   static void requireSessionMode(Connection connection, DataSource source) throws SQLException {
     int backend = backend(connection, "");
-    // A pooler makes up the process id that it tells its client at login.
+    // A pooler reports a fake process id at login, so equal ids mean a direct connection.
     boolean direct = backend == connection.unwrap(PGConnection.class).getBackendPID();
-    if (!direct && !hearsWhileIdle(connection, backend, source)) {
+    if (!direct && !isNotifiedWhileIdle(connection, backend, source)) {
       throw new SQLException(
           "It is behind a pooler, such as PgBouncer, in transaction or statement mode. Each connection needs a session of its own. Set pool_mode = session, or connect to PostgreSQL directly.");
     }
   }
 
-  private static boolean hearsWhileIdle(Connection listener, int backend, DataSource source)
+  private static boolean isNotifiedWhileIdle(Connection listener, int backend, DataSource source)
       throws SQLException {
     String channel = "stagebatch_" + UUID.randomUUID().toString().replace("-", "");
-    try (Connection speaker = connect(source);
+    try (Connection notifier = connect(source);
         Statement statement = listener.createStatement()) {
-      speaker.setNetworkTimeout(Runnable::run, WAIT_MILLIS);
+      notifier.setNetworkTimeout(Runnable::run, WAIT_MILLIS);
       statement.execute("LISTEN " + channel);
       String notify =
           ", pg_notify('" + channel + "', ''), set_config('synchronous_commit', 'off', true)";
       boolean heard =
-          backend(speaker, notify) != backend
+          backend(notifier, notify) != backend
               && listener.unwrap(PGConnection.class).getNotifications(WAIT_MILLIS).length > 0;
       statement.execute("UNLISTEN " + channel);
       return heard;

@@ -27,16 +27,17 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * A PostgreSQL database that any number of nodes share. A lock on a store's row orders its writers.
- * Readers have a pool of their own, so waiting writers cannot hold them up.
+ * A PostgreSQL database that any number of nodes share. A store's writers take turns by locking the
+ * store's row. Readers have their own connection pool, so waiting writers cannot block them.
  */
 public final class PostgresDatabase implements SqlDatabase {
   private static final Logger LOG = LoggerFactory.getLogger(PostgresDatabase.class);
 
-  /** "stagebat" in ASCII. Flyway's own lock does not cover creating its history table. */
+  // The advisory lock key for migrations, "stagebat" in ASCII. Flyway's own lock does not cover the
+  // creation of its history table.
   private static final long MIGRATION_LOCK = 0x7374616765626174L;
 
-  /** Tells a repair's own sessions from those of the servers. */
+  /** Gives a repair's sessions their own name, so they are not mistaken for a running server. */
   private static final String REPAIR_SESSIONS = "ApplicationName=stagebatch-repair";
 
   private static final String SERVER_SESSIONS =
@@ -46,13 +47,13 @@ public final class PostgresDatabase implements SqlDatabase {
   private static final String DISK_FULL = "53100";
   private static final String READ_ONLY = "25006";
 
-  /** Connection lost, server shutting down or short of resources, and transaction timed out. */
+  /** SQLSTATEs for a lost connection, a shutdown, exhausted resources and a transaction timeout. */
   private static final String[] LOST = {"08", "57", "53", "25P03", "25P04"};
 
-  /** Corrupt data, and a corrupt index. */
+  /** SQLSTATEs for corrupt data and a corrupt index. */
   private static final String[] DAMAGED = {"XX001", "XX002"};
 
-  /** Serialisation failure and deadlock. */
+  /** SQLSTATEs for a serialization failure and a deadlock. */
   private static final String[] TRY_AGAIN = {"40001", "40P01"};
 
   private final PrimaryMonitor primary;
@@ -72,14 +73,14 @@ public final class PostgresDatabase implements SqlDatabase {
         () -> readers.getHikariPoolMXBean().getTotalConnections() > 0);
   }
 
-  public static PostgresDatabase open(String url, @Nullable String password, OpenMode purpose) {
+  public static PostgresDatabase open(String url, @Nullable String password, OpenMode mode) {
     String separator = url.contains("?") ? "&" : "?";
     PrimaryMonitor primary =
         new PrimaryMonitor(
-            purpose == OpenMode.REPAIR ? url + separator + REPAIR_SESSIONS : url, password);
+            mode == OpenMode.REPAIR ? url + separator + REPAIR_SESSIONS : url, password);
     try {
       primary.find();
-      return new PostgresDatabase(primary, prepare(primary.source(), purpose));
+      return new PostgresDatabase(primary, prepare(primary.source(), mode));
     } catch (SQLException | RuntimeException e) {
       primary.close();
       throw new IllegalStateException(
@@ -88,9 +89,11 @@ public final class PostgresDatabase implements SqlDatabase {
     }
   }
 
-  /** The lock ends with its transaction, so a pooler that keeps the session cannot keep it. */
-  private static PostgresDurability prepare(DataSource source, OpenMode purpose)
-      throws SQLException {
+  /**
+   * Checks and migrates the database. The migration lock ends with its transaction, so the lock is
+   * released even if a pooler keeps the session open.
+   */
+  private static PostgresDurability prepare(DataSource source, OpenMode mode) throws SQLException {
     try (Connection connection = source.getConnection()) {
       connection.setAutoCommit(false);
       PostgresTransaction transaction = new PostgresTransaction(connection);
@@ -101,18 +104,18 @@ public final class PostgresDatabase implements SqlDatabase {
                 + encoding
                 + ", which cannot hold every id and value. Create a database with ENCODING 'UTF8'.");
       }
-      if (purpose == OpenMode.REPAIR) {
+      if (mode == OpenMode.REPAIR) {
         requireNoServer(transaction);
       }
       String level = setting(transaction, "synchronous_commit");
       transaction.query("SELECT pg_advisory_xact_lock(?)", List.of(MIGRATION_LOCK), row -> true);
-      Migrations.run(source, "postgresql", purpose);
+      Migrations.run(source, "postgresql", mode);
       connection.rollback();
       return new PostgresDurability(level);
     }
   }
 
-  /** The sessions of a process that has just ended may still be listed for a moment. */
+  /** Throws if a server is connected. Waits a second, as ended sessions stay listed briefly. */
   private static void requireNoServer(SqlConnection sql) {
     Deadline deadline = Deadline.after(Duration.ofSeconds(1));
     while (sql.first(SERVER_SESSIONS, List.of(), row -> true).isPresent()) {
@@ -135,15 +138,15 @@ public final class PostgresDatabase implements SqlDatabase {
 
   @Override
   public <R> R readOnce(Function<SqlConnection, R> work) {
-    return inTransaction(readers, transaction -> work.apply(transaction.withoutBegin()));
+    return inTransaction(readers, transaction -> work.apply(transaction.withAutoCommit()));
   }
 
   @Override
   public <R> R readDurable(Deadline deadline, Function<SqlConnection, R> work) {
     return inTransaction(
-        primary.isSynchronous() ? writers : readers, // a wait for a standby must hold up no reader
+        primary.isSynchronous() ? writers : readers, // a standby wait must not block readers
         transaction -> {
-          transaction.later("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ", List.of());
+          transaction.enqueue("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ", List.of());
           R result =
               durability.confirmingProblems(transaction, deadline, () -> work.apply(transaction));
           durability.confirm(transaction, deadline);
@@ -156,7 +159,7 @@ public final class PostgresDatabase implements SqlDatabase {
     return asWriter(transaction -> commit(transaction, store, deadline, work));
   }
 
-  /** Gives the work a transaction that may write, and has no lock yet. */
+  /** Runs the work in a writable transaction that does not hold any store's lock yet. */
   <R> R asWriter(Function<PostgresTransaction, R> work) {
     if (primary.health() == StorageHealth.READ_ONLY) {
       throw readOnly();
@@ -193,17 +196,18 @@ public final class PostgresDatabase implements SqlDatabase {
   }
 
   /**
-   * Each later statement takes a fresh snapshot, and so sees all that the last holder committed.
+   * Queues the statements that take the store's lock. Each statement gets a fresh snapshot. Later
+   * statements see all commits of the lock's previous holder.
    */
   private static void lock(PostgresTransaction transaction, String store, Deadline deadline) {
-    transaction.later(
+    transaction.enqueue(
         "SELECT set_config('lock_timeout', ?, true)",
         List.of(Long.toString(Math.max(1, deadline.remaining(Duration.ofSeconds(30)).toMillis()))));
-    // On a conflict this locks the row, and the WHERE keeps it from writing a new version.
-    transaction.later(
+    // If the row exists, this statement locks it, and WHERE false avoids writing a new row version.
+    transaction.enqueue(
         "INSERT INTO stagebatch_lock VALUES (?) ON CONFLICT (store) DO UPDATE SET format_3 = NULL WHERE false",
         List.of(store));
-    transaction.later("SET LOCAL lock_timeout = 0", List.of());
+    transaction.enqueue("SET LOCAL lock_timeout = 0", List.of());
   }
 
   private <R> R inTransaction(HikariDataSource pool, Function<PostgresTransaction, R> work) {
@@ -212,10 +216,10 @@ public final class PostgresDatabase implements SqlDatabase {
       return work.apply(new PostgresTransaction(connection));
     } catch (UncheckedSqlException e) {
       if (e.is(READ_ONLY)) {
-        renew(writers); // these sessions may stay read-only when new ones no longer are
-        primary.doubt();
+        renew(writers); // existing sessions can stay read-only after the database is writable
+        primary.requestReconnect();
       }
-      throw judge(e);
+      throw translate(e);
     } finally {
       release(connection);
     }
@@ -245,7 +249,10 @@ public final class PostgresDatabase implements SqlDatabase {
     pool.getHikariPoolMXBean().softEvictConnections();
   }
 
-  /** The pool rolls back what is not committed. A failure here must not hide a commit. */
+  /**
+   * Returns the connection to the pool, which rolls back uncommitted work. Only logs an error,
+   * because the transaction may already have committed.
+   */
   private static void release(Connection connection) {
     try {
       connection.close();
@@ -254,8 +261,8 @@ public final class PostgresDatabase implements SqlDatabase {
     }
   }
 
-  /** By the code alone, since the server translates all else, the severity too. */
-  static RuntimeException judge(UncheckedSqlException e) {
+  /** Translates a failure by its SQLSTATE alone, since PostgreSQL localizes even the severity. */
+  static RuntimeException translate(UncheckedSqlException e) {
     if (e.is(LOCK_TIMEOUT)) {
       return Storage.busy();
     } else if (e.is(DISK_FULL)) {

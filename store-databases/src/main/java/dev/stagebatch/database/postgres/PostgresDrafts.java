@@ -14,12 +14,12 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A draft is an open transaction that has not taken the store's lock yet. Its advisory lock keeps
- * out a second one. Savepoints let it drop its edits, or outlive a wait for the lock, and keep
- * that.
+ * Implements a draft as an open transaction that has not taken the store's lock yet. An advisory
+ * lock allows one draft per store. Savepoints let a draft drop its edits, or survive a timeout on
+ * the store's lock, without losing the advisory lock.
  */
 record PostgresDrafts(PostgresDatabase database) implements DraftSupport {
-  /** The first half of the advisory lock's key, so that each schema has its own. */
+  /** The first half of the advisory lock's key: a table's OID, which differs for each schema. */
   private static final String SCHEMA = "'stagebatch_lock'::regclass::oid";
 
   @Override
@@ -63,10 +63,10 @@ record PostgresDrafts(PostgresDatabase database) implements DraftSupport {
         transaction.entries().write(edits);
         transaction.flush();
       } catch (UncheckedSqlException e) {
-        // Whoever has written one of its keys first has changed what it rests on.
+        // A deadlock or duplicate key means that another batch wrote one of the draft's keys first.
         throw e.is(DEADLOCK, "23505")
             ? new DraftConflictDetector.CollisionException("another batch has written what it does")
-            : PostgresDatabase.judge(e);
+            : PostgresDatabase.translate(e);
       }
     }
 
@@ -78,7 +78,7 @@ record PostgresDrafts(PostgresDatabase database) implements DraftSupport {
             "SELECT EXISTS (SELECT FROM pg_locks WHERE NOT granted AND locktype = 'transactionid' AND pg_backend_pid() = ANY (pg_blocking_pids(pid)))",
             List.of());
       } catch (UncheckedSqlException e) {
-        throw PostgresDatabase.judge(e);
+        throw PostgresDatabase.translate(e);
       }
     }
 
@@ -87,13 +87,13 @@ record PostgresDrafts(PostgresDatabase database) implements DraftSupport {
       try {
         transaction.rollBackTo("empty");
       } catch (UncheckedSqlException e) {
-        throw PostgresDatabase.judge(e);
+        throw PostgresDatabase.translate(e);
       }
     }
 
     @Override
     public <R> R commit(Deadline deadline, List<byte[]> keys, Storage.Work<R> work) {
-      transaction.later("SAVEPOINT unlocked", List.of());
+      transaction.enqueue("SAVEPOINT unlocked", List.of());
       boolean[] locked = {false};
       try {
         return database.commit(
@@ -110,7 +110,7 @@ record PostgresDrafts(PostgresDatabase database) implements DraftSupport {
         if (!locked[0]) {
           transaction.rollBackTo("unlocked");
         }
-        throw PostgresDatabase.judge(e);
+        throw PostgresDatabase.translate(e);
       }
     }
   }

@@ -11,13 +11,18 @@ import java.util.function.Supplier;
 import org.postgresql.util.PSQLException;
 
 /**
- * Nothing is vouched for before the synchronous standby has it. PostgreSQL alone does not hold to
- * that: it shows a commit whose wait was cut short by a cancel, a terminated session or a restart.
- * But the standby takes the log in order, so one later commit that waits to the end proves all that
- * came before. A commit waits only if its transaction has written to the log, as a row lock does.
+ * Ensures that no outcome is reported before the synchronous standby has stored it.
+ *
+ * <p>PostgreSQL alone does not guarantee this: a commit becomes visible even if a cancel, a
+ * terminated session or a restart interrupts its wait for the standby. But the standby receives the
+ * log in order, so one later commit that finishes its wait confirms all earlier commits. A commit
+ * waits only if its transaction wrote to the log, which locking a row does.
  */
 final class PostgresDurability {
-  /** Set in each transaction, so that a reload can raise the level but never lower it. */
+  /**
+   * Sets {@code synchronous_commit} in each transaction, so that a reload of PostgreSQL's
+   * configuration can raise the level but never lower it.
+   */
   private static final String SETTINGS =
       """
       SELECT set_config('client_min_messages', 'warning', true),
@@ -25,8 +30,8 @@ final class PostgresDurability {
           IN (?, current_setting('synchronous_commit')) THEN 'remote_apply' ELSE 'on' END, true)""";
 
   /**
-   * It changes no data, and waits for no other such lock and for no writer, as none changes a
-   * store's key or deletes its row. With no row at all, there is no commit to confirm.
+   * Writes to the log without changing data. This lock never waits: it is shared, and no writer
+   * changes a row's key or deletes a row. If the table is empty, there is no commit to confirm.
    */
   private static final String ROW_LOCK =
       "SELECT FROM stagebatch_lock WHERE current_setting('synchronous_standby_names') <> '' LIMIT 1 FOR KEY SHARE";
@@ -35,7 +40,7 @@ final class PostgresDurability {
 
   private final String levelAtStart;
 
-  /** Takes {@code synchronous_commit} as it is when the server starts. */
+  /** Takes the value that {@code synchronous_commit} had when this node started. */
   PostgresDurability(String levelAtStart) {
     this.levelAtStart = levelAtStart;
   }
@@ -56,7 +61,7 @@ final class PostgresDurability {
     }
   }
 
-  /** Runs the work. If it refuses on account of a batch's record, that vouches for the record. */
+  /** Runs the work. If its error reveals a batch's state, confirms that state before rethrowing. */
   <R> R confirmingProblems(PostgresTransaction transaction, Deadline deadline, Supplier<R> work) {
     try {
       return work.get();
@@ -69,13 +74,13 @@ final class PostgresDurability {
   }
 
   /**
-   * Rolls back, and waits until the standby has all that the transaction saw. This needs the same
-   * session: another might lead to a new primary that never had it.
+   * Rolls back, and waits until the standby has everything that the transaction read. The wait must
+   * use the same session, since another session might reach a new primary that lacks those commits.
    */
   void confirm(PostgresTransaction transaction, Deadline deadline) {
     transaction.rollBack();
-    transaction.later("SET TRANSACTION ISOLATION LEVEL READ COMMITTED, READ WRITE", List.of());
-    transaction.later(ROW_LOCK, List.of());
+    transaction.enqueue("SET TRANSACTION ISOLATION LEVEL READ COMMITTED, READ WRITE", List.of());
+    transaction.enqueue(ROW_LOCK, List.of());
     Optional<SQLWarning> warning =
         commit(transaction, (int) Math.max(1, Math.min(60, deadline.remaining().toSeconds())));
     if (warning.isPresent()) {
@@ -87,8 +92,9 @@ final class PostgresDurability {
   }
 
   /**
-   * Only a plain error does, and only that leaves the session alive. After a panic, which may have
-   * any code, recovery may replay the commit. A cancel may have come just after it.
+   * Returns whether a failed commit certainly rolled back, which is true only for an ordinary error
+   * that leaves the session alive. After a panic, which may have any SQLSTATE, recovery may replay
+   * the commit. A cancel may have arrived just after the commit.
    */
   private static boolean provesRollback(UncheckedSqlException e, PostgresTransaction transaction) {
     return e.failure() instanceof PSQLException failure
@@ -98,7 +104,7 @@ final class PostgresDurability {
   }
 
   private Optional<SQLWarning> commit(PostgresTransaction transaction, int seconds) {
-    transaction.later(SETTINGS, List.of(levelAtStart));
+    transaction.enqueue(SETTINGS, List.of(levelAtStart));
     return transaction.commit(seconds);
   }
 }

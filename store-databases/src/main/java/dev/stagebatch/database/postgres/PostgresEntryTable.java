@@ -13,7 +13,7 @@ import java.util.function.Function;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** Keys and values in PostgreSQL. A set of them travels as arrays, in one statement. */
+/** Reads and writes entries in PostgreSQL. Sends many keys in one statement, as arrays. */
 final class PostgresEntryTable extends EntryTable {
   private static final String PAIRS = "unnest(?::bytea[], ?::bytea[])";
   private static final String INSERT = "INSERT INTO stagebatch_entry SELECT * FROM " + PAIRS;
@@ -35,21 +35,21 @@ final class PostgresEntryTable extends EntryTable {
     return keys.stream().<byte @Nullable []>map(found::get).toList();
   }
 
-  /** A lateral join with a limit can only run as a nested loop, which keeps the spans' order. */
+  // A lateral join with a LIMIT can only run as a nested loop, which keeps the ranges in order.
   @Override
   public boolean scan(
-      List<KeyRange> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
-    return spans.isEmpty()
+      List<KeyRange> ranges, Direction direction, int limit, Predicate<KeyValue> visitor) {
+    return ranges.isEmpty()
         || transaction.stream(
             "SELECT hit.* FROM %s span (low, high), LATERAL (%s WHERE key >= low AND key < high%s LIMIT ?) hit"
                 .formatted(PAIRS, SCAN, order(direction)),
-            List.of(column(spans, KeyRange::from), column(spans, KeyRange::to), limit),
+            List.of(column(ranges, KeyRange::from), column(ranges, KeyRange::to), limit),
             row -> visitor.test(entry(row)));
   }
 
   @Override
   public void write(List<Edit> edits) {
-    transaction.flush(); // only the last edits wait, to travel with the commit
+    transaction.flush(); // only the latest edits stay queued, to be sent with the commit
     byVerb(edits).forEach(this::write);
   }
 
@@ -66,9 +66,10 @@ final class PostgresEntryTable extends EntryTable {
   private void write(Verb verb, List<Edit> edits) {
     Object keys = column(edits, Edit::key);
     if (verb == Verb.DELETE) {
-      transaction.later("DELETE FROM stagebatch_entry WHERE key = ANY (?::bytea[])", List.of(keys));
+      transaction.enqueue(
+          "DELETE FROM stagebatch_entry WHERE key = ANY (?::bytea[])", List.of(keys));
     } else {
-      transaction.later(
+      transaction.enqueue(
           verb == Verb.INSERT ? INSERT : INSERT + UPSERT,
           List.of(keys, column(edits, edit -> requireNonNull(edit.value()))));
     }

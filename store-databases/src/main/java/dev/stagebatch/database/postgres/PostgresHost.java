@@ -19,25 +19,25 @@ import org.postgresql.ds.PGSimpleDataSource;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One host of the URL, and what it says about itself. One thread at a time may look at it. */
+/** Probes one host of the JDBC URL and connects to it. Only one thread at a time may probe. */
 final class PostgresHost {
   private static final Logger LOG = LoggerFactory.getLogger(PostgresHost.class);
   private static final int LOGIN_SECONDS = 2;
 
-  /** After this silence a new connection gives a second opinion. */
+  /** If the monitoring connection is silent for this long, the probe tries a new connection. */
   private static final Duration SLOW = Duration.ofMillis(500);
 
   private static final Duration RENEWAL = Duration.ofSeconds(2);
 
-  private static final String LOOK =
+  private static final String PROBE =
       """
       SELECT pg_is_in_recovery(), extract(epoch FROM pg_postmaster_start_time()),
         current_setting('transaction_read_only') = 'on', current_setting('synchronous_standby_names')""";
 
   /**
-   * An operator's timeouts for the database or the role would cut large batches, exports and
-   * migrations short. A setting that this version lacks reads as null, and is passed over. Startup
-   * parameters cannot do this, because PgBouncer refuses them.
+   * Clears the timeouts set for the database or role, which would abort large batches, exports and
+   * migrations. Settings that this PostgreSQL version lacks read as null, and are skipped. Startup
+   * parameters cannot be used instead, because PgBouncer refuses them.
    */
   private static final String CLEAR_TIMEOUTS =
       """
@@ -48,21 +48,24 @@ final class PostgresHost {
 
   private final PGSimpleDataSource source;
   private int loginMillis;
-  private @Nullable Connection kept;
-  private @Nullable Question open;
+  private @Nullable Connection monitoring;
+  private @Nullable PendingProbe pending;
   private volatile @Nullable Deadline renewBy;
 
-  /** A look on the kept connection. It has a thread of its own, as a timeout would close that. */
-  private record Question(FutureTask<Sight> answer, Deadline due) {}
+  /**
+   * A probe in progress. The query runs on its own thread, so that the monitor can stop waiting
+   * without a network timeout, which would close the connection.
+   */
+  private record PendingProbe(FutureTask<HostStatus> answer, Deadline due) {}
 
   /**
-   * A primary, as it was at one look.
+   * The state of a primary at the time of one probe.
    *
-   * @param started tells one run of one server from any other behind the same address
+   * @param started the server's start time, which reveals a restart or a new server at this address
    * @param synchronous whether its commits wait for a standby
    */
-  record Sight(PostgresHost host, String started, boolean synchronous, StorageHealth health) {
-    boolean isSameServer(@Nullable Sight other) {
+  record HostStatus(PostgresHost host, String started, boolean synchronous, StorageHealth health) {
+    boolean isSameServer(@Nullable HostStatus other) {
       return other != null && host.equals(other.host) && started.equals(other.started);
     }
   }
@@ -73,7 +76,10 @@ final class PostgresHost {
     loginMillis = (int) (1000 * Double.parseDouble(seconds));
   }
 
-  /** Limits logins from now on, unless the URL does. The first ones, in a cold JVM, are slow. */
+  /**
+   * Sets a login timeout unless the URL has one. Call this only after startup, because the first
+   * logins of a cold JVM are slow.
+   */
   void limitLogins() {
     if (loginMillis <= 0) {
       loginMillis = 1000 * LOGIN_SECONDS;
@@ -81,12 +87,12 @@ final class PostgresHost {
     }
   }
 
-  /** Opens a connection for work. The address may lead elsewhere since the last look. */
-  Connection connect(Sight watched) throws SQLException {
+  /** Opens a connection, and checks that it reaches the same server as the last probe did. */
+  Connection connect(HostStatus expected) throws SQLException {
     Connection connection = source.getConnection();
     try {
-      if (!seeAtLogin(connection).isSameServer(watched)) {
-        doubt(); // or the watcher would stay with a server that no login reaches
+      if (!readStatusAtLogin(connection).isSameServer(expected)) {
+        requestReconnect(); // otherwise the monitor keeps watching the old server
         throw new SQLException(this + " now leads to another server, or has restarted.");
       }
       clearTimeouts(connection);
@@ -98,58 +104,60 @@ final class PostgresHost {
   }
 
   /**
-   * Throws unless the host answers, is a primary, and gives each connection its own session. The
-   * kept connection is given up only once there is a new one, since there may be no room for that.
+   * Returns the host's status. Throws unless the host answers, is a primary, and gives each
+   * connection its own session. The monitoring connection is closed only after its replacement is
+   * open, since the server may have no connection slot left.
    */
-  Sight look() throws SQLException {
-    Sight sight = ask();
+  HostStatus probe() throws SQLException {
+    HostStatus status = probeExisting();
     Deadline renewal = renewBy;
-    if (sight == null || (renewal != null && renewal.hasPassed())) {
+    if (status == null || (renewal != null && renewal.hasPassed())) {
       try {
-        sight = logIn();
+        status = logIn();
         renewBy = null;
       } catch (SQLException e) {
         if (renewal != null) {
           renewBy = Deadline.after(RENEWAL);
         }
-        if (open != null) {
-          sight = await(open, open.due().remaining());
+        if (pending != null) {
+          status = await(pending, pending.due().remaining());
         }
-        if (sight == null) {
+        if (status == null) {
           throw e;
         }
       }
     }
-    if (sight.health() == StorageHealth.READ_ONLY && renewBy == null) {
-      renewBy = Deadline.after(RENEWAL); // a session may stay read-only when new ones no longer are
+    if (status.health() == StorageHealth.READ_ONLY && renewBy == null) {
+      // A session can stay read-only after the database becomes writable again.
+      renewBy = Deadline.after(RENEWAL);
     }
-    return sight;
+    return status;
   }
 
-  /** Waits a little longer for a look that has failed by silence. Returns null if in vain. */
-  @Nullable Sight awaitLateAnswer() {
-    // By default it ends within 4.5 seconds of silence, and so within a request's patience.
-    return open == null ? null : await(open, Duration.ofMillis(loginMillis * 3L / 4));
+  /** Waits a little longer for a probe that timed out. Returns null if there is still no answer. */
+  @Nullable HostStatus awaitLateAnswer() {
+    // By default, this wait ends after 4.5 seconds of silence in all, before a request times out.
+    return pending == null ? null : await(pending, Duration.ofMillis(loginMillis * 3L / 4));
   }
 
-  /** Makes the next look try a new connection. Any thread may call this. */
-  void doubt() {
+  /** Makes the next probe try a new connection. Any thread may call this method. */
+  void requestReconnect() {
     renewBy = Deadline.after(Duration.ZERO);
   }
 
-  /** Makes the next look connect anew. */
-  void hangUp() {
+  /** Closes the monitoring connection, so that the next probe opens a new one. */
+  void disconnect() {
     try {
-      if (kept != null && open != null) {
-        kept.abort(task -> PrimaryMonitor.daemon(task).start());
-      } else if (kept != null) {
-        kept.close();
+      if (monitoring != null && pending != null) {
+        monitoring.abort(task -> PrimaryMonitor.daemon(task).start());
+      } else if (monitoring != null) {
+        monitoring.close();
       }
     } catch (SQLException e) {
       LOG.debug("The connection that watches {} failed as it was closed.", this, e);
     }
-    kept = null;
-    open = null;
+    monitoring = null;
+    pending = null;
   }
 
   @Override
@@ -157,28 +165,28 @@ final class PostgresHost {
     return source.getServerNames()[0] + ":" + source.getPortNumbers()[0];
   }
 
-  /** Returns what the kept connection says, or null if it is gone or slow. */
-  private @Nullable Sight ask() {
-    Connection connection = kept;
+  /** Probes over the monitoring connection. Returns null if that connection is gone or slow. */
+  private @Nullable HostStatus probeExisting() {
+    Connection connection = monitoring;
     if (connection == null) {
       return null;
     }
-    if (open == null) {
-      FutureTask<Sight> answer = new FutureTask<>(() -> see(connection));
+    if (pending == null) {
+      FutureTask<HostStatus> answer = new FutureTask<>(() -> readStatus(connection));
       PrimaryMonitor.daemon(answer).start();
-      open = new Question(answer, Deadline.after(SLOW.plusMillis(loginMillis)));
+      pending = new PendingProbe(answer, Deadline.after(SLOW.plusMillis(loginMillis)));
     }
-    return await(open, SLOW);
+    return await(pending, SLOW);
   }
 
-  private @Nullable Sight await(Question question, Duration timeout) {
+  private @Nullable HostStatus await(PendingProbe probe, Duration timeout) {
     try {
-      Sight sight = question.answer().get(timeout.toNanos(), TimeUnit.NANOSECONDS);
-      open = null;
-      return sight;
+      HostStatus status = probe.answer().get(timeout.toNanos(), TimeUnit.NANOSECONDS);
+      pending = null;
+      return status;
     } catch (ExecutionException e) {
       LOG.debug("The connection that watches {} failed.", this, e);
-      hangUp();
+      disconnect();
     } catch (TimeoutException e) {
       LOG.debug("The connection that watches {} is silent.", this);
     } catch (InterruptedException e) {
@@ -187,27 +195,27 @@ final class PostgresHost {
     return null;
   }
 
-  /** Replaces the kept connection, unless this throws. */
-  private Sight logIn() throws SQLException {
+  /** Probes over a new connection, which on success replaces the monitoring connection. */
+  private HostStatus logIn() throws SQLException {
     Connection connection = PoolerCheck.connect(source);
     try {
-      Sight sight = seeAtLogin(connection);
+      HostStatus status = readStatusAtLogin(connection);
       PoolerCheck.requireSessionMode(connection, source);
-      clearTimeouts(connection); // no sooner, or it could change a session that others share
-      hangUp();
-      kept = connection;
-      return sight;
+      clearTimeouts(connection); // only after the pooler check, as the session might be shared
+      disconnect();
+      monitoring = connection;
+      return status;
     } catch (SQLException | RuntimeException e) {
       connection.close();
       throw e;
     }
   }
 
-  private Sight seeAtLogin(Connection connection) throws SQLException {
+  private HostStatus readStatusAtLogin(Connection connection) throws SQLException {
     int usual = applyLoginTimeout(connection);
-    Sight sight = see(connection);
+    HostStatus status = readStatus(connection);
     connection.setNetworkTimeout(Runnable::run, usual);
-    return sight;
+    return status;
   }
 
   private void clearTimeouts(Connection connection) throws SQLException {
@@ -218,16 +226,16 @@ final class PostgresHost {
     connection.setNetworkTimeout(Runnable::run, usual);
   }
 
-  /** Returns the network timeout to restore. */
+  /** Sets the network timeout to the login timeout, and returns the previous network timeout. */
   private int applyLoginTimeout(Connection connection) throws SQLException {
     int usual = connection.getNetworkTimeout();
     connection.setNetworkTimeout(Runnable::run, loginMillis > 0 ? loginMillis : usual);
     return usual;
   }
 
-  private Sight see(Connection connection) throws SQLException {
+  private HostStatus readStatus(Connection connection) throws SQLException {
     try (Statement statement = connection.createStatement();
-        ResultSet row = statement.executeQuery(LOOK)) {
+        ResultSet row = statement.executeQuery(PROBE)) {
       if (!row.next() || row.getBoolean(1)) {
         throw new SQLException(
             this + " is a standby. Promote it, or name the primary in the URL too.");
@@ -237,7 +245,7 @@ final class PostgresHost {
           row.getBoolean(3)
               ? StorageHealth.READ_ONLY
               : standbys.areMissing(connection) ? StorageHealth.NO_STANDBY : StorageHealth.UP;
-      return new Sight(this, row.getString(2), standbys.needed() > 0, health);
+      return new HostStatus(this, row.getString(2), standbys.needed() > 0, health);
     }
   }
 }

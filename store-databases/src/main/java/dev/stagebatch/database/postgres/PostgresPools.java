@@ -7,19 +7,19 @@ import javax.sql.DataSource;
 /** Pools connections, with the session settings that the storage relies on. */
 public final class PostgresPools {
   /**
-   * Every statement is an index probe or range. A plan that was cached while a table was empty
-   * would scan it for ever, so scans are ruled out.
+   * Disables table scans, since every statement can use an index. Otherwise a plan that was cached
+   * while a table was empty would keep scanning that table as it grows.
    */
   private static final String PLANNER =
       "SET plan_cache_mode = force_generic_plan; SET enable_seqscan = off; SET enable_bitmapscan = off; SET jit = off; SET max_parallel_workers_per_gather = 0; ";
 
-  /** A frozen node loses its store's lock after this silence, and another takes over. */
+  /** Session settings for writers. A frozen node loses its store's lock after 15 seconds. */
   public static final String WRITER =
       PLANNER
           + "SET idle_in_transaction_session_timeout = '15s'; SET tcp_user_timeout = '15s'; "
           + "SET default_transaction_isolation = 'read committed'";
 
-  /** An export may pause for as long as its reader does. */
+  /** Session settings for readers. The idle timeout is long, as an export waits for its client. */
   public static final String READER =
       PLANNER
           + "SET idle_in_transaction_session_timeout = '10min'; SET default_transaction_isolation = 'repeatable read'";
@@ -33,13 +33,13 @@ public final class PostgresPools {
     config.setPoolName("stagebatch-" + name);
     config.setDataSource(source);
     config.setMaximumPoolSize(CONNECTIONS);
-    config.setMinimumIdle(0); // or an outage would leave it backing off for seconds
+    config.setMinimumIdle(0); // otherwise the pool backs off for seconds after an outage
     config.setConnectionTimeout(2000);
     config.setValidationTimeout(1000);
     config.setInitializationFailTimeout(-1);
     config.setAutoCommit(false);
     config.setConnectionInitSql(sessionSettings);
-    config.setIsolateInternalQueries(true); // commits those settings
+    config.setIsolateInternalQueries(true); // makes the pool commit the session settings
     return new HikariDataSource(config);
   }
 }

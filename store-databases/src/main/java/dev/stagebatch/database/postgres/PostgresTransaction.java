@@ -14,17 +14,17 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 
-/** One transaction. Statements can wait, to share a round trip with a query or the commit. */
+/** A transaction that can queue statements, to send them with the next query or the commit. */
 final class PostgresTransaction implements SqlConnection {
   private static final int FETCH_ROWS = 1000;
   private static final String NOTICE = "00000";
   private static final Duration LONGEST_SILENCE = Duration.ofSeconds(2);
 
   private final Connection connection;
-  private final StringBuilder waiting = new StringBuilder();
-  private final List<Object> waitingParameters = new ArrayList<>();
-  private int waitingCount;
-  private Deadline speakBy = Deadline.after(LONGEST_SILENCE);
+  private final StringBuilder queued = new StringBuilder();
+  private final List<Object> queuedParameters = new ArrayList<>();
+  private int queuedCount;
+  private Deadline keepAliveDue = Deadline.after(LONGEST_SILENCE);
 
   PostgresTransaction(Connection connection) {
     this.connection = connection;
@@ -32,9 +32,9 @@ final class PostgresTransaction implements SqlConnection {
 
   @Override
   public boolean query(String sql, List<Object> parameters, Visitor visitor) {
-    int before = waitingCount;
-    later(sql, parameters);
-    try (PreparedStatement statement = prepareWaiting()) {
+    int before = queuedCount;
+    enqueue(sql, parameters);
+    try (PreparedStatement statement = prepareQueued()) {
       statement.execute();
       for (int i = 0; i < before; i++) {
         statement.getMoreResults();
@@ -45,8 +45,8 @@ final class PostgresTransaction implements SqlConnection {
     }
   }
 
-  /** Lets each statement stand alone. The pool undoes this when the connection is returned. */
-  SqlConnection withoutBegin() {
+  /** Switches to auto-commit. The pool restores the setting when the connection is returned. */
+  SqlConnection withAutoCommit() {
     try {
       connection.setAutoCommit(true);
       return this;
@@ -72,7 +72,7 @@ final class PostgresTransaction implements SqlConnection {
 
   @Override
   public boolean tryToDrop(String table) {
-    later(
+    enqueue(
         "DO $$ BEGIN SET LOCAL lock_timeout = '3s'; DROP TABLE %s; EXCEPTION WHEN lock_not_available THEN END $$"
             .formatted(table),
         List.of());
@@ -80,7 +80,7 @@ final class PostgresTransaction implements SqlConnection {
         .orElseThrow();
   }
 
-  /** Like {@link #query}, for any number of rows. */
+  /** Runs a query like {@link #query}, but fetches the rows in batches to bound memory. */
   boolean stream(String sql, List<Object> parameters, Visitor visitor) {
     flush();
     try (PreparedStatement statement = prepare(sql, parameters)) {
@@ -91,19 +91,19 @@ final class PostgresTransaction implements SqlConnection {
     }
   }
 
-  /** Adds a statement to those that wait. */
-  void later(String sql, List<Object> parameters) {
-    waiting.append(waiting.isEmpty() ? "" : "; ").append(sql);
-    waitingParameters.addAll(parameters);
-    waitingCount++;
+  /** Queues a statement for the next round trip. */
+  void enqueue(String sql, List<Object> parameters) {
+    queued.append(queued.isEmpty() ? "" : "; ").append(sql);
+    queuedParameters.addAll(parameters);
+    queuedCount++;
   }
 
-  /** Sends the statements that wait. */
+  /** Sends the queued statements. */
   void flush() {
-    if (waiting.isEmpty()) {
+    if (queued.isEmpty()) {
       return;
     }
-    try (PreparedStatement statement = prepareWaiting()) {
+    try (PreparedStatement statement = prepareQueued()) {
       statement.execute();
     } catch (SQLException e) {
       throw new UncheckedSqlException(e);
@@ -111,14 +111,14 @@ final class PostgresTransaction implements SqlConnection {
   }
 
   /**
-   * Sends what waits and commits. Returns the commit's warning, if any: PostgreSQL gives one, and
-   * succeeds, when its wait for the standby is cancelled.
+   * Sends the queued statements and commits. Returns the commit's warning, if any. When the wait
+   * for the standby is cancelled, PostgreSQL reports success with a warning.
    *
-   * @param seconds after which to cancel that wait, or 0 for as late as possible
+   * @param seconds the timeout for that wait, or 0 for the longest possible timeout
    */
   Optional<SQLWarning> commit(int seconds) {
-    later("COMMIT", List.of());
-    try (PreparedStatement statement = prepareWaiting()) {
+    enqueue("COMMIT", List.of());
+    try (PreparedStatement statement = prepareQueued()) {
       statement.setQueryTimeout(beforeSocketTimeout(seconds));
       statement.execute();
       SQLWarning warning = statement.getWarnings();
@@ -131,9 +131,9 @@ final class PostgresTransaction implements SqlConnection {
     }
   }
 
-  /** Drops what waits and rolls back. Returns whether the session is still alive. */
+  /** Discards the queued statements and rolls back. Returns whether the session is still alive. */
   boolean rollBack() {
-    forgetWaiting();
+    clearQueue();
     try {
       update("ROLLBACK");
       return true;
@@ -143,19 +143,20 @@ final class PostgresTransaction implements SqlConnection {
   }
 
   void rollBackTo(String savepoint) {
-    forgetWaiting();
+    clearQueue();
     update("ROLLBACK TO SAVEPOINT " + savepoint);
   }
 
-  /** Shows the database that this transaction is still at work. */
+  /** Sends a query if none was sent recently, so that the idle timeout does not end the session. */
   void keepAlive() {
-    if (speakBy.hasPassed()) {
+    if (keepAliveDue.hasPassed()) {
       query("SELECT 1", List.of(), row -> true);
     }
   }
 
-  /** A backend that waits for the standby would not notice that its socket has been given up. */
   private int beforeSocketTimeout(int seconds) throws SQLException {
+    // Cancel before the socket times out, because a backend that is waiting for the standby would
+    // not notice the closed socket.
     int socketMillis = connection.getNetworkTimeout();
     if (socketMillis == 0) {
       return seconds;
@@ -164,22 +165,22 @@ final class PostgresTransaction implements SqlConnection {
     return seconds == 0 ? latest : Math.min(seconds, latest);
   }
 
-  private PreparedStatement prepareWaiting() throws SQLException {
+  private PreparedStatement prepareQueued() throws SQLException {
     try {
-      return prepare(waiting.toString(), waitingParameters);
+      return prepare(queued.toString(), queuedParameters);
     } finally {
-      forgetWaiting();
+      clearQueue();
     }
   }
 
-  private void forgetWaiting() {
-    waiting.setLength(0);
-    waitingParameters.clear();
-    waitingCount = 0;
+  private void clearQueue() {
+    queued.setLength(0);
+    queuedParameters.clear();
+    queuedCount = 0;
   }
 
   private PreparedStatement prepare(String sql, List<Object> parameters) throws SQLException {
-    speakBy = Deadline.after(LONGEST_SILENCE);
+    keepAliveDue = Deadline.after(LONGEST_SILENCE);
     return SqlConnection.bind(connection.prepareStatement(sql), parameters);
   }
 }

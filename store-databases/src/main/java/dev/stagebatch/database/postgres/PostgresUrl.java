@@ -11,9 +11,9 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.ds.PGSimpleDataSource;
 
-/** Takes a {@code jdbc:postgresql:} URL apart into its hosts. */
+/** Splits a {@code jdbc:postgresql:} URL into its hosts. */
 final class PostgresUrl {
-  /** The URL's own parameters win over these. */
+  /** Default driver properties, which the URL's parameters override. */
   private static final Map<String, String> DEFAULTS =
       Map.of(
           "ApplicationName", "stagebatch",
@@ -26,7 +26,7 @@ final class PostgresUrl {
 
   private PostgresUrl() {}
 
-  /** The password goes to the driver apart from the URL, which gets logged. */
+  /** Returns the URL's hosts. The password is passed as a property, since URLs get logged. */
   static List<PostgresHost> hosts(String url, @Nullable String password) {
     String[] parts = url.split("\\?", 2);
     String address = parts[0];
@@ -60,7 +60,7 @@ final class PostgresUrl {
       properties.put(pair[0], pair.length < 2 ? "" : URLDecoder.decode(pair[1], UTF_8));
     }
     properties.remove("");
-    // The driver cannot tell a read-only primary from a standby, so it must not choose.
+    // The driver cannot distinguish a read-only primary from a standby, so it must accept any host.
     properties.put("targetServerType", "any");
     return properties;
   }

@@ -1,6 +1,6 @@
 package dev.stagebatch.database.postgres;
 
-import dev.stagebatch.database.postgres.PostgresHost.Sight;
+import dev.stagebatch.database.postgres.PostgresHost.HostStatus;
 import dev.stagebatch.store.storage.StorageHealth;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -19,33 +19,33 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The server that all connections go to. A thread of its own looks at it twice a second. A waiting
- * request cannot tell a slow statement from a host that drops packets, but that thread can, and
- * then breaks every connection.
+ * Tracks which PostgreSQL host is the primary, and opens all connections to that host. A background
+ * thread probes the primary twice a second. A waiting request cannot distinguish a slow statement
+ * from a host that drops packets. The probe can, and then aborts every connection.
  */
 public final class PrimaryMonitor implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(PrimaryMonitor.class);
   private static final int PAUSE_MILLIS = 500;
 
-  /** Not authorised, no right to connect, database closed, and too many connections. */
+  /** SQLSTATEs of a refused login: bad credentials, no privilege, database closed, no free slot. */
   private static final List<String> REFUSED = List.of("28", "42501", "55000", "53300");
 
-  /** The last primary comes first. */
+  /** The URL's hosts, with the most recent primary first. */
   private final List<PostgresHost> hosts;
 
   private final Set<Connection> connections = ConcurrentHashMap.newKeySet();
   private final ScheduledExecutorService watcher =
       Executors.newSingleThreadScheduledExecutor(PrimaryMonitor::daemon);
-  private Runnable onBreak = () -> {};
+  private Runnable onAbort = () -> {};
   private Runnable onWritable = () -> {};
   private BooleanSupplier hasReader = () -> true;
   private boolean wasReadOnly;
   private volatile boolean loginFailed;
-  private volatile @Nullable Sight current;
+  private volatile @Nullable HostStatus current;
   private volatile StorageHealth health = StorageHealth.UP;
 
   /**
-   * Connects to nothing yet.
+   * Parses the URL, without connecting.
    *
    * @throws IllegalArgumentException if the URL is malformed
    */
@@ -53,29 +53,29 @@ public final class PrimaryMonitor implements AutoCloseable {
     hosts = new ArrayList<>(PostgresUrl.hosts(url, password));
   }
 
-  /** Finds the primary for the first time, or throws with what each host said. */
+  /** Finds the primary at startup, or throws an exception that lists each host's error. */
   public void find() throws SQLException {
     adopt(search(true));
   }
 
   /**
-   * Starts to watch.
+   * Starts probing in the background.
    *
-   * @param onBreak runs whenever all connections have been broken
-   * @param onWritable runs when the primary is no longer read-only
-   * @param hasReader tells whether any connection for reads is open
+   * @param onAbort runs whenever the monitor aborts all connections
+   * @param onWritable runs when a read-only primary becomes writable
+   * @param hasReader returns whether any read connection is open
    */
-  @SuppressWarnings("FutureReturnValueIgnored") // each look handles its own failure
-  public void watch(Runnable onBreak, Runnable onWritable, BooleanSupplier hasReader) {
-    this.onBreak = onBreak;
+  @SuppressWarnings("FutureReturnValueIgnored") // each probe handles its own failure
+  public void watch(Runnable onAbort, Runnable onWritable, BooleanSupplier hasReader) {
+    this.onAbort = onAbort;
     this.onWritable = onWritable;
     this.hasReader = hasReader;
     hosts.forEach(PostgresHost::limitLogins);
     watcher.scheduleWithFixedDelay(
-        this::lookAgain, PAUSE_MILLIS, PAUSE_MILLIS, TimeUnit.MILLISECONDS);
+        this::probeAgain, PAUSE_MILLIS, PAUSE_MILLIS, TimeUnit.MILLISECONDS);
   }
 
-  /** Returns unpooled connections. What a pool sets on it, such as a login timeout, is ignored. */
+  /** Returns a source of unpooled connections to the primary. Settings made on it are ignored. */
   public DataSource source() {
     return new PGSimpleDataSource() {
       private static final long serialVersionUID = 1;
@@ -91,22 +91,22 @@ public final class PrimaryMonitor implements AutoCloseable {
     return isLockedOut() ? StorageHealth.DOWN : health;
   }
 
-  /** Tells whether there is no primary, so that nobody need wait for a connection. */
+  /** Returns whether there is no primary, so that callers can fail without waiting. */
   public boolean isLost() {
     return current == null;
   }
 
-  /** Tells whether its commits wait for a standby. */
+  /** Returns whether the primary's commits wait for a standby. */
   public boolean isSynchronous() {
-    Sight sight = current;
-    return sight != null && sight.synchronous();
+    HostStatus status = current;
+    return status != null && status.synchronous();
   }
 
-  /** Makes the next look connect anew, since a role's or database's settings apply at login. */
-  public void doubt() {
-    Sight sight = current;
-    if (sight != null) {
-      sight.host().doubt();
+  /** Makes the next probe reconnect, since role and database settings apply only at login. */
+  public void requestReconnect() {
+    HostStatus status = current;
+    if (status != null) {
+      status.host().requestReconnect();
     }
   }
 
@@ -114,12 +114,12 @@ public final class PrimaryMonitor implements AutoCloseable {
   public void close() {
     watcher.shutdown();
     synchronized (hosts) {
-      hosts.forEach(PostgresHost::hangUp);
+      hosts.forEach(PostgresHost::disconnect);
     }
   }
 
   private Connection connect() throws SQLException {
-    Sight target = current;
+    HostStatus target = current;
     if (target == null) {
       throw new SQLException("No PostgreSQL primary answers.");
     }
@@ -133,19 +133,22 @@ public final class PrimaryMonitor implements AutoCloseable {
     }
     connections.removeIf(PrimaryMonitor::isClosed);
     connections.add(connection);
-    if (!target.isSameServer(current)) { // it came too late to be broken with the others
+    if (!target.isSameServer(current)) { // added too late to be aborted with the others
       connection.close();
       throw new SQLException("The PostgreSQL primary was lost during the login.");
     }
     return connection;
   }
 
-  /** The watcher's own session may outlive all others, and proves nothing about logins. */
+  /**
+   * Returns whether logins fail and no read connection is open. Probes cannot detect this state,
+   * because the monitoring connection may outlive all other connections.
+   */
   private boolean isLockedOut() {
     return loginFailed && !hasReader.getAsBoolean();
   }
 
-  private void lookAgain() {
+  private void probeAgain() {
     synchronized (hosts) {
       if (watcher.isShutdown()) {
         return;
@@ -153,37 +156,37 @@ public final class PrimaryMonitor implements AutoCloseable {
       try {
         adopt(search(false));
         if (isLockedOut()) {
-          connect().close(); // a node that is down may get no request that would try
+          connect().close(); // retry here, as a node that reports DOWN may get no requests
         }
       } catch (SQLException e) {
         LOG.debug("No primary can be used.", e);
-      } catch (RuntimeException | OutOfMemoryError e) { // or there would be no next look
+      } catch (RuntimeException | OutOfMemoryError e) { // a throw would cancel all later probes
         LOG.error("A look at the database failed.", e);
       }
     }
   }
 
   /**
-   * Prefers a primary that takes writes. Once started it moves to no other that is read-only, as
-   * that may be a former primary, with old data.
+   * Returns a primary, preferring a writable one. After startup, the monitor never switches to
+   * another host that is read-only, since that host may be a former primary with stale data.
    */
-  private Sight search(boolean starting) throws SQLException {
-    Sight readOnly = null;
+  private HostStatus search(boolean starting) throws SQLException {
+    HostStatus readOnly = null;
     List<String> failures = new ArrayList<>();
     for (PostgresHost host : hosts) {
       boolean last = host.equals(hosts.get(0));
       try {
-        Sight sight = host.look();
-        if (sight.health() != StorageHealth.READ_ONLY) {
-          return sight;
+        HostStatus status = host.probe();
+        if (status.health() != StorageHealth.READ_ONLY) {
+          return status;
         }
         if (last || (starting && readOnly == null)) {
-          readOnly = sight;
+          readOnly = status;
         }
       } catch (SQLException e) {
         failures.add(e.getMessage());
         if (last && !starting) {
-          Sight late = lose(e); // now, since the other hosts may take their time too
+          HostStatus late = markDown(e); // at once, as the other hosts may be slow too
           if (late != null) {
             return late;
           }
@@ -196,32 +199,32 @@ public final class PrimaryMonitor implements AutoCloseable {
     return readOnly;
   }
 
-  private void adopt(Sight sight) {
-    if (!sight.isSameServer(current)) {
-      breakConnections();
-      hosts.remove(sight.host());
-      hosts.add(0, sight.host());
+  private void adopt(HostStatus status) {
+    if (!status.isSameServer(current)) {
+      abortConnections();
+      hosts.remove(status.host());
+      hosts.add(0, status.host());
     }
-    if (sight.health() != StorageHealth.READ_ONLY) {
-      hosts.subList(1, hosts.size()).forEach(PostgresHost::hangUp); // the search is over
+    if (status.health() != StorageHealth.READ_ONLY) {
+      hosts.subList(1, hosts.size()).forEach(PostgresHost::disconnect); // the search is over
       if (wasReadOnly) {
         onWritable.run();
       }
     }
-    wasReadOnly = sight.health() == StorageHealth.READ_ONLY;
-    current = sight;
-    if (health != sight.health()) {
-      health = sight.health();
-      switch (sight.health()) {
-        case READ_ONLY -> LOG.warn("The primary {} is read-only.", sight.host());
-        case NO_STANDBY -> LOG.warn("The primary {} lacks a synchronous standby.", sight.host());
-        default -> LOG.info("The primary {} takes writes again.", sight.host());
+    wasReadOnly = status.health() == StorageHealth.READ_ONLY;
+    current = status;
+    if (health != status.health()) {
+      health = status.health();
+      switch (status.health()) {
+        case READ_ONLY -> LOG.warn("The primary {} is read-only.", status.host());
+        case NO_STANDBY -> LOG.warn("The primary {} lacks a synchronous standby.", status.host());
+        default -> LOG.info("The primary {} takes writes again.", status.host());
       }
     }
   }
 
-  /** Returns what the primary says after all, if it has only paused. */
-  private @Nullable Sight lose(SQLException cause) {
+  /** Marks the primary as down. Returns its status if it answers late, and otherwise null. */
+  private @Nullable HostStatus markDown(SQLException cause) {
     if (health != StorageHealth.DOWN) {
       health = StorageHealth.DOWN;
       LOG.warn("The primary {} cannot be used. {}", hosts.get(0), cause.getMessage());
@@ -231,21 +234,21 @@ public final class PrimaryMonitor implements AutoCloseable {
     if (current == null || REFUSED.stream().anyMatch(code::startsWith)) {
       return null;
     }
-    current = null; // new requests are refused, while those that run get a grace
-    Sight late = hosts.get(0).awaitLateAnswer();
+    current = null; // refuses new requests, while running ones get a grace period
+    HostStatus late = hosts.get(0).awaitLateAnswer();
     if (late == null) {
-      breakConnections();
+      abortConnections();
     }
     current = late;
     return late;
   }
 
-  private void breakConnections() {
+  private void abortConnections() {
     current = null;
-    onBreak.run();
+    onAbort.run();
     for (Connection connection : connections) {
       try {
-        // Closing a TLS socket waits for a thread that is stuck writing to it.
+        // Abort on another thread, since closing a TLS socket waits for any blocked writer.
         connection.abort(task -> daemon(task).start());
       } catch (SQLException e) {
         LOG.debug("A connection could not be broken.", e);

@@ -9,8 +9,8 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * What {@code synchronous_standby_names} asks for. PostgreSQL shows its own verdict, {@code
- * sync_state}, only to privileged users.
+ * The parsed {@code synchronous_standby_names} setting. The node evaluates the setting itself,
+ * because PostgreSQL shows {@code sync_state} only to privileged users.
  */
 record SynchronousStandbys(int needed, List<String> names) {
   private static final Pattern COUNTED =
@@ -18,8 +18,8 @@ record SynchronousStandbys(int needed, List<String> names) {
   private static final Pattern NAME = Pattern.compile("\"((?:[^\"]|\"\")*)\"|[^\\s,]+");
   private static final String FORBIDDEN = "42501";
 
-  /** Any user may see the names of the standbys, and what its own sessions wait for. */
-  private static final String LOOK =
+  /** Needs no privileges: any user may see standby names and the waits of their own sessions. */
+  private static final String PROBE =
       """
       SELECT ARRAY(SELECT application_name FROM pg_stat_replication
           WHERE coalesce(state, 'streaming') = 'streaming'),
@@ -34,24 +34,24 @@ record SynchronousStandbys(int needed, List<String> names) {
     return new SynchronousStandbys(setting.isBlank() ? 0 : 1, names(setting));
   }
 
-  /** Tells whether too few are connected, or a commit has waited long for those that are. */
+  /** Returns whether too few standbys are connected, or a commit has waited over 2 seconds. */
   boolean areMissing(Connection primary) throws SQLException {
     if (needed == 0) {
       return false;
     }
     try (Statement statement = primary.createStatement();
-        ResultSet row = statement.executeQuery(LOOK)) {
+        ResultSet row = statement.executeQuery(PROBE)) {
       row.next();
       return !areAmong(List.of((String[]) row.getArray(1).getArray())) || row.getBoolean(2);
     } catch (SQLException e) {
       if (FORBIDDEN.equals(e.getSQLState())) {
-        return false; // an operator has hidden these views, and the server works without them
+        return false; // an operator has hidden these views, so assume that the standbys are up
       }
       throw e;
     }
   }
 
-  /** Tells whether enough of them are among the standbys with these application names. */
+  /** Returns whether the connected standbys, given by application name, satisfy the setting. */
   boolean areAmong(List<String> connected) {
     return connected.stream().filter(this::includes).count() >= needed;
   }

@@ -1,4 +1,4 @@
-/** Storage in a PostgreSQL database that several nodes share, with failover to a new primary. */
+/** Storage in PostgreSQL, shared by nodes, with failover. Start with {@code PostgresDatabase}. */
 @NullMarked
 package dev.stagebatch.database.postgres;
 

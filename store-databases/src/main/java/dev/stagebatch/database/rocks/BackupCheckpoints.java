@@ -13,15 +13,15 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The server's side of a backup. Another process cannot read the live files safely, because flushes
- * and compactions replace them. So a {@link RocksBackupReader} locks {@code ID.lock} and creates
- * {@code ID.request}, and the server answers with hard links in {@code ID}, or refuses by removing
- * the request.
+ * Creates checkpoints for backups that run in another process. That process cannot read the live
+ * files safely, because flushes and compactions replace them. So a {@link RocksBackupReader} locks
+ * {@code ID.lock} and creates {@code ID.request}. The server then puts hard links to its files in
+ * the directory {@code ID}, or refuses by deleting the request.
  */
 record BackupCheckpoints(Path directory) {
   private static final Logger LOG = LoggerFactory.getLogger(BackupCheckpoints.class);
 
-  /** A reader's lock comes a moment after its file. */
+  /** How long an unlocked lock file is kept, since a reader creates the file before locking it. */
   private static final Duration GRACE = Duration.ofMinutes(1);
 
   Path checkpoint(String id) {
@@ -36,7 +36,7 @@ record BackupCheckpoints(Path directory) {
     return directory.resolve(id + ".request");
   }
 
-  /** Answers the readers that wait, and clears up after those that have died. */
+  /** Creates the requested checkpoints, and deletes the files of readers that have died. */
   void serve(RocksDatabase database) {
     String[] names = directory.toFile().list();
     Stream.of(names == null ? new String[0] : names)
@@ -53,13 +53,14 @@ record BackupCheckpoints(Path directory) {
 
   private void serve(RocksDatabase database, String id) {
     try {
-      // A reader that leaves removes its request first, so this order never answers it twice.
+      // A reader deletes its request before its checkpoint, so checking in this order never creates
+      // the checkpoint twice.
       boolean answered = Files.exists(checkpoint(id));
       boolean requested = Files.exists(request(id));
       if (isAbandoned(id, requested)) {
         remove(id);
       } else if (requested && !answered) {
-        database.checkpoint(checkpoint(id)); // renamed from ID.tmp once whole
+        database.checkpoint(checkpoint(id)); // written as ID.tmp, and renamed when complete
       }
     } catch (IOException | RocksDBException e) {
       if (request(id).toFile().delete()) {

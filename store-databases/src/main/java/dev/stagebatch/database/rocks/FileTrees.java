@@ -13,7 +13,7 @@ import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** What {@link Files} lacks. */
+/** File and directory helpers that {@link Files} lacks. */
 public final class FileTrees {
   private static final Logger LOG = LoggerFactory.getLogger(FileTrees.class);
 
@@ -36,7 +36,7 @@ public final class FileTrees {
     Files.deleteIfExists(tree);
   }
 
-  /** For tidying up, which must not change the outcome of what went before. */
+  /** Deletes a tree and only logs a failure, so that cleanup never fails the preceding work. */
   public static void tryToDelete(Path tree) {
     try {
       delete(tree);
@@ -53,7 +53,7 @@ public final class FileTrees {
     }
   }
 
-  /** Makes a directory's entries durable. Windows cannot open a directory to do so. */
+  /** Flushes a directory's entries to disk, except on Windows, which cannot open a directory. */
   public static void sync(Path directory) throws IOException {
     if (File.separatorChar == '/') {
       try (FileChannel channel = FileChannel.open(directory)) {

@@ -12,9 +12,12 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
-/** A lock on a file, which ends with the process at the latest. */
+/** An operating-system lock on a file, released on close or when the process ends. */
 public final class LockedFile implements AutoCloseable {
-  /** To close any channel to a file drops the process's lock on it, so no second one is opened. */
+  /**
+   * The paths locked by this process. A locked file is never opened again, because closing any
+   * channel to a file releases the process's lock on that file.
+   */
   private static final Set<Path> HELD = ConcurrentHashMap.newKeySet();
 
   private final Path path;
@@ -25,12 +28,12 @@ public final class LockedFile implements AutoCloseable {
     this.channel = channel;
   }
 
-  /** Creates the file if it is missing. */
+  /** Tries to take an exclusive lock, and creates the file if it is missing. */
   public static Optional<LockedFile> tryExclusive(Path file) throws IOException {
     return tryLock(file, false, StandardOpenOption.CREATE, StandardOpenOption.WRITE);
   }
 
-  /** Needs no right to write. It is shared with other processes only. */
+  /** Tries to take a lock shared with other processes, but not this one. Needs no write access. */
   public static Optional<LockedFile> tryShared(Path file) throws IOException {
     return tryLock(file, true, StandardOpenOption.READ);
   }
@@ -48,7 +51,7 @@ public final class LockedFile implements AutoCloseable {
       locked = channel.tryLock(0, Long.MAX_VALUE, shared) != null;
       return locked ? Optional.of(new LockedFile(path, channel)) : Optional.empty();
     } catch (OverlappingFileLockException e) {
-      return Optional.empty(); // held through another class loader
+      return Optional.empty(); // this JVM holds the lock through another class loader
     } finally {
       if (!locked) {
         release(path, channel);
@@ -56,7 +59,7 @@ public final class LockedFile implements AutoCloseable {
     }
   }
 
-  /** A second call does nothing, since another may hold the path by then. */
+  /** Releases the lock. A second call does nothing, since the path may have a new holder. */
   @Override
   public void close() {
     if (channel.isOpen()) {

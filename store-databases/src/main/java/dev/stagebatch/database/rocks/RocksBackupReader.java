@@ -14,7 +14,7 @@ import java.util.UUID;
 import java.util.function.Function;
 import org.rocksdb.RocksDBException;
 
-/** One state of a directory, to copy from: the database itself, or a checkpoint by its server. */
+/** Reads a RocksDB directory for a backup: directly, or from a running server's checkpoint. */
 final class RocksBackupReader implements Storage {
   static final Duration TIMEOUT = Duration.ofMinutes(1);
   private static final Duration POLL = Duration.ofMillis(25);
@@ -43,7 +43,7 @@ final class RocksBackupReader implements Storage {
       return Optional.empty();
     }
     try {
-      directory.requireWholeData();
+      directory.requireDataFiles();
       return Optional.of(RocksRecovery.openToRead(directory, directory.data(), lock.get()::close));
     } catch (IOException | RocksDBException | RuntimeException e) {
       lock.get().close();

@@ -20,7 +20,7 @@ import org.rocksdb.WriteOptions;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** An open database. To use it once it is freed would crash the JVM, so its last user frees it. */
+/** An open RocksDB, reference-counted because using the freed native object would crash the JVM. */
 final class RocksDatabase {
   private static final Logger LOG = LoggerFactory.getLogger(RocksDatabase.class);
   private static final Duration CLOSE_WAIT = Duration.ofSeconds(3);
@@ -32,13 +32,12 @@ final class RocksDatabase {
   private final WriteOptions synced = new WriteOptions().setSync(true);
 
   /**
-   * Keeps checkpoints and ingestions apart. A checkpoint takes the list of tables before it takes
-   * the log, so it would lack tables that were adopted in between, and yet have the commits after
-   * them.
+   * Keeps checkpoints and ingestions from overlapping. A checkpoint lists the table files before it
+   * copies the log, so it could miss tables ingested in between and yet contain later commits.
    */
   private final ReadWriteLock tableSet = new ReentrantReadWriteLock(true);
 
-  /** The owner counts as one until it closes. */
+  /** The reference count. The owner holds one reference until it calls {@link #close}. */
   private int users = 1;
 
   private volatile boolean closed;
@@ -56,13 +55,13 @@ final class RocksDatabase {
     }
   }
 
-  /** Runs the release once the database that is returned no longer uses its files. */
+  /** Opens the database. Runs {@code release} once the database has stopped using its files. */
   static RocksDatabase open(Path data, WALRecoveryMode mode, Runnable release)
       throws RocksDBException {
     return open(data, mode, true, release);
   }
 
-  /** Like {@link #open(Path, WALRecoveryMode, Runnable)}, for files that nobody changes. */
+  /** Opens the database read-only. No other process may change the files meanwhile. */
   static RocksDatabase openToRead(Path data, WALRecoveryMode mode, Runnable release)
       throws RocksDBException {
     return open(data, mode, false, release);
@@ -85,7 +84,7 @@ final class RocksDatabase {
     }
   }
 
-  /** Runs work that may touch {@link #rocks()} and the options. */
+  /** Runs the work while holding a reference, so {@link #rocks()} and the options stay valid. */
   <R> R use(Supplier<R> work) {
     enter();
     try {
@@ -107,7 +106,7 @@ final class RocksDatabase {
         });
   }
 
-  /** Runs a step that adopts table files, once no checkpoint is being made. */
+  /** Runs a step that ingests table files, after waiting for any checkpoint in progress. */
   void ingest(Runnable step) {
     tableSet.readLock().lock();
     try {
@@ -117,7 +116,7 @@ final class RocksDatabase {
     }
   }
 
-  /** Links the files of one state into a new directory, once no tables are being adopted. */
+  /** Hard-links a consistent set of files into a new directory, after waiting for ingestions. */
   void checkpoint(Path target) throws RocksDBException {
     tableSet.writeLock().lock();
     try (Checkpoint checkpoint = Checkpoint.create(rocks)) {
@@ -127,7 +126,7 @@ final class RocksDatabase {
     }
   }
 
-  /** Reads every block of every table. */
+  /** Verifies the checksum of every block in every table file. */
   void checkFiles() {
     enter();
     try {
@@ -139,7 +138,7 @@ final class RocksDatabase {
     }
   }
 
-  /** Writes what the memtables hold to tables, and waits for that. */
+  /** Flushes the memtables to table files, and waits for the flush to finish. */
   void flush() throws RocksDBException {
     try (FlushOptions flush = new FlushOptions().setWaitForFlush(true).setAllowWriteStall(true)) {
       rocks.flush(flush);
@@ -162,7 +161,7 @@ final class RocksDatabase {
     return closed;
   }
 
-  /** Ends long work early, so that closing need not wait for it. */
+  /** Throws if the database is closing. Long work calls this so that closing need not wait. */
   void requireOpen() {
     if (closed) {
       throw Storage.closed();
@@ -177,18 +176,21 @@ final class RocksDatabase {
       closed = true;
     }
     if (isWritable) {
-      rocks.abortAllCompactions(); // a sweep might outlast the wait
+      rocks.abortAllCompactions(); // a tombstone sweep could outlast the wait below
     }
     if (!awaitOtherUsers()) {
       LOG.warn("RocksDB is still in use. It will close when that work has ended.");
-      rocks.cancelAllBackgroundWork(false); // which also wakes writes that are stalled
+      rocks.cancelAllBackgroundWork(false); // also wakes stalled writes
     } else if (isWritable) {
       emptyLog();
     }
     leave();
   }
 
-  /** Damage to the log costs all later commits, and damage to a table only one block of it. */
+  /**
+   * Moves the logged commits to table files, where they are safer. Damage to the log loses all
+   * later commits, whereas damage to a table loses only one block.
+   */
   private void emptyLog() {
     try {
       flush();

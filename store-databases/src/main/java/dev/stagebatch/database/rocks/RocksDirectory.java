@@ -13,11 +13,11 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.rocksdb.RocksDBException;
 
-/** What a directory holds, and whether it may be used. One that is refused is left as it is. */
+/** Lays out, validates and locks a RocksDB directory. A rejected directory is left unchanged. */
 record RocksDirectory(Path root) {
   private static final int FORMAT = 3;
 
-  /** Format 1 had no RocksDB. */
+  /** The first stored format that supported RocksDB. */
   private static final int FIRST_FORMAT = 2;
 
   private static final Pattern FORMAT_LINE = Pattern.compile("Stagebatch format (\\d{1,9})\\s");
@@ -28,7 +28,7 @@ record RocksDirectory(Path root) {
 
   RocksDirectory {
     root = root.toAbsolutePath();
-    // JNI spells such a character otherwise than the file system does.
+    // JNI encodes characters beyond U+FFFF differently from the file system.
     if (root.toString().codePoints().anyMatch(Character::isSupplementaryCodePoint)) {
       throw new IllegalStateException(
           "RocksDB cannot open a path with an emoji, or another character beyond U+FFFF. Rename the directory, or name a symbolic link to it.");
@@ -51,15 +51,15 @@ record RocksDirectory(Path root) {
     return root.resolve(LOCK);
   }
 
-  /** The operator creates this file to start without what follows the damage in a log. */
+  /** Returns the file that an operator creates to start without the commits after log damage. */
   Path lossAccepted() {
     return root.resolve("accept-loss");
   }
 
-  /** Takes the directory for a server, with a database in it. */
+  /** Locks the directory for a server, and creates the database if there is none. */
   LockedFile claim() throws IOException, RocksDBException {
     createIfMissing();
-    isMarked(); // before the lock's file is made
+    isMarked(); // rejects a foreign directory before the lock file is created in it
     LockedFile lock =
         LockedFile.tryExclusive(lock())
             .orElseThrow(
@@ -71,7 +71,7 @@ record RocksDirectory(Path root) {
         createDatabase();
       }
       finishCreation();
-      requireWholeData();
+      requireDataFiles();
       FileTrees.delete(scratch());
       Files.createDirectories(checkpoints());
       return lock;
@@ -93,15 +93,15 @@ record RocksDirectory(Path root) {
     }
   }
 
-  /** The entries of format 2 are also those of format 3, so only the marker changes. */
+  /** Upgrades format 2 to 3. Both have the same entries, so only the marker file changes. */
   void upgrade() throws IOException {
     if (format() < FORMAT) {
       mark(root.resolve(MARKER + ".new"));
     }
   }
 
-  /** RocksDB would open without its log, and lose the last commits. */
-  void requireWholeData() throws IOException {
+  /** Throws if CURRENT or the log is missing. RocksDB would open without a log and lose commits. */
+  void requireDataFiles() throws IOException {
     List<String> names = Files.isDirectory(data()) ? FileTrees.names(data()) : List.of();
     if (!names.contains("CURRENT") || names.stream().noneMatch(name -> name.endsWith(".log"))) {
       throw new IllegalStateException(
@@ -120,7 +120,7 @@ record RocksDirectory(Path root) {
     }
   }
 
-  /** Returns false if nothing has been stored here yet, and throws if it is not ours to use. */
+  /** Returns whether the format marker exists. Throws if the directory holds foreign content. */
   private boolean isMarked() throws IOException {
     if (!Files.isDirectory(root)) {
       throw new IllegalStateException("It is a file. Name a directory.");
@@ -142,7 +142,7 @@ record RocksDirectory(Path root) {
     return false;
   }
 
-  /** Returns the format that the marker names, and throws unless this release knows it. */
+  /** Returns the format number in the marker file. Throws if this release does not support it. */
   private int format() throws IOException {
     Matcher line =
         FORMAT_LINE.matcher(Files.readString(root.resolve(MARKER), StandardCharsets.ISO_8859_1));
@@ -158,8 +158,9 @@ record RocksDirectory(Path root) {
     return format;
   }
 
-  /** The marker comes after the database, so a marker without one means loss, and never a kill. */
   private void createDatabase() throws IOException, RocksDBException {
+    // Write the marker last. A marker without a database then always means lost files, and never a
+    // process that was killed during creation.
     Path unfinished = root.resolve(UNFINISHED);
     FileTrees.delete(unfinished);
     FileTrees.sync(root);
@@ -169,7 +170,7 @@ record RocksDirectory(Path root) {
     mark(unfinished.resolve(MARKER));
   }
 
-  /** Writes the marker to a temporary file, and puts that in its place. */
+  /** Writes the format marker atomically, by renaming a temporary file. */
   private void mark(Path temporary) throws IOException {
     Files.writeString(
         temporary,

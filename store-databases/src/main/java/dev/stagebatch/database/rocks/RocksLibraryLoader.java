@@ -6,13 +6,16 @@ import java.nio.file.Path;
 import org.rocksdb.NativeLibraryLoader;
 import org.rocksdb.RocksDB;
 
-/** RocksDB's native library. */
+/** Loads RocksDB's native library. */
 final class RocksLibraryLoader {
   private static boolean loaded;
 
   private RocksLibraryLoader() {}
 
-  /** Left to itself, RocksDB would leave a copy behind each time that the process is killed. */
+  /**
+   * Unpacks the library, loads it, and deletes the unpacked file. RocksDB's own loader would leave
+   * a copy behind each time the process is killed.
+   */
   static synchronized void load() {
     if (loaded) {
       return;
@@ -23,7 +26,7 @@ final class RocksLibraryLoader {
       try {
         NativeLibraryLoader.getInstance().loadLibrary(unpacked.toString());
       } finally {
-        FileTrees.tryToDelete(unpacked); // Windows keeps a library that is loaded
+        FileTrees.tryToDelete(unpacked); // fails on Windows, which locks a loaded library
       }
       RocksDB.loadLibrary();
       loaded = true;

@@ -9,11 +9,11 @@ import java.nio.file.Path;
 import java.util.zip.CRC32C;
 
 /**
- * Finds the damage in a write-ahead log or a manifest that RocksDB takes for a write cut short.
+ * Finds damage in a write-ahead log or manifest that RocksDB would mistake for a truncated write.
  *
- * <p>Both are lists of records in blocks of 32 KiB. A record has a checksum, a length, a type and
- * its content. If a length in the last block is damaged so that it points past the file's end,
- * RocksDB drops the rest of that block without a word. It reports damage in other places itself.
+ * <p>Both files are lists of records in blocks of 32 KiB. A record has a checksum, a length, a type
+ * and its content. If a damaged length in the last block points past the end of the file, RocksDB
+ * silently drops the rest of that block. RocksDB reports all other damage itself.
  */
 public final class RocksLogChecker {
   private static final int BLOCK_BYTES = 32 * 1024;
@@ -22,10 +22,10 @@ public final class RocksLogChecker {
 
   private RocksLogChecker() {}
 
-  /** How a file ends. */
+  /** The condition of a file's last block. */
   public enum LogEnd {
     WHOLE,
-    /** Its last record is incomplete, as after a kill or a power cut. */
+    /** The last record is incomplete, as after a kill or a power cut. */
     CUT_SHORT,
     DAMAGED
   }
@@ -35,7 +35,7 @@ public final class RocksLogChecker {
     if (!rest.hasRemaining()) {
       return LogEnd.WHOLE;
     }
-    return holdsAWholeRecord(rest) ? LogEnd.DAMAGED : LogEnd.CUT_SHORT;
+    return hasCompleteRecord(rest) ? LogEnd.DAMAGED : LogEnd.CUT_SHORT;
   }
 
   private static ByteBuffer afterLastGoodRecord(Path file) throws IOException {
@@ -50,7 +50,7 @@ public final class RocksLogChecker {
     }
   }
 
-  private static boolean holdsAWholeRecord(ByteBuffer rest) {
+  private static boolean hasCompleteRecord(ByteBuffer rest) {
     for (int at = rest.position(); at < rest.limit(); at++) {
       if (isRecord(rest, at)) {
         return true;
@@ -69,8 +69,8 @@ public final class RocksLogChecker {
     return Short.toUnsignedInt(block.getShort(at + 4));
   }
 
-  /** The checksum covers the type, which is the header's last byte, and the content. */
   private static boolean matchesChecksum(ByteBuffer block, int at, int length) {
+    // The checksum covers the record's type, which is the header's last byte, and its content.
     CRC32C checksum = new CRC32C();
     checksum.update(block.slice(at + HEADER_BYTES - 1, 1 + length));
     return Integer.rotateRight((int) checksum.getValue(), 15) + CHECKSUM_MASK == block.getInt(at);

@@ -13,7 +13,7 @@ import org.rocksdb.Options;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** How RocksDB is set up, with the native objects that must outlive the database. */
+/** The RocksDB options, together with the native objects that must outlive the database. */
 final class RocksOptions implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(RocksOptions.class);
   private static final long CACHE_BYTES = 128L * MIB;
@@ -24,8 +24,8 @@ final class RocksOptions implements AutoCloseable {
   private static final int OPEN_FILES = 400;
 
   /**
-   * Eight shards, so that any resource fits one, and up to half for indexes and filters, which a
-   * scan then cannot evict.
+   * The block cache. It has only eight shards, so that any resource fits in one. Up to half of the
+   * cache is reserved for indexes and filters, so that a scan cannot evict them.
    */
   private final LRUCache cache = new LRUCache(CACHE_BYTES, 3, false, 0.5);
 
@@ -40,26 +40,27 @@ final class RocksOptions implements AutoCloseable {
           .setMaxManifestFileSize(16L * MIB)
           .setWriteBufferSize(MEMTABLE_BYTES)
           .setMaxWriteBufferNumber(MEMTABLES)
-          // Most keys that a commit looks up are absent.
+          // Use a Bloom filter on the memtable, since most keys that a commit looks up are absent.
           .setMemtableWholeKeyFiltering(true)
           .setMemtablePrefixBloomSizeRatio(0.02)
           .setCompressionType(CompressionType.LZ4_COMPRESSION)
-          // In a table, a large value would be read by every seek that ends beside it.
+          // Keep large values in blob files, or every seek to a nearby key would read them.
           .setEnableBlobFiles(true)
           .setMinBlobSize(BLOB_BYTES)
           .setBlobCompressionType(CompressionType.LZ4_COMPRESSION)
           .setEnableBlobGarbageCollection(true)
           .setBlobGarbageCollectionForceThreshold(0.5)
-          // A commit's sync would otherwise queue behind a whole table.
+          // Sync tables gradually, or a commit's sync would queue behind a whole table file.
           .setBytesPerSync(MIB)
           .setTableFormatConfig(
               new BlockBasedTableConfig()
                   .setBlockCache(cache)
-                  // Compactions and large batches pay by the block, and a lookup by the partition.
+                  // Large blocks and partitions cut the per-block cost of compactions and large
+                  // batches, and the per-partition cost of lookups.
                   .setBlockSize(BLOCK_BYTES)
                   .setMetadataBlockSize(BLOCK_BYTES)
                   .setFilterPolicy(filter)
-                  // Outside the cache, these would grow with the data.
+                  // Outside the cache, the memory for indexes and filters would grow with the data.
                   .setCacheIndexAndFilterBlocks(true)
                   .setCacheIndexAndFilterBlocksWithHighPriority(true)
                   .setIndexType(IndexType.kTwoLevelIndexSearch)

@@ -12,20 +12,20 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Opens a database only if it is whole. Left to itself, RocksDB would drop the commits after a
- * damaged place in its log and delete that log, and would miss a lost table only when it is read.
+ * Opens a database only if its files are intact. By default, RocksDB would drop the commits after
+ * damage in its log and then delete the log. It would notice a missing table only on a read.
  */
 final class RocksRecovery {
   private static final Logger LOG = LoggerFactory.getLogger(RocksRecovery.class);
 
-  /** Despite its name, this mode refuses a wrong checksum, and tolerates only a missing end. */
+  /** Despite its name, this mode rejects a wrong checksum, and tolerates only a truncated end. */
   private static final WALRecoveryMode STRICT = WALRecoveryMode.TolerateCorruptedTailRecords;
 
   private static final WALRecoveryMode UP_TO_THE_DAMAGE = WALRecoveryMode.PointInTimeRecovery;
 
   private RocksRecovery() {}
 
-  /** Opens files that nobody changes meanwhile, and changes none of them. */
+  /** Checks the files and opens them read-only. No other process may change them meanwhile. */
   static RocksDatabase openToRead(RocksDirectory directory, Path data, Runnable release)
       throws IOException, RocksDBException {
     if (requireUndamagedManifest(data) == LogEnd.CUT_SHORT) {
@@ -44,17 +44,17 @@ final class RocksRecovery {
       if (!RocksSnapshot.isCorruption(e)) {
         throw e;
       }
-      // The error does not say which file it is about. If this opens, it was the log.
+      // The error names no file. If a lenient log replay succeeds, the damage is in the log.
       openWithAllTables(data, UP_TO_THE_DAMAGE, () -> {}).close();
       throw damaged(directory, "Its log is damaged (" + e.getMessage() + ").");
     }
   }
 
-  /** Reads first, because a database that is opened to write discards what it cannot use. */
+  /** Opens for writing after a read-only check, since a writable open discards damaged data. */
   static RocksDatabase openToWrite(RocksDirectory directory, Runnable release)
       throws IOException, RocksDBException {
     Path data = directory.data();
-    // The operator's word holds for this start alone, even if it fails.
+    // The accept-loss file applies to this start only, even if the start fails.
     boolean isLossAccepted = Files.deleteIfExists(directory.lossAccepted());
     if (isLossAccepted) {
       requireUndamagedManifest(data);
@@ -68,8 +68,8 @@ final class RocksRecovery {
   }
 
   /**
-   * No loss can be accepted here. RocksDB would forget the tables that are listed after the damage
-   * and still replay the log, which gives a state that never existed.
+   * Throws if the manifest is damaged, even when the operator accepts loss. RocksDB would forget
+   * the tables listed after the damage but still replay the log, giving a state that never existed.
    */
   private static LogEnd requireUndamagedManifest(Path data) throws IOException {
     LogEnd end = RocksLogChecker.endOf(manifestOf(data));
@@ -94,7 +94,7 @@ final class RocksRecovery {
     RocksDatabase database = RocksDatabase.openToRead(data, mode, release);
     try {
       for (String name : database.rocks().getLiveFiles(false).files) {
-        // The names begin with a slash. RocksDB never reads its record of the options.
+        // The names begin with a slash. The OPTIONS file may be missing, as RocksDB never reads it.
         if (!name.contains("OPTIONS") && !Files.exists(Path.of(data + name))) {
           throw new IllegalStateException(
               "The file " + data + name + " is missing. Put it back, or restore a backup.");

@@ -21,7 +21,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Reads of one state, or of the latest. It is closed with its work, before what it reads is freed.
+ * Reads from a native RocksDB snapshot, or reads the latest data if none is given. This object is
+ * closed when its work ends, so that it never reads native objects that have been freed.
  */
 final class RocksSnapshot implements Snapshot, AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(RocksSnapshot.class);
@@ -38,7 +39,7 @@ final class RocksSnapshot implements Snapshot, AutoCloseable {
     this.state = state;
   }
 
-  /** One by one, because rocksdbjni's multi-get reports a key that it cannot read as absent. */
+  // Reads the keys one by one, because rocksdbjni's multiGet reports an unreadable key as absent.
   @Override
   public List<byte @Nullable []> get(List<byte[]> keys) {
     requireUsable();
@@ -55,11 +56,11 @@ final class RocksSnapshot implements Snapshot, AutoCloseable {
 
   @Override
   public boolean scan(
-      List<KeyRange> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
+      List<KeyRange> ranges, Direction direction, int limit, Predicate<KeyValue> visitor) {
     try {
-      for (KeyRange span : spans) {
+      for (KeyRange range : ranges) {
         requireUsable();
-        if (!Arrays.equals(span.from(), span.to()) && !scan(span, direction, limit, visitor)) {
+        if (!Arrays.equals(range.from(), range.to()) && !scan(range, direction, limit, visitor)) {
           return false;
         }
       }
@@ -69,11 +70,11 @@ final class RocksSnapshot implements Snapshot, AutoCloseable {
     }
   }
 
-  /** Without the bounds, an iterator would wade through deleted keys beyond the span. */
-  private boolean scan(KeyRange span, Direction direction, int limit, Predicate<KeyValue> visitor)
+  /** Scans one range. The iterator has bounds, or it would walk tombstones beyond the range. */
+  private boolean scan(KeyRange range, Direction direction, int limit, Predicate<KeyValue> visitor)
       throws RocksDBException {
-    try (Slice from = new Slice(span.from());
-        Slice to = new Slice(span.to());
+    try (Slice from = new Slice(range.from());
+        Slice to = new Slice(range.to());
         ReadOptions options =
             new ReadOptions()
                 .setSnapshot(state)
@@ -91,21 +92,21 @@ final class RocksSnapshot implements Snapshot, AutoCloseable {
         database.requireOpen();
         (shown == 0 ? start : step).run();
         if (!iterator.isValid()) {
-          iterator.status(); // an error looks like the end
+          iterator.status(); // throws if the iterator stopped because of an error
           break;
         }
         wantsMore = visitor.test(entry);
       }
       long tombstones = tombstonesPassed() - tombstonesBefore;
       if (sweeper.areTooMany(tombstones, shown)) {
-        KeyRange scanned = iterator.isValid() ? span.through(iterator.key(), direction) : span;
+        KeyRange scanned = iterator.isValid() ? range.through(iterator.key(), direction) : range;
         sweeper.report(scanned, tombstones);
       }
       return wantsMore;
     }
   }
 
-  /** Returns how many deleted keys the scans of this thread have stepped over. */
+  /** Returns how many tombstones (deleted keys) this thread's scans have skipped in total. */
   private long tombstonesPassed() {
     database.rocks().setPerfLevel(PerfLevel.ENABLE_COUNT);
     try (PerfContext counters = database.rocks().getPerfContext()) {

@@ -28,41 +28,41 @@ import org.rocksdb.RocksDBException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A RocksDB directory: one server, stores that commit in parallel, and readers that never wait. */
+/** Storage in a RocksDB directory for one server. Stores commit in parallel; readers never wait. */
 public final class RocksStorage implements Storage, DraftSupport {
   private static final Logger LOG = LoggerFactory.getLogger(RocksStorage.class);
   private static final Duration CHORE_PAUSE = Duration.ofMillis(250);
 
   private final RocksDatabase database;
   private final RocksDirectory directory;
-  private final RocksSizeLimits budget;
+  private final RocksSizeLimits limits;
   private final RocksWriteGate gate;
   private final TombstoneSweeper sweeper;
   private final StoreLocks locks = new StoreLocks();
-  private final Set<String> drafting = ConcurrentHashMap.newKeySet();
-  private final StoragePermits seats = new StoragePermits();
-  private final AtomicLong heldByAll = new AtomicLong();
+  private final Set<String> storesWithDraft = ConcurrentHashMap.newKeySet();
+  private final StoragePermits permits = new StoragePermits();
+  private final AtomicLong bufferedByAll = new AtomicLong();
   private final AtomicLong failedChores = new AtomicLong();
 
-  /** A thread for each chore, because a checkpoint or a sweep may take long. */
+  /** One thread for each background task, because a checkpoint or a sweep may take long. */
   private final ScheduledExecutorService chores =
       Executors.newScheduledThreadPool(3, RocksStorage::daemon);
 
-  private RocksStorage(RocksDatabase database, RocksDirectory directory, RocksSizeLimits budget) {
+  private RocksStorage(RocksDatabase database, RocksDirectory directory, RocksSizeLimits limits) {
     this.database = database;
     this.directory = directory;
-    this.budget = budget;
-    this.gate = new RocksWriteGate(directory.root(), budget);
-    this.sweeper = new TombstoneSweeper(budget.thresholds());
+    this.limits = limits;
+    this.gate = new RocksWriteGate(directory.root(), limits);
+    this.sweeper = new TombstoneSweeper(limits.thresholds());
     repeat(() -> gate.check(database));
     repeat(this::sweep);
     repeat(() -> new BackupCheckpoints(directory.checkpoints()).serve(database));
   }
 
   /**
-   * Opens the directory for this process alone, and creates it if it is missing.
+   * Opens the directory exclusively for this process, and creates the directory if it is missing.
    *
-   * @throws IllegalStateException if it is in use, holds something else, or cannot be used
+   * @throws IllegalStateException if the directory is in use, holds other files, or is unusable
    */
   public static RocksStorage open(Path directory) {
     return open(directory, Thresholds.DEFAULT);
@@ -72,22 +72,22 @@ public final class RocksStorage implements Storage, DraftSupport {
     return open(directory, RocksSizeLimits.of(thresholds));
   }
 
-  /** Like {@link #open(Path)}, but refuses a directory with no database. */
+  /** Opens the directory like {@link #open(Path)}, but throws if it holds no database. */
   public static RocksStorage openToRepair(Path path) {
     return open(path, RocksSizeLimits.of(Thresholds.DEFAULT), RocksDirectory::requireDatabase);
   }
 
-  /** Like {@link #open(Path)}, but refuses to upgrade what an earlier release has made. */
+  /** Opens the directory like {@link #open(Path)}, but throws if it has an earlier format. */
   public static RocksStorage openToCopyInto(Path path) {
     return open(
         path, RocksSizeLimits.of(Thresholds.DEFAULT), RocksDirectory::requireNoEarlierFormat);
   }
 
-  static RocksStorage open(Path path, RocksSizeLimits budget) {
-    return open(path, budget, directory -> {});
+  static RocksStorage open(Path path, RocksSizeLimits limits) {
+    return open(path, limits, directory -> {});
   }
 
-  private static RocksStorage open(Path path, RocksSizeLimits budget, Precondition precondition) {
+  private static RocksStorage open(Path path, RocksSizeLimits limits, Precondition precondition) {
     try {
       RocksLibraryLoader.load();
       RocksDirectory directory = new RocksDirectory(path);
@@ -95,7 +95,7 @@ public final class RocksStorage implements Storage, DraftSupport {
       LockedFile lock = directory.claim();
       try {
         return new RocksStorage(
-            RocksRecovery.openToWrite(directory, lock::close), directory, budget);
+            RocksRecovery.openToWrite(directory, lock::close), directory, limits);
       } catch (IOException | RocksDBException | RuntimeException e) {
         lock.close();
         throw e;
@@ -106,11 +106,11 @@ public final class RocksStorage implements Storage, DraftSupport {
   }
 
   /**
-   * Opens one state of the directory, which holds all that was acknowledged before this call. A
-   * server may be running on it. If none is, none can start until the result is closed.
+   * Opens a read-only snapshot with every commit acknowledged before this call. A server may be
+   * running on the directory. If no server is running, none can start until the result is closed.
    *
-   * @throws IllegalStateException if it holds no database of Stagebatch, or its server gives no
-   *     checkpoint
+   * @throws IllegalStateException if the directory holds no Stagebatch database, or its server does
+   *     not provide a checkpoint
    */
   public static Storage openToRead(Path directory) {
     try {
@@ -123,7 +123,7 @@ public final class RocksStorage implements Storage, DraftSupport {
 
   @Override
   public <R> R read(Function<Snapshot, R> work) {
-    return seats.reading(() -> database.read(sweeper, work));
+    return permits.reading(() -> database.read(sweeper, work));
   }
 
   @Override
@@ -140,14 +140,14 @@ public final class RocksStorage implements Storage, DraftSupport {
 
   @Override
   public boolean tryToOpen(String store, Consumer<Draft> work) {
-    if (!drafting.add(store)) {
+    if (!storesWithDraft.add(store)) {
       return false;
     }
     try (RocksDraft draft = new RocksDraft(store)) {
       work.accept(draft);
       return true;
     } finally {
-      drafting.remove(store);
+      storesWithDraft.remove(store);
     }
   }
 
@@ -176,7 +176,7 @@ public final class RocksStorage implements Storage, DraftSupport {
 
   private RocksWriter newWriter() {
     return new RocksWriter(
-        database, sweeper, gate, directory.scratch(), budget, heldByAll, drafting);
+        database, sweeper, gate, directory.scratch(), limits, bufferedByAll, storesWithDraft);
   }
 
   private <R> R commit(
@@ -189,7 +189,7 @@ public final class RocksStorage implements Storage, DraftSupport {
           return result;
         };
     return locks.holding(
-        store, deadline, () -> seats.writing(deadline, () -> database.use(runAndCommit)));
+        store, deadline, () -> permits.writing(deadline, () -> database.use(runAndCommit)));
   }
 
   private void sweep() {
@@ -202,7 +202,7 @@ public final class RocksStorage implements Storage, DraftSupport {
     }
   }
 
-  @SuppressWarnings("FutureReturnValueIgnored") // it ends only with the executor
+  @SuppressWarnings("FutureReturnValueIgnored") // the task ends only when the executor shuts down
   private void repeat(Runnable chore) {
     Runnable once =
         () -> {
@@ -212,7 +212,7 @@ public final class RocksStorage implements Storage, DraftSupport {
                   chore.run();
                   return true;
                 });
-          } catch (RuntimeException | OutOfMemoryError e) { // either would end the repetition
+          } catch (RuntimeException | OutOfMemoryError e) { // a throw would cancel all later runs
             if (!database.isClosed()) {
               failedChores.incrementAndGet();
               LOG.warn("The upkeep of {} has failed.", directory.root(), e);
@@ -244,7 +244,7 @@ public final class RocksStorage implements Storage, DraftSupport {
     void check(RocksDirectory directory) throws IOException;
   }
 
-  /** A writer that takes the lock late. Nobody waits for its keys, since they are only in files. */
+  /** A writer that takes the store's lock only to commit. Its edits block no other writer. */
   private final class RocksDraft implements Draft, AutoCloseable {
     private final String store;
     private RocksWriter writer = newWriter();

@@ -14,11 +14,11 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Refuses writes while the disk is nearly full or RocksDB has failed. Only a write that is stopped
- * here is known to have applied nothing: one that fails in RocksDB may be in its log.
+ * Refuses writes while the disk is nearly full or RocksDB has failed. A write refused here has
+ * certainly applied nothing, whereas a write that fails inside RocksDB may already be in the log.
  */
 final class RocksWriteGate {
-  /** Room to flush both memtables, and for the space that a new log takes in advance. */
+  /** The free disk space needed to flush both memtables and preallocate a new log. */
   static final long RESERVE_BYTES = 256L * MIB;
 
   private static final Logger LOG = LoggerFactory.getLogger(RocksWriteGate.class);
@@ -27,20 +27,23 @@ final class RocksWriteGate {
   private static final byte[] UNUSED_KEY = {-1};
 
   private final File directory;
-  private final RocksSizeLimits budget;
+  private final RocksSizeLimits limits;
   private final AtomicReference<RocksDBException> failure = new AtomicReference<>();
   private volatile boolean nearlyFull;
 
-  RocksWriteGate(Path directory, RocksSizeLimits budget) {
+  RocksWriteGate(Path directory, RocksSizeLimits limits) {
     this.directory = directory.toFile();
-    this.budget = budget;
+    this.limits = limits;
   }
 
   boolean isOpen() {
     return !nearlyFull && failure.get() == null;
   }
 
-  /** Also stops work that would write nothing, since a restart may yet change what it reads. */
+  /**
+   * Throws if RocksDB has failed. Even work that writes nothing is refused, since a restart may
+   * still change the data that the work reads.
+   */
   void requireNoFailure() {
     RocksDBException cause = failure.get();
     if (cause != null) {
@@ -64,7 +67,7 @@ final class RocksWriteGate {
     }
   }
 
-  /** Notices a failure in the background, and that RocksDB has recovered from a full disk. */
+  /** Checks the free space, and detects background failures and recovery with an empty write. */
   void check(RocksDatabase database) {
     checkSpace();
     RocksDBException known = failure.get();
@@ -79,15 +82,15 @@ final class RocksWriteGate {
       }
     } catch (RocksDBException e) {
       Status status = e.getStatus();
-      if (status == null || status.getCode() != Status.Code.Incomplete) { // which is a stall
+      if (status == null || status.getCode() != Status.Code.Incomplete) { // Incomplete: a stall
         fail(e);
       }
     }
   }
 
   /**
-   * The old log may end in a failed commit, whole or torn, so nothing may follow it there. RocksDB
-   * drops a log only by a flush, and skips the flush of an empty memtable.
+   * Switches to a new log, since nothing may follow a failed commit in the old one. RocksDB drops a
+   * log only on a flush, and skips flushing an empty memtable, so a dummy delete comes first.
    */
   private static void startNewLog(RocksDatabase database, WriteOptions unlogged)
       throws RocksDBException {
@@ -110,7 +113,7 @@ final class RocksWriteGate {
   }
 
   private boolean hasRoom(long bytes) {
-    return budget.usableSpace().applyAsLong(directory) - bytes >= RESERVE_BYTES;
+    return limits.usableSpace().applyAsLong(directory) - bytes >= RESERVE_BYTES;
   }
 
   private void fail(RocksDBException cause) {

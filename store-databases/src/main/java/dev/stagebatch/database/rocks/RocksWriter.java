@@ -21,25 +21,25 @@ import org.rocksdb.RocksDBException;
 import org.rocksdb.WriteBatch;
 
 /**
- * A transaction, which shows others nothing until it commits. Its own reads lay its edits over the
- * database, whether they are held in the heap or have spilled. Nobody else changes its store's
- * keys, so it reads without a snapshot.
+ * A write transaction, invisible to others until it commits. Its reads see its own edits, whether
+ * those are on the heap or spilled to disk. The transaction needs no snapshot, because the store's
+ * lock keeps other writers from changing the store's keys.
  */
 final class RocksWriter implements StorageWriter, AutoCloseable {
   private final RocksDatabase database;
   private final RocksWriteGate gate;
   private final Path scratch;
-  private final RocksSizeLimits budget;
-  private final AtomicLong heldByAll;
-  private final Set<String> drafting;
+  private final RocksSizeLimits limits;
+  private final AtomicLong bufferedByAll;
+  private final Set<String> storesWithDraft;
   private final RocksSnapshot committed;
   private final Snapshot view;
-  private final List<Edit> held = new ArrayList<>();
+  private final List<Edit> buffered = new ArrayList<>();
 
-  /** What has spilled, and then each list of edits that is held. */
+  /** The pending edits, oldest first: the spilled edits, then each list that is on the heap. */
   private final List<PendingEdits> layers = new ArrayList<>();
 
-  private long heldBytes;
+  private long bufferedBytes;
   private @Nullable SstIngestion ingestion;
 
   RocksWriter(
@@ -47,17 +47,17 @@ final class RocksWriter implements StorageWriter, AutoCloseable {
       TombstoneSweeper sweeper,
       RocksWriteGate gate,
       Path scratch,
-      RocksSizeLimits budget,
-      AtomicLong heldByAll,
-      Set<String> drafting) {
+      RocksSizeLimits limits,
+      AtomicLong bufferedByAll,
+      Set<String> storesWithDraft) {
     this.committed = new RocksSnapshot(database, sweeper, null);
     this.view = new PendingEditsOverlay(committed, PendingEdits.layered(layers));
     this.database = database;
     this.gate = gate;
     this.scratch = scratch;
-    this.budget = budget;
-    this.heldByAll = heldByAll;
-    this.drafting = drafting;
+    this.limits = limits;
+    this.bufferedByAll = bufferedByAll;
+    this.storesWithDraft = storesWithDraft;
   }
 
   @Override
@@ -68,32 +68,33 @@ final class RocksWriter implements StorageWriter, AutoCloseable {
 
   @Override
   public boolean scan(
-      List<KeyRange> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
+      List<KeyRange> ranges, Direction direction, int limit, Predicate<KeyValue> visitor) {
     committed.requireUsable();
-    return view.scan(spans, direction, limit, visitor);
+    return view.scan(ranges, direction, limit, visitor);
   }
 
-  /** The latest edits are in the heap anyway, so one call alone never spills. */
+  /** Buffers the edits. Only earlier edits can spill, since the new ones are on the heap anyway. */
   @Override
   public void write(List<Edit> edits) {
     committed.requireUsable();
-    if (heldBytes > 0
-        && budget
+    if (bufferedBytes > 0
+        && limits
             .thresholds()
-            .isExceeded(Threshold.ROCKSDB_HELD_BYTES, Math.max(heldBytes, heldByAll.get() / 2))) {
+            .isExceeded(
+                Threshold.ROCKSDB_HELD_BYTES, Math.max(bufferedBytes, bufferedByAll.get() / 2))) {
       spill();
     }
-    held.addAll(edits);
+    buffered.addAll(edits);
     layers.add(PendingEdits.inSorted(List.copyOf(edits)));
     hold(edits.stream().mapToLong(Edit::weight).sum());
   }
 
   @Override
   public boolean hasDraft(String store) {
-    return drafting.contains(store);
+    return storesWithDraft.contains(store);
   }
 
-  /** Writes the tables of what it has so far. */
+  /** Writes the edits so far to table files, so that the commit has less to do. */
   void prepare() {
     spill().prepare();
   }
@@ -101,7 +102,7 @@ final class RocksWriter implements StorageWriter, AutoCloseable {
   void commit() {
     if (ingestion != null) {
       spill().commit();
-    } else if (!held.isEmpty()) {
+    } else if (!buffered.isEmpty()) {
       commitThroughLog();
     }
   }
@@ -109,16 +110,16 @@ final class RocksWriter implements StorageWriter, AutoCloseable {
   @Override
   public void close() {
     committed.close();
-    hold(-heldBytes);
+    hold(-bufferedBytes);
     if (ingestion != null) {
       ingestion.close();
     }
   }
 
   private void commitThroughLog() {
-    gate.requireRoom(heldBytes);
-    try (WriteBatch batch = new WriteBatch(Math.toIntExact(heldBytes))) {
-      for (Edit edit : held) {
+    gate.requireRoom(bufferedBytes);
+    try (WriteBatch batch = new WriteBatch(Math.toIntExact(bufferedBytes))) {
+      for (Edit edit : buffered) {
         byte[] value = edit.value();
         if (value == null) {
           batch.delete(edit.key());
@@ -133,20 +134,20 @@ final class RocksWriter implements StorageWriter, AutoCloseable {
   }
 
   private void hold(long bytes) {
-    heldBytes += bytes;
-    heldByAll.addAndGet(bytes);
+    bufferedBytes += bytes;
+    bufferedByAll.addAndGet(bytes);
   }
 
   private SstIngestion spill() {
-    gate.requireRoom(heldBytes);
+    gate.requireRoom(bufferedBytes);
     if (ingestion == null) {
-      ingestion = new SstIngestion(database, gate, scratch, budget.thresholds());
+      ingestion = new SstIngestion(database, gate, scratch, limits.thresholds());
     }
-    ingestion.add(held);
-    held.clear();
+    ingestion.add(buffered);
+    buffered.clear();
     layers.clear();
     layers.add(ingestion);
-    hold(-heldBytes);
+    hold(-bufferedBytes);
     return ingestion;
   }
 }

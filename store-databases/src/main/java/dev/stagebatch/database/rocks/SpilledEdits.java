@@ -22,9 +22,9 @@ import java.util.PriorityQueue;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Edits in one scratch file, as sorted runs. They come back once in key order, the last of each key
- * alone, and can be searched before that and after. A run costs a small buffer and two keys for
- * each of its blocks, however large its values are.
+ * Stores edits in one scratch file as sorted runs, and merges the runs in key order. The merge can
+ * be read once, and returns only the latest edit of each key. Searches work at any time. Each run
+ * needs memory only for a small buffer and two keys per block, however large its values are.
  */
 final class SpilledEdits implements PendingEdits, AutoCloseable {
   private static final int BUFFER_BYTES = 16 * 1024;
@@ -37,7 +37,7 @@ final class SpilledEdits implements PendingEdits, AutoCloseable {
   private final PriorityQueue<SpilledRun> runs =
       new PriorityQueue<>(SpilledEdits::newestOfLeastKey);
 
-  /** The runs in pieces that are quick to read, oldest first. */
+  /** The index for searches: the runs, split into small blocks, oldest first. */
   private final List<SpilledBlock> blocks = new ArrayList<>();
 
   SpilledEdits(Path path, Thresholds thresholds) throws IOException {
@@ -49,7 +49,7 @@ final class SpilledEdits implements PendingEdits, AutoCloseable {
             new BufferedOutputStream(new FileOutputStream(file.getFD()), 4 * BUFFER_BYTES));
   }
 
-  /** Takes edits of distinct keys, in key order. */
+  /** Appends one run. The edits must have distinct keys, in key order. */
   void add(List<Edit> edits) throws IOException {
     long start = file.length();
     file.seek(start);
@@ -57,7 +57,7 @@ final class SpilledEdits implements PendingEdits, AutoCloseable {
     for (int i = 0; i < edits.size(); ) {
       long blockStart = position;
       byte[] first = edits.get(i).key();
-      // A block keeps to one first byte, so that its keys bound it closely.
+      // All keys in a block share their first byte, which keeps the block's key range narrow.
       while (i < edits.size()
           && !thresholds.isReached(Threshold.ROCKSDB_SPILL_BLOCK_BYTES, position - blockStart)
           && edits.get(i).key()[0] == first[0]) {
@@ -71,8 +71,8 @@ final class SpilledEdits implements PendingEdits, AutoCloseable {
   }
 
   @Override
-  public @Nullable Edit first(KeyRange span, Direction direction) {
-    return PendingEdits.layered(blocks).first(span, direction);
+  public @Nullable Edit first(KeyRange range, Direction direction) {
+    return PendingEdits.layered(blocks).first(range, direction);
   }
 
   boolean hasNext() {
@@ -97,14 +97,14 @@ final class SpilledEdits implements PendingEdits, AutoCloseable {
     FileTrees.tryToDelete(path);
   }
 
-  /** Returns how many bytes it has written. */
+  /** Writes one edit, and returns the number of bytes written. */
   private int write(Edit edit) throws IOException {
     byte[] value = edit.value();
     out.writeLong(
         (long) edit.key().length << 32
             | Integer.toUnsignedLong(value == null ? DELETED : value.length));
     out.write(edit.key());
-    // In pieces, because a stream copies all that it is given to native memory.
+    // Write in pieces, because FileOutputStream copies its whole argument to native memory.
     for (int at = 0; value != null && at < value.length; at += BUFFER_BYTES) {
       out.write(value, at, Math.min(BUFFER_BYTES, value.length - at));
     }
@@ -134,15 +134,15 @@ final class SpilledEdits implements PendingEdits, AutoCloseable {
     }
 
     @Override
-    public @Nullable Edit first(KeyRange span, Direction direction) {
-      if (keys.and(span).isEmpty()) {
+    public @Nullable Edit first(KeyRange range, Direction direction) {
+      if (keys.and(range).isEmpty()) {
         return null;
       }
       Edit found = null;
       try {
         SpilledRun run = new SpilledRun(start, end);
         while ((found == null || direction == Direction.BACKWARD) && run.readKey()) {
-          if (span.contains(run.key)) {
+          if (range.contains(run.key)) {
             found = new Edit(run.key, run.readValue(), false);
           } else {
             run.skipValue();

@@ -21,10 +21,10 @@ import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
 
 /**
- * A transaction too large for memory. It becomes table files, which RocksDB adopts all at once.
+ * Writes a transaction that is too large for memory to SST files, which RocksDB ingests atomically.
  *
- * <p>Its edits can be read back. A batch is written in key order and reads only ahead of that,
- * which one comparison tells. Any other read searches the files.
+ * <p>The pending edits can be read back. A batch writes in key order and usually reads only keys
+ * beyond its last edit, which one comparison detects. Any other read searches the files.
  */
 final class SstIngestion implements PendingEdits, AutoCloseable {
 
@@ -39,13 +39,13 @@ final class SstIngestion implements PendingEdits, AutoCloseable {
   private final List<SstTableReader> readers = new ArrayList<>();
   private @Nullable SpilledEdits edits;
 
-  /** The last key that has gone straight to a table. */
+  /** The last key that was written directly to a table file, without being spilled. */
   private byte[] written = {};
 
-  /** The greatest key that has been spilled, for each first byte. */
+  /** The greatest spilled key, indexed by the key's first byte. */
   private final byte[][] spilled = new byte[256][0];
 
-  /** The greatest key that has been edited in either way, for each first byte. */
+  /** The greatest key that was written directly or spilled, indexed by the key's first byte. */
   private final byte[][] greatest = new byte[256][0];
 
   SstIngestion(RocksDatabase database, RocksWriteGate gate, Path scratch, Thresholds thresholds) {
@@ -57,13 +57,13 @@ final class SstIngestion implements PendingEdits, AutoCloseable {
   }
 
   /**
-   * Takes edits in the order in which they were made, and reorders the list. Most of a large batch
-   * comes in key order, one first byte after another, and goes straight to a table. The rest is
-   * spilled, and its tables come later. So nothing goes straight that may have been spilled before.
-   * Nor does a delete, which could not be read back from a table.
+   * Adds edits, given oldest first, and sorts the list in place. Most of a large batch arrives in
+   * key order, one first byte after another, and goes directly to a table file. The other edits are
+   * spilled, and later written to tables that override the direct ones. So a key that may have been
+   * spilled before is spilled again. Deletes are spilled too, since a table reader hides them.
    */
   void add(List<Edit> more) {
-    more.sort(Edit.BY_KEY); // stable, so the last stays last
+    more.sort(Edit.BY_KEY); // stable, so each key's latest edit stays last
     List<Edit> rest = new ArrayList<>();
     try {
       Files.createDirectories(directory);
@@ -96,8 +96,8 @@ final class SstIngestion implements PendingEdits, AutoCloseable {
   }
 
   @Override
-  public @Nullable Edit first(KeyRange span, Direction direction) {
-    if (!mayHaveEditsIn(span)) {
+  public @Nullable Edit first(KeyRange range, Direction direction) {
+    if (!mayHaveEditsIn(range)) {
       return null;
     }
     try {
@@ -112,11 +112,12 @@ final class SstIngestion implements PendingEdits, AutoCloseable {
     if (edits != null) {
       layers.add(edits);
     }
-    return PendingEdits.layered(layers).first(span, direction);
+    return PendingEdits.layered(layers).first(range, direction);
   }
 
   /**
-   * An ingestion stops all writes while it flushes the memtable, so that should be nearly empty.
+   * Writes the table files, and flushes a large memtable in advance. Otherwise the ingestion would
+   * flush the memtable, and block all writes meanwhile.
    */
   void prepare() {
     writeTables();
@@ -135,12 +136,12 @@ final class SstIngestion implements PendingEdits, AutoCloseable {
       return;
     }
     RocksDB rocks = database.rocks();
-    // Unless a snapshot exists, a table that overlaps nothing gets the sequence number 0. A
-    // snapshot that is taken during the ingestion would then see that table appear.
+    // Hold a snapshot, or a table that overlaps nothing gets the sequence number 0. Such a table
+    // would suddenly appear in a snapshot that was taken during the ingestion.
     org.rocksdb.Snapshot older = rocks.getSnapshot();
     try (IngestExternalFileOptions options = new IngestExternalFileOptions()) {
       options.setMoveFiles(true).setSnapshotConsistency(true).setWriteGlobalSeqno(false);
-      // It flushes the memtables that overlap, and syncs the tables and then the manifest.
+      // The ingestion flushes overlapping memtables, then syncs the tables and the manifest.
       database.ingest(() -> gate.commit(() -> rocks.ingestExternalFile(tables, options)));
     } finally {
       rocks.releaseSnapshot(older);
@@ -157,9 +158,9 @@ final class SstIngestion implements PendingEdits, AutoCloseable {
     FileTrees.tryToDelete(directory);
   }
 
-  private boolean mayHaveEditsIn(KeyRange span) {
-    for (int first = firstByte(span.from()); first <= firstByte(span.to()); first++) {
-      if (KeyRange.ORDER.compare(span.from(), greatest[first]) <= 0) {
+  private boolean mayHaveEditsIn(KeyRange range) {
+    for (int first = firstByte(range.from()); first <= firstByte(range.to()); first++) {
+      if (KeyRange.ORDER.compare(range.from(), greatest[first]) <= 0) {
         return true;
       }
     }
@@ -170,7 +171,7 @@ final class SstIngestion implements PendingEdits, AutoCloseable {
     return key.length == 0 ? 0 : Byte.toUnsignedInt(key[0]);
   }
 
-  /** A later table overrides an earlier one. */
+  /** Writes the spilled edits to further table files, which override the earlier files. */
   private void writeTables() {
     try {
       writer.finish();

@@ -12,7 +12,7 @@ import org.rocksdb.RocksDBException;
 import org.rocksdb.SstFileReader;
 import org.rocksdb.SstFileReaderIterator;
 
-/** Searches a table file that has not been adopted yet. RocksDB shows its puts, and no deletes. */
+/** Searches an SST file that is not ingested yet. RocksDB's reader returns puts, but no deletes. */
 final class SstTableReader implements PendingEdits, AutoCloseable {
   private final SstFileReader table;
 
@@ -27,19 +27,19 @@ final class SstTableReader implements PendingEdits, AutoCloseable {
   }
 
   @Override
-  public @Nullable Edit first(KeyRange span, Direction direction) {
+  public @Nullable Edit first(KeyRange range, Direction direction) {
     try (ReadOptions options = new ReadOptions().setFillCache(false);
         SstFileReaderIterator iterator = table.newIterator(options)) {
       if (direction == Direction.FORWARD) {
-        iterator.seek(span.from());
+        iterator.seek(range.from());
       } else {
-        iterator.seekForPrev(span.to());
-        if (iterator.isValid() && Arrays.equals(iterator.key(), span.to())) {
+        iterator.seekForPrev(range.to());
+        if (iterator.isValid() && Arrays.equals(iterator.key(), range.to())) {
           iterator.prev();
         }
       }
-      iterator.status(); // an error looks like the end
-      return iterator.isValid() && span.contains(iterator.key())
+      iterator.status(); // throws if the iterator stopped because of an error
+      return iterator.isValid() && range.contains(iterator.key())
           ? new Edit(iterator.key(), iterator.value(), false)
           : null;
     } catch (RocksDBException e) {

@@ -10,7 +10,7 @@ import org.rocksdb.EnvOptions;
 import org.rocksdb.RocksDBException;
 import org.rocksdb.SstFileWriter;
 
-/** Writes edits that come in key order to table files of a bounded size. */
+/** Writes edits, which must arrive in key order, to SST files of a bounded size. */
 final class SstTableWriter implements AutoCloseable {
   private static final long BYTES_BETWEEN_CHECKS = 4L * Limits.MIB;
 
@@ -53,7 +53,7 @@ final class SstTableWriter implements AutoCloseable {
     }
   }
 
-  /** Ends the table that is open. The next edit may have any key. */
+  /** Finishes the current file. The next edit starts a new file, so it may have any key. */
   void finish() throws RocksDBException {
     try (SstFileWriter open = table) {
       table = null;

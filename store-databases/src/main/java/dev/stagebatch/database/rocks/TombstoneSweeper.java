@@ -10,21 +10,21 @@ import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
 
 /**
- * Compacts the key ranges in which scans step over many deleted keys.
+ * Compacts the key ranges in which scans skip many deleted keys.
  *
- * <p>A delete leaves a tombstone, which every scan of its range must pass until a compaction drops
- * it. So a queue of 100 jobs through which 1,000,000 have passed is read as if it held them all.
- * RocksDB compacts by size and might never get to them. Its own trigger on deletions misses the
- * memtable and adopted tables, and would also rewrite ranges that nobody reads.
+ * <p>A delete leaves a tombstone, which every scan of its range must skip until a compaction drops
+ * it. So a queue of 100 jobs that has processed 1,000,000 is as slow to read as if it held them
+ * all. RocksDB compacts by size, and might never reach these tombstones. Its own deletion trigger
+ * ignores the memtable and ingested tables, and would also rewrite ranges that nobody reads.
  *
- * <p>A sweep may be costly, or futile while an old snapshot is open. So the next one waits until
- * scans have lost as much time as the last one took, or until twenty times that has passed.
+ * <p>A sweep may be costly, or useless while an old snapshot is open. So the next sweep waits until
+ * scans have lost as much time as the last sweep took, or until 20 times that time has passed.
  */
 final class TombstoneSweeper {
-  /** About what it costs to step over one tombstone and the entry that it hides. */
+  /** The approximate time to skip one tombstone and the entry that it hides. */
   private static final long NANOS_PER_TOMBSTONE = 300;
 
-  /** So many cost no more than reading the live entry among them. */
+  /** Skipping this many tombstones costs no more than reading one live entry. */
   private static final int TOLERATED_PER_ENTRY = 8;
 
   private static final int PAUSE_FACTOR = 20;
@@ -40,7 +40,7 @@ final class TombstoneSweeper {
     this.thresholds = thresholds;
   }
 
-  /** Tells whether a scan that has passed so many of each should be reported. */
+  /** Returns whether a scan skipped too many tombstones for the number of entries that it read. */
   boolean areTooMany(long tombstones, long entries) {
     return thresholds.isReached(
         Threshold.ROCKSDB_DELETED_KEYS, tombstones - TOLERATED_PER_ENTRY * entries);
@@ -54,7 +54,7 @@ final class TombstoneSweeper {
     }
   }
 
-  /** Compacts the worst range, if that is due. Scans report the others again. */
+  /** Compacts the worst reported range if a sweep is due. Later scans report other ranges again. */
   void sweep(RocksDB rocks) throws RocksDBException {
     KeyRange range = rangeIfDue();
     if (range == null) {
@@ -62,7 +62,7 @@ final class TombstoneSweeper {
     }
     long start = System.nanoTime();
     try (CompactRangeOptions options = new CompactRangeOptions()) {
-      // Without force, a table that overlaps no other moves down with its tombstones.
+      // Unless forced, RocksDB just moves a non-overlapping table down, keeping its tombstones.
       options.setBottommostLevelCompaction(BottommostLevelCompaction.kForceOptimized);
       options.setExclusiveManualCompaction(false);
       rocks.compactRange(null, range.from(), range.to(), options);

@@ -1,4 +1,7 @@
-/** The storage on RocksDB. That is an optional dependency, so no other package may name it. */
+/**
+ * Storage in RocksDB. Start with {@code RocksStorage}. RocksDB is an optional dependency, so no
+ * other package may use its classes.
+ */
 @NullMarked
 package dev.stagebatch.database.rocks;
 

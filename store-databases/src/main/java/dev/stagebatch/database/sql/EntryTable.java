@@ -13,9 +13,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
 
-/** The table of keys and values, as far as both databases use it alike. */
+/** The access to the key-value table that SQLite and PostgreSQL have in common. */
 public abstract class EntryTable implements StorageWriter {
-  /** A scan leaves a long value out, so that the rows in transit are small. */
+  /** Omits long values from a scan, to keep its rows small. Such values are fetched on demand. */
   protected static final String IF_SHORT = "CASE WHEN octet_length(value) <= 16384 THEN %s END";
 
   protected static final String SCAN =
@@ -29,10 +29,10 @@ public abstract class EntryTable implements StorageWriter {
     this.sql = sql;
   }
 
-  /** What a statement does with each of its edits. */
+  /** The kind of SQL statement that applies an edit. */
   protected enum Verb {
     DELETE,
-    /** It need not expect a conflict, and so is cheaper. */
+    /** For a key that is known to be new. Cheaper than an upsert. */
     INSERT,
     UPSERT;
 
@@ -42,10 +42,10 @@ public abstract class EntryTable implements StorageWriter {
   }
 
   @Override
-  public long count(KeyRange span) {
+  public long count(KeyRange range) {
     return sql.first(
             "SELECT count(*) FROM stagebatch_entry WHERE key >= ? AND key < ?",
-            List.of(span.from(), span.to()),
+            List.of(range.from(), range.to()),
             row -> row.getLong(1))
         .orElseThrow();
   }

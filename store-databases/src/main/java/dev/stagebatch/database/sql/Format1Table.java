@@ -21,11 +21,11 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /**
- * A table of format 1, and how its rows become entries.
+ * A SQL table of stored format 1, and how the upgrade converts its rows to entries.
  *
- * @param key its primary key, which starts with the store. Only {@code number} is not text
- * @param rest the columns to read after those
- * @param size an expression for the bytes of a row that can be large
+ * @param key the primary key's columns, starting with the store; all but {@code number} are text
+ * @param rest the other columns to read, each preceded by a comma
+ * @param size a SQL expression for the size in bytes of a row's large columns
  */
 record Format1Table(String name, List<String> key, String rest, String size, Mover mover) {
 
@@ -36,7 +36,7 @@ record Format1Table(String name, List<String> key, String rest, String size, Mov
               List.of("store"),
               ", version, forgotten_until",
               "0",
-              // The history begins here, and stands in for the table of removals.
+              // The history starts at the current version, so the old removal table is not needed.
               (row, to) -> to.set(new StoreState(row.getLong(2), row.getLong(2), row.getLong(3)))),
           new Format1Table(
               "stagebatch_resource",
@@ -91,7 +91,7 @@ record Format1Table(String name, List<String> key, String rest, String size, Mov
     void move(ResultSet row, RowWriter to) throws SQLException;
   }
 
-  /** Shows the visitor some columns of the first rows after a key, which is empty at the start. */
+  /** Visits the rows that follow the key {@code after}. An empty key starts at the first row. */
   void select(
       SqlConnection sql,
       String columns,

@@ -16,9 +16,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Copies the tables of format 1 into entries, and then drops them. Each step is one transaction
- * that also notes how far it came. So it may be killed at any point, and several nodes may share
- * it.
+ * Copies the tables of stored format 1 into entries, and then drops those tables. Each step is one
+ * transaction that also records its progress. So the upgrade can be killed at any point, and
+ * several nodes can run it at once.
  */
 final class Format1Upgrade {
   private static final Logger LOG = LoggerFactory.getLogger(Format1Upgrade.class);
@@ -31,11 +31,11 @@ final class Format1Upgrade {
   private long moved;
 
   /**
-   * Where the next step begins.
+   * The progress of the upgrade.
    *
-   * @param stage counts the tables that are copied, and then those that are dropped
-   * @param after the key of the last row that is copied, if any of this table is
-   * @param rows how many are copied in all
+   * @param stage the number of tables copied, plus the number of tables dropped
+   * @param after the key of the last row copied from the current table, or empty if none
+   * @param rows the total number of rows copied
    */
   private record Position(int stage, List<String> after, long rows) {
     static Position of(byte[] stored) {
@@ -63,14 +63,14 @@ final class Format1Upgrade {
   void run() {
     while (database.write(
         UnfinishedJobMarker.LOCK, Deadline.after(Duration.ofMinutes(1)), this::step)) {
-      // Each step has done its own work.
+      // The loop's condition does the work.
     }
     if (moved > 0) {
       LOG.info("The database has format 2 now. {} were moved.", SafeText.count(moved, "row"));
     }
   }
 
-  /** Returns whether there is more to do. */
+  /** Runs one step of the upgrade, and returns whether there is more to do. */
   private boolean step(SqlConnection sql) {
     byte[] key = UnfinishedJobMarker.UPGRADE.key();
     EditBuffer buffer = new EditBuffer(sql.entries(), Thresholds.DEFAULT);
@@ -84,7 +84,7 @@ final class Format1Upgrade {
     if (dropped < 0) {
       buffer.put(key, copySome(sql, buffer, position).toBytes());
     } else if (dropped < Format1Table.DROPPED.size()) {
-      // One at a time, so that a reader of two of them cannot cause a deadlock.
+      // Drop one table per transaction, so that a reader of two tables cannot cause a deadlock.
       String table = Format1Table.DROPPED.get(dropped);
       if (sql.tryToDrop(table)) {
         buffer.put(key, position.nextStage().toBytes());

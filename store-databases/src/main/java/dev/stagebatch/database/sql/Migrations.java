@@ -7,22 +7,22 @@ import org.flywaydb.core.api.MigrationInfo;
 import org.flywaydb.core.api.MigrationInfoService;
 import org.flywaydb.core.api.MigrationState;
 
-/** Brings a database's tables up to this release. */
+/** Runs the Flyway migrations that create or upgrade a SQL database's tables. */
 public final class Migrations {
-  /** Format 1 has other tables. The entries of later ones can be read without an upgrade. */
+  /** The oldest format that can be read without an upgrade. Format 1 has different tables. */
   private static final String OLDEST_READABLE = "2";
 
   private Migrations() {}
 
-  /** Returns whether the tables are this release's, which they need not be to be read. */
-  public static boolean run(DataSource database, String dialect, OpenMode purpose) {
+  /** Migrates as far as the mode allows, and returns whether the tables have the current format. */
+  public static boolean run(DataSource database, String dialect, OpenMode mode) {
     Flyway flyway =
         Flyway.configure(Migrations.class.getClassLoader())
             .dataSource(database)
             .locations("classpath:dev/stagebatch/database/migrations/" + dialect)
             .failOnMissingLocations(true)
             .table("stagebatch_schema_history")
-            // The database may hold other people's tables.
+            // The database may already hold other applications' tables.
             .baselineOnMigrate(true)
             .baselineVersion("0")
             .ignoreMigrationPatterns("*:pending")
@@ -39,16 +39,16 @@ public final class Migrations {
     }
     boolean isNew = Stream.of(info.applied()).allMatch(each -> each.getType().isBaseline());
     boolean isCurrent = info.pending().length == 0;
-    if (purpose.needsExistingTables() && isNew) {
+    if (mode.needsExistingTables() && isNew) {
       throw new IllegalStateException("It holds nothing of Stagebatch.");
-    } else if (purpose.needsExistingTables()
+    } else if (mode.needsExistingTables()
         && !info.current().getVersion().isAtLeast(OLDEST_READABLE)) {
       throw new IllegalStateException(
           "It has an earlier format. Start the server on it once, which upgrades it.");
-    } else if (purpose == OpenMode.COPY_INTO && !isNew && !isCurrent) {
+    } else if (mode == OpenMode.COPY_INTO && !isNew && !isCurrent) {
       throw new IllegalStateException(
           "An earlier release has used it. Name a new file or database.");
-    } else if (purpose == OpenMode.READ_ONLY) {
+    } else if (mode == OpenMode.READ_ONLY) {
       flyway.validate();
       return isCurrent;
     }

@@ -1,17 +1,17 @@
 package dev.stagebatch.database.sql;
 
-/** Why a database is opened, which says what may be done to its tables. */
+/** The reason for opening a database, which determines how its tables may be changed. */
 public enum OpenMode {
-  /** They are created or upgraded. */
+  /** Creates or upgrades the tables. */
   SERVE,
-  /** They are created. Nobody expects a copy to upgrade what a released server may be using. */
+  /** Creates the tables, but never upgrades them, since an older server may still be using them. */
   COPY_INTO,
-  /** They are left as they are. */
+  /** Leaves the tables unchanged. */
   READ_ONLY,
-  /** They are upgraded, but not from format 1. Nobody else may have the database open. */
+  /** Upgrades the tables, except from format 1. No other process may have the database open. */
   REPAIR;
 
-  /** Tells whether the database must exist already, with entries and not the tables of format 1. */
+  /** Returns whether the database must already exist, in format 2 or later. */
   public boolean needsExistingTables() {
     return this == READ_ONLY || this == REPAIR;
   }

@@ -8,9 +8,9 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 
-/** A connection inside a transaction. Every method fails with {@link UncheckedSqlException}. */
+/** A connection inside a transaction. Its methods fail with {@link UncheckedSqlException}. */
 public interface SqlConnection {
-  /** Takes in one row, and returns whether it wants more. */
+  /** Receives one row, and returns whether to continue with the next. */
   interface Visitor {
     boolean visit(ResultSet row) throws SQLException;
   }
@@ -19,15 +19,15 @@ public interface SqlConnection {
     T map(ResultSet row) throws SQLException;
   }
 
-  /** Shows the visitor the rows, and returns whether it wanted them all. */
+  /** Passes each result row to the visitor. Returns false if the visitor stopped early. */
   boolean query(String sql, List<Object> parameters, Visitor visitor);
 
-  /** Returns how many rows it changed. */
+  /** Runs a statement, and returns the number of rows changed. */
   int update(String sql, Object... parameters);
 
   StorageWriter entries();
 
-  /** Drops a table, unless others go on reading it for some seconds. Returns whether it did. */
+  /** Drops a table and returns true, unless readers block the drop for several seconds. */
   default boolean tryToDrop(String table) {
     update("DROP TABLE " + table);
     return true;
@@ -56,7 +56,7 @@ public interface SqlConnection {
     return statement;
   }
 
-  /** Shows the visitor the rows and closes them. Returns whether it wants more. */
+  /** Passes each row to the visitor, and closes the rows. Returns false if the visitor stopped. */
   static boolean visit(ResultSet rows, Visitor visitor) throws SQLException {
     try (rows) {
       while (rows.next()) {

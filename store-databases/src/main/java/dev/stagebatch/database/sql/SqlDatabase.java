@@ -6,22 +6,22 @@ import dev.stagebatch.store.storage.StorageHealth;
 import java.util.Optional;
 import java.util.function.Function;
 
-/** Gives out transactions, and turns the failures that it understands into problems. */
+/** Runs work in SQL transactions, and translates known database failures to protocol errors. */
 public interface SqlDatabase extends AutoCloseable {
   /** Runs the work on one snapshot, without waiting for any writer. */
   <R> R read(Function<SqlConnection, R> work);
 
-  /** Runs work of a single statement, which needs no transaction to see one snapshot. */
+  /** Runs work that has a single statement, and so needs no transaction for a consistent view. */
   default <R> R readOnce(Function<SqlConnection, R> work) {
     return read(work);
   }
 
-  /** Reads, and answers only once all that the work saw is durable. */
+  /** Runs the work on one snapshot, and returns only once everything that it read is durable. */
   default <R> R readDurable(Deadline deadline, Function<SqlConnection, R> work) {
     return read(work);
   }
 
-  /** Runs the work as the store's only writer, from its first query on, and commits durably. */
+  /** Runs the work and commits durably. The store's lock is held from the work's first query on. */
   <R> R write(String store, Deadline deadline, Function<SqlConnection, R> work);
 
   default Optional<DraftSupport> drafts() {

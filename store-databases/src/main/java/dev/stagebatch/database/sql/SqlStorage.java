@@ -13,7 +13,7 @@ import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Keeps the entries in SQLite or PostgreSQL. */
+/** Implements {@link Storage} on a SQLite or PostgreSQL database. */
 public final class SqlStorage implements Storage {
   private final SqlDatabase database;
 
@@ -22,15 +22,14 @@ public final class SqlStorage implements Storage {
   }
 
   /**
-   * Returns the storage in an open database, after finishing the upgrade from format 1 if one is
-   * due.
+   * Wraps an open database as a storage, after finishing any pending upgrade from format 1.
    *
    * @throws IllegalStateException if the upgrade fails; the database is then closed
    */
-  public static Storage over(SqlDatabase database, OpenMode purpose) {
+  public static Storage over(SqlDatabase database, OpenMode mode) {
     Storage storage = new SqlStorage(database);
     try {
-      if (!purpose.needsExistingTables() && UnfinishedJobMarker.UPGRADE.isIn(storage)) {
+      if (!mode.needsExistingTables() && UnfinishedJobMarker.UPGRADE.isIn(storage)) {
         new Format1Upgrade(database).run();
       }
       return storage;

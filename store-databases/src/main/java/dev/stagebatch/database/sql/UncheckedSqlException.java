@@ -5,7 +5,7 @@ import dev.stagebatch.store.storage.Storage;
 import java.sql.SQLException;
 import java.util.stream.Stream;
 
-/** Carries a {@link SQLException} through the engine, to the database class that can judge it. */
+/** Carries a {@link SQLException} through the engine to the database class that translates it. */
 public final class UncheckedSqlException extends RuntimeException {
   private static final long serialVersionUID = 1;
 
@@ -20,7 +20,7 @@ public final class UncheckedSqlException extends RuntimeException {
     return failure;
   }
 
-  /** Tells whether its SQLSTATE is one of these, or in one of these classes. */
+  /** Returns whether the SQLSTATE starts with one of these codes or two-character classes. */
   public boolean is(String... states) {
     String state = failure.getSQLState();
     return state != null && Stream.of(states).anyMatch(state::startsWith);

@@ -11,17 +11,17 @@ import javax.sql.DataSource;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The checksum that each entry carries in SQLite, which has none of its own. */
+/** Computes the checksum stored with each entry, since SQLite does not checksum its pages. */
 final class SqliteChecksums {
   private static final Logger LOG = LoggerFactory.getLogger(SqliteChecksums.class);
   private static final int STEP_ENTRIES = 2000;
   private static final Duration REPORTS = Duration.ofSeconds(5);
 
-  private record Summed(long rowid, int checksum) {}
+  private record RowChecksum(long rowid, int checksum) {}
 
   private SqliteChecksums() {}
 
-  /** It covers the key too, because a damaged index may lead from a key to another key's row. */
+  /** Checksums the key as well as the value, as a damaged index may point to another key's row. */
   static int of(byte[] key, byte[] value) {
     CRC32C checksum = new CRC32C();
     checksum.update(key.length);
@@ -31,8 +31,8 @@ final class SqliteChecksums {
   }
 
   /**
-   * Gives a checksum to the entries of an earlier format, in small transactions. It goes from the
-   * last row to the first, so the first row tells whether an upgrade that was killed has ended.
+   * Adds checksums to the entries of an earlier format, in small transactions. The rows are updated
+   * from last to first, so a checksum in the first row proves that the upgrade has finished.
    */
   static void addMissing(DataSource source) throws SQLException {
     try (SqliteConnection sql = new SqliteConnection(source, "cache_size = -65536")) {
@@ -43,8 +43,8 @@ final class SqliteChecksums {
       long below = Long.MAX_VALUE;
       while (sql.first(isFirstMissing, List.of(), row -> row.getBoolean(1)).orElse(false)) {
         sql.update("BEGIN IMMEDIATE");
-        List<Summed> step = sumEntriesBelow(sql, below);
-        for (Summed entry : step) {
+        List<RowChecksum> step = checksumRowsBelow(sql, below);
+        for (RowChecksum entry : step) {
           sql.update(
               "UPDATE stagebatch_entry SET checksum = ? WHERE rowid = ?",
               entry.checksum,
@@ -64,10 +64,10 @@ final class SqliteChecksums {
     }
   }
 
-  private static List<Summed> sumEntriesBelow(SqlConnection sql, long rowid) {
+  private static List<RowChecksum> checksumRowsBelow(SqlConnection sql, long rowid) {
     return sql.list(
         "SELECT rowid, key, value FROM stagebatch_entry WHERE rowid < ? AND checksum IS NULL ORDER BY rowid DESC LIMIT ?",
         List.of(rowid, STEP_ENTRIES),
-        row -> new Summed(row.getLong(1), of(row.getBytes(2), row.getBytes(3))));
+        row -> new RowChecksum(row.getLong(1), of(row.getBytes(2), row.getBytes(3))));
   }
 }

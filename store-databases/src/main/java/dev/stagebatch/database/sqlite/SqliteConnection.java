@@ -13,7 +13,7 @@ import java.util.List;
 import java.util.Map;
 import javax.sql.DataSource;
 
-/** One connection with its prepared statements. */
+/** A SQLite connection that caches its prepared statements. */
 final class SqliteConnection implements SqlConnection, AutoCloseable {
   private final Connection connection;
   private final Map<String, PreparedStatement> statements = new HashMap<>();
@@ -24,7 +24,7 @@ final class SqliteConnection implements SqlConnection, AutoCloseable {
       for (String pragma : pragmas) {
         statement.execute("PRAGMA " + pragma);
       }
-      // From here on the driver leaves BEGIN and COMMIT to us, and adds none to each statement.
+      // From here on, this code sends BEGIN and COMMIT itself, and the driver adds neither.
       connection.setAutoCommit(false);
       statement.execute("COMMIT");
     } catch (SQLException e) {
@@ -52,7 +52,7 @@ final class SqliteConnection implements SqlConnection, AutoCloseable {
     return new SqliteEntryTable(this);
   }
 
-  /** Ends the transaction, unless SQLite has done so itself, as it does on a full disk. */
+  /** Rolls back, unless SQLite has already done so, as it does when the disk is full. */
   void rollBack() {
     try {
       update("ROLLBACK");
@@ -80,7 +80,7 @@ final class SqliteConnection implements SqlConnection, AutoCloseable {
         statements.put(sql, statement);
       }
       R result = step.run(statement);
-      statement.clearParameters(); // or it would keep a large value alive
+      statement.clearParameters(); // otherwise the cached statement keeps large values in memory
       return result;
     } catch (SQLException e) {
       forget(sql, e);
@@ -88,7 +88,7 @@ final class SqliteConnection implements SqlConnection, AutoCloseable {
     }
   }
 
-  /** The driver finalises a statement that fails. */
+  /** Removes a failed statement from the cache, since the driver has finalized it. */
   private void forget(String sql, SQLException failure) {
     PreparedStatement failed = statements.remove(sql);
     try {

@@ -47,8 +47,8 @@ final class SqliteDatabase implements SqlDatabase {
   private final Path log;
   private final boolean hasChecksums;
   private final SqliteConnection writer;
-  private final ReentrantLock writeTurn = new ReentrantLock(true);
-  private final StoragePermits seats = new StoragePermits();
+  private final ReentrantLock writeLock = new ReentrantLock(true);
+  private final StoragePermits permits = new StoragePermits();
   private final Deque<SqliteConnection> idleReaders = new ConcurrentLinkedDeque<>();
   private Deadline nextLogCheck = Deadline.after(LOG_CHECK);
   private volatile boolean closed;
@@ -63,7 +63,7 @@ final class SqliteDatabase implements SqlDatabase {
   @Override
   public <R> R read(Function<SqlConnection, R> work) {
     refuseIfClosed();
-    return seats.reading(() -> readNow(work));
+    return permits.reading(() -> readNow(work));
   }
 
   private <R> R readNow(Function<SqlConnection, R> work) {
@@ -73,12 +73,12 @@ final class SqliteDatabase implements SqlDatabase {
     } catch (SQLException e) {
       throw new UncheckedSqlException(e).unavailable();
     } catch (UncheckedSqlException e) {
-      throw judge(e);
+      throw translate(e);
     }
   }
 
   private SqliteConnection newReader() throws SQLException {
-    // Every commit empties a reader's cache, so it is small. A memory map would be torn down too.
+    // The cache is small, and there is no memory map, because every commit invalidates both.
     SqliteConnection reader = new SqliteConnection(source, "cache_size = -2048");
     if (!hasChecksums) {
       reader.update(
@@ -90,7 +90,7 @@ final class SqliteDatabase implements SqlDatabase {
 
   @Override
   public <R> R write(String store, Deadline deadline, Function<SqlConnection, R> work) {
-    Storage.lock(writeTurn, deadline);
+    Storage.lock(writeLock, deadline);
     try {
       refuseIfClosed();
       begin(deadline);
@@ -98,9 +98,9 @@ final class SqliteDatabase implements SqlDatabase {
       keepLogSmall();
       return result;
     } catch (UncheckedSqlException e) {
-      throw isFull(e) ? e.full() : judge(e);
+      throw isFull(e) ? e.full() : translate(e);
     } finally {
-      writeTurn.unlock();
+      writeLock.unlock();
     }
   }
 
@@ -129,11 +129,11 @@ final class SqliteDatabase implements SqlDatabase {
   public void close() {
     closed = true;
     closeIdleReaders();
-    writeTurn.lock();
+    writeLock.lock();
     try {
       writer.close();
     } finally {
-      writeTurn.unlock();
+      writeLock.unlock();
     }
   }
 
@@ -150,7 +150,7 @@ final class SqliteDatabase implements SqlDatabase {
     }
   }
 
-  /** Another process, such as a backup tool, may hold the file. Each try waits a little. */
+  /** Begins a write, retrying until the deadline if another process, say a backup, has the lock. */
   private void begin(Deadline deadline) {
     while (true) {
       try {
@@ -179,13 +179,14 @@ final class SqliteDatabase implements SqlDatabase {
     try {
       writer.update("COMMIT");
     } catch (UncheckedSqlException e) {
-      // After a failed write the log lacks its commit mark. After a failed flush it may hold it.
+      // A failed write leaves no commit record in the log, but a failed flush may have left one.
       throw isFull(e) ? e : e.outcomeUnknown();
     }
   }
 
   /**
-   * SQLite reuses its log only at a moment with no reader in it, which under load may never come.
+   * Forces a restart of an oversized log. SQLite reuses its log only when no reader is using it,
+   * which under load may never happen.
    */
   private void keepLogSmall() {
     if (nextLogCheck.hasPassed()) {
@@ -214,19 +215,19 @@ final class SqliteDatabase implements SqlDatabase {
     }
   }
 
-  private static RuntimeException judge(UncheckedSqlException e) {
+  private static RuntimeException translate(UncheckedSqlException e) {
     if (is(e, SQLiteErrorCode.SQLITE_CORRUPT)) {
       return new DamagedStorageException("SQLite has met a damaged page.", e);
     }
     return is(e, SQLiteErrorCode.SQLITE_BUSY) ? e.unavailable() : e;
   }
 
-  /** A quota or a limit on file size shows as a failed write. */
   private static boolean isFull(UncheckedSqlException e) {
+    // An exceeded disk quota or file size limit is reported as SQLITE_IOERR_WRITE.
     return is(e, SQLiteErrorCode.SQLITE_FULL) || is(e, SQLiteErrorCode.SQLITE_IOERR_WRITE);
   }
 
-  /** An extended code also is its primary one, which is its low byte. */
+  /** Returns whether the failure has this code, exactly or as its primary (low-byte) code. */
   private static boolean is(UncheckedSqlException e, SQLiteErrorCode code) {
     return e.failure() instanceof SQLiteException sqlite
         && (sqlite.getResultCode() == code || (sqlite.getResultCode().code & 0xff) == code.code);

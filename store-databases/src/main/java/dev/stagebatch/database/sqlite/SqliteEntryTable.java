@@ -25,23 +25,23 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** Keys and values in SQLite. A set of them goes in a few lists of fixed size. */
+/** Reads and writes entries in SQLite, using multi-row statements of a few fixed sizes. */
 final class SqliteEntryTable extends EntryTable {
-  /** Each call into SQLite costs more than the row that it carries. */
+  /** Rows per statement. Rows are batched because a call into SQLite costs more than one row. */
   private static final List<Integer> SIZES = List.of(32, 8, 2, 1);
 
-  /** CROSS JOIN pins the plan to one probe of the index for each key. */
+  /** CROSS JOIN forces a plan with one index lookup for each key. */
   private static final Map<Integer, String> GET =
       eachSize(
           "WITH k (n, key) AS (VALUES %s) SELECT n, value, checksum FROM k CROSS JOIN stagebatch_entry USING (key)",
           i -> "(" + i + ", ?)");
 
-  /** The plus hides a parameter from the planner, which would otherwise plan again at every run. */
-  private static final String SCAN_SPAN =
+  /** The unary plus hides a parameter from the planner, which would otherwise replan every run. */
+  private static final String SCAN_RANGE =
       "SELECT key, %s, %s FROM stagebatch_entry WHERE key >= +? AND key < +?"
           .formatted(IF_SHORT.formatted("value"), IF_SHORT.formatted("checksum"));
 
-  /** OR ROLLBACK spares SQLite a journal for undoing the one statement. */
+  /** With OR ROLLBACK, SQLite needs no statement journal to undo a failed insert. */
   private static final String INSERT = "INSERT OR ROLLBACK INTO stagebatch_entry VALUES %s";
 
   private static final Map<Verb, Map<Integer, String>> WRITE =
@@ -61,7 +61,7 @@ final class SqliteEntryTable extends EntryTable {
   @Override
   public List<byte @Nullable []> get(List<byte[]> keys) {
     List<byte @Nullable []> values = new ArrayList<>(Collections.nCopies(keys.size(), null));
-    forEachList(
+    forEachChunk(
         keys.size(),
         (from, size) ->
             sql.query(
@@ -81,14 +81,14 @@ final class SqliteEntryTable extends EntryTable {
 
   @Override
   public boolean scan(
-      List<KeyRange> spans, Direction direction, int limit, Predicate<KeyValue> visitor) {
-    String query = SCAN_SPAN + order(direction) + " LIMIT +?";
-    return spans.stream()
+      List<KeyRange> ranges, Direction direction, int limit, Predicate<KeyValue> visitor) {
+    String query = SCAN_RANGE + order(direction) + " LIMIT +?";
+    return ranges.stream()
         .allMatch(
-            span ->
+            range ->
                 sql.query(
                     query,
-                    List.of(span.from(), span.to(), limit),
+                    List.of(range.from(), range.to(), limit),
                     row -> visitor.test(entry(row))));
   }
 
@@ -97,7 +97,7 @@ final class SqliteEntryTable extends EntryTable {
     byVerb(edits).forEach(this::write);
   }
 
-  /** A long value is checked when it is fetched, and its key only then. */
+  /** Reads a scanned row. A row with a long value is checksummed only when its value is fetched. */
   @Override
   protected KeyValue entry(ResultSet row) throws SQLException {
     byte[] key = requireNonNullElse(row.getBytes(1), new byte[0]);
@@ -108,7 +108,7 @@ final class SqliteEntryTable extends EntryTable {
     return isIntact(key, value, row) ? KeyValue.of(key, () -> value) : new DamagedEntry(key);
   }
 
-  /** The checksum is the row's third column. Only a file that is not upgraded yet has none. */
+  /** Checks the checksum in column 3, which is null only in a file that is not upgraded yet. */
   private static boolean isIntact(byte[] key, byte[] value, ResultSet row) throws SQLException {
     return row.getInt(3) == SqliteChecksums.of(key, value) || row.wasNull();
   }
@@ -121,7 +121,7 @@ final class SqliteEntryTable extends EntryTable {
   }
 
   private void write(Verb verb, List<Edit> edits) {
-    forEachList(
+    forEachChunk(
         edits.size(),
         (from, size) -> {
           List<Object> parameters = new ArrayList<>(3 * size);
@@ -137,8 +137,8 @@ final class SqliteEntryTable extends EntryTable {
         });
   }
 
-  /** Hands out the start and the size of each list. */
-  private static void forEachList(int count, BiConsumer<Integer, Integer> action) {
+  /** Splits {@code count} items into chunks of the fixed sizes, and passes each start and size. */
+  private static void forEachChunk(int count, BiConsumer<Integer, Integer> action) {
     int from = 0;
     for (int size : SIZES) {
       for (; count - from >= size; from += size) {
@@ -160,7 +160,7 @@ final class SqliteEntryTable extends EntryTable {
                             .collect(Collectors.joining(", ")))));
   }
 
-  @SuppressWarnings("ArrayRecordComponent") // carried, never compared
+  @SuppressWarnings("ArrayRecordComponent") // the record is never compared
   private record DamagedEntry(byte[] storedKey) implements KeyValue {
     @Override
     public byte[] key() {

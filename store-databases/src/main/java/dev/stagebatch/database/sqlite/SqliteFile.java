@@ -16,17 +16,17 @@ import org.sqlite.SQLiteDataSource;
 import org.sqlite.SQLiteJDBCLoader;
 import org.sqlite.SQLiteOpenMode;
 
-/** Checks a SQLite file, brings it up to this release, and explains why one cannot be used. */
+/** Opens a SQLite file: checks it, upgrades it, and explains any failure to the user. */
 public final class SqliteFile {
   private SqliteFile() {}
 
-  public static SqliteDatabase open(Path file, OpenMode purpose) {
+  public static SqliteDatabase open(Path file, OpenMode mode) {
     SQLiteConfig config = new SQLiteConfig();
     config.setGetGeneratedKeys(false);
     config.setOpenMode(SQLiteOpenMode.NOMUTEX);
     SQLiteDataSource source = new SQLiteDataSource(config);
     source.setUrl(
-        "jdbc:sqlite:" + file.toUri()); // as a URI, so that a '?' in the name is no option
+        "jdbc:sqlite:" + file.toUri()); // a URI, so that a '?' in the name does not start options
     try {
       if (Files.isDirectory(file)) {
         throw new IllegalStateException(
@@ -34,24 +34,24 @@ public final class SqliteFile {
       } else if (!Files.isDirectory(requireNonNull(file.getParent()))) {
         throw new IllegalStateException("Its directory does not exist.");
       }
-      if (purpose.needsExistingTables() && !Files.exists(file)) {
+      if (mode.needsExistingTables() && !Files.exists(file)) {
         throw new IllegalStateException("It does not exist.");
       }
       if (Files.exists(file)) {
         SqliteLogChecker.requireIntact(logOf(file));
       }
       loadLibrary();
-      if (purpose == OpenMode.COPY_INTO) {
+      if (mode == OpenMode.COPY_INTO) {
         requireNoOtherTables(source);
       }
-      if (purpose == OpenMode.REPAIR) {
+      if (mode == OpenMode.REPAIR) {
         requireNoOtherConnection(source);
       }
-      if (!purpose.needsExistingTables()) {
+      if (!mode.needsExistingTables()) {
         new SqliteConnection(source, "journal_mode = WAL").close();
       }
-      boolean isCurrent = Migrations.run(source, "sqlite", purpose);
-      if (purpose != OpenMode.READ_ONLY) {
+      boolean isCurrent = Migrations.run(source, "sqlite", mode);
+      if (mode != OpenMode.READ_ONLY) {
         SqliteChecksums.addMissing(source);
       }
       return new SqliteDatabase(source, logOf(file), isCurrent);
@@ -61,7 +61,7 @@ public final class SqliteFile {
     }
   }
 
-  /** Flyway passes SQLite's code on only as text, among many lines of its own. */
+  /** Explains a failure. Searches the message, since Flyway reports SQLite's code only as text. */
   private static String explain(Exception failure) {
     String why = String.valueOf(failure.getMessage());
     if (why.contains("SQLITE_BUSY")) {
@@ -83,8 +83,8 @@ public final class SqliteFile {
     }
   }
 
-  /** In WAL mode each open connection holds a shared lock, which keeps an exclusive one out. */
   private static void requireNoOtherConnection(DataSource source) throws SQLException {
+    // In WAL mode, every open connection holds a shared lock, which blocks this exclusive lock.
     try (SqliteConnection probe =
         new SqliteConnection(source, "locking_mode = EXCLUSIVE", "busy_timeout = 500")) {
       probe.update("BEGIN EXCLUSIVE");
@@ -96,7 +96,7 @@ public final class SqliteFile {
     }
   }
 
-  /** Left to itself, the driver would only say that it cannot open a connection. */
+  /** Loads the native library early, since the driver's own error would not name the cause. */
   private static void loadLibrary() {
     try {
       SQLiteJDBCLoader.initialize();

@@ -10,12 +10,12 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 
 /**
- * Looks for damage in the write-ahead log that a killed server has left. SQLite takes the first
- * frame with a wrong checksum for the log's end, and drops every later commit without a word.
+ * Looks for damage in the write-ahead log of a killed server. SQLite treats the first frame with a
+ * wrong checksum as the end of the log, and silently drops every later commit.
  *
  * <p>A power cut can garble only the last transaction, since each is flushed before the next
- * begins. So a wrong frame is damage if a commit's last frame and one more frame follow it. The
- * layout is that of section 4.1 of SQLite's "Database File Format".
+ * begins. So a bad frame counts as damage only if a commit frame and one more valid frame follow
+ * it. Section 4.1 of SQLite's "Database File Format" describes the layout.
  */
 public final class SqliteLogChecker {
   private static final int HEADER_BYTES = 32;
@@ -27,7 +27,7 @@ public final class SqliteLogChecker {
   /** Throws an {@link IllegalStateException} if the log is damaged before its last commit. */
   public static void requireIntact(Path log) throws IOException {
     long damage = findDamage(log);
-    // If a server is running, it may have been about to write that frame.
+    // Check twice, since a running server may have been about to write that frame.
     if (damage != NONE && damage == findDamage(log)) {
       throw new IllegalStateException(
           "Its log %s is damaged, and has been left as it is. Restore a backup. Or, to go on without the commits from the damage on, keep a copy of both files, run \"PRAGMA wal_checkpoint(TRUNCATE)\" on the database with sqlite3, and then run \"stagebatch verify\"."
@@ -73,7 +73,7 @@ public final class SqliteLogChecker {
     }
   }
 
-  /** Continues SQLite's running checksum, whose two halves are kept in one number. */
+  /** Continues SQLite's running checksum, with its two 32-bit halves packed into one long. */
   private static long checksum(long previous, ByteBuffer words) {
     int first = (int) (previous >> 32);
     int second = (int) previous;
