@@ -2,7 +2,6 @@ package dev.stagebatch.internal.batch;
 
 import dev.stagebatch.Operation;
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.field.Filter;
 import dev.stagebatch.internal.field.Increment;
 import dev.stagebatch.internal.field.IndexDefinition;
@@ -26,11 +25,6 @@ import org.jspecify.annotations.Nullable;
 public abstract sealed class Op implements Operation {
   /** The expected version of an operation that applies to a resource at any version. */
   public static final long ANY_VERSION = -1;
-
-  private static final int FRAME_BYTES = 70;
-
-  /** So many references still fit, even beside the largest value and with ids of only escapes. */
-  private static final int FEW_REFERENCES = 1000;
 
   private final ResourceKey key;
   private final long expectedVersion;
@@ -126,7 +120,7 @@ public abstract sealed class Op implements Operation {
 
   /** Returns the bytes that the operation takes in a request, or slightly more. */
   public final int size() {
-    return size(key, payload());
+    return OpSize.of(key, payload());
   }
 
   @Override
@@ -162,24 +156,6 @@ public abstract sealed class Op implements Operation {
     OpPayload.Value.write(ResourceKeys.writeMembers(out.begin(), key), json, refs).end().newline();
   }
 
-  private static int size(ResourceKey key, OpPayload payload) {
-    return FRAME_BYTES + ResourceKeys.size(key) + payload.size();
-  }
-
-  private static <P extends OpPayload> P checkSize(ResourceKey key, P payload) {
-    if (size(key, payload) > Limits.OPERATION_BYTES) {
-      throw new IllegalArgumentException(
-          "One operation may take at most 15 MiB, references included.");
-    }
-    return payload;
-  }
-
-  /** Measuring every value would slow down all writes, and few can be near the limit. */
-  private static OpPayload.Value checkedValue(ResourceKey key, ResourceContent content) {
-    OpPayload.Value value = new OpPayload.Value(content);
-    return content.refs().size() > FEW_REFERENCES ? checkSize(key, value) : value;
-  }
-
   /** Creates or replaces a resource. With an expected version, its verb is {@code update}. */
   public static final class Write extends Op {
     private final OpPayload.Value value;
@@ -190,7 +166,7 @@ public abstract sealed class Op implements Operation {
         long expectedVersion,
         List<IndexDefinition> indexes) {
       super(key, expectedVersion, indexes);
-      this.value = checkedValue(key, content);
+      this.value = OpSize.checkedValue(key, content);
     }
 
     public ResourceContent written() {
@@ -219,7 +195,7 @@ public abstract sealed class Op implements Operation {
 
     public Create(ResourceKey key, ResourceContent content, List<IndexDefinition> indexes) {
       super(key, ANY_VERSION, indexes);
-      this.value = checkedValue(key, content);
+      this.value = OpSize.checkedValue(key, content);
     }
 
     public ResourceContent written() {
@@ -292,7 +268,7 @@ public abstract sealed class Op implements Operation {
 
     public Add(ResourceKey key, Increment increment, List<IndexDefinition> indexes) {
       super(key, ANY_VERSION, indexes);
-      this.addition = checkSize(key, new OpPayload.Addition(increment));
+      this.addition = OpSize.check(key, new OpPayload.Addition(increment));
     }
 
     public Increment increment() {
@@ -308,7 +284,7 @@ public abstract sealed class Op implements Operation {
       try {
         ResourceContent sum =
             new ResourceContent(JsonText.of(json), before.refs(), before.refsDigest());
-        return checkSize(key(), new OpPayload.Value(sum)).content();
+        return OpSize.check(key(), new OpPayload.Value(sum)).content();
       } catch (IllegalArgumentException pastALimit) {
         throw new Increment.NoSumException("the value would then be past a limit");
       }
@@ -336,7 +312,7 @@ public abstract sealed class Op implements Operation {
 
     public Require(ResourceKey key, Filter condition, List<IndexDefinition> indexes) {
       super(key, ANY_VERSION, indexes);
-      this.requirement = checkSize(key, new OpPayload.Requirement(condition));
+      this.requirement = OpSize.check(key, new OpPayload.Requirement(condition));
     }
 
     public Filter condition() {

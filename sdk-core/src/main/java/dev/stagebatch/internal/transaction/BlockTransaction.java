@@ -59,21 +59,22 @@ public final class BlockTransaction implements Transaction, AutoCloseable {
 
   @Override
   public <T> Optional<T> find(ResourceType<T> type, String id) {
-    return live(() -> attempt.findAll(List.of(type.key(id)))).stream()
+    return live(() -> attempt.view().findAll(List.of(type.key(id)))).stream()
         .findFirst()
         .map(found -> ApiInternals.get().decode(type, found));
   }
 
   @Override
   public <T> Optional<Versioned<T>> findVersioned(ResourceType<T> type, String id) {
-    return withVersions(Stream.of(type.key(id)), () -> attempt.findVersioned(type.key(id)))
+    return withVersions(Stream.of(type.key(id)), () -> attempt.view().findVersioned(type.key(id)))
         .map(found -> ApiInternals.get().versioned(type, found));
   }
 
   @Override
   public <T> Map<String, T> findAll(ResourceType<T> type, Collection<String> ids) {
     Map<String, T> values = new LinkedHashMap<>();
-    for (StoredResource found : live(() -> attempt.findAll(ids.stream().map(type::key).toList()))) {
+    for (StoredResource found :
+        live(() -> attempt.view().findAll(ids.stream().map(type::key).toList()))) {
       values.put(found.key().id(), ApiInternals.get().decode(type, found));
     }
     return Collections.unmodifiableMap(values);
@@ -91,7 +92,7 @@ public final class BlockTransaction implements Transaction, AutoCloseable {
             found ->
                 withVersions(
                     found.stream().map(StoredResource::key),
-                    () -> attempt.withStoredVersions(found)));
+                    () -> attempt.view().withStoredVersions(found)));
   }
 
   @Override
@@ -215,7 +216,7 @@ public final class BlockTransaction implements Transaction, AutoCloseable {
     QueryDefinition<T> parts = ApiInternals.get().parts(query);
     return new QueryExecution<>(
         parts,
-        live(() -> attempt.changesWithin(parts.range())),
+        live(() -> attempt.view().changesWithin(parts.range())),
         (scan, before) -> live(() -> attempt.page(scan, before != null)));
   }
 

@@ -1,0 +1,34 @@
+package dev.stagebatch.internal.batch;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.common.Limits;
+import dev.stagebatch.internal.resource.ResourceContent;
+import dev.stagebatch.internal.resource.ResourceKeys;
+
+/** Estimates the bytes that an {@link Op} takes in a request, and enforces the limit on them. */
+final class OpSize {
+  private static final int FRAME_BYTES = 70;
+
+  /** So many references still fit, even beside the largest value and with ids of only escapes. */
+  private static final int FEW_REFERENCES = 1000;
+
+  private OpSize() {}
+
+  static int of(ResourceKey key, OpPayload payload) {
+    return FRAME_BYTES + ResourceKeys.size(key) + payload.size();
+  }
+
+  static <P extends OpPayload> P check(ResourceKey key, P payload) {
+    if (of(key, payload) > Limits.OPERATION_BYTES) {
+      throw new IllegalArgumentException(
+          "One operation may take at most 15 MiB, references included.");
+    }
+    return payload;
+  }
+
+  /** Measuring every value would slow down all writes, and few can be near the limit. */
+  static OpPayload.Value checkedValue(ResourceKey key, ResourceContent content) {
+    OpPayload.Value value = new OpPayload.Value(content);
+    return content.refs().size() > FEW_REFERENCES ? check(key, value) : value;
+  }
+}

@@ -1,0 +1,145 @@
+package dev.stagebatch.internal.transaction;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.query.QueryRequest;
+import dev.stagebatch.internal.query.QuerySpec;
+import dev.stagebatch.internal.query.ReadConsistency;
+import dev.stagebatch.internal.query.ReadResponse;
+import dev.stagebatch.internal.query.SortPositions;
+import dev.stagebatch.internal.resource.ResourceKeys;
+import dev.stagebatch.internal.resource.StoredResource;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+
+/** Reads resources as an attempt sees them: the stored state plus its own uncommitted writes. */
+final class ReadYourWritesView {
+  private final ConsistentReads reads;
+  private final WriteBuffer writes;
+
+  /** What it has read from its own writes. That needs no guard until those are committed. */
+  private final Set<ResourceKey> ownWritesRead = new HashSet<>();
+
+  ReadYourWritesView(ConsistentReads reads, WriteBuffer writes) {
+    this.reads = reads;
+    this.writes = writes;
+  }
+
+  Set<ResourceKey> ownWritesRead() {
+    return ownWritesRead;
+  }
+
+  /**
+   * Returns the resources as this attempt sees them. Its own whole values cost no read and no
+   * guard.
+   */
+  List<StoredResource> findAll(List<ResourceKey> keys) {
+    reads.load(
+        keys.stream()
+            .filter(key -> writes.latest(key).map(UncommittedChange::needsStored).orElse(true))
+            .toList());
+    List<StoredResource> all = new ArrayList<>();
+    for (ResourceKey key : keys) {
+      writes
+          .latest(key)
+          .map(own -> written(own, 0))
+          .orElseGet(() -> reads.get(key))
+          .ifPresent(all::add);
+    }
+    return all;
+  }
+
+  Optional<StoredResource> findVersioned(ResourceKey key) {
+    return writes
+        .latest(key)
+        .map(own -> written(own, storedVersion(key)))
+        .orElseGet(() -> reads.get(key));
+  }
+
+  /**
+   * Returns, by id, the value that each of its changes leaves among the range's ids and referrers.
+   */
+  Map<String, Optional<String>> changesWithin(QuerySpec range) {
+    reads.checkSound();
+    Collection<UncommittedChange> changes = writes.within(range);
+    Set<ResourceKey> incremented =
+        storedReferrers(
+            range,
+            changes.stream()
+                .filter(UncommittedChange::needsStored)
+                .map(UncommittedChange::key)
+                .toList());
+    reads.load(incremented);
+    SortPositions positions = new SortPositions(range);
+    Map<String, Optional<String>> values = new TreeMap<>(ResourceKeys.ID_ORDER);
+    for (UncommittedChange own : changes) {
+      ownWritesRead.add(own.key());
+      boolean refers =
+          own.needsStored()
+              ? incremented.contains(own.key())
+              : positions.refersToATarget(own::refs);
+      values.put(
+          own.key().id(), refers ? written(own, 0).map(StoredResource::json) : Optional.empty());
+    }
+    return values;
+  }
+
+  /** Gives this attempt's own writes, which have version 0, the versions that they replace. */
+  List<StoredResource> withStoredVersions(List<StoredResource> results) {
+    List<ResourceKey> own =
+        results.stream().filter(each -> each.version() == 0).map(StoredResource::key).toList();
+    reads.load(own);
+    return results.stream()
+        .map(
+            each ->
+                each.version() > 0
+                    ? each
+                    : new StoredResource(each.key(), storedVersion(each.key()), each.json()))
+        .toList();
+  }
+
+  private long storedVersion(ResourceKey key) {
+    return reads.get(key).map(StoredResource::version).orElse(0L);
+  }
+
+  /** A read brings no references, so the store is asked which of the resources have the range's. */
+  private Set<ResourceKey> storedReferrers(QuerySpec range, List<ResourceKey> keys) {
+    if (range.targets() == null) {
+      return new LinkedHashSet<>(keys);
+    }
+    Set<ResourceKey> referrers = new LinkedHashSet<>();
+    for (QuerySpec some :
+        QuerySpec.of(range.type())
+            .withTargets(range.targets())
+            .amongIds(keys.stream().map(ResourceKey::id).toList())) {
+      String next = "";
+      while (next != null) {
+        ReadResponse page =
+            reads.page(
+                new QueryRequest(
+                    some.withAfter(next),
+                    0,
+                    Long.MAX_VALUE,
+                    false,
+                    List.of(),
+                    ReadConsistency.NONE),
+                !next.isEmpty());
+        page.resources().forEach(found -> referrers.add(found.key()));
+        next = page.next();
+      }
+    }
+    return referrers;
+  }
+
+  private Optional<StoredResource> written(UncommittedChange own, long version) {
+    ownWritesRead.add(own.key());
+    return own.json(() -> reads.get(own.key()))
+        .map(json -> new StoredResource(own.key(), version, json));
+  }
+}
