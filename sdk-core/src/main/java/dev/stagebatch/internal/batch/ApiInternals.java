@@ -11,20 +11,20 @@ import dev.stagebatch.internal.resource.StoredResource;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** The public classes' package-private members, which would be API for good if they were public. */
+/** Gives internal code the public classes' package-private members, without making them API. */
 public abstract class ApiInternals {
   private static volatile @Nullable ApiInternals instance;
 
   protected ApiInternals() {}
 
-  /** {@link BatchRequest} calls this as it is initialised. */
+  /** Registers the implementation. {@link BatchRequest} calls this from its static initialiser. */
   public static void install(ApiInternals access) {
     instance = access;
   }
 
   public static ApiInternals get() {
     if (instance == null) {
-      var unused = BatchRequest.builder(); // initialises that class, which installs it
+      var unused = BatchRequest.builder(); // class initialisation calls install()
     }
     return requireNonNull(instance);
   }

@@ -9,12 +9,12 @@ import java.util.List;
 import java.util.Set;
 
 /**
- * What one request carries: a whole batch, or one part of a staged one.
+ * The operations and guards of a whole batch, or of one part of a staged batch.
  *
- * @param indexes for the store to take up; they are no part of any digest
+ * @param indexes the indexes for the store to register; they do not affect the fingerprint
  */
 public record Batch(List<Op> operations, List<ReadGuard> guards, List<IndexDefinition> indexes) {
-  /** Declares the indexes that the operations bring. */
+  /** Creates a batch that declares the indexes of its operations' resource types. */
   public Batch(List<Op> operations, List<ReadGuard> guards) {
     this(operations, guards, indexesOf(operations));
   }

@@ -6,7 +6,8 @@ import java.util.HexFormat;
 import java.util.Optional;
 
 /**
- * Generated batch ids. They carry their time, so a store can tell "forgotten" from "never seen".
+ * Generates batch ids. Each id contains its creation time, so that a store can distinguish an id
+ * whose record may have expired from an id that it has never seen.
  */
 public final class BatchIds {
   private static final String PREFIX = "sb-";
@@ -29,7 +30,7 @@ public final class BatchIds {
         + HexFormat.of().formatHex(random);
   }
 
-  /** Returns when the id was made, in epoch milliseconds, if it is a generated one. */
+  /** Returns a generated id's creation time in epoch milliseconds, or empty for any other id. */
   public static Optional<Long> timeOf(String id) {
     boolean generated = id.length() == TIME_END + 1 + 2 * RANDOM_BYTES && id.startsWith(PREFIX);
     for (int i = PREFIX.length(); generated && i < id.length(); i++) {

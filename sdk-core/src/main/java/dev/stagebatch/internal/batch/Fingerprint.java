@@ -9,13 +9,14 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Identifies a batch's content. The digest is a chain with one link per operation or guard, so it
- * does not depend on where parts begin and end, and can be continued from its last value.
+ * Identifies a batch's content by its operation count and a digest. The digest is a hash chain with
+ * one link per operation or guard. It is therefore the same however the batch is split into parts,
+ * and can be extended from its last value.
  */
 public record Fingerprint(long count, Digest digest) {
   public static final Fingerprint EMPTY = new Fingerprint(0, Digest.ZERO);
 
-  /** What the id of a store's drop is recorded with. No batch has it. */
+  /** The fingerprint recorded for a request to drop a store. No batch has this fingerprint. */
   public static final Fingerprint DROP = new Fingerprint(0, new BytesOut().string("drop").hash());
 
   public Fingerprint plus(Batch part) {
@@ -54,7 +55,7 @@ public record Fingerprint(long count, Digest digest) {
     return new Fingerprint(count + 1, link.hash());
   }
 
-  /** Reads the body of a submit, which is an empty object if there is nothing to compare. */
+  /** Reads the expected fingerprint from a submit request. An empty JSON object means none. */
   public static Optional<Fingerprint> read(JsonIn in) {
     Long count = null;
     Digest digest = null;
@@ -72,7 +73,7 @@ public record Fingerprint(long count, Digest digest) {
                 JsonIn.required(count, "operationCount"), JsonIn.required(digest, "digest")));
   }
 
-  /** Writes the body of a submit. */
+  /** Writes the body of a request to submit a staged batch. */
   public static void write(JsonOut out, @Nullable Fingerprint fingerprint) {
     out.begin();
     if (fingerprint != null) {

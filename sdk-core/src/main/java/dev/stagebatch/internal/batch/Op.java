@@ -16,11 +16,11 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One operation of a batch, as it travels in a request and as a line of an import or export file.
+ * One operation of a batch, as sent in a request or written as a line of an import or export file.
  *
- * <p>Each kind of operation is a subclass. A kind encodes and hashes itself through the abstract
- * methods here, and code that treats the kinds differently implements a {@link Visitor} or switches
- * over the {@link Verb}. So a new kind does not compile until each of those places handles it.
+ * <p>Each kind of operation is a subclass, which encodes and hashes itself through the abstract
+ * methods here. Code that treats the kinds differently implements a {@link Visitor} or switches
+ * over the {@link Verb}, so a new kind does not compile until all such code handles it.
  */
 public abstract sealed class Op implements Operation {
   /** The expected version of an operation that applies to a resource at any version. */
@@ -30,7 +30,7 @@ public abstract sealed class Op implements Operation {
   private final long expectedVersion;
   private final List<IndexDefinition> indexes;
 
-  /** An operation's name in JSON and in the digest. A reader switches over it to pick the kind. */
+  /** An operation's name in JSON and in the digest. The parser picks the subclass by this name. */
   public enum Verb {
     WRITE("write", Kind.WRITE),
     CREATE("create", Kind.CREATE),
@@ -101,12 +101,12 @@ public abstract sealed class Op implements Operation {
     return expectedVersion;
   }
 
-  /** Returns the indexes of the resource's type. They count for neither equality nor the digest. */
+  /** Returns the indexes of the resource's type. They affect neither equality nor the digest. */
   public final List<IndexDefinition> indexes() {
     return indexes;
   }
 
-  /** Returns the whole value that the operation carries, with its references, if it carries one. */
+  /** Returns the value and references that a write or a create stores, or empty for other kinds. */
   public final Optional<ResourceContent> content() {
     return payload() instanceof OpPayload.Value value
         ? Optional.of(value.content())
@@ -137,7 +137,7 @@ public abstract sealed class Op implements Operation {
     return Objects.hash(verb(), key, expectedVersion, payload());
   }
 
-  /** Leaves the value out, so that the text is safe to log. */
+  /** Omits the value, so that the text is safe to log. */
   @Override
   public final String toString() {
     return verb() + " " + key;
@@ -262,7 +262,7 @@ public abstract sealed class Op implements Operation {
     }
   }
 
-  /** An increment: adds to one number in a stored value. */
+  /** Increments one number in a stored value. */
   public static final class Add extends Op {
     private final OpPayload.Addition addition;
 

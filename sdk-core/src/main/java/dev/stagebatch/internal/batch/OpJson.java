@@ -16,10 +16,10 @@ import dev.stagebatch.internal.resource.ResourceKeys;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** The JSON form of an operation: one flat object, whose members depend on its verb. */
+/** Reads and writes an operation as one flat JSON object, whose members depend on the verb. */
 final class OpJson {
   private static final List<Op.Verb> VERBS = List.of(Op.Verb.values());
-  private static final List<String> OF_INCREMENT =
+  private static final List<String> INCREMENT_MEMBERS =
       List.of("field", "formerly", "orElse", "createAs", "by", "fits", "withoutDecimals");
 
   private String verb = "write";
@@ -34,7 +34,7 @@ final class OpJson {
   private NumericType fits = NumericType.DECIMAL;
   private boolean withoutDecimals;
   private @Nullable Filter condition;
-  private boolean namesAnIncrement;
+  private boolean hasIncrementMember;
 
   private OpJson() {}
 
@@ -61,17 +61,17 @@ final class OpJson {
       case "type" -> type = in.string();
       case "id" -> id = in.id();
       case "value" -> value = in.value();
-      // Repeats do not count as references, but memory must stay bounded.
+      // Duplicates do not count towards the reference limit, so this looser cap bounds memory.
       case "refs" ->
           refs = in.optional(list -> list.list(ResourceKeys::read, 10 * Limits.REFERENCES));
       case "expectedVersion" -> version = in.optional(JsonIn::number);
       case "condition" -> condition = Filter.read(in);
-      default -> readOfIncrement(name, in);
+      default -> readIncrementMember(name, in);
     }
   }
 
-  private void readOfIncrement(String name, JsonIn in) {
-    namesAnIncrement |= OF_INCREMENT.contains(name);
+  private void readIncrementMember(String name, JsonIn in) {
+    hasIncrementMember |= INCREMENT_MEMBERS.contains(name);
     switch (name) {
       case "field", "formerly", "orElse" -> field.read(name, in);
       case "createAs" -> createAs = in.string();
@@ -81,7 +81,7 @@ final class OpJson {
       default ->
           in.unknown(
               "op, type, id, value, refs, expectedVersion, "
-                  + SafeText.some(OF_INCREMENT)
+                  + SafeText.some(INCREMENT_MEMBERS)
                   + ", condition");
     }
   }
@@ -90,7 +90,7 @@ final class OpJson {
     Op.Verb named = verbNamed(verb);
     ResourceKey key = ResourceKeys.required(type, id);
     refuseIf(
-        namesAnIncrement && named != Op.Verb.INCREMENT,
+        hasIncrementMember && named != Op.Verb.INCREMENT,
         "Only an increment takes \"field\", \"formerly\", \"orElse\", \"createAs\", \"by\", \"fits\" or \"withoutDecimals\".");
     refuseIf(
         condition != null && named != Op.Verb.REQUIRE, "Only a require takes a \"condition\".");

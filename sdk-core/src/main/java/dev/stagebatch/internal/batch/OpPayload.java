@@ -10,8 +10,8 @@ import dev.stagebatch.internal.resource.ResourceKeys;
 import java.util.List;
 
 /**
- * What an {@link Op} carries besides its key and its expected version. Digests are stored, so what
- * a payload adds to one must never change.
+ * The data that an {@link Op} carries besides its key and its expected version. Stores persist
+ * digests, so the bytes that {@link #addToDigest} writes must never change.
  */
 sealed interface OpPayload {
   OpPayload NONE = new Empty();

@@ -7,9 +7,10 @@ import dev.stagebatch.internal.resource.ResourceKeys;
 
 /** Estimates the bytes that an {@link Op} takes in a request, and enforces the limit on them. */
 final class OpSize {
+  /** An allowance for an operation's JSON besides its key and its payload. */
   private static final int FRAME_BYTES = 70;
 
-  /** So many references still fit, even beside the largest value and with ids of only escapes. */
+  /** This many references always fit, even with the largest value and fully escaped ids. */
   private static final int FEW_REFERENCES = 1000;
 
   private OpSize() {}
@@ -26,7 +27,7 @@ final class OpSize {
     return payload;
   }
 
-  /** Measuring every value would slow down all writes, and few can be near the limit. */
+  /** Checks the size only if there are many references, since measuring would slow every write. */
   static OpPayload.Value checkedValue(ResourceKey key, ResourceContent content) {
     OpPayload.Value value = new OpPayload.Value(content);
     return content.refs().size() > FEW_REFERENCES ? check(key, value) : value;

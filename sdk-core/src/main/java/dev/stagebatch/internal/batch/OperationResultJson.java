@@ -7,7 +7,7 @@ import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.resource.ResourceKeys;
 import java.util.List;
 
-/** The JSON form of operation results. */
+/** Reads and writes operation results as JSON. */
 public final class OperationResultJson {
   private OperationResultJson() {}
 

@@ -11,24 +11,25 @@ import org.jspecify.annotations.Nullable;
 /** How a batch ended. */
 public sealed interface Outcome {
   /**
-   * It was applied.
+   * The batch was applied.
    *
    * @param counts the number of operations for each effect that occurred
-   * @param results one per operation, or null if they must be fetched in pages
+   * @param results one result per operation, or null if the results must be fetched in pages
    */
   record Applied(long version, Map<Effect, Long> counts, @Nullable List<OperationResult> results)
       implements Outcome {
-    /** Tells whether a batch with these counts raises the store's version. */
+    /** Returns whether a batch with these counts raises the store's version. */
     public static boolean changesAnything(Map<Effect, Long> counts) {
       return counts.size() > (counts.containsKey(Effect.UNCHANGED) ? 1 : 0);
     }
   }
 
   /**
-   * It broke rules. These are the first violations out of {@code count}.
+   * The batch was rejected with {@code count} violations, of which only the first few are listed.
    *
-   * @param isCondition whether the one violation stands for a failed {@code require} or {@code
-   *     increment}. That is the form which clients without those can read.
+   * @param isCondition whether the only violation represents a failed {@code require} or {@code
+   *     increment}. The violation form keeps the failure readable by clients without those
+   *     operations.
    */
   record Violated(List<Violation> violations, long count, boolean isCondition) implements Outcome {
     public Violated(List<Violation> violations, long count) {
@@ -36,10 +37,10 @@ public sealed interface Outcome {
     }
   }
 
-  /** Some of its guards failed. These are the first few. */
+  /** The batch was rejected because guards failed. Only the first few conflicts are listed. */
   record Conflicted(List<ConflictKey> contended) implements Outcome {}
 
-  /** It was given up. */
+  /** The batch was discarded, and will never be applied. */
   record Discarded(String reason) implements Outcome {
     public static final Discarded BY_CLIENT = new Discarded("A client discarded it.");
   }

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * What the store knows about a batch id.
  *
- * @param fingerprint the content received so far
+ * @param fingerprint the fingerprint of the content received so far
  * @param outcome null until the batch is finished
  */
 public record Status(
@@ -57,7 +57,7 @@ public record Status(
         : Optional.empty();
   }
 
-  /** Returns the outcome of a batch that was applied, and throws for any other finished one. */
+  /** Returns this finished batch's outcome if it was applied, or else throws {@link #failure}. */
   public Outcome.Applied applied() {
     if (outcome instanceof Outcome.Applied applied) {
       return applied;
@@ -65,7 +65,7 @@ public record Status(
     throw failure();
   }
 
-  /** Returns what tells the caller that this finished batch was not applied. */
+  /** Returns the exception that reports why this finished batch was not applied. */
   public StoreException failure() {
     if (outcome instanceof Outcome.Violated violated) {
       Violation first = violated.violations().get(0);

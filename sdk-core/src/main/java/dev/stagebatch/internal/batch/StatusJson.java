@@ -16,7 +16,7 @@ import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** The JSON form of a status: one flat object, whose members depend on its state. */
+/** Reads and writes a status as one flat JSON object, whose members depend on the batch's state. */
 final class StatusJson {
   private @Nullable String batchId;
   private @Nullable BatchState state;

@@ -1,4 +1,4 @@
-/** A batch's operations, its fingerprint, and what became of it. */
+/** A batch's operations, fingerprint and status, with their JSON. Start with {@code Batch}. */
 @NullMarked
 package dev.stagebatch.internal.batch;
 

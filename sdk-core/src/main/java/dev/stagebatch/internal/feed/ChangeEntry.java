@@ -9,9 +9,9 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A change as it travels. It holds only the details that were asked for.
+ * One change to one resource, as sent by the server. Details that were not requested are absent.
  *
- * @param refsBefore the references that went with {@code before}
+ * @param refsBefore the resource's references before the change
  */
 public record ChangeEntry(
     ResourceKey key,
@@ -20,7 +20,7 @@ public record ChangeEntry(
     @Nullable String before,
     @Nullable String after,
     List<ResourceKey> refsBefore) {
-  /** Returns roughly the characters that it takes in a reply. */
+  /** Returns roughly how many characters this change takes in a response. */
   public int size() {
     return ResourceKeys.size(key)
         + (before == null ? 0 : before.length())

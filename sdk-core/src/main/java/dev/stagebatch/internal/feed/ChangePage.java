@@ -5,10 +5,10 @@ import dev.stagebatch.internal.json.JsonOut;
 import java.util.List;
 
 /**
- * Some changes.
+ * One page of changes.
  *
- * @param more whether others may follow the last of them
- * @param commits in a resource's trail, the commit of each change, in the same order
+ * @param more whether further changes may follow this page
+ * @param commits for a resource's history, the commit of each change, in the same order
  */
 public record ChangePage(List<ChangeEntry> changes, boolean more, List<CommitHeader> commits) {
   public ChangePage(List<ChangeEntry> changes, boolean more) {

@@ -10,28 +10,28 @@ import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A request for the first changes of the commits from one version through another, by version and
- * then by key.
+ * A request for the first page of changes in the commits {@code from} to {@code through},
+ * inclusive. Changes are sorted by version and then by key.
  *
- * @param type if not null, only its resources count
- * @param after in the first commit, only the keys above this one count
+ * @param type if not null, only changes to resources of this type are returned
+ * @param after if not null, the first commit's changes start after this key
  */
 public record ChangesRequest(
     long from, long through, @Nullable String type, @Nullable ResourceKey after, Detail detail) {
-  /** It bounds the work of a request that finds no change of its type. */
-  public static final int MOST_VERSIONS = 1000;
+  /** The most versions in one request. This bounds the work when no change matches the type. */
+  public static final int MAX_VERSIONS = 1000;
 
   /** What each change holds besides its key, version and effect. */
   public enum Detail {
     KEYS,
-    /** The values before and after. */
+    /** The values before and after the change. */
     VALUES,
-    /** The value and the references before. */
+    /** The value and the references before the change. */
     UNDO
   }
 
   public ChangesRequest {
-    if (from < 1 || through < from || through - from >= MOST_VERSIONS) {
+    if (from < 1 || through < from || through - from >= MAX_VERSIONS) {
       throw new IllegalArgumentException(
           "\"from\" and \"through\" must span 1 to 1,000 versions from 1 up, not %s to %s."
               .formatted(from, through));
@@ -41,8 +41,8 @@ public record ChangesRequest(
     }
   }
 
-  /** Returns the request for what follows a change. */
-  public ChangesRequest past(ChangeEntry last) {
+  /** Returns the request for the changes that follow {@code last}. */
+  public ChangesRequest continueAfter(ChangeEntry last) {
     return new ChangesRequest(last.version(), through, type, last.key(), detail);
   }
 

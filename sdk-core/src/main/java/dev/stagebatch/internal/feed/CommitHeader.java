@@ -6,7 +6,7 @@ import java.time.DateTimeException;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
-/** What is known of a commit besides its changes. */
+/** The metadata of a commit, without its changes. */
 public record CommitHeader(long version, String batchId, Instant time, @Nullable String author) {
   static CommitHeader read(JsonIn in) {
     Long version = null;

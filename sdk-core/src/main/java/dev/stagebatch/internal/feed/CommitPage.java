@@ -5,9 +5,10 @@ import dev.stagebatch.internal.json.JsonOut;
 import java.util.List;
 
 /**
- * The commits after one version and through another, oldest first. A follower's page lacks its own.
+ * The commits with versions above {@code after} and up to {@code through}, oldest first. A page for
+ * a follower omits the commits that the follower itself made.
  *
- * @param version the store's; if it is above {@code through}, more commits follow
+ * @param version the store's current version; if it is above {@code through}, more commits follow
  */
 public record CommitPage(long after, long through, long version, List<CommitHeader> commits) {
   public static CommitPage read(JsonIn in) {

@@ -5,7 +5,7 @@ import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.resource.ResourceKeys;
 
-/** A request for the last changes of one resource that came before a version, newest first. */
+/** A request for one resource's latest changes below version {@code before}, newest first. */
 public record ResourceHistoryRequest(ResourceKey key, long before) {
   public static ResourceHistoryRequest of(ResourceKey key) {
     return new ResourceHistoryRequest(key, Long.MAX_VALUE);

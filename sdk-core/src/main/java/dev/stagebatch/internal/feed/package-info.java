@@ -1,4 +1,4 @@
-/** The messages about a store's commits and their changes. */
+/** Requests and responses that list commits and their changes. Start with {@code CommitPage}. */
 @NullMarked
 package dev.stagebatch.internal.feed;
 

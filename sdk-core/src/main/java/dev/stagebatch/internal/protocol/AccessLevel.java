@@ -2,11 +2,11 @@ package dev.stagebatch.internal.protocol;
 
 import java.util.Locale;
 
-/** What a token may do. Each level includes those before it. */
+/** What a token may do. Each level includes the levels declared before it. */
 public enum AccessLevel {
   READ,
   WRITE,
-  /** It may also drop what a store holds. */
+  /** Also allows dropping indexes and whole stores. */
   ADMIN;
 
   public boolean includes(AccessLevel other) {

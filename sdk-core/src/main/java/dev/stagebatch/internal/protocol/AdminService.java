@@ -10,8 +10,8 @@ import java.util.List;
 import java.util.function.LongFunction;
 
 /**
- * The calls of a {@link Store} that an operator makes through the command. A call that takes {@code
- * after} returns one page, which starts after that name; an empty name starts at the beginning.
+ * The calls of a {@link Store} that an operator makes from the command line. A call that takes
+ * {@code after} returns the page that follows that name. An empty name selects the first page.
  */
 public interface AdminService {
   /** Lists the indexes and unique keys, by type. */
@@ -20,25 +20,25 @@ public interface AdminService {
   /** Removes the indexes and unique keys of that name, and returns them. */
   List<IndexStatus> dropIndexes(String name);
 
-  /** Lists the stores of the same server that are not empty and that the caller may read. */
+  /** Lists the non-empty stores on the same server that the caller may read. */
   List<String> stores(String after);
 
   /** Counts the resources of each type. */
   TypeCounts types(String after);
 
-  /** Returns a resource with its references, and the first of the resources that refer to it. */
+  /** Returns a resource, its references, and the first few resources that refer to it. */
   ResourceDetails describe(ResourceKey key);
 
   /** Lists the batches that are being staged, or that wait to be applied. */
   List<Status> unfinished(String after);
 
-  /** Starts to erase the store, once per id. Follow it with {@link BatchService#status}. */
+  /** Starts erasing the store, once per id. Poll {@link BatchService#status} for the outcome. */
   Status drop(String dropId);
 
   /**
    * Writes every resource of one snapshot as JSON Lines, sorted by type and id.
    *
-   * @param target is called once with the number of lines, and returns where to write them. The
+   * @param target is called once with the number of lines, and returns the stream to write to. The
    *     export does not close that stream
    */
   void export(LongFunction<OutputStream> target);

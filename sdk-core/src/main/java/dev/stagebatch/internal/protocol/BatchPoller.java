@@ -8,12 +8,12 @@ import dev.stagebatch.internal.common.Deadline;
 import java.time.Duration;
 import java.util.Optional;
 
-/** Follows a batch to its end. */
+/** Polls the status of a batch until the batch is finished. */
 public final class BatchPoller {
-  /** What one request asks the store to wait. A dead connection goes unnoticed for this long. */
+  /** The longest wait in one long-poll request. A dead connection goes unnoticed for this long. */
   public static final Duration LONGEST_WAIT = Duration.ofSeconds(5);
 
-  /** How long past its limit a wait may take to hear the last answer. */
+  /** The extra time allowed after the caller's limit, so that the last response can arrive. */
   private static final Duration GRACE = Duration.ofSeconds(1);
 
   private BatchPoller() {}
@@ -23,10 +23,10 @@ public final class BatchPoller {
   }
 
   /**
-   * Polls until the batch is finished.
+   * Polls until the batch is finished, or throws when {@code limit} has passed.
    *
-   * @param submitted whether the store is known to have had the batch, so that losing sight of it
-   *     proves nothing
+   * @param submitted whether the store is known to have received the batch. If so, a missing record
+   *     means an unknown outcome, not a wrong id
    */
   public static Status await(Store store, String batchId, Duration limit, boolean submitted) {
     Deadline deadline = Deadline.after(limit);
@@ -55,7 +55,7 @@ public final class BatchPoller {
       Store store, String batchId, Duration wait, boolean submitted) {
     try {
       return store.batches().status(batchId, wait);
-    } catch (StoreException | IllegalStateException e) { // the latter if the client was closed
+    } catch (StoreException | IllegalStateException e) { // a closed client throws the latter
       if (!submitted && (e instanceof BatchStateException || e instanceof IllegalStateException)) {
         throw e;
       }

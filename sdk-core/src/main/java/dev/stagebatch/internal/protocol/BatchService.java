@@ -19,9 +19,8 @@ import org.jspecify.annotations.Nullable;
  */
 public interface BatchService {
   /**
-   * Applies the batch now, or returns the status that is already recorded under its id. The status
-   * includes the operations' results, unless the id was first used for staging. A staged batch may
-   * also be unfinished.
+   * Applies the batch, or returns the status that is already recorded under its id. If the id was
+   * first used for staging, the status lacks the operations' results and may be unfinished.
    */
   Status commit(String batchId, Batch batch);
 
@@ -43,12 +42,12 @@ public interface BatchService {
   Status submit(String batchId, @Nullable Fingerprint expected);
 
   /**
-   * Starts a dry run of the parts that are staged so far. Follow the run with {@link #status},
-   * under the throwaway {@code runId}.
+   * Starts a dry run of the parts staged so far. Poll {@link #status} with {@code runId}, a
+   * throwaway id, for the outcome.
    */
   Status dryRunStaged(String batchId, String runId);
 
-  /** Returns what is known about the id, after waiting at most {@code wait} for it to finish. */
+  /** Returns the batch's status, after waiting at most {@code wait} for the batch to finish. */
   Optional<Status> status(String batchId, Duration wait);
 
   /** Returns a page of a completed batch's results. The page is empty only past the last result. */

@@ -3,7 +3,7 @@ package dev.stagebatch.internal.protocol;
 import java.util.Map;
 import java.util.function.Function;
 
-/** Stands around each call to a remote store, all of its attempts together. */
+/** Wraps each call to a remote store, including all its retries, for metrics and tracing. */
 public interface CallObserver {
   CallObserver NONE =
       new CallObserver() {
@@ -15,9 +15,9 @@ public interface CallObserver {
       };
 
   /**
-   * Makes the call, giving it the headers to add.
+   * Runs {@code call}, passing it the HTTP headers to add to its requests.
    *
-   * @param operation one of a fixed set of names
+   * @param operation the kind of call, from a fixed set of names
    */
   <T> T observe(String store, String operation, Function<Map<String, String>, T> call);
 }

@@ -8,12 +8,12 @@ import java.time.Duration;
 
 /** The calls of a {@link Store} that list its commits and what they changed, a page at a time. */
 public interface FeedService {
-  /** Lists the first commits after a version. */
+  /** Returns the first page of commits after a version. */
   CommitPage commits(long after);
 
   /**
-   * Lists the first commits that a follower has yet to handle, after waiting at most {@code wait}
-   * for one. A new follower starts at the store's current version.
+   * Returns the first page of commits that a follower has not handled, waiting at most {@code wait}
+   * for a commit to arrive. A new follower starts at the store's current version.
    */
   CommitPage poll(String follower, Duration wait);
 

@@ -7,12 +7,12 @@ public final class HttpNames {
   public static final String JSON_LINES = "application/jsonl";
 
   /**
-   * A request header: for how many milliseconds the request may queue. After that the store answers
-   * 503, which lets the client say "not applied" where silence would mean "unknown".
+   * A request header that limits how many milliseconds the request may queue. After that time the
+   * store answers 503, so the client can report "not applied" instead of "outcome unknown".
    */
   public static final String QUEUE_TIMEOUT_HEADER = "Stagebatch-Patience";
 
-  /** A reply header of an export: how many lines a whole one has. */
+  /** A response header with the number of lines in a complete export. */
   public static final String COUNT_HEADER = "Stagebatch-Count";
 
   private HttpNames() {}

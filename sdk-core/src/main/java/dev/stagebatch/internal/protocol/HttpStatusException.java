@@ -3,8 +3,8 @@ package dev.stagebatch.internal.protocol;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The cause of a plain {@code StoreException} for a reply that said no. It holds none of the
- * reply's words, which may echo a token.
+ * Records an HTTP error response, as the cause of a plain {@code StoreException}. It holds no text
+ * from the response, because that text might echo a token.
  */
 public final class HttpStatusException extends Exception {
   private static final long serialVersionUID = 1;
@@ -22,7 +22,7 @@ public final class HttpStatusException extends Exception {
     return status;
   }
 
-  /** Returns the store's code, or null if the reply is a proxy's or a wrong server's. */
+  /** Returns the problem code, or null if the response came from a proxy or a wrong server. */
   public @Nullable ProblemCode code() {
     return code;
   }

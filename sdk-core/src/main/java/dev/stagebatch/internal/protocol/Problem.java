@@ -10,17 +10,17 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An RFC 9457 problem document.
+ * An error response from the server, as an RFC 9457 problem document.
  *
- * @param batch the status, if the problem is that a commit or a dry run was not applied
- * @param oldestVersion the oldest that can be read, if the problem is that history has expired
+ * @param batch the batch's status, if the problem is that a commit or a dry run was not applied
+ * @param oldestVersion the oldest readable version, if the problem is that history has expired
  */
 public record Problem(ProblemCode code, String detail, @Nullable Status batch, long oldestVersion) {
   public Problem(ProblemCode code, String detail, @Nullable Status batch) {
     this(code, detail, batch, 0);
   }
 
-  /** Returns the problem that reports this status, if it is a final "no". */
+  /** Returns the problem for a rejected or discarded batch, or empty for any other status. */
   public static Optional<Problem> of(Status status) {
     ProblemCode code =
         status.outcome() instanceof Outcome.Violated
@@ -36,7 +36,7 @@ public record Problem(ProblemCode code, String detail, @Nullable Status batch, l
                     code, "Batch " + status.batchId() + " was not applied. " + reason, status));
   }
 
-  /** Reads a problem. One without a known code is not the store's, and is refused. */
+  /** Reads a problem. Throws if the code is missing or unknown, since no store sends that. */
   public static Problem read(JsonIn in) {
     ProblemCode code = null;
     String detail = null;

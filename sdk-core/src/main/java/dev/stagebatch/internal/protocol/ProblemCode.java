@@ -5,31 +5,31 @@ import java.util.Locale;
 /** The stable codes of problem documents, each with its HTTP status. */
 public enum ProblemCode {
   INVALID_REQUEST(400),
-  /** The store has not reached the version. */
+  /** The requested version is newer than the store's current version. */
   FUTURE_VERSION(400),
   UNAUTHENTICATED(401),
   FORBIDDEN(403),
   UNKNOWN_ROUTE(404),
   UNKNOWN_BATCH(404),
   METHOD_NOT_ALLOWED(405),
-  /** The batch broke rules. The problem carries its status. */
+  /** The batch has violations. The problem carries the batch's status. */
   BATCH_REJECTED(409),
-  /** What the batch read has changed. The problem carries its status. */
+  /** A guard of the batch failed. The problem carries the batch's status. */
   GUARD_FAILED(409),
-  /** The id was discarded. For a commit, the problem carries its status. */
+  /** The batch was discarded. For a commit, the problem carries the batch's status. */
   BATCH_DISCARDED(409),
-  /** The batch or part id is recorded with other content. */
+  /** The batch id or part id was already used for different content. */
   ID_REUSED(409),
   /** The batch is not in the state that the call needs. */
   WRONG_STATE(409),
   ID_EXPIRED(410),
-  /** A commit is no longer kept. The problem carries the oldest version. */
+  /** The requested history has expired. The problem carries the oldest readable version. */
   HISTORY_EXPIRED(410),
   TOO_LARGE(413),
   UNSUPPORTED_MEDIA_TYPE(415),
-  /** Anything unforeseen. The request may have been applied. */
+  /** An unexpected error occurred. The request may have been applied. */
   INTERNAL_ERROR(500),
-  /** The database was lost during the commit. The request may have been applied. */
+  /** The server lost its database connection mid-commit. The request may have been applied. */
   OUTCOME_UNKNOWN(500),
   /** The request was not processed, and may be sent again. */
   UNAVAILABLE(503),
@@ -45,7 +45,7 @@ public enum ProblemCode {
     return status;
   }
 
-  /** Returns the code as it travels, such as {@code id-reused}. */
+  /** Returns the code as written in JSON, such as {@code id-reused}. */
   public String text() {
     return name().toLowerCase(Locale.ROOT).replace('_', '-');
   }

@@ -2,7 +2,7 @@ package dev.stagebatch.internal.protocol;
 
 import org.jspecify.annotations.Nullable;
 
-/** The server's way to say no. It reaches the client as a {@link Problem}. */
+/** Thrown on the server to refuse a request. The client receives it as a {@link Problem}. */
 public class ProblemException extends RuntimeException {
   private static final long serialVersionUID = 1;
 
@@ -13,7 +13,7 @@ public class ProblemException extends RuntimeException {
     this(code, detail, null);
   }
 
-  /** The detail goes to the client. The cause is for the server's log only. */
+  /** Creates a refusal. The client sees the detail, and only the server's log sees the cause. */
   public ProblemException(ProblemCode code, String detail, @Nullable Throwable cause) {
     super(detail, cause);
     this.code = code;

@@ -10,14 +10,14 @@ import java.util.stream.Stream;
 
 /**
  * The table of HTTP routes. The client builds its URLs from this table, and the server matches
- * requests against it. Each path starts with {@code /v1/stores/{store}/}, but for {@link #STORES}.
+ * requests against it. Every path except {@link #STORES} starts with {@code /v1/stores/{store}/}.
  */
 public enum Route {
   COMMIT("PUT", "batches/{id}", AccessLevel.WRITE),
   DRY_RUN("POST", "dry-run", AccessLevel.WRITE),
   APPEND("PUT", "batches/{id}/parts/{partId}", AccessLevel.WRITE),
   SUBMIT("POST", "batches/{id}/submit", AccessLevel.WRITE),
-  /** The dry run of a staged batch. Metrics and the OpenAPI document know it by this name. */
+  /** The dry run of a staged batch. This constant's name appears in metrics and in OpenAPI. */
   REHEARSE("POST", "batches/{id}/dry-run?runId", AccessLevel.WRITE),
   STATUS("GET", "batches/{id}?waitMillis", AccessLevel.READ),
   RESULTS("GET", "batches/{id}/results?from", AccessLevel.READ),
@@ -39,7 +39,6 @@ public enum Route {
   /** Lists the stores. It is the only route whose path names no store. */
   STORES("GET", "?after", AccessLevel.READ);
 
-  /** What every path starts with. */
   public static final String PREFIX = "/v1/stores";
 
   private static final List<Route> ALL = List.of(values());
@@ -52,7 +51,7 @@ public enum Route {
   @SuppressWarnings("ImmutableEnumChecker") // List.of is immutable
   private final List<String> segments;
 
-  /** The target is a path below the store, and after a "?" the name of its query parameter. */
+  /** Takes a path relative to the store, optionally followed by "?" and a query parameter name. */
   Route(String method, String target, AccessLevel access) {
     String[] pathAndParameter = target.split("\\?", -1);
     String path = pathAndParameter[0];
@@ -71,13 +70,14 @@ public enum Route {
    */
   public record Match(Route route, String store, String id, String partId) {}
 
-  /** Finds the route of a path that is still percent-encoded. A HEAD takes the route of the GET. */
+  /** Finds the route for a path that is still percent-encoded. HEAD matches the GET routes. */
   public static Optional<Match> match(String method, String path) {
     String wanted = method.equals("HEAD") ? "GET" : method;
-    String[] words = segments(path);
+    String[] parts = segments(path);
     for (Route route : ALL) {
-      if (route.method.equals(wanted) && route.fits(words)) {
-        return Optional.of(new Match(route, word(words, 1), word(words, 3), word(words, 5)));
+      if (route.method.equals(wanted) && route.matches(parts)) {
+        return Optional.of(
+            new Match(route, decodedAt(parts, 1), decodedAt(parts, 3), decodedAt(parts, 5)));
       }
     }
     return Optional.empty();
@@ -85,21 +85,23 @@ public enum Route {
 
   /** Returns the HTTP methods that some route accepts for this path. */
   public static List<String> methodsOf(String path) {
-    String[] words = segments(path);
+    String[] parts = segments(path);
     return ALL.stream()
-        .filter(route -> route.fits(words))
+        .filter(route -> route.matches(parts))
         .flatMap(
             route ->
                 route.method.equals("GET") ? Stream.of("GET", "HEAD") : Stream.of(route.method))
         .toList();
   }
 
-  /** Undoes percent-encoding. A broken escape stays, so that a later check can name it. */
-  public static String decode(String word) {
+  /** Decodes percent-encoding. Malformed input is returned as is, for a later check to report. */
+  public static String decode(String segment) {
     try {
-      return word.indexOf('%') < 0 ? word : URLDecoder.decode(word.replace("+", "%2B"), UTF_8);
+      return segment.indexOf('%') < 0
+          ? segment
+          : URLDecoder.decode(segment.replace("+", "%2B"), UTF_8);
     } catch (IllegalArgumentException e) {
-      return word;
+      return segment;
     }
   }
 
@@ -149,19 +151,19 @@ public enum Route {
     return segments.contains("{id}");
   }
 
-  private boolean fits(String[] words) {
-    boolean fits = words.length == segments.size();
-    for (int i = 0; fits && i < words.length; i++) {
-      fits = segments.get(i).startsWith("{") || segments.get(i).equals(words[i]);
+  private boolean matches(String[] parts) {
+    boolean matches = parts.length == segments.size();
+    for (int i = 0; matches && i < parts.length; i++) {
+      matches = segments.get(i).startsWith("{") || segments.get(i).equals(parts[i]);
     }
-    return fits;
+    return matches;
   }
 
   private static String[] segments(String path) {
     return path.startsWith(PREFIX) ? path.substring(PREFIX.length()).split("/", -1) : new String[0];
   }
 
-  private static String word(String[] words, int index) {
-    return index < words.length ? decode(words[index]) : "";
+  private static String decodedAt(String[] parts, int index) {
+    return index < parts.length ? decode(parts[index]) : "";
   }
 }

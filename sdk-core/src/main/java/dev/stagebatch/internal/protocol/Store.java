@@ -3,11 +3,11 @@ package dev.stagebatch.internal.protocol;
 import java.time.Duration;
 
 /**
- * One named store: the interface between the client and the server, in four services.
+ * One named store: the interface between the client and the server, divided into four services.
  *
- * <p>The engine implements it with the store's rules, and refuses a call by throwing {@link
- * ProblemException}. The HTTP client implements it with requests and retries, and throws the public
- * exceptions. Every call of every service is safe to repeat with the same arguments.
+ * <p>The server's engine implements the store's rules, and refuses a call by throwing {@link
+ * ProblemException}. The HTTP client implements the interface with requests and retries, and throws
+ * the public exceptions. Every call is safe to repeat with the same arguments.
  */
 public interface Store {
   BatchService batches();
@@ -18,7 +18,7 @@ public interface Store {
 
   AdminService admin();
 
-  /** Returns this store with a timeout of at most that long, if its calls have a timeout. */
+  /** Returns a view of this store that caps each call's timeout, if its calls have timeouts. */
   default Store within(Duration timeout) {
     return this;
   }

@@ -1,4 +1,4 @@
-/** The {@code Store} interface between client and server, and its problems. */
+/** The client-server interface, with its HTTP routes and errors. Start with {@code Store}. */
 @NullMarked
 package dev.stagebatch.internal.protocol;
 

@@ -6,9 +6,9 @@ import dev.stagebatch.internal.json.JsonOut;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a failed guard covered.
+ * Names the subject of a failed guard, usually a resource or a query that someone else has changed.
  *
- * @param id null for a range of the type
+ * @param id null if the guard covered a query on the type
  */
 public record ConflictKey(String type, @Nullable String id) {
   public static ConflictKey of(ResourceKey key) {
@@ -33,7 +33,7 @@ public record ConflictKey(String type, @Nullable String id) {
     return new ConflictKey(JsonIn.required(type, "type"), id);
   }
 
-  public static void write(JsonOut out, ConflictKey contended) {
-    out.begin().string("type", contended.type).string("id", contended.id).end();
+  public static void write(JsonOut out, ConflictKey key) {
+    out.begin().string("type", key.type).string("id", key.id).end();
   }
 }

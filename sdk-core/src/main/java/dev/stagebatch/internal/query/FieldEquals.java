@@ -21,13 +21,13 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * A condition on a top-level field of a value.
+ * An untyped query condition: a top-level field of the resource must equal a given value.
  *
- * @param json a string, number or boolean, as compact JSON
+ * @param json the expected string, number or boolean, as compact JSON
  */
 public record FieldEquals(String field, String json) {
-  /** Parsing a number takes quadratic time, so longer ones are compared as they are spelt. */
-  private static final int NUMBER_CHARS = 1000;
+  /** Longer numbers are compared as text, because parsing a number takes quadratic time. */
+  private static final int MAX_NUMBER_CHARS = 1000;
 
   public FieldEquals {
     requireNonNull(field, "field");
@@ -42,7 +42,7 @@ public record FieldEquals(String field, String json) {
     }
   }
 
-  /** Returns a typed comparison that holds wherever this does, so that an index can serve it. */
+  /** Returns a typed comparison that this condition implies, so that an index can serve it. */
   public Optional<FieldComparison> implied() {
     if (field.isEmpty() || field.contains(".") || field.length() > Limits.PATH_CHARS) {
       return Optional.empty();
@@ -79,7 +79,7 @@ public record FieldEquals(String field, String json) {
   }
 
   private boolean sameNumber(String number) {
-    if (number.equals(json) || Math.max(number.length(), json.length()) > NUMBER_CHARS) {
+    if (number.equals(json) || Math.max(number.length(), json.length()) > MAX_NUMBER_CHARS) {
       return number.equals(json);
     }
     try {

@@ -6,12 +6,12 @@ import dev.stagebatch.internal.json.JsonOut;
 import java.util.List;
 
 /**
- * An index or a unique key, as its store has it.
+ * The state of an index or a unique key, as the store reports it.
  *
- * @param indexed while it is being built, how many resources that has passed
- * @param total while it is being built, how many resources its type has
- * @param duplicates the first ids of resources that shared a unique key before it was declared
- * @param moreDuplicates whether that list leaves some out
+ * @param indexed during a build, the number of resources indexed so far
+ * @param total during a build, the number of resources of the indexed type
+ * @param duplicates groups of resource ids that shared a unique key before the key was declared
+ * @param moreDuplicates whether {@code duplicates} was truncated
  */
 public record IndexStatus(
     IndexDefinition definition,
@@ -24,7 +24,7 @@ public record IndexStatus(
     return in.listIn("indexes", IndexStatus::read);
   }
 
-  /** Reads the body of a request to drop. */
+  /** Reads the index name from the body of a request to drop an index. */
   public static String readName(JsonIn in) {
     return in.only("name", JsonIn::string);
   }

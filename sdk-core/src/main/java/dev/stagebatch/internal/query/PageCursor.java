@@ -7,49 +7,50 @@ import java.util.Arrays;
 import java.util.Base64;
 
 /**
- * A position as URL-safe text: four bytes that name the type and the order, the position, and four
- * that check the rest. It is no secret and grants nothing: a forged one is just another position.
+ * Encodes a position in a query's order as URL-safe text. A cursor holds a four-byte hash of the
+ * type and the order, then the position, then a four-byte checksum. Cursors need no secrecy: a
+ * forged cursor grants no access, and only selects another position.
  */
 public final class PageCursor {
-  private static final int MARK_BYTES = Integer.BYTES;
+  private static final int HASH_BYTES = Integer.BYTES;
 
   private PageCursor() {}
 
   public static String of(QuerySpec range, byte[] position) {
-    BytesOut out = new BytesOut().int32(markOf(range)).raw(position);
+    BytesOut out = new BytesOut().int32(orderHash(range)).raw(position);
     return text(out.int32((int) out.hash().high()).toArray());
   }
 
-  /** Returns the position, or refuses a cursor that is damaged or for another order. */
+  /** Returns the cursor's position. Throws if the cursor is damaged or is for another order. */
   public static byte[] position(QuerySpec range, String cursor) {
     byte[] bytes = checked(cursor);
-    if (ByteBuffer.wrap(bytes).getInt() != markOf(range)) {
+    if (ByteBuffer.wrap(bytes).getInt() != orderHash(range)) {
       throw new IllegalArgumentException(
           "The cursor comes from a query with another type or order than "
               + range
               + ". Start again from the first page.");
     }
-    return Arrays.copyOfRange(bytes, MARK_BYTES, bytes.length - MARK_BYTES);
+    return Arrays.copyOfRange(bytes, HASH_BYTES, bytes.length - HASH_BYTES);
   }
 
-  /** Returns the bytes of a cursor, or refuses one that is damaged. */
+  /** Returns the decoded bytes of a cursor, or throws if the cursor is damaged. */
   public static byte[] checked(String cursor) {
     try {
       byte[] bytes = Base64.getUrlDecoder().decode(cursor);
-      int end = bytes.length - MARK_BYTES;
-      if (end > MARK_BYTES
+      int end = bytes.length - HASH_BYTES;
+      if (end > HASH_BYTES
           && ByteBuffer.wrap(bytes).getInt(end) == (int) Digest.of(bytes, end).high()
           && text(bytes).equals(cursor)) {
         return bytes;
       }
     } catch (IllegalArgumentException notBase64) {
-      // It is refused like any other damage.
+      // Invalid Base64 gets the same error as any other damage, below.
     }
     throw new IllegalArgumentException(
         "The cursor is damaged, or is none. Pass what the last page gave, unchanged. For the first page, pass none.");
   }
 
-  private static int markOf(QuerySpec range) {
+  private static int orderHash(QuerySpec range) {
     BytesOut order = new BytesOut().string(range.type());
     range.order().forEach(key -> key.addTo(order));
     return (int) order.hash().high();

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 public final class PagedStreams {
   private PagedStreams() {}
 
-  /** Joins pages that each lead to the next, or to null. Each is fetched when it is needed. */
+  /** Streams pages on demand. {@code next} fetches the following page, or returns null if none. */
   public static <P, T> Stream<T> stream(
       Supplier<P> first, Function<P, @Nullable P> next, Function<P, List<T>> items) {
     AtomicReference<Supplier<Optional<P>>> fetch =
@@ -32,7 +32,7 @@ public final class PagedStreams {
         });
   }
 
-  /** Calls {@code nextPage} only when the stream needs an element, until it returns nothing. */
+  /** Streams pages on demand, until {@code nextPage} returns an empty {@code Optional}. */
   public static <T> Stream<T> stream(Supplier<Optional<List<T>>> nextPage) {
     return StreamSupport.stream(
         new Spliterator<T>() {

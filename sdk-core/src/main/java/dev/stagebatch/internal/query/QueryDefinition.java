@@ -7,19 +7,17 @@ import java.util.Set;
 import java.util.concurrent.CopyOnWriteArraySet;
 import java.util.function.Consumer;
 
-/** The inside of a query. */
+/** The contents of a public {@code Query}, in the form that the client executes. */
 public record QueryDefinition<T>(
     ResourceType<T> type, QuerySpec range, long skip, long limit, List<IndexDefinition> declared) {
 
   /**
-   * Each open mock store hears here of the queries whose types have unique keys. The request cannot
-   * tell it of those: only writes may declare them, and a server refuses them in a query.
+   * Listeners through which open mock stores learn the unique keys of a queried type. A query
+   * request cannot carry unique keys, because a server accepts them only from writes.
    */
   public static final Set<Consumer<QueryDefinition<?>>> KEY_LISTENERS = new CopyOnWriteArraySet<>();
 
-  /**
-   * Returns the indexes for a request of this query to declare, and tells the listeners the rest.
-   */
+  /** Returns the non-unique indexes, and notifies the listeners if there are unique keys too. */
   public List<IndexDefinition> indexes() {
     List<IndexDefinition> plain = declared.stream().filter(index -> !index.unique()).toList();
     if (plain.size() < declared.size()) {
@@ -28,7 +26,7 @@ public record QueryDefinition<T>(
     return plain;
   }
 
-  /** Adds two counts, of which the greatest stands for "no limit". */
+  /** Adds two counts, saturating at {@code Long.MAX_VALUE}, which means "no limit". */
   public static long sum(long a, long b) {
     return a + b < 0 ? Long.MAX_VALUE : a + b;
   }

@@ -7,11 +7,12 @@ import dev.stagebatch.internal.json.JsonOut;
 import java.util.List;
 
 /**
- * A request for the first page of a range, or for its count.
+ * A request for the first page of a range's resources, or for their count.
  *
- * @param skip how many resources to pass before the first that is returned
- * @param limit the most to return, or to count
- * @param indexes plain ones that the store is to take up
+ * @param skip how many matching resources to skip before the first result
+ * @param limit the maximum number of resources to return or to count
+ * @param counts whether to return only the count
+ * @param indexes non-unique indexes for the store to register
  */
 public record QueryRequest(
     QuerySpec range,

@@ -21,13 +21,13 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The resources of one type that meet some conditions, in some order. An empty string sets no
- * bound.
+ * Describes a <em>range</em>: the resources of one type that meet a query's conditions, in the
+ * query's order. An empty {@code prefix}, {@code after} or {@code through} sets no bound.
  *
- * @param targets if not null, a resource must refer to one of these
- * @param order by id if it is empty
- * @param after the range starts after this id or, if there is an order, this {@link PageCursor}
- * @param through it ends with this one
+ * @param targets if not null, a resource must refer to at least one of these keys
+ * @param order the sort keys; if there are none, resources are sorted by id
+ * @param after the exclusive start: an id, or a {@link PageCursor} if there are sort keys
+ * @param through the inclusive end, in the same form as {@code after}
  */
 public record QuerySpec(
     String type,
@@ -92,7 +92,7 @@ public record QuerySpec(
     return new QuerySpec(type, targets, prefix, where, both, order, after, through);
   }
 
-  /** Returns ranges that together hold those of this one's resources that have one of the ids. */
+  /** Restricts this range to the given ids, as several ranges if the ids are too many for one. */
   public List<QuerySpec> amongIds(Collection<String> ids) {
     List<String> all = ids.stream().map(JsonOut::quoted).toList();
     List<QuerySpec> ranges = new ArrayList<>();
@@ -104,8 +104,8 @@ public record QuerySpec(
   }
 
   /**
-   * Tells whether it has no more than one target and untyped conditions. The store never sorts for
-   * such a range, so its pages need not share a version. Its digest is the shorter, first form.
+   * Returns whether this range has no filter, no sort keys and at most one target. The store never
+   * sorts such a range, so its pages may come from different versions. Its digest has a short form.
    */
   public boolean isPlain() {
     return filter == null && order.isEmpty() && (targets == null || targets.size() == 1);
@@ -115,26 +115,26 @@ public record QuerySpec(
     return where.size() + (filter == null ? 0 : filter.comparisons());
   }
 
-  /** Tells whether a condition or the order names a field. */
+  /** Returns whether a condition or the order names a field. */
   public boolean namesFields() {
     return filter != null || !where.isEmpty() || !order.isEmpty();
   }
 
-  /** Returns the least id that the bounds allow. No id holds NUL, so none lies before it. */
+  /** Returns the lowest id that the bounds allow. Ids never contain NUL, so U+0001 sorts first. */
   public String firstId() {
     String next = (order.isEmpty() ? after : "") + (char) 1;
     return ResourceKeys.ID_ORDER.compare(prefix, next) > 0 ? prefix : next;
   }
 
-  /** Returns the least id that lies beyond the bounds, if any does. */
+  /** Returns the exclusive upper bound on the range's ids, if there is one. */
   public Optional<String> endId() {
     return Stream.concat(
             through.isEmpty() || !order.isEmpty() ? Stream.empty() : Stream.of(through + (char) 1),
-            pastPrefix().stream())
+            firstIdAfterPrefix().stream())
         .min(ResourceKeys.ID_ORDER);
   }
 
-  /** Leaves out the values that fields are compared with, so that it is safe to log. */
+  /** Omits the values that fields are compared with, so that the text is safe to log. */
   @Override
   public String toString() {
     return type
@@ -149,7 +149,10 @@ public record QuerySpec(
         + (order.isEmpty() ? "" : " by " + SafeText.some(order));
   }
 
-  /** Hashing the JSON form would tie a digest to how one Jackson release escapes text. */
+  /**
+   * Adds this range's fields to a digest. Hashing the JSON form instead would make the digest
+   * depend on how one Jackson release escapes text.
+   */
   public BytesOut addTo(BytesOut hashed) {
     hashed.string(type).string(prefix).string(after).string(through).int32(where.size());
     where.forEach(condition -> hashed.string(condition.field()).string(condition.json()));
@@ -169,7 +172,7 @@ public record QuerySpec(
     return hashed;
   }
 
-  private Optional<String> pastPrefix() {
+  private Optional<String> firstIdAfterPrefix() {
     for (int end = prefix.length(); end > 0; end = prefix.offsetByCodePoints(end, -1)) {
       int last = prefix.codePointBefore(end);
       if (last < Character.MAX_CODE_POINT) {
@@ -217,7 +220,7 @@ public record QuerySpec(
     QuerySpec range =
         new QuerySpec(
             JsonIn.required(type, "type"), targets, prefix, where, filter, order, after, through);
-    if (!order.isEmpty()) { // now, and not when a guard is checked under the store's lock
+    if (!order.isEmpty()) { // fail here, not later under the store's lock
       Stream.of(after, through)
           .filter(bound -> !bound.isEmpty())
           .forEach(bound -> PageCursor.position(range, bound));

@@ -6,12 +6,12 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Which version a read is to come from, or what it is to tell besides its data.
+ * Selects the version that a read comes from, or the checks that the store makes during the read.
  *
- * @param at if not null, the version to read, in place of the newest
- * @param since if not null, the reply tells whether anything that the read or the guards cover may
- *     have changed after this version
- * @param guards are checked in the read's own snapshot
+ * @param at the version to read, or null for the newest
+ * @param since if not null, the response reports whether anything that the read or the guards cover
+ *     may have changed after this version
+ * @param guards the guards to check, in the same snapshot as the read
  */
 public record ReadConsistency(@Nullable Long at, @Nullable Long since, List<ReadGuard> guards) {
   public static final ReadConsistency NONE = new ReadConsistency(null, List.of());

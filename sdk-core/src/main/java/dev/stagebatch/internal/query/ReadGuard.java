@@ -7,15 +7,15 @@ import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.resource.ResourceKeys;
 import org.jspecify.annotations.Nullable;
 
-/** Something that a block has read, and that must still be so. */
+/** A precondition of a batch or a read, usually that data which a block has read is unchanged. */
 public sealed interface ReadGuard {
-  /** Returns what to report when this guard fails. */
+  /** Returns the key that is reported as the conflict when this guard fails. */
   ConflictKey contended();
 
-  /** Returns the bytes that this takes in a request, or slightly more. */
+  /** Returns the bytes that this guard takes in a request, or slightly more. */
   int size();
 
-  /** A resource has this version, or is absent if it is 0. */
+  /** Requires a resource to have this version. Version 0 requires the resource to be absent. */
   record OnKey(ResourceKey key, long version) implements ReadGuard {
     @Override
     public ConflictKey contended() {
@@ -28,7 +28,7 @@ public sealed interface ReadGuard {
     }
   }
 
-  /** A range holds this many resources, and none with a version above the one it was read at. */
+  /** Requires a range to hold {@code count} resources, none of them newer than {@code version}. */
   record OnRange(QuerySpec range, long count, long version) implements ReadGuard {
     @Override
     public ConflictKey contended() {
@@ -42,8 +42,8 @@ public sealed interface ReadGuard {
   }
 
   /**
-   * A follower has this position, or any if it is null. When the batch is applied, the follower
-   * moves on to {@code moveTo}.
+   * Requires a follower to be at {@code position}, or anywhere if {@code position} is null.
+   * Applying the guarded batch also moves the follower to {@code moveTo}.
    */
   record OnFollower(String name, @Nullable Long position, long moveTo) implements ReadGuard {
     public OnFollower {
@@ -65,7 +65,7 @@ public sealed interface ReadGuard {
     }
   }
 
-  /** The batch has reached the store that has this identity, and no other of the same name. */
+  /** Requires the store to have this identity, which rules out another store of the same name. */
   record OnStore(String identity) implements ReadGuard {
     public OnStore {
       Limits.checkName("store identity", identity);
@@ -81,7 +81,7 @@ public sealed interface ReadGuard {
       return identity.length() + 20;
     }
 
-    /** Reads the reply that gives a store's identity. It has the form of this guard. */
+    /** Reads the response to an identity request, which has the same JSON form as this guard. */
     public static OnStore readReply(JsonIn in) {
       return new OnStore(in.only("identity", JsonIn::string));
     }

@@ -7,14 +7,14 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The reply to a lookup or a scan.
+ * The response to a {@link LookupRequest} or a {@link QueryRequest}.
  *
- * @param version the version that was read
- * @param unread how many keys at the end of a lookup were left out, to bound the reply
- * @param count how many resources a scan has counted, or skipped; null if it was to do neither
- * @param next the bound after which a scan goes on, or null if its range is exhausted
- * @param newer whether something may have changed after {@link ReadConsistency#since()}
- * @param contended the guards that failed; if there are any, nothing was read
+ * @param version the store version that was read
+ * @param unread how many of a lookup's last keys were not read, to limit the response's size
+ * @param count how many resources a query counted or skipped; null if it asked for neither
+ * @param next the {@code after} bound for the query's next page, or null on the last page
+ * @param newer whether the data may have changed after {@link ReadConsistency#since()}
+ * @param contended the keys of the guards that failed; if there are any, nothing was read
  */
 public record ReadResponse(
     long version,
@@ -24,8 +24,7 @@ public record ReadResponse(
     @Nullable String next,
     boolean newer,
     List<ConflictKey> contended) {
-  /** Returns the count, which is 0 if none was asked for. */
-  public long passed() {
+  public long countOrZero() {
     return count == null ? 0 : count;
   }
 

@@ -16,13 +16,11 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Tells whether a resource is in a range, and where. A position is {@link SortableBytes}: the
- * resource's value for each ordering, and then its id.
+ * Decides whether a resource belongs to a range, and computes its position in the range's order. A
+ * position is {@link SortableBytes}: the resource's value for each sort key, followed by its id.
  */
 public final class SortPositions {
-  /**
-   * A bound keeps this much of a position, and more only where its neighbour makes that needful.
-   */
+  /** A page bound is cut to this length, unless more bytes are needed to separate two results. */
   private static final int KEPT_BYTES = 2100;
 
   private final QuerySpec range;
@@ -31,7 +29,7 @@ public final class SortPositions {
   private final byte @Nullable [] after;
   private final byte @Nullable [] through;
 
-  /** Refuses a range whose bounds are not its cursors. */
+  /** Throws if a bound is a damaged cursor, or a cursor for another type or order. */
   public SortPositions(QuerySpec range) {
     this.range = range;
     this.keys = keysOf(range);
@@ -48,14 +46,14 @@ public final class SortPositions {
     return through;
   }
 
-  /** Tells whether a resource with these references has one that the range asks for, if any. */
+  /** Returns whether the references include a target of the range, or true if it sets none. */
   public boolean refersToATarget(Supplier<List<ResourceKey>> refs) {
     return targets == null || refs.get().stream().anyMatch(targets::contains);
   }
 
   /**
-   * Returns the position of a resource of the range's type that {@link #refersToATarget}, or null
-   * if it is not in the range. The value is looked at only if the range names fields.
+   * Returns a resource's position, or null if the resource is outside the range. The caller must
+   * check the type and {@link #refersToATarget}. The JSON is read only if the range names fields.
    */
   public byte @Nullable [] within(String id, String json) {
     if (!id.startsWith(range.prefix())) {
@@ -83,7 +81,7 @@ public final class SortPositions {
     return position;
   }
 
-  /** Returns all that decides the range's order. It ends with the id, after which nothing does. */
+  /** Returns the range's effective sort keys. The last key is always the id, which breaks ties. */
   public static List<SortKey> keysOf(QuerySpec range) {
     List<SortKey> keys = new ArrayList<>();
     for (SortKey key : range.order()) {
@@ -100,12 +98,12 @@ public final class SortPositions {
     return SortableBytes.terminated(id.getBytes(UTF_8));
   }
 
-  /** Returns the position that one of the range's bounds stands for. */
+  /** Converts a range bound, which is an id or a cursor, to a position. */
   public byte[] ofBound(String bound) {
     return range.order().isEmpty() ? ofId(bound) : PageCursor.position(range, bound);
   }
 
-  /** The inverse of {@link #ofBound}. */
+  /** Converts a position to a range bound. This is the inverse of {@link #ofBound}. */
   public String bound(byte[] position) {
     return range.order().isEmpty()
         ? new String(position, 0, position.length - 1, UTF_8)
@@ -113,9 +111,10 @@ public final class SortPositions {
   }
 
   /**
-   * Returns a position from one up to, but without, the next. It is the first unless that is long.
+   * Returns a page bound that is at least {@code last} and below {@code next}. The bound is {@code
+   * last} itself, unless that position is long and can be shortened.
    *
-   * @param next null if nothing follows
+   * @param next the position of the following result, or null if there is none
    */
   public static byte[] between(byte[] last, byte @Nullable [] next) {
     int kept = Math.max(KEPT_BYTES, next == null ? 0 : Arrays.mismatch(last, next) + 1);

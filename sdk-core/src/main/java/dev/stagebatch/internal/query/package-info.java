@@ -1,4 +1,4 @@
-/** Reads by key and by range, and the guards that keep them true. */
+/** Requests, responses and guards for reads by key and by query. Start with {@code QuerySpec}. */
 @NullMarked
 package dev.stagebatch.internal.query;
 
