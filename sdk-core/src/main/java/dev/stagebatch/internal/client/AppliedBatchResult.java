@@ -35,7 +35,7 @@ public final class AppliedBatchResult implements BatchExecutionResult {
     this.results = results;
   }
 
-  /** Returns a result that needs the store no more, or throws if the batch was not applied. */
+  /** Returns a result with its pages fetched up front, or throws if the batch was not applied. */
   public static AppliedBatchResult eager(
       Store store, String batchId, Status status, List<Op> operations) {
     AppliedBatchResult lazy = lazy(store, batchId, status);
@@ -44,7 +44,7 @@ public final class AppliedBatchResult implements BatchExecutionResult {
     }
     try {
       List<OperationResult> all = new ArrayList<>(operations.size());
-      // Sharing the request's keys keeps a million results small.
+      // Reusing the request's key objects saves memory when there are millions of results.
       lazy.results()
           .forEach(
               each ->
@@ -62,9 +62,7 @@ public final class AppliedBatchResult implements BatchExecutionResult {
     }
   }
 
-  /**
-   * Returns a result that fetches pages as they are read, or throws if the batch was not applied.
-   */
+  /** Returns a result that fetches pages on demand, or throws if the batch was not applied. */
   public static AppliedBatchResult lazy(Store store, String batchId, Status status) {
     Outcome.Applied applied =
         new Status(batchId, status.state(), status.fingerprint(), status.outcome()).applied();

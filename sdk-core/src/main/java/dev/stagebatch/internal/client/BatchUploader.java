@@ -25,9 +25,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Sends one batch in bounded memory, staging its parts as they fill. An import cannot know its size
- * beforehand, so a batch that fills none goes in one request. Add all operations, then all guards,
- * then finish.
+ * Sends one batch in bounded memory, staging each part as it fills. An import does not know its
+ * size in advance, so a batch that never fills a part is sent as a single commit request. Callers
+ * add all operations, then all guards, and then finish.
  */
 public final class BatchUploader {
   private static final Logger LOG = LoggerFactory.getLogger(BatchUploader.class);
@@ -46,15 +46,15 @@ public final class BatchUploader {
   private Fingerprint sent = Fingerprint.EMPTY;
   private long entriesSent;
 
-  /** What an earlier upload left under this id. Those operations are compared, not sent. */
+  /** Covers the operations that an earlier upload staged, which are compared instead of resent. */
   private Fingerprint earlier = Fingerprint.EMPTY;
 
-  /** The id is past NEW, so only the final fingerprint is left to compare. */
+  /** Whether the batch is past the NEW state, so that only its fingerprint is left to compare. */
   private boolean sealed;
 
   private @Nullable Runnable unsent;
 
-  /** A part that is ready to be sent, if it needs to be, and the fingerprint of all through it. */
+  /** The task that sends a part, or null to skip it, and the fingerprint up to the part's end. */
   private record Prepared(@Nullable Runnable append, Fingerprint through) {}
 
   private BatchUploader(
@@ -66,13 +66,12 @@ public final class BatchUploader {
     this.dryRun = dryRun;
   }
 
-  /** Starts a batch. Under the caller's own id it resumes where an earlier upload stopped. */
+  /** Starts an upload. Given a batch id, it resumes where an earlier upload of that id stopped. */
   public static BatchUploader commit(
       Store store, RequestSizeLimit requestSize, @Nullable String batchId) {
     return new BatchUploader(store, requestSize, batchId, false);
   }
 
-  /** Starts a dry run. */
   public static BatchUploader dryRun(Store store, RequestSizeLimit requestSize) {
     return new BatchUploader(store, requestSize, null, true);
   }
@@ -81,20 +80,20 @@ public final class BatchUploader {
     return batchId;
   }
 
-  /** Returns how many operations an earlier upload had staged, once the first part is full. */
+  /** Returns how many operations an earlier upload staged, or 0 until the first part is full. */
   public long resumedAt() {
     return earlier.count();
   }
 
-  /** Sends a part as soon as it is full, since the source may stall or fail. */
+  /** Adds an operation. A full part is sent at once, since the caller's input may stall or fail. */
   public void add(Op operation) {
-    hold(operation);
+    buffer(operation);
     sendUnsent();
   }
 
-  /** Sends a batch that is all in memory. Each part travels while the next is being encoded. */
+  /** Sends a batch that is all in memory. Each part is sent while the next is being encoded. */
   public Status send(Batch batch) {
-    batch.operations().forEach(this::hold);
+    batch.operations().forEach(this::buffer);
     for (ReadGuard guard : batch.guards()) {
       makeRoom(guard.size());
       guards.add(guard);
@@ -102,7 +101,7 @@ public final class BatchUploader {
     return finish();
   }
 
-  /** Sends the rest, and returns the finished status, however long a live store takes. */
+  /** Sends the rest, and waits for the final status for as long as the store keeps responding. */
   public Status finish() {
     if (!staging) {
       Batch whole = new Batch(operations, guards);
@@ -116,15 +115,13 @@ public final class BatchUploader {
       return BatchPoller.await(store, store.batches().submit(batchId, sent));
     }
     try {
-      return new StagedBatchHandle(store, batchId).dryRunToItsEnd();
+      return new StagedBatchHandle(store, batchId).awaitDryRun();
     } finally {
       abandon();
     }
   }
 
-  /**
-   * Frees what was staged, unless a later upload could resume it. Call it in place of finishing.
-   */
+  /** Cancels an unfinished upload, discarding its parts unless a later upload could resume them. */
   public void abandon() {
     if (staging && !resumable) {
       try {
@@ -135,7 +132,7 @@ public final class BatchUploader {
     }
   }
 
-  private void hold(Op operation) {
+  private void buffer(Op operation) {
     makeRoom(operation.size());
     operations.add(operation);
   }
@@ -156,7 +153,7 @@ public final class BatchUploader {
     int entries = part.operations().size() + guards.size();
     Fingerprint before = sent;
     boolean isWanted = !sealed && entries > 0;
-    // Named by position, so that two processes with the same batch append each part once.
+    // The part id is its offset, so two processes that send the same batch append each part once.
     String partId = "at-" + entriesSent;
     BackgroundTask<Prepared> next =
         BackgroundTask.supply(
@@ -211,7 +208,7 @@ public final class BatchUploader {
     try {
       append.run();
     } catch (OutcomeUnknownException e) {
-      // Whatever became of the lost part, a batch that is never submitted is never applied.
+      // Even if the part arrived, the batch was never submitted, so it cannot have been applied.
       String why = e.getCause() == null ? "" : " " + e.getCause().getMessage();
       throw new StoreUnavailableException(
           "The store stopped answering before batch "

@@ -19,20 +19,20 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Fetches the changes of a run of commits. A request for one commit's changes also brings those of
- * the next, as far as a page goes. So reading many small commits in order takes few requests.
+ * Fetches the changes of consecutive commits. A request for one commit's changes also prefetches
+ * later commits' changes, up to a full page, so reading many small commits takes few requests.
  */
 final class ChangeFetcher {
   private final Store store;
   private final long end;
 
-  /** The last page for each detail and type. */
+  /** Caches the latest page for each combination of detail level and resource type. */
   private final Map<String, Fetched> fetched = new ConcurrentHashMap<>();
 
-  private record Fetched(ChangesRequest scan, ChangePage page) {
+  private record Fetched(ChangesRequest request, ChangePage page) {
     boolean holdsAllOf(long version) {
-      return scan.from() <= version
-          && (page.more() ? version < page.last().version() : version <= scan.through());
+      return request.from() <= version
+          && (page.more() ? version < page.last().version() : version <= request.through());
     }
 
     ChangePage of(long version) {
@@ -42,7 +42,7 @@ final class ChangeFetcher {
     }
   }
 
-  /** Takes the version of the last commit that may be asked for. */
+  /** Creates a fetcher for the commits up to version {@code end}, inclusive. */
   ChangeFetcher(Store store, long end) {
     this.store = store;
     this.end = end;
@@ -52,22 +52,23 @@ final class ChangeFetcher {
     return new FeedCommit(header);
   }
 
-  /** Streams the changes of one commit, or those of one type. */
+  /** Streams the changes of one commit, restricted to {@code type} unless that is null. */
   Stream<ChangeEntry> changes(long version, @Nullable String type, ChangesRequest.Detail detail) {
-    ChangesRequest own = new ChangesRequest(version, version, type, null, detail);
+    ChangesRequest wanted = new ChangesRequest(version, version, type, null, detail);
     return PagedStreams.stream(
-        () -> firstPage(own),
-        page -> page.more() ? store.feed().changes(own.past(page.last())) : null,
+        () -> firstPage(wanted),
+        page -> page.more() ? store.feed().changes(wanted.continueAfter(page.last())) : null,
         ChangePage::changes);
   }
 
-  private ChangePage firstPage(ChangesRequest own) {
-    String name = own.detail() + " " + Objects.toString(own.type(), "");
-    long version = own.from();
+  private ChangePage firstPage(ChangesRequest wanted) {
+    String name = wanted.detail() + " " + Objects.toString(wanted.type(), "");
+    long version = wanted.from();
     Fetched last = fetched.get(name);
     if (last == null || !last.holdsAllOf(version)) {
-      long through = Math.min(end, version + ChangesRequest.MOST_VERSIONS - 1);
-      ChangesRequest ahead = new ChangesRequest(version, through, own.type(), null, own.detail());
+      long through = Math.min(end, version + ChangesRequest.MAX_VERSIONS - 1);
+      ChangesRequest ahead =
+          new ChangesRequest(version, through, wanted.type(), null, wanted.detail());
       last = new Fetched(ahead, store.feed().changes(ahead));
       fetched.put(name, last);
     }

@@ -22,13 +22,14 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Hands one page of commits to a follower's handler, once each, and lands the writes in as few
- * batches as have the same effect.
+ * Passes each commit of one page to a follower's handler, and flushes the handler's writes in as
+ * few batches as give the same effect as one batch per commit.
  *
- * <p>The commits share a block. Suppose that the handler, for the third one, asks for the version
- * of what it wrote for the first, or makes writes that {@link FollowerBatchingRules} refuses. Then
- * the first two land at that moment, and the third follows as a batch of its own, which ends the
- * block. Only a conflict or a rejection runs the handler again.
+ * <p>Several commits share one transaction block. Suppose that the handler, on the third commit,
+ * reads the version of a resource that it wrote for the first, or makes writes that {@link
+ * FollowerBatchingRules} refuses. The writes for the first two commits are then flushed at once.
+ * The writes for the third follow in their own batch, which ends the block. The handler runs again
+ * for a commit only after a conflict or a rejection.
  */
 final class CommitDelivery<X extends Exception> {
 
@@ -42,10 +43,10 @@ final class CommitDelivery<X extends Exception> {
   private long position;
   private int handled;
 
-  /** The place in the page of the commit that the handler was given last. */
+  /** The index in the page of the last commit that was passed to the handler. */
   private int lastGiven;
 
-  private int mostInABlock;
+  private int maxPerBlock;
 
   CommitDelivery(
       Store store,
@@ -62,46 +63,48 @@ final class CommitDelivery<X extends Exception> {
     this.handler = handler;
     this.feed = new ChangeFetcher(store, page.through());
     this.position = page.after();
-    this.mostInABlock = page.commits().size();
+    this.maxPerBlock = page.commits().size();
   }
 
-  /** Returns false if it has stopped because someone else has moved the follower. */
+  /** Delivers the page. Returns false if it stopped because someone else moved the follower. */
   boolean run() throws X {
     if (page.commits().isEmpty() && !page.isLast()) {
-      // It holds only the follower's own commits. After a conflict, the next page tells the rest.
+      // The page covers only the follower's own commits, so move the follower past them. A conflict
+      // is ignored here, because the next poll shows where the follower is.
       blocks.run(tx -> tx.commitUpTo(tx.attempt().savepoint(), moveTo(page.through())));
     }
     while (handled < page.commits().size()) {
-      if (!landOneBlock()) {
+      if (!runOneBlock()) {
         return false;
       }
     }
     return true;
   }
 
-  /** Returns how many commits have landed. */
+  /** Returns how many commits have been handled, with their writes flushed. */
   int handled() {
     return handled;
   }
 
-  private boolean landOneBlock() throws X {
+  private boolean runOneBlock() throws X {
     SharedBlock block = new SharedBlock();
     try {
       if (!blocks.run(block::handleSome)) {
         return false;
       }
     } catch (StoreException e) {
-      if (lastGiven <= handled || !mayPassAlone(e)) {
+      if (lastGiven <= handled || !mayPassIfSplit(e)) {
         throw e;
       }
-      // A caller skips a rejected commit by the version that its handler was given last.
-      mostInABlock = 1;
+      // Retry with one commit per block. A caller that skips a rejected commit assumes that the
+      // rejected commit is the last one that its handler received.
+      maxPerBlock = 1;
       return true;
     }
     if (block.failure == null) {
       return true;
     } else if (isOvertakenDespite(block.failure)) {
-      return false; // the handler may have stumbled over that commit's own effect
+      return false; // another process handled the commit, which may have caused the failure
     } else if (block.failure instanceof Error error) {
       throw error;
     }
@@ -110,11 +113,8 @@ final class CommitDelivery<X extends Exception> {
     throw failure;
   }
 
-  /**
-   * Tells whether the store has refused the batch for what it holds, such as a violation or its
-   * size.
-   */
-  private static boolean mayPassAlone(StoreException e) {
+  /** Returns whether the batch was refused for its content or size, so a smaller one may pass. */
+  private static boolean mayPassIfSplit(StoreException e) {
     return !(e instanceof StoreUnavailableException
         || e instanceof OutcomeUnknownException
         || e instanceof TransactionConflictException
@@ -130,7 +130,11 @@ final class CommitDelivery<X extends Exception> {
     }
   }
 
-  /** The position may have moved all the same: expiry takes it past the follower's own commits. */
+  /**
+   * Returns whether someone else has moved the follower away from the next commit. If not,
+   * refreshes {@code position}, which history expiry may have moved past the follower's own
+   * commits.
+   */
   private boolean isOvertaken() {
     CommitPage now = store.feed().poll(follower, Duration.ZERO);
     boolean isStillNext =
@@ -144,49 +148,49 @@ final class CommitDelivery<X extends Exception> {
     return new ReadGuard.OnFollower(follower, position, version);
   }
 
-  /** The attempts of one block. */
+  /** A transaction block that handles several commits. Its fields survive the block's retries. */
   private final class SharedBlock {
-    /** Where the writes end for each commit that is handled and has yet to land. */
+    /** A savepoint after the writes of each commit that is handled but not yet flushed. */
     private final List<TransactionAttempt.Savepoint> ends = new ArrayList<>();
 
-    private boolean isRepeat;
+    private boolean isRetry;
     private @Nullable Throwable failure;
 
-    /** Is kept because it is thrown through the handler, which may catch it. */
-    private @Nullable Throwable failedLanding;
+    /** A flush's failure, kept here because the handler might catch and swallow the exception. */
+    private @Nullable Throwable flushFailure;
 
-    /** Returns false if the follower is elsewhere by now. */
+    /** Handles one or more commits. Returns false if someone else has moved the follower. */
     boolean handleSome(BlockTransaction tx) {
-      if (isRepeat && isOvertaken()) {
+      if (isRetry && isOvertaken()) {
         return false;
       }
-      mostInABlock = isRepeat ? Math.max(1, ends.size() / 2) : mostInABlock;
-      isRepeat = true;
+      maxPerBlock = isRetry ? Math.max(1, ends.size() / 2) : maxPerBlock;
+      isRetry = true;
       ends.clear();
       failure = null;
-      failedLanding = null;
+      flushFailure = null;
       int first = handled;
       long startNanos = System.nanoTime();
-      FollowerBatchingRules writes = new FollowerBatchingRules(thresholds);
+      FollowerBatchingRules rules = new FollowerBatchingRules(thresholds);
       tx.beforeVersionsAreRead(
           keys -> {
-            if (keys.anyMatch(writes::changes)) {
-              land(tx, ends.size());
+            if (keys.anyMatch(rules::changes)) {
+              flush(tx, ends.size());
             }
           });
       do {
-        handleNext(tx, writes);
+        handleNext(tx, rules);
       } while (failure == null
-          && failedLanding == null
+          && flushFailure == null
           && handled == first
-          && writes.isOpen()
-          && ends.size() < Math.min(mostInABlock, page.commits().size() - handled)
+          && rules.isOpen()
+          && ends.size() < Math.min(maxPerBlock, page.commits().size() - handled)
           && !thresholds.hasElapsed(Threshold.FOLLOWER_BLOCK_MILLIS, startNanos));
-      land(tx, ends.size());
+      flush(tx, ends.size());
       return true;
     }
 
-    private void handleNext(BlockTransaction tx, FollowerBatchingRules writes) {
+    private void handleNext(BlockTransaction tx, FollowerBatchingRules rules) {
       lastGiven = handled + ends.size();
       Commit commit = feed.commit(page.commits().get(lastGiven));
       TransactionAttempt.Savepoint start = tx.attempt().savepoint();
@@ -197,17 +201,17 @@ final class CommitDelivery<X extends Exception> {
       }
       if (failure == null) {
         ends.add(tx.attempt().savepoint());
-        if (!writes.admit(tx.attempt().operationsSince(start))) {
-          land(tx, ends.size() - 1);
+        if (!rules.admit(tx.attempt().operationsSince(start))) {
+          flush(tx, ends.size() - 1);
         }
       }
     }
 
-    /** Lands the first commits as one batch, or in halves if the store refuses that batch. */
-    private void land(BlockTransaction tx, int commits) {
-      if (failedLanding instanceof Error error) {
+    /** Flushes the writes for the first commits as one batch, or in halves if that is refused. */
+    private void flush(BlockTransaction tx, int commits) {
+      if (flushFailure instanceof Error error) {
         throw error;
-      } else if (failedLanding instanceof RuntimeException exception) {
+      } else if (flushFailure instanceof RuntimeException exception) {
         throw exception;
       } else if (commits == 0) {
         return;
@@ -219,22 +223,22 @@ final class CommitDelivery<X extends Exception> {
       try {
         changed = tx.commitUpTo(ends.get(commits - 1), moveTo(end));
       } catch (StoreException e) {
-        if (commits > 1 && mayPassAlone(e)) {
-          land(tx, commits / 2);
-          land(tx, commits - commits / 2);
+        if (commits > 1 && mayPassIfSplit(e)) {
+          flush(tx, commits / 2);
+          flush(tx, commits - commits / 2);
           return;
         } else if (failure != null) {
           e.addSuppressed(failure);
         }
-        failedLanding = e;
+        flushFailure = e;
         throw e;
       } catch (RuntimeException | Error e) {
-        failedLanding = e;
+        flushFailure = e;
         throw e;
       }
       long tried = position;
       if (!changed.isEmpty() && !isOvertaken() && position != tried) {
-        land(tx, commits);
+        flush(tx, commits);
         return;
       }
       tx.attempt().abandonIfAny(changed);

@@ -13,19 +13,20 @@ import java.util.Map;
 import java.util.Set;
 
 /**
- * Tells which commits' writes may share a batch. The store checks a batch as a whole, so a later
- * write could hide a rule that an earlier one breaks. Those must go in separate batches.
+ * Decides whether the writes that a follower's handler makes for several commits may share a batch.
+ * The store validates a batch as a whole, so a later write could hide an earlier write's violation.
+ * Such writes must go in separate batches.
  */
 final class FollowerBatchingRules {
 
   private final Thresholds thresholds;
 
-  /** The references of each resource that is written. */
+  /** Maps each resource that the batch writes to its references. */
   private final Map<ResourceKey, List<ResourceKey>> written = new HashMap<>();
 
   private final Set<ResourceKey> referredTo = new HashSet<>();
   private final Set<ResourceKey> required = new HashSet<>();
-  private final Set<String> typesWithKeys = new HashSet<>();
+  private final Set<String> typesWithUniqueKeys = new HashSet<>();
   private int count;
   private long bytes;
   private boolean open = true;
@@ -34,7 +35,7 @@ final class FollowerBatchingRules {
     this.thresholds = thresholds;
   }
 
-  /** Tells whether the writes of a further commit have a chance. */
+  /** Returns whether the batch may still accept the writes for another commit. */
   boolean isOpen() {
     return open;
   }
@@ -43,7 +44,7 @@ final class FollowerBatchingRules {
     return written.containsKey(key);
   }
 
-  /** Takes in one commit's operations, unless they must wait for the next batch. */
+  /** Adds the writes for one commit, or returns false if they must wait for the next batch. */
   boolean admit(List<Op> operations) {
     if (operations.stream().anyMatch(this::mayHideAViolation)) {
       return false;
@@ -53,7 +54,7 @@ final class FollowerBatchingRules {
     open =
         !thresholds.isReached(Threshold.FOLLOWER_BLOCK_OPERATIONS, count)
             && !thresholds.isReached(Threshold.FOLLOWER_BLOCK_BYTES, bytes)
-            // Any later write might remove what still refers to a deleted resource.
+            // A delete ends the batch, since a later write could hide a dangling reference.
             && operations.stream().noneMatch(Op.Delete.class::isInstance);
     if (open) {
       operations.forEach(this::remember);
@@ -72,18 +73,18 @@ final class FollowerBatchingRules {
       required.add(op.key());
     }
     if (op.indexes().stream().anyMatch(index -> index.unique() && mayChange(op, index))) {
-      typesWithKeys.add(op.key().type());
+      typesWithUniqueKeys.add(op.key().type());
     }
   }
 
   private boolean mayHideAViolation(Op later) {
-    if (!(later instanceof Op.Create) && typesWithKeys.contains(later.key().type())) {
-      return true; // it might give up a unique key that an earlier write has clashed with
+    if (!(later instanceof Op.Create) && typesWithUniqueKeys.contains(later.key().type())) {
+      return true; // the operation might release a unique key that an earlier write duplicated
     } else if (later.verb().changesResource() && required.contains(later.key())) {
-      return true; // it might make an earlier condition hold
+      return true; // the operation might make an earlier, failed condition true
     }
     return switch (later.verb()) {
-      case INCREMENT, REQUIRE -> false; // it keeps the references, and compares no version
+      case INCREMENT, REQUIRE -> false; // these change no references and check no version
       case WRITE, CREATE, UPDATE, DELETE, CHECK -> dependsOnAnEarlierWrite(later);
     };
   }
@@ -93,7 +94,7 @@ final class FollowerBatchingRules {
     if (earlierRefs == null) {
       return referredTo.contains(later.key());
     }
-    // An expected version would be compared with the one from before the earlier write.
+    // In a shared batch, an expected version would be checked against the state before both writes.
     return later.expectedVersion() != Op.ANY_VERSION
         || !(earlierRefs.isEmpty()
             || later.content().filter(content -> content.refs().equals(earlierRefs)).isPresent());
@@ -102,7 +103,7 @@ final class FollowerBatchingRules {
   private static boolean mayChange(Op op, IndexDefinition key) {
     return switch (op.verb()) {
       case WRITE, CREATE, UPDATE -> true;
-      // An increment of one field may reach the member of another, through a former path.
+      // Through a field's former path, an increment might change any numeric field of the key.
       case INCREMENT -> key.fields().stream().anyMatch(field -> field.kind() == FieldKind.NUMBER);
       case DELETE, CHECK, REQUIRE -> false;
     };

@@ -11,14 +11,12 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/**
- * Passes every method of {@link Reads} on to other reads, which a subclass chooses for each call.
- */
+/** Forwards every method of {@link Reads} to a delegate that the subclass picks for each call. */
 public abstract class ForwardingReads implements Reads {
-  /** Makes the call on the reads that should answer it now. */
+  /** Runs the call on the delegate that should currently answer it. */
   protected abstract <R> R forward(Function<Reads, R> call);
 
-  /** Like {@link #forward}, for a stream. A stream goes on fetching after the call has returned. */
+  /** Forwards a call whose stream keeps fetching pages after the call has returned. */
   protected <T> Stream<T> forwardStream(Function<Reads, Stream<T>> call) {
     return forward(call);
   }

@@ -39,7 +39,7 @@ record LazilyDecodedChange<T>(ResourceType<T> type, ChangeEntry entry, Commit co
     return decode(entry.after());
   }
 
-  /** Leaves the values out, so that it is safe to log. */
+  /** Omits the values, so that the text is safe to log. */
   @Override
   public String toString() {
     return "Change[" + key() + " " + effect() + " at " + version() + "]";

@@ -22,7 +22,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 
-/** A batch id at a store. It keeps no state of its own. */
+/** Implements {@link StagedBatch} for one batch id. All the batch's state is in the store. */
 public final class StagedBatchHandle implements StagedBatch {
   private final Store store;
   private final String batchId;
@@ -35,7 +35,8 @@ public final class StagedBatchHandle implements StagedBatch {
   @Override
   public BatchStatus append(BatchRequest part) {
     List<Op> operations = ApiInternals.get().operations(part);
-    // Splitting it could interleave with another process's parts, or stop half way.
+    // An oversized part is refused instead of split, because the pieces could interleave with
+    // another process's parts, or be sent only partly.
     long bytes = operations.stream().mapToLong(Op::size).sum();
     if (bytes > Limits.REQUEST_BYTES - 100) {
       throw new IllegalArgumentException(
@@ -51,7 +52,7 @@ public final class StagedBatchHandle implements StagedBatch {
 
   @Override
   public BatchExecutionResult dryRun() {
-    return AppliedBatchResult.lazy(store, batchId, dryRunToItsEnd());
+    return AppliedBatchResult.lazy(store, batchId, awaitDryRun());
   }
 
   @Override
@@ -83,13 +84,13 @@ public final class StagedBatchHandle implements StagedBatch {
     try {
       return store.batches().discard(batchId).toBatchStatus();
     } catch (StoreUnavailableException e) {
-      // The store may be busy applying this very batch.
+      // The outcome is unknown, because the store may be busy applying this very batch.
       throw new OutcomeUnknownException(batchId, String.valueOf(e.getMessage()), e.getCause());
     }
   }
 
-  /** Starts a dry run of what is staged, and follows it. */
-  Status dryRunToItsEnd() {
+  /** Starts a dry run of the staged parts, and waits for its outcome. */
+  Status awaitDryRun() {
     Status run;
     try {
       run = BatchPoller.await(store, store.batches().dryRunStaged(batchId, BatchIds.generate()));

@@ -50,12 +50,12 @@ public final class StoreClient extends ForwardingReads implements MyClient {
     return store;
   }
 
-  /** Returns what runs this client's blocks, for those that have a partner. */
+  /** Returns this client's block runner, for the JDBC and Spring integrations. */
   public BlockRunner blocks() {
     return blocks;
   }
 
-  /** Starts an attempt whose end the caller decides, for a transaction manager. */
+  /** Starts an attempt that the caller, such as a transaction manager, must commit or roll back. */
   public TransactionAttempt begin() {
     return new TransactionAttempt(store, requestSize, batch -> commit(null, batch));
   }
@@ -114,9 +114,7 @@ public final class StoreClient extends ForwardingReads implements MyClient {
     return "MyClient[" + store + "]";
   }
 
-  /**
-   * Sends a batch of any size, under a fresh id if it has none, and returns its finished status.
-   */
+  /** Sends a batch of any size and returns its final status. A null id gets a generated one. */
   public Status commit(@Nullable String batchId, Batch batch) {
     blocks.open().warnIfInside();
     return requestSize.fits(batch)

@@ -14,7 +14,7 @@ import dev.stagebatch.internal.query.ReadGuard;
 import dev.stagebatch.internal.transaction.BlockRunner;
 import java.time.Duration;
 
-/** A follower's name at a store. Its position is there, so this keeps no state of its own. */
+/** Implements {@link Follower} for one follower name. The follower's position is in the store. */
 final class StoreFollower implements Follower {
   private final Store store;
   private final BlockRunner blocks;
@@ -28,12 +28,10 @@ final class StoreFollower implements Follower {
     this.name = name;
   }
 
-  /** The move is a batch, so that a late copy of its request cannot set the follower back again. */
+  /** Moves the follower with a batch, so that a delayed duplicate request cannot move it back. */
   @Override
   public void startAfter(long version) {
-    store
-        .feed()
-        .commits(Limits.checkVersion(version)); // throws unless the feed can go on from there
+    store.feed().commits(Limits.checkVersion(version)); // throws if the feed cannot start there
     blocks.run(
         tx -> {
           ReadGuard.OnFollower move = new ReadGuard.OnFollower(name, null, version);
@@ -50,7 +48,8 @@ final class StoreFollower implements Follower {
     }
     Deadline deadline = Deadline.after(wait);
     int handled = 0;
-    long end = 0; // the store's version when the first commits came, so that a poll always returns
+    // The store's version when the first commits arrived. Stopping there makes every poll return.
+    long end = 0;
     while (true) {
       CommitPage page =
           store

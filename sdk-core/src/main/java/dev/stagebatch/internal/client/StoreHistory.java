@@ -26,7 +26,7 @@ import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** The history of a {@link Store}. It keeps no state of its own. */
+/** Implements {@link History} with calls to a {@link Store}. It keeps no state of its own. */
 public final class StoreHistory implements History {
   private final Store store;
   private final RequestSizeLimit requestSize;
@@ -71,11 +71,11 @@ public final class StoreHistory implements History {
                 .<Change<T>>mapToObj(
                     i ->
                         new LazilyDecodedChange<>(
-                            type, page.changes().get(i), alone(page.commits().get(i))))
+                            type, page.changes().get(i), toCommit(page.commits().get(i))))
                 .toList());
   }
 
-  /** Streams a resource's changes, newest first, as they are made of each page. */
+  /** Streams a resource's changes, newest first, converting each page with {@code changes}. */
   public static <C> Stream<C> trail(
       Store store, ResourceKey key, Function<ChangePage, List<C>> changes) {
     return PagedStreams.stream(
@@ -103,7 +103,7 @@ public final class StoreHistory implements History {
     return "History[" + store + "]";
   }
 
-  private Commit alone(CommitHeader header) {
+  private Commit toCommit(CommitHeader header) {
     return new ChangeFetcher(store, header.version()).commit(header);
   }
 }

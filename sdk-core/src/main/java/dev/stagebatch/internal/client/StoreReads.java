@@ -23,7 +23,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** Reads outside a block, either of the present or of one version. */
+/** Implements reads outside a transaction block, at the newest version or at a fixed version. */
 public final class StoreReads implements Reads {
   private final Store store;
   private final RequestSizeLimit requestSize;
@@ -44,7 +44,7 @@ public final class StoreReads implements Reads {
         : Optional.of(ApiInternals.get().versioned(type, found.get(0)));
   }
 
-  /** If it takes several requests, the later ones read the version of the first. */
+  /** Reads all ids at one version, even if that takes several requests. */
   @Override
   public <T> Map<String, T> findAll(ResourceType<T> type, Collection<String> ids) {
     List<ResourceKey> keys = ids.stream().distinct().map(type::key).toList();
@@ -52,12 +52,12 @@ public final class StoreReads implements Reads {
     ReadConsistency next = consistency;
     for (int done = 0; done < keys.size(); ) {
       List<ResourceKey> asked = requestSize.firstToRead(keys.subList(done, keys.size()));
-      ReadResponse reading = store.reads().read(new LookupRequest(asked, next));
-      reading
+      ReadResponse response = store.reads().read(new LookupRequest(asked, next));
+      response
           .resources()
           .forEach(found -> values.put(found.key().id(), ApiInternals.get().decode(type, found)));
-      done += asked.size() - (int) reading.unread();
-      next = ReadConsistency.at(reading.version());
+      done += asked.size() - (int) response.unread();
+      next = ReadConsistency.at(response.version());
     }
     return Collections.unmodifiableMap(values);
   }
@@ -87,18 +87,21 @@ public final class StoreReads implements Reads {
     return "Reads[" + store + (consistency.at() == null ? "" : " at " + consistency.at()) + "]";
   }
 
-  /** A plain stream may be read for longer than the history is kept, so it follows the present. */
+  /**
+   * Starts a query whose pages share one version. The exception is a stream over a plain range with
+   * no skip: it may outlive the history, so its pages are not pinned to the first page's version.
+   */
   private <T> QueryExecution<T> run(Query<T> query, boolean isPage) {
-    QueryDefinition<T> parts = ApiInternals.get().parts(query);
-    boolean oneVersion = isPage || parts.skip() > 0 || !parts.range().isPlain();
+    QueryDefinition<T> definition = ApiInternals.get().parts(query);
+    boolean oneVersion = isPage || definition.skip() > 0 || !definition.range().isPlain();
     return new QueryExecution<>(
-        parts,
+        definition,
         Map.of(),
-        (scan, before) ->
+        (request, before) ->
             store
                 .reads()
                 .query(
-                    scan.with(
+                    request.with(
                         before != null && oneVersion
                             ? ReadConsistency.at(before.version())
                             : consistency)));

@@ -17,7 +17,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** The operations that take a batch back. */
+/** Builds the operations that undo an applied batch. */
 public final class UndoOperations {
   private UndoOperations() {}
 
@@ -27,7 +27,7 @@ public final class UndoOperations {
       return Stream.empty();
     }
     long version = applied.version();
-    // The record of a staged dry run is completed too, with the version that it would have had.
+    // A staged dry run is also recorded as completed, with the version that it would have had.
     if (store.feed().commits(version - 1).commits().stream()
         .noneMatch(commit -> commit.version() == version && commit.batchId().equals(batchId))) {
       throw new BatchStateException(
@@ -57,12 +57,12 @@ public final class UndoOperations {
   }
 
   private static Op opposite(ChangeEntry change) {
-    long given = change.effect() == Effect.DELETED ? 0 : change.version();
+    long expectedVersion = change.effect() == Effect.DELETED ? 0 : change.version();
     if (change.effect() == Effect.CREATED) {
-      return new Op.Delete(change.key(), given, List.of());
+      return new Op.Delete(change.key(), expectedVersion, List.of());
     }
     ResourceContent before =
         ResourceContent.of(JsonText.of(requireNonNull(change.before())), change.refsBefore());
-    return new Op.Write(change.key(), before, given, List.of());
+    return new Op.Write(change.key(), before, expectedVersion, List.of());
   }
 }

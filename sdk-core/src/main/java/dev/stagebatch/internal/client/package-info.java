@@ -1,7 +1,4 @@
-/**
- * Implements the public API on top of any {@code Store}: batches, staging, reads, history and
- * followers.
- */
+/** Implements the public API on top of any {@code Store}. Start with {@code StoreClient}. */
 @NullMarked
 package dev.stagebatch.internal.client;
 

@@ -1,6 +1,6 @@
 package dev.stagebatch.internal.transaction;
 
-/** What became of an attempt's writes. */
+/** Whether the writes of a transaction attempt were committed. */
 public enum AttemptOutcome {
   COMMITTED,
   ROLLED_BACK,

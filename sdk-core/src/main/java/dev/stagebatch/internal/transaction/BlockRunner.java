@@ -20,20 +20,20 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Runs one client's outermost blocks, again and again until one attempt commits. */
+/** Runs one client's outermost transaction blocks, and retries each block after a conflict. */
 public final class BlockRunner {
   private static final Logger LOG = LoggerFactory.getLogger(BlockRunner.class);
 
-  /** Kept low: a block that sleeps longer the more it loses would lose for ever. */
-  private static final long LONGEST_PAUSE_MICROS = 32_000;
+  /** The backoff cap is low, because a block that sleeps ever longer would keep losing. */
+  private static final long MAX_BACKOFF_MICROS = 32_000;
 
   private final Supplier<TransactionAttempt> attempts;
   private final Duration conflictTimeout;
-  private final ConflictQueue turns = new ConflictQueue();
-  private final RunningBlocks open = new RunningBlocks();
+  private final ConflictQueue conflictQueue = new ConflictQueue();
+  private final RunningBlocks running = new RunningBlocks();
 
-  /** A block that may use more of its scope than a user's can. */
-  public interface ScopedBlock<R extends @Nullable Object, X extends Exception> {
+  /** An internal block, which receives the {@link BlockTransaction} and not just its public API. */
+  public interface InternalBlock<R extends @Nullable Object, X extends Exception> {
     R run(BlockTransaction tx) throws X;
   }
 
@@ -43,17 +43,18 @@ public final class BlockRunner {
   }
 
   public RunningBlocks open() {
-    return open;
+    return running;
   }
 
-  public <R extends @Nullable Object, X extends Exception> R run(ScopedBlock<R, X> block) throws X {
+  public <R extends @Nullable Object, X extends Exception> R run(InternalBlock<R, X> block)
+      throws X {
     return run(block, null);
   }
 
-  /** With a partner, each attempt that gets to its end sends a batch, if only an empty one. */
+  /** Runs a block. With a participant, every attempt that returns sends a batch, even if empty. */
   public <R extends @Nullable Object, X extends Exception> R run(
-      ScopedBlock<R, X> block, @Nullable TransactionParticipant partner) throws X {
-    Attempts run = new Attempts(partner);
+      InternalBlock<R, X> block, @Nullable TransactionParticipant participant) throws X {
+    RetryLoop run = new RetryLoop(participant);
     R result;
     try (run) {
       result = run.untilCommitted(block);
@@ -68,31 +69,32 @@ public final class BlockRunner {
     return result;
   }
 
-  private final class Attempts implements AutoCloseable {
+  /** Holds the state that lasts across all attempts of one block. */
+  private final class RetryLoop implements AutoCloseable {
     private final Deadline deadline = Deadline.after(conflictTimeout);
-    private final ConflictQueue.Turn turn = turns.take();
+    private final ConflictQueue.Turn turn = conflictQueue.take();
     private final Set<ConflictKey> contended = new LinkedHashSet<>();
     private final Set<ResourceKey> keysAsked = new LinkedHashSet<>();
     private TransactionAttempt attempt = attempts.get();
-    private final @Nullable TransactionParticipant partner;
+    private final @Nullable TransactionParticipant participant;
     private int conflicts;
     private boolean isSent;
 
-    Attempts(@Nullable TransactionParticipant partner) {
-      this.partner = partner;
+    RetryLoop(@Nullable TransactionParticipant participant) {
+      this.participant = participant;
     }
 
-    <R extends @Nullable Object, X extends Exception> R untilCommitted(ScopedBlock<R, X> block)
+    <R extends @Nullable Object, X extends Exception> R untilCommitted(InternalBlock<R, X> block)
         throws X {
       while (true) {
         R result;
         try {
           result = runOnce(block);
         } catch (Exception failure) {
-          if (!attempt.isDoomed() && !stemsFromOldReads(failure)) {
+          if (!attempt.isDoomed() && !isCausedByStaleReads(failure)) {
             throw failure;
           }
-          prepareAnother(attempt.contended());
+          prepareRetry(attempt.contended());
           continue;
         }
         isSent = true;
@@ -100,37 +102,37 @@ public final class BlockRunner {
         if (changed.isEmpty()) {
           return result;
         }
-        prepareAnother(changed);
+        prepareRetry(changed);
       }
     }
 
-    private <R extends @Nullable Object, X extends Exception> R runOnce(ScopedBlock<R, X> block)
+    private <R extends @Nullable Object, X extends Exception> R runOnce(InternalBlock<R, X> block)
         throws X {
       BlockTransaction tx = attempt.open();
-      BlockTransaction outer = open.swap(tx);
+      BlockTransaction outer = running.swap(tx);
       tx.aroundEarlyCommits = commit -> commitEarly(commit, outer);
       try (tx) {
         return block.run(tx);
       } finally {
-        open.swap(outer);
+        running.swap(outer);
       }
     }
 
     private List<ConflictKey> commitEarly(
         Supplier<List<ConflictKey>> commit, @Nullable BlockTransaction outer) {
-      yieldToOlder(this::changes);
-      BlockTransaction block = open.swap(outer); // or the client would warn of an independent write
+      awaitOlder(this::writtenKeys);
+      BlockTransaction block = running.swap(outer); // avoids the independent-write warning
       try {
         isSent = true;
         return commit.get();
       } finally {
-        open.swap(block);
+        running.swap(block);
       }
     }
 
-    private boolean stemsFromOldReads(Exception failure) {
+    private boolean isCausedByStaleReads(Exception failure) {
       try {
-        return partner != null && partner.hasCaused(failure) && attempt.isOutdated();
+        return participant != null && participant.hasCaused(failure) && attempt.isOutdated();
       } catch (StoreException | IllegalStateException e) {
         failure.addSuppressed(e);
         return false;
@@ -138,22 +140,22 @@ public final class BlockRunner {
     }
 
     private List<ConflictKey> commit() {
-      if (partner != null) {
-        // It yields to nobody: an older block may be waiting for the partner's locks.
-        return attempt.locked(() -> attempt.commit(partner::commit, true));
+      if (participant != null) {
+        // Do not wait for older blocks: they may be waiting for the participant's locks.
+        return attempt.locked(() -> attempt.commit(participant::commit, true));
       }
-      yieldToOlder(this::changes);
+      awaitOlder(this::writtenKeys);
       return attempt.commit();
     }
 
-    private Stream<ConflictKey> changes() {
+    private Stream<ConflictKey> writtenKeys() {
       return attempt.pending().operations().stream()
           .flatMap(
               op -> Stream.of(ConflictKey.of(op.key()), new ConflictKey(op.key().type(), null)));
     }
 
-    private void prepareAnother(List<ConflictKey> changed) {
-      rollBackPartner();
+    private void prepareRetry(List<ConflictKey> changed) {
+      rollBackParticipant();
       isSent = false;
       conflicts++;
       contended.addAll(changed);
@@ -170,25 +172,25 @@ public final class BlockRunner {
       LOG.debug("Running a block again after a conflict on {}.", changed);
       keysAsked.addAll(attempt.keysAsked());
       turn.claim(Stream.concat(changed.stream(), keysAsked.stream().map(ConflictKey::of)));
-      yieldToOlder(contended::stream);
-      pause();
+      awaitOlder(contended::stream);
+      backOff();
       TransactionAttempt earlier = attempt;
       attempt = attempts.get();
-      attempt.succeed(earlier);
-      attempt.expect(keysAsked);
+      attempt.inheritActions(earlier);
+      attempt.prefetch(keysAsked);
     }
 
-    private void yieldToOlder(Supplier<Stream<ConflictKey>> resources) {
+    private void awaitOlder(Supplier<Stream<ConflictKey>> resources) {
       try {
-        turn.yieldToOlder(resources, deadline);
+        turn.awaitOlder(resources, deadline);
       } catch (InterruptedException e) {
         throw interrupted(e);
       }
     }
 
-    /** Breaks step with other processes, which the turns cannot see. */
-    private void pause() {
-      long bound = Math.min(LONGEST_PAUSE_MICROS, 1000L << Math.min(conflicts, 10));
+    /** Sleeps a random time to avoid colliding with other clients, which the queue cannot see. */
+    private void backOff() {
+      long bound = Math.min(MAX_BACKOFF_MICROS, 1000L << Math.min(conflicts, 10));
       try {
         TimeUnit.MICROSECONDS.sleep(
             conflicts == 1 ? 0 : ThreadLocalRandom.current().nextLong(bound));
@@ -206,12 +208,12 @@ public final class BlockRunner {
     @Override
     public void close() {
       turn.close();
-      rollBackPartner();
+      rollBackParticipant();
     }
 
-    private void rollBackPartner() {
-      if (partner != null) {
-        partner.rollBack();
+    private void rollBackParticipant() {
+      if (participant != null) {
+        participant.rollBack();
       }
     }
   }

@@ -29,28 +29,26 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The {@link Transaction} that one block, outermost or nested, is given. It dies with that block.
- */
+/** The {@link Transaction} given to one block, outermost or nested, until that block ends. */
 public final class BlockTransaction implements Transaction, AutoCloseable {
   private final TransactionAttempt attempt;
   private final TransactionAttempt.Savepoint start;
   private final Thread owner = Thread.currentThread();
 
-  /** The scopes nested in this one that are open, the newest first. Under the attempt's lock. */
+  /** The open transactions nested in this one, newest first. Guarded by the attempt's lock. */
   private final Deque<BlockTransaction> nested = new ArrayDeque<>(1);
 
   private final @Nullable BlockTransaction outer;
-  private final boolean isInAVisit;
+  private final boolean inImplicitSavepoint;
   private Consumer<Stream<ResourceKey>> versionListener;
   private boolean closed;
 
-  /** Is set by the {@link BlockRunner}, and runs the step that it is given. */
+  /** Wraps each commit made by {@link #commitUpTo}. The {@link BlockRunner} sets this hook. */
   Function<Supplier<List<ConflictKey>>, List<ConflictKey>> aroundEarlyCommits = Supplier::get;
 
   BlockTransaction(
-      TransactionAttempt attempt, @Nullable BlockTransaction outer, boolean isInAVisit) {
-    this.isInAVisit = isInAVisit;
+      TransactionAttempt attempt, @Nullable BlockTransaction outer, boolean inImplicitSavepoint) {
+    this.inImplicitSavepoint = inImplicitSavepoint;
     this.attempt = attempt;
     this.outer = outer;
     this.start = attempt.savepoint();
@@ -59,7 +57,7 @@ public final class BlockTransaction implements Transaction, AutoCloseable {
 
   @Override
   public <T> Optional<T> find(ResourceType<T> type, String id) {
-    return live(() -> attempt.view().findAll(List.of(type.key(id)))).stream()
+    return whileOpen(() -> attempt.view().findAll(List.of(type.key(id)))).stream()
         .findFirst()
         .map(found -> ApiInternals.get().decode(type, found));
   }
@@ -74,7 +72,7 @@ public final class BlockTransaction implements Transaction, AutoCloseable {
   public <T> Map<String, T> findAll(ResourceType<T> type, Collection<String> ids) {
     Map<String, T> values = new LinkedHashMap<>();
     for (StoredResource found :
-        live(() -> attempt.view().findAll(ids.stream().map(type::key).toList()))) {
+        whileOpen(() -> attempt.view().findAll(ids.stream().map(type::key).toList()))) {
       values.put(found.key().id(), ApiInternals.get().decode(type, found));
     }
     return Collections.unmodifiableMap(values);
@@ -97,7 +95,8 @@ public final class BlockTransaction implements Transaction, AutoCloseable {
 
   @Override
   public long count(Query<?> query) {
-    return live(() -> run(query).count(true)); // so that no early commit comes between its requests
+    // Holding the lock throughout prevents an early commit between the count's requests.
+    return whileOpen(() -> run(query).count(true));
   }
 
   @Override
@@ -132,38 +131,38 @@ public final class BlockTransaction implements Transaction, AutoCloseable {
 
   @Override
   public BatchRequest pending() {
-    return live(attempt::pending);
+    return whileOpen(attempt::pending);
   }
 
   @Override
   public void afterCommit(Runnable action) {
     requireNonNull(action, "action");
     afterEnd(
-        ending -> {
-          if (ending == AttemptOutcome.COMMITTED) {
+        outcome -> {
+          if (outcome == AttemptOutcome.COMMITTED) {
             action.run();
           }
         });
   }
 
-  /** Leaves an action for the end of the attempt, to be told what became of this scope's writes. */
+  /** Registers an action that receives the outcome of this block's writes when the attempt ends. */
   public void afterEnd(Consumer<AttemptOutcome> action) {
     change(() -> attempt.afterEnd(action));
   }
 
-  /** Opens a {@link ImplicitSavepoint} in the innermost block that this thread is running. */
+  /** Opens an {@link ImplicitSavepoint} in the innermost block that this thread is running. */
   public BlockTransaction visit() {
     return attempt.locked(
         () -> {
-          if (!nested.isEmpty() && nested.element().isThisThreads()) {
+          if (!nested.isEmpty() && nested.element().isOnOwnerThread()) {
             return nested.element().visit();
           }
-          attempt.setVisit(new ImplicitSavepoint());
+          attempt.setImplicitSavepoint(new ImplicitSavepoint());
           return new BlockTransaction(attempt, this, true);
         });
   }
 
-  /** Drops the writes made since this scope was opened. */
+  /** Discards the writes made since this transaction was opened. */
   public void rollBack() {
     attempt.rollBackTo(start);
   }
@@ -173,22 +172,24 @@ public final class BlockTransaction implements Transaction, AutoCloseable {
   }
 
   /**
-   * Commits the writes before a savepoint, with a follower's move, while the block goes on. Their
-   * after-commit actions run when the block ends, however it ends.
+   * Makes an <em>early commit</em> while the block is still running: commits the writes before
+   * {@code end} and moves a follower, in one batch. The after-commit actions of those writes run
+   * when the block ends, even if the block fails.
    *
-   * @return what has changed since it was read; unless that is nothing, nothing is committed
+   * @return the conflicts that prevented the commit, or an empty list if it succeeded
    */
   public List<ConflictKey> commitUpTo(TransactionAttempt.Savepoint end, ReadGuard.OnFollower move) {
-    boolean readsMore = live(() -> !nested.isEmpty() || !end.equals(attempt.savepoint()));
-    return aroundEarlyCommits.apply(() -> live(() -> attempt.commitUpTo(end, move, readsMore)));
+    boolean readsMore = whileOpen(() -> !nested.isEmpty() || !end.equals(attempt.savepoint()));
+    return aroundEarlyCommits.apply(
+        () -> whileOpen(() -> attempt.commitUpTo(end, move, readsMore)));
   }
 
-  /** Has the scopes nested from now on tell the listener whose versions they are about to give. */
+  /** Sets a listener that is told the keys before a nested block reads their versions. */
   public void beforeVersionsAreRead(Consumer<Stream<ResourceKey>> listener) {
     versionListener = listener;
   }
 
-  /** Waits for a call in progress on another thread, so that the attempt is at rest afterwards. */
+  /** Closes this transaction, after waiting for any call in progress on another thread. */
   @Override
   public void close() {
     attempt.runLocked(
@@ -197,64 +198,68 @@ public final class BlockTransaction implements Transaction, AutoCloseable {
           if (outer != null) {
             outer.nested.remove(this);
           }
-          if (isVisit()) {
-            attempt.setVisit(null);
+          if (isImplicitSavepoint()) {
+            attempt.setImplicitSavepoint(null);
           }
         });
   }
 
   private BlockTransaction nest() {
-    return live(
+    return whileOpen(
         () -> {
-          BlockTransaction inner = new BlockTransaction(attempt, this, isInAVisit);
+          BlockTransaction inner = new BlockTransaction(attempt, this, inImplicitSavepoint);
           change(() -> nested.push(inner));
           return inner;
         });
   }
 
   private <T> QueryExecution<T> run(Query<T> query) {
-    QueryDefinition<T> parts = ApiInternals.get().parts(query);
+    QueryDefinition<T> definition = ApiInternals.get().parts(query);
     return new QueryExecution<>(
-        parts,
-        live(() -> attempt.view().changesWithin(parts.range())),
-        (scan, before) -> live(() -> attempt.page(scan, before != null)));
+        definition,
+        whileOpen(() -> attempt.view().changesWithin(definition.range())),
+        (request, before) -> whileOpen(() -> attempt.page(request, before != null)));
   }
 
   private <R> R withVersions(Stream<ResourceKey> keys, Supplier<R> read) {
-    return live(
+    return whileOpen(
         () -> {
           versionListener.accept(keys);
           return read.get();
         });
   }
 
-  /** Rolling back to a savepoint would also drop what another thread had added meanwhile. */
+  /**
+   * Runs a step that changes the attempt. Throws if another thread is inside a nested block,
+   * because rolling back that block would also discard this change.
+   */
   private void change(Runnable step) {
-    live(
+    whileOpen(
         () -> {
-          if (isTakenByAnother() || (isVisit() && requireNonNull(outer).isTakenByAnother())) {
+          if (hasOtherThreadsBlock()
+              || (isImplicitSavepoint() && requireNonNull(outer).hasOtherThreadsBlock())) {
             throw new IllegalStateException(
                 "Another thread is inside a nested block of this transaction. Run nested blocks one after another.");
           }
           step.run();
-          attempt.noteChange(isInAVisit);
+          attempt.noteChange(inImplicitSavepoint);
           return true;
         });
   }
 
-  private boolean isVisit() {
-    return isInAVisit && outer != null && !outer.isInAVisit;
+  private boolean isImplicitSavepoint() {
+    return inImplicitSavepoint && outer != null && !outer.inImplicitSavepoint;
   }
 
-  private boolean isTakenByAnother() {
-    return !nested.isEmpty() && !nested.element().isThisThreads();
+  private boolean hasOtherThreadsBlock() {
+    return !nested.isEmpty() && !nested.element().isOnOwnerThread();
   }
 
-  private boolean isThisThreads() {
+  private boolean isOnOwnerThread() {
     return owner.equals(Thread.currentThread());
   }
 
-  private <R> R live(Supplier<R> step) {
+  private <R> R whileOpen(Supplier<R> step) {
     return attempt.locked(
         () -> {
           if (closed) {

@@ -14,16 +14,17 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /**
- * Lets the oldest of one client's conflicting blocks go first. Backoff alone favours newcomers, and
- * would starve a long block among short ones. This is only about fairness: every wait is bounded,
- * and the guards alone keep blocks correct.
+ * Lets the oldest of one client's conflicting blocks go first. Backoff alone favours new blocks,
+ * and would starve a long block among short ones. The queue provides only fairness: every wait has
+ * a timeout, and correctness depends on the guards alone.
  */
 final class ConflictQueue {
   /**
-   * The older block may itself be waiting for this one, in the user's code. So it gets this long,
-   * plus as long as it had run when it last lost: a slow block soon gets all the time it needs.
+   * The base timeout for waiting on an older block, whose user code may itself be waiting for the
+   * younger block. The older block's running time at its last conflict is added, so that a slow
+   * block soon gets enough time.
    */
-  private static final Duration GRACE = Duration.ofSeconds(1);
+  private static final Duration BASE_TIMEOUT = Duration.ofSeconds(1);
 
   private final AtomicLong tickets = new AtomicLong();
   private final NavigableMap<Long, Claim> claims = new ConcurrentSkipListMap<>();
@@ -34,7 +35,7 @@ final class ConflictQueue {
     return new Turn(tickets.incrementAndGet());
   }
 
-  /** One block's place in the line, kept over all its attempts. */
+  /** One block's place in the queue, which the block keeps across all its attempts. */
   final class Turn implements AutoCloseable {
     private final long ticket;
     private final long startNanos = System.nanoTime();
@@ -45,20 +46,21 @@ final class ConflictQueue {
       this.ticket = ticket;
     }
 
-    /** Asks younger blocks to leave these alone until this one is done. */
+    /** Makes younger blocks that need these resources wait until this block has finished. */
     void claim(Stream<ConflictKey> resources) {
       resources.forEach(claimed::add);
       claims.put(
-          ticket, new Claim(claimed, released, GRACE.plusNanos(System.nanoTime() - startNanos)));
+          ticket,
+          new Claim(claimed, released, BASE_TIMEOUT.plusNanos(System.nanoTime() - startNanos)));
     }
 
-    /** Waits for the older blocks that have claimed any of these. */
-    void yieldToOlder(Supplier<Stream<ConflictKey>> resources, Deadline giveUp)
+    /** Waits, with a timeout, for the older blocks that have claimed any of these resources. */
+    void awaitOlder(Supplier<Stream<ConflictKey>> resources, Deadline deadline)
         throws InterruptedException {
       for (Claim older : claims.headMap(ticket, false).values()) {
         if (resources.get().anyMatch(older.resources::contains)
             && !older.released.await(
-                giveUp.remaining(older.timeout).toNanos(), TimeUnit.NANOSECONDS)) {
+                deadline.remaining(older.timeout).toNanos(), TimeUnit.NANOSECONDS)) {
           return;
         }
       }

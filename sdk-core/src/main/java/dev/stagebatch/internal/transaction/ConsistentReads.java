@@ -30,10 +30,21 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An attempt's reads from the store, which together always show one state that existed: the one at
- * {@code version}. A read that the store vouches is no newer costs nothing extra. Any other is
- * repeated with all guards, and if they hold, the attempt moves on to that read's version. If not,
- * it is outdated: it stays at its version, and reads the history from then on.
+ * Makes all reads of one attempt show the store at a single version, and records a guard for each.
+ *
+ * <p>For example, a block reads A while the store is at version 10, so the attempt is at version
+ * 10. Someone else commits version 11. The block then reads B, and the request also asks whether B
+ * may have changed since version 10. There are three cases:
+ *
+ * <ul>
+ *   <li>B is unchanged. The attempt stays at version 10, and needs no extra request.
+ *   <li>B has changed, but A has not. The read is repeated with the guard on A, which holds. Both
+ *       values are valid at version 11, so the attempt moves on to version 11.
+ *   <li>Both have changed, so the guard fails. The attempt is <em>outdated</em>: it stays at
+ *       version 10, and reads B and all later data from the history. A read-only block still
+ *       succeeds, but a block that writes is retried. If version 10 has expired, the attempt is
+ *       <em>doomed</em>: the read throws, and the block is retried.
+ * </ul>
  */
 final class ConsistentReads {
   private final Store store;
@@ -41,15 +52,15 @@ final class ConsistentReads {
   private final Map<ResourceKey, Optional<StoredResource>> known = new HashMap<>();
   private final List<ReadGuard> guards = new ArrayList<>();
 
-  /** The places of the guards that a further page would extend, by the range that is left. */
-  private final Map<QuerySpec, Integer> openGuards = new HashMap<>();
+  /** Maps a query's unread range to the index of the guard that the next page will extend. */
+  private final Map<QuerySpec, Integer> extendableGuards = new HashMap<>();
 
   private final Set<ResourceKey> keysAsked = new LinkedHashSet<>();
 
-  /** Keys that earlier attempts read, and that this one has not yet asked for. */
-  private List<ResourceKey> expected = List.of();
+  /** Keys that earlier attempts read, to be fetched with this attempt's first lookup. */
+  private List<ResourceKey> toPrefetch = List.of();
 
-  /** Resources as they are at {@code version}. Each becomes a guard only if the block reads it. */
+  /** Resources fetched at {@code version}. Each gets a guard only when the block reads it. */
   private final Map<ResourceKey, Optional<StoredResource>> fetched = new HashMap<>();
 
   private @Nullable Long version;
@@ -66,28 +77,29 @@ final class ConsistentReads {
   }
 
   /**
-   * Fetches these along with the first read by key. A block that reads them one by one is then
-   * exposed to other writers for one round trip, like a short block, and so does not starve.
+   * Adds these keys to the first lookup. A block that reads them one by one is then exposed to
+   * other writers for only one round trip, so shorter blocks do not starve it.
    */
-  void expect(Collection<ResourceKey> keys) {
-    expected = List.copyOf(keys);
+  void prefetch(Collection<ResourceKey> keys) {
+    toPrefetch = List.copyOf(keys);
   }
 
-  /** Returns the keys that the block asked for, those of a read that failed included. */
+  /** Returns the keys that the block asked for, even if the read failed. */
   Set<ResourceKey> keysAsked() {
     return keysAsked;
   }
 
-  /** Returns what is known to have changed since it was read. */
+  /** Returns the conflicts found so far: data that has changed since this attempt read it. */
   List<ConflictKey> contended() {
     return contended;
   }
 
-  /** Tells whether the attempt cannot go on, mostly because its version is no longer kept. */
+  /** Returns whether the attempt must be abandoned, usually because its version has expired. */
   boolean isDoomed() {
     return doomed;
   }
 
+  /** Returns whether anything read so far has changed, asking the store if necessary. */
   boolean isOutdated() {
     if (contended.isEmpty() && !guards.isEmpty()) {
       withAllGuards(consistency -> store.reads().read(new LookupRequest(List.of(), consistency)));
@@ -104,15 +116,15 @@ final class ConsistentReads {
   }
 
   /**
-   * Goes on after the attempt has itself committed some of its writes. That commit has checked the
-   * guards, so all that was read holds at its version, and is guarded anew as it is there.
+   * Moves the attempt to the version of its own early commit, and rebuilds the guards there. The
+   * commit has checked the old guards, so all earlier reads are valid at that version.
    */
   void renewAt(long committed, Set<ResourceKey> ownWritesRead, ConflictKey toReportOnFailure) {
     keysAsked.addAll(ownWritesRead);
-    Stream.of(known, fetched, openGuards).forEach(Map::clear);
+    Stream.of(known, fetched, extendableGuards).forEach(Map::clear);
     guards.removeIf(ReadGuard.OnKey.class::isInstance);
     version = committed;
-    contended = List.of(toReportOnFailure); // which also keeps the reads at that version
+    contended = List.of(toReportOnFailure); // also pins the reads below to that version
     try {
       guards.replaceAll(guard -> recounted(((ReadGuard.OnRange) guard).range()));
       load(List.copyOf(keysAsked));
@@ -122,7 +134,7 @@ final class ConsistentReads {
     }
   }
 
-  void checkSound() {
+  void checkNotDoomed() {
     if (doomed) {
       throw conflict();
     }
@@ -134,7 +146,7 @@ final class ConsistentReads {
   }
 
   void load(Collection<ResourceKey> keys) {
-    checkSound();
+    checkNotDoomed();
     keysAsked.addAll(keys);
     keys.stream().filter(fetched::containsKey).forEach(this::markRead);
     List<ResourceKey> missing =
@@ -143,8 +155,8 @@ final class ConsistentReads {
       return;
     }
     List<ResourceKey> wanted =
-        Stream.concat(missing.stream(), expected.stream()).distinct().toList();
-    expected = List.of();
+        Stream.concat(missing.stream(), toPrefetch.stream()).distinct().toList();
+    toPrefetch = List.of();
     for (int done = 0; done < missing.size(); ) {
       int end = done + fetch(wanted.subList(done, wanted.size()));
       missing.subList(done, Math.min(end, missing.size())).forEach(this::markRead);
@@ -153,26 +165,27 @@ final class ConsistentReads {
   }
 
   /**
-   * Reads a page. Where the store may have to sort, a later page comes from this attempt's version,
-   * and extends the guard of the one before. So a stream is sorted once and checked once.
+   * Reads and guards one page of a query. If the store may have to sort, later pages are read at
+   * this attempt's version and extend the first page's guard. The store then sorts the results
+   * once, and checks one guard.
    */
-  ReadResponse page(QueryRequest scan, boolean goesOn) {
-    checkSound();
-    Integer extended = goesOn ? openGuards.remove(scan.range()) : null;
-    ReadResponse page = extended == null ? newest(scan) : unlessExpired(scan);
-    QuerySpec range = scan.range();
-    long count = page.passed() + page.resources().size();
-    int place = extended == null ? guards.size() : extended;
-    if (extended != null && guards.remove(place) instanceof ReadGuard.OnRange earlier) {
+  ReadResponse page(QueryRequest request, boolean isLaterPage) {
+    checkNotDoomed();
+    Integer extended = isLaterPage ? extendableGuards.remove(request.range()) : null;
+    ReadResponse page = extended == null ? newest(request) : atOwnVersionOrNewest(request);
+    QuerySpec range = request.range();
+    long count = page.countOrZero() + page.resources().size();
+    int index = extended == null ? guards.size() : extended;
+    if (extended != null && guards.remove(index) instanceof ReadGuard.OnRange earlier) {
       range = earlier.range();
       count += earlier.count();
     }
     String next = page.next();
     guards.add(
-        place,
+        index,
         new ReadGuard.OnRange(range.withThrough(next == null ? "" : next), count, page.version()));
     if (next != null && !range.isPlain()) {
-      openGuards.put(scan.range().withAfter(next), place);
+      extendableGuards.put(request.range().withAfter(next), index);
     }
     return page;
   }
@@ -180,29 +193,30 @@ final class ConsistentReads {
   private ReadGuard recounted(QuerySpec range) {
     ReadResponse count =
         newest(new QueryRequest(range, 0, Long.MAX_VALUE, true, List.of(), ReadConsistency.NONE));
-    return new ReadGuard.OnRange(range, count.passed(), count.version());
+    return new ReadGuard.OnRange(range, count.countOrZero(), count.version());
   }
 
-  private ReadResponse newest(QueryRequest scan) {
-    return consistently(consistency -> store.reads().query(scan.with(consistency)));
+  private ReadResponse newest(QueryRequest request) {
+    return consistently(consistency -> store.reads().query(request.with(consistency)));
   }
 
-  private ReadResponse unlessExpired(QueryRequest scan) {
+  private ReadResponse atOwnVersionOrNewest(QueryRequest request) {
     try {
-      return store.reads().query(scan.with(ReadConsistency.at(requireNonNull(version))));
-    } catch (HistoryExpiredException | IllegalArgumentException e) { // the latter after a restore
-      return newest(scan);
+      return store.reads().query(request.with(ReadConsistency.at(requireNonNull(version))));
+    } catch (HistoryExpiredException | IllegalArgumentException e) {
+      // The version has expired, or was lost when the store was restored from a backup.
+      return newest(request);
     }
   }
 
-  /** Fetches as many of the first keys as one request and its reply hold, and counts them. */
+  /** Fetches as many leading keys as fit in one request and response, and returns how many. */
   private int fetch(List<ResourceKey> keys) {
     List<ResourceKey> asked = requestSize.firstToRead(keys);
-    ReadResponse reading =
+    ReadResponse response =
         consistently(consistency -> store.reads().read(new LookupRequest(asked, consistency)));
-    int answered = asked.size() - (int) reading.unread();
+    int answered = asked.size() - (int) response.unread();
     asked.subList(0, answered).forEach(key -> fetched.put(key, Optional.empty()));
-    reading.resources().forEach(found -> fetched.put(found.key(), Optional.of(found)));
+    response.resources().forEach(found -> fetched.put(found.key(), Optional.of(found)));
     return answered;
   }
 
@@ -216,46 +230,50 @@ final class ConsistentReads {
     if (!contended.isEmpty()) {
       return atOwnVersion(read);
     }
-    ReadResponse reading = read.apply(new ReadConsistency(version, List.of()));
-    if (reading.newer()) {
-      reading = withAllGuards(read);
+    ReadResponse response = read.apply(new ReadConsistency(version, List.of()));
+    if (response.newer()) {
+      response = withAllGuards(read);
       if (!contended.isEmpty()) {
         return atOwnVersion(read);
       }
     } else if (version != null) {
-      return reading;
+      return response;
     }
-    version = reading.version();
+    version = response.version();
     fetched.clear();
-    return reading;
+    return response;
   }
 
-  /** Notes which guards have failed. If any has, the reading is of no use. */
+  /** Reads with all guards, and records those that fail. If any fails, the response is unusable. */
   private ReadResponse withAllGuards(Function<ReadConsistency, ReadResponse> read) {
-    List<ReadGuard> some = requestSize.first(guards, ReadGuard::size);
-    ReadResponse reading = read.apply(new ReadConsistency(null, List.copyOf(some)));
-    contended = reading.contended();
-    // The rest are checked in later snapshots, so they must also not have changed since the read.
-    for (int done = some.size(); done < guards.size() && contended.isEmpty(); done += some.size()) {
-      some = requestSize.first(guards.subList(done, guards.size()), ReadGuard::size);
+    List<ReadGuard> chunk = requestSize.first(guards, ReadGuard::size);
+    ReadResponse response = read.apply(new ReadConsistency(null, List.copyOf(chunk)));
+    contended = response.contended();
+    // The remaining guards are checked in later snapshots, so their data must also be unchanged
+    // since the read's version.
+    for (int done = chunk.size();
+        done < guards.size() && contended.isEmpty();
+        done += chunk.size()) {
+      chunk = requestSize.first(guards.subList(done, guards.size()), ReadGuard::size);
       ReadResponse check =
           store
               .reads()
               .read(
                   new LookupRequest(
-                      List.of(), new ReadConsistency(reading.version(), List.copyOf(some))));
+                      List.of(), new ReadConsistency(response.version(), List.copyOf(chunk))));
       contended =
           check.contended().isEmpty() && check.newer()
-              ? some.stream().map(ReadGuard::contended).distinct().toList()
+              ? chunk.stream().map(ReadGuard::contended).distinct().toList()
               : check.contended();
     }
-    return reading;
+    return response;
   }
 
   private ReadResponse atOwnVersion(Function<ReadConsistency, ReadResponse> read) {
     try {
       return read.apply(ReadConsistency.at(requireNonNull(version)));
-    } catch (HistoryExpiredException | IllegalArgumentException e) { // the latter after a restore
+    } catch (HistoryExpiredException | IllegalArgumentException e) {
+      // The version has expired, or was lost when the store was restored from a backup.
       doomed = true;
       throw conflict();
     }

@@ -1,20 +1,21 @@
 package dev.stagebatch.internal.transaction;
 
 /**
- * A savepoint that the block did not ask for, so it cannot keep the block's other threads out as a
- * nested block does. It notes how far each side has written, so that no rollback takes theirs.
+ * The savepoint created when a {@code @Transactional} method joins a running block. Unlike a nested
+ * block, it cannot stop the block's other threads from writing. It therefore tracks the last write
+ * of the method and of other threads, so that a rollback never discards another thread's writes.
  */
 final class ImplicitSavepoint {
-  private final Thread visitor = Thread.currentThread();
+  private final Thread owner = Thread.currentThread();
   private int ownEnd;
   private int othersEnd;
 
-  boolean isThisThreads() {
-    return visitor.equals(Thread.currentThread());
+  boolean isOnOwnerThread() {
+    return owner.equals(Thread.currentThread());
   }
 
-  void noteChange(boolean isThroughItsScope, TransactionAttempt.Savepoint end) {
-    if (isThroughItsScope || isThisThreads()) {
+  void noteChange(boolean isThroughSavepoint, TransactionAttempt.Savepoint end) {
+    if (isThroughSavepoint || isOnOwnerThread()) {
       ownEnd = end.size();
     } else {
       othersEnd = end.size();

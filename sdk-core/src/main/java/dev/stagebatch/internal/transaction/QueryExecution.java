@@ -24,20 +24,20 @@ import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/**
- * One execution of a query: walks its pages, laying a block's own changes over each. Outside a
- * block there are none.
- */
+/** Executes one query page by page, merging in the block's uncommitted writes if there are any. */
 public final class QueryExecution<T> {
   private final QueryDefinition<T> query;
   private final Source source;
 
-  /** By id, the block's own values as at the call. Empty are those that cannot be in the range. */
-  private final Map<String, Optional<String>> own;
+  /**
+   * The block's uncommitted JSON values by id, as they were when the query started. An empty value
+   * marks a resource that cannot be in the range, for example because the block deleted it.
+   */
+  private final Map<String, Optional<String>> ownValues;
 
   private final SortPositions positions;
 
-  /** Those of the changes that are in the range, and have not yet been given out. */
+  /** The block's uncommitted values that match the query and have not been returned yet. */
   private final NavigableMap<byte[], StoredResource> ownMatches =
       new TreeMap<>(SortableBytes.ORDER);
 
@@ -47,22 +47,22 @@ public final class QueryExecution<T> {
   private long wanted;
   private long hidden;
 
-  /** Where pages come from. */
+  /** Fetches pages from the store. */
   public interface Source {
-    /** Reads a page. It is given the one before, if that came from the same query. */
-    ReadResponse read(QueryRequest scan, @Nullable ReadResponse before);
+    /** Reads a page. {@code before} is the same query's previous page, or null for the first. */
+    ReadResponse read(QueryRequest request, @Nullable ReadResponse before);
   }
 
   public QueryExecution(
-      QueryDefinition<T> query, Map<String, Optional<String>> own, Source source) {
+      QueryDefinition<T> query, Map<String, Optional<String>> ownValues, Source source) {
     this.query = query;
     this.source = source;
-    this.own = own;
+    this.ownValues = ownValues;
     this.positions = new SortPositions(query.range());
     this.rest = query.range();
     this.toSkip = query.skip();
     this.wanted = query.limit();
-    own.forEach(
+    ownValues.forEach(
         (id, json) -> {
           byte[] position = json.isEmpty() ? null : positions.within(id, json.get());
           if (position != null) {
@@ -76,7 +76,7 @@ public final class QueryExecution<T> {
         .map(found -> ApiInternals.get().decode(query.type(), found));
   }
 
-  /** Streams the results. The block's own have no version until {@code versions} gives them one. */
+  /** Streams versioned results. {@code versions} fills in the versions of uncommitted values. */
   public Stream<Versioned<T>> versioned(UnaryOperator<List<StoredResource>> versions) {
     return PagedStreams.stream(() -> next().map(versions))
         .map(found -> ApiInternals.get().versioned(query.type(), found));
@@ -88,7 +88,7 @@ public final class QueryExecution<T> {
       throw new IllegalArgumentException(
           "page() needs a query with a limit of 1 or more, which is the size of the page.");
     }
-    wanted = limit + 1; // only one more tells whether anything follows
+    wanted = limit + 1; // one extra result shows whether another page follows
     List<StoredResource> found = PagedStreams.stream(this::next).toList();
     List<T> values =
         found.stream()
@@ -104,25 +104,25 @@ public final class QueryExecution<T> {
     return new QueryPage<>(values, Optional.of(PageCursor.of(query.range(), end)));
   }
 
-  /** Counts the results. A count that is to be guarded must not stop at the query's limit. */
+  /** Counts the results. A guarded count covers the whole range, even past the query's limit. */
   public long count(boolean isGuarded) {
     QuerySpec range = query.range();
-    if (query.limit() == 0 || (!own.isEmpty() && range.comparisons() == Limits.COMPARISONS)) {
+    if (query.limit() == 0 || (!ownValues.isEmpty() && range.comparisons() == Limits.COMPARISONS)) {
       return PagedStreams.stream(this::next).count();
     }
     long all =
-        stored(
+        countStored(
             range, isGuarded ? Long.MAX_VALUE : QueryDefinition.sum(query.skip(), query.limit()));
-    for (QuerySpec changed : range.amongIds(own.keySet())) {
-      all -= stored(changed, Long.MAX_VALUE);
+    for (QuerySpec changed : range.amongIds(ownValues.keySet())) {
+      all -= countStored(changed, Long.MAX_VALUE);
     }
     return Math.min(query.limit(), Math.max(0, all + ownMatches.size() - query.skip()));
   }
 
-  private long stored(QuerySpec range, long most) {
+  private long countStored(QuerySpec range, long limit) {
     return source
-        .read(new QueryRequest(range, 0, most, true, query.indexes(), ReadConsistency.NONE), null)
-        .passed();
+        .read(new QueryRequest(range, 0, limit, true, query.indexes(), ReadConsistency.NONE), null)
+        .countOrZero();
   }
 
   private Optional<List<StoredResource>> next() {
@@ -130,16 +130,17 @@ public final class QueryExecution<T> {
     if (range == null || wanted == 0) {
       return Optional.empty();
     }
-    // The store cannot tell which of those that it would skip the block has changed.
-    long skip = own.isEmpty() ? toSkip : 0;
-    // Where its changes have hidden some results, they are likely to hide as many again.
+    // If the block has uncommitted writes, the client must do the skipping, because the store
+    // does not know how those writes change the results.
+    long skip = ownValues.isEmpty() ? toSkip : 0;
+    // The block's writes will probably hide as many results again, so fetch that many extra.
     long limit = QueryDefinition.sum(QueryDefinition.sum(wanted, toSkip - skip), hidden);
     ReadResponse page =
         source.read(
             new QueryRequest(range, skip, limit, false, query.indexes(), ReadConsistency.NONE),
             last);
-    List<StoredResource> merged = own.isEmpty() ? page.resources() : merge(page);
-    toSkip -= page.passed();
+    List<StoredResource> merged = ownValues.isEmpty() ? page.resources() : merge(page);
+    toSkip -= page.countOrZero();
     List<StoredResource> results = merged.stream().skip(toSkip).limit(wanted).toList();
     toSkip -= Math.min(toSkip, merged.size());
     wanted -= results.size();
@@ -155,9 +156,10 @@ public final class QueryExecution<T> {
     merged.putAll(due);
     due.clear();
     page.resources().stream()
-        .filter(found -> !own.containsKey(found.key().id()))
+        .filter(found -> !ownValues.containsKey(found.key().id()))
         .forEach(found -> merged.put(positionOf(found), found));
-    hidden += page.resources().stream().filter(found -> own.containsKey(found.key().id())).count();
+    hidden +=
+        page.resources().stream().filter(found -> ownValues.containsKey(found.key().id())).count();
     return List.copyOf(merged.values());
   }
 

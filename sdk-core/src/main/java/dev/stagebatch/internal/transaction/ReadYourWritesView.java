@@ -23,7 +23,7 @@ final class ReadYourWritesView {
   private final ConsistentReads reads;
   private final WriteBuffer writes;
 
-  /** What it has read from its own writes. That needs no guard until those are committed. */
+  /** Keys read from the attempt's own writes. They need guards only after an early commit. */
   private final Set<ResourceKey> ownWritesRead = new HashSet<>();
 
   ReadYourWritesView(ConsistentReads reads, WriteBuffer writes) {
@@ -35,10 +35,7 @@ final class ReadYourWritesView {
     return ownWritesRead;
   }
 
-  /**
-   * Returns the resources as this attempt sees them. Its own whole values cost no read and no
-   * guard.
-   */
+  /** Finds resources. A resource that the attempt has overwritten costs no read and no guard. */
   List<StoredResource> findAll(List<ResourceKey> keys) {
     reads.load(
         keys.stream()
@@ -63,10 +60,11 @@ final class ReadYourWritesView {
   }
 
   /**
-   * Returns, by id, the value that each of its changes leaves among the range's ids and referrers.
+   * Returns by id the uncommitted values within the range's id bounds. A value is empty if the
+   * resource is absent, or refers to none of the range's targets.
    */
   Map<String, Optional<String>> changesWithin(QuerySpec range) {
-    reads.checkSound();
+    reads.checkNotDoomed();
     Collection<UncommittedChange> changes = writes.within(range);
     Set<ResourceKey> incremented =
         storedReferrers(
@@ -90,7 +88,7 @@ final class ReadYourWritesView {
     return values;
   }
 
-  /** Gives this attempt's own writes, which have version 0, the versions that they replace. */
+  /** Gives each uncommitted result, marked by version 0, the version of the stored resource. */
   List<StoredResource> withStoredVersions(List<StoredResource> results) {
     List<ResourceKey> own =
         results.stream().filter(each -> each.version() == 0).map(StoredResource::key).toList();
@@ -108,13 +106,13 @@ final class ReadYourWritesView {
     return reads.get(key).map(StoredResource::version).orElse(0L);
   }
 
-  /** A read brings no references, so the store is asked which of the resources have the range's. */
+  /** Asks the store which of the keys refer to the range's targets, as lookups omit references. */
   private Set<ResourceKey> storedReferrers(QuerySpec range, List<ResourceKey> keys) {
     if (range.targets() == null) {
       return new LinkedHashSet<>(keys);
     }
     Set<ResourceKey> referrers = new LinkedHashSet<>();
-    for (QuerySpec some :
+    for (QuerySpec chunk :
         QuerySpec.of(range.type())
             .withTargets(range.targets())
             .amongIds(keys.stream().map(ResourceKey::id).toList())) {
@@ -123,7 +121,7 @@ final class ReadYourWritesView {
         ReadResponse page =
             reads.page(
                 new QueryRequest(
-                    some.withAfter(next),
+                    chunk.withAfter(next),
                     0,
                     Long.MAX_VALUE,
                     false,

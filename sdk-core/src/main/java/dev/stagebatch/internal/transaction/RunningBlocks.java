@@ -8,21 +8,21 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Knows which of one client's blocks, if any, each thread is running. */
+/** Tracks which of one client's transaction blocks, if any, each thread is running. */
 public final class RunningBlocks {
   private static final Logger LOG = LoggerFactory.getLogger(RunningBlocks.class);
 
-  @SuppressWarnings("ThreadLocalUsage") // one for each client, and emptied after each block
+  @SuppressWarnings("ThreadLocalUsage") // one per client, and cleared after each block
   private final ThreadLocal<@Nullable BlockTransaction> current = new ThreadLocal<>();
 
-  private final Set<StackTraceElement> warnedOf = ConcurrentHashMap.newKeySet();
+  private final Set<StackTraceElement> warnedSites = ConcurrentHashMap.newKeySet();
 
-  /** Returns the outermost scope of this thread's block. */
+  /** Returns the outermost transaction of this thread's block, or null outside a block. */
   public @Nullable BlockTransaction current() {
     return current.get();
   }
 
-  /** Puts the thread in that block, or in none. The caller must put back the one it is given. */
+  /** Sets this thread's block and returns the previous one, which the caller must restore. */
   public @Nullable BlockTransaction swap(@Nullable BlockTransaction block) {
     BlockTransaction before = current.get();
     if (block == null) {
@@ -33,13 +33,13 @@ public final class RunningBlocks {
     return before;
   }
 
-  /** A batch that is sent from inside a block was most likely meant to be part of it. */
+  /** Warns, once per call site, of a write that bypasses this thread's block, likely by mistake. */
   public void warnIfInside() {
     if (current.get() != null) {
       StackWalker.getInstance(StackWalker.Option.RETAIN_CLASS_REFERENCE)
-          .walk(frames -> frames.filter(frame -> isCaller(frame.getDeclaringClass())).findFirst())
+          .walk(frames -> frames.filter(frame -> isUserCode(frame.getDeclaringClass())).findFirst())
           .map(StackWalker.StackFrame::toStackTraceElement)
-          .filter(warnedOf::add)
+          .filter(warnedSites::add)
           .ifPresent(
               site ->
                   LOG.warn(
@@ -48,8 +48,8 @@ public final class RunningBlocks {
     }
   }
 
-  /** Passes over the client, and any wrapper around it or a follower. */
-  private static boolean isCaller(Class<?> type) {
+  /** Returns false for internal classes, and for wrappers around a client or a follower. */
+  private static boolean isUserCode(Class<?> type) {
     return !type.getName().startsWith("dev.stagebatch.internal.")
         && !Resources.class.isAssignableFrom(type)
         && !Follower.class.isAssignableFrom(type);

@@ -27,9 +27,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One run of a transaction: what it has read, written and left for after the commit. It is not
- * thread-safe: its scopes call it under its {@link #locked lock}, so that a block may use parallel
- * streams.
+ * One run of a transaction: its reads, its buffered writes and its after-commit actions. This class
+ * is not thread-safe by itself. Each {@link BlockTransaction} calls it under the {@link #locked
+ * lock}, so that a block may use parallel streams.
  */
 public final class TransactionAttempt {
   private static final Logger LOG = LoggerFactory.getLogger(TransactionAttempt.class);
@@ -41,11 +41,13 @@ public final class TransactionAttempt {
   private final List<Consumer<AttemptOutcome>> actions = new ArrayList<>();
   private final List<Consumer<AttemptOutcome>> rolledBackActions = new ArrayList<>();
 
-  /** It is held during reads, where a monitor would pin a virtual thread before JDK 24. */
+  /** Not a monitor, which would pin a virtual thread during network reads before JDK 24. */
   private final Lock lock = new ReentrantLock();
 
-  private @Nullable ImplicitSavepoint visit;
-  private boolean isTangled;
+  private @Nullable ImplicitSavepoint implicitSavepoint;
+
+  /** Set if writes could not be rolled back because other threads' writes were mixed in. */
+  private boolean rollbackFailed;
 
   /** A point to roll back to. Reads are never rolled back: the block may have acted on them. */
   public record Savepoint(int operations, int actions) {
@@ -54,7 +56,7 @@ public final class TransactionAttempt {
     }
   }
 
-  /** The sender commits a batch under a fresh id, and returns its finished status. */
+  /** Starts an attempt. {@code sender} commits a batch under a fresh id, and awaits its outcome. */
   public TransactionAttempt(
       Store store, RequestSizeLimit requestSize, Function<Batch, Status> sender) {
     this.sender = sender;
@@ -62,7 +64,7 @@ public final class TransactionAttempt {
     this.view = new ReadYourWritesView(reads, writes);
   }
 
-  /** Returns a view of this attempt that works until it is closed. */
+  /** Opens an outermost transaction on this attempt. */
   public BlockTransaction open() {
     return new BlockTransaction(this, null, false);
   }
@@ -74,12 +76,13 @@ public final class TransactionAttempt {
   public void rollBackTo(Savepoint savepoint) {
     runLocked(
         () -> {
-          if (visit != null) {
-            if (visit.isThisThreads() && visit.othersHaveWrittenSince(savepoint)) {
-              isTangled |= visit.hasWrittenSince(savepoint);
+          if (implicitSavepoint != null) {
+            if (implicitSavepoint.isOnOwnerThread()
+                && implicitSavepoint.othersHaveWrittenSince(savepoint)) {
+              rollbackFailed |= implicitSavepoint.hasWrittenSince(savepoint);
               return;
             }
-            visit.noteRollback(savepoint);
+            implicitSavepoint.noteRollback(savepoint);
           }
           writes.truncate(savepoint.operations);
           List<Consumer<AttemptOutcome>> later = actions.subList(savepoint.actions, actions.size());
@@ -89,17 +92,17 @@ public final class TransactionAttempt {
   }
 
   /**
-   * Sends the writes with everything read as guards, under a fresh id. Reads alone need no request,
-   * and no guard: they hold at their version.
+   * Sends the writes under a fresh batch id, with a guard for every read. A read-only attempt sends
+   * nothing, because its reads are already consistent at one version.
    *
-   * @return what has changed since it was read; if that is nothing, the attempt is committed
+   * @return the conflicts that prevented the commit, or an empty list if it succeeded
    * @throws StoreException as {@code executeBatchRequest} does
    */
   public List<ConflictKey> commit() {
     return locked(() -> commit(sender, !writes.pending(writes.operations().size()).isEmpty()));
   }
 
-  /** The same through another sender. If it is {@code writing}, it sends even an empty batch. */
+  /** Commits through another sender. If {@code writing} is true, even an empty batch is sent. */
   List<ConflictKey> commit(Function<Batch, Status> through, boolean writing) {
     return commit(through, writing, savepoint(), null, false);
   }
@@ -115,7 +118,7 @@ public final class TransactionAttempt {
       Savepoint end,
       ReadGuard.@Nullable OnFollower move,
       boolean readsMore) {
-    if (isTangled) {
+    if (rollbackFailed) {
       throw new IllegalStateException(
           "The transaction was not applied: a transactional method failed, and its writes could not be taken back, since other threads wrote among them. Call such methods while no other thread uses the block.");
     } else if (isDoomed() || (writing && !reads.contended().isEmpty())) {
@@ -144,10 +147,10 @@ public final class TransactionAttempt {
     return List.of();
   }
 
-  /** Tells the actions that were left for the end how it came. Each is told once. */
-  public void end(AttemptOutcome ending) {
-    tell(rolledBackActions, AttemptOutcome.ROLLED_BACK);
-    tell(actions, ending);
+  /** Runs each registered action once. Actions that were rolled back receive ROLLED_BACK. */
+  public void end(AttemptOutcome outcome) {
+    runActions(rolledBackActions, AttemptOutcome.ROLLED_BACK);
+    runActions(actions, outcome);
   }
 
   <R extends @Nullable Object> R locked(Supplier<R> step) {
@@ -167,7 +170,7 @@ public final class TransactionAttempt {
         });
   }
 
-  /** Tells whether a read could not be made consistent, so that this attempt can never commit. */
+  /** Returns whether a read could not be made consistent, so that this attempt can never commit. */
   boolean isDoomed() {
     return reads.isDoomed();
   }
@@ -185,29 +188,29 @@ public final class TransactionAttempt {
     return writes.operations().subList(savepoint.operations, writes.operations().size());
   }
 
-  void setVisit(@Nullable ImplicitSavepoint visit) {
-    this.visit = visit;
+  void setImplicitSavepoint(@Nullable ImplicitSavepoint implicitSavepoint) {
+    this.implicitSavepoint = implicitSavepoint;
   }
 
-  void noteChange(boolean isThroughAVisit) {
-    if (visit != null) {
-      visit.noteChange(isThroughAVisit, savepoint());
+  void noteChange(boolean isThroughSavepoint) {
+    if (implicitSavepoint != null) {
+      implicitSavepoint.noteChange(isThroughSavepoint, savepoint());
     }
   }
 
-  /** Takes over the actions of an attempt that was thrown away, to tell them at its own end. */
-  void succeed(TransactionAttempt earlier) {
+  /** Adopts a discarded attempt's actions, which receive ROLLED_BACK when this attempt ends. */
+  void inheritActions(TransactionAttempt earlier) {
     rolledBackActions.addAll(earlier.rolledBackActions);
     rolledBackActions.addAll(earlier.actions);
   }
 
-  /** Throws, and has the block run again, unless nothing has changed. */
+  /** Aborts this attempt by throwing if there are any conflicts, so that the block is retried. */
   public void abandonIfAny(List<ConflictKey> changed) {
     runLocked(() -> reads.abandonIfAny(changed));
   }
 
-  void expect(Collection<ResourceKey> keys) {
-    reads.expect(keys);
+  void prefetch(Collection<ResourceKey> keys) {
+    reads.prefetch(keys);
   }
 
   List<ResourceKey> keysAsked() {
@@ -230,15 +233,15 @@ public final class TransactionAttempt {
     return view;
   }
 
-  ReadResponse page(QueryRequest scan, boolean readsMore) {
-    return reads.page(scan, readsMore);
+  ReadResponse page(QueryRequest request, boolean isLaterPage) {
+    return reads.page(request, isLaterPage);
   }
 
-  private static void tell(List<Consumer<AttemptOutcome>> waiting, AttemptOutcome ending) {
+  private static void runActions(List<Consumer<AttemptOutcome>> waiting, AttemptOutcome outcome) {
     for (Consumer<AttemptOutcome> action : waiting) {
       try {
-        action.accept(ending);
-      } catch (Throwable e) { // whatever came out would be taken for a failed transaction
+        action.accept(outcome);
+      } catch (Throwable e) { // if rethrown, it would look like a failed transaction
         LOG.error("An after-commit action failed. The transaction is committed all the same.", e);
       }
     }

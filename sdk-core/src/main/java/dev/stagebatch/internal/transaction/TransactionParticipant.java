@@ -3,16 +3,14 @@ package dev.stagebatch.internal.transaction;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Status;
 
-/** Work outside the store that begins anew with each attempt of a block, and ends as that does. */
+/** An external transaction, such as a database's, that commits or rolls back with each attempt. */
 public interface TransactionParticipant {
-  /**
-   * Sends the attempt's batch, ends the work as that has ended, and returns the finished status.
-   */
+  /** Sends the batch, commits or rolls back the external work to match, and returns the status. */
   Status commit(Batch batch);
 
-  /** Tells whether the block may have failed so because this work saw a newer state than it did. */
+  /** Returns whether the failure could be due to external data newer than the block's reads. */
   boolean hasCaused(Exception failure);
 
-  /** Gives up the work of an attempt that is over, unless it has ended already. */
+  /** Rolls back the external work of a finished attempt, unless that work has already ended. */
   void rollBack();
 }

@@ -13,12 +13,12 @@ import java.util.Optional;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** One of an attempt's operations that change a resource, with those on it that came before. */
+/** A buffered operation that changes a resource, linked to the previous change of that resource. */
 final class UncommittedChange {
   private final Op op;
   private final @Nullable UncommittedChange previous;
 
-  /** The last write or delete. Without one, the increments add to what is stored. */
+  /** The latest write or delete, or null if there are only increments of the stored value. */
   private final @Nullable Op base;
 
   private boolean isKnown;
@@ -45,17 +45,17 @@ final class UncommittedChange {
     return previous;
   }
 
-  /** Tells whether its value and its references rest on the stored ones. */
+  /** Returns whether the resulting value and references depend on the stored resource. */
   boolean needsStored() {
     return base == null;
   }
 
-  /** Returns the references, unless it {@link #needsStored}. */
+  /** Returns the references after this change. Meaningless if {@link #needsStored} is true. */
   List<ResourceKey> refs() {
     return base == null ? List.of() : base.content().map(ResourceContent::refs).orElse(List.of());
   }
 
-  /** Returns the value after this change. It asks for the stored one only if it needs that. */
+  /** Returns the value after this change. Calls {@code stored} only if the result depends on it. */
   Optional<String> json(Supplier<Optional<StoredResource>> stored) {
     Deque<UncommittedChange> increments = new ArrayDeque<>();
     UncommittedChange known = this;
@@ -72,7 +72,7 @@ final class UncommittedChange {
     for (UncommittedChange each : increments) {
       now = each.addTo(now);
     }
-    // Only the latest sum is kept, since each is a copy of the value.
+    // Cache only the latest increment's result, since each result is a full copy of the value.
     if (known != null && !increments.isEmpty() && known.op instanceof Op.Add) {
       known.isKnown = false;
       known.content = null;

@@ -13,12 +13,12 @@ import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.TreeMap;
 
-/** An attempt's operations, with the last change of each resource at hand for its own reads. */
+/** Buffers an attempt's operations, and indexes each resource's latest change for reads. */
 final class WriteBuffer {
   private final List<Op> operations = new ArrayList<>();
   private final Map<String, NavigableMap<String, UncommittedChange>> latestByType = new HashMap<>();
 
-  /** How many operations a follower has committed early. They keep their places, for savepoints. */
+  /** How many operations were committed early. They stay in the list, so savepoints stay valid. */
   private int committed;
 
   void add(Op op) {
@@ -39,7 +39,7 @@ final class WriteBuffer {
     }
   }
 
-  /** Hides the first {@code size} operations from the attempt's reads, since the store has them. */
+  /** Marks the first {@code size} operations as committed, so that reads use the store for them. */
   void markCommitted(int size) {
     List<Op> rest = List.copyOf(operations.subList(size, operations.size()));
     truncate(size);
@@ -52,7 +52,7 @@ final class WriteBuffer {
     return operations;
   }
 
-  /** Returns those of the first {@code size} operations that are not yet committed. */
+  /** Returns the uncommitted operations among the first {@code size}. */
   List<Op> pending(int size) {
     return operations.subList(committed, size);
   }
@@ -61,7 +61,7 @@ final class WriteBuffer {
     return Optional.ofNullable(ofType(key.type()).get(key.id()));
   }
 
-  /** Returns the last changes within the range's type and id bounds. */
+  /** Returns the latest change of each resource of the range's type within its id bounds. */
   Collection<UncommittedChange> within(QuerySpec range) {
     NavigableMap<String, UncommittedChange> from =
         ofType(range.type()).tailMap(range.firstId(), true);
