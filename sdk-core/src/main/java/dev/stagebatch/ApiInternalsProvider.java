@@ -25,7 +25,7 @@ final class ApiInternalsProvider extends ApiInternals {
   }
 
   @Override
-  public <T> QueryDefinition<T> parts(Query<T> query) {
+  public <T> QueryDefinition<T> definition(Query<T> query) {
     return query.definition();
   }
 }

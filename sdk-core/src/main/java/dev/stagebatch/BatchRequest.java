@@ -82,7 +82,10 @@ public final class BatchRequest {
   /** Returns the id and the first few operations, without their values. */
   @Override
   public String toString() {
-    return "BatchRequest[" + (id == null ? "" : id + ": ") + SafeText.some(operations) + "]";
+    return "BatchRequest["
+        + (id == null ? "" : id + ": ")
+        + SafeText.abbreviatedList(operations)
+        + "]";
   }
 
   /**

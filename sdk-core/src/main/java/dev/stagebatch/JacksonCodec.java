@@ -52,7 +52,7 @@ final class JacksonCodec<T> implements JsonCodec<T> {
   /** Returns the JSON that the default codec writes for a query constant. */
   static String standardForm(Object constant) {
     JacksonVersionCheck.require();
-    return DefaultMapper.standardForm(constant);
+    return DefaultMapper.toJson(constant);
   }
 
   /** Returns the JSON to compare the field with, given the constant's {@link #standardForm}. */

@@ -75,7 +75,7 @@ public final class Query<T> {
     if (spec.targets() != null) {
       throw new IllegalArgumentException(
           "This query already selects by "
-              + SafeText.some(spec.targets())
+              + SafeText.abbreviatedList(spec.targets())
               + ". For a second reference, compare its field.");
     }
     return with(spec.withTargets(targets));
@@ -165,7 +165,7 @@ public final class Query<T> {
    *     type or order causes this exception only when you run the query.
    */
   public Query<T> from(String cursor) {
-    PageCursor.checked(requireNonNull(cursor, "cursor"));
+    PageCursor.decode(requireNonNull(cursor, "cursor"));
     return new Query<>(type, spec, cursor, skip, limit);
   }
 

@@ -156,7 +156,7 @@ class FieldTest {
   void constantsAreWrittenByTheTypesMapperAndShownNowhere() {
     Query<Person> happy = Query.of(PERSON).where(Field.of("mood", Mood.class).is(Mood.HAPPY));
 
-    assertThat(happy.definition().range().filter().matches("a", "{\"mood\":\"glad\"}")).isTrue();
+    assertThat(happy.definition().spec().filter().matches("a", "{\"mood\":\"glad\"}")).isTrue();
     assertThat(happy).hasToString("Query[person/* where mood is ?]");
   }
 
@@ -209,7 +209,7 @@ class FieldTest {
     for (int i = 0; i < 100_000; i++) {
       deep = deep.negate();
     }
-    QuerySpec range = Query.of(PERSON).where(deep).definition().range();
+    QuerySpec range = Query.of(PERSON).where(deep).definition().spec();
 
     assertThat(
             JsonIn.parse(

@@ -90,7 +90,7 @@ class IncrementTest {
       """)
   void whatCannotBeAddedToIsNamed(String before, String path, String why) {
     assertThatThrownBy(() -> add(TREE, Field.of(path, BigDecimal.class), BigDecimal.ONE, before))
-        .isInstanceOf(Increment.NoSumException.class)
+        .isInstanceOf(Increment.NotApplicableException.class)
         .hasMessageContaining(why);
   }
 
@@ -108,7 +108,7 @@ class IncrementTest {
     String full = "{\"n\":9,\"t\":\"" + "x".repeat(Limits.VALUE_BYTES - 14) + "\"}";
 
     assertThatThrownBy(() -> add(TREE, Field.of("n", Long.class), 1L, full))
-        .isInstanceOf(Increment.NoSumException.class)
+        .isInstanceOf(Increment.NotApplicableException.class)
         .hasMessageContaining("limit");
   }
 
@@ -232,7 +232,8 @@ class IncrementTest {
   }
 
   private static <N extends Number> String add(
-      ResourceType<?> type, Field<N> field, N amount, String json) throws Increment.NoSumException {
+      ResourceType<?> type, Field<N> field, N amount, String json)
+      throws Increment.NotApplicableException {
     Op.Add op =
         (Op.Add) BatchRequest.builder().increment(type, "a", field, amount).build().ops().get(0);
     return op.addTo(ResourceContent.of(JsonText.of(json), List.of())).value().text();

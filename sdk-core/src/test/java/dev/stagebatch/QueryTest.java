@@ -29,8 +29,8 @@ class QueryTest {
   @Test
   void anEnumIsComparedAsTheCodecWritesIt() {
     assertThat(
-            new SortPositions(ALL.where("status", Status.OPEN).definition().range())
-                .within("a", "{\"status\":\"open\"}"))
+            new SortPositions(ALL.where("status", Status.OPEN).definition().spec())
+                .positionIfInRange("a", "{\"status\":\"open\"}"))
         .isNotNull();
   }
 

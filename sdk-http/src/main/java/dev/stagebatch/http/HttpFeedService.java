@@ -30,7 +30,7 @@ record HttpFeedService(HttpStore store, StoreEndpoint endpoint) implements FeedS
   }
 
   @Override
-  public ChangePage trail(ResourceHistoryRequest request) {
+  public ChangePage resourceHistory(ResourceHistoryRequest request) {
     return store.send(
         endpoint.call(Route.TRAIL, JsonReplyReader.of(ChangePage::read)).sending(request::write));
   }

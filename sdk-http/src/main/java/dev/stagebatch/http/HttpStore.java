@@ -46,7 +46,7 @@ final class HttpStore implements Store {
   }
 
   @Override
-  public Store within(Duration limit) {
+  public Store withMaxTimeout(Duration limit) {
     if (limit.compareTo(timeout) >= 0) {
       return this;
     }

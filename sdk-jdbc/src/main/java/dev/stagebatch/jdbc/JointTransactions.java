@@ -68,7 +68,9 @@ public final class JointTransactions implements AutoCloseable {
     requireNonNull(block, "block");
     XaParticipant participant = new XaParticipant(client, pool, branches);
     try {
-      return client.blocks().<R, Exception>run(tx -> participant.attempt(block, tx), participant);
+      return client
+          .blockRunner()
+          .<R, Exception>run(tx -> participant.attempt(block, tx), participant);
     } catch (XaParticipant.NotPreparedException e) {
       throw e.reason();
     } catch (SQLException | RuntimeException e) {

@@ -87,7 +87,7 @@ final class XaParticipant implements TransactionParticipant {
   }
 
   @Override
-  public boolean hasCaused(Exception failure) {
+  public boolean mayHaveCaused(Exception failure) {
     return Stream.<Throwable>iterate(failure, Objects::nonNull, Throwable::getCause)
         .limit(10)
         .anyMatch(SQLException.class::isInstance);
@@ -157,7 +157,7 @@ final class XaParticipant implements TransactionParticipant {
               .orElseThrow(() -> refused);
     }
     if (status.outcome() instanceof Outcome.Conflicted conflicted
-        && conflicted.contended().contains(store.contended())) {
+        && conflicted.conflictKeys().contains(store.conflictKey())) {
       branches.forgetStoreIdentity();
     }
     return status;

@@ -87,7 +87,7 @@ final class HealthConfiguration {
   private static Optional<Exception> probe(Store store) {
     try {
       store
-          .within(TIMEOUT)
+          .withMaxTimeout(TIMEOUT)
           .reads()
           .read(
               new LookupRequest(

@@ -44,7 +44,7 @@ final class SpringManagedAttempt {
     this.client = client;
     this.attempt = transaction.attempt();
     this.transaction = transaction;
-    this.enclosingBlock = client.blocks().open().current();
+    this.enclosingBlock = client.blockRunner().runningBlocks().current();
     this.readOnly = readOnly;
     this.timeoutSeconds = timeoutSeconds;
     this.deadline =
@@ -142,7 +142,7 @@ final class SpringManagedAttempt {
     if (!changed.isEmpty()) {
       throw new OptimisticLockingFailureException(
           "The transaction was not applied, because what it read has changed: "
-              + SafeText.some(changed)
+              + SafeText.abbreviatedList(changed)
               + ". Run it again.");
     }
   }

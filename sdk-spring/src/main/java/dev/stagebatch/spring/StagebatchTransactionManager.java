@@ -112,7 +112,7 @@ public final class StagebatchTransactionManager extends AbstractPlatformTransact
     BlockTransaction block =
         status.hasTransaction() ? transactionObjectOf(status).blockToEnter() : null;
     if (block != null) {
-      BlockTransaction transaction = block.visit();
+      BlockTransaction transaction = block.openImplicitSavepoint();
       SpringManagedAttempt attempt = newManagedAttempt(transaction, definition);
       Optional<SpringManagedAttempt> outerAttempt = unbind();
       SuspendedResourcesHolder callbacks = suspend(null);
@@ -137,14 +137,14 @@ public final class StagebatchTransactionManager extends AbstractPlatformTransact
   @Override
   protected Object doSuspend(Object transaction) {
     ((StagebatchTransactionObject) transaction).detach();
-    return new Suspended(unbind(), target.blocks().open().swap(null));
+    return new Suspended(unbind(), target.blockRunner().runningBlocks().swap(null));
   }
 
   @Override
   protected void doResume(@Nullable Object transaction, Object resources) {
     Suspended suspended = (Suspended) resources;
     suspended.attempt.ifPresent(SpringManagedAttempt::bind);
-    target.blocks().open().swap(suspended.block);
+    target.blockRunner().runningBlocks().swap(suspended.block);
   }
 
   @Override

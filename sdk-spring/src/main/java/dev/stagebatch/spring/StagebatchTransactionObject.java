@@ -19,7 +19,7 @@ final class StagebatchTransactionObject implements SmartTransactionObject, Savep
   private @Nullable TransactionInsideBlock insideBlock;
 
   StagebatchTransactionObject(StoreClient client) {
-    BlockTransaction open = client.blocks().open().current();
+    BlockTransaction open = client.blockRunner().runningBlocks().current();
     attempt =
         SpringManagedAttempt.current(client).filter(bound -> bound.beganIn(open)).orElse(null);
     block = attempt == null ? open : null;

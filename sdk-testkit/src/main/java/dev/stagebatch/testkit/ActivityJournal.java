@@ -59,19 +59,19 @@ final class ActivityJournal implements StoreListener, Consumer<QueryDefinition<?
 
   @Override
   public synchronized void accept(QueryDefinition<?> query) {
-    lastQueryWithUniqueKeys.put(query.range().type(), query);
+    lastQueryWithUniqueKeys.put(query.spec().type(), query);
   }
 
   @Override
   public synchronized void queried(QueryCost cost) {
-    QueryDefinition<?> withUniqueKeys = lastQueryWithUniqueKeys.get(cost.range().type());
+    QueryDefinition<?> withUniqueKeys = lastQueryWithUniqueKeys.get(cost.spec().type());
     if (cost.lacksIndex()
-        && (withUniqueKeys == null || !cost.awaitsAKeyOf(withUniqueKeys))
-        && !expectedNextPages.remove(cost.range())) {
+        && (withUniqueKeys == null || !cost.willBeServedByKeyOf(withUniqueKeys))
+        && !expectedNextPages.remove(cost.spec())) {
       scans.add(cost.describe());
     }
     if (cost.lacksIndex() && cost.next() != null) {
-      expectedNextPages.add(cost.range().withAfter(cost.next()));
+      expectedNextPages.add(cost.spec().withAfter(cost.next()));
     }
   }
 

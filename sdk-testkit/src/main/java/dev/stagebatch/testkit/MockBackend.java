@@ -35,8 +35,8 @@ final class MockBackend implements AutoCloseable {
 
   MockBackend(Set<StoreScopedName> followers) {
     journal = new ActivityJournal(followers);
-    engine = Engine.start(new MemoryStorage(), EngineSettings.DEFAULT.allInTheHeap(), journal);
-    QueryDefinition.KEY_LISTENERS.add(journal);
+    engine = Engine.start(new MemoryStorage(), EngineSettings.DEFAULT.inMemoryOnly(), journal);
+    QueryDefinition.UNIQUE_KEY_LISTENERS.add(journal);
   }
 
   synchronized void failNext(Fault fault) {
@@ -88,7 +88,7 @@ final class MockBackend implements AutoCloseable {
 
   @Override
   public void close() {
-    QueryDefinition.KEY_LISTENERS.remove(journal);
+    QueryDefinition.UNIQUE_KEY_LISTENERS.remove(journal);
     engine.close();
     journal.forgetStaged();
   }

@@ -196,8 +196,8 @@ final class RecordingStore implements Store, BatchService {
     }
 
     @Override
-    public ChangePage trail(ResourceHistoryRequest request) {
-      return store.feed().trail(request);
+    public ChangePage resourceHistory(ResourceHistoryRequest request) {
+      return store.feed().resourceHistory(request);
     }
   }
 }

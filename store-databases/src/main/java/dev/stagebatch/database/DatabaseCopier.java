@@ -150,7 +150,7 @@ public final class DatabaseCopier {
   private static Map<Table, Long> counts(Snapshot snapshot) {
     Map<Table, Long> counts = new EnumMap<>(Table.class);
     for (Table table : EnumSet.complementOf(EnumSet.of(Table.UNFINISHED))) {
-      counts.put(table, snapshot.count(table.span()));
+      counts.put(table, snapshot.count(table.range()));
     }
     return counts;
   }

@@ -39,5 +39,5 @@ public abstract class ApiInternals {
     return new Versioned<>(decode(type, found), found.version());
   }
 
-  public abstract <T> QueryDefinition<T> parts(Query<T> query);
+  public abstract <T> QueryDefinition<T> definition(Query<T> query);
 }

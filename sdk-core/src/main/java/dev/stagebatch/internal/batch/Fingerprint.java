@@ -30,7 +30,7 @@ public record Fingerprint(long count, Digest digest) {
       if (guard instanceof ReadGuard.OnKey on) {
         link.key(on.key()).int64(on.version());
       } else if (guard instanceof ReadGuard.OnRange on) {
-        on.range().addTo(link.string("")).int64(on.count()).int64(on.version());
+        on.spec().addTo(link.string("")).int64(on.count()).int64(on.version());
       } else if (guard instanceof ReadGuard.OnFollower on) {
         link.string("")
             .string("")

@@ -276,9 +276,10 @@ public abstract sealed class Op implements Operation {
     }
 
     /** Returns the content after the addition. {@code before} is null for an absent resource. */
-    public ResourceContent addTo(@Nullable ResourceContent before) throws Increment.NoSumException {
+    public ResourceContent addTo(@Nullable ResourceContent before)
+        throws Increment.NotApplicableException {
       if (before == null) {
-        throw new Increment.NoSumException("the resource does not exist");
+        throw new Increment.NotApplicableException("the resource does not exist");
       }
       String json = increment().applyTo(before.value().text());
       try {
@@ -286,7 +287,7 @@ public abstract sealed class Op implements Operation {
             new ResourceContent(JsonText.of(json), before.refs(), before.refsDigest());
         return OpSize.check(key(), new OpPayload.Value(sum)).content();
       } catch (IllegalArgumentException pastALimit) {
-        throw new Increment.NoSumException("the value would then be past a limit");
+        throw new Increment.NotApplicableException("the value would then be past a limit");
       }
     }
 

@@ -81,7 +81,7 @@ final class OpJson {
       default ->
           in.unknown(
               "op, type, id, value, refs, expectedVersion, "
-                  + SafeText.some(INCREMENT_MEMBERS)
+                  + SafeText.abbreviatedList(INCREMENT_MEMBERS)
                   + ", condition");
     }
   }

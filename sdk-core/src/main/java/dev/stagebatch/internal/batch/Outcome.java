@@ -38,7 +38,7 @@ public sealed interface Outcome {
   }
 
   /** The batch was rejected because guards failed. Only the first few conflicts are listed. */
-  record Conflicted(List<ConflictKey> contended) implements Outcome {}
+  record Conflicted(List<ConflictKey> conflictKeys) implements Outcome {}
 
   /** The batch was discarded, and will never be applied. */
   record Discarded(String reason) implements Outcome {

@@ -50,7 +50,7 @@ public record Status(
               + first.message());
     } else if (outcome instanceof Outcome.Conflicted conflicted) {
       return Optional.of(
-          "What it read has changed: " + SafeText.some(conflicted.contended()) + ".");
+          "What it read has changed: " + SafeText.abbreviatedList(conflicted.conflictKeys()) + ".");
     }
     return outcome instanceof Outcome.Discarded discarded
         ? Optional.of(discarded.reason())

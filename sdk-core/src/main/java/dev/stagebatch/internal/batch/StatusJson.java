@@ -65,7 +65,7 @@ final class StatusJson {
           .flag("conditionFailed", violated.isCondition())
           .listIfAny("violations", violated.violations(), StatusJson::writeViolation);
     } else if (status.outcome() instanceof Outcome.Conflicted conflicted) {
-      out.listIfAny("contended", conflicted.contended(), ConflictKey::write);
+      out.listIfAny("contended", conflicted.conflictKeys(), ConflictKey::write);
     }
     out.end();
   }

@@ -63,7 +63,7 @@ public final class FieldBinder {
     public String encode(Object constant) {
       try {
         return written == null || constant instanceof String || constant instanceof Number
-            ? DefaultMapper.standardForm(constant)
+            ? DefaultMapper.toJson(constant)
             : written.encode(constant);
       } catch (IOException e) {
         throw new UncheckedIOException(e);

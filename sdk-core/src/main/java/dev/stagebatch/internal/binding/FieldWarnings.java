@@ -75,7 +75,8 @@ final class FieldWarnings {
     if (lacking.removeAll(field.allPaths()) && !lacking.isEmpty()) {
       warnings.add(
           "misses the values that the class reads through an alias. Use a Field that has .formerly(%s)."
-              .formatted(SafeText.some(lacking.stream().map(SafeText::quoted).toList())));
+              .formatted(
+                  SafeText.abbreviatedList(lacking.stream().map(SafeText::quoted).toList())));
     }
   }
 

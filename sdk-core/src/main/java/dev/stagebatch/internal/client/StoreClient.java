@@ -31,7 +31,7 @@ public final class StoreClient extends ForwardingReads implements MyClient {
 
   private final Store store;
   private final RequestSizeLimit requestSize;
-  private final BlockRunner blocks;
+  private final BlockRunner blockRunner;
   private final Reads reads;
   private final Runnable onClose;
 
@@ -40,7 +40,7 @@ public final class StoreClient extends ForwardingReads implements MyClient {
     JacksonVersionCheck.require();
     this.store = store;
     this.requestSize = requestSize;
-    this.blocks = new BlockRunner(this::begin, conflictTimeout);
+    this.blockRunner = new BlockRunner(this::begin, conflictTimeout);
     this.reads = new StoreReads(store, requestSize, ReadConsistency.NONE);
     this.onClose = onClose;
   }
@@ -51,8 +51,8 @@ public final class StoreClient extends ForwardingReads implements MyClient {
   }
 
   /** Returns this client's block runner, for the JDBC and Spring integrations. */
-  public BlockRunner blocks() {
-    return blocks;
+  public BlockRunner blockRunner() {
+    return blockRunner;
   }
 
   /** Starts an attempt that the caller, such as a transaction manager, must commit or roll back. */
@@ -91,7 +91,7 @@ public final class StoreClient extends ForwardingReads implements MyClient {
   @Override
   public <R extends @Nullable Object, X extends Exception> R executeInTransaction(
       TransactionBlock<R, X> block) throws X {
-    return blocks.run(requireNonNull(block, "block")::run);
+    return blockRunner.run(requireNonNull(block, "block")::run);
   }
 
   @Override
@@ -101,7 +101,7 @@ public final class StoreClient extends ForwardingReads implements MyClient {
 
   @Override
   public History history() {
-    return new StoreHistory(store, requestSize, blocks);
+    return new StoreHistory(store, requestSize, blockRunner);
   }
 
   @Override
@@ -116,7 +116,7 @@ public final class StoreClient extends ForwardingReads implements MyClient {
 
   /** Sends a batch of any size and returns its final status. A null id gets a generated one. */
   public Status commit(@Nullable String batchId, Batch batch) {
-    blocks.open().warnIfInside();
+    blockRunner.runningBlocks().warnIfInside();
     return requestSize.fits(batch)
         ? BatchPoller.await(
             store, store.batches().commit(batchId == null ? BatchIds.generate() : batchId, batch))

@@ -63,7 +63,7 @@ public final class StoreHistory implements History {
 
   @Override
   public <T> Stream<Change<T>> of(ResourceType<T> type, String id) {
-    return trail(
+    return resourceHistory(
         store,
         type.key(id),
         page ->
@@ -76,13 +76,15 @@ public final class StoreHistory implements History {
   }
 
   /** Streams a resource's changes, newest first, converting each page with {@code changes}. */
-  public static <C> Stream<C> trail(
+  public static <C> Stream<C> resourceHistory(
       Store store, ResourceKey key, Function<ChangePage, List<C>> changes) {
     return PagedStreams.stream(
-        () -> store.feed().trail(ResourceHistoryRequest.of(key)),
+        () -> store.feed().resourceHistory(ResourceHistoryRequest.of(key)),
         page ->
             page.more()
-                ? store.feed().trail(new ResourceHistoryRequest(key, page.last().version()))
+                ? store
+                    .feed()
+                    .resourceHistory(new ResourceHistoryRequest(key, page.last().version()))
                 : null,
         changes);
   }

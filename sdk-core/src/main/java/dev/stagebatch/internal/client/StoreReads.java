@@ -92,8 +92,8 @@ public final class StoreReads implements Reads {
    * no skip: it may outlive the history, so its pages are not pinned to the first page's version.
    */
   private <T> QueryExecution<T> run(Query<T> query, boolean isPage) {
-    QueryDefinition<T> definition = ApiInternals.get().parts(query);
-    boolean oneVersion = isPage || definition.skip() > 0 || !definition.range().isPlain();
+    QueryDefinition<T> definition = ApiInternals.get().definition(query);
+    boolean oneVersion = isPage || definition.skip() > 0 || !definition.spec().isPlain();
     return new QueryExecution<>(
         definition,
         Map.of(),

@@ -34,7 +34,7 @@ public final class DefaultMapper {
   }
 
   /** Returns a query's constant as JSON, in the form that the default codec writes. */
-  public static String standardForm(Object constant) {
+  public static String toJson(Object constant) {
     try {
       return JsonText.of(SHARED.writeValueAsString(constant)).text();
     } catch (JsonProcessingException e) {

@@ -54,7 +54,7 @@ public final class BackgroundTask<T> {
   }
 
   /** Waits for the step, ignoring interrupts, and returns whether it succeeded. */
-  public boolean succeeds() {
+  public boolean awaitSuccess() {
     return result.handle((done, failure) -> failure == null).join();
   }
 }

@@ -42,7 +42,7 @@ public final class SafeText {
   }
 
   /** Joins the first ten items with commas, and appends how many more there are. */
-  public static String some(Collection<?> items) {
+  public static String abbreviatedList(Collection<?> items) {
     String first =
         items.stream().limit(LISTED).map(String::valueOf).collect(Collectors.joining(", "));
     return items.size() > LISTED ? first + " and " + (items.size() - LISTED) + " more" : first;

@@ -62,7 +62,7 @@ public enum Threshold {
   /** A lookup of at most this many keys is first tried as a single read from the storage. */
   QUICK_LOOKUP_KEYS(16),
   /** A query plan with fewer candidates than this is used without looking for a better plan. */
-  FEW_CANDIDATES(2000),
+  SMALL_PLAN_CANDIDATES(2000),
   /** The total number of index entries that the cursors of one query may buffer. */
   CURSOR_ENTRIES(16_000),
   /** The number of sorted query results that a server caches for later pages. */
@@ -103,7 +103,7 @@ public enum Threshold {
   /** If a draft's conflict check took this long, the draft checks again before taking the lock. */
   DRAFT_CHECK_MILLIS(20),
   /** The interval at which a draft checks whether it is blocking another writer. */
-  DRAFT_LOOK_MILLIS(100),
+  DRAFT_BLOCKING_CHECK_MILLIS(100),
   /** The number of keys that are read at a time when a store is dropped. */
   DROP_KEYS(5000),
 
@@ -128,7 +128,7 @@ public enum Threshold {
    * The heap that a RocksDB transaction may use before it spills to disk, not counting its latest
    * edits. All transactions together may use twice this amount.
    */
-  ROCKSDB_HELD_BYTES(16 * MIB),
+  ROCKSDB_BUFFERED_BYTES(16 * MIB),
   /** A scan that skips this many deleted keys makes RocksDB compact the scanned range. */
   ROCKSDB_DELETED_KEYS(200),
   /** The size of the blocks in which spilled edits are read back from disk. */

@@ -84,7 +84,7 @@ public record FieldPath(
    * Returns the field's encoded value, or {@link SortableBytes#missing} if it has none. Returns
    * null if the value is inside an array.
    */
-  public byte @Nullable [] single(String id, String json) {
+  public byte @Nullable [] singleValue(String id, String json) {
     byte[][] single = {SortableBytes.missing()};
     boolean[] isArray = {false};
     anyValue(

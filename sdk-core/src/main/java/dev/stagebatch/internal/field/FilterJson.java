@@ -17,7 +17,7 @@ final class FilterJson {
       "and, or, not, "
           + FieldPath.JsonMembers.NAMES
           + ", "
-          + SafeText.some(List.of(ComparisonOperator.values()));
+          + SafeText.abbreviatedList(List.of(ComparisonOperator.values()));
 
   private FilterJson() {}
 

@@ -26,24 +26,24 @@ import org.jspecify.annotations.Nullable;
  * @param createAs the name for a newly created member, or null for the field's own name. It is not
  *     hashed, so the digest is the same whether a class writes the new name or a former one
  * @param amount a JSON number
- * @param fits the numeric type that the sum must fit
+ * @param numericType the numeric type that the sum must fit
  * @param withoutDecimals whether the Java class rejects any decimal places, even {@code 6.0}
  */
 public record Increment(
     FieldPath field,
     @Nullable String createAs,
     String amount,
-    NumericType fits,
+    NumericType numericType,
     boolean withoutDecimals) {
   private static final int MAX_DIGITS = 1000;
   private static final Set<Class<?>> INEXACT =
       Set.of(Float.class, Double.class, OptionalDouble.class);
 
   /** The increment cannot be applied. The message is a sentence fragment with no stored data. */
-  public static final class NoSumException extends Exception {
+  public static final class NotApplicableException extends Exception {
     private static final long serialVersionUID = 1;
 
-    public NoSumException(String why) {
+    public NotApplicableException(String why) {
       super(why, null, false, false);
     }
   }
@@ -89,7 +89,7 @@ public record Increment(
   }
 
   /** Returns the compact JSON with the number replaced by the sum, and nothing else changed. */
-  public String applyTo(String json) throws NoSumException {
+  public String applyTo(String json) throws NotApplicableException {
     Slot slot = slotIn(json);
     BigDecimal added = parse(amount);
     BigDecimal old =
@@ -97,10 +97,10 @@ public record Increment(
     BigDecimal sum = added.signum() == 0 ? old : old.add(added);
     if (digitsOf(sum) > MAX_DIGITS) {
       throw tooLong();
-    } else if (!fits.holds(sum)) {
-      throw new NoSumException("the sum does not fit its class (" + fits + ")");
+    } else if (!numericType.holds(sum)) {
+      throw new NotApplicableException("the sum does not fit its class (" + numericType + ")");
     } else if (withoutDecimals && sum.scale() > 0) {
-      throw new NoSumException("the sum has decimal places, which its class cannot read");
+      throw new NotApplicableException("the sum has decimal places, which its class cannot read");
     }
     return added.signum() == 0
         ? json
@@ -123,16 +123,16 @@ public record Increment(
         .writeFallbacks(out.string("field", field.path()))
         .string("createAs", createAs)
         .raw("by", amount)
-        .string("fits", fits == NumericType.DECIMAL ? null : fits.toString())
+        .string("fits", numericType == NumericType.DECIMAL ? null : numericType.toString())
         .flag("withoutDecimals", withoutDecimals);
   }
 
   public void addTo(BytesOut hashed) {
-    field.addTo(hashed).string(amount).string(fits.toString()).int8(withoutDecimals ? 1 : 0);
+    field.addTo(hashed).string(amount).string(numericType.toString()).int8(withoutDecimals ? 1 : 0);
   }
 
   /** Finds where the sum goes: at an existing number, else at a null, else in a new member. */
-  private Slot slotIn(String json) throws NoSumException {
+  private Slot slotIn(String json) throws NotApplicableException {
     String newName = requireNonNullElse(createAs, lastName(field.path()));
     Slot best = null;
     for (String path : field.allPaths()) {
@@ -141,7 +141,8 @@ public record Increment(
       Slot slot = isParent ? null : slotAt(path, json);
       if (slot != null && slot.number != null) {
         if (best != null && best.number != null) {
-          throw new NoSumException("the value has it under two names. Write it with just one");
+          throw new NotApplicableException(
+              "the value has it under two names. Write it with just one");
         }
         best = slot;
       } else if (slot != null && slot.before.isEmpty()) {
@@ -151,7 +152,7 @@ public record Increment(
       }
     }
     if (best == null) {
-      throw new NoSumException("its parent is absent, or is no object");
+      throw new NotApplicableException("its parent is absent, or is no object");
     }
     return best;
   }
@@ -161,13 +162,13 @@ public record Increment(
   }
 
   /** Returns the slot at the path, or null if the path's parent is absent or not an object. */
-  private static @Nullable Slot slotAt(String path, String json) throws NoSumException {
+  private static @Nullable Slot slotAt(String path, String json) throws NotApplicableException {
     try (JsonParser parser = JsonIn.FACTORY.createParser(json)) {
       parser.nextToken();
       String[] names = path.split("\\.", -1);
       for (int i = 0; i < names.length; i++) {
         if (parser.hasToken(JsonToken.START_ARRAY)) {
-          throw new NoSumException("an array stands in the place of its parent");
+          throw new NotApplicableException("an array stands in the place of its parent");
         } else if (!parser.hasToken(JsonToken.START_OBJECT)
             || (!advanceTo(parser, names[i]) && i < names.length - 1)) {
           return null;
@@ -178,7 +179,7 @@ public record Increment(
         String name = JsonOut.quoted(names[names.length - 1]);
         return new Slot(at, at, (json.charAt(at - 1) == '{' ? "" : ",") + name + ":", null);
       } else if (!parser.hasToken(JsonToken.VALUE_NULL) && !parser.currentToken().isNumeric()) {
-        throw new NoSumException("it holds something other than one number");
+        throw new NotApplicableException("it holds something other than one number");
       }
       String text = parser.getText();
       return new Slot(at, at + text.length(), "", text.equals("null") ? null : text);
@@ -201,7 +202,7 @@ public record Increment(
   }
 
   /** Parses an operand, and rejects a huge one: adding 1 to 1e999999999 would fill the heap. */
-  private static BigDecimal parse(String number) throws NoSumException {
+  private static BigDecimal parse(String number) throws NotApplicableException {
     // An operand may have twice as many digits as the sum, since two operands can cancel out.
     try {
       BigDecimal parsed = number.length() > 2 * MAX_DIGITS ? null : new BigDecimal(number);
@@ -220,7 +221,7 @@ public record Increment(
     return Math.max(1, (long) number.precision() - number.scale()) + Math.max(0, number.scale());
   }
 
-  private static NoSumException tooLong() {
-    return new NoSumException("the sum has more than 1,000 digits");
+  private static NotApplicableException tooLong() {
+    return new NotApplicableException("the sum has more than 1,000 digits");
   }
 }

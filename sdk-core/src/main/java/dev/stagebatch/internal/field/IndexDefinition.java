@@ -22,7 +22,7 @@ public record IndexDefinition(String type, List<FieldPath> fields, boolean uniqu
         || Set.copyOf(fields).size() < fields.size()) {
       throw new IllegalArgumentException(
           "An index or a unique key has 1 to 4 different fields, but one of %s has [%s]."
-              .formatted(type, SafeText.some(fields)));
+              .formatted(type, SafeText.abbreviatedList(fields)));
     }
   }
 

@@ -7,8 +7,8 @@ import dev.stagebatch.internal.json.JsonOut;
 /** One field of a query's sort order, with its direction. */
 public record SortKey(FieldPath field, boolean descending) {
   /** Encodes the resource's value for an ascending sort. An array sorts like a missing value. */
-  public byte[] ascending(String id, String json) {
-    byte[] value = field.single(id, json);
+  public byte[] encodeAscending(String id, String json) {
+    byte[] value = field.singleValue(id, json);
     return SortableBytes.terminated(value == null ? SortableBytes.missing() : value);
   }
 

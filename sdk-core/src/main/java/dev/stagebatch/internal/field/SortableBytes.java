@@ -42,7 +42,7 @@ public final class SortableBytes {
   }
 
   /** Returns the first key above all keys with this prefix. The prefix must not be all 0xFF. */
-  public static byte[] pastPrefix(byte[] prefix) {
+  public static byte[] prefixUpperBound(byte[] prefix) {
     int length = prefix.length;
     while (prefix[length - 1] == -1) {
       length--;

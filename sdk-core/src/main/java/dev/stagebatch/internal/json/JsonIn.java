@@ -109,7 +109,7 @@ public final class JsonIn {
   }
 
   /** Reads an object that has one required member, and returns that member's value. */
-  public <T> T only(String key, Function<JsonIn, T> reader) {
+  public <T> T singleMember(String key, Function<JsonIn, T> reader) {
     T value = null;
     for (String name : object("a message with " + SafeText.quoted(key))) {
       if (name.equals(key)) {
@@ -122,7 +122,7 @@ public final class JsonIn {
   }
 
   public <T> List<T> listIn(String key, Function<JsonIn, T> element) {
-    return only(key, in -> in.list(element));
+    return singleMember(key, in -> in.list(element));
   }
 
   public String string() {

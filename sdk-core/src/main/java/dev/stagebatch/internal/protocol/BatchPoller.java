@@ -34,7 +34,10 @@ public final class BatchPoller {
       Duration wait = deadline.remaining(LONGEST_WAIT);
       Optional<Status> latest =
           poll(
-              store.within(deadline.remaining().minus(wait).plus(GRACE)), batchId, wait, submitted);
+              store.withMaxTimeout(deadline.remaining().minus(wait).plus(GRACE)),
+              batchId,
+              wait,
+              submitted);
       if (latest.isEmpty()) {
         throw submitted
             ? new OutcomeUnknownException(batchId, "The store has lost its record.", null)

@@ -21,5 +21,5 @@ public interface FeedService {
   ChangePage changes(ChangesRequest request);
 
   /** Reads one page of the changes of one resource. */
-  ChangePage trail(ResourceHistoryRequest request);
+  ChangePage resourceHistory(ResourceHistoryRequest request);
 }

@@ -19,7 +19,7 @@ public interface Store {
   AdminService admin();
 
   /** Returns a view of this store that caps each call's timeout, if its calls have timeouts. */
-  default Store within(Duration timeout) {
+  default Store withMaxTimeout(Duration timeout) {
     return this;
   }
 

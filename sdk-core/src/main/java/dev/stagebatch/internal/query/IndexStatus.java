@@ -26,7 +26,7 @@ public record IndexStatus(
 
   /** Reads the index name from the body of a request to drop an index. */
   public static String readName(JsonIn in) {
-    return in.only("name", JsonIn::string);
+    return in.singleMember("name", JsonIn::string);
   }
 
   public String state() {

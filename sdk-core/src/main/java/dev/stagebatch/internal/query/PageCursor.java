@@ -23,7 +23,7 @@ public final class PageCursor {
 
   /** Returns the cursor's position. Throws if the cursor is damaged or is for another order. */
   public static byte[] position(QuerySpec range, String cursor) {
-    byte[] bytes = checked(cursor);
+    byte[] bytes = decode(cursor);
     if (ByteBuffer.wrap(bytes).getInt() != orderHash(range)) {
       throw new IllegalArgumentException(
           "The cursor comes from a query with another type or order than "
@@ -34,7 +34,7 @@ public final class PageCursor {
   }
 
   /** Returns the decoded bytes of a cursor, or throws if the cursor is damaged. */
-  public static byte[] checked(String cursor) {
+  public static byte[] decode(String cursor) {
     try {
       byte[] bytes = Base64.getUrlDecoder().decode(cursor);
       int end = bytes.length - HASH_BYTES;

@@ -9,19 +9,20 @@ import java.util.function.Consumer;
 
 /** The contents of a public {@code Query}, in the form that the client executes. */
 public record QueryDefinition<T>(
-    ResourceType<T> type, QuerySpec range, long skip, long limit, List<IndexDefinition> declared) {
+    ResourceType<T> type, QuerySpec spec, long skip, long limit, List<IndexDefinition> declared) {
 
   /**
    * Listeners through which open mock stores learn the unique keys of a queried type. A query
    * request cannot carry unique keys, because a server accepts them only from writes.
    */
-  public static final Set<Consumer<QueryDefinition<?>>> KEY_LISTENERS = new CopyOnWriteArraySet<>();
+  public static final Set<Consumer<QueryDefinition<?>>> UNIQUE_KEY_LISTENERS =
+      new CopyOnWriteArraySet<>();
 
   /** Returns the non-unique indexes, and notifies the listeners if there are unique keys too. */
   public List<IndexDefinition> indexes() {
     List<IndexDefinition> plain = declared.stream().filter(index -> !index.unique()).toList();
     if (plain.size() < declared.size()) {
-      KEY_LISTENERS.forEach(listener -> listener.accept(this));
+      UNIQUE_KEY_LISTENERS.forEach(listener -> listener.accept(this));
     }
     return plain;
   }

@@ -11,34 +11,34 @@ import java.util.List;
  *
  * @param skip how many matching resources to skip before the first result
  * @param limit the maximum number of resources to return or to count
- * @param counts whether to return only the count
+ * @param countOnly whether to return only the count
  * @param indexes non-unique indexes for the store to register
  */
 public record QueryRequest(
-    QuerySpec range,
+    QuerySpec spec,
     long skip,
     long limit,
-    boolean counts,
+    boolean countOnly,
     List<IndexDefinition> indexes,
     ReadConsistency consistency) {
   public QueryRequest {
     if (limit < 1) {
       throw new IllegalArgumentException("\"limit\" must be 1 or more.");
-    } else if (counts && skip > 0) {
+    } else if (countOnly && skip > 0) {
       throw new IllegalArgumentException("A count takes no \"skip\".");
     } else if (indexes.stream()
-        .anyMatch(each -> each.unique() || !each.type().equals(range.type()))) {
+        .anyMatch(each -> each.unique() || !each.type().equals(spec.type()))) {
       throw new IllegalArgumentException(
           "A query may declare only plain indexes, and only of its own type.");
     }
   }
 
-  public QueryRequest(QuerySpec range, long limit, ReadConsistency consistency) {
-    this(range, 0, limit, false, List.of(), consistency);
+  public QueryRequest(QuerySpec spec, long limit, ReadConsistency consistency) {
+    this(spec, 0, limit, false, List.of(), consistency);
   }
 
   public QueryRequest with(ReadConsistency other) {
-    return new QueryRequest(range, skip, limit, counts, indexes, other);
+    return new QueryRequest(spec, skip, limit, countOnly, indexes, other);
   }
 
   public static QueryRequest read(JsonIn in) {
@@ -64,14 +64,14 @@ public record QueryRequest(
   }
 
   public void write(JsonOut out) {
-    QuerySpec.write(out.begin().name("range"), range);
+    QuerySpec.write(out.begin().name("range"), spec);
     if (skip > 0) {
       out.number("skip", skip);
     }
     if (limit < Long.MAX_VALUE) {
       out.number("limit", limit);
     }
-    out.flag("count", counts).listIfAny("indexes", indexes, IndexDefinition::write);
+    out.flag("count", countOnly).listIfAny("indexes", indexes, IndexDefinition::write);
     consistency.writeMembers(out).end();
   }
 }

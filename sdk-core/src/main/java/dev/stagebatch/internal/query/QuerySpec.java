@@ -141,12 +141,12 @@ public record QuerySpec(
         + "/"
         + SafeText.printable(prefix)
         + "*"
-        + (targets == null ? "" : " referring to " + SafeText.some(targets))
+        + (targets == null ? "" : " referring to " + SafeText.abbreviatedList(targets))
         + where.stream()
             .map(each -> " where " + SafeText.quoted(each.field()))
             .collect(Collectors.joining())
         + (filter == null ? "" : " where " + filter)
-        + (order.isEmpty() ? "" : " by " + SafeText.some(order));
+        + (order.isEmpty() ? "" : " by " + SafeText.abbreviatedList(order));
   }
 
   /**

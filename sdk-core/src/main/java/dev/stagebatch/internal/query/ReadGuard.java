@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 /** A precondition of a batch or a read, usually that data which a block has read is unchanged. */
 public sealed interface ReadGuard {
   /** Returns the key that is reported as the conflict when this guard fails. */
-  ConflictKey contended();
+  ConflictKey conflictKey();
 
   /** Returns the bytes that this guard takes in a request, or slightly more. */
   int size();
@@ -18,7 +18,7 @@ public sealed interface ReadGuard {
   /** Requires a resource to have this version. Version 0 requires the resource to be absent. */
   record OnKey(ResourceKey key, long version) implements ReadGuard {
     @Override
-    public ConflictKey contended() {
+    public ConflictKey conflictKey() {
       return ConflictKey.of(key);
     }
 
@@ -29,10 +29,10 @@ public sealed interface ReadGuard {
   }
 
   /** Requires a range to hold {@code count} resources, none of them newer than {@code version}. */
-  record OnRange(QuerySpec range, long count, long version) implements ReadGuard {
+  record OnRange(QuerySpec spec, long count, long version) implements ReadGuard {
     @Override
-    public ConflictKey contended() {
-      return new ConflictKey(range.type(), null);
+    public ConflictKey conflictKey() {
+      return new ConflictKey(spec.type(), null);
     }
 
     @Override
@@ -55,7 +55,7 @@ public sealed interface ReadGuard {
     }
 
     @Override
-    public ConflictKey contended() {
+    public ConflictKey conflictKey() {
       return new ConflictKey("follower", name);
     }
 
@@ -72,7 +72,7 @@ public sealed interface ReadGuard {
     }
 
     @Override
-    public ConflictKey contended() {
+    public ConflictKey conflictKey() {
       return new ConflictKey("store", identity);
     }
 
@@ -83,7 +83,7 @@ public sealed interface ReadGuard {
 
     /** Reads the response to an identity request, which has the same JSON form as this guard. */
     public static OnStore readReply(JsonIn in) {
-      return new OnStore(in.only("identity", JsonIn::string));
+      return new OnStore(in.singleMember("identity", JsonIn::string));
     }
   }
 
@@ -134,7 +134,7 @@ public sealed interface ReadGuard {
     if (guard instanceof OnKey on) {
       ResourceKeys.writeMembers(out, on.key).number("version", on.version);
     } else if (guard instanceof OnRange on) {
-      QuerySpec.write(out.name("range"), on.range);
+      QuerySpec.write(out.name("range"), on.spec);
       out.number("count", on.count).number("version", on.version);
     } else if (guard instanceof OnFollower on) {
       out.string("follower", on.name).number("moveTo", on.moveTo);

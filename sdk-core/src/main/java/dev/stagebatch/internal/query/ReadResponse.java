@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param count how many resources a query counted or skipped; null if it asked for neither
  * @param next the {@code after} bound for the query's next page, or null on the last page
  * @param newer whether the data may have changed after {@link ReadConsistency#since()}
- * @param contended the keys of the guards that failed; if there are any, nothing was read
+ * @param conflictKeys the keys of the guards that failed; if there are any, nothing was read
  */
 public record ReadResponse(
     long version,
@@ -23,7 +23,7 @@ public record ReadResponse(
     @Nullable Long count,
     @Nullable String next,
     boolean newer,
-    List<ConflictKey> contended) {
+    List<ConflictKey> conflictKeys) {
   public long countOrZero() {
     return count == null ? 0 : count;
   }
@@ -68,7 +68,7 @@ public record ReadResponse(
     }
     out.string("next", next)
         .flag("newer", newer)
-        .listIfAny("contended", contended, ConflictKey::write)
+        .listIfAny("contended", conflictKeys, ConflictKey::write)
         .end();
   }
 }

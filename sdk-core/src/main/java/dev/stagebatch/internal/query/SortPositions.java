@@ -55,7 +55,7 @@ public final class SortPositions {
    * Returns a resource's position, or null if the resource is outside the range. The caller must
    * check the type and {@link #refersToATarget}. The JSON is read only if the range names fields.
    */
-  public byte @Nullable [] within(String id, String json) {
+  public byte @Nullable [] positionIfInRange(String id, String json) {
     if (!id.startsWith(range.prefix())) {
       return null;
     }
@@ -74,7 +74,7 @@ public final class SortPositions {
   public byte[] of(String id, String json) {
     byte[] position = {};
     for (SortKey key : keys) {
-      byte[] part = key.field().equals(FieldPath.ID) ? ofId(id) : key.ascending(id, json);
+      byte[] part = key.field().equals(FieldPath.ID) ? ofId(id) : key.encodeAscending(id, json);
       position =
           SortableBytes.joined(position, key.descending() ? SortableBytes.inverted(part) : part);
     }
@@ -121,7 +121,7 @@ public final class SortPositions {
     if (last.length <= kept) {
       return last;
     }
-    byte[] shorter = SortableBytes.pastPrefix(Arrays.copyOf(last, kept));
+    byte[] shorter = SortableBytes.prefixUpperBound(Arrays.copyOf(last, kept));
     return next == null || SortableBytes.ORDER.compare(shorter, next) < 0 ? shorter : last;
   }
 }

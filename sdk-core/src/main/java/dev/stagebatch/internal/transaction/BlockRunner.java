@@ -42,7 +42,7 @@ public final class BlockRunner {
     this.conflictTimeout = conflictTimeout;
   }
 
-  public RunningBlocks open() {
+  public RunningBlocks runningBlocks() {
     return running;
   }
 
@@ -132,7 +132,7 @@ public final class BlockRunner {
 
     private boolean isCausedByStaleReads(Exception failure) {
       try {
-        return participant != null && participant.hasCaused(failure) && attempt.isOutdated();
+        return participant != null && participant.mayHaveCaused(failure) && attempt.isOutdated();
       } catch (StoreException | IllegalStateException e) {
         failure.addSuppressed(e);
         return false;
@@ -166,7 +166,7 @@ public final class BlockRunner {
                 + " in "
                 + conflictTimeout.toMillis()
                 + " ms, others were still changing "
-                + SafeText.some(contended)
+                + SafeText.abbreviatedList(contended)
                 + ". Read less in it, spread the writes, or raise conflictTimeout.");
       }
       LOG.debug("Running a block again after a conflict on {}.", changed);

@@ -151,11 +151,11 @@ public final class BlockTransaction implements Transaction, AutoCloseable {
   }
 
   /** Opens an {@link ImplicitSavepoint} in the innermost block that this thread is running. */
-  public BlockTransaction visit() {
+  public BlockTransaction openImplicitSavepoint() {
     return attempt.locked(
         () -> {
           if (!nested.isEmpty() && nested.element().isOnOwnerThread()) {
-            return nested.element().visit();
+            return nested.element().openImplicitSavepoint();
           }
           attempt.setImplicitSavepoint(new ImplicitSavepoint());
           return new BlockTransaction(attempt, this, true);
@@ -214,10 +214,10 @@ public final class BlockTransaction implements Transaction, AutoCloseable {
   }
 
   private <T> QueryExecution<T> run(Query<T> query) {
-    QueryDefinition<T> definition = ApiInternals.get().parts(query);
+    QueryDefinition<T> definition = ApiInternals.get().definition(query);
     return new QueryExecution<>(
         definition,
-        whileOpen(() -> attempt.view().changesWithin(definition.range())),
+        whileOpen(() -> attempt.view().changesWithin(definition.spec())),
         (request, before) -> whileOpen(() -> attempt.page(request, before != null)));
   }
 

@@ -126,7 +126,7 @@ final class ConsistentReads {
     version = committed;
     contended = List.of(toReportOnFailure); // also pins the reads below to that version
     try {
-      guards.replaceAll(guard -> recounted(((ReadGuard.OnRange) guard).range()));
+      guards.replaceAll(guard -> recounted(((ReadGuard.OnRange) guard).spec()));
       load(List.copyOf(keysAsked));
       contended = List.of();
     } catch (StoreException e) {
@@ -171,13 +171,13 @@ final class ConsistentReads {
    */
   ReadResponse page(QueryRequest request, boolean isLaterPage) {
     checkNotDoomed();
-    Integer extended = isLaterPage ? extendableGuards.remove(request.range()) : null;
+    Integer extended = isLaterPage ? extendableGuards.remove(request.spec()) : null;
     ReadResponse page = extended == null ? newest(request) : atOwnVersionOrNewest(request);
-    QuerySpec range = request.range();
+    QuerySpec range = request.spec();
     long count = page.countOrZero() + page.resources().size();
     int index = extended == null ? guards.size() : extended;
     if (extended != null && guards.remove(index) instanceof ReadGuard.OnRange earlier) {
-      range = earlier.range();
+      range = earlier.spec();
       count += earlier.count();
     }
     String next = page.next();
@@ -185,7 +185,7 @@ final class ConsistentReads {
         index,
         new ReadGuard.OnRange(range.withThrough(next == null ? "" : next), count, page.version()));
     if (next != null && !range.isPlain()) {
-      extendableGuards.put(request.range().withAfter(next), index);
+      extendableGuards.put(request.spec().withAfter(next), index);
     }
     return page;
   }
@@ -248,7 +248,7 @@ final class ConsistentReads {
   private ReadResponse withAllGuards(Function<ReadConsistency, ReadResponse> read) {
     List<ReadGuard> chunk = requestSize.first(guards, ReadGuard::size);
     ReadResponse response = read.apply(new ReadConsistency(null, List.copyOf(chunk)));
-    contended = response.contended();
+    contended = response.conflictKeys();
     // The remaining guards are checked in later snapshots, so their data must also be unchanged
     // since the read's version.
     for (int done = chunk.size();
@@ -262,9 +262,9 @@ final class ConsistentReads {
                   new LookupRequest(
                       List.of(), new ReadConsistency(response.version(), List.copyOf(chunk))));
       contended =
-          check.contended().isEmpty() && check.newer()
-              ? chunk.stream().map(ReadGuard::contended).distinct().toList()
-              : check.contended();
+          check.conflictKeys().isEmpty() && check.newer()
+              ? chunk.stream().map(ReadGuard::conflictKey).distinct().toList()
+              : check.conflictKeys();
     }
     return response;
   }
@@ -282,7 +282,7 @@ final class ConsistentReads {
   private TransactionConflictException conflict() {
     return new TransactionConflictException(
         "This transaction cannot go on at the version that it reads, and what it read has changed: "
-            + SafeText.some(contended)
+            + SafeText.abbreviatedList(contended)
             + ".");
   }
 }

@@ -58,13 +58,13 @@ public final class QueryExecution<T> {
     this.query = query;
     this.source = source;
     this.ownValues = ownValues;
-    this.positions = new SortPositions(query.range());
-    this.rest = query.range();
+    this.positions = new SortPositions(query.spec());
+    this.rest = query.spec();
     this.toSkip = query.skip();
     this.wanted = query.limit();
     ownValues.forEach(
         (id, json) -> {
-          byte[] position = json.isEmpty() ? null : positions.within(id, json.get());
+          byte[] position = json.isEmpty() ? null : positions.positionIfInRange(id, json.get());
           if (position != null) {
             ownMatches.put(position, new StoredResource(query.type().key(id), 0, json.get()));
           }
@@ -101,12 +101,12 @@ public final class QueryExecution<T> {
     byte[] end =
         SortPositions.between(
             positionOf(found.get(values.size() - 1)), positionOf(found.get(values.size())));
-    return new QueryPage<>(values, Optional.of(PageCursor.of(query.range(), end)));
+    return new QueryPage<>(values, Optional.of(PageCursor.of(query.spec(), end)));
   }
 
   /** Counts the results. A guarded count covers the whole range, even past the query's limit. */
   public long count(boolean isGuarded) {
-    QuerySpec range = query.range();
+    QuerySpec range = query.spec();
     if (query.limit() == 0 || (!ownValues.isEmpty() && range.comparisons() == Limits.COMPARISONS)) {
       return PagedStreams.stream(this::next).count();
     }

@@ -132,7 +132,7 @@ public final class TransactionAttempt {
     }
     Status status = through.apply(new Batch(List.copyOf(writes.pending(end.operations)), guards));
     if (status.outcome() instanceof Outcome.Conflicted conflicted) {
-      return conflicted.contended();
+      return conflicted.conflictKeys();
     }
     long version = status.applied().version();
     if (move != null) {
@@ -141,7 +141,7 @@ public final class TransactionAttempt {
           .subList(0, end.actions)
           .replaceAll(action -> any -> action.accept(AttemptOutcome.COMMITTED));
       if (writing && readsMore) {
-        reads.renewAt(version, view.ownWritesRead(), move.contended());
+        reads.renewAt(version, view.ownWritesRead(), move.conflictKey());
       }
     }
     return List.of();
@@ -242,7 +242,8 @@ public final class TransactionAttempt {
       try {
         action.accept(outcome);
       } catch (Throwable e) { // if rethrown, it would look like a failed transaction
-        LOG.error("An after-commit action failed. The transaction is committed all the same.", e);
+        LOG.error(
+            "An action failed after the transaction had ended. Its outcome stays {}.", outcome, e);
       }
     }
     waiting.clear();

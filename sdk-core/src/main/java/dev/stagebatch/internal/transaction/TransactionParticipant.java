@@ -9,7 +9,7 @@ public interface TransactionParticipant {
   Status commit(Batch batch);
 
   /** Returns whether the failure could be due to external data newer than the block's reads. */
-  boolean hasCaused(Exception failure);
+  boolean mayHaveCaused(Exception failure);
 
   /** Rolls back the external work of a finished attempt, unless that work has already ended. */
   void rollBack();

@@ -85,7 +85,7 @@ final class UncommittedChange {
   private @Nullable ResourceContent addTo(@Nullable ResourceContent before) {
     try {
       return ((Op.Add) op).addTo(before);
-    } catch (Increment.NoSumException surfacesWhenTheBlockEnds) {
+    } catch (Increment.NotApplicableException surfacesWhenTheBlockEnds) {
       return before;
     }
   }

@@ -70,7 +70,7 @@ class ClosedMidwayTest {
                   case "prepareAppend" -> InvocationHandler.invokeDefault(proxy, method, arguments);
                   case "append" -> new Status("b", BatchState.NEW, TWO, null);
                   case "submit", "dryRunStaged" -> answer;
-                  case "within" -> proxy;
+                  case "withMaxTimeout" -> proxy;
                   default -> throw new IllegalStateException("The client is closed.");
                 });
     return new StoreClient(store, new RequestSizeLimit(1, Limits.MIB), Duration.ZERO, () -> {});

@@ -60,7 +60,7 @@ class StagedBatchHandleTest {
     Store store =
         FakeStore.of(
             (proxy, method, arguments) ->
-                method.getName().equals("within") && timeouts.add(arguments[0])
+                method.getName().equals("withMaxTimeout") && timeouts.add(arguments[0])
                     ? proxy
                     : answer.get());
     return new StagedBatchHandle(store, "b");

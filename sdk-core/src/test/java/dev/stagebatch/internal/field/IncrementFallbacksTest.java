@@ -62,7 +62,7 @@ class IncrementFallbacksTest {
   void itFailsWhereItCannotBeSure(String paths, String orElse, String json, String reason) {
     for (String amount : List.of("1", "0")) {
       assertThatThrownBy(() -> increment(paths, orElse, amount).applyTo(json))
-          .isInstanceOf(Increment.NoSumException.class)
+          .isInstanceOf(Increment.NotApplicableException.class)
           .hasMessageContaining(reason);
     }
   }

@@ -20,7 +20,7 @@ public interface Caller {
   }
 
   /** Takes the permit if it is free, and returns whether the caller holds it afterwards. */
-  default boolean tryToTake(ReadPermit permit) {
+  default boolean tryAcquire(ReadPermit permit) {
     return true;
   }
 
@@ -33,7 +33,7 @@ public interface Caller {
   }
 
   /** Returns whether the client has disconnected, so that no reply can reach it. */
-  default boolean isGone() {
+  default boolean isDisconnected() {
     return false;
   }
 }

@@ -111,7 +111,7 @@ public final class Engine implements AutoCloseable {
 
   /** Counts this node's failed steps of background work, including those of the storage itself. */
   public long backgroundFailures() {
-    return scheduler.failedSteps() + storage.failedChores();
+    return scheduler.failedSteps() + storage.backgroundFailures();
   }
 
   /** Ends long polls and stops starting background work. Requests are still served. */
@@ -153,7 +153,7 @@ public final class Engine implements AutoCloseable {
     if (cost.lacksIndex()
         && cost.examined() >= SLOW_SCAN_ROWS
         && slowScans.isDue(
-            cost.store(), cost.range().type(), QueryPlanner.suggestion(cost.range()))) {
+            cost.store(), cost.spec().type(), QueryPlanner.suggestion(cost.spec()))) {
       LOG.warn(
           "A slow scan in store {} examined {} for {}.",
           cost.store(),

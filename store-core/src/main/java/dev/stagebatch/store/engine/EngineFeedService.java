@@ -48,8 +48,8 @@ record EngineFeedService(RequestContext request) implements FeedService {
   }
 
   @Override
-  public ChangePage trail(ResourceHistoryRequest trail) {
-    return request.readPage(rows -> new HistoryReader(rows).trail(trail));
+  public ChangePage resourceHistory(ResourceHistoryRequest trail) {
+    return request.readPage(rows -> new HistoryReader(rows).resourceHistory(trail));
   }
 
   private Optional<CommitPage> commitsFor(String follower) {

@@ -34,7 +34,7 @@ record EngineReadService(RequestContext request) implements ReadService {
             rows -> {
               IndexCatalog catalog = new IndexCatalog(rows);
               lacking.addAll(
-                  request.caller().mayWrite() ? catalog.lacking(query.indexes()) : List.of());
+                  request.caller().mayWrite() ? catalog.unregistered(query.indexes()) : List.of());
               return SnapshotReader.scan(
                   catalog, query, request.engine().sorts, request.engine()::queried);
             });

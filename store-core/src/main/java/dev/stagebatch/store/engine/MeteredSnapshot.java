@@ -29,7 +29,7 @@ final class MeteredSnapshot implements Snapshot {
   private static final int BYTES_PER_COUNTED_ENTRY = 100;
 
   private static final long BYTES_PER_CHECK = 4L * Limits.MIB;
-  private static final KeyRange LARGE = Table.LARGE.span();
+  private static final KeyRange LARGE = Table.LARGE.range();
 
   private final Snapshot snapshot;
   private final Caller caller;
@@ -88,7 +88,7 @@ final class MeteredSnapshot implements Snapshot {
    */
   @Override
   public long count(KeyRange range) {
-    if (caller.tryToTake(ReadPermit.SCAN)) {
+    if (caller.tryAcquire(ReadPermit.SCAN)) {
       spend(thresholds.get(Threshold.SHORT_READ_BYTES));
       return snapshot.count(range);
     }
@@ -120,11 +120,11 @@ final class MeteredSnapshot implements Snapshot {
         permit == ReadPermit.PAGE
             ? thresholds.get(Threshold.SHORT_READ_BYTES)
             : spent + BYTES_PER_CHECK;
-    if (permit == ReadPermit.SCAN && caller.isGone()) {
+    if (permit == ReadPermit.SCAN && caller.isDisconnected()) {
       throw new ProblemException(
           ProblemCode.UNAVAILABLE,
           "The scan was stopped, since its caller has closed the connection.");
-    } else if (!caller.tryToTake(permit)) {
+    } else if (!caller.tryAcquire(permit)) {
       throw new MustQueueException(permit);
     }
   }

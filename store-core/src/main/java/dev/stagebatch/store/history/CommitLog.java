@@ -117,7 +117,7 @@ final class CommitLog {
     return ChunkedReads.walk(
         new KeyRange(
             piecePrefix(commit.version()).raw(from).toArray(),
-            piecePrefix(commit.version()).span().to()),
+            piecePrefix(commit.version()).range().to()),
         thresholds,
         Threshold.COMMIT_PIECES_PER_READ,
         (range, limit) ->

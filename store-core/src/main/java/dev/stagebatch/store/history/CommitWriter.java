@@ -62,12 +62,12 @@ public final class CommitWriter {
       buffer.insert(rowHistory.key(new RowHistory.KeyAtVersion(key, version)), old.stored());
       for (ResourceKey target : dropsLinks ? old.refs() : List.<ResourceKey>of()) {
         rows.unlink(new ReferenceLink(target, key));
-        writeTombstone(IdListing.removalKey(rows.store(), target, key));
+        writeTombstone(IdListing.tombstoneKey(rows.store(), target, key));
       }
     }
     if (content == null) {
       rows.remove(key);
-      writeTombstone(IdListing.removalKey(rows.store(), null, key));
+      writeTombstone(IdListing.tombstoneKey(rows.store(), null, key));
     } else {
       rows.put(key, version, content, old == null);
     }

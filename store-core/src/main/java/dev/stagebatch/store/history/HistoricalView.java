@@ -55,7 +55,7 @@ public final class HistoricalView implements StoreView {
         snapshot -> {
           RowReader rows = new RowReader(snapshot, store, thresholds);
           Map<ResourceKey, ResourceRow> rowsAtVersion =
-              new HistoricalView(rows, version).putBack(keys, present.rows());
+              new HistoricalView(rows, version).rowsAtVersion(keys, present.rows());
           // A missing row may mean that the version has expired since the multi-get.
           if (!rowsAtVersion.keySet().containsAll(keys)) {
             RowHistory.requireReadable(rows.state(), version);
@@ -83,7 +83,7 @@ public final class HistoricalView implements StoreView {
       if (--commitsLeft < 0
           || !commitLog.visit(
               commit,
-              new KeyBuilder().text(type).span(),
+              new KeyBuilder().text(type).range(),
               change -> {
                 changed.add(change.key());
                 return --changesLeft[0] >= 0;
@@ -95,7 +95,7 @@ public final class HistoricalView implements StoreView {
       Map<ResourceKey, ResourceRow> now = rows.find(chunk);
       if (now.values().stream().anyMatch(test)
           || new HistoricalView(rows, version)
-              .putBack(chunk, now).values().stream().anyMatch(test)) {
+              .rowsAtVersion(chunk, now).values().stream().anyMatch(test)) {
         return Optional.of(true);
       }
     }
@@ -121,11 +121,11 @@ public final class HistoricalView implements StoreView {
 
   @Override
   public Map<ResourceKey, ResourceRow> find(List<ResourceKey> keys) {
-    return putBack(keys, rows.find(keys));
+    return rowsAtVersion(keys, rows.find(keys));
   }
 
   @Override
-  public Map<ResourceKey, ResourceRow> putBack(
+  public Map<ResourceKey, ResourceRow> rowsAtVersion(
       List<ResourceKey> keys, Map<ResourceKey, ResourceRow> present) {
     Map<ResourceKey, ResourceRow> rowsAtVersion = new HashMap<>();
     new RowHistory(rows)

@@ -184,10 +184,10 @@ public final class HistoryPruner {
 
   private void drop(RowHistory.KeyAtVersion at, ResourceRow row, ChangeRecord change) {
     for (ResourceKey target : change.dropsLinks() ? row.refs() : List.<ResourceKey>of()) {
-      dropTombstone(IdListing.removalKey(rows.store(), target, at.key()));
+      dropTombstone(IdListing.tombstoneKey(rows.store(), target, at.key()));
     }
     if (change.effect() == Effect.DELETED) {
-      dropTombstone(IdListing.removalKey(rows.store(), null, at.key()));
+      dropTombstone(IdListing.tombstoneKey(rows.store(), null, at.key()));
     }
     indexWriter.forEachRemovalKey(row, this::dropTombstone);
     row.deleteWhatIsLarge(buffer, rows.store());

@@ -88,7 +88,7 @@ public final class HistoryReader {
     return new ChangePage(changes, thresholds.isReached(Threshold.PAGE_RESOURCES, listed.size()));
   }
 
-  public ChangePage trail(ResourceHistoryRequest request) {
+  public ChangePage resourceHistory(ResourceHistoryRequest request) {
     boolean more = addChangesOf(request);
     return new ChangePage(
         changes, more, commitLog.headers(changes.stream().map(ChangeEntry::version).toList()));
@@ -120,7 +120,7 @@ public final class HistoryReader {
   private Map<RowHistory.KeyAtVersion, Effect> list(ChangesRequest request) {
     Map<RowHistory.KeyAtVersion, Effect> listed = new LinkedHashMap<>();
     KeyRange keys =
-        request.type() == null ? KeyRange.ALL : new KeyBuilder().text(request.type()).span();
+        request.type() == null ? KeyRange.ALL : new KeyBuilder().text(request.type()).range();
     for (CommitRow commit : commitLog.commits(request.from(), request.through())) {
       ResourceKey after = commit.version() == request.from() ? request.after() : null;
       Predicate<ChangeRecord> list =

@@ -101,7 +101,7 @@ final class RowHistory {
     Map<ResourceKey, NavigableMap<Long, ResourceRow>> pastRows = new HashMap<>();
     rows.snapshot()
         .scan(
-            changed.stream().map(at -> prefixOf(at.key).span().after(key(at))).toList(),
+            changed.stream().map(at -> prefixOf(at.key).range().after(key(at))).toList(),
             Snapshot.Direction.FORWARD,
             1,
             entry -> {

@@ -38,7 +38,7 @@ public final class Tombstones {
   public boolean anySince(long version, List<ResourceKey> keys) {
     return rows
         .snapshot()
-        .get(keys.stream().map(key -> IdListing.removalKey(rows.store(), null, key)).toList())
+        .get(keys.stream().map(key -> IdListing.tombstoneKey(rows.store(), null, key)).toList())
         .stream()
         .anyMatch(tombstone -> versionOf(tombstone) > version);
   }
@@ -96,7 +96,7 @@ public final class Tombstones {
       this.items = items;
       this.direction = direction;
       this.limit = limit;
-      this.tombstonePrefix = listing.removalPrefix();
+      this.tombstonePrefix = listing.tombstonePrefix();
       this.found = new TreeSet<>(direction.order());
     }
 
@@ -105,7 +105,7 @@ public final class Tombstones {
       budgetLeft = budget;
       rows.snapshot()
           .scan(
-              List.of(items.behind(tombstonePrefix)),
+              List.of(items.withPrefix(tombstonePrefix)),
               direction,
               budget,
               entry -> {
@@ -127,7 +127,7 @@ public final class Tombstones {
       }
       CommitLog commitLog = new CommitLog(rows);
       KeyBuilder type = new KeyBuilder().text(listing.type());
-      KeyRange keys = listing.isById() ? items.behind(type.toArray()) : type.span();
+      KeyRange keys = listing.isById() ? items.withPrefix(type.toArray()) : type.range();
       for (CommitRow commit : commitLog.commits(version + 1, rows.version())) {
         budgetLeft -= KEYS_PER_ENTRY;
         commitLog.visit(commit, keys, change -> consider(change, commit.version()));
@@ -141,7 +141,7 @@ public final class Tombstones {
 
     /** Collects a change that may have removed an item, and returns whether to keep reading. */
     private boolean consider(ChangeRecord change, long commit) {
-      if (listing.mayLose(change.effect(), change.dropsLinks())) {
+      if (listing.mayRemoveItem(change.effect(), change.dropsLinks())) {
         candidates.add(new RowHistory.KeyAtVersion(change.key(), commit));
         budgetLeft -= listing.isById() ? 0 : KEYS_PER_ENTRY;
       }

@@ -78,7 +78,7 @@ public record Index(
   }
 
   /** Returns the key of the tombstone that records the item's removal from this index. */
-  public byte[] removalKey(String store, byte[] item) {
+  public byte[] tombstoneKey(String store, byte[] item) {
     return key(store)
         .tag(item[0] + IndexSection.TOMBSTONE_OFFSET)
         .raw(Arrays.copyOfRange(item, 1, item.length))

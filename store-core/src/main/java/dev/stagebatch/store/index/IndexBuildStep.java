@@ -72,7 +72,7 @@ public final class IndexBuildStep {
   private void clear() {
     List<byte[]> keys =
         buffer.first(
-            index.key(rows.store()).span(),
+            index.key(rows.store()).range(),
             thresholds.get(Threshold.INDEX_STEP_ROWS),
             KeyValue::key);
     keys.forEach(buffer::delete);
@@ -125,7 +125,7 @@ public final class IndexBuildStep {
     IndexListing values = new IndexListing(rows.store(), index, IndexSection.VALUES);
     int start = values.prefix().length;
     buffer.scan(
-        countsByValue.keySet().stream().map(values::span).toList(),
+        countsByValue.keySet().stream().map(values::range).toList(),
         Snapshot.Direction.FORWARD,
         1,
         entry -> {

@@ -62,7 +62,7 @@ public sealed class IndexCatalog permits IndexWriter {
     return rows
         .snapshot()
         .first(
-            Table.CATALOG.key(rows.store()).span(),
+            Table.CATALOG.key(rows.store()).range(),
             Integer.MAX_VALUE,
             entry -> decode(entry.value()))
         .stream()
@@ -81,7 +81,7 @@ public sealed class IndexCatalog permits IndexWriter {
    * Returns the declared definitions that the store lacks and has room for, unique keys first. The
    * definitions must be distinct. A non-unique index over its type's limit is logged as ignored.
    */
-  public List<IndexDefinition> lacking(Collection<IndexDefinition> declared) {
+  public List<IndexDefinition> unregistered(Collection<IndexDefinition> declared) {
     List<IndexDefinition> lacking = new ArrayList<>();
     Map<String, Integer> added = new HashMap<>();
     for (IndexDefinition each :

@@ -75,7 +75,7 @@ public final class IndexEntries {
       IndexDefinition index, String id, String json, boolean mayBeMissing) {
     KeyBuilder columns = new KeyBuilder();
     for (FieldPath field : index.fields()) {
-      byte[] value = field.single(id, json);
+      byte[] value = field.singleValue(id, json);
       if (value == null || (!mayBeMissing && Arrays.equals(value, SortableBytes.missing()))) {
         return null;
       }

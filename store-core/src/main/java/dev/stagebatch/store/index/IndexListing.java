@@ -22,12 +22,12 @@ public record IndexListing(String store, Index index, IndexSection section)
   }
 
   @Override
-  public byte[] removalPrefix() {
+  public byte[] tombstonePrefix() {
     return index.key(store).tag(section.tag + IndexSection.TOMBSTONE_OFFSET).toArray();
   }
 
   /** Returns the key range of the entries that start with the given encoded field values. */
-  public KeyRange span(byte[] columns) {
+  public KeyRange range(byte[] columns) {
     return KeyRange.startingWith(SortableBytes.joined(prefix(), columns));
   }
 
@@ -45,7 +45,7 @@ public record IndexListing(String store, Index index, IndexSection section)
   }
 
   @Override
-  public boolean mayLose(Effect effect, boolean dropsLinks) {
+  public boolean mayRemoveItem(Effect effect, boolean dropsLinks) {
     return effect != Effect.CREATED;
   }
 }

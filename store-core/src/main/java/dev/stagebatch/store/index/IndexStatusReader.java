@@ -38,7 +38,7 @@ public final class IndexStatusReader {
             snapshot, KeyRange.startingWith(prefix), rows.thresholds(), Threshold.CHUNK_ROWS)) {
       List<String> ids =
           snapshot.first(
-              values.span(new KeyReader(key, prefix.length).rest()),
+              values.range(new KeyReader(key, prefix.length).rest()),
               MAX_IDS_PER_GROUP + 1,
               entry -> KeyReader.lastText(entry.key()));
       if (ids.size() > 1) {

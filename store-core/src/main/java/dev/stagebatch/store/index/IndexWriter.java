@@ -56,7 +56,7 @@ public final class IndexWriter extends IndexCatalog {
   }
 
   public void registerMissing(Collection<IndexDefinition> declared) {
-    register(lacking(declared));
+    register(unregistered(declared));
   }
 
   /** Registers new indexes. An index on a type without resources is ready immediately. */
@@ -125,7 +125,7 @@ public final class IndexWriter extends IndexCatalog {
       }
       for (byte[] item : removedItems) {
         buffer.delete(keyOf(index, item));
-        onRemoval.accept(index.removalKey(rows.store(), item));
+        onRemoval.accept(index.tombstoneKey(rows.store(), item));
       }
     }
   }
@@ -136,7 +136,7 @@ public final class IndexWriter extends IndexCatalog {
     String json = indexes.isEmpty() ? null : pastRow.json();
     for (Index index : indexes) {
       items(index, pastRow.key(), json)
-          .forEach(item -> action.accept(index.removalKey(rows.store(), item)));
+          .forEach(item -> action.accept(index.tombstoneKey(rows.store(), item)));
     }
   }
 

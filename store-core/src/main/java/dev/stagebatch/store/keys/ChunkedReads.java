@@ -83,7 +83,7 @@ public final class ChunkedReads {
         last ->
             snapshot
                 .first(
-                    new KeyRange(prefix.get().text(last).span().to(), prefix.get().span().to()),
+                    new KeyRange(prefix.get().text(last).range().to(), prefix.get().range().to()),
                     1,
                     entry -> new KeyReader(entry.key(), start).text())
                 .stream()

@@ -48,13 +48,13 @@ public final class KeyBuilder {
   }
 
   /** Returns the range of all keys that start with the fields added so far. */
-  public KeyRange span() {
+  public KeyRange range() {
     return KeyRange.startingWith(toArray());
   }
 
   /** Returns the range of keys that continue with the query's type and an id within its bounds. */
-  public KeyRange span(QuerySpec query) {
-    KeyRange type = text(query.type()).span();
+  public KeyRange range(QuerySpec query) {
+    KeyRange type = text(query.type()).range();
     return new KeyRange(
         new KeyBuilder().raw(type.from()).unterminatedText(query.firstId()).toArray(),
         query.endId().map(id -> unterminatedText(id).toArray()).orElse(type.to()));

@@ -58,8 +58,8 @@ public enum Table {
     this.code = code;
   }
 
-  public KeyRange span() {
-    return key().span();
+  public KeyRange range() {
+    return key().range();
   }
 
   public KeyBuilder key() {

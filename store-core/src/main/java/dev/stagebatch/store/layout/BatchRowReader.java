@@ -48,7 +48,7 @@ public sealed class BatchRowReader permits BatchRowWriter {
     byte[] pages = within(Table.RESULTS, batchId).toArray();
     List<ResultPage> last = new ArrayList<>();
     snapshot.scan(
-        List.of(new KeyRange(pages, within(Table.RESULTS, batchId).number(index).span().to())),
+        List.of(new KeyRange(pages, within(Table.RESULTS, batchId).number(index).range().to())),
         Snapshot.Direction.BACKWARD,
         1,
         entry ->

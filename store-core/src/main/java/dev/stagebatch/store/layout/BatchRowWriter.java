@@ -63,7 +63,7 @@ public final class BatchRowWriter extends BatchRowReader {
   }
 
   private int deleteSome(Table table, String batchId, int limit) {
-    List<byte[]> keys = buffer.first(within(table, batchId).span(), limit, KeyValue::key);
+    List<byte[]> keys = buffer.first(within(table, batchId).range(), limit, KeyValue::key);
     keys.forEach(buffer::delete);
     return keys.size();
   }

@@ -13,9 +13,9 @@ import org.jspecify.annotations.Nullable;
 public record IdListing(String store, String type, @Nullable ResourceKey target)
     implements ResourceListing {
   /** Returns the tombstone key of a resource or, given a target, of its link to that target. */
-  public static byte[] removalKey(String store, @Nullable ResourceKey target, ResourceKey key) {
+  public static byte[] tombstoneKey(String store, @Nullable ResourceKey target, ResourceKey key) {
     return SortableBytes.joined(
-        new IdListing(store, key.type(), target).removalPrefix(), SortPositions.ofId(key.id()));
+        new IdListing(store, key.type(), target).tombstonePrefix(), SortPositions.ofId(key.id()));
   }
 
   @Override
@@ -26,7 +26,7 @@ public record IdListing(String store, String type, @Nullable ResourceKey target)
   }
 
   @Override
-  public byte[] removalPrefix() {
+  public byte[] tombstonePrefix() {
     KeyBuilder key = Table.REMOVAL.key(store);
     return (target == null ? key.text("") : key.resource(target)).text(type).toArray();
   }
@@ -44,7 +44,7 @@ public record IdListing(String store, String type, @Nullable ResourceKey target)
   }
 
   @Override
-  public boolean mayLose(Effect effect, boolean dropsLinks) {
+  public boolean mayRemoveItem(Effect effect, boolean dropsLinks) {
     return target == null ? effect == Effect.DELETED : dropsLinks;
   }
 }

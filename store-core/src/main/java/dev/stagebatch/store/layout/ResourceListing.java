@@ -14,7 +14,7 @@ public interface ResourceListing {
   byte[] prefix();
 
   /** Returns the key prefix of the tombstones, which record the items that commits removed. */
-  byte[] removalPrefix();
+  byte[] tombstonePrefix();
 
   /** Returns the items that the row contributes to this listing. */
   Collection<byte[]> itemsOf(ResourceRow row);
@@ -23,5 +23,5 @@ public interface ResourceListing {
   boolean isById();
 
   /** Returns whether this kind of change to a resource can remove an item from this listing. */
-  boolean mayLose(Effect effect, boolean dropsLinks);
+  boolean mayRemoveItem(Effect effect, boolean dropsLinks);
 }

@@ -54,7 +54,7 @@ public final class ResourceRow {
     return key;
   }
 
-  public RowHeader head() {
+  public RowHeader header() {
     return header;
   }
 
@@ -74,7 +74,7 @@ public final class ResourceRow {
 
   public String json() {
     if (rows != null) {
-      rows.reservation().makeRoomFor(0, rows.snapshot); // lets a long read release its permit
+      rows.reservation().acquireIfHuge(0, rows.snapshot); // lets a long read release its permit
     }
     if (!isLarge()) {
       return new String(stored, valueStart, stored.length - valueStart, UTF_8);

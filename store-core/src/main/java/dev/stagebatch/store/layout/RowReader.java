@@ -126,12 +126,12 @@ public sealed class RowReader implements StoreView permits RowWriter {
   }
 
   /** Returns the headers of the resources that exist. It accepts any number of keys. */
-  public Map<ResourceKey, RowHeader> heads(List<ResourceKey> keys) {
+  public Map<ResourceKey, RowHeader> headers(List<ResourceKey> keys) {
     keepAlive();
     // A tree map stays fast even if many ids have the same hash code.
     Map<ResourceKey, RowHeader> heads = new TreeMap<>(ResourceKeys.ORDER);
     for (List<ResourceKey> chunk : chunks(keys)) {
-      find(chunk).forEach((key, row) -> heads.put(key, row.head()));
+      find(chunk).forEach((key, row) -> heads.put(key, row.header()));
     }
     return heads;
   }
@@ -150,14 +150,14 @@ public sealed class RowReader implements StoreView permits RowWriter {
   }
 
   @Override
-  public Map<ResourceKey, ResourceRow> putBack(
+  public Map<ResourceKey, ResourceRow> rowsAtVersion(
       List<ResourceKey> keys, Map<ResourceKey, ResourceRow> present) {
     return present;
   }
 
   /** Returns the first rows within the query's type and id bounds, ignoring its conditions. */
   public List<ResourceRow> first(QuerySpec query, int limit) {
-    return resourcesIn(Table.RESOURCE.key(store).span(query), limit);
+    return resourcesIn(Table.RESOURCE.key(store).range(query), limit);
   }
 
   /** Iterates over a type's rows in id order. */
@@ -167,11 +167,11 @@ public sealed class RowReader implements StoreView permits RowWriter {
 
   /** Iterates over all rows, ordered by type and then by id. */
   public Iterable<ResourceRow> all() {
-    return allIn(Table.RESOURCE.key(store).span());
+    return allIn(Table.RESOURCE.key(store).range());
   }
 
   public long count() {
-    return snapshot.count(Table.RESOURCE.key(store).span());
+    return snapshot.count(Table.RESOURCE.key(store).range());
   }
 
   public long count(String type) {
@@ -180,7 +180,7 @@ public sealed class RowReader implements StoreView permits RowWriter {
 
   public void keepAlive() {
     snapshot.keepAlive();
-    reservation().makeRoomFor(0, snapshot); // lets long work release its huge-value permit
+    reservation().acquireIfHuge(0, snapshot); // lets long work release its huge-value permit
   }
 
   public static byte[] key(String store, ResourceKey key) {
@@ -192,7 +192,7 @@ public sealed class RowReader implements StoreView permits RowWriter {
   }
 
   public List<KeyRange> linksTo(Collection<ResourceKey> targets) {
-    return targets.stream().map(target -> Table.LINK.key(store).resource(target).span()).toList();
+    return targets.stream().map(target -> Table.LINK.key(store).resource(target).range()).toList();
   }
 
   private Iterable<ResourceRow> allIn(KeyRange range) {
@@ -205,7 +205,7 @@ public sealed class RowReader implements StoreView permits RowWriter {
   }
 
   private KeyRange rangeOf(String type) {
-    return Table.RESOURCE.key(store).text(type).span();
+    return Table.RESOURCE.key(store).text(type).range();
   }
 
   private List<ResourceRow> resourcesIn(KeyRange range, int limit) {

@@ -48,7 +48,7 @@ public final class RowWriter extends RowReader {
 
   /** Writes a row but not its links. The old row's large entries are kept for the history. */
   public void put(ResourceKey key, long version, ResourceContent content, boolean isNew) {
-    reservation().makeRoomFor(content.value().bytes(), buffer);
+    reservation().acquireIfHuge(content.value().bytes(), buffer);
     byte[] row = ResourceRow.encode(buffer, store, key, version, content);
     if (isNew) {
       buffer.insert(key(store, key), row);

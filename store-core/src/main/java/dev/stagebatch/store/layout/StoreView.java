@@ -12,6 +12,6 @@ public interface StoreView {
   Map<ResourceKey, ResourceRow> find(List<ResourceKey> keys);
 
   /** Returns the same rows as {@link #find}, reusing the given current rows where unchanged. */
-  Map<ResourceKey, ResourceRow> putBack(
+  Map<ResourceKey, ResourceRow> rowsAtVersion(
       List<ResourceKey> keys, Map<ResourceKey, ResourceRow> present);
 }

@@ -72,7 +72,7 @@ public final class TaskQueue {
       Predicate<Task> visitor,
       Consumer<DamagedStorageException> onDamage) {
     return snapshot.scan(
-        List.of(new KeyRange(queue.at(from).toArray(), queue.at(through).span().to())),
+        List.of(new KeyRange(queue.at(from).toArray(), queue.at(through).range().to())),
         Snapshot.Direction.FORWARD,
         Integer.MAX_VALUE,
         entry -> {

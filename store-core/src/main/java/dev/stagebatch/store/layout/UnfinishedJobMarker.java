@@ -23,7 +23,7 @@ public enum UnfinishedJobMarker {
     return Table.UNFINISHED.key().text(name).toArray();
   }
 
-  public boolean isIn(Storage storage) {
+  public boolean isPresentIn(Storage storage) {
     return storage.get(List.of(key())).get(0) != null;
   }
 }

@@ -99,7 +99,7 @@ final class MergingCursor {
     if (!holdsRows(entries.get(0).range.listing())) {
       currentRows.putAll(rows.find(keys));
     }
-    Map<ResourceKey, ResourceRow> rowsAtVersion = view.putBack(keys, currentRows);
+    Map<ResourceKey, ResourceRow> rowsAtVersion = view.rowsAtVersion(keys, currentRows);
     List<Candidate> candidates = new ArrayList<>();
     for (ScannedEntry each : entries) {
       ResourceRow row = rowsAtVersion.get(each.key);

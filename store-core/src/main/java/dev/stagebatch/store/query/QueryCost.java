@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record QueryCost(
     String store,
-    QuerySpec range,
+    QuerySpec spec,
     @Nullable String next,
     long examined,
     boolean isScan,
@@ -32,15 +32,15 @@ public record QueryCost(
         executor.scans()
             && QueryPlanner.lacksIndex(
                 store,
-                request.range(),
+                request.spec(),
                 Stream.concat(
-                        catalog.of(request.range().type()).stream(),
-                        catalog.lacking(request.indexes()).stream().map(Index::planned))
+                        catalog.of(request.spec().type()).stream(),
+                        catalog.unregistered(request.indexes()).stream().map(Index::planned))
                     .toList());
     boolean sweeps = executor.sweepsArrays();
     return new QueryCost(
         store,
-        request.range(),
+        request.spec(),
         next,
         executor.examined(),
         executor.scans() || sweeps,
@@ -52,19 +52,19 @@ public record QueryCost(
    * Returns whether this scan is harmless: it examined no resources, and the first write of the
    * type will register a unique key that serves the query.
    */
-  public boolean awaitsAKeyOf(QueryDefinition<?> query) {
+  public boolean willBeServedByKeyOf(QueryDefinition<?> query) {
     return examined == 0
         && !QueryPlanner.lacksIndex(
-            store, range, query.declared().stream().map(Index::planned).toList());
+            store, spec, query.declared().stream().map(Index::planned).toList());
   }
 
   /** Describes the query without its constants, and suggests an index that would serve it. */
   public String describe() {
     if (sweepsArrays) {
-      return range + ": an array is served only for is and in, by an index on that field alone";
+      return spec + ": an array is served only for is and in, by an index on that field alone";
     }
-    return range
-        + QueryPlanner.suggestion(range)
+    return spec
+        + QueryPlanner.suggestion(spec)
             .map(
                 index ->
                     ": the index "

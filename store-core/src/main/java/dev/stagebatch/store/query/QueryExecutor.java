@@ -213,7 +213,7 @@ public final class QueryExecutor {
     examinedSize += json == null ? 0 : json.length();
     byte[] position =
         positions.refersToATarget(row::refs)
-            ? positions.within(row.key().id(), json == null ? "" : json)
+            ? positions.positionIfInRange(row.key().id(), json == null ? "" : json)
             : null;
     return position == null ? null : new Match(position, row, json);
   }
@@ -226,10 +226,10 @@ public final class QueryExecutor {
   /** Counts the entries of competing plans, and returns the smallest plan if it has only a few. */
   private Optional<QueryPlan> planWithFewEntries() {
     QueryPlan smallest = null;
-    long least = thresholds().get(Threshold.FEW_CANDIDATES);
+    long least = thresholds().get(Threshold.SMALL_PLAN_CANDIDATES);
     for (QueryPlan plan : plans.size() == 1 ? List.<QueryPlan>of() : plans) {
       long entries = plan.selectivity() == 0 || least == 0 ? least : entriesUpTo(plan, (int) least);
-      if (!thresholds().isReached(Threshold.FEW_CANDIDATES, entries) && entries < least) {
+      if (!thresholds().isReached(Threshold.SMALL_PLAN_CANDIDATES, entries) && entries < least) {
         smallest = plan;
         least = entries;
       }

@@ -72,7 +72,7 @@ public record QueryPlan(
     if (through != null) {
       KeyRange group = ScanRange.startingWith(orderedStart(directed(through)).position());
       tails =
-          tails.and(
+          tails.intersect(
               forward
                   ? new KeyRange(tails.from(), group.to())
                   : new KeyRange(group.from(), tails.to()));

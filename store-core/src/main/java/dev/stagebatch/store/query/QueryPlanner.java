@@ -281,7 +281,7 @@ public final class QueryPlanner {
 
   private KeyRange idTails() {
     return tailsWithin(comparisonsOn(FieldPath.ID), true)
-        .and(ScanRange.startingWith(spec.prefix().getBytes(UTF_8)));
+        .intersect(ScanRange.startingWith(spec.prefix().getBytes(UTF_8)));
   }
 
   private static List<byte[]> heads(List<FieldComparison> equalities) {
@@ -301,7 +301,7 @@ public final class QueryPlanner {
   private static KeyRange tailsWithin(List<FieldComparison> bounds, boolean isId) {
     return bounds.stream()
         .map(comparison -> tailsWithin(comparison, isId))
-        .reduce(ScanRange.ANY_TAIL, KeyRange::and);
+        .reduce(ScanRange.ANY_TAIL, KeyRange::intersect);
   }
 
   private static KeyRange tailsWithin(FieldComparison comparison, boolean isId) {
@@ -320,7 +320,7 @@ public final class QueryPlanner {
       case AT_MOST -> new KeyRange(NO_HEAD, least.to());
       case GREATER_THAN -> new KeyRange(isTruncated ? least.from() : least.to(), PRESENT.to());
       case AT_LEAST -> new KeyRange(least.from(), PRESENT.to());
-      case STARTS_WITH -> (isTruncated ? least : ScanRange.startingWith(first)).and(PRESENT);
+      case STARTS_WITH -> (isTruncated ? least : ScanRange.startingWith(first)).intersect(PRESENT);
     };
   }
 

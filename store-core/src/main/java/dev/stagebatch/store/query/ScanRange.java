@@ -20,14 +20,14 @@ record ScanRange(ResourceListing listing, byte[] head, KeyRange tails) {
   }
 
   ScanRange within(KeyRange bounds) {
-    return new ScanRange(listing, head, tails.and(bounds));
+    return new ScanRange(listing, head, tails.intersect(bounds));
   }
 
   KeyRange items() {
-    return tails.behind(head);
+    return tails.withPrefix(head);
   }
 
   KeyRange keys() {
-    return items().behind(listing.prefix());
+    return items().withPrefix(listing.prefix());
   }
 }

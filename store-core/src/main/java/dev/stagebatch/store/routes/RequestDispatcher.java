@@ -158,7 +158,8 @@ public final class RequestDispatcher {
           ok(
               store
                       .feed()
-                      .trail(RequestBodyDecoder.decode(body, gzip, ResourceHistoryRequest::read))
+                      .resourceHistory(
+                          RequestBodyDecoder.decode(body, gzip, ResourceHistoryRequest::read))
                   ::write);
       case POLL ->
           ok(

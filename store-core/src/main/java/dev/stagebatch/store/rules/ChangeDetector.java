@@ -66,7 +66,7 @@ final class ChangeDetector {
       if (guard instanceof ReadGuard.OnKey on && on.version() == 0) {
         absent.add(on.key());
       } else if (guard instanceof ReadGuard.OnRange on && !settled) {
-        QueryExecutor executor = new QueryExecutor(catalog, rows, on.range(), this::saw);
+        QueryExecutor executor = new QueryExecutor(catalog, rows, on.spec(), this::saw);
         executor.count(Long.MAX_VALUE, true);
         checkRemovalsFrom(executor, null);
       }

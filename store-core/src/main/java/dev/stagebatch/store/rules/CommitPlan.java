@@ -203,7 +203,7 @@ public final class CommitPlan implements AutoCloseable {
       for (ReadGuard guard : guards) {
         if (guard instanceof ReadGuard.OnFollower on) {
           if (follower != null) { // a commit can record only one follower as its origin
-            return Optional.of(new Outcome.Conflicted(List.of(on.contended())));
+            return Optional.of(new Outcome.Conflicted(List.of(on.conflictKey())));
           }
           follower = on;
         }
@@ -214,12 +214,12 @@ public final class CommitPlan implements AutoCloseable {
 
   private Optional<Outcome> applyAndCheck(SortedBatch batch) {
     Set<IndexDefinition> declared = batch.declared();
-    Set<IndexDefinition> lacking = new LinkedHashSet<>(catalog.lacking(declared));
+    Set<IndexDefinition> lacking = new LinkedHashSet<>(catalog.unregistered(declared));
     for (IndexDefinition key : declared) {
       if (key.unique() && !lacking.contains(key) && catalog.find(key).isEmpty()) {
         return Optional.of(
             new Outcome.Discarded(
-                "The store cannot take up the unique key " + key + ". " + IndexCatalog.NO_ROOM));
+                "The store cannot register the unique key " + key + ". " + IndexCatalog.NO_ROOM));
       } else if (mode == Mode.DRAFT
           && key.unique()
           && !catalog.find(key).map(Index::isReady).orElse(false)) {

@@ -50,10 +50,10 @@ public final class DraftConflictDetector implements PlanDependencies, AutoClosea
   private String lastType = "";
 
   /** Signals that a concurrent change has invalidated a draft's plan. */
-  public static final class CollisionException extends RuntimeException {
+  public static final class DraftConflictException extends RuntimeException {
     private static final long serialVersionUID = 1;
 
-    public CollisionException(String what) {
+    public DraftConflictException(String what) {
       super(what, null, false, false);
     }
   }
@@ -72,7 +72,7 @@ public final class DraftConflictDetector implements PlanDependencies, AutoClosea
       if (guard.value() instanceof ReadGuard.OnKey on) {
         dependencies.add(hash(Dependency.UNCHANGED, on.key()));
       } else if (guard.value() instanceof ReadGuard.OnRange on) {
-        dependencies.add(hash(Dependency.RANGES, on.range().type(), ""));
+        dependencies.add(hash(Dependency.RANGES, on.spec().type(), ""));
         rangeGuards.add(guard);
       } else if (!otherGuards.contains(guard.value())) {
         otherGuards.add(guard.value());
@@ -107,14 +107,14 @@ public final class DraftConflictDetector implements PlanDependencies, AutoClosea
   }
 
   /**
-   * Checks the commits since the last check, and throws {@link CollisionException} on a conflict.
-   * Under the lock, {@code now} also shows the draft's own edits. Those edits cannot mislead the
-   * check, which reads a row only after establishing that the batch does not write it.
+   * Checks the commits since the last check, and throws {@link DraftConflictException} on a
+   * conflict. Under the lock, {@code now} also shows the draft's own edits. Those edits cannot
+   * mislead the check, which reads a row only after establishing that the batch does not write it.
    */
   public void check(IndexCatalog now) {
     RowReader rows = now.rows();
     if (checkedThrough < rows.state().oldestVersion() || checkedThrough > rows.version()) {
-      throw new CollisionException("the history no longer reaches back to its start");
+      throw new DraftConflictException("the history no longer reaches back to its start");
     }
     checkIndexes(indexesOf(now));
     List<ResourceKey> written = new ArrayList<>();
@@ -125,7 +125,7 @@ public final class DraftConflictDetector implements PlanDependencies, AutoClosea
           if (dependencies.contains(hash(Dependency.UNCHANGED, key))
               || (effect == Effect.DELETED
                   && dependencies.contains(hash(Dependency.NOT_DELETED, key)))) {
-            throw new CollisionException("another batch has changed " + key);
+            throw new DraftConflictException("another batch has changed " + key);
           } else if (needsRows || hasRanges(key)) {
             written.add(key);
           }
@@ -135,7 +135,7 @@ public final class DraftConflictDetector implements PlanDependencies, AutoClosea
         });
     checkRows(written, now);
     if (!GuardChecker.failed(otherGuards, now).isEmpty()) {
-      throw new CollisionException("its follower has moved");
+      throw new DraftConflictException("its follower has moved");
     }
     checkedThrough = rows.version();
   }
@@ -157,7 +157,7 @@ public final class DraftConflictDetector implements PlanDependencies, AutoClosea
         Stream.concat(indexes.keySet().stream(), now.keySet().stream()).toList()) {
       if (dependencies.contains(hash(Dependency.TYPE, index.type(), ""))
           && !Objects.equals(indexes.get(index), now.get(index))) {
-        throw new CollisionException("the index " + index + " has changed");
+        throw new DraftConflictException("the index " + index + " has changed");
       }
     }
   }
@@ -172,14 +172,14 @@ public final class DraftConflictDetector implements PlanDependencies, AutoClosea
     for (ResourceRow row : rows.values()) {
       if (row.refs().stream()
           .anyMatch(target -> dependencies.contains(hash(Dependency.NO_REFERRER, target)))) {
-        throw new CollisionException(row.key() + " has come to refer to what it deletes");
+        throw new DraftConflictException(row.key() + " has come to refer to what it deletes");
       }
       for (Index index : now.of(row.key().type())) {
         IndexDefinition key = index.definition();
         byte[] value =
             key.unique() ? IndexEntries.uniqueValue(key, row.key().id(), row.json()) : null;
         if (value != null && dependencies.contains(hash(key, value))) {
-          throw new CollisionException(row.key() + " has taken one of its values of " + key);
+          throw new DraftConflictException(row.key() + " has taken one of its values of " + key);
         }
       }
     }
@@ -194,17 +194,17 @@ public final class DraftConflictDetector implements PlanDependencies, AutoClosea
     }
     List<ResourceRow> rows =
         new ArrayList<>(
-            HistoricalView.of(now.rows(), checkedThrough).putBack(changed, present).values());
+            HistoricalView.of(now.rows(), checkedThrough).rowsAtVersion(changed, present).values());
     rows.addAll(present.values());
     for (SortEntry<ReadGuard> guard : rangeGuards) {
-      QuerySpec range = ((ReadGuard.OnRange) guard.value()).range();
+      QuerySpec range = ((ReadGuard.OnRange) guard.value()).spec();
       List<ResourceRow> ofType =
           rows.stream().filter(row -> row.key().type().equals(range.type())).toList();
       now.rows().keepAlive();
       if (!ofType.isEmpty()
           && ofType.stream()
               .anyMatch(new QueryExecutor(now, now.rows(), range, row -> {})::contains)) {
-        throw new CollisionException("what its block read has changed");
+        throw new DraftConflictException("what its block read has changed");
       }
     }
   }

@@ -32,10 +32,10 @@ final class GuardChecker {
           keys.add(on.key());
         }
       }
-      Map<ResourceKey, RowHeader> headers = catalog.rows().heads(keys);
+      Map<ResourceKey, RowHeader> headers = catalog.rows().headers(keys);
       for (ReadGuard guard : chunk) {
         if (failed.size() < MAX_REPORTED && !holds(guard, headers, catalog)) {
-          failed.add(guard.contended());
+          failed.add(guard.conflictKey());
         }
       }
     }
@@ -56,7 +56,7 @@ final class GuardChecker {
       return StoreIdentity.of(rows).equals(Optional.of(on));
     }
     ReadGuard.OnRange on = (ReadGuard.OnRange) guard;
-    return new QueryExecutor(catalog, rows, on.range(), row -> {})
+    return new QueryExecutor(catalog, rows, on.spec(), row -> {})
         .isUnchanged(on.count(), on.version());
   }
 }

@@ -41,7 +41,7 @@ final class PlannedResource {
     this.rows = rows;
     this.key = key;
     this.stored = stored;
-    this.before = stored == null ? null : stored.head();
+    this.before = stored == null ? null : stored.header();
     this.current = before;
     this.batchVersion = batchVersion;
   }
@@ -53,7 +53,7 @@ final class PlannedResource {
   /** Applies an operation even if it breaks a rule, so that it causes no follow-on violations. */
   OperationResult apply(long index, Op op, ViolationCollector violations) {
     ResourceContent value = op.content().orElse(content);
-    rows.reservation().makeRoomFor(value == null ? 0 : value.value().bytes(), rows.snapshot());
+    rows.reservation().acquireIfHuge(value == null ? 0 : value.value().bytes(), rows.snapshot());
     if (op.expectedVersion() != Op.ANY_VERSION && op.expectedVersion() != version(before)) {
       violations.versionMismatch(index, key, op.expectedVersion(), version(before));
     }
@@ -142,7 +142,7 @@ final class PlannedResource {
       try {
         lastIncrement = index;
         return store(op.addTo(content()));
-      } catch (Increment.NoSumException e) {
+      } catch (Increment.NotApplicableException e) {
         FieldPath field = op.increment().field();
         violations.conditionFailed(
             index, key, () -> "cannot have " + field + " incremented: " + e.getMessage() + ".");

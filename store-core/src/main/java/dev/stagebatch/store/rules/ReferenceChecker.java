@@ -120,7 +120,7 @@ final class ReferenceChecker implements AutoCloseable {
                   reference.index(), reference.value().key, reference.key());
             }
           }
-          Map<ResourceKey, RowHeader> stored = rows.heads(CommitPlan.keysOf(toLookUp));
+          Map<ResourceKey, RowHeader> stored = rows.headers(CommitPlan.keysOf(toLookUp));
           for (SortEntry<End> reference : toLookUp) {
             if (!stored.containsKey(reference.key())) {
               violations.missingReference(

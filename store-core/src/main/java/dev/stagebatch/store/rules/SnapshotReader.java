@@ -86,8 +86,8 @@ public final class SnapshotReader {
 
   public static ReadResponse scan(
       IndexCatalog catalog, QueryRequest request, SortCache sorts, Consumer<QueryCost> costs) {
-    if (request.range().namesFields()) {
-      catalog.of(request.range().type()); // fetches the store's state in the same round trip
+    if (request.spec().namesFields()) {
+      catalog.of(request.spec().type()); // fetches the store's state in the same round trip
     }
     return guarded(catalog, request.consistency(), reader -> reader.query(request, sorts, costs));
   }
@@ -147,11 +147,11 @@ public final class SnapshotReader {
   }
 
   private ReadResponse query(QueryRequest request, SortCache sorts, Consumer<QueryCost> costs) {
-    QueryExecutor executor = new QueryExecutor(catalog, view, request.range(), changes::saw);
+    QueryExecutor executor = new QueryExecutor(catalog, view, request.spec(), changes::saw);
     List<StoredResource> found = List.of();
     Long count;
     String next = null;
-    if (request.counts()) {
+    if (request.countOnly()) {
       count = executor.count(request.limit(), changes.isUndecided());
     } else {
       PageCollector page = new PageReader(executor, request, sorts).read(changes.isUndecided());

@@ -91,7 +91,7 @@ public final class UniqueKeyChecker implements AutoCloseable {
               : null;
       if (value != null) {
         ranges.add(
-            new IndexListing(catalog.rows().store(), index, IndexSection.VALUES).span(value));
+            new IndexListing(catalog.rows().store(), index, IndexSection.VALUES).range(value));
       }
     }
     return ranges;
@@ -174,7 +174,7 @@ public final class UniqueKeyChecker implements AutoCloseable {
             if (index.isPresent() && !Arrays.equals(claim.rank(), last[0])) {
               KeyRange range =
                   new IndexListing(rows.store(), index.get(), IndexSection.VALUES)
-                      .span(new KeyReader(claim.rank(), Integer.BYTES).rest());
+                      .range(new KeyReader(claim.rank(), Integer.BYTES).rest());
               ranges.add(range);
               byStart.put(range.from(), claim);
             }

@@ -46,7 +46,7 @@ final class ViolationCollector {
         holder,
         () ->
             "has the same %s as %s, which the unique key %s forbids. Change one of them."
-                .formatted(SafeText.some(unique.fields()), holder, unique));
+                .formatted(SafeText.abbreviatedList(unique.fields()), holder, unique));
   }
 
   void versionMismatch(long index, ResourceKey key, long expected, long actual) {

@@ -53,8 +53,8 @@ public final class Scheduler implements AutoCloseable {
   /** The kinds of background work. Only {@code PROMOTE} may run on several threads at once. */
   public enum Job {
     PROMOTE,
-    TEND_INDEXES,
-    KEEP_HOUSE
+    BUILD_INDEXES,
+    HOUSEKEEPING
   }
 
   /**
@@ -84,12 +84,12 @@ public final class Scheduler implements AutoCloseable {
     for (int i = 1; i <= PROMOTERS; i++) {
       loop("stagebatch-promoter-" + i, () -> step(Job.PROMOTE));
     }
-    loop("stagebatch-indexes", () -> step(Job.TEND_INDEXES));
+    loop("stagebatch-indexes", () -> step(Job.BUILD_INDEXES));
     loop(
         "stagebatch-housekeeping",
         () -> {
           chore.run();
-          return step(Job.KEEP_HOUSE);
+          return step(Job.HOUSEKEEPING);
         });
   }
 
@@ -97,8 +97,8 @@ public final class Scheduler implements AutoCloseable {
   public boolean step(Job job) {
     return switch (job) {
       case PROMOTE -> promoteReady();
-      case TEND_INDEXES -> housekeeping.tendIndexes();
-      case KEEP_HOUSE -> housekeeping.step();
+      case BUILD_INDEXES -> housekeeping.tendIndexes();
+      case HOUSEKEEPING -> housekeeping.step();
     };
   }
 

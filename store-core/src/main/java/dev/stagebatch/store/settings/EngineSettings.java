@@ -75,7 +75,7 @@ public record EngineSettings(
    * values. Its commits wait for its reads, so a read that waited for a commit's permit would
    * deadlock.
    */
-  public EngineSettings allInTheHeap() {
+  public EngineSettings inMemoryOnly() {
     return with(Threshold.SORT_MEMORY_BYTES, Long.MAX_VALUE)
         .with(Threshold.HUGE_VALUE_BYTES, Long.MAX_VALUE);
   }

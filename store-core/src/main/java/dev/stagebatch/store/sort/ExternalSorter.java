@@ -117,7 +117,7 @@ public final class ExternalSorter<V> implements Iterable<SortEntry<V>>, AutoClos
   public void close() {
     unpacked.clear();
     packed.clear();
-    spilling.succeeds();
+    spilling.awaitSuccess();
     if (runs != null) {
       runs.close();
       runs = null;

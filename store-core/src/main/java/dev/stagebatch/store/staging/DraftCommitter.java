@@ -127,7 +127,7 @@ final class DraftCommitter implements AutoCloseable {
       if (changesAnything
           && thresholds.isReached(Threshold.DRAFT_VERSION_GAP, versionsTaken)
           && transaction.rows().version() >= applied.version()) {
-        throw new DraftConflictDetector.CollisionException("the store has passed its version");
+        throw new DraftConflictDetector.DraftConflictException("the store has passed its version");
       }
       transaction.catalog().adopt(catalog);
       transaction.conclude(plan, changesAnything ? commit : null, record.id(), record.author());
@@ -142,8 +142,8 @@ final class DraftCommitter implements AutoCloseable {
   }
 
   private void write(SortedBatch batch) {
-    if (!snapshot.lacking(batch.declared()).isEmpty()) {
-      throw new DraftConflictDetector.CollisionException("one of its indexes has been dropped");
+    if (!snapshot.unregistered(batch.declared()).isEmpty()) {
+      throw new DraftConflictDetector.DraftConflictException("one of its indexes has been dropped");
     }
     outcome = plan.decide(batch);
     if (outcome instanceof Outcome.Applied) {

@@ -33,8 +33,8 @@ final class DraftWriter implements StorageWriter, AutoCloseable {
 
   /** Throws if a writer waits for the draft's keys, since that writer holds the store's lock. */
   static void failIfBlockingAWriter(Draft draft) {
-    if (draft.holdsUpAWriter()) {
-      throw new DraftConflictDetector.CollisionException("another batch writes what it does");
+    if (draft.isBlockingAWriter()) {
+      throw new DraftConflictDetector.DraftConflictException("another batch writes what it does");
     }
   }
 
@@ -86,7 +86,8 @@ final class DraftWriter implements StorageWriter, AutoCloseable {
 
   @Override
   public void keepAlive() {
-    if (thresholds.hasElapsed(Threshold.DRAFT_LOOK_MILLIS, lastCheckNanos) && writing.isDone()) {
+    if (thresholds.hasElapsed(Threshold.DRAFT_BLOCKING_CHECK_MILLIS, lastCheckNanos)
+        && writing.isDone()) {
       await();
       failIfBlockingAWriter(draft);
       lastCheckNanos = System.nanoTime();

@@ -44,7 +44,7 @@ public final class StagedBatchPresorter implements AutoCloseable {
 
     /** Waits until the latest part is sorted, and returns whether sorting succeeded. */
     boolean awaitSorted() {
-      return sorting.succeeds();
+      return sorting.awaitSuccess();
     }
   }
 

@@ -144,7 +144,7 @@ public final class StagedBatchPromotion {
                     .map(
                         record ->
                             Map.entry(
-                                record, presorter.finish(rows, record, draft::holdsUpAWriter))))
+                                record, presorter.finish(rows, record, draft::isBlockingAWriter))))
         .ifPresent(
             found -> {
               try (SortedBatch sorted = found.getValue()) {
@@ -157,7 +157,7 @@ public final class StagedBatchPromotion {
     // Take the lock even with no index to add, so that all later housekeeping sees the draft.
     batch.writeWithRetries(
         null,
-        draft::holdsUpAWriter,
+        draft::isBlockingAWriter,
         (transaction, ready) -> transaction.catalog().registerMissing(sorted.declared()));
     try (DraftCommitter committer =
         batch.read(rows -> DraftCommitter.build(rows, draft, record, sorted))) {
@@ -169,7 +169,7 @@ public final class StagedBatchPromotion {
     } catch (UniqueKeyNotReadyException notYet) {
       draft.clear();
       batch.writeWithRetries(null, () -> {}, this::postpone);
-    } catch (DraftConflictDetector.CollisionException e) {
+    } catch (DraftConflictDetector.DraftConflictException e) {
       LOG.info(
           "Batch {} of store {} starts over under the store's lock, since {}.",
           batch.id(),
@@ -178,7 +178,7 @@ public final class StagedBatchPromotion {
       draft.clear();
       batch.writeWithRetries(
           draft,
-          draft::holdsUpAWriter,
+          draft::isBlockingAWriter,
           (transaction, ready) -> promote(transaction, ready, sorted));
     }
   }

@@ -48,7 +48,7 @@ final class StoreEraser {
     long count = 0;
     for (byte[] key :
         ChunkedReads.keys(
-            buffer, table.key(rows.store()).span(), rows.thresholds(), Threshold.DROP_KEYS)) {
+            buffer, table.key(rows.store()).range(), rows.thresholds(), Threshold.DROP_KEYS)) {
       buffer.delete(key);
       count++;
     }

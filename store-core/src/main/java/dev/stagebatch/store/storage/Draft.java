@@ -16,7 +16,7 @@ public interface Draft {
    * Returns whether a writer is blocked on a key that this draft has edited. Call this method
    * often, because it also keeps the draft's database session alive.
    */
-  boolean holdsUpAWriter();
+  boolean isBlockingAWriter();
 
   /** Does the part of the commit's work that does not need the store's lock. */
   default void prepare() {}

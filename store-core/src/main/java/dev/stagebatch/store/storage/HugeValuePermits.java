@@ -103,7 +103,7 @@ public final class HugeValuePermits {
      * Acquires a permit if a value of this size needs one, keeping the source alive while waiting.
      * Call it before working on each value. It also releases a long-held permit if none is free.
      */
-    public void makeRoomFor(long bytes, Snapshot source) {
+    public void acquireIfHuge(long bytes, Snapshot source) {
       if (hasPermit && !isRead && isHuge(bytes)) {
         sinceNanos = System.nanoTime();
       } else if (hasPermit

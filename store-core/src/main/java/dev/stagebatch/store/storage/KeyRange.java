@@ -18,7 +18,7 @@ public record KeyRange(byte[] from, byte[] to) {
   }
 
   public static KeyRange startingWith(byte[] prefix) {
-    return new KeyRange(prefix, SortableBytes.pastPrefix(prefix));
+    return new KeyRange(prefix, SortableBytes.prefixUpperBound(prefix));
   }
 
   /** Returns the range that contains only this key. */
@@ -42,25 +42,27 @@ public record KeyRange(byte[] from, byte[] to) {
   }
 
   /** Returns the intersection of the two ranges. */
-  public KeyRange and(KeyRange other) {
+  public KeyRange intersect(KeyRange other) {
     return new KeyRange(
         ORDER.compare(from, other.from) < 0 ? other.from : from,
         ORDER.compare(to, other.to) < 0 ? to : other.to);
   }
 
   /** Returns this range with the prefix prepended to both bounds. */
-  public KeyRange behind(byte[] prefix) {
+  public KeyRange withPrefix(byte[] prefix) {
     return new KeyRange(SortableBytes.joined(prefix, from), SortableBytes.joined(prefix, to));
   }
 
   /** Returns the part of this range that a scan in the given direction visits after the key. */
   public KeyRange beyond(byte[] key, Snapshot.Direction direction) {
-    return direction == Snapshot.Direction.FORWARD ? after(key) : and(new KeyRange(from, key));
+    return direction == Snapshot.Direction.FORWARD
+        ? after(key)
+        : intersect(new KeyRange(from, key));
   }
 
   /** Returns the part of this range that a scan visits up to and including the key. */
   public KeyRange through(byte[] key, Snapshot.Direction direction) {
-    return and(
+    return intersect(
         direction == Snapshot.Direction.FORWARD
             ? new KeyRange(from, SortableBytes.terminated(key))
             : new KeyRange(key, to));

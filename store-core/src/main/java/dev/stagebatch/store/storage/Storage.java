@@ -63,7 +63,7 @@ public interface Storage extends AutoCloseable {
   default void checkFiles() {}
 
   /** Returns how many times the storage's own background maintenance has failed. */
-  default long failedChores() {
+  default long backgroundFailures() {
     return 0;
   }
 

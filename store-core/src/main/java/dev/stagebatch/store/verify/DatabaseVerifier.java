@@ -65,7 +65,7 @@ public final class DatabaseVerifier {
 
   /** Returns how many entries will be read when all stores are verified. */
   public long countEntries() {
-    return CHECKED_TABLES.stream().mapToLong(table -> snapshot.count(table.span())).sum();
+    return CHECKED_TABLES.stream().mapToLong(table -> snapshot.count(table.range())).sum();
   }
 
   /** Streams the names of all stores, including any store whose state entry has been lost. */

@@ -129,12 +129,16 @@ final class DerivedEntries implements AutoCloseable {
   void expectRemovals(
       VerifiedRow pastRow, @Nullable VerifiedRow next, boolean dropsLinks, long version) {
     if (next == null) {
-      add(pastRow, IdListing.removalKey(store, null, pastRow.key()), version, Expectation.REQUIRED);
+      add(
+          pastRow,
+          IdListing.tombstoneKey(store, null, pastRow.key()),
+          version,
+          Expectation.REQUIRED);
     }
     for (ResourceKey target : dropsLinks ? pastRow.refs() : List.<ResourceKey>of()) {
       add(
           pastRow,
-          IdListing.removalKey(store, target, pastRow.key()),
+          IdListing.tombstoneKey(store, target, pastRow.key()),
           version,
           Expectation.REQUIRED);
     }
@@ -145,7 +149,7 @@ final class DerivedEntries implements AutoCloseable {
           itemsOf(index, next).forEach(gone::remove);
         }
         for (byte[] item : gone) {
-          add(pastRow, index.removalKey(store, item), version, Expectation.REQUIRED);
+          add(pastRow, index.tombstoneKey(store, item), version, Expectation.REQUIRED);
           requireMarked(index, IndexSection.of(item));
         }
       }
@@ -158,7 +162,7 @@ final class DerivedEntries implements AutoCloseable {
     SortEntry<Expectation> next = sorted.hasNext() ? sorted.next() : null;
     for (Table table : TABLES_IN_KEY_ORDER) {
       EntryCursor stored = EntryCursor.over(rows, table, findings);
-      while (next != null && table.span().contains(next.rank())) {
+      while (next != null && table.range().contains(next.rank())) {
         SortEntry<Expectation> first = next;
         SortEntry<Expectation> last = next;
         int count = 0;
@@ -247,7 +251,7 @@ final class DerivedEntries implements AutoCloseable {
     rows.keepAlive();
     List<ReferenceLink> links =
         entries.stream()
-            .filter(entry -> Table.LINK.span().contains(entry.rank()))
+            .filter(entry -> Table.LINK.range().contains(entry.rank()))
             .map(
                 entry ->
                     new ReferenceLink(

@@ -109,6 +109,6 @@ final class DerivedKeys {
   }
 
   private static boolean isIn(Table table, byte[] key) {
-    return table.span().contains(key);
+    return table.range().contains(key);
   }
 }

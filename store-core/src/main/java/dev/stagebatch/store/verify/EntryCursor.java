@@ -23,7 +23,7 @@ final class EntryCursor {
     this.findings = findings;
     this.entries =
         ChunkedReads.walk(
-                table.key(rows.store()).span(),
+                table.key(rows.store()).range(),
                 rows.thresholds(),
                 Threshold.CHUNK_ROWS,
                 (range, limit) -> rows.snapshot().first(range, limit, copy),

@@ -111,7 +111,7 @@ public final class StoreRepair {
     long oldest = Math.max(state.oldestVersion(), lastBreak);
     rows.set(state.withVersion(Math.max(state.version(), oldest)).withOldestVersion(oldest));
     for (Table table : List.of(Table.PAST, Table.COMMIT, Table.CHANGED)) {
-      KeyRange range = table.key(rows.store()).span();
+      KeyRange range = table.key(rows.store()).range();
       for (byte[] key :
           ChunkedReads.keys(rows.buffer(), range, rows.thresholds(), Threshold.CHUNK_ROWS)) {
         if (DecodeFailures.attempt(() -> versionIn(table, key)).orElse(oldest) <= oldest) {

@@ -29,6 +29,6 @@ record VerifiedRow(ResourceRow row, String json, List<ResourceKey> refs) {
   }
 
   private boolean matchesDigests() {
-    return row.head().holds(ResourceContent.of(JsonText.of(json), refs));
+    return row.header().holds(ResourceContent.of(JsonText.of(json), refs));
   }
 }

@@ -56,7 +56,7 @@ class BackgroundFailureTest {
             snapshot ->
                 snapshot
                     .first(
-                        Table.PAST.key("broken").span(),
+                        Table.PAST.key("broken").range(),
                         1,
                         entry -> new Edit(entry.key(), entry.value(), false))
                     .get(0));
@@ -81,7 +81,7 @@ class BackgroundFailureTest {
     writeTwice("broken");
     now = now.plusSeconds(1);
     HEALTHY.forEach(this::writeTwice);
-    KeyRange unreadable = Table.COMMIT.key("broken").span();
+    KeyRange unreadable = Table.COMMIT.key("broken").range();
     watched.beforeCall =
         (method, arguments) -> {
           if (method.equals("scan")
@@ -114,7 +114,7 @@ class BackgroundFailureTest {
   private void keepHouseAfter(Duration time) {
     now = now.plus(time);
     for (int i = 0; i < 20; i++) {
-      engine.step(Scheduler.Job.KEEP_HOUSE);
+      engine.step(Scheduler.Job.HOUSEKEEPING);
     }
   }
 

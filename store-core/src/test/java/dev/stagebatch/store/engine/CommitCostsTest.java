@@ -65,7 +65,7 @@ class CommitCostsTest {
         (method, arguments) -> {
           if (method.equals("get") && arguments[0] instanceof List<?> keys) {
             reads +=
-                keys.stream().filter(key -> Table.CATALOG.span().contains((byte[]) key)).count();
+                keys.stream().filter(key -> Table.CATALOG.range().contains((byte[]) key)).count();
           }
         };
 

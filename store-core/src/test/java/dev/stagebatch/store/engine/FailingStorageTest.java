@@ -288,7 +288,7 @@ class FailingStorageTest {
     return method.equals("get")
         && arguments[0] instanceof List<?> keys
         && keys.get(0) instanceof byte[] key
-        && key[0] == Table.PART_CONTENT.span().from()[0]
+        && key[0] == Table.PART_CONTENT.range().from()[0]
         && new String(key, UTF_8).contains("\0" + batchId + "\0");
   }
 

@@ -86,7 +86,8 @@ class HugeValuesTest {
         Named.of("a find", test -> find(test.store, HUGE)),
         Named.of("a sort", test -> test.store.reads().query(scan(SORT))),
         Named.of("a description", test -> test.store.admin().describe(HUGE)),
-        Named.of("a trail", test -> test.store.feed().trail(ResourceHistoryRequest.of(HUGE))),
+        Named.of(
+            "a trail", test -> test.store.feed().resourceHistory(ResourceHistoryRequest.of(HUGE))),
         Named.of(
             "the feed",
             test ->
@@ -179,7 +180,7 @@ class HugeValuesTest {
     Caller crowdedOut =
         new Caller() {
           @Override
-          public boolean tryToTake(ReadPermit room) {
+          public boolean tryAcquire(ReadPermit room) {
             return room == ReadPermit.PAGE || !foundMeanwhile.isEmpty();
           }
 
@@ -312,7 +313,7 @@ class HugeValuesTest {
 
   private void buildIndex() {
     store.batches().commit("index", JsonIn.parse(INDEX.replace('\'', '"'), Batch::read));
-    engine.step(Scheduler.Job.TEND_INDEXES);
+    engine.step(Scheduler.Job.BUILD_INDEXES);
   }
 
   /** Starts the work on a thread of its own, and returns once it is done or parked in the class. */

@@ -38,7 +38,7 @@ class MeteredSnapshotTest {
     Caller behindALongScan =
         new Caller() {
           @Override
-          public boolean tryToTake(ReadPermit room) {
+          public boolean tryAcquire(ReadPermit room) {
             return room == ReadPermit.PAGE || awaited.contains(room);
           }
 

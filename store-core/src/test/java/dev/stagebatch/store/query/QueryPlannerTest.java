@@ -65,11 +65,11 @@ class QueryPlannerTest {
   @ParameterizedTest
   @MethodSource
   void plans(Query<JsonNode> query, List<String> expected) {
-    QueryDefinition<JsonNode> parts = ApiInternals.get().parts(query);
+    QueryDefinition<JsonNode> parts = ApiInternals.get().definition(query);
 
     assertThat(
             QueryPlanner.plans(
-                "s", parts.range(), parts.indexes().stream().map(Index::planned).toList()))
+                "s", parts.spec(), parts.indexes().stream().map(Index::planned).toList()))
         .map(String::valueOf)
         .isEqualTo(expected);
   }
@@ -78,8 +78,8 @@ class QueryPlannerTest {
   void theSuggestedIndexLeavesNothingToSortOrSift() {
     QuerySpec range =
         ApiInternals.get()
-            .parts(ALL.where(TOTAL.atLeast(1L).and(EMAIL.is("a"))).orderBy(TOTAL.descending()))
-            .range();
+            .definition(ALL.where(TOTAL.atLeast(1L).and(EMAIL.is("a"))).orderBy(TOTAL.descending()))
+            .spec();
 
     Index suggested = Index.planned(QueryPlanner.suggestion(range).orElseThrow());
 

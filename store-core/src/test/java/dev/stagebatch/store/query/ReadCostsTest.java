@@ -228,7 +228,7 @@ class ReadCostsTest {
           private boolean admitted;
 
           @Override
-          public boolean tryToTake(ReadPermit room) {
+          public boolean tryAcquire(ReadPermit room) {
             return admitted;
           }
 
@@ -237,7 +237,7 @@ class ReadCostsTest {
             admitted = true;
           }
         };
-    QuerySpec range = ApiInternals.get().parts(ALL.orderBy(LOOSE.descending())).range();
+    QuerySpec range = ApiInternals.get().definition(ALL.orderBy(LOOSE.descending())).spec();
     Store store = engine.store("s", Duration.ZERO);
     String next =
         store.reads().query(new QueryRequest(range, Long.MAX_VALUE, ReadConsistency.NONE)).next();

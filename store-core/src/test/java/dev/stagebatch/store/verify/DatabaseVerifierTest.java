@@ -110,17 +110,17 @@ class DatabaseVerifierTest {
     ResourceType<User> indexed = USER.index(Field.of("team", String.class));
     long entries = sample.entriesIn(Table.INDEX);
     sample.apply(BatchRequest.builder().write(indexed, new User("zoe", "zoe@home", "red")));
-    sample.engine.step(Scheduler.Job.TEND_INDEXES);
+    sample.engine.step(Scheduler.Job.BUILD_INDEXES);
     sample.apply(BatchRequest.builder().write(USER, new User("dee", "dee@home", "red")));
 
     assertThat(sample.store.admin().indexes()).anyMatch(index -> !index.ready());
-    sample.finish(Scheduler.Job.TEND_INDEXES, this::assertSound);
+    sample.finish(Scheduler.Job.BUILD_INDEXES, this::assertSound);
     assertThat(sample.store.admin().indexes()).hasSize(3).allMatch(IndexStatus::ready);
 
     sample.store.admin().dropIndexes("user(team)");
     sample.store.admin().dropIndexes("user(tags)");
     assertSound();
-    sample.finish(Scheduler.Job.TEND_INDEXES, this::assertSound);
+    sample.finish(Scheduler.Job.BUILD_INDEXES, this::assertSound);
     assertThat(sample.entriesIn(Table.INDEX)).isLessThan(entries);
   }
 
@@ -130,7 +130,7 @@ class DatabaseVerifierTest {
 
     sample.apply(
         BatchRequest.builder().write(keyed, new User("eve", "eve@home", null, List.of(), "")));
-    sample.finish(Scheduler.Job.TEND_INDEXES, this::assertSound);
+    sample.finish(Scheduler.Job.BUILD_INDEXES, this::assertSound);
 
     assertThat(duplicates()).containsExactly(List.of("ada", "dee"));
   }
@@ -151,7 +151,7 @@ class DatabaseVerifierTest {
     List<Long> oldestVersions = new ArrayList<>();
 
     sample.finish(
-        Scheduler.Job.KEEP_HOUSE,
+        Scheduler.Job.HOUSEKEEPING,
         () -> {
           assertSound();
           oldestVersions.add(sample.state().oldestVersion());
@@ -229,7 +229,7 @@ class DatabaseVerifierTest {
   void allLinksAndIndexEntriesAreRebuiltAsTheyWere() {
     List<String> before = allEntries();
     Stream.of(Table.LINK, Table.INDEX, Table.REMOVAL)
-        .flatMap(table -> keysIn(table.span()).stream())
+        .flatMap(table -> keysIn(table.range()).stream())
         .forEach(this::delete);
 
     assertThat(sample.verify())
@@ -397,7 +397,7 @@ class DatabaseVerifierTest {
 
   @Test
   void aMissingNoteOnADeletionIsAdded() {
-    delete(IdListing.removalKey(NAME, null, USER.key("cy")));
+    delete(IdListing.tombstoneKey(NAME, null, USER.key("cy")));
 
     assertFinds("s: history: The note on the deletion of user/cy is missing.");
     assertRepairKeepsTheHistory();
@@ -449,7 +449,7 @@ class DatabaseVerifierTest {
         .endsWith(6L);
 
     sample.outliveHistory();
-    sample.finish(Scheduler.Job.KEEP_HOUSE, this::assertSound);
+    sample.finish(Scheduler.Job.HOUSEKEEPING, this::assertSound);
     assertThat(sample.state().oldestVersion()).isEqualTo(6);
   }
 

@@ -141,7 +141,7 @@ final class SampleStore implements AutoCloseable {
   }
 
   long entriesIn(Table table) {
-    return storage.read(snapshot -> snapshot.count(table.span()));
+    return storage.read(snapshot -> snapshot.count(table.range()));
   }
 
   /** Moves the clock on until all commits so far are due to expire. */

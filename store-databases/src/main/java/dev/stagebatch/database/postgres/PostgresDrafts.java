@@ -65,13 +65,14 @@ record PostgresDrafts(PostgresDatabase database) implements DraftSupport {
       } catch (UncheckedSqlException e) {
         // A deadlock or duplicate key means that another batch wrote one of the draft's keys first.
         throw e.is(DEADLOCK, "23505")
-            ? new DraftConflictDetector.CollisionException("another batch has written what it does")
+            ? new DraftConflictDetector.DraftConflictException(
+                "another batch has written what it does")
             : PostgresDatabase.translate(e);
       }
     }
 
     @Override
-    public boolean holdsUpAWriter() {
+    public boolean isBlockingAWriter() {
       try {
         return isTrue(
             transaction,

@@ -157,7 +157,7 @@ public final class RocksStorage implements Storage, DraftSupport {
   }
 
   @Override
-  public long failedChores() {
+  public long backgroundFailures() {
     return failedChores.get();
   }
 
@@ -259,7 +259,7 @@ public final class RocksStorage implements Storage, DraftSupport {
     }
 
     @Override
-    public boolean holdsUpAWriter() {
+    public boolean isBlockingAWriter() {
       database.requireOpen();
       return false;
     }

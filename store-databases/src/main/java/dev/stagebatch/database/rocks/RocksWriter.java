@@ -81,7 +81,8 @@ final class RocksWriter implements StorageWriter, AutoCloseable {
         && limits
             .thresholds()
             .isExceeded(
-                Threshold.ROCKSDB_HELD_BYTES, Math.max(bufferedBytes, bufferedByAll.get() / 2))) {
+                Threshold.ROCKSDB_BUFFERED_BYTES,
+                Math.max(bufferedBytes, bufferedByAll.get() / 2))) {
       spill();
     }
     buffered.addAll(edits);

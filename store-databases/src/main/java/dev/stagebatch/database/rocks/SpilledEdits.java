@@ -135,7 +135,7 @@ final class SpilledEdits implements PendingEdits, AutoCloseable {
 
     @Override
     public @Nullable Edit first(KeyRange range, Direction direction) {
-      if (keys.and(range).isEmpty()) {
+      if (keys.intersect(range).isEmpty()) {
         return null;
       }
       Edit found = null;

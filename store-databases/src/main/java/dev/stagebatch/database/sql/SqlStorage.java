@@ -29,7 +29,7 @@ public final class SqlStorage implements Storage {
   public static Storage over(SqlDatabase database, OpenMode mode) {
     Storage storage = new SqlStorage(database);
     try {
-      if (!mode.needsExistingTables() && UnfinishedJobMarker.UPGRADE.isIn(storage)) {
+      if (!mode.needsExistingTables() && UnfinishedJobMarker.UPGRADE.isPresentIn(storage)) {
         new Format1Upgrade(database).run();
       }
       return storage;

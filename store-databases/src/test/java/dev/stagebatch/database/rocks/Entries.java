@@ -33,7 +33,7 @@ final class Entries {
   static RocksSizeLimits budget(long heldBytes, long tableBytes, ToLongFunction<File> usableSpace) {
     return new RocksSizeLimits(
         Thresholds.DEFAULT
-            .with(Threshold.ROCKSDB_HELD_BYTES, heldBytes)
+            .with(Threshold.ROCKSDB_BUFFERED_BYTES, heldBytes)
             .with(Threshold.ROCKSDB_TABLE_BYTES, tableBytes),
         usableSpace);
   }

@@ -86,7 +86,7 @@ class TombstoneSweeperTest {
   private Storage open(Tombstones where) {
     Thresholds thresholds =
         where == Tombstones.IN_AN_ADOPTED_TABLE
-            ? Thresholds.DEFAULT.with(Threshold.ROCKSDB_HELD_BYTES, 0)
+            ? Thresholds.DEFAULT.with(Threshold.ROCKSDB_BUFFERED_BYTES, 0)
             : Thresholds.DEFAULT;
     return RocksStorage.open(
         directory,

@@ -196,7 +196,7 @@ class SqlDatabaseTest {
                     private boolean admitted;
 
                     @Override
-                    public boolean tryToTake(ReadPermit room) {
+                    public boolean tryAcquire(ReadPermit room) {
                       return admitted;
                     }
 

@@ -138,7 +138,7 @@ public record TokenFile(Map<String, List<TokenGrant>> grants, List<Integer> brok
   /** Reports the malformed lines by number only, since such a line may contain a secret token. */
   public String describeBrokenLines(Path file) {
     return "The token file %s is broken at line %s. A line is \"sha256:HASH STORE read|write|admin [name=NAME]\", as \"stagebatch token\" writes it, or a # comment."
-        .formatted(file, SafeText.some(brokenLines));
+        .formatted(file, SafeText.abbreviatedList(brokenLines));
   }
 
   private static boolean add(String entry, Map<String, List<TokenGrant>> grants) {

@@ -123,7 +123,7 @@ public final class AdmissionController {
     lease.await(permit == ReadPermit.PAGE ? pages : scans, 1, deadline);
   }
 
-  public boolean tryToTake(QuotaLease lease, ReadPermit permit) {
+  public boolean tryAcquire(QuotaLease lease, ReadPermit permit) {
     return lease.tryTakeFairly(permit == ReadPermit.PAGE ? pages : scans);
   }
 

@@ -58,10 +58,10 @@ final class HttpCaller implements Caller {
   }
 
   @Override
-  public boolean tryToTake(ReadPermit permit) {
+  public boolean tryAcquire(ReadPermit permit) {
     return permitsFor(permit).stream()
         .allMatch(
-            each -> held.contains(each) || (admission.tryToTake(lease, each) && held.add(each)));
+            each -> held.contains(each) || (admission.tryAcquire(lease, each) && held.add(each)));
   }
 
   @Override
@@ -85,7 +85,7 @@ final class HttpCaller implements Caller {
    * is closed after the reply, so that the client resends the pipelined request.
    */
   @Override
-  public boolean isGone() {
+  public boolean isDisconnected() {
     EndPoint socket = response.getRequest().getConnectionMetaData().getConnection().getEndPoint();
     try {
       int read = socket.fill(BufferUtil.allocate(1));

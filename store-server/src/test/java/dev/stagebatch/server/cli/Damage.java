@@ -28,7 +28,7 @@ final class Damage {
           (writer, values) -> {
             writer.write(
                 writer.first(
-                    table.key(STORE).span(),
+                    table.key(STORE).range(),
                     entries,
                     entry -> new Edit(entry.key(), value, false)));
             return true;

@@ -148,7 +148,7 @@ class SqliteDamageTest {
         EngineSettings.DEFAULT.withClock(Clock.offset(Clock.systemUTC(), Duration.ofDays(2)));
     Storage storage = DatabaseOpener.open(file.toString(), null);
     try (Engine engine = Engine.withoutThreads(storage, inTwoDays, StoreListener.NONE)) {
-      engine.step(Scheduler.Job.KEEP_HOUSE);
+      engine.step(Scheduler.Job.HOUSEKEEPING);
 
       byte[] state = storage.get(List.of(StoreState.key("later"))).get(0);
       assertThat(StoreState.of(state).oldestVersion()).isEqualTo(1);

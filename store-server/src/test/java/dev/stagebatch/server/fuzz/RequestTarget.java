@@ -85,7 +85,7 @@ public final class RequestTarget {
       fuzzerTearDown();
       engine =
           Engine.start(
-              new MemoryStorage(), EngineSettings.DEFAULT.allInTheHeap(), StoreListener.NONE);
+              new MemoryStorage(), EngineSettings.DEFAULT.inMemoryOnly(), StoreListener.NONE);
       engine.drain(); // so that no long-poll waits
     }
     return engine;

@@ -244,7 +244,7 @@ class LongScansTest {
             (proxy, method, args) -> {
               try {
                 Object answer = method.invoke(caller, args);
-                if (method.getName().equals("tryToTake")
+                if (method.getName().equals("tryAcquire")
                     && args[0] == ReadPermit.SCAN
                     && answer.equals(true)) {
                   ADMITTED.incrementAndGet();

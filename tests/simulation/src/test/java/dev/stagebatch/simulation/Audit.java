@@ -57,7 +57,8 @@ final class Audit {
     String store = world.dice.among(world.referees).store;
     Storage database = world.cluster.database();
     List<byte[]> links =
-        database.read(snapshot -> snapshot.first(Table.LINK.key(store).span(), 100, KeyValue::key));
+        database.read(
+            snapshot -> snapshot.first(Table.LINK.key(store).range(), 100, KeyValue::key));
     List<Edit> damage =
         links.isEmpty() ? List.of() : List.of(new Edit(world.dice.among(links), null, false));
     world.trace("repair of " + store + " after " + damage.size() + " lost links");

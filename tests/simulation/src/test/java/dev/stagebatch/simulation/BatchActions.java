@@ -86,7 +86,7 @@ final class BatchActions {
             execute(store, actor, writes, actor.api.request(writes).id("dated-" + ids++).build());
             if (error.isNegative() && dice.percent(50)) {
               world.clock.move(Duration.ofMillis(dice.below(3000)));
-              world.cluster.step(Scheduler.Job.KEEP_HOUSE);
+              world.cluster.step(Scheduler.Job.HOUSEKEEPING);
             }
           }
         });

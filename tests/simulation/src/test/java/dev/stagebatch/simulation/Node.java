@@ -60,7 +60,7 @@ final class Node implements Storage, DraftSupport {
         Duration.ofMinutes(5),
         new Caller() {
           @Override
-          public boolean tryToTake(ReadPermit room) {
+          public boolean tryAcquire(ReadPermit room) {
             return !isCrowded || taken.contains(room) || taken.contains(ReadPermit.SCAN);
           }
 
@@ -228,8 +228,8 @@ final class Node implements Storage, DraftSupport {
     }
 
     @Override
-    public boolean holdsUpAWriter() {
-      return real.holdsUpAWriter() || locked.hasRefusedAWriter();
+    public boolean isBlockingAWriter() {
+      return real.isBlockingAWriter() || locked.hasRefusedAWriter();
     }
 
     @Override

@@ -248,7 +248,7 @@ final class StrictStorage implements Storage, DraftSupport {
     }
 
     @Override
-    public boolean holdsUpAWriter() {
+    public boolean isBlockingAWriter() {
       return false;
     }
 

@@ -111,7 +111,7 @@ final class World {
   /** Lets the background work that a client may be waiting for go on. */
   void letTimePass(Duration time) {
     clock.move(time);
-    cluster.step(dice.percent(60) ? Scheduler.Job.PROMOTE : Scheduler.Job.TEND_INDEXES);
+    cluster.step(dice.percent(60) ? Scheduler.Job.PROMOTE : Scheduler.Job.BUILD_INDEXES);
   }
 
   /** A client that met trouble would wait, and let any background work run meanwhile. */

@@ -195,7 +195,7 @@ class HistoryTest extends Contract {
     assertThat(commits)
         .map(Commit::toString)
         .isEqualTo(Stream.of(3, 2, 0).map(i -> all.get(i).toString()).toList());
-    assertThat(calls).containsExactly("trail");
+    assertThat(calls).containsExactly("resourceHistory");
     assertThat(commits.get(1).keys()).containsExactly(ITEM.key("a"), ITEM.key("b"));
     assertThat(all.get(2).changes(ITEM).map(Change::commit))
         .containsExactly(all.get(2), all.get(2));

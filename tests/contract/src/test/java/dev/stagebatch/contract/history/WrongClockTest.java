@@ -180,7 +180,7 @@ class WrongClockTest {
   private long passHours(int hours) {
     trueTime = trueTime.plus(Duration.ofHours(hours));
     for (int i = 0; i < 20; i++) {
-      engine.step(Scheduler.Job.KEEP_HOUSE);
+      engine.step(Scheduler.Job.HOUSEKEEPING);
     }
     return StoreState.of(storage.get(List.of(StoreState.key(store))).get(0)).oldestVersion();
   }

@@ -53,7 +53,7 @@ class ScheduleCheckerTest extends Contract {
                   && scan.consistency().since() != null
                   && random.nextBoolean()) {
                 schedule.run(other, RandomBlock.random(random));
-                arguments[0] = new QueryRequest(scan.range(), scan.limit(), ReadConsistency.NONE);
+                arguments[0] = new QueryRequest(scan.spec(), scan.limit(), ReadConsistency.NONE);
               }
             }));
 

@@ -91,7 +91,7 @@ class CursorsTest extends Contract {
       for (int at = 0; at < position.length; at++) {
         position[at] = new byte[] {0, -1, '2', ~'2'}[random.nextInt(4)];
       }
-      QuerySpec range = ApiInternals.get().parts(query).range();
+      QuerySpec range = ApiInternals.get().definition(query).spec();
       SortPositions positions = new SortPositions(range);
 
       assertThat(client.query(query.from(PageCursor.of(range, position))))

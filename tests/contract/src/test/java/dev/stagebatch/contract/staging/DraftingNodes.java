@@ -95,7 +95,7 @@ final class DraftingNodes implements AutoCloseable {
               .pollDelay(Duration.ZERO)
               .pollInterval(Duration.ofMillis(2))
               .atMost(Duration.ofSeconds(30))
-              .until(() -> running.isDone() || draft.holdsUpAWriter());
+              .until(() -> running.isDone() || draft.isBlockingAWriter());
         });
     return result;
   }

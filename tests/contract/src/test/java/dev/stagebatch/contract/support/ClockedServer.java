@@ -100,7 +100,7 @@ public final class ClockedServer implements AutoCloseable {
 
   public long entriesIn(Table... tables) {
     return storage.read(
-        snapshot -> Stream.of(tables).mapToLong(table -> snapshot.count(table.span())).sum());
+        snapshot -> Stream.of(tables).mapToLong(table -> snapshot.count(table.range())).sum());
   }
 
   public void awaitNoEntriesIn(Table... tables) {

@@ -44,9 +44,9 @@ abstract class PromotionGate {
     return "%s >= %s AND %s < %s"
         .formatted(
             key,
-            literal(HexFormat.of().formatHex(table.span().from())),
+            literal(HexFormat.of().formatHex(table.range().from())),
             key,
-            literal(HexFormat.of().formatHex(table.span().to())));
+            literal(HexFormat.of().formatHex(table.range().to())));
   }
 
   long count(String query) throws SQLException {
