@@ -190,7 +190,7 @@ paths:
                 limit: {type: integer, format: int64, minimum: 1}
                 count: {type: boolean, description: 'Counts the range, up to `limit`. It excludes `skip`.'}
                 indexes:
-                  description: Plain indexes of the range's type, which the store takes up if the token may write.
+                  description: Plain indexes of the range's type, which the store registers if the token may write.
                   type: array
                   maxItems: 16
                   items: {$ref: '#/components/schemas/Index'}
@@ -538,7 +538,7 @@ components:
               operations: {type: array, items: {$ref: '#/components/schemas/Operation'}}
               guards: {$ref: '#/components/schemas/Guards'}
               indexes:
-                description: The store takes up those that it lacks when it decides the batch, unless that is a dry run.
+                description: The store registers any of these indexes that it lacks, except in a dry run.
                 type: array
                 items: {$ref: '#/components/schemas/Index'}
 

@@ -66,7 +66,8 @@ final class Format1Upgrade {
       // The loop's condition does the work.
     }
     if (moved > 0) {
-      LOG.info("The database has format 2 now. {} were moved.", SafeText.count(moved, "row"));
+      LOG.info(
+          "The upgrade from format 1 is complete. {} were moved.", SafeText.count(moved, "row"));
     }
   }
 

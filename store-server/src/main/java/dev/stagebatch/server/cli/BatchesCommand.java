@@ -26,7 +26,7 @@ final class BatchesCommand extends RemoteStoreCommand {
   @Option(
       names = "--discard",
       paramLabel = "BATCH_ID",
-      description = "Makes sure that this batch is never applied, unless it has been.")
+      description = "Discards this batch, unless it has already been applied.")
   private @Nullable String discard;
 
   @Option(names = "--json", description = JSON)

@@ -18,8 +18,8 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "copy",
     description = {
-      "Copies a whole database into an empty one: every store, with its versions,",
-      "outcomes and staged batches. A server may be running on FROM."
+      "Copies a whole database into an empty one.",
+      "The copy has every store, with its versions, outcomes and staged batches. A server may be running on FROM."
     },
     footer = {
       "%nExample: stagebatch copy stagebatch.db rocksdb:data",
@@ -35,7 +35,10 @@ final class CopyCommand implements Callable<Integer> {
       description = "A SQLite file, rocksdb:DIRECTORY or a jdbc:postgresql: URL.")
   String from;
 
-  @Parameters(index = "1", paramLabel = "TO", description = "The same. It must be new or empty.")
+  @Parameters(
+      index = "1",
+      paramLabel = "TO",
+      description = "A new or empty database, named in the same way.")
   String to;
 
   private @Nullable ProgressBar bar;

@@ -19,7 +19,7 @@ import picocli.CommandLine.Spec;
 @Command(
     name = "drop",
     description =
-        "Erases a store's resources, history and indexes, and discards its unfinished batches. Nothing brings them back.",
+        "Erases a store's resources, history and indexes, and discards its unfinished batches. This cannot be undone.",
     sortOptions = false,
     footer = {
       "%nExample: stagebatch drop --store trial --yes",
@@ -30,7 +30,7 @@ import picocli.CommandLine.Spec;
 final class DropCommand extends RemoteStoreCommand {
   @Spec CommandSpec spec;
 
-  @Option(names = "--yes", description = "Confirms it.")
+  @Option(names = "--yes", description = "Confirms that you want to erase the store.")
   private boolean yes;
 
   DropCommand(ProcessContext process) {

@@ -23,7 +23,7 @@ import picocli.CommandLine.Parameters;
     sortOptions = false,
     footer = {"%nExample: stagebatch get order o-1 --history", RemoteStoreCommand.TOKEN})
 final class GetCommand extends RemoteStoreCommand {
-  @Parameters(index = "0", paramLabel = "TYPE", description = "The name of its type.")
+  @Parameters(index = "0", paramLabel = "TYPE", description = "The resource's type.")
   private String type = "";
 
   @Parameters(
@@ -32,7 +32,9 @@ final class GetCommand extends RemoteStoreCommand {
       description = "Put -- before an id that starts with a dash.")
   private String id = "";
 
-  @Option(names = "--history", description = "Lists its changes that are kept, newest first.")
+  @Option(
+      names = "--history",
+      description = "Lists the resource's changes in the history, newest first.")
   private boolean history;
 
   @Option(names = "--json", description = JSON)
@@ -62,7 +64,8 @@ final class GetCommand extends RemoteStoreCommand {
   private int showChanges(Store store, ResourceKey key) {
     TextTable table = new TextTable("VERSION", "EFFECT ", "VALUE");
     long shown = 0;
-    for (Iterator<ChangeEntry> all = StoreHistory.trail(store, key, ChangePage::changes).iterator();
+    for (Iterator<ChangeEntry> all =
+            StoreHistory.resourceHistory(store, key, ChangePage::changes).iterator();
         all.hasNext();
         shown++) {
       ChangeEntry change = all.next();

@@ -31,7 +31,7 @@ final class IndexesCommand extends RemoteStoreCommand {
       names = "--drop",
       paramLabel = "NAME",
       description =
-          "Drops every index and key of this name. One that a client still declares comes back.")
+          "Drops every index and key of this name. If a client still declares it, the store builds it again.")
   private @Nullable String drop;
 
   @Option(names = "--json", description = JSON)
@@ -56,7 +56,7 @@ final class IndexesCommand extends RemoteStoreCommand {
               options.store(),
               SafeText.quoted(name),
               Optional.of(
-                      SafeText.some(
+                      SafeText.abbreviatedList(
                           store.admin().indexes().stream().map(IndexStatus::definition).toList()))
                   .filter(names -> !names.isEmpty())
                   .orElse("none"));
@@ -93,7 +93,8 @@ final class IndexesCommand extends RemoteStoreCommand {
   }
 
   private static String fieldsOf(IndexStatus index) {
-    return SafeText.some(index.definition().fields().stream().map(FieldPath::kind).toList());
+    return SafeText.abbreviatedList(
+        index.definition().fields().stream().map(FieldPath::kind).toList());
   }
 
   private static String stateOf(IndexStatus index) {

@@ -36,7 +36,7 @@ final class LogCommand extends RemoteStoreCommand {
 
   @Option(
       names = "--follow",
-      description = "Goes on with each new commit, also across a restart of the server.")
+      description = "Keeps printing new commits, even if the server restarts.")
   private boolean follow;
 
   @Option(names = "--json", description = JSON)
@@ -113,7 +113,7 @@ final class LogCommand extends RemoteStoreCommand {
           commit.time().truncatedTo(ChronoUnit.SECONDS).toString(),
           commit.batchId(),
           commit.author().orElse("-"),
-          SafeText.some(keys) + (more ? " and more" : ""));
+          SafeText.abbreviatedList(keys) + (more ? " and more" : ""));
     }
     position = commit.version();
     if (++shown % ROWS_AT_ONCE == 0 && !json) {

@@ -46,7 +46,10 @@ final class ServeCommand implements Callable<Integer> {
       })
   @Nullable String database;
 
-  @Option(names = "--tokens", paramLabel = "FILE", description = "Ask for this file's tokens.")
+  @Option(
+      names = "--tokens",
+      paramLabel = "FILE",
+      description = "Requires a token from this file in each request.")
   @Nullable Path tokens;
 
   @Option(names = "--allow-anonymous", description = "Listen beyond loopback without tokens.")

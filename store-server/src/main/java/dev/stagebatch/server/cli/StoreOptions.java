@@ -11,7 +11,10 @@ final class StoreOptions {
   @Option(names = "--url", paramLabel = "URL", description = "Default: http://127.0.0.1:7070.")
   private String url = "http://127.0.0.1:7070";
 
-  @Option(names = "--store", paramLabel = "NAME", description = "Default: default. drop has none.")
+  @Option(
+      names = "--store",
+      paramLabel = "NAME",
+      description = "Default: the store named default. drop needs this option.")
   private String store = "default";
 
   @Option(

@@ -50,13 +50,14 @@ final class TokenCommand implements Callable<Integer> {
   @Option(
       names = "--access",
       paramLabel = "read|write|admin",
-      description = "Each includes those before it. Dropping needs admin.")
+      description =
+          "Each level includes the ones before it. Dropping a store or an index needs admin.")
   @Nullable String access;
 
   @Option(
       names = "--name",
       paramLabel = "NAME",
-      description = "Its commits show this as their author.")
+      description = "Is recorded as the author of commits made with the token.")
   @Nullable String name;
 
   @Option(names = "--list", description = "Lists the tokens in the file, without their secrets.")

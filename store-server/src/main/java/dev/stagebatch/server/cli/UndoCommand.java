@@ -19,12 +19,13 @@ import picocli.CommandLine.Parameters;
 /** Implements {@code stagebatch undo}, which reverts a batch by applying a new one. */
 @Command(
     name = "undo",
-    description = "Takes a batch back, as one new batch, unless what it changed has changed again.",
+    description =
+        "Reverts a batch with one new batch. Fails if any of its resources has changed since.",
     sortOptions = false,
     footer = {"%nExample: stagebatch undo import-2026-03 --dry-run", RemoteStoreCommand.TOKEN})
 final class UndoCommand extends BatchApplyingCommand {
 
-  @Parameters(paramLabel = "BATCH_ID", description = "As import and log show it.")
+  @Parameters(paramLabel = "BATCH_ID", description = "The batch's id, as import and log print it.")
   private String batchId = "";
 
   UndoCommand(ProcessContext process, RequestSizeLimit requestSize) {

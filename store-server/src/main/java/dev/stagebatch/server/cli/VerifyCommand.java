@@ -33,9 +33,8 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "verify",
     description = {
-      "Checks that the links, indexes, unique keys and history of every store agree",
-      "with its resources, and each value with its digest. It prints what is wrong,",
-      "and then exits with 1. A server may be running on the database."
+      "Checks a database for damage.",
+      "It checks that the references, indexes, unique keys and history of every store agree with the resources, and that each value matches its digest. If anything is wrong, it prints that and exits with 1. A server may be running on the database."
     },
     footer = {
       "%nExample: stagebatch verify rocksdb:data",
@@ -56,7 +55,7 @@ final class VerifyCommand implements Callable<Integer> {
   @Option(
       names = "--repair",
       description =
-          "Rebuilds links and indexes, lists duplicates, and lets a broken history begin after its last break. It changes no resource. Stop the server first.")
+          "Rebuilds the indexes, including those of references, lists duplicates, and deletes the history up to the last damaged commit. It changes no resource. Stop the server first.")
   boolean repair;
 
   /** The findings of one pass over all stores. */

@@ -94,7 +94,7 @@ record RecordMapping(String type, List<FieldOption> fieldOptions, boolean decima
           "The type %s has several keys: %s. Join the fields of one key with commas, or give each its TYPE:, which is one of %s."
               .formatted(
                   type,
-                  SafeText.some(given.stream().map(key -> key.get(0)).toList()),
+                  SafeText.abbreviatedList(given.stream().map(key -> key.get(0)).toList()),
                   FieldOption.list(types)));
     }
     return given.get(0);

@@ -14,7 +14,7 @@ public final class RecordOptions {
       names = "--key",
       paramLabel = "[TYPE:]FIELD[,FIELD]",
       description =
-          "The files hold plain records, and these fields, joined by /, are the id. This and the next three repeat, and without TYPE: apply to every file.")
+          "The files hold plain records, and these fields, joined by /, are the id. You can give --key, --ref, --number and --boolean several times. Without TYPE: they apply to every file.")
   List<String> keys = new ArrayList<>();
 
   @Option(
@@ -26,13 +26,13 @@ public final class RecordOptions {
   @Option(
       names = "--number",
       paramLabel = "[TYPE:]FIELD",
-      description = "Its cells are numbers. Without this a cell is text.")
+      description = "The field's cells are numbers. By default a cell is text.")
   List<String> numbers = new ArrayList<>();
 
   @Option(
       names = "--boolean",
       paramLabel = "[TYPE:]FIELD",
-      description = "Its cells are true/false, t/f, yes/no or 1/0.")
+      description = "The field's cells are true/false, t/f, yes/no or 1/0.")
   List<String> booleans = new ArrayList<>();
 
   @Option(
@@ -47,7 +47,8 @@ public final class RecordOptions {
   @Option(
       names = "--encoding",
       paramLabel = "NAME",
-      description = "That of files with no byte-order mark, such as windows-1252. Default: UTF-8.")
+      description =
+          "The encoding of files with no byte-order mark, such as windows-1252. Default: UTF-8.")
   @Nullable String encoding;
 
   boolean areForRecords() {
