@@ -27,8 +27,7 @@ module dev.stagebatch {
       dev.stagebatch.jdbc,
       dev.stagebatch.server,
       dev.stagebatch.spring,
-      dev.stagebatch.store,
-      dev.stagebatch.testkit;
+      dev.stagebatch.store;
   exports dev.stagebatch.internal.feed to
       dev.stagebatch.http,
       dev.stagebatch.server,
@@ -38,6 +37,7 @@ module dev.stagebatch {
       dev.stagebatch.server,
       dev.stagebatch.store;
   exports dev.stagebatch.internal.json to
+      dev.stagebatch.database,
       dev.stagebatch.http,
       dev.stagebatch.server,
       dev.stagebatch.store;
@@ -57,6 +57,7 @@ module dev.stagebatch {
       dev.stagebatch.store,
       dev.stagebatch.testkit;
   exports dev.stagebatch.internal.resource to
+      dev.stagebatch.database,
       dev.stagebatch.http,
       dev.stagebatch.server,
       dev.stagebatch.store;

@@ -15,18 +15,18 @@ final class CancellationWatchdog implements AutoCloseable {
   private static final long TICK_NANOS = TimeUnit.MILLISECONDS.toNanos(20);
   private static final int IDLE_TICKS = 50;
 
-  private final Set<RequestTracker> trackers = ConcurrentHashMap.newKeySet();
+  private final Set<RequestSendState> trackers = ConcurrentHashMap.newKeySet();
   private volatile @Nullable Thread thread;
   private volatile boolean closed;
 
-  void watch(RequestTracker tracker) {
+  void watch(RequestSendState tracker) {
     trackers.add(tracker);
     if (thread == null) {
       startIfNeeded();
     }
   }
 
-  void release(RequestTracker tracker) {
+  void release(RequestSendState tracker) {
     trackers.remove(tracker);
   }
 
@@ -38,7 +38,7 @@ final class CancellationWatchdog implements AutoCloseable {
       closed = true;
       running = thread;
     }
-    trackers.forEach(RequestTracker::abort);
+    trackers.forEach(RequestSendState::abort);
     if (running != null) {
       LockSupport.unpark(running);
       try {
@@ -64,7 +64,7 @@ final class CancellationWatchdog implements AutoCloseable {
     try {
       for (int idle = 0; idle < IDLE_TICKS && !closed; idle = trackers.isEmpty() ? idle + 1 : 0) {
         LockSupport.parkNanos(TICK_NANOS);
-        trackers.forEach(RequestTracker::cancelIfDue);
+        trackers.forEach(RequestSendState::cancelIfDue);
       }
     } finally {
       onThreadExit();

@@ -31,7 +31,7 @@ final class HttpTransport implements AutoCloseable {
     this.current =
         new AtomicReference<>(
             withNewPool(
-                RequestTracker.observe(AuthChallengeLimiter.limit(template))
+                RequestSendState.observe(AuthChallengeLimiter.limit(template))
                     .socketFactory(new NoDelaySocketFactory(template.socketFactory()))
                     .retryOnConnectionFailure(false)
                     .followRedirects(false)
@@ -40,7 +40,7 @@ final class HttpTransport implements AutoCloseable {
   }
 
   /** Sends the request once and reads the reply, on the caller's thread. */
-  <T> T send(RequestTracker tracker, Request.Builder request, StoreCall<T> call)
+  <T> T send(RequestSendState tracker, Request.Builder request, StoreCall<T> call)
       throws RequestFailure {
     OkHttpClient http = requireNonNull(current.get());
     Call httpCall = tracker.prepare(http, request);
@@ -83,7 +83,7 @@ final class HttpTransport implements AutoCloseable {
     requireNonNull(current.get()).connectionPool().evictAll();
   }
 
-  private static <T> T exchange(Call httpCall, RequestTracker tracker, StoreCall<T> call)
+  private static <T> T exchange(Call httpCall, RequestSendState tracker, StoreCall<T> call)
       throws RequestFailure {
     try (Response response = execute(httpCall, tracker)) {
       if (call.streamed() && response.isSuccessful()) {
@@ -101,7 +101,7 @@ final class HttpTransport implements AutoCloseable {
     }
   }
 
-  private static Response execute(Call httpCall, RequestTracker tracker) throws RequestFailure {
+  private static Response execute(Call httpCall, RequestSendState tracker) throws RequestFailure {
     try {
       return httpCall.execute();
     } catch (Exception | LinkageError e) {

@@ -20,7 +20,7 @@ import okhttp3.Response;
 import org.jspecify.annotations.Nullable;
 
 /** Follows one request through OkHttp, and records whether any of it may have been sent. */
-final class RequestTracker {
+final class RequestSendState {
   private final Thread caller = Thread.currentThread();
   private final int idleTimeoutMillis;
   private volatile Deadline deadline;
@@ -29,9 +29,9 @@ final class RequestTracker {
   private volatile boolean resent;
   private volatile boolean multiplexed;
   private volatile @Nullable Request transmitted;
-  private volatile @Nullable Http2SocketWatch socketWatch;
+  private volatile @Nullable StuckHttp2SocketCloser socketWatch;
 
-  RequestTracker(Deadline deadline, Duration idleTimeout) {
+  RequestSendState(Deadline deadline, Duration idleTimeout) {
     this.deadline = deadline;
     this.idleTimeoutMillis = (int) Math.min(Integer.MAX_VALUE, idleTimeout.toMillis() + 1);
   }
@@ -43,7 +43,7 @@ final class RequestTracker {
   }
 
   Call prepare(OkHttpClient http, Request.Builder request) {
-    Call prepared = http.newCall(request.tag(RequestTracker.class, this).build());
+    Call prepared = http.newCall(request.tag(RequestSendState.class, this).build());
     call = prepared;
     return prepared;
   }
@@ -74,7 +74,7 @@ final class RequestTracker {
     if (due) {
       requireNonNull(call).cancel();
     }
-    Http2SocketWatch socket = socketWatch;
+    StuckHttp2SocketCloser socket = socketWatch;
     if (socket != null) {
       socket.closeIfStuck(due);
     }
@@ -83,7 +83,7 @@ final class RequestTracker {
   /** Cancels the request at once, even if that fails other requests on the same connection. */
   void abort() {
     requireNonNull(call).cancel();
-    Http2SocketWatch socket = socketWatch;
+    StuckHttp2SocketCloser socket = socketWatch;
     if (socket != null) {
       socket.close();
     }
@@ -142,9 +142,9 @@ final class RequestTracker {
         || failure.getCause() instanceof CertificateException;
   }
 
-  private static RequestTracker of(Interceptor.Chain chain) {
+  private static RequestSendState of(Interceptor.Chain chain) {
     // An interceptor may replace the request and lose the tag, but the call keeps the original.
-    return requireNonNull(chain.call().request().tag(RequestTracker.class));
+    return requireNonNull(chain.call().request().tag(RequestSendState.class));
   }
 
   private Response applyIdleTimeout(Interceptor.Chain chain) throws IOException {
@@ -164,7 +164,7 @@ final class RequestTracker {
     sent = true;
     transmitted = chain.request();
     Connection connection = requireNonNull(chain.connection());
-    multiplexed = Http2SocketWatch.isHttp2(connection);
+    multiplexed = StuckHttp2SocketCloser.isHttp2(connection);
     Response response =
         multiplexed ? proceedOverHttp2(connection, chain) : chain.proceed(chain.request());
     if (response.code() == 401 || response.code() == 407) {
@@ -181,8 +181,8 @@ final class RequestTracker {
 
   private Response proceedOverHttp2(Connection connection, Interceptor.Chain chain)
       throws IOException {
-    Http2SocketWatch socket =
-        new Http2SocketWatch(connection.socket(), Duration.ofMillis(idleTimeoutMillis));
+    StuckHttp2SocketCloser socket =
+        new StuckHttp2SocketCloser(connection.socket(), Duration.ofMillis(idleTimeoutMillis));
     socketWatch = socket;
     try {
       return chain.proceed(socket.watch(chain.request()));

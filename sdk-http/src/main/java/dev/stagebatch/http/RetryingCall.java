@@ -48,7 +48,7 @@ final class RetryingCall<T> {
       HttpTransport transport,
       Duration timeout) {
     this.call = call;
-    this.headers = TraceHeaders.sendable(headers);
+    this.headers = TraceHeaderFilter.sendable(headers);
     this.endpoint = endpoint;
     this.transport = transport;
     this.budget = new RetryBudget(timeout, call.longPoll(), call.streamed());
@@ -78,7 +78,7 @@ final class RetryingCall<T> {
       // A GET must bypass caches, which could return an outdated batch status.
       request.header("Cache-Control", "no-store, no-cache");
     }
-    RequestTracker tracker = new RequestTracker(budget.deadline(), budget.idleTimeout());
+    RequestSendState tracker = new RequestSendState(budget.deadline(), budget.idleTimeout());
     try {
       return transport.send(tracker, request, call);
     } catch (RequestFailure failure) {

@@ -22,8 +22,8 @@ import org.slf4j.LoggerFactory;
  * cancel()} end only one stream. If the peer stops reading, the writing thread and all threads
  * queued behind it stay blocked until the socket is closed.
  */
-final class Http2SocketWatch {
-  private static final Logger LOG = LoggerFactory.getLogger(Http2SocketWatch.class);
+final class StuckHttp2SocketCloser {
+  private static final Logger LOG = LoggerFactory.getLogger(StuckHttp2SocketCloser.class);
 
   /** How long a thread that is not stuck may take to notice that its stream has ended. */
   private static final Duration GRACE = Duration.ofSeconds(1);
@@ -36,7 +36,7 @@ final class Http2SocketWatch {
   private volatile @Nullable Deadline nextFrameDeadline;
   private @Nullable Deadline cancelDeadline;
 
-  Http2SocketWatch(Socket socket, Duration idleTimeout) {
+  StuckHttp2SocketCloser(Socket socket, Duration idleTimeout) {
     this.socket = socket;
     this.timeout = idleTimeout.plus(GRACE);
   }

@@ -5,14 +5,14 @@ import java.util.regex.Pattern;
 import okhttp3.Headers;
 
 /** Filters trace headers, whose baggage can hold any text, so that they never fail a request. */
-final class TraceHeaders {
+final class TraceHeaderFilter {
   private static final Pattern NAME = Pattern.compile("[\\w!#$%&'*+.^`|~-]+");
   private static final Pattern VALUE = Pattern.compile("[\\t -~]*");
 
   /** The server accepts 16 KiB. The other 4 KiB are for the URL, the token and other headers. */
   private static final int MAX_BYTES = 12 * 1024;
 
-  private TraceHeaders() {}
+  private TraceHeaderFilter() {}
 
   /** Returns the headers, except those that are invalid in HTTP or would exceed the limit. */
   static Headers sendable(Map<String, String> headers) {

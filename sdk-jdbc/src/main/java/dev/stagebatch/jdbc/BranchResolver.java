@@ -27,7 +27,7 @@ final class BranchResolver {
   /** Settling is retried, because a branch is briefly busy while another process settles it. */
   private static final int MAX_TRIES = 4;
 
-  private static final Duration PAUSE = Duration.ofMillis(50);
+  private static final Duration RETRY_PAUSE = Duration.ofMillis(50);
 
   private final String name;
   private final StoreClient client;
@@ -210,7 +210,7 @@ final class BranchResolver {
         }
         earlier.add(e);
       }
-      LockSupport.parkNanos(PAUSE.toNanos() * tries);
+      LockSupport.parkNanos(RETRY_PAUSE.toNanos() * tries);
     }
   }
 

@@ -142,6 +142,7 @@ class ResetFollowersTest {
   private static boolean aPollIsWaiting() {
     return Thread.getAllStackTraces().values().stream()
         .map(Arrays::toString)
-        .anyMatch(stack -> stack.contains("Engine.await") && stack.contains("EngineStore.poll"));
+        .anyMatch(
+            stack -> stack.contains("Engine.await") && stack.contains("EngineFeedService.poll"));
   }
 }

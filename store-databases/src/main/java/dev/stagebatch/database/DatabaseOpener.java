@@ -4,7 +4,7 @@ import dev.stagebatch.database.postgres.PostgresDatabase;
 import dev.stagebatch.database.rocks.RocksStorage;
 import dev.stagebatch.database.sql.OpenMode;
 import dev.stagebatch.database.sql.SqlStorage;
-import dev.stagebatch.database.sqlite.SqliteFile;
+import dev.stagebatch.database.sqlite.SqliteFileOpener;
 import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.store.storage.Storage;
 import java.io.File;
@@ -70,7 +70,7 @@ public final class DatabaseOpener {
           "For RocksDB, write rocksdb:DIRECTORY. For a SQLite file with this name, put ./ in front.");
     }
     Path file = path(location, location.startsWith(SQLITE) ? SQLITE : "");
-    return SqlStorage.over(SqliteFile.open(file, mode), mode);
+    return SqlStorage.over(SqliteFileOpener.open(file, mode), mode);
   }
 
   private static Storage rocks(Path directory, OpenMode mode, Thresholds thresholds) {

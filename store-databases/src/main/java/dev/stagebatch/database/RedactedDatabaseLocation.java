@@ -10,16 +10,16 @@ import org.jspecify.annotations.Nullable;
  * @param name the database's location, without any password
  * @param path the file or directory, or null for PostgreSQL
  */
-public record DatabaseSummary(String name, @Nullable Path path) {
+public record RedactedDatabaseLocation(String name, @Nullable Path path) {
   /** Describes a location that was opened successfully, so any secrets in a URL follow its "?". */
-  public static DatabaseSummary of(String location) {
+  public static RedactedDatabaseLocation of(String location) {
     if (location.startsWith("jdbc:postgresql:")) {
-      return new DatabaseSummary(SafeText.printable(location.split("\\?", 2)[0]), null);
+      return new RedactedDatabaseLocation(SafeText.printable(location.split("\\?", 2)[0]), null);
     }
     Path path = Path.of(location.replaceFirst("^(rocksdb|jdbc:sqlite):", "")).toAbsolutePath();
     String name = (location.startsWith("rocksdb:") ? "rocksdb:" : "") + path;
     // A connection string such as "host=db password=x" is a valid name for a SQLite file.
-    return new DatabaseSummary(
+    return new RedactedDatabaseLocation(
         SafeText.printable(name).replaceFirst("(?is)(password|pwd)\\s*=.*", "$1=***"), path);
   }
 }

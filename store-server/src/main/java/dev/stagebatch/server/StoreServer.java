@@ -3,7 +3,7 @@ package dev.stagebatch.server;
 import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.database.DatabaseOpener;
-import dev.stagebatch.database.DatabaseSummary;
+import dev.stagebatch.database.RedactedDatabaseLocation;
 import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.json.JacksonVersionCheck;
@@ -232,7 +232,7 @@ public final class StoreServer implements AutoCloseable {
           Engine.start(DatabaseOpener.open(database, databasePassword), settings, metrics);
       try {
         metrics.watchBackgroundWork(engine);
-        DatabaseSummary summary = DatabaseSummary.of(database);
+        RedactedDatabaseLocation summary = RedactedDatabaseLocation.of(database);
         if (summary.path() != null) {
           metrics.watchDisk("database", summary.path().toFile());
         }
@@ -250,7 +250,7 @@ public final class StoreServer implements AutoCloseable {
       }
     }
 
-    private void logStart(String url, DatabaseSummary summary) {
+    private void logStart(String url, RedactedDatabaseLocation summary) {
       LOG.info(
           "Stagebatch {} has started: url={}, db={}, tokens={}, allowed-host={}, retention={}, history={}, idle-timeout={}, max-operations={}, heap={} MiB",
           ServerMetrics.VERSION,

@@ -33,11 +33,11 @@ public final class FieldBinder {
 
   /** A field after binding, in the form that is sent to the store. */
   public static final class Bound {
-    private final @Nullable SerializedField written;
+    private final @Nullable FieldPathResolver written;
     private final List<String> warnings = new ArrayList<>();
     private FieldPath path;
 
-    private Bound(FieldPath path, @Nullable SerializedField written) {
+    private Bound(FieldPath path, @Nullable FieldPathResolver written) {
       this.path = path;
       this.written = written;
     }
@@ -127,10 +127,11 @@ public final class FieldBinder {
 
   private Bound examine(Declared declared, @Nullable SerializedMembers root) throws IOException {
     FieldPath path = declared.path;
-    SerializedField written =
+    FieldPathResolver written =
         root == null
             ? null
-            : new SerializedField(root, subject(path, root), path, declared.use != FieldUse.MEMBER);
+            : new FieldPathResolver(
+                root, subject(path, root), path, declared.use != FieldUse.MEMBER);
     Bound bound = new Bound(path, written);
     if (declared.orElse != null) {
       bound.path =
@@ -154,19 +155,19 @@ public final class FieldBinder {
   /** Adds the class's aliases for the number, and its starting value, to the bound field. */
   private void prepareIncrement(Bound bound, String subject) throws IOException {
     FieldPath field = bound.path;
-    SerializedField written = bound.written;
+    FieldPathResolver written = bound.written;
     List<String> paths = field.allPaths();
     List<BigDecimal> starts;
     if (written == null) {
       starts = List.of(numberAt(field.path(), emptyValue));
     } else {
-      List<ClassProperty> properties = written.lastProperties();
-      if (!properties.isEmpty() && properties.stream().allMatch(ClassProperty::isComputed)) {
+      List<JacksonPropertyInfo> properties = written.lastProperties();
+      if (!properties.isEmpty() && properties.stream().allMatch(JacksonPropertyInfo::isComputed)) {
         throw new IllegalArgumentException(
             subject
                 + "is computed by a getter, so an increment would vanish. Increment what it is computed from.");
       }
-      if (properties.stream().anyMatch(ClassProperty::isComputed)) {
+      if (properties.stream().anyMatch(JacksonPropertyInfo::isComputed)) {
         bound.warnings.add(
             "is computed by a getter in one of the subtypes, where an increment would vanish. Give that getter another name.");
       }
@@ -192,9 +193,9 @@ public final class FieldBinder {
         new FieldPath(paths.get(0), FieldKind.NUMBER, paths.subList(1, paths.size()), start);
   }
 
-  private static void warnOfStaleFields(SerializedField written, List<String> warnings) {
-    for (SerializedField.PathStep step : written.steps) {
-      for (ClassProperty property : step.properties()) {
+  private static void warnOfStaleFields(FieldPathResolver written, List<String> warnings) {
+    for (FieldPathResolver.PathStep step : written.steps) {
+      for (JacksonPropertyInfo property : step.properties()) {
         for (String name : property.siblingsThatMayBeDerived()) {
           warnings.add(
               "is changed in the store, where the field '%s' of %s may go stale, since no constructor or setter takes that. If it is derived, make it transient or compute it in its accessor. Otherwise give it a setter."

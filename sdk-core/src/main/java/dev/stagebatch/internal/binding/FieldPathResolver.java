@@ -23,9 +23,9 @@ import org.jspecify.annotations.Nullable;
  * may have the field, so a mismatch only causes a warning. Below a JSON tree or a custom
  * serializer, nothing can be checked.
  */
-final class SerializedField {
+final class FieldPathResolver {
   /** One name in the path as the mapper writes it, with the matching property of each class. */
-  record PathStep(String name, List<ClassProperty> properties, List<String> aliases) {}
+  record PathStep(String name, List<JacksonPropertyInfo> properties, List<String> aliases) {}
 
   final List<PathStep> steps = new ArrayList<>();
 
@@ -49,7 +49,7 @@ final class SerializedField {
   /** Whether a plain class lacks one of the names, so that none of its values can have the path. */
   private boolean isSurelyWrong;
 
-  SerializedField(SerializedMembers root, String subject, FieldPath field, boolean mayRefuse)
+  FieldPathResolver(SerializedMembers root, String subject, FieldPath field, boolean mayRefuse)
       throws IOException {
     this.onlyWarns = !mayRefuse;
     this.root = root;
@@ -72,7 +72,7 @@ final class SerializedField {
     return steps.stream().map(PathStep::name).collect(Collectors.joining("."));
   }
 
-  List<ClassProperty> lastProperties() {
+  List<JacksonPropertyInfo> lastProperties() {
     return steps.get(steps.size() - 1).properties;
   }
 
@@ -120,7 +120,7 @@ final class SerializedField {
     }
     List<SerializedMembers> holders = values.stream().flatMap(this::holdersOf).toList();
     String written = writtenName(name, holders);
-    List<ClassProperty> properties = new ArrayList<>();
+    List<JacksonPropertyInfo> properties = new ArrayList<>();
     List<SerializedType> next = new ArrayList<>();
     for (SerializedType value : values) {
       onlyWarns |= value.isMap();
@@ -129,7 +129,7 @@ final class SerializedField {
     for (SerializedMembers holder : holders) {
       BeanPropertyWriter writer = holder.get(written);
       if (writer != null && holder.type.isConcrete()) {
-        properties.add(ClassProperty.of(holder, writer));
+        properties.add(JacksonPropertyInfo.of(holder, writer));
       }
     }
     // If the declared class has the member, all subtypes inherit it and need no separate check.
@@ -142,14 +142,14 @@ final class SerializedField {
             .ifPresent(next::add);
       }
     }
-    if (!properties.isEmpty() && values.stream().allMatch(SerializedField::isWrapped)) {
+    if (!properties.isEmpty() && values.stream().allMatch(FieldPathResolver::isWrapped)) {
       mismatch = "lies inside a wrapper that names the subtype. Put that name into the path.";
     } else if (!values.isEmpty() && values.stream().allMatch(SerializedType::writesNoNames)) {
       mismatch = "lies in what is written as text or as an array. Have that written as an object.";
     } else if (!steps.isEmpty() && values.stream().anyMatch(v -> v.serializer().usesObjectId())) {
       mismatch =
           "lies in an object that is written as its id where it repeats. Drop @JsonIdentityInfo.";
-    } else if (properties.stream().anyMatch(ClassProperty::hasGetterOfAnotherType)) {
+    } else if (properties.stream().anyMatch(JacksonPropertyInfo::hasGetterOfAnotherType)) {
       mismatch = "has a getter of another type, so either may be stored. Rename the getter.";
     }
     List<String> aliases = new ArrayList<>();
@@ -171,7 +171,7 @@ final class SerializedField {
         value.subtypes().stream());
   }
 
-  /** Returns the name if a value may have it, and otherwise the member that was probably meant. */
+  /** Returns the member that the name probably means, and records if the name is unknown. */
   private String writtenName(String name, List<SerializedMembers> holders) {
     if (holders.isEmpty()
         || anyWrites(holders, name)
@@ -181,7 +181,7 @@ final class SerializedField {
     isSurelyWrong |= !onlyWarns && values.get(0).isBean() && holders.get(0).lacks(name);
     for (SerializedMembers holder : holders) {
       for (BeanPropertyWriter writer : holder.writers()) {
-        if (ClassProperty.of(holder, writer).aliases().contains(name)) {
+        if (JacksonPropertyInfo.of(holder, writer).aliases().contains(name)) {
           return writer.getName();
         }
       }

@@ -41,18 +41,18 @@ final class FieldWarnings {
           .map(time -> ZonedDateTime.parse("2001-0" + time + "Z"))
           .toList();
 
-  private final SerializedField written;
+  private final FieldPathResolver written;
   private final FieldPath field;
   private final List<String> warnings = new ArrayList<>();
 
-  private FieldWarnings(SerializedField written, FieldPath field) {
+  private FieldWarnings(FieldPathResolver written, FieldPath field) {
     this.written = written;
     this.field = field;
   }
 
   /** Returns the warnings for any use but an increment. {@code constants} is the value class. */
   static List<String> of(
-      SerializedField written, FieldPath field, Class<?> constants, FieldUse use) {
+      FieldPathResolver written, FieldPath field, Class<?> constants, FieldUse use) {
     FieldWarnings all = new FieldWarnings(written, field);
     all.checkAliases();
     IntStream.range(0, written.steps.size()).forEach(all::checkDefault);
@@ -85,12 +85,12 @@ final class FieldWarnings {
    * Every step is checked, because the field may lie inside a parent's default value.
    */
   private void checkDefault(int step) {
-    List<SerializedField.PathStep> rest = written.steps.subList(step, written.steps.size());
-    for (ClassProperty property : rest.get(0).properties()) {
+    List<FieldPathResolver.PathStep> rest = written.steps.subList(step, written.steps.size());
+    for (JacksonPropertyInfo property : rest.get(0).properties()) {
       Optional<String> left = property.defaultValue().filter(any -> property.leavesOutItsDefault());
       if (left.isPresent()) {
         String path =
-            rest.stream().map(SerializedField.PathStep::name).collect(Collectors.joining("."));
+            rest.stream().map(FieldPathResolver.PathStep::name).collect(Collectors.joining("."));
         String json = "{" + JsonOut.quoted(rest.get(0).name()) + ":" + left.get() + "}";
         byte[] orElse = field.orElse() == null ? null : field.kind().encode(field.orElse());
         if (new FieldPath(path, field.kind())

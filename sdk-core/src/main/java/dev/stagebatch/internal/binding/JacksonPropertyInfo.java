@@ -25,7 +25,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A JSON member that a concrete class writes, with facts about how the class reads it back. */
-final class ClassProperty {
+final class JacksonPropertyInfo {
   final JavaType owner;
   final BeanPropertyWriter writer;
   private final ObjectMapper mapper;
@@ -36,7 +36,7 @@ final class ClassProperty {
   private @Nullable Object empty;
 
   /** Creates the property. A member of an unwrapped object is attributed to that object's class. */
-  static ClassProperty of(SerializedMembers holder, BeanPropertyWriter writer) {
+  static JacksonPropertyInfo of(SerializedMembers holder, BeanPropertyWriter writer) {
     if (writer.getMember() != null) {
       Class<?> declaring = writer.getMember().getDeclaringClass();
       if (!holder.type.isTypeOrSubTypeOf(declaring)) {
@@ -44,15 +44,15 @@ final class ClassProperty {
             new SerializedMembers(holder.mapper, holder.mapper.constructType(declaring));
         for (BeanPropertyWriter own : unwrapped.writers()) {
           if (writer.getMember().equals(own.getMember())) {
-            return new ClassProperty(unwrapped, own);
+            return new JacksonPropertyInfo(unwrapped, own);
           }
         }
       }
     }
-    return new ClassProperty(holder, writer);
+    return new JacksonPropertyInfo(holder, writer);
   }
 
-  private ClassProperty(SerializedMembers holder, BeanPropertyWriter writer) {
+  private JacksonPropertyInfo(SerializedMembers holder, BeanPropertyWriter writer) {
     this.mapper = holder.mapper;
     this.owner = holder.type;
     this.writer = writer;

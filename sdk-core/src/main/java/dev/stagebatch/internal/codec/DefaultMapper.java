@@ -76,7 +76,7 @@ public final class DefaultMapper {
       context.addValueInstantiators(InferredConstructor::withScalarCreator);
       context.addBeanSerializerModifier(new PropertyWriterModifier());
       context.addBeanDeserializerModifier(new LosslessDeserializers());
-      context.addBeanDeserializerModifier(new AddedFieldAssignment());
+      context.addBeanDeserializerModifier(new DeferredFieldAssignment());
     }
   }
 }

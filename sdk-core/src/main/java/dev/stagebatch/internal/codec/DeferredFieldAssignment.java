@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
  * are assigned only at the end, because a setter could add elements that would then stay.
  */
 @SuppressWarnings("serial") // Serializing a mapper does not serialize its deserializers.
-final class AddedFieldAssignment extends BeanDeserializerModifier {
+final class DeferredFieldAssignment extends BeanDeserializerModifier {
   /** The deferred assignments for the innermost object that this thread is reading. */
   private static final ThreadLocal<@Nullable List<Assignment>> PENDING = new ThreadLocal<>();
 

@@ -9,16 +9,16 @@ import java.util.Collection;
 import org.jspecify.annotations.Nullable;
 
 /** Writes a field that Jackson would omit, unless the field refers to an enclosing object. */
-final class AddedFieldWriter extends ValueKindTrackingWriter {
+final class OmittedFieldWriter extends ValueKindTrackingWriter {
   private static final long serialVersionUID = 1;
 
-  AddedFieldWriter(BeanPropertyWriter field, PropertyName name) {
+  OmittedFieldWriter(BeanPropertyWriter field, PropertyName name) {
     super(field, name);
   }
 
   @Override
   protected BeanPropertyWriter _new(PropertyName name) {
-    return new AddedFieldWriter(this, name);
+    return new OmittedFieldWriter(this, name);
   }
 
   @Override

@@ -39,7 +39,7 @@ final class PropertyWriterModifier extends BeanSerializerModifier {
             && inferred.adds(writer.getMember())
             && !ClassReflection.isScalar(writer.getType().getRawClass());
     return mayLeadBack
-        ? new AddedFieldWriter(writer, writer.getFullName())
+        ? new OmittedFieldWriter(writer, writer.getFullName())
         : rawFieldWriter(writer, view, inferred).orElse(writer);
   }
 

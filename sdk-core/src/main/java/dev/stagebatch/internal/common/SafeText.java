@@ -8,7 +8,7 @@ import java.util.stream.Collectors;
 /** Formats user input for messages, so that it cannot forge a log line or control a terminal. */
 public final class SafeText {
   private static final int QUOTED_CHARS = 80;
-  private static final int LISTED = 10;
+  private static final int MAX_LISTED = 10;
 
   private SafeText() {}
 
@@ -44,8 +44,10 @@ public final class SafeText {
   /** Joins the first ten items with commas, and appends how many more there are. */
   public static String abbreviatedList(Collection<?> items) {
     String first =
-        items.stream().limit(LISTED).map(String::valueOf).collect(Collectors.joining(", "));
-    return items.size() > LISTED ? first + " and " + (items.size() - LISTED) + " more" : first;
+        items.stream().limit(MAX_LISTED).map(String::valueOf).collect(Collectors.joining(", "));
+    return items.size() > MAX_LISTED
+        ? first + " and " + (items.size() - MAX_LISTED) + " more"
+        : first;
   }
 
   /** Returns the char's length in UTF-8. Each half of a surrogate pair counts as two bytes. */

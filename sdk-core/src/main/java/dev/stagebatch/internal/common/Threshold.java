@@ -63,7 +63,7 @@ public enum Threshold {
   QUICK_LOOKUP_KEYS(16),
   /** A query plan with fewer candidates than this is used without looking for a better plan. */
   SMALL_PLAN_CANDIDATES(2000),
-  /** The total number of index entries that the cursors of one query may buffer. */
+  /** How many index entries one merge of ranges may buffer. Each range gets at least one. */
   CURSOR_ENTRIES(16_000),
   /** The number of sorted query results that a server caches for later pages. */
   CACHED_SORTS(32),

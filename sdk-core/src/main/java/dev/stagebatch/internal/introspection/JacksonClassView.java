@@ -155,7 +155,7 @@ public final class JacksonClassView {
             .anyMatch(p -> !hasOwnField(p) && p.hasGetter() && returnsField(p.getGetter(), field));
   }
 
-  /** Returns whether the field may be read by the any-getter or a fieldless property's getter. */
+  /** Returns whether the any-getter, or a getter with no field of its name, may read the field. */
   boolean mayBackAProperty(AnnotatedField field) {
     AnnotatedMember others = writing.getAnyGetterMethod();
     return (others != null && mayRead(others, field))

@@ -2,7 +2,7 @@ package dev.stagebatch.store.commit;
 
 import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.store.keys.ChunkedReads;
-import dev.stagebatch.store.layout.StoreState;
+import dev.stagebatch.store.layout.StoreCounters;
 import dev.stagebatch.store.ledger.BatchRecord;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.Draft;
@@ -93,7 +93,7 @@ public final class WriteTransactionRunner {
     Storage.lock(localLock, deadline);
     try (HugeValuePermits.Reservation reservation = hugeValues.forWrite(permitTimeout.get())) {
       List<BatchRecord> finished = new ArrayList<>();
-      List<byte[]> keys = new ArrayList<>(List.of(StoreState.key(store)));
+      List<byte[]> keys = new ArrayList<>(List.of(StoreCounters.key(store)));
       ChunkedReads.of(reads.get(), settings.thresholds()).stream().limit(1).forEach(keys::addAll);
       R result =
           write.apply(

@@ -17,7 +17,7 @@ import dev.stagebatch.store.index.IndexCatalog;
 import dev.stagebatch.store.layout.StoreIdentity;
 import dev.stagebatch.store.ledger.BatchLedger;
 import dev.stagebatch.store.ledger.BatchRecord;
-import dev.stagebatch.store.ledger.ResultPages;
+import dev.stagebatch.store.ledger.BatchResultReader;
 import dev.stagebatch.store.rules.CommitPlan;
 import dev.stagebatch.store.rules.UniqueKeyNotReadyException;
 import dev.stagebatch.store.staging.StagingOperations;
@@ -125,7 +125,7 @@ record EngineBatchService(RequestContext request) implements BatchService {
     return request.readDurable(
         deadline,
         rows ->
-            ResultPages.from(
+            BatchResultReader.from(
                 rows, BatchLedger.require(rows, batchId, request.settings()).status(), from));
   }
 

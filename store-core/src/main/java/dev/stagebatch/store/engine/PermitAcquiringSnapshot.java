@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * A snapshot that estimates how much has been read, and takes a {@link ReadPermit} only when the
  * read grows large. So small reads never queue. A long read stops if its client disconnects.
  */
-final class MeteredSnapshot implements Snapshot {
+final class PermitAcquiringSnapshot implements Snapshot {
   private static final int BYTES_PER_ENTRY = 1000;
 
   /** Counting an entry takes far less time than examining its row. */
@@ -37,7 +37,7 @@ final class MeteredSnapshot implements Snapshot {
   private long spent;
   private long nextCheck;
 
-  private MeteredSnapshot(Snapshot snapshot, Caller caller, Thresholds thresholds) {
+  private PermitAcquiringSnapshot(Snapshot snapshot, Caller caller, Thresholds thresholds) {
     this.thresholds = thresholds;
     this.snapshot = snapshot;
     this.caller = caller;
@@ -49,7 +49,7 @@ final class MeteredSnapshot implements Snapshot {
     while (true) {
       try {
         return storage.read(
-            snapshot -> work.apply(new MeteredSnapshot(snapshot, caller, thresholds)));
+            snapshot -> work.apply(new PermitAcquiringSnapshot(snapshot, caller, thresholds)));
       } catch (MustQueueException e) {
         caller.await(e.permit);
       }

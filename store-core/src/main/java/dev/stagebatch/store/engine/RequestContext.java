@@ -56,7 +56,7 @@ record RequestContext(Engine engine, String storeName, Duration queueTimeout, Ca
   }
 
   <R> R readMetered(Function<RowReader, R> work) {
-    return MeteredSnapshot.read(
+    return PermitAcquiringSnapshot.read(
         engine.storage,
         caller,
         engine.settings.thresholds(),

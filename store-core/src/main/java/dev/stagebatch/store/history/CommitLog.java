@@ -106,8 +106,8 @@ final class CommitLog {
   }
 
   /** Returns the task that expires the store's commits, given the oldest commit's time. */
-  TaskQueue.Task expiryTask(long time) {
-    return new TaskQueue.Task(TaskQueue.Queue.HISTORY, time, store, new byte[0]);
+  TaskQueue.Task expiryTask(long commitMillis) {
+    return new TaskQueue.Task(TaskQueue.Queue.HISTORY, commitMillis, store, new byte[0]);
   }
 
   private Iterable<Piece> pieces(CommitRow commit, byte[] from) {

@@ -6,7 +6,7 @@ import dev.stagebatch.store.format.BytesIn;
 import dev.stagebatch.store.keys.Table;
 import dev.stagebatch.store.layout.RowReader;
 import dev.stagebatch.store.layout.RowWriter;
-import dev.stagebatch.store.layout.StoreState;
+import dev.stagebatch.store.layout.StoreCounters;
 import dev.stagebatch.store.storage.Storage;
 import java.util.List;
 import java.util.Optional;
@@ -40,8 +40,9 @@ public final class FollowerPositions {
    * read. The check takes one round trip.
    */
   public static boolean hasNews(Storage storage, String store, String name, CommitPage page) {
-    List<byte @Nullable []> values = storage.get(List.of(StoreState.key(store), key(store, name)));
-    return StoreState.of(values.get(0)).version() != page.version()
+    List<byte @Nullable []> values =
+        storage.get(List.of(StoreCounters.key(store), key(store, name)));
+    return StoreCounters.of(values.get(0)).version() != page.version()
         || !positionOf(values.get(1)).equals(Optional.of(page.after()));
   }
 

@@ -8,7 +8,7 @@ import dev.stagebatch.store.keys.KeyReader;
 import dev.stagebatch.store.keys.Table;
 import dev.stagebatch.store.layout.ResourceRow;
 import dev.stagebatch.store.layout.RowReader;
-import dev.stagebatch.store.layout.StoreState;
+import dev.stagebatch.store.layout.StoreCounters;
 import dev.stagebatch.store.storage.KeyRange;
 import dev.stagebatch.store.storage.KeyValue;
 import dev.stagebatch.store.storage.Snapshot;
@@ -51,7 +51,7 @@ final class RowHistory {
     this.rows = rows;
   }
 
-  static void requireReadable(StoreState state, long version) {
+  static void requireReadable(StoreCounters state, long version) {
     if (version > state.version()) {
       throw new ProblemException(
           ProblemCode.FUTURE_VERSION,

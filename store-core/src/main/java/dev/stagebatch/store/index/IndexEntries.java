@@ -24,7 +24,9 @@ public final class IndexEntries {
 
   private IndexEntries() {}
 
-  /** Encodes a {@link SortableBytes} value for an index key, truncating it if it is long. */
+  /**
+   * Encodes a {@link SortableBytes} value for a key. A long value becomes its start and a digest.
+   */
   public static byte[] column(byte[] value) {
     if (value.length < VALUE_BYTES) {
       return SortableBytes.terminated(value);

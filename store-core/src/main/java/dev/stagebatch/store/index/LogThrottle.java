@@ -8,7 +8,7 @@ import java.util.Map;
 
 /** Limits how often a warning is logged, for problems that would recur on every request. */
 public final class LogThrottle {
-  private static final Duration PAUSE = Duration.ofMinutes(10);
+  private static final Duration LOG_INTERVAL = Duration.ofMinutes(10);
   private static final int MAX_SUBJECTS = 100;
 
   private final Map<List<Object>, Deadline> mutedUntil = new HashMap<>();
@@ -20,6 +20,6 @@ public final class LogThrottle {
   public synchronized boolean isDue(Object... subject) {
     mutedUntil.values().removeIf(Deadline::hasPassed);
     return mutedUntil.size() < MAX_SUBJECTS
-        && mutedUntil.putIfAbsent(List.of(subject), Deadline.after(PAUSE)) == null;
+        && mutedUntil.putIfAbsent(List.of(subject), Deadline.after(LOG_INTERVAL)) == null;
   }
 }

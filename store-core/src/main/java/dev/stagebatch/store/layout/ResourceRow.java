@@ -154,7 +154,7 @@ public final class ResourceRow {
     byte[] largeKey = largeKey(from.store, key, version(), piece);
     byte[] large = from.reservation().fetch(() -> from.snapshot.get(largeKey), from.snapshot);
     if (large == null) {
-      throw new DamagedEntryException(
+      throw new InconsistentEntriesException(
           from.store, key, "a part of version " + version() + " is missing");
     }
     return large;

@@ -29,7 +29,7 @@ public sealed class RowReader implements StoreView permits RowWriter {
   final String store;
   private final Thresholds thresholds;
   private final HugeValuePermits.Reservation reservation;
-  @Nullable StoreState state;
+  @Nullable StoreCounters state;
 
   public RowReader(Snapshot snapshot, String store, Thresholds thresholds) {
     this(snapshot, store, thresholds, HugeValuePermits.UNLIMITED);
@@ -47,14 +47,14 @@ public sealed class RowReader implements StoreView permits RowWriter {
   }
 
   /** A store's state and the rows found. Their large values and references cannot be read. */
-  public record MultiGet(StoreState state, Map<ResourceKey, ResourceRow> rows) {}
+  public record MultiGet(StoreCounters state, Map<ResourceKey, ResourceRow> rows) {}
 
   /** Reads a few resources in one round trip. */
   public static MultiGet multiGet(Storage storage, String store, List<ResourceKey> keys) {
     List<byte[]> wanted = keysOf(store, keys);
-    wanted.add(StoreState.key(store));
+    wanted.add(StoreCounters.key(store));
     List<byte @Nullable []> values = storage.get(wanted);
-    return new MultiGet(StoreState.of(values.get(keys.size())), rowsOf(null, keys, values));
+    return new MultiGet(StoreCounters.of(values.get(keys.size())), rowsOf(null, keys, values));
   }
 
   private static List<byte[]> keysOf(String store, List<ResourceKey> keys) {
@@ -63,9 +63,9 @@ public sealed class RowReader implements StoreView permits RowWriter {
     return stored;
   }
 
-  public StoreState state() {
+  public StoreCounters state() {
     if (state == null) {
-      state = StoreState.of(snapshot.get(StoreState.key(store)));
+      state = StoreCounters.of(snapshot.get(StoreCounters.key(store)));
     }
     return state;
   }
@@ -75,8 +75,8 @@ public sealed class RowReader implements StoreView permits RowWriter {
     if (state != null) {
       return snapshot.get(key);
     }
-    List<byte @Nullable []> values = snapshot.get(List.of(key, StoreState.key(store)));
-    state = StoreState.of(values.get(1));
+    List<byte @Nullable []> values = snapshot.get(List.of(key, StoreCounters.key(store)));
+    state = StoreCounters.of(values.get(1));
     return values.get(0);
   }
 

@@ -39,10 +39,10 @@ public final class RowWriter extends RowReader {
     }
   }
 
-  public void set(StoreState next) {
+  public void set(StoreCounters next) {
     if (!next.equals(state())) {
       state = next;
-      buffer.put(StoreState.key(store), next.toBytes());
+      buffer.put(StoreCounters.key(store), next.toBytes());
     }
   }
 

@@ -12,31 +12,31 @@ import org.jspecify.annotations.Nullable;
  * @param oldestVersion the oldest readable version; all later commits are in the history
  * @param forgottenUntil outcomes of batch ids generated up to this time may have been forgotten
  */
-public record StoreState(long version, long oldestVersion, long forgottenUntil) {
-  public static final StoreState EMPTY = new StoreState(0, 0, 0);
+public record StoreCounters(long version, long oldestVersion, long forgottenUntil) {
+  public static final StoreCounters EMPTY = new StoreCounters(0, 0, 0);
 
-  public StoreState withVersion(long newVersion) {
-    return new StoreState(newVersion, oldestVersion, forgottenUntil);
+  public StoreCounters withVersion(long newVersion) {
+    return new StoreCounters(newVersion, oldestVersion, forgottenUntil);
   }
 
-  public StoreState withOldestVersion(long oldest) {
-    return new StoreState(version, oldest, forgottenUntil);
+  public StoreCounters withOldestVersion(long oldest) {
+    return new StoreCounters(version, oldest, forgottenUntil);
   }
 
-  public StoreState forgetting(long idTime) {
-    return new StoreState(version, oldestVersion, Math.max(forgottenUntil, idTime));
+  public StoreCounters forgetting(long idTime) {
+    return new StoreCounters(version, oldestVersion, Math.max(forgottenUntil, idTime));
   }
 
   public static byte[] key(String store) {
     return Table.STATE.key(store).toArray();
   }
 
-  public static StoreState of(byte @Nullable [] stored) {
+  public static StoreCounters of(byte @Nullable [] stored) {
     if (stored == null) {
       return EMPTY;
     }
     BytesIn in = new BytesIn(stored);
-    return new StoreState(in.int64(), in.int64(), in.int64());
+    return new StoreCounters(in.int64(), in.int64(), in.int64());
   }
 
   byte[] toBytes() {

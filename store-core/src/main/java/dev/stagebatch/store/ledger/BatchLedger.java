@@ -10,7 +10,7 @@ import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.keys.ChunkedReads;
 import dev.stagebatch.store.keys.Table;
 import dev.stagebatch.store.layout.RowReader;
-import dev.stagebatch.store.layout.StoreState;
+import dev.stagebatch.store.layout.StoreCounters;
 import dev.stagebatch.store.settings.EngineSettings;
 import java.time.Instant;
 import java.util.Optional;
@@ -60,7 +60,7 @@ public final class BatchLedger {
    * {@code forgottenUntil} keeps this correct if the retention is raised or the nodes' clocks
    * differ.
    */
-  public static void refuseIfExpired(String batchId, StoreState state, EngineSettings settings) {
+  public static void refuseIfExpired(String batchId, StoreCounters state, EngineSettings settings) {
     long createdAt = BatchIds.timeOf(batchId).orElse(Long.MAX_VALUE);
     if (createdAt <= state.forgottenUntil()
         || createdAt < settings.now() - settings.retention().toMillis()) {

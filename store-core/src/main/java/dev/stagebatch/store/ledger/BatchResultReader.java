@@ -13,9 +13,9 @@ import java.util.List;
 import java.util.Optional;
 
 /** Reads an applied batch's results from its record or, for a staged batch, from result pages. */
-public final class ResultPages {
+public final class BatchResultReader {
 
-  private ResultPages() {}
+  private BatchResultReader() {}
 
   public static List<OperationResult> from(RowReader rows, Status status, long index) {
     if (!(status.outcome() instanceof Outcome.Applied applied)) {

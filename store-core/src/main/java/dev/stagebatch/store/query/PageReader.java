@@ -19,8 +19,8 @@ import java.util.Objects;
 import java.util.Optional;
 
 /**
- * Reads one page of a query's results, directly from a plan if that makes progress. Otherwise it
- * sorts all matches, and keeps the sort in the {@link SortCache} for later pages.
+ * Reads one page of a query's results. It first tries to fill the page by following a plan. If that
+ * would be slow, it sorts all matches, and keeps the sort in the {@link SortCache} for later pages.
  */
 public final class PageReader {
 

@@ -29,13 +29,13 @@ import org.slf4j.LoggerFactory;
  */
 public final class Scheduler implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Scheduler.class);
-  private static final int PROMOTERS = 3;
+  private static final int PROMOTION_THREADS = 3;
 
   /** Limits concurrent large promotions, so that one thread is always free for small batches. */
-  private static final int LARGE_AT_ONCE = PROMOTERS - 1;
+  private static final int LARGE_AT_ONCE = PROMOTION_THREADS - 1;
 
-  private static final Duration TICK = Duration.ofMillis(500);
-  private static final Duration GRACE = Duration.ofSeconds(10);
+  private static final Duration POLL_INTERVAL = Duration.ofMillis(500);
+  private static final Duration SHUTDOWN_TIMEOUT = Duration.ofSeconds(10);
 
   private final Storage storage;
   private final Function<String, WriteTransactionRunner> writes;
@@ -81,7 +81,7 @@ public final class Scheduler implements AutoCloseable {
 
   /** Starts the threads. The housekeeping thread also runs the chore, about twice a second. */
   public void start(Runnable chore) {
-    for (int i = 1; i <= PROMOTERS; i++) {
+    for (int i = 1; i <= PROMOTION_THREADS; i++) {
       loop("stagebatch-promoter-" + i, () -> step(Job.PROMOTE));
     }
     loop("stagebatch-indexes", () -> step(Job.BUILD_INDEXES));
@@ -188,7 +188,7 @@ public final class Scheduler implements AutoCloseable {
               while (!stopping) {
                 long mark = work.mark();
                 if (!tryStep(step) && !stopping) {
-                  work.await(mark, TICK);
+                  work.await(mark, POLL_INTERVAL);
                 }
               }
             },
@@ -212,7 +212,7 @@ public final class Scheduler implements AutoCloseable {
   }
 
   private void join() {
-    Deadline deadline = Deadline.after(GRACE);
+    Deadline deadline = Deadline.after(SHUTDOWN_TIMEOUT);
     try {
       for (Thread thread : threads) {
         TimeUnit.NANOSECONDS.timedJoin(thread, deadline.remaining().toNanos());

@@ -16,8 +16,8 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Writes one list of edits to a draft in the background, while the caller prepares the next list. A
- * draft cannot be read before its commit, so this writer refuses every read.
+ * Writes one list of edits to a {@link Draft} in the background, while the caller prepares the next
+ * list. A draft cannot be read before its commit, so this writer refuses every read.
  */
 final class DraftWriter implements StorageWriter, AutoCloseable {
 

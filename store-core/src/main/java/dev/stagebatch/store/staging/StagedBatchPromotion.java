@@ -30,8 +30,8 @@ import org.slf4j.LoggerFactory;
 /** Promotes one submitted batch: applies or rejects it, and records the outcome. */
 public final class StagedBatchPromotion {
   private static final Logger LOG = LoggerFactory.getLogger(StagedBatchPromotion.class);
-  private static final int TRIES = 5;
-  private static final Duration PAUSE = Duration.ofSeconds(1);
+  private static final int MAX_ATTEMPTS = 5;
+  private static final Duration RETRY_PAUSE = Duration.ofSeconds(1);
 
   /** The lock timeout is short, as another node may hold the lock while other stores wait here. */
   private static final Duration LOCK_TIMEOUT = Duration.ofSeconds(1);
@@ -221,8 +221,8 @@ public final class StagedBatchPromotion {
   }
 
   private void noteFailure(WriteTransaction transaction, BatchRecord record, Throwable failure) {
-    if (record.failures() + 1 < TRIES) {
-      transaction.record(record.failedOnce(settings.now() + PAUSE.toMillis()));
+    if (record.failures() + 1 < MAX_ATTEMPTS) {
+      transaction.record(record.failedOnce(settings.now() + RETRY_PAUSE.toMillis()));
     } else {
       String why =
           failure instanceof ProblemException problem && problem.code() == ProblemCode.STORAGE_FULL
@@ -230,7 +230,8 @@ public final class StagedBatchPromotion {
               : "The server's log has the cause.";
       transaction.finish(
           record.finished(
-              new Outcome.Discarded("Its promotion failed " + TRIES + " times. " + why), settings));
+              new Outcome.Discarded("Its promotion failed " + MAX_ATTEMPTS + " times. " + why),
+              settings));
     }
   }
 }

@@ -49,8 +49,8 @@ public interface Storage extends AutoCloseable {
    */
   <R> R write(String store, Deadline deadline, List<byte[]> keys, Work<R> work);
 
-  /** Returns the support for drafts, or empty if this storage can write only under the lock. */
-  default Optional<DraftSupport> drafts() {
+  /** Returns a way to write a {@link Draft} without the store's lock, if this storage has one. */
+  default Optional<DraftOpener> drafts() {
     return Optional.empty();
   }
 

@@ -10,12 +10,12 @@ import java.util.function.Supplier;
 
 /** Limits a storage's concurrent readers and writers, to bound the heap that they use. */
 public final class StoragePermits {
-  private static final int READERS = 32;
-  private static final int WRITERS = 8;
+  private static final int MAX_READERS = 32;
+  private static final int MAX_WRITERS = 8;
   private static final Duration READER_WAIT = Duration.ofSeconds(2);
 
-  private final Semaphore readers = new Semaphore(READERS);
-  private final Semaphore writers = new Semaphore(WRITERS, true);
+  private final Semaphore readers = new Semaphore(MAX_READERS);
+  private final Semaphore writers = new Semaphore(MAX_WRITERS, true);
 
   /** Creates an instance with all permits available. */
   public StoragePermits() {}

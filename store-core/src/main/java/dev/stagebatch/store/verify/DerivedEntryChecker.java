@@ -32,7 +32,7 @@ import org.jspecify.annotations.Nullable;
  * values and reference lists. It collects the expected entries row by row, sorts them by storage
  * key, and compares them with the stored entries.
  */
-final class DerivedEntries implements AutoCloseable {
+final class DerivedEntryChecker implements AutoCloseable {
   private static final List<Table> TABLES_IN_KEY_ORDER =
       List.of(Table.LARGE, Table.LINK, Table.REMOVAL, Table.INDEX);
   private static final SpillFormat<Expectation> FORMAT =
@@ -46,7 +46,7 @@ final class DerivedEntries implements AutoCloseable {
   private final RowReader rows;
   private final String store;
   private final FindingCollector findings;
-  private final DerivedKeys keys;
+  private final DerivedKeyClassifier keys;
 
   /** A tombstone below this version is a leftover, since its commit has already been cleared. */
   private final long oldestTombstone;
@@ -66,12 +66,12 @@ final class DerivedEntries implements AutoCloseable {
     IF_SHARED
   }
 
-  DerivedEntries(IndexCatalog catalog, FindingCollector findings) {
+  DerivedEntryChecker(IndexCatalog catalog, FindingCollector findings) {
     this.catalog = catalog;
     this.rows = catalog.rows();
     this.store = rows.store();
     this.findings = findings;
-    this.keys = new DerivedKeys(catalog);
+    this.keys = new DerivedKeyClassifier(catalog);
     long oldest = rows.state().oldestVersion();
     boolean isHalfExpired =
         rows.snapshot().get(Table.COMMIT.key(store).number(oldest).toArray()) != null;
@@ -81,11 +81,11 @@ final class DerivedEntries implements AutoCloseable {
             EntryOrder.BY_RANK.then(EntryOrder.BY_INDEX), FORMAT, rows.thresholds());
   }
 
-  void allowForPast(VerifiedRow row) {
+  void allowForPast(DigestCheckedRow row) {
     row.row().largeKeys(store).forEach(key -> add(row, key, NOT_A_TOMBSTONE, Expectation.ALLOWED));
   }
 
-  void expectForPresent(VerifiedRow row) {
+  void expectForPresent(DigestCheckedRow row) {
     allowForPast(row);
     for (ResourceKey target : row.refs()) {
       add(
@@ -127,7 +127,7 @@ final class DerivedEntries implements AutoCloseable {
    * @param next the row that replaced {@code pastRow}, or null if the resource was deleted
    */
   void expectRemovals(
-      VerifiedRow pastRow, @Nullable VerifiedRow next, boolean dropsLinks, long version) {
+      DigestCheckedRow pastRow, @Nullable DigestCheckedRow next, boolean dropsLinks, long version) {
     if (next == null) {
       add(
           pastRow,
@@ -242,7 +242,7 @@ final class DerivedEntries implements AutoCloseable {
 
   /** Returns whether the tombstone's version is from {@code least} up to the store's version. */
   private boolean isTombstoneSince(long least, byte[] tombstone) {
-    return DecodeFailures.attempt(() -> Tombstones.versionOf(tombstone))
+    return DecodeFailureCatcher.attempt(() -> Tombstones.versionOf(tombstone))
         .filter(version -> version >= least && version <= rows.version())
         .isPresent();
   }
@@ -288,11 +288,12 @@ final class DerivedEntries implements AutoCloseable {
     }
   }
 
-  private void add(VerifiedRow row, byte[] key, long tombstoneVersion, Expectation expectation) {
+  private void add(
+      DigestCheckedRow row, byte[] key, long tombstoneVersion, Expectation expectation) {
     expected.add(new SortEntry<>(row.key(), tombstoneVersion, key, expectation));
   }
 
-  private static Set<byte[]> itemsOf(Index index, VerifiedRow row) {
+  private static Set<byte[]> itemsOf(Index index, DigestCheckedRow row) {
     return IndexEntries.of(index.definition(), row.key().id(), row.json());
   }
 }

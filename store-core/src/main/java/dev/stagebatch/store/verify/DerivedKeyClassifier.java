@@ -12,15 +12,15 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
 
-/** Classifies and describes the keys that {@link DerivedEntries} checks, even damaged keys. */
-final class DerivedKeys {
+/** Classifies and describes the keys that {@link DerivedEntryChecker} checks, even damaged keys. */
+final class DerivedKeyClassifier {
   private final IndexCatalog catalog;
   private final String store;
 
   /** The index and section that a key of {@link Table#INDEX} belongs to. */
   private record IndexLocation(Index index, int sectionTag) {}
 
-  DerivedKeys(IndexCatalog catalog) {
+  DerivedKeyClassifier(IndexCatalog catalog) {
     this.catalog = catalog;
     this.store = catalog.rows().store();
   }
@@ -60,7 +60,7 @@ final class DerivedKeys {
 
   /** Returns a phrase that names the entry, for use as the subject of a finding's sentence. */
   String describe(byte[] key) {
-    return DecodeFailures.attempt(() -> describeReadable(key))
+    return DecodeFailureCatcher.attempt(() -> describeReadable(key))
         .orElseGet(() -> "The entry " + HexFormat.of().formatHex(key));
   }
 
@@ -93,7 +93,7 @@ final class DerivedKeys {
     if (!isIn(Table.INDEX, key)) {
       return Optional.empty();
     }
-    return DecodeFailures.attempt(
+    return DecodeFailureCatcher.attempt(
             () -> {
               KeyReader in = KeyReader.within(store, key);
               List<Index> indexes = catalog.withDropped(in.text());

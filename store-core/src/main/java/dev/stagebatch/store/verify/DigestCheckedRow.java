@@ -9,15 +9,15 @@ import java.util.List;
 import java.util.Optional;
 
 /** A current or past row whose value and references match their digests. */
-record VerifiedRow(ResourceRow row, String json, List<ResourceKey> refs) {
+record DigestCheckedRow(ResourceRow row, String json, List<ResourceKey> refs) {
   /** Decodes and checks a stored row, and returns empty if the row is damaged. */
-  static Optional<VerifiedRow> of(RowReader rows, ResourceKey key, byte[] stored) {
-    return DecodeFailures.attempt(
+  static Optional<DigestCheckedRow> of(RowReader rows, ResourceKey key, byte[] stored) {
+    return DecodeFailureCatcher.attempt(
             () -> {
               ResourceRow row = new ResourceRow(rows, key, stored);
-              return new VerifiedRow(row, row.json(), row.refs());
+              return new DigestCheckedRow(row, row.json(), row.refs());
             })
-        .filter(checked -> DecodeFailures.attempt(checked::matchesDigests).orElse(false));
+        .filter(checked -> DecodeFailureCatcher.attempt(checked::matchesDigests).orElse(false));
   }
 
   ResourceKey key() {

@@ -62,7 +62,7 @@ final class RowCursor {
   private void advance() {
     current = null;
     while (current == null && entries.hasMore()) {
-      current = DecodeFailures.attempt(() -> decode(entries.key())).orElse(null);
+      current = DecodeFailureCatcher.attempt(() -> decode(entries.key())).orElse(null);
       if (current == null) {
         String key = HexFormat.of().formatHex(entries.take().key());
         onDamage.accept("The key %s is unreadable.".formatted(key));

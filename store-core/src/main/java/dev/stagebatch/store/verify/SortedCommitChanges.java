@@ -9,7 +9,7 @@ import dev.stagebatch.store.history.CommitRow;
 import dev.stagebatch.store.keys.KeyReader;
 import dev.stagebatch.store.keys.Table;
 import dev.stagebatch.store.layout.RowReader;
-import dev.stagebatch.store.layout.StoreState;
+import dev.stagebatch.store.layout.StoreCounters;
 import dev.stagebatch.store.sort.EntryOrder;
 import dev.stagebatch.store.sort.ExternalSorter;
 import dev.stagebatch.store.sort.SortEntry;
@@ -89,15 +89,15 @@ final class SortedCommitChanges implements AutoCloseable {
 
   private void readTable(
       Table table, BreakListener breaks, BiFunction<Long, byte[], byte[]> changeListOf) {
-    StoreState state = rows.state();
+    StoreCounters state = rows.state();
     for (EntryCursor cursor = EntryCursor.over(rows, table, findings); cursor.hasMore(); ) {
       KeyValue entry = cursor.take();
       long version =
-          DecodeFailures.attempt(() -> KeyReader.within(rows.store(), entry.key()).number())
+          DecodeFailureCatcher.attempt(() -> KeyReader.within(rows.store(), entry.key()).number())
               .orElse(state.version());
       newestVersion = Math.max(newestVersion, version);
       Optional<List<ChangeRecord>> list =
-          DecodeFailures.attempt(
+          DecodeFailureCatcher.attempt(
               () -> ChangeRecord.listOf(changeListOf.apply(version, entry.value())));
       if (version < state.oldestVersion() || version > state.version()) {
         breaks.brokenAt(version, "A commit lies outside the versions that the store keeps.");

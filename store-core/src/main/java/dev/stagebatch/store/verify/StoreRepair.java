@@ -8,7 +8,7 @@ import dev.stagebatch.store.keys.ChunkedReads;
 import dev.stagebatch.store.keys.KeyReader;
 import dev.stagebatch.store.keys.Table;
 import dev.stagebatch.store.layout.RowWriter;
-import dev.stagebatch.store.layout.StoreState;
+import dev.stagebatch.store.layout.StoreCounters;
 import dev.stagebatch.store.storage.EditBuffer;
 import dev.stagebatch.store.storage.KeyRange;
 import dev.stagebatch.store.storage.Storage;
@@ -107,14 +107,14 @@ public final class StoreRepair {
    * version. The second pass then removes their tombstones and large entries as leftovers.
    */
   private long cutHistory(long lastBreak) {
-    StoreState state = rows.state();
+    StoreCounters state = rows.state();
     long oldest = Math.max(state.oldestVersion(), lastBreak);
     rows.set(state.withVersion(Math.max(state.version(), oldest)).withOldestVersion(oldest));
     for (Table table : List.of(Table.PAST, Table.COMMIT, Table.CHANGED)) {
       KeyRange range = table.key(rows.store()).range();
       for (byte[] key :
           ChunkedReads.keys(rows.buffer(), range, rows.thresholds(), Threshold.CHUNK_ROWS)) {
-        if (DecodeFailures.attempt(() -> versionIn(table, key)).orElse(oldest) <= oldest) {
+        if (DecodeFailureCatcher.attempt(() -> versionIn(table, key)).orElse(oldest) <= oldest) {
           rows.buffer().delete(key);
           corrections++;
         }

@@ -23,12 +23,12 @@ import org.jspecify.annotations.Nullable;
  * must have left a past row, the row that 9 replaced must have version 5, and the current row must
  * have version 9. If this chain is broken, reads before the later version may be wrong.
  *
- * <p>Each row also goes to {@link DerivedEntries}, which checks the entries derived from it.
+ * <p>Each row also goes to {@link DerivedEntryChecker}, which checks the entries derived from it.
  */
 final class StoreVerifier {
   private final RowReader rows;
   private final FindingCollector findings;
-  private final DerivedEntries derived;
+  private final DerivedEntryChecker derived;
   private final SortedCommitChanges commitChanges;
   private final RowCursor past;
   private final RowCursor present;
@@ -48,12 +48,12 @@ final class StoreVerifier {
   }
 
   /** One commit's change to a resource, and the row that it replaced or deleted, if any. */
-  private record Step(long version, ChangeRecord change, @Nullable VerifiedRow pastRow) {}
+  private record Step(long version, ChangeRecord change, @Nullable DigestCheckedRow pastRow) {}
 
   private StoreVerifier(
       RowReader rows,
       FindingCollector findings,
-      DerivedEntries derived,
+      DerivedEntryChecker derived,
       SortedCommitChanges commitChanges) {
     this.rows = rows;
     this.findings = findings;
@@ -65,11 +65,11 @@ final class StoreVerifier {
 
   static Result run(IndexCatalog catalog, FindingCollector findings) {
     RowReader rows = catalog.rows();
-    if (DecodeFailures.attempt(() -> List.of(rows.state(), catalog.all())).isEmpty()) {
+    if (DecodeFailureCatcher.attempt(() -> List.of(rows.state(), catalog.all())).isEmpty()) {
       findings.report(FindingKind.DAMAGED, "Its version or its list of indexes is unreadable.");
       return new Result(0, Result.UNBROKEN, true);
     }
-    try (DerivedEntries derived = new DerivedEntries(catalog, findings);
+    try (DerivedEntryChecker derived = new DerivedEntryChecker(catalog, findings);
         SortedCommitChanges commitChanges = new SortedCommitChanges(rows, findings)) {
       return new StoreVerifier(rows, findings, derived, commitChanges).run();
     }
@@ -105,10 +105,10 @@ final class StoreVerifier {
       previous = step;
       isChainIntact = step != null;
     }
-    VerifiedRow row = null;
+    DigestCheckedRow row = null;
     if (present.isAt(key)) {
       resources++;
-      row = VerifiedRow.of(rows, key, present.take()).orElse(null);
+      row = DigestCheckedRow.of(rows, key, present.take()).orElse(null);
       if (row == null) {
         reportDamage(key + " is unreadable, or does not match its digest.");
         return;
@@ -145,7 +145,8 @@ final class StoreVerifier {
             ? commitChanges.take()
             : null;
     byte[] stored = past.versionFor(key).equals(OptionalLong.of(version)) ? past.take() : null;
-    VerifiedRow pastRow = stored == null ? null : VerifiedRow.of(rows, key, stored).orElse(null);
+    DigestCheckedRow pastRow =
+        stored == null ? null : DigestCheckedRow.of(rows, key, stored).orElse(null);
     if (pastRow != null) {
       derived.allowForPast(pastRow);
     }
@@ -169,7 +170,7 @@ final class StoreVerifier {
    * @param until the version that replaced or deleted the row, or {@link Result#UNBROKEN} if none
    */
   private void checkSuccessor(
-      ResourceKey key, @Nullable Step previous, @Nullable VerifiedRow row, long until) {
+      ResourceKey key, @Nullable Step previous, @Nullable DigestCheckedRow row, long until) {
     long rowVersion = row == null ? Result.UNBROKEN : row.version();
     if (previous == null) {
       if (rowVersion > rows.state().oldestVersion()) {
@@ -181,7 +182,7 @@ final class StoreVerifier {
     }
     boolean wasDeleted = previous.change().effect() == Effect.DELETED;
     long latest = Math.max(previous.version(), Math.max(rowVersion, until));
-    VerifiedRow pastRow = previous.pastRow();
+    DigestCheckedRow pastRow = previous.pastRow();
     if (rowVersion != (wasDeleted ? Result.UNBROKEN : previous.version())) {
       reportHistoryBreak(
           latest,

@@ -11,7 +11,7 @@ import dev.stagebatch.internal.json.JsonText;
 import dev.stagebatch.internal.resource.ResourceContent;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.keys.Table;
-import dev.stagebatch.store.layout.StoreState;
+import dev.stagebatch.store.layout.StoreCounters;
 import dev.stagebatch.store.scheduler.Scheduler;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.Edit;
@@ -130,6 +130,6 @@ class BackgroundFailureTest {
   }
 
   private long oldestVersion(String store) {
-    return StoreState.of(storage.get(List.of(StoreState.key(store))).get(0)).oldestVersion();
+    return StoreCounters.of(storage.get(List.of(StoreCounters.key(store))).get(0)).oldestVersion();
   }
 }

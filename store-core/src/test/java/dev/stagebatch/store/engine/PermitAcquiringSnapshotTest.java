@@ -17,7 +17,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-class MeteredSnapshotTest {
+class PermitAcquiringSnapshotTest {
   @ParameterizedTest
   @CsvSource({"900, 0", "1100, 1"})
   void aCountQueuesBehindLongScansOnlyIfItIsLongItself(int entries, int waits) {
@@ -49,7 +49,7 @@ class MeteredSnapshotTest {
         };
 
     long count =
-        MeteredSnapshot.read(
+        PermitAcquiringSnapshot.read(
             storage,
             behindALongScan,
             Thresholds.DEFAULT.with(Threshold.SHORT_READ_BYTES, 100_000),

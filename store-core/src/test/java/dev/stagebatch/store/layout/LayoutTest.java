@@ -43,7 +43,7 @@ class LayoutTest {
   void everyKindOfEntryKeepsItsBytes() {
     write(
         rows -> {
-          rows.set(new StoreState(2, 2, 1));
+          rows.set(new StoreCounters(2, 2, 1));
           rows.put(PARENT, 1, content("1", List.of()), true);
           rows.put(CHILD, 2, content("{}", List.of(PARENT)), true);
           rows.link(new ReferenceLink(PARENT, CHILD));

@@ -29,7 +29,7 @@ import dev.stagebatch.store.layout.IdListing;
 import dev.stagebatch.store.layout.ReferenceLink;
 import dev.stagebatch.store.layout.RowReader;
 import dev.stagebatch.store.layout.RowWriter;
-import dev.stagebatch.store.layout.StoreState;
+import dev.stagebatch.store.layout.StoreCounters;
 import dev.stagebatch.store.scheduler.Scheduler;
 import dev.stagebatch.store.storage.KeyRange;
 import dev.stagebatch.store.storage.KeyValue;
@@ -389,7 +389,7 @@ class DatabaseVerifierTest {
 
   @Test
   void aStoreThatHasLostItsVersionGoesOnAfterItsLatestCommit() {
-    delete(StoreState.key(NAME));
+    delete(StoreCounters.key(NAME));
 
     assertThat(sample.verify()).anyMatch(finding -> finding.detail().contains("lies outside"));
     assertRepairCutsTheHistoryAt(5);

@@ -16,7 +16,7 @@ import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.index.IndexWriter;
 import dev.stagebatch.store.keys.Table;
 import dev.stagebatch.store.layout.RowWriter;
-import dev.stagebatch.store.layout.StoreState;
+import dev.stagebatch.store.layout.StoreCounters;
 import dev.stagebatch.store.scheduler.Scheduler;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.EditBuffer;
@@ -136,8 +136,8 @@ final class SampleStore implements AutoCloseable {
     return out.toString(UTF_8);
   }
 
-  StoreState state() {
-    return StoreState.of(storage.get(List.of(StoreState.key(NAME))).get(0));
+  StoreCounters state() {
+    return StoreCounters.of(storage.get(List.of(StoreCounters.key(NAME))).get(0));
   }
 
   long entriesIn(Table table) {

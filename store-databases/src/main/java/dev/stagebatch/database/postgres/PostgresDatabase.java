@@ -10,7 +10,7 @@ import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.storage.DamagedStorageException;
-import dev.stagebatch.store.storage.DraftSupport;
+import dev.stagebatch.store.storage.DraftOpener;
 import dev.stagebatch.store.storage.Storage;
 import dev.stagebatch.store.storage.StorageHealth;
 import java.sql.Connection;
@@ -179,7 +179,7 @@ public final class PostgresDatabase implements SqlDatabase {
   }
 
   @Override
-  public Optional<DraftSupport> drafts() {
+  public Optional<DraftOpener> drafts() {
     return Optional.of(new PostgresDrafts(this));
   }
 

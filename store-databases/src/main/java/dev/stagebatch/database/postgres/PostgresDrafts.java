@@ -5,7 +5,7 @@ import dev.stagebatch.database.sql.UncheckedSqlException;
 import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.store.rules.DraftConflictDetector;
 import dev.stagebatch.store.storage.Draft;
-import dev.stagebatch.store.storage.DraftSupport;
+import dev.stagebatch.store.storage.DraftOpener;
 import dev.stagebatch.store.storage.Edit;
 import dev.stagebatch.store.storage.Storage;
 import dev.stagebatch.store.storage.StorageWriter;
@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * lock allows one draft per store. Savepoints let a draft drop its edits, or survive a timeout on
  * the store's lock, without losing the advisory lock.
  */
-record PostgresDrafts(PostgresDatabase database) implements DraftSupport {
+record PostgresDrafts(PostgresDatabase database) implements DraftOpener {
   /** The first half of the advisory lock's key: a table's OID, which differs for each schema. */
   private static final String SCHEMA = "'stagebatch_lock'::regclass::oid";
 

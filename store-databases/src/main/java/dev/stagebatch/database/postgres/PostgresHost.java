@@ -25,9 +25,9 @@ final class PostgresHost {
   private static final int LOGIN_SECONDS = 2;
 
   /** If the monitoring connection is silent for this long, the probe tries a new connection. */
-  private static final Duration SLOW = Duration.ofMillis(500);
+  private static final Duration SILENCE_TIMEOUT = Duration.ofMillis(500);
 
-  private static final Duration RENEWAL = Duration.ofSeconds(2);
+  private static final Duration RECONNECT_INTERVAL = Duration.ofSeconds(2);
 
   private static final String PROBE =
       """
@@ -117,7 +117,7 @@ final class PostgresHost {
         renewBy = null;
       } catch (SQLException e) {
         if (renewal != null) {
-          renewBy = Deadline.after(RENEWAL);
+          renewBy = Deadline.after(RECONNECT_INTERVAL);
         }
         if (pending != null) {
           status = await(pending, pending.due().remaining());
@@ -129,7 +129,7 @@ final class PostgresHost {
     }
     if (status.health() == StorageHealth.READ_ONLY && renewBy == null) {
       // A session can stay read-only after the database becomes writable again.
-      renewBy = Deadline.after(RENEWAL);
+      renewBy = Deadline.after(RECONNECT_INTERVAL);
     }
     return status;
   }
@@ -174,9 +174,9 @@ final class PostgresHost {
     if (pending == null) {
       FutureTask<HostStatus> answer = new FutureTask<>(() -> readStatus(connection));
       PrimaryMonitor.daemon(answer).start();
-      pending = new PendingProbe(answer, Deadline.after(SLOW.plusMillis(loginMillis)));
+      pending = new PendingProbe(answer, Deadline.after(SILENCE_TIMEOUT.plusMillis(loginMillis)));
     }
-    return await(pending, SLOW);
+    return await(pending, SILENCE_TIMEOUT);
   }
 
   private @Nullable HostStatus await(PendingProbe probe, Duration timeout) {
@@ -240,7 +240,7 @@ final class PostgresHost {
         throw new SQLException(
             this + " is a standby. Promote it, or name the primary in the URL too.");
       }
-      SynchronousStandbys standbys = SynchronousStandbys.parse(row.getString(4));
+      SynchronousStandbySetting standbys = SynchronousStandbySetting.parse(row.getString(4));
       StorageHealth health =
           row.getBoolean(3)
               ? StorageHealth.READ_ONLY

@@ -12,7 +12,7 @@ import java.util.regex.Pattern;
  * The parsed {@code synchronous_standby_names} setting. The node evaluates the setting itself,
  * because PostgreSQL shows {@code sync_state} only to privileged users.
  */
-record SynchronousStandbys(int needed, List<String> names) {
+record SynchronousStandbySetting(int needed, List<String> names) {
   private static final Pattern COUNTED =
       Pattern.compile("(?is)\\s*(?:FIRST|ANY)?\\s*(\\d+)\\s*\\((.*)\\)\\s*");
   private static final Pattern NAME = Pattern.compile("\"((?:[^\"]|\"\")*)\"|[^\\s,]+");
@@ -26,12 +26,13 @@ record SynchronousStandbys(int needed, List<String> names) {
         EXISTS (SELECT FROM pg_stat_activity
           WHERE wait_event = 'SyncRep' AND query_start < now() - interval '2 seconds')""";
 
-  static SynchronousStandbys parse(String setting) {
+  static SynchronousStandbySetting parse(String setting) {
     Matcher counted = COUNTED.matcher(setting);
     if (counted.matches()) {
-      return new SynchronousStandbys(Integer.parseInt(counted.group(1)), names(counted.group(2)));
+      return new SynchronousStandbySetting(
+          Integer.parseInt(counted.group(1)), names(counted.group(2)));
     }
-    return new SynchronousStandbys(setting.isBlank() ? 0 : 1, names(setting));
+    return new SynchronousStandbySetting(setting.isBlank() ? 0 : 1, names(setting));
   }
 
   /** Returns whether too few standbys are connected, or a commit has waited over 2 seconds. */

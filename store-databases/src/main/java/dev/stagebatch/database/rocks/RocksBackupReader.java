@@ -17,7 +17,7 @@ import org.rocksdb.RocksDBException;
 /** Reads a RocksDB directory for a backup: directly, or from a running server's checkpoint. */
 final class RocksBackupReader implements Storage {
   static final Duration TIMEOUT = Duration.ofMinutes(1);
-  private static final Duration POLL = Duration.ofMillis(25);
+  private static final Duration POLL_INTERVAL = Duration.ofMillis(25);
 
   private final RocksDatabase database;
   private final TombstoneSweeper neverSweeps = new TombstoneSweeper(Thresholds.DEFAULT);
@@ -44,7 +44,8 @@ final class RocksBackupReader implements Storage {
     }
     try {
       directory.requireDataFiles();
-      return Optional.of(RocksRecovery.openToRead(directory, directory.data(), lock.get()::close));
+      return Optional.of(
+          RocksCheckedOpener.openToRead(directory, directory.data(), lock.get()::close));
     } catch (IOException | RocksDBException | RuntimeException e) {
       lock.get().close();
       throw e;
@@ -78,7 +79,7 @@ final class RocksBackupReader implements Storage {
         pause();
       }
       RocksDatabase database =
-          RocksRecovery.openToRead(directory, checkpoints.checkpoint(id), withdraw);
+          RocksCheckedOpener.openToRead(directory, checkpoints.checkpoint(id), withdraw);
       answered = true;
       return database;
     } finally {
@@ -90,7 +91,7 @@ final class RocksBackupReader implements Storage {
 
   private static void pause() {
     try {
-      Thread.sleep(POLL.toMillis());
+      Thread.sleep(POLL_INTERVAL.toMillis());
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
       throw new IllegalStateException("The wait for its server was interrupted.", e);

@@ -15,15 +15,15 @@ import org.slf4j.LoggerFactory;
  * Opens a database only if its files are intact. By default, RocksDB would drop the commits after
  * damage in its log and then delete the log. It would notice a missing table only on a read.
  */
-final class RocksRecovery {
-  private static final Logger LOG = LoggerFactory.getLogger(RocksRecovery.class);
+final class RocksCheckedOpener {
+  private static final Logger LOG = LoggerFactory.getLogger(RocksCheckedOpener.class);
 
   /** Despite its name, this mode rejects a wrong checksum, and tolerates only a truncated end. */
   private static final WALRecoveryMode STRICT = WALRecoveryMode.TolerateCorruptedTailRecords;
 
   private static final WALRecoveryMode UP_TO_THE_DAMAGE = WALRecoveryMode.PointInTimeRecovery;
 
-  private RocksRecovery() {}
+  private RocksCheckedOpener() {}
 
   /** Checks the files and opens them read-only. No other process may change them meanwhile. */
   static RocksDatabase openToRead(RocksDirectory directory, Path data, Runnable release)

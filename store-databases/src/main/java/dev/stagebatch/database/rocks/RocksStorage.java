@@ -3,7 +3,7 @@ package dev.stagebatch.database.rocks;
 import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.store.storage.Draft;
-import dev.stagebatch.store.storage.DraftSupport;
+import dev.stagebatch.store.storage.DraftOpener;
 import dev.stagebatch.store.storage.Edit;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Storage;
@@ -29,7 +29,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Storage in a RocksDB directory for one server. Stores commit in parallel; readers never wait. */
-public final class RocksStorage implements Storage, DraftSupport {
+public final class RocksStorage implements Storage, DraftOpener {
   private static final Logger LOG = LoggerFactory.getLogger(RocksStorage.class);
   private static final Duration CHORE_PAUSE = Duration.ofMillis(250);
 
@@ -95,7 +95,7 @@ public final class RocksStorage implements Storage, DraftSupport {
       LockedFile lock = directory.claim();
       try {
         return new RocksStorage(
-            RocksRecovery.openToWrite(directory, lock::close), directory, limits);
+            RocksCheckedOpener.openToWrite(directory, lock::close), directory, limits);
       } catch (IOException | RocksDBException | RuntimeException e) {
         lock.close();
         throw e;
@@ -134,7 +134,7 @@ public final class RocksStorage implements Storage, DraftSupport {
   }
 
   @Override
-  public Optional<DraftSupport> drafts() {
+  public Optional<DraftOpener> drafts() {
     return Optional.of(this);
   }
 

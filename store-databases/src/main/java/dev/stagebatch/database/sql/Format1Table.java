@@ -13,7 +13,7 @@ import dev.stagebatch.store.layout.BatchRow;
 import dev.stagebatch.store.layout.BatchRowReader;
 import dev.stagebatch.store.layout.ReferenceLink;
 import dev.stagebatch.store.layout.RowWriter;
-import dev.stagebatch.store.layout.StoreState;
+import dev.stagebatch.store.layout.StoreCounters;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.ArrayList;
@@ -37,7 +37,8 @@ record Format1Table(String name, List<String> key, String rest, String size, Mov
               ", version, forgotten_until",
               "0",
               // The history starts at the current version, so the old removal table is not needed.
-              (row, to) -> to.set(new StoreState(row.getLong(2), row.getLong(2), row.getLong(3)))),
+              (row, to) ->
+                  to.set(new StoreCounters(row.getLong(2), row.getLong(2), row.getLong(3)))),
           new Format1Table(
               "stagebatch_resource",
               List.of("store", "type", "id"),

@@ -24,7 +24,7 @@ final class Format1Upgrade {
   private static final Logger LOG = LoggerFactory.getLogger(Format1Upgrade.class);
   private static final int STEP_ROWS = 10_000;
   private static final int STEP_BYTES = 4 * Limits.MIB;
-  private static final Duration REPORTS = Duration.ofSeconds(5);
+  private static final Duration PROGRESS_LOG_INTERVAL = Duration.ofSeconds(5);
 
   private final SqlDatabase database;
   private Deadline nextReport = Deadline.after(Duration.ZERO);
@@ -142,7 +142,7 @@ final class Format1Upgrade {
 
   private void report(Format1Table table, Position position) {
     if (nextReport.hasPassed()) {
-      nextReport = Deadline.after(REPORTS);
+      nextReport = Deadline.after(PROGRESS_LOG_INTERVAL);
       LOG.info(
           "Upgrading the database to format 2: at table {} of {}, {}, with {} moved so far.",
           position.stage + 1,

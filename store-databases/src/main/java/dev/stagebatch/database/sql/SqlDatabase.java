@@ -1,7 +1,7 @@
 package dev.stagebatch.database.sql;
 
 import dev.stagebatch.internal.common.Deadline;
-import dev.stagebatch.store.storage.DraftSupport;
+import dev.stagebatch.store.storage.DraftOpener;
 import dev.stagebatch.store.storage.StorageHealth;
 import java.util.Optional;
 import java.util.function.Function;
@@ -24,7 +24,7 @@ public interface SqlDatabase extends AutoCloseable {
   /** Runs the work and commits durably. The store's lock is held from the work's first query on. */
   <R> R write(String store, Deadline deadline, Function<SqlConnection, R> work);
 
-  default Optional<DraftSupport> drafts() {
+  default Optional<DraftOpener> drafts() {
     return Optional.empty();
   }
 

@@ -3,7 +3,7 @@ package dev.stagebatch.database.sql;
 import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.layout.UnfinishedJobMarker;
-import dev.stagebatch.store.storage.DraftSupport;
+import dev.stagebatch.store.storage.DraftOpener;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Storage;
 import dev.stagebatch.store.storage.StorageHealth;
@@ -72,7 +72,7 @@ public final class SqlStorage implements Storage {
   }
 
   @Override
-  public Optional<DraftSupport> drafts() {
+  public Optional<DraftOpener> drafts() {
     return database.drafts();
   }
 

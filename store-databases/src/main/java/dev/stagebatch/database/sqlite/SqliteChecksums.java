@@ -15,7 +15,7 @@ import org.slf4j.LoggerFactory;
 final class SqliteChecksums {
   private static final Logger LOG = LoggerFactory.getLogger(SqliteChecksums.class);
   private static final int STEP_ENTRIES = 2000;
-  private static final Duration REPORTS = Duration.ofSeconds(5);
+  private static final Duration PROGRESS_LOG_INTERVAL = Duration.ofSeconds(5);
 
   private record RowChecksum(long rowid, int checksum) {}
 
@@ -38,7 +38,7 @@ final class SqliteChecksums {
     try (SqliteConnection sql = new SqliteConnection(source, "cache_size = -65536")) {
       String isFirstMissing =
           "SELECT checksum IS NULL FROM stagebatch_entry ORDER BY rowid LIMIT 1";
-      Deadline nextReport = Deadline.after(REPORTS);
+      Deadline nextReport = Deadline.after(PROGRESS_LOG_INTERVAL);
       long done = 0;
       long below = Long.MAX_VALUE;
       while (sql.first(isFirstMissing, List.of(), row -> row.getBoolean(1)).orElse(false)) {
@@ -57,7 +57,7 @@ final class SqliteChecksums {
         }
         done += step.size();
         if (nextReport.hasPassed()) {
-          nextReport = Deadline.after(REPORTS);
+          nextReport = Deadline.after(PROGRESS_LOG_INTERVAL);
           LOG.info("Upgrading the database: {} added so far.", SafeText.count(done, "checksum"));
         }
       }

@@ -17,8 +17,8 @@ import org.sqlite.SQLiteJDBCLoader;
 import org.sqlite.SQLiteOpenMode;
 
 /** Opens a SQLite file: checks it, upgrades it, and explains any failure to the user. */
-public final class SqliteFile {
-  private SqliteFile() {}
+public final class SqliteFileOpener {
+  private SqliteFileOpener() {}
 
   public static SqliteDatabase open(Path file, OpenMode mode) {
     SQLiteConfig config = new SQLiteConfig();

@@ -1,4 +1,4 @@
-/** Storage in a SQLite file, with a checksum on each entry. Start with {@code SqliteFile}. */
+/** Storage in a SQLite file, with a checksum on each entry. Start with {@code SqliteFileOpener}. */
 @NullMarked
 package dev.stagebatch.database.sqlite;
 

@@ -6,7 +6,7 @@ import java.util.List;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-class SynchronousStandbysTest {
+class SynchronousStandbySettingTest {
   @ParameterizedTest
   @CsvSource(
       delimiter = '|',
@@ -25,7 +25,7 @@ class SynchronousStandbysTest {
           """)
   void theSettingSaysHowManyOfWhichStandbysAreEnough(
       String setting, String connected, boolean enough) {
-    assertThat(SynchronousStandbys.parse(setting).areAmong(List.of(connected.split(";"))))
+    assertThat(SynchronousStandbySetting.parse(setting).areAmong(List.of(connected.split(";"))))
         .isEqualTo(enough);
   }
 }

@@ -17,7 +17,7 @@ import dev.stagebatch.ResourceKey;
 import dev.stagebatch.database.DatabaseCopier;
 import dev.stagebatch.database.DatabaseOpener;
 import dev.stagebatch.database.postgres.PostgresDatabase;
-import dev.stagebatch.database.sqlite.SqliteFile;
+import dev.stagebatch.database.sqlite.SqliteFileOpener;
 import dev.stagebatch.fixtures.TestPostgres;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Fingerprint;
@@ -236,7 +236,7 @@ class StoredFormatTest {
     int stops = 0;
     try (SqlDatabase database =
         dialect.equals("sqlite")
-            ? SqliteFile.open(directory.resolve("stopped"), OpenMode.SERVE)
+            ? SqliteFileOpener.open(directory.resolve("stopped"), OpenMode.SERVE)
             : PostgresDatabase.open(urls.get(1), null, OpenMode.SERVE)) {
       assertThatThrownBy(() -> DatabaseCopier.run(urls.get(1), "unused", null, (done, total) -> {}))
           .hasMessageContaining("upgrade has not ended");

@@ -68,7 +68,7 @@ class SqlDatabaseTest {
 
   @Test
   void sqliteCommitsWithAFullSyncToAWriteAheadLog() {
-    try (SqliteDatabase sqlite = SqliteFile.open(directory.resolve("a.db"), OpenMode.SERVE)) {
+    try (SqliteDatabase sqlite = SqliteFileOpener.open(directory.resolve("a.db"), OpenMode.SERVE)) {
       assertThat(setting(sqlite, "PRAGMA synchronous")).isEqualTo("2");
       assertThat(setting(sqlite, "PRAGMA journal_mode")).isEqualTo("wal");
     }
@@ -313,7 +313,7 @@ class SqlDatabaseTest {
     ListAppender<ILoggingEvent> lines = new ListAppender<>();
     lines.start();
     log.addAppender(lines);
-    try (SqliteDatabase sqlite = SqliteFile.open(link, OpenMode.SERVE)) {
+    try (SqliteDatabase sqlite = SqliteFileOpener.open(link, OpenMode.SERVE)) {
       // A write looks at the size of the log once a second.
       await().during(Duration.ofMillis(1200)).until(() -> setting(sqlite, "SELECT 1"), "1"::equals);
     } finally {
@@ -326,7 +326,7 @@ class SqlDatabaseTest {
   /** For PostgreSQL, the contract suite counts the rows that are read. */
   @Test
   void sqliteFindsKeysAndSpansByIndex() {
-    try (SqliteDatabase sqlite = SqliteFile.open(directory.resolve("a.db"), OpenMode.SERVE)) {
+    try (SqliteDatabase sqlite = SqliteFileOpener.open(directory.resolve("a.db"), OpenMode.SERVE)) {
       List<String> steps = sqlite.read(SqlDatabaseTest::plans);
 
       assertThat(steps)

@@ -5,7 +5,7 @@ import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.server.cli.terminal.EnvironmentDefaults;
 import dev.stagebatch.server.cli.terminal.ExitCodes;
 import dev.stagebatch.server.cli.terminal.ProcessContext;
-import dev.stagebatch.server.cli.terminal.ProgressDisplay;
+import dev.stagebatch.server.cli.terminal.ProgressBarFactory;
 import dev.stagebatch.store.keys.Table;
 import java.util.Map;
 import java.util.concurrent.Callable;
@@ -72,7 +72,7 @@ final class CopyCommand implements Callable<Integer> {
   private void show(long entries, long total) {
     if (process.terminal()) {
       if (bar == null) {
-        bar = ProgressDisplay.bar("Copying", total, process.err()).build();
+        bar = ProgressBarFactory.bar("Copying", total, process.err()).build();
       }
       bar.stepTo(entries);
     }

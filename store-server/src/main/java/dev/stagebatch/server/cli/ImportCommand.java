@@ -20,7 +20,7 @@ import dev.stagebatch.server.cli.records.RecordOptions;
 import dev.stagebatch.server.cli.terminal.ExitCodes;
 import dev.stagebatch.server.cli.terminal.OutcomeMessages;
 import dev.stagebatch.server.cli.terminal.ProcessContext;
-import dev.stagebatch.server.cli.terminal.ProgressDisplay;
+import dev.stagebatch.server.cli.terminal.ProgressBarFactory;
 import java.io.File;
 import java.io.FileInputStream;
 import java.io.IOException;
@@ -129,7 +129,7 @@ final class ImportCommand extends BatchApplyingCommand {
       // Files.newInputStream would seek, which a named pipe does not allow.
       InputStream input = file.isStandardInput() ? process.in() : new FileInputStream(file.path());
       long size = file.isStandardInput() ? 0 : new File(file.path()).length();
-      return process.terminal() ? ProgressDisplay.of(input, size, process.err()) : input;
+      return process.terminal() ? ProgressBarFactory.of(input, size, process.err()) : input;
     } catch (IOException e) {
       // The JDK's message has the form "name (reason)". Keep only the reason.
       String why = String.valueOf(e.getMessage()).replaceFirst("(?s).* \\((.*)\\)", "$1");

@@ -8,7 +8,7 @@ import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.server.cli.terminal.EnvironmentDefaults;
 import dev.stagebatch.server.cli.terminal.ExitCodes;
 import dev.stagebatch.server.cli.terminal.ProcessContext;
-import dev.stagebatch.server.cli.terminal.ProgressDisplay;
+import dev.stagebatch.server.cli.terminal.ProgressBarFactory;
 import dev.stagebatch.server.cli.terminal.StepProgressBar;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Storage;
@@ -43,7 +43,7 @@ import picocli.CommandLine.Parameters;
 @SuppressWarnings("NullAway.Init") // picocli fills the fields
 final class VerifyCommand implements Callable<Integer> {
   /** How many findings of one kind are printed for a store. The rest are counted. */
-  private static final int PRINTED = 10;
+  private static final int MAX_PRINTED = 10;
 
   private final ProcessContext process;
 
@@ -116,11 +116,11 @@ final class VerifyCommand implements Callable<Integer> {
   private boolean areFilesIntact(Storage storage) {
     long[] faults = {0};
     try (StepProgressBar progress =
-        new StepProgressBar(process, "Reading", () -> ProgressDisplay.UNKNOWN)) {
+        new StepProgressBar(process, "Reading", () -> ProgressBarFactory.UNKNOWN)) {
       DatabaseVerifier.verifyFiles(
           storage,
           finding -> {
-            if (++faults[0] <= PRINTED) {
+            if (++faults[0] <= MAX_PRINTED) {
               progress.printAbove(
                   () -> process.print("damaged: " + SafeText.printable(finding) + "\n"));
             }
@@ -159,7 +159,7 @@ final class VerifyCommand implements Callable<Integer> {
     Map<FindingKind, Long> counts = new EnumMap<>(FindingKind.class);
     Consumer<Finding> listener =
         finding -> {
-          if (counts.merge(finding.kind(), 1L, Long::sum) <= PRINTED) {
+          if (counts.merge(finding.kind(), 1L, Long::sum) <= MAX_PRINTED) {
             progress.printAbove(() -> print(finding));
           }
         };
@@ -167,8 +167,9 @@ final class VerifyCommand implements Callable<Integer> {
     tally.stores++;
     counts.forEach(
         (kind, count) -> {
-          if (count > PRINTED) {
-            String more = String.format(Locale.ROOT, "And %,d more of this kind.", count - PRINTED);
+          if (count > MAX_PRINTED) {
+            String more =
+                String.format(Locale.ROOT, "And %,d more of this kind.", count - MAX_PRINTED);
             progress.printAbove(() -> print(new Finding(store, kind, more)));
           }
           tally.findings += count;
@@ -184,7 +185,7 @@ final class VerifyCommand implements Callable<Integer> {
   private void repair(Storage storage, String store) {
     StoreRepair.Summary done;
     try (StepProgressBar progress =
-        new StepProgressBar(process, "Repairing", () -> ProgressDisplay.UNKNOWN)) {
+        new StepProgressBar(process, "Repairing", () -> ProgressBarFactory.UNKNOWN)) {
       done =
           StoreRepair.run(storage, store, Thresholds.DEFAULT, progress::step)
               .orElseThrow(

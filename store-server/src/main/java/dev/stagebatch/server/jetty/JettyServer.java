@@ -37,12 +37,12 @@ public final class JettyServer {
   private static final Logger LOG = LoggerFactory.getLogger(JettyServer.class);
 
   /** Longer than the 60 seconds of common load balancers, so that they close connections first. */
-  private static final Duration IDLE = Duration.ofSeconds(75);
+  private static final Duration IDLE_TIMEOUT = Duration.ofSeconds(75);
 
   private static final Duration IDLE_WHEN_CROWDED = Duration.ofSeconds(5);
 
   /** Shorter than the 30 seconds after which process supervisors commonly kill a server. */
-  private static final Duration GRACE = Duration.ofSeconds(25);
+  private static final Duration SHUTDOWN_TIMEOUT = Duration.ofSeconds(25);
 
   /** Threads left for Jetty, health checks and refusals when admitted requests use all others. */
   private static final int SPARE_THREADS = 64;
@@ -60,7 +60,7 @@ public final class JettyServer {
     connector = connector(server, tls);
     connector.setHost(address.getAddress().getHostAddress());
     connector.setPort(address.getPort());
-    connector.setIdleTimeout(IDLE.toMillis());
+    connector.setIdleTimeout(IDLE_TIMEOUT.toMillis());
     connector.setAcceptQueueSize(1024);
     server.addConnector(connector);
     NetworkConnectionLimit limit =
@@ -104,7 +104,7 @@ public final class JettyServer {
     CompletableFuture<Void> idle = gate.shutdown();
     try {
       afterRefusalStarts.run();
-      idle.get(GRACE.toMillis(), TimeUnit.MILLISECONDS);
+      idle.get(SHUTDOWN_TIMEOUT.toMillis(), TimeUnit.MILLISECONDS);
     } catch (ExecutionException | TimeoutException e) {
       LOG.warn(
           "Stopping with {} unanswered.", SafeText.count(gate.getCurrentRequestCount(), "request"));

@@ -18,7 +18,7 @@ import dev.stagebatch.http.MyClientProvider;
 import dev.stagebatch.server.StoreServer;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Engine;
-import dev.stagebatch.store.layout.StoreState;
+import dev.stagebatch.store.layout.StoreCounters;
 import dev.stagebatch.store.scheduler.Scheduler;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.Storage;
@@ -150,8 +150,8 @@ class SqliteDamageTest {
     try (Engine engine = Engine.withoutThreads(storage, inTwoDays, StoreListener.NONE)) {
       engine.step(Scheduler.Job.HOUSEKEEPING);
 
-      byte[] state = storage.get(List.of(StoreState.key("later"))).get(0);
-      assertThat(StoreState.of(state).oldestVersion()).isEqualTo(1);
+      byte[] state = storage.get(List.of(StoreCounters.key("later"))).get(0);
+      assertThat(StoreCounters.of(state).oldestVersion()).isEqualTo(1);
       assertThat(engine.failingStores()).isEqualTo(1);
     }
   }

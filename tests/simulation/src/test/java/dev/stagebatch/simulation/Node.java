@@ -7,7 +7,7 @@ import dev.stagebatch.store.engine.Caller;
 import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.engine.ReadPermit;
 import dev.stagebatch.store.storage.Draft;
-import dev.stagebatch.store.storage.DraftSupport;
+import dev.stagebatch.store.storage.DraftOpener;
 import dev.stagebatch.store.storage.Edit;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Storage;
@@ -24,7 +24,7 @@ import java.util.function.Function;
  * One server: a real engine without threads, whose every use of the database passes through here.
  * This is where the seed fails a write, and where it lets other things happen during a read.
  */
-final class Node implements Storage, DraftSupport {
+final class Node implements Storage, DraftOpener {
   private enum Trouble {
     NONE,
     NO_LOCK,
@@ -97,7 +97,7 @@ final class Node implements Storage, DraftSupport {
   }
 
   @Override
-  public Optional<DraftSupport> drafts() {
+  public Optional<DraftOpener> drafts() {
     return cluster.database().drafts().map(real -> this);
   }
 

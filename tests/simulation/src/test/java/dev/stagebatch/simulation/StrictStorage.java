@@ -2,7 +2,7 @@ package dev.stagebatch.simulation;
 
 import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.store.storage.Draft;
-import dev.stagebatch.store.storage.DraftSupport;
+import dev.stagebatch.store.storage.DraftOpener;
 import dev.stagebatch.store.storage.Edit;
 import dev.stagebatch.store.storage.KeyRange;
 import dev.stagebatch.store.storage.KeyValue;
@@ -33,7 +33,7 @@ import java.util.stream.Stream;
  * a caller that breaks its side. It shares no code with the product's storages. Each commit copies
  * all entries, so a snapshot stays the same while others write.
  */
-final class StrictStorage implements Storage, DraftSupport {
+final class StrictStorage implements Storage, DraftOpener {
   private static final int LONGEST_KEY = 2600;
 
   private NavigableMap<byte[], byte[]> visible = new TreeMap<>(Arrays::compareUnsigned);
@@ -76,7 +76,7 @@ final class StrictStorage implements Storage, DraftSupport {
   }
 
   @Override
-  public Optional<DraftSupport> drafts() {
+  public Optional<DraftOpener> drafts() {
     return Optional.of(this);
   }
 

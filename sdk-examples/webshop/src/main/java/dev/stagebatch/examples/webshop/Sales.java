@@ -40,7 +40,6 @@ class Sales {
         .toList();
   }
 
-  // snippet: webshop-follower
   /** A new follower starts at its first poll, which must come before the first order. */
   @PostConstruct
   void start() {
@@ -68,6 +67,4 @@ class Sales {
       }
     }
   }
-
-  // end snippet
 }

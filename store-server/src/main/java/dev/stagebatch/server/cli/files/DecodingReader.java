@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * the error on the right line.
  */
 public final class DecodingReader extends Reader {
-  private static final int BUFFER = 1 << 16;
+  private static final int BUFFER_SIZE = 1 << 16;
 
   /** Error messages for binary formats that users mistake for text, by magic number in hex. */
   private static final Map<String, String> BINARY_FORMATS =
@@ -37,8 +37,8 @@ public final class DecodingReader extends Reader {
 
   private final InputStream source;
   private final CharsetDecoder decoder;
-  private final ByteBuffer bytes = ByteBuffer.allocate(BUFFER).flip();
-  private CharBuffer chars = CharBuffer.allocate(BUFFER).flip();
+  private final ByteBuffer bytes = ByteBuffer.allocate(BUFFER_SIZE).flip();
+  private CharBuffer chars = CharBuffer.allocate(BUFFER_SIZE).flip();
   private boolean ended;
   private @Nullable IOException deferred;
 
@@ -49,7 +49,7 @@ public final class DecodingReader extends Reader {
 
   /** Opens a reader. A byte-order mark overrides the given charset. */
   public static DecodingReader of(InputStream file, @Nullable Charset given) throws IOException {
-    InputStream source = new BufferedInputStream(file, BUFFER);
+    InputStream source = new BufferedInputStream(file, BUFFER_SIZE);
     if (GzipCompressorInputStream.matches(start(source), 2)) {
       // The JDK's GZIPInputStream mistakes a delayed or damaged gzip member for the end of file.
       source =
@@ -84,7 +84,7 @@ public final class DecodingReader extends Reader {
     } catch (IllegalArgumentException badByte) {
       beyond = decoder.charset().decode(bytes.duplicate()); // a later read still throws
     }
-    chars = CharBuffer.allocate(Math.max(BUFFER, head.length())).append(head).flip();
+    chars = CharBuffer.allocate(Math.max(BUFFER_SIZE, head.length())).append(head).flip();
     return head.append(beyond).toString();
   }
 

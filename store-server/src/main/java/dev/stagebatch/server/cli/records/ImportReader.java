@@ -131,7 +131,7 @@ public final class ImportReader implements AutoCloseable {
       return new OperationReader(text, Op::read);
     }
     return file.isJson(head)
-        ? new OperationReader(text, in -> JsonRecord.toWrite(in.value(), mapping))
+        ? new OperationReader(text, in -> JsonRecordConverter.toWrite(in.value(), mapping))
         : new CsvRecordReader(text, CsvHeader.find(head, mapping.key()), mapping, summary);
   }
 

@@ -20,7 +20,7 @@ import java.util.Map;
  * Converts one plain JSON record to a write. The JSON is stored unchanged, except for the fields
  * that {@code --number} or {@code --boolean} converts.
  */
-final class JsonRecord {
+final class JsonRecordConverter {
   /** The values at each dotted path. A path through an array has a value for each element. */
   private final Map<String, List<FieldText>> byPath = new LinkedHashMap<>();
 
@@ -29,7 +29,7 @@ final class JsonRecord {
   /** The position of one non-array value in the JSON text. */
   private record FieldText(JsonToken token, int start, int end, boolean isInArray) {}
 
-  private JsonRecord(String json) {
+  private JsonRecordConverter(String json) {
     this.json = json;
     try (JsonParser parser = JsonIn.FACTORY.createParser(json)) {
       if (parser.nextToken() != JsonToken.START_OBJECT) {
@@ -43,7 +43,7 @@ final class JsonRecord {
   }
 
   static Op toWrite(JsonText value, RecordMapping mapping) {
-    JsonRecord record = new JsonRecord(value.text());
+    JsonRecordConverter record = new JsonRecordConverter(value.text());
     for (FieldOption option : mapping.fieldOptions()) {
       if (option.role == FieldOption.Role.NUMBER || option.role == FieldOption.Role.BOOLEAN) {
         record = record.converted(option, mapping);
@@ -80,7 +80,7 @@ final class JsonRecord {
         new FieldText(token, start, (int) parser.currentLocation().getCharOffset(), isInArray));
   }
 
-  private JsonRecord converted(FieldOption option, RecordMapping mapping) {
+  private JsonRecordConverter converted(FieldOption option, RecordMapping mapping) {
     StringBuilder text = new StringBuilder();
     int copied = 0;
     for (FieldText field : valuesOf(option)) {
@@ -98,7 +98,9 @@ final class JsonRecord {
             "In the field " + SafeText.quoted(option.field) + ", " + e.getMessage(), e);
       }
     }
-    return copied == 0 ? this : new JsonRecord(text.append(json, copied, json.length()).toString());
+    return copied == 0
+        ? this
+        : new JsonRecordConverter(text.append(json, copied, json.length()).toString());
   }
 
   private List<String> idsIn(FieldOption option) {

@@ -11,13 +11,13 @@ import me.tongfei.progressbar.ProgressBarStyle;
 import me.tongfei.progressbar.wrapped.ProgressBarWrappedInputStream;
 
 /** Creates the progress bars that commands draw on a terminal. */
-public final class ProgressDisplay {
+public final class ProgressBarFactory {
   static final int COLUMNS = 79;
 
   /** The total of a task whose size is not known. */
   public static final long UNKNOWN = -1;
 
-  private ProgressDisplay() {}
+  private ProgressBarFactory() {}
 
   public static ProgressBarBuilder bar(String task, long total, PrintStream terminal) {
     return new ProgressBarBuilder()

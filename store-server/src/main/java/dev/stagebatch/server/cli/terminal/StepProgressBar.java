@@ -12,13 +12,13 @@ public final class StepProgressBar implements AutoCloseable {
   /**
    * Starts the bar.
    *
-   * @param total called only if the bar is drawn; may return {@link ProgressDisplay#UNKNOWN}
+   * @param total called only if the bar is drawn; may return {@link ProgressBarFactory#UNKNOWN}
    */
   public StepProgressBar(ProcessContext process, String task, LongSupplier total) {
     this.process = process;
     this.bar =
         process.terminal()
-            ? ProgressDisplay.bar(task, total.getAsLong(), process.err()).build()
+            ? ProgressBarFactory.bar(task, total.getAsLong(), process.err()).build()
             : null;
   }
 
@@ -32,7 +32,7 @@ public final class StepProgressBar implements AutoCloseable {
   public void printAbove(Runnable output) {
     synchronized (process.err()) {
       if (bar != null) {
-        process.err().print("\r" + " ".repeat(ProgressDisplay.COLUMNS) + "\r");
+        process.err().print("\r" + " ".repeat(ProgressBarFactory.COLUMNS) + "\r");
       }
       output.run();
     }

@@ -16,7 +16,7 @@ import dev.stagebatch.internal.resource.ResourceContent;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.history.HistoryPruner;
-import dev.stagebatch.store.layout.StoreState;
+import dev.stagebatch.store.layout.StoreCounters;
 import dev.stagebatch.store.scheduler.Scheduler;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.MemoryStorage;
@@ -182,6 +182,6 @@ class WrongClockTest {
     for (int i = 0; i < 20; i++) {
       engine.step(Scheduler.Job.HOUSEKEEPING);
     }
-    return StoreState.of(storage.get(List.of(StoreState.key(store))).get(0)).oldestVersion();
+    return StoreCounters.of(storage.get(List.of(StoreCounters.key(store))).get(0)).oldestVersion();
   }
 }

@@ -15,7 +15,7 @@ import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.Draft;
-import dev.stagebatch.store.storage.DraftSupport;
+import dev.stagebatch.store.storage.DraftOpener;
 import dev.stagebatch.store.storage.Storage;
 import java.io.IOException;
 import java.lang.reflect.InvocationTargetException;
@@ -124,7 +124,7 @@ final class DraftingNodes implements AutoCloseable {
               try {
                 return switch (type.getSimpleName() + "." + method.getName()) {
                   case "Storage.drafts" ->
-                      storage.drafts().map(drafts -> watched(DraftSupport.class, drafts));
+                      storage.drafts().map(drafts -> watched(DraftOpener.class, drafts));
                   case "Storage.read" -> {
                     if (refusals
                             .getOrDefault(Thread.currentThread(), new AtomicInteger())
