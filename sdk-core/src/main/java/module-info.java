@@ -27,7 +27,8 @@ module dev.stagebatch {
       dev.stagebatch.jdbc,
       dev.stagebatch.server,
       dev.stagebatch.spring,
-      dev.stagebatch.store;
+      dev.stagebatch.store,
+      dev.stagebatch.testkit;
   exports dev.stagebatch.internal.feed to
       dev.stagebatch.http,
       dev.stagebatch.server,

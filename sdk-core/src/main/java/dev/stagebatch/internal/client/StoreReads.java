@@ -14,7 +14,7 @@ import dev.stagebatch.internal.query.QueryDefinition;
 import dev.stagebatch.internal.query.ReadConsistency;
 import dev.stagebatch.internal.query.ReadResponse;
 import dev.stagebatch.internal.resource.StoredResource;
-import dev.stagebatch.internal.transaction.QueryExecution;
+import dev.stagebatch.internal.transaction.ClientQueryPager;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.LinkedHashMap;
@@ -91,10 +91,10 @@ public final class StoreReads implements Reads {
    * Starts a query whose pages share one version. The exception is a stream over a plain range with
    * no skip: it may outlive the history, so its pages are not pinned to the first page's version.
    */
-  private <T> QueryExecution<T> run(Query<T> query, boolean isPage) {
+  private <T> ClientQueryPager<T> run(Query<T> query, boolean isPage) {
     QueryDefinition<T> definition = ApiInternals.get().definition(query);
     boolean oneVersion = isPage || definition.skip() > 0 || !definition.spec().isPlain();
-    return new QueryExecution<>(
+    return new ClientQueryPager<>(
         definition,
         Map.of(),
         (request, before) ->

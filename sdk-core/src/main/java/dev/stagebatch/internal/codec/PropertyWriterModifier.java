@@ -59,7 +59,7 @@ final class PropertyWriterModifier extends BeanSerializerModifier {
                 ClassReflection.readerOf(field.getAnnotated())
                     .map(
                         read ->
-                            new RawFieldWriter(
+                            new GetterOrFieldWriter(
                                 writer, writer.getFullName(), field.getType(), read)));
   }
 

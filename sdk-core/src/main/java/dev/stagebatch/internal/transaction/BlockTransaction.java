@@ -213,9 +213,9 @@ public final class BlockTransaction implements Transaction, AutoCloseable {
         });
   }
 
-  private <T> QueryExecution<T> run(Query<T> query) {
+  private <T> ClientQueryPager<T> run(Query<T> query) {
     QueryDefinition<T> definition = ApiInternals.get().definition(query);
-    return new QueryExecution<>(
+    return new ClientQueryPager<>(
         definition,
         whileOpen(() -> attempt.view().changesWithin(definition.spec())),
         (request, before) -> whileOpen(() -> attempt.page(request, before != null)));

@@ -20,12 +20,12 @@ public interface Caller {
   }
 
   /** Takes the permit if it is free, and returns whether the caller holds it afterwards. */
-  default boolean tryAcquire(ReadPermit permit) {
+  default boolean tryAcquire(LargeReadPermitKind permit) {
     return true;
   }
 
   /** Releases the permits held so far and waits for this one. Throws if the request is refused. */
-  default void await(ReadPermit permit) {}
+  default void await(LargeReadPermitKind permit) {}
 
   /** Runs {@code release} once the read's result has been encoded or handed over. */
   default void afterResult(Runnable release) {

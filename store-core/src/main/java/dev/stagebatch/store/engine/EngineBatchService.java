@@ -121,7 +121,7 @@ record EngineBatchService(RequestContext request) implements BatchService {
   public List<OperationResult> results(String batchId, long from) {
     Limits.checkId("batch id", batchId);
     Deadline deadline = request.deadline();
-    request.caller().await(ReadPermit.PAGE);
+    request.caller().await(LargeReadPermitKind.PAGE);
     return request.readDurable(
         deadline,
         rows ->

@@ -19,8 +19,9 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A snapshot that estimates how much has been read, and takes a {@link ReadPermit} only when the
- * read grows large. So small reads never queue. A long read stops if its client disconnects.
+ * A snapshot that estimates how much has been read, and takes a {@link LargeReadPermitKind} only
+ * when the read grows large. So small reads never queue. A long read stops if its client
+ * disconnects.
  */
 final class PermitAcquiringSnapshot implements Snapshot {
   private static final int BYTES_PER_ENTRY = 1000;
@@ -88,7 +89,7 @@ final class PermitAcquiringSnapshot implements Snapshot {
    */
   @Override
   public long count(KeyRange range) {
-    if (caller.tryAcquire(ReadPermit.SCAN)) {
+    if (caller.tryAcquire(LargeReadPermitKind.SCAN)) {
       spend(thresholds.get(Threshold.SHORT_READ_BYTES));
       return snapshot.count(range);
     }
@@ -114,13 +115,15 @@ final class PermitAcquiringSnapshot implements Snapshot {
     if (spent < nextCheck || !thresholds.isReached(Threshold.SMALL_READ_BYTES, spent)) {
       return;
     }
-    ReadPermit permit =
-        thresholds.isReached(Threshold.SHORT_READ_BYTES, spent) ? ReadPermit.SCAN : ReadPermit.PAGE;
+    LargeReadPermitKind permit =
+        thresholds.isReached(Threshold.SHORT_READ_BYTES, spent)
+            ? LargeReadPermitKind.SCAN
+            : LargeReadPermitKind.PAGE;
     nextCheck =
-        permit == ReadPermit.PAGE
+        permit == LargeReadPermitKind.PAGE
             ? thresholds.get(Threshold.SHORT_READ_BYTES)
             : spent + BYTES_PER_CHECK;
-    if (permit == ReadPermit.SCAN && caller.isDisconnected()) {
+    if (permit == LargeReadPermitKind.SCAN && caller.isDisconnected()) {
       throw new ProblemException(
           ProblemCode.UNAVAILABLE,
           "The scan was stopped, since its caller has closed the connection.");
@@ -132,9 +135,9 @@ final class PermitAcquiringSnapshot implements Snapshot {
   private static final class MustQueueException extends RuntimeException {
     private static final long serialVersionUID = 1;
 
-    final ReadPermit permit;
+    final LargeReadPermitKind permit;
 
-    MustQueueException(ReadPermit permit) {
+    MustQueueException(LargeReadPermitKind permit) {
       super(null, null, false, false);
       this.permit = permit;
     }

@@ -51,7 +51,7 @@ record RequestContext(Engine engine, String storeName, Duration queueTimeout, Ca
 
   /** Takes a page permit first, for a metered read that is known to need one. */
   <R> R readPage(Function<RowReader, R> work) {
-    caller.await(ReadPermit.PAGE);
+    caller.await(LargeReadPermitKind.PAGE);
     return readMetered(work);
   }
 

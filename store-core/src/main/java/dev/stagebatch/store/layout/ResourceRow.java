@@ -21,9 +21,9 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One stored version of a resource: flags, a {@link RowHeader}, the references and the value. A
- * large value or reference list is stored in a separate entry, so that a page of rows is always
- * small.
+ * One stored version of a resource: flags, a {@link RowVersionAndDigests}, the references and the
+ * value. A large value or reference list is stored in a separate entry, so that a page of rows is
+ * always small.
  */
 public final class ResourceRow {
   private static final int HAS_REFS = 1;
@@ -33,7 +33,7 @@ public final class ResourceRow {
   private final @Nullable RowReader rows;
   private final ResourceKey key;
   private final byte[] stored;
-  private final RowHeader header;
+  private final RowVersionAndDigests header;
   private final int refsStart;
   private final int valueStart;
 
@@ -44,7 +44,8 @@ public final class ResourceRow {
     this.stored = stored;
     BytesIn in = new BytesIn(stored);
     boolean hasRefs = (in.int8() & HAS_REFS) != 0;
-    this.header = new RowHeader(in.int64(), in.digest(), hasRefs ? in.digest() : Digest.ZERO);
+    this.header =
+        new RowVersionAndDigests(in.int64(), in.digest(), hasRefs ? in.digest() : Digest.ZERO);
     int refsBytes = hasRefs ? in.int32() : 0;
     this.refsStart = in.position();
     this.valueStart = refsStart + Objects.checkIndex(refsBytes, stored.length - refsStart + 1);
@@ -54,7 +55,7 @@ public final class ResourceRow {
     return key;
   }
 
-  public RowHeader header() {
+  public RowVersionAndDigests header() {
     return header;
   }
 

@@ -126,10 +126,10 @@ public sealed class RowReader implements StoreView permits RowWriter {
   }
 
   /** Returns the headers of the resources that exist. It accepts any number of keys. */
-  public Map<ResourceKey, RowHeader> headers(List<ResourceKey> keys) {
+  public Map<ResourceKey, RowVersionAndDigests> headers(List<ResourceKey> keys) {
     keepAlive();
     // A tree map stays fast even if many ids have the same hash code.
-    Map<ResourceKey, RowHeader> heads = new TreeMap<>(ResourceKeys.ORDER);
+    Map<ResourceKey, RowVersionAndDigests> heads = new TreeMap<>(ResourceKeys.ORDER);
     for (List<ResourceKey> chunk : chunks(keys)) {
       find(chunk).forEach((key, row) -> heads.put(key, row.header()));
     }

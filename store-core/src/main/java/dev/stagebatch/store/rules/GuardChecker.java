@@ -5,8 +5,8 @@ import dev.stagebatch.internal.query.ConflictKey;
 import dev.stagebatch.internal.query.ReadGuard;
 import dev.stagebatch.store.history.FollowerPositions;
 import dev.stagebatch.store.index.IndexCatalog;
-import dev.stagebatch.store.layout.RowHeader;
 import dev.stagebatch.store.layout.RowReader;
+import dev.stagebatch.store.layout.RowVersionAndDigests;
 import dev.stagebatch.store.layout.StoreIdentity;
 import dev.stagebatch.store.query.QueryExecutor;
 import java.util.ArrayList;
@@ -32,7 +32,7 @@ final class GuardChecker {
           keys.add(on.key());
         }
       }
-      Map<ResourceKey, RowHeader> headers = catalog.rows().headers(keys);
+      Map<ResourceKey, RowVersionAndDigests> headers = catalog.rows().headers(keys);
       for (ReadGuard guard : chunk) {
         if (failed.size() < MAX_REPORTED && !holds(guard, headers, catalog)) {
           failed.add(guard.conflictKey());
@@ -43,10 +43,10 @@ final class GuardChecker {
   }
 
   private static boolean holds(
-      ReadGuard guard, Map<ResourceKey, RowHeader> headers, IndexCatalog catalog) {
+      ReadGuard guard, Map<ResourceKey, RowVersionAndDigests> headers, IndexCatalog catalog) {
     RowReader rows = catalog.rows();
     if (guard instanceof ReadGuard.OnKey on) {
-      RowHeader header = headers.get(on.key());
+      RowVersionAndDigests header = headers.get(on.key());
       return on.version() == (header == null ? 0 : header.version());
     } else if (guard instanceof ReadGuard.OnFollower on) {
       return on.moveTo() <= rows.version()

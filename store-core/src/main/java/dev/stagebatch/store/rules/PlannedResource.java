@@ -12,8 +12,8 @@ import dev.stagebatch.internal.field.Filter;
 import dev.stagebatch.internal.field.Increment;
 import dev.stagebatch.internal.resource.ResourceContent;
 import dev.stagebatch.store.layout.ResourceRow;
-import dev.stagebatch.store.layout.RowHeader;
 import dev.stagebatch.store.layout.RowReader;
+import dev.stagebatch.store.layout.RowVersionAndDigests;
 import dev.stagebatch.store.sort.SortEntry;
 import org.jspecify.annotations.Nullable;
 
@@ -22,9 +22,9 @@ final class PlannedResource {
   private final RowReader rows;
   private final ResourceKey key;
   private final @Nullable ResourceRow stored;
-  private final @Nullable RowHeader before;
+  private final @Nullable RowVersionAndDigests before;
   private final long batchVersion;
-  private @Nullable RowHeader current;
+  private @Nullable RowVersionAndDigests current;
 
   /** The content that the batch has written, or else the stored content, loaded on demand. */
   private @Nullable ResourceContent content;
@@ -170,7 +170,7 @@ final class PlannedResource {
       return Effect.UNCHANGED;
     }
     Effect effect = current == null ? Effect.CREATED : Effect.UPDATED;
-    current = RowHeader.of(batchVersion, written);
+    current = RowVersionAndDigests.of(batchVersion, written);
     content = written;
     return effect;
   }
@@ -186,7 +186,7 @@ final class PlannedResource {
     return Effect.DELETED;
   }
 
-  private static long version(@Nullable RowHeader header) {
+  private static long version(@Nullable RowVersionAndDigests header) {
     return header == null ? 0 : header.version();
   }
 }

@@ -8,8 +8,8 @@ import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.internal.resource.ResourceKeys;
 import dev.stagebatch.store.keys.KeyReader;
 import dev.stagebatch.store.layout.ReferenceLink;
-import dev.stagebatch.store.layout.RowHeader;
 import dev.stagebatch.store.layout.RowReader;
+import dev.stagebatch.store.layout.RowVersionAndDigests;
 import dev.stagebatch.store.sort.EntryOrder;
 import dev.stagebatch.store.sort.ExternalSorter;
 import dev.stagebatch.store.sort.SortEntry;
@@ -120,7 +120,7 @@ final class ReferenceChecker implements AutoCloseable {
                   reference.index(), reference.value().key, reference.key());
             }
           }
-          Map<ResourceKey, RowHeader> stored = rows.headers(CommitPlan.keysOf(toLookUp));
+          Map<ResourceKey, RowVersionAndDigests> stored = rows.headers(CommitPlan.keysOf(toLookUp));
           for (SortEntry<End> reference : toLookUp) {
             if (!stored.containsKey(reference.key())) {
               violations.missingReference(

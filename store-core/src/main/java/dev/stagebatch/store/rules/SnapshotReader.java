@@ -37,13 +37,13 @@ public final class SnapshotReader {
 
   private final IndexCatalog catalog;
   private final StoreView view;
-  private final ChangeDetector changes;
+  private final StaleReadDetector changes;
 
   private SnapshotReader(IndexCatalog catalog, ReadConsistency consistency) {
     RowReader rows = catalog.rows();
     this.catalog = catalog;
     this.view = consistency.at() == null ? rows : HistoricalView.of(rows, consistency.at());
-    this.changes = new ChangeDetector(catalog, consistency.since());
+    this.changes = new StaleReadDetector(catalog, consistency.since());
   }
 
   public static ReadResponse lookup(RowReader rows, LookupRequest lookup) {

@@ -180,12 +180,12 @@ class HugeValuesTest {
     Caller crowdedOut =
         new Caller() {
           @Override
-          public boolean tryAcquire(ReadPermit room) {
-            return room == ReadPermit.PAGE || !foundMeanwhile.isEmpty();
+          public boolean tryAcquire(LargeReadPermitKind room) {
+            return room == LargeReadPermitKind.PAGE || !foundMeanwhile.isEmpty();
           }
 
           @Override
-          public void await(ReadPermit room) {
+          public void await(LargeReadPermitKind room) {
             foundMeanwhile.add(find(impatient(), HUGE));
           }
         };

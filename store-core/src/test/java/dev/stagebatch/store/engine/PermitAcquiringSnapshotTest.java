@@ -34,16 +34,16 @@ class PermitAcquiringSnapshotTest {
           writer.write(edits);
           return true;
         });
-    List<ReadPermit> awaited = new ArrayList<>();
+    List<LargeReadPermitKind> awaited = new ArrayList<>();
     Caller behindALongScan =
         new Caller() {
           @Override
-          public boolean tryAcquire(ReadPermit room) {
-            return room == ReadPermit.PAGE || awaited.contains(room);
+          public boolean tryAcquire(LargeReadPermitKind room) {
+            return room == LargeReadPermitKind.PAGE || awaited.contains(room);
           }
 
           @Override
-          public void await(ReadPermit room) {
+          public void await(LargeReadPermitKind room) {
             awaited.add(room);
           }
         };

@@ -21,7 +21,7 @@ import dev.stagebatch.internal.query.ReadConsistency;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Caller;
 import dev.stagebatch.store.engine.Engine;
-import dev.stagebatch.store.engine.ReadPermit;
+import dev.stagebatch.store.engine.LargeReadPermitKind;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.KeyValue;
 import dev.stagebatch.store.storage.MemoryStorage;
@@ -228,12 +228,12 @@ class ReadCostsTest {
           private boolean admitted;
 
           @Override
-          public boolean tryAcquire(ReadPermit room) {
+          public boolean tryAcquire(LargeReadPermitKind room) {
             return admitted;
           }
 
           @Override
-          public void await(ReadPermit room) {
+          public void await(LargeReadPermitKind room) {
             admitted = true;
           }
         };

@@ -35,7 +35,7 @@ public final class RocksStorage implements Storage, DraftOpener {
 
   private final RocksDatabase database;
   private final RocksDirectory directory;
-  private final RocksSizeLimits limits;
+  private final RocksTunables limits;
   private final RocksWriteGate gate;
   private final TombstoneSweeper sweeper;
   private final StoreLocks locks = new StoreLocks();
@@ -48,7 +48,7 @@ public final class RocksStorage implements Storage, DraftOpener {
   private final ScheduledExecutorService chores =
       Executors.newScheduledThreadPool(3, RocksStorage::daemon);
 
-  private RocksStorage(RocksDatabase database, RocksDirectory directory, RocksSizeLimits limits) {
+  private RocksStorage(RocksDatabase database, RocksDirectory directory, RocksTunables limits) {
     this.database = database;
     this.directory = directory;
     this.limits = limits;
@@ -69,25 +69,24 @@ public final class RocksStorage implements Storage, DraftOpener {
   }
 
   public static RocksStorage open(Path directory, Thresholds thresholds) {
-    return open(directory, RocksSizeLimits.of(thresholds));
+    return open(directory, RocksTunables.of(thresholds));
   }
 
   /** Opens the directory like {@link #open(Path)}, but throws if it holds no database. */
   public static RocksStorage openToRepair(Path path) {
-    return open(path, RocksSizeLimits.of(Thresholds.DEFAULT), RocksDirectory::requireDatabase);
+    return open(path, RocksTunables.of(Thresholds.DEFAULT), RocksDirectory::requireDatabase);
   }
 
   /** Opens the directory like {@link #open(Path)}, but throws if it has an earlier format. */
   public static RocksStorage openToCopyInto(Path path) {
-    return open(
-        path, RocksSizeLimits.of(Thresholds.DEFAULT), RocksDirectory::requireNoEarlierFormat);
+    return open(path, RocksTunables.of(Thresholds.DEFAULT), RocksDirectory::requireNoEarlierFormat);
   }
 
-  static RocksStorage open(Path path, RocksSizeLimits limits) {
+  static RocksStorage open(Path path, RocksTunables limits) {
     return open(path, limits, directory -> {});
   }
 
-  private static RocksStorage open(Path path, RocksSizeLimits limits, Precondition precondition) {
+  private static RocksStorage open(Path path, RocksTunables limits, Precondition precondition) {
     try {
       RocksLibraryLoader.load();
       RocksDirectory directory = new RocksDirectory(path);

@@ -27,11 +27,11 @@ final class RocksWriteGate {
   private static final byte[] UNUSED_KEY = {-1};
 
   private final File directory;
-  private final RocksSizeLimits limits;
+  private final RocksTunables limits;
   private final AtomicReference<RocksDBException> failure = new AtomicReference<>();
   private volatile boolean nearlyFull;
 
-  RocksWriteGate(Path directory, RocksSizeLimits limits) {
+  RocksWriteGate(Path directory, RocksTunables limits) {
     this.directory = directory.toFile();
     this.limits = limits;
   }

@@ -29,7 +29,7 @@ final class RocksWriter implements StorageWriter, AutoCloseable {
   private final RocksDatabase database;
   private final RocksWriteGate gate;
   private final Path scratch;
-  private final RocksSizeLimits limits;
+  private final RocksTunables limits;
   private final AtomicLong bufferedByAll;
   private final Set<String> storesWithDraft;
   private final RocksSnapshot committed;
@@ -47,7 +47,7 @@ final class RocksWriter implements StorageWriter, AutoCloseable {
       TombstoneSweeper sweeper,
       RocksWriteGate gate,
       Path scratch,
-      RocksSizeLimits limits,
+      RocksTunables limits,
       AtomicLong bufferedByAll,
       Set<String> storesWithDraft) {
     this.committed = new RocksSnapshot(database, sweeper, null);

@@ -27,7 +27,7 @@ import dev.stagebatch.internal.query.ReadConsistency;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Caller;
 import dev.stagebatch.store.engine.Engine;
-import dev.stagebatch.store.engine.ReadPermit;
+import dev.stagebatch.store.engine.LargeReadPermitKind;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.Edit;
 import dev.stagebatch.store.storage.KeyRange;
@@ -196,12 +196,12 @@ class SqlDatabaseTest {
                     private boolean admitted;
 
                     @Override
-                    public boolean tryAcquire(ReadPermit room) {
+                    public boolean tryAcquire(LargeReadPermitKind room) {
                       return admitted;
                     }
 
                     @Override
-                    public void await(ReadPermit room) {
+                    public void await(LargeReadPermitKind room) {
                       admitted = true;
                       waits.incrementAndGet();
                     }

@@ -4,7 +4,7 @@ import static dev.stagebatch.internal.common.Limits.MIB;
 
 import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.internal.protocol.Route;
-import dev.stagebatch.store.engine.ReadPermit;
+import dev.stagebatch.store.engine.LargeReadPermitKind;
 import dev.stagebatch.store.routes.ParsedRequest;
 import java.util.List;
 
@@ -119,12 +119,12 @@ public final class AdmissionController {
   }
 
   /** Waits for a permit for a large read. Small reads need no permit, so scans never delay them. */
-  public void await(QuotaLease lease, ReadPermit permit, Deadline deadline) {
-    lease.await(permit == ReadPermit.PAGE ? pages : scans, 1, deadline);
+  public void await(QuotaLease lease, LargeReadPermitKind permit, Deadline deadline) {
+    lease.await(permit == LargeReadPermitKind.PAGE ? pages : scans, 1, deadline);
   }
 
-  public boolean tryAcquire(QuotaLease lease, ReadPermit permit) {
-    return lease.tryTakeFairly(permit == ReadPermit.PAGE ? pages : scans);
+  public boolean tryAcquire(QuotaLease lease, LargeReadPermitKind permit) {
+    return lease.tryTakeFairly(permit == LargeReadPermitKind.PAGE ? pages : scans);
   }
 
   /**

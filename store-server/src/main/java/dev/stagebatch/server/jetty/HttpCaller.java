@@ -6,7 +6,7 @@ import dev.stagebatch.server.access.CallerPermissions;
 import dev.stagebatch.server.admission.AdmissionController;
 import dev.stagebatch.server.admission.QuotaLease;
 import dev.stagebatch.store.engine.Caller;
-import dev.stagebatch.store.engine.ReadPermit;
+import dev.stagebatch.store.engine.LargeReadPermitKind;
 import java.io.IOException;
 import java.util.EnumSet;
 import java.util.List;
@@ -25,7 +25,7 @@ final class HttpCaller implements Caller {
   private final Response response;
   private final QuotaLease lease;
   private final Deadline deadline;
-  private final Set<ReadPermit> held = EnumSet.noneOf(ReadPermit.class);
+  private final Set<LargeReadPermitKind> held = EnumSet.noneOf(LargeReadPermitKind.class);
 
   HttpCaller(
       AdmissionController admission,
@@ -58,17 +58,17 @@ final class HttpCaller implements Caller {
   }
 
   @Override
-  public boolean tryAcquire(ReadPermit permit) {
+  public boolean tryAcquire(LargeReadPermitKind permit) {
     return permitsFor(permit).stream()
         .allMatch(
             each -> held.contains(each) || (admission.tryAcquire(lease, each) && held.add(each)));
   }
 
   @Override
-  public void await(ReadPermit permit) {
+  public void await(LargeReadPermitKind permit) {
     lease.close();
     held.clear();
-    for (ReadPermit each : permitsFor(permit)) {
+    for (LargeReadPermitKind each : permitsFor(permit)) {
       admission.await(lease, each, deadline);
       held.add(each);
     }
@@ -102,9 +102,9 @@ final class HttpCaller implements Caller {
    * Returns the permits to take, in order. The scarcer SCAN permit comes first, so that a request
    * holds no PAGE permit while it waits for a SCAN permit.
    */
-  private static List<ReadPermit> permitsFor(ReadPermit permit) {
-    return permit == ReadPermit.SCAN
-        ? List.of(ReadPermit.SCAN, ReadPermit.PAGE)
-        : List.of(ReadPermit.PAGE);
+  private static List<LargeReadPermitKind> permitsFor(LargeReadPermitKind permit) {
+    return permit == LargeReadPermitKind.SCAN
+        ? List.of(LargeReadPermitKind.SCAN, LargeReadPermitKind.PAGE)
+        : List.of(LargeReadPermitKind.PAGE);
   }
 }

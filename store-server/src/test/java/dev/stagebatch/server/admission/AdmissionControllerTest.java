@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.internal.protocol.Route;
-import dev.stagebatch.store.engine.ReadPermit;
+import dev.stagebatch.store.engine.LargeReadPermitKind;
 import dev.stagebatch.store.routes.ParsedRequest;
 import java.time.Duration;
 import org.junit.jupiter.api.Test;
@@ -20,10 +20,10 @@ class AdmissionControllerTest {
     AdmissionController admission = new AdmissionController(heapMib * MIB);
     Deadline now = Deadline.after(Duration.ZERO);
     for (int i = 0; i < pages; i++) {
-      admission.await(new QuotaLease(), ReadPermit.PAGE, now);
+      admission.await(new QuotaLease(), LargeReadPermitKind.PAGE, now);
     }
 
-    assertThatThrownBy(() -> admission.await(new QuotaLease(), ReadPermit.PAGE, now))
+    assertThatThrownBy(() -> admission.await(new QuotaLease(), LargeReadPermitKind.PAGE, now))
         .isInstanceOf(ProblemException.class)
         .hasMessageContaining("pages being read");
   }

@@ -20,7 +20,7 @@ import dev.stagebatch.server.admission.QuotaLease;
 import dev.stagebatch.server.metrics.ServerMetrics;
 import dev.stagebatch.store.engine.Caller;
 import dev.stagebatch.store.engine.Engine;
-import dev.stagebatch.store.engine.ReadPermit;
+import dev.stagebatch.store.engine.LargeReadPermitKind;
 import dev.stagebatch.store.routes.RequestDispatcher;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.MemoryStorage;
@@ -154,8 +154,8 @@ class LongScansTest {
   @Test
   void onlyAQueryThatGrowsNeedsRoomForAPage() {
     try (QuotaLease all = new QuotaLease()) {
-      ADMISSION.await(all, ReadPermit.PAGE, Deadline.after(Duration.ZERO));
-      ADMISSION.await(all, ReadPermit.PAGE, Deadline.after(Duration.ZERO));
+      ADMISSION.await(all, LargeReadPermitKind.PAGE, Deadline.after(Duration.ZERO));
+      ADMISSION.await(all, LargeReadPermitKind.PAGE, Deadline.after(Duration.ZERO));
 
       assertThat(
               Stream.of("\"t\"},\"limit\":20}", "\"t\"},\"limit\":100}", "\"large\"}}")
@@ -245,7 +245,7 @@ class LongScansTest {
               try {
                 Object answer = method.invoke(caller, args);
                 if (method.getName().equals("tryAcquire")
-                    && args[0] == ReadPermit.SCAN
+                    && args[0] == LargeReadPermitKind.SCAN
                     && answer.equals(true)) {
                   ADMITTED.incrementAndGet();
                   release.await();

@@ -179,6 +179,9 @@ class ArchitectureTest {
       }
     }
 
+    // It uses only a constant, which leaves no trace in a class file. Javadoc needs the export.
+    users.get("dev.stagebatch.internal.common").add("dev.stagebatch.testkit");
+
     assertThat(
             Project.descriptor("sdk-core").exports().stream()
                 .filter(ModuleDescriptor.Exports::isQualified)

@@ -5,7 +5,7 @@ import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Caller;
 import dev.stagebatch.store.engine.Engine;
-import dev.stagebatch.store.engine.ReadPermit;
+import dev.stagebatch.store.engine.LargeReadPermitKind;
 import dev.stagebatch.store.storage.Draft;
 import dev.stagebatch.store.storage.DraftOpener;
 import dev.stagebatch.store.storage.Edit;
@@ -54,18 +54,18 @@ final class Node implements Storage, DraftOpener {
   /** Returns a store for one request, which may have to queue for the room to read. */
   Store store(String name) {
     boolean isCrowded = dice.percent(30);
-    Set<ReadPermit> taken = EnumSet.noneOf(ReadPermit.class);
+    Set<LargeReadPermitKind> taken = EnumSet.noneOf(LargeReadPermitKind.class);
     return engine.store(
         name,
         Duration.ofMinutes(5),
         new Caller() {
           @Override
-          public boolean tryAcquire(ReadPermit room) {
-            return !isCrowded || taken.contains(room) || taken.contains(ReadPermit.SCAN);
+          public boolean tryAcquire(LargeReadPermitKind room) {
+            return !isCrowded || taken.contains(room) || taken.contains(LargeReadPermitKind.SCAN);
           }
 
           @Override
-          public void await(ReadPermit room) {
+          public void await(LargeReadPermitKind room) {
             taken.add(room);
           }
         });

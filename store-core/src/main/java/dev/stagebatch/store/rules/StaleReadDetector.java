@@ -17,14 +17,14 @@ import org.jspecify.annotations.Nullable;
  * resource carries its own version, and an absent one is looked up in the tombstones. In doubt the
  * detector reports a change, which only makes the client check its guards.
  */
-final class ChangeDetector {
+final class StaleReadDetector {
   private final IndexCatalog catalog;
   private final RowReader rows;
   private final long since;
   private boolean settled;
   private boolean newer;
 
-  ChangeDetector(IndexCatalog catalog, @Nullable Long since) {
+  StaleReadDetector(IndexCatalog catalog, @Nullable Long since) {
     this.catalog = catalog;
     this.rows = catalog.rows();
     this.since = since == null ? 0 : since;

@@ -5,8 +5,8 @@ import java.io.File;
 import java.util.function.ToLongFunction;
 
 /** The size thresholds and the source of free disk space, which tests replace with small values. */
-record RocksSizeLimits(Thresholds thresholds, ToLongFunction<File> usableSpace) {
-  static RocksSizeLimits of(Thresholds thresholds) {
-    return new RocksSizeLimits(thresholds, File::getUsableSpace);
+record RocksTunables(Thresholds thresholds, ToLongFunction<File> usableSpace) {
+  static RocksTunables of(Thresholds thresholds) {
+    return new RocksTunables(thresholds, File::getUsableSpace);
   }
 }

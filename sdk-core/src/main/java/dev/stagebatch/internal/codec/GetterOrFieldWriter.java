@@ -19,11 +19,11 @@ import org.jspecify.annotations.Nullable;
  * The getter's result is still written whenever it reads back as the field's value.
  */
 @SuppressWarnings("serial") // Serializing a mapper does not serialize its serializers.
-final class RawFieldWriter extends ValueKindTrackingWriter {
+final class GetterOrFieldWriter extends ValueKindTrackingWriter {
   private final JavaType declared;
   private final Function<Object, @Nullable Object> field;
 
-  RawFieldWriter(
+  GetterOrFieldWriter(
       BeanPropertyWriter getter,
       PropertyName name,
       JavaType declared,
@@ -35,7 +35,7 @@ final class RawFieldWriter extends ValueKindTrackingWriter {
 
   @Override
   protected BeanPropertyWriter _new(PropertyName name) {
-    return new RawFieldWriter(this, name, declared, field);
+    return new GetterOrFieldWriter(this, name, declared, field);
   }
 
   @Override
@@ -59,7 +59,7 @@ final class RawFieldWriter extends ValueKindTrackingWriter {
   private static boolean isCopy(@Nullable Object shown, @Nullable Object held) {
     if (shown instanceof Collection<?> copy && held instanceof Collection<?> original) {
       return copy.size() == original.size()
-          && (copy.stream().allMatch(RawFieldWriter::hasNoEquals)
+          && (copy.stream().allMatch(GetterOrFieldWriter::hasNoEquals)
               || new HashSet<>(copy).equals(new HashSet<>(original)));
     }
     return shown != null

@@ -25,7 +25,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Executes one query page by page, merging in the block's uncommitted writes if there are any. */
-public final class QueryExecution<T> {
+public final class ClientQueryPager<T> {
   private final QueryDefinition<T> query;
   private final Source source;
 
@@ -53,7 +53,7 @@ public final class QueryExecution<T> {
     ReadResponse read(QueryRequest request, @Nullable ReadResponse before);
   }
 
-  public QueryExecution(
+  public ClientQueryPager(
       QueryDefinition<T> query, Map<String, Optional<String>> ownValues, Source source) {
     this.query = query;
     this.source = source;
