@@ -6,8 +6,8 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.stagebatch.internal.codec.DefaultMapper;
 import dev.stagebatch.internal.codec.RoundTripCheckingMapper;
 import dev.stagebatch.internal.codec.SerializedMembers;
+import dev.stagebatch.internal.json.CompactJson;
 import dev.stagebatch.internal.json.JacksonVersionCheck;
-import dev.stagebatch.internal.json.JsonText;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import org.jspecify.annotations.Nullable;
@@ -63,14 +63,14 @@ final class JacksonCodec<T> implements JsonCodec<T> {
     try {
       String fieldForm = members().encodeAs(field, constant).orElse(null);
       if (constant instanceof Enum) {
-        return JsonText.of(fieldForm == null ? mapper.writeValueAsString(constant) : fieldForm)
+        return CompactJson.of(fieldForm == null ? mapper.writeValueAsString(constant) : fieldForm)
             .text();
       }
       // Callers pass numbers as they are stored, so use the field's serializer only if it writes
       // another JSON kind, such as a string.
       return fieldForm == null || jsonKind(fieldForm) == jsonKind(standard)
           ? standard
-          : JsonText.of(fieldForm).text();
+          : CompactJson.of(fieldForm).text();
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

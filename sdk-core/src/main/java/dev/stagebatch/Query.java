@@ -6,11 +6,11 @@ import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.field.FieldComparison;
 import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.field.SortKey;
-import dev.stagebatch.internal.query.FieldEquals;
 import dev.stagebatch.internal.query.PageCursor;
 import dev.stagebatch.internal.query.QueryDefinition;
 import dev.stagebatch.internal.query.QuerySpec;
 import dev.stagebatch.internal.query.SortPositions;
+import dev.stagebatch.internal.query.UntypedFieldEquals;
 import dev.stagebatch.internal.resource.ResourceKeys;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -226,7 +226,7 @@ public final class Query<T> {
     if (type.codec() instanceof JacksonCodec<T> jackson) {
       json = jackson.encodeConstant(field, value, json);
     }
-    FieldEquals condition = new FieldEquals(field, json);
+    UntypedFieldEquals condition = new UntypedFieldEquals(field, json);
     type.binder().checkMember(field, condition.implied().map(FieldComparison::field));
     return with(spec.and(condition));
   }

@@ -10,9 +10,9 @@ import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.field.FieldPath;
 import dev.stagebatch.internal.field.Increment;
 import dev.stagebatch.internal.field.IndexDefinition;
+import dev.stagebatch.internal.json.CompactJson;
 import dev.stagebatch.internal.json.JacksonVersionCheck;
 import dev.stagebatch.internal.json.JsonOut;
-import dev.stagebatch.internal.json.JsonText;
 import dev.stagebatch.internal.resource.ResourceContent;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -218,7 +218,7 @@ public final class ResourceType<T> {
     }
     try {
       return toOperation.apply(
-          key, ResourceContent.of(JsonText.of(json), referencesOf(key, value)));
+          key, ResourceContent.of(CompactJson.of(json), referencesOf(key, value)));
     } catch (IllegalArgumentException e) {
       throw new IllegalArgumentException("Cannot write " + key + ". " + e.getMessage(), e);
     }

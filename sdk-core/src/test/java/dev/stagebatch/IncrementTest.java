@@ -12,9 +12,9 @@ import dev.stagebatch.internal.batch.Fingerprint;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.field.Increment;
+import dev.stagebatch.internal.json.CompactJson;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
-import dev.stagebatch.internal.json.JsonText;
 import dev.stagebatch.internal.resource.ResourceContent;
 import java.math.BigDecimal;
 import java.math.BigInteger;
@@ -236,6 +236,6 @@ class IncrementTest {
       throws Increment.NotApplicableException {
     Op.Add op =
         (Op.Add) BatchRequest.builder().increment(type, "a", field, amount).build().ops().get(0);
-    return op.addTo(ResourceContent.of(JsonText.of(json), List.of())).value().text();
+    return op.addTo(ResourceContent.of(CompactJson.of(json), List.of())).value().text();
   }
 }

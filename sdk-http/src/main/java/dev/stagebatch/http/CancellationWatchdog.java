@@ -19,15 +19,15 @@ final class CancellationWatchdog implements AutoCloseable {
   private volatile @Nullable Thread thread;
   private volatile boolean closed;
 
-  void watch(RequestSendState tracker) {
-    trackers.add(tracker);
+  void watch(RequestSendState sendState) {
+    trackers.add(sendState);
     if (thread == null) {
       startIfNeeded();
     }
   }
 
-  void release(RequestSendState tracker) {
-    trackers.remove(tracker);
+  void release(RequestSendState sendState) {
+    trackers.remove(sendState);
   }
 
   /** Aborts every running request, and waits up to a second for the watchdog thread to exit. */

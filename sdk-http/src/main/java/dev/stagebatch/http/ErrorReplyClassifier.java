@@ -28,7 +28,7 @@ final class ErrorReplyClassifier {
     if (type == null || !type.subtype().endsWith("json")) {
       throw foreign(response);
     }
-    return BoundedJsonBody.read(response, Problem::read)
+    return BoundedJsonReplyParser.read(response, Problem::read)
         .filter(problem -> problem.code().status() == response.code())
         .orElseThrow(() -> foreign(response));
   }

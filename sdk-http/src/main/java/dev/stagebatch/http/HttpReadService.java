@@ -2,8 +2,8 @@ package dev.stagebatch.http;
 
 import dev.stagebatch.internal.protocol.ReadService;
 import dev.stagebatch.internal.protocol.Route;
-import dev.stagebatch.internal.query.LookupRequest;
 import dev.stagebatch.internal.query.QueryRequest;
+import dev.stagebatch.internal.query.ReadByKeysRequest;
 import dev.stagebatch.internal.query.ReadResponse;
 
 /** Implements lookups and queries over HTTP. They are frequent, so their URLs are built once. */
@@ -19,7 +19,7 @@ final class HttpReadService implements ReadService {
   }
 
   @Override
-  public ReadResponse read(LookupRequest lookup) {
+  public ReadResponse read(ReadByKeysRequest lookup) {
     return store.send(lookupCall.sending(lookup::write));
   }
 

@@ -14,7 +14,9 @@ import okhttp3.Request;
 import okhttp3.Response;
 import org.jspecify.annotations.Nullable;
 
-/** Owns a client's connections. Its OkHttp client neither retries nor follows redirects. */
+/**
+ * Owns a client's connections. Its OkHttp client neither retries failures nor follows redirects.
+ */
 final class HttpTransport implements AutoCloseable {
   /** With OkHttp's default of five, every thread beyond the fifth would keep reconnecting. */
   private static final int IDLE_CONNECTIONS = 256;
@@ -40,23 +42,23 @@ final class HttpTransport implements AutoCloseable {
   }
 
   /** Sends the request once and reads the reply, on the caller's thread. */
-  <T> T send(RequestSendState tracker, Request.Builder request, StoreCall<T> call)
+  <T> T send(RequestSendState sendState, Request.Builder request, StoreCall<T> call)
       throws RequestFailure {
     OkHttpClient http = requireNonNull(current.get());
-    Call httpCall = tracker.prepare(http, request);
-    watchdog.watch(tracker);
-    if (isClosed() || tracker.shouldStop()) {
+    Call httpCall = sendState.prepare(http, request);
+    watchdog.watch(sendState);
+    if (isClosed() || sendState.shouldStop()) {
       httpCall.cancel();
     }
     try {
-      return exchange(httpCall, tracker, call);
+      return exchange(httpCall, sendState, call);
     } catch (RequestFailure failure) {
-      if (failure.getCause() instanceof IOException && tracker.mayHaveLeftDeadConnection()) {
+      if (failure.getCause() instanceof IOException && sendState.mayHaveLeftDeadConnection()) {
         retirePoolOf(http);
       }
       throw failure;
     } finally {
-      watchdog.release(tracker);
+      watchdog.release(sendState);
       if (isClosed() || current.get() != http) {
         http.connectionPool().evictAll();
       }
@@ -83,29 +85,29 @@ final class HttpTransport implements AutoCloseable {
     requireNonNull(current.get()).connectionPool().evictAll();
   }
 
-  private static <T> T exchange(Call httpCall, RequestSendState tracker, StoreCall<T> call)
+  private static <T> T exchange(Call httpCall, RequestSendState sendState, StoreCall<T> call)
       throws RequestFailure {
-    try (Response response = execute(httpCall, tracker)) {
+    try (Response response = execute(httpCall, sendState)) {
       if (call.streamed() && response.isSuccessful()) {
-        tracker.removeDeadline();
+        sendState.removeDeadline();
       }
       return call.reader().read(response);
     } catch (IOException e) {
-      throw tracker.explain(e);
+      throw sendState.explain(e);
     } catch (RuntimeException | LinkageError e) {
       // An export writes to the caller's own stream, whose exceptions must pass through unchanged.
       if (call.streamed()) {
         throw e;
       }
-      throw tracker.explain(e);
+      throw sendState.explain(e);
     }
   }
 
-  private static Response execute(Call httpCall, RequestSendState tracker) throws RequestFailure {
+  private static Response execute(Call httpCall, RequestSendState sendState) throws RequestFailure {
     try {
       return httpCall.execute();
     } catch (Exception | LinkageError e) {
-      throw tracker.explain(e);
+      throw sendState.explain(e);
     }
   }
 

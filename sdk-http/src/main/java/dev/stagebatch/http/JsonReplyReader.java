@@ -42,7 +42,7 @@ record JsonReplyReader<T>(
   }
 
   private T readSuccess(Response response) throws IOException, RequestFailure {
-    return BoundedJsonBody.read(response, success)
+    return BoundedJsonReplyParser.read(response, success)
         .orElseThrow(() -> ErrorReplyClassifier.foreign(response));
   }
 

@@ -36,7 +36,7 @@ final class RetryingCall<T> {
   private final Headers headers;
   private final StoreEndpoint endpoint;
   private final HttpTransport transport;
-  private final RetryBudget budget;
+  private final CallTimeBudget budget;
   private int attempts;
   private int garbled;
   private @Nullable RequestFailure firstUnanswered;
@@ -51,7 +51,7 @@ final class RetryingCall<T> {
     this.headers = TraceHeaderFilter.sendable(headers);
     this.endpoint = endpoint;
     this.transport = transport;
-    this.budget = new RetryBudget(timeout, call.longPoll(), call.streamed());
+    this.budget = new CallTimeBudget(timeout, call.longPoll(), call.streamed());
   }
 
   T execute() {
@@ -78,15 +78,15 @@ final class RetryingCall<T> {
       // A GET must bypass caches, which could return an outdated batch status.
       request.header("Cache-Control", "no-store, no-cache");
     }
-    RequestSendState tracker = new RequestSendState(budget.deadline(), budget.idleTimeout());
+    RequestSendState sendState = new RequestSendState(budget.deadline(), budget.idleTimeout());
     try {
-      return transport.send(tracker, request, call);
+      return transport.send(sendState, request, call);
     } catch (RequestFailure failure) {
-      if (tracker.wasResent()) {
+      if (sendState.wasResent()) {
         noteUnanswered(
             new RequestFailure(Category.LOST, "An interceptor sent the request more than once."));
       }
-      throw authorization.hideIn(tracker.hideCredentialsIn(failure));
+      throw authorization.hideIn(sendState.hideCredentialsIn(failure));
     }
   }
 

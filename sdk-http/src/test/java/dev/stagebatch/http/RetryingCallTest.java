@@ -29,7 +29,7 @@ import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.protocol.HttpNames;
 import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.Store;
-import dev.stagebatch.internal.query.LookupRequest;
+import dev.stagebatch.internal.query.ReadByKeysRequest;
 import dev.stagebatch.internal.query.ReadConsistency;
 import java.io.OutputStream;
 import java.time.Duration;
@@ -148,7 +148,8 @@ class RetryingCallTest {
                     () -> store.batches().dryRunStaged(ID, "run"),
                     () -> store.batches().status(ID, Duration.ZERO),
                     () -> store.batches().results(ID, 0),
-                    () -> store.reads().read(new LookupRequest(List.of(), ReadConsistency.NONE)),
+                    () ->
+                        store.reads().read(new ReadByKeysRequest(List.of(), ReadConsistency.NONE)),
                     () -> store.admin().export(count -> OutputStream.nullOutputStream()))
                 .map(afterALostReply))
         .allMatch(PermissionDeniedException.class::isInstance);

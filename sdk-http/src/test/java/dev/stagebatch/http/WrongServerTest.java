@@ -112,7 +112,7 @@ class WrongServerTest {
     Buffer zipped = new Buffer();
     try (BufferedSink sink = Okio.buffer(new GzipSink(zipped))) {
       String spaces = " ".repeat(Limits.MIB);
-      for (long bytes = 0; bytes <= BoundedJsonBody.MAX_BYTES; bytes += Limits.MIB) {
+      for (long bytes = 0; bytes <= BoundedJsonReplyParser.MAX_BYTES; bytes += Limits.MIB) {
         sink.writeUtf8(spaces);
       }
       sink.writeUtf8("{\"version\":0,\"resources\":[]}");

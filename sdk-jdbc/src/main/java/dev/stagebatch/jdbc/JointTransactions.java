@@ -100,8 +100,8 @@ public final class JointTransactions implements AutoCloseable {
   }
 
   /**
-   * Closes the pooled connections, but not the client. Later calls throw {@link
-   * IllegalStateException}.
+   * Closes the pooled connections, but not the client. A connection that a prepared branch still
+   * needs stays open until that branch ends. Later calls throw {@link IllegalStateException}.
    */
   @Override
   public void close() {

@@ -35,7 +35,9 @@ record PostgresTransactionId(long id, long serverStart, String owner) {
     }
   }
 
-  /** Lists the prepared branches of every role. The driver lists only the current role's. */
+  /**
+   * Lists Stagebatch's prepared branches of every role. The driver lists only the current role's.
+   */
   static List<PreparedBranch> prepared(Connection connection) throws SQLException {
     List<PreparedBranch> branches = new ArrayList<>();
     try (Statement statement = connection.createStatement();

@@ -2,7 +2,7 @@ package dev.stagebatch.spring;
 
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.protocol.Store;
-import dev.stagebatch.internal.query.LookupRequest;
+import dev.stagebatch.internal.query.ReadByKeysRequest;
 import dev.stagebatch.internal.query.ReadConsistency;
 import java.time.Duration;
 import java.util.List;
@@ -90,7 +90,7 @@ final class HealthConfiguration {
           .withMaxTimeout(TIMEOUT)
           .reads()
           .read(
-              new LookupRequest(
+              new ReadByKeysRequest(
                   List.of(new ResourceKey("stagebatch-health", "probe")), ReadConsistency.NONE));
       return Optional.empty();
     } catch (RuntimeException e) {

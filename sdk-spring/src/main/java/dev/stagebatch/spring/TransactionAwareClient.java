@@ -59,7 +59,7 @@ final class TransactionAwareClient extends ForwardingReads implements MyClient {
 
   @Override
   public History history() {
-    return new NonTransactionalHistory(client);
+    return new TransactionSuspendingHistory(client);
   }
 
   @Override

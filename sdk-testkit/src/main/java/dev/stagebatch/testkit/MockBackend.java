@@ -23,7 +23,7 @@ import java.util.function.Predicate;
 import mockwebserver3.MockResponse;
 import mockwebserver3.RecordedRequest;
 
-/** Holds the state that {@link MockStore#reset} replaces: engine, journal and queued faults. */
+/** Answers the mock's requests, and injects its faults. {@link MockStore#reset} replaces it. */
 final class MockBackend implements AutoCloseable {
   private static final Problem UNAVAILABLE_PROBLEM =
       new Problem(ProblemCode.UNAVAILABLE, "The test asked for this with Fault.UNAVAILABLE.", null);

@@ -22,7 +22,7 @@ import dev.stagebatch.internal.common.Threshold;
 import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.Store;
-import dev.stagebatch.internal.query.LookupRequest;
+import dev.stagebatch.internal.query.ReadByKeysRequest;
 import dev.stagebatch.internal.query.ReadConsistency;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Engine;
@@ -245,7 +245,7 @@ class EveryStorageTest {
   private boolean newer(List<ResourceKey> keys, long since) {
     return store
         .reads()
-        .read(new LookupRequest(keys, new ReadConsistency(since, List.of())))
+        .read(new ReadByKeysRequest(keys, new ReadConsistency(since, List.of())))
         .newer();
   }
 

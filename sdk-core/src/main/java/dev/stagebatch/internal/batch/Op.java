@@ -5,9 +5,9 @@ import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.field.Filter;
 import dev.stagebatch.internal.field.Increment;
 import dev.stagebatch.internal.field.IndexDefinition;
+import dev.stagebatch.internal.json.CompactJson;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
-import dev.stagebatch.internal.json.JsonText;
 import dev.stagebatch.internal.resource.ResourceContent;
 import dev.stagebatch.internal.resource.ResourceKeys;
 import java.util.List;
@@ -284,7 +284,7 @@ public abstract sealed class Op implements Operation {
       String json = increment().applyTo(before.value().text());
       try {
         ResourceContent sum =
-            new ResourceContent(JsonText.of(json), before.refs(), before.refsDigest());
+            new ResourceContent(CompactJson.of(json), before.refs(), before.refsDigest());
         return OpSize.check(key(), new OpPayload.Value(sum)).content();
       } catch (IllegalArgumentException pastALimit) {
         throw new Increment.NotApplicableException("the value would then be past a limit");

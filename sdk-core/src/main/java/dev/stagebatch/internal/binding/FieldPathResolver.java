@@ -7,7 +7,7 @@ import dev.stagebatch.internal.codec.SerializedMembers;
 import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.field.FieldKind;
 import dev.stagebatch.internal.field.FieldPath;
-import dev.stagebatch.internal.json.JsonText;
+import dev.stagebatch.internal.json.CompactJson;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -108,7 +108,7 @@ final class FieldPathResolver {
     if (!isOfItsKind(json)) {
       throw new IllegalArgumentException(subject + wrongKind(json));
     }
-    return JsonText.of(json).text();
+    return CompactJson.of(json).text();
   }
 
   private void descend(String name) throws IOException {

@@ -15,8 +15,8 @@ import com.fasterxml.jackson.databind.ser.BeanPropertyWriter;
 import com.fasterxml.jackson.databind.util.ClassUtil;
 import com.fasterxml.jackson.databind.util.TokenBuffer;
 import dev.stagebatch.internal.codec.SerializedMembers;
-import dev.stagebatch.internal.introspection.ClassReflection;
 import dev.stagebatch.internal.introspection.InferredAnnotations;
+import dev.stagebatch.internal.introspection.ReflectionHelpers;
 import java.io.IOException;
 import java.lang.invoke.MethodType;
 import java.util.List;
@@ -94,7 +94,7 @@ final class JacksonPropertyInfo {
         && Stream.of(reader, writer)
                 .map(BeanProperty::getType)
                 .map(type -> MethodType.methodType(type.getRawClass()).wrap().returnType())
-                .filter(ClassReflection::isScalar)
+                .filter(ReflectionHelpers::isScalar)
                 .distinct()
                 .count()
             > 1;
@@ -108,7 +108,7 @@ final class JacksonPropertyInfo {
             .filter(property -> property.getName().equals(writer.getName()))
             .anyMatch(
                 property ->
-                    ClassReflection.instanceFields(owner.getRawClass()).stream()
+                    ReflectionHelpers.instanceFields(owner.getRawClass()).stream()
                         .noneMatch(field -> field.getName().equals(property.getInternalName())));
   }
 

@@ -57,8 +57,8 @@ final class StoreFollower implements Follower {
               .poll(
                   name, handled > 0 ? Duration.ZERO : deadline.remaining(BatchPoller.LONGEST_WAIT));
       end = handled > 0 ? end : page.version();
-      CommitDelivery<X> delivery =
-          new CommitDelivery<>(store, blocks, thresholds, name, page, handler);
+      FollowerPageProcessor<X> delivery =
+          new FollowerPageProcessor<>(store, blocks, thresholds, name, page, handler);
       boolean more = delivery.run() && page.through() < end;
       handled += delivery.handled();
       if (!more && (handled > 0 || deadline.hasPassed())) {

@@ -16,8 +16,8 @@ import dev.stagebatch.internal.feed.CommitPage;
 import dev.stagebatch.internal.feed.ResourceHistoryRequest;
 import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import dev.stagebatch.internal.protocol.Store;
-import dev.stagebatch.internal.query.LookupRequest;
 import dev.stagebatch.internal.query.PagedStreams;
+import dev.stagebatch.internal.query.ReadByKeysRequest;
 import dev.stagebatch.internal.query.ReadConsistency;
 import dev.stagebatch.internal.query.ReadGuard;
 import dev.stagebatch.internal.transaction.BlockRunner;
@@ -40,7 +40,7 @@ public final class StoreHistory implements History {
 
   @Override
   public long version() {
-    return store.reads().read(new LookupRequest(List.of(), ReadConsistency.NONE)).version();
+    return store.reads().read(new ReadByKeysRequest(List.of(), ReadConsistency.NONE)).version();
   }
 
   @Override

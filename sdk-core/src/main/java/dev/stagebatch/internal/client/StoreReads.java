@@ -9,8 +9,8 @@ import dev.stagebatch.Versioned;
 import dev.stagebatch.internal.batch.ApiInternals;
 import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import dev.stagebatch.internal.protocol.Store;
-import dev.stagebatch.internal.query.LookupRequest;
 import dev.stagebatch.internal.query.QueryDefinition;
+import dev.stagebatch.internal.query.ReadByKeysRequest;
 import dev.stagebatch.internal.query.ReadConsistency;
 import dev.stagebatch.internal.query.ReadResponse;
 import dev.stagebatch.internal.resource.StoredResource;
@@ -38,7 +38,7 @@ public final class StoreReads implements Reads {
   @Override
   public <T> Optional<Versioned<T>> findVersioned(ResourceType<T> type, String id) {
     List<StoredResource> found =
-        store.reads().read(new LookupRequest(List.of(type.key(id)), consistency)).resources();
+        store.reads().read(new ReadByKeysRequest(List.of(type.key(id)), consistency)).resources();
     return found.isEmpty()
         ? Optional.empty()
         : Optional.of(ApiInternals.get().versioned(type, found.get(0)));
@@ -52,7 +52,7 @@ public final class StoreReads implements Reads {
     ReadConsistency next = consistency;
     for (int done = 0; done < keys.size(); ) {
       List<ResourceKey> asked = requestSize.firstToRead(keys.subList(done, keys.size()));
-      ReadResponse response = store.reads().read(new LookupRequest(asked, next));
+      ReadResponse response = store.reads().read(new ReadByKeysRequest(asked, next));
       response
           .resources()
           .forEach(found -> values.put(found.key().id(), ApiInternals.get().decode(type, found)));

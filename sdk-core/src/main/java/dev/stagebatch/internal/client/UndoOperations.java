@@ -10,7 +10,7 @@ import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.feed.ChangeEntry;
 import dev.stagebatch.internal.feed.ChangesRequest;
-import dev.stagebatch.internal.json.JsonText;
+import dev.stagebatch.internal.json.CompactJson;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.resource.ResourceContent;
 import java.time.Duration;
@@ -62,7 +62,7 @@ public final class UndoOperations {
       return new Op.Delete(change.key(), expectedVersion, List.of());
     }
     ResourceContent before =
-        ResourceContent.of(JsonText.of(requireNonNull(change.before())), change.refsBefore());
+        ResourceContent.of(CompactJson.of(requireNonNull(change.before())), change.refsBefore());
     return new Op.Write(change.key(), before, expectedVersion, List.of());
   }
 }

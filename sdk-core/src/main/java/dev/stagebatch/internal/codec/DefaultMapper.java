@@ -16,8 +16,8 @@ import com.fasterxml.jackson.datatype.jdk8.Jdk8Module;
 import com.fasterxml.jackson.datatype.jsr310.JavaTimeModule;
 import dev.stagebatch.internal.introspection.InferredAnnotationIntrospector;
 import dev.stagebatch.internal.introspection.InferredConstructor;
+import dev.stagebatch.internal.json.CompactJson;
 import dev.stagebatch.internal.json.JsonIn;
-import dev.stagebatch.internal.json.JsonText;
 import java.io.UncheckedIOException;
 import java.util.LinkedHashSet;
 import java.util.Set;
@@ -36,7 +36,7 @@ public final class DefaultMapper {
   /** Returns a query's constant as JSON, in the form that the default codec writes. */
   public static String toJson(Object constant) {
     try {
-      return JsonText.of(SHARED.writeValueAsString(constant)).text();
+      return CompactJson.of(SHARED.writeValueAsString(constant)).text();
     } catch (JsonProcessingException e) {
       throw new UncheckedIOException(e);
     }

@@ -6,7 +6,7 @@ import com.fasterxml.jackson.databind.PropertyName;
 import com.fasterxml.jackson.databind.SerializerProvider;
 import com.fasterxml.jackson.databind.ser.BeanPropertyWriter;
 import com.fasterxml.jackson.databind.util.TokenBuffer;
-import dev.stagebatch.internal.introspection.ClassReflection;
+import dev.stagebatch.internal.introspection.ReflectionHelpers;
 import java.io.IOException;
 import java.util.Collection;
 import java.util.HashSet;
@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * The getter's result is still written whenever it reads back as the field's value.
  */
 @SuppressWarnings("serial") // Serializing a mapper does not serialize its serializers.
-final class GetterOrFieldWriter extends ValueKindTrackingWriter {
+final class GetterOrFieldWriter extends RoundTripTriggeringWriter {
   private final JavaType declared;
   private final Function<Object, @Nullable Object> field;
 
@@ -80,7 +80,7 @@ final class GetterOrFieldWriter extends ValueKindTrackingWriter {
       @Nullable Object held,
       JsonGenerator out,
       SerializerProvider provider) {
-    if (ClassReflection.areRelated(getType().getRawClass(), declared.getRawClass())) {
+    if (ReflectionHelpers.areRelated(getType().getRawClass(), declared.getRawClass())) {
       return false;
     }
     try (TokenBuffer buffer = provider.bufferForValueConversion()) {

@@ -9,7 +9,7 @@ import java.util.Collection;
 import org.jspecify.annotations.Nullable;
 
 /** Writes a field that Jackson would omit, unless the field refers to an enclosing object. */
-final class OmittedFieldWriter extends ValueKindTrackingWriter {
+final class OmittedFieldWriter extends RoundTripTriggeringWriter {
   private static final long serialVersionUID = 1;
 
   OmittedFieldWriter(BeanPropertyWriter field, PropertyName name) {

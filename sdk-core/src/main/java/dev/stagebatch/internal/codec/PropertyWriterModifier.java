@@ -7,11 +7,11 @@ import com.fasterxml.jackson.databind.introspect.AnnotatedField;
 import com.fasterxml.jackson.databind.introspect.AnnotatedMethod;
 import com.fasterxml.jackson.databind.ser.BeanPropertyWriter;
 import com.fasterxml.jackson.databind.ser.BeanSerializerModifier;
-import dev.stagebatch.internal.codec.ValueKindTrackingWriter.Watched;
+import dev.stagebatch.internal.codec.RoundTripTriggeringWriter.Watched;
 import dev.stagebatch.internal.introspection.ClassFile;
-import dev.stagebatch.internal.introspection.ClassReflection;
 import dev.stagebatch.internal.introspection.InferredAnnotations;
 import dev.stagebatch.internal.introspection.JacksonClassView;
+import dev.stagebatch.internal.introspection.ReflectionHelpers;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -37,7 +37,7 @@ final class PropertyWriterModifier extends BeanSerializerModifier {
     boolean mayLeadBack =
         isOrdinary(writer)
             && inferred.adds(writer.getMember())
-            && !ClassReflection.isScalar(writer.getType().getRawClass());
+            && !ReflectionHelpers.isScalar(writer.getType().getRawClass());
     return mayLeadBack
         ? new OmittedFieldWriter(writer, writer.getFullName())
         : rawFieldWriter(writer, view, inferred).orElse(writer);
@@ -56,7 +56,7 @@ final class PropertyWriterModifier extends BeanSerializerModifier {
         .filter(field -> mayDifferFrom(getter, field))
         .flatMap(
             field ->
-                ClassReflection.readerOf(field.getAnnotated())
+                ReflectionHelpers.readerOf(field.getAnnotated())
                     .map(
                         read ->
                             new GetterOrFieldWriter(
@@ -80,11 +80,12 @@ final class PropertyWriterModifier extends BeanSerializerModifier {
       boolean stored = inferred.keeps(field.getAnnotated());
       if (!(stored
           && field.getDeclaringClass().isRecord()
-          && ClassReflection.isScalar(field.getRawType()))) {
-        ClassReflection.readerOf(field.getAnnotated())
+          && ReflectionHelpers.isScalar(field.getRawType()))) {
+        ReflectionHelpers.readerOf(field.getAnnotated())
             .ifPresent(
                 read ->
-                    watched.add(new Watched(read, new ValueKindTracker(field.getType(), stored))));
+                    watched.add(
+                        new Watched(read, new RoundTripCheckTrigger(field.getType(), stored))));
       }
     }
     return watched;
@@ -96,11 +97,11 @@ final class PropertyWriterModifier extends BeanSerializerModifier {
    */
   private static void watch(List<BeanPropertyWriter> writers, List<Watched> fields) {
     for (int i = writers.size() - 1; i >= 0 && !fields.isEmpty(); i--) {
-      if (isOrdinary(writers.get(i)) || writers.get(i) instanceof ValueKindTrackingWriter) {
-        ValueKindTrackingWriter last =
-            writers.get(i) instanceof ValueKindTrackingWriter own
+      if (isOrdinary(writers.get(i)) || writers.get(i) instanceof RoundTripTriggeringWriter) {
+        RoundTripTriggeringWriter last =
+            writers.get(i) instanceof RoundTripTriggeringWriter own
                 ? own
-                : new ValueKindTrackingWriter(writers.get(i), writers.get(i).getFullName());
+                : new RoundTripTriggeringWriter(writers.get(i), writers.get(i).getFullName());
         writers.set(i, last.watching(fields));
         return;
       }

@@ -17,8 +17,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * Writes and reads the values of one type, and warns if a value does not survive a round trip.
  *
- * <p>When {@link ValueKindTracker} reports a new kind of value, the JSON is read back at once and
- * compared with the original. Because Jackson itself does the reading, the check covers any
+ * <p>When {@link RoundTripCheckTrigger} reports a new kind of value, the JSON is read back at once
+ * and compared with the original. Because Jackson itself does the reading, the check covers any
  * annotation or module, and never warns about a class that works. Strict mode checks every value.
  */
 public final class RoundTripCheckingMapper<T> {
@@ -34,7 +34,7 @@ public final class RoundTripCheckingMapper<T> {
   private final JavaType type;
   private final ObjectReader reader;
   private final ObjectWriter writer;
-  private final ValueKindTracker tracker;
+  private final RoundTripCheckTrigger tracker;
   private final WarningValueReader<T> storedValues;
   private final Map<Class<?>, List<RoundTripComparison.ComparedField>> fieldsByClass =
       new ConcurrentHashMap<>();
@@ -52,7 +52,7 @@ public final class RoundTripCheckingMapper<T> {
     this.type = type;
     reader = ValueClassLoader.installIn(mapper.readerFor(type), type);
     writer = writerOf(mapper, type).withAttribute(RoundTripCheckingMapper.class, this);
-    tracker = new ValueKindTracker(type, true);
+    tracker = new RoundTripCheckTrigger(type, true);
     storedValues = new WarningValueReader<>(mapper, reader, writerOf(mapper, type));
   }
 
@@ -67,7 +67,7 @@ public final class RoundTripCheckingMapper<T> {
       json = writeWithFallback(value);
     } catch (JsonProcessingException | RuntimeException failure) {
       if (newKinds.get() != before) {
-        ValueKindTracker.forgetAll();
+        RoundTripCheckTrigger.forgetAll();
       }
       throw failure;
     }

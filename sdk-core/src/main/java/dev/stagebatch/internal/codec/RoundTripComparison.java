@@ -5,9 +5,9 @@ import com.fasterxml.jackson.databind.JsonMappingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.ser.std.BeanSerializerBase;
-import dev.stagebatch.internal.introspection.ClassReflection;
 import dev.stagebatch.internal.introspection.InferredAnnotations;
 import dev.stagebatch.internal.introspection.JacksonClassView;
+import dev.stagebatch.internal.introspection.ReflectionHelpers;
 import java.lang.reflect.Array;
 import java.lang.reflect.Field;
 import java.math.BigDecimal;
@@ -95,7 +95,7 @@ final class RoundTripComparison {
     } else if (a instanceof Collection || a instanceof Map || a.getClass().isArray()) {
       compareFields(a, b, place);
       return compareElements(a, b, place);
-    } else if (ClassReflection.isJdkClass(a.getClass())
+    } else if (ReflectionHelpers.isJdkClass(a.getClass())
         || a instanceof JsonNode
         || a instanceof Enum) {
       return areSameLeaves(a, b);
@@ -217,7 +217,7 @@ final class RoundTripComparison {
         return kind;
       }
     }
-    return value instanceof Number && ClassReflection.isJdkClass(value.getClass())
+    return value instanceof Number && ReflectionHelpers.isJdkClass(value.getClass())
         ? Number.class
         : value.getClass();
   }
@@ -274,7 +274,7 @@ final class RoundTripComparison {
             field ->
                 new ComparedField(
                     field,
-                    ClassReflection.readerOf(field).orElse(null),
+                    ReflectionHelpers.readerOf(field).orElse(null),
                     inferred.keeps(field),
                     view.isOneWay(field)))
         .toList();

@@ -6,7 +6,7 @@ import com.fasterxml.jackson.databind.cfg.MapperConfig;
 import com.fasterxml.jackson.databind.exc.InvalidDefinitionException;
 import com.fasterxml.jackson.databind.exc.InvalidTypeIdException;
 import com.fasterxml.jackson.databind.exc.MismatchedInputException;
-import dev.stagebatch.internal.introspection.ClassReflection;
+import dev.stagebatch.internal.introspection.ReflectionHelpers;
 import java.lang.reflect.AnnotatedElement;
 import java.lang.reflect.Field;
 import java.lang.reflect.Member;
@@ -63,7 +63,7 @@ record RoundTripLoss(Place place, String problem, String remedy) {
           place,
           "comes back as %s where it was %s"
               .formatted(read.getClass().getTypeName(), written.getClass().getTypeName()),
-          read.getClass().isInstance(written) && !ClassReflection.isJdkClass(read.getClass())
+          read.getClass().isInstance(written) && !ReflectionHelpers.isJdkClass(read.getClass())
               ? NAME_THE_SUBTYPES
               : "Declare it with its exact type, or add @JsonTypeInfo.");
     }
@@ -89,7 +89,7 @@ record RoundTripLoss(Place place, String problem, String remedy) {
   static List<RoundTripLoss> ofJackson3(Class<?> type) {
     List<RoundTripLoss> losses = new ArrayList<>();
     for (Class<?> each = type;
-        each != null && !ClassReflection.isJdkClass(each);
+        each != null && !ReflectionHelpers.isJdkClass(each);
         each = each.getSuperclass()) {
       Stream<AnnotatedElement> parameters =
           Stream.of(each.getDeclaredConstructors()).flatMap(c -> Stream.of(c.getParameters()));
@@ -165,7 +165,7 @@ record RoundTripLoss(Place place, String problem, String remedy) {
           place,
           problem + ", since nothing tells which subtype of " + culprit.getName() + " it is",
           NAME_THE_SUBTYPES);
-    } else if (!ClassReflection.isJdkClass(culprit) && !culprit.isEnum()) {
+    } else if (!ReflectionHelpers.isJdkClass(culprit) && !culprit.isEnum()) {
       return new RoundTripLoss(
           place,
           problem + ", since no constructor of " + culprit.getName() + " fits" + fieldsOf(culprit),
@@ -190,7 +190,7 @@ record RoundTripLoss(Place place, String problem, String remedy) {
 
   private static String fieldsOf(Class<?> type) {
     return " its fields "
-        + ClassReflection.instanceFields(type).stream().map(Field::getName).toList();
+        + ReflectionHelpers.instanceFields(type).stream().map(Field::getName).toList();
   }
 
   private static boolean isKotlinValueClass(Class<?> type) {
@@ -216,7 +216,7 @@ record RoundTripLoss(Place place, String problem, String remedy) {
         Object from = step.getFrom();
         Class<?> owner =
             from instanceof Class<?> type ? type : from == null ? Void.class : from.getClass();
-        for (Field field : ClassReflection.instanceFields(owner)) {
+        for (Field field : ReflectionHelpers.instanceFields(owner)) {
           if (field.getName().equals(step.getFieldName())) {
             innermost = Optional.of(new Place(owner, field));
           }
@@ -232,7 +232,7 @@ record RoundTripLoss(Place place, String problem, String remedy) {
     if (type.getContentType() != null) {
       return placeThatDeclares(culprit, type.getContentType(), config, visited);
     } else if (visited.add(type)) {
-      for (Field field : ClassReflection.instanceFields(type.getRawClass())) {
+      for (Field field : ReflectionHelpers.instanceFields(type.getRawClass())) {
         JavaType declared = typeOf(field, config);
         Optional<Place> found =
             mentions(declared, culprit, false)

@@ -2,7 +2,7 @@ package dev.stagebatch.internal.codec;
 
 import com.fasterxml.jackson.databind.JavaType;
 import com.fasterxml.jackson.databind.ObjectReader;
-import dev.stagebatch.internal.introspection.ClassReflection;
+import dev.stagebatch.internal.introspection.ReflectionHelpers;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Objects;
@@ -49,7 +49,7 @@ final class ValueClassLoader extends ClassLoader {
   }
 
   private static void collect(JavaType type, Set<ClassLoader> loaders) {
-    if (!ClassReflection.isJdkClass(type.getRawClass())) {
+    if (!ReflectionHelpers.isJdkClass(type.getRawClass())) {
       loaders.add(type.getRawClass().getClassLoader());
     }
     type.getBindings().getTypeParameters().forEach(parameter -> collect(parameter, loaders));

@@ -14,8 +14,8 @@ import com.fasterxml.jackson.databind.ObjectWriter;
 import com.fasterxml.jackson.databind.deser.BuilderBasedDeserializer;
 import com.fasterxml.jackson.databind.deser.DeserializationProblemHandler;
 import dev.stagebatch.internal.common.SafeText;
-import dev.stagebatch.internal.introspection.ClassReflection;
 import dev.stagebatch.internal.introspection.InferredAnnotationIntrospector;
+import dev.stagebatch.internal.introspection.ReflectionHelpers;
 import dev.stagebatch.internal.json.JsonOut;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -135,7 +135,7 @@ final class WarningValueReader<T> extends DeserializationProblemHandler {
     JavaType owner = mapper.constructType(suspect.owner);
     JsonIgnoreProperties ignored = suspect.owner.getAnnotation(JsonIgnoreProperties.class);
     return new SerializedMembers(mapper, owner).get(suspect.member) != null
-        || ClassReflection.hasTransientField(suspect.owner, suspect.member)
+        || ReflectionHelpers.hasTransientField(suspect.owner, suspect.member)
         || (ignored != null
             && (ignored.ignoreUnknown() || List.of(ignored.value()).contains(suspect.member)));
   }

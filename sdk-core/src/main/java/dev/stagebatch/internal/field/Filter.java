@@ -19,7 +19,7 @@ public sealed interface Filter permits FieldComparison, Filter.Junction, Filter.
   void addTo(BytesOut hashed);
 
   static Filter read(JsonIn in) {
-    return FilterJson.read(in, 1);
+    return FilterParser.read(in, 1);
   }
 
   /** Splits this filter into parts that must all match for this filter to match. */

@@ -5,9 +5,9 @@ import static java.util.Objects.requireNonNullElse;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
 import dev.stagebatch.internal.common.BytesOut;
+import dev.stagebatch.internal.json.CompactJson;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
-import dev.stagebatch.internal.json.JsonText;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.math.BigDecimal;
@@ -83,7 +83,7 @@ public record Increment(
     return new Increment(
         field,
         lastName(writtenPath).equals(lastName(field.path())) ? null : lastName(writtenPath),
-        JsonText.of(amount.toString()).text(),
+        CompactJson.of(amount.toString()).text(),
         Collections.min(List.of(NumericType.of(fieldClass), property)),
         property != NumericType.DECIMAL);
   }

@@ -57,7 +57,7 @@ final class DeserializableTypes {
     if (isKnown(type) || !visited.add(type)) {
       return true;
     } else if (type.getContentType() != null) {
-      return (type.isConcrete() || ClassReflection.isJdkClass(type.getRawClass()))
+      return (type.isConcrete() || ReflectionHelpers.isJdkClass(type.getRawClass()))
           && (type.getKeyType() == null || isKnown(type.getKeyType()))
           && of(type.getContentType());
     }
@@ -80,7 +80,7 @@ final class DeserializableTypes {
   private static boolean isKnown(JavaType type) {
     return type.isJavaLangObject()
         || type.hasRawClass(Number.class)
-        || ClassReflection.isScalar(type.getRawClass())
+        || ReflectionHelpers.isScalar(type.getRawClass())
         || KNOWN.stream().anyMatch(type::isTypeOrSubTypeOf);
   }
 }

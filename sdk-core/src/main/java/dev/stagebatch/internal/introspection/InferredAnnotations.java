@@ -54,7 +54,7 @@ public final class InferredAnnotations extends NopAnnotationIntrospector {
       if (view.roundTrips(field)) {
         kept.put(field, field.getName());
       } else if (!view.type().getRawType().isRecord()
-          && ClassReflection.open(field.getAnnotated())
+          && ReflectionHelpers.open(field.getAnnotated())
           && new DeserializableTypes(config).of(field.getType())) {
         keep(field);
       }
@@ -105,7 +105,7 @@ public final class InferredAnnotations extends NopAnnotationIntrospector {
             field ->
                 assigned.contains(field)
                     || (kept.containsKey(field)
-                        && ClassReflection.isFinalNumber(field.getAnnotated())))
+                        && ReflectionHelpers.isFinalNumber(field.getAnnotated())))
         .filter(field -> !field.equals(changed) && !view.isSettable(field))
         .filter(field -> view.accessorsOf(field).stream().noneMatch(each -> each.equals(changed)))
         .map(AnnotatedField::getName)
@@ -146,7 +146,7 @@ public final class InferredAnnotations extends NopAnnotationIntrospector {
             .filter(property -> !kept.containsValue(property.getInternalName()))
             .filter(
                 property ->
-                    ClassReflection.areRelated(property.getRawPrimaryType(), field.getRawType()))
+                    ReflectionHelpers.areRelated(property.getRawPrimaryType(), field.getRawType()))
             .findFirst();
     if (getter.isPresent() && !view.readsByNameOf(field)) {
       kept.put(field, getter.get().getInternalName());

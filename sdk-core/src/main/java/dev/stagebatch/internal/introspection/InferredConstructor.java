@@ -108,12 +108,12 @@ public record InferredConstructor(AnnotatedConstructor constructor, List<String>
   private static boolean storesUnchanged(
       AnnotatedConstructor constructor, int index, AnnotatedField field) {
     boolean computed =
-        ClassReflection.isScalar(field.getRawType())
+        ReflectionHelpers.isScalar(field.getRawType())
             && ClassFile.bodyOf(constructor.getAnnotated())
                 .filter(body -> body.computes(field.getName()))
                 .isPresent();
     return !computed
-        && ClassReflection.areRelated(constructor.getRawParameterType(index), field.getRawType());
+        && ReflectionHelpers.areRelated(constructor.getRawParameterType(index), field.getRawType());
   }
 
   static List<String> parameterNames(Constructor<?> constructor) {

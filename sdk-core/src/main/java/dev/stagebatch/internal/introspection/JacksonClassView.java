@@ -51,7 +51,7 @@ public final class JacksonClassView {
     reading.getProperties().stream()
         .filter(property -> property.getMutator() != null)
         .forEach(property -> read.put(property.getName(), property));
-    List<Field> state = ClassReflection.instanceFields(type.getRawType());
+    List<Field> state = ReflectionHelpers.instanceFields(type.getRawType());
     expectedFields =
         all(type.fields()).filter(f -> state.contains(f.getAnnotated()) && !isLeftOut(f)).toList();
     fields = expectedFields.stream().filter(field -> !isOneWay(field.getAnnotated())).toList();
@@ -59,7 +59,9 @@ public final class JacksonClassView {
 
   /** Returns empty for JDK classes, enums, arrays, and classes with conflicting properties. */
   public static Optional<JacksonClassView> of(MapperConfig<?> config, JavaType type) {
-    if (ClassReflection.isJdkClass(type.getRawClass()) || type.isEnumType() || type.isArrayType()) {
+    if (ReflectionHelpers.isJdkClass(type.getRawClass())
+        || type.isEnumType()
+        || type.isArrayType()) {
       return Optional.empty();
     }
     try {
@@ -132,7 +134,7 @@ public final class JacksonClassView {
 
   /** Returns the {@link #expectedFields()}, plus superclass fields that a subclass hides. */
   public List<Field> allFields() {
-    List<Field> all = new ArrayList<>(ClassReflection.instanceFields(type.getRawType()));
+    List<Field> all = new ArrayList<>(ReflectionHelpers.instanceFields(type.getRawType()));
     all(type.fields())
         .filter(f -> !expectedFields.contains(f))
         .forEach(f -> all.remove(f.getAnnotated()));
@@ -224,8 +226,8 @@ public final class JacksonClassView {
     }
     boolean mayBeCopy =
         result == Optional.class
-            || (!ClassReflection.isScalar(result)
-                && ClassReflection.areRelated(result, field.getRawType()));
+            || (!ReflectionHelpers.isScalar(result)
+                && ReflectionHelpers.areRelated(result, field.getRawType()));
     return isNamedAfter(method, field)
         || ClassFile.bodyOf(method.getAnnotated())
             .filter(

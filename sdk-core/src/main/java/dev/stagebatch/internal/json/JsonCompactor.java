@@ -14,7 +14,7 @@ import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
 
-/** Copies one JSON value from a parser into a {@link JsonText}, without building a tree. */
+/** Copies one JSON value from a parser into a {@link CompactJson}, without building a tree. */
 public final class JsonCompactor {
   /** A longer token may span several parser buffers, which are costly to join into one. */
   private static final int SHORT_TOKEN = 4000;
@@ -35,13 +35,13 @@ public final class JsonCompactor {
     this.parser = parser;
   }
 
-  public static JsonText read(JsonParser parser) throws IOException {
+  public static CompactJson read(JsonParser parser) throws IOException {
     JsonCompactor copy = new JsonCompactor(parser);
     copy.value(0);
     copy.copyToSorted();
     Digest digest = Digest.of(copy.sorted, copy.size);
     copy.sorted = copy.text; // frees the sorted copy before decoding allocates more
-    return new JsonText(JsonText.decode(copy.text, 0, copy.size), copy.size, digest);
+    return new CompactJson(CompactJson.decode(copy.text, 0, copy.size), copy.size, digest);
   }
 
   static IllegalArgumentException tooLarge() {

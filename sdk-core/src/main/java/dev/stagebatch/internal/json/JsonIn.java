@@ -158,7 +158,7 @@ public final class JsonIn {
   }
 
   /** Reads any JSON value, and enforces the size and depth limits for a resource's value. */
-  public JsonText value() {
+  public CompactJson value() {
     return io(() -> JsonCompactor.read(parser));
   }
 

@@ -1,13 +1,13 @@
 package dev.stagebatch.internal.protocol;
 
-import dev.stagebatch.internal.query.LookupRequest;
 import dev.stagebatch.internal.query.QueryRequest;
+import dev.stagebatch.internal.query.ReadByKeysRequest;
 import dev.stagebatch.internal.query.ReadResponse;
 
 /** The calls of a {@link Store} that read resources. Each reply comes from one snapshot. */
 public interface ReadService {
   /** Reads resources by key. */
-  ReadResponse read(LookupRequest lookup);
+  ReadResponse read(ReadByKeysRequest lookup);
 
   /** Reads one page of a query's results, or counts them. */
   ReadResponse query(QueryRequest query);

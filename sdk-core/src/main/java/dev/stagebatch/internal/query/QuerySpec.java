@@ -33,7 +33,7 @@ public record QuerySpec(
     String type,
     @Nullable List<ResourceKey> targets,
     String prefix,
-    List<FieldEquals> where,
+    List<UntypedFieldEquals> where,
     @Nullable Filter filter,
     List<SortKey> order,
     String after,
@@ -82,8 +82,8 @@ public record QuerySpec(
     return new QuerySpec(type, targets, prefix, where, filter, order, after, bound);
   }
 
-  public QuerySpec and(FieldEquals condition) {
-    List<FieldEquals> more = Stream.concat(where.stream(), Stream.of(condition)).toList();
+  public QuerySpec and(UntypedFieldEquals condition) {
+    List<UntypedFieldEquals> more = Stream.concat(where.stream(), Stream.of(condition)).toList();
     return new QuerySpec(type, targets, prefix, more, filter, order, after, through);
   }
 
@@ -190,7 +190,7 @@ public record QuerySpec(
     Filter filter = null;
     List<SortKey> order = List.of();
     String prefix = "";
-    List<FieldEquals> where = List.of();
+    List<UntypedFieldEquals> where = List.of();
     String after = "";
     String through = "";
     for (String name : in.object("a range")) {
@@ -207,7 +207,7 @@ public record QuerySpec(
                   : in.list(ResourceKeys::read, Limits.IN_VALUES);
         }
         case "idPrefix" -> prefix = in.string();
-        case "where" -> where = in.list(FieldEquals::read, Limits.CONDITIONS);
+        case "where" -> where = in.list(UntypedFieldEquals::read, Limits.CONDITIONS);
         case "filter" -> filter = Filter.read(in);
         case "order" -> order = in.list(SortKey::read, Limits.ORDERINGS);
         case "after" -> after = in.string();
@@ -239,7 +239,7 @@ public record QuerySpec(
       range.filter.write(out.name("filter"));
     }
     out.string("idPrefix", orNull(range.prefix))
-        .listIfAny("where", range.where, FieldEquals::write)
+        .listIfAny("where", range.where, UntypedFieldEquals::write)
         .listIfAny("order", range.order, SortKey::write)
         .string("after", orNull(range.after))
         .string("through", orNull(range.through))

@@ -7,7 +7,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The response to a {@link LookupRequest} or a {@link QueryRequest}.
+ * The response to a {@link ReadByKeysRequest} or a {@link QueryRequest}.
  *
  * @param version the store version that was read
  * @param unread how many of a lookup's last keys were not read, to limit the response's size

@@ -4,7 +4,7 @@ import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.common.BytesOut;
 import dev.stagebatch.internal.common.Digest;
 import dev.stagebatch.internal.common.Limits;
-import dev.stagebatch.internal.json.JsonText;
+import dev.stagebatch.internal.json.CompactJson;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
@@ -15,8 +15,8 @@ import java.util.TreeSet;
  * @param refs the references, sorted and without duplicates
  * @param refsDigest the hash of the references, or zero if there are none
  */
-public record ResourceContent(JsonText value, List<ResourceKey> refs, Digest refsDigest) {
-  public static ResourceContent of(JsonText value, List<ResourceKey> references) {
+public record ResourceContent(CompactJson value, List<ResourceKey> refs, Digest refsDigest) {
+  public static ResourceContent of(CompactJson value, List<ResourceKey> references) {
     Set<ResourceKey> sorted = new TreeSet<>(ResourceKeys.ORDER); // immune to hash collisions
     sorted.addAll(references);
     List<ResourceKey> refs = List.copyOf(sorted);

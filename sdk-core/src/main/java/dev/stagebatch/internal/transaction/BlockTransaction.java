@@ -150,14 +150,14 @@ public final class BlockTransaction implements Transaction, AutoCloseable {
     change(() -> attempt.afterEnd(action));
   }
 
-  /** Opens an {@link ImplicitSavepoint} in the innermost block that this thread is running. */
+  /** Opens an {@link JoinedMethodSavepoint} in the innermost block that this thread is running. */
   public BlockTransaction openImplicitSavepoint() {
     return attempt.locked(
         () -> {
           if (!nested.isEmpty() && nested.element().isOnOwnerThread()) {
             return nested.element().openImplicitSavepoint();
           }
-          attempt.setImplicitSavepoint(new ImplicitSavepoint());
+          attempt.setImplicitSavepoint(new JoinedMethodSavepoint());
           return new BlockTransaction(attempt, this, true);
         });
   }

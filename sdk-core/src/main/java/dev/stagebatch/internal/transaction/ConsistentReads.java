@@ -10,9 +10,9 @@ import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.query.ConflictKey;
-import dev.stagebatch.internal.query.LookupRequest;
 import dev.stagebatch.internal.query.QueryRequest;
 import dev.stagebatch.internal.query.QuerySpec;
+import dev.stagebatch.internal.query.ReadByKeysRequest;
 import dev.stagebatch.internal.query.ReadConsistency;
 import dev.stagebatch.internal.query.ReadGuard;
 import dev.stagebatch.internal.query.ReadResponse;
@@ -102,7 +102,8 @@ final class ConsistentReads {
   /** Returns whether anything read so far has changed, asking the store if necessary. */
   boolean isOutdated() {
     if (contended.isEmpty() && !guards.isEmpty()) {
-      withAllGuards(consistency -> store.reads().read(new LookupRequest(List.of(), consistency)));
+      withAllGuards(
+          consistency -> store.reads().read(new ReadByKeysRequest(List.of(), consistency)));
     }
     return !contended.isEmpty();
   }
@@ -213,7 +214,7 @@ final class ConsistentReads {
   private int fetch(List<ResourceKey> keys) {
     List<ResourceKey> asked = requestSize.firstToRead(keys);
     ReadResponse response =
-        consistently(consistency -> store.reads().read(new LookupRequest(asked, consistency)));
+        consistently(consistency -> store.reads().read(new ReadByKeysRequest(asked, consistency)));
     int answered = asked.size() - (int) response.unread();
     asked.subList(0, answered).forEach(key -> fetched.put(key, Optional.empty()));
     response.resources().forEach(found -> fetched.put(found.key(), Optional.of(found)));
@@ -259,7 +260,7 @@ final class ConsistentReads {
           store
               .reads()
               .read(
-                  new LookupRequest(
+                  new ReadByKeysRequest(
                       List.of(), new ReadConsistency(response.version(), List.copyOf(chunk))));
       contended =
           check.conflictKeys().isEmpty() && check.newer()

@@ -44,7 +44,7 @@ public final class TransactionAttempt {
   /** Not a monitor, which would pin a virtual thread during network reads before JDK 24. */
   private final Lock lock = new ReentrantLock();
 
-  private @Nullable ImplicitSavepoint implicitSavepoint;
+  private @Nullable JoinedMethodSavepoint implicitSavepoint;
 
   /** Set if writes could not be rolled back because other threads' writes were mixed in. */
   private boolean rollbackFailed;
@@ -188,7 +188,7 @@ public final class TransactionAttempt {
     return writes.operations().subList(savepoint.operations, writes.operations().size());
   }
 
-  void setImplicitSavepoint(@Nullable ImplicitSavepoint implicitSavepoint) {
+  void setImplicitSavepoint(@Nullable JoinedMethodSavepoint implicitSavepoint) {
     this.implicitSavepoint = implicitSavepoint;
   }
 

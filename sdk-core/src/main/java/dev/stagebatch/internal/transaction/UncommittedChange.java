@@ -3,7 +3,7 @@ package dev.stagebatch.internal.transaction;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.field.Increment;
-import dev.stagebatch.internal.json.JsonText;
+import dev.stagebatch.internal.json.CompactJson;
 import dev.stagebatch.internal.resource.ResourceContent;
 import dev.stagebatch.internal.resource.StoredResource;
 import java.util.ArrayDeque;
@@ -67,7 +67,7 @@ final class UncommittedChange {
             ? known.content
             : stored
                 .get()
-                .map(found -> ResourceContent.of(JsonText.of(found.json()), List.of()))
+                .map(found -> ResourceContent.of(CompactJson.of(found.json()), List.of()))
                 .orElse(null);
     for (UncommittedChange each : increments) {
       now = each.addTo(now);

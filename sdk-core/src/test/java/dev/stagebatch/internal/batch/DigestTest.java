@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.common.Digest;
 import dev.stagebatch.internal.json.JsonIn;
-import dev.stagebatch.internal.query.FieldEquals;
 import dev.stagebatch.internal.query.QuerySpec;
 import dev.stagebatch.internal.query.ReadGuard;
+import dev.stagebatch.internal.query.UntypedFieldEquals;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -26,7 +26,7 @@ class DigestTest {
       QuerySpec.of("o")
           .withPrefix("p")
           .withTargets(List.of(new ResourceKey("c", "1")))
-          .and(new FieldEquals("x", "1"));
+          .and(new UntypedFieldEquals("x", "1"));
   private static final List<ReadGuard> GUARDS =
       List.of(new ReadGuard.OnKey(DELETE.key(), 41), new ReadGuard.OnRange(RANGE, 2, 7));
 

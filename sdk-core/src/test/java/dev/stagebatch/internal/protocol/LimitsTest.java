@@ -6,8 +6,8 @@ import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.common.Limits;
+import dev.stagebatch.internal.json.CompactJson;
 import dev.stagebatch.internal.json.JsonOut;
-import dev.stagebatch.internal.json.JsonText;
 import dev.stagebatch.internal.resource.ResourceContent;
 import java.util.List;
 import java.util.function.Function;
@@ -63,16 +63,17 @@ class LimitsTest {
             size -> "\"€" + "x".repeat(size - 5) + "\"",
             size -> "{ \"" + "k".repeat(size - 6) + "\" : 1 }",
             "7"::repeat)) {
-      assertThat(JsonText.of(ofSize.apply(8 * MIB)).bytes()).isEqualTo(8 * MIB);
-      refused(() -> JsonText.of(ofSize.apply(8 * MIB + 1)), "8 MiB");
+      assertThat(CompactJson.of(ofSize.apply(8 * MIB)).bytes()).isEqualTo(8 * MIB);
+      refused(() -> CompactJson.of(ofSize.apply(8 * MIB + 1)), "8 MiB");
     }
   }
 
   @Test
   void aValueNests200Deep() {
-    assertThat(JsonText.of("[{\"a\":".repeat(100) + "1" + "}]".repeat(100)).bytes()).isEqualTo(801);
-    refused(() -> JsonText.of("[".repeat(201) + "]".repeat(201)), "200 deep");
-    refused(() -> JsonText.of("[".repeat(100_000)), "200 deep");
+    assertThat(CompactJson.of("[{\"a\":".repeat(100) + "1" + "}]".repeat(100)).bytes())
+        .isEqualTo(801);
+    refused(() -> CompactJson.of("[".repeat(201) + "]".repeat(201)), "200 deep");
+    refused(() -> CompactJson.of("[".repeat(100_000)), "200 deep");
   }
 
   @Test
@@ -80,8 +81,8 @@ class LimitsTest {
     List<ResourceKey> twice =
         Stream.concat(refs(10_000, "").stream(), refs(10_000, "").stream()).toList();
 
-    assertThat(ResourceContent.of(JsonText.of("1"), twice).refs()).hasSize(10_000);
-    refused(() -> ResourceContent.of(JsonText.of("1"), refs(10_001, "")), "10,000 references");
+    assertThat(ResourceContent.of(CompactJson.of("1"), twice).refs()).hasSize(10_000);
+    refused(() -> ResourceContent.of(CompactJson.of("1"), refs(10_001, "")), "10,000 references");
   }
 
   @ParameterizedTest
@@ -95,7 +96,7 @@ class LimitsTest {
   }
 
   private static Op write(String text, List<ResourceKey> refs) {
-    ResourceContent content = ResourceContent.of(JsonText.of("\"" + text + "\""), refs);
+    ResourceContent content = ResourceContent.of(CompactJson.of("\"" + text + "\""), refs);
     return new Op.Write(new ResourceKey("t", "a"), content, Op.ANY_VERSION, List.of());
   }
 

@@ -18,17 +18,17 @@ import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.common.Digest;
 import dev.stagebatch.internal.common.Limits;
+import dev.stagebatch.internal.json.CompactJson;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
-import dev.stagebatch.internal.json.JsonText;
 import dev.stagebatch.internal.query.ConflictKey;
-import dev.stagebatch.internal.query.FieldEquals;
-import dev.stagebatch.internal.query.LookupRequest;
 import dev.stagebatch.internal.query.QueryRequest;
 import dev.stagebatch.internal.query.QuerySpec;
+import dev.stagebatch.internal.query.ReadByKeysRequest;
 import dev.stagebatch.internal.query.ReadConsistency;
 import dev.stagebatch.internal.query.ReadGuard;
 import dev.stagebatch.internal.query.ReadResponse;
+import dev.stagebatch.internal.query.UntypedFieldEquals;
 import dev.stagebatch.internal.resource.ResourceContent;
 import dev.stagebatch.internal.resource.ResourceKeys;
 import dev.stagebatch.internal.resource.StoredResource;
@@ -51,7 +51,7 @@ class WireTest {
           "order",
           List.of(KEY),
           "2026-",
-          List.of(new FieldEquals("total", "1.50"), new FieldEquals("é", "\"x\"")),
+          List.of(new UntypedFieldEquals("total", "1.50"), new UntypedFieldEquals("é", "\"x\"")),
           null,
           List.of(),
           "a",
@@ -67,20 +67,20 @@ class WireTest {
   @Test
   void requestsSurviveTheWire() {
     ResourceContent content =
-        ResourceContent.of(JsonText.of("{\"b\":1.0,\"a\":[null]}"), List.of(KEY));
+        ResourceContent.of(CompactJson.of("{\"b\":1.0,\"a\":[null]}"), List.of(KEY));
     List<Op> operations =
         List.of(
             new Op.Write(KEY, content, Op.ANY_VERSION, List.of()),
-            new Op.Create(KEY, ResourceContent.of(JsonText.of("null"), List.of()), List.of()),
+            new Op.Create(KEY, ResourceContent.of(CompactJson.of("null"), List.of()), List.of()),
             new Op.Write(KEY, content, 0, List.of()),
             new Op.Delete(KEY, 41, List.of()),
             new Op.Check(KEY, Long.MAX_VALUE, List.of()));
 
     survives(new Batch(operations, GUARDS), Batch::write, Batch::read);
     survives(
-        new LookupRequest(List.of(KEY), new ReadConsistency(0L, GUARDS)),
-        LookupRequest::write,
-        LookupRequest::read);
+        new ReadByKeysRequest(List.of(KEY), new ReadConsistency(0L, GUARDS)),
+        ReadByKeysRequest::write,
+        ReadByKeysRequest::read);
     survives(
         new QueryRequest(RANGE, 5, new ReadConsistency(9L, GUARDS)),
         QueryRequest::write,
@@ -145,9 +145,9 @@ class WireTest {
           StoredResource::read);
       survives(new Problem(ProblemCode.TOO_LARGE, text, null), Problem::write, Problem::read);
       survives(
-          new FieldEquals((char) 0xd83d + shift, "1"),
-          (where, out) -> FieldEquals.write(out, where),
-          FieldEquals::read);
+          new UntypedFieldEquals((char) 0xd83d + shift, "1"),
+          (where, out) -> UntypedFieldEquals.write(out, where),
+          UntypedFieldEquals::read);
     }
   }
 

@@ -64,7 +64,7 @@ class QuerySpecTest {
       1      | ["x",1]                   | false
       """)
   void aConditionComparesOneTopLevelScalar(String wanted, String value, boolean matches) {
-    assertThat(new FieldEquals("x", wanted).matches(value)).isEqualTo(matches);
+    assertThat(new UntypedFieldEquals("x", wanted).matches(value)).isEqualTo(matches);
   }
 
   private String text(int shortest) {

@@ -3,9 +3,9 @@ package dev.stagebatch.store.commit;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.common.BytesOut;
 import dev.stagebatch.store.format.StatusFormat;
-import dev.stagebatch.store.history.CommitWriter;
+import dev.stagebatch.store.history.RowAndHistoryWriter;
 import dev.stagebatch.store.index.IndexWriter;
-import dev.stagebatch.store.layout.BatchRowReader;
+import dev.stagebatch.store.layout.LedgerRowReader;
 import dev.stagebatch.store.layout.ResourceRow;
 import dev.stagebatch.store.layout.RowWriter;
 import dev.stagebatch.store.rules.CommitPlan;
@@ -18,9 +18,9 @@ public final class PlanWriter {
   private PlanWriter() {}
 
   /** Writes the resources and links, and returns a commit writer that the caller must finish. */
-  public static CommitWriter changes(CommitPlan plan, IndexWriter catalog, long version) {
+  public static RowAndHistoryWriter changes(CommitPlan plan, IndexWriter catalog, long version) {
     RowWriter rows = catalog.rows();
-    CommitWriter commit = new CommitWriter(catalog, version);
+    RowAndHistoryWriter commit = new RowAndHistoryWriter(catalog, version);
     plan.forEachMutationChunk(
         some -> rows.chunks(some).forEach(chunk -> mutate(chunk, rows, commit)));
     links(plan, rows);
@@ -42,11 +42,11 @@ public final class PlanWriter {
             rows.batches()
                 .addResultPage(
                     batchId,
-                    new BatchRowReader.ResultPage(
+                    new LedgerRowReader.ResultPage(
                         first, StatusFormat.writeResults(new BytesOut(), results).toArray())));
   }
 
-  private static void mutate(List<Mutation> mutations, RowWriter rows, CommitWriter commit) {
+  private static void mutate(List<Mutation> mutations, RowWriter rows, RowAndHistoryWriter commit) {
     Map<ResourceKey, ResourceRow> stored =
         rows.find(mutations.stream().filter(each -> !each.isNew()).map(Mutation::key).toList());
     for (Mutation mutation : mutations) {

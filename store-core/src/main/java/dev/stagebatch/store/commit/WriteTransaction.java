@@ -3,8 +3,8 @@ package dev.stagebatch.store.commit;
 import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.query.ReadGuard;
-import dev.stagebatch.store.history.CommitWriter;
 import dev.stagebatch.store.history.FollowerPositions;
+import dev.stagebatch.store.history.RowAndHistoryWriter;
 import dev.stagebatch.store.index.IndexWriter;
 import dev.stagebatch.store.layout.RowWriter;
 import dev.stagebatch.store.ledger.BatchRecord;
@@ -79,7 +79,10 @@ public final class WriteTransaction {
 
   /** Advances the plan's follower, and finishes the commit, which is null if nothing changed. */
   public void conclude(
-      CommitPlan plan, @Nullable CommitWriter commit, String batchId, @Nullable String author) {
+      CommitPlan plan,
+      @Nullable RowAndHistoryWriter commit,
+      String batchId,
+      @Nullable String author) {
     plan.follower()
         .ifPresent(follower -> FollowerPositions.move(rows, follower.name(), follower.moveTo()));
     if (commit != null) {

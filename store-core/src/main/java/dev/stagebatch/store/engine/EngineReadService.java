@@ -3,11 +3,11 @@ package dev.stagebatch.store.engine;
 import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.internal.protocol.ReadService;
-import dev.stagebatch.internal.query.LookupRequest;
 import dev.stagebatch.internal.query.QueryRequest;
+import dev.stagebatch.internal.query.ReadByKeysRequest;
 import dev.stagebatch.internal.query.ReadResponse;
 import dev.stagebatch.store.index.IndexCatalog;
-import dev.stagebatch.store.rules.SnapshotReader;
+import dev.stagebatch.store.rules.ReadRequestExecutor;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -20,10 +20,10 @@ record EngineReadService(RequestContext request) implements ReadService {
   private static final Duration REGISTRATION_TIMEOUT = Duration.ofMillis(100);
 
   @Override
-  public ReadResponse read(LookupRequest lookup) {
-    return SnapshotReader.quickLookup(
+  public ReadResponse read(ReadByKeysRequest lookup) {
+    return ReadRequestExecutor.quickLookup(
             request.engine().storage, request.storeName(), request.settings().thresholds(), lookup)
-        .orElseGet(() -> request.readPage(rows -> SnapshotReader.lookup(rows, lookup)));
+        .orElseGet(() -> request.readPage(rows -> ReadRequestExecutor.lookup(rows, lookup)));
   }
 
   @Override
@@ -35,7 +35,7 @@ record EngineReadService(RequestContext request) implements ReadService {
               IndexCatalog catalog = new IndexCatalog(rows);
               lacking.addAll(
                   request.caller().mayWrite() ? catalog.unregistered(query.indexes()) : List.of());
-              return SnapshotReader.scan(
+              return ReadRequestExecutor.scan(
                   catalog, query, request.engine().sorts, request.engine()::queried);
             });
     if (!lacking.isEmpty()) {

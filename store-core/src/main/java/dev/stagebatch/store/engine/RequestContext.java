@@ -3,7 +3,7 @@ package dev.stagebatch.store.engine;
 import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.store.commit.WriteTransaction;
 import dev.stagebatch.store.layout.RowReader;
-import dev.stagebatch.store.rules.SnapshotReader;
+import dev.stagebatch.store.rules.ReadRequestExecutor;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.HugeValuePermits;
 import dev.stagebatch.store.storage.Snapshot;
@@ -78,7 +78,7 @@ record RequestContext(Engine engine, String storeName, Duration queueTimeout, Ca
         snapshot -> {
           try (HugeValuePermits.Reservation reservation =
               engine.hugeValues.forRead(EXPORT_PERMIT_TIMEOUT)) {
-            SnapshotReader.export(rowsIn(snapshot, reservation), target);
+            ReadRequestExecutor.export(rowsIn(snapshot, reservation), target);
             return true;
           }
         });

@@ -2,7 +2,7 @@ package dev.stagebatch.store.format;
 
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.common.Digest;
-import dev.stagebatch.internal.json.JsonText;
+import dev.stagebatch.internal.json.CompactJson;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
@@ -62,7 +62,7 @@ public final class BytesIn {
     int length = buffer.getInt();
     int start = buffer.position();
     buffer.position(start + length);
-    return JsonText.decode(buffer.array(), start, length);
+    return CompactJson.decode(buffer.array(), start, length);
   }
 
   public @Nullable String stringOrNull() {

@@ -7,9 +7,9 @@ import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.common.BytesOut;
 import dev.stagebatch.internal.field.IndexDefinition;
+import dev.stagebatch.internal.json.CompactJson;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
-import dev.stagebatch.internal.json.JsonText;
 import dev.stagebatch.internal.query.ReadGuard;
 import dev.stagebatch.internal.resource.ResourceContent;
 import java.util.List;
@@ -105,7 +105,7 @@ public final class PartFormat {
     }
     int bytes = in.peekLength();
     return new ResourceContent(
-        new JsonText(in.string(), bytes, in.digest()), in.list(BytesIn::key), in.digest());
+        new CompactJson(in.string(), bytes, in.digest()), in.list(BytesIn::key), in.digest());
   }
 
   private static int roughSize(Op op) {

@@ -58,7 +58,7 @@ final class CommitLog {
    * bound is 1 if the gap is so wide that a large batch may have skipped versions.
    */
   static long minCommitCount(long after, long through) {
-    return through - after < CommitWriter.LEAST_JUMP ? through - after : 1;
+    return through - after < RowAndHistoryWriter.LEAST_JUMP ? through - after : 1;
   }
 
   /** Returns the headers of the commits at these versions, which must not have expired. */

@@ -5,8 +5,8 @@ import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.store.keys.KeyBuilder;
 import dev.stagebatch.store.layout.ResourceRow;
+import dev.stagebatch.store.layout.ResourcesAtVersion;
 import dev.stagebatch.store.layout.RowReader;
-import dev.stagebatch.store.layout.StoreView;
 import dev.stagebatch.store.storage.Storage;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -18,7 +18,7 @@ import java.util.function.BiConsumer;
 import java.util.function.Predicate;
 
 /** A view of a store at an earlier version. It reads changed resources from the history. */
-public final class HistoricalView implements StoreView {
+public final class HistoricalView implements ResourcesAtVersion {
   private final RowReader rows;
   private final long version;
 
@@ -28,7 +28,7 @@ public final class HistoricalView implements StoreView {
   }
 
   /** Returns a view at the version. Throws if that version has expired or does not exist yet. */
-  public static StoreView of(RowReader rows, long version) {
+  public static ResourcesAtVersion of(RowReader rows, long version) {
     RowHistory.requireReadable(rows.state(), version);
     return version == rows.version() ? rows : new HistoricalView(rows, version);
   }

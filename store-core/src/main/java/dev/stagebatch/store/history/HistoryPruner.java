@@ -9,7 +9,7 @@ import dev.stagebatch.internal.common.Threshold;
 import dev.stagebatch.store.format.BytesIn;
 import dev.stagebatch.store.index.IndexWriter;
 import dev.stagebatch.store.index.LogThrottle;
-import dev.stagebatch.store.layout.IdListing;
+import dev.stagebatch.store.layout.IdOrderedListing;
 import dev.stagebatch.store.layout.ResourceRow;
 import dev.stagebatch.store.layout.RowWriter;
 import dev.stagebatch.store.layout.TaskQueue;
@@ -184,10 +184,10 @@ public final class HistoryPruner {
 
   private void drop(RowHistory.KeyAtVersion at, ResourceRow row, ChangeRecord change) {
     for (ResourceKey target : change.dropsLinks() ? row.refs() : List.<ResourceKey>of()) {
-      dropTombstone(IdListing.tombstoneKey(rows.store(), target, at.key()));
+      dropTombstone(IdOrderedListing.tombstoneKey(rows.store(), target, at.key()));
     }
     if (change.effect() == Effect.DELETED) {
-      dropTombstone(IdListing.tombstoneKey(rows.store(), null, at.key()));
+      dropTombstone(IdOrderedListing.tombstoneKey(rows.store(), null, at.key()));
     }
     indexWriter.forEachRemovalKey(row, this::dropTombstone);
     row.deleteWhatIsLarge(buffer, rows.store());

@@ -8,7 +8,7 @@ import dev.stagebatch.internal.query.SortPositions;
 import dev.stagebatch.store.format.BytesIn;
 import dev.stagebatch.store.keys.KeyBuilder;
 import dev.stagebatch.store.keys.KeyReader;
-import dev.stagebatch.store.layout.IdListing;
+import dev.stagebatch.store.layout.IdOrderedListing;
 import dev.stagebatch.store.layout.ResourceListing;
 import dev.stagebatch.store.layout.RowReader;
 import dev.stagebatch.store.storage.KeyRange;
@@ -38,7 +38,10 @@ public final class Tombstones {
   public boolean anySince(long version, List<ResourceKey> keys) {
     return rows
         .snapshot()
-        .get(keys.stream().map(key -> IdListing.tombstoneKey(rows.store(), null, key)).toList())
+        .get(
+            keys.stream()
+                .map(key -> IdOrderedListing.tombstoneKey(rows.store(), null, key))
+                .toList())
         .stream()
         .anyMatch(tombstone -> versionOf(tombstone) > version);
   }

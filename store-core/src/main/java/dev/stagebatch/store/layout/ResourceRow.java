@@ -7,7 +7,7 @@ import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.common.BytesOut;
 import dev.stagebatch.internal.common.Digest;
 import dev.stagebatch.internal.common.Threshold;
-import dev.stagebatch.internal.json.JsonText;
+import dev.stagebatch.internal.json.CompactJson;
 import dev.stagebatch.internal.resource.ResourceContent;
 import dev.stagebatch.store.format.BytesIn;
 import dev.stagebatch.store.keys.KeyBuilder;
@@ -81,7 +81,7 @@ public final class ResourceRow {
       return new String(stored, valueStart, stored.length - valueStart, UTF_8);
     }
     byte[] json = fetch(LARGE_VALUE);
-    return JsonText.decode(json, 0, json.length);
+    return CompactJson.decode(json, 0, json.length);
   }
 
   public List<ResourceKey> refs() {
@@ -100,7 +100,8 @@ public final class ResourceRow {
     byte[] json =
         isLarge() ? fetch(LARGE_VALUE) : Arrays.copyOfRange(stored, valueStart, stored.length);
     return new ResourceContent(
-        new JsonText(JsonText.decode(json, 0, json.length), json.length, header.valueDigest()),
+        new CompactJson(
+            CompactJson.decode(json, 0, json.length), json.length, header.valueDigest()),
         refs(),
         header.refsDigest());
   }

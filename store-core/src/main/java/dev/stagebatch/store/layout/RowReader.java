@@ -24,7 +24,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Reads a store's resources and links. The reader and its rows need the snapshot to be open. */
-public sealed class RowReader implements StoreView permits RowWriter {
+public sealed class RowReader implements ResourcesAtVersion permits RowWriter {
   final Snapshot snapshot;
   final String store;
   private final Thresholds thresholds;
@@ -106,8 +106,8 @@ public sealed class RowReader implements StoreView permits RowWriter {
     return ChunkedReads.of(items, thresholds);
   }
 
-  public BatchRowReader batches() {
-    return new BatchRowReader(snapshot, store);
+  public LedgerRowReader batches() {
+    return new LedgerRowReader(snapshot, store);
   }
 
   @Override

@@ -26,8 +26,8 @@ public final class RowWriter extends RowReader {
   }
 
   @Override
-  public BatchRowWriter batches() {
-    return new BatchRowWriter(buffer, store);
+  public LedgerRowWriter batches() {
+    return new LedgerRowWriter(buffer, store);
   }
 
   /** Loads the keys into the read cache in few round trips, until the cache is full. */

@@ -8,8 +8,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param row null if the resource did not have this entry at the version that is being read
  */
-record Candidate(PositionLowerBound lowerBound, @Nullable ResourceRow row) {
+record Candidate(SortPositionLowerBound lowerBound, @Nullable ResourceRow row) {
   boolean isFromArrayRange() {
-    return lowerBound.equals(PositionLowerBound.UNKNOWN);
+    return lowerBound.equals(SortPositionLowerBound.UNKNOWN);
   }
 }

@@ -6,11 +6,11 @@ import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.internal.field.SortableBytes;
 import dev.stagebatch.internal.query.PagedStreams;
 import dev.stagebatch.store.keys.KeyReader;
-import dev.stagebatch.store.layout.IdListing;
+import dev.stagebatch.store.layout.IdOrderedListing;
 import dev.stagebatch.store.layout.ResourceListing;
 import dev.stagebatch.store.layout.ResourceRow;
+import dev.stagebatch.store.layout.ResourcesAtVersion;
 import dev.stagebatch.store.layout.RowReader;
-import dev.stagebatch.store.layout.StoreView;
 import dev.stagebatch.store.storage.Snapshot;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -29,8 +29,8 @@ import org.jspecify.annotations.Nullable;
 final class MergingCursor {
 
   private final RowReader rows;
-  private final StoreView view;
-  private final Function<byte[], PositionLowerBound> boundOfTail;
+  private final ResourcesAtVersion view;
+  private final Function<byte[], SortPositionLowerBound> boundOfTail;
   private final Queue<RangeCursor> cursors;
   private List<RangeCursor> drained = new ArrayList<>();
   private int chunkSize;
@@ -41,10 +41,10 @@ final class MergingCursor {
 
   private MergingCursor(
       RowReader rows,
-      StoreView view,
+      ResourcesAtVersion view,
       List<ScanRange> ranges,
       Snapshot.Direction direction,
-      Function<byte[], PositionLowerBound> boundOfTail,
+      Function<byte[], SortPositionLowerBound> boundOfTail,
       long expected) {
     this.rows = rows;
     this.view = view;
@@ -69,14 +69,15 @@ final class MergingCursor {
    *
    * @param expected how many candidates the caller is likely to need
    */
-  static Iterator<Candidate> of(RowReader rows, StoreView view, QueryPlan plan, long expected) {
+  static Iterator<Candidate> of(
+      RowReader rows, ResourcesAtVersion view, QueryPlan plan, long expected) {
     MergingCursor arrays =
         new MergingCursor(
             rows,
             view,
             plan.arrayRanges(),
             plan.direction(),
-            tail -> PositionLowerBound.UNKNOWN,
+            tail -> SortPositionLowerBound.UNKNOWN,
             Long.MAX_VALUE);
     MergingCursor main =
         new MergingCursor(
@@ -142,7 +143,7 @@ final class MergingCursor {
   }
 
   private static boolean holdsRows(ResourceListing listing) {
-    return listing instanceof IdListing ids && ids.target() == null;
+    return listing instanceof IdOrderedListing ids && ids.target() == null;
   }
 
   private static boolean hasEntry(ScannedEntry scanned, ResourceRow row) {

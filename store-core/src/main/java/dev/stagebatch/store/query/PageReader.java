@@ -91,10 +91,10 @@ public final class PageReader {
     PageCollector page = new PageCollector(request.skip(), request.limit(), thresholds);
     long rowsBefore = executor.examined();
     long charsBefore = executor.examinedSize();
-    PositionLowerBound last = PositionLowerBound.UNKNOWN;
+    SortPositionLowerBound last = SortPositionLowerBound.UNKNOWN;
     while (candidates.hasNext()) {
       Candidate candidate = candidates.next();
-      PositionLowerBound lowerBound = candidate.lowerBound();
+      SortPositionLowerBound lowerBound = candidate.lowerBound();
       if (thresholds.isReached(Threshold.PAGE_EXAMINED_ROWS, executor.examined() - rowsBefore)
           || thresholds.isExceeded(
               Threshold.PAGE_EXAMINED_CHARS, executor.examinedSize() - charsBefore)) {
@@ -172,7 +172,8 @@ public final class PageReader {
                 .map(
                     each ->
                         new Candidate(
-                            new PositionLowerBound(each.rank(), each.rank().length < RANK_BYTES),
+                            new SortPositionLowerBound(
+                                each.rank(), each.rank().length < RANK_BYTES),
                             rows.get(each.key())))
                 .toList())
         .filter(candidates -> !candidates.isEmpty());

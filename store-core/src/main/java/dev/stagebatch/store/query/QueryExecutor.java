@@ -14,8 +14,8 @@ import dev.stagebatch.store.index.Index;
 import dev.stagebatch.store.index.IndexCatalog;
 import dev.stagebatch.store.index.IndexListing;
 import dev.stagebatch.store.layout.ResourceRow;
+import dev.stagebatch.store.layout.ResourcesAtVersion;
 import dev.stagebatch.store.layout.RowReader;
-import dev.stagebatch.store.layout.StoreView;
 import dev.stagebatch.store.storage.Snapshot;
 import java.util.Collections;
 import java.util.Comparator;
@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
 public final class QueryExecutor {
 
   private final RowReader rows;
-  private final StoreView view;
+  private final ResourcesAtVersion view;
   private final QuerySpec spec;
   private final SortPositions positions;
   private final List<QueryPlan> plans;
@@ -50,7 +50,10 @@ public final class QueryExecutor {
 
   /** Creates an executor that passes each row it examines, matching or not, to the consumer. */
   public QueryExecutor(
-      IndexCatalog catalog, StoreView view, QuerySpec spec, Consumer<ResourceRow> onExamined) {
+      IndexCatalog catalog,
+      ResourcesAtVersion view,
+      QuerySpec spec,
+      Consumer<ResourceRow> onExamined) {
     this.rows = catalog.rows();
     this.view = view;
     this.spec = spec;
@@ -155,7 +158,7 @@ public final class QueryExecutor {
     return rows.thresholds();
   }
 
-  StoreView view() {
+  ResourcesAtVersion view() {
     return view;
   }
 

@@ -50,9 +50,9 @@ public record QueryPlan(
     return ranges.stream().map(ScanRange::listing).distinct().count() <= 1;
   }
 
-  PositionLowerBound lowerBoundOf(byte[] tail) {
-    PositionLowerBound start = orderedStart(tail);
-    return new PositionLowerBound(directed(start.position()), start.isExact());
+  SortPositionLowerBound lowerBoundOf(byte[] tail) {
+    SortPositionLowerBound start = orderedStart(tail);
+    return new SortPositionLowerBound(directed(start.position()), start.isExact());
   }
 
   /** Returns this plan without the keys that certainly lie outside the query's start and end. */
@@ -61,7 +61,7 @@ public record QueryPlan(
     boolean forward = direction == Snapshot.Direction.FORWARD;
     byte[] after = bounds.after();
     if (after != null) {
-      PositionLowerBound start = orderedStart(directed(after));
+      SortPositionLowerBound start = orderedStart(directed(after));
       KeyRange group = ScanRange.startingWith(start.position());
       tails =
           forward
@@ -99,7 +99,7 @@ public record QueryPlan(
   }
 
   /** Returns the prefix that a tail and its ascending sort position share, given either one. */
-  private PositionLowerBound orderedStart(byte[] bytes) {
+  private SortPositionLowerBound orderedStart(byte[] bytes) {
     int end = 0;
     for (int column = 0; column < orderedColumns; column++, end++) {
       int cut =
@@ -108,10 +108,10 @@ public record QueryPlan(
         end++;
       }
       if (end == cut) {
-        return new PositionLowerBound(Arrays.copyOf(bytes, end), false);
+        return new SortPositionLowerBound(Arrays.copyOf(bytes, end), false);
       }
     }
-    return new PositionLowerBound(Arrays.copyOf(bytes, end), isInOrder());
+    return new SortPositionLowerBound(Arrays.copyOf(bytes, end), isInOrder());
   }
 
   private byte[] directed(byte[] bytes) {

@@ -18,7 +18,7 @@ import dev.stagebatch.store.index.Index;
 import dev.stagebatch.store.index.IndexEntries;
 import dev.stagebatch.store.index.IndexListing;
 import dev.stagebatch.store.index.IndexSection;
-import dev.stagebatch.store.layout.IdListing;
+import dev.stagebatch.store.layout.IdOrderedListing;
 import dev.stagebatch.store.layout.ResourceListing;
 import dev.stagebatch.store.storage.KeyRange;
 import dev.stagebatch.store.storage.Snapshot;
@@ -153,7 +153,8 @@ public final class QueryPlanner {
   }
 
   private QueryPlan byId() {
-    ScanRange all = new ScanRange(new IdListing(store, spec.type(), null), NO_HEAD, idTails());
+    ScanRange all =
+        new ScanRange(new IdOrderedListing(store, spec.type(), null), NO_HEAD, idTails());
     Optional<FieldComparison> named = equality(FieldPath.ID);
     boolean isBounded = !spec.prefix().isEmpty() || !comparisonsOn(FieldPath.ID).isEmpty();
     List<ScanRange> ranges =
@@ -180,7 +181,9 @@ public final class QueryPlanner {
     List<ScanRange> ranges =
         targets.stream()
             .distinct()
-            .map(target -> new ScanRange(new IdListing(store, spec.type(), target), NO_HEAD, tails))
+            .map(
+                target ->
+                    new ScanRange(new IdOrderedListing(store, spec.type(), target), NO_HEAD, tails))
             .toList();
     return plan(QueryPlan.REFERENCES, ranges, List.of(), List.of(), REFERRING, meetsAll(List.of()));
   }

@@ -19,8 +19,8 @@ import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.internal.protocol.Route;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.query.IndexStatus;
-import dev.stagebatch.internal.query.LookupRequest;
 import dev.stagebatch.internal.query.QueryRequest;
+import dev.stagebatch.internal.query.ReadByKeysRequest;
 import dev.stagebatch.internal.query.ReadGuard;
 import dev.stagebatch.internal.resource.ResourceKeys;
 import dev.stagebatch.internal.resource.TypeCounts;
@@ -125,7 +125,9 @@ public final class RequestDispatcher {
                   .batches()
                   .identity());
       case READ ->
-          ok(store.reads().read(RequestBodyDecoder.decode(body, gzip, LookupRequest::read))::write);
+          ok(
+              store.reads().read(RequestBodyDecoder.decode(body, gzip, ReadByKeysRequest::read))
+                  ::write);
       case QUERY ->
           ok(store.reads().query(RequestBodyDecoder.decode(body, gzip, QueryRequest::read))::write);
       case INDEXES -> indexes(store.admin().indexes());

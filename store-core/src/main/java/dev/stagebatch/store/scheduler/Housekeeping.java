@@ -31,9 +31,9 @@ final class Housekeeping {
 
   private final StoreFailureBackoff failures;
   private final Thresholds thresholds;
-  private final DueTasks indexes;
-  private final DueTasks batches;
-  private final DueTasks histories;
+  private final DueTaskFinder indexes;
+  private final DueTaskFinder batches;
+  private final DueTaskFinder histories;
   private final Function<String, WriteTransactionRunner> writes;
   private final EngineSettings settings;
 
@@ -45,11 +45,13 @@ final class Housekeeping {
     this.failures = failures;
     this.thresholds = settings.thresholds();
     this.indexes =
-        new DueTasks(storage, failures, thresholds, TaskQueue.Queue.INDEXES, Threshold.INDEX_TASKS);
+        new DueTaskFinder(
+            storage, failures, thresholds, TaskQueue.Queue.INDEXES, Threshold.INDEX_TASKS);
     this.batches =
-        new DueTasks(storage, failures, thresholds, TaskQueue.Queue.BATCHES, Threshold.BATCH_TASKS);
+        new DueTaskFinder(
+            storage, failures, thresholds, TaskQueue.Queue.BATCHES, Threshold.BATCH_TASKS);
     this.histories =
-        new DueTasks(
+        new DueTaskFinder(
             storage, failures, thresholds, TaskQueue.Queue.HISTORY, Threshold.HISTORY_TASKS);
     this.writes = writes;
     this.settings = settings;
@@ -95,7 +97,7 @@ final class Housekeeping {
 
   /** Runs the work on each store's tasks. The work returns whether it left any unfinished. */
   private boolean forEachStore(
-      DueTasks tasks,
+      DueTaskFinder tasks,
       List<TaskQueue.Task> due,
       BiPredicate<WriteTransaction, List<TaskQueue.Task>> work) {
     boolean more = false;

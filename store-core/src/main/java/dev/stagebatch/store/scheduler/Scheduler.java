@@ -42,7 +42,7 @@ public final class Scheduler implements AutoCloseable {
   private final EngineSettings settings;
   private final StagedBatchPresorter presorter;
   private final StoreFailureBackoff failures;
-  private final DueTasks ready;
+  private final DueTaskFinder ready;
   private final Housekeeping housekeeping;
   private final WakeUpSignal work = new WakeUpSignal();
   private final Set<PromotionQueue> promoting = ConcurrentHashMap.newKeySet();
@@ -74,7 +74,7 @@ public final class Scheduler implements AutoCloseable {
     this.settings = settings;
     this.failures = new StoreFailureBackoff(settings.clock());
     this.ready =
-        new DueTasks(
+        new DueTaskFinder(
             storage, failures, settings.thresholds(), TaskQueue.Queue.READY, Threshold.READY_TASKS);
     this.housekeeping = new Housekeeping(storage, writes, settings, failures);
   }

@@ -7,7 +7,7 @@ import dev.stagebatch.internal.common.Threshold;
 import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.store.commit.PlanWriter;
 import dev.stagebatch.store.commit.WriteTransaction;
-import dev.stagebatch.store.history.CommitWriter;
+import dev.stagebatch.store.history.RowAndHistoryWriter;
 import dev.stagebatch.store.index.IndexCatalog;
 import dev.stagebatch.store.index.IndexWriter;
 import dev.stagebatch.store.layout.RowReader;
@@ -50,11 +50,12 @@ final class DraftCommitter implements AutoCloseable {
   private final DraftConflictDetector conflicts;
   private final CommitPlan plan;
   private @Nullable Outcome outcome;
-  private final CommitWriter commit;
+  private final RowAndHistoryWriter commit;
   private final IndexCatalog snapshot;
   private final Thresholds thresholds;
 
-  private DraftCommitter(Draft draft, BatchRecord record, DraftWriter writer, RowReader rows) {
+  private DraftCommitter(
+      Draft draft, BatchRecord record, BackgroundDraftWriter writer, RowReader rows) {
     this.snapshot = new IndexCatalog(rows);
     long gap = rows.thresholds().get(Threshold.DRAFT_VERSION_GAP);
     long version =
@@ -66,7 +67,7 @@ final class DraftCommitter implements AutoCloseable {
     this.record = record;
     this.catalog =
         IndexWriter.ofDraft(rows, new RowWriter(new EditBuffer(writer, thresholds), rows.store()));
-    this.commit = new CommitWriter(catalog, version);
+    this.commit = new RowAndHistoryWriter(catalog, version);
     this.conflicts = new DraftConflictDetector(snapshot);
     this.plan =
         CommitPlan.forDraft(
@@ -81,7 +82,7 @@ final class DraftCommitter implements AutoCloseable {
   static DraftCommitter build(
       RowReader snapshot, Draft draft, BatchRecord record, SortedBatch batch) {
     DraftCommitter committer = null;
-    try (DraftWriter writer = new DraftWriter(draft, snapshot.thresholds())) {
+    try (BackgroundDraftWriter writer = new BackgroundDraftWriter(draft, snapshot.thresholds())) {
       committer = new DraftCommitter(draft, record, writer, keepingAlive(writer, snapshot));
       committer.write(batch);
       if (!(committer.outcome instanceof Outcome.Applied)) {
@@ -104,7 +105,7 @@ final class DraftCommitter implements AutoCloseable {
     if (outcome instanceof Outcome.Applied) {
       for (int i = 0; i < MAX_CHECKS; i++) {
         long startNanos = System.nanoTime();
-        DraftWriter.failIfBlockingAWriter(draft);
+        BackgroundDraftWriter.failIfBlockingAWriter(draft);
         draft.prepare();
         onNewSnapshot.accept(this::check);
         if (!thresholds.hasElapsed(Threshold.DRAFT_CHECK_MILLIS, startNanos)) {
@@ -156,13 +157,13 @@ final class DraftCommitter implements AutoCloseable {
   }
 
   private boolean check(RowReader now) {
-    try (DraftWriter writer = new DraftWriter(draft, thresholds)) {
+    try (BackgroundDraftWriter writer = new BackgroundDraftWriter(draft, thresholds)) {
       conflicts.check(new IndexCatalog(keepingAlive(writer, now)));
       return true;
     }
   }
 
-  private static RowReader keepingAlive(DraftWriter writer, RowReader rows) {
+  private static RowReader keepingAlive(BackgroundDraftWriter writer, RowReader rows) {
     return new RowReader(
         writer.keptAliveBy(rows.snapshot()), rows.store(), rows.thresholds(), rows.reservation());
   }

@@ -81,8 +81,8 @@ public final class DatabaseVerifier {
    * @param progress called once for each entry read
    */
   public long verify(String store, Consumer<Finding> listener, Runnable progress) {
-    FindingCollector findings =
-        new FindingCollector() {
+    VerificationListener findings =
+        new VerificationListener() {
           @Override
           public void report(FindingKind kind, String detail) {
             listener.accept(new Finding(store, kind, detail));

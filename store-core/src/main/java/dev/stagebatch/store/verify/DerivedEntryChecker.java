@@ -9,7 +9,7 @@ import dev.stagebatch.store.index.IndexEntries;
 import dev.stagebatch.store.index.IndexSection;
 import dev.stagebatch.store.keys.KeyReader;
 import dev.stagebatch.store.keys.Table;
-import dev.stagebatch.store.layout.IdListing;
+import dev.stagebatch.store.layout.IdOrderedListing;
 import dev.stagebatch.store.layout.ReferenceLink;
 import dev.stagebatch.store.layout.RowReader;
 import dev.stagebatch.store.layout.RowWriter;
@@ -45,7 +45,7 @@ final class DerivedEntryChecker implements AutoCloseable {
   private final IndexCatalog catalog;
   private final RowReader rows;
   private final String store;
-  private final FindingCollector findings;
+  private final VerificationListener findings;
   private final DerivedKeyClassifier keys;
 
   /** A tombstone below this version is a leftover, since its commit has already been cleared. */
@@ -66,7 +66,7 @@ final class DerivedEntryChecker implements AutoCloseable {
     IF_SHARED
   }
 
-  DerivedEntryChecker(IndexCatalog catalog, FindingCollector findings) {
+  DerivedEntryChecker(IndexCatalog catalog, VerificationListener findings) {
     this.catalog = catalog;
     this.rows = catalog.rows();
     this.store = rows.store();
@@ -131,14 +131,14 @@ final class DerivedEntryChecker implements AutoCloseable {
     if (next == null) {
       add(
           pastRow,
-          IdListing.tombstoneKey(store, null, pastRow.key()),
+          IdOrderedListing.tombstoneKey(store, null, pastRow.key()),
           version,
           Expectation.REQUIRED);
     }
     for (ResourceKey target : dropsLinks ? pastRow.refs() : List.<ResourceKey>of()) {
       add(
           pastRow,
-          IdListing.tombstoneKey(store, target, pastRow.key()),
+          IdOrderedListing.tombstoneKey(store, target, pastRow.key()),
           version,
           Expectation.REQUIRED);
     }

@@ -1,7 +1,7 @@
 package dev.stagebatch.store.verify;
 
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.json.JsonText;
+import dev.stagebatch.internal.json.CompactJson;
 import dev.stagebatch.internal.resource.ResourceContent;
 import dev.stagebatch.store.layout.ResourceRow;
 import dev.stagebatch.store.layout.RowReader;
@@ -29,6 +29,6 @@ record DigestCheckedRow(ResourceRow row, String json, List<ResourceKey> refs) {
   }
 
   private boolean matchesDigests() {
-    return row.header().holds(ResourceContent.of(JsonText.of(json), refs));
+    return row.header().holds(ResourceContent.of(CompactJson.of(json), refs));
   }
 }

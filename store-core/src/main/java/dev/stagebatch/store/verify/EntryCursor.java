@@ -15,11 +15,14 @@ import org.jspecify.annotations.Nullable;
 /** Iterates over raw entries. Unlike a scan, it allows other reads between two entries. */
 final class EntryCursor {
   private final Iterator<KeyValue> entries;
-  private final FindingCollector findings;
+  private final VerificationListener findings;
   private @Nullable KeyValue current;
 
   private EntryCursor(
-      RowReader rows, Table table, FindingCollector findings, Function<KeyValue, KeyValue> copy) {
+      RowReader rows,
+      Table table,
+      VerificationListener findings,
+      Function<KeyValue, KeyValue> copy) {
     this.findings = findings;
     this.entries =
         ChunkedReads.walk(
@@ -33,7 +36,7 @@ final class EntryCursor {
   }
 
   /** Opens a cursor on a store's entries in a table. It skips {@link Table#LARGE}'s values. */
-  static EntryCursor over(RowReader rows, Table table, FindingCollector findings) {
+  static EntryCursor over(RowReader rows, Table table, VerificationListener findings) {
     return new EntryCursor(
         rows,
         table,

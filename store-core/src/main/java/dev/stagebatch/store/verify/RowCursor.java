@@ -28,7 +28,7 @@ final class RowCursor {
    * @param table {@link Table#RESOURCE} or {@link Table#PAST}
    * @param onDamage receives a message for each damaged key
    */
-  RowCursor(RowReader rows, Table table, FindingCollector findings, Consumer<String> onDamage) {
+  RowCursor(RowReader rows, Table table, VerificationListener findings, Consumer<String> onDamage) {
     this.store = rows.store();
     this.table = table;
     this.entries = EntryCursor.over(rows, table, findings);

@@ -32,7 +32,7 @@ final class SortedCommitChanges implements AutoCloseable {
           change -> 0);
 
   private final RowReader rows;
-  private final FindingCollector findings;
+  private final VerificationListener findings;
   private final ExternalSorter<ChangeRecord> changes;
   private Iterator<SortEntry<ChangeRecord>> sorted = Collections.emptyIterator();
   private @Nullable SortEntry<ChangeRecord> current;
@@ -43,7 +43,7 @@ final class SortedCommitChanges implements AutoCloseable {
     void brokenAt(long version, String detail);
   }
 
-  SortedCommitChanges(RowReader rows, FindingCollector findings) {
+  SortedCommitChanges(RowReader rows, VerificationListener findings) {
     this.rows = rows;
     this.findings = findings;
     this.changes =

@@ -86,7 +86,7 @@ public final class StoreRepair {
   private StoreVerifier.Result check(Consumer<Consumer<IndexWriter>> remedies) {
     return StoreVerifier.run(
         indexWriter,
-        new FindingCollector() {
+        new VerificationListener() {
           @Override
           public void report(FindingKind kind, String detail) {}
 

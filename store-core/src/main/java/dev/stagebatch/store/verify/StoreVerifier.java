@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class StoreVerifier {
   private final RowReader rows;
-  private final FindingCollector findings;
+  private final VerificationListener findings;
   private final DerivedEntryChecker derived;
   private final SortedCommitChanges commitChanges;
   private final RowCursor past;
@@ -52,7 +52,7 @@ final class StoreVerifier {
 
   private StoreVerifier(
       RowReader rows,
-      FindingCollector findings,
+      VerificationListener findings,
       DerivedEntryChecker derived,
       SortedCommitChanges commitChanges) {
     this.rows = rows;
@@ -63,7 +63,7 @@ final class StoreVerifier {
     this.present = new RowCursor(rows, Table.RESOURCE, findings, this::reportDamage);
   }
 
-  static Result run(IndexCatalog catalog, FindingCollector findings) {
+  static Result run(IndexCatalog catalog, VerificationListener findings) {
     RowReader rows = catalog.rows();
     if (DecodeFailureCatcher.attempt(() -> List.of(rows.state(), catalog.all())).isEmpty()) {
       findings.report(FindingKind.DAMAGED, "Its version or its list of indexes is unreadable.");

@@ -7,7 +7,7 @@ import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.internal.common.Threshold;
-import dev.stagebatch.internal.json.JsonText;
+import dev.stagebatch.internal.json.CompactJson;
 import dev.stagebatch.internal.resource.ResourceContent;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.keys.Table;
@@ -101,7 +101,7 @@ class BackgroundFailureTest {
       Op write =
           new Op.Write(
               new ResourceKey("t", "r"),
-              ResourceContent.of(JsonText.of(value), List.of()),
+              ResourceContent.of(CompactJson.of(value), List.of()),
               Op.ANY_VERSION,
               List.of());
       engine

@@ -8,7 +8,7 @@ import dev.stagebatch.internal.batch.BatchIds;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.common.Threshold;
-import dev.stagebatch.internal.json.JsonText;
+import dev.stagebatch.internal.json.CompactJson;
 import dev.stagebatch.internal.resource.ResourceContent;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.keys.Table;
@@ -90,6 +90,6 @@ class CommitCostsTest {
 
   private static Op write(ResourceKey key, ResourceKey... refs) {
     return new Op.Write(
-        key, ResourceContent.of(JsonText.of("1"), List.of(refs)), Op.ANY_VERSION, List.of());
+        key, ResourceContent.of(CompactJson.of("1"), List.of(refs)), Op.ANY_VERSION, List.of());
   }
 }

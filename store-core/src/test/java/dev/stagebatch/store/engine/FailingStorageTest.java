@@ -11,7 +11,7 @@ import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.common.Limits;
-import dev.stagebatch.internal.json.JsonText;
+import dev.stagebatch.internal.json.CompactJson;
 import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.internal.protocol.Store;
@@ -112,7 +112,7 @@ class FailingStorageTest {
     Op large =
         new Op.Write(
             new ResourceKey("t", "large"),
-            ResourceContent.of(JsonText.of("\"" + "x".repeat(5 * Limits.MIB) + "\""), List.of()),
+            ResourceContent.of(CompactJson.of("\"" + "x".repeat(5 * Limits.MIB) + "\""), List.of()),
             Op.ANY_VERSION,
             List.of());
     List<Future<Status>> waiting =
@@ -360,7 +360,7 @@ class FailingStorageTest {
     List<ResourceKey> refs = parent == null ? List.of() : List.of(new ResourceKey("t", parent));
     return new Op.Write(
         new ResourceKey("t", id),
-        ResourceContent.of(JsonText.of("1"), refs),
+        ResourceContent.of(CompactJson.of("1"), refs),
         Op.ANY_VERSION,
         List.of());
   }

@@ -16,8 +16,8 @@ import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.internal.protocol.Store;
-import dev.stagebatch.internal.query.LookupRequest;
 import dev.stagebatch.internal.query.QueryRequest;
+import dev.stagebatch.internal.query.ReadByKeysRequest;
 import dev.stagebatch.internal.query.ReadConsistency;
 import dev.stagebatch.store.commit.CommitQueue;
 import dev.stagebatch.store.commit.StoreListener;
@@ -341,7 +341,7 @@ class HugeValuesTest {
 
   private static int find(Store in, ResourceKey key) {
     return in.reads()
-        .read(new LookupRequest(List.of(key), ReadConsistency.NONE))
+        .read(new ReadByKeysRequest(List.of(key), ReadConsistency.NONE))
         .resources()
         .size();
   }

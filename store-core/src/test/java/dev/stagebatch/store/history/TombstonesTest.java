@@ -7,12 +7,12 @@ import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.BatchIds;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.common.Thresholds;
-import dev.stagebatch.internal.json.JsonText;
+import dev.stagebatch.internal.json.CompactJson;
 import dev.stagebatch.internal.query.SortPositions;
 import dev.stagebatch.internal.resource.ResourceContent;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Engine;
-import dev.stagebatch.store.layout.IdListing;
+import dev.stagebatch.store.layout.IdOrderedListing;
 import dev.stagebatch.store.layout.RowReader;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.KeyRange;
@@ -31,7 +31,7 @@ import org.junit.jupiter.api.Test;
 /** What it costs to find the removals since a version, in bytes of values that scans read. */
 class TombstonesTest {
 
-  private static final ResourceContent CONTENT = ResourceContent.of(JsonText.of("1"), List.of());
+  private static final ResourceContent CONTENT = ResourceContent.of(CompactJson.of("1"), List.of());
 
   private final Storage storage = new MemoryStorage();
   private final Engine engine = Engine.start(storage, EngineSettings.DEFAULT, StoreListener.NONE);
@@ -63,7 +63,7 @@ class TombstonesTest {
                   new Tombstones(new RowReader(counting, store, Thresholds.DEFAULT))
                       .since(
                           version,
-                          new IdListing(store, "t", null),
+                          new IdOrderedListing(store, "t", null),
                           KeyRange.ALL,
                           Snapshot.Direction.FORWARD,
                           5))

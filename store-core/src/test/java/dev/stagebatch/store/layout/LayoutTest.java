@@ -10,11 +10,11 @@ import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.internal.field.FieldKind;
 import dev.stagebatch.internal.field.FieldPath;
 import dev.stagebatch.internal.field.IndexDefinition;
-import dev.stagebatch.internal.json.JsonText;
+import dev.stagebatch.internal.json.CompactJson;
 import dev.stagebatch.internal.resource.ResourceContent;
-import dev.stagebatch.store.history.CommitWriter;
 import dev.stagebatch.store.history.FollowerPositions;
 import dev.stagebatch.store.history.HistoryPruner;
+import dev.stagebatch.store.history.RowAndHistoryWriter;
 import dev.stagebatch.store.index.IndexWriter;
 import dev.stagebatch.store.storage.EditBuffer;
 import dev.stagebatch.store.storage.KeyRange;
@@ -49,15 +49,15 @@ class LayoutTest {
           rows.link(new ReferenceLink(PARENT, CHILD));
           ResourceKey gone = new ResourceKey("t", "gone");
           rows.put(gone, 1, content("1", List.of(PARENT)), true);
-          CommitWriter commit = new CommitWriter(new IndexWriter(rows), 3);
+          RowAndHistoryWriter commit = new RowAndHistoryWriter(new IndexWriter(rows), 3);
           commit.change(gone, rows.find(List.of(gone)).get(gone), null, true);
           commit.finish(rows, "i", 7, "w", "f");
           FollowerPositions.move(rows, "f", 2);
-          rows.batches().add(new BatchRow("b", true, -1, new byte[] {'x'}));
-          rows.batches().add(new BatchRow("c", false, 9, new byte[] {'y'}));
+          rows.batches().add(new LedgerRow("b", true, -1, new byte[] {'x'}));
+          rows.batches().add(new LedgerRow("c", false, 9, new byte[] {'y'}));
           rows.batches().addPart("b", "p", DIGEST);
           rows.batches().addPartContent("b", 4, new byte[] {'z'});
-          rows.batches().addResultPage("c", new BatchRowReader.ResultPage(5, new byte[] {'r'}));
+          rows.batches().addResultPage("c", new LedgerRowReader.ResultPage(5, new byte[] {'r'}));
         });
 
     assertThat(String.join("\n", entries()) + "\n")
@@ -92,7 +92,7 @@ class LayoutTest {
         rows -> {
           IndexWriter catalog = new IndexWriter(rows);
           catalog.register(List.of(index));
-          CommitWriter commit = new CommitWriter(catalog, 1);
+          RowAndHistoryWriter commit = new RowAndHistoryWriter(catalog, 1);
           Map.of(
                   "a",
                   "{\"x\":\"k\"}",
@@ -139,7 +139,7 @@ class LayoutTest {
           ResourceRow row = rows.find(List.of(PARENT)).get(PARENT);
           assertThat(row.json()).isEqualTo(large.value().text());
           assertThat(row.refs()).isEqualTo(large.refs());
-          CommitWriter commit = new CommitWriter(new IndexWriter(rows), 2);
+          RowAndHistoryWriter commit = new RowAndHistoryWriter(new IndexWriter(rows), 2);
           commit.change(PARENT, row, content("1", List.of()), true);
           commit.finish(rows, "i", 7, null, null);
         });
@@ -151,7 +151,7 @@ class LayoutTest {
   void theListOfALargeCommitStandsInPieces() {
     write(
         rows -> {
-          CommitWriter commit = new CommitWriter(new IndexWriter(rows), 1);
+          RowAndHistoryWriter commit = new RowAndHistoryWriter(new IndexWriter(rows), 1);
           for (String letter : List.of("a", "b", "c", "d", "e", "f")) {
             commit.change(
                 new ResourceKey("t", letter.repeat(1000)), null, content("1", List.of()), false);
@@ -174,7 +174,7 @@ class LayoutTest {
         "s".repeat(64),
         rows -> {
           rows.put(longest, 1, content("1", List.of(longest)), true);
-          new CommitWriter(new IndexWriter(rows), 2)
+          new RowAndHistoryWriter(new IndexWriter(rows), 2)
               .change(longest, rows.find(List.of(longest)).get(longest), null, true);
         });
 
@@ -226,6 +226,6 @@ class LayoutTest {
 
   private static ResourceContent content(String json, List<ResourceKey> refs) {
     return new ResourceContent(
-        new JsonText(json, json.length(), DIGEST), refs, refs.isEmpty() ? Digest.ZERO : DIGEST);
+        new CompactJson(json, json.length(), DIGEST), refs, refs.isEmpty() ? Digest.ZERO : DIGEST);
   }
 }

@@ -17,15 +17,15 @@ import dev.stagebatch.Query;
 import dev.stagebatch.ResourceType;
 import dev.stagebatch.internal.common.Threshold;
 import dev.stagebatch.internal.common.Thresholds;
-import dev.stagebatch.internal.json.JsonText;
+import dev.stagebatch.internal.json.CompactJson;
 import dev.stagebatch.internal.query.IndexStatus;
 import dev.stagebatch.internal.resource.ResourceContent;
-import dev.stagebatch.store.history.CommitWriter;
+import dev.stagebatch.store.history.RowAndHistoryWriter;
 import dev.stagebatch.store.index.Index;
 import dev.stagebatch.store.index.IndexCatalog;
 import dev.stagebatch.store.index.IndexEntries;
 import dev.stagebatch.store.keys.Table;
-import dev.stagebatch.store.layout.IdListing;
+import dev.stagebatch.store.layout.IdOrderedListing;
 import dev.stagebatch.store.layout.ReferenceLink;
 import dev.stagebatch.store.layout.RowReader;
 import dev.stagebatch.store.layout.RowWriter;
@@ -276,7 +276,7 @@ class DatabaseVerifierTest {
     sample.apply(BatchRequest.builder().write(TEAM, "green"));
     sample.edit(
         catalog -> {
-          CommitWriter commit = new CommitWriter(catalog, 7);
+          RowAndHistoryWriter commit = new RowAndHistoryWriter(catalog, 7);
           commit.change(TEAM.key("green"), null, null, false);
           commit.finish(catalog.rows(), "stale", 0, null, null);
         });
@@ -287,7 +287,7 @@ class DatabaseVerifierTest {
   @ParameterizedTest
   @ValueSource(longs = {Long.MIN_VALUE + 1, 0, 1L << 48})
   void aVersionThatTheStoreNeverHadIsDamage(long version) {
-    ResourceContent red = ResourceContent.of(JsonText.of("\"red\""), List.of());
+    ResourceContent red = ResourceContent.of(CompactJson.of("\"red\""), List.of());
     sample.edit(catalog -> catalog.rows().put(TEAM.key("red"), version, red, false));
 
     assertDamaged("team/red has version " + version + ", which the store never had.");
@@ -380,7 +380,7 @@ class DatabaseVerifierTest {
 
   @Test
   void aResourceThatNoCommitListsCutsTheHistory() {
-    ResourceContent green = ResourceContent.of(JsonText.of("\"green\""), List.of());
+    ResourceContent green = ResourceContent.of(CompactJson.of("\"green\""), List.of());
     sample.edit(catalog -> catalog.rows().put(TEAM.key("green"), 5, green, true));
 
     assertFinds("s: history: It is broken at version 5. No commit lists version 5 of team/green.");
@@ -397,7 +397,7 @@ class DatabaseVerifierTest {
 
   @Test
   void aMissingNoteOnADeletionIsAdded() {
-    delete(IdListing.tombstoneKey(NAME, null, USER.key("cy")));
+    delete(IdOrderedListing.tombstoneKey(NAME, null, USER.key("cy")));
 
     assertFinds("s: history: The note on the deletion of user/cy is missing.");
     assertRepairKeepsTheHistory();

@@ -57,12 +57,12 @@ public final class PostgresDatabase implements SqlDatabase {
   private static final String[] TRY_AGAIN = {"40001", "40P01"};
 
   private final PrimaryMonitor primary;
-  private final PostgresDurability durability;
+  private final StandbyConfirmingCommitter durability;
   private final HikariDataSource readers;
   private final HikariDataSource writers;
   private final AtomicBoolean connected = new AtomicBoolean(true);
 
-  private PostgresDatabase(PrimaryMonitor primary, PostgresDurability durability) {
+  private PostgresDatabase(PrimaryMonitor primary, StandbyConfirmingCommitter durability) {
     this.primary = primary;
     this.durability = durability;
     readers = PostgresPools.pool("read", primary.source(), PostgresPools.READER);
@@ -93,7 +93,8 @@ public final class PostgresDatabase implements SqlDatabase {
    * Checks and migrates the database. The migration lock ends with its transaction, so the lock is
    * released even if a pooler keeps the session open.
    */
-  private static PostgresDurability prepare(DataSource source, OpenMode mode) throws SQLException {
+  private static StandbyConfirmingCommitter prepare(DataSource source, OpenMode mode)
+      throws SQLException {
     try (Connection connection = source.getConnection()) {
       connection.setAutoCommit(false);
       PostgresTransaction transaction = new PostgresTransaction(connection);
@@ -111,7 +112,7 @@ public final class PostgresDatabase implements SqlDatabase {
       transaction.query("SELECT pg_advisory_xact_lock(?)", List.of(MIGRATION_LOCK), row -> true);
       Migrations.run(source, "postgresql", mode);
       connection.rollback();
-      return new PostgresDurability(level);
+      return new StandbyConfirmingCommitter(level);
     }
   }
 
@@ -180,7 +181,7 @@ public final class PostgresDatabase implements SqlDatabase {
 
   @Override
   public Optional<DraftOpener> drafts() {
-    return Optional.of(new PostgresDrafts(this));
+    return Optional.of(new PostgresDraftOpener(this));
   }
 
   @Override

@@ -55,7 +55,7 @@ final class PostgresEntryTable extends EntryTable {
 
   @Override
   public boolean hasDraft(String store) {
-    return PostgresDrafts.isOpen(transaction, store);
+    return PostgresDraftOpener.isOpen(transaction, store);
   }
 
   @Override

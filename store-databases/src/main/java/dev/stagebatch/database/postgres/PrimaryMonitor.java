@@ -1,6 +1,6 @@
 package dev.stagebatch.database.postgres;
 
-import dev.stagebatch.database.postgres.PostgresHost.HostStatus;
+import dev.stagebatch.database.postgres.PostgresHostConnector.HostStatus;
 import dev.stagebatch.store.storage.StorageHealth;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -31,7 +31,7 @@ public final class PrimaryMonitor implements AutoCloseable {
   private static final List<String> REFUSED = List.of("28", "42501", "55000", "53300");
 
   /** The URL's hosts, with the most recent primary first. */
-  private final List<PostgresHost> hosts;
+  private final List<PostgresHostConnector> hosts;
 
   private final Set<Connection> connections = ConcurrentHashMap.newKeySet();
   private final ScheduledExecutorService watcher =
@@ -70,7 +70,7 @@ public final class PrimaryMonitor implements AutoCloseable {
     this.onAbort = onAbort;
     this.onWritable = onWritable;
     this.hasReader = hasReader;
-    hosts.forEach(PostgresHost::limitLogins);
+    hosts.forEach(PostgresHostConnector::limitLogins);
     watcher.scheduleWithFixedDelay(
         this::probeAgain, PAUSE_MILLIS, PAUSE_MILLIS, TimeUnit.MILLISECONDS);
   }
@@ -114,7 +114,7 @@ public final class PrimaryMonitor implements AutoCloseable {
   public void close() {
     watcher.shutdown();
     synchronized (hosts) {
-      hosts.forEach(PostgresHost::disconnect);
+      hosts.forEach(PostgresHostConnector::disconnect);
     }
   }
 
@@ -173,7 +173,7 @@ public final class PrimaryMonitor implements AutoCloseable {
   private HostStatus search(boolean starting) throws SQLException {
     HostStatus readOnly = null;
     List<String> failures = new ArrayList<>();
-    for (PostgresHost host : hosts) {
+    for (PostgresHostConnector host : hosts) {
       boolean last = host.equals(hosts.get(0));
       try {
         HostStatus status = host.probe();
@@ -206,7 +206,9 @@ public final class PrimaryMonitor implements AutoCloseable {
       hosts.add(0, status.host());
     }
     if (status.health() != StorageHealth.READ_ONLY) {
-      hosts.subList(1, hosts.size()).forEach(PostgresHost::disconnect); // the search is over
+      hosts
+          .subList(1, hosts.size())
+          .forEach(PostgresHostConnector::disconnect); // the search is over
       if (wasReadOnly) {
         onWritable.run();
       }

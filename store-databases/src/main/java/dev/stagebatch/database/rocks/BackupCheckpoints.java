@@ -14,7 +14,7 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Creates checkpoints for backups that run in another process. That process cannot read the live
- * files safely, because flushes and compactions replace them. So a {@link RocksBackupReader} locks
+ * files safely, because flushes and compactions replace them. So a {@link RocksBackupSource} locks
  * {@code ID.lock} and creates {@code ID.request}. The server then puts hard links to its files in
  * the directory {@code ID}, or refuses by deleting the request.
  */
@@ -37,7 +37,7 @@ record BackupCheckpoints(Path directory) {
   }
 
   /** Creates the requested checkpoints, and deletes the files of readers that have died. */
-  void serve(RocksDatabase database) {
+  void serve(RefCountedRocksDb database) {
     String[] names = directory.toFile().list();
     Stream.of(names == null ? new String[0] : names)
         .filter(name -> name.indexOf('.') != 0)
@@ -48,10 +48,10 @@ record BackupCheckpoints(Path directory) {
 
   void remove(String id) {
     Stream.of(request(id), checkpoint(id), directory.resolve(id + ".tmp"), lock(id))
-        .forEach(FileTrees::tryToDelete);
+        .forEach(FileHelpers::tryToDelete);
   }
 
-  private void serve(RocksDatabase database, String id) {
+  private void serve(RefCountedRocksDb database, String id) {
     try {
       // A reader deletes its request before its checkpoint, so checking in this order never creates
       // the checkpoint twice.

@@ -69,7 +69,7 @@ public final class LockedFile implements AutoCloseable {
 
   private static void release(Path path, @Nullable FileChannel channel) {
     if (channel != null) {
-      FileTrees.tryToClose(channel);
+      FileHelpers.tryToClose(channel);
     }
     HELD.remove(path);
   }

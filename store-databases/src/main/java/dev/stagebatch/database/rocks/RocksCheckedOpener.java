@@ -26,14 +26,14 @@ final class RocksCheckedOpener {
   private RocksCheckedOpener() {}
 
   /** Checks the files and opens them read-only. No other process may change them meanwhile. */
-  static RocksDatabase openToRead(RocksDirectory directory, Path data, Runnable release)
+  static RefCountedRocksDb openToRead(RocksDirectory directory, Path data, Runnable release)
       throws IOException, RocksDBException {
     if (requireUndamagedManifest(data) == LogEnd.CUT_SHORT) {
       throw new IllegalStateException(
           "The file %s is cut short. Nothing has been changed. If the machine lost power or its disk filled up just before, no acknowledged commit is missing: keep a copy of the directory, create the empty file %s, and start again. Otherwise commits from any time may be missing, so restore a backup."
               .formatted(manifestOf(data), directory.lossAccepted()));
     }
-    for (String name : FileTrees.names(data)) {
+    for (String name : FileHelpers.names(data)) {
       if (name.endsWith(".log") && RocksLogChecker.endOf(data.resolve(name)) == LogEnd.DAMAGED) {
         throw damaged(directory, "The file " + data.resolve(name) + " is damaged.");
       }
@@ -51,7 +51,7 @@ final class RocksCheckedOpener {
   }
 
   /** Opens for writing after a read-only check, since a writable open discards damaged data. */
-  static RocksDatabase openToWrite(RocksDirectory directory, Runnable release)
+  static RefCountedRocksDb openToWrite(RocksDirectory directory, Runnable release)
       throws IOException, RocksDBException {
     Path data = directory.data();
     // The accept-loss file applies to this start only, even if the start fails.
@@ -64,7 +64,7 @@ final class RocksCheckedOpener {
       openToRead(directory, data, () -> {}).close();
     }
     directory.upgrade();
-    return RocksDatabase.open(data, isLossAccepted ? UP_TO_THE_DAMAGE : STRICT, release);
+    return RefCountedRocksDb.open(data, isLossAccepted ? UP_TO_THE_DAMAGE : STRICT, release);
   }
 
   /**
@@ -82,16 +82,16 @@ final class RocksCheckedOpener {
 
   private static Path manifestOf(Path data) throws IOException {
     String current = Files.readString(data.resolve("CURRENT"), ISO_8859_1).strip();
-    if (!FileTrees.names(data).contains(current)) {
+    if (!FileHelpers.names(data).contains(current)) {
       throw new IllegalStateException(
           "The manifest that " + data.resolve("CURRENT") + " names is missing. Restore a backup.");
     }
     return data.resolve(current);
   }
 
-  private static RocksDatabase openWithAllTables(Path data, WALRecoveryMode mode, Runnable release)
-      throws RocksDBException {
-    RocksDatabase database = RocksDatabase.openToRead(data, mode, release);
+  private static RefCountedRocksDb openWithAllTables(
+      Path data, WALRecoveryMode mode, Runnable release) throws RocksDBException {
+    RefCountedRocksDb database = RefCountedRocksDb.openToRead(data, mode, release);
     try {
       for (String name : database.rocks().getLiveFiles(false).files) {
         // The names begin with a slash. The OPTIONS file may be missing, as RocksDB never reads it.

@@ -72,7 +72,7 @@ record RocksDirectory(Path root) {
       }
       finishCreation();
       requireDataFiles();
-      FileTrees.delete(scratch());
+      FileHelpers.delete(scratch());
       Files.createDirectories(checkpoints());
       return lock;
     } catch (IOException | RocksDBException | RuntimeException e) {
@@ -102,7 +102,7 @@ record RocksDirectory(Path root) {
 
   /** Throws if CURRENT or the log is missing. RocksDB would open without a log and lose commits. */
   void requireDataFiles() throws IOException {
-    List<String> names = Files.isDirectory(data()) ? FileTrees.names(data()) : List.of();
+    List<String> names = Files.isDirectory(data()) ? FileHelpers.names(data()) : List.of();
     if (!names.contains("CURRENT") || names.stream().noneMatch(name -> name.endsWith(".log"))) {
       throw new IllegalStateException(
           "Files are missing from " + data() + ". Put them back, or restore a backup.");
@@ -116,7 +116,7 @@ record RocksDirectory(Path root) {
         throw new IllegalStateException("Its parent directory does not exist. Create that first.");
       }
       Files.createDirectories(root);
-      FileTrees.sync(parent);
+      FileHelpers.sync(parent);
     }
   }
 
@@ -125,7 +125,7 @@ record RocksDirectory(Path root) {
     if (!Files.isDirectory(root)) {
       throw new IllegalStateException("It is a file. Name a directory.");
     }
-    List<String> names = new ArrayList<>(FileTrees.names(root));
+    List<String> names = new ArrayList<>(FileHelpers.names(root));
     if (names.contains(MARKER)) {
       format();
       return true;
@@ -162,11 +162,11 @@ record RocksDirectory(Path root) {
     // Write the marker last. A marker without a database then always means lost files, and never a
     // process that was killed during creation.
     Path unfinished = root.resolve(UNFINISHED);
-    FileTrees.delete(unfinished);
-    FileTrees.sync(root);
-    RocksDatabase.create(Files.createDirectory(unfinished));
-    FileTrees.sync(unfinished);
-    FileTrees.sync(root);
+    FileHelpers.delete(unfinished);
+    FileHelpers.sync(root);
+    RefCountedRocksDb.create(Files.createDirectory(unfinished));
+    FileHelpers.sync(unfinished);
+    FileHelpers.sync(root);
     mark(unfinished.resolve(MARKER));
   }
 
@@ -178,13 +178,13 @@ record RocksDirectory(Path root) {
         StandardOpenOption.CREATE,
         StandardOpenOption.SYNC);
     Files.move(temporary, root.resolve(MARKER), StandardCopyOption.ATOMIC_MOVE);
-    FileTrees.sync(root);
+    FileHelpers.sync(root);
   }
 
   private void finishCreation() throws IOException {
     if (!Files.exists(data()) && Files.exists(root.resolve(UNFINISHED))) {
       Files.move(root.resolve(UNFINISHED), data(), StandardCopyOption.ATOMIC_MOVE);
     }
-    FileTrees.sync(root);
+    FileHelpers.sync(root);
   }
 }

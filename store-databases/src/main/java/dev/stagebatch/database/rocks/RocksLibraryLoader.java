@@ -26,7 +26,7 @@ final class RocksLibraryLoader {
       try {
         NativeLibraryLoader.getInstance().loadLibrary(unpacked.toString());
       } finally {
-        FileTrees.tryToDelete(unpacked); // fails on Windows, which locks a loaded library
+        FileHelpers.tryToDelete(unpacked); // fails on Windows, which locks a loaded library
       }
       RocksDB.loadLibrary();
       loaded = true;

@@ -27,13 +27,13 @@ import org.slf4j.LoggerFactory;
 final class RocksSnapshot implements Snapshot, AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(RocksSnapshot.class);
 
-  private final RocksDatabase database;
+  private final RefCountedRocksDb database;
   private final TombstoneSweeper sweeper;
   private final org.rocksdb.@Nullable Snapshot state;
   private boolean ended;
 
   RocksSnapshot(
-      RocksDatabase database, TombstoneSweeper sweeper, org.rocksdb.@Nullable Snapshot state) {
+      RefCountedRocksDb database, TombstoneSweeper sweeper, org.rocksdb.@Nullable Snapshot state) {
     this.database = database;
     this.sweeper = sweeper;
     this.state = state;

@@ -33,10 +33,10 @@ public final class RocksStorage implements Storage, DraftOpener {
   private static final Logger LOG = LoggerFactory.getLogger(RocksStorage.class);
   private static final Duration CHORE_PAUSE = Duration.ofMillis(250);
 
-  private final RocksDatabase database;
+  private final RefCountedRocksDb database;
   private final RocksDirectory directory;
-  private final RocksTunables limits;
-  private final RocksWriteGate gate;
+  private final RocksThresholds limits;
+  private final RocksWriteCircuitBreaker gate;
   private final TombstoneSweeper sweeper;
   private final StoreLocks locks = new StoreLocks();
   private final Set<String> storesWithDraft = ConcurrentHashMap.newKeySet();
@@ -48,11 +48,12 @@ public final class RocksStorage implements Storage, DraftOpener {
   private final ScheduledExecutorService chores =
       Executors.newScheduledThreadPool(3, RocksStorage::daemon);
 
-  private RocksStorage(RocksDatabase database, RocksDirectory directory, RocksTunables limits) {
+  private RocksStorage(
+      RefCountedRocksDb database, RocksDirectory directory, RocksThresholds limits) {
     this.database = database;
     this.directory = directory;
     this.limits = limits;
-    this.gate = new RocksWriteGate(directory.root(), limits);
+    this.gate = new RocksWriteCircuitBreaker(directory.root(), limits);
     this.sweeper = new TombstoneSweeper(limits.thresholds());
     repeat(() -> gate.check(database));
     repeat(this::sweep);
@@ -69,24 +70,25 @@ public final class RocksStorage implements Storage, DraftOpener {
   }
 
   public static RocksStorage open(Path directory, Thresholds thresholds) {
-    return open(directory, RocksTunables.of(thresholds));
+    return open(directory, RocksThresholds.of(thresholds));
   }
 
   /** Opens the directory like {@link #open(Path)}, but throws if it holds no database. */
   public static RocksStorage openToRepair(Path path) {
-    return open(path, RocksTunables.of(Thresholds.DEFAULT), RocksDirectory::requireDatabase);
+    return open(path, RocksThresholds.of(Thresholds.DEFAULT), RocksDirectory::requireDatabase);
   }
 
   /** Opens the directory like {@link #open(Path)}, but throws if it has an earlier format. */
   public static RocksStorage openToCopyInto(Path path) {
-    return open(path, RocksTunables.of(Thresholds.DEFAULT), RocksDirectory::requireNoEarlierFormat);
+    return open(
+        path, RocksThresholds.of(Thresholds.DEFAULT), RocksDirectory::requireNoEarlierFormat);
   }
 
-  static RocksStorage open(Path path, RocksTunables limits) {
+  static RocksStorage open(Path path, RocksThresholds limits) {
     return open(path, limits, directory -> {});
   }
 
-  private static RocksStorage open(Path path, RocksTunables limits, Precondition precondition) {
+  private static RocksStorage open(Path path, RocksThresholds limits, Precondition precondition) {
     try {
       RocksLibraryLoader.load();
       RocksDirectory directory = new RocksDirectory(path);
@@ -114,7 +116,7 @@ public final class RocksStorage implements Storage, DraftOpener {
   public static Storage openToRead(Path directory) {
     try {
       RocksLibraryLoader.load();
-      return RocksBackupReader.open(new RocksDirectory(directory), RocksBackupReader.TIMEOUT);
+      return RocksBackupSource.open(new RocksDirectory(directory), RocksBackupSource.TIMEOUT);
     } catch (IOException | RocksDBException | IllegalStateException e) {
       throw cannotUse(directory, e);
     }
@@ -127,7 +129,7 @@ public final class RocksStorage implements Storage, DraftOpener {
 
   @Override
   public <R> R write(String store, Deadline deadline, List<byte[]> keys, Work<R> work) {
-    try (RocksWriter writer = newWriter()) {
+    try (RocksWriteTransaction writer = newWriter()) {
       return commit(store, deadline, writer, keys, work);
     }
   }
@@ -173,13 +175,17 @@ public final class RocksStorage implements Storage, DraftOpener {
     database.close();
   }
 
-  private RocksWriter newWriter() {
-    return new RocksWriter(
+  private RocksWriteTransaction newWriter() {
+    return new RocksWriteTransaction(
         database, sweeper, gate, directory.scratch(), limits, bufferedByAll, storesWithDraft);
   }
 
   private <R> R commit(
-      String store, Deadline deadline, RocksWriter writer, List<byte[]> keys, Work<R> work) {
+      String store,
+      Deadline deadline,
+      RocksWriteTransaction writer,
+      List<byte[]> keys,
+      Work<R> work) {
     Supplier<R> runAndCommit =
         () -> {
           gate.requireNoFailure();
@@ -246,7 +252,7 @@ public final class RocksStorage implements Storage, DraftOpener {
   /** A writer that takes the store's lock only to commit. Its edits block no other writer. */
   private final class RocksDraft implements Draft, AutoCloseable {
     private final String store;
-    private RocksWriter writer = newWriter();
+    private RocksWriteTransaction writer = newWriter();
 
     RocksDraft(String store) {
       this.store = store;

@@ -93,8 +93,8 @@ final class SpilledEdits implements PendingEdits, AutoCloseable {
 
   @Override
   public void close() {
-    FileTrees.tryToClose(file);
-    FileTrees.tryToDelete(path);
+    FileHelpers.tryToClose(file);
+    FileHelpers.tryToDelete(path);
   }
 
   /** Writes one edit, and returns the number of bytes written. */

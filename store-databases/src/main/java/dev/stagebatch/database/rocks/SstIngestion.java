@@ -30,8 +30,8 @@ final class SstIngestion implements PendingEdits, AutoCloseable {
 
   private static final long SMALL_MEMTABLE = 6L * MIB;
 
-  private final RocksDatabase database;
-  private final RocksWriteGate gate;
+  private final RefCountedRocksDb database;
+  private final RocksWriteCircuitBreaker gate;
   private final Thresholds thresholds;
   private final SstTableWriter writer;
   private final Path directory;
@@ -48,7 +48,11 @@ final class SstIngestion implements PendingEdits, AutoCloseable {
   /** The greatest key that was written directly or spilled, indexed by the key's first byte. */
   private final byte[][] greatest = new byte[256][0];
 
-  SstIngestion(RocksDatabase database, RocksWriteGate gate, Path scratch, Thresholds thresholds) {
+  SstIngestion(
+      RefCountedRocksDb database,
+      RocksWriteCircuitBreaker gate,
+      Path scratch,
+      Thresholds thresholds) {
     this.thresholds = thresholds;
     this.database = database;
     this.gate = gate;
@@ -155,7 +159,7 @@ final class SstIngestion implements PendingEdits, AutoCloseable {
     if (edits != null) {
       edits.close();
     }
-    FileTrees.tryToDelete(directory);
+    FileHelpers.tryToDelete(directory);
   }
 
   private boolean mayHaveEditsIn(KeyRange range) {

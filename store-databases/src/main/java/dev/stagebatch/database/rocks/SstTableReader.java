@@ -16,7 +16,7 @@ import org.rocksdb.SstFileReaderIterator;
 final class SstTableReader implements PendingEdits, AutoCloseable {
   private final SstFileReader table;
 
-  SstTableReader(RocksDatabase database, String path) {
+  SstTableReader(RefCountedRocksDb database, String path) {
     table = new SstFileReader(database.options());
     try {
       table.open(path);

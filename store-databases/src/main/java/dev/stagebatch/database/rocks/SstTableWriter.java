@@ -14,8 +14,8 @@ import org.rocksdb.SstFileWriter;
 final class SstTableWriter implements AutoCloseable {
   private static final long BYTES_BETWEEN_CHECKS = 4L * Limits.MIB;
 
-  private final RocksDatabase database;
-  private final RocksWriteGate gate;
+  private final RefCountedRocksDb database;
+  private final RocksWriteCircuitBreaker gate;
   private final Thresholds thresholds;
   private final Supplier<String> paths;
   private final EnvOptions environment = new EnvOptions();
@@ -24,7 +24,10 @@ final class SstTableWriter implements AutoCloseable {
   private long nextCheck;
 
   SstTableWriter(
-      RocksDatabase database, RocksWriteGate gate, Thresholds thresholds, Supplier<String> paths) {
+      RefCountedRocksDb database,
+      RocksWriteCircuitBreaker gate,
+      Thresholds thresholds,
+      Supplier<String> paths) {
     this.database = database;
     this.gate = gate;
     this.thresholds = thresholds;

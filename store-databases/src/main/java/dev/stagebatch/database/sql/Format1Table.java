@@ -4,13 +4,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.common.Digest;
+import dev.stagebatch.internal.json.CompactJson;
 import dev.stagebatch.internal.json.JsonIn;
-import dev.stagebatch.internal.json.JsonText;
 import dev.stagebatch.internal.resource.ResourceContent;
 import dev.stagebatch.internal.resource.ResourceKeys;
 import dev.stagebatch.store.format.BytesIn;
-import dev.stagebatch.store.layout.BatchRow;
-import dev.stagebatch.store.layout.BatchRowReader;
+import dev.stagebatch.store.layout.LedgerRow;
+import dev.stagebatch.store.layout.LedgerRowReader;
 import dev.stagebatch.store.layout.ReferenceLink;
 import dev.stagebatch.store.layout.RowWriter;
 import dev.stagebatch.store.layout.StoreCounters;
@@ -59,7 +59,7 @@ record Format1Table(String name, List<String> key, String rest, String size, Mov
               (row, to) ->
                   to.batches()
                       .add(
-                          new BatchRow(
+                          new LedgerRow(
                               row.getString(2),
                               row.getString(3).equals("READY_FOR_PROCESSING"),
                               row.getLong(4),
@@ -82,7 +82,7 @@ record Format1Table(String name, List<String> key, String rest, String size, Mov
                   to.batches()
                       .addResultPage(
                           row.getString(2),
-                          new BatchRowReader.ResultPage(row.getLong(3), row.getBytes(4)))));
+                          new LedgerRowReader.ResultPage(row.getLong(3), row.getBytes(4)))));
 
   static final List<String> DROPPED =
       Stream.concat(MOVED.stream().map(Format1Table::name), Stream.of("stagebatch_removal"))
@@ -130,7 +130,7 @@ record Format1Table(String name, List<String> key, String rest, String size, Mov
     BytesIn digests = new BytesIn(row.getBytes(5));
     String value = row.getString(7);
     return new ResourceContent(
-        new JsonText(value, value.getBytes(UTF_8).length, digests.digest()),
+        new CompactJson(value, value.getBytes(UTF_8).length, digests.digest()),
         JsonIn.parse(row.getString(6), in -> in.list(ResourceKeys::read)),
         digests.digest());
   }

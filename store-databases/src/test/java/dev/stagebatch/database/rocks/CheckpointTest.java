@@ -21,14 +21,14 @@ import org.rocksdb.WALRecoveryMode;
 /** A checkpoint that overlaps the adoption of a large batch could lack just that batch. */
 class CheckpointTest {
   @TempDir Path directory;
-  private RocksDatabase database;
+  private RefCountedRocksDb database;
 
   @BeforeEach
   void open() throws RocksDBException {
     RocksLibraryLoader.load();
-    RocksDatabase.create(directory.resolve("data"));
+    RefCountedRocksDb.create(directory.resolve("data"));
     database =
-        RocksDatabase.open(
+        RefCountedRocksDb.open(
             directory.resolve("data"), WALRecoveryMode.AbsoluteConsistency, () -> {});
   }
 
@@ -58,15 +58,15 @@ class CheckpointTest {
     checkpoint.get();
     adoption.get();
 
-    RocksDatabase copied =
-        RocksDatabase.openToRead(copy, WALRecoveryMode.AbsoluteConsistency, () -> {});
+    RefCountedRocksDb copied =
+        RefCountedRocksDb.openToRead(copy, WALRecoveryMode.AbsoluteConsistency, () -> {});
     assertThat(holdsTheBatch(copied)).isFalse();
     assertThat(holdsTheBatch(database)).isTrue();
     copied.close();
   }
 
   private void commitALargeBatch() {
-    RocksWriteGate gate = new RocksWriteGate(directory, Entries.TINY);
+    RocksWriteCircuitBreaker gate = new RocksWriteCircuitBreaker(directory, Entries.TINY);
     try (SstIngestion ingestion =
         new SstIngestion(database, gate, directory.resolve("scratch"), Thresholds.DEFAULT)) {
       ingestion.add(new ArrayList<>(List.of(put("large", "batch"))));
@@ -74,7 +74,7 @@ class CheckpointTest {
     }
   }
 
-  private static boolean holdsTheBatch(RocksDatabase database) {
+  private static boolean holdsTheBatch(RefCountedRocksDb database) {
     return database.read(
         new TombstoneSweeper(Thresholds.DEFAULT), snapshot -> snapshot.get(bytes("large")) != null);
   }

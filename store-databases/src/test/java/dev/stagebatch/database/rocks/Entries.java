@@ -26,12 +26,12 @@ import java.util.stream.Stream;
 /** Keys and values as text. */
 final class Entries {
   /** Spills before every second call, and makes many tables. */
-  static final RocksTunables TINY = budget(0, 20_000, File::getUsableSpace);
+  static final RocksThresholds TINY = budget(0, 20_000, File::getUsableSpace);
 
   private Entries() {}
 
-  static RocksTunables budget(long heldBytes, long tableBytes, ToLongFunction<File> usableSpace) {
-    return new RocksTunables(
+  static RocksThresholds budget(long heldBytes, long tableBytes, ToLongFunction<File> usableSpace) {
+    return new RocksThresholds(
         Thresholds.DEFAULT
             .with(Threshold.ROCKSDB_BUFFERED_BYTES, heldBytes)
             .with(Threshold.ROCKSDB_TABLE_BYTES, tableBytes),

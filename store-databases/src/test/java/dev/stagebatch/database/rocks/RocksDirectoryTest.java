@@ -50,7 +50,7 @@ class RocksDirectoryTest {
   @Test
   void someoneElsesRocksDbIsRefused() throws IOException, RocksDBException {
     RocksLibraryLoader.load();
-    RocksDatabase.create(Files.createDirectory(directory));
+    RefCountedRocksDb.create(Files.createDirectory(directory));
 
     assertRefused("holds something else");
   }
@@ -62,7 +62,7 @@ class RocksDirectoryTest {
 
     assertThat(store("a")).containsOnlyKeys("a");
     assertThat(store("b")).containsOnlyKeys("a", "b");
-    assertThat(FileTrees.names(directory.resolve("data")))
+    assertThat(FileHelpers.names(directory.resolve("data")))
         .noneMatch(name -> name.startsWith("LOG"));
   }
 
@@ -109,7 +109,7 @@ class RocksDirectoryTest {
     store("b");
     for (Path path : files().keySet()) {
       if (path.getFileName().toString().matches(lost)) {
-        FileTrees.delete(path);
+        FileHelpers.delete(path);
       }
     }
 

@@ -84,7 +84,7 @@ class RocksStorageTest {
     }
     Path data = directory.resolve("data");
     String table =
-        FileTrees.names(data).stream()
+        FileHelpers.names(data).stream()
             .filter(name -> name.endsWith(".sst"))
             .findFirst()
             .orElseThrow();

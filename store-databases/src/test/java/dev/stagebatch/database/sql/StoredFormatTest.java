@@ -26,8 +26,8 @@ import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.query.ConflictKey;
-import dev.stagebatch.internal.query.LookupRequest;
 import dev.stagebatch.internal.query.QuerySpec;
+import dev.stagebatch.internal.query.ReadByKeysRequest;
 import dev.stagebatch.internal.query.ReadConsistency;
 import dev.stagebatch.internal.query.ReadGuard;
 import dev.stagebatch.store.commit.StoreListener;
@@ -111,7 +111,7 @@ class StoredFormatTest {
               store
                   .reads()
                   .read(
-                      new LookupRequest(
+                      new ReadByKeysRequest(
                           List.of(new ResourceKey("t", "gone")),
                           new ReadConsistency(1L, List.of())))
                   .newer())

@@ -20,9 +20,9 @@ import dev.stagebatch.fixtures.TestPostgres;
 import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.Store;
-import dev.stagebatch.internal.query.LookupRequest;
 import dev.stagebatch.internal.query.QueryRequest;
 import dev.stagebatch.internal.query.QuerySpec;
+import dev.stagebatch.internal.query.ReadByKeysRequest;
 import dev.stagebatch.internal.query.ReadConsistency;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Caller;
@@ -219,7 +219,7 @@ class SqlDatabaseTest {
               store
                   .reads()
                   .read(
-                      new LookupRequest(
+                      new ReadByKeysRequest(
                           List.of(new ResourceKey("t", "small")), ReadConsistency.NONE))
                   .resources())
           .hasSize(1);
@@ -228,7 +228,7 @@ class SqlDatabaseTest {
               store
                   .reads()
                   .read(
-                      new LookupRequest(
+                      new ReadByKeysRequest(
                           List.of(new ResourceKey("t", "large")), ReadConsistency.NONE))
                   .resources())
           .hasSize(1);

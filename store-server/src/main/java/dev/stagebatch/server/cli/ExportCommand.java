@@ -1,7 +1,7 @@
 package dev.stagebatch.server.cli;
 
 import dev.stagebatch.internal.client.StoreClient;
-import dev.stagebatch.server.cli.files.ExportOutput;
+import dev.stagebatch.server.cli.files.TruncationEvidentOutput;
 import dev.stagebatch.server.cli.terminal.ExitCodes;
 import dev.stagebatch.server.cli.terminal.ProcessContext;
 import java.io.IOException;
@@ -30,14 +30,14 @@ final class ExportCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     try {
-      return export(new ExportOutput(process.out()));
+      return export(new TruncationEvidentOutput(process.out()));
     } catch (IOException e) {
       process.err().println("The export is incomplete. Writing it failed: " + e.getMessage());
       return ExitCodes.BAD_USAGE_OR_FILE;
     }
   }
 
-  private int export(ExportOutput output) throws IOException {
+  private int export(TruncationEvidentOutput output) throws IOException {
     AtomicLong resources = new AtomicLong();
     try (StoreClient client = options.connect(process)) {
       client

@@ -11,7 +11,7 @@ import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.internal.common.Limits;
-import dev.stagebatch.internal.json.JsonText;
+import dev.stagebatch.internal.json.CompactJson;
 import dev.stagebatch.internal.protocol.HttpNames;
 import dev.stagebatch.internal.resource.ResourceContent;
 import dev.stagebatch.server.access.AllowedHosts;
@@ -61,14 +61,14 @@ class LongScansTest {
   @BeforeAll
   static void start() {
     engine = Engine.start(new MemoryStorage(), EngineSettings.DEFAULT, METRICS);
-    ResourceContent content = ResourceContent.of(JsonText.of("{}"), List.of());
+    ResourceContent content = ResourceContent.of(CompactJson.of("{}"), List.of());
     List<Op> writes =
         IntStream.range(0, SIZE)
             .<Op>mapToObj(
                 i -> new Op.Write(new ResourceKey("t", "" + i), content, Op.ANY_VERSION, List.of()))
             .toList();
     engine.store("s", Duration.ofMinutes(1)).batches().commit("fill", new Batch(writes, List.of()));
-    ResourceContent large = ResourceContent.of(JsonText.of("1".repeat(5000)), List.of());
+    ResourceContent large = ResourceContent.of(CompactJson.of("1".repeat(5000)), List.of());
     engine
         .store("s", Duration.ofMinutes(1))
         .batches()

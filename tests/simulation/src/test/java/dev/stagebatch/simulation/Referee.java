@@ -8,7 +8,7 @@ import dev.stagebatch.HistoryExpiredException;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.client.AppliedBatchResult;
 import dev.stagebatch.internal.protocol.Store;
-import dev.stagebatch.internal.query.LookupRequest;
+import dev.stagebatch.internal.query.ReadByKeysRequest;
 import dev.stagebatch.internal.query.ReadConsistency;
 import dev.stagebatch.simulation.model.Decision;
 import dev.stagebatch.simulation.model.Declaration;
@@ -178,7 +178,8 @@ final class Referee {
         .as("the unique keys, of which the store has %s", keysNow)
         .allMatch(key -> keysNow.contains(key) || beingDropped.contains(key));
     timeline.setUniqueKeys(keysNow);
-    assertThat(observed.reads().read(new LookupRequest(List.of(), ReadConsistency.NONE)).version())
+    assertThat(
+            observed.reads().read(new ReadByKeysRequest(List.of(), ReadConsistency.NONE)).version())
         .as("the version of the store")
         .isEqualTo(timeline.state().version());
   }

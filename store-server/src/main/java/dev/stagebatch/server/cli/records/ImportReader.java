@@ -132,7 +132,7 @@ public final class ImportReader implements AutoCloseable {
     }
     return file.isJson(head)
         ? new OperationReader(text, in -> JsonRecordConverter.toWrite(in.value(), mapping))
-        : new CsvRecordReader(text, CsvHeader.find(head, mapping.key()), mapping, summary);
+        : new CsvOperationReader(text, CsvHeader.find(head, mapping.key()), mapping, summary);
   }
 
   private synchronized void note(Op operation, int line) {

@@ -7,8 +7,8 @@ import com.fasterxml.jackson.core.JsonToken;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.common.SafeText;
+import dev.stagebatch.internal.json.CompactJson;
 import dev.stagebatch.internal.json.JsonIn;
-import dev.stagebatch.internal.json.JsonText;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
@@ -42,7 +42,7 @@ final class JsonRecordConverter {
     }
   }
 
-  static Op toWrite(JsonText value, RecordMapping mapping) {
+  static Op toWrite(CompactJson value, RecordMapping mapping) {
     JsonRecordConverter record = new JsonRecordConverter(value.text());
     for (FieldOption option : mapping.fieldOptions()) {
       if (option.role == FieldOption.Role.NUMBER || option.role == FieldOption.Role.BOOLEAN) {
@@ -50,7 +50,7 @@ final class JsonRecordConverter {
       }
     }
     return mapping.write(
-        record.json.equals(value.text()) ? value : JsonText.of(record.json), record::idsIn);
+        record.json.equals(value.text()) ? value : CompactJson.of(record.json), record::idsIn);
   }
 
   private void collectMembers(JsonParser parser, String prefix, boolean isInArray)

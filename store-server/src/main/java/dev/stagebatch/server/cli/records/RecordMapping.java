@@ -3,7 +3,7 @@ package dev.stagebatch.server.cli.records;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.common.SafeText;
-import dev.stagebatch.internal.json.JsonText;
+import dev.stagebatch.internal.json.CompactJson;
 import dev.stagebatch.internal.resource.ResourceContent;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -57,7 +57,7 @@ record RecordMapping(String type, List<FieldOption> fieldOptions, boolean decima
   /**
    * Builds a record's write. {@code ids} returns the ids in an option's field, if there are any.
    */
-  Op write(JsonText value, Function<FieldOption, List<String>> ids) {
+  Op write(CompactJson value, Function<FieldOption, List<String>> ids) {
     StringJoiner id = new StringJoiner("/");
     List<ResourceKey> refs = new ArrayList<>();
     for (FieldOption option : fieldOptions) {

@@ -21,9 +21,9 @@ import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.internal.protocol.RequestSizeLimit;
-import dev.stagebatch.internal.query.FieldEquals;
 import dev.stagebatch.internal.query.QuerySpec;
 import dev.stagebatch.internal.query.ReadGuard;
+import dev.stagebatch.internal.query.UntypedFieldEquals;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.settings.EngineSettings;
@@ -124,7 +124,8 @@ class GroupCommitTest {
             new ReadGuard.OnKey(ITEM.key("a"), 0),
             new ReadGuard.OnRange(QuerySpec.of("item").withPrefix("a"), 0, 1),
             new ReadGuard.OnRange(QuerySpec.of("item").withTargets(List.of(ITEM.key("p"))), 0, 1),
-            new ReadGuard.OnRange(QuerySpec.of("item").and(new FieldEquals("n", "7")), 0, 1));
+            new ReadGuard.OnRange(
+                QuerySpec.of("item").and(new UntypedFieldEquals("n", "7")), 0, 1));
     List<Callable<BatchState>> commits = new ArrayList<>();
     commits.add(commit("write", Contract.batch(item("a", 7, "p")), List.of()));
     guards.forEach(

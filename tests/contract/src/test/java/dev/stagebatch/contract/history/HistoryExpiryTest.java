@@ -26,8 +26,8 @@ import dev.stagebatch.contract.support.RequestTap;
 import dev.stagebatch.contract.support.Threads;
 import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.protocol.RequestSizeLimit;
-import dev.stagebatch.internal.query.LookupRequest;
 import dev.stagebatch.internal.query.QueryRequest;
+import dev.stagebatch.internal.query.ReadByKeysRequest;
 import dev.stagebatch.internal.query.ReadConsistency;
 import dev.stagebatch.store.keys.Table;
 import java.nio.file.Path;
@@ -148,7 +148,7 @@ class HistoryExpiryTest {
           ReadConsistency asked =
               arguments[0] instanceof QueryRequest scan
                   ? scan.consistency()
-                  : arguments[0] instanceof LookupRequest lookup
+                  : arguments[0] instanceof ReadByKeysRequest lookup
                       ? lookup.consistency()
                       : ReadConsistency.NONE;
           if (asked.at() != null && expiries.incrementAndGet() % 4 == 1) {

@@ -11,7 +11,7 @@ import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.common.Threshold;
 import dev.stagebatch.internal.feed.CommitHeader;
-import dev.stagebatch.internal.json.JsonText;
+import dev.stagebatch.internal.json.CompactJson;
 import dev.stagebatch.internal.resource.ResourceContent;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Engine;
@@ -166,7 +166,7 @@ class WrongClockTest {
     Duration usual = error;
     error = clockError;
     for (int i = 0; i < times; i++) {
-      ResourceContent content = ResourceContent.of(JsonText.of("" + ++commits), List.of());
+      ResourceContent content = ResourceContent.of(CompactJson.of("" + ++commits), List.of());
       Op write = new Op.Write(new ResourceKey("t", "r"), content, Op.ANY_VERSION, List.of());
       engine
           .store(store, Duration.ofMinutes(1))

@@ -134,7 +134,7 @@ final class DraftingNodes implements AutoCloseable {
                     }
                     yield method.invoke(target, arguments);
                   }
-                  case "Drafts.tryToOpen" ->
+                  case "DraftOpener.tryToOpen" ->
                       method.invoke(target, arguments[0], watching(arguments[1]));
                   case "Draft.write", "Draft.prepare", "Draft.commit" -> {
                     Step step = Step.valueOf(method.getName().toUpperCase(Locale.ROOT));

@@ -16,7 +16,7 @@ import dev.stagebatch.contract.support.Contract;
 import dev.stagebatch.contract.support.Item;
 import dev.stagebatch.contract.support.OnEveryDeployment;
 import dev.stagebatch.contract.support.VerbatimCodec;
-import dev.stagebatch.internal.query.LookupRequest;
+import dev.stagebatch.internal.query.ReadByKeysRequest;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -218,7 +218,8 @@ class ConsistentReadsTest extends Contract {
   private MyClient withNoHistory() {
     return tapped(
         (method, arguments) -> {
-          if (arguments[0] instanceof LookupRequest lookup && lookup.consistency().at() != null) {
+          if (arguments[0] instanceof ReadByKeysRequest lookup
+              && lookup.consistency().at() != null) {
             throw new HistoryExpiredException("Gone.", Long.MAX_VALUE);
           }
         });

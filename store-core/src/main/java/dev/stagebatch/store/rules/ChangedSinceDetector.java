@@ -1,0 +1,88 @@
+package dev.stagebatch.store.rules;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.query.ReadGuard;
+import dev.stagebatch.store.history.Tombstones;
+import dev.stagebatch.store.index.IndexCatalog;
+import dev.stagebatch.store.layout.ResourceRow;
+import dev.stagebatch.store.layout.RowReader;
+import dev.stagebatch.store.query.QueryExecutor;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Detects whether the data that a read covers may have changed since a given version. An existing
+ * resource carries its own version, and an absent one is looked up in the tombstones. In doubt the
+ * detector reports a change, which only makes the client check its guards.
+ */
+final class ChangedSinceDetector {
+  private final IndexCatalog catalog;
+  private final RowReader rows;
+  private final long since;
+  private boolean settled;
+  private boolean mayHaveChanged;
+
+  ChangedSinceDetector(IndexCatalog catalog, @Nullable Long since) {
+    this.catalog = catalog;
+    this.rows = catalog.rows();
+    this.since = since == null ? 0 : since;
+    this.settled = since == null || since >= rows.state().version();
+    this.mayHaveChanged =
+        this.since > rows.state().version(); // the database was restored from a backup
+  }
+
+  boolean mayHaveChanged() {
+    return mayHaveChanged;
+  }
+
+  /** Returns whether rows that the read has yet to examine could still change the answer. */
+  boolean isUndecided() {
+    return !settled;
+  }
+
+  void saw(ResourceRow row) {
+    consider(() -> row.version() > since);
+  }
+
+  void sawAbsent(List<ResourceKey> keys) {
+    if (!keys.isEmpty()) {
+      consider(() -> hasExpired() || new Tombstones(rows).anySince(since, keys));
+    }
+  }
+
+  /**
+   * Checks whether a resource may have left the query's result since the version. The caller must
+   * also pass every examined row to {@link #saw}, whether it matched or not.
+   */
+  void checkRemovalsFrom(QueryExecutor executor, @Nullable String through) {
+    consider(() -> hasExpired() || executor.mayHaveLostAny(since, through));
+  }
+
+  /** Checks whether guards that hold at present may have been false at times since the version. */
+  void checkPassedGuards(List<ReadGuard> guards) {
+    List<ResourceKey> absent = new ArrayList<>();
+    for (ReadGuard guard : guards) {
+      if (guard instanceof ReadGuard.OnKey on && on.version() == 0) {
+        absent.add(on.key());
+      } else if (guard instanceof ReadGuard.OnRange on && !settled) {
+        QueryExecutor executor = new QueryExecutor(catalog, rows, on.spec(), this::saw);
+        executor.count(Long.MAX_VALUE, true);
+        checkRemovalsFrom(executor, null);
+      }
+    }
+    rows.chunks(absent).forEach(this::sawAbsent);
+  }
+
+  private boolean hasExpired() {
+    return since < rows.state().oldestVersion();
+  }
+
+  private void consider(BooleanSupplier isNewer) {
+    if (!settled && isNewer.getAsBoolean()) {
+      mayHaveChanged = true;
+      settled = true;
+    }
+  }
+}

@@ -1,0 +1,173 @@
+package dev.stagebatch.store.rules;
+
+import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.common.Threshold;
+import dev.stagebatch.internal.common.Thresholds;
+import dev.stagebatch.internal.json.JsonOut;
+import dev.stagebatch.internal.query.ConflictKey;
+import dev.stagebatch.internal.query.QueryRequest;
+import dev.stagebatch.internal.query.ReadByKeysRequest;
+import dev.stagebatch.internal.query.ReadConsistency;
+import dev.stagebatch.internal.query.ReadResponse;
+import dev.stagebatch.internal.resource.StoredResource;
+import dev.stagebatch.store.history.HistoricalView;
+import dev.stagebatch.store.index.IndexCatalog;
+import dev.stagebatch.store.layout.ResourceRow;
+import dev.stagebatch.store.layout.ResourcesAtVersion;
+import dev.stagebatch.store.layout.RowReader;
+import dev.stagebatch.store.query.PageCollector;
+import dev.stagebatch.store.query.PageReader;
+import dev.stagebatch.store.query.QueryCost;
+import dev.stagebatch.store.query.QueryExecutor;
+import dev.stagebatch.store.query.SortCache;
+import dev.stagebatch.store.storage.Storage;
+import java.io.OutputStream;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.LongFunction;
+
+/** Answers lookups, queries and exports from one snapshot, in replies of bounded size. */
+public final class ReadRequestExecutor {
+
+  private final IndexCatalog catalog;
+  private final ResourcesAtVersion view;
+  private final ChangedSinceDetector changes;
+
+  private ReadRequestExecutor(IndexCatalog catalog, ReadConsistency consistency) {
+    RowReader rows = catalog.rows();
+    this.catalog = catalog;
+    this.view = consistency.at() == null ? rows : HistoricalView.of(rows, consistency.at());
+    this.changes = new ChangedSinceDetector(catalog, consistency.since());
+  }
+
+  public static ReadResponse lookup(RowReader rows, ReadByKeysRequest lookup) {
+    return guarded(
+        new IndexCatalog(rows), lookup.consistency(), reader -> reader.find(lookup.keys()));
+  }
+
+  /**
+   * Answers a small lookup from one multi-get. Returns empty if the full read path is needed, as
+   * for a large value, or when only the tombstones can show whether a resource was deleted
+   * recently.
+   */
+  public static Optional<ReadResponse> quickLookup(
+      Storage storage, String store, Thresholds thresholds, ReadByKeysRequest lookup) {
+    if (thresholds.isExceeded(Threshold.QUICK_LOOKUP_KEYS, lookup.keys().size())
+        || !lookup.consistency().guards().isEmpty()) {
+      return Optional.empty();
+    }
+    RowReader.MultiGet present = RowReader.multiGet(storage, store, lookup.keys());
+    Long at = lookup.consistency().at();
+    long version = at == null ? present.state().version() : at;
+    Map<ResourceKey, ResourceRow> rows =
+        at == null
+            ? present.rows()
+            : HistoricalView.find(storage, store, thresholds, lookup.keys(), present, at);
+    long since = Objects.requireNonNullElse(lookup.consistency().since(), version);
+    boolean newer = false;
+    List<StoredResource> found = new ArrayList<>();
+    for (ResourceKey key : lookup.keys()) {
+      ResourceRow row = rows.get(key);
+      if (since > version || (row == null ? since < version : row.isLarge())) {
+        return Optional.empty();
+      } else if (row != null) {
+        newer |= row.version() > since;
+        found.add(new StoredResource(key, row.version(), row.json()));
+      }
+    }
+    return Optional.of(new ReadResponse(version, found, 0, null, null, newer, List.of()));
+  }
+
+  public static ReadResponse scan(
+      IndexCatalog catalog, QueryRequest request, SortCache sorts, Consumer<QueryCost> costs) {
+    if (request.spec().namesFields()) {
+      catalog.of(request.spec().type()); // fetches the store's state in the same round trip
+    }
+    return guarded(catalog, request.consistency(), reader -> reader.query(request, sorts, costs));
+  }
+
+  public static void export(RowReader rows, LongFunction<OutputStream> target) {
+    JsonOut.write(
+        target.apply(rows.count()),
+        out -> {
+          for (ResourceRow row : rows.all()) {
+            String json = row.json();
+            List<ResourceKey> refs = row.refs();
+            rows.reservation().close(); // frees the huge-value permit before a slow write
+            Op.writeLine(out, row.key(), json, refs);
+          }
+        });
+  }
+
+  private static ReadResponse guarded(
+      IndexCatalog catalog,
+      ReadConsistency consistency,
+      Function<ReadRequestExecutor, ReadResponse> read) {
+    List<ConflictKey> conflicts = GuardChecker.failed(consistency.guards(), catalog);
+    if (!conflicts.isEmpty()) {
+      return new ReadResponse(catalog.rows().version(), List.of(), 0, null, null, true, conflicts);
+    }
+    ReadRequestExecutor reader = new ReadRequestExecutor(catalog, consistency);
+    reader.changes.checkPassedGuards(consistency.guards());
+    return read.apply(reader);
+  }
+
+  private ReadResponse find(List<ResourceKey> keys) {
+    List<StoredResource> found = new ArrayList<>();
+    long size = 0;
+    int answered = 0;
+    for (List<ResourceKey> chunk : catalog.rows().chunks(keys)) {
+      Map<ResourceKey, ResourceRow> stored = isPageFull(size) ? Map.of() : view.find(chunk);
+      List<ResourceKey> absent = new ArrayList<>();
+      for (int i = 0; i < chunk.size() && !isPageFull(size); i++, answered++) {
+        ResourceRow row = stored.get(chunk.get(i));
+        if (row == null) {
+          absent.add(chunk.get(i));
+        } else {
+          changes.saw(row);
+          String json = row.json();
+          found.add(new StoredResource(row.key(), row.version(), json));
+          size += json.length() + row.key().id().length();
+        }
+      }
+      changes.sawAbsent(absent);
+    }
+    return new ReadResponse(
+        view.version(),
+        found,
+        keys.size() - answered,
+        null,
+        null,
+        changes.mayHaveChanged(),
+        List.of());
+  }
+
+  private boolean isPageFull(long chars) {
+    return catalog.rows().thresholds().isExceeded(Threshold.PAGE_CHARS, chars);
+  }
+
+  private ReadResponse query(QueryRequest request, SortCache sorts, Consumer<QueryCost> costs) {
+    QueryExecutor executor = new QueryExecutor(catalog, view, request.spec(), changes::saw);
+    List<StoredResource> found = List.of();
+    Long count;
+    String next = null;
+    if (request.countOnly()) {
+      count = executor.count(request.limit(), changes.isUndecided());
+    } else {
+      PageCollector page = new PageReader(executor, request, sorts).read(changes.isUndecided());
+      found = page.found();
+      count = request.skip() == 0 ? null : page.skipped();
+      next = executor.next(page);
+    }
+    changes.checkRemovalsFrom(executor, next);
+    costs.accept(QueryCost.of(catalog, request, executor, next));
+    return new ReadResponse(
+        view.version(), found, 0, count, next, changes.mayHaveChanged(), List.of());
+  }
+}

@@ -1,0 +1,154 @@
+package dev.stagebatch.database.rocks;
+
+import dev.stagebatch.internal.common.Threshold;
+import dev.stagebatch.store.storage.Edit;
+import dev.stagebatch.store.storage.KeyRange;
+import dev.stagebatch.store.storage.KeyValue;
+import dev.stagebatch.store.storage.PendingEdits;
+import dev.stagebatch.store.storage.PendingEditsOverlay;
+import dev.stagebatch.store.storage.Snapshot;
+import dev.stagebatch.store.storage.Snapshot.Direction;
+import dev.stagebatch.store.storage.Storage;
+import dev.stagebatch.store.storage.StorageWriter;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+import org.rocksdb.RocksDBException;
+import org.rocksdb.WriteBatch;
+
+/**
+ * A write transaction, invisible to others until it commits. Its reads see its own edits, whether
+ * those are on the heap or spilled to disk. The transaction needs no snapshot, because the store's
+ * lock keeps other writers from changing the store's keys.
+ */
+final class RocksWriteTransaction implements StorageWriter, AutoCloseable {
+  private final RefCountedRocksDb database;
+  private final RocksWriteCircuitBreaker gate;
+  private final Path scratch;
+  private final RocksThresholds limits;
+  private final AtomicLong bufferedByAll;
+  private final Set<String> storesWithDraft;
+  private final RocksSnapshot committed;
+  private final Snapshot view;
+  private final List<Edit> buffered = new ArrayList<>();
+
+  /** The pending edits, oldest first: the spilled edits, then each list that is on the heap. */
+  private final List<PendingEdits> layers = new ArrayList<>();
+
+  private long bufferedBytes;
+  private @Nullable SstIngestion ingestion;
+
+  RocksWriteTransaction(
+      RefCountedRocksDb database,
+      TombstoneSweeper sweeper,
+      RocksWriteCircuitBreaker gate,
+      Path scratch,
+      RocksThresholds limits,
+      AtomicLong bufferedByAll,
+      Set<String> storesWithDraft) {
+    this.committed = new RocksSnapshot(database, sweeper, null);
+    this.view = new PendingEditsOverlay(committed, PendingEdits.layered(layers));
+    this.database = database;
+    this.gate = gate;
+    this.scratch = scratch;
+    this.limits = limits;
+    this.bufferedByAll = bufferedByAll;
+    this.storesWithDraft = storesWithDraft;
+  }
+
+  @Override
+  public List<byte @Nullable []> get(List<byte[]> keys) {
+    committed.requireUsable();
+    return layers.isEmpty() ? committed.get(keys) : view.get(keys);
+  }
+
+  @Override
+  public boolean scan(
+      List<KeyRange> ranges, Direction direction, int limit, Predicate<KeyValue> visitor) {
+    committed.requireUsable();
+    return view.scan(ranges, direction, limit, visitor);
+  }
+
+  /** Buffers the edits. Only earlier edits can spill, since the new ones are on the heap anyway. */
+  @Override
+  public void write(List<Edit> edits) {
+    committed.requireUsable();
+    if (bufferedBytes > 0
+        && limits
+            .thresholds()
+            .isExceeded(
+                Threshold.ROCKSDB_BUFFERED_BYTES,
+                Math.max(bufferedBytes, bufferedByAll.get() / 2))) {
+      spill();
+    }
+    buffered.addAll(edits);
+    layers.add(PendingEdits.inSorted(List.copyOf(edits)));
+    hold(edits.stream().mapToLong(Edit::weight).sum());
+  }
+
+  @Override
+  public boolean hasDraft(String store) {
+    return storesWithDraft.contains(store);
+  }
+
+  /** Writes the edits so far to table files, so that the commit has less to do. */
+  void prepare() {
+    spill().prepare();
+  }
+
+  void commit() {
+    if (ingestion != null) {
+      spill().commit();
+    } else if (!buffered.isEmpty()) {
+      commitThroughLog();
+    }
+  }
+
+  @Override
+  public void close() {
+    committed.close();
+    hold(-bufferedBytes);
+    if (ingestion != null) {
+      ingestion.close();
+    }
+  }
+
+  private void commitThroughLog() {
+    gate.requireRoom(bufferedBytes);
+    try (WriteBatch batch = new WriteBatch(Math.toIntExact(bufferedBytes))) {
+      for (Edit edit : buffered) {
+        byte[] value = edit.value();
+        if (value == null) {
+          batch.delete(edit.key());
+        } else {
+          batch.put(edit.key(), value);
+        }
+      }
+      gate.commit(() -> database.rocks().write(database.synced(), batch));
+    } catch (RocksDBException e) {
+      throw Storage.unavailable(e);
+    }
+  }
+
+  private void hold(long bytes) {
+    bufferedBytes += bytes;
+    bufferedByAll.addAndGet(bytes);
+  }
+
+  private SstIngestion spill() {
+    gate.requireRoom(bufferedBytes);
+    if (ingestion == null) {
+      ingestion = new SstIngestion(database, gate, scratch, limits.thresholds());
+    }
+    ingestion.add(buffered);
+    buffered.clear();
+    layers.clear();
+    layers.add(ingestion);
+    hold(-bufferedBytes);
+    return ingestion;
+  }
+}
