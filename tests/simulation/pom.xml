@@ -14,7 +14,7 @@
   <dependencies>
     <dependency>
       <groupId>dev.stagebatch</groupId>
-      <artifactId>store-server</artifactId>
+      <artifactId>store-databases</artifactId>
       <scope>test</scope>
     </dependency>
     <dependency>
@@ -31,6 +31,16 @@
     <dependency>
       <groupId>org.rocksdb</groupId>
       <artifactId>rocksdbjni</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.xerial</groupId>
+      <artifactId>sqlite-jdbc</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.postgresql</groupId>
+      <artifactId>postgresql</artifactId>
       <scope>test</scope>
     </dependency>
   </dependencies>
