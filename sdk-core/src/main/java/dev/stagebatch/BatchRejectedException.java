@@ -4,7 +4,7 @@ import dev.stagebatch.internal.common.SafeText;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Thrown when a batch violates one of the store's rules. Nothing was changed. */
+/** Thrown when a batch violates a {@linkplain Violation.Kind rule}. Nothing was changed. */
 public final class BatchRejectedException extends StoreException {
   private static final long serialVersionUID = 1;
   private static final int MAX_IN_MESSAGE = 20;

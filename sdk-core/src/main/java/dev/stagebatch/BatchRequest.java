@@ -163,8 +163,9 @@ public final class BatchRequest {
 
     /**
      * Adds an exact amount to a numeric field, and keeps the rest of the value and its references.
-     * The increment sees the batch's earlier operations. An absent or null field starts from its
-     * {@link Field#orElse} default, or else from the default in your class, or else from 0.
+     * The increment applies to the value that the batch's earlier operations left. An absent or
+     * null field starts from its {@link Field#orElse} default, or else from the default in your
+     * class, or else from 0.
      *
      * <p>The batch fails with {@link ConditionFailedException} if the resource or the field's
      * parent object is absent, or if the field is not a single number. It also fails if the sum
@@ -183,7 +184,7 @@ public final class BatchRequest {
      * Requires that the resource exists and matches the condition <em>after the whole batch</em>.
      * Otherwise the batch fails with {@link ConditionFailedException}.
      *
-     * @throws IllegalArgumentException if the type's class cannot have a field of the condition
+     * @throws IllegalArgumentException if the condition names a field that the class cannot have
      */
     public Builder require(ResourceType<?> type, String id, Condition condition) {
       return add(type.require(id, requireNonNull(condition, "condition")));

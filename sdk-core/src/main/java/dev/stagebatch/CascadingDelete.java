@@ -10,7 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
-/** Deletes a resource and its direct and indirect referrers, which are found breadth first. */
+/** Deletes a resource and, searching breadth first, all that refer to it directly or not. */
 final class CascadingDelete {
   private final ResourceKey root;
   private final Set<String> dependents = new LinkedHashSet<>();
@@ -35,7 +35,7 @@ final class CascadingDelete {
     if (!exists) {
       toDelete.remove(root);
     }
-    // Delete last, because every query has to search the transaction's uncommitted changes.
+    // Delete after all queries: each one searches the pending writes, so deletes would slow it.
     BatchRequest.Builder deletes = BatchRequest.builder();
     toDelete.forEach(key -> deletes.delete(type(key.type()), key.id()));
     tx.apply(deletes.build());

@@ -79,7 +79,7 @@ public final class Field<V> {
   private final FieldPath path;
   private final Class<?> boxedClass;
 
-  /** The default value. It is kept apart from {@code path} because encoding it needs a codec. */
+  /** The default value. {@code path} could hold it only as JSON, which needs the type's codec. */
   private final @Nullable Object orElse;
 
   private Field(FieldPath path, Class<?> boxedClass, @Nullable Object orElse) {

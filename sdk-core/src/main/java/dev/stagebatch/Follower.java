@@ -17,11 +17,13 @@ public interface Follower {
 
   /**
    * Passes the commits after this follower's position to the handler, in order. The follower skips
-   * its own commits. A new follower starts at its first poll, and sees no earlier commits.
+   * the commits that its own handler's writes made. A new follower starts at its first poll, and
+   * sees no earlier commits.
    *
    * <p>The store commits the handler's writes together with the new position, so each commit takes
    * effect in the store exactly once. The handler is called again for a commit only after a failure
-   * or a conflict. If it fails on one commit, its writes for the earlier commits are saved.
+   * or a conflict. If the handler fails on one commit, its writes for the earlier commits are still
+   * saved.
    *
    * @param wait how long to wait if there is no commit to handle
    * @return the number of commits that this call handled

@@ -22,8 +22,9 @@ public interface History {
 
   /**
    * Returns a read-only view of the store at the given version. This method does not call the
-   * store, and the view needs no closing. A read throws {@link HistoryExpiredException} if a later
-   * commit has expired, or {@link IllegalArgumentException} if the version is in the future.
+   * store, and the view needs no closing. A read throws {@link HistoryExpiredException} if a commit
+   * after that version has expired, or {@link IllegalArgumentException} if the version is in the
+   * future.
    */
   Reads at(long version);
 

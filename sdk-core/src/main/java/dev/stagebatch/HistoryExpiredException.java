@@ -15,7 +15,7 @@ public final class HistoryExpiredException extends StoreException {
 
   /**
    * Returns the oldest version that {@link History#at}, {@link History#after} and {@link
-   * Follower#startAfter} accepted when the call failed. In a busy store, it will soon expire too.
+   * Follower#startAfter} accepted when the call failed. In a busy store, that version soon expires.
    */
   public long oldestVersion() {
     return oldestVersion;

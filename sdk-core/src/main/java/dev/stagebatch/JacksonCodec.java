@@ -66,8 +66,8 @@ final class JacksonCodec<T> implements JsonCodec<T> {
         return CompactJson.of(fieldForm == null ? mapper.writeValueAsString(constant) : fieldForm)
             .text();
       }
-      // Callers pass numbers as they are stored, so use the field's serializer only if it writes
-      // another JSON kind, such as a string.
+      // A caller's number is already in its stored form, and the field's serializer may change it.
+      // So use that serializer only if it writes another JSON kind, such as a string.
       return fieldForm == null || jsonKind(fieldForm) == jsonKind(standard)
           ? standard
           : CompactJson.of(fieldForm).text();

@@ -93,8 +93,8 @@ public final class Query<T> {
    * Keeps the resources that match the condition. Without a suitable {@linkplain ResourceType#index
    * index}, the store scans all resources that the query's other conditions select.
    *
-   * @throws IllegalArgumentException if the type's class cannot have a field of the condition or
-   *     writes another kind of value there, or if the query would exceed 100 comparisons
+   * @throws IllegalArgumentException if the condition names a field that the type's class cannot
+   *     have or writes as another kind of value, or if the query would exceed 100 comparisons
    */
   public Query<T> where(Condition condition) {
     return with(spec.and(requireNonNull(condition, "condition").boundTo(type)));

@@ -28,9 +28,9 @@ public interface Reads {
   /**
    * Returns the query's results as a lazily fetched stream, which needs no closing.
    *
-   * <p>All results come from one snapshot, except when a client runs a simple listing outside a
-   * transaction. Such a listing fetches each page from the newest version. A query is a simple
-   * listing if it has no {@link Condition}, order or skip, and at most one referenced id.
+   * <p>All results come from one snapshot, with one exception outside a transaction. There, a query
+   * that has no {@link Condition}, order or skip, and at most one referenced id, fetches each page
+   * from the store's newest version. The manual calls such a query a simple listing.
    */
   <T> Stream<T> query(Query<T> query);
 

@@ -88,7 +88,10 @@ public final class ResourceType<T> {
     return new ResourceType<>(name, codec, binder, id, List.of(), List.of());
   }
 
-  /** Adds a reference to the target type. {@code id} returns the target's id, or null for none. */
+  /**
+   * Lets each value refer to one resource of type {@code target}. {@code id} returns the referenced
+   * resource's id, or null for none.
+   */
   public ResourceType<T> references(
       ResourceType<?> target, Function<? super T, @Nullable String> id) {
     return references(requireNonNull(target, "target").name, id);
@@ -105,7 +108,7 @@ public final class ResourceType<T> {
         });
   }
 
-  /** Adds a variable number of references. {@code keys} may return keys of any types. */
+  /** Lets each value refer to all the resources, of any types, that {@code keys} returns. */
   public ResourceType<T> referencesAll(
       Function<? super T, ? extends Collection<ResourceKey>> keys) {
     List<Function<? super T, ? extends Collection<ResourceKey>>> extended =
@@ -116,9 +119,10 @@ public final class ResourceType<T> {
 
   /**
    * Adds an index, which speeds up queries and never changes their results. The index supports
-   * {@code is} or {@code in} on its leading fields, followed by a range, a prefix or a sort on the
-   * next field. The client registers the index with this type's next write, or with its next query
-   * if the client has write access. The store then maintains the index for all writers.
+   * {@code is} or {@code in} on its leading fields, followed by a comparison such as {@code
+   * atLeast}, a {@code startsWith} or an ordering on the next field. The client registers the index
+   * with this type's next write, or with its next query if the client has write access. The store
+   * then maintains the index for all writers.
    *
    * @throws IllegalArgumentException unless there are 1 to 4 different fields that the class can
    *     have, or if the type would have more than 16 indexes and unique keys

@@ -81,12 +81,14 @@ public interface Resources extends Reads {
    * therefore have no side effects outside its transaction. A read-only block never conflicts.
    *
    * <p>A block inside another block is a savepoint: if the inner block throws, only its own writes
-   * are discarded. The store checks rules and conditions only when the outermost block commits.
+   * are discarded. The store checks references, unique keys, expected versions and each {@code
+   * require} only when the outermost block commits.
    *
    * @throws X if the block throws it, in which case the block's writes are discarded
    * @throws BatchRejectedException if the writes violate one of the store's rules
    * @throws ConditionFailedException if a {@code require} or an {@code increment} fails
-   * @throws TransactionConflictException if the block still conflicts after the conflict timeout
+   * @throws TransactionConflictException if the block still conflicts after the client's {@code
+   *     conflictTimeout}
    */
   <R extends @Nullable Object, X extends Exception> R executeInTransaction(
       TransactionBlock<R, X> block) throws X;

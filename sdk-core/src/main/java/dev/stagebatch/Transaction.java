@@ -24,7 +24,7 @@ public interface Transaction extends Resources {
 
   /**
    * Registers an action to run once, after the outermost block has committed. Actions run in
-   * registration order, on the block's thread. The client only logs an action's exception.
+   * registration order, on the block's thread. An action's exception is logged, not rethrown.
    */
   void afterCommit(Runnable action);
 }

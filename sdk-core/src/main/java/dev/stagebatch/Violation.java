@@ -8,8 +8,8 @@ import java.util.Optional;
  * @param index the zero-based position of the offending operation in its batch
  * @param kind the rule that the operation violated
  * @param key the key of the operation's resource
- * @param related the other resource involved, if any: the missing target of a reference, a resource
- *     that still refers to {@code key}, or the resource that already has the unique value
+ * @param related the other resource involved, if any: a referenced resource that is missing, a
+ *     resource that still refers to {@code key}, or the resource that already has the unique value
  * @param message a human-readable description of the cause and how to fix it
  */
 public record Violation(

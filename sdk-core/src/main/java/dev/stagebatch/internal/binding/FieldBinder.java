@@ -31,7 +31,7 @@ public final class FieldBinder {
   private record Declared(
       FieldPath path, Class<?> constants, @Nullable Object orElse, FieldUse use) {}
 
-  /** A field after binding, in the form that is sent to the store. */
+  /** A field that was checked against the type's class, in the form that is sent to the store. */
   public static final class Bound {
     private final @Nullable FieldPathResolver written;
     private final List<String> warnings = new ArrayList<>();
@@ -84,7 +84,7 @@ public final class FieldBinder {
     this.emptyValue = emptyValue;
   }
 
-  /** Binds a field. Throws if the class cannot have it, and warns if queries may miss values. */
+  /** Checks a field: throws if the class cannot have it, and warns if queries may miss values. */
   public Bound bind(FieldPath path, Class<?> constants, @Nullable Object orElse, FieldUse use) {
     Declared declared = new Declared(path, constants, orElse, use);
     SerializedMembers root = path.isId() ? null : members.get();
@@ -106,7 +106,7 @@ public final class FieldBinder {
     return bound;
   }
 
-  /** Warns about problems with the top-level member that a {@code where(name, value)} names. */
+  /** Warns if {@code where(name, value)} may miss values, as when the class has no such member. */
   public void checkMember(String name, Optional<FieldPath> field) {
     SerializedMembers root = members.get();
     if (root != null && root.lacks(name)) {
@@ -152,7 +152,7 @@ public final class FieldBinder {
     return bound;
   }
 
-  /** Adds the class's aliases for the number, and its starting value, to the bound field. */
+  /** Gives the field its property's aliases as former paths, and the class's default as its own. */
   private void prepareIncrement(Bound bound, String subject) throws IOException {
     FieldPath field = bound.path;
     FieldPathResolver written = bound.written;

@@ -18,13 +18,13 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Follows a field's path through a class to find what the mapper writes there. If a plain class
- * cannot have the path or the kind, the field is rejected. Below a map or a subtype, other classes
- * may have the field, so a mismatch only causes a warning. Below a JSON tree or a custom
- * serializer, nothing can be checked.
+ * Follows a field's path through a class to find what the mapper writes there. If a class with
+ * fixed members lacks the path, or writes another kind of value there, the field is rejected. If
+ * the path leads through a map or a subtype, other classes may have the field, so a mismatch only
+ * causes a warning. Inside a JSON tree or a custom serializer's output, nothing can be checked.
  */
 final class FieldPathResolver {
-  /** One name in the path as the mapper writes it, with the matching property of each class. */
+  /** One name in the path as the mapper writes it, with its property in each possible subtype. */
   record PathStep(String name, List<JacksonPropertyInfo> properties, List<String> aliases) {}
 
   final List<PathStep> steps = new ArrayList<>();
@@ -40,13 +40,13 @@ final class FieldPathResolver {
   private final FieldPath field;
   private boolean subtypesDiffer;
 
-  /** Whether a mismatch is only a warning: below a map or subtype, or at the caller's request. */
+  /** Whether a wrong path or kind only warns: inside a map or subtype, or if the caller asks so. */
   private boolean onlyWarns;
 
   /** Whether the path contains a name that is neither a written member nor an alias. */
   private boolean hasUnknownName;
 
-  /** Whether a plain class lacks one of the names, so that none of its values can have the path. */
+  /** Whether a class with fixed members lacks a name in the path, so no value can have the path. */
   private boolean isSurelyWrong;
 
   FieldPathResolver(SerializedMembers root, String subject, FieldPath field, boolean mayRefuse)

@@ -2,7 +2,7 @@ package dev.stagebatch.internal.binding;
 
 import dev.stagebatch.internal.field.ComparisonOperator;
 
-/** The purpose for which a field is bound, which decides the warnings that apply. */
+/** What a field is used for, which decides the warnings that {@link FieldBinder} gives. */
 public enum FieldUse {
   /** A non-unique index, {@code isMissing} or {@code startsWith}. */
   LOOKUP,

@@ -50,7 +50,7 @@ final class FieldWarnings {
     this.field = field;
   }
 
-  /** Returns the warnings for any use but an increment. {@code constants} is the value class. */
+  /** Returns the warnings for any use but an increment. {@code constants} is the Field's class. */
   static List<String> of(
       FieldPathResolver written, FieldPath field, Class<?> constants, FieldUse use) {
     FieldWarnings all = new FieldWarnings(written, field);
@@ -81,8 +81,9 @@ final class FieldWarnings {
   }
 
   /**
-   * Warns if the class omits the default value at this step of the path, so that queries miss it.
-   * Every step is checked, because the field may lie inside a parent's default value.
+   * Warns if the class does not write the path's member number {@code step} while that member has
+   * its default value, so that queries miss it. Every member of the path is checked, because the
+   * field may lie inside a parent's default value.
    */
   private void checkDefault(int step) {
     List<FieldPathResolver.PathStep> rest = written.steps.subList(step, written.steps.size());
@@ -128,14 +129,14 @@ final class FieldWarnings {
   }
 
   /**
-   * Warns if the property's time format can disagree with the constants. Constants of another class
-   * than the property's are not written in that format.
+   * Warns if stored times may compare wrongly with a query's constants. A constant is written in
+   * the property's time format only if it has the property's class.
    */
   private void checkTime(SerializedType value, Class<?> constants, FieldUse use) {
     if (!INSTANTS.contains(value.boxed()) || !(use.isRange() || use == FieldUse.EQUALITY)) {
       return;
     }
-    // A format may truncate times, but truncation never changes midnight or makes a time later.
+    // Detects a zone shift. Mere truncation would never change midnight or make a time later.
     if (compareAsStored(value, MIDNIGHT) != 0
         || compareAsStored(value, MIDNIGHT.minusSeconds(1)) > 0) {
       warnings.add(

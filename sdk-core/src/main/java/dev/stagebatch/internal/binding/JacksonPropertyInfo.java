@@ -56,7 +56,7 @@ final class JacksonPropertyInfo {
     this.mapper = holder.mapper;
     this.owner = holder.type;
     this.writer = writer;
-    // The class's own deserializer is used because the mapper's would demand a subtype name.
+    // The class's own deserializer is used because readValue would demand a subtype name.
     try (JsonParser parser = mapper.createParser("{}")) {
       DefaultDeserializationContext context =
           ((DefaultDeserializationContext) mapper.getDeserializationContext())

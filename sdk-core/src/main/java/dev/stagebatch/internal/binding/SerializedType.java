@@ -151,7 +151,7 @@ record SerializedType(
         .toList();
   }
 
-  /** Returns the JSON of a sample value, which is more reliable than the serializer's schema. */
+  /** Returns a sample value's JSON, which shows the format more reliably than Jackson's schema. */
   Optional<String> sample() {
     return boxed().isEnum()
         ? writeFirstOf(Stream.<Object>of(boxed().getEnumConstants()).limit(1).toList())

@@ -5,7 +5,10 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Logs each warning about a user's class once. In strict mode, every warning is thrown. */
+/**
+ * Logs each warning about a user's class once, or throws it if the system property {@code
+ * stagebatch.strict} is true (strict mode).
+ */
 public final class CodecWarnings {
   /** Bounds the memory used, since warnings may quote any name from stored data or from callers. */
   public static final int MAX_PER_CLASS = 1000;

@@ -22,10 +22,11 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Waits until a class's setters have run before assigning the fields that plain Jackson ignores.
- * Otherwise a setter that adds its order lines to a stored total would count the lines twice.
+ * Otherwise a {@code setLines} that adds to a stored {@code total} would count each line twice.
  *
- * <p>Each such field is also assigned once in JSON order, because a setter may read it. Collections
- * are assigned only at the end, because a setter could add elements that would then stay.
+ * <p>Each such field is also assigned when the parser reaches it, because a setter may read it.
+ * Collections are assigned only at the end, because a setter could add elements that would then
+ * stay.
  */
 @SuppressWarnings("serial") // Serializing a mapper does not serialize its deserializers.
 final class DeferredFieldAssignment extends BeanDeserializerModifier {

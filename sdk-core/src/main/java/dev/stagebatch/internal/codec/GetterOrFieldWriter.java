@@ -55,7 +55,7 @@ final class GetterOrFieldWriter extends RoundTripTriggeringWriter {
     }
   }
 
-  /** Returns whether the getter's result is an acceptable view or copy of the field's value. */
+  /** Returns whether the getter's result looks like a copy of the field's value, though unequal. */
   private static boolean isCopy(@Nullable Object shown, @Nullable Object held) {
     if (shown instanceof Collection<?> copy && held instanceof Collection<?> original) {
       return copy.size() == original.size()

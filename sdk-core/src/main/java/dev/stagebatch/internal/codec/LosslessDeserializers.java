@@ -180,7 +180,7 @@ final class LosslessDeserializers extends BeanDeserializerModifier {
       return new Checked(standard, target, rule);
     }
 
-    /** Skips the usual check for a time or an enum whose property declares its own format. */
+    /** Relaxes or drops {@code rule} for a time or an enum whose property has its own format. */
     @Override
     public JsonDeserializer<?> createContextual(
         DeserializationContext context, BeanProperty property) throws JsonMappingException {

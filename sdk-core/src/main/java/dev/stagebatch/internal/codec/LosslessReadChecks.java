@@ -39,7 +39,7 @@ final class LosslessReadChecks {
 
   private static final Pattern NANOSECONDS = Pattern.compile("-?\\d+\\.\\d{9}");
 
-  /** A length that exceeds the exact decimal form of any double. */
+  /** More characters than any double needs when it is written exactly in decimal. */
   private static final int MAX_DIGITS = 1100;
 
   /** A larger timestamp is probably in milliseconds: as seconds, it would be after 2106. */
@@ -71,7 +71,7 @@ final class LosslessReadChecks {
                   || (Math.abs(Double.parseDouble(text)) < LAST_SECOND
                       && !DAY_IN_DIGITS.matcher(text).matches());
 
-  /** Rejects a day such as 30 February, which Date, Calendar and patterns would roll over. */
+  /** Rejects a day such as 30 February, which lenient date parsing would move into March. */
   static final ReadCheck REAL_DAY = (text, isNumber) -> isRealDay(text);
 
   /** Rejects impossible days, and a date like 20240315 that would be read as milliseconds. */

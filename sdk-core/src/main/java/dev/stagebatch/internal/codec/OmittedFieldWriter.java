@@ -8,7 +8,7 @@ import com.fasterxml.jackson.databind.ser.BeanPropertyWriter;
 import java.util.Collection;
 import org.jspecify.annotations.Nullable;
 
-/** Writes a field that Jackson would omit, unless the field refers to an enclosing object. */
+/** Writes a field that Jackson would omit, unless it points back to an object being written. */
 final class OmittedFieldWriter extends RoundTripTriggeringWriter {
   private static final long serialVersionUID = 1;
 

@@ -65,7 +65,7 @@ final class PropertyWriterModifier extends BeanSerializerModifier {
 
   /** Returns whether the getter may return something other than the field's exact value. */
   private static boolean mayDifferFrom(AnnotatedMethod getter, AnnotatedField field) {
-    // Overriding getters are excluded: a proxy's getters bypass its inherited, empty fields.
+    // A subclass's getter is trusted: in a proxy, the inherited fields are empty and unused.
     return (field.getDeclaringClass().isRecord()
             || (getter.getDeclaringClass() == field.getDeclaringClass()
                 && JacksonClassView.mayRead(getter, field)))
@@ -92,8 +92,9 @@ final class PropertyWriterModifier extends BeanSerializerModifier {
   }
 
   /**
-   * Makes the last property writer track the fields. By the time that writer runs, Jackson has
-   * already rejected any list that contains itself, so tracking cannot loop forever.
+   * Makes the class's last property writer show each field's value to its {@link
+   * RoundTripCheckTrigger}. By then, Jackson has already rejected any list that contains itself, so
+   * the trigger cannot loop forever over the elements.
    */
   private static void watch(List<BeanPropertyWriter> writers, List<Watched> fields) {
     for (int i = writers.size() - 1; i >= 0 && !fields.isEmpty(); i--) {

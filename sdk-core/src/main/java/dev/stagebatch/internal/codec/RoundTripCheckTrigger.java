@@ -18,9 +18,10 @@ import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Remembers which kinds of values one field has held, so that each kind gets one round-trip check.
- * Null, blank (zero or empty) and other values are separate kinds, since each can fail on its own.
- * A field that is not stored also gets a check at its first few changes, and then ever more rarely.
+ * Remembers which kinds of values one field has held, so that a value of each kind is once read
+ * back from its JSON and compared with the original (a round-trip check). Null, blank (zero or
+ * empty) and other values are separate kinds, since each can fail on its own. A field that is not
+ * stored also gets a check at its first few changes, and then ever more rarely.
  */
 final class RoundTripCheckTrigger {
   private static final Set<Class<?>> PLAIN_CONTAINERS = Set.of(List.class, Set.class, Map.class);
@@ -53,7 +54,7 @@ final class RoundTripCheckTrigger {
                 .allMatch(field -> ReflectionHelpers.isScalar(field.getType()));
   }
 
-  /** Resets all trackers, since a failed write records new kinds of values but checks none. */
+  /** Resets every instance, since a failed write records new kinds of values but checks none. */
   static void forgetAll() {
     GENERATION.incrementAndGet();
   }
@@ -136,7 +137,7 @@ final class RoundTripCheckTrigger {
     return value instanceof Double number && !Double.isFinite(number) ? number : value.getClass();
   }
 
-  /** Hashes a value without a composite's {@code hashCode}, which may be slow or never return. */
+  /** Hashes a value, avoiding a collection's or bean's {@code hashCode}, which may never return. */
   private int cheapHash(@Nullable Object value) {
     if (value instanceof Collection<?> elements) {
       return elements.size();

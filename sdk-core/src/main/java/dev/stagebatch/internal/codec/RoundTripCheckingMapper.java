@@ -19,7 +19,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>When {@link RoundTripCheckTrigger} reports a new kind of value, the JSON is read back at once
  * and compared with the original. Because Jackson itself does the reading, the check covers any
- * annotation or module, and never warns about a class that works. Strict mode checks every value.
+ * annotation or module, and never warns about a class that works. With the system property {@code
+ * stagebatch.strict}, every value is checked.
  */
 public final class RoundTripCheckingMapper<T> {
   private static final ClassValue<List<RoundTripLoss>> IGNORED_ANNOTATIONS =
@@ -34,7 +35,7 @@ public final class RoundTripCheckingMapper<T> {
   private final JavaType type;
   private final ObjectReader reader;
   private final ObjectWriter writer;
-  private final RoundTripCheckTrigger tracker;
+  private final RoundTripCheckTrigger trigger;
   private final WarningValueReader<T> storedValues;
   private final Map<Class<?>, List<RoundTripComparison.ComparedField>> fieldsByClass =
       new ConcurrentHashMap<>();
@@ -52,7 +53,7 @@ public final class RoundTripCheckingMapper<T> {
     this.type = type;
     reader = ValueClassLoader.installIn(mapper.readerFor(type), type);
     writer = writerOf(mapper, type).withAttribute(RoundTripCheckingMapper.class, this);
-    tracker = new RoundTripCheckTrigger(type, true);
+    trigger = new RoundTripCheckTrigger(type, true);
     storedValues = new WarningValueReader<>(mapper, reader, writerOf(mapper, type));
   }
 
@@ -72,7 +73,7 @@ public final class RoundTripCheckingMapper<T> {
       throw failure;
     }
     if (value != null
-        && (tracker.isNew(value) || newKinds.get() != before || CodecWarnings.areStrict())) {
+        && (trigger.isNew(value) || newKinds.get() != before || CodecWarnings.areStrict())) {
       warnOfLosses(value, json);
     }
     return json;
@@ -82,7 +83,11 @@ public final class RoundTripCheckingMapper<T> {
     newKinds.incrementAndGet();
   }
 
-  /** Writes the value, and retries without the added fields if one of them cannot be serialized. */
+  /**
+   * Serializes the value. The default mapper also writes fields that plain Jackson would omit, and
+   * one of those may not be serializable. So after a failure, it retries with plain Jackson's
+   * fields.
+   */
   private String writeWithFallback(@Nullable Object value) throws JsonProcessingException {
     try {
       return writer.writeValueAsString(value);

@@ -39,7 +39,7 @@ import org.jspecify.annotations.Nullable;
 final class RoundTripComparison {
   private static final int MAX_DEPTH = 200;
 
-  /** Limits the pairing of elements that have no {@code equals}, which takes quadratic time. */
+  /** Limits the quadratic search for the copies of set elements or map keys without equals(). */
   private static final int MAX_PAIRED = 100;
 
   private final ObjectMapper mapper;
@@ -83,7 +83,7 @@ final class RoundTripComparison {
     }
   }
 
-  /** Records the losses inside both objects. Returns false if the objects differ as a whole. */
+  /** Records how fields and elements differ. Returns false if the objects differ as a whole. */
   private boolean compareInside(Object a, Object b, RoundTripLoss.Place place) {
     if (a instanceof Optional<?> optional) {
       compare(optional.orElse(null), ((Optional<?>) b).orElse(null), place);

@@ -226,7 +226,7 @@ record RoundTripLoss(Place place, String problem, String remedy) {
     return innermost;
   }
 
-  /** Finds a field of the culprit's type. Jackson gives no path for errors found before reading. */
+  /** Finds a field of the unreadable class {@code culprit}, for errors that name no JSON path. */
   private static Optional<Place> placeThatDeclares(
       Class<?> culprit, JavaType type, MapperConfig<?> config, Set<JavaType> visited) {
     if (type.getContentType() != null) {

@@ -60,7 +60,7 @@ public final class SerializedMembers {
     return isExtensible;
   }
 
-  /** Returns whether the member certainly does not exist. Maps, trees and subtypes may have any. */
+  /** Returns whether no value can have the member. A map, JSON tree or subtype may have any. */
   public boolean lacks(String name) {
     return !isExtensible && !isPolymorphic && !byName.containsKey(name);
   }

@@ -28,11 +28,12 @@ import java.util.regex.Pattern;
  * Reads stored values. With the default mapper, it warns about an unknown member, which a write
  * would drop, and about a number or boolean that is stored as a string, which a query would miss.
  *
- * <p>Jackson reports such members, the suspects, while it parses. When a suspect is first seen, the
- * value is serialized again. If the new JSON has the suspect too, no warning is needed.
+ * <p>Jackson reports such a member, called a suspect here, while it parses. When a suspect is first
+ * seen, the value is serialized again. If the new JSON has the suspect too, the class itself writes
+ * it that way, and no warning is needed.
  */
 final class WarningValueReader<T> extends DeserializationProblemHandler {
-  /** The suspects found by this thread's current read, each with the text that identifies it. */
+  /** The members that this thread's read may warn about, each with text to find it in the JSON. */
   private static final ThreadLocal<Map<Suspect, String>> SUSPECTS = new ThreadLocal<>();
 
   private record Suspect(Class<?> owner, String member, boolean isUnknown) {}
@@ -63,12 +64,12 @@ final class WarningValueReader<T> extends DeserializationProblemHandler {
       }
     }
     if (suspects != null) {
-      suspects.forEach((suspect, piece) -> warnIfNeeded(suspect, piece, json, value));
+      suspects.forEach((suspect, fragment) -> warnIfNeeded(suspect, fragment, json, value));
     }
     return value;
   }
 
-  /** Records a suspect if a number or boolean property is read from a string such as "12". */
+  /** Notes a possible warning if a number or boolean property is read from a string like "12". */
   static void noteText(DeserializationContext context, BeanProperty property, String text) {
     String word = text.strip();
     if (context.getAttribute(WarningValueReader.class) instanceof WarningValueReader<?> check
@@ -114,10 +115,10 @@ final class WarningValueReader<T> extends DeserializationProblemHandler {
   private void warnIfNeeded(Suspect suspect, String text, String json, Object value) {
     Optional<String> warning = warnings.get(suspect);
     if (warning == null) {
-      String piece = JsonOut.quoted(text) + (suspect.isUnknown ? ":" : "");
+      String fragment = JsonOut.quoted(text) + (suspect.isUnknown ? ":" : "");
       boolean isFine =
           (suspect.isUnknown && isHarmless(suspect))
-              || count(piece, reserialize(value)) >= Math.max(1, count(piece, json));
+              || count(fragment, reserialize(value)) >= Math.max(1, count(fragment, json));
       warning = isFine ? Optional.empty() : Optional.of(warningOf(suspect));
       if (hasRoom()) {
         warnings.put(suspect, warning);
@@ -148,8 +149,8 @@ final class WarningValueReader<T> extends DeserializationProblemHandler {
     }
   }
 
-  private static long count(String piece, String json) {
-    return Pattern.compile(piece, Pattern.LITERAL).matcher(json).results().count();
+  private static long count(String fragment, String json) {
+    return Pattern.compile(fragment, Pattern.LITERAL).matcher(json).results().count();
   }
 
   private static String warningOf(Suspect suspect) {

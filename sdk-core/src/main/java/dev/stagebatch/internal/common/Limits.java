@@ -26,7 +26,7 @@ public final class Limits {
   /** The maximum number of untyped {@code where(name, value)} conditions in one query. */
   public static final int CONDITIONS = 32;
 
-  /** The maximum size of the name and the value of one untyped condition. */
+  /** The maximum size of the name and the value in one {@code where(name, value)} condition. */
   public static final int CONDITION_BYTES = 16 * 1024;
 
   private Limits() {}

@@ -8,14 +8,17 @@ import static dev.stagebatch.internal.common.Limits.MIB;
  * that users or stored data depend on belong in {@link Limits} instead.
  */
 public enum Threshold {
-  /** The maximum operations and guards in one request. A larger batch is uploaded in parts. */
+  /**
+   * The maximum number of operations and guards (checks that what a transaction read is unchanged)
+   * in one request. A larger batch is uploaded in parts.
+   */
   REQUEST_ENTRIES(20_000),
-  /** The size of one request. It is far below the limit, so a small server fits many uploads. */
+  /** The size of one request: far below the 16 MiB limit, so a small server fits many at once. */
   REQUEST_BYTES(4 * MIB),
-  /** A follower's transaction block accepts no more commits once it has this many writes. */
+  /** A {@code Follower} handles no more commits in a transaction that has this many writes. */
   FOLLOWER_BLOCK_OPERATIONS(1000),
   FOLLOWER_BLOCK_BYTES(MIB),
-  /** A follower's block ends after this time, to save its progress and keep its reads recent. */
+  /** A {@code Follower} commits after this time, to save its position and keep its reads recent. */
   FOLLOWER_BLOCK_MILLIS(250),
 
   /** The size of the edits that a transaction buffers before it passes them to the storage. */
@@ -25,7 +28,7 @@ public enum Threshold {
   /** The maximum number of batches that share one storage transaction. */
   GROUP_BATCHES(256),
   GROUP_OPERATIONS(10_000),
-  /** The maximum keys, and separately key ranges, that are prefetched for a group commit. */
+  /** The maximum keys, and separately key ranges, prefetched for batches that commit together. */
   GROUP_READ_AHEAD_KEYS(20_000),
   /** The number of rows in one read from the storage. By default they take at most 2 MiB. */
   CHUNK_ROWS(250),
@@ -34,10 +37,10 @@ public enum Threshold {
   /** The number of types for which a transaction caches the fact that they have no index. */
   CACHED_EMPTY_CATALOGS(1000),
 
-  /** A commit's list of changes is stored in pieces of this size. */
+  /** A commit's list of changes is split into storage entries of about this size. */
   COMMIT_PIECE_BYTES(4096),
   COMMIT_PIECES_PER_READ(16),
-  /** The number of commit pieces that one step of history pruning clears. */
+  /** How many storage entries of commits' change lists one step of history pruning clears. */
   EXPIRY_STEP_PIECES(1000),
   EXPIRY_STEP_ROWS(1000),
 
@@ -46,42 +49,42 @@ public enum Threshold {
   /** A page ends with the first resource that makes it longer than this many characters. */
   PAGE_CHARS(MIB),
   PAGE_COMMITS(250),
-  /** The maximum commits that one page scans, including the follower's own, which it skips. */
+  /** The maximum commits scanned for one reply, counting those skipped as a follower's own. */
   PAGE_SCANNED_COMMITS(2500),
   PAGE_RESULTS(2000),
   /** The maximum number of stores, types or batches in one reply to an administrator. */
   PAGE_NAMES(100),
   /**
    * A page ends after examining this many rows. A query with few matches then still replies soon,
-   * and its guard stays cheap to check.
+   * and a transaction can cheaply check at commit that the page is unchanged.
    */
   PAGE_EXAMINED_ROWS(10_000),
   PAGE_EXAMINED_CHARS(32 * MIB),
   /** The memory for query matches that are buffered until their place in the page is known. */
   PAGE_WAITING_BYTES(4 * MIB),
-  /** A lookup of at most this many keys is first tried as a single read from the storage. */
+  /** A request for at most this many resources by key is first tried as a single storage read. */
   QUICK_LOOKUP_KEYS(16),
-  /** A query plan with fewer candidates than this is used without looking for a better plan. */
+  /** A query uses the plan that scans the fewest index entries, if they are fewer than this. */
   SMALL_PLAN_CANDIDATES(2000),
-  /** How many index entries one merge of ranges may buffer. Each range gets at least one. */
+  /** How many index entries a query may buffer across its key ranges, but at least one for each. */
   CURSOR_ENTRIES(16_000),
   /** The number of sorted query results that a server caches for later pages. */
   CACHED_SORTS(32),
-  /** Once a read has loaded this many bytes, it needs a page permit to continue. */
+  /** A read that has loaded this many bytes needs {@code LargeReadPermitKind.PAGE} to continue. */
   SMALL_READ_BYTES(64_000),
-  /** A larger read counts as a long scan. A page in index or id order never loads this much. */
+  /** A larger read needs {@code LargeReadPermitKind.SCAN}. No page in index or id order does. */
   SHORT_READ_BYTES(64 * MIB),
 
-  /** A transaction needs a permit to work on a value above this size. */
+  /** A transaction needs one of the {@code HugeValuePermits} to work on a value above this size. */
   HUGE_VALUE_BYTES(MIB / 2),
   HUGE_VALUE_PERMITS(Math.max(1, Runtime.getRuntime().maxMemory() / (256 * MIB))),
   /**
-   * A transaction that is reading, or writing only small values, gives up its huge-value permit
-   * after this time if no other permit is free.
+   * A transaction that is reading, or writing only small values, gives up its permit from {@code
+   * HugeValuePermits} after this time if no other permit is free.
    */
   HUGE_VALUE_HOLD_MILLIS(1000),
 
-  /** The memory that each list of a commit plan or a sort may use before it spills to a file. */
+  /** The memory that each sorter or hash set of a commit or query uses before it spills to disk. */
   SORT_MEMORY_BYTES(Math.min(32L * MIB, Runtime.getRuntime().maxMemory() / 32)),
   /** Above this size, a sorter packs its objects into bytes, which are smaller and sort faster. */
   SORT_UNPACKED_BYTES(2 * MIB),
@@ -93,16 +96,24 @@ public enum Threshold {
 
   /** A staged batch is sorted during its upload if its first part has this many operations. */
   PRESORT_OPERATIONS(1000),
-  /** A staged batch with more operations is written as a draft, without the store's lock. */
+  /**
+   * A staged batch with more operations is written as a draft: without the store's write lock, and
+   * invisibly until it commits.
+   */
   LARGE_BATCH_OPERATIONS(100_000),
   /**
-   * The version numbers that a draft leaves free for concurrent commits. A draft of over 100,000
-   * operations leaves proportionally more. No store commits fast enough to use them up.
+   * A large batch that is written without the store's lock picks its version in advance, and leaves
+   * this many version numbers free for concurrent commits. A batch of over 100,000 operations
+   * leaves proportionally more. No store commits fast enough to use them up.
    */
   DRAFT_VERSION_GAP(1_000_000),
-  /** If a draft's conflict check took this long, the draft checks again before taking the lock. */
+  /**
+   * A large batch is checked for conflicts with recent commits before it takes the store's lock. If
+   * that check took this long, it is repeated, so that few commits are left to check under the
+   * lock.
+   */
   DRAFT_CHECK_MILLIS(20),
-  /** The interval at which a draft checks whether it is blocking another writer. */
+  /** How often a large batch, written without the store's lock, checks if it blocks a writer. */
   DRAFT_BLOCKING_CHECK_MILLIS(100),
   /** The number of keys that are read at a time when a store is dropped. */
   DROP_KEYS(5000),
@@ -111,7 +122,7 @@ public enum Threshold {
   INDEX_STEP_ROWS(1000),
   INDEX_STEP_CHARS(2 * MIB),
   INDEX_STEP_ENTRIES(5000),
-  /** The number of tasks that one step of background work reads from the queue of ready batches. */
+  /** How many submitted batches one step of background work reads from their queue. */
   READY_TASKS(1000),
   BATCH_TASKS(500),
   HISTORY_TASKS(100),

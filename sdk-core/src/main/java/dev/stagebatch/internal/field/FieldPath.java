@@ -61,7 +61,6 @@ public record FieldPath(
     return isId() ? "id" : path;
   }
 
-  /** Returns the current path, followed by the former paths. */
   public List<String> allPaths() {
     return Stream.concat(Stream.of(path), formerly.stream()).toList();
   }
@@ -124,7 +123,7 @@ public record FieldPath(
 
   /**
    * Adds the path and the kind to a digest's input. Former paths and the default are left out, so
-   * that a resent batch keeps its digest, and a cursor stays valid, after a deploy adds them.
+   * that a resent batch keeps its digest, and a cursor stays valid, after the user adds them.
    */
   BytesOut addTo(BytesOut hashed) {
     return hashed.bytes(SortableText.encode(path)).string(kind.toString());

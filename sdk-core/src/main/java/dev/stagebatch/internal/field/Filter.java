@@ -8,7 +8,7 @@ import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** A query condition with JSON constants. {@code toString} omits them, so it is safe to log. */
+/** A query condition with JSON constants. {@code toString} omits the constants, for safe logs. */
 public sealed interface Filter permits FieldComparison, Filter.Junction, Filter.Negation {
   boolean matches(String id, String json);
 
@@ -104,7 +104,6 @@ public sealed interface Filter permits FieldComparison, Filter.Junction, Filter.
     }
   }
 
-  /** Matches exactly the resources that the negated filter does not match. */
   record Negation(Filter negated) implements Filter {
     @Override
     public boolean matches(String id, String json) {

@@ -23,8 +23,9 @@ import org.jspecify.annotations.Nullable;
  *
  * @param field the number's field. Its former paths include the Java class's aliases, and its
  *     default is the starting value if the number is absent
- * @param createAs the name for a newly created member, or null for the field's own name. It is not
- *     hashed, so the digest is the same whether a class writes the new name or a former one
+ * @param createAs the name for a newly created member, or null for the field's own name. It is left
+ *     out of the batch's digest, so the digest is the same whether a class writes the new name or a
+ *     former one
  * @param amount a JSON number
  * @param numericType the numeric type that the sum must fit
  * @param withoutDecimals whether the Java class rejects any decimal places, even {@code 6.0}
@@ -65,7 +66,7 @@ public record Increment(
     }
   }
 
-  /** Creates an increment whose sum must fit both boxed classes: the field's and the property's. */
+  /** Creates an increment whose sum must fit both {@code fieldClass} and {@code propertyClass}. */
   public static Increment of(
       FieldPath field,
       String writtenPath,

@@ -19,7 +19,7 @@ final class SortableTimes {
               + "(?:[Tt](?<hour>\\d\\d):(?<minute>\\d\\d)(?::(?<second>\\d\\d)(?:[.,](?<fraction>\\d+))?)?"
               + "(?:(?:[Zz]|(?<offset>[+-]\\d\\d(?::?\\d\\d){0,2}))(?:\\[[^\\]]+])?)?)?");
 
-  /** The calendar's period. Counting whole cycles allows years beyond {@link LocalDate}'s range. */
+  /** The calendar repeats after this long, which allows years beyond {@link LocalDate}'s range. */
   private static final int CYCLE_YEARS = 400;
 
   private static final int CYCLE_DAYS = 146_097;

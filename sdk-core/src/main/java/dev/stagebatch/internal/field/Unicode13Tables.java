@@ -96,8 +96,8 @@ final class Unicode13Tables {
       """;
 
   /**
-   * The case foldings of status C and F. {@code 100-12E/2=101} maps every second code point from
-   * 100 through 12E, by the same offset that maps 100 to 101.
+   * The full case foldings: statuses C and F in Unicode's CaseFolding.txt. {@code 100-12E/2=101}
+   * maps every second code point from 100 through 12E, by the same offset that maps 100 to 101.
    */
   private static final String FOLDINGS =
       """

@@ -24,8 +24,9 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
- * Decides whether Jackson is certain to deserialize a type. The codec adds a field to the JSON only
- * in that case, since a stored clock or listener would make the whole value unreadable.
+ * Decides whether Jackson is certain to deserialize a type. The codec stores a field that plain
+ * Jackson would omit only if the field has such a type. Storing a {@code Clock} or a listener, for
+ * example, would make the whole value unreadable.
  */
 final class DeserializableTypes {
   private static final List<Class<?>> KNOWN =

@@ -35,13 +35,13 @@ public final class InferredAnnotations extends NopAnnotationIntrospector {
   /** The fields that Jackson would not write, and that these annotations add to the JSON. */
   private final Set<AnnotatedField> added = new HashSet<>();
 
-  /** The fields that Jackson would not read: added fields, and fields that have only a getter. */
+  /** The fields that Jackson would not read: those in {@link #added}, or with only a getter. */
   private final Set<AnnotatedField> assigned = new LinkedHashSet<>();
 
   /** Maps each field that is written and read back to the Java name of its property. */
   private final Map<AnnotatedField, String> kept = new HashMap<>();
 
-  /** Getters of derived collections. Reads ignore them, or Jackson would add elements to them. */
+  /** Getters that compute a collection. Reads ignore them, or Jackson would add to the result. */
   private final List<AnnotatedMember> derived = new ArrayList<>();
 
   private final Optional<InferredConstructor> creator;
@@ -95,9 +95,10 @@ public final class InferredAnnotations extends NopAnnotationIntrospector {
   }
 
   /**
-   * Returns the stored fields that may be computed from the changed property, because no
-   * constructor or setter takes them. The candidates are the fields that Jackson would not read,
-   * and final numbers such as Kotlin's {@code val total = a * b}.
+   * Returns the stored fields that may go stale when an increment changes {@code changed}. No
+   * constructor or setter takes these fields, so the class may compute them from that property. The
+   * candidates are the fields that Jackson would not read, and final numbers such as Kotlin's
+   * {@code val total = a * b}.
    */
   public List<String> mayBeDerived(@Nullable AnnotatedMember changed) {
     return view.fields().stream()

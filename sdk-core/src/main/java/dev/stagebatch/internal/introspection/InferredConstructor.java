@@ -26,7 +26,7 @@ import java.util.Optional;
  * @param properties the property name for each parameter
  */
 public record InferredConstructor(AnnotatedConstructor constructor, List<String> properties) {
-  /** Returns the constructor with the most parameters among those that take only fields. */
+  /** Returns the longest constructor in which every parameter matches a field of the class. */
   static Optional<InferredConstructor> of(JacksonClassView view, Map<AnnotatedField, String> kept) {
     if (view.type().getType().isAbstract()
         || ClassUtil.isNonStaticInnerClass(view.type().getRawType())) {

@@ -88,7 +88,7 @@ public final class MethodBytecode {
     return fields;
   }
 
-  /** Returns whether the method assigns the field anything but a variable or a cast variable. */
+  /** Returns whether the method sets the field to a computed value, not just a variable or cast. */
   boolean computes(String field) {
     boolean isVariable = false;
     for (int at = 0; at < code.limit(); at += length(at)) {

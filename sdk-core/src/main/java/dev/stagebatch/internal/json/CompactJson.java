@@ -23,7 +23,7 @@ public record CompactJson(String text, int bytes, Digest digest) {
     return JsonIn.parse(json, JsonIn::value);
   }
 
-  /** Decodes UTF-8. A long text is decoded in pieces to avoid a fivefold temporary allocation. */
+  /** Decodes UTF-8. A long text goes in chunks, or the JDK would allocate five times its size. */
   public static String decode(byte[] utf8, int offset, int length) {
     if (length <= PIECE_BYTES) {
       return new String(utf8, offset, length, UTF_8);

@@ -28,7 +28,7 @@ public final class JsonCompactor {
 
   private int copied;
 
-  /** A member's offsets in both arrays. Sorting inside the member's value does not change them. */
+  /** A member's offsets in {@code text}, and in {@code sorted} until its own object is sorted. */
   private record Member(int start, int nameEnd, int end) {}
 
   private JsonCompactor(JsonParser parser) {

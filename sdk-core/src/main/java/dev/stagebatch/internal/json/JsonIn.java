@@ -62,7 +62,7 @@ public final class JsonIn {
     return new JsonIn(parser, true);
   }
 
-  /** Reads a whole request. Unknown keys are rejected, since one may be a misspelt condition. */
+  /** Reads a whole request. Unknown keys are rejected, so that a misspelt key is not ignored. */
   public static <T> T request(InputStream utf8, Function<JsonIn, T> reader) {
     return readDocument(() -> parser(utf8), true, reader);
   }

@@ -11,7 +11,6 @@ public final class ResourceKeys {
   /** Orders ids by code point, as databases do. {@link String#compareTo} differs above U+D7FF. */
   public static final Comparator<String> ID_ORDER = ResourceKeys::compareIds;
 
-  /** Orders keys by type, and then by id. */
   public static final Comparator<ResourceKey> ORDER =
       (a, b) -> {
         int byType = a.type().equals(b.type()) ? 0 : a.type().compareTo(b.type());

@@ -6,7 +6,7 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 
 /**
- * The number of resources of each listed type, at one version of a store.
+ * The number of resources of each type in {@code counts}, at one version of a store.
  *
  * @param counts maps each type's name to its count, in order of name
  */
