@@ -31,7 +31,7 @@ final class AuthChallengeLimiter implements Authenticator {
     }
   }
 
-  /** A request tag that counts answers, because a tunnel's responses have no prior response. */
+  /** Counts answers in a request tag, since {@code priorResponse()} is null for a proxy tunnel. */
   private record AnswerCount(int count) {}
 
   private AuthChallengeLimiter(Authenticator authenticator, String header) {
@@ -72,7 +72,7 @@ final class AuthChallengeLimiter implements Authenticator {
   }
 
   private boolean repeats(Request answer, Request refused) {
-    // An answer without the header is no repeat: it may rely on a cookie or on an interceptor.
+    // An answer without a credentials header is no repeat: it may use a cookie or an interceptor.
     String credentials = answer.header(header);
     return credentials != null && credentials.equals(refused.header(header));
   }

@@ -15,19 +15,19 @@ final class CancellationWatchdog implements AutoCloseable {
   private static final long TICK_NANOS = TimeUnit.MILLISECONDS.toNanos(20);
   private static final int IDLE_TICKS = 50;
 
-  private final Set<RequestSendState> trackers = ConcurrentHashMap.newKeySet();
+  private final Set<RequestSendState> requests = ConcurrentHashMap.newKeySet();
   private volatile @Nullable Thread thread;
   private volatile boolean closed;
 
   void watch(RequestSendState sendState) {
-    trackers.add(sendState);
+    requests.add(sendState);
     if (thread == null) {
       startIfNeeded();
     }
   }
 
   void release(RequestSendState sendState) {
-    trackers.remove(sendState);
+    requests.remove(sendState);
   }
 
   /** Aborts every running request, and waits up to a second for the watchdog thread to exit. */
@@ -38,7 +38,7 @@ final class CancellationWatchdog implements AutoCloseable {
       closed = true;
       running = thread;
     }
-    trackers.forEach(RequestSendState::abort);
+    requests.forEach(RequestSendState::abort);
     if (running != null) {
       LockSupport.unpark(running);
       try {
@@ -50,7 +50,7 @@ final class CancellationWatchdog implements AutoCloseable {
   }
 
   private synchronized void startIfNeeded() {
-    if (thread == null && !closed && !trackers.isEmpty()) {
+    if (thread == null && !closed && !requests.isEmpty()) {
       // The thread must not keep the first caller's thread-locals or class loader alive.
       Thread started = new Thread(null, this::checkUntilIdle, "stagebatch-watchdog", 0, false);
       started.setContextClassLoader(null);
@@ -62,9 +62,9 @@ final class CancellationWatchdog implements AutoCloseable {
 
   private void checkUntilIdle() {
     try {
-      for (int idle = 0; idle < IDLE_TICKS && !closed; idle = trackers.isEmpty() ? idle + 1 : 0) {
+      for (int idle = 0; idle < IDLE_TICKS && !closed; idle = requests.isEmpty() ? idle + 1 : 0) {
         LockSupport.parkNanos(TICK_NANOS);
-        trackers.forEach(RequestSendState::cancelIfDue);
+        requests.forEach(RequestSendState::cancelIfDue);
       }
     } finally {
       onThreadExit();

@@ -21,7 +21,7 @@ final class ErrorReplyClassifier {
 
   private ErrorReplyClassifier() {}
 
-  /** Returns the store's problem document, and throws if the reply comes from anyone else. */
+  /** Parses the store's error reply, and throws if the reply comes from anyone else. */
   static Problem problem(Response response) throws IOException, RequestFailure {
     // Only the store's JSON errors need their body read. For a proxy's error, the status is enough.
     MediaType type = response.body().contentType();

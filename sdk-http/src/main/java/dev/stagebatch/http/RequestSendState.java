@@ -36,7 +36,7 @@ final class RequestSendState {
     this.idleTimeoutMillis = (int) Math.min(Integer.MAX_VALUE, idleTimeout.toMillis() + 1);
   }
 
-  /** Adds the tracking interceptors. The network interceptor must be last, next to the socket. */
+  /** Adds this class's interceptors. Its network interceptor must be last, next to the socket. */
   static OkHttpClient.Builder observe(OkHttpClient.Builder http) {
     return http.addInterceptor(chain -> of(chain).applyIdleTimeout(chain))
         .addNetworkInterceptor(chain -> of(chain).transmit(chain));
@@ -143,7 +143,7 @@ final class RequestSendState {
   }
 
   private static RequestSendState of(Interceptor.Chain chain) {
-    // An interceptor may replace the request and lose the tag, but the call keeps the original.
+    // An interceptor may replace the request and drop its tags, but the call keeps the original.
     return requireNonNull(chain.call().request().tag(RequestSendState.class));
   }
 

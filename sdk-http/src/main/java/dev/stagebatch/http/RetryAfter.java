@@ -30,8 +30,8 @@ final class RetryAfter {
   }
 
   /**
-   * Rewrites a 503's header in a form that is safe for OkHttp. Whatever its settings, OkHttp
-   * resends the request if the value is 0, and crashes if the value does not fit an int.
+   * Rewrites a 503's {@code Retry-After} in a form that is safe for OkHttp. Whatever its settings,
+   * OkHttp resends the request if the value is 0, and crashes if the value does not fit an int.
    */
   static Response normalizeForOkHttp(Response response) {
     if (response.code() != 503) {

@@ -135,7 +135,7 @@ final class RetryingCall<T> {
           firstUnanswered.reason().equals(last.reason())
               ? ""
               : " Before that: " + firstUnanswered.reason();
-      // If the last attempt was only refused, report the cause of the unanswered attempt instead.
+      // If the last failure has no cause, or just an HTTP status, use the unanswered one's cause.
       boolean lastCauseExplains =
           last.getCause() != null && !(last.getCause() instanceof HttpStatusException);
       Throwable cause = lastCauseExplains ? last.getCause() : firstUnanswered.getCause();

@@ -9,7 +9,7 @@ final class TraceHeaderFilter {
   private static final Pattern NAME = Pattern.compile("[\\w!#$%&'*+.^`|~-]+");
   private static final Pattern VALUE = Pattern.compile("[\\t -~]*");
 
-  /** The server accepts 16 KiB. The other 4 KiB are for the URL, the token and other headers. */
+  /** The server accepts 16 KiB of headers. 4 KiB are left for the URL, the token and the rest. */
   private static final int MAX_BYTES = 12 * 1024;
 
   private TraceHeaderFilter() {}

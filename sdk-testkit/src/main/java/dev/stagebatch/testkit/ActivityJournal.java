@@ -25,8 +25,8 @@ import java.util.function.Predicate;
 
 /**
  * Records the applied batches, unindexed queries and followers of a {@link MockStore}. The engine
- * reports only the status of a finished batch, so the journal keeps the operations that clients
- * sent and matches them to those reports, which arrive in commit order.
+ * reports only the status of a finished batch, so this class keeps the operations that clients sent
+ * and matches them to those reports, which arrive in commit order.
  */
 final class ActivityJournal implements StoreListener, Consumer<QueryDefinition<?>> {
   private final Map<StoreScopedName, Batch> committing = new HashMap<>();
@@ -34,13 +34,13 @@ final class ActivityJournal implements StoreListener, Consumer<QueryDefinition<?
   private final List<BatchRequest> applied = new ArrayList<>();
   private final List<String> scans = new ArrayList<>();
 
-  /** The next-page requests of recorded scans, which must not be recorded as new scans. */
+  /** The queries for the next pages of unindexed queries, which must not be recorded again. */
   private final Set<QuerySpec> expectedNextPages = new HashSet<>();
 
   /** Holds, for each type name, the latest query whose type declared unique keys. */
   private final Map<String, QueryDefinition<?>> lastQueryWithUniqueKeys = new HashMap<>();
 
-  /** Every follower that the mock has seen. This set survives resets, unlike the journal. */
+  /** Every follower that the mock has seen. A reset replaces this object but keeps this set. */
   private final Set<StoreScopedName> allFollowers;
 
   private final Set<StoreScopedName> followersSinceReset = new HashSet<>();
@@ -114,7 +114,7 @@ final class ActivityJournal implements StoreListener, Consumer<QueryDefinition<?
 
   /**
    * Returns the applied batches. A client can see that a staged batch has finished just before the
-   * engine notifies this journal, so the method first waits for those notifications.
+   * engine notifies this object, so the method first waits for those notifications.
    */
   List<BatchRequest> applied(Predicate<StoreScopedName> isFinished) {
     return appliedAfterWaitingFor(stagedBatches().stream().filter(isFinished).toList());

@@ -24,8 +24,9 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Wraps the engine's store to record writes in the journal and to inject conflicts. Writes run one
- * at a time, so that the journal sees them in the engine's order. Other calls are forwarded.
+ * Wraps the engine's store to record writes in an {@link ActivityJournal} and to inject conflicts.
+ * Writes run one at a time, so that they are recorded in the order in which the engine receives
+ * them. Other calls are forwarded.
  */
 final class RecordingStore implements Store, BatchService {
   private final String name;
@@ -155,8 +156,9 @@ final class RecordingStore implements Store, BatchService {
   }
 
   /**
-   * Returns the lock that serialises writes. The journal cannot be the lock, because a write may
-   * wait for the engine's scheduler, which needs the journal's monitor.
+   * Returns the lock that serialises writes. The {@link ActivityJournal} cannot be the lock,
+   * because a write may wait for the engine's scheduler, which calls that object's synchronized
+   * methods.
    */
   private Object writeLock() {
     return conflicts;

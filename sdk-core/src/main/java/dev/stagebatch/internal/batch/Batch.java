@@ -11,7 +11,8 @@ import java.util.Set;
 /**
  * The operations and guards of a whole batch, or of one part of a staged batch.
  *
- * @param indexes the indexes for the store to register; they do not affect the fingerprint
+ * @param indexes indexes that the store should build if it lacks them; not in the {@link
+ *     Fingerprint}
  */
 public record Batch(List<Op> operations, List<ReadGuard> guards, List<IndexDefinition> indexes) {
   /** Creates a batch that declares the indexes of its operations' resource types. */

@@ -9,9 +9,9 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Identifies a batch's content by its operation count and a digest. The digest is a hash chain with
- * one link per operation or guard. It is therefore the same however the batch is split into parts,
- * and can be extended from its last value.
+ * Identifies a batch's content by its operation count and a digest. The digest is a hash chain in
+ * which each operation or guard is hashed with the digest so far. It is therefore the same however
+ * the batch is split into parts, and can be extended without the earlier operations.
  */
 public record Fingerprint(long count, Digest digest) {
   public static final Fingerprint EMPTY = new Fingerprint(0, Digest.ZERO);

@@ -275,7 +275,7 @@ public abstract sealed class Op implements Operation {
       return addition.increment();
     }
 
-    /** Returns the content after the addition. {@code before} is null for an absent resource. */
+    /** Returns the content after the increment. {@code before} is null for an absent resource. */
     public ResourceContent addTo(@Nullable ResourceContent before)
         throws Increment.NotApplicableException {
       if (before == null) {

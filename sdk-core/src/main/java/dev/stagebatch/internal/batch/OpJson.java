@@ -61,7 +61,7 @@ final class OpJson {
       case "type" -> type = in.string();
       case "id" -> id = in.id();
       case "value" -> value = in.value();
-      // Duplicates do not count towards the reference limit, so this looser cap bounds memory.
+      // Limits.REFERENCES excludes duplicates, so accept a longer list, but cap it to bound memory.
       case "refs" ->
           refs = in.optional(list -> list.list(ResourceKeys::read, 10 * Limits.REFERENCES));
       case "expectedVersion" -> version = in.optional(JsonIn::number);

@@ -10,7 +10,7 @@ final class OpSize {
   /** An allowance for an operation's JSON besides its key and its payload. */
   private static final int FRAME_BYTES = 70;
 
-  /** This many references always fit, even with the largest value and fully escaped ids. */
+  /** This many references never make an operation too large, whatever its value and their ids. */
   private static final int FEW_REFERENCES = 1000;
 
   private OpSize() {}

@@ -28,8 +28,8 @@ public sealed interface Outcome {
    * The batch was rejected with {@code count} violations, of which only the first few are listed.
    *
    * @param isCondition whether the only violation represents a failed {@code require} or {@code
-   *     increment}. The violation form keeps the failure readable by clients without those
-   *     operations.
+   *     increment}. Such a failure is sent as a violation so that clients which lack those
+   *     operations can still read it.
    */
   record Violated(List<Violation> violations, long count, boolean isCondition) implements Outcome {
     public Violated(List<Violation> violations, long count) {

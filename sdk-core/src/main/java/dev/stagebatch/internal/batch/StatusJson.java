@@ -28,7 +28,7 @@ final class StatusJson {
   private List<Violation> violations = List.of();
   private long violationCount;
   private boolean conditionFailed;
-  private @Nullable List<ConflictKey> contended;
+  private @Nullable List<ConflictKey> conflictKeys;
   private @Nullable String reason;
 
   private StatusJson() {}
@@ -83,7 +83,7 @@ final class StatusJson {
       case "violations" -> violations = in.list(StatusJson::readViolation);
       case "violationCount" -> violationCount = in.number();
       case "conditionFailed" -> conditionFailed = in.flag();
-      case "contended" -> contended = in.list(ConflictKey::read);
+      case "contended" -> conflictKeys = in.list(ConflictKey::read);
       case "reason" -> reason = in.string();
       default -> in.skip();
     }
@@ -97,7 +97,7 @@ final class StatusJson {
       case DISCARDED -> new Outcome.Discarded(JsonIn.required(reason, "reason"));
       case REJECTED ->
           violations.isEmpty()
-              ? new Outcome.Conflicted(JsonIn.required(contended, "contended"))
+              ? new Outcome.Conflicted(JsonIn.required(conflictKeys, "contended"))
               : new Outcome.Violated(violations, violationCount, conditionFailed);
     };
   }

@@ -46,10 +46,10 @@ public final class BatchUploader {
   private Fingerprint sent = Fingerprint.EMPTY;
   private long entriesSent;
 
-  /** Covers the operations that an earlier upload staged, which are compared instead of resent. */
+  /** The fingerprint of what an earlier upload staged, which is compared instead of resent. */
   private Fingerprint earlier = Fingerprint.EMPTY;
 
-  /** Whether the batch is past the NEW state, so that only its fingerprint is left to compare. */
+  /** Whether the batch is already submitted, so that only its fingerprint is left to compare. */
   private boolean sealed;
 
   private @Nullable Runnable unsent;

@@ -81,7 +81,7 @@ final class FollowerBatchingRules {
     if (!(later instanceof Op.Create) && typesWithUniqueKeys.contains(later.key().type())) {
       return true; // the operation might release a unique key that an earlier write duplicated
     } else if (later.verb().changesResource() && required.contains(later.key())) {
-      return true; // the operation might make an earlier, failed condition true
+      return true; // the operation might satisfy an earlier `require` that should fail
     }
     return switch (later.verb()) {
       case INCREMENT, REQUIRE -> false; // these change no references and check no version
@@ -103,7 +103,7 @@ final class FollowerBatchingRules {
   private static boolean mayChange(Op op, IndexDefinition key) {
     return switch (op.verb()) {
       case WRITE, CREATE, UPDATE -> true;
-      // Through a field's former path, an increment might change any numeric field of the key.
+      // An increment might change any numeric field of the key, through a Field.formerly path.
       case INCREMENT -> key.fields().stream().anyMatch(field -> field.kind() == FieldKind.NUMBER);
       case DELETE, CHECK, REQUIRE -> false;
     };

@@ -39,7 +39,7 @@ final class FollowerPageProcessor<X extends Exception> {
   private final String follower;
   private final CommitPage page;
   private final CommitHandler<X> handler;
-  private final ChangeFetcher feed;
+  private final ChangeFetcher changeFetcher;
   private long position;
   private int handled;
 
@@ -61,7 +61,7 @@ final class FollowerPageProcessor<X extends Exception> {
     this.follower = follower;
     this.page = page;
     this.handler = handler;
-    this.feed = new ChangeFetcher(store, page.through());
+    this.changeFetcher = new ChangeFetcher(store, page.through());
     this.position = page.after();
     this.maxPerBlock = page.commits().size();
   }
@@ -192,7 +192,7 @@ final class FollowerPageProcessor<X extends Exception> {
 
     private void handleNext(BlockTransaction tx, FollowerBatchingRules rules) {
       lastGiven = handled + ends.size();
-      Commit commit = feed.commit(page.commits().get(lastGiven));
+      Commit commit = changeFetcher.commit(page.commits().get(lastGiven));
       TransactionAttempt.Savepoint start = tx.attempt().savepoint();
       try {
         tx.runInTransaction(step -> handler.handle(commit, step));
@@ -207,7 +207,7 @@ final class FollowerPageProcessor<X extends Exception> {
       }
     }
 
-    /** Flushes the writes for the first commits as one batch, or in halves if that is refused. */
+    /** Sends the writes for the next {@code commits} commits as one batch, or halves if refused. */
     private void flush(BlockTransaction tx, int commits) {
       if (flushFailure instanceof Error error) {
         throw error;

@@ -35,8 +35,8 @@ public final class StagedBatchHandle implements StagedBatch {
   @Override
   public BatchStatus append(BatchRequest part) {
     List<Op> operations = ApiInternals.get().operations(part);
-    // An oversized part is refused instead of split, because the pieces could interleave with
-    // another process's parts, or be sent only partly.
+    // An oversized part is refused instead of split, because the smaller parts could interleave
+    // with another process's parts, or only some of them might arrive.
     long bytes = operations.stream().mapToLong(Op::size).sum();
     if (bytes > Limits.REQUEST_BYTES - 100) {
       throw new IllegalArgumentException(

@@ -48,7 +48,8 @@ final class StoreFollower implements Follower {
     }
     Deadline deadline = Deadline.after(wait);
     int handled = 0;
-    // The store's version when the first commits arrived. Stopping there makes every poll return.
+    // The store's version when the first commits arrived. Stopping at that version lets this method
+    // return even if others keep committing.
     long end = 0;
     while (true) {
       CommitPage page =
@@ -57,10 +58,10 @@ final class StoreFollower implements Follower {
               .poll(
                   name, handled > 0 ? Duration.ZERO : deadline.remaining(BatchPoller.LONGEST_WAIT));
       end = handled > 0 ? end : page.version();
-      FollowerPageProcessor<X> delivery =
+      FollowerPageProcessor<X> processor =
           new FollowerPageProcessor<>(store, blocks, thresholds, name, page, handler);
-      boolean more = delivery.run() && page.through() < end;
-      handled += delivery.handled();
+      boolean more = processor.run() && page.through() < end;
+      handled += processor.handled();
       if (!more && (handled > 0 || deadline.hasPassed())) {
         return handled;
       }

@@ -88,8 +88,9 @@ public final class StoreReads implements Reads {
   }
 
   /**
-   * Starts a query whose pages share one version. The exception is a stream over a plain range with
-   * no skip: it may outlive the history, so its pages are not pinned to the first page's version.
+   * Starts a query whose pages share one version. The exception is a stream over a query that
+   * {@code QuerySpec.isPlain()} and skips nothing. Such a stream may still be open when its first
+   * page's version expires from the history, so its later pages are not pinned to that version.
    */
   private <T> ClientQueryPager<T> run(Query<T> query, boolean isPage) {
     QueryDefinition<T> definition = ApiInternals.get().definition(query);

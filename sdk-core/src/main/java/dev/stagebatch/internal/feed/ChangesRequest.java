@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record ChangesRequest(
     long from, long through, @Nullable String type, @Nullable ResourceKey after, Detail detail) {
-  /** The most versions in one request. This bounds the work when no change matches the type. */
+  /** The most versions in one request. This bounds the work if few changes have {@code type}. */
   public static final int MAX_VERSIONS = 1000;
 
   /** What each change holds besides its key, version and effect. */

@@ -25,8 +25,8 @@ public final class BatchPoller {
   /**
    * Polls until the batch is finished, or throws when {@code limit} has passed.
    *
-   * @param submitted whether the store is known to have received the batch. If so, a missing record
-   *     means an unknown outcome, not a wrong id
+   * @param submitted whether the store is known to have received the batch. If so, finding no
+   *     status for the batch means an unknown outcome, not a wrong id
    */
   public static Status await(Store store, String batchId, Duration limit, boolean submitted) {
     Deadline deadline = Deadline.after(limit);

@@ -57,8 +57,8 @@ public interface BatchService {
   Status discard(String batchId);
 
   /**
-   * Returns a guard that holds only in this store, and not in another one of the same name. The
-   * first call gives the store its random identity.
+   * Returns a precondition for a batch that holds only in this store, and not in another one of the
+   * same name. The first call gives the store its random identity.
    */
   ReadGuard.OnStore identity();
 }

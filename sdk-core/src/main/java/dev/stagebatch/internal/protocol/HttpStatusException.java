@@ -22,7 +22,7 @@ public final class HttpStatusException extends Exception {
     return status;
   }
 
-  /** Returns the problem code, or null if the response came from a proxy or a wrong server. */
+  /** Returns the store's error code, or null if a proxy or a wrong server responded. */
   public @Nullable ProblemCode code() {
     return code;
   }

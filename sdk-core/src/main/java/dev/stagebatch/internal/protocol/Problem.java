@@ -12,15 +12,15 @@ import org.jspecify.annotations.Nullable;
 /**
  * An error response from the server, as an RFC 9457 problem document.
  *
- * @param batch the batch's status, if the problem is that a commit or a dry run was not applied
- * @param oldestVersion the oldest readable version, if the problem is that history has expired
+ * @param batch the batch's status, if the error is that a commit or a dry run was not applied
+ * @param oldestVersion the oldest readable version, if the error is that history has expired
  */
 public record Problem(ProblemCode code, String detail, @Nullable Status batch, long oldestVersion) {
   public Problem(ProblemCode code, String detail, @Nullable Status batch) {
     this(code, detail, batch, 0);
   }
 
-  /** Returns the problem for a rejected or discarded batch, or empty for any other status. */
+  /** Returns the error response for a rejected or discarded batch, or else empty. */
   public static Optional<Problem> of(Status status) {
     ProblemCode code =
         status.outcome() instanceof Outcome.Violated
@@ -36,7 +36,7 @@ public record Problem(ProblemCode code, String detail, @Nullable Status batch, l
                     code, "Batch " + status.batchId() + " was not applied. " + reason, status));
   }
 
-  /** Reads a problem. Throws if the code is missing or unknown, since no store sends that. */
+  /** Reads an error response. Throws if its code is missing or unknown: no store sends that. */
   public static Problem read(JsonIn in) {
     ProblemCode code = null;
     String detail = null;

@@ -2,7 +2,7 @@ package dev.stagebatch.internal.protocol;
 
 import java.util.Locale;
 
-/** The stable codes of problem documents, each with its HTTP status. */
+/** The stable codes of error responses ({@link Problem}), each with its HTTP status. */
 public enum ProblemCode {
   INVALID_REQUEST(400),
   /** The requested version is newer than the store's current version. */
@@ -12,18 +12,18 @@ public enum ProblemCode {
   UNKNOWN_ROUTE(404),
   UNKNOWN_BATCH(404),
   METHOD_NOT_ALLOWED(405),
-  /** The batch has violations. The problem carries the batch's status. */
+  /** The batch has violations. The error response carries the batch's status. */
   BATCH_REJECTED(409),
-  /** A guard of the batch failed. The problem carries the batch's status. */
+  /** A precondition (a {@code ReadGuard}) failed. The error response carries the batch's status. */
   GUARD_FAILED(409),
-  /** The batch was discarded. For a commit, the problem carries the batch's status. */
+  /** The batch was discarded. For a commit, the error response carries the batch's status. */
   BATCH_DISCARDED(409),
   /** The batch id or part id was already used for different content. */
   ID_REUSED(409),
   /** The batch is not in the state that the call needs. */
   WRONG_STATE(409),
   ID_EXPIRED(410),
-  /** The requested history has expired. The problem carries the oldest readable version. */
+  /** The requested history has expired. The error response carries the oldest readable version. */
   HISTORY_EXPIRED(410),
   TOO_LARGE(413),
   UNSUPPORTED_MEDIA_TYPE(415),

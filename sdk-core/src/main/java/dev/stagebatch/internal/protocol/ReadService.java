@@ -7,7 +7,7 @@ import dev.stagebatch.internal.query.ReadResponse;
 /** The calls of a {@link Store} that read resources. Each reply comes from one snapshot. */
 public interface ReadService {
   /** Reads resources by key. */
-  ReadResponse read(ReadByKeysRequest lookup);
+  ReadResponse read(ReadByKeysRequest request);
 
   /** Reads one page of a query's results, or counts them. */
   ReadResponse query(QueryRequest query);

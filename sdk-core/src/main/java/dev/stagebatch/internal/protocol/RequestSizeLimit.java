@@ -11,7 +11,7 @@ import dev.stagebatch.internal.resource.ResourceKeys;
 import java.util.List;
 import java.util.function.ToIntFunction;
 
-/** Limits the entries and bytes in one request. A single oversized entry is sent on its own. */
+/** Limits a request's bytes and entries, such as operations. An oversized entry is sent alone. */
 public record RequestSizeLimit(Thresholds thresholds) {
   public static final RequestSizeLimit DEFAULT = new RequestSizeLimit(Thresholds.DEFAULT);
 
@@ -30,7 +30,7 @@ public record RequestSizeLimit(Thresholds thresholds) {
     return thresholds.get(Threshold.REQUEST_BYTES);
   }
 
-  /** Returns the longest prefix that fits in one request. The first item always fits. */
+  /** Returns as many leading elements as fit in one request. The first one always fits. */
   public <T> List<T> first(List<T> items, ToIntFunction<T> size) {
     int end = 0;
     for (long used = 0; end < items.size(); end++) {
@@ -42,7 +42,7 @@ public record RequestSizeLimit(Thresholds thresholds) {
     return items.subList(0, end);
   }
 
-  /** Returns the longest prefix of the keys that one lookup may request. */
+  /** Returns as many leading keys as one request to read by key may hold. */
   public List<ResourceKey> firstToRead(List<ResourceKey> keys) {
     return first(keys.subList(0, Math.min(keys.size(), Limits.KEYS_PER_READ)), ResourceKeys::size);
   }

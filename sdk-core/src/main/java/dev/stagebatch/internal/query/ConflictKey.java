@@ -6,9 +6,9 @@ import dev.stagebatch.internal.json.JsonOut;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Names the subject of a failed guard, usually a resource or a query that someone else has changed.
+ * Names what a failed {@link ReadGuard} checked, usually a resource that someone else has changed.
  *
- * @param id null if the guard covered a query on the type
+ * @param id null if the guard checked the results of a query on {@code type}
  */
 public record ConflictKey(String type, @Nullable String id) {
   public static ConflictKey of(ResourceKey key) {

@@ -8,26 +8,27 @@ import java.util.Base64;
 
 /**
  * Encodes a position in a query's order as URL-safe text. A cursor holds a four-byte hash of the
- * type and the order, then the position, then a four-byte checksum. Cursors need no secrecy: a
- * forged cursor grants no access, and only selects another position.
+ * resource type and the sort keys, then the position (see {@link SortPositions}), then a four-byte
+ * checksum. Cursors need no secrecy: a forged cursor grants no access, and only selects another
+ * position.
  */
 public final class PageCursor {
   private static final int HASH_BYTES = Integer.BYTES;
 
   private PageCursor() {}
 
-  public static String of(QuerySpec range, byte[] position) {
-    BytesOut out = new BytesOut().int32(orderHash(range)).raw(position);
+  public static String of(QuerySpec spec, byte[] position) {
+    BytesOut out = new BytesOut().int32(orderHash(spec)).raw(position);
     return text(out.int32((int) out.hash().high()).toArray());
   }
 
   /** Returns the cursor's position. Throws if the cursor is damaged or is for another order. */
-  public static byte[] position(QuerySpec range, String cursor) {
+  public static byte[] position(QuerySpec spec, String cursor) {
     byte[] bytes = decode(cursor);
-    if (ByteBuffer.wrap(bytes).getInt() != orderHash(range)) {
+    if (ByteBuffer.wrap(bytes).getInt() != orderHash(spec)) {
       throw new IllegalArgumentException(
           "The cursor comes from a query with another type or order than "
-              + range
+              + spec
               + ". Start again from the first page.");
     }
     return Arrays.copyOfRange(bytes, HASH_BYTES, bytes.length - HASH_BYTES);
@@ -50,9 +51,9 @@ public final class PageCursor {
         "The cursor is damaged, or is none. Pass what the last page gave, unchanged. For the first page, pass none.");
   }
 
-  private static int orderHash(QuerySpec range) {
-    BytesOut order = new BytesOut().string(range.type());
-    range.order().forEach(key -> key.addTo(order));
+  private static int orderHash(QuerySpec spec) {
+    BytesOut order = new BytesOut().string(spec.type());
+    spec.order().forEach(key -> key.addTo(order));
     return (int) order.hash().high();
   }
 

@@ -18,7 +18,7 @@ public record QueryDefinition<T>(
   public static final Set<Consumer<QueryDefinition<?>>> UNIQUE_KEY_LISTENERS =
       new CopyOnWriteArraySet<>();
 
-  /** Returns the non-unique indexes, and notifies the listeners if there are unique keys too. */
+  /** Returns the non-unique indexes, and tells open mock stores of any unique keys. */
   public List<IndexDefinition> indexes() {
     List<IndexDefinition> plain = declared.stream().filter(index -> !index.unique()).toList();
     if (plain.size() < declared.size()) {

@@ -7,12 +7,12 @@ import dev.stagebatch.internal.json.JsonOut;
 import java.util.List;
 
 /**
- * A request for the first page of a range's resources, or for their count.
+ * A request for the first page of a query's results, or for their count.
  *
  * @param skip how many matching resources to skip before the first result
  * @param limit the maximum number of resources to return or to count
  * @param countOnly whether to return only the count
- * @param indexes non-unique indexes for the store to register
+ * @param indexes non-unique indexes that the store should build if it does not have them yet
  */
 public record QueryRequest(
     QuerySpec spec,
@@ -42,7 +42,7 @@ public record QueryRequest(
   }
 
   public static QueryRequest read(JsonIn in) {
-    QuerySpec range = null;
+    QuerySpec spec = null;
     long skip = 0;
     long limit = Long.MAX_VALUE;
     boolean counts = false;
@@ -50,7 +50,7 @@ public record QueryRequest(
     ReadConsistency consistency = ReadConsistency.NONE;
     for (String name : in.object("a query")) {
       switch (name) {
-        case "range" -> range = QuerySpec.read(in);
+        case "range" -> spec = QuerySpec.read(in);
         case "skip" -> skip = in.number();
         case "limit" -> limit = in.number();
         case "count" -> counts = in.flag();
@@ -60,7 +60,7 @@ public record QueryRequest(
       }
     }
     return new QueryRequest(
-        JsonIn.required(range, "range"), skip, limit, counts, indexes, consistency);
+        JsonIn.required(spec, "range"), skip, limit, counts, indexes, consistency);
   }
 
   public void write(JsonOut out) {

@@ -21,8 +21,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Describes a <em>range</em>: the resources of one type that meet a query's conditions, in the
- * query's order. An empty {@code prefix}, {@code after} or {@code through} sets no bound.
+ * Describes which resources of one type a query selects, and in which order. In JSON, this is the
+ * member {@code "range"}. An empty {@code prefix}, {@code after} or {@code through} sets no bound.
  *
  * @param targets if not null, a resource must refer to at least one of these keys
  * @param order the sort keys; if there are none, resources are sorted by id
@@ -92,20 +92,21 @@ public record QuerySpec(
     return new QuerySpec(type, targets, prefix, where, both, order, after, through);
   }
 
-  /** Restricts this range to the given ids, as several ranges if the ids are too many for one. */
+  /** Restricts this query to the given ids, as several queries if the ids are too many for one. */
   public List<QuerySpec> amongIds(Collection<String> ids) {
     List<String> all = ids.stream().map(JsonOut::quoted).toList();
-    List<QuerySpec> ranges = new ArrayList<>();
+    List<QuerySpec> specs = new ArrayList<>();
     for (int from = 0; from < all.size(); from += Limits.IN_VALUES) {
       List<String> some = all.subList(from, Math.min(all.size(), from + Limits.IN_VALUES));
-      ranges.add(and(new FieldComparison(FieldPath.ID, ComparisonOperator.IN, some)));
+      specs.add(and(new FieldComparison(FieldPath.ID, ComparisonOperator.IN, some)));
     }
-    return ranges;
+    return specs;
   }
 
   /**
-   * Returns whether this range has no filter, no sort keys and at most one target. The store never
-   * sorts such a range, so its pages may come from different versions. Its digest has a short form.
+   * Returns whether this query has no {@code filter} and no sort keys, and {@code targets} is null
+   * or one key. The store reads such results in id order without sorting, so their pages may come
+   * from different store versions. {@link #addTo} hashes such a query in a shorter form.
    */
   public boolean isPlain() {
     return filter == null && order.isEmpty() && (targets == null || targets.size() == 1);
@@ -115,7 +116,7 @@ public record QuerySpec(
     return where.size() + (filter == null ? 0 : filter.comparisons());
   }
 
-  /** Returns whether a condition or the order names a field. */
+  /** Returns whether the query filters or sorts by any field. */
   public boolean namesFields() {
     return filter != null || !where.isEmpty() || !order.isEmpty();
   }
@@ -126,7 +127,7 @@ public record QuerySpec(
     return ResourceKeys.ID_ORDER.compare(prefix, next) > 0 ? prefix : next;
   }
 
-  /** Returns the exclusive upper bound on the range's ids, if there is one. */
+  /** Returns the exclusive upper bound on the ids of the query's results, if there is one. */
   public Optional<String> endId() {
     return Stream.concat(
             through.isEmpty() || !order.isEmpty() ? Stream.empty() : Stream.of(through + (char) 1),
@@ -150,7 +151,7 @@ public record QuerySpec(
   }
 
   /**
-   * Adds this range's fields to a digest. Hashing the JSON form instead would make the digest
+   * Adds this record's components to a digest. Hashing the JSON form instead would make the digest
    * depend on how one Jackson release escapes text.
    */
   public BytesOut addTo(BytesOut hashed) {
@@ -217,32 +218,32 @@ public record QuerySpec(
                 "type, referencing, referencingAny, idPrefix, where, filter, order, after, through");
       }
     }
-    QuerySpec range =
+    QuerySpec spec =
         new QuerySpec(
             JsonIn.required(type, "type"), targets, prefix, where, filter, order, after, through);
     if (!order.isEmpty()) { // fail here, not later under the store's lock
       Stream.of(after, through)
           .filter(bound -> !bound.isEmpty())
-          .forEach(bound -> PageCursor.position(range, bound));
+          .forEach(bound -> PageCursor.position(spec, bound));
     }
-    return range;
+    return spec;
   }
 
-  public static void write(JsonOut out, QuerySpec range) {
-    out.begin().string("type", range.type);
-    if (range.targets != null && range.targets.size() == 1) {
-      ResourceKeys.write(out.name("referencing"), range.targets.get(0));
-    } else if (range.targets != null) {
-      out.name("referencingAny").list(range.targets, ResourceKeys::write);
+  public static void write(JsonOut out, QuerySpec spec) {
+    out.begin().string("type", spec.type);
+    if (spec.targets != null && spec.targets.size() == 1) {
+      ResourceKeys.write(out.name("referencing"), spec.targets.get(0));
+    } else if (spec.targets != null) {
+      out.name("referencingAny").list(spec.targets, ResourceKeys::write);
     }
-    if (range.filter != null) {
-      range.filter.write(out.name("filter"));
+    if (spec.filter != null) {
+      spec.filter.write(out.name("filter"));
     }
-    out.string("idPrefix", orNull(range.prefix))
-        .listIfAny("where", range.where, UntypedFieldEquals::write)
-        .listIfAny("order", range.order, SortKey::write)
-        .string("after", orNull(range.after))
-        .string("through", orNull(range.through))
+    out.string("idPrefix", orNull(spec.prefix))
+        .listIfAny("where", spec.where, UntypedFieldEquals::write)
+        .listIfAny("order", spec.order, SortKey::write)
+        .string("after", orNull(spec.after))
+        .string("through", orNull(spec.through))
         .end();
   }
 

@@ -23,7 +23,7 @@ public record ReadConsistency(@Nullable Long at, @Nullable Long since, List<Read
     }
   }
 
-  /** Asks for the newest version. */
+  /** Creates the settings for a read at the store's newest version. */
   public ReadConsistency(@Nullable Long since, List<ReadGuard> guards) {
     this(null, since, guards);
   }

@@ -7,7 +7,7 @@ import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.resource.ResourceKeys;
 import org.jspecify.annotations.Nullable;
 
-/** A precondition of a batch or a read, usually that data which a block has read is unchanged. */
+/** A precondition of a batch or a read, usually that what a transaction read is unchanged. */
 public sealed interface ReadGuard {
   /** Returns the key that is reported as the conflict when this guard fails. */
   ConflictKey conflictKey();
@@ -28,7 +28,7 @@ public sealed interface ReadGuard {
     }
   }
 
-  /** Requires a range to hold {@code count} resources, none of them newer than {@code version}. */
+  /** Requires a query to have {@code count} results, none of them newer than {@code version}. */
   record OnRange(QuerySpec spec, long count, long version) implements ReadGuard {
     @Override
     public ConflictKey conflictKey() {
@@ -42,8 +42,9 @@ public sealed interface ReadGuard {
   }
 
   /**
-   * Requires a follower to be at {@code position}, or anywhere if {@code position} is null.
-   * Applying the guarded batch also moves the follower to {@code moveTo}.
+   * Requires a follower (a named reader of the store's commits) to be at version {@code position},
+   * or anywhere if {@code position} is null. Applying the guarded batch also moves the follower to
+   * {@code moveTo}.
    */
   record OnFollower(String name, @Nullable Long position, long moveTo) implements ReadGuard {
     public OnFollower {
@@ -90,7 +91,7 @@ public sealed interface ReadGuard {
   static ReadGuard read(JsonIn in) {
     String type = null;
     String id = null;
-    QuerySpec range = null;
+    QuerySpec spec = null;
     Long count = null;
     Long version = null;
     String follower = null;
@@ -100,7 +101,7 @@ public sealed interface ReadGuard {
       switch (name) {
         case "type" -> type = in.string();
         case "id" -> id = in.id();
-        case "range" -> range = QuerySpec.read(in);
+        case "range" -> spec = QuerySpec.read(in);
         case "count" -> count = in.number();
         case "version" -> version = in.number();
         case "follower" -> follower = in.string();
@@ -110,7 +111,7 @@ public sealed interface ReadGuard {
       }
     }
     boolean onKey = type != null || id != null;
-    boolean onRange = range != null || count != null;
+    boolean onRange = spec != null || count != null;
     boolean onFollower = follower != null || moveTo != null;
     if (identity != null
         ? onKey || onRange || onFollower || version != null
@@ -125,7 +126,7 @@ public sealed interface ReadGuard {
     }
     long readAt = JsonIn.required(version, "version");
     return onRange
-        ? new OnRange(JsonIn.required(range, "range"), JsonIn.required(count, "count"), readAt)
+        ? new OnRange(JsonIn.required(spec, "range"), JsonIn.required(count, "count"), readAt)
         : new OnKey(ResourceKeys.required(type, id), readAt);
   }
 

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * The response to a {@link ReadByKeysRequest} or a {@link QueryRequest}.
  *
  * @param version the store version that was read
- * @param unread how many of a lookup's last keys were not read, to limit the response's size
+ * @param unread how many keys at the end of the request were left unread to keep the response small
  * @param count how many resources a query counted or skipped; null if it asked for neither
  * @param next the {@code after} bound for the query's next page, or null on the last page
  * @param newer whether the data may have changed after {@link ReadConsistency#since()}
@@ -35,7 +35,7 @@ public record ReadResponse(
     Long count = null;
     String next = null;
     boolean newer = false;
-    List<ConflictKey> contended = List.of();
+    List<ConflictKey> conflictKeys = List.of();
     for (String name : in.object("a reading")) {
       switch (name) {
         case "version" -> version = in.number();
@@ -44,7 +44,7 @@ public record ReadResponse(
         case "count" -> count = in.number();
         case "next" -> next = in.string();
         case "newer" -> newer = in.flag();
-        case "contended" -> contended = in.list(ConflictKey::read);
+        case "contended" -> conflictKeys = in.list(ConflictKey::read);
         default -> in.skip();
       }
     }
@@ -55,7 +55,7 @@ public record ReadResponse(
         count,
         next,
         newer,
-        contended);
+        conflictKeys);
   }
 
   public void write(JsonOut out) {

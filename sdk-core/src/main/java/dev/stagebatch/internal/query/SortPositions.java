@@ -16,26 +16,30 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Decides whether a resource belongs to a range, and computes its position in the range's order. A
+ * Decides whether a resource matches a query, and computes its position in the query's order. A
  * position is {@link SortableBytes}: the resource's value for each sort key, followed by its id.
  */
 public final class SortPositions {
-  /** A page bound is cut to this length, unless more bytes are needed to separate two results. */
+  /**
+   * A page's end position is cut to this length, unless it needs more to precede the next result.
+   */
   private static final int KEPT_BYTES = 2100;
 
-  private final QuerySpec range;
+  private final QuerySpec spec;
   private final List<SortKey> keys;
   private final @Nullable Set<ResourceKey> targets;
   private final byte @Nullable [] after;
   private final byte @Nullable [] through;
 
-  /** Throws if a bound is a damaged cursor, or a cursor for another type or order. */
-  public SortPositions(QuerySpec range) {
-    this.range = range;
-    this.keys = keysOf(range);
-    this.targets = range.targets() == null ? null : new HashSet<>(range.targets());
-    this.after = range.after().isEmpty() ? null : ofBound(range.after());
-    this.through = range.through().isEmpty() ? null : ofBound(range.through());
+  /**
+   * Throws if the query starts or ends at a cursor that is damaged or for another type or order.
+   */
+  public SortPositions(QuerySpec spec) {
+    this.spec = spec;
+    this.keys = keysOf(spec);
+    this.targets = spec.targets() == null ? null : new HashSet<>(spec.targets());
+    this.after = spec.after().isEmpty() ? null : ofBound(spec.after());
+    this.through = spec.through().isEmpty() ? null : ofBound(spec.through());
   }
 
   public byte @Nullable [] after() {
@@ -46,22 +50,25 @@ public final class SortPositions {
     return through;
   }
 
-  /** Returns whether the references include a target of the range, or true if it sets none. */
+  /**
+   * Returns whether {@code refs} has a key in {@link QuerySpec#targets}, or true if that is null.
+   */
   public boolean refersToATarget(Supplier<List<ResourceKey>> refs) {
     return targets == null || refs.get().stream().anyMatch(targets::contains);
   }
 
   /**
-   * Returns a resource's position, or null if the resource is outside the range. The caller must
-   * check the type and {@link #refersToATarget}. The JSON is read only if the range names fields.
+   * Returns a resource's position, or null if the resource does not match the query. The caller
+   * must check the resource's type and {@link #refersToATarget}. The JSON is read only if the query
+   * filters or sorts by a field.
    */
   public byte @Nullable [] positionIfInRange(String id, String json) {
-    if (!id.startsWith(range.prefix())) {
+    if (!id.startsWith(spec.prefix())) {
       return null;
     }
-    Filter filter = range.filter();
+    Filter filter = spec.filter();
     if ((filter != null && !filter.matches(id, json))
-        || !range.where().stream().allMatch(condition -> condition.matches(json))) {
+        || !spec.where().stream().allMatch(condition -> condition.matches(json))) {
       return null;
     }
     byte[] position = of(id, json);
@@ -81,10 +88,10 @@ public final class SortPositions {
     return position;
   }
 
-  /** Returns the range's effective sort keys. The last key is always the id, which breaks ties. */
-  public static List<SortKey> keysOf(QuerySpec range) {
+  /** Returns the query's effective sort keys. The last key is always the id, which breaks ties. */
+  public static List<SortKey> keysOf(QuerySpec spec) {
     List<SortKey> keys = new ArrayList<>();
-    for (SortKey key : range.order()) {
+    for (SortKey key : spec.order()) {
       keys.add(key);
       if (key.field().equals(FieldPath.ID)) {
         return keys;
@@ -98,21 +105,21 @@ public final class SortPositions {
     return SortableBytes.terminated(id.getBytes(UTF_8));
   }
 
-  /** Converts a range bound, which is an id or a cursor, to a position. */
+  /** Converts a query's {@code after} or {@code through}, an id or a cursor, to a position. */
   public byte[] ofBound(String bound) {
-    return range.order().isEmpty() ? ofId(bound) : PageCursor.position(range, bound);
+    return spec.order().isEmpty() ? ofId(bound) : PageCursor.position(spec, bound);
   }
 
-  /** Converts a position to a range bound. This is the inverse of {@link #ofBound}. */
+  /** Converts a position to an id, or to a cursor if the query has sort keys. */
   public String bound(byte[] position) {
-    return range.order().isEmpty()
+    return spec.order().isEmpty()
         ? new String(position, 0, position.length - 1, UTF_8)
-        : PageCursor.of(range, position);
+        : PageCursor.of(spec, position);
   }
 
   /**
-   * Returns a page bound that is at least {@code last} and below {@code next}. The bound is {@code
-   * last} itself, unless that position is long and can be shortened.
+   * Returns the position at which a page ends: at least {@code last}, the position of its last
+   * result, and below {@code next}. It is {@code last} itself, unless that can be shortened.
    *
    * @param next the position of the following result, or null if there is none
    */

@@ -24,7 +24,9 @@ import org.slf4j.LoggerFactory;
 public final class BlockRunner {
   private static final Logger LOG = LoggerFactory.getLogger(BlockRunner.class);
 
-  /** The backoff cap is low, because a block that sleeps ever longer would keep losing. */
+  /**
+   * Kept low, because a block that sleeps ever longer would keep losing conflicts to new blocks.
+   */
   private static final long MAX_BACKOFF_MICROS = 32_000;
 
   private final Supplier<TransactionAttempt> attempts;
@@ -51,7 +53,10 @@ public final class BlockRunner {
     return run(block, null);
   }
 
-  /** Runs a block. With a participant, every attempt that returns sends a batch, even if empty. */
+  /**
+   * Runs a block, and retries it after conflicts. With a {@code participant}, every attempt in
+   * which the block returns normally sends a batch, even an empty one.
+   */
   public <R extends @Nullable Object, X extends Exception> R run(
       InternalBlock<R, X> block, @Nullable TransactionParticipant participant) throws X {
     RetryLoop run = new RetryLoop(participant);
@@ -121,7 +126,7 @@ public final class BlockRunner {
     private List<ConflictKey> commitEarly(
         Supplier<List<ConflictKey>> commit, @Nullable BlockTransaction outer) {
       awaitOlder(this::writtenKeys);
-      BlockTransaction block = running.swap(outer); // avoids the independent-write warning
+      BlockTransaction block = running.swap(outer); // so that warnIfInside() stays silent
       try {
         isSent = true;
         return commit.get();
@@ -188,7 +193,9 @@ public final class BlockRunner {
       }
     }
 
-    /** Sleeps a random time to avoid colliding with other clients, which the queue cannot see. */
+    /**
+     * Sleeps a random time to avoid other clients, whose blocks {@link ConflictQueue} cannot see.
+     */
     private void backOff() {
       long bound = Math.min(MAX_BACKOFF_MICROS, 1000L << Math.min(conflicts, 10));
       try {

@@ -95,7 +95,7 @@ public final class BlockTransaction implements Transaction, AutoCloseable {
 
   @Override
   public long count(Query<?> query) {
-    // Holding the lock throughout prevents an early commit between the count's requests.
+    // A count may take several requests. Hold the attempt's lock, so no commitUpTo runs in between.
     return whileOpen(() -> run(query).count(true));
   }
 
@@ -150,7 +150,7 @@ public final class BlockTransaction implements Transaction, AutoCloseable {
     change(() -> attempt.afterEnd(action));
   }
 
-  /** Opens an {@link JoinedMethodSavepoint} in the innermost block that this thread is running. */
+  /** Opens a {@link JoinedMethodSavepoint} in the innermost block that this thread is running. */
   public BlockTransaction openImplicitSavepoint() {
     return attempt.locked(
         () -> {
@@ -184,7 +184,7 @@ public final class BlockTransaction implements Transaction, AutoCloseable {
         () -> whileOpen(() -> attempt.commitUpTo(end, move, readsMore)));
   }
 
-  /** Sets a listener that is told the keys before a nested block reads their versions. */
+  /** Sets a listener that gets the keys of resources before a nested block reads their versions. */
   public void beforeVersionsAreRead(Consumer<Stream<ResourceKey>> listener) {
     versionListener = listener;
   }

@@ -31,7 +31,7 @@ public final class ClientQueryPager<T> {
 
   /**
    * The block's uncommitted JSON values by id, as they were when the query started. An empty value
-   * marks a resource that cannot be in the range, for example because the block deleted it.
+   * marks a resource that cannot match the query, for example because the block deleted it.
    */
   private final Map<String, Optional<String>> ownValues;
 
@@ -104,40 +104,44 @@ public final class ClientQueryPager<T> {
     return new QueryPage<>(values, Optional.of(PageCursor.of(query.spec(), end)));
   }
 
-  /** Counts the results. A guarded count covers the whole range, even past the query's limit. */
+  /**
+   * Counts the results. If {@code isGuarded}, the store counts all matches, even past the query's
+   * limit, because the transaction's {@code ReadGuard} needs their total.
+   */
   public long count(boolean isGuarded) {
-    QuerySpec range = query.spec();
-    if (query.limit() == 0 || (!ownValues.isEmpty() && range.comparisons() == Limits.COMPARISONS)) {
+    QuerySpec spec = query.spec();
+    if (query.limit() == 0 || (!ownValues.isEmpty() && spec.comparisons() == Limits.COMPARISONS)) {
       return PagedStreams.stream(this::next).count();
     }
     long all =
         countStored(
-            range, isGuarded ? Long.MAX_VALUE : QueryDefinition.sum(query.skip(), query.limit()));
-    for (QuerySpec changed : range.amongIds(ownValues.keySet())) {
+            spec, isGuarded ? Long.MAX_VALUE : QueryDefinition.sum(query.skip(), query.limit()));
+    for (QuerySpec changed : spec.amongIds(ownValues.keySet())) {
       all -= countStored(changed, Long.MAX_VALUE);
     }
     return Math.min(query.limit(), Math.max(0, all + ownMatches.size() - query.skip()));
   }
 
-  private long countStored(QuerySpec range, long limit) {
+  private long countStored(QuerySpec spec, long limit) {
     return source
-        .read(new QueryRequest(range, 0, limit, true, query.indexes(), ReadConsistency.NONE), null)
+        .read(new QueryRequest(spec, 0, limit, true, query.indexes(), ReadConsistency.NONE), null)
         .countOrZero();
   }
 
   private Optional<List<StoredResource>> next() {
-    QuerySpec range = rest;
-    if (range == null || wanted == 0) {
+    QuerySpec spec = rest;
+    if (spec == null || wanted == 0) {
       return Optional.empty();
     }
     // If the block has uncommitted writes, the client must do the skipping, because the store
     // does not know how those writes change the results.
     long skip = ownValues.isEmpty() ? toSkip : 0;
-    // The block's writes will probably hide as many results again, so fetch that many extra.
+    // So far, `hidden` stored results were dropped because the block had changed them. Expect as
+    // many again, and fetch that many extra.
     long limit = QueryDefinition.sum(QueryDefinition.sum(wanted, toSkip - skip), hidden);
     ReadResponse page =
         source.read(
-            new QueryRequest(range, skip, limit, false, query.indexes(), ReadConsistency.NONE),
+            new QueryRequest(spec, skip, limit, false, query.indexes(), ReadConsistency.NONE),
             last);
     List<StoredResource> merged = ownValues.isEmpty() ? page.resources() : merge(page);
     toSkip -= page.countOrZero();
@@ -145,7 +149,7 @@ public final class ClientQueryPager<T> {
     toSkip -= Math.min(toSkip, merged.size());
     wanted -= results.size();
     last = page;
-    rest = page.next() == null ? null : range.withAfter(page.next());
+    rest = page.next() == null ? null : spec.withAfter(page.next());
     return Optional.of(results);
   }
 

@@ -16,13 +16,14 @@ import java.util.stream.Stream;
 /**
  * Lets the oldest of one client's conflicting blocks go first. Backoff alone favours new blocks,
  * and would starve a long block among short ones. The queue provides only fairness: every wait has
- * a timeout, and correctness depends on the guards alone.
+ * a timeout, and correctness depends only on the store's check at commit that a block's reads are
+ * unchanged.
  */
 final class ConflictQueue {
   /**
    * The base timeout for waiting on an older block, whose user code may itself be waiting for the
-   * younger block. The older block's running time at its last conflict is added, so that a slow
-   * block soon gets enough time.
+   * younger block. The older block's running time up to its last conflict is added to this timeout,
+   * so that a slow block soon gets enough time.
    */
   private static final Duration BASE_TIMEOUT = Duration.ofSeconds(1);
 

@@ -30,7 +30,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Makes all reads of one attempt show the store at a single version, and records a guard for each.
+ * Makes all reads of one {@link TransactionAttempt} show the store at a single version. For each
+ * read it records a {@link ReadGuard}, with which the store can check that the data is unchanged.
  *
  * <p>For example, a block reads A while the store is at version 10, so the attempt is at version
  * 10. Someone else commits version 11. The block then reads B, and the request also asks whether B
@@ -52,12 +53,12 @@ final class ConsistentReads {
   private final Map<ResourceKey, Optional<StoredResource>> known = new HashMap<>();
   private final List<ReadGuard> guards = new ArrayList<>();
 
-  /** Maps a query's unread range to the index of the guard that the next page will extend. */
+  /** Maps the query for a next page to the index in {@code guards} of its earlier pages' guard. */
   private final Map<QuerySpec, Integer> extendableGuards = new HashMap<>();
 
   private final Set<ResourceKey> keysAsked = new LinkedHashSet<>();
 
-  /** Keys that earlier attempts read, to be fetched with this attempt's first lookup. */
+  /** Keys that earlier attempts read, to be fetched with this attempt's first read by key. */
   private List<ResourceKey> toPrefetch = List.of();
 
   /** Resources fetched at {@code version}. Each gets a guard only when the block reads it. */
@@ -77,8 +78,8 @@ final class ConsistentReads {
   }
 
   /**
-   * Adds these keys to the first lookup. A block that reads them one by one is then exposed to
-   * other writers for only one round trip, so shorter blocks do not starve it.
+   * Adds these keys to the attempt's first read by key. A block that reads them one by one then
+   * needs only one round trip, so shorter blocks have less time to cause it another conflict.
    */
   void prefetch(Collection<ResourceKey> keys) {
     toPrefetch = List.copyOf(keys);
@@ -117,15 +118,16 @@ final class ConsistentReads {
   }
 
   /**
-   * Moves the attempt to the version of its own early commit, and rebuilds the guards there. The
-   * commit has checked the old guards, so all earlier reads are valid at that version.
+   * Moves the attempt to the version of its own {@link BlockTransaction#commitUpTo early commit},
+   * and rebuilds the guards at that version. The commit has checked the old guards, so all earlier
+   * reads are valid at that version.
    */
   void renewAt(long committed, Set<ResourceKey> ownWritesRead, ConflictKey toReportOnFailure) {
     keysAsked.addAll(ownWritesRead);
     Stream.of(known, fetched, extendableGuards).forEach(Map::clear);
     guards.removeIf(ReadGuard.OnKey.class::isInstance);
     version = committed;
-    contended = List.of(toReportOnFailure); // also pins the reads below to that version
+    contended = List.of(toReportOnFailure); // makes the reads below use that version
     try {
       guards.replaceAll(guard -> recounted(((ReadGuard.OnRange) guard).spec()));
       load(List.copyOf(keysAsked));
@@ -174,27 +176,27 @@ final class ConsistentReads {
     checkNotDoomed();
     Integer extended = isLaterPage ? extendableGuards.remove(request.spec()) : null;
     ReadResponse page = extended == null ? newest(request) : atOwnVersionOrNewest(request);
-    QuerySpec range = request.spec();
+    QuerySpec spec = request.spec();
     long count = page.countOrZero() + page.resources().size();
     int index = extended == null ? guards.size() : extended;
     if (extended != null && guards.remove(index) instanceof ReadGuard.OnRange earlier) {
-      range = earlier.spec();
+      spec = earlier.spec();
       count += earlier.count();
     }
     String next = page.next();
     guards.add(
         index,
-        new ReadGuard.OnRange(range.withThrough(next == null ? "" : next), count, page.version()));
-    if (next != null && !range.isPlain()) {
+        new ReadGuard.OnRange(spec.withThrough(next == null ? "" : next), count, page.version()));
+    if (next != null && !spec.isPlain()) {
       extendableGuards.put(request.spec().withAfter(next), index);
     }
     return page;
   }
 
-  private ReadGuard recounted(QuerySpec range) {
+  private ReadGuard recounted(QuerySpec spec) {
     ReadResponse count =
-        newest(new QueryRequest(range, 0, Long.MAX_VALUE, true, List.of(), ReadConsistency.NONE));
-    return new ReadGuard.OnRange(range, count.countOrZero(), count.version());
+        newest(new QueryRequest(spec, 0, Long.MAX_VALUE, true, List.of(), ReadConsistency.NONE));
+    return new ReadGuard.OnRange(spec, count.countOrZero(), count.version());
   }
 
   private ReadResponse newest(QueryRequest request) {
@@ -250,8 +252,8 @@ final class ConsistentReads {
     List<ReadGuard> chunk = requestSize.first(guards, ReadGuard::size);
     ReadResponse response = read.apply(new ReadConsistency(null, List.copyOf(chunk)));
     contended = response.conflictKeys();
-    // The remaining guards are checked in later snapshots, so their data must also be unchanged
-    // since the read's version.
+    // Guards that did not fit in that request are checked in later snapshots, so their data must
+    // also be unchanged since the read's version.
     for (int done = chunk.size();
         done < guards.size() && contended.isEmpty();
         done += chunk.size()) {

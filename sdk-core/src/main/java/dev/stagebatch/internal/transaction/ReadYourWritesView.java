@@ -23,7 +23,7 @@ final class ReadYourWritesView {
   private final ConsistentReads reads;
   private final WriteBuffer writes;
 
-  /** Keys read from the attempt's own writes. They need guards only after an early commit. */
+  /** Keys read from the attempt's own writes. They need guards once those writes are committed. */
   private final Set<ResourceKey> ownWritesRead = new HashSet<>();
 
   ReadYourWritesView(ConsistentReads reads, WriteBuffer writes) {
@@ -60,21 +60,22 @@ final class ReadYourWritesView {
   }
 
   /**
-   * Returns by id the uncommitted values within the range's id bounds. A value is empty if the
-   * resource is absent, or refers to none of the range's targets.
+   * Returns by id the attempt's uncommitted JSON values within the query's type and id bounds. A
+   * value is empty if the resource is absent, or if the query asks for resources that refer to
+   * given keys and this resource refers to none of them.
    */
-  Map<String, Optional<String>> changesWithin(QuerySpec range) {
+  Map<String, Optional<String>> changesWithin(QuerySpec spec) {
     reads.checkNotDoomed();
-    Collection<UncommittedChange> changes = writes.within(range);
+    Collection<UncommittedChange> changes = writes.within(spec);
     Set<ResourceKey> incremented =
         storedReferrers(
-            range,
+            spec,
             changes.stream()
                 .filter(UncommittedChange::needsStored)
                 .map(UncommittedChange::key)
                 .toList());
     reads.load(incremented);
-    SortPositions positions = new SortPositions(range);
+    SortPositions positions = new SortPositions(spec);
     Map<String, Optional<String>> values = new TreeMap<>(ResourceKeys.ID_ORDER);
     for (UncommittedChange own : changes) {
       ownWritesRead.add(own.key());
@@ -88,7 +89,7 @@ final class ReadYourWritesView {
     return values;
   }
 
-  /** Gives each uncommitted result, marked by version 0, the version of the stored resource. */
+  /** Replaces version 0, which marks an uncommitted result, with the resource's stored version. */
   List<StoredResource> withStoredVersions(List<StoredResource> results) {
     List<ResourceKey> own =
         results.stream().filter(each -> each.version() == 0).map(StoredResource::key).toList();
@@ -106,15 +107,18 @@ final class ReadYourWritesView {
     return reads.get(key).map(StoredResource::version).orElse(0L);
   }
 
-  /** Asks the store which of the keys refer to the range's targets, as lookups omit references. */
-  private Set<ResourceKey> storedReferrers(QuerySpec range, List<ResourceKey> keys) {
-    if (range.targets() == null) {
+  /**
+   * Returns those {@code keys} whose stored resource refers to one of {@link QuerySpec#targets}, or
+   * all if that is null. This takes a query, because a read by key returns no references.
+   */
+  private Set<ResourceKey> storedReferrers(QuerySpec spec, List<ResourceKey> keys) {
+    if (spec.targets() == null) {
       return new LinkedHashSet<>(keys);
     }
     Set<ResourceKey> referrers = new LinkedHashSet<>();
     for (QuerySpec chunk :
-        QuerySpec.of(range.type())
-            .withTargets(range.targets())
+        QuerySpec.of(spec.type())
+            .withTargets(spec.targets())
             .amongIds(keys.stream().map(ResourceKey::id).toList())) {
       String next = "";
       while (next != null) {

@@ -28,8 +28,8 @@ import org.slf4j.LoggerFactory;
 
 /**
  * One run of a transaction: its reads, its buffered writes and its after-commit actions. This class
- * is not thread-safe by itself. Each {@link BlockTransaction} calls it under the {@link #locked
- * lock}, so that a block may use parallel streams.
+ * is not thread-safe by itself. Each {@link BlockTransaction} calls it only while holding this
+ * attempt's {@link #locked lock}, so that a block may use parallel streams.
  */
 public final class TransactionAttempt {
   private static final Logger LOG = LoggerFactory.getLogger(TransactionAttempt.class);

@@ -61,12 +61,12 @@ final class WriteBuffer {
     return Optional.ofNullable(ofType(key.type()).get(key.id()));
   }
 
-  /** Returns the latest change of each resource of the range's type within its id bounds. */
-  Collection<UncommittedChange> within(QuerySpec range) {
+  /** Returns the latest change of each resource within the query's type and id bounds. */
+  Collection<UncommittedChange> within(QuerySpec spec) {
     NavigableMap<String, UncommittedChange> from =
-        ofType(range.type()).tailMap(range.firstId(), true);
-    Optional<String> end = range.endId();
-    if (end.isPresent() && ResourceKeys.ID_ORDER.compare(end.get(), range.firstId()) <= 0) {
+        ofType(spec.type()).tailMap(spec.firstId(), true);
+    Optional<String> end = spec.endId();
+    if (end.isPresent() && ResourceKeys.ID_ORDER.compare(end.get(), spec.firstId()) <= 0) {
       return List.of();
     }
     return end.map(id -> from.headMap(id, false)).orElse(from).values();
