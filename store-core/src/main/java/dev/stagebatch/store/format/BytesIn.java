@@ -42,7 +42,6 @@ public final class BytesIn {
     return buffer.hasRemaining();
   }
 
-  /** Returns how many bytes have been read. */
   public int position() {
     return buffer.position();
   }

@@ -15,9 +15,12 @@ import dev.stagebatch.internal.resource.ResourceContent;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Encodes staged parts. It stores digests too, so that applying a part parses no value again. */
+/**
+ * Encodes a staged part, which is one request's share of a batch that is uploaded in several. The
+ * encoding includes each value's digest, so that applying the part need not parse the value again.
+ */
 public final class PartFormat {
-  /** The verbs with a compact encoding. Their list positions are stored, so never reorder them. */
+  /** The kinds of operation with a binary encoding. Never reorder: their positions are stored. */
   private static final List<Op.Verb> COMPACT_VERBS =
       List.of(Op.Verb.WRITE, Op.Verb.CREATE, Op.Verb.UPDATE, Op.Verb.DELETE, Op.Verb.CHECK);
 
@@ -33,7 +36,7 @@ public final class PartFormat {
     part.operations().forEach(op -> writeOp(out.key(op.key()), op));
     out.int32(part.guards().size());
     part.guards().forEach(guard -> writeGuard(out, guard));
-    // The indexes come last and are optional, because parts upgraded from format 1 have none.
+    // Index definitions are last and optional: parts upgraded from storage format 1 have none.
     if (!part.indexes().isEmpty()) {
       out.int32(part.indexes().size());
       part.indexes()

@@ -13,7 +13,7 @@ import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 
-/** Encodes statuses and results. The common applied status is binary, and the others are JSON. */
+/** Encodes batch statuses and results. An applied batch's status is binary; others are JSON. */
 public final class StatusFormat {
   private static final List<Effect> EFFECTS =
       List.of(Effect.CREATED, Effect.UPDATED, Effect.DELETED, Effect.UNCHANGED);

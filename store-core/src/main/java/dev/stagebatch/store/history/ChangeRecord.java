@@ -10,7 +10,7 @@ import java.util.List;
 /**
  * The commit log's record of one resource that a commit changed.
  *
- * @param dropsLinks whether the commit removed the links of the resource's earlier references
+ * @param dropsLinks whether the commit deleted the entries for the resource's old references
  */
 public record ChangeRecord(ResourceKey key, Effect effect, boolean dropsLinks) {
   private static final List<Effect> EFFECTS =

@@ -26,7 +26,7 @@ final class CommitLog {
   private final String store;
   private final Thresholds thresholds;
 
-  /** One stored piece of a commit's change list, with its storage key. */
+  /** One stored chunk of the list of resources that a commit changed, with its storage key. */
   @SuppressWarnings("ArrayRecordComponent") // carried, never compared
   record Piece(byte[] key, List<ChangeRecord> changes) {}
 
@@ -54,8 +54,9 @@ final class CommitLog {
   }
 
   /**
-   * Returns a lower bound on the number of commits between two versions, without reading them. The
-   * bound is 1 if the gap is so wide that a large batch may have skipped versions.
+   * Returns a lower bound on the number of commits between two versions, without reading them. A
+   * commit usually raises the version by 1, but a large batch can skip many versions, so the bound
+   * is only 1 for a wide gap.
    */
   static long minCommitCount(long after, long through) {
     return through - after < RowAndHistoryWriter.LEAST_JUMP ? through - after : 1;
@@ -88,7 +89,7 @@ final class CommitLog {
     return true;
   }
 
-  /** Iterates over a commit's change list. A small list is one piece, under the commit's key. */
+  /** Iterates over a commit's changes in chunks. A small commit has one, in its own entry. */
   Iterable<Piece> pieces(CommitRow commit) {
     return pieces(commit, new byte[0]);
   }
@@ -98,8 +99,8 @@ final class CommitLog {
   }
 
   /**
-   * Returns the storage key of a piece of a change list. The key ends with the piece's last
-   * resource, so a scan that starts at any resource reaches that resource's piece first.
+   * Returns the storage key of a chunk of a commit's changes. The key ends with the chunk's last
+   * resource, so a scan that starts at any resource reaches that resource's chunk first.
    */
   byte[] pieceKey(long version, ResourceKey last) {
     return piecePrefix(version).resource(last).toArray();

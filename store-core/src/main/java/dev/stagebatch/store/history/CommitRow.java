@@ -10,8 +10,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * The stored form of a commit.
  *
- * @param follower the name of the follower that made the commit, if any
- * @param isLarge whether the change list is stored in separate entries
+ * @param follower the follower (a named reader of commits) that made this commit, if any
+ * @param isLarge whether the list of changed resources is stored in separate entries
  * @param changes the encoded change list, or no bytes if the commit is large
  */
 @SuppressWarnings("ArrayRecordComponent") // carried, never compared

@@ -12,7 +12,7 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Stores each follower's position: the version up to which it has processed the commits. */
+/** Stores the version up to which each follower, a named reader of commits, has processed them. */
 public final class FollowerPositions {
   private FollowerPositions() {}
 
@@ -36,8 +36,8 @@ public final class FollowerPositions {
   }
 
   /**
-   * Returns whether the store's version or the follower's position has changed since the page was
-   * read. The check takes one round trip.
+   * Returns whether the store's version or the follower's position has changed since the given page
+   * of commits was read. The check takes one round trip.
    */
   public static boolean hasNews(Storage storage, String store, String name, CommitPage page) {
     List<byte @Nullable []> values =

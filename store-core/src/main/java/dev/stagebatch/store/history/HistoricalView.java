@@ -34,8 +34,9 @@ public final class HistoricalView implements ResourcesAtVersion {
   }
 
   /**
-   * Returns the rows at a version, given the result of a multi-get. No further read is needed if no
-   * row has changed since that version. Large values and references may not be readable.
+   * Returns the rows at a version, given the current rows from {@link RowReader#multiGet}. No
+   * further read is needed if no row has changed since that version. Do not ask the rows for a
+   * large value or reference list, because no snapshot stays open to fetch it from.
    */
   public static Map<ResourceKey, ResourceRow> find(
       Storage storage,
@@ -56,7 +57,7 @@ public final class HistoricalView implements ResourcesAtVersion {
           RowReader rows = new RowReader(snapshot, store, thresholds);
           Map<ResourceKey, ResourceRow> rowsAtVersion =
               new HistoricalView(rows, version).rowsAtVersion(keys, present.rows());
-          // A missing row may mean that the version has expired since the multi-get.
+          // A missing row may mean that the version has expired since "present" was read.
           if (!rowsAtVersion.keySet().containsAll(keys)) {
             RowHistory.requireReadable(rows.state(), version);
           }

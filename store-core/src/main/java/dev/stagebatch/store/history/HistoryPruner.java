@@ -29,11 +29,11 @@ import org.slf4j.LoggerFactory;
  * touches it, although clearing a large commit takes many steps.
  *
  * <p>A commit's time is <em>implausible</em> if it is in the future, or before the time of the
- * commit that was just dropped. Some clock was wrong, so the commit expires by a later time at
- * which it certainly existed. With commits dated Monday 10:00, next year, and Monday 10:05, the
- * second expires with the third. If no plausible commit follows soon, the store's expiry task
- * becomes a <em>checkpoint</em>, which records the current time and the store's version. When a
- * checkpoint is due, all commits up to its version are old enough to drop. A commit's stored time
+ * commit that was just dropped. Some clock was then wrong, so the commit's age is counted from a
+ * later time at which it certainly existed. With commits dated Monday 10:00, next year, and Monday
+ * 10:05, the second expires with the third. If no plausible commit follows soon, the store's expiry
+ * task becomes a <em>checkpoint</em>, which records the current time and the store's version. When
+ * a checkpoint is due, all commits up to its version are old enough to drop. A commit's stored time
  * never changes.
  */
 public final class HistoryPruner {
@@ -102,7 +102,7 @@ public final class HistoryPruner {
       } else if (waiting.stream().allMatch(this::drop)) {
         waiting.clear();
         latestDropped = hasPlausibleTime ? Math.max(latestDropped, commit.time()) : latestDropped;
-      } else { // The step is full. Date the task at the cutoff; the scheduler seldom looks earlier.
+      } else { // Out of budget. Date the next task at the cutoff: older ones are seldom polled.
         return Optional.of(
             checkpoint
                 .map(due -> checkpoint(cutoff, due.subject()))
@@ -158,8 +158,8 @@ public final class HistoryPruner {
   }
 
   /**
-   * Raises the oldest readable version to this commit. If a follower made the commit and has
-   * processed all earlier ones, its position moves past the commit, since it misses nothing.
+   * Raises the oldest readable version to this commit. A follower never reads its own commits, so
+   * if it made this one and has processed all earlier ones, its saved position moves past it.
    */
   private void expire(CommitRow commit) {
     long oldest = rows.state().oldestVersion();
@@ -201,7 +201,7 @@ public final class HistoryPruner {
     }
   }
 
-  /** Deletes the collected tombstones, except those that a later commit has written again. */
+  /** Deletes {@link #tombstoneKeys}, except tombstones that an unexpired commit has rewritten. */
   private void dropTombstones() {
     List<byte @Nullable []> stored = buffer.get(tombstoneKeys);
     for (int i = 0; i < tombstoneKeys.size(); i++) {

@@ -64,7 +64,7 @@ public final class HistoryReader {
     for (List<RowHistory.KeyAtVersion> chunk : rows.chunks(List.copyOf(listed.keySet()))) {
       if (request.detail() == ChangesRequest.Detail.UNDO && anyDeletedSince(chunk)) {
         // Undoing a deletion only checks that the resource is absent, so it would miss a later
-        // create and delete. An update is reported instead, whose undo fails its version check.
+        // create and delete. Report such a deletion as an update, so that its undo is rejected.
         chunk.stream()
             .filter(at -> anyDeletedSince(List.of(at)))
             .forEach(at -> listed.replace(at, Effect.DELETED, Effect.UPDATED));

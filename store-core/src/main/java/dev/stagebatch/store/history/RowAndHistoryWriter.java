@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Writes one commit's rows, together with the history that reads at earlier versions need. */
 public final class RowAndHistoryWriter {
-  /** A large batch that skips version numbers is assumed to skip at least this many. */
+  /** A large batch may make the store's version jump. A smaller gap is assumed to hold no jump. */
   public static final int LEAST_JUMP = 100_000;
 
   private final RowWriter rows;
@@ -46,11 +46,11 @@ public final class RowAndHistoryWriter {
 
   /**
    * Writes or deletes a resource and its index entries. The caller must pass resources in key
-   * order, and must add their new links itself.
+   * order, and must add the {@link ReferenceLink} entries for their new references itself.
    *
    * @param old the resource's current row, or null if it has none
    * @param content the new content, or null to delete the resource
-   * @param dropsLinks whether to remove the links of the old row's references
+   * @param dropsLinks whether to delete the entries for the old row's references
    */
   public void change(
       ResourceKey key,

@@ -51,16 +51,17 @@ final class RowHistory {
     this.rows = rows;
   }
 
-  static void requireReadable(StoreCounters state, long version) {
-    if (version > state.version()) {
+  static void requireReadable(StoreCounters counters, long version) {
+    if (version > counters.version()) {
       throw new ProblemException(
           ProblemCode.FUTURE_VERSION,
-          "The store has not reached version %s: it is at %s.".formatted(version, state.version()));
-    } else if (version < state.oldestVersion()) {
+          "The store has not reached version %s: it is at %s."
+              .formatted(version, counters.version()));
+    } else if (version < counters.oldestVersion()) {
       throw ProblemException.historyExpired(
           "What followed version %s is no longer kept: the history begins after version %s. \"serve --history\" sets for how long it is kept, and a drop of the store ends it."
-              .formatted(version, state.oldestVersion()),
-          state.oldestVersion());
+              .formatted(version, counters.oldestVersion()),
+          counters.oldestVersion());
     }
   }
 
@@ -82,7 +83,7 @@ final class RowHistory {
 
   /**
    * Returns each resource's row as of the requested version, omitting resources that did not exist
-   * then. Each lookup costs at most one seek, however many versions the resource has.
+   * then. Each resource costs at most one seek, however many versions the resource has.
    *
    * @param present the current rows of the same resources
    */

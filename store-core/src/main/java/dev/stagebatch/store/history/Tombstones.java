@@ -21,11 +21,12 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Finds what commits have removed. A tombstone holds the version of the last unexpired commit that
- * removed a resource, a link or an index entry. Messages to users call a tombstone a "note".
+ * Finds what commits have removed. A tombstone is an entry that holds the version of the last
+ * unexpired commit that removed a resource, a reference or an index entry. Messages to users call a
+ * tombstone a "note".
  */
 public final class Tombstones {
-  /** Reading about this many keys of a change list costs as much as scanning one entry. */
+  /** Reading about this many of a commit's changed keys costs as much as scanning one entry. */
   private static final int KEYS_PER_ENTRY = 8;
 
   private final RowReader rows;
@@ -47,11 +48,12 @@ public final class Tombstones {
   }
 
   /**
-   * Returns the first items in a range of a listing that commits after the version have removed.
+   * Returns the first keys that commits after the version have removed from a {@link
+   * ResourceListing}, within the range {@code items}. Both omit the listing's key prefix.
    *
-   * <p>Both the tombstones and the commit log give the answer, and either can be slow. A listing
-   * that is used as a queue has many old tombstones, while recent commits may be many or large. The
-   * search therefore alternates between the two sources with a growing budget.
+   * <p>Both the tombstones and the commit log give the answer, and either can be slow. A type that
+   * is used as a queue has many old tombstones, while recent commits may be many or large. The
+   * search therefore alternates between the two sources and lets each attempt read more entries.
    */
   public List<byte[]> since(
       long version,
@@ -76,7 +78,7 @@ public final class Tombstones {
     return tombstone == null ? 0 : new BytesIn(tombstone).int64();
   }
 
-  /** One search for removed items. Each scan method returns false if it exhausts its budget. */
+  /** One call of {@link #since}. Each scan method returns false if it exhausts its read budget. */
   private final class Search {
     private final long version;
     private final ResourceListing listing;
@@ -142,7 +144,7 @@ public final class Tombstones {
       return true;
     }
 
-    /** Collects a change that may have removed an item, and returns whether to keep reading. */
+    /** Collects a change that may have removed a listed key, and returns whether to read on. */
     private boolean consider(ChangeRecord change, long commit) {
       if (listing.mayRemoveItem(change.effect(), change.dropsLinks())) {
         candidates.add(new RowHistory.KeyAtVersion(change.key(), commit));

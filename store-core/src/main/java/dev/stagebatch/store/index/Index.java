@@ -46,7 +46,7 @@ public record Index(
     return phase == Phase.READY;
   }
 
-  /** Returns whether the build has reached this id, so that its index entries must exist. */
+  /** Returns whether the index is built up to this resource id, so its entries must exist. */
   public boolean hasPassed(String id) {
     return isReady()
         || KeyRange.ORDER.compare(id.getBytes(UTF_8), builtThrough.getBytes(UTF_8)) <= 0;
@@ -77,7 +77,7 @@ public record Index(
     return key(store).raw(item).toArray();
   }
 
-  /** Returns the key of the tombstone that records the item's removal from this index. */
+  /** Returns the key of the tombstone for the removed index entry with this key suffix. */
   public byte[] tombstoneKey(String store, byte[] item) {
     return key(store)
         .tag(item[0] + IndexSection.TOMBSTONE_OFFSET)

@@ -81,7 +81,7 @@ public final class IndexBuildStep {
     }
   }
 
-  /** Indexes the next rows by id. One pass is enough, since concurrent writes index their rows. */
+  /** Indexes the next rows by id. One pass is enough, since writes meanwhile update the index. */
   private void build() {
     IndexDefinition definition = index.definition();
     List<ResourceRow> next =
@@ -117,9 +117,9 @@ public final class IndexBuildStep {
   }
 
   /**
-   * Returns a duplicate mark for each value that occurs twice in this step or is already indexed.
-   * Writes cannot assign values of a unique key during its build, so indexed values come from
-   * earlier steps.
+   * Returns an {@link IndexEntries#duplicateMark} for each value of a unique key that occurs twice
+   * in this step or is already indexed. An indexed value comes from an earlier step, and so from
+   * another resource, because writes cannot assign the key's values during its build.
    */
   private List<byte[]> duplicatesAmong(Map<byte[], Integer> countsByValue) {
     IndexListing values = new IndexListing(rows.store(), index, IndexSection.VALUES);

@@ -28,12 +28,12 @@ public sealed class IndexCatalog permits IndexWriter {
 
   private final RowReader rows;
 
-  /** Caches the loaded indexes and a writer's changes. A draft's changes exist only here. */
+  /** Each type's indexes, cached. A writer from {@link IndexWriter#ofDraft} saves only here. */
   final Map<String, List<Index>> byType = new HashMap<>();
 
   /**
-   * The last type without indexes that did not fit in the cache. Remembering one such type avoids
-   * most repeated reads, because a batch is written type by type.
+   * The last type that had no indexes and was left out of {@link #byType}, which was full.
+   * Remembering one such type avoids most repeated reads, because a batch is written type by type.
    */
   private String lastTypeWithoutIndexes = "";
 
@@ -78,8 +78,9 @@ public sealed class IndexCatalog permits IndexWriter {
   }
 
   /**
-   * Returns the declared definitions that the store lacks and has room for, unique keys first. The
-   * definitions must be distinct. A non-unique index over its type's limit is logged as ignored.
+   * Returns the definitions that the store lacks, unique keys first, as far as each type's limit on
+   * indexes allows. The definitions must be distinct. A non-unique index over the limit is logged
+   * as ignored.
    */
   public List<IndexDefinition> unregistered(Collection<IndexDefinition> declared) {
     List<IndexDefinition> lacking = new ArrayList<>();

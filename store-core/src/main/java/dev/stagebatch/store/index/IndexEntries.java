@@ -12,11 +12,12 @@ import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Computes a resource's <em>items</em> in an index. An item is the part of an index entry's key
- * after the index's prefix. Items are stored, so their encoding must never change.
+ * Computes the key suffixes of a resource's index entries. A suffix, called an <em>item</em> in the
+ * code, follows the prefix that all keys of the index share. The encoding is stored: never change
+ * it.
  */
 public final class IndexEntries {
-  /** A value this long is truncated and followed by its hash, so it sorts only by its prefix. */
+  /** A key holds this many bytes of a field's value, then a hash, so the rest does not sort. */
   public static final int VALUE_BYTES = 256;
 
   /** Limits how many array elements of one resource are indexed, to bound the cost of a write. */
@@ -37,7 +38,7 @@ public final class IndexEntries {
         .toArray();
   }
 
-  /** Returns the resource's items in the index. Each starts with its section's tag. */
+  /** Returns the resource's index key suffixes. Each starts with an {@link IndexSection} tag. */
   public static NavigableSet<byte[]> of(IndexDefinition index, String id, String json) {
     NavigableSet<byte[]> items = new TreeSet<>(KeyRange.ORDER);
     byte[] values = columns(index, id, json, true);
@@ -63,12 +64,15 @@ public final class IndexEntries {
     return items;
   }
 
-  /** Returns the resource's encoded unique value, or null if a field is missing or an array. */
+  /** Encodes the resource's value of a unique key, or null if a field is missing or an array. */
   public static byte @Nullable [] uniqueValue(IndexDefinition key, String id, String json) {
     return columns(key, id, json, false);
   }
 
-  /** Returns the item that marks a unique key's value as shared by several resources. */
+  /**
+   * Returns the key suffix of the index entry which records that several resources have this value
+   * of a unique key. That happens if they had the value before the key was declared.
+   */
   public static byte[] duplicateMark(byte[] uniqueValue) {
     return new KeyBuilder().tag(IndexSection.DUPLICATES.tag).raw(uniqueValue).toArray();
   }

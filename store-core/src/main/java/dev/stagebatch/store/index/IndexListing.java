@@ -8,7 +8,7 @@ import dev.stagebatch.store.storage.KeyRange;
 import java.util.Arrays;
 import java.util.List;
 
-/** Presents one section of an index as a listing that queries can scan. */
+/** Lets a query scan the entries of one {@link IndexSection} of an index. */
 public record IndexListing(String store, Index index, IndexSection section)
     implements ResourceListing {
   @Override

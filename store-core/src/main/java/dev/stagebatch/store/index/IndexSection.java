@@ -2,7 +2,10 @@ package dev.stagebatch.store.index;
 
 import java.util.List;
 
-/** The sections of an index. A section's tombstones use its tag plus {@link #TOMBSTONE_OFFSET}. */
+/**
+ * The kinds of entry in an index. Each kind has its own range of keys, its <em>section</em>, marked
+ * by a tag byte. The tombstone of a removed entry uses that tag plus {@link #TOMBSTONE_OFFSET}.
+ */
 public enum IndexSection {
   /** Holds the field values and id of each resource that has no array in the indexed fields. */
   VALUES(0),
@@ -10,7 +13,10 @@ public enum IndexSection {
   ELEMENTS(1),
   /** Holds the ids of the resources whose array elements are in {@link #ELEMENTS}. */
   ARRAYS(2),
-  /** Holds the ids of resources with unindexed arrays. Every query on the index checks them. */
+  /**
+   * Holds the ids of resources whose array is too long to index, or is in a multi-field index.
+   * Every query that uses the index must load and test these resources.
+   */
   OTHER_ARRAYS(3),
   /** Holds the values that several resources already shared when the unique key was built. */
   DUPLICATES(4);
@@ -25,7 +31,7 @@ public enum IndexSection {
     this.tag = tag;
   }
 
-  /** Returns the section whose tag the item starts with. */
+  /** Returns the section whose tag is the first byte of this suffix of an index key. */
   public static IndexSection of(byte[] item) {
     return BY_TAG.get(item[0]);
   }

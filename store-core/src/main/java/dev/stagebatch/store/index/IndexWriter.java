@@ -36,8 +36,9 @@ public final class IndexWriter extends IndexCatalog {
   }
 
   /**
-   * Returns a writer that reads the catalog from a snapshot and writes index entries to a draft.
-   * Its changes to the catalog stay in memory until another writer calls {@link #adopt}.
+   * Returns a writer for a large batch that is written without the store's lock, as a {@code
+   * Draft}. It reads the list of indexes from the snapshot. Its changes to that list stay in memory
+   * until another writer calls {@link #adopt}.
    */
   public static IndexWriter ofDraft(RowReader snapshot, RowWriter draft) {
     return new IndexWriter(snapshot, draft, true);
@@ -70,7 +71,7 @@ public final class IndexWriter extends IndexCatalog {
     }
   }
 
-  /** Marks as used every index section that the draft's writer has used. */
+  /** Repeats in this writer the {@link #markUsed} calls of a writer from {@link #ofDraft}. */
   public void adopt(IndexWriter draft) {
     for (String type : draft.byType.keySet()) {
       for (Index index : draft.of(type)) {
@@ -84,7 +85,7 @@ public final class IndexWriter extends IndexCatalog {
     }
   }
 
-  /** Drops the indexes with this name, raw or escaped as printed, and returns their old status. */
+  /** Drops the indexes with this name or {@code toString()}, and returns their old status. */
   public List<IndexStatus> drop(String name) {
     List<IndexStatus> dropped = new ArrayList<>();
     for (Index index : all()) {
@@ -96,7 +97,7 @@ public final class IndexWriter extends IndexCatalog {
     return dropped;
   }
 
-  /** Removes every index from the catalog. The caller must delete the index entries. */
+  /** Unregisters every index of the store. The caller must delete the index entries. */
   public void forgetAll() {
     ChunkedReads.names(buffer, () -> Table.CATALOG.key(rows.store()), "")
         .toList()
@@ -140,13 +141,13 @@ public final class IndexWriter extends IndexCatalog {
     }
   }
 
-  /** Returns the storage key of an item, and marks the item's section as used. */
+  /** Returns the full key for an index key's suffix, and calls {@link #markUsed} for it. */
   byte[] keyOf(Index index, byte[] item) {
     markUsed(index, IndexSection.of(item));
     return index.entryKey(rows.store(), item);
   }
 
-  /** Records that a section of the index has, or once had, an entry. */
+  /** Records that the index has had an entry of this kind. Queries skip unmarked kinds. */
   public void markUsed(Index index, IndexSection section) {
     if (!index.uses(section)) {
       put(current(index).using(section));

@@ -6,7 +6,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** Limits how often a warning is logged, for problems that would recur on every request. */
+/** Limits how often a warning is logged, if every request would otherwise repeat it. */
 public final class LogThrottle {
   private static final Duration LOG_INTERVAL = Duration.ofMinutes(10);
   private static final int MAX_SUBJECTS = 100;

@@ -74,8 +74,8 @@ public final class ChunkedReads {
   }
 
   /**
-   * Streams the distinct values of the text field that follows the prefix in keys, starting above
-   * {@code after}. Each value costs one seek.
+   * Streams the distinct names, such as a store's type names, that directly follow the prefix in
+   * stored keys, starting above {@code after}. Each name costs one seek.
    */
   public static Stream<String> names(Snapshot snapshot, Supplier<KeyBuilder> prefix, String after) {
     int start = prefix.get().toArray().length;

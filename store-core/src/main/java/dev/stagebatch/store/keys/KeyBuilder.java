@@ -52,7 +52,7 @@ public final class KeyBuilder {
     return KeyRange.startingWith(toArray());
   }
 
-  /** Returns the range of keys that continue with the query's type and an id within its bounds. */
+  /** Appends the query's type, and returns the range of keys whose id is within its id bounds. */
   public KeyRange range(QuerySpec query) {
     KeyRange type = text(query.type()).range();
     return new KeyRange(

@@ -18,36 +18,42 @@ public enum Table {
   STATE(1),
   /** The current row of each resource. Key: store, type, id. */
   RESOURCE(2),
-  /** Large values and reference lists. Key: store, type, id, version, value-or-references tag. */
+  /**
+   * Values and reference lists that are too large to be stored in their resource's row. Key: store,
+   * type, id, version, and a tag that tells a value from a list.
+   */
   LARGE(3),
-  /** References, indexed by target. Key: store, target's type and id, source's type and id. */
+  /** One entry for each reference. Key: store, referenced type and id, referring type and id. */
   LINK(4),
-  /** Tombstones. Key: store, a removed link's target (empty for a deleted resource), type, id. */
+  /**
+   * Tombstones, which record when a resource or one of its references was removed. Key: store, the
+   * referenced resource (empty if the resource itself was deleted), type, id.
+   */
   REMOVAL(5),
-  /** Batch records. Key: store, batch id. */
+  /** The state and outcome of each batch. Key: store, batch id. */
   BATCH(6),
   /**
-   * Each part's digest, which outlives the part's content so that a late resend is recognised. Key:
-   * store, batch id, part id.
+   * The digest of each uploaded part of a staged batch. It outlives the part's content, so that a
+   * late resend is recognised. Key: store, batch id, part id.
    */
   PART(7),
   /** The contents of staged parts. Key: store, batch id, the part's position in the batch. */
   PART_CONTENT(8),
   /** Pages of a staged batch's results. Key: store, batch id, index of the page's first result. */
   RESULTS(9),
-  /** Background tasks. Key: queue, time, store, subject. */
+  /** Background tasks. Key: queue, time, store, what to work on (such as a batch id). */
   AGENDA(10),
   /** Past rows. Key: store, type, id, and the version that replaced or deleted the row. */
   PAST(11),
   /** Commits. Key: store, version. */
   COMMIT(12),
-  /** Pieces of a large commit's change list. Key: store, version, the piece's last resource. */
+  /** A large commit's list of changes, in chunks. Key: store, version, chunk's last resource. */
   CHANGED(13),
-  /** Each follower's position in the commit log. Key: store, follower name. */
+  /** How far each follower (a named reader of commits) has got. Key: store, follower name. */
   FOLLOWER(14),
   /** The definitions and states of each type's indexes. Key: store, type. */
   CATALOG(15),
-  /** Index entries. Key: store, type, index number, section, then the section's own fields. */
+  /** Index entries. Key: store, type, index number, then a suffix from {@code IndexEntries}. */
   INDEX(16),
   /** Each store's random identity. Key: store. */
   IDENTITY(17);
@@ -99,7 +105,7 @@ public enum Table {
     return fields.toString();
   }
 
-  /** Returns the tables that hold the large values, links, indexes and history of resources. */
+  /** Returns the tables that hold resources' large values, references, indexes and history. */
   public static List<Table> besideResources() {
     return List.of(LARGE, LINK, REMOVAL, PAST, COMMIT, CHANGED, INDEX);
   }

@@ -9,10 +9,10 @@ import dev.stagebatch.store.keys.Table;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Lists a type's resources by id: those that refer to the target, or all if it is null. */
+/** Lists a type's resources by id: those that refer to {@code target}, or all if it is null. */
 public record IdOrderedListing(String store, String type, @Nullable ResourceKey target)
     implements ResourceListing {
-  /** Returns the tombstone key of a resource or, given a target, of its link to that target. */
+  /** Returns the tombstone key of a resource, or of its reference to a non-null {@code target}. */
   public static byte[] tombstoneKey(String store, @Nullable ResourceKey target, ResourceKey key) {
     return SortableBytes.joined(
         new IdOrderedListing(store, key.type(), target).tombstonePrefix(),

@@ -22,7 +22,7 @@ public final class InventoryReader {
 
   /**
    * Returns a page of the store names that the caller may read. Stores with neither resources nor
-   * commits are omitted, because a dropped store still has its state entry.
+   * commits are omitted, because even a dropped store keeps its {@link StoreCounters} entry.
    */
   public static List<String> stores(RowReader anyReader, String after, Predicate<String> mayRead) {
     return firstPage(
@@ -35,7 +35,7 @@ public final class InventoryReader {
                         new RowReader(anyReader.snapshot(), store, anyReader.thresholds()))));
   }
 
-  /** Returns the leading items of the stream, up to the page size of one reply. */
+  /** Returns the first elements of the stream, up to the page size of one reply. */
   public static <T> List<T> firstPage(RowReader rows, Stream<T> items) {
     List<T> page = new ArrayList<>();
     for (Iterator<T> rest = items.iterator();

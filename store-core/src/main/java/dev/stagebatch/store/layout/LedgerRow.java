@@ -7,7 +7,7 @@ import dev.stagebatch.store.format.BytesIn;
 import java.util.Arrays;
 
 /**
- * The stored form of a batch's record.
+ * The stored form of a {@code BatchRecord}, which holds a batch's state and outcome.
  *
  * @param ready whether the batch has been submitted and is waiting to be applied
  * @param due when the scheduler should next process the batch

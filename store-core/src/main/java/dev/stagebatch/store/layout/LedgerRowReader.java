@@ -38,12 +38,12 @@ public sealed class LedgerRowReader permits LedgerRowWriter {
         .map(stored -> new BytesIn(stored).digest());
   }
 
-  /** Returns a part's content, unless it has been cleared. */
+  /** Returns a staged part's content, or empty if it was deleted after the batch finished. */
   public Optional<byte[]> partContent(String batchId, int position) {
     return get(within(Table.PART_CONTENT, batchId).number(position).toArray());
   }
 
-  /** Returns the last page of results that starts at or before the index. */
+  /** Returns the last page of results that starts at or before result number {@code index}. */
   public Optional<ResultPage> resultPage(String batchId, long index) {
     byte[] pages = within(Table.RESULTS, batchId).toArray();
     List<ResultPage> last = new ArrayList<>();

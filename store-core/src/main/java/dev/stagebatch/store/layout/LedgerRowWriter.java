@@ -22,7 +22,6 @@ public final class LedgerRowWriter extends LedgerRowReader {
     TaskQueue.add(buffer, row.task(store), true);
   }
 
-  /** Stores the record, replacing any existing record of the same batch id. */
   public void put(LedgerRow row) {
     forget(row.id());
     add(row);

@@ -2,5 +2,5 @@ package dev.stagebatch.store.layout;
 
 import dev.stagebatch.ResourceKey;
 
-/** A reference from a source resource to a target, as stored in the index of links by target. */
+/** A link: the stored entry that says that {@code source} refers to {@code target}. */
 public record ReferenceLink(ResourceKey target, ResourceKey source) {}

@@ -37,7 +37,7 @@ public final class ResourceRow {
   private final int refsStart;
   private final int valueStart;
 
-  /** Decodes a row. If {@code rows} is null, a large value or reference list cannot be read. */
+  /** Decodes a row. {@code rows} fetches a large value or reference list; if null, that fails. */
   public ResourceRow(@Nullable RowReader rows, ResourceKey key, byte[] stored) {
     this.rows = rows;
     this.key = key;
@@ -75,7 +75,7 @@ public final class ResourceRow {
 
   public String json() {
     if (rows != null) {
-      rows.reservation().acquireIfHuge(0, rows.snapshot); // lets a long read release its permit
+      rows.reservation().acquireIfHuge(0, rows.snapshot); // may release a huge-value permit
     }
     if (!isLarge()) {
       return new String(stored, valueStart, stored.length - valueStart, UTF_8);
@@ -139,9 +139,9 @@ public final class ResourceRow {
   /** Returns the keys of the separate entries for this row's large value and references. */
   public List<byte[]> largeKeys(String store) {
     List<byte[]> keys = new ArrayList<>(2);
-    for (int piece : new int[] {LARGE_REFS, LARGE_VALUE}) {
-      if (has(piece)) {
-        keys.add(largeKey(store, key, version(), piece));
+    for (int flag : new int[] {LARGE_REFS, LARGE_VALUE}) {
+      if (has(flag)) {
+        keys.add(largeKey(store, key, version(), flag));
       }
     }
     return keys;
@@ -151,9 +151,9 @@ public final class ResourceRow {
     return (stored[0] & flag) != 0;
   }
 
-  private byte[] fetch(int piece) {
+  private byte[] fetch(int flag) {
     RowReader from = requireNonNull(rows, "A multi-get reads nothing that is large.");
-    byte[] largeKey = largeKey(from.store, key, version(), piece);
+    byte[] largeKey = largeKey(from.store, key, version(), flag);
     byte[] large = from.reservation().fetch(() -> from.snapshot.get(largeKey), from.snapshot);
     if (large == null) {
       throw new InconsistentEntriesException(
@@ -162,8 +162,8 @@ public final class ResourceRow {
     return large;
   }
 
-  /** Includes the version in the key, so that a past row keeps its own large entries. */
-  private static byte[] largeKey(String store, ResourceKey key, long version, int piece) {
-    return Table.LARGE.key(store).resource(key).number(version).tag(piece).toArray();
+  /** The key includes the version, so a row in the history keeps its large value and references. */
+  private static byte[] largeKey(String store, ResourceKey key, long version, int flag) {
+    return Table.LARGE.key(store).resource(key).number(version).tag(flag).toArray();
   }
 }

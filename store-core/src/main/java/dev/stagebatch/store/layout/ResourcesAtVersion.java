@@ -11,7 +11,7 @@ public interface ResourcesAtVersion {
   /** Returns the rows of the resources that exist at this view's version. */
   Map<ResourceKey, ResourceRow> find(List<ResourceKey> keys);
 
-  /** Returns the same rows as {@link #find}, reusing the given current rows where unchanged. */
+  /** Like {@link #find}, but given the keys' current rows, so that it need not read those again. */
   Map<ResourceKey, ResourceRow> rowsAtVersion(
       List<ResourceKey> keys, Map<ResourceKey, ResourceRow> present);
 }

@@ -23,13 +23,13 @@ import java.util.TreeMap;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Reads a store's resources and links. The reader and its rows need the snapshot to be open. */
+/** Reads a store's resources and references. It and its rows work while the snapshot is open. */
 public sealed class RowReader implements ResourcesAtVersion permits RowWriter {
   final Snapshot snapshot;
   final String store;
   private final Thresholds thresholds;
   private final HugeValuePermits.Reservation reservation;
-  @Nullable StoreCounters state;
+  @Nullable StoreCounters counters;
 
   public RowReader(Snapshot snapshot, String store, Thresholds thresholds) {
     this(snapshot, store, thresholds, HugeValuePermits.UNLIMITED);
@@ -46,7 +46,10 @@ public sealed class RowReader implements ResourcesAtVersion permits RowWriter {
     this.store = store;
   }
 
-  /** A store's state and the rows found. Their large values and references cannot be read. */
+  /**
+   * The result of {@link #multiGet}: the store's counters, and the rows that exist. Its snapshot is
+   * already closed, so a row cannot fetch a large value or reference list from its separate entry.
+   */
   public record MultiGet(StoreCounters state, Map<ResourceKey, ResourceRow> rows) {}
 
   /** Reads a few resources in one round trip. */
@@ -64,19 +67,19 @@ public sealed class RowReader implements ResourcesAtVersion permits RowWriter {
   }
 
   public StoreCounters state() {
-    if (state == null) {
-      state = StoreCounters.of(snapshot.get(StoreCounters.key(store)));
+    if (counters == null) {
+      counters = StoreCounters.of(snapshot.get(StoreCounters.key(store)));
     }
-    return state;
+    return counters;
   }
 
-  /** Reads a key's value, and loads the store's state in the same round trip if not yet loaded. */
+  /** Reads a key's value and, in the same round trip, the store's counters if not yet cached. */
   public byte @Nullable [] getWithState(byte[] key) {
-    if (state != null) {
+    if (counters != null) {
       return snapshot.get(key);
     }
     List<byte @Nullable []> values = snapshot.get(List.of(key, StoreCounters.key(store)));
-    state = StoreCounters.of(values.get(1));
+    counters = StoreCounters.of(values.get(1));
     return values.get(0);
   }
 
@@ -125,18 +128,18 @@ public sealed class RowReader implements ResourcesAtVersion permits RowWriter {
         .isEmpty();
   }
 
-  /** Returns the headers of the resources that exist. It accepts any number of keys. */
+  /** Returns the version and digests of each resource that exists, for any number of keys. */
   public Map<ResourceKey, RowVersionAndDigests> headers(List<ResourceKey> keys) {
     keepAlive();
     // A tree map stays fast even if many ids have the same hash code.
-    Map<ResourceKey, RowVersionAndDigests> heads = new TreeMap<>(ResourceKeys.ORDER);
+    Map<ResourceKey, RowVersionAndDigests> headers = new TreeMap<>(ResourceKeys.ORDER);
     for (List<ResourceKey> chunk : chunks(keys)) {
-      find(chunk).forEach((key, row) -> heads.put(key, row.header()));
+      find(chunk).forEach((key, row) -> headers.put(key, row.header()));
     }
-    return heads;
+    return headers;
   }
 
-  /** Passes each link that points to one of the targets to the action. */
+  /** Passes to the action each reference that points to one of the given resources. */
   public void referrers(Collection<ResourceKey> targets, Consumer<ReferenceLink> action) {
     keepAlive();
     snapshot.scan(
@@ -155,7 +158,7 @@ public sealed class RowReader implements ResourcesAtVersion permits RowWriter {
     return present;
   }
 
-  /** Returns the first rows within the query's type and id bounds, ignoring its conditions. */
+  /** Returns the first rows within the query's type and id bounds, ignoring its field filters. */
   public List<ResourceRow> first(QuerySpec query, int limit) {
     return resourcesIn(Table.RESOURCE.key(store).range(query), limit);
   }

@@ -6,7 +6,7 @@ import dev.stagebatch.store.storage.EditBuffer;
 import dev.stagebatch.store.storage.HugeValuePermits;
 import java.util.List;
 
-/** Changes one store's resources, links and state. Its reads see its own writes. */
+/** Changes one store's resources, references and counters. Its reads see its own writes. */
 public final class RowWriter extends RowReader {
   public static final byte[] NOTHING = {};
 
@@ -41,12 +41,15 @@ public final class RowWriter extends RowReader {
 
   public void set(StoreCounters next) {
     if (!next.equals(state())) {
-      state = next;
+      counters = next;
       buffer.put(StoreCounters.key(store), next.toBytes());
     }
   }
 
-  /** Writes a row but not its links. The old row's large entries are kept for the history. */
+  /**
+   * Writes a row, but not its {@link ReferenceLink} entries. If the old row's value or references
+   * are in separate entries, those stay for reads of the history.
+   */
   public void put(ResourceKey key, long version, ResourceContent content, boolean isNew) {
     reservation().acquireIfHuge(content.value().bytes(), buffer);
     byte[] row = ResourceRow.encode(buffer, store, key, version, content);
@@ -57,12 +60,12 @@ public final class RowWriter extends RowReader {
     }
   }
 
-  /** Deletes a resource's row, but leaves its links and its large entries in place. */
+  /** Deletes only the row, not its {@link ReferenceLink}s or its separately stored large data. */
   public void remove(ResourceKey key) {
     buffer.delete(key(store, key));
   }
 
-  /** Adds a link, which must not exist yet. */
+  /** Stores the entry for a reference, which must not exist yet. */
   public void link(ReferenceLink link) {
     buffer.insert(key(store, link), NOTHING);
   }

@@ -24,7 +24,7 @@ public final class TaskQueue {
     READY(1, "applying staged batches"),
     /** Has a task for each batch that is not waiting to be applied, to clean it up when due. */
     BATCHES(2, "clearing old batches"),
-    /** Has a task for each store with a history, dated at the store's oldest commit. */
+    /** Has a task for each store with a history, usually dated at its oldest commit. */
     HISTORY(3, "expiring the history"),
     /** Has a task for each resource type that has an index to build or to clear. */
     INDEXES(4, "building or clearing an index");

@@ -4,9 +4,9 @@ import dev.stagebatch.store.keys.Table;
 import dev.stagebatch.store.storage.Storage;
 import java.util.List;
 
-/** Marks a job that fills a storage in many transactions. A marked storage must not be served. */
+/** An entry that exists while a job is filling a storage, which must not be served until then. */
 public enum UnfinishedJobMarker {
-  /** The upgrade from format 1. The SQL migration creates the entry, which tracks the progress. */
+  /** The upgrade from format 1. Its SQL migration adds the entry, which tracks progress. */
   UPGRADE("upgrade"),
   COPY("copy");
 

@@ -34,7 +34,7 @@ public final class BatchLedger {
         .filter(record -> !record.status().isFinished());
   }
 
-  /** Returns the record, or empty if the id was never used. Throws if it may have expired. */
+  /** Returns the record, or empty for an unused id. Throws if its record may have expired. */
   public static Optional<BatchRecord> find(
       RowReader rows, String batchId, EngineSettings settings) {
     Optional<BatchRecord> record = load(rows, batchId);
@@ -56,13 +56,14 @@ public final class BatchLedger {
   }
 
   /**
-   * Throws if the id is so old that its outcome may have been forgotten. Checking the store's
-   * {@code forgottenUntil} keeps this correct if the retention is raised or the nodes' clocks
-   * differ.
+   * Throws if the id is so old that its outcome may have been forgotten. It checks {@link
+   * StoreCounters#forgottenUntil} as well as the id's age, in case the retention period has been
+   * raised or the nodes' clocks differ.
    */
-  public static void refuseIfExpired(String batchId, StoreCounters state, EngineSettings settings) {
+  public static void refuseIfExpired(
+      String batchId, StoreCounters counters, EngineSettings settings) {
     long createdAt = BatchIds.timeOf(batchId).orElse(Long.MAX_VALUE);
-    if (createdAt <= state.forgottenUntil()
+    if (createdAt <= counters.forgottenUntil()
         || createdAt < settings.now() - settings.retention().toMillis()) {
       throw new ProblemException(
           ProblemCode.ID_EXPIRED,
@@ -74,7 +75,7 @@ public final class BatchLedger {
     }
   }
 
-  /** Returns the status for a resent batch. Throws if the content differs or is being staged. */
+  /** Returns the status for a resent batch. Throws if it differs, or is still being staged. */
   public static Status repeat(BatchRecord record, Fingerprint content) {
     if (record.state() != BatchState.DISCARDED) {
       requireSame(record, content);

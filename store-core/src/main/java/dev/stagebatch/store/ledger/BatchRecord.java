@@ -17,9 +17,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * Everything that the store records about one batch id.
  *
- * @param due when the scheduler should next apply, discard, clear or forget the batch
+ * @param due when to next apply or discard the batch, or delete its parts or this record
  * @param parts the number of staged parts; for a dry run, the number of parts that it tests
- * @param holdsContent whether the contents of the parts have yet to be cleared
+ * @param holdsContent whether the contents of the parts have yet to be deleted
  * @param failures how many attempts to apply the staged batch have failed
  * @param dryRunOf the id of the tested batch, if this record describes a dry run
  * @param author the name of the token that submitted the batch, kept until the batch finishes
@@ -115,7 +115,7 @@ public record BatchRecord(
             .int32(failures)
             .stringOrNull(dryRunOf);
     StatusFormat.write(out, status);
-    if (author != null) { // last and optional, because records from format 1 have no author
+    if (author != null) { // last and optional, because records from storage format 1 have none
       out.string(author);
     }
     return new LedgerRow(id(), state() == BatchState.READY_FOR_PROCESSING, due, out.toArray());
@@ -137,7 +137,7 @@ public record BatchRecord(
         in.hasMore() ? in.string() : null);
   }
 
-  /** Returns a due time that is long past on every node's clock, but keeps the arrival order. */
+  /** Returns now minus 100 years: overdue on every node's clock, yet in order of arrival. */
   private static long dueImmediately(EngineSettings settings) {
     return settings.now() - Deadline.FOREVER.toMillis();
   }
@@ -150,7 +150,7 @@ public record BatchRecord(
     if (dryRunOf != null) {
       return settings.now() + DRY_RUN_RETENTION.toMillis();
     }
-    // If the id's timestamp is in the future, keep the record until that timestamp has expired.
+    // If the id contains a creation time in the future, count the retention period from then.
     return Math.max(settings.now(), BatchIds.timeOf(id()).orElse(0L))
         + settings.retention().toMillis();
   }

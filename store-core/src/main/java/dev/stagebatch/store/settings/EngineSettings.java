@@ -72,8 +72,8 @@ public record EngineSettings(
 
   /**
    * Returns settings for an in-memory store, with no sorting on disk and no permits for huge
-   * values. Its commits wait for its reads, so a read that waited for a commit's permit would
-   * deadlock.
+   * values. In memory a commit waits for running reads, so a read that waited for a huge-value
+   * permit held by that commit would deadlock.
    */
   public EngineSettings inMemoryOnly() {
     return with(Threshold.SORT_MEMORY_BYTES, Long.MAX_VALUE)

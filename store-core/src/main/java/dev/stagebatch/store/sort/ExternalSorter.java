@@ -34,7 +34,7 @@ public final class ExternalSorter<V> implements Iterable<SortEntry<V>>, AutoClos
     this(order, format, thresholds, 1);
   }
 
-  /** Creates a sorter whose memory limit is the usual limit divided by {@code divisor}. */
+  /** Creates a sorter whose memory limit is {@link Threshold#SORT_MEMORY_BYTES} / divisor. */
   public ExternalSorter(
       EntryOrder order, SpillFormat<V> format, Thresholds thresholds, int divisor) {
     this.order = order;

@@ -13,8 +13,8 @@ import java.util.function.Function;
 
 /**
  * Encodes a {@link SortEntry} as one array that can be compared without decoding. The array is a
- * header followed by the value. The header holds its own length, the index, the key's length, the
- * key and the rank.
+ * header followed by the value. The header holds its own length, the entry's {@code index}, the
+ * length of its {@code key}, that key and its {@code rank}.
  */
 final class PackedEntry {
   private static final int INDEX = Integer.BYTES;

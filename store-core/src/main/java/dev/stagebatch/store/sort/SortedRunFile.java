@@ -64,7 +64,7 @@ final class SortedRunFile implements AutoCloseable {
     }
   }
 
-  /** Merges the runs. Each run starts at its last seek point that satisfies {@code isBefore}. */
+  /** Merges the runs, using {@link #seekPoints} to skip most entries that match the predicate. */
   Iterator<byte[]> merged(Predicate<SortEntry<?>> isBefore) {
     Queue<RunReader> readers =
         new PriorityQueue<>(

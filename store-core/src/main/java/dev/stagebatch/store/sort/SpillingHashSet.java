@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A set of 64-bit hashes with constant-time lookups. Above its memory limit, the set moves to a
- * memory-mapped scratch file. If it outgrows the largest mapping, it claims to contain every hash.
+ * memory-mapped scratch file. If that fills up at 1 GiB, {@link #contains} is always true.
  */
 public final class SpillingHashSet implements AutoCloseable {
   private static final int MAX_SLOTS = 1 << 27;

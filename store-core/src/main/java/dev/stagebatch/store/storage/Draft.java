@@ -4,9 +4,10 @@ import dev.stagebatch.internal.common.Deadline;
 import java.util.List;
 
 /**
- * Edits of one store that are written without its lock and stay invisible until they commit. The
- * commit overwrites the edited keys, so the caller must first check that no other writer has
- * changed them. Only one thread may use a draft at a time.
+ * A large set of edits that is written without the store's write lock, so that other writes can go
+ * on, and that stays invisible until it commits. The commit overwrites the edited keys, so the
+ * caller must first check that no other writer has changed them. Only one thread may use a draft at
+ * a time.
  */
 public interface Draft {
   /** Adds edits to the draft, under the same rules as {@link StorageWriter#write}. */
@@ -18,7 +19,7 @@ public interface Draft {
    */
   boolean isBlockingAWriter();
 
-  /** Does the part of the commit's work that does not need the store's lock. */
+  /** Does slow work, such as writing files, before {@link #commit} takes the store's lock. */
   default void prepare() {}
 
   void clear();

@@ -129,7 +129,7 @@ public final class EditBuffer implements Snapshot {
     unsorted.clear();
   }
 
-  /** Merges two edits of one key. Only the first edit knows if the database has the key. */
+  /** Merges two edits of one key. Only the first one's {@code isNew} describes the database. */
   private static Edit combine(Edit first, Edit last) {
     return new Edit(last.key(), last.value(), first.isNew());
   }

@@ -11,8 +11,9 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Limits how many transactions of an engine work on huge values at once. Incrementing a field of an
- * 8 MiB value takes about 80 MiB of heap, which the size of the request does not reveal.
+ * Limits how many transactions of an engine work on huge values (by default, above 512 KiB) at
+ * once. Incrementing a field of an 8 MiB value takes about 80 MiB of heap, which the size of the
+ * request does not reveal.
  *
  * <p>Each transaction has a {@link Reservation}, which takes a permit at the first huge value. A
  * transaction may wait for its permit under a store's lock. This wait cannot deadlock, because the
@@ -41,8 +42,9 @@ public final class HugeValuePermits {
   }
 
   /**
-   * Returns a reservation for a write. It keeps its permit while it handles huge values, because
-   * recent edits stay in the heap. It may release the permit after a period of only small values.
+   * Returns a reservation for a write. It keeps its permit from one huge value to the next, because
+   * the write's buffered edits keep those values in the heap. It may release the permit after a
+   * period of only small values.
    */
   public Reservation forWrite(Duration timeout) {
     return new Reservation(timeout, false);
@@ -78,7 +80,7 @@ public final class HugeValuePermits {
       this.isRead = isRead;
     }
 
-    /** Fetches a value. If the value is huge and no permit is free, waits and fetches it again. */
+    /** Fetches a value. If it is huge and no permit is free, drops it, waits and refetches it. */
     public byte @Nullable [] fetch(Supplier<byte @Nullable []> entry, Snapshot source) {
       if (!hasPermit) {
         fetches.acquireUninterruptibly();
@@ -100,8 +102,9 @@ public final class HugeValuePermits {
     }
 
     /**
-     * Acquires a permit if a value of this size needs one, keeping the source alive while waiting.
-     * Call it before working on each value. It also releases a long-held permit if none is free.
+     * Acquires a permit if a value of this size needs one, and keeps {@code source} from timing out
+     * during the wait. Call it before working on each value. If no permit is free, it first
+     * releases a permit that it has held for long, so that other transactions get a turn.
      */
     public void acquireIfHuge(long bytes, Snapshot source) {
       if (hasPermit && !isRead && isHuge(bytes)) {

@@ -21,7 +21,6 @@ public record KeyRange(byte[] from, byte[] to) {
     return new KeyRange(prefix, SortableBytes.prefixUpperBound(prefix));
   }
 
-  /** Returns the range that contains only this key. */
   public static KeyRange only(byte[] key) {
     return new KeyRange(key, SortableBytes.terminated(key));
   }
@@ -41,14 +40,12 @@ public record KeyRange(byte[] from, byte[] to) {
     return ORDER.compare(from, key) <= 0 && ORDER.compare(key, to) < 0;
   }
 
-  /** Returns the intersection of the two ranges. */
   public KeyRange intersect(KeyRange other) {
     return new KeyRange(
         ORDER.compare(from, other.from) < 0 ? other.from : from,
         ORDER.compare(to, other.to) < 0 ? to : other.to);
   }
 
-  /** Returns this range with the prefix prepended to both bounds. */
   public KeyRange withPrefix(byte[] prefix) {
     return new KeyRange(SortableBytes.joined(prefix, from), SortableBytes.joined(prefix, to));
   }

@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A set of uncommitted edits, which {@link PendingEditsOverlay} merges with stored entries. */
 public interface PendingEdits {
-  /** Returns the latest edit of the range's first edited key in scan order, or null if none. */
+  /** Finds the range's first edited key in that direction, and returns its latest edit or null. */
   @Nullable Edit first(KeyRange range, Direction direction);
 
   /** Returns the latest edit of the key, if any. */

@@ -55,8 +55,8 @@ public final class PendingEditsOverlay implements Snapshot {
   }
 
   /**
-   * Scans the ranges in order until a scan returns false. Each special range is scanned alone.
-   * Consecutive ordinary ranges share one scan, and so one round trip.
+   * Scans the ranges in order until a scan returns false. A range that matches {@code isSpecial} is
+   * scanned alone. Consecutive other ranges share one scan, and so one round trip.
    */
   static boolean scanInTurn(
       List<KeyRange> ranges,

@@ -10,7 +10,7 @@ import java.util.TreeMap;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** Caches a transaction's reads, up to a size limit. The owner must clear it for each write. */
+/** Caches a transaction's reads, up to a size limit. Clear it after each write to its source. */
 final class ReadCache implements Snapshot {
 
   private final Snapshot source;

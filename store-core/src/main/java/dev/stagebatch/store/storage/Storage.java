@@ -25,9 +25,10 @@ public interface Storage extends AutoCloseable {
   <R> R read(Function<Snapshot, R> work);
 
   /**
-   * Runs the work like {@link #read}, but returns its result or throws its problem only once all
-   * data that the work saw is durable. A database may make a commit visible before it is durable.
-   * The read fails with {@code UNAVAILABLE} if the data is not durable by the deadline.
+   * Runs the work like {@link #read}, but returns only once all data that the work saw is durable.
+   * The same wait precedes a {@code ProblemException} from the work that reveals a batch's state
+   * (HTTP status 409). A database may make a commit visible before it is durable. The read fails
+   * with {@code UNAVAILABLE} if the data is not durable by the deadline.
    */
   default <R> R readDurable(Deadline deadline, Function<Snapshot, R> work) {
     return read(work);
@@ -41,8 +42,8 @@ public interface Storage extends AutoCloseable {
   /**
    * Runs the work under a store's lock, which is exclusive across nodes. All of the work's writes
    * become durable, or none if it throws. The work is not run if the lock is not acquired by the
-   * deadline. As in {@link #readDurable}, a result or problem guarantees that the data the work saw
-   * is durable, even if the work wrote nothing. A given key must always be committed under the same
+   * deadline. Even if the work wrote nothing, this method waits as {@link #readDurable} does until
+   * the data that the work saw is durable. A given key must always be committed under the same
    * store's lock.
    *
    * @param keys the keys to read in the same round trip that takes the lock
@@ -79,7 +80,7 @@ public interface Storage extends AutoCloseable {
     R run(StorageWriter writer, List<byte @Nullable []> values);
   }
 
-  /** Returns the exception for a write that timed out waiting for its turn. */
+  /** Returns the exception for a write that timed out waiting for other writes to finish. */
   static ProblemException busy() {
     return new ProblemException(
         ProblemCode.UNAVAILABLE,

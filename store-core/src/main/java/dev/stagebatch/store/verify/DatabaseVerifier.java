@@ -40,7 +40,7 @@ public final class DatabaseVerifier {
   /**
    * Reads every entry of every table, and then has the database check the rest of its files.
    *
-   * @param listener receives a sentence that describes each piece of damage
+   * @param listener receives a sentence that describes each corruption found
    * @param progress called once for each entry read
    */
   public static void verifyFiles(Storage storage, Consumer<String> listener, Runnable progress) {
@@ -68,7 +68,7 @@ public final class DatabaseVerifier {
     return CHECKED_TABLES.stream().mapToLong(table -> snapshot.count(table.range())).sum();
   }
 
-  /** Streams the names of all stores, including any store whose state entry has been lost. */
+  /** Streams the names of all stores, including any store whose version counters have been lost. */
   public Stream<String> stores() {
     return Stream.iterate(
             storeAfter(""), Optional::isPresent, last -> last.flatMap(this::storeAfter))

@@ -28,9 +28,9 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Checks the entries derived from a store's rows: links, index entries, tombstones, and large
- * values and reference lists. It collects the expected entries row by row, sorts them by storage
- * key, and compares them with the stored entries.
+ * Checks the entries derived from a store's rows: reference entries, index entries, tombstones, and
+ * large values and reference lists. It collects the expected entries row by row, sorts them by
+ * storage key, and compares them with the stored entries.
  */
 final class DerivedEntryChecker implements AutoCloseable {
   private static final List<Table> TABLES_IN_KEY_ORDER =
@@ -48,7 +48,7 @@ final class DerivedEntryChecker implements AutoCloseable {
   private final VerificationListener findings;
   private final DerivedKeyClassifier keys;
 
-  /** A tombstone below this version is a leftover, since its commit has already been cleared. */
+  /** A tombstone below this version should have been deleted when its commit expired. */
   private final long oldestTombstone;
 
   /**
@@ -62,7 +62,7 @@ final class DerivedEntryChecker implements AutoCloseable {
   private enum Expectation {
     REQUIRED,
     ALLOWED,
-    /** A duplicate mark, which is required only if two or more resources have the value. */
+    /** An {@link IndexEntries#duplicateMark}, required only if several resources have the value. */
     IF_SHARED
   }
 
@@ -122,7 +122,7 @@ final class DerivedEntryChecker implements AutoCloseable {
   }
 
   /**
-   * Expects a tombstone for each resource, link and index entry that one change removed.
+   * Expects a tombstone for each resource, reference and index entry that one change removed.
    *
    * @param next the row that replaced {@code pastRow}, or null if the resource was deleted
    */
@@ -157,7 +157,7 @@ final class DerivedEntryChecker implements AutoCloseable {
   }
 
   void compareWithStored() {
-    expected.forEachChunk(this::requireTargets);
+    expected.forEachChunk(this::requireReferencedResources);
     Iterator<SortEntry<Expectation>> sorted = expected.iterator();
     SortEntry<Expectation> next = sorted.hasNext() ? sorted.next() : null;
     for (Table table : TABLES_IN_KEY_ORDER) {
@@ -187,7 +187,7 @@ final class DerivedEntryChecker implements AutoCloseable {
     expected.close();
   }
 
-  /** Checks a key that {@code count} rows expect. For a tombstone, {@code last} is the newest. */
+  /** Checks one key against its {@code count} expectations, of which {@code last} is the newest. */
   private void check(
       SortEntry<Expectation> first,
       SortEntry<Expectation> last,
@@ -247,7 +247,7 @@ final class DerivedEntryChecker implements AutoCloseable {
         .isPresent();
   }
 
-  private void requireTargets(List<SortEntry<Expectation>> entries) {
+  private void requireReferencedResources(List<SortEntry<Expectation>> entries) {
     rows.keepAlive();
     List<ReferenceLink> links =
         entries.stream()
@@ -278,7 +278,7 @@ final class DerivedEntryChecker implements AutoCloseable {
     }
   }
 
-  /** Reports a non-empty section that is not marked as used, because queries would skip it. */
+  /** Reports if the index does not record having entries of this kind, so queries skip them. */
   private void requireMarked(Index index, IndexSection section) {
     if (!index.uses(section) && unmarkedSections.add(Map.entry(index, section))) {
       findings.report(

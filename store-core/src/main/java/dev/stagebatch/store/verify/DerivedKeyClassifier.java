@@ -34,7 +34,7 @@ final class DerivedKeyClassifier {
     return indexOf(key).filter(index -> index.phase() == Index.Phase.DROPPED).isPresent();
   }
 
-  /** Returns whether the key is a unique key's duplicate mark. Marks outlive their duplicates. */
+  /** Returns whether the key says that resources share, or once shared, a unique key's value. */
   boolean isDuplicateMark(byte[] key) {
     return locate(key)
         .filter(location -> location.sectionTag() == IndexSection.DUPLICATES.tag)

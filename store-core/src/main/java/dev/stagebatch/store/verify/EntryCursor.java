@@ -35,7 +35,7 @@ final class EntryCursor {
     this.current = entries.hasNext() ? entries.next() : null;
   }
 
-  /** Opens a cursor on a store's entries in a table. It skips {@link Table#LARGE}'s values. */
+  /** Opens a cursor on a store's entries in a table. For {@link Table#LARGE}, reads only keys. */
   static EntryCursor over(RowReader rows, Table table, VerificationListener findings) {
     return new EntryCursor(
         rows,

@@ -3,7 +3,7 @@ package dev.stagebatch.store.verify;
 import dev.stagebatch.internal.common.SafeText;
 
 /**
- * One problem that verification found in a store.
+ * One inconsistency or corruption that verification found in a store.
  *
  * @param detail a sentence that names the affected resources but never contains their values
  */

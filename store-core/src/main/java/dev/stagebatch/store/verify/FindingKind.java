@@ -1,13 +1,13 @@
 package dev.stagebatch.store.verify;
 
-/** The kinds of problem that verification can find in a store. */
+/** The kinds of inconsistency or corruption that verification can find in a store. */
 public enum FindingKind {
   /** A resource or the store's metadata is lost, unreadable, or does not match its digest. */
   DAMAGED("damaged", false),
   DANGLING_REFERENCE("dangling reference", false),
   LINK("link", true),
   INDEX("index", true),
-  /** Several resources share a value of a unique key, but the value is not marked as duplicate. */
+  /** Several resources share a value of a unique key, but its index does not record that. */
   DUPLICATE("duplicate", true),
   HISTORY("history", true),
   /** A large value or list of references belongs to no row. */
@@ -25,7 +25,7 @@ public enum FindingKind {
     return label;
   }
 
-  /** Returns whether this kind of problem can be repaired without changing a resource. */
+  /** Returns whether this kind of finding can be repaired without changing a resource. */
   public boolean isRepairable() {
     return isRepairable;
   }

@@ -36,7 +36,6 @@ final class RowCursor {
     advance();
   }
 
-  /** Returns the resource of the next row. */
   Optional<ResourceKey> resource() {
     return Optional.ofNullable(current).map(RowKey::resource);
   }
@@ -45,7 +44,7 @@ final class RowCursor {
     return current != null && current.resource().equals(resource);
   }
 
-  /** Returns the version that ended the next past row, or empty if it is another resource's. */
+  /** Returns the version that replaced or deleted the next row, if that row is this resource's. */
   OptionalLong versionFor(ResourceKey resource) {
     return isAt(resource)
         ? OptionalLong.of(requireNonNull(current).endedBy())

@@ -51,7 +51,7 @@ final class SortedCommitChanges implements AutoCloseable {
             EntryOrder.BY_KEY.then(EntryOrder.BY_INDEX), FORMAT, rows.thresholds());
   }
 
-  /** Loads and sorts the changes of all commits. The oldest commit may be partly expired. */
+  /** Loads and sorts the changes of all commits. The oldest commit may be partly deleted. */
   void read(BreakListener breaks) {
     readTable(Table.COMMIT, breaks, (version, value) -> CommitRow.of(version, value).changes());
     readTable(Table.CHANGED, breaks, this::pieceOfLargeCommit);
@@ -64,7 +64,6 @@ final class SortedCommitChanges implements AutoCloseable {
     return Math.max(newestVersion, rows.version());
   }
 
-  /** Returns the resource of the next change. */
   Optional<ResourceKey> resource() {
     return Optional.ofNullable(current).map(SortEntry::key);
   }
@@ -89,17 +88,17 @@ final class SortedCommitChanges implements AutoCloseable {
 
   private void readTable(
       Table table, BreakListener breaks, BiFunction<Long, byte[], byte[]> changeListOf) {
-    StoreCounters state = rows.state();
+    StoreCounters counters = rows.state();
     for (EntryCursor cursor = EntryCursor.over(rows, table, findings); cursor.hasMore(); ) {
       KeyValue entry = cursor.take();
       long version =
           DecodeFailureCatcher.attempt(() -> KeyReader.within(rows.store(), entry.key()).number())
-              .orElse(state.version());
+              .orElse(counters.version());
       newestVersion = Math.max(newestVersion, version);
       Optional<List<ChangeRecord>> list =
           DecodeFailureCatcher.attempt(
               () -> ChangeRecord.listOf(changeListOf.apply(version, entry.value())));
-      if (version < state.oldestVersion() || version > state.version()) {
+      if (version < counters.oldestVersion() || version > counters.version()) {
         breaks.brokenAt(version, "A commit lies outside the versions that the store keeps.");
       } else if (list.isEmpty()) {
         breaks.brokenAt(version, "The commit is damaged.");

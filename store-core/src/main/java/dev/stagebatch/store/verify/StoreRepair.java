@@ -19,8 +19,8 @@ import java.util.OptionalLong;
 import java.util.function.Consumer;
 
 /**
- * Repairs a store's links, indexes and history to match its resources, in one transaction. The
- * repair never changes a resource.
+ * Repairs a store's reference entries, indexes and history to match its resources, in one
+ * transaction. The repair never changes a resource.
  */
 public final class StoreRepair {
   private static final Duration LOCK_TIMEOUT = Duration.ofSeconds(30);
@@ -46,9 +46,9 @@ public final class StoreRepair {
 
   /**
    * Repairs a store. If a resource is damaged, changes nothing and returns empty, because the
-   * repair would mistake that resource's links and large entries for leftovers.
+   * repair would delete that resource's reference entries and large values as belonging to no row.
    *
-   * @param progress called once for each entry read, in each of two passes
+   * @param progress called once for each entry read, in the checking and in the repairing pass
    */
   public static Optional<Summary> run(
       Storage storage, String store, Thresholds thresholds, Runnable progress) {
@@ -104,12 +104,12 @@ public final class StoreRepair {
 
   /**
    * Deletes the commits and past rows up to version {@code lastBreak}, and returns the new oldest
-   * version. The second pass then removes their tombstones and large entries as leftovers.
+   * version. The repairing pass that follows removes their tombstones and large values.
    */
   private long cutHistory(long lastBreak) {
-    StoreCounters state = rows.state();
-    long oldest = Math.max(state.oldestVersion(), lastBreak);
-    rows.set(state.withVersion(Math.max(state.version(), oldest)).withOldestVersion(oldest));
+    StoreCounters counters = rows.state();
+    long oldest = Math.max(counters.oldestVersion(), lastBreak);
+    rows.set(counters.withVersion(Math.max(counters.version(), oldest)).withOldestVersion(oldest));
     for (Table table : List.of(Table.PAST, Table.COMMIT, Table.CHANGED)) {
       KeyRange range = table.key(rows.store()).range();
       for (byte[] key :

@@ -80,7 +80,7 @@ final class StoreVerifier {
     for (Optional<ResourceKey> key = nextResource(); key.isPresent(); key = nextResource()) {
       checkResource(key.get());
     }
-    if (!isDamaged) { // otherwise a damaged resource's entries would look like leftovers
+    if (!isDamaged) { // or a damaged resource's entries would seem to belong to no row
       derived.compareWithStored();
     }
     return new Result(resources, lastBreak, isDamaged);
@@ -138,7 +138,7 @@ final class StoreVerifier {
         .min();
   }
 
-  /** Consumes a version's change and past row. Reports a break and returns null on a mismatch. */
+  /** Takes a version's change and past row. If they disagree, reports that and returns null. */
   private @Nullable Step takeStep(ResourceKey key, long version) {
     ChangeRecord change =
         commitChanges.versionFor(key).equals(OptionalLong.of(version))
@@ -164,9 +164,9 @@ final class StoreVerifier {
   }
 
   /**
-   * Checks that a row is the one that the previous step wrote.
+   * Checks that a row is the one that the resource's previous change wrote.
    *
-   * @param row the row that followed the previous step, or null if the resource did not exist
+   * @param row the row that followed that change, or null if the resource did not exist
    * @param until the version that replaced or deleted the row, or {@link Result#UNBROKEN} if none
    */
   private void checkSuccessor(

@@ -5,10 +5,13 @@ import java.util.function.Consumer;
 
 /** Receives the findings and the progress of one store's verification. */
 interface VerificationListener {
-  /** Reports a problem that no single edit can repair. */
+  /**
+   * Reports a finding that comes without a repairing edit. {@link StoreRepair} mends a broken
+   * history by truncating it, and cannot mend a damaged resource or a dangling reference.
+   */
   void report(FindingKind kind, String detail);
 
-  /** Reports a problem, together with the edit that repairs it. */
+  /** Reports a finding, together with the edit that repairs it. */
   void report(FindingKind kind, String detail, Consumer<IndexWriter> remedy);
 
   void entryRead();

@@ -1,6 +1,6 @@
 /**
- * Checks that a store's links, indexes, unique keys and history agree with its resources, and
- * repairs them where they do not. Start with {@link StoreVerifier}.
+ * Checks that a store's reference entries, indexes, unique keys and history agree with its
+ * resources, and repairs them where they do not. Start with {@link StoreVerifier}.
  */
 @NullMarked
 package dev.stagebatch.store.verify;
