@@ -32,7 +32,7 @@ import java.util.TreeSet;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Decides the batches that share one transaction. Each batch sees the effects of earlier ones. */
+/** Applies or rejects the batches that share one transaction. Each sees earlier ones' effects. */
 public final class CommitGroup {
   private final WriteTransaction transaction;
   private final EngineSettings settings;
@@ -83,8 +83,8 @@ public final class CommitGroup {
   }
 
   /**
-   * Decides the first commit, and as many more as the transaction has room for. Each returned
-   * supplier gives one commit's status or throws its failure, once the transaction is durable.
+   * Applies or rejects the first batch, and as many more as the transaction has room for. Once the
+   * transaction is durable, each supplier gives one batch's status or throws its failure.
    */
   static List<Supplier<Status>> decide(
       WriteTransaction transaction, EngineSettings settings, List<PendingCommit> commits) {
@@ -98,13 +98,13 @@ public final class CommitGroup {
     return answers;
   }
 
-  /** Returns the keys to prefetch, without duplicates: batches often share types and parents. */
+  /** Returns distinct keys to prefetch: batches often share types and referenced resources. */
   static List<byte[]> reads(List<PendingCommit> commits) {
     Set<byte[]> seen = new TreeSet<>(KeyRange.ORDER);
     return commits.stream().flatMap(commit -> commit.reads.stream()).filter(seen::add).toList();
   }
 
-  /** Returns the ranges to prefetch: links to deleted resources, and holders of unique values. */
+  /** Returns key ranges to prefetch: references to deleted resources, and unique index entries. */
   private static List<KeyRange> scans(IndexCatalog catalog, List<PendingCommit> commits) {
     Set<ResourceKey> deletes = new TreeSet<>(ResourceKeys.ORDER);
     List<KeyRange> ranges = new ArrayList<>();
@@ -146,7 +146,7 @@ public final class CommitGroup {
               BatchRecord.unseen(commit.batchId).finished(commit.fingerprint, outcome, settings));
       return () -> status;
     } catch (UniqueKeyNotReadyException notYet) {
-      // Throwing here would roll back the registration of the key that the batch has declared.
+      // Throw only after the commit, or the rollback would unregister the batch's new unique key.
       return () -> {
         throw notYet;
       };

@@ -33,7 +33,7 @@ public final class CommitQueue {
   private final Deque<Waiter> waiting = new ArrayDeque<>();
   private final AtomicBoolean hasLeader = new AtomicBoolean();
 
-  /** The number of waiters whose keys the leader prefetched while taking the store's lock. */
+  /** How many waiting batches had their keys prefetched when the store's lock was last taken. */
   private int prefetchedWaiters;
 
   private static final class Waiter {
@@ -115,7 +115,7 @@ public final class CommitQueue {
     List<Waiter> group = new ArrayList<>();
     try {
       if (me.answer == null) { // the previous leader may have just committed this batch
-        // The group is dequeued under the lock, so that until then each waiter can still time out.
+        // Dequeue only once the store's lock is held, so that until then each waiter can time out.
         List<Supplier<Status>> answers =
             writes.run(
                 deadline,
@@ -133,7 +133,7 @@ public final class CommitQueue {
       }
     } catch (RuntimeException | Error e) {
       if (group.isEmpty() && e instanceof DamagedStorageException) {
-        take(group); // the damaged key may belong to any waiter, not only to the leader
+        take(group); // the damaged entry may have been prefetched for any waiting batch
       }
       if (group.isEmpty()) {
         leave(me);
@@ -169,7 +169,10 @@ public final class CommitQueue {
     }
   }
 
-  /** Dequeues a group. Late arrivals cost another round trip, so they join only if numerous. */
+  /**
+   * Dequeues the batches for one transaction. Batches that arrived after the prefetch cost another
+   * round trip to the database, so they join only if they at least double the number of batches.
+   */
   private List<CommitGroup.PendingCommit> take(List<Waiter> group) {
     synchronized (waiting) {
       group.addAll(

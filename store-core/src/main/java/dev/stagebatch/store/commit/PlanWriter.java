@@ -13,11 +13,11 @@ import dev.stagebatch.store.rules.Mutation;
 import java.util.List;
 import java.util.Map;
 
-/** Writes a {@link CommitPlan} as storage entries, to a transaction or to a draft. */
+/** Writes a {@link CommitPlan} as storage entries, in a transaction or ahead of its commit. */
 public final class PlanWriter {
   private PlanWriter() {}
 
-  /** Writes the resources and links, and returns a commit writer that the caller must finish. */
+  /** Writes the resources and their references. Call {@code finish} on the returned writer. */
   public static RowAndHistoryWriter changes(CommitPlan plan, IndexWriter catalog, long version) {
     RowWriter rows = catalog.rows();
     RowAndHistoryWriter commit = new RowAndHistoryWriter(catalog, version);
@@ -35,7 +35,7 @@ public final class PlanWriter {
         });
   }
 
-  /** Writes the results of a staged batch. */
+  /** Stores the result of each operation of a staged batch, for the client to fetch later. */
   public static void results(CommitPlan plan, RowWriter rows, String batchId) {
     plan.forEachResultChunk(
         (first, results) ->

@@ -4,8 +4,8 @@ import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.store.query.QueryCost;
 
 /**
- * Observes queries and durable outcomes, the latter in each store's commit order. The methods run
- * before the client gets its reply, so they must return quickly.
+ * Observes queries, and the outcomes of batches once they are durable, in each store's commit
+ * order. The methods run before the client gets its reply, so they must return quickly.
  */
 public interface StoreListener {
   StoreListener NONE = new StoreListener() {};

@@ -11,7 +11,7 @@ public final class WakeUpSignal {
   private final AtomicLong count = new AtomicLong();
   private final AtomicInteger sleepers = new AtomicInteger();
 
-  /** Returns a mark to pass to {@link #await}. Take the mark before you check for work. */
+  /** Returns the count of signals so far, for {@link #await}. Call it before you check for work. */
   public long mark() {
     return count.get();
   }
@@ -25,7 +25,7 @@ public final class WakeUpSignal {
     }
   }
 
-  /** Waits until the signal is raised after the mark, the limit passes, or an interrupt comes. */
+  /** Waits for a signal later than {@code mark}, an interrupt, or the end of the time limit. */
   public synchronized void await(long mark, Duration limit) {
     Deadline deadline = Deadline.after(limit);
     sleepers.incrementAndGet();

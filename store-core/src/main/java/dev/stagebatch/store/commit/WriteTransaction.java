@@ -16,7 +16,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** One write transaction on a store. It writes plans and batch records, and lists ended batches. */
+/** One write transaction on a store. It stores what batches do, and notes which of them ended. */
 public final class WriteTransaction {
   private final EditBuffer buffer;
   private final RowWriter rows;
@@ -46,8 +46,9 @@ public final class WriteTransaction {
   }
 
   /**
-   * Returns whether a large batch is being written to a draft. The draft needs the history since
-   * its snapshot, and conflicts with index changes, so upkeep of history and indexes must wait.
+   * Returns whether a large batch is being written ahead of its commit, to a {@code Draft}. That
+   * batch needs the history since its snapshot, and conflicts with index changes, so pruning the
+   * history and changing indexes must wait.
    */
   public boolean hasDraft() {
     return buffer.hasDraft(rows.store());
@@ -77,7 +78,10 @@ public final class WriteTransaction {
     }
   }
 
-  /** Advances the plan's follower, and finishes the commit, which is null if nothing changed. */
+  /**
+   * Advances the change feed follower that the batch names, if any, and records the commit in the
+   * history. Pass a null {@code commit} if the batch changed nothing.
+   */
   public void conclude(
       CommitPlan plan,
       @Nullable RowAndHistoryWriter commit,
@@ -95,7 +99,7 @@ public final class WriteTransaction {
     }
   }
 
-  /** Writes the buffered edits before the commit, when a failure still means a sure rollback. */
+  /** Writes the buffered edits now, since a failure before the commit is certain to roll back. */
   public void flush() {
     buffer.flush();
   }

@@ -22,7 +22,7 @@ import java.util.function.Supplier;
  * a busy store ties up one database connection and not all of them.
  */
 public final class WriteTransactionRunner {
-  /** How long background work may hold the store's lock while waiting for a huge-value permit. */
+  /** How long background work may hold the store's lock while awaiting {@link HugeValuePermits}. */
   private static final Duration PERMIT_TIMEOUT = Duration.ofSeconds(5);
 
   private final String store;
@@ -57,7 +57,7 @@ public final class WriteTransactionRunner {
     return run(deadline, () -> PERMIT_TIMEOUT, List::of, work);
   }
 
-  /** Runs the work in one durable transaction that also commits the draft. */
+  /** Runs the work in one durable transaction that also commits the {@link Draft}'s edits. */
   public <R> R run(Draft draft, Deadline deadline, Function<WriteTransaction, R> work) {
     return run(
         deadline,
@@ -68,8 +68,8 @@ public final class WriteTransactionRunner {
   }
 
   /**
-   * Runs the work in one durable transaction. Once this writer is first in the queue, the suppliers
-   * give the timeout for a huge-value permit and the keys to prefetch.
+   * Runs the work in one durable transaction. Once this writer is first in the queue, it asks the
+   * suppliers how long to wait for {@link HugeValuePermits} and which keys to prefetch.
    */
   <R> R run(
       Deadline deadline,

@@ -2,7 +2,7 @@ package dev.stagebatch.store.engine;
 
 import org.jspecify.annotations.Nullable;
 
-/** The sender of a request, with its rights and read permits. The defaults allow everything. */
+/** A request's sender, with its rights and its permits for large reads. The defaults allow all. */
 public interface Caller {
   Caller UNBOUNDED = new Caller() {};
 
@@ -19,12 +19,12 @@ public interface Caller {
     return true;
   }
 
-  /** Takes the permit if it is free, and returns whether the caller holds it afterwards. */
+  /** Takes a large-read permit if one is free, and returns whether the caller now holds one. */
   default boolean tryAcquire(LargeReadPermitKind permit) {
     return true;
   }
 
-  /** Releases the permits held so far and waits for this one. Throws if the request is refused. */
+  /** Releases the caller's read permits and waits for one of this kind. Throws if it gets none. */
   default void await(LargeReadPermitKind permit) {}
 
   /** Runs {@code release} once the read's result has been encoded or handed over. */

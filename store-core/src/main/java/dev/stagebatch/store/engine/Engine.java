@@ -43,7 +43,7 @@ public final class Engine implements AutoCloseable {
   private final LogThrottle slowScans = new LogThrottle();
   private final StoreListener listener;
 
-  /** A queue is created on a store's first write, so reads of unknown stores cost no memory. */
+  /** Each store's commit queue, made on its first write, so reads of unknown stores add none. */
   private final Map<String, CommitQueue> queues = new ConcurrentHashMap<>();
 
   /** Signals that a batch has ended. Stores share the signals by name hash, to bound memory. */
@@ -94,7 +94,7 @@ public final class Engine implements AutoCloseable {
     return store(name, queueTimeout, Caller.UNBOUNDED);
   }
 
-  /** Returns a store for one request, subject to the caller's rights and read permits. */
+  /** Returns a store for one request, subject to the caller's rights and limits on large reads. */
   public Store store(String name, Duration queueTimeout, Caller caller) {
     return new EngineStore(
         new RequestContext(this, Limits.checkName("store name", name), queueTimeout, caller));

@@ -15,7 +15,7 @@ import java.io.OutputStream;
 import java.util.List;
 import java.util.function.LongFunction;
 
-/** Answers an operator's calls for one request. */
+/** Serves one request to the administration API, such as an export or the drop of a store. */
 record EngineAdminService(RequestContext request) implements AdminService {
   @Override
   public List<IndexStatus> indexes() {

@@ -87,7 +87,7 @@ record EngineBatchService(RequestContext request) implements BatchService {
 
   @Override
   public Status submit(String batchId, @Nullable Fingerprint expected) {
-    // A repeated submit must not queue behind the promotion that the first one began.
+    // Read first, so a repeated submit need not wait for the store's lock while its batch applies.
     Optional<BatchRecord> submitted =
         findDurableIf(batchId, record -> record.state() != BatchState.NEW);
     submitted.ifPresent(record -> StagingOperations.checkSubmit(record, expected));
@@ -152,7 +152,7 @@ record EngineBatchService(RequestContext request) implements BatchService {
         .orElseGet(() -> schedule(dropId, staging -> staging.drop(dropId)));
   }
 
-  /** Reads a record that a failover could still lose, so never return the result to a client. */
+  /** Reads a batch's record, which a failover could still lose, so never show it to a client. */
   private Optional<BatchRecord> find(String batchId) {
     Limits.checkId("batch id", batchId);
     return request.readSmall(rows -> BatchLedger.find(rows, batchId, request.settings()));

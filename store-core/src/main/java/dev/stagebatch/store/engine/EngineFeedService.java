@@ -12,7 +12,7 @@ import dev.stagebatch.store.history.HistoryReader;
 import java.time.Duration;
 import java.util.Optional;
 
-/** Lists commits and their changes for one request, and registers new followers. */
+/** Serves one change feed request: lists commits or their changes, or registers a new consumer. */
 record EngineFeedService(RequestContext request) implements FeedService {
   /** Lists only durable commits, since a failover could reuse the version of any other commit. */
   @Override

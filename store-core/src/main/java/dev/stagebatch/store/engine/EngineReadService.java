@@ -14,7 +14,7 @@ import java.util.List;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Answers lookups and queries for one request. */
+/** Answers reads by key and queries for one request. */
 record EngineReadService(RequestContext request) implements ReadService {
   private static final Logger LOG = LoggerFactory.getLogger(EngineReadService.class);
   private static final Duration REGISTRATION_TIMEOUT = Duration.ofMillis(100);

@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
 final class PermitAcquiringSnapshot implements Snapshot {
   private static final int BYTES_PER_ENTRY = 1000;
 
-  /** Counting an entry takes far less time than examining its row. */
+  /** What counting an entry adds to the estimate of bytes read: far less than examining its row. */
   private static final int BYTES_PER_COUNTED_ENTRY = 100;
 
   private static final long BYTES_PER_CHECK = 4L * Limits.MIB;
@@ -44,7 +44,10 @@ final class PermitAcquiringSnapshot implements Snapshot {
     this.caller = caller;
   }
 
-  /** Runs the work. To wait for a permit, it closes the snapshot and later restarts the work. */
+  /**
+   * Runs the work on a snapshot. If the work grows large and no {@link LargeReadPermitKind} permit
+   * is free, this method closes the snapshot, waits for one, and runs the work again.
+   */
   static <R> R read(
       Storage storage, Caller caller, Thresholds thresholds, Function<Snapshot, R> work) {
     while (true) {
@@ -84,8 +87,9 @@ final class PermitAcquiringSnapshot implements Snapshot {
   }
 
   /**
-   * Counts entries. The storage's own count is fastest but cannot be stopped, so it needs a scan
-   * permit. If none is free, this method counts by scanning, and queues only if the range is large.
+   * Counts entries. The storage's own count is fastest but cannot be stopped, so it needs a {@link
+   * LargeReadPermitKind#SCAN} permit. If none is free, this method counts by scanning, and waits
+   * for a permit only if the range proves large.
    */
   @Override
   public long count(KeyRange range) {

@@ -16,10 +16,13 @@ import java.util.function.LongFunction;
  * What one request needs to read and write its store. Only {@link #readMetered} and {@link
  * #readPage} may load the values of resources, because only they bound the memory that this takes.
  *
- * @param queueTimeout how long the request may wait for a lock or a permit
+ * @param queueTimeout how long the request may wait for the store's lock or for server capacity
  */
 record RequestContext(Engine engine, String storeName, Duration queueTimeout, Caller caller) {
-  /** This timeout is long because an export that has begun can only be cut short, not refused. */
+  /**
+   * How long an export waits for {@link HugeValuePermits}. The wait is long, because an export that
+   * has begun can no longer be refused, only cut short.
+   */
   private static final Duration EXPORT_PERMIT_TIMEOUT = Duration.ofMinutes(1);
 
   EngineSettings settings() {
@@ -49,7 +52,7 @@ record RequestContext(Engine engine, String storeName, Duration queueTimeout, Ca
         deadline, snapshot -> work.apply(rowsIn(snapshot, HugeValuePermits.UNLIMITED)));
   }
 
-  /** Takes a page permit first, for a metered read that is known to need one. */
+  /** Like {@link #readMetered}, but first waits for a {@link LargeReadPermitKind#PAGE} permit. */
   <R> R readPage(Function<RowReader, R> work) {
     caller.await(LargeReadPermitKind.PAGE);
     return readMetered(work);

@@ -25,7 +25,10 @@ import java.util.Queue;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Merges several {@link ScanRange}s in the order of their tails, and skips duplicate entries. */
+/**
+ * Merges several {@link ScanRange}s into one sorted sequence, and skips duplicates. It compares
+ * entries by their tails: the part of the key that follows the range's fixed prefix.
+ */
 final class MergingCursor {
 
   private final RowReader rows;
@@ -65,7 +68,7 @@ final class MergingCursor {
   }
 
   /**
-   * Returns a plan's candidates, starting with the unordered ones from its array ranges.
+   * Returns a plan's candidates, starting with the unordered {@link QueryPlan#arrayRanges}.
    *
    * @param expected how many candidates the caller is likely to need
    */

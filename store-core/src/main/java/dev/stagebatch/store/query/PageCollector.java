@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Collects one page of a query's results. Matches may arrive out of order, so each waits until no
- * match with a lower sort position can follow. Only the lowest matches are kept.
+ * match with a lower sort position can follow. Only the earliest that fit the page are kept.
  */
 public final class PageCollector {
 
@@ -29,7 +29,7 @@ public final class PageCollector {
   private long size;
   private long skipped;
 
-  /** The lowest position of a match that was dropped for lack of room. The page ends before it. */
+  /** The sort position of the earliest match dropped for lack of room. The page ends before it. */
   private byte @Nullable [] lowestDropped;
 
   private byte @Nullable [] end;
@@ -54,12 +54,12 @@ public final class PageCollector {
     return end;
   }
 
-  /** Returns whether the page ended before it was full, because too much had been examined. */
+  /** Returns whether the page ended early, because the query examined too many rows or bytes. */
   boolean isCutShort() {
     return isCutShort;
   }
 
-  /** Returns how many more matches the page needs, including those that it must still skip. */
+  /** Returns how many more matches the page needs, including those the query's offset skips. */
   long wanted() {
     return QueryDefinition.sum(skip - skipped, limit - found.size());
   }

@@ -19,14 +19,15 @@ import java.util.Objects;
 import java.util.Optional;
 
 /**
- * Reads one page of a query's results. It first tries to fill the page by following a plan. If that
- * would be slow, it sorts all matches, and keeps the sort in the {@link SortCache} for later pages.
+ * Reads one page of a query's results. It first tries to fill the page by scanning the keys of a
+ * {@link QueryPlan}. If that would be slow, it sorts all matches, and keeps the sorted result in
+ * the {@link SortCache} for later pages.
  */
 public final class PageReader {
 
   /**
-   * How many bytes of each position a sort keeps. This is more than any id needs, and less than a
-   * page cursor keeps.
+   * How many bytes of each match's sort position a cached result keeps. This is more than any id
+   * needs, and less than a page cursor keeps.
    */
   private static final int RANK_BYTES = 2000;
 
@@ -47,7 +48,7 @@ public final class PageReader {
   /**
    * Reads the page.
    *
-   * @param mustSeeRows whether every candidate row must be examined, which rules out a cached sort
+   * @param mustSeeRows whether every candidate row must be examined, which bypasses the cache
    */
   public PageCollector read(boolean mustSeeRows) {
     return (mustSeeRows || sorts.isEmpty()
@@ -60,8 +61,8 @@ public final class PageReader {
   private PageCollector fromPlans() {
     List<QueryPlan> plans = executor.plansToTry();
     QueryPlan best = plans.get(plans.size() - 1);
-    // Without a sort, an unordered plan takes a full pass for each page. That pays only for a
-    // result that fits in one page.
+    // A plan that yields rows out of order must scan them all again for each page. So it beats
+    // sorting and caching the matches only if the result fits in one page.
     boolean wantsMany =
         thresholds.isExceeded(
             Threshold.PAGE_RESOURCES, QueryDefinition.sum(request.skip(), request.limit()));
@@ -84,8 +85,9 @@ public final class PageReader {
   }
 
   /**
-   * Fills a page, and ends it early once the limit on examined rows is reached. If no position is
-   * known at which to end, this returns empty with {@code mayGiveUp}, and otherwise reads on.
+   * Fills a page, and ends it early once the limit on examined rows is reached. Ending early needs
+   * a sort position from which the next page can resume. While there is none, this method reads on,
+   * or returns empty if {@code mayGiveUp} is set.
    */
   private Optional<PageCollector> select(Iterator<Candidate> candidates, boolean mayGiveUp) {
     PageCollector page = new PageCollector(request.skip(), request.limit(), thresholds);
@@ -140,7 +142,7 @@ public final class PageReader {
 
   private PageCollector fromSort(SortCache.Sorted sorted) {
     byte[] start = rankOf(after);
-    boolean isDone = false; // keeps the sort if the read must wait for a permit and restart
+    boolean isDone = false; // keeps the result cached if the read must queue and restart
     try {
       Iterator<SortEntry<Boolean>> matches =
           sorted.matches().from(entry -> SortableBytes.ORDER.compare(entry.rank(), start) < 0);

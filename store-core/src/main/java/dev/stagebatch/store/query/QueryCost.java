@@ -49,8 +49,8 @@ public record QueryCost(
   }
 
   /**
-   * Returns whether this scan is harmless: it examined no resources, and the first write of the
-   * type will register a unique key that serves the query.
+   * Returns whether the lack of an index is harmless: the query examined no resources, and the
+   * first write of its resource type will register a unique key that serves the query.
    */
   public boolean willBeServedByKeyOf(QueryDefinition<?> query) {
     return examined == 0
@@ -58,7 +58,7 @@ public record QueryCost(
             store, spec, query.declared().stream().map(Index::planned).toList());
   }
 
-  /** Describes the query without its constants, and suggests an index that would serve it. */
+  /** Describes the query without the values it compares with, and suggests an index for it. */
   public String describe() {
     if (sweepsArrays) {
       return spec + ": an array is served only for is and in, by an index on that field alone";

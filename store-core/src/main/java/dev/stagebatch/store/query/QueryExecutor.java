@@ -89,7 +89,7 @@ public final class QueryExecutor {
     return end == null ? null : positions.bound(end);
   }
 
-  /** Counts matches up to a limit. Without {@code mustSeeRows} it may just count index entries. */
+  /** Counts matches up to a limit. Unless {@code mustSeeRows} is set, it may skip loading rows. */
   public long count(long limit, boolean mustSeeRows) {
     QueryPlan plan = choose();
     if (!mustSeeRows
@@ -109,8 +109,8 @@ public final class QueryExecutor {
 
   /**
    * Returns whether the query has exactly {@code count} matches, none newer than {@code version}.
-   * For a large result it is usually quicker to check the changes since that version, so the scan
-   * tries that shortcut at growing intervals.
+   * For a large result it is usually quicker to test only the resources changed since that version,
+   * so this method tries that at growing intervals while it scans.
    */
   public boolean isUnchanged(long count, long version) {
     long remaining = count;
@@ -137,7 +137,7 @@ public final class QueryExecutor {
   }
 
   /**
-   * Returns whether a resource may have left the scanned ranges since the given version.
+   * Returns whether a resource may have left the scanned key ranges since the given version.
    *
    * @param through the cursor at which the read stopped, or null if it reached the end
    */
@@ -171,7 +171,7 @@ public final class QueryExecutor {
   }
 
   SortCache.Key cacheKey() {
-    // The spec's own digest is the same for fields that differ only in former paths or defaults.
+    // Hash the JSON, since the spec's own digest ignores a field's former paths and default value.
     byte[] json = JsonOut.bytes(out -> QuerySpec.write(out, spec.withAfter("")));
     return new SortCache.Key(rows.store(), view.version(), Digest.of(json, json.length));
   }
@@ -226,7 +226,7 @@ public final class QueryExecutor {
     return usedPlan;
   }
 
-  /** Counts the entries of competing plans, and returns the smallest plan if it has only a few. */
+  /** Returns the plan with the fewest index entries, if plans compete and that number is small. */
   private Optional<QueryPlan> planWithFewEntries() {
     QueryPlan smallest = null;
     long least = thresholds().get(Threshold.SMALL_PLAN_CANDIDATES);

@@ -13,9 +13,9 @@ import java.util.stream.Stream;
  * The key ranges to scan for a query. They hold every match, and perhaps other resources too.
  *
  * @param source an index's name, or one of the constants in this record
- * @param arrayRanges the resources that the index cannot order, because they have array values
- * @param columns how many field values precede the id in the tail of a {@link ScanRange}
- * @param orderedColumns how many leading columns, with the id as the last, follow the query's order
+ * @param arrayRanges the key ranges of resources that the index cannot order, as they hold arrays
+ * @param columns how many indexed fields vary within a range; in a key, the id follows them
+ * @param orderedColumns how many leading {@code columns}, and then the id, match the query's order
  * @param selectivity a score for how much the plan narrows the search; 0 if not at all
  * @param isExact whether every resource in {@code ranges} meets the query's conditions
  */
@@ -98,7 +98,7 @@ public record QueryPlan(
         + (isExact ? "" : ", sifted");
   }
 
-  /** Returns the prefix that a tail and its ascending sort position share, given either one. */
+  /** Given a row's index key suffix or its ascending sort position, returns their common prefix. */
   private SortPositionLowerBound orderedStart(byte[] bytes) {
     int end = 0;
     for (int column = 0; column < orderedColumns; column++, end++) {

@@ -37,7 +37,7 @@ import org.jspecify.annotations.Nullable;
  * <p>For example, the type {@code order} has an index on {@code (status, placed)}, whose entries
  * sort by status, then by placed, then by id. A query asks for {@code status = "open"} and {@code
  * placed >= 100}, ordered by {@code placed}. The planner returns a plan with one {@link ScanRange}.
- * The equality fixes its head as {@code "open"}, and the comparison starts its tails at 100:
+ * Its keys have the fixed prefix (head) {@code "open"}, and their suffixes (tails) start at 100:
  *
  * <pre>
  * ("open", 90, id7)    before the range
@@ -54,9 +54,7 @@ public final class QueryPlanner {
   private static final int BOUNDED = 1;
   private static final int EQUAL = 2;
   private static final int REFERRING = 3;
-
-  /** The selectivity of a plan in which each range holds about one resource. */
-  private static final int UNIQUE = 100;
+  private static final int UNIQUE = 100; // the selectivity if each range holds about one resource
 
   private static final byte[] NO_HEAD = {};
   private static final KeyRange PRESENT = new KeyRange(NO_HEAD, SortableBytes.missing());
@@ -65,9 +63,7 @@ public final class QueryPlanner {
   private final QuerySpec spec;
   private final List<SortKey> order;
   private final List<Filter> conditions;
-
-  /** The comparisons that every match must meet. */
-  private final List<FieldComparison> comparisons = new ArrayList<>();
+  private final List<FieldComparison> comparisons = new ArrayList<>(); // every match meets these
 
   private QueryPlanner(String store, QuerySpec spec) {
     this.store = store;
@@ -188,7 +184,7 @@ public final class QueryPlanner {
     return plan(QueryPlan.REFERENCES, ranges, List.of(), List.of(), REFERRING, meetsAll(List.of()));
   }
 
-  /** Plans a scan that fixes the index's first fields by equalities, and bounds the next field. */
+  /** Plans an index scan with fixed values for the first fields, and bounds on the next field. */
   private QueryPlan byIndex(Index index, List<FieldComparison> equalities) {
     List<FieldPath> fields = index.definition().fields();
     List<FieldPath> columns = fields.subList(equalities.size(), fields.size());
@@ -257,7 +253,7 @@ public final class QueryPlanner {
     return spec.where().isEmpty() && met.containsAll(conditions);
   }
 
-  /** Returns the equalities on the index's leading fields, up to a limit on their combinations. */
+  /** Returns equalities on the index's leading fields, until they need too many key ranges. */
   private List<FieldComparison> equalities(IndexDefinition index) {
     List<FieldComparison> equalities = new ArrayList<>();
     long heads = 1;
@@ -327,7 +323,7 @@ public final class QueryPlanner {
     };
   }
 
-  /** Returns the tails that start with the value, or with the prefix that an index entry keeps. */
+  /** Returns the key suffixes that start with the value, truncated as in an index entry. */
   private static KeyRange tailsOf(byte[] value, boolean isId) {
     return ScanRange.startingWith(
         isId || value.length < IndexEntries.VALUE_BYTES

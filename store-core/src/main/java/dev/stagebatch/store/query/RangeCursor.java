@@ -17,8 +17,8 @@ final class RangeCursor {
   private final int tailStart;
 
   /**
-   * The fetched entries, from tail to value. A null value marks an entry that existed at the
-   * version being read, but has been removed since.
+   * The fetched entries' values, by the key's suffix after the range's fixed prefix. A null value
+   * marks an entry that existed at the version being read, but has been removed since.
    */
   private final NavigableMap<byte[], byte @Nullable []> buffer;
 
@@ -74,12 +74,12 @@ final class RangeCursor {
     return buffer.firstKey();
   }
 
-  /** Consumes the next entry and returns its value, or null if the entry has been removed since. */
+  /** Consumes the next entry and returns its value, or null if a later version has removed it. */
   byte @Nullable [] take() {
     return buffer.pollFirstEntry().getValue();
   }
 
-  /** Adds the entries that were removed since the version, and advances the unread range. */
+  /** Buffers entries removed since the version too, and moves {@code unread} past the buffer. */
   private void finishFilling(RowReader rows, long version) {
     if (version < rows.version()) {
       ScanRange read =

@@ -5,8 +5,9 @@ import dev.stagebatch.store.layout.ResourceListing;
 import dev.stagebatch.store.storage.KeyRange;
 
 /**
- * A contiguous range of entries in a {@link ResourceListing}. Each entry consists of the fixed
- * {@code head}, followed by a tail that lies within {@code tails} and ends with the resource's id.
+ * A contiguous range of keys in an index or another {@link ResourceListing}. After the listing's
+ * own prefix, each key has the fixed bytes {@code head}, and then a varying suffix called its tail.
+ * The tail lies within {@code tails}, and ends with the resource's id.
  */
 @SuppressWarnings("ArrayRecordComponent") // carried, never compared
 record ScanRange(ResourceListing listing, byte[] head, KeyRange tails) {
@@ -14,7 +15,7 @@ record ScanRange(ResourceListing listing, byte[] head, KeyRange tails) {
 
   static final KeyRange ANY_TAIL = startingWith(new byte[0]);
 
-  /** Returns the tails with this prefix. Any prefix works, as no tail has two 0xFF in a row. */
+  /** Returns the range of key suffixes with this start. It relies on none containing 0xFF 0xFF. */
   static KeyRange startingWith(byte[] start) {
     return new KeyRange(start, SortableBytes.joined(start, ABOVE));
   }

@@ -18,22 +18,22 @@ import java.util.function.Consumer;
 import java.util.function.Predicate;
 
 /**
- * Keeps this node's recent large sorts in scratch files, so that a query's later pages can reuse
- * them. After a cache miss, the query just sorts its remaining matches again.
+ * Keeps the sorted results of this node's recent large queries in scratch files, for their later
+ * pages to reuse. After a cache miss, the query just sorts its remaining matches again.
  */
 public final class SortCache implements AutoCloseable {
   private static final Duration IDLE_TIMEOUT = Duration.ofMinutes(2);
 
-  /** A finished sort keeps 1/64 of a sorter's usual memory, and has 64 points to seek to. */
+  /** A cached result gets 1/64 of a sorter's usual memory, and has 64 points to seek to. */
   private static final int MEMORY_DIVISOR = 64;
 
   private final Thresholds thresholds;
   private final Map<Key, Sorted> kept = new LinkedHashMap<>();
 
-  /** Identifies a sort by its store, its version and its query without the start cursor. */
+  /** Identifies a cached result by store, store version, and query without its start cursor. */
   record Key(String store, long version, Digest query) {}
 
-  /** The matches that follow the position {@code after}, sorted by a prefix of their positions. */
+  /** A query's matches beyond {@code after}, ordered by the first bytes of their sort positions. */
   @SuppressWarnings("ArrayRecordComponent") // carried, never compared
   record Sorted(ExternalSorter<Boolean> matches, byte[] after, Deadline idle) {}
 
@@ -55,7 +55,7 @@ public final class SortCache implements AutoCloseable {
     }
   }
 
-  /** Removes and returns a sort with all matches after the position. Close it or put it back. */
+  /** Takes out a cached result with every match beyond {@code after}. Close it or put it back. */
   synchronized Optional<Sorted> take(Key cacheKey, byte[] after) {
     Sorted sorted = kept.get(cacheKey);
     return sorted == null || SortableBytes.ORDER.compare(sorted.after, after) > 0

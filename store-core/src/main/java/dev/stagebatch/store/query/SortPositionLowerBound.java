@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 record SortPositionLowerBound(byte[] position, boolean isExact) {
   static final SortPositionLowerBound UNKNOWN = new SortPositionLowerBound(new byte[0], false);
 
-  /** Returns where a page can end between this candidate and the next, or null if unknown. */
+  /** Returns a sort position for a page break between this row and the next, or null if unknown. */
   byte @Nullable [] boundBefore(SortPositionLowerBound next) {
     return Arrays.equals(position, next.position)
         ? null

@@ -14,13 +14,13 @@ import org.jspecify.annotations.Nullable;
  * The parts of a request that can be validated before its body is read.
  *
  * @param parameter the value of the route's query parameter
- * @param queueTimeout how long the request may wait for a lock or a permit
+ * @param queueTimeout how long the request may wait for the store's lock or for server capacity
  */
 public record ParsedRequest(
     Route.Match match, @Nullable String parameter, Duration queueTimeout, boolean gzip) {
   private static final Duration MAX_QUEUE_TIMEOUT = Duration.ofSeconds(5);
 
-  /** Validates the target and headers. Report any failure with {@link Reply#of(Throwable)}. */
+  /** Validates the URL and headers. Report any failure with {@link Reply#of(Throwable)}. */
   public static ParsedRequest of(Route.Match match, Request request) {
     Route route = match.route();
     if (route != Route.STORES) {

@@ -32,7 +32,7 @@ public final class Reply {
   private final byte[] bytes;
   private final @Nullable Consumer<LongFunction<OutputStream>> export;
 
-  /** The transport's destination for a reply. */
+  /** Where a reply is written: an adapter for the HTTP server library's response. */
   public interface Sink {
     /** Starts the reply and returns the stream for its body. Called once; the stream stays open. */
     OutputStream open(int status, Map<String, String> headers);
@@ -63,7 +63,7 @@ public final class Reply {
     };
   }
 
-  /** Returns the problem reply for a failure, and logs failures that the client cannot fix. */
+  /** Returns the HTTP error reply for a failure, and logs failures that the client cannot fix. */
   public static Reply of(Throwable failure) {
     if (failure instanceof ProblemException problem) {
       if (problem.code().status() >= 500 && problem.code() != ProblemCode.UNAVAILABLE) {
@@ -122,7 +122,7 @@ public final class Reply {
   }
 
   /**
-   * Writes the reply. An export that fails before it starts is written as a problem reply.
+   * Writes the reply. An export that fails before it starts is written as an error reply.
    *
    * @throws IOException if the body is incomplete; the caller must then abort the connection
    */

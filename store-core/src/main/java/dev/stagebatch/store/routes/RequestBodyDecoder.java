@@ -43,7 +43,7 @@ public final class RequestBodyDecoder extends InputStream {
     }
   }
 
-  /** Returns the problem for a body cut off by a failed connection. The client may safely retry. */
+  /** Returns the error for a body cut off by a failed connection. The client may safely retry. */
   public static ProblemException cutShort(Throwable cause) {
     return new ProblemException(
         ProblemCode.UNAVAILABLE, "The request's body did not arrive whole. Send it again.", cause);

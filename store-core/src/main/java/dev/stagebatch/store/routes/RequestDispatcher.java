@@ -55,10 +55,10 @@ public final class RequestDispatcher {
     return request.method().equals("HEAD") ? reply.withoutBody() : reply;
   }
 
-  /** Answers a request whose target and headers have been validated. Never throws. */
+  /** Answers a request whose URL and headers have been validated. Never throws. */
   public Reply handle(ParsedRequest parsed, InputStream body, Caller caller) {
     try {
-      // The route that lists stores names none, and any store can answer it.
+      // A request to list the stores has no store name in its path, and any store can answer it.
       String name = parsed.route() == Route.STORES ? "default" : parsed.match().store();
       return dispatch(parsed, body, stores.open(name, parsed.queueTimeout(), caller));
     } catch (RuntimeException | OutOfMemoryError e) {

@@ -14,8 +14,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Detects whether the data that a read covers may have changed since a given version. An existing
- * resource carries its own version, and an absent one is looked up in the tombstones. In doubt the
- * detector reports a change, which only makes the client check its guards.
+ * resource carries its own version, and an absent one is looked up in the {@link Tombstones}, which
+ * record deletions. In doubt the detector reports a change, which only makes the client have its
+ * earlier reads checked.
  */
 final class ChangedSinceDetector {
   private final IndexCatalog catalog;
@@ -37,7 +38,7 @@ final class ChangedSinceDetector {
     return mayHaveChanged;
   }
 
-  /** Returns whether rows that the read has yet to examine could still change the answer. */
+  /** Returns whether rows that the read has yet to examine could still reveal a change. */
   boolean isUndecided() {
     return !settled;
   }
@@ -60,7 +61,7 @@ final class ChangedSinceDetector {
     consider(() -> hasExpired() || executor.mayHaveLostAny(since, through));
   }
 
-  /** Checks whether guards that hold at present may have been false at times since the version. */
+  /** Checks whether earlier reads that are valid now may have been invalid since the version. */
   void checkPassedGuards(List<ReadGuard> guards) {
     List<ResourceKey> absent = new ArrayList<>();
     for (ReadGuard guard : guards) {

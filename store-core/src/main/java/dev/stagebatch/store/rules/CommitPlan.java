@@ -66,7 +66,7 @@ public final class CommitPlan implements AutoCloseable {
     DRAFT
   }
 
-  /** Starts a plan under the store's lock. The plan registers the batch's declared indexes. */
+  /** Starts a plan under the store's lock. Planning registers the indexes the batch declares. */
   public static CommitPlan forCommit(IndexWriter indexes) {
     return new CommitPlan(
         Mode.COMMIT,
@@ -155,7 +155,7 @@ public final class CommitPlan implements AutoCloseable {
     return new Outcome.Applied(applied.version(), applied.counts(), all);
   }
 
-  /** Returns the guard by which the batch advances a follower of the change feed, if it has one. */
+  /** Returns the batch's request to advance a follower (a change feed consumer), if it has one. */
   public Optional<ReadGuard.OnFollower> follower() {
     return Optional.ofNullable(follower);
   }
@@ -165,7 +165,7 @@ public final class CommitPlan implements AutoCloseable {
     mutations.forEachChunk(chunk -> action.accept(valuesOf(chunk)));
   }
 
-  /** Passes the reference links that the mutations add to the action, in chunks. */
+  /** Passes the references that the batch adds between resources to the action, in chunks. */
   public void forEachNewLinkChunk(Consumer<List<ReferenceLink>> action) {
     references.forEachNewLinkChunk(action);
   }
@@ -223,7 +223,7 @@ public final class CommitPlan implements AutoCloseable {
       } else if (mode == Mode.DRAFT
           && key.unique()
           && !catalog.find(key).map(Index::isReady).orElse(false)) {
-        // Building the key would change the index, which would conflict with the draft.
+        // Finishing the key's index later would invalidate this plan, which is made on a snapshot.
         throw new UniqueKeyNotReadyException(key);
       }
     }
@@ -251,7 +251,7 @@ public final class CommitPlan implements AutoCloseable {
         dependencies.uses(each.key());
       }
       if (each.value().content().isEmpty()) {
-        rows.keepAlive(); // a sum or a condition takes as long as its value is large
+        rows.keepAlive(); // an increment or a require is slow on a large stored value
       }
       if (each.rank().length > 0 && each.value() instanceof Op.Require deferred) {
         current.require(each.index(), deferred.condition(), violations);
@@ -263,7 +263,7 @@ public final class CommitPlan implements AutoCloseable {
     }
   }
 
-  /** Loads the rows. For a draft, one probe for an empty key range can replace all the lookups. */
+  /** Loads the rows. For a large batch, one scan may show that none exists, and save the reads. */
   private Map<ResourceKey, ResourceRow> find(List<ResourceKey> sorted) {
     if (mode == Mode.DRAFT && --chunksUntilProbe < 0) {
       if (rows.hasNoneFrom(sorted.get(0), sorted.get(sorted.size() - 1))) {

@@ -26,8 +26,8 @@ import java.util.Objects;
 import java.util.stream.Stream;
 
 /**
- * Checks whether commits made since a snapshot have invalidated a plan made on that snapshot.
- * Dependencies are stored as hashes, so very rarely the detector reports a false conflict.
+ * Checks whether commits made since a snapshot have invalidated a plan made on that snapshot. What
+ * the plan has read is stored as hashes, so very rarely the detector reports a false conflict.
  */
 public final class DraftConflictDetector implements PlanDependencies, AutoCloseable {
   private static final long FNV_PRIME = 0x100000001b3L;
@@ -49,7 +49,7 @@ public final class DraftConflictDetector implements PlanDependencies, AutoClosea
   private boolean needsRows;
   private String lastType = "";
 
-  /** Signals that a concurrent change has invalidated a draft's plan. */
+  /** Signals that a concurrent change has invalidated a large batch's uncommitted plan. */
   public static final class DraftConflictException extends RuntimeException {
     private static final long serialVersionUID = 1;
 
@@ -66,7 +66,7 @@ public final class DraftConflictDetector implements PlanDependencies, AutoClosea
     this.rangeGuards = SortedBatch.guardSorter(snapshot.rows().thresholds());
   }
 
-  /** Adds the batch's guards as dependencies. Call this after they have passed on the snapshot. */
+  /** Watches the batch's {@link ReadGuard}s too. Call this after they pass on the snapshot. */
   public void addGuards(SortedBatch batch) {
     for (SortEntry<ReadGuard> guard : batch.guards()) {
       if (guard.value() instanceof ReadGuard.OnKey on) {
@@ -108,8 +108,9 @@ public final class DraftConflictDetector implements PlanDependencies, AutoClosea
 
   /**
    * Checks the commits since the last check, and throws {@link DraftConflictException} on a
-   * conflict. Under the lock, {@code now} also shows the draft's own edits. Those edits cannot
-   * mislead the check, which reads a row only after establishing that the batch does not write it.
+   * conflict. Under the store's lock, {@code now} also shows the batch's own uncommitted edits.
+   * Those edits cannot mislead the check, which reads a row only after establishing that the batch
+   * does not write it.
    */
   public void check(IndexCatalog now) {
     RowReader rows = now.rows();
@@ -163,8 +164,9 @@ public final class DraftConflictDetector implements PlanDependencies, AutoClosea
   }
 
   /**
-   * Throws if a resource that another batch has written affects a guarded query, refers to a
-   * resource that the plan deletes, or takes one of the plan's unique values. Empties the list.
+   * Throws if a resource that another batch has written affects a query that this batch relies on,
+   * refers to a resource that this batch deletes, or takes a unique key's value that this batch
+   * writes. Empties {@code written}.
    */
   private void checkRows(List<ResourceKey> written, IndexCatalog now) {
     Map<ResourceKey, ResourceRow> rows = now.rows().find(written);
@@ -186,7 +188,7 @@ public final class DraftConflictDetector implements PlanDependencies, AutoClosea
     written.clear();
   }
 
-  /** Throws if a guarded query matches any changed resource, before or after the change. */
+  /** Throws if a query that the batch relies on matches a changed resource's old or new value. */
   private void checkRanges(
       List<ResourceKey> changed, Map<ResourceKey, ResourceRow> present, IndexCatalog now) {
     if (changed.isEmpty()) {
@@ -197,13 +199,13 @@ public final class DraftConflictDetector implements PlanDependencies, AutoClosea
             HistoricalView.of(now.rows(), checkedThrough).rowsAtVersion(changed, present).values());
     rows.addAll(present.values());
     for (SortEntry<ReadGuard> guard : rangeGuards) {
-      QuerySpec range = ((ReadGuard.OnRange) guard.value()).spec();
+      QuerySpec spec = ((ReadGuard.OnRange) guard.value()).spec();
       List<ResourceRow> ofType =
-          rows.stream().filter(row -> row.key().type().equals(range.type())).toList();
+          rows.stream().filter(row -> row.key().type().equals(spec.type())).toList();
       now.rows().keepAlive();
       if (!ofType.isEmpty()
           && ofType.stream()
-              .anyMatch(new QueryExecutor(now, now.rows(), range, row -> {})::contains)) {
+              .anyMatch(new QueryExecutor(now, now.rows(), spec, row -> {})::contains)) {
         throw new DraftConflictException("what its block read has changed");
       }
     }

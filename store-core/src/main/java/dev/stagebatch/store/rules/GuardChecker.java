@@ -18,7 +18,7 @@ import java.util.Set;
 
 /** Checks read guards, which assert that the data a transaction block has read is unchanged. */
 final class GuardChecker {
-  /** Enough failed guards to explain a conflict, and for a client to queue its retries by key. */
+  /** Enough failed checks to explain a conflict, and for a client to queue its retries by key. */
   private static final int MAX_REPORTED = 100;
 
   private GuardChecker() {}

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param content null if the resource is removed
  * @param isNew whether the resource has no row yet
- * @param dropsLinks whether the links for the resource's stored references must be deleted
+ * @param dropsLinks whether the index entries for the resource's old references must be deleted
  */
 public record Mutation(
     ResourceKey key, @Nullable ResourceContent content, boolean isNew, boolean dropsLinks) {

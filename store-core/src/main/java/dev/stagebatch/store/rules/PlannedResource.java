@@ -31,7 +31,7 @@ final class PlannedResource {
 
   private boolean changed;
 
-  /** The index of the last write, or of the delete that removed the resource; -1 if neither. */
+  /** The operation index of the last write, or of the delete that removed the resource, or -1. */
   private long decidingIndex = -1;
 
   private long lastIncrement = -1;
@@ -62,7 +62,7 @@ final class PlannedResource {
     return new OperationResult(key, effect, version(current));
   }
 
-  /** Tests a condition on the final state. Call this after all operations have been applied. */
+  /** Tests a {@code require} operation. Call this after the resource's other operations. */
   void require(long index, Filter condition, ViolationCollector violations) {
     ResourceContent last = content();
     if (last == null) {
@@ -81,7 +81,7 @@ final class PlannedResource {
   /** Reports the final references to the checker, and returns the mutation, or null if none. */
   @Nullable SortEntry<Mutation> finish(ReferenceChecker references) {
     if (decidingIndex < 0) {
-      // Only increments can have changed the resource, so its links stay as they are.
+      // Only increments can have changed the resource, so its references stay as they are.
       return changed
           ? new SortEntry<>(key, lastIncrement, new Mutation(key, content, false, false))
           : null;

@@ -32,7 +32,7 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.LongFunction;
 
-/** Answers lookups, queries and exports from one snapshot, in replies of bounded size. */
+/** Answers reads by key, queries and exports from one snapshot, in replies of bounded size. */
 public final class ReadRequestExecutor {
 
   private final IndexCatalog catalog;
@@ -52,9 +52,8 @@ public final class ReadRequestExecutor {
   }
 
   /**
-   * Answers a small lookup from one multi-get. Returns empty if the full read path is needed, as
-   * for a large value, or when only the tombstones can show whether a resource was deleted
-   * recently.
+   * Reads a few resources by key with one multi-get. Returns empty if {@link #lookup} is needed, as
+   * for a large value, or to find out whether an absent resource was deleted recently.
    */
   public static Optional<ReadResponse> quickLookup(
       Storage storage, String store, Thresholds thresholds, ReadByKeysRequest lookup) {
@@ -99,7 +98,7 @@ public final class ReadRequestExecutor {
           for (ResourceRow row : rows.all()) {
             String json = row.json();
             List<ResourceKey> refs = row.refs();
-            rows.reservation().close(); // frees the huge-value permit before a slow write
+            rows.reservation().close(); // lets others load huge values during a slow write
             Op.writeLine(out, row.key(), json, refs);
           }
         });

@@ -36,7 +36,7 @@ final class ReferenceChecker implements AutoCloseable {
     STAYS_ABSENT
   }
 
-  /** The other end of a reference, and whether the reference's link has yet to be stored. */
+  /** The resource at a reference's other end, and whether the reference has yet to be stored. */
   private record End(ResourceKey key, boolean isNew) {}
 
   @SuppressWarnings("EnumOrdinal") // only for a scratch file
@@ -88,7 +88,7 @@ final class ReferenceChecker implements AutoCloseable {
     }
   }
 
-  /** Passes on the new links in the order of their keys, which is the cheapest order to write. */
+  /** Passes the new references to the action in storage key order, the cheapest order to write. */
   void forEachNewLinkChunk(Consumer<List<ReferenceLink>> action) {
     sourcesByTarget.forEachChunk(
         chunk ->
@@ -143,7 +143,7 @@ final class ReferenceChecker implements AutoCloseable {
           chunk -> {
             rows.keepAlive();
             for (SortEntry<End> reference : chunk) {
-              // A source that the batch writes or deletes has lost its stored references.
+              // If the batch writes or deletes the referring resource, its old references are gone.
               if (cursor.stateOf(reference.key()) == null) {
                 violations.stillReferenced(
                     reference.index(), reference.value().key, reference.key());
@@ -154,9 +154,9 @@ final class ReferenceChecker implements AutoCloseable {
   }
 
   /**
-   * Reads the first links to each deleted resource: enough to fill the list of violations, even if
-   * every resource in the batch drops one link. Returns the last link of each target that may have
-   * more.
+   * Reads the first stored references to each deleted resource: enough to fill the list of
+   * violations, even if every resource in the batch drops one of them. For each deleted resource
+   * that may have more references, returns the last one read.
    */
   private List<ReferenceLink> readFirstLinks(
       RowReader rows, List<SortEntry<FinalState>> chunk, ExternalSorter<End> into) {
@@ -186,7 +186,7 @@ final class ReferenceChecker implements AutoCloseable {
     return last;
   }
 
-  /** Counts the links to the same target after {@code last}, except those that the batch drops. */
+  /** Counts references after {@code last} to the same resource, except those the batch drops. */
   private long countDanglingAfter(RowReader rows, ReferenceLink last) {
     KeyRange later =
         rows.linksTo(List.of(last.target())).get(0).after(RowReader.key(rows.store(), last));

@@ -14,7 +14,7 @@ import dev.stagebatch.store.sort.SpillFormat;
 import java.util.LinkedHashSet;
 import java.util.Set;
 
-/** A batch's operations sorted by key, and its guards. Sorting needs no store and no lock. */
+/** A batch's operations sorted by key, and its {@link ReadGuard}s. Needs no store and no lock. */
 public final class SortedBatch implements AutoCloseable {
   private static final SpillFormat<Op> OPERATIONS =
       new SpillFormat<>(PartFormat::writeOp, PartFormat::readOp, SortedBatch::weigh);
@@ -76,7 +76,7 @@ public final class SortedBatch implements AutoCloseable {
     return guards;
   }
 
-  /** Estimates an operation's heap use. A condition's constants take far more than their text. */
+  /** Estimates an operation's heap use. A {@code require} takes far more heap than its text. */
   private static int weigh(Op op) {
     return op.content()
         .map(Mutation::weigh)

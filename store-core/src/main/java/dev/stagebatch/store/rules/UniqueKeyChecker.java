@@ -52,8 +52,8 @@ public final class UniqueKeyChecker implements AutoCloseable {
   private final Map<String, List<IndexDefinition>> unregistered;
 
   /**
-   * The unique keys that have a claim or a release. The sort rank of a claim or a holder consists
-   * of its key's index in this list, followed by the value.
+   * The unique keys in which the batch adds or removes a value. Entries of {@link #claims} and
+   * {@link #holders} sort by their unique key's index in this list, and then by the value.
    */
   private final List<IndexDefinition> keys = new ArrayList<>();
 
@@ -61,7 +61,7 @@ public final class UniqueKeyChecker implements AutoCloseable {
   private final Set<IndexDefinition> claimed = new LinkedHashSet<>();
   private final ExternalSorter<Boolean> claims;
 
-  /** An entry is true if a stored resource has the value, and false if the batch releases it. */
+  /** Unique values: true if a stored resource has the value, false if the batch takes it away. */
   private final ExternalSorter<Boolean> holders;
 
   private String lastType = "";
@@ -81,7 +81,7 @@ public final class UniqueKeyChecker implements AutoCloseable {
             EntryOrder.BY_RANK.then(EntryOrder.BY_KEY), SpillFormat.FLAG, rows.thresholds());
   }
 
-  /** Returns the key ranges that checking the operation will scan, so they can be prefetched. */
+  /** Returns the index ranges to prefetch for checking the operation's values of unique keys. */
   public static List<KeyRange> rangesToRead(IndexCatalog catalog, Op op) {
     List<KeyRange> ranges = new ArrayList<>();
     for (Index index : op.content().isEmpty() ? List.<Index>of() : catalog.of(op.key().type())) {
@@ -132,7 +132,7 @@ public final class UniqueKeyChecker implements AutoCloseable {
     holders.close();
   }
 
-  /** Records the values that a mutation claims and releases. Unchanged values are ignored. */
+  /** Records the values of unique keys that a mutation adds and removes, but not unchanged ones. */
   void record(SortEntry<Mutation> mutation, @Nullable ResourceRow old) {
     ResourceKey resource = mutation.key();
     if (keysOf(resource.type()).isEmpty()) {
@@ -232,7 +232,7 @@ public final class UniqueKeyChecker implements AutoCloseable {
     return json == null ? null : IndexEntries.uniqueValue(key, resource.id(), json);
   }
 
-  /** Finds the stored resource that keeps a value. Values must be requested in ascending order. */
+  /** Finds the stored resource that keeps a unique value. Ask for values in ascending order. */
   private static final class Holders {
     private final Iterator<SortEntry<Boolean>> entries;
     private @Nullable SortEntry<Boolean> next;
@@ -242,13 +242,16 @@ public final class UniqueKeyChecker implements AutoCloseable {
       advance();
     }
 
-    /** Returns the first holder that keeps the value. A release sorts just before its holder. */
+    /**
+     * Returns the first stored resource that still has the claimed value after the batch. If a
+     * resource gives the value up, its {@code false} entry sorts just before its {@code true} one.
+     */
     @Nullable SortEntry<Boolean> firstOf(SortEntry<?> claim) {
       ResourceKey released = null;
       for (SortEntry<Boolean> each = next;
           each != null && EntryOrder.BY_RANK.compare(each, claim) <= 0;
           each = advance()) {
-        // A release counts only for the claimed value, not for the resource's other values.
+        // A resource that gives up some other unique value may still keep the claimed one.
         boolean isClaimed = EntryOrder.BY_RANK.compare(each, claim) == 0;
         if (isClaimed && !each.value()) {
           released = each.key();

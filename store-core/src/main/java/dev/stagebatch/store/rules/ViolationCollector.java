@@ -91,7 +91,7 @@ final class ViolationCollector {
         () -> "is still referred to by " + source + ". Delete or change that in the same batch.");
   }
 
-  /** Adds to the count violations that come too late in the order to be among those listed. */
+  /** Counts further violations without listing them, because earlier ones already fill the list. */
   void addUnlisted(long more) {
     count += more;
   }
@@ -109,7 +109,10 @@ final class ViolationCollector {
     }
   }
 
-  /** Returns the rejection, if any. A failed condition is reported only if no rule is broken. */
+  /**
+   * Returns the batch's rejection, or empty if it has no violation. A failed {@code require} or
+   * {@code increment} is reported only if there is no other violation, such as a missing reference.
+   */
   Optional<Outcome> outcome() {
     return count > 0
         ? Optional.of(new Outcome.Violated(List.copyOf(first), count))

@@ -10,9 +10,9 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Predicate;
 
-/** Reads the first tasks of a queue, and skips those of stores that are paused after a failure. */
+/** Reads the first background tasks of a queue, except those of stores paused after a failure. */
 final class DueTaskFinder {
-  /** How long after its due time a task may be committed, and still be found without a rescan. */
+  /** How far {@link #recentlyDueBy} looks back, to find tasks stored after their due time. */
   private static final Duration LATE = Duration.ofSeconds(10);
 
   private final Storage storage;
@@ -47,8 +47,9 @@ final class DueTaskFinder {
   }
 
   /**
-   * Returns due tasks like {@link #allDueBy}, but must be called from one thread only. A scan has
-   * to step over recently deleted entries, so this one usually starts near the last task found.
+   * Returns due tasks like {@link #allDueBy}, but must be called from one thread only. Scanning
+   * from the queue's start is slow, as the database steps over recently deleted tasks. So this
+   * method usually starts shortly before the first task that its previous call found.
    */
   List<TaskQueue.Task> recentlyDueBy(long time) {
     if (thresholds.hasElapsed(Threshold.QUEUE_RESCAN_MILLIS, rescannedNanos)) {
@@ -56,7 +57,7 @@ final class DueTaskFinder {
       from = Long.MIN_VALUE;
     }
     List<TaskQueue.Task> due = between(from, time);
-    if (!failures.hasAnyIn(queue)) { // otherwise the scan would skip tasks that need a retry
+    if (!failures.hasAnyIn(queue)) { // moving on would skip failed tasks that need a retry
       from = (due.isEmpty() ? time : due.get(0).time()) - LATE.toMillis();
     }
     return due;

@@ -122,8 +122,8 @@ final class Housekeeping {
   }
 
   /**
-   * Runs work under the lock. The database has just granted that lock, so a database failure here
-   * most likely means damage to this store's entries, which waiting will not fix.
+   * Runs work under the store's lock. The database has just granted that lock, so a database
+   * failure here most likely means damage to this store's entries, which waiting will not fix.
    */
   private static boolean runLocked(Predicate<WriteTransaction> work, WriteTransaction transaction) {
     try {

@@ -31,7 +31,7 @@ public final class Scheduler implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Scheduler.class);
   private static final int PROMOTION_THREADS = 3;
 
-  /** Limits concurrent large promotions, so that one thread is always free for small batches. */
+  /** How many large staged batches are applied at once. One thread stays free for small ones. */
   private static final int LARGE_AT_ONCE = PROMOTION_THREADS - 1;
 
   private static final Duration POLL_INTERVAL = Duration.ofMillis(500);
@@ -58,8 +58,8 @@ public final class Scheduler implements AutoCloseable {
   }
 
   /**
-   * Identifies a sequence of batches that are promoted one at a time. Each store has one for large
-   * batches and one for small batches, so that small batches can overtake large ones.
+   * Identifies a queue of staged batches that are applied one at a time. Each store has one for
+   * large batches and one for small batches, so that small batches can overtake large ones.
    */
   private record PromotionQueue(String store, boolean isLarge) {}
 
@@ -79,7 +79,7 @@ public final class Scheduler implements AutoCloseable {
     this.housekeeping = new Housekeeping(storage, writes, settings, failures);
   }
 
-  /** Starts the threads. The housekeeping thread also runs the chore, about twice a second. */
+  /** Starts the threads. The housekeeping thread also runs {@code chore}, about twice a second. */
   public void start(Runnable chore) {
     for (int i = 1; i <= PROMOTION_THREADS; i++) {
       loop("stagebatch-promoter-" + i, () -> step(Job.PROMOTE));
@@ -93,7 +93,7 @@ public final class Scheduler implements AutoCloseable {
         });
   }
 
-  /** Takes one step on the calling thread, and returns whether more work may be waiting. */
+  /** Does one step of the job on the calling thread, and returns whether more may be waiting. */
   public boolean step(Job job) {
     return switch (job) {
       case PROMOTE -> promoteReady();
@@ -122,7 +122,7 @@ public final class Scheduler implements AutoCloseable {
     work.raise();
   }
 
-  /** Stops the threads. A promotion that outlasts the grace period rolls back, to be run later. */
+  /** Stops the threads. A batch still being applied after 10 s rolls back, to be applied later. */
   @Override
   public void close() {
     stop();
@@ -145,7 +145,7 @@ public final class Scheduler implements AutoCloseable {
     return progress;
   }
 
-  /** Promotes the batch, unless an earlier batch of the same queue has had to wait. */
+  /** Applies a staged batch, unless an earlier one in its {@link PromotionQueue} had to wait. */
   private boolean promoteOrSkip(TaskQueue.Task batch, Set<PromotionQueue> skipped) {
     PromotionQueue queue =
         new PromotionQueue(batch.store(), false); // used if the record is unreadable

@@ -14,8 +14,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Keeps one store's failing background work from blocking other stores. After a failure, the
- * store's tasks in that queue are skipped for a while, so that they cannot fill every step.
+ * Keeps one store's failing background work from blocking other stores. After a failure, that
+ * store's tasks of the same kind are skipped for a while, so that they cannot crowd out others.
  */
 final class StoreFailureBackoff {
   private static final Logger LOG = LoggerFactory.getLogger(StoreFailureBackoff.class);
@@ -98,7 +98,7 @@ final class StoreFailureBackoff {
     failedAt.values().removeIf(time -> !isWithin(REMEMBERED, time));
   }
 
-  /** Compares the absolute difference, because the clock may have been set back. */
+  /** Returns whether the time is this near to now, before or after: the clock may be set back. */
   private boolean isWithin(Duration duration, long time) {
     return Math.abs(clock.millis() - time) < duration.toMillis();
   }

@@ -1,5 +1,5 @@
 /**
- * Runs the background work: promoting staged batches, building indexes and purging expired data.
+ * Runs the background work: applying staged batches, building indexes and purging expired data.
  * Start with {@link Scheduler}.
  */
 @NullMarked

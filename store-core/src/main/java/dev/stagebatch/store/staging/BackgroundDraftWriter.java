@@ -31,14 +31,17 @@ final class BackgroundDraftWriter implements StorageWriter, AutoCloseable {
     this.draft = draft;
   }
 
-  /** Throws if a writer waits for the draft's keys, since that writer holds the store's lock. */
+  /**
+   * Throws a conflict if another transaction is blocked on a key that the {@link Draft} has edited.
+   * That transaction holds the store's lock, so the draft could never commit.
+   */
   static void failIfBlockingAWriter(Draft draft) {
     if (draft.isBlockingAWriter()) {
       throw new DraftConflictDetector.DraftConflictException("another batch writes what it does");
     }
   }
 
-  /** Wraps the snapshot so that a long read also keeps the draft from timing out. */
+  /** Wraps the snapshot so that long reads keep the {@link Draft}'s database session alive. */
   Snapshot keptAliveBy(Snapshot snapshot) {
     return new Snapshot() {
       @Override
@@ -99,7 +102,7 @@ final class BackgroundDraftWriter implements StorageWriter, AutoCloseable {
     draft.clear();
   }
 
-  /** Waits until all edits have been written to the draft. */
+  /** Waits until all edits have been written to the {@link Draft}. */
   @Override
   public void close() {
     await();

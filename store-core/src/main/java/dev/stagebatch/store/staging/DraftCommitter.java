@@ -78,7 +78,7 @@ final class DraftCommitter implements AutoCloseable {
                 commit.change(mutation.key(), stored, mutation.content(), mutation.dropsLinks()));
   }
 
-  /** Plans the batch and writes it to the draft. Its indexes must already be registered. */
+  /** Plans the batch and writes it to the {@link Draft}. The batch's indexes must be registered. */
   static DraftCommitter build(
       RowReader snapshot, Draft draft, BatchRecord record, SortedBatch batch) {
     DraftCommitter committer = null;
@@ -98,8 +98,8 @@ final class DraftCommitter implements AutoCloseable {
   }
 
   /**
-   * Checks recent commits for conflicts without the lock, so that few are left to check under it.
-   * The check is repeated on a new snapshot until one round is quick.
+   * Checks recent commits for conflicts without the store's lock, so that few are left to check
+   * under it. The check is repeated on a new snapshot until one round is quick, at most ten times.
    */
   void catchUp(Consumer<Function<RowReader, Boolean>> onNewSnapshot) {
     if (outcome instanceof Outcome.Applied) {
@@ -116,14 +116,14 @@ final class DraftCommitter implements AutoCloseable {
   }
 
   /**
-   * Finishes the commit under the lock. A rejected batch needs no conflict check: its snapshot was
-   * taken after the submit, so the rejection counts as having happened at that snapshot.
+   * Finishes the commit under the store's lock. A rejected batch needs no conflict check: its
+   * snapshot was taken after the submit, so the rejection counts as made at that snapshot.
    */
   Outcome conclude(WriteTransaction transaction) {
     if (outcome instanceof Outcome.Applied applied) {
       conflicts.check(transaction.catalog());
       boolean changesAnything = Outcome.Applied.changesAnything(applied.counts());
-      // The last condition implies the one before it, which only lets tests count this case.
+      // The threshold check below is redundant: it only lets tests count this case.
       long versionsTaken = transaction.rows().version() - snapshot.rows().version();
       if (changesAnything
           && thresholds.isReached(Threshold.DRAFT_VERSION_GAP, versionsTaken)

@@ -23,16 +23,19 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Runs the reads and write transactions of one batch's promotion. Each write rereads the batch's
- * state under the lock, so that only one node ends the batch. This class also tracks whether a
- * failure came from the batch's own work or from waiting for a busy store.
+ * Runs the reads and write transactions that apply one staged batch. Each write rereads the batch's
+ * state under the store's lock, so that only one node ends the batch. This class also tracks
+ * whether a failure came from the batch's own work or from waiting for a busy store.
  */
 final class PromotionTransactions {
-  /** The lock timeout for each try. The database drops a draft that is idle for 15 seconds. */
+  /** How long each try waits for the store's lock. An idle {@link Draft} is lost after 15 s. */
   private static final List<Duration> LARGE_BATCH_TIMEOUTS =
       Stream.of(200, 200, 400, 800, 3000, 8000, 8000, 8000).map(Duration::ofMillis).toList();
 
-  /** This timeout is long because a waiting read holds no lock, and giving up loses its work. */
+  /**
+   * How long a read waits for {@link HugeValuePermits}. The wait can be long, because the read
+   * holds no lock, and giving up loses its work.
+   */
   private static final Duration PERMIT_TIMEOUT = Duration.ofMinutes(1);
 
   private final Storage storage;
@@ -41,7 +44,7 @@ final class PromotionTransactions {
   private final TaskQueue.Task task;
   private boolean began;
 
-  /** Signals that the batch was discarded while its draft was written, so it must not commit. */
+  /** Signals that the batch was discarded while its edits were written, so they must not commit. */
   static final class EndedException extends RuntimeException {
     private static final long serialVersionUID = 1;
   }
@@ -62,7 +65,7 @@ final class PromotionTransactions {
     return task.store();
   }
 
-  /** Returns the batch's record, or empty if the batch is not ready for processing. */
+  /** Returns the batch's record, or empty unless the batch is submitted and has not yet ended. */
   Optional<BatchRecord> record() {
     return storage.read(snapshot -> record(new RowReader(snapshot, store(), thresholds)));
   }
@@ -73,8 +76,8 @@ final class PromotionTransactions {
   }
 
   /**
-   * Returns whether the last step got its snapshot or its lock. If so, a failure of that step is
-   * blamed on the batch and not on a busy store.
+   * Returns whether the latest read or write got its snapshot or the store's lock. If so, its
+   * failure is blamed on the batch and not on a busy store.
    */
   boolean hasBegun() {
     return began;
@@ -93,7 +96,7 @@ final class PromotionTransactions {
         });
   }
 
-  /** Runs the step under the lock, unless the batch has ended. */
+  /** Runs the step under the store's lock, unless the batch has ended. */
   void ifStillReady(Duration timeout, BiConsumer<WriteTransaction, BatchRecord> step) {
     began = false;
     writes.run(
@@ -110,8 +113,8 @@ final class PromotionTransactions {
   }
 
   /**
-   * Runs the step under the lock, and retries while the lock is busy. If a draft is given, the same
-   * transaction commits it.
+   * Runs the step under the store's lock, and retries while the lock is busy. If a {@link Draft} is
+   * given, the same transaction commits its edits.
    */
   void writeWithRetries(
       @Nullable Draft draft,

@@ -15,8 +15,8 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Sorts one staged batch while its parts are still arriving, to give its promotion a head start. If
- * this node misses a part, the promotion sorts the batch again from the stored parts.
+ * Sorts one staged batch while its parts are still arriving, so that it can be applied sooner. If
+ * this node misses a part, the batch is sorted again from its stored parts after the submit.
  */
 public final class StagedBatchPresorter implements AutoCloseable {
   private static final Duration IDLE_TIMEOUT = Duration.ofSeconds(10);
@@ -58,7 +58,7 @@ public final class StagedBatchPresorter implements AutoCloseable {
    * @param record the batch's record after this part was stored
    */
   public synchronized void add(String store, BatchRecord record, Batch part) {
-    // There is only one slot, so a batch with a small first part leaves it to a larger batch.
+    // Only one batch is presorted at a time, so do not start on one whose first part is small.
     if (arriving == null
         && record.parts() == 1
         && thresholds.isReached(Threshold.PRESORT_OPERATIONS, part.operations().size())) {
@@ -98,7 +98,7 @@ public final class StagedBatchPresorter implements AutoCloseable {
                             .filter(content -> rows.reservation().isHuge(content.size()))
                             .isPresent());
         if (!hasHugeValue) {
-          rows.reservation().close(); // only decoding needed the permit; planning is slow
+          rows.reservation().close(); // frees the huge-value permit, needed only to decode
         }
         afterEachPart.run();
       }

@@ -33,10 +33,10 @@ public final class StagedBatchPromotion {
   private static final int MAX_ATTEMPTS = 5;
   private static final Duration RETRY_PAUSE = Duration.ofSeconds(1);
 
-  /** The lock timeout is short, as another node may hold the lock while other stores wait here. */
+  /** The wait for a store's lock. It is short, as other stores' batches wait for this thread. */
   private static final Duration LOCK_TIMEOUT = Duration.ofSeconds(1);
 
-  /** This timeout is long because a dry run's work is lost if its results cannot be written. */
+  /** A dry run waits this long for the store's lock, as giving up would lose its results. */
   private static final Duration DRY_RUN_TIMEOUT = Duration.ofSeconds(30);
 
   private static final Duration LONGEST_POSTPONEMENT = Duration.ofMinutes(5);
@@ -60,12 +60,12 @@ public final class StagedBatchPromotion {
     this.startMillis = settings.now();
   }
 
-  /** Returns whether the batch is large enough to be written to a draft, without the lock. */
+  /** Returns whether the batch is large enough for a {@link Draft}, which is written unlocked. */
   public boolean isLarge() {
     return batch.record().filter(this::isLarge).isPresent();
   }
 
-  /** Tries the promotion. Returns false if it must wait, as for a busy or unreachable database. */
+  /** Tries to apply the batch. Returns false if it must wait, as for a busy or offline database. */
   public boolean run() {
     try {
       Optional<BatchRecord> record = batch.record();
@@ -134,7 +134,7 @@ public final class StagedBatchPromotion {
             .isExceeded(Threshold.LARGE_BATCH_OPERATIONS, record.status().fingerprint().count());
   }
 
-  /** Promotes through a draft. The calls to {@code holdsUpAWriter} only keep the draft alive. */
+  /** Applies a large batch. It calls {@link Draft#isBlockingAWriter} only as a keep-alive. */
   private void promoteLarge(Draft draft) {
     batch
         .read(
@@ -154,7 +154,7 @@ public final class StagedBatchPromotion {
   }
 
   private void promoteLarge(Draft draft, BatchRecord record, SortedBatch sorted) {
-    // Take the lock even with no index to add, so that all later housekeeping sees the draft.
+    // Lock the store even with no index to add, so that all later housekeeping sees the open draft.
     batch.writeWithRetries(
         null,
         draft::isBlockingAWriter,

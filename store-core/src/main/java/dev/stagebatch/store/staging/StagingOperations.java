@@ -93,7 +93,7 @@ public final class StagingOperations {
     if (known.isPresent()) {
       return BatchLedger.repeat(known.get(), Fingerprint.DROP);
     }
-    // An empty part makes the drop appear in the list of unfinished batches.
+    // Unfinished batches are listed by their stored parts, so give the drop request an empty one.
     transaction.rows().batches().addPartContent(dropId, 0, RowWriter.NOTHING);
     return transaction.record(BatchRecord.drop(dropId, settings));
   }

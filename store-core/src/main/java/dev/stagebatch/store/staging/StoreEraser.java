@@ -18,8 +18,8 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Erases a store in one transaction. Batch outcomes are kept, so that no batch is applied twice.
- * Followers are kept, and learn that they have missed changes. The store's identity is kept for XA
- * branches that have yet to be recovered.
+ * Followers of the change feed are kept, and learn that they have missed changes. The store's
+ * random identity is kept, because recovering an unfinished XA transaction needs it.
  */
 final class StoreEraser {
   private static final Logger LOG = LoggerFactory.getLogger(StoreEraser.class);
