@@ -1,6 +1,6 @@
 package dev.stagebatch.jdbc;
 
-/** How an XA branch ended. It should commit if its batch was applied, and roll back otherwise. */
+/** How an XA branch ended. It should commit if the store applied its batch, or else roll back. */
 enum BranchOutcome {
   /** This call committed or rolled back the branch, matching the batch's outcome. */
   MATCHED,

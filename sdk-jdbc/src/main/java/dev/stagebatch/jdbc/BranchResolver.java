@@ -75,7 +75,7 @@ final class BranchResolver {
     running.remove(id);
   }
 
-  /** Drops the cached identity. Call this when a different store answers at the same URL. */
+  /** Drops the store's cached unique id. Call this when another store answers at the same URL. */
   void forgetStoreIdentity() {
     storeIdentity = null;
   }
@@ -106,7 +106,7 @@ final class BranchResolver {
     String message =
         "The store has %s batch %s, but the database %s. The branch is gone, so recover() cannot mend this. Do not run the block again: compare both sides, and correct them by hand."
             .formatted(commit ? "applied" : "not applied", branch.id().batchId(), database);
-    LOG.error(message); // Callers may mistake the exception for one that recovery will fix.
+    LOG.error(message); // A caller may ignore the exception, expecting recovery to fix this.
     throw new BatchStateException(message);
   }
 
@@ -191,7 +191,7 @@ final class BranchResolver {
     } catch (SQLException | RuntimeException e) {
       earlier.add(e);
     }
-    leaveToRecovery(branch); // MariaDB hands a branch over only once its connection closes.
+    leaveToRecovery(branch); // On MariaDB, others can end a branch only once it is disconnected.
     for (int tries = 1; ; tries++) {
       try {
         BranchOutcome outcome = finishIfListed(branch, commit);
@@ -243,8 +243,9 @@ final class BranchResolver {
   }
 
   /**
-   * Lists the prepared branches, and forgets unsettled branches that someone else has ended. On
-   * PostgreSQL those ended branches are listed too, because their outcome can still be checked.
+   * Lists the prepared branches, and drops from {@link #unsettled} those that someone else has
+   * ended. On PostgreSQL it keeps and lists them instead, because their outcome can still be
+   * checked.
    */
   private List<PreparedBranch> listUnsettled() throws SQLException {
     Map<BranchXid, PreparedBranch> known = new HashMap<>(unsettled);

@@ -7,8 +7,9 @@ import java.util.Optional;
 import javax.transaction.xa.Xid;
 
 /**
- * The XA id of one attempt's branch. The global id is the batch id. The qualifier is the store's
- * identity followed by the service's name. Both are ASCII, and fit XA's limit of 64 bytes.
+ * The XA id of the database transaction (branch) for one run of a transaction block. The global id
+ * is the batch id. The qualifier is the store's unique id followed by the service's name. Both are
+ * ASCII, and fit XA's limit of 64 bytes.
  */
 record BranchXid(String batchId, String identity, String name) implements Xid {
   /** The ASCII bytes of "SBat". */

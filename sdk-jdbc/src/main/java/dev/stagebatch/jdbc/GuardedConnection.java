@@ -38,8 +38,8 @@ final class GuardedConnection implements AutoCloseable {
       Pattern.compile("(?s)--[^\\n]*+|/\\*.*?\\*/|'[^']*+'|\"[^\"]*+\"|(\\$\\w*+\\$).*?\\1");
 
   /**
-   * Matches SQL that ends a transaction. END matches only at the start of the text, because a later
-   * END may close a block in a procedure.
+   * Matches SQL that ends a transaction. The keyword END, a synonym of COMMIT, matches only at the
+   * start of the text, because a later END may close a BEGIN in a stored procedure.
    */
   private static final Pattern ENDING_SQL =
       Pattern.compile(

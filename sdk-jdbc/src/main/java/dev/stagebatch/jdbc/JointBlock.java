@@ -6,7 +6,7 @@ import java.sql.SQLException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The code of a joint transaction. It may run several times, and only its last run takes effect.
+ * Code that uses the store and a database. It may run again; only its last run takes effect.
  *
  * @param <R> the type of the block's result
  * @param <X> a checked exception that the block may throw, besides {@link SQLException}

@@ -84,13 +84,15 @@ public final class JointTransactions implements AutoCloseable {
 
   /**
    * Ends the prepared branches that have this instance's name and store. A branch is committed if
-   * its batch was applied, and rolled back otherwise. A batch that has not arrived is discarded
-   * first, so it can never be applied. Calling this while blocks run is safe, though a block in
-   * another process may have to run again. If one branch fails, the others are still tried.
+   * its batch was applied, and rolled back otherwise. If the store has not received a branch's
+   * batch, this method first makes the store discard that batch id, so the batch can never be
+   * applied. Calling this while blocks run is safe, though a block in another process may have to
+   * run again. If one branch fails, the others are still tried.
    *
    * @return the number of branches that this call ended
-   * @throws BatchStateException if branches need manual repair, because they are older than the
-   *     store's retention, or their outcome may differ from their batch's. The message names them.
+   * @throws BatchStateException if branches need manual repair, because the store no longer
+   *     remembers their batches, or their outcome may differ from their batch's. The message names
+   *     them.
    * @throws StoreException if the store does not answer; call this method again
    * @throws SQLException if the database fails, or a branch belongs to another database role; call
    *     this method again, as the role that owns the branch

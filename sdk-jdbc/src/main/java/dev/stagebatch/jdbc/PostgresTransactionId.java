@@ -20,7 +20,7 @@ record PostgresTransactionId(long id, long serverStart, String owner) {
   private static final String SERVER_START =
       "(extract(epoch FROM pg_postmaster_start_time()) * 1000000)::bigint";
 
-  /** pg_prepared_xacts has only an id's low 32 bits. The next unassigned id gives the rest. */
+  /** pg_prepared_xacts has a transaction id's low 32 bits. The next unused id gives the rest. */
   private static final String LIST_PREPARED =
       "SELECT next + (transaction::text::bigint - next)::bit(32)::int, %s, owner, gid FROM pg_prepared_xacts, txid_snapshot_xmax(txid_current_snapshot()) next WHERE database = current_database()"
           .formatted(SERVER_START);

@@ -167,7 +167,7 @@ final class XaParticipant implements TransactionParticipant {
     return Outcome.Discarded.BY_CLIENT.equals(status.outcome());
   }
 
-  /** Reports a batch that a recovery discarded as a conflict, so that the block runs again. */
+  /** If a recovery discarded the batch, reports a conflict instead, so the block runs again. */
   private static Status conflictIfDiscarded(BranchXid id, Status status) {
     return isDiscardedByRecovery(status)
         ? Status.finished(

@@ -32,7 +32,7 @@ final class XaSession {
   private final XAConnection physical;
   private final XAResource resource;
 
-  /** The handle is fetched once, because closing it or fetching another rolls the branch back. */
+  /** Fetched only once, since closing it or calling getConnection again rolls the branch back. */
   private final Connection connection;
 
   private final boolean isPostgres;
@@ -43,7 +43,7 @@ final class XaSession {
 
   private volatile boolean isReusable = true;
 
-  /** Whether H2 listed this connection's branch after the prepare. H2 omits empty branches. */
+  /** Whether H2 listed this connection's branch as prepared. It omits any that wrote nothing. */
   private volatile boolean wasListedByH2;
 
   /** The error that made the database roll back the open branch, or null if there was none. */
@@ -77,7 +77,7 @@ final class XaSession {
     return connection;
   }
 
-  /** Returns whether a prepared branch is known to outlive this connection. H2 rolls it back. */
+  /** Returns whether a prepared branch surely outlives this connection. On H2, it does not. */
   boolean branchSurvivesClose() {
     return isPostgres || isMariaDb;
   }

@@ -13,7 +13,7 @@ import org.springframework.context.annotation.Configuration;
 import org.springframework.core.env.Environment;
 import org.springframework.transaction.TransactionManager;
 
-/** Declares the client and its transaction manager, unless the application has such a manager. */
+/** Declares the client and a {@link StagebatchTransactionManager}, unless the latter exists. */
 @Configuration(proxyBeanMethods = false)
 @ConditionalOnMissingBean(StagebatchTransactionManager.class)
 @EnableConfigurationProperties(StagebatchProperties.class)

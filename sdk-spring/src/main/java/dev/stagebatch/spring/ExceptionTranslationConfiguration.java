@@ -22,7 +22,7 @@ final class ExceptionTranslationConfiguration {
     return TRANSLATOR;
   }
 
-  /** Declares the post-processor that Boot 4 provides only with a database starter. */
+  /** Enables translation in {@code @Repository} beans. Boot 4 needs a database starter for that. */
   @Bean
   @ConditionalOnMissingBean
   static PersistenceExceptionTranslationPostProcessor stagebatchRepositoryTranslation(

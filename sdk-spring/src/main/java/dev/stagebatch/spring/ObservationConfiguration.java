@@ -8,7 +8,7 @@ import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 
-/** Adds Micrometer observations to each manager's client, if the application has a registry. */
+/** Makes each transaction manager's client report to the ObservationRegistry bean, if any. */
 @Configuration(proxyBeanMethods = false)
 @ConditionalOnClass(name = "io.micrometer.observation.ObservationRegistry")
 final class ObservationConfiguration {

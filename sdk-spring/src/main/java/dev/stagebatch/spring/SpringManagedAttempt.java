@@ -25,7 +25,7 @@ import org.springframework.transaction.TransactionTimedOutException;
 import org.springframework.transaction.UnexpectedRollbackException;
 import org.springframework.transaction.support.TransactionSynchronizationManager;
 
-/** Adds Spring's thread binding, read-only flag, timeout and rollback-only flag to an attempt. */
+/** Adds Spring's thread binding, timeout, read-only and rollback-only flags to one transaction. */
 final class SpringManagedAttempt {
   private final StoreClient client;
   private final TransactionAttempt attempt;
@@ -59,7 +59,7 @@ final class SpringManagedAttempt {
         (SpringManagedAttempt) TransactionSynchronizationManager.getResource(client));
   }
 
-  /** Returns whether this attempt began in the given block. Null means outside any block. */
+  /** Returns whether this attempt began in that transaction block, or in none if it is null. */
   boolean beganIn(@Nullable BlockTransaction enclosingBlock) {
     return Objects.equals(this.enclosingBlock, enclosingBlock);
   }
@@ -173,7 +173,7 @@ final class SpringManagedAttempt {
   }
 
   private void end() {
-    // Unbind before Spring's completion callbacks, so that their writes are stored, not buffered.
+    // Unbind from the thread now, so that writes in Spring's completion callbacks reach the store.
     transaction.close();
     unbind();
   }

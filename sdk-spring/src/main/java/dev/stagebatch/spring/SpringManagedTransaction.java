@@ -55,7 +55,7 @@ final class SpringManagedTransaction extends ForwardingReads implements Transact
     delegate.afterCommit(action);
   }
 
-  /** Applies the timeout and conflict translation to each step, as pages are fetched lazily. */
+  /** Reads each element via {@link SpringManagedAttempt#call}, as any may need a new request. */
   @Override
   protected <T> Stream<T> forwardStream(Function<Reads, Stream<T>> call) {
     Iterator<T> matches = forward(call).iterator();

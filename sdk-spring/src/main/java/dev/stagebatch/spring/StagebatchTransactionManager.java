@@ -35,7 +35,7 @@ public final class StagebatchTransactionManager extends AbstractPlatformTransact
   private final MyClient client;
   private volatile PersistenceExceptionTranslator translator = e -> null;
 
-  /** The attempt and the block to restore when a suspended transaction resumes. */
+  /** The thread's Spring transaction and transaction block, saved while they are suspended. */
   private record Suspended(
       Optional<SpringManagedAttempt> attempt, @Nullable BlockTransaction block) {}
 
@@ -102,8 +102,8 @@ public final class StagebatchTransactionManager extends AbstractPlatformTransact
   }
 
   /**
-   * Makes the method a savepoint of the running transaction block, if there is one to join. This is
-   * the only hook that Spring calls for a method that joins an existing transaction.
+   * If a transaction block calls a {@code @Transactional} method, opens a savepoint in the block
+   * for it. Spring calls no other hook for a method that joins an existing transaction.
    */
   @Override
   protected void prepareSynchronization(
@@ -159,7 +159,7 @@ public final class StagebatchTransactionManager extends AbstractPlatformTransact
       attempt.runAfterCommitActions();
       return;
     }
-    // Spring treats any exception from doCommit as a rollback, so the user's actions run later.
+    // Defer the user's afterCommit actions: if one threw here, Spring would report a rollback.
     TransactionSynchronizationManager.registerSynchronization(
         new TransactionSynchronization() {
           @Override

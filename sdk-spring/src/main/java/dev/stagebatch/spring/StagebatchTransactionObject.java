@@ -9,11 +9,11 @@ import org.springframework.transaction.SavepointManager;
 import org.springframework.transaction.support.DefaultTransactionStatus;
 import org.springframework.transaction.support.SmartTransactionObject;
 
-/** Spring's "transaction object", which links one transactional method to its attempt. */
+/** Spring's "transaction object", which tells one method call which transaction it runs in. */
 final class StagebatchTransactionObject implements SmartTransactionObject, SavepointManager {
   private @Nullable SpringManagedAttempt attempt;
 
-  /** The running block that this method must join, or null if an outer method has joined it. */
+  /** The transaction block that the method must still join. Null if none, or already joined. */
   private @Nullable BlockTransaction block;
 
   private @Nullable TransactionInsideBlock insideBlock;
@@ -44,8 +44,8 @@ final class StagebatchTransactionObject implements SmartTransactionObject, Savep
 
   void enterBlock(
       TransactionInsideBlock begun, SpringManagedAttempt inBlock, DefaultTransactionStatus status) {
-    // Spring reports both the success and the failure of a joining method only if the method holds
-    // a savepoint.
+    // Hold a savepoint, or Spring would not notify this object of both outcomes (return and
+    // exception) of a method that joins an existing transaction.
     insideBlock = begun;
     status.createAndHoldSavepoint();
     join(inBlock);

@@ -13,8 +13,8 @@ import org.springframework.transaction.support.TransactionSynchronizationUtils;
 
 /**
  * The transaction of the outermost {@code @Transactional} method that a transaction block calls.
- * For the block, the method is a savepoint. For Spring's callbacks, the transaction begins with the
- * method, but commits or rolls back only when the block ends.
+ * The method runs in a savepoint of the block, so its writes can be rolled back on their own.
+ * Spring's after-commit and after-completion callbacks run only when the whole block ends.
  */
 final class TransactionInsideBlock {
   private final SpringManagedAttempt attempt;
@@ -25,7 +25,8 @@ final class TransactionInsideBlock {
       Set.copyOf(TransactionSynchronizationManager.getResourceMap().keySet());
 
   /**
-   * Begins the transaction. The caller must have suspended the thread's callbacks and attempt.
+   * Begins the transaction. The caller must have suspended the thread's Spring callbacks and its
+   * current {@link SpringManagedAttempt}.
    *
    * @param restoreThread restores the suspended callbacks and attempt when the method ends
    */
@@ -95,8 +96,8 @@ final class TransactionInsideBlock {
   }
 
   private Map<Object, Object> takeOwnResources() {
-    // Some code binds a resource to remember that it has registered its callback. Unbinding such
-    // resources makes that code register again in the next transaction.
+    // Some libraries bind a Spring resource to the thread to note that they have registered a
+    // callback. Unbinding it makes them register again in the next transaction.
     Map<Object, Object> own = new HashMap<>(TransactionSynchronizationManager.getResourceMap());
     own.keySet().removeAll(resourcesBefore);
     own.keySet().forEach(TransactionSynchronizationManager::unbindResourceIfPossible);

@@ -14,8 +14,8 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * The history of the injected client. Polling a follower suspends the caller's Spring transaction,
- * because the follower's handler commits its own writes.
+ * The {@link History} of the client bean. {@link Follower#poll} suspends the caller's Spring
+ * transaction, because the handler passed to it commits its own writes.
  */
 record TransactionSuspendingHistory(StoreClient client) implements History {
   @Override

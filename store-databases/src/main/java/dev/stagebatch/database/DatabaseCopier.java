@@ -32,7 +32,6 @@ public final class DatabaseCopier {
   private long stepWeight;
   private long copied;
 
-  /** Receives the progress of a copy. */
   public interface ProgressListener {
     void copied(long entries, long total);
   }
@@ -43,9 +42,9 @@ public final class DatabaseCopier {
   }
 
   /**
-   * Copies the database, checks the target's counts, and returns the number of entries per table.
+   * Copies the database, checks that the entry counts per table match, and returns those counts.
    *
-   * @throws IllegalArgumentException if a location is misspelt, or the target is not empty
+   * @throws IllegalArgumentException if a location is misspelt, or {@code to} is not empty
    * @throws IllegalStateException if a database cannot be used
    */
   public static Map<Table, Long> run(

@@ -11,14 +11,14 @@ import org.jspecify.annotations.Nullable;
  * @param path the file or directory, or null for PostgreSQL
  */
 public record RedactedDatabaseLocation(String name, @Nullable Path path) {
-  /** Describes a location that was opened successfully, so any secrets in a URL follow its "?". */
+  /** Hides a location's secrets. A URL must be valid, so that they all come after its "?". */
   public static RedactedDatabaseLocation of(String location) {
     if (location.startsWith("jdbc:postgresql:")) {
       return new RedactedDatabaseLocation(SafeText.printable(location.split("\\?", 2)[0]), null);
     }
     Path path = Path.of(location.replaceFirst("^(rocksdb|jdbc:sqlite):", "")).toAbsolutePath();
     String name = (location.startsWith("rocksdb:") ? "rocksdb:" : "") + path;
-    // A connection string such as "host=db password=x" is a valid name for a SQLite file.
+    // Mask file names too: a mistaken "host=db password=x" is a valid name for a SQLite file.
     return new RedactedDatabaseLocation(
         SafeText.printable(name).replaceFirst("(?is)(password|pwd)\\s*=.*", "$1=***"), path);
   }

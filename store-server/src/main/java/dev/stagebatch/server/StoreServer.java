@@ -156,7 +156,8 @@ public final class StoreServer implements AutoCloseable {
     /**
      * Sets the host names that clients may use in the server's URL; {@code *} allows any name.
      * Localhost, IP addresses and the {@link #host(String) host} are always allowed. By default, a
-     * server with tokens accepts any name, and a server without tokens accepts no further names.
+     * server with tokens accepts any name, and a server without tokens accepts only the names that
+     * are always allowed.
      */
     public Builder allowedHosts(Collection<String> names) {
       this.allowedHosts = List.copyOf(names);
@@ -183,7 +184,7 @@ public final class StoreServer implements AutoCloseable {
     /**
      * Sets how long the history keeps overwritten and deleted values. The default is 24 hours.
      *
-     * @throws IllegalArgumentException if the duration is under the 5 minutes that long reads need
+     * @throws IllegalArgumentException if it is under 5 minutes, as long reads use old values
      */
     public Builder history(Duration history) {
       if (history.compareTo(Duration.ofMinutes(5)) < 0) {
@@ -232,9 +233,9 @@ public final class StoreServer implements AutoCloseable {
           Engine.start(DatabaseOpener.open(database, databasePassword), settings, metrics);
       try {
         metrics.watchBackgroundWork(engine);
-        RedactedDatabaseLocation summary = RedactedDatabaseLocation.of(database);
-        if (summary.path() != null) {
-          metrics.watchDisk("database", summary.path().toFile());
+        RedactedDatabaseLocation location = RedactedDatabaseLocation.of(database);
+        if (location.path() != null) {
+          metrics.watchDisk("database", location.path().toFile());
         }
         RequestDispatcher routes = new RequestDispatcher(engine::store);
         ServerComponents components =
@@ -242,7 +243,7 @@ public final class StoreServer implements AutoCloseable {
                 routes, engine::health, engine::failingStores, hosts, tokens, admission, metrics);
         JettyServer jetty = JettyServer.start(components, address, tls);
         String url = url(jetty.port());
-        logStart(url, summary);
+        logStart(url, location);
         return new StoreServer(engine, jetty, url);
       } catch (RuntimeException e) {
         engine.close();
@@ -250,12 +251,12 @@ public final class StoreServer implements AutoCloseable {
       }
     }
 
-    private void logStart(String url, RedactedDatabaseLocation summary) {
+    private void logStart(String url, RedactedDatabaseLocation location) {
       LOG.info(
           "Stagebatch {} has started: url={}, db={}, tokens={}, allowed-host={}, retention={}, history={}, idle-timeout={}, max-operations={}, heap={} MiB",
           ServerMetrics.VERSION,
           url,
-          summary.name(),
+          location.name(),
           SafeText.printable(Objects.toString(tokenFile, "none")),
           SafeText.printable(allowedHosts.toString()),
           text(settings.retention()),

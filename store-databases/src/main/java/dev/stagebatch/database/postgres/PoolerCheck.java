@@ -10,9 +10,9 @@ import org.postgresql.PGConnection;
 
 /**
  * Rejects a connection pooler that shares sessions among clients, since isolation and durability
- * are set per session. Comparing process ids cannot prove session mode, because an idle pool always
- * hands out the same session. So this check sends a notification, which an idle client receives
- * only if it owns its session.
+ * are set per session. An unchanged backend process id does not rule out sharing, because an idle
+ * pooler always hands out the same session. So this check sends a NOTIFY, which an idle client
+ * receives only if it owns its session.
  */
 final class PoolerCheck {
   private static final int WAIT_MILLIS = 5000;
@@ -29,7 +29,7 @@ final class PoolerCheck {
   /** Throws unless the connection, which must come from {@link #connect}, has its own session. */
   static void requireSessionMode(Connection connection, DataSource source) throws SQLException {
     int backend = backend(connection, "");
-    // A pooler reports a fake process id at login, so equal ids mean a direct connection.
+    // A pooler reports a fake process id at login, so getting the real one means no pooler.
     boolean direct = backend == connection.unwrap(PGConnection.class).getBackendPID();
     if (!direct && !isNotifiedWhileIdle(connection, backend, source)) {
       throw new SQLException(

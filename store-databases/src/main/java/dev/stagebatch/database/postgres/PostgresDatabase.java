@@ -27,8 +27,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * A PostgreSQL database that any number of nodes share. A store's writers take turns by locking the
- * store's row. Readers have their own connection pool, so waiting writers cannot block them.
+ * A PostgreSQL database that any number of Stagebatch servers (nodes) share. A store's writers take
+ * turns by locking the store's row in {@code stagebatch_lock}. Readers have their own connection
+ * pool, so waiting writers cannot block them.
  */
 public final class PostgresDatabase implements SqlDatabase {
   private static final Logger LOG = LoggerFactory.getLogger(PostgresDatabase.class);
@@ -57,14 +58,14 @@ public final class PostgresDatabase implements SqlDatabase {
   private static final String[] TRY_AGAIN = {"40001", "40P01"};
 
   private final PrimaryMonitor primary;
-  private final StandbyConfirmingCommitter durability;
+  private final StandbyConfirmingCommitter committer;
   private final HikariDataSource readers;
   private final HikariDataSource writers;
   private final AtomicBoolean connected = new AtomicBoolean(true);
 
-  private PostgresDatabase(PrimaryMonitor primary, StandbyConfirmingCommitter durability) {
+  private PostgresDatabase(PrimaryMonitor primary, StandbyConfirmingCommitter committer) {
     this.primary = primary;
-    this.durability = durability;
+    this.committer = committer;
     readers = PostgresPools.pool("read", primary.source(), PostgresPools.READER);
     writers = PostgresPools.pool("write", primary.source(), PostgresPools.WRITER);
     primary.watch(
@@ -90,8 +91,8 @@ public final class PostgresDatabase implements SqlDatabase {
   }
 
   /**
-   * Checks and migrates the database. The migration lock ends with its transaction, so the lock is
-   * released even if a pooler keeps the session open.
+   * Checks and migrates the database, under an advisory lock. That lock ends with its transaction,
+   * so it is released even if a pooler keeps the session open.
    */
   private static StandbyConfirmingCommitter prepare(DataSource source, OpenMode mode)
       throws SQLException {
@@ -116,7 +117,7 @@ public final class PostgresDatabase implements SqlDatabase {
     }
   }
 
-  /** Throws if a server is connected. Waits a second, as ended sessions stay listed briefly. */
+  /** Throws if a Stagebatch server stays connected for a second. Closed sessions linger briefly. */
   private static void requireNoServer(SqlConnection sql) {
     Deadline deadline = Deadline.after(Duration.ofSeconds(1));
     while (sql.first(SERVER_SESSIONS, List.of(), row -> true).isPresent()) {
@@ -149,8 +150,8 @@ public final class PostgresDatabase implements SqlDatabase {
         transaction -> {
           transaction.enqueue("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ", List.of());
           R result =
-              durability.confirmingProblems(transaction, deadline, () -> work.apply(transaction));
-          durability.confirm(transaction, deadline);
+              committer.confirmingProblems(transaction, deadline, () -> work.apply(transaction));
+          committer.confirm(transaction, deadline);
           return result;
         });
   }
@@ -174,8 +175,8 @@ public final class PostgresDatabase implements SqlDatabase {
       Deadline deadline,
       Function<SqlConnection, R> work) {
     lock(transaction, store, deadline);
-    R result = durability.confirmingProblems(transaction, deadline, () -> work.apply(transaction));
-    durability.commit(transaction);
+    R result = committer.confirmingProblems(transaction, deadline, () -> work.apply(transaction));
+    committer.commit(transaction);
     return result;
   }
 
@@ -197,8 +198,8 @@ public final class PostgresDatabase implements SqlDatabase {
   }
 
   /**
-   * Queues the statements that take the store's lock. Each statement gets a fresh snapshot. Later
-   * statements see all commits of the lock's previous holder.
+   * Queues the statements that take the store's lock. Under READ COMMITTED each statement gets a
+   * new snapshot, so later ones see all commits of the lock's previous holder.
    */
   private static void lock(PostgresTransaction transaction, String store, Deadline deadline) {
     transaction.enqueue(

@@ -14,12 +14,13 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Implements a draft as an open transaction that has not taken the store's lock yet. An advisory
- * lock allows one draft per store. Savepoints let a draft drop its edits, or survive a timeout on
- * the store's lock, without losing the advisory lock.
+ * Implements a {@link Draft} (a large write's uncommitted edits) as an open transaction that has
+ * not taken the store's write lock yet. An advisory lock allows one draft per store. Savepoints let
+ * a draft drop its edits, or survive a timeout on the store's lock, without losing the advisory
+ * lock.
  */
 record PostgresDraftOpener(PostgresDatabase database) implements DraftOpener {
-  /** The first half of the advisory lock's key: a table's OID, which differs for each schema. */
+  /** A table's OID, put in each advisory lock's key so that schemas do not share those locks. */
   private static final String SCHEMA = "'stagebatch_lock'::regclass::oid";
 
   @Override
@@ -63,7 +64,7 @@ record PostgresDraftOpener(PostgresDatabase database) implements DraftOpener {
         transaction.entries().write(edits);
         transaction.flush();
       } catch (UncheckedSqlException e) {
-        // A deadlock or duplicate key means that another batch wrote one of the draft's keys first.
+        // A deadlock or duplicate key means that another batch wrote one of these keys first.
         throw e.is(DEADLOCK, "23505")
             ? new DraftConflictDetector.DraftConflictException(
                 "another batch has written what it does")

@@ -19,7 +19,10 @@ import org.postgresql.ds.PGSimpleDataSource;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Probes one host of the JDBC URL and connects to it. Only one thread at a time may probe. */
+/**
+ * Opens connections to one host of the JDBC URL, and probes the host: queries its status over a
+ * long-lived monitoring connection. Only one thread at a time may probe.
+ */
 final class PostgresHostConnector {
   private static final Logger LOG = LoggerFactory.getLogger(PostgresHostConnector.class);
   private static final int LOGIN_SECONDS = 2;
@@ -53,8 +56,8 @@ final class PostgresHostConnector {
   private volatile @Nullable Deadline renewBy;
 
   /**
-   * A probe in progress. The query runs on its own thread, so that the monitor can stop waiting
-   * without a network timeout, which would close the connection.
+   * A status query in progress. It runs on its own thread, so that {@link PrimaryMonitor} can stop
+   * waiting without a network timeout, which would close the connection.
    */
   private record PendingProbe(FutureTask<HostStatus> answer, Deadline due) {}
 
@@ -135,9 +138,9 @@ final class PostgresHostConnector {
     return status;
   }
 
-  /** Waits a little longer for a probe that timed out. Returns null if there is still no answer. */
+  /** Waits a little longer for a status query that timed out. Returns null if no answer comes. */
   @Nullable HostStatus awaitLateAnswer() {
-    // By default, this wait ends after 4.5 seconds of silence in all, before a request times out.
+    // By default, this ends 4.5 seconds after the query was sent, before a request times out.
     return pending == null ? null : await(pending, Duration.ofMillis(loginMillis * 3L / 4));
   }
 
@@ -166,7 +169,7 @@ final class PostgresHostConnector {
     return source.getServerNames()[0] + ":" + source.getPortNumbers()[0];
   }
 
-  /** Probes over the monitoring connection. Returns null if that connection is gone or slow. */
+  /** Queries the host's status on the monitoring connection. Returns null if it is gone or slow. */
   private @Nullable HostStatus probeExisting() {
     Connection connection = monitoring;
     if (connection == null) {
@@ -196,7 +199,10 @@ final class PostgresHostConnector {
     return null;
   }
 
-  /** Probes over a new connection, which on success replaces the monitoring connection. */
+  /**
+   * Opens a new monitoring connection, and returns the host's status. Closes the previous one only
+   * if the host is a primary that gives each connection its own session.
+   */
   private HostStatus logIn() throws SQLException {
     Connection connection = PoolerCheck.connect(source);
     try {

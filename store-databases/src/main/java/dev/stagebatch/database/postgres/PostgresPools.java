@@ -13,7 +13,7 @@ public final class PostgresPools {
   private static final String PLANNER =
       "SET plan_cache_mode = force_generic_plan; SET enable_seqscan = off; SET enable_bitmapscan = off; SET jit = off; SET max_parallel_workers_per_gather = 0; ";
 
-  /** Session settings for writers. A frozen node loses its store's lock after 15 seconds. */
+  /** Session settings for writers. A server that hangs loses its write locks after 15 seconds. */
   public static final String WRITER =
       PLANNER
           + "SET idle_in_transaction_session_timeout = '15s'; SET tcp_user_timeout = '15s'; "

@@ -91,14 +91,12 @@ final class PostgresTransaction implements SqlConnection {
     }
   }
 
-  /** Queues a statement for the next round trip. */
   void enqueue(String sql, List<Object> parameters) {
     queued.append(queued.isEmpty() ? "" : "; ").append(sql);
     queuedParameters.addAll(parameters);
     queuedCount++;
   }
 
-  /** Sends the queued statements. */
   void flush() {
     if (queued.isEmpty()) {
       return;
@@ -111,8 +109,8 @@ final class PostgresTransaction implements SqlConnection {
   }
 
   /**
-   * Sends the queued statements and commits. Returns the commit's warning, if any. When the wait
-   * for the standby is cancelled, PostgreSQL reports success with a warning.
+   * Sends the queued statements and commits. Returns the commit's warning, if any. If the commit's
+   * wait for a synchronous standby is cancelled, PostgreSQL reports success with a warning.
    *
    * @param seconds the timeout for that wait, or 0 for the longest possible timeout
    */

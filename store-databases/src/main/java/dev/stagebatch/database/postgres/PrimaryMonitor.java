@@ -20,8 +20,9 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Tracks which PostgreSQL host is the primary, and opens all connections to that host. A background
- * thread probes the primary twice a second. A waiting request cannot distinguish a slow statement
- * from a host that drops packets. The probe can, and then aborts every connection.
+ * thread probes the primary with a quick status query twice a second. If the primary stops
+ * answering, that thread aborts every connection, because a waiting request cannot itself
+ * distinguish a slow statement from a host that drops packets.
  */
 public final class PrimaryMonitor implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(PrimaryMonitor.class);
@@ -133,7 +134,7 @@ public final class PrimaryMonitor implements AutoCloseable {
     }
     connections.removeIf(PrimaryMonitor::isClosed);
     connections.add(connection);
-    if (!target.isSameServer(current)) { // added too late to be aborted with the others
+    if (!target.isSameServer(current)) { // abortConnections may have missed this connection
       connection.close();
       throw new SQLException("The PostgreSQL primary was lost during the login.");
     }
@@ -141,8 +142,8 @@ public final class PrimaryMonitor implements AutoCloseable {
   }
 
   /**
-   * Returns whether logins fail and no read connection is open. Probes cannot detect this state,
-   * because the monitoring connection may outlive all other connections.
+   * Returns whether logins fail and no read connection is open. Status queries cannot detect this
+   * state, because their own connection may outlive all others.
    */
   private boolean isLockedOut() {
     return loginFailed && !hasReader.getAsBoolean();
@@ -208,7 +209,7 @@ public final class PrimaryMonitor implements AutoCloseable {
     if (status.health() != StorageHealth.READ_ONLY) {
       hosts
           .subList(1, hosts.size())
-          .forEach(PostgresHostConnector::disconnect); // the search is over
+          .forEach(PostgresHostConnector::disconnect); // only the primary needs monitoring now
       if (wasReadOnly) {
         onWritable.run();
       }

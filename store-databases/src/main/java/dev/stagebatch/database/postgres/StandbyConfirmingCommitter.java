@@ -11,7 +11,7 @@ import java.util.function.Supplier;
 import org.postgresql.util.PSQLException;
 
 /**
- * Ensures that no outcome is reported before the synchronous standby has stored it.
+ * Ensures that no batch's outcome is reported before PostgreSQL's synchronous standby has it.
  *
  * <p>PostgreSQL alone does not guarantee this: a commit becomes visible even if a cancel, a
  * terminated session or a restart interrupts its wait for the standby. But the standby receives the
@@ -30,8 +30,9 @@ final class StandbyConfirmingCommitter {
           IN (?, current_setting('synchronous_commit')) THEN 'remote_apply' ELSE 'on' END, true)""";
 
   /**
-   * Writes to the log without changing data. This lock never waits: it is shared, and no writer
-   * changes a row's key or deletes a row. If the table is empty, there is no commit to confirm.
+   * Locks a row, so that the commit writes to the log and waits for the standby. This never blocks:
+   * the lock is shared, and no writer changes a row's key or deletes a row. If the table is empty,
+   * there is no commit to confirm.
    */
   private static final String ROW_LOCK =
       "SELECT FROM stagebatch_lock WHERE current_setting('synchronous_standby_names') <> '' LIMIT 1 FOR KEY SHARE";
@@ -45,7 +46,7 @@ final class StandbyConfirmingCommitter {
     this.levelAtStart = levelAtStart;
   }
 
-  /** Commits a transaction that has locked a row. The settings share the commit's round trip. */
+  /** Commits a transaction that has locked a row. Sends {@link #SETTINGS} in the same request. */
   void commit(PostgresTransaction transaction) {
     Optional<SQLWarning> warning;
     try {
@@ -61,7 +62,7 @@ final class StandbyConfirmingCommitter {
     }
   }
 
-  /** Runs the work. If its error reveals a batch's state, confirms that state before rethrowing. */
+  /** Runs the work. If its error reveals a batch's state, waits for the standby, then rethrows. */
   <R> R confirmingProblems(PostgresTransaction transaction, Deadline deadline, Supplier<R> work) {
     try {
       return work.get();

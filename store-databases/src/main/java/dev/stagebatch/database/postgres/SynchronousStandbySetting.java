@@ -9,7 +9,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * The parsed {@code synchronous_standby_names} setting. The node evaluates the setting itself,
+ * The parsed {@code synchronous_standby_names} setting. Stagebatch evaluates the setting itself,
  * because PostgreSQL shows {@code sync_state} only to privileged users.
  */
 record SynchronousStandbySetting(int needed, List<String> names) {
@@ -18,7 +18,10 @@ record SynchronousStandbySetting(int needed, List<String> names) {
   private static final Pattern NAME = Pattern.compile("\"((?:[^\"]|\"\")*)\"|[^\\s,]+");
   private static final String FORBIDDEN = "42501";
 
-  /** Needs no privileges: any user may see standby names and the waits of their own sessions. */
+  /**
+   * Lists the standbys, and whether a commit is stuck waiting for one. Needs no privileges: any
+   * user may see standby names and the waits of their own sessions.
+   */
   private static final String PROBE =
       """
       SELECT ARRAY(SELECT application_name FROM pg_stat_replication

@@ -21,7 +21,7 @@ import org.slf4j.LoggerFactory;
 record BackupCheckpoints(Path directory) {
   private static final Logger LOG = LoggerFactory.getLogger(BackupCheckpoints.class);
 
-  /** How long an unlocked lock file is kept, since a reader creates the file before locking it. */
+  /** How long an unlocked lock file is kept, since a backup creates the file before locking it. */
   private static final Duration GRACE = Duration.ofMinutes(1);
 
   Path checkpoint(String id) {
@@ -36,7 +36,7 @@ record BackupCheckpoints(Path directory) {
     return directory.resolve(id + ".request");
   }
 
-  /** Creates the requested checkpoints, and deletes the files of readers that have died. */
+  /** Creates the requested checkpoints, and deletes the files of backup processes that died. */
   void serve(RefCountedRocksDb database) {
     String[] names = directory.toFile().list();
     Stream.of(names == null ? new String[0] : names)
@@ -53,7 +53,7 @@ record BackupCheckpoints(Path directory) {
 
   private void serve(RefCountedRocksDb database, String id) {
     try {
-      // A reader deletes its request before its checkpoint, so checking in this order never creates
+      // A backup deletes its request before its checkpoint, so checking in this order never creates
       // the checkpoint twice.
       boolean answered = Files.exists(checkpoint(id));
       boolean requested = Files.exists(request(id));

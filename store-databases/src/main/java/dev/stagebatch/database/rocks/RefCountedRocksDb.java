@@ -177,7 +177,7 @@ final class RefCountedRocksDb {
       closed = true;
     }
     if (isWritable) {
-      rocks.abortAllCompactions(); // a tombstone sweep could outlast the wait below
+      rocks.abortAllCompactions(); // a manual compaction could outlast the wait below
     }
     if (!awaitOtherUsers()) {
       LOG.warn("RocksDB is still in use. It will close when that work has ended.");

@@ -44,7 +44,7 @@ final class RocksCheckedOpener {
       if (!RocksSnapshot.isCorruption(e)) {
         throw e;
       }
-      // The error names no file. If a lenient log replay succeeds, the damage is in the log.
+      // The error names no file. If opening works with part of the log, the log is what is damaged.
       openWithAllTables(data, UP_TO_THE_DAMAGE, () -> {}).close();
       throw damaged(directory, "Its log is damaged (" + e.getMessage() + ").");
     }
@@ -54,7 +54,7 @@ final class RocksCheckedOpener {
   static RefCountedRocksDb openToWrite(RocksDirectory directory, Runnable release)
       throws IOException, RocksDBException {
     Path data = directory.data();
-    // The accept-loss file applies to this start only, even if the start fails.
+    // Delete the file now, so the operator's consent to lose commits covers only this one try.
     boolean isLossAccepted = Files.deleteIfExists(directory.lossAccepted());
     if (isLossAccepted) {
       requireUndamagedManifest(data);
@@ -68,8 +68,9 @@ final class RocksCheckedOpener {
   }
 
   /**
-   * Throws if the manifest is damaged, even when the operator accepts loss. RocksDB would forget
-   * the tables listed after the damage but still replay the log, giving a state that never existed.
+   * Throws if the manifest is damaged, even if the operator agreed to lose commits. RocksDB would
+   * forget the tables listed after the damage but still replay the log, giving a state that never
+   * existed.
    */
   private static LogEnd requireUndamagedManifest(Path data) throws IOException {
     LogEnd end = RocksLogChecker.endOf(manifestOf(data));

@@ -51,7 +51,7 @@ record RocksDirectory(Path root) {
     return root.resolve(LOCK);
   }
 
-  /** Returns the file that an operator creates to start without the commits after log damage. */
+  /** Returns the file that an operator creates to let a damaged database start, losing commits. */
   Path lossAccepted() {
     return root.resolve("accept-loss");
   }
@@ -59,7 +59,7 @@ record RocksDirectory(Path root) {
   /** Locks the directory for a server, and creates the database if there is none. */
   LockedFile claim() throws IOException, RocksDBException {
     createIfMissing();
-    isMarked(); // rejects a foreign directory before the lock file is created in it
+    isMarked(); // rejects another program's directory before the lock file is created in it
     LockedFile lock =
         LockedFile.tryExclusive(lock())
             .orElseThrow(
@@ -93,7 +93,7 @@ record RocksDirectory(Path root) {
     }
   }
 
-  /** Upgrades format 2 to 3. Both have the same entries, so only the marker file changes. */
+  /** Upgrades format 2 to 3. Both have the same entries, so only {@link #MARKER} changes. */
   void upgrade() throws IOException {
     if (format() < FORMAT) {
       mark(root.resolve(MARKER + ".new"));
@@ -120,7 +120,7 @@ record RocksDirectory(Path root) {
     }
   }
 
-  /** Returns whether the format marker exists. Throws if the directory holds foreign content. */
+  /** Returns whether {@link #MARKER} exists. If it does not, throws on any unrelated file. */
   private boolean isMarked() throws IOException {
     if (!Files.isDirectory(root)) {
       throw new IllegalStateException("It is a file. Name a directory.");

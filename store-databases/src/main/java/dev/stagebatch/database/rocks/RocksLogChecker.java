@@ -22,7 +22,7 @@ public final class RocksLogChecker {
 
   private RocksLogChecker() {}
 
-  /** The condition of a file's last block. */
+  /** Whether the last block of a log or manifest is complete, truncated or damaged. */
   public enum LogEnd {
     WHOLE,
     /** The last record is incomplete, as after a kill or a power cut. */

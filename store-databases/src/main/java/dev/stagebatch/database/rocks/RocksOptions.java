@@ -24,8 +24,8 @@ final class RocksOptions implements AutoCloseable {
   private static final int OPEN_FILES = 400;
 
   /**
-   * The block cache. It has only eight shards, so that any resource fits in one. Up to half of the
-   * cache is reserved for indexes and filters, so that a scan cannot evict them.
+   * The block cache. It has only eight shards, so that even the largest value fits in one. Up to
+   * half of the cache is reserved for indexes and filters, so that a scan cannot evict them.
    */
   private final LRUCache cache = new LRUCache(CACHE_BYTES, 3, false, 0.5);
 
@@ -55,8 +55,8 @@ final class RocksOptions implements AutoCloseable {
           .setTableFormatConfig(
               new BlockBasedTableConfig()
                   .setBlockCache(cache)
-                  // Large blocks and partitions cut the per-block cost of compactions and large
-                  // batches, and the per-partition cost of lookups.
+                  // Large data blocks speed up compactions and large batches. Large index and
+                  // filter partitions speed up reads by key.
                   .setBlockSize(BLOCK_BYTES)
                   .setMetadataBlockSize(BLOCK_BYTES)
                   .setFilterPolicy(filter)
@@ -81,7 +81,7 @@ final class RocksOptions implements AutoCloseable {
   }
 
   private static final class RocksLog extends org.rocksdb.Logger {
-    /** Warnings that every ingestion causes. */
+    /** Warnings that RocksDB logs whenever it ingests SST files. */
     private static final Pattern HARMLESS = Pattern.compile("Tail prefetch size|without unique ID");
 
     RocksLog() {

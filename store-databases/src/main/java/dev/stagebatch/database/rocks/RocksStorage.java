@@ -36,7 +36,7 @@ public final class RocksStorage implements Storage, DraftOpener {
   private final RefCountedRocksDb database;
   private final RocksDirectory directory;
   private final RocksThresholds limits;
-  private final RocksWriteCircuitBreaker gate;
+  private final RocksWriteCircuitBreaker breaker;
   private final TombstoneSweeper sweeper;
   private final StoreLocks locks = new StoreLocks();
   private final Set<String> storesWithDraft = ConcurrentHashMap.newKeySet();
@@ -44,7 +44,7 @@ public final class RocksStorage implements Storage, DraftOpener {
   private final AtomicLong bufferedByAll = new AtomicLong();
   private final AtomicLong failedChores = new AtomicLong();
 
-  /** One thread for each background task, because a checkpoint or a sweep may take long. */
+  /** One thread for each background task, because a checkpoint or a compaction may take long. */
   private final ScheduledExecutorService chores =
       Executors.newScheduledThreadPool(3, RocksStorage::daemon);
 
@@ -53,9 +53,9 @@ public final class RocksStorage implements Storage, DraftOpener {
     this.database = database;
     this.directory = directory;
     this.limits = limits;
-    this.gate = new RocksWriteCircuitBreaker(directory.root(), limits);
+    this.breaker = new RocksWriteCircuitBreaker(directory.root(), limits);
     this.sweeper = new TombstoneSweeper(limits.thresholds());
-    repeat(() -> gate.check(database));
+    repeat(() -> breaker.check(database));
     repeat(this::sweep);
     repeat(() -> new BackupCheckpoints(directory.checkpoints()).serve(database));
   }
@@ -166,7 +166,7 @@ public final class RocksStorage implements Storage, DraftOpener {
   public StorageHealth health() {
     return database.isClosed()
         ? StorageHealth.DOWN
-        : gate.isOpen() ? StorageHealth.UP : StorageHealth.READ_ONLY;
+        : breaker.isOpen() ? StorageHealth.UP : StorageHealth.READ_ONLY;
   }
 
   @Override
@@ -177,7 +177,7 @@ public final class RocksStorage implements Storage, DraftOpener {
 
   private RocksWriteTransaction newWriter() {
     return new RocksWriteTransaction(
-        database, sweeper, gate, directory.scratch(), limits, bufferedByAll, storesWithDraft);
+        database, sweeper, breaker, directory.scratch(), limits, bufferedByAll, storesWithDraft);
   }
 
   private <R> R commit(
@@ -188,7 +188,7 @@ public final class RocksStorage implements Storage, DraftOpener {
       Work<R> work) {
     Supplier<R> runAndCommit =
         () -> {
-          gate.requireNoFailure();
+          breaker.requireNoFailure();
           R result = work.run(writer, writer.get(keys));
           writer.commit();
           return result;
@@ -199,7 +199,7 @@ public final class RocksStorage implements Storage, DraftOpener {
 
   private void sweep() {
     try {
-      if (gate.isOpen()) {
+      if (breaker.isOpen()) {
         sweeper.sweep(database.rocks());
       }
     } catch (RocksDBException e) {
@@ -249,7 +249,7 @@ public final class RocksStorage implements Storage, DraftOpener {
     void check(RocksDirectory directory) throws IOException;
   }
 
-  /** A writer that takes the store's lock only to commit. Its edits block no other writer. */
+  /** A write transaction that locks its store only to commit. Its edits block no other writer. */
   private final class RocksDraft implements Draft, AutoCloseable {
     private final String store;
     private RocksWriteTransaction writer = newWriter();

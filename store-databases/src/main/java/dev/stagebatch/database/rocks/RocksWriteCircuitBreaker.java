@@ -23,7 +23,7 @@ final class RocksWriteCircuitBreaker {
 
   private static final Logger LOG = LoggerFactory.getLogger(RocksWriteCircuitBreaker.class);
 
-  /** No key of a storage starts with the byte 255. */
+  /** A key that is safe to delete, since no real key starts with the byte 255. */
   private static final byte[] UNUSED_KEY = {-1};
 
   private final File directory;
@@ -36,13 +36,14 @@ final class RocksWriteCircuitBreaker {
     this.limits = limits;
   }
 
+  /** Returns true if writes are allowed, unlike the usual sense of an "open" circuit breaker. */
   boolean isOpen() {
     return !nearlyFull && failure.get() == null;
   }
 
   /**
-   * Throws if RocksDB has failed. Even work that writes nothing is refused, since a restart may
-   * still change the data that the work reads.
+   * Throws if RocksDB has failed. Even work that writes nothing is refused, since a failed commit
+   * may be in the log, and so change the data after a restart.
    */
   void requireNoFailure() {
     RocksDBException cause = failure.get();
@@ -67,7 +68,7 @@ final class RocksWriteCircuitBreaker {
     }
   }
 
-  /** Checks the free space, and detects background failures and recovery with an empty write. */
+  /** Checks the free space, and tries an empty write to see if RocksDB has failed or recovered. */
   void check(RefCountedRocksDb database) {
     checkSpace();
     RocksDBException known = failure.get();

@@ -27,7 +27,7 @@ import org.rocksdb.WriteBatch;
  */
 final class RocksWriteTransaction implements StorageWriter, AutoCloseable {
   private final RefCountedRocksDb database;
-  private final RocksWriteCircuitBreaker gate;
+  private final RocksWriteCircuitBreaker breaker;
   private final Path scratch;
   private final RocksThresholds limits;
   private final AtomicLong bufferedByAll;
@@ -45,7 +45,7 @@ final class RocksWriteTransaction implements StorageWriter, AutoCloseable {
   RocksWriteTransaction(
       RefCountedRocksDb database,
       TombstoneSweeper sweeper,
-      RocksWriteCircuitBreaker gate,
+      RocksWriteCircuitBreaker breaker,
       Path scratch,
       RocksThresholds limits,
       AtomicLong bufferedByAll,
@@ -53,7 +53,7 @@ final class RocksWriteTransaction implements StorageWriter, AutoCloseable {
     this.committed = new RocksSnapshot(database, sweeper, null);
     this.view = new PendingEditsOverlay(committed, PendingEdits.layered(layers));
     this.database = database;
-    this.gate = gate;
+    this.breaker = breaker;
     this.scratch = scratch;
     this.limits = limits;
     this.bufferedByAll = bufferedByAll;
@@ -73,7 +73,10 @@ final class RocksWriteTransaction implements StorageWriter, AutoCloseable {
     return view.scan(ranges, direction, limit, visitor);
   }
 
-  /** Buffers the edits. Only earlier edits can spill, since the new ones are on the heap anyway. */
+  /**
+   * Buffers the edits. If memory is short, first moves earlier edits to disk. Moving the new ones
+   * would free nothing, since the caller still holds them.
+   */
   @Override
   public void write(List<Edit> edits) {
     committed.requireUsable();
@@ -118,7 +121,7 @@ final class RocksWriteTransaction implements StorageWriter, AutoCloseable {
   }
 
   private void commitThroughLog() {
-    gate.requireRoom(bufferedBytes);
+    breaker.requireRoom(bufferedBytes);
     try (WriteBatch batch = new WriteBatch(Math.toIntExact(bufferedBytes))) {
       for (Edit edit : buffered) {
         byte[] value = edit.value();
@@ -128,7 +131,7 @@ final class RocksWriteTransaction implements StorageWriter, AutoCloseable {
           batch.put(edit.key(), value);
         }
       }
-      gate.commit(() -> database.rocks().write(database.synced(), batch));
+      breaker.commit(() -> database.rocks().write(database.synced(), batch));
     } catch (RocksDBException e) {
       throw Storage.unavailable(e);
     }
@@ -140,9 +143,9 @@ final class RocksWriteTransaction implements StorageWriter, AutoCloseable {
   }
 
   private SstIngestion spill() {
-    gate.requireRoom(bufferedBytes);
+    breaker.requireRoom(bufferedBytes);
     if (ingestion == null) {
-      ingestion = new SstIngestion(database, gate, scratch, limits.thresholds());
+      ingestion = new SstIngestion(database, breaker, scratch, limits.thresholds());
     }
     ingestion.add(buffered);
     buffered.clear();

@@ -23,8 +23,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Stores edits in one scratch file as sorted runs, and merges the runs in key order. The merge can
- * be read once, and returns only the latest edit of each key. Searches work at any time. Each run
- * needs memory only for a small buffer and two keys per block, however large its values are.
+ * be read once, and returns only the latest edit of each key. {@link #first} can search the edits
+ * at any time. Each run needs memory only for a small buffer and two keys per block, however large
+ * its values are.
  */
 final class SpilledEdits implements PendingEdits, AutoCloseable {
   private static final int BUFFER_BYTES = 16 * 1024;
@@ -104,7 +105,7 @@ final class SpilledEdits implements PendingEdits, AutoCloseable {
         (long) edit.key().length << 32
             | Integer.toUnsignedLong(value == null ? DELETED : value.length));
     out.write(edit.key());
-    // Write in pieces, because FileOutputStream copies its whole argument to native memory.
+    // Write in small chunks, because FileOutputStream copies its whole argument to native memory.
     for (int at = 0; value != null && at < value.length; at += BUFFER_BYTES) {
       out.write(value, at, Math.min(BUFFER_BYTES, value.length - at));
     }

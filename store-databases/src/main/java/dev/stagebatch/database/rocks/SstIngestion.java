@@ -31,7 +31,7 @@ final class SstIngestion implements PendingEdits, AutoCloseable {
   private static final long SMALL_MEMTABLE = 6L * MIB;
 
   private final RefCountedRocksDb database;
-  private final RocksWriteCircuitBreaker gate;
+  private final RocksWriteCircuitBreaker breaker;
   private final Thresholds thresholds;
   private final SstTableWriter writer;
   private final Path directory;
@@ -39,32 +39,33 @@ final class SstIngestion implements PendingEdits, AutoCloseable {
   private final List<SstTableReader> readers = new ArrayList<>();
   private @Nullable SpilledEdits edits;
 
-  /** The last key that was written directly to a table file, without being spilled. */
+  /** The last key that was written directly to an SST file, and not spilled to {@link #edits}. */
   private byte[] written = {};
 
-  /** The greatest spilled key, indexed by the key's first byte. */
+  /** For each possible first byte of a key, the greatest key spilled to {@link #edits}. */
   private final byte[][] spilled = new byte[256][0];
 
-  /** The greatest key that was written directly or spilled, indexed by the key's first byte. */
+  /** For each possible first byte of a key, the greatest key added so far. */
   private final byte[][] greatest = new byte[256][0];
 
   SstIngestion(
       RefCountedRocksDb database,
-      RocksWriteCircuitBreaker gate,
+      RocksWriteCircuitBreaker breaker,
       Path scratch,
       Thresholds thresholds) {
     this.thresholds = thresholds;
     this.database = database;
-    this.gate = gate;
-    this.writer = new SstTableWriter(database, gate, thresholds, this::nextTable);
+    this.breaker = breaker;
+    this.writer = new SstTableWriter(database, breaker, thresholds, this::nextTable);
     this.directory = scratch.resolve(UUID.randomUUID().toString());
   }
 
   /**
    * Adds edits, given oldest first, and sorts the list in place. Most of a large batch arrives in
-   * key order, one first byte after another, and goes directly to a table file. The other edits are
-   * spilled, and later written to tables that override the direct ones. So a key that may have been
-   * spilled before is spilled again. Deletes are spilled too, since a table reader hides them.
+   * key order, grouped by the key's first byte, and goes directly to an SST file. The other edits
+   * are spilled to a scratch file, and later written to SST files that override the direct ones. So
+   * a key that may have been spilled before is spilled again, or its older edit would win. Deletes
+   * are spilled too, since {@link SstTableReader} could not read them back.
    */
   void add(List<Edit> more) {
     more.sort(Edit.BY_KEY); // stable, so each key's latest edit stays last
@@ -146,7 +147,7 @@ final class SstIngestion implements PendingEdits, AutoCloseable {
     try (IngestExternalFileOptions options = new IngestExternalFileOptions()) {
       options.setMoveFiles(true).setSnapshotConsistency(true).setWriteGlobalSeqno(false);
       // The ingestion flushes overlapping memtables, then syncs the tables and the manifest.
-      database.ingest(() -> gate.commit(() -> rocks.ingestExternalFile(tables, options)));
+      database.ingest(() -> breaker.commit(() -> rocks.ingestExternalFile(tables, options)));
     } finally {
       rocks.releaseSnapshot(older);
     }

@@ -15,7 +15,7 @@ final class SstTableWriter implements AutoCloseable {
   private static final long BYTES_BETWEEN_CHECKS = 4L * Limits.MIB;
 
   private final RefCountedRocksDb database;
-  private final RocksWriteCircuitBreaker gate;
+  private final RocksWriteCircuitBreaker breaker;
   private final Thresholds thresholds;
   private final Supplier<String> paths;
   private final EnvOptions environment = new EnvOptions();
@@ -25,11 +25,11 @@ final class SstTableWriter implements AutoCloseable {
 
   SstTableWriter(
       RefCountedRocksDb database,
-      RocksWriteCircuitBreaker gate,
+      RocksWriteCircuitBreaker breaker,
       Thresholds thresholds,
       Supplier<String> paths) {
     this.database = database;
-    this.gate = gate;
+    this.breaker = breaker;
     this.thresholds = thresholds;
     this.paths = paths;
   }
@@ -37,7 +37,7 @@ final class SstTableWriter implements AutoCloseable {
   void add(Edit edit) throws RocksDBException {
     if (bytes >= nextCheck) {
       database.requireOpen();
-      gate.requireRoom(BYTES_BETWEEN_CHECKS);
+      breaker.requireRoom(BYTES_BETWEEN_CHECKS);
       nextCheck = bytes + BYTES_BETWEEN_CHECKS;
     }
     if (table == null) {

@@ -17,8 +17,9 @@ import org.rocksdb.RocksDBException;
  * all. RocksDB compacts by size, and might never reach these tombstones. Its own deletion trigger
  * ignores the memtable and ingested tables, and would also rewrite ranges that nobody reads.
  *
- * <p>A sweep may be costly, or useless while an old snapshot is open. So the next sweep waits until
- * scans have lost as much time as the last sweep took, or until 20 times that time has passed.
+ * <p>Such a compaction (a sweep) may be costly, or useless while an old snapshot is open. So the
+ * next sweep waits until scans have lost as much time as the last sweep took, or until 20 times
+ * that time has passed.
  */
 final class TombstoneSweeper {
   /** The approximate time to skip one tombstone and the entry that it hides. */
@@ -54,7 +55,7 @@ final class TombstoneSweeper {
     }
   }
 
-  /** Compacts the worst reported range if a sweep is due. Later scans report other ranges again. */
+  /** If due, compacts the key range with most tombstones. Later scans report the others again. */
   void sweep(RocksDB rocks) throws RocksDBException {
     KeyRange range = rangeIfDue();
     if (range == null) {

@@ -36,7 +36,7 @@ record Format1Table(String name, List<String> key, String rest, String size, Mov
               List.of("store"),
               ", version, forgotten_until",
               "0",
-              // The history starts at the current version, so the old removal table is not needed.
+              // The history starts at the current version, so format 1's deletions are not copied.
               (row, to) ->
                   to.set(new StoreCounters(row.getLong(2), row.getLong(2), row.getLong(3)))),
           new Format1Table(

@@ -14,7 +14,7 @@ public final class Migrations {
 
   private Migrations() {}
 
-  /** Migrates as far as the mode allows, and returns whether the tables have the current format. */
+  /** Migrates unless the mode forbids it, and returns whether the tables' format is current. */
   public static boolean run(DataSource database, String dialect, OpenMode mode) {
     Flyway flyway =
         Flyway.configure(Migrations.class.getClassLoader())

@@ -78,7 +78,7 @@ final class SqliteDatabase implements SqlDatabase {
   }
 
   private SqliteConnection newReader() throws SQLException {
-    // The cache is small, and there is no memory map, because every commit invalidates both.
+    // A reader gets a small page cache and no memory map, because every commit invalidates both.
     SqliteConnection reader = new SqliteConnection(source, "cache_size = -2048");
     if (!hasChecksums) {
       reader.update(
@@ -185,8 +185,8 @@ final class SqliteDatabase implements SqlDatabase {
   }
 
   /**
-   * Forces a restart of an oversized log. SQLite reuses its log only when no reader is using it,
-   * which under load may never happen.
+   * Checkpoints an oversized write-ahead log, so that SQLite writes it from the start again. By
+   * itself, SQLite does so only when no reader is using it, which under load may never happen.
    */
   private void keepLogSmall() {
     if (nextLogCheck.hasPassed()) {

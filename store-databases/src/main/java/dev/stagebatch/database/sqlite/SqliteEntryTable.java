@@ -30,7 +30,7 @@ final class SqliteEntryTable extends EntryTable {
   /** Rows per statement. Rows are batched because a call into SQLite costs more than one row. */
   private static final List<Integer> SIZES = List.of(32, 8, 2, 1);
 
-  /** CROSS JOIN forces a plan with one index lookup for each key. */
+  /** Reads several keys. CROSS JOIN forces SQLite to search the index once for each key. */
   private static final Map<Integer, String> GET =
       eachSize(
           "WITH k (n, key) AS (VALUES %s) SELECT n, value, checksum FROM k CROSS JOIN stagebatch_entry USING (key)",
@@ -137,7 +137,7 @@ final class SqliteEntryTable extends EntryTable {
         });
   }
 
-  /** Splits {@code count} items into chunks of the fixed sizes, and passes each start and size. */
+  /** Splits {@code count} rows into chunks of {@link #SIZES}, and passes each start and size. */
   private static void forEachChunk(int count, BiConsumer<Integer, Integer> action) {
     int from = 0;
     for (int size : SIZES) {

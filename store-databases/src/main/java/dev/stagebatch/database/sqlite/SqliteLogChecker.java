@@ -27,7 +27,7 @@ public final class SqliteLogChecker {
   /** Throws an {@link IllegalStateException} if the log is damaged before its last commit. */
   public static void requireIntact(Path log) throws IOException {
     long damage = findDamage(log);
-    // Check twice, since a running server may have been about to write that frame.
+    // Check twice, since a running server may have been writing the frame that looks damaged.
     if (damage != NONE && damage == findDamage(log)) {
       throw new IllegalStateException(
           "Its log %s is damaged, and has been left as it is. Restore a backup. Or, to go on without the commits from the damage on, keep a copy of both files, run \"PRAGMA wal_checkpoint(TRUNCATE)\" on the database with sqlite3, and then run \"stagebatch verify\"."

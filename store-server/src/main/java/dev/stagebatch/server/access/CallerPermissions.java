@@ -7,7 +7,7 @@ import dev.stagebatch.internal.protocol.ProblemException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** The grants that apply to the sender of a request. */
+/** Which stores the sender of a request may use, and at which access level. */
 public record CallerPermissions(List<TokenGrant> grants) {
   /** The permissions of every caller on a server that requires no tokens. */
   public static final CallerPermissions ANYTHING =

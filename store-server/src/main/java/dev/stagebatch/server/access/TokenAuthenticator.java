@@ -56,7 +56,7 @@ public final class TokenAuthenticator {
       @Nullable String authorization, Route.Match match, Supplier<String> address) {
     try {
       CallerPermissions permissions = authenticate(authorization);
-      if (match.route() != Route.STORES) { // STORES filters its reply by the token's access
+      if (match.route() != Route.STORES) { // this route lists only the stores the token may read
         permissions.check(match.store(), match.route().access());
       }
       return permissions;

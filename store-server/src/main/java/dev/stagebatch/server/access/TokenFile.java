@@ -175,8 +175,9 @@ public record TokenFile(Map<String, List<TokenGrant>> grants, List<Integer> brok
   }
 
   /**
-   * Rewrites the file in place, since a new file would lose the owner, links and mounts. Shorter
-   * content is padded with newlines until the truncation, so that no partial old line remains.
+   * Rewrites the file in place, since a new file would lose its owner, and break file links and
+   * mounts. Shorter content is first padded with newlines to the old length, and then truncated, so
+   * that no reader sees part of an old line.
    */
   private static void edit(Path file, UnaryOperator<byte[]> change) {
     try (FileChannel channel =

@@ -16,7 +16,7 @@ import java.util.List;
  * server waits for a sender. A reply is charged while it is being sent.
  */
 public final class AdmissionController {
-  /** Bodies up to this size are not charged as bytes in transit, so they never wait for others. */
+  /** Bodies up to this size are exempt from the quota on bytes being received or sent. */
   public static final int FREE_BYTES = 16 * 1024;
 
   private static final int SMALL_BODY_HEAP = MIB / 2;
@@ -25,8 +25,8 @@ public final class AdmissionController {
   /** The heap needed for the largest page of results: one copy as text and two as bytes. */
   private static final int HEAP_PER_READ = 36 * MIB;
 
-  // PostgreSQL has 8 read connections. Four page reads and two exports leave two connections for
-  // finds and health checks.
+  // PostgreSQL has 8 read connections. Four reads of large result pages and two exports leave two
+  // connections for reads by id and health checks.
   private static final int MAX_PAGE_READS = 4;
 
   private static final int HEAP_PER_CONNECTION = 128 * 1024;
@@ -36,8 +36,8 @@ public final class AdmissionController {
   private final Quota polls = new Quota("long-polls", 128);
 
   /**
-   * Followers (clients that tail the history) wait almost all the time. They have their own quota,
-   * so that they cannot crowd out clients that wait for a batch.
+   * Followers (clients that long-poll for new commits) wait almost all the time. They have their
+   * own quota, so that they cannot crowd out clients that wait for a batch.
    */
   private final Quota followers = new Quota("waiting-followers", 256);
 
@@ -47,7 +47,7 @@ public final class AdmissionController {
   private final Quota largeBodies;
   private final Quota pages;
 
-  /** Long scans get at most half of the page permits, so that short reads can still run. */
+  /** Limits long scans to half of the {@link #pages} quota, so that other large reads can run. */
   private final Quota scans;
 
   private final int connections;
@@ -82,7 +82,7 @@ public final class AdmissionController {
     return connections;
   }
 
-  /** Refuses a request whose declared body does not fit, so that uploads in progress can finish. */
+  /** Refuses a body early if its Content-Length exceeds the free quota, so others can finish. */
   public void expectBody(long declaredBytes) {
     if (declaredBytes > FREE_BYTES && declaredBytes > availableFor(declaredBytes)) {
       throw transit.full();
@@ -112,13 +112,13 @@ public final class AdmissionController {
   /** Waits for the memory to decode a body, as estimated by {@link HeapEstimate}. */
   public void reserve(QuotaLease lease, Route route, long heapBytes, Deadline deadline) {
 
-    // An ordinary read's body is not charged here, so readers do not queue behind writers.
+    // A read is charged only if its body is huge, so readers do not queue behind writers.
     if (heapBytes > (route.writes() ? 0 : UNCHARGED_READ_HEAP)) {
       lease.await(heapBytes > SMALL_BODY_HEAP ? largeBodies : smallBodies, heapBytes, deadline);
     }
   }
 
-  /** Waits for a permit for a large read. Small reads need no permit, so scans never delay them. */
+  /** Waits until one more large read of this kind may run. Small reads never wait here. */
   public void await(QuotaLease lease, LargeReadPermitKind permit, Deadline deadline) {
     lease.await(permit == LargeReadPermitKind.PAGE ? pages : scans, 1, deadline);
   }
@@ -140,7 +140,7 @@ public final class AdmissionController {
     return fits;
   }
 
-  /** Returns the transit bytes available. Messages over 1 MiB may not use the last eighth. */
+  /** Returns the free bytes of {@link #transit}. Bodies over 1 MiB may not use its last eighth. */
   private long availableFor(long messageBytes) {
     return transit.available() - (messageBytes > MIB ? transit.capacity() / 8L : 0);
   }

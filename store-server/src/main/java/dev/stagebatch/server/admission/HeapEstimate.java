@@ -10,7 +10,7 @@ import java.util.function.Supplier;
 public final class HeapEstimate {
   private static final int PER_BYTE = 6;
 
-  /** The minimum heap for one operation with its plan and result, however short its JSON is. */
+  /** The minimum heap to decode, apply and answer one operation, however short its JSON is. */
   private static final int PER_OBJECT = 400;
 
   private HeapEstimate() {}

@@ -76,7 +76,7 @@ final class GetCommand extends RemoteStoreCommand {
             Long.toString(change.version()),
             change.effect().name(),
             change.after() == null ? "-" : change.after());
-        process.print(table.drain()); // columns stay aligned: the first version is the widest
+        process.print(table.drain()); // columns stay aligned: the first version number is longest
       }
     }
     if (shown > 0) {

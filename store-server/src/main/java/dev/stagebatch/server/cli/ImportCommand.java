@@ -110,8 +110,8 @@ final class ImportCommand extends BatchApplyingCommand {
   }
 
   private void add(BatchUploader upload, ImportReader reader) {
-    OperationPrefetcher chunks = new OperationPrefetcher(reader::next, requestSize);
-    for (List<Op> chunk = chunks.next(); !chunk.isEmpty(); chunk = chunks.next()) {
+    OperationPrefetcher prefetcher = new OperationPrefetcher(reader::next, requestSize);
+    for (List<Op> chunk = prefetcher.next(); !chunk.isEmpty(); chunk = prefetcher.next()) {
       chunk.forEach(upload::add);
     }
     if (upload.resumedAt() > 0) {

@@ -36,9 +36,8 @@ public final class Main {
 
   private Main() {}
 
-  /** Runs the command, and exits with its code. */
   public static void main(String[] args) {
-    // At Logback's default location, this file would also configure apps that embed the server.
+    // The file is not at Logback's default path, or it would configure apps that embed the server.
     if (System.getProperty(LOG_SETTINGS) == null) {
       System.setProperty(LOG_SETTINGS, "dev/stagebatch/server/cli/logback.xml");
     }

@@ -51,7 +51,7 @@ abstract class RemoteStoreCommand implements Callable<Integer> {
     return ExitCodes.DONE;
   }
 
-  /** Streams a paged list, fetching the page after each page's last name until a page is empty. */
+  /** Streams all pages. Passes each page's last name to {@code pageAfter}, until one is empty. */
   static <T> Stream<T> byName(Function<String, List<T>> pageAfter, Function<T, String> name) {
     return PagedStreams.stream(
         () -> pageAfter.apply(""),

@@ -37,7 +37,7 @@ final class HealthAndMetricsRoutes {
             .scrape(components.health().get(), components.failingStores().getAsInt()));
   }
 
-  /** Reports UP while reads work, since a load balancer would otherwise stop sending reads too. */
+  /** Reports UP even if only reads work, or a load balancer would stop sending reads too. */
   private static Reply health(StorageHealth health, int failingStores) {
     if (health == StorageHealth.DOWN) {
       return DOWN;

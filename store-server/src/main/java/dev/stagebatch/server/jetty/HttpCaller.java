@@ -17,7 +17,7 @@ import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.BufferUtil;
 import org.jspecify.annotations.Nullable;
 
-/** Gives the engine one HTTP request's permissions, read permits and connection state. */
+/** Lets the engine check a request's access rights and connection, and get quota for big reads. */
 final class HttpCaller implements Caller {
   private final AdmissionController admission;
   private final CallerPermissions permissions;
@@ -99,8 +99,8 @@ final class HttpCaller implements Caller {
   }
 
   /**
-   * Returns the permits to take, in order. The scarcer SCAN permit comes first, so that a request
-   * holds no PAGE permit while it waits for a SCAN permit.
+   * Returns the permits that a large read must take, in order. The scarcer SCAN permit comes first,
+   * so that a request holds no PAGE permit while it waits for a SCAN permit.
    */
   private static List<LargeReadPermitKind> permitsFor(LargeReadPermitKind permit) {
     return permit == LargeReadPermitKind.SCAN

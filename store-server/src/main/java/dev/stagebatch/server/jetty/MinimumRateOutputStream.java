@@ -20,7 +20,7 @@ final class MinimumRateOutputStream extends FilterOutputStream {
   private long written;
   private long waitedNanos;
 
-  /** Creates the stream. {@code unread} estimates the written bytes that have not been received. */
+  /** {@code unread} estimates how many of the written bytes the client has not received yet. */
   MinimumRateOutputStream(
       OutputStream target,
       Function<Duration, Scheduler.Task> cutOffAfter,

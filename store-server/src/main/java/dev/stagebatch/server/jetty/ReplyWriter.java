@@ -78,8 +78,8 @@ final class ReplyWriter {
   }
 
   private static int sendBufferBytes(Request request) {
-    // The kernel grows this buffer to megabytes. Counting those bytes as received would give a slow
-    // client an extra minute.
+    // The kernel grows a socket's send buffer to megabytes. Counting those bytes as received would
+    // give a slow client an extra minute before it is disconnected.
     EndPoint endPoint = endPoint(request);
     EndPoint plain = endPoint instanceof EndPoint.Wrapper tls ? tls.unwrap() : endPoint;
     try {

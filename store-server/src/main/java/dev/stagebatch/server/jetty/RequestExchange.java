@@ -122,7 +122,7 @@ final class RequestExchange {
     Reply reply;
     try {
       reply = run(parsed);
-    } catch (RuntimeException | Error e) { // release the leases after any failure
+    } catch (RuntimeException | Error e) { // release the request's quotas after any failure
       release();
       reply = Reply.of(e);
     }

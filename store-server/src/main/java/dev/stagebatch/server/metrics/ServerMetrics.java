@@ -33,7 +33,7 @@ import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
-/** The server's Prometheus metrics. No label value is client input, so the series stay bounded. */
+/** The server's Prometheus metrics. No label comes from clients, so the series count is bounded. */
 public final class ServerMetrics implements StoreListener {
   public static final String VERSION =
       Objects.toString(

@@ -45,7 +45,7 @@ public final class TruncationEvidentOutput extends OutputStream {
     send(size);
   }
 
-  /** Appends a non-JSON line that prevents an import. Rethrows an earlier write failure instead. */
+  /** Appends a non-JSON line that prevents an import. If a write has failed, rethrows its error. */
   public void finishCutShort() throws IOException {
     if (failure != null) {
       throw failure;

@@ -43,7 +43,7 @@ final class CellParser {
         + Objects.toString(parts.group("exponent"), "");
   }
 
-  /** Converts a JSON number to an id by dropping ".0", which pandas adds in columns with gaps. */
+  /** Converts a JSON number to an id by dropping ".0", which pandas adds if a column has nulls. */
   static String asId(String number) {
     return ZERO_DECIMALS.matcher(number).replaceFirst("");
   }

@@ -72,8 +72,8 @@ record CsvHeader(int offset, int line, CSVFormat format, List<String> cells, boo
                           ? " Its text is not valid UTF-8: name its encoding, as in --encoding windows-1252."
                           : "")));
     }
-    // A title may contain the key's name too. So prefer a line with several cells, and prefer a
-    // wider line further down if that line follows an empty one.
+    // A title above the table may also match --key. So prefer a line with several cells, and prefer
+    // a wider line further down if that line follows an empty one.
     int first =
         fitting.stream().filter(each -> each.width() > 1).findFirst().orElse(fitting.get(0)).line;
     CsvHeader header =

@@ -80,8 +80,8 @@ final class CsvNonRecordFilter {
   }
 
   /**
-   * Returns whether the row repeats the header. One cell that matches a column name proves nothing:
-   * "id" is also the language code for Indonesian.
+   * Returns whether the row repeats the header. One cell that matches a column name is not enough,
+   * since it may be data: "id" is also the language code for Indonesian.
    */
   private boolean isHeader(String[] cells, List<String> filled, boolean startsAFile) {
     long named = filled.stream().filter(anyCase::contains).count();

@@ -39,7 +39,7 @@ final class CsvOperationReader implements OperationSource {
     boolean hasNumbers;
     boolean hasOtherText;
 
-    /** The cell in the current row: JSON if the column is converted, and empty for null. */
+    /** The current row's cell: JSON if --number or --boolean applies, and empty for null. */
     String text = "";
 
     Column(int index, String name) {

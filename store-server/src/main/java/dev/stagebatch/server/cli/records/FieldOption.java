@@ -15,7 +15,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** One field named by an import option such as --key, and whether any file has had that field. */
+/** One field named by an import option such as --key. Tracks whether any file contains it. */
 final class FieldOption {
   enum Role {
     KEY,
@@ -51,8 +51,8 @@ final class FieldOption {
   }
 
   /**
-   * Parses an option's value. Text before a colon is a type prefix only if some file has that type,
-   * since a column name may contain a colon too.
+   * Parses an option's value. Text before a colon names a resource type only if some file is
+   * imported as that type, since a column name may contain a colon too.
    */
   static List<FieldOption> parse(Role role, String text, Collection<String> types) {
     String asTyped = "--" + role.name().toLowerCase(Locale.ROOT) + " " + SafeText.quoted(text);

@@ -67,7 +67,10 @@ public final class ImportReader implements AutoCloseable {
     }
   }
 
-  /** Returns the next operation, or null after all files are read and the final checks pass. */
+  /**
+   * Returns the next operation, or null at the end. Before returning null, checks that the files
+   * had the fields that the options name, and that the records' ids differ.
+   */
   public @Nullable Op next() {
     while (!files.isEmpty()) {
       Op operation = nextOf(files.element());

@@ -17,8 +17,8 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * Converts one plain JSON record to a write. The JSON is stored unchanged, except for the fields
- * that {@code --number} or {@code --boolean} converts.
+ * Converts one plain JSON record to a write operation. The JSON is stored unchanged, except for the
+ * fields that {@code --number} or {@code --boolean} converts.
  */
 final class JsonRecordConverter {
   /** The values at each dotted path. A path through an array has a value for each element. */

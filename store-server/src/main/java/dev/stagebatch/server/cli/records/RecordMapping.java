@@ -16,7 +16,7 @@ import java.util.function.Function;
 /** The options that turn the records of one type into resources. */
 record RecordMapping(String type, List<FieldOption> fieldOptions, boolean decimalComma) {
 
-  /** Returns each type's mapping. A --key with a type prefix overrides a --key without one. */
+  /** Returns each resource type's mapping. "--key TYPE:FIELD" overrides a plain "--key FIELD". */
   static Map<String, RecordMapping> of(RecordOptions options, Collection<String> types) {
     List<List<FieldOption>> keys =
         options.keys.stream()
@@ -55,7 +55,8 @@ record RecordMapping(String type, List<FieldOption> fieldOptions, boolean decima
   }
 
   /**
-   * Builds a record's write. {@code ids} returns the ids in an option's field, if there are any.
+   * Builds the operation that writes a record. {@code ids} returns the record's values, if any, for
+   * the field that a --key or --ref option names.
    */
   Op write(CompactJson value, Function<FieldOption, List<String>> ids) {
     StringJoiner id = new StringJoiner("/");
