@@ -30,7 +30,7 @@ class QueryTest {
   void anEnumIsComparedAsTheCodecWritesIt() {
     assertThat(
             new SortPositions(ALL.where("status", Status.OPEN).definition().spec())
-                .positionIfInRange("a", "{\"status\":\"open\"}"))
+                .positionIfMatching("a", "{\"status\":\"open\"}"))
         .isNotNull();
   }
 

@@ -29,7 +29,7 @@ public record Fingerprint(long count, Digest digest) {
       link.clear().digest(fingerprint.digest).string("guard");
       if (guard instanceof ReadGuard.OnKey on) {
         link.key(on.key()).int64(on.version());
-      } else if (guard instanceof ReadGuard.OnRange on) {
+      } else if (guard instanceof ReadGuard.OnQuery on) {
         on.spec().addTo(link.string("")).int64(on.count()).int64(on.version());
       } else if (guard instanceof ReadGuard.OnFollower on) {
         link.string("")

@@ -29,7 +29,7 @@ public sealed interface ReadGuard {
   }
 
   /** Requires a query to have {@code count} results, none of them newer than {@code version}. */
-  record OnRange(QuerySpec spec, long count, long version) implements ReadGuard {
+  record OnQuery(QuerySpec spec, long count, long version) implements ReadGuard {
     @Override
     public ConflictKey conflictKey() {
       return new ConflictKey(spec.type(), null);
@@ -126,7 +126,7 @@ public sealed interface ReadGuard {
     }
     long readAt = JsonIn.required(version, "version");
     return onRange
-        ? new OnRange(JsonIn.required(spec, "range"), JsonIn.required(count, "count"), readAt)
+        ? new OnQuery(JsonIn.required(spec, "range"), JsonIn.required(count, "count"), readAt)
         : new OnKey(ResourceKeys.required(type, id), readAt);
   }
 
@@ -134,7 +134,7 @@ public sealed interface ReadGuard {
     out.begin();
     if (guard instanceof OnKey on) {
       ResourceKeys.writeMembers(out, on.key).number("version", on.version);
-    } else if (guard instanceof OnRange on) {
+    } else if (guard instanceof OnQuery on) {
       QuerySpec.write(out.name("range"), on.spec);
       out.number("count", on.count).number("version", on.version);
     } else if (guard instanceof OnFollower on) {

@@ -62,7 +62,7 @@ public final class SortPositions {
    * must check the resource's type and {@link #refersToATarget}. The JSON is read only if the query
    * filters or sorts by a field.
    */
-  public byte @Nullable [] positionIfInRange(String id, String json) {
+  public byte @Nullable [] positionIfMatching(String id, String json) {
     if (!id.startsWith(spec.prefix())) {
       return null;
     }

@@ -64,7 +64,7 @@ public final class ClientQueryPager<T> {
     this.wanted = query.limit();
     ownValues.forEach(
         (id, json) -> {
-          byte[] position = json.isEmpty() ? null : positions.positionIfInRange(id, json.get());
+          byte[] position = json.isEmpty() ? null : positions.positionIfMatching(id, json.get());
           if (position != null) {
             ownMatches.put(position, new StoredResource(query.type().key(id), 0, json.get()));
           }

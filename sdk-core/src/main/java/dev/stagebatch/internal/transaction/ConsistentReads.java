@@ -129,7 +129,7 @@ final class ConsistentReads {
     version = committed;
     contended = List.of(toReportOnFailure); // makes the reads below use that version
     try {
-      guards.replaceAll(guard -> recounted(((ReadGuard.OnRange) guard).spec()));
+      guards.replaceAll(guard -> recounted(((ReadGuard.OnQuery) guard).spec()));
       load(List.copyOf(keysAsked));
       contended = List.of();
     } catch (StoreException e) {
@@ -179,14 +179,14 @@ final class ConsistentReads {
     QuerySpec spec = request.spec();
     long count = page.countOrZero() + page.resources().size();
     int index = extended == null ? guards.size() : extended;
-    if (extended != null && guards.remove(index) instanceof ReadGuard.OnRange earlier) {
+    if (extended != null && guards.remove(index) instanceof ReadGuard.OnQuery earlier) {
       spec = earlier.spec();
       count += earlier.count();
     }
     String next = page.next();
     guards.add(
         index,
-        new ReadGuard.OnRange(spec.withThrough(next == null ? "" : next), count, page.version()));
+        new ReadGuard.OnQuery(spec.withThrough(next == null ? "" : next), count, page.version()));
     if (next != null && !spec.isPlain()) {
       extendableGuards.put(request.spec().withAfter(next), index);
     }
@@ -196,7 +196,7 @@ final class ConsistentReads {
   private ReadGuard recounted(QuerySpec spec) {
     ReadResponse count =
         newest(new QueryRequest(spec, 0, Long.MAX_VALUE, true, List.of(), ReadConsistency.NONE));
-    return new ReadGuard.OnRange(spec, count.countOrZero(), count.version());
+    return new ReadGuard.OnQuery(spec, count.countOrZero(), count.version());
   }
 
   private ReadResponse newest(QueryRequest request) {

@@ -28,7 +28,7 @@ class DigestTest {
           .withTargets(List.of(new ResourceKey("c", "1")))
           .and(new UntypedFieldEquals("x", "1"));
   private static final List<ReadGuard> GUARDS =
-      List.of(new ReadGuard.OnKey(DELETE.key(), 41), new ReadGuard.OnRange(RANGE, 2, 7));
+      List.of(new ReadGuard.OnKey(DELETE.key(), 41), new ReadGuard.OnQuery(RANGE, 2, 7));
 
   @Test
   void theDigestsOfContentArePinned() {

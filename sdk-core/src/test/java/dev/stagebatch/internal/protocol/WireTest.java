@@ -57,7 +57,7 @@ class WireTest {
           "a",
           "z");
   private static final List<ReadGuard> GUARDS =
-      List.of(new ReadGuard.OnKey(KEY, 0), new ReadGuard.OnRange(RANGE, 2, Long.MAX_VALUE));
+      List.of(new ReadGuard.OnKey(KEY, 0), new ReadGuard.OnQuery(RANGE, 2, Long.MAX_VALUE));
   private static final List<ConflictKey> CONTENDED =
       List.of(ConflictKey.of(KEY), new ConflictKey("order", null));
   private static final Fingerprint FINGERPRINT = new Fingerprint(2, new Digest(-1, 7));

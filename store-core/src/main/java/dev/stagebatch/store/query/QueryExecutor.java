@@ -216,7 +216,7 @@ public final class QueryExecutor {
     examinedSize += json == null ? 0 : json.length();
     byte[] position =
         positions.refersToATarget(row::refs)
-            ? positions.positionIfInRange(row.key().id(), json == null ? "" : json)
+            ? positions.positionIfMatching(row.key().id(), json == null ? "" : json)
             : null;
     return position == null ? null : new Match(position, row, json);
   }

@@ -67,7 +67,7 @@ final class ChangedSinceDetector {
     for (ReadGuard guard : guards) {
       if (guard instanceof ReadGuard.OnKey on && on.version() == 0) {
         absent.add(on.key());
-      } else if (guard instanceof ReadGuard.OnRange on && !settled) {
+      } else if (guard instanceof ReadGuard.OnQuery on && !settled) {
         QueryExecutor executor = new QueryExecutor(catalog, rows, on.spec(), this::saw);
         executor.count(Long.MAX_VALUE, true);
         checkRemovalsFrom(executor, null);

@@ -71,7 +71,7 @@ public final class DraftConflictDetector implements PlanDependencies, AutoClosea
     for (SortEntry<ReadGuard> guard : batch.guards()) {
       if (guard.value() instanceof ReadGuard.OnKey on) {
         dependencies.add(hash(Dependency.UNCHANGED, on.key()));
-      } else if (guard.value() instanceof ReadGuard.OnRange on) {
+      } else if (guard.value() instanceof ReadGuard.OnQuery on) {
         dependencies.add(hash(Dependency.RANGES, on.spec().type(), ""));
         rangeGuards.add(guard);
       } else if (!otherGuards.contains(guard.value())) {
@@ -199,7 +199,7 @@ public final class DraftConflictDetector implements PlanDependencies, AutoClosea
             HistoricalView.of(now.rows(), checkedThrough).rowsAtVersion(changed, present).values());
     rows.addAll(present.values());
     for (SortEntry<ReadGuard> guard : rangeGuards) {
-      QuerySpec spec = ((ReadGuard.OnRange) guard.value()).spec();
+      QuerySpec spec = ((ReadGuard.OnQuery) guard.value()).spec();
       List<ResourceRow> ofType =
           rows.stream().filter(row -> row.key().type().equals(spec.type())).toList();
       now.rows().keepAlive();

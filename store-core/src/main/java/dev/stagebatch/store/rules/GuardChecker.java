@@ -55,7 +55,7 @@ final class GuardChecker {
     } else if (guard instanceof ReadGuard.OnStore on) {
       return StoreIdentity.of(rows).equals(Optional.of(on));
     }
-    ReadGuard.OnRange on = (ReadGuard.OnRange) guard;
+    ReadGuard.OnQuery on = (ReadGuard.OnQuery) guard;
     return new QueryExecutor(catalog, rows, on.spec(), row -> {})
         .isUnchanged(on.count(), on.version());
   }

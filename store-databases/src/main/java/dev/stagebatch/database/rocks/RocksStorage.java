@@ -166,7 +166,7 @@ public final class RocksStorage implements Storage, DraftOpener {
   public StorageHealth health() {
     return database.isClosed()
         ? StorageHealth.DOWN
-        : breaker.isOpen() ? StorageHealth.UP : StorageHealth.READ_ONLY;
+        : breaker.allowsWrites() ? StorageHealth.UP : StorageHealth.READ_ONLY;
   }
 
   @Override
@@ -199,7 +199,7 @@ public final class RocksStorage implements Storage, DraftOpener {
 
   private void sweep() {
     try {
-      if (breaker.isOpen()) {
+      if (breaker.allowsWrites()) {
         sweeper.sweep(database.rocks());
       }
     } catch (RocksDBException e) {

@@ -37,7 +37,7 @@ final class RocksWriteCircuitBreaker {
   }
 
   /** Returns true if writes are allowed, unlike the usual sense of an "open" circuit breaker. */
-  boolean isOpen() {
+  boolean allowsWrites() {
     return !nearlyFull && failure.get() == null;
   }
 

@@ -124,7 +124,7 @@ class StoredFormatTest {
       Batch part =
           new Batch(
               batch(write("n", "a"), delete("s")).operations(),
-              List.of(new ReadGuard.OnRange(QuerySpec.of("t").withPrefix("a"), 1, 3)));
+              List.of(new ReadGuard.OnQuery(QuerySpec.of("t").withPrefix("a"), 1, 3)));
       store.batches().append("new", "p", part);
       store.batches().submit("new", Fingerprint.EMPTY.plus(part));
       assertThat(store.batches().status("new", PATIENCE).orElseThrow().applied().version())

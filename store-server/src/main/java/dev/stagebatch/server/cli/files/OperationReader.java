@@ -26,7 +26,7 @@ public final class OperationReader implements OperationSource {
   public OperationReader(Reader text, Function<JsonIn, Op> element) {
     this.element = element;
     try {
-      parser = JsonIn.FACTORY.createParser(new JsonWhitespaceNormalizer(text));
+      parser = JsonIn.FACTORY.createParser(new JsonFileCleaningReader(text));
     } catch (IOException e) {
       throw BadFileException.unreadable(e);
     }

@@ -122,9 +122,9 @@ class GroupCommitTest {
     List<ReadGuard> guards =
         List.of(
             new ReadGuard.OnKey(ITEM.key("a"), 0),
-            new ReadGuard.OnRange(QuerySpec.of("item").withPrefix("a"), 0, 1),
-            new ReadGuard.OnRange(QuerySpec.of("item").withTargets(List.of(ITEM.key("p"))), 0, 1),
-            new ReadGuard.OnRange(
+            new ReadGuard.OnQuery(QuerySpec.of("item").withPrefix("a"), 0, 1),
+            new ReadGuard.OnQuery(QuerySpec.of("item").withTargets(List.of(ITEM.key("p"))), 0, 1),
+            new ReadGuard.OnQuery(
                 QuerySpec.of("item").and(new UntypedFieldEquals("n", "7")), 0, 1));
     List<Callable<BatchState>> commits = new ArrayList<>();
     commits.add(commit("write", Contract.batch(item("a", 7, "p")), List.of()));

@@ -7,7 +7,7 @@ import java.io.Reader;
  * Normalizes JSON text: converts line endings to LF, and drops or blanks byte-order marks and DOS
  * end-of-file marks, even in the middle of concatenated files. JSON strings are not changed.
  */
-final class JsonWhitespaceNormalizer extends Reader {
+final class JsonFileCleaningReader extends Reader {
   private static final char BYTE_ORDER_MARK = 0xFEFF;
   private static final char DOS_END_OF_FILE = 0x1A;
 
@@ -16,7 +16,7 @@ final class JsonWhitespaceNormalizer extends Reader {
   private boolean inString;
   private boolean escaped;
 
-  JsonWhitespaceNormalizer(Reader source) {
+  JsonFileCleaningReader(Reader source) {
     this.source = source;
   }
 
