@@ -7,8 +7,8 @@ import dev.stagebatch.internal.binding.FieldUse;
 import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.field.ComparisonOperator;
 import dev.stagebatch.internal.field.FieldComparison;
+import dev.stagebatch.internal.field.FieldDefinition;
 import dev.stagebatch.internal.field.FieldKind;
-import dev.stagebatch.internal.field.FieldPath;
 import java.lang.invoke.MethodType;
 import java.math.BigDecimal;
 import java.math.BigInteger;
@@ -76,13 +76,13 @@ public final class Field<V> {
           FieldKind.BOOLEAN,
           Set.of(Boolean.class));
 
-  private final FieldPath path;
+  private final FieldDefinition path;
   private final Class<?> boxedClass;
 
   /** The default value. {@code path} could hold it only as JSON, which needs the type's codec. */
   private final @Nullable Object orElse;
 
-  private Field(FieldPath path, Class<?> boxedClass, @Nullable Object orElse) {
+  private Field(FieldDefinition path, Class<?> boxedClass, @Nullable Object orElse) {
     this.path = path;
     this.boxedClass = boxedClass;
     this.orElse = orElse;
@@ -109,12 +109,12 @@ public final class Field<V> {
     }
     Class<?> boxedClass =
         MethodType.methodType(requireNonNull(valueClass, "valueClass")).wrap().returnType();
-    return new Field<>(new FieldPath(path, kindOf(path, boxedClass)), boxedClass, null);
+    return new Field<>(new FieldDefinition(path, kindOf(path, boxedClass)), boxedClass, null);
   }
 
   /** Returns a field for the resource's id. It works even if the JSON does not contain the id. */
   public static Field<String> id() {
-    return new Field<>(FieldPath.ID, String.class, null);
+    return new Field<>(FieldDefinition.ID, String.class, null);
   }
 
   /**
@@ -129,7 +129,9 @@ public final class Field<V> {
           "ignoringCase is for text, but %s is of the kind %s.".formatted(path, path.kind()));
     }
     return new Field<>(
-        new FieldPath(path.path(), FieldKind.CASELESS, path.formerly(), null), boxedClass, orElse);
+        new FieldDefinition(path.path(), FieldKind.CASELESS, path.formerly(), null),
+        boxedClass,
+        orElse);
   }
 
   /**
@@ -142,7 +144,8 @@ public final class Field<V> {
    */
   public Field<V> formerly(String... paths) {
     List<String> all = Stream.concat(path.formerly().stream(), List.of(paths).stream()).toList();
-    return new Field<>(new FieldPath(path.path(), path.kind(), all, null), boxedClass, orElse);
+    return new Field<>(
+        new FieldDefinition(path.path(), path.kind(), all, null), boxedClass, orElse);
   }
 
   /**

@@ -7,7 +7,7 @@ import dev.stagebatch.internal.binding.FieldBinder;
 import dev.stagebatch.internal.binding.FieldUse;
 import dev.stagebatch.internal.codec.CodecWarnings;
 import dev.stagebatch.internal.common.Limits;
-import dev.stagebatch.internal.field.FieldPath;
+import dev.stagebatch.internal.field.FieldDefinition;
 import dev.stagebatch.internal.field.Increment;
 import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.json.CompactJson;
@@ -239,13 +239,13 @@ public final class ResourceType<T> {
 
   private ResourceType<T> withIndex(Field<?>[] fields, boolean unique) {
     FieldUse use = unique ? FieldUse.UNIQUE_KEY : FieldUse.LOOKUP;
-    List<FieldPath> paths =
+    List<FieldDefinition> paths =
         Stream.of(fields)
             .map(field -> requireNonNull(field, "field").boundTo(this, use).path())
             .toList();
     // A trailing id field is redundant, because every index entry ends with the id.
     boolean endsWithId =
-        !unique && paths.size() > 1 && paths.indexOf(FieldPath.ID) == paths.size() - 1;
+        !unique && paths.size() > 1 && paths.indexOf(FieldDefinition.ID) == paths.size() - 1;
     Set<IndexDefinition> extended = new LinkedHashSet<>(indexes);
     extended.add(
         new IndexDefinition(name, endsWithId ? paths.subList(0, paths.size() - 1) : paths, unique));

@@ -11,7 +11,7 @@ import okhttp3.Response;
 import org.jspecify.annotations.Nullable;
 
 /** Copies an export to the caller's stream, and checks that it has the announced line count. */
-final class ExportDownload implements StoreCall.ReplyReader<Long> {
+final class ExportDownload implements StoreCallSpec.ReplyReader<Long> {
   private final LongFunction<OutputStream> target;
   private long expectedLines;
   private long lines;

@@ -64,7 +64,7 @@ record HttpAdminService(HttpStore store, StoreEndpoint endpoint) implements Admi
   }
 
   private <T> T list(Route route, String after, Function<JsonIn, T> page) {
-    StoreCall<T> call = endpoint.call(route, JsonReplyReader.of(page));
+    StoreCallSpec<T> call = endpoint.call(route, JsonReplyReader.of(page));
     return store.send(after.isEmpty() ? call : call.withParameter(after));
   }
 }

@@ -41,7 +41,7 @@ record HttpBatchService(HttpStore store, StoreEndpoint endpoint) implements Batc
 
   @Override
   public Runnable prepareAppend(String batchId, String partId, Batch part) {
-    StoreCall<Status> call = appendCall(batchId, partId, part);
+    StoreCallSpec<Status> call = appendCall(batchId, partId, part);
     return () -> store.send(call);
   }
 
@@ -98,7 +98,7 @@ record HttpBatchService(HttpStore store, StoreEndpoint endpoint) implements Batc
     return JsonReplyReader.of(Status::read).onlyIf(isAbout(batchId));
   }
 
-  private StoreCall<Status> appendCall(String batchId, String partId, Batch part) {
+  private StoreCallSpec<Status> appendCall(String batchId, String partId, Batch part) {
     return endpoint
         .call(Route.APPEND, statusOf(batchId), batchId, partId)
         .sending(part::write)

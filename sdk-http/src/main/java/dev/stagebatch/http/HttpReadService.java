@@ -9,8 +9,8 @@ import dev.stagebatch.internal.query.ReadResponse;
 /** Implements reads by key and queries over HTTP. They are frequent, so each URL is built once. */
 final class HttpReadService implements ReadService {
   private final HttpStore store;
-  private final StoreCall<ReadResponse> readByKeysCall;
-  private final StoreCall<ReadResponse> queryCall;
+  private final StoreCallSpec<ReadResponse> readByKeysCall;
+  private final StoreCallSpec<ReadResponse> queryCall;
 
   HttpReadService(HttpStore store, StoreEndpoint endpoint) {
     this.store = store;

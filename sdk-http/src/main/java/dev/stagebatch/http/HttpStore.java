@@ -66,7 +66,7 @@ final class HttpStore implements Store {
   }
 
   /** Sends the call, and retries temporary failures until the timeout expires. */
-  <T> T send(StoreCall<T> call) {
+  <T> T send(StoreCallSpec<T> call) {
     if (transport.isClosed()) {
       throw new IllegalStateException(
           "The client of " + endpoint + " is closed. Create another one.");

@@ -42,7 +42,7 @@ final class HttpTransport implements AutoCloseable {
   }
 
   /** Sends the request once and reads the reply, on the caller's thread. */
-  <T> T send(RequestSendState sendState, Request.Builder request, StoreCall<T> call)
+  <T> T send(RequestSendState sendState, Request.Builder request, StoreCallSpec<T> call)
       throws RequestFailure {
     OkHttpClient http = requireNonNull(current.get());
     Call httpCall = sendState.prepare(http, request);
@@ -85,7 +85,7 @@ final class HttpTransport implements AutoCloseable {
     requireNonNull(current.get()).connectionPool().evictAll();
   }
 
-  private static <T> T exchange(Call httpCall, RequestSendState sendState, StoreCall<T> call)
+  private static <T> T exchange(Call httpCall, RequestSendState sendState, StoreCallSpec<T> call)
       throws RequestFailure {
     try (Response response = execute(httpCall, sendState)) {
       if (call.streamed() && response.isSuccessful()) {

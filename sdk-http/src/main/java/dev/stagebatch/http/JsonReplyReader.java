@@ -17,7 +17,7 @@ import okhttp3.Response;
  */
 record JsonReplyReader<T>(
     Function<JsonIn, T> success, Function<Problem, Optional<T>> problem, Predicate<T> matchesCall)
-    implements StoreCall.ReplyReader<T> {
+    implements StoreCallSpec.ReplyReader<T> {
   static <T> JsonReplyReader<T> of(Function<JsonIn, T> success) {
     return new JsonReplyReader<>(success, problem -> Optional.empty(), answer -> true);
   }

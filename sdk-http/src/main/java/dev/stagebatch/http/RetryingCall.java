@@ -32,7 +32,7 @@ final class RetryingCall<T> {
   /** One invalid 2xx reply may be an accident. Several mean that the server is not a store. */
   private static final int MAX_GARBLED_REPLIES = 3;
 
-  private final StoreCall<T> call;
+  private final StoreCallSpec<T> call;
   private final Headers headers;
   private final StoreEndpoint endpoint;
   private final HttpTransport transport;
@@ -42,13 +42,13 @@ final class RetryingCall<T> {
   private @Nullable RequestFailure firstUnanswered;
 
   RetryingCall(
-      StoreCall<T> call,
+      StoreCallSpec<T> call,
       Map<String, String> headers,
       StoreEndpoint endpoint,
       HttpTransport transport,
       Duration timeout) {
     this.call = call;
-    this.headers = TraceHeaderFilter.sendable(headers);
+    this.headers = TraceHeaderSanitizer.sendable(headers);
     this.endpoint = endpoint;
     this.transport = transport;
     this.budget = new CallTimeBudget(timeout, call.longPoll(), call.streamed());

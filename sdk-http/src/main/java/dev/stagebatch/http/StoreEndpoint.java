@@ -56,10 +56,10 @@ final class StoreEndpoint {
   }
 
   /** Builds a call to a route of this store. The ids fill the placeholders in the path. */
-  <T> StoreCall<T> call(Route route, StoreCall.ReplyReader<T> reader, String... ids) {
+  <T> StoreCallSpec<T> call(Route route, StoreCallSpec.ReplyReader<T> reader, String... ids) {
     HttpUrl.Builder url = root.newBuilder();
     route.segmentsFor(storeName, ids).forEach(url::addPathSegment);
-    return StoreCall.of(route, url.build(), reader);
+    return StoreCallSpec.of(route, url.build(), reader);
   }
 
   Authorization authorization() throws RequestFailure {

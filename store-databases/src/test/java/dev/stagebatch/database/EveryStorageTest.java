@@ -26,7 +26,7 @@ import dev.stagebatch.internal.query.ReadByKeysRequest;
 import dev.stagebatch.internal.query.ReadConsistency;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Engine;
-import dev.stagebatch.store.history.Tombstones;
+import dev.stagebatch.store.history.TombstoneFinder;
 import dev.stagebatch.store.layout.RowReader;
 import dev.stagebatch.store.layout.RowWriter;
 import dev.stagebatch.store.layout.TaskQueue;
@@ -187,7 +187,7 @@ class EveryStorageTest {
     assertThat(newer(never, 1)).isFalse();
 
     clock.skip(Duration.ofHours(2));
-    await().until(() -> !read(rows -> new Tombstones(rows).anySince(0, gone)));
+    await().until(() -> !read(rows -> new TombstoneFinder(rows).anySince(0, gone)));
 
     assertThat(newer(gone, 1)).isTrue();
     assertThat(newer(gone, 2)).isFalse();

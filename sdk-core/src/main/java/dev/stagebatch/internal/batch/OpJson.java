@@ -3,8 +3,8 @@ package dev.stagebatch.internal.batch;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.common.SafeText;
+import dev.stagebatch.internal.field.FieldDefinition;
 import dev.stagebatch.internal.field.FieldKind;
-import dev.stagebatch.internal.field.FieldPath;
 import dev.stagebatch.internal.field.Filter;
 import dev.stagebatch.internal.field.Increment;
 import dev.stagebatch.internal.field.NumericType;
@@ -28,7 +28,7 @@ final class OpJson {
   private @Nullable CompactJson value;
   private @Nullable List<ResourceKey> refs;
   private @Nullable Long version;
-  private final FieldPath.JsonMembers field = new FieldPath.JsonMembers();
+  private final FieldDefinition.JsonMembers field = new FieldDefinition.JsonMembers();
   private @Nullable String createAs;
   private @Nullable String amount;
   private NumericType fits = NumericType.DECIMAL;
@@ -142,7 +142,7 @@ final class OpJson {
   }
 
   private Increment increment() {
-    FieldPath path = field.toField(FieldKind.NUMBER);
+    FieldDefinition path = field.toField(FieldKind.NUMBER);
     return new Increment(path, createAs, JsonIn.required(amount, "by"), fits, withoutDecimals);
   }
 

@@ -4,8 +4,8 @@ import dev.stagebatch.internal.codec.CodecWarnings;
 import dev.stagebatch.internal.codec.DefaultMapper;
 import dev.stagebatch.internal.codec.SerializedMembers;
 import dev.stagebatch.internal.common.SafeText;
+import dev.stagebatch.internal.field.FieldDefinition;
 import dev.stagebatch.internal.field.FieldKind;
-import dev.stagebatch.internal.field.FieldPath;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.math.BigDecimal;
@@ -29,20 +29,20 @@ public final class FieldBinder {
   private final Map<Declared, Bound> cache = new ConcurrentHashMap<>();
 
   private record Declared(
-      FieldPath path, Class<?> constants, @Nullable Object orElse, FieldUse use) {}
+      FieldDefinition path, Class<?> constants, @Nullable Object orElse, FieldUse use) {}
 
   /** A field that was checked against the type's class, in the form that is sent to the store. */
   public static final class Bound {
     private final @Nullable FieldPathResolver written;
     private final List<String> warnings = new ArrayList<>();
-    private FieldPath path;
+    private FieldDefinition path;
 
-    private Bound(FieldPath path, @Nullable FieldPathResolver written) {
+    private Bound(FieldDefinition path, @Nullable FieldPathResolver written) {
       this.path = path;
       this.written = written;
     }
 
-    public FieldPath path() {
+    public FieldDefinition path() {
       return path;
     }
 
@@ -85,7 +85,8 @@ public final class FieldBinder {
   }
 
   /** Checks a field: throws if the class cannot have it, and warns if queries may miss values. */
-  public Bound bind(FieldPath path, Class<?> constants, @Nullable Object orElse, FieldUse use) {
+  public Bound bind(
+      FieldDefinition path, Class<?> constants, @Nullable Object orElse, FieldUse use) {
     Declared declared = new Declared(path, constants, orElse, use);
     SerializedMembers root = path.isId() ? null : members.get();
     Bound bound = cache.get(declared);
@@ -107,7 +108,7 @@ public final class FieldBinder {
   }
 
   /** Warns if {@code where(name, value)} may miss values, as when the class has no such member. */
-  public void checkMember(String name, Optional<FieldPath> field) {
+  public void checkMember(String name, Optional<FieldDefinition> field) {
     SerializedMembers root = members.get();
     if (root != null && root.lacks(name)) {
       CodecWarnings.warn(
@@ -126,7 +127,7 @@ public final class FieldBinder {
   }
 
   private Bound examine(Declared declared, @Nullable SerializedMembers root) throws IOException {
-    FieldPath path = declared.path;
+    FieldDefinition path = declared.path;
     FieldPathResolver written =
         root == null
             ? null
@@ -135,7 +136,8 @@ public final class FieldBinder {
     Bound bound = new Bound(path, written);
     if (declared.orElse != null) {
       bound.path =
-          new FieldPath(path.path(), path.kind(), path.formerly(), bound.encode(declared.orElse));
+          new FieldDefinition(
+              path.path(), path.kind(), path.formerly(), bound.encode(declared.orElse));
     }
     if (written != null && written.mismatch != null) {
       bound.warnings.add(written.mismatch);
@@ -154,7 +156,7 @@ public final class FieldBinder {
 
   /** Gives the field its property's aliases as former paths, and the class's default as its own. */
   private void prepareIncrement(Bound bound, String subject) throws IOException {
-    FieldPath field = bound.path;
+    FieldDefinition field = bound.path;
     FieldPathResolver written = bound.written;
     List<String> paths = field.allPaths();
     List<BigDecimal> starts;
@@ -190,7 +192,7 @@ public final class FieldBinder {
       }
     }
     bound.path =
-        new FieldPath(paths.get(0), FieldKind.NUMBER, paths.subList(1, paths.size()), start);
+        new FieldDefinition(paths.get(0), FieldKind.NUMBER, paths.subList(1, paths.size()), start);
   }
 
   private static void warnOfStaleFields(FieldPathResolver written, List<String> warnings) {
@@ -215,7 +217,7 @@ public final class FieldBinder {
     }
   }
 
-  private String subject(FieldPath path, @Nullable SerializedMembers root) {
+  private String subject(FieldDefinition path, @Nullable SerializedMembers root) {
     String javaClass = root == null ? "" : " (" + root.type.getRawClass().getName() + ")";
     return "The field " + SafeText.quoted(path.name()) + " of " + typeName + javaClass + " ";
   }

@@ -5,8 +5,8 @@ import com.fasterxml.jackson.databind.jsontype.TypeSerializer;
 import com.fasterxml.jackson.databind.ser.BeanPropertyWriter;
 import dev.stagebatch.internal.codec.SerializedMembers;
 import dev.stagebatch.internal.common.SafeText;
+import dev.stagebatch.internal.field.FieldDefinition;
 import dev.stagebatch.internal.field.FieldKind;
-import dev.stagebatch.internal.field.FieldPath;
 import dev.stagebatch.internal.json.CompactJson;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -37,7 +37,7 @@ final class FieldPathResolver {
 
   private final SerializedMembers root;
   private final String subject;
-  private final FieldPath field;
+  private final FieldDefinition field;
   private boolean subtypesDiffer;
 
   /** Whether a wrong path or kind only warns: inside a map or subtype, or if the caller asks so. */
@@ -49,7 +49,8 @@ final class FieldPathResolver {
   /** Whether a class with fixed members lacks a name in the path, so no value can have the path. */
   private boolean isSurelyWrong;
 
-  FieldPathResolver(SerializedMembers root, String subject, FieldPath field, boolean mayRefuse)
+  FieldPathResolver(
+      SerializedMembers root, String subject, FieldDefinition field, boolean mayRefuse)
       throws IOException {
     this.onlyWarns = !mayRefuse;
     this.root = root;

@@ -3,8 +3,8 @@ package dev.stagebatch.internal.binding;
 import static java.time.ZoneOffset.UTC;
 
 import dev.stagebatch.internal.common.SafeText;
+import dev.stagebatch.internal.field.FieldDefinition;
 import dev.stagebatch.internal.field.FieldKind;
-import dev.stagebatch.internal.field.FieldPath;
 import dev.stagebatch.internal.field.SortableBytes;
 import dev.stagebatch.internal.json.JsonOut;
 import java.time.Instant;
@@ -42,17 +42,17 @@ final class FieldWarnings {
           .toList();
 
   private final FieldPathResolver written;
-  private final FieldPath field;
+  private final FieldDefinition field;
   private final List<String> warnings = new ArrayList<>();
 
-  private FieldWarnings(FieldPathResolver written, FieldPath field) {
+  private FieldWarnings(FieldPathResolver written, FieldDefinition field) {
     this.written = written;
     this.field = field;
   }
 
   /** Returns the warnings for any use but an increment. {@code constants} is the Field's class. */
   static List<String> of(
-      FieldPathResolver written, FieldPath field, Class<?> constants, FieldUse use) {
+      FieldPathResolver written, FieldDefinition field, Class<?> constants, FieldUse use) {
     FieldWarnings all = new FieldWarnings(written, field);
     all.checkAliases();
     IntStream.range(0, written.steps.size()).forEach(all::checkDefault);
@@ -94,7 +94,7 @@ final class FieldWarnings {
             rest.stream().map(FieldPathResolver.PathStep::name).collect(Collectors.joining("."));
         String json = "{" + JsonOut.quoted(rest.get(0).name()) + ":" + left.get() + "}";
         byte[] orElse = field.orElse() == null ? null : field.kind().encode(field.orElse());
-        if (new FieldPath(path, field.kind())
+        if (new FieldDefinition(path, field.kind())
             .anyValue("", json, (value, isInArray) -> !Arrays.equals(value, orElse))) {
           warnings.add(
               "misses the values that have the default of '%s', which %s does not write. Use a Field that has that default in orElse(), or have the class always write it."

@@ -88,9 +88,9 @@ public final class StoreReads implements Reads {
   }
 
   /**
-   * Starts a query whose pages share one version. The exception is a stream over a query that
-   * {@code QuerySpec.isPlain()} and skips nothing. Such a stream may still be open when its first
-   * page's version expires from the history, so its later pages are not pinned to that version.
+   * Starts a query whose pages share one version. The exception is a stream with no {@code Field}
+   * condition, order or skip, and at most one referenced resource. Each of its pages reads the
+   * newest version, because such a stream may stay open for longer than the history is kept.
    */
   private <T> ClientQueryPager<T> run(Query<T> query, boolean isPage) {
     QueryDefinition<T> definition = ApiInternals.get().definition(query);

@@ -132,7 +132,7 @@ public enum Threshold {
   /** The number of a batch's parts that one step of housekeeping deletes. */
   PURGE_STEP_PARTS(4),
   PURGE_STEP_PAGES(50),
-  /** The time for which one step of housekeeping may hold a store's lock. */
+  /** After this time, a step that expires old batches starts no further batch. */
   PURGE_STEP_MILLIS(20),
 
   /**

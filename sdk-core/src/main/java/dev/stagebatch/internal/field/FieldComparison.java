@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A filter that compares one field with constants. In an array, any element may match. */
 public final class FieldComparison implements Filter {
-  private final FieldPath field;
+  private final FieldDefinition field;
   private final ComparisonOperator operator;
   private final List<String> constants;
   private final NavigableSet<byte[]> values = new TreeSet<>(SortableBytes.ORDER);
@@ -21,7 +21,8 @@ public final class FieldComparison implements Filter {
    * Creates a comparison with JSON constants. The operator {@code in} takes any number of
    * constants, {@code isMissing} takes none, and the others take one.
    */
-  public FieldComparison(FieldPath field, ComparisonOperator operator, List<String> constants) {
+  public FieldComparison(
+      FieldDefinition field, ComparisonOperator operator, List<String> constants) {
     check(field, operator, constants.size());
     this.field = field;
     this.operator = operator;
@@ -38,7 +39,7 @@ public final class FieldComparison implements Filter {
   }
 
   /** Rejects too many constants, or an operator that does not apply to the field's kind. */
-  public static void check(FieldPath field, ComparisonOperator operator, int constants) {
+  public static void check(FieldDefinition field, ComparisonOperator operator, int constants) {
     if (constants > Limits.IN_VALUES) {
       throw new IllegalArgumentException(
           "in() takes at most 1,000 values, not " + constants + ". Split the query.");
@@ -48,7 +49,7 @@ public final class FieldComparison implements Filter {
     }
   }
 
-  public FieldPath field() {
+  public FieldDefinition field() {
     return field;
   }
 

@@ -31,22 +31,22 @@ final class FieldValueExtractor {
     PASSED
   }
 
-  private final FieldPath field;
+  private final FieldDefinition field;
   private final String json;
-  private final FieldPath.ValuePredicate test;
+  private final FieldDefinition.ValuePredicate test;
 
   /** The offset in the JSON where this search starts: 0, or the start of an array element. */
   private final int start;
 
   private FieldValueExtractor(
-      FieldPath field, String json, FieldPath.ValuePredicate test, int start) {
+      FieldDefinition field, String json, FieldDefinition.ValuePredicate test, int start) {
     this.field = field;
     this.json = json;
     this.test = test;
     this.start = start;
   }
 
-  static boolean anyValue(FieldPath field, String json, FieldPath.ValuePredicate test) {
+  static boolean anyValue(FieldDefinition field, String json, FieldDefinition.ValuePredicate test) {
     List<String> paths = field.formerly().isEmpty() ? List.of(field.path()) : field.allPaths();
     try {
       return new FieldValueExtractor(field, json, test, 0).passes(paths, 0, false);

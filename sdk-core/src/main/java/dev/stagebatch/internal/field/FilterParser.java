@@ -15,7 +15,7 @@ final class FilterParser {
 
   private static final String KEYS =
       "and, or, not, "
-          + FieldPath.JsonMembers.NAMES
+          + FieldDefinition.JsonMembers.NAMES
           + ", "
           + SafeText.abbreviatedList(List.of(ComparisonOperator.values()));
 
@@ -26,7 +26,7 @@ final class FilterParser {
       throw new IllegalArgumentException(
           "A condition may be nested at most " + MAX_DEPTH + " deep.");
     }
-    FieldPath.JsonMembers field = new FieldPath.JsonMembers();
+    FieldDefinition.JsonMembers field = new FieldDefinition.JsonMembers();
     List<Filter> nested = new ArrayList<>();
     Map<ComparisonOperator, List<String>> tests = new EnumMap<>(ComparisonOperator.class);
     for (String name : in.object("a condition")) {

@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  * @param withoutDecimals whether the Java class rejects any decimal places, even {@code 6.0}
  */
 public record Increment(
-    FieldPath field,
+    FieldDefinition field,
     @Nullable String createAs,
     String amount,
     NumericType numericType,
@@ -68,7 +68,7 @@ public record Increment(
 
   /** Creates an increment whose sum must fit both {@code fieldClass} and {@code propertyClass}. */
   public static Increment of(
-      FieldPath field,
+      FieldDefinition field,
       String writtenPath,
       Number amount,
       Class<?> fieldClass,

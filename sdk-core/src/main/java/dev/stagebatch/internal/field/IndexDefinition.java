@@ -13,7 +13,7 @@ import java.util.stream.Collectors;
  * An index or a unique key, as a client declares it. This record is comparable so that a hash map
  * stays fast even if many definitions share a hash code.
  */
-public record IndexDefinition(String type, List<FieldPath> fields, boolean unique)
+public record IndexDefinition(String type, List<FieldDefinition> fields, boolean unique)
     implements Comparable<IndexDefinition> {
   public IndexDefinition {
     Limits.checkName("type name", type);
@@ -29,7 +29,7 @@ public record IndexDefinition(String type, List<FieldPath> fields, boolean uniqu
   /** Returns a name such as {@code order(status,placedAt)}. The name omits the fields' kinds. */
   public String name() {
     return fields.stream()
-        .map(FieldPath::nameInIndex)
+        .map(FieldDefinition::nameInIndex)
         .collect(Collectors.joining(",", type + "(", ")"));
   }
 
@@ -46,12 +46,12 @@ public record IndexDefinition(String type, List<FieldPath> fields, boolean uniqu
 
   public static IndexDefinition read(JsonIn in) {
     String type = null;
-    List<FieldPath> fields = null;
+    List<FieldDefinition> fields = null;
     boolean unique = false;
     for (String name : in.object("an index")) {
       switch (name) {
         case "type" -> type = in.string();
-        case "fields" -> fields = in.list(FieldPath::read, Limits.INDEX_FIELDS);
+        case "fields" -> fields = in.list(FieldDefinition::read, Limits.INDEX_FIELDS);
         case "unique" -> unique = in.flag();
         default -> in.unknown("type, fields, unique");
       }

@@ -5,7 +5,7 @@ import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
 
 /** One field of a query's sort order, with its direction. */
-public record SortKey(FieldPath field, boolean descending) {
+public record SortKey(FieldDefinition field, boolean descending) {
   /** Encodes the resource's value for an ascending sort. An array sorts like a missing value. */
   public byte[] encodeAscending(String id, String json) {
     byte[] value = field.singleValue(id, json);
@@ -22,13 +22,13 @@ public record SortKey(FieldPath field, boolean descending) {
   }
 
   public static SortKey read(JsonIn in) {
-    FieldPath.JsonMembers field = new FieldPath.JsonMembers();
+    FieldDefinition.JsonMembers field = new FieldDefinition.JsonMembers();
     boolean descending = false;
     for (String name : in.object("an ordering")) {
       if (name.equals("descending")) {
         descending = in.flag();
       } else if (!field.read(name, in)) {
-        in.unknown(FieldPath.JsonMembers.NAMES + ", descending");
+        in.unknown(FieldDefinition.JsonMembers.NAMES + ", descending");
       }
     }
     return new SortKey(field.toField(), descending);

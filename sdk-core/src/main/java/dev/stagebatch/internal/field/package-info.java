@@ -1,4 +1,7 @@
-/** Finds, compares and encodes fields, for both client and store. Start with {@link FieldPath}. */
+/**
+ * Finds, compares and encodes fields, for both client and store. Start with {@link
+ * FieldDefinition}.
+ */
 @NullMarked
 package dev.stagebatch.internal.field;
 

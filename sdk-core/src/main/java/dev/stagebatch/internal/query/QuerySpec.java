@@ -6,7 +6,7 @@ import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.field.ComparisonOperator;
 import dev.stagebatch.internal.field.FieldComparison;
-import dev.stagebatch.internal.field.FieldPath;
+import dev.stagebatch.internal.field.FieldDefinition;
 import dev.stagebatch.internal.field.Filter;
 import dev.stagebatch.internal.field.SortKey;
 import dev.stagebatch.internal.json.JsonIn;
@@ -98,14 +98,14 @@ public record QuerySpec(
     List<QuerySpec> specs = new ArrayList<>();
     for (int from = 0; from < all.size(); from += Limits.IN_VALUES) {
       List<String> some = all.subList(from, Math.min(all.size(), from + Limits.IN_VALUES));
-      specs.add(and(new FieldComparison(FieldPath.ID, ComparisonOperator.IN, some)));
+      specs.add(and(new FieldComparison(FieldDefinition.ID, ComparisonOperator.IN, some)));
     }
     return specs;
   }
 
   /**
    * Returns whether this query has no {@code filter} and no sort keys, and {@code targets} is null
-   * or one key. The store reads such results in id order without sorting, so their pages may come
+   * or one key. Such results are in id order, which no write can change, so their pages may come
    * from different store versions. {@link #addTo} hashes such a query in a shorter form.
    */
   public boolean isPlain() {

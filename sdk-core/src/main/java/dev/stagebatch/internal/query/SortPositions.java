@@ -3,7 +3,7 @@ package dev.stagebatch.internal.query;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.field.FieldPath;
+import dev.stagebatch.internal.field.FieldDefinition;
 import dev.stagebatch.internal.field.Filter;
 import dev.stagebatch.internal.field.SortKey;
 import dev.stagebatch.internal.field.SortableBytes;
@@ -81,7 +81,8 @@ public final class SortPositions {
   public byte[] of(String id, String json) {
     byte[] position = {};
     for (SortKey key : keys) {
-      byte[] part = key.field().equals(FieldPath.ID) ? ofId(id) : key.encodeAscending(id, json);
+      byte[] part =
+          key.field().equals(FieldDefinition.ID) ? ofId(id) : key.encodeAscending(id, json);
       position =
           SortableBytes.joined(position, key.descending() ? SortableBytes.inverted(part) : part);
     }
@@ -93,11 +94,12 @@ public final class SortPositions {
     List<SortKey> keys = new ArrayList<>();
     for (SortKey key : spec.order()) {
       keys.add(key);
-      if (key.field().equals(FieldPath.ID)) {
+      if (key.field().equals(FieldDefinition.ID)) {
         return keys;
       }
     }
-    keys.add(new SortKey(FieldPath.ID, !keys.isEmpty() && keys.get(keys.size() - 1).descending()));
+    keys.add(
+        new SortKey(FieldDefinition.ID, !keys.isEmpty() && keys.get(keys.size() - 1).descending()));
     return keys;
   }
 

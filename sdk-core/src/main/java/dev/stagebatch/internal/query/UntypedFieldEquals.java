@@ -8,8 +8,8 @@ import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.field.ComparisonOperator;
 import dev.stagebatch.internal.field.FieldComparison;
+import dev.stagebatch.internal.field.FieldDefinition;
 import dev.stagebatch.internal.field.FieldKind;
-import dev.stagebatch.internal.field.FieldPath;
 import dev.stagebatch.internal.json.JsonCompactor;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
@@ -53,7 +53,7 @@ public record UntypedFieldEquals(String field, String json) {
         .map(
             kind ->
                 new FieldComparison(
-                    new FieldPath(field, kind), ComparisonOperator.IS, List.of(json)));
+                    new FieldDefinition(field, kind), ComparisonOperator.IS, List.of(json)));
   }
 
   boolean matches(String value) {

@@ -82,7 +82,7 @@ class FieldValueExtractorTest {
     for (int seed = 0; seed < CASES; seed++) {
       Random random = new Random(seed * 0x9E3779B97F4A7C15L);
       JsonNode tree = anyValue(random, 4, seed % 10 == 0);
-      FieldPath field = likelyField(random, tree);
+      FieldDefinition field = likelyField(random, tree);
       String json = tree.toString();
       List<Value> expected = new TreeModel(field, tree).values;
       int wanted = 1 + random.nextInt(3);
@@ -104,7 +104,7 @@ class FieldValueExtractorTest {
   /** Past 32 KiB Jackson reads a text through a buffer, whose ends then fall on every character. */
   @Test
   void elementsAreFoundAgainWhereverTheParsersBufferEnds() {
-    FieldPath field = field(List.of("l.n", "l.m"), "1");
+    FieldDefinition field = field(List.of("l.n", "l.m"), "1");
     String elements =
         String.join(",", Collections.nCopies(2100, "{\"x\":{},\"m\":2},{},{\"n\":3}"));
     List<Value> expected =
@@ -158,7 +158,7 @@ class FieldValueExtractorTest {
     final List<Value> values = new ArrayList<>();
     private final String orElse;
 
-    TreeModel(FieldPath field, JsonNode root) {
+    TreeModel(FieldDefinition field, JsonNode root) {
       orElse = field.orElse();
       collect(
           root,
@@ -200,19 +200,19 @@ class FieldValueExtractorTest {
   }
 
   /** Most fields find nothing but their default, so it tries a few. */
-  private static FieldPath likelyField(Random random, JsonNode tree) {
-    FieldPath field = anyField(random);
+  private static FieldDefinition likelyField(Random random, JsonNode tree) {
+    FieldDefinition field = anyField(random);
     for (int tries = random.nextInt(20); tries > 0 && !findsAStoredValue(field, tree); tries--) {
       field = anyField(random);
     }
     return field;
   }
 
-  private static boolean findsAStoredValue(FieldPath field, JsonNode tree) {
+  private static boolean findsAStoredValue(FieldDefinition field, JsonNode tree) {
     return !new TreeModel(field(field.allPaths(), null), tree).values.isEmpty();
   }
 
-  private static FieldPath anyField(Random random) {
+  private static FieldDefinition anyField(Random random) {
     String parent = anyPath(random, random.nextInt(3));
     List<String> paths =
         Stream.generate(() -> parent + anyPath(random, 1 + random.nextInt(2)))
@@ -255,15 +255,17 @@ class FieldValueExtractorTest {
     return object;
   }
 
-  private static FieldPath field(List<String> paths, String orElse) {
-    return new FieldPath(paths.get(0), FieldKind.NUMBER, paths.subList(1, paths.size()), orElse);
+  private static FieldDefinition field(List<String> paths, String orElse) {
+    return new FieldDefinition(
+        paths.get(0), FieldKind.NUMBER, paths.subList(1, paths.size()), orElse);
   }
 
-  private static FieldPath textField(String members) {
-    return JsonIn.parse(("{'kind':'text'," + members + "}").replace('\'', '"'), FieldPath::read);
+  private static FieldDefinition textField(String members) {
+    return JsonIn.parse(
+        ("{'kind':'text'," + members + "}").replace('\'', '"'), FieldDefinition::read);
   }
 
-  private static List<Value> found(FieldPath field, String json) {
+  private static List<Value> found(FieldDefinition field, String json) {
     List<Value> values = new ArrayList<>();
     field.anyValue(
         "id",

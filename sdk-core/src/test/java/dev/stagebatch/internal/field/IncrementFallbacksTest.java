@@ -106,8 +106,8 @@ class IncrementFallbacksTest {
     return new Increment(field(paths, orElse), null, amount, NumericType.DECIMAL, false);
   }
 
-  private static FieldPath field(String paths, String orElse) {
+  private static FieldDefinition field(String paths, String orElse) {
     List<String> all = List.of(paths.split(" ", -1));
-    return new FieldPath(all.get(0), FieldKind.NUMBER, all.subList(1, all.size()), orElse);
+    return new FieldDefinition(all.get(0), FieldKind.NUMBER, all.subList(1, all.size()), orElse);
   }
 }

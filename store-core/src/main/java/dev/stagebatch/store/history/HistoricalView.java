@@ -72,14 +72,14 @@ public final class HistoricalView implements ResourcesAtVersion {
    */
   public static Optional<Boolean> anyChanged(
       RowReader rows, long version, String type, long budget, Predicate<ResourceRow> test) {
-    long commits = CommitLog.minCommitCount(version, rows.version());
+    long commits = CommitLogReader.minCommitCount(version, rows.version());
     if (commits < 0 || commits > budget || version < rows.state().oldestVersion()) {
       return Optional.empty();
     }
     Set<ResourceKey> changed = new HashSet<>();
     long[] changesLeft = {budget};
     long commitsLeft = budget;
-    CommitLog commitLog = new CommitLog(rows);
+    CommitLogReader commitLog = new CommitLogReader(rows);
     for (CommitRow commit : commitLog.commits(version + 1, rows.version())) {
       if (--commitsLeft < 0
           || !commitLog.visit(
@@ -106,9 +106,9 @@ public final class HistoricalView implements ResourcesAtVersion {
   /** Passes the key and effect of every change after the version to the action, oldest first. */
   public static void forEachChange(
       RowReader rows, long version, BiConsumer<ResourceKey, Effect> action) {
-    CommitLog commitLog = new CommitLog(rows);
+    CommitLogReader commitLog = new CommitLogReader(rows);
     for (CommitRow commit : commitLog.commits(version + 1, rows.version())) {
-      for (CommitLog.Piece piece : commitLog.pieces(commit)) {
+      for (CommitLogReader.Piece piece : commitLog.pieces(commit)) {
         rows.keepAlive();
         piece.changes().forEach(change -> action.accept(change.key(), change.effect()));
       }

@@ -46,7 +46,7 @@ public final class HistoryPruner {
 
   private final RowWriter rows;
   private final EditBuffer buffer;
-  private final CommitLog commitLog;
+  private final CommitLogReader commitLog;
   private final RowHistory rowHistory;
   private final IndexWriter indexWriter;
   private final Map<RowHistory.KeyAtVersion, ChangeRecord> pastRowsToDrop = new LinkedHashMap<>();
@@ -60,7 +60,7 @@ public final class HistoryPruner {
     this.indexWriter = indexWriter;
     this.rows = indexWriter.rows();
     this.buffer = rows.buffer();
-    this.commitLog = new CommitLog(rows);
+    this.commitLog = new CommitLogReader(rows);
     this.rowHistory = new RowHistory(rows);
   }
 
@@ -140,7 +140,7 @@ public final class HistoryPruner {
   }
 
   private boolean drop(CommitRow commit) {
-    for (CommitLog.Piece piece : commitLog.pieces(commit)) {
+    for (CommitLogReader.Piece piece : commitLog.pieces(commit)) {
       if (rows.thresholds().isReached(Threshold.EXPIRY_STEP_PIECES, pieces++)
           || rows.thresholds().isReached(Threshold.EXPIRY_STEP_ROWS, pastRowsToDrop.size())) {
         return false;
@@ -206,7 +206,7 @@ public final class HistoryPruner {
     List<byte @Nullable []> stored = buffer.get(tombstoneKeys);
     for (int i = 0; i < tombstoneKeys.size(); i++) {
       if (stored.get(i) != null
-          && Tombstones.versionOf(stored.get(i)) <= rows.state().oldestVersion()) {
+          && TombstoneFinder.versionOf(stored.get(i)) <= rows.state().oldestVersion()) {
         buffer.delete(tombstoneKeys.get(i));
       }
     }

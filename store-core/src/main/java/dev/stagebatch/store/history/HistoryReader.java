@@ -28,7 +28,7 @@ public final class HistoryReader {
 
   private final RowReader rows;
   private final Thresholds thresholds;
-  private final CommitLog commitLog;
+  private final CommitLogReader commitLog;
   private final RowHistory rowHistory;
   private final List<ChangeEntry> changes = new ArrayList<>();
   private long size;
@@ -36,7 +36,7 @@ public final class HistoryReader {
   public HistoryReader(RowReader rows) {
     this.rows = rows;
     this.thresholds = rows.thresholds();
-    this.commitLog = new CommitLog(rows);
+    this.commitLog = new CommitLogReader(rows);
     this.rowHistory = new RowHistory(rows);
   }
 
@@ -141,7 +141,7 @@ public final class HistoryReader {
 
   private boolean anyDeletedSince(List<RowHistory.KeyAtVersion> oldestFirst) {
     List<ResourceKey> keys = oldestFirst.stream().map(RowHistory.KeyAtVersion::key).toList();
-    return new Tombstones(rows).anySince(oldestFirst.get(0).version(), keys);
+    return new TombstoneFinder(rows).anySince(oldestFirst.get(0).version(), keys);
   }
 
   private Map<RowHistory.KeyAtVersion, ResourceRow> rowsAt(List<RowHistory.KeyAtVersion> wanted) {

@@ -26,7 +26,7 @@ public final class RowAndHistoryWriter {
 
   private final RowWriter rows;
   private final EditBuffer buffer;
-  private final CommitLog commitLog;
+  private final CommitLogReader commitLog;
   private final RowHistory rowHistory;
   private final IndexWriter indexWriter;
   private final long version;
@@ -38,7 +38,7 @@ public final class RowAndHistoryWriter {
     this.indexWriter = indexWriter;
     this.rows = indexWriter.rows();
     this.buffer = rows.buffer();
-    this.commitLog = new CommitLog(rows);
+    this.commitLog = new CommitLogReader(rows);
     this.rowHistory = new RowHistory(rows);
 
     this.version = version;
@@ -103,7 +103,7 @@ public final class RowAndHistoryWriter {
   }
 
   private void writeTombstone(byte[] key) {
-    buffer.put(key, Tombstones.encode(version));
+    buffer.put(key, TombstoneFinder.encode(version));
   }
 
   private void writePiece(EditBuffer into) {

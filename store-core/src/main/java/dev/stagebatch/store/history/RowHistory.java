@@ -26,8 +26,8 @@ import org.jspecify.annotations.Nullable;
  * the version that ended it, and still contains the version that wrote it.
  *
  * <p>For example, {@code user/ada} is created with value A at version 3, replaced with B at 7, and
- * deleted at 12. That leaves no current row, a {@link Tombstones tombstone} for 12, and two past
- * rows:
+ * deleted at 12. That leaves no current row, a {@link TombstoneFinder tombstone} for 12, and two
+ * past rows:
  *
  * <pre>
  * (user, ada,  7) holds A, written at version 3

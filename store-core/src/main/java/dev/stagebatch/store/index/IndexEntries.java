@@ -1,7 +1,7 @@
 package dev.stagebatch.store.index;
 
 import dev.stagebatch.internal.common.Digest;
-import dev.stagebatch.internal.field.FieldPath;
+import dev.stagebatch.internal.field.FieldDefinition;
 import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.field.SortableBytes;
 import dev.stagebatch.store.keys.KeyBuilder;
@@ -80,7 +80,7 @@ public final class IndexEntries {
   private static byte @Nullable [] columns(
       IndexDefinition index, String id, String json, boolean mayBeMissing) {
     KeyBuilder columns = new KeyBuilder();
-    for (FieldPath field : index.fields()) {
+    for (FieldDefinition field : index.fields()) {
       byte[] value = field.singleValue(id, json);
       if (value == null || (!mayBeMissing && Arrays.equals(value, SortableBytes.missing()))) {
         return null;

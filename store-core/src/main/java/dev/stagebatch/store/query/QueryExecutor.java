@@ -9,10 +9,10 @@ import dev.stagebatch.internal.query.QuerySpec;
 import dev.stagebatch.internal.query.SortPositions;
 import dev.stagebatch.internal.resource.StoredResource;
 import dev.stagebatch.store.history.HistoricalView;
-import dev.stagebatch.store.history.Tombstones;
+import dev.stagebatch.store.history.TombstoneFinder;
 import dev.stagebatch.store.index.Index;
 import dev.stagebatch.store.index.IndexCatalog;
-import dev.stagebatch.store.index.IndexListing;
+import dev.stagebatch.store.index.IndexSectionListing;
 import dev.stagebatch.store.layout.ResourceRow;
 import dev.stagebatch.store.layout.ResourcesAtVersion;
 import dev.stagebatch.store.layout.RowReader;
@@ -147,9 +147,9 @@ public final class QueryExecutor {
     return read.all().stream()
         .anyMatch(
             range ->
-                (range.listing() instanceof IndexListing listing
+                (range.listing() instanceof IndexSectionListing listing
                         && listing.index().since() > version)
-                    || !new Tombstones(rows)
+                    || !new TombstoneFinder(rows)
                         .since(version, range.listing(), range.items(), read.direction(), 1)
                         .isEmpty());
   }

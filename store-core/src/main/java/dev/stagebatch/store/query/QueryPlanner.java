@@ -7,7 +7,7 @@ import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.field.ComparisonOperator;
 import dev.stagebatch.internal.field.FieldComparison;
-import dev.stagebatch.internal.field.FieldPath;
+import dev.stagebatch.internal.field.FieldDefinition;
 import dev.stagebatch.internal.field.Filter;
 import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.field.SortKey;
@@ -16,8 +16,8 @@ import dev.stagebatch.internal.query.QuerySpec;
 import dev.stagebatch.internal.query.SortPositions;
 import dev.stagebatch.store.index.Index;
 import dev.stagebatch.store.index.IndexEntries;
-import dev.stagebatch.store.index.IndexListing;
 import dev.stagebatch.store.index.IndexSection;
+import dev.stagebatch.store.index.IndexSectionListing;
 import dev.stagebatch.store.layout.IdOrderedListing;
 import dev.stagebatch.store.layout.ResourceListing;
 import dev.stagebatch.store.storage.KeyRange;
@@ -109,7 +109,7 @@ public final class QueryPlanner {
   /** Returns the definition of an index that would serve the query, or empty if none can. */
   public static Optional<IndexDefinition> suggestion(QuerySpec spec) {
     QueryPlanner planner = new QueryPlanner("", spec);
-    List<FieldPath> fields =
+    List<FieldDefinition> fields =
         Stream.of(
                 planner.comparisons.stream()
                     .filter(QueryPlanner::isEquality)
@@ -117,7 +117,7 @@ public final class QueryPlanner {
                 planner.order.stream().map(SortKey::field),
                 planner.comparisons.stream().map(FieldComparison::field))
             .flatMap(each -> each)
-            .filter(field -> !field.equals(FieldPath.ID))
+            .filter(field -> !field.equals(FieldDefinition.ID))
             .distinct()
             .limit(Limits.INDEX_FIELDS)
             .toList();
@@ -151,8 +151,8 @@ public final class QueryPlanner {
   private QueryPlan byId() {
     ScanRange all =
         new ScanRange(new IdOrderedListing(store, spec.type(), null), NO_HEAD, idTails());
-    Optional<FieldComparison> named = equality(FieldPath.ID);
-    boolean isBounded = !spec.prefix().isEmpty() || !comparisonsOn(FieldPath.ID).isEmpty();
+    Optional<FieldComparison> named = equality(FieldDefinition.ID);
+    boolean isBounded = !spec.prefix().isEmpty() || !comparisonsOn(FieldDefinition.ID).isEmpty();
     List<ScanRange> ranges =
         named.isEmpty()
             ? List.of(all)
@@ -186,8 +186,8 @@ public final class QueryPlanner {
 
   /** Plans an index scan with fixed values for the first fields, and bounds on the next field. */
   private QueryPlan byIndex(Index index, List<FieldComparison> equalities) {
-    List<FieldPath> fields = index.definition().fields();
-    List<FieldPath> columns = fields.subList(equalities.size(), fields.size());
+    List<FieldDefinition> fields = index.definition().fields();
+    List<FieldDefinition> columns = fields.subList(equalities.size(), fields.size());
     List<FieldComparison> bounds = columns.isEmpty() ? List.of() : comparisonsOn(columns.get(0));
     KeyRange tails = columns.isEmpty() ? idTails() : tailsWithin(bounds, false);
     boolean fixesValues =
@@ -221,7 +221,7 @@ public final class QueryPlanner {
       String source,
       List<ScanRange> ranges,
       List<ScanRange> arrayRanges,
-      List<FieldPath> columns,
+      List<FieldDefinition> columns,
       int selectivity,
       boolean isExact) {
     boolean descending = order.get(0).descending();
@@ -231,7 +231,7 @@ public final class QueryPlanner {
       ordered++;
     }
     if (ordered == columns.size()
-        && order.get(ordered).equals(new SortKey(FieldPath.ID, descending))) {
+        && order.get(ordered).equals(new SortKey(FieldDefinition.ID, descending))) {
       ordered++;
     }
     Snapshot.Direction direction =
@@ -245,7 +245,8 @@ public final class QueryPlanner {
     return Stream.of(first, second)
         .filter(
             section -> section == IndexSection.VALUES || (section != null && index.uses(section)))
-        .<ResourceListing>map(section -> new IndexListing(store, index, requireNonNull(section)))
+        .<ResourceListing>map(
+            section -> new IndexSectionListing(store, index, requireNonNull(section)))
         .toList();
   }
 
@@ -257,7 +258,7 @@ public final class QueryPlanner {
   private List<FieldComparison> equalities(IndexDefinition index) {
     List<FieldComparison> equalities = new ArrayList<>();
     long heads = 1;
-    for (FieldPath field : index.fields()) {
+    for (FieldDefinition field : index.fields()) {
       Optional<FieldComparison> comparison = equality(field);
       heads *= comparison.map(each -> valuesOf(each).size()).orElse(0);
       if (comparison.isEmpty() || heads > Limits.IN_VALUES) {
@@ -268,18 +269,18 @@ public final class QueryPlanner {
     return equalities;
   }
 
-  private Optional<FieldComparison> equality(FieldPath field) {
+  private Optional<FieldComparison> equality(FieldDefinition field) {
     return comparisonsOn(field).stream()
         .filter(QueryPlanner::isEquality)
         .min(Comparator.comparingInt(comparison -> valuesOf(comparison).size()));
   }
 
-  private List<FieldComparison> comparisonsOn(FieldPath field) {
+  private List<FieldComparison> comparisonsOn(FieldDefinition field) {
     return comparisons.stream().filter(comparison -> comparison.field().equals(field)).toList();
   }
 
   private KeyRange idTails() {
-    return tailsWithin(comparisonsOn(FieldPath.ID), true)
+    return tailsWithin(comparisonsOn(FieldDefinition.ID), true)
         .intersect(ScanRange.startingWith(spec.prefix().getBytes(UTF_8)));
   }
 

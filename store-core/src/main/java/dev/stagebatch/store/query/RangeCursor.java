@@ -1,6 +1,6 @@
 package dev.stagebatch.store.query;
 
-import dev.stagebatch.store.history.Tombstones;
+import dev.stagebatch.store.history.TombstoneFinder;
 import dev.stagebatch.store.keys.KeyReader;
 import dev.stagebatch.store.layout.RowReader;
 import dev.stagebatch.store.storage.KeyRange;
@@ -87,7 +87,8 @@ final class RangeCursor {
               ? unread
               : unread.within(unread.tails().through(buffer.lastKey(), direction));
       for (byte[] removed :
-          new Tombstones(rows).since(version, read.listing(), read.items(), direction, fetchSize)) {
+          new TombstoneFinder(rows)
+              .since(version, read.listing(), read.items(), direction, fetchSize)) {
         buffer.putIfAbsent(new KeyReader(removed, range.head().length).rest(), null);
       }
       while (buffer.size() > fetchSize) {

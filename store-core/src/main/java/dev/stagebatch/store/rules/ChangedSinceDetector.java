@@ -2,7 +2,7 @@ package dev.stagebatch.store.rules;
 
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.query.ReadGuard;
-import dev.stagebatch.store.history.Tombstones;
+import dev.stagebatch.store.history.TombstoneFinder;
 import dev.stagebatch.store.index.IndexCatalog;
 import dev.stagebatch.store.layout.ResourceRow;
 import dev.stagebatch.store.layout.RowReader;
@@ -14,9 +14,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Detects whether the data that a read covers may have changed since a given version. An existing
- * resource carries its own version, and an absent one is looked up in the {@link Tombstones}, which
- * record deletions. In doubt the detector reports a change, which only makes the client have its
- * earlier reads checked.
+ * resource carries its own version, and an absent one is looked up in the {@link TombstoneFinder},
+ * which record deletions. In doubt the detector reports a change, which only makes the client have
+ * its earlier reads checked.
  */
 final class ChangedSinceDetector {
   private final IndexCatalog catalog;
@@ -49,7 +49,7 @@ final class ChangedSinceDetector {
 
   void sawAbsent(List<ResourceKey> keys) {
     if (!keys.isEmpty()) {
-      consider(() -> hasExpired() || new Tombstones(rows).anySince(since, keys));
+      consider(() -> hasExpired() || new TombstoneFinder(rows).anySince(since, keys));
     }
   }
 

@@ -7,7 +7,7 @@ import dev.stagebatch.OperationResult;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.common.Digest;
-import dev.stagebatch.internal.field.FieldPath;
+import dev.stagebatch.internal.field.FieldDefinition;
 import dev.stagebatch.internal.field.Filter;
 import dev.stagebatch.internal.field.Increment;
 import dev.stagebatch.internal.resource.ResourceContent;
@@ -143,7 +143,7 @@ final class PlannedResource {
         lastIncrement = index;
         return store(op.addTo(content()));
       } catch (Increment.NotApplicableException e) {
-        FieldPath field = op.increment().field();
+        FieldDefinition field = op.increment().field();
         violations.conditionFailed(
             index, key, () -> "cannot have " + field + " incremented: " + e.getMessage() + ".");
         return Effect.UNCHANGED;

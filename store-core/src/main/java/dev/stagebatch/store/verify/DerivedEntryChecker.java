@@ -2,7 +2,7 @@ package dev.stagebatch.store.verify;
 
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.field.IndexDefinition;
-import dev.stagebatch.store.history.Tombstones;
+import dev.stagebatch.store.history.TombstoneFinder;
 import dev.stagebatch.store.index.Index;
 import dev.stagebatch.store.index.IndexCatalog;
 import dev.stagebatch.store.index.IndexEntries;
@@ -217,7 +217,7 @@ final class DerivedEntryChecker implements AutoCloseable {
     } else if (last.value() == Expectation.REQUIRED) {
       boolean isTombstone = last.index() != NOT_A_TOMBSTONE;
       if (stored == null || (isTombstone && !isTombstoneSince(last.index(), stored))) {
-        byte[] value = isTombstone ? Tombstones.encode(last.index()) : RowWriter.NOTHING;
+        byte[] value = isTombstone ? TombstoneFinder.encode(last.index()) : RowWriter.NOTHING;
         findings.report(
             keys.kindOf(key),
             keys.describe(key) + (stored == null ? " is missing." : " has a wrong version."),
@@ -242,7 +242,7 @@ final class DerivedEntryChecker implements AutoCloseable {
 
   /** Returns whether the tombstone's version is from {@code least} up to the store's version. */
   private boolean isTombstoneSince(long least, byte[] tombstone) {
-    return DecodeFailureCatcher.attempt(() -> Tombstones.versionOf(tombstone))
+    return DecodeFailureCatcher.attempt(() -> TombstoneFinder.versionOf(tombstone))
         .filter(version -> version >= least && version <= rows.version())
         .isPresent();
   }

@@ -7,8 +7,8 @@ import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.internal.common.Digest;
 import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.common.Thresholds;
+import dev.stagebatch.internal.field.FieldDefinition;
 import dev.stagebatch.internal.field.FieldKind;
-import dev.stagebatch.internal.field.FieldPath;
 import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.json.CompactJson;
 import dev.stagebatch.internal.resource.ResourceContent;
@@ -87,7 +87,7 @@ class LayoutTest {
   @Test
   void anIndexKeepsItsBytes() {
     IndexDefinition index =
-        new IndexDefinition("t", List.of(new FieldPath("x", FieldKind.TEXT)), true);
+        new IndexDefinition("t", List.of(new FieldDefinition("x", FieldKind.TEXT)), true);
     write(
         rows -> {
           IndexWriter catalog = new IndexWriter(rows);

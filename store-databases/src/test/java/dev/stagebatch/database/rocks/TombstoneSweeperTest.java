@@ -29,7 +29,7 @@ class TombstoneSweeperTest {
   @TempDir Path directory;
   private final AtomicInteger slowScans = new AtomicInteger();
 
-  private enum Tombstones {
+  private enum TombstoneFinder {
     IN_THE_MEMTABLE,
     IN_A_TABLE,
     IN_AN_ADOPTED_TABLE
@@ -42,13 +42,13 @@ class TombstoneSweeperTest {
     "IN_A_TABLE, FORWARD",
     "IN_AN_ADOPTED_TABLE, FORWARD"
   })
-  void aScanSoonStepsOverNoDeletedKeys(Tombstones where, Direction direction) {
+  void aScanSoonStepsOverNoDeletedKeys(TombstoneFinder where, Direction direction) {
     Storage storage = open(where);
     try {
       writeJobs(storage, key -> put(key, "waiting"));
       writeJobs(storage, Entries::delete);
       commit(storage, put("job3000", "the last one"));
-      if (where == Tombstones.IN_A_TABLE) {
+      if (where == TombstoneFinder.IN_A_TABLE) {
         storage.close();
         storage = open(where);
       }
@@ -83,9 +83,9 @@ class TombstoneSweeperTest {
         });
   }
 
-  private Storage open(Tombstones where) {
+  private Storage open(TombstoneFinder where) {
     Thresholds thresholds =
-        where == Tombstones.IN_AN_ADOPTED_TABLE
+        where == TombstoneFinder.IN_AN_ADOPTED_TABLE
             ? Thresholds.DEFAULT.with(Threshold.ROCKSDB_BUFFERED_BYTES, 0)
             : Thresholds.DEFAULT;
     return RocksStorage.open(

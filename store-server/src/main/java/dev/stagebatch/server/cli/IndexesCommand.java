@@ -2,7 +2,7 @@ package dev.stagebatch.server.cli;
 
 import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.common.SafeText;
-import dev.stagebatch.internal.field.FieldPath;
+import dev.stagebatch.internal.field.FieldDefinition;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.query.IndexStatus;
 import dev.stagebatch.server.cli.terminal.ExitCodes;
@@ -94,7 +94,7 @@ final class IndexesCommand extends RemoteStoreCommand {
 
   private static String fieldsOf(IndexStatus index) {
     return SafeText.abbreviatedList(
-        index.definition().fields().stream().map(FieldPath::kind).toList());
+        index.definition().fields().stream().map(FieldDefinition::kind).toList());
   }
 
   private static String stateOf(IndexStatus index) {

@@ -29,8 +29,8 @@ import dev.stagebatch.fixtures.Verification;
 import dev.stagebatch.http.MyClientProvider;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.field.FieldDefinition;
 import dev.stagebatch.internal.field.FieldKind;
-import dev.stagebatch.internal.field.FieldPath;
 import dev.stagebatch.internal.query.IndexStatus;
 import dev.stagebatch.server.StoreServer;
 import java.nio.file.Path;
@@ -275,7 +275,7 @@ class ChangedFieldsTest extends Contract {
   void anIncrementOfAnOrdinaryClassIsSentWithNoFormerPathAndNoDefault() {
     inTheShortRunOnlyOn(Deployment.MEMORY);
     put(Item.item("a", 1));
-    List<FieldPath> sent = new ArrayList<>();
+    List<FieldDefinition> sent = new ArrayList<>();
     RequestTap tap =
         (method, arguments) -> {
           for (Object argument : arguments == null ? new Object[0] : arguments) {
@@ -287,7 +287,7 @@ class ChangedFieldsTest extends Contract {
 
     tapped(tap).increment(Item.ITEM, "a", Item.N, 1L);
 
-    assertThat(sent).containsExactly(new FieldPath("n", FieldKind.NUMBER));
+    assertThat(sent).containsExactly(new FieldDefinition("n", FieldKind.NUMBER));
   }
 
   @Test

@@ -29,7 +29,7 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
 /** What it costs to find the removals since a version, in bytes of values that scans read. */
-class TombstonesTest {
+class TombstoneFinderTest {
 
   private static final ResourceContent CONTENT = ResourceContent.of(CompactJson.of("1"), List.of());
 
@@ -60,7 +60,7 @@ class TombstonesTest {
         snapshot -> {
           Counting counting = new Counting(snapshot);
           assertThat(
-                  new Tombstones(new RowReader(counting, store, Thresholds.DEFAULT))
+                  new TombstoneFinder(new RowReader(counting, store, Thresholds.DEFAULT))
                       .since(
                           version,
                           new IdOrderedListing(store, "t", null),

@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * @param longPoll how long the store may deliberately delay its reply
  * @param streamed whether the reply may outlast the timeout, as long as data keeps arriving
  */
-record StoreCall<T>(
+record StoreCallSpec<T>(
     Route route,
     HttpUrl url,
     @Nullable RequestBody body,
@@ -36,35 +36,37 @@ record StoreCall<T>(
   }
 
   /** Returns a call without content. If the route needs a body, the body is an empty object. */
-  static <T> StoreCall<T> of(Route route, HttpUrl url, ReplyReader<T> reader) {
+  static <T> StoreCallSpec<T> of(Route route, HttpUrl url, ReplyReader<T> reader) {
     RequestBody body = route.hasBody() ? EMPTY_OBJECT : null;
-    return new StoreCall<>(route, url, body, reader, null, Duration.ZERO, false);
+    return new StoreCallSpec<>(route, url, body, reader, null, Duration.ZERO, false);
   }
 
   String method() {
     return route.method();
   }
 
-  StoreCall<T> sending(Consumer<JsonOut> message) {
-    return new StoreCall<>(route, url, encode(message), reader, changedBatchId, longPoll, streamed);
+  StoreCallSpec<T> sending(Consumer<JsonOut> message) {
+    return new StoreCallSpec<>(
+        route, url, encode(message), reader, changedBatchId, longPoll, streamed);
   }
 
   /** Sets the route's query parameter. */
-  StoreCall<T> withParameter(Object value) {
-    return new StoreCall<>(route, urlWith(value), body, reader, changedBatchId, longPoll, streamed);
+  StoreCallSpec<T> withParameter(Object value) {
+    return new StoreCallSpec<>(
+        route, urlWith(value), body, reader, changedBatchId, longPoll, streamed);
   }
 
-  StoreCall<T> changing(String batchId) {
-    return new StoreCall<>(route, url, body, reader, batchId, longPoll, streamed);
+  StoreCallSpec<T> changing(String batchId) {
+    return new StoreCallSpec<>(route, url, body, reader, batchId, longPoll, streamed);
   }
 
-  StoreCall<T> waiting(Duration wait) {
-    return new StoreCall<>(
+  StoreCallSpec<T> waiting(Duration wait) {
+    return new StoreCallSpec<>(
         route, urlWith(wait.toMillis()), body, reader, changedBatchId, wait, streamed);
   }
 
-  StoreCall<T> streaming() {
-    return new StoreCall<>(route, url, body, reader, changedBatchId, longPoll, true);
+  StoreCallSpec<T> streaming() {
+    return new StoreCallSpec<>(route, url, body, reader, changedBatchId, longPoll, true);
   }
 
   @Override

@@ -19,13 +19,13 @@ import org.jspecify.annotations.Nullable;
  * @param formerly older paths, which are tried in order if {@code path} is absent or null
  * @param orElse the default value as JSON, used if all the paths are absent or null
  */
-public record FieldPath(
+public record FieldDefinition(
     String path, FieldKind kind, List<String> formerly, @Nullable String orElse) {
-  public static final FieldPath ID = new FieldPath("", FieldKind.TEXT);
+  public static final FieldDefinition ID = new FieldDefinition("", FieldKind.TEXT);
 
-  public FieldPath {
+  public FieldDefinition {
     checkPath(path);
-    formerly.forEach(FieldPath::checkPath);
+    formerly.forEach(FieldDefinition::checkPath);
     if (path.isEmpty() && (!kind.isText() || !formerly.isEmpty() || orElse != null)) {
       throw new IllegalArgumentException(
           "An empty path stands for the id, which is text and has no former path or default.");
@@ -44,7 +44,7 @@ public record FieldPath(
     }
   }
 
-  public FieldPath(String path, FieldKind kind) {
+  public FieldDefinition(String path, FieldKind kind) {
     this(path, kind, List.of(), null);
   }
 
@@ -102,7 +102,7 @@ public record FieldPath(
     return SafeText.printable(name());
   }
 
-  static FieldPath read(JsonIn in) {
+  static FieldDefinition read(JsonIn in) {
     JsonMembers field = new JsonMembers();
     for (String name : in.object("a field")) {
       if (!field.read(name, in)) {
@@ -168,13 +168,13 @@ public record FieldPath(
       return path == null && kind == null && formerly.isEmpty() && orElse == null;
     }
 
-    FieldPath toField() {
+    FieldDefinition toField() {
       JsonIn.required(path, "field");
       return toField(FieldKind.named(JsonIn.required(kind, "kind")));
     }
 
-    public FieldPath toField(FieldKind knownKind) {
-      return new FieldPath(JsonIn.required(path, "field"), knownKind, formerly, orElse);
+    public FieldDefinition toField(FieldKind knownKind) {
+      return new FieldDefinition(JsonIn.required(path, "field"), knownKind, formerly, orElse);
     }
   }
 }

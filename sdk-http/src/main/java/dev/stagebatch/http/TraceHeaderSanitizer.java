@@ -5,14 +5,14 @@ import java.util.regex.Pattern;
 import okhttp3.Headers;
 
 /** Filters trace headers, whose baggage can hold any text, so that they never fail a request. */
-final class TraceHeaderFilter {
+final class TraceHeaderSanitizer {
   private static final Pattern NAME = Pattern.compile("[\\w!#$%&'*+.^`|~-]+");
   private static final Pattern VALUE = Pattern.compile("[\\t -~]*");
 
   /** The server accepts 16 KiB of headers. 4 KiB are left for the URL, the token and the rest. */
   private static final int MAX_BYTES = 12 * 1024;
 
-  private TraceHeaderFilter() {}
+  private TraceHeaderSanitizer() {}
 
   /** Returns the headers, except those that are invalid in HTTP or would exceed the limit. */
   static Headers sendable(Map<String, String> headers) {

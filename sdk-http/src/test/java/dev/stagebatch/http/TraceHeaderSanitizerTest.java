@@ -14,7 +14,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 
-class TraceHeaderFilterTest {
+class TraceHeaderSanitizerTest {
   static Stream<Arguments> unsendable() {
     return Stream.of(
         Arguments.of("user", "Zoë"),

@@ -25,13 +25,13 @@ import org.jspecify.annotations.Nullable;
  * unexpired commit that removed a resource, a reference or an index entry. Messages to users call a
  * tombstone a "note".
  */
-public final class Tombstones {
+public final class TombstoneFinder {
   /** Reading about this many of a commit's changed keys costs as much as scanning one entry. */
   private static final int KEYS_PER_ENTRY = 8;
 
   private final RowReader rows;
 
-  public Tombstones(RowReader rows) {
+  public TombstoneFinder(RowReader rows) {
     this.rows = rows;
   }
 
@@ -127,10 +127,10 @@ public final class Tombstones {
       found.clear();
       candidates.clear();
       budgetLeft = (long) KEYS_PER_ENTRY * budget;
-      if (CommitLog.minCommitCount(version, rows.version()) > budget) {
+      if (CommitLogReader.minCommitCount(version, rows.version()) > budget) {
         return false;
       }
-      CommitLog commitLog = new CommitLog(rows);
+      CommitLogReader commitLog = new CommitLogReader(rows);
       KeyBuilder type = new KeyBuilder().text(listing.type());
       KeyRange keys = listing.isById() ? items.withPrefix(type.toArray()) : type.range();
       for (CommitRow commit : commitLog.commits(version + 1, rows.version())) {

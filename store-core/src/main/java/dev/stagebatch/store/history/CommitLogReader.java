@@ -20,7 +20,7 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Reads a store's commits in version order. Each commit lists its changes in key order. */
-final class CommitLog {
+final class CommitLogReader {
 
   private final Snapshot snapshot;
   private final String store;
@@ -30,7 +30,7 @@ final class CommitLog {
   @SuppressWarnings("ArrayRecordComponent") // carried, never compared
   record Piece(byte[] key, List<ChangeRecord> changes) {}
 
-  CommitLog(RowReader rows) {
+  CommitLogReader(RowReader rows) {
     this.snapshot = rows.snapshot();
     this.store = rows.store();
     this.thresholds = rows.thresholds();
