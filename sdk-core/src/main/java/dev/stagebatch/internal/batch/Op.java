@@ -19,8 +19,9 @@ import org.jspecify.annotations.Nullable;
  * One operation of a batch, as sent in a request or written as a line of an import or export file.
  *
  * <p>Each kind of operation is a subclass, which encodes and hashes itself through the abstract
- * methods here. Code that treats the kinds differently implements a {@link Visitor} or switches
- * over the {@link Verb}, so a new kind does not compile until all such code handles it.
+ * methods here. Code that must handle every kind implements a {@link Visitor} or switches over the
+ * {@link Verb}, so a new kind does not compile until all such code handles it. Use {@code
+ * instanceof} only for work that belongs to one kind alone.
  */
 public abstract sealed class Op implements Operation {
   /** The expected version of an operation that applies to a resource at any version. */

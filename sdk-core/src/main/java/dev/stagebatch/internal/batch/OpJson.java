@@ -131,10 +131,12 @@ final class OpJson {
         return each;
       }
     }
+    List<String> names = VERBS.stream().map(Op.Verb::toString).toList();
+    int last = names.size() - 1;
     throw new IllegalArgumentException(
-        "\"op\" must be write, create, update, delete, check, increment or require, not "
-            + SafeText.quoted(text)
-            + ".");
+        "\"op\" must be %s or %s, not %s."
+            .formatted(
+                String.join(", ", names.subList(0, last)), names.get(last), SafeText.quoted(text)));
   }
 
   private ResourceContent content() {

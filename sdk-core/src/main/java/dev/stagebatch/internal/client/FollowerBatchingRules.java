@@ -54,21 +54,30 @@ final class FollowerBatchingRules {
     open =
         !thresholds.isReached(Threshold.FOLLOWER_BLOCK_OPERATIONS, count)
             && !thresholds.isReached(Threshold.FOLLOWER_BLOCK_BYTES, bytes)
-            // A delete ends the batch, since a later write could hide a dangling reference.
-            && operations.stream().noneMatch(Op.Delete.class::isInstance);
+            && operations.stream().noneMatch(FollowerBatchingRules::endsTheBatch);
     if (open) {
       operations.forEach(this::remember);
     }
     return true;
   }
 
+  private static boolean endsTheBatch(Op op) {
+    return switch (op.verb()) {
+      case DELETE -> true; // a later write could hide a dangling reference
+      case WRITE, CREATE, UPDATE, CHECK, INCREMENT, REQUIRE -> false;
+    };
+  }
+
   private void remember(Op op) {
-    if (op.content().isPresent()) {
-      List<ResourceKey> refs = op.content().get().refs();
-      written.put(op.key(), refs);
-      referredTo.addAll(refs);
-    } else if (op.verb().changesResource()) {
-      written.putIfAbsent(op.key(), List.of());
+    List<ResourceKey> refsAfterwards =
+        switch (op.verb()) {
+          case WRITE, CREATE, UPDATE -> op.content().orElseThrow().refs();
+          case INCREMENT -> written.getOrDefault(op.key(), List.of());
+          case DELETE, CHECK, REQUIRE -> null;
+        };
+    if (refsAfterwards != null) {
+      written.put(op.key(), refsAfterwards);
+      referredTo.addAll(refsAfterwards);
     } else if (op instanceof Op.Require) {
       required.add(op.key());
     }

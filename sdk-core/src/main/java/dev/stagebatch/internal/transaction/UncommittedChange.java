@@ -27,13 +27,14 @@ final class UncommittedChange {
   UncommittedChange(Op op, @Nullable UncommittedChange previous) {
     this.op = op;
     this.previous = previous;
+    // Whether the result is the same whatever the resource held before.
     this.isKnown =
         switch (op.verb()) {
           case WRITE, CREATE, UPDATE, DELETE -> true;
           case INCREMENT -> false;
           case CHECK, REQUIRE -> throw new AssertionError(op + " changes nothing.");
         };
-    this.content = op.content().orElse(null);
+    this.content = isKnown ? applyTo(null) : null;
     this.base = isKnown ? op : previous == null ? null : previous.base;
   }
 
@@ -70,10 +71,10 @@ final class UncommittedChange {
                 .map(found -> ResourceContent.of(CompactJson.of(found.json()), List.of()))
                 .orElse(null);
     for (UncommittedChange each : increments) {
-      now = each.addTo(now);
+      now = each.applyTo(now);
     }
     // Cache only the latest increment's result, since each result is a full copy of the value.
-    if (known != null && !increments.isEmpty() && known.op instanceof Op.Add) {
+    if (known != null && !increments.isEmpty() && !known.op.equals(known.base)) {
       known.isKnown = false;
       known.content = null;
     }
@@ -82,9 +83,15 @@ final class UncommittedChange {
     return Optional.ofNullable(now).map(sum -> sum.value().text());
   }
 
-  private @Nullable ResourceContent addTo(@Nullable ResourceContent before) {
+  /** Returns the content after this one operation. Null stands for an absent resource. */
+  private @Nullable ResourceContent applyTo(@Nullable ResourceContent before) {
     try {
-      return ((Op.Add) op).addTo(before);
+      return switch (op.verb()) {
+        case WRITE, CREATE, UPDATE -> op.content().orElseThrow();
+        case DELETE -> null;
+        case INCREMENT -> ((Op.Add) op).addTo(before);
+        case CHECK, REQUIRE -> before;
+      };
     } catch (Increment.NotApplicableException surfacesWhenTheBlockEnds) {
       return before;
     }

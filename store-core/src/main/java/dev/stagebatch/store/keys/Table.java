@@ -26,8 +26,8 @@ public enum Table {
   /** One entry for each reference. Key: store, referenced type and id, referring type and id. */
   LINK(4),
   /**
-   * TombstoneFinder, which record when a resource or one of its references was removed. Key: store,
-   * the referenced resource (empty if the resource itself was deleted), type, id.
+   * Tombstones, which record when a resource or one of its references was removed. Key: store, the
+   * referenced resource (empty if the resource itself was deleted), type, id.
    */
   REMOVAL(5),
   /** The state and outcome of each batch. Key: store, batch id. */

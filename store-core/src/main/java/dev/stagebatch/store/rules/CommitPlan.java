@@ -219,7 +219,7 @@ public final class CommitPlan implements AutoCloseable {
       if (key.unique() && !lacking.contains(key) && catalog.find(key).isEmpty()) {
         return Optional.of(
             new Outcome.Discarded(
-                "The store cannot register the unique key " + key + ". " + IndexCatalog.NO_ROOM));
+                "The store cannot take up the unique key " + key + ". " + IndexCatalog.NO_ROOM));
       } else if (mode == Mode.DRAFT
           && key.unique()
           && !catalog.find(key).map(Index::isReady).orElse(false)) {
