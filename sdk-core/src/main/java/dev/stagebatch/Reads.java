@@ -34,7 +34,10 @@ public interface Reads {
    */
   <T> Stream<T> query(Query<T> query);
 
-  /** Returns the same results as {@link #query}, each with its version. */
+  /**
+   * Returns the same results as {@link #query}, each with its version. Your own implementation of
+   * this interface must override the default, which throws.
+   */
   default <T> Stream<Versioned<T>> queryVersioned(Query<T> query) {
     throw notForwarded("queryVersioned");
   }
@@ -45,7 +48,8 @@ public interface Reads {
   }
 
   /**
-   * Returns one page of results from one snapshot. The query's limit is the page size.
+   * Returns one page of results from one snapshot. The query's limit is the page size. Your own
+   * implementation of this interface must override the default, which throws.
    *
    * @throws IllegalArgumentException unless the query has a limit of 1 or more
    */

@@ -41,9 +41,9 @@ final class AuthChallengeLimiter implements Authenticator {
 
   static OkHttpClient.Builder limit(OkHttpClient http) {
     return http.newBuilder()
-        .authenticator(new AuthChallengeLimiter(http.authenticator(), Authorization.HEADER))
+        .authenticator(new AuthChallengeLimiter(http.authenticator(), RequestCredentials.HEADER))
         .proxyAuthenticator(
-            new AuthChallengeLimiter(http.proxyAuthenticator(), Authorization.PROXY_HEADER));
+            new AuthChallengeLimiter(http.proxyAuthenticator(), RequestCredentials.PROXY_HEADER));
   }
 
   @Override

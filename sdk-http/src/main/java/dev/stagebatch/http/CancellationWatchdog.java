@@ -15,19 +15,19 @@ final class CancellationWatchdog implements AutoCloseable {
   private static final long TICK_NANOS = TimeUnit.MILLISECONDS.toNanos(20);
   private static final int IDLE_TICKS = 50;
 
-  private final Set<RequestSendState> requests = ConcurrentHashMap.newKeySet();
+  private final Set<HttpRequestAttempt> requests = ConcurrentHashMap.newKeySet();
   private volatile @Nullable Thread thread;
   private volatile boolean closed;
 
-  void watch(RequestSendState sendState) {
-    requests.add(sendState);
+  void watch(HttpRequestAttempt httpAttempt) {
+    requests.add(httpAttempt);
     if (thread == null) {
       startIfNeeded();
     }
   }
 
-  void release(RequestSendState sendState) {
-    requests.remove(sendState);
+  void release(HttpRequestAttempt httpAttempt) {
+    requests.remove(httpAttempt);
   }
 
   /** Aborts every running request, and waits up to a second for the watchdog thread to exit. */
@@ -38,7 +38,7 @@ final class CancellationWatchdog implements AutoCloseable {
       closed = true;
       running = thread;
     }
-    requests.forEach(RequestSendState::abort);
+    requests.forEach(HttpRequestAttempt::abort);
     if (running != null) {
       LockSupport.unpark(running);
       try {
@@ -64,7 +64,7 @@ final class CancellationWatchdog implements AutoCloseable {
     try {
       for (int idle = 0; idle < IDLE_TICKS && !closed; idle = requests.isEmpty() ? idle + 1 : 0) {
         LockSupport.parkNanos(TICK_NANOS);
-        requests.forEach(RequestSendState::cancelIfDue);
+        requests.forEach(HttpRequestAttempt::cancelIfDue);
       }
     } finally {
       onThreadExit();

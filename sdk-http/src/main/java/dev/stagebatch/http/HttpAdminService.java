@@ -6,8 +6,8 @@ import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.protocol.AdminService;
 import dev.stagebatch.internal.protocol.Route;
 import dev.stagebatch.internal.query.IndexStatus;
-import dev.stagebatch.internal.resource.ResourceDetails;
 import dev.stagebatch.internal.resource.ResourceKeys;
+import dev.stagebatch.internal.resource.ResourceWithReferences;
 import dev.stagebatch.internal.resource.TypeCounts;
 import java.io.OutputStream;
 import java.util.List;
@@ -40,10 +40,10 @@ record HttpAdminService(HttpStore store, StoreEndpoint endpoint) implements Admi
   }
 
   @Override
-  public ResourceDetails describe(ResourceKey key) {
+  public ResourceWithReferences describe(ResourceKey key) {
     return store.send(
         endpoint
-            .call(Route.DESCRIBE, JsonReplyReader.of(ResourceDetails::read))
+            .call(Route.DESCRIBE, JsonReplyReader.of(ResourceWithReferences::read))
             .sending(out -> ResourceKeys.write(out, key)));
   }
 

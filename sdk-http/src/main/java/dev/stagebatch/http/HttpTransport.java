@@ -33,7 +33,7 @@ final class HttpTransport implements AutoCloseable {
     this.current =
         new AtomicReference<>(
             withNewPool(
-                RequestSendState.observe(AuthChallengeLimiter.limit(template))
+                HttpRequestAttempt.observe(AuthChallengeLimiter.limit(template))
                     .socketFactory(new NoDelaySocketFactory(template.socketFactory()))
                     .retryOnConnectionFailure(false)
                     .followRedirects(false)
@@ -42,23 +42,23 @@ final class HttpTransport implements AutoCloseable {
   }
 
   /** Sends the request once and reads the reply, on the caller's thread. */
-  <T> T send(RequestSendState sendState, Request.Builder request, StoreCallSpec<T> call)
+  <T> T send(HttpRequestAttempt httpAttempt, Request.Builder request, StoreCallSpec<T> call)
       throws RequestFailure {
     OkHttpClient http = requireNonNull(current.get());
-    Call httpCall = sendState.prepare(http, request);
-    watchdog.watch(sendState);
-    if (isClosed() || sendState.shouldStop()) {
+    Call httpCall = httpAttempt.prepare(http, request);
+    watchdog.watch(httpAttempt);
+    if (isClosed() || httpAttempt.shouldStop()) {
       httpCall.cancel();
     }
     try {
-      return exchange(httpCall, sendState, call);
+      return exchange(httpCall, httpAttempt, call);
     } catch (RequestFailure failure) {
-      if (failure.getCause() instanceof IOException && sendState.mayHaveLeftDeadConnection()) {
+      if (failure.getCause() instanceof IOException && httpAttempt.mayHaveLeftDeadConnection()) {
         retirePoolOf(http);
       }
       throw failure;
     } finally {
-      watchdog.release(sendState);
+      watchdog.release(httpAttempt);
       if (isClosed() || current.get() != http) {
         http.connectionPool().evictAll();
       }
@@ -85,29 +85,30 @@ final class HttpTransport implements AutoCloseable {
     requireNonNull(current.get()).connectionPool().evictAll();
   }
 
-  private static <T> T exchange(Call httpCall, RequestSendState sendState, StoreCallSpec<T> call)
-      throws RequestFailure {
-    try (Response response = execute(httpCall, sendState)) {
+  private static <T> T exchange(
+      Call httpCall, HttpRequestAttempt httpAttempt, StoreCallSpec<T> call) throws RequestFailure {
+    try (Response response = execute(httpCall, httpAttempt)) {
       if (call.streamed() && response.isSuccessful()) {
-        sendState.removeDeadline();
+        httpAttempt.removeDeadline();
       }
       return call.reader().read(response);
     } catch (IOException e) {
-      throw sendState.explain(e);
+      throw httpAttempt.explain(e);
     } catch (RuntimeException | LinkageError e) {
       // An export writes to the caller's own stream, whose exceptions must pass through unchanged.
       if (call.streamed()) {
         throw e;
       }
-      throw sendState.explain(e);
+      throw httpAttempt.explain(e);
     }
   }
 
-  private static Response execute(Call httpCall, RequestSendState sendState) throws RequestFailure {
+  private static Response execute(Call httpCall, HttpRequestAttempt httpAttempt)
+      throws RequestFailure {
     try {
       return httpCall.execute();
     } catch (Exception | LinkageError e) {
-      throw sendState.explain(e);
+      throw httpAttempt.explain(e);
     }
   }
 

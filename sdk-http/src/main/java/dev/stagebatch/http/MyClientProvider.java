@@ -82,7 +82,7 @@ public final class MyClientProvider {
 
   /** Sets the bearer token for every request. White space around the token is ignored. */
   public MyClientProvider token(String token) {
-    Authorization.bearer(requireNonNull(token, "token"));
+    RequestCredentials.bearer(requireNonNull(token, "token"));
     return token(() -> token);
   }
 

@@ -67,7 +67,7 @@ final class RetryingCall<T> {
   private T attempt() throws RequestFailure {
     attempts++;
     budget.startAttempt();
-    Authorization authorization = endpoint.authorization();
+    RequestCredentials authorization = endpoint.authorization();
     Request.Builder request =
         authorization
             .addTo(new Request.Builder().headers(headers))
@@ -78,15 +78,16 @@ final class RetryingCall<T> {
       // A GET must bypass caches, which could return an outdated batch status.
       request.header("Cache-Control", "no-store, no-cache");
     }
-    RequestSendState sendState = new RequestSendState(budget.deadline(), budget.idleTimeout());
+    HttpRequestAttempt httpAttempt =
+        new HttpRequestAttempt(budget.deadline(), budget.idleTimeout());
     try {
-      return transport.send(sendState, request, call);
+      return transport.send(httpAttempt, request, call);
     } catch (RequestFailure failure) {
-      if (sendState.wasResent()) {
+      if (httpAttempt.wasResent()) {
         noteUnanswered(
             new RequestFailure(Category.LOST, "An interceptor sent the request more than once."));
       }
-      throw authorization.hideIn(sendState.hideCredentialsIn(failure));
+      throw authorization.hideIn(httpAttempt.hideCredentialsIn(failure));
     }
   }
 

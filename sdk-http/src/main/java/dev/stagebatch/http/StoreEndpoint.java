@@ -14,9 +14,10 @@ final class StoreEndpoint {
   private final HttpUrl root;
 
   private final String storeName;
-  private final Supplier<Authorization> authorization;
+  private final Supplier<RequestCredentials> authorization;
 
-  private StoreEndpoint(HttpUrl root, String storeName, Supplier<Authorization> authorization) {
+  private StoreEndpoint(
+      HttpUrl root, String storeName, Supplier<RequestCredentials> authorization) {
     this.root = root;
     this.storeName = storeName;
     this.authorization = authorization;
@@ -35,7 +36,7 @@ final class StoreEndpoint {
     }
     HttpUrl root =
         withoutSecrets(parsed).newBuilder().addPathSegments(Route.PREFIX.substring(1)).build();
-    Authorization basic = Authorization.basic(parsed.username(), parsed.password());
+    RequestCredentials basic = RequestCredentials.basic(parsed.username(), parsed.password());
     return new StoreEndpoint(root, "default", () -> basic);
   }
 
@@ -48,7 +49,7 @@ final class StoreEndpoint {
   }
 
   StoreEndpoint withToken(Supplier<String> token) {
-    return new StoreEndpoint(root, storeName, () -> Authorization.bearer(token.get()));
+    return new StoreEndpoint(root, storeName, () -> RequestCredentials.bearer(token.get()));
   }
 
   String storeName() {
@@ -62,7 +63,7 @@ final class StoreEndpoint {
     return StoreCallSpec.of(route, url.build(), reader);
   }
 
-  Authorization authorization() throws RequestFailure {
+  RequestCredentials authorization() throws RequestFailure {
     try {
       return authorization.get();
     } catch (RuntimeException e) {

@@ -44,7 +44,9 @@ final class BranchResolver {
 
   private volatile @Nullable String storeIdentity;
 
-  /** Whether it is an error that a branch is {@linkplain BranchOutcome#MISSING missing}. */
+  /**
+   * Whether it is an error that a branch is {@linkplain BranchCompletionResult#MISSING missing}.
+   */
   enum IfMissing {
     /** A missing branch is expected, for example because a recovery may have settled it. */
     ACCEPT,
@@ -88,7 +90,7 @@ final class BranchResolver {
    * @throws SQLException if the branch may still be prepared; recovery must then settle it
    */
   boolean settle(PreparedBranch branch, boolean commit, IfMissing ifMissing) throws SQLException {
-    BranchOutcome outcome = finish(branch, commit);
+    BranchCompletionResult outcome = finish(branch, commit);
     unsettled.remove(branch.id());
     if (branch.session() != null) {
       pool.giveBack(branch.session());
@@ -100,8 +102,9 @@ final class BranchResolver {
           case MIXED -> "has committed only a part of its side";
           case UNCERTAIN, MISSING -> "cannot tell whether it has committed its side";
         };
-    if (database == null || (outcome == BranchOutcome.MISSING && ifMissing == IfMissing.ACCEPT)) {
-      return outcome == BranchOutcome.MATCHED;
+    if (database == null
+        || (outcome == BranchCompletionResult.MISSING && ifMissing == IfMissing.ACCEPT)) {
+      return outcome == BranchCompletionResult.MATCHED;
     }
     String message =
         "The store has %s batch %s, but the database %s. The branch is gone, so recover() cannot mend this. Do not run the block again: compare both sides, and correct them by hand."
@@ -182,7 +185,7 @@ final class BranchResolver {
   }
 
   /** Ends the branch on its own connection if possible, and otherwise on pooled connections. */
-  private BranchOutcome finish(PreparedBranch branch, boolean commit) throws SQLException {
+  private BranchCompletionResult finish(PreparedBranch branch, boolean commit) throws SQLException {
     List<Exception> earlier = new ArrayList<>();
     try {
       if (branch.session() != null) {
@@ -194,13 +197,13 @@ final class BranchResolver {
     leaveToRecovery(branch); // On MariaDB, others can end a branch only once it is disconnected.
     for (int tries = 1; ; tries++) {
       try {
-        BranchOutcome outcome = finishIfListed(branch, commit);
+        BranchCompletionResult outcome = finishIfListed(branch, commit);
         // An earlier failed commit may have rolled the branch back. XAER_RMERR means exactly that,
         // and H2 does so when its connection breaks.
         boolean mayHaveRolledBack =
             commit && !earlier.stream().allMatch(XaSession::isUnknownBranch);
-        return outcome == BranchOutcome.MISSING && mayHaveRolledBack
-            ? BranchOutcome.UNCERTAIN
+        return outcome == BranchCompletionResult.MISSING && mayHaveRolledBack
+            ? BranchCompletionResult.UNCERTAIN
             : outcome;
       } catch (SQLException e) {
         if (tries == MAX_TRIES) {
@@ -214,7 +217,8 @@ final class BranchResolver {
     }
   }
 
-  private BranchOutcome finishIfListed(PreparedBranch branch, boolean commit) throws SQLException {
+  private BranchCompletionResult finishIfListed(PreparedBranch branch, boolean commit)
+      throws SQLException {
     XaSession session = pool.take();
     try {
       if (session.prepared().containsKey(branch.id())) {
@@ -222,7 +226,7 @@ final class BranchResolver {
       }
       PostgresTransactionId transaction = branch.transaction();
       return transaction == null
-          ? BranchOutcome.MISSING
+          ? BranchCompletionResult.MISSING
           : transaction.findOutcome(session.connection(), commit);
     } finally {
       pool.giveBack(session);

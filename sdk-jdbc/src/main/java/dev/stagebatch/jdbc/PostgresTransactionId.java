@@ -52,9 +52,9 @@ record PostgresTransactionId(long id, long serverStart, String owner) {
   }
 
   /** Looks up how this transaction ended. Call this only once it is not listed as prepared. */
-  BranchOutcome findOutcome(Connection connection, boolean commit) throws SQLException {
+  BranchCompletionResult findOutcome(Connection connection, boolean commit) throws SQLException {
     if (id == 0) {
-      return BranchOutcome.ALREADY_MATCHED;
+      return BranchCompletionResult.ALREADY_MATCHED;
     }
     String sql = "SELECT txid_status(" + id + ") WHERE " + SERVER_START + " = " + serverStart;
     try (Statement statement = connection.createStatement();
@@ -62,9 +62,11 @@ record PostgresTransactionId(long id, long serverStart, String owner) {
       String status = row.next() ? row.getString(1) : null;
       boolean isCommitted = "committed".equals(status);
       if (!isCommitted && !"aborted".equals(status)) {
-        return BranchOutcome.MISSING;
+        return BranchCompletionResult.MISSING;
       }
-      return isCommitted == commit ? BranchOutcome.ALREADY_MATCHED : BranchOutcome.OPPOSITE;
+      return isCommitted == commit
+          ? BranchCompletionResult.ALREADY_MATCHED
+          : BranchCompletionResult.OPPOSITE;
     }
   }
 

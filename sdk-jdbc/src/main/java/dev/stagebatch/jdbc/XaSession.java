@@ -177,10 +177,10 @@ final class XaSession {
    *
    * @throws SQLException if the branch may still be prepared
    */
-  BranchOutcome finish(BranchXid id, boolean commit) throws SQLException {
+  BranchCompletionResult finish(BranchXid id, boolean commit) throws SQLException {
     if (wasListedByH2 && !prepared().containsKey(id)) { // H2 would falsely report success
       markNotReusable();
-      return BranchOutcome.MISSING;
+      return BranchCompletionResult.MISSING;
     }
     try {
       if (commit) {
@@ -188,25 +188,27 @@ final class XaSession {
       } else {
         resource.rollback(id);
       }
-      return BranchOutcome.MATCHED;
+      return BranchCompletionResult.MATCHED;
     } catch (XAException e) {
       return outcomeAfterError(e, id, commit);
     }
   }
 
-  private BranchOutcome outcomeAfterError(XAException e, BranchXid id, boolean commit)
+  private BranchCompletionResult outcomeAfterError(XAException e, BranchXid id, boolean commit)
       throws SQLException {
     SQLException failure = failure(commit ? "commit a branch" : "roll back a branch", e);
     if (e.errorCode >= XAException.XA_RBBASE && e.errorCode <= XAException.XA_RBEND) {
       boolean isEmpty = isMariaDb && failure.getErrorCode() == MARIADB_EMPTY_BRANCH;
-      return commit && !isEmpty ? BranchOutcome.OPPOSITE : BranchOutcome.MATCHED;
+      return commit && !isEmpty ? BranchCompletionResult.OPPOSITE : BranchCompletionResult.MATCHED;
     }
-    BranchOutcome heuristic =
+    BranchCompletionResult heuristic =
         switch (e.errorCode) {
-          case XAException.XA_HEURCOM -> commit ? BranchOutcome.MATCHED : BranchOutcome.OPPOSITE;
-          case XAException.XA_HEURRB -> commit ? BranchOutcome.OPPOSITE : BranchOutcome.MATCHED;
-          case XAException.XA_HEURMIX -> BranchOutcome.MIXED;
-          case XAException.XA_HEURHAZ -> BranchOutcome.UNCERTAIN;
+          case XAException.XA_HEURCOM ->
+              commit ? BranchCompletionResult.MATCHED : BranchCompletionResult.OPPOSITE;
+          case XAException.XA_HEURRB ->
+              commit ? BranchCompletionResult.OPPOSITE : BranchCompletionResult.MATCHED;
+          case XAException.XA_HEURMIX -> BranchCompletionResult.MIXED;
+          case XAException.XA_HEURHAZ -> BranchCompletionResult.UNCERTAIN;
           default -> throw failure;
         };
     try {

@@ -198,11 +198,11 @@ class RecoveryTest extends BothSides {
     assertThat(
             new PostgresTransactionId(committed, start, "x")
                 .findOutcome(session.connection(), true))
-        .isEqualTo(BranchOutcome.ALREADY_MATCHED);
+        .isEqualTo(BranchCompletionResult.ALREADY_MATCHED);
     assertThat(
             new PostgresTransactionId(committed, start - 1, "x")
                 .findOutcome(session.connection(), true))
-        .isEqualTo(BranchOutcome.MISSING);
+        .isEqualTo(BranchCompletionResult.MISSING);
   }
 
   @Test

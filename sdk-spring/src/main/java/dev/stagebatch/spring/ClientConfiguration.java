@@ -64,7 +64,7 @@ final class ClientConfiguration {
 
   private static StagebatchTransactionManager manager(
       MyClientProvider provider, Environment environment) {
-    TransactionDefaults defaults = TransactionDefaults.of(environment);
+    SpringTransactionProperties defaults = SpringTransactionProperties.of(environment);
     StagebatchTransactionManager manager =
         new StagebatchTransactionManager(provider.createClient());
     defaults.applyTo(manager);

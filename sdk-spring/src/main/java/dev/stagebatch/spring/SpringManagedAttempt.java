@@ -79,7 +79,7 @@ final class SpringManagedAttempt {
   }
 
   Transaction transaction() {
-    return new SpringManagedTransaction(this, transaction);
+    return new TimeoutAndReadOnlyEnforcer(this, transaction);
   }
 
   /** Checks the timeout, makes the call, and translates a conflict into Spring's exception. */

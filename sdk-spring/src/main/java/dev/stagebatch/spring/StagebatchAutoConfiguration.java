@@ -15,7 +15,7 @@ import org.springframework.core.Ordered;
 @AutoConfigureOrder(Ordered.LOWEST_PRECEDENCE)
 @Import({
   ClientConfiguration.class,
-  TransactionSupportConfiguration.class,
+  TransactionFallbackConfiguration.class,
   HealthConfiguration.class,
   ExceptionTranslationConfiguration.class,
   ObservationConfiguration.class

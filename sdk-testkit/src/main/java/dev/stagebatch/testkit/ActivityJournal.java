@@ -12,7 +12,7 @@ import dev.stagebatch.internal.query.QueryDefinition;
 import dev.stagebatch.internal.query.QuerySpec;
 import dev.stagebatch.internal.query.ReadGuard;
 import dev.stagebatch.store.commit.StoreListener;
-import dev.stagebatch.store.query.QueryCost;
+import dev.stagebatch.store.query.QueryExecutionStats;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -63,7 +63,7 @@ final class ActivityJournal implements StoreListener, Consumer<QueryDefinition<?
   }
 
   @Override
-  public synchronized void queried(QueryCost cost) {
+  public synchronized void queried(QueryExecutionStats cost) {
     QueryDefinition<?> withUniqueKeys = lastQueryWithUniqueKeys.get(cost.spec().type());
     if (cost.lacksIndex()
         && (withUniqueKeys == null || !cost.willBeServedByKeyOf(withUniqueKeys))

@@ -223,7 +223,7 @@ class EveryStorageTest {
                       EditBuffer buffer = new EditBuffer(writer, Thresholds.DEFAULT);
                       RowWriter rows = new RowWriter(buffer, "s");
                       rows.all().forEach(row -> rows.remove(row.key()));
-                      rows.set(rows.state().withVersion(99));
+                      rows.set(rows.counters().withVersion(99));
                       buffer.flush();
                       rows.batches().addPartContent("b", 0, new byte[1]);
                       buffer.flush();
@@ -232,7 +232,7 @@ class EveryStorageTest {
         .hasMessage("late failure");
 
     assertThat(export(store)).isEqualTo(before);
-    assertThat(read(RowReader::state).version()).isEqualTo(1);
+    assertThat(read(RowReader::counters).version()).isEqualTo(1);
     assertThat(this.<Optional<?>>read(rows -> rows.batches().partContent("b", 0))).isEmpty();
   }
 

@@ -30,7 +30,7 @@ final class FieldPathResolver {
   final List<PathStep> steps = new ArrayList<>();
 
   /** The types found at the path so far, one per class that has the path. Empty if unknown. */
-  List<SerializedType> values;
+  List<JsonShape> values;
 
   boolean crossesList;
   @Nullable String mismatch;
@@ -56,11 +56,11 @@ final class FieldPathResolver {
     this.root = root;
     this.subject = subject;
     this.field = field;
-    values = SerializedType.of(root.mapper, root.type, null, null, false).stream().toList();
+    values = JsonShape.of(root.mapper, root.type, null, null, false).stream().toList();
     for (String name : field.path().split("\\.", -1)) {
       descend(name);
     }
-    crossesList |= values.stream().anyMatch(SerializedType::isInList);
+    crossesList |= values.stream().anyMatch(JsonShape::isInList);
     // While a rename is being rolled out, a class reads the new name but writes the former one.
     if (hasUnknownName || !field.allPaths().contains(path())) {
       rejectPath();
@@ -113,8 +113,8 @@ final class FieldPathResolver {
   }
 
   private void descend(String name) throws IOException {
-    crossesList |= values.stream().anyMatch(SerializedType::isInList);
-    if (!values.isEmpty() && values.stream().allMatch(SerializedType::isScalar)) {
+    crossesList |= values.stream().anyMatch(JsonShape::isInList);
+    if (!values.isEmpty() && values.stream().allMatch(JsonShape::isScalar)) {
       hasUnknownName = true;
       isSurelyWrong |= !onlyWarns;
       return;
@@ -122,8 +122,8 @@ final class FieldPathResolver {
     List<SerializedMembers> holders = values.stream().flatMap(this::holdersOf).toList();
     String written = writtenName(name, holders);
     List<JacksonPropertyInfo> properties = new ArrayList<>();
-    List<SerializedType> next = new ArrayList<>();
-    for (SerializedType value : values) {
+    List<JsonShape> next = new ArrayList<>();
+    for (JsonShape value : values) {
       onlyWarns |= value.isMap();
       value.mapContent().ifPresent(next::add);
     }
@@ -139,13 +139,13 @@ final class FieldPathResolver {
     for (SerializedMembers holder : onlyWarns ? holders : holders.subList(0, 1)) {
       BeanPropertyWriter writer = holder.get(written);
       if (writer != null) {
-        SerializedType.of(root.mapper, writer.getType(), writer, writer.getSerializer(), false)
+        JsonShape.of(root.mapper, writer.getType(), writer, writer.getSerializer(), false)
             .ifPresent(next::add);
       }
     }
     if (!properties.isEmpty() && values.stream().allMatch(FieldPathResolver::isWrapped)) {
       mismatch = "lies inside a wrapper that names the subtype. Put that name into the path.";
-    } else if (!values.isEmpty() && values.stream().allMatch(SerializedType::writesNoNames)) {
+    } else if (!values.isEmpty() && values.stream().allMatch(JsonShape::writesNoNames)) {
       mismatch = "lies in what is written as text or as an array. Have that written as an object.";
     } else if (!steps.isEmpty() && values.stream().anyMatch(v -> v.serializer().usesObjectId())) {
       mismatch =
@@ -160,11 +160,11 @@ final class FieldPathResolver {
           "has an alias that is also the name of another member, so the store cannot follow it. Write the older values again, and remove the alias.";
     }
     steps.add(new PathStep(written, properties, aliases));
-    subtypesDiffer |= next.stream().map(SerializedType::boxed).distinct().count() > 1;
+    subtypesDiffer |= next.stream().map(JsonShape::boxed).distinct().count() > 1;
     values = next;
   }
 
-  private Stream<SerializedMembers> holdersOf(SerializedType value) {
+  private Stream<SerializedMembers> holdersOf(JsonShape value) {
     return Stream.concat(
         value.isBean()
             ? Stream.of(new SerializedMembers(root.mapper, value.type()))
@@ -200,12 +200,12 @@ final class FieldPathResolver {
     return holders.stream().anyMatch(holder -> holder.get(name) != null);
   }
 
-  private static boolean namesSubtype(SerializedType value, String name) {
+  private static boolean namesSubtype(JsonShape value, String name) {
     TypeSerializer id = value.typeId();
     return isWrapped(value) || (id != null && name.equals(id.getPropertyName()));
   }
 
-  private static boolean isWrapped(SerializedType value) {
+  private static boolean isWrapped(JsonShape value) {
     TypeSerializer id = value.typeId();
     return id != null && id.getTypeInclusion() == JsonTypeInfo.As.WRAPPER_OBJECT;
   }
@@ -230,14 +230,14 @@ final class FieldPathResolver {
   private void checkKind() {
     List<String> wrong = values.stream().map(this::wrongKind).filter(Objects::nonNull).toList();
     if (!wrong.isEmpty() && wrong.size() == values.size()) {
-      SerializedType only = values.get(0);
+      JsonShape only = values.get(0);
       reject(
           wrong.get(0),
           !onlyWarns && (only.sample().isPresent() || (only.isBean() && only.type().isConcrete())));
     }
   }
 
-  private @Nullable String wrongKind(SerializedType value) {
+  private @Nullable String wrongKind(JsonShape value) {
     if (value.sample().isPresent()) {
       return value.sample().filter(json -> !isOfItsKind(json)).map(this::wrongKind).orElse(null);
     }

@@ -60,7 +60,7 @@ final class FieldWarnings {
       all.warnings.add(
           "lies in a list, and a unique key exempts every resource that has one there. Store each element as a resource of its own.");
     }
-    for (SerializedType value : written.values) {
+    for (JsonShape value : written.values) {
       if (field.kind().isText()) {
         all.checkSpelling(value, use);
       } else if (field.kind() == FieldKind.TIME && value.boxed() != constants) {
@@ -104,7 +104,7 @@ final class FieldWarnings {
     }
   }
 
-  private void checkSpelling(SerializedType value, FieldUse use) {
+  private void checkSpelling(JsonShape value, FieldUse use) {
     if (use.isRange() && value.boxed().isEnum()) {
       warnings.add(RANGE_OVER_ENUM);
     } else if ((use.isRange() || use == FieldUse.ORDER)
@@ -132,7 +132,7 @@ final class FieldWarnings {
    * Warns if stored times may compare wrongly with a query's constants. A constant is written in
    * the property's time format only if it has the property's class.
    */
-  private void checkTime(SerializedType value, Class<?> constants, FieldUse use) {
+  private void checkTime(JsonShape value, Class<?> constants, FieldUse use) {
     if (!INSTANTS.contains(value.boxed()) || !(use.isRange() || use == FieldUse.EQUALITY)) {
       return;
     }
@@ -149,7 +149,7 @@ final class FieldWarnings {
     }
   }
 
-  private static int compareAsStored(SerializedType value, ZonedDateTime time) {
+  private static int compareAsStored(JsonShape value, ZonedDateTime time) {
     byte[] exact = FieldKind.TIME.encode(JsonOut.quoted(time.toInstant().toString()));
     return value
         .time(time)

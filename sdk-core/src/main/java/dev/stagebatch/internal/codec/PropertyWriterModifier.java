@@ -39,7 +39,7 @@ final class PropertyWriterModifier extends BeanSerializerModifier {
             && inferred.adds(writer.getMember())
             && !ReflectionHelpers.isScalar(writer.getType().getRawClass());
     return mayLeadBack
-        ? new OmittedFieldWriter(writer, writer.getFullName())
+        ? new BackReferenceSkippingWriter(writer, writer.getFullName())
         : rawFieldWriter(writer, view, inferred).orElse(writer);
   }
 

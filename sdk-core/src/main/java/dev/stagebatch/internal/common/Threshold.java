@@ -17,6 +17,7 @@ public enum Threshold {
   REQUEST_BYTES(4 * MIB),
   /** A {@code Follower} handles no more commits in a transaction that has this many writes. */
   FOLLOWER_BLOCK_OPERATIONS(1000),
+  /** The same limit on a follower's writes, in bytes. */
   FOLLOWER_BLOCK_BYTES(MIB),
   /** A {@code Follower} commits after this time, to save its position and keep its reads recent. */
   FOLLOWER_BLOCK_MILLIS(250),
@@ -27,6 +28,7 @@ public enum Threshold {
   BUFFERED_READ_BYTES(4 * MIB),
   /** The maximum number of batches that share one storage transaction. */
   GROUP_BATCHES(256),
+  /** The most operations in the batches that share one storage transaction. */
   GROUP_OPERATIONS(10_000),
   /** The maximum keys, and separately key ranges, prefetched for batches that commit together. */
   GROUP_READ_AHEAD_KEYS(20_000),

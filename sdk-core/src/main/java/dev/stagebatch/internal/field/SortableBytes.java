@@ -4,9 +4,9 @@ import java.util.Arrays;
 import java.util.Comparator;
 
 /**
- * Helpers for values that are encoded so that unsigned byte order equals value order. An encoded
- * value never contains the byte 0 or 255. Values that each end with a 0 can therefore be joined
- * into a key that sorts like a tuple. Inverting the bytes reverses the order.
+ * Helpers for values that are encoded so that unsigned byte order equals value order. The encoding
+ * of a value that is present never contains the byte 0 or 255. Values that each end with a 0 can
+ * therefore be joined into a key that sorts like a tuple. Inverting the bytes reverses the order.
  */
 public final class SortableBytes {
   public static final Comparator<byte[]> ORDER = Arrays::compareUnsigned;

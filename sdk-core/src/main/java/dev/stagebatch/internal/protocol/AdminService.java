@@ -3,7 +3,7 @@ package dev.stagebatch.internal.protocol;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.query.IndexStatus;
-import dev.stagebatch.internal.resource.ResourceDetails;
+import dev.stagebatch.internal.resource.ResourceWithReferences;
 import dev.stagebatch.internal.resource.TypeCounts;
 import java.io.OutputStream;
 import java.util.List;
@@ -27,7 +27,7 @@ public interface AdminService {
   TypeCounts types(String after);
 
   /** Returns a resource, its references, and the first few resources that refer to it. */
-  ResourceDetails describe(ResourceKey key);
+  ResourceWithReferences describe(ResourceKey key);
 
   /** Lists the batches that are being staged, or that wait to be applied. */
   List<Status> unfinished(String after);

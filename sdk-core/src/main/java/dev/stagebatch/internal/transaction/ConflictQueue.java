@@ -47,7 +47,7 @@ final class ConflictQueue {
       this.ticket = ticket;
     }
 
-    /** Makes younger blocks that need these resources wait until this block has finished. */
+    /** Makes younger blocks that need these resources wait, for a limited time, for this block. */
     void claim(Stream<ConflictKey> resources) {
       resources.forEach(claimed::add);
       claims.put(

@@ -13,7 +13,7 @@ import dev.stagebatch.internal.query.ReadGuard;
 import dev.stagebatch.internal.resource.ResourceKeys;
 import dev.stagebatch.store.history.FollowerPositions;
 import dev.stagebatch.store.index.IndexCatalog;
-import dev.stagebatch.store.layout.LedgerRowReader;
+import dev.stagebatch.store.layout.BatchRecordRowReader;
 import dev.stagebatch.store.layout.RowReader;
 import dev.stagebatch.store.layout.StoreIdentity;
 import dev.stagebatch.store.ledger.BatchLedger;
@@ -52,7 +52,7 @@ public final class CommitGroup {
 
     public static PendingCommit of(
         String store, String batchId, Batch batch, @Nullable String author, Thresholds thresholds) {
-      List<byte[]> reads = new ArrayList<>(List.of(LedgerRowReader.key(store, batchId)));
+      List<byte[]> reads = new ArrayList<>(List.of(BatchRecordRowReader.key(store, batchId)));
       Set<ResourceKey> keys = new TreeSet<>(ResourceKeys.ORDER); // ids may collide in a hash set
       Set<String> types = new HashSet<>();
       for (Op op : batch.operations()) {
@@ -132,7 +132,7 @@ public final class CommitGroup {
       return () -> BatchLedger.repeat(recorded.get(), commit.fingerprint);
     }
     try {
-      BatchLedger.refuseIfExpired(commit.batchId, transaction.rows().state(), settings);
+      BatchLedger.refuseIfExpired(commit.batchId, transaction.rows().counters(), settings);
     } catch (ProblemException expired) {
       return () -> {
         throw expired;

@@ -5,7 +5,7 @@ import dev.stagebatch.internal.common.BytesOut;
 import dev.stagebatch.store.format.StatusFormat;
 import dev.stagebatch.store.history.RowAndHistoryWriter;
 import dev.stagebatch.store.index.IndexWriter;
-import dev.stagebatch.store.layout.LedgerRowReader;
+import dev.stagebatch.store.layout.BatchRecordRowReader;
 import dev.stagebatch.store.layout.ResourceRow;
 import dev.stagebatch.store.layout.RowWriter;
 import dev.stagebatch.store.rules.CommitPlan;
@@ -42,7 +42,7 @@ public final class PlanWriter {
             rows.batches()
                 .addResultPage(
                     batchId,
-                    new LedgerRowReader.ResultPage(
+                    new BatchRecordRowReader.ResultPage(
                         first, StatusFormat.writeResults(new BytesOut(), results).toArray())));
   }
 

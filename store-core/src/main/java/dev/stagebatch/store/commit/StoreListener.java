@@ -1,7 +1,7 @@
 package dev.stagebatch.store.commit;
 
 import dev.stagebatch.internal.batch.Status;
-import dev.stagebatch.store.query.QueryCost;
+import dev.stagebatch.store.query.QueryExecutionStats;
 
 /**
  * Observes queries, and the outcomes of batches once they are durable, in each store's commit
@@ -14,7 +14,7 @@ public interface StoreListener {
   default void finished(String store, Status status) {}
 
   /** Reports that a request has read a page of a query, or counted the query's matches. */
-  default void queried(QueryCost cost) {}
+  default void queried(QueryExecutionStats cost) {}
 
   /** Reports how many batches have shared one database transaction. */
   default void groupCommitted(int batches) {}

@@ -9,7 +9,7 @@ import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.commit.WakeUpSignal;
 import dev.stagebatch.store.commit.WriteTransactionRunner;
 import dev.stagebatch.store.index.LogThrottle;
-import dev.stagebatch.store.query.QueryCost;
+import dev.stagebatch.store.query.QueryExecutionStats;
 import dev.stagebatch.store.query.QueryPlanner;
 import dev.stagebatch.store.query.SortCache;
 import dev.stagebatch.store.scheduler.Scheduler;
@@ -96,8 +96,8 @@ public final class Engine implements AutoCloseable {
 
   /** Returns a store for one request, subject to the caller's rights and limits on large reads. */
   public Store store(String name, Duration queueTimeout, Caller caller) {
-    return new EngineStore(
-        new RequestContext(this, Limits.checkName("store name", name), queueTimeout, caller));
+    return new RequestScopedStore(
+        new RequestStoreAccess(this, Limits.checkName("store name", name), queueTimeout, caller));
   }
 
   public StorageHealth health() {
@@ -148,7 +148,7 @@ public final class Engine implements AutoCloseable {
     }
   }
 
-  void queried(QueryCost cost) {
+  void queried(QueryExecutionStats cost) {
     listener.queried(cost);
     if (cost.lacksIndex()
         && cost.examined() >= SLOW_SCAN_ROWS

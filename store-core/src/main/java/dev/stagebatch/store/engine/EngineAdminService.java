@@ -4,7 +4,7 @@ import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.protocol.AdminService;
 import dev.stagebatch.internal.query.IndexStatus;
-import dev.stagebatch.internal.resource.ResourceDetails;
+import dev.stagebatch.internal.resource.ResourceWithReferences;
 import dev.stagebatch.internal.resource.TypeCounts;
 import dev.stagebatch.store.index.IndexCatalog;
 import dev.stagebatch.store.index.IndexStatusReader;
@@ -16,7 +16,7 @@ import java.util.List;
 import java.util.function.LongFunction;
 
 /** Serves one request to the administration API, such as an export or the drop of a store. */
-record EngineAdminService(RequestContext request) implements AdminService {
+record EngineAdminService(RequestStoreAccess request) implements AdminService {
   @Override
   public List<IndexStatus> indexes() {
     return request.readPage(
@@ -44,7 +44,7 @@ record EngineAdminService(RequestContext request) implements AdminService {
   }
 
   @Override
-  public ResourceDetails describe(ResourceKey key) {
+  public ResourceWithReferences describe(ResourceKey key) {
     return request.readMetered(rows -> InventoryReader.describe(rows, key));
   }
 

@@ -29,7 +29,7 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Commits and stages batches for one request, and reports what became of them. */
-record EngineBatchService(RequestContext request) implements BatchService {
+record EngineBatchService(RequestStoreAccess request) implements BatchService {
   @Override
   public Status commit(String batchId, Batch batch) {
     Deadline deadline = request.deadline();

@@ -12,8 +12,8 @@ import dev.stagebatch.store.history.HistoryReader;
 import java.time.Duration;
 import java.util.Optional;
 
-/** Serves one change feed request: lists commits or their changes, or registers a new consumer. */
-record EngineFeedService(RequestContext request) implements FeedService {
+/** Serves one change feed request: lists commits or their changes, or registers a new follower. */
+record EngineFeedService(RequestStoreAccess request) implements FeedService {
   /** Lists only durable commits, since a failover could reuse the version of any other commit. */
   @Override
   public CommitPage commits(long after) {

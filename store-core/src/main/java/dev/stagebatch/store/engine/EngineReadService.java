@@ -15,7 +15,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Answers reads by key and queries for one request. */
-record EngineReadService(RequestContext request) implements ReadService {
+record EngineReadService(RequestStoreAccess request) implements ReadService {
   private static final Logger LOG = LoggerFactory.getLogger(EngineReadService.class);
   private static final Duration REGISTRATION_TIMEOUT = Duration.ofMillis(100);
 

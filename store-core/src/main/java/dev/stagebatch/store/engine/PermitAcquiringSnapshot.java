@@ -19,9 +19,9 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A snapshot that estimates how much has been read, and takes a {@link LargeReadPermitKind} only
- * when the read grows large. So small reads never queue. A long read stops if its client
- * disconnects.
+ * A snapshot that estimates how much has been read, and takes a {@linkplain LargeReadPermitKind
+ * permit} only when the read grows large. So small reads never queue. A long read stops if its
+ * client disconnects.
  */
 final class PermitAcquiringSnapshot implements Snapshot {
   private static final int BYTES_PER_ENTRY = 1000;

@@ -29,7 +29,7 @@ public final class HistoricalView implements ResourcesAtVersion {
 
   /** Returns a view at the version. Throws if that version has expired or does not exist yet. */
   public static ResourcesAtVersion of(RowReader rows, long version) {
-    RowHistory.requireReadable(rows.state(), version);
+    RowHistory.requireReadable(rows.counters(), version);
     return version == rows.version() ? rows : new HistoricalView(rows, version);
   }
 
@@ -59,7 +59,7 @@ public final class HistoricalView implements ResourcesAtVersion {
               new HistoricalView(rows, version).rowsAtVersion(keys, present.rows());
           // A missing row may mean that the version has expired since "present" was read.
           if (!rowsAtVersion.keySet().containsAll(keys)) {
-            RowHistory.requireReadable(rows.state(), version);
+            RowHistory.requireReadable(rows.counters(), version);
           }
           return rowsAtVersion;
         });
@@ -73,7 +73,7 @@ public final class HistoricalView implements ResourcesAtVersion {
   public static Optional<Boolean> anyChanged(
       RowReader rows, long version, String type, long budget, Predicate<ResourceRow> test) {
     long commits = CommitLogReader.minCommitCount(version, rows.version());
-    if (commits < 0 || commits > budget || version < rows.state().oldestVersion()) {
+    if (commits < 0 || commits > budget || version < rows.counters().oldestVersion()) {
       return Optional.empty();
     }
     Set<ResourceKey> changed = new HashSet<>();

@@ -85,7 +85,7 @@ public final class HistoryPruner {
   /** Drops expired commits, and returns the next expiry task if any commits remain. */
   private Optional<TaskQueue.Task> dropCommits(List<TaskQueue.Task> tasks, long cutoff) {
     List<CommitRow> waiting = new ArrayList<>();
-    for (CommitRow commit : commitLog.commits(rows.state().oldestVersion(), rows.version())) {
+    for (CommitRow commit : commitLog.commits(rows.counters().oldestVersion(), rows.version())) {
       waiting.add(commit);
       Optional<TaskQueue.Task> checkpoint =
           tasks.stream()
@@ -162,7 +162,7 @@ public final class HistoryPruner {
    * if it made this one and has processed all earlier ones, its saved position moves past it.
    */
   private void expire(CommitRow commit) {
-    long oldest = rows.state().oldestVersion();
+    long oldest = rows.counters().oldestVersion();
     String follower = commit.follower();
     if (follower != null
         && FollowerPositions.position(rows, follower)
@@ -170,7 +170,7 @@ public final class HistoryPruner {
             .isPresent()) {
       FollowerPositions.move(rows, follower, commit.version());
     }
-    rows.set(rows.state().withOldestVersion(commit.version()));
+    rows.set(rows.counters().withOldestVersion(commit.version()));
   }
 
   private void dropPastRows() {
@@ -206,7 +206,7 @@ public final class HistoryPruner {
     List<byte @Nullable []> stored = buffer.get(tombstoneKeys);
     for (int i = 0; i < tombstoneKeys.size(); i++) {
       if (stored.get(i) != null
-          && TombstoneFinder.versionOf(stored.get(i)) <= rows.state().oldestVersion()) {
+          && TombstoneFinder.versionOf(stored.get(i)) <= rows.counters().oldestVersion()) {
         buffer.delete(tombstoneKeys.get(i));
       }
     }

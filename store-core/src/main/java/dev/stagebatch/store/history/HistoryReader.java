@@ -42,7 +42,7 @@ public final class HistoryReader {
 
   /** Returns a page of the commits after a version, omitting any that the given follower made. */
   public CommitPage commits(long after, @Nullable String follower) {
-    RowHistory.requireReadable(rows.state(), after);
+    RowHistory.requireReadable(rows.counters(), after);
     List<CommitHeader> commits = new ArrayList<>();
     int scanned = 0;
     for (CommitRow commit : commitLog.commits(after + 1, rows.version())) {
@@ -58,8 +58,8 @@ public final class HistoryReader {
   }
 
   public ChangePage changes(ChangesRequest request) {
-    RowHistory.requireReadable(rows.state(), request.through());
-    RowHistory.requireReadable(rows.state(), request.from() - 1);
+    RowHistory.requireReadable(rows.counters(), request.through());
+    RowHistory.requireReadable(rows.counters(), request.from() - 1);
     Map<RowHistory.KeyAtVersion, Effect> listed = list(request);
     for (List<RowHistory.KeyAtVersion> chunk : rows.chunks(List.copyOf(listed.keySet()))) {
       if (request.detail() == ChangesRequest.Detail.UNDO && anyDeletedSince(chunk)) {
@@ -151,7 +151,7 @@ public final class HistoryReader {
 
   private boolean addCreation(@Nullable ResourceRow row) {
     return row == null
-        || row.version() <= rows.state().oldestVersion()
+        || row.version() <= rows.counters().oldestVersion()
         || add(
             new RowHistory.KeyAtVersion(row.key(), row.version()),
             Effect.CREATED,

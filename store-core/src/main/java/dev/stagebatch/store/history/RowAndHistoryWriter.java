@@ -96,10 +96,10 @@ public final class RowAndHistoryWriter {
         .insert(
             commitLog.key(version),
             new CommitRow(header, follower, isLarge, changeList.toArray()).toBytes());
-    if (locked.state().oldestVersion() == locked.version()) {
+    if (locked.counters().oldestVersion() == locked.version()) {
       TaskQueue.add(locked.buffer(), commitLog.expiryTask(time), false);
     }
-    locked.set(locked.state().withVersion(version));
+    locked.set(locked.counters().withVersion(version));
   }
 
   private void writeTombstone(byte[] key) {

@@ -129,7 +129,7 @@ final class RowHistory {
         .scan(
             List.of(
                 new KeyRange(
-                    key(new KeyAtVersion(through.key, rows.state().oldestVersion() + 1)),
+                    key(new KeyAtVersion(through.key, rows.counters().oldestVersion() + 1)),
                     key(new KeyAtVersion(through.key, through.version + 1)))),
             Snapshot.Direction.BACKWARD,
             limit,

@@ -122,7 +122,7 @@ public final class IndexBuildStep {
    * another resource, because writes cannot assign the key's values during its build.
    */
   private List<byte[]> duplicatesAmong(Map<byte[], Integer> countsByValue) {
-    IndexSectionListing values = new IndexSectionListing(rows.store(), index, IndexSection.VALUES);
+    IndexEntryListing values = new IndexEntryListing(rows.store(), index, IndexSection.VALUES);
     int start = values.prefix().length;
     buffer.scan(
         countsByValue.keySet().stream().map(values::range).toList(),

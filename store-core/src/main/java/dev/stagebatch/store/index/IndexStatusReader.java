@@ -29,8 +29,8 @@ public final class IndexStatusReader {
   /** Adds a group of ids for each duplicated value, and returns false if a limit cut the list. */
   private static boolean listDuplicates(RowReader rows, Index index, List<List<String>> groups) {
     Snapshot snapshot = rows.snapshot();
-    IndexSectionListing values = new IndexSectionListing(rows.store(), index, IndexSection.VALUES);
-    byte[] prefix = new IndexSectionListing(rows.store(), index, IndexSection.DUPLICATES).prefix();
+    IndexEntryListing values = new IndexEntryListing(rows.store(), index, IndexSection.VALUES);
+    byte[] prefix = new IndexEntryListing(rows.store(), index, IndexSection.DUPLICATES).prefix();
     boolean isComplete = true;
     int size = 0;
     for (byte[] key :

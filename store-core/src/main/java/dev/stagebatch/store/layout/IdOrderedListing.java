@@ -9,7 +9,7 @@ import dev.stagebatch.store.keys.Table;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Lists a type's resources by id: those that refer to {@code target}, or all if it is null. */
+/** The keys that list a type's resources by id: the referrers of {@code target}, or all if null. */
 public record IdOrderedListing(String store, String type, @Nullable ResourceKey target)
     implements ResourceListing {
   /** Returns the tombstone key of a resource, or of its reference to a non-null {@code target}. */

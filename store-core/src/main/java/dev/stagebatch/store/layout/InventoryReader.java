@@ -2,7 +2,7 @@ package dev.stagebatch.store.layout;
 
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.common.Threshold;
-import dev.stagebatch.internal.resource.ResourceDetails;
+import dev.stagebatch.internal.resource.ResourceWithReferences;
 import dev.stagebatch.internal.resource.TypeCounts;
 import dev.stagebatch.store.keys.ChunkedReads;
 import dev.stagebatch.store.keys.Table;
@@ -51,10 +51,10 @@ public final class InventoryReader {
     return new TypeCounts(rows.version(), counts);
   }
 
-  public static ResourceDetails describe(RowReader rows, ResourceKey key) {
+  public static ResourceWithReferences describe(RowReader rows, ResourceKey key) {
     ResourceRow row = rows.find(List.of(key)).get(key);
     if (row == null) {
-      return new ResourceDetails(key, 0, null, List.of(), List.of(), 0);
+      return new ResourceWithReferences(key, 0, null, List.of(), List.of(), 0);
     }
     List<ResourceKey> referrers = new ArrayList<>();
     long[] count = {0};
@@ -65,11 +65,12 @@ public final class InventoryReader {
             referrers.add(link.source());
           }
         });
-    return new ResourceDetails(key, row.version(), row.json(), row.refs(), referrers, count[0]);
+    return new ResourceWithReferences(
+        key, row.version(), row.json(), row.refs(), referrers, count[0]);
   }
 
   private static boolean holdsAnything(RowReader rows) {
-    return rows.version() > rows.state().oldestVersion()
+    return rows.version() > rows.counters().oldestVersion()
         || typesAfter(rows, "").findAny().isPresent();
   }
 

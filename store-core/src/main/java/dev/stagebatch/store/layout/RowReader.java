@@ -66,7 +66,7 @@ public sealed class RowReader implements ResourcesAtVersion permits RowWriter {
     return stored;
   }
 
-  public StoreCounters state() {
+  public StoreCounters counters() {
     if (counters == null) {
       counters = StoreCounters.of(snapshot.get(StoreCounters.key(store)));
     }
@@ -85,7 +85,7 @@ public sealed class RowReader implements ResourcesAtVersion permits RowWriter {
 
   @Override
   public long version() {
-    return state().version();
+    return counters().version();
   }
 
   public Snapshot snapshot() {
@@ -109,8 +109,8 @@ public sealed class RowReader implements ResourcesAtVersion permits RowWriter {
     return ChunkedReads.of(items, thresholds);
   }
 
-  public LedgerRowReader batches() {
-    return new LedgerRowReader(snapshot, store);
+  public BatchRecordRowReader batches() {
+    return new BatchRecordRowReader(snapshot, store);
   }
 
   @Override

@@ -26,8 +26,8 @@ public final class RowWriter extends RowReader {
   }
 
   @Override
-  public LedgerRowWriter batches() {
-    return new LedgerRowWriter(buffer, store);
+  public BatchRecordRowWriter batches() {
+    return new BatchRecordRowWriter(buffer, store);
   }
 
   /** Loads the keys into the read cache in few round trips, until the cache is full. */
@@ -40,7 +40,7 @@ public final class RowWriter extends RowReader {
   }
 
   public void set(StoreCounters next) {
-    if (!next.equals(state())) {
+    if (!next.equals(counters())) {
       counters = next;
       buffer.put(StoreCounters.key(store), next.toBytes());
     }

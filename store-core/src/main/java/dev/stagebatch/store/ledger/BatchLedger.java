@@ -39,7 +39,7 @@ public final class BatchLedger {
       RowReader rows, String batchId, EngineSettings settings) {
     Optional<BatchRecord> record = load(rows, batchId);
     if (record.isEmpty()) {
-      refuseIfExpired(batchId, rows.state(), settings);
+      refuseIfExpired(batchId, rows.counters(), settings);
     }
     return record;
   }

@@ -9,7 +9,7 @@ import dev.stagebatch.internal.common.BytesOut;
 import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.store.format.BytesIn;
 import dev.stagebatch.store.format.StatusFormat;
-import dev.stagebatch.store.layout.LedgerRow;
+import dev.stagebatch.store.layout.BatchRecordRow;
 import dev.stagebatch.store.settings.EngineSettings;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
@@ -107,7 +107,7 @@ public record BatchRecord(
     return new BatchRecord(status, expiry(settings), parts, false, failures, dryRunOf, null);
   }
 
-  public LedgerRow toRow() {
+  public BatchRecordRow toRow() {
     BytesOut out =
         new BytesOut()
             .int32(parts)
@@ -118,10 +118,10 @@ public record BatchRecord(
     if (author != null) { // last and optional, because records from storage format 1 have none
       out.string(author);
     }
-    return new LedgerRow(id(), state() == BatchState.READY_FOR_PROCESSING, due, out.toArray());
+    return new BatchRecordRow(id(), state() == BatchState.READY_FOR_PROCESSING, due, out.toArray());
   }
 
-  static BatchRecord of(LedgerRow row) {
+  static BatchRecord of(BatchRecordRow row) {
     BytesIn in = new BytesIn(row.body());
     int parts = in.int32();
     boolean holdsContent = in.flag();

@@ -12,7 +12,7 @@ import dev.stagebatch.store.history.HistoricalView;
 import dev.stagebatch.store.history.TombstoneFinder;
 import dev.stagebatch.store.index.Index;
 import dev.stagebatch.store.index.IndexCatalog;
-import dev.stagebatch.store.index.IndexSectionListing;
+import dev.stagebatch.store.index.IndexEntryListing;
 import dev.stagebatch.store.layout.ResourceRow;
 import dev.stagebatch.store.layout.ResourcesAtVersion;
 import dev.stagebatch.store.layout.RowReader;
@@ -147,7 +147,7 @@ public final class QueryExecutor {
     return read.all().stream()
         .anyMatch(
             range ->
-                (range.listing() instanceof IndexSectionListing listing
+                (range.listing() instanceof IndexEntryListing listing
                         && listing.index().since() > version)
                     || !new TombstoneFinder(rows)
                         .since(version, range.listing(), range.items(), read.direction(), 1)

@@ -16,8 +16,8 @@ import dev.stagebatch.internal.query.QuerySpec;
 import dev.stagebatch.internal.query.SortPositions;
 import dev.stagebatch.store.index.Index;
 import dev.stagebatch.store.index.IndexEntries;
+import dev.stagebatch.store.index.IndexEntryListing;
 import dev.stagebatch.store.index.IndexSection;
-import dev.stagebatch.store.index.IndexSectionListing;
 import dev.stagebatch.store.layout.IdOrderedListing;
 import dev.stagebatch.store.layout.ResourceListing;
 import dev.stagebatch.store.storage.KeyRange;
@@ -246,7 +246,7 @@ public final class QueryPlanner {
         .filter(
             section -> section == IndexSection.VALUES || (section != null && index.uses(section)))
         .<ResourceListing>map(
-            section -> new IndexSectionListing(store, index, requireNonNull(section)))
+            section -> new IndexEntryListing(store, index, requireNonNull(section)))
         .toList();
   }
 

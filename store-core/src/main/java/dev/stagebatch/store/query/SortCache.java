@@ -24,7 +24,7 @@ import java.util.function.Predicate;
 public final class SortCache implements AutoCloseable {
   private static final Duration IDLE_TIMEOUT = Duration.ofMinutes(2);
 
-  /** A cached result gets 1/64 of a sorter's usual memory, and has 64 points to seek to. */
+  /** A cached result gets 1/64 of a sorter's usual memory, and 64 bookmarks to resume from. */
   private static final int MEMORY_DIVISOR = 64;
 
   private final Thresholds thresholds;

@@ -56,7 +56,7 @@ public final class RequestDispatcher {
   }
 
   /** Answers a request whose URL and headers have been validated. Never throws. */
-  public Reply handle(ParsedRequest parsed, InputStream body, Caller caller) {
+  public Reply handle(ValidatedRequestHead parsed, InputStream body, Caller caller) {
     try {
       // A request to list the stores has no store name in its path, and any store can answer it.
       String name = parsed.route() == Route.STORES ? "default" : parsed.match().store();
@@ -81,23 +81,25 @@ public final class RequestDispatcher {
   private Reply answer(Request request) {
     try {
       return Route.match(request.method(), request.path())
-          .map(match -> handle(ParsedRequest.of(match, request), request.body(), Caller.UNBOUNDED))
+          .map(
+              match ->
+                  handle(ValidatedRequestHead.of(match, request), request.body(), Caller.UNBOUNDED))
           .orElseGet(() -> unmatched(request));
     } catch (RuntimeException e) {
       return Reply.of(e);
     }
   }
 
-  private Reply dispatch(ParsedRequest parsed, InputStream body, Store store) {
+  private Reply dispatch(ValidatedRequestHead parsed, InputStream body, Store store) {
     String id = parsed.match().id();
     boolean gzip = parsed.gzip();
     return switch (parsed.route()) {
       case COMMIT ->
           problemOrProgress(
-              store.batches().commit(id, RequestBodyDecoder.decode(body, gzip, Batch::read)));
+              store.batches().commit(id, DecompressingBodyStream.decode(body, gzip, Batch::read)));
       case DRY_RUN ->
           problemOrProgress(
-              store.batches().dryRun(RequestBodyDecoder.decode(body, gzip, Batch::read)));
+              store.batches().dryRun(DecompressingBodyStream.decode(body, gzip, Batch::read)));
       case APPEND ->
           ok(
               store
@@ -105,7 +107,7 @@ public final class RequestDispatcher {
                       .append(
                           id,
                           parsed.match().partId(),
-                          RequestBodyDecoder.decode(body, gzip, Batch::read))
+                          DecompressingBodyStream.decode(body, gzip, Batch::read))
                   ::write);
       case SUBMIT ->
           progress(
@@ -113,7 +115,7 @@ public final class RequestDispatcher {
                   .batches()
                   .submit(
                       id,
-                      RequestBodyDecoder.decodeOrEmpty(body, gzip, Fingerprint::read)
+                      DecompressingBodyStream.decodeOrEmpty(body, gzip, Fingerprint::read)
                           .orElse(null)));
       case REHEARSE -> progress(dryRunStaged(store, parsed));
       case STATUS -> ok(status(store, parsed)::write);
@@ -121,26 +123,30 @@ public final class RequestDispatcher {
       case DISCARD -> ok(store.batches().discard(id)::write);
       case IDENTITY ->
           identity(
-              RequestBodyDecoder.decodeOrEmpty(body, gzip, in -> withoutKeys(in, store))
+              DecompressingBodyStream.decodeOrEmpty(body, gzip, in -> withoutKeys(in, store))
                   .batches()
                   .identity());
       case READ ->
           ok(
-              store.reads().read(RequestBodyDecoder.decode(body, gzip, ReadByKeysRequest::read))
+              store
+                      .reads()
+                      .read(DecompressingBodyStream.decode(body, gzip, ReadByKeysRequest::read))
                   ::write);
       case QUERY ->
-          ok(store.reads().query(RequestBodyDecoder.decode(body, gzip, QueryRequest::read))::write);
+          ok(
+              store.reads().query(DecompressingBodyStream.decode(body, gzip, QueryRequest::read))
+                  ::write);
       case INDEXES -> indexes(store.admin().indexes());
       case DROP_INDEXES ->
           indexes(
               store
                   .admin()
-                  .dropIndexes(RequestBodyDecoder.decode(body, gzip, IndexStatus::readName)));
+                  .dropIndexes(DecompressingBodyStream.decode(body, gzip, IndexStatus::readName)));
       case STORES -> list("stores", store.admin().stores(afterOf(parsed)), JsonOut::string);
       case TYPES -> types(store.admin().types(afterOf(parsed)));
       case DESCRIBE ->
           ok(
-              store.admin().describe(RequestBodyDecoder.decode(body, gzip, ResourceKeys::read))
+              store.admin().describe(DecompressingBodyStream.decode(body, gzip, ResourceKeys::read))
                   ::write);
       case UNFINISHED ->
           list(
@@ -149,19 +155,21 @@ public final class RequestDispatcher {
           progress(
               store
                   .admin()
-                  .drop(RequestBodyDecoder.decodeOrEmpty(body, gzip, in -> withoutKeys(in, id))));
+                  .drop(
+                      DecompressingBodyStream.decodeOrEmpty(
+                          body, gzip, in -> withoutKeys(in, id))));
       case EXPORT -> Reply.export(store);
       case COMMITS -> ok(store.feed().commits(numberOf(parsed))::write);
       case CHANGES ->
           ok(
-              store.feed().changes(RequestBodyDecoder.decode(body, gzip, ChangesRequest::read))
+              store.feed().changes(DecompressingBodyStream.decode(body, gzip, ChangesRequest::read))
                   ::write);
       case TRAIL ->
           ok(
               store
                       .feed()
                       .resourceHistory(
-                          RequestBodyDecoder.decode(body, gzip, ResourceHistoryRequest::read))
+                          DecompressingBodyStream.decode(body, gzip, ResourceHistoryRequest::read))
                   ::write);
       case POLL ->
           ok(
@@ -169,13 +177,13 @@ public final class RequestDispatcher {
                       .feed()
                       .poll(
                           id,
-                          RequestBodyDecoder.decodeOrEmpty(
+                          DecompressingBodyStream.decodeOrEmpty(
                               body, gzip, in -> withoutKeys(in, waitOf(parsed))))
                   ::write);
     };
   }
 
-  private static Status dryRunStaged(Store store, ParsedRequest parsed) {
+  private static Status dryRunStaged(Store store, ValidatedRequestHead parsed) {
     String given = parsed.parameter();
     String runId = given == null ? BatchIds.generate() : Limits.checkId("run id", given);
     Deadline deadline = Deadline.after(parsed.queueTimeout());
@@ -185,7 +193,7 @@ public final class RequestDispatcher {
         : store.batches().status(runId, deadline.remaining(DRY_RUN_WAIT)).orElse(run);
   }
 
-  private static Status status(Store store, ParsedRequest parsed) {
+  private static Status status(Store store, ValidatedRequestHead parsed) {
     String id = parsed.match().id();
     return store
         .batches()
@@ -206,7 +214,7 @@ public final class RequestDispatcher {
     return ok(out -> ReadGuard.write(out, store));
   }
 
-  private static String afterOf(ParsedRequest parsed) {
+  private static String afterOf(ValidatedRequestHead parsed) {
     String after = parsed.parameter();
     return after == null || after.isEmpty() ? "" : Limits.checkId("name in \"after\"", after);
   }
@@ -219,15 +227,15 @@ public final class RequestDispatcher {
     return ok(out -> out.begin().name(key).list(items, element).end());
   }
 
-  private static long numberOf(ParsedRequest parsed) {
+  private static long numberOf(ValidatedRequestHead parsed) {
     return RequestParameters.number(parsed.route().parameter(), parsed.parameter());
   }
 
-  private static Duration waitOf(ParsedRequest parsed) {
+  private static Duration waitOf(ValidatedRequestHead parsed) {
     return RequestParameters.millis(parsed.route().parameter(), parsed.parameter(), MAX_WAIT);
   }
 
-  private static Reply results(Store store, ParsedRequest parsed) {
+  private static Reply results(Store store, ValidatedRequestHead parsed) {
     long from = numberOf(parsed);
     List<OperationResult> page = store.batches().results(parsed.match().id(), from);
     return ok(out -> OperationResultJson.writePage(out, page));

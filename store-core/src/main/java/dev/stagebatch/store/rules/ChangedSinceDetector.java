@@ -14,9 +14,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Detects whether the data that a read covers may have changed since a given version. An existing
- * resource carries its own version, and an absent one is looked up in the {@link TombstoneFinder},
- * which record deletions. In doubt the detector reports a change, which only makes the client have
- * its earlier reads checked.
+ * resource carries its own version, and an absent one is looked up with the {@link
+ * TombstoneFinder}. In doubt the detector reports a change. That is harmless: the client then asks
+ * the store to check its earlier reads.
  */
 final class ChangedSinceDetector {
   private final IndexCatalog catalog;
@@ -29,9 +29,9 @@ final class ChangedSinceDetector {
     this.catalog = catalog;
     this.rows = catalog.rows();
     this.since = since == null ? 0 : since;
-    this.settled = since == null || since >= rows.state().version();
+    this.settled = since == null || since >= rows.counters().version();
     this.mayHaveChanged =
-        this.since > rows.state().version(); // the database was restored from a backup
+        this.since > rows.counters().version(); // the database was restored from a backup
   }
 
   boolean mayHaveChanged() {
@@ -54,14 +54,17 @@ final class ChangedSinceDetector {
   }
 
   /**
-   * Checks whether a resource may have left the query's result since the version. The caller must
-   * also pass every examined row to {@link #saw}, whether it matched or not.
+   * Records a change if a resource may have left the query's result after version {@link #since}.
+   * The caller must also pass every examined row to {@link #saw}, whether it matched or not.
    */
   void checkRemovalsFrom(QueryExecutor executor, @Nullable String through) {
     consider(() -> hasExpired() || executor.mayHaveLostAny(since, through));
   }
 
-  /** Checks whether earlier reads that are valid now may have been invalid since the version. */
+  /**
+   * Records a change if the data that these guards cover may have changed, and changed back, after
+   * version {@link #since}.
+   */
   void checkPassedGuards(List<ReadGuard> guards) {
     List<ResourceKey> absent = new ArrayList<>();
     for (ReadGuard guard : guards) {
@@ -77,7 +80,7 @@ final class ChangedSinceDetector {
   }
 
   private boolean hasExpired() {
-    return since < rows.state().oldestVersion();
+    return since < rows.counters().oldestVersion();
   }
 
   private void consider(BooleanSupplier isNewer) {

@@ -114,7 +114,7 @@ public final class DraftConflictDetector implements PlanDependencies, AutoClosea
    */
   public void check(IndexCatalog now) {
     RowReader rows = now.rows();
-    if (checkedThrough < rows.state().oldestVersion() || checkedThrough > rows.version()) {
+    if (checkedThrough < rows.counters().oldestVersion() || checkedThrough > rows.version()) {
       throw new DraftConflictException("the history no longer reaches back to its start");
     }
     checkIndexes(indexesOf(now));

@@ -18,7 +18,7 @@ import dev.stagebatch.store.layout.ResourcesAtVersion;
 import dev.stagebatch.store.layout.RowReader;
 import dev.stagebatch.store.query.PageCollector;
 import dev.stagebatch.store.query.PageReader;
-import dev.stagebatch.store.query.QueryCost;
+import dev.stagebatch.store.query.QueryExecutionStats;
 import dev.stagebatch.store.query.QueryExecutor;
 import dev.stagebatch.store.query.SortCache;
 import dev.stagebatch.store.storage.Storage;
@@ -84,7 +84,10 @@ public final class ReadRequestExecutor {
   }
 
   public static ReadResponse scan(
-      IndexCatalog catalog, QueryRequest request, SortCache sorts, Consumer<QueryCost> costs) {
+      IndexCatalog catalog,
+      QueryRequest request,
+      SortCache sorts,
+      Consumer<QueryExecutionStats> costs) {
     if (request.spec().namesFields()) {
       catalog.of(request.spec().type()); // fetches the store's state in the same round trip
     }
@@ -151,7 +154,8 @@ public final class ReadRequestExecutor {
     return catalog.rows().thresholds().isExceeded(Threshold.PAGE_CHARS, chars);
   }
 
-  private ReadResponse query(QueryRequest request, SortCache sorts, Consumer<QueryCost> costs) {
+  private ReadResponse query(
+      QueryRequest request, SortCache sorts, Consumer<QueryExecutionStats> costs) {
     QueryExecutor executor = new QueryExecutor(catalog, view, request.spec(), changes::saw);
     List<StoredResource> found = List.of();
     Long count;
@@ -165,7 +169,7 @@ public final class ReadRequestExecutor {
       next = executor.next(page);
     }
     changes.checkRemovalsFrom(executor, next);
-    costs.accept(QueryCost.of(catalog, request, executor, next));
+    costs.accept(QueryExecutionStats.of(catalog, request, executor, next));
     return new ReadResponse(
         view.version(), found, 0, count, next, changes.mayHaveChanged(), List.of());
   }

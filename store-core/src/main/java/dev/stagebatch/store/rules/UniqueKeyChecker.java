@@ -11,8 +11,8 @@ import dev.stagebatch.store.format.BytesIn;
 import dev.stagebatch.store.index.Index;
 import dev.stagebatch.store.index.IndexCatalog;
 import dev.stagebatch.store.index.IndexEntries;
+import dev.stagebatch.store.index.IndexEntryListing;
 import dev.stagebatch.store.index.IndexSection;
-import dev.stagebatch.store.index.IndexSectionListing;
 import dev.stagebatch.store.keys.KeyReader;
 import dev.stagebatch.store.layout.ResourceRow;
 import dev.stagebatch.store.layout.RowReader;
@@ -91,8 +91,7 @@ public final class UniqueKeyChecker implements AutoCloseable {
               : null;
       if (value != null) {
         ranges.add(
-            new IndexSectionListing(catalog.rows().store(), index, IndexSection.VALUES)
-                .range(value));
+            new IndexEntryListing(catalog.rows().store(), index, IndexSection.VALUES).range(value));
       }
     }
     return ranges;
@@ -174,7 +173,7 @@ public final class UniqueKeyChecker implements AutoCloseable {
             Optional<Index> index = ready(keyOf(claim));
             if (index.isPresent() && !Arrays.equals(claim.rank(), last[0])) {
               KeyRange range =
-                  new IndexSectionListing(rows.store(), index.get(), IndexSection.VALUES)
+                  new IndexEntryListing(rows.store(), index.get(), IndexSection.VALUES)
                       .range(new KeyReader(claim.rank(), Integer.BYTES).rest());
               ranges.add(range);
               byStart.put(range.from(), claim);

@@ -143,7 +143,7 @@ final class Housekeeping {
       if (record != null && record.due() <= settings.now() && expireBatch(transaction, record)) {
         forgotten++;
         if (record.dryRunOf() == null) {
-          rows.set(rows.state().forgetting(BatchIds.timeOf(record.id()).orElse(0L)));
+          rows.set(rows.counters().forgetting(BatchIds.timeOf(record.id()).orElse(0L)));
         }
       }
       if (thresholds.hasElapsed(Threshold.PURGE_STEP_MILLIS, startNanos) || transaction.isFull()) {

@@ -159,8 +159,8 @@ public final class StagedBatchPromotion {
         null,
         draft::isBlockingAWriter,
         (transaction, ready) -> transaction.catalog().registerMissing(sorted.declared()));
-    try (DraftCommitter committer =
-        batch.read(rows -> DraftCommitter.build(rows, draft, record, sorted))) {
+    try (OptimisticBatchCommitter committer =
+        batch.read(rows -> OptimisticBatchCommitter.build(rows, draft, record, sorted))) {
       batch.writeWithRetries(
           draft,
           () -> committer.catchUp(batch::read),

@@ -36,7 +36,7 @@ final class StoreEraser {
     long resources = erase(rows, Table.RESOURCE);
     Table.besideResources().forEach(table -> erase(rows, table));
     long version = rows.version() + 1;
-    rows.set(rows.state().withVersion(version).withOldestVersion(version));
+    rows.set(rows.counters().withVersion(version).withOldestVersion(version));
     transaction.flush();
     Map<Effect, Long> counts = resources == 0 ? Map.of() : Map.of(Effect.DELETED, resources);
     transaction.finish(drop.finished(new Outcome.Applied(version, counts, null), settings));

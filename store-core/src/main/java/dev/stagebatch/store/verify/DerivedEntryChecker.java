@@ -46,7 +46,7 @@ final class DerivedEntryChecker implements AutoCloseable {
   private final RowReader rows;
   private final String store;
   private final VerificationListener findings;
-  private final DerivedKeyClassifier keys;
+  private final DerivedKeyInspector keys;
 
   /** A tombstone below this version should have been deleted when its commit expired. */
   private final long oldestTombstone;
@@ -71,8 +71,8 @@ final class DerivedEntryChecker implements AutoCloseable {
     this.rows = catalog.rows();
     this.store = rows.store();
     this.findings = findings;
-    this.keys = new DerivedKeyClassifier(catalog);
-    long oldest = rows.state().oldestVersion();
+    this.keys = new DerivedKeyInspector(catalog);
+    long oldest = rows.counters().oldestVersion();
     boolean isHalfExpired =
         rows.snapshot().get(Table.COMMIT.key(store).number(oldest).toArray()) != null;
     this.oldestTombstone = isHalfExpired ? oldest : oldest + 1;

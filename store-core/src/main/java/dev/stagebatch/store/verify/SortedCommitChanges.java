@@ -88,7 +88,7 @@ final class SortedCommitChanges implements AutoCloseable {
 
   private void readTable(
       Table table, BreakListener breaks, BiFunction<Long, byte[], byte[]> changeListOf) {
-    StoreCounters counters = rows.state();
+    StoreCounters counters = rows.counters();
     for (EntryCursor cursor = EntryCursor.over(rows, table, findings); cursor.hasMore(); ) {
       KeyValue entry = cursor.take();
       long version =

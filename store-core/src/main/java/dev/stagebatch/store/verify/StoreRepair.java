@@ -107,7 +107,7 @@ public final class StoreRepair {
    * version. The repairing pass that follows removes their tombstones and large values.
    */
   private long cutHistory(long lastBreak) {
-    StoreCounters counters = rows.state();
+    StoreCounters counters = rows.counters();
     long oldest = Math.max(counters.oldestVersion(), lastBreak);
     rows.set(counters.withVersion(Math.max(counters.version(), oldest)).withOldestVersion(oldest));
     for (Table table : List.of(Table.PAST, Table.COMMIT, Table.CHANGED)) {

@@ -65,7 +65,7 @@ final class StoreVerifier {
 
   static Result run(IndexCatalog catalog, VerificationListener findings) {
     RowReader rows = catalog.rows();
-    if (DecodeFailureCatcher.attempt(() -> List.of(rows.state(), catalog.all())).isEmpty()) {
+    if (DecodeFailureCatcher.attempt(() -> List.of(rows.counters(), catalog.all())).isEmpty()) {
       findings.report(FindingKind.DAMAGED, "Its version or its list of indexes is unreadable.");
       return new Result(0, Result.UNBROKEN, true);
     }
@@ -173,7 +173,7 @@ final class StoreVerifier {
       ResourceKey key, @Nullable Step previous, @Nullable DigestCheckedRow row, long until) {
     long rowVersion = row == null ? Result.UNBROKEN : row.version();
     if (previous == null) {
-      if (rowVersion > rows.state().oldestVersion()) {
+      if (rowVersion > rows.counters().oldestVersion()) {
         reportHistoryBreak(
             Math.max(rowVersion, until),
             "No commit lists version %s of %s.".formatted(rowVersion, key));
@@ -192,7 +192,7 @@ final class StoreVerifier {
                   wasDeleted ? "deleted" : "wrote",
                   key,
                   row == null ? "is missing" : "has version " + rowVersion));
-    } else if (pastRow != null && previous.version() > rows.state().oldestVersion()) {
+    } else if (pastRow != null && previous.version() > rows.counters().oldestVersion()) {
       List<ResourceKey> kept = row == null ? List.of() : row.refs();
       if (!previous.change().dropsLinks() && !new HashSet<>(kept).containsAll(pastRow.refs())) {
         reportHistoryBreak(

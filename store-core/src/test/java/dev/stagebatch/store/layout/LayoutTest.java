@@ -53,11 +53,12 @@ class LayoutTest {
           commit.change(gone, rows.find(List.of(gone)).get(gone), null, true);
           commit.finish(rows, "i", 7, "w", "f");
           FollowerPositions.move(rows, "f", 2);
-          rows.batches().add(new LedgerRow("b", true, -1, new byte[] {'x'}));
-          rows.batches().add(new LedgerRow("c", false, 9, new byte[] {'y'}));
+          rows.batches().add(new BatchRecordRow("b", true, -1, new byte[] {'x'}));
+          rows.batches().add(new BatchRecordRow("c", false, 9, new byte[] {'y'}));
           rows.batches().addPart("b", "p", DIGEST);
           rows.batches().addPartContent("b", 4, new byte[] {'z'});
-          rows.batches().addResultPage("c", new LedgerRowReader.ResultPage(5, new byte[] {'r'}));
+          rows.batches()
+              .addResultPage("c", new BatchRecordRowReader.ResultPage(5, new byte[] {'r'}));
         });
 
     assertThat(String.join("\n", entries()) + "\n")

@@ -89,7 +89,7 @@ class ReadCostsTest {
             EngineSettings.DEFAULT.with(Threshold.SORT_MEMORY_BYTES, Limits.MIB),
             new StoreListener() {
               @Override
-              public void queried(QueryCost cost) {
+              public void queried(QueryExecutionStats cost) {
                 REQUESTS.incrementAndGet();
               }
             });

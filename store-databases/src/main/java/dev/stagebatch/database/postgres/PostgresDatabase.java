@@ -66,8 +66,8 @@ public final class PostgresDatabase implements SqlDatabase {
   private PostgresDatabase(PrimaryMonitor primary, StandbyConfirmingCommitter committer) {
     this.primary = primary;
     this.committer = committer;
-    readers = PostgresPools.pool("read", primary.source(), PostgresPools.READER);
-    writers = PostgresPools.pool("write", primary.source(), PostgresPools.WRITER);
+    readers = PostgresPoolFactory.pool("read", primary.source(), PostgresPoolFactory.READER);
+    writers = PostgresPoolFactory.pool("write", primary.source(), PostgresPoolFactory.WRITER);
     primary.watch(
         () -> List.of(readers, writers).forEach(PostgresDatabase::renew),
         () -> renew(writers),

@@ -27,7 +27,7 @@ final class PostgresUrl {
   private PostgresUrl() {}
 
   /** Returns the URL's hosts. The password is passed as a property, since URLs get logged. */
-  static List<PostgresHostConnector> hosts(String url, @Nullable String password) {
+  static List<MonitoredPostgresHost> hosts(String url, @Nullable String password) {
     String[] parts = url.split("\\?", 2);
     String address = parts[0];
     try {
@@ -36,12 +36,12 @@ final class PostgresUrl {
       }
       Map<String, String> properties = properties(parts.length < 2 ? "" : parts[1], password);
       PGSimpleDataSource all = source(address, properties);
-      List<PostgresHostConnector> hosts = new ArrayList<>();
+      List<MonitoredPostgresHost> hosts = new ArrayList<>();
       for (int i = 0; i < all.getServerNames().length; i++) {
         PGSimpleDataSource one = source(address, properties);
         one.setServerNames(new String[] {all.getServerNames()[i]});
         one.setPortNumbers(new int[] {all.getPortNumbers()[i]});
-        hosts.add(new PostgresHostConnector(one));
+        hosts.add(new MonitoredPostgresHost(one));
       }
       return hosts;
     } catch (IllegalArgumentException | SQLException notShownAsItMayHoldThePassword) {

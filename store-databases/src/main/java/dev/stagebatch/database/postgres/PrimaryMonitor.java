@@ -1,6 +1,6 @@
 package dev.stagebatch.database.postgres;
 
-import dev.stagebatch.database.postgres.PostgresHostConnector.HostStatus;
+import dev.stagebatch.database.postgres.MonitoredPostgresHost.HostStatus;
 import dev.stagebatch.store.storage.StorageHealth;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -32,7 +32,7 @@ public final class PrimaryMonitor implements AutoCloseable {
   private static final List<String> REFUSED = List.of("28", "42501", "55000", "53300");
 
   /** The URL's hosts, with the most recent primary first. */
-  private final List<PostgresHostConnector> hosts;
+  private final List<MonitoredPostgresHost> hosts;
 
   private final Set<Connection> connections = ConcurrentHashMap.newKeySet();
   private final ScheduledExecutorService watcher =
@@ -71,7 +71,7 @@ public final class PrimaryMonitor implements AutoCloseable {
     this.onAbort = onAbort;
     this.onWritable = onWritable;
     this.hasReader = hasReader;
-    hosts.forEach(PostgresHostConnector::limitLogins);
+    hosts.forEach(MonitoredPostgresHost::limitLogins);
     watcher.scheduleWithFixedDelay(
         this::probeAgain, PAUSE_MILLIS, PAUSE_MILLIS, TimeUnit.MILLISECONDS);
   }
@@ -115,7 +115,7 @@ public final class PrimaryMonitor implements AutoCloseable {
   public void close() {
     watcher.shutdown();
     synchronized (hosts) {
-      hosts.forEach(PostgresHostConnector::disconnect);
+      hosts.forEach(MonitoredPostgresHost::disconnect);
     }
   }
 
@@ -174,7 +174,7 @@ public final class PrimaryMonitor implements AutoCloseable {
   private HostStatus search(boolean starting) throws SQLException {
     HostStatus readOnly = null;
     List<String> failures = new ArrayList<>();
-    for (PostgresHostConnector host : hosts) {
+    for (MonitoredPostgresHost host : hosts) {
       boolean last = host.equals(hosts.get(0));
       try {
         HostStatus status = host.probe();
@@ -209,7 +209,7 @@ public final class PrimaryMonitor implements AutoCloseable {
     if (status.health() != StorageHealth.READ_ONLY) {
       hosts
           .subList(1, hosts.size())
-          .forEach(PostgresHostConnector::disconnect); // only the primary needs monitoring now
+          .forEach(MonitoredPostgresHost::disconnect); // only the primary needs monitoring now
       if (wasReadOnly) {
         onWritable.run();
       }

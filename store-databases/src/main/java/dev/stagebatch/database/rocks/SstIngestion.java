@@ -37,7 +37,7 @@ final class SstIngestion implements PendingEdits, AutoCloseable {
   private final Path directory;
   private final List<String> tables = new ArrayList<>();
   private final List<SstTableReader> readers = new ArrayList<>();
-  private @Nullable SpilledEdits edits;
+  private @Nullable EditSpillFile edits;
 
   /** The last key that was written directly to an SST file, and not spilled to {@link #edits}. */
   private byte[] written = {};
@@ -92,7 +92,7 @@ final class SstIngestion implements PendingEdits, AutoCloseable {
         }
       }
       if (!rest.isEmpty()) {
-        edits = edits == null ? new SpilledEdits(directory.resolve("edits"), thresholds) : edits;
+        edits = edits == null ? new EditSpillFile(directory.resolve("edits"), thresholds) : edits;
         edits.add(rest);
       }
     } catch (IOException | RocksDBException e) {

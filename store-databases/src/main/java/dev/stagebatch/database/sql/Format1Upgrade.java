@@ -80,13 +80,13 @@ final class Format1Upgrade {
       return false;
     }
     Position position = Position.of(stored);
-    int dropped = position.stage - Format1Table.MOVED.size();
+    int dropped = position.stage - Format1TableMapping.MOVED.size();
     moved = position.rows;
     if (dropped < 0) {
       buffer.put(key, copySome(sql, buffer, position).toBytes());
-    } else if (dropped < Format1Table.DROPPED.size()) {
+    } else if (dropped < Format1TableMapping.DROPPED.size()) {
       // Drop one table per transaction, so that a reader of two tables cannot cause a deadlock.
-      String table = Format1Table.DROPPED.get(dropped);
+      String table = Format1TableMapping.DROPPED.get(dropped);
       if (sql.tryToDrop(table)) {
         buffer.put(key, position.nextStage().toBytes());
       } else {
@@ -101,7 +101,7 @@ final class Format1Upgrade {
   }
 
   private Position copySome(SqlConnection sql, EditBuffer buffer, Position position) {
-    Format1Table table = Format1Table.MOVED.get(position.stage);
+    Format1TableMapping table = Format1TableMapping.MOVED.get(position.stage);
     int count = rowsThatFit(sql, table, position.after);
     if (count == 0) {
       return position.nextStage();
@@ -124,7 +124,7 @@ final class Format1Upgrade {
     return new Position(position.stage, last, position.rows + count);
   }
 
-  private static int rowsThatFit(SqlConnection sql, Format1Table table, List<String> after) {
+  private static int rowsThatFit(SqlConnection sql, Format1TableMapping table, List<String> after) {
     int[] rows = {0};
     long[] bytes = {0};
     table.select(
@@ -140,13 +140,13 @@ final class Format1Upgrade {
     return rows[0];
   }
 
-  private void report(Format1Table table, Position position) {
+  private void report(Format1TableMapping table, Position position) {
     if (nextReport.hasPassed()) {
       nextReport = Deadline.after(PROGRESS_LOG_INTERVAL);
       LOG.info(
           "Upgrading the database to format 2: at table {} of {}, {}, with {} moved so far.",
           position.stage + 1,
-          Format1Table.MOVED.size(),
+          Format1TableMapping.MOVED.size(),
           table.name(),
           SafeText.count(position.rows, "row"));
     }

@@ -245,7 +245,7 @@ class StoredFormatTest {
       }
     }
 
-    assertThat(stops).isGreaterThan(2 * Format1Table.MOVED.size());
+    assertThat(stops).isGreaterThan(2 * Format1TableMapping.MOVED.size());
     assertThat(entries(urls.get(1))).hasSizeGreaterThan(25).isEqualTo(entries(urls.get(0)));
   }
 

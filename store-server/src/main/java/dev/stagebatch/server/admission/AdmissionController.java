@@ -5,7 +5,7 @@ import static dev.stagebatch.internal.common.Limits.MIB;
 import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.internal.protocol.Route;
 import dev.stagebatch.store.engine.LargeReadPermitKind;
-import dev.stagebatch.store.routes.ParsedRequest;
+import dev.stagebatch.store.routes.ValidatedRequestHead;
 import java.util.List;
 
 /**
@@ -42,7 +42,7 @@ public final class AdmissionController {
   private final Quota followers = new Quota("waiting-followers", 256);
 
   private final Quota exports = new Quota("exports", 2);
-  private final Quota transit;
+  private final Quota bytesInTransit;
   private final Quota smallBodies;
   private final Quota largeBodies;
   private final Quota pages;
@@ -54,7 +54,7 @@ public final class AdmissionController {
 
   /** Sizes the quotas for a heap of this many bytes. */
   public AdmissionController(long heap) {
-    transit = new Quota("bytes-in-transit", Math.max(heap / 8, 24 * MIB));
+    bytesInTransit = new Quota("bytes-in-transit", Math.max(heap / 8, 24 * MIB));
     smallBodies = new Quota("memory-for-small-requests", heap / 16);
     largeBodies = new Quota("memory-for-large-requests", heap / 8 * 3);
     pages =
@@ -66,7 +66,16 @@ public final class AdmissionController {
 
   public List<Quota> quotas() {
     return List.of(
-        writes, reads, polls, followers, exports, transit, smallBodies, largeBodies, pages, scans);
+        writes,
+        reads,
+        polls,
+        followers,
+        exports,
+        bytesInTransit,
+        smallBodies,
+        largeBodies,
+        pages,
+        scans);
   }
 
   /** Returns the maximum number of threads that admitted requests can occupy at once. */
@@ -85,19 +94,20 @@ public final class AdmissionController {
   /** Refuses a body early if its Content-Length exceeds the free quota, so others can finish. */
   public void expectBody(long declaredBytes) {
     if (declaredBytes > FREE_BYTES && declaredBytes > availableFor(declaredBytes)) {
-      throw transit.full();
+      throw bytesInTransit.full();
     }
   }
 
   /** Charges {@code bytes} more for a body that grows to {@code total}, or refuses the request. */
   public void receive(QuotaLease lease, int bytes, long total) {
-    if (total > FREE_BYTES && !(bytes <= availableFor(total) && lease.tryTake(transit, bytes))) {
-      throw transit.full();
+    if (total > FREE_BYTES
+        && !(bytes <= availableFor(total) && lease.tryTake(bytesInTransit, bytes))) {
+      throw bytesInTransit.full();
     }
   }
 
   /** Counts the request against its route's concurrency limit, or refuses it without waiting. */
-  public void enter(QuotaLease lease, ParsedRequest call) {
+  public void enter(QuotaLease lease, ValidatedRequestHead call) {
     boolean waits = call.parameter() != null && !call.parameter().equals("0");
     Quota quota =
         switch (call.route()) {
@@ -133,15 +143,19 @@ public final class AdmissionController {
    */
   public boolean send(QuotaLease lease, Route route, int bytes) {
     boolean fits =
-        bytes <= FREE_BYTES || (bytes <= availableFor(bytes) && lease.tryTake(transit, bytes));
+        bytes <= FREE_BYTES
+            || (bytes <= availableFor(bytes) && lease.tryTake(bytesInTransit, bytes));
     if (!fits && !route.writes()) {
-      throw transit.full();
+      throw bytesInTransit.full();
     }
     return fits;
   }
 
-  /** Returns the free bytes of {@link #transit}. Bodies over 1 MiB may not use its last eighth. */
+  /**
+   * Returns how much of the quota for bodies being sent or received a body of this size may use.
+   * The quota's last eighth is kept for bodies of up to 1 MiB.
+   */
   private long availableFor(long messageBytes) {
-    return transit.available() - (messageBytes > MIB ? transit.capacity() / 8L : 0);
+    return bytesInTransit.available() - (messageBytes > MIB ? bytesInTransit.capacity() / 8L : 0);
   }
 }

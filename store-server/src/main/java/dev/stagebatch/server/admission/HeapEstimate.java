@@ -1,6 +1,6 @@
 package dev.stagebatch.server.admission;
 
-import dev.stagebatch.store.routes.RequestBodyDecoder;
+import dev.stagebatch.store.routes.DecompressingBodyStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
@@ -22,7 +22,7 @@ public final class HeapEstimate {
     }
     long bytes = 0;
     long objects = 0;
-    try (RequestBodyDecoder body = RequestBodyDecoder.open(sent.get(), gzip)) {
+    try (DecompressingBodyStream body = DecompressingBodyStream.open(sent.get(), gzip)) {
       byte[] buffer = new byte[8192];
       for (int count = body.read(buffer); count >= 0; count = body.read(buffer)) {
         bytes += count;

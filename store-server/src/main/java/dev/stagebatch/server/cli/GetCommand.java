@@ -7,7 +7,7 @@ import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.feed.ChangeEntry;
 import dev.stagebatch.internal.feed.ChangePage;
 import dev.stagebatch.internal.protocol.Store;
-import dev.stagebatch.internal.resource.ResourceDetails;
+import dev.stagebatch.internal.resource.ResourceWithReferences;
 import dev.stagebatch.server.cli.terminal.ExitCodes;
 import dev.stagebatch.server.cli.terminal.ProcessContext;
 import dev.stagebatch.server.cli.terminal.TextTable;
@@ -50,7 +50,7 @@ final class GetCommand extends RemoteStoreCommand {
     if (history) {
       return showChanges(client.store(), key);
     }
-    ResourceDetails details = client.store().admin().describe(key);
+    ResourceWithReferences details = client.store().admin().describe(key);
     if (details.json() == null) {
       return absent(key);
     } else if (json) {
@@ -82,7 +82,7 @@ final class GetCommand extends RemoteStoreCommand {
     if (shown > 0) {
       return ExitCodes.DONE;
     }
-    ResourceDetails details = store.admin().describe(key);
+    ResourceWithReferences details = store.admin().describe(key);
     return details.json() == null
         ? absent(key)
         : say(
@@ -94,7 +94,7 @@ final class GetCommand extends RemoteStoreCommand {
     return say(ExitCodes.REJECTED, "The store %s has no %s.".formatted(options.store(), key));
   }
 
-  private static String tableOf(ResourceDetails details, String value) {
+  private static String tableOf(ResourceWithReferences details, String value) {
     TextTable table = new TextTable("resource", details.key().toString());
     table.add("version", Long.toString(details.version()));
     table.add("value", value);

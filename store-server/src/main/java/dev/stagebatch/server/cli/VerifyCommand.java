@@ -5,11 +5,11 @@ import dev.stagebatch.database.sql.UncheckedSqlException;
 import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.server.cli.terminal.CountingProgressBar;
 import dev.stagebatch.server.cli.terminal.EnvironmentDefaults;
 import dev.stagebatch.server.cli.terminal.ExitCodes;
 import dev.stagebatch.server.cli.terminal.ProcessContext;
 import dev.stagebatch.server.cli.terminal.ProgressBarFactory;
-import dev.stagebatch.server.cli.terminal.StepProgressBar;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Storage;
 import dev.stagebatch.store.verify.DatabaseVerifier;
@@ -115,8 +115,8 @@ final class VerifyCommand implements Callable<Integer> {
   /** Checks the database's files, and returns whether they are intact. Prints any damage. */
   private boolean areFilesIntact(Storage storage) {
     long[] faults = {0};
-    try (StepProgressBar progress =
-        new StepProgressBar(process, "Reading", () -> ProgressBarFactory.UNKNOWN)) {
+    try (CountingProgressBar progress =
+        new CountingProgressBar(process, "Reading", () -> ProgressBarFactory.UNKNOWN)) {
       DatabaseVerifier.verifyFiles(
           storage,
           finding -> {
@@ -140,8 +140,8 @@ final class VerifyCommand implements Callable<Integer> {
   private Tally verify(Snapshot snapshot) {
     DatabaseVerifier verifier = new DatabaseVerifier(snapshot, Thresholds.DEFAULT);
     Tally tally = new Tally();
-    try (StepProgressBar progress =
-        new StepProgressBar(process, "Verifying", verifier::countEntries)) {
+    try (CountingProgressBar progress =
+        new CountingProgressBar(process, "Verifying", verifier::countEntries)) {
       verifier.stores().forEach(store -> verify(verifier, store, tally, progress));
     }
     process
@@ -155,7 +155,7 @@ final class VerifyCommand implements Callable<Integer> {
   }
 
   private void verify(
-      DatabaseVerifier verifier, String store, Tally tally, StepProgressBar progress) {
+      DatabaseVerifier verifier, String store, Tally tally, CountingProgressBar progress) {
     Map<FindingKind, Long> counts = new EnumMap<>(FindingKind.class);
     Consumer<Finding> listener =
         finding -> {
@@ -184,8 +184,8 @@ final class VerifyCommand implements Callable<Integer> {
 
   private void repair(Storage storage, String store) {
     StoreRepair.Summary done;
-    try (StepProgressBar progress =
-        new StepProgressBar(process, "Repairing", () -> ProgressBarFactory.UNKNOWN)) {
+    try (CountingProgressBar progress =
+        new CountingProgressBar(process, "Repairing", () -> ProgressBarFactory.UNKNOWN)) {
       done =
           StoreRepair.run(storage, store, Thresholds.DEFAULT, progress::step)
               .orElseThrow(

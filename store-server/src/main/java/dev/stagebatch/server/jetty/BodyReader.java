@@ -5,7 +5,7 @@ import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.server.admission.AdmissionController;
-import dev.stagebatch.store.routes.RequestBodyDecoder;
+import dev.stagebatch.store.routes.DecompressingBodyStream;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.function.Consumer;
@@ -68,7 +68,7 @@ final class BodyReader implements Runnable {
   private boolean readAvailable() {
     for (Content.Chunk chunk = request.read(); chunk != null; chunk = request.read()) {
       if (Content.Chunk.isFailure(chunk)) {
-        throw RequestBodyDecoder.cutShort(chunk.getFailure());
+        throw DecompressingBodyStream.cutShort(chunk.getFailure());
       }
       try {
         size += chunk.remaining();
@@ -116,7 +116,7 @@ final class BodyReader implements Runnable {
       if (dropped <= Limits.REQUEST_BYTES) {
         deadline = Deadline.after(LINGER);
       } else if (deadline.hasPassed()) {
-        RequestBodyDecoder.checkSize(dropped);
+        DecompressingBodyStream.checkSize(dropped);
       }
     }
   }

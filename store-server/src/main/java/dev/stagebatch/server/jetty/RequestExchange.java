@@ -9,10 +9,10 @@ import dev.stagebatch.server.access.TokenAuthenticator;
 import dev.stagebatch.server.admission.AdmissionController;
 import dev.stagebatch.server.admission.HeapEstimate;
 import dev.stagebatch.server.admission.QuotaLease;
-import dev.stagebatch.store.routes.ParsedRequest;
+import dev.stagebatch.store.routes.DecompressingBodyStream;
 import dev.stagebatch.store.routes.Reply;
 import dev.stagebatch.store.routes.Request;
-import dev.stagebatch.store.routes.RequestBodyDecoder;
+import dev.stagebatch.store.routes.ValidatedRequestHead;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
@@ -61,7 +61,7 @@ final class RequestExchange {
             Objects.toString(request.getHttpURI().getPathQuery(), ""),
             request.getHeaders()::get,
             InputStream.nullInputStream());
-    ParsedRequest parsed;
+    ValidatedRequestHead parsed;
     try {
       Route.Match match = Route.match(head.method(), head.path()).orElse(null);
       if (match == null) {
@@ -82,7 +82,7 @@ final class RequestExchange {
     send(Reply.of(problem));
   }
 
-  private ParsedRequest check(Route.Match match, Request head) {
+  private ValidatedRequestHead check(Route.Match match, Request head) {
     route = match.route();
     components.hosts().check(host());
     TokenAuthenticator tokens = components.tokens();
@@ -90,7 +90,7 @@ final class RequestExchange {
         tokens == null
             ? CallerPermissions.ANYTHING
             : tokens.authorize(head.header().apply("Authorization"), match, this::sender);
-    ParsedRequest parsed = ParsedRequest.of(match, head);
+    ValidatedRequestHead parsed = ValidatedRequestHead.of(match, head);
     checkBodyIsWanted(parsed.route(), request.getLength());
     admission.expectBody(request.getLength());
     return parsed;
@@ -105,13 +105,13 @@ final class RequestExchange {
     }
   }
 
-  private void append(ParsedRequest parsed, ByteBuffer bytes) {
+  private void append(ValidatedRequestHead parsed, ByteBuffer bytes) {
     checkBodyIsWanted(parsed.route(), bytes.remaining()); // a chunked body declares no length
-    RequestBodyDecoder.checkSize(body.size() + bytes.remaining());
+    DecompressingBodyStream.checkSize(body.size() + bytes.remaining());
     body.append(bytes, (more, total) -> admission.receive(transitLease, more, total));
   }
 
-  private void received(ParsedRequest parsed, @Nullable Throwable failure) {
+  private void received(ValidatedRequestHead parsed, @Nullable Throwable failure) {
     if (failure != null) {
       body.clear();
       release();
@@ -134,7 +134,7 @@ final class RequestExchange {
     }
   }
 
-  private Reply run(ParsedRequest parsed) {
+  private Reply run(ValidatedRequestHead parsed) {
     Deadline deadline = Deadline.after(parsed.queueTimeout());
     admission.enter(workLease, parsed);
     long heap = HeapEstimate.of(body.size(), parsed.gzip(), body::peek);

@@ -10,7 +10,7 @@ import dev.stagebatch.internal.protocol.Route;
 import dev.stagebatch.server.admission.Quota;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Engine;
-import dev.stagebatch.store.query.QueryCost;
+import dev.stagebatch.store.query.QueryExecutionStats;
 import dev.stagebatch.store.storage.StorageHealth;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.DistributionSummary;
@@ -142,7 +142,7 @@ public final class ServerMetrics implements StoreListener {
   }
 
   @Override
-  public void queried(QueryCost cost) {
+  public void queried(QueryExecutionStats cost) {
     (cost.isScan() ? scanned : indexed).increment((double) cost.examined());
   }
 

@@ -7,7 +7,7 @@ import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.internal.protocol.Route;
 import dev.stagebatch.store.engine.LargeReadPermitKind;
-import dev.stagebatch.store.routes.ParsedRequest;
+import dev.stagebatch.store.routes.ValidatedRequestHead;
 import java.time.Duration;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -41,7 +41,8 @@ class AdmissionControllerTest {
         .hasMessageContaining("waiting followers");
   }
 
-  private static ParsedRequest waiting(Route route, String millis) {
-    return new ParsedRequest(new Route.Match(route, "s", "a", ""), millis, Duration.ZERO, false);
+  private static ValidatedRequestHead waiting(Route route, String millis) {
+    return new ValidatedRequestHead(
+        new Route.Match(route, "s", "a", ""), millis, Duration.ZERO, false);
   }
 }

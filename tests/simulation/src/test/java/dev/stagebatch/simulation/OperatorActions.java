@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.protocol.Store;
-import dev.stagebatch.internal.resource.ResourceDetails;
+import dev.stagebatch.internal.resource.ResourceWithReferences;
 import dev.stagebatch.simulation.model.Declaration;
 import dev.stagebatch.simulation.model.Item;
 import dev.stagebatch.simulation.model.Stored;
@@ -104,7 +104,7 @@ final class OperatorActions {
   private void checkDetails(Referee store) {
     String key = world.generator.key();
     int mark = store.timeline.mark();
-    ResourceDetails details = connect(store).admin().describe(Api.key(key));
+    ResourceWithReferences details = connect(store).admin().describe(Api.key(key));
     store.checkAnswer(
         "the details of " + key,
         List.of(

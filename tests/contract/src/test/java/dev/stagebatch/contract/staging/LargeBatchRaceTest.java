@@ -505,7 +505,7 @@ class LargeBatchRaceTest {
 
   private long oldestVersion() {
     return nodes.storage.read(
-        snapshot -> new RowReader(snapshot, store, Thresholds.DEFAULT).state().oldestVersion());
+        snapshot -> new RowReader(snapshot, store, Thresholds.DEFAULT).counters().oldestVersion());
   }
 
   /** Writes version 1, and returns the large batch that {@link Rival} describes. */

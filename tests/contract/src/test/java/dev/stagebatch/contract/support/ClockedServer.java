@@ -93,7 +93,7 @@ public final class ClockedServer implements AutoCloseable {
                 storage.read(
                         snapshot ->
                             new RowReader(snapshot, "default", Thresholds.DEFAULT)
-                                .state()
+                                .counters()
                                 .oldestVersion())
                     >= version);
   }

@@ -9,8 +9,8 @@ import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.resource.ResourceContent;
 import dev.stagebatch.internal.resource.ResourceKeys;
 import dev.stagebatch.store.format.BytesIn;
-import dev.stagebatch.store.layout.LedgerRow;
-import dev.stagebatch.store.layout.LedgerRowReader;
+import dev.stagebatch.store.layout.BatchRecordRow;
+import dev.stagebatch.store.layout.BatchRecordRowReader;
 import dev.stagebatch.store.layout.ReferenceLink;
 import dev.stagebatch.store.layout.RowWriter;
 import dev.stagebatch.store.layout.StoreCounters;
@@ -27,11 +27,11 @@ import java.util.stream.Stream;
  * @param rest the other columns to read, each preceded by a comma
  * @param size a SQL expression for the size in bytes of a row's large columns
  */
-record Format1Table(String name, List<String> key, String rest, String size, Mover mover) {
+record Format1TableMapping(String name, List<String> key, String rest, String size, Mover mover) {
 
-  static final List<Format1Table> MOVED =
+  static final List<Format1TableMapping> MOVED =
       List.of(
-          new Format1Table(
+          new Format1TableMapping(
               "stagebatch_old_store",
               List.of("store"),
               ", version, forgotten_until",
@@ -39,19 +39,19 @@ record Format1Table(String name, List<String> key, String rest, String size, Mov
               // The history starts at the current version, so format 1's deletions are not copied.
               (row, to) ->
                   to.set(new StoreCounters(row.getLong(2), row.getLong(2), row.getLong(3)))),
-          new Format1Table(
+          new Format1TableMapping(
               "stagebatch_resource",
               List.of("store", "type", "id"),
               ", version, digests, refs, value",
               "octet_length(refs) + octet_length(value)",
               (row, to) -> to.put(key(row, 2), row.getLong(4), content(row), true)),
-          new Format1Table(
+          new Format1TableMapping(
               "stagebatch_link",
               List.of("store", "target_type", "target_id", "type", "id"),
               "",
               "0",
               (row, to) -> to.link(new ReferenceLink(key(row, 2), key(row, 4)))),
-          new Format1Table(
+          new Format1TableMapping(
               "stagebatch_batch",
               List.of("store", "batch"),
               ", state, due, body",
@@ -59,12 +59,12 @@ record Format1Table(String name, List<String> key, String rest, String size, Mov
               (row, to) ->
                   to.batches()
                       .add(
-                          new LedgerRow(
+                          new BatchRecordRow(
                               row.getString(2),
                               row.getString(3).equals("READY_FOR_PROCESSING"),
                               row.getLong(4),
                               row.getBytes(5)))),
-          new Format1Table(
+          new Format1TableMapping(
               "stagebatch_part",
               List.of("store", "batch", "part"),
               ", digest",
@@ -82,10 +82,10 @@ record Format1Table(String name, List<String> key, String rest, String size, Mov
                   to.batches()
                       .addResultPage(
                           row.getString(2),
-                          new LedgerRowReader.ResultPage(row.getLong(3), row.getBytes(4)))));
+                          new BatchRecordRowReader.ResultPage(row.getLong(3), row.getBytes(4)))));
 
   static final List<String> DROPPED =
-      Stream.concat(MOVED.stream().map(Format1Table::name), Stream.of("stagebatch_removal"))
+      Stream.concat(MOVED.stream().map(Format1TableMapping::name), Stream.of("stagebatch_removal"))
           .toList();
 
   interface Mover {
@@ -117,8 +117,8 @@ record Format1Table(String name, List<String> key, String rest, String size, Mov
     return String.join(", ", key) + rest;
   }
 
-  private static Format1Table pages(String name, Mover mover) {
-    return new Format1Table(
+  private static Format1TableMapping pages(String name, Mover mover) {
+    return new Format1TableMapping(
         name, List.of("store", "batch", "number"), ", content", "octet_length(content)", mover);
   }
 

@@ -39,7 +39,7 @@ import org.jspecify.annotations.Nullable;
  * <p>Had commit 502 deleted a customer that one of the orders refers to, the check would have
  * thrown. {@link StagedBatchPromotion} would then clear the draft and plan again under the lock.
  */
-final class DraftCommitter implements AutoCloseable {
+final class OptimisticBatchCommitter implements AutoCloseable {
 
   private static final int OPERATIONS_PER_GAP = 100_000;
   private static final int MAX_CHECKS = 10;
@@ -54,7 +54,7 @@ final class DraftCommitter implements AutoCloseable {
   private final IndexCatalog snapshot;
   private final Thresholds thresholds;
 
-  private DraftCommitter(
+  private OptimisticBatchCommitter(
       Draft draft, BatchRecord record, BackgroundDraftWriter writer, RowReader rows) {
     this.snapshot = new IndexCatalog(rows);
     long gap = rows.thresholds().get(Threshold.DRAFT_VERSION_GAP);
@@ -79,11 +79,12 @@ final class DraftCommitter implements AutoCloseable {
   }
 
   /** Plans the batch and writes it to the {@link Draft}. The batch's indexes must be registered. */
-  static DraftCommitter build(
+  static OptimisticBatchCommitter build(
       RowReader snapshot, Draft draft, BatchRecord record, SortedBatch batch) {
-    DraftCommitter committer = null;
+    OptimisticBatchCommitter committer = null;
     try (BackgroundDraftWriter writer = new BackgroundDraftWriter(draft, snapshot.thresholds())) {
-      committer = new DraftCommitter(draft, record, writer, keepingAlive(writer, snapshot));
+      committer =
+          new OptimisticBatchCommitter(draft, record, writer, keepingAlive(writer, snapshot));
       committer.write(batch);
       if (!(committer.outcome instanceof Outcome.Applied)) {
         writer.clear();

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * @param lacksIndex whether the query will still be a scan once all declared indexes are built
  * @param sweepsArrays whether the query is a scan because its indexed fields hold arrays
  */
-public record QueryCost(
+public record QueryExecutionStats(
     String store,
     QuerySpec spec,
     @Nullable String next,
@@ -25,7 +25,7 @@ public record QueryCost(
     boolean isScan,
     boolean lacksIndex,
     boolean sweepsArrays) {
-  public static QueryCost of(
+  public static QueryExecutionStats of(
       IndexCatalog catalog, QueryRequest request, QueryExecutor executor, @Nullable String next) {
     String store = catalog.rows().store();
     boolean lacksIndex =
@@ -38,7 +38,7 @@ public record QueryCost(
                         catalog.unregistered(request.indexes()).stream().map(Index::planned))
                     .toList());
     boolean sweeps = executor.sweepsArrays();
-    return new QueryCost(
+    return new QueryExecutionStats(
         store,
         request.spec(),
         next,

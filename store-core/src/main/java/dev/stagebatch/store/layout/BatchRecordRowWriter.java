@@ -8,21 +8,21 @@ import dev.stagebatch.store.storage.KeyValue;
 import java.util.List;
 
 /** Changes one store's batch records, and keeps exactly one {@link TaskQueue} task for each. */
-public final class LedgerRowWriter extends LedgerRowReader {
+public final class BatchRecordRowWriter extends BatchRecordRowReader {
   private final EditBuffer buffer;
 
-  LedgerRowWriter(EditBuffer buffer, String store) {
+  BatchRecordRowWriter(EditBuffer buffer, String store) {
     super(buffer, store);
     this.buffer = buffer;
   }
 
   /** Stores the record of a batch id that has no record yet. */
-  public void add(LedgerRow row) {
+  public void add(BatchRecordRow row) {
     buffer.insert(key(store, row.id()), row.toBytes());
     TaskQueue.add(buffer, row.task(store), true);
   }
 
-  public void put(LedgerRow row) {
+  public void put(BatchRecordRow row) {
     forget(row.id());
     add(row);
   }

@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  * at any time. Each run needs memory only for a small buffer and two keys per block, however large
  * its values are.
  */
-final class SpilledEdits implements PendingEdits, AutoCloseable {
+final class EditSpillFile implements PendingEdits, AutoCloseable {
   private static final int BUFFER_BYTES = 16 * 1024;
   private static final int DELETED = -1;
 
@@ -36,12 +36,12 @@ final class SpilledEdits implements PendingEdits, AutoCloseable {
   private final RandomAccessFile file;
   private final DataOutputStream out;
   private final PriorityQueue<SpilledRun> runs =
-      new PriorityQueue<>(SpilledEdits::newestOfLeastKey);
+      new PriorityQueue<>(EditSpillFile::newestOfLeastKey);
 
   /** The index for searches: the runs, split into small blocks, oldest first. */
   private final List<SpilledBlock> blocks = new ArrayList<>();
 
-  SpilledEdits(Path path, Thresholds thresholds) throws IOException {
+  EditSpillFile(Path path, Thresholds thresholds) throws IOException {
     this.thresholds = thresholds;
     this.path = path;
     this.file = new RandomAccessFile(path.toFile(), "rw");

@@ -12,11 +12,11 @@ import java.util.List;
 import java.util.Optional;
 
 /** Reads one store's batch records, and the parts and results of its staged batches. */
-public sealed class LedgerRowReader permits LedgerRowWriter {
+public sealed class BatchRecordRowReader permits BatchRecordRowWriter {
   private final Snapshot snapshot;
   final String store;
 
-  LedgerRowReader(Snapshot snapshot, String store) {
+  BatchRecordRowReader(Snapshot snapshot, String store) {
     this.snapshot = snapshot;
     this.store = store;
   }
@@ -29,8 +29,8 @@ public sealed class LedgerRowReader permits LedgerRowWriter {
     return Table.BATCH.key(store).text(batchId).toArray();
   }
 
-  public Optional<LedgerRow> find(String batchId) {
-    return get(key(store, batchId)).map(stored -> LedgerRow.of(batchId, stored));
+  public Optional<BatchRecordRow> find(String batchId) {
+    return get(key(store, batchId)).map(stored -> BatchRecordRow.of(batchId, stored));
   }
 
   public Optional<Digest> partDigest(String batchId, String partId) {

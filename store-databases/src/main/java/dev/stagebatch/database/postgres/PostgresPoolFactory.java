@@ -4,8 +4,8 @@ import com.zaxxer.hikari.HikariConfig;
 import com.zaxxer.hikari.HikariDataSource;
 import javax.sql.DataSource;
 
-/** Pools connections, with the session settings that the storage relies on. */
-public final class PostgresPools {
+/** Creates connection pools, with the session settings that the storage relies on. */
+public final class PostgresPoolFactory {
   /**
    * Disables table scans, since every statement can use an index. Otherwise a plan that was cached
    * while a table was empty would keep scanning that table as it grows.
@@ -26,7 +26,7 @@ public final class PostgresPools {
 
   private static final int CONNECTIONS = 8;
 
-  private PostgresPools() {}
+  private PostgresPoolFactory() {}
 
   public static HikariDataSource pool(String name, DataSource source, String sessionSettings) {
     HikariConfig config = new HikariConfig();

@@ -1,7 +1,7 @@
 package dev.stagebatch.jdbc;
 
 /** How an XA branch ended. It should commit if the store applied its batch, or else roll back. */
-enum BranchOutcome {
+enum BranchCompletionResult {
   /** This call committed or rolled back the branch, matching the batch's outcome. */
   MATCHED,
   /** The branch had already ended, in the way that matches the batch's outcome. */

@@ -9,11 +9,11 @@ import java.util.stream.Stream;
 import okhttp3.Request;
 
 /** The credentials of one request. This class also keeps them out of error messages. */
-final class Authorization {
+final class RequestCredentials {
   static final String HEADER = "Authorization";
   static final String PROXY_HEADER = "Proxy-Authorization";
 
-  private static final Authorization NONE = new Authorization("", "");
+  private static final RequestCredentials NONE = new RequestCredentials("", "");
 
   /** Shorter credentials are not masked, because they would match inside ordinary words. */
   private static final int MIN_SECRET_LENGTH = 4;
@@ -21,12 +21,12 @@ final class Authorization {
   private final String scheme;
   private final String secret;
 
-  private Authorization(String scheme, String secret) {
+  private RequestCredentials(String scheme, String secret) {
     this.scheme = scheme;
     this.secret = secret;
   }
 
-  static Authorization bearer(String token) {
+  static RequestCredentials bearer(String token) {
     String secret = requireNonNull(token, "token").strip();
     boolean valid = !secret.isEmpty();
     for (int i = 0; valid && i < secret.length(); i++) {
@@ -37,21 +37,21 @@ final class Authorization {
           "A token must be one or more visible ASCII characters, with no space or line break"
               + " inside. Give it without \"Bearer\".");
     }
-    return new Authorization("Bearer ", secret);
+    return new RequestCredentials("Bearer ", secret);
   }
 
-  static Authorization basic(String user, String password) {
+  static RequestCredentials basic(String user, String password) {
     byte[] pair = (user + ":" + password).getBytes(UTF_8);
     return user.isEmpty() && password.isEmpty()
         ? NONE
-        : new Authorization("Basic ", Base64.getEncoder().encodeToString(pair));
+        : new RequestCredentials("Basic ", Base64.getEncoder().encodeToString(pair));
   }
 
   /** Returns the request's credentials, including any from an authenticator or interceptor. */
-  static List<Authorization> in(Request request) {
+  static List<RequestCredentials> in(Request request) {
     return Stream.of(HEADER, PROXY_HEADER)
         .flatMap(name -> request.headers(name).stream())
-        .map(value -> new Authorization("", value.substring(value.indexOf(' ') + 1)))
+        .map(value -> new RequestCredentials("", value.substring(value.indexOf(' ') + 1)))
         .toList();
   }
 

@@ -7,7 +7,7 @@ import dev.stagebatch.internal.protocol.ReadService;
 import dev.stagebatch.internal.protocol.Store;
 
 /** A view of one of an engine's stores, which serves a single request. */
-record EngineStore(RequestContext request) implements Store {
+record RequestScopedStore(RequestStoreAccess request) implements Store {
   @Override
   public BatchService batches() {
     return new EngineBatchService(request);

@@ -16,12 +16,12 @@ import org.jspecify.annotations.Nullable;
  * @param parameter the value of the route's query parameter
  * @param queueTimeout how long the request may wait for the store's lock or for server capacity
  */
-public record ParsedRequest(
+public record ValidatedRequestHead(
     Route.Match match, @Nullable String parameter, Duration queueTimeout, boolean gzip) {
   private static final Duration MAX_QUEUE_TIMEOUT = Duration.ofSeconds(5);
 
   /** Validates the URL and headers. Report any failure with {@link Reply#of(Throwable)}. */
-  public static ParsedRequest of(Route.Match match, Request request) {
+  public static ValidatedRequestHead of(Route.Match match, Request request) {
     Route route = match.route();
     if (route != Route.STORES) {
       Limits.checkName("store name", match.store());
@@ -35,11 +35,11 @@ public record ParsedRequest(
     Function<String, @Nullable String> header = request.header();
     if (route.hasBody()) {
       checkType(header.apply("Content-Type"));
-      RequestBodyDecoder.checkSize(
+      DecompressingBodyStream.checkSize(
           RequestParameters.number("Content-Length", header.apply("Content-Length")));
     }
     String queueTimeout = header.apply(HttpNames.QUEUE_TIMEOUT_HEADER);
-    return new ParsedRequest(
+    return new ValidatedRequestHead(
         match,
         RequestParameters.of(route, request.query()),
         queueTimeout == null
@@ -53,8 +53,8 @@ public record ParsedRequest(
     return match.route();
   }
 
-  public ParsedRequest withQueueTimeout(Duration remaining) {
-    return new ParsedRequest(match, parameter, remaining, gzip);
+  public ValidatedRequestHead withQueueTimeout(Duration remaining) {
+    return new ValidatedRequestHead(match, parameter, remaining, gzip);
   }
 
   // Requiring JSON stops cross-site posts: a browser sends this type only after a CORS preflight.

@@ -16,11 +16,11 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Enforces Spring's timeout and read-only flag on a transaction and on its nested blocks. */
-final class SpringManagedTransaction extends ForwardingReads implements Transaction {
+final class TimeoutAndReadOnlyEnforcer extends ForwardingReads implements Transaction {
   private final SpringManagedAttempt attempt;
   private final Transaction delegate;
 
-  SpringManagedTransaction(SpringManagedAttempt attempt, Transaction delegate) {
+  TimeoutAndReadOnlyEnforcer(SpringManagedAttempt attempt, Transaction delegate) {
     this.attempt = attempt;
     this.delegate = delegate;
   }
@@ -42,7 +42,7 @@ final class SpringManagedTransaction extends ForwardingReads implements Transact
       TransactionBlock<R, X> block) throws X {
     requireNonNull(block, "block");
     return delegate.executeInTransaction(
-        nested -> block.run(new SpringManagedTransaction(attempt, nested)));
+        nested -> block.run(new TimeoutAndReadOnlyEnforcer(attempt, nested)));
   }
 
   @Override

@@ -8,12 +8,13 @@ import org.springframework.boot.convert.DurationUnit;
 import org.springframework.core.env.Environment;
 
 /** The {@code spring.transaction.*} properties, which Boot applies only to its own managers. */
-record TransactionDefaults(
+record SpringTransactionProperties(
     @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration defaultTimeout,
     boolean rollbackOnCommitFailure) {
 
-  static TransactionDefaults of(Environment environment) {
-    return Binder.get(environment).bindOrCreate("spring.transaction", TransactionDefaults.class);
+  static SpringTransactionProperties of(Environment environment) {
+    return Binder.get(environment)
+        .bindOrCreate("spring.transaction", SpringTransactionProperties.class);
   }
 
   void applyTo(StagebatchTransactionManager manager) {

@@ -19,8 +19,11 @@ import okhttp3.Request;
 import okhttp3.Response;
 import org.jspecify.annotations.Nullable;
 
-/** Follows one request through OkHttp, and records whether any of it may have been sent. */
-final class RequestSendState {
+/**
+ * Follows one request through OkHttp. It applies the timeouts, can cancel the request, and records
+ * whether any of it may have been sent, which decides what a failure means.
+ */
+final class HttpRequestAttempt {
   private final Thread caller = Thread.currentThread();
   private final int idleTimeoutMillis;
   private volatile Deadline deadline;
@@ -31,7 +34,7 @@ final class RequestSendState {
   private volatile @Nullable Request transmitted;
   private volatile @Nullable StuckHttp2SocketCloser socketWatch;
 
-  RequestSendState(Deadline deadline, Duration idleTimeout) {
+  HttpRequestAttempt(Deadline deadline, Duration idleTimeout) {
     this.deadline = deadline;
     this.idleTimeoutMillis = (int) Math.min(Integer.MAX_VALUE, idleTimeout.toMillis() + 1);
   }
@@ -43,7 +46,7 @@ final class RequestSendState {
   }
 
   Call prepare(OkHttpClient http, Request.Builder request) {
-    Call prepared = http.newCall(request.tag(RequestSendState.class, this).build());
+    Call prepared = http.newCall(request.tag(HttpRequestAttempt.class, this).build());
     call = prepared;
     return prepared;
   }
@@ -93,7 +96,7 @@ final class RequestSendState {
     Request request = transmitted;
     RequestFailure hidden = failure;
     if (request != null) {
-      for (Authorization credentials : Authorization.in(request)) {
+      for (RequestCredentials credentials : RequestCredentials.in(request)) {
         hidden = credentials.hideIn(hidden);
       }
     }
@@ -142,9 +145,9 @@ final class RequestSendState {
         || failure.getCause() instanceof CertificateException;
   }
 
-  private static RequestSendState of(Interceptor.Chain chain) {
+  private static HttpRequestAttempt of(Interceptor.Chain chain) {
     // An interceptor may replace the request and drop its tags, but the call keeps the original.
-    return requireNonNull(chain.call().request().tag(RequestSendState.class));
+    return requireNonNull(chain.call().request().tag(HttpRequestAttempt.class));
   }
 
   private Response applyIdleTimeout(Interceptor.Chain chain) throws IOException {

@@ -11,12 +11,13 @@ import java.util.function.Function;
 import java.util.zip.GZIPInputStream;
 
 /** Decompresses a request body and limits its size. Reads throw only {@link ProblemException}. */
-public final class RequestBodyDecoder extends InputStream {
+public final class DecompressingBodyStream extends InputStream {
   private final InputStream source;
   private final Function<Throwable, ProblemException> failure;
   private long size;
 
-  private RequestBodyDecoder(InputStream source, Function<Throwable, ProblemException> failure) {
+  private DecompressingBodyStream(
+      InputStream source, Function<Throwable, ProblemException> failure) {
     this.source = source;
     this.failure = failure;
   }
@@ -32,11 +33,13 @@ public final class RequestBodyDecoder extends InputStream {
   }
 
   /** Wraps the raw body {@code sent}. Closing the decoder leaves {@code sent} open. */
-  public static RequestBodyDecoder open(InputStream sent, boolean gzip) {
-    RequestBodyDecoder body = new RequestBodyDecoder(sent, RequestBodyDecoder::cutShort);
+  public static DecompressingBodyStream open(InputStream sent, boolean gzip) {
+    DecompressingBodyStream body =
+        new DecompressingBodyStream(sent, DecompressingBodyStream::cutShort);
     try {
       return gzip
-          ? new RequestBodyDecoder(new GZIPInputStream(body, 8192), RequestBodyDecoder::notGzip)
+          ? new DecompressingBodyStream(
+              new GZIPInputStream(body, 8192), DecompressingBodyStream::notGzip)
           : body;
     } catch (IOException e) {
       throw notGzip(e);

@@ -23,8 +23,8 @@ import org.slf4j.LoggerFactory;
  * Opens connections to one host of the JDBC URL, and probes the host: queries its status over a
  * long-lived monitoring connection. Only one thread at a time may probe.
  */
-final class PostgresHostConnector {
-  private static final Logger LOG = LoggerFactory.getLogger(PostgresHostConnector.class);
+final class MonitoredPostgresHost {
+  private static final Logger LOG = LoggerFactory.getLogger(MonitoredPostgresHost.class);
   private static final int LOGIN_SECONDS = 2;
 
   /** If the monitoring connection is silent for this long, the probe tries a new connection. */
@@ -68,13 +68,13 @@ final class PostgresHostConnector {
    * @param synchronous whether its commits wait for a standby
    */
   record HostStatus(
-      PostgresHostConnector host, String started, boolean synchronous, StorageHealth health) {
+      MonitoredPostgresHost host, String started, boolean synchronous, StorageHealth health) {
     boolean isSameServer(@Nullable HostStatus other) {
       return other != null && host.equals(other.host) && started.equals(other.started);
     }
   }
 
-  PostgresHostConnector(PGSimpleDataSource source) {
+  MonitoredPostgresHost(PGSimpleDataSource source) {
     this.source = source;
     String seconds = requireNonNullElse(source.getProperty(PGProperty.LOGIN_TIMEOUT), "0");
     loginMillis = (int) (1000 * Double.parseDouble(seconds));

@@ -18,7 +18,7 @@ import java.util.function.LongFunction;
  *
  * @param queueTimeout how long the request may wait for the store's lock or for server capacity
  */
-record RequestContext(Engine engine, String storeName, Duration queueTimeout, Caller caller) {
+record RequestStoreAccess(Engine engine, String storeName, Duration queueTimeout, Caller caller) {
   /**
    * How long an export waits for {@link HugeValuePermits}. The wait is long, because an export that
    * has begun can no longer be refused, only cut short.

@@ -9,16 +9,16 @@ import java.util.Collection;
 import org.jspecify.annotations.Nullable;
 
 /** Writes a field that Jackson would omit, unless it points back to an object being written. */
-final class OmittedFieldWriter extends RoundTripTriggeringWriter {
+final class BackReferenceSkippingWriter extends RoundTripTriggeringWriter {
   private static final long serialVersionUID = 1;
 
-  OmittedFieldWriter(BeanPropertyWriter field, PropertyName name) {
+  BackReferenceSkippingWriter(BeanPropertyWriter field, PropertyName name) {
     super(field, name);
   }
 
   @Override
   protected BeanPropertyWriter _new(PropertyName name) {
-    return new OmittedFieldWriter(this, name);
+    return new BackReferenceSkippingWriter(this, name);
   }
 
   @Override

@@ -13,14 +13,14 @@ import java.util.List;
 import java.util.Optional;
 
 /** Classifies and describes the keys that {@link DerivedEntryChecker} checks, even damaged keys. */
-final class DerivedKeyClassifier {
+final class DerivedKeyInspector {
   private final IndexCatalog catalog;
   private final String store;
 
   /** The index and section that a key of {@link Table#INDEX} belongs to. */
   private record IndexLocation(Index index, int sectionTag) {}
 
-  DerivedKeyClassifier(IndexCatalog catalog) {
+  DerivedKeyInspector(IndexCatalog catalog) {
     this.catalog = catalog;
     this.store = catalog.rows().store();
   }

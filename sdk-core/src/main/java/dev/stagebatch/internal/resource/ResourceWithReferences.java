@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * @param version the resource's version, or 0 if it does not exist, in which case the JSON is null
  * @param referrers the first few resources that refer to this one, in key order
  */
-public record ResourceDetails(
+public record ResourceWithReferences(
     ResourceKey key,
     long version,
     @Nullable String json,
@@ -20,7 +20,7 @@ public record ResourceDetails(
     List<ResourceKey> referrers,
     long referrerCount) {
 
-  public static ResourceDetails read(JsonIn in) {
+  public static ResourceWithReferences read(JsonIn in) {
     String type = null;
     String id = null;
     Long version = null;
@@ -40,7 +40,7 @@ public record ResourceDetails(
         default -> in.skip();
       }
     }
-    return new ResourceDetails(
+    return new ResourceWithReferences(
         ResourceKeys.required(type, id),
         JsonIn.required(version, "version"),
         json,

@@ -49,7 +49,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param typeId the serializer of the subtype name, or null if the mapper writes no such name
  */
-record SerializedType(
+record JsonShape(
     ObjectMapper mapper,
     JavaType type,
     @Nullable BeanProperty member,
@@ -59,7 +59,7 @@ record SerializedType(
   private static final ZonedDateTime TIME = ZonedDateTime.of(2001, 2, 3, 4, 5, 6, 0, UTC);
 
   /** Describes the declared type, or returns empty if a custom serializer hides what is written. */
-  static Optional<SerializedType> of(
+  static Optional<JsonShape> of(
       ObjectMapper mapper,
       JavaType declared,
       @Nullable BeanProperty member,
@@ -94,7 +94,7 @@ record SerializedType(
             ? provider.findTypeSerializer(declared)
             : BeanSerializerFactory.instance.findPropertyTypeSerializer(
                 declared, provider.getConfig(), member.getMember());
-    return Optional.of(new SerializedType(mapper, declared, member, found, typeId, isInList));
+    return Optional.of(new JsonShape(mapper, declared, member, found, typeId, isInList));
   }
 
   /** Returns the boxed class, or {@code Object} if the JSON depends on a value's subtype. */
@@ -110,7 +110,7 @@ record SerializedType(
   }
 
   /** Returns the type of a map's values, with the property's format. Empty if this is not a map. */
-  Optional<SerializedType> mapContent() throws JsonMappingException {
+  Optional<JsonShape> mapContent() throws JsonMappingException {
     return (Object) serializer instanceof MapSerializer map && type.isMapLikeType()
         ? of(mapper, type.getContentType(), member, map.getContentSerializer(), false)
         : Optional.empty();

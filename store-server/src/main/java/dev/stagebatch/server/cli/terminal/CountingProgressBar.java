@@ -5,7 +5,7 @@ import me.tongfei.progressbar.ProgressBar;
 import org.jspecify.annotations.Nullable;
 
 /** A progress bar that counts steps, and is drawn only on a terminal. */
-public final class StepProgressBar implements AutoCloseable {
+public final class CountingProgressBar implements AutoCloseable {
   private final ProcessContext process;
   private final @Nullable ProgressBar bar;
 
@@ -14,7 +14,7 @@ public final class StepProgressBar implements AutoCloseable {
    *
    * @param total called only if the bar is drawn; may return {@link ProgressBarFactory#UNKNOWN}
    */
-  public StepProgressBar(ProcessContext process, String task, LongSupplier total) {
+  public CountingProgressBar(ProcessContext process, String task, LongSupplier total) {
     this.process = process;
     this.bar =
         process.terminal()

@@ -15,7 +15,7 @@ import org.springframework.transaction.support.TransactionTemplate;
  * runs before Stagebatch's manager exists, and on Boot 4 it requires a database starter.
  */
 @Configuration(proxyBeanMethods = false)
-final class TransactionSupportConfiguration {
+final class TransactionFallbackConfiguration {
   @Bean
   @ConditionalOnMissingBean(TransactionOperations.class)
   @ConditionalOnSingleCandidate(PlatformTransactionManager.class)

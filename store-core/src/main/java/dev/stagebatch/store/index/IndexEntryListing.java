@@ -9,7 +9,7 @@ import java.util.Arrays;
 import java.util.List;
 
 /** Lets a query scan the entries of one {@link IndexSection} of an index. */
-public record IndexSectionListing(String store, Index index, IndexSection section)
+public record IndexEntryListing(String store, Index index, IndexSection section)
     implements ResourceListing {
   @Override
   public String type() {

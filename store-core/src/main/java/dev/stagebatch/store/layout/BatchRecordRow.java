@@ -14,10 +14,10 @@ import java.util.Arrays;
  * @param body the rest of the record, which only the ledger package decodes
  */
 @SuppressWarnings("ArrayRecordComponent") // carried, never compared
-public record LedgerRow(String id, boolean ready, long due, byte[] body) {
-  static LedgerRow of(String id, byte[] stored) {
+public record BatchRecordRow(String id, boolean ready, long due, byte[] body) {
+  static BatchRecordRow of(String id, byte[] stored) {
     BytesIn in = new BytesIn(stored);
-    return new LedgerRow(
+    return new BatchRecordRow(
         id, in.flag(), in.int64(), Arrays.copyOfRange(stored, in.position(), stored.length));
   }
 
