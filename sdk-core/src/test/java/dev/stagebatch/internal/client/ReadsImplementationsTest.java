@@ -12,10 +12,10 @@ import org.junit.jupiter.api.Test;
 class ReadsImplementationsTest {
   @Test
   void eachOverridesEveryRead() {
-    assertThat(inheritedFromReads(ForwardingReads.class)).isEmpty();
-    assertThat(inheritedFromReads(BlockTransaction.class)).isEmpty();
+    assertThat(inheritedFromReads(ForwardingReads.class)).as("ForwardingReads").isEmpty();
+    assertThat(inheritedFromReads(BlockTransaction.class)).as("BlockTransaction").isEmpty();
     // Outside a block, the default of find is right: it drops the version.
-    assertThat(inheritedFromReads(StoreReads.class)).containsExactly("find");
+    assertThat(inheritedFromReads(StoreReads.class)).as("StoreReads").containsExactly("find");
   }
 
   private static Stream<String> inheritedFromReads(Class<? extends Reads> type) {

@@ -34,7 +34,8 @@ final class PlannedResource {
   /** The operation index of the last write, or of the delete that removed the resource, or -1. */
   private long decidingIndex = -1;
 
-  private long lastIncrement = -1;
+  /** The index of the last operation that may have changed the resource, or -1. */
+  private long lastChangeIndex = -1;
 
   PlannedResource(
       RowReader rows, ResourceKey key, @Nullable ResourceRow stored, long batchVersion) {
@@ -56,6 +57,9 @@ final class PlannedResource {
     rows.reservation().acquireIfHuge(value == null ? 0 : value.value().bytes(), rows.snapshot());
     if (op.expectedVersion() != Op.ANY_VERSION && op.expectedVersion() != version(before)) {
       violations.versionMismatch(index, key, op.expectedVersion(), version(before));
+    }
+    if (op.verb().changesResource()) {
+      lastChangeIndex = index;
     }
     Effect effect = op.accept(new Applier(index, violations));
     changed |= effect != Effect.UNCHANGED;
@@ -83,7 +87,7 @@ final class PlannedResource {
     if (decidingIndex < 0) {
       // Only increments can have changed the resource, so its references stay as they are.
       return changed
-          ? new SortEntry<>(key, lastIncrement, new Mutation(key, content, false, false))
+          ? new SortEntry<>(key, lastChangeIndex, new Mutation(key, content, false, false))
           : null;
     }
     Digest oldRefs = before == null ? Digest.ZERO : before.refsDigest();
@@ -102,7 +106,10 @@ final class PlannedResource {
         : null;
   }
 
-  /** Applies the operation at one index of the batch, and returns its effect. */
+  /**
+   * Applies the operation at one index of the batch, and returns its effect. An operation that can
+   * change the references must set {@link #decidingIndex}, or the old references stay indexed.
+   */
   private final class Applier implements Op.Visitor<Effect> {
     private final long index;
     private final ViolationCollector violations;
@@ -140,7 +147,6 @@ final class PlannedResource {
     @Override
     public Effect increment(Op.Add op) {
       try {
-        lastIncrement = index;
         return store(op.addTo(content()));
       } catch (Increment.NotApplicableException e) {
         FieldDefinition field = op.increment().field();
