@@ -159,7 +159,10 @@ final class FollowerPageProcessor<X extends Exception> {
     /** A flush's failure, kept here because the handler might catch and swallow the exception. */
     private @Nullable Throwable flushFailure;
 
-    /** Handles one or more commits. Returns false if someone else has moved the follower. */
+    /**
+     * Passes the page's next commits to the handler, in one transaction. Returns false if someone
+     * else has moved the follower.
+     */
     boolean handleSome(BlockTransaction tx) {
       if (isRetry && isOvertaken()) {
         return false;

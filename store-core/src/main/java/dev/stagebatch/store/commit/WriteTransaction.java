@@ -16,7 +16,10 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** One write transaction on a store. It stores what batches do, and notes which of them ended. */
+/**
+ * One write transaction on a store. It stores the changes of one or more batches, and remembers
+ * which batches finished in it.
+ */
 public final class WriteTransaction {
   private final EditBuffer buffer;
   private final RowWriter rows;

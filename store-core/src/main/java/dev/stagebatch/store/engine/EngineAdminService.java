@@ -8,7 +8,7 @@ import dev.stagebatch.internal.resource.ResourceWithReferences;
 import dev.stagebatch.internal.resource.TypeCounts;
 import dev.stagebatch.store.index.IndexCatalog;
 import dev.stagebatch.store.index.IndexStatusReader;
-import dev.stagebatch.store.layout.InventoryReader;
+import dev.stagebatch.store.layout.StoreInspector;
 import dev.stagebatch.store.ledger.BatchLedger;
 import dev.stagebatch.store.ledger.BatchRecord;
 import java.io.OutputStream;
@@ -35,24 +35,24 @@ record EngineAdminService(RequestStoreAccess request) implements AdminService {
   @Override
   public List<String> stores(String after) {
     return request.readMetered(
-        rows -> InventoryReader.stores(rows, after, request.caller()::mayRead));
+        rows -> StoreInspector.stores(rows, after, request.caller()::mayRead));
   }
 
   @Override
   public TypeCounts types(String after) {
-    return request.readMetered(rows -> InventoryReader.types(rows, after));
+    return request.readMetered(rows -> StoreInspector.types(rows, after));
   }
 
   @Override
   public ResourceWithReferences describe(ResourceKey key) {
-    return request.readMetered(rows -> InventoryReader.describe(rows, key));
+    return request.readMetered(rows -> StoreInspector.describe(rows, key));
   }
 
   @Override
   public List<Status> unfinished(String after) {
     return request.readPage(
         rows ->
-            InventoryReader.firstPage(
+            StoreInspector.firstPage(
                 rows, BatchLedger.unfinished(rows, after).map(BatchRecord::status)));
   }
 

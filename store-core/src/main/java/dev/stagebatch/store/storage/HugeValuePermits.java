@@ -103,8 +103,9 @@ public final class HugeValuePermits {
 
     /**
      * Acquires a permit if a value of this size needs one, and keeps {@code source} from timing out
-     * during the wait. Call it before working on each value. If no permit is free, it first
-     * releases a permit that it has held for long, so that other transactions get a turn.
+     * during the wait. Call it before working on each value. When no permit is free, a reservation
+     * gives up one that it has held for long, so that other transactions get a turn. The exception
+     * is a writer that is still at work on huge values.
      */
     public void acquireIfHuge(long bytes, Snapshot source) {
       if (hasPermit && !isRead && isHuge(bytes)) {

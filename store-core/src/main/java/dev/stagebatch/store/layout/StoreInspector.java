@@ -15,10 +15,10 @@ import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /** Lists stores and types and describes resources for an operator, in replies of bounded size. */
-public final class InventoryReader {
+public final class StoreInspector {
   private static final int MAX_REFERRERS = 100;
 
-  private InventoryReader() {}
+  private StoreInspector() {}
 
   /**
    * Returns a page of the store names that the caller may read. Stores with neither resources nor
