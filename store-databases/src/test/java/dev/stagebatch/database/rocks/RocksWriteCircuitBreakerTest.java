@@ -149,7 +149,7 @@ class RocksWriteCircuitBreakerTest {
       commit(storage, put("c", "3"));
     }
 
-    try (Storage again = RocksStorage.open(db)) { // closing flushes nothing, so this reads the log
+    try (Storage again = RocksStorage.open(db)) {
       assertThat(all(again)).containsOnlyKeys("a", "c");
     }
   }
