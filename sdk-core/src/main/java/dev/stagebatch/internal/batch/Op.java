@@ -19,9 +19,9 @@ import org.jspecify.annotations.Nullable;
  * One operation of a batch, as sent in a request or written as a line of an import or export file.
  *
  * <p>Each kind of operation is a subclass, which encodes and hashes itself through the abstract
- * methods here. Code that must handle every kind implements a {@link Visitor} or switches over the
- * {@link Verb}, so a new kind does not compile until all such code handles it. Use {@code
- * instanceof} only for work that belongs to one kind alone.
+ * methods here. Code that must handle every kind switches over the {@link Verb} with no default, so
+ * a new kind does not compile until all such code handles it. Use {@code instanceof} only for work
+ * that belongs to one kind alone.
  */
 public abstract sealed class Op implements Operation {
   /** The expected version of an operation that applies to a resource at any version. */
@@ -59,28 +59,11 @@ public abstract sealed class Op implements Operation {
     }
   }
 
-  /** Handles each kind of operation. */
-  public interface Visitor<R> {
-    R write(Write op);
-
-    R create(Create op);
-
-    R delete(Delete op);
-
-    R check(Check op);
-
-    R increment(Add op);
-
-    R require(Require op);
-  }
-
   private Op(ResourceKey key, long expectedVersion, List<IndexDefinition> indexes) {
     this.key = key;
     this.expectedVersion = expectedVersion;
     this.indexes = indexes;
   }
-
-  public abstract <R> R accept(Visitor<R> visitor);
 
   public abstract Verb verb();
 
@@ -170,15 +153,6 @@ public abstract sealed class Op implements Operation {
       this.value = OpSize.checkedValue(key, content);
     }
 
-    public ResourceContent written() {
-      return value.content();
-    }
-
-    @Override
-    public <R> R accept(Visitor<R> visitor) {
-      return visitor.write(this);
-    }
-
     @Override
     public Verb verb() {
       return expectedVersion() == ANY_VERSION ? Verb.WRITE : Verb.UPDATE;
@@ -199,15 +173,6 @@ public abstract sealed class Op implements Operation {
       this.value = OpSize.checkedValue(key, content);
     }
 
-    public ResourceContent written() {
-      return value.content();
-    }
-
-    @Override
-    public <R> R accept(Visitor<R> visitor) {
-      return visitor.create(this);
-    }
-
     @Override
     public Verb verb() {
       return Verb.CREATE;
@@ -226,11 +191,6 @@ public abstract sealed class Op implements Operation {
     }
 
     @Override
-    public <R> R accept(Visitor<R> visitor) {
-      return visitor.delete(this);
-    }
-
-    @Override
     public Verb verb() {
       return Verb.DELETE;
     }
@@ -245,11 +205,6 @@ public abstract sealed class Op implements Operation {
   public static final class Check extends Op {
     public Check(ResourceKey key, long expectedVersion, List<IndexDefinition> indexes) {
       super(key, expectedVersion, indexes);
-    }
-
-    @Override
-    public <R> R accept(Visitor<R> visitor) {
-      return visitor.check(this);
     }
 
     @Override
@@ -293,11 +248,6 @@ public abstract sealed class Op implements Operation {
     }
 
     @Override
-    public <R> R accept(Visitor<R> visitor) {
-      return visitor.increment(this);
-    }
-
-    @Override
     public Verb verb() {
       return Verb.INCREMENT;
     }
@@ -319,11 +269,6 @@ public abstract sealed class Op implements Operation {
 
     public Filter condition() {
       return requirement.condition();
-    }
-
-    @Override
-    public <R> R accept(Visitor<R> visitor) {
-      return visitor.require(this);
     }
 
     @Override

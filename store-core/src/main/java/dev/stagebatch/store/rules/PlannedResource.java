@@ -61,7 +61,7 @@ final class PlannedResource {
     if (op.verb().changesResource()) {
       lastChangeIndex = index;
     }
-    Effect effect = op.accept(new Applier(index, violations));
+    Effect effect = effectOf(index, op, violations);
     changed |= effect != Effect.UNCHANGED;
     return new OperationResult(key, effect, version(current));
   }
@@ -110,55 +110,33 @@ final class PlannedResource {
    * Applies the operation at one index of the batch, and returns its effect. An operation that can
    * change the references must set {@link #decidingIndex}, or the old references stay indexed.
    */
-  private final class Applier implements Op.Visitor<Effect> {
-    private final long index;
-    private final ViolationCollector violations;
-
-    Applier(long index, ViolationCollector violations) {
-      this.index = index;
-      this.violations = violations;
-    }
-
-    @Override
-    public Effect write(Op.Write op) {
-      decidingIndex = index;
-      return store(op.written());
-    }
-
-    @Override
-    public Effect create(Op.Create op) {
-      if (current != null) {
-        violations.alreadyExists(index, key);
+  private Effect effectOf(long index, Op op, ViolationCollector violations) {
+    return switch (op.verb()) {
+      case WRITE, UPDATE -> write(index, op);
+      case CREATE -> {
+        if (current != null) {
+          violations.alreadyExists(index, key);
+        }
+        yield write(index, op);
       }
-      decidingIndex = index;
-      return store(op.written());
-    }
+      case DELETE -> remove(index);
+      case INCREMENT -> increment(index, (Op.Add) op, violations);
+      case CHECK, REQUIRE -> Effect.UNCHANGED; // require() tests a condition later
+    };
+  }
 
-    @Override
-    public Effect delete(Op.Delete op) {
-      return remove(index);
-    }
+  private Effect write(long index, Op op) {
+    decidingIndex = index;
+    return store(op.content().orElseThrow());
+  }
 
-    @Override
-    public Effect check(Op.Check op) {
-      return Effect.UNCHANGED;
-    }
-
-    @Override
-    public Effect increment(Op.Add op) {
-      try {
-        return store(op.addTo(content()));
-      } catch (Increment.NotApplicableException e) {
-        FieldDefinition field = op.increment().field();
-        violations.conditionFailed(
-            index, key, () -> "cannot have " + field + " incremented: " + e.getMessage() + ".");
-        return Effect.UNCHANGED;
-      }
-    }
-
-    /** Does nothing yet: {@link PlannedResource#require} tests the condition later. */
-    @Override
-    public Effect require(Op.Require op) {
+  private Effect increment(long index, Op.Add op, ViolationCollector violations) {
+    try {
+      return store(op.addTo(content()));
+    } catch (Increment.NotApplicableException e) {
+      FieldDefinition field = op.increment().field();
+      violations.conditionFailed(
+          index, key, () -> "cannot have " + field + " incremented: " + e.getMessage() + ".");
       return Effect.UNCHANGED;
     }
   }
