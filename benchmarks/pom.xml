@@ -21,6 +21,19 @@
       <artifactId>sdk-http</artifactId>
     </dependency>
     <dependency>
+      <groupId>dev.stagebatch</groupId>
+      <artifactId>sdk-embedded</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.rocksdb</groupId>
+      <artifactId>rocksdbjni</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.mongodb</groupId>
+      <artifactId>mongodb-driver-sync</artifactId>
+      <version>5.15.0</version>
+    </dependency>
+    <dependency>
       <groupId>io.etcd</groupId>
       <artifactId>jetcd-core</artifactId>
       <version>0.8.6</version>

@@ -18,12 +18,11 @@ import picocli.CommandLine.Parameters;
     description = "Starts every system on loopback, and prints one table.")
 public final class Benchmarks implements Callable<Integer> {
   private enum Part {
+    EVERYDAY,
     ORDERS,
-    ACCOUNTS,
     BULK,
     SCALE,
     HISTORY,
-    QUERIES,
     COUNTER,
     WEAR,
     WRITES,
@@ -41,6 +40,12 @@ public final class Benchmarks implements Callable<Integer> {
       description =
           "Run the parts that take one database at a time only on these: ${COMPLETION-CANDIDATES}.")
   private List<Systems.Database> databases = List.of(Systems.Database.values());
+
+  @Option(
+      names = "--sides",
+      split = ",",
+      description = "Make the everyday calls only on these: ${COMPLETION-CANDIDATES}.")
+  private List<EverydayCalls.Side> everydaySides = List.of(EverydayCalls.Side.values());
 
   @Option(names = "--quick", description = "Short rounds and small sizes.")
   private boolean quick;
@@ -63,7 +68,7 @@ public final class Benchmarks implements Callable<Integer> {
 
   @Option(
       names = "--server-jvm",
-      description = "An option for our server's JVM, such as one that starts JFR.")
+      description = "An option for each JVM that is started, such as one that starts JFR.")
   private List<String> serverJvm = List.of();
 
   @Option(
@@ -98,7 +103,12 @@ public final class Benchmarks implements Callable<Integer> {
     }
     Sizes sizes = quick ? Sizes.QUICK : Sizes.FULL;
     Report report = new Report();
-    if (!Collections.disjoint(parts, List.of(Part.ORDERS, Part.ACCOUNTS, Part.BULK))) {
+    if (parts.contains(Part.EVERYDAY)) {
+      try (Systems systems = systems()) {
+        new EverydayCalls(systems, sizes, report).run(everydaySides, release);
+      }
+    }
+    if (parts.contains(Part.ORDERS) || parts.contains(Part.BULK)) {
       try (Systems systems = systems()) {
         compare(systems, sizes, report);
       }
@@ -114,9 +124,6 @@ public final class Benchmarks implements Callable<Integer> {
           new HistoryCosts(systems, database, sizes.inShorterRounds(), report).run(baselineJar);
         }
       }
-    }
-    if (parts.contains(Part.QUERIES)) {
-      queries(sizes.inShorterRounds(), report);
     }
     for (Systems.Database database : databasesFor(Part.COUNTER)) {
       try (Systems systems = systems()) {
@@ -179,27 +186,8 @@ public final class Benchmarks implements Callable<Integer> {
                   .url();
       new SmallCalls(sides, sizes, report).orders(released);
     }
-    if (parts.contains(Part.ACCOUNTS)) {
-      new SmallCalls(sides, sizes, report).accounts();
-    }
     if (parts.contains(Part.BULK)) {
       new LargeBatches(sides, sizes, report).run();
-    }
-  }
-
-  private void queries(Sizes sizes, Report report) throws Exception {
-    for (Systems.Database database : databases) {
-      try (Systems systems = systems()) {
-        String url = systems.serve(database).url();
-        new QueryCosts(database.title, sizes, report)
-            .run((name, indexed) -> new SdkMembers(url, name, indexed));
-      }
-    }
-    if (databases.contains(Systems.Database.POSTGRESQL)) {
-      try (Systems systems = systems()) {
-        new QueryCosts("JDBC", sizes, report)
-            .run((name, indexed) -> new JdbcMembers(systems.postgresDatabase(), indexed));
-      }
     }
   }
 

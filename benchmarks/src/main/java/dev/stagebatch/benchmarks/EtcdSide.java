@@ -18,7 +18,7 @@ import java.util.List;
 import java.util.function.Function;
 
 /** etcd through one shared jetcd client. It checks no references, and keeps no outcomes. */
-final class EtcdSide implements ItemStore, Bank {
+final class EtcdSide implements ItemStore {
   private static final int OPERATIONS_PER_TRANSACTION = 128;
 
   private final Client client;
@@ -44,52 +44,6 @@ final class EtcdSide implements ItemStore, Bank {
   }
 
   @Override
-  public void open(List<Account> accounts) throws Exception {
-    putAll(accounts, account -> accountKey(account.id()));
-  }
-
-  @Override
-  public void transfer(String from, String to) throws Exception {
-    boolean swapped = false;
-    while (!swapped) {
-      List<GetResponse> both =
-          kv.txn()
-              .Then(
-                  Op.get(accountKey(from), GetOption.DEFAULT),
-                  Op.get(accountKey(to), GetOption.DEFAULT))
-              .commit()
-              .get()
-              .getGetResponses();
-      KeyValue payer = both.get(0).getKvs().get(0);
-      KeyValue payee = both.get(1).getKvs().get(0);
-      swapped =
-          kv.txn()
-              .If(unchanged(payer), unchanged(payee))
-              .Then(
-                  put(payer.getKey(), account(payer).plus(-1)),
-                  put(payee.getKey(), account(payee).plus(1)))
-              .commit()
-              .get()
-              .isSucceeded();
-    }
-  }
-
-  @Override
-  public Account find(String id) throws Exception {
-    return account(kv.get(accountKey(id)).get().getKvs().get(0));
-  }
-
-  @Override
-  public List<Account> accounts() throws Exception {
-    List<Account> accounts = new ArrayList<>();
-    for (KeyValue each :
-        kv.get(accountKey(""), GetOption.builder().isPrefix(true).build()).get().getKvs()) {
-      accounts.add(account(each));
-    }
-    return accounts;
-  }
-
-  @Override
   public void close() {
     client.close();
   }
@@ -105,23 +59,12 @@ final class EtcdSide implements ItemStore, Bank {
     }
   }
 
-  private ByteSequence accountKey(String id) {
-    return key("account/" + id);
-  }
-
   private ByteSequence key(String name) {
     return ByteSequence.from(prefix + "/" + name, UTF_8);
-  }
-
-  private static Cmp unchanged(KeyValue read) {
-    return new Cmp(read.getKey(), Cmp.Op.EQUAL, CmpTarget.modRevision(read.getModRevision()));
   }
 
   private static Op put(ByteSequence key, Object value) throws IOException {
     return Op.put(key, ByteSequence.from(JSON.writeValueAsBytes(value)), PutOption.DEFAULT);
   }
 
-  private static Account account(KeyValue stored) throws IOException {
-    return JSON.readValue(stored.getValue().getBytes(), Account.class);
-  }
 }

@@ -61,12 +61,16 @@ final class Report {
     return table + notes.stream().map(note -> "\n" + note + "\n").collect(Collectors.joining());
   }
 
+  /** Formats a ratio so that a near miss never reads as the target. */
+  static String roundedDown(double ratio) {
+    return String.format(Locale.ROOT, "%.2f", Math.floor(ratio * 100) / 100);
+  }
+
   private static String describe(Target target, double ratio) {
-    // Rounded down, so that a near miss never reads as the target.
     return String.format(
         Locale.ROOT,
-        "%.2f x %s (%s %s)",
-        Math.floor(ratio * 100) / 100,
+        "%s x %s (%s %s)",
+        roundedDown(ratio),
         target.peer,
         ratio >= target.ratio ? "meets" : "**misses**",
         target.ratio);

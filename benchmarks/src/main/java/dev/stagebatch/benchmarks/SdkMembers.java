@@ -1,5 +1,6 @@
 package dev.stagebatch.benchmarks;
 
+import static java.util.Objects.requireNonNull;
 import dev.stagebatch.BatchRequest;
 import dev.stagebatch.Field;
 import dev.stagebatch.MyClient;
@@ -7,50 +8,68 @@ import dev.stagebatch.Query;
 import dev.stagebatch.ResourceType;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
 
-/** Members in Stagebatch. */
-final class SdkMembers implements Members {
-  private static final Field<String> EMAIL = Field.of("email", String.class).ignoringCase();
-  private static final Field<String> STATUS = Field.of("status", String.class);
+/** Members in Stagebatch, over HTTP or embedded. {@code onClose} closes what the client needs. */
+record SdkMembers(MyClient client, Runnable onClose) implements Members {
+  private static final Field<String> EMAIL = Field.of("email", String.class);
+  private static final Field<String> PLAN = Field.of("plan", String.class);
   private static final Field<Instant> JOINED = Field.of("joinedAt", Instant.class);
-
-  private final MyClient client;
-  private final ResourceType<Member> type;
-
-  SdkMembers(String url, String store, boolean indexed) {
-    client = new SdkSide(url, store).client();
-    ResourceType<Member> plain = ResourceType.of("member", Member.class, Member::id);
-    type = indexed ? plain.unique(EMAIL).index(STATUS, JOINED) : plain;
-  }
-
-  @Override
-  public void write(List<Member> members) {
-    client.apply(BatchRequest.builder().writeAll(type, members).build());
-  }
+  private static final ResourceType<Member> MEMBER =
+      ResourceType.of("member", Member.class, Member::id).unique(EMAIL).index(PLAN, JOINED);
 
   @Override
   public List<Member> byId(String id) {
-    return client.find(type, id).stream().toList();
+    return client.find(MEMBER, id).map(List::of).orElse(List.of());
   }
 
   @Override
   public List<Member> byEmail(String email) {
-    return client.query(Query.of(type).where(EMAIL.is(email))).toList();
+    return client.query(Query.of(MEMBER).where(EMAIL.is(email))).toList();
   }
 
   @Override
   public List<Member> pageFrom(Member first) {
     return client
         .page(
-            Query.of(type)
-                .where(STATUS.is(first.status()).and(JOINED.atMost(first.joinedAt())))
+            Query.of(MEMBER)
+                .where(PLAN.is(first.plan()).and(JOINED.atMost(first.joinedAt())))
                 .orderBy(JOINED.descending())
                 .limit(PAGE))
         .values();
   }
 
   @Override
+  public void replace(Member member) {
+    client.write(MEMBER, member);
+  }
+
+  @Override
+  public void insert(List<Member> members) {
+    BatchRequest.Builder batch = BatchRequest.builder();
+    members.forEach(member -> batch.create(MEMBER, member));
+    client.apply(batch.build());
+  }
+
+  @Override
+  public void transfer(String from, String to) {
+    client.runInTransaction(
+        tx -> {
+          Map<String, Member> both = tx.findAll(MEMBER, List.of(from, to));
+          tx.write(MEMBER, requireNonNull(both.get(from)).plus(-1));
+          tx.write(MEMBER, requireNonNull(both.get(to)).plus(1));
+        });
+  }
+
+  @Override
+  public void forEach(Consumer<Member> action) {
+    client.query(Query.of(MEMBER)).forEach(action);
+  }
+
+  @Override
   public void close() {
     client.close();
+    onClose.run();
   }
 }

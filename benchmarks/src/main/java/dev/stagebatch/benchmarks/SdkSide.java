@@ -12,7 +12,7 @@ import java.util.List;
 import java.util.Map;
 
 /** Stagebatch through its SDK, with default settings. */
-final class SdkSide implements ItemStore, Bank {
+final class SdkSide implements ItemStore {
   private static final ResourceType<Item> ORDER = ResourceType.of("order", Item.class, Item::id);
   private static final ResourceType<Item> LINE =
       ResourceType.of("line", Item.class, Item::id).references(ORDER, Item::orderId);
@@ -51,13 +51,16 @@ final class SdkSide implements ItemStore, Bank {
     return client.query(Query.of(ORDER)).count() + client.query(Query.of(LINE)).count();
   }
 
-  @Override
-  public void open(List<Account> accounts) {
+  void open(List<Account> accounts) {
     client.apply(BatchRequest.builder().writeAll(ACCOUNT, accounts).build());
   }
 
-  @Override
-  public void transfer(String from, String to) {
+  void transferAtRandom() {
+    String from = Account.randomId();
+    transfer(from, Account.randomIdOtherThan(from));
+  }
+
+  void transfer(String from, String to) {
     client.runInTransaction(
         tx -> {
           Map<String, Account> both = tx.findAll(ACCOUNT, List.of(from, to));
@@ -66,13 +69,11 @@ final class SdkSide implements ItemStore, Bank {
         });
   }
 
-  @Override
-  public Account find(String id) {
+  Account find(String id) {
     return client.find(ACCOUNT, id).orElseThrow();
   }
 
-  @Override
-  public List<Account> accounts() {
+  List<Account> accounts() {
     return client.query(Query.of(ACCOUNT)).toList();
   }
 

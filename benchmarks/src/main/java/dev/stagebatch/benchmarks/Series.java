@@ -51,7 +51,11 @@ final class Series {
   }
 
   double median() {
-    List<Double> sorted = rates.stream().sorted().toList();
+    return median(rates);
+  }
+
+  static double median(List<Double> figures) {
+    List<Double> sorted = figures.stream().sorted().toList();
     return (sorted.get((sorted.size() - 1) / 2) + sorted.get(sorted.size() / 2)) / 2;
   }
 

@@ -24,7 +24,6 @@ final class Sides {
   final Map<String, String> urls = new LinkedHashMap<>();
 
   final Map<String, Opener<ItemStore>> itemStores = new LinkedHashMap<>();
-  final Map<String, Opener<Bank>> banks = new LinkedHashMap<>();
 
   Sides(Systems systems, Report report) throws Exception {
     addServer(ROCKSDB, systems.serve(Systems.Database.ROCKSDB).url());
@@ -37,7 +36,6 @@ final class Sides {
     String etcd = startOrSkip("etcd", systems::etcd, report);
     if (etcd != null) {
       itemStores.put(ETCD, namespace -> new EtcdSide(etcd, namespace));
-      banks.put(ETCD, namespace -> new EtcdSide(etcd, namespace));
     }
   }
 
@@ -61,7 +59,6 @@ final class Sides {
   private void addServer(String name, String url) {
     urls.put(name, url);
     itemStores.put(name, namespace -> new SdkSide(url, namespace));
-    banks.put(name, namespace -> new SdkSide(url, namespace));
   }
 
   private static @Nullable String startOrSkip(String peer, Callable<String> start, Report report)

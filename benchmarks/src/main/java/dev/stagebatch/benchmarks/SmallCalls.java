@@ -14,7 +14,7 @@ import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
-/** The rows about small batches, transfers and finds. */
+/** The rows about small batches. */
 record SmallCalls(Sides sides, Sizes sizes, Report report) {
   private static final String BY_HAND = "OkHttp by hand on RocksDB";
   private static final String RELEASE = "release 0.1.0 on SQLite";
@@ -86,45 +86,6 @@ record SmallCalls(Sides sides, Sizes sizes, Report report) {
     for (Map.Entry<String, Tallied> each : stores.entrySet()) {
       try (ItemStore store = each.getValue().store) {
         Sides.check(each.getKey(), each.getValue().written.get(), store.count());
-      }
-    }
-  }
-
-  void accounts() throws Exception {
-    Map<String, Bank> banks = Sides.open(sides.banks, "bank");
-    for (Bank bank : banks.values()) {
-      bank.open(Account.all());
-    }
-
-    report.add(
-        "transfer among 10,000 accounts, 16 threads",
-        Series.measure(
-            sizes, banks, Sizes.THREADS, sizes.warmUp().dividedBy(2), Bank::transferAtRandom),
-        againstEtcd(2.5, 1.2, 1.5));
-    report.add(
-        "one find, 16 threads",
-        Series.measure(
-            sizes,
-            banks,
-            Sizes.THREADS,
-            sizes.warmUp().dividedBy(5),
-            bank -> bank.find(Account.randomId())),
-        againstEtcd(3, 1, 1.7));
-
-    for (Map.Entry<String, Bank> each : banks.entrySet()) {
-      try (Bank bank = each.getValue()) {
-        List<Account> accounts = bank.accounts();
-        Sides.check(
-            "the total of " + each.getKey(),
-            Account.COUNT * Account.OPENING_BALANCE,
-            accounts.stream().mapToLong(Account::balance).sum());
-        Sides.check(
-            "a changed balance in " + each.getKey(),
-            1,
-            accounts.stream()
-                .filter(account -> account.balance() != Account.OPENING_BALANCE)
-                .limit(1)
-                .count());
       }
     }
   }

@@ -28,7 +28,7 @@ record SmallWrites(Systems systems, Systems.Database database, Sizes sizes, Repo
       report.add(
           "transfer, 16 threads, " + database.title,
           Series.measure(
-              sizes, sides, Sizes.THREADS, sizes.warmUp().dividedBy(3), Bank::transferAtRandom),
+              sizes, sides, Sizes.THREADS, sizes.warmUp().dividedBy(3), SdkSide::transferAtRandom),
           List.of(target));
     }
   }

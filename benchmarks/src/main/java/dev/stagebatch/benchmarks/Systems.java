@@ -1,4 +1,8 @@
 package dev.stagebatch.benchmarks;
+import org.bson.Document;
+import com.mongodb.client.MongoDatabase;
+import com.mongodb.client.MongoClients;
+import com.mongodb.client.MongoClient;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -45,7 +49,7 @@ final class Systems implements AutoCloseable {
     }
   }
 
-  /** A Stagebatch server. */
+  /** A running server. */
   record Server(String url, long pid, String database) {}
 
   Systems(Path parent, Path serverJar, List<String> serverJvmOptions) throws IOException {
@@ -133,36 +137,59 @@ final class Systems implements AutoCloseable {
     return postgres.getJdbcUrl("postgres", name);
   }
 
+  /** Returns the id of PostgreSQL's first process, once {@link #postgresDatabase} has started it. */
+  long postgresPid() throws IOException {
+    return Long.parseLong(Files.readAllLines(directory.resolve("postgres/postmaster.pid")).get(0));
+  }
+
+  /** Starts MongoDB as a replica set of one, which transactions need. Throws if it is absent. */
+  Server mongoDb() throws IOException, InterruptedException {
+    String port = Integer.toString(freePort());
+    Path data = Files.createDirectory(directory.resolve("mongodb" + ++databases));
+    Process process =
+        startAndAwait(
+            "Waiting for connections",
+            "mongod",
+            "--replSet=benchmark",
+            "--bind_ip=127.0.0.1",
+            "--port=" + port,
+            "--nounixsocket",
+            "--dbpath=" + data);
+    String host = "127.0.0.1:" + port;
+    try (MongoClient client = MongoClients.create("mongodb://" + host + "/?directConnection=true")) {
+      Document member = new Document("_id", 0).append("host", host);
+      Document set = new Document("_id", "benchmark").append("members", List.of(member));
+      MongoDatabase admin = client.getDatabase("admin");
+      admin.runCommand(new Document("replSetInitiate", set));
+      while (!admin.runCommand(new Document("hello", 1)).getBoolean("isWritablePrimary")) {
+        Thread.sleep(50);
+      }
+    }
+    return new Server("mongodb://" + host, process.pid(), data.toString());
+  }
+
+  /** Starts a JVM with the server's options. Its errors go to this process's error stream. */
+  Process startJava(String... arguments) throws IOException {
+    List<String> command = new ArrayList<>(List.of(JAVA));
+    command.addAll(serverJvmOptions);
+    command.addAll(List.of(arguments));
+    return start(new ProcessBuilder(command).redirectError(ProcessBuilder.Redirect.INHERIT));
+  }
+
   /** Returns the URL of a new etcd with one member, or throws if there is none on the path. */
   String etcd() throws IOException, InterruptedException {
     String clients = "http://127.0.0.1:" + freePort();
     String peers = "http://127.0.0.1:" + freePort();
-    Path log = Files.createTempFile(directory, "etcd", ".log");
-    Process process =
-        start(
-            new ProcessBuilder(
-                    "etcd",
-                    "--data-dir",
-                    directory.resolve("etcd" + ++databases).toString(),
-                    "--listen-client-urls",
-                    clients,
-                    "--advertise-client-urls",
-                    clients,
-                    "--listen-peer-urls",
-                    peers,
-                    "--initial-advertise-peer-urls",
-                    peers,
-                    "--initial-cluster",
-                    "default=" + peers,
-                    "--quota-backend-bytes",
-                    Long.toString(8L << 30))
-                .redirectErrorStream(true)
-                .redirectOutput(log.toFile()));
-    while (!Files.readString(log).contains("ready to serve client requests")) {
-      if (process.waitFor(50, TimeUnit.MILLISECONDS)) {
-        throw new IOException("etcd did not start: " + Files.readString(log));
-      }
-    }
+    startAndAwait(
+        "ready to serve client requests",
+        "etcd",
+        "--data-dir=" + directory.resolve("etcd" + ++databases),
+        "--listen-client-urls=" + clients,
+        "--advertise-client-urls=" + clients,
+        "--listen-peer-urls=" + peers,
+        "--initial-advertise-peer-urls=" + peers,
+        "--initial-cluster=default=" + peers,
+        "--quota-backend-bytes=" + (8L << 30));
     return clients;
   }
 
@@ -179,6 +206,20 @@ final class Systems implements AutoCloseable {
         Files.delete(file);
       }
     }
+  }
+
+  /** Starts a program, and waits until its output contains the text. */
+  private Process startAndAwait(String text, String... command)
+      throws IOException, InterruptedException {
+    Path log = Files.createTempFile(directory, command[0], ".log");
+    Process process =
+        start(new ProcessBuilder(command).redirectErrorStream(true).redirectOutput(log.toFile()));
+    while (!Files.readString(log).contains(text)) {
+      if (process.waitFor(50, TimeUnit.MILLISECONDS)) {
+        throw new IOException(command[0] + " did not start: " + Files.readString(log));
+      }
+    }
+    return process;
   }
 
   private Process start(ProcessBuilder command) throws IOException {
