@@ -66,6 +66,13 @@ public enum Threshold {
   PAGE_WAITING_BYTES(4 * MIB),
   /** A request for at most this many resources by key is first tried as a single storage read. */
   QUICK_LOOKUP_KEYS(16),
+  /**
+   * A query is first tried as a single storage read of this many index entries and their rows. If
+   * its limit says exactly how many it needs, it reads that many, up to {@link #CHUNK_ROWS}.
+   */
+  QUICK_QUERY_ROWS(32),
+  /** The stored size of the index definitions that a node caches for planning queries. */
+  CACHED_CATALOG_BYTES(MIB),
   /** A query uses the plan that scans the fewest index entries, if they are fewer than this. */
   SMALL_PLAN_CANDIDATES(2000),
   /** How many index entries a query may buffer across its key ranges, but at least one for each. */

@@ -72,10 +72,13 @@ public final class SortPositions {
       return null;
     }
     byte[] position = of(id, json);
+    return isInBounds(position) ? position : null;
+  }
+
+  /** Returns whether the position lies between the query's {@code after} and {@code through}. */
+  public boolean isInBounds(byte[] position) {
     return (after == null || SortableBytes.ORDER.compare(position, after) > 0)
-            && (through == null || SortableBytes.ORDER.compare(position, through) <= 0)
-        ? position
-        : null;
+        && (through == null || SortableBytes.ORDER.compare(position, through) <= 0);
   }
 
   public byte[] of(String id, String json) {

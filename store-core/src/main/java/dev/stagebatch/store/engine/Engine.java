@@ -1,4 +1,5 @@
 package dev.stagebatch.store.engine;
+import dev.stagebatch.store.index.CatalogCache;
 
 import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.internal.common.Limits;
@@ -38,6 +39,7 @@ public final class Engine implements AutoCloseable {
   final EngineSettings settings;
   final Scheduler scheduler;
   final SortCache sorts;
+  final CatalogCache catalogs;
   final StagedBatchPresorter presorter;
   final HugeValuePermits hugeValues;
   private final LogThrottle slowScans = new LogThrottle();
@@ -58,6 +60,7 @@ public final class Engine implements AutoCloseable {
     this.settings = settings;
     this.listener = listener;
     this.sorts = new SortCache(settings.thresholds());
+    this.catalogs = new CatalogCache(settings.thresholds());
     this.presorter = new StagedBatchPresorter(settings.thresholds());
     this.hugeValues = new HugeValuePermits(settings.thresholds());
     this.scheduler = new Scheduler(storage, name -> queue(name).writes(), settings, presorter);

@@ -1,4 +1,5 @@
 package dev.stagebatch.store.engine;
+import dev.stagebatch.store.query.QuickQuery;
 
 import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.protocol.ProblemException;
@@ -28,11 +29,19 @@ record EngineReadService(RequestStoreAccess request) implements ReadService {
 
   @Override
   public ReadResponse query(QueryRequest query) {
+    Engine engine = request.engine();
+    return QuickQuery.plan(request.storeName(), query, engine.catalogs, request.settings().thresholds())
+        .filter(quick -> !quick.needsPermit() || request.caller().tryAcquire(LargeReadPermitKind.PAGE))
+        .flatMap(quick -> quick.run(engine.storage, engine::queried))
+        .orElseGet(() -> queryOnSnapshot(query));
+  }
+
+  private ReadResponse queryOnSnapshot(QueryRequest query) {
     List<IndexDefinition> lacking = new ArrayList<>();
     ReadResponse response =
         request.readMetered(
             rows -> {
-              IndexCatalog catalog = new IndexCatalog(rows);
+              IndexCatalog catalog = new IndexCatalog(rows, request.engine().catalogs);
               lacking.addAll(
                   request.caller().mayWrite() ? catalog.unregistered(query.indexes()) : List.of());
               return ReadRequestExecutor.scan(

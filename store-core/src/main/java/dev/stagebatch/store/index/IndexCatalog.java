@@ -1,4 +1,5 @@
 package dev.stagebatch.store.index;
+import java.util.function.BiFunction;
 
 import dev.stagebatch.internal.common.BytesOut;
 import dev.stagebatch.internal.common.Limits;
@@ -27,6 +28,7 @@ public sealed class IndexCatalog permits IndexWriter {
   private static final LogThrottle IGNORED = new LogThrottle();
 
   private final RowReader rows;
+  private final BiFunction<String, byte @Nullable [], List<Index>> decoder;
 
   /** Each type's indexes, cached. A writer from {@link IndexWriter#ofDraft} saves only here. */
   final Map<String, List<Index>> byType = new HashMap<>();
@@ -39,6 +41,13 @@ public sealed class IndexCatalog permits IndexWriter {
 
   public IndexCatalog(RowReader rows) {
     this.rows = rows;
+    this.decoder = (type, stored) -> decode(stored);
+  }
+
+  /** Creates a catalog that keeps the cache up to date with the types that it reads. */
+  public IndexCatalog(RowReader rows, CatalogCache cache) {
+    this.rows = rows;
+    this.decoder = (type, stored) -> cache.update(rows.store(), type, stored);
   }
 
   public static byte[] key(String store, String type) {
@@ -105,7 +114,7 @@ public sealed class IndexCatalog permits IndexWriter {
     if (known == null && type.equals(lastTypeWithoutIndexes)) {
       return List.of();
     } else if (known == null) {
-      known = decode(rows.getWithState(key(rows.store(), type)));
+      known = decoder.apply(type, rows.getWithState(key(rows.store(), type)));
       if (!known.isEmpty()
           || !rows.thresholds().isReached(Threshold.CACHED_EMPTY_CATALOGS, byType.size())) {
         byType.put(type, known);
@@ -122,7 +131,7 @@ public sealed class IndexCatalog permits IndexWriter {
     return out.toArray();
   }
 
-  private static List<Index> decode(byte @Nullable [] stored) {
+  static List<Index> decode(byte @Nullable [] stored) {
     return stored == null ? List.of() : new BytesIn(stored).list(Index::read);
   }
 }

@@ -73,6 +73,11 @@ public final class ResourceRow {
     return has(LARGE_VALUE);
   }
 
+  /** Returns whether the value and the references are both in the row itself. */
+  public boolean isSelfContained() {
+    return !has(LARGE_VALUE | LARGE_REFS);
+  }
+
   public String json() {
     if (rows != null) {
       rows.reservation().acquireIfHuge(0, rows.snapshot); // may release a huge-value permit

@@ -1,4 +1,5 @@
 package dev.stagebatch.store.query;
+import java.util.function.Supplier;
 
 import static java.util.Objects.requireNonNull;
 
@@ -64,7 +65,24 @@ public final class PageCollector {
     return QueryDefinition.sum(skip - skipped, limit - found.size());
   }
 
-  void offer(byte[] position, StoredResource match) {
+  /**
+   * Examines the next candidate, unless the page is complete without it. Returns whether the page
+   * needs more candidates.
+   *
+   * @param examine returns the candidate as a match, or null if it does not match
+   */
+  boolean consider(SortPositionLowerBound bound, Supplier<QueryExecutor.@Nullable Match> examine) {
+    if (!bound.isExact() && !takeThrough(bound.position())) {
+      return false;
+    }
+    QueryExecutor.Match match = examine.get();
+    if (match != null) {
+      offer(match.position(), match.found());
+    }
+    return !bound.isExact() || takeThrough(bound.position());
+  }
+
+  private void offer(byte[] position, StoredResource match) {
     if (lowestDropped != null && SortableBytes.ORDER.compare(position, lowestDropped) >= 0) {
       return;
     }

@@ -108,14 +108,7 @@ public final class PageReader {
           return Optional.empty();
         }
       }
-      if (!lowerBound.isExact() && !page.takeThrough(lowerBound.position())) {
-        return Optional.of(page);
-      }
-      QueryExecutor.Match match = executor.examine(candidate);
-      if (match != null) {
-        page.offer(match.position(), match.found());
-      }
-      if (lowerBound.isExact() && !page.takeThrough(lowerBound.position())) {
+      if (!page.consider(lowerBound, () -> executor.examine(candidate))) {
         return Optional.of(page);
       }
       last = lowerBound;

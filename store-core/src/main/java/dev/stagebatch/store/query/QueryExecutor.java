@@ -43,6 +43,15 @@ public final class QueryExecutor {
   /** A resource that matches the query, with its sort position. */
   @SuppressWarnings("ArrayRecordComponent") // carried, never compared
   record Match(byte[] position, ResourceRow row, @Nullable String json) {
+    /** Tests the row against the whole query, and returns null if it does not match. */
+    static @Nullable Match of(SortPositions positions, ResourceRow row, @Nullable String json) {
+      byte[] position =
+          positions.refersToATarget(row::refs)
+              ? positions.positionIfMatching(row.key().id(), json == null ? "" : json)
+              : null;
+      return position == null ? null : new Match(position, row, json);
+    }
+
     StoredResource found() {
       return new StoredResource(row.key(), row.version(), json == null ? row.json() : json);
     }
@@ -214,11 +223,7 @@ public final class QueryExecutor {
   private @Nullable Match match(ResourceRow row) {
     String json = spec.namesFields() ? row.json() : null;
     examinedSize += json == null ? 0 : json.length();
-    byte[] position =
-        positions.refersToATarget(row::refs)
-            ? positions.positionIfMatching(row.key().id(), json == null ? "" : json)
-            : null;
-    return position == null ? null : new Match(position, row, json);
+    return Match.of(positions, row, json);
   }
 
   private QueryPlan choose() {

@@ -39,6 +39,11 @@ public interface Storage extends AutoCloseable {
     return read(snapshot -> snapshot.get(keys));
   }
 
+  /** Reads the keys and a mapped range from a new snapshot, in one round trip. */
+  default MappedRange.Result get(List<byte[]> keys, MappedRange range) {
+    return read(snapshot -> range.readFrom(snapshot, keys));
+  }
+
   /**
    * Runs the work under a store's lock, which is exclusive across nodes. All of the work's writes
    * become durable, or none if it throws. The work is not run if the lock is not acquired by the

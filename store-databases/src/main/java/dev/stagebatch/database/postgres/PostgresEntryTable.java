@@ -1,4 +1,8 @@
 package dev.stagebatch.database.postgres;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.Comparator;
+import java.util.ArrayList;
+import dev.stagebatch.store.storage.MappedRange;
 
 import static java.util.Objects.requireNonNull;
 
@@ -18,7 +22,26 @@ final class PostgresEntryTable extends EntryTable {
   private static final String PAIRS = "unnest(?::bytea[], ?::bytea[])";
   private static final String INSERT = "INSERT INTO stagebatch_entry SELECT * FROM " + PAIRS;
 
+  private static final Map<MappedShape, String> MAPPED_READS = new ConcurrentHashMap<>();
+
   private final PostgresTransaction transaction;
+
+  /** What the text of the statement for a {@link MappedRange} depends on. */
+  private record MappedShape(Direction direction, int skippedFields) {
+    String sql() {
+      String suffix = "hit.rest";
+      for (int i = 0; i < skippedFields; i++) {
+        suffix = "substr(%1$s, position(decode('00', 'hex') IN %1$s) + 1)".formatted(suffix);
+      }
+      return """
+          SELECT key, value, false FROM stagebatch_entry WHERE key = ANY (?::bytea[])
+          UNION ALL
+          SELECT hit.key, (SELECT value FROM stagebatch_entry WHERE key = ?::bytea || %s), true
+          FROM (SELECT key, substr(key, ?) AS rest FROM stagebatch_entry
+                WHERE key >= ? AND key < ?%s LIMIT ?) hit"""
+          .formatted(suffix, order(direction));
+    }
+  }
 
   PostgresEntryTable(PostgresTransaction transaction) {
     super(transaction);
@@ -33,6 +56,29 @@ final class PostgresEntryTable extends EntryTable {
         List.of(column(keys, key -> key)),
         row -> found.put(row.getBytes(1), row.getBytes(2)) == null);
     return keys.stream().<byte @Nullable []>map(found::get).toList();
+  }
+
+  @Override
+  public MappedRange.Result get(List<byte[]> keys, MappedRange range) {
+    Map<byte[], byte[]> found = new TreeMap<>(KeyRange.ORDER);
+    List<MappedRange.Hit> hits = new ArrayList<>();
+    transaction.query(
+        MAPPED_READS.computeIfAbsent(
+            new MappedShape(range.direction(), range.skippedFields()), MappedShape::sql),
+        List.of(
+            column(keys, key -> key),
+            range.targetPrefix(),
+            range.skippedBytes() + 1,
+            range.range().from(),
+            range.range().to(),
+            range.limit()),
+        row ->
+            row.getBoolean(3)
+                ? hits.add(new MappedRange.Hit(row.getBytes(1), row.getBytes(2)))
+                : found.put(row.getBytes(1), row.getBytes(2)) == null);
+    // SQL promises no order for a union.
+    hits.sort(Comparator.comparing(MappedRange.Hit::key, range.direction().order()));
+    return new MappedRange.Result(keys.stream().<byte @Nullable []>map(found::get).toList(), hits);
   }
 
   // A lateral join with a LIMIT can only run as a nested loop, which keeps the ranges in order.

@@ -1,4 +1,5 @@
 package dev.stagebatch.database.postgres;
+import dev.stagebatch.database.sql.EntryTable;
 
 import dev.stagebatch.database.sql.SqlConnection;
 import dev.stagebatch.database.sql.UncheckedSqlException;
@@ -66,7 +67,7 @@ final class PostgresTransaction implements SqlConnection {
   }
 
   @Override
-  public StorageWriter entries() {
+  public EntryTable entries() {
     return new PostgresEntryTable(this);
   }
 

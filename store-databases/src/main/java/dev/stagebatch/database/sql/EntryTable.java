@@ -1,4 +1,5 @@
 package dev.stagebatch.database.sql;
+import dev.stagebatch.store.storage.MappedRange;
 
 import static java.util.Objects.requireNonNull;
 
@@ -48,6 +49,11 @@ public abstract class EntryTable implements StorageWriter {
             List.of(range.from(), range.to()),
             row -> row.getLong(1))
         .orElseThrow();
+  }
+
+  /** Reads the keys and the mapped range. Outside a transaction, this must be one statement. */
+  public MappedRange.Result get(List<byte[]> keys, MappedRange range) {
+    return range.readFrom(this, keys);
   }
 
   protected static Map<Verb, List<Edit>> byVerb(List<Edit> edits) {

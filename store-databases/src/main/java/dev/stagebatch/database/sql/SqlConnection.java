@@ -25,7 +25,7 @@ public interface SqlConnection {
   /** Runs a statement, and returns the number of rows changed. */
   int update(String sql, Object... parameters);
 
-  StorageWriter entries();
+  EntryTable entries();
 
   /** Drops a table and returns true, unless readers block the drop for several seconds. */
   default boolean tryToDrop(String table) {

@@ -1,4 +1,5 @@
 package dev.stagebatch.database.sql;
+import dev.stagebatch.store.storage.MappedRange;
 
 import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.internal.protocol.ProblemException;
@@ -58,6 +59,11 @@ public final class SqlStorage implements Storage {
   @Override
   public List<byte @Nullable []> get(List<byte[]> keys) {
     return database.readOnce(sql -> sql.entries().get(keys));
+  }
+
+  @Override
+  public MappedRange.Result get(List<byte[]> keys, MappedRange range) {
+    return database.readOnce(sql -> sql.entries().get(keys, range));
   }
 
   @Override

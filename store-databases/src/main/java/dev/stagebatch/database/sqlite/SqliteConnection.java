@@ -1,4 +1,5 @@
 package dev.stagebatch.database.sqlite;
+import dev.stagebatch.database.sql.EntryTable;
 
 import dev.stagebatch.database.sql.SqlConnection;
 import dev.stagebatch.database.sql.UncheckedSqlException;
@@ -48,7 +49,7 @@ final class SqliteConnection implements SqlConnection, AutoCloseable {
   }
 
   @Override
-  public StorageWriter entries() {
+  public EntryTable entries() {
     return new SqliteEntryTable(this);
   }
 

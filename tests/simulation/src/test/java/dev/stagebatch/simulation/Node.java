@@ -1,4 +1,5 @@
 package dev.stagebatch.simulation;
+import dev.stagebatch.store.storage.MappedRange;
 
 import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.internal.protocol.Store;
@@ -85,6 +86,12 @@ final class Node implements Storage, DraftOpener {
   public List<byte[]> get(List<byte[]> keys) {
     requireAlive();
     return cluster.database().get(keys);
+  }
+
+  @Override
+  public MappedRange.Result get(List<byte[]> keys, MappedRange range) {
+    requireAlive();
+    return cluster.database().get(keys, range);
   }
 
   @Override
