@@ -149,6 +149,8 @@ public enum Threshold {
    * edits. All transactions together may use twice this amount.
    */
   ROCKSDB_BUFFERED_BYTES(16 * MIB),
+  /** The heap in which RocksDB's recently read entries are cached. */
+  ROCKSDB_CACHED_BYTES(Math.min(256L * MIB, Runtime.getRuntime().maxMemory() / 16)),
   /** A scan that skips this many deleted keys makes RocksDB compact the scanned range. */
   ROCKSDB_DELETED_KEYS(200),
   /** The size of the blocks in which spilled edits are read back from disk. */

@@ -1,4 +1,5 @@
 package dev.stagebatch.database.rocks;
+import dev.stagebatch.store.storage.EntryCache;
 
 import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.store.storage.Snapshot;
@@ -95,11 +96,11 @@ final class RefCountedRocksDb {
     }
   }
 
-  <R> R read(TombstoneSweeper sweeper, Function<Snapshot, R> work) {
+  <R> R read(TombstoneSweeper sweeper, EntryCache cache, Function<Snapshot, R> work) {
     return use(
         () -> {
           org.rocksdb.Snapshot state = rocks.getSnapshot();
-          try (RocksSnapshot snapshot = new RocksSnapshot(this, sweeper, state)) {
+          try (RocksSnapshot snapshot = new RocksSnapshot(this, sweeper, cache, state)) {
             return work.apply(snapshot);
           } finally {
             rocks.releaseSnapshot(state);

@@ -1,4 +1,6 @@
 package dev.stagebatch.database.rocks;
+import dev.stagebatch.store.storage.EntryCache;
+import dev.stagebatch.internal.common.Threshold;
 
 import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.internal.common.Thresholds;
@@ -18,6 +20,9 @@ import org.rocksdb.RocksDBException;
 final class RocksBackupSource implements Storage {
   static final Duration TIMEOUT = Duration.ofMinutes(1);
   private static final Duration POLL_INTERVAL = Duration.ofMillis(25);
+
+  private static final EntryCache NO_CACHE =
+      new EntryCache(Thresholds.DEFAULT.with(Threshold.ROCKSDB_CACHED_BYTES, 0), () -> 0);
 
   private final RefCountedRocksDb database;
   private final TombstoneSweeper neverSweeps = new TombstoneSweeper(Thresholds.DEFAULT);
@@ -100,7 +105,7 @@ final class RocksBackupSource implements Storage {
 
   @Override
   public <R> R read(Function<Snapshot, R> work) {
-    return database.read(neverSweeps, work);
+    return database.read(neverSweeps, NO_CACHE, work);
   }
 
   @Override

@@ -1,4 +1,5 @@
 package dev.stagebatch.database.rocks;
+import dev.stagebatch.store.storage.EntryCache;
 
 import dev.stagebatch.store.storage.DamagedStorageException;
 import dev.stagebatch.store.storage.KeyRange;
@@ -29,11 +30,13 @@ final class RocksSnapshot implements Snapshot, AutoCloseable {
 
   private final RefCountedRocksDb database;
   private final TombstoneSweeper sweeper;
+  private final EntryCache cache;
   private final org.rocksdb.@Nullable Snapshot state;
   private boolean ended;
 
   RocksSnapshot(
-      RefCountedRocksDb database, TombstoneSweeper sweeper, org.rocksdb.@Nullable Snapshot state) {
+      RefCountedRocksDb database, TombstoneSweeper sweeper, EntryCache cache, org.rocksdb.@Nullable Snapshot state) {
+    this.cache = cache;
     this.database = database;
     this.sweeper = sweeper;
     this.state = state;
@@ -44,9 +47,20 @@ final class RocksSnapshot implements Snapshot, AutoCloseable {
   public List<byte @Nullable []> get(List<byte[]> keys) {
     requireUsable();
     List<byte @Nullable []> values = new ArrayList<>(keys.size());
+    long sequence = state == null ? Long.MAX_VALUE : state.getSequenceNumber();
+    keys.forEach(key -> values.add(cache.get(key, sequence)));
+    if (!values.contains(null)) {
+      return values;
+    }
     try (ReadOptions options = new ReadOptions().setSnapshot(state)) {
-      for (byte[] key : keys) {
-        values.add(database.rocks().get(options, key));
+      for (int i = 0; i < keys.size(); i++) {
+        byte[] value = values.get(i) == null ? database.rocks().get(options, keys.get(i)) : null;
+        if (value != null) {
+          values.set(i, value);
+          if (state != null) {
+            cache.offer(keys.get(i), value, sequence);
+          }
+        }
       }
       return values;
     } catch (RocksDBException e) {

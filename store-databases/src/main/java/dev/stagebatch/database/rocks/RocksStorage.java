@@ -1,4 +1,5 @@
 package dev.stagebatch.database.rocks;
+import dev.stagebatch.store.storage.EntryCache;
 
 import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.internal.common.Thresholds;
@@ -38,6 +39,7 @@ public final class RocksStorage implements Storage, DraftOpener {
   private final RocksThresholds limits;
   private final RocksWriteCircuitBreaker breaker;
   private final TombstoneSweeper sweeper;
+  private final EntryCache cache;
   private final StoreLocks locks = new StoreLocks();
   private final Set<String> storesWithDraft = ConcurrentHashMap.newKeySet();
   private final StoragePermits permits = new StoragePermits();
@@ -55,6 +57,7 @@ public final class RocksStorage implements Storage, DraftOpener {
     this.limits = limits;
     this.breaker = new RocksWriteCircuitBreaker(directory.root(), limits);
     this.sweeper = new TombstoneSweeper(limits.thresholds());
+    this.cache = new EntryCache(limits.thresholds(), database.rocks()::getLatestSequenceNumber);
     repeat(() -> breaker.check(database));
     repeat(this::sweep);
     repeat(() -> new BackupCheckpoints(directory.checkpoints()).serve(database));
@@ -124,7 +127,7 @@ public final class RocksStorage implements Storage, DraftOpener {
 
   @Override
   public <R> R read(Function<Snapshot, R> work) {
-    return permits.reading(() -> database.read(sweeper, work));
+    return permits.reading(() -> database.read(sweeper, cache, work));
   }
 
   @Override
@@ -177,7 +180,7 @@ public final class RocksStorage implements Storage, DraftOpener {
 
   private RocksWriteTransaction newWriter() {
     return new RocksWriteTransaction(
-        database, sweeper, breaker, directory.scratch(), limits, bufferedByAll, storesWithDraft);
+        database, sweeper, cache, breaker, directory.scratch(), limits, bufferedByAll, storesWithDraft);
   }
 
   private <R> R commit(

@@ -1,4 +1,5 @@
 package dev.stagebatch.database.rocks;
+import dev.stagebatch.store.storage.EntryCache;
 
 import dev.stagebatch.internal.common.Threshold;
 import dev.stagebatch.store.storage.Edit;
@@ -27,6 +28,7 @@ import org.rocksdb.WriteBatch;
  */
 final class RocksWriteTransaction implements StorageWriter, AutoCloseable {
   private final RefCountedRocksDb database;
+  private final EntryCache cache;
   private final RocksWriteCircuitBreaker breaker;
   private final Path scratch;
   private final RocksThresholds limits;
@@ -45,12 +47,14 @@ final class RocksWriteTransaction implements StorageWriter, AutoCloseable {
   RocksWriteTransaction(
       RefCountedRocksDb database,
       TombstoneSweeper sweeper,
+      EntryCache cache,
       RocksWriteCircuitBreaker breaker,
       Path scratch,
       RocksThresholds limits,
       AtomicLong bufferedByAll,
       Set<String> storesWithDraft) {
-    this.committed = new RocksSnapshot(database, sweeper, null);
+    this.committed = new RocksSnapshot(database, sweeper, cache, null);
+    this.cache = cache;
     this.view = new PendingEditsOverlay(committed, PendingEdits.layered(layers));
     this.database = database;
     this.breaker = breaker;
@@ -105,9 +109,9 @@ final class RocksWriteTransaction implements StorageWriter, AutoCloseable {
 
   void commit() {
     if (ingestion != null) {
-      spill().commit();
+      cache.changeAll(spill()::commit);
     } else if (!buffered.isEmpty()) {
-      commitThroughLog();
+      cache.change(buffered, this::commitThroughLog);
     }
   }
 

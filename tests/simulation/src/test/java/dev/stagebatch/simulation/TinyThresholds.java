@@ -9,6 +9,7 @@ import dev.stagebatch.internal.common.Thresholds;
  */
 final class TinyThresholds {
   private static final long USUAL_SORT_MEMORY = 32L << 20;
+  private static final long USUAL_CACHE = 1L << 20;
 
   private TinyThresholds() {}
 
@@ -45,6 +46,8 @@ final class TinyThresholds {
   private static long usual(Threshold threshold) {
     if (threshold == Threshold.SORT_MEMORY_BYTES) {
       return USUAL_SORT_MEMORY;
+    } else if (threshold == Threshold.ROCKSDB_CACHED_BYTES) {
+      return USUAL_CACHE;
     }
     return threshold.name().endsWith("_MILLIS") ? Long.MAX_VALUE : threshold.defaultValue();
   }
