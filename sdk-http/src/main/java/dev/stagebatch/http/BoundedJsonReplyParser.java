@@ -11,10 +11,13 @@ import okio.Buffer;
 import okio.ForwardingSource;
 import okio.Okio;
 
-/** Parses a JSON response body as it arrives, and stops if the body exceeds a size limit. */
+/** Parses a JSON response body, and stops if the body exceeds a size limit. */
 final class BoundedJsonReplyParser extends ForwardingSource {
   /** Applies after decompression. A store's largest reply barely exceeds the request limit. */
   static final long MAX_BYTES = 4L * Limits.REQUEST_BYTES;
+
+  /** A reply that declares at most this length, as a page does, is read whole and then parsed. */
+  private static final long BUFFERED_BYTES = 2L * Limits.MIB;
 
   private long bytes;
 
@@ -25,8 +28,11 @@ final class BoundedJsonReplyParser extends ForwardingSource {
   /** Returns the parsed body, or empty if the body is too large or is not the expected JSON. */
   static <T> Optional<T> read(Response response, Function<JsonIn, T> reader) throws IOException {
     try {
+      long length = response.body().contentLength();
       return Optional.of(
-          JsonIn.reply(Okio.buffer(new BoundedJsonReplyParser(response)).inputStream(), reader));
+          length >= 0 && length <= BUFFERED_BYTES
+          ? JsonIn.reply(response.body().bytes(), reader)
+          : JsonIn.reply(Okio.buffer(new BoundedJsonReplyParser(response)).inputStream(), reader));
     } catch (UncheckedIOException e) {
       throw e.getCause();
     } catch (IllegalArgumentException e) {

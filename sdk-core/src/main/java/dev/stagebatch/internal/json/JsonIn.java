@@ -1,4 +1,5 @@
 package dev.stagebatch.internal.json;
+import java.io.ByteArrayInputStream;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -49,32 +50,45 @@ public final class JsonIn {
   private static final int FEW_MEMBERS = 8;
 
   private final JsonParser parser;
+
+  /** The whole document, or null if it is streamed. */
+  private final @Nullable String text;
+
   private final boolean strict;
   private String member = "";
 
-  private JsonIn(JsonParser parser, boolean strict) {
+  private JsonIn(JsonParser parser, @Nullable String text, boolean strict) {
     this.parser = parser;
+    this.text = text;
     this.strict = strict;
   }
 
   /** Wraps a parser from {@link #FACTORY} at its current token. Unknown keys are rejected. */
   public static JsonIn at(JsonParser parser) {
-    return new JsonIn(parser, true);
+    return new JsonIn(parser, null, true);
   }
 
   /** Reads a whole request. Unknown keys are rejected, so that a misspelt key is not ignored. */
   public static <T> T request(InputStream utf8, Function<JsonIn, T> reader) {
-    return readDocument(() -> parser(utf8), true, reader);
+    return readDocument(() -> parser(utf8), null, true, reader);
   }
 
   /** Reads a whole reply. Unknown keys are skipped, since the server may be a newer release. */
   public static <T> T reply(InputStream utf8, Function<JsonIn, T> reader) {
-    return readDocument(() -> parser(utf8), false, reader);
+    return readDocument(() -> parser(utf8), null, false, reader);
+  }
+
+  /** Reads a whole reply that is already in memory, which is faster than streaming it. */
+  public static <T> T reply(byte[] utf8, Function<JsonIn, T> reader) {
+    String json = new String(utf8, UTF_8);
+    return json.indexOf('\ufffd') >= 0 // the replacement character may stand for malformed UTF-8
+        ? reply(new ByteArrayInputStream(utf8), reader)
+        : readDocument(() -> FACTORY.createParser(json), json, false, reader);
   }
 
   /** Reads a whole document from a {@code String}. Unknown keys are rejected. */
   public static <T> T parse(String json, Function<JsonIn, T> reader) {
-    return readDocument(() -> FACTORY.createParser(json), true, reader);
+    return readDocument(() -> FACTORY.createParser(json), json, true, reader);
   }
 
   /** Iterates over an object's keys. The caller must read or skip the value of each key. */
@@ -162,6 +176,16 @@ public final class JsonIn {
     return io(() -> JsonCompactor.read(parser));
   }
 
+  /** Reads the text of a value that the server has already checked and compacted. */
+  public String valueText() {
+    if (text == null || !parser.currentToken().isStructStart()) {
+      return value().text();
+    }
+    int start = (int) parser.currentTokenLocation().getCharOffset();
+    skip();
+    return text.substring(start, (int) parser.currentLocation().getCharOffset());
+  }
+
   /** Returns null for a JSON {@code null}, and otherwise reads the value with the reader. */
   public <T> @Nullable T optional(Function<JsonIn, T> reader) {
     return parser.currentToken() == JsonToken.VALUE_NULL ? null : reader.apply(this);
@@ -207,9 +231,9 @@ public final class JsonIn {
   }
 
   private static <T> T readDocument(
-      Read<JsonParser> source, boolean strict, Function<JsonIn, T> reader) {
+      Read<JsonParser> source, @Nullable String text, boolean strict, Function<JsonIn, T> reader) {
     try (JsonParser parser = source.run()) {
-      JsonIn in = new JsonIn(parser, strict);
+      JsonIn in = new JsonIn(parser, text, strict);
       if (in.next() == null) {
         throw new IllegalArgumentException("Expected JSON, but the text is empty.");
       }

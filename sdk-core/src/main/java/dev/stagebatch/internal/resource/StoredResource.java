@@ -16,7 +16,7 @@ public record StoredResource(ResourceKey key, long version, String json) {
         case "type" -> type = in.string();
         case "id" -> id = in.string();
         case "version" -> version = in.number();
-        case "value" -> json = in.value().text();
+        case "value" -> json = in.valueText();
         default -> in.skip();
       }
     }
