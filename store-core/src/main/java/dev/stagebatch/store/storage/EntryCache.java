@@ -27,6 +27,10 @@ import org.jspecify.annotations.Nullable;
  * together, and evicts its least recently used entries. Absent keys are never cached.
  */
 public final class EntryCache {
+  /** A cache that keeps nothing. */
+  public static final EntryCache NONE =
+      new EntryCache(Thresholds.DEFAULT.with(Threshold.ROCKSDB_CACHED_BYTES, 0), () -> 0);
+
   /** The heap that an entry takes beside its key and its value. */
   private static final int ENTRY_OVERHEAD = 130;
 

@@ -21,9 +21,6 @@ final class RocksBackupSource implements Storage {
   static final Duration TIMEOUT = Duration.ofMinutes(1);
   private static final Duration POLL_INTERVAL = Duration.ofMillis(25);
 
-  private static final EntryCache NO_CACHE =
-      new EntryCache(Thresholds.DEFAULT.with(Threshold.ROCKSDB_CACHED_BYTES, 0), () -> 0);
-
   private final RefCountedRocksDb database;
   private final TombstoneSweeper neverSweeps = new TombstoneSweeper(Thresholds.DEFAULT);
 
@@ -105,7 +102,7 @@ final class RocksBackupSource implements Storage {
 
   @Override
   public <R> R read(Function<Snapshot, R> work) {
-    return database.read(neverSweeps, NO_CACHE, work);
+    return database.read(neverSweeps, EntryCache.NONE, work);
   }
 
   @Override

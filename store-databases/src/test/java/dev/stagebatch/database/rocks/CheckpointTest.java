@@ -1,4 +1,5 @@
 package dev.stagebatch.database.rocks;
+import dev.stagebatch.store.storage.EntryCache;
 
 import static dev.stagebatch.database.rocks.Entries.bytes;
 import static dev.stagebatch.database.rocks.Entries.put;
@@ -76,7 +77,7 @@ class CheckpointTest {
 
   private static boolean holdsTheBatch(RefCountedRocksDb database) {
     return database.read(
-        new TombstoneSweeper(Thresholds.DEFAULT), snapshot -> snapshot.get(bytes("large")) != null);
+        new TombstoneSweeper(Thresholds.DEFAULT), EntryCache.NONE, snapshot -> snapshot.get(bytes("large")) != null);
   }
 
   private static void startUntilItWaits(FutureTask<Boolean> task) {
