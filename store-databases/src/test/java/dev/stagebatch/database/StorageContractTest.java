@@ -1,4 +1,8 @@
 package dev.stagebatch.database;
+import org.junit.jupiter.params.ParameterizedTest;
+import dev.stagebatch.internal.field.SortableBytes;
+import dev.stagebatch.store.keys.KeyBuilder;
+import dev.stagebatch.store.storage.MappedRange;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -116,6 +120,44 @@ class StorageContractTest {
                     });
               });
       storage.read(this::compareScans);
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {0, 1, 4})
+  void aMappedRangeGivesEachScannedKeyWithTheValueThatItNames(int fields) {
+    byte[] indexPrefix = {2, 0, 0}; // a NUL in the skipped bytes ends no field
+    byte[] rowPrefix = {3, 0};
+    NavigableMap<byte[], byte[]> targets = new TreeMap<>(KeyRange.ORDER);
+    write("s", new Edit(KEY, KEY, true));
+    for (int i = 0; i < 20; i++) {
+      KeyBuilder key = new KeyBuilder().raw(indexPrefix);
+      for (int field = 0; field < fields; field++) {
+        key.text("é".repeat(random.nextInt(3)));
+      }
+      byte[] id = new KeyBuilder().text("id \\" + i).toArray();
+      byte[] row = i % 5 == 0 ? null : new byte[i % 5 - 1];
+      targets.put(key.raw(id).toArray(), row);
+      write("s", new Edit(key.toArray(), KEY, true));
+      write("s", new Edit(SortableBytes.joined(rowPrefix, id), row, false));
+    }
+
+    for (Direction direction : Direction.values()) {
+      for (int limit : new int[] {1, 7, 50}) {
+        KeyRange range = KeyRange.startingWith(indexPrefix).after(targets.firstKey());
+        MappedRange.Result read =
+            storage.get(
+                List.of(new byte[] {9}, KEY),
+                new MappedRange(range, direction, limit, indexPrefix.length, fields, rowPrefix));
+
+        assertThat(read.values()).containsExactly(null, KEY);
+        assertThat(read.hits().stream().map(hit -> describe(hit.key(), hit.target())))
+            .containsExactlyElementsOf(
+                range.of(targets, direction).entrySet().stream()
+                    .limit(limit)
+                    .map(entry -> describe(entry.getKey(), entry.getValue()))
+                    .toList());
+      }
     }
   }
 

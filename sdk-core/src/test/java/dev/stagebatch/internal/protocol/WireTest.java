@@ -1,4 +1,6 @@
 package dev.stagebatch.internal.protocol;
+import org.junit.jupiter.params.provider.ValueSource;
+import java.util.stream.IntStream;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -169,6 +171,24 @@ class WireTest {
     assertThatIllegalArgumentException()
         .isThrownBy(() -> JsonIn.request(new ByteArrayInputStream(json), JsonIn::value))
         .withMessageContaining("UTF-8");
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> JsonIn.reply(json, JsonIn::valueText))
+        .withMessageContaining("UTF-8");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"{}", "[]", "-1.50", "null", "\"}\"", "{\"é😀\":[{\"a\":\"\\\"]\"}]}", "[\"\ufffd\"]"})
+  void aValueComesOutOfAReplyUnchangedAtAnyOffset(String value) {
+    // Enough values to cross the parser's buffers many times, each at another place.
+    List<StoredResource> resources =
+        IntStream.range(0, 5000)
+            .mapToObj(i -> new StoredResource(new ResourceKey("t", "x".repeat(1 + i % 37)), i, value))
+            .toList();
+    for (int count : new int[] {1, resources.size()}) {
+      ReadResponse response = new ReadResponse(1, resources.subList(0, count), 0, null, null, false, List.of());
+
+      assertThat(JsonIn.reply(JsonOut.bytes(response::write), ReadResponse::read)).isEqualTo(response);
+    }
   }
 
   @ParameterizedTest
@@ -206,5 +226,6 @@ class WireTest {
       T message, BiConsumer<T, JsonOut> write, Function<JsonIn, T> read) {
     byte[] bytes = JsonOut.bytes(out -> write.accept(message, out));
     assertThat(JsonIn.request(new ByteArrayInputStream(bytes), read)).isEqualTo(message);
+    assertThat(JsonIn.reply(bytes, read)).isEqualTo(message);
   }
 }

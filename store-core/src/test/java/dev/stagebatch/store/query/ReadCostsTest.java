@@ -1,4 +1,6 @@
 package dev.stagebatch.store.query;
+import java.lang.reflect.InvocationHandler;
+import dev.stagebatch.store.storage.MappedRange;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -312,6 +314,9 @@ class ReadCostsTest {
             new Class<?>[] {type},
             (proxy, method, args) -> {
               Object last = args == null ? null : args[args.length - 1];
+              if (last instanceof MappedRange) { // the default method reads through this proxy
+                return InvocationHandler.invokeDefault(proxy, method, args);
+              }
               switch (method.getName()) {
                 case "read" ->
                     args[0] =
