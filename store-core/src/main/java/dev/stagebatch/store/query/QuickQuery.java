@@ -70,9 +70,9 @@ public final class QuickQuery {
     if (!ready.stream().map(Index::definition).toList().containsAll(request.indexes())) {
       return Optional.empty(); // the query may have to register an index
     }
-    List<QueryPlan> plans = QueryPlanner.plans(store, request.spec(), ready);
-    return Optional.of(new QuickQuery(store, request, thresholds, cache, indexes, plans.get(0)))
-        .filter(query -> plans.size() == 1 && query.entries > 0);
+    QueryPlan best = QueryPlanner.plans(store, request.spec(), ready).get(0);
+    return Optional.of(new QuickQuery(store, request, thresholds, cache, indexes, best))
+        .filter(query -> query.entries > 0);
   }
 
   /** Returns whether the read is large enough to need a permit for a page. */
