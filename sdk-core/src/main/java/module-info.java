@@ -9,6 +9,7 @@ module dev.stagebatch {
 
   exports dev.stagebatch;
   exports dev.stagebatch.internal.batch to
+      dev.stagebatch.embedded,
       dev.stagebatch.http,
       dev.stagebatch.jdbc,
       dev.stagebatch.server,
@@ -16,6 +17,7 @@ module dev.stagebatch {
       dev.stagebatch.store,
       dev.stagebatch.testkit;
   exports dev.stagebatch.internal.client to
+      dev.stagebatch.embedded,
       dev.stagebatch.http,
       dev.stagebatch.jdbc,
       dev.stagebatch.server,
@@ -23,6 +25,7 @@ module dev.stagebatch {
       dev.stagebatch.testkit;
   exports dev.stagebatch.internal.common to
       dev.stagebatch.database,
+      dev.stagebatch.embedded,
       dev.stagebatch.http,
       dev.stagebatch.jdbc,
       dev.stagebatch.server,
@@ -30,6 +33,7 @@ module dev.stagebatch {
       dev.stagebatch.store,
       dev.stagebatch.testkit;
   exports dev.stagebatch.internal.feed to
+      dev.stagebatch.embedded,
       dev.stagebatch.http,
       dev.stagebatch.server,
       dev.stagebatch.store,
@@ -44,6 +48,7 @@ module dev.stagebatch {
       dev.stagebatch.store;
   exports dev.stagebatch.internal.protocol to
       dev.stagebatch.database,
+      dev.stagebatch.embedded,
       dev.stagebatch.http,
       dev.stagebatch.jdbc,
       dev.stagebatch.server,
@@ -51,6 +56,7 @@ module dev.stagebatch {
       dev.stagebatch.store,
       dev.stagebatch.testkit;
   exports dev.stagebatch.internal.query to
+      dev.stagebatch.embedded,
       dev.stagebatch.http,
       dev.stagebatch.jdbc,
       dev.stagebatch.server,

@@ -31,8 +31,9 @@ final class BoundedJsonReplyParser extends ForwardingSource {
       long length = response.body().contentLength();
       return Optional.of(
           length >= 0 && length <= BUFFERED_BYTES
-          ? JsonIn.reply(response.body().bytes(), reader)
-          : JsonIn.reply(Okio.buffer(new BoundedJsonReplyParser(response)).inputStream(), reader));
+              ? JsonIn.reply(response.body().bytes(), reader)
+              : JsonIn.reply(
+                  Okio.buffer(new BoundedJsonReplyParser(response)).inputStream(), reader));
     } catch (UncheckedIOException e) {
       throw e.getCause();
     } catch (IllegalArgumentException e) {

@@ -1,11 +1,10 @@
 package dev.stagebatch.http;
 
-import dev.stagebatch.HistoryExpiredException;
-import dev.stagebatch.http.RequestFailure.Category;
-import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.protocol.HttpStatusException;
 import dev.stagebatch.internal.protocol.Problem;
 import dev.stagebatch.internal.protocol.ProblemCode;
+import dev.stagebatch.internal.protocol.RequestFailure;
+import dev.stagebatch.internal.protocol.RequestFailure.Category;
 import java.io.IOException;
 import okhttp3.HttpUrl;
 import okhttp3.MediaType;
@@ -14,8 +13,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns an error reply from the store, or any reply from another server, into a failure. */
 final class ErrorReplyClassifier {
-  private static final int MAX_DETAIL_LENGTH = 2000;
-
   private static final String UPGRADE =
       " If the server is older than this client, upgrade the server first.";
 
@@ -34,40 +31,11 @@ final class ErrorReplyClassifier {
   }
 
   static RequestFailure of(Problem problem, Response response) {
-    Category category =
-        switch (problem.code()) {
-          case UNAVAILABLE -> Category.BUSY;
-          case INTERNAL_ERROR, OUTCOME_UNKNOWN -> Category.LOST;
-          case STORAGE_FULL -> Category.UNAVAILABLE;
-          case UNAUTHENTICATED, FORBIDDEN -> Category.DENIED;
-          case FUTURE_VERSION -> Category.FUTURE_VERSION;
-          case HISTORY_EXPIRED -> Category.HISTORY_EXPIRED;
-          case ID_REUSED -> Category.ID_REUSED;
-          case WRONG_STATE, BATCH_DISCARDED, ID_EXPIRED, UNKNOWN_BATCH -> Category.WRONG_STATE;
-          case INVALID_REQUEST,
-              UNKNOWN_ROUTE,
-              METHOD_NOT_ALLOWED,
-              BATCH_REJECTED,
-              GUARD_FAILED,
-              TOO_LARGE,
-              UNSUPPORTED_MEDIA_TYPE ->
-              Category.REFUSED;
-        };
-    String detail = problem.detail();
-    String reason =
-        "The store answered %s %s: %s"
-            .formatted(
-                response.code(),
-                problem.code().text(),
-                detail.substring(0, Math.min(detail.length(), MAX_DETAIL_LENGTH)));
-    if (category == Category.HISTORY_EXPIRED) {
-      return new RequestFailure(
-          category,
-          reason,
-          new HistoryExpiredException(SafeText.printable(reason), problem.oldestVersion()));
-    }
-    return failure(
-        category, reason + (serverMayBeTooOld(problem) ? UPGRADE : ""), response, problem.code());
+    return RequestFailure.of(
+        problem,
+        serverMayBeTooOld(problem) ? UPGRADE : "",
+        causeOf(Category.of(problem.code()), response, problem.code()),
+        RetryAfter.of(response));
   }
 
   /** Classifies a reply that came from a proxy, or from a server that is not a store. */
@@ -92,7 +60,8 @@ final class ErrorReplyClassifier {
                 status,
                 type == null ? "" : " with " + type.type() + "/" + type.subtype(),
                 advice(response, category));
-    return failure(category, reason, response, null);
+    return new RequestFailure(
+        category, reason, causeOf(category, response, null), RetryAfter.of(response));
   }
 
   static RequestFailure ofProxyCredentials() {
@@ -110,12 +79,10 @@ final class ErrorReplyClassifier {
                 || problem.detail().contains("\"op\" must be ")));
   }
 
-  private static RequestFailure failure(
-      Category category, String reason, Response response, @Nullable ProblemCode code) {
+  private static @Nullable Throwable causeOf(
+      Category category, Response response, @Nullable ProblemCode code) {
     // Only REFUSED needs the HTTP status. For other categories, the exception's class is enough.
-    Throwable cause =
-        category == Category.REFUSED ? new HttpStatusException(response.code(), code) : null;
-    return new RequestFailure(category, reason, cause, RetryAfter.of(response));
+    return category == Category.REFUSED ? new HttpStatusException(response.code(), code) : null;
   }
 
   private static String advice(Response response, Category category) {

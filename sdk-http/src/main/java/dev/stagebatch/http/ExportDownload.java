@@ -2,6 +2,7 @@ package dev.stagebatch.http;
 
 import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.protocol.HttpNames;
+import dev.stagebatch.internal.protocol.RequestFailure;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;

@@ -2,8 +2,9 @@ package dev.stagebatch.http;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.stagebatch.http.RequestFailure.Category;
 import dev.stagebatch.internal.common.Deadline;
+import dev.stagebatch.internal.protocol.RequestFailure;
+import dev.stagebatch.internal.protocol.RequestFailure.Category;
 import java.io.IOException;
 import java.net.Proxy;
 import java.net.SocketTimeoutException;

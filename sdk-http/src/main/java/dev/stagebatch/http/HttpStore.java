@@ -5,10 +5,8 @@ import dev.stagebatch.internal.protocol.BatchService;
 import dev.stagebatch.internal.protocol.CallObserver;
 import dev.stagebatch.internal.protocol.FeedService;
 import dev.stagebatch.internal.protocol.ReadService;
-import dev.stagebatch.internal.protocol.Route;
 import dev.stagebatch.internal.protocol.Store;
 import java.time.Duration;
-import java.util.Locale;
 
 /** A {@link Store} on a server. Its four services build the calls, and this class sends them. */
 final class HttpStore implements Store {
@@ -73,16 +71,7 @@ final class HttpStore implements Store {
     }
     return observer.observe(
         endpoint.storeName(),
-        operationName(call.route()),
-        headers -> new RetryingCall<>(call, headers, endpoint, transport, timeout).execute());
-  }
-
-  /** Returns the name under which users' metrics and traces show a call. */
-  private static String operationName(Route route) {
-    return switch (route) {
-      case REHEARSE -> "dry-run";
-      case STORES, TYPES, UNFINISHED -> "list";
-      default -> route.name().toLowerCase(Locale.ROOT).replace('_', '-');
-    };
+        call.route().operationName(),
+        headers -> new HttpCall<>(call, headers, endpoint, transport, timeout).execute());
   }
 }

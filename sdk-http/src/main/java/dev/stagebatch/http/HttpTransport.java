@@ -2,6 +2,7 @@ package dev.stagebatch.http;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.stagebatch.internal.protocol.RequestFailure;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.concurrent.CountDownLatch;

@@ -2,6 +2,7 @@ package dev.stagebatch.http;
 
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.protocol.Problem;
+import dev.stagebatch.internal.protocol.RequestFailure;
 import java.io.IOException;
 import java.util.Optional;
 import java.util.function.Function;

@@ -4,11 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.MyClient;
 import dev.stagebatch.internal.client.StoreClient;
-import dev.stagebatch.internal.common.Deadline;
+import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import java.time.Duration;
-import java.util.Collections;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
@@ -22,8 +20,6 @@ import org.jspecify.annotations.Nullable;
  * provider. A method that receives an invalid argument throws {@link IllegalArgumentException}.
  */
 public final class MyClientProvider {
-  private static final Duration DEFAULT_TIMEOUT = Duration.ofSeconds(30);
-
   private final StoreEndpoint endpoint;
   private final Duration timeout;
   private final Duration conflictTimeout;
@@ -50,7 +46,10 @@ public final class MyClientProvider {
   public static MyClientProvider at(String url) {
     DependencyConflictCheck.check();
     return new MyClientProvider(
-        StoreEndpoint.at(url), DEFAULT_TIMEOUT, StoreClient.DEFAULT_CONFLICT_TIMEOUT, null);
+        StoreEndpoint.at(url),
+        StoreClient.DEFAULT_TIMEOUT,
+        StoreClient.DEFAULT_CONFLICT_TIMEOUT,
+        null);
   }
 
   /**
@@ -101,12 +100,8 @@ public final class MyClientProvider {
    * staged batch to finish can take longer, as long as the store keeps answering.
    */
   public MyClientProvider timeout(Duration timeout) {
-    if (timeout.isNegative() || timeout.isZero()) {
-      throw new IllegalArgumentException(
-          "The timeout must be positive, but it is " + timeout + ".");
-    }
-    Duration bounded = Collections.min(List.of(timeout, Deadline.FOREVER));
-    return new MyClientProvider(endpoint, bounded, conflictTimeout, httpClient);
+    return new MyClientProvider(
+        endpoint, Limits.checkTimeout(timeout), conflictTimeout, httpClient);
   }
 
   /**
@@ -114,11 +109,8 @@ public final class MyClientProvider {
    * The default is 30 seconds. With zero, a block runs only once.
    */
   public MyClientProvider conflictTimeout(Duration conflictTimeout) {
-    if (conflictTimeout.isNegative()) {
-      throw new IllegalArgumentException(
-          "The conflict timeout must not be negative, but it is " + conflictTimeout + ".");
-    }
-    return new MyClientProvider(endpoint, timeout, conflictTimeout, httpClient);
+    return new MyClientProvider(
+        endpoint, timeout, Limits.checkConflictTimeout(conflictTimeout), httpClient);
   }
 
   /**

@@ -3,6 +3,7 @@ package dev.stagebatch.http;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import dev.stagebatch.internal.protocol.RequestFailure;
 import java.util.Base64;
 import java.util.List;
 import java.util.stream.Stream;

@@ -2,6 +2,7 @@ package dev.stagebatch.http;
 
 import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.protocol.HttpNames;
+import dev.stagebatch.internal.protocol.RequestFailure;
 import dev.stagebatch.internal.protocol.Route;
 import java.io.IOException;
 import java.time.Duration;

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.common.SafeText;
+import dev.stagebatch.internal.protocol.RequestFailure;
 import dev.stagebatch.internal.protocol.Route;
 import java.util.function.Supplier;
 import okhttp3.HttpUrl;

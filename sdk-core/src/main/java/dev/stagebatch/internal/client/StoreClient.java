@@ -27,6 +27,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Implements the public API in terms of a {@link Store}, whatever the transport. */
 public final class StoreClient extends ForwardingReads implements MyClient {
+  public static final Duration DEFAULT_TIMEOUT = Duration.ofSeconds(30);
   public static final Duration DEFAULT_CONFLICT_TIMEOUT = Duration.ofSeconds(30);
 
   private final Store store;

@@ -2,6 +2,8 @@ package dev.stagebatch.internal.common;
 
 import static java.util.Objects.requireNonNull;
 
+import java.time.Duration;
+
 /** The limits of both client and server. A failed check throws {@link IllegalArgumentException}. */
 public final class Limits {
   public static final int MIB = 1 << 20;
@@ -80,6 +82,34 @@ public final class Limits {
       throw new IllegalArgumentException("A version must be 0 or more, not " + version + ".");
     }
     return version;
+  }
+
+  /** Validates the timeout of a call, and caps it at {@link Deadline#FOREVER}. */
+  public static Duration checkTimeout(Duration timeout) {
+    if (timeout.isNegative() || timeout.isZero()) {
+      throw new IllegalArgumentException(
+          "The timeout must be positive, but it is " + timeout + ".");
+    }
+    return timeout.compareTo(Deadline.FOREVER) > 0 ? Deadline.FOREVER : timeout;
+  }
+
+  public static Duration checkConflictTimeout(Duration conflictTimeout) {
+    if (conflictTimeout.isNegative()) {
+      throw new IllegalArgumentException(
+          "The conflict timeout must not be negative, but it is " + conflictTimeout + ".");
+    }
+    return conflictTimeout;
+  }
+
+  /** Validates how long a store keeps overwritten and deleted values. */
+  public static Duration checkHistory(Duration history) {
+    if (history.compareTo(Duration.ofMinutes(5)) < 0) {
+      throw new IllegalArgumentException(
+          "The history must be at least 5 minutes, since long reads rely on it, not "
+              + history
+              + ".");
+    }
+    return history;
   }
 
   private static String checkWord(String what, String word, int maxLength, String punctuation) {

@@ -3,7 +3,7 @@ package dev.stagebatch.internal.protocol;
 import java.util.Map;
 import java.util.function.Function;
 
-/** Wraps each call to a remote store, including all its retries, for metrics and tracing. */
+/** Wraps each call of a client to its store, including all its retries, for metrics and tracing. */
 public interface CallObserver {
   CallObserver NONE =
       new CallObserver() {

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.net.URLDecoder;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.stream.Stream;
 
@@ -47,6 +48,7 @@ public enum Route {
   private final String template;
   private final String parameter;
   private final AccessLevel access;
+  private final String lowerCaseName = name().toLowerCase(Locale.ROOT).replace('_', '-');
 
   @SuppressWarnings("ImmutableEnumChecker") // List.of is immutable
   private final List<String> segments;
@@ -103,6 +105,15 @@ public enum Route {
     } catch (IllegalArgumentException e) {
       return segment;
     }
+  }
+
+  /** Returns the name under which users' metrics and traces show a call. */
+  public String operationName() {
+    return switch (this) {
+      case REHEARSE -> "dry-run";
+      case STORES, TYPES, UNFINISHED -> "list";
+      default -> lowerCaseName;
+    };
   }
 
   public String method() {

@@ -6,8 +6,8 @@ import java.time.Duration;
  * One named store: the interface between the client and the server, divided into four services.
  *
  * <p>The server's engine implements the store's rules, and refuses a call by throwing {@link
- * ProblemException}. The HTTP client implements the interface with requests and retries, and throws
- * the public exceptions. Every call is safe to repeat with the same arguments.
+ * ProblemException}. The HTTP client and the embedded client implement the interface with retries,
+ * and throw the public exceptions. Every call is safe to repeat with the same arguments.
  */
 public interface Store {
   BatchService batches();
@@ -23,6 +23,6 @@ public interface Store {
     return this;
   }
 
-  /** Reports all later calls to the observer, if they go over a network. */
+  /** Reports all later calls to the observer, if this store is a client's. */
   default void observeWith(CallObserver observer) {}
 }

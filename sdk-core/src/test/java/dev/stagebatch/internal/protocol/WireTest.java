@@ -1,6 +1,4 @@
 package dev.stagebatch.internal.protocol;
-import org.junit.jupiter.params.provider.ValueSource;
-import java.util.stream.IntStream;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -41,10 +39,12 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class WireTest {
   private static final ResourceKey KEY = new ResourceKey("order", "o/\"1\"\n😀");
@@ -177,17 +177,29 @@ class WireTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"{}", "[]", "-1.50", "null", "\"}\"", "{\"é😀\":[{\"a\":\"\\\"]\"}]}", "[\"\ufffd\"]"})
+  @ValueSource(
+      strings = {
+        "{}",
+        "[]",
+        "-1.50",
+        "null",
+        "\"}\"",
+        "{\"é😀\":[{\"a\":\"\\\"]\"}]}",
+        "[\"\ufffd\"]"
+      })
   void aValueComesOutOfAReplyUnchangedAtAnyOffset(String value) {
     // Enough values to cross the parser's buffers many times, each at another place.
     List<StoredResource> resources =
         IntStream.range(0, 5000)
-            .mapToObj(i -> new StoredResource(new ResourceKey("t", "x".repeat(1 + i % 37)), i, value))
+            .mapToObj(
+                i -> new StoredResource(new ResourceKey("t", "x".repeat(1 + i % 37)), i, value))
             .toList();
     for (int count : new int[] {1, resources.size()}) {
-      ReadResponse response = new ReadResponse(1, resources.subList(0, count), 0, null, null, false, List.of());
+      ReadResponse response =
+          new ReadResponse(1, resources.subList(0, count), 0, null, null, false, List.of());
 
-      assertThat(JsonIn.reply(JsonOut.bytes(response::write), ReadResponse::read)).isEqualTo(response);
+      assertThat(JsonIn.reply(JsonOut.bytes(response::write), ReadResponse::read))
+          .isEqualTo(response);
     }
   }
 

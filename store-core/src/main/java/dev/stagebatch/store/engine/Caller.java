@@ -32,6 +32,11 @@ public interface Caller {
     release.run();
   }
 
+  /** Returns whether the caller wants its waits to end. A wait asks at least every 100 ms. */
+  default boolean isCancelled() {
+    return false;
+  }
+
   /** Returns whether the client has disconnected, so that no reply can reach it. */
   default boolean isDisconnected() {
     return false;

@@ -46,12 +46,9 @@ record EngineBatchService(RequestStoreAccess request) implements BatchService {
         return request.engine().queue(request.storeName()).commit(pending, deadline);
       } catch (UniqueKeyNotReadyException e) {
         request.engine().scheduler.wake();
-        if (!request
-            .engine()
-            .await(
-                request.storeName(),
-                deadline,
-                () -> !request.readSmall(rows -> e.isStillBuilding(new IndexCatalog(rows))))) {
+        if (!request.await(
+            deadline,
+            () -> !request.readSmall(rows -> e.isStillBuilding(new IndexCatalog(rows))))) {
           throw e;
         }
       }
@@ -108,12 +105,9 @@ record EngineBatchService(RequestStoreAccess request) implements BatchService {
 
   @Override
   public Optional<Status> status(String batchId, Duration wait) {
-    request
-        .engine()
-        .await(
-            request.storeName(),
-            Deadline.after(wait),
-            () -> find(batchId).map(record -> record.status().isFinished()).orElse(true));
+    request.await(
+        Deadline.after(wait),
+        () -> find(batchId).map(record -> record.status().isFinished()).orElse(true));
     return findDurable(batchId).map(BatchRecord::status);
   }
 

@@ -29,14 +29,11 @@ record EngineFeedService(RequestStoreAccess request) implements FeedService {
       CommitPage page = commitsFor(follower).orElseGet(() -> start(follower));
       if (!page.commits().isEmpty()
           || !page.isLast()
-          || !request
-              .engine()
-              .await(
-                  request.storeName(),
-                  deadline,
-                  () ->
-                      FollowerPositions.hasNews(
-                          request.engine().storage, request.storeName(), follower, page))) {
+          || !request.await(
+              deadline,
+              () ->
+                  FollowerPositions.hasNews(
+                      request.engine().storage, request.storeName(), follower, page))) {
         return page;
       }
     }

@@ -9,6 +9,7 @@ import dev.stagebatch.store.storage.HugeValuePermits;
 import dev.stagebatch.store.storage.Snapshot;
 import java.io.OutputStream;
 import java.time.Duration;
+import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 import java.util.function.LongFunction;
 
@@ -32,6 +33,12 @@ record RequestStoreAccess(Engine engine, String storeName, Duration queueTimeout
   /** Returns the deadline for a wait that starts at this moment. */
   Deadline deadline() {
     return Deadline.after(queueTimeout);
+  }
+
+  /** Waits until the condition holds. Returns false if the wait ends or is cancelled first. */
+  boolean await(Deadline deadline, BooleanSupplier condition) {
+    return engine.await(storeName, deadline, () -> caller.isCancelled() || condition.getAsBoolean())
+        && !caller.isCancelled();
   }
 
   <R> R write(Function<WriteTransaction, R> work) {

@@ -5,9 +5,8 @@ import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.protocol.HttpNames;
 import dev.stagebatch.internal.protocol.Problem;
 import dev.stagebatch.internal.protocol.ProblemCode;
-import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.internal.protocol.Store;
-import dev.stagebatch.store.storage.DamagedStorageException;
+import dev.stagebatch.store.engine.FailureReporter;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.HashMap;
@@ -18,12 +17,9 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** An HTTP reply. Its body is held in memory or, for an export, streamed. */
 public final class Reply {
-  private static final Logger LOG = LoggerFactory.getLogger(Reply.class);
   private static final String TYPE = "Content-Type";
   private static final Map<String, String> JSON = Map.of(TYPE, HttpNames.JSON);
 
@@ -65,27 +61,7 @@ public final class Reply {
 
   /** Returns the HTTP error reply for a failure, and logs failures that the client cannot fix. */
   public static Reply of(Throwable failure) {
-    if (failure instanceof ProblemException problem) {
-      if (problem.code().status() >= 500 && problem.code() != ProblemCode.UNAVAILABLE) {
-        // Log no stack trace: every write may fail the same way, and the log's disk may be full.
-        LOG.warn("{} Cause: {}", problem.getMessage(), String.valueOf(problem.getCause()));
-      }
-      return of(problem.problem());
-    } else if (failure instanceof DamagedStorageException) {
-      LOG.error("{} Cause: {}", failure.getMessage(), String.valueOf(failure.getCause()));
-      String detail =
-          "The database is damaged. "
-              + failure.getMessage()
-              + " This attempt has changed nothing, but an earlier attempt to write may have been applied.";
-      return of(new Problem(ProblemCode.UNAVAILABLE, detail, null));
-    } else if (failure instanceof IllegalArgumentException) {
-      return of(
-          new Problem(ProblemCode.INVALID_REQUEST, String.valueOf(failure.getMessage()), null));
-    }
-    LOG.error("A request failed unexpectedly.", failure);
-    return of(
-        new Problem(
-            ProblemCode.INTERNAL_ERROR, "The server failed unexpectedly. See its log.", null));
+    return of(FailureReporter.report(failure));
   }
 
   public static Reply methodNotAllowed(String method, List<String> allowed) {

@@ -1,4 +1,4 @@
-package dev.stagebatch.http;
+package dev.stagebatch.internal.protocol;
 
 import dev.stagebatch.internal.common.Deadline;
 import java.time.Duration;
@@ -12,7 +12,7 @@ import java.util.concurrent.ThreadLocalRandom;
  * the next attempt may use all the remaining time. After a quick failure, the pause is random. Its
  * upper bound starts at 10 ms, and doubles up to 1 second.
  */
-final class CallTimeBudget {
+public final class CallTimeBudget {
   private static final Duration SECOND = Duration.ofSeconds(1);
   private static final long FIRST_PAUSE_NANOS = 10_000_000;
   private static final long MAX_PAUSE_NANOS = 1_000_000_000;
@@ -29,7 +29,7 @@ final class CallTimeBudget {
    * @param longPoll how long the store is asked to delay its reply, which extends the timeout
    * @param streamed whether the reply is a stream, which cannot be retried once it has begun
    */
-  CallTimeBudget(Duration timeout, Duration longPoll, boolean streamed) {
+  public CallTimeBudget(Duration timeout, Duration longPoll, boolean streamed) {
     this.timeout = timeout;
     this.longPoll = longPoll;
     this.deadline = Deadline.after(timeout.plus(longPoll));
@@ -37,17 +37,17 @@ final class CallTimeBudget {
     this.idleTimeout = streamed ? timeout : max(thirdOfTimeout(), SECOND);
   }
 
-  Deadline deadline() {
+  public Deadline deadline() {
     return deadline;
   }
 
   /** Returns how long an attempt may go without sending or receiving a byte. */
-  Duration idleTimeout() {
+  public Duration idleTimeout() {
     return idleTimeout.plus(longPoll);
   }
 
-  /** Returns how long the store may queue a request, so that its 503 still arrives in time. */
-  long queueTimeoutMillis() {
+  /** Returns how long the store may queue a request, so that its refusal still arrives in time. */
+  public long queueTimeoutMillis() {
     return Math.max(1, deadline.remaining(idleTimeout).toMillis() / 2);
   }
 

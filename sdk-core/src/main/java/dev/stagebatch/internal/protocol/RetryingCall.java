@@ -1,4 +1,4 @@
-package dev.stagebatch.http;
+package dev.stagebatch.internal.protocol;
 
 import static java.util.Objects.requireNonNull;
 
@@ -8,54 +8,49 @@ import dev.stagebatch.OutcomeUnknownException;
 import dev.stagebatch.PermissionDeniedException;
 import dev.stagebatch.StoreException;
 import dev.stagebatch.StoreUnavailableException;
-import dev.stagebatch.http.RequestFailure.Category;
 import dev.stagebatch.internal.common.SafeText;
-import dev.stagebatch.internal.protocol.HttpNames;
-import dev.stagebatch.internal.protocol.HttpStatusException;
+import dev.stagebatch.internal.protocol.RequestFailure.Category;
 import java.time.Duration;
-import java.util.Map;
-import okhttp3.Headers;
-import okhttp3.Request;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 import org.slf4j.event.Level;
 
 /**
  * Retries one call, and chooses the exception if the call fails. Once a write has gone unanswered,
  * a copy of that request may still reach the store. From then on, only the outcome recorded for the
  * batch id is conclusive, and any other failure throws {@link OutcomeUnknownException}.
+ *
+ * <p>A subclass reaches the store, over HTTP or in this process. Its {@code toString} names the
+ * call in messages.
  */
-final class RetryingCall<T> {
-  private static final Logger LOG = LoggerFactory.getLogger(RetryingCall.class);
-
+public abstract class RetryingCall<T> {
   /** One invalid 2xx reply may be an accident. Several mean that the server is not a store. */
   private static final int MAX_GARBLED_REPLIES = 3;
 
-  private final StoreCallSpec<T> call;
-  private final Headers headers;
-  private final StoreEndpoint endpoint;
-  private final HttpTransport transport;
-  private final CallTimeBudget budget;
+  protected final CallTimeBudget budget;
+  private final @Nullable String changedBatchId;
+  private final Logger log;
   private int attempts;
   private int garbled;
   private @Nullable RequestFailure firstUnanswered;
 
-  RetryingCall(
-      StoreCallSpec<T> call,
-      Map<String, String> headers,
-      StoreEndpoint endpoint,
-      HttpTransport transport,
-      Duration timeout) {
-    this.call = call;
-    this.headers = TraceHeaderSanitizer.sendable(headers);
-    this.endpoint = endpoint;
-    this.transport = transport;
-    this.budget = new CallTimeBudget(timeout, call.longPoll(), call.streamed());
+  /**
+   * Creates a call that has not been attempted yet.
+   *
+   * @param changedBatchId the id of the batch that the call may change, or null if losing the reply
+   *     is harmless
+   * @param log receives a line for each retry
+   */
+  protected RetryingCall(CallTimeBudget budget, @Nullable String changedBatchId, Logger log) {
+    this.budget = budget;
+    this.changedBatchId = changedBatchId;
+    this.log = log;
   }
 
-  T execute() {
+  public final T execute() {
     while (true) {
+      attempts++;
+      budget.startAttempt();
       try {
         return attempt();
       } catch (RequestFailure failure) {
@@ -64,32 +59,13 @@ final class RetryingCall<T> {
     }
   }
 
-  private T attempt() throws RequestFailure {
-    attempts++;
-    budget.startAttempt();
-    RequestCredentials authorization = endpoint.authorization();
-    Request.Builder request =
-        authorization
-            .addTo(new Request.Builder().headers(headers))
-            .url(call.url())
-            .method(call.method(), call.body())
-            .header(HttpNames.QUEUE_TIMEOUT_HEADER, Long.toString(budget.queueTimeoutMillis()));
-    if (call.body() == null) {
-      // A GET must bypass caches, which could return an outdated batch status.
-      request.header("Cache-Control", "no-store, no-cache");
-    }
-    HttpRequestAttempt httpAttempt =
-        new HttpRequestAttempt(budget.deadline(), budget.idleTimeout());
-    try {
-      return transport.send(httpAttempt, request, call);
-    } catch (RequestFailure failure) {
-      if (httpAttempt.wasResent()) {
-        noteUnanswered(
-            new RequestFailure(Category.LOST, "An interceptor sent the request more than once."));
-      }
-      throw authorization.hideIn(httpAttempt.hideCredentialsIn(failure));
-    }
-  }
+  /** Makes the request once. */
+  protected abstract T attempt() throws RequestFailure;
+
+  /** Sleeps for at most the given time. An interrupt ends the sleep, and its flag stays set. */
+  protected abstract void pause(Duration pause);
+
+  protected abstract boolean isClientClosed();
 
   private void pauseOrGiveUp(RequestFailure failure) {
     if (failure.category().mayHaveBeenProcessed()) {
@@ -100,7 +76,7 @@ final class RetryingCall<T> {
       throw finalException(failure, "failed");
     }
     giveUpIfStopped(failure);
-    boolean knownNotApplied = call.changedBatchId() != null && firstUnanswered == null;
+    boolean knownNotApplied = changedBatchId != null && firstUnanswered == null;
     Duration pause =
         budget
             .pauseAfter(attempts, failure.retryAfter(), knownNotApplied)
@@ -108,13 +84,14 @@ final class RetryingCall<T> {
                 () ->
                     finalException(
                         failure, "ran out of time after " + SafeText.count(attempts, "attempt")));
-    LOG.atLevel(attempts == 1 ? Level.INFO : Level.DEBUG)
-        .log("Retrying {} in {} ms. {}", call, pause.toMillis(), failure.reason());
-    transport.pause(pause);
+    log.atLevel(attempts == 1 ? Level.INFO : Level.DEBUG)
+        .log("Retrying {} in {} ms. {}", this, pause.toMillis(), failure.reason());
+    pause(pause);
     giveUpIfStopped(failure);
   }
 
-  private void noteUnanswered(RequestFailure failure) {
+  /** Records that the store may have processed a request whose reply did not come. */
+  protected final void noteUnanswered(RequestFailure failure) {
     if (firstUnanswered == null) {
       firstUnanswered = failure;
     }
@@ -123,15 +100,16 @@ final class RetryingCall<T> {
   private void giveUpIfStopped(RequestFailure last) {
     if (Thread.currentThread().isInterrupted()) {
       throw finalException(last, "was interrupted");
-    } else if (transport.isClosed()) {
+    } else if (isClientClosed()) {
       throw finalException(last, "was cut short because the client was closed");
     }
   }
 
   private RuntimeException finalException(RequestFailure last, String how) {
-    String message = call + " " + how + ". " + last.reason();
-    String batchId = call.changedBatchId();
-    if (batchId != null && firstUnanswered != null && last.category() != Category.ID_REUSED) {
+    String message = this + " " + how + ". " + last.reason();
+    if (changedBatchId != null
+        && firstUnanswered != null
+        && last.category() != Category.ID_REUSED) {
       String earlier =
           firstUnanswered.reason().equals(last.reason())
               ? ""
@@ -140,7 +118,7 @@ final class RetryingCall<T> {
       boolean lastCauseExplains =
           last.getCause() != null && !(last.getCause() instanceof HttpStatusException);
       Throwable cause = lastCauseExplains ? last.getCause() : firstUnanswered.getCause();
-      return new OutcomeUnknownException(batchId, message + earlier, cause);
+      return new OutcomeUnknownException(changedBatchId, message + earlier, cause);
     }
     return switch (last.category()) {
       case BUSY, LOST, UNAVAILABLE -> new StoreUnavailableException(message, last.getCause());

@@ -1,4 +1,4 @@
-package dev.stagebatch.http;
+package dev.stagebatch.internal.protocol;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
