@@ -116,6 +116,13 @@ public final class DatabaseCopier {
         Deadline.after(TIMEOUT),
         List.of(UnfinishedJobMarker.COPY.key()),
         (writer, values) -> {
+          // A server that was only started may have recorded settings. The source's replace
+          // them.
+          writer.write(
+              writer.first(
+                  Table.SETTING.range(),
+                  Integer.MAX_VALUE,
+                  each -> new Edit(each.key(), null, false)));
           if (!writer.first(KeyRange.ALL, 1, KeyValue::key).isEmpty()) {
             throw new IllegalArgumentException(
                 values.get(0) != null

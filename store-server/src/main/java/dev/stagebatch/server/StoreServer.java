@@ -187,13 +187,7 @@ public final class StoreServer implements AutoCloseable {
      * @throws IllegalArgumentException if it is under 5 minutes, as long reads use old values
      */
     public Builder history(Duration history) {
-      if (history.compareTo(Duration.ofMinutes(5)) < 0) {
-        throw new IllegalArgumentException(
-            "The history must be at least 5 minutes, since long reads rely on it, not "
-                + history
-                + ".");
-      }
-      settings = settings.withHistory(history);
+      settings = settings.withHistory(Limits.checkHistory(history));
       return this;
     }
 

@@ -1,5 +1,4 @@
 package dev.stagebatch.store.engine;
-import dev.stagebatch.store.index.CatalogCache;
 
 import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.internal.common.Limits;
@@ -9,6 +8,7 @@ import dev.stagebatch.store.commit.CommitQueue;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.commit.WakeUpSignal;
 import dev.stagebatch.store.commit.WriteTransactionRunner;
+import dev.stagebatch.store.index.CatalogCache;
 import dev.stagebatch.store.index.LogThrottle;
 import dev.stagebatch.store.query.QueryExecutionStats;
 import dev.stagebatch.store.query.QueryPlanner;
@@ -68,7 +68,7 @@ public final class Engine implements AutoCloseable {
 
   /** Starts an engine and its scheduler. Closing the engine closes the storage. */
   public static Engine start(Storage storage, EngineSettings settings, StoreListener listener) {
-    Engine engine = new Engine(storage, settings, listener);
+    Engine engine = new Engine(storage, settings.forOneEngine(), listener);
     engine.mayWait = true;
     engine.scheduler.start(
         () -> {
@@ -84,7 +84,7 @@ public final class Engine implements AutoCloseable {
    */
   public static Engine withoutThreads(
       Storage storage, EngineSettings settings, StoreListener listener) {
-    return new Engine(storage, settings, listener);
+    return new Engine(storage, settings.forOneEngine(), listener);
   }
 
   /** Takes one step of background work, and returns whether more work may be waiting. */

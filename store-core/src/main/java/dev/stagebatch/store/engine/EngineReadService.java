@@ -1,5 +1,4 @@
 package dev.stagebatch.store.engine;
-import dev.stagebatch.store.query.QuickQuery;
 
 import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.protocol.ProblemException;
@@ -8,6 +7,7 @@ import dev.stagebatch.internal.query.QueryRequest;
 import dev.stagebatch.internal.query.ReadByKeysRequest;
 import dev.stagebatch.internal.query.ReadResponse;
 import dev.stagebatch.store.index.IndexCatalog;
+import dev.stagebatch.store.query.QuickQuery;
 import dev.stagebatch.store.rules.ReadRequestExecutor;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -30,8 +30,10 @@ record EngineReadService(RequestStoreAccess request) implements ReadService {
   @Override
   public ReadResponse query(QueryRequest query) {
     Engine engine = request.engine();
-    return QuickQuery.plan(request.storeName(), query, engine.catalogs, request.settings().thresholds())
-        .filter(quick -> !quick.needsPermit() || request.caller().tryAcquire(LargeReadPermitKind.PAGE))
+    return QuickQuery.plan(
+            request.storeName(), query, engine.catalogs, request.settings().thresholds())
+        .filter(
+            quick -> !quick.needsPermit() || request.caller().tryAcquire(LargeReadPermitKind.PAGE))
         .flatMap(quick -> quick.run(engine.storage, engine::queried))
         .orElseGet(() -> queryOnSnapshot(query));
   }

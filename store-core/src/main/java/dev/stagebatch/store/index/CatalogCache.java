@@ -10,8 +10,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Remembers each type's indexes as this node last read them, so that a query can be planned before
- * anything is read. Any node may have changed the indexes since. So whoever plans with them must read
- * the type's catalog entry in the same snapshot as its data, and check what {@link #update} returns.
+ * anything is read. Any node may have changed the indexes since. So whoever plans with them must
+ * read the type's catalog entry in the same snapshot as its data, and check what {@link #update}
+ * returns.
  */
 public final class CatalogCache {
   private static final Entry NO_INDEXES = new Entry(null, List.of());

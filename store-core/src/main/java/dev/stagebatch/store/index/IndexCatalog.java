@@ -1,5 +1,4 @@
 package dev.stagebatch.store.index;
-import java.util.function.BiFunction;
 
 import dev.stagebatch.internal.common.BytesOut;
 import dev.stagebatch.internal.common.Limits;
@@ -15,6 +14,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;

@@ -56,7 +56,9 @@ public enum Table {
   /** Index entries. Key: store, type, index number, then a suffix from {@code IndexEntries}. */
   INDEX(16),
   /** Each store's random identity. Key: store. */
-  IDENTITY(17);
+  IDENTITY(17),
+  /** The settings that all stores and nodes of the database share. Key: the setting's name. */
+  SETTING(19);
 
   private final int code;
 

@@ -93,7 +93,8 @@ public final class QuickQuery {
             plan.columns(),
             new IdOrderedListing(store, spec.type(), null).prefix());
     MappedRange.Result read =
-        storage.get(List.of(StoreCounters.key(store), IndexCatalog.key(store, spec.type())), mapped);
+        storage.get(
+            List.of(StoreCounters.key(store), IndexCatalog.key(store, spec.type())), mapped);
     boolean isPlanCurrent = cache.update(store, spec.type(), read.values().get(1)).equals(indexes);
     PageCollector page = isPlanCurrent ? collect(mapped, read.hits()) : null;
     if (page == null) {
@@ -112,7 +113,9 @@ public final class QuickQuery {
     long wanted = QueryDefinition.sum(request.skip(), request.limit());
     if (plan.ranges().size() != 1 || !plan.arrayRanges().isEmpty()) {
       return 0;
-    } else if (plan.isExact() && plan.isInOrder() && wanted <= thresholds.get(Threshold.CHUNK_ROWS)) {
+    } else if (plan.isExact()
+        && plan.isInOrder()
+        && wanted <= thresholds.get(Threshold.CHUNK_ROWS)) {
       return (int) wanted;
     }
     boolean mayBeFew = plan.selectivity() > 0 && request.spec().after().isEmpty();

@@ -16,6 +16,7 @@ import dev.stagebatch.store.layout.TaskQueue;
 import dev.stagebatch.store.ledger.BatchLedger;
 import dev.stagebatch.store.ledger.BatchRecord;
 import dev.stagebatch.store.settings.EngineSettings;
+import dev.stagebatch.store.storage.DamagedStorageException;
 import dev.stagebatch.store.storage.Storage;
 import java.time.Duration;
 import java.util.List;
@@ -29,6 +30,7 @@ import java.util.stream.Collectors;
 final class Housekeeping {
   private static final Duration LOCK_TIMEOUT = Duration.ofMillis(500);
 
+  private final Storage storage;
   private final StoreFailureBackoff failures;
   private final Thresholds thresholds;
   private final DueTaskFinder indexes;
@@ -42,6 +44,7 @@ final class Housekeeping {
       Function<String, WriteTransactionRunner> writes,
       EngineSettings settings,
       StoreFailureBackoff failures) {
+    this.storage = storage;
     this.failures = failures;
     this.thresholds = settings.thresholds();
     this.indexes =
@@ -62,6 +65,10 @@ final class Housekeeping {
    * do not count: a busy store always has some, and would spend half of its writes on them.
    */
   boolean step() {
+    settings.shared().record(storage);
+    if (!followSettings()) {
+      return false;
+    }
     long now = settings.now();
     BiPredicate<WriteTransaction, List<TaskQueue.Task>> pruneHistory =
         (transaction, tasks) ->
@@ -78,6 +85,17 @@ final class Housekeeping {
     return forEachStore(
             histories, histories.recentlyDueBy(now - settings.history().toMillis()), pruneHistory)
         || more;
+  }
+
+  /** Reads what the other nodes keep, and returns false if the record of that is damaged. */
+  private boolean followSettings() {
+    try {
+      settings.shared().follow(storage);
+      return true;
+    } catch (DamagedStorageException e) {
+      failures.note("(unknown)", TaskQueue.Queue.HISTORY, e);
+      return false;
+    }
   }
 
   /**

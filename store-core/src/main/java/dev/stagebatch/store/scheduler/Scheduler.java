@@ -35,6 +35,7 @@ public final class Scheduler implements AutoCloseable {
   private static final int LARGE_AT_ONCE = PROMOTION_THREADS - 1;
 
   private static final Duration POLL_INTERVAL = Duration.ofMillis(500);
+  private static final Duration START_TIMEOUT = Duration.ofSeconds(2);
   private static final Duration SHUTDOWN_TIMEOUT = Duration.ofSeconds(10);
 
   private final Storage storage;
@@ -81,6 +82,7 @@ public final class Scheduler implements AutoCloseable {
 
   /** Starts the threads. The housekeeping thread also runs {@code chore}, about twice a second. */
   public void start(Runnable chore) {
+    shareSettings();
     for (int i = 1; i <= PROMOTION_THREADS; i++) {
       loop("stagebatch-promoter-" + i, () -> step(Job.PROMOTE));
     }
@@ -126,9 +128,19 @@ public final class Scheduler implements AutoCloseable {
   @Override
   public void close() {
     stop();
-    join();
+    join(threads, SHUTDOWN_TIMEOUT);
     threads.forEach(Thread::interrupt);
-    join();
+    join(threads, SHUTDOWN_TIMEOUT);
+  }
+
+  /**
+   * Reads and records the shared settings before the first request. Recording takes a thread of its
+   * own, because a commit may wait long for a standby. Housekeeping tries again if it fails.
+   */
+  private void shareSettings() {
+    settings.shared().follow(storage);
+    Thread recorder = startThread("stagebatch-settings", () -> settings.shared().record(storage));
+    join(List.of(recorder), START_TIMEOUT);
   }
 
   private boolean promoteReady() {
@@ -182,8 +194,9 @@ public final class Scheduler implements AutoCloseable {
   }
 
   private void loop(String name, BooleanSupplier step) {
-    Thread thread =
-        new Thread(
+    threads.add(
+        startThread(
+            name,
             () -> {
               while (!stopping) {
                 long mark = work.mark();
@@ -191,11 +204,14 @@ public final class Scheduler implements AutoCloseable {
                   work.await(mark, POLL_INTERVAL);
                 }
               }
-            },
-            name);
+            }));
+  }
+
+  private static Thread startThread(String name, Runnable work) {
+    Thread thread = new Thread(work, name);
     thread.setDaemon(true);
-    threads.add(thread);
     thread.start();
+    return thread;
   }
 
   private boolean tryStep(BooleanSupplier step) {
@@ -211,8 +227,8 @@ public final class Scheduler implements AutoCloseable {
     return false;
   }
 
-  private void join() {
-    Deadline deadline = Deadline.after(SHUTDOWN_TIMEOUT);
+  private static void join(List<Thread> threads, Duration timeout) {
+    Deadline deadline = Deadline.after(timeout);
     try {
       for (Thread thread : threads) {
         TimeUnit.NANOSECONDS.timedJoin(thread, deadline.remaining().toNanos());

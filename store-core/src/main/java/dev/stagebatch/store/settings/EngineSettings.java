@@ -6,35 +6,32 @@ import dev.stagebatch.internal.common.Threshold;
 import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.store.layout.DatabaseSetting;
 import java.time.Clock;
 import java.time.Duration;
+import java.util.Map;
 
 /**
  * The engine's settings. Only tests change the clock and the thresholds; an operator sets the rest.
  *
- * @param retention how long a batch's outcome is kept
- * @param history how long a commit is kept
+ * @param shared the history and the retention, which the database records
  * @param idleTimeout how long a staged batch may stay {@code NEW} without a new part
  */
 public record EngineSettings(
-    Duration retention,
-    Duration history,
+    SharedSettings shared,
     Duration idleTimeout,
     long maxOperations,
     Clock clock,
     Thresholds thresholds) {
   public static final EngineSettings DEFAULT =
       new EngineSettings(
-          Duration.ofDays(7),
-          Duration.ofHours(24),
+          new SharedSettings(Map.of(), SharedSettings.Fallback.DEFAULT),
           Duration.ofHours(24),
           10_000_000,
           Clock.systemUTC(),
           Thresholds.DEFAULT);
 
   public EngineSettings {
-    checkRange("retention", retention);
-    checkRange("history", history);
     checkRange("idle timeout", idleTimeout);
     if (maxOperations < 1) {
       throw new IllegalArgumentException(
@@ -42,28 +39,48 @@ public record EngineSettings(
     }
   }
 
+  public Duration retention() {
+    return shared.get(DatabaseSetting.RETENTION);
+  }
+
+  public Duration history() {
+    return shared.get(DatabaseSetting.HISTORY);
+  }
+
+  /** Returns a copy for one engine, so that what it reads from its database affects no other. */
+  public EngineSettings forOneEngine() {
+    return with(shared.copy());
+  }
+
+  /** Takes the history and the retention from the database, unless they are given. */
+  public EngineSettings followingTheDatabase() {
+    return with(shared.with(SharedSettings.Fallback.RECORDED));
+  }
+
   public EngineSettings withRetention(Duration value) {
-    return new EngineSettings(value, history, idleTimeout, maxOperations, clock, thresholds);
+    checkRange("retention", value);
+    return with(shared.with(DatabaseSetting.RETENTION, value));
   }
 
   public EngineSettings withHistory(Duration value) {
-    return new EngineSettings(retention, value, idleTimeout, maxOperations, clock, thresholds);
+    checkRange("history", value);
+    return with(shared.with(DatabaseSetting.HISTORY, value));
   }
 
   public EngineSettings withIdleTimeout(Duration value) {
-    return new EngineSettings(retention, history, value, maxOperations, clock, thresholds);
+    return new EngineSettings(shared, value, maxOperations, clock, thresholds);
   }
 
   public EngineSettings withMaxOperations(long value) {
-    return new EngineSettings(retention, history, idleTimeout, value, clock, thresholds);
+    return new EngineSettings(shared, idleTimeout, value, clock, thresholds);
   }
 
   public EngineSettings withClock(Clock value) {
-    return new EngineSettings(retention, history, idleTimeout, maxOperations, value, thresholds);
+    return new EngineSettings(shared, idleTimeout, maxOperations, value, thresholds);
   }
 
   public EngineSettings withThresholds(Thresholds value) {
-    return new EngineSettings(retention, history, idleTimeout, maxOperations, clock, value);
+    return new EngineSettings(shared, idleTimeout, maxOperations, clock, value);
   }
 
   public EngineSettings with(Threshold threshold, long value) {
@@ -94,6 +111,10 @@ public record EngineSettings(
               + operations
               + " or more.");
     }
+  }
+
+  private EngineSettings with(SharedSettings value) {
+    return new EngineSettings(value, idleTimeout, maxOperations, clock, thresholds);
   }
 
   private static void checkRange(String what, Duration duration) {

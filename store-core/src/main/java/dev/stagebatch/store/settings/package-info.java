@@ -1,4 +1,4 @@
-/** The engine's configuration, which is all in {@link EngineSettings}. */
+/** The engine's configuration, which is all reached through {@link EngineSettings}. */
 @NullMarked
 package dev.stagebatch.store.settings;
 

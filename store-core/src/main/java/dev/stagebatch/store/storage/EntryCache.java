@@ -16,12 +16,13 @@ import org.jspecify.annotations.Nullable;
  * database must number its states in ascending order, and make every change through this cache.
  *
  * <p>A cached value is right for every state from the one that it was read in, up to the present.
- * Two rules keep that true. A change removes its keys before it starts. And a reader may add a value
- * only if no change to that key is running, or has ended since the reader's state.
+ * Two rules keep that true. A change removes its keys before it starts. And a reader may add a
+ * value only if no change to that key is running, or has ended since the reader's state.
  *
- * <p>For example, a reader at state 7 caches a row. A reader at state 9 can use it, but one at state
- * 6 must ask the database. A commit then removes the row, and makes state 10. The reader at state 9
- * reads the old row from the database, and may not add it, since a change has ended after state 9.
+ * <p>For example, a reader at state 7 caches a row. A reader at state 9 can use it, but one at
+ * state 6 must ask the database. A commit then removes the row, and makes state 10. The reader at
+ * state 9 reads the old row from the database, and may not add it, since a change has ended after
+ * state 9.
  *
  * <p>Keys are spread over segments by their hash. Each segment tracks the changes to all its keys
  * together, and evicts its least recently used entries. Absent keys are never cached.
@@ -89,7 +90,8 @@ public final class EntryCache {
 
   private Segment segmentOf(Key key) {
     // The high bits choose the segment, because the segment's map uses the low ones.
-    return segments[(int) ((Integer.toUnsignedLong(key.hash * 0x9E3779B9) * segments.length) >>> 32)];
+    return segments[
+        (int) ((Integer.toUnsignedLong(key.hash * 0x9E3779B9) * segments.length) >>> 32)];
   }
 
   private static int weigh(byte[] key, byte[] value) {

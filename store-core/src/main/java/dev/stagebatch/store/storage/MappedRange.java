@@ -10,8 +10,9 @@ import org.jspecify.annotations.Nullable;
  * database can follow these names itself, which saves a round trip.
  *
  * <p>To get the target's key, remove the first {@code skippedBytes} of the scanned key, then remove
- * {@code skippedFields} fields that each end with a NUL, and put {@code targetPrefix} in front. With
- * 4 bytes, 1 field and the prefix {@code row/}, the key {@code idx/paid␀id7␀} names {@code row/id7␀}.
+ * {@code skippedFields} fields that each end with a NUL, and put {@code targetPrefix} in front.
+ * With 4 bytes, 1 field and the prefix {@code row/}, the key {@code idx/paid␀id7␀} names {@code
+ * row/id7␀}.
  *
  * @param limit the maximum number of keys to scan, at least 1
  */

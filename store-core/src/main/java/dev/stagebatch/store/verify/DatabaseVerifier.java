@@ -7,6 +7,7 @@ import dev.stagebatch.store.index.IndexCatalog;
 import dev.stagebatch.store.index.IndexWriter;
 import dev.stagebatch.store.keys.ChunkedReads;
 import dev.stagebatch.store.keys.Table;
+import dev.stagebatch.store.layout.DatabaseSetting;
 import dev.stagebatch.store.layout.RowReader;
 import dev.stagebatch.store.storage.DamagedStorageException;
 import dev.stagebatch.store.storage.KeyRange;
@@ -14,6 +15,7 @@ import dev.stagebatch.store.storage.KeyValue;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Snapshot.Direction;
 import dev.stagebatch.store.storage.Storage;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
@@ -44,11 +46,17 @@ public final class DatabaseVerifier {
    * @param progress called once for each entry read
    */
   public static void verifyFiles(Storage storage, Consumer<String> listener, Runnable progress) {
+    KeyRange settings = Table.SETTING.range();
     Predicate<KeyValue> read =
         entry -> {
           progress.run();
           try {
-            entry.value();
+            byte[] value = entry.value();
+            if (settings.contains(entry.key())) {
+              Stream.of(DatabaseSetting.values())
+                  .filter(setting -> Arrays.equals(setting.key(), entry.key()))
+                  .forEach(setting -> setting.decode(value));
+            }
           } catch (DamagedStorageException e) {
             listener.accept(e.finding());
           }

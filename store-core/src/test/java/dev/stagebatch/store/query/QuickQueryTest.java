@@ -73,7 +73,8 @@ class QuickQueryTest {
 
   @Test
   void aFewResultsAreFilteredAndSortedFromOneRead() {
-    Query<Thing> query = ALL.where(TEAM.is(3L).and(N.is(35L).negate())).orderBy(Field.id().descending());
+    Query<Thing> query =
+        ALL.where(TEAM.is(3L).and(N.is(35L).negate())).orderBy(Field.id().descending());
 
     assertThat(client.query(query))
         .containsExactlyElementsOf(

@@ -1,6 +1,4 @@
 package dev.stagebatch.store.query;
-import java.lang.reflect.InvocationHandler;
-import dev.stagebatch.store.storage.MappedRange;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -26,10 +24,12 @@ import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.engine.LargeReadPermitKind;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.KeyValue;
+import dev.stagebatch.store.storage.MappedRange;
 import dev.stagebatch.store.storage.MemoryStorage;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Storage;
 import dev.stagebatch.store.storage.StorageWriter;
+import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Proxy;
 import java.time.Duration;

@@ -22,7 +22,8 @@ class EntryCacheTest {
 
   private final AtomicLong state = new AtomicLong(7);
   private final EntryCache cache =
-      new EntryCache(Thresholds.DEFAULT.with(Threshold.ROCKSDB_CACHED_BYTES, Limits.MIB), state::get);
+      new EntryCache(
+          Thresholds.DEFAULT.with(Threshold.ROCKSDB_CACHED_BYTES, Limits.MIB), state::get);
 
   @Test
   void aValueServesTheStateThatItWasReadInAndLaterOnes() {
@@ -37,7 +38,9 @@ class EntryCacheTest {
   @ValueSource(booleans = {false, true})
   void anOldValueIsNeitherServedNorTakenBackDuringOrAfterAChange(boolean changesAll) {
     Consumer<Runnable> change =
-        changesAll ? cache::changeAll : write -> cache.change(List.of(new Edit(KEY, NEW, false)), write);
+        changesAll
+            ? cache::changeAll
+            : write -> cache.change(List.of(new Edit(KEY, NEW, false)), write);
     cache.offer(KEY, OLD, 7);
 
     change.accept(
@@ -75,7 +78,9 @@ class EntryCacheTest {
   void theCacheStaysWithinItsSizeAndKeepsWhatIsInUse() {
     byte[] value = new byte[1000];
     List<byte[]> keys =
-        IntStream.range(0, 10_000).mapToObj(i -> ByteBuffer.allocate(4).putInt(i * 31_337).array()).toList();
+        IntStream.range(0, 10_000)
+            .mapToObj(i -> ByteBuffer.allocate(4).putInt(i * 31_337).array())
+            .toList();
     cache.offer(KEY, OLD, 7);
 
     for (byte[] key : keys) {

@@ -110,6 +110,7 @@ final class Cluster implements AutoCloseable {
 
   private void open() {
     database = opener.get();
+    world.settings.shared().record(database);
     observer = Engine.withoutThreads(database, world.settings, StoreListener.NONE);
     nodes.addAll(List.of(new Node(world, this), new Node(world, this)));
   }

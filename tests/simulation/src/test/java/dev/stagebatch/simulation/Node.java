@@ -1,5 +1,4 @@
 package dev.stagebatch.simulation;
-import dev.stagebatch.store.storage.MappedRange;
 
 import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.internal.protocol.Store;
@@ -7,9 +6,11 @@ import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Caller;
 import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.engine.LargeReadPermitKind;
+import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.Draft;
 import dev.stagebatch.store.storage.DraftOpener;
 import dev.stagebatch.store.storage.Edit;
+import dev.stagebatch.store.storage.MappedRange;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Storage;
 import dev.stagebatch.store.storage.StorageHealth;
@@ -47,9 +48,14 @@ final class Node implements Storage, DraftOpener {
     this.world = world;
     this.cluster = cluster;
     this.dice = world.dice;
+    // A node that is given no history must keep as much as the database has recorded.
+    EngineSettings settings =
+        dice.percent(50)
+            ? world.settings
+            : EngineSettings.DEFAULT.withClock(world.clock).followingTheDatabase();
     this.engine =
         Engine.withoutThreads(
-            this, world.settings.withThresholds(world.drawThresholds()), StoreListener.NONE);
+            this, settings.withThresholds(world.drawThresholds()), StoreListener.NONE);
   }
 
   /** Returns a store for one request, which may have to queue for the room to read. */

@@ -1,0 +1,122 @@
+package dev.stagebatch.store.settings;
+
+import dev.stagebatch.internal.common.Deadline;
+import dev.stagebatch.store.index.LogThrottle;
+import dev.stagebatch.store.layout.DatabaseSetting;
+import dev.stagebatch.store.layout.UnfinishedJobMarker;
+import dev.stagebatch.store.storage.DamagedStorageException;
+import dev.stagebatch.store.storage.Edit;
+import dev.stagebatch.store.storage.Storage;
+import dev.stagebatch.store.storage.StorageHealth;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One node's view of the history and the retention, which the database records for all its nodes.
+ *
+ * <p>A node keeps to a value that it was given, and records that value once. For example, if a
+ * server starts with a history of 30 days, an embedded store beside it that was given none also
+ * keeps 30 days, and not the default.
+ */
+public final class SharedSettings {
+  private static final Logger LOG = LoggerFactory.getLogger(SharedSettings.class);
+  private static final Duration LOCK_TIMEOUT = Duration.ofMillis(500);
+
+  /** What a node uses for a setting that it was not given. */
+  public enum Fallback {
+    /** The recorded value, which the node reads again before each purge. */
+    RECORDED,
+    /** The default. The node records it if less is recorded, so that others keep as much. */
+    DEFAULT
+  }
+
+  private final Map<DatabaseSetting, Duration> given;
+  private final Fallback fallback;
+  private final Map<DatabaseSetting, Duration> current;
+  private final LogThrottle log = new LogThrottle();
+  private volatile boolean isRecorded;
+
+  SharedSettings(Map<DatabaseSetting, Duration> given, Fallback fallback) {
+    this.given = Map.copyOf(given);
+    this.fallback = fallback;
+    this.current = new ConcurrentHashMap<>(given);
+  }
+
+  Duration get(DatabaseSetting setting) {
+    return current.getOrDefault(setting, setting.decode(null));
+  }
+
+  SharedSettings with(DatabaseSetting setting, Duration value) {
+    Map<DatabaseSetting, Duration> more = new HashMap<>(given);
+    more.put(setting, value);
+    return new SharedSettings(more, fallback);
+  }
+
+  SharedSettings with(Fallback other) {
+    return new SharedSettings(given, other);
+  }
+
+  SharedSettings copy() {
+    return with(fallback);
+  }
+
+  /** Reads the settings that this node takes from the database. Purge nothing if this throws. */
+  public void follow(Storage storage) {
+    for (DatabaseSetting setting : DatabaseSetting.values()) {
+      if (fallback == Fallback.RECORDED && !given.containsKey(setting)) {
+        current.put(setting, setting.readFrom(storage));
+      }
+    }
+  }
+
+  /**
+   * Records this node's settings, unless that is done. If the database takes no writes, as when its
+   * disk is full or its standby is away, this method returns, and a later call tries again.
+   */
+  public void record(Storage storage) {
+    if (isRecorded || storage.health() != StorageHealth.UP) {
+      return;
+    }
+    try {
+      List<Edit> edits =
+          Stream.of(DatabaseSetting.values())
+              .filter(setting -> needsRecording(setting, storage))
+              .map(setting -> setting.edit(get(setting)))
+              .toList();
+      if (!edits.isEmpty()) {
+        storage.write(
+            UnfinishedJobMarker.LOCK,
+            Deadline.after(LOCK_TIMEOUT),
+            List.of(),
+            (writer, values) -> {
+              writer.write(edits);
+              return true;
+            });
+      }
+      isRecorded = true;
+    } catch (RuntimeException e) {
+      if (log.isDue(this)) {
+        LOG.warn(
+            "Recording the history and the retention has failed, and will be tried again: {}",
+            e.getMessage());
+      }
+    }
+  }
+
+  private boolean needsRecording(DatabaseSetting setting, Storage storage) {
+    boolean isGiven = given.containsKey(setting);
+    try {
+      return isGiven
+          ? !setting.readFrom(storage).equals(get(setting))
+          : fallback == Fallback.DEFAULT && setting.readFrom(storage).compareTo(get(setting)) < 0;
+    } catch (DamagedStorageException e) {
+      return isGiven; // only a value that someone has chosen may replace the lost one
+    }
+  }
+}
