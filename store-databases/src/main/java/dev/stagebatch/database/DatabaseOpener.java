@@ -35,6 +35,14 @@ public final class DatabaseOpener {
     return checked(open(location, password, OpenMode.SERVE, thresholds));
   }
 
+  /**
+   * Opens or creates a database like {@link #open(String, String)}, but throws if it has an earlier
+   * format, and then leaves it unchanged.
+   */
+  public static Storage openWithoutUpgrading(String location, @Nullable String password) {
+    return checked(open(location, password, OpenMode.SERVE_WITHOUT_UPGRADING));
+  }
+
   /** Opens an existing database read-only. A server may be running on the database. */
   public static Storage openToRead(String location, @Nullable String password) {
     return checked(open(location, password, OpenMode.READ_ONLY));
@@ -62,6 +70,7 @@ public final class DatabaseOpener {
   private static Storage open(
       String location, @Nullable String password, OpenMode mode, Thresholds thresholds) {
     if (location.startsWith("jdbc:postgresql:")) {
+      requireDriver("PostgreSQL", "org.postgresql.Driver", "org.postgresql:postgresql:42.7.15");
       return SqlStorage.over(PostgresDatabase.open(location, password, mode), mode);
     } else if (location.startsWith(ROCKSDB)) {
       return rocks(path(location, ROCKSDB), mode, thresholds);
@@ -70,22 +79,26 @@ public final class DatabaseOpener {
           "For RocksDB, write rocksdb:DIRECTORY. For a SQLite file with this name, put ./ in front.");
     }
     Path file = path(location, location.startsWith(SQLITE) ? SQLITE : "");
+    requireDriver("SQLite", "org.sqlite.JDBC", "org.xerial:sqlite-jdbc:3.54.1.0");
     return SqlStorage.over(SqliteFileOpener.open(file, mode), mode);
   }
 
   private static Storage rocks(Path directory, OpenMode mode, Thresholds thresholds) {
-    try {
-      return switch (mode) {
-        case SERVE -> RocksStorage.open(directory, thresholds);
-        case COPY_INTO -> RocksStorage.openToCopyInto(directory);
-        case READ_ONLY -> RocksStorage.openToRead(directory);
-        case REPAIR -> RocksStorage.openToRepair(directory);
-      };
-    } catch (NoClassDefFoundError e) {
+    requireDriver("RocksDB", "org.rocksdb.RocksDB", "org.rocksdb:rocksdbjni:11.8.1");
+    return switch (mode) {
+      case SERVE -> RocksStorage.open(directory, thresholds);
+      case SERVE_WITHOUT_UPGRADING, COPY_INTO -> RocksStorage.open(directory, mode);
+      case READ_ONLY -> RocksStorage.openToRead(directory);
+      case REPAIR -> RocksStorage.openToRepair(directory);
+    };
+  }
+
+  private static void requireDriver(String database, String driverClass, String dependency) {
+    String classFile = driverClass.replace('.', '/') + ".class";
+    if (DatabaseOpener.class.getClassLoader().getResource(classFile) == null) {
       throw new IllegalStateException(
-          "Cannot use the RocksDB directory %s, because RocksDB is not on the class path. Add the Maven dependency org.rocksdb:rocksdbjni:11.8.1."
-              .formatted(directory),
-          e);
+          "Cannot use the database, because the driver for %s is not on the class path. Add the Maven dependency %s."
+              .formatted(database, dependency));
     }
   }
 

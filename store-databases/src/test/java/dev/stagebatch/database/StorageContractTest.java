@@ -1,8 +1,4 @@
 package dev.stagebatch.database;
-import org.junit.jupiter.params.ParameterizedTest;
-import dev.stagebatch.internal.field.SortableBytes;
-import dev.stagebatch.store.keys.KeyBuilder;
-import dev.stagebatch.store.storage.MappedRange;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -12,10 +8,13 @@ import static org.awaitility.Awaitility.await;
 import dev.stagebatch.fixtures.TestPostgres;
 import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.internal.common.Limits;
+import dev.stagebatch.internal.field.SortableBytes;
 import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.store.keys.KeyBuilder;
 import dev.stagebatch.store.storage.Edit;
 import dev.stagebatch.store.storage.KeyRange;
 import dev.stagebatch.store.storage.KeyValue;
+import dev.stagebatch.store.storage.MappedRange;
 import dev.stagebatch.store.storage.MemoryStorage;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Snapshot.Direction;
@@ -38,6 +37,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.Parameter;
 import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** What {@link Storage} promises, on each back end, against a sorted map. */

@@ -13,6 +13,7 @@ import dev.stagebatch.store.storage.DamagedStorageException;
 import dev.stagebatch.store.storage.DraftOpener;
 import dev.stagebatch.store.storage.Storage;
 import dev.stagebatch.store.storage.StorageHealth;
+import java.io.IOException;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
@@ -34,8 +35,7 @@ import org.slf4j.LoggerFactory;
 public final class PostgresDatabase implements SqlDatabase {
   private static final Logger LOG = LoggerFactory.getLogger(PostgresDatabase.class);
 
-  // The advisory lock key for migrations, "stagebat" in ASCII. Flyway's own lock does not cover the
-  // creation of its history table.
+  /** The advisory lock key for migrations, "stagebat" in ASCII. */
   private static final long MIGRATION_LOCK = 0x7374616765626174L;
 
   /** Gives a repair's sessions their own name, so they are not mistaken for a running server. */
@@ -82,7 +82,7 @@ public final class PostgresDatabase implements SqlDatabase {
     try {
       primary.find();
       return new PostgresDatabase(primary, prepare(primary.source(), mode));
-    } catch (SQLException | RuntimeException e) {
+    } catch (SQLException | IOException | RuntimeException e) {
       primary.close();
       throw new IllegalStateException(
           "Cannot use the PostgreSQL database " + url.split("\\?", 2)[0] + ". " + e.getMessage(),
@@ -95,10 +95,12 @@ public final class PostgresDatabase implements SqlDatabase {
    * so it is released even if a pooler keeps the session open.
    */
   private static StandbyConfirmingCommitter prepare(DataSource source, OpenMode mode)
-      throws SQLException {
+      throws SQLException, IOException {
     try (Connection connection = source.getConnection()) {
       connection.setAutoCommit(false);
       PostgresTransaction transaction = new PostgresTransaction(connection);
+      // After waiting for the lock, this transaction must see what the lock's last holder migrated.
+      transaction.enqueue("SET TRANSACTION ISOLATION LEVEL READ COMMITTED", List.of());
       String encoding = setting(transaction, "server_encoding");
       if (!encoding.equals("UTF8") && !encoding.equals("SQL_ASCII")) {
         throw new IllegalStateException(
@@ -111,8 +113,10 @@ public final class PostgresDatabase implements SqlDatabase {
       }
       String level = setting(transaction, "synchronous_commit");
       transaction.query("SELECT pg_advisory_xact_lock(?)", List.of(MIGRATION_LOCK), row -> true);
-      Migrations.run(source, "postgresql", mode);
-      connection.rollback();
+      if (!Migrations.POSTGRESQL.isCurrent(connection, mode) && mode != OpenMode.READ_ONLY) {
+        Migrations.POSTGRESQL.migrate(connection, mode);
+      }
+      connection.commit();
       return new StandbyConfirmingCommitter(level);
     }
   }

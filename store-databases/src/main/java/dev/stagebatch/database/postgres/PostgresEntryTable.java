@@ -1,8 +1,4 @@
 package dev.stagebatch.database.postgres;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.Comparator;
-import java.util.ArrayList;
-import dev.stagebatch.store.storage.MappedRange;
 
 import static java.util.Objects.requireNonNull;
 
@@ -10,9 +6,13 @@ import dev.stagebatch.database.sql.EntryTable;
 import dev.stagebatch.store.storage.Edit;
 import dev.stagebatch.store.storage.KeyRange;
 import dev.stagebatch.store.storage.KeyValue;
+import dev.stagebatch.store.storage.MappedRange;
+import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;

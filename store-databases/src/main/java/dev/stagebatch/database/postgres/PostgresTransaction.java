@@ -1,10 +1,9 @@
 package dev.stagebatch.database.postgres;
-import dev.stagebatch.database.sql.EntryTable;
 
+import dev.stagebatch.database.sql.EntryTable;
 import dev.stagebatch.database.sql.SqlConnection;
 import dev.stagebatch.database.sql.UncheckedSqlException;
 import dev.stagebatch.internal.common.Deadline;
-import dev.stagebatch.store.storage.StorageWriter;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;

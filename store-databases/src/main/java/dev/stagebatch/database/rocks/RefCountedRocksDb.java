@@ -1,7 +1,7 @@
 package dev.stagebatch.database.rocks;
-import dev.stagebatch.store.storage.EntryCache;
 
 import dev.stagebatch.internal.common.Deadline;
+import dev.stagebatch.store.storage.EntryCache;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Storage;
 import java.nio.file.Path;

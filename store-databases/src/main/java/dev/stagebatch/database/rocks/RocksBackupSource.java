@@ -1,9 +1,8 @@
 package dev.stagebatch.database.rocks;
-import dev.stagebatch.store.storage.EntryCache;
-import dev.stagebatch.internal.common.Threshold;
 
 import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.internal.common.Thresholds;
+import dev.stagebatch.store.storage.EntryCache;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Storage;
 import dev.stagebatch.store.storage.StorageHealth;

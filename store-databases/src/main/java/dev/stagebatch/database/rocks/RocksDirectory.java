@@ -1,5 +1,6 @@
 package dev.stagebatch.database.rocks;
 
+import dev.stagebatch.database.sql.OpenMode;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -87,9 +88,9 @@ record RocksDirectory(Path root) {
     }
   }
 
-  void requireNoEarlierFormat() throws IOException {
+  void checkFormat(OpenMode mode) throws IOException {
     if (Files.exists(root.resolve(MARKER)) && format() < FORMAT) {
-      throw new IllegalStateException("An earlier release has used it. Name a new directory.");
+      mode.checkEarlierFormat(format());
     }
   }
 

@@ -1,7 +1,7 @@
 package dev.stagebatch.database.rocks;
-import dev.stagebatch.store.storage.EntryCache;
 
 import dev.stagebatch.store.storage.DamagedStorageException;
+import dev.stagebatch.store.storage.EntryCache;
 import dev.stagebatch.store.storage.KeyRange;
 import dev.stagebatch.store.storage.KeyValue;
 import dev.stagebatch.store.storage.Snapshot;
@@ -35,7 +35,10 @@ final class RocksSnapshot implements Snapshot, AutoCloseable {
   private boolean ended;
 
   RocksSnapshot(
-      RefCountedRocksDb database, TombstoneSweeper sweeper, EntryCache cache, org.rocksdb.@Nullable Snapshot state) {
+      RefCountedRocksDb database,
+      TombstoneSweeper sweeper,
+      EntryCache cache,
+      org.rocksdb.@Nullable Snapshot state) {
     this.cache = cache;
     this.database = database;
     this.sweeper = sweeper;

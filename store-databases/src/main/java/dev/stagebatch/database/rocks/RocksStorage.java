@@ -1,11 +1,12 @@
 package dev.stagebatch.database.rocks;
-import dev.stagebatch.store.storage.EntryCache;
 
+import dev.stagebatch.database.sql.OpenMode;
 import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.store.storage.Draft;
 import dev.stagebatch.store.storage.DraftOpener;
 import dev.stagebatch.store.storage.Edit;
+import dev.stagebatch.store.storage.EntryCache;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Storage;
 import dev.stagebatch.store.storage.StorageHealth;
@@ -81,10 +82,10 @@ public final class RocksStorage implements Storage, DraftOpener {
     return open(path, RocksThresholds.of(Thresholds.DEFAULT), RocksDirectory::requireDatabase);
   }
 
-  /** Opens the directory like {@link #open(Path)}, but throws if it has an earlier format. */
-  public static RocksStorage openToCopyInto(Path path) {
+  /** Opens the directory like {@link #open(Path)}, unless the mode refuses its format. */
+  public static RocksStorage open(Path path, OpenMode mode) {
     return open(
-        path, RocksThresholds.of(Thresholds.DEFAULT), RocksDirectory::requireNoEarlierFormat);
+        path, RocksThresholds.of(Thresholds.DEFAULT), directory -> directory.checkFormat(mode));
   }
 
   static RocksStorage open(Path path, RocksThresholds limits) {
@@ -180,7 +181,14 @@ public final class RocksStorage implements Storage, DraftOpener {
 
   private RocksWriteTransaction newWriter() {
     return new RocksWriteTransaction(
-        database, sweeper, cache, breaker, directory.scratch(), limits, bufferedByAll, storesWithDraft);
+        database,
+        sweeper,
+        cache,
+        breaker,
+        directory.scratch(),
+        limits,
+        bufferedByAll,
+        storesWithDraft);
   }
 
   private <R> R commit(

@@ -1,8 +1,8 @@
 package dev.stagebatch.database.rocks;
-import dev.stagebatch.store.storage.EntryCache;
 
 import dev.stagebatch.internal.common.Threshold;
 import dev.stagebatch.store.storage.Edit;
+import dev.stagebatch.store.storage.EntryCache;
 import dev.stagebatch.store.storage.KeyRange;
 import dev.stagebatch.store.storage.KeyValue;
 import dev.stagebatch.store.storage.PendingEdits;

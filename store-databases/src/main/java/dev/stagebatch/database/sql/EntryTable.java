@@ -1,11 +1,11 @@
 package dev.stagebatch.database.sql;
-import dev.stagebatch.store.storage.MappedRange;
 
 import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.store.storage.Edit;
 import dev.stagebatch.store.storage.KeyRange;
 import dev.stagebatch.store.storage.KeyValue;
+import dev.stagebatch.store.storage.MappedRange;
 import dev.stagebatch.store.storage.StorageWriter;
 import java.sql.ResultSet;
 import java.sql.SQLException;

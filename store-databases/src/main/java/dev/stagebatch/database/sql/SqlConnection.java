@@ -1,6 +1,5 @@
 package dev.stagebatch.database.sql;
 
-import dev.stagebatch.store.storage.StorageWriter;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;

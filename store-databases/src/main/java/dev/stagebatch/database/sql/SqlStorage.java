@@ -1,10 +1,10 @@
 package dev.stagebatch.database.sql;
-import dev.stagebatch.store.storage.MappedRange;
 
 import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.layout.UnfinishedJobMarker;
 import dev.stagebatch.store.storage.DraftOpener;
+import dev.stagebatch.store.storage.MappedRange;
 import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Storage;
 import dev.stagebatch.store.storage.StorageHealth;

@@ -1,9 +1,8 @@
 package dev.stagebatch.database.sqlite;
-import dev.stagebatch.database.sql.EntryTable;
 
+import dev.stagebatch.database.sql.EntryTable;
 import dev.stagebatch.database.sql.SqlConnection;
 import dev.stagebatch.database.sql.UncheckedSqlException;
-import dev.stagebatch.store.storage.StorageWriter;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;

@@ -8,7 +8,9 @@ import dev.stagebatch.database.sql.UncheckedSqlException;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.sql.Connection;
 import java.sql.SQLException;
+import java.sql.Statement;
 import java.util.List;
 import javax.sql.DataSource;
 import org.sqlite.SQLiteConfig;
@@ -50,7 +52,7 @@ public final class SqliteFileOpener {
       if (!mode.needsExistingTables()) {
         new SqliteConnection(source, "journal_mode = WAL").close();
       }
-      boolean isCurrent = Migrations.run(source, "sqlite", mode);
+      boolean isCurrent = migrate(source, mode);
       if (mode != OpenMode.READ_ONLY) {
         SqliteChecksums.addMissing(source);
       }
@@ -61,7 +63,22 @@ public final class SqliteFileOpener {
     }
   }
 
-  /** Explains a failure. Searches the message, since Flyway reports SQLite's code only as text. */
+  /** Migrates unless the mode forbids it, and returns whether the tables' format is current. */
+  private static boolean migrate(DataSource source, OpenMode mode)
+      throws SQLException, IOException {
+    try (Connection connection = source.getConnection();
+        Statement statement = connection.createStatement()) {
+      boolean isCurrent = Migrations.SQLITE.isCurrent(connection, mode);
+      if (isCurrent || mode == OpenMode.READ_ONLY) {
+        return isCurrent;
+      }
+      statement.execute("BEGIN IMMEDIATE");
+      Migrations.SQLITE.migrate(connection, mode);
+      statement.execute("COMMIT");
+      return true;
+    }
+  }
+
   private static String explain(Exception failure) {
     String why = String.valueOf(failure.getMessage());
     if (why.contains("SQLITE_BUSY")) {

@@ -22,7 +22,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 class CachedReadsTest {
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
-  void everySnapshotReadsItsOwnValuesWhileAWriterChangesThem(boolean ingests, @TempDir Path directory) {
+  void everySnapshotReadsItsOwnValuesWhileAWriterChangesThem(
+      boolean ingests, @TempDir Path directory) {
     RocksThresholds limits = ingests ? Entries.TINY : RocksThresholds.of(Thresholds.DEFAULT);
     AtomicBoolean isWriting = new AtomicBoolean(true);
     try (Storage storage = RocksStorage.open(directory, limits)) {
@@ -34,7 +35,8 @@ class CachedReadsTest {
             }
           };
       List<CompletableFuture<Void>> readers =
-          Stream.generate(() -> CompletableFuture.runAsync(reader, task -> new Thread(task).start()))
+          Stream.generate(
+                  () -> CompletableFuture.runAsync(reader, task -> new Thread(task).start()))
               .limit(3)
               .toList();
       try {

@@ -1,5 +1,4 @@
 package dev.stagebatch.database.rocks;
-import dev.stagebatch.store.storage.EntryCache;
 
 import static dev.stagebatch.database.rocks.Entries.bytes;
 import static dev.stagebatch.database.rocks.Entries.put;
@@ -7,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.stagebatch.internal.common.Thresholds;
+import dev.stagebatch.store.storage.EntryCache;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -77,7 +77,9 @@ class CheckpointTest {
 
   private static boolean holdsTheBatch(RefCountedRocksDb database) {
     return database.read(
-        new TombstoneSweeper(Thresholds.DEFAULT), EntryCache.NONE, snapshot -> snapshot.get(bytes("large")) != null);
+        new TombstoneSweeper(Thresholds.DEFAULT),
+        EntryCache.NONE,
+        snapshot -> snapshot.get(bytes("large")) != null);
   }
 
   private static void startUntilItWaits(FutureTask<Boolean> task) {

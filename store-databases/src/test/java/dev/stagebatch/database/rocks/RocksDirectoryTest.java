@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assumptions.assumeThat;
 
+import dev.stagebatch.database.sql.OpenMode;
 import dev.stagebatch.store.storage.Storage;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -83,7 +84,7 @@ class RocksDirectoryTest {
     try (Storage storage = RocksStorage.openToRead(directory)) {
       assertThat(all(storage)).containsOnlyKeys("a");
     }
-    assertThatThrownBy(() -> RocksStorage.openToCopyInto(directory))
+    assertThatThrownBy(() -> RocksStorage.open(directory, OpenMode.COPY_INTO))
         .hasMessageContaining("An earlier release has used it.");
     assertThat(marker).hasContent("Stagebatch format 2");
 

@@ -140,6 +140,31 @@ class StoredFormatTest {
     }
   }
 
+  @ParameterizedTest
+  @CsvSource({"sqlite, 1", "sqlite, 2", "postgresql, 1", "postgresql, 2"})
+  void anEarlierFormatIsLeftAloneUnlessItMayBeUpgraded(String dialect, String format)
+      throws Exception {
+    String url = newDatabase(dialect, "old.db");
+    flyway(url, dialect, format).migrate();
+
+    assertThatThrownBy(() -> DatabaseOpener.openWithoutUpgrading(url, null))
+        .hasMessageContainingAll("It has format " + format, "upgrade(true)");
+    assertThat(flyway(url, dialect).info().current().getVersion()).hasToString(format);
+
+    DatabaseOpener.open(url, null).close();
+    assertThat(flyway(url, dialect).info().current().getVersion()).hasToString("3");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"sqlite", "postgresql"})
+  void aReleasedServersFlywayCanReadTheFormatOfANewDatabase(String dialect) {
+    String url = newDatabase(dialect, "new.db");
+
+    DatabaseOpener.openWithoutUpgrading(url, null).close();
+
+    assertThat(flyway(url, dialect).info().current().getVersion()).hasToString("3");
+  }
+
   @Test
   void aFileOfFormat2IsReadAsItIsAndGetsItsChecksumsAlsoAfterAKill() throws Exception {
     String url = newDatabase("sqlite", "2.db");
