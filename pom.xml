@@ -21,6 +21,7 @@
     <module>store-core</module>
     <module>sdk-testkit</module>
     <module>store-databases</module>
+    <module>sdk-embedded</module>
     <module>store-server</module>
     <module>sdk-jdbc</module>
     <module>sdk-spring</module>
@@ -92,6 +93,11 @@
       <dependency>
         <groupId>dev.stagebatch</groupId>
         <artifactId>sdk-core</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.stagebatch</groupId>
+        <artifactId>sdk-embedded</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

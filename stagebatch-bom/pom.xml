@@ -25,6 +25,11 @@
       </dependency>
       <dependency>
         <groupId>dev.stagebatch</groupId>
+        <artifactId>sdk-embedded</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.stagebatch</groupId>
         <artifactId>sdk-http</artifactId>
         <version>${project.version}</version>
       </dependency>

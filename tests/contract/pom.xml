@@ -19,6 +19,11 @@
     </dependency>
     <dependency>
       <groupId>dev.stagebatch</groupId>
+      <artifactId>sdk-embedded</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.stagebatch</groupId>
       <artifactId>sdk-testkit</artifactId>
       <scope>test</scope>
     </dependency>

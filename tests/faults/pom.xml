@@ -24,6 +24,11 @@
     </dependency>
     <dependency>
       <groupId>dev.stagebatch</groupId>
+      <artifactId>sdk-embedded</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.stagebatch</groupId>
       <artifactId>tests-fixtures</artifactId>
       <scope>test</scope>
     </dependency>

@@ -14,6 +14,11 @@
   <dependencies>
     <dependency>
       <groupId>dev.stagebatch</groupId>
+      <artifactId>sdk-embedded</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.stagebatch</groupId>
       <artifactId>sdk-jdbc</artifactId>
       <scope>test</scope>
     </dependency>

@@ -26,7 +26,7 @@ import java.util.Comparator;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 
-/** Demonstrates the main features on an embedded server. Run it with {@code mvn -q -Pdemo}. */
+/** Demonstrates the main features on a temporary server. Run it with {@code mvn -q -Pdemo}. */
 public final class Demo {
   private static final Field<BigDecimal> TOTAL = Field.of("total", BigDecimal.class);
   private static final ResourceType<Login> LOGIN =

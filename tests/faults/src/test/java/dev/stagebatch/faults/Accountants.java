@@ -19,8 +19,9 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.BooleanSupplier;
 
-/** Three processes that follow the receipts under one name, and keep their count and their sum. */
+/** Processes that follow the receipts under one name, and keep their count and their sum. */
 final class Accountants implements AutoCloseable {
   private static final String NAME = "accountant";
 
@@ -34,13 +35,13 @@ final class Accountants implements AutoCloseable {
   private final List<Process> running = new ArrayList<>();
   private int kills;
 
-  Accountants(String url, Nodes nodes) throws IOException {
+  Accountants(String url, Nodes nodes, int processes) throws IOException {
     this.url = url;
     this.nodes = nodes;
     try (MyClient direct = MyClientProvider.at(nodes.anyUrl()).createClient()) {
       direct.history().follower(NAME).startAfter(0);
     }
-    while (running.size() < 3) {
+    while (running.size() < processes) {
       running.add(start());
     }
   }
@@ -48,10 +49,17 @@ final class Accountants implements AutoCloseable {
   /** Follows the store at a URL for as long as the process with that id is its parent. */
   public static void main(String[] args) {
     MyClient client = MyClientProvider.at(args[0]).timeout(Duration.ofSeconds(1)).createClient();
-    while (ProcessHandle.current()
-        .parent()
-        .filter(parent -> parent.pid() == Long.parseLong(args[1]))
-        .isPresent()) {
+    follow(
+        client,
+        () ->
+            ProcessHandle.current()
+                .parent()
+                .filter(parent -> parent.pid() == Long.parseLong(args[1]))
+                .isPresent());
+  }
+
+  static void follow(MyClient client, BooleanSupplier goOn) {
+    while (goOn.getAsBoolean()) {
       try {
         client.history().follower(NAME).poll(Duration.ofMillis(200), Accountants::addUp);
       } catch (StoreUnavailableException

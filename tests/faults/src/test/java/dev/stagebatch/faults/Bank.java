@@ -55,6 +55,7 @@ final class Bank {
   private final long seed;
   private final Map<Integer, End> ends = new ConcurrentHashMap<>();
   private final Map<Integer, String> stories = new ConcurrentHashMap<>();
+  private final Set<Integer> killed = ConcurrentHashMap.newKeySet();
 
   Bank(long seed, MyClient client) {
     this.seed = seed;
@@ -68,17 +69,32 @@ final class Bank {
             .build());
   }
 
+  /** How a transfer ended, and the message of its failure if it had one. */
+  record Report(End end, String story) {}
+
   void transfer(int number, MyClient client) {
+    note(number, transfer(seed, number, client));
+  }
+
+  static Report transfer(long seed, int number, MyClient client) {
     try {
-      client.runInTransaction(tx -> move(number, tx));
-      ends.put(number, End.ACKNOWLEDGED);
+      client.runInTransaction(tx -> move(seed, number, tx));
+      return new Report(End.ACKNOWLEDGED, "");
     } catch (StoreUnavailableException | TransactionConflictException e) {
-      ends.put(number, End.NOT_APPLIED);
-      stories.put(number, e.getMessage());
+      return new Report(End.NOT_APPLIED, e.getMessage());
     } catch (OutcomeUnknownException e) {
-      ends.put(number, settle(client.staged(e.batchId())));
-      stories.put(number, e.getMessage());
+      return new Report(settle(client.staged(e.batchId())), e.getMessage());
     }
+  }
+
+  void note(int number, Report report) {
+    ends.put(number, report.end);
+    stories.put(number, report.story);
+  }
+
+  /** Notes a transfer whose process was killed. It may have been applied, but only once. */
+  void noteKilled(int number) {
+    killed.add(number);
   }
 
   Map<End, Long> counts() {
@@ -93,6 +109,7 @@ final class Bank {
         ends.keySet().stream()
             .filter(n -> ends.get(n) == End.ACKNOWLEDGED || ends.get(n) == End.SETTLED_AS_APPLIED)
             .collect(Collectors.toCollection(TreeSet::new));
+    receipts.stream().map(Receipt::transfer).filter(killed::contains).forEach(applied::add);
     assertThat(receipts)
         .filteredOn(receipt -> !applied.contains(receipt.transfer))
         .map(receipt -> ends.get(receipt.transfer) + ": " + stories.get(receipt.transfer))
@@ -117,7 +134,7 @@ final class Bank {
         .isEqualTo(ACCOUNTS * OPENING_BALANCE);
   }
 
-  private void move(int number, Transaction tx) {
+  private static void move(long seed, int number, Transaction tx) {
     Random random = new Random(seed * 1_000_003 + number);
     List<String> pair =
         random.ints(0, ACCOUNTS).distinct().limit(2).mapToObj(i -> "a" + i).toList();

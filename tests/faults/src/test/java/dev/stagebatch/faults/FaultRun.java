@@ -3,6 +3,7 @@ package dev.stagebatch.faults;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stagebatch.MyClient;
+import dev.stagebatch.fixtures.TestPostgres;
 import dev.stagebatch.http.MyClientProvider;
 import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.common.Limits;
@@ -19,7 +20,7 @@ import java.util.concurrent.Future;
 final class FaultRun {
   static final boolean FULL = Boolean.getBoolean("stagebatch.long");
 
-  private static final long SEED = Long.getLong("stagebatch.seed", 1);
+  static final long SEED = Long.getLong("stagebatch.seed", 1);
 
   /** A longer run has as many mishaps as one of this length, since each takes up to a timeout. */
   private static final int MOST_TROUBLED = 4000;
@@ -30,6 +31,9 @@ final class FaultRun {
   /** Short, so that calls do give up. */
   private static final Duration TIMEOUT = Duration.ofSeconds(1);
 
+  private static final String CUT_CONNECTIONS =
+      "SELECT count(pg_terminate_backend(pid)) FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()";
+
   interface Disaster {
     void strike() throws Exception;
   }
@@ -37,9 +41,14 @@ final class FaultRun {
   private final MishapPlan plan;
   private final ExecutorService threads = Executors.newFixedThreadPool(THREADS);
   private final Bank bank;
+
+  /** Null if all transfers go to the servers. */
+  private final EmbeddingServices services;
+
   private int transfers;
 
-  private FaultRun(Bank bank, MishapPlan plan) {
+  private FaultRun(Bank bank, MishapPlan plan, EmbeddingServices services) {
+    this.services = services;
     this.plan = plan;
     this.bank = bank;
   }
@@ -48,7 +57,7 @@ final class FaultRun {
   static void runFollowed(String name, Nodes nodes, List<Disaster> disasters, int transfers)
       throws Exception {
     try (FaultProxy proxy = new FaultProxy(nodes, plan(SEED + 1, transfers));
-        Accountants accountants = new Accountants(proxy.url(), nodes)) {
+        Accountants accountants = new Accountants(proxy.url(), nodes, 3)) {
       List<Disaster> both = new ArrayList<>();
       for (Disaster disaster : disasters) {
         both.add(
@@ -62,11 +71,48 @@ final class FaultRun {
     }
   }
 
+  /**
+   * Shares the transfers between one server and three processes that embed the store. Each disaster
+   * kills the server or one of those, after it has cut every connection to the database.
+   */
+  static void runEmbedded(String database, int kills, int transfers) throws Exception {
+    try (Nodes nodes = new Nodes(1, database);
+        FaultProxy proxy = new FaultProxy(nodes, plan(SEED + 1, transfers));
+        Accountants accountants = new Accountants(proxy.url(), nodes, 0);
+        EmbeddingServices services = new EmbeddingServices(database)) {
+      List<Disaster> disasters = new ArrayList<>();
+      for (int i = 1; i <= kills; i++) {
+        Disaster kill = i % 4 == 0 ? nodes::killAndRestartOne : services::killAndRestartOne;
+        disasters.add(
+            () -> {
+              TestPostgres.ask(database, CUT_CONNECTIONS);
+              kill.strike();
+            });
+      }
+      run("embedded stores", nodes, services, disasters, transfers);
+      accountants.audit(proxy);
+    }
+  }
+
   static void run(String name, Nodes nodes, List<Disaster> disasters, int transfers)
+      throws Exception {
+    run(name, nodes, null, disasters, transfers);
+  }
+
+  /** Returns the client, or for some transfers one that stages even the smallest batch. */
+  static MyClient clientFor(int number, MyClient client) {
+    Store store = ((StoreClient) client).store();
+    return number % STAGED_EVERY == 0
+        ? new StoreClient(store, new RequestSizeLimit(3, Limits.MIB), TIMEOUT, () -> {})
+        : client;
+  }
+
+  private static void run(
+      String name, Nodes nodes, EmbeddingServices services, List<Disaster> disasters, int transfers)
       throws Exception {
     FaultRun run;
     try (MyClient direct = MyClientProvider.at(nodes.anyUrl()).createClient()) {
-      run = new FaultRun(new Bank(SEED, direct), plan(SEED, transfers));
+      run = new FaultRun(new Bank(SEED, direct), plan(SEED, transfers), services);
     }
     try (FaultProxy proxy = new FaultProxy(nodes, run.plan);
         MyClient client = MyClientProvider.at(proxy.url()).timeout(TIMEOUT).createClient()) {
@@ -106,14 +152,15 @@ final class FaultRun {
   }
 
   private List<Future<?>> start(int count, MyClient client) {
-    Store store = ((StoreClient) client).store();
-    MyClient staging =
-        new StoreClient(store, new RequestSizeLimit(3, Limits.MIB), TIMEOUT, () -> {});
     List<Future<?>> started = new ArrayList<>();
     for (int i = 0; i < count; i++) {
       int number = transfers++;
-      MyClient chosen = number % STAGED_EVERY == 0 ? staging : client;
-      started.add(threads.submit(() -> bank.transfer(number, chosen)));
+      int service = number % (EmbeddingServices.COUNT + 1);
+      started.add(
+          threads.submit(
+              services == null || service == EmbeddingServices.COUNT
+                  ? () -> bank.transfer(number, clientFor(number, client))
+                  : (Runnable) () -> services.transfer(service, number, bank)));
     }
     return started;
   }

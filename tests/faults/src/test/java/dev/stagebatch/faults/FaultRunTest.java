@@ -46,6 +46,11 @@ class FaultRunTest {
   }
 
   @Test
+  void onThreeEmbeddedStoresAndAServerWhileTheyAreKilled() throws Exception {
+    FaultRun.runEmbedded(TestPostgres.newDatabase(), 2 * KILLS, 4 * TRANSFERS);
+  }
+
+  @Test
   void whileThePrimaryIsKilledAndItsStandbyPromoted() throws Exception {
     try (DurablePostgres primary = new DurablePostgres(directory.resolve("primary"));
         DurablePostgres standby = primary.startSynchronousStandby(directory.resolve("standby"));

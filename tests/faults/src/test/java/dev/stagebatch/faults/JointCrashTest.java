@@ -22,18 +22,20 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Joint transactions whose client and server are killed. {@code -Dstagebatch.long} for more. */
 @Timeout(value = 15, unit = TimeUnit.MINUTES)
 class JointCrashTest {
   private final String database = TestPostgres.newDatabase();
+  @TempDir Path directory;
   private Process teller;
   private Nodes server;
 
   @BeforeEach
-  void start(@TempDir Path directory) throws SQLException {
+  void start() throws SQLException {
     TestPostgres.ask(database, "CREATE TABLE booking (id text PRIMARY KEY)");
-    server = new Nodes(1, directory.resolve("store.db").toString());
   }
 
   @AfterEach
@@ -43,10 +45,13 @@ class JointCrashTest {
   }
 
   /** The batch is sent between "after prepare" and "before commit". */
-  @Test
-  void betweenEachTwoSteps() throws Exception {
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void betweenEachTwoSteps(boolean embedded) throws Exception {
+    String store = embedded ? TestPostgres.newDatabase() : directory.resolve("store.db").toString();
+    server = new Nodes(1, store);
     startTeller(
-        server.anyUrl(),
+        embedded ? store : server.anyUrl(),
         database,
         "after start",
         "before end",
@@ -74,6 +79,7 @@ class JointCrashTest {
   @Test
   @EnabledIfSystemProperty(named = "stagebatch.long", matches = ".*")
   void atRandom() throws Exception {
+    server = new Nodes(1, directory.resolve("store.db").toString());
     Random random = new Random(16);
     try (MyClient client = connect()) {
       client.create(Teller.TOTAL, new Teller.Booking("all", 0));

@@ -4,6 +4,7 @@ import dev.stagebatch.Field;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.ResourceType;
 import dev.stagebatch.Transaction;
+import dev.stagebatch.embedded.EmbeddedStore;
 import dev.stagebatch.fixtures.XaSteps;
 import dev.stagebatch.http.MyClientProvider;
 import dev.stagebatch.jdbc.JointTransactions;
@@ -29,11 +30,14 @@ final class Teller {
   private Teller() {}
 
   /**
-   * Takes the store's URL, the database's, and steps to stop a booking at. Without any it books for
-   * ever.
+   * Takes the store's URL or a database to embed it on, the service's own database, and steps to
+   * stop a booking at. Without steps it books for ever.
    */
   public static void main(String[] args) throws SQLException {
-    MyClient client = MyClientProvider.at(args[0]).createClient();
+    MyClient client =
+        args[0].startsWith("http")
+            ? MyClientProvider.at(args[0]).createClient()
+            : EmbeddedStore.open(args[0]).client();
     if (args.length == 2) {
       bookForEver(JointTransactions.of("teller", client, source(args[1])));
     }

@@ -117,15 +117,25 @@ class ArchitectureTest {
     "dev.stagebatch.http..,     http",
     "dev.stagebatch.store..,    store",
     "dev.stagebatch.jdbc..,     jdbc",
-    "dev.stagebatch.spring..,   spring http",
+    "dev.stagebatch.spring..,   spring http embedded",
     "dev.stagebatch.testkit..,  testkit http store",
     "dev.stagebatch.database.., database store",
+    "dev.stagebatch.embedded.., embedded database store",
     "dev.stagebatch.server..,   server database http store",
-    "dev.stagebatch.examples.., examples http jdbc server"
+    "dev.stagebatch.examples.., examples http jdbc server embedded"
   })
   void aModuleKnowsOnlyTheCoreAndThoseBelowIt(String packages, String allowed) {
     String[] others =
-        Stream.of("http", "jdbc", "store", "spring", "testkit", "database", "server", "examples")
+        Stream.of(
+                "http",
+                "jdbc",
+                "store",
+                "spring",
+                "testkit",
+                "database",
+                "embedded",
+                "server",
+                "examples")
             .filter(module -> !allowed.contains(module))
             .map(module -> "dev.stagebatch." + module + "..")
             .toArray(String[]::new);

@@ -15,6 +15,7 @@ class PublicApiTest {
   private static final List<String> PACKAGES =
       List.of(
           "sdk-core/src/main/java/dev/stagebatch",
+          "sdk-embedded/src/main/java/dev/stagebatch/embedded",
           "sdk-http/src/main/java/dev/stagebatch/http",
           "sdk-jdbc/src/main/java/dev/stagebatch/jdbc",
           "sdk-spring/src/main/java/dev/stagebatch/spring",

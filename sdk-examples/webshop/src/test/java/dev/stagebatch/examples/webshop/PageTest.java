@@ -15,7 +15,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
-/** Runs the commands of the shop's page in the manual, against its embedded store. */
+/** Runs the commands of the shop's page in the manual, against its temporary server. */
 class PageTest {
   private static final Pattern EXCHANGE =
       Pattern.compile("(?m)^\\$ (curl .*)\\n((?:[^`\\n].*\\n)+)");

@@ -28,7 +28,7 @@ import org.junit.jupiter.api.Test;
 class DropTest extends Contract {
   @Test
   void nothingIsLeftButOutcomesAndTheVersionGoesOn() {
-    MyClient neighbour = connect(provider().store(storeName + "0"));
+    MyClient neighbour = connect(storeName + "0");
     neighbour.write(ITEM, item("a", 1));
     BatchRequest load =
         batch(numbered(6000, "p")).write(ITEM.unique(N), item("p", -1)).id("load").build();

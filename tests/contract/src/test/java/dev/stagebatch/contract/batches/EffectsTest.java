@@ -165,7 +165,7 @@ class EffectsTest extends Contract {
 
   @Test
   void storesShareNoResourcesVersionsOrBatchIds() {
-    MyClient elsewhere = connect(provider().store(storeName.toUpperCase(Locale.ROOT)));
+    MyClient elsewhere = connect(storeName.toUpperCase(Locale.ROOT));
     put(item("parent", 1));
     execute(batch(item("a", 1, "parent")).id("same-id"));
 

@@ -34,7 +34,7 @@ class LimitsTest extends Contract {
 
   @Test
   void theLongestNamesAndIdsWorkTogether() {
-    MyClient far = connect(provider().store((storeName + "_".repeat(64)).substring(0, 64)));
+    MyClient far = connect((storeName + "_".repeat(64)).substring(0, 64));
     // Random text, because PostgreSQL compresses an index entry before it checks its size.
     Random random = new Random(1);
     Supplier<String> longestId =

@@ -62,7 +62,7 @@ class ScheduleCheckerTest extends Contract {
 
   @Test
   void withAStaleReplicaItReportsTheRealTimeOrder() {
-    MyClient replica = connect(provider().store(storeName + "-replica"));
+    MyClient replica = connect(storeName + "-replica");
     replica.apply(batch().writeAll(ITEM, stored()).build());
 
     for (int i = 0; i < 40; i++) {

@@ -51,7 +51,7 @@ class StagedBatchTest extends Contract {
     assertThat(there.append(PARENT)).isEqualTo(status(BatchState.NEW, 2));
     assertThat(stored()).isEmpty();
 
-    try (MyClient leaving = provider().createClient()) {
+    try (MyClient leaving = open(storeName)) {
       assertThat(leaving.staged("b").submit().state())
           .isIn(BatchState.READY_FOR_PROCESSING, BatchState.COMPLETED);
     }

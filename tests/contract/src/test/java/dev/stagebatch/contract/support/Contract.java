@@ -5,6 +5,7 @@ import static dev.stagebatch.contract.support.Item.item;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 import static org.awaitility.Awaitility.await;
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.stagebatch.BatchExecutionResult;
@@ -52,8 +53,8 @@ public abstract class Contract {
   @BeforeEach
   void connectClients(Servers shared) {
     servers = shared;
-    client = connect(provider());
-    other = connect(provider());
+    client = connect(storeName);
+    other = connect(storeName);
   }
 
   @AfterEach
@@ -62,6 +63,7 @@ public abstract class Contract {
   }
 
   public String url() {
+    assumeFalse(deployment.isEmbedded(), "It is about HTTP.");
     return servers.url(
         deployment.backend, deployment == Deployment.TWO_NODES ? opened.size() % 2 : 0);
   }
@@ -70,23 +72,40 @@ public abstract class Contract {
     return MyClientProvider.at(url()).store(storeName);
   }
 
-  public MyClient connect(MyClientProvider provider) {
-    MyClient plain = open(provider);
+  public MyClient connect(String store) {
+    MyClient plain = open(store);
     return deployment.requestSize.equals(RequestSizeLimit.DEFAULT)
         ? plain
         : over(storeOf(plain), deployment.requestSize);
   }
 
   public MyClient connect(RequestSizeLimit requestSize) {
-    return over(storeOf(open(provider())), requestSize);
+    return over(storeOf(open(storeName)), requestSize);
   }
 
   public MyClient tapped(RequestTap tap) {
-    return over(tap.around(storeOf(open(provider()))), deployment.requestSize);
+    return over(tap.around(storeOf(open(storeName))), deployment.requestSize);
+  }
+
+  public MyClient withConflictTimeout(Duration timeout) {
+    return deployment.isEmbedded()
+        ? new StoreClient(storeOf(open(storeName)), RequestSizeLimit.DEFAULT, timeout, () -> {})
+        : open(provider().conflictTimeout(timeout));
+  }
+
+  /** Returns a client with the default request size, whatever the deployment's is. */
+  public MyClient open(String store) {
+    return closeLater(
+        deployment.isEmbedded()
+            ? servers.embedded(deployment.backend).client(store)
+            : provider().store(store).createClient());
   }
 
   public MyClient open(MyClientProvider provider) {
-    MyClient created = provider.createClient();
+    return closeLater(provider.createClient());
+  }
+
+  private MyClient closeLater(MyClient created) {
     opened.add(created);
     return created;
   }

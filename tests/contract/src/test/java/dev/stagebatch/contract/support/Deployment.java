@@ -14,7 +14,11 @@ public enum Deployment {
   ROCKSDB_TINY_PARTS(Backend.ROCKSDB, new RequestSizeLimit(3, Limits.MIB)),
   POSTGRESQL_TINY_PARTS(Backend.POSTGRESQL, new RequestSizeLimit(3, Limits.MIB)),
   /** A test's clients take turns between two servers on one database. */
-  TWO_NODES(Backend.POSTGRESQL, RequestSizeLimit.DEFAULT);
+  TWO_NODES(Backend.POSTGRESQL, RequestSizeLimit.DEFAULT),
+  EMBEDDED_SQLITE(Backend.SQLITE, new RequestSizeLimit(3, Limits.MIB)),
+  EMBEDDED_ROCKSDB(Backend.ROCKSDB, RequestSizeLimit.DEFAULT),
+  /** An embedded store on the database that the servers use too. */
+  EMBEDDED_POSTGRESQL(Backend.POSTGRESQL, RequestSizeLimit.DEFAULT);
 
   public enum Backend {
     MEMORY,
@@ -25,12 +29,15 @@ public enum Deployment {
 
   public final Backend backend;
 
-  @SuppressWarnings("ImmutableEnumChecker")
-  public // a record of two ints
-  final RequestSizeLimit requestSize;
+  @SuppressWarnings("ImmutableEnumChecker") // a record of two ints
+  public final RequestSizeLimit requestSize;
 
   Deployment(Backend backend, RequestSizeLimit requestSize) {
     this.backend = backend;
     this.requestSize = requestSize;
+  }
+
+  public boolean isEmbedded() {
+    return name().startsWith("EMBEDDED");
   }
 }

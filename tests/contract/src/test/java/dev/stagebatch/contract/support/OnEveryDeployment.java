@@ -7,7 +7,7 @@ import java.lang.annotation.Target;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.provider.EnumSource;
 
-/** Runs a {@link Contract} on every storage, with tiny parts too, and on two nodes. */
+/** Runs a {@link Contract} on every storage, with tiny parts too, on two nodes, and embedded. */
 @Retention(RetentionPolicy.RUNTIME)
 @Target(ElementType.TYPE)
 @ParameterizedClass(name = "{0}")

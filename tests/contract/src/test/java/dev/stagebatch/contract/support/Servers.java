@@ -3,6 +3,7 @@ package dev.stagebatch.contract.support;
 import static org.junit.jupiter.api.Assumptions.assumeFalse;
 
 import dev.stagebatch.contract.support.Deployment.Backend;
+import dev.stagebatch.embedded.EmbeddedStore;
 import dev.stagebatch.fixtures.TestPostgres;
 import dev.stagebatch.server.StoreServer;
 import dev.stagebatch.testkit.MockStore;
@@ -21,11 +22,15 @@ import org.junit.jupiter.api.extension.ExtensionContext;
 import org.junit.jupiter.api.extension.ParameterContext;
 import org.junit.jupiter.api.extension.support.TypeBasedParameterResolver;
 
-/** The servers that the whole suite shares. Each starts when first needed; JUnit closes them. */
+/**
+ * The servers and embedded stores that the suite shares. Each starts when first needed; JUnit
+ * closes them.
+ */
 public final class Servers implements AutoCloseable {
   private final Path directory;
   private final Map<Backend, String> databases = new EnumMap<>(Backend.class);
   private final Map<String, String> urls = new HashMap<>();
+  private final Map<Backend, EmbeddedStore> embedded = new EnumMap<>(Backend.class);
   private final List<Runnable> closers = new ArrayList<>();
 
   public static final class Resolver extends TypeBasedParameterResolver<Servers> {
@@ -48,6 +53,20 @@ public final class Servers implements AutoCloseable {
 
   public synchronized String url(Backend backend, int node) {
     return urls.computeIfAbsent(backend + " " + node, unused -> start(backend));
+  }
+
+  public synchronized EmbeddedStore embedded(Backend backend) {
+    return embedded.computeIfAbsent(backend, this::embed);
+  }
+
+  private EmbeddedStore embed(Backend backend) {
+    EmbeddedStore store =
+        EmbeddedStore.open(
+            backend == Backend.POSTGRESQL
+                ? databases.computeIfAbsent(backend, unused -> newPostgresDatabase())
+                : newDatabase(backend, directory) + "-embedded");
+    closers.add(store::close);
+    return store;
   }
 
   private String start(Backend backend) {

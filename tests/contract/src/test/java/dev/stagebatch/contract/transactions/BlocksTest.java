@@ -149,7 +149,7 @@ class BlocksTest extends Contract {
 
   @Test
   void aBlockThatKeepsConflictingGivesUpAndNamesWhatWasContended() {
-    MyClient impatient = open(provider().conflictTimeout(Duration.ofMillis(30)));
+    MyClient impatient = withConflictTimeout(Duration.ofMillis(30));
     put(item("hot", 0), item("calm", 0));
 
     assertThatThrownBy(

@@ -25,7 +25,7 @@ class ReadCostTest extends Contract {
     inTheShortRunOnlyOn(Deployment.SQLITE);
     put(Stream.of(numbered(2000)).filter(each -> each.n() % 2 == 0).toArray(Item[]::new));
     MyClient counted =
-        connect(
+        open(
             provider()
                 .httpClient(
                     new OkHttpClient.Builder()

@@ -28,7 +28,7 @@ class SerializabilityTest extends Contract {
   @Test
   void randomConcurrentBlocksAreStrictlySerializable() {
     // Clients of their own, so that only the store keeps the blocks apart.
-    List<MyClient> clients = List.of(client, other, connect(provider()), connect(provider()));
+    List<MyClient> clients = List.of(client, other, connect(storeName), connect(storeName));
 
     Threads.run(
         6,

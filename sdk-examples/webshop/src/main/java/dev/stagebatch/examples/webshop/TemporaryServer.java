@@ -14,11 +14,11 @@ import org.springframework.util.FileSystemUtils;
 /** Runs a server in this process, on a temporary file, unless {@code stagebatch.url} is a URL. */
 @Configuration(proxyBeanMethods = false)
 @ConditionalOnProperty(name = "stagebatch.url", havingValue = "embedded", matchIfMissing = true)
-class EmbeddedStore implements DisposableBean {
+class TemporaryServer implements DisposableBean {
   private final Path directory;
   private final StoreServer server;
 
-  EmbeddedStore() throws IOException {
+  TemporaryServer() throws IOException {
     directory = Files.createTempDirectory("webshop");
     server = StoreServer.builder().database(directory.resolve("shop.db")).port(0).start();
   }
