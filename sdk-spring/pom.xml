@@ -38,6 +38,11 @@
       <artifactId>sdk-http</artifactId>
     </dependency>
     <dependency>
+      <groupId>dev.stagebatch</groupId>
+      <artifactId>sdk-embedded</artifactId>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
       <groupId>org.springframework</groupId>
       <artifactId>spring-tx</artifactId>
     </dependency>
@@ -49,6 +54,11 @@
     <dependency>
       <groupId>org.springframework.boot</groupId>
       <artifactId>spring-boot-health</artifactId>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-sql</artifactId>
       <optional>true</optional>
     </dependency>
     <dependency>
@@ -77,6 +87,16 @@
     <dependency>
       <groupId>dev.stagebatch</groupId>
       <artifactId>store-server</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.stagebatch</groupId>
+      <artifactId>tests-fixtures</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>tools.jackson.core</groupId>
+      <artifactId>jackson-databind</artifactId>
       <scope>test</scope>
     </dependency>
     <dependency>
@@ -130,6 +150,21 @@
             <stagebatch.strict>true</stagebatch.strict>
           </systemPropertyVariables>
         </configuration>
+        <executions>
+          <execution>
+            <id>embedded</id>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <reportNameSuffix>embedded</reportNameSuffix>
+              <excludedGroups>needs-http</excludedGroups>
+              <systemPropertyVariables>
+                <stagebatch.embedded>true</stagebatch.embedded>
+              </systemPropertyVariables>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
     </plugins>
   </build>

@@ -63,6 +63,16 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <groupId>dev.stagebatch</groupId>
+      <artifactId>sdk-embedded</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.stagebatch</groupId>
+      <artifactId>tests-fixtures</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>com.squareup.okhttp3</groupId>
       <artifactId>mockwebserver3</artifactId>
       <scope>test</scope>

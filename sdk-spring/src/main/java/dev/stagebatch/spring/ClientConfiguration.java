@@ -22,7 +22,7 @@ final class ClientConfiguration {
   private static final String CLIENT = "stagebatchClient";
 
   @Bean
-  @ConditionalOnMissingBean
+  @ConditionalOnMissingBean({MyClientProvider.class, ClientFactory.class})
   MyClientProvider stagebatchClientProvider(
       StagebatchProperties properties, ObjectProvider<MyClientProviderCustomizer> customizers) {
     MyClientProvider provider = properties.provider();
@@ -32,17 +32,22 @@ final class ClientConfiguration {
     return provider;
   }
 
+  @Bean
+  @ConditionalOnMissingBean
+  ClientFactory stagebatchHttpClientFactory(MyClientProvider provider) {
+    return provider::createClient;
+  }
+
   @Bean(name = MANAGER, defaultCandidate = false)
   @ConditionalOnBean(TransactionManager.class)
-  StagebatchTransactionManager managerChosenByName(
-      MyClientProvider provider, Environment environment) {
-    return manager(provider, environment);
+  StagebatchTransactionManager managerChosenByName(ClientFactory clients, Environment environment) {
+    return manager(clients, environment);
   }
 
   @Bean(MANAGER)
   @ConditionalOnMissingBean(TransactionManager.class)
-  StagebatchTransactionManager defaultManager(MyClientProvider provider, Environment environment) {
-    return manager(provider, environment);
+  StagebatchTransactionManager defaultManager(ClientFactory clients, Environment environment) {
+    return manager(clients, environment);
   }
 
   @Bean(CLIENT)
@@ -63,10 +68,9 @@ final class ClientConfiguration {
   }
 
   private static StagebatchTransactionManager manager(
-      MyClientProvider provider, Environment environment) {
+      ClientFactory clients, Environment environment) {
     SpringTransactionProperties defaults = SpringTransactionProperties.of(environment);
-    StagebatchTransactionManager manager =
-        new StagebatchTransactionManager(provider.createClient());
+    StagebatchTransactionManager manager = new StagebatchTransactionManager(clients.create());
     defaults.applyTo(manager);
     return manager;
   }

@@ -14,6 +14,7 @@ import org.springframework.core.Ordered;
 // Runs last, so that it sees all other transaction managers and does not make them back off.
 @AutoConfigureOrder(Ordered.LOWEST_PRECEDENCE)
 @Import({
+  EmbeddedStoreConfiguration.class,
   ClientConfiguration.class,
   TransactionFallbackConfiguration.class,
   HealthConfiguration.class,

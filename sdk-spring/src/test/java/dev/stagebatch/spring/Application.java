@@ -22,15 +22,14 @@ class Application {
   }
 
   static ApplicationContextRunner besideJdbc(Path database) {
-    return runner()
-        .withPropertyValues(
-            "spring.datasource.url=jdbc:sqlite:" + database, "spring.flyway.enabled=false");
+    return runner().withPropertyValues("spring.datasource.url=jdbc:sqlite:" + database);
   }
 
   private static ApplicationContextRunner runner() {
     return new ApplicationContextRunner()
         .withUserConfiguration(Application.class)
         .withPropertyValues(
-            "stagebatch.url=" + TestServer.url(), "stagebatch.store=" + UUID.randomUUID());
+            TestServer.PROPERTY + "=" + TestServer.propertyValue(),
+            "stagebatch.store=" + UUID.randomUUID());
   }
 }

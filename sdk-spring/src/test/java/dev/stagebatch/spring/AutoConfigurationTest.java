@@ -20,6 +20,7 @@ import java.util.function.Consumer;
 import mockwebserver3.MockResponse;
 import mockwebserver3.MockWebServer;
 import mockwebserver3.RecordedRequest;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -88,6 +89,7 @@ class AutoConfigurationTest {
   }
 
   @Test
+  @Tag(TestServer.NEEDS_HTTP)
   void theTokenIsSentAndTheStoreNamed() throws Exception {
     try (MockWebServer server = new MockWebServer()) {
       server.enqueue(new MockResponse.Builder().code(401).build());
@@ -212,6 +214,7 @@ class AutoConfigurationTest {
         .extracting(property -> property.path("name").asText())
         .containsExactlyInAnyOrder(
             "stagebatch.url",
+            "stagebatch.database",
             "stagebatch.store",
             "stagebatch.token",
             "stagebatch.timeout",

@@ -20,6 +20,7 @@ import java.util.UUID;
 import java.util.concurrent.atomic.AtomicInteger;
 import okhttp3.Interceptor;
 import okhttp3.OkHttpClient;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -88,6 +89,7 @@ abstract class BootVersionContract {
   }
 
   @Test
+  @Tag(TestServer.NEEDS_HTTP)
   void healthIsUpWhileTheStoreAnswers(@TempDir Path directory) {
     StoreServer server = StoreServer.builder().database(directory.resolve("db")).port(0).start();
     Application.alone()

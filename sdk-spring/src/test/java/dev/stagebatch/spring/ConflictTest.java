@@ -19,7 +19,9 @@ import okhttp3.Response;
 import okhttp3.ResponseBody;
 import okio.Buffer;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
 import org.springframework.boot.test.context.TestConfiguration;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Import;
@@ -33,6 +35,10 @@ class ConflictTest extends InApplication {
   @TestConfiguration
   static class Expiring {
     @Bean
+    @ConditionalOnProperty(
+        name = "stagebatch.embedded",
+        havingValue = "false",
+        matchIfMissing = true)
     MyClientProvider provider() {
       return TestServer.store("shared")
           .httpClient(new OkHttpClient.Builder().addInterceptor(Expiring::answer).build());
@@ -91,6 +97,7 @@ class ConflictTest extends InApplication {
   }
 
   @Test
+  @Tag(TestServer.NEEDS_HTTP)
   void everyKindOfDoomedReadIsAnOptimisticLockingFailure() {
     HISTORY_IS_GONE.set(true);
     List<Runnable> reads =
@@ -112,6 +119,7 @@ class ConflictTest extends InApplication {
   }
 
   @Test
+  @Tag(TestServer.NEEDS_HTTP)
   void aDoomedTransactionThatSwallowsTheFailureStillFails() {
     HISTORY_IS_GONE.set(true);
     assertConflicts(() -> methods.readOnly(this::beDoomedAndCarryOn));

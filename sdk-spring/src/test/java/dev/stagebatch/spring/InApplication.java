@@ -33,7 +33,7 @@ abstract class InApplication {
 
   @DynamicPropertySource
   static void pointAtTheServer(DynamicPropertyRegistry properties) {
-    properties.add("stagebatch.url", TestServer::url);
+    properties.add(TestServer.PROPERTY, TestServer::propertyValue);
     properties.add("stagebatch.store", () -> "shared");
   }
 

@@ -1,5 +1,6 @@
 package dev.stagebatch.spring;
 
+import dev.stagebatch.fixtures.TestPostgres;
 import dev.stagebatch.http.MyClientProvider;
 import dev.stagebatch.server.StoreServer;
 import java.io.IOException;
@@ -7,8 +8,20 @@ import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 
-/** One real server on SQLite for all tests, which keep apart by using a store each. */
+/**
+ * One real server for all tests, which keep apart by using a store each. The build runs the tests
+ * twice. The second time, each application embeds the store, on the server's PostgreSQL database.
+ */
 final class TestServer {
+  static final boolean EMBEDDED = Boolean.getBoolean("stagebatch.embedded");
+
+  /** The tag of tests that the second run leaves out. */
+  static final String NEEDS_HTTP = "needs-http";
+
+  /** The property that tells an application where its store is. */
+  static final String PROPERTY = EMBEDDED ? "stagebatch.database" : "stagebatch.url";
+
+  private static final String DATABASE = EMBEDDED ? TestPostgres.newDatabase() : sqliteFile();
   private static final StoreServer SERVER = start();
 
   private TestServer() {}
@@ -21,13 +34,19 @@ final class TestServer {
     return MyClientProvider.at(url()).store(name);
   }
 
+  static String propertyValue() {
+    return EMBEDDED ? DATABASE : url();
+  }
+
   private static StoreServer start() {
+    StoreServer server = StoreServer.builder().database(DATABASE).port(0).start();
+    Runtime.getRuntime().addShutdownHook(new Thread(server::close));
+    return server;
+  }
+
+  private static String sqliteFile() {
     try {
-      Path directory = Files.createTempDirectory(Path.of("target"), "store");
-      StoreServer server =
-          StoreServer.builder().database(directory.resolve("test.db")).port(0).start();
-      Runtime.getRuntime().addShutdownHook(new Thread(server::close));
-      return server;
+      return Files.createTempDirectory(Path.of("target"), "store").resolve("test.db").toString();
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
