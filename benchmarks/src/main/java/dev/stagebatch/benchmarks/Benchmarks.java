@@ -3,7 +3,6 @@ package dev.stagebatch.benchmarks;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
@@ -141,11 +140,13 @@ public final class Benchmarks implements Callable<Integer> {
         break;
       }
       try (Systems systems = systems()) {
-        new SmallWrites(systems, database, sizes.inShorterRounds().withTwiceTheRounds(), report)
-            .compare(
-                systems.serve(database).url(),
-                release.resolve("stagebatch.jar"),
-                new Report.Target("this server", "the release", 0.95));
+        WriteComparison writes =
+            new WriteComparison(
+                systems, database, sizes.inShorterRounds().withTwiceTheRounds(), report);
+        Path releasedJar = release.resolve("stagebatch.jar");
+        Report.Target target = new Report.Target("this server", "the release", 0.95);
+        writes.compareLargeBatch(serverJar, releasedJar, target);
+        writes.compare(systems.serve(database).url(), releasedJar, target);
       }
     }
     for (Systems.Database database : databasesFor(Part.LOCK)) {

@@ -5,10 +5,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.etcd.jetcd.ByteSequence;
 import io.etcd.jetcd.Client;
 import io.etcd.jetcd.KV;
-import io.etcd.jetcd.KeyValue;
-import io.etcd.jetcd.kv.GetResponse;
-import io.etcd.jetcd.op.Cmp;
-import io.etcd.jetcd.op.CmpTarget;
 import io.etcd.jetcd.op.Op;
 import io.etcd.jetcd.options.GetOption;
 import io.etcd.jetcd.options.PutOption;
@@ -66,5 +62,4 @@ final class EtcdSide implements ItemStore {
   private static Op put(ByteSequence key, Object value) throws IOException {
     return Op.put(key, ByteSequence.from(JSON.writeValueAsBytes(value)), PutOption.DEFAULT);
   }
-
 }

@@ -1,6 +1,5 @@
 package dev.stagebatch.benchmarks;
 
-
 /** The calls that a service makes most often. The reads come first. */
 enum EverydayCall {
   FIND("find by id"),

@@ -1,6 +1,7 @@
 package dev.stagebatch.benchmarks;
 
 import static java.util.Objects.requireNonNull;
+
 import dev.stagebatch.benchmarks.EverydayClient.Access;
 import dev.stagebatch.benchmarks.EverydaySide.Round;
 import dev.stagebatch.benchmarks.Systems.Database;
@@ -51,7 +52,8 @@ final class EverydayCalls {
     this.loaded = sizes.bulk() / 5;
   }
 
-  void run(List<Side> wanted, @Nullable Path release) throws IOException, SQLException, InterruptedException {
+  void run(List<Side> wanted, @Nullable Path release)
+      throws IOException, SQLException, InterruptedException {
     for (Side name : wanted) {
       EverydaySide side = start(name, release);
       if (side != null) {
@@ -66,7 +68,8 @@ final class EverydayCalls {
     for (int i = 0; i < sizes.rounds(); i++) {
       for (EverydayCall call : EverydayCall.values()) {
         for (Side name : order) {
-          roundsOf(name, call).add(requireNonNull(sides.get(name)).run(call, sizes.round().dividedBy(2)));
+          roundsOf(name, call)
+              .add(requireNonNull(sides.get(name)).run(call, sizes.round().dividedBy(2)));
         }
       }
       Collections.rotate(order, 1);
@@ -81,7 +84,8 @@ final class EverydayCalls {
   /** Makes the calls in turn for 70 seconds, because on two cores the JIT needs about a minute. */
   private void warmUp(EverydaySide side) throws IOException {
     int turns = 5;
-    Duration each = sizes.warmUp().multipliedBy(2).dividedBy((long) turns * EverydayCall.values().length);
+    Duration each =
+        sizes.warmUp().multipliedBy(2).dividedBy((long) turns * EverydayCall.values().length);
     for (int i = 0; i < turns; i++) {
       for (EverydayCall call : EverydayCall.values()) {
         side.run(call, each);
@@ -122,7 +126,9 @@ final class EverydayCalls {
       throws IOException, SQLException {
     String location = systems.create(database);
     EverydaySide side =
-        database == Database.POSTGRESQL ? new EverydaySide(systems.postgresPid()) : new EverydaySide();
+        database == Database.POSTGRESQL
+            ? new EverydaySide(systems.postgresPid())
+            : new EverydaySide();
     for (int i = 0; i < clients; i++) {
       side.withClient(systems, access, location, loaded);
     }
@@ -140,7 +146,9 @@ final class EverydayCalls {
     Path[] jars =
         release == null
             ? new Path[0]
-            : new Path[] {release.resolve("sdk-core-0.1.0.jar"), release.resolve("sdk-http-0.1.0.jar")};
+            : new Path[] {
+              release.resolve("sdk-core-0.1.0.jar"), release.resolve("sdk-http-0.1.0.jar")
+            };
     EverydaySide side =
         database == Database.POSTGRESQL
             ? new EverydaySide(server.pid(), systems.postgresPid())
@@ -150,10 +158,12 @@ final class EverydayCalls {
 
   /** Returns a table of medians, and each side's speed as a multiple of each peer's. */
   private String table(String title, ToDoubleFunction<Round> figure, boolean isCost) {
-    StringBuilder table = new StringBuilder(row(title, side -> side.name().toLowerCase(Locale.ROOT)));
+    StringBuilder table =
+        new StringBuilder(row(title, side -> side.name().toLowerCase(Locale.ROOT)));
     table.append(row("---", side -> "--:"));
     for (EverydayCall call : EverydayCall.values()) {
-      table.append(row(call.title, side -> String.format(Locale.ROOT, "%,.0f", median(side, call, figure))));
+      table.append(
+          row(call.title, side -> String.format(Locale.ROOT, "%,.0f", median(side, call, figure))));
     }
     for (Side peer : Stream.of(Side.MONGODB, Side.JDBC).filter(sides::containsKey).toList()) {
       table.append(
@@ -168,7 +178,9 @@ final class EverydayCalls {
   }
 
   private String row(String title, Function<Side, String> cell) {
-    return sides.keySet().stream().map(cell).collect(Collectors.joining(" | ", "| " + title + " | ", " |\n"));
+    return sides.keySet().stream()
+        .map(cell)
+        .collect(Collectors.joining(" | ", "| " + title + " | ", " |\n"));
   }
 
   private double geometricMean(Side side, ToDoubleFunction<Round> figure) {

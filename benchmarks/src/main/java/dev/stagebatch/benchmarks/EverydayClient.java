@@ -1,6 +1,7 @@
 package dev.stagebatch.benchmarks;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.stagebatch.embedded.EmbeddedStore;
 import dev.stagebatch.http.MyClientProvider;
 import java.io.BufferedReader;

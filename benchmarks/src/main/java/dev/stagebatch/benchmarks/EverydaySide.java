@@ -1,6 +1,7 @@
 package dev.stagebatch.benchmarks;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -70,7 +71,8 @@ final class EverydaySide {
       calls += Long.parseLong(numbers[0]);
       rate += Double.parseDouble(numbers[1]);
     }
-    members += call == EverydayCall.INSERT ? calls : call == EverydayCall.INSERT_TEN ? 10 * calls : 0;
+    members +=
+        call == EverydayCall.INSERT ? calls : call == EverydayCall.INSERT_TEN ? 10 * calls : 0;
     long cpuNanos =
         cpuNanosByPid().entrySet().stream()
             .mapToLong(each -> each.getValue() - before.getOrDefault(each.getKey(), 0L))
@@ -91,7 +93,10 @@ final class EverydaySide {
         .flatMap(process -> Stream.concat(Stream.of(process), process.children()))
         .forEach(
             process ->
-                process.info().totalCpuDuration().ifPresent(cpu -> nanos.put(process.pid(), cpu.toNanos())));
+                process
+                    .info()
+                    .totalCpuDuration()
+                    .ifPresent(cpu -> nanos.put(process.pid(), cpu.toNanos())));
     return nanos;
   }
 

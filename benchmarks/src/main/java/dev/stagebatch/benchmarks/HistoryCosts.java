@@ -38,7 +38,7 @@ record HistoryCosts(Systems systems, Systems.Database database, Sizes sizes, Rep
     if (baselineJar == null) {
       report.note("The cost of writing history was not measured. It needs --baseline-jar.");
     } else {
-      new SmallWrites(systems, database, sizes, report)
+      new WriteComparison(systems, database, sizes, report)
           .compare(server.url(), baselineJar, new Target(WITH, WITHOUT, 0.85));
     }
     finds(server.url());

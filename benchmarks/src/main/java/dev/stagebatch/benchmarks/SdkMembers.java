@@ -1,6 +1,7 @@
 package dev.stagebatch.benchmarks;
 
 import static java.util.Objects.requireNonNull;
+
 import dev.stagebatch.BatchRequest;
 import dev.stagebatch.Field;
 import dev.stagebatch.MyClient;

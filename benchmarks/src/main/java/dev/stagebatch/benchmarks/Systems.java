@@ -1,11 +1,10 @@
 package dev.stagebatch.benchmarks;
-import org.bson.Document;
-import com.mongodb.client.MongoDatabase;
-import com.mongodb.client.MongoClients;
-import com.mongodb.client.MongoClient;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.mongodb.client.MongoClient;
+import com.mongodb.client.MongoClients;
+import com.mongodb.client.MongoDatabase;
 import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
 import java.io.BufferedReader;
 import java.io.IOException;
@@ -23,6 +22,7 @@ import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
+import org.bson.Document;
 import org.jspecify.annotations.Nullable;
 
 /** Starts the systems, each as its own process on loopback, and removes them and their data. */
@@ -137,7 +137,9 @@ final class Systems implements AutoCloseable {
     return postgres.getJdbcUrl("postgres", name);
   }
 
-  /** Returns the id of PostgreSQL's first process, once {@link #postgresDatabase} has started it. */
+  /**
+   * Returns the id of PostgreSQL's first process, once {@link #postgresDatabase} has started it.
+   */
   long postgresPid() throws IOException {
     return Long.parseLong(Files.readAllLines(directory.resolve("postgres/postmaster.pid")).get(0));
   }
@@ -156,7 +158,8 @@ final class Systems implements AutoCloseable {
             "--nounixsocket",
             "--dbpath=" + data);
     String host = "127.0.0.1:" + port;
-    try (MongoClient client = MongoClients.create("mongodb://" + host + "/?directConnection=true")) {
+    try (MongoClient client =
+        MongoClients.create("mongodb://" + host + "/?directConnection=true")) {
       Document member = new Document("_id", 0).append("host", host);
       Document set = new Document("_id", "benchmark").append("members", List.of(member));
       MongoDatabase admin = client.getDatabase("admin");
