@@ -29,16 +29,21 @@ import org.sqlite.SQLiteException;
 /** A SQLite file in WAL mode: one writer for all stores, and readers that never wait for it. */
 final class SqliteDatabase implements SqlDatabase {
   private static final Logger LOG = LoggerFactory.getLogger(SqliteDatabase.class);
-  private static final long LOG_BYTES = 64L * Limits.MIB;
+  private static final long LOG_BYTES = 160L * Limits.MIB;
   private static final Duration LOG_CHECK = Duration.ofSeconds(1);
 
-  /** Without a full sync, WAL mode may lose acknowledged commits in a power cut. */
+  /**
+   * Without a full sync, WAL mode may lose acknowledged commits in a power cut. Checkpoints are
+   * rare, so that a page that changes often is copied once. They stay on the writer's connection:
+   * in SQLite before 3.51.3, which an embedding service may bring, a checkpoint on one connection
+   * can lose a commit on another.
+   */
   private static final String[] WRITER_PRAGMAS = {
     "synchronous = FULL",
     "fullfsync = ON",
     "cache_size = -65536",
     "temp_store = MEMORY",
-    "wal_autocheckpoint = 10000",
+    "wal_autocheckpoint = 30000",
     "journal_size_limit = " + LOG_BYTES,
     "busy_timeout = 100"
   };
@@ -79,7 +84,7 @@ final class SqliteDatabase implements SqlDatabase {
 
   private SqliteConnection newReader() throws SQLException {
     // A reader gets a small page cache and no memory map, because every commit invalidates both.
-    SqliteConnection reader = new SqliteConnection(source, "cache_size = -2048");
+    SqliteConnection reader = new SqliteConnection(source, "cache_size = -384");
     if (!hasChecksums) {
       reader.update(
           "CREATE TEMP VIEW stagebatch_entry AS SELECT *, NULL AS checksum FROM main.stagebatch_entry");
