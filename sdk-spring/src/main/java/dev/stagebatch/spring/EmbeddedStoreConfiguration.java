@@ -31,7 +31,7 @@ final class EmbeddedStoreConfiguration {
   // The application's Flyway refuses to set up a schema that already holds the store's tables.
   @DependsOnDatabaseInitialization
   EmbeddedStore stagebatchEmbeddedStore(StagebatchProperties properties, Environment environment) {
-    if (StringUtils.hasText(environment.getProperty("stagebatch.url"))) {
+    if (isSet(environment, "stagebatch.url")) {
       throw new IllegalStateException(
           "Both stagebatch.url and stagebatch.database are set. Remove one, or set it to an empty value.");
     }
@@ -44,14 +44,27 @@ final class EmbeddedStoreConfiguration {
   @Bean
   @ConditionalOnBean(EmbeddedStore.class)
   ClientFactory stagebatchEmbeddedClientFactory(
-      EmbeddedStore store, StagebatchProperties properties) {
+      EmbeddedStore store, StagebatchProperties properties, Environment environment) {
+    if (isSet(environment, "stagebatch.url")) {
+      throw new IllegalStateException(
+          "stagebatch.url is set, but the application has an EmbeddedStore bean. Remove one of them. In a test, override the embedded store with a MyClientProvider bean.");
+    }
     return () -> store.client(properties.store());
+  }
+
+  private static boolean isSet(Environment environment, String property) {
+    try {
+      return StringUtils.hasText(environment.getProperty(property));
+    } catch (IllegalArgumentException e) {
+      // The cause is dropped, because it quotes the value, which may hold a password.
+      throw new IllegalStateException(property + " has a placeholder that cannot be resolved.");
+    }
   }
 
   static final class DatabaseIsSet implements Condition {
     @Override
     public boolean matches(ConditionContext context, AnnotatedTypeMetadata metadata) {
-      return StringUtils.hasText(context.getEnvironment().getProperty("stagebatch.database"));
+      return isSet(context.getEnvironment(), "stagebatch.database");
     }
   }
 }

@@ -8,6 +8,7 @@ import dev.stagebatch.embedded.EmbeddedStore;
 import dev.stagebatch.http.MyClientProvider;
 import java.nio.file.Path;
 import java.time.Duration;
+import org.assertj.core.util.Throwables;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -76,6 +77,29 @@ class EmbeddedStoreConfigurationTest {
         .run(context -> assertThat(context).hasSingleBean(MyClientProvider.class));
     both.withPropertyValues("stagebatch.url=")
         .run(context -> assertThat(context).hasSingleBean(EmbeddedStore.class));
+  }
+
+  @Test
+  void aUrlBesideAnEmbeddedStoreBeanStopsTheStart() {
+    plain()
+        .withPropertyValues(
+            "shop.database=" + file, "shop.password=x", "stagebatch.url=" + TestServer.url())
+        .withUserConfiguration(OwnStore.class)
+        .run(
+            context ->
+                assertThat(context).getFailure().hasMessageContaining("an EmbeddedStore bean"));
+  }
+
+  @Test
+  void anUnresolvedPlaceholderStopsTheStartWithoutShowingThePassword() {
+    plain()
+        .withPropertyValues("stagebatch.database=jdbc:postgresql://${NO_HOST}/a?password=hunter2")
+        .run(
+            context -> {
+              assertThat(context).getFailure().hasStackTraceContaining("has a placeholder");
+              assertThat(Throwables.getStackTrace(context.getStartupFailure()))
+                  .doesNotContain("hunter2");
+            });
   }
 
   @Test
