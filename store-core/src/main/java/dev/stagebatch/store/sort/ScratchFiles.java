@@ -3,6 +3,7 @@ package dev.stagebatch.store.sort;
 import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
 import java.io.IOException;
+import java.nio.channels.ClosedByInterruptException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.StandardOpenOption;
@@ -24,6 +25,11 @@ final class ScratchFiles {
   }
 
   static ProblemException failure(IOException e) {
+    if (e
+        instanceof ClosedByInterruptException) { // an embedded store sorts on its callers' threads
+      return new ProblemException(
+          ProblemCode.UNAVAILABLE, "Sorting was interrupted. Nothing was applied. Try again.", e);
+    }
     return new ProblemException(
         ProblemCode.STORAGE_FULL,
         "The server could not sort a large batch or query in its temporary directory, %s. Nothing was applied. Make it writable and free some space there, or choose another with -Djava.io.tmpdir."

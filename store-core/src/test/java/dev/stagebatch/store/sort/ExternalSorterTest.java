@@ -1,12 +1,15 @@
 package dev.stagebatch.store.sort;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.common.BytesOut;
 import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.common.Threshold;
 import dev.stagebatch.internal.common.Thresholds;
+import dev.stagebatch.internal.protocol.ProblemCode;
+import dev.stagebatch.internal.protocol.ProblemException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
@@ -45,6 +48,21 @@ class ExternalSorterTest {
         assertThat(spelt(() -> sorter.from(isBefore)))
             .isEqualTo(spelt(expected.stream().dropWhile(isBefore).toList()));
       }
+    }
+  }
+
+  @Test
+  void anInterruptIsNotMistakenForAFullDisk() {
+    try (ExternalSorter<String> sorter =
+        new ExternalSorter<>(EntryOrder.BY_INDEX, TEXT, withMemory(100_000))) {
+      sorter.add(new ResourceKey("t", "a"), 0, "x".repeat(200_000));
+      Thread.currentThread().interrupt();
+
+      assertThatExceptionOfType(ProblemException.class)
+          .isThrownBy(sorter::iterator)
+          .returns(ProblemCode.UNAVAILABLE, ProblemException::code);
+    } finally {
+      Thread.interrupted();
     }
   }
 
