@@ -148,6 +148,9 @@ public final class EmbeddedStore implements AutoCloseable {
     /**
      * Sets whether to upgrade a database that an earlier release wrote. The default is false, since
      * an upgrade stops the processes of earlier releases that share the database.
+     *
+     * <p>Earlier releases did not record their {@link #history} and {@link #retention}. Set both as
+     * they were, or the defaults purge what is older.
      */
     public Builder upgrade(boolean upgrade) {
       this.upgrade = upgrade;

@@ -175,14 +175,18 @@ public final class StoreServer implements AutoCloseable {
       return this;
     }
 
-    /** Sets how long the server remembers each batch's outcome. The default is 7 days. */
+    /**
+     * Sets how long the server remembers each batch's outcome. The default is 7 days, or a longer
+     * time that the database was last given.
+     */
     public Builder retention(Duration retention) {
       settings = settings.withRetention(retention);
       return this;
     }
 
     /**
-     * Sets how long the history keeps overwritten and deleted values. The default is 24 hours.
+     * Sets how long the history keeps overwritten and deleted values. The default is 24 hours, or a
+     * longer time that the database was last given.
      *
      * @throws IllegalArgumentException if it is under 5 minutes, as long reads use old values
      */
@@ -237,7 +241,7 @@ public final class StoreServer implements AutoCloseable {
                 routes, engine::health, engine::failingStores, hosts, tokens, admission, metrics);
         JettyServer jetty = JettyServer.start(components, address, tls);
         String url = url(jetty.port());
-        logStart(url, location);
+        logStart(url, location, engine.settings());
         return new StoreServer(engine, jetty, url);
       } catch (RuntimeException e) {
         engine.close();
@@ -245,7 +249,7 @@ public final class StoreServer implements AutoCloseable {
       }
     }
 
-    private void logStart(String url, RedactedDatabaseLocation location) {
+    private void logStart(String url, RedactedDatabaseLocation location, EngineSettings inForce) {
       LOG.info(
           "Stagebatch {} has started: url={}, db={}, tokens={}, allowed-host={}, retention={}, history={}, idle-timeout={}, max-operations={}, heap={} MiB",
           ServerMetrics.VERSION,
@@ -253,10 +257,10 @@ public final class StoreServer implements AutoCloseable {
           location.name(),
           SafeText.printable(Objects.toString(tokenFile, "none")),
           SafeText.printable(allowedHosts.toString()),
-          text(settings.retention()),
-          text(settings.history()),
-          text(settings.idleTimeout()),
-          settings.maxOperations(),
+          text(inForce.retention()),
+          text(inForce.history()),
+          text(inForce.idleTimeout()),
+          inForce.maxOperations(),
           Runtime.getRuntime().maxMemory() / Limits.MIB);
     }
 

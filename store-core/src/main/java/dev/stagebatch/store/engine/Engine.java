@@ -87,6 +87,11 @@ public final class Engine implements AutoCloseable {
     return new Engine(storage, settings.forOneEngine(), listener);
   }
 
+  /** Returns the settings in force, including those that were read from the database. */
+  public EngineSettings settings() {
+    return settings;
+  }
+
   /** Takes one step of background work, and returns whether more work may be waiting. */
   public boolean step(Scheduler.Job job) {
     return scheduler.step(job);

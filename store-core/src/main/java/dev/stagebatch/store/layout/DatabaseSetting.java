@@ -26,6 +26,10 @@ public enum DatabaseSetting {
     this.byDefault = byDefault;
   }
 
+  public Duration byDefault() {
+    return byDefault;
+  }
+
   public byte[] key() {
     return Table.SETTING.key().text(name).toArray();
   }
@@ -48,5 +52,10 @@ public enum DatabaseSetting {
               .formatted(name),
           e);
     }
+  }
+
+  @Override
+  public String toString() {
+    return name;
   }
 }

@@ -25,7 +25,7 @@ public record EngineSettings(
     Thresholds thresholds) {
   public static final EngineSettings DEFAULT =
       new EngineSettings(
-          new SharedSettings(Map.of(), SharedSettings.Fallback.DEFAULT),
+          new SharedSettings(Map.of(), SharedSettings.Fallback.AT_LEAST_THE_DEFAULT),
           Duration.ofHours(24),
           10_000_000,
           Clock.systemUTC(),
@@ -52,7 +52,7 @@ public record EngineSettings(
     return with(shared.copy());
   }
 
-  /** Takes the history and the retention from the database, unless they are given. */
+  /** Follows the recorded history and retention even if they are shorter than the defaults. */
   public EngineSettings followingTheDatabase() {
     return with(shared.with(SharedSettings.Fallback.RECORDED));
   }

@@ -20,9 +20,9 @@ import org.slf4j.LoggerFactory;
 /**
  * One node's view of the history and the retention, which the database records for all its nodes.
  *
- * <p>A node keeps to a value that it was given, and records that value once. For example, if a
- * server starts with a history of 30 days, an embedded store beside it that was given none also
- * keeps 30 days, and not the default.
+ * <p>A node keeps to a value that it was given, and records that value once. For example, if one
+ * node starts with a history of 30 days, a node beside it that was given none also keeps 30 days,
+ * and not the default.
  */
 public final class SharedSettings {
   private static final Logger LOG = LoggerFactory.getLogger(SharedSettings.class);
@@ -32,8 +32,8 @@ public final class SharedSettings {
   public enum Fallback {
     /** The recorded value, which the node reads again before each purge. */
     RECORDED,
-    /** The default. The node records it if less is recorded, so that others keep as much. */
-    DEFAULT
+    /** The same, but no less than the default, which the node records if less is recorded. */
+    AT_LEAST_THE_DEFAULT
   }
 
   private final Map<DatabaseSetting, Duration> given;
@@ -49,7 +49,7 @@ public final class SharedSettings {
   }
 
   Duration get(DatabaseSetting setting) {
-    return current.getOrDefault(setting, setting.decode(null));
+    return current.getOrDefault(setting, setting.byDefault());
   }
 
   SharedSettings with(DatabaseSetting setting, Duration value) {
@@ -69,8 +69,13 @@ public final class SharedSettings {
   /** Reads the settings that this node takes from the database. Purge nothing if this throws. */
   public void follow(Storage storage) {
     for (DatabaseSetting setting : DatabaseSetting.values()) {
-      if (fallback == Fallback.RECORDED && !given.containsKey(setting)) {
-        current.put(setting, setting.readFrom(storage));
+      if (!given.containsKey(setting)) {
+        Duration recorded = setting.readFrom(storage);
+        Duration kept = isTooShort(setting, recorded) ? setting.byDefault() : recorded;
+        if (!kept.equals(get(setting))) {
+          LOG.info("Following the database's record, the {} is now {}.", setting, kept);
+        }
+        current.put(setting, kept);
       }
     }
   }
@@ -87,7 +92,7 @@ public final class SharedSettings {
       List<Edit> edits =
           Stream.of(DatabaseSetting.values())
               .filter(setting -> needsRecording(setting, storage))
-              .map(setting -> setting.edit(get(setting)))
+              .map(setting -> setting.edit(given.getOrDefault(setting, setting.byDefault())))
               .toList();
       if (!edits.isEmpty()) {
         storage.write(
@@ -112,11 +117,14 @@ public final class SharedSettings {
   private boolean needsRecording(DatabaseSetting setting, Storage storage) {
     boolean isGiven = given.containsKey(setting);
     try {
-      return isGiven
-          ? !setting.readFrom(storage).equals(get(setting))
-          : fallback == Fallback.DEFAULT && setting.readFrom(storage).compareTo(get(setting)) < 0;
+      Duration recorded = setting.readFrom(storage);
+      return isGiven ? !recorded.equals(get(setting)) : isTooShort(setting, recorded);
     } catch (DamagedStorageException e) {
       return isGiven; // only a value that someone has chosen may replace the lost one
     }
+  }
+
+  private boolean isTooShort(DatabaseSetting setting, Duration recorded) {
+    return fallback == Fallback.AT_LEAST_THE_DEFAULT && recorded.compareTo(setting.byDefault()) < 0;
   }
 }

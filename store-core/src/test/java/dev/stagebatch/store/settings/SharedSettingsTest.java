@@ -44,6 +44,17 @@ class SharedSettingsTest {
   }
 
   @Test
+  void aServerWithoutOptionsKeepsWhatAnEmbeddedStoreWasGiven() {
+    MyClient client = writeTwice();
+    started(server.followingTheDatabase().withHistory(MONTH));
+
+    clock.skip(Duration.ofDays(29));
+    started(server);
+
+    assertThat(client.history().at(1).find(WORD, "a")).isPresent();
+  }
+
+  @Test
   void theValueThatWasGivenLastIsRecorded() {
     started(server.withHistory(MONTH).withRetention(MONTH));
     started(server.followingTheDatabase().withHistory(Duration.ofHours(1)));

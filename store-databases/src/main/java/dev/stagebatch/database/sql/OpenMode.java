@@ -22,7 +22,7 @@ public enum OpenMode {
   public void checkEarlierFormat(int format) {
     if (this == SERVE_WITHOUT_UPGRADING) {
       throw new IllegalStateException(
-          "It has format %s, from an earlier release, and was left unchanged. To upgrade it, open it with EmbeddedStore.builder(database).upgrade(true), in Spring as an EmbeddedStore bean. That stops every node that runs an earlier release, and cannot be undone, so make a backup first."
+          "It has format %s, from an earlier release, and was left unchanged. To upgrade it, open it with EmbeddedStore.builder(database).upgrade(true), in Spring as an EmbeddedStore bean. If its server had --history or --retention, set the same on the builder, or the defaults purge what is older. The upgrade stops every node that runs an earlier release, and cannot be undone, so make a backup first."
               .formatted(format));
     } else if (this == COPY_INTO) {
       throw new IllegalStateException(

@@ -72,13 +72,14 @@ final class ServeCommand implements Callable<Integer> {
   @Option(
       names = "--retention",
       paramLabel = "TIME",
-      description = "How long a batch's outcome is kept. Default: 7d.")
+      description = "How long a batch's outcome is kept. Default: 7d, or longer if last set so.")
   @Nullable Duration retention;
 
   @Option(
       names = "--history",
       paramLabel = "TIME",
-      description = "How long what a commit changed is kept. Default: 24h, at least 5m.")
+      description =
+          "How long what a commit changed is kept: at least 5m. Default: 24h, or longer if last set so.")
   @Nullable Duration history;
 
   @Option(
