@@ -54,7 +54,7 @@ record WriteComparison(Systems systems, Systems.Database database, Sizes sizes, 
     report.add(
         String.format(Locale.ROOT, "%,d shuffled operations, %s", items.size(), database.title),
         Series.interleave(
-            sizes.bulkRounds(),
+            2 * sizes.bulkRounds(), // single runs differ by more than the two servers do
             new TreeMap<>(Map.of(target.side(), jar, target.peer(), earlierJar)),
             round),
         List.of(target));
