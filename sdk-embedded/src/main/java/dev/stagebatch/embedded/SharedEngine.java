@@ -27,6 +27,7 @@ final class SharedEngine implements AutoCloseable {
   SharedEngine(Engine engine, String location) {
     this.engine = engine;
     this.location = location;
+    LOG.info("The embedded store has opened {}.", location);
   }
 
   /** Runs one request on the calling thread. */

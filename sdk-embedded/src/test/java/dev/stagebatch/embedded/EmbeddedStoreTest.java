@@ -55,6 +55,27 @@ class EmbeddedStoreTest {
     }
   }
 
+  @Test
+  void twoStoresThatCreateOneSqliteFileAtOnceDoNotReportDamage() throws Exception {
+    for (int i = 0; i < 40; i++) {
+      String file = directory.resolve(i + ".db").toString();
+      FutureTask<String> other = new FutureTask<>(() -> resultOfOpening(file));
+      new Thread(other).start();
+
+      assertThat(List.of(resultOfOpening(file), other.get()))
+          .allMatch(result -> result.equals("opened") || result.contains("Another process"));
+    }
+  }
+
+  private static String resultOfOpening(String database) {
+    try {
+      EmbeddedStore.open(database).close();
+      return "opened";
+    } catch (IllegalStateException e) {
+      return e.getMessage();
+    }
+  }
+
   @ParameterizedTest
   @EnumSource
   void closingAmidWritesAndInterruptsKeepsExactlyWhatWasAcknowledged(DatabaseKind kind)

@@ -66,7 +66,7 @@ record RocksDirectory(Path root) {
             .orElseThrow(
                 () ->
                     new IllegalStateException(
-                        "Another server or a copy is using it. Stop that one first, unless you meant another directory."));
+                        "Another server, an embedded store or a copy is using it. Stop that one first, unless you meant another directory."));
     try {
       if (!isMarked()) {
         createDatabase();

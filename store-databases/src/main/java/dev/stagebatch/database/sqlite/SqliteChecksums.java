@@ -36,12 +36,10 @@ final class SqliteChecksums {
    */
   static void addMissing(DataSource source) throws SQLException {
     try (SqliteConnection sql = new SqliteConnection(source, "cache_size = -65536")) {
-      String isFirstMissing =
-          "SELECT checksum IS NULL FROM stagebatch_entry ORDER BY rowid LIMIT 1";
       Deadline nextReport = Deadline.after(PROGRESS_LOG_INTERVAL);
       long done = 0;
       long below = Long.MAX_VALUE;
-      while (sql.first(isFirstMissing, List.of(), row -> row.getBoolean(1)).orElse(false)) {
+      while (isFirstMissing(sql)) {
         sql.update("BEGIN IMMEDIATE");
         List<RowChecksum> step = checksumRowsBelow(sql, below);
         for (RowChecksum entry : step) {
@@ -52,7 +50,7 @@ final class SqliteChecksums {
           below = entry.rowid;
         }
         sql.update("COMMIT");
-        if (step.isEmpty()) {
+        if (step.isEmpty() && isFirstMissing(sql)) { // another process may have added the rest
           throw new IllegalStateException("Its rows are out of order. Restore a backup.");
         }
         done += step.size();
@@ -62,6 +60,11 @@ final class SqliteChecksums {
         }
       }
     }
+  }
+
+  private static boolean isFirstMissing(SqlConnection sql) {
+    String query = "SELECT checksum IS NULL FROM stagebatch_entry ORDER BY rowid LIMIT 1";
+    return sql.first(query, List.of(), row -> row.getBoolean(1)).orElse(false);
   }
 
   private static List<RowChecksum> checksumRowsBelow(SqlConnection sql, long rowid) {
