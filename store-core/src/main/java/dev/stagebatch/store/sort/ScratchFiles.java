@@ -25,8 +25,8 @@ final class ScratchFiles {
   }
 
   static ProblemException failure(IOException e) {
-    if (e
-        instanceof ClosedByInterruptException) { // an embedded store sorts on its callers' threads
+    // An embedded store sorts on its callers' threads, and an interrupt closes the file.
+    if (e instanceof ClosedByInterruptException) {
       return new ProblemException(
           ProblemCode.UNAVAILABLE, "Sorting was interrupted. Nothing was applied. Try again.", e);
     }

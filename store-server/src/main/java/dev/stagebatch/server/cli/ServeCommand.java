@@ -72,14 +72,15 @@ final class ServeCommand implements Callable<Integer> {
   @Option(
       names = "--retention",
       paramLabel = "TIME",
-      description = "How long a batch's outcome is kept. Default: 7d, or longer if last set so.")
+      description =
+          "How long a batch's outcome is kept. Default: 7d, or a longer time given before.")
   @Nullable Duration retention;
 
   @Option(
       names = "--history",
       paramLabel = "TIME",
       description =
-          "How long what a commit changed is kept: at least 5m. Default: 24h, or longer if last set so.")
+          "How long what a commit changed is kept: at least 5m. Default: 24h, or a longer time given before.")
   @Nullable Duration history;
 
   @Option(
