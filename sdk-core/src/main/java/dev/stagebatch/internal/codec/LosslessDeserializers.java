@@ -16,12 +16,16 @@ import com.fasterxml.jackson.databind.KeyDeserializer;
 import com.fasterxml.jackson.databind.deser.BeanDeserializerModifier;
 import com.fasterxml.jackson.databind.deser.std.DelegatingDeserializer;
 import com.fasterxml.jackson.databind.deser.std.EnumDeserializer;
+import com.fasterxml.jackson.databind.deser.std.StdDelegatingDeserializer;
 import com.fasterxml.jackson.databind.introspect.AnnotatedMember;
 import com.fasterxml.jackson.databind.type.ArrayType;
 import com.fasterxml.jackson.databind.type.ReferenceType;
 import com.fasterxml.jackson.databind.util.EnumResolver;
+import com.fasterxml.jackson.datatype.jsr310.deser.InstantDeserializer;
 import dev.stagebatch.internal.codec.LosslessReadChecks.ReadCheck;
+import dev.stagebatch.internal.field.UtcTimeParser;
 import java.io.IOException;
+import java.time.Instant;
 import java.time.temporal.Temporal;
 import java.util.Optional;
 import java.util.OptionalDouble;
@@ -39,12 +43,13 @@ final class LosslessDeserializers extends BeanDeserializerModifier {
   @Override
   public JsonDeserializer<?> modifyDeserializer(
       DeserializationConfig config, BeanDescription type, JsonDeserializer<?> standard) {
+    if (!isJacksons(standard)) {
+      return standard;
+    }
     // Jackson's BeanDescription reports Long, Integer and Boolean as their primitive types.
     Class<?> target =
         type.getBeanClass().isPrimitive() ? standard.handledType() : type.getBeanClass();
-    if (!isJacksons(standard)) {
-      return standard;
-    } else if (SqlDateDeserializer.isSqlDate(target)) {
+    if (SqlDateDeserializer.isSqlDate(target)) {
       return new Checked(
           new SqlDateDeserializer(standard),
           target,
@@ -122,10 +127,14 @@ final class LosslessDeserializers extends BeanDeserializerModifier {
     };
   }
 
-  /** Returns whether the deserializer is Jackson's own. A user's deserializer is never checked. */
+  /**
+   * Returns whether the deserializer is Jackson's own. A user's deserializer is never checked, and
+   * nor is the one with which Jackson wraps a user's converter.
+   */
   private static boolean isJacksons(Object deserializer) {
     String corePackage = JsonParser.class.getPackageName();
-    return deserializer.getClass().getName().startsWith(corePackage.replaceFirst("core$", ""));
+    return deserializer.getClass().getName().startsWith(corePackage.replaceFirst("core$", ""))
+        && !(deserializer instanceof StdDelegatingDeserializer);
   }
 
   private static boolean isNumberOrBoolean(Class<?> type) {
@@ -169,6 +178,9 @@ final class LosslessDeserializers extends BeanDeserializerModifier {
     /** The property being read, if the class writes it as a JSON number or boolean. */
     private @Nullable BeanProperty numberOrBoolean;
 
+    /** Whether this reads an {@link Instant} that has no format of its own. */
+    private boolean isPlainInstant;
+
     Checked(JsonDeserializer<?> standard, Class<?> target, @Nullable ReadCheck rule) {
       super(standard);
       this.target = target;
@@ -204,6 +216,7 @@ final class LosslessDeserializers extends BeanDeserializerModifier {
           isNumberOrBoolean(target.isArray() ? target.getComponentType() : target)
               && format.getShape() != JsonFormat.Shape.STRING;
       own.numberOrBoolean = warnsOfText ? property : null;
+      own.isPlainInstant = target == Instant.class && _delegatee instanceof InstantDeserializer;
       return own;
     }
 
@@ -221,7 +234,11 @@ final class LosslessDeserializers extends BeanDeserializerModifier {
         throws IOException {
       if (!target.isArray()) {
         checkToken(parser, context);
-        return super.deserialize(parser, context);
+        Instant common =
+            isPlainInstant && parser.hasToken(JsonToken.VALUE_STRING)
+                ? UtcTimeParser.parse(parser.getText())
+                : null;
+        return common != null ? common : super.deserialize(parser, context);
       }
       // Jackson reads primitive elements directly from the parser, so the parser must check them.
       JsonParser elements =

@@ -3,6 +3,7 @@ package dev.stagebatch.internal.field;
 import dev.stagebatch.internal.common.BytesOut;
 import java.time.DateTimeException;
 import java.time.Duration;
+import java.time.Instant;
 import java.time.LocalDate;
 import java.time.ZoneOffset;
 import java.util.Objects;
@@ -28,19 +29,27 @@ final class SortableTimes {
 
   /** Encodes the seconds and nanoseconds since 1970, or returns null if the text is not a time. */
   static byte @Nullable [] encode(String text) {
+    Instant common = UtcTimeParser.parse(text);
+    if (common != null) {
+      return encode(common.getEpochSecond(), common.getNano());
+    }
     Matcher time = TIME.matcher(text);
     if (!time.matches()) {
       return null;
     }
     try {
       String fraction = Objects.requireNonNullElse(time.group("fraction"), "") + "000000000";
-      BytesOut out = new BytesOut(14);
-      write(out, epochSecond(time) + (1L << 62), 9);
-      write(out, Integer.parseInt(fraction, 0, 9, 10), 5);
-      return out.toArray();
+      return encode(epochSecond(time), Integer.parseInt(fraction, 0, 9, 10));
     } catch (DateTimeException notInTheCalendar) {
       return null;
     }
+  }
+
+  private static byte[] encode(long epochSecond, int nanos) {
+    BytesOut out = new BytesOut(14);
+    write(out, epochSecond + (1L << 62), 9);
+    write(out, nanos, 5);
+    return out.toArray();
   }
 
   private static long epochSecond(Matcher time) {
