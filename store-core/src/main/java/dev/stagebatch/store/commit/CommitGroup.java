@@ -108,14 +108,12 @@ public final class CommitGroup {
   private static List<KeyRange> scans(IndexCatalog catalog, List<PendingCommit> commits) {
     Set<ResourceKey> deletes = new TreeSet<>(ResourceKeys.ORDER);
     List<KeyRange> ranges = new ArrayList<>();
-    for (PendingCommit commit : commits) {
-      for (Op op : commit.batch.operations()) {
-        if (!mayReadAhead(catalog.rows().thresholds(), deletes.size() + ranges.size())) {
-          break;
-        } else if (op instanceof Op.Delete) {
-          deletes.add(op.key());
-        }
-        ranges.addAll(UniqueKeyChecker.rangesToRead(catalog, op));
+    List<Op> operations =
+        commits.stream().flatMap(commit -> commit.batch.operations().stream()).toList();
+    for (List<Op> chunk : catalog.rows().chunks(operations)) {
+      if (mayReadAhead(catalog.rows().thresholds(), deletes.size() + ranges.size())) {
+        chunk.stream().filter(Op.Delete.class::isInstance).map(Op::key).forEach(deletes::add);
+        ranges.addAll(UniqueKeyChecker.rangesToRead(catalog, chunk));
       }
     }
     ranges.addAll(catalog.rows().linksTo(deletes));

@@ -81,20 +81,36 @@ public final class UniqueKeyChecker implements AutoCloseable {
             EntryOrder.BY_RANK.then(EntryOrder.BY_KEY), SpillFormat.FLAG, rows.thresholds());
   }
 
-  /** Returns the index ranges to prefetch for checking the operation's values of unique keys. */
-  public static List<KeyRange> rangesToRead(IndexCatalog catalog, Op op) {
+  /**
+   * Returns the index ranges to prefetch for checking a chunk of operations. It leaves out the
+   * values that the resources have already, since those need no check.
+   */
+  public static List<KeyRange> rangesToRead(IndexCatalog catalog, List<Op> operations) {
+    List<Op> writes =
+        operations.stream()
+            .filter(op -> op.content().isPresent() && !uniqueKeysOf(catalog, op).isEmpty())
+            .toList();
+    Map<ResourceKey, ResourceRow> stored =
+        catalog.rows().find(writes.stream().map(Op::key).distinct().toList());
     List<KeyRange> ranges = new ArrayList<>();
-    for (Index index : op.content().isEmpty() ? List.<Index>of() : catalog.of(op.key().type())) {
-      byte[] value =
-          index.definition().unique()
-              ? valueOf(index.definition(), op.key(), op.json().orElseThrow())
-              : null;
-      if (value != null) {
-        ranges.add(
-            new IndexEntryListing(catalog.rows().store(), index, IndexSection.VALUES).range(value));
+    for (Op op : writes) {
+      ResourceRow old = stored.get(op.key());
+      String oldJson = old == null || old.isLarge() ? null : old.json();
+      for (Index key : uniqueKeysOf(catalog, op)) {
+        byte[] value = valueOf(key.definition(), op.key(), op.json().orElseThrow());
+        if (value != null && !Arrays.equals(value, valueOf(key.definition(), op.key(), oldJson))) {
+          ranges.add(
+              new IndexEntryListing(catalog.rows().store(), key, IndexSection.VALUES).range(value));
+        }
       }
     }
     return ranges;
+  }
+
+  private static List<Index> uniqueKeysOf(IndexCatalog catalog, Op op) {
+    return catalog.of(op.key().type()).stream()
+        .filter(index -> index.definition().unique())
+        .toList();
   }
 
   /**

@@ -8,6 +8,9 @@ import dev.stagebatch.internal.batch.BatchIds;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.common.Threshold;
+import dev.stagebatch.internal.field.FieldDefinition;
+import dev.stagebatch.internal.field.FieldKind;
+import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.json.CompactJson;
 import dev.stagebatch.internal.resource.ResourceContent;
 import dev.stagebatch.store.commit.StoreListener;
@@ -15,13 +18,14 @@ import dev.stagebatch.store.keys.Table;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.KeyValue;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
-/** What a commit reads under its store's lock, once its caches are full. */
+/** What a commit reads under its store's lock. The shared engine's caches are always full. */
 class CommitCostsTest {
   private static final ResourceKey PARENT = new ResourceKey("parent", "p");
 
@@ -74,7 +78,44 @@ class CommitCostsTest {
     assertThat(reads).isBetween(1L, 5L);
   }
 
+  @Test
+  void onlyNewValuesOfAUniqueKeyAreLookedUpAndAllInOneScan() {
+    List<Integer> rangesOfEachScan = new ArrayList<>();
+    WatchedStorage other = new WatchedStorage();
+    try (Engine caching =
+        Engine.withoutThreads(other.storage, EngineSettings.DEFAULT, StoreListener.NONE)) {
+      commit(caching, List.of(user("a", "a@x", 1), user("b", "b@x", 1)));
+      other.beforeCall =
+          (method, arguments) -> {
+            if (method.equals("scan")) {
+              rangesOfEachScan.add(((List<?>) arguments[0]).size());
+            }
+          };
+
+      commit(caching, List.of(user("a", "a@x", 2), user("b", "b@x", 2)));
+      assertThat(rangesOfEachScan).isEmpty();
+
+      commit(caching, List.of(user("a", "a@x", 3), user("b", "b@y", 3), user("c", "c@x", 1)));
+      assertThat(rangesOfEachScan).containsExactly(2);
+    }
+  }
+
+  private static Op user(String id, String email, int visits) {
+    String json = "{\"email\":\"%s\",\"visits\":%s}".formatted(email, visits);
+    return new Op.Write(
+        new ResourceKey("user", id),
+        ResourceContent.of(CompactJson.of(json), List.of()),
+        Op.ANY_VERSION,
+        List.of(
+            new IndexDefinition(
+                "user", List.of(new FieldDefinition("email", FieldKind.TEXT)), true)));
+  }
+
   private Outcome commit(List<Op> operations) {
+    return commit(engine, operations);
+  }
+
+  private static Outcome commit(Engine engine, List<Op> operations) {
     return engine
         .store("s", Duration.ofMinutes(1))
         .batches()
