@@ -80,7 +80,7 @@ public final class DatabaseOpener {
     }
     Path file = path(location, location.startsWith(SQLITE) ? SQLITE : "");
     requireDriver("SQLite", "org.sqlite.JDBC", "org.xerial:sqlite-jdbc:3.54.1.0");
-    return SqlStorage.over(SqliteFileOpener.open(file, mode), mode);
+    return SqlStorage.over(SqliteFileOpener.open(file, mode, thresholds), mode);
   }
 
   private static Storage rocks(Path directory, OpenMode mode, Thresholds thresholds) {

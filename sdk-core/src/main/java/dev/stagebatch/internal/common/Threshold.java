@@ -159,7 +159,10 @@ public enum Threshold {
    * The size of each SST file that a spilled transaction writes. The files are large because they
    * may all land on level 0, where twenty files slow down every store.
    */
-  ROCKSDB_TABLE_BYTES(512 * MIB);
+  ROCKSDB_TABLE_BYTES(512 * MIB),
+
+  /** From this size, SQLite's write-ahead log is copied into the database in the background. */
+  SQLITE_BACKGROUND_CHECKPOINT_PAGES(22_000);
 
   private final long defaultValue;
 

@@ -11,6 +11,7 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import javax.sql.DataSource;
 
 /** A SQLite connection that caches its prepared statements. */
@@ -31,6 +32,14 @@ final class SqliteConnection implements SqlConnection, AutoCloseable {
       connection.close();
       throw e;
     }
+  }
+
+  /** Opens a connection whose writes survive a power cut, which by default they may not. */
+  static SqliteConnection durable(DataSource database, String... pragmas) throws SQLException {
+    return new SqliteConnection(
+        database,
+        Stream.concat(Stream.of("synchronous = FULL", "fullfsync = ON"), Stream.of(pragmas))
+            .toArray(String[]::new));
   }
 
   @Override

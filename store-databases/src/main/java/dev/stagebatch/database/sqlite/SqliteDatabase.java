@@ -4,65 +4,47 @@ import dev.stagebatch.database.sql.SqlConnection;
 import dev.stagebatch.database.sql.SqlDatabase;
 import dev.stagebatch.database.sql.UncheckedSqlException;
 import dev.stagebatch.internal.common.Deadline;
-import dev.stagebatch.internal.common.Limits;
+import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.store.storage.DamagedStorageException;
 import dev.stagebatch.store.storage.Storage;
 import dev.stagebatch.store.storage.StorageHealth;
 import dev.stagebatch.store.storage.StoragePermits;
-import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.SQLException;
-import java.time.Duration;
 import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Function;
 import javax.sql.DataSource;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 import org.sqlite.SQLiteErrorCode;
 import org.sqlite.SQLiteException;
 
 /** A SQLite file in WAL mode: one writer for all stores, and readers that never wait for it. */
 final class SqliteDatabase implements SqlDatabase {
-  private static final Logger LOG = LoggerFactory.getLogger(SqliteDatabase.class);
-  private static final long LOG_BYTES = 160L * Limits.MIB;
-  private static final Duration LOG_CHECK = Duration.ofSeconds(1);
-
-  /**
-   * Without a full sync, WAL mode may lose acknowledged commits in a power cut. Checkpoints are
-   * rare, so that a page that changes often is copied once. They stay on the writer's connection:
-   * in SQLite before 3.51.3, which an embedding service may bring, a checkpoint on one connection
-   * can lose a commit on another.
-   */
-  private static final String[] WRITER_PRAGMAS = {
-    "synchronous = FULL",
-    "fullfsync = ON",
-    "cache_size = -65536",
-    "temp_store = MEMORY",
-    "wal_autocheckpoint = 30000",
-    "journal_size_limit = " + LOG_BYTES,
-    "busy_timeout = 100"
-  };
-
   private final DataSource source;
-  private final Path log;
   private final boolean hasChecksums;
   private final SqliteConnection writer;
+  private final SqliteCheckpointer checkpointer;
   private final ReentrantLock writeLock = new ReentrantLock(true);
   private final StoragePermits permits = new StoragePermits();
   private final Deque<SqliteConnection> idleReaders = new ConcurrentLinkedDeque<>();
-  private Deadline nextLogCheck = Deadline.after(LOG_CHECK);
   private volatile boolean closed;
 
-  SqliteDatabase(DataSource source, Path log, boolean hasChecksums) throws SQLException {
+  SqliteDatabase(DataSource source, Path log, boolean hasChecksums, Thresholds thresholds)
+      throws SQLException {
     this.source = source;
-    this.log = log;
     this.hasChecksums = hasChecksums;
-    this.writer = new SqliteConnection(source, WRITER_PRAGMAS);
+    this.writer =
+        SqliteConnection.durable(
+            source, "cache_size = -65536", "temp_store = MEMORY", "busy_timeout = 100");
+    try {
+      this.checkpointer = new SqliteCheckpointer(source, writer, log, thresholds);
+    } catch (RuntimeException e) {
+      writer.close();
+      throw e;
+    }
   }
 
   @Override
@@ -100,7 +82,7 @@ final class SqliteDatabase implements SqlDatabase {
       refuseIfClosed();
       begin(deadline);
       R result = runAndCommit(work);
-      keepLogSmall();
+      checkpointer.afterCommit();
       return result;
     } catch (UncheckedSqlException e) {
       throw isFull(e) ? e.full() : translate(e);
@@ -136,6 +118,7 @@ final class SqliteDatabase implements SqlDatabase {
     closeIdleReaders();
     writeLock.lock();
     try {
+      checkpointer.awaitBackground();
       writer.close();
     } finally {
       writeLock.unlock();
@@ -186,23 +169,6 @@ final class SqliteDatabase implements SqlDatabase {
     } catch (UncheckedSqlException e) {
       // A failed write leaves no commit record in the log, but a failed flush may have left one.
       throw isFull(e) ? e : e.outcomeUnknown();
-    }
-  }
-
-  /**
-   * Checkpoints an oversized write-ahead log, so that SQLite writes it from the start again. By
-   * itself, SQLite does so only when no reader is using it, which under load may never happen.
-   */
-  private void keepLogSmall() {
-    if (nextLogCheck.hasPassed()) {
-      nextLogCheck = Deadline.after(LOG_CHECK);
-      try {
-        if (Files.size(log) > LOG_BYTES) {
-          writer.query("PRAGMA wal_checkpoint(RESTART)", List.of(), row -> true);
-        }
-      } catch (IOException | UncheckedSqlException e) {
-        LOG.warn("The write-ahead log could not be checkpointed.", e);
-      }
     }
   }
 

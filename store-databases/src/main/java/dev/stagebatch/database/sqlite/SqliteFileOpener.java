@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.stagebatch.database.sql.Migrations;
 import dev.stagebatch.database.sql.OpenMode;
 import dev.stagebatch.database.sql.UncheckedSqlException;
+import dev.stagebatch.internal.common.Thresholds;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -22,7 +23,7 @@ import org.sqlite.SQLiteOpenMode;
 public final class SqliteFileOpener {
   private SqliteFileOpener() {}
 
-  public static SqliteDatabase open(Path file, OpenMode mode) {
+  public static SqliteDatabase open(Path file, OpenMode mode, Thresholds thresholds) {
     SQLiteConfig config = new SQLiteConfig();
     config.setGetGeneratedKeys(false);
     config.setOpenMode(SQLiteOpenMode.NOMUTEX);
@@ -56,7 +57,7 @@ public final class SqliteFileOpener {
       if (mode != OpenMode.READ_ONLY) {
         SqliteChecksums.addMissing(source);
       }
-      return new SqliteDatabase(source, logOf(file), isCurrent);
+      return new SqliteDatabase(source, logOf(file), isCurrent, thresholds);
     } catch (SQLException | IOException | RuntimeException e) {
       throw new IllegalStateException(
           "Cannot use the SQLite database %s. %s".formatted(file, explain(e)), e);

@@ -23,6 +23,7 @@ import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Fingerprint;
 import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.common.Deadline;
+import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.query.ConflictKey;
@@ -261,7 +262,8 @@ class StoredFormatTest {
     int stops = 0;
     try (SqlDatabase database =
         dialect.equals("sqlite")
-            ? SqliteFileOpener.open(directory.resolve("stopped"), OpenMode.SERVE)
+            ? SqliteFileOpener.open(
+                directory.resolve("stopped"), OpenMode.SERVE, Thresholds.DEFAULT)
             : PostgresDatabase.open(urls.get(1), null, OpenMode.SERVE)) {
       assertThatThrownBy(() -> DatabaseCopier.run(urls.get(1), "unused", null, (done, total) -> {}))
           .hasMessageContaining("upgrade has not ended");

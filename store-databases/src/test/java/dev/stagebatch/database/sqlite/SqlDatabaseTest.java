@@ -18,6 +18,7 @@ import dev.stagebatch.database.sql.SqlDatabase;
 import dev.stagebatch.database.sql.UncheckedSqlException;
 import dev.stagebatch.fixtures.TestPostgres;
 import dev.stagebatch.internal.common.Deadline;
+import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.query.QueryRequest;
@@ -68,7 +69,8 @@ class SqlDatabaseTest {
 
   @Test
   void sqliteCommitsWithAFullSyncToAWriteAheadLog() {
-    try (SqliteDatabase sqlite = SqliteFileOpener.open(directory.resolve("a.db"), OpenMode.SERVE)) {
+    try (SqliteDatabase sqlite =
+        SqliteFileOpener.open(directory.resolve("a.db"), OpenMode.SERVE, Thresholds.DEFAULT)) {
       assertThat(setting(sqlite, "PRAGMA synchronous")).isEqualTo("2");
       assertThat(setting(sqlite, "PRAGMA journal_mode")).isEqualTo("wal");
     }
@@ -309,11 +311,11 @@ class SqlDatabaseTest {
   @DisabledOnOs(OS.WINDOWS)
   void sqliteFindsItsLogBehindASymbolicLink() throws IOException {
     Path link = Files.createSymbolicLink(directory.resolve("link.db"), directory.resolve("a.db"));
-    Logger log = (Logger) LoggerFactory.getLogger(SqliteDatabase.class);
+    Logger log = (Logger) LoggerFactory.getLogger(SqliteCheckpointer.class);
     ListAppender<ILoggingEvent> lines = new ListAppender<>();
     lines.start();
     log.addAppender(lines);
-    try (SqliteDatabase sqlite = SqliteFileOpener.open(link, OpenMode.SERVE)) {
+    try (SqliteDatabase sqlite = SqliteFileOpener.open(link, OpenMode.SERVE, Thresholds.DEFAULT)) {
       // A write looks at the size of the log once a second.
       await().during(Duration.ofMillis(1200)).until(() -> setting(sqlite, "SELECT 1"), "1"::equals);
     } finally {
@@ -326,7 +328,8 @@ class SqlDatabaseTest {
   /** For PostgreSQL, the contract suite counts the rows that are read. */
   @Test
   void sqliteFindsKeysAndSpansByIndex() {
-    try (SqliteDatabase sqlite = SqliteFileOpener.open(directory.resolve("a.db"), OpenMode.SERVE)) {
+    try (SqliteDatabase sqlite =
+        SqliteFileOpener.open(directory.resolve("a.db"), OpenMode.SERVE, Thresholds.DEFAULT)) {
       List<String> steps = sqlite.read(SqlDatabaseTest::plans);
 
       assertThat(steps)
