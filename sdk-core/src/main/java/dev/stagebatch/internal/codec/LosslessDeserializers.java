@@ -178,7 +178,7 @@ final class LosslessDeserializers extends BeanDeserializerModifier {
     /** The property being read, if the class writes it as a JSON number or boolean. */
     private @Nullable BeanProperty numberOrBoolean;
 
-    /** Whether this reads an {@link Instant} that has no format of its own. */
+    /** Whether this reads an {@link Instant} in Jackson's default format. */
     private boolean isPlainInstant;
 
     Checked(JsonDeserializer<?> standard, Class<?> target, @Nullable ReadCheck rule) {
@@ -216,7 +216,7 @@ final class LosslessDeserializers extends BeanDeserializerModifier {
           isNumberOrBoolean(target.isArray() ? target.getComponentType() : target)
               && format.getShape() != JsonFormat.Shape.STRING;
       own.numberOrBoolean = warnsOfText ? property : null;
-      own.isPlainInstant = target == Instant.class && _delegatee instanceof InstantDeserializer;
+      own.isPlainInstant = InstantDeserializer.INSTANT.equals(_delegatee);
       return own;
     }
 

@@ -7,8 +7,10 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.deser.std.StdDelegatingDeserializer;
 import com.fasterxml.jackson.databind.module.SimpleModule;
 import com.fasterxml.jackson.databind.util.StdConverter;
+import com.fasterxml.jackson.datatype.jsr310.deser.InstantDeserializer;
 import dev.stagebatch.JsonCodec;
 import java.time.Instant;
+import java.time.format.DateTimeFormatter;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -34,6 +36,31 @@ class InstantFormatsTest {
                 Instant.parse("2024-04-03T09:00:00Z"),
                 List.of(Instant.parse("2024-03-04T00:00:00Z")),
                 Instant.parse("2024-03-04T09:00:00Z")));
+  }
+
+  /** Its copies are of Jackson's own class, but keep its format. */
+  private static final class DayFirst extends InstantDeserializer<Instant> {
+    private static final long serialVersionUID = 1;
+
+    DayFirst() {
+      super(INSTANT, DateTimeFormatter.ofPattern("yyyy-dd-MM'T'HH:mm:ssX"));
+    }
+
+    InstantDeserializer<Instant> copy() {
+      return withLeniency(true);
+    }
+  }
+
+  @Test
+  void aFormatInTheUsersMapperDecides() {
+    ObjectMapper mapper =
+        JsonCodec.defaultMapper()
+            .registerModule(
+                new SimpleModule("day first")
+                    .addDeserializer(Instant.class, new DayFirst().copy()));
+
+    assertThat(JsonCodec.of(mapper, Instant.class).decode(TEXT))
+        .isEqualTo(Instant.parse("2024-04-03T09:00:00Z"));
   }
 
   @Test
