@@ -13,8 +13,10 @@ import dev.stagebatch.internal.query.ReadGuard;
 import dev.stagebatch.internal.resource.ResourceKeys;
 import dev.stagebatch.store.history.FollowerPositions;
 import dev.stagebatch.store.index.IndexCatalog;
+import dev.stagebatch.store.index.IndexWriter;
 import dev.stagebatch.store.layout.BatchRecordRowReader;
 import dev.stagebatch.store.layout.RowReader;
+import dev.stagebatch.store.layout.RowWriter;
 import dev.stagebatch.store.layout.StoreIdentity;
 import dev.stagebatch.store.ledger.BatchLedger;
 import dev.stagebatch.store.ledger.BatchRecord;
@@ -105,18 +107,20 @@ public final class CommitGroup {
   }
 
   /** Returns key ranges to prefetch: references to deleted resources, and unique index entries. */
-  private static List<KeyRange> scans(IndexCatalog catalog, List<PendingCommit> commits) {
+  private static List<KeyRange> scans(IndexWriter catalog, List<PendingCommit> commits) {
+    RowWriter rows = catalog.rows();
     Set<ResourceKey> deletes = new TreeSet<>(ResourceKeys.ORDER);
     List<KeyRange> ranges = new ArrayList<>();
     List<Op> operations =
         commits.stream().flatMap(commit -> commit.batch.operations().stream()).toList();
-    for (List<Op> chunk : catalog.rows().chunks(operations)) {
-      if (mayReadAhead(catalog.rows().thresholds(), deletes.size() + ranges.size())) {
+    for (List<Op> chunk : rows.chunks(operations)) {
+      if (rows.buffer().hasRoom()
+          && mayReadAhead(rows.thresholds(), deletes.size() + ranges.size())) {
         chunk.stream().filter(Op.Delete.class::isInstance).map(Op::key).forEach(deletes::add);
         ranges.addAll(UniqueKeyChecker.rangesToRead(catalog, chunk));
       }
     }
-    ranges.addAll(catalog.rows().linksTo(deletes));
+    ranges.addAll(rows.linksTo(deletes));
     return ranges;
   }
 
