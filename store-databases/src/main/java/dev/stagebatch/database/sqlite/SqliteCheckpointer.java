@@ -23,13 +23,18 @@ import org.slf4j.LoggerFactory;
  *
  * <p>The log starts over only when all of it has been copied, so under steady writes the writer
  * must pause for a checkpoint. That happens rarely, so that a page that changes often is copied few
- * times. To keep the pause short, another thread copies most of the log shortly before.
+ * times. To keep the pause short, another thread copies most of the log shortly before, in a few
+ * passes.
  *
  * <p>Callers must hold the database's write lock.
  */
 final class SqliteCheckpointer {
   private static final Logger LOG = LoggerFactory.getLogger(SqliteCheckpointer.class);
   private static final int WRITER_CHECKPOINT_PAGES = 30_000;
+
+  /** The log must grow by this much between passes, since a long read can make them useless. */
+  private static final int PAGES_BETWEEN_PASSES = 1000;
+
   private static final long MAX_LOG_BYTES = 160L * Limits.MIB;
   private static final Duration SIZE_CHECK_INTERVAL = Duration.ofSeconds(1);
 
@@ -39,6 +44,7 @@ final class SqliteCheckpointer {
   private final Thresholds thresholds;
   private final boolean mayUseBackground;
   private BackgroundTask<?> background = BackgroundTask.NONE;
+  private int pagesAtNextPass;
   private Deadline nextSizeCheck = Deadline.after(SIZE_CHECK_INTERVAL);
 
   SqliteCheckpointer(DataSource source, SqliteConnection writer, Path log, Thresholds thresholds) {
@@ -71,8 +77,8 @@ final class SqliteCheckpointer {
         // By itself, SQLite starts the log over only when no reader is using it, which under load
         // may never happen.
         pragma(writer, "wal_checkpoint(RESTART)");
-      } else if (mayUseBackground && background.isDone() && isWriterCheckpointNear()) {
-        background = BackgroundTask.run("stagebatch-sqlite", this::checkpointBesideTheWriter);
+      } else if (mayUseBackground && background.isDone()) {
+        startPassIfDue();
       }
     } catch (IOException | UncheckedSqlException e) {
       LOG.warn("The write-ahead log could not be checkpointed.", e);
@@ -92,18 +98,33 @@ final class SqliteCheckpointer {
     return Files.size(log) > MAX_LOG_BYTES;
   }
 
-  private boolean isWriterCheckpointNear() {
-    int pages =
-        writer.first("PRAGMA wal_checkpoint(NOOP)", List.of(), row -> row.getInt(2)).orElseThrow();
-    return pages < WRITER_CHECKPOINT_PAGES
-        && thresholds.isReached(Threshold.SQLITE_BACKGROUND_CHECKPOINT_PAGES, pages);
+  /** Starts no pass once the writer's own checkpoint is due, since only one can run at a time. */
+  private void startPassIfDue() {
+    int pages = pagesInLog();
+    if (!thresholds.isReached(Threshold.SQLITE_BACKGROUND_CHECKPOINT_PAGES, pages)) {
+      pagesAtNextPass = 0;
+    } else if (pages >= pagesAtNextPass && pages < WRITER_CHECKPOINT_PAGES) {
+      pagesAtNextPass = pages + PAGES_BETWEEN_PASSES;
+      try {
+        background = BackgroundTask.run("stagebatch-sqlite", this::checkpointBesideTheWriter);
+      } catch (OutOfMemoryError noMoreThreads) {
+        LOG.debug("A checkpoint could not start. The writer will do its work.", noMoreThreads);
+      }
+    }
+  }
+
+  /** NOOP copies nothing. Like every checkpoint, it returns the log's size in its second column. */
+  private int pagesInLog() {
+    return writer
+        .first("PRAGMA wal_checkpoint(NOOP)", List.of(), row -> row.getInt(2))
+        .orElseThrow();
   }
 
   private void checkpointBesideTheWriter() {
     try (SqliteConnection connection = SqliteConnection.durable(source)) {
       pragma(connection, "wal_checkpoint(PASSIVE)");
     } catch (SQLException | UncheckedSqlException e) {
-      LOG.debug("A checkpoint has failed. The writer's own checkpoint will do its work.", e);
+      LOG.debug("A checkpoint has failed. The writer will do its work.", e);
     }
   }
 

@@ -11,9 +11,9 @@ import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.store.storage.Edit;
 import dev.stagebatch.store.storage.KeyRange;
 import dev.stagebatch.store.storage.Storage;
-import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -27,27 +27,26 @@ class SqliteCheckpointerTest {
   @TempDir Path directory;
 
   @Test
-  void theLogIsCopiedIntoTheDatabaseOnlyOnceItIsLargeEnough() throws IOException {
-    try (Storage storage = open(100)) {
-      write(storage, 1, 50 * PAGE_BYTES);
-      write(storage, 2, 1);
-      assertThat(Files.size(file())).isLessThan(50 * PAGE_BYTES);
+  void theLogIsCopiedIntoTheDatabaseOnlyOnceItIsLargeEnough() {
+    try (Storage storage = open(1000)) {
+      write(storage, 1, 500 * PAGE_BYTES);
+      await().during(Duration.ofMillis(200)).until(() -> Files.size(file()) < 500 * PAGE_BYTES);
 
-      write(storage, 3, 50 * PAGE_BYTES);
-      await().until(() -> Files.size(file()) > 100 * PAGE_BYTES);
+      write(storage, 2, 500 * PAGE_BYTES);
+      await().until(() -> Files.size(file()) > 1000 * PAGE_BYTES);
     }
   }
 
   @Test
-  void constantCheckpointsLoseNoCommitAndEndWithTheStorage() {
-    try (Storage storage = open(1)) {
+  void frequentCheckpointsLoseNoCommitAndEndWithTheStorage() {
+    try (Storage storage = open(20)) {
       for (int i = 0; i < 500; i++) {
-        write(storage, i, 1000);
+        write(storage, i, 10 * PAGE_BYTES);
       }
     }
 
     assertThat(directory.resolve("a.db-wal")).doesNotExist();
-    try (Storage storage = open(1)) {
+    try (Storage storage = open(20)) {
       storage.checkFiles();
       assertThat(storage.<Long>read(snapshot -> snapshot.count(KeyRange.startingWith(key("")))))
           .isEqualTo(500);
@@ -56,7 +55,7 @@ class SqliteCheckpointerTest {
 
   @ParameterizedTest
   @CsvSource({"3.9.2, false", "3.50.4, false", "3.51.2, false", "3.51.3, true", "3.100.0, true"})
-  void onlyAVersionWithoutTheResetBugCheckpointsInTheBackground(String version, boolean isSafe) {
+  void versionsThatCouldLoseACommitDoNotCheckpointInTheBackground(String version, boolean isSafe) {
     assertThat(SqliteCheckpointer.isSafeBesideAWriter(version)).isEqualTo(isSafe);
   }
 
