@@ -4,7 +4,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.function.Supplier;
 
-/** Runs a slow step of processing a large batch on its own thread, while the caller continues. */
+/** Runs a slow step on its own thread, while the caller continues. */
 public final class BackgroundTask<T> {
   /** A task that has already succeeded, to use as a placeholder until the first task starts. */
   public static final BackgroundTask<?> NONE =

@@ -13,7 +13,6 @@ import dev.stagebatch.internal.query.ReadGuard;
 import dev.stagebatch.internal.resource.ResourceKeys;
 import dev.stagebatch.store.history.FollowerPositions;
 import dev.stagebatch.store.index.IndexCatalog;
-import dev.stagebatch.store.index.IndexWriter;
 import dev.stagebatch.store.layout.BatchRecordRowReader;
 import dev.stagebatch.store.layout.RowReader;
 import dev.stagebatch.store.layout.RowWriter;
@@ -91,7 +90,7 @@ public final class CommitGroup {
   static List<Supplier<Status>> decide(
       WriteTransaction transaction, EngineSettings settings, List<PendingCommit> commits) {
     transaction.rows().readAhead(reads(commits));
-    transaction.rows().buffer().readAhead(scans(transaction.catalog(), commits));
+    transaction.rows().buffer().readAhead(scans(transaction, commits));
     CommitGroup group = new CommitGroup(transaction, settings);
     List<Supplier<Status>> answers = new ArrayList<>();
     while (answers.size() < commits.size() && !transaction.isFull()) {
@@ -106,9 +105,12 @@ public final class CommitGroup {
     return commits.stream().flatMap(commit -> commit.reads.stream()).filter(seen::add).toList();
   }
 
-  /** Returns key ranges to prefetch: references to deleted resources, and unique index entries. */
-  private static List<KeyRange> scans(IndexWriter catalog, List<PendingCommit> commits) {
-    RowWriter rows = catalog.rows();
+  /**
+   * Returns key ranges to prefetch: references to deleted resources, and unique index entries. It
+   * stops once the read cache is full, since that could not hold their entries.
+   */
+  private static List<KeyRange> scans(WriteTransaction transaction, List<PendingCommit> commits) {
+    RowWriter rows = transaction.rows();
     Set<ResourceKey> deletes = new TreeSet<>(ResourceKeys.ORDER);
     List<KeyRange> ranges = new ArrayList<>();
     List<Op> operations =
@@ -117,7 +119,7 @@ public final class CommitGroup {
       if (rows.buffer().hasRoom()
           && mayReadAhead(rows.thresholds(), deletes.size() + ranges.size())) {
         chunk.stream().filter(Op.Delete.class::isInstance).map(Op::key).forEach(deletes::add);
-        ranges.addAll(UniqueKeyChecker.rangesToRead(catalog, chunk));
+        ranges.addAll(UniqueKeyChecker.rangesToRead(transaction.catalog(), chunk));
       }
     }
     ranges.addAll(rows.linksTo(deletes));

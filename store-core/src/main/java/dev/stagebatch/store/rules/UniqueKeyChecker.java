@@ -82,8 +82,8 @@ public final class UniqueKeyChecker implements AutoCloseable {
   }
 
   /**
-   * Returns the index ranges to prefetch for checking a chunk of operations. A value that its
-   * resource has already needs no check, and is left out if the stored row shows that by itself.
+   * Returns the index ranges to prefetch for checking a chunk of operations. A resource that keeps
+   * its unique value needs none, unless its stored JSON is too large to be compared here.
    */
   public static List<KeyRange> rangesToRead(IndexCatalog catalog, List<Op> operations) {
     List<Op> writes =

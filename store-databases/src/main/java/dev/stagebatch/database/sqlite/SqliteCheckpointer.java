@@ -113,7 +113,9 @@ final class SqliteCheckpointer {
     }
   }
 
-  /** NOOP copies nothing. Like every checkpoint, it returns the log's size in its second column. */
+  /**
+   * NOOP copies nothing. Like every checkpoint, it returns the log's pages in its second column.
+   */
   private int pagesInLog() {
     return writer
         .first("PRAGMA wal_checkpoint(NOOP)", List.of(), row -> row.getInt(2))
