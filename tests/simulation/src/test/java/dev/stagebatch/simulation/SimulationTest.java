@@ -32,7 +32,7 @@ class SimulationTest {
   @Test
   void onTheStrictStorage() {
     Coverage coverage = run(Backend.STRICT, 160, 20_000);
-    assertCovers(coverage, name -> !name.startsWith("ROCKSDB_"));
+    assertCovers(coverage, name -> !name.startsWith("ROCKSDB_") && !name.startsWith("SQLITE_"));
   }
 
   @Test
@@ -48,7 +48,8 @@ class SimulationTest {
 
   @Test
   void onSqlite() {
-    run(Backend.SQLITE, 12, 300);
+    Coverage coverage = run(Backend.SQLITE, 12, 300);
+    assertCovers(coverage, name -> name.startsWith("SQLITE_"));
   }
 
   @Test
