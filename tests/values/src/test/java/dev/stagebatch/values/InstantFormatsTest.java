@@ -3,6 +3,7 @@ package dev.stagebatch.values;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.annotation.JsonFormat;
+import com.fasterxml.jackson.databind.JsonDeserializer;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.deser.std.StdDelegatingDeserializer;
 import com.fasterxml.jackson.databind.module.SimpleModule;
@@ -53,11 +54,7 @@ class InstantFormatsTest {
 
   @Test
   void aFormatInTheUsersMapperDecides() {
-    ObjectMapper mapper =
-        JsonCodec.defaultMapper()
-            .registerModule(
-                new SimpleModule("day first")
-                    .addDeserializer(Instant.class, new DayFirst().copy()));
+    ObjectMapper mapper = mapperWith(Instant.class, new DayFirst().copy());
 
     assertThat(JsonCodec.of(mapper, Instant.class).decode(TEXT))
         .isEqualTo(Instant.parse("2024-04-03T09:00:00Z"));
@@ -72,11 +69,7 @@ class InstantFormatsTest {
             return Instant.parse(text).plusSeconds(3600);
           }
         };
-    ObjectMapper mapper =
-        JsonCodec.defaultMapper()
-            .registerModule(
-                new SimpleModule("later")
-                    .addDeserializer(Instant.class, new StdDelegatingDeserializer<>(anHourLater)));
+    ObjectMapper mapper = mapperWith(Instant.class, new StdDelegatingDeserializer<>(anHourLater));
 
     assertThat(JsonCodec.of(mapper, Plain.class).decode("{\"at\":" + TEXT + "}"))
         .isEqualTo(new Plain(Instant.parse("2024-03-04T10:00:00Z")));
@@ -91,12 +84,13 @@ class InstantFormatsTest {
             return Instant.parse(text).getEpochSecond();
           }
         };
-    ObjectMapper mapper =
-        JsonCodec.defaultMapper()
-            .registerModule(
-                new SimpleModule("seconds")
-                    .addDeserializer(Long.class, new StdDelegatingDeserializer<>(epochSeconds)));
+    ObjectMapper mapper = mapperWith(Long.class, new StdDelegatingDeserializer<>(epochSeconds));
 
     assertThat(JsonCodec.of(mapper, Long.class).decode(TEXT)).isEqualTo(1_709_542_800L);
+  }
+
+  private static <T> ObjectMapper mapperWith(Class<T> type, JsonDeserializer<T> deserializer) {
+    return JsonCodec.defaultMapper()
+        .registerModule(new SimpleModule("user").addDeserializer(type, deserializer));
   }
 }
