@@ -136,6 +136,15 @@ public final class BatchRequest {
     }
 
     /**
+     * Creates the resource, unless it already exists after the batch's earlier operations. In that
+     * case the result is {@link Effect#UNCHANGED}, and the store ignores the value's references and
+     * unique keys. Follow this with an {@link #increment} for a counter that needs no set-up.
+     */
+    public <T> Builder createIfAbsent(ResourceType<T> type, T value) {
+      return add(type.createIfAbsent(value));
+    }
+
+    /**
      * Writes the resource. The batch is rejected unless the resource has the expected version
      * before the batch. Version 0 means that the resource must not exist.
      */

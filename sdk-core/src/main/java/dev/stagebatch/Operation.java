@@ -17,7 +17,7 @@ public interface Operation {
   enum Kind {
     /** Creates the resource, or replaces its whole value. */
     WRITE,
-    /** Creates a resource that must not exist yet. */
+    /** Creates a resource that must not exist yet, or creates it only if it is absent. */
     CREATE,
     /** Writes a resource that must have an expected version, or increments one of its fields. */
     UPDATE,

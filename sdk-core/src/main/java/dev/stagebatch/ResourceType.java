@@ -198,6 +198,10 @@ public final class ResourceType<T> {
     return encode(value, (key, content) -> new Op.Create(key, content, indexes));
   }
 
+  Op createIfAbsent(T value) {
+    return encode(value, (key, content) -> new Op.CreateIfAbsent(key, content, indexes));
+  }
+
   Op delete(String resourceId, long expectedVersion) {
     return new Op.Delete(key(resourceId), expectedVersion, indexes);
   }

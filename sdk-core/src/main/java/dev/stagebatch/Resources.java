@@ -22,6 +22,14 @@ public interface Resources extends Reads {
     apply(BatchRequest.builder().create(type, value).build());
   }
 
+  /**
+   * Creates the resource unless it exists, as {@link BatchRequest.Builder#createIfAbsent} does.
+   * This causes no transaction conflict unless the transaction also reads the resource.
+   */
+  default <T> void createIfAbsent(ResourceType<T> type, T value) {
+    apply(BatchRequest.builder().createIfAbsent(type, value).build());
+  }
+
   /** Writes the resource, which must have the expected version. Pass 0 if it must not exist. */
   default <T> void update(ResourceType<T> type, T value, long expectedVersion) {
     apply(BatchRequest.builder().update(type, value, expectedVersion).build());

@@ -35,6 +35,7 @@ public abstract sealed class Op implements Operation {
   public enum Verb {
     WRITE("write", Kind.WRITE),
     CREATE("create", Kind.CREATE),
+    CREATE_IF_ABSENT("createIfAbsent", Kind.CREATE),
     UPDATE("update", Kind.UPDATE),
     DELETE("delete", Kind.DELETE),
     CHECK("check", Kind.CHECK),
@@ -176,6 +177,26 @@ public abstract sealed class Op implements Operation {
     @Override
     public Verb verb() {
       return Verb.CREATE;
+    }
+
+    @Override
+    OpPayload payload() {
+      return value;
+    }
+  }
+
+  /** Writes a resource if it does not exist, and otherwise changes nothing. */
+  public static final class CreateIfAbsent extends Op {
+    private final OpPayload.Value value;
+
+    public CreateIfAbsent(ResourceKey key, ResourceContent content, List<IndexDefinition> indexes) {
+      super(key, ANY_VERSION, indexes);
+      this.value = OpSize.checkedValue(key, content);
+    }
+
+    @Override
+    public Verb verb() {
+      return Verb.CREATE_IF_ABSENT;
     }
 
     @Override

@@ -101,10 +101,8 @@ final class OpJson {
         JsonIn.required(version, "expectedVersion");
         yield new Op.Write(key, content(), expected, List.of());
       }
-      case CREATE -> {
-        refuseIf(version != null, "A create takes no \"expectedVersion\".");
-        yield new Op.Create(key, content(), List.of());
-      }
+      case CREATE -> new Op.Create(key, newContent(), List.of());
+      case CREATE_IF_ABSENT -> new Op.CreateIfAbsent(key, newContent(), List.of());
       case DELETE -> {
         refuseContent();
         yield new Op.Delete(key, expected, List.of());
@@ -141,6 +139,11 @@ final class OpJson {
 
   private ResourceContent content() {
     return ResourceContent.of(JsonIn.required(value, "value"), refs == null ? List.of() : refs);
+  }
+
+  private ResourceContent newContent() {
+    refuseIf(version != null, "A create takes no \"expectedVersion\".");
+    return content();
   }
 
   private Increment increment() {

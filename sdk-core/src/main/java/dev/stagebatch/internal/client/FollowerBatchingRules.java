@@ -1,5 +1,6 @@
 package dev.stagebatch.internal.client;
 
+import dev.stagebatch.Operation;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.common.Threshold;
@@ -64,7 +65,7 @@ final class FollowerBatchingRules {
   private static boolean endsTheBatch(Op op) {
     return switch (op.verb()) {
       case DELETE -> true; // a later write could hide a dangling reference
-      case WRITE, CREATE, UPDATE, CHECK, INCREMENT, REQUIRE -> false;
+      case WRITE, CREATE, CREATE_IF_ABSENT, UPDATE, CHECK, INCREMENT, REQUIRE -> false;
     };
   }
 
@@ -72,6 +73,8 @@ final class FollowerBatchingRules {
     List<ResourceKey> refsAfterwards =
         switch (op.verb()) {
           case WRITE, CREATE, UPDATE -> op.content().orElseThrow().refs();
+          case CREATE_IF_ABSENT ->
+              written.getOrDefault(op.key(), op.content().orElseThrow().refs());
           case INCREMENT -> written.getOrDefault(op.key(), List.of());
           case DELETE, CHECK, REQUIRE -> null;
         };
@@ -87,13 +90,14 @@ final class FollowerBatchingRules {
   }
 
   private boolean mayHideAViolation(Op later) {
-    if (!(later instanceof Op.Create) && typesWithUniqueKeys.contains(later.key().type())) {
+    if (later.kind() != Operation.Kind.CREATE && typesWithUniqueKeys.contains(later.key().type())) {
       return true; // the operation might release a unique key that an earlier write duplicated
     } else if (later.verb().changesResource() && required.contains(later.key())) {
       return true; // the operation might satisfy an earlier `require` that should fail
     }
     return switch (later.verb()) {
       case INCREMENT, REQUIRE -> false; // these change no references and check no version
+      case CREATE_IF_ABSENT -> !written.containsKey(later.key()) && dependsOnAnEarlierWrite(later);
       case WRITE, CREATE, UPDATE, DELETE, CHECK -> dependsOnAnEarlierWrite(later);
     };
   }
@@ -111,7 +115,7 @@ final class FollowerBatchingRules {
 
   private static boolean mayChange(Op op, IndexDefinition key) {
     return switch (op.verb()) {
-      case WRITE, CREATE, UPDATE -> true;
+      case WRITE, CREATE, CREATE_IF_ABSENT, UPDATE -> true;
       // An increment might change any numeric field of the key, through a Field.formerly path.
       case INCREMENT -> key.fields().stream().anyMatch(field -> field.kind() == FieldKind.NUMBER);
       case DELETE, CHECK, REQUIRE -> false;

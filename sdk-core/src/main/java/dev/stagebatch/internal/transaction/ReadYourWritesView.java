@@ -67,22 +67,23 @@ final class ReadYourWritesView {
   Map<String, Optional<String>> changesWithin(QuerySpec spec) {
     reads.checkNotDoomed();
     Collection<UncommittedChange> changes = writes.within(spec);
-    Set<ResourceKey> incremented =
-        storedReferrers(
-            spec,
-            changes.stream()
-                .filter(UncommittedChange::needsStored)
-                .map(UncommittedChange::key)
-                .toList());
-    reads.load(incremented);
     SortPositions positions = new SortPositions(spec);
+    List<UncommittedChange> onStored =
+        changes.stream().filter(UncommittedChange::needsStored).toList();
+    Set<ResourceKey> storedReferrers =
+        storedReferrers(spec, onStored.stream().map(UncommittedChange::key).toList());
+    reads.load(
+        onStored.stream()
+            .filter(
+                own -> storedReferrers.contains(own.key()) || positions.refersToATarget(own::refs))
+            .map(UncommittedChange::key)
+            .toList());
     Map<String, Optional<String>> values = new TreeMap<>(ResourceKeys.ID_ORDER);
     for (UncommittedChange own : changes) {
       ownWritesRead.add(own.key());
       boolean refers =
-          own.needsStored()
-              ? incremented.contains(own.key())
-              : positions.refersToATarget(own::refs);
+          storedReferrers.contains(own.key())
+              || (positions.refersToATarget(own::refs) && !keepsStoredReferences(own));
       values.put(
           own.key().id(), refers ? written(own, 0).map(StoredResource::json) : Optional.empty());
     }
@@ -101,6 +102,10 @@ final class ReadYourWritesView {
                     ? each
                     : new StoredResource(each.key(), storedVersion(each.key()), each.json()))
         .toList();
+  }
+
+  private boolean keepsStoredReferences(UncommittedChange own) {
+    return own.needsStored() && reads.get(own.key()).isPresent();
   }
 
   private long storedVersion(ResourceKey key) {

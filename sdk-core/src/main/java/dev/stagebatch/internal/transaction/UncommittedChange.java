@@ -18,8 +18,11 @@ final class UncommittedChange {
   private final Op op;
   private final @Nullable UncommittedChange previous;
 
-  /** The latest write or delete, or null if there are only increments of the stored value. */
+  /** The latest operation whose result is the same whatever the store holds, if there is one. */
   private final @Nullable Op base;
+
+  /** While there is no {@link #base}: the first {@code createIfAbsent}, if there is one. */
+  private final @Nullable Op creator;
 
   private boolean isKnown;
   private @Nullable ResourceContent content;
@@ -31,11 +34,14 @@ final class UncommittedChange {
     this.isKnown =
         switch (op.verb()) {
           case WRITE, CREATE, UPDATE, DELETE -> true;
+          case CREATE_IF_ABSENT -> previous != null && previous.base instanceof Op.Delete;
           case INCREMENT -> false;
           case CHECK, REQUIRE -> throw new AssertionError(op + " changes nothing.");
         };
     this.content = isKnown ? applyTo(null) : null;
     this.base = isKnown ? op : previous == null ? null : previous.base;
+    Op earlierCreator = previous == null ? null : previous.creator;
+    this.creator = earlierCreator == null && op instanceof Op.CreateIfAbsent ? op : earlierCreator;
   }
 
   ResourceKey key() {
@@ -51,17 +57,23 @@ final class UncommittedChange {
     return base == null;
   }
 
-  /** Returns the references after this change. Meaningless if {@link #needsStored} is true. */
+  /**
+   * Returns the references after this change. If {@link #needsStored} is true, they apply only if
+   * the store lacks the resource.
+   */
   List<ResourceKey> refs() {
-    return base == null ? List.of() : base.content().map(ResourceContent::refs).orElse(List.of());
+    Op source = base == null ? creator : base;
+    return source == null
+        ? List.of()
+        : source.content().map(ResourceContent::refs).orElse(List.of());
   }
 
   /** Returns the value after this change. Calls {@code stored} only if the result depends on it. */
   Optional<String> json(Supplier<Optional<StoredResource>> stored) {
-    Deque<UncommittedChange> increments = new ArrayDeque<>();
+    Deque<UncommittedChange> toApply = new ArrayDeque<>();
     UncommittedChange known = this;
     for (; known != null && !known.isKnown; known = known.previous) {
-      increments.push(known);
+      toApply.push(known);
     }
     ResourceContent now =
         known != null
@@ -70,11 +82,11 @@ final class UncommittedChange {
                 .get()
                 .map(found -> ResourceContent.of(CompactJson.of(found.json()), List.of()))
                 .orElse(null);
-    for (UncommittedChange each : increments) {
+    for (UncommittedChange each : toApply) {
       now = each.applyTo(now);
     }
-    // Cache only the latest increment's result, since each result is a full copy of the value.
-    if (known != null && !increments.isEmpty() && !known.op.equals(known.base)) {
+    // Cache only the latest result, since each result is a full copy of the value.
+    if (known != null && !toApply.isEmpty() && !known.op.equals(known.base)) {
       known.isKnown = false;
       known.content = null;
     }
@@ -88,6 +100,7 @@ final class UncommittedChange {
     try {
       return switch (op.verb()) {
         case WRITE, CREATE, UPDATE -> op.content().orElseThrow();
+        case CREATE_IF_ABSENT -> before == null ? op.content().orElseThrow() : before;
         case DELETE -> null;
         case INCREMENT -> ((Op.Add) op).addTo(before);
         case CHECK, REQUIRE -> before;

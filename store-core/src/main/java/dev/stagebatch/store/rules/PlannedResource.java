@@ -34,8 +34,8 @@ final class PlannedResource {
   /** The operation index of the last write, or of the delete that removed the resource, or -1. */
   private long decidingIndex = -1;
 
-  /** The index of the last operation that may have changed the resource, or -1. */
-  private long lastChangeIndex = -1;
+  /** The operation index of the last increment, or -1. */
+  private long lastIncrementIndex = -1;
 
   PlannedResource(
       RowReader rows, ResourceKey key, @Nullable ResourceRow stored, long batchVersion) {
@@ -57,9 +57,6 @@ final class PlannedResource {
     rows.reservation().acquireIfHuge(value == null ? 0 : value.value().bytes(), rows.snapshot());
     if (op.expectedVersion() != Op.ANY_VERSION && op.expectedVersion() != version(before)) {
       violations.versionMismatch(index, key, op.expectedVersion(), version(before));
-    }
-    if (op.verb().changesResource()) {
-      lastChangeIndex = index;
     }
     Effect effect = effectOf(index, op, violations);
     changed |= effect != Effect.UNCHANGED;
@@ -87,7 +84,7 @@ final class PlannedResource {
     if (decidingIndex < 0) {
       // Only increments can have changed the resource, so its references stay as they are.
       return changed
-          ? new SortEntry<>(key, lastChangeIndex, new Mutation(key, content, false, false))
+          ? new SortEntry<>(key, lastIncrementIndex, new Mutation(key, content, false, false))
           : null;
     }
     Digest oldRefs = before == null ? Digest.ZERO : before.refsDigest();
@@ -119,6 +116,7 @@ final class PlannedResource {
         }
         yield write(index, op);
       }
+      case CREATE_IF_ABSENT -> current == null ? write(index, op) : Effect.UNCHANGED;
       case DELETE -> remove(index);
       case INCREMENT -> increment(index, (Op.Add) op, violations);
       case CHECK, REQUIRE -> Effect.UNCHANGED; // require() tests a condition later
@@ -131,6 +129,7 @@ final class PlannedResource {
   }
 
   private Effect increment(long index, Op.Add op, ViolationCollector violations) {
+    lastIncrementIndex = index;
     try {
       return store(op.addTo(content()));
     } catch (Increment.NotApplicableException e) {
