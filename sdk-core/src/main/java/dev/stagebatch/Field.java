@@ -209,6 +209,17 @@ public final class Field<V> {
   }
 
   /**
+   * Returns a condition that matches if this field's text contains the given text. No index serves
+   * this condition, so the store scans all resources that the query's other conditions select. A
+   * query rejects it for a property that is an array: to find an element, use {@link #is}.
+   *
+   * @throws IllegalArgumentException if the field is not text
+   */
+  public Condition contains(String text) {
+    return compare(ComparisonOperator.CONTAINS, text);
+  }
+
+  /**
    * Returns a condition that matches if this field is absent, null or of the wrong kind. An array
    * matches if none of its elements is of the right kind.
    */

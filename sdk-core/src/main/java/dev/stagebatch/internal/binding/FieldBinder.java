@@ -133,6 +133,11 @@ public final class FieldBinder {
             ? null
             : new FieldPathResolver(
                 root, subject(path, root), path, declared.use != FieldUse.MEMBER);
+    if (declared.use == FieldUse.SUBSTRING && written != null && written.endsAtAList()) {
+      throw new IllegalArgumentException(
+          subject(path, root)
+              + "is an array, and contains() searches inside text. To find an element, use is().");
+    }
     Bound bound = new Bound(path, written);
     if (declared.orElse != null) {
       bound.path =

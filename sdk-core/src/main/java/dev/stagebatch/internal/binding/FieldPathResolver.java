@@ -73,6 +73,11 @@ final class FieldPathResolver {
     return steps.stream().map(PathStep::name).collect(Collectors.joining("."));
   }
 
+  /** Returns whether the path's last member is a list, in every class that has that member. */
+  boolean endsAtAList() {
+    return !values.isEmpty() && values.stream().allMatch(JsonShape::isInList);
+  }
+
   List<JacksonPropertyInfo> lastProperties() {
     return steps.get(steps.size() - 1).properties;
   }

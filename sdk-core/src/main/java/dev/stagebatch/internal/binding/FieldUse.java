@@ -4,8 +4,9 @@ import dev.stagebatch.internal.field.ComparisonOperator;
 
 /** What a field is used for, which decides the warnings that {@link FieldBinder} gives. */
 public enum FieldUse {
-  /** A non-unique index, {@code isMissing} or {@code startsWith}. */
+  /** A non-unique index, {@code isMissing}, {@code startsWith}, a total or a group. */
   LOOKUP,
+  SUBSTRING,
   EQUALITY,
   /** An untyped {@code where(name, value)}. An unknown name is never rejected. */
   MEMBER,
@@ -22,6 +23,7 @@ public enum FieldUse {
       case IS, IN -> EQUALITY;
       case AT_LEAST, LESS_THAN -> RANGE_BEFORE;
       case AT_MOST, GREATER_THAN -> RANGE_AFTER;
+      case CONTAINS -> SUBSTRING;
       case STARTS_WITH, IS_MISSING -> LOOKUP;
     };
   }

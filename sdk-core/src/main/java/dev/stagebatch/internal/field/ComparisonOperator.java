@@ -12,6 +12,7 @@ public enum ComparisonOperator {
   GREATER_THAN("greaterThan"),
   AT_LEAST("atLeast"),
   STARTS_WITH("startsWith"),
+  CONTAINS("contains"),
   IS_MISSING("isMissing");
 
   private final String word;
@@ -22,6 +23,10 @@ public enum ComparisonOperator {
 
   static Optional<ComparisonOperator> named(String word) {
     return Stream.of(values()).filter(each -> each.word.equals(word)).findAny();
+  }
+
+  boolean isForText() {
+    return this == STARTS_WITH || this == CONTAINS;
   }
 
   /** Returns the operator's name as used in the API and in the protocol. */

@@ -43,9 +43,9 @@ public final class FieldComparison implements Filter {
     if (constants > Limits.IN_VALUES) {
       throw new IllegalArgumentException(
           "in() takes at most 1,000 values, not " + constants + ". Split the query.");
-    } else if (operator == ComparisonOperator.STARTS_WITH && !field.kind().isText()) {
+    } else if (operator.isForText() && !field.kind().isText()) {
       throw new IllegalArgumentException(
-          "startsWith is for text, but %s is of the kind %s.".formatted(field, field.kind()));
+          "%s is for text, but %s is of the kind %s.".formatted(operator, field, field.kind()));
     }
   }
 
@@ -77,6 +77,7 @@ public final class FieldComparison implements Filter {
       case GREATER_THAN -> SortableBytes.ORDER.compare(value, values.first()) > 0;
       case AT_LEAST -> SortableBytes.ORDER.compare(value, values.first()) >= 0;
       case STARTS_WITH -> SortableBytes.startsWith(value, values.first());
+      case CONTAINS -> SortableBytes.contains(value, values.first());
       case IS_MISSING -> false;
     };
   }

@@ -41,6 +41,31 @@ public final class SortableBytes {
         && Arrays.equals(bytes, 0, prefix.length, prefix, 0, prefix.length);
   }
 
+  /** Searches in linear time (Knuth-Morris-Pratt), since both arrays may be megabytes long. */
+  static boolean contains(byte[] bytes, byte[] part) {
+    if (part.length > bytes.length) {
+      return false;
+    }
+    // fallbacks[n] is how many bytes of the part still match when the byte after n matches differs.
+    int[] fallbacks = new int[part.length + 1];
+    for (int i = 1; i < part.length; i++) {
+      fallbacks[i + 1] = extendMatch(part, fallbacks, fallbacks[i], part[i]);
+    }
+    int matched = 0;
+    for (int i = 0; i < bytes.length && matched < part.length; i++) {
+      matched = extendMatch(part, fallbacks, matched, bytes[i]);
+    }
+    return matched == part.length;
+  }
+
+  private static int extendMatch(byte[] part, int[] fallbacks, int matched, byte next) {
+    int length = matched;
+    while (length > 0 && part[length] != next) {
+      length = fallbacks[length];
+    }
+    return part[length] == next ? length + 1 : 0;
+  }
+
   /** Returns the first key above all keys with this prefix. The prefix must not be all 0xFF. */
   public static byte[] prefixUpperBound(byte[] prefix) {
     int length = prefix.length;

@@ -74,6 +74,6 @@ public record QueryExecutionStats(
                                 .anyMatch(field -> field.kind() == FieldKind.CASELESS)
                             ? ", ignoring case as the query does"
                             : ""))
-            .orElse(": no index can serve \"or\" and \"not\"");
+            .orElse(": no index can serve \"or\", \"not\" and \"contains\"");
   }
 }

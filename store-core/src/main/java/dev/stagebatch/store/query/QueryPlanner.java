@@ -73,6 +73,7 @@ public final class QueryPlanner {
     conditions.stream()
         .filter(FieldComparison.class::isInstance)
         .map(FieldComparison.class::cast)
+        .filter(comparison -> comparison.operator() != ComparisonOperator.CONTAINS)
         .forEach(comparisons::add);
     spec.where().forEach(each -> each.implied().ifPresent(comparisons::add));
   }
@@ -321,6 +322,7 @@ public final class QueryPlanner {
       case GREATER_THAN -> new KeyRange(isTruncated ? least.from() : least.to(), PRESENT.to());
       case AT_LEAST -> new KeyRange(least.from(), PRESENT.to());
       case STARTS_WITH -> (isTruncated ? least : ScanRange.startingWith(first)).intersect(PRESENT);
+      case CONTAINS -> ScanRange.ANY_TAIL;
     };
   }
 
