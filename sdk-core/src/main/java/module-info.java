@@ -68,6 +68,8 @@ module dev.stagebatch {
       dev.stagebatch.http,
       dev.stagebatch.server,
       dev.stagebatch.store;
+  exports dev.stagebatch.internal.totals to
+      dev.stagebatch.store;
   exports dev.stagebatch.internal.transaction to
       dev.stagebatch.jdbc,
       dev.stagebatch.spring;

@@ -4,7 +4,11 @@ import dev.stagebatch.internal.batch.ApiInternals;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.query.QueryDefinition;
 import dev.stagebatch.internal.resource.StoredResource;
+import dev.stagebatch.internal.totals.Aggregation;
+import dev.stagebatch.internal.totals.QueryTotals;
+import dev.stagebatch.internal.totals.ResultGroup;
 import java.util.List;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Gives the internal packages access to the package-private members of the API classes. */
@@ -21,11 +25,16 @@ final class ApiInternalsProvider extends ApiInternals {
 
   @Override
   public <T> T decode(ResourceType<T> type, StoredResource resource) {
-    return type.decode(resource.key(), resource.json());
+    return type.decode(resource);
   }
 
   @Override
   public <T> QueryDefinition<T> definition(Query<T> query) {
     return query.definition();
+  }
+
+  @Override
+  public QueryTotals totals(Query<?> query, Function<Aggregation, List<ResultGroup>> source) {
+    return query.totals(source);
   }
 }

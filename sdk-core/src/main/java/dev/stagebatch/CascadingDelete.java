@@ -26,7 +26,7 @@ final class CascadingDelete {
   }
 
   long delete(Transaction tx) {
-    boolean exists = tx.find(type(root.type()).asIds(), root.id()).isPresent();
+    boolean exists = tx.find(type(root.type()).asStored(), root.id()).isPresent();
     Set<ResourceKey> toDelete = new LinkedHashSet<>(List.of(root));
     List<ResourceKey> level = List.of(root);
     while (!level.isEmpty()) {
@@ -48,8 +48,8 @@ final class CascadingDelete {
       List<ResourceKey> targets =
           level.subList(from, Math.min(level.size(), from + Limits.IN_VALUES));
       for (String name : dependents) {
-        ResourceType<String> ids = type(name).asIds();
-        tx.query(Query.of(ids).referencingAny(targets)).map(ids::key).forEach(referrers::add);
+        tx.query(Query.of(type(name).asStored()).referencingAny(targets))
+            .forEach(found -> referrers.add(found.key()));
       }
     }
     return referrers;

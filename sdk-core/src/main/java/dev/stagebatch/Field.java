@@ -246,10 +246,6 @@ public final class Field<V> {
     return type.binder().bind(path, boxedClass, orElse, use);
   }
 
-  Class<?> valueClass() {
-    return boxedClass;
-  }
-
   /** Rejects null, NaN and infinity, because no stored field can equal them. */
   static Object checkConstant(String field, @Nullable Object constant) {
     requireNonNull(

@@ -2,6 +2,7 @@ package dev.stagebatch;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.stagebatch.internal.binding.FieldUse;
 import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.field.FieldComparison;
 import dev.stagebatch.internal.field.IndexDefinition;
@@ -12,10 +13,15 @@ import dev.stagebatch.internal.query.QuerySpec;
 import dev.stagebatch.internal.query.SortPositions;
 import dev.stagebatch.internal.query.UntypedFieldEquals;
 import dev.stagebatch.internal.resource.ResourceKeys;
+import dev.stagebatch.internal.resource.StoredResource;
+import dev.stagebatch.internal.totals.Aggregation;
+import dev.stagebatch.internal.totals.QueryTotals;
+import dev.stagebatch.internal.totals.ResultGroup;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -200,6 +206,15 @@ public final class Query<T> {
         + (skip == 0 ? "" : " skip " + skip)
         + (limit == Long.MAX_VALUE ? "" : " limit " + limit)
         + "]";
+  }
+
+  /** Returns the same query, for the resources as they are stored. */
+  Query<StoredResource> asStored() {
+    return new Query<>(type.asStored(), spec, cursor, skip, limit);
+  }
+
+  QueryTotals totals(Function<Aggregation, List<ResultGroup>> source) {
+    return new QueryTotals(field -> field.boundTo(type, FieldUse.LOOKUP), source);
   }
 
   QueryDefinition<T> definition() {

@@ -1,5 +1,7 @@
 package dev.stagebatch;
 
+import dev.stagebatch.internal.totals.Aggregator;
+import dev.stagebatch.internal.totals.QueryTotals;
 import java.util.Collection;
 import java.util.Map;
 import java.util.Optional;
@@ -55,6 +57,45 @@ public interface Reads {
    */
   default <T> Page<T> page(Query<T> query) {
     throw notForwarded("page");
+  }
+
+  /**
+   * Returns the exact count, sum, minimum, maximum and average of a field over the query's results.
+   * A resource whose field is missing adds nothing, and an array adds each of its elements. The
+   * store does the work, unless the query has a skip or a limit.
+   *
+   * @throws IllegalArgumentException if the type's class cannot have the field, or if the sum has
+   *     more than 1,000 digits
+   */
+  default Totals totals(Query<?> query, Field<? extends Number> field) {
+    return totalsByFetching(query).totals(field);
+  }
+
+  /**
+   * Counts the query's results for each value of a field, and returns the counts in the field's
+   * ascending order. A resource counts once under each distinct value that it has, and not at all
+   * if the field is missing. If the field ignores case, the keys are case-folded. Times are in UTC.
+   *
+   * @throws IllegalArgumentException if the type's class cannot have the field, or if there are
+   *     more than 10,000 groups
+   * @throws ValueMappingException if {@code K} cannot hold one of the values exactly
+   */
+  default <K> Map<K, Long> countBy(Query<?> query, Field<K> group) {
+    return totalsByFetching(query).countBy(group);
+  }
+
+  /**
+   * Returns the {@link #totals} of each group that {@link #countBy} would give, and throws as those
+   * two methods do. A resource adds <em>all</em> of its numbers to each of its groups, even if both
+   * fields lie in the same array.
+   */
+  default <K> Map<K, Totals> totalsBy(
+      Query<?> query, Field<K> group, Field<? extends Number> field) {
+    return totalsByFetching(query).totalsBy(group, field);
+  }
+
+  private QueryTotals totalsByFetching(Query<?> query) {
+    return query.totals(aggregation -> Aggregator.groupsOf(aggregation, query(query.asStored())));
   }
 
   private UnsupportedOperationException notForwarded(String method) {

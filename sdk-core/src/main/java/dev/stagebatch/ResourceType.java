@@ -12,8 +12,8 @@ import dev.stagebatch.internal.field.Increment;
 import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.json.CompactJson;
 import dev.stagebatch.internal.json.JacksonVersionCheck;
-import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.resource.ResourceContent;
+import dev.stagebatch.internal.resource.StoredResource;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.LinkedHashSet;
@@ -177,7 +177,7 @@ public final class ResourceType<T> {
     return new Op.Add(
         key(resourceId),
         Increment.of(
-            bound.path(), bound.writtenPath(), amount, field.valueClass(), bound.propertyClass()),
+            bound.path(), bound.writtenPath(), amount, bound.valueClass(), bound.propertyClass()),
         indexes);
   }
 
@@ -185,9 +185,10 @@ public final class ResourceType<T> {
     return new Op.Require(key(resourceId), condition.boundTo(this), indexes);
   }
 
-  /** Returns a view of this type that decodes each resource to its id and ignores its JSON. */
-  ResourceType<String> asIds() {
-    return of(name, IdCodec.INSTANCE, Function.identity());
+  /** Returns a view of this type that reads each resource as it is stored, without decoding it. */
+  ResourceType<StoredResource> asStored() {
+    return new ResourceType<>(
+        name, StoredCodec.INSTANCE, binder, stored -> stored.key().id(), List.of(), indexes);
   }
 
   Op write(T value, long expectedVersion) {
@@ -232,12 +233,14 @@ public final class ResourceType<T> {
     }
   }
 
-  T decode(ResourceKey key, String json) {
+  @SuppressWarnings("unchecked") // only asStored() uses that codec, and its T is StoredResource
+  T decode(StoredResource stored) {
     try {
-      return requireNonNull(
-          codec.decode(codec instanceof IdCodec ? key.id() : json), "the value is null");
+      return codec instanceof StoredCodec
+          ? (T) stored
+          : requireNonNull(codec.decode(stored.json()), "the value is null");
     } catch (RuntimeException e) {
-      throw MappingFailures.of("read", key, e);
+      throw MappingFailures.of("read", stored.key(), e);
     }
   }
 
@@ -271,18 +274,18 @@ public final class ResourceType<T> {
     return all;
   }
 
-  /** The codec of {@link #asIds}, which receives a resource's id instead of its JSON. */
-  private enum IdCodec implements JsonCodec<String> {
+  /** Marks the views from {@link #asStored}, which neither encode nor decode. */
+  private enum StoredCodec implements JsonCodec<StoredResource> {
     INSTANCE;
 
     @Override
-    public String encode(String value) {
-      return JsonOut.quoted(value);
+    public String encode(StoredResource value) {
+      return value.json();
     }
 
     @Override
-    public String decode(String json) {
-      return json;
+    public StoredResource decode(String json) {
+      throw new UnsupportedOperationException("A stored resource needs its key.");
     }
   }
 }

@@ -8,7 +8,11 @@ import dev.stagebatch.ResourceType;
 import dev.stagebatch.Versioned;
 import dev.stagebatch.internal.query.QueryDefinition;
 import dev.stagebatch.internal.resource.StoredResource;
+import dev.stagebatch.internal.totals.Aggregation;
+import dev.stagebatch.internal.totals.QueryTotals;
+import dev.stagebatch.internal.totals.ResultGroup;
 import java.util.List;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Gives internal code the public classes' package-private members, without making them API. */
@@ -40,4 +44,7 @@ public abstract class ApiInternals {
   }
 
   public abstract <T> QueryDefinition<T> definition(Query<T> query);
+
+  public abstract QueryTotals totals(
+      Query<?> query, Function<Aggregation, List<ResultGroup>> source);
 }

@@ -34,16 +34,23 @@ public final class FieldBinder {
   /** A field that was checked against the type's class, in the form that is sent to the store. */
   public static final class Bound {
     private final @Nullable FieldPathResolver written;
+    private final Class<?> valueClass;
     private final List<String> warnings = new ArrayList<>();
     private FieldDefinition path;
 
-    private Bound(FieldDefinition path, @Nullable FieldPathResolver written) {
+    private Bound(FieldDefinition path, Class<?> valueClass, @Nullable FieldPathResolver written) {
       this.path = path;
+      this.valueClass = valueClass;
       this.written = written;
     }
 
     public FieldDefinition path() {
       return path;
+    }
+
+    /** Returns the boxed class that the {@code Field} was declared with. */
+    public Class<?> valueClass() {
+      return valueClass;
     }
 
     /** Returns the path that the class writes, which may be one of the field's former paths. */
@@ -138,7 +145,7 @@ public final class FieldBinder {
           subject(path, root)
               + "is an array, and contains() searches inside text. To find an element, use is().");
     }
-    Bound bound = new Bound(path, written);
+    Bound bound = new Bound(path, declared.constants, written);
     if (declared.orElse != null) {
       bound.path =
           new FieldDefinition(

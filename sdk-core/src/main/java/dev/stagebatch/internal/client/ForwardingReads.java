@@ -1,9 +1,11 @@
 package dev.stagebatch.internal.client;
 
+import dev.stagebatch.Field;
 import dev.stagebatch.Page;
 import dev.stagebatch.Query;
 import dev.stagebatch.Reads;
 import dev.stagebatch.ResourceType;
+import dev.stagebatch.Totals;
 import dev.stagebatch.Versioned;
 import java.util.Collection;
 import java.util.Map;
@@ -54,5 +56,21 @@ public abstract class ForwardingReads implements Reads {
   @Override
   public <T> Page<T> page(Query<T> query) {
     return forward(reads -> reads.page(query));
+  }
+
+  @Override
+  public Totals totals(Query<?> query, Field<? extends Number> field) {
+    return forward(reads -> reads.totals(query, field));
+  }
+
+  @Override
+  public <K> Map<K, Long> countBy(Query<?> query, Field<K> group) {
+    return forward(reads -> reads.countBy(query, group));
+  }
+
+  @Override
+  public <K> Map<K, Totals> totalsBy(
+      Query<?> query, Field<K> group, Field<? extends Number> field) {
+    return forward(reads -> reads.totalsBy(query, group, field));
   }
 }

@@ -1,10 +1,12 @@
 package dev.stagebatch.internal.client;
 
+import dev.stagebatch.Field;
 import dev.stagebatch.Page;
 import dev.stagebatch.Query;
 import dev.stagebatch.Reads;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.ResourceType;
+import dev.stagebatch.Totals;
 import dev.stagebatch.Versioned;
 import dev.stagebatch.internal.batch.ApiInternals;
 import dev.stagebatch.internal.protocol.RequestSizeLimit;
@@ -14,6 +16,7 @@ import dev.stagebatch.internal.query.ReadByKeysRequest;
 import dev.stagebatch.internal.query.ReadConsistency;
 import dev.stagebatch.internal.query.ReadResponse;
 import dev.stagebatch.internal.resource.StoredResource;
+import dev.stagebatch.internal.totals.QueryTotals;
 import dev.stagebatch.internal.transaction.ClientQueryPager;
 import java.util.Collection;
 import java.util.Collections;
@@ -83,6 +86,22 @@ public final class StoreReads implements Reads {
   }
 
   @Override
+  public Totals totals(Query<?> query, Field<? extends Number> field) {
+    return totalsOf(query).totals(field);
+  }
+
+  @Override
+  public <K> Map<K, Long> countBy(Query<?> query, Field<K> group) {
+    return totalsOf(query).countBy(group);
+  }
+
+  @Override
+  public <K> Map<K, Totals> totalsBy(
+      Query<?> query, Field<K> group, Field<? extends Number> field) {
+    return totalsOf(query).totalsBy(group, field);
+  }
+
+  @Override
   public String toString() {
     return "Reads[" + store + (consistency.at() == null ? "" : " at " + consistency.at()) + "]";
   }
@@ -92,9 +111,9 @@ public final class StoreReads implements Reads {
    * condition, order or skip, and at most one referenced resource. Each of its pages reads the
    * newest version, because such a stream may stay open for longer than the history is kept.
    */
-  private <T> ClientQueryPager<T> run(Query<T> query, boolean isPage) {
+  private <T> ClientQueryPager<T> run(Query<T> query, boolean needsOneVersion) {
     QueryDefinition<T> definition = ApiInternals.get().definition(query);
-    boolean oneVersion = isPage || definition.skip() > 0 || !definition.spec().isPlain();
+    boolean oneVersion = needsOneVersion || definition.skip() > 0 || !definition.spec().isPlain();
     return new ClientQueryPager<>(
         definition,
         Map.of(),
@@ -106,5 +125,9 @@ public final class StoreReads implements Reads {
                         before != null && oneVersion
                             ? ReadConsistency.at(before.version())
                             : consistency)));
+  }
+
+  private QueryTotals totalsOf(Query<?> query) {
+    return ApiInternals.get().totals(query, aggregation -> run(query, true).aggregate(aggregation));
   }
 }

@@ -24,6 +24,10 @@ public final class Limits {
   public static final int PATH_CHARS = 1024;
   public static final int FORMER_PATHS = 32;
   public static final int DEFAULT_CHARS = 1024;
+  public static final int GROUPS = 10_000;
+
+  /** The maximum size of the keys of all groups in one result. */
+  public static final int GROUP_KEY_BYTES = 4 * MIB;
 
   /** The maximum number of untyped {@code where(name, value)} conditions in one query. */
   public static final int CONDITIONS = 32;

@@ -9,6 +9,7 @@ import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
 import java.util.List;
 import java.util.Set;
+import java.util.function.BiConsumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -76,7 +77,23 @@ public record FieldDefinition(
   public boolean anyValue(String id, String json, ValuePredicate test) {
     return isId()
         ? test.test(requireNonNull(kind.encodeString(id)), false)
-        : FieldValueExtractor.anyValue(this, json, test);
+        : FieldValueExtractor.anyValue(
+            this, json, (value, at, isInArray) -> test.test(value, isInArray));
+  }
+
+  /** Passes each value of this field to the action, both encoded and as unquoted text. */
+  public void forEachValue(String id, String json, BiConsumer<byte[], String> action) {
+    if (isId()) {
+      action.accept(requireNonNull(kind.encodeString(id)), id);
+      return;
+    }
+    FieldValueExtractor.anyValue(
+        this,
+        json,
+        (value, at, isInArray) -> {
+          action.accept(value, at.getText());
+          return false;
+        });
   }
 
   /**
@@ -102,7 +119,7 @@ public record FieldDefinition(
     return SafeText.printable(name());
   }
 
-  static FieldDefinition read(JsonIn in) {
+  public static FieldDefinition read(JsonIn in) {
     JsonMembers field = new JsonMembers();
     for (String name : in.object("a field")) {
       if (!field.read(name, in)) {
@@ -110,6 +127,10 @@ public record FieldDefinition(
       }
     }
     return field.toField();
+  }
+
+  public static void write(JsonOut out, FieldDefinition field) {
+    field.writeMembers(out.begin()).end();
   }
 
   JsonOut writeMembers(JsonOut out) {

@@ -3,8 +3,10 @@ package dev.stagebatch.internal.field;
 import com.fasterxml.jackson.core.JsonParser;
 import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.json.JsonIn;
+import dev.stagebatch.internal.json.JsonOut;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.math.BigDecimal;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -63,6 +65,25 @@ public enum FieldKind {
       case CASELESS -> SortableText.encode(SortableText.fold(text));
       case TIME -> SortableTimes.encode(text);
       case NUMBER, BOOLEAN -> null;
+    };
+  }
+
+  /**
+   * Returns the one JSON value that stands for all values that compare equal to the given one. A
+   * number or a time that is too large for Java's classes keeps its spelling.
+   *
+   * @param text a value of this kind, without quotes
+   */
+  public String canonicalJson(String text) {
+    return switch (this) {
+      case TEXT -> JsonOut.quoted(text);
+      case CASELESS -> JsonOut.quoted(SortableText.fold(text));
+      case TIME -> JsonOut.quoted(SortableTimes.inUtc(text));
+      case BOOLEAN -> text;
+      case NUMBER -> {
+        BigDecimal number = ExactNumbers.parse(text);
+        yield number == null ? text : ExactNumbers.withoutTrailingZeros(number).toPlainString();
+      }
     };
   }
 

@@ -1,7 +1,5 @@
 package dev.stagebatch.internal.field;
 
-import static java.util.Objects.requireNonNull;
-
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
 import dev.stagebatch.internal.json.JsonIn;
@@ -31,22 +29,26 @@ final class FieldValueExtractor {
     PASSED
   }
 
+  /** Tests one value of the field, given its {@link SortableBytes} and the parser that is on it. */
+  interface TokenTest {
+    boolean test(byte[] value, JsonParser at, boolean isInArray) throws IOException;
+  }
+
   private final FieldDefinition field;
   private final String json;
-  private final FieldDefinition.ValuePredicate test;
+  private final TokenTest test;
 
   /** The offset in the JSON where this search starts: 0, or the start of an array element. */
   private final int start;
 
-  private FieldValueExtractor(
-      FieldDefinition field, String json, FieldDefinition.ValuePredicate test, int start) {
+  private FieldValueExtractor(FieldDefinition field, String json, TokenTest test, int start) {
     this.field = field;
     this.json = json;
     this.test = test;
     this.start = start;
   }
 
-  static boolean anyValue(FieldDefinition field, String json, FieldDefinition.ValuePredicate test) {
+  static boolean anyValue(FieldDefinition field, String json, TokenTest test) {
     List<String> paths = field.formerly().isEmpty() ? List.of(field.path()) : field.allPaths();
     try {
       return new FieldValueExtractor(field, json, test, 0).passes(paths, 0, false);
@@ -137,11 +139,16 @@ final class FieldValueExtractor {
   private boolean valuePasses(JsonParser parser, boolean isInArray) throws IOException {
     byte[] encoded = field.kind().encode(parser);
     parser.skipChildren();
-    return encoded != null && test.test(encoded, isInArray);
+    return encoded != null && test.test(encoded, parser, isInArray);
   }
 
-  private boolean defaultPasses(boolean isInArray) {
-    return field.orElse() != null
-        && test.test(requireNonNull(field.kind().encode(field.orElse())), isInArray);
+  private boolean defaultPasses(boolean isInArray) throws IOException {
+    if (field.orElse() == null) {
+      return false;
+    }
+    try (JsonParser parser = JsonIn.FACTORY.createParser(field.orElse())) {
+      parser.nextToken();
+      return valuePasses(parser, isInArray);
+    }
   }
 }

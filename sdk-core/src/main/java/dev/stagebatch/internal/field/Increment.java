@@ -13,6 +13,7 @@ import java.io.UncheckedIOException;
 import java.math.BigDecimal;
 import java.util.Collections;
 import java.util.List;
+import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -36,7 +37,6 @@ public record Increment(
     String amount,
     NumericType numericType,
     boolean withoutDecimals) {
-  private static final int MAX_DIGITS = 1000;
   private static final Set<Class<?>> INEXACT =
       Set.of(Float.class, Double.class, OptionalDouble.class);
 
@@ -96,7 +96,7 @@ public record Increment(
     BigDecimal old =
         parse(requireNonNullElse(slot.number, requireNonNullElse(field.orElse(), "0")));
     BigDecimal sum = added.signum() == 0 ? old : old.add(added);
-    if (digitsOf(sum) > MAX_DIGITS) {
+    if (ExactNumbers.isTooLongForASum(sum)) {
       throw tooLong();
     } else if (!numericType.holds(sum)) {
       throw new NotApplicableException("the sum does not fit its class (" + numericType + ")");
@@ -202,24 +202,8 @@ public record Increment(
     return false;
   }
 
-  /** Parses an operand, and rejects a huge one: adding 1 to 1e999999999 would fill the heap. */
   private static BigDecimal parse(String number) throws NotApplicableException {
-    // An operand may have twice as many digits as the sum, since two operands can cancel out.
-    try {
-      BigDecimal parsed = number.length() > 2 * MAX_DIGITS ? null : new BigDecimal(number);
-      if (parsed != null && parsed.signum() == 0 && parsed.scale() < 0) {
-        return BigDecimal.ZERO;
-      } else if (parsed == null || digitsOf(parsed) > 2 * MAX_DIGITS) {
-        throw tooLong();
-      }
-      return parsed;
-    } catch (NumberFormatException exponentOverflows) {
-      throw tooLong();
-    }
-  }
-
-  private static long digitsOf(BigDecimal number) {
-    return Math.max(1, (long) number.precision() - number.scale()) + Math.max(0, number.scale());
+    return Optional.ofNullable(ExactNumbers.parse(number)).orElseThrow(Increment::tooLong);
   }
 
   private static NotApplicableException tooLong() {

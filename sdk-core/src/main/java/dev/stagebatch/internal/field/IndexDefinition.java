@@ -64,7 +64,7 @@ public record IndexDefinition(String type, List<FieldDefinition> fields, boolean
     out.begin()
         .string("type", index.type)
         .name("fields")
-        .list(index.fields, (each, field) -> field.writeMembers(each.begin()).end())
+        .list(index.fields, FieldDefinition::write)
         .flag("unique", index.unique)
         .end();
   }

@@ -38,11 +38,27 @@ final class SortableTimes {
       return null;
     }
     try {
-      String fraction = Objects.requireNonNullElse(time.group("fraction"), "") + "000000000";
-      return encode(epochSecond(time), Integer.parseInt(fraction, 0, 9, 10));
+      return encode(epochSecond(time), nanos(time));
     } catch (DateTimeException notInTheCalendar) {
       return null;
     }
+  }
+
+  /** Respells a valid time as {@link Instant#toString} does, unless it is out of that range. */
+  static String inUtc(String text) {
+    Matcher time = TIME.matcher(text);
+    try {
+      return time.matches()
+          ? Instant.ofEpochSecond(epochSecond(time), nanos(time)).toString()
+          : text;
+    } catch (DateTimeException outOfRange) {
+      return text;
+    }
+  }
+
+  private static int nanos(Matcher time) {
+    String fraction = Objects.requireNonNullElse(time.group("fraction"), "") + "000000000";
+    return Integer.parseInt(fraction, 0, 9, 10);
   }
 
   private static byte[] encode(long epochSecond, int nanos) {

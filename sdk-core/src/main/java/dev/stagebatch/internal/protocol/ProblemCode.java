@@ -7,6 +7,8 @@ public enum ProblemCode {
   INVALID_REQUEST(400),
   /** The requested version is newer than the store's current version. */
   FUTURE_VERSION(400),
+  /** A query has too many groups, or its sum has too many digits. */
+  RESULT_TOO_LARGE(400),
   UNAUTHENTICATED(401),
   FORBIDDEN(403),
   UNKNOWN_ROUTE(404),

@@ -27,8 +27,8 @@ public final class RequestFailure extends Exception {
     ID_REUSED,
     /** The batch is unknown, expired, or in a state that does not allow the request. */
     WRONG_STATE,
-    /** The request names a version that the store has not reached. */
-    FUTURE_VERSION,
+    /** The caller asked for a future version, or for totals that exceed a limit. */
+    ILLEGAL_ARGUMENT,
     /** The requested history has expired. The failure's cause is the exception to throw. */
     HISTORY_EXPIRED,
     /** The request failed for any other reason that a retry cannot fix. */
@@ -40,7 +40,7 @@ public final class RequestFailure extends Exception {
         case INTERNAL_ERROR, OUTCOME_UNKNOWN -> LOST;
         case STORAGE_FULL -> UNAVAILABLE;
         case UNAUTHENTICATED, FORBIDDEN -> DENIED;
-        case FUTURE_VERSION -> FUTURE_VERSION;
+        case FUTURE_VERSION, RESULT_TOO_LARGE -> ILLEGAL_ARGUMENT;
         case HISTORY_EXPIRED -> HISTORY_EXPIRED;
         case ID_REUSED -> ID_REUSED;
         case WRONG_STATE, BATCH_DISCARDED, ID_EXPIRED, UNKNOWN_BATCH -> WRONG_STATE;

@@ -124,7 +124,7 @@ public abstract class RetryingCall<T> {
       case BUSY, LOST, UNAVAILABLE -> new StoreUnavailableException(message, last.getCause());
       case GARBLED, BROKEN, REFUSED -> new StoreException(message, last.getCause());
       case ID_REUSED, WRONG_STATE -> new BatchStateException(message);
-      case FUTURE_VERSION -> new IllegalArgumentException(message);
+      case ILLEGAL_ARGUMENT -> new IllegalArgumentException(message);
       case HISTORY_EXPIRED -> (HistoryExpiredException) requireNonNull(last.getCause());
       case DENIED -> new PermissionDeniedException(message);
     };

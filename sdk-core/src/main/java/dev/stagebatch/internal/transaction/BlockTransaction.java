@@ -3,10 +3,12 @@ package dev.stagebatch.internal.transaction;
 import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.BatchRequest;
+import dev.stagebatch.Field;
 import dev.stagebatch.Page;
 import dev.stagebatch.Query;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.ResourceType;
+import dev.stagebatch.Totals;
 import dev.stagebatch.Transaction;
 import dev.stagebatch.TransactionBlock;
 import dev.stagebatch.Versioned;
@@ -15,6 +17,7 @@ import dev.stagebatch.internal.query.ConflictKey;
 import dev.stagebatch.internal.query.QueryDefinition;
 import dev.stagebatch.internal.query.ReadGuard;
 import dev.stagebatch.internal.resource.StoredResource;
+import dev.stagebatch.internal.totals.QueryTotals;
 import java.util.ArrayDeque;
 import java.util.Collection;
 import java.util.Collections;
@@ -102,6 +105,22 @@ public final class BlockTransaction implements Transaction, AutoCloseable {
   @Override
   public <T> Page<T> page(Query<T> query) {
     return run(query).page();
+  }
+
+  @Override
+  public Totals totals(Query<?> query, Field<? extends Number> field) {
+    return totalsOf(query).totals(field);
+  }
+
+  @Override
+  public <K> Map<K, Long> countBy(Query<?> query, Field<K> group) {
+    return totalsOf(query).countBy(group);
+  }
+
+  @Override
+  public <K> Map<K, Totals> totalsBy(
+      Query<?> query, Field<K> group, Field<? extends Number> field) {
+    return totalsOf(query).totalsBy(group, field);
   }
 
   @Override
@@ -219,6 +238,11 @@ public final class BlockTransaction implements Transaction, AutoCloseable {
         definition,
         whileOpen(() -> attempt.view().changesWithin(definition.spec())),
         (request, before) -> whileOpen(() -> attempt.page(request, before != null)));
+  }
+
+  private QueryTotals totalsOf(Query<?> query) {
+    return ApiInternals.get()
+        .totals(query, aggregation -> whileOpen(() -> run(query).aggregate(aggregation)));
   }
 
   private <R> R withVersions(Stream<ResourceKey> keys, Supplier<R> read) {

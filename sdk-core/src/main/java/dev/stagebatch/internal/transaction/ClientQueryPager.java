@@ -11,10 +11,12 @@ import dev.stagebatch.internal.query.PagedStreams;
 import dev.stagebatch.internal.query.QueryDefinition;
 import dev.stagebatch.internal.query.QueryRequest;
 import dev.stagebatch.internal.query.QuerySpec;
-import dev.stagebatch.internal.query.ReadConsistency;
 import dev.stagebatch.internal.query.ReadResponse;
 import dev.stagebatch.internal.query.SortPositions;
 import dev.stagebatch.internal.resource.StoredResource;
+import dev.stagebatch.internal.totals.Aggregation;
+import dev.stagebatch.internal.totals.Aggregator;
+import dev.stagebatch.internal.totals.ResultGroup;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
@@ -122,10 +124,32 @@ public final class ClientQueryPager<T> {
     return Math.min(query.limit(), Math.max(0, all + ownMatches.size() - query.skip()));
   }
 
+  /**
+   * Computes totals or groups. The store aggregates the resources that the block has not changed,
+   * and the client adds the block's own matches. The results are fetched instead if their order
+   * decides which of them count, or if one condition cannot exclude all the changed resources.
+   */
+  public List<ResultGroup> aggregate(Aggregation aggregation) {
+    QuerySpec spec = query.spec();
+    if (query.skip() > 0
+        || query.limit() < Long.MAX_VALUE
+        || ownValues.size() > Limits.IN_VALUES
+        || (!ownValues.isEmpty() && spec.comparisons() == Limits.COMPARISONS)) {
+      return Aggregator.groupsOf(aggregation, PagedStreams.stream(this::next));
+    }
+    QuerySpec unchanged =
+        (spec.after().isEmpty() ? spec.withOrder(List.of()) : spec).exceptIds(ownValues.keySet());
+    Aggregator all = new Aggregator(aggregation);
+    source
+        .read(QueryRequest.aggregate(unchanged, aggregation, query.indexes()), null)
+        .groups()
+        .forEach(all::add);
+    ownMatches.values().forEach(own -> all.add(own.key().id(), own.json()));
+    return all.groups();
+  }
+
   private long countStored(QuerySpec spec, long limit) {
-    return source
-        .read(new QueryRequest(spec, 0, limit, true, query.indexes(), ReadConsistency.NONE), null)
-        .countOrZero();
+    return source.read(QueryRequest.count(spec, limit, query.indexes()), null).countOrZero();
   }
 
   private Optional<List<StoredResource>> next() {
@@ -139,10 +163,7 @@ public final class ClientQueryPager<T> {
     // So far, `hidden` stored results were dropped because the block had changed them. Expect as
     // many again, and fetch that many extra.
     long limit = QueryDefinition.sum(QueryDefinition.sum(wanted, toSkip - skip), hidden);
-    ReadResponse page =
-        source.read(
-            new QueryRequest(spec, skip, limit, false, query.indexes(), ReadConsistency.NONE),
-            last);
+    ReadResponse page = source.read(QueryRequest.page(spec, skip, limit, query.indexes()), last);
     List<StoredResource> merged = ownValues.isEmpty() ? page.resources() : merge(page);
     toSkip -= page.countOrZero();
     List<StoredResource> results = merged.stream().skip(toSkip).limit(wanted).toList();

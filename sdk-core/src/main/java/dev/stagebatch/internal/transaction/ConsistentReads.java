@@ -194,8 +194,7 @@ final class ConsistentReads {
   }
 
   private ReadGuard recounted(QuerySpec spec) {
-    ReadResponse count =
-        newest(new QueryRequest(spec, 0, Long.MAX_VALUE, true, List.of(), ReadConsistency.NONE));
+    ReadResponse count = newest(QueryRequest.count(spec, Long.MAX_VALUE, List.of()));
     return new ReadGuard.OnQuery(spec, count.countOrZero(), count.version());
   }
 

@@ -3,7 +3,6 @@ package dev.stagebatch.internal.transaction;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.query.QueryRequest;
 import dev.stagebatch.internal.query.QuerySpec;
-import dev.stagebatch.internal.query.ReadConsistency;
 import dev.stagebatch.internal.query.ReadResponse;
 import dev.stagebatch.internal.query.SortPositions;
 import dev.stagebatch.internal.resource.ResourceKeys;
@@ -129,13 +128,7 @@ final class ReadYourWritesView {
       while (next != null) {
         ReadResponse page =
             reads.page(
-                new QueryRequest(
-                    chunk.withAfter(next),
-                    0,
-                    Long.MAX_VALUE,
-                    false,
-                    List.of(),
-                    ReadConsistency.NONE),
+                QueryRequest.page(chunk.withAfter(next), 0, Long.MAX_VALUE, List.of()),
                 !next.isEmpty());
         page.resources().forEach(found -> referrers.add(found.key()));
         next = page.next();

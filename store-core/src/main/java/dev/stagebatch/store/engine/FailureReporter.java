@@ -3,6 +3,7 @@ package dev.stagebatch.store.engine;
 import dev.stagebatch.internal.protocol.Problem;
 import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
+import dev.stagebatch.internal.totals.Aggregator;
 import dev.stagebatch.store.storage.DamagedStorageException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -29,7 +30,11 @@ public final class FailureReporter {
               + " This attempt has changed nothing, but an earlier attempt to write may have been applied.";
       return new Problem(ProblemCode.UNAVAILABLE, detail, null);
     } else if (failure instanceof IllegalArgumentException) {
-      return new Problem(ProblemCode.INVALID_REQUEST, String.valueOf(failure.getMessage()), null);
+      ProblemCode code =
+          failure instanceof Aggregator.ResultTooLargeException
+              ? ProblemCode.RESULT_TOO_LARGE
+              : ProblemCode.INVALID_REQUEST;
+      return new Problem(code, String.valueOf(failure.getMessage()), null);
     }
     LOG.error("A request failed unexpectedly.", failure);
     return new Problem(

@@ -8,6 +8,7 @@ import dev.stagebatch.internal.query.QueryDefinition;
 import dev.stagebatch.internal.query.QuerySpec;
 import dev.stagebatch.internal.query.SortPositions;
 import dev.stagebatch.internal.resource.StoredResource;
+import dev.stagebatch.internal.totals.Aggregator;
 import dev.stagebatch.store.history.HistoricalView;
 import dev.stagebatch.store.history.TombstoneFinder;
 import dev.stagebatch.store.index.Index;
@@ -112,6 +113,19 @@ public final class QueryExecutor {
     long count = 0;
     for (Iterator<Candidate> all = candidates(plan, limit); count < limit && all.hasNext(); ) {
       count += examine(all.next()) == null ? 0 : 1;
+    }
+    return count;
+  }
+
+  /** Adds every match to the aggregator, and returns how many there are. */
+  public long aggregate(Aggregator aggregator) {
+    long count = 0;
+    for (Iterator<Candidate> all = candidates(choose(), Long.MAX_VALUE); all.hasNext(); ) {
+      Match match = examine(all.next());
+      if (match != null) {
+        aggregator.add(match.row.key().id(), match.found().json());
+        count++;
+      }
     }
     return count;
   }

@@ -11,6 +11,8 @@ import dev.stagebatch.internal.query.ReadByKeysRequest;
 import dev.stagebatch.internal.query.ReadConsistency;
 import dev.stagebatch.internal.query.ReadResponse;
 import dev.stagebatch.internal.resource.StoredResource;
+import dev.stagebatch.internal.totals.Aggregator;
+import dev.stagebatch.internal.totals.ResultGroup;
 import dev.stagebatch.store.history.HistoricalView;
 import dev.stagebatch.store.index.IndexCatalog;
 import dev.stagebatch.store.layout.ResourceRow;
@@ -160,7 +162,12 @@ public final class ReadRequestExecutor {
     List<StoredResource> found = List.of();
     Long count;
     String next = null;
-    if (request.countOnly()) {
+    List<ResultGroup> groups = List.of();
+    if (request.aggregation() != null) {
+      Aggregator aggregator = new Aggregator(request.aggregation());
+      count = executor.aggregate(aggregator);
+      groups = aggregator.groups();
+    } else if (request.countOnly()) {
       count = executor.count(request.limit(), changes.isUndecided());
     } else {
       PageCollector page = new PageReader(executor, request, sorts).read(changes.isUndecided());
@@ -171,6 +178,6 @@ public final class ReadRequestExecutor {
     changes.checkRemovalsFrom(executor, next);
     costs.accept(QueryExecutionStats.of(catalog, request, executor, next));
     return new ReadResponse(
-        view.version(), found, 0, count, next, changes.mayHaveChanged(), List.of());
+        view.version(), found, 0, count, groups, next, changes.mayHaveChanged(), List.of());
   }
 }

@@ -35,7 +35,7 @@ class ArchitectureTest {
   /** Each module's packages from the bottom up. A package knows only those before it. */
   static final List<String> LAYERS =
       List.of(
-          "internal: common json field introspection codec binding resource query batch feed protocol transaction client",
+          "internal: common json field introspection codec binding resource totals query batch feed protocol transaction client",
           "store: storage format keys layout index history sort verify query rules settings ledger commit staging scheduler engine routes",
           "database: sql sqlite postgres rocks",
           "server: access admission metrics jetty cli.terminal cli.files cli.records cli");
