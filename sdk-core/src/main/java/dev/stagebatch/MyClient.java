@@ -44,9 +44,16 @@ public interface MyClient extends Resources, AutoCloseable {
 
   /** Returns the entry point to the store's history, without calling the store. */
   default History history() {
-    throw new UnsupportedOperationException(
-        getClass().getName()
-            + " has no history(). Override it, and forward it to the client that this one wraps.");
+    throw NotForwarded.of(this, "history");
+  }
+
+  /**
+   * Runs the query in the store, and says which index it used, how many resources it examined and
+   * how many matched. The text is for people, and its wording may change. The query never sees the
+   * uncommitted writes of a transaction.
+   */
+  default String explain(Query<?> query) {
+    throw NotForwarded.of(this, "explain");
   }
 
   /** Releases the client's connections. Later calls throw {@link IllegalStateException}. */

@@ -41,7 +41,7 @@ public interface Reads {
    * this interface must override the default, which throws.
    */
   default <T> Stream<Versioned<T>> queryVersioned(Query<T> query) {
-    throw notForwarded("queryVersioned");
+    throw NotForwarded.of(this, "queryVersioned");
   }
 
   /** Returns the number of results that {@link #query} would return, without fetching them. */
@@ -56,7 +56,7 @@ public interface Reads {
    * @throws IllegalArgumentException unless the query has a limit of 1 or more
    */
   default <T> Page<T> page(Query<T> query) {
-    throw notForwarded("page");
+    throw NotForwarded.of(this, "page");
   }
 
   /**
@@ -96,11 +96,5 @@ public interface Reads {
 
   private QueryTotals totalsByFetching(Query<?> query) {
     return query.totals(aggregation -> Aggregator.groupsOf(aggregation, query(query.asStored())));
-  }
-
-  private UnsupportedOperationException notForwarded(String method) {
-    return new UnsupportedOperationException(
-        "%s has no %s(). Override it, and forward it to what this one wraps."
-            .formatted(getClass().getName(), method));
   }
 }

@@ -16,6 +16,7 @@ import dev.stagebatch.internal.protocol.FeedService;
 import dev.stagebatch.internal.protocol.ReadService;
 import dev.stagebatch.internal.protocol.Route;
 import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.query.QueryExplanation;
 import dev.stagebatch.internal.query.QueryRequest;
 import dev.stagebatch.internal.query.ReadByKeysRequest;
 import dev.stagebatch.internal.query.ReadGuard;
@@ -116,6 +117,11 @@ record InProcessStore(EngineConnection connection, Duration timeout)
   @Override
   public ReadResponse query(QueryRequest query) {
     return call(Route.QUERY, store -> store.reads().query(query));
+  }
+
+  @Override
+  public QueryExplanation explain(QueryRequest query) {
+    return call(Route.EXPLAIN, store -> store.reads().explain(query));
   }
 
   @Override

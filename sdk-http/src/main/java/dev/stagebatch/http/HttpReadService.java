@@ -2,6 +2,7 @@ package dev.stagebatch.http;
 
 import dev.stagebatch.internal.protocol.ReadService;
 import dev.stagebatch.internal.protocol.Route;
+import dev.stagebatch.internal.query.QueryExplanation;
 import dev.stagebatch.internal.query.QueryRequest;
 import dev.stagebatch.internal.query.ReadByKeysRequest;
 import dev.stagebatch.internal.query.ReadResponse;
@@ -11,11 +12,13 @@ final class HttpReadService implements ReadService {
   private final HttpStore store;
   private final StoreCallSpec<ReadResponse> readByKeysCall;
   private final StoreCallSpec<ReadResponse> queryCall;
+  private final StoreCallSpec<QueryExplanation> explainCall;
 
   HttpReadService(HttpStore store, StoreEndpoint endpoint) {
     this.store = store;
     this.readByKeysCall = endpoint.call(Route.READ, JsonReplyReader.of(ReadResponse::read));
     this.queryCall = endpoint.call(Route.QUERY, JsonReplyReader.of(ReadResponse::read));
+    this.explainCall = endpoint.call(Route.EXPLAIN, JsonReplyReader.of(QueryExplanation::read));
   }
 
   @Override
@@ -26,5 +29,10 @@ final class HttpReadService implements ReadService {
   @Override
   public ReadResponse query(QueryRequest query) {
     return store.send(queryCall.sending(query::write));
+  }
+
+  @Override
+  public QueryExplanation explain(QueryRequest query) {
+    return store.send(explainCall.sending(query::write));
   }
 }

@@ -4,6 +4,7 @@ import dev.stagebatch.BatchExecutionResult;
 import dev.stagebatch.BatchRequest;
 import dev.stagebatch.History;
 import dev.stagebatch.MyClient;
+import dev.stagebatch.Query;
 import dev.stagebatch.Reads;
 import dev.stagebatch.Resources;
 import dev.stagebatch.StagedBatch;
@@ -60,6 +61,11 @@ final class TransactionAwareClient extends ForwardingReads implements MyClient {
   @Override
   public History history() {
     return new TransactionSuspendingHistory(client);
+  }
+
+  @Override
+  public String explain(Query<?> query) {
+    return client.explain(query);
   }
 
   @Override

@@ -6,6 +6,7 @@ import dev.stagebatch.BatchExecutionResult;
 import dev.stagebatch.BatchRequest;
 import dev.stagebatch.History;
 import dev.stagebatch.MyClient;
+import dev.stagebatch.Query;
 import dev.stagebatch.Reads;
 import dev.stagebatch.StagedBatch;
 import dev.stagebatch.TransactionBlock;
@@ -17,6 +18,9 @@ import dev.stagebatch.internal.json.JacksonVersionCheck;
 import dev.stagebatch.internal.protocol.BatchPoller;
 import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.query.QueryDefinition;
+import dev.stagebatch.internal.query.QueryExplanation;
+import dev.stagebatch.internal.query.QueryRequest;
 import dev.stagebatch.internal.query.ReadConsistency;
 import dev.stagebatch.internal.transaction.BlockRunner;
 import dev.stagebatch.internal.transaction.TransactionAttempt;
@@ -103,6 +107,19 @@ public final class StoreClient extends ForwardingReads implements MyClient {
   @Override
   public History history() {
     return new StoreHistory(store, requestSize, blockRunner);
+  }
+
+  @Override
+  public String explain(Query<?> query) {
+    QueryDefinition<?> definition = ApiInternals.get().definition(query);
+    return definition.limit() == 0
+        ? new QueryExplanation("Used no index, since the limit is 0.", 0, 0, null).toString()
+        : store
+            .reads()
+            .explain(
+                QueryRequest.page(
+                    definition.spec(), definition.skip(), definition.limit(), definition.indexes()))
+            .toString();
   }
 
   @Override

@@ -1,5 +1,6 @@
 package dev.stagebatch.internal.protocol;
 
+import dev.stagebatch.internal.query.QueryExplanation;
 import dev.stagebatch.internal.query.QueryRequest;
 import dev.stagebatch.internal.query.ReadByKeysRequest;
 import dev.stagebatch.internal.query.ReadResponse;
@@ -11,4 +12,7 @@ public interface ReadService {
 
   /** Reads one page of a query's results, or counts them. */
   ReadResponse query(QueryRequest query);
+
+  /** Runs a query through all of its pages, and reports the work instead of the results. */
+  QueryExplanation explain(QueryRequest query);
 }

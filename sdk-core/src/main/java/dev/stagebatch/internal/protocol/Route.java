@@ -26,6 +26,7 @@ public enum Route {
   IDENTITY("POST", "identity", AccessLevel.WRITE),
   READ("POST", "read", AccessLevel.READ),
   QUERY("POST", "query", AccessLevel.READ),
+  EXPLAIN("POST", "explain", AccessLevel.READ),
   EXPORT("GET", "export", AccessLevel.READ),
   COMMITS("GET", "commits?after", AccessLevel.READ),
   CHANGES("POST", "changes", AccessLevel.READ),

@@ -3,15 +3,18 @@ package dev.stagebatch.store.engine;
 import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.protocol.ProblemException;
 import dev.stagebatch.internal.protocol.ReadService;
+import dev.stagebatch.internal.query.QueryExplanation;
 import dev.stagebatch.internal.query.QueryRequest;
 import dev.stagebatch.internal.query.ReadByKeysRequest;
 import dev.stagebatch.internal.query.ReadResponse;
 import dev.stagebatch.store.index.IndexCatalog;
+import dev.stagebatch.store.query.QueryExplainer;
 import dev.stagebatch.store.query.QuickQuery;
 import dev.stagebatch.store.rules.ReadRequestExecutor;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Function;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -35,19 +38,32 @@ record EngineReadService(RequestStoreAccess request) implements ReadService {
         .filter(
             quick -> !quick.needsPermit() || request.caller().tryAcquire(LargeReadPermitKind.PAGE))
         .flatMap(quick -> quick.run(engine.storage, engine::queried))
-        .orElseGet(() -> queryOnSnapshot(query));
+        .orElseGet(
+            () ->
+                onSnapshot(
+                    query,
+                    catalog ->
+                        ReadRequestExecutor.scan(catalog, query, engine.sorts, engine::queried)));
   }
 
-  private ReadResponse queryOnSnapshot(QueryRequest query) {
+  @Override
+  public QueryExplanation explain(QueryRequest query) {
+    return onSnapshot(
+        query, catalog -> QueryExplainer.explain(catalog, query, request.engine().sorts));
+  }
+
+  /**
+   * Runs the work on a snapshot, and then registers any of the query's indexes that are lacking.
+   */
+  private <R> R onSnapshot(QueryRequest query, Function<IndexCatalog, R> work) {
     List<IndexDefinition> lacking = new ArrayList<>();
-    ReadResponse response =
+    R response =
         request.readMetered(
             rows -> {
               IndexCatalog catalog = new IndexCatalog(rows, request.engine().catalogs);
               lacking.addAll(
                   request.caller().mayWrite() ? catalog.unregistered(query.indexes()) : List.of());
-              return ReadRequestExecutor.scan(
-                  catalog, query, request.engine().sorts, request.engine()::queried);
+              return work.apply(catalog);
             });
     if (!lacking.isEmpty()) {
       tryToRegister(lacking.stream().distinct().toList());

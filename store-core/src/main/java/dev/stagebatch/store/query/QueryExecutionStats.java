@@ -60,20 +60,22 @@ public record QueryExecutionStats(
 
   /** Describes the query without the values it compares with, and suggests an index for it. */
   public String describe() {
+    return spec + ": " + advice();
+  }
+
+  String advice() {
     if (sweepsArrays) {
-      return spec + ": an array is served only for is and in, by an index on that field alone";
+      return "an index serves only is and in on an array, and only one array for each resource";
     }
-    return spec
-        + QueryPlanner.suggestion(spec)
-            .map(
-                index ->
-                    ": the index "
-                        + index
-                        + " would serve it"
-                        + (index.fields().stream()
-                                .anyMatch(field -> field.kind() == FieldKind.CASELESS)
-                            ? ", ignoring case as the query does"
-                            : ""))
-            .orElse(": no index can serve \"or\", \"not\" and \"contains\"");
+    return QueryPlanner.suggestion(spec)
+        .map(
+            index ->
+                "the index "
+                    + index
+                    + " would serve it"
+                    + (index.fields().stream().anyMatch(field -> field.kind() == FieldKind.CASELESS)
+                        ? ", ignoring case as the query does"
+                        : ""))
+        .orElse("no index can serve \"or\", \"not\" and \"contains\"");
   }
 }

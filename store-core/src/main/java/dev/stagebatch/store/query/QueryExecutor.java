@@ -177,6 +177,10 @@ public final class QueryExecutor {
                         .isEmpty());
   }
 
+  QueryPlan usedPlan() {
+    return usedPlan;
+  }
+
   Thresholds thresholds() {
     return rows.thresholds();
   }

@@ -87,6 +87,18 @@ public record QueryPlan(
         source, narrowed, arrayRanges, columns, orderedColumns, direction, selectivity, isExact);
   }
 
+  /** Says in a sentence for users what the plan reads. */
+  String describe() {
+    String what =
+        switch (source) {
+          case SCAN -> "Scanned the type with no index";
+          case IDS -> "Used the built-in index of ids";
+          case REFERENCES -> "Used the built-in index of references";
+          default -> "Used the index " + source;
+        };
+    return what + (isInOrder() && arrayRanges.isEmpty() ? "." : ", and sorted the matches.");
+  }
+
   /** Describes the plan for tests and logs, for example {@code order(status) x2, in order}. */
   @Override
   public String toString() {

@@ -136,6 +136,10 @@ public final class RequestDispatcher {
           ok(
               store.reads().query(DecompressingBodyStream.decode(body, gzip, QueryRequest::read))
                   ::write);
+      case EXPLAIN ->
+          ok(
+              store.reads().explain(DecompressingBodyStream.decode(body, gzip, QueryRequest::read))
+                  ::write);
       case INDEXES -> indexes(store.admin().indexes());
       case DROP_INDEXES ->
           indexes(
