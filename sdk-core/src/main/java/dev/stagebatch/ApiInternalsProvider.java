@@ -29,6 +29,11 @@ final class ApiInternalsProvider extends ApiInternals {
   }
 
   @Override
+  public boolean needsRefs(ResourceType<?> type) {
+    return type.codec() == StoredCodec.WITH_REFS;
+  }
+
+  @Override
   public <T> QueryDefinition<T> definition(Query<T> query) {
     return query.definition();
   }

@@ -26,7 +26,8 @@ final class CascadingDelete {
   }
 
   long delete(Transaction tx) {
-    boolean exists = tx.find(type(root.type()).asStored(), root.id()).isPresent();
+    boolean exists =
+        tx.find(type(root.type()).asStored(StoredCodec.WITHOUT_REFS), root.id()).isPresent();
     Set<ResourceKey> toDelete = new LinkedHashSet<>(List.of(root));
     List<ResourceKey> level = List.of(root);
     while (!level.isEmpty()) {
@@ -48,7 +49,7 @@ final class CascadingDelete {
       List<ResourceKey> targets =
           level.subList(from, Math.min(level.size(), from + Limits.IN_VALUES));
       for (String name : dependents) {
-        tx.query(Query.of(type(name).asStored()).referencingAny(targets))
+        tx.query(Query.of(type(name).asStored(StoredCodec.WITHOUT_REFS)).referencingAny(targets))
             .forEach(found -> referrers.add(found.key()));
       }
     }

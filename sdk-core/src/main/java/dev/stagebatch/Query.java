@@ -208,9 +208,13 @@ public final class Query<T> {
         + "]";
   }
 
+  ResourceType<T> type() {
+    return type;
+  }
+
   /** Returns the same query, for the resources as they are stored. */
   Query<StoredResource> asStored() {
-    return new Query<>(type.asStored(), spec, cursor, skip, limit);
+    return new Query<>(type.asStored(StoredCodec.WITHOUT_REFS), spec, cursor, skip, limit);
   }
 
   QueryTotals totals(Function<Aggregation, List<ResultGroup>> source) {

@@ -21,6 +21,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.function.BiFunction;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -186,13 +187,20 @@ public final class ResourceType<T> {
   }
 
   /** Returns a view of this type that reads each resource as it is stored, without decoding it. */
-  ResourceType<StoredResource> asStored() {
-    return new ResourceType<>(
-        name, StoredCodec.INSTANCE, binder, stored -> stored.key().id(), List.of(), indexes);
+  ResourceType<StoredResource> asStored(StoredCodec view) {
+    return new ResourceType<>(name, view, binder, stored -> stored.key().id(), List.of(), indexes);
   }
 
   Op write(T value, long expectedVersion) {
     return encode(value, (key, content) -> new Op.Write(key, content, expectedVersion, indexes));
+  }
+
+  Op writeJson(ResourceKey resource, String json, List<ResourceKey> refs) {
+    return toOperation(
+        resource,
+        json,
+        () -> refs,
+        (key, content) -> new Op.Write(key, content, Op.ANY_VERSION, indexes));
   }
 
   Op create(T value) {
@@ -213,10 +221,7 @@ public final class ResourceType<T> {
 
   private Op encode(T value, BiFunction<ResourceKey, ResourceContent, Op> toOperation) {
     requireNonNull(value, "value");
-    ResourceKey key =
-        key(
-            requireNonNull(
-                id.apply(value), () -> "The id of a value of type " + name + " is null."));
+    ResourceKey key = keyOf(value);
     String json;
     try {
       json = requireNonNull(codec.encode(value), "the codec returned null");
@@ -225,12 +230,24 @@ public final class ResourceType<T> {
     } catch (RuntimeException e) {
       throw MappingFailures.of("write", key, e);
     }
+    return toOperation(key, json, () -> referencesOf(key, value), toOperation);
+  }
+
+  private static Op toOperation(
+      ResourceKey key,
+      String json,
+      Supplier<List<ResourceKey>> refs,
+      BiFunction<ResourceKey, ResourceContent, Op> toOperation) {
     try {
-      return toOperation.apply(
-          key, ResourceContent.of(CompactJson.of(json), referencesOf(key, value)));
+      return toOperation.apply(key, ResourceContent.of(CompactJson.of(json), refs.get()));
     } catch (IllegalArgumentException e) {
       throw new IllegalArgumentException("Cannot write " + key + ". " + e.getMessage(), e);
     }
+  }
+
+  ResourceKey keyOf(T value) {
+    return key(
+        requireNonNull(id.apply(value), () -> "The id of a value of type " + name + " is null."));
   }
 
   @SuppressWarnings("unchecked") // only asStored() uses that codec, and its T is StoredResource
@@ -263,7 +280,7 @@ public final class ResourceType<T> {
     return new ResourceType<>(name, codec, binder, id, references, List.copyOf(extended));
   }
 
-  private List<ResourceKey> referencesOf(ResourceKey key, T value) {
+  List<ResourceKey> referencesOf(ResourceKey key, T value) {
     List<ResourceKey> all = new ArrayList<>();
     for (Function<? super T, ? extends Collection<ResourceKey>> reference : references) {
       for (ResourceKey target :
@@ -272,20 +289,5 @@ public final class ResourceType<T> {
       }
     }
     return all;
-  }
-
-  /** Marks the views from {@link #asStored}, which neither encode nor decode. */
-  private enum StoredCodec implements JsonCodec<StoredResource> {
-    INSTANCE;
-
-    @Override
-    public String encode(StoredResource value) {
-      return value.json();
-    }
-
-    @Override
-    public StoredResource decode(String json) {
-      throw new UnsupportedOperationException("A stored resource needs its key.");
-    }
   }
 }

@@ -2,6 +2,7 @@ package dev.stagebatch;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.stagebatch.internal.resource.StoredResource;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -55,12 +56,45 @@ public interface Resources extends Reads {
   }
 
   /**
+   * Changes one field of a resource, and keeps all its other members, even those that your class
+   * does not know. This runs as a transaction that reads the resource. The value is written as the
+   * class would write it, the field's former paths and aliases are removed, and an absent parent
+   * object is created. References follow the new value.
+   *
+   * @return false if the resource does not exist, in which case nothing is written
+   * @throws IllegalArgumentException if the class cannot have the field, if the path leads through
+   *     an array, or if the resource's id would change
+   * @throws ValueMappingException if the class cannot read the result
+   */
+  default <V> boolean set(ResourceType<?> type, String id, Field<V> field, @Nullable V value) {
+    return executeInTransaction(new FieldAssignment<>(type, id, field, value)::applyIn);
+  }
+
+  /**
    * Requires that the resource exists and matches the condition, as {@link
    * BatchRequest.Builder#require} does. In a transaction, the store checks the condition after all
    * writes of the outermost block. The check does not count as a read, so it causes no conflict.
    */
   default void require(ResourceType<?> type, String id, Condition condition) {
     apply(BatchRequest.builder().require(type, id, condition).build());
+  }
+
+  /**
+   * Deletes all results of the query, in one transaction that reads them first.
+   *
+   * @return the number of deleted resources
+   * @throws BatchRejectedException if another resource still refers to one of them
+   */
+  default long deleteAll(Query<?> query) {
+    Query<StoredResource> stored = query.asStored();
+    return executeInTransaction(
+        tx -> {
+          BatchRequest.Builder deletes = BatchRequest.builder();
+          tx.query(stored).forEachOrdered(found -> deletes.delete(stored.type(), found.key().id()));
+          BatchRequest request = deletes.build();
+          tx.apply(request);
+          return (long) request.operations().size();
+        });
   }
 
   /**

@@ -39,6 +39,9 @@ public abstract class ApiInternals {
 
   public abstract <T> T decode(ResourceType<T> type, StoredResource found);
 
+  /** Returns whether a block's {@code find} of this type must also fetch the references. */
+  public abstract boolean needsRefs(ResourceType<?> type);
+
   public final <T> Versioned<T> versioned(ResourceType<T> type, StoredResource found) {
     return new Versioned<>(decode(type, found), found.version());
   }

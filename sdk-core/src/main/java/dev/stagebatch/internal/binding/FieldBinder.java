@@ -58,6 +58,13 @@ public final class FieldBinder {
       return written == null ? path.path() : written.path();
     }
 
+    /** Returns for each step of the path the name that the class writes, and then its aliases. */
+    public List<List<String>> namesOnPath() {
+      return written == null || written.steps.get(0).name().contains(".")
+          ? Stream.of(writtenPath().split("\\.", -1)).map(List::of).toList()
+          : written.steps.stream().map(FieldPathResolver.PathStep::names).toList();
+    }
+
     /** Returns the boxed class of the field's property, or {@code Object} if it is unknown. */
     public Class<?> propertyClass() {
       return written == null ? Object.class : written.propertyClass();
@@ -72,6 +79,17 @@ public final class FieldBinder {
         return written == null || constant instanceof String || constant instanceof Number
             ? DefaultMapper.toJson(constant)
             : written.encode(constant);
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
+      }
+    }
+
+    /** Returns the value as the class would write it in this field, for {@code set}. */
+    public String encodeForStorage(@Nullable Object value) {
+      try {
+        return written == null
+            ? value == null ? "null" : DefaultMapper.toJson(value)
+            : written.encodeForStorage(value);
       } catch (IOException e) {
         throw new UncheckedIOException(e);
       }
@@ -156,6 +174,8 @@ public final class FieldBinder {
     }
     if (declared.use == FieldUse.INCREMENT) {
       prepareIncrement(bound, subject(path, root));
+    } else if (declared.use == FieldUse.SET) {
+      checkSet(bound, subject(path, root));
     } else if (written != null) {
       bound.warnings.addAll(
           FieldWarnings.of(written, bound.path, declared.constants, declared.use));
@@ -176,15 +196,7 @@ public final class FieldBinder {
       starts = List.of(numberAt(field.path(), emptyValue));
     } else {
       List<JacksonPropertyInfo> properties = written.lastProperties();
-      if (!properties.isEmpty() && properties.stream().allMatch(JacksonPropertyInfo::isComputed)) {
-        throw new IllegalArgumentException(
-            subject
-                + "is computed by a getter, so an increment would vanish. Increment what it is computed from.");
-      }
-      if (properties.stream().anyMatch(JacksonPropertyInfo::isComputed)) {
-        bound.warnings.add(
-            "is computed by a getter in one of the subtypes, where an increment would vanish. Give that getter another name.");
-      }
+      checkChangeInJson(written, "an increment", subject, bound.warnings);
       paths =
           Stream.concat(paths.stream(), written.pathsThatAreRead().stream()).distinct().toList();
       starts =
@@ -192,7 +204,6 @@ public final class FieldBinder {
               .map(property -> numberAt("", () -> property.defaultValue().orElse("0")))
               .sorted()
               .toList();
-      warnOfStaleFields(written, bound.warnings);
     }
     String start = field.orElse();
     if (start == null && !starts.isEmpty()) {
@@ -207,7 +218,33 @@ public final class FieldBinder {
         new FieldDefinition(paths.get(0), FieldKind.NUMBER, paths.subList(1, paths.size()), start);
   }
 
-  private static void warnOfStaleFields(FieldPathResolver written, List<String> warnings) {
+  private static void checkSet(Bound bound, String subject) {
+    FieldPathResolver written = bound.written;
+    if (bound.path.isId()) {
+      throw new IllegalArgumentException(
+          "An id cannot be set. Delete the resource and create another.");
+    } else if (written != null && written.passesThroughList) {
+      throw new IllegalArgumentException(
+          subject
+              + "lies in an array, so set() cannot tell which element to change. Write the whole value instead.");
+    } else if (written != null) {
+      checkChangeInJson(written, "a new value", subject, bound.warnings);
+    }
+  }
+
+  /** Checks a change that is made in the stored JSON, where the class's own code cannot react. */
+  private static void checkChangeInJson(
+      FieldPathResolver written, String change, String subject, List<String> warnings) {
+    List<JacksonPropertyInfo> properties = written.lastProperties();
+    if (!properties.isEmpty() && properties.stream().allMatch(JacksonPropertyInfo::isComputed)) {
+      throw new IllegalArgumentException(
+          "%sis computed by a getter, so %s would vanish. Change what it is computed from."
+              .formatted(subject, change));
+    } else if (properties.stream().anyMatch(JacksonPropertyInfo::isComputed)) {
+      warnings.add(
+          "is computed by a getter in one of the subtypes, where %s would vanish. Give that getter another name."
+              .formatted(change));
+    }
     for (FieldPathResolver.PathStep step : written.steps) {
       for (JacksonPropertyInfo property : step.properties()) {
         for (String name : property.siblingsThatMayBeDerived()) {

@@ -3,6 +3,7 @@ package dev.stagebatch.internal.binding;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
 import com.fasterxml.jackson.databind.jsontype.TypeSerializer;
 import com.fasterxml.jackson.databind.ser.BeanPropertyWriter;
+import dev.stagebatch.internal.codec.DefaultMapper;
 import dev.stagebatch.internal.codec.SerializedMembers;
 import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.field.FieldDefinition;
@@ -25,14 +26,21 @@ import org.jspecify.annotations.Nullable;
  */
 final class FieldPathResolver {
   /** One name in the path as the mapper writes it, with its property in each possible subtype. */
-  record PathStep(String name, List<JacksonPropertyInfo> properties, List<String> aliases) {}
+  record PathStep(String name, List<JacksonPropertyInfo> properties, List<String> aliases) {
+    /** Returns the name and then its aliases. */
+    List<String> names() {
+      return Stream.concat(Stream.of(name), aliases.stream()).toList();
+    }
+  }
 
   final List<PathStep> steps = new ArrayList<>();
 
   /** The types found at the path so far, one per class that has the path. Empty if unknown. */
   List<JsonShape> values;
 
-  boolean crossesList;
+  /** Whether a parent of the path's last member is a list. */
+  boolean passesThroughList;
+
   @Nullable String mismatch;
 
   private final SerializedMembers root;
@@ -60,7 +68,6 @@ final class FieldPathResolver {
     for (String name : field.path().split("\\.", -1)) {
       descend(name);
     }
-    crossesList |= values.stream().anyMatch(JsonShape::isInList);
     // While a rename is being rolled out, a class reads the new name but writes the former one.
     if (hasUnknownName || !field.allPaths().contains(path())) {
       rejectPath();
@@ -86,8 +93,7 @@ final class FieldPathResolver {
   List<String> pathsThatAreRead() {
     List<String> paths = List.of("");
     for (PathStep step : steps) {
-      List<String> names = new ArrayList<>(List.of(step.name));
-      names.addAll(step.aliases);
+      List<String> names = step.names();
       paths =
           paths.stream()
               .flatMap(parent -> names.stream().map(n -> parent.isEmpty() ? n : parent + "." + n))
@@ -117,8 +123,30 @@ final class FieldPathResolver {
     return CompactJson.of(json).text();
   }
 
+  /** Returns the JSON to store for a new value, which goes through the property's serializer. */
+  String encodeForStorage(@Nullable Object value) throws IOException {
+    if (value == null) {
+      if (!endsAtAList()
+          && !values.isEmpty()
+          && values.stream().allMatch(shape -> shape.type().isPrimitive())) {
+        throw new IllegalArgumentException(subject + "is primitive, so it cannot be set to null.");
+      }
+      return "null";
+    } else if (endsAtAList()) {
+      throw new IllegalArgumentException(
+          subject
+              + "is an array, which set() cannot replace with one element. Write the whole value instead.");
+    }
+    boolean isOtherNumber =
+        value instanceof Number
+            && Number.class.isAssignableFrom(propertyClass())
+            && !propertyClass().isInstance(value);
+    return encode(
+        isOtherNumber ? DefaultMapper.shared().convertValue(value, propertyClass()) : value);
+  }
+
   private void descend(String name) throws IOException {
-    crossesList |= values.stream().anyMatch(JsonShape::isInList);
+    passesThroughList |= values.stream().anyMatch(JsonShape::isInList);
     if (!values.isEmpty() && values.stream().allMatch(JsonShape::isScalar)) {
       hasUnknownName = true;
       isSurelyWrong |= !onlyWarns;

@@ -16,7 +16,8 @@ public enum FieldUse {
   RANGE_AFTER,
   ORDER,
   UNIQUE_KEY,
-  INCREMENT;
+  INCREMENT,
+  SET;
 
   public static FieldUse of(ComparisonOperator operator) {
     return switch (operator) {

@@ -56,7 +56,8 @@ final class FieldWarnings {
     FieldWarnings all = new FieldWarnings(written, field);
     all.checkAliases();
     IntStream.range(0, written.steps.size()).forEach(all::checkDefault);
-    if (use == FieldUse.UNIQUE_KEY && written.crossesList) {
+    if (use == FieldUse.UNIQUE_KEY
+        && (written.passesThroughList || written.values.stream().anyMatch(JsonShape::isInList))) {
       all.warnings.add(
           "lies in a list, and a unique key exempts every resource that has one there. Store each element as a resource of its own.");
     }

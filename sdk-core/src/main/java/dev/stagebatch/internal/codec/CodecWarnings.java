@@ -2,6 +2,7 @@ package dev.stagebatch.internal.codec;
 
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -22,6 +23,8 @@ public final class CodecWarnings {
         }
       };
 
+  private static final ThreadLocal<Boolean> READS_ARE_SILENT = ThreadLocal.withInitial(() -> false);
+
   /** Thrown in strict mode in place of a logged warning. */
   public static final class StrictModeException extends IllegalArgumentException {
     private static final long serialVersionUID = 1;
@@ -32,6 +35,20 @@ public final class CodecWarnings {
   }
 
   private CodecWarnings() {}
+
+  /** Runs the work without warnings about stored values, even if a user's codec wraps ours. */
+  public static <T> T withoutReadWarnings(Supplier<T> work) {
+    READS_ARE_SILENT.set(true);
+    try {
+      return work.get();
+    } finally {
+      READS_ARE_SILENT.remove();
+    }
+  }
+
+  static boolean areReadsSilent() {
+    return READS_ARE_SILENT.get();
+  }
 
   static boolean areStrict() {
     return Boolean.getBoolean("stagebatch.strict");

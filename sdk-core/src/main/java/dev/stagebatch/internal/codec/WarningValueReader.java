@@ -63,7 +63,7 @@ final class WarningValueReader<T> extends DeserializationProblemHandler {
         SUSPECTS.remove();
       }
     }
-    if (suspects != null) {
+    if (suspects != null && !CodecWarnings.areReadsSilent()) {
       suspects.forEach((suspect, fragment) -> warnIfNeeded(suspect, fragment, json, value));
     }
     return value;

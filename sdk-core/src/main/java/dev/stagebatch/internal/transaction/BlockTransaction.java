@@ -60,8 +60,11 @@ public final class BlockTransaction implements Transaction, AutoCloseable {
 
   @Override
   public <T> Optional<T> find(ResourceType<T> type, String id) {
-    return whileOpen(() -> attempt.view().findAll(List.of(type.key(id)))).stream()
-        .findFirst()
+    return whileOpen(
+            () ->
+                ApiInternals.get().needsRefs(type)
+                    ? attempt.view().findWithRefs(type.key(id))
+                    : attempt.view().findAll(List.of(type.key(id))).stream().findFirst())
         .map(found -> ApiInternals.get().decode(type, found));
   }
 
@@ -132,6 +135,20 @@ public final class BlockTransaction implements Transaction, AutoCloseable {
               + " has an id, which a transaction cannot honour: each attempt gets its own. To make a block safe to repeat, create a receipt resource under that id.");
     }
     change(() -> attempt.apply(ApiInternals.get().operations(request)));
+  }
+
+  /**
+   * Holds the attempt's lock, so that other threads wait for the nested block instead of failing.
+   */
+  @Override
+  public <V> boolean set(ResourceType<?> type, String id, Field<V> field, @Nullable V value) {
+    return whileOpen(() -> Transaction.super.set(type, id, field, value));
+  }
+
+  /** Holds the attempt's lock, as {@link #set} does. */
+  @Override
+  public long deleteAll(Query<?> query) {
+    return whileOpen(() -> Transaction.super.deleteAll(query));
   }
 
   @Override

@@ -148,6 +148,25 @@ final class ConsistentReads {
     return requireNonNull(known.get(key));
   }
 
+  /** Reads like {@link #get}, and also fetches the references, which other reads leave out. */
+  Optional<StoredResource> getWithRefs(ResourceKey key) {
+    checkNotDoomed();
+    keysAsked.add(key);
+    Optional<StoredResource> found = known.get(key);
+    if (found == null || found.filter(stored -> stored.refs() == null).isPresent()) {
+      found =
+          consistently(
+                  consistency ->
+                      store.reads().read(ReadByKeysRequest.withRefs(List.of(key), consistency)))
+              .resources()
+              .stream()
+              .findFirst();
+      fetched.remove(key);
+      remember(key, found);
+    }
+    return found;
+  }
+
   void load(Collection<ResourceKey> keys) {
     checkNotDoomed();
     keysAsked.addAll(keys);
@@ -223,9 +242,13 @@ final class ConsistentReads {
   }
 
   private void markRead(ResourceKey key) {
-    Optional<StoredResource> found = requireNonNull(fetched.remove(key));
-    known.put(key, found);
-    guards.add(new ReadGuard.OnKey(key, found.map(StoredResource::version).orElse(0L)));
+    remember(key, requireNonNull(fetched.remove(key)));
+  }
+
+  private void remember(ResourceKey key, Optional<StoredResource> found) {
+    if (known.put(key, found) == null) {
+      guards.add(new ReadGuard.OnKey(key, found.map(StoredResource::version).orElse(0L)));
+    }
   }
 
   private ReadResponse consistently(Function<ReadConsistency, ReadResponse> read) {

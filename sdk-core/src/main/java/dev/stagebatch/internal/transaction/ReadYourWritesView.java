@@ -51,6 +51,16 @@ final class ReadYourWritesView {
     return all;
   }
 
+  Optional<StoredResource> findWithRefs(ResourceKey key) {
+    UncommittedChange own = writes.latest(key).orElse(null);
+    if (own == null) {
+      return reads.getWithRefs(key);
+    }
+    Optional<StoredResource> stored = own.needsStored() ? reads.getWithRefs(key) : Optional.empty();
+    List<ResourceKey> refs = stored.map(StoredResource::refs).orElseGet(own::refs);
+    return written(own, 0).map(found -> new StoredResource(key, 0, found.json(), refs));
+  }
+
   Optional<StoredResource> findVersioned(ResourceKey key) {
     return writes
         .latest(key)

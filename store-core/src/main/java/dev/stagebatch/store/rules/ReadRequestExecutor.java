@@ -10,6 +10,7 @@ import dev.stagebatch.internal.query.QueryRequest;
 import dev.stagebatch.internal.query.ReadByKeysRequest;
 import dev.stagebatch.internal.query.ReadConsistency;
 import dev.stagebatch.internal.query.ReadResponse;
+import dev.stagebatch.internal.resource.ResourceKeys;
 import dev.stagebatch.internal.resource.StoredResource;
 import dev.stagebatch.internal.totals.Aggregator;
 import dev.stagebatch.internal.totals.ResultGroup;
@@ -49,8 +50,7 @@ public final class ReadRequestExecutor {
   }
 
   public static ReadResponse lookup(RowReader rows, ReadByKeysRequest lookup) {
-    return guarded(
-        new IndexCatalog(rows), lookup.consistency(), reader -> reader.find(lookup.keys()));
+    return guarded(new IndexCatalog(rows), lookup.consistency(), reader -> reader.find(lookup));
   }
 
   /**
@@ -75,11 +75,11 @@ public final class ReadRequestExecutor {
     List<StoredResource> found = new ArrayList<>();
     for (ResourceKey key : lookup.keys()) {
       ResourceRow row = rows.get(key);
-      if (since > version || (row == null ? since < version : row.isLarge())) {
+      if (since > version || (row == null ? since < version : !isWholeFor(lookup, row))) {
         return Optional.empty();
       } else if (row != null) {
         newer |= row.version() > since;
-        found.add(new StoredResource(key, row.version(), row.json()));
+        found.add(answerTo(lookup, row));
       }
     }
     return Optional.of(new ReadResponse(version, found, 0, null, null, newer, List.of()));
@@ -122,7 +122,17 @@ public final class ReadRequestExecutor {
     return read.apply(reader);
   }
 
-  private ReadResponse find(List<ResourceKey> keys) {
+  private static boolean isWholeFor(ReadByKeysRequest lookup, ResourceRow row) {
+    return lookup.withRefs() ? row.isSelfContained() : !row.isLarge();
+  }
+
+  private static StoredResource answerTo(ReadByKeysRequest lookup, ResourceRow row) {
+    return new StoredResource(
+        row.key(), row.version(), row.json(), lookup.withRefs() ? row.refs() : null);
+  }
+
+  private ReadResponse find(ReadByKeysRequest lookup) {
+    List<ResourceKey> keys = lookup.keys();
     List<StoredResource> found = new ArrayList<>();
     long size = 0;
     int answered = 0;
@@ -135,9 +145,12 @@ public final class ReadRequestExecutor {
           absent.add(chunk.get(i));
         } else {
           changes.saw(row);
-          String json = row.json();
-          found.add(new StoredResource(row.key(), row.version(), json));
-          size += json.length() + row.key().id().length();
+          StoredResource answer = answerTo(lookup, row);
+          found.add(answer);
+          size += answer.json().length() + row.key().id().length();
+          if (answer.refs() != null) {
+            size += answer.refs().stream().mapToLong(ResourceKeys::size).sum();
+          }
         }
       }
       changes.sawAbsent(absent);
