@@ -2,6 +2,7 @@ package dev.stagebatch;
 
 import dev.stagebatch.internal.batch.ApiInternals;
 import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.query.QueryDefinition;
 import dev.stagebatch.internal.resource.StoredResource;
 import dev.stagebatch.internal.totals.Aggregation;
@@ -41,5 +42,11 @@ final class ApiInternalsProvider extends ApiInternals {
   @Override
   public QueryTotals totals(Query<?> query, Function<Aggregation, List<ResultGroup>> source) {
     return query.totals(source);
+  }
+
+  @Override
+  public BatchRejectedException rejection(String batchId, Outcome.Violated violated) {
+    return new BatchRejectedException(
+        batchId, violated.violations(), violated.count(), violated.uniqueKeys());
   }
 }

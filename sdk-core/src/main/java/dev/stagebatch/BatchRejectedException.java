@@ -2,6 +2,10 @@ package dev.stagebatch;
 
 import dev.stagebatch.internal.common.SafeText;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Thrown when a batch violates a {@linkplain Violation.Kind rule}. Nothing was changed. */
@@ -17,12 +21,24 @@ public final class BatchRejectedException extends StoreException {
 
   private final transient @Nullable List<Violation> violations;
 
+  /** The paths of the fields of the unique key that each violation is about, if it is about one. */
+  private final transient @Nullable Map<Violation, List<String>> uniqueKeys;
+
   /** Creates an exception from the first violations and the total number of violations. */
   public BatchRejectedException(String batchId, List<Violation> violations, long violationCount) {
+    this(batchId, violations, violationCount, Map.of());
+  }
+
+  BatchRejectedException(
+      String batchId,
+      List<Violation> violations,
+      long violationCount,
+      Map<Violation, List<String>> uniqueKeys) {
     super(describe(batchId, violations, violationCount));
     this.batchId = batchId;
     this.violations = List.copyOf(violations);
     this.violationCount = violationCount;
+    this.uniqueKeys = uniqueKeys;
   }
 
   /** Returns the id of the rejected batch. */
@@ -41,6 +57,31 @@ public final class BatchRejectedException extends StoreException {
   /** Returns the total number of violations, which may exceed the size of {@link #violations}. */
   public long violationCount() {
     return violationCount;
+  }
+
+  /**
+   * Returns whether one of the {@link #violations} is of the unique key on exactly these fields.
+   * The fields are compared by their paths, in any order.
+   *
+   * @throws StoreException if the server that rejected the batch is too old to name the key
+   */
+  public boolean clashesOn(Field<?>... fields) {
+    Set<String> paths = Stream.of(fields).map(Field::path).collect(Collectors.toSet());
+    for (Violation violation : violations()) {
+      if (violation.kind() == Violation.Kind.ALREADY_EXISTS && violation.related().isPresent()) {
+        List<String> key = uniqueKeys == null ? null : uniqueKeys.get(violation);
+        if (key == null) {
+          throw new StoreException(
+              "The rejection of batch "
+                  + batchId
+                  + " does not name its unique key. To use clashesOn, upgrade the server first.",
+              this);
+        } else if (paths.equals(Set.copyOf(key))) {
+          return true;
+        }
+      }
+    }
+    return false;
   }
 
   private static String describe(String batchId, List<Violation> violations, long count) {

@@ -242,6 +242,10 @@ public final class Field<V> {
     return path.toString();
   }
 
+  String path() {
+    return path.path();
+  }
+
   FieldBinder.Bound boundTo(ResourceType<?> type, FieldUse use) {
     return type.binder().bind(path, boxedClass, orElse, use);
   }

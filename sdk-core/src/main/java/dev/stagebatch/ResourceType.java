@@ -8,8 +8,10 @@ import dev.stagebatch.internal.binding.FieldUse;
 import dev.stagebatch.internal.codec.CodecWarnings;
 import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.field.FieldDefinition;
+import dev.stagebatch.internal.field.Filter;
 import dev.stagebatch.internal.field.Increment;
 import dev.stagebatch.internal.field.IndexDefinition;
+import dev.stagebatch.internal.field.IndexDefinition.Role;
 import dev.stagebatch.internal.json.CompactJson;
 import dev.stagebatch.internal.json.JacksonVersionCheck;
 import dev.stagebatch.internal.resource.ResourceContent;
@@ -121,15 +123,20 @@ public final class ResourceType<T> {
   /**
    * Adds an index, which speeds up queries and never changes their results. The index supports
    * {@code is} or {@code in} on its leading fields, followed by a comparison such as {@code
-   * atLeast}, a {@code startsWith} or an ordering on the next field. The client registers the index
-   * with this type's next write, or with its next query if the client has write access. The store
-   * then maintains the index for all writers.
+   * atLeast}, a {@code startsWith} or an ordering on the next field. One of the fields may be an
+   * array, for {@code is} and {@code in}. The client registers the index with this type's next
+   * write, or with its next query if the client has write access. The store then maintains the
+   * index for all writers.
    *
    * @throws IllegalArgumentException unless there are 1 to 4 different fields that the class can
    *     have, or if the type would have more than 16 indexes and unique keys
    */
   public ResourceType<T> index(Field<?>... fields) {
-    return withIndex(fields, false);
+    List<FieldDefinition> paths = bind(fields, FieldUse.LOOKUP);
+    // A trailing id field is redundant, because every index entry ends with the id.
+    boolean endsWithId = paths.size() > 1 && paths.indexOf(FieldDefinition.ID) == paths.size() - 1;
+    return with(
+        new IndexDefinition(name, endsWithId ? paths.subList(0, paths.size() - 1) : paths, false));
   }
 
   /**
@@ -143,7 +150,39 @@ public final class ResourceType<T> {
    * @throws IllegalArgumentException in the same cases as {@link #index}
    */
   public ResourceType<T> unique(Field<?>... fields) {
-    return withIndex(fields, true);
+    return with(new IndexDefinition(name, bind(fields, FieldUse.UNIQUE_KEY), true));
+  }
+
+  /**
+   * Adds a {@linkplain #unique unique key} that binds only the resources that match the condition.
+   * For example, {@code uniqueWhere(DELETED_AT.isMissing(), EMAIL)} frees a deleted user's email.
+   *
+   * @throws IllegalArgumentException in the same cases as {@link #index} and {@link Query#where}
+   */
+  public ResourceType<T> uniqueWhere(Condition condition, Field<?>... fields) {
+    Filter where = requireNonNull(condition, "condition").boundTo(this);
+    return with(
+        new IndexDefinition(name, bind(fields, FieldUse.UNIQUE_KEY), Role.UNIQUE_KEY, where));
+  }
+
+  /**
+   * Has the store delete each resource within a minute after the time in this field. A resource
+   * stays while its time is missing or is an array, and while another resource refers to it. Reads
+   * return a resource until it is deleted.
+   *
+   * <p>The client registers the expiry with this type's next write. From then on it applies to the
+   * resources of all writers, existing ones included, until an operator drops it like an index.
+   *
+   * @throws IllegalArgumentException if the field is not a time or has a default, if this type has
+   *     another expiry, or in the same cases as {@link #index}
+   */
+  public ResourceType<T> expiresAt(Field<?> time) {
+    FieldDefinition path = requireNonNull(time, "time").boundTo(this, FieldUse.RANGE_BEFORE).path();
+    IndexDefinition expiry = new IndexDefinition(name, List.of(path), Role.EXPIRY, null);
+    if (indexes.stream().anyMatch(other -> other.expires() && !other.equals(expiry))) {
+      throw new IllegalArgumentException("A type may have one expiry, and " + name + " has one.");
+    }
+    return with(expiry);
   }
 
   /** Returns the name of the type in the store. */
@@ -261,18 +300,15 @@ public final class ResourceType<T> {
     }
   }
 
-  private ResourceType<T> withIndex(Field<?>[] fields, boolean unique) {
-    FieldUse use = unique ? FieldUse.UNIQUE_KEY : FieldUse.LOOKUP;
-    List<FieldDefinition> paths =
-        Stream.of(fields)
-            .map(field -> requireNonNull(field, "field").boundTo(this, use).path())
-            .toList();
-    // A trailing id field is redundant, because every index entry ends with the id.
-    boolean endsWithId =
-        !unique && paths.size() > 1 && paths.indexOf(FieldDefinition.ID) == paths.size() - 1;
+  private List<FieldDefinition> bind(Field<?>[] fields, FieldUse use) {
+    return Stream.of(fields)
+        .map(field -> requireNonNull(field, "field").boundTo(this, use).path())
+        .toList();
+  }
+
+  private ResourceType<T> with(IndexDefinition index) {
     Set<IndexDefinition> extended = new LinkedHashSet<>(indexes);
-    extended.add(
-        new IndexDefinition(name, endsWithId ? paths.subList(0, paths.size() - 1) : paths, unique));
+    extended.add(index);
     if (extended.size() > Limits.INDEXES) {
       throw new IllegalArgumentException(
           "A type may have at most 16 indexes and unique keys, and " + name + " has them already.");

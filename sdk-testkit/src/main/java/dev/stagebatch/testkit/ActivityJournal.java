@@ -3,10 +3,10 @@ package dev.stagebatch.testkit;
 import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.BatchRequest;
-import dev.stagebatch.BatchState;
 import dev.stagebatch.internal.batch.ApiInternals;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Op;
+import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.query.QueryDefinition;
 import dev.stagebatch.internal.query.QuerySpec;
@@ -95,14 +95,15 @@ final class ActivityJournal implements StoreListener, Consumer<QueryDefinition<?
   public synchronized void finished(String store, Status status) {
     StoreScopedName batch = new StoreScopedName(store, status.batchId());
     Map<String, List<Op>> parts = staged.remove(batch);
-    if (status.state() == BatchState.COMPLETED
-        && !status.isDrop()
-        && !(parts == null && onlyMovesAFollower(batch))) {
-      List<Op> operations =
-          parts == null
-              ? requireNonNull(committing.get(batch)).operations()
-              : parts.values().stream().flatMap(List::stream).toList();
-      applied.add(ApiInternals.get().request(batch.id(), operations));
+    if (status.outcome() instanceof Outcome.Applied outcome && !status.isDrop()) {
+      Batch sent = committing.get(batch);
+      if (parts != null) {
+        record(batch, parts.values().stream().flatMap(List::stream).toList());
+      } else if (sent == null) {
+        record(batch, deletesOfExpiry(outcome));
+      } else if (!onlyMovesAFollower(sent)) {
+        record(batch, sent.operations());
+      }
     }
     notifyAll();
   }
@@ -120,8 +121,18 @@ final class ActivityJournal implements StoreListener, Consumer<QueryDefinition<?
     return appliedAfterWaitingFor(stagedBatches().stream().filter(isFinished).toList());
   }
 
-  private boolean onlyMovesAFollower(StoreScopedName batch) {
-    Batch content = requireNonNull(committing.get(batch));
+  private void record(StoreScopedName batch, List<Op> operations) {
+    applied.add(ApiInternals.get().request(batch.id(), operations));
+  }
+
+  /** Returns the operations of the only kind of batch that no client sends. */
+  private static List<Op> deletesOfExpiry(Outcome.Applied outcome) {
+    return requireNonNull(outcome.results()).stream()
+        .<Op>map(result -> new Op.Delete(result.key(), Op.ANY_VERSION, List.of()))
+        .toList();
+  }
+
+  private static boolean onlyMovesAFollower(Batch content) {
     return content.operations().isEmpty()
         && content.guards().stream().anyMatch(ReadGuard.OnFollower.class::isInstance);
   }

@@ -2,6 +2,7 @@ package dev.stagebatch.testkit;
 
 import dev.stagebatch.BatchRequest;
 import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.common.Threshold;
 import dev.stagebatch.internal.protocol.Problem;
 import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.Route;
@@ -13,6 +14,7 @@ import dev.stagebatch.store.routes.RequestDispatcher;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.MemoryStorage;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
@@ -28,6 +30,12 @@ final class MockBackend implements AutoCloseable {
   private static final Problem UNAVAILABLE_PROBLEM =
       new Problem(ProblemCode.UNAVAILABLE, "The test asked for this with Fault.UNAVAILABLE.", null);
 
+  /**
+   * Expires as late as a server may, so that a test of ordinary length decides when that happens.
+   */
+  private static final EngineSettings SETTINGS =
+      EngineSettings.DEFAULT.inMemoryOnly().with(Threshold.RESOURCE_EXPIRY_MILLIS, 50_000);
+
   private final Deque<Fault> faults = new ArrayDeque<>();
   private final InjectedConflicts conflicts = new InjectedConflicts();
   private final ActivityJournal journal;
@@ -35,7 +43,7 @@ final class MockBackend implements AutoCloseable {
 
   MockBackend(Set<StoreScopedName> followers) {
     journal = new ActivityJournal(followers);
-    engine = Engine.start(new MemoryStorage(), EngineSettings.DEFAULT.inMemoryOnly(), journal);
+    engine = Engine.start(new MemoryStorage(), SETTINGS, journal);
     QueryDefinition.UNIQUE_KEY_LISTENERS.add(journal);
   }
 
@@ -56,6 +64,10 @@ final class MockBackend implements AutoCloseable {
 
   List<String> scans() {
     return journal.scans();
+  }
+
+  long expire(Instant now) {
+    return engine.expireAll(now);
   }
 
   MockResponse handle(RecordedRequest recorded) {

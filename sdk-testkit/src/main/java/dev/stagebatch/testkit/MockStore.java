@@ -11,6 +11,7 @@ import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;
+import java.time.Instant;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -111,6 +112,18 @@ public final class MockStore implements AutoCloseable {
    */
   public List<String> scans() {
     return backend.scans();
+  }
+
+  /**
+   * Deletes, in all stores, what {@link dev.stagebatch.ResourceType#expiresAt} would have deleted
+   * by the given time. The deletes appear in {@link #batches()}. The mock also expires resources by
+   * the real clock, but only every 50 seconds after its start or reset.
+   *
+   * @return the number of deleted resources
+   */
+  public long expire(Instant now) {
+    checkOpen();
+    return backend.expire(requireNonNull(now, "now"));
   }
 
   /**

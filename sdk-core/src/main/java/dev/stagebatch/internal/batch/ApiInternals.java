@@ -2,6 +2,7 @@ package dev.stagebatch.internal.batch;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.stagebatch.BatchRejectedException;
 import dev.stagebatch.BatchRequest;
 import dev.stagebatch.Query;
 import dev.stagebatch.ResourceType;
@@ -50,4 +51,6 @@ public abstract class ApiInternals {
 
   public abstract QueryTotals totals(
       Query<?> query, Function<Aggregation, List<ResultGroup>> source);
+
+  public abstract BatchRejectedException rejection(String batchId, Outcome.Violated violated);
 }

@@ -30,10 +30,16 @@ public sealed interface Outcome {
    * @param isCondition whether the only violation represents a failed {@code require} or {@code
    *     increment}. Such a failure is sent as a violation so that clients which lack those
    *     operations can still read it.
+   * @param uniqueKeys for each listed violation of a unique key, the paths of that key's fields
    */
-  record Violated(List<Violation> violations, long count, boolean isCondition) implements Outcome {
+  record Violated(
+      List<Violation> violations,
+      long count,
+      boolean isCondition,
+      Map<Violation, List<String>> uniqueKeys)
+      implements Outcome {
     public Violated(List<Violation> violations, long count) {
-      this(violations, count, false);
+      this(violations, count, false, Map.of());
     }
   }
 

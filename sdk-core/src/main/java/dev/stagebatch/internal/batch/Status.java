@@ -1,6 +1,5 @@
 package dev.stagebatch.internal.batch;
 
-import dev.stagebatch.BatchRejectedException;
 import dev.stagebatch.BatchState;
 import dev.stagebatch.BatchStateException;
 import dev.stagebatch.BatchStatus;
@@ -75,7 +74,7 @@ public record Status(
                   .formatted(batchId, first.index(), first.message()),
               first.index(),
               first.key())
-          : new BatchRejectedException(batchId, violated.violations(), violated.count());
+          : ApiInternals.get().rejection(batchId, violated);
     }
     String reason = reason().orElse("");
     return outcome instanceof Outcome.Conflicted

@@ -11,6 +11,7 @@ import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.query.ConflictKey;
 import dev.stagebatch.internal.resource.ResourceKeys;
 import java.util.EnumMap;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -27,6 +28,7 @@ final class StatusJson {
   private @Nullable List<OperationResult> results;
   private List<Violation> violations = List.of();
   private long violationCount;
+  private final Map<Violation, List<String>> uniqueKeys = new HashMap<>();
   private boolean conditionFailed;
   private @Nullable List<ConflictKey> conflictKeys;
   private @Nullable String reason;
@@ -63,7 +65,12 @@ final class StatusJson {
     } else if (status.outcome() instanceof Outcome.Violated violated) {
       out.number("violationCount", violated.count())
           .flag("conditionFailed", violated.isCondition())
-          .listIfAny("violations", violated.violations(), StatusJson::writeViolation);
+          .listIfAny(
+              "violations",
+              violated.violations(),
+              (each, violation) ->
+                  writeViolation(
+                      each, violation, violated.uniqueKeys().getOrDefault(violation, List.of())));
     } else if (status.outcome() instanceof Outcome.Conflicted conflicted) {
       out.listIfAny("contended", conflicted.conflictKeys(), ConflictKey::write);
     }
@@ -80,7 +87,7 @@ final class StatusJson {
       case "counts" ->
           in.object("counts").forEach(effect -> counts.put(Effect.valueOf(effect), in.number()));
       case "results" -> results = in.list(OperationResultJson::read);
-      case "violations" -> violations = in.list(StatusJson::readViolation);
+      case "violations" -> violations = in.list(this::readViolation);
       case "violationCount" -> violationCount = in.number();
       case "conditionFailed" -> conditionFailed = in.flag();
       case "contended" -> conflictKeys = in.list(ConflictKey::read);
@@ -98,17 +105,18 @@ final class StatusJson {
       case REJECTED ->
           violations.isEmpty()
               ? new Outcome.Conflicted(JsonIn.required(conflictKeys, "contended"))
-              : new Outcome.Violated(violations, violationCount, conditionFailed);
+              : new Outcome.Violated(violations, violationCount, conditionFailed, uniqueKeys);
     };
   }
 
-  private static Violation readViolation(JsonIn in) {
+  private Violation readViolation(JsonIn in) {
     Long index = null;
     Violation.Kind kind = null;
     String type = null;
     String id = null;
     ResourceKey related = null;
     String message = null;
+    List<String> uniqueKey = List.of();
     for (String name : in.object("a violation")) {
       switch (name) {
         case "index" -> index = in.number();
@@ -117,21 +125,29 @@ final class StatusJson {
         case "id" -> id = in.string();
         case "related" -> related = ResourceKeys.read(in);
         case "message" -> message = in.string();
+        case "uniqueKey" -> uniqueKey = in.list(JsonIn::string);
         default -> in.skip();
       }
     }
-    return new Violation(
-        JsonIn.required(index, "index"),
-        JsonIn.required(kind, "kind"),
-        ResourceKeys.required(type, id),
-        Optional.ofNullable(related),
-        JsonIn.required(message, "message"));
+    Violation violation =
+        new Violation(
+            JsonIn.required(index, "index"),
+            JsonIn.required(kind, "kind"),
+            ResourceKeys.required(type, id),
+            Optional.ofNullable(related),
+            JsonIn.required(message, "message"));
+    if (!uniqueKey.isEmpty()) {
+      uniqueKeys.put(violation, uniqueKey);
+    }
+    return violation;
   }
 
-  private static void writeViolation(JsonOut out, Violation violation) {
+  private static void writeViolation(JsonOut out, Violation violation, List<String> uniqueKey) {
     out.begin().number("index", violation.index()).string("kind", violation.kind().name());
     ResourceKeys.writeMembers(out, violation.key());
     violation.related().ifPresent(related -> ResourceKeys.write(out.name("related"), related));
-    out.string("message", violation.message()).end();
+    out.listIfAny("uniqueKey", uniqueKey, JsonOut::string)
+        .string("message", violation.message())
+        .end();
   }
 }

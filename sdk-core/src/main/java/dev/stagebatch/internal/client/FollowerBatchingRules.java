@@ -117,7 +117,9 @@ final class FollowerBatchingRules {
     return switch (op.verb()) {
       case WRITE, CREATE, CREATE_IF_ABSENT, UPDATE -> true;
       // An increment might change any numeric field of the key, through a Field.formerly path.
-      case INCREMENT -> key.fields().stream().anyMatch(field -> field.kind() == FieldKind.NUMBER);
+      case INCREMENT ->
+          key.where() != null
+              || key.fields().stream().anyMatch(field -> field.kind() == FieldKind.NUMBER);
       case DELETE, CHECK, REQUIRE -> false;
     };
   }

@@ -32,7 +32,9 @@ public final class Limits {
   /** The maximum number of untyped {@code where(name, value)} conditions in one query. */
   public static final int CONDITIONS = 32;
 
-  /** The maximum size of the name and the value in one {@code where(name, value)} condition. */
+  /**
+   * The maximum size of one {@code where(name, value)} condition, or of a unique key's condition.
+   */
   public static final int CONDITION_BYTES = 16 * 1024;
 
   private Limits() {}

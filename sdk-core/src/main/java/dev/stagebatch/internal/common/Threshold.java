@@ -131,6 +131,10 @@ public enum Threshold {
   INDEX_STEP_ROWS(1000),
   INDEX_STEP_CHARS(2 * MIB),
   INDEX_STEP_ENTRIES(5000),
+  /** How often a node looks for expired resources. */
+  RESOURCE_EXPIRY_MILLIS(2000),
+  /** The most expired resources that one commit deletes. */
+  RESOURCE_EXPIRY_ROWS(250),
   /** How many submitted batches one step of background work reads from their queue. */
   READY_TASKS(1000),
   BATCH_TASKS(500),

@@ -105,6 +105,19 @@ public final class FieldComparison implements Filter {
   }
 
   @Override
+  public Filter canonical() {
+    return new FieldComparison(field, operator, constants.stream().distinct().sorted().toList());
+  }
+
+  @Override
+  public String nameInIndex() {
+    return field.nameInIndex()
+        + " "
+        + operator
+        + (constants.isEmpty() ? "" : " " + String.join("|", constants));
+  }
+
+  @Override
   public boolean equals(@Nullable Object other) {
     return other instanceof FieldComparison that
         && field.equals(that.field)

@@ -5,6 +5,7 @@ import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
 import java.util.List;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -17,6 +18,15 @@ public sealed interface Filter permits FieldComparison, Filter.Junction, Filter.
   void write(JsonOut out);
 
   void addTo(BytesOut hashed);
+
+  /**
+   * Returns this filter with the constants of each {@code in} sorted. A {@code Set} may list them
+   * in another order in each process, which must not give a unique key another identity.
+   */
+  Filter canonical();
+
+  /** Returns this filter with its constants, as part of the name of a unique key. */
+  String nameInIndex();
 
   static Filter read(JsonIn in) {
     return FilterParser.read(in, 1);
@@ -93,10 +103,22 @@ public sealed interface Filter permits FieldComparison, Filter.Junction, Filter.
     }
 
     @Override
+    public Filter canonical() {
+      return new Junction(all, parts.stream().map(Filter::canonical).toList());
+    }
+
+    @Override
+    public String nameInIndex() {
+      return joined(Filter::nameInIndex);
+    }
+
+    @Override
     public String toString() {
-      return parts.stream()
-          .map(String::valueOf)
-          .collect(Collectors.joining(" " + word() + " ", "(", ")"));
+      return joined(String::valueOf);
+    }
+
+    private String joined(Function<Filter, String> text) {
+      return parts.stream().map(text).collect(Collectors.joining(" " + word() + " ", "(", ")"));
     }
 
     private String word() {
@@ -124,6 +146,16 @@ public sealed interface Filter permits FieldComparison, Filter.Junction, Filter.
     @Override
     public void addTo(BytesOut hashed) {
       negated.addTo(hashed.string("not"));
+    }
+
+    @Override
+    public Filter canonical() {
+      return new Negation(negated.canonical());
+    }
+
+    @Override
+    public String nameInIndex() {
+      return "not " + negated.nameInIndex();
     }
 
     @Override

@@ -18,9 +18,9 @@ public record QueryDefinition<T>(
   public static final Set<Consumer<QueryDefinition<?>>> UNIQUE_KEY_LISTENERS =
       new CopyOnWriteArraySet<>();
 
-  /** Returns the non-unique indexes, and tells open mock stores of any unique keys. */
+  /** Returns the plain indexes, and tells open mock stores of any unique key or expiry. */
   public List<IndexDefinition> indexes() {
-    List<IndexDefinition> plain = declared.stream().filter(index -> !index.unique()).toList();
+    List<IndexDefinition> plain = declared.stream().filter(IndexDefinition::isPlain).toList();
     if (plain.size() < declared.size()) {
       UNIQUE_KEY_LISTENERS.forEach(listener -> listener.accept(this));
     }

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * @param limit the maximum number of resources to return or to count
  * @param countOnly whether to return the count instead of the resources
  * @param aggregation if not null, the totals or groups to return with the count
- * @param indexes non-unique indexes that the store should build if it does not have them yet
+ * @param indexes plain indexes that the store should build if it does not have them yet
  */
 public record QueryRequest(
     QuerySpec spec,
@@ -33,7 +33,7 @@ public record QueryRequest(
     } else if (aggregation != null && limit < Long.MAX_VALUE) {
       throw new IllegalArgumentException("\"aggregate\" takes no \"limit\".");
     } else if (indexes.stream()
-        .anyMatch(each -> each.unique() || !each.type().equals(spec.type()))) {
+        .anyMatch(each -> !each.isPlain() || !each.type().equals(spec.type()))) {
       throw new IllegalArgumentException(
           "A query may declare only plain indexes, and only of its own type.");
     }

@@ -83,6 +83,19 @@ public final class CommitGroup {
     this.settings = settings;
   }
 
+  /** Applies a batch of the store's own making, in a transaction that holds no other batch. */
+  public static Status decideOwn(
+      WriteTransaction transaction, EngineSettings settings, String batchId, List<Op> operations) {
+    PendingCommit commit =
+        PendingCommit.of(
+            transaction.rows().store(),
+            batchId,
+            new Batch(operations, List.of()),
+            null,
+            settings.thresholds());
+    return new CommitGroup(transaction, settings).answer(commit).get();
+  }
+
   /**
    * Applies or rejects the first batch, and as many more as the transaction has room for. Once the
    * transaction is durable, each supplier gives one batch's status or throws its failure.

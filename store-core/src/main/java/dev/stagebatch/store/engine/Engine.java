@@ -20,6 +20,7 @@ import dev.stagebatch.store.storage.HugeValuePermits;
 import dev.stagebatch.store.storage.Storage;
 import dev.stagebatch.store.storage.StorageHealth;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -31,7 +32,6 @@ import org.slf4j.LoggerFactory;
 /** Serves all the stores in one storage. Any number of engines may share a database. */
 public final class Engine implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Engine.class);
-  private static final long SLOW_SCAN_ROWS = 10_000;
   private static final long FIRST_PAUSE_MILLIS = 5;
   private static final long LONGEST_PAUSE_MILLIS = 100;
 
@@ -97,6 +97,11 @@ public final class Engine implements AutoCloseable {
     return scheduler.step(job);
   }
 
+  /** Deletes at once all resources that have expired by the given time, and returns how many. */
+  public long expireAll(Instant now) {
+    return scheduler.expireAll(now);
+  }
+
   /** Returns a store for one request. A write that cannot start within the timeout is refused. */
   public Store store(String name, Duration queueTimeout) {
     return store(name, queueTimeout, Caller.UNBOUNDED);
@@ -159,7 +164,7 @@ public final class Engine implements AutoCloseable {
   void queried(QueryExecutionStats cost) {
     listener.queried(cost);
     if (cost.lacksIndex()
-        && cost.examined() >= SLOW_SCAN_ROWS
+        && cost.examined() >= QueryExecutionStats.SLOW_SCAN_ROWS
         && slowScans.isDue(
             cost.store(), cost.spec().type(), QueryPlanner.suggestion(cost.spec()))) {
       LOG.warn(

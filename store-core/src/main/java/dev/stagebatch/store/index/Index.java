@@ -3,6 +3,7 @@ package dev.stagebatch.store.index;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stagebatch.internal.common.BytesOut;
+import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
@@ -17,7 +18,8 @@ import java.util.Arrays;
  *
  * @param number identifies the index in storage keys, and is unique within the resource type
  * @param since the store's version at registration; the index cannot serve earlier versions
- * @param sections a bit for each {@link IndexSection} that has ever had an entry
+ * @param hasOldLayout whether this multi-field index was written in format 2 and has met arrays. It
+ *     then lists every resource with an array in {@link IndexSection#OTHER_ARRAYS}.
  * @param builtThrough the id of the last resource that the running build has indexed
  * @param built how many resources the running build has indexed
  */
@@ -26,7 +28,8 @@ public record Index(
     int number,
     long since,
     Phase phase,
-    int sections,
+    IndexContents contents,
+    boolean hasOldLayout,
     String builtThrough,
     long built) {
   /** Writes maintain a building or ready index, but queries use only a ready one. */
@@ -39,7 +42,7 @@ public record Index(
 
   /** Returns a ready placeholder index, for planning a query as if the index had been built. */
   public static Index planned(IndexDefinition definition) {
-    return new Index(definition, 0, 0, Phase.READY, 0, "", 0);
+    return new Index(definition, 0, 0, Phase.READY, IndexContents.NONE, false, "", 0);
   }
 
   public boolean isReady() {
@@ -53,24 +56,26 @@ public record Index(
   }
 
   public boolean uses(IndexSection section) {
-    return (sections & (1 << section.tag)) != 0;
+    return contents.includes(IndexContents.of(section));
   }
 
-  public Index withoutSections() {
-    return new Index(definition, number, since, phase, 0, builtThrough, built);
+  /**
+   * Returns whether to rebuild the index. A unique key is kept, since writes wait for its build.
+   */
+  boolean isOutdated() {
+    return hasOldLayout && definition.isPlain();
   }
 
-  Index using(IndexSection section) {
-    return new Index(
-        definition, number, since, phase, sections | (1 << section.tag), builtThrough, built);
+  public Index withContents(IndexContents other) {
+    return new Index(definition, number, since, phase, other, hasOldLayout, builtThrough, built);
   }
 
   Index withPhase(Phase next) {
-    return new Index(definition, number, since, next, sections, "", 0);
+    return new Index(definition, number, since, next, contents, hasOldLayout, "", 0);
   }
 
   Index withProgress(String id, int more) {
-    return new Index(definition, number, since, phase, sections, id, built + more);
+    return new Index(definition, number, since, phase, contents, hasOldLayout, id, built + more);
   }
 
   public byte[] entryKey(String store, byte[] item) {
@@ -98,19 +103,32 @@ public record Index(
         .int32(number)
         .int64(since)
         .string(phase.name())
-        .int8(sections)
+        .int8(contents.sections())
         .string(builtThrough)
         .int64(built);
   }
 
+  /** Writes what format 3 added, which follows the whole list of a type's indexes. */
+  void writeArrayLayout(BytesOut out) {
+    out.int8(contents.arrays()).int8(contents.scalars()).int8(hasOldLayout ? 1 : 0);
+  }
+
+  /** Reads what {@link #write} wrote, and assumes that format 2 wrote it. */
   static Index read(BytesIn in) {
+    IndexDefinition definition = JsonIn.parse(in.string(), IndexDefinition::read);
+    int number = in.int32();
+    long since = in.int64();
+    Phase phase = Phase.valueOf(in.string());
+    IndexContents contents = new IndexContents(in.int8(), 0, (1 << Limits.INDEX_FIELDS) - 1);
+    boolean hasOldLayout =
+        definition.fields().size() > 1
+            && contents.includes(IndexContents.of(IndexSection.OTHER_ARRAYS));
     return new Index(
-        JsonIn.parse(in.string(), IndexDefinition::read),
-        in.int32(),
-        in.int64(),
-        Phase.valueOf(in.string()),
-        in.int8(),
-        in.string(),
-        in.int64());
+        definition, number, since, phase, contents, hasOldLayout, in.string(), in.int64());
+  }
+
+  Index withArrayLayoutFrom(BytesIn in) {
+    IndexContents all = new IndexContents(contents.sections(), in.int8(), in.int8());
+    return new Index(definition, number, since, phase, all, in.flag(), builtThrough, built);
   }
 }

@@ -95,7 +95,7 @@ public final class IndexBuildStep {
       String id = next.get(taken).key().id();
       String json = next.get(taken).json();
       bytes += json.length();
-      items.addAll(IndexEntries.of(definition, id, json));
+      items.addAll(IndexEntries.of(index, id, json));
       byte[] value = definition.unique() ? IndexEntries.uniqueValue(definition, id, json) : null;
       if (value != null) {
         countsByValue.merge(value, 1, Integer::sum);

@@ -15,13 +15,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.BiFunction;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Reads which indexes and unique keys a store has. They are stored in one entry for each type. */
 public sealed class IndexCatalog permits IndexWriter {
-  public static final String NO_ROOM =
+  private static final String NO_ROOM =
       "Its type has 16 indexes and unique keys already. Remove one that is no longer declared, with \"stagebatch indexes --drop\".";
 
   private static final Logger LOG = LoggerFactory.getLogger(IndexCatalog.class);
@@ -87,25 +88,54 @@ public sealed class IndexCatalog permits IndexWriter {
   }
 
   /**
-   * Returns the definitions that the store lacks, unique keys first, as far as each type's limit on
-   * indexes allows. The definitions must be distinct. A non-unique index over the limit is logged
-   * as ignored.
+   * Returns the definitions that the store lacks or should rebuild, plain indexes last, as far as
+   * each type has room for them. The definitions must be distinct. A plain index that finds no room
+   * is logged as ignored.
    */
   public List<IndexDefinition> unregistered(Collection<IndexDefinition> declared) {
     List<IndexDefinition> lacking = new ArrayList<>();
-    Map<String, Integer> added = new HashMap<>();
+    Map<String, List<IndexDefinition>> wanted = new HashMap<>();
     for (IndexDefinition each :
         declared.stream()
-            .filter(definition -> find(definition).isEmpty())
-            .sorted(Comparator.comparing(definition -> !definition.unique()))
+            .filter(definition -> find(definition).map(Index::isOutdated).orElse(true))
+            .sorted(Comparator.comparing(IndexDefinition::isPlain))
             .toList()) {
-      if (of(each.type()).size() + added.merge(each.type(), 1, Integer::sum) <= Limits.INDEXES) {
+      List<IndexDefinition> others = wanted.computeIfAbsent(each.type(), this::definitionsOf);
+      if (others.contains(each)) {
         lacking.add(each);
-      } else if (!each.unique() && IGNORED.isDue(rows.store(), each)) {
+      } else if (others.size() < Limits.INDEXES && otherExpiry(each, others).isEmpty()) {
+        lacking.add(each);
+        others.add(each);
+      } else if (each.isPlain() && IGNORED.isDue(rows.store(), each)) {
         LOG.warn("The index {} of store {} is ignored. {}", each, rows.store(), NO_ROOM);
       }
     }
     return lacking;
+  }
+
+  /** Says why {@link #unregistered} has found no room for one of the declared definitions. */
+  public String whyNoRoomFor(IndexDefinition definition, Collection<IndexDefinition> declared) {
+    List<IndexDefinition> others = definitionsOf(definition.type());
+    declared.stream().filter(each -> each.type().equals(definition.type())).forEach(others::add);
+    return otherExpiry(definition, others)
+        .map(
+            other ->
+                "Its type has the expiry %s. Stop declaring that, and remove it with \"stagebatch indexes --drop\"."
+                    .formatted(other))
+        .orElse(NO_ROOM);
+  }
+
+  private List<IndexDefinition> definitionsOf(String type) {
+    return of(type).stream()
+        .map(Index::definition)
+        .collect(Collectors.toCollection(ArrayList::new));
+  }
+
+  private static Optional<IndexDefinition> otherExpiry(
+      IndexDefinition definition, List<IndexDefinition> ofItsType) {
+    return ofItsType.stream()
+        .filter(other -> definition.expires() && other.expires() && !other.equals(definition))
+        .findFirst();
   }
 
   /** Returns a type's indexes, including dropped ones whose entries have yet to be cleared. */
@@ -128,10 +158,18 @@ public sealed class IndexCatalog permits IndexWriter {
   static byte[] encode(List<Index> indexes) {
     BytesOut out = new BytesOut().int32(indexes.size());
     indexes.forEach(index -> index.write(out));
+    indexes.forEach(index -> index.writeArrayLayout(out));
     return out.toArray();
   }
 
   static List<Index> decode(byte @Nullable [] stored) {
-    return stored == null ? List.of() : new BytesIn(stored).list(Index::read);
+    if (stored == null) {
+      return List.of();
+    }
+    BytesIn in = new BytesIn(stored);
+    List<Index> indexes = in.list(Index::read);
+    return in.hasMore()
+        ? indexes.stream().map(index -> index.withArrayLayoutFrom(in)).toList()
+        : indexes;
   }
 }

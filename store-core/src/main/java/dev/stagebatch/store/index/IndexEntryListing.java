@@ -33,7 +33,7 @@ public record IndexEntryListing(String store, Index index, IndexSection section)
 
   @Override
   public List<byte[]> itemsOf(ResourceRow row) {
-    return IndexEntries.of(index.definition(), row.key().id(), row.json()).stream()
+    return IndexEntries.of(index, row.key().id(), row.json()).stream()
         .filter(item -> item[0] == section.tag)
         .map(item -> Arrays.copyOfRange(item, 1, item.length))
         .toList();
@@ -41,7 +41,8 @@ public record IndexEntryListing(String store, Index index, IndexSection section)
 
   @Override
   public boolean isById() {
-    return section == IndexSection.ARRAYS || section == IndexSection.OTHER_ARRAYS;
+    return (section == IndexSection.ARRAYS && index.definition().fields().size() == 1)
+        || section == IndexSection.OTHER_ARRAYS;
   }
 
   @Override

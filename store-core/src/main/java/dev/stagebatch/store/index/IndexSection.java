@@ -9,13 +9,13 @@ import java.util.List;
 public enum IndexSection {
   /** Holds the field values and id of each resource that has no array in the indexed fields. */
   VALUES(0),
-  /** Holds each array element with its resource's id. Only single-field indexes use it. */
+  /** Holds an entry for each element of a resource's one array in the indexed fields. */
   ELEMENTS(1),
-  /** Holds the ids of the resources whose array elements are in {@link #ELEMENTS}. */
+  /** Holds one entry for each resource whose array elements are in {@link #ELEMENTS}. */
   ARRAYS(2),
   /**
-   * Holds the ids of resources whose array is too long to index, or is in a multi-field index.
-   * Every query that uses the index must load and test these resources.
+   * Holds the ids of resources whose array is too long to index, or that have arrays in several of
+   * the fields. Every query that uses the index must load and test these resources.
    */
   OTHER_ARRAYS(3),
   /** Holds the values that several resources already shared when the unique key was built. */

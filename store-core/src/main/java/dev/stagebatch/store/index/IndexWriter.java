@@ -22,7 +22,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Consumer;
-import java.util.stream.Stream;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Changes a store's indexes and their entries. A transaction must use only one instance. */
@@ -60,14 +60,18 @@ public final class IndexWriter extends IndexCatalog {
     register(unregistered(declared));
   }
 
-  /** Registers new indexes. An index on a type without resources is ready immediately. */
+  /**
+   * Registers new indexes, or replaces outdated ones. An index on a type without resources is ready
+   * immediately.
+   */
   public void register(Collection<IndexDefinition> definitions) {
     for (IndexDefinition definition : definitions) {
       String type = definition.type();
+      find(definition).ifPresent(outdated -> put(outdated.withPhase(Index.Phase.DROPPED)));
       int number = 1 + withDropped(type).stream().mapToInt(Index::number).max().orElse(0);
       Index.Phase phase =
           rows.first(QuerySpec.of(type), 1).isEmpty() ? Index.Phase.READY : Index.Phase.BUILDING;
-      put(new Index(definition, number, rows.version(), phase, 0, "", 0));
+      put(new Index(definition, number, rows.version(), phase, IndexContents.NONE, false, "", 0));
     }
   }
 
@@ -75,12 +79,7 @@ public final class IndexWriter extends IndexCatalog {
   public void adopt(IndexWriter draft) {
     for (String type : draft.byType.keySet()) {
       for (Index index : draft.of(type)) {
-        find(index.definition())
-            .ifPresent(
-                own ->
-                    Stream.of(IndexSection.values())
-                        .filter(index::uses)
-                        .forEach(section -> markUsed(own, section)));
+        find(index.definition()).ifPresent(own -> markUsed(own, index.contents()));
       }
     }
   }
@@ -143,14 +142,15 @@ public final class IndexWriter extends IndexCatalog {
 
   /** Returns the full key for an index key's suffix, and calls {@link #markUsed} for it. */
   byte[] keyOf(Index index, byte[] item) {
-    markUsed(index, IndexSection.of(item));
+    markUsed(index, IndexContents.of(index, item));
     return index.entryKey(rows.store(), item);
   }
 
-  /** Records that the index has had an entry of this kind. Queries skip unmarked kinds. */
-  public void markUsed(Index index, IndexSection section) {
-    if (!index.uses(section)) {
-      put(current(index).using(section));
+  /** Records that the index has had entries of these kinds. Queries skip unmarked kinds. */
+  public void markUsed(Index index, IndexContents kinds) {
+    if (!index.contents().includes(kinds)) {
+      Index current = current(index);
+      put(current.withContents(current.contents().plus(kinds)));
     }
   }
 
@@ -172,7 +172,7 @@ public final class IndexWriter extends IndexCatalog {
         type, withDropped(type).stream().filter(each -> each.number() != index.number()).toList());
   }
 
-  /** Saves a type's indexes, and keeps a task queued for as long as one of them is not ready. */
+  /** Saves a type's indexes, and queues the background work that they need. */
   private void store(String type, List<Index> indexes) {
     List<Index> before = withDropped(type);
     if (indexes.equals(before)) {
@@ -187,18 +187,33 @@ public final class IndexWriter extends IndexCatalog {
     } else {
       buffer.put(key(rows.store(), type), encode(indexes));
     }
-    TaskQueue.Task task =
-        new TaskQueue.Task(TaskQueue.Queue.INDEXES, 0, rows.store(), type.getBytes(UTF_8));
-    if (indexes.stream().allMatch(Index::isReady)) {
+    keepQueued(TaskQueue.Queue.INDEXES, type, before, indexes, index -> !index.isReady());
+    keepQueued(
+        TaskQueue.Queue.EXPIRY,
+        type,
+        before,
+        indexes,
+        index -> index.definition().expires() && index.phase() != Index.Phase.DROPPED);
+  }
+
+  /** Keeps a task for the type in the queue for as long as one of its indexes needs that work. */
+  private void keepQueued(
+      TaskQueue.Queue queue,
+      String type,
+      List<Index> before,
+      List<Index> after,
+      Predicate<Index> needsWork) {
+    TaskQueue.Task task = new TaskQueue.Task(queue, 0, rows.store(), type.getBytes(UTF_8));
+    boolean wasQueued = before.stream().anyMatch(needsWork);
+    boolean isNeeded = after.stream().anyMatch(needsWork);
+    if (wasQueued && !isNeeded) {
       TaskQueue.remove(buffer, task);
-    } else if (before.stream().allMatch(Index::isReady)) {
+    } else if (isNeeded && !wasQueued) {
       TaskQueue.add(buffer, task, false);
     }
   }
 
   private static Set<byte[]> items(Index index, ResourceKey key, @Nullable String json) {
-    return json == null
-        ? new TreeSet<>(KeyRange.ORDER)
-        : IndexEntries.of(index.definition(), key.id(), json);
+    return json == null ? new TreeSet<>(KeyRange.ORDER) : IndexEntries.of(index, key.id(), json);
   }
 }

@@ -139,13 +139,14 @@ public sealed class RowReader implements ResourcesAtVersion permits RowWriter {
     return headers;
   }
 
-  /** Passes to the action each reference that points to one of the given resources. */
-  public void referrers(Collection<ResourceKey> targets, Consumer<ReferenceLink> action) {
+  /** Passes to the action the first {@code limit} references to each of the given resources. */
+  public void referrers(
+      Collection<ResourceKey> targets, int limit, Consumer<ReferenceLink> action) {
     keepAlive();
     snapshot.scan(
         linksTo(targets),
         Snapshot.Direction.FORWARD,
-        Integer.MAX_VALUE,
+        limit,
         entry -> {
           action.accept(linkOf(entry.key()));
           return true;

@@ -60,6 +60,7 @@ public final class StoreInspector {
     long[] count = {0};
     rows.referrers(
         List.of(key),
+        Integer.MAX_VALUE,
         link -> {
           if (count[0]++ < MAX_REFERRERS) {
             referrers.add(link.source());

@@ -27,7 +27,9 @@ public final class TaskQueue {
     /** Has a task for each store with a history, usually dated at its oldest commit. */
     HISTORY(3, "expiring the history"),
     /** Has a task for each resource type that has an index to build or to clear. */
-    INDEXES(4, "building or clearing an index");
+    INDEXES(4, "building or clearing an index"),
+    /** Has a task for each resource type that has an expiry, for as long as it has one. */
+    EXPIRY(5, "deleting expired resources");
 
     private final int code;
     private final String work;

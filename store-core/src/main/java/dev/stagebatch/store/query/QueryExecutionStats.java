@@ -6,6 +6,7 @@ import dev.stagebatch.internal.query.QueryRequest;
 import dev.stagebatch.internal.query.QuerySpec;
 import dev.stagebatch.store.index.Index;
 import dev.stagebatch.store.index.IndexCatalog;
+import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -25,27 +26,39 @@ public record QueryExecutionStats(
     boolean isScan,
     boolean lacksIndex,
     boolean sweepsArrays) {
+  /** A request that examines this many resources for lack of an index is logged. */
+  public static final long SLOW_SCAN_ROWS = 10_000;
+
   public static QueryExecutionStats of(
       IndexCatalog catalog, QueryRequest request, QueryExecutor executor, @Nullable String next) {
     String store = catalog.rows().store();
-    boolean lacksIndex =
-        executor.scans()
-            && QueryPlanner.lacksIndex(
-                store,
-                request.spec(),
-                Stream.concat(
-                        catalog.of(request.spec().type()).stream(),
-                        catalog.unregistered(request.indexes()).stream().map(Index::planned))
-                    .toList());
     boolean sweeps = executor.sweepsArrays();
+    boolean isWasteful = isWasteful(request, executor);
+    boolean lacksIndex = false;
+    if (executor.scans() || isWasteful) {
+      List<Index> declared =
+          Stream.concat(
+                  catalog.of(request.spec().type()).stream(),
+                  catalog.unregistered(request.indexes()).stream().map(Index::planned))
+              .toList();
+      lacksIndex =
+          QueryPlanner.lacksIndex(store, request.spec(), declared)
+              || (isWasteful && QueryPlanner.lacksIndexInOrder(store, request.spec(), declared));
+    }
     return new QueryExecutionStats(
         store,
         request.spec(),
         next,
         executor.examined(),
-        executor.scans() || sweeps,
+        executor.scans() || lacksIndex || sweeps,
         lacksIndex || sweeps,
         sweeps);
+  }
+
+  /** Returns whether a short page has examined very many resources, even if through an index. */
+  private static boolean isWasteful(QueryRequest request, QueryExecutor executor) {
+    return executor.examined() >= SLOW_SCAN_ROWS
+        && QueryDefinition.sum(request.skip(), request.limit()) <= executor.examined() / 10;
   }
 
   /**

@@ -3,6 +3,8 @@ package dev.stagebatch.store.query;
 import dev.stagebatch.internal.field.SortableBytes;
 import dev.stagebatch.internal.query.SortPositions;
 import dev.stagebatch.store.index.IndexEntries;
+import dev.stagebatch.store.index.IndexEntryListing;
+import dev.stagebatch.store.index.IndexSection;
 import dev.stagebatch.store.storage.KeyRange;
 import dev.stagebatch.store.storage.Snapshot;
 import java.util.Arrays;
@@ -41,13 +43,20 @@ public record QueryPlan(
     return isInOrder() ? Integer.MAX_VALUE : orderedColumns;
   }
 
+  boolean isWorseUseOfTheSameIndex(QueryPlan other) {
+    return source.equals(other.source) && selectivity < other.selectivity;
+  }
+
   List<ScanRange> all() {
     return Stream.concat(arrayRanges.stream(), ranges.stream()).toList();
   }
 
   /** Returns whether each resource appears in at most one of the ranges. */
   boolean listsEachOnce() {
-    return ranges.stream().map(ScanRange::listing).distinct().count() <= 1;
+    return ranges.size() <= 1
+        || (ranges.stream().map(ScanRange::listing).distinct().count() == 1
+            && !(ranges.get(0).listing() instanceof IndexEntryListing entries
+                && entries.section() == IndexSection.ELEMENTS));
   }
 
   SortPositionLowerBound lowerBoundOf(byte[] tail) {

@@ -1,7 +1,6 @@
 package dev.stagebatch.store.query;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.common.Limits;
@@ -15,21 +14,15 @@ import dev.stagebatch.internal.field.SortableBytes;
 import dev.stagebatch.internal.query.QuerySpec;
 import dev.stagebatch.internal.query.SortPositions;
 import dev.stagebatch.store.index.Index;
-import dev.stagebatch.store.index.IndexEntries;
-import dev.stagebatch.store.index.IndexEntryListing;
-import dev.stagebatch.store.index.IndexSection;
 import dev.stagebatch.store.layout.IdOrderedListing;
-import dev.stagebatch.store.layout.ResourceListing;
 import dev.stagebatch.store.storage.KeyRange;
 import dev.stagebatch.store.storage.Snapshot;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Chooses the key ranges to scan for a query, from the index definitions alone.
@@ -56,9 +49,6 @@ public final class QueryPlanner {
   private static final int REFERRING = 3;
   private static final int UNIQUE = 100; // the selectivity if each range holds about one resource
 
-  private static final byte[] NO_HEAD = {};
-  private static final KeyRange PRESENT = new KeyRange(NO_HEAD, SortableBytes.missing());
-
   private final String store;
   private final QuerySpec spec;
   private final List<SortKey> order;
@@ -79,17 +69,16 @@ public final class QueryPlanner {
   }
 
   /**
-   * Returns the most promising plan first. Alternatives may follow: the best plan of each other
-   * index that narrows the search, and plans that leave less to sort.
+   * Returns the most promising plan first. Alternatives may follow: the best plans of each index
+   * that narrows the search, and plans that leave less to sort.
    */
   public static List<QueryPlan> plans(String store, QuerySpec spec, List<Index> indexes) {
     List<QueryPlan> all = new QueryPlanner(store, spec).all(indexes);
     QueryPlan best = all.get(0);
     List<QueryPlan> kept = new ArrayList<>(List.of(best));
     if (best.selectivity() < UNIQUE && !(best.isInOrder() && best.isExact())) {
-      for (QueryPlan plan : all) {
-        if ((plan.selectivity() > 0
-                && kept.stream().noneMatch(each -> each.source().equals(plan.source())))
+      for (QueryPlan plan : all.subList(1, all.size())) {
+        if ((plan.selectivity() > 0 && kept.stream().noneMatch(plan::isWorseUseOfTheSameIndex))
             || kept.stream().allMatch(each -> each.orderScore() < plan.orderScore())) {
           kept.add(plan);
         }
@@ -103,6 +92,15 @@ public final class QueryPlanner {
     return isScan(plans(store, spec, indexes).get(0));
   }
 
+  /** Returns whether the suggested index would give just the matches in order, but these do not. */
+  static boolean lacksIndexInOrder(String store, QuerySpec spec, List<Index> indexes) {
+    Predicate<List<Index>> suffice =
+        some ->
+            plans(store, spec, some).stream().anyMatch(plan -> plan.isExact() && plan.isInOrder());
+    return !suffice.test(indexes)
+        && suffice.test(suggestion(spec).map(Index::planned).stream().toList());
+  }
+
   static boolean isScan(QueryPlan plan) {
     return plan.source().equals(QueryPlan.SCAN) && !(plan.isExact() && plan.isInOrder());
   }
@@ -113,7 +111,7 @@ public final class QueryPlanner {
     List<FieldDefinition> fields =
         Stream.of(
                 planner.comparisons.stream()
-                    .filter(QueryPlanner::isEquality)
+                    .filter(ComparisonKeys::isEquality)
                     .map(FieldComparison::field),
                 planner.order.stream().map(SortKey::field),
                 planner.comparisons.stream().map(FieldComparison::field))
@@ -133,9 +131,11 @@ public final class QueryPlanner {
       all.add(byReference(spec.targets()));
     }
     for (Index index : indexes) {
-      List<FieldComparison> equalities = equalities(index.definition());
-      for (int count = equalities.size(); count >= 0; count--) {
-        QueryPlan plan = byIndex(index, equalities.subList(0, count));
+      if (!hasEveryMatch(index.definition())) {
+        continue;
+      }
+      for (List<FieldComparison> equalities : waysToFix(index.definition())) {
+        QueryPlan plan = byIndex(index, equalities);
         if (plan.isInOrder()
             || (!spec.isPlain() && plan.selectivity() + plan.orderedColumns() > 0)) {
           all.add(plan);
@@ -151,7 +151,8 @@ public final class QueryPlanner {
 
   private QueryPlan byId() {
     ScanRange all =
-        new ScanRange(new IdOrderedListing(store, spec.type(), null), NO_HEAD, idTails());
+        new ScanRange(
+            new IdOrderedListing(store, spec.type(), null), ComparisonKeys.NO_HEAD, idTails());
     Optional<FieldComparison> named = equality(FieldDefinition.ID);
     boolean isBounded = !spec.prefix().isEmpty() || !comparisonsOn(FieldDefinition.ID).isEmpty();
     List<ScanRange> ranges =
@@ -180,7 +181,10 @@ public final class QueryPlanner {
             .distinct()
             .map(
                 target ->
-                    new ScanRange(new IdOrderedListing(store, spec.type(), target), NO_HEAD, tails))
+                    new ScanRange(
+                        new IdOrderedListing(store, spec.type(), target),
+                        ComparisonKeys.NO_HEAD,
+                        tails))
             .toList();
     return plan(QueryPlan.REFERENCES, ranges, List.of(), List.of(), REFERRING, meetsAll(List.of()));
   }
@@ -190,29 +194,21 @@ public final class QueryPlanner {
     List<FieldDefinition> fields = index.definition().fields();
     List<FieldDefinition> columns = fields.subList(equalities.size(), fields.size());
     List<FieldComparison> bounds = columns.isEmpty() ? List.of() : comparisonsOn(columns.get(0));
-    KeyRange tails = columns.isEmpty() ? idTails() : tailsWithin(bounds, false);
+    KeyRange tails = columns.isEmpty() ? idTails() : ComparisonKeys.tailsWithin(bounds, false);
     boolean fixesValues =
         columns.isEmpty()
             && equalities.stream()
                 .allMatch(each -> each.operator() != ComparisonOperator.IS_MISSING);
-    boolean byElement = fixesValues && fields.size() == 1;
-    List<ScanRange> ranges = new ArrayList<>();
-    for (ResourceListing listing :
-        listings(index, IndexSection.VALUES, byElement ? IndexSection.ELEMENTS : null)) {
-      heads(equalities).forEach(head -> ranges.add(new ScanRange(listing, head, tails)));
-    }
-    List<ScanRange> arrayRanges =
-        listings(index, IndexSection.OTHER_ARRAYS, byElement ? null : IndexSection.ARRAYS).stream()
-            .map(listing -> new ScanRange(listing, NO_HEAD, idTails()))
-            .toList();
+    IndexRanges ranges =
+        new IndexRanges(store, index, equalities, !bounds.isEmpty(), tails, idTails());
     List<FieldComparison> met = new ArrayList<>(equalities);
-    bounds.stream().filter(QueryPlanner::isExactAsABound).forEach(met::add);
+    bounds.stream().filter(ComparisonKeys::isExactAsABound).forEach(met::add);
     return plan(
         index.definition().toString(),
-        ranges,
-        arrayRanges,
+        ranges.ordered,
+        ranges.unordered,
         columns,
-        fixesValues && index.definition().unique() && arrayRanges.isEmpty()
+        fixesValues && index.definition().unique() && ranges.unordered.isEmpty()
             ? UNIQUE
             : EQUAL * equalities.size() + (bounds.isEmpty() ? 0 : BOUNDED),
         spec.targets() == null && (columns.isEmpty() || spec.prefix().isEmpty()) && meetsAll(met));
@@ -241,18 +237,39 @@ public final class QueryPlanner {
         source, ranges, arrayRanges, columns.size(), ordered, direction, selectivity, isExact);
   }
 
-  private List<ResourceListing> listings(
-      Index index, IndexSection first, @Nullable IndexSection second) {
-    return Stream.of(first, second)
-        .filter(
-            section -> section == IndexSection.VALUES || (section != null && index.uses(section)))
-        .<ResourceListing>map(
-            section -> new IndexEntryListing(store, index, requireNonNull(section)))
-        .toList();
-  }
-
   private boolean meetsAll(List<FieldComparison> met) {
     return spec.where().isEmpty() && met.containsAll(conditions);
+  }
+
+  /** A unique key with a condition serves only a query that repeats the condition. */
+  private boolean hasEveryMatch(IndexDefinition index) {
+    return index.where() == null
+        || conditions.stream()
+            .map(Filter::canonical)
+            .toList()
+            .containsAll(index.where().conjuncts());
+  }
+
+  /**
+   * Returns the lists of equalities with which to try the index, longest first. An array can match
+   * several equalities at once, as in {@code tags is "a" and tags is "b"}, and each of those is
+   * tried.
+   */
+  private List<List<FieldComparison>> waysToFix(IndexDefinition index) {
+    List<FieldComparison> most = equalities(index);
+    List<List<FieldComparison>> ways = new ArrayList<>();
+    for (int count = most.size(); count >= 0; count--) {
+      ways.add(most.subList(0, count));
+    }
+    for (FieldComparison other : comparisons) {
+      int field = index.fields().subList(0, most.size()).indexOf(other.field());
+      if (field >= 0 && other.operator() == ComparisonOperator.IS && !most.contains(other)) {
+        List<FieldComparison> changed = new ArrayList<>(most);
+        changed.set(field, other);
+        ways.add(changed);
+      }
+    }
+    return ways;
   }
 
   /** Returns equalities on the index's leading fields, until they need too many key ranges. */
@@ -261,7 +278,7 @@ public final class QueryPlanner {
     long heads = 1;
     for (FieldDefinition field : index.fields()) {
       Optional<FieldComparison> comparison = equality(field);
-      heads *= comparison.map(each -> valuesOf(each).size()).orElse(0);
+      heads *= comparison.map(each -> ComparisonKeys.valuesOf(each).size()).orElse(0);
       if (comparison.isEmpty() || heads > Limits.IN_VALUES) {
         break;
       }
@@ -272,8 +289,8 @@ public final class QueryPlanner {
 
   private Optional<FieldComparison> equality(FieldDefinition field) {
     return comparisonsOn(field).stream()
-        .filter(QueryPlanner::isEquality)
-        .min(Comparator.comparingInt(comparison -> valuesOf(comparison).size()));
+        .filter(ComparisonKeys::isEquality)
+        .min(Comparator.comparingInt(comparison -> ComparisonKeys.valuesOf(comparison).size()));
   }
 
   private List<FieldComparison> comparisonsOn(FieldDefinition field) {
@@ -281,72 +298,7 @@ public final class QueryPlanner {
   }
 
   private KeyRange idTails() {
-    return tailsWithin(comparisonsOn(FieldDefinition.ID), true)
+    return ComparisonKeys.tailsWithin(comparisonsOn(FieldDefinition.ID), true)
         .intersect(ScanRange.startingWith(spec.prefix().getBytes(UTF_8)));
-  }
-
-  private static List<byte[]> heads(List<FieldComparison> equalities) {
-    List<byte[]> heads = List.of(NO_HEAD);
-    for (FieldComparison comparison : equalities) {
-      heads =
-          heads.stream()
-              .flatMap(
-                  head ->
-                      valuesOf(comparison).stream()
-                          .map(value -> SortableBytes.joined(head, IndexEntries.column(value))))
-              .toList();
-    }
-    return heads;
-  }
-
-  private static KeyRange tailsWithin(List<FieldComparison> bounds, boolean isId) {
-    return bounds.stream()
-        .map(comparison -> tailsWithin(comparison, isId))
-        .reduce(ScanRange.ANY_TAIL, KeyRange::intersect);
-  }
-
-  private static KeyRange tailsWithin(FieldComparison comparison, boolean isId) {
-    List<byte[]> values = valuesOf(comparison);
-    if (values.isEmpty() || (isId && comparison.operator() == ComparisonOperator.IS_MISSING)) {
-      return new KeyRange(NO_HEAD, NO_HEAD);
-    }
-    byte[] first = isId ? SortableBytes.utf8Of(values.get(0)) : values.get(0);
-    byte[] last = values.get(values.size() - 1);
-    boolean isTruncated = !isId && first.length >= IndexEntries.VALUE_BYTES;
-    KeyRange least = tailsOf(first, isId);
-    return switch (comparison.operator()) {
-      case IS, IN, IS_MISSING ->
-          new KeyRange(least.from(), tailsOf(isId ? SortableBytes.utf8Of(last) : last, isId).to());
-      case LESS_THAN -> new KeyRange(NO_HEAD, isTruncated ? least.to() : least.from());
-      case AT_MOST -> new KeyRange(NO_HEAD, least.to());
-      case GREATER_THAN -> new KeyRange(isTruncated ? least.from() : least.to(), PRESENT.to());
-      case AT_LEAST -> new KeyRange(least.from(), PRESENT.to());
-      case STARTS_WITH -> (isTruncated ? least : ScanRange.startingWith(first)).intersect(PRESENT);
-      case CONTAINS -> ScanRange.ANY_TAIL;
-    };
-  }
-
-  /** Returns the key suffixes that start with the value, truncated as in an index entry. */
-  private static KeyRange tailsOf(byte[] value, boolean isId) {
-    return ScanRange.startingWith(
-        isId || value.length < IndexEntries.VALUE_BYTES
-            ? SortableBytes.terminated(value)
-            : Arrays.copyOf(value, IndexEntries.VALUE_BYTES));
-  }
-
-  private static List<byte[]> valuesOf(FieldComparison comparison) {
-    return comparison.operator() == ComparisonOperator.IS_MISSING
-        ? List.of(SortableBytes.missing())
-        : comparison.values();
-  }
-
-  private static boolean isEquality(FieldComparison comparison) {
-    return Set.of(ComparisonOperator.IS, ComparisonOperator.IN, ComparisonOperator.IS_MISSING)
-        .contains(comparison.operator());
-  }
-
-  private static boolean isExactAsABound(FieldComparison comparison) {
-    return comparison.operator() != ComparisonOperator.IN
-        && valuesOf(comparison).get(0).length < IndexEntries.VALUE_BYTES;
   }
 }

@@ -216,10 +216,11 @@ public final class CommitPlan implements AutoCloseable {
     Set<IndexDefinition> declared = batch.declared();
     Set<IndexDefinition> lacking = new LinkedHashSet<>(catalog.unregistered(declared));
     for (IndexDefinition key : declared) {
-      if (key.unique() && !lacking.contains(key) && catalog.find(key).isEmpty()) {
+      if (!key.isPlain() && !lacking.contains(key) && catalog.find(key).isEmpty()) {
         return Optional.of(
             new Outcome.Discarded(
-                "The store cannot take up the unique key " + key + ". " + IndexCatalog.NO_ROOM));
+                "The store cannot take up the %s %s. %s"
+                    .formatted(key.role(), key, catalog.whyNoRoomFor(key, declared))));
       } else if (mode == Mode.DRAFT
           && key.unique()
           && !catalog.find(key).map(Index::isReady).orElse(false)) {

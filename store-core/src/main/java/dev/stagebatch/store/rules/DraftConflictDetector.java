@@ -11,6 +11,7 @@ import dev.stagebatch.internal.query.ReadGuard;
 import dev.stagebatch.store.history.HistoricalView;
 import dev.stagebatch.store.index.Index;
 import dev.stagebatch.store.index.IndexCatalog;
+import dev.stagebatch.store.index.IndexContents;
 import dev.stagebatch.store.index.IndexEntries;
 import dev.stagebatch.store.layout.ResourceRow;
 import dev.stagebatch.store.layout.RowReader;
@@ -149,7 +150,9 @@ public final class DraftConflictDetector implements PlanDependencies, AutoClosea
 
   private static Map<IndexDefinition, Index> indexesOf(IndexCatalog catalog) {
     Map<IndexDefinition, Index> indexes = new LinkedHashMap<>();
-    catalog.all().forEach(index -> indexes.put(index.definition(), index.withoutSections()));
+    catalog
+        .all()
+        .forEach(index -> indexes.put(index.definition(), index.withContents(IndexContents.NONE)));
     return indexes;
   }
 

@@ -5,13 +5,16 @@ import dev.stagebatch.Violation;
 import dev.stagebatch.internal.batch.Outcome;
 import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.common.SafeText;
+import dev.stagebatch.internal.field.FieldDefinition;
 import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.resource.ResourceKeys;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
-import java.util.NavigableSet;
+import java.util.Map;
+import java.util.NavigableMap;
 import java.util.Optional;
-import java.util.TreeSet;
+import java.util.TreeMap;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -23,7 +26,9 @@ final class ViolationCollector {
           .thenComparing(each -> each.related().orElse(each.key()), ResourceKeys.ORDER)
           .thenComparing(Violation::message);
 
-  private final NavigableSet<Violation> first = new TreeSet<>(ORDER);
+  /** The first violations, each with the paths of the unique key that it violates, if any. */
+  private final NavigableMap<Violation, List<String>> first = new TreeMap<>(ORDER);
+
   private long count;
   private @Nullable Violation firstFailedCondition;
 
@@ -39,14 +44,18 @@ final class ViolationCollector {
 
   /** Reports a duplicate in a unique key. The message omits the values, which may be personal. */
   void duplicateValue(long index, ResourceKey key, IndexDefinition unique, ResourceKey holder) {
-    add(
-        index,
-        Violation.Kind.ALREADY_EXISTS,
-        key,
-        holder,
-        () ->
-            "has the same %s as %s, which the unique key %s forbids. Change one of them."
-                .formatted(SafeText.abbreviatedList(unique.fields()), holder, unique));
+    Violation listed =
+        add(
+            index,
+            Violation.Kind.ALREADY_EXISTS,
+            key,
+            holder,
+            () ->
+                "has the same %s as %s, which the unique key %s forbids. Change one of them."
+                    .formatted(SafeText.abbreviatedList(unique.fields()), holder, unique));
+    if (listed != null) {
+      first.replace(listed, unique.fields().stream().map(FieldDefinition::path).toList());
+    }
   }
 
   void versionMismatch(long index, ResourceKey key, long expected, long actual) {
@@ -114,26 +123,33 @@ final class ViolationCollector {
    * {@code increment} is reported only if there is no other violation, such as a missing reference.
    */
   Optional<Outcome> outcome() {
-    return count > 0
-        ? Optional.of(new Outcome.Violated(List.copyOf(first), count))
-        : Optional.ofNullable(firstFailedCondition)
-            .map(failed -> new Outcome.Violated(List.of(failed), 1, true));
+    if (count == 0) {
+      return Optional.ofNullable(firstFailedCondition)
+          .map(failed -> new Outcome.Violated(List.of(failed), 1, true, Map.of()));
+    }
+    Map<Violation, List<String>> uniqueKeys = new HashMap<>(first);
+    uniqueKeys.values().removeIf(List::isEmpty);
+    return Optional.of(new Outcome.Violated(List.copyOf(first.keySet()), count, false, uniqueKeys));
   }
 
-  private void add(
+  /** Counts a violation. Returns null if it comes too late for the list, and so was not built. */
+  private @Nullable Violation add(
       long index,
       Violation.Kind kind,
       ResourceKey key,
       @Nullable ResourceKey related,
       Supplier<String> message) {
     count++;
-    if (first.size() < Limits.VIOLATIONS || index <= first.last().index()) {
-      first.add(
-          new Violation(index, kind, key, Optional.ofNullable(related), key + " " + message.get()));
-      if (first.size() > Limits.VIOLATIONS) {
-        first.pollLast();
-      }
+    if (first.size() >= Limits.VIOLATIONS && index > first.lastKey().index()) {
+      return null;
     }
+    Violation violation =
+        new Violation(index, kind, key, Optional.ofNullable(related), key + " " + message.get());
+    first.put(violation, List.of());
+    if (first.size() > Limits.VIOLATIONS) {
+      first.pollLastEntry();
+    }
+    return violation;
   }
 
   private static String describe(long version) {

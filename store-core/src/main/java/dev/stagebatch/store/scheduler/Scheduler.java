@@ -11,6 +11,7 @@ import dev.stagebatch.store.staging.StagedBatchPresorter;
 import dev.stagebatch.store.staging.StagedBatchPromotion;
 import dev.stagebatch.store.storage.Storage;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -18,6 +19,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 import org.slf4j.Logger;
@@ -45,6 +47,7 @@ public final class Scheduler implements AutoCloseable {
   private final StoreFailureBackoff failures;
   private final DueTaskFinder ready;
   private final Housekeeping housekeeping;
+  private final ResourceExpirer expirer;
   private final WakeUpSignal work = new WakeUpSignal();
   private final Set<PromotionQueue> promoting = ConcurrentHashMap.newKeySet();
   private final Semaphore largePermits = new Semaphore(LARGE_AT_ONCE);
@@ -55,7 +58,8 @@ public final class Scheduler implements AutoCloseable {
   public enum Job {
     PROMOTE,
     BUILD_INDEXES,
-    HOUSEKEEPING
+    HOUSEKEEPING,
+    EXPIRE
   }
 
   /**
@@ -78,6 +82,7 @@ public final class Scheduler implements AutoCloseable {
         new DueTaskFinder(
             storage, failures, settings.thresholds(), TaskQueue.Queue.READY, Threshold.READY_TASKS);
     this.housekeeping = new Housekeeping(storage, writes, settings, failures);
+    this.expirer = new ResourceExpirer(storage, writes, settings, failures);
   }
 
   /** Starts the threads. The housekeeping thread also runs {@code chore}, about twice a second. */
@@ -93,6 +98,13 @@ public final class Scheduler implements AutoCloseable {
           chore.run();
           return step(Job.HOUSEKEEPING);
         });
+    loop(
+        "stagebatch-expiry",
+        () -> {
+          boolean more = step(Job.EXPIRE);
+          LockSupport.parkNanos(expirer.rest().toNanos());
+          return more;
+        });
   }
 
   /** Does one step of the job on the calling thread, and returns whether more may be waiting. */
@@ -101,7 +113,13 @@ public final class Scheduler implements AutoCloseable {
       case PROMOTE -> promoteReady();
       case BUILD_INDEXES -> housekeeping.tendIndexes();
       case HOUSEKEEPING -> housekeeping.step();
+      case EXPIRE -> expirer.step();
     };
+  }
+
+  /** Deletes at once all resources that have expired by the given time, and returns how many. */
+  public long expireAll(Instant now) {
+    return expirer.expireAll(now);
   }
 
   /** Counts the stores whose background work is failing on this node. */

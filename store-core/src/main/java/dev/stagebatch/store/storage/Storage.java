@@ -3,6 +3,7 @@ package dev.stagebatch.store.storage;
 import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.ProblemException;
+import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
@@ -67,6 +68,11 @@ public interface Storage extends AutoCloseable {
    * @throws DamagedStorageException if the files are damaged
    */
   default void checkFiles() {}
+
+  /** Returns the time by the database's own clock, if several nodes can share the database. */
+  default Optional<Instant> sharedTime() {
+    return Optional.empty();
+  }
 
   /** Returns how many times the storage's own background maintenance has failed. */
   default long backgroundFailures() {

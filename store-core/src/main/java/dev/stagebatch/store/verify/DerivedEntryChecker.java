@@ -5,6 +5,7 @@ import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.store.history.TombstoneFinder;
 import dev.stagebatch.store.index.Index;
 import dev.stagebatch.store.index.IndexCatalog;
+import dev.stagebatch.store.index.IndexContents;
 import dev.stagebatch.store.index.IndexEntries;
 import dev.stagebatch.store.index.IndexSection;
 import dev.stagebatch.store.keys.KeyReader;
@@ -57,7 +58,7 @@ final class DerivedEntryChecker implements AutoCloseable {
    */
   private final ExternalSorter<Expectation> expected;
 
-  private final Set<Map.Entry<Index, IndexSection>> unmarkedSections = new HashSet<>();
+  private final Set<Map.Entry<Index, IndexContents>> unmarkedKinds = new HashSet<>();
 
   private enum Expectation {
     REQUIRED,
@@ -103,7 +104,7 @@ final class DerivedEntryChecker implements AutoCloseable {
             NOT_A_TOMBSTONE,
             isBuilt ? Expectation.REQUIRED : Expectation.ALLOWED);
         if (isBuilt) {
-          requireMarked(index, IndexSection.of(item));
+          requireMarked(index, IndexContents.of(index, item));
         }
       }
       IndexDefinition definition = index.definition();
@@ -150,7 +151,7 @@ final class DerivedEntryChecker implements AutoCloseable {
         }
         for (byte[] item : gone) {
           add(pastRow, index.tombstoneKey(store, item), version, Expectation.REQUIRED);
-          requireMarked(index, IndexSection.of(item));
+          requireMarked(index, IndexContents.of(index, item));
         }
       }
     }
@@ -198,7 +199,7 @@ final class DerivedEntryChecker implements AutoCloseable {
       if (count > 1) {
         Index index = keys.indexOf(key).orElseThrow();
         if (stored != null) {
-          requireMarked(index, IndexSection.DUPLICATES);
+          requireMarked(index, IndexContents.of(IndexSection.DUPLICATES));
         } else {
           findings.report(
               FindingKind.DUPLICATE,
@@ -210,7 +211,7 @@ final class DerivedEntryChecker implements AutoCloseable {
                       index.definition()),
               writer -> {
                 writer.rows().buffer().put(key, RowWriter.NOTHING);
-                writer.markUsed(index, IndexSection.DUPLICATES);
+                writer.markUsed(index, IndexContents.of(IndexSection.DUPLICATES));
               });
         }
       }
@@ -279,12 +280,12 @@ final class DerivedEntryChecker implements AutoCloseable {
   }
 
   /** Reports if the index does not record having entries of this kind, so queries skip them. */
-  private void requireMarked(Index index, IndexSection section) {
-    if (!index.uses(section) && unmarkedSections.add(Map.entry(index, section))) {
+  private void requireMarked(Index index, IndexContents kind) {
+    if (!index.contents().includes(kind) && unmarkedKinds.add(Map.entry(index, kind))) {
       findings.report(
           FindingKind.INDEX,
           "Queries overlook some entries of the index %s.".formatted(index.definition()),
-          writer -> writer.markUsed(index, section));
+          writer -> writer.markUsed(index, kind));
     }
   }
 
@@ -294,6 +295,6 @@ final class DerivedEntryChecker implements AutoCloseable {
   }
 
   private static Set<byte[]> itemsOf(Index index, DigestCheckedRow row) {
-    return IndexEntries.of(index.definition(), row.key().id(), row.json());
+    return IndexEntries.of(index, row.key().id(), row.json());
   }
 }

@@ -506,7 +506,7 @@ class DatabaseVerifierTest {
     Index index =
         catalog.of("user").stream().filter(each -> each.definition().unique()).findAny().get();
     return index.entryKey(
-        NAME, IndexEntries.of(index.definition(), user, "{\"email\":\"" + email + "\"}").first());
+        NAME, IndexEntries.of(index, user, "{\"email\":\"" + email + "\"}").first());
   }
 
   private static byte[] pastRow(String user, long endedBy) {

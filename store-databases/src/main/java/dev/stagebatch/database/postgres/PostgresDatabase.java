@@ -17,6 +17,8 @@ import java.io.IOException;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
+import java.time.Instant;
+import java.time.OffsetDateTime;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -187,6 +189,16 @@ public final class PostgresDatabase implements SqlDatabase {
   @Override
   public Optional<DraftOpener> drafts() {
     return Optional.of(new PostgresDraftOpener(this));
+  }
+
+  @Override
+  public Optional<Instant> sharedTime() {
+    return readOnce(
+        sql ->
+            sql.first(
+                "SELECT clock_timestamp()",
+                List.of(),
+                row -> row.getObject(1, OffsetDateTime.class).toInstant()));
   }
 
   @Override

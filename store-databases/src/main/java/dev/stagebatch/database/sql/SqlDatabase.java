@@ -3,6 +3,7 @@ package dev.stagebatch.database.sql;
 import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.store.storage.DraftOpener;
 import dev.stagebatch.store.storage.StorageHealth;
+import java.time.Instant;
 import java.util.Optional;
 import java.util.function.Function;
 
@@ -25,6 +26,10 @@ public interface SqlDatabase extends AutoCloseable {
   <R> R write(String store, Deadline deadline, Function<SqlConnection, R> work);
 
   default Optional<DraftOpener> drafts() {
+    return Optional.empty();
+  }
+
+  default Optional<Instant> sharedTime() {
     return Optional.empty();
   }
 

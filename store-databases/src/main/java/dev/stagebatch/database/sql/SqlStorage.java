@@ -9,6 +9,7 @@ import dev.stagebatch.store.storage.Snapshot;
 import dev.stagebatch.store.storage.Storage;
 import dev.stagebatch.store.storage.StorageHealth;
 import dev.stagebatch.store.storage.StorageWriter;
+import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
@@ -80,6 +81,11 @@ public final class SqlStorage implements Storage {
   @Override
   public Optional<DraftOpener> drafts() {
     return database.drafts();
+  }
+
+  @Override
+  public Optional<Instant> sharedTime() {
+    return database.sharedTime();
   }
 
   @Override

@@ -89,7 +89,7 @@ final class IndexesCommand extends RemoteStoreCommand {
   }
 
   private static String kindOf(IndexStatus index) {
-    return index.definition().unique() ? "unique key" : "index";
+    return index.definition().role().toString();
   }
 
   private static String fieldsOf(IndexStatus index) {
