@@ -48,6 +48,18 @@ public interface MyClient extends Resources, AutoCloseable {
   }
 
   /**
+   * Returns the next number of the named sequence: 1, 2, 3 and so on, and never one twice. The call
+   * is not part of any transaction around it, and never conflicts. <em>There may be gaps</em>,
+   * since a number is used up even if that transaction fails or runs again, or if a reply is lost.
+   *
+   * @param sequence 1 to 128 ASCII letters, digits, {@code _}, {@code -}, {@code .} or {@code :},
+   *     starting with a letter or digit
+   */
+  default long nextNumber(String sequence) {
+    throw NotForwarded.of(this, "nextNumber");
+  }
+
+  /**
    * Runs the query in the store, and says which index it used, how many resources it examined and
    * how many matched. The text is for people, and its wording may change. The query never sees the
    * uncommitted writes of a transaction.

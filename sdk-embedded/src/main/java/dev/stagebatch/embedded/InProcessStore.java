@@ -110,6 +110,11 @@ record InProcessStore(EngineConnection connection, Duration timeout)
   }
 
   @Override
+  public long nextNumber(String sequence) {
+    return call(Route.NEXT_NUMBER, store -> store.batches().nextNumber(sequence));
+  }
+
+  @Override
   public ReadResponse read(ReadByKeysRequest request) {
     return call(Route.READ, store -> store.reads().read(request));
   }

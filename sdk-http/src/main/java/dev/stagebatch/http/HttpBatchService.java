@@ -5,6 +5,7 @@ import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Fingerprint;
 import dev.stagebatch.internal.batch.OperationResultJson;
 import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.protocol.BatchService;
 import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.Route;
@@ -91,6 +92,13 @@ record HttpBatchService(HttpStore store, StoreEndpoint endpoint) implements Batc
   public ReadGuard.OnStore identity() {
     return store.send(
         endpoint.call(Route.IDENTITY, JsonReplyReader.of(ReadGuard.OnStore::readReply)));
+  }
+
+  @Override
+  public long nextNumber(String sequence) {
+    JsonReplyReader<Long> answer =
+        JsonReplyReader.of(in -> in.singleMember("number", JsonIn::number));
+    return store.send(endpoint.call(Route.NEXT_NUMBER, answer, sequence));
   }
 
   /** Returns a reader that accepts only a status with the given batch id. */

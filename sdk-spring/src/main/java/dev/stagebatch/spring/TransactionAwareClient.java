@@ -64,6 +64,11 @@ final class TransactionAwareClient extends ForwardingReads implements MyClient {
   }
 
   @Override
+  public long nextNumber(String sequence) {
+    return client.nextNumber(sequence);
+  }
+
+  @Override
   public String explain(Query<?> query) {
     return client.explain(query);
   }

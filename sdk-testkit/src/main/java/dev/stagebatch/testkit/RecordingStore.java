@@ -155,6 +155,11 @@ final class RecordingStore implements Store, BatchService {
     return store.batches().identity();
   }
 
+  @Override
+  public long nextNumber(String sequence) {
+    return store.batches().nextNumber(sequence);
+  }
+
   /**
    * Returns the lock that serialises writes. The {@link ActivityJournal} cannot be the lock,
    * because a write may wait for the engine's scheduler, which calls that object's synchronized

@@ -2,6 +2,7 @@ package dev.stagebatch.internal.batch;
 
 import dev.stagebatch.Operation;
 import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.field.Filter;
 import dev.stagebatch.internal.field.Increment;
 import dev.stagebatch.internal.field.IndexDefinition;
@@ -40,7 +41,8 @@ public abstract sealed class Op implements Operation {
     DELETE("delete", Kind.DELETE),
     CHECK("check", Kind.CHECK),
     INCREMENT("increment", Kind.UPDATE),
-    REQUIRE("require", Kind.CHECK);
+    REQUIRE("require", Kind.CHECK),
+    SEQUENCE("sequence", Kind.CHECK);
 
     private final String text;
     private final Kind kind;
@@ -300,6 +302,33 @@ public abstract sealed class Op implements Operation {
     @Override
     OpPayload payload() {
       return requirement;
+    }
+  }
+
+  /**
+   * Raises a sequence's last number, and never lowers it. An export has one for each sequence. The
+   * key only names the sequence: no resource is involved.
+   */
+  public static final class RaiseSequence extends Op {
+    private final OpPayload.LastNumber last;
+
+    public RaiseSequence(String name, long last) {
+      super(new ResourceKey("sequence", Limits.checkSequenceName(name)), ANY_VERSION, List.of());
+      this.last = new OpPayload.LastNumber(last);
+    }
+
+    public long last() {
+      return last.number();
+    }
+
+    @Override
+    public Verb verb() {
+      return Verb.SEQUENCE;
+    }
+
+    @Override
+    OpPayload payload() {
+      return last;
     }
   }
 }

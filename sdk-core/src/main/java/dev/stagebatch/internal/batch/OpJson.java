@@ -34,6 +34,7 @@ final class OpJson {
   private NumericType fits = NumericType.DECIMAL;
   private boolean withoutDecimals;
   private @Nullable Filter condition;
+  private @Nullable Long last;
   private boolean hasIncrementMember;
 
   private OpJson() {}
@@ -47,7 +48,12 @@ final class OpJson {
   }
 
   static void write(JsonOut out, Op op) {
-    ResourceKeys.writeMembers(out.begin().string("op", op.verb().toString()), op.key());
+    out.begin().string("op", op.verb().toString());
+    if (op instanceof Op.RaiseSequence) {
+      out.string("id", op.key().id());
+    } else {
+      ResourceKeys.writeMembers(out, op.key());
+    }
     op.payload().writeMembers(out);
     if (op.expectedVersion() != Op.ANY_VERSION) {
       out.number("expectedVersion", op.expectedVersion());
@@ -66,6 +72,7 @@ final class OpJson {
           refs = in.optional(list -> list.list(ResourceKeys::read, 10 * Limits.REFERENCES));
       case "expectedVersion" -> version = in.optional(JsonIn::number);
       case "condition" -> condition = Filter.read(in);
+      case "last" -> last = in.number();
       default -> readIncrementMember(name, in);
     }
   }
@@ -82,43 +89,49 @@ final class OpJson {
           in.unknown(
               "op, type, id, value, refs, expectedVersion, "
                   + SafeText.abbreviatedList(INCREMENT_MEMBERS)
-                  + ", condition");
+                  + ", condition, last");
     }
   }
 
   private Op toOp() {
     Op.Verb named = verbNamed(verb);
-    ResourceKey key = ResourceKeys.required(type, id);
     refuseIf(
         hasIncrementMember && named != Op.Verb.INCREMENT,
         "Only an increment takes \"field\", \"formerly\", \"orElse\", \"createAs\", \"by\", \"fits\" or \"withoutDecimals\".");
     refuseIf(
         condition != null && named != Op.Verb.REQUIRE, "Only a require takes a \"condition\".");
+    refuseIf(last != null && named != Op.Verb.SEQUENCE, "Only a sequence takes a \"last\".");
     long expected = version == null ? Op.ANY_VERSION : version;
     return switch (named) {
-      case WRITE -> new Op.Write(key, content(), expected, List.of());
+      case WRITE -> new Op.Write(key(), content(), expected, List.of());
       case UPDATE -> {
         JsonIn.required(version, "expectedVersion");
-        yield new Op.Write(key, content(), expected, List.of());
+        yield new Op.Write(key(), content(), expected, List.of());
       }
-      case CREATE -> new Op.Create(key, newContent(), List.of());
-      case CREATE_IF_ABSENT -> new Op.CreateIfAbsent(key, newContent(), List.of());
+      case CREATE -> new Op.Create(key(), newContent(), List.of());
+      case CREATE_IF_ABSENT -> new Op.CreateIfAbsent(key(), newContent(), List.of());
       case DELETE -> {
         refuseContent();
-        yield new Op.Delete(key, expected, List.of());
+        yield new Op.Delete(key(), expected, List.of());
       }
       case CHECK -> {
         JsonIn.required(version, "expectedVersion");
         refuseContent();
-        yield new Op.Check(key, expected, List.of());
+        yield new Op.Check(key(), expected, List.of());
       }
       case INCREMENT -> {
         refuseContentAndVersion();
-        yield new Op.Add(key, increment(), List.of());
+        yield new Op.Add(key(), increment(), List.of());
       }
       case REQUIRE -> {
         refuseContentAndVersion();
-        yield new Op.Require(key, JsonIn.required(condition, "condition"), List.of());
+        yield new Op.Require(key(), JsonIn.required(condition, "condition"), List.of());
+      }
+      case SEQUENCE -> {
+        refuseIf(
+            type != null || hasContent() || version != null,
+            "A sequence takes only an \"id\" and a \"last\".");
+        yield new Op.RaiseSequence(JsonIn.required(id, "id"), JsonIn.required(last, "last"));
       }
     };
   }
@@ -135,6 +148,10 @@ final class OpJson {
         "\"op\" must be %s or %s, not %s."
             .formatted(
                 String.join(", ", names.subList(0, last)), names.get(last), SafeText.quoted(text)));
+  }
+
+  private ResourceKey key() {
+    return ResourceKeys.required(type, id);
   }
 
   private ResourceContent content() {

@@ -90,4 +90,21 @@ sealed interface OpPayload {
       condition.addTo(hashed);
     }
   }
+
+  record LastNumber(long number) implements OpPayload {
+    @Override
+    public int size() {
+      return 30;
+    }
+
+    @Override
+    public void writeMembers(JsonOut out) {
+      out.number("last", number);
+    }
+
+    @Override
+    public void addToDigest(BytesOut hashed) {
+      hashed.int64(number);
+    }
+  }
 }

@@ -65,7 +65,7 @@ final class FollowerBatchingRules {
   private static boolean endsTheBatch(Op op) {
     return switch (op.verb()) {
       case DELETE -> true; // a later write could hide a dangling reference
-      case WRITE, CREATE, CREATE_IF_ABSENT, UPDATE, CHECK, INCREMENT, REQUIRE -> false;
+      case WRITE, CREATE, CREATE_IF_ABSENT, UPDATE, CHECK, INCREMENT, REQUIRE, SEQUENCE -> false;
     };
   }
 
@@ -76,7 +76,7 @@ final class FollowerBatchingRules {
           case CREATE_IF_ABSENT ->
               written.getOrDefault(op.key(), op.content().orElseThrow().refs());
           case INCREMENT -> written.getOrDefault(op.key(), List.of());
-          case DELETE, CHECK, REQUIRE -> null;
+          case DELETE, CHECK, REQUIRE, SEQUENCE -> null;
         };
     if (refsAfterwards != null) {
       written.put(op.key(), refsAfterwards);
@@ -96,7 +96,7 @@ final class FollowerBatchingRules {
       return true; // the operation might satisfy an earlier `require` that should fail
     }
     return switch (later.verb()) {
-      case INCREMENT, REQUIRE -> false; // these change no references and check no version
+      case INCREMENT, REQUIRE, SEQUENCE -> false; // these change no references and check no version
       case CREATE_IF_ABSENT -> !written.containsKey(later.key()) && dependsOnAnEarlierWrite(later);
       case WRITE, CREATE, UPDATE, DELETE, CHECK -> dependsOnAnEarlierWrite(later);
     };
@@ -120,7 +120,7 @@ final class FollowerBatchingRules {
       case INCREMENT ->
           key.where() != null
               || key.fields().stream().anyMatch(field -> field.kind() == FieldKind.NUMBER);
-      case DELETE, CHECK, REQUIRE -> false;
+      case DELETE, CHECK, REQUIRE, SEQUENCE -> false;
     };
   }
 }

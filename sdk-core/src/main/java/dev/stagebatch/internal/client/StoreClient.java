@@ -14,6 +14,7 @@ import dev.stagebatch.internal.batch.ApiInternals;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.BatchIds;
 import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.json.JacksonVersionCheck;
 import dev.stagebatch.internal.protocol.BatchPoller;
 import dev.stagebatch.internal.protocol.RequestSizeLimit;
@@ -107,6 +108,11 @@ public final class StoreClient extends ForwardingReads implements MyClient {
   @Override
   public History history() {
     return new StoreHistory(store, requestSize, blockRunner);
+  }
+
+  @Override
+  public long nextNumber(String sequence) {
+    return store.batches().nextNumber(Limits.checkSequenceName(sequence));
   }
 
   @Override

@@ -49,6 +49,10 @@ public final class Limits {
     return checkWord(what, id, 128, "_-.:");
   }
 
+  public static String checkSequenceName(String name) {
+    return checkId("sequence name", name);
+  }
+
   /** Validates an access token's name, which is recorded as the author of the token's commits. */
   public static String checkTokenName(String name) {
     return checkWord("token name", name, 128, "_-.:@+");

@@ -36,7 +36,8 @@ public interface AdminService {
   Status drop(String dropId);
 
   /**
-   * Writes every resource of one snapshot as JSON Lines, sorted by type and id.
+   * Writes every resource of one snapshot as JSON Lines, sorted by type and id, and then every
+   * sequence.
    *
    * @param target is called once with the number of lines, and returns the stream to write to. The
    *     export does not close that stream

@@ -61,4 +61,7 @@ public interface BatchService {
    * same name. The first call gives the store its random identity.
    */
   ReadGuard.OnStore identity();
+
+  /** Draws the next number of a sequence. A repeated call draws another, which leaves a gap. */
+  long nextNumber(String sequence);
 }

@@ -24,6 +24,7 @@ public enum Route {
   RESULTS("GET", "batches/{id}/results?from", AccessLevel.READ),
   DISCARD("DELETE", "batches/{id}", AccessLevel.WRITE),
   IDENTITY("POST", "identity", AccessLevel.WRITE),
+  NEXT_NUMBER("POST", "sequences/{name}/next", AccessLevel.WRITE),
   READ("POST", "read", AccessLevel.READ),
   QUERY("POST", "query", AccessLevel.READ),
   EXPLAIN("POST", "explain", AccessLevel.READ),
@@ -69,7 +70,7 @@ public enum Route {
    * A route with the values of its placeholders, which are decoded but not yet checked. A
    * placeholder that the route lacks is an empty string.
    *
-   * @param id the id of a batch, or the name of a follower
+   * @param id the id of a batch, or the name of a follower or a sequence
    */
   public record Match(Route route, String store, String id, String partId) {}
 

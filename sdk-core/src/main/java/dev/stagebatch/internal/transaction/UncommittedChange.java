@@ -36,7 +36,7 @@ final class UncommittedChange {
           case WRITE, CREATE, UPDATE, DELETE -> true;
           case CREATE_IF_ABSENT -> previous != null && previous.base instanceof Op.Delete;
           case INCREMENT -> false;
-          case CHECK, REQUIRE -> throw new AssertionError(op + " changes nothing.");
+          case CHECK, REQUIRE, SEQUENCE -> throw new AssertionError(op + " changes nothing.");
         };
     this.content = isKnown ? applyTo(null) : null;
     this.base = isKnown ? op : previous == null ? null : previous.base;
@@ -103,7 +103,7 @@ final class UncommittedChange {
         case CREATE_IF_ABSENT -> before == null ? op.content().orElseThrow() : before;
         case DELETE -> null;
         case INCREMENT -> ((Op.Add) op).addTo(before);
-        case CHECK, REQUIRE -> before;
+        case CHECK, REQUIRE, SEQUENCE -> before;
       };
     } catch (Increment.NotApplicableException surfacesWhenTheBlockEnds) {
       return before;

@@ -28,6 +28,7 @@ import org.jspecify.annotations.Nullable;
 public final class CommitQueue {
 
   private final WriteTransactionRunner writes;
+  private final SequenceQueue sequences;
   private final EngineSettings settings;
   private final StoreListener listener;
   private final Deque<Waiter> waiting = new ArrayDeque<>();
@@ -53,6 +54,7 @@ public final class CommitQueue {
   public CommitQueue(
       WriteTransactionRunner writes, EngineSettings settings, StoreListener listener) {
     this.writes = writes;
+    this.sequences = new SequenceQueue(writes);
     this.settings = settings;
     this.listener = listener;
   }
@@ -60,6 +62,10 @@ public final class CommitQueue {
   /** Returns the runner for transactions that write to this store outside a group commit. */
   public WriteTransactionRunner writes() {
     return writes;
+  }
+
+  public SequenceQueue sequences() {
+    return sequences;
   }
 
   /** Commits and waits for a durable outcome. The deadline limits only the wait to start. */

@@ -7,6 +7,7 @@ import dev.stagebatch.store.history.FollowerPositions;
 import dev.stagebatch.store.history.RowAndHistoryWriter;
 import dev.stagebatch.store.index.IndexWriter;
 import dev.stagebatch.store.layout.RowWriter;
+import dev.stagebatch.store.layout.Sequences;
 import dev.stagebatch.store.ledger.BatchRecord;
 import dev.stagebatch.store.rules.CommitPlan;
 import dev.stagebatch.store.storage.EditBuffer;
@@ -82,8 +83,8 @@ public final class WriteTransaction {
   }
 
   /**
-   * Advances the change feed follower that the batch names, if any, and records the commit in the
-   * history. Pass a null {@code commit} if the batch changed nothing.
+   * Advances the follower and raises the sequences that the batch names, if any, and records the
+   * commit in the history. Pass a null {@code commit} if the batch changed nothing.
    */
   public void conclude(
       CommitPlan plan,
@@ -92,6 +93,7 @@ public final class WriteTransaction {
       @Nullable String author) {
     plan.follower()
         .ifPresent(follower -> FollowerPositions.move(rows, follower.name(), follower.moveTo()));
+    plan.forEachSequence((name, last) -> Sequences.raise(rows, name, last));
     if (commit != null) {
       commit.finish(
           rows,

@@ -138,6 +138,15 @@ record EngineBatchService(RequestStoreAccess request) implements BatchService {
             () -> request.write(transaction -> StoreIdentity.makeIfAbsent(transaction.rows())));
   }
 
+  @Override
+  public long nextNumber(String sequence) {
+    return request
+        .engine()
+        .queue(request.storeName())
+        .sequences()
+        .next(Limits.checkSequenceName(sequence), request.deadline());
+  }
+
   /** Schedules the erasure of the store. The drop is recorded and polled like a staged batch. */
   Status drop(String dropId) {
     // A repeated request must not queue behind the drop that the first request began.

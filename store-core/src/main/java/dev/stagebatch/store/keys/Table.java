@@ -57,6 +57,8 @@ public enum Table {
   INDEX(16),
   /** Each store's random identity. Key: store. */
   IDENTITY(17),
+  /** The last number that each sequence has given. Key: store, sequence name. */
+  SEQUENCE(18),
   /** The settings that all stores and nodes of the database share. Key: the setting's name. */
   SETTING(19);
 

@@ -21,8 +21,8 @@ public final class StoreInspector {
   private StoreInspector() {}
 
   /**
-   * Returns a page of the store names that the caller may read. Stores with neither resources nor
-   * commits are omitted, because even a dropped store keeps its {@link StoreCounters} entry.
+   * Returns a page of the store names that the caller may read. Stores without resources, commits
+   * or sequences are omitted, because even a dropped store keeps its {@link StoreCounters} entry.
    */
   public static List<String> stores(RowReader anyReader, String after, Predicate<String> mayRead) {
     return firstPage(
@@ -72,7 +72,8 @@ public final class StoreInspector {
 
   private static boolean holdsAnything(RowReader rows) {
     return rows.version() > rows.counters().oldestVersion()
-        || typesAfter(rows, "").findAny().isPresent();
+        || typesAfter(rows, "").findAny().isPresent()
+        || Sequences.all(rows).iterator().hasNext();
   }
 
   private static Stream<String> typesAfter(RowReader rows, String after) {

@@ -126,6 +126,14 @@ public final class RequestDispatcher {
               DecompressingBodyStream.decodeOrEmpty(body, gzip, in -> withoutKeys(in, store))
                   .batches()
                   .identity());
+      case NEXT_NUMBER ->
+          number(
+              "number",
+              store
+                  .batches()
+                  .nextNumber(
+                      DecompressingBodyStream.decodeOrEmpty(
+                          body, gzip, in -> withoutKeys(in, id))));
       case READ ->
           ok(
               store
@@ -216,6 +224,10 @@ public final class RequestDispatcher {
 
   private static Reply identity(ReadGuard.OnStore store) {
     return ok(out -> ReadGuard.write(out, store));
+  }
+
+  private static Reply number(String key, long value) {
+    return ok(out -> out.begin().number(key, value).end());
   }
 
   private static String afterOf(ValidatedRequestHead parsed) {

@@ -8,6 +8,7 @@ import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Batch;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.batch.Outcome;
+import dev.stagebatch.internal.common.BytesOut;
 import dev.stagebatch.internal.field.IndexDefinition;
 import dev.stagebatch.internal.query.ConflictKey;
 import dev.stagebatch.internal.query.ReadGuard;
@@ -42,6 +43,8 @@ public final class CommitPlan implements AutoCloseable {
 
   private static final SpillFormat<OperationResult> RESULTS =
       new SpillFormat<>(StatusFormat::writeResult, StatusFormat::readResult, result -> 0);
+  private static final SpillFormat<Long> NUMBERS =
+      new SpillFormat<>(BytesOut::int64, (key, in) -> in.int64(), number -> 0);
 
   private final IndexCatalog catalog;
   private final RowReader rows;
@@ -49,6 +52,7 @@ public final class CommitPlan implements AutoCloseable {
   private final PlanDependencies dependencies;
   private final ExternalSorter<Mutation> mutations;
   private final ExternalSorter<OperationResult> results;
+  private final ExternalSorter<Long> sequences;
   private final ReferenceChecker references;
   private final ViolationCollector violations = new ViolationCollector();
   private final Map<Effect, Long> counts = new EnumMap<>(Effect.class);
@@ -121,6 +125,7 @@ public final class CommitPlan implements AutoCloseable {
     this.rows = catalog.rows();
     this.mutations = new ExternalSorter<>(EntryOrder.BY_KEY, Mutation.FORMAT, rows.thresholds());
     this.results = new ExternalSorter<>(EntryOrder.BY_INDEX, RESULTS, rows.thresholds());
+    this.sequences = new ExternalSorter<>(EntryOrder.BY_KEY, NUMBERS, rows.thresholds());
     this.references = new ReferenceChecker(rows.thresholds(), dependencies);
   }
 
@@ -170,6 +175,11 @@ public final class CommitPlan implements AutoCloseable {
     references.forEachNewLinkChunk(action);
   }
 
+  /** Passes the name and the last number of each sequence that the batch raises to the action. */
+  public void forEachSequence(BiConsumer<String, Long> action) {
+    sequences.forEach(each -> action.accept(each.key().id(), each.value()));
+  }
+
   /** Passes the results to the action in chunks, each with the index of its first operation. */
   public void forEachResultChunk(BiConsumer<Long, List<OperationResult>> action) {
     results.forEachChunk(chunk -> action.accept(chunk.get(0).index(), valuesOf(chunk)));
@@ -179,6 +189,7 @@ public final class CommitPlan implements AutoCloseable {
   public void close() {
     mutations.close();
     results.close();
+    sequences.close();
     references.close();
   }
 
@@ -246,6 +257,11 @@ public final class CommitPlan implements AutoCloseable {
     rows.keepAlive();
     Map<ResourceKey, ResourceRow> stored = find(keysOf(sorted));
     for (SortEntry<Op> each : sorted) {
+      if (each.value() instanceof Op.RaiseSequence sequence) {
+        sequences.add(each.key(), each.index(), sequence.last());
+        addResult(each, new OperationResult(each.key(), Effect.UNCHANGED, 0));
+        continue;
+      }
       if (current == null || !current.key().equals(each.key())) {
         finishResource(keys);
         current = new PlannedResource(rows, each.key(), stored.get(each.key()), version);
@@ -256,12 +272,15 @@ public final class CommitPlan implements AutoCloseable {
       }
       if (each.rank().length > 0 && each.value() instanceof Op.Require deferred) {
         current.require(each.index(), deferred.condition(), violations);
-        continue;
+      } else {
+        addResult(each, current.apply(each.index(), each.value(), violations));
       }
-      OperationResult result = current.apply(each.index(), each.value(), violations);
-      results.add(each.key(), each.index(), result);
-      counts.merge(result.effect(), 1L, Long::sum);
     }
+  }
+
+  private void addResult(SortEntry<Op> operation, OperationResult result) {
+    results.add(operation.key(), operation.index(), result);
+    counts.merge(result.effect(), 1L, Long::sum);
   }
 
   /** Loads the rows. For a large batch, one scan may show that none exists, and save the reads. */

@@ -120,6 +120,7 @@ final class PlannedResource {
       case DELETE -> remove(index);
       case INCREMENT -> increment(index, (Op.Add) op, violations);
       case CHECK, REQUIRE -> Effect.UNCHANGED; // require() tests a condition later
+      case SEQUENCE -> throw new AssertionError("A sequence is no resource.");
     };
   }
 

@@ -19,6 +19,7 @@ import dev.stagebatch.store.index.IndexCatalog;
 import dev.stagebatch.store.layout.ResourceRow;
 import dev.stagebatch.store.layout.ResourcesAtVersion;
 import dev.stagebatch.store.layout.RowReader;
+import dev.stagebatch.store.layout.Sequences;
 import dev.stagebatch.store.query.PageCollector;
 import dev.stagebatch.store.query.PageReader;
 import dev.stagebatch.store.query.QueryExecutionStats;
@@ -98,13 +99,17 @@ public final class ReadRequestExecutor {
 
   public static void export(RowReader rows, LongFunction<OutputStream> target) {
     JsonOut.write(
-        target.apply(rows.count()),
+        target.apply(rows.count() + Sequences.count(rows)),
         out -> {
           for (ResourceRow row : rows.all()) {
             String json = row.json();
             List<ResourceKey> refs = row.refs();
             rows.reservation().close(); // lets others load huge values during a slow write
             Op.writeLine(out, row.key(), json, refs);
+          }
+          for (Op sequence : Sequences.all(rows)) {
+            Op.write(out, sequence);
+            out.newline();
           }
         });
   }

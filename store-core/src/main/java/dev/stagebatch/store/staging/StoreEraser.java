@@ -35,6 +35,7 @@ final class StoreEraser {
     transaction.catalog().forgetAll();
     long resources = erase(rows, Table.RESOURCE);
     Table.besideResources().forEach(table -> erase(rows, table));
+    erase(rows, Table.SEQUENCE);
     long version = rows.version() + 1;
     rows.set(rows.counters().withVersion(version).withOldestVersion(version));
     transaction.flush();
