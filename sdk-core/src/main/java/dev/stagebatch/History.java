@@ -1,5 +1,8 @@
 package dev.stagebatch;
 
+import java.time.Instant;
+import java.util.OptionalLong;
+import java.util.function.LongFunction;
 import java.util.stream.Stream;
 
 /**
@@ -36,6 +39,26 @@ public interface History {
    */
   Stream<Commit> after(long version);
 
+  /**
+   * Returns the last version that was committed at or before the given time, by the committing
+   * server's clock. That is 0 if the store had no commit yet.
+   *
+   * @throws HistoryExpiredException if the history does not reach back to that time
+   */
+  default long versionAt(Instant time) {
+    LongFunction<OptionalLong> lastAfter =
+        start ->
+            after(start)
+                .filter(commit -> !commit.time().isAfter(time))
+                .mapToLong(Commit::version)
+                .max();
+    try {
+      return lastAfter.apply(0).orElse(0);
+    } catch (HistoryExpiredException expired) {
+      return lastAfter.apply(expired.oldestVersion()).orElseThrow(() -> expired);
+    }
+  }
+
   /** Returns the changes to one resource that have not yet expired, newest first. */
   <T> Stream<Change<T>> of(ResourceType<T> type, String id);
 
@@ -51,6 +74,22 @@ public interface History {
    * @throws HistoryExpiredException if the batch's commit has expired
    */
   BatchRequest undo(String batchId);
+
+  /**
+   * Returns a request that gives every resource the value and references that it had at the given
+   * version. The request has no id, and nothing changes until you apply it.
+   *
+   * <p>A resource that only {@linkplain Follower followers} have changed since stays as it is,
+   * because they will see the revert like any other commit. Sequences stay too. The store rejects
+   * the request if one of its resources has changed since this call. As with {@link #undo}, it does
+   * not notice an absent resource that is created and deleted again.
+   *
+   * @throws HistoryExpiredException if a commit after that version has expired
+   * @throws IllegalArgumentException if the store has not reached the version
+   */
+  default BatchRequest revertTo(long version) {
+    throw NotForwarded.of(this, "revertTo");
+  }
 
   /**
    * Returns the follower with the given name, without calling the store.

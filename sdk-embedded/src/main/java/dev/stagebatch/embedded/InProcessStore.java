@@ -22,6 +22,7 @@ import dev.stagebatch.internal.query.ReadByKeysRequest;
 import dev.stagebatch.internal.query.ReadGuard;
 import dev.stagebatch.internal.query.ReadResponse;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
@@ -137,6 +138,11 @@ record InProcessStore(EngineConnection connection, Duration timeout)
   @Override
   public CommitPage poll(String follower, Duration wait) {
     return longPoll(Route.POLL, wait, store -> store.feed().poll(follower, wait));
+  }
+
+  @Override
+  public long versionAt(Instant time) {
+    return call(Route.VERSION_AT, store -> store.feed().versionAt(time));
   }
 
   @Override

@@ -4,9 +4,11 @@ import dev.stagebatch.internal.feed.ChangePage;
 import dev.stagebatch.internal.feed.ChangesRequest;
 import dev.stagebatch.internal.feed.CommitPage;
 import dev.stagebatch.internal.feed.ResourceHistoryRequest;
+import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.protocol.FeedService;
 import dev.stagebatch.internal.protocol.Route;
 import java.time.Duration;
+import java.time.Instant;
 
 /** Implements the calls that read a store's commits and changes over HTTP. */
 record HttpFeedService(HttpStore store, StoreEndpoint endpoint) implements FeedService {
@@ -21,6 +23,13 @@ record HttpFeedService(HttpStore store, StoreEndpoint endpoint) implements FeedS
   public CommitPage poll(String follower, Duration wait) {
     return store.send(
         endpoint.call(Route.POLL, JsonReplyReader.of(CommitPage::read), follower).waiting(wait));
+  }
+
+  @Override
+  public long versionAt(Instant time) {
+    JsonReplyReader<Long> answer =
+        JsonReplyReader.of(in -> in.singleMember("version", JsonIn::number));
+    return store.send(endpoint.call(Route.VERSION_AT, answer).withParameter(time));
   }
 
   @Override

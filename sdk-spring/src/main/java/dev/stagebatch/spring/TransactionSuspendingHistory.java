@@ -10,6 +10,7 @@ import dev.stagebatch.Reads;
 import dev.stagebatch.ResourceType;
 import dev.stagebatch.internal.client.StoreClient;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.Optional;
 import java.util.stream.Stream;
 
@@ -41,6 +42,16 @@ record TransactionSuspendingHistory(StoreClient client) implements History {
   @Override
   public BatchRequest undo(String batchId) {
     return client.history().undo(batchId);
+  }
+
+  @Override
+  public long versionAt(Instant time) {
+    return client.history().versionAt(time);
+  }
+
+  @Override
+  public BatchRequest revertTo(long version) {
+    return client.history().revertTo(version);
   }
 
   @Override

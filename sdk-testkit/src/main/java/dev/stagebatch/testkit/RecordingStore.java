@@ -17,6 +17,7 @@ import dev.stagebatch.internal.protocol.ReadService;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.query.ReadGuard;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
@@ -195,6 +196,11 @@ final class RecordingStore implements Store, BatchService {
     @Override
     public CommitPage commits(long after) {
       return store.feed().commits(after);
+    }
+
+    @Override
+    public long versionAt(Instant time) {
+      return store.feed().versionAt(time);
     }
 
     @Override

@@ -1,5 +1,7 @@
 package dev.stagebatch.internal.client;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.stagebatch.BatchRequest;
 import dev.stagebatch.Change;
 import dev.stagebatch.Commit;
@@ -20,8 +22,12 @@ import dev.stagebatch.internal.query.PagedStreams;
 import dev.stagebatch.internal.query.ReadByKeysRequest;
 import dev.stagebatch.internal.query.ReadConsistency;
 import dev.stagebatch.internal.query.ReadGuard;
+import dev.stagebatch.internal.resource.ResourceKeys;
 import dev.stagebatch.internal.transaction.BlockRunner;
+import java.time.Instant;
 import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -51,14 +57,22 @@ public final class StoreHistory implements History {
   @Override
   public Stream<Commit> after(long version) {
     CommitPage first = store.feed().commits(Limits.checkVersion(version));
+    return commitsFrom(store, first).map(new ChangeFetcher(store, first.version())::commit);
+  }
+
+  /** Streams the commits of this page and the following ones, up to the page's store version. */
+  static Stream<CommitHeader> commitsFrom(Store store, CommitPage first) {
     long end = first.version();
-    ChangeFetcher feed = new ChangeFetcher(store, end);
     return PagedStreams.stream(
             () -> first,
             page -> page.through() < end ? store.feed().commits(page.through()) : null,
             CommitPage::commits)
-        .takeWhile(commit -> commit.version() <= end)
-        .map(feed::commit);
+        .takeWhile(commit -> commit.version() <= end);
+  }
+
+  @Override
+  public long versionAt(Instant time) {
+    return store.feed().versionAt(requireNonNull(time, "time"));
   }
 
   @Override
@@ -92,6 +106,15 @@ public final class StoreHistory implements History {
   @Override
   public BatchRequest undo(String batchId) {
     return ApiInternals.get().request(null, UndoOperations.of(store, batchId).toList());
+  }
+
+  @Override
+  public BatchRequest revertTo(long version) {
+    RevertOperations revert =
+        new RevertOperations(store, requestSize, Limits.checkVersion(version));
+    Set<ResourceKey> keys = new TreeSet<>(ResourceKeys.ORDER);
+    revert.keysChangedByClients().forEachOrdered(keys::add);
+    return ApiInternals.get().request(null, revert.operationsFor(List.copyOf(keys)).toList());
   }
 
   @Override

@@ -6,19 +6,30 @@ import java.time.DateTimeException;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
-/** The metadata of a commit, without its changes. */
-public record CommitHeader(long version, String batchId, Instant time, @Nullable String author) {
+/**
+ * The metadata of a commit, without its changes.
+ *
+ * @param follower the follower (a named reader of commits) whose handler made this commit, if any
+ */
+public record CommitHeader(
+    long version,
+    String batchId,
+    Instant time,
+    @Nullable String author,
+    @Nullable String follower) {
   static CommitHeader read(JsonIn in) {
     Long version = null;
     String batchId = null;
     Instant time = null;
     String author = null;
+    String follower = null;
     for (String name : in.object("a commit")) {
       switch (name) {
         case "version" -> version = in.number();
         case "batchId" -> batchId = in.string();
         case "time" -> time = time(in.string());
         case "author" -> author = in.string();
+        case "follower" -> follower = in.string();
         default -> in.skip();
       }
     }
@@ -26,7 +37,8 @@ public record CommitHeader(long version, String batchId, Instant time, @Nullable
         JsonIn.required(version, "version"),
         JsonIn.required(batchId, "batchId"),
         JsonIn.required(time, "time"),
-        author);
+        author,
+        follower);
   }
 
   static void write(JsonOut out, CommitHeader commit) {
@@ -35,6 +47,7 @@ public record CommitHeader(long version, String batchId, Instant time, @Nullable
         .string("batchId", commit.batchId)
         .string("time", commit.time.toString())
         .string("author", commit.author)
+        .string("follower", commit.follower)
         .end();
   }
 

@@ -30,6 +30,7 @@ public enum Route {
   EXPLAIN("POST", "explain", AccessLevel.READ),
   EXPORT("GET", "export", AccessLevel.READ),
   COMMITS("GET", "commits?after", AccessLevel.READ),
+  VERSION_AT("GET", "version?at", AccessLevel.READ),
   CHANGES("POST", "changes", AccessLevel.READ),
   TRAIL("POST", "trail", AccessLevel.READ),
   POLL("POST", "followers/{name}/poll?waitMillis", AccessLevel.WRITE),

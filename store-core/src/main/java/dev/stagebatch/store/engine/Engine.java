@@ -42,6 +42,7 @@ public final class Engine implements AutoCloseable {
   final CatalogCache catalogs;
   final StagedBatchPresorter presorter;
   final HugeValuePermits hugeValues;
+  final long startMillis;
   private final LogThrottle slowScans = new LogThrottle();
   private final StoreListener listener;
 
@@ -59,6 +60,7 @@ public final class Engine implements AutoCloseable {
     this.storage = storage;
     this.settings = settings;
     this.listener = listener;
+    this.startMillis = settings.now();
     this.sorts = new SortCache(settings.thresholds());
     this.catalogs = new CatalogCache(settings.thresholds());
     this.presorter = new StagedBatchPresorter(settings.thresholds());

@@ -9,7 +9,9 @@ import dev.stagebatch.internal.protocol.FeedService;
 import dev.stagebatch.internal.query.ReadGuard;
 import dev.stagebatch.store.history.FollowerPositions;
 import dev.stagebatch.store.history.HistoryReader;
+import dev.stagebatch.store.history.VersionAtTime;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.Optional;
 
 /** Serves one change feed request: lists commits or their changes, or registers a new follower. */
@@ -37,6 +39,12 @@ record EngineFeedService(RequestStoreAccess request) implements FeedService {
         return page;
       }
     }
+  }
+
+  @Override
+  public long versionAt(Instant time) {
+    return request.readDurable(
+        request.deadline(), rows -> VersionAtTime.find(rows, time, request.engine().startMillis));
   }
 
   @Override

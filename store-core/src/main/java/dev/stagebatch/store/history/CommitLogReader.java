@@ -13,8 +13,10 @@ import dev.stagebatch.store.keys.Table;
 import dev.stagebatch.store.layout.RowReader;
 import dev.stagebatch.store.layout.TaskQueue;
 import dev.stagebatch.store.storage.KeyRange;
+import dev.stagebatch.store.storage.KeyValue;
 import dev.stagebatch.store.storage.Snapshot;
 import java.util.List;
+import java.util.OptionalLong;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -44,13 +46,28 @@ final class CommitLogReader {
             new KeyRange(key(from), key(through + 1)),
             thresholds,
             Threshold.CHUNK_ROWS,
-            (range, limit) ->
-                snapshot.first(
-                    range,
-                    limit,
-                    entry ->
-                        CommitRow.of(KeyReader.within(store, entry.key()).number(), entry.value())),
+            (range, limit) -> snapshot.first(range, limit, this::commitOf),
             commit -> key(commit.version()));
+  }
+
+  /** Returns the first commits from a version on. */
+  List<CommitRow> first(long from, int limit) {
+    return snapshot.first(new KeyRange(key(from), key(Long.MAX_VALUE)), limit, this::commitOf);
+  }
+
+  /** Returns the highest version from {@code from} and below {@code end} that passes the test. */
+  OptionalLong lastBetween(long from, long end, Predicate<CommitRow> test) {
+    OptionalLong[] found = {OptionalLong.empty()};
+    snapshot.scan(
+        List.of(new KeyRange(key(from), key(end))),
+        Snapshot.Direction.BACKWARD,
+        Integer.MAX_VALUE,
+        entry -> {
+          CommitRow commit = commitOf(entry);
+          found[0] = test.test(commit) ? OptionalLong.of(commit.version()) : found[0];
+          return found[0].isEmpty();
+        });
+    return found[0];
   }
 
   /**
@@ -125,6 +142,10 @@ final class CommitLogReader {
             snapshot.first(
                 range, limit, entry -> new Piece(entry.key(), ChangeRecord.listOf(entry.value()))),
         Piece::key);
+  }
+
+  private CommitRow commitOf(KeyValue entry) {
+    return CommitRow.of(KeyReader.within(store, entry.key()).number(), entry.value());
   }
 
   private KeyBuilder piecePrefix(long version) {

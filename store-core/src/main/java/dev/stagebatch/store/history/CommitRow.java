@@ -5,18 +5,15 @@ import dev.stagebatch.internal.feed.CommitHeader;
 import dev.stagebatch.store.format.BytesIn;
 import java.time.Instant;
 import java.util.Arrays;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The stored form of a commit.
  *
- * @param follower the follower (a named reader of commits) that made this commit, if any
  * @param isLarge whether the list of changed resources is stored in separate entries
  * @param changes the encoded change list, or no bytes if the commit is large
  */
 @SuppressWarnings("ArrayRecordComponent") // carried, never compared
-public record CommitRow(
-    CommitHeader header, @Nullable String follower, boolean isLarge, byte[] changes) {
+public record CommitRow(CommitHeader header, boolean isLarge, byte[] changes) {
   long version() {
     return header.version();
   }
@@ -28,12 +25,10 @@ public record CommitRow(
   public static CommitRow of(long version, byte[] stored) {
     BytesIn in = new BytesIn(stored);
     Instant time = Instant.ofEpochMilli(in.int64());
-    CommitHeader header = new CommitHeader(version, in.string(), time, in.stringOrNull());
+    CommitHeader header =
+        new CommitHeader(version, in.string(), time, in.stringOrNull(), in.stringOrNull());
     return new CommitRow(
-        header,
-        in.stringOrNull(),
-        in.flag(),
-        Arrays.copyOfRange(stored, in.position(), stored.length));
+        header, in.flag(), Arrays.copyOfRange(stored, in.position(), stored.length));
   }
 
   byte[] toBytes() {
@@ -41,7 +36,7 @@ public record CommitRow(
         .int64(time())
         .string(header.batchId())
         .stringOrNull(header.author())
-        .stringOrNull(follower)
+        .stringOrNull(header.follower())
         .int8(isLarge ? 1 : 0)
         .raw(changes)
         .toArray();

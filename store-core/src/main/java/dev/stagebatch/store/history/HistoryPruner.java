@@ -163,14 +163,14 @@ public final class HistoryPruner {
    */
   private void expire(CommitRow commit) {
     long oldest = rows.counters().oldestVersion();
-    String follower = commit.follower();
+    String follower = commit.header().follower();
     if (follower != null
         && FollowerPositions.position(rows, follower)
             .filter(at -> at >= oldest && at < commit.version())
             .isPresent()) {
       FollowerPositions.move(rows, follower, commit.version());
     }
-    rows.set(rows.counters().withOldestVersion(commit.version()));
+    rows.set(rows.counters().withOldestVersion(commit.version(), Math.min(commit.time(), now)));
   }
 
   private void dropPastRows() {

@@ -46,7 +46,7 @@ public final class HistoryReader {
     List<CommitHeader> commits = new ArrayList<>();
     int scanned = 0;
     for (CommitRow commit : commitLog.commits(after + 1, rows.version())) {
-      if (follower == null || !follower.equals(commit.follower())) {
+      if (follower == null || !follower.equals(commit.header().follower())) {
         commits.add(commit.header());
       }
       if (thresholds.isReached(Threshold.PAGE_COMMITS, commits.size())

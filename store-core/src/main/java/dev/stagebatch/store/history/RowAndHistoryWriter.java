@@ -90,12 +90,12 @@ public final class RowAndHistoryWriter {
     if (isLarge) {
       writePiece(locked.buffer());
     }
-    CommitHeader header = new CommitHeader(version, batchId, Instant.ofEpochMilli(time), author);
+    CommitHeader header =
+        new CommitHeader(version, batchId, Instant.ofEpochMilli(time), author, follower);
     locked
         .buffer()
         .insert(
-            commitLog.key(version),
-            new CommitRow(header, follower, isLarge, changeList.toArray()).toBytes());
+            commitLog.key(version), new CommitRow(header, isLarge, changeList.toArray()).toBytes());
     if (locked.counters().oldestVersion() == locked.version()) {
       TaskQueue.add(locked.buffer(), commitLog.expiryTask(time), false);
     }

@@ -11,20 +11,30 @@ import org.jspecify.annotations.Nullable;
  * @param version the current version, raised by each batch that changes something
  * @param oldestVersion the oldest readable version; all later commits are in the history
  * @param forgottenUntil outcomes of batch ids generated up to this time may have been forgotten
+ * @param oldestTime a time by which the oldest readable version existed, or {@link #UNKNOWN_TIME}
  */
-public record StoreCounters(long version, long oldestVersion, long forgottenUntil) {
+public record StoreCounters(
+    long version, long oldestVersion, long forgottenUntil, long oldestTime) {
+
+  /** Stands for the time of a version that an earlier format, or a repair, has made the oldest. */
+  public static final long UNKNOWN_TIME = Long.MIN_VALUE;
+
   public static final StoreCounters EMPTY = new StoreCounters(0, 0, 0);
 
-  public StoreCounters withVersion(long newVersion) {
-    return new StoreCounters(newVersion, oldestVersion, forgottenUntil);
+  public StoreCounters(long version, long oldestVersion, long forgottenUntil) {
+    this(version, oldestVersion, forgottenUntil, UNKNOWN_TIME);
   }
 
-  public StoreCounters withOldestVersion(long oldest) {
-    return new StoreCounters(version, oldest, forgottenUntil);
+  public StoreCounters withVersion(long newVersion) {
+    return new StoreCounters(newVersion, oldestVersion, forgottenUntil, oldestTime);
+  }
+
+  public StoreCounters withOldestVersion(long oldest, long time) {
+    return new StoreCounters(version, oldest, forgottenUntil, time);
   }
 
   public StoreCounters forgetting(long idTime) {
-    return new StoreCounters(version, oldestVersion, Math.max(forgottenUntil, idTime));
+    return new StoreCounters(version, oldestVersion, Math.max(forgottenUntil, idTime), oldestTime);
   }
 
   public static byte[] key(String store) {
@@ -36,10 +46,12 @@ public record StoreCounters(long version, long oldestVersion, long forgottenUnti
       return EMPTY;
     }
     BytesIn in = new BytesIn(stored);
-    return new StoreCounters(in.int64(), in.int64(), in.int64());
+    return new StoreCounters(
+        in.int64(), in.int64(), in.int64(), in.hasMore() ? in.int64() : UNKNOWN_TIME);
   }
 
   byte[] toBytes() {
-    return new BytesOut(24).int64(version).int64(oldestVersion).int64(forgottenUntil).toArray();
+    BytesOut out = new BytesOut(32).int64(version).int64(oldestVersion).int64(forgottenUntil);
+    return (oldestTime == UNKNOWN_TIME ? out : out.int64(oldestTime)).toArray();
   }
 }

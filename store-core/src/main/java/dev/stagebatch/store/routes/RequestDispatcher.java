@@ -172,6 +172,13 @@ public final class RequestDispatcher {
                           body, gzip, in -> withoutKeys(in, id))));
       case EXPORT -> Reply.export(store);
       case COMMITS -> ok(store.feed().commits(numberOf(parsed))::write);
+      case VERSION_AT ->
+          number(
+              "version",
+              store
+                  .feed()
+                  .versionAt(
+                      RequestParameters.time(parsed.route().parameter(), parsed.parameter())));
       case CHANGES ->
           ok(
               store.feed().changes(DecompressingBodyStream.decode(body, gzip, ChangesRequest::read))

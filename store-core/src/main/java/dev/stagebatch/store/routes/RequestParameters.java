@@ -1,8 +1,12 @@
 package dev.stagebatch.store.routes;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.protocol.Route;
+import java.time.DateTimeException;
 import java.time.Duration;
+import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
 /** Parses the values in a request's query string and headers. */
@@ -47,5 +51,19 @@ final class RequestParameters {
 
   static Duration millis(String name, @Nullable String text, Duration cap) {
     return Duration.ofMillis(Math.min(number(name, text), cap.toMillis()));
+  }
+
+  static Instant time(String name, @Nullable String text) {
+    String given = requireNonNullElse(text, "");
+    try {
+      return Instant.parse(given);
+    } catch (DateTimeException e) {
+      throw new IllegalArgumentException(
+          name
+              + " must be a time such as 2024-03-15T10:30:00Z, not "
+              + SafeText.quoted(given)
+              + ".",
+          e);
+    }
   }
 }

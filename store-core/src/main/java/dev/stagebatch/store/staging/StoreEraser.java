@@ -37,7 +37,7 @@ final class StoreEraser {
     Table.besideResources().forEach(table -> erase(rows, table));
     erase(rows, Table.SEQUENCE);
     long version = rows.version() + 1;
-    rows.set(rows.counters().withVersion(version).withOldestVersion(version));
+    rows.set(rows.counters().withVersion(version).withOldestVersion(version, settings.now()));
     transaction.flush();
     Map<Effect, Long> counts = resources == 0 ? Map.of() : Map.of(Effect.DELETED, resources);
     transaction.finish(drop.finished(new Outcome.Applied(version, counts, null), settings));

@@ -109,7 +109,10 @@ public final class StoreRepair {
   private long cutHistory(long lastBreak) {
     StoreCounters counters = rows.counters();
     long oldest = Math.max(counters.oldestVersion(), lastBreak);
-    rows.set(counters.withVersion(Math.max(counters.version(), oldest)).withOldestVersion(oldest));
+    rows.set(
+        counters
+            .withVersion(Math.max(counters.version(), oldest))
+            .withOldestVersion(oldest, StoreCounters.UNKNOWN_TIME));
     for (Table table : List.of(Table.PAST, Table.COMMIT, Table.CHANGED)) {
       KeyRange range = table.key(rows.store()).range();
       for (byte[] key :
