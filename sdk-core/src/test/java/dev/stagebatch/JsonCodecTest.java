@@ -7,6 +7,7 @@ import com.fasterxml.jackson.core.type.TypeReference;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.PropertyNamingStrategies;
+import dev.stagebatch.internal.resource.StoredResource;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.time.Duration;
@@ -102,7 +103,9 @@ class JsonCodecTest {
 
   @Test
   void readingIgnoresFieldsThatTheClassLacks() {
-    assertThat(ORDER.decode(KEY, "{\"id\":\"o-1\",\"extra\":{\"a\":[1]},\"lines\":[]}"))
+    assertThat(
+            ORDER.decode(
+                new StoredResource(KEY, 1, "{\"id\":\"o-1\",\"extra\":{\"a\":[1]},\"lines\":[]}")))
         .isEqualTo(new Order("o-1", List.of()));
   }
 
@@ -117,14 +120,17 @@ class JsonCodecTest {
   void aFieldThatDoesNotFitIsNamedWithItsResource(String count) {
     assertThatThrownBy(
             () ->
-                ORDER.decode(KEY, "{\"lines\":[{\"unitCount\":1},{\"unitCount\":" + count + "}]}"))
+                ORDER.decode(
+                    new StoredResource(
+                        KEY, 1, "{\"lines\":[{\"unitCount\":1},{\"unitCount\":" + count + "}]}")))
         .isInstanceOf(ValueMappingException.class)
         .hasMessageContainingAll("order/o-1", "lines[1].unitCount");
   }
 
   @Test
   void aStoredNullIsAMappingFailureAndNotAnAbsence() {
-    assertThatThrownBy(() -> ORDER.decode(KEY, "null")).isInstanceOf(ValueMappingException.class);
+    assertThatThrownBy(() -> ORDER.decode(new StoredResource(KEY, 1, "null")))
+        .isInstanceOf(ValueMappingException.class);
   }
 
   @Test
@@ -150,6 +156,6 @@ class JsonCodecTest {
     ResourceType<T> type = ResourceType.of("value", valueClass, any -> "v");
     Operation write =
         BatchRequest.builder().write(type, valueClass.cast(value)).build().operations().get(0);
-    return type.decode(write.key(), write.json().orElseThrow());
+    return type.decode(new StoredResource(write.key(), 1, write.json().orElseThrow()));
   }
 }

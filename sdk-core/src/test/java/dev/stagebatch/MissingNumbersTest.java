@@ -3,6 +3,7 @@ package dev.stagebatch;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.stagebatch.internal.resource.StoredResource;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -14,7 +15,7 @@ class MissingNumbersTest {
   @Test
   void aStoredNullOrEmptyTextIsNotReadAsZero() {
     for (String json : List.of("{\"cents\":null}", "{\"cents\":\"\"}")) {
-      assertThatThrownBy(() -> type.decode(type.key("p"), json))
+      assertThatThrownBy(() -> type.decode(new StoredResource(type.key("p"), 1, json)))
           .isInstanceOf(ValueMappingException.class)
           .hasMessageContaining("field 'cents'");
     }
@@ -22,6 +23,6 @@ class MissingNumbersTest {
 
   @Test
   void aFieldAddedToTheClassLaterReadsAsItsDefault() {
-    assertThat(type.decode(type.key("p"), "{}")).isEqualTo(new Price(0));
+    assertThat(type.decode(new StoredResource(type.key("p"), 1, "{}"))).isEqualTo(new Price(0));
   }
 }

@@ -195,13 +195,22 @@ class AccessTest {
     String body =
         switch (route) {
           case COMMIT, DRY_RUN, APPEND -> Http.write(id, 1);
-          case SUBMIT, REHEARSE, POLL, IDENTITY, DROP -> "{}";
+          case SUBMIT, REHEARSE, POLL, IDENTITY, NEXT_NUMBER, DROP -> "{}";
           case READ -> "{\"keys\":[]}";
-          case QUERY -> "{\"range\":{\"type\":\"t\"}}";
+          case QUERY, EXPLAIN -> "{\"range\":{\"type\":\"t\"}}";
           case CHANGES -> "{\"from\":1}";
           case TRAIL, DESCRIBE -> "{\"type\":\"t\",\"id\":\"a\"}";
           case DROP_INDEXES -> "{\"name\":\"t(n)\"}";
-          case STATUS, RESULTS, DISCARD, EXPORT, COMMITS, INDEXES, TYPES, UNFINISHED, STORES ->
+          case STATUS,
+              RESULTS,
+              DISCARD,
+              EXPORT,
+              COMMITS,
+              VERSION_AT,
+              INDEXES,
+              TYPES,
+              UNFINISHED,
+              STORES ->
               null;
         };
     return token == null
