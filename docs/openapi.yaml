@@ -162,6 +162,7 @@ paths:
               additionalProperties: false
               properties:
                 keys: {type: array, maxItems: 10000, items: {$ref: '#/components/schemas/Key'}}
+                withRefs: {type: boolean, description: Whether each resource comes with its `refs`.}
                 at: {$ref: '#/components/schemas/At'}
                 since: {$ref: '#/components/schemas/Since'}
                 guards: {$ref: '#/components/schemas/Guards'}
@@ -175,7 +176,7 @@ paths:
       - $ref: '#/components/parameters/Patience'
     post:
       operationId: query
-      summary: Read one page of a range, or count it, from one snapshot
+      summary: Read one page of a range, or count or aggregate it, from one snapshot
       requestBody:
         required: true
         content:
@@ -189,6 +190,13 @@ paths:
                 skip: {$ref: '#/components/schemas/Count'}
                 limit: {type: integer, format: int64, minimum: 1}
                 count: {type: boolean, description: 'Counts the range, up to `limit`. It excludes `skip`.'}
+                aggregate:
+                  description: Returns `groups` and `count` instead of resources. It excludes `skip` and `limit`.
+                  type: object
+                  additionalProperties: false
+                  properties:
+                    groupBy: {$ref: '#/components/schemas/Field', description: 'Without it, all matches form one group.'}
+                    sum: {$ref: '#/components/schemas/Field', description: A number to add up in each group.}
                 indexes:
                   description: Plain indexes of the range's type, which the store registers if the token may write.
                   type: array
@@ -199,6 +207,42 @@ paths:
                 guards: {$ref: '#/components/schemas/Guards'}
       responses:
         '200': {$ref: '#/components/responses/Reading'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /v1/stores/{store}/explain:
+    parameters:
+      - $ref: '#/components/parameters/Store'
+      - $ref: '#/components/parameters/Patience'
+    post:
+      operationId: explain
+      summary: Run a query through all of its pages, and report the work instead of the results
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [range]
+              additionalProperties: false
+              properties:
+                range: {$ref: '#/components/schemas/Range'}
+                skip: {$ref: '#/components/schemas/Count'}
+                limit: {type: integer, format: int64, minimum: 1}
+                indexes: {type: array, maxItems: 16, items: {$ref: '#/components/schemas/Index'}, description: As for a query.}
+                at: {$ref: '#/components/schemas/At'}
+      responses:
+        '200':
+          description: The explanation. Its sentences are for people, and their wording may change.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [plan, examined, matched]
+                properties:
+                  plan: {type: string, description: Which index the first page used.}
+                  examined: {$ref: '#/components/schemas/Count'}
+                  matched: {type: integer, format: int64, description: How many results the query gives.}
+                  advice: {type: string}
         default: {$ref: '#/components/responses/Problem'}
 
   /v1/stores/{store}/indexes:
@@ -359,6 +403,30 @@ paths:
               schema: {$ref: '#/components/schemas/Identity'}
         default: {$ref: '#/components/responses/Problem'}
 
+  /v1/stores/{store}/sequences/{name}/next:
+    parameters:
+      - $ref: '#/components/parameters/Store'
+      - $ref: '#/components/parameters/Patience'
+      - {name: name, in: path, required: true, schema: {$ref: '#/components/schemas/Id'}}
+    post:
+      operationId: nextNumber
+      summary: Draw the next number of a sequence, from 1 up. A repeated request draws another
+      requestBody:
+        content:
+          application/json:
+            schema: {type: object, maxProperties: 0}
+      responses:
+        '200':
+          description: A number that the sequence never gives again.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [number]
+                properties:
+                  number: {type: integer, format: int64, minimum: 1}
+        default: {$ref: '#/components/responses/Problem'}
+
   /v1/stores/{store}/export:
     parameters:
       - $ref: '#/components/parameters/Store'
@@ -367,7 +435,7 @@ paths:
       summary: Stream one snapshot of the store, by type and id
       responses:
         '200':
-          description: One write operation per line. On a failure the connection is aborted.
+          description: One `write` operation per line, and then one `sequence` operation for each sequence. On a failure the connection is aborted.
           headers:
             Stagebatch-Count:
               description: How many lines a whole export has.
@@ -392,6 +460,27 @@ paths:
           schema: {type: integer, format: int64, minimum: 0, default: 0}
       responses:
         '200': {$ref: '#/components/responses/Commits'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /v1/stores/{store}/version:
+    parameters:
+      - $ref: '#/components/parameters/Store'
+      - $ref: '#/components/parameters/Patience'
+    get:
+      operationId: versionAt
+      summary: Get the last version that was committed at or before a time
+      parameters:
+        - {name: at, in: query, required: true, schema: {type: string, format: date-time}}
+      responses:
+        '200':
+          description: The version, which is 0 before the first commit.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [version]
+                properties:
+                  version: {type: integer, format: int64, minimum: 0}
         default: {$ref: '#/components/responses/Problem'}
 
   /v1/stores/{store}/changes:
@@ -651,15 +740,16 @@ components:
 
     Operation:
       description: |
-        `write`, `create` and `update` need `value`; `delete` and `check` take neither `value` nor
-        `refs`. `update` and `check` need `expectedVersion`, and `create` takes none.
+        `write`, `create`, `createIfAbsent` and `update` need `value`; `delete` and `check` take neither
+        `value` nor `refs`. `update` and `check` need `expectedVersion`, and the two creates take none.
         `increment` needs `field` and `by`, and `require` needs `condition`. Those two take no
-        `expectedVersion`; increments.md says what they do.
+        `expectedVersion`; increments.md says what they do. All of these need `type`.
+        `sequence` takes only `id` and `last`, and raises that sequence's last number if it is lower.
       type: object
-      required: [type, id]
+      required: [id]
       additionalProperties: false
       properties:
-        op: {enum: [write, create, update, delete, check, increment, require], default: write}
+        op: {enum: [write, create, createIfAbsent, update, delete, check, increment, require, sequence], default: write}
         type: {$ref: '#/components/schemas/Name'}
         id: {$ref: '#/components/schemas/ResourceId'}
         value: {description: Any JSON value.}
@@ -680,6 +770,7 @@ components:
           default: decimal
         withoutDecimals: {description: 'Whether a sum spelt with decimal places fails, even 6.0.', type: boolean}
         condition: {$ref: '#/components/schemas/Filter'}
+        last: {$ref: '#/components/schemas/Count'}
 
     Identity:
       description: What tells a store from all others. As a guard, the batch has reached that store.
@@ -797,6 +888,7 @@ components:
         greaterThan: {$ref: '#/components/schemas/Constant'}
         atLeast: {$ref: '#/components/schemas/Constant'}
         startsWith: {type: string}
+        contains: {type: string}
         isMissing: {const: true}
         and: {type: array, minItems: 1, items: {$ref: '#/components/schemas/Filter'}}
         or: {type: array, minItems: 1, items: {$ref: '#/components/schemas/Filter'}}
@@ -809,25 +901,27 @@ components:
       properties:
         type: {$ref: '#/components/schemas/Name'}
         unique: {type: boolean}
-        fields:
-          type: array
-          minItems: 1
-          maxItems: 4
-          items:
-            type: object
-            required: [field, kind]
-            additionalProperties: false
-            properties:
-              field: {$ref: '#/components/schemas/Path'}
-              kind: {$ref: '#/components/schemas/Kind'}
-              formerly: {$ref: '#/components/schemas/FormerPaths'}
-              orElse: {$ref: '#/components/schemas/Default'}
+        where: {$ref: '#/components/schemas/Filter', description: A unique key binds only the resources that match.}
+        expires:
+          description: The store deletes each resource after the time in the one field. It excludes `unique`.
+          type: boolean
+        fields: {type: array, minItems: 1, maxItems: 4, items: {$ref: '#/components/schemas/Field'}}
+
+    Field:
+      type: object
+      required: [field, kind]
+      additionalProperties: false
+      properties:
+        field: {$ref: '#/components/schemas/Path'}
+        kind: {$ref: '#/components/schemas/Kind'}
+        formerly: {$ref: '#/components/schemas/FormerPaths'}
+        orElse: {$ref: '#/components/schemas/Default'}
 
     IndexStatus:
       type: object
       required: [name, state, definition]
       properties:
-        name: {type: string, examples: ['order(status,placedAt)', 'user(email formerly mail|e_mail)', 'todo(done orElse false)']}
+        name: {type: string, examples: ['order(status,placedAt)', 'user(email formerly mail|e_mail)', 'session(endsAt) expires']}
         state: {enum: [building, ready]}
         definition: {$ref: '#/components/schemas/Index'}
         indexed: {type: integer, format: int64, description: 'While it is being built, how many resources that has passed.'}
@@ -893,6 +987,7 @@ components:
         type: {$ref: '#/components/schemas/Name'}
         id: {type: string}
         related: {$ref: '#/components/schemas/Key'}
+        uniqueKey: {type: array, items: {type: string}, description: 'If a unique key is violated, the paths of its fields.'}
         message: {type: string}
 
     Contended:
@@ -920,8 +1015,23 @@ components:
               id: {type: string}
               version: {$ref: '#/components/schemas/Version'}
               value: {description: Any JSON value.}
+              refs: {type: array, items: {$ref: '#/components/schemas/Key'}}
         unread: {type: integer, format: int64, description: 'How many of the last keys were left out, to bound the reply.'}
         count: {type: integer, format: int64, description: 'How many resources a query has counted, or skipped.'}
+        groups:
+          description: The answer to `aggregate`, in the keys' ascending order. Absent if there is no group.
+          type: array
+          maxItems: 10000
+          items:
+            type: object
+            required: [key, resources]
+            properties:
+              key: {type: [string, number, boolean, 'null'], format: double, description: 'Null without `groupBy`. Times are in UTC.'}
+              resources: {$ref: '#/components/schemas/Count'}
+              count: {type: integer, format: int64, description: 'How many numbers were added. With none, this and the following are absent.'}
+              sum: {type: number, format: double}
+              min: {type: number, format: double}
+              max: {type: number, format: double}
         next: {type: string, description: The `after` of the next page. Absent on the last one.}
         newer: {type: boolean, description: The answer to `since`. Absent means false.}
         contended:
@@ -936,6 +1046,7 @@ components:
         batchId: {$ref: '#/components/schemas/Id'}
         time: {type: string, format: date-time}
         author: {type: string, description: The name of the token that sent or submitted the batch.}
+        follower: {type: string, description: The follower that the batch moved.}
 
     Change:
       type: object
@@ -961,6 +1072,7 @@ components:
           enum:
             - invalid-request
             - future-version
+            - result-too-large
             - unauthenticated
             - forbidden
             - unknown-route
