@@ -9,7 +9,10 @@ import dev.stagebatch.ConditionFailedException;
 import dev.stagebatch.Field;
 import dev.stagebatch.Query;
 import dev.stagebatch.Versioned;
+import java.math.BigDecimal;
+import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.springframework.dao.InvalidDataAccessApiUsageException;
 import org.springframework.dao.OptimisticLockingFailureException;
@@ -38,6 +41,31 @@ class JoiningTest extends InApplication {
         });
 
     assertThat(other.history().version()).isEqualTo(before);
+  }
+
+  @Test
+  void totalsSetAndDeleteAllJoinButASequenceAndExplainDoNot() {
+    other.write(COUNTER, new Counter("a", 1));
+    long before = other.history().versionAt(Instant.MAX);
+    long number = other.nextNumber("joining");
+
+    failing(
+        methods::required,
+        () -> {
+          client.createIfAbsent(COUNTER, new Counter("b", 2));
+          assertThat(client.set(COUNTER, "a", VALUE, 5)).isTrue();
+          assertThat(client.totals(LARGEST, VALUE).sum()).isEqualTo(new BigDecimal(7));
+          assertThat(client.deleteAll(LARGEST.limit(1))).isOne();
+          assertThat(client.countBy(LARGEST, VALUE)).isEqualTo(Map.of(2, 1L));
+          assertThat(client.explain(LARGEST.where(VALUE.is(1)))).contains("1 matched");
+          assertThat(client.nextNumber("joining")).isEqualTo(number + 1);
+        });
+
+    assertThat(client.history().revertTo(before).operations()).isEmpty();
+    assertThat(client.history().versionAt(Instant.MAX)).isEqualTo(before);
+    assertThat(other.nextNumber("joining")).isEqualTo(number + 2);
+    assertThatThrownBy(() -> methods.readOnly(() -> client.set(COUNTER, "a", VALUE, 9)))
+        .isInstanceOf(InvalidDataAccessApiUsageException.class);
   }
 
   @Test

@@ -127,8 +127,9 @@ public final class MockStore implements AutoCloseable {
   }
 
   /**
-   * Clears all resources, indexes, batches, scans and pending faults. The URL and the clients keep
-   * working. Existing followers are kept, and receive every commit made after the reset.
+   * Clears all resources, indexes, sequences, batches, scans and pending faults. The URL and the
+   * clients keep working. Existing followers are kept, and receive every commit made after the
+   * reset.
    */
   public synchronized void reset() {
     checkOpen();

@@ -20,8 +20,13 @@ class ScansTest {
   private static final Field<Long> SIZE = Field.of("size", Long.class);
   private static final ResourceType<Box> BOX = ResourceType.of("box", Box.class, Box::id);
   private static final Query<Box> ALL = Query.of(BOX);
+  private static final Field<String> TAGS = Field.of("tags", String.class);
+  private static final ResourceType<Tagged> TAGGED =
+      ResourceType.of("tagged", Tagged.class, Tagged::id);
 
   record Box(String id, long size) {}
+
+  record Tagged(String id, List<String> tags, long size) {}
 
   @Test
   void eachQueryWithNoIndexIsListedOnceWithTheIndexThatItLacks(MockStore store, MyClient client) {
@@ -93,17 +98,37 @@ class ScansTest {
   }
 
   @Test
-  void anIndexThatCannotPlaceItsArraysStillCountsAsAScan(MockStore store, MyClient client) {
-    record Tagged(String id, List<String> tags, long size) {}
-    Field<String> tags = Field.of("tags", String.class);
-    ResourceType<Tagged> type =
-        ResourceType.of("tagged", Tagged.class, Tagged::id).index(tags, SIZE);
+  void anIndexServesAnArrayOnlyForIsAndIn(MockStore store, MyClient client) {
+    ResourceType<Tagged> type = TAGGED.index(TAGS, SIZE);
     client.write(type, new Tagged("a", List.of("x"), 1));
 
-    assertThat(client.query(Query.of(type).where(tags.is("x")).orderBy(SIZE.ascending())))
+    assertThat(client.query(Query.of(type).where(TAGS.is("x")).orderBy(SIZE.ascending())))
         .hasSize(1);
+    assertThat(store.scans()).isEmpty();
+    assertThat(client.query(Query.of(type).where(TAGS.startsWith("x")))).hasSize(1);
+    assertThat(store.scans()).singleElement().asString().contains("only is and in on an array");
+  }
 
-    assertThat(store.scans()).singleElement().asString().contains("an index on that field alone");
+  @Test
+  void aShortPageThatSortsVeryManyIsListedDespiteItsIndex(MockStore store, MyClient client) {
+    ResourceType<Tagged> type = TAGGED.index(TAGS);
+    client.apply(
+        BatchRequest.builder()
+            .writeAll(
+                type,
+                IntStream.range(0, 10_000)
+                    .mapToObj(i -> new Tagged("t" + i, List.of("x"), i))
+                    .toList())
+            .build());
+
+    assertThat(
+            client.query(Query.of(type).where(TAGS.is("x")).orderBy(SIZE.descending()).limit(20)))
+        .hasSize(20);
+
+    assertThat(store.scans())
+        .singleElement()
+        .asString()
+        .endsWith("the index tagged(tags,size) would serve it");
   }
 
   @Test

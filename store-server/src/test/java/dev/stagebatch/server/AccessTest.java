@@ -34,6 +34,9 @@ class AccessTest {
       DISCARD,  403 forbidden
       POLL,     403 forbidden
       IDENTITY, 403 forbidden
+      NEXT_NUMBER, 403 forbidden
+      EXPLAIN,  200
+      VERSION_AT, 200
       STATUS,   200
       RESULTS,  200
       READ,     200
@@ -187,11 +190,12 @@ class AccessTest {
   private static Http.Answer call(Route route, String id, String token) {
     String path =
         route
-            .template()
-            .replace("{store}", "shop")
-            .replace("{id}", id)
-            .replace("{partId}", "p")
-            .replace("{name}", "f");
+                .template()
+                .replace("{store}", "shop")
+                .replace("{id}", id)
+                .replace("{partId}", "p")
+                .replace("{name}", "f")
+            + (route == Route.VERSION_AT ? "?at=2024-03-15T10:30:00Z" : "");
     String body =
         switch (route) {
           case COMMIT, DRY_RUN, APPEND -> Http.write(id, 1);

@@ -76,6 +76,7 @@ class OpenApiTest {
       history();
       indexes();
       increments();
+      everydayCalls();
       operate();
     }
     assertThat(seen).containsAll(described());
@@ -177,6 +178,58 @@ class OpenApiTest {
     exchange("POST", S + "trail", "{\"type\":\"order\",\"id\":1,\"before\":4}", "200");
     exchange("POST", S + "read", "{\"keys\":[{\"type\":\"order\",\"id\":1}],\"at\":1}", "200");
     exchange("POST", S + "query", "{\"range\":" + RANGE + ",\"at\":1}", "200");
+  }
+
+  private void everydayCalls() throws IOException {
+    String store = "/v1/stores/everyday/";
+    String n = "{\"field\":\"n\",\"kind\":\"number\"}";
+    String keys =
+        """
+        "indexes":[{"type":"t","fields":[N],"unique":true,"where":{"field":"","kind":"text","contains":"a"}},
+          {"type":"t","fields":[{"field":"ends","kind":"time"}],"expires":true}]"""
+            .replace("N", n);
+    String create =
+        "{\"op\":\"createIfAbsent\",\"type\":\"t\",\"value\":{\"n\":1.50,\"big\":1e9999},\"id\":";
+    String sequence = "{\"op\":\"sequence\",\"id\":\"n\",\"last\":4}";
+    exchange(
+        "PUT",
+        store + "batches/a",
+        "{\"operations\":[" + create + "\"a\"}," + sequence + "]," + keys + "}",
+        "200");
+    assertThat(
+            exchange(
+                    "PUT",
+                    store + "batches/b",
+                    "{\"operations\":[" + create + "\"aa\"}]}",
+                    "409 batch-rejected")
+                .body())
+        .contains("\"uniqueKey\":[\"n\"]");
+    exchange("GET", store + "indexes", null, "200");
+    assertThat(exchange("POST", store + "sequences/n/next", "{}", "200").body())
+        .isEqualTo("{\"number\":5}");
+    exchange("GET", store + "export", null, "200");
+    exchange("GET", store + "version?at=2024-03-15T10:30:00%2B01:00", null, "200");
+    exchange(
+        "POST",
+        store + "read",
+        "{\"keys\":[{\"type\":\"t\",\"id\":\"a\"}],\"withRefs\":true}",
+        "200");
+    String query = "{\"range\":{\"type\":\"t\",\"order\":[" + n + "]}";
+    exchange("POST", store + "explain", query + "}", "200");
+    assertThat(
+            exchange(
+                    "POST",
+                    store + "query",
+                    query + ",\"aggregate\":{\"groupBy\":" + n + ",\"sum\":" + n + "}}",
+                    "200")
+                .body())
+        .contains(
+            "[{\"key\":1.5,\"resources\":1,\"count\":1,\"sum\":1.5,\"min\":1.5,\"max\":1.5}]");
+    exchange(
+        "POST",
+        store + "query",
+        query + ",\"aggregate\":{\"sum\":" + n.replace("\"n\"", "\"big\"") + "}}",
+        "400 result-too-large");
   }
 
   private void indexes() throws IOException {

@@ -141,8 +141,16 @@ final class FieldPathResolver {
         value instanceof Number
             && Number.class.isAssignableFrom(propertyClass())
             && !propertyClass().isInstance(value);
-    return encode(
-        isOtherNumber ? DefaultMapper.shared().convertValue(value, propertyClass()) : value);
+    return encode(isOtherNumber ? asPropertyClass(value) : value);
+  }
+
+  /** Leaves a number that does not fit as it is, for the class's own read to refuse. */
+  private Object asPropertyClass(Object number) {
+    try {
+      return DefaultMapper.shared().readValue(DefaultMapper.toJson(number), propertyClass());
+    } catch (IOException doesNotFit) {
+      return number;
+    }
   }
 
   private void descend(String name) throws IOException {

@@ -35,7 +35,8 @@ public final class Sequences {
     if (least > last) {
       rows.buffer().put(key(rows.store(), name), new BytesOut(Long.BYTES).int64(least).toArray());
       if (last == 0) {
-        rows.set(rows.counters()); // a store is listed only if it has this entry
+        // A store is listed only if it has counters, which it lacks before its first commit.
+        rows.buffer().put(StoreCounters.key(rows.store()), rows.counters().toBytes());
       }
     }
   }

@@ -29,9 +29,10 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
-/** The bytes of format 2. */
+/** The bytes of the stored format. */
 class LayoutTest {
   private static final ResourceKey PARENT = new ResourceKey("t", "a");
   private static final ResourceKey CHILD = new ResourceKey("u", "ü");
@@ -86,6 +87,29 @@ class LayoutTest {
   }
 
   @Test
+  void aSequenceTheOldestTimeAndAnArrayAmongFieldsKeepTheirBytes() {
+    List<FieldDefinition> fields =
+        Stream.of("x", "y").map(path -> new FieldDefinition(path, FieldKind.TEXT)).toList();
+    write(
+        rows -> {
+          rows.set(new StoreCounters(2, 2, 1, 9));
+          Sequences.raise(rows, "n", 5);
+          IndexWriter catalog = new IndexWriter(rows);
+          catalog.register(List.of(new IndexDefinition("t", fields, false)));
+          catalog.change(
+              PARENT, null, content("{\"x\":\"k\",\"y\":[\"l\"]}", List.of()), key -> {});
+        });
+
+    assertThat(entries())
+        .satisfiesExactly(
+            state -> assertThat(state).isEqualTo("01 s 00 = 00*7 02 00*7 02 00*7 01 00*7 09"),
+            catalog -> assertThat(catalog).endsWith("R E A D Y 06 00*12 02 00*2"),
+            element -> assertThat(element).isEqualTo("10 s 00 t 00*4 01*2 02 l 00 m 00 a 00 ="),
+            array -> assertThat(array).isEqualTo("10 s 00 t 00*4 01 02*2 l 00 ff 00 a 00 ="),
+            sequence -> assertThat(sequence).isEqualTo("12 s 00 n 00 = 00*7 05"));
+  }
+
+  @Test
   void anIndexKeepsItsBytes() {
     IndexDefinition index =
         new IndexDefinition("t", List.of(new FieldDefinition("x", FieldKind.TEXT)), true);
@@ -114,7 +138,7 @@ class LayoutTest {
         .filteredOn(entry -> entry.startsWith("0f") || entry.startsWith("10"))
         .map(entry -> entry.replaceFirst("\\{.*}", "DEFINITION"))
         .containsExactly(
-            "0f s 00 t 00 = 00*3 01 00*3 A DEFINITION 00*3 01 00*11 05 R E A D Y 07 00*12",
+            "0f s 00 t 00 = 00*3 01 00*3 A DEFINITION 00*3 01 00*11 05 R E A D Y 07 00*15",
             "10 s 00 t 00*4 01 00 l*256 a b 5 2*2 9 c f 2 a b 0 2 3 7 4 9 7 9 7*2 1 e d 1 5 0 9 1*2 c e 00 d 00 =",
             "10 s 00 t 00*4 01 00 ff 00 b 00 =",
             "10 s 00 t 00*4 01*2 l 00 c 00 =",

@@ -72,6 +72,22 @@ class QuickQueryTest {
   }
 
   @Test
+  void aTagsPageTakesOneReadUntilTheFieldHoldsAScalarToo() {
+    ResourceType<Thing> type = ResourceType.of("tagged", Thing.class, Thing::id).index(TAGS, N);
+    Query<Thing> newest = Query.of(type).where(TAGS.is("x")).orderBy(N.descending()).limit(2);
+    client.write(type, new Thing("a", 1, 0, List.of("x", "y")));
+    client.write(type, new Thing("untagged", 2, 0, List.of()));
+    assertThat(client.query(newest)).hasSize(1);
+    calls.clear();
+
+    assertThat(client.query(newest)).hasSize(1);
+    assertThat(calls).containsExactly("get");
+
+    clientOf(otherNode).write(type, new Thing("scalar", 3, 0, "x"));
+    assertThat(client.query(newest).map(Thing::id)).containsExactly("scalar", "a");
+  }
+
+  @Test
   void aFewResultsAreFilteredAndSortedFromOneRead() {
     Query<Thing> query =
         ALL.where(TEAM.is(3L).and(N.is(35L).negate())).orderBy(Field.id().descending());

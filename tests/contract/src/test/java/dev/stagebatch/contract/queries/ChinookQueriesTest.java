@@ -4,9 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.stagebatch.Field;
+import dev.stagebatch.JsonCodec;
 import dev.stagebatch.Page;
 import dev.stagebatch.Query;
+import dev.stagebatch.Reads;
 import dev.stagebatch.ResourceType;
+import dev.stagebatch.Totals;
 import dev.stagebatch.contract.support.Chinook;
 import dev.stagebatch.contract.support.Contract;
 import dev.stagebatch.contract.support.Deployment;
@@ -15,6 +18,7 @@ import dev.stagebatch.internal.batch.ApiInternals;
 import dev.stagebatch.internal.batch.Op;
 import java.io.IOException;
 import java.math.BigDecimal;
+import java.math.RoundingMode;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.PreparedStatement;
@@ -107,12 +111,125 @@ class ChinookQueriesTest extends Contract {
     try (Connection sql = connect(lines)) {
       for (int round = 0; round < 2; round++) { // the first declares the indexes
         for (Map.Entry<String, Query<JsonNode>> question : questions.entrySet()) {
-          compare(question.getValue(), select(sql, question.getKey()));
+          compare(question.getValue(), rows(sql, "SELECT id FROM " + question.getKey()));
         }
         awaitIndexes(client);
       }
     }
     assertThat(storeOf(client).admin().indexes()).hasSize(4);
+  }
+
+  @Test
+  void tenTotalsAndGroupingsEqualThoseOfSql() throws IOException, SQLException {
+    List<Op> lines = Chinook.read();
+    long loaded = client.executeBatchRequest(ApiInternals.get().request(null, lines)).version();
+    try (Connection sql = connect(lines)) {
+      compareTotals(client, sql, type("track"), type("invoice"));
+      compareTotals(client, sql, TRACK, INVOICE); // declares the indexes
+      awaitIndexes(client);
+      assertThat(client.explain(Query.of(INVOICE).where(COUNTRY.is("USA"))))
+          .contains("Used the index invoice(");
+      compareTotals(client, sql, TRACK, INVOICE);
+
+      sql.setAutoCommit(false);
+      try (Statement change = sql.createStatement()) {
+        change.execute("UPDATE invoice SET total = total + 0.01 WHERE country = 'USA'");
+        change.execute("UPDATE track SET price = 9.95 WHERE id = '1'");
+        change.execute("INSERT INTO invoice VALUES ('new', 'Peru', '2023-05-05', 99.99)");
+      }
+      client.runInTransaction(
+          tx -> {
+            for (JsonNode each : tx.query(Query.of(INVOICE).where(COUNTRY.is("USA"))).toList()) {
+              tx.increment(INVOICE, id(each), TOTAL, new BigDecimal("0.01"));
+            }
+            tx.set(TRACK, "1", PRICE, new BigDecimal("9.95"));
+            tx.create(
+                INVOICE,
+                JsonCodec.defaultMapper()
+                    .createObjectNode()
+                    .put("id", "new")
+                    .put("billingCountry", "Peru")
+                    .put("invoiceDate", "2023-05-05")
+                    .put("total", new BigDecimal("99.99")));
+            compareTotals(tx, sql, TRACK, INVOICE);
+          });
+      compareTotals(client, sql, TRACK, INVOICE);
+
+      sql.rollback();
+      compareTotals(client.history().at(loaded), sql, TRACK, INVOICE);
+    }
+  }
+
+  private static void compareTotals(
+      Reads reads, Connection sql, ResourceType<JsonNode> track, ResourceType<JsonNode> invoice)
+      throws SQLException {
+    Query<JsonNode> tracks = Query.of(track);
+    Query<JsonNode> invoices = Query.of(invoice);
+    Query<JsonNode> of2023 =
+        invoices.where(
+            DATE.atLeast(LocalDate.of(2023, 1, 1)).and(DATE.lessThan(LocalDate.of(2024, 1, 1))));
+    Query<JsonNode> usa = invoices.where(COUNTRY.is("USA"));
+    String in2023 = "invoice WHERE extract(year FROM day) = 2023";
+
+    assertEqual(Map.of("", reads.totals(invoices, TOTAL)), sql, "''", "total", "invoice");
+    assertEqual(
+        Map.of("", reads.totals(usa, TOTAL)), sql, "''", "total", "invoice WHERE country = 'USA'");
+    assertEqual(
+        Map.of("", reads.totals(tracks.where(GENRE.is("1")), LENGTH)),
+        sql,
+        "''",
+        "length",
+        "track WHERE genre = '1'");
+    assertEqual(
+        Map.of("", reads.totals(invoices.orderBy(TOTAL.descending()).limit(25), TOTAL)),
+        sql,
+        "''",
+        "total",
+        "(SELECT * FROM invoice ORDER BY total DESC LIMIT 25) largest");
+    assertEqual(reads.totalsBy(invoices, COUNTRY, TOTAL), sql, "country", "total", "invoice");
+    assertEqual(reads.totalsBy(of2023, COUNTRY, TOTAL), sql, "country", "total", in2023);
+    assertEqual(
+        reads.totalsBy(usa, DATE, TOTAL),
+        sql,
+        "day::date",
+        "total",
+        "invoice WHERE country = 'USA'");
+    assertEqual(reads.totalsBy(tracks, GENRE, PRICE), sql, "genre COLLATE \"C\"", "price", "track");
+    assertEqual(
+        reads.totalsBy(tracks.where(NAME.contains("Love")), PRICE, LENGTH),
+        sql,
+        "trim_scale(price)",
+        "length",
+        "track WHERE name LIKE '%Love%'");
+    assertThat(reads.countBy(invoices.where(TOTAL.greaterThan(BigDecimal.TEN)), TOTAL).entrySet())
+        .map(Object::toString)
+        .isEqualTo(
+            rows(
+                sql,
+                "SELECT trim_scale(total) || '=' || count(*) FROM invoice WHERE total > 10 GROUP BY total ORDER BY total"));
+  }
+
+  private static void assertEqual(
+      Map<?, Totals> groups, Connection sql, String key, String number, String from)
+      throws SQLException {
+    String select =
+        "SELECT concat_ws(' ', k, count(n), trim_scale(sum(n)), trim_scale(min(n)), trim_scale(max(n)), round(avg(n), 2)) FROM (SELECT %s AS k, %s::numeric AS n FROM %s) numbers GROUP BY k ORDER BY k";
+    assertThat(groups.entrySet())
+        .as("%s by %s of %s", number, key, from)
+        .map(
+            group -> {
+              Totals totals = group.getValue();
+              return "%s %s %s %s %s %s"
+                  .formatted(
+                      group.getKey(),
+                      totals.count(),
+                      totals.sum(),
+                      totals.min().orElseThrow(),
+                      totals.max().orElseThrow(),
+                      totals.average().orElseThrow().setScale(2, RoundingMode.HALF_UP));
+            })
+        .isNotEmpty()
+        .isEqualTo(rows(sql, select.formatted(key, number, from)));
   }
 
   private void compare(Query<JsonNode> query, List<String> expected) {
@@ -131,15 +248,15 @@ class ChinookQueriesTest extends Contract {
         .isEqualTo(expected);
   }
 
-  private static List<String> select(Connection sql, String from) throws SQLException {
-    List<String> ids = new ArrayList<>();
+  private static List<String> rows(Connection sql, String select) throws SQLException {
+    List<String> all = new ArrayList<>();
     try (Statement statement = sql.createStatement();
-        ResultSet rows = statement.executeQuery("SELECT id FROM " + from)) {
+        ResultSet rows = statement.executeQuery(select)) {
       while (rows.next()) {
-        ids.add(rows.getString(1));
+        all.add(rows.getString(1));
       }
     }
-    return ids;
+    return all;
   }
 
   private static synchronized Connection connect(List<Op> lines) throws SQLException {
