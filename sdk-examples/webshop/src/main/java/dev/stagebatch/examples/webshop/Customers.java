@@ -7,13 +7,13 @@ import static dev.stagebatch.examples.webshop.Order.State.OPEN;
 import static dev.stagebatch.examples.webshop.Problems.notFound;
 import static org.springframework.http.HttpStatus.NO_CONTENT;
 
+import dev.stagebatch.Ids;
 import dev.stagebatch.MyClient;
 import jakarta.validation.Valid;
 import jakarta.validation.constraints.Email;
 import jakarta.validation.constraints.NotBlank;
 import jakarta.validation.constraints.Size;
 import java.net.URI;
-import java.util.UUID;
 import org.springframework.http.ResponseEntity;
 import org.springframework.web.bind.annotation.DeleteMapping;
 import org.springframework.web.bind.annotation.GetMapping;
@@ -37,7 +37,7 @@ class Customers {
 
   @PostMapping("/customers")
   ResponseEntity<Customer> signUp(@Valid @RequestBody SignUp form) {
-    Customer customer = new Customer(UUID.randomUUID().toString(), form.email(), form.name());
+    Customer customer = new Customer(Ids.timeOrdered().toString(), form.email(), form.name());
     client.create(CUSTOMER, customer); // rejected if the email is taken
     return ResponseEntity.created(URI.create("/customers/" + customer.id())).body(customer);
   }

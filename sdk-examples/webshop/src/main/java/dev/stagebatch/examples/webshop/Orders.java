@@ -1,6 +1,7 @@
 package dev.stagebatch.examples.webshop;
 
 import static dev.stagebatch.examples.webshop.Order.ORDER;
+import static dev.stagebatch.examples.webshop.Order.STATE;
 import static dev.stagebatch.examples.webshop.Order.State.CANCELLED;
 import static dev.stagebatch.examples.webshop.Order.State.OPEN;
 import static dev.stagebatch.examples.webshop.Order.State.SHIPPED;
@@ -82,7 +83,7 @@ class Orders {
   private static Order close(Transaction tx, String id, Order.State end) {
     Order order = tx.find(ORDER, id).orElseThrow(() -> notFound(ORDER.key(id)));
     if (order.state() == OPEN) {
-      tx.write(ORDER, order.with(end));
+      tx.set(ORDER, id, STATE, end);
       if (end == CANCELLED) {
         order.returnToStock(tx);
       }

@@ -1,5 +1,6 @@
 package dev.stagebatch.examples.webshop;
 
+import static dev.stagebatch.examples.webshop.Customer.EMAIL;
 import static org.springframework.http.HttpStatus.BAD_REQUEST;
 import static org.springframework.http.HttpStatus.CONFLICT;
 import static org.springframework.http.HttpStatus.NOT_FOUND;
@@ -34,13 +35,15 @@ class Problems {
   // snippet: webshop-problems
   @ExceptionHandler
   ProblemDetail rejected(BatchRejectedException e) {
+    if (e.clashesOn(EMAIL)) {
+      return problem(CONFLICT, "That email is taken.");
+    }
     Violation first = e.violations().get(0);
     return switch (first.kind()) {
-      case ALREADY_EXISTS -> problem(CONFLICT, "That email is taken."); // the only unique key
       case VERSION_MISMATCH ->
           problem(PRECONDITION_FAILED, "That ETag is not current. Get it again.");
       case MISSING_REFERENCE -> notFound(first.related().orElseThrow()).getBody();
-      case STILL_REFERENCED -> problem(CONFLICT, first.message());
+      case ALREADY_EXISTS, STILL_REFERENCED -> problem(CONFLICT, first.message());
     };
   }
 

@@ -21,7 +21,10 @@ import org.springframework.web.bind.annotation.RestController;
 /** Sums, for each product, the orders that exist and are not cancelled. */
 @RestController
 class Sales {
-  /** The sales total of a product. It is created with the product, so increments can find it. */
+  /**
+   * The sales total of a product. Only the follower writes it. Reverting the store therefore leaves
+   * it alone, and the follower corrects it from the reverted orders.
+   */
   static final ResourceType<Total> TOTAL =
       ResourceType.of("sales", Total.class, Total::productId).index(CENTS);
 
@@ -62,6 +65,7 @@ class Sales {
   private static void add(Transaction tx, Order order, int sign) {
     if (order.state() != CANCELLED) {
       for (Order.Line line : order.lines()) {
+        tx.createIfAbsent(TOTAL, new Total(line.productId(), 0, 0));
         tx.increment(TOTAL, line.productId(), UNITS, sign * line.units());
         tx.increment(TOTAL, line.productId(), CENTS, sign * line.cents());
       }

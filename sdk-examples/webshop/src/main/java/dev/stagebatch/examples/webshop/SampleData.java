@@ -41,7 +41,6 @@ class SampleData {
             for (Product product : PRODUCTS) {
               tx.create(PRODUCT, product);
               tx.create(STOCK, new Stock(product.id(), UNITS_OF_EACH));
-              tx.create(Sales.TOTAL, new Sales.Total(product.id(), 0, 0));
             }
             tx.create(CUSTOMER, new Customer("ada", "ada@example.com", "Ada"));
           }

@@ -4,13 +4,18 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.stagebatch.BatchRequest;
+import dev.stagebatch.MyClient;
+import dev.stagebatch.Query;
 import dev.stagebatch.fixtures.Http;
 import dev.stagebatch.http.MyClientProvider;
 import dev.stagebatch.spring.MyClientProviderCustomizer;
 import dev.stagebatch.testkit.Fault;
 import dev.stagebatch.testkit.MockStore;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntFunction;
@@ -188,6 +193,35 @@ class WebshopTest {
     assertThat(SHOP.signUp("Leaver@example.com").status()).isEqualTo(201);
   }
 
+  @Test
+  void afterARevertTheSalesEqualTheOrdersAgain() {
+    MyClient client = SHOP.client();
+    String cancelledLater = idOf(SHOP.checkOut(customer, "k1", 3, "darjeeling"));
+    post("/orders/" + idOf(SHOP.checkOut(customer, "k2", 4, "darjeeling")) + "/cancel");
+    Map<String, Sales.Total> before = awaitSalesThatEqualTheOrders();
+    long version = client.history().version();
+
+    client.apply(
+        BatchRequest.builder()
+            .create(Product.PRODUCT, new Product("matcha", "Matcha", "tea", 2100))
+            .create(Stock.STOCK, new Stock("matcha", 50))
+            .build());
+    idOf(SHOP.checkOut(customer, "k3", 5, "matcha", "darjeeling"));
+    post("/orders/" + idOf(SHOP.checkOut(customer, "k4", 6, "matcha")) + "/cancel");
+    post("/orders/" + cancelledLater + "/cancel");
+    assertThat(awaitSalesThatEqualTheOrders())
+        .containsEntry("matcha", new Sales.Total("matcha", 5, 5 * 2100))
+        .containsEntry("darjeeling", new Sales.Total("darjeeling", 5, 5 * 1190));
+
+    client.apply(client.history().revertTo(version));
+
+    assertThat(awaitSalesThatEqualTheOrders())
+        .isEqualTo(before)
+        .containsEntry("darjeeling", new Sales.Total("darjeeling", 3, 3 * 1190));
+    assertThat(SHOP.inStock("darjeeling")).isEqualTo(97);
+    assertThat(SHOP.http().get("/products/matcha").status()).isEqualTo(404);
+  }
+
   @ParameterizedTest
   @ValueSource(
       strings = {
@@ -207,6 +241,30 @@ class WebshopTest {
         .startsWith("size: ");
     assertThat(SHOP.checkOut(customer, "k", 0, "mug").json().path("detail").asText())
         .contains("items[0].units");
+  }
+
+  /** Compares the stored totals, because {@code /sales} would hide a negative one. */
+  private static Map<String, Sales.Total> awaitSalesThatEqualTheOrders() {
+    Map<String, Sales.Total> ordered = new HashMap<>();
+    SHOP.client()
+        .query(Query.of(Order.ORDER))
+        .filter(order -> order.state() != Order.State.CANCELLED)
+        .flatMap(order -> order.lines().stream())
+        .forEach(
+            line ->
+                ordered.merge(
+                    line.productId(),
+                    new Sales.Total(line.productId(), line.units(), line.cents()),
+                    (a, b) ->
+                        new Sales.Total(
+                            a.productId(), a.units() + b.units(), a.cents() + b.cents())));
+    await()
+        .untilAsserted(
+            () ->
+                assertThat(SHOP.client().query(Query.of(Sales.TOTAL)))
+                    .filteredOn(total -> total.units() != 0 || total.cents() != 0)
+                    .containsExactlyInAnyOrderElementsOf(ordered.values()));
+    return ordered;
   }
 
   private static JsonNode listing(String path) {
