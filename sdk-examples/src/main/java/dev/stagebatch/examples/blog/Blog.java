@@ -6,7 +6,6 @@ import dev.stagebatch.MyClient;
 import dev.stagebatch.Page;
 import dev.stagebatch.Query;
 import dev.stagebatch.ResourceType;
-import dev.stagebatch.Violation;
 import java.time.Instant;
 import java.util.List;
 import java.util.Set;
@@ -78,8 +77,7 @@ public final class Blog {
       client.write(AUTHOR, author);
       return true;
     } catch (BatchRejectedException e) {
-      Violation first = e.violations().get(0);
-      if (first.kind() == Violation.Kind.ALREADY_EXISTS && first.related().isPresent()) {
+      if (e.clashesOn(EMAIL)) {
         return false;
       }
       throw e;
