@@ -1,4 +1,4 @@
-/** Holds {@code FanOut}, a recipe from the manual that is not part of the example shop. */
+/** Holds the recipes from the manual that are not part of the example shop. */
 @NullMarked
 package dev.stagebatch.examples.recipes;
 

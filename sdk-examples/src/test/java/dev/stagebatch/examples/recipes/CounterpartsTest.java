@@ -8,6 +8,7 @@ import dev.stagebatch.MyClient;
 import dev.stagebatch.Page;
 import dev.stagebatch.Query;
 import dev.stagebatch.ResourceType;
+import dev.stagebatch.Totals;
 import dev.stagebatch.Versioned;
 import dev.stagebatch.testkit.MockStore;
 import dev.stagebatch.testkit.MockStoreExtension;
@@ -45,7 +46,9 @@ class CounterpartsTest {
     client.update(CITY, new City("lyon", "FR", 521, List.of()), seen.version());
     // FieldValue.increment. UpdateItem with ADD.
     client.increment(CITY, "lyon", PEOPLE, 1L);
-    // runTransaction(), or update() of some fields. A read, and a write on its condition.
+    // update() of one field. UpdateItem with SET.
+    client.set(CITY, "bern", COUNTRY, "Switzerland");
+    // runTransaction(). A read, and a write on its condition.
     client.runInTransaction(
         tx -> {
           City city = tx.find(CITY, "lyon").orElseThrow();
@@ -84,6 +87,8 @@ class CounterpartsTest {
     Stream<City> ports = client.query(Query.of(CITY).where(TAGS.is("port")));
     // count(). Select COUNT.
     long count = client.count(french);
+    // sum(), average(). DynamoDB has no counterpart.
+    Totals people = client.totals(french, PEOPLE);
     // A collection's get(). Scan.
     Stream<City> all = client.query(Query.of(CITY));
     // end snippet
@@ -93,6 +98,7 @@ class CounterpartsTest {
     assertThat(second.values()).containsExactly(nice);
     assertThat(ports).containsExactly(nice);
     assertThat(count).isEqualTo(2);
+    assertThat(people.sum()).isEqualByComparingTo("870");
     assertThat(all).hasSize(3);
     assertThat(store.scans()).isEmpty();
   }
