@@ -5,6 +5,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -23,6 +24,9 @@ public final class Benchmarks implements Callable<Integer> {
     SCALE,
     HISTORY,
     COUNTER,
+    TOTALS,
+    TAGS,
+    EXPIRY,
     WEAR,
     WRITES,
     LOCK,
@@ -129,6 +133,21 @@ public final class Benchmarks implements Callable<Integer> {
         HotCounter.run(systems, database, sizes.inShorterRounds(), report);
       }
     }
+    for (Systems.Database database : databasesFor(Part.TOTALS)) {
+      try (Systems systems = systemsWithSmallHeap()) {
+        LargeSum.run(systems, database, sizes, report);
+      }
+    }
+    for (Systems.Database database : databasesFor(Part.TAGS)) {
+      try (Systems systems = systems()) {
+        TagPages.run(systems, database, sizes.inShorterRounds(), report);
+      }
+    }
+    for (Systems.Database database : databasesFor(Part.EXPIRY)) {
+      try (Systems systems = systems()) {
+        ExpiryCosts.run(systems, database, sizes, report);
+      }
+    }
     for (Systems.Database database : databasesFor(Part.WEAR)) {
       try (Systems systems = systems()) {
         new Wear(systems, database, sizes.inShorterRounds(), report).run(serverJar);
@@ -194,6 +213,11 @@ public final class Benchmarks implements Callable<Integer> {
 
   private List<Systems.Database> databasesFor(Part part) {
     return parts.contains(part) ? databases : List.of();
+  }
+
+  private Systems systemsWithSmallHeap() throws IOException {
+    return new Systems(
+        directory, serverJar, Stream.concat(serverJvm.stream(), Stream.of("-Xmx256m")).toList());
   }
 
   private Systems systems() throws IOException {
