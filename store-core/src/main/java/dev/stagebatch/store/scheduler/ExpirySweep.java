@@ -38,8 +38,9 @@ import java.util.Set;
  * One walk through the resources of one type whose time has passed, oldest first. Each step deletes
  * the next few in one ordinary commit, and passes over those that are still referred to.
  *
- * <p>A step first looks without the store's lock, so that it costs writers nothing if no resource
- * can go. It then looks again under the lock, so a write that has just moved a time wins.
+ * <p>What to delete is decided under the store's lock, so a write that has just moved a time wins.
+ * Unless the last step has deleted something, a step first looks without the lock, so that it costs
+ * writers nothing if no resource can go.
  */
 final class ExpirySweep {
 
@@ -58,6 +59,8 @@ final class ExpirySweep {
   private byte[] passed = {};
 
   private boolean isFinished;
+  private boolean isDeleting;
+  private long workStartNanos;
   private long deleted;
   private long ownVersion;
   private boolean isStoreIdle;
@@ -105,22 +108,29 @@ final class ExpirySweep {
     }
   }
 
-  void step(Instant now) {
+  /** Takes the next step, and returns how long it worked, not counting its wait for the lock. */
+  Duration step(Instant now) {
+    workStartNanos = System.nanoTime();
     isStoreIdle = false;
-    Due due =
-        storage.read(
-            snapshot ->
-                findDue(
-                    new IndexCatalog(new RowReader(snapshot, store, settings.thresholds())), now));
-    if (!due.deletable.isEmpty()) {
+    Due due = isDeleting ? null : findDueWithoutLock(now);
+    if (due == null || !due.deletable.isEmpty()) {
       due = writes.run(Deadline.after(LOCK_TIMEOUT), transaction -> deleteDue(transaction, now));
-      deleted += due.deletable.size();
     }
+    deleted += due.deletable.size();
+    isDeleting = !due.deletable.isEmpty();
     passed = due.lastEntry;
     isFinished = !due.hasMore;
+    return Duration.ofNanos(System.nanoTime() - workStartNanos);
+  }
+
+  private Due findDueWithoutLock(Instant now) {
+    return storage.read(
+        snapshot ->
+            findDue(new IndexCatalog(new RowReader(snapshot, store, settings.thresholds())), now));
   }
 
   private Due deleteDue(WriteTransaction transaction, Instant now) {
+    workStartNanos = System.nanoTime();
     Due due = findDue(transaction.catalog(), now);
     if (!due.deletable.isEmpty()) {
       isStoreIdle = transaction.rows().version() == ownVersion;
