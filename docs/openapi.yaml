@@ -197,6 +197,7 @@ paths:
                   properties:
                     groupBy: {$ref: '#/components/schemas/Field', description: 'Without it, all matches form one group.'}
                     sum: {$ref: '#/components/schemas/Field', description: A number to add up in each group.}
+                    exceptIds: {type: array, maxItems: 1000, items: {type: string}, description: 'Matches to leave out of `groups`, but not out of `count`.'}
                 indexes:
                   description: Plain indexes of the range's type, which the store registers if the token may write.
                   type: array

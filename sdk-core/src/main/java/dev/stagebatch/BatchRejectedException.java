@@ -74,7 +74,7 @@ public final class BatchRejectedException extends StoreException {
           throw new StoreException(
               "The rejection of batch "
                   + batchId
-                  + " does not name its unique key. To use clashesOn, upgrade the server first.",
+                  + " does not name its unique key. If an older server rejected it, upgrade the server first.",
               this);
         } else if (paths.equals(Set.copyOf(key))) {
           return true;

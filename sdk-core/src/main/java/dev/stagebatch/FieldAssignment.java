@@ -2,11 +2,10 @@ package dev.stagebatch;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.stagebatch.internal.binding.FieldBinder;
+import dev.stagebatch.internal.binding.AssignedValue;
 import dev.stagebatch.internal.binding.FieldUse;
 import dev.stagebatch.internal.codec.CodecWarnings;
 import dev.stagebatch.internal.common.SafeText;
-import dev.stagebatch.internal.json.MemberEditor;
 import dev.stagebatch.internal.resource.ResourceKeys;
 import dev.stagebatch.internal.resource.StoredResource;
 import java.util.List;
@@ -19,16 +18,14 @@ final class FieldAssignment<T> {
 
   private final ResourceType<T> type;
   private final ResourceKey key;
-  private final MemberEditor editor;
-  private final String valueJson;
+  private final AssignedValue value;
 
-  /** Checks the field and encodes the value, so that a mistake fails before any request. */
+  /** Checks the field, so that a mistake fails before any request. */
   FieldAssignment(ResourceType<T> type, String id, Field<?> field, @Nullable Object value) {
-    FieldBinder.Bound bound = requireNonNull(field, "field").boundTo(type, FieldUse.SET);
     this.type = type;
     this.key = type.key(id);
-    this.editor = new MemberEditor(bound.namesOnPath(), bound.path().allPaths());
-    this.valueJson = bound.encodeForStorage(value);
+    this.value =
+        new AssignedValue(requireNonNull(field, "field").boundTo(type, FieldUse.SET), value);
   }
 
   boolean applyIn(Transaction tx) {
@@ -36,11 +33,22 @@ final class FieldAssignment<T> {
     if (stored == null) {
       return false;
     }
+    Set<ResourceKey> refs = new TreeSet<>(ResourceKeys.ORDER);
+    refs.addAll(requireNonNull(stored.refs()));
+    T before;
+    try {
+      before = decode(stored.json());
+      type.referencesOf(key, before).forEach(refs::remove);
+    } catch (RuntimeException unreadable) {
+      before = null; // the new value may be what mends it
+    }
     String json;
     try {
-      json = editor.set(stored.json(), valueJson);
+      json = value.putInto(stored.json(), before);
     } catch (IllegalArgumentException e) {
       throw new IllegalArgumentException("Cannot set a field of " + key + ". " + e.getMessage(), e);
+    } catch (RuntimeException serializerFailed) {
+      throw MappingFailures.of("write", key, serializerFailed);
     }
     T changed = decode(json);
     if (!type.keyOf(changed).equals(key)) {
@@ -48,23 +56,9 @@ final class FieldAssignment<T> {
           "Cannot set a field of %s, since its id would then be %s. Delete it and create another."
               .formatted(key, SafeText.quoted(type.keyOf(changed).id())));
     }
-    Set<ResourceKey> refs = new TreeSet<>(ResourceKeys.ORDER);
-    refs.addAll(requireNonNull(stored.refs()));
-    if (!refs.isEmpty()) {
-      referencesGivenBy(stored.json()).forEach(refs::remove);
-    }
     refs.addAll(type.referencesOf(key, changed));
     tx.apply(new BatchRequest(null, List.of(type.writeJson(key, json, List.copyOf(refs)))));
     return true;
-  }
-
-  /** Returns none for a value that the class cannot read, so that {@code set} can mend it. */
-  private List<ResourceKey> referencesGivenBy(String json) {
-    try {
-      return type.referencesOf(key, decode(json));
-    } catch (RuntimeException unreadable) {
-      return List.of();
-    }
   }
 
   /**

@@ -41,7 +41,9 @@ public interface History {
 
   /**
    * Returns the last version that was committed at or before the given time, by the committing
-   * server's clock. That is 0 if the store had no commit yet.
+   * server's clock. That is 0 if the store had no commit yet. A {@linkplain Commit#time commit's
+   * time} is cut to the millisecond, so a commit later in the same millisecond counts too. For an
+   * exact mark, call {@link #version}.
    *
    * @throws HistoryExpiredException if the history does not reach back to that time
    */

@@ -222,7 +222,7 @@ public final class ResourceType<T> {
   }
 
   Op require(String resourceId, Condition condition) {
-    return new Op.Require(key(resourceId), condition.boundTo(this), indexes);
+    return new Op.Require(key(resourceId), condition.boundTo(this), withoutExpiry());
   }
 
   /** Returns a view of this type that reads each resource as it is stored, without decoding it. */
@@ -255,7 +255,12 @@ public final class ResourceType<T> {
   }
 
   Op check(String resourceId, long expectedVersion) {
-    return new Op.Check(key(resourceId), expectedVersion, indexes);
+    return new Op.Check(key(resourceId), expectedVersion, withoutExpiry());
+  }
+
+  /** An operation that changes nothing must not start the deletion of resources. */
+  private List<IndexDefinition> withoutExpiry() {
+    return indexes.stream().filter(index -> !index.expires()).toList();
   }
 
   private Op encode(T value, BiFunction<ResourceKey, ResourceContent, Op> toOperation) {

@@ -2,7 +2,9 @@ package dev.stagebatch.testkit;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.stagebatch.BatchRejectedException;
 import dev.stagebatch.BatchRequest;
 import dev.stagebatch.Field;
 import dev.stagebatch.MyClient;
@@ -56,6 +58,20 @@ class ExpireTest {
     assertThat(store.batches().stream().skip(2).flatMap(batch -> batch.operations().stream()))
         .map(Object::toString)
         .containsExactly("delete lease/child", "delete lease/parent");
+  }
+
+  @Test
+  void aBatchThatChangesNothingRegistersNoExpiry(MockStore store, MyClient client) {
+    Lease lease = new Lease("a", NOON, null);
+    client.write(PLAIN, lease);
+
+    client.apply(
+        BatchRequest.builder().check(LEASE, "b", 0).require(LEASE, "a", ENDS.is(NOON)).build());
+    client.dryRun(BatchRequest.builder().write(LEASE, lease).build());
+    assertThatThrownBy(() -> client.create(LEASE, lease))
+        .isInstanceOf(BatchRejectedException.class);
+
+    assertThat(store.expire(NOON)).isZero();
   }
 
   @Test

@@ -132,6 +132,17 @@ class ScansTest {
   }
 
   @Test
+  void aTotalOfAWholeTypeIsNotListedEvenInABlockThatHasWritten(MockStore store, MyClient client) {
+    client.runInTransaction(
+        tx -> {
+          tx.write(BOX, new Box("a", 1));
+          assertThat(tx.totals(ALL, SIZE).count()).isOne();
+        });
+
+    assertThat(store.scans()).isEmpty();
+  }
+
+  @Test
   void aResetForgetsScansAndTheNextWriteBringsItsKeysBack(MockStore store, MyClient client) {
     client.count(ALL.where(SIZE.is(1L)));
     client.write(BOX.unique(SIZE), new Box("a", 1));

@@ -33,7 +33,7 @@ public final class FieldBinder {
 
   /** A field that was checked against the type's class, in the form that is sent to the store. */
   public static final class Bound {
-    private final @Nullable FieldPathResolver written;
+    final @Nullable FieldPathResolver written;
     private final Class<?> valueClass;
     private final List<String> warnings = new ArrayList<>();
     private FieldDefinition path;
@@ -58,13 +58,6 @@ public final class FieldBinder {
       return written == null ? path.path() : written.path();
     }
 
-    /** Returns for each step of the path the name that the class writes, and then its aliases. */
-    public List<List<String>> namesOnPath() {
-      return written == null || written.steps.get(0).name().contains(".")
-          ? Stream.of(writtenPath().split("\\.", -1)).map(List::of).toList()
-          : written.steps.stream().map(FieldPathResolver.PathStep::names).toList();
-    }
-
     /** Returns the boxed class of the field's property, or {@code Object} if it is unknown. */
     public Class<?> propertyClass() {
       return written == null ? Object.class : written.propertyClass();
@@ -79,17 +72,6 @@ public final class FieldBinder {
         return written == null || constant instanceof String || constant instanceof Number
             ? DefaultMapper.toJson(constant)
             : written.encode(constant);
-      } catch (IOException e) {
-        throw new UncheckedIOException(e);
-      }
-    }
-
-    /** Returns the value as the class would write it in this field, for {@code set}. */
-    public String encodeForStorage(@Nullable Object value) {
-      try {
-        return written == null
-            ? value == null ? "null" : DefaultMapper.toJson(value)
-            : written.encodeForStorage(value);
       } catch (IOException e) {
         throw new UncheckedIOException(e);
       }

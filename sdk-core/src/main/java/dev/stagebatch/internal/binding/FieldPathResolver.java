@@ -3,7 +3,6 @@ package dev.stagebatch.internal.binding;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
 import com.fasterxml.jackson.databind.jsontype.TypeSerializer;
 import com.fasterxml.jackson.databind.ser.BeanPropertyWriter;
-import dev.stagebatch.internal.codec.DefaultMapper;
 import dev.stagebatch.internal.codec.SerializedMembers;
 import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.field.FieldDefinition;
@@ -43,9 +42,9 @@ final class FieldPathResolver {
 
   @Nullable String mismatch;
 
-  private final SerializedMembers root;
-  private final String subject;
-  private final FieldDefinition field;
+  final SerializedMembers root;
+  final String subject;
+  final FieldDefinition field;
   private boolean subtypesDiffer;
 
   /** Whether a wrong path or kind only warns: inside a map or subtype, or if the caller asks so. */
@@ -121,36 +120,6 @@ final class FieldPathResolver {
       throw new IllegalArgumentException(subject + wrongKind(json));
     }
     return CompactJson.of(json).text();
-  }
-
-  /** Returns the JSON to store for a new value, which goes through the property's serializer. */
-  String encodeForStorage(@Nullable Object value) throws IOException {
-    if (value == null) {
-      if (!endsAtAList()
-          && !values.isEmpty()
-          && values.stream().allMatch(shape -> shape.type().isPrimitive())) {
-        throw new IllegalArgumentException(subject + "is primitive, so it cannot be set to null.");
-      }
-      return "null";
-    } else if (endsAtAList()) {
-      throw new IllegalArgumentException(
-          subject
-              + "is an array, which set() cannot replace with one element. Write the whole value instead.");
-    }
-    boolean isOtherNumber =
-        value instanceof Number
-            && Number.class.isAssignableFrom(propertyClass())
-            && !propertyClass().isInstance(value);
-    return encode(isOtherNumber ? asPropertyClass(value) : value);
-  }
-
-  /** Leaves a number that does not fit as it is, for the class's own read to refuse. */
-  private Object asPropertyClass(Object number) {
-    try {
-      return DefaultMapper.shared().readValue(DefaultMapper.toJson(number), propertyClass());
-    } catch (IOException doesNotFit) {
-      return number;
-    }
   }
 
   private void descend(String name) throws IOException {

@@ -14,19 +14,26 @@ import java.util.stream.IntStream;
  * {"town":"Lyon","addr":{"zip":1}}} to {@code {"addr":{"zip":1,"city":"Bern"}}}. The parent keeps
  * its old name, because a second parent would hide {@code zip} from the class.
  *
- * @param namesOnPath for each step of the path, the name that the class writes and then its aliases
  * @param obsoletePaths further dotted paths from which to remove the member
  */
-public record MemberEditor(List<List<String>> namesOnPath, List<String> obsoletePaths) {
+public record MemberEditor(List<Step> path, List<String> obsoletePaths) {
+
+  /**
+   * One member on the path.
+   *
+   * @param names the name that the class writes, and then its aliases
+   * @param ifAbsent the JSON object to start from, if this member is a parent and is absent
+   */
+  public record Step(List<String> names, String ifAbsent) {}
 
   /** Returns the changed JSON. Throws {@link IllegalArgumentException} if a path meets an array. */
   public String set(String json, String value) {
     String changed = json;
-    for (String path : obsoletePaths) {
-      List<String> names = List.of(path.split("\\.", -1));
+    for (String obsolete : obsoletePaths) {
+      List<String> names = List.of(obsolete.split("\\.", -1));
       if (!isOnThePath(names)) {
         changed = remove(changed, names.stream().map(List::of).toList());
-      } else if (names.size() < namesOnPath.size()) {
+      } else if (names.size() < path.size()) {
         changed = removeIfScalar(changed, names);
       }
     }
@@ -38,18 +45,17 @@ public record MemberEditor(List<List<String>> namesOnPath, List<String> obsolete
       throw notAnObject(json);
     }
     Map<String, String> members = membersOf(json);
-    List<String> names = namesOnPath.get(depth);
+    List<String> names = path.get(depth).names;
     List<String> present = members.keySet().stream().filter(names::contains).toList();
-    boolean isLast = depth == namesOnPath.size() - 1;
+    boolean isLast = depth == path.size() - 1;
     // Of a parent that is there under several names, Jackson reads the last.
     String name = isLast || present.isEmpty() ? names.get(0) : present.get(present.size() - 1);
     for (String other : present) {
       if (!other.equals(name)) {
-        members.compute(
-            other, (key, old) -> isLast ? null : remove(old, rest(namesOnPath, depth + 1)));
+        members.compute(other, (key, old) -> isLast ? null : remove(old, namesFrom(depth + 1)));
       }
     }
-    String parent = members.getOrDefault(name, "null");
+    String parent = members.getOrDefault(name, path.get(depth).ifAbsent);
     members.put(
         name, isLast ? value : set(parent.equals("null") ? "{}" : parent, depth + 1, value));
     return jsonOf(members);
@@ -57,9 +63,8 @@ public record MemberEditor(List<List<String>> namesOnPath, List<String> obsolete
 
   /** Returns whether the names lead to the member itself, or to one of its parents. */
   private boolean isOnThePath(List<String> names) {
-    return names.size() <= namesOnPath.size()
-        && IntStream.range(0, names.size())
-            .allMatch(i -> namesOnPath.get(i).contains(names.get(i)));
+    return names.size() <= path.size()
+        && IntStream.range(0, names.size()).allMatch(i -> path.get(i).names.contains(names.get(i)));
   }
 
   /** Removes a former path that has become a parent, such as price for price.net, if it is old. */
@@ -80,13 +85,14 @@ public record MemberEditor(List<List<String>> namesOnPath, List<String> obsolete
     Map<String, String> members = membersOf(json);
     for (String name : steps.get(0)) {
       members.computeIfPresent(
-          name, (key, old) -> steps.size() == 1 ? null : remove(old, rest(steps, 1)));
+          name,
+          (key, old) -> steps.size() == 1 ? null : remove(old, steps.subList(1, steps.size())));
     }
     return jsonOf(members);
   }
 
-  private static List<List<String>> rest(List<List<String>> steps, int from) {
-    return steps.subList(from, steps.size());
+  private List<List<String>> namesFrom(int depth) {
+    return path.stream().skip(depth).map(Step::names).toList();
   }
 
   private static Map<String, String> membersOf(String object) {

@@ -94,22 +94,13 @@ public record QuerySpec(
 
   /** Restricts this query to the given ids, as several queries if the ids are too many for one. */
   public List<QuerySpec> amongIds(Collection<String> ids) {
-    List<String> all = List.copyOf(ids);
+    List<String> all = ids.stream().map(JsonOut::quoted).toList();
     List<QuerySpec> specs = new ArrayList<>();
     for (int from = 0; from < all.size(); from += Limits.IN_VALUES) {
-      specs.add(and(idIn(all.subList(from, Math.min(all.size(), from + Limits.IN_VALUES)))));
+      List<String> some = all.subList(from, Math.min(all.size(), from + Limits.IN_VALUES));
+      specs.add(and(new FieldComparison(FieldDefinition.ID, ComparisonOperator.IN, some)));
     }
     return specs;
-  }
-
-  /** Leaves out the given ids, of which there may be at most {@link Limits#IN_VALUES}. */
-  public QuerySpec exceptIds(Collection<String> ids) {
-    return ids.isEmpty() ? this : and(new Filter.Negation(idIn(ids)));
-  }
-
-  private static Filter idIn(Collection<String> ids) {
-    return new FieldComparison(
-        FieldDefinition.ID, ComparisonOperator.IN, ids.stream().map(JsonOut::quoted).toList());
   }
 
   /**

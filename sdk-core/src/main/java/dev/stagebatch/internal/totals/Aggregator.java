@@ -12,6 +12,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -30,6 +31,7 @@ public final class Aggregator {
 
   private final @Nullable FieldDefinition groupBy;
   private final @Nullable FieldDefinition sum;
+  private final Set<String> exceptIds;
   private final NavigableMap<byte[], ResultGroup> groups = new TreeMap<>(SortableBytes.ORDER);
   private long keyBytes;
 
@@ -45,6 +47,7 @@ public final class Aggregator {
   public Aggregator(Aggregation aggregation) {
     this.groupBy = aggregation.groupBy();
     this.sum = aggregation.sum();
+    this.exceptIds = aggregation.exceptIds();
   }
 
   /** Computes the groups from a query's fetched results. */
@@ -58,7 +61,9 @@ public final class Aggregator {
   /** Adds a resource that matches the query. */
   public void add(String id, String json) {
     FieldDefinition field = groupBy;
-    if (field == null) {
+    if (exceptIds.contains(id)) {
+      return;
+    } else if (field == null) {
       addTo(ONLY_GROUP, () -> "null", 1, totalsOf(id, json));
       return;
     }

@@ -10,6 +10,7 @@ import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -23,7 +24,8 @@ public record QueryTotals(
     Function<Field<?>, FieldBinder.Bound> binder, Function<Aggregation, List<ResultGroup>> source) {
 
   public Totals totals(Field<? extends Number> field) {
-    List<ResultGroup> groups = source.apply(new Aggregation(null, bind(field, "field").path()));
+    List<ResultGroup> groups =
+        source.apply(new Aggregation(null, bind(field, "field").path(), Set.of()));
     return groups.isEmpty() ? NumberTotals.NONE : groups.get(0).totals;
   }
 
@@ -40,7 +42,7 @@ public record QueryTotals(
       Field<K> group, @Nullable FieldDefinition sum, Function<ResultGroup, V> value) {
     FieldBinder.Bound bound = bind(group, "group");
     Map<K, V> byKey = new LinkedHashMap<>();
-    for (ResultGroup each : source.apply(new Aggregation(bound.path(), sum))) {
+    for (ResultGroup each : source.apply(new Aggregation(bound.path(), sum, Set.of()))) {
       byKey.put((K) GroupKeys.toFieldClass(bound, each.key), value.apply(each));
     }
     return Collections.unmodifiableMap(byKey);

@@ -127,23 +127,20 @@ public final class ClientQueryPager<T> {
   /**
    * Computes totals or groups. The store aggregates the resources that the block has not changed,
    * and the client adds the block's own matches. The results are fetched instead if their order
-   * decides which of them count, or if one condition cannot exclude all the changed resources.
+   * decides which of them count, or if the block has changed too many resources to list them.
    */
   public List<ResultGroup> aggregate(Aggregation aggregation) {
     QuerySpec spec = query.spec();
-    if (query.skip() > 0
-        || query.limit() < Long.MAX_VALUE
-        || ownValues.size() > Limits.IN_VALUES
-        || (!ownValues.isEmpty() && spec.comparisons() == Limits.COMPARISONS)) {
+    if (query.skip() > 0 || query.limit() < Long.MAX_VALUE || ownValues.size() > Limits.IN_VALUES) {
       return Aggregator.groupsOf(aggregation, PagedStreams.stream(this::next));
     }
-    QuerySpec unchanged =
-        (spec.after().isEmpty() ? spec.withOrder(List.of()) : spec).exceptIds(ownValues.keySet());
+    QueryRequest unchanged =
+        QueryRequest.aggregate(
+            spec.after().isEmpty() ? spec.withOrder(List.of()) : spec,
+            aggregation.except(ownValues.keySet()),
+            query.indexes());
     Aggregator all = new Aggregator(aggregation);
-    source
-        .read(QueryRequest.aggregate(unchanged, aggregation, query.indexes()), null)
-        .groups()
-        .forEach(all::add);
+    source.read(unchanged, null).groups().forEach(all::add);
     ownMatches.values().forEach(own -> all.add(own.key().id(), own.json()));
     return all.groups();
   }

@@ -20,9 +20,7 @@ final class Users {
   static final Field<Instant> DELETED_AT = Field.of("deletedAt", Instant.class);
 
   static final ResourceType<User> USER =
-      ResourceType.of("user", User.class, User::id)
-          .uniqueWhere(DELETED_AT.isMissing(), EMAIL)
-          .index(EMAIL);
+      ResourceType.of("user", User.class, User::id).uniqueWhere(DELETED_AT.isMissing(), EMAIL);
   static final Query<User> ACTIVE = Query.of(USER).where(DELETED_AT.isMissing());
 
   static Optional<User> findByEmail(MyClient client, String email) {

@@ -17,6 +17,14 @@ final class ComparisonKeys {
 
   private ComparisonKeys() {}
 
+  static long countHeads(List<FieldComparison> equalities) {
+    long count = 1;
+    for (FieldComparison comparison : equalities) {
+      count *= valuesOf(comparison).size();
+    }
+    return count;
+  }
+
   static List<byte[]> heads(List<FieldComparison> equalities) {
     List<byte[]> heads = List.of(NO_HEAD);
     for (FieldComparison comparison : equalities) {

@@ -263,10 +263,12 @@ public final class QueryPlanner {
     }
     for (FieldComparison other : comparisons) {
       int field = index.fields().subList(0, most.size()).indexOf(other.field());
-      if (field >= 0 && other.operator() == ComparisonOperator.IS && !most.contains(other)) {
+      if (field >= 0 && ComparisonKeys.isEquality(other) && !most.contains(other)) {
         List<FieldComparison> changed = new ArrayList<>(most);
         changed.set(field, other);
-        ways.add(changed);
+        if (ComparisonKeys.countHeads(changed) <= Limits.IN_VALUES) {
+          ways.add(changed);
+        }
       }
     }
     return ways;
@@ -275,14 +277,15 @@ public final class QueryPlanner {
   /** Returns equalities on the index's leading fields, until they need too many key ranges. */
   private List<FieldComparison> equalities(IndexDefinition index) {
     List<FieldComparison> equalities = new ArrayList<>();
-    long heads = 1;
     for (FieldDefinition field : index.fields()) {
       Optional<FieldComparison> comparison = equality(field);
-      heads *= comparison.map(each -> ComparisonKeys.valuesOf(each).size()).orElse(0);
-      if (comparison.isEmpty() || heads > Limits.IN_VALUES) {
+      if (comparison.isEmpty()) {
         break;
       }
       equalities.add(comparison.get());
+      if (ComparisonKeys.countHeads(equalities) > Limits.IN_VALUES) {
+        return equalities.subList(0, equalities.size() - 1);
+      }
     }
     return equalities;
   }

@@ -24,6 +24,7 @@ import dev.stagebatch.store.sort.ExternalSorter;
 import dev.stagebatch.store.sort.SortEntry;
 import dev.stagebatch.store.sort.SpillFormat;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.EnumMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -58,7 +59,7 @@ public final class CommitPlan implements AutoCloseable {
   private final Map<Effect, Long> counts = new EnumMap<>(Effect.class);
   private @Nullable PlannedResource current;
   private final Mode mode;
-  private final Consumer<Set<IndexDefinition>> indexRegistrar;
+  private final Consumer<Collection<IndexDefinition>> indexRegistrar;
   private final BiConsumer<Mutation, @Nullable ResourceRow> draftWriter;
   private int chunksUntilProbe;
   private ReadGuard.@Nullable OnFollower follower;
@@ -114,7 +115,7 @@ public final class CommitPlan implements AutoCloseable {
       IndexCatalog catalog,
       long version,
       PlanDependencies dependencies,
-      Consumer<Set<IndexDefinition>> indexRegistrar,
+      Consumer<Collection<IndexDefinition>> indexRegistrar,
       BiConsumer<Mutation, @Nullable ResourceRow> draftWriter) {
     this.mode = mode;
     this.version = version;
@@ -230,7 +231,7 @@ public final class CommitPlan implements AutoCloseable {
       if (!key.isPlain() && !lacking.contains(key) && catalog.find(key).isEmpty()) {
         return Optional.of(
             new Outcome.Discarded(
-                "The store cannot take up the %s %s. %s"
+                "The store cannot register the %s %s. %s"
                     .formatted(key.role(), key, catalog.whyNoRoomFor(key, declared))));
       } else if (mode == Mode.DRAFT
           && key.unique()
@@ -239,6 +240,8 @@ public final class CommitPlan implements AutoCloseable {
         throw new UniqueKeyNotReadyException(key);
       }
     }
+    List<IndexDefinition> expiries = lacking.stream().filter(IndexDefinition::expires).toList();
+    expiries.forEach(lacking::remove);
     indexRegistrar.accept(lacking);
     boolean isDryRun = mode == Mode.DRY_RUN;
     try (UniqueKeyChecker keys =
@@ -250,7 +253,11 @@ public final class CommitPlan implements AutoCloseable {
       keys.check(violations, isDryRun);
     }
     references.check(rows, violations);
-    return violations.outcome();
+    Optional<Outcome> rejection = violations.outcome();
+    if (rejection.isEmpty()) {
+      indexRegistrar.accept(expiries); // a rejected batch must not start any deletion
+    }
+    return rejection;
   }
 
   private void apply(List<SortEntry<Op>> sorted, UniqueKeyChecker keys) {

@@ -60,6 +60,8 @@ final class ExpirySweep {
 
   private boolean isFinished;
   private boolean isDeleting;
+  private boolean hasDeleted;
+  private boolean hasPassedOver;
   private long workStartNanos;
   private long deleted;
   private long ownVersion;
@@ -69,7 +71,8 @@ final class ExpirySweep {
    * The resources that a step can delete, the last entry that it read, and whether more are due.
    */
   @SuppressWarnings("ArrayRecordComponent") // carried, never compared
-  private record Due(List<ResourceKey> deletable, byte[] lastEntry, boolean hasMore) {}
+  private record Due(
+      List<ResourceKey> deletable, boolean passesOver, byte[] lastEntry, boolean hasMore) {}
 
   ExpirySweep(
       String store,
@@ -118,8 +121,16 @@ final class ExpirySweep {
     }
     deleted += due.deletable.size();
     isDeleting = !due.deletable.isEmpty();
+    hasDeleted |= isDeleting;
+    hasPassedOver |= due.passesOver;
     passed = due.lastEntry;
-    isFinished = !due.hasMore;
+    if (!due.hasMore) {
+      // Starts again if a delete may have freed a resource that the walk has passed over.
+      isFinished = !(hasDeleted && hasPassedOver);
+      passed = new byte[0];
+      hasDeleted = false;
+      hasPassedOver = false;
+    }
     return Duration.ofNanos(System.nanoTime() - workStartNanos);
   }
 
@@ -168,7 +179,11 @@ final class ExpirySweep {
         deletable.add(row.key());
       }
     }
-    return new Due(deletable, taken == 0 ? passed : entries.get(taken - 1), isFull(work));
+    return new Due(
+        deletable,
+        deletable.size() < taken,
+        taken == 0 ? passed : entries.get(taken - 1),
+        isFull(work));
   }
 
   private boolean isFull(long rows) {

@@ -8,6 +8,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.annotation.JsonAlias;
 import com.fasterxml.jackson.annotation.JsonFormat;
+import com.fasterxml.jackson.annotation.JsonSubTypes;
+import com.fasterxml.jackson.annotation.JsonTypeInfo;
 import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.databind.JsonSerializer;
 import com.fasterxml.jackson.databind.SerializerProvider;
@@ -25,8 +27,10 @@ import java.io.IOException;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
 import java.time.Instant;
+import java.util.Date;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.Test;
@@ -106,9 +110,78 @@ class SetAndDeleteAllTest extends Contract {
     storeRaw("'price':1");
 
     client.set(NOTE, "a", Field.of("at", Instant.class), Instant.parse("2024-03-15T10:30:59Z"));
-    client.set(NOTE, "a", Field.of("price", Double.class), 1.999);
+    client.set(NOTE, "a", Field.of("price", BigDecimal.class), new BigDecimal("1.999"));
 
     assertThat(raw()).isEqualTo("'price':2.00,'at':'2024-03-15T10:30Z'");
+  }
+
+  @JsonTypeInfo(use = JsonTypeInfo.Id.NAME, property = "kind")
+  @JsonSubTypes({
+    @JsonSubTypes.Type(value = Card.class, name = "card"),
+    @JsonSubTypes.Type(value = Bank.class, name = "bank")
+  })
+  interface Payment {
+    String id();
+  }
+
+  record Card(String id, @JsonSerialize(using = Rounded.class) BigDecimal price)
+      implements Payment {}
+
+  record Bank(String id, BigDecimal price, String bic) implements Payment {}
+
+  static final class Settings {
+    public String id;
+    public Address address = new Address("Lyon", "69");
+    public Payment payment;
+
+    @JsonSerialize(contentUsing = Rounded.class)
+    public Optional<BigDecimal> price = Optional.empty();
+
+    @JsonFormat(pattern = "yyyy-MM-dd'T'HH:mm:ss", timezone = "Asia/Tokyo")
+    public Date at;
+  }
+
+  @Test
+  void theStoredSubtypeDecidesHowAndWhetherAFieldIsWritten() {
+    ResourceType<Payment> payments = ResourceType.of("note", Payment.class, Payment::id);
+    Field<BigDecimal> price = Field.of("price", BigDecimal.class);
+
+    storeRaw("'kind':'bank'");
+    client.set(payments, "a", price, new BigDecimal("1.999"));
+    assertThat(raw()).isEqualTo("'kind':'bank','price':1.999");
+
+    storeRaw("'kind':'card'");
+    client.set(payments, "a", price, new BigDecimal("1.999"));
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> client.set(payments, "a", Field.of("bic", String.class), "x"))
+        .withMessageContaining("its stored subtype");
+    assertThat(raw()).isEqualTo("'kind':'card','price':2.00");
+  }
+
+  @Test
+  void whatTheClassReadsAfterwardsIsWhatWasSet() {
+    ResourceType<Settings> type = ResourceType.of("note", Settings.class, settings -> settings.id);
+    storeRaw("'payment':{'kind':'bank'}");
+
+    client.set(type, "a", CITY, "Bern");
+    client.set(type, "a", Field.of("price", BigDecimal.class), new BigDecimal("1.999"));
+    client.set(type, "a", Field.of("at", Instant.class), Instant.EPOCH);
+
+    assertThat(raw())
+        .isEqualTo(
+            "'payment':{'kind':'bank'},'address':{'city':'Bern','zip':'69'},'price':2.00,'at':'1970-01-01T09:00:00'");
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> client.set(type, "a", Field.of("price", Double.class), 1.999))
+        .withMessageContaining("its serializer changes");
+    assertThatIllegalArgumentException()
+        .isThrownBy(
+            () ->
+                client.set(
+                    type,
+                    "a",
+                    Field.of("payment.price", BigDecimal.class),
+                    new BigDecimal("1.999")))
+        .withMessageContaining("differently by the subtypes");
   }
 
   @Test

@@ -104,7 +104,10 @@ class ArrayIndexesTest extends Contract {
     storePosts(type);
 
     for (Condition both :
-        List.of(TAGS.is("common").and(TAGS.is("rare")), TAGS.is("rare").and(TAGS.is("common")))) {
+        List.of(
+            TAGS.is("common").and(TAGS.is("rare")),
+            TAGS.is("rare").and(TAGS.is("common")),
+            TAGS.is("common").and(TAGS.in(List.of("rare", "unused"))))) {
       assertThat(client.explain(Query.of(type).where(both)))
           .contains("Examined 26 resources, and 26 matched");
     }
