@@ -6,6 +6,7 @@ import dev.stagebatch.internal.binding.AssignedValue;
 import dev.stagebatch.internal.binding.FieldUse;
 import dev.stagebatch.internal.codec.CodecWarnings;
 import dev.stagebatch.internal.common.SafeText;
+import dev.stagebatch.internal.json.CompactJson;
 import dev.stagebatch.internal.resource.ResourceKeys;
 import dev.stagebatch.internal.resource.StoredResource;
 import java.util.List;
@@ -42,14 +43,7 @@ final class FieldAssignment<T> {
     } catch (RuntimeException unreadable) {
       before = null; // the new value may be what mends it
     }
-    String json;
-    try {
-      json = value.putInto(stored.json(), before);
-    } catch (IllegalArgumentException e) {
-      throw new IllegalArgumentException("Cannot set a field of " + key + ". " + e.getMessage(), e);
-    } catch (RuntimeException serializerFailed) {
-      throw MappingFailures.of("write", key, serializerFailed);
-    }
+    String json = assign(stored.json(), before);
     T changed = decode(json);
     if (!type.keyOf(changed).equals(key)) {
       throw new IllegalArgumentException(
@@ -59,6 +53,21 @@ final class FieldAssignment<T> {
     refs.addAll(type.referencesOf(key, changed));
     tx.apply(new BatchRequest(null, List.of(type.writeJson(key, json, List.copyOf(refs)))));
     return true;
+  }
+
+  private String assign(String json, @Nullable T before) {
+    try {
+      return value
+          .editor()
+          .set(
+              json,
+              value.encodeFor(before),
+              () -> before == null ? "{}" : CompactJson.of(type.codec().encode(before)).text());
+    } catch (IllegalArgumentException e) {
+      throw new IllegalArgumentException("Cannot set a field of " + key + ". " + e.getMessage(), e);
+    } catch (RuntimeException serializerFailed) {
+      throw MappingFailures.of("write", key, serializerFailed);
+    }
   }
 
   /**

@@ -57,9 +57,10 @@ public interface Resources extends Reads {
 
   /**
    * Changes one field of a resource, and keeps all its other members, even those that your class
-   * does not know. This runs as a transaction that reads the resource. The value is written as the
-   * class would write it, the field's former paths and aliases are removed, and an absent parent
-   * object is created. References follow the new value.
+   * does not know. This runs as a transaction that reads the resource. The value goes through the
+   * property's serializer, but no setter or constructor adjusts what is stored. The field's former
+   * paths and aliases are removed, an absent parent object is created, and references follow the
+   * new value.
    *
    * @return false if the resource does not exist, in which case nothing is written
    * @throws IllegalArgumentException if the class cannot have the field, if the path leads through

@@ -14,6 +14,7 @@ import java.lang.invoke.MethodType;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
@@ -29,6 +30,10 @@ public final class AssignedValue {
   private final @Nullable FieldPathResolver written;
   private final @Nullable Object value;
 
+  private interface Serializer {
+    String write(Object value) throws IOException;
+  }
+
   /** Takes the value for a field that was bound for {@link FieldUse#SET}. */
   public AssignedValue(FieldBinder.Bound bound, @Nullable Object value) {
     this.field = bound.path();
@@ -42,108 +47,134 @@ public final class AssignedValue {
     }
   }
 
+  /** Returns an editor for the member, under the name that the class writes and all its others. */
+  public MemberEditor editor() {
+    return new MemberEditor(
+        written == null || !hasSteps(written)
+            ? Stream.of(field.path().split("\\.", -1)).map(List::of).toList()
+            : written.steps.stream().map(FieldPathResolver.PathStep::names).toList(),
+        field.allPaths());
+  }
+
   /**
-   * Returns the resource's JSON with the new value in it.
+   * Returns the new value as JSON.
    *
-   * @param decoded what the class reads from {@code json}, or null if it cannot read that
+   * @param resource what the class reads from the stored JSON, which tells the subtypes on the
+   *     path; null if the class cannot read it
    */
-  public String putInto(String json, @Nullable Object decoded) {
+  public String encodeFor(@Nullable Object resource) {
+    if (written == null) {
+      return value == null ? "null" : DefaultMapper.toJson(value);
+    }
+    List<BeanPropertyWriter> writers = writersFor(written, resource);
+    if (value == null) {
+      return "null";
+    }
     try {
-      return new MemberEditor(steps(), field.allPaths()).set(json, encode(decoded));
+      return encode(written, writers, value);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
   }
 
-  private List<MemberEditor.Step> steps() {
-    if (written == null || written.steps.get(0).name().contains(".")) {
-      return Stream.of(field.path().split("\\.", -1))
-          .map(name -> new MemberEditor.Step(List.of(name), "{}"))
-          .toList();
-    }
-    return written.steps.stream()
-        .map(step -> new MemberEditor.Step(step.names(), defaultObjectOf(step)))
-        .toList();
+  /** Returns false if the class lacks the path, so that the resolver has kept it in one piece. */
+  private static boolean hasSteps(FieldPathResolver written) {
+    return !written.steps.get(0).name().contains(".");
   }
 
-  /**
-   * Returns what the class reads for an absent parent, so that its other members keep their value.
-   */
-  private static String defaultObjectOf(FieldPathResolver.PathStep step) {
-    List<String> defaults =
-        step.properties().stream()
-            .map(property -> property.defaultValue().orElse("{}"))
-            .distinct()
-            .toList();
-    return defaults.size() == 1 && defaults.get(0).startsWith("{") ? defaults.get(0) : "{}";
+  /** Follows the path through the resource, and returns the writers that the property may have. */
+  private static List<BeanPropertyWriter> writersFor(
+      FieldPathResolver written, @Nullable Object resource) {
+    ObjectMapper mapper = written.root.mapper;
+    Object holder = hasSteps(written) ? resource : null;
+    for (int step = 0; holder != null && step < written.steps.size(); step++) {
+      String name = written.steps.get(step).name();
+      if (holder instanceof Map<?, ?> map) {
+        holder = map.get(name);
+        continue;
+      }
+      SerializedMembers members =
+          written.root.type.hasRawClass(holder.getClass())
+              ? written.root
+              : new SerializedMembers(mapper, mapper.constructType(holder.getClass()));
+      BeanPropertyWriter writer = members.get(name);
+      if (writer == null && !members.isExtensible()) {
+        throw refusal(written, "is no property of the stored " + holder.getClass().getName());
+      } else if (writer != null && step == written.steps.size() - 1) {
+        return List.of(writer);
+      }
+      holder = writer == null ? null : valueIn(holder, writer);
+    }
+    return written.lastProperties().stream().map(property -> property.writer).toList();
   }
 
-  private String encode(@Nullable Object decoded) throws IOException {
-    if (written == null) {
-      return value == null ? "null" : DefaultMapper.toJson(value);
+  private static @Nullable Object valueIn(Object holder, BeanPropertyWriter writer) {
+    try {
+      Object member = writer.get(holder);
+      return member instanceof Optional<?> optional ? optional.orElse(null) : member;
+    } catch (Exception belongsToAnUnwrappedObject) {
+      return null;
     }
+  }
+
+  private static String encode(
+      FieldPathResolver written, List<BeanPropertyWriter> writers, Object given)
+      throws IOException {
+    ObjectMapper mapper = written.root.mapper;
     Set<String> encodings = new HashSet<>();
-    for (BeanPropertyWriter writer : writersFor(written, decoded)) {
-      encodings.add(value == null ? "null" : encodeWith(written, writer, value));
+    for (BeanPropertyWriter writer : writers) {
+      JavaType type = writer.getType();
+      encodings.add(
+          type.hasRawClass(Optional.class)
+              ? encodeAs(
+                  written,
+                  type.getContentType(),
+                  given,
+                  held -> SerializedMembers.write(mapper, writer, Optional.of(held)))
+              : encodeAs(
+                  written, type, given, held -> SerializedMembers.write(mapper, writer, held)));
+    }
+    for (JsonShape entry : writers.isEmpty() ? written.values : List.<JsonShape>of()) { // of a map
+      if (entry.sample().isPresent()) {
+        encodings.add(
+            encodeAs(
+                written,
+                entry.type(),
+                given,
+                held -> SerializedMembers.write(mapper, entry.serializer(), held)));
+      }
     }
     if (encodings.size() > 1) {
       throw refusal(written, "is written differently by the subtypes");
     }
-    return !encodings.isEmpty()
-        ? encodings.iterator().next()
-        : value == null ? "null" : written.encode(value);
+    return encodings.isEmpty() ? written.encode(given) : encodings.iterator().next();
   }
 
   /**
-   * Returns the writers that the property may have. For a top-level one, the stored subtype tells.
+   * Encodes the value for a property of the given type. A value of another class is taken to be in
+   * its stored form already, with two exceptions. A time is converted and then serialized. So is a
+   * number for a numeric property, but only if the serializer keeps its value, since 250 could
+   * otherwise mean euros or cents.
    */
-  private static List<BeanPropertyWriter> writersFor(
-      FieldPathResolver written, @Nullable Object decoded) {
-    List<BeanPropertyWriter> declared =
-        written.lastProperties().stream().map(property -> property.writer).toList();
-    if (decoded == null || written.steps.get(0).properties().isEmpty()) {
-      return declared;
-    }
-    ObjectMapper mapper = written.root.mapper;
-    SerializedMembers stored =
-        written.root.type.hasRawClass(decoded.getClass())
-            ? written.root
-            : new SerializedMembers(mapper, mapper.constructType(decoded.getClass()));
-    BeanPropertyWriter first = stored.get(written.steps.get(0).name());
-    if (first == null && !stored.isExtensible()) {
-      throw new IllegalArgumentException(
-          written.subject
-              + "does not exist in its stored subtype, "
-              + decoded.getClass().getName()
-              + ".");
-    }
-    return first != null && written.steps.size() == 1 ? List.of(first) : declared;
-  }
-
-  private String encodeWith(FieldPathResolver written, BeanPropertyWriter writer, Object given)
+  private static String encodeAs(
+      FieldPathResolver written, JavaType type, Object given, Serializer serializer)
       throws IOException {
-    JavaType type = writer.getType();
-    boolean isOptional = type.hasRawClass(Optional.class);
-    JavaType content = isOptional ? type.getContentType() : type;
-    Class<?> boxed = MethodType.methodType(content.getRawClass()).wrap().returnType();
-    boolean isOwnClass = boxed.isInstance(given);
-    Object held = isOwnClass ? given : converted(given, content);
-    if (held == null) {
-      return written.encode(given); // the Field has the class of what is written
+    Class<?> boxed = MethodType.methodType(type.getRawClass()).wrap().returnType();
+    if (boxed.isInstance(given)) {
+      return serializer.write(given);
     }
-    String json =
-        SerializedMembers.write(written.root.mapper, writer, isOptional ? Optional.of(held) : held);
-    // A value of another class may be meant as the Java value or as the stored one. A time is the
-    // same
-    // either way, and anything else is accepted only if the two agree.
-    if (!isOwnClass
-        && field.kind() != FieldKind.TIME
-        && !Arrays.equals(
-            field.kind().encode(json), field.kind().encode(DefaultMapper.toJson(given)))) {
+    FieldKind kind = written.field.kind();
+    boolean isNumber = given instanceof Number && Number.class.isAssignableFrom(boxed);
+    Object held = isNumber || kind == FieldKind.TIME ? converted(given, type) : null;
+    if (held == null) {
+      return written.encode(given);
+    }
+    String json = serializer.write(held);
+    if (isNumber && !Arrays.equals(kind.encode(json), kind.encode(DefaultMapper.toJson(given)))) {
       throw refusal(
           written,
-          "is a %s that its serializer changes, so set() needs a Field of that class"
-              .formatted(boxed.getSimpleName()));
+          "has a serializer that changes its number, so set() needs a Field of the class "
+              + boxed.getSimpleName());
     }
     return json;
   }
@@ -151,7 +182,7 @@ public final class AssignedValue {
   private static @Nullable Object converted(Object given, JavaType type) {
     try {
       return DefaultMapper.shared().readValue(DefaultMapper.toJson(given), type);
-    } catch (IOException | RuntimeException notThatClass) {
+    } catch (IOException doesNotFit) {
       return null;
     }
   }

@@ -3,6 +3,7 @@ package dev.stagebatch.internal.json;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
@@ -14,20 +15,18 @@ import java.util.stream.IntStream;
  * {"town":"Lyon","addr":{"zip":1}}} to {@code {"addr":{"zip":1,"city":"Bern"}}}. The parent keeps
  * its old name, because a second parent would hide {@code zip} from the class.
  *
+ * @param path for each step, the name that the class writes and then its aliases
  * @param obsoletePaths further dotted paths from which to remove the member
  */
-public record MemberEditor(List<Step> path, List<String> obsoletePaths) {
+public record MemberEditor(List<List<String>> path, List<String> obsoletePaths) {
 
   /**
-   * One member on the path.
+   * Returns the changed JSON. Throws {@link IllegalArgumentException} if a path meets an array.
    *
-   * @param names the name that the class writes, and then its aliases
-   * @param ifAbsent the JSON object to start from, if this member is a parent and is absent
+   * @param asTheClassWritesIt gives the old value with the class's defaults. An absent parent is
+   *     copied from there, so that the class reads its other members as before.
    */
-  public record Step(List<String> names, String ifAbsent) {}
-
-  /** Returns the changed JSON. Throws {@link IllegalArgumentException} if a path meets an array. */
-  public String set(String json, String value) {
+  public String set(String json, String value, Supplier<String> asTheClassWritesIt) {
     String changed = json;
     for (String obsolete : obsoletePaths) {
       List<String> names = List.of(obsolete.split("\\.", -1));
@@ -37,34 +36,44 @@ public record MemberEditor(List<Step> path, List<String> obsoletePaths) {
         changed = removeIfScalar(changed, names);
       }
     }
-    return set(changed, 0, value);
+    return set(changed, 0, value, asTheClassWritesIt);
   }
 
-  private String set(String json, int depth, String value) {
+  private String set(String json, int depth, String value, Supplier<String> withDefaults) {
     if (!json.startsWith("{")) {
       throw notAnObject(json);
     }
     Map<String, String> members = membersOf(json);
-    List<String> names = path.get(depth).names;
+    List<String> names = path.get(depth);
     List<String> present = members.keySet().stream().filter(names::contains).toList();
-    boolean isLast = depth == path.size() - 1;
-    // Of a parent that is there under several names, Jackson reads the last.
-    String name = isLast || present.isEmpty() ? names.get(0) : present.get(present.size() - 1);
-    for (String other : present) {
-      if (!other.equals(name)) {
-        members.compute(other, (key, old) -> isLast ? null : remove(old, namesFrom(depth + 1)));
-      }
+    if (depth == path.size() - 1) {
+      present.stream().filter(alias -> !alias.equals(names.get(0))).forEach(members::remove);
+      members.put(names.get(0), value);
+      return jsonOf(members);
     }
-    String parent = members.getOrDefault(name, path.get(depth).ifAbsent);
+    // Of a parent that is there under several names, Jackson reads the last.
+    String name = present.isEmpty() ? names.get(0) : present.get(present.size() - 1);
+    for (String other : present.stream().filter(each -> !each.equals(name)).toList()) {
+      members.computeIfPresent(
+          other, (key, old) -> remove(old, path.subList(depth + 1, path.size())));
+    }
+    Supplier<String> defaultParent = () -> objectAt(withDefaults.get(), names.get(0));
+    String parent = members.getOrDefault(name, "null");
     members.put(
-        name, isLast ? value : set(parent.equals("null") ? "{}" : parent, depth + 1, value));
+        name,
+        set(parent.equals("null") ? defaultParent.get() : parent, depth + 1, value, defaultParent));
     return jsonOf(members);
+  }
+
+  private static String objectAt(String json, String name) {
+    String member = json.startsWith("{") ? membersOf(json).getOrDefault(name, "") : "";
+    return member.startsWith("{") ? member : "{}";
   }
 
   /** Returns whether the names lead to the member itself, or to one of its parents. */
   private boolean isOnThePath(List<String> names) {
     return names.size() <= path.size()
-        && IntStream.range(0, names.size()).allMatch(i -> path.get(i).names.contains(names.get(i)));
+        && IntStream.range(0, names.size()).allMatch(i -> path.get(i).contains(names.get(i)));
   }
 
   /** Removes a former path that has become a parent, such as price for price.net, if it is old. */
@@ -89,10 +98,6 @@ public record MemberEditor(List<Step> path, List<String> obsoletePaths) {
           (key, old) -> steps.size() == 1 ? null : remove(old, steps.subList(1, steps.size())));
     }
     return jsonOf(members);
-  }
-
-  private List<List<String>> namesFrom(int depth) {
-    return path.stream().skip(depth).map(Step::names).toList();
   }
 
   private static Map<String, String> membersOf(String object) {

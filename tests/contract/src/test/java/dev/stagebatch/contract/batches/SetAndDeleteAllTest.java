@@ -26,9 +26,11 @@ import dev.stagebatch.contract.support.VerbatimCodec;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.Date;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -139,6 +141,11 @@ class SetAndDeleteAllTest extends Contract {
 
     @JsonFormat(pattern = "yyyy-MM-dd'T'HH:mm:ss", timezone = "Asia/Tokyo")
     public Date at;
+
+    @JsonFormat(pattern = "yyyy-MM-dd'T'HH:mm:ss", timezone = "Asia/Tokyo")
+    public Map<String, Date> times;
+
+    public Duration pause;
   }
 
   @Test
@@ -154,7 +161,7 @@ class SetAndDeleteAllTest extends Contract {
     client.set(payments, "a", price, new BigDecimal("1.999"));
     assertThatIllegalArgumentException()
         .isThrownBy(() -> client.set(payments, "a", Field.of("bic", String.class), "x"))
-        .withMessageContaining("its stored subtype");
+        .withMessageContaining("no property of the stored");
     assertThat(raw()).isEqualTo("'kind':'card','price':2.00");
   }
 
@@ -172,16 +179,46 @@ class SetAndDeleteAllTest extends Contract {
             "'payment':{'kind':'bank'},'address':{'city':'Bern','zip':'69'},'price':2.00,'at':'1970-01-01T09:00:00'");
     assertThatIllegalArgumentException()
         .isThrownBy(() -> client.set(type, "a", Field.of("price", Double.class), 1.999))
-        .withMessageContaining("its serializer changes");
+        .withMessageContaining("changes its number");
+  }
+
+  @Test
+  void nestedSubtypesMapsAndStoredSpellingsAreFollowed() {
+    ResourceType<Settings> type = ResourceType.of("note", Settings.class, settings -> settings.id);
+    Field<BigDecimal> price = Field.of("payment.price", BigDecimal.class);
+    storeRaw("'payment':{'kind':'card'}");
+
+    client.set(type, "a", price, new BigDecimal("1.999"));
+    client.set(type, "a", Field.of("times.k", Instant.class), Instant.EPOCH);
+    client.set(type, "a", Field.of("pause", String.class), "PT90M");
+
+    assertThat(raw())
+        .isEqualTo(
+            "'payment':{'kind':'card','price':2.00},'times':{'k':'1970-01-01T09:00:00'},'pause':'PT90M'");
+    for (String path : List.of("payment.bic", "payment.kind")) {
+      assertThatIllegalArgumentException()
+          .isThrownBy(() -> client.set(type, "a", Field.of(path, String.class), "bank"))
+          .withMessageContaining("no property of the stored");
+    }
+    storeRaw("'payment':null");
     assertThatIllegalArgumentException()
-        .isThrownBy(
-            () ->
-                client.set(
-                    type,
-                    "a",
-                    Field.of("payment.price", BigDecimal.class),
-                    new BigDecimal("1.999")))
+        .isThrownBy(() -> client.set(type, "a", price, new BigDecimal("1.999")))
         .withMessageContaining("differently by the subtypes");
+  }
+
+  @Test
+  void anAbsentParentStartsFromWhatTheClassReadsForThatResource() {
+    record Profile(String id, Address address) {
+      Profile {
+        address =
+            address == null ? new Address(null, "zip of " + id.toUpperCase(Locale.ROOT)) : address;
+      }
+    }
+    storeRaw("'address':null");
+
+    client.set(ResourceType.of("note", Profile.class, Profile::id), "a", CITY, "Bern");
+
+    assertThat(raw()).isEqualTo("'address':{'city':'Bern','zip':'zip of A'}");
   }
 
   @Test
