@@ -59,15 +59,18 @@ final class FieldAssignment<T> {
     try {
       return value
           .editor()
-          .set(
-              json,
-              value.encodeFor(before),
-              () -> before == null ? "{}" : CompactJson.of(type.codec().encode(before)).text());
+          .set(json, value.encodeFor(before), () -> before == null ? "{}" : serialize(before));
     } catch (IllegalArgumentException e) {
       throw new IllegalArgumentException("Cannot set a field of " + key + ". " + e.getMessage(), e);
     } catch (RuntimeException serializerFailed) {
       throw MappingFailures.of("write", key, serializerFailed);
     }
+  }
+
+  private String serialize(T resource) {
+    return CompactJson.of(
+            value.serializeUnchecked(resource).orElseGet(() -> type.codec().encode(resource)))
+        .text();
   }
 
   /**

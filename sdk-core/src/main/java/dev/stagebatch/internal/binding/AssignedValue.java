@@ -1,8 +1,12 @@
 package dev.stagebatch.internal.binding;
 
+import static java.util.Objects.requireNonNullElse;
+
 import com.fasterxml.jackson.databind.JavaType;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.jsontype.TypeSerializer;
 import com.fasterxml.jackson.databind.ser.BeanPropertyWriter;
+import com.fasterxml.jackson.databind.type.TypeFactory;
 import dev.stagebatch.internal.codec.DefaultMapper;
 import dev.stagebatch.internal.codec.SerializedMembers;
 import dev.stagebatch.internal.field.FieldDefinition;
@@ -49,11 +53,23 @@ public final class AssignedValue {
 
   /** Returns an editor for the member, under the name that the class writes and all its others. */
   public MemberEditor editor() {
-    return new MemberEditor(
-        written == null || !hasSteps(written)
-            ? Stream.of(field.path().split("\\.", -1)).map(List::of).toList()
-            : written.steps.stream().map(FieldPathResolver.PathStep::names).toList(),
-        field.allPaths());
+    return new MemberEditor(namesOnPath(), field.allPaths());
+  }
+
+  /** Returns the resource as its mapper writes it, with no checks, or empty for another codec. */
+  public Optional<String> serializeUnchecked(Object resource) {
+    try {
+      return written == null
+          ? Optional.empty()
+          : Optional.of(
+              written
+                  .root
+                  .mapper
+                  .writerFor(specialized(written, written.root.type, resource))
+                  .writeValueAsString(resource));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   /**
@@ -66,46 +82,71 @@ public final class AssignedValue {
     if (written == null) {
       return value == null ? "null" : DefaultMapper.toJson(value);
     }
-    List<BeanPropertyWriter> writers = writersFor(written, resource);
-    if (value == null) {
-      return "null";
-    }
     try {
-      return encode(written, writers, value);
+      List<BeanPropertyWriter> writers = writersFor(written, resource);
+      return value == null ? "null" : encode(written, writers, value);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
   }
 
-  /** Returns false if the class lacks the path, so that the resolver has kept it in one piece. */
-  private static boolean hasSteps(FieldPathResolver written) {
-    return !written.steps.get(0).name().contains(".");
+  private List<List<String>> namesOnPath() {
+    // The resolver keeps a path that the class lacks in one piece.
+    return written == null || written.steps.get(0).name().contains(".")
+        ? Stream.of(field.path().split("\\.", -1)).map(List::of).toList()
+        : written.steps.stream().map(FieldPathResolver.PathStep::names).toList();
   }
 
   /** Follows the path through the resource, and returns the writers that the property may have. */
-  private static List<BeanPropertyWriter> writersFor(
-      FieldPathResolver written, @Nullable Object resource) {
+  private List<BeanPropertyWriter> writersFor(FieldPathResolver written, @Nullable Object resource)
+      throws IOException {
     ObjectMapper mapper = written.root.mapper;
-    Object holder = hasSteps(written) ? resource : null;
-    for (int step = 0; holder != null && step < written.steps.size(); step++) {
-      String name = written.steps.get(step).name();
+    List<String> names = namesOnPath().stream().map(step -> step.get(0)).toList();
+    JavaType declared = written.root.type;
+    Object holder = resource;
+    for (int step = 0; holder != null && step < names.size(); step++) {
+      String name = names.get(step);
       if (holder instanceof Map<?, ?> map) {
-        holder = map.get(name);
+        holder = entryIn(map, name);
+        declared = requireNonNullElse(declared.getContentType(), TypeFactory.unknownType());
         continue;
       }
+      JavaType actual = specialized(written, declared, holder);
       SerializedMembers members =
-          written.root.type.hasRawClass(holder.getClass())
-              ? written.root
-              : new SerializedMembers(mapper, mapper.constructType(holder.getClass()));
+          actual.equals(written.root.type) ? written.root : new SerializedMembers(mapper, actual);
       BeanPropertyWriter writer = members.get(name);
-      if (writer == null && !members.isExtensible()) {
+      TypeSerializer typeId = mapper.getSerializerProviderInstance().findTypeSerializer(actual);
+      if (typeId != null && name.equals(typeId.getPropertyName())) {
+        throw refusal(written, "names the subtype, which set() cannot change");
+      } else if (writer == null && !members.isExtensible()) {
         throw refusal(written, "is no property of the stored " + holder.getClass().getName());
-      } else if (writer != null && step == written.steps.size() - 1) {
+      } else if (writer == null) {
+        break;
+      } else if (step == names.size() - 1) {
         return List.of(writer);
       }
-      holder = writer == null ? null : valueIn(holder, writer);
+      holder = valueIn(holder, writer);
+      declared =
+          writer.getType().isReferenceType() ? writer.getType().getContentType() : writer.getType();
     }
     return written.lastProperties().stream().map(property -> property.writer).toList();
+  }
+
+  /** Returns the object's own class, with the type arguments of its declared type. */
+  private static JavaType specialized(FieldPathResolver written, JavaType declared, Object actual) {
+    TypeFactory types = written.root.mapper.getTypeFactory();
+    return declared.getRawClass().isInstance(actual)
+        ? types.constructSpecializedType(declared, actual.getClass())
+        : types.constructType(actual.getClass());
+  }
+
+  private static @Nullable Object entryIn(Map<?, ?> map, String name) {
+    for (Map.Entry<?, ?> entry : map.entrySet()) { // get() may throw for a key of another class
+      if (String.valueOf(entry.getKey()).equals(name)) {
+        return entry.getValue();
+      }
+    }
+    return null;
   }
 
   private static @Nullable Object valueIn(Object holder, BeanPropertyWriter writer) {

@@ -28,11 +28,14 @@ import java.math.BigDecimal;
 import java.math.RoundingMode;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.LocalDate;
+import java.time.OffsetDateTime;
 import java.util.Date;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.SortedMap;
 import java.util.stream.Stream;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.Test;
@@ -195,15 +198,38 @@ class SetAndDeleteAllTest extends Contract {
     assertThat(raw())
         .isEqualTo(
             "'payment':{'kind':'card','price':2.00},'times':{'k':'1970-01-01T09:00:00'},'pause':'PT90M'");
-    for (String path : List.of("payment.bic", "payment.kind")) {
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> client.set(type, "a", Field.of("payment.kind", String.class), "bank"))
+        .withMessageContaining("names the subtype");
+    for (String path : List.of("payment.bic", "payment.prise")) {
       assertThatIllegalArgumentException()
-          .isThrownBy(() -> client.set(type, "a", Field.of(path, String.class), "bank"))
+          .isThrownBy(() -> client.set(type, "a", Field.of(path, String.class), "x"))
           .withMessageContaining("no property of the stored");
     }
     storeRaw("'payment':null");
     assertThatIllegalArgumentException()
         .isThrownBy(() -> client.set(type, "a", price, new BigDecimal("1.999")))
         .withMessageContaining("differently by the subtypes");
+  }
+
+  @Test
+  void keysOfOtherClassesAndTypeArgumentsAreFollowed() {
+    record Box<V>(V content) {}
+    record Ledger(String id, SortedMap<LocalDate, Payment> days, Box<Instant> box) {}
+    ResourceType<Ledger> type = ResourceType.of("note", Ledger.class, Ledger::id);
+    storeRaw("'days':{'2024-01-01':{'kind':'card'}},'box':{}");
+
+    client.set(
+        type, "a", Field.of("days.2024-01-01.price", BigDecimal.class), new BigDecimal("1.999"));
+    client.set(
+        type,
+        "a",
+        Field.of("box.content", OffsetDateTime.class),
+        OffsetDateTime.parse("2024-01-01T02:00+02:00"));
+
+    assertThat(raw())
+        .isEqualTo(
+            "'days':{'2024-01-01':{'kind':'card','price':2.00}},'box':{'content':'2024-01-01T00:00:00Z'}");
   }
 
   @Test
