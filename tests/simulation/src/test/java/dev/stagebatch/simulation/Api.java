@@ -14,7 +14,9 @@ import dev.stagebatch.OperationResult;
 import dev.stagebatch.Query;
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.ResourceType;
+import dev.stagebatch.Resources;
 import dev.stagebatch.StoreException;
+import dev.stagebatch.Totals;
 import dev.stagebatch.TransactionConflictException;
 import dev.stagebatch.Versioned;
 import dev.stagebatch.Violation;
@@ -26,14 +28,17 @@ import dev.stagebatch.simulation.model.Revision;
 import dev.stagebatch.simulation.model.Search;
 import dev.stagebatch.simulation.model.State;
 import dev.stagebatch.simulation.model.Stored;
+import dev.stagebatch.simulation.model.Summary;
 import dev.stagebatch.simulation.model.Verdict;
 import dev.stagebatch.simulation.model.Write;
+import java.math.BigDecimal;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Translates between the model's terms and the public API, for a client with some declarations. */
 record Api(Set<Declaration> declared) {
@@ -41,11 +46,11 @@ record Api(Set<Declaration> declared) {
   static final List<String> TYPES = List.of("tally", "team", "user");
 
   private static final Map<String, ResourceType<Item>> PLAIN_TYPES = new HashMap<>();
+  private static final Map<String, ResourceType<Item>> TYPES_WITHOUT_REFS = new HashMap<>();
   private static final Map<List<Object>, ResourceType<Item>> KNOWN_TYPES = new HashMap<>();
 
   ResourceType<Item> type(String name) {
-    List<Declaration> own = declared.stream().filter(each -> each.type.equals(name)).toList();
-    return KNOWN_TYPES.computeIfAbsent(List.of(name, own), unknown -> newType(name, own));
+    return declaredOn(PLAIN_TYPES.computeIfAbsent(name, Api::plainType));
   }
 
   ResourceType<Item> typeOf(String key) {
@@ -71,6 +76,25 @@ record Api(Set<Declaration> declared) {
       query = query.orderBy(order.isDescending() ? field.descending() : field.ascending());
     }
     return query.skip(search.skip()).limit(search.limit());
+  }
+
+  /** Calls {@code set}. Through a type that knows no references, it must keep the stored ones. */
+  boolean set(Resources resources, Write.Assign write, boolean knowsReferences) {
+    String name = State.typeOf(write.key());
+    ResourceType<Item> type =
+        knowsReferences
+            ? type(name)
+            : declaredOn(TYPES_WITHOUT_REFS.computeIfAbsent(name, Api::typeWithoutRefs));
+    return set(resources, type, write, write.field().kind());
+  }
+
+  static Summary summary(Totals totals) {
+    return new Summary(
+        totals.count(),
+        totals.sum().toPlainString(),
+        totals.min().map(BigDecimal::toPlainString),
+        totals.max().map(BigDecimal::toPlainString),
+        totals.average().map(BigDecimal::toPlainString));
   }
 
   static ResourceKey key(String key) {
@@ -113,7 +137,11 @@ record Api(Set<Declaration> declared) {
   static Verdict verdictOf(StoreException failure) {
     if (failure instanceof BatchRejectedException rejected) {
       return new Verdict.Rejected(
-          rejected.violations().stream().map(Api::breach).collect(Collectors.toSet()));
+          rejected.violations().stream().map(Api::breach).collect(Collectors.toSet()),
+          Stream.of(Declaration.values())
+              .filter(each -> rejected.clashesOn(fields(each)))
+              .map(Declaration::sortedPaths)
+              .collect(Collectors.toSet()));
     } else if (failure instanceof ConditionFailedException failed) {
       return new Verdict.ConditionFailed(failed.index());
     } else if (failure instanceof TransactionConflictException) {
@@ -134,18 +162,36 @@ record Api(Set<Declaration> declared) {
   }
 
   /** Types that are made from one plain type share what it has learnt about each field. */
-  private static ResourceType<Item> newType(String name, List<Declaration> declarations) {
-    ResourceType<Item> type = PLAIN_TYPES.computeIfAbsent(name, Api::plainType);
+  private ResourceType<Item> declaredOn(ResourceType<Item> plain) {
+    List<Declaration> own =
+        declared.stream().filter(each -> each.type.equals(plain.name())).toList();
+    return KNOWN_TYPES.computeIfAbsent(List.of(plain, own), unknown -> newType(plain, own));
+  }
+
+  private static ResourceType<Item> newType(
+      ResourceType<Item> plain, List<Declaration> declarations) {
+    ResourceType<Item> type = plain;
     for (Declaration each : declarations) {
-      Field<?>[] fields = each.fields.stream().map(Api::field).toArray(Field<?>[]::new);
-      type = each.isUnique ? type.unique(fields) : type.index(fields);
+      Field<?>[] fields = fields(each);
+      type =
+          switch (each.role) {
+            case INDEX -> type.index(fields);
+            case UNIQUE_KEY ->
+                each.where == null
+                    ? type.unique(fields)
+                    : type.uniqueWhere(condition(each.where), fields);
+            case EXPIRY -> type.expiresAt(fields[0]);
+          };
     }
     return type;
   }
 
+  private static ResourceType<Item> typeWithoutRefs(String name) {
+    return ResourceType.of(name, Item.class, Item::id);
+  }
+
   private static ResourceType<Item> plainType(String name) {
-    return ResourceType.of(name, Item.class, Item::id)
-        .referencesAll(item -> item.refs().stream().map(Api::key).toList());
+    return typeWithoutRefs(name).referencesAll(item -> item.refs().stream().map(Api::key).toList());
   }
 
   private BatchRequest.Builder add(Write write, BatchRequest.Builder request) {
@@ -158,6 +204,8 @@ record Api(Set<Declaration> declared) {
           : request.update(type, put.item(), version);
     } else if (write instanceof Write.Create create) {
       return request.create(type, create.item());
+    } else if (write instanceof Write.CreateIfAbsent create) {
+      return request.createIfAbsent(type, create.item());
     } else if (write instanceof Write.Delete) {
       return version == null ? request.delete(type, id) : request.delete(type, id, version);
     } else if (write instanceof Write.Add add) {
@@ -166,6 +214,15 @@ record Api(Set<Declaration> declared) {
       return request.require(type, id, condition(require.criterion()));
     }
     return request.check(type, id, ((Write.Check) write).expectedVersion());
+  }
+
+  private static <V> boolean set(
+      Resources resources, ResourceType<Item> type, Write.Assign write, Class<V> valueClass) {
+    return resources.set(
+        type,
+        State.idOf(write.key()),
+        field(write.field(), valueClass),
+        valueClass.cast(write.value()));
   }
 
   private static Condition condition(Criterion criterion) {
@@ -189,15 +246,20 @@ record Api(Set<Declaration> declared) {
       case LESS_THAN -> field.lessThan(constants.get(0));
       case AT_LEAST -> field.atLeast(constants.get(0));
       case STARTS_WITH -> field.startsWith((String) constants.get(0));
+      case CONTAINS -> field.contains((String) constants.get(0));
       case IS_MISSING -> field.isMissing();
     };
   }
 
-  private static Field<?> field(FieldSpec spec) {
+  private static Field<?>[] fields(Declaration declaration) {
+    return declaration.fields.stream().map(Api::field).toArray(Field<?>[]::new);
+  }
+
+  static Field<?> field(FieldSpec spec) {
     return field(spec, spec.kind());
   }
 
-  private static <V> Field<V> field(FieldSpec spec, Class<V> valueClass) {
+  static <V> Field<V> field(FieldSpec spec, Class<V> valueClass) {
     Field<V> field =
         Field.of(spec.path(), valueClass).formerly(spec.formerly().toArray(String[]::new));
     return spec.orElse() == null ? field : field.orElse(valueClass.cast(spec.orElse()));

@@ -97,9 +97,11 @@ final class Audit {
     new OperatorActions(world).checkExport(store);
     for (int i = 0; i < 5; i++) {
       reads.query(store);
+      reads.total(store);
       reads.readThePast(store);
       history.readTrail(store);
     }
+    history.findVersion(store);
     history.checkFeed(
         store,
         store.timeline.eventsAfter(0).stream()
@@ -134,12 +136,29 @@ final class Audit {
         assertThat(round).as("the rounds of background work").isLessThan(MOST_ROUNDS);
         world.clock.move(Duration.ofSeconds(1));
       }
+      world.referees.forEach(this::finishExpiry);
     }
     assertThat(world.cluster.failingStores()).as("the stores whose background work fails").isZero();
   }
 
   private boolean isAnyWorkDone() {
-    return Stream.of(Scheduler.Job.values()).map(world.cluster::step).toList().contains(true);
+    return Stream.of(Scheduler.Job.values())
+        .filter(job -> job != Scheduler.Job.EXPIRE)
+        .map(world.cluster::step)
+        .toList()
+        .contains(true);
+  }
+
+  /** A node starts to look for expired resources at every step, so the model says when to stop. */
+  private void finishExpiry(Referee store) {
+    for (int steps = 1; ; steps++) {
+      world.cluster.step(Scheduler.Job.EXPIRE);
+      List<String> left = store.timeline.now().expiredAt(world.clock.millis());
+      if (left.isEmpty()) {
+        return;
+      }
+      assertThat(steps).as("the steps that have not deleted %s", left).isLessThan(MOST_ROUNDS);
+    }
   }
 
   private void checkAtRest(Referee store) {
@@ -147,13 +166,16 @@ final class Audit {
     State state = store.timeline.state();
     assertThat(store.unfinished()).as("the unfinished batches").isEmpty();
     assertThat(observed.admin().indexes()).as("the indexes").allMatch(IndexStatus::ready);
-    for (Declaration key : store.timeline.now().uniqueKeys()) {
+    for (Declaration key : store.timeline.now().rules()) {
       assertThat(observed.admin().indexes())
           .filteredOn(index -> index.definition().name().equals(key.indexName()))
           .flatMap(IndexStatus::duplicates)
           .as("the duplicates of %s", key)
           .containsExactlyInAnyOrderElementsOf(key.duplicatesIn(state));
     }
+    assertThat(store.timeline.now().expiredAt(world.clock.millis()))
+        .as("what has expired")
+        .isEmpty();
     if (state.version() > 0) {
       assertThatThrownBy(() -> observed.feed().commits(state.version() - 1))
           .hasMessageContaining("no longer kept");

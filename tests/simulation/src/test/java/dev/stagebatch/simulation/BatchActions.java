@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.stagebatch.BatchRequest;
 import dev.stagebatch.BatchState;
 import dev.stagebatch.BatchStateException;
+import dev.stagebatch.MyClient;
 import dev.stagebatch.StagedBatch;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.protocol.RequestSizeLimit;
@@ -19,7 +20,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 
-/** Batches that are sent whole, staged by hand, tried, repeated and undone. */
+/** Batches that are sent whole, staged by hand, tried, repeated, undone and reverted. */
 final class BatchActions {
   private static final int MOST_WRITES = 30;
 
@@ -120,12 +121,27 @@ final class BatchActions {
             });
   }
 
+  void revert(Referee store) {
+    List<Long> versions = store.timeline.versions();
+    long version = versions.get(versions.size() - dice.mostlySmall(versions.size()));
+    world.trace("to version " + version);
+    store.unlessExpiredAfter(version, () -> revert(store, version));
+  }
+
+  /** The connection checks each number, also one whose reply is lost. */
+  void drawNumbers(Referee store) {
+    MyClient client = new Actor(world, store).client;
+    for (int i = dice.mostlySmall(3); i > 0; i--) {
+      client.nextNumber(world.generator.sequence());
+    }
+  }
+
   void dryRun(Referee store) {
     Actor actor = new Actor(world, store);
     Intent intent = actor.intend(writes(store));
     Verdict told =
         Api.verdictOf(() -> actor.client.dryRun(actor.api.request(intent.writes()).build()));
-    if (told instanceof Verdict.Discarded) {
+    if (told instanceof Verdict.Discarded && !actor.connection.sent.isEmpty()) {
       assertThat(actor.connection.sent).anyMatch(each -> told.equals(each.verdict));
     } else {
       store.checkDryRun(intent, told, intent.startMark());
@@ -208,6 +224,34 @@ final class BatchActions {
         .flatMap(event -> event.revisions().stream())
         .filter(later -> later.key().equals(undone.key()) && later.after() == null)
         .anyMatch(deletion -> deletion.version() <= askedAt || expectsAVersion);
+  }
+
+  /** The request must be the model's for some state during the call. It is then applied. */
+  private void revert(Referee store, long version) {
+    Actor actor = new Actor(world, store, Api.PLAIN, new RequestSizeLimit(world.drawThresholds()));
+    int mark = store.timeline.mark();
+    BatchRequest request = actor.client.history().revertTo(version);
+    List<List<Write>> right =
+        store.timeline.statesSince(mark).stream()
+            .map(state -> store.timeline.revertTo(version, state))
+            .toList();
+    List<Write> writes =
+        right.stream()
+            .filter(each -> outline(actor.api.request(each).build()).equals(outline(request)))
+            .findFirst()
+            .orElseThrow(
+                () ->
+                    new AssertionError(
+                        "The revert is " + outline(request) + ", not one of " + right));
+    if (execute(store, actor, writes, request) instanceof Verdict.Applied && !writes.isEmpty()) {
+      world.note(Coverage.Case.REVERTED);
+    }
+  }
+
+  private static List<String> outline(BatchRequest request) {
+    return request.operations().stream()
+        .map(op -> op.kind() + " " + op.key() + "@" + ((Op) op).expectedVersion())
+        .toList();
   }
 
   private Verdict execute(Referee store, Actor actor, List<Write> writes, BatchRequest request) {

@@ -10,6 +10,7 @@ import dev.stagebatch.simulation.model.FieldSpec;
 import dev.stagebatch.simulation.model.Intent;
 import dev.stagebatch.simulation.model.Item;
 import dev.stagebatch.simulation.model.Search;
+import dev.stagebatch.simulation.model.State;
 import dev.stagebatch.simulation.model.Verdict;
 import dev.stagebatch.simulation.model.Write;
 import java.time.Duration;
@@ -119,7 +120,8 @@ final class BlockActions {
             .anyMatch(
                 each ->
                     each.verdict instanceof Verdict.Rejected
-                        || each.verdict instanceof Verdict.ConditionFailed);
+                        || each.verdict instanceof Verdict.ConditionFailed
+                        || each.hasASecondExpiry);
     if (store.timeline.eventsAfter(versionBefore).stream()
             .allMatch(event -> own.contains(event.batchId()))
         && store.timeline.moves() == movesBefore + handled
@@ -137,19 +139,20 @@ final class BlockActions {
 
   private void count(Referee store, Actor actor, String follower, Transaction tx) {
     String key = "tally/" + follower;
+    Item zero = new Item(follower, null, null, 0L, List.of(), List.of(), "");
     Item first = new Item(follower, null, null, 1L, List.of(), List.of(), "");
+    Write add = new Write.Add(key, FieldSpec.AMOUNT, 1);
     write(
         actor,
         tx,
-        List.of(
-            find(store, actor, tx, key).isEmpty()
-                ? new Write.Create(key, first)
-                : new Write.Add(key, FieldSpec.AMOUNT, 1)));
+        dice.percent(30)
+            ? List.of(new Write.CreateIfAbsent(key, zero), add)
+            : List.of(find(store, actor, tx, key).isEmpty() ? new Write.Create(key, first) : add));
   }
 
   private void takeSteps(int steps, Referee store, Actor actor, Transaction tx) {
     for (int i = 0; i < steps; i++) {
-      switch (dice.below(20)) {
+      switch (dice.below(26)) {
         case 0 -> throw new SecondThoughts();
         case 1, 2 -> runNested(store, actor, tx);
         case 3, 4, 5, 6 -> find(store, actor, tx, world.generator.key());
@@ -163,9 +166,49 @@ final class BlockActions {
                     dice.several(dice.mostlySmall(12), world.generator::id)));
         case 8, 9, 10, 11 -> observe(store, actor, tx, Read.query(search(store, actor)));
         case 12 -> observe(store, actor, tx, Read.count(search(store, actor)));
+        case 13, 14 -> observe(store, actor, tx, world.generator.totals(search(store, actor)));
+        case 15, 16 -> set(store, actor, tx);
+        case 17 -> deleteAll(store, actor, tx);
+        case 18 -> actor.client.nextNumber(world.generator.sequence());
         default -> write(actor, tx, world.generator.writes(store.timeline.now(), 6));
       }
     }
+  }
+
+  private void set(Referee store, Actor actor, Transaction tx) {
+    Write.Assign write = world.generator.assignment();
+    boolean knowsReferences = dice.percent(50);
+    Read isFound =
+        new Read(
+            write.toString(),
+            (reads, api) -> api.set(tx, write, knowsReferences),
+            state -> state.find(write.key()).isPresent());
+    if ((Boolean) observe(store, actor, tx, isFound)) {
+      actor.connection.intent.writes().add(write);
+    }
+  }
+
+  /** The call returns only a count, so the pending operations tell which resources it has found. */
+  private void deleteAll(Referee store, Actor actor, Transaction tx) {
+    Search drawn = search(store, actor);
+    // Most calls have a limit, or stores would stay small.
+    Search search = dice.percent(75) ? drawn.within(drawn.skip(), dice.mostlySmall(3)) : drawn;
+    List<Write> deletes = new ArrayList<>();
+    Read found =
+        new Read(
+            "delete all of " + search,
+            (reads, api) -> {
+              int before = tx.pending().operations().size();
+              long count = tx.deleteAll(api.query(search));
+              tx.pending().operations().stream()
+                  .skip(before)
+                  .forEach(op -> deletes.add(new Write.Delete(op.key().toString(), null)));
+              assertThat(count).isEqualTo(deletes.size());
+              return deletes.stream().map(delete -> State.idOf(delete.key())).toList();
+            },
+            state -> search.resultsIn(state).stream().map(each -> each.item().id()).toList());
+    observe(store, actor, tx, found);
+    actor.connection.intent.writes().addAll(deletes);
   }
 
   private Search search(Referee store, Actor actor) {

@@ -14,6 +14,7 @@ import java.time.Duration;
  * @param declaring the chance that a client declares an index or a key
  * @param changedFields the chance that a field is one that some clients give former paths or a
  *     default
+ * @param expiring the chance that a client declares an expiry
  * @param draftsLockKeys whether a writer must wait for a draft's keys, as on PostgreSQL
  */
 record Climate(
@@ -27,6 +28,7 @@ record Climate(
     int trouble,
     int declaring,
     int changedFields,
+    int expiring,
     boolean draftsLockKeys) {
 
   static Climate draw(Dice dice) {
@@ -41,6 +43,7 @@ record Climate(
         dice.among(0, 0, 3, 12),
         dice.among(3, 20, 60, 100),
         dice.among(0, 0, 50, 90),
+        dice.among(0, 10, 25),
         dice.percent(30));
   }
 }

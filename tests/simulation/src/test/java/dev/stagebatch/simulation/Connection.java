@@ -99,11 +99,25 @@ final class Connection implements InvocationHandler {
 
   private Object send(Method method, Object[] arguments) throws Exception {
     world.interleave();
+    if (method.getName().equals("nextNumber")) {
+      return nextNumber(method, arguments);
+    }
     Submission submission = announce(method.getName(), arguments);
     return method.getName().equals("commit")
         ? world.cluster.groups.commit(
             referee.store, submission, (Batch) arguments[1], takeCompany())
         : StoreProxy.forward(world.cluster.anyNode().store(referee.store), method, arguments);
+  }
+
+  /** Nothing else happens during a write, so the model sees the draws in the store's order. */
+  private Object nextNumber(Method method, Object[] arguments) throws Exception {
+    String name = (String) arguments[0];
+    referee.timeline.sequences.noteRequest(name);
+    Object number =
+        StoreProxy.forward(world.cluster.anyNode().store(referee.store), method, arguments);
+    world.note(Coverage.Case.NUMBER_DRAWN);
+    world.check(() -> referee.timeline.sequences.checkReply(name, (Long) number));
+    return number;
   }
 
   private Runnable takeCompany() {

@@ -11,6 +11,7 @@ import dev.stagebatch.simulation.model.Stored;
 import dev.stagebatch.simulation.model.Timeline;
 import dev.stagebatch.simulation.model.Verdict;
 import dev.stagebatch.simulation.model.Write;
+import java.time.Clock;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.EnumSet;
@@ -29,12 +30,17 @@ final class Generator {
           "l", "m", "n", "o", "p", "q", "r");
   private static final List<String> GROUPS = List.of("", "red", "redder", "blue");
   private static final List<FieldSpec> FIELDS =
-      List.of(FieldSpec.EMAIL, FieldSpec.GROUP, FieldSpec.AMOUNT, FieldSpec.TAGS);
+      List.of(FieldSpec.EMAIL, FieldSpec.GROUP, FieldSpec.AMOUNT, FieldSpec.TAGS, FieldSpec.SIZES);
+  private static final List<String> PARTS_OF_TEXTS = List.of("", "e", "ed", "dde", "1", "m1");
+  private static final List<Declaration> COMPOUND_INDEXES =
+      Stream.of(Declaration.values()).filter(each -> each.fields.size() > 1).toList();
 
   private final Dice dice;
   private final Climate climate;
+  private final Clock clock;
 
-  Generator(Dice dice, Climate climate) {
+  Generator(Dice dice, Climate climate, Clock clock) {
+    this.clock = clock;
     this.dice = dice;
     this.climate = climate;
   }
@@ -51,11 +57,15 @@ final class Generator {
     return type() + "/" + id();
   }
 
+  String sequence() {
+    return dice.among(List.of("order", "orders"));
+  }
+
   Set<Declaration> declarations() {
     Set<Declaration> declared = EnumSet.noneOf(Declaration.class);
     Stream.of(Declaration.values())
-        .filter(each -> dice.percent(climate.declaring()))
-        .filter(each -> each.isOfAChangedClass() == dice.percent(climate.changedFields()))
+        .filter(this::isDeclared)
+        .filter(each -> declared.stream().noneMatch(each::excludes))
         .forEach(declared::add);
     return declared;
   }
@@ -69,11 +79,10 @@ final class Generator {
     boolean isBlind = dice.percent(40);
     List<Write> writes = new ArrayList<>();
     for (int count = dice.mostlySmall(most); count > 0; count--) {
-      String key = key();
-      writes.add(isBlind ? new Write.Put(key, item(key, now.state()), null) : write(now.state()));
+      writes.add(isBlind ? blindWrite(key(), now.state()) : write(now.state()));
     }
     for (boolean mends = dice.percent(75); mends; ) {
-      Verdict verdict = new Decision(now.state(), writes, now.uniqueKeys(), 1).verdict();
+      Verdict verdict = new Decision(now.state(), writes, now.rules(), 1).verdict();
       if (verdict instanceof Verdict.Rejected rejected) {
         writes.remove((int) rejected.breaches().iterator().next().index());
       } else if (verdict instanceof Verdict.ConditionFailed failed) {
@@ -105,7 +114,9 @@ final class Generator {
                 written.email(),
                 written.group(),
                 written.amount(),
+                written.tags(),
                 List.of(),
+                null,
                 List.of(),
                 "",
                 written.details());
@@ -118,7 +129,30 @@ final class Generator {
     return List.of(obstacles.isEmpty() ? write(state) : dice.among(obstacles));
   }
 
+  /** Returns a call of {@code set}. No class could write a value without its top-level members. */
+  Write.Assign assignment() {
+    FieldSpec field = orChanged(dice.among(FIELDS.subList(0, 3)));
+    return field.formerly().contains(FieldSpec.GROUP.path())
+        ? assignment()
+        : new Write.Assign(key(), field, dice.percent(15) ? null : valueOf(field));
+  }
+
+  /** Returns totals, counts by group or totals by group. */
+  Read totals(Search search) {
+    FieldSpec number = dice.percent(40) ? FieldSpec.SIZES : counter();
+    FieldSpec group = orChanged(dice.among(FIELDS));
+    return dice.among(
+        List.of(
+            Read.totals(search, number),
+            Read.countBy(search, group),
+            Read.totalsBy(search, group, number)));
+  }
+
   Search search() {
+    if (dice.percent(25)) {
+      return searchFor(dice.among(COMPOUND_INDEXES))
+          .within(dice.among(0, 0, 0, 1), dice.percent(30) ? dice.mostlySmall(4) : Search.NO_LIMIT);
+    }
     List<Search.Order> orders =
         dice.shuffled(FIELDS.subList(0, 3)).stream()
             .limit(dice.among(0, 0, 1, 1, 2))
@@ -145,6 +179,40 @@ final class Generator {
         : field;
   }
 
+  /** Fixes the index's first fields, and then perhaps compares or orders by the next one. */
+  private Search searchFor(Declaration index) {
+    List<FieldSpec> fixed = index.fields.subList(0, 1 + dice.below(index.fields.size()));
+    List<Criterion> parts = new ArrayList<>();
+    for (FieldSpec field : fixed) {
+      parts.add(
+          comparison(field, dice.percent(50) ? Criterion.Relation.IS : Criterion.Relation.IN));
+      if (field.isList() && dice.percent(25)) {
+        parts.add(comparison(field, Criterion.Relation.IS)); // another element may meet this one
+      }
+    }
+    FieldSpec next = index.fields.get(Math.min(fixed.size(), index.fields.size() - 1));
+    if (dice.percent(30)) {
+      parts.add(comparison(next));
+    }
+    return new Search(
+        index.type,
+        "",
+        List.of(),
+        dice.shuffled(parts).stream().reduce(Criterion.Both::new).orElseThrow(),
+        next.isList() || dice.percent(40)
+            ? List.of()
+            : List.of(new Search.Order(next, dice.percent(50))),
+        0,
+        Search.NO_LIMIT);
+  }
+
+  private boolean isDeclared(Declaration declaration) {
+    return declaration.role == Declaration.Role.EXPIRY
+        ? dice.percent(climate.expiring())
+        : dice.percent(climate.declaring())
+            && declaration.isOfAChangedClass() == dice.percent(climate.changedFields());
+  }
+
   /** Has one user give up some of its unique values, and another take some of them. */
   private List<Write> handOver(State state) {
     Item old = dice.among(List.copyOf(state.ofType("user").values())).item();
@@ -159,11 +227,19 @@ final class Generator {
                         old.group(),
                         dice.percent(50) ? old.amount() : (Long) amount(),
                         old.tags(),
+                        old.sizes(),
+                        old.endsAt(),
                         List.of(),
                         "",
                         dice.percent(50) ? old.details() : details()),
                     null))
         .toList();
+  }
+
+  private Write blindWrite(String key, State state) {
+    return dice.percent(15)
+        ? new Write.CreateIfAbsent(key, item(key, state))
+        : new Write.Put(key, item(key, state), null);
   }
 
   private Write write(State state) {
@@ -174,7 +250,7 @@ final class Generator {
           : new Write.Require(key, comparison());
     }
     long version = dice.percent(90) ? state.versionOf(key) : dice.below(5);
-    return switch (dice.below(16)) {
+    return switch (dice.below(17)) {
       case 0 -> new Write.Create(key, item(key, state));
       case 1, 2 -> new Write.Put(key, item(key, state), version);
       case 3, 4 -> new Write.Delete(key, null);
@@ -183,7 +259,8 @@ final class Generator {
       case 7, 8 ->
           new Write.Add(key, counter(), dice.percent(5) ? Long.MAX_VALUE : dice.below(5) - 1);
       case 9 -> new Write.Require(key, criterion());
-      default -> new Write.Put(key, item(key, state), null);
+      case 10 -> new Write.CreateIfAbsent(key, item(key, state));
+      default -> blindWrite(key, state);
     };
   }
 
@@ -198,6 +275,8 @@ final class Generator {
             dice.percent(15) ? null : dice.among(GROUPS),
             dice.percent(15) ? null : (Long) amount(),
             dice.several(dice.below(3), () -> dice.among(GROUPS)),
+            dice.several(dice.below(4), this::size),
+            end(),
             dice.several(dice.among(0, 0, 1, 1, 3), () -> target(state)).stream()
                 .distinct()
                 .toList(),
@@ -212,6 +291,8 @@ final class Generator {
         either.get().group(),
         either.get().amount(),
         either.get().tags(),
+        either.get().sizes(),
+        either.get().endsAt(),
         either.get().refs(),
         either.get().padding(),
         either.get().details());
@@ -229,7 +310,19 @@ final class Generator {
         details.put(name, member(isText ? () -> dice.among(GROUPS) : this::amount));
       }
     }
+    if (climate.expiring() > 0 && dice.percent(30)) {
+      details.put("until", end());
+    }
     return details;
+  }
+
+  /** Returns a time that has just passed or soon will, now and then in a list, or null. */
+  private Object end() {
+    if (climate.expiring() == 0 || dice.percent(60)) {
+      return null;
+    }
+    String time = clock.instant().plusMillis(dice.among(-5000, 0, 1, 5000, 10_000_000)).toString();
+    return dice.percent(15) ? List.of(time) : time;
   }
 
   private Object member(Supplier<Object> ofItsKind) {
@@ -266,6 +359,17 @@ final class Generator {
     return dice.below(climate.ids() + 3) - 2L;
   }
 
+  private long size() {
+    return 10L * dice.below(4);
+  }
+
+  private Object valueOf(FieldSpec field) {
+    if (field.isNumber()) {
+      return field.isList() ? size() : amount();
+    }
+    return field.equals(FieldSpec.EMAIL) ? email() : dice.among(GROUPS);
+  }
+
   private Criterion criterion() {
     return switch (dice.below(10)) {
       case 0, 1 -> new Criterion.Both(comparison(), criterion());
@@ -276,19 +380,25 @@ final class Generator {
   }
 
   private Criterion comparison() {
-    FieldSpec field = orChanged(dice.among(FIELDS));
+    return comparison(orChanged(dice.among(FIELDS)));
+  }
+
+  private Criterion comparison(FieldSpec field) {
     Criterion.Relation relation = dice.among(List.of(Criterion.Relation.values()));
-    if (field.isNumber() && relation == Criterion.Relation.STARTS_WITH) {
-      relation = Criterion.Relation.IS;
-    }
-    Supplier<Object> constant =
-        () ->
-            field.isNumber()
-                ? amount()
-                : field.equals(FieldSpec.EMAIL) ? email() : dice.among(GROUPS);
+    boolean isRefused =
+        relation == Criterion.Relation.CONTAINS
+            ? field.isNumber() || field.isList()
+            : relation == Criterion.Relation.STARTS_WITH && field.isNumber();
+    return comparison(field, isRefused ? Criterion.Relation.IS : relation);
+  }
+
+  private Criterion comparison(FieldSpec field, Criterion.Relation relation) {
     return new Criterion.Compare(
         field,
         relation,
-        dice.several(relation == Criterion.Relation.IN ? dice.below(5) : 1, constant));
+        relation == Criterion.Relation.CONTAINS
+            ? List.of(dice.among(PARTS_OF_TEXTS))
+            : dice.several(
+                relation == Criterion.Relation.IN ? dice.below(5) : 1, () -> valueOf(field)));
   }
 }

@@ -8,6 +8,7 @@ import dev.stagebatch.ResourceKey;
 import dev.stagebatch.simulation.model.Revision;
 import dev.stagebatch.simulation.model.State;
 import dev.stagebatch.simulation.model.Timeline;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -41,6 +42,27 @@ final class HistoryActions {
                       .filter(version -> version > after && version <= state.version())
                       .toList());
           commits.forEach(commit -> checkCommit(world, store, commit));
+        });
+  }
+
+  /** Asks for the version at the time of some commit, or a millisecond before or after it. */
+  void findVersion(Referee store) {
+    List<Timeline.Event> events = store.timeline.eventsAfter(0);
+    long time =
+        (events.isEmpty() ? world.clock.millis() : world.dice.among(events).time())
+            + world.dice.below(3)
+            - 1;
+    History history = new Actor(world, store).client.history();
+    int mark = store.timeline.mark();
+    store.unlessExpiredAfter(
+        store.timeline.versionAt(time, store.timeline.state()),
+        () -> {
+          long found = history.versionAt(Instant.ofEpochMilli(time));
+          store.checkAnswer(
+              "the version at " + time,
+              found,
+              mark,
+              state -> store.timeline.versionAt(time, state));
         });
   }
 

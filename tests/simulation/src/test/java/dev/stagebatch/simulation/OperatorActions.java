@@ -14,6 +14,7 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -26,7 +27,9 @@ final class OperatorActions {
   private final World world;
   private int drops;
 
-  private record Line(String type, String id, Item value, List<ResourceKey> refs) {}
+  /** A resource or, with the op "sequence", a sequence and its last number. */
+  private record Line(
+      String op, String type, String id, Item value, List<ResourceKey> refs, Long last) {}
 
   OperatorActions(World world) {
     this.world = world;
@@ -58,6 +61,7 @@ final class OperatorActions {
 
   void checkExport(Referee store) {
     int mark = store.timeline.mark();
+    int sequencesMark = store.timeline.sequences.mark();
     ByteArrayOutputStream export = new ByteArrayOutputStream();
     connect(store)
         .admin()
@@ -68,13 +72,22 @@ final class OperatorActions {
             });
     List<Item> items = new ArrayList<>();
     List<String> keys = new ArrayList<>();
+    Map<String, Long> lastNumbers = new HashMap<>();
     for (Line line : export.toString(UTF_8).lines().map(OperatorActions::parse).toList()) {
+      if ("sequence".equals(line.op)) {
+        assertThat(lastNumbers.put(line.id, line.last)).isNull();
+        continue;
+      }
+      assertThat(lastNumbers).as("the sequences before a resource").isEmpty();
       keys.add(line.type + "/" + line.id);
       items.add(line.value);
       assertThat(Objects.requireNonNullElse(line.refs, List.<ResourceKey>of()))
           .map(ResourceKey::toString)
           .containsExactlyInAnyOrderElementsOf(line.value.refs());
     }
+    assertThat(lastNumbers)
+        .as("the exported sequences")
+        .matches(numbers -> store.timeline.sequences.hasHeld(numbers, sequencesMark));
     store.checkAnswer(
         "the export",
         List.of(keys, items),

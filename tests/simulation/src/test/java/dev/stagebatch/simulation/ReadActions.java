@@ -39,6 +39,17 @@ final class ReadActions {
     }
   }
 
+  /** Totals with a limit may be added up from a stream that follows the present, so have none. */
+  void total(Referee store) {
+    Search search = world.generator.search();
+    check(
+        store,
+        dice.percent(25)
+            ? Read.explain(search)
+            : world.generator.totals(
+                search.followsThePresent() ? search.within(0, Search.NO_LIMIT) : search));
+  }
+
   /**
    * Each page comes from one version, and goes on after the last result of the page before. A
    * deploy in between may give the fields other former paths and defaults.
@@ -94,6 +105,9 @@ final class ReadActions {
         FallbackUse.PAST_READ_BY_FORMER_PATH,
         FallbackUse.PAST_READ_BY_DEFAULT);
     checkAt(store, version, dice.percent(67) ? Read.query(search) : Read.count(search));
+    if (dice.percent(30)) {
+      checkAt(store, version, world.generator.totals(search));
+    }
   }
 
   void checkAt(Referee store, long version, Read read) {

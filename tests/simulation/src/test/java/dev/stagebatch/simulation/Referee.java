@@ -4,9 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.stagebatch.BatchState;
+import dev.stagebatch.Commit;
 import dev.stagebatch.HistoryExpiredException;
+import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.client.AppliedBatchResult;
+import dev.stagebatch.internal.client.StoreClient;
+import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.query.ReadByKeysRequest;
 import dev.stagebatch.internal.query.ReadConsistency;
@@ -16,6 +20,7 @@ import dev.stagebatch.simulation.model.Intent;
 import dev.stagebatch.simulation.model.State;
 import dev.stagebatch.simulation.model.Timeline;
 import dev.stagebatch.simulation.model.Verdict;
+import dev.stagebatch.simulation.model.Write;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -37,7 +42,7 @@ final class Referee {
   final String store;
   final Timeline timeline = new Timeline();
 
-  /** The unique keys that a request is dropping just now. */
+  /** The declarations that a request is dropping just now. */
   final List<Declaration> beingDropped = new ArrayList<>();
 
   private final World world;
@@ -144,7 +149,7 @@ final class Referee {
 
   void settle() {
     Store observed = world.cluster.observe(store);
-    Set<Declaration> keysNow = uniqueKeysIn(observed);
+    Set<Declaration> rulesNow = rulesIn(observed);
     long versionBefore = timeline.state().version();
     Map<Submission, String> discarded = new LinkedHashMap<>();
     for (Submission each : unfinished()) {
@@ -160,32 +165,72 @@ final class Referee {
         if (each.verdict instanceof Verdict.Discarded) {
           discarded.put(each, status.reason().orElseThrow());
         } else {
-          judge(each, keysNow);
+          judge(each, rulesNow);
         }
       }
     }
+    long version =
+        observed.reads().read(new ReadByKeysRequest(List.of(), ReadConsistency.NONE)).version();
+    if (version > versionBefore && timeline.state().version() == versionBefore) {
+      judgeExpiry(observed);
+    }
     boolean isDropped =
         timeline.eventsAfter(versionBefore).stream().anyMatch(Timeline.Event::isDrop);
-    discarded.forEach((each, reason) -> judgeDiscard(each, reason, isDropped));
+    discarded.forEach((each, reason) -> judgeDiscard(each, reason, isDropped, rulesNow));
     if (isDropped) {
       // A dry run ends later, when it finds its batch gone.
       assertThat(unfinished)
           .as("the batches after a drop")
           .allMatch(each -> each.lastState == null || each.subject != null);
-      assertThat(keysNow).as("the unique keys after a drop").isEmpty();
+      assertThat(rulesNow).as("the rules after a drop").isEmpty();
     }
-    assertThat(timeline.now().uniqueKeys())
-        .as("the unique keys, of which the store has %s", keysNow)
-        .allMatch(key -> keysNow.contains(key) || beingDropped.contains(key));
-    timeline.setUniqueKeys(keysNow);
-    assertThat(
-            observed.reads().read(new ReadByKeysRequest(List.of(), ReadConsistency.NONE)).version())
-        .as("the version of the store")
-        .isEqualTo(timeline.state().version());
+    assertThat(timeline.now().rules())
+        .as("the rules, of which the store has %s", rulesNow)
+        .allMatch(key -> rulesNow.contains(key) || beingDropped.contains(key));
+    timeline.setRules(rulesNow);
+    assertThat(version).as("the version of the store").isEqualTo(timeline.state().version());
   }
 
-  private void judgeDiscard(Submission submission, String reason, boolean isDropped) {
+  /** A commit that no client has sent may only delete resources that have expired. */
+  private void judgeExpiry(Store observed) {
+    long version = timeline.state().version();
+    List<Commit> commits =
+        new StoreClient(observed, RequestSizeLimit.DEFAULT, Duration.ofMinutes(5), () -> {})
+            .history()
+            .after(version)
+            .toList();
+    assertThat(commits)
+        .as("the commits that no client has sent")
+        .singleElement()
+        .matches(commit -> commit.batchId().startsWith("expiry-"));
+    Commit commit = commits.get(0);
+    List<String> keys = commit.keys().map(ResourceKey::toString).toList();
+    world.note(Coverage.Case.EXPIRED);
+    world.trace(keys.toString());
+    assertThat(keys)
+        .as("what has expired in %s", timeline.now())
+        .isNotEmpty()
+        .isSubsetOf(timeline.now().expiredAt(world.clock.latest()));
+    List<Write> deletes = keys.stream().<Write>map(key -> new Write.Delete(key, null)).toList();
+    commit(new Decision(timeline.state(), deletes, Set.of(), version + 1), commit.batchId(), null);
+    HistoryActions.checkCommit(world, this, commit);
+  }
+
+  private void judgeDiscard(
+      Submission submission, String reason, boolean isDropped, Set<Declaration> rulesNow) {
     world.note(Coverage.Case.DISCARDED);
+    if (reason.contains("cannot take up the expiry")) {
+      submission.hasASecondExpiry = true;
+      world.note(Coverage.Case.SECOND_EXPIRY);
+      assertThat(
+              Stream.concat(
+                  rulesNow.stream(),
+                  timeline.momentsSince(submission.readyMark).stream()
+                      .flatMap(moment -> moment.rules().stream())))
+          .as("the rules that %s has met", submission)
+          .anyMatch(rule -> submission.intent.rules().stream().anyMatch(rule::excludes));
+      return;
+    }
     boolean isIdle =
         submission.lastState == BatchState.NEW
             && world.clock.hasShown(world.settings.idleTimeout(), submission.firstSentAt);
@@ -201,7 +246,7 @@ final class Referee {
     }
   }
 
-  private void judge(Submission submission, Set<Declaration> keysNow) {
+  private void judge(Submission submission, Set<Declaration> rulesNow) {
     Intent intent = submission.intent;
     Verdict seen = submission.verdict;
     if (submission.route == Submission.Route.DROP) {
@@ -217,17 +262,20 @@ final class Referee {
           .isTrue();
       world.note(Coverage.Case.CONFLICTED);
     } else {
-      Decision decision = matchingDecision(submission, keysNow);
+      Decision decision = matchingDecision(submission, rulesNow);
       decision.fallbackUses().forEach(world::note);
       if (submission.route == Submission.Route.DIRECT || decision.changesAnything()) {
-        timeline.setUniqueKeys(union(timeline.now().uniqueKeys(), intent.uniqueKeys()));
+        timeline.setRules(union(timeline.now().rules(), intent.rules()));
       }
       if (seen instanceof Verdict.Applied && intent.follower() != null) {
         moveFollower(intent);
       }
       if (decision.changesAnything()) {
-        timeline.commit(decision, submission.id, world.clock.millis(), intent.follower());
-        elapsedAt.put(timeline.state().version(), world.clock.elapsed());
+        commit(decision, submission.id, intent.follower());
+      }
+      if (seen instanceof Verdict.Rejected rejected
+          && rejected.clashes().contains(Declaration.UNIQUE_AMOUNT_IF_TAGGED_RED.sortedPaths())) {
+        world.note(Coverage.Case.CLASH_UNDER_A_CONDITION);
       }
       world.note(
           seen instanceof Verdict.Applied
@@ -242,7 +290,7 @@ final class Referee {
    * A batch that changes anything takes effect now. One that is staged may skip versions, and if it
    * changes nothing it may have been decided at any moment since it was submitted.
    */
-  private Decision matchingDecision(Submission submission, Set<Declaration> keysNow) {
+  private Decision matchingDecision(Submission submission, Set<Declaration> rulesNow) {
     Intent intent = submission.intent;
     boolean isStaged = submission.route == Submission.Route.STAGED;
     long version = timeline.state().version() + 1;
@@ -251,14 +299,13 @@ final class Referee {
     }
     List<Timeline.Moment> moments = new ArrayList<>(List.of(timeline.now()));
     // A batch that must wait for a key leaves it behind, and may have come earlier in the group.
-    for (Declaration key : keysNow) {
+    for (Declaration key : rulesNow) {
       List.copyOf(moments).stream()
-          .filter(moment -> !moment.uniqueKeys().contains(key))
+          .filter(moment -> !moment.rules().contains(key))
           .forEach(
               moment ->
                   moments.add(
-                      new Timeline.Moment(
-                          moment.state(), union(moment.uniqueKeys(), Set.of(key)))));
+                      new Timeline.Moment(moment.state(), union(moment.rules(), Set.of(key)))));
     }
     int present = moments.size();
     moments.addAll(isStaged ? timeline.momentsSince(submission.readyMark) : List.of());
@@ -281,6 +328,11 @@ final class Referee {
                 intent.staleReadIn(timeline.state()).orElse("")));
   }
 
+  private void commit(Decision decision, String batchId, String follower) {
+    timeline.commit(decision, batchId, world.clock.millis(), follower);
+    elapsedAt.put(timeline.state().version(), world.clock.elapsed());
+  }
+
   private void moveFollower(Intent intent) {
     String follower = intent.follower();
     intent.newPosition().ifPresent(position -> timeline.move(follower, position));
@@ -297,16 +349,16 @@ final class Referee {
 
   private static Decision decide(Intent intent, Timeline.Moment moment, long version) {
     return new Decision(
-        moment.state(), intent.writes(), union(moment.uniqueKeys(), intent.uniqueKeys()), version);
+        moment.state(), intent.writes(), union(moment.rules(), intent.rules()), version);
   }
 
-  private static Set<Declaration> uniqueKeysIn(Store observed) {
+  private static Set<Declaration> rulesIn(Store observed) {
     List<String> names =
         observed.admin().indexes().stream().map(index -> index.definition().name()).toList();
     return union(
         Set.of(),
         Stream.of(Declaration.values())
-            .filter(key -> key.isUnique && names.contains(key.indexName()))
+            .filter(key -> key.isRule() && names.contains(key.indexName()))
             .toList());
   }
 

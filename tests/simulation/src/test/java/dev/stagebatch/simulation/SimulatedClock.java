@@ -36,6 +36,11 @@ final class SimulatedClock extends Clock {
     return elapsed;
   }
 
+  /** Returns the latest time that the clock has shown while it was right. */
+  long latest() {
+    return latest;
+  }
+
   /** Tells whether the clock has ever shown that so long has passed since the time. */
   boolean hasShown(Duration age, long time) {
     return latest - time >= age.toMillis();

@@ -29,6 +29,9 @@ final class Submission {
 
   boolean isDiscardAsked;
 
+  /** Whether the store has discarded it for declaring a second expiry of a type. */
+  boolean hasASecondExpiry;
+
   /** The state in which the store was last seen to have it, or null if it had none. */
   BatchState lastState;
 

@@ -48,6 +48,8 @@ final class TinyThresholds {
       return USUAL_SORT_MEMORY;
     } else if (threshold == Threshold.ROCKSDB_CACHED_BYTES) {
       return USUAL_CACHE;
+    } else if (threshold == Threshold.RESOURCE_EXPIRY_MILLIS) {
+      return 0; // or the node would never look for expired resources
     }
     return threshold.name().endsWith("_MILLIS") ? Long.MAX_VALUE : threshold.defaultValue();
   }

@@ -30,6 +30,7 @@ final class Workload {
     offer(writes, 8, "block", blocks::runBlock);
     offer(writes, 4, "poll", blocks::poll);
     offer(writes, 2, "undo", batches::undo);
+    offer(writes, 2, "revert", batches::revert);
     offer(writes, 2, "repeat", batches::repeat);
     offer(writes, 5, "crowd", batches::crowd);
     actions.addAll(writes);
@@ -38,11 +39,14 @@ final class Workload {
     writes.addAll(Collections.nCopies(4, obstacle));
     offer(actions, 4, "staging", batches::stage);
     offer(actions, 2, "dry run", batches::dryRun);
+    offer(actions, 2, "numbers", batches::drawNumbers);
     offer(actions, 3, "lookup", reads::lookUp);
     offer(actions, 8, "query", reads::query);
+    offer(actions, 4, "totals", reads::total);
     offer(actions, 3, "paging", reads::walkPages);
     offer(actions, 6, "read of the past", reads::readThePast);
     offer(actions, 2, "feed", history::readFeed);
+    offer(actions, 2, "version at a time", history::findVersion);
     offer(actions, 2, "trail", history::readTrail);
     offer(actions, 1, "move of a follower", blocks::moveFollower);
     offer(actions, 2, "inspection", operator::inspect);
@@ -50,7 +54,7 @@ final class Workload {
     offer(actions, dice.percent(30) ? 1 : 0, "drop", operator::dropStore);
     offer(
         actions,
-        12,
+        18,
         "background work",
         store -> world.cluster.step(dice.among(List.of(Scheduler.Job.values()))));
     offer(

@@ -50,7 +50,7 @@ final class World {
     dice = new Dice(seed);
     climate = Climate.draw(dice);
     trace.add(climate.toString());
-    generator = new Generator(dice, climate);
+    generator = new Generator(dice, climate, clock);
     settings = EngineSettings.DEFAULT.withClock(clock).withHistory(climate.history());
     // One name starts with another, to try the bounds of their keys.
     referees =

@@ -23,6 +23,7 @@ public sealed interface Criterion {
     LESS_THAN,
     AT_LEAST,
     STARTS_WITH,
+    CONTAINS,
     IS_MISSING
   }
 
@@ -37,6 +38,8 @@ public sealed interface Criterion {
         case STARTS_WITH ->
             values.stream()
                 .anyMatch(value -> ((String) value).startsWith((String) constants.get(0)));
+        case CONTAINS ->
+            values.stream().anyMatch(value -> ((String) value).contains((String) constants.get(0)));
         case IS_MISSING -> values.isEmpty();
       };
     }

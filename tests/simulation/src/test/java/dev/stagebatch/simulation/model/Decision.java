@@ -21,7 +21,9 @@ public final class Decision {
   private final NavigableSet<String> changed = new TreeSet<>();
   private final List<String> results = new ArrayList<>();
   private final Set<Verdict.Breach> breaches = new LinkedHashSet<>();
+  private final Set<List<String>> clashes = new LinkedHashSet<>();
   private final NavigableSet<Integer> failedConditions = new TreeSet<>();
+  private final boolean hasTwoExpiries;
 
   /** By key, the position of the last operation that wrote or removed the whole value. */
   private final Map<String, Integer> replacedAt = new TreeMap<>();
@@ -29,8 +31,8 @@ public final class Decision {
   private final Map<String, Integer> incrementedAt = new HashMap<>();
   private final Set<FallbackUse> fallbackUses = EnumSet.noneOf(FallbackUse.class);
 
-  /** Decides the writes under the unique keys. If they change anything, they get that version. */
-  public Decision(State before, List<Write> writes, Set<Declaration> uniqueKeys, long version) {
+  /** Decides the writes under the rules. If they change anything, they get that version. */
+  public Decision(State before, List<Write> writes, Set<Declaration> rules, long version) {
     this.before = before;
     this.version = version;
     this.resources = new TreeMap<>(before.resources());
@@ -43,12 +45,17 @@ public final class Decision {
       }
     }
     replacedAt.forEach(this::checkReferences);
-    uniqueKeys.forEach(this::checkUniqueKey);
+    rules.stream()
+        .filter(rule -> rule.role == Declaration.Role.UNIQUE_KEY)
+        .forEach(this::checkUniqueKey);
+    hasTwoExpiries = rules.stream().anyMatch(rule -> rules.stream().anyMatch(rule::excludes));
   }
 
   public Verdict verdict() {
-    if (!breaches.isEmpty()) {
-      return new Verdict.Rejected(breaches);
+    if (hasTwoExpiries) {
+      return new Verdict.Discarded();
+    } else if (!breaches.isEmpty()) {
+      return new Verdict.Rejected(breaches, clashes);
     }
     return failedConditions.isEmpty()
         ? new Verdict.Applied(changesAnything() ? version : before.version(), results)
@@ -57,7 +64,10 @@ public final class Decision {
 
   /** Tells whether the batch is applied, and raises the store's version. */
   public boolean changesAnything() {
-    return breaches.isEmpty() && failedConditions.isEmpty() && !changed.isEmpty();
+    return !hasTwoExpiries
+        && breaches.isEmpty()
+        && failedConditions.isEmpty()
+        && !changed.isEmpty();
   }
 
   /** Returns how former paths and defaults have borne on the verdict, or on what is stored. */
@@ -106,6 +116,8 @@ public final class Decision {
       }
     } else if (write instanceof Write.Put
         || write instanceof Write.Create
+        || write instanceof Write.Assign
+        || (write instanceof Write.CreateIfAbsent && old == null)
         || (write instanceof Write.Delete && old != null)) {
       replacedAt.put(key, index);
     }
@@ -175,6 +187,7 @@ public final class Decision {
           String holder = holders.putIfAbsent(unique.valueOf(resources.get(key)), key);
           if (holder != null) {
             breaches.add(new Verdict.Breach(index, "ALREADY_EXISTS", key, holder));
+            clashes.add(unique.sortedPaths());
             fallbackUses.addAll(
                 FallbackUse.deciding(
                     change -> unique.valueOf(resources.get(key).item(), change),

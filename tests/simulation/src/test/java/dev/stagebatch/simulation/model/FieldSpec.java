@@ -1,5 +1,6 @@
 package dev.stagebatch.simulation.model;
 
+import java.time.Instant;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.Collectors;
@@ -8,7 +9,7 @@ import java.util.stream.Stream;
 /**
  * A field as a client declares it. Clients of different ages declare one path in different ways.
  *
- * @param kind {@code String} or {@code Long}
+ * @param kind {@code String}, {@code Long} or, for an expiry, {@code Instant}
  * @param orElse null for none
  */
 public record FieldSpec(String path, Class<?> kind, List<String> formerly, Object orElse) {
@@ -16,9 +17,12 @@ public record FieldSpec(String path, Class<?> kind, List<String> formerly, Objec
   public static final FieldSpec GROUP = plain("group", String.class);
   public static final FieldSpec AMOUNT = plain("amount", Long.class);
   public static final FieldSpec TAGS = plain("tags", String.class);
+  public static final FieldSpec SIZES = plain("sizes", Long.class);
   public static final FieldSpec LABEL = plain("details.label", String.class);
   public static final FieldSpec SCORE = plain("details.score", Long.class);
 
+  static final FieldSpec ENDS_AT = plain("endsAt", Instant.class);
+  static final FieldSpec MOVED_END = plain("details.until", Instant.class).from("endsAt");
   static final FieldSpec GROUP_OR_RED = GROUP.or("red");
   static final FieldSpec MOVED_AMOUNT = AMOUNT.from("details.points");
   static final FieldSpec RENAMED_LABEL = LABEL.from("details.title");
@@ -41,6 +45,11 @@ public record FieldSpec(String path, Class<?> kind, List<String> formerly, Objec
 
   public boolean isNumber() {
     return kind == Long.class;
+  }
+
+  /** Tells whether the class declares it as a list. A member of the details may be one too. */
+  public boolean isList() {
+    return equals(TAGS) || equals(SIZES);
   }
 
   public boolean hasFallbacks() {
@@ -88,7 +97,7 @@ public record FieldSpec(String path, Class<?> kind, List<String> formerly, Objec
         + (orElse == null ? "" : " orElse " + (isNumber() ? orElse : "\"" + orElse + "\""));
   }
 
-  private Object memberIn(Item item) {
+  Object memberIn(Item item) {
     return allPaths().stream().map(item::at).filter(Objects::nonNull).findFirst().orElse(orElse);
   }
 

@@ -57,12 +57,12 @@ public final class Intent {
     return writes;
   }
 
-  /** Returns the unique keys that travel with the writes. */
-  public Set<Declaration> uniqueKeys() {
+  /** Returns the unique keys and expiries that travel with the writes. */
+  public Set<Declaration> rules() {
     return declared.stream()
         .filter(
             key ->
-                key.isUnique
+                key.isRule()
                     && writes.stream()
                         .anyMatch(write -> State.typeOf(write.key()).equals(key.type)))
         .collect(Collectors.toSet());

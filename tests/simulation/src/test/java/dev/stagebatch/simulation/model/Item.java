@@ -11,6 +11,7 @@ import java.util.stream.Stream;
 /**
  * The value of every simulated resource.
  *
+ * @param endsAt an ISO 8601 time, a list of times, or null
  * @param refs the keys that it refers to
  * @param padding makes some values large
  * @param details members that classes of different ages have written: each may be absent, null or
@@ -22,6 +23,8 @@ public record Item(
     String group,
     Long amount,
     List<String> tags,
+    List<Long> sizes,
+    Object endsAt,
     List<String> refs,
     String padding,
     Map<String, Object> details) {
@@ -44,7 +47,7 @@ public record Item(
       List<String> tags,
       List<String> refs,
       String padding) {
-    this(id, email, group, amount, tags, refs, padding, null);
+    this(id, email, group, amount, tags, List.of(), null, refs, padding, null);
   }
 
   /** Returns the member at the path, or null if it is absent or null. */
@@ -54,6 +57,8 @@ public record Item(
       case "group" -> group;
       case "amount" -> amount;
       case "tags" -> tags;
+      case "sizes" -> sizes;
+      case "endsAt" -> endsAt;
       default -> details == null ? null : details.get(nameInDetails(path));
     };
   }
@@ -80,18 +85,37 @@ public record Item(
         : Optional.empty();
   }
 
+  /** Returns this with the value in the field, and no member under the field's former paths. */
+  Item assigned(FieldSpec field, Object value) {
+    Item changed = with(field.path(), value);
+    if (changed.details != null) {
+      field.formerly().forEach(path -> changed.details.remove(nameInDetails(path)));
+    }
+    return changed;
+  }
+
   private boolean hasMember(String path) {
     return !path.startsWith(IN_DETAILS)
         || (details != null && details.containsKey(nameInDetails(path)));
   }
 
-  private Item with(String path, long number) {
-    if (path.equals("amount")) {
-      return new Item(id, email, group, number, tags, refs, padding, details);
+  private Item with(String path, Object value) {
+    Map<String, Object> changed = details;
+    if (path.startsWith(IN_DETAILS)) {
+      changed = new TreeMap<>(details == null ? Map.of() : details);
+      changed.put(nameInDetails(path), value);
     }
-    Map<String, Object> changed = new TreeMap<>(details);
-    changed.put(nameInDetails(path), number);
-    return new Item(id, email, group, amount, tags, refs, padding, changed);
+    return new Item(
+        id,
+        path.equals("email") ? (String) value : email,
+        path.equals("group") ? (String) value : group,
+        path.equals("amount") ? (Long) value : amount,
+        tags,
+        sizes,
+        endsAt,
+        refs,
+        padding,
+        changed);
   }
 
   private static String nameInDetails(String path) {
@@ -100,8 +124,18 @@ public record Item(
 
   @Override
   public String toString() {
-    return "{%s %s %s %s %s %s +%s %s}"
-        .formatted(id, shorten(email), group, amount, tags, refs, padding.length(), details);
+    return "{%s %s %s %s %s %s %s %s +%s %s}"
+        .formatted(
+            id,
+            shorten(email),
+            group,
+            amount,
+            tags,
+            sizes,
+            endsAt,
+            refs,
+            padding.length(),
+            details);
   }
 
   static String shorten(Object value) {

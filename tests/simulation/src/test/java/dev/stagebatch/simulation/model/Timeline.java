@@ -10,6 +10,8 @@ import java.util.TreeMap;
 
 /** All that one store has been, which unlike the store it never forgets. */
 public final class Timeline {
+  public final Sequences sequences = new Sequences();
+
   private final List<Moment> moments =
       new ArrayList<>(List.of(new Moment(State.empty(0), Set.of())));
   private final NavigableMap<Long, State> states = new TreeMap<>(Map.of(0L, State.empty(0)));
@@ -17,8 +19,16 @@ public final class Timeline {
   private final Map<String, Long> positions = new HashMap<>();
   private int moves;
 
-  /** The resources and unique keys that the store had for some time. */
-  public record Moment(State state, Set<Declaration> uniqueKeys) {}
+  /** The resources, and the unique keys and expiries, that the store had for some time. */
+  public record Moment(State state, Set<Declaration> rules) {
+    /** Returns the keys of the resources that are due at that time, and that no other refers to. */
+    public List<String> expiredAt(long time) {
+      return rules.stream()
+          .filter(rule -> rule.role == Declaration.Role.EXPIRY)
+          .flatMap(expiry -> expiry.expiredIn(state, time).stream())
+          .toList();
+    }
+  }
 
   /**
    * A commit, or a drop of the store.
@@ -67,6 +77,37 @@ public final class Timeline {
     return List.copyOf(events.tailMap(version, false).values());
   }
 
+  /** Returns the last version, up to the state's, that is dated at or before the time. */
+  public long versionAt(long time, State state) {
+    return events.headMap(state.version(), true).values().stream()
+        .filter(event -> event.time <= time)
+        .mapToLong(Event::version)
+        .max()
+        .orElse(0);
+  }
+
+  /** Returns the writes that take back what clients, but not followers, did after a version. */
+  public List<Write> revertTo(long version, State state) {
+    return events.subMap(version, false, state.version(), true).values().stream()
+        .filter(event -> event.follower == null)
+        .flatMap(event -> event.revisions.stream().map(Revision::key))
+        .distinct()
+        .filter(
+            key ->
+                !stateAt(version)
+                    .find(key)
+                    .map(Stored::item)
+                    .equals(state.find(key).map(Stored::item)))
+        .sorted()
+        .map(
+            key ->
+                stateAt(version)
+                    .find(key)
+                    .<Write>map(old -> new Write.Put(key, old.item(), state.versionOf(key)))
+                    .orElse(new Write.Delete(key, state.versionOf(key))))
+        .toList();
+  }
+
   /** Returns the events that a follower has yet to handle. */
   public List<Event> backlogOf(String follower) {
     return eventsAfter(positions.get(follower)).stream()
@@ -92,19 +133,20 @@ public final class Timeline {
     State after = decision.after();
     add(
         new Event(after.version(), batchId, time, follower, decision.revisions(), false),
-        new Moment(after, now().uniqueKeys));
+        new Moment(after, now().rules));
   }
 
   public void drop(String dropId, long time) {
+    sequences.erase();
     State after = State.empty(state().version() + 1);
     add(
         new Event(after.version(), dropId, time, null, List.of(), true),
         new Moment(after, Set.of()));
   }
 
-  public void setUniqueKeys(Set<Declaration> uniqueKeys) {
-    if (!uniqueKeys.equals(now().uniqueKeys)) {
-      moments.add(new Moment(state(), uniqueKeys));
+  public void setRules(Set<Declaration> rules) {
+    if (!rules.equals(now().rules)) {
+      moments.add(new Moment(state(), rules));
     }
   }
 

@@ -8,7 +8,8 @@ public sealed interface Verdict {
   /** Each result reads like {@code user/a UPDATED 7}. */
   record Applied(long version, List<String> results) implements Verdict {}
 
-  record Rejected(Set<Breach> breaches) implements Verdict {}
+  /** Each clash is the sorted paths of a unique key that the batch has broken. */
+  record Rejected(Set<Breach> breaches, Set<List<String>> clashes) implements Verdict {}
 
   record ConditionFailed(long index) implements Verdict {}
 

@@ -29,6 +29,21 @@ public sealed interface Write {
     }
   }
 
+  record CreateIfAbsent(String key, Item item) implements Write {
+    @Override
+    public Item appliedTo(Item old) {
+      return old == null ? item : old;
+    }
+  }
+
+  /** The write that a block's {@code set} makes. The value may be null. */
+  record Assign(String key, FieldSpec field, Object value) implements Write {
+    @Override
+    public Item appliedTo(Item old) {
+      return old == null ? null : old.assigned(field, value);
+    }
+  }
+
   record Delete(String key, Long expectedVersion) implements Write {
     @Override
     public Item appliedTo(Item old) {
