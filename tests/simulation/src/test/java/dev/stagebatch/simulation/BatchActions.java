@@ -12,6 +12,7 @@ import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import dev.stagebatch.simulation.model.Intent;
 import dev.stagebatch.simulation.model.Item;
 import dev.stagebatch.simulation.model.Revision;
+import dev.stagebatch.simulation.model.State;
 import dev.stagebatch.simulation.model.Verdict;
 import dev.stagebatch.simulation.model.Write;
 import dev.stagebatch.store.scheduler.Scheduler;
@@ -62,6 +63,18 @@ final class BatchActions {
             .flatMap(each -> each.intent.writes().stream())
             .toList();
     executeWhole(store, world.generator.obstacle(undecided, store.timeline.state()));
+  }
+
+  /** Takes away the time of a resource that has expired, or makes another refer to it. */
+  void rescue(Referee store) {
+    String key = dice.among(store.timeline.now().expiredAt(world.clock.millis()));
+    Item timeless = new Item(State.idOf(key), null, null, null, List.of(), List.of(), "");
+    executeWhole(
+        store,
+        dice.percent(60)
+            ? List.of(new Write.Put(key, timeless, null))
+            : world.generator.obstacle(
+                List.of(new Write.Delete(key, null)), store.timeline.state()));
   }
 
   /** Changes a resource that other actions seldom touch. */

@@ -212,7 +212,7 @@ final class BlockActions {
   }
 
   private Search search(Referee store, Actor actor) {
-    Search search = world.generator.search();
+    Search search = world.generator.searchAfter(actor.connection.intent.writes());
     world.noteFallbacks(
         search,
         store.timeline.state().seenAfter(actor.connection.intent.writes()),

@@ -64,6 +64,10 @@ final class Cluster implements AutoCloseable {
     return !running.isEmpty();
   }
 
+  boolean isLookingForExpiredResources() {
+    return isInAStep() && running.get(running.size() - 1).job == Scheduler.Job.EXPIRE;
+  }
+
   /** Takes a step of background work on some node, and tells whether there may be more to do. */
   boolean step(Scheduler.Job job) {
     Step step = new Step(anyNode(), job);

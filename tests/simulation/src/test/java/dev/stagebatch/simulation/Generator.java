@@ -148,6 +148,20 @@ final class Generator {
             Read.totalsBy(search, group, number)));
   }
 
+  /** Often asks by the references of a {@code createIfAbsent}, which count only if it creates. */
+  Search searchAfter(List<Write> own) {
+    List<Search> byReference = new ArrayList<>();
+    for (Write write : own) {
+      if (write instanceof Write.CreateIfAbsent create && !create.item().refs().isEmpty()) {
+        List<String> targets = create.item().refs().stream().map(State::idOf).distinct().toList();
+        byReference.add(
+            new Search(
+                State.typeOf(write.key()), "", targets, null, List.of(), 0, Search.NO_LIMIT));
+      }
+    }
+    return byReference.isEmpty() || dice.percent(40) ? search() : dice.among(byReference);
+  }
+
   Search search() {
     if (dice.percent(25)) {
       return searchFor(dice.among(COMPOUND_INDEXES))

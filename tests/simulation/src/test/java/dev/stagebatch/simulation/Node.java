@@ -161,6 +161,9 @@ final class Node implements Storage, DraftOpener {
             });
     world.interleave();
     prepared.ifPresent(world::obstruct);
+    if (cluster.isLookingForExpiredResources()) {
+      world.obstructExpiry();
+    }
     return result;
   }
 

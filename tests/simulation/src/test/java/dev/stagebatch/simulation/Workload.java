@@ -11,6 +11,7 @@ import java.util.function.Consumer;
 final class Workload {
   final Consumer<Referee> obstacle;
   final Consumer<Referee> bystander;
+  final Consumer<Referee> rescue;
   private final World world;
   private final Dice dice;
   private final List<Consumer<Referee>> writes = new ArrayList<>();
@@ -36,6 +37,7 @@ final class Workload {
     actions.addAll(writes);
     obstacle = as("obstacle", batches::obstruct);
     bystander = as("bystander", batches::standBy);
+    rescue = as("rescue", batches::rescue);
     writes.addAll(Collections.nCopies(4, obstacle));
     offer(actions, 4, "staging", batches::stage);
     offer(actions, 2, "dry run", batches::dryRun);

@@ -108,6 +108,17 @@ final class World {
     }
   }
 
+  /** Perhaps lets a client keep a resource that a node has just found to have expired. */
+  void obstructExpiry() {
+    for (Referee store : referees) {
+      if (mayNest()
+          && !store.timeline.now().expiredAt(clock.millis()).isEmpty()
+          && dice.percent(30)) {
+        act(store, workload.rescue);
+      }
+    }
+  }
+
   /** Lets the background work that a client may be waiting for go on. */
   void letTimePass(Duration time) {
     clock.move(time);
