@@ -31,7 +31,7 @@ final class Workload {
     offer(writes, 8, "block", blocks::runBlock);
     offer(writes, 4, "poll", blocks::poll);
     offer(writes, 2, "undo", batches::undo);
-    offer(writes, 2, "revert", batches::revert);
+    offer(writes, 1, "revert", batches::revert);
     offer(writes, 2, "repeat", batches::repeat);
     offer(writes, 5, "crowd", batches::crowd);
     actions.addAll(writes);
@@ -56,7 +56,7 @@ final class Workload {
     offer(actions, dice.percent(30) ? 1 : 0, "drop", operator::dropStore);
     offer(
         actions,
-        18,
+        16,
         "background work",
         store -> world.cluster.step(dice.among(List.of(Scheduler.Job.values()))));
     offer(
