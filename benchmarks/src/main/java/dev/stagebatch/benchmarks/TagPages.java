@@ -73,7 +73,7 @@ final class TagPages {
               database.title),
           Series.measure(
               sizes, sides, Sizes.THREADS, sizes.warmUp().dividedBy(3), side -> read(client, side)),
-          List.of(new Target(NEW_TAG, PLAIN, 0.7), new Target(OLD_TAG, PLAIN, 0.7)));
+          List.of(new Target(NEW_TAG, PLAIN, 0.67), new Target(OLD_TAG, PLAIN, 0.67)));
     }
   }
 

@@ -80,11 +80,14 @@ final class RevertOperations {
           ? Optional.empty()
           : Optional.of(new Op.Delete(key, expectedVersion, List.of()));
     }
-    List<ResourceKey> refs = requireNonNull(earlier.refs());
-    if (current != null && current.json().equals(earlier.json()) && refs.equals(current.refs())) {
-      return Optional.empty();
-    }
-    ResourceContent content = ResourceContent.of(CompactJson.of(earlier.json()), refs);
-    return Optional.of(new Op.Write(key, content, expectedVersion, List.of()));
+    ResourceContent content =
+        ResourceContent.of(CompactJson.of(earlier.json()), requireNonNull(earlier.refs()));
+    boolean isAsItWas =
+        current != null
+            && content.refs().equals(current.refs())
+            && content.value().digest().equals(CompactJson.of(current.json()).digest());
+    return isAsItWas
+        ? Optional.empty()
+        : Optional.of(new Op.Write(key, content, expectedVersion, List.of()));
   }
 }

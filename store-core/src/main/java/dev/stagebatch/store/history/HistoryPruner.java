@@ -170,7 +170,7 @@ public final class HistoryPruner {
             .isPresent()) {
       FollowerPositions.move(rows, follower, commit.version());
     }
-    rows.set(rows.counters().withOldestVersion(commit.version(), Math.min(commit.time(), now)));
+    rows.set(rows.counters().withOldestVersion(commit.version(), commit.time()));
   }
 
   private void dropPastRows() {

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * @param version the current version, raised by each batch that changes something
  * @param oldestVersion the oldest readable version; all later commits are in the history
  * @param forgottenUntil outcomes of batch ids generated up to this time may have been forgotten
- * @param oldestTime a time by which the oldest readable version existed, or {@link #UNKNOWN_TIME}
+ * @param oldestTime when the oldest readable version was committed, or {@link #UNKNOWN_TIME}
  */
 public record StoreCounters(
     long version, long oldestVersion, long forgottenUntil, long oldestTime) {
