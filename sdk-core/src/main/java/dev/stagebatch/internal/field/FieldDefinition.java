@@ -10,6 +10,7 @@ import dev.stagebatch.internal.json.JsonOut;
 import java.util.List;
 import java.util.Set;
 import java.util.function.BiConsumer;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -78,7 +79,25 @@ public record FieldDefinition(
     return isId()
         ? test.test(requireNonNull(kind.encodeString(id)), false)
         : FieldValueExtractor.anyValue(
-            this, json, (value, at, isInArray) -> test.test(value, isInArray));
+            this,
+            json,
+            (at, isInArray) -> {
+              byte[] value = kind.encode(at);
+              return value != null && test.test(value, isInArray);
+            });
+  }
+
+  /** Passes each number in this field to the action, as it is spelt. */
+  public void forEachNumber(String json, Consumer<String> action) {
+    FieldValueExtractor.anyValue(
+        this,
+        json,
+        (at, isInArray) -> {
+          if (at.currentToken().isNumeric()) {
+            action.accept(at.getText());
+          }
+          return false;
+        });
   }
 
   /** Passes each value of this field to the action, both encoded and as unquoted text. */
@@ -90,8 +109,11 @@ public record FieldDefinition(
     FieldValueExtractor.anyValue(
         this,
         json,
-        (value, at, isInArray) -> {
-          action.accept(value, at.getText());
+        (at, isInArray) -> {
+          byte[] value = kind.encode(at);
+          if (value != null) {
+            action.accept(value, at.getText());
+          }
           return false;
         });
   }

@@ -29,9 +29,9 @@ final class FieldValueExtractor {
     PASSED
   }
 
-  /** Tests one value of the field, given its {@link SortableBytes} and the parser that is on it. */
+  /** Tests the value that the parser is on, which may be of any kind. */
   interface TokenTest {
-    boolean test(byte[] value, JsonParser at, boolean isInArray) throws IOException;
+    boolean test(JsonParser at, boolean isInArray) throws IOException;
   }
 
   private final FieldDefinition field;
@@ -137,9 +137,9 @@ final class FieldValueExtractor {
   }
 
   private boolean valuePasses(JsonParser parser, boolean isInArray) throws IOException {
-    byte[] encoded = field.kind().encode(parser);
+    boolean passes = test.test(parser, isInArray);
     parser.skipChildren();
-    return encoded != null && test.test(encoded, parser, isInArray);
+    return passes;
   }
 
   private boolean defaultPasses(boolean isInArray) throws IOException {

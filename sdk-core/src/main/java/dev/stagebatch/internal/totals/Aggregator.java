@@ -64,7 +64,7 @@ public final class Aggregator {
     if (exceptIds.contains(id)) {
       return;
     } else if (field == null) {
-      addTo(ONLY_GROUP, () -> "null", 1, totalsOf(id, json));
+      addTo(ONLY_GROUP, () -> "null", 1, totalsOf(json));
       return;
     }
     Map<byte[], String> distinct = new TreeMap<>(SortableBytes.ORDER);
@@ -75,7 +75,7 @@ public final class Aggregator {
           distinct.putIfAbsent(value, text);
           checkGroups(distinct.size());
         });
-    NumberTotals totals = distinct.isEmpty() ? NumberTotals.NONE : totalsOf(id, json);
+    NumberTotals totals = distinct.isEmpty() ? NumberTotals.NONE : totalsOf(json);
     distinct.forEach(
         (value, text) -> addTo(value, () -> field.kind().canonicalJson(text), 1, totals));
   }
@@ -115,13 +115,12 @@ public final class Aggregator {
     groups.put(value, new ResultGroup(key.get(), resources, totals));
   }
 
-  private NumberTotals totalsOf(String id, String json) {
+  private NumberTotals totalsOf(String json) {
     NumberTotals[] totals = {NumberTotals.NONE};
     if (sum != null) {
-      sum.forEachValue(
-          id,
+      sum.forEachNumber(
           json,
-          (value, text) -> {
+          text -> {
             BigDecimal number = ExactNumbers.parse(text);
             if (number == null) {
               throw sumTooLong();

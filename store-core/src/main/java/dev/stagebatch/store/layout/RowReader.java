@@ -21,6 +21,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Reads a store's resources and references. It and its rows work while the snapshot is open. */
@@ -172,6 +173,35 @@ public sealed class RowReader implements ResourcesAtVersion permits RowWriter {
   /** Iterates over all rows, ordered by type and then by id. */
   public Iterable<ResourceRow> all() {
     return allIn(Table.RESOURCE.key(store).range());
+  }
+
+  /**
+   * Passes every row in a range of resource keys to the action, in no particular order. This is the
+   * fastest way to read many rows, because it needs only one scan unless many of them are large.
+   */
+  public void forEachInAnyOrder(KeyRange range, Consumer<ResourceRow> action) {
+    List<ResourceRow> large = new ArrayList<>(); // a scan's visitor must not fetch their parts
+    Predicate<KeyValue> visitor =
+        entry -> {
+          ResourceKey key = KeyReader.within(store, entry.key()).resource();
+          ResourceRow row = new ResourceRow(null, key, entry.value());
+          if (row.isSelfContained()) {
+            action.accept(row);
+            return true;
+          }
+          large.add(new ResourceRow(this, key, row.stored()));
+          return !thresholds.isReached(Threshold.CHUNK_ROWS, large.size());
+        };
+    for (KeyRange rest = range; ; large.clear()) {
+      boolean isDone =
+          snapshot.scan(List.of(rest), Snapshot.Direction.FORWARD, Integer.MAX_VALUE, visitor);
+      large.forEach(action);
+      if (isDone) {
+        return;
+      }
+      reservation.close(); // lets others load huge values during the next scan
+      rest = rest.after(keyOf(large.get(large.size() - 1)));
+    }
   }
 
   public long count() {

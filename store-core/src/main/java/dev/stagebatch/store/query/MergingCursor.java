@@ -6,7 +6,6 @@ import dev.stagebatch.internal.common.Thresholds;
 import dev.stagebatch.internal.field.SortableBytes;
 import dev.stagebatch.internal.query.PagedStreams;
 import dev.stagebatch.store.keys.KeyReader;
-import dev.stagebatch.store.layout.IdOrderedListing;
 import dev.stagebatch.store.layout.ResourceListing;
 import dev.stagebatch.store.layout.ResourceRow;
 import dev.stagebatch.store.layout.ResourcesAtVersion;
@@ -100,7 +99,7 @@ final class MergingCursor {
     rows.keepAlive();
     chunkSize = Math.min(rows.thresholds().get(Threshold.CHUNK_ROWS), 4 * chunkSize);
     List<ResourceKey> keys = entries.stream().map(ScannedEntry::key).distinct().toList();
-    if (!holdsRows(entries.get(0).range.listing())) {
+    if (!entries.get(0).range.holdsRows()) {
       currentRows.putAll(rows.find(keys));
     }
     Map<ResourceKey, ResourceRow> rowsAtVersion = view.rowsAtVersion(keys, currentRows);
@@ -134,7 +133,7 @@ final class MergingCursor {
     byte[] tail = cursor.nextTail();
     byte[] stored = cursor.take();
     ResourceKey key = new ResourceKey(listing.type(), KeyReader.lastText(tail));
-    if (stored != null && holdsRows(listing)) {
+    if (stored != null && cursor.range().holdsRows()) {
       currentRows.put(key, new ResourceRow(rows, key, stored));
     }
     if (cursor.needsFilling()) {
@@ -143,10 +142,6 @@ final class MergingCursor {
       cursors.add(cursor);
     }
     return new ScannedEntry(cursor.range(), tail, key, stored != null);
-  }
-
-  private static boolean holdsRows(ResourceListing listing) {
-    return listing instanceof IdOrderedListing ids && ids.target() == null;
   }
 
   private static boolean hasEntry(ScannedEntry scanned, ResourceRow row) {

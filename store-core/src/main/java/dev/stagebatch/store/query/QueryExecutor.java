@@ -119,15 +119,23 @@ public final class QueryExecutor {
 
   /** Adds every match to the aggregator, and returns how many there are. */
   public long aggregate(Aggregator aggregator) {
-    long count = 0;
-    for (Iterator<Candidate> all = candidates(choose(), Long.MAX_VALUE); all.hasNext(); ) {
-      Match match = examine(all.next());
-      if (match != null) {
-        aggregator.add(match.row.key().id(), match.found().json());
-        count++;
-      }
+    long[] count = {0};
+    Consumer<@Nullable Match> add =
+        match -> {
+          if (match != null) {
+            aggregator.add(match.row.key().id(), match.found().json());
+            count[0]++;
+          }
+        };
+    QueryPlan plan = choose();
+    if (view.version() == rows.version()
+        && plan.ranges().size() == 1
+        && plan.ranges().get(0).holdsRows()) {
+      rows.forEachInAnyOrder(plan.ranges().get(0).keys(), row -> add.accept(examine(row)));
+    } else {
+      candidates(plan, Long.MAX_VALUE).forEachRemaining(each -> add.accept(examine(each)));
     }
-    return count;
+    return count[0];
   }
 
   /**
@@ -228,9 +236,12 @@ public final class QueryExecutor {
 
   /** Tests the candidate against the whole query, and returns null if it does not match. */
   @Nullable Match examine(Candidate candidate) {
-    examined++;
     examinedArrays += candidate.isFromArrayRange() ? 1 : 0;
-    ResourceRow row = candidate.row();
+    return examine(candidate.row());
+  }
+
+  private @Nullable Match examine(@Nullable ResourceRow row) {
+    examined++;
     if (row == null) {
       return null;
     }

@@ -1,6 +1,7 @@
 package dev.stagebatch.store.query;
 
 import dev.stagebatch.internal.field.SortableBytes;
+import dev.stagebatch.store.layout.IdOrderedListing;
 import dev.stagebatch.store.layout.ResourceListing;
 import dev.stagebatch.store.storage.KeyRange;
 
@@ -22,6 +23,11 @@ record ScanRange(ResourceListing listing, byte[] head, KeyRange tails) {
 
   ScanRange within(KeyRange bounds) {
     return new ScanRange(listing, head, tails.intersect(bounds));
+  }
+
+  /** Returns whether the entries are the resources' rows themselves. */
+  boolean holdsRows() {
+    return listing instanceof IdOrderedListing ids && ids.target() == null;
   }
 
   KeyRange items() {

@@ -1,6 +1,7 @@
 package dev.stagebatch.contract.history;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import ch.qos.logback.classic.Level;
 import ch.qos.logback.classic.Logger;
@@ -12,6 +13,7 @@ import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.common.Threshold;
 import dev.stagebatch.internal.feed.CommitHeader;
 import dev.stagebatch.internal.json.CompactJson;
+import dev.stagebatch.internal.protocol.FeedService;
 import dev.stagebatch.internal.resource.ResourceContent;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.engine.Engine;
@@ -76,6 +78,20 @@ class WrongClockTest {
         .extracting(ILoggingEvent::getFormattedMessage)
         .asString()
         .contains("Version 2 of store " + store, "2027-01-01T02:00:00Z", "clocks");
+  }
+
+  @Test
+  void aCommitThatExpiresWhileTheClockIsBehindKeepsItsTimeForVersionAt() {
+    Instant committed = trueTime;
+    commit(RIGHT, 1);
+    error = BEHIND;
+    passHours(0);
+
+    assertThat(passHours(24)).isEqualTo(1);
+    FeedService feed = engine.store(store, Duration.ofMinutes(1)).feed();
+    assertThat(feed.versionAt(committed)).isEqualTo(1);
+    assertThatThrownBy(() -> feed.versionAt(committed.minusMillis(1)))
+        .hasMessageContaining("does not reach back");
   }
 
   @Test

@@ -9,6 +9,7 @@ import static org.assertj.core.api.Assertions.entry;
 
 import com.fasterxml.jackson.annotation.JsonProperty;
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import dev.stagebatch.BatchRequest;
 import dev.stagebatch.Field;
 import dev.stagebatch.Query;
@@ -161,6 +162,23 @@ class TotalsTest extends Contract {
     }
     assertThatIllegalArgumentException()
         .isThrownBy(() -> client.totals(ROWS, Field.of("m", Long.class)));
+  }
+
+  @Test
+  void largeValuesAmongSmallOnesAreAddedOnce() {
+    BatchRequest.Builder batch = batch();
+    for (int i = 1; i <= 900; i++) {
+      batch.write(
+          ROW,
+          JsonNodeFactory.instance
+              .objectNode()
+              .put("id", "r" + i)
+              .put("n", i)
+              .put("padding", "x".repeat(i % 3 == 0 ? 0 : 5000)));
+    }
+    execute(batch);
+
+    assertThat(describe(client.totals(ROWS, N))).isEqualTo("900 405450 1 900 450.5");
   }
 
   @Test
