@@ -67,9 +67,13 @@ public final class SortPositions {
       return null;
     }
     Filter filter = spec.filter();
-    if ((filter != null && !filter.matches(id, json))
-        || !spec.where().stream().allMatch(condition -> condition.matches(json))) {
+    if (filter != null && !filter.matches(id, json)) {
       return null;
+    }
+    for (UntypedFieldEquals condition : spec.where()) {
+      if (!condition.matches(json)) {
+        return null;
+      }
     }
     byte[] position = of(id, json);
     return isInBounds(position) ? position : null;
