@@ -8,6 +8,7 @@ import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.internal.common.Threshold;
 import dev.stagebatch.internal.field.FieldKind;
+import dev.stagebatch.internal.field.SortableBytes;
 import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.store.commit.CommitGroup;
 import dev.stagebatch.store.commit.WriteTransaction;
@@ -158,11 +159,16 @@ final class ExpirySweep {
 
   private Due findDue(IndexCatalog catalog, Instant now) {
     RowReader rows = catalog.rows();
-    List<byte[]> entries =
+    Index expiry =
         catalog.of(type).stream()
             .filter(index -> index.definition().expires() && index.isReady())
-            .flatMap(index -> firstEntries(rows, index, now).stream())
-            .toList();
+            .findAny()
+            .orElse(null);
+    if (expiry == null) {
+      return new Due(List.of(), false, passed, false);
+    }
+    byte[] deadline = requireNonNull(FieldKind.TIME.encode(JsonOut.quoted(now.toString())));
+    List<byte[]> entries = firstEntries(rows, expiry, deadline);
     List<ResourceKey> keys =
         entries.stream().map(entry -> new ResourceKey(type, KeyReader.lastText(entry))).toList();
     Set<ResourceKey> referredTo = referredToByOthers(rows, keys);
@@ -175,7 +181,7 @@ final class ExpirySweep {
     for (; taken < keys.size() && !isFull(work); taken++) {
       ResourceRow row = free.get(keys.get(taken));
       work += row != null && row.isLarge() ? ROWS_PER_LARGE_VALUE : 1;
-      if (row != null) {
+      if (row != null && isDue(row, expiry, deadline)) {
         deletable.add(row.key());
       }
     }
@@ -186,14 +192,19 @@ final class ExpirySweep {
         isFull(work));
   }
 
+  /** Asks the value itself, so that a damaged index cannot cause a wrong delete. */
+  private static boolean isDue(ResourceRow row, Index expiry, byte[] deadline) {
+    byte[] time = expiry.definition().fields().get(0).singleValue(row.key().id(), row.json());
+    return time != null && SortableBytes.ORDER.compare(time, deadline) <= 0; // missing sorts last
+  }
+
   private boolean isFull(long rows) {
     return settings.thresholds().isReached(Threshold.RESOURCE_EXPIRY_ROWS, rows);
   }
 
-  private List<byte[]> firstEntries(RowReader rows, Index expiry, Instant now) {
+  private List<byte[]> firstEntries(RowReader rows, Index expiry, byte[] deadline) {
     IndexEntryListing times = new IndexEntryListing(store, expiry, IndexSection.VALUES);
-    byte[] time = requireNonNull(FieldKind.TIME.encode(JsonOut.quoted(now.toString())));
-    KeyRange due = new KeyRange(times.prefix(), times.range(IndexEntries.column(time)).to());
+    KeyRange due = new KeyRange(times.prefix(), times.range(IndexEntries.column(deadline)).to());
     int limit = settings.thresholds().get(Threshold.RESOURCE_EXPIRY_ROWS);
     return rows.snapshot().first(due.after(passed), limit, KeyValue::key);
   }
