@@ -21,7 +21,7 @@ import java.util.function.Function;
 final class ResourceExpirer {
 
   /** After a step of a backlog, the store's own callers get this many times as long. */
-  private static final int REST_FACTOR = 5;
+  private static final int REST_FACTOR = 4;
 
   private static final Duration LONGEST_REST = Duration.ofSeconds(1);
   private static final TaskQueue.Queue QUEUE = TaskQueue.Queue.EXPIRY;
