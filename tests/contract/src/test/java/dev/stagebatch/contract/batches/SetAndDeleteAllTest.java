@@ -233,6 +233,7 @@ class SetAndDeleteAllTest extends Contract {
   }
 
   @Test
+  @SuppressWarnings("UnusedMethod") // only the codec calls the constructor
   void anAbsentParentStartsFromWhatTheClassReadsForThatResource() {
     record Profile(String id, Address address) {
       Profile {
@@ -256,7 +257,7 @@ class SetAndDeleteAllTest extends Contract {
 
     client.runInTransaction(
         tx -> {
-          tx.find(NOTE, "a").orElseThrow();
+          assertThat(tx.find(NOTE, "a")).isPresent();
           tx.increment(NOTE, "a", Field.of("stars", Integer.class), 2);
           tx.set(NOTE, "a", OWNER, "bob");
           tx.set(NOTE, "a", TITLE, "t");
