@@ -219,7 +219,7 @@ final class Referee {
   private void judgeDiscard(
       Submission submission, String reason, boolean isDropped, Set<Declaration> rulesNow) {
     world.note(Coverage.Case.DISCARDED);
-    if (reason.contains("cannot take up the expiry")) {
+    if (reason.contains("cannot register the expiry")) {
       submission.hasASecondExpiry = true;
       world.note(Coverage.Case.SECOND_EXPIRY);
       assertThat(
@@ -265,7 +265,7 @@ final class Referee {
       Decision decision = matchingDecision(submission, rulesNow);
       decision.fallbackUses().forEach(world::note);
       if (submission.route == Submission.Route.DIRECT || decision.changesAnything()) {
-        timeline.setRules(union(timeline.now().rules(), intent.rules()));
+        timeline.setRules(union(timeline.now().rules(), intent.rulesRegisteredBy(seen)));
       }
       if (seen instanceof Verdict.Applied && intent.follower() != null) {
         moveFollower(intent);

@@ -60,12 +60,23 @@ public final class Intent {
   /** Returns the unique keys and expiries that travel with the writes. */
   public Set<Declaration> rules() {
     return declared.stream()
-        .filter(
-            key ->
-                key.isRule()
-                    && writes.stream()
-                        .anyMatch(write -> State.typeOf(write.key()).equals(key.type)))
+        .filter(rule -> rule.isRule() && writes.stream().anyMatch(write -> carries(write, rule)))
         .collect(Collectors.toSet());
+  }
+
+  /**
+   * Returns the rules that the store must have after that verdict. A rejection starts no expiry.
+   */
+  public Set<Declaration> rulesRegisteredBy(Verdict verdict) {
+    return rules().stream()
+        .filter(rule -> verdict instanceof Verdict.Applied || rule.role != Declaration.Role.EXPIRY)
+        .collect(Collectors.toSet());
+  }
+
+  private static boolean carries(Write write, Declaration rule) {
+    boolean onlyChecks = write instanceof Write.Check || write instanceof Write.Require;
+    return State.typeOf(write.key()).equals(rule.type)
+        && !(onlyChecks && rule.role == Declaration.Role.EXPIRY);
   }
 
   /** Notes a block's read, which sees the writes so far. */
