@@ -14,6 +14,7 @@
   <properties>
     <module.name>dev.stagebatch.testkit</module.name>
     <oldest-jackson.phase>integration-test</oldest-jackson.phase>
+    <spring.version>7.1.0</spring.version>
   </properties>
 
   <dependencies>
@@ -32,6 +33,18 @@
     <dependency>
       <groupId>org.junit.jupiter</groupId>
       <artifactId>junit-jupiter-api</artifactId>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework</groupId>
+      <artifactId>spring-context</artifactId>
+      <version>${spring.version}</version>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework</groupId>
+      <artifactId>spring-test</artifactId>
+      <version>${spring.version}</version>
       <optional>true</optional>
     </dependency>
   </dependencies>

@@ -14,6 +14,7 @@ module dev.stagebatch {
       dev.stagebatch.jdbc,
       dev.stagebatch.server,
       dev.stagebatch.spring,
+      dev.stagebatch.spring.data,
       dev.stagebatch.store,
       dev.stagebatch.testkit;
   exports dev.stagebatch.internal.client to
@@ -30,6 +31,7 @@ module dev.stagebatch {
       dev.stagebatch.jdbc,
       dev.stagebatch.server,
       dev.stagebatch.spring,
+      dev.stagebatch.spring.data,
       dev.stagebatch.store,
       dev.stagebatch.testkit;
   exports dev.stagebatch.internal.feed to
@@ -61,6 +63,7 @@ module dev.stagebatch {
       dev.stagebatch.jdbc,
       dev.stagebatch.server,
       dev.stagebatch.spring,
+      dev.stagebatch.spring.data,
       dev.stagebatch.store,
       dev.stagebatch.testkit;
   exports dev.stagebatch.internal.resource to

@@ -66,7 +66,8 @@ public final class BatchRejectedException extends StoreException {
    * @throws StoreException if the server that rejected the batch is too old to name the key
    */
   public boolean clashesOn(Field<?>... fields) {
-    Set<String> paths = Stream.of(fields).map(Field::path).collect(Collectors.toSet());
+    Set<String> paths =
+        Stream.of(fields).map(field -> field.definition().path()).collect(Collectors.toSet());
     for (Violation violation : violations()) {
       if (violation.kind() == Violation.Kind.ALREADY_EXISTS && violation.related().isPresent()) {
         List<String> key = uniqueKeys == null ? null : uniqueKeys.get(violation);

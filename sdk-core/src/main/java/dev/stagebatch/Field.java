@@ -242,8 +242,12 @@ public final class Field<V> {
     return path.toString();
   }
 
-  String path() {
-    return path.path();
+  FieldDefinition definition() {
+    return path;
+  }
+
+  Field<V> with(FieldDefinition other) {
+    return new Field<>(other, boxedClass, orElse);
   }
 
   FieldBinder.Bound boundTo(ResourceType<?> type, FieldUse use) {

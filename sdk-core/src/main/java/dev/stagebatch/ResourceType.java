@@ -230,6 +230,10 @@ public final class ResourceType<T> {
     return new ResourceType<>(name, view, binder, stored -> stored.key().id(), List.of(), indexes);
   }
 
+  ResourceType<T> withCodec(JsonCodec<T> wrapper) {
+    return new ResourceType<>(name, wrapper, binder, id, references, indexes);
+  }
+
   Op write(T value, long expectedVersion) {
     return encode(value, (key, content) -> new Op.Write(key, content, expectedVersion, indexes));
   }

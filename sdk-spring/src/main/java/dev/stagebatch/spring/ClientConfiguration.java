@@ -2,21 +2,28 @@ package dev.stagebatch.spring;
 
 import dev.stagebatch.MyClient;
 import dev.stagebatch.http.MyClientProvider;
+import java.util.ArrayList;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.beans.factory.annotation.Qualifier;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.boot.context.properties.EnableConfigurationProperties;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.context.annotation.ImportRuntimeHints;
 import org.springframework.core.env.Environment;
+import org.springframework.transaction.TransactionExecutionListener;
 import org.springframework.transaction.TransactionManager;
 
 /** Declares the client and a {@link StagebatchTransactionManager}, unless the latter exists. */
 @Configuration(proxyBeanMethods = false)
 @ConditionalOnMissingBean(StagebatchTransactionManager.class)
 @EnableConfigurationProperties(StagebatchProperties.class)
+@ImportRuntimeHints(SpringTransactionProperties.BindingHints.class)
 final class ClientConfiguration {
   private static final String MANAGER = "stagebatchTransactionManager";
   private static final String CLIENT = "stagebatchClient";
@@ -65,6 +72,19 @@ final class ClientConfiguration {
       }
     }
     return manager.client();
+  }
+
+  /** Adds the listeners once all beans exist, because a listener may itself need the client. */
+  @Bean
+  SmartInitializingSingleton stagebatchTransactionListeners(
+      @Qualifier(MANAGER) StagebatchTransactionManager manager,
+      ObjectProvider<TransactionExecutionListener> listeners) {
+    return () ->
+        manager.setTransactionExecutionListeners(
+            Stream.concat(
+                    manager.getTransactionExecutionListeners().stream(), listeners.orderedStream())
+                .distinct()
+                .collect(Collectors.toCollection(ArrayList::new)));
   }
 
   private static StagebatchTransactionManager manager(

@@ -19,11 +19,14 @@ import org.springframework.util.StringUtils;
 
 /**
  * Connects the client to an {@link EmbeddedStore}: the application's own bean, or else the one that
- * {@code stagebatch.database} names. A provider bean overrides both, as it overrides the URL.
+ * {@code stagebatch.database} names. A provider bean overrides both, and so does
+ * {@code @AutoConfigureMockStore}.
  */
 @Configuration(proxyBeanMethods = false)
 @ConditionalOnClass(name = "dev.stagebatch.embedded.EmbeddedStore")
-@ConditionalOnMissingBean({StagebatchTransactionManager.class, MyClientProvider.class})
+@ConditionalOnMissingBean(
+    value = {StagebatchTransactionManager.class, MyClientProvider.class},
+    name = "stagebatchMockStore")
 final class EmbeddedStoreConfiguration {
   @Bean
   @ConditionalOnMissingBean
@@ -47,7 +50,7 @@ final class EmbeddedStoreConfiguration {
       EmbeddedStore store, StagebatchProperties properties, Environment environment) {
     if (isSet(environment, "stagebatch.url")) {
       throw new IllegalStateException(
-          "stagebatch.url is set, but the application has an EmbeddedStore bean. Remove one of them. In a test, override the embedded store with a MyClientProvider bean.");
+          "stagebatch.url is set, but the application has an EmbeddedStore bean. Remove one of them. In a test, override the embedded store with @AutoConfigureMockStore or a MyClientProvider bean.");
     }
     return () -> store.client(properties.store());
   }

@@ -1,5 +1,6 @@
 package dev.stagebatch.spring;
 
+import dev.stagebatch.spring.internal.ExceptionTranslator;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
@@ -13,13 +14,11 @@ import org.springframework.dao.support.PersistenceExceptionTranslator;
 @Configuration(proxyBeanMethods = false)
 @ConditionalOnProperty(name = "stagebatch.translate-exceptions", havingValue = "true")
 final class ExceptionTranslationConfiguration {
-  private static final ExceptionTranslator TRANSLATOR = new ExceptionTranslator();
-
   private ExceptionTranslationConfiguration() {}
 
   @Bean
   static PersistenceExceptionTranslator stagebatchExceptionTranslator() {
-    return TRANSLATOR;
+    return ExceptionTranslator.INSTANCE;
   }
 
   /** Enables translation in {@code @Repository} beans. Boot 4 needs a database starter for that. */
@@ -40,7 +39,7 @@ final class ExceptionTranslationConfiguration {
       @Override
       public Object postProcessBeforeInitialization(Object bean, String name) {
         if (bean instanceof StagebatchTransactionManager manager) {
-          manager.translateCommitsWith(TRANSLATOR);
+          manager.useSpringExceptions();
         }
         return bean;
       }

@@ -2,6 +2,7 @@ package dev.stagebatch.spring;
 
 import dev.stagebatch.BatchRequest;
 import dev.stagebatch.OutcomeUnknownException;
+import dev.stagebatch.StoreException;
 import dev.stagebatch.Transaction;
 import dev.stagebatch.TransactionConflictException;
 import dev.stagebatch.internal.client.StoreClient;
@@ -11,6 +12,7 @@ import dev.stagebatch.internal.query.ConflictKey;
 import dev.stagebatch.internal.transaction.AttemptOutcome;
 import dev.stagebatch.internal.transaction.BlockTransaction;
 import dev.stagebatch.internal.transaction.TransactionAttempt;
+import dev.stagebatch.spring.internal.ExceptionTranslator;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
@@ -19,6 +21,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.dao.InvalidDataAccessApiUsageException;
 import org.springframework.dao.OptimisticLockingFailureException;
+import org.springframework.dao.support.DataAccessUtils;
 import org.springframework.transaction.TransactionDefinition;
 import org.springframework.transaction.TransactionSystemException;
 import org.springframework.transaction.TransactionTimedOutException;
@@ -35,6 +38,7 @@ final class SpringManagedAttempt {
   private final int timeoutSeconds;
   private final Deadline deadline;
   private boolean rollbackOnly;
+  private boolean usesSpringExceptions;
   private @Nullable TransactionSystemException unknownOutcome;
 
   record ManagedSavepoint(TransactionAttempt.Savepoint position, boolean rollbackOnly) {}
@@ -59,9 +63,15 @@ final class SpringManagedAttempt {
         (SpringManagedAttempt) TransactionSynchronizationManager.getResource(client));
   }
 
-  /** Returns whether this attempt began in that transaction block, or in none if it is null. */
-  boolean beganIn(@Nullable BlockTransaction enclosingBlock) {
-    return Objects.equals(this.enclosingBlock, enclosingBlock);
+  /** Returns the thread's attempt, unless a transaction block has started since that began. */
+  static Optional<SpringManagedAttempt> innermost(StoreClient client) {
+    BlockTransaction block = client.blockRunner().runningBlocks().current();
+    return current(client).filter(bound -> Objects.equals(bound.enclosingBlock, block));
+  }
+
+  /** Makes the commit and {@link #flush} wrap a {@link StoreException} in Spring's exception. */
+  void useSpringExceptions() {
+    usesSpringExceptions = true;
   }
 
   boolean isReadOnly() {
@@ -88,7 +98,7 @@ final class SpringManagedAttempt {
     try {
       return call.get();
     } catch (TransactionConflictException e) {
-      throw new OptimisticLockingFailureException(e.getMessage() + " Run it again.", e);
+      throw conflict(e);
     }
   }
 
@@ -138,12 +148,26 @@ final class SpringManagedAttempt {
     } catch (OutcomeUnknownException e) {
       unknownOutcome = new TransactionSystemException(String.valueOf(e.getMessage()), e);
       throw unknownOutcome;
+    } catch (StoreException e) {
+      throw translated(e);
     }
     if (!changed.isEmpty()) {
       throw new OptimisticLockingFailureException(
           "The transaction was not applied, because what it read has changed: "
               + SafeText.abbreviatedList(changed)
               + ". Run it again.");
+    }
+  }
+
+  /** Throws what {@link #commit} would throw now, without applying anything. */
+  void flush() {
+    checkMayCommit();
+    try {
+      client.flush(attempt);
+    } catch (TransactionConflictException e) {
+      throw conflict(e);
+    } catch (StoreException e) {
+      throw translated(e);
     }
   }
 
@@ -176,6 +200,16 @@ final class SpringManagedAttempt {
     // Unbind from the thread now, so that writes in Spring's completion callbacks reach the store.
     transaction.close();
     unbind();
+  }
+
+  private RuntimeException translated(StoreException e) {
+    return usesSpringExceptions
+        ? DataAccessUtils.translateIfNecessary(e, ExceptionTranslator.INSTANCE)
+        : e;
+  }
+
+  private static OptimisticLockingFailureException conflict(TransactionConflictException e) {
+    return new OptimisticLockingFailureException(e.getMessage() + " Run it again.", e);
   }
 
   private TransactionTimedOutException timedOut() {

@@ -3,6 +3,7 @@ package dev.stagebatch.spring;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
 import org.jspecify.annotations.Nullable;
+import org.springframework.boot.context.properties.bind.BindableRuntimeHintsRegistrar;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.boot.convert.DurationUnit;
 import org.springframework.core.env.Environment;
@@ -22,6 +23,13 @@ record SpringTransactionProperties(
     if (defaultTimeout != null) {
       // Round up, because Spring counts whole seconds and a timeout of 0 fails every transaction.
       manager.setDefaultTimeout(Math.toIntExact(defaultTimeout.plusMillis(999).toSeconds()));
+    }
+  }
+
+  /** Lets a native image bind this record, which is not a {@code @ConfigurationProperties} bean. */
+  static final class BindingHints extends BindableRuntimeHintsRegistrar {
+    BindingHints() {
+      super(SpringTransactionProperties.class);
     }
   }
 }

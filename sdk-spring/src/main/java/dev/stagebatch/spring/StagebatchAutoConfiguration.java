@@ -17,6 +17,7 @@ import org.springframework.core.Ordered;
   EmbeddedStoreConfiguration.class,
   ClientConfiguration.class,
   TransactionFallbackConfiguration.class,
+  ReactiveMethodWarning.class,
   HealthConfiguration.class,
   ExceptionTranslationConfiguration.class,
   ObservationConfiguration.class

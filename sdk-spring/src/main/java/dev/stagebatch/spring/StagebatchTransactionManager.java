@@ -3,14 +3,11 @@ package dev.stagebatch.spring;
 import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.MyClient;
-import dev.stagebatch.StoreException;
 import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.transaction.BlockTransaction;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
-import org.springframework.dao.support.DataAccessUtils;
-import org.springframework.dao.support.PersistenceExceptionTranslator;
 import org.springframework.transaction.TransactionDefinition;
 import org.springframework.transaction.support.AbstractPlatformTransactionManager;
 import org.springframework.transaction.support.DefaultTransactionStatus;
@@ -33,7 +30,7 @@ import org.springframework.transaction.support.TransactionSynchronizationManager
 public final class StagebatchTransactionManager extends AbstractPlatformTransactionManager {
   private final StoreClient target;
   private final MyClient client;
-  private volatile PersistenceExceptionTranslator translator = e -> null;
+  private volatile boolean usesSpringExceptions;
 
   /** The thread's Spring transaction and transaction block, saved while they are suspended. */
   private record Suspended(
@@ -69,9 +66,9 @@ public final class StagebatchTransactionManager extends AbstractPlatformTransact
     return target.store();
   }
 
-  /** Sets the translator for commit failures, which occur outside any repository method. */
-  void translateCommitsWith(PersistenceExceptionTranslator translator) {
-    this.translator = translator;
+  /** Translates the failures of all commits, which occur outside any repository method. */
+  void useSpringExceptions() {
+    usesSpringExceptions = true;
   }
 
   @Override
@@ -150,11 +147,7 @@ public final class StagebatchTransactionManager extends AbstractPlatformTransact
   @Override
   protected void doCommit(DefaultTransactionStatus status) {
     SpringManagedAttempt attempt = attemptOf(status);
-    try {
-      attempt.commit();
-    } catch (StoreException e) {
-      throw DataAccessUtils.translateIfNecessary(e, translator);
-    }
+    attempt.commit();
     if (!status.isNewSynchronization()) {
       attempt.runAfterCommitActions();
       return;
@@ -181,8 +174,13 @@ public final class StagebatchTransactionManager extends AbstractPlatformTransact
 
   private SpringManagedAttempt newManagedAttempt(
       BlockTransaction transaction, TransactionDefinition definition) {
-    return new SpringManagedAttempt(
-        target, transaction, definition.isReadOnly(), determineTimeout(definition));
+    SpringManagedAttempt attempt =
+        new SpringManagedAttempt(
+            target, transaction, definition.isReadOnly(), determineTimeout(definition));
+    if (usesSpringExceptions) {
+      attempt.useSpringExceptions();
+    }
+    return attempt;
   }
 
   private Optional<SpringManagedAttempt> unbind() {

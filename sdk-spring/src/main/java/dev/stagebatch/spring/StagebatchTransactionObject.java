@@ -19,10 +19,8 @@ final class StagebatchTransactionObject implements SmartTransactionObject, Savep
   private @Nullable TransactionInsideBlock insideBlock;
 
   StagebatchTransactionObject(StoreClient client) {
-    BlockTransaction open = client.blockRunner().runningBlocks().current();
-    attempt =
-        SpringManagedAttempt.current(client).filter(bound -> bound.beganIn(open)).orElse(null);
-    block = attempt == null ? open : null;
+    attempt = SpringManagedAttempt.innermost(client).orElse(null);
+    block = attempt == null ? client.blockRunner().runningBlocks().current() : null;
   }
 
   boolean exists() {
@@ -66,6 +64,13 @@ final class StagebatchTransactionObject implements SmartTransactionObject, Savep
   @Override
   public boolean isRollbackOnly() {
     return attempt != null && attempt.isRollbackOnly();
+  }
+
+  @Override
+  public void flush() {
+    if (attempt != null) {
+      attempt.flush();
+    }
   }
 
   @Override

@@ -3,20 +3,23 @@ package dev.stagebatch.spring;
 import dev.stagebatch.BatchExecutionResult;
 import dev.stagebatch.BatchRequest;
 import dev.stagebatch.History;
-import dev.stagebatch.MyClient;
 import dev.stagebatch.Query;
 import dev.stagebatch.Reads;
 import dev.stagebatch.Resources;
 import dev.stagebatch.StagedBatch;
+import dev.stagebatch.Transaction;
 import dev.stagebatch.TransactionBlock;
 import dev.stagebatch.internal.client.ForwardingReads;
 import dev.stagebatch.internal.client.StoreClient;
+import dev.stagebatch.internal.transaction.BlockTransaction;
+import dev.stagebatch.spring.internal.RepositoryClient;
+import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.springframework.dao.InvalidDataAccessApiUsageException;
 
 /** Routes reads and writes to the thread's Spring transaction, if any, or else to the store. */
-final class TransactionAwareClient extends ForwardingReads implements MyClient {
+final class TransactionAwareClient extends ForwardingReads implements RepositoryClient {
   private final StoreClient client;
 
   TransactionAwareClient(StoreClient client) {
@@ -74,6 +77,23 @@ final class TransactionAwareClient extends ForwardingReads implements MyClient {
   }
 
   @Override
+  public Optional<Transaction> joinTransaction() {
+    Optional<SpringManagedAttempt> attempt = SpringManagedAttempt.innermost(client);
+    attempt.ifPresent(SpringManagedAttempt::useSpringExceptions);
+    return attempt
+        .map(SpringManagedAttempt::transaction)
+        .or(() -> runningBlock().map(BlockTransaction::innermost));
+  }
+
+  @Override
+  public void flush() {
+    SpringManagedAttempt.innermost(client)
+        .ifPresentOrElse(
+            SpringManagedAttempt::flush,
+            () -> runningBlock().ifPresent(block -> client.flush(block.attempt())));
+  }
+
+  @Override
   public void close() {
     client.close();
   }
@@ -87,5 +107,9 @@ final class TransactionAwareClient extends ForwardingReads implements MyClient {
     return SpringManagedAttempt.current(client)
         .<Resources>map(SpringManagedAttempt::transaction)
         .orElse(client);
+  }
+
+  private Optional<BlockTransaction> runningBlock() {
+    return Optional.ofNullable(client.blockRunner().runningBlocks().current());
   }
 }

@@ -16,6 +16,7 @@ import dev.stagebatch.StoreUnavailableException;
 import dev.stagebatch.TransactionConflictException;
 import dev.stagebatch.ValueMappingException;
 import dev.stagebatch.Violation;
+import dev.stagebatch.spring.internal.ExceptionTranslator;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -91,7 +92,7 @@ class TranslationTest {
   @ParameterizedTest
   @MethodSource("kinds")
   void eachKindHasItsCounterpart(StoreException ours, Class<?> springs) {
-    assertThat(new ExceptionTranslator().translateExceptionIfPossible(ours))
+    assertThat(ExceptionTranslator.INSTANCE.translateExceptionIfPossible(ours))
         .isExactlyInstanceOf(springs)
         .cause()
         .isSameAs(ours);
@@ -100,7 +101,8 @@ class TranslationTest {
   @Test
   void otherExceptionsAreLeftAlone() {
     assertThat(
-            new ExceptionTranslator().translateExceptionIfPossible(new IllegalArgumentException()))
+            ExceptionTranslator.INSTANCE.translateExceptionIfPossible(
+                new IllegalArgumentException()))
         .isNull();
   }
 

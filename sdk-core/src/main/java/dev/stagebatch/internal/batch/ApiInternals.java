@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stagebatch.BatchRejectedException;
 import dev.stagebatch.BatchRequest;
+import dev.stagebatch.Field;
 import dev.stagebatch.Query;
 import dev.stagebatch.ResourceType;
 import dev.stagebatch.Versioned;
@@ -13,6 +14,7 @@ import dev.stagebatch.internal.totals.Aggregation;
 import dev.stagebatch.internal.totals.QueryTotals;
 import dev.stagebatch.internal.totals.ResultGroup;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -51,6 +53,20 @@ public abstract class ApiInternals {
 
   public abstract QueryTotals totals(
       Query<?> query, Function<Aggregation, List<ResultGroup>> source);
+
+  /** Returns the class of the type's values, or empty if its codec does not use Jackson 2. */
+  public abstract Optional<Class<?>> valueClass(ResourceType<?> type);
+
+  public abstract <T> String idOf(ResourceType<T> type, T value);
+
+  /** Returns a view of the type that leaves one top-level Java property out of what it writes. */
+  public abstract <T> ResourceType<T> withoutProperty(ResourceType<T> type, String javaName);
+
+  /** Takes a field whose path has Java names, and returns the field that the store knows. */
+  public abstract <V> Field<V> storedField(ResourceType<?> type, Field<V> javaProperty);
+
+  /** Returns whether an index of the type has this result of {@link #storedField}. */
+  public abstract boolean isIndexed(ResourceType<?> type, Field<?> storedField);
 
   public abstract BatchRejectedException rejection(String batchId, Outcome.Violated violated);
 }

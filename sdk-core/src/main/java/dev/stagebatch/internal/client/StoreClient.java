@@ -66,6 +66,11 @@ public final class StoreClient extends ForwardingReads implements MyClient {
     return new TransactionAttempt(store, requestSize, batch -> commit(null, batch));
   }
 
+  /** Throws what the attempt's commit would throw now, without applying its writes. */
+  public void flush(TransactionAttempt attempt) {
+    attempt.dryRun(this::sendDryRun);
+  }
+
   @Override
   protected <R> R forward(Function<Reads, R> call) {
     return call.apply(reads);
@@ -86,12 +91,8 @@ public final class StoreClient extends ForwardingReads implements MyClient {
   @Override
   public BatchExecutionResult dryRun(BatchRequest request) {
     Batch batch = batch(request);
-    Status status =
-        requestSize.fits(batch)
-            ? store.batches().dryRun(batch)
-            : BatchUploader.dryRun(store, requestSize).send(batch);
     return AppliedBatchResult.eager(
-        store, request.id().orElseGet(BatchIds::generate), status, batch.operations());
+        store, request.id().orElseGet(BatchIds::generate), sendDryRun(batch), batch.operations());
   }
 
   @Override
@@ -149,6 +150,12 @@ public final class StoreClient extends ForwardingReads implements MyClient {
 
   private Status commit(BatchRequest request) {
     return commit(request.id().orElse(null), batch(request));
+  }
+
+  private Status sendDryRun(Batch batch) {
+    return requestSize.fits(batch)
+        ? store.batches().dryRun(batch)
+        : BatchUploader.dryRun(store, requestSize).send(batch);
   }
 
   private static Batch batch(BatchRequest request) {

@@ -39,6 +39,11 @@ public record MemberEditor(List<List<String>> path, List<String> obsoletePaths) 
     return set(changed, 0, value, asTheClassWritesIt);
   }
 
+  /** Returns the compact JSON object without the top-level member of that name. */
+  public static String without(String json, String name) {
+    return remove(json, List.of(List.of(name)));
+  }
+
   private String set(String json, int depth, String value, Supplier<String> withDefaults) {
     if (!json.startsWith("{")) {
       throw notAnObject(json);

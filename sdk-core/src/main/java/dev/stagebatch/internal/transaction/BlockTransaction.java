@@ -186,15 +186,21 @@ public final class BlockTransaction implements Transaction, AutoCloseable {
     change(() -> attempt.afterEnd(action));
   }
 
+  /** Returns the transaction of the innermost block that this thread is running in this one. */
+  public BlockTransaction innermost() {
+    return attempt.locked(
+        () ->
+            !nested.isEmpty() && nested.element().isOnOwnerThread()
+                ? nested.element().innermost()
+                : this);
+  }
+
   /** Opens a {@link JoinedMethodSavepoint} in the innermost block that this thread is running. */
   public BlockTransaction openImplicitSavepoint() {
     return attempt.locked(
         () -> {
-          if (!nested.isEmpty() && nested.element().isOnOwnerThread()) {
-            return nested.element().openImplicitSavepoint();
-          }
           attempt.setImplicitSavepoint(new JoinedMethodSavepoint());
-          return new BlockTransaction(attempt, this, true);
+          return new BlockTransaction(attempt, innermost(), true);
         });
   }
 

@@ -99,7 +99,15 @@ public final class TransactionAttempt {
    * @throws StoreException as {@code executeBatchRequest} does
    */
   public List<ConflictKey> commit() {
-    return locked(() -> commit(sender, !writes.pending(writes.operations().size()).isEmpty()));
+    return locked(() -> commit(sender, hasPendingWrites()));
+  }
+
+  /**
+   * Tests the writes and guards with a dry run, and throws what {@link #commit()} would. A conflict
+   * throws too, and aborts this attempt.
+   */
+  public void dryRun(Function<Batch, Status> dryRunner) {
+    runLocked(() -> reads.abandonIfAny(commit(dryRunner, hasPendingWrites())));
   }
 
   /** Commits through another sender. If {@code writing} is true, even an empty batch is sent. */
@@ -235,6 +243,10 @@ public final class TransactionAttempt {
 
   ReadResponse page(QueryRequest request, boolean isLaterPage) {
     return reads.page(request, isLaterPage);
+  }
+
+  private boolean hasPendingWrites() {
+    return !writes.pending(writes.operations().size()).isEmpty();
   }
 
   private static void runActions(List<Consumer<AttemptOutcome>> waiting, AttemptOutcome outcome) {

@@ -2,9 +2,14 @@ package dev.stagebatch.simulation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.stagebatch.BatchRejectedException;
+import dev.stagebatch.BatchStateException;
+import dev.stagebatch.ConditionFailedException;
 import dev.stagebatch.HistoryExpiredException;
 import dev.stagebatch.StoreException;
 import dev.stagebatch.Transaction;
+import dev.stagebatch.internal.client.StoreClient;
+import dev.stagebatch.internal.transaction.BlockTransaction;
 import dev.stagebatch.simulation.model.FallbackUse;
 import dev.stagebatch.simulation.model.FieldSpec;
 import dev.stagebatch.simulation.model.Intent;
@@ -17,6 +22,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
 
 /** Transaction blocks, by themselves and as the handlers of followers. */
@@ -46,9 +52,9 @@ final class BlockActions {
             takeSteps(dice.mostlySmall(8), store, actor, tx);
           });
       int applied = actor.connection.intent.writes().isEmpty() ? 0 : 1;
-      assertThat(sent).filteredOn(each -> each.verdict instanceof Verdict.Applied).hasSize(applied);
+      assertThat(sent).filteredOn(BlockActions::isCommitted).hasSize(applied);
     } catch (SecondThoughts e) {
-      assertThat(sent).noneMatch(each -> each.verdict instanceof Verdict.Applied);
+      assertThat(sent).noneMatch(BlockActions::isCommitted);
     } catch (StoreException e) {
       actor.connection.checkTold(Api.verdictOf(e));
     }
@@ -152,7 +158,7 @@ final class BlockActions {
 
   private void takeSteps(int steps, Referee store, Actor actor, Transaction tx) {
     for (int i = 0; i < steps; i++) {
-      switch (dice.below(26)) {
+      switch (dice.below(27)) {
         case 0 -> throw new SecondThoughts();
         case 1, 2 -> runNested(store, actor, tx);
         case 3, 4, 5, 6 -> find(store, actor, tx, world.generator.key());
@@ -170,8 +176,31 @@ final class BlockActions {
         case 15, 16 -> set(store, actor, tx);
         case 17 -> deleteAll(store, actor, tx);
         case 18 -> actor.client.nextNumber(world.generator.sequence());
+        case 19 -> flush(store, actor, tx);
         default -> write(actor, tx, world.generator.writes(store.timeline.now(), 6));
       }
+    }
+  }
+
+  /** A follower's pending writes are only a part of its intent, so its handlers do not flush. */
+  private void flush(Referee store, Actor actor, Transaction tx) {
+    Intent intent = actor.connection.intent;
+    if (intent.follower() != null) {
+      return;
+    }
+    world.trace("flush");
+    int mark = store.timeline.mark();
+    try {
+      ((StoreClient) actor.client).flush(((BlockTransaction) tx).attempt());
+      store.checkFlush(intent, mark, verdict -> verdict instanceof Verdict.Applied);
+    } catch (BatchRejectedException | ConditionFailedException e) {
+      world.note(Coverage.Case.FLUSH_REJECTED);
+      store.checkFlush(intent, mark, Api.verdictOf(e)::equals);
+    } catch (BatchStateException e) {
+      if (!String.valueOf(e.getMessage()).contains("cannot register the expiry")) {
+        throw e;
+      }
+      store.checkHasMetAnotherExpiry(intent, mark, Set.of());
     }
   }
 
@@ -265,5 +294,9 @@ final class BlockActions {
     world.trace(writes.toString());
     tx.apply(actor.api.request(writes).build());
     actor.connection.intent.writes().addAll(writes);
+  }
+
+  private static boolean isCommitted(Submission sent) {
+    return sent.route != Submission.Route.DRY_RUN && sent.verdict instanceof Verdict.Applied;
   }
 }

@@ -19,6 +19,7 @@ final class Coverage {
     REJECTED,
     CONDITION_FAILED,
     CONFLICTED,
+    FLUSH_REJECTED,
     DISCARDED,
     SHARED_GROUP,
     DRAFT_COMMITTED,

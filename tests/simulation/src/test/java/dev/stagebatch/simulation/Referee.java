@@ -32,6 +32,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /**
@@ -136,6 +137,26 @@ final class Referee {
     assertThat(seen).as("the dry run of %s", intent).isIn(right);
   }
 
+  /** Fails unless the block's reads held, and its writes had such a verdict, since the mark. */
+  void checkFlush(Intent intent, int mark, Predicate<Verdict> seen) {
+    if (!intent.writes().isEmpty()) {
+      assertThat(timeline.momentsSince(mark))
+          .filteredOn(moment -> intent.staleReadIn(moment.state()).isEmpty())
+          .map(moment -> decide(intent, moment, moment.state().version() + 1).verdict())
+          .as("the flush of %s", intent)
+          .anyMatch(seen);
+    }
+  }
+
+  void checkHasMetAnotherExpiry(Intent intent, int mark, Set<Declaration> rulesNow) {
+    assertThat(
+            Stream.concat(
+                rulesNow.stream(),
+                timeline.momentsSince(mark).stream().flatMap(moment -> moment.rules().stream())))
+        .as("the rules that %s has met", intent)
+        .anyMatch(rule -> intent.rules().stream().anyMatch(rule::excludes));
+  }
+
   /** While a commit is visible but not durable, nothing that vouches for it may be answered. */
   void checkNothingIsVouchedFor() {
     Store observed = world.cluster.observe(store);
@@ -222,13 +243,7 @@ final class Referee {
     if (reason.contains("cannot register the expiry")) {
       submission.hasASecondExpiry = true;
       world.note(Coverage.Case.SECOND_EXPIRY);
-      assertThat(
-              Stream.concat(
-                  rulesNow.stream(),
-                  timeline.momentsSince(submission.readyMark).stream()
-                      .flatMap(moment -> moment.rules().stream())))
-          .as("the rules that %s has met", submission)
-          .anyMatch(rule -> submission.intent.rules().stream().anyMatch(rule::excludes));
+      checkHasMetAnotherExpiry(submission.intent, submission.readyMark, rulesNow);
       return;
     }
     boolean isIdle =
@@ -253,7 +268,8 @@ final class Referee {
       timeline.drop(submission.id, world.clock.millis());
       assertThat(seen).isEqualTo(new Verdict.Applied(timeline.state().version(), List.of()));
       world.note(Coverage.Case.STORE_DROPPED);
-    } else if (submission.route == Submission.Route.DRY_RUN) {
+    } else if (submission.route == Submission.Route.DRY_RUN
+        && !(seen instanceof Verdict.Conflicted)) {
       checkDryRun(intent, seen, submission.readyMark);
     } else if (seen instanceof Verdict.Conflicted) {
       boolean isOvertaken = intent.hasRead() && timeline.mark() > intent.startMark();

@@ -1,4 +1,4 @@
-package dev.stagebatch.spring;
+package dev.stagebatch.spring.internal;
 
 import dev.stagebatch.BatchRejectedException;
 import dev.stagebatch.BatchStateException;
@@ -24,7 +24,11 @@ import org.springframework.dao.TransientDataAccessResourceException;
 import org.springframework.dao.support.PersistenceExceptionTranslator;
 
 /** Wraps each {@link StoreException} in the matching Spring {@link DataAccessException}. */
-final class ExceptionTranslator implements PersistenceExceptionTranslator {
+public final class ExceptionTranslator implements PersistenceExceptionTranslator {
+  public static final ExceptionTranslator INSTANCE = new ExceptionTranslator();
+
+  private ExceptionTranslator() {}
+
   @Override
   public @Nullable DataAccessException translateExceptionIfPossible(RuntimeException e) {
     return e instanceof StoreException ? kindOf(e).apply(String.valueOf(e.getMessage()), e) : null;
