@@ -25,6 +25,7 @@
     <module>store-server</module>
     <module>sdk-jdbc</module>
     <module>sdk-spring</module>
+    <module>sdk-spring-data</module>
     <module>sdk-examples</module>
     <module>sdk-examples/webshop</module>
     <module>tests</module>
@@ -40,6 +41,7 @@
     <flyway.version>13.13.0</flyway.version>
     <logback.version>1.6.8</logback.version>
     <h2.version>2.5.252</h2.version>
+    <kotlin.version>2.4.21</kotlin.version>
     <mariadb-driver.version>3.5.11</mariadb-driver.version>
     <boot3.version>3.5.16</boot3.version>
     <boot4.version>4.2.0</boot4.version>
@@ -133,6 +135,11 @@
       <dependency>
         <groupId>dev.stagebatch</groupId>
         <artifactId>sdk-spring</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.stagebatch</groupId>
+        <artifactId>sdk-spring-data</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -313,6 +320,27 @@
           </executions>
         </plugin>
         <plugin>
+          <groupId>org.jetbrains.kotlin</groupId>
+          <artifactId>kotlin-maven-plugin</artifactId>
+          <version>${kotlin.version}</version>
+          <executions>
+            <execution>
+              <phase>process-test-sources</phase>
+              <goals>
+                <goal>test-compile</goal>
+              </goals>
+              <configuration>
+                <sourceDirs>
+                  <sourceDir>src/test/kotlin</sourceDir>
+                </sourceDirs>
+                <jvmTarget>${maven.compiler.release}</jvmTarget>
+                <!-- The daemon would outlive the build. -->
+                <useDaemon>false</useDaemon>
+              </configuration>
+            </execution>
+          </executions>
+        </plugin>
+        <plugin>
           <groupId>org.codehaus.mojo</groupId>
           <artifactId>exec-maven-plugin</artifactId>
           <version>3.6.4</version>
@@ -349,7 +377,7 @@
         <configuration>
           <!-- PublicApiTest requires a comment on every public member, but no @param or @return. -->
           <doclint>all,-missing</doclint>
-          <excludePackageNames>dev.stagebatch.internal.*:dev.stagebatch.server.*</excludePackageNames>
+          <excludePackageNames>dev.stagebatch.internal.*:dev.stagebatch.server.*:dev.stagebatch.spring.internal</excludePackageNames>
           <locale>en</locale>
           <notimestamp>true</notimestamp>
           <quiet>true</quiet>

@@ -27,5 +27,8 @@ package_commit() {
   if [[ -d $directory/sdk-jdbc ]]; then
     modules+=,sdk-jdbc
   fi
+  if [[ -d $directory/sdk-spring-data ]]; then
+    modules+=,sdk-spring-data
+  fi
   (cd "$directory" && mvn -B -q package -Dquick -Dmaven.test.skip -pl "$modules" -am "$@")
 }

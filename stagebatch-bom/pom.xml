@@ -45,6 +45,11 @@
       </dependency>
       <dependency>
         <groupId>dev.stagebatch</groupId>
+        <artifactId>sdk-spring-data</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.stagebatch</groupId>
         <artifactId>sdk-testkit</artifactId>
         <version>${project.version}</version>
       </dependency>

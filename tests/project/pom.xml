@@ -35,7 +35,7 @@
     </dependency>
     <dependency>
       <groupId>dev.stagebatch</groupId>
-      <artifactId>sdk-spring</artifactId>
+      <artifactId>sdk-spring-data</artifactId>
       <scope>test</scope>
     </dependency>
     <dependency>

@@ -12,7 +12,6 @@
   <description>Takes Java, Kotlin and Lombok classes through the default codec.</description>
 
   <properties>
-    <kotlin.version>2.4.21</kotlin.version>
     <lombok.version>1.18.48</lombok.version>
     <jackson3.version>3.1.8</jackson3.version>
     <old-jackson.version>2.14.3</old-jackson.version>
@@ -64,23 +63,6 @@
       <plugin>
         <groupId>org.jetbrains.kotlin</groupId>
         <artifactId>kotlin-maven-plugin</artifactId>
-        <version>${kotlin.version}</version>
-        <executions>
-          <execution>
-            <phase>process-test-sources</phase>
-            <goals>
-              <goal>test-compile</goal>
-            </goals>
-            <configuration>
-              <sourceDirs>
-                <sourceDir>src/test/kotlin</sourceDir>
-              </sourceDirs>
-              <jvmTarget>${maven.compiler.release}</jvmTarget>
-              <!-- The daemon would outlive the build. -->
-              <useDaemon>false</useDaemon>
-            </configuration>
-          </execution>
-        </executions>
       </plugin>
       <plugin>
         <artifactId>maven-compiler-plugin</artifactId>

@@ -180,7 +180,8 @@ class ArchitectureTest {
     Map<String, Set<String>> users = new TreeMap<>();
     for (JavaClass type : MAIN) {
       Matcher module =
-          Pattern.compile("dev\\.stagebatch\\.(?!internal)[a-z]+").matcher(type.getPackageName());
+          Pattern.compile("dev\\.stagebatch\\.(?!internal)(spring\\.data|[a-z]+)")
+              .matcher(type.getPackageName());
       if (module.lookingAt()) {
         type.getDirectDependenciesFromSelf().stream()
             .map(dependency -> dependency.getTargetClass().getPackageName())

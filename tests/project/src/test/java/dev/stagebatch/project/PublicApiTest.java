@@ -19,6 +19,7 @@ class PublicApiTest {
           "sdk-http/src/main/java/dev/stagebatch/http",
           "sdk-jdbc/src/main/java/dev/stagebatch/jdbc",
           "sdk-spring/src/main/java/dev/stagebatch/spring",
+          "sdk-spring-data/src/main/java/dev/stagebatch/spring/data",
           "sdk-testkit/src/main/java/dev/stagebatch/testkit",
           "store-server/src/main/java/dev/stagebatch/server");
 

@@ -1,0 +1,118 @@
+package dev.stagebatch.spring.data;
+
+import static java.util.Objects.requireNonNull;
+
+import java.lang.reflect.Field;
+import java.lang.reflect.Method;
+import java.lang.reflect.Modifier;
+import java.lang.reflect.RecordComponent;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.springframework.core.ResolvableType;
+import org.springframework.core.annotation.MergedAnnotations;
+import org.springframework.objenesis.Objenesis;
+import org.springframework.objenesis.SpringObjenesis;
+import org.springframework.util.ClassUtils;
+import org.springframework.util.ReflectionUtils;
+import org.springframework.util.StringUtils;
+
+/** An entity's id or version, which a repository reads and assigns directly in its field. */
+record EntityProperty(Field field, Class<?> boxedClass) {
+  private static final Objenesis INSTANTIATOR = new SpringObjenesis();
+
+  /** Finds the field that has the annotation with this class name, or whose getter has it. */
+  static Optional<EntityProperty> annotated(Class<?> owner, String annotation) {
+    List<EntityProperty> found = new ArrayList<>();
+    ReflectionUtils.doWithFields(
+        owner,
+        field -> found.add(of(field, owner)),
+        field ->
+            MergedAnnotations.from(field).isPresent(annotation)
+                || getterOf(field)
+                    .filter(getter -> MergedAnnotations.from(getter).isPresent(annotation))
+                    .isPresent());
+    if (found.size() > 1) {
+      throw new IllegalStateException(
+          "%s has several properties with @%s. Keep one.".formatted(owner.getName(), annotation));
+    }
+    return found.stream().findFirst();
+  }
+
+  static Optional<EntityProperty> named(Class<?> owner, String name) {
+    return Optional.ofNullable(ReflectionUtils.findField(owner, name))
+        .filter(field -> !Modifier.isStatic(field.getModifiers()))
+        .map(field -> of(field, owner));
+  }
+
+  String name() {
+    return field.getName();
+  }
+
+  @Nullable Object valueIn(Object entity) {
+    return ReflectionUtils.getField(field, entity);
+  }
+
+  /** Returns the entity with the new value. If the field is final, the result is a copy. */
+  <S> S assign(S entity, Object value) {
+    if (entity instanceof Record) {
+      return copyOfRecord(entity, value);
+    }
+    S target = Modifier.isFinal(field.getModifiers()) ? copyOfFields(entity) : entity;
+    ReflectionUtils.setField(field, target, value);
+    return target;
+  }
+
+  /**
+   * A constructor, or Kotlin's {@code copy}, would reset the fields that it has no argument for.
+   */
+  private static <S> S copyOfFields(S entity) {
+    S copy = INSTANTIATOR.newInstance(classOf(entity));
+    ReflectionUtils.doWithFields(
+        entity.getClass(),
+        each -> {
+          ReflectionUtils.makeAccessible(each);
+          each.set(copy, each.get(entity));
+        },
+        each -> !Modifier.isStatic(each.getModifiers()));
+    return copy;
+  }
+
+  private <S> S copyOfRecord(S entity, Object value) {
+    RecordComponent[] components = entity.getClass().getRecordComponents();
+    Class<?>[] types = new Class<?>[components.length];
+    @Nullable Object[] arguments = new Object[components.length];
+    try {
+      for (int i = 0; i < components.length; i++) {
+        // An accessor may return something other than the stored value, so read the field.
+        Field component =
+            requireNonNull(ReflectionUtils.findField(entity.getClass(), components[i].getName()));
+        ReflectionUtils.makeAccessible(component);
+        types[i] = component.getType();
+        arguments[i] = component.equals(field) ? value : component.get(entity);
+      }
+      return ReflectionUtils.accessibleConstructor(classOf(entity), types).newInstance(arguments);
+    } catch (ReflectiveOperationException e) {
+      throw new IllegalStateException(
+          "Cannot copy a %s to give it its %s.".formatted(entity.getClass().getName(), name()), e);
+    }
+  }
+
+  private static EntityProperty of(Field field, Class<?> owner) {
+    ReflectionUtils.makeAccessible(field);
+    Class<?> declared = ResolvableType.forField(field, owner).toClass();
+    return new EntityProperty(field, ClassUtils.resolvePrimitiveIfNecessary(declared));
+  }
+
+  private static Optional<Method> getterOf(Field field) {
+    return Optional.ofNullable(
+        ReflectionUtils.findMethod(
+            field.getDeclaringClass(), "get" + StringUtils.capitalize(field.getName())));
+  }
+
+  @SuppressWarnings("unchecked") // an object's class is a subclass of its static type
+  private static <S> Class<S> classOf(S entity) {
+    return (Class<S>) entity.getClass();
+  }
+}

@@ -1,0 +1,7 @@
+package dev.stagebatch.spring.data;
+
+class BeanQueriesTest extends DerivedQueryContract<People.PersonBean> {
+  BeanQueriesTest() {
+    super(People.PersonBean.class, People.Beans.class);
+  }
+}

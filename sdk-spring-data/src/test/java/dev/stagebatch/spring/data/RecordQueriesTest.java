@@ -1,0 +1,7 @@
+package dev.stagebatch.spring.data;
+
+class RecordQueriesTest extends DerivedQueryContract<People.PersonRecord> {
+  RecordQueriesTest() {
+    super(People.PersonRecord.class, People.Records.class);
+  }
+}
