@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Follows the README and its start page as a new user would: installs the jars, starts the server, and builds a project
 # from their snippets and a joint transaction, on each given JDK, on the class path and on the module path.
+# It also builds the project of the Spring Data guide.
 #
 #   scripts/try-as-user.sh [--git URL] [JDK_HOME...]
 #
@@ -104,6 +105,29 @@ check_internals_are_hidden() {
   [[ $output == *not.exported* ]] || fail "an internal package is not hidden: $output"
 }
 
+# The guide shows whole files, each named after its first type.
+try_spring_data_guide() {
+  local pages=("$checkout/docs/spring-data.md") snippet source name directory
+  project=$(mktemp -d "$scratch/guide.XXXXXX")
+  for snippet in entity repository application controller test; do
+    source=$(fences "<!-- snippet: guide-$snippet -->")
+    name=$(sed -En 's/^(public )?(class|interface|record) (\w+).*/\3/p' <<<"$source")
+    directory=$project/src/$([[ $snippet == test ]] && echo test || echo main)/java/com/example/users
+    mkdir -p "$directory"
+    printf 'package com.example.users;\n%s\n' "$source" >"$directory/$name.java"
+  done
+  {
+    echo '<project><modelVersion>4.0.0</modelVersion>'
+    echo '<groupId>com.example</groupId><artifactId>users</artifactId><version>1</version>'
+    fences '```xml'
+    echo '</project>'
+  } >"$project/pom.xml"
+  mvn -B -q -f "$project" test -Dstagebatch.strict=true >"$project/maven.log" 2>&1 || fail "$(cat "$project/maven.log")"
+  grep -q 'Tests run: 1, Failures: 0, Errors: 0, Skipped: 0' "$project"/target/surefire-reports/*.txt ||
+    fail "the guide's test did not run"
+  echo "ok: $(javac -version), the Spring Data guide"
+}
+
 install=$(from_manual '^mvn .*install.*')
 (cd "$checkout" && $install)
 echo "Installed:" $(ls "$scratch/repository/dev/stagebatch")
@@ -120,4 +144,5 @@ for jdk; do
     wait "$server" || true
     echo "ok: $(javac -version), $path path"
   done
+  try_spring_data_guide
 done
