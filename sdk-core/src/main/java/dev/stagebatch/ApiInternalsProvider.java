@@ -62,6 +62,11 @@ final class ApiInternalsProvider extends ApiInternals {
   }
 
   @Override
+  public boolean writesProperty(ResourceType<?> type, String javaName) {
+    return propertiesOf(type).memberName(javaName).isPresent();
+  }
+
+  @Override
   public <T> ResourceType<T> withoutProperty(ResourceType<T> type, String javaName) {
     Optional<String> member = propertiesOf(type).memberName(javaName);
     JsonCodec<T> codec = type.codec();

@@ -1,6 +1,7 @@
 package dev.stagebatch.spring;
 
 import java.lang.reflect.Method;
+import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Flow;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -67,7 +68,9 @@ final class ReactiveMethodWarning implements SmartInitializingSingleton {
     return KotlinDetector.isSuspendingFunction(method)
         || result == Flow.Publisher.class
         || result.getName().equals("kotlinx.coroutines.flow.Flow")
-        || ReactiveAdapterRegistry.getSharedInstance().getAdapter(result) != null;
+        // A method that returns a future does its work on the thread that holds the transaction.
+        || (!CompletionStage.class.isAssignableFrom(result)
+            && ReactiveAdapterRegistry.getSharedInstance().getAdapter(result) != null);
   }
 
   private @Nullable TransactionManager managerOf(TransactionAttribute attribute) {

@@ -112,11 +112,6 @@ class AutoConfigureMockStoreTest {
     StagebatchTransactionManager manager() {
       return new StagebatchTransactionManager(TestServer.store("real").createClient());
     }
-
-    @Bean
-    MyClient ownClient(StagebatchTransactionManager manager) {
-      return manager.client();
-    }
   }
 
   @AutoConfigureMockStore
@@ -128,6 +123,6 @@ class AutoConfigureMockStoreTest {
     assertThatThrownBy(
             new TestContextManager(WithOwnManager.class).getTestContext()::getApplicationContext)
         .rootCause()
-        .hasMessageContaining("cannot point the bean 'ownClient' at the mock");
+        .hasMessageContaining("cannot point the bean 'manager' at the mock");
   }
 }

@@ -8,6 +8,7 @@ import dev.stagebatch.Query;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Flow;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
@@ -42,7 +43,9 @@ class StartUpTest {
     }
 
     @Transactional
-    public void blocks() {}
+    public CompletableFuture<String> blocks() {
+      return CompletableFuture.completedFuture("");
+    }
   }
 
   @Test

@@ -17,6 +17,8 @@ import org.springframework.test.context.ContextCustomizer;
 import org.springframework.test.context.ContextCustomizerFactory;
 import org.springframework.test.context.MergedContextConfiguration;
 import org.springframework.test.context.TestContextAnnotationUtils;
+import org.springframework.util.ClassUtils;
+import org.springframework.util.ReflectionUtils;
 
 /**
  * Gives the context of an {@link AutoConfigureMockStore} test its mock, and keeps the application
@@ -62,15 +64,19 @@ enum MockStoreContextCustomizer implements ContextCustomizer {
 
   /** Points the application's own provider beans at the mock, and refuses a client that is not. */
   private record ClientRedirector(MockStore mock) implements BeanPostProcessor {
+    /** Repositories use a manager's client, which need not be a bean. */
+    private static final String MANAGER = "dev.stagebatch.spring.StagebatchTransactionManager";
+
     /** Finds the store's name in the text of a provider, or of a client that is no test double. */
     private static final Pattern ADDRESS = Pattern.compile("MyClient\\w*\\[.*?([\\w.-]*)]");
 
     @Override
     public Object postProcessAfterInitialization(Object bean, String name) {
-      if (!(bean instanceof MyClientProvider || bean instanceof MyClient)) {
+      Object connection = bean.getClass().getName().equals(MANAGER) ? clientOf(bean) : bean;
+      if (!(connection instanceof MyClientProvider || connection instanceof MyClient)) {
         return bean;
       }
-      Matcher address = ADDRESS.matcher(bean.toString());
+      Matcher address = ADDRESS.matcher(connection.toString());
       if (!address.matches() || address.group().contains(mock.url() + "/")) {
         return bean;
       } else if (bean instanceof MyClientProvider) {
@@ -79,6 +85,11 @@ enum MockStoreContextCustomizer implements ContextCustomizer {
       throw new IllegalStateException(
           "@AutoConfigureMockStore cannot point the bean '%s' at the mock, so the test would use the real store. Create that client from a MyClientProvider bean, or from the property stagebatch.url."
               .formatted(name));
+    }
+
+    private static @Nullable Object clientOf(Object manager) {
+      return ReflectionUtils.invokeMethod(
+          ClassUtils.getMethod(manager.getClass(), "client"), manager);
     }
   }
 

@@ -59,6 +59,9 @@ public abstract class ApiInternals {
 
   public abstract <T> String idOf(ResourceType<T> type, T value);
 
+  /** Returns false if the type's codec is known not to write this top-level Java property. */
+  public abstract boolean writesProperty(ResourceType<?> type, String javaName);
+
   /** Returns a view of the type that leaves one top-level Java property out of what it writes. */
   public abstract <T> ResourceType<T> withoutProperty(ResourceType<T> type, String javaName);
 

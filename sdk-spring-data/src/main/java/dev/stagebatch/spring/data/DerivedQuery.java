@@ -3,12 +3,17 @@ package dev.stagebatch.spring.data;
 import dev.stagebatch.Condition;
 import dev.stagebatch.Query;
 import java.lang.reflect.Method;
+import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.core.ResolvableType;
+import org.springframework.core.annotation.MergedAnnotations;
 import org.springframework.dao.IncorrectResultSizeDataAccessException;
+import org.springframework.data.annotation.QueryAnnotation;
+import org.springframework.data.core.PropertyPath;
 import org.springframework.data.domain.Limit;
 import org.springframework.data.domain.Pageable;
 import org.springframework.data.domain.Sort;
@@ -19,6 +24,7 @@ import org.springframework.data.repository.query.Parameter;
 import org.springframework.data.repository.query.ParametersParameterAccessor;
 import org.springframework.data.repository.query.QueryMethod;
 import org.springframework.data.repository.query.RepositoryQuery;
+import org.springframework.data.repository.query.parser.Part;
 import org.springframework.data.repository.query.parser.PartTree;
 
 /** Runs the query that a repository method's name describes, such as {@code findByEmail}. */
@@ -42,6 +48,11 @@ final class DerivedQuery<T> implements RepositoryQuery {
     this.tree = new PartTree(method.getName(), reader.entity.getJavaType());
     this.shape = ResultShape.of(tree, method, repository.getReturnType(declared).getType());
     method.getParameters().forEach(DerivedQuery::checkSupported);
+    tree.forEach(DerivedQuery::checkOnePerCollection);
+    if (MergedAnnotations.from(declared).isPresent(QueryAnnotation.class)) {
+      throw new IllegalArgumentException(
+          "Its @Query would be ignored. Remove that annotation, and say all conditions in the name.");
+    }
     Iterator<ResolvableType> parameters =
         method.getParameters().stream()
             .filter(Parameter::isBindable)
@@ -141,6 +152,22 @@ final class DerivedQuery<T> implements RepositoryQuery {
           "Besides the values to compare, a query takes only a Sort, a Pageable or a Limit, not a "
               + parameter.getType().getName()
               + ".");
+    }
+  }
+
+  /** In JPA both conditions would be on the same element, but the store tests each by itself. */
+  private static void checkOnePerCollection(PartTree.OrPart conditions) {
+    Set<String> collections = new HashSet<>();
+    for (Part part : conditions) {
+      String path = "";
+      for (PropertyPath step : part.getProperty()) {
+        path += (path.isEmpty() ? "" : ".") + step.getSegment();
+        if (step.isCollection() && step.hasNext() && !collections.add(path)) {
+          throw new IllegalArgumentException(
+              "Two conditions inside the collection '%s' could match different elements. Query by one, and filter the results."
+                  .formatted(path));
+        }
+      }
     }
   }
 }

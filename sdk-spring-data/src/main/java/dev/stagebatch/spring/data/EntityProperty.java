@@ -56,12 +56,20 @@ record EntityProperty(Field field, Class<?> boxedClass) {
 
   /** Returns the entity with the new value. If the field is final, the result is a copy. */
   <S> S assign(S entity, Object value) {
+    if (Modifier.isFinal(field.getModifiers())) {
+      return copyWith(entity, value);
+    }
+    ReflectionUtils.setField(field, entity, value);
+    return entity;
+  }
+
+  <S> S copyWith(S entity, @Nullable Object value) {
     if (entity instanceof Record) {
       return copyOfRecord(entity, value);
     }
-    S target = Modifier.isFinal(field.getModifiers()) ? copyOfFields(entity) : entity;
-    ReflectionUtils.setField(field, target, value);
-    return target;
+    S copy = copyOfFields(entity);
+    ReflectionUtils.setField(field, copy, value);
+    return copy;
   }
 
   /**
@@ -79,7 +87,7 @@ record EntityProperty(Field field, Class<?> boxedClass) {
     return copy;
   }
 
-  private <S> S copyOfRecord(S entity, Object value) {
+  private <S> S copyOfRecord(S entity, @Nullable Object value) {
     RecordComponent[] components = entity.getClass().getRecordComponents();
     Class<?>[] types = new Class<?>[components.length];
     @Nullable Object[] arguments = new Object[components.length];

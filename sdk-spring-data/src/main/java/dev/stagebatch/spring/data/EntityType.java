@@ -47,6 +47,7 @@ final class EntityType<T> implements EntityInformation<T, Object> {
     version = EntityProperty.annotated(entityClass, VERSION);
     checkProperties();
     resourceType = types.declaredFor(entityClass).orElseGet(() -> defaultType(types));
+    id.ifPresent(this::checkIsStored);
     writtenType =
         version
             .map(property -> ApiInternals.get().withoutProperty(resourceType, property.name()))
@@ -126,6 +127,17 @@ final class EntityType<T> implements EntityInformation<T, Object> {
     return version.map(property -> property.assign(entity, newVersion)).orElse(entity);
   }
 
+  /** Returns a copy to encode. Otherwise the codec would warn that a private version gets lost. */
+  T withoutVersion(T entity) {
+    return version
+        .filter(property -> !(entity instanceof Record))
+        .map(
+            property ->
+                property.copyWith(
+                    entity, property.field().getType().isPrimitive() ? (Object) 0L : null))
+        .orElse(entity);
+  }
+
   QueryableProperty property(PropertyPath path, boolean ignoresCase) {
     return properties.get(new PropertyUse(path, ignoresCase));
   }
@@ -141,6 +153,14 @@ final class EntityType<T> implements EntityInformation<T, Object> {
         && EntityProperty.annotated(entityClass, "jakarta.persistence.Version").isPresent()) {
       throw unusable(
           "has JPA's @Version, which would be ignored. Import %s instead.".formatted(VERSION));
+    }
+  }
+
+  private void checkIsStored(EntityProperty id) {
+    if (!ApiInternals.get().writesProperty(resourceType, id.name())) {
+      throw unusable(
+          "does not store its id '%s', so it could not be read back. Give it an accessor, and no @JsonIgnore."
+              .formatted(id.name()));
     }
   }
 

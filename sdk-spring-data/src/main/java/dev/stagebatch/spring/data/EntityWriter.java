@@ -16,6 +16,7 @@ import java.util.Set;
 import java.util.stream.Stream;
 import org.springframework.dao.DuplicateKeyException;
 import org.springframework.dao.OptimisticLockingFailureException;
+import org.springframework.data.domain.Persistable;
 
 /**
  * Saves and deletes one type's entities, each call as one atomic request.
@@ -51,13 +52,17 @@ final class EntityWriter<T> {
       boolean getsAnId = entity.isNew(each);
       S identified = getsAnId ? entity.withId(each, newIds.next()) : each;
       String id = entity.resourceIdOf(identified);
-      if (getsAnId || (entity.isVersioned() && expected.isEmpty())) {
-        request.create(type, identified);
+      T value = entity.withoutVersion(identified);
+      if (getsAnId) {
+        request.create(type, value);
+      } else if (entity.isVersioned() ? expected.isEmpty() : saysItIsNew(each)) {
+        tx.ifPresent(open -> checkAbsent(open, id));
+        request.create(type, value);
       } else if (expected.isPresent() && tx.isEmpty()) {
-        request.update(type, identified, expected.get());
+        request.update(type, value, expected.get());
       } else {
         expected.ifPresent(version -> checkVersion(tx.orElseThrow(), id, version));
-        request.write(type, identified);
+        request.write(type, value);
       }
       saved.add(identified);
       versions.add(
@@ -129,6 +134,17 @@ final class EntityWriter<T> {
       tx.findAll(
           type,
           entities.stream().filter(each -> !entity.isNew(each)).map(entity::resourceIdOf).toList());
+    }
+  }
+
+  private static boolean saysItIsNew(Object entity) {
+    return entity instanceof Persistable<?> persistable && persistable.isNew();
+  }
+
+  /** Without this check, the entity would get the existing resource's version, and so own it. */
+  private void checkAbsent(Transaction tx, String id) {
+    if (tx.find(type, id).isPresent()) {
+      throw new DuplicateKeyException("The entity is new, but " + type.key(id) + " exists.");
     }
   }
 

@@ -45,6 +45,14 @@ final class ResourceTypeRegistry {
           "%s would be stored as the type '%s', but another repository or ResourceType bean has that name. Declare a bean of the type ResourceType<%s>."
               .formatted(entityClass.getName(), typeName, entityClass.getSimpleName()));
     }
+    for (String name : beanNames().toList()) {
+      Class<?> stored = valueClassOf(name);
+      if (stored != null && stored != Object.class && stored.isAssignableFrom(entityClass)) {
+        throw new IllegalStateException(
+            "The bean %s stores %s, so a repository of its subtype %s would miss those resources and keys. Use a repository of the supertype, or declare a bean for the subtype."
+                .formatted(name, stored.getName(), entityClass.getName()));
+      }
+    }
     return ResourceType.of(typeName, entityClass, id);
   }
 

@@ -29,6 +29,7 @@ class RefusedRepositoryTest extends RepositoryFixture {
       Plan plan,
       List<String> tags,
       People.Address address,
+      List<People.Address> offices,
       Map<String, String> labels,
       @JsonIgnore String cache) {}
 
@@ -194,6 +195,18 @@ class RefusedRepositoryTest extends RepositoryFixture {
     String countBySize(int size);
   }
 
+  @Because("could match different elements")
+  interface TwoInACollectionQuery extends Items {
+    List<Item> findByOfficesCityAndOfficesZip(String city, int zip);
+  }
+
+  @Because("@Query would be ignored")
+  interface LeftOverFromJpaQuery extends Items {
+    @org.springframework.data.jpa.repository.Query(
+        "delete from Item i where i.name = ?1 and i.size = 0")
+    void deleteEmptyByName(String name);
+  }
+
   static Stream<Class<?>> refusedMethods() {
     return Stream.of(RefusedRepositoryTest.class.getDeclaredClasses())
         .filter(type -> type.isAnnotationPresent(Because.class));
@@ -262,5 +275,32 @@ class RefusedRepositoryTest extends RepositoryFixture {
                     ResourceType.of("b", Item.class, Item::id)))
         .hasMessageContaining("[a, b]")
         .hasMessageContaining("@Primary");
+  }
+
+  record HiddenId(@JsonIgnore String id, String name) {}
+
+  interface WithAHiddenId extends StagebatchRepository<HiddenId, String> {}
+
+  @Test
+  void anIdThatIsNotStoredIsRefusedBeforeAnyIsSaved() {
+    assertThatThrownBy(() -> repository(WithAHiddenId.class))
+        .hasMessageContaining("does not store its id");
+  }
+
+  static class Payment {
+    public String id;
+  }
+
+  static class CardPayment extends Payment {}
+
+  interface CardPayments extends StagebatchRepository<CardPayment, String> {}
+
+  @Test
+  void aSubtypeGetsNoDefaultTypeBesideItsSupertypesBean() {
+    ResourceType<Payment> payments =
+        ResourceType.of("payment", Payment.class, payment -> payment.id);
+
+    assertThatThrownBy(() -> repository(CardPayments.class, payments))
+        .hasMessageContaining("Use a repository of the supertype");
   }
 }

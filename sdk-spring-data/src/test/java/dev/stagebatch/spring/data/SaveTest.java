@@ -26,6 +26,7 @@ import org.springframework.dao.DuplicateKeyException;
 import org.springframework.dao.OptimisticLockingFailureException;
 import org.springframework.data.annotation.Id;
 import org.springframework.data.annotation.Version;
+import org.springframework.data.domain.Persistable;
 
 /** Ids, versions, and the atomicity of the inherited methods. */
 class SaveTest extends RepositoryFixture {
@@ -315,5 +316,56 @@ class SaveTest extends RepositoryFixture {
         .extracting(each -> each.title)
         .hasSize(160)
         .doesNotHaveDuplicates();
+  }
+
+  static class Wallet {
+    public String id = "w";
+    public String owner;
+
+    @Version
+    @SuppressWarnings("UnusedVariable") // Only the repository uses it.
+    private Long version;
+  }
+
+  interface Wallets extends StagebatchRepository<Wallet, String> {}
+
+  @Test
+  void aNewEntityWithATakenIdIsRefusedHoweverOftenItIsTried() {
+    Wallets wallets = repository(Wallets.class);
+    Wallet first = wallets.save(new Wallet());
+    first.owner = "first";
+    wallets.save(first);
+    Wallet second = new Wallet();
+
+    for (int i = 0; i < 2; i++) {
+      assertThatThrownBy(() -> transaction.executeWithoutResult(status -> wallets.save(second)))
+          .isInstanceOf(DuplicateKeyException.class);
+    }
+    assertThat(storedJson("wallet", "w")).isEqualTo("{\"id\":\"w\",\"owner\":\"first\"}");
+  }
+
+  record Receipt(String id, String text) implements Persistable<String> {
+    @Override
+    public String getId() {
+      return id;
+    }
+
+    @Override
+    @com.fasterxml.jackson.annotation.JsonIgnore
+    public boolean isNew() {
+      return true;
+    }
+  }
+
+  interface Receipts extends StagebatchRepository<Receipt, String> {}
+
+  @Test
+  void anEntityThatSaysItIsNewNeverOverwrites() {
+    Receipts receipts = repository(Receipts.class);
+    Receipt first = receipts.save(new Receipt("r", "first"));
+
+    assertThatThrownBy(() -> receipts.save(new Receipt("r", "second")))
+        .isInstanceOf(DuplicateKeyException.class);
+    assertThat(receipts.findAll()).containsExactly(first);
   }
 }

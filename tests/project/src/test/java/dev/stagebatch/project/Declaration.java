@@ -72,7 +72,8 @@ record Declaration(String signature, boolean documented) {
     Set<Modifier> flags = modifiers.getFlags();
     return flags.contains(Modifier.PUBLIC)
         || flags.contains(Modifier.PROTECTED)
-        || (path.getParentPath().getLeaf().getKind() == Tree.Kind.INTERFACE
+        || (Set.of(Tree.Kind.INTERFACE, Tree.Kind.ANNOTATION_TYPE)
+                .contains(path.getParentPath().getLeaf().getKind())
             && !flags.contains(Modifier.PRIVATE));
   }
 
