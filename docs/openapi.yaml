@@ -435,16 +435,27 @@ paths:
       operationId: export
       summary: Stream one snapshot of the store, by type and id
       responses:
-        '200':
-          description: One `write` operation per line, and then one `sequence` operation for each sequence. On a failure the connection is aborted.
-          headers:
-            Stagebatch-Count:
-              description: How many lines a whole export has.
-              required: true
-              schema: {type: integer, format: int64}
-          content:
-            application/jsonl:
-              schema: {$ref: '#/components/schemas/Operation'}
+        '200': {$ref: '#/components/responses/Export'}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /v1/stores/{store}/export/selection:
+    parameters:
+      - $ref: '#/components/parameters/Store'
+    post:
+      operationId: exportSelection
+      summary: Stream some types, or the store at an earlier version. The sequences are always those of the present
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                types: {type: array, maxItems: 1000, items: {type: string}, description: 'If absent or empty, all types.'}
+                at: {$ref: '#/components/schemas/Version'}
+      responses:
+        '200': {$ref: '#/components/responses/Export'}
         default: {$ref: '#/components/responses/Problem'}
 
   /v1/stores/{store}/commits:
@@ -541,6 +552,57 @@ paths:
         '200': {$ref: '#/components/responses/Changes'}
         default: {$ref: '#/components/responses/Problem'}
 
+  /v1/stores/{store}/followers:
+    parameters:
+      - $ref: '#/components/parameters/Store'
+    get:
+      operationId: followers
+      summary: List the followers, with their position and lag
+      parameters:
+        - {name: after, in: query, description: The last name of the page before., schema: {type: string}}
+      responses:
+        '200':
+          description: Up to 100, by name. An empty page is the last.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [followers]
+                properties:
+                  followers:
+                    type: array
+                    items:
+                      type: object
+                      required: [name, position, backlog, lagMillis]
+                      properties:
+                        name: {$ref: '#/components/schemas/Id'}
+                        position: {$ref: '#/components/schemas/Version'}
+                        backlog: {type: integer, format: int64, description: 'The commits that wait, without its own.'}
+                        more: {type: boolean, description: 'Counting has stopped, so `backlog` is a lower bound.'}
+                        lagMillis: {type: integer, format: int64, description: The age of the oldest commit that waits.}
+                        expired: {type: boolean, description: Its next commit has left the history.}
+        default: {$ref: '#/components/responses/Problem'}
+
+  /v1/stores/{store}/followers/{name}:
+    parameters:
+      - $ref: '#/components/parameters/Store'
+      - $ref: '#/components/parameters/Patience'
+      - {name: name, in: path, required: true, schema: {$ref: '#/components/schemas/Id'}}
+    delete:
+      operationId: dropFollower
+      summary: Forget a follower's position. It needs admin access
+      responses:
+        '200':
+          description: Whether the store had that follower.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [dropped]
+                properties:
+                  dropped: {type: boolean}
+        default: {$ref: '#/components/responses/Problem'}
+
   /v1/stores/{store}/followers/{name}/poll:
     parameters:
       - $ref: '#/components/parameters/Store'
@@ -633,6 +695,16 @@ components:
                 items: {$ref: '#/components/schemas/Index'}
 
   responses:
+    Export:
+      description: One `write` operation per line, and then one `sequence` operation for each sequence. On a failure the connection is aborted.
+      headers:
+        Stagebatch-Count:
+          description: How many lines a whole export has.
+          required: true
+          schema: {type: integer, format: int64}
+      content:
+        application/jsonl:
+          schema: {$ref: '#/components/schemas/Operation'}
     Indexes:
       description: Some indexes and unique keys.
       content:

@@ -2,10 +2,13 @@ package dev.stagebatch.http;
 
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.feed.FollowerStatus;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.protocol.AdminService;
 import dev.stagebatch.internal.protocol.Route;
 import dev.stagebatch.internal.query.IndexStatus;
+import dev.stagebatch.internal.query.ReadGuard;
+import dev.stagebatch.internal.resource.ExportSelection;
 import dev.stagebatch.internal.resource.ResourceKeys;
 import dev.stagebatch.internal.resource.ResourceWithReferences;
 import dev.stagebatch.internal.resource.TypeCounts;
@@ -59,8 +62,27 @@ record HttpAdminService(HttpStore store, StoreEndpoint endpoint) implements Admi
   }
 
   @Override
-  public void export(LongFunction<OutputStream> target) {
-    store.send(endpoint.call(Route.EXPORT, new ExportDownload(target)).streaming());
+  public List<FollowerStatus> followers(String after) {
+    return list(Route.FOLLOWERS, after, in -> in.listIn("followers", FollowerStatus::read));
+  }
+
+  @Override
+  public boolean dropFollower(String name) {
+    return store.send(
+        endpoint.call(
+            Route.DROP_FOLLOWER,
+            JsonReplyReader.of(in -> in.singleMember("dropped", JsonIn::flag)),
+            ReadGuard.OnFollower.checkName(name)));
+  }
+
+  @Override
+  public void export(ExportSelection selection, LongFunction<OutputStream> target) {
+    ExportDownload download = new ExportDownload(target);
+    StoreCallSpec<Long> call =
+        selection.equals(ExportSelection.EVERYTHING) // released servers have only this route
+            ? endpoint.call(Route.EXPORT, download)
+            : endpoint.call(Route.EXPORT_SELECTION, download).sending(selection::write);
+    store.send(call.streaming());
   }
 
   private <T> T list(Route route, String after, Function<JsonIn, T> page) {

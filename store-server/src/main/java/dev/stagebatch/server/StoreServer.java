@@ -230,7 +230,7 @@ public final class StoreServer implements AutoCloseable {
       Engine engine =
           Engine.start(DatabaseOpener.open(database, databasePassword), settings, metrics);
       try {
-        metrics.watchBackgroundWork(engine);
+        metrics.watch(engine);
         RedactedDatabaseLocation location = RedactedDatabaseLocation.of(database);
         if (location.path() != null) {
           metrics.watchDisk("database", location.path().toFile());

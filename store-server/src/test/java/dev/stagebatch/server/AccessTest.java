@@ -16,6 +16,7 @@ import dev.stagebatch.server.access.TokenGrant;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
+import java.util.Set;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -42,6 +43,9 @@ class AccessTest {
       READ,     200
       QUERY,    200
       EXPORT,   200
+      EXPORT_SELECTION, 200
+      FOLLOWERS, 200
+      DROP_FOLLOWER, 403 forbidden
       COMMITS,  200
       CHANGES,  200
       TRAIL,    200
@@ -102,7 +106,9 @@ class AccessTest {
     assertThat(call(Route.STATUS, id, admin).body()).isEqualTo(before);
     assertThat(call(route, id, writer).status())
         .isIn(
-            route == Route.DROP_INDEXES || route == Route.DROP ? List.of(403) : List.of(200, 202));
+            Set.of(Route.DROP_INDEXES, Route.DROP_FOLLOWER, Route.DROP).contains(route)
+                ? List.of(403)
+                : List.of(200, 202));
     assertThat(call(route, id, admin).status()).isIn(200, 202);
     if (route == Route.DROP) {
       await().until(() -> call(route, id, admin).status() == 200);
@@ -199,7 +205,7 @@ class AccessTest {
     String body =
         switch (route) {
           case COMMIT, DRY_RUN, APPEND -> Http.write(id, 1);
-          case SUBMIT, REHEARSE, POLL, IDENTITY, NEXT_NUMBER, DROP -> "{}";
+          case SUBMIT, REHEARSE, POLL, IDENTITY, NEXT_NUMBER, DROP, EXPORT_SELECTION -> "{}";
           case READ -> "{\"keys\":[]}";
           case QUERY, EXPLAIN -> "{\"range\":{\"type\":\"t\"}}";
           case CHANGES -> "{\"from\":1}";
@@ -214,6 +220,8 @@ class AccessTest {
               INDEXES,
               TYPES,
               UNFINISHED,
+              FOLLOWERS,
+              DROP_FOLLOWER,
               STORES ->
               null;
         };

@@ -303,6 +303,11 @@ class OpenApiTest {
         .hasSize(1);
     exchange("GET", "/v1/stores?after=a", null, "200");
     exchange("GET", S + "types?after=a", null, "200");
+    exchange("POST", S + "export/selection", "{\"types\":[\"order\"],\"at\":1}", "200");
+    exchange("POST", S + "export/selection", "{\"at\":99}", "400 future-version");
+    assertThat(exchange("GET", S + "followers?after=a", null, "200").json().path("followers"))
+        .hasSize(1);
+    exchange("DELETE", S + "followers/f", null, "200");
     exchange("POST", S + "describe", "{\"type\":\"customer\",\"id\":\"c\"}", "200");
     exchange("PUT", S + "drops/a", "{}", "409 id-reused");
     exchange("PUT", S + "drops/p", "{}", "202");

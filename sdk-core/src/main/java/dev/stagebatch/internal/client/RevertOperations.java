@@ -18,32 +18,43 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Builds the operations that take a store from its current version back to an earlier one. */
-final class RevertOperations {
-
+public final class RevertOperations {
   private final Store store;
   private final RequestSizeLimit requestSize;
   private final CommitPage firstCommits;
 
-  RevertOperations(Store store, RequestSizeLimit requestSize, long version) {
+  public RevertOperations(Store store, RequestSizeLimit requestSize, long version) {
     this.store = store;
     this.requestSize = requestSize;
     this.firstCommits = store.feed().commits(version);
   }
 
-  /** Streams the key of each change since the earlier version, unless a follower made it. */
-  Stream<ResourceKey> keysChangedByClients() {
+  /** Returns the version from which the operations lead back. */
+  public long currentVersion() {
+    return firstCommits.version();
+  }
+
+  /**
+   * Passes on the key of each change since the earlier version. Only those that a client made are
+   * to be reverted, because the followers will correct their own.
+   */
+  public void forEachChange(Consumer<ResourceKey> byClient, Consumer<ResourceKey> byFollower) {
     ChangeFetcher feed = new ChangeFetcher(store, firstCommits.version());
-    return StoreHistory.commitsFrom(store, firstCommits)
-        .filter(commit -> commit.follower() == null)
-        .flatMap(commit -> feed.commit(commit).keys());
+    StoreHistory.commitsFrom(store, firstCommits)
+        .forEachOrdered(
+            commit ->
+                feed.commit(commit)
+                    .keys()
+                    .forEachOrdered(commit.follower() == null ? byClient : byFollower));
   }
 
   /** Streams an operation for each of the distinct resources that is no longer as it was. */
-  Stream<Op> operationsFor(List<ResourceKey> keys) {
+  public Stream<Op> operationsFor(List<ResourceKey> keys) {
     int[] done = {0};
     return PagedStreams.stream(
         () -> {

@@ -113,7 +113,7 @@ public final class StoreHistory implements History {
     RevertOperations revert =
         new RevertOperations(store, requestSize, Limits.checkVersion(version));
     Set<ResourceKey> keys = new TreeSet<>(ResourceKeys.ORDER);
-    revert.keysChangedByClients().forEachOrdered(keys::add);
+    revert.forEachChange(keys::add, byFollower -> {});
     return ApiInternals.get().request(null, revert.operationsFor(List.copyOf(keys)).toList());
   }
 

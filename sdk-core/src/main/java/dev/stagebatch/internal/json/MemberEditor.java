@@ -105,7 +105,8 @@ public record MemberEditor(List<List<String>> path, List<String> obsoletePaths) 
     return jsonOf(members);
   }
 
-  private static Map<String, String> membersOf(String object) {
+  /** Returns the members of a compact JSON object in their order, each with its value as JSON. */
+  public static Map<String, String> membersOf(String object) {
     return JsonIn.parse(
         object,
         in -> {

@@ -2,7 +2,9 @@ package dev.stagebatch.internal.protocol;
 
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.feed.FollowerStatus;
 import dev.stagebatch.internal.query.IndexStatus;
+import dev.stagebatch.internal.resource.ExportSelection;
 import dev.stagebatch.internal.resource.ResourceWithReferences;
 import dev.stagebatch.internal.resource.TypeCounts;
 import java.io.OutputStream;
@@ -35,12 +37,22 @@ public interface AdminService {
   /** Starts erasing the store, once per id. Poll {@link BatchService#status} for the outcome. */
   Status drop(String dropId);
 
+  /** Lists the followers by name. */
+  List<FollowerStatus> followers(String after);
+
+  /** Forgets a follower's position, and returns whether it had one. */
+  boolean dropFollower(String name);
+
   /**
-   * Writes every resource of one snapshot as JSON Lines, sorted by type and id, and then every
-   * sequence.
+   * Writes the selected resources of one snapshot as JSON Lines, sorted by type and id, and then
+   * every sequence as it is now.
    *
    * @param target is called once with the number of lines, and returns the stream to write to. The
    *     export does not close that stream
    */
-  void export(LongFunction<OutputStream> target);
+  void export(ExportSelection selection, LongFunction<OutputStream> target);
+
+  default void export(LongFunction<OutputStream> target) {
+    export(ExportSelection.EVERYTHING, target);
+  }
 }

@@ -29,11 +29,14 @@ public enum Route {
   QUERY("POST", "query", AccessLevel.READ),
   EXPLAIN("POST", "explain", AccessLevel.READ),
   EXPORT("GET", "export", AccessLevel.READ),
+  EXPORT_SELECTION("POST", "export/selection", AccessLevel.READ),
   COMMITS("GET", "commits?after", AccessLevel.READ),
   VERSION_AT("GET", "version?at", AccessLevel.READ),
   CHANGES("POST", "changes", AccessLevel.READ),
   TRAIL("POST", "trail", AccessLevel.READ),
   POLL("POST", "followers/{name}/poll?waitMillis", AccessLevel.WRITE),
+  FOLLOWERS("GET", "followers?after", AccessLevel.READ),
+  DROP_FOLLOWER("DELETE", "followers/{name}", AccessLevel.ADMIN),
   INDEXES("GET", "indexes", AccessLevel.READ),
   DROP_INDEXES("POST", "indexes/drop", AccessLevel.ADMIN),
   TYPES("GET", "types?after", AccessLevel.READ),
@@ -114,7 +117,8 @@ public enum Route {
   public String operationName() {
     return switch (this) {
       case REHEARSE -> "dry-run";
-      case STORES, TYPES, UNFINISHED -> "list";
+      case EXPORT_SELECTION -> "export";
+      case STORES, TYPES, UNFINISHED, FOLLOWERS -> "list";
       default -> lowerCaseName;
     };
   }

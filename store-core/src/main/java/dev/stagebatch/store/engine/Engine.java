@@ -3,11 +3,13 @@ package dev.stagebatch.store.engine;
 import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.common.SafeText;
+import dev.stagebatch.internal.feed.FollowerStatus;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.store.commit.CommitQueue;
 import dev.stagebatch.store.commit.StoreListener;
 import dev.stagebatch.store.commit.WakeUpSignal;
 import dev.stagebatch.store.commit.WriteTransactionRunner;
+import dev.stagebatch.store.history.FollowerBacklogs;
 import dev.stagebatch.store.index.CatalogCache;
 import dev.stagebatch.store.index.LogThrottle;
 import dev.stagebatch.store.query.QueryExecutionStats;
@@ -117,6 +119,12 @@ public final class Engine implements AutoCloseable {
 
   public StorageHealth health() {
     return storage.health();
+  }
+
+  /** Reads the status of the followers of all stores. */
+  public List<FollowerStatus> followers() {
+    return storage.read(
+        snapshot -> FollowerBacklogs.ofAllStores(snapshot, settings.thresholds(), settings.now()));
   }
 
   /** Counts the stores whose background work is failing on this node. */

@@ -2,10 +2,15 @@ package dev.stagebatch.store.engine;
 
 import dev.stagebatch.ResourceKey;
 import dev.stagebatch.internal.batch.Status;
+import dev.stagebatch.internal.feed.FollowerStatus;
 import dev.stagebatch.internal.protocol.AdminService;
 import dev.stagebatch.internal.query.IndexStatus;
+import dev.stagebatch.internal.query.ReadGuard;
+import dev.stagebatch.internal.resource.ExportSelection;
 import dev.stagebatch.internal.resource.ResourceWithReferences;
 import dev.stagebatch.internal.resource.TypeCounts;
+import dev.stagebatch.store.history.FollowerBacklogs;
+import dev.stagebatch.store.history.FollowerPositions;
 import dev.stagebatch.store.index.IndexCatalog;
 import dev.stagebatch.store.index.IndexStatusReader;
 import dev.stagebatch.store.layout.StoreInspector;
@@ -62,7 +67,21 @@ record EngineAdminService(RequestStoreAccess request) implements AdminService {
   }
 
   @Override
-  public void export(LongFunction<OutputStream> target) {
-    request.export(target);
+  public List<FollowerStatus> followers(String after) {
+    return request.readMetered(
+        rows ->
+            StoreInspector.firstPage(
+                rows, FollowerBacklogs.of(rows, after, request.settings().now())));
+  }
+
+  @Override
+  public boolean dropFollower(String name) {
+    ReadGuard.OnFollower.checkName(name);
+    return request.write(transaction -> FollowerPositions.drop(transaction.rows(), name));
+  }
+
+  @Override
+  public void export(ExportSelection selection, LongFunction<OutputStream> target) {
+    request.export(selection, target);
   }
 }

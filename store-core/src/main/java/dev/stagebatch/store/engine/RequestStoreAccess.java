@@ -1,9 +1,10 @@
 package dev.stagebatch.store.engine;
 
 import dev.stagebatch.internal.common.Deadline;
+import dev.stagebatch.internal.resource.ExportSelection;
 import dev.stagebatch.store.commit.WriteTransaction;
 import dev.stagebatch.store.layout.RowReader;
-import dev.stagebatch.store.rules.ReadRequestExecutor;
+import dev.stagebatch.store.rules.Exporter;
 import dev.stagebatch.store.settings.EngineSettings;
 import dev.stagebatch.store.storage.HugeValuePermits;
 import dev.stagebatch.store.storage.Snapshot;
@@ -83,12 +84,12 @@ record RequestStoreAccess(Engine engine, String storeName, Duration queueTimeout
         });
   }
 
-  void export(LongFunction<OutputStream> target) {
+  void export(ExportSelection selection, LongFunction<OutputStream> target) {
     engine.storage.read(
         snapshot -> {
           try (HugeValuePermits.Reservation reservation =
               engine.hugeValues.forRead(EXPORT_PERMIT_TIMEOUT)) {
-            ReadRequestExecutor.export(rowsIn(snapshot, reservation), target);
+            new Exporter(rowsIn(snapshot, reservation), selection).writeTo(target);
             return true;
           }
         });

@@ -28,6 +28,13 @@ public final class FollowerPositions {
     rows.buffer().put(key(rows.store(), name), new BytesOut(Long.BYTES).int64(position).toArray());
   }
 
+  /** Forgets the follower's position, and returns whether it had one. */
+  public static boolean drop(RowWriter rows, String name) {
+    boolean exists = position(rows, name).isPresent();
+    rows.buffer().delete(key(rows.store(), name));
+    return exists;
+  }
+
   /** Returns the follower's position. A new follower is first placed at the current version. */
   public static long start(RowWriter rows, String name) {
     long position = position(rows, name).orElse(rows.version());

@@ -76,7 +76,8 @@ public final class StoreInspector {
         || Sequences.all(rows).iterator().hasNext();
   }
 
-  private static Stream<String> typesAfter(RowReader rows, String after) {
+  /** Streams the names of the types that have resources, in order. */
+  public static Stream<String> typesAfter(RowReader rows, String after) {
     return ChunkedReads.names(rows.snapshot(), () -> Table.RESOURCE.key(rows.store()), after);
   }
 }

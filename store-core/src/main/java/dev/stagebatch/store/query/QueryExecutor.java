@@ -117,6 +117,16 @@ public final class QueryExecutor {
     return count;
   }
 
+  /** Passes each match to the action. For a query of a whole type, they come in id order. */
+  public void forEachMatch(Consumer<ResourceRow> action) {
+    for (Iterator<Candidate> all = candidates(choose(), Long.MAX_VALUE); all.hasNext(); ) {
+      Match match = examine(all.next());
+      if (match != null) {
+        action.accept(match.row);
+      }
+    }
+  }
+
   /** Adds every match to the aggregator, and returns how many there are. */
   public long aggregate(Aggregator aggregator) {
     long[] count = {0};

@@ -6,6 +6,7 @@ import dev.stagebatch.internal.protocol.HttpNames;
 import dev.stagebatch.internal.protocol.Problem;
 import dev.stagebatch.internal.protocol.ProblemCode;
 import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.resource.ExportSelection;
 import dev.stagebatch.store.engine.FailureReporter;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -75,8 +76,12 @@ public final class Reply {
     return new Reply(status, JSON, JsonOut.bytes(message), null);
   }
 
-  static Reply export(Store store) {
-    return new Reply(200, Map.of(TYPE, HttpNames.JSON_LINES), new byte[0], store.admin()::export);
+  static Reply export(Store store, ExportSelection selection) {
+    return new Reply(
+        200,
+        Map.of(TYPE, HttpNames.JSON_LINES),
+        new byte[0],
+        target -> store.admin().export(selection, target));
   }
 
   public int status() {

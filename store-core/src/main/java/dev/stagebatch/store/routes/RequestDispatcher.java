@@ -10,6 +10,7 @@ import dev.stagebatch.internal.common.Deadline;
 import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.feed.ChangesRequest;
+import dev.stagebatch.internal.feed.FollowerStatus;
 import dev.stagebatch.internal.feed.ResourceHistoryRequest;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.internal.json.JsonOut;
@@ -22,6 +23,7 @@ import dev.stagebatch.internal.query.IndexStatus;
 import dev.stagebatch.internal.query.QueryRequest;
 import dev.stagebatch.internal.query.ReadByKeysRequest;
 import dev.stagebatch.internal.query.ReadGuard;
+import dev.stagebatch.internal.resource.ExportSelection;
 import dev.stagebatch.internal.resource.ResourceKeys;
 import dev.stagebatch.internal.resource.TypeCounts;
 import dev.stagebatch.store.engine.Caller;
@@ -170,7 +172,12 @@ public final class RequestDispatcher {
                   .drop(
                       DecompressingBodyStream.decodeOrEmpty(
                           body, gzip, in -> withoutKeys(in, id))));
-      case EXPORT -> Reply.export(store);
+      case EXPORT -> Reply.export(store, ExportSelection.EVERYTHING);
+      case EXPORT_SELECTION ->
+          Reply.export(store, DecompressingBodyStream.decode(body, gzip, ExportSelection::read));
+      case FOLLOWERS ->
+          list("followers", store.admin().followers(afterOf(parsed)), FollowerStatus::write);
+      case DROP_FOLLOWER -> flag("dropped", store.admin().dropFollower(id));
       case COMMITS -> ok(store.feed().commits(numberOf(parsed))::write);
       case VERSION_AT ->
           number(
@@ -235,6 +242,10 @@ public final class RequestDispatcher {
 
   private static Reply number(String key, long value) {
     return ok(out -> out.begin().number(key, value).end());
+  }
+
+  private static Reply flag(String key, boolean value) {
+    return ok(out -> out.begin().raw(key, Boolean.toString(value)).end());
   }
 
   private static String afterOf(ValidatedRequestHead parsed) {

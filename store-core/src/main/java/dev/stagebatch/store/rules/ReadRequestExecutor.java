@@ -1,10 +1,8 @@
 package dev.stagebatch.store.rules;
 
 import dev.stagebatch.ResourceKey;
-import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.common.Threshold;
 import dev.stagebatch.internal.common.Thresholds;
-import dev.stagebatch.internal.json.JsonOut;
 import dev.stagebatch.internal.query.ConflictKey;
 import dev.stagebatch.internal.query.QueryRequest;
 import dev.stagebatch.internal.query.ReadByKeysRequest;
@@ -19,14 +17,12 @@ import dev.stagebatch.store.index.IndexCatalog;
 import dev.stagebatch.store.layout.ResourceRow;
 import dev.stagebatch.store.layout.ResourcesAtVersion;
 import dev.stagebatch.store.layout.RowReader;
-import dev.stagebatch.store.layout.Sequences;
 import dev.stagebatch.store.query.PageCollector;
 import dev.stagebatch.store.query.PageReader;
 import dev.stagebatch.store.query.QueryExecutionStats;
 import dev.stagebatch.store.query.QueryExecutor;
 import dev.stagebatch.store.query.SortCache;
 import dev.stagebatch.store.storage.Storage;
-import java.io.OutputStream;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -34,9 +30,8 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Function;
-import java.util.function.LongFunction;
 
-/** Answers reads by key, queries and exports from one snapshot, in replies of bounded size. */
+/** Answers reads by key and queries from one snapshot, in replies of bounded size. */
 public final class ReadRequestExecutor {
 
   private final IndexCatalog catalog;
@@ -95,23 +90,6 @@ public final class ReadRequestExecutor {
       catalog.of(request.spec().type()); // fetches the store's state in the same round trip
     }
     return guarded(catalog, request.consistency(), reader -> reader.query(request, sorts, costs));
-  }
-
-  public static void export(RowReader rows, LongFunction<OutputStream> target) {
-    JsonOut.write(
-        target.apply(rows.count() + Sequences.count(rows)),
-        out -> {
-          for (ResourceRow row : rows.all()) {
-            String json = row.json();
-            List<ResourceKey> refs = row.refs();
-            rows.reservation().close(); // lets others load huge values during a slow write
-            Op.writeLine(out, row.key(), json, refs);
-          }
-          for (Op sequence : Sequences.all(rows)) {
-            Op.write(out, sequence);
-            out.newline();
-          }
-        });
   }
 
   private static ReadResponse guarded(

@@ -111,7 +111,7 @@ public final class AdmissionController {
     boolean waits = call.parameter() != null && !call.parameter().equals("0");
     Quota quota =
         switch (call.route()) {
-          case EXPORT -> exports;
+          case EXPORT, EXPORT_SELECTION -> exports;
           case STATUS -> waits ? polls : reads;
           case POLL -> waits ? followers : reads;
           default -> call.route().writes() ? writes : reads;

@@ -63,6 +63,7 @@ public final class ServerMetrics implements StoreListener {
   private final Counter indexed = examined("used");
   private StorageHealth health = StorageHealth.UP;
   private int failingStores;
+  private @Nullable FollowerGauges followers;
 
   public ServerMetrics(List<Quota> quotas) {
     for (Route route : Route.values()) {
@@ -108,7 +109,8 @@ public final class ServerMetrics implements StoreListener {
         .register(registry);
   }
 
-  public void watchBackgroundWork(Engine engine) {
+  public void watch(Engine engine) {
+    followers = new FollowerGauges(registry, engine::followers);
     FunctionCounter.builder("stagebatch.background.failures", engine, Engine::backgroundFailures)
         .description("Steps of background work that have failed on this node")
         .register(registry);
@@ -149,6 +151,9 @@ public final class ServerMetrics implements StoreListener {
   public synchronized byte[] scrape(StorageHealth now, int failingNow) {
     failingStores = failingNow;
     health = now;
+    if (followers != null) {
+      followers.refresh();
+    }
     return registry.scrape().getBytes(UTF_8);
   }
 

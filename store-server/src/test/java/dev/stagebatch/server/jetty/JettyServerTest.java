@@ -280,7 +280,7 @@ class JettyServerTest {
       held.incrementAndGet();
       release.await();
     } else if (name.equals("failing")) {
-      ((OutputStream) ((LongFunction<?>) args[0]).apply(2)).write("{}\n".getBytes(UTF_8));
+      ((OutputStream) ((LongFunction<?>) args[1]).apply(2)).write("{}\n".getBytes(UTF_8));
       throw new ProblemException(ProblemCode.UNAVAILABLE, "The database is gone.");
     }
     try {

@@ -5,11 +5,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.stagebatch.ResourceKey;
+import dev.stagebatch.internal.feed.FollowerStatus;
 import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.internal.resource.ExportSelection;
 import dev.stagebatch.internal.resource.ResourceWithReferences;
 import dev.stagebatch.simulation.model.Declaration;
 import dev.stagebatch.simulation.model.Item;
+import dev.stagebatch.simulation.model.State;
 import dev.stagebatch.simulation.model.Stored;
+import dev.stagebatch.simulation.model.Timeline;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -55,25 +59,23 @@ final class OperatorActions {
   void inspect(Referee store) {
     world
         .dice
-        .among(List.<Consumer<Referee>>of(this::checkExport, this::checkTypes, this::checkDetails))
+        .among(
+            List.<Consumer<Referee>>of(
+                this::checkExport,
+                this::checkSelection,
+                this::checkFollowers,
+                this::checkTypes,
+                this::checkDetails))
         .accept(store);
   }
 
   void checkExport(Referee store) {
     int mark = store.timeline.mark();
     int sequencesMark = store.timeline.sequences.mark();
-    ByteArrayOutputStream export = new ByteArrayOutputStream();
-    connect(store)
-        .admin()
-        .export(
-            lines -> {
-              export.reset(); // the request may be repeated
-              return export;
-            });
     List<Item> items = new ArrayList<>();
     List<String> keys = new ArrayList<>();
     Map<String, Long> lastNumbers = new HashMap<>();
-    for (Line line : export.toString(UTF_8).lines().map(OperatorActions::parse).toList()) {
+    for (Line line : export(store, ExportSelection.EVERYTHING)) {
       if ("sequence".equals(line.op)) {
         assertThat(lastNumbers.put(line.id, line.last)).isNull();
         continue;
@@ -96,6 +98,60 @@ final class OperatorActions {
             List.of(
                 List.copyOf(state.resources().keySet()),
                 state.resources().values().stream().map(Stored::item).toList()));
+  }
+
+  private void checkSelection(Referee store) {
+    long version = world.dice.among(store.timeline.versions());
+    List<String> types = world.dice.several(world.dice.below(3), world.generator::type);
+    store.unlessExpiredAfter(
+        version,
+        () ->
+            assertThat(export(store, new ExportSelection(types, version)))
+                .as("the export of %s at version %s", types, version)
+                .filteredOn(line -> !"sequence".equals(line.op))
+                .map(line -> Map.entry(line.type + "/" + line.id, line.value))
+                .containsExactlyElementsOf(
+                    store.timeline.stateAt(version).resources().entrySet().stream()
+                        .filter(
+                            each -> types.isEmpty() || types.contains(State.typeOf(each.getKey())))
+                        .map(each -> Map.entry(each.getKey(), each.getValue().item()))
+                        .toList()));
+  }
+
+  private List<Line> export(Referee store, ExportSelection selection) {
+    ByteArrayOutputStream export = new ByteArrayOutputStream();
+    long[] announced = {0};
+    connect(store)
+        .admin()
+        .export(
+            selection,
+            lines -> {
+              announced[0] = lines;
+              export.reset(); // the request may be repeated
+              return export;
+            });
+    List<Line> lines = export.toString(UTF_8).lines().map(OperatorActions::parse).toList();
+    assertThat(lines).as("the lines that the export has announced").hasSize((int) announced[0]);
+    return lines;
+  }
+
+  /** The model knows only the present backlogs, so it checks a reply that nothing has overtaken. */
+  private void checkFollowers(Referee store) {
+    List<Integer> before = List.of(store.timeline.mark(), store.timeline.moves());
+    List<FollowerStatus> followers = connect(store).admin().followers("");
+    if (!before.equals(List.of(store.timeline.mark(), store.timeline.moves()))) {
+      return;
+    }
+    for (FollowerStatus follower : followers) {
+      List<Timeline.Event> backlog = store.timeline.backlogOf(follower.name());
+      if (!follower.expired() && !follower.more()) {
+        assertThat(backlog).as("the backlog of %s", follower).hasSize((int) follower.backlog());
+      } else if (!follower.expired()) {
+        assertThat(backlog)
+            .as("the backlog of %s", follower)
+            .hasSizeGreaterThanOrEqualTo((int) follower.backlog());
+      }
+    }
   }
 
   private void checkTypes(Referee store) {
