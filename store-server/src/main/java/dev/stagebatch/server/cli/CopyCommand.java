@@ -17,12 +17,11 @@ import picocli.CommandLine.Parameters;
 /** Implements {@code stagebatch copy}, which copies a database into an empty one. */
 @Command(
     name = "copy",
-    description = {
-      "Copies a whole database into an empty one.",
-      "The copy has every store, with its versions, outcomes and staged batches. A server may be running on FROM."
-    },
+    description = "Copies a whole database into an empty one.",
     footer = {
       "%nExample: stagebatch copy stagebatch.db rocksdb:data",
+      "The copy has every store, with its versions, outcomes and staged batches.",
+      "A server may be running on FROM.",
       "A password for PostgreSQL can come from STAGEBATCH_DB_PASSWORD."
     })
 @SuppressWarnings("NullAway.Init") // picocli fills the fields

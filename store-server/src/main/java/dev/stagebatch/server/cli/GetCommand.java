@@ -52,7 +52,7 @@ final class GetCommand extends RemoteStoreCommand {
     }
     ResourceWithReferences details = client.store().admin().describe(key);
     if (details.json() == null) {
-      return absent(key);
+      return sayAbsent(key);
     } else if (json) {
       process.printJson(details::write);
     } else {
@@ -84,14 +84,10 @@ final class GetCommand extends RemoteStoreCommand {
     }
     ResourceWithReferences details = store.admin().describe(key);
     return details.json() == null
-        ? absent(key)
+        ? sayAbsent(key)
         : say(
             ExitCodes.DONE,
             "No change of %s is kept. Its last was version %s.".formatted(key, details.version()));
-  }
-
-  private int absent(ResourceKey key) {
-    return say(ExitCodes.REJECTED, "The store %s has no %s.".formatted(options.store(), key));
   }
 
   private static String tableOf(ResourceWithReferences details, String value) {

@@ -40,8 +40,7 @@ import picocli.CommandLine.Parameters;
 /** Implements {@code stagebatch import}, which applies the content of files as one batch. */
 @Command(
     name = "import",
-    description =
-        "Applies files of operations, or of plain records, as one batch: all of it, or nothing.",
+    description = "Applies files of records or operations as one batch.",
     sortOptions = false,
     footer = {
       "%nExample: stagebatch import customer.csv order.csv --key id \\",
@@ -150,7 +149,8 @@ final class ImportCommand extends BatchApplyingCommand {
       return say(
           ExitCodes.REJECTED,
           repeat
-              + OutcomeMessages.rejected("import", violated, index -> locations.get(index) + ": "));
+              + OutcomeMessages.rejected("import", violated, index -> locations.get(index) + ": ")
+              + reader.nullHint().map(hint -> "\n" + hint).orElse(""));
     }
     // applied() throws for a discarded batch. Call it before the check for empty input, because a
     // discarded batch may report zero operations whatever the input holds.

@@ -42,7 +42,9 @@ final class LogCommand extends RemoteStoreCommand {
   @Option(names = "--json", description = JSON)
   private boolean json;
 
-  private final TextTable table = new TextTable("VERSION", "TIME", "BATCH", "AUTHOR", "CHANGED");
+  /** Each commit takes a row and an indented line below it, so that both fit into 80 columns. */
+  private final TextTable table = new TextTable("VERSION", "TIME", "BATCH");
+
   private long position;
   private long shown;
   private boolean isUnreachable;
@@ -111,9 +113,11 @@ final class LogCommand extends RemoteStoreCommand {
       table.add(
           Long.toString(commit.version()),
           commit.time().truncatedTo(ChronoUnit.SECONDS).toString(),
-          commit.batchId(),
-          commit.author().orElse("-"),
-          SafeText.abbreviatedList(keys) + (more ? " and more" : ""));
+          commit.batchId());
+      table.addDetail(
+          commit.author().map(name -> "by " + name + ": ").orElse("")
+              + SafeText.abbreviatedList(keys)
+              + (more ? " and more" : ""));
     }
     position = commit.version();
     if (++shown % ROWS_AT_ONCE == 0 && !json) {

@@ -3,6 +3,8 @@ package dev.stagebatch.server.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stagebatch.internal.protocol.RequestSizeLimit;
+import dev.stagebatch.server.cli.query.WhereClause;
+import dev.stagebatch.server.cli.remote.PointInHistory;
 import dev.stagebatch.server.cli.terminal.DurationConverter;
 import dev.stagebatch.server.cli.terminal.EnvironmentDefaults;
 import dev.stagebatch.server.cli.terminal.ExitCodes;
@@ -11,6 +13,9 @@ import dev.stagebatch.server.metrics.ServerMetrics;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;
 import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import picocli.AutoComplete;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -27,53 +32,127 @@ import picocli.CommandLine.UnmatchedArgumentException;
     scope = ScopeType.INHERIT,
     footer = {
       "%nExample: stagebatch import customers.csv --key id",
-      "--url, --store and --timeout can also be set as STAGEBATCH_URL and so on.",
+      "--url, --store, --timeout and --cacert can be set as STAGEBATCH_URL and so on.",
       "Exit codes: 0 done, 1 rejected by the store or faults found,",
       "2 bad usage or file, 3 store unreachable or outcome unknown."
     })
 public final class Main {
   private static final String LOG_SETTINGS = "logback.configurationFile";
 
+  /** The commands that open a database or a token file. Only they have anything to log. */
+  private static final Set<String> LOGGING = Set.of("serve", "copy", "verify", "token");
+
+  private static final List<String> COMMANDS =
+      List.of(
+          "serve",
+          "import",
+          "export",
+          "stores",
+          "get",
+          "query",
+          "log",
+          "delete",
+          "undo",
+          "restore",
+          "batches",
+          "indexes",
+          "followers",
+          "drop",
+          "copy",
+          "verify",
+          "token",
+          "generate-completion",
+          "help");
+
+  /** The commands that need to know all the others. */
+  private static final Set<String> ABOUT_OTHERS = Set.of("generate-completion", "help");
+
   private Main() {}
 
   public static void main(String[] args) {
-    // The file is not at Logback's default path, or it would configure apps that embed the server.
-    if (System.getProperty(LOG_SETTINGS) == null) {
-      System.setProperty(LOG_SETTINGS, "dev/stagebatch/server/cli/logback.xml");
-    }
-    System.exit(commandLine(ProcessContext.ofProcess(), RequestSizeLimit.DEFAULT).execute(args));
+    ProcessContext process = ProcessContext.ofProcess();
+    configureLogging(args.length == 0 ? "" : args[0], process.environment());
+    System.exit(commandLine(process, RequestSizeLimit.DEFAULT, args).execute(args));
   }
 
-  static CommandLine commandLine(ProcessContext process, RequestSizeLimit requestSize) {
+  /** Starts Logback only if it is wanted, because that takes longer than a short command does. */
+  private static void configureLogging(String command, Map<String, String> environment) {
+    if (System.getProperty(LOG_SETTINGS) != null) {
+      return;
+    }
+    // The file is not at Logback's default path, or it would configure apps that embed the server.
+    System.setProperty(LOG_SETTINGS, "dev/stagebatch/server/cli/logback.xml");
+    if (!LOGGING.contains(command) && !environment.containsKey("STAGEBATCH_LOG_LEVEL")) {
+      System.setProperty("slf4j.provider", "org.slf4j.helpers.NOP_FallbackServiceProvider");
+      System.setProperty("slf4j.internal.verbosity", "WARN");
+    }
+  }
+
+  /** If the arguments name a command, only that command's classes are loaded. */
+  static CommandLine commandLine(
+      ProcessContext process, RequestSizeLimit requestSize, String... args) {
     EnvironmentDefaults environment = new EnvironmentDefaults(process.environment());
-    CommandLine completion = new CommandLine(new AutoComplete.GenerateCompletion());
-    completion
-        .getCommandSpec()
-        .usageMessage()
-        .description("Prints a script that completes this command in bash and zsh.")
-        .footer("%nExample: source <(stagebatch generate-completion)");
-    return new CommandLine(new Main())
-        .addSubcommand(new ServeCommand())
-        .addSubcommand(new ImportCommand(process, requestSize))
-        .addSubcommand(new ExportCommand(process))
-        .addSubcommand(new StoresCommand(process))
-        .addSubcommand(new GetCommand(process))
-        .addSubcommand(new LogCommand(process))
-        .addSubcommand(new UndoCommand(process, requestSize))
-        .addSubcommand(new BatchesCommand(process))
-        .addSubcommand(new IndexesCommand(process))
-        .addSubcommand(new DropCommand(process))
-        .addSubcommand(new CopyCommand(process))
-        .addSubcommand(new VerifyCommand(process))
-        .addSubcommand(new TokenCommand(process))
-        .addSubcommand(completion)
-        .setOut(new PrintWriter(process.out(), true, UTF_8))
+    CommandLine root = new CommandLine(new Main());
+    boolean namesOne =
+        args.length > 0 && COMMANDS.contains(args[0]) && !ABOUT_OTHERS.contains(args[0]);
+    for (String name : namesOne ? List.of(args[0]) : COMMANDS) {
+      root.addSubcommand(name, command(name, process, requestSize));
+    }
+    return root.setOut(new PrintWriter(process.out(), true, UTF_8))
         .setErr(new PrintWriter(process.err(), true, UTF_8))
         .setExpandAtFiles(false)
         .setDefaultValueProvider(environment)
         .registerConverter(Duration.class, DurationConverter::parse)
-        .setParameterExceptionHandler((e, args) -> handleUsageError(e, environment))
+        .registerConverter(PointInHistory.class, PointInHistory::parse)
+        .registerConverter(WhereClause.class, WhereClause::parse)
+        .setParameterExceptionHandler((e, given) -> handleUsageError(e, environment))
         .setExecutionExceptionHandler((e, command, parsed) -> handleFailure(e, command));
+  }
+
+  private static Object command(String name, ProcessContext process, RequestSizeLimit requestSize) {
+    return switch (name) {
+      case "serve" -> new ServeCommand();
+      case "import" -> new ImportCommand(process, requestSize);
+      case "export" -> new ExportCommand(process);
+      case "stores" -> new StoresCommand(process);
+      case "get" -> new GetCommand(process);
+      case "query" -> new QueryCommand(process);
+      case "log" -> new LogCommand(process);
+      case "delete" -> new DeleteCommand(process, requestSize);
+      case "undo" -> new UndoCommand(process, requestSize);
+      case "restore" -> new RestoreCommand(process, requestSize);
+      case "batches" -> new BatchesCommand(process);
+      case "indexes" -> new IndexesCommand(process);
+      case "followers" -> new FollowersCommand(process);
+      case "drop" -> new DropCommand(process);
+      case "copy" -> new CopyCommand(process);
+      case "verify" -> new VerifyCommand(process);
+      case "token" -> new TokenCommand(process);
+      case "generate-completion" ->
+          described(
+              new AutoComplete.GenerateCompletion(),
+              "Prints a script that completes this command in bash and zsh.",
+              "source <(stagebatch generate-completion)");
+      case "help" ->
+          described(
+              new CommandLine.HelpCommand(),
+              "Shows how to use a command.",
+              "stagebatch help import");
+      default -> throw new AssertionError(name);
+    };
+  }
+
+  /**
+   * Gives one of picocli's own commands a description and an example in the style of the others.
+   */
+  private static CommandLine described(Object command, String description, String example) {
+    CommandLine line = new CommandLine(command);
+    line.getCommandSpec()
+        .usageMessage()
+        .header(new String[0])
+        .description(description)
+        .footer("%nExample: " + example);
+    return line;
   }
 
   private static int handleUsageError(ParameterException e, EnvironmentDefaults environment) {

@@ -2,9 +2,11 @@ package dev.stagebatch.server.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.stagebatch.ResourceKey;
 import dev.stagebatch.StoreException;
 import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.query.PagedStreams;
+import dev.stagebatch.server.cli.remote.StoreOptions;
 import dev.stagebatch.server.cli.terminal.ExitCodes;
 import dev.stagebatch.server.cli.terminal.ProcessContext;
 import java.io.PrintStream;
@@ -43,6 +45,10 @@ abstract class RemoteStoreCommand implements Callable<Integer> {
   int say(int exitCode, String message) {
     process.err().println(message);
     return exitCode;
+  }
+
+  int sayAbsent(ResourceKey key) {
+    return say(ExitCodes.REJECTED, "The store %s has no %s.".formatted(options.store(), key));
   }
 
   /** Prints a successful outcome. Ignores output errors, since the change is already committed. */

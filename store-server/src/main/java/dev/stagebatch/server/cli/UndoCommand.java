@@ -1,16 +1,10 @@
 package dev.stagebatch.server.cli;
 
-import dev.stagebatch.OutcomeUnknownException;
-import dev.stagebatch.StoreException;
-import dev.stagebatch.internal.batch.Outcome;
-import dev.stagebatch.internal.batch.Status;
-import dev.stagebatch.internal.client.BatchUploader;
 import dev.stagebatch.internal.client.StoreClient;
 import dev.stagebatch.internal.client.UndoOperations;
 import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import dev.stagebatch.internal.protocol.Store;
-import dev.stagebatch.server.cli.terminal.ExitCodes;
 import dev.stagebatch.server.cli.terminal.OutcomeMessages;
 import dev.stagebatch.server.cli.terminal.ProcessContext;
 import picocli.CommandLine.Command;
@@ -35,34 +29,17 @@ final class UndoCommand extends BatchApplyingCommand {
   @Override
   int run(StoreClient client) {
     Store store = client.store();
-    BatchUploader upload = upload(store, null);
-    Status status;
-    try {
-      UndoOperations.of(store, batchId).forEach(upload::add);
-      status = upload.finish();
-    } catch (OutcomeUnknownException e) {
-      return say(
-          ExitCodes.NO_ANSWER,
-          OutcomeMessages.unknown(e, "Run the undo again: it cannot apply twice."));
-    } catch (StoreException e) {
-      upload.abandon();
-      throw e;
-    }
-    if (status.outcome() instanceof Outcome.Violated violated) {
-      return say(
-          ExitCodes.REJECTED,
-          OutcomeMessages.rejected("undo", violated, index -> "")
-              + "\nLater batches stand in the way. Undo takes back only what nobody has touched since.");
-    }
-    String counts =
-        "batch %s with %s: %s."
-            .formatted(
-                batchId,
-                SafeText.count(status.fingerprint().count(), "operation"),
-                OutcomeMessages.effects(status.applied()));
-    return report(
-        dryRun
-            ? "Would undo " + counts + " Nothing was changed."
-            : "Undid " + counts + OutcomeMessages.receipt(status));
+    return apply(
+        store,
+        "undo",
+        upload -> UndoOperations.of(store, batchId).forEach(upload),
+        status ->
+            "%s batch %s with %s: %s."
+                .formatted(
+                    dryRun ? "Would undo" : "Undid",
+                    batchId,
+                    SafeText.count(status.fingerprint().count(), "operation"),
+                    OutcomeMessages.effects(status.applied())),
+        "Later batches stand in the way. Undo takes back only what nobody has touched since. To take back those too, use restore.");
   }
 }

@@ -32,12 +32,11 @@ import picocli.CommandLine.Parameters;
 /** Implements {@code stagebatch verify}, which checks a database and can repair it. */
 @Command(
     name = "verify",
-    description = {
-      "Checks a database for damage.",
-      "It checks that the references, indexes, unique keys and history of every store agree with the resources, and that each value matches its digest. If anything is wrong, it prints that and exits with 1. A server may be running on the database."
-    },
+    description = "Checks a database for damage, and exits with 1 if it has any.",
     footer = {
       "%nExample: stagebatch verify rocksdb:data",
+      "Each store's values must match their digests, and its links, indexes, unique",
+      "keys and history must agree with them. A server may be running on the database.",
       "A password for PostgreSQL can come from STAGEBATCH_DB_PASSWORD."
     })
 @SuppressWarnings("NullAway.Init") // picocli fills the fields

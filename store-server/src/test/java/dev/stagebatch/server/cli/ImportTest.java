@@ -168,7 +168,7 @@ class ImportTest extends OnAServer {
     assertThat(run().onTerminal().in(notes(5)).importing("-").err())
         .as("a pipe has no total")
         .startsWith("\rUploading")
-        .contains("/? MiB", "\nWaiting for the store")
+        .contains("/? bytes", "\nWaiting for the store")
         .doesNotContain("100%", "\n\r");
     assertThat(run().importing(file).err()).isEmpty();
   }

@@ -184,7 +184,7 @@ class MainTest {
     assertThat(withVariable)
         .contains("serve --history", "log --store", "drop --url")
         .doesNotContain("drop --store")
-        .filteredOn(option -> !option.matches("serve .*|.* --(url|store|timeout)"))
+        .filteredOn(option -> !option.matches("serve .*|.* --(url|store|timeout|cacert)"))
         .containsExactlyInAnyOrder(
             "import --id", "import --dry-run", "token --tokens", "token --access");
   }
@@ -253,5 +253,20 @@ class MainTest {
             false,
             variables),
         RequestSizeLimit.DEFAULT);
+  }
+
+  @Test
+  void helpIsACommandAndDescribesEachOtherOneWhole() {
+    assertThat(run("help restore")).isZero();
+    assertThat(out.toString(UTF_8)).contains("--to").doesNotContain("drop");
+
+    assertThat(run("help")).isZero();
+    String overview = out.toString(UTF_8).replaceAll("\\s+", " ");
+    assertThat(commandLine().getSubcommands().values())
+        .hasSizeGreaterThan(15)
+        .allSatisfy(
+            command ->
+                assertThat(overview)
+                    .contains(command.getCommandSpec().usageMessage().description()));
   }
 }

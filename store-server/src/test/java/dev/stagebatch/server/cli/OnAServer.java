@@ -49,4 +49,15 @@ abstract class OnAServer {
     assertThat(export.exitCode()).as(export.err()).isZero();
     return export.out();
   }
+
+  /** Imports operations, which may use ' for ", and returns the batch's id. */
+  String load(String... lines) {
+    Run run = run().in(String.join("\n", lines).replace('\'', '"')).importing("-");
+    assertThat(run.exitCode()).as(run.err()).isZero();
+    return batchIdIn(run);
+  }
+
+  static String batchIdIn(Run run) {
+    return run.out().replaceFirst("(?s).*The batch's id is (\\S+).*", "$1");
+  }
 }

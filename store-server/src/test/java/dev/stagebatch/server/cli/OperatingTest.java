@@ -109,8 +109,9 @@ class OperatingTest extends OnAServer {
       assertThat(run.get().run("log").out().replaceAll("20\\S+Z", "T"))
           .isEqualTo(
               """
-          VERSION  TIME                  BATCH  AUTHOR  CHANGED
-          3        T  shop   -       customer/c, order/o\\u000a1
+          VERSION  TIME                  BATCH
+          3        T  shop
+              customer/c, order/o\\u000a1
           """);
       assertThat(run.get().run("log", "--after", "1").exitCode()).isEqualTo(ExitCodes.REJECTED);
       CompletableFuture<Run> ended = new CompletableFuture<>();

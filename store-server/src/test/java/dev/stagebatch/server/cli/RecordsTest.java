@@ -9,9 +9,7 @@ import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.stagebatch.MyClient;
 import dev.stagebatch.Query;
-import dev.stagebatch.ResourceKey;
 import dev.stagebatch.ResourceType;
-import dev.stagebatch.fixtures.TestPostgres;
 import dev.stagebatch.internal.batch.Op;
 import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.server.cli.terminal.ExitCodes;
@@ -19,20 +17,11 @@ import java.io.ByteArrayOutputStream;
 import java.io.File;
 import java.io.IOException;
 import java.io.OutputStream;
-import java.math.BigDecimal;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
-import java.nio.file.Path;
-import java.sql.Connection;
-import java.sql.DriverManager;
-import java.sql.PreparedStatement;
-import java.sql.SQLException;
 import java.util.ArrayList;
-import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Random;
-import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -43,7 +32,6 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
-import org.postgresql.PGConnection;
 
 class RecordsTest extends OnAServer {
   private static final String OPTIONS = "--key id --number total --boolean paid --ref parent=order";
@@ -133,7 +121,7 @@ class RecordsTest extends OnAServer {
       id,n~1,"1,234"           | --key id --number n  | line 2, column 2 ("n"): "1,234" may be 1.234 or 1234. If the comma is the decimal mark, add --decimal-comma
       id;n~1;0,5               | --key id --number n  | is not a number. If the comma is the decimal mark, add --decimal-comma
       id;n~1;0.990             | --key id --number n --decimal-comma | leave out --decimal-comma
-      id,n~1,$5                | --key id --number n  | no unit or symbol
+      id,n~1,5 kg              | --key id --number n  | with no unit
       id,n~1,1 23              | --key id --number n  | is not a number
       id,b~1,maybe             | --key id --boolean b | is none of true/false
       id,a~1,"x~2,y~           | --key id             | line 2: A cell starts with a quote that is never closed
@@ -199,7 +187,7 @@ class RecordsTest extends OnAServer {
             """
             Imported 5 operations as one batch: 5 created, 0 updated, 0 deleted, 0 unchanged. That is version 1 of the store. The batch's id is all
             Records by type: line 2, with 2 references; order 3, with 2 references.
-            These columns look like numbers, but are text unless --number names them: line:Price
+            Some text looks like numbers. To store numbers, add: --number line:Price
             """);
   }
 
@@ -276,74 +264,6 @@ class RecordsTest extends OnAServer {
               client.query(Query.of(ResourceType.of("row", JsonNode.class, node -> ""))).toList())
           .isEqualTo(expected)
           .hasSizeGreaterThan(1000);
-    }
-  }
-
-  @Test
-  void chinookAsPostgresWritesItLoadsWithOneCommandAndUndoEmptiesTheStore() throws Exception {
-    Map<String, List<Op>> tables =
-        Files.readAllLines(Path.of(Chinook.file())).stream()
-            .map(line -> JsonIn.parse(line, Op::read))
-            .collect(Collectors.groupingBy(op -> op.key().type()));
-    try (Connection sql = DriverManager.getConnection(TestPostgres.newDatabase())) {
-      for (Map.Entry<String, List<Op>> table : tables.entrySet()) {
-        copyOut(sql, table.getKey(), table.getValue());
-      }
-    }
-    String options =
-        "--id load --key id --number total --number unitPrice --number quantity --number milliseconds --number bytes --ref artistId=artist --ref albumId=album"
-            + " --ref genreId=genre --ref mediaTypeId=media-type --ref trackId=track --ref playlistId=playlist --ref invoiceId=invoice --ref customerId=customer"
-            + " --ref supportRepId=employee --ref reportsTo=employee";
-
-    Run run = importing(String.join(".csv ", tables.keySet()) + ".csv", options);
-
-    assertThat(run.out()).as(run.err()).contains("15,607 created");
-    List<Op> stored = exported().lines().map(line -> JsonIn.parse(line, Op::read)).toList();
-    assertThat(
-            refsOf(stored.stream()).equals(refsOf(tables.values().stream().flatMap(List::stream))))
-        .isTrue();
-    try (MyClient client = connect()) {
-      assertThat(
-              client
-                  .query(Query.of(ResourceType.of("invoice", Invoice.class, Invoice::id)))
-                  .map(Invoice::total)
-                  .reduce(BigDecimal::add))
-          .contains(new BigDecimal("2328.60"));
-    }
-    assertThat(run().run("undo", "load").out()).contains("15,607 deleted");
-    assertThat(exported()).isEmpty();
-  }
-
-  record Invoice(String id, BigDecimal total) {}
-
-  private static Map<ResourceKey, List<ResourceKey>> refsOf(Stream<Op> writes) {
-    return writes.collect(Collectors.toMap(Op::key, op -> op.content().orElseThrow().refs()));
-  }
-
-  private void copyOut(Connection sql, String table, List<Op> rows)
-      throws SQLException, IOException {
-    Set<String> columns = new LinkedHashSet<>();
-    rows.forEach(
-        row ->
-            JsonIn.parse(
-                row.json().orElseThrow(),
-                in -> {
-                  for (String name : in.object("a row")) {
-                    columns.add("\"" + name + "\" text");
-                    in.skip();
-                  }
-                  return true;
-                }));
-    try (PreparedStatement create =
-            sql.prepareStatement(
-                "CREATE TABLE \"%s\" AS SELECT * FROM json_to_recordset(?::json) AS r(%s)"
-                    .formatted(table, String.join(", ", columns)));
-        OutputStream file = Files.newOutputStream(folder.resolve(table + ".csv"))) {
-      create.setString(1, rows.stream().map(row -> row.json().orElseThrow()).toList().toString());
-      create.execute();
-      sql.unwrap(PGConnection.class)
-          .getCopyAPI()
-          .copyOut("COPY \"" + table + "\" TO STDOUT WITH (FORMAT csv, HEADER)", file);
     }
   }
 

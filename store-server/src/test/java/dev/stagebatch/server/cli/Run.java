@@ -83,7 +83,7 @@ record Run(int exitCode, String out, String err) {
       ProcessContext shell =
           new ProcessContext(in, out, new PrintStream(err, true, UTF_8), terminal, environment);
       int exitCode =
-          Main.commandLine(shell, requestSize)
+          Main.commandLine(shell, requestSize, command)
               .setOverwrittenOptionsAllowed(true)
               .execute(
                   Stream.of(List.of(command), options, List.of(args))

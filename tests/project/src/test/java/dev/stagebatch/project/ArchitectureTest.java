@@ -38,7 +38,7 @@ class ArchitectureTest {
           "internal: common json field introspection codec binding resource totals query batch feed protocol transaction client",
           "store: storage format keys layout index history sort verify query rules settings ledger commit staging scheduler engine routes",
           "database: sql sqlite postgres rocks",
-          "server: access admission metrics jetty cli.terminal cli.files cli.records cli");
+          "server: access admission metrics jetty cli.terminal cli.remote cli.query cli.files cli.records cli");
 
   @Test
   void dependenciesBetweenPackagesPointOneWay() {
@@ -190,8 +190,10 @@ class ArchitectureTest {
       }
     }
 
-    // It uses only a constant, which leaves no trace in a class file. Javadoc needs the export.
-    users.get("dev.stagebatch.internal.common").add("dev.stagebatch.testkit");
+    // These use only a constant, which leaves no trace in a class file. Javadoc needs the export.
+    users
+        .get("dev.stagebatch.internal.common")
+        .addAll(List.of("dev.stagebatch.testkit", "dev.stagebatch.spring.data"));
 
     assertThat(
             Project.descriptor("sdk-core").exports().stream()

@@ -18,18 +18,26 @@ final class CellParser {
       Pattern.compile("[-+]?(0|[1-9]\\d*+)([.,]\\d++){0,6}([eE][-+]?\\d{1,3})?");
   private static final Pattern ONE_POINT = Pattern.compile("[-+]?[1-9]\\d{0,2}\\.\\d{3}");
 
+  /** What the options say of the decimal mark. If nothing, it is a point where that is clear. */
+  enum DecimalMark {
+    NOT_GIVEN,
+    POINT,
+    COMMA
+  }
+
   private CellParser() {}
 
   /** Converts a cell to a JSON number, keeping the cell's digits and scale. */
-  static String number(String written, boolean decimalComma) {
+  static String number(String written, DecimalMark mark) {
+    boolean decimalComma = mark == DecimalMark.COMMA;
     if (!decimalComma && JSON_NUMBER.matcher(written).matches()) {
       return written;
     }
     String cell = ACCOUNTANTS_MINUS.matcher(written).replaceFirst("-$1$2");
     Matcher parts = (decimalComma ? WITH_COMMA : WITH_POINT).matcher(cell);
-    if (!decimalComma && parts.matches() && ONE_COMMA.matcher(cell).matches()) {
+    if (mark == DecimalMark.NOT_GIVEN && parts.matches() && ONE_COMMA.matcher(cell).matches()) {
       throw new IllegalArgumentException(
-          "%s may be %s or %s. If the comma is the decimal mark, add --decimal-comma. If it groups thousands, save the file without that."
+          "%s may be %s or %s. If the comma is the decimal mark, add --decimal-comma. If it groups thousands, add --decimal-point."
               .formatted(SafeText.quoted(cell), cell.replace(',', '.'), cell.replace(",", "")));
     } else if (!parts.matches()) {
       throw new IllegalArgumentException(
@@ -69,9 +77,16 @@ final class CellParser {
     return ONE_POINT.matcher(cell).matches();
   }
 
+  /** Returns whether the cell is a number that only a decimal comma explains, as 19,90 is. */
+  static boolean needsDecimalComma(String cell) {
+    return cell.indexOf(',') >= 0
+        && WITH_COMMA.matcher(cell).matches()
+        && !WITH_POINT.matcher(cell).matches();
+  }
+
   private static String advice(String cell, boolean decimalComma) {
     if (!(decimalComma ? WITH_POINT : WITH_COMMA).matcher(cell).matches()) {
-      return "Save it with no unit or symbol, empty the cell, or leave the column as text.";
+      return "Save it with no unit, empty the cell, or leave the column as text.";
     }
     return decimalComma
         ? "If the point is the decimal mark, leave out --decimal-comma."

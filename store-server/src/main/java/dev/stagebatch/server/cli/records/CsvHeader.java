@@ -56,9 +56,11 @@ record CsvHeader(int offset, int line, CSVFormat format, List<String> cells, boo
                 each ->
                     key.stream().allMatch(option -> each.cells.stream().anyMatch(option::matches)))
             .toList();
-    if (fitting.isEmpty()) {
+    if (all.isEmpty() && key.isEmpty()) {
+      throw new BadFileException("no line can be read as a header.");
+    } else if (fitting.isEmpty()) {
       throw new BadFileException(
-          "no header has the %s that %s names. %s Mend the option, or add a header. Cells are parted by commas, semicolons or tabs, or by what a first line like sep=| names."
+          "no header has the %s that %s names. %s Mend the option, add a header, or use --row-numbers. Cells are parted by commas, semicolons or tabs, or by what a first line like sep=| names."
               .formatted(
                   key.size() == 1 ? "column" : "columns",
                   key.get(0),
@@ -88,6 +90,11 @@ record CsvHeader(int offset, int line, CSVFormat format, List<String> cells, boo
                     .toList())
             .orElseThrow();
     int line = header.line;
+    if (key.isEmpty() && all.stream().anyMatch(above -> above.line == line - 1)) {
+      throw new BadFileException(
+          "line %s or line %s may be the header, and no --key tells which. Remove what is above the header, or put an empty line there."
+              .formatted(line - 1, line));
+    }
     for (CsvHeader above : all) {
       if (above.line < line
           && above.width() >= Math.max(3, header.width())

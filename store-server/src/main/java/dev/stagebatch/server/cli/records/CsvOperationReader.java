@@ -31,33 +31,45 @@ final class CsvOperationReader implements OperationSource {
   private final List<Column> named = new ArrayList<>();
   private final Map<FieldOption, Column> columnsByOption = new HashMap<>();
 
+  /** Whether any cell is a number like 19,90. That casts doubt on the point in 15.224. */
+  private boolean hasDecimalComma;
+
   private static final class Column {
     final int index;
-    final String name;
+    final String storedName;
+    final TextProfile profile;
     @Nullable FieldOption conversion;
     boolean isId;
-    boolean hasNumbers;
-    boolean hasOtherText;
 
-    /** The current row's cell: JSON if --number or --boolean applies, and empty for null. */
+    /** The error for the first number like 15.224, whose point may group thousands. */
+    @Nullable BadFileException doubtfulPoint;
+
+    /** Whether a number like 1.5 has shown that the point is the decimal mark here. */
+    boolean hasClearPoint;
+
+    /** The current row's cell: JSON if an option converts it, and empty for null. */
     String text = "";
 
-    Column(int index, String name) {
+    Column(int index, String storedName, TextProfile profile) {
       this.index = index;
-      this.name = name;
+      this.storedName = storedName;
+      this.profile = profile;
+    }
+
+    String asId() {
+      return conversion == null ? text : CellParser.asId(text.replace("\"", ""));
     }
   }
 
-  CsvOperationReader(Reader text, CsvHeader header, RecordMapping mapping, ImportSummary summary)
-      throws IOException {
+  CsvOperationReader(Reader text, CsvHeader header, RecordMapping mapping) throws IOException {
     this.mapping = mapping;
     this.header = header;
-    this.summary = summary;
+    this.summary = mapping.summary;
     this.rows = new CsvRowReader(text, header);
     this.records = new CsvNonRecordFilter(rows, header.format().getDelimiterString(), summary);
     this.names = records.names();
     names.forEach(this::addColumn);
-    mapping.fieldOptions().forEach(this::bind);
+    mapping.fieldOptions.forEach(this::bind);
     if (header.hasTitle()) {
       summary.noteOnce("The header is line " + header.line() + ". What is above it was left out.");
     }
@@ -72,9 +84,7 @@ final class CsvOperationReader implements OperationSource {
       summary.noteOnce(
           "Quotes around a cell were taken off, as spreadsheets mean them. If they belong to the text, as from sqlite3 -tabs, save the table as CSV.");
     }
-    columns.stream()
-        .filter(column -> column.hasNumbers && !column.hasOtherText)
-        .forEach(column -> summary.looksLikeNumbers(mapping.type(), column.name));
+    named.forEach(this::checkDoubtfulPoint);
     return null;
   }
 
@@ -84,11 +94,16 @@ final class CsvOperationReader implements OperationSource {
   }
 
   private void addColumn(String name) {
-    Column column = new Column(columns.size(), name);
-    if (!name.isEmpty() && names.indexOf(name) < column.index) {
-      throw records.fault(
-          column.index,
-          "Column %s has that name too. Rename one of them.".formatted(names.indexOf(name) + 1));
+    String storedName = mapping.options.storedName(name);
+    Column column = new Column(columns.size(), storedName, summary.hints.field(mapping.type, name));
+    for (Column other : named) {
+      if (other.storedName.equals(storedName)) {
+        throw records.fault(
+            column.index,
+            "Column %s has that name too%s. Rename one of them."
+                .formatted(
+                    other.index + 1, name.equals(names.get(other.index)) ? "" : ", in camel case"));
+      }
     }
     columns.add(column);
     if (!name.isEmpty()) {
@@ -103,19 +118,20 @@ final class CsvOperationReader implements OperationSource {
           "line %s: No column is called as in %s. There are %s."
               .formatted(line(), option, FieldOption.list(names)));
     } else if (index < 0) {
-      option.noteMissing(mapping.type(), summary.file(), names);
+      option.noteMissing(mapping.type, summary.file(), names);
       return;
     }
-    option.noteUse(mapping.type());
+    option.noteUse(mapping.type);
     Column column = columns.get(index);
     columnsByOption.put(option, column);
-    if (option.role == FieldOption.Role.KEY || option.role == FieldOption.Role.REF) {
+    if (!option.role.converts()) {
       column.isId = true;
-    } else if (column.conversion != null && column.conversion.role != option.role) {
-      throw records.fault(
-          index, "Both %s and %s name it. Keep one.".formatted(column.conversion, option));
-    } else {
-      column.conversion = option;
+      return;
+    }
+    try {
+      column.conversion = RecordMapping.onlyConversion(column.conversion, option);
+    } catch (IllegalArgumentException e) {
+      throw records.fault(index, String.valueOf(e.getMessage()));
     }
   }
 
@@ -129,9 +145,7 @@ final class CsvOperationReader implements OperationSource {
           value,
           option -> {
             Column column = columnsByOption.get(option);
-            return column == null || column.text.isBlank()
-                ? List.of()
-                : List.of(column.conversion == null ? column.text : CellParser.asId(column.text));
+            return column == null || column.text.isBlank() ? List.of() : List.of(column.asId());
           });
     } catch (IllegalArgumentException e) {
       throw new BadFileException("line " + line() + ": " + e.getMessage(), e);
@@ -139,33 +153,68 @@ final class CsvOperationReader implements OperationSource {
   }
 
   private void read(Column column, String cell) {
-    String delimiter = header.format().getDelimiterString();
-    if (cell.equals("\\N") && hasTabs()) {
+    if (mapping.options.meansNull(cell)) {
+      column.text = "";
+    } else if (cell.equals("\\N") && hasTabs()) {
       throw records.fault(
           column.index,
-          "\\N is null in the text format of PostgreSQL and MySQL, whose escapes are not read. Save the table as CSV: COPY ... WITH (FORMAT csv, HEADER).");
+          "\\N is null in the text format of PostgreSQL and MySQL, whose escapes are not read. Save the table as CSV: COPY ... WITH (FORMAT csv, HEADER). If it has no other backslash, add --null '\\N' instead.");
     } else if (column.conversion == null) {
-      column.text = cell;
-      if (cell.indexOf('\\') >= 0 && hasTabs() && ESCAPE.matcher(cell).find()) {
-        summary.noteOnce(
-            "Backslashes were kept as they are. If they are escapes, as in PostgreSQL's text format, save the table as CSV.");
-      }
-      if (!cell.isEmpty() && !column.isId && !column.hasOtherText) {
-        column.hasNumbers = true;
-        column.hasOtherText = !CellParser.looksLikeANumber(cell);
-      }
-      return;
+      readText(column, cell);
+    } else {
+      readConverted(column, column.conversion, cell);
     }
+  }
+
+  private void readText(Column column, String cell) {
+    column.text = cell;
+    if (cell.indexOf('\\') >= 0 && hasTabs() && ESCAPE.matcher(cell).find()) {
+      summary.noteOnce(
+          "Backslashes were kept as they are. If they are escapes, as in PostgreSQL's text format, save the table as CSV.");
+    }
+    if (column.isId) {
+      column.profile.addId(cell);
+    } else {
+      column.profile.add(cell);
+    }
+    hasDecimalComma =
+        hasDecimalComma || CellParser.needsDecimalComma(NumberField.withoutCurrency(cell));
+  }
+
+  private void readConverted(Column column, FieldOption conversion, String cell) {
     try {
-      String json = mapping.convert(column.conversion, cell);
+      String json = mapping.convert(conversion, cell);
       column.text = json.equals("null") ? "" : json;
     } catch (IllegalArgumentException e) {
       throw records.fault(column.index, String.valueOf(e.getMessage()));
     }
-    if (delimiter.equals(";") && !mapping.decimalComma() && CellParser.mayBeGrouped(cell)) {
+    if (conversion.role != FieldOption.Role.NUMBER
+        || mapping.options.decimalMark() != CellParser.DecimalMark.NOT_GIVEN
+        || column.hasClearPoint
+        || cell.indexOf('.') < 0) {
+      return;
+    }
+    String number = NumberField.withoutCurrency(FieldOption.trim(cell));
+    column.hasClearPoint = !CellParser.mayBeGrouped(number);
+    if (!column.hasClearPoint && column.doubtfulPoint == null) {
+      column.doubtfulPoint =
+          records.fault(
+              column.index,
+              "%s may be %s or %s, since other cells have a decimal comma. Add --decimal-point for the first, or --decimal-comma for the second."
+                  .formatted(SafeText.quoted(cell), number, number.replace(".", "")));
+    }
+  }
+
+  /** Only the whole table can tell, because the cell that decides may be in its last row. */
+  private void checkDoubtfulPoint(Column column) {
+    if (column.doubtfulPoint == null || column.hasClearPoint) {
+      return;
+    } else if (hasDecimalComma) {
+      throw column.doubtfulPoint;
+    } else if (header.format().getDelimiterString().equals(";")) {
       summary.noteOnce(
           "The point in numbers like 1.234 in column %s was read as the decimal mark. If it groups thousands, import again with --decimal-comma."
-              .formatted(SafeText.quoted(column.name)));
+              .formatted(SafeText.quoted(names.get(column.index))));
     }
   }
 
@@ -173,9 +222,9 @@ final class CsvOperationReader implements OperationSource {
     out.begin();
     for (Column column : named) {
       if (column.text.isEmpty() || column.conversion != null) {
-        out.raw(column.name, column.text.isEmpty() ? "null" : column.text);
+        out.raw(column.storedName, column.text.isEmpty() ? "null" : column.text);
       } else {
-        out.string(column.name, column.text);
+        out.string(column.storedName, column.text);
       }
     }
     out.end();

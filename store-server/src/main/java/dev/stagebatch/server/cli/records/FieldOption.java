@@ -11,6 +11,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -21,7 +22,19 @@ final class FieldOption {
     KEY,
     REF,
     NUMBER,
-    BOOLEAN
+    BOOLEAN,
+    TIME,
+    DATE;
+
+    /** Returns whether the option changes how the field is stored. */
+    boolean converts() {
+      return this != KEY && this != REF;
+    }
+
+    @Override
+    public String toString() {
+      return "--" + name().toLowerCase(Locale.ROOT);
+    }
   }
 
   final Role role;
@@ -31,8 +44,11 @@ final class FieldOption {
 
   final String field;
 
-  /** For --ref, the resource type that the field refers to. */
-  final String target;
+  /** What follows the "=": the target type of --ref, or the pattern of a time. It may be empty. */
+  final String argument;
+
+  /** With --camel-case, either spelling of a name matches. Otherwise this changes nothing. */
+  private final UnaryOperator<String> respell;
 
   private final String asTyped;
   private boolean wasFound;
@@ -42,39 +58,59 @@ final class FieldOption {
   private final Map<String, String> missingByType = new LinkedHashMap<>();
 
   private FieldOption(
-      Role role, @Nullable String type, String field, String target, String asTyped) {
+      Role role,
+      @Nullable String type,
+      String field,
+      String argument,
+      String asTyped,
+      RecordOptions options) {
     this.role = role;
     this.type = type;
-    this.field = trim(field);
-    this.target = target;
+    this.field = options.isFromMongoDb() && trim(field).equals("_id") ? "id" : trim(field);
+    this.argument = argument;
     this.asTyped = asTyped;
+    this.respell = options.camelCase ? CamelCase::ofPath : UnaryOperator.identity();
   }
 
   /**
    * Parses an option's value. Text before a colon names a resource type only if some file is
    * imported as that type, since a column name may contain a colon too.
    */
-  static List<FieldOption> parse(Role role, String text, Collection<String> types) {
-    String asTyped = "--" + role.name().toLowerCase(Locale.ROOT) + " " + SafeText.quoted(text);
+  static List<FieldOption> parse(
+      Role role, String text, Collection<String> types, RecordOptions options) {
+    String asTyped = role + " " + SafeText.quoted(text);
     int colon = text.indexOf(':');
-    String prefix = text.substring(0, Math.max(0, colon)).strip();
+    String prefix = ImportFile.typeNamed(text.substring(0, Math.max(0, colon)).strip());
     String type =
         types.contains(prefix)
             ? prefix
             : types.stream().filter(prefix::equalsIgnoreCase).findFirst().orElse(null);
     String rest = type == null ? text : text.substring(colon + 1);
-    if (role != Role.REF) {
-      return Stream.of(role == Role.KEY ? rest.split(",", -1) : new String[] {rest})
-          .map(field -> new FieldOption(role, type, field, "", asTyped))
-          .toList();
-    }
-    int equals = rest.lastIndexOf('=');
-    if (equals < 0) {
+    int equals =
+        switch (role) {
+          case REF -> rest.lastIndexOf('=');
+          case TIME, DATE -> rest.indexOf('=');
+          case KEY, NUMBER, BOOLEAN -> -1;
+        };
+    if (role == Role.REF && equals < 0) {
       throw new IllegalArgumentException(
           asTyped + " lacks its target. Write it like --ref order:customer_id=customer.");
     }
-    String target = Limits.checkName("type name", rest.substring(equals + 1).strip());
-    return List.of(new FieldOption(role, type, rest.substring(0, equals), target, asTyped));
+    String fields = equals < 0 ? rest : rest.substring(0, equals);
+    String given = equals < 0 ? "" : rest.substring(equals + 1).strip();
+    String argument =
+        role == Role.REF ? Limits.checkName("type name", ImportFile.typeNamed(given)) : given;
+    return Stream.of(role == Role.KEY ? fields.split(",", -1) : new String[] {fields})
+        .map(field -> new FieldOption(role, type, field, argument, asTyped, options))
+        .toList();
+  }
+
+  /** Returns an option as a user can paste it into a shell. The pattern may be empty. */
+  static String spell(Role role, @Nullable String type, String field, String pattern) {
+    return role
+        + " "
+        + ImportFile.shellWord(
+            (type == null ? "" : type + ":") + field + (pattern.isEmpty() ? "" : "=" + pattern));
   }
 
   /** Strips whitespace and invisible characters, such as byte-order marks, from both ends. */
@@ -91,12 +127,13 @@ final class FieldOption {
   }
 
   boolean matches(String name) {
-    return field.equalsIgnoreCase(trim(name));
+    return respell.apply(field).equalsIgnoreCase(respell.apply(trim(name)));
   }
 
   /** Returns this field's index in the names, or -1. Ignores case if no name matches exactly. */
   int indexIn(List<String> names) {
     int index = names.indexOf(field);
+    index = index < 0 ? names.indexOf(respell.apply(field)) : index;
     if (index < 0) {
       List<String> alike = names.stream().filter(this::matches).toList();
       if (alike.size() > 1) {

@@ -1,9 +1,15 @@
 package dev.stagebatch.server.cli.records;
 
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonToken;
 import dev.stagebatch.internal.common.Limits;
 import dev.stagebatch.internal.common.SafeText;
+import dev.stagebatch.internal.json.JsonIn;
+import dev.stagebatch.server.cli.files.OperationReader;
 import java.io.File;
+import java.io.IOException;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.regex.Pattern;
 
@@ -20,7 +26,7 @@ public record ImportFile(String path) {
   /** Returns the resource type implied by the file name: the part before the first dot. */
   String type() {
     try {
-      return Limits.checkName("type name", new File(path).getName().split("\\.", -1)[0]);
+      return Limits.checkName("type name", typeNamed(new File(path).getName().split("\\.", -1)[0]));
     } catch (IllegalArgumentException e) {
       throw new IllegalArgumentException(
           "The records of %s need a type: give one with --type. %s"
@@ -28,6 +34,39 @@ public record ImportFile(String path) {
               .strip(),
           e);
     }
+  }
+
+  /** Turns "Order Details" into "order-details". A name without a space stays as it is. */
+  static String typeNamed(String name) {
+    return name.contains(" ") ? name.strip().replaceAll(" +", "-").toLowerCase(Locale.ROOT) : name;
+  }
+
+  /** Returns the path of the first array of objects inside the JSON object that begins the text. */
+  static Optional<String> arrayOfRecordsIn(String head) {
+    try (JsonParser parser = JsonIn.FACTORY.createParser(head.replace("\uFEFF", ""))) {
+      JsonToken token = parser.nextToken();
+      for (; token != null && !parser.getParsingContext().inRoot(); token = parser.nextToken()) {
+        if (token == JsonToken.START_ARRAY) {
+          String path = OperationReader.pathOf(parser);
+          if (path.isEmpty() || parser.nextToken() == JsonToken.START_OBJECT) {
+            return Optional.of(path).filter(found -> !found.isEmpty());
+          }
+        }
+      }
+    } catch (IOException endOfTheHead) {
+      // The head is only the start of the file, and it has no such array.
+    }
+    return Optional.empty();
+  }
+
+  /** Suggests the option that would let a file of JSON records be read. */
+  static Optional<String> adviceForRecords(String head, RecordOptions options) {
+    if (head.contains("\"$oid\"") && !options.isFromMongoDb()) {
+      return Optional.of("If it comes from MongoDB, add --from mongodb");
+    }
+    return arrayOfRecordsIn(head)
+        .filter(array -> !array.equals(options.recordsPath))
+        .map(array -> "If the records are in its array, add --records " + shellWord(array));
   }
 
   /** Returns whether the file is JSON, judging by its name or its first characters. */
@@ -53,9 +92,15 @@ public record ImportFile(String path) {
                 .filter(name -> FieldOption.trim(name).equalsIgnoreCase("id"))
                 .findFirst()
                 .orElse(names.get(0)));
+    String options =
+        head.contains("\"$oid\"")
+            ? "--from mongodb"
+            : "--key "
+                + shellWord(key)
+                + arrayOfRecordsIn(head).map(array -> " --records " + shellWord(array)).orElse("");
     return Optional.of(
-        "If it holds plain records, name the field with their id:\n  stagebatch import %s --key %s%s"
-            .formatted(quoted(path), quoted(key), hasType() ? "" : " --type NAME"));
+        "If it holds plain records, name the field with their id:\n  stagebatch import %s %s%s"
+            .formatted(shellWord(path), options, hasType() ? "" : " --type NAME"));
   }
 
   @Override
@@ -71,8 +116,9 @@ public record ImportFile(String path) {
     }
   }
 
-  private static String quoted(String word) {
-    return word.matches("[\\w./-]+")
+  /** Quotes the word if a shell would not take it as it is. */
+  static String shellWord(String word) {
+    return word.matches("[\\w./:=-]+")
         ? word
         : "'" + SafeText.printable(word).replace("'", "'\\''") + "'";
   }

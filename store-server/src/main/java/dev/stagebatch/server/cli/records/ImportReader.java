@@ -44,12 +44,14 @@ public final class ImportReader implements AutoCloseable {
   private final ExternalSorter<Boolean> ids =
       new ExternalSorter<>(EntryOrder.BY_KEY, SpillFormat.FLAG, SORT_MEMORY);
   private final OperationLineIndex lines = new OperationLineIndex();
-  private final ImportSummary summary = new ImportSummary();
+  private final ImportSummary summary;
   private @Nullable InputStream input;
   private @Nullable OperationSource source;
   private boolean isClosed;
 
-  /** Supplies a hint for the error message if the file's first operation cannot be read. */
+  private long readFromFile;
+
+  /** Supplies a hint for when the file's first operation cannot be read, or is its only one. */
   private Supplier<Optional<String>> advice = Optional::empty;
 
   /** Validates the options. Each file is opened only when reading reaches it. */
@@ -58,11 +60,12 @@ public final class ImportReader implements AutoCloseable {
     this.files = new ArrayDeque<>(files);
     this.opener = opener;
     this.charset = options.charset();
+    this.summary = new ImportSummary(options);
     if (options.areForRecords()) {
       Function<ImportFile, String> type =
           file -> options.type == null ? file.type() : Limits.checkName("type name", options.type);
       Map<String, RecordMapping> byType =
-          RecordMapping.of(options, files.stream().map(type).distinct().toList());
+          RecordMapping.of(options, files.stream().map(type).distinct().toList(), summary);
       files.forEach(file -> mappings.put(file, requireNonNull(byType.get(type.apply(file)))));
     }
   }
@@ -95,6 +98,11 @@ public final class ImportReader implements AutoCloseable {
     return summary.toLines();
   }
 
+  /** Returns a hint if some text looked like a missing value, which may explain a rejection. */
+  public Optional<String> nullHint() {
+    return summary.hints.nullHint();
+  }
+
   /** Closes the reader. This is safe while another thread is still reading. */
   @Override
   public synchronized void close() {
@@ -107,7 +115,10 @@ public final class ImportReader implements AutoCloseable {
     try {
       OperationSource reading = source == null ? open(file) : source;
       Op operation = reading.next();
-      advice = Optional::empty;
+      if (operation == null && readFromFile == 1 && !mappings.isEmpty()) {
+        advice.get().ifPresent(option -> summary.noteOnce("It has one record. " + option));
+      }
+      readFromFile = operation == null ? 0 : readFromFile + 1;
       source = operation == null ? null : reading;
       if (operation == null) {
         requireNonNull(input).close();
@@ -125,6 +136,7 @@ public final class ImportReader implements AutoCloseable {
   private OperationSource open(ImportFile file) throws IOException {
     lines.startFile(file.toString());
     summary.startFile(file.toString());
+    advice = Optional::empty;
     input = opener.apply(file);
     DecodingReader text = DecodingReader.of(input, charset);
     RecordMapping mapping = mappings.get(file);
@@ -133,9 +145,20 @@ public final class ImportReader implements AutoCloseable {
       advice = () -> file.advice(head);
       return new OperationReader(text, Op::read);
     }
-    return file.isJson(head)
-        ? new OperationReader(text, in -> JsonRecordConverter.toWrite(in.value(), mapping))
-        : new CsvOperationReader(text, CsvHeader.find(head, mapping.key()), mapping, summary);
+    if (mapping.key.isEmpty()) {
+      summary.noteOnce(
+          "The ids are row numbers, so another such import would replace these resources.");
+    }
+    if (file.isJson(head)) {
+      advice = () -> ImportFile.adviceForRecords(head, mapping.options);
+      return new OperationReader(
+          text,
+          in -> JsonRecordConverter.toWrite(in.value(), mapping),
+          mapping.options.recordsPath);
+    } else if (mapping.options.isFromMongoDb()) {
+      throw new BadFileException("it is not JSON, which --from mongodb needs.");
+    }
+    return new CsvOperationReader(text, CsvHeader.find(head, mapping.key), mapping);
   }
 
   private synchronized void note(Op operation, int line) {
@@ -150,14 +173,13 @@ public final class ImportReader implements AutoCloseable {
   }
 
   private void checkFieldsWereFound() {
-    List<String> types = mappings.values().stream().map(RecordMapping::type).distinct().toList();
+    List<String> types =
+        mappings.values().stream().map(mapping -> mapping.type).distinct().toList();
     mappings.values().stream()
-        .filter(mapping -> summary.hasAny(mapping.type()))
+        .filter(mapping -> summary.hasAny(mapping.type))
         .forEach(
             mapping ->
-                mapping
-                    .fieldOptions()
-                    .forEach(option -> option.checkWasFound(mapping.type(), types)));
+                mapping.fieldOptions.forEach(option -> option.checkWasFound(mapping.type, types)));
   }
 
   private synchronized void checkIdsDiffer() {
@@ -166,7 +188,7 @@ public final class ImportReader implements AutoCloseable {
       if (last != null && last.key().equals(each.key())) {
         Map<Long, String> locations = lines.locationsOf(Set.of(last.index(), each.index()));
         throw new BadFileException(
-            "Nothing was imported: %s and %s are both %s. Remove one, or name more fields in --key."
+            "Nothing was imported: %s and %s are both %s. Remove one, name more fields in --key, or use --row-numbers."
                 .formatted(locations.get(last.index()), locations.get(each.index()), each.key()));
       }
       last = each;
@@ -180,7 +202,7 @@ public final class ImportReader implements AutoCloseable {
             + file
             + ": "
             + cause.getMessage()
-            + advice.get().map(text -> "\n" + text).orElse(""),
+            + advice.get().filter(any -> readFromFile == 0).map(text -> "\n" + text).orElse(""),
         cause);
   }
 }

@@ -14,12 +14,16 @@ import java.util.stream.Collectors;
 
 /** Collects the counts and notes that tell the user how an import interpreted the files. */
 final class ImportSummary {
+  final ImportHints hints;
   private final Set<String> lines = new LinkedHashSet<>();
   private final Map<String, Long> types = new LinkedHashMap<>();
   private final Map<String, Long> references = new HashMap<>();
-  private final Set<String> numberLike = new LinkedHashSet<>();
   private String file = "";
   private boolean hasShortRow;
+
+  ImportSummary(RecordOptions options) {
+    hints = new ImportHints(options);
+  }
 
   void startFile(String name) {
     file = name;
@@ -52,10 +56,6 @@ final class ImportSummary {
     return types.containsKey(type);
   }
 
-  void looksLikeNumbers(String type, String column) {
-    numberLike.add(SafeText.printable(type + ":" + column));
-  }
-
   List<String> toLines() {
     List<String> all = new ArrayList<>();
     if (!types.isEmpty()) {
@@ -71,12 +71,8 @@ final class ImportSummary {
                           SafeText.count(references.getOrDefault(type.getKey(), 0L), "reference")))
               .collect(Collectors.joining("; ", "Records by type: ", ".")));
     }
-    if (!numberLike.isEmpty()) {
-      all.add(
-          "These columns look like numbers, but are text unless --number names them: "
-              + String.join(", ", numberLike));
-    }
     all.addAll(lines);
+    all.addAll(hints.lines());
     return all;
   }
 }

@@ -1,7 +1,5 @@
 package dev.stagebatch.server.cli.records;
 
-import static java.util.Objects.requireNonNull;
-
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
 import dev.stagebatch.internal.batch.Op;
@@ -12,13 +10,17 @@ import dev.stagebatch.internal.json.JsonIn;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 
 /**
- * Converts one plain JSON record to a write operation. The JSON is stored unchanged, except for the
- * fields that {@code --number} or {@code --boolean} converts.
+ * Converts one plain JSON record to a write operation. The JSON is stored unchanged, except for
+ * what the options rename or convert.
  */
 final class JsonRecordConverter {
   /** The values at each dotted path. A path through an array has a value for each element. */
@@ -43,11 +45,21 @@ final class JsonRecordConverter {
   }
 
   static Op toWrite(CompactJson value, RecordMapping mapping) {
-    JsonRecordConverter record = new JsonRecordConverter(value.text());
-    for (FieldOption option : mapping.fieldOptions()) {
-      if (option.role == FieldOption.Role.NUMBER || option.role == FieldOption.Role.BOOLEAN) {
-        record = record.converted(option, mapping);
+    JsonRecordConverter record =
+        new JsonRecordConverter(new JsonRecordRewriter(mapping.options).rewrite(value.text()));
+    Map<String, FieldOption> conversions = new HashMap<>();
+    Set<String> ids = new HashSet<>();
+    for (FieldOption option : mapping.fieldOptions) {
+      String path = record.pathOf(option).orElse(null);
+      if (path != null && option.role.converts()) {
+        conversions.put(path, RecordMapping.onlyConversion(conversions.get(path), option));
+      } else if (path != null) {
+        ids.add(path);
       }
+    }
+    record.profile(mapping, conversions.keySet(), ids);
+    for (FieldOption option : conversions.values()) {
+      record = record.converted(option, mapping);
     }
     return mapping.write(
         record.json.equals(value.text()) ? value : CompactJson.of(record.json), record::idsIn);
@@ -80,14 +92,31 @@ final class JsonRecordConverter {
         new FieldText(token, start, (int) parser.currentLocation().getCharOffset(), isInArray));
   }
 
+  private void profile(RecordMapping mapping, Set<String> converted, Set<String> ids) {
+    byPath.forEach(
+        (path, values) -> {
+          TextProfile profile = mapping.summary.hints.field(mapping.type, path);
+          for (FieldText field : converted.contains(path) ? List.<FieldText>of() : values) {
+            if (field.token == JsonToken.VALUE_STRING) {
+              // Escapes are left in: text that has one is no number, time or word for null.
+              String text = json.substring(field.start + 1, field.end - 1).replace("\\/", "/");
+              if (ids.contains(path)) {
+                profile.addId(text);
+              } else {
+                profile.add(text);
+              }
+            }
+          }
+        });
+  }
+
   private JsonRecordConverter converted(FieldOption option, RecordMapping mapping) {
     StringBuilder text = new StringBuilder();
     int copied = 0;
     for (FieldText field : valuesOf(option)) {
       boolean fits =
-          option.role == FieldOption.Role.NUMBER
-              ? field.token.isNumeric()
-              : field.token.isBoolean();
+          (option.role == FieldOption.Role.NUMBER && field.token.isNumeric())
+              || (option.role == FieldOption.Role.BOOLEAN && field.token.isBoolean());
       try {
         if (!fits) {
           text.append(json, copied, field.start).append(mapping.convert(option, cellOf(field)));
@@ -120,6 +149,10 @@ final class JsonRecordConverter {
   }
 
   private List<FieldText> valuesOf(FieldOption option) {
+    return pathOf(option).map(byPath::get).orElse(List.of());
+  }
+
+  private Optional<String> pathOf(FieldOption option) {
     List<String> paths = List.copyOf(byPath.keySet());
     int index = option.indexIn(paths);
     if (index < 0 && option.role == FieldOption.Role.KEY) {
@@ -127,7 +160,7 @@ final class JsonRecordConverter {
           "The record has no field that %s names. It has %s."
               .formatted(option, FieldOption.list(paths)));
     }
-    return index < 0 ? List.of() : requireNonNull(byPath.get(paths.get(index)));
+    return index < 0 ? Optional.empty() : Optional.of(paths.get(index));
   }
 
   /** Returns the value as a CSV cell would hold it: strings are unquoted, and null is empty. */

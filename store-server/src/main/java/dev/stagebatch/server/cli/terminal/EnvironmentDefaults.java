@@ -13,7 +13,7 @@ public record EnvironmentDefaults(Map<String, String> variables) implements IDef
   // Outside the serve command, only these options have a variable. The remaining options are
   // specific to a single run.
   private static final Set<String> WITH_VARIABLE =
-      Set.of("--url", "--store", "--timeout", "--tokens", "--access", "--id");
+      Set.of("--url", "--store", "--timeout", "--cacert", "--tokens", "--access", "--id");
 
   /**
    * Returns the variable's value with each {@code $} doubled, since picocli would otherwise expand

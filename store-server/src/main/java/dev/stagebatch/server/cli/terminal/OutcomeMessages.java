@@ -8,6 +8,7 @@ import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.common.SafeText;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.function.LongFunction;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -17,13 +18,17 @@ public final class OutcomeMessages {
   private OutcomeMessages() {}
 
   public static String effects(Outcome.Applied applied) {
+    return effects(applied.counts());
+  }
+
+  public static String effects(Map<Effect, Long> counts) {
     return Stream.of(Effect.values())
         .map(
             effect ->
                 String.format(
                     Locale.ROOT,
                     "%,d %s",
-                    applied.counts().getOrDefault(effect, 0L),
+                    counts.getOrDefault(effect, 0L),
                     effect.name().toLowerCase(Locale.ROOT)))
         .collect(Collectors.joining(", "));
   }

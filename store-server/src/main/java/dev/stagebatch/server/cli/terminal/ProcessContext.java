@@ -4,17 +4,20 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stagebatch.internal.common.SafeText;
 import dev.stagebatch.internal.json.JsonOut;
+import java.io.BufferedReader;
 import java.io.Console;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.InputStreamReader;
 import java.io.OutputStream;
 import java.io.PrintStream;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.Consumer;
 
 /**
@@ -52,6 +55,15 @@ public record ProcessContext(
    */
   public void printJson(Consumer<JsonOut> value) {
     print(SafeText.printable(new String(JsonOut.bytes(value), UTF_8)) + "\n");
+  }
+
+  /** Reads the user's answer to a question. At the end of the input, the answer is empty. */
+  public String readLine() {
+    try {
+      return Objects.toString(new BufferedReader(new InputStreamReader(in, UTF_8)).readLine(), "");
+    } catch (IOException e) {
+      throw new UncheckedIOException("Cannot read the answer: " + e.getMessage(), e);
+    }
   }
 
   private static boolean errIsTerminal() {

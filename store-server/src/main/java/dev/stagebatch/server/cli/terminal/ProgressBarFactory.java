@@ -35,8 +35,12 @@ public final class ProgressBarFactory {
    * @param bytes the size of the input, or 0 if unknown
    */
   public static InputStream of(InputStream input, long bytes, PrintStream terminal) {
+    ProgressBarBuilder builder = bar("Uploading", bytes > 0 ? bytes : UNKNOWN, terminal);
     ProgressBar bar =
-        bar("Uploading", bytes > 0 ? bytes : UNKNOWN, terminal).setUnit(" MiB", Limits.MIB).build();
+        (bytes >= 10L * Limits.MIB
+                ? builder.setUnit(" MiB", Limits.MIB)
+                : bytes >= 10 * 1024 ? builder.setUnit(" KiB", 1024) : builder.setUnit(" bytes", 1))
+            .build();
     // ProgressBar.wrap would mistake a pipe's available() bytes for its total size.
     return new ProgressBarWrappedInputStream(input, bar) {
       @Override

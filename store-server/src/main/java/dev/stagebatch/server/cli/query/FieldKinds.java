@@ -1,0 +1,126 @@
+package dev.stagebatch.server.cli.query;
+
+import dev.stagebatch.internal.common.SafeText;
+import dev.stagebatch.internal.field.FieldDefinition;
+import dev.stagebatch.internal.field.FieldKind;
+import dev.stagebatch.internal.field.Filter;
+import dev.stagebatch.internal.field.SortKey;
+import dev.stagebatch.internal.json.JsonOut;
+import dev.stagebatch.internal.query.IndexStatus;
+import dev.stagebatch.internal.query.QuerySpec;
+import dev.stagebatch.internal.resource.StoredResource;
+import dev.stagebatch.server.cli.remote.StoreAtVersion;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+
+/**
+ * Finds out how a field compares: as an index on it says, or else as its stored values do. The
+ * command line cannot tell, since {@code 01234} may be a number or a postal code.
+ */
+public final class FieldKinds {
+  private static final int SAMPLED_RESOURCES = 1000;
+
+  /** The kinds of JSON values. If a field holds several, a range or an order takes the first. */
+  private static final List<FieldKind> STORED_KINDS =
+      List.of(FieldKind.NUMBER, FieldKind.TEXT, FieldKind.BOOLEAN);
+
+  private final StoreAtVersion store;
+  private final String type;
+  private final Consumer<String> notes;
+
+  public FieldKinds(StoreAtVersion store, String type, Consumer<String> notes) {
+    this.store = store;
+    this.type = type;
+    this.notes = notes;
+  }
+
+  /** Returns the field once for each kind of value that it holds. The list is never empty. */
+  List<FieldDefinition> of(String path) {
+    return fromIndex(path).map(List::of).orElseGet(() -> fromValues(path, sample(path)));
+  }
+
+  /** Returns the one field by which a range or an order goes, and notes where that may surprise. */
+  FieldDefinition forOrder(String path) {
+    Optional<FieldDefinition> indexed = fromIndex(path);
+    if (indexed.isPresent()) {
+      return indexed.get();
+    }
+    List<StoredResource> sample = sample(path);
+    List<FieldDefinition> fields = fromValues(path, sample);
+    FieldDefinition first = fields.get(0);
+    if (fields.size() > 1) {
+      notes.accept(
+          "%s holds several kinds of values. All but those of the kind %s count as missing."
+              .formatted(SafeText.quoted(path), first.kind()));
+    } else if (!sample.isEmpty()
+        && first.kind() == FieldKind.TEXT
+        && textsOf(path, sample).allMatch(text -> text.matches("-?[\\d.,]+"))) {
+      notes.accept(
+          SafeText.quoted(path) + " is stored as text, so it goes by spelling: 10 comes before 9.");
+    }
+    return first;
+  }
+
+  /** Parses {@code FIELD}, {@code FIELD:asc} or {@code FIELD:desc}. */
+  public SortKey order(String text) {
+    String path = text.replaceFirst("(?i):(asc|desc)$", "");
+    return new SortKey(
+        forOrder(path.strip()), text.substring(path.length()).equalsIgnoreCase(":desc"));
+  }
+
+  private Optional<FieldDefinition> fromIndex(String path) {
+    return store.store().admin().indexes().stream()
+        .map(IndexStatus::definition)
+        .filter(index -> index.type().equals(type))
+        .flatMap(index -> index.fields().stream())
+        .filter(field -> field.name().equals(path))
+        .min(Comparator.comparing(field -> field.kind() == FieldKind.CASELESS));
+  }
+
+  private List<StoredResource> sample(String path) {
+    List<Filter> hasAValue =
+        STORED_KINDS.stream()
+            .<Filter>map(
+                kind -> new Filter.Negation(WhereClause.isMissing(new FieldDefinition(path, kind))))
+            .toList();
+    return store
+        .query(QuerySpec.of(type).and(new Filter.Junction(false, hasAValue)), SAMPLED_RESOURCES)
+        .toList();
+  }
+
+  private List<FieldDefinition> fromValues(String path, List<StoredResource> sample) {
+    if (sample.isEmpty() && path.equals("id")) {
+      return List.of(FieldDefinition.ID);
+    } else if (sample.isEmpty()) {
+      notes.accept(
+          "No %s has text, a number or a boolean in %s. Check the name, which is as in the JSON."
+              .formatted(type, SafeText.quoted(path)));
+      return List.of(new FieldDefinition(path, FieldKind.TEXT));
+    }
+    boolean textsAreTimes =
+        textsOf(path, sample).allMatch(text -> FieldKind.TIME.encode(JsonOut.quoted(text)) != null);
+    return STORED_KINDS.stream()
+        .map(kind -> new FieldDefinition(path, kind))
+        .filter(
+            field ->
+                sample.stream()
+                    .anyMatch(each -> field.anyValue("", each.json(), (value, isInArray) -> true)))
+        .map(
+            field ->
+                field.kind() == FieldKind.TEXT && textsAreTimes
+                    ? new FieldDefinition(path, FieldKind.TIME)
+                    : field)
+        .toList();
+  }
+
+  private static Stream<String> textsOf(String path, List<StoredResource> sample) {
+    FieldDefinition field = new FieldDefinition(path, FieldKind.TEXT);
+    return sample.stream()
+        .mapMulti(
+            (each, texts) ->
+                field.forEachValue("", each.json(), (encoded, text) -> texts.accept(text)));
+  }
+}

@@ -1,0 +1,111 @@
+package dev.stagebatch.server.cli.records;
+
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Finds what a Java class or a query would stumble over, and the import option that mends it. */
+final class ImportHints {
+  /** Bounds the memory, since the names in a JSON map are data. */
+  private static final int MAX_FIELDS = 2000;
+
+  private static final Pattern UNLIKE_JAVA = Pattern.compile("[_ ]");
+  private static final Pattern EXTENDED_JSON =
+      Pattern.compile(".*\\.\\$(oid|date|number[A-Z][a-z]+|binary|uuid)");
+
+  private final RecordOptions options;
+  private final Map<String, Map<String, TextProfile>> profiles = new LinkedHashMap<>();
+  private final Set<String> namesUnlikeJava = new LinkedHashSet<>();
+  private int fields;
+  private boolean hasExtendedJson;
+
+  ImportHints(RecordOptions options) {
+    this.options = options;
+  }
+
+  /** Notes that the type has the field, and returns the profile for its text. */
+  TextProfile field(String type, String path) {
+    Map<String, TextProfile> ofType =
+        profiles.computeIfAbsent(type, unused -> new LinkedHashMap<>());
+    TextProfile profile = ofType.get(path);
+    if (profile == null) {
+      profile = new TextProfile(type, path);
+      if (fields < MAX_FIELDS) {
+        fields++;
+        ofType.put(path, profile);
+        noteName(path);
+      }
+    }
+    return profile;
+  }
+
+  List<String> lines() {
+    if (hasExtendedJson && !options.isFromMongoDb()) {
+      return List.of(
+          "Some values are wrapped as MongoDB's Extended JSON. To unwrap them, add: --from mongodb");
+    }
+    List<String> lines = new ArrayList<>();
+    if (!namesUnlikeJava.isEmpty()) {
+      lines.add(
+          "A Java class would not find names such as %s. To rename them, add: --camel-case"
+              .formatted(FieldOption.list(namesUnlikeJava.stream().limit(3).toList())));
+    }
+    add(
+        lines,
+        "Some text looks like numbers. To store numbers, add: ",
+        all().flatMap(TextProfile::numberOptions));
+    add(
+        lines,
+        "Some text looks like dates, which queries pass over. To convert it, add: ",
+        all().map(TextProfile::timeOptions).filter(one -> one.size() == 1).flatMap(List::stream));
+    all()
+        .map(TextProfile::timeOptions)
+        .filter(both -> both.size() > 1)
+        .forEach(
+            both ->
+                lines.add(
+                    "Some dates may have the day or the month first. To convert them, add either: "
+                        + String.join(" or: ", both)));
+    if (options.zone == null && all().anyMatch(TextProfile::needsZone)) {
+      lines.add("Those times have no offset, so also name their zone, as in: --zone UTC");
+    }
+    nullHint().ifPresent(lines::add);
+    return lines;
+  }
+
+  Optional<String> nullHint() {
+    List<String> lines = new ArrayList<>();
+    add(
+        lines,
+        "Some text looks like a missing value. To store null, add: ",
+        all().flatMap(TextProfile::nullOptions));
+    return lines.stream().findAny();
+  }
+
+  private void noteName(String path) {
+    hasExtendedJson |= EXTENDED_JSON.matcher(path).matches();
+    if (!options.camelCase
+        && UNLIKE_JAVA.matcher(path).find()
+        && !CamelCase.ofPath(path).equals(path)) {
+      namesUnlikeJava.add(path);
+    }
+  }
+
+  private Stream<TextProfile> all() {
+    return profiles.values().stream().flatMap(ofType -> ofType.values().stream());
+  }
+
+  private static void add(List<String> lines, String sentence, Stream<String> options) {
+    String toPaste = options.distinct().collect(Collectors.joining(" "));
+    if (!toPaste.isEmpty()) {
+      lines.add(sentence + toPaste);
+    }
+  }
+}

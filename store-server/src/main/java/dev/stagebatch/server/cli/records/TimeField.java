@@ -1,0 +1,144 @@
+package dev.stagebatch.server.cli.records;
+
+import dev.stagebatch.internal.common.SafeText;
+import dev.stagebatch.internal.json.JsonOut;
+import java.text.ParsePosition;
+import java.time.DateTimeException;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.time.LocalDateTime;
+import java.time.LocalTime;
+import java.time.ZoneId;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
+import java.time.format.DateTimeFormatterBuilder;
+import java.time.format.ResolverStyle;
+import java.time.temporal.ChronoField;
+import java.time.temporal.TemporalAccessor;
+import java.time.temporal.TemporalQueries;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Converts the cells of a field that {@code --time} or {@code --date} names to ISO 8601. */
+final class TimeField {
+  private static final String LETTERS =
+      "In a pattern, yyyy is the year, M the month, d the day, H the hour and m the minute.";
+
+  private final FieldOption option;
+  private final @Nullable ZoneId defaultZone;
+  private final @Nullable DateTimeFormatter pattern;
+
+  TimeField(FieldOption option, @Nullable ZoneId defaultZone) {
+    this.option = option;
+    this.defaultZone = defaultZone;
+    try {
+      this.pattern =
+          option.argument.isEmpty()
+              ? null
+              : new DateTimeFormatterBuilder()
+                  .parseCaseInsensitive()
+                  .appendPattern(option.argument)
+                  .parseDefaulting(ChronoField.ERA, 1) // or the strict style would refuse yyyy
+                  .toFormatter(Locale.ENGLISH)
+                  .withResolverStyle(ResolverStyle.STRICT);
+    } catch (IllegalArgumentException e) {
+      throw new IllegalArgumentException(
+          "The pattern of " + option + " is not valid. " + LETTERS, e);
+    }
+  }
+
+  String toJson(String cell) {
+    SpelledTime spelled =
+        (pattern == null ? SpelledTime.of(cell) : byPattern(pattern, cell))
+            .orElseThrow(() -> unreadable(cell));
+    if (spelled.isInDoubt()) {
+      throw refusal(
+          cell,
+          spelled.dates().entrySet().stream()
+              .map(each -> "For " + each.getValue() + ", give " + withPattern(each.getKey()))
+              .collect(Collectors.joining("\n  ", "may have the day or the month first.\n  ", "")));
+    }
+    LocalDate day = spelled.dates().values().iterator().next();
+    if (option.role == FieldOption.Role.TIME) {
+      return JsonOut.quoted(instantOf(cell, day, spelled).toString());
+    } else if (spelled.hasTimeOfDay()) {
+      throw refusal(cell, "has a time of day, which --date would lose. Use --time for this field.");
+    }
+    return JsonOut.quoted(day.toString());
+  }
+
+  private Instant instantOf(String cell, LocalDate day, SpelledTime spelled) {
+    ZoneId zone = spelled.zone() == null ? defaultZone : spelled.zone();
+    if (zone == null) {
+      throw refusal(
+          cell,
+          "has no offset. Name the zone that it is in, as in --zone UTC or --zone Europe/Paris.");
+    } else if (spelled.time() == null) {
+      return day.atStartOfDay(zone).toInstant();
+    }
+    LocalDateTime local = day.atTime(spelled.time());
+    List<ZoneOffset> offsets = zone.getRules().getValidOffsets(local);
+    if (offsets.size() != 1) {
+      throw refusal(
+          cell,
+          "%s in %s, where the clocks changed then. Write its offset after it, as in %s%s."
+              .formatted(
+                  offsets.isEmpty() ? "does not exist" : "occurs twice",
+                  zone,
+                  SafeText.printable(cell),
+                  zone.getRules().getOffset(local)));
+    }
+    return local.toInstant(offsets.get(0));
+  }
+
+  /** A pattern may describe the date alone. A time of day after it then has a common spelling. */
+  private static Optional<SpelledTime> byPattern(DateTimeFormatter pattern, String cell) {
+    ParsePosition end = new ParsePosition(0);
+    TemporalAccessor parsed;
+    try {
+      parsed = pattern.parse(cell, end);
+    } catch (DateTimeException e) {
+      return Optional.empty();
+    }
+    LocalDate day = parsed.query(TemporalQueries.localDate());
+    LocalTime time = parsed.query(TemporalQueries.localTime());
+    String rest = cell.substring(end.getIndex());
+    if (day == null) {
+      return Optional.empty();
+    } else if (time != null) {
+      ZoneId offset = parsed.query(TemporalQueries.offset());
+      ZoneId zone = offset == null ? parsed.query(TemporalQueries.zoneId()) : offset;
+      return Optional.of(new SpelledTime(Map.of("", day), time, zone))
+          .filter(any -> rest.isEmpty());
+    }
+    // Such a time, as from hh:mm without am or pm, must not pass for midnight.
+    boolean hasPartOfATime =
+        Stream.of(ChronoField.values())
+            .filter(ChronoField::isTimeBased)
+            .anyMatch(parsed::isSupported);
+    return hasPartOfATime ? Optional.empty() : SpelledTime.withTime(Map.of("", day), rest);
+  }
+
+  private IllegalArgumentException unreadable(String cell) {
+    return refusal(
+        cell,
+        pattern == null
+            ? "is no date that exists, or its spelling has no single meaning. Mend it, or give a pattern, as in %s."
+                .formatted(withPattern("d/M/yy"))
+            : "is no date that the pattern %s reads. %s"
+                .formatted(SafeText.quoted(option.argument), LETTERS));
+  }
+
+  private String withPattern(String letters) {
+    return FieldOption.spell(option.role, option.type, option.field, letters);
+  }
+
+  private static IllegalArgumentException refusal(String cell, String why) {
+    return new IllegalArgumentException(SafeText.quoted(cell) + " " + why);
+  }
+}
