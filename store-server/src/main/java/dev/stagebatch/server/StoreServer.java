@@ -13,6 +13,7 @@ import dev.stagebatch.server.admission.AdmissionController;
 import dev.stagebatch.server.jetty.JettyServer;
 import dev.stagebatch.server.jetty.ServerComponents;
 import dev.stagebatch.server.jetty.TlsKeyLoader;
+import dev.stagebatch.server.metrics.BuildVersion;
 import dev.stagebatch.server.metrics.ServerMetrics;
 import dev.stagebatch.store.engine.Engine;
 import dev.stagebatch.store.routes.RequestDispatcher;
@@ -252,7 +253,7 @@ public final class StoreServer implements AutoCloseable {
     private void logStart(String url, RedactedDatabaseLocation location, EngineSettings inForce) {
       LOG.info(
           "Stagebatch {} has started: url={}, db={}, tokens={}, allowed-host={}, retention={}, history={}, idle-timeout={}, max-operations={}, heap={} MiB",
-          ServerMetrics.VERSION,
+          BuildVersion.TEXT,
           url,
           location.name(),
           SafeText.printable(Objects.toString(tokenFile, "none")),

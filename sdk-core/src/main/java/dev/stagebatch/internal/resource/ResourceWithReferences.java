@@ -33,7 +33,7 @@ public record ResourceWithReferences(
         case "type" -> type = in.string();
         case "id" -> id = in.string();
         case "version" -> version = in.number();
-        case "value" -> json = in.value().text();
+        case "value" -> json = in.valueText();
         case "refs" -> refs = in.list(ResourceKeys::read);
         case "referrers" -> referrers = in.list(ResourceKeys::read);
         case "referrerCount" -> referrerCount = in.number();

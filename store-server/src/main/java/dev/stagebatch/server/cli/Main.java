@@ -9,11 +9,13 @@ import dev.stagebatch.server.cli.terminal.DurationConverter;
 import dev.stagebatch.server.cli.terminal.EnvironmentDefaults;
 import dev.stagebatch.server.cli.terminal.ExitCodes;
 import dev.stagebatch.server.cli.terminal.ProcessContext;
-import dev.stagebatch.server.metrics.ServerMetrics;
+import dev.stagebatch.server.metrics.BuildVersion;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;
+import java.security.Security;
 import java.time.Duration;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import picocli.AutoComplete;
@@ -39,8 +41,8 @@ import picocli.CommandLine.UnmatchedArgumentException;
 public final class Main {
   private static final String LOG_SETTINGS = "logback.configurationFile";
 
-  /** The commands that open a database or a token file. Only they have anything to log. */
-  private static final Set<String> LOGGING = Set.of("serve", "copy", "verify", "token");
+  /** The commands that open a database or a token file. The others only talk to a server. */
+  private static final Set<String> LOCAL = Set.of("serve", "copy", "verify", "token");
 
   private static final List<String> COMMANDS =
       List.of(
@@ -71,21 +73,40 @@ public final class Main {
 
   public static void main(String[] args) {
     ProcessContext process = ProcessContext.ofProcess();
-    configureLogging(args.length == 0 ? "" : args[0], process.environment());
+    configureLogging(args, process.environment());
+    skipTlsProvidersIfUnused(args, process.environment());
     System.exit(commandLine(process, RequestSizeLimit.DEFAULT, args).execute(args));
   }
 
   /** Starts Logback only if it is wanted, because that takes longer than a short command does. */
-  private static void configureLogging(String command, Map<String, String> environment) {
+  private static void configureLogging(String[] args, Map<String, String> environment) {
     if (System.getProperty(LOG_SETTINGS) != null) {
       return;
     }
     // The file is not at Logback's default path, or it would configure apps that embed the server.
     System.setProperty(LOG_SETTINGS, "dev/stagebatch/server/cli/logback.xml");
-    if (!LOGGING.contains(command) && !environment.containsKey("STAGEBATCH_LOG_LEVEL")) {
+    if (isRemote(args) && !environment.containsKey("STAGEBATCH_LOG_LEVEL")) {
       System.setProperty("slf4j.provider", "org.slf4j.helpers.NOP_FallbackServiceProvider");
       System.setProperty("slf4j.internal.verbosity", "WARN");
     }
+  }
+
+  /**
+   * OkHttp makes the JDK load every security provider, which is slow. Plain HTTP needs only the
+   * first, for SHA-256, and the JDK's list of providers ends at an empty entry.
+   */
+  private static void skipTlsProvidersIfUnused(String[] args, Map<String, String> environment) {
+    String mayNameTheUrl =
+        String.join(" ", args).concat(environment.getOrDefault("STAGEBATCH_URL", ""));
+    if (isRemote(args)
+        && !mayNameTheUrl.toLowerCase(Locale.ROOT).contains("https")
+        && "SUN".equals(Security.getProperty("security.provider.1"))) {
+      Security.setProperty("security.provider.2", "");
+    }
+  }
+
+  private static boolean isRemote(String[] args) {
+    return args.length > 0 && COMMANDS.contains(args[0]) && !LOCAL.contains(args[0]);
   }
 
   /** If the arguments name a command, only that command's classes are loaded. */
@@ -189,7 +210,7 @@ public final class Main {
   static final class Version implements CommandLine.IVersionProvider {
     @Override
     public String[] getVersion() {
-      return new String[] {"stagebatch " + ServerMetrics.VERSION};
+      return new String[] {"stagebatch " + BuildVersion.TEXT};
     }
   }
 }

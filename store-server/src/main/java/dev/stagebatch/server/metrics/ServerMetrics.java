@@ -27,7 +27,6 @@ import java.util.EnumMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.stream.LongStream;
@@ -35,9 +34,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The server's Prometheus metrics. No label comes from clients, so the series count is bounded. */
 public final class ServerMetrics implements StoreListener {
-  public static final String VERSION =
-      Objects.toString(
-          ServerMetrics.class.getPackage().getImplementationVersion(), "(not packaged)");
   public static final String CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8";
 
   private static final int STATUSES = 600;
@@ -94,7 +90,7 @@ public final class ServerMetrics implements StoreListener {
         .register(registry);
     Gauge.builder("stagebatch.build.info", () -> 1)
         .description("The server's version")
-        .tag("version", VERSION)
+        .tag("version", BuildVersion.TEXT)
         .register(registry);
     watchDisk("scratch", new File(System.getProperty("java.io.tmpdir")));
     new JvmMemoryMetrics().bindTo(registry);
