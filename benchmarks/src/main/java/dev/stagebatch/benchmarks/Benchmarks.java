@@ -32,6 +32,7 @@ public final class Benchmarks implements Callable<Integer> {
     LOCK,
     IMPORT,
     GROWTH,
+    COMMAND,
     CODEC
   }
 
@@ -181,6 +182,15 @@ public final class Benchmarks implements Callable<Integer> {
     if (parts.contains(Part.GROWTH)) {
       try (Systems systems = new Systems(directory, serverJar, List.of("-Xmx256m"))) {
         Imports.growth(systems, serverJar, databases, sizes, report);
+      }
+    }
+    if (parts.contains(Part.COMMAND)) {
+      if (release == null) {
+        report.note("The command's start was not measured. It needs --release.");
+      } else {
+        try (Systems systems = systems()) {
+          CommandStart.run(systems, serverJar, release.resolve("stagebatch.jar"), report);
+        }
       }
     }
     if (parts.contains(Part.CODEC)) {

@@ -123,7 +123,7 @@ final class HttpRequestAttempt {
       return new RequestFailure(
           Category.REFUSED,
           "The server's certificate is not trusted. Check the host name, or pass an httpClient"
-              + " that trusts it. The command takes -Djavax.net.ssl.trustStore.",
+              + " that trusts it. The command takes --cacert FILE.",
           failure);
     }
     if (!sent && String.valueOf(failure.getMessage()).contains("unrecognized SSL message")) {

@@ -93,7 +93,9 @@ final class ExportCommand implements Callable<Integer> {
   /** Any valid name is accepted as a type, so a mistyped name would leave out data unnoticed. */
   private void warnOfEmptyTypes(StoreClient client, @Nullable Long version) {
     for (String type : types) {
-      StoreAtVersion store = StoreAtVersion.of(client, version == null ? null : any -> version);
+      StoreAtVersion store =
+          new StoreAtVersion(
+              client.store(), version == null ? client.history().version() : version);
       if (store.count(QuerySpec.of(type), 1) == 0) {
         process
             .err()

@@ -93,7 +93,7 @@ public final class Main {
 
   /**
    * OkHttp makes the JDK load every security provider, which is slow. Plain HTTP needs only the
-   * first, for SHA-256, and the JDK's list of providers ends at an empty entry.
+   * first, for SHA-256, and the JDK skips the entries that repeat it.
    */
   private static void skipTlsProvidersIfUnused(String[] args, Map<String, String> environment) {
     String mayNameTheUrl =
@@ -101,7 +101,11 @@ public final class Main {
     if (isRemote(args)
         && !mayNameTheUrl.toLowerCase(Locale.ROOT).contains("https")
         && "SUN".equals(Security.getProperty("security.provider.1"))) {
-      Security.setProperty("security.provider.2", "");
+      for (int i = 2;
+          Security.getProperty("security.provider.".concat(String.valueOf(i))) != null;
+          i++) {
+        Security.setProperty("security.provider.".concat(String.valueOf(i)), "SUN");
+      }
     }
   }
 

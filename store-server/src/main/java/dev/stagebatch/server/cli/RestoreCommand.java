@@ -57,6 +57,11 @@ final class RestoreCommand extends BatchApplyingCommand {
     }
     Store store = client.store();
     long version = target.versionIn(store);
+    if (version == 0 && target instanceof PointInHistory.AtTime) {
+      return say(
+          ExitCodes.BAD_USAGE_OR_FILE,
+          "That time is before the store's first commit, so the restore would delete every resource. If you mean that, give --to 0.");
+    }
     try (RestorePlan plan = new RestorePlan(store, requestSize, version)) {
       plan.describeLeftToFollowers().ifPresent(this::report);
       if (!yes && !dryRun && !isConfirmed(plan, version)) {

@@ -86,6 +86,8 @@ class GoingBackTest extends OnAServer {
     spoil();
     String spoilt = exported();
 
+    assertThat(run().run("restore", "--to", "2h", "--yes").err())
+        .contains("would delete every resource");
     Run unasked = run().in("y\n").run("restore", "--to", "1");
     assertThat(unasked.exitCode()).isEqualTo(2);
     assertThat(unasked.err()).contains("--dry-run", "--yes");

@@ -65,6 +65,8 @@ class ImportOptionsTest extends OnAServer {
           id,boss,pay~1,NULL,100~2,1,NULL | --key id --number pay --ref boss=t --null NULL | {"id":"1","boss":null,"pay":100} {"id":"2","boss":"1","pay":null}
           {"id":1,"a":["NA",{"b":"-"}]}   | --key id --null NA --null -  | {"id":1,"a":[null,{"b":null}]}
           a,b~x,y~x,y                     | --row-numbers                | {"a":"x","b":"y"} {"a":"x","b":"y"}
+          name\tcity, state~Ada\tAustin, TX | --row-numbers | {"name":"Ada","city, state":"Austin, TX"}
+          id,w,tags~1,1.250,"3,5"         | --key id --number w          | {"id":"1","w":1.250,"tags":"3,5"}
           id,n~1,"15,224"~2,"1,234.50"    | --key id --number n --decimal-point | {"id":"1","n":15224} {"id":"2","n":1234.50}
           id;n;p~1;15.224;19,90           | --key id --number n --decimal-comma | {"id":"1","n":15224,"p":"19,90"}
           id;n;p~1;15.224;19,90~2;1.5;    | --key id --number n          | {"id":"1","n":15.224,"p":"19,90"} {"id":"2","n":1.5,"p":null}
@@ -90,7 +92,14 @@ class ImportOptionsTest extends OnAServer {
           """
           id,at~1,03/04/2024           | --key id --date at   | For 2024-04-03, give --date at=d/M/yyyy
           id,at~1,03.04.2024           | --key id --date t:at | For 2024-03-04, give --date t:at=M.d.yyyy
-          id,at~1,3/4/24               | --key id --date at   | give a pattern
+          id,at~1,3/4/24               | --key id --date at   | --date at=d/M/yy or --date at=M/d/yy
+          id,at~1,15/03/2024~2,03/16/2024 | --key id --date at | in another order
+          id,at~1,15/03/24 | --key id --date at=dd/MM/y | is no date
+          id,at~1,0000-00-00 | --key id --date at | --null 0000-00-00
+          a;b, net~x;1,5 | --row-numbers | both commas and semicolons
+          1,Ada~2,Bob | --row-numbers | looks like a record
+          a,b~x,1~~y,2,note | --row-numbers | too many cells
+          {"m":{"l":[{},{}]},"data":[{"id":1}]} | --key id | add --records data
           id,at~1,2024-02-30           | --key id --date at   | is no date that exists
           id,at~1,1710498600           | --key id --time at   | is no date that exists
           id,at~1,2024-03-15 10:30     | --key id --date at   | Use --time
@@ -142,6 +151,10 @@ class ImportOptionsTest extends OnAServer {
           id,at~1,20240315                       | add: --date t:at
           id,at~1,03/04/2024~2,15/04/2024        | add: --date t:at=d/M/yyyy
           id,at~1,03.04.2024                     | either: --date t:at=d.M.yyyy or: --date t:at=M.d.yyyy
+          id;lat;p~1;47.376;19,90                | before you use: --number t:lat
+          id;lat;p~1;47.376;19,90                | add: --number t:p --decimal-comma
+          id,n~1,"15,224"~2,"1,234.50"           | add: --number t:n --decimal-point
+          id,FirstName~1,Ada                     | add: --camel-case
           id,a~1,NULL                            | add: --null NULL
           {"id":1,"a":{"at":"3/15/2024"}}        | add: --date t:a.at=M/d/yyyy
           {"id":1,"at":{"$date":"2024-03-15"}}   | add: --from mongodb
@@ -154,7 +167,9 @@ class ImportOptionsTest extends OnAServer {
 
   @Test
   void aCleanFileGetsNoHintAndACurrencySignIsMentioned() throws IOException {
-    assertThat(importing("id,zip,at,name~1,01234,2024-03-15T10:30:00Z,Ada", "--key id").out())
+    assertThat(
+            importing("id,zip,at,ip,phone~1,01234,2024-03-15T10:30:00Z,10.0.0.1,+4179", "--key id")
+                .out())
         .hasLineCount(2);
     assertThat(importing("id,n~1,$5", "--key id --number n").out())
         .contains("without their currency sign $");

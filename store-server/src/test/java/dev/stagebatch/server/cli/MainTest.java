@@ -186,7 +186,12 @@ class MainTest {
         .doesNotContain("drop --store")
         .filteredOn(option -> !option.matches("serve .*|.* --(url|store|timeout|cacert)"))
         .containsExactlyInAnyOrder(
-            "import --id", "import --dry-run", "token --tokens", "token --access");
+            "import --id",
+            "import --dry-run",
+            "delete --dry-run",
+            "restore --dry-run",
+            "token --tokens",
+            "token --access");
   }
 
   @ParameterizedTest

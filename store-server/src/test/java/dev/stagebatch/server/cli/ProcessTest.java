@@ -68,6 +68,7 @@ class ProcessTest {
 
   private static ProcessBuilder command(String... args) {
     ProcessBuilder command = ServerProcess.command(List.of("-XX:TieredStopAtLevel=1"), args);
+    command.environment().remove("STAGEBATCH_LOG_LEVEL"); // so that it starts as it does for users
     command.environment().put("LC_ALL", "C");
     command.environment().put("STAGEBATCH_URL", server.url());
     return command;

@@ -48,6 +48,8 @@ class QueryCommandTest extends OnAServer {
           lines.n = 2                  | b
           code = 7                     | a b
           note = Zoë said "hi"         | c
+          resource id = b              | b
+          code = '7'                   | b
           id > a                       | b c
           """)
   void aFieldsKindComesFromItsStoredValues(String condition, String ids) {
@@ -149,6 +151,8 @@ class QueryCommandTest extends OnAServer {
           order;--where;total == 1    | 2 | one of = != < <= > >=
           order;--where;total         | 2 | one of = != < <= > >=
           order;--at;2024-03-15       | 2 | needs its time of day
+          order;--where;by = null     | 2 | holds objects
+          order;--where;at = 2024-03-15 | 0 | stands for its midnight
           order;--json;--csv          | 2 | either --json or --csv
           order;--limit;0             | 2 | 1 or more
           """)
@@ -164,6 +168,19 @@ class QueryCommandTest extends OnAServer {
     load("{'type':'t','id':'1','value':{'n':'10'}}");
 
     assertThat(query("t", "--where", "n > 9").err()).contains("goes by spelling", "No t matches.");
+  }
+
+  @Test
+  void equalityAlsoFindsAKindThatOnlyLaterValuesHave() {
+    load(
+        IntStream.range(1000, 2100)
+            .mapToObj(
+                i ->
+                    "{'type':'t','id':'%d','value':{'code':%s}}".formatted(i, i < 2050 ? "'x'" : i))
+            .toArray(String[]::new));
+
+    assertThat(idsOf("t", "--where", "code = 2060")).isEqualTo("2060");
+    assertThat(query("t", "--where", "code = null", "--count").out()).isEqualTo("0\n");
   }
 
   private Run query(String... arguments) {

@@ -187,6 +187,7 @@ class RecordsTest extends OnAServer {
             """
             Imported 5 operations as one batch: 5 created, 0 updated, 0 deleted, 0 unchanged. That is version 1 of the store. The batch's id is all
             Records by type: line 2, with 2 references; order 3, with 2 references.
+            A Java class would not find names such as "Order", "No", "Zip". To rename them, add: --camel-case
             Some text looks like numbers. To store numbers, add: --number line:Price
             """);
   }

@@ -14,6 +14,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
@@ -27,6 +28,9 @@ public final class FieldKinds {
   private static final List<FieldKind> STORED_KINDS =
       List.of(FieldKind.NUMBER, FieldKind.TEXT, FieldKind.BOOLEAN);
 
+  private static final Pattern NUMBER_OR_DATE =
+      Pattern.compile("[-\\p{Sc}]*\\d[-+\\d.,:/ TZ\\p{Sc}]*");
+
   private final StoreAtVersion store;
   private final String type;
   private final Consumer<String> notes;
@@ -37,14 +41,47 @@ public final class FieldKinds {
     this.notes = notes;
   }
 
-  /** Returns the field once for each kind of value that it holds. The list is never empty. */
-  List<FieldDefinition> of(String path) {
-    return fromIndex(path).map(List::of).orElseGet(() -> fromValues(path, sample(path)));
+  /**
+   * Returns the field once for each kind of value that it is known to hold. The list is never
+   * empty. A field that is neither indexed nor an id may have further kinds beyond the sample.
+   */
+  List<FieldDefinition> known(String path) {
+    return declared(path).map(List::of).orElseGet(() -> fromValues(path, sample(path)));
+  }
+
+  /** Returns the field once for each kind that a comparison could find in it. */
+  List<FieldDefinition> possible(String path) {
+    return declared(path)
+        .map(List::of)
+        .orElseGet(
+            () -> STORED_KINDS.stream().map(kind -> new FieldDefinition(path, kind)).toList());
+  }
+
+  /** The store cannot tell an object from a missing value. */
+  void checkHoldsNoObjects(String path) {
+    ResultColumn column = ResultColumn.at(path);
+    if (store
+        .query(QuerySpec.of(type), SAMPLED_RESOURCES)
+        .map(each -> column.json().apply(ResultColumn.Row.of(each)))
+        .anyMatch(json -> json.startsWith("{") || json.startsWith("[{"))) {
+      throw new IllegalArgumentException(
+          SafeText.quoted(path)
+              + " holds objects, which cannot be compared with null. Name a field inside them.");
+    }
+  }
+
+  /** Notes that a bare day stands for one instant, if the field has times of day. */
+  void noteIfTimesOfDay(String path) {
+    if (textsOf(path, sample(path)).anyMatch(text -> text.matches("[-\\d]{10}T.*"))) {
+      notes.accept(
+          SafeText.quoted(path)
+              + " holds times, so a day stands for its midnight in UTC. For a whole day, use >= and <.");
+    }
   }
 
   /** Returns the one field by which a range or an order goes, and notes where that may surprise. */
   FieldDefinition forOrder(String path) {
-    Optional<FieldDefinition> indexed = fromIndex(path);
+    Optional<FieldDefinition> indexed = declared(path);
     if (indexed.isPresent()) {
       return indexed.get();
     }
@@ -55,11 +92,11 @@ public final class FieldKinds {
       notes.accept(
           "%s holds several kinds of values. All but those of the kind %s count as missing."
               .formatted(SafeText.quoted(path), first.kind()));
-    } else if (!sample.isEmpty()
-        && first.kind() == FieldKind.TEXT
-        && textsOf(path, sample).allMatch(text -> text.matches("-?[\\d.,]+"))) {
+    } else if (first.kind() == FieldKind.TEXT
+        && textsOf(path, sample).anyMatch(text -> NUMBER_OR_DATE.matcher(text).matches())) {
       notes.accept(
-          SafeText.quoted(path) + " is stored as text, so it goes by spelling: 10 comes before 9.");
+          SafeText.quoted(path)
+              + " holds text that is not all ISO 8601 times, so it goes by spelling: 10 comes before 9.");
     }
     return first;
   }
@@ -71,7 +108,10 @@ public final class FieldKinds {
         forOrder(path.strip()), text.substring(path.length()).equalsIgnoreCase(":desc"));
   }
 
-  private Optional<FieldDefinition> fromIndex(String path) {
+  private Optional<FieldDefinition> declared(String path) {
+    if (path.equals(ResultColumn.RESOURCE_ID)) {
+      return Optional.of(FieldDefinition.ID);
+    }
     return store.store().admin().indexes().stream()
         .map(IndexStatus::definition)
         .filter(index -> index.type().equals(type))

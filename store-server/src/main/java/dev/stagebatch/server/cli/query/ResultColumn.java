@@ -19,6 +19,9 @@ import java.util.stream.Stream;
  * @param json gives a resource's cell as JSON, with the digits that are stored
  */
 public record ResultColumn(String name, Function<Row, String> json) {
+  /** Names the resource's id where the values have a member "id" that differs from it. */
+  static final String RESOURCE_ID = "resource id";
+
   /** More would not fit into a spreadsheet. */
   private static final int MAX_COLUMNS = 16_384;
 
@@ -38,7 +41,7 @@ public record ResultColumn(String name, Function<Row, String> json) {
     return new ResultColumn(
         path,
         row ->
-            path.equals("id") && !row.members.containsKey(path)
+            (path.equals("id") || path.equals(RESOURCE_ID)) && !row.members.containsKey(path)
                 ? JsonOut.quoted(row.id)
                 : valueAt(row.members, path));
   }
@@ -58,7 +61,7 @@ public record ResultColumn(String name, Function<Row, String> json) {
         });
     List<ResultColumn> columns = new ArrayList<>();
     if (hasAnotherId[0]) {
-      columns.add(new ResultColumn("resource id", row -> JsonOut.quoted(row.id)));
+      columns.add(new ResultColumn(RESOURCE_ID, row -> JsonOut.quoted(row.id)));
     }
     for (String name : names) {
       columns.add(

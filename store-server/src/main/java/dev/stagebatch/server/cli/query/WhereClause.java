@@ -14,6 +14,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import picocli.CommandLine.TypeConversionException;
 
 /** One {@code --where} option, such as {@code total >= 19.90}. */
@@ -39,16 +40,47 @@ public record WhereClause(String path, String operator, String value) {
   }
 
   public Filter toFilter(FieldKinds kinds) {
+    if (value.matches("\\d{4}-\\d\\d-\\d\\d") && !operator.equals(">=") && !operator.equals("<")) {
+      kinds.noteIfTimesOfDay(path);
+    }
     ComparisonOperator range = RANGES.get(operator);
     if (range != null) {
       return matchesAny(List.of(kinds.forOrder(path)), range);
     }
-    List<FieldDefinition> fields = kinds.of(path);
     Filter equal =
         value.equals("null")
-            ? join(true, fields.stream().map(WhereClause::isMissing).toList())
-            : matchesAny(fields, ComparisonOperator.IS);
+            ? isNull(kinds)
+            : matchesAny(fieldsToEqual(kinds), ComparisonOperator.IS);
     return operator.equals("=") ? equal : new Filter.Negation(equal);
+  }
+
+  private Filter isNull(FieldKinds kinds) {
+    kinds.checkHoldsNoObjects(path);
+    return join(
+        true,
+        Stream.concat(kinds.known(path).stream(), kinds.possible(path).stream())
+            .distinct()
+            .map(WhereClause::isMissing)
+            .toList());
+  }
+
+  /**
+   * Adds the kinds that the sample may have missed, if the value is spelt exactly as such a value
+   * is. Quotes around the value rule out all but text, if the field has any.
+   */
+  private List<FieldDefinition> fieldsToEqual(FieldKinds kinds) {
+    List<FieldDefinition> known = kinds.known(path);
+    List<FieldDefinition> texts = known.stream().filter(field -> field.kind().isText()).toList();
+    if (QUOTED.matcher(value).matches() && !texts.isEmpty()) {
+      return texts;
+    } else if (known.stream().allMatch(field -> asJson(field.kind()).isEmpty())) {
+      return known;
+    }
+    Stream<FieldDefinition> unseen =
+        kinds.possible(path).stream()
+            .filter(
+                field -> field.kind().isText() || asJson(field.kind()).equals(Optional.of(value)));
+    return Stream.concat(known.stream(), unseen).distinct().toList();
   }
 
   static Filter isMissing(FieldDefinition field) {

@@ -11,7 +11,8 @@ final class CamelCase {
   private static final Pattern STARTS_WITH_A_LETTER = Pattern.compile("_*\\p{L}");
 
   /** The capitals that begin a name, except one that begins the next word, as P in URLPath. */
-  private static final Pattern LEADING_CAPITALS = Pattern.compile("^\\p{Lu}(\\p{Lu}(?!\\p{Ll}))*+");
+  private static final Pattern LEADING_CAPITALS =
+      Pattern.compile("^\\p{Lu}(\\p{Lu}(?!\\p{Ll})|\\p{Lu}(?=s$))*+");
 
   private CamelCase() {}
 

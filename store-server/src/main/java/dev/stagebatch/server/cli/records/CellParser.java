@@ -15,7 +15,7 @@ final class CellParser {
   private static final Pattern WITH_COMMA = numeral(",", ".");
   private static final Pattern ONE_COMMA = Pattern.compile("[^,.]*,\\d{3}");
   private static final Pattern NUMBER_LIKE =
-      Pattern.compile("[-+]?(0|[1-9]\\d*+)([.,]\\d++){0,6}([eE][-+]?\\d{1,3})?");
+      Pattern.compile("-?(0|[1-9]\\d*+)([.,]\\d++){0,6}([eE][-+]?\\d{1,3})?");
   private static final Pattern ONE_POINT = Pattern.compile("[-+]?[1-9]\\d{0,2}\\.\\d{3}");
 
   /** What the options say of the decimal mark. If nothing, it is a point where that is clear. */
@@ -67,7 +67,10 @@ final class CellParser {
     };
   }
 
-  /** Returns whether the cell looks numeric. A leading zero, as in a postal code, means text. */
+  /**
+   * Returns whether the cell looks numeric. A leading zero or plus, as in a postal code or a phone
+   * number, means text.
+   */
   static boolean looksLikeANumber(String cell) {
     return NUMBER_LIKE.matcher(cell).matches();
   }
@@ -75,6 +78,11 @@ final class CellParser {
   /** Returns whether the cell's point could be a thousands separator, as in 1.234. */
   static boolean mayBeGrouped(String cell) {
     return ONE_POINT.matcher(cell).matches();
+  }
+
+  /** Returns whether the cell is a number if that is its decimal mark. */
+  static boolean fits(String cell, DecimalMark mark) {
+    return (mark == DecimalMark.COMMA ? WITH_COMMA : WITH_POINT).matcher(cell).matches();
   }
 
   /** Returns whether the cell is a number that only a decimal comma explains, as 19,90 is. */
@@ -86,7 +94,7 @@ final class CellParser {
 
   private static String advice(String cell, boolean decimalComma) {
     if (!(decimalComma ? WITH_POINT : WITH_COMMA).matcher(cell).matches()) {
-      return "Save it with no unit, empty the cell, or leave the column as text.";
+      return "Save it with no unit, name it in --null, or leave the column as text.";
     }
     return decimalComma
         ? "If the point is the decimal mark, leave out --decimal-comma."

@@ -50,17 +50,18 @@ record CsvHeader(int offset, int line, CSVFormat format, List<String> cells, boo
 
   static CsvHeader find(String head, List<FieldOption> key) {
     List<CsvHeader> all = candidates(head);
+    if (key.isEmpty()) {
+      return firstLineOf(all);
+    }
     List<CsvHeader> fitting =
         all.stream()
             .filter(
                 each ->
                     key.stream().allMatch(option -> each.cells.stream().anyMatch(option::matches)))
             .toList();
-    if (all.isEmpty() && key.isEmpty()) {
-      throw new BadFileException("no line can be read as a header.");
-    } else if (fitting.isEmpty()) {
+    if (fitting.isEmpty()) {
       throw new BadFileException(
-          "no header has the %s that %s names. %s Mend the option, add a header, or use --row-numbers. Cells are parted by commas, semicolons or tabs, or by what a first line like sep=| names."
+          "no header has the %s that %s names. %s Mend the option, or add a header. Cells are parted by commas, semicolons or tabs, or by what a first line like sep=| names."
               .formatted(
                   key.size() == 1 ? "column" : "columns",
                   key.get(0),
@@ -90,11 +91,6 @@ record CsvHeader(int offset, int line, CSVFormat format, List<String> cells, boo
                     .toList())
             .orElseThrow();
     int line = header.line;
-    if (key.isEmpty() && all.stream().anyMatch(above -> above.line == line - 1)) {
-      throw new BadFileException(
-          "line %s or line %s may be the header, and no --key tells which. Remove what is above the header, or put an empty line there."
-              .formatted(line - 1, line));
-    }
     for (CsvHeader above : all) {
       if (above.line < line
           && above.width() >= Math.max(3, header.width())
@@ -103,6 +99,31 @@ record CsvHeader(int offset, int line, CSVFormat format, List<String> cells, boo
             "line %s has the key's column, but line %s looks like a header too: %s. Mend --key, or remove the lines above the header."
                 .formatted(line, above.line, FieldOption.list(above.cells)));
       }
+    }
+    return header;
+  }
+
+  /**
+   * Without a key, nothing shows where the header is. So it must come first, and leave no doubt.
+   */
+  private static CsvHeader firstLineOf(List<CsvHeader> all) {
+    if (all.isEmpty()) {
+      throw new BadFileException("no line can be read as a header.");
+    }
+    int line = all.get(0).line;
+    List<CsvHeader> split =
+        all.stream().filter(each -> each.line == line && each.cells.size() > 1).toList();
+    CsvHeader header = split.isEmpty() ? all.get(0) : split.get(split.size() - 1);
+    if (split.size() > 1 && !header.format.getDelimiterString().equals("\t")) {
+      throw new BadFileException(
+          "line %s has both commas and semicolons. Name the one that parts its cells in a line above it, such as sep=;"
+              .formatted(line));
+    } else if (header.width() == 1 && widest(all).orElseThrow().width() > 1) {
+      throw new BadFileException(
+          "line %s or line %s may be the header, and no --key tells which. Remove what is above the header, or put the cells of a single column in quotes."
+              .formatted(line, widest(all).orElseThrow().line));
+    } else if (CellParser.looksLikeANumber(header.cells.get(0))) {
+      throw new BadFileException("line " + line + " looks like a record. Add a header above it.");
     }
     return header;
   }

@@ -70,6 +70,10 @@ final class CsvOperationReader implements OperationSource {
     this.names = records.names();
     names.forEach(this::addColumn);
     mapping.fieldOptions.forEach(this::bind);
+    if (mapping.key.isEmpty()) {
+      summary.noteOnce(
+          "Line %s was taken as the header: %s.".formatted(header.line(), FieldOption.list(names)));
+    }
     if (header.hasTitle()) {
       summary.noteOnce("The header is line " + header.line() + ". What is above it was left out.");
     }
@@ -207,11 +211,12 @@ final class CsvOperationReader implements OperationSource {
 
   /** Only the whole table can tell, because the cell that decides may be in its last row. */
   private void checkDoubtfulPoint(Column column) {
+    String delimiter = header.format().getDelimiterString();
     if (column.doubtfulPoint == null || column.hasClearPoint) {
       return;
-    } else if (hasDecimalComma) {
+    } else if (hasDecimalComma && !delimiter.equals(",")) {
       throw column.doubtfulPoint;
-    } else if (header.format().getDelimiterString().equals(";")) {
+    } else if (hasDecimalComma || delimiter.equals(";")) {
       summary.noteOnce(
           "The point in numbers like 1.234 in column %s was read as the decimal mark. If it groups thousands, import again with --decimal-comma."
               .formatted(SafeText.quoted(names.get(column.index))));

@@ -8,8 +8,11 @@ import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.server.cli.files.OperationReader;
 import java.io.File;
 import java.io.IOException;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Pattern;
 
@@ -41,22 +44,28 @@ public record ImportFile(String path) {
     return name.contains(" ") ? name.strip().replaceAll(" +", "-").toLowerCase(Locale.ROOT) : name;
   }
 
-  /** Returns the path of the first array of objects inside the JSON object that begins the text. */
+  /** Returns the path of the outermost, and then longest, array of objects in the first object. */
   static Optional<String> arrayOfRecordsIn(String head) {
+    Map<String, Integer> objects = new LinkedHashMap<>();
     try (JsonParser parser = JsonIn.FACTORY.createParser(head.replace("\uFEFF", ""))) {
-      JsonToken token = parser.nextToken();
+      String array = "";
+      JsonToken token = parser.nextToken() == JsonToken.START_OBJECT ? parser.nextToken() : null;
       for (; token != null && !parser.getParsingContext().inRoot(); token = parser.nextToken()) {
         if (token == JsonToken.START_ARRAY) {
-          String path = OperationReader.pathOf(parser);
-          if (path.isEmpty() || parser.nextToken() == JsonToken.START_OBJECT) {
-            return Optional.of(path).filter(found -> !found.isEmpty());
-          }
+          array = OperationReader.pathOf(parser);
+        } else if (token == JsonToken.START_OBJECT
+            && parser.getParsingContext().getParent().inArray()) {
+          objects.merge(array, 1, Integer::sum);
+          parser.skipChildren();
         }
       }
     } catch (IOException endOfTheHead) {
-      // The head is only the start of the file, and it has no such array.
+      // The head is only the start of the file, so its JSON may end anywhere.
     }
-    return Optional.empty();
+    return objects.keySet().stream()
+        .min(
+            Comparator.<String>comparingLong(path -> path.chars().filter(c -> c == '.').count())
+                .thenComparing(path -> -objects.getOrDefault(path, 0)));
   }
 
   /** Suggests the option that would let a file of JSON records be read. */
@@ -65,7 +74,7 @@ public record ImportFile(String path) {
       return Optional.of("If it comes from MongoDB, add --from mongodb");
     }
     return arrayOfRecordsIn(head)
-        .filter(array -> !array.equals(options.recordsPath))
+        .filter(array -> !array.equals(options.recordsPath) && !options.isFromMongoDb())
         .map(array -> "If the records are in its array, add --records " + shellWord(array));
   }
 

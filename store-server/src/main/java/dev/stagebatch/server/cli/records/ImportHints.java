@@ -1,9 +1,11 @@
 package dev.stagebatch.server.cli.records;
 
+import dev.stagebatch.server.cli.records.CellParser.DecimalMark;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -16,7 +18,7 @@ final class ImportHints {
   /** Bounds the memory, since the names in a JSON map are data. */
   private static final int MAX_FIELDS = 2000;
 
-  private static final Pattern UNLIKE_JAVA = Pattern.compile("[_ ]");
+  private static final Pattern UNLIKE_JAVA = Pattern.compile("[_ ]|^\\p{Lu}");
   private static final Pattern EXTENDED_JSON =
       Pattern.compile(".*\\.\\$(oid|date|number[A-Z][a-z]+|binary|uuid)");
 
@@ -57,10 +59,7 @@ final class ImportHints {
           "A Java class would not find names such as %s. To rename them, add: --camel-case"
               .formatted(FieldOption.list(namesUnlikeJava.stream().limit(3).toList())));
     }
-    add(
-        lines,
-        "Some text looks like numbers. To store numbers, add: ",
-        all().flatMap(TextProfile::numberOptions));
+    addNumberHints(lines);
     add(
         lines,
         "Some text looks like dates, which queries pass over. To convert it, add: ",
@@ -87,6 +86,35 @@ final class ImportHints {
         "Some text looks like a missing value. To store null, add: ",
         all().flatMap(TextProfile::nullOptions));
     return lines.stream().findAny();
+  }
+
+  /**
+   * An import has one decimal mark, so a field that it might misread is not offered for pasting.
+   */
+  private void addNumberHints(List<String> lines) {
+    List<TextProfile> numbers = all().filter(TextProfile::looksLikeNumbers).toList();
+    DecimalMark given = options.decimalMark();
+    DecimalMark mark =
+        Stream.concat(Stream.of(given), numbers.stream().map(TextProfile::neededMark))
+            .filter(each -> each != DecimalMark.NOT_GIVEN)
+            .findFirst()
+            .orElse(given);
+    Stream<String> markOption =
+        mark == given
+            ? Stream.empty()
+            : Stream.of("--decimal-" + mark.name().toLowerCase(Locale.ROOT));
+    add(
+        lines,
+        "Some text looks like numbers. To store numbers, add: ",
+        Stream.concat(
+            numbers.stream()
+                .filter(field -> field.isClearWith(mark))
+                .map(TextProfile::numberOption),
+            markOption));
+    add(
+        lines,
+        "In some fields, a point or a comma may either group thousands or be the decimal mark. Check that one --decimal-point or --decimal-comma is right for all files before you use: ",
+        numbers.stream().filter(field -> !field.isClearWith(mark)).map(TextProfile::numberOption));
   }
 
   private void noteName(String path) {

@@ -21,7 +21,10 @@ final class TextProfile {
   private final Set<String> nullWords = new LinkedHashSet<>();
   private long values;
   private boolean areNumbers = true;
-  private boolean needsDecimalComma;
+  private boolean fitsPoint = true;
+  private boolean fitsComma = true;
+  private boolean hasPoint;
+  private boolean hasComma;
   private boolean areTimes = true;
   private boolean queriesMissSome;
   private boolean hasTime;
@@ -53,8 +56,11 @@ final class TextProfile {
     }
     if (areNumbers) {
       String number = NumberField.withoutCurrency(text);
-      areNumbers = CellParser.looksLikeANumber(number);
-      needsDecimalComma |= areNumbers && CellParser.needsDecimalComma(number);
+      hasPoint |= number.indexOf('.') >= 0;
+      hasComma |= number.indexOf(',') >= 0;
+      fitsPoint = fitsPoint && CellParser.fits(number, CellParser.DecimalMark.POINT);
+      fitsComma = fitsComma && CellParser.fits(number, CellParser.DecimalMark.COMMA);
+      areNumbers = (fitsPoint || fitsComma) && CellParser.looksLikeANumber(number);
     }
     if (values++ < TRIED_AS_TIMES && areTimes) {
       SpelledTime.of(text).ifPresentOrElse(time -> addTime(text, time), () -> areTimes = false);
@@ -65,12 +71,26 @@ final class TextProfile {
     return nullWords.stream().map(word -> "--null " + ImportFile.shellWord(word));
   }
 
-  Stream<String> numberOptions() {
-    if (values == 0 || !areNumbers || areTimes) {
-      return Stream.empty();
-    }
-    String option = FieldOption.spell(FieldOption.Role.NUMBER, type, field, "");
-    return needsDecimalComma ? Stream.of(option, "--decimal-comma") : Stream.of(option);
+  boolean looksLikeNumbers() {
+    return values > 0 && areNumbers && !areTimes;
+  }
+
+  String numberOption() {
+    return FieldOption.spell(FieldOption.Role.NUMBER, type, field, "");
+  }
+
+  /** Returns the option that the numbers show they need, as 19,90 and 1,234.50 do. */
+  CellParser.DecimalMark neededMark() {
+    return !fitsPoint
+        ? CellParser.DecimalMark.COMMA
+        : hasComma && !fitsComma ? CellParser.DecimalMark.POINT : CellParser.DecimalMark.NOT_GIVEN;
+  }
+
+  /** Returns whether the numbers surely mean what an import with that mark would make of them. */
+  boolean isClearWith(CellParser.DecimalMark mark) {
+    return neededMark() == CellParser.DecimalMark.NOT_GIVEN
+        ? !hasComma && !(hasPoint && mark == CellParser.DecimalMark.COMMA)
+        : neededMark() == mark;
   }
 
   /**

@@ -20,18 +20,25 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Converts the cells of a field that {@code --time} or {@code --date} names to ISO 8601. */
 final class TimeField {
+  private static final Pattern SHORT_YEAR =
+      Pattern.compile("\\d\\d?([-/.])\\d\\d?\\1\\d\\d(?!\\d)");
   private static final String LETTERS =
       "In a pattern, yyyy is the year, M the month, d the day, H the hour and m the minute.";
 
   private final FieldOption option;
   private final @Nullable ZoneId defaultZone;
   private final @Nullable DateTimeFormatter pattern;
+
+  /** Whether the day comes before the month, once a cell such as 15/03/2024 has shown that. */
+  private @Nullable Boolean isDayFirst;
 
   TimeField(FieldOption option, @Nullable ZoneId defaultZone) {
     this.option = option;
@@ -63,6 +70,7 @@ final class TimeField {
               .map(each -> "For " + each.getValue() + ", give " + withPattern(each.getKey()))
               .collect(Collectors.joining("\n  ", "may have the day or the month first.\n  ", "")));
     }
+    checkOrder(cell, spelled);
     LocalDate day = spelled.dates().values().iterator().next();
     if (option.role == FieldOption.Role.TIME) {
       return JsonOut.quoted(instantOf(cell, day, spelled).toString());
@@ -70,6 +78,19 @@ final class TimeField {
       throw refusal(cell, "has a time of day, which --date would lose. Use --time for this field.");
     }
     return JsonOut.quoted(day.toString());
+  }
+
+  /** Both orders in one field suggest that a spreadsheet has swapped some days and months. */
+  private void checkOrder(String cell, SpelledTime spelled) {
+    String letters = spelled.dates().keySet().iterator().next();
+    if (spelled.dates().size() == 1 && !letters.isEmpty()) {
+      if (isDayFirst != null && isDayFirst != letters.startsWith("d")) {
+        throw refusal(
+            cell,
+            "has day and month in another order than the dates before it. Give them all one order.");
+      }
+      isDayFirst = letters.startsWith("d");
+    }
   }
 
   private Instant instantOf(String cell, LocalDate day, SpelledTime spelled) {
@@ -108,7 +129,7 @@ final class TimeField {
     LocalDate day = parsed.query(TemporalQueries.localDate());
     LocalTime time = parsed.query(TemporalQueries.localTime());
     String rest = cell.substring(end.getIndex());
-    if (day == null) {
+    if (day == null || (day.getYear() < 100 && !cell.contains("00"))) { // y reads 24 as the year 24
       return Optional.empty();
     } else if (time != null) {
       ZoneId offset = parsed.query(TemporalQueries.offset());
@@ -125,13 +146,25 @@ final class TimeField {
   }
 
   private IllegalArgumentException unreadable(String cell) {
+    Matcher shortYear = SHORT_YEAR.matcher(cell);
+    if (pattern != null) {
+      return refusal(
+          cell,
+          "is no date that the pattern %s reads. %s"
+              .formatted(SafeText.quoted(option.argument), LETTERS));
+    } else if (shortYear.lookingAt()) {
+      String mark = shortYear.group(1);
+      return refusal(
+          cell,
+          "does not show where its day, month and year are. Give a pattern, such as %s or %s"
+              .formatted(
+                  withPattern(String.join(mark, "d", "M", "yy")),
+                  withPattern(String.join(mark, "M", "d", "yy"))));
+    }
     return refusal(
         cell,
-        pattern == null
-            ? "is no date that exists, or its spelling has no single meaning. Mend it, or give a pattern, as in %s."
-                .formatted(withPattern("d/M/yy"))
-            : "is no date that the pattern %s reads. %s"
-                .formatted(SafeText.quoted(option.argument), LETTERS));
+        "is no date that exists, or is not in a common spelling. Mend it, give a pattern after an = in the option, or have it stored as null with --null "
+            + ImportFile.shellWord(cell));
   }
 
   private String withPattern(String letters) {

@@ -9,17 +9,29 @@ import java.time.OffsetDateTime;
 import picocli.CommandLine.TypeConversionException;
 
 /** The value of {@code --at} or {@code --to}: a version, a time, or a time ago. */
-public interface PointInHistory {
+public sealed interface PointInHistory {
   String HELP = "WHEN is a version, a time such as 2024-03-15T10:30:00Z, or a time ago such as 2h.";
 
   long versionIn(Store store);
 
-  static PointInHistory parse(String text) {
-    if (text.matches("\\d{1,18}")) {
-      return store -> Long.parseLong(text);
+  record AtVersion(long version) implements PointInHistory {
+    @Override
+    public long versionIn(Store store) {
+      return version;
     }
-    Instant time = timeOf(text);
-    return store -> store.feed().versionAt(time);
+  }
+
+  record AtTime(Instant time) implements PointInHistory {
+    @Override
+    public long versionIn(Store store) {
+      return store.feed().versionAt(time);
+    }
+  }
+
+  static PointInHistory parse(String text) {
+    return text.matches("\\d{1,18}")
+        ? new AtVersion(Long.parseLong(text))
+        : new AtTime(timeOf(text));
   }
 
   private static Instant timeOf(String text) {

@@ -43,7 +43,7 @@ public record EnvironmentDefaults(Map<String, String> variables) implements IDef
 
   private static boolean hasVariable(String command, String option) {
     return switch (String.join(" ", command, option)) {
-      case "import --dry-run" -> true;
+      case "import --dry-run", "delete --dry-run", "restore --dry-run" -> true;
       case "drop --store" -> false;
       default -> command.equals("serve") || WITH_VARIABLE.contains(option);
     };
