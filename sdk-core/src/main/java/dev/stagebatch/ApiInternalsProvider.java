@@ -67,13 +67,17 @@ final class ApiInternalsProvider extends ApiInternals {
   }
 
   @Override
-  public <T> ResourceType<T> withoutProperty(ResourceType<T> type, String javaName) {
-    Optional<String> member = propertiesOf(type).memberName(javaName);
-    JsonCodec<T> codec = type.codec();
-    return member.isEmpty()
-        ? type
-        : type.withCodec(
-            new JsonCodec<>() {
+  public <T> ResourceType<T> withoutProperty(
+      ResourceType<T> type, java.lang.reflect.Field property) {
+    Optional<String> member = propertiesOf(type).memberName(property.getName());
+    JsonCodec<T> codec =
+        type.codec() instanceof JacksonCodec<T> jackson
+            ? jackson.expectingLossOf(property)
+            : type.codec();
+    return type.withCodec(
+        member.isEmpty()
+            ? codec
+            : new JsonCodec<>() {
               @Override
               public String encode(T value) {
                 return MemberEditor.without(

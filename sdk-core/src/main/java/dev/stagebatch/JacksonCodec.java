@@ -20,9 +20,19 @@ final class JacksonCodec<T> implements JsonCodec<T> {
   private volatile @Nullable SerializedMembers members;
 
   JacksonCodec(ObjectMapper mapper, JavaType type) {
+    this(mapper, type, null);
+  }
+
+  private JacksonCodec(
+      ObjectMapper mapper, JavaType type, java.lang.reflect.@Nullable Field unstored) {
     this.mapper = mapper;
     this.type = type;
-    this.checkingMapper = new RoundTripCheckingMapper<>(mapper, type);
+    this.checkingMapper = new RoundTripCheckingMapper<>(mapper, type, unstored);
+  }
+
+  /** Returns a codec that does not warn when this field is lost in a round trip. */
+  JacksonCodec<T> expectingLossOf(java.lang.reflect.Field unstored) {
+    return new JacksonCodec<>(mapper, type, unstored);
   }
 
   /** Returns the mapper that all default codecs share. */

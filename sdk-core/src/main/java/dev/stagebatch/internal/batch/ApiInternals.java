@@ -63,7 +63,8 @@ public abstract class ApiInternals {
   public abstract boolean writesProperty(ResourceType<?> type, String javaName);
 
   /** Returns a view of the type that leaves one top-level Java property out of what it writes. */
-  public abstract <T> ResourceType<T> withoutProperty(ResourceType<T> type, String javaName);
+  public abstract <T> ResourceType<T> withoutProperty(
+      ResourceType<T> type, java.lang.reflect.Field property);
 
   /** Takes a field whose path has Java names, and returns the field that the store knows. */
   public abstract <V> Field<V> storedField(ResourceType<?> type, Field<V> javaProperty);

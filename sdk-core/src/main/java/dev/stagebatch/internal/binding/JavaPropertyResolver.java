@@ -109,7 +109,8 @@ public final class JavaPropertyResolver {
   }
 
   private static Optional<BeanPropertyWriter> writerOf(SerializedMembers holder, String javaName) {
-    Pattern accessor = Pattern.compile("(?i)(get|is)?" + Pattern.quote(javaName));
+    Pattern accessor =
+        Pattern.compile("(?i)(get|is)?_?" + Pattern.quote(javaName.replaceFirst("^_", "")));
     return holder.writers().stream()
         .filter(writer -> writer.getMember() != null)
         .filter(writer -> holder.type.isTypeOrSubTypeOf(writer.getMember().getDeclaringClass()))

@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.ObjectReader;
 import com.fasterxml.jackson.databind.ObjectWriter;
 import com.fasterxml.jackson.databind.introspect.BasicClassIntrospector;
 import dev.stagebatch.internal.introspection.InferredAnnotationIntrospector;
+import java.lang.reflect.Field;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -33,6 +34,7 @@ public final class RoundTripCheckingMapper<T> {
 
   private final ObjectMapper mapper;
   private final JavaType type;
+  private final @Nullable Field unstoredField;
   private final ObjectReader reader;
   private final ObjectWriter writer;
   private final RoundTripCheckTrigger trigger;
@@ -48,7 +50,10 @@ public final class RoundTripCheckingMapper<T> {
 
   private volatile @Nullable ObjectWriter plainWriter;
 
-  public RoundTripCheckingMapper(ObjectMapper mapper, JavaType type) {
+  /** The check expects {@code unstoredField} to get lost, if there is one. */
+  public RoundTripCheckingMapper(
+      ObjectMapper mapper, JavaType type, @Nullable Field unstoredField) {
+    this.unstoredField = unstoredField;
     this.mapper = mapper;
     this.type = type;
     reader = ValueClassLoader.installIn(mapper.readerFor(type), type);
@@ -131,6 +136,8 @@ public final class RoundTripCheckingMapper<T> {
     fieldsByClass
         .keySet()
         .forEach(visited -> IGNORED_ANNOTATIONS.get(visited).forEach(RoundTripLoss::warn));
-    losses.forEach(RoundTripLoss::warn);
+    losses.stream()
+        .filter(loss -> unstoredField == null || !unstoredField.equals(loss.place().field()))
+        .forEach(RoundTripLoss::warn);
   }
 }

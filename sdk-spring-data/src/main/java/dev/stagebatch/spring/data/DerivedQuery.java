@@ -29,6 +29,15 @@ import org.springframework.data.repository.query.parser.PartTree;
 
 /** Runs the query that a repository method's name describes, such as {@code findByEmail}. */
 final class DerivedQuery<T> implements RepositoryQuery {
+  private static final Set<Part.Type> RANGES =
+      Set.of(
+          Part.Type.LESS_THAN,
+          Part.Type.LESS_THAN_EQUAL,
+          Part.Type.BEFORE,
+          Part.Type.GREATER_THAN,
+          Part.Type.GREATER_THAN_EQUAL,
+          Part.Type.AFTER);
+
   private final QueryMethod method;
   private final PartTree tree;
   private final EntityReader<T> reader;
@@ -43,16 +52,21 @@ final class DerivedQuery<T> implements RepositoryQuery {
       RepositoryMetadata repository,
       ProjectionFactory projections,
       EntityReader<T> reader) {
-    this.method = new QueryMethod(declared, repository, projections, DefaultParameters::new);
-    this.reader = reader;
-    this.tree = new PartTree(method.getName(), reader.entity.getJavaType());
-    this.shape = ResultShape.of(tree, method, repository.getReturnType(declared).getType());
-    method.getParameters().forEach(DerivedQuery::checkSupported);
-    tree.forEach(DerivedQuery::checkOnePerCollection);
     if (MergedAnnotations.from(declared).isPresent(QueryAnnotation.class)) {
       throw new IllegalArgumentException(
           "Its @Query would be ignored. Remove that annotation, and say all conditions in the name.");
     }
+    this.method = new QueryMethod(declared, repository, projections, DefaultParameters::new);
+    this.reader = reader;
+    this.tree = new PartTree(method.getName(), reader.entity.getJavaType());
+    this.shape =
+        ResultShape.of(
+            tree,
+            method,
+            repository.getReturnType(declared).getType(),
+            reader.entity.getJavaType());
+    method.getParameters().forEach(DerivedQuery::checkSupported);
+    tree.forEach(DerivedQuery::checkOnePerCollection);
     Iterator<ResolvableType> parameters =
         method.getParameters().stream()
             .filter(Parameter::isBindable)
@@ -162,7 +176,9 @@ final class DerivedQuery<T> implements RepositoryQuery {
       String path = "";
       for (PropertyPath step : part.getProperty()) {
         path += (path.isEmpty() ? "" : ".") + step.getSegment();
-        if (step.isCollection() && step.hasNext() && !collections.add(path)) {
+        if (step.isCollection()
+            && (step.hasNext() || RANGES.contains(part.getType()))
+            && !collections.add(path)) {
           throw new IllegalArgumentException(
               "Two conditions inside the collection '%s' could match different elements. Query by one, and filter the results."
                   .formatted(path));

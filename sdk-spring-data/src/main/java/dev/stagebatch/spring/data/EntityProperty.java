@@ -63,7 +63,7 @@ record EntityProperty(Field field, Class<?> boxedClass) {
     return entity;
   }
 
-  <S> S copyWith(S entity, @Nullable Object value) {
+  private <S> S copyWith(S entity, Object value) {
     if (entity instanceof Record) {
       return copyOfRecord(entity, value);
     }
@@ -87,7 +87,7 @@ record EntityProperty(Field field, Class<?> boxedClass) {
     return copy;
   }
 
-  private <S> S copyOfRecord(S entity, @Nullable Object value) {
+  private <S> S copyOfRecord(S entity, Object value) {
     RecordComponent[] components = entity.getClass().getRecordComponents();
     Class<?>[] types = new Class<?>[components.length];
     @Nullable Object[] arguments = new Object[components.length];

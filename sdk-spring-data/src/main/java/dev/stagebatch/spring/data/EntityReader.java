@@ -138,7 +138,7 @@ final class EntityReader<T> {
   private T checked(T found) {
     if (entity.isNew(found)) {
       throw new DataRetrievalFailureException(
-          "A stored %s has no id in its value, or has 0 in a primitive id. Store the id as a member too, and use Long or Integer for ids from 0."
+          "A stored %s was read with no id, or with 0 in a primitive id. Store the id as a member that is not READ_ONLY, and use Long or Integer for ids from 0."
               .formatted(entity.resourceType));
     }
     entity.resourceIdOf(found);

@@ -50,7 +50,7 @@ final class EntityType<T> implements EntityInformation<T, Object> {
     id.ifPresent(this::checkIsStored);
     writtenType =
         version
-            .map(property -> ApiInternals.get().withoutProperty(resourceType, property.name()))
+            .map(property -> ApiInternals.get().withoutProperty(resourceType, property.field()))
             .orElse(resourceType);
     properties =
         new ConcurrentLruCache<>(
@@ -127,17 +127,6 @@ final class EntityType<T> implements EntityInformation<T, Object> {
     return version.map(property -> property.assign(entity, newVersion)).orElse(entity);
   }
 
-  /** Returns a copy to encode. Otherwise the codec would warn that a private version gets lost. */
-  T withoutVersion(T entity) {
-    return version
-        .filter(property -> !(entity instanceof Record))
-        .map(
-            property ->
-                property.copyWith(
-                    entity, property.field().getType().isPrimitive() ? (Object) 0L : null))
-        .orElse(entity);
-  }
-
   QueryableProperty property(PropertyPath path, boolean ignoresCase) {
     return properties.get(new PropertyUse(path, ignoresCase));
   }
@@ -159,7 +148,7 @@ final class EntityType<T> implements EntityInformation<T, Object> {
   private void checkIsStored(EntityProperty id) {
     if (!ApiInternals.get().writesProperty(resourceType, id.name())) {
       throw unusable(
-          "does not store its id '%s', so it could not be read back. Give it an accessor, and no @JsonIgnore."
+          "does not store its id '%s', so it could not be read back. Give it an accessor of the same name, and no @JsonIgnore."
               .formatted(id.name()));
     }
   }

@@ -52,17 +52,16 @@ final class EntityWriter<T> {
       boolean getsAnId = entity.isNew(each);
       S identified = getsAnId ? entity.withId(each, newIds.next()) : each;
       String id = entity.resourceIdOf(identified);
-      T value = entity.withoutVersion(identified);
       if (getsAnId) {
-        request.create(type, value);
+        request.create(type, identified);
       } else if (entity.isVersioned() ? expected.isEmpty() : saysItIsNew(each)) {
         tx.ifPresent(open -> checkAbsent(open, id));
-        request.create(type, value);
+        request.create(type, identified);
       } else if (expected.isPresent() && tx.isEmpty()) {
-        request.update(type, value, expected.get());
+        request.update(type, identified, expected.get());
       } else {
         expected.ifPresent(version -> checkVersion(tx.orElseThrow(), id, version));
-        request.write(type, value);
+        request.write(type, identified);
       }
       saved.add(identified);
       versions.add(

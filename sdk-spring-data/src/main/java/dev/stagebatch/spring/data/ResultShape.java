@@ -36,7 +36,8 @@ enum ResultShape {
       Pattern.compile("(delete|remove|count)(Distinct)?(First|Top)\\d*(\\p{Lu}.*)?By.*");
 
   /** Returns the shape, or throws {@link IllegalArgumentException} if the method has none. */
-  static ResultShape of(PartTree tree, QueryMethod method, Class<?> returnType) {
+  static ResultShape of(
+      PartTree tree, QueryMethod method, Class<?> returnType, Class<?> entityClass) {
     Class<?> boxed = ClassUtils.resolvePrimitiveIfNecessary(returnType);
     require(
         !IGNORED_LIMIT.matcher(method.getName()).matches(),
@@ -52,8 +53,10 @@ enum ResultShape {
     }
     Class<?> element = method.getReturnedObjectType();
     require(
-        element.isAssignableFrom(method.getEntityInformation().getJavaType()),
-        "A query returns whole entities, not a " + element.getName() + ".");
+        element.isAssignableFrom(entityClass),
+        "A query returns whole entities of the repository's class, not a "
+            + element.getName()
+            + ".");
     if (tree.isDelete()) {
       require(LISTS.contains(returnType), "A delete returns void, a count or a list.");
       return DELETE_AND_LIST;

@@ -120,6 +120,11 @@ class RefusedRepositoryTest extends RepositoryFixture {
     List<Item> findByTagsIsNull();
   }
 
+  @Because("could match different elements")
+  interface TwoRangesOnAListQuery extends Items {
+    List<Item> findByTagsGreaterThanAndTagsLessThan(String above, String below);
+  }
+
   @Because("needs a collection")
   interface EmptyTextQuery extends Items {
     List<Item> findByNameIsEmpty();

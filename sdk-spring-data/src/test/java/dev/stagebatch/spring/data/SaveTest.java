@@ -156,7 +156,7 @@ class SaveTest extends RepositoryFixture {
 
     assertThatThrownBy(repository(Users.class)::findAll)
         .isInstanceOf(DataRetrievalFailureException.class)
-        .hasMessageContaining("has no id in its value");
+        .hasMessageContaining("was read with no id");
   }
 
   @Test

@@ -24,7 +24,7 @@ class HeadRequestTest {
     head(
         "export",
         (store, method, arguments) -> {
-          Object unused = ((LongFunction<?>) arguments[0]).apply(7);
+          Object unused = ((LongFunction<?>) arguments[1]).apply(7);
           throw new AssertionError("The export has gone on to read resources.");
         });
 
