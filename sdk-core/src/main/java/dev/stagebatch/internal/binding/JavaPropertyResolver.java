@@ -1,5 +1,7 @@
 package dev.stagebatch.internal.binding;
 
+import static java.util.Objects.requireNonNull;
+
 import com.fasterxml.jackson.databind.ser.BeanPropertyWriter;
 import dev.stagebatch.internal.codec.SerializedMembers;
 import dev.stagebatch.internal.field.FieldDefinition;
@@ -12,6 +14,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -41,7 +44,10 @@ public final class JavaPropertyResolver {
   public Optional<String> memberName(String javaName) {
     return root == null
         ? Optional.of(javaName)
-        : writerOf(root, javaName).map(BeanPropertyWriter::getName);
+        : Stream.of(javaName, javaName.replaceFirst("^_", "")) // _id may have the getter getId
+            .flatMap(name -> writerOf(requireNonNull(root), name).stream())
+            .map(BeanPropertyWriter::getName)
+            .findFirst();
   }
 
   /** Returns the stored field, or throws {@link IllegalArgumentException} if there is none. */
@@ -109,8 +115,7 @@ public final class JavaPropertyResolver {
   }
 
   private static Optional<BeanPropertyWriter> writerOf(SerializedMembers holder, String javaName) {
-    Pattern accessor =
-        Pattern.compile("(?i)(get|is)?_?" + Pattern.quote(javaName.replaceFirst("^_", "")));
+    Pattern accessor = Pattern.compile("(?i)(get|is)?" + Pattern.quote(javaName));
     return holder.writers().stream()
         .filter(writer -> writer.getMember() != null)
         .filter(writer -> holder.type.isTypeOrSubTypeOf(writer.getMember().getDeclaringClass()))

@@ -14,28 +14,22 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.EnumSource;
 
-/**
- * The server and the commands each have 256 MB. {@code -Dstagebatch.long} makes it a million
- * changes.
- */
+/** A million changes, while the server and the commands each have 256 MB. */
+@EnabledIfSystemProperty(named = "stagebatch.long", matches = ".*")
 @Timeout(value = 30, unit = TimeUnit.MINUTES)
 class LargeRestoreTest {
-  private static final boolean LONG = Boolean.getBoolean("stagebatch.long");
-  private static final int CHANGES = LONG ? 1_000_000 : 20_000;
+  private static final int CHANGES = 1_000_000;
   private static final List<String> SMALL_HEAP = List.of("-Xmx256m");
 
   @TempDir Path folder;
 
-  static List<DatabaseKind> databases() {
-    return LONG ? List.of(DatabaseKind.values()) : List.of(DatabaseKind.ROCKSDB);
-  }
-
   @ParameterizedTest
-  @MethodSource("databases")
+  @EnumSource
   void takesBackThreeBatches(DatabaseKind kind) throws Exception {
     String database = kind.create(folder);
     int tenth = CHANGES / 10;

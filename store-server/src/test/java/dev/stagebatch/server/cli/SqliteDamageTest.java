@@ -64,7 +64,7 @@ class SqliteDamageTest {
       assertNames(key, () -> client.find(ACCOUNT, "ada"));
       assertNames(key, () -> client.increment(ACCOUNT, "ada", Field.of("cents", Long.class), 1L));
       assertNames(key, () -> client.query(Query.of(ACCOUNT)).toList());
-      Run export = Run.at(server.url()).exporting();
+      Run export = Run.at(server.url()).exporting("--timeout", "1s");
       assertThat(export.exitCode()).isNotZero();
       assertThat(export.out()).doesNotContain("9002500");
     }

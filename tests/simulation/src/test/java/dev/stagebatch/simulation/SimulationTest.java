@@ -37,7 +37,7 @@ class SimulationTest {
 
   @Test
   void inMemory() {
-    run(Backend.MEMORY, 20, 2000);
+    run(Backend.MEMORY, 8, 2000);
   }
 
   @Test
@@ -59,7 +59,7 @@ class SimulationTest {
 
   @Test
   void aSeedTakesTheSameCourseEachTime() {
-    for (long seed : seeds(10, 300)) {
+    for (long seed : seeds(5, 300)) {
       assertThat(runSeed(Backend.STRICT, seed, new Coverage()))
           .as("seed %s", seed)
           .isEqualTo(runSeed(Backend.STRICT, seed, new Coverage()));

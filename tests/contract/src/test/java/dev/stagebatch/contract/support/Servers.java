@@ -23,8 +23,8 @@ import org.junit.jupiter.api.extension.ParameterContext;
 import org.junit.jupiter.api.extension.support.TypeBasedParameterResolver;
 
 /**
- * The servers and embedded stores that the suite shares. Each starts when first needed; JUnit
- * closes them.
+ * The servers and embedded stores that the tests in one JVM share. Each starts when first needed;
+ * JUnit closes them.
  */
 public final class Servers implements AutoCloseable {
   private final Path directory;
@@ -37,8 +37,7 @@ public final class Servers implements AutoCloseable {
     @Override
     public Servers resolveParameter(ParameterContext parameter, ExtensionContext context) {
       return context
-          .getRoot()
-          .getStore(ExtensionContext.Namespace.GLOBAL)
+          .getStore(ExtensionContext.StoreScope.LAUNCHER_SESSION, ExtensionContext.Namespace.GLOBAL)
           .computeIfAbsent(Servers.class, unused -> new Servers(), Servers.class);
     }
   }

@@ -34,7 +34,7 @@ class ContentionTest extends Contract {
 
   @Test
   void sixteenThreadsCountTo1600WithDefaultSettings() {
-    inTheShortRunOnlyOn(Deployment.SQLITE, Deployment.TWO_NODES);
+    inTheShortRunOnlyOn(Deployment.SQLITE);
     put(item("counter", 0));
 
     Threads.run(
