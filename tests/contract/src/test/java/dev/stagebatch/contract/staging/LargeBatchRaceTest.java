@@ -368,7 +368,7 @@ class LargeBatchRaceTest {
 
     BatchExecutionResult result = large.executeBatchRequest(batch);
 
-    assertThat(failed).isTrue();
+    await().untilTrue(failed); // the client may see the outcome before the last step is passed
     assertThat(result.results()).hasSize(DraftingNodes.LARGE);
     assertThat(small.query(Query.of(MEMBER)).map(Member::id))
         .containsExactly("a", "b", "parent", "same");

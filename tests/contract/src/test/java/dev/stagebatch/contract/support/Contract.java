@@ -43,7 +43,10 @@ public abstract class Contract {
   private static final Duration CONFLICT_TIMEOUT = Duration.ofSeconds(30);
 
   @Parameter public Deployment deployment;
-  public final String storeName = "store-" + STORES.incrementAndGet();
+
+  /** Has a fixed length, so that a test can add to it without naming another test's store. */
+  public final String storeName = "store-%05d".formatted(STORES.incrementAndGet());
+
   public MyClient client;
   public MyClient other;
 
