@@ -8,6 +8,7 @@ import dev.stagebatch.internal.batch.Status;
 import dev.stagebatch.internal.client.BatchUploader;
 import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import dev.stagebatch.internal.protocol.Store;
+import dev.stagebatch.server.cli.terminal.EnvironmentDefaults;
 import dev.stagebatch.server.cli.terminal.ExitCodes;
 import dev.stagebatch.server.cli.terminal.OutcomeMessages;
 import dev.stagebatch.server.cli.terminal.ProcessContext;
@@ -20,7 +21,10 @@ import picocli.CommandLine.Option;
 abstract class BatchApplyingCommand extends RemoteStoreCommand {
   final RequestSizeLimit requestSize;
 
-  @Option(names = "--dry-run", description = "Prints the same report, but changes nothing.")
+  @Option(
+      names = "--dry-run",
+      fallbackValue = EnvironmentDefaults.FLAG_GIVEN,
+      description = "Prints the same report, but changes nothing.")
   boolean dryRun;
 
   BatchApplyingCommand(ProcessContext process, RequestSizeLimit requestSize) {

@@ -49,7 +49,9 @@ final class RestoreCommand extends BatchApplyingCommand {
   @Override
   int run(StoreClient client) {
     if (yes && dryRun) {
-      return say(ExitCodes.BAD_USAGE_OR_FILE, "Give either --dry-run or --yes.");
+      return say(
+          ExitCodes.BAD_USAGE_OR_FILE,
+          "Give either --dry-run or --yes. STAGEBATCH_DRY_RUN=true counts as --dry-run.");
     } else if (!yes && !dryRun && !process.terminal()) {
       return say(
           ExitCodes.BAD_USAGE_OR_FILE,

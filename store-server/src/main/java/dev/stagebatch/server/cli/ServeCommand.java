@@ -52,7 +52,10 @@ final class ServeCommand implements Callable<Integer> {
       description = "Requires a token from this file in each request.")
   @Nullable Path tokens;
 
-  @Option(names = "--allow-anonymous", description = "Listen beyond loopback without tokens.")
+  @Option(
+      names = "--allow-anonymous",
+      fallbackValue = EnvironmentDefaults.FLAG_GIVEN,
+      description = "Listen beyond loopback without tokens.")
   boolean allowAnonymous;
 
   @Option(

@@ -7,9 +7,12 @@ import dev.stagebatch.MyClient;
 import dev.stagebatch.ResourceType;
 import dev.stagebatch.fixtures.Http;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The commands delete, restore and followers, and the options of export. */
 class GoingBackTest extends OnAServer {
@@ -45,6 +48,24 @@ class GoingBackTest extends OnAServer {
     assertThat(exported()).isEqualTo(before);
     assertThat(run().run("delete", "customer", "d").out())
         .startsWith("Deleted customer/d. That is version");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"delete customer d", "restore --to 0", "import -"})
+  void theDryRunVariableHoldsWithAndWithoutTheFlag(String line) {
+    String before = exported();
+
+    for (String flag : List.of("", " --dry-run")) {
+      String[] words = (line + flag).split(" ", -1);
+      Run run =
+          run()
+              .variable("STAGEBATCH_DRY_RUN", "true")
+              .in("{\"type\":\"t\",\"id\":\"1\",\"value\":1}")
+              .run(words[0], Arrays.copyOfRange(words, 1, words.length));
+
+      assertThat(run.exitCode()).as(run.err()).isZero();
+      assertThat(exported()).isEqualTo(before);
+    }
   }
 
   @Test

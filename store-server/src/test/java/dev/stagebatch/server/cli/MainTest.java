@@ -32,6 +32,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import picocli.CommandLine;
+import picocli.CommandLine.Model.OptionSpec;
 
 @Timeout(60) // a serve that wrongly starts would never return
 class MainTest {
@@ -140,6 +141,25 @@ class MainTest {
     variables.put("STAGEBATCH_HOST", "0.0.0.0");
     assertThat(run("serve")).isEqualTo(2);
     assertThat(err.toString(UTF_8)).contains("Without tokens");
+  }
+
+  @Test
+  void noFlagCancelsItsVariable() {
+    List<String> tried = new ArrayList<>();
+    CommandLine root = commandLine();
+    for (CommandLine command : root.getSubcommands().values()) {
+      for (OptionSpec flag : command.getCommandSpec().options()) {
+        EnvironmentDefaults on =
+            new EnvironmentDefaults(Map.of(EnvironmentDefaults.variable(flag), "true"));
+        if (flag.typeInfo().isBoolean() && on.defaultValue(flag) != null) {
+          command.getCommandSpec().parser().collectErrors(true); // such as a missing parameter
+          root.setDefaultValueProvider(on).parseArgs(command.getCommandName(), flag.longestName());
+          assertThat(flag.<Boolean>getValue()).as(flag.longestName()).isTrue();
+          tried.add(flag.longestName());
+        }
+      }
+    }
+    assertThat(tried).contains("--dry-run", "--allow-anonymous");
   }
 
   @ParameterizedTest

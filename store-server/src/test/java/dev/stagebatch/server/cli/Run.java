@@ -62,7 +62,11 @@ record Run(int exitCode, String out, String err) {
     }
 
     Builder token(String token) {
-      environment.put("STAGEBATCH_TOKEN", token);
+      return variable("STAGEBATCH_TOKEN", token);
+    }
+
+    Builder variable(String name, String value) {
+      environment.put(name, value);
       return this;
     }
 

@@ -10,6 +10,12 @@ import picocli.CommandLine.Model.OptionSpec;
 
 /** Supplies option defaults from STAGEBATCH_* environment variables, ignoring empty ones. */
 public record EnvironmentDefaults(Map<String, String> variables) implements IDefaultValueProvider {
+  /**
+   * The {@code fallbackValue} of every flag that has a variable. Without it, picocli sets a given
+   * flag to the opposite of its default, so the flag would cancel its variable.
+   */
+  public static final String FLAG_GIVEN = "true";
+
   // Outside the serve command, only these options have a variable. The remaining options are
   // specific to a single run.
   private static final Set<String> WITH_VARIABLE =
