@@ -99,7 +99,9 @@ final class ExportCommand implements Callable<Integer> {
       if (store.count(QuerySpec.of(type), 1) == 0) {
         process
             .err()
-            .println("There is no resource of the type " + type + ". Check --type and --store.");
+            .println(
+                "There is no resource of the type %s%s. Check --type and --store."
+                    .formatted(type, version == null ? "" : " at version " + version));
       }
     }
   }

@@ -101,7 +101,9 @@ final class QueryCommand extends RemoteStoreCommand {
           .err()
           .println(
               store.count(QuerySpec.of(type), 1) == 0
-                  ? "The store %s has no resource of the type %s.".formatted(options.store(), type)
+                  ? "The store %s has no resource of the type %s%s."
+                      .formatted(
+                          options.store(), type, at == null ? "" : " at version " + store.version())
                   : "No " + type + " matches.");
     }
     return ExitCodes.DONE;

@@ -43,6 +43,8 @@ class ImportOptionsTest extends OnAServer {
           15-MAR-2024                       | --date at                     | 2024-03-15
           March 15, 2024                    | --date at                     | 2024-03-15
           2024-03-15 00:00:00               | --date at                     | 2024-03-15
+          15-Mar-24                         | --date at=d-MMM-yy            | 2024-03-15
+          1/1/0001                          | --date at=d/M/y               | 0001-01-01
           3/4/24                            | --date at=M/d/yy              | 2024-03-04
           """)
   void aTimeIsStoredInIso8601FromCsvTsvAndJson(String cell, String options, String stored)
@@ -95,11 +97,13 @@ class ImportOptionsTest extends OnAServer {
           id,at~1,3/4/24               | --key id --date at   | --date at=d/M/yy or --date at=M/d/yy
           id,at~1,15/03/2024~2,03/16/2024 | --key id --date at | in another order
           id,at~1,15/03/24 | --key id --date at=dd/MM/y | is no date
+          id,at~1,15/3/24 10:00 | --key id --time at=d/M/y --zone UTC | yy a year of two digits
+          id,at~1,15-Mar-24 | --key id --date at | as in --date at=d-MMM-yy
           id,at~1,0000-00-00 | --key id --date at | --null 0000-00-00
           a;b, net~x;1,5 | --row-numbers | both commas and semicolons
           1,Ada~2,Bob | --row-numbers | looks like a record
           a,b~x,1~~y,2,note | --row-numbers | too many cells
-          {"m":{"l":[{},{}]},"data":[{"id":1}]} | --key id | add --records data
+          {"m":{"l":[{},{}]},"data":[{"id":1}]} | --key id | add --records m.l or --records data
           id,at~1,2024-02-30           | --key id --date at   | is no date that exists
           id,at~1,1710498600           | --key id --time at   | is no date that exists
           id,at~1,2024-03-15 10:30     | --key id --date at   | Use --time
@@ -163,6 +167,18 @@ class ImportOptionsTest extends OnAServer {
   void theSummaryGivesTheOptionThatAJavaClassOrAQueryNeeds(String content, String hint)
       throws IOException {
     assertThat(importing(content, "--key id").out()).contains(hint);
+  }
+
+  @Test
+  void noHintOffersADecimalMarkThatWouldChangeAConvertedField() throws IOException {
+    Path points = Files.writeString(folder.resolve("us.csv"), "id,kg\n1,1.250\n");
+    Path commas = Files.writeString(folder.resolve("de.csv"), "id;price\n1;19,90\n");
+
+    Run run = run().importing(points.toString(), commas.toString(), "--key=id", "--number=kg");
+
+    assertThat(run.out())
+        .contains("is right for all files before you use: --number de:price")
+        .doesNotContain("add: --number de:price");
   }
 
   @Test

@@ -153,6 +153,8 @@ class QueryCommandTest extends OnAServer {
           order;--at;2024-03-15       | 2 | needs its time of day
           order;--where;by = null     | 2 | holds objects
           order;--where;at = 2024-03-15 | 0 | stands for its midnight
+          order;--where;at <= "2024-03-15" | 0 | stands for its midnight
+          order;--at;0                | 0 | of the type order at version 0
           order;--json;--csv          | 2 | either --json or --csv
           order;--limit;0             | 2 | 1 or more
           """)
@@ -181,6 +183,20 @@ class QueryCommandTest extends OnAServer {
 
     assertThat(idsOf("t", "--where", "code = 2060")).isEqualTo("2060");
     assertThat(query("t", "--where", "code = null", "--count").out()).isEqualTo("0\n");
+  }
+
+  @Test
+  void textAndObjectsAreNoticedAfterAThousandOtherResources() {
+    load(
+        IntStream.range(1000, 2100)
+            .mapToObj("{'type':'t','id':'%d','value':{'zip':%<d,'by':null}}"::formatted)
+            .toArray(String[]::new));
+    load("{'type':'t','id':'z','value':{'zip':'K1A','by':{'city':'Bern'}}}");
+
+    assertThat(idsOf("t", "--where", "zip = 'K1A'")).isEqualTo("z");
+    Run run = query("t", "--where", "by != null", "--count");
+    assertThat(run.err()).contains("holds objects");
+    assertThat(run.exitCode()).isEqualTo(2);
   }
 
   private Run query(String... arguments) {

@@ -57,11 +57,11 @@ public final class FieldKinds {
             () -> STORED_KINDS.stream().map(kind -> new FieldDefinition(path, kind)).toList());
   }
 
-  /** The store cannot tell an object from a missing value. */
-  void checkHoldsNoObjects(String path) {
+  /** The store cannot tell an object from a missing value, so this reads all that seem missing. */
+  void checkHoldsNoObjects(String path, Filter isMissing) {
     ResultColumn column = ResultColumn.at(path);
     if (store
-        .query(QuerySpec.of(type), SAMPLED_RESOURCES)
+        .query(QuerySpec.of(type).and(isMissing), Long.MAX_VALUE)
         .map(each -> column.json().apply(ResultColumn.Row.of(each)))
         .anyMatch(json -> json.startsWith("{") || json.startsWith("[{"))) {
       throw new IllegalArgumentException(
@@ -72,7 +72,7 @@ public final class FieldKinds {
 
   /** Notes that a bare day stands for one instant, if the field has times of day. */
   void noteIfTimesOfDay(String path) {
-    if (textsOf(path, sample(path)).anyMatch(text -> text.matches("[-\\d]{10}T.*"))) {
+    if (textsOf(path, sample(path)).anyMatch(text -> text.contains("T") && isTime(text))) {
       notes.accept(
           SafeText.quoted(path)
               + " holds times, so a day stands for its midnight in UTC. For a whole day, use >= and <.");
@@ -96,7 +96,7 @@ public final class FieldKinds {
         && textsOf(path, sample).anyMatch(text -> NUMBER_OR_DATE.matcher(text).matches())) {
       notes.accept(
           SafeText.quoted(path)
-              + " holds text that is not all ISO 8601 times, so it goes by spelling: 10 comes before 9.");
+              + " holds numbers or dates as plain text, so it goes by spelling: 10 comes before 9.");
     }
     return first;
   }
@@ -140,8 +140,7 @@ public final class FieldKinds {
               .formatted(type, SafeText.quoted(path)));
       return List.of(new FieldDefinition(path, FieldKind.TEXT));
     }
-    boolean textsAreTimes =
-        textsOf(path, sample).allMatch(text -> FieldKind.TIME.encode(JsonOut.quoted(text)) != null);
+    boolean textsAreTimes = textsOf(path, sample).allMatch(FieldKinds::isTime);
     return STORED_KINDS.stream()
         .map(kind -> new FieldDefinition(path, kind))
         .filter(
@@ -154,6 +153,10 @@ public final class FieldKinds {
                     ? new FieldDefinition(path, FieldKind.TIME)
                     : field)
         .toList();
+  }
+
+  private static boolean isTime(String text) {
+    return FieldKind.TIME.encode(JsonOut.quoted(text)) != null;
   }
 
   private static Stream<String> textsOf(String path, List<StoredResource> sample) {

@@ -40,7 +40,9 @@ public record WhereClause(String path, String operator, String value) {
   }
 
   public Filter toFilter(FieldKinds kinds) {
-    if (value.matches("\\d{4}-\\d\\d-\\d\\d") && !operator.equals(">=") && !operator.equals("<")) {
+    if (unquoted().matches("\\d{4}-\\d\\d-\\d\\d")
+        && !operator.equals(">=")
+        && !operator.equals("<")) {
       kinds.noteIfTimesOfDay(path);
     }
     ComparisonOperator range = RANGES.get(operator);
@@ -55,13 +57,15 @@ public record WhereClause(String path, String operator, String value) {
   }
 
   private Filter isNull(FieldKinds kinds) {
-    kinds.checkHoldsNoObjects(path);
-    return join(
-        true,
-        Stream.concat(kinds.known(path).stream(), kinds.possible(path).stream())
-            .distinct()
-            .map(WhereClause::isMissing)
-            .toList());
+    Filter isMissing =
+        join(
+            true,
+            Stream.concat(kinds.known(path).stream(), kinds.possible(path).stream())
+                .distinct()
+                .map(WhereClause::isMissing)
+                .toList());
+    kinds.checkHoldsNoObjects(path, isMissing);
+    return isMissing;
   }
 
   /**
@@ -71,9 +75,9 @@ public record WhereClause(String path, String operator, String value) {
   private List<FieldDefinition> fieldsToEqual(FieldKinds kinds) {
     List<FieldDefinition> known = kinds.known(path);
     List<FieldDefinition> texts = known.stream().filter(field -> field.kind().isText()).toList();
-    if (QUOTED.matcher(value).matches() && !texts.isEmpty()) {
+    if (isQuoted() && !texts.isEmpty()) {
       return texts;
-    } else if (known.stream().allMatch(field -> asJson(field.kind()).isEmpty())) {
+    } else if (!isQuoted() && known.stream().allMatch(field -> asJson(field.kind()).isEmpty())) {
       return known;
     }
     Stream<FieldDefinition> unseen =
@@ -103,15 +107,22 @@ public record WhereClause(String path, String operator, String value) {
               .formatted(
                   SafeText.quoted(path),
                   kind,
-                  SafeText.quoted(value),
+                  SafeText.quoted(unquoted()),
                   kind == FieldKind.TIME ? " Write 2024-03-15 or 2024-03-15T10:30:00Z." : ""));
     }
     return join(false, possible);
   }
 
+  private boolean isQuoted() {
+    return QUOTED.matcher(value).matches();
+  }
+
+  private String unquoted() {
+    return isQuoted() ? value.substring(1, value.length() - 1) : value;
+  }
+
   private Optional<String> asJson(FieldKind kind) {
-    Matcher quoted = QUOTED.matcher(value);
-    String text = quoted.matches() ? value.substring(1, value.length() - 1) : value;
+    String text = unquoted();
     return switch (kind) {
       case TEXT, CASELESS -> Optional.of(JsonOut.quoted(text));
       case TIME ->

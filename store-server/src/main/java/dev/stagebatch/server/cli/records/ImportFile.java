@@ -1,5 +1,7 @@
 package dev.stagebatch.server.cli.records;
 
+import static java.util.stream.Collectors.joining;
+
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
 import dev.stagebatch.internal.common.Limits;
@@ -8,12 +10,11 @@ import dev.stagebatch.internal.json.JsonIn;
 import dev.stagebatch.server.cli.files.OperationReader;
 import java.io.File;
 import java.io.IOException;
-import java.util.Comparator;
-import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.regex.Pattern;
 
 /** One input file of an import, with its path as given on the command line. */
@@ -44,9 +45,9 @@ public record ImportFile(String path) {
     return name.contains(" ") ? name.strip().replaceAll(" +", "-").toLowerCase(Locale.ROOT) : name;
   }
 
-  /** Returns the path of the outermost, and then longest, array of objects in the first object. */
-  static Optional<String> arrayOfRecordsIn(String head) {
-    Map<String, Integer> objects = new LinkedHashMap<>();
+  /** Returns the paths of the arrays of objects in the first object. */
+  private static List<String> arraysOfRecordsIn(String head) {
+    Set<String> arrays = new LinkedHashSet<>();
     try (JsonParser parser = JsonIn.FACTORY.createParser(head.replace("\uFEFF", ""))) {
       String array = "";
       JsonToken token = parser.nextToken() == JsonToken.START_OBJECT ? parser.nextToken() : null;
@@ -55,17 +56,14 @@ public record ImportFile(String path) {
           array = OperationReader.pathOf(parser);
         } else if (token == JsonToken.START_OBJECT
             && parser.getParsingContext().getParent().inArray()) {
-          objects.merge(array, 1, Integer::sum);
+          arrays.add(array);
           parser.skipChildren();
         }
       }
     } catch (IOException endOfTheHead) {
       // The head is only the start of the file, so its JSON may end anywhere.
     }
-    return objects.keySet().stream()
-        .min(
-            Comparator.<String>comparingLong(path -> path.chars().filter(c -> c == '.').count())
-                .thenComparing(path -> -objects.getOrDefault(path, 0)));
+    return List.copyOf(arrays);
   }
 
   /** Suggests the option that would let a file of JSON records be read. */
@@ -73,9 +71,21 @@ public record ImportFile(String path) {
     if (head.contains("\"$oid\"") && !options.isFromMongoDb()) {
       return Optional.of("If it comes from MongoDB, add --from mongodb");
     }
-    return arrayOfRecordsIn(head)
-        .filter(array -> !array.equals(options.recordsPath) && !options.isFromMongoDb())
-        .map(array -> "If the records are in its array, add --records " + shellWord(array));
+    List<String> arrays = arraysOfRecordsIn(head);
+    if (arrays.isEmpty()
+        || arrays.stream().anyMatch(array -> array.equals(options.recordsPath))
+        || options.isFromMongoDb()) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        "If the records are in %s, add %s"
+            .formatted(
+                arrays.size() == 1 ? "its array" : "one of its arrays",
+                arrays.stream().limit(10).map(ImportFile::recordsOption).collect(joining(" or "))));
+  }
+
+  private static String recordsOption(String array) {
+    return "--records " + shellWord(array);
   }
 
   /** Returns whether the file is JSON, judging by its name or its first characters. */
@@ -101,12 +111,13 @@ public record ImportFile(String path) {
                 .filter(name -> FieldOption.trim(name).equalsIgnoreCase("id"))
                 .findFirst()
                 .orElse(names.get(0)));
+    List<String> arrays = arraysOfRecordsIn(head);
     String options =
         head.contains("\"$oid\"")
             ? "--from mongodb"
             : "--key "
                 + shellWord(key)
-                + arrayOfRecordsIn(head).map(array -> " --records " + shellWord(array)).orElse("");
+                + (arrays.size() == 1 ? " " + recordsOption(arrays.get(0)) : "");
     return Optional.of(
         "If it holds plain records, name the field with their id:\n  stagebatch import %s %s%s"
             .formatted(shellWord(path), options, hasType() ? "" : " --type NAME"));

@@ -94,8 +94,13 @@ final class ImportHints {
   private void addNumberHints(List<String> lines) {
     List<TextProfile> numbers = all().filter(TextProfile::looksLikeNumbers).toList();
     DecimalMark given = options.decimalMark();
+    // --decimal-comma would turn 1.250 into 1250 in the fields that --number already names.
+    Stream<DecimalMark> harmless =
+        numbers.stream()
+            .map(TextProfile::neededMark)
+            .filter(needed -> needed != DecimalMark.COMMA || options.numbers.isEmpty());
     DecimalMark mark =
-        Stream.concat(Stream.of(given), numbers.stream().map(TextProfile::neededMark))
+        Stream.concat(Stream.of(given), harmless)
             .filter(each -> each != DecimalMark.NOT_GIVEN)
             .findFirst()
             .orElse(given);

@@ -31,7 +31,7 @@ final class TimeField {
   private static final Pattern SHORT_YEAR =
       Pattern.compile("\\d\\d?([-/.])\\d\\d?\\1\\d\\d(?!\\d)");
   private static final String LETTERS =
-      "In a pattern, yyyy is the year, M the month, d the day, H the hour and m the minute.";
+      "In a pattern, yyyy is the year, yy a year of two digits, M the month, d the day, H the hour and m the minute.";
 
   private final FieldOption option;
   private final @Nullable ZoneId defaultZone;
@@ -129,7 +129,7 @@ final class TimeField {
     LocalDate day = parsed.query(TemporalQueries.localDate());
     LocalTime time = parsed.query(TemporalQueries.localTime());
     String rest = cell.substring(end.getIndex());
-    if (day == null || (day.getYear() < 100 && !cell.contains("00"))) { // y reads 24 as the year 24
+    if (day == null || isShortened(day.getYear(), cell)) {
       return Optional.empty();
     } else if (time != null) {
       ZoneId offset = parsed.query(TemporalQueries.offset());
@@ -143,6 +143,11 @@ final class TimeField {
             .filter(ChronoField::isTimeBased)
             .anyMatch(parsed::isSupported);
     return hasPartOfATime ? Optional.empty() : SpelledTime.withTime(Map.of("", day), rest);
+  }
+
+  /** The pattern letter y reads 24 as the year 24, which a cell would spell as 0024. */
+  private static boolean isShortened(int year, String cell) {
+    return year < 1000 && !cell.contains(String.format(Locale.ROOT, "%04d", year));
   }
 
   private IllegalArgumentException unreadable(String cell) {
@@ -163,8 +168,8 @@ final class TimeField {
     }
     return refusal(
         cell,
-        "is no date that exists, or is not in a common spelling. Mend it, give a pattern after an = in the option, or have it stored as null with --null "
-            + ImportFile.shellWord(cell));
+        "is no date that exists, or is not in a common spelling. Mend it, give a pattern as in %s, or have it stored as null with --null %s"
+            .formatted(withPattern("d-MMM-yy"), ImportFile.shellWord(cell)));
   }
 
   private String withPattern(String letters) {
