@@ -68,11 +68,11 @@ final class ApiInternalsProvider extends ApiInternals {
 
   @Override
   public <T> ResourceType<T> withoutProperty(
-      ResourceType<T> type, java.lang.reflect.Field property) {
-    Optional<String> member = propertiesOf(type).memberName(property.getName());
+      ResourceType<T> type, String javaName, java.lang.reflect.Field field) {
+    Optional<String> member = propertiesOf(type).memberName(javaName);
     JsonCodec<T> codec =
         type.codec() instanceof JacksonCodec<T> jackson
-            ? jackson.expectingLossOf(property)
+            ? jackson.expectingLossOf(field)
             : type.codec();
     return type.withCodec(
         member.isEmpty()

@@ -62,9 +62,9 @@ public abstract class ApiInternals {
   /** Returns false if the type's codec is known not to write this top-level Java property. */
   public abstract boolean writesProperty(ResourceType<?> type, String javaName);
 
-  /** Returns a view of the type that leaves one top-level Java property out of what it writes. */
+  /** Returns a view of the type that writes no member for the top-level property in that field. */
   public abstract <T> ResourceType<T> withoutProperty(
-      ResourceType<T> type, java.lang.reflect.Field property);
+      ResourceType<T> type, String javaName, java.lang.reflect.Field field);
 
   /** Takes a field whose path has Java names, and returns the field that the store knows. */
   public abstract <V> Field<V> storedField(ResourceType<?> type, Field<V> javaProperty);

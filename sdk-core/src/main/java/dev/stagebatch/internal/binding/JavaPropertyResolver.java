@@ -1,7 +1,5 @@
 package dev.stagebatch.internal.binding;
 
-import static java.util.Objects.requireNonNull;
-
 import com.fasterxml.jackson.databind.ser.BeanPropertyWriter;
 import dev.stagebatch.internal.codec.SerializedMembers;
 import dev.stagebatch.internal.field.FieldDefinition;
@@ -14,7 +12,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -44,10 +41,7 @@ public final class JavaPropertyResolver {
   public Optional<String> memberName(String javaName) {
     return root == null
         ? Optional.of(javaName)
-        : Stream.of(javaName, javaName.replaceFirst("^_", "")) // _id may have the getter getId
-            .flatMap(name -> writerOf(requireNonNull(root), name).stream())
-            .map(BeanPropertyWriter::getName)
-            .findFirst();
+        : writerOf(root, javaName).map(BeanPropertyWriter::getName);
   }
 
   /** Returns the stored field, or throws {@link IllegalArgumentException} if there is none. */
@@ -120,7 +114,12 @@ public final class JavaPropertyResolver {
         .filter(writer -> writer.getMember() != null)
         .filter(writer -> holder.type.isTypeOrSubTypeOf(writer.getMember().getDeclaringClass()))
         .filter(writer -> accessor.matcher(writer.getMember().getName()).matches())
-        .min(Comparator.comparing(writer -> !writer.getMember().getName().equals(javaName)));
+        .min(Comparator.comparingInt(writer -> mismatch(writer.getMember().getName(), javaName)));
+  }
+
+  /** Ranks the accessors for a name, since a class may have both getUserName and getUsername. */
+  private static int mismatch(String accessor, String javaName) {
+    return accessor.equals(javaName) ? 0 : accessor.endsWith(javaName.substring(1)) ? 1 : 2;
   }
 
   private static Optional<SerializedMembers> membersInside(

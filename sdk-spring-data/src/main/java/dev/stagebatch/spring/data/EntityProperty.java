@@ -3,52 +3,20 @@ package dev.stagebatch.spring.data;
 import static java.util.Objects.requireNonNull;
 
 import java.lang.reflect.Field;
-import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.lang.reflect.RecordComponent;
-import java.util.ArrayList;
-import java.util.List;
-import java.util.Optional;
 import org.jspecify.annotations.Nullable;
-import org.springframework.core.ResolvableType;
-import org.springframework.core.annotation.MergedAnnotations;
 import org.springframework.objenesis.Objenesis;
 import org.springframework.objenesis.SpringObjenesis;
-import org.springframework.util.ClassUtils;
 import org.springframework.util.ReflectionUtils;
-import org.springframework.util.StringUtils;
 
-/** An entity's id or version, which a repository reads and assigns directly in its field. */
-record EntityProperty(Field field, Class<?> boxedClass) {
+/**
+ * An entity's id or version, which a repository reads and assigns directly in its field.
+ *
+ * @param name the field's name, or {@code id} for a field {@code _id} with the getter {@code getId}
+ */
+record EntityProperty(Field field, String name, Class<?> boxedClass) {
   private static final Objenesis INSTANTIATOR = new SpringObjenesis();
-
-  /** Finds the field that has the annotation with this class name, or whose getter has it. */
-  static Optional<EntityProperty> annotated(Class<?> owner, String annotation) {
-    List<EntityProperty> found = new ArrayList<>();
-    ReflectionUtils.doWithFields(
-        owner,
-        field -> found.add(of(field, owner)),
-        field ->
-            MergedAnnotations.from(field).isPresent(annotation)
-                || getterOf(field)
-                    .filter(getter -> MergedAnnotations.from(getter).isPresent(annotation))
-                    .isPresent());
-    if (found.size() > 1) {
-      throw new IllegalStateException(
-          "%s has several properties with @%s. Keep one.".formatted(owner.getName(), annotation));
-    }
-    return found.stream().findFirst();
-  }
-
-  static Optional<EntityProperty> named(Class<?> owner, String name) {
-    return Optional.ofNullable(ReflectionUtils.findField(owner, name))
-        .filter(field -> !Modifier.isStatic(field.getModifiers()))
-        .map(field -> of(field, owner));
-  }
-
-  String name() {
-    return field.getName();
-  }
 
   @Nullable Object valueIn(Object entity) {
     return ReflectionUtils.getField(field, entity);
@@ -105,18 +73,6 @@ record EntityProperty(Field field, Class<?> boxedClass) {
       throw new IllegalStateException(
           "Cannot copy a %s to give it its %s.".formatted(entity.getClass().getName(), name()), e);
     }
-  }
-
-  private static EntityProperty of(Field field, Class<?> owner) {
-    ReflectionUtils.makeAccessible(field);
-    Class<?> declared = ResolvableType.forField(field, owner).toClass();
-    return new EntityProperty(field, ClassUtils.resolvePrimitiveIfNecessary(declared));
-  }
-
-  private static Optional<Method> getterOf(Field field) {
-    return Optional.ofNullable(
-        ReflectionUtils.findMethod(
-            field.getDeclaringClass(), "get" + StringUtils.capitalize(field.getName())));
   }
 
   @SuppressWarnings("unchecked") // an object's class is a subclass of its static type

@@ -3,6 +3,8 @@ package dev.stagebatch.spring.data;
 import dev.stagebatch.ResourceType;
 import dev.stagebatch.internal.batch.ApiInternals;
 import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 import org.springframework.data.annotation.Id;
 import org.springframework.data.annotation.Version;
@@ -27,6 +29,7 @@ final class EntityType<T> implements EntityInformation<T, Object> {
   private final Optional<EntityProperty> id;
 
   private final Optional<EntityProperty> version;
+  private final Set<Class<?>> checkedClasses = ConcurrentHashMap.newKeySet();
 
   /** Bounded, because a {@code Sort} may come from the application's own callers. */
   private final ConcurrentLruCache<PropertyUse, QueryableProperty> properties;
@@ -42,15 +45,18 @@ final class EntityType<T> implements EntityInformation<T, Object> {
                 () ->
                     unusable(
                         "has an id of %s. Use String, UUID, Long or Integer.".formatted(idClass)));
-    id =
-        EntityProperty.annotated(entityClass, ID).or(() -> EntityProperty.named(entityClass, "id"));
-    version = EntityProperty.annotated(entityClass, VERSION);
-    checkProperties();
+    EntityPropertyFinder finder = new EntityPropertyFinder(entityClass);
+    id = finder.annotated(ID).or(() -> finder.named("id"));
+    version = finder.annotated(VERSION);
+    checkProperties(finder);
     resourceType = types.declaredFor(entityClass).orElseGet(() -> defaultType(types));
     id.ifPresent(this::checkIsStored);
     writtenType =
         version
-            .map(property -> ApiInternals.get().withoutProperty(resourceType, property.field()))
+            .map(
+                property ->
+                    ApiInternals.get()
+                        .withoutProperty(resourceType, property.name(), property.field()))
             .orElse(resourceType);
     properties =
         new ConcurrentLruCache<>(
@@ -113,12 +119,8 @@ final class EntityType<T> implements EntityInformation<T, Object> {
 
   /** Returns the entity's version. It is empty if it is null, or if the class has none. */
   Optional<Long> versionOf(T entity) {
-    if (version.isEmpty()
-        && entity.getClass() != entityClass
-        && EntityProperty.annotated(entity.getClass(), VERSION).isPresent()) {
-      throw unusable(
-          "has no @Version, so that of its subtype %s would be ignored. Move it up."
-              .formatted(entity.getClass().getName()));
+    if (!checkedClasses.contains(entity.getClass())) {
+      checkVersionIn(entity.getClass());
     }
     return version.map(property -> (Long) property.valueIn(entity));
   }
@@ -131,15 +133,27 @@ final class EntityType<T> implements EntityInformation<T, Object> {
     return properties.get(new PropertyUse(path, ignoresCase));
   }
 
-  private void checkProperties() {
+  /** A subtype is known only once an entity of it is saved or deleted. */
+  private void checkVersionIn(Class<?> classOrSubtype) {
+    EntityPropertyFinder finder = new EntityPropertyFinder(classOrSubtype);
+    if (finder.annotated(VERSION).isPresent() && version.isEmpty()) {
+      throw unusable(
+          "has no @Version, so that of its subtype %s would be ignored. Move it up."
+              .formatted(classOrSubtype.getName()));
+    }
+    version.ifPresent(finder::checkIsAlone);
+    checkedClasses.add(classOrSubtype);
+  }
+
+  private void checkProperties(EntityPropertyFinder finder) {
+    checkVersionIn(entityClass);
     if (id.isPresent() && id.get().boxedClass() != idKind.idClass) {
       throw unusable(
           "has an id of %s, but its repository declares %s. Make them agree, or put @Id on the right property."
               .formatted(id.get().boxedClass(), idKind.idClass));
     } else if (version.isPresent() && version.get().boxedClass() != Long.class) {
       throw unusable("needs a Long or a long for @Version, because a version may exceed an int.");
-    } else if (version.isEmpty()
-        && EntityProperty.annotated(entityClass, "jakarta.persistence.Version").isPresent()) {
+    } else if (version.isEmpty() && finder.annotated("jakarta.persistence.Version").isPresent()) {
       throw unusable(
           "has JPA's @Version, which would be ignored. Import %s instead.".formatted(VERSION));
     }

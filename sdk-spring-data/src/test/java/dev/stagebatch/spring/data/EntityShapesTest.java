@@ -4,10 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.annotation.JsonIdentityInfo;
+import com.fasterxml.jackson.annotation.JsonIgnore;
 import com.fasterxml.jackson.annotation.ObjectIdGenerators;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
+import org.springframework.dao.OptimisticLockingFailureException;
 import org.springframework.data.annotation.Id;
 import org.springframework.data.annotation.Version;
 
@@ -68,6 +70,121 @@ class EntityShapesTest extends RepositoryFixture {
     assertThat(storedJson("note", saved.getId())).isEqualTo("{\"id\":\"" + saved.getId() + "\"}");
     assertThat(notes.findById(saved.getId()).orElseThrow().getVersion())
         .isEqualTo(saved.getVersion());
+  }
+
+  static class Page {
+    @Id private Long _id;
+    @Version private Long _version;
+
+    public Long getId() {
+      return _id;
+    }
+
+    public Long getVersion() {
+      return _version;
+    }
+  }
+
+  interface Pages extends StagebatchRepository<Page, Long> {
+    List<Page> findByIdIn(List<Long> ids);
+  }
+
+  interface PagesByVersion extends StagebatchRepository<Page, Long> {
+    long deleteByVersionIsNull();
+  }
+
+  @Test
+  void aQueryKnowsAnIdAndAVersionByTheirGetters() {
+    assertThatThrownBy(() -> repository(PagesByVersion.class))
+        .hasMessageContaining("is the version");
+    Pages pages = repository(Pages.class);
+
+    Long id = pages.save(new Page()).getId();
+
+    assertThat(pages.findByIdIn(List.of(id))).hasSize(1);
+    assertThat(store.scans()).isEmpty();
+  }
+
+  record Library(String id, String version, @Version @JsonIgnore Long _version) {}
+
+  interface Libraries extends StagebatchRepository<Library, String> {}
+
+  static class Release extends Order {
+    @SuppressWarnings("HidingField") // on purpose
+    public String version;
+  }
+
+  interface Releases extends StagebatchRepository<Release, Long> {}
+
+  @Test
+  void anotherPropertyNamedVersionIsKeptOrRefused() {
+    repository(Libraries.class).save(new Library("a", "1.2", null));
+
+    assertThat(storedJson("library", "a")).isEqualTo("{\"id\":\"a\",\"version\":\"1.2\"}");
+    assertThatThrownBy(() -> repository(Releases.class))
+        .hasMessageContaining("two fields named 'version'");
+    assertThatThrownBy(() -> repository(Orders.class).save(new Release()))
+        .hasMessageContaining("two fields named 'version'");
+  }
+
+  interface Locked {
+    @Version
+    Long version();
+  }
+
+  record Account(String id, Long version, int cents) implements Locked {}
+
+  interface Accounts extends StagebatchRepository<Account, String> {}
+
+  record Wallet(String id, Long lock) implements Locked {
+    @Override
+    public Long version() {
+      return lock;
+    }
+  }
+
+  interface Wallets extends StagebatchRepository<Wallet, String> {}
+
+  @Test
+  void aVersionOnAnAccessorIsNeverIgnored() {
+    Accounts accounts = repository(Accounts.class);
+    Long first = accounts.save(new Account("a", null, 0)).version();
+    accounts.save(new Account("a", first, 10));
+
+    assertThatThrownBy(() -> accounts.save(new Account("a", first, 1)))
+        .isInstanceOf(OptimisticLockingFailureException.class);
+    assertThatThrownBy(() -> repository(Wallets.class))
+        .hasMessageContaining("on the method version");
+  }
+
+  @SuppressWarnings("InconsistentCapitalization") // on purpose
+  static class Login {
+    public String id;
+    private final String userName = "Ada";
+    private final String username = "ada@example.org";
+
+    public String getUserName() {
+      return userName;
+    }
+
+    public String getUsername() {
+      return username;
+    }
+  }
+
+  interface Logins extends StagebatchRepository<Login, String> {
+    int countByUserName(String name);
+
+    int countByUsername(String name);
+  }
+
+  @Test
+  void propertiesThatDifferOnlyInCaseAreKeptApart() {
+    Logins logins = repository(Logins.class);
+    logins.save(new Login());
+
+    assertThat(logins.countByUserName("Ada")).isOne();
+    assertThat(logins.countByUsername("ada@example.org")).isOne();
   }
 
   interface Memos extends StagebatchRepository<Note, String> {
