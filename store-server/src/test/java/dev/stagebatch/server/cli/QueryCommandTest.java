@@ -155,6 +155,7 @@ class QueryCommandTest extends OnAServer {
           order;--where;at = 2024-03-15 | 0 | stands for its midnight
           order;--where;at <= "2024-03-15" | 0 | stands for its midnight
           order;--at;0                | 0 | of the type order at version 0
+          order;--where;at != "15.3.2024" | 2 | Write 2024-03-15
           order;--json;--csv          | 2 | either --json or --csv
           order;--limit;0             | 2 | 1 or more
           """)

@@ -1,6 +1,8 @@
 package dev.stagebatch.server.cli.query;
 
 import dev.stagebatch.internal.common.SafeText;
+import dev.stagebatch.internal.field.ComparisonOperator;
+import dev.stagebatch.internal.field.FieldComparison;
 import dev.stagebatch.internal.field.FieldDefinition;
 import dev.stagebatch.internal.field.FieldKind;
 import dev.stagebatch.internal.field.Filter;
@@ -55,6 +57,16 @@ public final class FieldKinds {
         .map(List::of)
         .orElseGet(
             () -> STORED_KINDS.stream().map(kind -> new FieldDefinition(path, kind)).toList());
+  }
+
+  /** Returns whether any resource has this text in the field, even beyond the sample. */
+  boolean holdsText(String path, String text) {
+    Filter isText =
+        new FieldComparison(
+            new FieldDefinition(path, FieldKind.TEXT),
+            ComparisonOperator.IS,
+            List.of(JsonOut.quoted(text)));
+    return store.count(QuerySpec.of(type).and(isText), 1) > 0;
   }
 
   /** The store cannot tell an object from a missing value, so this reads all that seem missing. */

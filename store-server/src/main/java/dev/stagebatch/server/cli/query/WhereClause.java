@@ -77,7 +77,8 @@ public record WhereClause(String path, String operator, String value) {
     List<FieldDefinition> texts = known.stream().filter(field -> field.kind().isText()).toList();
     if (isQuoted() && !texts.isEmpty()) {
       return texts;
-    } else if (!isQuoted() && known.stream().allMatch(field -> asJson(field.kind()).isEmpty())) {
+    } else if (known.stream().allMatch(field -> asJson(field.kind()).isEmpty())
+        && !kinds.holdsText(path, unquoted())) {
       return known;
     }
     Stream<FieldDefinition> unseen =

@@ -98,7 +98,7 @@ final class CellParser {
     }
     return decimalComma
         ? "If the point is the decimal mark, leave out --decimal-comma."
-        : "If the comma is the decimal mark, add --decimal-comma.";
+        : "If the comma is the decimal mark, add --decimal-comma. Then 1.250 means 1250 in every column.";
   }
 
   /** Builds a number pattern. Thousands separators are {@code other}, spaces or apostrophes. */
