@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
 import java.lang.reflect.RecordComponent;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.springframework.objenesis.Objenesis;
 import org.springframework.objenesis.SpringObjenesis;
@@ -17,6 +18,11 @@ import org.springframework.util.ReflectionUtils;
  */
 record EntityProperty(Field field, String name, Class<?> boxedClass) {
   private static final Objenesis INSTANTIATOR = new SpringObjenesis();
+
+  /** Returns the names by which a query or the codec may know this property. */
+  List<String> names() {
+    return List.of(field.getName(), name);
+  }
 
   @Nullable Object valueIn(Object entity) {
     return ReflectionUtils.getField(field, entity);

@@ -7,6 +7,7 @@ import java.lang.reflect.Modifier;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.springframework.core.ResolvableType;
 import org.springframework.core.annotation.MergedAnnotations;
@@ -19,23 +20,24 @@ import org.springframework.util.StringUtils;
 final class EntityPropertyFinder {
   private final Class<?> owner;
   private final List<Field> fields = new ArrayList<>();
+  private final List<Method> methods;
 
   EntityPropertyFinder(Class<?> owner) {
     this.owner = owner;
+    this.methods = List.of(ReflectionUtils.getAllDeclaredMethods(owner));
     ReflectionUtils.doWithFields(
         owner, fields::add, field -> !Modifier.isStatic(field.getModifiers()));
   }
 
   /** Finds the field that has the annotation with this class name, or whose accessor has it. */
   Optional<EntityProperty> annotated(String annotation) {
-    List<Field> found =
-        Stream.concat(
-                fields.stream().filter(field -> has(field, annotation)),
-                Stream.of(ReflectionUtils.getAllDeclaredMethods(owner))
-                    .filter(method -> has(method, annotation))
-                    .map(method -> fieldBehind(method, annotation)))
-            .distinct()
-            .toList();
+    List<Field> found = fields.stream().filter(field -> has(field, annotation)).toList();
+    if (found.isEmpty()) {
+      found =
+          fields.stream()
+              .filter(field -> methodsWith(annotation).anyMatch(name -> isAccessor(name, field)))
+              .toList();
+    }
     if (found.size() > 1) {
       throw refusal("has several properties with @%s. Keep one.".formatted(annotation));
     }
@@ -54,16 +56,23 @@ final class EntityPropertyFinder {
     }
   }
 
-  private Field fieldBehind(Method accessor, String annotation) {
-    return fields.stream()
-        .filter(
-            field -> List.of(nameOf(field), getterFor(nameOf(field))).contains(accessor.getName()))
-        .findFirst()
-        .orElseThrow(
-            () ->
-                refusal(
-                    "has @%s on the method %s, which is named after none of its fields. Move the annotation to a field, or remove it."
-                        .formatted(annotation, accessor.getName())));
+  /** Call this if no field has the annotation, since one on a method would then be ignored. */
+  void checkNoMethodHas(String annotation) {
+    Optional<String> method = methodsWith(annotation).findFirst();
+    if (method.isPresent()) {
+      throw refusal(
+          "has @%s on the method %s, which is named after none of its fields. Move the annotation to a field, or remove it."
+              .formatted(annotation, method.get()));
+    }
+  }
+
+  private Stream<String> methodsWith(String annotation) {
+    return methods.stream().filter(method -> has(method, annotation)).map(Method::getName);
+  }
+
+  private boolean isAccessor(String method, Field field) {
+    return Stream.of(field.getName(), nameOf(field))
+        .anyMatch(name -> method.matches("(?i)(get|set)?" + Pattern.quote(name)));
   }
 
   private EntityProperty propertyIn(Field field) {
@@ -74,13 +83,12 @@ final class EntityPropertyFinder {
   /** Drops a leading underscore if a getter does, and no other field can be behind that getter. */
   private String nameOf(Field field) {
     String plain = field.getName().replaceFirst("^_", "");
-    Method getter = ReflectionUtils.findMethod(owner, getterFor(plain));
-    return getter != null
-            && fieldsNamed(plain).findAny().isEmpty()
-            && boxed(ResolvableType.forMethodReturnType(getter, owner))
-                == boxed(ResolvableType.forField(field, owner))
-        ? plain
-        : field.getName();
+    boolean hasGetter =
+        methods.stream()
+            .filter(method -> method.getName().equals("get" + StringUtils.capitalize(plain)))
+            .map(getter -> boxed(ResolvableType.forMethodReturnType(getter, owner)))
+            .anyMatch(boxed(ResolvableType.forField(field, owner))::equals);
+    return hasGetter && fieldsNamed(plain).findAny().isEmpty() ? plain : field.getName();
   }
 
   private Stream<Field> fieldsNamed(String name) {
@@ -93,10 +101,6 @@ final class EntityPropertyFinder {
 
   private static boolean has(AnnotatedElement element, String annotation) {
     return MergedAnnotations.from(element, SearchStrategy.TYPE_HIERARCHY).isPresent(annotation);
-  }
-
-  private static String getterFor(String name) {
-    return "get" + StringUtils.capitalize(name);
   }
 
   private static Class<?> boxed(ResolvableType type) {

@@ -46,7 +46,7 @@ final class EntityType<T> implements EntityInformation<T, Object> {
                     unusable(
                         "has an id of %s. Use String, UUID, Long or Integer.".formatted(idClass)));
     EntityPropertyFinder finder = new EntityPropertyFinder(entityClass);
-    id = finder.annotated(ID).or(() -> finder.named("id"));
+    id = findId(finder);
     version = finder.annotated(VERSION);
     checkProperties(finder);
     resourceType = types.declaredFor(entityClass).orElseGet(() -> defaultType(types));
@@ -56,7 +56,10 @@ final class EntityType<T> implements EntityInformation<T, Object> {
             .map(
                 property ->
                     ApiInternals.get()
-                        .withoutProperty(resourceType, property.name(), property.field()))
+                        .withoutProperty(
+                            resourceType,
+                            writtenName(property).orElse(property.name()),
+                            property.field()))
             .orElse(resourceType);
     properties =
         new ConcurrentLruCache<>(
@@ -106,11 +109,11 @@ final class EntityType<T> implements EntityInformation<T, Object> {
   }
 
   boolean isId(String propertyPath) {
-    return id.filter(property -> property.name().equals(propertyPath)).isPresent();
+    return id.filter(property -> property.names().contains(propertyPath)).isPresent();
   }
 
   boolean isVersion(String propertyPath) {
-    return version.filter(property -> property.name().equals(propertyPath)).isPresent();
+    return version.filter(property -> property.names().contains(propertyPath)).isPresent();
   }
 
   boolean isVersioned() {
@@ -120,7 +123,7 @@ final class EntityType<T> implements EntityInformation<T, Object> {
   /** Returns the entity's version. It is empty if it is null, or if the class has none. */
   Optional<Long> versionOf(T entity) {
     if (!checkedClasses.contains(entity.getClass())) {
-      checkVersionIn(entity.getClass());
+      checkFieldsOf(entity.getClass());
     }
     return version.map(property -> (Long) property.valueIn(entity));
   }
@@ -133,20 +136,32 @@ final class EntityType<T> implements EntityInformation<T, Object> {
     return properties.get(new PropertyUse(path, ignoresCase));
   }
 
+  private static Optional<EntityProperty> findId(EntityPropertyFinder finder) {
+    Optional<EntityProperty> annotated = finder.annotated(ID);
+    Optional<EntityProperty> found = annotated.or(() -> finder.named("id"));
+    if (annotated.isEmpty() && found.isPresent()) {
+      finder.checkNoMethodHas(ID);
+    }
+    return found;
+  }
+
   /** A subtype is known only once an entity of it is saved or deleted. */
-  private void checkVersionIn(Class<?> classOrSubtype) {
+  private void checkFieldsOf(Class<?> classOrSubtype) {
     EntityPropertyFinder finder = new EntityPropertyFinder(classOrSubtype);
     if (finder.annotated(VERSION).isPresent() && version.isEmpty()) {
       throw unusable(
           "has no @Version, so that of its subtype %s would be ignored. Move it up."
               .formatted(classOrSubtype.getName()));
+    } else if (version.isEmpty()) {
+      finder.checkNoMethodHas(VERSION);
     }
+    id.ifPresent(finder::checkIsAlone);
     version.ifPresent(finder::checkIsAlone);
     checkedClasses.add(classOrSubtype);
   }
 
   private void checkProperties(EntityPropertyFinder finder) {
-    checkVersionIn(entityClass);
+    checkFieldsOf(entityClass);
     if (id.isPresent() && id.get().boxedClass() != idKind.idClass) {
       throw unusable(
           "has an id of %s, but its repository declares %s. Make them agree, or put @Id on the right property."
@@ -160,11 +175,17 @@ final class EntityType<T> implements EntityInformation<T, Object> {
   }
 
   private void checkIsStored(EntityProperty id) {
-    if (!ApiInternals.get().writesProperty(resourceType, id.name())) {
+    if (writtenName(id).isEmpty()) {
       throw unusable(
           "does not store its id '%s', so it could not be read back. Give it an accessor of the same name, and no @JsonIgnore."
               .formatted(id.name()));
     }
+  }
+
+  private Optional<String> writtenName(EntityProperty property) {
+    return property.names().stream()
+        .filter(name -> ApiInternals.get().writesProperty(resourceType, name))
+        .findFirst();
   }
 
   private ResourceType<T> defaultType(ResourceTypeRegistry types) {

@@ -5,7 +5,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.annotation.JsonIdentityInfo;
 import com.fasterxml.jackson.annotation.JsonIgnore;
+import com.fasterxml.jackson.annotation.JsonSubTypes;
+import com.fasterxml.jackson.annotation.JsonTypeInfo;
 import com.fasterxml.jackson.annotation.ObjectIdGenerators;
+import dev.stagebatch.ResourceType;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -185,6 +188,77 @@ class EntityShapesTest extends RepositoryFixture {
 
     assertThat(logins.countByUserName("Ada")).isOne();
     assertThat(logins.countByUsername("ada@example.org")).isOne();
+  }
+
+  interface Identified<I> {
+    @Id
+    I getId();
+  }
+
+  static class Card implements Identified<String> {
+    private String _id;
+
+    @Override
+    public String getId() {
+      return _id;
+    }
+  }
+
+  interface Cards extends StagebatchRepository<Card, String> {}
+
+  record Book(@Id String _id, @Version Long _version) implements Identified<String> {
+    @JsonIgnore
+    @Override
+    public String getId() {
+      return _id;
+    }
+
+    @JsonIgnore
+    public Long getVersion() {
+      return _version;
+    }
+  }
+
+  interface Books extends StagebatchRepository<Book, String> {}
+
+  @Test
+  void anUnderscoredFieldIsStoredUnderItsOwnNameOrItsGetters() {
+    String card = repository(Cards.class).save(new Card()).getId();
+    repository(Books.class).save(new Book("b", null));
+
+    assertThat(storedJson("card", card)).isEqualTo("{\"id\":\"" + card + "\"}");
+    assertThat(storedJson("book", "b")).isEqualTo("{\"_id\":\"b\"}");
+  }
+
+  @JsonTypeInfo(use = JsonTypeInfo.Id.NAME)
+  @JsonSubTypes(@JsonSubTypes.Type(Circle.class))
+  interface Shape {
+    @Id
+    String id();
+  }
+
+  record Circle(String id) implements Shape {}
+
+  interface Shapes extends StagebatchRepository<Shape, String> {}
+
+  @Test
+  void theBeanGivesTheIdOfAnInterface() {
+    Shapes shapes = repository(Shapes.class, ResourceType.of("shape", Shape.class, Shape::id));
+
+    shapes.save(new Circle("c"));
+
+    assertThat(shapes.findById("c")).contains(new Circle("c"));
+  }
+
+  static class Reorder extends Order {
+    @SuppressWarnings("HidingField") // on purpose
+    public Long id;
+  }
+
+  @Test
+  void aRedeclaredIdIsRefused() {
+    assertThatThrownBy(() -> repository(Orders.class).save(new Reorder()))
+        .hasMessageContaining("two fields named 'id'");
   }
 
   interface Memos extends StagebatchRepository<Note, String> {
