@@ -75,6 +75,8 @@ public final class Main {
     ProcessContext process = ProcessContext.ofProcess();
     configureLogging(args, process.environment());
     skipTlsProvidersIfUnused(args, process.environment());
+    // Picocli would load these classes for its converters, which no option uses.
+    System.setProperty("picocli.converters.excludes", "java.sql.*,java.time.*");
     System.exit(commandLine(process, RequestSizeLimit.DEFAULT, args).execute(args));
   }
 
