@@ -104,6 +104,16 @@ final class EntityType<T> implements EntityInformation<T, Object> {
     return resourceId;
   }
 
+  /** Without a field to assign, all new entities would be saved under one id, such as 0. */
+  void checkNeedsNoNewId(String resourceId) {
+    if (id.isEmpty()
+        && (resourceId.equals("null") || (idKind.isNumber() && resourceId.equals("0")))) {
+      throw unusable(
+          "has no id field for save to fill, and its ResourceType bean gives the id %s. Assign another id first."
+              .formatted(resourceId));
+    }
+  }
+
   <S extends T> S withId(S entity, Object newId) {
     return id.orElseThrow().assign(entity, newId);
   }

@@ -52,6 +52,7 @@ final class EntityWriter<T> {
       boolean getsAnId = entity.isNew(each);
       S identified = getsAnId ? entity.withId(each, newIds.next()) : each;
       String id = entity.resourceIdOf(identified);
+      entity.checkNeedsNoNewId(id);
       if (getsAnId) {
         request.create(type, identified);
       } else if (entity.isVersioned() ? expected.isEmpty() : saysItIsNew(each)) {

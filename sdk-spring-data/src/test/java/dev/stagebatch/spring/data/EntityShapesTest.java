@@ -250,6 +250,28 @@ class EntityShapesTest extends RepositoryFixture {
     assertThat(shapes.findById("c")).contains(new Circle("c"));
   }
 
+  static class Ticket {
+    public long number;
+  }
+
+  interface Tickets extends StagebatchRepository<Ticket, Long> {}
+
+  @Test
+  void anIdThatCannotBeGeneratedMustBeAssigned() {
+    Shapes shapes =
+        repository(
+            Shapes.class,
+            ResourceType.of("shape", Shape.class, shape -> String.valueOf(shape.id())));
+    Tickets tickets =
+        repository(
+            Tickets.class,
+            ResourceType.of("ticket", Ticket.class, ticket -> Long.toString(ticket.number)));
+
+    assertThatThrownBy(() -> shapes.save(new Circle(null))).hasMessageContaining("the id null");
+    assertThatThrownBy(() -> tickets.save(new Ticket())).hasMessageContaining("the id 0");
+    assertThat(shapes.count() + tickets.count()).isZero();
+  }
+
   static class Reorder extends Order {
     @SuppressWarnings("HidingField") // on purpose
     public Long id;
