@@ -33,9 +33,10 @@ final class EntityPropertyFinder {
   Optional<EntityProperty> annotated(String annotation) {
     List<Field> found = fields.stream().filter(field -> has(field, annotation)).toList();
     if (found.isEmpty()) {
+      List<String> accessors = methodsWith(annotation).toList();
       found =
           fields.stream()
-              .filter(field -> methodsWith(annotation).anyMatch(name -> isAccessor(name, field)))
+              .filter(field -> accessors.stream().anyMatch(name -> isAccessor(name, field)))
               .toList();
     }
     if (found.size() > 1) {

@@ -92,10 +92,12 @@ final class ExportCommand implements Callable<Integer> {
 
   /** Any valid name is accepted as a type, so a mistyped name would leave out data unnoticed. */
   private void warnOfEmptyTypes(StoreClient client, @Nullable Long version) {
+    if (types.isEmpty()) {
+      return;
+    }
+    StoreAtVersion store =
+        new StoreAtVersion(client.store(), version == null ? client.history().version() : version);
     for (String type : types) {
-      StoreAtVersion store =
-          new StoreAtVersion(
-              client.store(), version == null ? client.history().version() : version);
       if (store.count(QuerySpec.of(type), 1) == 0) {
         process
             .err()

@@ -13,7 +13,9 @@ import dev.stagebatch.internal.query.QuerySpec;
 import dev.stagebatch.internal.resource.StoredResource;
 import dev.stagebatch.server.cli.remote.StoreAtVersion;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
@@ -36,6 +38,10 @@ public final class FieldKinds {
   private final StoreAtVersion store;
   private final String type;
   private final Consumer<String> notes;
+
+  // A command asks about one field several times, and a sample may have to scan the whole type.
+  private final Map<String, Optional<FieldDefinition>> indexedByPath = new HashMap<>();
+  private final Map<String, List<StoredResource>> samplesByPath = new HashMap<>();
 
   public FieldKinds(StoreAtVersion store, String type, Consumer<String> notes) {
     this.store = store;
@@ -121,9 +127,12 @@ public final class FieldKinds {
   }
 
   private Optional<FieldDefinition> declared(String path) {
-    if (path.equals(ResultColumn.RESOURCE_ID)) {
-      return Optional.of(FieldDefinition.ID);
-    }
+    return path.equals(ResultColumn.RESOURCE_ID)
+        ? Optional.of(FieldDefinition.ID)
+        : indexedByPath.computeIfAbsent(path, this::findInIndexes);
+  }
+
+  private Optional<FieldDefinition> findInIndexes(String path) {
     return store.store().admin().indexes().stream()
         .map(IndexStatus::definition)
         .filter(index -> index.type().equals(type))
@@ -133,6 +142,10 @@ public final class FieldKinds {
   }
 
   private List<StoredResource> sample(String path) {
+    return samplesByPath.computeIfAbsent(path, this::fetchSample);
+  }
+
+  private List<StoredResource> fetchSample(String path) {
     List<Filter> hasAValue =
         STORED_KINDS.stream()
             .<Filter>map(
