@@ -204,10 +204,6 @@ public sealed class RowReader implements ResourcesAtVersion permits RowWriter {
     }
   }
 
-  public long count() {
-    return snapshot.count(Table.RESOURCE.key(store).range());
-  }
-
   public long count(String type) {
     return snapshot.count(rangeOf(type));
   }

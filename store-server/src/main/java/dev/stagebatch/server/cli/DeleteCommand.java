@@ -9,6 +9,7 @@ import dev.stagebatch.internal.protocol.RequestSizeLimit;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.query.QuerySpec;
 import dev.stagebatch.internal.resource.StoredResource;
+import dev.stagebatch.server.cli.remote.ResourceParameters;
 import dev.stagebatch.server.cli.remote.StoreAtVersion;
 import dev.stagebatch.server.cli.terminal.ProcessContext;
 import java.util.ArrayList;
@@ -21,8 +22,8 @@ import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.Parameters;
 
 /** Implements {@code stagebatch delete}, which deletes a resource and perhaps its referrers. */
 @Command(
@@ -34,14 +35,7 @@ import picocli.CommandLine.Parameters;
       RemoteStoreCommand.TOKEN
     })
 final class DeleteCommand extends BatchApplyingCommand {
-  @Parameters(index = "0", paramLabel = "TYPE", description = "The resource's type.")
-  private String type = "";
-
-  @Parameters(
-      index = "1",
-      paramLabel = "ID",
-      description = "Put -- before an id that starts with a dash.")
-  private String id = "";
+  @Mixin private ResourceParameters resource = new ResourceParameters();
 
   @Option(
       names = "--cascade",
@@ -54,7 +48,7 @@ final class DeleteCommand extends BatchApplyingCommand {
 
   @Override
   int run(StoreClient client) {
-    ResourceKey key = new ResourceKey(type, id);
+    ResourceKey key = resource.key();
     StoreAtVersion store = StoreAtVersion.of(client, null);
     StoredResource root = store.find(key).orElse(null);
     if (root == null) {

@@ -8,13 +8,14 @@ import dev.stagebatch.internal.feed.ChangeEntry;
 import dev.stagebatch.internal.feed.ChangePage;
 import dev.stagebatch.internal.protocol.Store;
 import dev.stagebatch.internal.resource.ResourceWithReferences;
+import dev.stagebatch.server.cli.remote.ResourceParameters;
 import dev.stagebatch.server.cli.terminal.ExitCodes;
 import dev.stagebatch.server.cli.terminal.ProcessContext;
 import dev.stagebatch.server.cli.terminal.TextTable;
 import java.util.Iterator;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.Parameters;
 
 /** Implements {@code stagebatch get}, which shows one resource or its history. */
 @Command(
@@ -23,14 +24,7 @@ import picocli.CommandLine.Parameters;
     sortOptions = false,
     footer = {"%nExample: stagebatch get order o-1 --history", RemoteStoreCommand.TOKEN})
 final class GetCommand extends RemoteStoreCommand {
-  @Parameters(index = "0", paramLabel = "TYPE", description = "The resource's type.")
-  private String type = "";
-
-  @Parameters(
-      index = "1",
-      paramLabel = "ID",
-      description = "Put -- before an id that starts with a dash.")
-  private String id = "";
+  @Mixin private ResourceParameters resource = new ResourceParameters();
 
   @Option(
       names = "--history",
@@ -46,7 +40,7 @@ final class GetCommand extends RemoteStoreCommand {
 
   @Override
   int run(StoreClient client) {
-    ResourceKey key = new ResourceKey(type, id);
+    ResourceKey key = resource.key();
     if (history) {
       return showChanges(client.store(), key);
     }

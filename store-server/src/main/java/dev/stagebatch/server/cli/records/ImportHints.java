@@ -80,12 +80,9 @@ final class ImportHints {
   }
 
   Optional<String> nullHint() {
-    List<String> lines = new ArrayList<>();
-    add(
-        lines,
+    return hint(
         "Some text looks like a missing value. To store null, add: ",
         all().flatMap(TextProfile::nullOptions));
-    return lines.stream().findAny();
   }
 
   /**
@@ -136,9 +133,11 @@ final class ImportHints {
   }
 
   private static void add(List<String> lines, String sentence, Stream<String> options) {
+    hint(sentence, options).ifPresent(lines::add);
+  }
+
+  private static Optional<String> hint(String sentence, Stream<String> options) {
     String toPaste = options.distinct().collect(Collectors.joining(" "));
-    if (!toPaste.isEmpty()) {
-      lines.add(sentence + toPaste);
-    }
+    return toPaste.isEmpty() ? Optional.empty() : Optional.of(sentence + toPaste);
   }
 }

@@ -110,17 +110,7 @@ final class RecordMapping {
    * the field that a --key or --ref option names.
    */
   Op write(CompactJson value, Function<FieldOption, List<String>> ids) {
-    StringJoiner id =
-        new StringJoiner("/").setEmptyValue(key.isEmpty() ? Long.toString(++rows) : "");
-    for (FieldOption option : key) {
-      List<String> part = ids.apply(option);
-      if (part.size() != 1) {
-        throw new IllegalArgumentException(
-            "The key %s is empty. Fill it in, or remove the record."
-                .formatted(SafeText.quoted(option.field)));
-      }
-      id.add(part.get(0));
-    }
+    String id = key.isEmpty() ? Long.toString(++rows) : joinedKey(ids);
     List<ResourceKey> refs = new ArrayList<>();
     for (FieldOption option : fieldOptions) {
       if (option.role == Role.REF) {
@@ -131,10 +121,21 @@ final class RecordMapping {
       }
     }
     return new Op.Write(
-        new ResourceKey(type, id.toString()),
-        ResourceContent.of(value, refs),
-        Op.ANY_VERSION,
-        List.of());
+        new ResourceKey(type, id), ResourceContent.of(value, refs), Op.ANY_VERSION, List.of());
+  }
+
+  private String joinedKey(Function<FieldOption, List<String>> ids) {
+    StringJoiner id = new StringJoiner("/");
+    for (FieldOption option : key) {
+      List<String> part = ids.apply(option);
+      if (part.size() != 1) {
+        throw new IllegalArgumentException(
+            "The key %s is empty. Fill it in, or remove the record."
+                .formatted(SafeText.quoted(option.field)));
+      }
+      id.add(part.get(0));
+    }
+    return id.toString();
   }
 
   /**
